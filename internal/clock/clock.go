@@ -1,0 +1,38 @@
+package clock
+
+import (
+	"math/rand/v2"
+	"time"
+)
+
+// Due reports whether a running timer has expired.
+func Due(timer, now time.Time) bool { return !timer.IsZero() && !timer.After(now) }
+
+// Earliest returns the first of the timers that are running, or the zero time.
+func Earliest(timers ...time.Time) (earliest time.Time) {
+	for _, t := range timers {
+		if !t.IsZero() && (earliest.IsZero() || t.Before(earliest)) {
+			earliest = t
+		}
+	}
+	return earliest
+}
+
+// Latest returns the later of two times.
+func Latest(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+// Jitter shortens a period by up to a quarter, so that routers do not fall
+// into step (ISO 10589 10.1, RFC 5880 6.8.7).
+func Jitter(random *rand.Rand, period time.Duration) time.Duration {
+	return period - time.Duration(random.Int64N(int64(period)/4+1))
+}
+
+// SecondsUntil rounds up, so that only a time that has passed gives zero.
+func SecondsUntil(t, now time.Time) uint16 {
+	return uint16(min(max(0, (t.Sub(now)+time.Second-1)/time.Second), 0xffff))
+}

@@ -1,0 +1,144 @@
+package iface
+
+import (
+	"net"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/text"
+)
+
+// MAC is an Ethernet address.
+type MAC [6]byte
+
+func (m MAC) String() string { return net.HardwareAddr(m[:]).String() }
+
+// MarshalText gives the colon-separated form.
+func (m MAC) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
+
+// Address is an address on an interface.
+type Address struct {
+	IP netip.Addr
+	// Subnet is what the address makes directly reachable. For an address
+	// with a peer it does not contain IP.
+	Subnet netip.Prefix
+}
+
+// AddressFrom converts the usual address/length notation.
+func AddressFrom(p netip.Prefix) Address { return Address{IP: p.Addr(), Subnet: p.Masked()} }
+
+// Interface is the state of one interface. It is never changed once shared.
+type Interface struct {
+	Name      string
+	Index     int
+	MTU       int
+	MAC       MAC
+	Ethernet  bool
+	Loopback  bool // lo, or a dummy device standing in for one
+	AdminUp   bool
+	Up        bool // administratively up, with carrier
+	Addresses []Address
+}
+
+// PrintableName is the name for output. Linux allows almost any bytes in one.
+func (i *Interface) PrintableName() string { return text.Printable(i.Name) }
+
+// Has reports whether the interface has an address of the family.
+func (i *Interface) Has(family Family) bool {
+	return slices.ContainsFunc(i.Addresses, func(a Address) bool {
+		return FamilyOf(a.IP) == family && !a.IP.IsLoopback()
+	})
+}
+
+// Reaches reports whether addr lies in one of the interface's subnets.
+func (i *Interface) Reaches(addr netip.Addr) bool {
+	return slices.ContainsFunc(i.Addresses, func(a Address) bool { return a.Subnet.Contains(addr) })
+}
+
+// Prefixes returns the routable subnets of the interface.
+func (i *Interface) Prefixes() []netip.Prefix {
+	var prefixes []netip.Prefix
+	for _, a := range i.Addresses {
+		if Routable(a.Subnet) && !slices.Contains(prefixes, a.Subnet) {
+			prefixes = append(prefixes, a.Subnet)
+		}
+	}
+	return prefixes
+}
+
+// Config is what the configuration asks of an interface.
+type Config struct {
+	Name      string
+	Enabled   bool
+	Addresses []netip.Prefix
+	// NoIPv4Forwarding keeps IPv4 packets that arrive here from being forwarded.
+	NoIPv4Forwarding bool
+	// Labelled is set where an IGP with SR-MPLS runs, and so labelled packets arrive.
+	Labelled bool
+}
+
+// Table is all the interfaces of a router.
+type Table []Interface
+
+// Named returns the interface of that name, or nil.
+func (t Table) Named(name string) *Interface {
+	for i := range t {
+		if t[i].Name == name {
+			return &t[i]
+		}
+	}
+	return nil
+}
+
+// Holding returns the first interface that is up and has the subnet, or nil.
+func (t Table) Holding(subnet netip.Prefix) *Interface {
+	for i := range t {
+		if t[i].Up && slices.ContainsFunc(t[i].Addresses, func(a Address) bool { return a.Subnet == subnet }) {
+			return &t[i]
+		}
+	}
+	return nil
+}
+
+// LoopbackAddress returns the highest routable address of the family on a
+// loopback, which is the default router ID.
+func (t Table) LoopbackAddress(family Family) (highest netip.Addr) {
+	for _, i := range t {
+		for _, a := range i.Addresses {
+			if i.Loopback && i.Up && FamilyOf(a.IP) == family && Routable(a.Subnet) && highest.Less(a.IP) {
+				highest = a.IP
+			}
+		}
+	}
+	return highest
+}
+
+// Borrowable returns the IPv4 address for unnumbered links to use: the router
+// ID if it is a loopback's, since another address there may be anycast.
+func (t Table) Borrowable(routerID netip.Addr) netip.Addr {
+	for _, i := range t {
+		if i.Loopback && slices.ContainsFunc(i.Addresses, func(a Address) bool { return a.IP == routerID }) {
+			return routerID
+		}
+	}
+	return t.LoopbackAddress(IPv4)
+}
+
+// Exit is a way out of the router: an interface and a neighbour's address on it.
+type Exit struct {
+	Interface string
+	Index     int
+	Gateway   netip.Addr
+	OnLink    bool // the gateway is outside the interface's subnets
+}
+
+// ExitTo returns the exit towards a neighbour, choosing among its addresses
+// one in a shared subnet if there is any. It returns nil if there are none.
+func (i *Interface) ExitTo(addresses []netip.Addr) *Exit {
+	if len(addresses) == 0 {
+		return nil
+	}
+	gateway := addresses[max(0, slices.IndexFunc(addresses, i.Reaches))]
+	linkLocal := gateway.Is6() && gateway.IsLinkLocalUnicast()
+	return &Exit{Interface: i.Name, Index: i.Index, Gateway: gateway, OnLink: !linkLocal && !i.Reaches(gateway)}
+}

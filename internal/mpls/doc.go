@@ -1,0 +1,2 @@
+// Package mpls defines labels and the blocks they are drawn from.
+package mpls

@@ -1,0 +1,101 @@
+package rib
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// Snapshot is the table at one moment. Any goroutine may read it.
+type Snapshot struct {
+	Routes []Entry
+	SIDs   []SID
+	Blocks []Blocks
+}
+
+// Entry is a route, and whether it is the one chosen for its destination.
+type Entry struct {
+	*Route
+	Active bool
+}
+
+// SID is one router's advertisement of a Prefix-SID, and what became of it here.
+type SID struct {
+	spf.PrefixSID
+	Owner      *Owner
+	Prefix     netip.Prefix
+	Advertiser spf.Key
+	IsNode     bool
+	Label      mpls.Label
+	Status     srmpls.Status
+	Winner     netip.Prefix
+}
+
+// Blocks is one reachable router's SR capability.
+type Blocks struct {
+	*spf.SR
+	Owner  *Owner
+	Router spf.Key
+	Own    bool
+}
+
+// Snapshot copies the table. It must follow an Update. Sorting is left to the reader: see Sort.
+func (t *Table) Snapshot() *Snapshot {
+	s := &Snapshot{}
+	for _, list := range t.candidates {
+		for i, route := range list {
+			s.Routes = append(s.Routes, Entry{route, i == 0})
+		}
+	}
+	for _, source := range t.sources {
+		for _, route := range source.routes {
+			if route != nil && !route.Usable() {
+				s.Routes = append(s.Routes, Entry{Route: route})
+			}
+		}
+		s.addSIDs(source)
+		s.addBlocks(source)
+	}
+	return s
+}
+
+func (s *Snapshot) addSIDs(source *Source) {
+	for _, b := range source.Bindings {
+		route := &source.Network.Routes[b.Slot]
+		for _, a := range route.Advertisers {
+			for _, sid := range a.SIDs {
+				if sid.SID == b.SID && srmpls.Counts(route, a) {
+					s.SIDs = append(s.SIDs, SID{sid, &source.Owner, route.Prefix, a.Area.Key(a.Node), a.IsNode, b.Label, b.Status, b.Winner})
+				}
+			}
+		}
+	}
+}
+
+func (s *Snapshot) addBlocks(source *Source) {
+	seen := map[spf.Key]bool{}
+	for _, area := range source.Network.Areas() {
+		for id := range spf.NodeID(area.Len()) {
+			key, node := area.Key(id), area.Node(id)
+			if node != nil && node.SR != nil && area.Reaches(key) && !seen[key] {
+				seen[key] = true
+				s.Blocks = append(s.Blocks, Blocks{node.SR, &source.Owner, key, id == area.Root()})
+			}
+		}
+	}
+}
+
+// Sort puts everything in the order that people read it in.
+func (s *Snapshot) Sort() {
+	slices.SortFunc(s.Routes, func(a, b Entry) int { return cmp.Or(a.Compare(b.Destination), compareRoutes(a.Route, b.Route)) })
+	slices.SortFunc(s.SIDs, func(a, b SID) int {
+		return cmp.Or(cmp.Compare(a.Value, b.Value), a.Prefix.Compare(b.Prefix), compareOwners(a.Owner, b.Owner), cmp.Compare(a.Advertiser.ID, b.Advertiser.ID))
+	})
+	slices.SortFunc(s.Blocks, func(a, b Blocks) int {
+		return cmp.Or(compareOwners(a.Owner, b.Owner), cmp.Compare(a.Router.ID, b.Router.ID))
+	})
+}

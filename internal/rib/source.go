@@ -1,0 +1,171 @@
+package rib
+
+import (
+	"log/slog"
+	"net/netip"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// Source is one protocol instance, as the table sees it.
+type Source struct {
+	Owner
+	srmpls.Domain
+
+	routes  []*Route // by the slot of the prefix in the network
+	labels  map[mpls.Label]labelEntry
+	epoch   uint64
+	trouble map[trouble]bool
+}
+
+type labelEntry struct {
+	route *Route
+	epoch uint64 // of the last update that wanted it
+}
+
+func (t *Table) updateRoutes(s *Source) {
+	s.routes = append(s.routes, make([]*Route, len(s.Network.Routes)-len(s.routes))...)
+	for slot, old := range s.routes {
+		if old != nil && old.Prefix != s.Network.Routes[slot].Prefix {
+			t.replace(old, nil)
+			old = nil
+		}
+		var route *Route
+		if s.Network.Routes[slot].Reachable() {
+			if route = t.builder.ipRoute(s, slot); old != nil && old.equal(route) {
+				continue
+			}
+			route = route.clone()
+		}
+		t.replace(old, route)
+		s.routes[slot] = route
+	}
+}
+
+func (t *Table) updateLabels(s *Source) {
+	if s.epoch++; s.labels == nil {
+		s.labels = map[mpls.Label]labelEntry{}
+	}
+	wanted := 0
+	want := func(route *Route) {
+		entry := s.labels[route.Label]
+		if entry.epoch == s.epoch || !route.Usable() {
+			return
+		}
+		if entry.route == nil || !entry.route.equal(route) {
+			route = route.clone()
+			t.replace(entry.route, route)
+			entry.route = route
+		}
+		s.labels[route.Label] = labelEntry{entry.route, s.epoch}
+		wanted++
+	}
+	for _, hop := range s.Network.Hops() {
+		for _, sid := range hop.AdjSIDs {
+			want(t.builder.adjacencyRoute(s, &hop, sid))
+		}
+	}
+	for _, binding := range s.Bindings {
+		if binding.Status == srmpls.Active {
+			want(t.builder.labelRoute(s, binding))
+		}
+	}
+	if wanted == len(s.labels) {
+		return
+	}
+	for label, entry := range s.labels {
+		if entry.epoch != s.epoch {
+			t.replace(entry.route, nil)
+			delete(s.labels, label)
+		}
+	}
+}
+
+type trouble struct {
+	prefix, winner netip.Prefix
+	sid            spf.SID
+}
+
+// reportTrouble logs each SID that cannot be used, once, when that begins.
+func (s *Source) reportTrouble(log *slog.Logger) {
+	current := map[trouble]bool{}
+	for _, b := range s.Bindings {
+		if b.Status == srmpls.Active {
+			continue
+		}
+		found := trouble{s.Network.Routes[b.Slot].Prefix, b.Winner, b.SID}
+		current[found] = true
+		switch {
+		case s.trouble[found] || found.prefix == found.winner:
+		case b.Status == srmpls.Collided:
+			log.Warn("SID collision: the prefix is routed without a label", "instance", s.Name, "prefix", found.prefix, "sid", b.Value, "winner", b.Winner)
+		default:
+			log.Warn("SID is outside the SRGB: it has no incoming label", "instance", s.Name, "prefix", found.prefix, "sid", b.Value, "srgb", s.Config.SRGB)
+		}
+	}
+	s.trouble = current
+}
+
+// builder makes routes in scratch memory. Each is valid until the next is made.
+type builder struct {
+	route  Route
+	labels mpls.Stack
+}
+
+func (b *builder) start(s *Source, destination Destination) *Route {
+	b.route = Route{Destination: destination, Attributes: Attributes{Owner: &s.Owner, Preference: s.Preference}, NextHops: b.route.NextHops[:0]}
+	b.labels = b.labels[:0]
+	return &b.route
+}
+
+func (b *builder) ipRoute(s *Source, slot int) *Route {
+	path := &s.Network.Routes[slot]
+	r := b.start(s, Destination{Prefix: path.Prefix})
+	r.Metric, r.Area, r.Rank, r.External, r.Local = path.Metric, path.Best.Area.ID, path.Best.Rank, path.Best.External, path.Best.IsRoot()
+	if origin := path.Best.Origin; origin != nil && len(origin.Tags) > 0 {
+		r.Tag = origin.Tags[0]
+	}
+	sid, labelled := s.Pushed(slot)
+	for _, index := range s.Network.Members(path.Hops) {
+		// A neighbour that cannot take the label still takes plain IP (RFC 8660 2.10.1).
+		if hop := &s.Network.Hops()[index]; !labelled || !b.addLabelled(hop, path, sid) {
+			b.add(hop, iface.FamilyOf(path.Prefix.Addr()), nil)
+		}
+	}
+	return r
+}
+
+func (b *builder) labelRoute(s *Source, binding srmpls.Binding) *Route {
+	path := &s.Network.Routes[binding.Slot]
+	r := b.start(s, Destination{Label: binding.Label})
+	r.FEC, r.Area = path.Prefix, path.Best.Area.ID
+	r.Local = path.Best.IsRoot() && srmpls.ArrivesLabelled(path, binding.SID)
+	for _, index := range s.Network.Members(path.Hops) {
+		b.addLabelled(&s.Network.Hops()[index], path, binding.SID)
+	}
+	return r
+}
+
+func (b *builder) adjacencyRoute(s *Source, hop *spf.Hop, sid spf.AdjSID) *Route {
+	r := b.start(s, Destination{Label: sid.Label})
+	r.Area = hop.Area.ID
+	b.add(hop, sid.Family, nil)
+	return r
+}
+
+func (b *builder) addLabelled(hop *spf.Hop, path *spf.Route, sid spf.SID) (ok bool) {
+	start := len(b.labels)
+	if b.labels, ok = srmpls.Append(b.labels, path, sid, hop.Area, hop.Node); ok {
+		b.add(hop, iface.FamilyOf(path.Prefix.Addr()), b.labels[start:])
+	}
+	return ok
+}
+
+func (b *builder) add(hop *spf.Hop, family iface.Family, labels mpls.Stack) {
+	if exit := hop.Exits[family]; exit != nil {
+		b.route.NextHops = append(b.route.NextHops, NextHop{Exit: exit, Neighbor: hop.Neighbor, Labels: labels})
+	}
+}

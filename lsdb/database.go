@@ -1,0 +1,126 @@
+package lsdb
+
+import (
+	"container/heap"
+	"maps"
+	"slices"
+	"time"
+)
+
+// Record is one version of an LSP or LSA.
+type Record[K comparable, V any] struct {
+	Key   K
+	Value V
+	// Deadline is when the record needs its owner: to be purged, or forgotten.
+	Deadline time.Time
+
+	position int // in the deadline heap; only the database's owner touches it
+}
+
+// Database holds the newest record for each key.
+type Database[K comparable, V any] struct {
+	records   map[K]*Record[K, V]
+	deadlines deadlineHeap[K, V]
+	compare   func(a, b K) int
+	sorted    []K // nil when a key has come or gone since it was built
+}
+
+// New returns an empty database whose keys are ordered by compare.
+func New[K comparable, V any](compare func(a, b K) int) *Database[K, V] {
+	return &Database[K, V]{records: map[K]*Record[K, V]{}, compare: compare}
+}
+
+// Len is the number of records.
+func (d *Database[K, V]) Len() int { return len(d.records) }
+
+// Get returns the record for a key, or nil.
+func (d *Database[K, V]) Get(key K) *Record[K, V] { return d.records[key] }
+
+// Put replaces the record for a key.
+func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
+	record := &Record[K, V]{Key: key, Value: value, Deadline: deadline}
+	if old := d.records[key]; old != nil {
+		record.position = old.position
+		d.deadlines[old.position] = record
+		heap.Fix(&d.deadlines, record.position)
+	} else {
+		heap.Push(&d.deadlines, record)
+		d.sorted = nil
+	}
+	d.records[key] = record
+}
+
+// Delete forgets a key.
+func (d *Database[K, V]) Delete(key K) {
+	if old := d.records[key]; old != nil {
+		heap.Remove(&d.deadlines, old.position)
+		delete(d.records, key)
+		d.sorted = nil
+	}
+}
+
+// Oldest returns the record with the earliest deadline, or nil.
+func (d *Database[K, V]) Oldest() *Record[K, V] {
+	if len(d.deadlines) == 0 {
+		return nil
+	}
+	return d.deadlines[0]
+}
+
+// Keys returns the keys in order. The slice must not be changed.
+func (d *Database[K, V]) Keys() []K {
+	if d.sorted == nil {
+		d.sorted = slices.SortedFunc(maps.Keys(d.records), d.compare)
+	}
+	return d.sorted
+}
+
+// Between returns the keys from first to last, both included, in order.
+func (d *Database[K, V]) Between(first, last K) []K {
+	keys := d.Keys()
+	from, _ := slices.BinarySearchFunc(keys, first, d.compare)
+	to, found := slices.BinarySearchFunc(keys, last, d.compare)
+	if found {
+		to++
+	}
+	return keys[from:max(from, to)]
+}
+
+// Snapshot is the records of one moment. Any goroutine may read it.
+type Snapshot[K comparable, V any] struct {
+	records []*Record[K, V]
+	compare func(a, b K) int
+}
+
+// Snapshot costs the owner one copy of pointers; the sorting is left to the reader.
+func (d *Database[K, V]) Snapshot() Snapshot[K, V] {
+	return Snapshot[K, V]{slices.Clone(d.deadlines), d.compare}
+}
+
+// Sorted returns the records in the order of their keys.
+func (s Snapshot[K, V]) Sorted() []*Record[K, V] {
+	return slices.SortedFunc(slices.Values(s.records), func(a, b *Record[K, V]) int { return s.compare(a.Key, b.Key) })
+}
+
+type deadlineHeap[K comparable, V any] []*Record[K, V]
+
+func (h deadlineHeap[K, V]) Len() int           { return len(h) }
+func (h deadlineHeap[K, V]) Less(i, j int) bool { return h[i].Deadline.Before(h[j].Deadline) }
+
+func (h deadlineHeap[K, V]) Swap(i, j int) {
+	h[i], h[j] = h[j], h[i]
+	h[i].position, h[j].position = i, j
+}
+
+func (h *deadlineHeap[K, V]) Push(x any) {
+	record := x.(*Record[K, V])
+	record.position = len(*h)
+	*h = append(*h, record)
+}
+
+func (h *deadlineHeap[K, V]) Pop() any {
+	last := len(*h) - 1
+	record := (*h)[last]
+	(*h)[last], *h = nil, (*h)[:last]
+	return record
+}

@@ -1,0 +1,95 @@
+package lsdb
+
+import "time"
+
+// Queue is what is still to be flooded to one neighbour or link: records to
+// send, in order, and records sent that await an acknowledgement. The zero
+// value is an empty queue.
+type Queue[K comparable] struct {
+	// Each key's newest ticket is the one that counts. Older tickets stay in
+	// line and are skipped, which makes every operation constant time.
+	current map[K]stamp
+	fresh   []ticket[K]
+	unacked []ticket[K]
+	issued  uint64
+}
+
+type stamp struct {
+	serial uint64
+	sent   bool
+}
+
+type ticket[K comparable] struct {
+	key    K
+	serial uint64
+	due    time.Time
+}
+
+func (q *Queue[K]) issue(key K, sent bool, due time.Time) ticket[K] {
+	if q.current == nil {
+		q.current = map[K]stamp{}
+	}
+	q.issued++
+	q.current[key] = stamp{q.issued, sent}
+	return ticket[K]{key, q.issued, due}
+}
+
+// Add asks for a record to be sent, also if it was sent before.
+func (q *Queue[K]) Add(key K) {
+	if s, queued := q.current[key]; !queued || s.sent {
+		q.fresh = append(q.fresh, q.issue(key, false, time.Time{}))
+	}
+}
+
+// Await has a record sent at due, unless it is removed before then.
+func (q *Queue[K]) Await(key K, due time.Time) {
+	q.unacked = append(q.unacked, q.issue(key, true, due))
+}
+
+// Remove takes a record off the queue: it was acknowledged, or is not needed.
+func (q *Queue[K]) Remove(key K) { delete(q.current, key) }
+
+// Has reports whether the record is queued or unacknowledged.
+func (q *Queue[K]) Has(key K) bool {
+	_, ok := q.current[key]
+	return ok
+}
+
+// Len is the number of records queued or unacknowledged.
+func (q *Queue[K]) Len() int { return len(q.current) }
+
+// Due returns when Next will next have a record; a zero time means at once.
+func (q *Queue[K]) Due() (due time.Time, pending bool) {
+	if line := q.nextLine(); line != nil {
+		return (*line)[0].due, true
+	}
+	return time.Time{}, false
+}
+
+// Next removes and returns a record that is due. New ones go before retransmissions.
+func (q *Queue[K]) Next(now time.Time) (key K, ok bool) {
+	line := q.nextLine()
+	if line == nil || (*line)[0].due.After(now) {
+		return key, false
+	}
+	key = (*line)[0].key
+	q.Remove(key)
+	return key, true
+}
+
+// nextLine drops stale tickets from the front of both lines, and returns the one to serve.
+func (q *Queue[K]) nextLine() (next *[]ticket[K]) {
+	if len(q.current) == 0 {
+		*q = Queue[K]{} // gives back the memory of a database exchange
+		return nil
+	}
+	for _, line := range [...]*[]ticket[K]{&q.unacked, &q.fresh} {
+		for len(*line) > 0 && q.current[(*line)[0].key].serial != (*line)[0].serial {
+			*line = (*line)[1:]
+		}
+		if len(*line) > 0 {
+			next = line
+		}
+	}
+	return next
+}

@@ -1,0 +1,170 @@
+package spf
+
+import (
+	"net/netip"
+	"slices"
+)
+
+// Advertiser is one node's advertisement of a prefix.
+type Advertiser struct {
+	*Prefix
+	Area *Area
+	Node NodeID
+}
+
+// Distance is the metric to the prefix through this advertiser.
+func (a Advertiser) Distance() uint32 { return Add(a.Area.Tree.Distance[a.Node], a.Metric) }
+
+// IsRoot reports whether the computing router itself is the advertiser.
+func (a Advertiser) IsRoot() bool { return a.Node == a.Area.root }
+
+// Route is a prefix, everyone who advertises it, and the best way there.
+type Route struct {
+	Prefix      netip.Prefix
+	Advertisers []Advertiser
+
+	// Best is one of the advertisers that the route leads to. Its Prefix is nil if none is reachable.
+	Best   Advertiser
+	Metric uint32
+	Hops   HopSet // empty when the root advertises the prefix
+}
+
+// Reachable reports whether the prefix has a route.
+func (r *Route) Reachable() bool { return r.Best.Prefix != nil }
+
+// Network is the areas of one protocol instance, and the routes across them.
+type Network struct {
+	// Routes has a slot for each prefix. A slot is reused once nobody advertises its prefix.
+	Routes []Route
+
+	areas []*Area
+	slots map[netip.Prefix]int32
+	free  []int32
+	hops  []Hop
+	sets  hopSets
+}
+
+// Area returns the area of that ID, making it if need be.
+func (n *Network) Area(id uint32) *Area {
+	at, found := slices.BinarySearchFunc(n.areas, id, func(a *Area, id uint32) int { return int(a.ID) - int(id) })
+	if !found {
+		n.areas = slices.Insert(n.areas, at, &Area{ID: id, network: n, ids: map[Key]NodeID{}, root: NoNode, stale: true})
+	}
+	return n.areas[at]
+}
+
+// Areas returns the areas in order of ID.
+func (n *Network) Areas() []*Area { return n.areas }
+
+// Hops returns the root's adjacencies in all areas.
+func (n *Network) Hops() []Hop { return n.hops }
+
+// Members returns the hops of a set, as indexes into Hops.
+func (n *Network) Members(set HopSet) []int32 { return n.sets.members[set] }
+
+// Compute brings the trees and routes up to date. It reports whether any
+// topology had changed, as opposed to prefixes alone.
+func (n *Network) Compute() (full bool) {
+	full = slices.ContainsFunc(n.areas, func(a *Area) bool { return a.stale })
+	n.hops = n.hops[:0]
+	for _, area := range n.areas {
+		for _, hop := range area.hops {
+			area.resolve(&hop)
+			n.hops = append(n.hops, hop)
+		}
+	}
+	if full {
+		n.sets = newHopSets(len(n.hops))
+		first := 0
+		for _, area := range n.areas {
+			area.growTree(first)
+			area.stale = false
+			first += len(area.hops)
+		}
+	}
+	for slot := range n.Routes {
+		route := &n.Routes[slot]
+		if len(route.Advertisers) == 0 && route.Prefix.IsValid() {
+			delete(n.slots, route.Prefix)
+			*route, n.free = Route{}, append(n.free, int32(slot))
+		}
+		n.choose(route)
+	}
+	return full
+}
+
+// choose picks the best rank, then the best metric, and merges equal paths.
+func (n *Network) choose(route *Route) {
+	route.Best, route.Metric, route.Hops = Advertiser{}, Unreachable, 0
+	for _, a := range route.Advertisers {
+		distance := a.Distance()
+		if distance == Unreachable {
+			continue
+		}
+		hops := a.Area.Tree.Hops[a.Node]
+		switch order := compareAdvertisers(a, distance, route); {
+		case order < 0:
+			route.Best, route.Metric, route.Hops = a, distance, hops
+		case order == 0:
+			route.Hops = n.sets.union(route.Hops, hops)
+			// Any would do, but it must not depend on who was heard first.
+			if a.before(route.Best) {
+				route.Best = a
+			}
+		}
+	}
+}
+
+func compareAdvertisers(a Advertiser, distance uint32, route *Route) int64 {
+	switch {
+	case !route.Reachable() || a.IsRoot() && !route.Best.IsRoot():
+		return -1
+	case route.Best.IsRoot() && !a.IsRoot():
+		return 1
+	case a.Rank != route.Best.Rank:
+		return int64(a.Rank) - int64(route.Best.Rank)
+	}
+	return int64(distance) - int64(route.Metric)
+}
+
+// before prefers an advertiser that has a SID, then the lowest area and key.
+func (a Advertiser) before(b Advertiser) bool {
+	switch {
+	case (len(a.SIDs) == 0) != (len(b.SIDs) == 0):
+		return len(a.SIDs) > 0
+	case a.Area != b.Area:
+		return a.Area.ID < b.Area.ID
+	}
+	return a.Area.Key(a.Node).ID < b.Area.Key(b.Node).ID
+}
+
+func (n *Network) announce(area *Area, id NodeID, node *Node) {
+	for i := range node.Prefixes {
+		prefix := &node.Prefixes[i]
+		route := n.slot(prefix.Prefix)
+		route.Advertisers = append(route.Advertisers, Advertiser{prefix, area, id})
+	}
+}
+
+func (n *Network) withdraw(area *Area, id NodeID, node *Node) {
+	for i := range node.Prefixes {
+		route := n.slot(node.Prefixes[i].Prefix)
+		route.Advertisers = slices.DeleteFunc(route.Advertisers, func(a Advertiser) bool { return a.Area == area && a.Node == id })
+	}
+}
+
+func (n *Network) slot(prefix netip.Prefix) *Route {
+	slot, known := n.slots[prefix]
+	if !known {
+		if last := len(n.free) - 1; last >= 0 {
+			slot, n.free = n.free[last], n.free[:last]
+		} else {
+			slot, n.Routes = int32(len(n.Routes)), append(n.Routes, Route{})
+		}
+		if n.slots == nil {
+			n.slots = map[netip.Prefix]int32{}
+		}
+		n.slots[prefix], n.Routes[slot].Prefix = slot, prefix
+	}
+	return &n.Routes[slot]
+}

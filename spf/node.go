@@ -1,0 +1,122 @@
+package spf
+
+import (
+	"math"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+)
+
+// Key is a protocol's own name for a node, unique in its area.
+type Key struct {
+	ID  uint64
+	LAN bool // a pseudonode or transit network
+}
+
+const (
+	// Unreachable is the distance to where no path leads, and the metric of a
+	// link that exists but must not be used.
+	Unreachable = math.MaxUint32
+	// MaxMetric is the longest usable path (RFC 5305 3).
+	MaxMetric = 0xfe000000
+)
+
+// Add sums two distances. Beyond MaxMetric the result is Unreachable.
+func Add(a, b uint32) uint32 {
+	if sum := uint64(a) + uint64(b); sum <= MaxMetric {
+		return uint32(sum)
+	}
+	return Unreachable
+}
+
+// Node is all that a router or a LAN advertises. It is never changed once set.
+type Node struct {
+	Overloaded bool // paths may end here but not pass through
+	Links      []Link
+	Prefixes   []Prefix
+	SR         *SR // nil without SR-MPLS
+}
+
+// Link is one direction of a link.
+type Link struct {
+	To      Key
+	Metric  uint32
+	AdjSIDs []AdjSID
+}
+
+// Prefix is one node's advertisement of a prefix.
+type Prefix struct {
+	Prefix netip.Prefix
+	Metric uint32
+	// Rank is the protocol's order of route types. The lowest wins, whatever the metric.
+	Rank uint32
+	SIDs []PrefixSID
+	// Origin is nil unless the advertisement has tags or names its source.
+	Origin *PrefixOrigin
+
+	IsNode       bool // it identifies the router that first advertised it
+	Readvertised bool // it comes from another level or area
+	External     bool // it comes from another protocol
+}
+
+// PrefixOrigin is what travels with a prefix from area to area.
+type PrefixOrigin struct {
+	Tags      []uint32
+	Tags64    []uint64
+	RouterIDs []netip.Addr
+}
+
+// Algorithm is an IGP algorithm (RFC 8402 3.1.1).
+type Algorithm uint8
+
+// The algorithms that follow plain shortest paths.
+const (
+	ShortestPath Algorithm = 0
+	StrictSPF    Algorithm = 1
+)
+
+// LastHop is what a Prefix-SID asks of the router before its owner.
+type LastHop uint8
+
+// The last-hop behaviours (RFC 8667 2.1.1.3).
+const (
+	PHP LastHop = iota
+	NoPHP
+	ExplicitNull
+)
+
+func (l LastHop) String() string { return [...]string{"php", "no-php", "explicit-null"}[l] }
+
+// SID identifies a prefix segment.
+type SID struct {
+	Value     uint32 // an index into each router's SRGB, or if Absolute a label
+	Absolute  bool
+	Algorithm Algorithm
+}
+
+// PrefixSID is a SID as one router advertises it.
+type PrefixSID struct {
+	SID
+	LastHop LastHop
+}
+
+// AdjSID steers a packet over a link.
+type AdjSID struct {
+	Label    mpls.Label
+	Family   iface.Family
+	Neighbor Key // on a LAN, which of its routers; otherwise the link's far end
+}
+
+// SR is a router's SR-MPLS capability.
+type SR struct {
+	SRGB, SRLB mpls.Block
+	Families   iface.FamilySet
+	Algorithms []Algorithm
+}
+
+// Supports reports whether the router forwards labels of the family and algorithm.
+func (s *SR) Supports(family iface.Family, algorithm Algorithm) bool {
+	return s != nil && s.Families[family] && slices.Contains(s.Algorithms, algorithm)
+}

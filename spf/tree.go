@@ -1,0 +1,89 @@
+package spf
+
+import "slices"
+
+// Tree is the result of one run of Dijkstra's algorithm, indexed by NodeID.
+type Tree struct {
+	Distance []uint32
+	Hops     []HopSet // the first hops of all shortest paths
+
+	queue queue
+}
+
+// filled returns a slice of n copies of value, reusing the memory of s.
+func filled[T any](s []T, n int, value T) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	for i := range s {
+		s[i] = value
+	}
+	return s
+}
+
+// growTree computes the area's tree. Its hops start at index first among the network's.
+func (a *Area) growTree(first int) {
+	t, sets := &a.Tree, &a.network.sets
+	t.Distance = filled(t.Distance, a.Len(), Unreachable)
+	t.Hops = filled(t.Hops, a.Len(), 0)
+	if a.root == NoNode {
+		return
+	}
+	relax := func(to NodeID, distance uint32, hops HopSet) {
+		switch known := t.Distance[to]; {
+		case distance > known || distance == Unreachable || to == a.root:
+			return
+		case distance == known:
+			// Over a link of metric zero an equal path can arrive after the node was
+			// expanded. Expanding it again passes the new first hops on.
+			if hops = sets.union(t.Hops[to], hops); hops == t.Hops[to] {
+				return
+			}
+		}
+		t.Distance[to], t.Hops[to] = distance, hops
+		t.queue.push(distance, to)
+	}
+	t.Distance[a.root] = 0
+	for i := range a.hops {
+		if hop := &a.network.hops[first+i]; hop.Node != NoNode {
+			relax(hop.Node, hop.Metric, singleHop(first+i))
+		}
+	}
+	for len(t.queue) > 0 {
+		distance, id := t.queue.pop()
+		if v := &a.vertices[id]; distance == t.Distance[id] && v.transit {
+			for _, edge := range v.edges {
+				relax(edge.To, Add(distance, edge.Metric), t.Hops[id])
+			}
+		}
+	}
+}
+
+// queue is a binary heap of nodes by distance, each packed into one word. It
+// is written out because container/heap's interface calls cost half a run.
+type queue []uint64
+
+func (q *queue) push(distance uint32, id NodeID) {
+	item := uint64(distance)<<32 | uint64(id)
+	h := append(*q, item)
+	i := len(h) - 1
+	for ; i > 0 && h[(i-1)/2] > item; i = (i - 1) / 2 {
+		h[i] = h[(i-1)/2]
+	}
+	h[i], *q = item, h
+}
+
+func (q *queue) pop() (distance uint32, id NodeID) {
+	h := *q
+	last := len(h) - 1
+	top, item, i := h[0], h[last], 0
+	for child := 1; child < last; i, child = child, 2*child+1 {
+		if h[child+1] < h[child] {
+			child++
+		}
+		if item <= h[child] {
+			break
+		}
+		h[i] = h[child]
+	}
+	h[i], *q = item, h[:last]
+	return uint32(top >> 32), NodeID(uint32(top))
+}

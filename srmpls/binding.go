@@ -1,0 +1,173 @@
+package srmpls
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/spf"
+)
+
+// Status says whether a Prefix-SID is in use.
+type Status uint8
+
+// What can become of a Prefix-SID.
+const (
+	Active     Status = iota
+	OutOfRange        // it has no incoming label here, but can still be pushed
+	Collided          // it lost its label, and is not used at all (RFC 8660 2.6)
+)
+
+func (s Status) String() string { return [...]string{"active", "out-of-range", "collision"}[s] }
+
+// Binding is a Prefix-SID and the incoming label that it has on this router.
+type Binding struct {
+	spf.SID
+	Slot   int32 // of the prefix, in the network's Routes
+	Label  mpls.Label
+	Status Status
+	Winner netip.Prefix // who has the label, after a collision
+}
+
+// Domain is one protocol instance's part in the label table.
+type Domain struct {
+	Network    *spf.Network
+	Config     *Config // nil with SR off
+	Preference uint8
+
+	// Bindings is set by Bind, in order of Slot.
+	Bindings []Binding
+	starts   []int32 // where each slot's bindings start
+}
+
+// Of returns the bindings of the prefix in a slot.
+func (d *Domain) Of(slot int) []Binding {
+	if len(d.starts) == 0 {
+		return nil
+	}
+	return d.Bindings[d.starts[slot]:d.starts[slot+1]]
+}
+
+// Pushed returns the SID that IP traffic for the prefix in a slot is sent
+// with: of those that the route's advertiser gives, the lowest algorithm's.
+func (d *Domain) Pushed(slot int) (spf.SID, bool) {
+	bindings := d.Of(slot)
+	for _, b := range bindings {
+		if _, given := find(d.Network.Routes[slot].Best.SIDs, b.SID); b.Status != Collided && (given || len(bindings) == 1) {
+			return b.SID, true
+		}
+	}
+	return spf.SID{}, false
+}
+
+// Binder assigns incoming labels. It keeps only memory between runs.
+type Binder struct {
+	claims map[claimKey]claim
+}
+
+// claimKey is a label; or an index that has none, which can still collide within its domain.
+type claimKey struct {
+	value  uint32
+	domain uint32 // zero for a label
+}
+
+type claim struct {
+	domain  *Domain
+	order   int
+	binding *Binding
+}
+
+// Bind gives each label to one prefix, whatever order they were learnt in (RFC 8660 2.5).
+func (b *Binder) Bind(domains []*Domain) {
+	if b.claims == nil {
+		b.claims = map[claimKey]claim{}
+	}
+	clear(b.claims)
+	var losers []claim
+	for order, domain := range domains {
+		domain.collect()
+		for i := range domain.Bindings {
+			winner := claim{domain, order, &domain.Bindings[i]}
+			key := winner.key()
+			if loser, contested := b.claims[key]; contested {
+				if loser.compare(winner) < 0 {
+					winner, loser = loser, winner
+				}
+				losers = append(losers, loser)
+			}
+			b.claims[key] = winner
+		}
+	}
+	for _, loser := range losers {
+		loser.binding.Winner = b.claims[loser.key()].prefix()
+		loser.binding.Status = Collided
+	}
+}
+
+func (c claim) key() claimKey {
+	if c.binding.Status == OutOfRange {
+		return claimKey{c.binding.Value, uint32(c.order) + 1}
+	}
+	return claimKey{value: uint32(c.binding.Label)}
+}
+
+func (c claim) prefix() netip.Prefix { return c.domain.Network.Routes[c.binding.Slot].Prefix }
+
+// compare is the tie-break of RFC 8660 2.5.1.
+func (c claim) compare(other claim) int {
+	p, q := c.prefix(), other.prefix()
+	return cmp.Or(
+		cmp.Compare(c.domain.Preference, other.domain.Preference),
+		cmp.Compare(p.Addr().BitLen(), q.Addr().BitLen()),
+		cmp.Compare(p.Bits(), q.Bits()),
+		p.Addr().Compare(q.Addr()),
+		cmp.Compare(c.order, other.order),
+		compareSIDs(c.binding.SID, other.binding.SID))
+}
+
+func compareSIDs(a, b spf.SID) int {
+	return cmp.Or(cmp.Compare(a.Algorithm, b.Algorithm), cmp.Compare(a.Value, b.Value))
+}
+
+// collect lists the distinct SIDs of every reachable prefix. The same SID from
+// several routers is anycast, and is listed once.
+func (d *Domain) collect() {
+	d.Bindings, d.starts = d.Bindings[:0], d.starts[:0]
+	if d.Config == nil {
+		return
+	}
+	for slot := range d.Network.Routes {
+		route, start := &d.Network.Routes[slot], len(d.Bindings)
+		d.starts = append(d.starts, int32(start))
+		for _, a := range route.Advertisers {
+			if !Counts(route, a) {
+				continue
+			}
+			for _, sid := range a.SIDs {
+				known := slices.ContainsFunc(d.Bindings[start:], func(b Binding) bool { return b.SID == sid.SID })
+				if !known && slices.Contains(Algorithms, sid.Algorithm) {
+					d.Bindings = append(d.Bindings, d.bind(int32(slot), sid.SID))
+				}
+			}
+		}
+		if own := d.Bindings[start:]; len(own) > 1 {
+			slices.SortFunc(own, func(a, b Binding) int { return compareSIDs(a.SID, b.SID) })
+		}
+	}
+	d.starts = append(d.starts, int32(len(d.Bindings)))
+}
+
+// Counts reports whether an advertiser's SIDs apply to the route: it must be
+// reachable, and its advertisement of the type that was chosen.
+func Counts(route *spf.Route, a spf.Advertiser) bool {
+	return route.Reachable() && a.Rank == route.Best.Rank && a.Distance() != spf.Unreachable
+}
+
+func (d *Domain) bind(slot int32, sid spf.SID) Binding {
+	label, ok := labelIn(d.Config.SRGB, d.Config.SRLB, sid)
+	if !ok {
+		return Binding{SID: sid, Slot: slot, Status: OutOfRange}
+	}
+	return Binding{SID: sid, Slot: slot, Label: label}
+}

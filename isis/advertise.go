@@ -1,0 +1,227 @@
+package isis
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
+)
+
+func (in *Instance) typeFlags() packet.LSPFlags {
+	if in.config.Levels.Has(packet.Level2) {
+		return packet.LSPLevel1 | packet.LSPLevel2
+	}
+	return packet.LSPLevel1
+}
+
+// describe returns what each of our LSPs at a level should say.
+func (in *Instance) describe(l *level) map[packet.LSPID]content {
+	wanted := map[packet.LSPID]content{}
+	add := func(node packet.NodeID, f *packet.Fragmenter, firstFlags packet.LSPFlags) {
+		for number, body := range f.Bodies() {
+			wanted[node.LSP(uint8(number))] = content{in.typeFlags() | firstFlags, body}
+			firstFlags = 0
+		}
+	}
+	var flags packet.LSPFlags
+	if in.config.Overload {
+		flags |= packet.LSPOverload
+	} else if l.number == packet.Level1 && in.derived.attached && in.runs(packet.Level2) {
+		flags |= packet.LSPAttached
+	}
+	add(packet.NodeID{System: in.systemID}, in.describeRouter(l), flags)
+	for _, c := range in.circuits {
+		if c.dis[l.number].won {
+			add(c.dis[l.number].lan, in.describeLAN(c, l), 0)
+		}
+	}
+	return wanted
+}
+
+// describeLAN makes the pseudonode LSP (ISO 10589 7.3.8, 7.3.10).
+func (in *Instance) describeLAN(c *circuit, l *level) *packet.Fragmenter {
+	links := []packet.Neighbor{{ID: packet.NodeID{System: in.systemID}}}
+	for _, a := range c.adjacencies {
+		if a.upAt(l.number) {
+			links = append(links, packet.Neighbor{ID: packet.NodeID{System: a.SystemID}})
+		}
+	}
+	f := packet.NewFragmenter(in.config.LSPSize)
+	in.packLinks(f, l, links)
+	return f
+}
+
+func (in *Instance) describeRouter(l *level) *packet.Fragmenter {
+	prefixes := in.prefixesAt(l.number)
+	f, leftOut := in.packRouter(l, prefixes)
+	if len(leftOut) > 0 {
+		// What the network already relies on keeps its place; newcomers go without.
+		rank := map[netip.Prefix]int{}
+		for i, prefix := range l.advertised {
+			rank[prefix] = i - len(l.advertised)
+		}
+		slices.SortStableFunc(prefixes, func(a, b spf.Prefix) int { return cmp.Compare(rank[a.Prefix], rank[b.Prefix]) })
+		f, leftOut = in.packRouter(l, prefixes)
+	}
+	if len(leftOut) > 0 && !slices.Equal(leftOut, l.leftOut) {
+		in.Log.Error("prefixes do not fit in 256 LSPs and are not advertised: raise lsp-mtu",
+			"level", l.number, "count", len(leftOut), "first", leftOut[:min(len(leftOut), 10)])
+	}
+	l.leftOut, l.advertised = leftOut, l.advertised[:0]
+	for _, p := range prefixes {
+		if len(leftOut) > 0 && leftOut[0] == p.Prefix {
+			leftOut = leftOut[1:]
+		} else {
+			l.advertised = append(l.advertised, p.Prefix)
+		}
+	}
+	return f
+}
+
+func (in *Instance) packRouter(l *level, prefixes []spf.Prefix) (f *packet.Fragmenter, leftOut []netip.Prefix) {
+	areas := in.config.Areas
+	if l.number == packet.Level2 && in.runs(packet.Level1) {
+		areas = mergeAreas(areas, in.derived.areas, in.config.MaxAreas)
+	}
+	f = packet.NewFragmenter(in.config.LSPSize)
+	for _, tlv := range slices.Concat(identityTLVs(in.config, areas, in.families(), in.routerIDs), in.addressTLVs()) {
+		f.Add(tlv) // Config.MinLSPSize sees to it that these fit
+	}
+	if in.config.Levels == packet.BothLevels {
+		for _, capability := range in.derived.capabilities[l.number] {
+			f.Add(capability)
+		}
+	}
+	in.packLinks(f, l, in.links(l.number))
+	for _, p := range prefixes {
+		if !packPrefix(f, in.config.MetricStyle[l.number], p) {
+			leftOut = append(leftOut, p.Prefix)
+		}
+	}
+	return f, leftOut
+}
+
+// families returns what the router forwards: what any of its circuits does.
+func (in *Instance) families() (families iface.FamilySet) {
+	for _, c := range in.circuits {
+		for _, family := range iface.Families {
+			families[family] = families[family] || c.advertised() && c.families[family]
+		}
+	}
+	return families
+}
+
+// identityTLVs begins with what must be in fragment zero.
+func identityTLVs(config *Config, areas []packet.Area, families iface.FamilySet, routerIDs [2]netip.Addr) packet.TLVs {
+	tlvs := packet.TLVs{packet.Areas(areas)}
+	if protocols := protocolsTLV(families); len(protocols) > 0 {
+		tlvs = append(tlvs, protocols)
+	}
+	if config.Hostname != "" {
+		tlvs = append(tlvs, packet.Hostname(config.Hostname))
+	}
+	for _, id := range routerIDs {
+		if id.IsValid() {
+			tlvs = append(tlvs, packet.RouterID{Addr: id})
+		}
+	}
+	if config.SR != nil {
+		tlvs = append(tlvs, capabilityTLV(config.SR, families, routerIDs))
+	}
+	return tlvs
+}
+
+// addressTLVs gives one address of each family, a loopback's if there is one (RFC 1195 5.2, RFC 5308 3).
+func (in *Instance) addressTLVs() (tlvs packet.TLVs) {
+	if addr := in.ownAddress(iface.IPv4); addr.IsValid() {
+		tlvs = append(tlvs, packet.IPv4Addresses{addr})
+	}
+	if addr := in.ownAddress(iface.IPv6); addr.IsValid() {
+		tlvs = append(tlvs, packet.IPv6Addresses{addr})
+	}
+	return tlvs
+}
+
+func (in *Instance) ownAddress(family iface.Family) (first netip.Addr) {
+	for _, c := range in.circuits {
+		if !c.advertised() || !c.families[family] {
+			continue
+		}
+		for _, a := range c.link.Addresses {
+			switch {
+			case iface.FamilyOf(a.IP) != family || !iface.Routable(a.Subnet):
+			case a.IP == in.routerIDs[family]:
+				return a.IP
+			case !first.IsValid():
+				first = a.IP
+			}
+		}
+	}
+	return first
+}
+
+// links lists our neighbours: routers on point-to-point links, and the pseudonode of each LAN.
+func (in *Instance) links(number packet.Level) (links []packet.Neighbor) {
+	for _, c := range in.circuits {
+		if !c.floods(number) {
+			continue
+		}
+		link := packet.Neighbor{ID: c.dis[number].lan, Metric: c.config.Metric[number]}
+		if c.config.PointToPoint {
+			link.ID = packet.NodeID{System: c.adjacencies[0].SystemID}
+		} else if !c.dis[number].known() {
+			continue
+		}
+		// RFC 8667 2.2.2: what one entry cannot hold goes in another to the same neighbour.
+		const tlvAndEntryHeader, maxTLV = 2 + 11, 2 + 255
+		room := min(in.config.LSPSize-packet.LSPHeaderSize, maxTLV) - tlvAndEntryHeader
+		used := 0
+		for _, sub := range append(in.linkIdentity(c), in.adjSIDTLVs(c, number)...) {
+			if used += packet.Size(sub); used > room {
+				links, link.Sub, used = append(links, link), nil, packet.Size(sub)
+			}
+			link.Sub = append(link.Sub, sub)
+		}
+		links = append(links, link)
+	}
+	return links
+}
+
+// linkIdentity tells parallel links apart (RFC 5305 3.2, 3.3; RFC 5307 1.1).
+func (in *Instance) linkIdentity(c *circuit) (tlvs packet.TLVs) {
+	numbered := c.families[iface.IPv4] && c.link.Has(iface.IPv4)
+	if numbered {
+		tlvs = append(tlvs, packet.LocalAddress{Addr: in.ownAddresses(c, iface.IPv4)[0]})
+	}
+	if !c.config.PointToPoint {
+		return tlvs
+	}
+	a := c.adjacencies[0]
+	if exit := c.exit(&a.Neighbor, iface.IPv4); numbered && exit != nil && !exit.OnLink {
+		return append(tlvs, packet.RemoteAddress{Addr: exit.Gateway})
+	}
+	ids := packet.LinkIDs{Local: uint32(c.link.Index)}
+	if a.Circuit != nil {
+		ids.Remote = *a.Circuit
+	}
+	return packet.TLVs{ids}
+}
+
+func (in *Instance) packLinks(f *packet.Fragmenter, l *level, links []packet.Neighbor) {
+	style, fit := in.config.MetricStyle[l.number], true
+	for _, link := range links {
+		if style.Narrow {
+			narrow := packet.NarrowNeighbor{ID: link.ID, Metrics: packet.NewNarrowMetrics(link.Metric, false)}
+			fit = f.Add(packet.NarrowNeighbors{Neighbors: []packet.NarrowNeighbor{narrow}}) && fit
+		}
+		if style.Wide {
+			fit = f.Add(packet.Neighbors{Neighbors: []packet.Neighbor{link}}) && fit
+		}
+	}
+	if !fit {
+		in.Log.Error("adjacencies do not fit in 256 LSPs and are not advertised: raise lsp-mtu", "level", l.number)
+	}
+}

@@ -1,0 +1,91 @@
+package isis
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// PerLevel is indexed by packet.Level. Index zero is for what belongs to
+// neither level alone, such as a point-to-point hello.
+type PerLevel[T any] [3]T
+
+var bothLevels = [...]packet.Level{packet.Level1, packet.Level2}
+
+// MetricStyle says which reachability TLVs a router sends.
+type MetricStyle struct{ Narrow, Wide bool }
+
+// Config is the whole configuration of an instance. It is never changed once handed over.
+type Config struct {
+	Name     string
+	Enabled  bool
+	SystemID *packet.SystemID // nil derives one from the router ID
+	Areas    []packet.Area
+	MaxAreas uint8
+	Levels   packet.Levels
+	Families iface.FamilySet
+	Hostname string
+	// RouterIDs is by family. A missing one is taken from the loopbacks.
+	RouterIDs [2]netip.Addr
+	Overload  bool
+
+	MetricStyle PerLevel[MetricStyle]
+	LSPSize     int
+	LSPLifetime time.Duration
+	LSPRefresh  time.Duration
+	SPFDelays   spf.Delays
+	Preference  uint8
+
+	SR         *srmpls.Config // nil with SR off
+	Interfaces []InterfaceConfig
+}
+
+// InterfaceConfig is the configuration of one circuit.
+type InterfaceConfig struct {
+	Name         string
+	Enabled      bool
+	Passive      bool
+	PointToPoint bool
+	Levels       packet.Levels
+	// Families is what may run here. Unless Unnumbered is set for it, a family
+	// also needs an address on the interface.
+	Families, Unnumbered iface.FamilySet
+
+	Metric          PerLevel[uint32]
+	Priority        PerLevel[uint8]
+	HelloInterval   PerLevel[time.Duration]
+	HelloMultiplier PerLevel[uint16]
+	HelloPadding    bool
+
+	CSNPInterval       time.Duration
+	RetransmitInterval time.Duration
+	PacingInterval     time.Duration // zero floods in short bursts
+}
+
+// MinLSPSize returns the smallest LSP that holds each thing the instance must
+// advertise, and names the largest of them.
+func (c *Config) MinLSPSize() (size int, largest string) {
+	// An IPv6 host prefix with both algorithms' SIDs, its flags and both source router IDs.
+	const largestPrefix = 68
+	size, largest = largestPrefix, "a prefix"
+	ids := [2]netip.Addr{netip.IPv4Unspecified(), netip.IPv6Unspecified()}
+	for _, tlv := range identityTLVs(c, c.Areas, iface.FamilySet{true, true}, ids) {
+		if packet.Size(tlv) > size {
+			size, largest = packet.Size(tlv), "the "+packet.Name(tlv)+" TLV"
+		}
+	}
+	return packet.LSPHeaderSize + size, largest
+}
+
+// systemIDFrom spreads the decimal digits of a router ID over a system ID, as
+// operators do by hand: 192.0.2.1 becomes 1920.0000.2001.
+func systemIDFrom(routerID netip.Addr) packet.SystemID {
+	b := routerID.As4()
+	id, _ := packet.ParseSystemID(fmt.Sprintf("%03d%03d%03d%03d", b[0], b[1], b[2], b[3]))
+	return id
+}

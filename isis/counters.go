@@ -1,0 +1,56 @@
+package isis
+
+import "github.com/segue-routing/segue/isis/packet"
+
+// LevelCounters is the system counters of RFC 9130.
+type LevelCounters struct {
+	CorruptedLSPs    uint32 // wrong checksum
+	LSPErrors        uint32 // accepted, with a malformed TLV
+	OwnLSPPurges     uint32
+	MaxSequence      uint32
+	SequencesSkipped uint32
+	SPFRuns          uint32
+}
+
+// InOut counts packets each way.
+type InOut struct{ In, Out uint32 }
+
+// PacketCounters counts one level's packets on an interface.
+type PacketCounters struct{ Hello, LSP, CSNP, PSNP InOut }
+
+// InterfaceCounters is the event and packet counters of RFC 9130.
+type InterfaceCounters struct {
+	Packets            PerLevel[PacketCounters]
+	AdjacencyChanges   uint32
+	AdjacencyRejects   uint32
+	IDLengthMismatches uint32
+	MaxAreasMismatches uint32
+	DISChanges         uint32
+	Unknown            uint32 // of an unknown PDU type
+	Dropped            uint32 // could not be decoded
+	LastDrop           string // why
+}
+
+// count returns the counter for a type. Point-to-point hellos count at the lowest level that runs.
+func (c *InterfaceCounters) count(t packet.Type, running packet.Levels) *InOut {
+	at := &c.Packets[lowest(running)]
+	if t != packet.P2PHello {
+		at = &c.Packets[t.Level()]
+	}
+	switch t {
+	case packet.L1LSP, packet.L2LSP:
+		return &at.LSP
+	case packet.L1CSNP, packet.L2CSNP:
+		return &at.CSNP
+	case packet.L1PSNP, packet.L2PSNP:
+		return &at.PSNP
+	}
+	return &at.Hello
+}
+
+func lowest(levels packet.Levels) packet.Level {
+	if levels.Has(packet.Level1) {
+		return packet.Level1
+	}
+	return packet.Level2
+}

@@ -1,0 +1,130 @@
+package isis
+
+import (
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
+)
+
+// Job is what has changed since the last one, and the router's own part as it is now.
+type Job struct {
+	Config   *Config
+	systemID packet.SystemID
+	levels   PerLevel[levelJob]
+}
+
+type levelJob struct {
+	changed   map[packet.LSPID]packet.RawLSP
+	hops      []spf.Hop
+	connected []spf.Prefix
+}
+
+func (in *Instance) newJob() *Job {
+	job := &Job{Config: in.config, systemID: in.systemID}
+	for _, number := range bothLevels {
+		l := in.levels[number]
+		job.levels[number] = levelJob{l.changed, in.firstHops(number), in.connected(number)}
+		l.changed = map[packet.LSPID]packet.RawLSP{}
+		l.counters.SPFRuns++
+	}
+	return job
+}
+
+func (in *Instance) firstHops(number packet.Level) (hops []spf.Hop) {
+	for _, c := range in.circuits {
+		for _, a := range c.adjacencies {
+			if !a.upAt(number) {
+				continue
+			}
+			hop := spf.Hop{Neighbor: routerKey(a.SystemID), Via: routerKey(a.SystemID), Metric: c.config.Metric[number], AdjSIDs: in.adjSIDsOf(c, a)}
+			if !in.config.MetricStyle[number].Wide {
+				hop.Metric = min(hop.Metric, packet.MaxNarrowMetric)
+			}
+			if hop.Metric = usableMetric(hop.Metric); !c.config.PointToPoint {
+				hop.Via = Key(c.dis[number].lan)
+			}
+			for _, family := range iface.Families {
+				hop.Exits[family] = c.exit(&a.Neighbor, family)
+			}
+			hops = append(hops, hop)
+		}
+	}
+	return hops
+}
+
+// Decider is an instance's decision process (ISO 10589 7.2). It may run in
+// another goroutine than the Instance, and shares only immutable data with it.
+type Decider struct {
+	// Network has an area for each level, with the level's number as its ID.
+	Network spf.Network
+
+	job      *Job // the latest
+	systems  PerLevel[map[packet.NodeID]*system]
+	attached bool
+}
+
+// Apply brings the topology up to date with a job.
+func (d *Decider) Apply(job *Job) {
+	previous := d.job
+	d.job = job
+	for _, number := range bothLevels {
+		if d.systems[number] == nil {
+			d.systems[number] = map[packet.NodeID]*system{}
+		}
+		touched := map[packet.NodeID]bool{{System: job.systemID}: true}
+		if previous != nil {
+			touched[packet.NodeID{System: previous.systemID}] = true
+		}
+		for id, lsp := range job.levels[number].changed {
+			if d.systems[number][id.Node()] == nil {
+				d.systems[number][id.Node()] = &system{}
+			}
+			d.systems[number][id.Node()].setFragment(id.Fragment(), lsp)
+			touched[id.Node()] = true
+		}
+		job.levels[number].changed = nil
+		d.area(number).SetRoot(routerKey(job.systemID), job.levels[number].hops)
+		for id := range touched {
+			d.update(number, id)
+		}
+	}
+}
+
+func (d *Decider) area(number packet.Level) *spf.Area { return d.Network.Area(uint32(number)) }
+
+func (d *Decider) update(number packet.Level, id packet.NodeID) {
+	var node *spf.Node
+	if s := d.systems[number][id]; s != nil {
+		if node = s.reduce(number, !d.attached); len(s.fragments) == 0 {
+			delete(d.systems[number], id)
+		}
+	}
+	if id == (packet.NodeID{System: d.job.systemID}) {
+		// What we pass between levels is no route of ours, and our LSP may lag behind the interfaces.
+		if node == nil {
+			node = &spf.Node{}
+		}
+		node.Prefixes = d.job.levels[number].connected
+	}
+	d.area(number).Set(Key(id), node)
+}
+
+// Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
+func (d *Decider) Decide() Derived {
+	d.Network.Compute()
+	var derived Derived
+	if d.job.Config.Levels == packet.BothLevels {
+		derived = d.derive()
+	}
+	// A router that can leave the area itself does not default to another (ISO 10589 7.2.9.1).
+	if derived.attached != d.attached {
+		d.attached = derived.attached
+		for id, s := range d.systems[packet.Level1] {
+			if s.attached {
+				d.update(packet.Level1, id)
+			}
+		}
+		d.Network.Compute()
+	}
+	return derived
+}

@@ -1,0 +1,110 @@
+package isis
+
+import (
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/isis/packet"
+)
+
+// Without a pacing interval LSPs go in bursts that a neighbour's default socket buffer holds.
+const (
+	floodBurst = 32
+	floodGap   = 5 * time.Millisecond
+)
+
+// send sets the SRM flag and clears the SSN flag.
+func (f *flooding) send(id packet.LSPID) {
+	f.queue.Add(id)
+	delete(f.pending, id)
+}
+
+// receiveLSP follows ISO 10589 7.3.15.1.
+func (in *Instance) receiveLSP(c *circuit, lsp *packet.LSP) {
+	l := in.levels[lsp.Type.Level()]
+	theirs, stored := lsp.Summary, l.db.Get(lsp.ID)
+	order, ours := 1, packet.Summary{}
+	if stored != nil {
+		ours = Summarize(stored, in.now)
+		order = compareVersions(theirs, ours)
+	}
+	switch {
+	case order < 0: // (e) 3
+		c.flooding[l.number].send(lsp.ID)
+		return
+	case in.supersedeOwn(l, theirs): // (d)
+	case confused(theirs, ours):
+		in.purge(l, ours) // 7.3.16.2: its originator will answer with a higher number
+		return
+	case order == 0, theirs.Purged() && stored == nil: // (e) 2; 7.3.16.4 (a)
+	case !theirs.Purged() && lsp.ID.Node().System == in.systemID: // (c): left from an earlier life
+		in.purge(l, theirs)
+		return
+	default: // (e) 1
+		if err := lsp.TLVs.Problem(); err != nil {
+			l.counters.LSPErrors++ // RFC 8918 4: it is used and flooded all the same
+			in.Log.Debug("LSP has a malformed TLV", "lsp", lsp.ID, "problem", err)
+		}
+		in.install(l, slices.Clone(lsp.Raw), c)
+	}
+	c.flooding[l.number].queue.Remove(lsp.ID)
+	if c.config.PointToPoint {
+		in.mention(c, l, theirs)
+	} else {
+		delete(c.flooding[l.number].pending, lsp.ID)
+	}
+}
+
+// sendFlooding sends the LSPs and SNPs that are due on a circuit.
+func (in *Instance) sendFlooding(c *circuit) (wake time.Time) {
+	for _, number := range bothLevels {
+		if l := in.levels[number]; c.floods(number) {
+			wake = clock.Earliest(wake, in.sendCSNPs(c, l), in.sendLSPs(c, l), in.sendPSNPs(c, l))
+		}
+	}
+	return wake
+}
+
+// sendLSPs follows ISO 10589 7.3.15.5.
+func (in *Instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
+	f := &c.flooding[l.number]
+	cost, burst := floodGap/floodBurst, floodGap
+	if c.config.PacingInterval > 0 {
+		cost, burst = c.config.PacingInterval, 0
+	}
+	for !f.sendAt.After(in.now.Add(burst)) {
+		id, due := f.queue.Next(in.now)
+		if !due {
+			break
+		}
+		if in.sendLSP(c, l, l.db.Get(id)) {
+			f.sendAt = clock.Latest(f.sendAt, in.now).Add(cost)
+			if c.config.PointToPoint {
+				f.queue.Await(id, in.now.Add(c.config.RetransmitInterval))
+			}
+		}
+	}
+	if due, pending := f.queue.Due(); pending {
+		return clock.Latest(due, f.sendAt)
+	}
+	return time.Time{}
+}
+
+func (in *Instance) sendLSP(c *circuit, l *level, record *Record) (sent bool) {
+	if record == nil {
+		return false
+	}
+	if len(record.Value) > c.pduSize() {
+		in.Log.Warn("LSP is too large for the interface and is not flooded on it",
+			"lsp", record.Key, "size", len(record.Value), "interface", c.config.Name, "mtu", c.link.MTU)
+		return false
+	}
+	// Each hop takes at least a second off, so that no LSP circles for ever (ISO 10589 7.3.16.3).
+	lifetime := Summarize(record, in.now).Lifetime
+	if lifetime > 1 {
+		lifetime--
+	}
+	in.send(c, packet.L1LSP.At(l.number), record.Value.WithLifetime(lifetime))
+	return true
+}

@@ -1,0 +1,252 @@
+package isis
+
+import (
+	"errors"
+	"log/slog"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// Environment is what an instance shares with the rest of its router.
+type Environment struct {
+	Random *rand.Rand // for jitter
+	Labels *srmpls.Pool
+	Log    *slog.Logger
+}
+
+// Packet is a frame to send.
+type Packet struct {
+	Interface int
+	packet.Frame
+}
+
+// Output is the work that Poll leaves to its caller.
+type Output struct {
+	Packets []Packet
+	// Job, if not nil, goes to the instance's Decider. Jobs build on each other: none may be dropped.
+	Job *Job
+	// Wake is when to call Poll again if nothing happens first. Zero is never.
+	Wake time.Time
+}
+
+// Instance is one IS-IS router. Its methods must be called from one goroutine,
+// with a time that never goes back, and any of them followed by Poll.
+type Instance struct {
+	Environment
+	now     time.Time
+	started time.Time
+
+	config    *Config
+	systemID  packet.SystemID
+	routerIDs [2]netip.Addr
+	borrowed  netip.Addr // the IPv4 address that unnumbered links use
+	idle      string     // why the instance is not running, if it is not
+
+	circuits []*circuit // in order of configuration
+	byIndex  map[int]*circuit
+	levels   PerLevel[*level]
+	adjSIDs  map[srmpls.Adjacency]mpls.Label
+	derived  Derived
+
+	// localChange is set when anything that our own LSPs or first hops depend on may have changed.
+	localChange bool
+	backoff     spf.Backoff
+	packets     []Packet
+}
+
+// New returns an instance that does nothing until it is configured.
+func New(now time.Time, env Environment) *Instance {
+	in := &Instance{Environment: env, started: now, config: &Config{}}
+	for _, number := range bothLevels {
+		in.levels[number] = newLevel(number)
+	}
+	return in
+}
+
+// Configure hands over the whole configuration and the state of all interfaces.
+// Only the adjacencies that a difference concerns are disturbed.
+func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Table) {
+	in.now = now
+	in.chooseRouterIDs(config, interfaces)
+	systemID, idle := identify(config, in.routerIDs[iface.IPv4])
+	if systemID != in.systemID || idle != "" {
+		in.leave()
+	}
+	for _, number := range bothLevels {
+		if in.config.Levels.Has(number) && !config.Levels.Has(number) {
+			in.forget(in.levels[number])
+		}
+	}
+	if config.LSPLifetime != in.config.LSPLifetime || config.LSPRefresh != in.config.LSPRefresh {
+		for _, number := range bothLevels {
+			in.levels[number].refreshAt = now
+		}
+	}
+	in.config, in.systemID, in.idle = config, systemID, idle
+	in.updateCircuits(interfaces)
+	in.localChange = true
+}
+
+func (in *Instance) chooseRouterIDs(config *Config, interfaces iface.Table) {
+	in.routerIDs = config.RouterIDs
+	for _, family := range iface.Families {
+		if !in.routerIDs[family].IsValid() {
+			in.routerIDs[family] = interfaces.LoopbackAddress(family)
+		}
+	}
+	in.borrowed = interfaces.Borrowable(in.routerIDs[iface.IPv4])
+}
+
+func identify(config *Config, routerID netip.Addr) (id packet.SystemID, idle string) {
+	switch {
+	case !config.Enabled:
+		return id, "the instance is disabled"
+	case config.SystemID != nil:
+		return *config.SystemID, ""
+	case routerID.IsValid():
+		return systemIDFrom(routerID), ""
+	}
+	return id, "no system-id is set, and there is no router ID to derive one from"
+}
+
+// leave takes the router out of the network, under the identity it had so far.
+func (in *Instance) leave() {
+	for _, c := range in.circuits {
+		in.closeCircuit(c, "the instance is stopping")
+	}
+	for _, number := range bothLevels {
+		in.forget(in.levels[number])
+	}
+	in.derived = Derived{}
+}
+
+// Stop tells the neighbours that the router is going, and returns the packets that say so.
+func (in *Instance) Stop(now time.Time) []Packet {
+	in.now = now
+	in.leave()
+	in.Labels.Assign(in.labelOwner(), nil)
+	return in.packets
+}
+
+// Listening returns the indexes of the interfaces on which the instance wants IS-IS frames.
+func (in *Instance) Listening() (indexes []int) {
+	for _, c := range in.circuits {
+		if c.open {
+			indexes = append(indexes, c.link.Index)
+		}
+	}
+	return indexes
+}
+
+// Receive handles a frame. The instance keeps no reference to it.
+func (in *Instance) Receive(now time.Time, index int, frame packet.Frame) {
+	in.now = now
+	c := in.byIndex[index]
+	if c == nil || !c.accepts(frame) {
+		return
+	}
+	pdu, err := packet.Decode(frame.PDU)
+	if err != nil {
+		in.countBadPacket(c, pdu, err)
+		return
+	}
+	header, _ := pdu.Parts()
+	c.counters.count(header.Type, in.config.Levels).In++
+	if hello, ok := pdu.(*packet.Hello); ok {
+		in.receiveHello(c, frame.From, hello)
+		return
+	}
+	// ISO 10589 7.3.15.1 (a), 7.3.15.2 (a)
+	if !c.adjacentTo(frame.From, header.Type.Level()) {
+		return
+	}
+	switch pdu := pdu.(type) {
+	case *packet.LSP:
+		in.receiveLSP(c, pdu)
+	case *packet.SNP:
+		in.receiveSNP(c, pdu)
+	}
+}
+
+func (in *Instance) countBadPacket(c *circuit, pdu packet.PDU, err error) {
+	c.counters.Dropped++
+	c.counters.LastDrop = err.Error()
+	switch {
+	case errors.Is(err, packet.ErrChecksum):
+		header, _ := pdu.Parts()
+		in.levels[header.Type.Level()].counters.CorruptedLSPs++
+	case errors.Is(err, packet.ErrIDLength):
+		c.counters.IDLengthMismatches++
+	case errors.Is(err, packet.ErrUnknownType):
+		c.counters.Unknown++
+	}
+	in.Log.Debug("packet dropped", "interface", c.config.Name, "reason", err)
+}
+
+// Decided takes back what the Decider made of a Job.
+func (in *Instance) Decided(now time.Time, derived Derived) {
+	in.now, in.derived = now, derived
+	for _, number := range bothLevels {
+		in.levels[number].stale = true
+	}
+}
+
+// Poll runs the timers that are due and returns what there is to do.
+func (in *Instance) Poll(now time.Time) Output {
+	in.now = now
+	var out Output
+	for _, c := range in.circuits {
+		in.expireAdjacencies(c)
+	}
+	if in.localChange {
+		in.localChange = false
+		in.assignAdjSIDs()
+		in.backoff.Event(now, in.config.SPFDelays)
+		for _, number := range bothLevels {
+			in.levels[number].stale = true
+		}
+	}
+	for _, number := range bothLevels {
+		out.Wake = clock.Earliest(out.Wake, in.originate(in.levels[number]), in.age(in.levels[number]))
+	}
+	for _, c := range in.circuits {
+		if c.open {
+			// Hellos go first: a neighbour ignores the rest until it sees the adjacency up.
+			out.Wake = clock.Earliest(out.Wake, in.sendHellos(c), in.sendFlooding(c), c.nextExpiry())
+		}
+	}
+	if in.backoff.Fire(now) {
+		out.Job = in.newJob()
+	}
+	out.Wake = clock.Earliest(out.Wake, in.backoff.Next)
+	out.Packets, in.packets = in.packets, nil
+	return out
+}
+
+func (in *Instance) runs(number packet.Level) bool {
+	return in.idle == "" && in.config.Levels.Has(number)
+}
+
+func (in *Instance) header(t packet.Type) packet.Header {
+	if in.config.MaxAreas == defaultMaxAreas {
+		return packet.Header{Type: t} // zero is what older routers expect for the default
+	}
+	return packet.Header{Type: t, MaxAreas: in.config.MaxAreas}
+}
+
+func (in *Instance) send(c *circuit, t packet.Type, pdu []byte) {
+	to := packet.AllISs // RFC 5309 4.1
+	if !c.config.PointToPoint {
+		to = [...]iface.MAC{packet.Level1: packet.AllL1ISs, packet.Level2: packet.AllL2ISs}[t.Level()]
+	}
+	c.counters.count(t, in.config.Levels).Out++
+	in.packets = append(in.packets, Packet{c.link.Index, packet.Frame{To: to, From: c.link.MAC, PDU: pdu}})
+}

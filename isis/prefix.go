@@ -1,0 +1,181 @@
+package isis
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
+)
+
+// The order of route types (RFC 5302 3.2, RFC 7775 3.3), as spf.Prefix.Rank.
+const (
+	rankLevel1 = iota
+	rankLevel2
+	rankLeaked // from level 2 down to level 1
+	// rankExternalMetric is added for the external metric type, which only narrow metrics have.
+	rankExternalMetric
+	rankAttached = 2 * rankExternalMetric // the default route to an attached router
+)
+
+// The external metric is compared before the distance to its advertiser
+// (RFC 1195 3.10.2), so it takes the low bits of the rank.
+const rankShift = 8
+
+func rank(number packet.Level, down bool) uint32 {
+	switch {
+	case number == packet.Level2: // RFC 7775 2: the bit means nothing here
+		return rankLevel2 << rankShift
+	case down:
+		return rankLeaked << rankShift
+	}
+	return rankLevel1 << rankShift
+}
+
+// Leaked reports whether a route of this rank came down from level 2.
+func Leaked(rank uint32) bool { return (rank>>rankShift)%rankExternalMetric == rankLeaked }
+
+func hasExternalMetric(rank uint32) bool { return rank>>rankShift >= rankExternalMetric }
+
+// connected returns the prefixes of our circuits at a level. Level 2 also gets
+// those of level-1 circuits (RFC 1195 3.2), as our own (RFC 8667 2.1.1.2).
+func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
+	for _, c := range in.circuits {
+		if !c.advertised() || !in.runs(number) || number == packet.Level1 && !c.levels.Has(number) {
+			continue
+		}
+		metric := c.config.Metric[number]
+		if !c.levels.Has(number) {
+			metric = c.config.Metric[packet.Level1]
+		}
+		for _, prefix := range c.link.Prefixes() {
+			if !c.families[iface.FamilyOf(prefix.Addr())] {
+				continue
+			}
+			p := spf.Prefix{Prefix: prefix, Metric: metric, Rank: rank(number, false), IsNode: c.link.Loopback && prefix.IsSingleIP()}
+			if in.config.SR != nil {
+				sids, anycast := in.config.SR.SIDs(prefix)
+				p.SIDs, p.IsNode = sids, p.IsNode && !anycast
+			}
+			if p.IsNode {
+				p.Origin = &spf.PrefixOrigin{RouterIDs: slices.DeleteFunc(slices.Clone(in.routerIDs[:]), func(a netip.Addr) bool { return !a.IsValid() })}
+			}
+			prefixes = append(prefixes, p)
+		}
+	}
+	return distinct(prefixes)
+}
+
+// distinct sorts prefixes and keeps the best advertisement of each: our own
+// before another's, a loopback's before a link's that borrows it, the lowest metric.
+func distinct(prefixes []spf.Prefix) []spf.Prefix {
+	order := func(first bool) int {
+		if first {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(prefixes, func(a, b spf.Prefix) int {
+		return cmp.Or(a.Prefix.Compare(b.Prefix), order(!a.Readvertised)-order(!b.Readvertised),
+			order(a.IsNode)-order(b.IsNode), cmp.Compare(a.Metric, b.Metric))
+	})
+	return slices.CompactFunc(prefixes, func(a, b spf.Prefix) bool { return a.Prefix == b.Prefix })
+}
+
+// prefixesAt returns all that our LSPs of a level advertise.
+func (in *Instance) prefixesAt(number packet.Level) []spf.Prefix {
+	if number == packet.Level2 && in.runs(packet.Level1) && !in.config.Overload {
+		return distinct(append(in.connected(number), in.derived.propagated...))
+	}
+	return in.connected(number)
+}
+
+func packPrefix(f *packet.Fragmenter, style MetricStyle, p spf.Prefix) (fit bool) {
+	ipv6 := p.Prefix.Addr().Is6()
+	if !ipv6 && style.Narrow {
+		narrow := packet.NarrowPrefix{Prefix: p.Prefix, Metrics: packet.NewNarrowMetrics(p.Metric, hasExternalMetric(p.Rank))}
+		if !f.Add(packet.NarrowPrefixes{External: p.External, Prefixes: []packet.NarrowPrefix{narrow}}) {
+			return false
+		}
+	}
+	if !ipv6 && !style.Wide {
+		return true
+	}
+	wide := packet.Prefix{Prefix: p.Prefix, Metric: p.Metric, External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
+	return f.Add(packet.Prefixes{IPv6: ipv6, Prefixes: []packet.Prefix{wide}})
+}
+
+func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
+	for _, sid := range p.SIDs {
+		tlvs = append(tlvs, prefixSIDTLV(p, sid))
+	}
+	var flags uint8 // RFC 7794 2.1
+	if p.External && p.Prefix.Addr().Is4() {
+		flags |= packet.AttributeExternal
+	}
+	if p.Readvertised {
+		flags |= packet.AttributeReadvertised
+	}
+	if p.IsNode {
+		flags |= packet.AttributeNode
+	}
+	if flags != 0 {
+		tlvs = append(tlvs, packet.PrefixAttributes{flags})
+	}
+	if p.Origin == nil {
+		return tlvs
+	}
+	for _, id := range p.Origin.RouterIDs {
+		tlvs = append(tlvs, packet.SourceRouterID{Addr: id})
+	}
+	if len(p.Origin.Tags) > 0 {
+		tlvs = append(tlvs, packet.Tags(p.Origin.Tags))
+	}
+	if len(p.Origin.Tags64) > 0 {
+		tlvs = append(tlvs, packet.Tags64(p.Origin.Tags64))
+	}
+	return tlvs
+}
+
+// readPrefix is the inverse of packPrefix, for a wide advertisement. algorithms is what its advertiser supports.
+func readPrefix(number packet.Level, wide packet.Prefix, algorithms []spf.Algorithm) spf.Prefix {
+	p := spf.Prefix{Prefix: wide.Prefix.Masked(), Metric: wide.Metric, Rank: rank(number, wide.Down), External: wide.External}
+	var origin spf.PrefixOrigin
+	for _, sub := range wide.Sub {
+		switch sub := sub.(type) {
+		case packet.PrefixSID:
+			if sid, ok := readPrefixSID(sub, algorithms); ok {
+				p.SIDs = append(p.SIDs, sid)
+				p.IsNode, p.Readvertised = sub.Flags&packet.SIDNode != 0, sub.Flags&packet.SIDReadvertised != 0
+			}
+		case packet.Tags:
+			origin.Tags = append(origin.Tags, sub...)
+		case packet.Tags64:
+			origin.Tags64 = append(origin.Tags64, sub...)
+		case packet.SourceRouterID:
+			origin.RouterIDs = append(origin.RouterIDs, sub.Addr)
+		}
+	}
+	// RFC 8667 2.1.1.2: these override the SID's flags.
+	if flags, ok := packet.First[packet.PrefixAttributes](wide.Sub); ok {
+		p.IsNode, p.Readvertised = flags.Has(packet.AttributeNode), flags.Has(packet.AttributeReadvertised)
+		p.External = p.External || p.Prefix.Addr().Is4() && flags.Has(packet.AttributeExternal)
+	}
+	p.IsNode = p.IsNode && p.Prefix.IsSingleIP()
+	p.Readvertised = p.Readvertised || wide.Down
+	if len(origin.Tags)+len(origin.Tags64)+len(origin.RouterIDs) > 0 {
+		p.Origin = new(origin)
+	}
+	return p
+}
+
+func readNarrowPrefix(number packet.Level, narrow packet.NarrowPrefix, external bool) (p spf.Prefix, valid bool) {
+	m := narrow.Metrics
+	p = spf.Prefix{Prefix: narrow.Prefix.Masked(), Metric: m.Default(), Rank: rank(number, m.Down()), External: external, Readvertised: m.Down()}
+	if m.External() {
+		p.Rank += rankExternalMetric<<rankShift + m.Default()
+	}
+	return p, external || !m.External() // RFC 5302 3.3
+}

@@ -1,0 +1,125 @@
+package isis
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
+)
+
+// Key returns package spf's name for a router or LAN.
+func Key(id packet.NodeID) spf.Key { return spf.Key{ID: uint64(id.LSP(0)), LAN: id.Pseudonode != 0} }
+
+// NodeID is the inverse of Key.
+func NodeID(key spf.Key) packet.NodeID { return packet.LSPID(key.ID).Node() }
+
+func routerKey(id packet.SystemID) spf.Key { return Key(packet.NodeID{System: id}) }
+
+// system is one router's or LAN's LSPs at a level, and what they say beyond the topology.
+type system struct {
+	fragments    []packet.RawLSP // in order of number
+	areas        []packet.Area
+	attached     bool
+	capabilities []packet.Capability // those to be flooded domain-wide
+}
+
+func (s *system) setFragment(number uint8, lsp packet.RawLSP) {
+	at, found := slices.BinarySearchFunc(s.fragments, number, func(l packet.RawLSP, number uint8) int {
+		return int(l.Summary().ID.Fragment()) - int(number)
+	})
+	if found {
+		s.fragments = slices.Delete(s.fragments, at, at+1)
+	}
+	if lsp != nil {
+		s.fragments = slices.Insert(s.fragments, at, lsp)
+	}
+}
+
+// reduce turns the LSPs into a node. Without fragment zero there is none (ISO 10589 7.2.5).
+// With defaults set, an attached router advertises the default route of each family it supports.
+func (s *system) reduce(number packet.Level, defaults bool) *spf.Node {
+	*s = system{fragments: s.fragments}
+	if len(s.fragments) == 0 || s.fragments[0].Summary().ID.Fragment() != 0 {
+		return nil
+	}
+	tlvs := s.fragments[0].TLVs()
+	s.areas = packet.Joined[packet.Areas](tlvs)
+	for _, fragment := range s.fragments[1:] {
+		tlvs = append(tlvs, fragment.TLVs()...)
+	}
+	if s.fragments[0].Summary().ID.Node().Pseudonode != 0 {
+		return &spf.Node{Links: readLinks(tlvs, nil)}
+	}
+	flags := s.fragments[0].Flags()
+	sr, algorithms := readSR(tlvs)
+	node := &spf.Node{Overloaded: flags&packet.LSPOverload != 0, SR: sr, Links: readLinks(tlvs, sr), Prefixes: readPrefixes(number, tlvs, algorithms)}
+	s.attached = number == packet.Level1 && flags&packet.LSPAttached != 0 && !node.Overloaded
+	for _, family := range iface.Families {
+		if s.attached && defaults && slices.Contains(packet.Joined[packet.Protocols](tlvs), nlpids[family]) {
+			node.Prefixes = append(node.Prefixes, spf.Prefix{Prefix: family.Default(), Rank: rankAttached << rankShift, Readvertised: true})
+		}
+	}
+	for capability := range packet.All[packet.Capability](tlvs) {
+		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide != 0 {
+			s.capabilities = append(s.capabilities, capability)
+		}
+	}
+	return node
+}
+
+// readLinks takes both metric styles. Where a router sends both, the wide one
+// is the true one: the narrow may have been capped.
+func readLinks(tlvs packet.TLVs, sr *spf.SR) (links []spf.Link) {
+	for t := range packet.All[packet.Neighbors](tlvs) {
+		if t.Topology != nil {
+			continue
+		}
+		links = slices.Grow(links, len(t.Neighbors))
+		for _, n := range t.Neighbors {
+			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr)})
+		}
+	}
+	wide := links
+	for t := range packet.All[packet.NarrowNeighbors](tlvs) {
+		for _, n := range t.Neighbors {
+			if !slices.ContainsFunc(wide, func(l spf.Link) bool { return l.To == Key(n.ID) }) {
+				links = append(links, spf.Link{To: Key(n.ID), Metric: n.Metrics.Default()})
+			}
+		}
+	}
+	return links
+}
+
+func usableMetric(metric uint32) uint32 {
+	if metric == packet.MaxLinkMetric {
+		return spf.Unreachable
+	}
+	return metric
+}
+
+func readPrefixes(number packet.Level, tlvs packet.TLVs, algorithms []spf.Algorithm) (prefixes []spf.Prefix) {
+	for t := range packet.All[packet.Prefixes](tlvs) {
+		for _, wide := range t.Prefixes {
+			if t.Topology == nil && wide.Metric <= packet.MaxPathMetric && iface.Routable(wide.Prefix) {
+				prefixes = append(prefixes, readPrefix(number, wide, algorithms))
+			}
+		}
+	}
+	var wide map[netip.Prefix]bool
+	for t := range packet.All[packet.NarrowPrefixes](tlvs) {
+		if wide == nil {
+			wide = map[netip.Prefix]bool{}
+			for _, p := range prefixes {
+				wide[p.Prefix] = true
+			}
+		}
+		for _, narrow := range t.Prefixes {
+			if p, valid := readNarrowPrefix(number, narrow, t.External); valid && !wide[p.Prefix] && iface.Routable(p.Prefix) {
+				prefixes = append(prefixes, p)
+			}
+		}
+	}
+	return prefixes
+}

@@ -1,0 +1,169 @@
+package isis
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+var srFamilyFlags = [2]packet.SRFlags{packet.SRIPv4, packet.SRIPv6}
+
+// capabilityTLV announces SR-MPLS (RFC 8667 3).
+func capabilityTLV(sr *srmpls.Config, families iface.FamilySet, routerIDs [2]netip.Addr) packet.Capability {
+	announced := packet.SRCapability{SRGB: packet.NewLabelRanges(sr.SRGB)}
+	for _, family := range iface.Families {
+		if families[family] {
+			announced.Flags |= srFamilyFlags[family]
+		}
+	}
+	var algorithms packet.Algorithms
+	for _, algorithm := range srmpls.Algorithms {
+		algorithms = append(algorithms, packet.Algorithm(algorithm))
+	}
+	t := packet.Capability{RouterID: routerIDs[iface.IPv4], Sub: packet.TLVs{announced, algorithms, packet.LocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)}}}
+	if !t.RouterID.IsValid() || t.RouterID.IsUnspecified() {
+		t.RouterID = netip.IPv4Unspecified() // RFC 7981 3
+		if id := routerIDs[iface.IPv6]; id.IsValid() {
+			t.Sub = append(t.Sub, packet.SourceRouterID{Addr: id})
+		}
+	}
+	return t
+}
+
+// readSR takes the first of each sub-TLV, in whichever fragment (RFC 8667 3.1 to 3.3).
+// The algorithms count even without an SRGB.
+func readSR(tlvs packet.TLVs) (sr *spf.SR, algorithms []spf.Algorithm) {
+	var subs packet.TLVs
+	for capability := range packet.All[packet.Capability](tlvs) {
+		// A domain-wide capability may be another router's, passed on.
+		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide == 0 {
+			subs = append(subs, capability.Sub...)
+		}
+	}
+	algorithms = srmpls.Algorithms[:1]
+	listed, _ := packet.First[packet.Algorithms](subs)
+	for _, algorithm := range listed {
+		if spf.Algorithm(algorithm) != spf.ShortestPath {
+			algorithms = append(slices.Clip(algorithms), spf.Algorithm(algorithm))
+		}
+	}
+	announced, capable := packet.First[packet.SRCapability](subs)
+	if !capable {
+		return nil, algorithms
+	}
+	local, _ := packet.First[packet.LocalBlock](subs)
+	sr = &spf.SR{SRGB: announced.SRGB.Block(), SRLB: local.SRLB.Block(), Algorithms: algorithms}
+	for _, family := range iface.Families {
+		sr.Families[family] = announced.Flags&srFamilyFlags[family] != 0
+	}
+	return sr, algorithms
+}
+
+func prefixSIDTLV(p spf.Prefix, sid spf.PrefixSID) packet.PrefixSID {
+	t := packet.PrefixSID{Algorithm: packet.Algorithm(sid.Algorithm), SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
+	t.Flags = [...]packet.PrefixSIDFlags{spf.NoPHP: packet.SIDNoPHP, spf.ExplicitNull: packet.SIDNoPHP | packet.SIDExplicitNull}[sid.LastHop]
+	if sid.Absolute {
+		t.Flags |= packet.SIDValue | packet.SIDLocal
+	}
+	if p.IsNode {
+		t.Flags |= packet.SIDNode
+	}
+	if p.Readvertised {
+		t.Flags |= packet.SIDReadvertised
+	}
+	return t
+}
+
+// readPrefixSID follows RFC 8667 2.1.
+func readPrefixSID(t packet.PrefixSID, algorithms []spf.Algorithm) (sid spf.PrefixSID, usable bool) {
+	sid.SID = spf.SID{Value: t.Value, Absolute: t.IsLabel, Algorithm: spf.Algorithm(t.Algorithm)}
+	if t.IsLabel {
+		sid.Value = uint32(t.Label())
+	}
+	switch {
+	case t.Flags&packet.SIDNoPHP == 0:
+	case t.Flags&packet.SIDExplicitNull != 0:
+		sid.LastHop = spf.ExplicitNull
+	default:
+		sid.LastHop = spf.NoPHP
+	}
+	return sid, t.Valid() && slices.Contains(algorithms, sid.Algorithm)
+}
+
+func (in *Instance) labelOwner() string { return "isis " + in.config.Name }
+
+func (c *circuit) segment(a *adjacency, family iface.Family) srmpls.Adjacency {
+	return srmpls.Adjacency{Interface: c.config.Name, Neighbor: routerKey(a.SystemID), Family: family}
+}
+
+// assignAdjSIDs gives each adjacency a label for each family that it can forward.
+func (in *Instance) assignAdjSIDs() {
+	var wanted []srmpls.Adjacency
+	for _, c := range in.circuits {
+		for _, a := range c.adjacencies {
+			for _, family := range iface.Families {
+				if in.config.SR != nil && a.Up && c.exit(&a.Neighbor, family) != nil {
+					wanted = append(wanted, c.segment(a, family))
+				}
+			}
+		}
+	}
+	in.adjSIDs = in.Labels.Assign(in.labelOwner(), wanted)
+	if slices.ContainsFunc(wanted, func(a srmpls.Adjacency) bool { return in.adjSIDs[a] == 0 }) {
+		in.Log.Warn("the SRLB is full: some adjacencies have no Adj-SID", "srlb", in.config.SR.SRLB)
+	}
+}
+
+func (in *Instance) adjSIDsOf(c *circuit, a *adjacency) (sids []spf.AdjSID) {
+	for _, family := range iface.Families {
+		if label, ok := in.adjSIDs[c.segment(a, family)]; ok && a.Up {
+			sids = append(sids, spf.AdjSID{Label: label, Family: family, Neighbor: routerKey(a.SystemID)})
+		}
+	}
+	return sids
+}
+
+// adjSIDTLVs follows RFC 8667 2.2.
+func (in *Instance) adjSIDTLVs(c *circuit, number packet.Level) (tlvs packet.TLVs) {
+	for _, a := range c.adjacencies {
+		if !a.upAt(number) {
+			continue
+		}
+		for _, sid := range in.adjSIDsOf(c, a) {
+			t := packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(sid.Label), IsLabel: true}}
+			if sid.Family == iface.IPv6 {
+				t.Flags |= packet.AdjIPv6
+			}
+			if !c.config.PointToPoint {
+				t.Neighbor = &a.SystemID
+			}
+			tlvs = append(tlvs, t)
+		}
+	}
+	return tlvs
+}
+
+// readAdjSIDs returns a link's Adj-SIDs as labels of the router that has this SR capability.
+func readAdjSIDs(link packet.Neighbor, sr *spf.SR) (sids []spf.AdjSID) {
+	for t := range packet.All[packet.AdjSID](link.Sub) {
+		sid, ok := spf.AdjSID{Label: t.Label(), Neighbor: Key(link.ID)}, t.IsLabel
+		if !t.IsLabel && sr != nil {
+			sid.Label, ok = sr.SRGB.Label(t.Value)
+		}
+		if t.Flags&packet.AdjIPv6 != 0 {
+			sid.Family = iface.IPv6
+		}
+		if t.Neighbor != nil {
+			sid.Neighbor = routerKey(*t.Neighbor)
+		}
+		// A SID for a set of adjacencies may leave by another link than this.
+		if ok && t.Valid() && t.Flags&packet.AdjSet == 0 {
+			sids = append(sids, sid)
+		}
+	}
+	return sids
+}

@@ -1,0 +1,142 @@
+package show
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// ISISNeighbor is a row of show isis neighbors.
+type ISISNeighbor struct {
+	Instance  string       `json:"instance"`
+	Name      string       `json:"name"`
+	SystemID  string       `json:"system_id"`
+	Interface string       `json:"interface"`
+	Level     string       `json:"level"`
+	State     string       `json:"state"` // up, init or failed
+	Hold      uint16       `json:"hold_seconds"`
+	Uptime    int          `json:"uptime_seconds"`
+	Addresses []netip.Addr `json:"addresses"`
+	AdjSIDs   []mpls.Label `json:"adj_sids"`
+	Reason    string       `json:"reason,omitempty"`
+}
+
+func isisNeighbors(state *mgmt.State, _ []string) (report, error) {
+	var rows []ISISNeighbor
+	for _, s := range state.ISIS {
+		for _, i := range s.Interfaces {
+			row := func(n isis.Neighbor, levels packet.Levels, status, reason string, expires time.Time) ISISNeighbor {
+				return ISISNeighbor{
+					Instance: s.Config.Name, Name: state.Directory(s.Config.Name).Name(n.SystemID), SystemID: n.SystemID.String(),
+					Interface: i.Config.Name, Level: levels.String(), State: status, Hold: clock.SecondsUntil(expires, s.Now),
+					Addresses: append([]netip.Addr{}, slices.Concat(n.Addresses[:]...)...), AdjSIDs: []mpls.Label{}, Reason: reason,
+				}
+			}
+			for _, a := range i.Adjacencies {
+				r := row(a.Neighbor, a.Usage, "init", a.Remark, a.Expires)
+				if a.Up {
+					r.State, r.Uptime = "up", int(s.Now.Sub(a.Since).Seconds())
+				}
+				for _, sid := range a.AdjSIDs {
+					r.AdjSIDs = append(r.AdjSIDs, sid.Label)
+				}
+				rows = append(rows, r)
+			}
+			for _, refusal := range i.Refused {
+				rows = append(rows, row(refusal.Neighbor, refusal.Levels, "failed", refusal.Reason, refusal.Expires))
+			}
+		}
+	}
+	headers := []string{"INSTANCE", "NEIGHBOR", "INTERFACE", "LEVEL", "STATE", "HOLD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REASON"}
+	return table[ISISNeighbor]{rows, headers, func(r ISISNeighbor) [][]string {
+		uptime := ""
+		if r.State == "up" {
+			uptime = (time.Duration(r.Uptime) * time.Second).String()
+		}
+		return oneLine(instanceColumn(state, r.Instance), r.Name, r.Interface, r.Level, r.State, fmt.Sprintf("%ds", r.Hold), uptime,
+			joined(r.Addresses[:min(1, len(r.Addresses))], ""), joined(r.AdjSIDs, ","), r.Reason)
+	}, "No hello has been heard. See why with: segue show isis interfaces"}, nil
+}
+
+// ISISInterface is a row of show isis interfaces.
+type ISISInterface struct {
+	Instance    string      `json:"instance"`
+	Name        string      `json:"name"`
+	Type        string      `json:"type"`
+	State       string      `json:"state"`
+	Families    []string    `json:"families"`
+	Levels      []ISISLevel `json:"levels"`
+	Adjacencies int         `json:"adjacencies"`
+	Dropped     uint32      `json:"dropped_packets"`
+	LastDrop    string      `json:"last_drop,omitempty"`
+	Reason      string      `json:"reason,omitempty"`
+}
+
+// ISISLevel is one level of an interface.
+type ISISLevel struct {
+	Level  int    `json:"level"`
+	Metric uint32 `json:"metric"`
+	DIS    string `json:"dis,omitempty"`
+}
+
+func describeInterface(i isis.InterfaceState, instance string, directory isis.Directory) ISISInterface {
+	row := ISISInterface{
+		Instance: instance, Name: i.Config.Name, Type: "broadcast", State: "up", Families: familyNames(i.Families), Levels: []ISISLevel{},
+		Dropped: i.Counters.Dropped, LastDrop: i.Counters.LastDrop, Reason: i.Problem,
+	}
+	switch {
+	case i.Passive:
+		row.Type = "passive"
+	case i.Config.PointToPoint:
+		row.Type = "point-to-point"
+	}
+	for _, a := range i.Adjacencies {
+		if a.Up {
+			row.Adjacencies++
+		}
+	}
+	if i.Problem != "" {
+		row.State = "down"
+	} else if !i.Passive && len(i.Adjacencies)+len(i.Refused) == 0 {
+		row.Reason = "no hello heard: IS-IS is off at the far end, or its MTU is larger"
+	}
+	for _, number := range []packet.Level{packet.Level1, packet.Level2} {
+		level := ISISLevel{Level: int(number), Metric: i.Config.Metric[number]}
+		if dis := i.DIS[number]; dis.Pseudonode != 0 {
+			level.DIS = directory.Name(dis.System)
+		}
+		if i.Levels.Has(number) {
+			row.Levels = append(row.Levels, level)
+		}
+	}
+	return row
+}
+
+func isisInterfaces(state *mgmt.State, _ []string) (report, error) {
+	var rows []ISISInterface
+	for _, s := range state.ISIS {
+		for _, i := range s.Interfaces {
+			rows = append(rows, describeInterface(i, s.Config.Name, state.Directory(s.Config.Name)))
+		}
+	}
+	headers := []string{"INSTANCE", "INTERFACE", "TYPE", "STATE", "LEVEL", "METRIC", "DIS", "FAMILIES", "ADJACENCIES", "DROPPED", "REASON"}
+	return table[ISISInterface]{rows, headers, func(r ISISInterface) [][]string {
+		var levels, metrics, elected []string
+		for _, l := range r.Levels {
+			levels, metrics, elected = append(levels, fmt.Sprint("L", l.Level)), append(metrics, fmt.Sprint(l.Metric)), append(elected, l.DIS)
+		}
+		dropped := ""
+		if r.Dropped > 0 {
+			dropped = fmt.Sprintf("%d (%s)", r.Dropped, r.LastDrop)
+		}
+		return oneLine(instanceColumn(state, r.Instance), r.Name, r.Type, r.State, joined(levels, ""), joined(slices.Compact(metrics), "/"),
+			joined(slices.Compact(elected), "/"), joined(r.Families, ","), fmt.Sprint(r.Adjacencies), dropped, r.Reason)
+	}, "IS-IS has no interfaces."}, nil
+}

@@ -1,0 +1,102 @@
+package show
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/segue-routing/segue/internal/text"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// LSP is a row of show isis database.
+type LSP struct {
+	Instance string `json:"instance"`
+	Level    int    `json:"level"`
+	Name     string `json:"name"`
+	packet.Summary
+	Length   int         `json:"length"`
+	Own      bool        `json:"own"`
+	Attached bool        `json:"attached"`
+	Overload bool        `json:"overload"`
+	TLVs     packet.TLVs `json:"tlvs,omitempty"`
+}
+
+func nodeName(directory isis.Directory, id packet.NodeID) string {
+	return fmt.Sprintf("%s.%02x", directory.Name(id.System), id.Pseudonode)
+}
+
+func isisDatabase(state *mgmt.State, args []string) (report, error) {
+	detail := slices.Contains(args, "detail")
+	wanted := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return arg == "detail" })
+	var rows []LSP
+	var names []string
+	for _, s := range state.ISIS {
+		directory := state.Directory(s.Config.Name)
+		for _, level := range s.Levels {
+			for _, record := range level.Database.Sorted() {
+				id, flags := record.Key, record.Value.Flags()
+				row := LSP{
+					Instance: s.Config.Name, Level: int(level.Level), Name: fmt.Sprintf("%s-%02x", nodeName(directory, id.Node()), id.Fragment()),
+					Summary: isis.Summarize(record, s.Now), Length: len(record.Value), Own: id.Node().System == s.SystemID,
+					Attached: flags&packet.LSPAttached != 0, Overload: flags&packet.LSPOverload != 0,
+				}
+				aliases := []string{directory.Name(id.Node().System), id.Node().System.String(), row.Name, id.String()}
+				if names = append(names, aliases[0]); len(wanted) > 0 && !slices.ContainsFunc(wanted, func(w string) bool { return slices.Contains(aliases, w) }) {
+					continue
+				}
+				if detail {
+					row.TLVs = record.Value.TLVs()
+				}
+				rows = append(rows, row)
+			}
+		}
+	}
+	if len(wanted) > 0 && len(rows) == 0 {
+		return nil, fmt.Errorf("no router or LSP is called %q: %s", wanted[0], text.Suggest(wanted[0], slices.Compact(append(names, "detail"))))
+	}
+	t := table[LSP]{rows, []string{"INSTANCE", "LEVEL", "LSP", "SEQUENCE", "CHECKSUM", "LIFETIME", "LENGTH", "FLAGS"}, func(r LSP) [][]string {
+		return oneLine(instanceColumn(state, r.Instance), fmt.Sprint("L", r.Level), r.Name+ownMark(r.Own), fmt.Sprintf("0x%08x", r.Sequence),
+			fmt.Sprintf("0x%04x", r.Checksum), fmt.Sprint(r.Lifetime), fmt.Sprint(r.Length), r.flags())
+	}, "The database is empty."}
+	return database{t, state, detail}, nil
+}
+
+func (r LSP) flags() string {
+	var set []string
+	for flag, on := range map[string]bool{"attached": r.Attached, "overload": r.Overload, "purged": r.Purged()} {
+		if on {
+			set = append(set, flag)
+		}
+	}
+	slices.Sort(set)
+	return strings.Join(set, ",")
+}
+
+type database struct {
+	table[LSP]
+	state  *mgmt.State
+	detail bool
+}
+
+// text puts each LSP's TLVs under its line of the table.
+func (d database) text() []byte {
+	var b strings.Builder
+	lines := slices.Collect(strings.Lines(string(d.table.text())))
+	b.WriteString(lines[0])
+	for i, row := range d.rows {
+		if b.WriteString(lines[i+1]); d.detail {
+			b.WriteString(DescribeTLVs(row.TLVs, d.state.Directory(row.Instance), "    ") + "\n")
+		}
+	}
+	for _, s := range d.state.ISIS {
+		for _, level := range s.Levels {
+			if count := len(level.LeftOut); count > 0 {
+				fmt.Fprintf(&b, "L%d: %d prefixes do not fit in 256 LSPs and are not advertised, among them %s\n", level.Level, count, joined(level.LeftOut[:min(count, 5)], ", "))
+			}
+		}
+	}
+	return []byte(b.String())
+}

@@ -1,0 +1,167 @@
+package show
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// NextHop is one way to forward.
+type NextHop struct {
+	Interface string     `json:"interface"`
+	Address   netip.Addr `json:"address,omitzero"`
+	Neighbor  string     `json:"neighbor,omitempty"`
+	Labels    mpls.Stack `json:"labels,omitempty"`
+}
+
+// Route is a row of show route and show isis routes.
+type Route struct {
+	Prefix     netip.Prefix `json:"prefix"`
+	Protocol   string       `json:"protocol"`
+	Instance   string       `json:"instance,omitempty"`
+	Level      uint32       `json:"level,omitempty"`
+	Preference uint8        `json:"preference"`
+	Metric     uint32       `json:"metric"`
+	Active     bool         `json:"active"`
+	Local      bool         `json:"local"`
+	NextHops   []NextHop    `json:"next_hops"`
+	Note       string       `json:"note,omitempty"`
+}
+
+func nextHops(state *mgmt.State, route *rib.Route) []NextHop {
+	hops := []NextHop{}
+	for _, hop := range route.NextHops {
+		hops = append(hops, NextHop{hop.Interface, hop.Gateway, state.RouterName(route.Owner, hop.Neighbor), hop.Labels})
+	}
+	return hops
+}
+
+func (h NextHop) cells() []string { return []string{h.Neighbor, nonZero(h.Address), h.Interface} }
+
+// spread gives each next hop a line, with the route's own cells on the first.
+func spread(before []string, hops [][]string, after string) (lines [][]string) {
+	for _, hop := range hops {
+		lines = append(lines, slices.Concat(before, hop, []string{after}))
+		before, after = make([]string, len(before)), ""
+	}
+	return lines
+}
+
+func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (rows []Route, err error) {
+	for _, entry := range state.RIB.Routes {
+		if entry.IsLabel() || !include(entry) {
+			continue
+		}
+		row := Route{
+			Prefix: entry.Prefix, Protocol: entry.Owner.Protocol.String(), Instance: entry.Owner.Name, Level: entry.Area,
+			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route),
+		}
+		switch {
+		case entry.Local:
+			if i := state.Interfaces.Holding(entry.Prefix); i != nil {
+				row.NextHops = []NextHop{{Interface: i.PrintableName()}}
+			}
+		case !entry.Usable():
+			row.Note = "no neighbour on the path has an address of this family"
+		case !entry.Active:
+			row.Note = "another route is preferred"
+		default:
+			row.Note = state.NotInKernel[entry.Destination]
+		}
+		rows = append(rows, row)
+	}
+	return filterRoutes(rows, args)
+}
+
+// filterRoutes keeps the routes within a prefix, or the longest match for an address.
+func filterRoutes(rows []Route, args []string) ([]Route, error) {
+	if len(args) == 0 {
+		return rows, nil
+	}
+	if within, err := netip.ParsePrefix(args[0]); err == nil && len(args) == 1 {
+		return slices.DeleteFunc(rows, func(r Route) bool { return r.Prefix.Bits() < within.Bits() || !within.Contains(r.Prefix.Addr()) }), nil
+	}
+	addr, err := netip.ParseAddr(args[0])
+	if err != nil || len(args) > 1 {
+		return nil, errors.New("give one prefix or address, like 192.0.2.0/24")
+	}
+	if rows = slices.DeleteFunc(rows, func(r Route) bool { return !r.Prefix.Contains(addr) }); len(rows) == 0 {
+		return nil, nil
+	}
+	longest := rows[len(rows)-1].Prefix
+	return slices.DeleteFunc(rows, func(r Route) bool { return r.Prefix != longest }), nil
+}
+
+func routeTable(rows []Route, kindHeader string, kind func(Route) string) table[Route] {
+	return table[Route]{rows, []string{"PREFIX", kindHeader, "METRIC", "VIA", "ADDRESS", "INTERFACE", "LABELS", "NOTE"}, func(r Route) [][]string {
+		var hops [][]string
+		for _, hop := range r.NextHops {
+			hops = append(hops, append(hop.cells(), hop.Labels.String()))
+		}
+		if len(hops) == 0 {
+			hops = oneLine("", "", "", "")
+		}
+		if r.Local {
+			hops[0][0] = "connected"
+		}
+		return spread([]string{r.Prefix.String(), kind(r), fmt.Sprint(r.Metric)}, hops, r.Note)
+	}, "No routes."}
+}
+
+func routes(state *mgmt.State, args []string) (report, error) {
+	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Active })
+	return routeTable(rows, "PROTOCOL", func(r Route) string { return r.Protocol + " " + instanceColumn(state, r.Instance) }), err
+}
+
+func isisRoutes(state *mgmt.State, args []string) (report, error) {
+	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Owner.Protocol == rib.ISIS })
+	return routeTable(rows, "LEVEL", func(r Route) string { return fmt.Sprintf("L%d %s", r.Level, instanceColumn(state, r.Instance)) }), err
+}
+
+// LabelRoute is a row of show mpls table.
+type LabelRoute struct {
+	Label    mpls.Label   `json:"label"`
+	Type     string       `json:"type"` // prefix-sid or adj-sid
+	Prefix   netip.Prefix `json:"prefix,omitzero"`
+	Protocol string       `json:"protocol"`
+	Instance string       `json:"instance"`
+	Local    bool         `json:"local"`
+	NextHops []NextHop    `json:"next_hops"`
+	Note     string       `json:"note,omitempty"`
+}
+
+func labelTable(state *mgmt.State, _ []string) (report, error) {
+	var rows []LabelRoute
+	for _, entry := range state.RIB.Routes {
+		if entry.IsLabel() && entry.Active {
+			row := LabelRoute{entry.Label, "adj-sid", entry.FEC, entry.Owner.Protocol.String(), entry.Owner.Name, entry.Local, nextHops(state, entry.Route), state.NotInKernel[entry.Destination]}
+			if entry.FEC.IsValid() {
+				row.Type = "prefix-sid"
+			}
+			rows = append(rows, row)
+		}
+	}
+	return table[LabelRoute]{rows, []string{"LABEL", "INSTANCE", "FOR", "ACTION", "VIA", "ADDRESS", "INTERFACE", "NOTE"}, func(r LabelRoute) [][]string {
+		var hops [][]string
+		for _, hop := range r.NextHops {
+			hops = append(hops, append([]string{action(hop.Labels)}, hop.cells()...))
+		}
+		if r.Local {
+			hops = oneLine("pop", "local", "", "")
+		}
+		return spread([]string{fmt.Sprint(r.Label), instanceColumn(state, r.Instance), cmp.Or(nonZero(r.Prefix), "adjacency")}, hops, r.Note)
+	}, "No labels."}, nil
+}
+
+func action(labels mpls.Stack) string {
+	if len(labels) == 0 {
+		return "pop"
+	}
+	return "swap " + labels.String()
+}

@@ -1,0 +1,155 @@
+package mgmt
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+)
+
+const (
+	isisPreference  = 115
+	defaultLifetime = 1200 * time.Second
+	// minLSPSize leaves a CSNP room for a few entries.
+	minLSPSize = 128
+)
+
+var levelNames = [...]string{1: "level-1", 2: "level-2", packet.BothLevels: "level-all"}
+
+func readLevels(v tree.View) packet.Levels {
+	return packet.Levels(slices.Index(levelNames[:], v.Text()))
+}
+
+// levelValues returns, for each level, the leaf that applies: the level's own, or else the common one.
+func levelValues(v tree.View) isis.PerLevel[tree.View] {
+	common := v.At("value")
+	return isis.PerLevel[tree.View]{common, v.At("level-1/value").Or(common), v.At("level-2/value").Or(common)}
+}
+
+func readISIS(protocol tree.View, s *shared) *isis.Config {
+	v := protocol.At("isis")
+	config := &isis.Config{
+		Name: protocol.At("name").Text(), Enabled: v.At("enabled").Bool(), Levels: readLevels(v.At("level-type")),
+		Hostname: s.hostname.Text(), Overload: v.At("overload/status").Bool(), Preference: isisPreference,
+		RouterIDs: [2]netip.Addr{s.routerID, readAddress(v.At("mpls/te-rid/ipv6-router-id"))},
+		Families:  iface.FamilySet{true, true},
+		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v),
+	}
+	if id := v.At("mpls/te-rid/ipv4-router-id"); id.Exists() {
+		config.RouterIDs[iface.IPv4] = readAddress(id)
+	}
+	if id, err := packet.ParseSystemID(v.At("system-id").Text()); err == nil {
+		config.SystemID = &id
+	}
+	for _, entry := range v.Each("address-families/address-family-list") {
+		config.Families[readFamily(entry)] = entry.At("enabled").Text() != "false"
+	}
+	readAreas(v, config)
+	readMetricStyles(v, config)
+	readLSPParameters(v, config)
+	for _, entry := range v.Each("interfaces/interface") {
+		config.Interfaces = append(config.Interfaces, readISISInterface(entry, v, config, s))
+	}
+	return config
+}
+
+func readFamily(entry tree.View) iface.Family {
+	name := entry.At("address-family")
+	if name.Text() == iface.IPv6.String() {
+		return iface.IPv6
+	}
+	if name.Text() != iface.IPv4.String() {
+		name.Refuse("segue does not route "+name.Text(), "use ipv4 or ipv6")
+	}
+	return iface.IPv4
+}
+
+func readAreas(v tree.View, config *isis.Config) {
+	for _, entry := range v.Each("area-address") {
+		area, _ := packet.ParseArea(entry.Text())
+		config.Areas = append(config.Areas, area)
+	}
+	slices.Sort(config.Areas)
+	config.Areas = slices.Compact(config.Areas)
+	if config.MaxAreas = uint8(v.At("maximum-area-addresses").Uint()); config.MaxAreas == 0 {
+		config.MaxAreas = 3 // as on the wire
+	}
+	switch count := len(config.Areas); {
+	case count == 0:
+		v.At("area-address").Refuse("at least one area address must be configured", "add area-address, such as 49.0001")
+	case count > int(config.MaxAreas):
+		v.At("area-address").Refuse(fmt.Sprintf("%d area addresses are more than maximum-area-addresses, %d", count, config.MaxAreas), "remove some, or raise it on every router")
+	}
+}
+
+func readMetricStyles(v tree.View, config *isis.Config) {
+	for number, style := range levelValues(v.At("metric-type")) {
+		config.MetricStyle[number] = isis.MetricStyle{Narrow: style.Text() != "wide-only", Wide: style.Text() != "old-only"}
+		if config.SR != nil && config.Levels.Has(packet.Level(number)) && !config.MetricStyle[number].Wide {
+			style.Refuse("Segment Routing needs wide metrics", "use wide-only or both")
+		}
+	}
+}
+
+func readLSPParameters(v tree.View, config *isis.Config) {
+	size := v.At("lsp-mtu")
+	config.LSPSize = int(size.Uint())
+	const largestTLV = packet.LSPHeaderSize + 2 + 255
+	switch need, largest := config.MinLSPSize(); {
+	case need > largestTLV:
+		v.Refuse(largest+" would be longer than the 255 bytes that a TLV holds", "configure fewer area addresses or label ranges")
+	case config.LSPSize < max(need, minLSPSize):
+		size.Refuse(fmt.Sprintf("an LSP of %d bytes is too small for %s", config.LSPSize, largest), fmt.Sprintf("use at least %d", max(need, minLSPSize)))
+	}
+	lifetime, refresh := v.At("lsp-lifetime"), v.At("lsp-refresh")
+	config.LSPLifetime = readTimer(lifetime, time.Second, defaultLifetime)
+	config.LSPRefresh = readTimer(refresh, time.Second, config.LSPLifetime*3/4)
+	if config.LSPRefresh >= config.LSPLifetime {
+		refresh.Refuse(fmt.Sprintf("LSPs would expire after %s, before they are refreshed after %s", config.LSPLifetime, config.LSPRefresh), "make lsp-refresh shorter than lsp-lifetime")
+	}
+}
+
+func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) isis.InterfaceConfig {
+	c := isis.InterfaceConfig{
+		Name: v.At("name").Text(), Enabled: v.At("enabled").Bool(), Passive: v.At("passive").Bool(),
+		PointToPoint: v.At("interface-type").Text() == "point-to-point", Levels: readLevels(v.At("level-type")),
+		HelloPadding:       v.At("hello-padding/enabled").Bool(),
+		CSNPInterval:       readTimer(v.At("csnp-interval"), time.Second, 10*time.Second),
+		RetransmitInterval: readTimer(v.At("lsp-retransmit-interval"), time.Second, 5*time.Second),
+		PacingInterval:     readMilliseconds(v.At("lsp-pacing-interval"), 0),
+	}
+	c.Families = s.families[c.Name]
+	if listed := v.Each("address-families/address-family-list"); len(listed) > 0 {
+		for _, entry := range listed {
+			family := readFamily(entry)
+			c.Unnumbered[family] = c.Families[family]
+		}
+		c.Families = c.Unnumbered
+	}
+	metrics, defaults := levelValues(v.At("metric")), levelValues(instance.At("default-metric"))
+	intervals, multipliers, priorities := levelValues(v.At("hello-interval")), levelValues(v.At("hello-multiplier")), levelValues(v.At("priority"))
+	for number := range metrics {
+		metric := metrics[number].Or(defaults[number])
+		c.Metric[number], c.Priority[number] = metric.Uint(), uint8(priorities[number].Uint())
+		c.HelloInterval[number], c.HelloMultiplier[number] = readTimer(intervals[number], time.Second, 10*time.Second), uint16(multipliers[number].Uint())
+		if (c.Levels & config.Levels).Has(packet.Level(number)) && !config.MetricStyle[number].Wide && metric.Uint() > packet.MaxNarrowMetric {
+			metric.Refuse(fmt.Sprintf("metric %d does not fit metric-type old-only", metric.Uint()), "use 63 or less, or wide metrics")
+		}
+		switch hold := c.HelloInterval[number] * time.Duration(c.HelloMultiplier[number]); {
+		case c.HelloMultiplier[number] < 2:
+			multipliers[number].Refuse("the adjacency would expire between two hellos", "use a hello-multiplier of 2 or more")
+		case c.HelloInterval[number] > 0x7fff*time.Second && hold > 0xffff*time.Second:
+			intervals[number].Refuse("a hello cannot carry a hold time that long", "use a hello-interval of 32767 or less")
+		}
+	}
+	return c
+}
+
+func readMilliseconds(v tree.View, unset time.Duration) time.Duration {
+	return readTimer(v, time.Millisecond, unset*time.Millisecond)
+}

@@ -1,0 +1,67 @@
+// Package facts is the format of the schema file, shared by its writer and its reader.
+package facts
+
+// Line is one line of the file. Just one field is set.
+type Line struct {
+	Module *Module `json:"module,omitempty"`
+	Type   *Type   `json:"type,omitempty"`
+	Node   *Node   `json:"node,omitempty"`
+}
+
+// Module is a YANG module.
+type Module struct {
+	Name      string   `json:"name"`
+	Revision  string   `json:"revision"`
+	Namespace string   `json:"namespace"`
+	Prefix    string   `json:"prefix"`
+	Features  []string `json:"features,omitempty"` // those that segue implements
+}
+
+// Type is a built-in type with its restrictions.
+type Type struct {
+	ID       string      `json:"id"`
+	Base     string      `json:"base"`
+	Typedefs []string    `json:"typedefs,omitempty"` // those it derives from, nearest first
+	Ranges   [][2]string `json:"ranges,omitempty"`   // of the value, or of a string's length
+	Patterns []string    `json:"patterns,omitempty"`
+	Names    []string    `json:"names,omitempty"`   // of enums, bits or identities
+	Members  []string    `json:"members,omitempty"` // the IDs of a union's types
+}
+
+// Kind is the statement that defines a node.
+type Kind string
+
+// The kinds of data node.
+const (
+	Container Kind = "container"
+	List      Kind = "list"
+	Leaf      Kind = "leaf"
+	LeafList  Kind = "leaf-list"
+)
+
+// Node is a data node. Its parent is the last node before it of a lower depth.
+type Node struct {
+	Depth  int    `json:"depth"`
+	Name   string `json:"name"`
+	Module string `json:"module,omitempty"` // if not the parent's
+	Kind   Kind   `json:"kind"`
+
+	Unsupported bool     `json:"unsupported,omitempty"` // listed only to be refused by name
+	State       bool     `json:"state,omitempty"`       // config false
+	Presence    bool     `json:"presence,omitempty"`
+	Mandatory   bool     `json:"mandatory,omitempty"`
+	Conditional bool     `json:"conditional,omitempty"` // it has a when that can be false
+	Keys        []string `json:"keys,omitempty"`
+	TypeID      string   `json:"type,omitempty"`
+	Default     string   `json:"default,omitempty"`
+	Refers      string   `json:"refers,omitempty"` // the path of a leafref's target
+	Cases       []Case   `json:"cases,omitempty"`  // the choices it is in, outermost first
+}
+
+// Case is one branch of a choice.
+type Case struct {
+	Choice    string `json:"choice"`
+	Name      string `json:"name"`
+	Mandatory bool   `json:"mandatory,omitempty"` // of the choice
+	Default   bool   `json:"default,omitempty"`
+}

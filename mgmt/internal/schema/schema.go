@@ -1,0 +1,134 @@
+package schema
+
+import (
+	"bytes"
+	_ "embed"
+	"encoding/json"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+)
+
+//go:embed schema.jsonl
+var file []byte
+
+// Schema is the modules and their data nodes.
+type Schema struct {
+	Root    *Node
+	Modules []*facts.Module
+}
+
+// Node is a data node. Unlike in the file, Module is always set.
+type Node struct {
+	facts.Node
+	Type     *Type
+	Parent   *Node
+	Children []*Node
+	Order    int // among its siblings, with a list's keys first
+}
+
+// Load returns the schema, which is read once and never changed.
+var Load = sync.OnceValue(func() *Schema {
+	s := &Schema{Root: &Node{Node: facts.Node{Kind: facts.Container, Depth: -1}}}
+	types, last := map[string]*Type{}, s.Root
+	for decoder := json.NewDecoder(bytes.NewReader(file)); decoder.More(); {
+		var line facts.Line
+		if err := decoder.Decode(&line); err != nil {
+			panic("the embedded schema is damaged: " + err.Error())
+		}
+		switch {
+		case line.Module != nil:
+			s.Modules = append(s.Modules, line.Module)
+		case line.Type != nil:
+			types[line.Type.ID] = newType(*line.Type, types)
+		default:
+			last = last.attach(&Node{Node: *line.Node, Type: types[line.Node.TypeID]})
+		}
+	}
+	return s
+})
+
+// attach adds the node that follows n in the file.
+func (n *Node) attach(next *Node) *Node {
+	for n.Depth >= next.Depth {
+		n = n.Parent
+	}
+	if next.Module == "" {
+		next.Module = n.Module
+	}
+	next.Parent, next.Order, n.Children = n, len(n.Children), append(n.Children, next)
+	if next.IsKey() {
+		next.Order = slices.Index(n.Keys, next.Name) - len(n.Keys)
+	}
+	return next
+}
+
+// Module returns the module of a name, or nil.
+func (s *Schema) Module(name string) *facts.Module {
+	return s.findModule(func(m *facts.Module) bool { return m.Name == name })
+}
+
+// ModuleAt returns the module of an XML namespace, or nil.
+func (s *Schema) ModuleAt(namespace string) *facts.Module {
+	return s.findModule(func(m *facts.Module) bool { return m.Namespace == namespace })
+}
+
+func (s *Schema) findModule(match func(*facts.Module) bool) *facts.Module {
+	if at := slices.IndexFunc(s.Modules, match); at >= 0 {
+		return s.Modules[at]
+	}
+	return nil
+}
+
+// Child finds a child by "module:name", or by its name alone. Where two modules
+// use a name, it means the parent's, so that a new module never changes what a name means.
+func (n *Node) Child(name string) (found *Node) {
+	module, local, qualified := strings.Cut(name, ":")
+	if !qualified {
+		module, local = n.Module, name
+	}
+	for _, child := range n.Children {
+		switch {
+		case child.Name != local:
+		case child.Module == module:
+			return child
+		case !qualified && found == nil:
+			found = child
+		}
+	}
+	return found
+}
+
+// IsKey reports whether the node is a key of its list.
+func (n *Node) IsKey() bool {
+	return n.Parent != nil && n.Module == n.Parent.Module && slices.Contains(n.Parent.Keys, n.Name)
+}
+
+// IsLeaf reports whether the node holds a value: it is a leaf or a leaf-list.
+func (n *Node) IsLeaf() bool { return n.Kind == facts.Leaf || n.Kind == facts.LeafList }
+
+// Repeats reports whether the node has many instances: it is a list or a leaf-list.
+func (n *Node) Repeats() bool { return n.Kind == facts.List || n.Kind == facts.LeafList }
+
+// Structural reports whether the node only groups others, and means nothing when empty.
+func (n *Node) Structural() bool { return n.Kind == facts.Container && !n.Presence }
+
+// QualifiedName is the name, with its module where RFC 7951 4 asks for it.
+func (n *Node) QualifiedName() string {
+	if n.Module != n.Parent.Module {
+		return n.Module + ":" + n.Name
+	}
+	return n.Name
+}
+
+// Excludes reports whether two siblings are in different cases of one choice.
+func (n *Node) Excludes(other *Node) bool {
+	for i := range min(len(n.Cases), len(other.Cases)) {
+		if n.Cases[i] != other.Cases[i] {
+			return n.Cases[i].Choice == other.Cases[i].Choice
+		}
+	}
+	return false
+}

@@ -1,0 +1,91 @@
+package tree
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"strconv"
+
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+)
+
+// jsonReader works from tokens, which keep the order, duplicates and positions that a map would lose.
+type jsonReader struct {
+	data    []byte
+	decoder *json.Decoder
+	counted int // how far line is up to date
+	line    int
+}
+
+func readJSON(data []byte) (*element, *Error) {
+	if len(bytes.TrimSpace(data)) == 0 {
+		return &element{shape: null}, nil
+	}
+	r := &jsonReader{data: data, decoder: json.NewDecoder(bytes.NewReader(data)), line: 1}
+	// Unmarshal places a syntax error more exactly than the tokens do.
+	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
+		return nil, &Error{Line: r.lineAt(int(syntax.Offset) - 1), Problem: "not valid JSON: " + syntax.Error(), Fix: "look for a missing or extra comma, quote or bracket"}
+	}
+	r.decoder.UseNumber()
+	return r.value(0)
+}
+
+func (r *jsonReader) lineAt(offset int) int {
+	if offset > r.counted {
+		r.line, r.counted = r.line+bytes.Count(r.data[r.counted:offset], []byte("\n")), offset
+	}
+	return r.line
+}
+
+func (r *jsonReader) token() (json.Token, int) {
+	token, err := r.decoder.Token()
+	if err != nil && err != io.EOF {
+		panic("valid JSON has a bad token: " + err.Error())
+	}
+	return token, r.lineAt(int(r.decoder.InputOffset()))
+}
+
+func (r *jsonReader) value(depth int) (*element, *Error) {
+	token, line := r.token()
+	e := &element{line: line}
+	switch token := token.(type) {
+	case string:
+		e.form, e.text = schema.String, token
+	case json.Number:
+		e.form, e.text = schema.Number, token.String()
+	case bool:
+		e.form, e.text = schema.Boolean, strconv.FormatBool(token)
+	case nil:
+		e.shape = null
+	case json.Delim:
+		if e.shape = array; token == '{' {
+			e.shape = object
+		}
+		return e, r.children(e, depth)
+	}
+	return e, nil
+}
+
+func (r *jsonReader) children(e *element, depth int) *Error {
+	if depth > maxDepth {
+		return tooDeep(e.line)
+	}
+	for r.decoder.More() {
+		var name json.Token
+		var line int
+		if e.shape == object {
+			name, line = r.token()
+		}
+		child, err := r.value(depth + 1)
+		if err != nil {
+			return err
+		}
+		if name, named := name.(string); named {
+			child.name, child.line = name, line
+		}
+		e.children = append(e.children, child)
+	}
+	r.token()
+	return nil
+}

@@ -1,0 +1,82 @@
+package tree
+
+import "strings"
+
+// Writer adds state to a tree. Off the path that the reader asked for it does nothing.
+type Writer struct {
+	node *Node // nil off the path
+	want Path  // what is left of the path
+}
+
+// NewWriter writes into root what is needed to answer for a path.
+func NewWriter(root *Node, want Path) Writer { return Writer{root, want} }
+
+// Wanted reports whether anything written here is kept. Costly work should ask first.
+func (w Writer) Wanted() bool { return w.node != nil }
+
+// step moves to a child, which is found by match or else made.
+func (w Writer) step(name string, keys []string, reuse bool) Writer {
+	if w.node == nil {
+		return w
+	}
+	s := mustFind(w.node.Schema, name)
+	if len(w.want) > 0 && w.want[0].Schema != s {
+		return Writer{}
+	}
+	child := &Node{Schema: s, Parent: w.node}
+	for i, key := range s.Keys {
+		child.add(s.Child(key), keys[i])
+	}
+	if len(w.want) > 0 {
+		if !w.want[0].matches(child) {
+			return Writer{}
+		}
+		w.want = w.want[1:]
+	}
+	if reuse {
+		for _, existing := range w.node.Children {
+			if existing.Schema == s && existing.identity() == child.identity() {
+				return Writer{existing, w.want}
+			}
+		}
+	}
+	w.node.Children = append(w.node.Children, child)
+	return Writer{child, w.want}
+}
+
+// parentOf moves down the containers of a path, and returns its last name.
+func (w Writer) parentOf(path string) (Writer, string) {
+	for {
+		name, rest, more := strings.Cut(path, "/")
+		if !more {
+			return w, name
+		}
+		w, path = w.step(name, nil, true), rest
+	}
+}
+
+// At moves to a container, or to the list entry with these keys, making it if need be.
+func (w Writer) At(path string, keys ...string) Writer {
+	w, name := w.parentOf(path)
+	return w.step(name, keys, true)
+}
+
+// Add appends a list entry that is known to be new, without the search that At makes.
+func (w Writer) Add(path string, keys ...string) Writer {
+	w, name := w.parentOf(path)
+	return w.step(name, keys, false)
+}
+
+// Set gives a leaf its canonical value, or adds one to a leaf-list.
+func (w Writer) Set(path, value string) {
+	if w, name := w.parentOf(path); w.node != nil {
+		s := mustFind(w.node.Schema, name)
+		if !s.Repeats() {
+			if existing := w.node.child(s); existing != nil {
+				existing.Value = value
+				return
+			}
+		}
+		w.node.add(s, value)
+	}
+}

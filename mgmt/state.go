@@ -1,0 +1,165 @@
+package mgmt
+
+import (
+	"cmp"
+	"math"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
+
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/spf"
+)
+
+// State is a router at one moment: the snapshots that every reader works from.
+type State struct {
+	Started    time.Time
+	Interfaces iface.Table
+	ISIS       []*isis.Snapshot
+	RIB        *rib.Snapshot
+	AdjSIDs    []mpls.Label // the labels taken from the SRLB
+	// NotInKernel says why, for each route that should be in the kernel and is not, or not whole.
+	NotInKernel map[rib.Destination]string
+
+	directories map[string]isis.Directory
+}
+
+// Directory returns who the routers of an IS-IS instance are.
+func (s *State) Directory(instance string) isis.Directory {
+	if s.directories == nil {
+		s.directories = map[string]isis.Directory{}
+		for _, snapshot := range s.ISIS {
+			s.directories[snapshot.Config.Name] = snapshot.Directory()
+		}
+	}
+	return s.directories[instance]
+}
+
+// RouterName returns the best name there is for a router that an instance knows.
+func (s *State) RouterName(owner *rib.Owner, key spf.Key) string {
+	return s.Directory(owner.Name).Name(isis.NodeID(key).System)
+}
+
+// Get returns the operational datastore (RFC 8342 5.3), or the part of it at a
+// path with the ancestors of that part. Only that part is built.
+func (d *Document) Get(state *State, path string, format Format) ([]byte, error) {
+	want, fault := tree.ParsePath(path)
+	if fault != nil {
+		return nil, fault
+	}
+	root := d.root.Clone()
+	root.AddDefaults()
+	w := tree.NewWriter(root, want)
+	writeInterfaces(w.At("interfaces"), &d.Config, state)
+	routing := w.At("routing")
+	if id := cmp.Or(d.Config.routerID, state.Interfaces.LoopbackAddress(iface.IPv4)); id.IsValid() {
+		routing.Set("router-id", id.String())
+	}
+	writeRoutingInterfaces(routing, state)
+	for _, snapshot := range state.ISIS {
+		writeISIS(routing.At("control-plane-protocols/control-plane-protocol", "ietf-isis:isis", snapshot.Config.Name).At("isis"), snapshot, state)
+	}
+	writeRIBs(routing.At("ribs"), &d.Config, state)
+	writeSegmentRouting(routing.At("segment-routing/sr-mpls"), state)
+	root.Normalize()
+	root.Keep(want)
+	return tree.Encode(root, format), nil
+}
+
+func number[T ~int | ~uint8 | ~uint16 | ~uint32 | ~uint64](n T) string {
+	return strconv.FormatUint(uint64(n), 10)
+}
+
+func boolean(b bool) string { return strconv.FormatBool(b) }
+
+func either(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
+}
+
+func dateAndTime(t time.Time) string { return t.UTC().Format(time.RFC3339) }
+
+// timestamp is in hundredths of a second since the start (RFC 6991 3).
+func timestamp(t, started time.Time) string {
+	return number(uint32(t.Sub(started) / (10 * time.Millisecond)))
+}
+
+// writeFlags adds to a leaf-list the identity of each flag that is set. The identities go from the top bit down.
+func writeFlags[T ~uint8](w tree.Writer, path string, flags T, module string, identities ...string) {
+	for i, identity := range identities {
+		if flags&(0x80>>i) != 0 && identity != "" {
+			w.Set(path, module+":"+identity)
+		}
+	}
+}
+
+func writeInterfaces(w tree.Writer, config *Config, state *State) {
+	configured := map[string]iface.Config{}
+	for i, c := range config.Interfaces {
+		if configured[c.Name] = c; state.Interfaces.Named(c.Name) == nil {
+			// The model demands an index even so (RFC 2863 3.1.13); the kernel's start from one.
+			writeInterfaceStatus(w.At("interface", c.Name), math.MaxInt32-i, c.Enabled, "not-present", state)
+		}
+	}
+	for _, i := range state.Interfaces {
+		entry := w.At("interface", i.PrintableName())
+		c, known := configured[i.Name]
+		if !known {
+			entry.Set("type", "iana-if-type:"+either(i.Loopback, "softwareLoopback", either(i.Ethernet, "ethernetCsmacd", "other")))
+		}
+		writeInterfaceStatus(entry, i.Index, i.AdminUp, either(i.Up, "up", "down"), state)
+		if i.Ethernet {
+			entry.Set("phys-address", i.MAC.String())
+		}
+		for _, a := range i.Addresses {
+			address := entry.At(iface.FamilyOf(a.IP).String()+"/address", a.IP.String())
+			address.Set("prefix-length", number(a.Subnet.Bits()))
+			static := slices.ContainsFunc(c.Addresses, func(p netip.Prefix) bool { return p.Addr() == a.IP })
+			address.Set("origin", either(static, "static", "other"))
+		}
+	}
+}
+
+func writeInterfaceStatus(w tree.Writer, index int, adminUp bool, status string, state *State) {
+	w.Set("if-index", number(index))
+	w.Set("admin-status", either(adminUp, "up", "down"))
+	w.Set("oper-status", status)
+	w.Set("statistics/discontinuity-time", dateAndTime(state.Started))
+}
+
+func writeRoutingInterfaces(routing tree.Writer, state *State) {
+	var names []string
+	for _, snapshot := range state.ISIS {
+		for _, i := range snapshot.Interfaces {
+			if i.Problem == "" {
+				names = append(names, i.Config.Name)
+			}
+		}
+	}
+	slices.Sort(names)
+	for _, name := range slices.Compact(names) {
+		routing.Set("interfaces/interface", name)
+	}
+}
+
+func hexString(b []byte) string {
+	const digits = "0123456789abcdef"
+	var s strings.Builder
+	for i, c := range b {
+		if i > 0 {
+			s.WriteByte(':')
+		}
+		s.WriteByte(digits[c>>4])
+		s.WriteByte(digits[c&0xf])
+	}
+	return s.String()
+}

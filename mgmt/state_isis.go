@@ -1,0 +1,179 @@
+package mgmt
+
+import (
+	"bytes"
+	"maps"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/spf"
+)
+
+func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
+	if !w.Wanted() {
+		return
+	}
+	w.Set("discontinuity-time", dateAndTime(s.Started))
+	if len(s.Levels) > 0 {
+		w.Set("system-id", s.SystemID.String())
+	}
+	writeBackoff(w.At("spf-control/ietf-spf-delay"), s.Backoff, s.Now, state.Started)
+	for _, level := range s.Levels {
+		writeLevelCounters(w.At("system-counters/level", number(level.Level)), level.Counters)
+		if database := w.At("database/levels", number(level.Level)); database.Wanted() {
+			for _, record := range level.Database.Sorted() {
+				writeLSP(database.Add("lsp", record.Key.String()), record, s.Now)
+			}
+			for _, prefix := range level.LeftOut {
+				database.Set("unadvertised-prefix", prefix.String())
+			}
+		}
+	}
+	for _, i := range s.Interfaces {
+		writeISISInterface(w.At("interfaces/interface", i.Config.Name), i, s, state.Started)
+	}
+	if hostnames := w.At("hostnames"); hostnames.Wanted() {
+		writeHostnames(hostnames, state.Directory(s.Config.Name))
+	}
+	routes := w.At("local-rib")
+	for _, route := range state.RIB.Routes {
+		if routes.Wanted() && !route.IsLabel() && *route.Owner == (rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}) {
+			writeISISRoute(routes.Add("route", route.Prefix.String()), route.Route)
+		}
+	}
+}
+
+func writeBackoff(w tree.Writer, b spf.Backoff, now, started time.Time) {
+	w.Set("current-state", b.Phase(now).String())
+	remaining := func(name string, end time.Time) {
+		left := end.Sub(now).Milliseconds()
+		w.Set(name, either(left > 0 && b.Phase(now) != spf.Quiet, number(uint64(left)), "not-set"))
+	}
+	remaining("remaining-time-to-learn", b.LearnEnd)
+	remaining("remaining-hold-down", b.HoldEnd)
+	for name, t := range map[string]time.Time{"last-event-received": b.LastEvent, "next-spf-time": b.Next, "last-spf-time": b.LastRun} {
+		if !t.IsZero() {
+			w.Set(name, timestamp(t, started))
+		}
+	}
+}
+
+func writeLevelCounters(w tree.Writer, c isis.LevelCounters) {
+	w.Set("corrupted-lsps", number(c.CorruptedLSPs))
+	w.Set("lsp-errors", number(c.LSPErrors))
+	w.Set("own-lsp-purge", number(c.OwnLSPPurges))
+	w.Set("max-sequence", number(c.MaxSequence))
+	w.Set("sequence-number-skipped", number(c.SequencesSkipped))
+	w.Set("spf-runs", number(c.SPFRuns))
+}
+
+func writeHostnames(w tree.Writer, directory isis.Directory) {
+	const longest = 255 // spelling out unprintable bytes can go past it
+	for _, id := range slices.SortedFunc(maps.Keys(directory), func(a, b packet.SystemID) int { return bytes.Compare(a[:], b[:]) }) {
+		if name := []rune(directory[id].Hostname); len(name) > 0 {
+			w.Add("hostname", id.String()).Set("hostname", string(name[:min(len(name), longest)]))
+		}
+	}
+}
+
+func writeISISRoute(w tree.Writer, route *rib.Route) {
+	w.Set("metric", number(route.Metric))
+	w.Set("level", number(route.Area))
+	if route.Tag != 0 {
+		w.Set("route-tag", number(route.Tag))
+	}
+	// The list's key is the address, which parallel unnumbered links share. The RIB lists them all.
+	seen := map[netip.Addr]bool{}
+	for _, hop := range route.NextHops {
+		if !seen[hop.Gateway] {
+			seen[hop.Gateway] = true
+			next := w.Add("next-hops/next-hop", hop.Gateway.String())
+			next.Set("outgoing-interface", hop.Interface)
+			writeLabels(next, hop)
+		}
+	}
+}
+
+func writeISISInterface(w tree.Writer, i isis.InterfaceState, s *isis.Snapshot, started time.Time) {
+	if w.Set("state", either(i.Problem == "", "up", "down")); i.Problem != "" {
+		w.Set("reason", i.Problem)
+	}
+	up := 0
+	for _, a := range i.Adjacencies {
+		entry := w.Add("adjacencies/adjacency")
+		writeNeighbor(entry, a.Neighbor, either(a.Up, "up", "init"), a.Remark, a.Expires, s.Now)
+		entry.Set("usage", levelNames[a.Usage])
+		if a.Up {
+			up++
+			entry.Set("lastuptime", timestamp(a.Since, started))
+		}
+		if !i.Config.PointToPoint {
+			entry.Set("neighbor-priority", number(a.Priority))
+		}
+		for _, sid := range a.AdjSIDs {
+			item := entry.Add("adjacency-sid")
+			item.Set("value", number(sid.Label))
+			item.Set("address-family", sid.Family.String())
+			item.Set("weight", "0")
+			item.Set("protection-requested", boolean(false))
+		}
+	}
+	for _, refusal := range i.Refused {
+		writeNeighbor(w.Add("adjacencies/adjacency"), refusal.Neighbor, "failed", refusal.Reason, refusal.Expires, s.Now)
+	}
+	writeEventCounters(w.At("event-counters"), i.Counters, up)
+	for n, level := range s.Levels {
+		counters := w.At("packet-counters/level", number(level.Level))
+		if writePacketCounters(counters, i.Counters.Packets[level.Level]); n == 0 {
+			counters.Set("unknown/in", number(i.Counters.Unknown))
+		}
+		if dis := i.DIS[level.Level]; dis.Pseudonode != 0 {
+			entry := w.Add("designated-router", number(level.Level))
+			entry.Set("system-id", dis.System.String())
+			entry.Set("pseudonode", number(dis.Pseudonode))
+		}
+	}
+}
+
+func writeNeighbor(w tree.Writer, n isis.Neighbor, state, reason string, expires, now time.Time) {
+	w.Set("neighbor-sysid", n.SystemID.String())
+	w.Set("neighbor-snpa", n.MAC.String())
+	w.Set("state", state)
+	w.Set("hold-timer", number(max(1, clock.SecondsUntil(expires, now))))
+	if n.Levels != 0 {
+		w.Set("neighbor-sys-type", levelNames[n.Levels])
+	}
+	if n.Circuit != nil {
+		w.Set("neighbor-extended-circuit-id", number(*n.Circuit))
+	}
+	if reason != "" {
+		w.Set("reason", reason)
+	}
+	for _, addr := range slices.Concat(n.Addresses[iface.IPv4], n.Addresses[iface.IPv6]) {
+		w.Set("address", addr.String())
+	}
+}
+
+func writeEventCounters(w tree.Writer, c isis.InterfaceCounters, adjacencies int) {
+	w.Set("adjacency-number", number(adjacencies))
+	w.Set("adjacency-changes", number(c.AdjacencyChanges))
+	w.Set("adjacency-rejects", number(c.AdjacencyRejects))
+	w.Set("id-len-mismatch", number(c.IDLengthMismatches))
+	w.Set("max-area-addresses-mismatch", number(c.MaxAreasMismatches))
+	w.Set("lan-dis-changes", number(c.DISChanges))
+	w.Set("dropped-packets", number(c.Dropped))
+}
+
+func writePacketCounters(w tree.Writer, c isis.PacketCounters) {
+	for name, count := range map[string]isis.InOut{"iih": c.Hello, "lsp": c.LSP, "csnp": c.CSNP, "psnp": c.PSNP} {
+		w.Set(name+"/in", number(count.In))
+		w.Set(name+"/out", number(count.Out))
+	}
+}

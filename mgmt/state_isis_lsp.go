@@ -1,0 +1,132 @@
+package mgmt
+
+import (
+	"time"
+
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+)
+
+const (
+	isisModule   = "ietf-isis"
+	isisSRModule = "ietf-isis-sr-mpls"
+)
+
+// lspWriter numbers the instances of each neighbour, which is how the model lists parallel links.
+type lspWriter struct {
+	tree.Writer
+	instances map[neighborList]uint32
+}
+
+type neighborList struct {
+	container string
+	topology  packet.Topology
+	id        packet.NodeID
+}
+
+func writeLSP(w tree.Writer, record *isis.Record, now time.Time) {
+	if !w.Wanted() {
+		return
+	}
+	summary, tlvs := isis.Summarize(record, now), record.Value.TLVs()
+	w.Set("sequence", number(summary.Sequence))
+	w.Set("checksum", number(summary.Checksum))
+	w.Set("remaining-lifetime", number(summary.Lifetime))
+	w.Set("decoded-completed", boolean(tlvs.Problem() == nil))
+	writeFlags(w, "attributes/lsp-flags", record.Value.Flags(), isisModule, "lsp-partitioned-flag",
+		"lsp-attached-error-metric-flag", "lsp-attached-expense-metric-flag", "lsp-attached-delay-metric-flag", "lsp-attached-default-metric-flag",
+		"lsp-overload-flag", "lsp-l2-system-flag", "lsp-l1-system-flag")
+	lsp := lspWriter{w, map[neighborList]uint32{}}
+	for _, t := range tlvs {
+		if !lsp.writeSystemTLV(t) && !lsp.writeReachability(t) {
+			writeUnknown(w, t)
+		}
+	}
+}
+
+func writeUnknown(w tree.Writer, t packet.TLV) {
+	entry, value := w.Add("unknown-tlvs/unknown-tlv"), packet.Value(t)
+	entry.Set("type", number(packet.Code(t)))
+	entry.Set("length", number(len(value)))
+	entry.Set("value", hexString(value))
+}
+
+func (w lspWriter) writeSystemTLV(t packet.TLV) (known bool) {
+	switch t := t.(type) {
+	case packet.Areas:
+		for _, area := range t {
+			w.Set("area-address", area.String())
+		}
+	case packet.Protocols:
+		for _, nlpid := range t {
+			w.Set("protocol-supported", number(nlpid))
+		}
+	case packet.IPv4Addresses:
+		for _, addr := range t {
+			w.Set("ipv4-addresses", addr.String())
+		}
+	case packet.IPv6Addresses:
+		for _, addr := range t {
+			w.Set("ipv6-addresses", addr.String())
+		}
+	case packet.Hostname:
+		w.Set("dynamic-hostname", t.String())
+	case packet.RouterID:
+		w.Set(either(t.Is4(), "ipv4-te-routerid", "ipv6-te-routerid"), t.String())
+	case packet.Authentication: // a password must not show up as an unknown TLV
+	case packet.Topologies:
+		for _, topology := range t {
+			entry := w.Add("mt-entries/topology")
+			entry.Set("mt-id", number(topology.ID()))
+			writeFlags(entry, "attributes/flags", uint8(topology>>8), isisModule, "tlv229-overload-flag", "tlv229-attached-flag")
+		}
+	case packet.Capability:
+		writeCapability(w.Add("router-capabilities/router-capability"), t)
+	default:
+		return false
+	}
+	return true
+}
+
+func writeCapability(w tree.Writer, capability packet.Capability) {
+	writeFlags(w, "flags/router-capability-flags", capability.Flags<<6, isisModule, "router-capability-down-flag", "router-capability-flooding-flag")
+	for _, t := range capability.Sub {
+		switch t := t.(type) {
+		case packet.SRCapability:
+			writeFlags(w, "sr-capability/sr-capability-flag", t.Flags, isisSRModule, "mpls-ipv4", "mpls-ipv6")
+			writeLabelRanges(w, "sr-capability/global-blocks/global-block", t.SRGB)
+		case packet.LocalBlock:
+			writeLabelRanges(w, "local-blocks/local-block", t.SRLB)
+		case packet.Algorithms:
+			for _, algorithm := range t {
+				writeAlgorithm(w, "sr-algorithms/sr-algorithm", uint8(algorithm))
+			}
+		default:
+			writeUnknown(w, t)
+		}
+	}
+}
+
+// writeAlgorithm leaves out an algorithm that the model has no identity for.
+func writeAlgorithm(w tree.Writer, path string, algorithm uint8) {
+	if int(algorithm) < len(algorithmIdentities) {
+		w.Set(path, algorithmIdentities[algorithm])
+	}
+}
+
+func writeLabelRanges(w tree.Writer, path string, ranges packet.LabelRanges) {
+	for _, r := range ranges {
+		entry := w.Add(path)
+		entry.Set("range-size", number(r.Size))
+		writeSID(entry, r.First)
+	}
+}
+
+func writeSID(w tree.Writer, sid packet.SID) {
+	if sid.IsLabel {
+		w.Set("label-value", number(sid.Label()))
+	} else {
+		w.Set("index-value", number(sid.Value))
+	}
+}

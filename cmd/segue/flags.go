@@ -1,0 +1,70 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/segue-routing/segue/internal/text"
+)
+
+// choice is a flag that takes one of a few words.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
+
+func (c *choice) Set(value string) error {
+	if !slices.Contains(c.allowed, value) {
+		return fmt.Errorf("use %s", strings.Join(c.allowed, " or "))
+	}
+	c.value = value
+	return nil
+}
+
+func choiceFlag(command *cobra.Command, name, shorthand, usage, initial string, allowed ...string) *string {
+	c := &choice{initial, allowed}
+	command.Flags().VarP(c, name, shorthand, usage)
+	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+	return &c.value
+}
+
+// dataFormatFlag is -o for YANG data.
+func dataFormatFlag(command *cobra.Command, initial string) *string {
+	return choiceFlag(command, "output", "o", "output format", initial, "json", "yaml", "xml")
+}
+
+// jsonFlag is -o for commands that print for people unless asked.
+func jsonFlag(command *cobra.Command) (asJSON func() bool) {
+	format := choiceFlag(command, "output", "o", "output format", "text", "text", "json")
+	return func() bool { return *format == "json" }
+}
+
+// takes checks the number of arguments, and answers with the usage line.
+func takes(least, most int) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fmt.Errorf("usage: %s", command.UseLine())
+		}
+		return nil
+	}
+}
+
+// group is a command that only holds others. Unlike cobra's own, it fails on an unknown one.
+func group(name, summary string) *cobra.Command {
+	return &cobra.Command{Use: name, Short: summary, RunE: func(command *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return command.Help()
+		}
+		var names []string
+		for _, sub := range command.Commands() {
+			names = append(names, sub.Name())
+		}
+		return fmt.Errorf("%s has no %q: %s", command.CommandPath(), args[0], text.Suggest(args[0], names))
+	}}
+}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab"
+	"github.com/segue-routing/segue/internal/lab/demo"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+const labFileHelp = `Build a network of segue routers in namespaces. The shortest file is a list of links:
+
+  links:
+    - r1 r2
+    - {ends: r2 r3, metric: 20}
+    - r1 r3 r4                    # three or more make a LAN
+
+Router number N has the loopbacks 10.255.0.N and fd00::N, with SIDs N and 1000+N.`
+
+func labCommand() *cobra.Command {
+	root := group("lab", "Run routers in network namespaces")
+	self, _ := os.Executable() // without /proc, starting a router says so
+	open := func(command *cobra.Command) func() (*lab.Lab, error) {
+		name := command.Flags().String("lab", os.Getenv("SEGUE_LAB"), "which lab, if several are up (or set SEGUE_LAB)")
+		return func() (*lab.Lab, error) { return lab.Open(*name, self) }
+	}
+	root.AddCommand(labUpCommand(self), labExecCommand(open), labDownCommand(open), &cobra.Command{
+		Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0),
+		RunE: func(command *cobra.Command, _ []string) error {
+			return demo.Run(command.Context(), self, command.OutOrStdout())
+		},
+	})
+	return root
+}
+
+// labFlag adds --lab to a command, and returns what opens that lab.
+type labFlag func(*cobra.Command) func() (*lab.Lab, error)
+
+func labUpCommand(self string) *cobra.Command {
+	return &cobra.Command{
+		Use: "up FILE", Short: "Build the network of a topology file", Long: labFileHelp, Args: takes(1, 1),
+		RunE: func(command *cobra.Command, args []string) error {
+			data, err := mgmt.ReadFile(args[0])
+			if err != nil {
+				return err
+			}
+			t, err := topology.Parse(args[0], data)
+			if err != nil {
+				return err
+			}
+			l, err := lab.Up(command.Context(), t, self)
+			if err != nil {
+				return err
+			}
+			out := command.OutOrStdout()
+			fmt.Fprintf(out, "Lab %s is up, with its configurations and logs in %s.\n\n", l.Name, l.Dir())
+			for _, r := range t.Routers {
+				fmt.Fprintf(out, "  %-9s  %-14s  %s\n", r.Name, r.Loopback(iface.IPv4), r.Loopback(iface.IPv6))
+			}
+			fmt.Fprintf(out, "\nTry: segue lab exec %s -- segue show isis neighbors\n", t.Routers[0].Name)
+			return nil
+		},
+	}
+}
+
+func labExecCommand(flag labFlag) *cobra.Command {
+	command := &cobra.Command{Use: "exec ROUTER -- COMMAND...", Short: "Run a command in a router", Args: takes(2, math.MaxInt)}
+	open := flag(command)
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		l, err := open()
+		if err != nil {
+			return err
+		}
+		child := exec.CommandContext(command.Context(), args[1], args[2:]...)
+		child.Stdin, child.Stdout, child.Stderr = os.Stdin, os.Stdout, os.Stderr
+		child.Cancel = func() error { return child.Process.Signal(os.Interrupt) }
+		if err := l.Launch(args[0], child); err != nil {
+			return err
+		}
+		if _, failed := errors.AsType[*exec.ExitError](child.Wait()); !failed {
+			return nil
+		}
+		if status := child.ProcessState.Sys().(syscall.WaitStatus); status.Signaled() {
+			return exitStatus(128 + int(status.Signal())) // as a shell does
+		}
+		return exitStatus(child.ProcessState.ExitCode())
+	}
+	return command
+}
+
+func labDownCommand(flag labFlag) *cobra.Command {
+	command := &cobra.Command{Use: "down", Short: "Stop a lab's routers and remove its namespaces", Args: takes(0, 0)}
+	open := flag(command)
+	command.RunE = func(*cobra.Command, []string) error {
+		l, err := open()
+		if err != nil {
+			return err
+		}
+		return l.Down()
+	}
+	return command
+}

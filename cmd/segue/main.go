@@ -1,0 +1,56 @@
+// Command segue is a routing daemon for Linux, and its command line.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// exitStatus ends the program with nothing more to say.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the program at once
+	err := newRoot().ExecuteContext(ctx)
+	if status, ok := errors.AsType[exitStatus](err); ok {
+		os.Exit(int(status))
+	} else if err != nil {
+		fmt.Fprintln(os.Stderr, "segue:", err)
+		os.Exit(1)
+	}
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "segue",
+		Short:         "An IS-IS router with Segment Routing, configured through the IETF's YANG models",
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, command.CommandPath())
+	})
+	socket := root.PersistentFlags().String("socket", envOr("SEGUE_SOCKET", "/run/segue/segue.sock"), "the daemon's control socket (or set SEGUE_SOCKET)")
+	daemon := client{socket}
+	root.AddCommand(
+		runCommand(socket), checkCommand(), showCommand(daemon), getCommand(daemon),
+		applyCommand(daemon), setCommand(daemon), deleteCommand(daemon),
+		decodeCommand(), labCommand(), doctorCommand(), versionCommand())
+	return root
+}
+
+func envOr(name, fallback string) string {
+	if value := os.Getenv(name); value != "" {
+		return value
+	}
+	return fallback
+}

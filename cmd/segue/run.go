@@ -1,0 +1,39 @@
+package main
+
+import (
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/segue-routing/segue/internal/daemon"
+)
+
+func runCommand(socket *string) *cobra.Command {
+	var options daemon.Options
+	command := &cobra.Command{
+		Use:   "run --config FILE",
+		Short: "Run the routing daemon",
+		Long:  "Run the routing daemon in the foreground. SIGHUP loads the file again; SIGTERM removes the routes and stops.",
+		Args:  takes(0, 0),
+	}
+	command.Flags().StringVar(&options.ConfigFile, "config", "", "the configuration: JSON, XML or YAML")
+	command.Flags().StringVar(&options.StateDir, "state-dir", "/var/lib/segue", "where commits are kept")
+	_ = command.MarkFlagRequired("config") // it was just defined
+	levelName := choiceFlag(command, "log-level", "", "the least that is logged", "info", "debug", "info", "warn", "error")
+	command.RunE = func(command *cobra.Command, _ []string) error {
+		var level slog.Level
+		if err := level.UnmarshalText([]byte(*levelName)); err != nil {
+			return err
+		}
+		reload := make(chan os.Signal, 1)
+		signal.Notify(reload, syscall.SIGHUP)
+		signal.Ignore(syscall.SIGPIPE) // a log reader that leaves must not take the router with it
+		options.Socket, options.Reload = *socket, reload
+		options.Log = slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
+		return daemon.Run(command.Context(), options)
+	}
+	return command
+}

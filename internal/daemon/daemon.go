@@ -1,0 +1,154 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"net"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/segue-routing/segue/internal/fib"
+	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/link"
+	"github.com/segue-routing/segue/internal/mailbox"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/control"
+)
+
+// Options is what the command line chooses.
+type Options struct {
+	ConfigFile, Socket, StateDir string
+	Reload                       <-chan os.Signal
+	Log                          *slog.Logger
+}
+
+type daemon struct {
+	log       *slog.Logger
+	sockets   *link.ISIS
+	fib       *fib.FIB
+	protocols *router.Protocols
+
+	frames      chan link.Frame
+	events      *mailbox.Box[router.Feedback]
+	work        *mailbox.Box[router.Work]
+	ribRequests chan chan *rib.Snapshot
+	hostUpdates *mailbox.Box[hostUpdate]
+	stopped     chan struct{} // closed when nobody takes frames any more
+}
+
+// Run routes until the context ends, and then withdraws from the network and the kernel.
+func Run(ctx context.Context, options Options) error {
+	// The file is checked first, so that a bad one changes nothing and needs no privileges.
+	if _, err := mgmt.Load(options.ConfigFile); err != nil {
+		return err
+	}
+	lock, err := claimNamespace()
+	if err != nil {
+		return err
+	}
+	defer lock.Close()
+	d, err := open(options.Log)
+	if err != nil {
+		return err
+	}
+	defer d.sockets.Close()
+	watcher, err := host.NewWatcher()
+	if err != nil {
+		return err
+	}
+	defer watcher.Close()
+	listener, err := control.Listen(options.Socket)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	store, err := mgmt.OpenStore(options.ConfigFile, options.StateDir, options.Log)
+	if err != nil {
+		return err
+	}
+
+	var running sync.WaitGroup
+	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.fib.Run} {
+		running.Go(func() { loop(ctx) })
+	}
+	go d.sockets.Read(d.enqueue)
+	go d.sockets.Jumbo.Read(d.enqueue)
+	go watcher.Run(func() {
+		d.hostUpdates.Put(hostUpdate{})
+		d.fib.Recheck()
+	})
+	store.Subscribe(func(config *mgmt.Config) { d.configure(ctx, config) })
+	go control.Router{Store: store, State: func() (*mgmt.State, error) { return d.state(ctx) }}.Serve(listener)
+	d.log.Info("segue is running", "socket", options.Socket)
+	for {
+		select {
+		case <-options.Reload:
+			if err := store.Reload(); err != nil {
+				d.log.Error("the configuration file is refused, and the running configuration kept", "error", err.Error())
+			}
+		case <-ctx.Done():
+			running.Wait()
+			d.log.Info("segue has stopped")
+			return nil
+		}
+	}
+}
+
+// claimNamespace keeps two daemons from deleting each other's routes. An
+// abstract socket belongs to its network namespace, and goes with its process.
+func claimNamespace() (net.Listener, error) {
+	lock, err := net.Listen("unix", "@segue")
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return nil, errors.New("another segue is running in this network namespace: stop it first")
+	}
+	return lock, err
+}
+
+func open(log *slog.Logger) (*daemon, error) {
+	sockets, err := link.OpenISIS()
+	if err != nil {
+		return nil, err
+	}
+	table, err := fib.Open(log)
+	if err != nil {
+		sockets.Close()
+		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
+	}
+	hostname, _ := os.Hostname()
+	return &daemon{
+		log: log, sockets: sockets, fib: table,
+		protocols: router.NewProtocols(time.Now(), hostname, rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())), log),
+		frames:    make(chan link.Frame, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
+		ribRequests: make(chan chan *rib.Snapshot), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
+	}, nil
+}
+
+var errStopping = errors.New("the daemon is stopping")
+
+// state gathers a snapshot from each goroutine. All the slow work on it is the caller's.
+func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
+	protocols, routes := make(chan *mgmt.State, 1), make(chan *rib.Snapshot, 1)
+	d.events.Put(func(now time.Time) { protocols <- d.protocols.Snapshot(now) })
+	var state *mgmt.State
+	select {
+	case state = <-protocols:
+	case <-ctx.Done():
+		return nil, errStopping
+	}
+	select {
+	case d.ribRequests <- routes:
+		state.RIB = <-routes
+	case <-ctx.Done():
+		return nil, errStopping
+	}
+	state.RIB.Sort()
+	state.NotInKernel = d.fib.Shortfalls(ctx)
+	return state, nil
+}

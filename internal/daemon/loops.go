@@ -1,0 +1,145 @@
+package daemon
+
+import (
+	"context"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/link"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+const (
+	// frameQueue is also the most frames handled before timers get their turn.
+	frameQueue = 256
+	// hostRecheck is how often to look for MPLS modules that were loaded late.
+	hostRecheck = 5 * time.Second
+)
+
+// enqueue waits when the queue is full, which leaves the rest in the socket's buffer.
+func (d *daemon) enqueue(frame link.Frame) {
+	select {
+	case d.frames <- frame:
+	case <-d.stopped:
+	}
+}
+
+func (d *daemon) runProtocols(ctx context.Context) {
+	defer close(d.stopped)
+	timer := time.NewTimer(time.Hour)
+	for {
+		select {
+		case <-ctx.Done():
+			d.protocols.Configure(time.Now(), &mgmt.Config{}, nil)
+			d.send(d.protocols.Poll(time.Now()))
+			return
+		case frame := <-d.frames:
+			d.protocols.Receive(time.Now(), frame.Interface, frame.Data)
+		case <-d.events.Ready():
+			for _, event := range d.events.Take() {
+				event(time.Now())
+			}
+		case <-timer.C:
+		}
+		// Hellos that are already here must be seen before their hold timers are.
+		for range len(d.frames) {
+			frame := <-d.frames
+			d.protocols.Receive(time.Now(), frame.Interface, frame.Data)
+		}
+		out := d.protocols.Poll(time.Now())
+		d.work.Put(out.Work...)
+		if d.send(out); !out.Wake.IsZero() {
+			timer.Reset(time.Until(out.Wake))
+		}
+	}
+}
+
+func (d *daemon) send(out router.Output) {
+	for _, p := range out.Packets {
+		// A link that has just failed is about to be reported; the protocol copes with the loss.
+		if err := d.sockets.Send(link.Frame{Interface: p.Interface, Data: p.Encode()}); err != nil {
+			d.log.Debug("packet not sent", "ifindex", p.Interface, "error", err)
+		}
+	}
+}
+
+func (d *daemon) runRouting(ctx context.Context) {
+	routing := router.NewRouting(d.log)
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-d.work.Ready():
+			changes, feedback := routing.Process(d.work.Take())
+			d.fib.Update(changes)
+			d.events.Put(feedback...)
+		case answer := <-d.ribRequests:
+			answer <- routing.Snapshot()
+		}
+	}
+}
+
+// hostUpdate asks for the interfaces to be looked at again, perhaps with a new configuration.
+type hostUpdate struct {
+	config  *mgmt.Config
+	applied chan struct{}
+}
+
+// configure returns once the host and the protocols have the configuration.
+func (d *daemon) configure(ctx context.Context, config *mgmt.Config) {
+	applied := make(chan struct{})
+	d.hostUpdates.Put(hostUpdate{config, applied})
+	select {
+	case <-applied:
+	case <-ctx.Done():
+	}
+}
+
+func (d *daemon) runHost(ctx context.Context) {
+	h := host.New(d.log)
+	var config *mgmt.Config
+	var interfaces iface.Table
+	var recheck <-chan time.Time
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-recheck:
+		case <-d.hostUpdates.Ready():
+		}
+		commits := slices.DeleteFunc(d.hostUpdates.Take(), func(u hostUpdate) bool { return u.config == nil })
+		if len(commits) > 0 {
+			config = commits[len(commits)-1].config
+		} else if config == nil {
+			continue
+		}
+		found, err := h.Sync(config.Interfaces, len(config.ISIS) > 0)
+		if err != nil {
+			d.log.Error("cannot read the interfaces", "error", err)
+			found = interfaces
+		}
+		if recheck = nil; err != nil || !host.HasMPLS() && slices.ContainsFunc(config.Interfaces, func(c iface.Config) bool { return c.Labelled }) {
+			recheck = time.After(hostRecheck)
+		}
+		if len(commits) > 0 || !reflect.DeepEqual(found, interfaces) {
+			interfaces = found
+			d.reconfigure(config, found, commits)
+		}
+	}
+}
+
+func (d *daemon) reconfigure(config *mgmt.Config, interfaces iface.Table, commits []hostUpdate) {
+	d.events.Put(func(now time.Time) {
+		d.protocols.Configure(now, config, interfaces)
+		if err := d.sockets.Join(d.protocols.Listening()); err != nil {
+			d.log.Warn("cannot join the IS-IS multicast groups", "error", err)
+		}
+		for _, commit := range commits {
+			close(commit.applied)
+		}
+	})
+}

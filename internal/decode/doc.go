@@ -1,0 +1,2 @@
+// Package decode prints the IGP packets in a pcap or pcapng file.
+package decode

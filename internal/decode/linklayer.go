@@ -1,0 +1,102 @@
+package decode
+
+import (
+	"bytes"
+
+	"github.com/google/gopacket/layers"
+
+	"github.com/segue-routing/segue/internal/wire"
+	"github.com/segue-routing/segue/isis/packet"
+)
+
+const (
+	linkTypeJuniperEthernet layers.LinkType = 178
+	// Linux cooked v2 is 276, of which gopacket keeps the low byte.
+	linkTypeLinuxSLL2 layers.LinkType = 276 & 0xff
+
+	etherTypeOSI   = 0xfefe // Cisco HDLC's
+	max8023Length  = 1500
+	ethernetAddrs  = 12
+	frameRelayUI   = 0x03
+	juniperHasTLVs = 0x80
+)
+
+// linkLayers finds the IGP packet in a frame of each link type, if there is one.
+var linkLayers = map[layers.LinkType]func([]byte) (Protocol, []byte){
+	layers.LinkTypeEthernet: ethernet,
+	linkTypeJuniperEthernet: juniperEthernet,
+	layers.LinkTypeC_HDLC:   ciscoHDLC,
+	layers.LinkTypeFRelay:   frameRelay,
+	layers.LinkTypeLinuxSLL: cooked(14, 0),
+	linkTypeLinuxSLL2:       cooked(0, 18),
+	layers.LinkTypeNull:     func([]byte) (Protocol, []byte) { return "", nil },
+}
+
+func ethernet(frame []byte) (Protocol, []byte) {
+	r := wire.NewReader(frame)
+	r.Bytes(ethernetAddrs)
+	return byEtherType(r.Uint16(), r)
+}
+
+func byEtherType(etherType uint16, r *wire.Reader) (Protocol, []byte) {
+	switch {
+	case etherType == uint16(layers.EthernetTypeDot1Q) || etherType == uint16(layers.EthernetTypeQinQ):
+		r.Uint16()
+		return byEtherType(r.Uint16(), r)
+	case etherType <= max8023Length || etherType == packet.JumboEtherType:
+		if pdu, isOSI := bytes.CutPrefix(r.Rest(), []byte{0xfe, 0xfe, 0x03}); isOSI {
+			return osi(pdu)
+		}
+	}
+	return "", nil
+}
+
+func osi(pdu []byte) (Protocol, []byte) {
+	if len(pdu) > 0 && pdu[0] == packet.Discriminator {
+		return ISIS, pdu
+	}
+	return "", nil
+}
+
+func juniperEthernet(frame []byte) (Protocol, []byte) {
+	r := wire.NewReader(frame)
+	if r.Bytes(3); r.Uint8()&juniperHasTLVs != 0 {
+		r.Bytes(int(r.Uint16()))
+	}
+	return ethernet(r.Rest())
+}
+
+func ciscoHDLC(frame []byte) (Protocol, []byte) {
+	r := wire.NewReader(frame)
+	r.Uint16()
+	if etherType := r.Uint16(); etherType != etherTypeOSI {
+		return byEtherType(etherType, r)
+	}
+	// Cisco may put one byte of padding, of any value, before the PDU.
+	pdu := r.Rest()
+	if len(pdu) > 1 && pdu[1] == packet.Discriminator {
+		pdu = pdu[1:]
+	}
+	return osi(pdu)
+}
+
+// frameRelay reads RFC 2427's encapsulation and Cisco's.
+func frameRelay(frame []byte) (Protocol, []byte) {
+	r := wire.NewReader(frame)
+	r.Uint16()
+	if rest := frame[min(len(frame), 2):]; len(rest) > 0 && rest[0] == frameRelayUI {
+		return osi(rest[1:])
+	}
+	return byEtherType(r.Uint16(), r)
+}
+
+// cooked reads Linux's pseudo-header, given the bytes before and after its protocol field.
+func cooked(before, after int) func([]byte) (Protocol, []byte) {
+	return func(frame []byte) (Protocol, []byte) {
+		r := wire.NewReader(frame)
+		r.Bytes(before)
+		etherType := r.Uint16()
+		r.Bytes(after)
+		return byEtherType(etherType, r)
+	}
+}

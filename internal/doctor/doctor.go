@@ -1,0 +1,98 @@
+// Package doctor says what a host lacks for routing with segue, and how to fix it. It changes nothing.
+package doctor
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/host"
+)
+
+// Status is the outcome of a check.
+type Status string
+
+// The outcomes.
+const (
+	OK      Status = "ok"
+	Warning Status = "warning"
+	Missing Status = "missing"
+)
+
+// Finding is one check's result.
+type Finding struct {
+	Check  string `json:"check"`
+	Status Status `json:"status"`
+	Detail string `json:"detail"`
+	Fix    string `json:"fix,omitempty"`
+}
+
+// Examine runs every check.
+func Examine() []Finding {
+	return []Finding{privileges(), sysctls(), ipv6(), labelSwitching(), labelPushing(), reversePathFilter()}
+}
+
+func privileges() Finding {
+	var sets [2]unix.CapUserData
+	const needed = 1<<unix.CAP_NET_ADMIN | 1<<unix.CAP_NET_RAW
+	if err := unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0]); err != nil || sets[0].Effective&needed != needed {
+		return Finding{"privileges", Missing, "routes and packet sockets need CAP_NET_ADMIN and CAP_NET_RAW", "run as root, or grant those two"}
+	}
+	return Finding{"privileges", OK, "CAP_NET_ADMIN and CAP_NET_RAW", ""}
+}
+
+func sysctls() Finding {
+	if host.IPv4Forwarding.Writable() {
+		return Finding{"sysctls", OK, "segue can turn forwarding on", ""}
+	}
+	return Finding{"sysctls", Missing, "/proc/sys/net is not writable, so segue cannot turn on forwarding or label input", "run as root; start a container with --privileged"}
+}
+
+func ipv6() Finding {
+	if off, err := host.InterfaceSysctl("ipv6", "default", "disable_ipv6").Get(); err != nil {
+		return Finding{"ipv6", Warning, "the kernel has no IPv6", "boot without ipv6.disable=1"}
+	} else if off != 0 {
+		return Finding{"ipv6", Warning, "IPv6 is disabled on new interfaces", "sysctl -w net.ipv6.conf.all.disable_ipv6=0"}
+	}
+	return Finding{"ipv6", OK, "enabled", ""}
+}
+
+func labelSwitching() Finding {
+	if !host.HasMPLS() {
+		return Finding{"mpls switching", Missing, "the kernel has no label table, so only plain IP is forwarded", host.MPLSFix}
+	}
+	return Finding{"mpls switching", OK, "the kernel has a label table", ""}
+}
+
+func labelPushing() Finding {
+	_, err := os.Stat("/sys/module/mpls_iptunnel")
+	// A driver that is built in has no entry there, but its symbols show.
+	if symbols, _ := os.ReadFile("/proc/kallsyms"); err == nil || strings.Contains(string(symbols), " mpls_build_state") {
+		return Finding{"mpls pushing", OK, "IP routes can push labels", ""}
+	}
+	return Finding{"mpls pushing", Missing, "mpls_iptunnel is not loaded, so IP routes cannot push labels", host.MPLSFix}
+}
+
+func reversePathFilter() Finding {
+	const strict = 1
+	all, _ := host.InterfaceSysctl("ipv4", "all", "rp_filter").Get()
+	folders, _ := filepath.Glob("/proc/sys/net/ipv4/conf/*")
+	for _, folder := range folders {
+		setting := host.InterfaceSysctl("ipv4", filepath.Base(folder), "rp_filter")
+		if own, _ := setting.Get(); max(all, own) == strict {
+			return Finding{"rp_filter", Warning, fmt.Sprintf("%q is strict, and drops packets on asymmetric and repair paths", setting), "sysctl -w net.ipv4.conf.all.rp_filter=2"}
+		}
+	}
+	return Finding{"rp_filter", OK, "not strict", ""}
+}
+
+func (f Finding) String() string {
+	line := fmt.Sprintf("%-8s %-15s %s", f.Status, f.Check, f.Detail)
+	if f.Fix != "" {
+		line += fmt.Sprintf("\n%-24s fix: %s", "", f.Fix)
+	}
+	return line
+}

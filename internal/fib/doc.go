@@ -1,0 +1,7 @@
+// Package fib keeps the kernel's IP and label tables equal to the RIB.
+//
+// The RIB's changes are written in batches of netlink messages, replacing in
+// place. The kernel's tables are read back at the start, and whenever someone
+// else may have touched them, and what differs is put right. Only routes of
+// segue's own protocol numbers are ever replaced or deleted.
+package fib

@@ -1,0 +1,87 @@
+package fib
+
+import (
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/rib"
+)
+
+// routeMetric is the kernel metric of our IP routes. It is fixed, so that a new
+// IGP metric alone changes nothing, and any other change is one atomic replace.
+const routeMetric = 20
+
+var protocolNumbers = map[rib.Protocol]uint8{rib.ISIS: unix.RTPROT_ISIS}
+
+func ourProtocol(number uint8) bool { return number == unix.RTPROT_ISIS }
+
+// slot is what the kernel tells routes apart by.
+type slot struct {
+	rib.Destination
+	metric uint32 // zero for a label
+}
+
+func slotOf(destination rib.Destination) slot {
+	if destination.IsLabel() {
+		return slot{Destination: destination}
+	}
+	return slot{destination, routeMetric}
+}
+
+// forwarding is the content of a kernel route. One without next hops pops its label and delivers locally.
+type forwarding struct {
+	protocol uint8
+	nextHops []rib.NextHop
+}
+
+// matches ignores the order of next hops, and what the kernel does not keep.
+func (f forwarding) matches(other forwarding, isLabel bool) bool {
+	within := func(a, b []rib.NextHop) bool {
+		return !slices.ContainsFunc(a, func(x rib.NextHop) bool {
+			return !slices.ContainsFunc(b, func(y rib.NextHop) bool {
+				return x.Index == y.Index && x.Gateway == y.Gateway && (isLabel || x.OnLink == y.OnLink) && slices.Equal(x.Labels, y.Labels)
+			})
+		})
+	}
+	return f.protocol == other.protocol && within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
+}
+
+func (f forwarding) labelled() bool {
+	return slices.ContainsFunc(f.nextHops, func(hop rib.NextHop) bool { return len(hop.Labels) > 0 })
+}
+
+func (f forwarding) unlabelled() forwarding {
+	f.nextHops = slices.Clone(f.nextHops)
+	for i := range f.nextHops {
+		f.nextHops[i].Labels = nil
+	}
+	return f
+}
+
+// operation is what a write does.
+type operation uint8
+
+const (
+	create  operation = iota // fails rather than displace another program's route
+	replace                  // only for a route known to be ours
+	remove
+)
+
+// write is one change to the kernel, and afterwards its outcome.
+type write struct {
+	slot
+	forwarding
+	operation operation
+	err       error
+}
+
+// kernel is the edge to the operating system.
+type kernel interface {
+	// write performs the writes in order and sets their errors.
+	write(writes []write)
+	// dump returns the routes of our protocols.
+	dump() (map[slot]forwarding, error)
+	// hasMPLS reports whether there is a label table.
+	hasMPLS() bool
+}

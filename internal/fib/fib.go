@@ -1,0 +1,100 @@
+package fib
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/segue-routing/segue/internal/mailbox"
+	"github.com/segue-routing/segue/internal/rib"
+)
+
+const (
+	// startGrace lets the routes of a killed daemon carry traffic while this one learns which it still wants.
+	startGrace = 5 * time.Second
+	// settleDelay gathers a burst of outside changes into one reading of the tables.
+	settleDelay = 50 * time.Millisecond
+	retryDelay  = 5 * time.Second
+)
+
+// FIB is the goroutine that writes to the kernel. Its methods may be called from any other.
+type FIB struct {
+	table     *table
+	kernel    *netlinkKernel
+	changes   *mailbox.Box[rib.Change]
+	disturbed *mailbox.Box[struct{}]
+	questions chan chan map[rib.Destination]string
+}
+
+// Open connects to the kernel and finds what an earlier run left there.
+func Open(log *slog.Logger) (*FIB, error) {
+	k, err := openKernel()
+	if err != nil {
+		return nil, err
+	}
+	f := &FIB{newTable(k, log), k, mailbox.New[rib.Change](), mailbox.New[struct{}](), make(chan chan map[rib.Destination]string)}
+	return f, f.table.reconcile(false)
+}
+
+// Update queues changes from the RIB.
+func (f *FIB) Update(changes []rib.Change) { f.changes.Put(changes...) }
+
+// Recheck has the kernel's tables read again. When a link or an address goes,
+// the kernel drops IPv4 routes without a word.
+func (f *FIB) Recheck() { f.disturbed.Put(struct{}{}) }
+
+// Shortfalls says what is amiss with each route that the kernel does not have in full.
+func (f *FIB) Shortfalls(ctx context.Context) map[rib.Destination]string {
+	answer := make(chan map[rib.Destination]string, 1)
+	select {
+	case f.questions <- answer:
+		return <-answer
+	case <-ctx.Done():
+		return nil
+	}
+}
+
+// Run serves until the context ends, and then removes all our routes.
+func (f *FIB) Run(ctx context.Context) {
+	defer f.kernel.close()
+	go f.kernel.watch(f.Recheck)
+	var settled, retry <-chan time.Time
+	grace := time.After(startGrace)
+	reconcile := func() {
+		if err := f.table.reconcile(grace == nil); err != nil {
+			f.table.log.Error("cannot read the kernel's routes", "error", err)
+			retry = time.After(retryDelay)
+		}
+	}
+	for {
+		select {
+		case <-ctx.Done():
+			clear(f.table.routes)
+			grace = nil
+			reconcile()
+			return
+		case <-f.changes.Ready():
+			f.table.apply(f.changes.Take())
+		case answer := <-f.questions:
+			f.table.apply(f.changes.Take())
+			answer <- f.table.shortfalls()
+		case <-f.disturbed.Ready():
+			if f.disturbed.Take(); settled == nil {
+				settled = time.After(settleDelay)
+			}
+		case <-settled:
+			settled = nil
+			reconcile()
+		case <-grace:
+			grace = nil
+			reconcile()
+		case <-retry:
+			if retry = nil; len(f.table.failed) > 0 || f.kernel.hasMPLS() {
+				reconcile()
+			}
+		}
+		if retry == nil && f.table.incomplete() {
+			retry = time.After(retryDelay)
+		}
+	}
+}

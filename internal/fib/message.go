@@ -1,0 +1,234 @@
+package fib
+
+import (
+	"encoding/binary"
+	"iter"
+	"net/netip"
+	"slices"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
+)
+
+// Route messages are written straight into one buffer: building them from
+// attribute objects would cost more than the kernel takes to apply them.
+
+const (
+	loopbackIndex = 1
+	labelBits     = 20
+	rtaNextHopID  = 30
+)
+
+var (
+	native          = binary.NativeEndian
+	addressFamilies = [2]uint8{unix.AF_INET, unix.AF_INET6}
+
+	messageKinds = [...]struct{ kind, flags uint16 }{
+		create:  {unix.RTM_NEWROUTE, unix.NLM_F_REQUEST | unix.NLM_F_CREATE | unix.NLM_F_EXCL},
+		replace: {unix.RTM_NEWROUTE, unix.NLM_F_REQUEST | unix.NLM_F_CREATE | unix.NLM_F_REPLACE},
+		remove:  {unix.RTM_DELROUTE, unix.NLM_F_REQUEST},
+	}
+)
+
+// buffer is netlink messages under construction.
+type buffer []byte
+
+// open starts an attribute, or a next hop, whose first field is its length.
+func (b *buffer) open(kind uint16) (start int) {
+	start = len(*b)
+	*b = native.AppendUint16(append(*b, 0, 0), kind)
+	return start
+}
+
+func (b *buffer) close(start int) {
+	native.PutUint16((*b)[start:], uint16(len(*b)-start))
+	for len(*b)%unix.NLMSG_ALIGNTO != 0 {
+		*b = append(*b, 0)
+	}
+}
+
+func (b *buffer) uint32(kind uint16, v uint32) {
+	start := b.open(kind)
+	*b = native.AppendUint32(*b, v)
+	b.close(start)
+}
+
+func (b *buffer) address(kind uint16, addr netip.Addr) {
+	start := b.open(kind)
+	if kind == unix.RTA_VIA {
+		*b = native.AppendUint16(*b, uint16(addressFamilies[iface.FamilyOf(addr)]))
+	}
+	bytes := addr.As16()
+	*b = append(*b, bytes[16-addr.BitLen()/8:]...)
+	b.close(start)
+}
+
+func (b *buffer) labels(kind uint16, stack ...mpls.Label) {
+	const bottomOfStack = 1
+	start := b.open(kind)
+	for _, label := range stack {
+		*b = binary.BigEndian.AppendUint32(*b, uint32(label)<<(32-labelBits))
+	}
+	(*b)[len(*b)-2] |= bottomOfStack
+	b.close(start)
+}
+
+func (b *buffer) message(w *write, sequence uint32) {
+	start, kind := len(*b), messageKinds[w.operation]
+	*b = native.AppendUint16(native.AppendUint16(append(*b, 0, 0, 0, 0), kind.kind), kind.flags)
+	*b = append(native.AppendUint32(*b, sequence), 0, 0, 0, 0)
+	family, length, scope, routeType := uint8(unix.AF_MPLS), uint8(labelBits), uint8(unix.RT_SCOPE_UNIVERSE), uint8(unix.RTN_UNICAST)
+	if !w.IsLabel() {
+		if family, length = addressFamilies[iface.FamilyOf(w.Prefix.Addr())], uint8(w.Prefix.Bits()); w.operation == remove {
+			scope, routeType = unix.RT_SCOPE_NOWHERE, unix.RTN_UNSPEC // match any
+		}
+	}
+	var flags uint32
+	if len(w.nextHops) == 1 {
+		flags = w.hopFlags(w.nextHops[0])
+	}
+	*b = native.AppendUint32(append(*b, family, length, 0, 0, unix.RT_TABLE_MAIN, w.protocol, scope, routeType), flags)
+	if w.IsLabel() {
+		b.labels(unix.RTA_DST, w.Label)
+	} else {
+		b.address(unix.RTA_DST, w.Prefix.Addr())
+		b.uint32(unix.RTA_PRIORITY, w.metric)
+	}
+	if w.operation != remove {
+		b.nextHops(w)
+	}
+	native.PutUint32((*b)[start:], uint32(len(*b)-start))
+}
+
+func (w *write) hopFlags(hop rib.NextHop) uint32 {
+	if hop.OnLink && !w.IsLabel() {
+		return unix.RTNH_F_ONLINK
+	}
+	return 0
+}
+
+func (b *buffer) nextHops(w *write) {
+	switch len(w.nextHops) {
+	case 0:
+		b.uint32(unix.RTA_OIF, loopbackIndex)
+	case 1:
+		b.uint32(unix.RTA_OIF, uint32(w.nextHops[0].Index))
+		b.nextHop(w.nextHops[0], w.IsLabel())
+	default:
+		all := b.open(unix.RTA_MULTIPATH)
+		for i, hop := range w.nextHops {
+			// Two neighbours can claim one address, and IPv6 refuses a next hop twice.
+			if slices.ContainsFunc(w.nextHops[:i], func(h rib.NextHop) bool { return *h.Exit == *hop.Exit && slices.Equal(h.Labels, hop.Labels) }) {
+				continue
+			}
+			one := b.open(0)
+			(*b)[one+2] = uint8(w.hopFlags(hop))
+			*b = native.AppendUint32(*b, uint32(hop.Index))
+			b.nextHop(hop, w.IsLabel())
+			b.close(one)
+		}
+		b.close(all)
+	}
+}
+
+func (b *buffer) nextHop(hop rib.NextHop, ofLabel bool) {
+	if ofLabel {
+		if b.address(unix.RTA_VIA, hop.Gateway); len(hop.Labels) > 0 {
+			b.labels(unix.RTA_NEWDST, hop.Labels...)
+		}
+		return
+	}
+	if b.address(unix.RTA_GATEWAY, hop.Gateway); len(hop.Labels) == 0 {
+		return
+	}
+	start := b.open(unix.RTA_ENCAP_TYPE)
+	*b = native.AppendUint16(*b, nl.LWTUNNEL_ENCAP_MPLS)
+	b.close(start)
+	start = b.open(unix.RTA_ENCAP | unix.NLA_F_NESTED)
+	b.labels(nl.MPLS_IPTUNNEL_DST, hop.Labels...)
+	b.close(start)
+}
+
+// records yields the attributes or next hops in data: the two bytes after each one's length, and its value.
+func records(data []byte) iter.Seq2[uint16, []byte] {
+	return func(yield func(uint16, []byte) bool) {
+		for len(data) >= unix.SizeofRtAttr {
+			length := int(native.Uint16(data))
+			if length < unix.SizeofRtAttr || length > len(data) || !yield(native.Uint16(data[2:])&^unix.NLA_F_NESTED, data[unix.SizeofRtAttr:length]) {
+				return
+			}
+			data = data[min(len(data), (length+3)&^3):]
+		}
+	}
+}
+
+func parseLabels(data []byte) (stack mpls.Stack) {
+	for entry := range slices.Chunk(data, 4) {
+		stack = append(stack, mpls.Label(binary.BigEndian.Uint32(entry)>>(32-labelBits)))
+	}
+	return stack
+}
+
+// parseRoute reads a route message from the kernel. It fails for one outside the main tables.
+func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
+	header := nl.DeserializeRtMsg(data)
+	family := slices.Index(addressFamilies[:], header.Family)
+	if header.Table != unix.RT_TABLE_MAIN || header.Flags&unix.RTM_F_CLONED != 0 || family < 0 && header.Family != unix.AF_MPLS {
+		return s, f, false
+	}
+	if family >= 0 {
+		s.Prefix = iface.Family(family).Default()
+	}
+	f.protocol = header.Protocol
+	f.nextHops = []rib.NextHop{parseNextHop(0, header.Flags, data[unix.SizeofRtMsg:])}
+	for kind, value := range records(data[unix.SizeofRtMsg:]) {
+		switch {
+		case kind == unix.RTA_DST && family < 0:
+			s.Label = parseLabels(value)[0]
+		case kind == unix.RTA_DST:
+			addr, _ := netip.AddrFromSlice(value)
+			s.Prefix = netip.PrefixFrom(addr, int(header.Dst_len))
+		case kind == unix.RTA_PRIORITY:
+			s.metric = native.Uint32(value)
+		case kind == unix.RTA_MULTIPATH:
+			f.nextHops = nil
+			for flagsAndWeight, hop := range records(value) {
+				flags := native.AppendUint16(nil, flagsAndWeight)[0]
+				f.nextHops = append(f.nextHops, parseNextHop(int(native.Uint32(hop)), uint32(flags), hop[4:]))
+			}
+		}
+	}
+	if s.IsLabel() && len(f.nextHops) == 1 && *f.nextHops[0].Exit == (iface.Exit{Index: loopbackIndex}) && f.nextHops[0].Labels == nil {
+		f.nextHops = nil
+	}
+	return s, f, true
+}
+
+func parseNextHop(index int, flags uint32, attributes []byte) rib.NextHop {
+	hop := rib.NextHop{Exit: &iface.Exit{Index: index, OnLink: flags&unix.RTNH_F_ONLINK != 0}}
+	for kind, value := range records(attributes) {
+		switch kind {
+		case unix.RTA_OIF:
+			hop.Index = int(native.Uint32(value))
+		case unix.RTA_GATEWAY:
+			hop.Gateway, _ = netip.AddrFromSlice(value)
+		case unix.RTA_VIA:
+			hop.Gateway, _ = netip.AddrFromSlice(value[2:])
+		case unix.RTA_NEWDST:
+			hop.Labels = parseLabels(value)
+		case unix.RTA_ENCAP:
+			for kind, value := range records(value) {
+				if kind == nl.MPLS_IPTUNNEL_DST && len(value)%4 == 0 {
+					hop.Labels = parseLabels(value)
+				}
+			}
+		case rtaNextHopID:
+			return rib.NextHop{Exit: &iface.Exit{}} // another daemon's object: match nothing, and so be replaced
+		}
+	}
+	return hop
+}

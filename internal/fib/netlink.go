@@ -1,0 +1,211 @@
+package fib
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+	"strings"
+	"syscall"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/net/bpf"
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/link"
+	"github.com/segue-routing/segue/internal/mpls"
+)
+
+// batchSize is the routes per system call. If all fail, their errors still fit the default socket buffer.
+const batchSize = 128
+
+// netlinkKernel is the real kernel.
+type netlinkKernel struct {
+	fd         int
+	monitor    *nl.NetlinkSocket
+	out        buffer
+	in         []byte
+	labelLimit mpls.Label // the size of the label table, as far as we know
+}
+
+func openKernel() (*netlinkKernel, error) {
+	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open a netlink socket: %w", err)
+	}
+	k := &netlinkKernel{fd: fd, in: make([]byte, 1<<16)}
+	link.GrowBuffers(fd, 4<<20)
+	// Short errors that give their reason, and dumps filtered by the kernel. Old kernels do without.
+	for _, option := range []int{unix.NETLINK_CAP_ACK, unix.NETLINK_EXT_ACK, unix.NETLINK_GET_STRICT_CHK} {
+		_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, option, 1)
+	}
+	if err := unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}); err != nil {
+		return nil, err
+	}
+	if k.monitor, err = nl.Subscribe(unix.NETLINK_ROUTE, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE); err != nil {
+		return nil, err
+	}
+	return k, k.ignoreOwnWrites()
+}
+
+// ignoreOwnWrites has the kernel drop the echo of each of our writes, so that we are not woken for it.
+func (k *netlinkKernel) ignoreOwnWrites() error {
+	name, err := unix.Getsockname(k.fd)
+	if err != nil {
+		return err
+	}
+	const portOffset = 12
+	port := name.(*unix.SockaddrNetlink).Pid
+	if native.Uint16([]byte{1, 0}) == 1 {
+		port = bits.ReverseBytes32(port) // filters load big-endian
+	}
+	return link.AttachFilter(k.monitor.GetFd(), []bpf.Instruction{
+		bpf.LoadAbsolute{Off: portOffset, Size: 4},
+		bpf.JumpIf{Cond: bpf.JumpEqual, Val: port, SkipFalse: 1},
+		bpf.RetConstant{Val: 0},
+		bpf.RetConstant{Val: 1 << 20},
+	})
+}
+
+// watch calls disturbed when someone else touches our routes or their slots, until close.
+func (k *netlinkKernel) watch(disturbed func()) {
+	for {
+		messages, _, err := k.monitor.Receive()
+		if errors.Is(err, unix.ENOBUFS) {
+			disturbed()
+		} else if err != nil {
+			return
+		}
+		for _, message := range messages {
+			if message.Header.Type != unix.RTM_NEWROUTE && message.Header.Type != unix.RTM_DELROUTE {
+				continue
+			}
+			if s, f, ok := parseRoute(message.Data); ok && (ourProtocol(f.protocol) || s == slotOf(s.Destination)) {
+				disturbed()
+			}
+		}
+	}
+}
+
+func (k *netlinkKernel) close() {
+	k.monitor.Close()
+	_ = unix.Close(k.fd)
+}
+
+func (k *netlinkKernel) hasMPLS() bool {
+	limit, err := host.PlatformLabels.Get()
+	k.labelLimit = mpls.Label(limit)
+	return err == nil
+}
+
+// makeRoom enlarges the label table. It is never shrunk, which would delete entries.
+func (k *netlinkKernel) makeRoom(label mpls.Label) {
+	const step = 1<<15 - 1
+	if label < k.labelLimit || k.hasMPLS() && label < k.labelLimit {
+		return
+	}
+	// The kernel takes no more than MaxLabel. If this fails, the write says why.
+	if size := min((label|step)+1, mpls.MaxLabel); host.PlatformLabels.Set(int(size)) == nil {
+		k.labelLimit = size
+	}
+}
+
+// write asks for no acknowledgements. The kernel handles a batch within the
+// system call, so any errors are waiting when it returns.
+func (k *netlinkKernel) write(writes []write) {
+	for len(writes) > 0 {
+		k.out = k.out[:0]
+		count := 0
+		for ; count < min(len(writes), batchSize) && len(k.out) < 1<<16; count++ {
+			if w := &writes[count]; w.IsLabel() {
+				k.makeRoom(w.Label)
+			}
+			k.out.message(&writes[count], uint32(count))
+		}
+		k.send(writes[:count])
+		writes = writes[count:]
+	}
+}
+
+func (k *netlinkKernel) send(batch []write) {
+	err := unix.Send(k.fd, k.out, 0)
+	for err == nil {
+		var messages []syscall.NetlinkMessage
+		messages, err = k.receive(unix.MSG_DONTWAIT)
+		for _, message := range messages {
+			if message.Header.Type == unix.NLMSG_ERROR && int(message.Header.Seq) < len(batch) {
+				batch[message.Header.Seq].err = parseError(message)
+			}
+		}
+	}
+	for i := range batch {
+		if !errors.Is(err, unix.EAGAIN) && batch[i].err == nil {
+			batch[i].err = err // the outcome is unknown; the retry will look
+		}
+	}
+}
+
+func (k *netlinkKernel) receive(flags int) ([]syscall.NetlinkMessage, error) {
+	for {
+		n, _, err := unix.Recvfrom(k.fd, k.in, flags)
+		if err == nil {
+			return syscall.ParseNetlinkMessage(k.in[:n])
+		} else if !errors.Is(err, unix.EINTR) {
+			return nil, err
+		}
+	}
+}
+
+func parseError(message syscall.NetlinkMessage) error {
+	errno := syscall.Errno(-int32(native.Uint32(message.Data)))
+	if errno == 0 {
+		return nil
+	}
+	const both = unix.NLM_F_CAPPED | unix.NLM_F_ACK_TLVS
+	if message.Header.Type == unix.NLMSG_ERROR && message.Header.Flags&both == both {
+		for kind, value := range records(message.Data[unix.SizeofNlMsgerr:]) {
+			if kind == unix.NLMSGERR_ATTR_MSG {
+				return fmt.Errorf("%w: %s", errno, strings.TrimRight(string(value), "\x00"))
+			}
+		}
+	}
+	return errno
+}
+
+func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
+	routes := map[slot]forwarding{}
+	families := addressFamilies[:]
+	if k.labelLimit > 0 {
+		families = []uint8{unix.AF_INET, unix.AF_INET6, unix.AF_MPLS}
+	}
+	for _, protocol := range protocolNumbers {
+		for _, family := range families {
+			if err := k.dumpFamily(family, protocol, routes); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return routes, nil
+}
+
+func (k *netlinkKernel) dumpFamily(family, protocol uint8, routes map[slot]forwarding) error {
+	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
+	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: family, Protocol: protocol}})
+	if err := unix.Send(k.fd, request.Serialize(), 0); err != nil {
+		return err
+	}
+	for {
+		messages, err := k.receive(0)
+		if err != nil {
+			return err
+		}
+		for _, message := range messages {
+			if message.Header.Type == unix.NLMSG_DONE || message.Header.Type == unix.NLMSG_ERROR {
+				return parseError(message)
+			}
+			if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
+				routes[s] = f
+			}
+		}
+	}
+}

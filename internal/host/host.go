@@ -1,0 +1,188 @@
+package host
+
+import (
+	"errors"
+	"io/fs"
+	"log/slog"
+	"net/netip"
+	"slices"
+
+	"github.com/vishvananda/netlink"
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/iface"
+)
+
+// Host keeps the kernel's interfaces as the configuration asks. It belongs to one goroutine.
+type Host struct {
+	log *slog.Logger
+	// enabled is the state last asked of each link. It is set once, not held, so
+	// that an operator can take a link down by hand.
+	enabled  map[linkID]bool
+	added    map[addressID]bool // for kernels that do not keep our mark
+	settings map[Sysctl]setting
+	failures map[string]bool // already logged
+}
+
+type linkID struct {
+	index int
+	name  string
+}
+
+type addressID struct {
+	index  int
+	prefix netip.Prefix
+}
+
+type setting struct {
+	index    int // of the interface, which may come back under its name
+	value    int
+	original int
+}
+
+// New returns a host that has not been touched.
+func New(log *slog.Logger) *Host { return &Host{log: log} }
+
+// Sync applies the configuration to the interfaces that exist, and returns
+// them all. With forward set it makes the host a router. What cannot be done is
+// logged once, and tried again next time.
+func (h *Host) Sync(configs []iface.Config, forward bool) (iface.Table, error) {
+	table, addresses, err := read()
+	if err != nil {
+		return nil, err
+	}
+	failures := map[string]bool{}
+	report := func(what string, err error) {
+		// An interface can vanish at any moment, and then there is nothing to do.
+		if err != nil && !errors.Is(err, unix.ENODEV) && !errors.Is(err, fs.ErrNotExist) {
+			if failures[what] = true; !h.failures[what] {
+				h.log.Error("cannot "+what, "error", err, "fix", "see segue doctor")
+			}
+		}
+	}
+	h.syncSettings(wantedSettings(configs, table, forward), report)
+	changed := h.syncLinks(configs, table, report)
+	changed = h.syncAddresses(configs, table, addresses, report) || changed
+	if h.failures = failures; changed {
+		table, _, err = read()
+	}
+	return table, err
+}
+
+// Prepare applies a configuration once, for a router that another program runs.
+func Prepare(configs []iface.Config) error {
+	h := New(slog.New(slog.DiscardHandler))
+	_, err := h.Sync(configs, true)
+	for what := range h.failures {
+		err = errors.Join(err, errors.New("cannot "+what))
+	}
+	return err
+}
+
+func wantedSettings(configs []iface.Config, table iface.Table, forward bool) map[Sysctl]setting {
+	wanted := map[Sysctl]setting{}
+	if forward {
+		wanted[IPv4Forwarding], wanted[IPv6Forwarding] = setting{value: 1}, setting{value: 1}
+	}
+	labelled := HasMPLS()
+	for _, config := range configs {
+		link := table.Named(config.Name)
+		if link == nil {
+			continue
+		}
+		on := setting{index: link.Index, value: 1}
+		if config.NoIPv4Forwarding {
+			wanted[InterfaceSysctl("ipv4", link.Name, "forwarding")] = setting{index: link.Index}
+		}
+		if config.Labelled && labelled {
+			// A label popped for local delivery comes round again on lo.
+			wanted[InterfaceSysctl("mpls", link.Name, "input")], wanted[InterfaceSysctl("mpls", "lo", "input")] = on, setting{value: 1}
+		}
+	}
+	return wanted
+}
+
+// syncSettings puts back what an interface had once it is no longer wanted. Forwarding stays on: others may need it.
+func (h *Host) syncSettings(wanted map[Sysctl]setting, report func(string, error)) {
+	for name, old := range h.settings {
+		if _, keep := wanted[name]; !keep && old.index != 0 {
+			report("restore "+name.String(), name.Set(old.original))
+		}
+	}
+	// The host-wide ones go first, since they overwrite the interfaces'.
+	for _, hostWide := range []bool{true, false} {
+		for name, want := range wanted {
+			if hostWide != (want.index == 0) {
+				continue
+			}
+			if old, known := h.settings[name]; known && old.index == want.index {
+				want.original = old.original
+			} else {
+				want.original, _ = name.Get()
+			}
+			report("set "+name.String(), name.Set(want.value))
+			wanted[name] = want
+		}
+	}
+	h.settings = wanted
+}
+
+func (h *Host) syncLinks(configs []iface.Config, table iface.Table, report func(string, error)) (changed bool) {
+	enabled := map[linkID]bool{}
+	for _, config := range configs {
+		link := table.Named(config.Name)
+		if link == nil {
+			continue
+		}
+		id := linkID{link.Index, link.Name}
+		if was, known := h.enabled[id]; (!known || was != config.Enabled) && link.AdminUp != config.Enabled {
+			set := netlink.LinkSetDown
+			if config.Enabled {
+				set = netlink.LinkSetUp
+			}
+			report("change the state of "+link.Name, set(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: link.Index}}))
+			changed = true
+		}
+		enabled[id] = config.Enabled
+	}
+	h.enabled = enabled
+	return changed
+}
+
+func (h *Host) syncAddresses(configs []iface.Config, table iface.Table, present []address, report func(string, error)) (changed bool) {
+	var wanted []addressID
+	for _, config := range configs {
+		if link := table.Named(config.Name); link != nil {
+			for _, prefix := range config.Addresses {
+				wanted = append(wanted, addressID{link.Index, prefix})
+			}
+		}
+	}
+	missing, added := map[addressID]bool{}, map[addressID]bool{}
+	for _, id := range wanted {
+		missing[id] = true
+	}
+	for _, a := range present {
+		id := addressID{a.index, a.prefix()}
+		if ours := a.marked || h.added[id]; missing[id] {
+			delete(missing, id)
+			added[id] = ours
+		} else if ours {
+			// Or deleting the first address of a subnet would take the others with it.
+			if at := slices.IndexFunc(table, func(i iface.Interface) bool { return i.Index == a.index }); at >= 0 && a.IP.Is4() {
+				_ = InterfaceSysctl("ipv4", table[at].Name, "promote_secondaries").Set(1)
+			}
+			report("remove address "+id.prefix.String(), deleteAddress(id.index, id.prefix))
+			changed = true
+		}
+	}
+	for _, id := range wanted {
+		if missing[id] {
+			err := addAddress(id.index, id.prefix)
+			report("add address "+id.prefix.String(), err)
+			added[id], changed = err == nil, true
+		}
+	}
+	h.added = added
+	return changed
+}

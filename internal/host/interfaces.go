@@ -1,0 +1,82 @@
+package host
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/iface"
+)
+
+// read returns the interfaces with their usable addresses, and apart from that every address.
+func read() (iface.Table, []address, error) {
+	for {
+		links, linkErr := netlink.LinkList()
+		addresses, addressErr := listAddresses()
+		if err := errors.Join(linkErr, addressErr); errors.Is(err, nl.ErrDumpInterrupted) {
+			continue
+		} else if err != nil {
+			return nil, nil, err
+		}
+		usable := map[int][]iface.Address{}
+		for _, a := range addresses {
+			if a.usable {
+				usable[a.index] = append(usable[a.index], a.Address)
+			}
+		}
+		table := make(iface.Table, len(links))
+		for i, link := range links {
+			table[i] = describe(link)
+			table[i].Addresses = usable[table[i].Index]
+			slices.SortFunc(table[i].Addresses, func(a, b iface.Address) int { return cmp.Or(a.IP.Compare(b.IP), a.Subnet.Compare(b.Subnet)) })
+		}
+		slices.SortFunc(table, func(a, b iface.Interface) int { return a.Index - b.Index })
+		return table, addresses, nil
+	}
+}
+
+func describe(link netlink.Link) iface.Interface {
+	attrs := link.Attrs()
+	i := iface.Interface{
+		Name: attrs.Name, Index: attrs.Index, MTU: attrs.MTU,
+		Ethernet: attrs.EncapType == "ether" && len(attrs.HardwareAddr) == len(iface.MAC{}),
+		Loopback: attrs.RawFlags&unix.IFF_LOOPBACK != 0 || link.Type() == "dummy",
+		AdminUp:  attrs.RawFlags&unix.IFF_UP != 0, Up: carries(attrs.RawFlags),
+	}
+	if i.Ethernet {
+		i.MAC = iface.MAC(attrs.HardwareAddr)
+	}
+	return i
+}
+
+func carries(flags uint32) bool {
+	const all = unix.IFF_UP | unix.IFF_RUNNING | unix.IFF_LOWER_UP
+	return flags&all == all
+}
+
+// Watcher hears of changes to links and addresses.
+type Watcher struct{ socket *nl.NetlinkSocket }
+
+// NewWatcher starts listening. Nothing that happens after it returns is missed.
+func NewWatcher() (*Watcher, error) {
+	socket, err := nl.Subscribe(unix.NETLINK_ROUTE, unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR)
+	return &Watcher{socket}, err
+}
+
+// Run calls changed after each change, until Close. What changed is for Host.Sync
+// to find out, so lost notifications cost nothing.
+func (w *Watcher) Run(changed func()) {
+	for {
+		if _, _, err := w.socket.Receive(); err != nil && !errors.Is(err, unix.ENOBUFS) {
+			return
+		}
+		changed()
+	}
+}
+
+// Close ends Run.
+func (w *Watcher) Close() { w.socket.Close() }

@@ -1,0 +1,59 @@
+package host
+
+import (
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+)
+
+// Sysctl is a setting's path under /proc/sys. Slashes keep interface names with dots in one piece.
+type Sysctl string
+
+// The settings that are not per interface.
+const (
+	IPv4Forwarding Sysctl = "net/ipv4/ip_forward"
+	IPv6Forwarding Sysctl = "net/ipv6/conf/all/forwarding"
+	PlatformLabels Sysctl = "net/mpls/platform_labels"
+)
+
+// InterfaceSysctl names a setting of one interface, for ipv4, ipv6 or mpls.
+func InterfaceSysctl(protocol, name, setting string) Sysctl {
+	return Sysctl(filepath.Join("net", protocol, "conf", name, setting))
+}
+
+func (s Sysctl) path() string { return filepath.Join("/proc/sys", string(s)) }
+
+func (s Sysctl) String() string { return strings.ReplaceAll(string(s), "/", ".") }
+
+// Get reads the setting.
+func (s Sysctl) Get() (int, error) {
+	data, err := os.ReadFile(s.path())
+	if err != nil {
+		return 0, err
+	}
+	return strconv.Atoi(strings.TrimSpace(string(data)))
+}
+
+// Set changes the setting unless it has the value already, as it may where /proc/sys is read-only.
+func (s Sysctl) Set(value int) error {
+	if current, err := s.Get(); err != nil || current == value {
+		return err
+	}
+	return os.WriteFile(s.path(), []byte(strconv.Itoa(value)), 0)
+}
+
+// Writable reports whether this process could change the setting.
+func (s Sysctl) Writable() bool {
+	file, err := os.OpenFile(s.path(), os.O_WRONLY, 0)
+	return err == nil && file.Close() == nil
+}
+
+// MPLSFix is how to give a kernel MPLS.
+const MPLSFix = "modprobe -a mpls_router mpls_iptunnel (on the host, if this is a container)"
+
+// HasMPLS reports whether the kernel can switch labels.
+func HasMPLS() bool {
+	_, err := PlatformLabels.Get()
+	return err == nil
+}

@@ -1,0 +1,144 @@
+// Package demo narrates a small network: it builds a lab, shows what the
+// routers learnt, and follows a ping across it.
+package demo
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/show"
+	"github.com/segue-routing/segue/mgmt/control"
+)
+
+//go:embed ring.yaml
+var ring []byte
+
+const drawing = `
+    r1 ---- r2 ---- r3
+     \               |
+      r5 ---------- r4
+`
+
+const patience = 2 * time.Minute
+
+type demo struct {
+	*lab.Lab
+	topology       *topology.Topology
+	source, target *topology.Router
+	out            io.Writer
+}
+
+// Run tells the whole story, and leaves nothing behind.
+func Run(ctx context.Context, binary string, out io.Writer) (err error) {
+	t, err := topology.Parse("ring.yaml", ring)
+	if err != nil {
+		return err
+	}
+	t.Name = fmt.Sprint("demo", os.Getpid())
+	d := &demo{topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
+	d.say("Starting five segue routers in network namespaces, with IS-IS and SR-MPLS:\n%s", drawing)
+	if d.Lab, err = lab.Up(ctx, t, binary); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, d.Down()) }()
+	for _, step := range []func(context.Context) error{d.converge, d.tour, d.ping} {
+		if err := step(ctx); err != nil {
+			return err
+		}
+	}
+	d.say("Done. To build a network of your own, see: segue lab up --help")
+	return nil
+}
+
+func (d *demo) say(format string, args ...any) { fmt.Fprintf(d.out, format+"\n", args...) }
+
+// converge waits until every router has heard from every other, of all its links.
+func (d *demo) converge(ctx context.Context) error {
+	start := time.Now()
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	err := lab.Await(ctx, func() error {
+		for _, r := range d.topology.Routers {
+			labels, err := lab.Rows[show.LabelRoute](ctx, d.Lab, r.Name, "mpls table")
+			if want := len(iface.Families) * (len(d.topology.Routers) - 1 + len(r.Ends)); err != nil || len(labels) != want {
+				return errors.Join(err, fmt.Errorf("%s has %d of its %d labels", r.Name, len(labels), want))
+			}
+		}
+		for _, family := range iface.Families {
+			if path, err := d.trace(family); err != nil || !slices.ContainsFunc(path, func(s lab.Sighting) bool { return s.Router == "r3" }) {
+				return errors.Join(err, errors.New("the ping does not take the shortest path"))
+			}
+		}
+		return nil
+	})
+	if err == nil {
+		d.say("The network converged in %.1f s.\n", time.Since(start).Seconds())
+	}
+	return err
+}
+
+func (d *demo) show(ctx context.Context, router, view string, args ...string) error {
+	reply, err := d.Call(ctx, router, control.Request{Verb: control.Show, View: show.Request{View: view, Args: args}})
+	d.say("%s# segue show %s\n%s", router, strings.Join(append([]string{view}, args...), " "), reply)
+	return err
+}
+
+func (d *demo) tour(ctx context.Context) error {
+	return errors.Join(
+		d.show(ctx, "r2", "isis neighbors"),
+		d.show(ctx, d.source.Name, "route", d.target.Loopback(iface.IPv4).String()),
+		d.show(ctx, "r2", "mpls table"))
+}
+
+func (d *demo) trace(family iface.Family) ([]lab.Sighting, error) {
+	return d.Trace(d.source.Name, d.source.Loopback(family), d.target.Loopback(family), time.Second)
+}
+
+func (d *demo) ping(context.Context) error {
+	if !host.HasMPLS() {
+		d.say("This kernel has no MPLS. The labels above are computed and advertised, but not")
+		d.say("installed, so the pings below travel as plain IP. For real labels run make demo,\nor first: %s\n", host.MPLSFix)
+	}
+	for _, family := range iface.Families {
+		from, to := d.source.Loopback(family), d.target.Loopback(family)
+		elapsed, err := d.Ping(d.source.Name, from, to, 10*time.Second)
+		if err != nil {
+			return err
+		}
+		d.say("%s# ping %s\nreply from %s in %.2f ms. As captured on each link:", d.source.Name, to, d.target.Name, elapsed.Seconds()*1e3)
+		path, err := d.trace(family)
+		if err != nil {
+			return err
+		}
+		if d.narrate(path); host.HasMPLS() && len(path[0].Labels) == 0 {
+			return errors.New("the kernel has MPLS, and yet the ping left without a label: see segue doctor")
+		}
+	}
+	return nil
+}
+
+func (d *demo) narrate(path []lab.Sighting) {
+	previous := d.source.Name
+	for i, hop := range path {
+		carried := "label " + hop.Labels.String()
+		if len(hop.Labels) == 0 {
+			if carried = "plain IP"; i > 0 && len(path[i-1].Labels) > 0 {
+				carried += " (" + previous + " popped the label)"
+			}
+		}
+		d.say("  %s -> %s  %s", previous, hop.Router, carried)
+		previous = hop.Router
+	}
+	d.say("")
+}

@@ -1,0 +1,148 @@
+package link
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/isis/packet"
+)
+
+// socketBuffer holds a neighbour's whole database, flooded in one burst.
+const socketBuffer = 16 << 20
+
+// Frame is an Ethernet frame and the interface it arrived on.
+type Frame struct {
+	Interface int
+	Data      []byte
+}
+
+// Socket is an AF_PACKET socket for one protocol on all interfaces.
+type Socket struct {
+	file   *os.File
+	conn   syscall.RawConn
+	buffer []byte
+}
+
+func networkOrder(v uint16) uint16 {
+	return binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, v))
+}
+
+// Open returns a socket for an EtherType or one of Linux's pseudo-types.
+func Open(protocol uint16) (*Socket, error) {
+	fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, int(networkOrder(protocol)))
+	if err != nil {
+		return nil, fmt.Errorf("cannot open a packet socket (run as root, or with CAP_NET_RAW and CAP_NET_ADMIN): %w", err)
+	}
+	GrowBuffers(fd, socketBuffer)
+	s := &Socket{file: os.NewFile(uintptr(fd), "packet socket"), buffer: make([]byte, 1<<16+64)}
+	s.conn, err = s.file.SyscallConn()
+	return s, err
+}
+
+// GrowBuffers enlarges a socket's buffers: past the host's limit where that is allowed, else up to it.
+func GrowBuffers(fd, size int) {
+	for force, plain := range map[int]int{unix.SO_RCVBUFFORCE: unix.SO_RCVBUF, unix.SO_SNDBUFFORCE: unix.SO_SNDBUF} {
+		if unix.SetsockoptInt(fd, unix.SOL_SOCKET, force, size) != nil {
+			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, plain, size) // the default still works
+		}
+	}
+}
+
+// Read passes on the frames that are addressed to this host or a group, until Close.
+func (s *Socket) Read(deliver func(Frame)) {
+	_ = s.conn.Read(func(fd uintptr) (done bool) {
+		s.drain(int(fd), deliver)
+		return false
+	})
+}
+
+// Drain is Read for just the frames that are waiting.
+func (s *Socket) Drain(deliver func(Frame)) {
+	_ = s.conn.Control(func(fd uintptr) { s.drain(int(fd), deliver) })
+}
+
+func (s *Socket) drain(fd int, deliver func(Frame)) {
+	for {
+		n, from, err := unix.Recvfrom(fd, s.buffer, 0)
+		if err != nil {
+			return
+		}
+		// Frames of a VLAN that has no interface here arrive as another host's.
+		if source, ok := from.(*unix.SockaddrLinklayer); ok && source.Pkttype != unix.PACKET_OTHERHOST && source.Pkttype != unix.PACKET_OUTGOING {
+			deliver(Frame{source.Ifindex, slices.Clone(s.buffer[:n])})
+		}
+	}
+}
+
+// Send never waits: a stalled interface must not hold up the others.
+func (s *Socket) Send(frame Frame) (err error) {
+	to := &unix.SockaddrLinklayer{Ifindex: frame.Interface, Protocol: networkOrder(unix.ETH_P_802_2)}
+	if etherType := binary.BigEndian.Uint16(frame.Data[12:]); etherType >= unix.ETH_P_802_3_MIN {
+		to.Protocol = networkOrder(etherType)
+	}
+	closed := s.conn.Control(func(fd uintptr) { err = unix.Sendto(int(fd), frame.Data, 0, to) })
+	return errors.Join(closed, err)
+}
+
+// Close ends Read.
+func (s *Socket) Close() { _ = s.file.Close() }
+
+// ISIS is the two sockets that IS-IS needs: for 802.3 frames, and for those too long to be one.
+type ISIS struct {
+	*Socket
+	Jumbo  *Socket
+	joined []int
+}
+
+// OpenISIS opens the sockets.
+func OpenISIS() (*ISIS, error) {
+	plain, err := Open(unix.ETH_P_802_2)
+	if err != nil {
+		return nil, err
+	}
+	jumbo, err := Open(packet.JumboEtherType)
+	if err != nil {
+		plain.Close()
+	}
+	return &ISIS{Socket: plain, Jumbo: jumbo}, err
+}
+
+// Join makes exactly these interfaces accept the IS-IS groups.
+func (s *ISIS) Join(indexes []int) (err error) {
+	for _, index := range s.joined {
+		if !slices.Contains(indexes, index) {
+			_ = s.membership(unix.PACKET_DROP_MEMBERSHIP, index) // the interface may be gone
+		}
+	}
+	for _, index := range indexes {
+		if !slices.Contains(s.joined, index) {
+			err = errors.Join(err, s.membership(unix.PACKET_ADD_MEMBERSHIP, index))
+		}
+	}
+	s.joined = indexes
+	return err
+}
+
+func (s *ISIS) membership(option, index int) (err error) {
+	for _, group := range []iface.MAC{packet.AllL1ISs, packet.AllL2ISs, packet.AllISs} {
+		request := unix.PacketMreq{Ifindex: int32(index), Type: unix.PACKET_MR_MULTICAST, Alen: uint16(len(group))}
+		copy(request.Address[:], group[:])
+		_ = s.conn.Control(func(fd uintptr) {
+			err = errors.Join(err, unix.SetsockoptPacketMreq(int(fd), unix.SOL_PACKET, option, &request))
+		})
+	}
+	return err
+}
+
+// Close ends the reads of both sockets.
+func (s *ISIS) Close() {
+	s.Socket.Close()
+	s.Jumbo.Close()
+}

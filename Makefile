@@ -1,0 +1,49 @@
+GOLANGCI_LINT := v2.15.0
+VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+
+# The programs that judge segue from outside, and what the tests drive the kernel with.
+TEST_PACKAGES := gcc libc6-dev frr tshark libyang2-tools iproute2 iputils-ping
+
+.PHONY: build demo test test-unit test-kernel test-mpls test-tools lint generate clean
+
+build:
+	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
+
+demo: build
+	@scripts/with-mpls bin/segue lab demo
+
+test: test-unit test-kernel test-mpls
+
+test-tools:
+	@scripts/need $(TEST_PACKAGES)
+
+# No root and no kernel: codecs, engines, the simulator, the command line.
+test-unit: test-tools
+	go test -race ./...
+
+# Real daemons in network namespaces, under the race detector.
+test-kernel: test-tools
+	go build -race -o bin/race/segue ./cmd/segue
+	go test -c -tags kernel -o bin/kernel.test ./test/kernel
+	scripts/as-root bin/kernel.test -test.v -test.timeout 10m -segue bin/race/segue
+
+# The same with labelled packets, in a guest if this kernel has no MPLS.
+test-mpls: build test-tools
+	CGO_ENABLED=0 go test -c -tags kernel -o bin/mpls.test ./test/mpls
+	scripts/with-mpls bin/mpls.test -test.v -test.timeout 15m -segue bin/segue
+
+lint: bin/golangci-lint-$(GOLANGCI_LINT)
+	go vet -tags kernel ./...
+	$< run
+
+bin/golangci-lint-$(GOLANGCI_LINT):
+	@echo "Building golangci-lint $(GOLANGCI_LINT)"
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT)
+	mv bin/golangci-lint $@
+
+# Needs the published YANG modules in ../shared/yang.
+generate:
+	go generate ./...
+
+clean:
+	rm -rf bin

@@ -1,0 +1,85 @@
+package sim
+
+import (
+	"container/heap"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"time"
+)
+
+// Network is routers, links and the clock.
+type Network struct {
+	Now     time.Time
+	Routers []*Router
+	// Tap, if set, sees every frame that is sent.
+	Tap func(from *Port, frame []byte)
+
+	random   *rand.Rand
+	events   eventQueue
+	serial   uint64
+	activity time.Time // when a database or a table last changed
+}
+
+// New returns an empty network.
+func New(seed uint64) *Network {
+	return &Network{Now: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC), random: rand.New(rand.NewPCG(seed, 0))}
+}
+
+// Router returns the router of that name, or nil.
+func (n *Network) Router(name string) *Router {
+	if at := slices.IndexFunc(n.Routers, func(r *Router) bool { return r.Name == name }); at >= 0 {
+		return n.Routers[at]
+	}
+	return nil
+}
+
+type event struct {
+	at     time.Time
+	serial uint64 // events of one moment keep their order
+	do     func()
+}
+
+type eventQueue []event
+
+func (q eventQueue) Len() int      { return len(q) }
+func (q eventQueue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
+func (q *eventQueue) Push(x any)   { *q = append(*q, x.(event)) }
+
+func (q eventQueue) Less(i, j int) bool {
+	return q[i].at.Before(q[j].at) || q[i].at.Equal(q[j].at) && q[i].serial < q[j].serial
+}
+
+func (q *eventQueue) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
+}
+
+func (n *Network) after(delay time.Duration, do func()) {
+	n.serial++
+	heap.Push(&n.events, event{n.Now.Add(max(delay, 0)), n.serial, do})
+}
+
+// Run moves the clock on.
+func (n *Network) Run(duration time.Duration) {
+	end := n.Now.Add(duration)
+	for len(n.events) > 0 && !n.events[0].at.After(end) {
+		e := heap.Pop(&n.events).(event)
+		n.Now = e.at
+		e.do()
+	}
+	n.Now = end
+}
+
+// Settle runs until no LSP has been sent and no table has changed for longer than a default hold time.
+func (n *Network) Settle() error {
+	const quiet, limit = 35 * time.Second, time.Hour
+	start := n.Now
+	for n.activity = n.Now; n.Now.Sub(n.activity) < quiet; n.Run(time.Second) {
+		if n.Now.Sub(start) > limit {
+			return errors.New("the network does not settle")
+		}
+	}
+	return nil
+}

@@ -1,0 +1,167 @@
+package sim
+
+import (
+	"bytes"
+	"log/slog"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// Router is a host with segue on it.
+type Router struct {
+	Name   string
+	Ports  []*Port
+	Config *mgmt.Document
+	// FIB is what the kernel would hold.
+	FIB map[rib.Destination]*rib.Route
+	Log bytes.Buffer
+
+	network    *Network
+	lastIndex  int
+	protocols  *router.Protocols // nil while the daemon is not running
+	routing    *router.Routing
+	interfaces iface.Table
+	wake       time.Time
+}
+
+// AddRouter adds a router that has no ports and is not running.
+func (n *Network) AddRouter(name string, config *mgmt.Document) *Router {
+	r := &Router{Name: name, Config: config, network: n}
+	n.Routers = append(n.Routers, r)
+	return r
+}
+
+// Build adds a lab's routers and links, and starts them.
+func (n *Network) Build(t *topology.Topology) {
+	for _, r := range t.Routers {
+		n.AddRouter(r.Name, r.Config).AddPort("lo")
+	}
+	for _, link := range t.Links {
+		var ports []*Port
+		for _, end := range link.Ends {
+			port := n.Router(end.Router.Name).AddPort(end.Interface)
+			port.MTU, ports = link.MTU, append(ports, port)
+		}
+		Connect(link.LAN, ports...)
+	}
+	for _, r := range t.Routers {
+		if !r.External {
+			n.Router(r.Name).Start()
+		}
+	}
+}
+
+// Port returns the port of that name, or nil.
+func (r *Router) Port(name string) *Port {
+	if at := slices.IndexFunc(r.Ports, func(p *Port) bool { return p.Name == name }); at >= 0 {
+		return r.Ports[at]
+	}
+	return nil
+}
+
+// Running reports whether the daemon is.
+func (r *Router) Running() bool { return r.protocols != nil }
+
+// Start runs the daemon, with no memory of any earlier run.
+func (r *Router) Start() {
+	log := slog.New(slog.NewTextHandler(&r.Log, &slog.HandlerOptions{ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
+		if a.Key == slog.TimeKey {
+			return slog.String(a.Key, r.network.Now.Format("15:04:05.000"))
+		}
+		return a
+	}}))
+	r.protocols = router.NewProtocols(r.network.Now, r.Name, rand.New(rand.NewPCG(r.network.random.Uint64(), 0)), log)
+	r.routing, r.FIB, r.wake = router.NewRouting(log), map[rib.Destination]*rib.Route{}, time.Time{}
+	r.Configure(r.Config)
+}
+
+// Kill ends the daemon without a word. Its tables stay, as a kernel's would.
+func (r *Router) Kill() { r.protocols = nil }
+
+// Stop ends the daemon cleanly.
+func (r *Router) Stop() {
+	r.protocols.Configure(r.network.Now, &mgmt.Config{}, nil)
+	r.poll()
+	r.Kill()
+}
+
+// Configure commits a configuration.
+func (r *Router) Configure(config *mgmt.Document) {
+	r.Config, r.interfaces = config, nil
+	r.Refresh()
+}
+
+// Refresh tells the daemon of changes to its ports.
+func (r *Router) Refresh() {
+	table := make(iface.Table, len(r.Ports))
+	for i, p := range r.Ports {
+		table[i] = p.Interface
+		table[i].Up, table[i].Addresses = p.Carrier(), slices.Clone(p.Addresses)
+	}
+	for _, config := range r.Config.Config.Interfaces {
+		if i := table.Named(config.Name); i != nil {
+			i.AdminUp, i.Up = i.AdminUp && config.Enabled, i.Up && config.Enabled
+			for _, prefix := range config.Addresses {
+				if a := iface.AddressFrom(prefix); !slices.Contains(i.Addresses, a) {
+					i.Addresses = append(i.Addresses, a)
+				}
+			}
+		}
+	}
+	if reflect.DeepEqual(table, r.interfaces) {
+		return
+	}
+	if r.interfaces = table; r.Running() {
+		r.protocols.Configure(r.network.Now, &r.Config.Config, table)
+		r.poll()
+	}
+}
+
+// poll does in one step what the daemon's goroutines do between them.
+func (r *Router) poll() {
+	n := r.network
+	out := r.protocols.Poll(n.Now)
+	for _, p := range out.Packets {
+		if at := slices.IndexFunc(r.Ports, func(port *Port) bool { return port.Index == p.Interface }); at >= 0 {
+			n.transmit(r.Ports[at], p.Encode())
+		}
+	}
+	if !out.Wake.IsZero() && (r.wake.IsZero() || out.Wake.Before(r.wake)) {
+		r.wake = out.Wake
+		n.after(out.Wake.Sub(n.Now), func() {
+			if r.Running() && r.wake.Equal(out.Wake) {
+				r.wake = time.Time{}
+				r.poll()
+			}
+		})
+	}
+	if len(out.Work) == 0 {
+		return
+	}
+	changes, feedback := r.routing.Process(out.Work)
+	for _, change := range changes {
+		if n.activity, r.FIB[change.Destination] = n.Now, change.Route; change.Route == nil {
+			delete(r.FIB, change.Destination)
+		}
+	}
+	for _, give := range feedback {
+		give(n.Now)
+	}
+	r.poll()
+}
+
+// State returns what show and get work from.
+func (r *Router) State() *mgmt.State {
+	state := r.protocols.Snapshot(r.network.Now)
+	state.RIB = r.routing.Snapshot()
+	state.RIB.Sort()
+	return state
+}

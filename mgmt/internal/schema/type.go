@@ -121,8 +121,10 @@ func (t *Type) parseUnion(value string, form Form) (string, *ValueError) {
 			return canonical, nil
 		}
 	}
-	if _, err := t.Member(value).Parse(value, Text); form != Text && len(t.Member(value).members) == 0 && err == nil {
-		return t.Member(value).Parse(value, form)
+	for _, member := range t.members {
+		if _, err := member.Parse(value, Text); err == nil {
+			return member.Parse(value, form) // the value is right and its form wrong
+		}
 	}
 	return "", t.invalid(value)
 }

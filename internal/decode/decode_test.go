@@ -1,0 +1,98 @@
+package decode
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+	"github.com/google/gopacket/pcapgo"
+
+	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/isis/packet"
+)
+
+func TestISISCapturesAgreeWithTshark(t *testing.T) {
+	for _, file := range testenv.Shared(t, "captures/isis/*") {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			t.Parallel()
+			want := testenv.Tshark(t, file, "-Y", "isis", "-T", "fields", "-e", "frame.number", "-e", "isis.lsp.lsp_id", "-e", "isis.lsp.hostname")
+			var output bytes.Buffer
+			if err := Print(&output, bytes.NewReader(testenv.Read(t, file)), true); err != nil {
+				t.Fatal(err)
+			}
+			var got []string
+			for text := range bytes.Lines(output.Bytes()) {
+				var l struct {
+					Frame           int
+					Protocol, Error string
+					PDU             struct {
+						ID   string `json:"lsp_id"`
+						TLVs []struct {
+							Name  string
+							Value json.RawMessage
+						}
+					}
+				}
+				if err := json.Unmarshal(text, &l); err != nil || l.Error != "" || l.Protocol != "isis" {
+					t.Fatalf("%s: %v", text, err)
+				}
+				hostname := ""
+				for _, tlv := range l.PDU.TLVs {
+					if tlv.Name == "hostname" {
+						hostname = strings.Trim(string(tlv.Value), `"`)
+					}
+				}
+				got = append(got, fmt.Sprintf("%d\t%s\t%s", l.Frame, l.PDU.ID, hostname))
+			}
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Errorf("-tshark +segue:\n%s", diff)
+			}
+		})
+	}
+}
+
+func capture(t *testing.T, pdus ...[]byte) []byte {
+	var file bytes.Buffer
+	w := pcapgo.NewWriter(&file)
+	err := w.WriteFileHeader(65535, layers.LinkTypeEthernet)
+	for _, pdu := range pdus {
+		if frame := (packet.Frame{PDU: pdu}).Encode(); err == nil {
+			err = w.WritePacket(gopacket.CaptureInfo{CaptureLength: len(frame), Length: len(frame)}, frame)
+		}
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes()
+}
+
+func TestMalformedPacketsAndFiles(t *testing.T) {
+	lsp := &packet.LSP{Header: packet.Header{Type: packet.L2LSP}, Summary: packet.Summary{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("a\x1b[2J")}}
+	file := capture(t, lsp.Encode()[:29], lsp.Encode())
+	for asJSON, want := range map[bool][]string{
+		true:  {`{"frame":1,"protocol":"isis","error":"malformed PDU: l2-lsp claims 34 bytes and has 29"}`, `"value":"a\\x1b[2J"`},
+		false: {"frame 1: isis\n    error: malformed PDU", `hostname a\x1b[2J`},
+	} {
+		var output strings.Builder
+		if err := Print(&output, bytes.NewReader(file), asJSON); err != nil {
+			t.Fatal(err)
+		}
+		for _, part := range want {
+			if !strings.Contains(output.String(), part) {
+				t.Errorf("no %s in\n%s", part, &output)
+			}
+		}
+	}
+	for want, data := range map[string][]byte{"not a pcap": []byte("hello, world"), "cut short at frame 2": file[:len(file)-3]} {
+		if err := Print(io.Discard, bytes.NewReader(data), true); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}

@@ -1,0 +1,150 @@
+package fib
+
+import (
+	"bytes"
+	"log/slog"
+	"maps"
+	"net/netip"
+	"strings"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
+)
+
+// twin is a kernel in memory. What it is given goes through the real encoder and decoder.
+type twin struct {
+	routes             map[slot]forwarding
+	switching, pushing bool
+	writes             int
+}
+
+func (k *twin) hasMPLS() bool { return k.switching }
+
+func (k *twin) dump() (map[slot]forwarding, error) {
+	ours := maps.Clone(k.routes)
+	maps.DeleteFunc(ours, func(_ slot, f forwarding) bool { return !ourProtocol(f.protocol) })
+	return ours, nil
+}
+
+func (k *twin) write(writes []write) {
+	for i := range writes {
+		var b buffer
+		b.message(&writes[i], 0)
+		s, f, _ := parseRoute(b[unix.SizeofNlMsghdr:])
+		_, exists := k.routes[s]
+		switch w := &writes[i]; {
+		case w.operation == remove:
+			delete(k.routes, s)
+		case s.IsLabel() && !k.switching, !s.IsLabel() && f.labelled() && !k.pushing:
+			w.err = unix.EOPNOTSUPP
+		case w.operation == create && exists:
+			w.err = unix.EEXIST
+		default:
+			k.routes[s] = f
+		}
+		k.writes++
+	}
+}
+
+var owner = &rib.Owner{Protocol: rib.ISIS}
+
+func via(gateway string, labels ...mpls.Label) rib.NextHop {
+	return rib.NextHop{Exit: &iface.Exit{Index: 2, Gateway: netip.MustParseAddr(gateway), OnLink: gateway == "10.9.9.9"}, Labels: labels}
+}
+
+func prefix(text string) rib.Destination { return rib.Destination{Prefix: netip.MustParsePrefix(text)} }
+
+func change(destination rib.Destination, hops ...rib.NextHop) rib.Change {
+	return rib.Change{Destination: destination, Route: &rib.Route{Destination: destination, Attributes: rib.Attributes{Owner: owner}, NextHops: hops}}
+}
+
+var everyKind = []rib.Change{
+	change(prefix("0.0.0.0/0"), via("10.9.9.9")),
+	change(prefix("10.0.0.1/32"), via("10.0.1.1", 16001, 17), via("10.9.9.9"), via("10.0.1.2", 0)),
+	change(prefix("fd00::/64"), via("fe80::1", 16002)),
+	change(rib.Destination{Label: 16001}, via("10.9.9.9"), via("fe80::1", 17001)),
+	change(rib.Destination{Label: 16003}),
+}
+
+func start(t *testing.T, k *twin) (*table, *bytes.Buffer) {
+	t.Helper()
+	var log bytes.Buffer
+	fib := newTable(k, slog.New(slog.NewTextHandler(&log, nil)))
+	reconcile(t, fib, false)
+	return fib, &log
+}
+
+func reconcile(t *testing.T, fib *table, sweep bool) {
+	t.Helper()
+	if err := fib.reconcile(sweep); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestReconcileWritesOnlyWhatDiffers(t *testing.T) {
+	k := &twin{routes: map[slot]forwarding{}, switching: true, pushing: true}
+	fib, _ := start(t, k)
+	fib.apply(everyKind)
+	if reconcile(t, fib, true); k.writes != len(everyKind) || len(k.routes) != len(everyKind) {
+		t.Fatalf("%d writes gave %v", k.writes, k.routes)
+	}
+	delete(k.routes, slotOf(everyKind[0].Destination))
+	k.routes[slotOf(everyKind[2].Destination)] = forwarding{unix.RTPROT_ISIS, []rib.NextHop{via("fe80::1", 99)}}
+	if reconcile(t, fib, true); k.writes != len(everyKind)+2 || k.routes[slotOf(everyKind[2].Destination)].nextHops[0].Labels[0] != 16002 {
+		t.Errorf("%d writes gave %v", k.writes, k.routes)
+	}
+}
+
+func TestLeftoversStayUntilTheSweep(t *testing.T) {
+	k := &twin{routes: map[slot]forwarding{}, switching: true, pushing: true}
+	killed, _ := start(t, k)
+	killed.apply(everyKind)
+	fib, _ := start(t, k)
+	if fib.apply(everyKind[:1]); len(k.routes) != len(everyKind) || len(fib.failed) > 0 {
+		t.Fatalf("before the sweep: %v, failed %v", k.routes, fib.failed)
+	}
+	if reconcile(t, fib, true); len(k.routes) != 1 {
+		t.Errorf("after the sweep: %v", k.routes)
+	}
+}
+
+func TestAnotherProgramsRouteIsLeftAlone(t *testing.T) {
+	contested := slotOf(everyKind[0].Destination)
+	k := &twin{routes: map[slot]forwarding{contested: {protocol: unix.RTPROT_STATIC}}}
+	fib, _ := start(t, k)
+	fib.apply(everyKind[:1])
+	if note := fib.shortfalls()[contested.Destination]; !strings.Contains(note, "another program's route") {
+		t.Errorf("the note is %q", note)
+	}
+	fib.apply([]rib.Change{{Destination: contested.Destination}})
+	if fib.apply(everyKind[:1]); k.routes[contested].protocol != unix.RTPROT_STATIC {
+		t.Fatal("it was displaced")
+	}
+	delete(k.routes, contested)
+	if reconcile(t, fib, true); k.routes[contested].protocol != unix.RTPROT_ISIS || fib.incomplete() {
+		t.Error("ours did not follow once the place was free")
+	}
+}
+
+func TestIPGoesOnWithoutMPLSAndLabelsFollowTheModules(t *testing.T) {
+	k := &twin{routes: map[slot]forwarding{}}
+	fib, log := start(t, k)
+	fib.apply(everyKind)
+	for _, step := range []struct {
+		switching, pushing bool
+		routes             int
+	}{{false, false, 3}, {true, false, 5}, {true, true, 5}} {
+		k.switching, k.pushing = step.switching, step.pushing
+		reconcile(t, fib, true)
+		if len(k.routes) != step.routes || k.routes[slotOf(everyKind[2].Destination)].labelled() != step.pushing || fib.incomplete() == step.pushing {
+			t.Errorf("with %+v: %v", step, k.routes)
+		}
+	}
+	if strings.Count(log.String(), "\n") != 1 || !strings.Contains(log.String(), "mpls_router mpls_iptunnel") {
+		t.Errorf("the log is\n%s", log)
+	}
+}

@@ -1,0 +1,117 @@
+package sim
+
+import (
+	"bytes"
+	"encoding/hex"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+	"github.com/google/gopacket/pcapgo"
+
+	"github.com/segue-routing/segue/internal/decode"
+	"github.com/segue-routing/segue/internal/show"
+	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// record returns what reads out a capture of all that the network sends from now on.
+func record(t *testing.T, n *Network) (file func() string) {
+	var capture bytes.Buffer
+	w := pcapgo.NewWriter(&capture)
+	if err := w.WriteFileHeader(65535, layers.LinkTypeEthernet); err != nil {
+		t.Fatal(err)
+	}
+	n.Tap = func(_ *Port, frame []byte) {
+		if err := w.WritePacket(gopacket.CaptureInfo{Timestamp: n.Now, CaptureLength: len(frame), Length: len(frame)}, frame); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return func() string { return testenv.Write(t, "sent.pcap", capture.Bytes()) }
+}
+
+func TestTsharkFindsNothingWrongInWhatWeSend(t *testing.T) {
+	t.Parallel()
+	n := build(t, 1, mixed)
+	file := record(t, n)
+	shake(t, n)
+	n.Router("r3").Stop()
+	settle(t, n)
+	capture := file()
+	if faults := testenv.Tshark(t, capture, "-Y", `!isis || _ws.malformed || _ws.expert.severity >= warning || isis.lsp.checksum.status == 0`); len(faults) > 0 {
+		t.Errorf("%d packets, the first:\n%s", len(faults), faults[0])
+	}
+	types := testenv.Tshark(t, capture, "-T", "fields", "-e", "isis.type")
+	if slices.Sort(types); len(slices.Compact(types)) != 9 {
+		t.Errorf("not every PDU type was sent: %v", slices.Compact(types))
+	}
+}
+
+func get(t *testing.T, r *Router, format mgmt.Format) string {
+	t.Helper()
+	data, err := r.Config.Get(r.State(), "/", format)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return testenv.Write(t, r.Name+"."+string(format), data)
+}
+
+func TestStatePassesYanglint(t *testing.T) {
+	t.Parallel()
+	n := build(t, 1, mixed)
+	n.Router("r1").Port("to-r3").Name = "missing"
+	n.Router("r1").Refresh()
+	n.Router("r6").Port("to-r5").Mute = true
+	settle(t, n)
+	for i, r := range n.Routers {
+		if complaint := testenv.Yanglint(t, "data", get(t, r, []mgmt.Format{mgmt.JSON, mgmt.XML}[i%2])); complaint != "" {
+			t.Errorf("%s: %s", r.Name, complaint)
+		}
+	}
+}
+
+// Every LSP that other vendors' routers sent goes into one database, and out through every reader.
+func TestOtherVendorsLSPsPassYanglint(t *testing.T) {
+	t.Parallel()
+	var lsps [][]byte
+	for _, file := range append(testenv.Shared(t, "captures/isis/*"), testenv.Shared(t, "captures/rebuilt/*isis*")...) {
+		if err := decode.Read(bytes.NewReader(testenv.Read(t, file)), func(p decode.Packet) error { lsps = append(lsps, p.Data); return nil }); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, vector := range testenv.ReadJSON[[]struct{ Hex string }](t, testenv.Shared(t, "captures/vectors/isis.json")[0]) {
+		data, _ := hex.DecodeString(vector.Hex)
+		lsps = append(lsps, data)
+	}
+	s := newStranger(t, "level-2")
+	for i, data := range lsps {
+		if pdu, err := packet.Decode(data); err == nil {
+			if lsp, ok := pdu.(*packet.LSP); ok {
+				s.flood(packet.NodeID{System: packet.SystemID{9, 9, byte(i >> 8), byte(i)}}.LSP(0xab), 1, lsp.TLVs...)
+			}
+		}
+	}
+	s.Run(time.Second)
+	if count := len(s.router.State().ISIS[0].Levels[0].Database.Sorted()); count < 50 {
+		t.Fatalf("only %d LSPs", count)
+	}
+	s.show("isis database", "detail")
+	if complaint := testenv.YanglintDeviated(t, "data", get(t, s.router, mgmt.JSON)); complaint != "" {
+		t.Error(complaint)
+	}
+}
+
+func (s *stranger) show(view string, args ...string) string {
+	s.t.Helper()
+	var output []byte
+	for _, asJSON := range []bool{true, false} {
+		var err error
+		if output, err = show.Render(s.router.State(), show.Request{View: view, Args: args, JSON: asJSON}); err != nil {
+			s.t.Fatal(err)
+		}
+	}
+	return string(output)
+}

@@ -1,0 +1,250 @@
+package sim
+
+import (
+	"fmt"
+	"maps"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/show"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// script is the state of one script's run.
+type script struct {
+	*testscript.TestScript
+	*Network
+}
+
+// commands is what scripts can say. What they print is matched with stdout; an error is expected with ! and matched with stderr.
+var commands = map[string]func(s script, args []string) error{
+	// lab FILE builds and starts a topology, and lets it settle.
+	"lab": func(s script, args []string) error {
+		t, err := topology.Parse(args[0], []byte(s.ReadFile(args[0])))
+		if err != nil {
+			return err
+		}
+		s.Build(t)
+		return s.Settle()
+	},
+	"settle": func(s script, _ []string) error { return s.Settle() },
+	// run DURATION
+	"run": func(s script, args []string) error {
+		s.Run(parsed(s, time.ParseDuration, args[0]))
+		return nil
+	},
+	// start, stop or kill ROUTER
+	"start": func(s script, args []string) error { s.router(args[0]).Start(); return nil },
+	"stop":  func(s script, args []string) error { s.router(args[0]).Stop(); return nil },
+	"crash": func(s script, args []string) error { s.router(args[0]).Kill(); return nil },
+	// set ROUTER PATH VALUE, and delete ROUTER PATH
+	"set": func(s script, args []string) error {
+		return s.commit(args[0])(s.router(args[0]).Config.Set(args[1], args[2]))
+	},
+	"delete": func(s script, args []string) error {
+		return s.commit(args[0])(s.router(args[0]).Config.Delete(args[1]))
+	},
+	// port ROUTER INTERFACE CHANGE [VALUE]
+	"port": script.changePort,
+	// impair LOSS DUPLICATION JITTER applies to every link.
+	"impair": func(s script, args []string) error {
+		float := func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
+		s.ImpairAll(Impairment{parsed(s, float, args[0]), parsed(s, float, args[1]), time.Millisecond, parsed(s, time.ParseDuration, args[2])})
+		return nil
+	},
+	// show ROUTER VIEW [ARGS]
+	"show": func(s script, args []string) error {
+		for _, view := range show.Views {
+			if rest, ok := strings.CutPrefix(strings.Join(args[1:], " "), view.Name); ok {
+				return s.print(show.Render(s.router(args[0]).State(), show.Request{View: view.Name, Args: strings.Fields(rest)}))
+			}
+		}
+		return fmt.Errorf("no view %q", args[1:])
+	},
+	// get ROUTER PATH prints YAML.
+	"get": func(s script, args []string) error {
+		return s.print(s.router(args[0]).Config.Get(s.router(args[0]).State(), args[1], mgmt.YAML))
+	},
+	// log ROUTER prints what it has logged since the last time.
+	"log": func(s script, args []string) error {
+		_, err := s.router(args[0]).Log.WriteTo(s.Stdout())
+		return err
+	},
+	// walk ROUTER ADDRESS [LABEL...] prints every path, and fails if the packet is lost on any.
+	"walk": func(s script, args []string) (err error) {
+		var labels mpls.Stack
+		for _, label := range args[2:] {
+			labels = append(labels, mpls.Label(parsed(s, strconv.Atoi, label)))
+		}
+		for _, path := range s.router(args[0]).Walk(parsed(s, netip.ParseAddr, args[1]), labels...) {
+			if fmt.Fprintln(s.Stdout(), path); path.Lost != "" {
+				err = fmt.Errorf("%s", path)
+			}
+		}
+		return err
+	},
+	// fresh lets the network settle, and checks that it is where a fresh start would be.
+	"fresh": func(s script, _ []string) error { return s.checkFresh() },
+}
+
+func TestScripts(t *testing.T) {
+	type key struct{}
+	cmds := map[string]func(*testscript.TestScript, bool, []string){}
+	for name, command := range commands {
+		cmds[name] = func(ts *testscript.TestScript, mustFail bool, args []string) {
+			fmt.Fprint(ts.Stdout())
+			switch err := command(script{ts, ts.Value(key{}).(*Network)}, args); {
+			case err == nil && mustFail:
+				ts.Fatalf("%s did not fail", name)
+			case err != nil && mustFail:
+				fmt.Fprintln(ts.Stderr(), err)
+			default:
+				ts.Check(err)
+			}
+		}
+	}
+	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: cmds, Setup: func(env *testscript.Env) error {
+		env.Values[key{}] = New(1)
+		env.Setenv("ISIS", topology.ISISPath)
+		env.Setenv("SR", "/routing/segment-routing/sr-mpls")
+		env.Setenv("SID", "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map/connected-prefix-sid")
+		return nil
+	}})
+}
+
+func parsed[T any](s script, parse func(string) (T, error), text string) T {
+	value, err := parse(text)
+	s.Check(err)
+	return value
+}
+
+func (s script) router(name string) *Router {
+	r := s.Router(name)
+	if r == nil {
+		s.Fatalf("no router %s", name)
+	}
+	return r
+}
+
+func (s script) print(output []byte, err error) error {
+	fmt.Fprintf(s.Stdout(), "%s", output)
+	return err
+}
+
+func (s script) commit(router string) func(*mgmt.Document, error) error {
+	return func(document *mgmt.Document, err error) error {
+		if err == nil {
+			s.router(router).Configure(document)
+		}
+		return err
+	}
+}
+
+func (s script) changePort(args []string) error {
+	r := s.router(args[0])
+	p := r.Port(args[1])
+	switch args[2] {
+	case "up", "down":
+		p.SetUp(args[2] == "up")
+	case "mute", "unmute":
+		p.Mute = args[2] == "mute"
+	case "mtu":
+		p.MTU = parsed(s, strconv.Atoi, args[3])
+	case "rename":
+		p.Name = args[3]
+	case "add":
+		p.Addresses = append(p.Addresses, iface.AddressFrom(parsed(s, netip.ParsePrefix, args[3])))
+	case "remove":
+		p.Addresses = slices.DeleteFunc(p.Addresses, func(a iface.Address) bool { return a.IP.String() == args[3] })
+	case "add-many": // that many host addresses, from the one given
+		for addr, n := parsed(s, netip.ParseAddr, args[4]), parsed(s, strconv.Atoi, args[3]); n > 0; addr, n = addr.Next(), n-1 {
+			p.Addresses = append(p.Addresses, iface.AddressFrom(netip.PrefixFrom(addr, addr.BitLen())))
+		}
+	case "flap":
+		for range parsed(s, strconv.Atoi, args[3]) {
+			p.SetUp(false)
+			s.Run(time.Duration(s.random.IntN(300)) * time.Millisecond)
+			p.SetUp(true)
+			s.Run(time.Duration(s.random.IntN(300)) * time.Millisecond)
+		}
+	default:
+		return fmt.Errorf("a port cannot %s", args[2])
+	}
+	r.Refresh()
+	return nil
+}
+
+// ImpairAll gives every link the same faults.
+func (n *Network) ImpairAll(impairment Impairment) {
+	for _, r := range n.Routers {
+		for _, p := range r.Ports {
+			if p.Link != nil {
+				p.Link.Impairment = impairment
+			}
+		}
+	}
+}
+
+// restarted returns the same hosts and links, with every running daemon started afresh.
+func (n *Network) restarted() *Network {
+	fresh, links := New(2), map[*Link]*Link{}
+	for _, r := range n.Routers {
+		twin := fresh.AddRouter(r.Name, r.Config)
+		for _, p := range r.Ports {
+			port := &Port{Interface: p.Interface, Router: twin, Mute: p.Mute}
+			if twin.Ports = append(twin.Ports, port); p.Link == nil {
+				continue
+			}
+			if links[p.Link] == nil {
+				links[p.Link] = Connect(p.Link.Switched)
+			}
+			port.Link, links[p.Link].Ports = links[p.Link], append(links[p.Link].Ports, port)
+		}
+	}
+	for i, r := range n.Routers {
+		if r.Running() {
+			fresh.Routers[i].Start()
+		}
+	}
+	return fresh
+}
+
+// tables lists a router's FIB. An Adj-SID's value is left out: when two hash alike, it depends on which came first.
+func (r *Router) tables() (lines []string) {
+	for route := range maps.Values(r.FIB) {
+		line := route.Destination.String()
+		if route.IsLabel() && !route.FEC.IsValid() {
+			line = "adjacency"
+		}
+		for _, hop := range route.NextHops {
+			line += fmt.Sprintf(" via %s %s [%s]", hop.Gateway, hop.Interface, hop.Labels)
+		}
+		lines = append(lines, line)
+	}
+	slices.Sort(lines)
+	return append(lines, fmt.Sprint(len(r.State().AdjSIDs), " labels taken from the SRLB"))
+}
+
+func (n *Network) checkFresh() error {
+	fresh := n.restarted()
+	for _, network := range []*Network{n, fresh} {
+		if err := network.Settle(); err != nil {
+			return err
+		}
+	}
+	for i, r := range n.Routers {
+		if r.Running() && !slices.Equal(r.tables(), fresh.Routers[i].tables()) {
+			return fmt.Errorf("%s has\n%s\nand after a fresh start\n%s", r.Name, strings.Join(r.tables(), "\n"), strings.Join(fresh.Routers[i].tables(), "\n"))
+		}
+	}
+	return nil
+}

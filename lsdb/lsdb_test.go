@@ -1,0 +1,87 @@
+package lsdb
+
+import (
+	"cmp"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+)
+
+var epoch = time.Unix(1000, 0)
+
+func TestDatabaseAgreesWithAMap(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	db, plain := New[int, string](cmp.Compare), map[int]time.Time{}
+	for range 5000 {
+		if key := random.IntN(40); random.IntN(3) == 0 {
+			db.Delete(key)
+			delete(plain, key)
+		} else {
+			plain[key] = epoch.Add(time.Duration(random.IntN(1000)))
+			db.Put(key, "", plain[key])
+		}
+		keys := slices.Sorted(maps.Keys(plain))
+		first, last := random.IntN(40), random.IntN(40)
+		between := slices.DeleteFunc(slices.Clone(keys), func(k int) bool { return k < first || k > last })
+		if !slices.Equal(db.Keys(), keys) || !slices.Equal(db.Between(first, last), between) {
+			t.Fatalf("keys %v, want %v; from %d to %d: %v", db.Keys(), keys, first, last, db.Between(first, last))
+		}
+		if len(plain) > 0 && !db.Oldest().Deadline.Equal(slices.MinFunc(slices.Collect(maps.Values(plain)), time.Time.Compare)) {
+			t.Fatalf("%v is not the oldest", db.Oldest())
+		}
+	}
+}
+
+func TestSnapshotDoesNotChange(t *testing.T) {
+	db := New[int, string](cmp.Compare)
+	db.Put(2, "old", epoch)
+	db.Put(1, "gone", epoch.Add(1))
+	snapshot := db.Snapshot()
+	db.Put(2, "new", epoch)
+	db.Delete(1)
+	if records := snapshot.Sorted(); len(records) != 2 || records[0].Value != "gone" || records[1].Value != "old" {
+		t.Errorf("got %v", records)
+	}
+}
+
+func TestQueueOrder(t *testing.T) {
+	var q Queue[string]
+	drain := func(now time.Time) (keys []string) {
+		for key, ok := q.Next(now); ok; key, ok = q.Next(now) {
+			keys = append(keys, key)
+		}
+		return keys
+	}
+	later := epoch.Add(5 * time.Second)
+	q.Await("unacknowledged", later)
+	q.Await("acknowledged", later)
+	q.Await("superseded", later)
+	q.Add("new")
+	q.Add("superseded")
+	q.Add("new")
+	q.Remove("acknowledged")
+	if got := drain(epoch); !slices.Equal(got, []string{"new", "superseded"}) {
+		t.Errorf("at once: %v", got)
+	}
+	if due, pending := q.Due(); !pending || !due.Equal(later) {
+		t.Errorf("next due %v", due)
+	}
+	if got := drain(later); !slices.Equal(got, []string{"unacknowledged"}) {
+		t.Errorf("later: %v", got)
+	}
+}
+
+func TestThrottleBacksOffAndRecovers(t *testing.T) {
+	throttle, now := Throttle{Min: 10, Max: 50}, epoch
+	var gaps []time.Duration
+	for _, idle := range []time.Duration{0, 0, 0, 0, 0, 51} {
+		now = now.Add(idle)
+		throttle.Used(now)
+		gaps, now = append(gaps, throttle.Ready().Sub(now)), throttle.Ready()
+	}
+	if !slices.Equal(gaps, []time.Duration{10, 20, 40, 50, 50, 10}) {
+		t.Errorf("gaps %v", gaps)
+	}
+}

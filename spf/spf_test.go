@@ -1,0 +1,159 @@
+package spf
+
+import (
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"testing"
+	"time"
+)
+
+// model is a topology as plain data, solved by Floyd and Warshall's method.
+type model [modelSize]*Node
+
+const (
+	modelSize = 12
+	firstLAN  = 10
+)
+
+func keyOf(i int) Key { return Key{ID: uint64(i), LAN: i >= firstLAN} }
+
+func prefixOf(i int) netip.Prefix {
+	return netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 0, 0, byte(i)}), 32)
+}
+
+func randomNode(random *rand.Rand, i int) *Node {
+	if i != 0 && random.IntN(8) == 0 {
+		return nil
+	}
+	node := &Node{Overloaded: i < firstLAN && random.IntN(8) == 0}
+	for to := range modelSize {
+		for to != i && (i < firstLAN || to < firstLAN) && random.IntN(2) == 0 {
+			metric := []uint32{0, 1, 1, 2, 3, Unreachable}[random.IntN(6)]
+			if i >= firstLAN {
+				metric = 0
+			}
+			node.Links = append(node.Links, Link{To: keyOf(to), Metric: metric})
+		}
+	}
+	for i < firstLAN && random.IntN(2) == 0 {
+		node.Prefixes = append(node.Prefixes, Prefix{Prefix: prefixOf(random.IntN(8)), Metric: random.Uint32N(3), Rank: random.Uint32N(2)})
+	}
+	return node
+}
+
+func (m *model) lists(from, to int) bool {
+	return m[from] != nil && slices.ContainsFunc(m[from].Links, func(l Link) bool { return l.To == keyOf(to) })
+}
+
+// hops returns node 0's adjacencies: to every router that it lists, or that shares a LAN with it.
+func (m *model) hops() (hops []Hop) {
+	for _, link := range m[0].Links {
+		for neighbor := 1; neighbor < firstLAN; neighbor++ {
+			if link.To.LAN || link.To == keyOf(neighbor) {
+				hops = append(hops, Hop{Neighbor: keyOf(neighbor), Via: link.To, Metric: link.Metric})
+			}
+		}
+	}
+	return hops
+}
+
+// distances leaves out paths through node 0 or an overloaded node, and those that start at one.
+func (m *model) distances() (d [modelSize][modelSize]uint32) {
+	for i := range d {
+		for j := range d {
+			d[i][j] = Unreachable
+		}
+		if d[i][i] = 0; m[i] == nil || m[i].Overloaded || i == 0 {
+			continue
+		}
+		for _, link := range m[i].Links {
+			if j := int(link.To.ID); m.lists(j, i) {
+				d[i][j] = min(d[i][j], link.Metric)
+			}
+		}
+	}
+	for k := range d {
+		for i := range d {
+			for j := range d {
+				d[i][j] = min(d[i][j], Add(d[i][k], d[k][j]))
+			}
+		}
+	}
+	return d
+}
+
+func (m *model) route(prefix netip.Prefix) (metric uint32, hops []int32) {
+	d, best := m.distances(), uint64(1<<63)
+	for index, hop := range m.hops() {
+		via, neighbor := int(hop.Via.ID), int(hop.Neighbor.ID)
+		if !m.lists(via, 0) || via != neighbor && (!m.lists(via, neighbor) || !m.lists(neighbor, via)) {
+			continue
+		}
+		for owner := 1; owner < firstLAN; owner++ {
+			if m[owner] == nil {
+				continue
+			}
+			for _, p := range m[owner].Prefixes {
+				total := Add(Add(hop.Metric, d[neighbor][owner]), p.Metric)
+				if score := uint64(p.Rank)<<32 | uint64(total); p.Prefix == prefix && total != Unreachable && score <= best {
+					if score < best {
+						hops = nil
+					}
+					best, hops = score, append(hops, int32(index))
+				}
+			}
+		}
+	}
+	return uint32(best), slices.Compact(hops)
+}
+
+// One Network lives through all the changes, so its bookkeeping is on trial as much as its search.
+func TestRoutesAgreeWithANaiveSearchAfterEveryChange(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	var network Network
+	m, area, routed := model{0: {}}, network.Area(1), 0
+	for step := range 3000 {
+		i := random.IntN(modelSize)
+		m[i] = randomNode(random, i)
+		area.Set(keyOf(i), m[i])
+		area.SetRoot(keyOf(0), m.hops())
+		network.Compute()
+		for p := range 8 {
+			var got Route
+			if slot, known := network.slots[prefixOf(p)]; known {
+				got = network.Routes[slot]
+			}
+			metric, hops := m.route(prefixOf(p))
+			switch own := slices.ContainsFunc(m[0].Prefixes, func(a Prefix) bool { return a.Prefix == prefixOf(p) }); {
+			case own && (!got.Reachable() || !got.Best.IsRoot() || got.Hops != 0):
+				t.Fatalf("step %d: our own %s is routed elsewhere", step, prefixOf(p))
+			case own:
+			case got.Reachable() != (hops != nil), hops != nil && (got.Metric != metric || !slices.Equal(network.Members(got.Hops), hops)):
+				t.Fatalf("step %d, %s: metric %d by %v, want %d by %v", step, prefixOf(p), got.Metric, network.Members(got.Hops), metric, hops)
+			case hops != nil:
+				routed++
+			}
+		}
+	}
+	if routed < 3000 || area.Len() > modelSize || len(network.Routes) > 8 {
+		t.Errorf("%d routes were compared, with %d node IDs and %d prefix slots", routed, area.Len(), len(network.Routes))
+	}
+}
+
+// RFC 8405 5.4, with its default parameters.
+func TestBackoff(t *testing.T) {
+	const ms = time.Millisecond
+	delays, start := Delays{Initial: 50 * ms, Short: 200 * ms, Long: 5000 * ms, HoldDown: 10000 * ms, TimeToLearn: 500 * ms}, time.Unix(1000, 0)
+	var b Backoff
+	for _, step := range []struct {
+		event, run time.Duration
+		phase      Phase
+	}{{0, 50, ShortWait}, {10, 50, ShortWait}, {100, 300, ShortWait}, {600, 5600, LongWait}, {10500, 15500, LongWait}, {20500, 20550, ShortWait}} {
+		now := start.Add(step.event * ms)
+		b.Fire(now)
+		if b.Event(now, delays); b.Next.Sub(start) != step.run*ms || b.Phase(now) != step.phase {
+			t.Errorf("event at %d: runs at %v in %s, want %d in %s", step.event, b.Next.Sub(start), b.Phase(now), step.run, step.phase)
+		}
+	}
+}

@@ -1,0 +1,2 @@
+// Package kernel holds only tests, of real daemons on a real kernel. They need root, but not MPLS.
+package kernel

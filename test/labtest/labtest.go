@@ -1,0 +1,187 @@
+//go:build kernel
+
+// Package labtest runs real daemons in network namespaces for the tests that
+// need root. They are built with the tag "kernel"; make test runs them.
+package labtest
+
+import (
+	"bytes"
+	"context"
+	"flag"
+	"fmt"
+	"net/netip"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/testenv"
+)
+
+// patience is for an emulated CPU. A test that passes does not wait for it.
+const patience = 90 * time.Second
+
+var (
+	binary = flag.String("segue", "", "the segue binary to test")
+	serial atomic.Int32
+)
+
+// Binary returns the path of the program under test.
+func Binary(t testing.TB) string {
+	t.Helper()
+	if os.Geteuid() != 0 || *binary == "" {
+		testenv.Lacking(t, "root and -segue BINARY, as make test gives it")
+	}
+	path, err := filepath.Abs(*binary)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// Lab is a lab that goes down when its test ends.
+type Lab struct {
+	*lab.Lab
+	*topology.Topology
+	t testing.TB
+}
+
+// Up builds a topology.
+func Up(t testing.TB, file string) *Lab {
+	t.Helper()
+	plan, err := topology.Parse(fmt.Sprintf("test%d-%d.yaml", os.Getpid(), serial.Add(1)), []byte(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	l := &Lab{Topology: plan, t: t}
+	l.Lab, err = lab.Up(t.Context(), plan, Binary(t))
+	l.Must(err)
+	t.Cleanup(func() {
+		for _, r := range plan.Routers {
+			l.Must(l.Stop(os.Interrupt, r.Name))
+			if log := l.Log(r.Name); strings.Contains(log, "DATA RACE") || strings.Contains(log, "panic") {
+				t.Errorf("%s crashed or raced", r.Name)
+			}
+		}
+		for _, r := range plan.Routers {
+			if t.Failed() {
+				t.Logf("the log of %s:\n%s", r.Name, l.Log(r.Name))
+			}
+		}
+		l.Must(l.Down())
+	})
+	return l
+}
+
+// Must ends the test on an error.
+func (l *Lab) Must(err error) {
+	l.t.Helper()
+	if err != nil {
+		l.t.Fatal(err)
+	}
+}
+
+// Log returns all that a router's daemons have logged.
+func (l *Lab) Log(router string) string {
+	data, _ := os.ReadFile(l.File(router, "log"))
+	return string(data)
+}
+
+// Try runs a command in a router, and returns its output. The first argument is split at spaces.
+func (l *Lab) Try(router, command string, args ...string) (string, error) {
+	words := append(strings.Fields(command), args...)
+	var output bytes.Buffer
+	child := exec.CommandContext(l.t.Context(), words[0], words[1:]...)
+	child.Stdout, child.Stderr = &output, &output
+	err := l.Launch(router, child)
+	if err == nil {
+		err = child.Wait()
+	}
+	if err != nil {
+		err = fmt.Errorf("%s: %s: %w\n%s", router, strings.Join(words, " "), err, &output)
+	}
+	return output.String(), err
+}
+
+// Run is Try for a command that must succeed.
+func (l *Lab) Run(router, command string, args ...string) string {
+	l.t.Helper()
+	output, err := l.Try(router, command, args...)
+	l.Must(err)
+	return output
+}
+
+// Eventually waits for check to succeed.
+func (l *Lab) Eventually(check func() error) {
+	l.t.Helper()
+	ctx, cancel := context.WithTimeout(l.t.Context(), patience)
+	defer cancel()
+	l.Must(lab.Await(ctx, check))
+}
+
+// Match checks text against patterns. One that starts with ! must not match.
+func Match(text string, patterns ...string) error {
+	for _, pattern := range patterns {
+		if expression, absent := strings.CutPrefix(pattern, "!"); regexp.MustCompile("(?m)"+expression).MatchString(text) == absent {
+			return fmt.Errorf("%s fails on\n%s", pattern, text)
+		}
+	}
+	return nil
+}
+
+// Expect waits until a command's output matches.
+func (l *Lab) Expect(router, command string, patterns ...string) {
+	l.t.Helper()
+	l.Eventually(func() error {
+		output, err := l.Try(router, command)
+		if err != nil {
+			return err
+		}
+		return Match(output, patterns...)
+	})
+}
+
+// ExpectLog waits until a router's log matches.
+func (l *Lab) ExpectLog(router string, patterns ...string) {
+	l.t.Helper()
+	l.Eventually(func() error { return Match(l.Log(router), patterns...) })
+}
+
+// Reaches waits until two routers' loopbacks answer each other, in both families.
+func (l *Lab) Reaches(from, to string) {
+	l.t.Helper()
+	for _, family := range iface.Families {
+		l.Eventually(func() error {
+			_, err := l.Ping(from, l.Router(from).Loopback(family), l.Router(to).Loopback(family), time.Second)
+			return err
+		})
+	}
+}
+
+// Carries waits until a ping is answered and was captured as the path says, like "r1 -16003-> r2 -ip-> r3".
+func (l *Lab) Carries(to netip.Addr, path string) {
+	l.t.Helper()
+	from, _, _ := strings.Cut(path, " ")
+	l.Eventually(func() error {
+		sightings, err := l.Trace(from, l.Router(from).Loopback(iface.FamilyOf(to)), to, time.Second)
+		got := from
+		for _, s := range sightings {
+			carried := s.Labels.String()
+			if carried == "" {
+				carried = "ip"
+			}
+			got += fmt.Sprintf(" -%s-> %s", carried, s.Router)
+		}
+		if err == nil && got != path {
+			return fmt.Errorf("the ping to %s went %s, not %s", to, got, path)
+		}
+		return err
+	})
+}

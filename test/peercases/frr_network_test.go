@@ -1,0 +1,165 @@
+package peercases
+
+import (
+	"encoding/json"
+	"maps"
+	"net/netip"
+	"slices"
+	"testing"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// frrCase is a file of peer-cases/frr, whose README gives the format.
+type frrCase struct {
+	Routers map[string]frrRouter
+	Links   []link
+	Expect  map[string]struct {
+		Routes, Labels []frrRoute
+		Unlisted       []netip.Prefix
+	}
+	Runs []struct {
+		Kind, Router, Family string
+		Routes               []frrRoute
+	}
+}
+
+type link struct {
+	Name, DIS string
+	Ends      []struct{ Router, Interface string }
+}
+
+type frrRouter struct {
+	SystemID    string `json:"system_id"`
+	Area, Level string
+	Interfaces  map[string]frrInterface
+	SR          struct {
+		Enabled    bool
+		SRGB       []int
+		PrefixSIDs []struct {
+			Prefix  string
+			Index   int
+			Node    bool
+			LastHop string `json:"last_hop"`
+		} `json:"prefix_sids"`
+	}
+}
+
+type frrInterface struct {
+	Type          string
+	Addresses     []netip.Prefix
+	Families      []string
+	Metric        int
+	Passive, Down bool
+}
+
+type frrRoute struct {
+	Prefix   netip.Prefix
+	In       mpls.Label
+	Metric   uint32
+	Local    bool
+	Doubt    string
+	NextHops []frrHop
+}
+
+type frrHop struct {
+	Interface, Neighbor string
+	Address             netip.Addr
+	Labels              mpls.Stack
+}
+
+// object is a piece of a configuration.
+type object map[string]any
+
+func parse(t *testing.T, config object) *mgmt.Document {
+	t.Helper()
+	data, _ := json.Marshal(config)
+	document, err := mgmt.Parse("case.yaml", data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return document
+}
+
+func (c *frrCase) isDIS(router, name string) bool {
+	return slices.ContainsFunc(c.Links, func(l link) bool {
+		return l.DIS == router && slices.Contains(l.Ends, struct{ Router, Interface string }{router, name})
+	})
+}
+
+func (c *frrCase) isisInterface(router, name string) object {
+	i := c.Routers[router].Interfaces[name]
+	var families []object
+	for _, family := range i.Families {
+		families = append(families, object{"address-family": family})
+	}
+	config := object{"name": name, "passive": i.Passive, "metric": object{"value": i.Metric}, "address-families": object{"address-family-list": families}}
+	if i.Type != "loopback" {
+		config["interface-type"] = i.Type
+	}
+	if c.isDIS(router, name) {
+		config["priority"] = object{"value": 127}
+	}
+	return config
+}
+
+func (c *frrCase) config(name string) object {
+	r := c.Routers[name]
+	var interfaces, circuits, sids, srgb []object
+	for _, port := range slices.Sorted(maps.Keys(r.Interfaces)) {
+		if interfaces = append(interfaces, object{"name": port, "type": "ethernetCsmacd"}); len(r.Interfaces[port].Families) > 0 {
+			circuits = append(circuits, c.isisInterface(name, port))
+		}
+	}
+	for _, sid := range r.SR.PrefixSIDs {
+		sids = append(sids, object{"prefix": sid.Prefix, "algorithm": "prefix-sid-algorithm-shortest-path", "start-sid": sid.Index, "last-hop-behavior": sid.LastHop, "anycast": !sid.Node})
+	}
+	if len(r.SR.SRGB) == 2 {
+		srgb = []object{{"lower-bound": r.SR.SRGB[0], "upper-bound": r.SR.SRGB[1]}}
+	}
+	if r.Area == "" {
+		r.Area = "49.0000"
+	}
+	return object{"interfaces": object{"interface": interfaces}, "routing": object{
+		"segment-routing": object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}}},
+		"control-plane-protocols": object{"control-plane-protocol": object{"type": "isis", "name": "main", "isis": object{
+			"system-id": r.SystemID, "area-address": r.Area, "level-type": r.Level,
+			"segment-routing": object{"enabled": r.SR.Enabled}, "interfaces": object{"interface": circuits},
+		}}},
+	}}
+}
+
+func (c *frrCase) build(t *testing.T) *sim.Network {
+	n := sim.New(1)
+	for _, name := range slices.Sorted(maps.Keys(c.Routers)) {
+		r := n.AddRouter(name, parse(t, c.config(name)))
+		for _, port := range slices.Sorted(maps.Keys(c.Routers[name].Interfaces)) {
+			i := c.Routers[name].Interfaces[port]
+			r.AddPort(port, i.Addresses...).AdminUp = !i.Down
+		}
+	}
+	return start(t, n, c.Links)
+}
+
+func start(t *testing.T, n *sim.Network, links []link) *sim.Network {
+	t.Helper()
+	for _, l := range links {
+		var ports []*sim.Port
+		for _, end := range l.Ends {
+			ports = append(ports, n.Router(end.Router).Port(end.Interface))
+		}
+		sim.Connect(true, ports...) // FRR's tests put a switch in every link
+	}
+	for _, r := range n.Routers {
+		r.Start()
+	}
+	if err := n.Settle(); err != nil {
+		t.Fatal(err)
+	}
+	return n
+}
+
+func familyOf(prefix netip.Prefix) string { return iface.FamilyOf(prefix.Addr()).String() }

@@ -1,0 +1,106 @@
+package peercases
+
+import (
+	"encoding/json"
+	"maps"
+	"net/netip"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+type holoTopology struct {
+	Routers map[string]struct {
+		Interfaces map[string]struct{ Addresses []netip.Prefix }
+	}
+	Links []link
+}
+
+// holoRoute is an entry of the local RIB, as both Holo and segue write it.
+type holoRoute struct {
+	Prefix        string
+	Metric, Level int
+	NextHops      struct {
+		List []holoHop `json:"next-hop"`
+	} `json:"next-hops"`
+}
+
+type holoHop struct {
+	Address   string `json:"next-hop"`
+	Interface string `json:"outgoing-interface"`
+}
+
+func localRIB(t *testing.T, data []byte) map[string]holoRoute {
+	t.Helper()
+	var state struct {
+		Routing struct {
+			Protocols struct {
+				List []struct {
+					ISIS struct {
+						RIB struct{ Route []holoRoute } `json:"local-rib"`
+					} `json:"ietf-isis:isis"`
+				} `json:"control-plane-protocol"`
+			} `json:"control-plane-protocols"`
+		} `json:"ietf-routing:routing"`
+	}
+	if err := json.Unmarshal(data, &state); err != nil {
+		t.Fatal(err)
+	}
+	routes := map[string]holoRoute{}
+	for _, route := range state.Routing.Protocols.List[0].ISIS.RIB.Route {
+		slices.SortFunc(route.NextHops.List, func(a, b holoHop) int { return strings.Compare(a.Address, b.Address) })
+		routes[route.Prefix] = route
+	}
+	return routes
+}
+
+// holoTopologies is Holo's own way to name multi-topology, which segue does not have.
+var holoTopologies = regexp.MustCompile(`,\s*"topologies": \{[^]]*\]\s*\}`)
+
+func buildHolo(t *testing.T, dir string) *sim.Network {
+	topology, n := testenv.ReadJSON[holoTopology](t, filepath.Join(dir, "topology.json")), sim.New(1)
+	for _, name := range slices.Sorted(maps.Keys(topology.Routers)) {
+		file := filepath.Join(dir, name, "config.json")
+		document, err := mgmt.Parse(file, holoTopologies.ReplaceAll(testenv.Read(t, file), nil))
+		if err != nil {
+			t.Fatal(err)
+		}
+		r := n.AddRouter(name, document)
+		for _, port := range slices.Sorted(maps.Keys(topology.Routers[name].Interfaces)) {
+			r.AddPort(port, topology.Routers[name].Interfaces[port].Addresses...)
+		}
+	}
+	return start(t, n, topology.Links)
+}
+
+func TestHoloISISRoutes(t *testing.T) {
+	for _, dir := range testenv.Shared(t, "peer-cases/holo/isis/*") {
+		t.Run(filepath.Base(dir), func(t *testing.T) {
+			t.Parallel()
+			for _, r := range buildHolo(t, dir).Routers {
+				ours, err := r.Config.Get(r.State(), "/routing/control-plane-protocols/control-plane-protocol/isis/local-rib", mgmt.JSON)
+				if err != nil {
+					t.Fatal(err)
+				}
+				want, got := localRIB(t, testenv.Read(t, filepath.Join(dir, r.Name, "state.json"))), localRIB(t, ours)
+				if filepath.Base(dir) == "topo2-4" {
+					// Its IPv6 routes follow from some routers being in topology 2.
+					for _, routes := range []map[string]holoRoute{want, got} {
+						maps.DeleteFunc(routes, func(prefix string, _ holoRoute) bool { return strings.Contains(prefix, ":") })
+					}
+				}
+				if diff := cmp.Diff(want, got); diff != "" || len(want) == 0 {
+					t.Errorf("%s, -Holo +segue:\n%s", r.Name, diff)
+				}
+			}
+		})
+	}
+}

@@ -85,7 +85,7 @@ func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal
 		return 0, fmt.Sprintf("maximum-area-addresses mismatch: %d here, %d there", in.config.MaxAreas, n.maxAreas)
 	case usage == 0:
 		return 0, fmt.Sprintf("level mismatch: %s here, %s there", c.levels, n.Levels)
-	case !(c.families[iface.IPv4] && n.Families[iface.IPv4]) && !(c.families[iface.IPv6] && n.Families[iface.IPv6]):
+	case c.families.And(n.Families) == iface.FamilySet{}:
 		return 0, fmt.Sprintf("address family mismatch: %v here, %v there", protocolsTLV(c.families), protocolsTLV(n.Families))
 	}
 	if !shareArea(in.config.Areas, n.Areas) {

@@ -16,7 +16,9 @@ import (
 type Protocol string
 
 // The protocols.
-const ISIS Protocol = "isis"
+const (
+	ISIS Protocol = "isis"
+)
 
 // Packet is an IGP packet of a capture, without what carried it.
 type Packet struct {

@@ -35,6 +35,11 @@ func (f Family) String() string { return [...]string{"ipv4", "ipv6"}[f] }
 // FamilySet says for each Family whether it is included.
 type FamilySet [2]bool
 
+// And returns the families that are in both sets.
+func (s FamilySet) And(other FamilySet) FamilySet {
+	return FamilySet{s[IPv4] && other[IPv4], s[IPv6] && other[IPv6]}
+}
+
 // Routable reports whether an IGP may carry the prefix: loopback, link-local
 // and multicast ranges never leave the host or the link.
 func Routable(prefix netip.Prefix) bool {

@@ -55,9 +55,9 @@ func (l *Lab) Start(ctx context.Context, router string) error {
 			return conn.Close()
 		}
 		select {
-		case <-exited:
+		case err := <-exited:
 			output, _ := os.ReadFile(log.Name())
-			return fmt.Errorf("segue did not start:\n%s", output)
+			return fmt.Errorf("segue did not start (%w):\n%s", err, output)
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-time.After(pollInterval):

@@ -221,7 +221,7 @@ func (n *Network) restarted() *Network {
 // tables lists a router's FIB. An Adj-SID's value is left out: when two hash alike, it depends on which came first.
 func (r *Router) tables() (lines []string) {
 	for route := range maps.Values(r.FIB) {
-		line := route.Destination.String()
+		line := route.String()
 		if route.IsLabel() && !route.FEC.IsValid() {
 			line = "adjacency"
 		}

@@ -125,10 +125,8 @@ func YanglintDeviated(t testing.TB, kind, file string) string {
 func yanglint(t testing.TB, deviations, kind, file string) string {
 	t.Helper()
 	modules := slices.DeleteFunc(Shared(t, "yang/*.yang"), func(name string) bool { return strings.Contains(name, "router-advertisements") })
-	args := slices.Concat([]string{"-Q", "-e", "-p", filepath.Dir(modules[0]), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations, file})
+	args := slices.Concat([]string{"-e", "-p", filepath.Dir(modules[0]), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations, file})
 	if output, err := exec.Command(Tool(t, "yanglint"), args...).CombinedOutput(); err != nil {
-		// Quiet mode hides the reason.
-		output, _ = exec.Command("yanglint", args[1:]...).CombinedOutput()
 		return err.Error() + ": " + string(output[max(0, len(output)-800):])
 	}
 	return ""

@@ -102,7 +102,7 @@ func lookUp(parent *schema.Node, name string, configOnly bool) (s *schema.Node, 
 	case s == nil:
 		var names []string
 		for _, child := range parent.Children {
-			if !child.Unsupported && !(child.State && configOnly) {
+			if !child.Unsupported && (!child.State || !configOnly) {
 				names = append(names, child.Name)
 			}
 		}

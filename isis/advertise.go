@@ -96,6 +96,9 @@ func (in *Instance) packRouter(l *level, prefixes []spf.Prefix) (f *packet.Fragm
 		}
 	}
 	in.packLinks(f, l, in.links(l.number))
+	for _, tlv := range in.srlgTLVs(l.number) {
+		f.Add(tlv)
+	}
 	for _, p := range prefixes {
 		if !packPrefix(f, in.config.MetricStyle[l.number], p) {
 			leftOut = append(leftOut, p.Prefix)
@@ -163,23 +166,30 @@ func (in *Instance) ownAddress(family iface.Family) (first netip.Addr) {
 	return first
 }
 
-// links lists our neighbours: routers on point-to-point links, and the pseudonode of each LAN.
+// link returns a circuit's neighbour: the router on a point-to-point link, or a LAN's pseudonode.
+func (in *Instance) link(c *circuit, number packet.Level) (link packet.Neighbor, advertised bool) {
+	if !c.floods(number) {
+		return link, false
+	}
+	link = packet.Neighbor{ID: c.dis[number].lan, Metric: c.config.Metric[number], Sub: in.linkIdentity(c)}
+	if c.config.PointToPoint {
+		link.ID = packet.NodeID{System: c.adjacencies[0].SystemID}
+	}
+	return link, c.config.PointToPoint || c.dis[number].known()
+}
+
 func (in *Instance) links(number packet.Level) (links []packet.Neighbor) {
 	for _, c := range in.circuits {
-		if !c.floods(number) {
-			continue
-		}
-		link := packet.Neighbor{ID: c.dis[number].lan, Metric: c.config.Metric[number]}
-		if c.config.PointToPoint {
-			link.ID = packet.NodeID{System: c.adjacencies[0].SystemID}
-		} else if !c.dis[number].known() {
+		link, advertised := in.link(c, number)
+		if !advertised {
 			continue
 		}
 		// RFC 8667 2.2.2: what one entry cannot hold goes in another to the same neighbour.
 		const tlvAndEntryHeader, maxTLV = 2 + 11, 2 + 255
 		room := min(in.config.LSPSize-packet.LSPHeaderSize, maxTLV) - tlvAndEntryHeader
-		used := 0
-		for _, sub := range append(in.linkIdentity(c), in.adjSIDTLVs(c, number)...) {
+		used, subs := 0, append(link.Sub, in.adjSIDTLVs(c, number)...)
+		link.Sub = nil
+		for _, sub := range subs {
 			if used += packet.Size(sub); used > room {
 				links, link.Sub, used = append(links, link), nil, packet.Size(sub)
 			}

@@ -65,6 +65,10 @@ type InterfaceConfig struct {
 	CSNPInterval       time.Duration
 	RetransmitInterval time.Duration
 	PacingInterval     time.Duration // zero floods in short bursts
+
+	Protection PerLevel[spf.Protection]
+	SRLGs      []uint32
+	BFD        iface.BFD
 }
 
 // MinLSPSize returns the smallest LSP that holds each thing the instance must

@@ -2,6 +2,7 @@ package isis
 
 import (
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
@@ -9,6 +10,7 @@ import (
 // Job is what has changed since the last one, and the router's own part as it is now.
 type Job struct {
 	Config   *Config
+	Held     []mpls.Label // Adj-SIDs that outlive their adjacencies
 	systemID packet.SystemID
 	levels   PerLevel[levelJob]
 }
@@ -20,7 +22,7 @@ type levelJob struct {
 }
 
 func (in *Instance) newJob() *Job {
-	job := &Job{Config: in.config, systemID: in.systemID}
+	job := &Job{Config: in.config, Held: in.adjSIDs.Held(), systemID: in.systemID}
 	for _, number := range bothLevels {
 		l := in.levels[number]
 		job.levels[number] = levelJob{l.changed, in.firstHops(number), in.connected(number)}
@@ -36,7 +38,10 @@ func (in *Instance) firstHops(number packet.Level) (hops []spf.Hop) {
 			if !a.upAt(number) {
 				continue
 			}
-			hop := spf.Hop{Neighbor: routerKey(a.SystemID), Via: routerKey(a.SystemID), Metric: c.config.Metric[number], AdjSIDs: in.adjSIDsOf(c, a)}
+			hop := spf.Hop{
+				Neighbor: routerKey(a.SystemID), Via: routerKey(a.SystemID), Metric: c.config.Metric[number],
+				AdjSIDs: in.adjSIDsOf(c, a), SRLGs: c.config.SRLGs, Protection: c.config.Protection[number],
+			}
 			if !in.config.MetricStyle[number].Wide {
 				hop.Metric = min(hop.Metric, packet.MaxNarrowMetric)
 			}

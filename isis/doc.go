@@ -12,6 +12,7 @@
 //	hello.go       sending hellos; adjacency.go receiving them; election.go the DIS
 //	flood.go       LSPs; sync.go CSNPs and PSNPs; lsdb.go storing and ageing
 //	advertise.go   what our LSPs say; originate.go their sequence numbers
+//	sr.go          Segment Routing; protect.go what fast reroute and BFD need
 //
 // A Decider computes. It takes the Jobs that Poll returns, reduces the changed
 // LSPs to package spf's topology (reduce.go), and returns what the routes mean

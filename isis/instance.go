@@ -9,7 +9,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/mpls"
+
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -33,6 +33,8 @@ type Output struct {
 	Packets []Packet
 	// Job, if not nil, goes to the instance's Decider. Jobs build on each other: none may be dropped.
 	Job *Job
+	// Changed is set when Neighbors may give another answer.
+	Changed bool
 	// Wake is when to call Poll again if nothing happens first. Zero is never.
 	Wake time.Time
 }
@@ -53,7 +55,7 @@ type Instance struct {
 	circuits []*circuit // in order of configuration
 	byIndex  map[int]*circuit
 	levels   PerLevel[*level]
-	adjSIDs  map[srmpls.Adjacency]mpls.Label
+	adjSIDs  srmpls.AdjSIDs
 	derived  Derived
 
 	// localChange is set when anything that our own LSPs or first hops depend on may have changed.
@@ -206,8 +208,8 @@ func (in *Instance) Poll(now time.Time) Output {
 	for _, c := range in.circuits {
 		in.expireAdjacencies(c)
 	}
-	if in.localChange {
-		in.localChange = false
+	if in.localChange || clock.Due(in.adjSIDs.NextRelease(), now) {
+		in.localChange, out.Changed = false, true
 		in.assignAdjSIDs()
 		in.backoff.Event(now, in.config.SPFDelays)
 		for _, number := range bothLevels {
@@ -226,7 +228,7 @@ func (in *Instance) Poll(now time.Time) Output {
 	if in.backoff.Fire(now) {
 		out.Job = in.newJob()
 	}
-	out.Wake = clock.Earliest(out.Wake, in.backoff.Next)
+	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.adjSIDs.NextRelease())
 	out.Packets, in.packets = in.packets, nil
 	return out
 }

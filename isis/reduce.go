@@ -78,7 +78,7 @@ func readLinks(tlvs packet.TLVs, sr *spf.SR) (links []spf.Link) {
 		}
 		links = slices.Grow(links, len(t.Neighbors))
 		for _, n := range t.Neighbors {
-			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr)})
+			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr), SRLGs: readSRLGs(tlvs, n)})
 		}
 	}
 	wide := links

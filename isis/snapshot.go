@@ -50,6 +50,7 @@ type AdjacencyState struct {
 	Remark         string // why it is not up, or what is amiss
 	Since, Expires time.Time
 	AdjSIDs        []spf.AdjSID
+	Protected      bool
 }
 
 // Snapshot copies the instance's state, without decoding or sorting anything.
@@ -66,7 +67,7 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 			state.DIS[number] = c.dis[number].lan
 		}
 		for _, a := range c.adjacencies {
-			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, c.remark(a), a.Since, a.Expires, in.adjSIDsOf(c, a)})
+			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, c.remark(a), a.Since, a.Expires, in.adjSIDsOf(c, a), c.protects(a)})
 		}
 		for _, refusal := range c.refused {
 			if refusal.Expires.After(now) {

@@ -25,6 +25,7 @@ func capabilityTLV(sr *srmpls.Config, families iface.FamilySet, routerIDs [2]net
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
 	}
 	t := packet.Capability{RouterID: routerIDs[iface.IPv4], Sub: packet.TLVs{announced, algorithms, packet.LocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)}}}
+	t.Sub = append(t.Sub, packet.NodeMSD{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
 	if !t.RouterID.IsValid() || t.RouterID.IsUnspecified() {
 		t.RouterID = netip.IPv4Unspecified() // RFC 7981 3
 		if id := routerIDs[iface.IPv6]; id.IsValid() {
@@ -102,25 +103,27 @@ func (c *circuit) segment(a *adjacency, family iface.Family) srmpls.Adjacency {
 
 // assignAdjSIDs gives each adjacency a label for each family that it can forward.
 func (in *Instance) assignAdjSIDs() {
-	var wanted []srmpls.Adjacency
+	var up, protected []srmpls.Adjacency
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
 			for _, family := range iface.Families {
-				if in.config.SR != nil && a.Up && c.exit(&a.Neighbor, family) != nil {
-					wanted = append(wanted, c.segment(a, family))
+				if !a.Up || c.exit(&a.Neighbor, family) == nil {
+					continue
+				}
+				if up = append(up, c.segment(a, family)); c.protects(a) {
+					protected = append(protected, c.segment(a, family))
 				}
 			}
 		}
 	}
-	in.adjSIDs = in.Labels.Assign(in.labelOwner(), wanted)
-	if slices.ContainsFunc(wanted, func(a srmpls.Adjacency) bool { return in.adjSIDs[a] == 0 }) {
+	if !in.adjSIDs.Update(in.now, in.Labels, in.labelOwner(), in.config.SR, up, protected) {
 		in.Log.Warn("the SRLB is full: some adjacencies have no Adj-SID", "srlb", in.config.SR.SRLB)
 	}
 }
 
 func (in *Instance) adjSIDsOf(c *circuit, a *adjacency) (sids []spf.AdjSID) {
 	for _, family := range iface.Families {
-		if label, ok := in.adjSIDs[c.segment(a, family)]; ok && a.Up {
+		if label, ok := in.adjSIDs.Label(c.segment(a, family)); ok && a.Up && c.exit(&a.Neighbor, family) != nil {
 			sids = append(sids, spf.AdjSID{Label: label, Family: family, Neighbor: routerKey(a.SystemID)})
 		}
 	}
@@ -137,6 +140,9 @@ func (in *Instance) adjSIDTLVs(c *circuit, number packet.Level) (tlvs packet.TLV
 			t := packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(sid.Label), IsLabel: true}}
 			if sid.Family == iface.IPv6 {
 				t.Flags |= packet.AdjIPv6
+			}
+			if c.protects(a) {
+				t.Flags |= packet.AdjBackup
 			}
 			if !c.config.PointToPoint {
 				t.Neighbor = &a.SystemID

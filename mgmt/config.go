@@ -28,16 +28,22 @@ type shared struct {
 	hostname tree.View
 	routerID netip.Addr
 	families map[string]iface.FamilySet // those not disabled, by interface
+	srlgs    map[string][]uint32
 	sr       segmentRouting
 }
 
 func readConfig(root tree.View) Config {
 	routing := root.At("routing")
-	s := shared{hostname: root.At("system/hostname"), families: map[string]iface.FamilySet{}, sr: readSegmentRouting(routing.At("segment-routing/sr-mpls"))}
+	s := shared{hostname: root.At("system/hostname"), families: map[string]iface.FamilySet{}, srlgs: map[string][]uint32{}, sr: readSegmentRouting(routing.At("segment-routing/sr-mpls"))}
 	s.routerID = readAddress(routing.At("router-id"))
 	config := Config{SRLB: s.sr.SRLB, routerID: s.routerID, ribNames: readRIBs(routing)}
 	for _, v := range root.Each("interfaces/interface") {
-		s.families[v.At("name").Text()] = iface.FamilySet{v.At("ipv4/enabled").Bool(), v.At("ipv6/enabled").Bool()}
+		name := v.At("name").Text()
+		s.families[name] = iface.FamilySet{v.At("ipv4/enabled").Bool(), v.At("ipv6/enabled").Bool()}
+		for _, srlg := range v.Each("srlgs") {
+			s.srlgs[name] = append(s.srlgs[name], srlg.Uint())
+		}
+		slices.Sort(s.srlgs[name])
 	}
 	labelled, users := map[string]bool{}, map[string]string{}
 	for _, protocol := range routing.Each("control-plane-protocols/control-plane-protocol") {
@@ -72,6 +78,8 @@ func isISIS(protocol tree.View) bool {
 		return true
 	case protocol.At("isis").Exists():
 		protocol.At("isis").Refuse(fmt.Sprintf("a protocol of type %s has no isis container", kind.Text()), "set its type to ietf-isis:isis")
+	case kind.Text() == "ietf-bfd-types:bfdv1":
+		kind.Refuse("BFD is not configured as a protocol of its own", "remove the entry, and set bfd/enabled on the IGP's interfaces")
 	default:
 		kind.Refuse("segue does not implement protocols of type "+kind.Text(), "remove the entry")
 	}
@@ -80,7 +88,7 @@ func isISIS(protocol tree.View) bool {
 
 func readInterface(v tree.View, labelled map[string]bool) iface.Config {
 	config := iface.Config{Name: v.At("name").Text(), Enabled: v.At("enabled").Bool(), NoIPv4Forwarding: !v.At("ipv4/forwarding").Bool()}
-	config.Labelled = labelled[config.Name]
+	config.Labelled, config.Routed = labelled[config.Name]
 	if forwarding := v.At("ipv6/forwarding"); !forwarding.Bool() {
 		forwarding.Refuse("Linux cannot turn IPv6 forwarding off on one interface", "remove it")
 	}

@@ -123,7 +123,10 @@ func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) is
 		RetransmitInterval: readTimer(v.At("lsp-retransmit-interval"), time.Second, 5*time.Second),
 		PacingInterval:     readMilliseconds(v.At("lsp-pacing-interval"), 0),
 	}
-	c.Families = s.families[c.Name]
+	c.Families, c.SRLGs, c.BFD = s.families[c.Name], s.srlgs[c.Name], readBFD(v.At("bfd"))
+	for _, number := range []packet.Level{packet.Level1, packet.Level2} {
+		c.Protection[number] = readProtection(v.At("fast-reroute/lfa"), v.At("fast-reroute/lfa/"+levelNames[number]))
+	}
 	if listed := v.Each("address-families/address-family-list"); len(listed) > 0 {
 		for _, entry := range listed {
 			family := readFamily(entry)

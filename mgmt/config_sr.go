@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -31,6 +32,7 @@ type segmentRouting struct {
 func readSegmentRouting(v tree.View) segmentRouting {
 	sr := segmentRouting{view: v, entries: v.Each("bindings/connected-prefix-sid-map/connected-prefix-sid")}
 	sr.SRGB, sr.SRLB = readBlock(v.Each("srgb/srgb"), "SRGB", defaultSRGB), readBlock(v.Each("srlb/srlb"), "SRLB", defaultSRLB)
+	sr.MaxDepth, sr.AdjSIDHold = uint8(v.At("maximum-sid-depth").Uint()), readTimer(v.At("adjacency-sid-hold-time"), time.Second, 0)
 	sr.checkApart(sr.SRGB, v.At("srgb"))
 	for _, entry := range sr.entries {
 		m := readMapping(entry)

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/segue-routing/segue/internal/bfd"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
@@ -25,8 +26,9 @@ type State struct {
 	ISIS       []*isis.Snapshot
 	RIB        *rib.Snapshot
 	AdjSIDs    []mpls.Label // the labels taken from the SRLB
-	// NotInKernel says why, for each route that should be in the kernel and is not, or not whole.
-	NotInKernel map[rib.Destination]string
+	BFD        []bfd.Status
+	// KernelNotes says how the kernel differs, for each route that it does not have as computed.
+	KernelNotes map[rib.Destination]string
 
 	directories map[string]isis.Directory
 }
@@ -66,6 +68,7 @@ func (d *Document) Get(state *State, path string, format Format) ([]byte, error)
 	for _, snapshot := range state.ISIS {
 		writeISIS(routing.At("control-plane-protocols/control-plane-protocol", "ietf-isis:isis", snapshot.Config.Name).At("isis"), snapshot, state)
 	}
+	writeBFD(routing, state.BFD)
 	writeRIBs(routing.At("ribs"), &d.Config, state)
 	writeSegmentRouting(routing.At("segment-routing/sr-mpls"), state)
 	root.Normalize()

@@ -42,9 +42,10 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 	if hostnames := w.At("hostnames"); hostnames.Wanted() {
 		writeHostnames(hostnames, state.Directory(s.Config.Name))
 	}
-	routes := w.At("local-rib")
+	owner, routes := rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}, w.At("local-rib")
+	writeISISProtection(w, owner, state)
 	for _, route := range state.RIB.Routes {
-		if routes.Wanted() && !route.IsLabel() && *route.Owner == (rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}) {
+		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner {
 			writeISISRoute(routes.Add("route", route.Prefix.String()), route.Route)
 		}
 	}
@@ -122,7 +123,7 @@ func writeISISInterface(w tree.Writer, i isis.InterfaceState, s *isis.Snapshot, 
 			item.Set("value", number(sid.Label))
 			item.Set("address-family", sid.Family.String())
 			item.Set("weight", "0")
-			item.Set("protection-requested", boolean(false))
+			item.Set("protection-requested", boolean(a.Protected))
 		}
 	}
 	for _, refusal := range i.Refused {

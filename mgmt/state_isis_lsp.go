@@ -1,6 +1,8 @@
 package mgmt
 
 import (
+	"encoding/binary"
+	"net/netip"
 	"time"
 
 	"github.com/segue-routing/segue/isis"
@@ -81,12 +83,30 @@ func (w lspWriter) writeSystemTLV(t packet.TLV) (known bool) {
 			entry.Set("mt-id", number(topology.ID()))
 			writeFlags(entry, "attributes/flags", uint8(topology>>8), isisModule, "tlv229-overload-flag", "tlv229-attached-flag")
 		}
+	case packet.SRLG:
+		writeSRLG(w.Add("links-srlgs/links"), t)
 	case packet.Capability:
 		writeCapability(w.Add("router-capabilities/router-capability"), t)
 	default:
 		return false
 	}
 	return true
+}
+
+func writeSRLG(w tree.Writer, t packet.SRLG) {
+	identifier := func(id uint32) string {
+		if t.Flags&packet.SRLGNumbered == 0 {
+			return number(id)
+		}
+		return netip.AddrFrom4([4]byte(binary.BigEndian.AppendUint32(nil, id))).String()
+	}
+	w.Set("neighbor-id", t.Neighbor.String())
+	w.Set("flags", number(t.Flags))
+	w.Set("link-local-id", identifier(t.Local))
+	w.Set("link-remote-id", identifier(t.Remote))
+	for _, group := range t.Groups {
+		w.Set("srlgs/srlg", number(group))
+	}
 }
 
 func writeCapability(w tree.Writer, capability packet.Capability) {

@@ -9,16 +9,50 @@ import (
 
 // Hop is one adjacency of the root: the first step of a path.
 type Hop struct {
-	Neighbor Key
-	Via      Key // the LAN, or on a point-to-point link the neighbour again
-	Metric   uint32
-	Exits    [2]*iface.Exit // by family; nil where the neighbour has no address
-	AdjSIDs  []AdjSID
+	Neighbor   Key
+	Via        Key // the LAN, or on a point-to-point link the neighbour again
+	Metric     uint32
+	Exits      [2]*iface.Exit // by family; nil where the neighbour has no address
+	AdjSIDs    []AdjSID
+	SRLGs      []uint32
+	Protection Protection
 
 	// Compute fills in the rest.
 	Area *Area
 	Node NodeID // NoNode until the far end lists the link too
 }
+
+// Cover is a set of the kinds of failure that a repair survives.
+type Cover uint8
+
+// The kinds of failure.
+const (
+	CoverLink Cover = 1 << iota
+	CoverNode
+	CoverSRLG
+)
+
+// Names lists the kinds in the set.
+func (c Cover) Names() []string {
+	names := []string{}
+	for i, name := range []string{"link", "node", "srlg"} {
+		if c&(1<<i) != 0 {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// Protection is the fast reroute that is asked for on a hop.
+type Protection struct {
+	LFA, RemoteLFA, TILFA bool
+	NotCandidate          bool // the hop must not carry other hops' repairs
+	// TieBreakers is what a TI-LFA repair should cover beyond the link, the most wanted first.
+	TieBreakers []Cover
+}
+
+// Enabled reports whether any is.
+func (p *Protection) Enabled() bool { return p.LFA || p.RemoteLFA || p.TILFA }
 
 func (h Hop) samePath(other Hop) bool {
 	return h.Neighbor == other.Neighbor && h.Via == other.Via && h.Metric == other.Metric

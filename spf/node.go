@@ -44,6 +44,7 @@ type Link struct {
 	To      Key
 	Metric  uint32
 	AdjSIDs []AdjSID
+	SRLGs   []uint32
 }
 
 // Prefix is one node's advertisement of a prefix.

@@ -39,7 +39,7 @@ func (a *Area) growTree(first int) {
 			}
 		}
 		t.Distance[to], t.Hops[to] = distance, hops
-		t.queue.push(distance, to)
+		t.queue.push(distance, to, a.vertices[to].key.LAN)
 	}
 	t.Distance[a.root] = 0
 	for i := range a.hops {
@@ -61,8 +61,14 @@ func (a *Area) growTree(first int) {
 // is written out because container/heap's interface calls cost half a run.
 type queue []uint64
 
-func (q *queue) push(distance uint32, id NodeID) {
+// routerBit puts a router after a LAN at the same distance, whose links to it cost nothing.
+const routerBit = 1 << 31
+
+func (q *queue) push(distance uint32, id NodeID, lan bool) {
 	item := uint64(distance)<<32 | uint64(id)
+	if !lan {
+		item |= routerBit
+	}
 	h := append(*q, item)
 	i := len(h) - 1
 	for ; i > 0 && h[(i-1)/2] > item; i = (i - 1) / 2 {
@@ -85,5 +91,5 @@ func (q *queue) pop() (distance uint32, id NodeID) {
 		h[i] = h[child]
 	}
 	h[i], *q = item, h[:last]
-	return uint32(top >> 32), NodeID(uint32(top))
+	return uint32(top >> 32), NodeID(uint32(top) &^ routerBit)
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"net/netip"
+	"time"
 
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/spf"
@@ -13,6 +14,8 @@ import (
 type Config struct {
 	SRGB, SRLB mpls.Block
 	Connected  []Mapping
+	MaxDepth   uint8 // the most labels to put on a packet (RFC 8491)
+	AdjSIDHold time.Duration
 }
 
 // Mapping gives consecutive SIDs to Count consecutive prefixes of one length (RFC 9020).

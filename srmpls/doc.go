@@ -1,6 +1,8 @@
 // Package srmpls turns segments into MPLS labels (RFC 8660), for any protocol.
 //
-// config.go says which SIDs this router advertises, pool.go hands out its
-// Adj-SIDs, binding.go gives every Prefix-SID its incoming label and settles
-// collisions, and label.go says what label a given router expects.
+//	config.go      which SIDs this router advertises
+//	pool.go        the SRLB; adjacency.go the Adj-SIDs taken from it
+//	binding.go     every Prefix-SID's incoming label, and collisions
+//	label.go       the label that a given router expects
+//	plane.go       repair lists as labels
 package srmpls

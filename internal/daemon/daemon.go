@@ -14,6 +14,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/fib"
 	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mailbox"
 	"github.com/segue-routing/segue/internal/rib"
@@ -34,6 +35,7 @@ type daemon struct {
 	sockets   *link.ISIS
 	fib       *fib.FIB
 	protocols *router.Protocols
+	bfd       *bfdRunner
 
 	frames      chan link.Frame
 	events      *mailbox.Box[router.Feedback]
@@ -75,15 +77,12 @@ func Run(ctx context.Context, options Options) error {
 	}
 
 	var running sync.WaitGroup
-	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.fib.Run} {
+	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run} {
 		running.Go(func() { loop(ctx) })
 	}
 	go d.sockets.Read(d.enqueue)
 	go d.sockets.Jumbo.Read(d.enqueue)
-	go watcher.Run(func() {
-		d.hostUpdates.Put(hostUpdate{})
-		d.fib.Recheck()
-	})
+	go watcher.Run(func(index int) { d.fail(iface.Exit{Index: index}, "the link is down") }, d.hostChanged)
 	store.Subscribe(func(config *mgmt.Config) { d.configure(ctx, config) })
 	go control.Router{Store: store, State: func() (*mgmt.State, error) { return d.state(ctx) }}.Serve(listener)
 	d.log.Info("segue is running", "socket", options.Socket)
@@ -122,19 +121,34 @@ func open(log *slog.Logger) (*daemon, error) {
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
 	}
 	hostname, _ := os.Hostname()
-	return &daemon{
+	d := &daemon{
 		log: log, sockets: sockets, fib: table,
-		protocols: router.NewProtocols(time.Now(), hostname, rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())), log),
+		protocols: router.NewProtocols(time.Now(), hostname, newRandom(), log),
 		frames:    make(chan link.Frame, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
 		ribRequests: make(chan chan *rib.Snapshot), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
-	}, nil
+	}
+	d.bfd = newBFDRunner(log, func(exit iface.Exit) { d.fail(exit, "BFD is down") })
+	return d, nil
+}
+
+func newRandom() *rand.Rand { return rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())) }
+
+// ask gets an answer from the goroutine that serves a channel.
+func ask[T any](ctx context.Context, questions chan<- chan T) (answer T, err error) {
+	reply := make(chan T, 1)
+	select {
+	case questions <- reply:
+		return <-reply, nil
+	case <-ctx.Done():
+		return answer, errStopping
+	}
 }
 
 var errStopping = errors.New("the daemon is stopping")
 
 // state gathers a snapshot from each goroutine. All the slow work on it is the caller's.
 func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
-	protocols, routes := make(chan *mgmt.State, 1), make(chan *rib.Snapshot, 1)
+	protocols := make(chan *mgmt.State, 1)
 	d.events.Put(func(now time.Time) { protocols <- d.protocols.Snapshot(now) })
 	var state *mgmt.State
 	select {
@@ -142,13 +156,14 @@ func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
 	case <-ctx.Done():
 		return nil, errStopping
 	}
-	select {
-	case d.ribRequests <- routes:
-		state.RIB = <-routes
-	case <-ctx.Done():
-		return nil, errStopping
+	var err error
+	if state.BFD, err = ask(ctx, d.bfd.questions); err != nil {
+		return nil, err
+	}
+	if state.RIB, err = ask(ctx, d.ribRequests); err != nil {
+		return nil, err
 	}
 	state.RIB.Sort()
-	state.NotInKernel = d.fib.Shortfalls(ctx)
+	state.KernelNotes = d.fib.Notes(ctx)
 	return state, nil
 }

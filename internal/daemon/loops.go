@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/link"
+	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -16,6 +17,8 @@ import (
 const (
 	// frameQueue is also the most frames handled before timers get their turn.
 	frameQueue = 256
+	// switchPatience bounds how long flooding and SPF wait for a switch-over.
+	switchPatience = 20 * time.Millisecond
 	// hostRecheck is how often to look for MPLS modules that were loaded late.
 	hostRecheck = 5 * time.Second
 )
@@ -51,11 +54,44 @@ func (d *daemon) runProtocols(ctx context.Context) {
 			d.protocols.Receive(time.Now(), frame.Interface, frame.Data)
 		}
 		out := d.protocols.Poll(time.Now())
+		if d.switchOver(out.Transitions); out.Neighbors != nil {
+			d.bfd.neighbors.Put(*out.Neighbors)
+		}
 		d.work.Put(out.Work...)
 		if d.send(out); !out.Wake.IsZero() {
 			timer.Reset(time.Until(out.Wake))
 		}
 	}
+}
+
+// switchOver tells the FIB of adjacencies, and if one is lost waits for its repairs to be in the kernel.
+func (d *daemon) switchOver(transitions []rib.Transition) {
+	if len(transitions) == 0 {
+		return
+	}
+	done := make(chan struct{})
+	d.fib.Switch(transitions, func() { close(done) })
+	if slices.ContainsFunc(transitions, func(t rib.Transition) bool { return !t.Up }) {
+		select {
+		case <-done:
+		case <-time.After(switchPatience):
+		}
+	}
+}
+
+// fail switches traffic away from a dead exit, and only then tells the protocols.
+func (d *daemon) fail(exit iface.Exit, reason string) {
+	d.fib.Fail(exit, func() {
+		d.events.Put(func(now time.Time) { d.protocols.Fail(now, exit, reason) })
+		if !exit.Gateway.IsValid() {
+			d.hostChanged()
+		}
+	})
+}
+
+func (d *daemon) hostChanged() {
+	d.hostUpdates.Put(hostUpdate{})
+	d.fib.Recheck()
 }
 
 func (d *daemon) send(out router.Output) {
@@ -74,9 +110,7 @@ func (d *daemon) runRouting(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-d.work.Ready():
-			changes, feedback := routing.Process(d.work.Take())
-			d.fib.Update(changes)
-			d.events.Put(feedback...)
+			d.events.Put(routing.Process(d.work.Take(), d.fib.Update)...)
 		case answer := <-d.ribRequests:
 			answer <- routing.Snapshot()
 		}

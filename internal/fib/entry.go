@@ -12,6 +12,9 @@ import (
 // IGP metric alone changes nothing, and any other change is one atomic replace.
 const routeMetric = 20
 
+// standbyMetric is that of an IP route's repair, which the kernel turns to on carrier loss.
+const standbyMetric = routeMetric + 1
+
 var protocolNumbers = map[rib.Protocol]uint8{rib.ISIS: unix.RTPROT_ISIS}
 
 func ourProtocol(number uint8) bool { return number == unix.RTPROT_ISIS }
@@ -29,10 +32,14 @@ func slotOf(destination rib.Destination) slot {
 	return slot{destination, routeMetric}
 }
 
+// expected reports whether segue would ever use the slot.
+func (s slot) expected() bool { return s == slotOf(s.Destination) || s.metric == standbyMetric }
+
 // forwarding is the content of a kernel route. One without next hops pops its label and delivers locally.
 type forwarding struct {
 	protocol uint8
 	nextHops []rib.NextHop
+	unknown  bool // a write failed, and the route matches nothing
 }
 
 // matches ignores the order of next hops, and what the kernel does not keep.
@@ -44,7 +51,7 @@ func (f forwarding) matches(other forwarding, isLabel bool) bool {
 			})
 		})
 	}
-	return f.protocol == other.protocol && within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
+	return f.protocol == other.protocol && !other.unknown && within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
 }
 
 func (f forwarding) labelled() bool {

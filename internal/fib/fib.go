@@ -3,8 +3,10 @@ package fib
 import (
 	"context"
 	"log/slog"
+	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mailbox"
 	"github.com/segue-routing/segue/internal/rib"
 )
@@ -22,8 +24,16 @@ type FIB struct {
 	table     *table
 	kernel    *netlinkKernel
 	changes   *mailbox.Box[rib.Change]
+	urgent    *mailbox.Box[news]
 	disturbed *mailbox.Box[struct{}]
 	questions chan chan map[rib.Destination]string
+}
+
+// news is next hops coming and going. It is acted on before any route changes that are waiting.
+type news struct {
+	transitions []rib.Transition
+	failures    []iface.Exit
+	then        func()
 }
 
 // Open connects to the kernel and finds what an earlier run left there.
@@ -32,19 +42,45 @@ func Open(log *slog.Logger) (*FIB, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &FIB{newTable(k, log), k, mailbox.New[rib.Change](), mailbox.New[struct{}](), make(chan chan map[rib.Destination]string)}
+	f := &FIB{newTable(k, log), k, mailbox.New[rib.Change](), mailbox.New[news](), mailbox.New[struct{}](), make(chan chan map[rib.Destination]string)}
 	return f, f.table.reconcile(false)
 }
 
 // Update queues changes from the RIB.
 func (f *FIB) Update(changes []rib.Change) { f.changes.Put(changes...) }
 
+// Switch reports adjacencies that came or went. then is called once the kernel forwards accordingly.
+func (f *FIB) Switch(transitions []rib.Transition, then func()) {
+	f.urgent.Put(news{transitions: transitions, then: then})
+}
+
+// Fail is Switch for an exit that no protocol yet knows to be dead.
+func (f *FIB) Fail(exit iface.Exit, then func()) {
+	f.urgent.Put(news{failures: []iface.Exit{exit}, then: then})
+}
+
+func (f *FIB) switchOver() {
+	for _, n := range f.urgent.Take() {
+		f.table.switchOver(n.transitions, n.failures)
+		n.then()
+	}
+}
+
+// applyChanges looks up between chunks, so that a switch-over never waits for a whole table.
+func (f *FIB) applyChanges() {
+	const chunk = 512
+	for changes := range slices.Chunk(f.changes.Take(), chunk) {
+		f.switchOver()
+		f.table.apply(changes)
+	}
+}
+
 // Recheck has the kernel's tables read again. When a link or an address goes,
 // the kernel drops IPv4 routes without a word.
 func (f *FIB) Recheck() { f.disturbed.Put(struct{}{}) }
 
-// Shortfalls says what is amiss with each route that the kernel does not have in full.
-func (f *FIB) Shortfalls(ctx context.Context) map[rib.Destination]string {
+// Notes says how the kernel differs, for each route that it does not have as computed.
+func (f *FIB) Notes(ctx context.Context) map[rib.Destination]string {
 	answer := make(chan map[rib.Destination]string, 1)
 	select {
 	case f.questions <- answer:
@@ -61,6 +97,7 @@ func (f *FIB) Run(ctx context.Context) {
 	var settled, retry <-chan time.Time
 	grace := time.After(startGrace)
 	reconcile := func() {
+		f.switchOver()
 		if err := f.table.reconcile(grace == nil); err != nil {
 			f.table.log.Error("cannot read the kernel's routes", "error", err)
 			retry = time.After(retryDelay)
@@ -73,11 +110,13 @@ func (f *FIB) Run(ctx context.Context) {
 			grace = nil
 			reconcile()
 			return
+		case <-f.urgent.Ready():
+			f.switchOver()
 		case <-f.changes.Ready():
-			f.table.apply(f.changes.Take())
+			f.applyChanges()
 		case answer := <-f.questions:
-			f.table.apply(f.changes.Take())
-			answer <- f.table.shortfalls()
+			f.applyChanges()
+			answer <- f.table.notes()
 		case <-f.disturbed.Ready():
 			if f.disturbed.Take(); settled == nil {
 				settled = time.After(settleDelay)

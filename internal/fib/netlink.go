@@ -80,7 +80,7 @@ func (k *netlinkKernel) watch(disturbed func()) {
 			if message.Header.Type != unix.RTM_NEWROUTE && message.Header.Type != unix.RTM_DELROUTE {
 				continue
 			}
-			if s, f, ok := parseRoute(message.Data); ok && (ourProtocol(f.protocol) || s == slotOf(s.Destination)) {
+			if s, f, ok := parseRoute(message.Data); ok && (ourProtocol(f.protocol) || s.expected()) {
 				disturbed()
 			}
 		}

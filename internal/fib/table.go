@@ -3,10 +3,12 @@ package fib
 import (
 	"errors"
 	"log/slog"
+	"slices"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/rib"
 )
 
@@ -15,8 +17,11 @@ type table struct {
 	kernel kernel
 	log    *slog.Logger
 
-	routes    map[rib.Destination]*rib.Route
-	installed map[slot]uint8 // our routes in the kernel, with their protocols
+	routes   map[rib.Destination]*rib.Route
+	alive    rib.Liveness
+	switched map[rib.Destination]bool // the routes that have lost a next hop
+
+	installed map[slot]forwarding // our routes in the kernel
 	failed    map[slot]error
 	batch     []write
 
@@ -25,64 +30,134 @@ type table struct {
 }
 
 func newTable(k kernel, log *slog.Logger) *table {
-	return &table{kernel: k, log: log, routes: map[rib.Destination]*rib.Route{}, installed: map[slot]uint8{}, failed: map[slot]error{}}
+	return &table{
+		kernel: k, log: log, routes: map[rib.Destination]*rib.Route{}, alive: rib.Liveness{}, switched: map[rib.Destination]bool{},
+		installed: map[slot]forwarding{}, failed: map[slot]error{},
+	}
 }
+
+// wish is what should become of a slot.
+type wish uint8
+
+const (
+	vacant wish = iota
+	filled
+	asItIs // nothing better is known yet
+)
 
 // wanted returns what the kernel should have in a slot, given what it can do.
-func (t *table) wanted(s slot) (forwarding, bool) {
+func (t *table) wanted(s slot) (forwarding, wish) {
 	route := t.routes[s.Destination]
-	if route == nil || s != slotOf(s.Destination) {
-		return forwarding{}, false
+	if route == nil {
+		return forwarding{}, vacant
 	}
-	f := forwarding{protocolNumbers[route.Owner.Protocol], route.NextHops}
+	f := forwarding{protocol: protocolNumbers[route.Owner.Protocol]}
 	switch {
-	case s.IsLabel() && !t.switching:
-		t.warnNoMPLS()
-		return f, false
-	case !s.IsLabel() && !t.pushing && f.labelled():
-		t.warnNoMPLS()
-		return f.unlabelled(), true
+	case s == slotOf(s.Destination):
+		if f.nextHops = t.alive.Forwarding(route); len(f.nextHops) == 0 && !route.Local {
+			return f, asItIs
+		}
+	case s.metric != standbyMetric:
+		return f, vacant
+	case route.RepairsPending:
+		return f, asItIs
+	default:
+		if f.nextHops = t.alive.Standby(route); len(f.nextHops) == 0 {
+			return f, vacant
+		}
 	}
-	return f, true
+	return t.withinMeans(s, f)
 }
 
-func (t *table) warnNoMPLS() {
+// withinMeans leaves out the labels that this kernel cannot handle.
+func (t *table) withinMeans(s slot, f forwarding) (forwarding, wish) {
+	if s.IsLabel() && t.switching || !s.IsLabel() && (t.pushing || !f.labelled()) {
+		return f, filled
+	}
 	if !t.warned {
 		t.warned = true
 		t.log.Warn("the kernel cannot forward MPLS: labels are computed and advertised, but only plain IP routes are installed", "fix", host.MPLSFix)
 	}
+	switch route := t.routes[s.Destination]; {
+	case s.IsLabel():
+		return f, vacant
+	case !route.NeedsLabels(f.nextHops):
+		return f.unlabelled(), filled
+	case s.metric == standbyMetric:
+		return f, vacant
+	}
+	return f, asItIs
 }
 
-// apply writes the RIB's changes. Of several to one destination only the last counts.
+// apply writes the RIB's changes.
 func (t *table) apply(changes []rib.Change) {
 	for _, change := range changes {
-		if change.Route == nil {
+		if t.routes[change.Destination] = change.Route; change.Route == nil {
 			delete(t.routes, change.Destination)
-		} else {
-			t.routes[change.Destination] = change.Route
 		}
 	}
 	for _, change := range changes {
-		if change.Route == t.routes[change.Destination] {
-			t.stage(slotOf(change.Destination))
+		t.stagePrimary(change.Destination)
+	}
+	for _, change := range changes {
+		if !change.IsLabel() {
+			t.stage(slot{change.Destination, standbyMetric})
 		}
 	}
 	t.flush()
 }
 
-// stage queues the write that gives a slot its wanted content.
+// switchOver moves traffic to its repairs when next hops fail, and back when they return.
+func (t *table) switchOver(transitions []rib.Transition, failures []iface.Exit) {
+	failures = slices.DeleteFunc(failures, func(failed iface.Exit) bool { return !t.alive.Fail(failed) })
+	for _, transition := range transitions {
+		if t.alive.Apply(transition) && !transition.Up {
+			failures = append(failures, transition.Exit)
+		}
+	}
+	lost := func(hop rib.NextHop) bool {
+		return slices.ContainsFunc(failures, func(failed iface.Exit) bool { return failed.Covers(*hop.Exit) })
+	}
+	if len(failures) > 0 {
+		for destination, route := range t.routes {
+			if slices.ContainsFunc(route.NextHops, lost) {
+				t.switched[destination] = true
+			}
+		}
+	}
+	// Labels go first: on carrier loss the kernel has already moved IP routes to their standby.
+	for _, labels := range []bool{true, false} {
+		for destination := range t.switched {
+			if destination.IsLabel() == labels {
+				t.stagePrimary(destination)
+			}
+		}
+		t.flush()
+	}
+}
+
+func (t *table) stagePrimary(destination rib.Destination) {
+	if route := t.routes[destination]; route == nil || t.alive.Intact(route) {
+		delete(t.switched, destination)
+	} else {
+		t.switched[destination] = true
+	}
+	t.stage(slotOf(destination))
+}
+
+// stage queues the write, if any, that gives a slot its wanted content. It is taken to succeed.
 func (t *table) stage(s slot) {
-	f, want := t.wanted(s)
-	protocol, have := t.installed[s]
+	want, wish := t.wanted(s)
+	have, present := t.installed[s]
 	switch {
-	case want && have:
-		t.batch = append(t.batch, write{slot: s, forwarding: f, operation: replace})
-	case want:
-		t.batch = append(t.batch, write{slot: s, forwarding: f, operation: create})
-	case have:
-		t.batch = append(t.batch, write{slot: s, forwarding: forwarding{protocol: protocol}, operation: remove})
+	case wish == filled && !present:
+		t.batch, t.installed[s] = append(t.batch, write{slot: s, forwarding: want, operation: create}), want
+	case wish == filled && !want.matches(have, s.IsLabel()):
+		t.batch, t.installed[s] = append(t.batch, write{slot: s, forwarding: want, operation: replace}), want
+	case wish == vacant && present:
+		t.batch = append(t.batch, write{slot: s, forwarding: forwarding{protocol: have.protocol}, operation: remove})
 		delete(t.installed, s)
-	default:
+	case len(t.failed) > 0:
 		delete(t.failed, s)
 	}
 }
@@ -92,19 +167,22 @@ func (t *table) flush() {
 	var again []slot
 	var news []write
 	for _, w := range t.batch {
-		switch {
-		case w.err == nil || w.operation == remove && errors.Is(w.err, unix.ESRCH):
-			if delete(t.failed, w.slot); w.operation != remove {
-				t.installed[w.slot] = w.protocol
-			}
-		case !w.IsLabel() && w.labelled() && errors.Is(w.err, unix.EOPNOTSUPP):
-			t.pushing, again = false, append(again, w.slot) // mpls_router is there without mpls_iptunnel
-		default:
-			if t.failed[w.slot] == nil {
-				news = append(news, w)
-			}
-			t.failed[w.slot] = w.err
+		if w.err == nil || w.operation == remove && errors.Is(w.err, unix.ESRCH) {
+			delete(t.failed, w.slot)
+			continue
 		}
+		if t.installed[w.slot] = (forwarding{protocol: w.protocol, unknown: true}); w.operation == create {
+			delete(t.installed, w.slot)
+		}
+		if !w.IsLabel() && w.labelled() && errors.Is(w.err, unix.EOPNOTSUPP) {
+			t.pushing, again = false, append(again, w.slot) // mpls_router is there without mpls_iptunnel
+			continue
+		}
+		// A link that has just gone down is about to be routed around.
+		if t.failed[w.slot] == nil && !errors.Is(w.err, unix.ENETDOWN) && !errors.Is(w.err, unix.ENODEV) {
+			news = append(news, w)
+		}
+		t.failed[w.slot] = w.err
 	}
 	if len(news) > 0 {
 		t.log.Warn("the kernel refused routes, which will be tried again", "count", len(news), "first", news[0].Destination, "reason", explain(news[0].err))
@@ -134,25 +212,20 @@ func (t *table) reconcile(sweep bool) error {
 	if err != nil {
 		return err
 	}
-	clear(t.installed)
-	for s, f := range found {
-		t.installed[s] = f.protocol
-		if _, want := t.wanted(s); !want && sweep {
-			t.stage(s)
+	t.installed = found
+	for s := range t.failed {
+		if t.routes[s.Destination] == nil {
+			delete(t.failed, s)
 		}
 	}
-	for s := range t.failed {
-		if _, want := t.wanted(s); !want {
-			delete(t.failed, s)
+	for s := range found {
+		if ours := t.routes[s.Destination] != nil; !ours && sweep || ours && !s.expected() {
+			t.stage(s)
 		}
 	}
 	for destination := range t.routes {
-		s := slotOf(destination)
-		have, present := found[s]
-		if want, ok := t.wanted(s); ok && present && want.matches(have, s.IsLabel()) {
-			delete(t.failed, s)
-		} else if ok {
-			t.stage(s)
+		if t.stagePrimary(destination); !destination.IsLabel() {
+			t.stage(slot{destination, standbyMetric})
 		}
 	}
 	t.flush()
@@ -162,18 +235,22 @@ func (t *table) reconcile(sweep bool) error {
 // incomplete reports whether a later attempt could do better.
 func (t *table) incomplete() bool { return len(t.failed) > 0 || t.warned && !t.pushing }
 
-// shortfalls says what is amiss with each route that the kernel does not have in full.
-func (t *table) shortfalls() map[rib.Destination]string {
-	reasons := map[rib.Destination]string{}
+// notes says how the kernel differs, for each route that it does not have as computed.
+func (t *table) notes() map[rib.Destination]string {
+	notes := map[rib.Destination]string{}
 	for destination, route := range t.routes {
 		switch {
 		case t.failed[slotOf(destination)] != nil:
-			reasons[destination] = "not in the kernel: " + explain(t.failed[slotOf(destination)])
+			notes[destination] = "not in the kernel: " + explain(t.failed[slotOf(destination)])
 		case destination.IsLabel() && !t.switching:
-			reasons[destination] = "not in the kernel: it has no MPLS"
+			notes[destination] = "not in the kernel: it has no MPLS"
+		case t.switched[destination] && len(t.alive.Forwarding(route)) > 0:
+			notes[destination] = "a next hop has failed: repaired"
+		case t.switched[destination]:
+			notes[destination] = "the next hop has failed"
 		case !destination.IsLabel() && !t.pushing && (forwarding{nextHops: route.NextHops}).labelled():
-			reasons[destination] = "installed unlabelled: the kernel has no MPLS"
+			notes[destination] = "installed unlabelled: the kernel has no MPLS"
 		}
 	}
-	return reasons
+	return notes
 }

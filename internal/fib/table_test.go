@@ -59,7 +59,7 @@ func via(gateway string, labels ...mpls.Label) rib.NextHop {
 func prefix(text string) rib.Destination { return rib.Destination{Prefix: netip.MustParsePrefix(text)} }
 
 func change(destination rib.Destination, hops ...rib.NextHop) rib.Change {
-	return rib.Change{Destination: destination, Route: &rib.Route{Destination: destination, Attributes: rib.Attributes{Owner: owner}, NextHops: hops}}
+	return rib.Change{Destination: destination, Route: &rib.Route{Destination: destination, Attributes: rib.Attributes{Owner: owner, Local: len(hops) == 0}, NextHops: hops}}
 }
 
 var everyKind = []rib.Change{
@@ -74,6 +74,9 @@ func start(t *testing.T, k *twin) (*table, *bytes.Buffer) {
 	t.Helper()
 	var log bytes.Buffer
 	fib := newTable(k, slog.New(slog.NewTextHandler(&log, nil)))
+	for _, gateway := range []string{"10.9.9.9", "10.0.1.1", "10.0.1.2", "fe80::1"} {
+		fib.switchOver([]rib.Transition{{Protocol: rib.ISIS, Exit: *via(gateway).Exit, Up: true}}, nil)
+	}
 	reconcile(t, fib, false)
 	return fib, &log
 }
@@ -93,7 +96,7 @@ func TestReconcileWritesOnlyWhatDiffers(t *testing.T) {
 		t.Fatalf("%d writes gave %v", k.writes, k.routes)
 	}
 	delete(k.routes, slotOf(everyKind[0].Destination))
-	k.routes[slotOf(everyKind[2].Destination)] = forwarding{unix.RTPROT_ISIS, []rib.NextHop{via("fe80::1", 99)}}
+	k.routes[slotOf(everyKind[2].Destination)] = forwarding{protocol: unix.RTPROT_ISIS, nextHops: []rib.NextHop{via("fe80::1", 99)}}
 	if reconcile(t, fib, true); k.writes != len(everyKind)+2 || k.routes[slotOf(everyKind[2].Destination)].nextHops[0].Labels[0] != 16002 {
 		t.Errorf("%d writes gave %v", k.writes, k.routes)
 	}
@@ -117,7 +120,7 @@ func TestAnotherProgramsRouteIsLeftAlone(t *testing.T) {
 	k := &twin{routes: map[slot]forwarding{contested: {protocol: unix.RTPROT_STATIC}}}
 	fib, _ := start(t, k)
 	fib.apply(everyKind[:1])
-	if note := fib.shortfalls()[contested.Destination]; !strings.Contains(note, "another program's route") {
+	if note := fib.notes()[contested.Destination]; !strings.Contains(note, "another program's route") {
 		t.Errorf("the note is %q", note)
 	}
 	fib.apply([]rib.Change{{Destination: contested.Destination}})
@@ -146,5 +149,44 @@ func TestIPGoesOnWithoutMPLSAndLabelsFollowTheModules(t *testing.T) {
 	}
 	if strings.Count(log.String(), "\n") != 1 || !strings.Contains(log.String(), "mpls_router mpls_iptunnel") {
 		t.Errorf("the log is\n%s", log)
+	}
+}
+
+func TestSwitchOverAndBack(t *testing.T) {
+	k := &twin{routes: map[slot]forwarding{}, switching: true, pushing: true}
+	fib, _ := start(t, k)
+	detour := rib.NextHop{Exit: &iface.Exit{Index: 3, Gateway: netip.MustParseAddr("10.0.2.2")}, Labels: mpls.Stack{16009, 16001}}
+	primary := rib.Transition{Protocol: rib.ISIS, Exit: *via("10.0.1.1").Exit, Up: true}
+	fib.switchOver([]rib.Transition{{Protocol: rib.ISIS, Exit: *detour.Exit, Up: true}}, nil)
+	changes := []rib.Change{change(prefix("10.0.0.1/32"), via("10.0.1.1", 16001)), change(rib.Destination{Label: 16001}, via("10.0.1.1", 16001))}
+	for _, c := range changes {
+		c.Route.Repairs = []rib.Repair{{NextHops: []rib.NextHop{detour}, Segments: make([]rib.Segment, 1)}}
+	}
+	expect := func(when string, index int) {
+		t.Helper()
+		for _, c := range changes {
+			if got := k.routes[slotOf(c.Destination)].nextHops[0].Index; got != index {
+				t.Errorf("%s, %s leaves by interface %d", when, c.Destination, got)
+			}
+		}
+	}
+	fib.apply(changes)
+	if standby := k.routes[slot{changes[0].Destination, standbyMetric}]; len(k.routes) != 3 || standby.nextHops[0].Labels.String() != "16009/16001" {
+		t.Fatalf("the kernel has %v", k.routes)
+	}
+	fib.switchOver(nil, []iface.Exit{*via("10.0.1.2").Exit})
+	expect("when another neighbour on the link fails", 2)
+	fib.switchOver(nil, []iface.Exit{{Index: 2}})
+	expect("after carrier loss", 3)
+	fib.apply(changes)
+	reconcile(t, fib, true)
+	expect("when routes computed before the failure arrive after it", 3)
+	fib.switchOver([]rib.Transition{primary}, nil)
+	expect("when the adjacency is back", 2)
+
+	// Without its labels a repair list would send the packet back to us.
+	k.switching, k.pushing = false, false
+	if reconcile(t, fib, true); k.routes[slot{changes[0].Destination, standbyMetric}].nextHops != nil {
+		t.Error("a standby was installed without its labels")
 	}
 }

@@ -94,6 +94,12 @@ func wantedSettings(configs []iface.Config, table iface.Table, forward bool) map
 		if config.NoIPv4Forwarding {
 			wanted[InterfaceSysctl("ipv4", link.Name, "forwarding")] = setting{index: link.Index}
 		}
+		if config.Routed && !link.Loopback {
+			// With this the kernel turns to a route's standby, or its other next hops, the moment carrier is lost.
+			for _, family := range iface.Families {
+				wanted[InterfaceSysctl(family.String(), link.Name, "ignore_routes_with_linkdown")] = on
+			}
+		}
 		if config.Labelled && labelled {
 			// A label popped for local delivery comes round again on lo.
 			wanted[InterfaceSysctl("mpls", link.Name, "input")], wanted[InterfaceSysctl("mpls", "lo", "input")] = on, setting{value: 1}

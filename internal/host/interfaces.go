@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"syscall"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
@@ -67,15 +68,34 @@ func NewWatcher() (*Watcher, error) {
 	return &Watcher{socket}, err
 }
 
-// Run calls changed after each change, until Close. What changed is for Host.Sync
-// to find out, so lost notifications cost nothing.
-func (w *Watcher) Run(changed func()) {
+// Run reports each change, until Close: to lost if a link cannot carry packets,
+// and else to changed. The details are for Host.Sync to find, so a notification
+// that is dropped costs only time.
+func (w *Watcher) Run(lost func(index int), changed func()) {
 	for {
-		if _, _, err := w.socket.Receive(); err != nil && !errors.Is(err, unix.ENOBUFS) {
+		messages, _, err := w.socket.Receive()
+		if errors.Is(err, unix.ENOBUFS) {
+			changed()
+		} else if err != nil {
 			return
 		}
-		changed()
+		for _, message := range messages {
+			if index, ok := lostLink(message); ok {
+				lost(index)
+			} else {
+				changed()
+			}
+		}
 	}
+}
+
+func lostLink(message syscall.NetlinkMessage) (index int, lost bool) {
+	if message.Header.Type != unix.RTM_NEWLINK && message.Header.Type != unix.RTM_DELLINK {
+		return 0, false
+	}
+	// A bridge speaks of its ports in a family of its own.
+	link := nl.DeserializeIfInfomsg(message.Data)
+	return int(link.Index), link.Family == unix.AF_UNSPEC && (message.Header.Type == unix.RTM_DELLINK || !carries(link.Flags))
 }
 
 // Close ends Run.

@@ -73,8 +73,8 @@ type Config struct {
 	Addresses []netip.Prefix
 	// NoIPv4Forwarding keeps IPv4 packets that arrive here from being forwarded.
 	NoIPv4Forwarding bool
-	// Labelled is set where an IGP with SR-MPLS runs, and so labelled packets arrive.
-	Labelled bool
+	// Routed is set where an IGP runs, and Labelled where one with SR-MPLS does.
+	Routed, Labelled bool
 }
 
 // Table is all the interfaces of a router.

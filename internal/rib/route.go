@@ -60,11 +60,27 @@ func (n NextHop) equal(other NextHop) bool {
 	return (n.Exit == other.Exit || *n.Exit == *other.Exit) && n.Neighbor == other.Neighbor && slices.Equal(n.Labels, other.Labels)
 }
 
+func (n NextHop) leavesBy(hop *spf.Hop, family iface.Family) bool {
+	return n.Neighbor == hop.Neighbor && hop.Exits[family] != nil && *n.Exit == *hop.Exits[family]
+}
+
+func cloneNextHops(hops []NextHop) []NextHop {
+	hops = append([]NextHop(nil), hops...)
+	for i := range hops {
+		hops[i].Labels = append(mpls.Stack(nil), hops[i].Labels...)
+	}
+	return hops
+}
+
 // Route is an entry of the IP or the label table.
 type Route struct {
 	Destination
 	Attributes
 	NextHops []NextHop
+	// Repairs has an entry for each next hop, or none where the instance protects nothing.
+	Repairs []Repair
+	// RepairsPending is set between a change of next hops and the repairs that follow it.
+	RepairsPending bool
 }
 
 // Attributes is all of a route but its destination and next hops.
@@ -78,6 +94,7 @@ type Attributes struct {
 	Preference uint8
 	External   bool
 	Local      bool // the router itself is the destination
+	Held       bool // an Adj-SID whose adjacency is gone, and whose next hops are its last repair
 }
 
 // Usable reports whether the route leads anywhere. One does not when no
@@ -87,22 +104,26 @@ func (r *Route) Usable() bool { return r.Local || len(r.NextHops) > 0 }
 // Installable reports whether the kernel needs the route. It has its own for connected prefixes.
 func (r *Route) Installable() bool { return len(r.NextHops) > 0 || r.Local && r.IsLabel() }
 
-func (r *Route) equal(other *Route) bool {
-	return r.Destination == other.Destination && r.Attributes == other.Attributes && r.forwardsLike(other)
-}
-
-func (r *Route) forwardsLike(other *Route) bool {
+func (r *Route) sameNextHops(other *Route) bool {
 	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)
 }
 
-// clone copies a route out of scratch memory.
-func (r *Route) clone() *Route {
-	c := *r
-	c.NextHops = slices.Clone(r.NextHops)
-	for i := range c.NextHops {
-		c.NextHops[i].Labels = append(mpls.Stack(nil), c.NextHops[i].Labels...)
+func (r *Route) forwardsLike(other *Route) bool {
+	return r.sameNextHops(other) && r.RepairsPending == other.RepairsPending && slices.EqualFunc(r.Repairs, other.Repairs, Repair.forwardsLike)
+}
+
+// succeed returns what takes the place of old, which may be nil, given the route
+// r in scratch memory. While the next hops are the same, so are the repairs.
+func (r *Route) succeed(old *Route, protected bool) *Route {
+	if old == nil || !r.sameNextHops(old) {
+		return &Route{Destination: r.Destination, Attributes: r.Attributes, NextHops: cloneNextHops(r.NextHops), RepairsPending: protected && !r.Held}
 	}
-	return &c
+	if r.Attributes == old.Attributes {
+		return old
+	}
+	next := *old
+	next.Attributes = r.Attributes
+	return &next
 }
 
 // Change is news for the FIB.

@@ -8,17 +8,25 @@ import (
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/tilfa"
 )
 
 // Source is one protocol instance, as the table sees it.
 type Source struct {
 	Owner
 	srmpls.Domain
+	// Held is the Adj-SIDs whose adjacencies are gone, but whose repairs are to stay.
+	Held []mpls.Label
 
 	routes  []*Route // by the slot of the prefix in the network
 	labels  map[mpls.Label]labelEntry
 	epoch   uint64
 	trouble map[trouble]bool
+
+	plane     srmpls.Plane
+	repairs   tilfa.Computer
+	protected bool // its routes have repairs, or reasons for having none
+	stale     bool // the repairs are older than the routes
 }
 
 type labelEntry struct {
@@ -35,10 +43,7 @@ func (t *Table) updateRoutes(s *Source) {
 		}
 		var route *Route
 		if s.Network.Routes[slot].Reachable() {
-			if route = t.builder.ipRoute(s, slot); old != nil && old.equal(route) {
-				continue
-			}
-			route = route.clone()
+			route = t.builder.ipRoute(s, slot).succeed(old, s.protected)
 		}
 		t.replace(old, route)
 		s.routes[slot] = route
@@ -55,12 +60,9 @@ func (t *Table) updateLabels(s *Source) {
 		if entry.epoch == s.epoch || !route.Usable() {
 			return
 		}
-		if entry.route == nil || !entry.route.equal(route) {
-			route = route.clone()
-			t.replace(entry.route, route)
-			entry.route = route
-		}
-		s.labels[route.Label] = labelEntry{entry.route, s.epoch}
+		route = route.succeed(entry.route, s.protected)
+		t.replace(entry.route, route)
+		s.labels[route.Label] = labelEntry{route, s.epoch}
 		wanted++
 	}
 	for _, hop := range s.Network.Hops() {
@@ -73,6 +75,11 @@ func (t *Table) updateLabels(s *Source) {
 			want(t.builder.labelRoute(s, binding))
 		}
 	}
+	for _, label := range s.Held {
+		if entry, ok := s.labels[label]; ok {
+			want(held(entry.route))
+		}
+	}
 	if wanted == len(s.labels) {
 		return
 	}
@@ -82,6 +89,18 @@ func (t *Table) updateLabels(s *Source) {
 			delete(s.labels, label)
 		}
 	}
+}
+
+// held returns an Adj-SID's route with its repair in place of its adjacency.
+func held(route *Route) *Route {
+	if route.Held {
+		return route
+	}
+	next := Route{Destination: route.Destination, Attributes: route.Attributes}
+	if next.Held = true; len(route.Repairs) > 0 {
+		next.NextHops = route.Repairs[0].NextHops
+	}
+	return &next
 }
 
 type trouble struct {
@@ -111,8 +130,10 @@ func (s *Source) reportTrouble(log *slog.Logger) {
 
 // builder makes routes in scratch memory. Each is valid until the next is made.
 type builder struct {
-	route  Route
-	labels mpls.Stack
+	route    Route
+	labels   mpls.Stack
+	repairs  []Repair
+	segments []Segment
 }
 
 func (b *builder) start(s *Source, destination Destination) *Route {

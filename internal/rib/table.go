@@ -79,7 +79,12 @@ func (t *Table) Update() []Change {
 		t.updateRoutes(source)
 		t.updateLabels(source)
 		source.reportTrouble(t.log)
+		source.stale = true
 	}
+	return t.takeChanges()
+}
+
+func (t *Table) takeChanges() []Change {
 	changes := t.changes
 	t.changes = nil
 	return changes
@@ -87,7 +92,7 @@ func (t *Table) Update() []Change {
 
 // replace swaps one candidate for another of the same destination. Either may be nil.
 func (t *Table) replace(old, route *Route) {
-	if old == nil && route == nil {
+	if old == route {
 		return
 	}
 	destination := cmp.Or(route, old).Destination

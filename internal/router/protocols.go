@@ -2,6 +2,7 @@ package router
 
 import (
 	"log/slog"
+
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -25,6 +26,7 @@ type Protocols struct {
 	interfaces iface.Table
 	isis       []*isisInstance
 	pending    Output
+	alive      map[rib.Transition]bool // the adjacencies that the FIB has been told of
 }
 
 // isisInstance joins the two halves of an instance. Each is touched only by its own side.
@@ -38,9 +40,13 @@ type isisInstance struct {
 
 // Output is what Poll leaves to its caller.
 type Output struct {
-	Packets []isis.Packet
-	Work    []Work // for Routing, in this order
-	Wake    time.Time
+	// Transitions must reach the FIB before anything else is done: they switch traffic to its repairs.
+	Transitions []rib.Transition
+	// Neighbors is for BFD. It is nil unless it may have changed.
+	Neighbors *[]iface.Neighbor
+	Packets   []isis.Packet
+	Work      []Work // for Routing, in this order
+	Wake      time.Time
 }
 
 // NewProtocols returns a router with nothing configured. The host name is used unless the configuration has one.
@@ -50,7 +56,7 @@ func NewProtocols(now time.Time, hostname string, random *rand.Rand, log *slog.L
 
 // Configure hands over the whole configuration and the state of all interfaces.
 func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces iface.Table) {
-	p.interfaces = interfaces
+	p.interfaces, p.pending.Neighbors = interfaces, new([]iface.Neighbor)
 	p.labels.SetBlock(config.SRLB)
 	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.table.SetConnected(interfaces) })
 	p.isis = slices.DeleteFunc(p.isis, func(in *isisInstance) bool {
@@ -111,11 +117,54 @@ func (p *Protocols) Poll(now time.Time) Output {
 	for _, in := range p.isis {
 		result := in.engine.Poll(now)
 		out.Packets, out.Wake = append(out.Packets, result.Packets...), clock.Earliest(out.Wake, result.Wake)
+		if result.Changed {
+			out.Neighbors = new([]iface.Neighbor)
+		}
 		if result.Job != nil {
 			out.Work = append(out.Work, func(r *Routing) { r.applyISIS(in, result.Job) })
 		}
 	}
+	if out.Neighbors != nil {
+		*out.Neighbors, out.Transitions = p.neighbors(out.Transitions)
+	}
 	return out
+}
+
+// neighbors lists the adjacent routers, and adds to transitions how that differs from the last time.
+func (p *Protocols) neighbors(transitions []rib.Transition) (neighbors []iface.Neighbor, _ []rib.Transition) {
+	alive := map[rib.Transition]bool{}
+	for _, in := range p.isis {
+		for _, n := range in.engine.Neighbors() {
+			up := rib.Transition{Protocol: rib.ISIS, Exit: iface.Exit{Index: n.Index, Gateway: n.Gateway}, Up: true}
+			if neighbors, alive[up] = append(neighbors, n), true; !p.alive[up] {
+				transitions = append(transitions, up)
+			}
+		}
+	}
+	for gone := range p.alive {
+		if !alive[gone] {
+			gone.Up = false
+			transitions = append(transitions, gone)
+		}
+	}
+	p.alive = alive
+	return neighbors, transitions
+}
+
+// Fail drops the adjacencies behind an exit that BFD or the link layer has found dead.
+func (p *Protocols) Fail(now time.Time, failed iface.Exit, reason string) {
+	// The FIB hears of such failures first, so an adjacency that is back by the next Poll must be announced again.
+	for t := range p.alive {
+		if failed.Covers(t.Exit) {
+			delete(p.alive, t)
+			t.Up = false
+			p.pending.Transitions = append(p.pending.Transitions, t)
+		}
+	}
+	p.pending.Neighbors = new([]iface.Neighbor)
+	for _, in := range p.isis {
+		in.engine.Fail(now, failed, reason)
+	}
 }
 
 // Snapshot returns the protocols' part of the router's state.

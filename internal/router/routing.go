@@ -24,8 +24,9 @@ type Routing struct {
 // NewRouting returns a router's computing half.
 func NewRouting(log *slog.Logger) *Routing { return &Routing{table: rib.New(log)} }
 
-// Process takes in all the work that has piled up, and then computes once.
-func (r *Routing) Process(work []Work) (changes []rib.Change, feedback []Feedback) {
+// Process takes in all the work that has piled up, and then computes once. The
+// primary routes go to install before the repairs are computed.
+func (r *Routing) Process(work []Work, install func([]rib.Change)) (feedback []Feedback) {
 	for _, do := range work {
 		do(r)
 	}
@@ -34,7 +35,9 @@ func (r *Routing) Process(work []Work) (changes []rib.Change, feedback []Feedbac
 		feedback = append(feedback, func(now time.Time) { in.engine.Decided(now, derived) })
 	}
 	r.changed = nil
-	return r.table.Update(), feedback
+	install(r.table.Update())
+	install(r.table.Protect())
+	return feedback
 }
 
 // Snapshot returns the RIB, unsorted.
@@ -46,7 +49,7 @@ func (r *Routing) applyISIS(in *isisInstance, job *isis.Job) {
 		in.source.Network = &in.decider.Network
 		r.table.Add(in.source)
 	}
-	in.source.Config, in.source.Preference = job.Config.SR, job.Config.Preference
+	in.source.Config, in.source.Preference, in.source.Held = job.Config.SR, job.Config.Preference, job.Held
 	if in.decider.Apply(job); !slices.Contains(r.changed, in) {
 		r.changed = append(r.changed, in)
 	}

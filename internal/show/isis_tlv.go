@@ -101,6 +101,8 @@ func describeValue(t packet.TLV, directory isis.Directory) string {
 			return fmt.Sprintf("%s to %s weight %d%s", t.SID, directory.Name(*t.Neighbor), t.Weight, flags(t.Flags))
 		}
 		return fmt.Sprintf("%s weight %d%s", t.SID, t.Weight, flags(t.Flags))
+	case packet.SRLG:
+		return fmt.Sprintf("to %s groups %s", nodeName(directory, t.Neighbor), joined(t.Groups, ","))
 	case packet.LinkIDs:
 		return fmt.Sprintf("local %d remote %d", t.Local, t.Remote)
 	case packet.AdminGroup:

@@ -2,7 +2,6 @@ package show
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -34,9 +33,9 @@ type Route struct {
 	Note       string       `json:"note,omitempty"`
 }
 
-func nextHops(state *mgmt.State, route *rib.Route) []NextHop {
+func nextHops(state *mgmt.State, route *rib.Route, of []rib.NextHop) []NextHop {
 	hops := []NextHop{}
-	for _, hop := range route.NextHops {
+	for _, hop := range of {
 		hops = append(hops, NextHop{hop.Interface, hop.Gateway, state.RouterName(route.Owner, hop.Neighbor), hop.Labels})
 	}
 	return hops
@@ -54,13 +53,17 @@ func spread(before []string, hops [][]string, after string) (lines [][]string) {
 }
 
 func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (rows []Route, err error) {
+	wanted, err := prefixFilter(state, args)
+	if err != nil {
+		return nil, err
+	}
 	for _, entry := range state.RIB.Routes {
-		if entry.IsLabel() || !include(entry) {
+		if entry.IsLabel() || !include(entry) || !wanted(entry.Prefix) {
 			continue
 		}
 		row := Route{
 			Prefix: entry.Prefix, Protocol: entry.Owner.Protocol.String(), Instance: entry.Owner.Name, Level: entry.Area,
-			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route),
+			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
 		}
 		switch {
 		case entry.Local:
@@ -72,30 +75,32 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 		case !entry.Active:
 			row.Note = "another route is preferred"
 		default:
-			row.Note = state.NotInKernel[entry.Destination]
+			row.Note = state.KernelNotes[entry.Destination]
 		}
 		rows = append(rows, row)
 	}
-	return filterRoutes(rows, args)
+	return rows, nil
 }
 
-// filterRoutes keeps the routes within a prefix, or the longest match for an address.
-func filterRoutes(rows []Route, args []string) ([]Route, error) {
+// prefixFilter selects the prefixes within the one given, or the longest match for an address.
+func prefixFilter(state *mgmt.State, args []string) (func(netip.Prefix) bool, error) {
 	if len(args) == 0 {
-		return rows, nil
+		return func(netip.Prefix) bool { return true }, nil
 	}
-	if within, err := netip.ParsePrefix(args[0]); err == nil && len(args) == 1 {
-		return slices.DeleteFunc(rows, func(r Route) bool { return r.Prefix.Bits() < within.Bits() || !within.Contains(r.Prefix.Addr()) }), nil
+	if within, err := netip.ParsePrefix(args[0]); err == nil {
+		return func(p netip.Prefix) bool { return p.Bits() >= within.Bits() && within.Contains(p.Addr()) }, nil
 	}
 	addr, err := netip.ParseAddr(args[0])
-	if err != nil || len(args) > 1 {
-		return nil, errors.New("give one prefix or address, like 192.0.2.0/24")
+	if err != nil {
+		return nil, fmt.Errorf("%q is not a prefix or an address, like 192.0.2.0/24", args[0])
 	}
-	if rows = slices.DeleteFunc(rows, func(r Route) bool { return !r.Prefix.Contains(addr) }); len(rows) == 0 {
-		return nil, nil
+	var longest netip.Prefix
+	for _, route := range state.RIB.Routes {
+		if route.Prefix.Contains(addr) && route.Prefix.Bits() > longest.Bits() {
+			longest = route.Prefix
+		}
 	}
-	longest := rows[len(rows)-1].Prefix
-	return slices.DeleteFunc(rows, func(r Route) bool { return r.Prefix != longest }), nil
+	return func(p netip.Prefix) bool { return p.IsValid() && p == longest }, nil
 }
 
 func routeTable(rows []Route, kindHeader string, kind func(Route) string) table[Route] {
@@ -140,9 +145,11 @@ func labelTable(state *mgmt.State, _ []string) (report, error) {
 	var rows []LabelRoute
 	for _, entry := range state.RIB.Routes {
 		if entry.IsLabel() && entry.Active {
-			row := LabelRoute{entry.Label, "adj-sid", entry.FEC, entry.Owner.Protocol.String(), entry.Owner.Name, entry.Local, nextHops(state, entry.Route), state.NotInKernel[entry.Destination]}
+			row := LabelRoute{entry.Label, "adj-sid", entry.FEC, entry.Owner.Protocol.String(), entry.Owner.Name, entry.Local, nextHops(state, entry.Route, entry.NextHops), state.KernelNotes[entry.Destination]}
 			if entry.FEC.IsValid() {
 				row.Type = "prefix-sid"
+			} else if entry.Held {
+				row.Note = cmp.Or(row.Note, "the adjacency is gone: its repair is held")
 			}
 			rows = append(rows, row)
 		}

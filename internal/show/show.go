@@ -34,6 +34,8 @@ var Views = []View{
 	{"isis database", "[detail] [ROUTER|LSP-ID]", "The link-state database", isisDatabase},
 	{"isis routes", "[PREFIX|ADDRESS]", "The routes that IS-IS computed", isisRoutes},
 	{"route", "[PREFIX|ADDRESS]", "The routing table", routes},
+	{"frr", "[PREFIX|ADDRESS]", "Fast reroute: coverage, repairs, and why any prefix has none", fastReroute},
+	{"bfd", "", "BFD sessions", bfdSessions},
 	{"mpls table", "", "The label table", labelTable},
 	{"sr sids", "", "Prefix-SIDs, and any that cannot be used", prefixSIDs},
 	{"sr blocks", "", "Each router's SRGB and SRLB", labelBlocks},

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/bfd"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/isis/packet"
 )
@@ -98,9 +99,27 @@ func (n *Network) transmit(from *Port, frame []byte) {
 		if to == from || len(frame) > to.MTU+ethernetHeader {
 			continue
 		}
-		for copies := n.copies(from.Link); copies > 0; copies-- {
-			n.after(from.Link.Delay+time.Duration(n.random.Int64N(int64(from.Link.Jitter)+1)), func() { to.Deliver(frame) })
+		n.carry(from.Link, func() { to.Deliver(frame) })
+	}
+}
+
+func (n *Network) transmitBFD(from *Port, p bfd.Packet) {
+	to := from.neighbor(p.To.Gateway)
+	if to == nil {
+		return
+	}
+	n.carry(from.Link, func() {
+		if r := to.Router; r.Running() && to.Carrier() {
+			r.bfd.Receive(n.Now, to.Index, p.To.Local, bfd.TTL, p.Data)
+			r.poll()
 		}
+	})
+}
+
+// carry has a packet arrive as often, and as late, as the link's faults decide.
+func (n *Network) carry(link *Link, arrive func()) {
+	for range n.copies(link) {
+		n.after(link.Delay+time.Duration(n.random.Int64N(int64(link.Jitter)+1)), arrive)
 	}
 }
 

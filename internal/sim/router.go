@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/bfd"
+	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/rib"
@@ -20,7 +22,7 @@ type Router struct {
 	Name   string
 	Ports  []*Port
 	Config *mgmt.Document
-	// FIB is what the kernel would hold.
+	// FIB is the routes that the kernel would be given, with their repairs.
 	FIB map[rib.Destination]*rib.Route
 	Log bytes.Buffer
 
@@ -28,6 +30,8 @@ type Router struct {
 	lastIndex  int
 	protocols  *router.Protocols // nil while the daemon is not running
 	routing    *router.Routing
+	bfd        *bfd.Engine
+	alive      rib.Liveness
 	interfaces iface.Table
 	wake       time.Time
 }
@@ -80,6 +84,7 @@ func (r *Router) Start() {
 	}}))
 	r.protocols = router.NewProtocols(r.network.Now, r.Name, rand.New(rand.NewPCG(r.network.random.Uint64(), 0)), log)
 	r.routing, r.FIB, r.wake = router.NewRouting(log), map[rib.Destination]*rib.Route{}, time.Time{}
+	r.bfd, r.alive = bfd.New(r.network.random, log), rib.Liveness{}
 	r.Configure(r.Config)
 }
 
@@ -129,39 +134,60 @@ func (r *Router) Refresh() {
 func (r *Router) poll() {
 	n := r.network
 	out := r.protocols.Poll(n.Now)
+	for _, transition := range out.Transitions {
+		r.alive.Apply(transition)
+	}
+	if out.Neighbors != nil {
+		r.bfd.Watch(n.Now, *out.Neighbors)
+	}
+	liveness := r.bfd.Poll(n.Now)
+	for _, p := range liveness.Packets {
+		n.transmitBFD(r.Port(p.To.Interface), p)
+	}
+	for _, exit := range liveness.Failed {
+		r.protocols.Fail(n.Now, exit, "BFD is down")
+	}
 	for _, p := range out.Packets {
 		if at := slices.IndexFunc(r.Ports, func(port *Port) bool { return port.Index == p.Interface }); at >= 0 {
 			n.transmit(r.Ports[at], p.Encode())
 		}
 	}
-	if !out.Wake.IsZero() && (r.wake.IsZero() || out.Wake.Before(r.wake)) {
-		r.wake = out.Wake
-		n.after(out.Wake.Sub(n.Now), func() {
-			if r.Running() && r.wake.Equal(out.Wake) {
-				r.wake = time.Time{}
-				r.poll()
-			}
-		})
+	r.wakeAt(clock.Earliest(out.Wake, liveness.Wake))
+	if len(out.Work) > 0 {
+		for _, give := range r.routing.Process(out.Work, r.install) {
+			give(n.Now)
+		}
 	}
-	if len(out.Work) == 0 {
+	if len(out.Work)+len(liveness.Failed) > 0 {
+		r.poll()
+	}
+}
+
+func (r *Router) wakeAt(wake time.Time) {
+	if wake.IsZero() || !r.wake.IsZero() && !wake.Before(r.wake) {
 		return
 	}
-	changes, feedback := r.routing.Process(out.Work)
+	r.wake = wake
+	r.network.after(wake.Sub(r.network.Now), func() {
+		if r.Running() && r.wake.Equal(wake) {
+			r.wake = time.Time{}
+			r.poll()
+		}
+	})
+}
+
+func (r *Router) install(changes []rib.Change) {
 	for _, change := range changes {
-		if n.activity, r.FIB[change.Destination] = n.Now, change.Route; change.Route == nil {
+		if r.network.activity, r.FIB[change.Destination] = r.network.Now, change.Route; change.Route == nil {
 			delete(r.FIB, change.Destination)
 		}
 	}
-	for _, give := range feedback {
-		give(n.Now)
-	}
-	r.poll()
 }
 
 // State returns what show and get work from.
 func (r *Router) State() *mgmt.State {
 	state := r.protocols.Snapshot(r.network.Now)
-	state.RIB = r.routing.Snapshot()
+	state.RIB, state.BFD = r.routing.Snapshot(), r.bfd.Snapshot()
 	state.RIB.Sort()
 	return state
 }

@@ -92,7 +92,11 @@ func walk(path Path, to netip.Addr, labels mpls.Stack) (paths []Path) {
 			return walk(path, to, labels)
 		}
 	}
-	for _, hop := range route.NextHops {
+	hops := r.alive.Forwarding(route)
+	if len(hops) == 0 {
+		return lost("the next hop has failed")
+	}
+	for _, hop := range hops {
 		step := Step{From: r.Port(hop.Interface), Labels: slices.Concat(hop.Labels, labels)}
 		if step.To = step.From.neighbor(hop.Gateway); step.To == nil {
 			return lost("nobody answers on " + hop.Interface)

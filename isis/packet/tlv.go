@@ -33,6 +33,7 @@ const (
 	codeIPv4RouterID    = 134
 	codeExtendedIPReach = 135
 	codeHostname        = 137
+	codeSRLG            = 138
 	codeIPv6RouterID    = 140
 	codeMTISReach       = 222
 	codeTopologies      = 229
@@ -82,6 +83,8 @@ func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 		return NarrowPrefixes{External: code == codeExternalReach, Prefixes: wire.List(r, readNarrowPrefix)}
 	case codeExtendedIPReach, codeMTIPReach, codeIPv6Reach, codeMTIPv6Reach:
 		return decodePrefixes(code, r)
+	case codeSRLG:
+		return decodeSRLG(r)
 	case codeCapability:
 		return decodeCapability(r)
 	case codeLANNeighbors, codePadding, codeThreeWay:

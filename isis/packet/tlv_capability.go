@@ -1,6 +1,7 @@
 package packet
 
 import (
+	"fmt"
 	"iter"
 	"net/netip"
 
@@ -53,6 +54,7 @@ const (
 	subSRCapability = 2
 	subAlgorithms   = 19
 	subLocalBlock   = 22
+	subNodeMSD      = 23
 )
 
 func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
@@ -61,6 +63,8 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 		return SRCapability{SRFlags(r.Uint8()), readLabelRanges(r)}
 	case subLocalBlock:
 		return LocalBlock{r.Uint8(), readLabelRanges(r)}
+	case subNodeMSD:
+		return NodeMSD(wire.List(r, func(r *wire.Reader) MSD { return MSD{r.Uint8(), r.Uint8()} }))
 	case subAlgorithms:
 		return Algorithms(wire.List(r, func(r *wire.Reader) Algorithm { return Algorithm(r.Uint8()) }))
 	case subIPv4SourceID:
@@ -69,4 +73,27 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 		return SourceRouterID{r.IPv6()}
 	}
 	return nil
+}
+
+// MSD is one limit on the depth of SIDs (RFC 8491 2).
+type MSD struct {
+	Type  uint8 `json:"type"`
+	Value uint8 `json:"value"`
+}
+
+// BaseMPLSImposition is the MSD type for the labels that a router can put on a packet.
+const BaseMPLSImposition = 1
+
+func (m MSD) String() string { return fmt.Sprintf("type %d depth %d", m.Type, m.Value) }
+
+// NodeMSD lists a router's limits.
+type NodeMSD []MSD
+
+func (NodeMSD) kind() kind { return kind{subNodeMSD, "node-msd"} }
+
+func (t NodeMSD) appendTo(b []byte) []byte {
+	for _, m := range t {
+		b = append(b, m.Type, m.Value)
+	}
+	return b
 }

@@ -23,8 +23,13 @@ var implemented = []struct {
 	{"ietf-segment-routing", nil},
 	{"ietf-segment-routing-common", []string{"sid-last-hop-behavior"}},
 	{"ietf-segment-routing-mpls", []string{"mapping-server", "protocol-srgb"}},
-	{"ietf-isis", []string{"admin-control", "ietf-spf-delay", "lsp-refresh", "maximum-area-addresses", "nlpid-control", "te-rid"}},
-	{"ietf-isis-sr-mpls", nil},
+	{"ietf-bfd-types", []string{"client-base-cfg-parms", "single-minimum-interval"}},
+	{"ietf-bfd", nil},
+	{"ietf-bfd-ip-sh", nil},
+	{"ietf-isis", []string{
+		"admin-control", "bfd", "fast-reroute", "ietf-spf-delay", "lfa", "lsp-refresh", "maximum-area-addresses", "nlpid-control", "remote-lfa", "te-rid",
+	}},
+	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 	{"segue", nil},
 	{"segue-deviations", nil},
 }

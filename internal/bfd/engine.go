@@ -1,0 +1,153 @@
+package bfd
+
+import (
+	"log/slog"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/iface"
+)
+
+// linger is how long a session that nobody wants goes on, so that the neighbour hears why it ends.
+const linger = 3 * time.Second
+
+// Packet is a control packet for a neighbour.
+type Packet struct {
+	To   iface.Neighbor
+	Data []byte
+}
+
+// Output is the work that Poll leaves to its caller.
+type Output struct {
+	Failed  []iface.Exit // paths that were up and are not
+	Packets []Packet
+	Retired []iface.Exit // sessions that are gone, and need their sockets no more
+	Wake    time.Time
+}
+
+// Engine is all the sessions of a router.
+type Engine struct {
+	random   *rand.Rand
+	log      *slog.Logger
+	sessions []*session
+	byID     map[uint32]*session
+	failed   []iface.Exit
+}
+
+// New returns an engine without sessions.
+func New(random *rand.Rand, log *slog.Logger) *Engine {
+	return &Engine{random: random, log: log, byID: map[uint32]*session{}}
+}
+
+// Watch has sessions run to exactly those of the neighbours that ask for one. Where protocols
+// share a neighbour, they share its session and the fastest timers (RFC 5882 4.1).
+func (e *Engine) Watch(now time.Time, neighbors []iface.Neighbor) {
+	wanted := map[*session]bool{}
+	for _, n := range neighbors {
+		if !n.BFD.Enabled() {
+			continue
+		}
+		s := e.find(func(s *session) bool { return s.Index == n.Index && s.Gateway == n.Gateway })
+		if s == nil {
+			s = e.add(now)
+		} else if wanted[s] {
+			n.BFD = iface.BFD{MinTX: min(n.BFD.MinTX, s.BFD.MinTX), MinRX: min(n.BFD.MinRX, s.BFD.MinRX), Multiplier: min(n.BFD.Multiplier, s.BFD.Multiplier)}
+		}
+		if s.Neighbor, s.retireAt, wanted[s] = n, (time.Time{}), true; s.State == AdminDown {
+			s.setState(now, Down, NoDiagnostic)
+		}
+	}
+	for _, s := range e.sessions {
+		if !wanted[s] && s.retireAt.IsZero() {
+			// One that has failed keeps saying so, or the neighbour would take the failure for a decision.
+			if s.retireAt = now.Add(linger); s.State != Down {
+				s.setState(now, AdminDown, AdministrativelyDown)
+			}
+		}
+	}
+}
+
+func (e *Engine) find(match func(*session) bool) *session {
+	if at := slices.IndexFunc(e.sessions, match); at >= 0 {
+		return e.sessions[at]
+	}
+	return nil
+}
+
+func (e *Engine) add(now time.Time) *session {
+	s := &session{Status: Status{State: Down, RemoteState: Down, Created: now}, remote: control{minRX: time.Microsecond}}
+	for s.Discriminator == 0 || e.byID[s.Discriminator] != nil {
+		s.Discriminator = e.random.Uint32()
+	}
+	e.sessions, e.byID[s.Discriminator] = append(e.sessions, s), s
+	return s
+}
+
+// Receive handles a UDP payload that arrived on an interface.
+func (e *Engine) Receive(now time.Time, index int, from netip.Addr, ttl int, data []byte) {
+	c, valid := decode(data)
+	s := e.byID[c.yours]
+	if c.yours == 0 {
+		// RFC 5881 6: on a point-to-point link the source address does not matter.
+		s = e.find(func(s *session) bool {
+			return s.Index == index && s.retireAt.IsZero() && (s.Gateway == from || s.PointToPoint && s.Gateway.Is4() == from.Is4())
+		})
+	}
+	switch {
+	case s == nil:
+	case !valid || ttl != TTL || s.Index != index: // RFC 5881 5
+		s.Invalid++
+	case s.retireAt.IsZero():
+		before := s.State
+		e.report(s, before, s.receive(now, c))
+		s.negotiate()
+	}
+}
+
+func (e *Engine) report(s *session, before State, failed bool) {
+	switch {
+	case failed:
+		e.failed = append(e.failed, s.Exit)
+		e.log.Warn("BFD session down", "interface", s.Interface, "neighbor", s.Gateway, "reason", s.Diagnostic)
+	case s.State == Up && before != Up:
+		e.log.Info("BFD session up", "interface", s.Interface, "neighbor", s.Gateway)
+	}
+}
+
+// Poll runs the timers that are due and returns what there is to do.
+func (e *Engine) Poll(now time.Time) (out Output) {
+	e.sessions = slices.DeleteFunc(e.sessions, func(s *session) bool {
+		if clock.Due(s.retireAt, now) {
+			delete(e.byID, s.Discriminator)
+			out.Retired = append(out.Retired, s.Exit)
+		}
+		return clock.Due(s.retireAt, now)
+	})
+	for _, s := range e.sessions {
+		if s.expire(now) {
+			e.report(s, Up, true)
+		}
+		s.negotiate()
+		for _, data := range s.due(now, e.random) {
+			out.Packets = append(out.Packets, Packet{s.Neighbor, data})
+		}
+		if out.Wake = clock.Earliest(out.Wake, s.expiry(), s.retireAt); s.periodic() {
+			out.Wake = clock.Earliest(out.Wake, s.sendAt)
+		}
+	}
+	out.Failed, e.failed = e.failed, nil
+	return out
+}
+
+// Snapshot returns the sessions that a protocol wants.
+func (e *Engine) Snapshot() (sessions []Status) {
+	for _, s := range e.sessions {
+		if s.retireAt.IsZero() {
+			sessions = append(sessions, s.Status)
+		}
+	}
+	return sessions
+}

@@ -1,0 +1,164 @@
+package show
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/netip"
+	"strings"
+	"time"
+
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/tilfa"
+)
+
+// Protection is a row of show frr: one next hop of a route or an Adj-SID, and its repair.
+type Protection struct {
+	Prefix   netip.Prefix `json:"prefix,omitzero"`
+	AdjSID   mpls.Label   `json:"adj_sid,omitempty"`
+	Instance string       `json:"instance"`
+	Primary  NextHop      `json:"primary"`
+	Kind     string       `json:"kind"`
+	Covers   []string     `json:"covers"`
+	Metric   uint32       `json:"metric,omitempty"`
+	Repair   []NextHop    `json:"repair"`
+	Segments []Segment    `json:"segments"`
+	Reason   string       `json:"reason,omitempty"`
+}
+
+// Segment is one step of a repair list.
+type Segment struct {
+	Type string `json:"type"` // node or adjacency
+	From string `json:"from"`
+	To   string `json:"to"`
+}
+
+func (s Segment) String() string {
+	if s.Type == "node" {
+		return s.To
+	}
+	return s.From + ">" + s.To
+}
+
+// Coverage counts the prefixes that are learnt from other routers.
+type Coverage struct {
+	Prefixes  int `json:"prefixes"`
+	Protected int `json:"protected"`
+	Link      int `json:"link"`
+	Node      int `json:"node"`
+	SRLG      int `json:"srlg"`
+}
+
+// FastReroute is the whole of show frr.
+type FastReroute struct {
+	Coverage Coverage     `json:"coverage"`
+	Repairs  []Protection `json:"repairs"`
+}
+
+func (c *Coverage) add(covers spf.Cover) {
+	c.Prefixes++
+	for cover, count := range map[spf.Cover]*int{0xff: &c.Protected, spf.CoverLink: &c.Link, spf.CoverNode: &c.Node, spf.CoverSRLG: &c.SRLG} {
+		if covers&cover != 0 {
+			*count++
+		}
+	}
+}
+
+func protections(state *mgmt.State, route *rib.Route) (rows []Protection) {
+	for i, primary := range nextHops(state, route, route.NextHops) {
+		var repair rib.Repair
+		if i < len(route.Repairs) {
+			repair = route.Repairs[i]
+		}
+		row := Protection{
+			Prefix: route.Prefix, AdjSID: route.Label, Instance: route.Owner.Name, Primary: primary, Kind: repair.Kind.String(),
+			Covers: repair.Covers.Names(), Metric: repair.Metric, Repair: nextHops(state, route, repair.NextHops), Segments: []Segment{},
+		}
+		for _, s := range repair.Segments {
+			segment := Segment{"node", state.RouterName(route.Owner, s.From), state.RouterName(route.Owner, s.To)}
+			if s.Adjacency {
+				segment.Type = "adjacency"
+			}
+			row.Segments = append(row.Segments, segment)
+		}
+		if repair.Kind == tilfa.None {
+			row.Reason = repair.Reason.String()
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func fastReroute(state *mgmt.State, args []string) (report, error) {
+	wanted, err := prefixFilter(state, args)
+	if err != nil {
+		return nil, err
+	}
+	bareOnly := map[netip.Prefix]bool{} // prefixes whose labelled traffic has no repair
+	for _, route := range state.RIB.Routes {
+		bareOnly[route.FEC] = bareOnly[route.FEC] || route.FEC.IsValid() && !route.Local && route.Covers() == 0
+	}
+	view := FastReroute{Repairs: []Protection{}}
+	for _, route := range state.RIB.Routes {
+		if !route.Active || len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held || !wanted(route.Prefix) {
+			continue
+		}
+		if !route.IsLabel() {
+			view.Coverage.add(route.Covers())
+		}
+		for _, row := range protections(state, route.Route) {
+			if row.Reason == "" && bareOnly[route.Prefix] {
+				row.Reason = "IP traffic only: the repair cannot carry the prefix's label"
+			}
+			view.Repairs = append(view.Repairs, row)
+		}
+	}
+	return view, nil
+}
+
+// MarshalJSON implements report.
+func (v FastReroute) MarshalJSON() ([]byte, error) {
+	type plain FastReroute
+	return json.Marshal(plain(v))
+}
+
+func (v FastReroute) text() []byte {
+	c, via := v.Coverage, func(h NextHop) string { return h.Neighbor + " " + h.Interface }
+	headline := fmt.Sprintf("%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n\n",
+		c.Protected, c.Prefixes, 100*c.Protected/max(c.Prefixes, 1), c.Link, c.Node, c.SRLG)
+	return append([]byte(headline), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "KIND", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "REASON"}, func(r Protection) [][]string {
+		destination, hops := r.Prefix.String(), oneLine("", "")
+		if r.AdjSID != 0 {
+			destination = fmt.Sprint("adj-sid ", r.AdjSID)
+		}
+		for i, hop := range r.Repair {
+			hops = append(hops[:i], []string{via(hop), hop.Labels.String()})
+		}
+		return spread([]string{destination, via(r.Primary), r.Kind, strings.Join(r.Covers, ","), joined(r.Segments, " ")}, hops, r.Reason)
+	}, "No routes."}.text()...)
+}
+
+// BFDSession is a row of show bfd.
+type BFDSession struct {
+	Address     netip.Addr `json:"address"`
+	Interface   string     `json:"interface"`
+	State       string     `json:"state"`
+	RemoteState string     `json:"remote_state"`
+	Diagnostic  string     `json:"diagnostic"`
+	TXInterval  int64      `json:"tx_interval_us"`
+	Detection   int64      `json:"detection_time_us"`
+	Downs       uint32     `json:"downs"`
+}
+
+func bfdSessions(state *mgmt.State, _ []string) (report, error) {
+	var rows []BFDSession
+	for _, s := range state.BFD {
+		rows = append(rows, BFDSession{s.Gateway, s.Interface, s.State.String(), s.RemoteState.String(), s.Diagnostic.String(), s.TXInterval.Microseconds(), s.DetectionTime().Microseconds(), s.Downs})
+	}
+	duration := func(microseconds int64) string { return nonZero(time.Duration(microseconds) * time.Microsecond) }
+	return table[BFDSession]{rows, []string{"ADDRESS", "INTERFACE", "STATE", "REMOTE", "INTERVAL", "DETECTION", "DOWNS", "DIAGNOSTIC"}, func(r BFDSession) [][]string {
+		return oneLine(r.Address.String(), r.Interface, r.State, r.RemoteState, duration(r.TXInterval), duration(r.Detection), fmt.Sprint(r.Downs), r.Diagnostic)
+	}, "No BFD sessions."}, nil
+}

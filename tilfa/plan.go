@@ -1,0 +1,253 @@
+package tilfa
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/spf"
+)
+
+// anchor is the shortest segment list that delivers a packet to one router,
+// along a post-convergence path, with the rest of its stack on top.
+type anchor struct {
+	depth   int32 // the number of segments; negative if there is no list
+	hop     int32
+	segment Segment // the last, which starts at another anchor
+}
+
+// plan holds, for one failure and family, each node's anchor and its frontier:
+// the anchors from which it is safely reached.
+//
+// Going down a post-convergence path, an anchor that stops being safe never
+// becomes safe again. So a frontier is inherited from the parents', less the
+// anchors that are no longer safe and those that another beats in every way.
+type plan struct {
+	*failure
+	plane    Plane
+	family   iface.Family
+	search   spf.Search
+	gaps     gaps
+	anchors  []anchor
+	frontier [][]spf.NodeID
+	done     []bool
+}
+
+// steer gives TI-LFA repairs to the targets that can have one for this failure.
+func (c *Computer) steer(f *failure, targets []target) {
+	var needed iface.FamilySet
+	for _, t := range targets {
+		needed[t.family] = !c.equalCost(f, t) && (!t.adjacency || f.cover&spf.CoverNode == 0) || needed[t.family]
+	}
+	if needed == (iface.FamilySet{}) {
+		return
+	}
+	var hops []*spf.Hop
+	for index := range c.network.Hops() {
+		if hop := &c.network.Hops()[index]; f.spares(hop) {
+			hops = append(hops, hop)
+		}
+	}
+	p := &c.plan
+	p.failure, p.plane = f, c.plane
+	p.search.Around(f.area, hops, f.blocks)
+	for _, family := range iface.Families {
+		if !needed[family] {
+			continue
+		}
+		p.grow(family, c.network.Hops())
+		for _, t := range targets {
+			switch {
+			case t.family != family || t.repair.Kind != None:
+			case t.adjacency:
+				c.repairAdjacency(t)
+			default:
+				c.repairPrefix(t)
+			}
+		}
+	}
+}
+
+func (p *plan) grow(family iface.Family, hops []spf.Hop) {
+	size := p.area.Len()
+	p.family, p.anchors, p.done = family, slices.Grow(p.anchors[:0], size)[:size], append(p.done[:0], make([]bool, size)...)
+	p.frontier = append(p.frontier, make([][]spf.NodeID, max(0, size-len(p.frontier)))...)
+	for node := range size {
+		p.anchors[node], p.frontier[node] = anchor{depth: -1}, p.frontier[node][:0]
+	}
+	p.gaps.survey(p.plane, p.area, family, &p.search)
+	for index := range hops {
+		if hop := &hops[index]; p.spares(hop) && hop.Exits[family] != nil && hop.Metric == p.search.Distance[hop.Node] && p.anchors[hop.Node].depth < 0 {
+			p.anchors[hop.Node] = anchor{hop: int32(index)}
+		}
+	}
+	p.done[p.area.Root()] = true
+	for _, node := range p.search.Order {
+		if p.done[node] = true; !p.area.Key(node).LAN {
+			p.anchorByNodeSegment(node)
+		}
+		if p.anchors[node].depth >= 0 {
+			p.admit(node, node)
+		}
+		for _, edge := range p.area.Edges(node) {
+			if p.leads(node, edge) {
+				p.descend(node, edge)
+			}
+		}
+	}
+}
+
+// leads reports whether an edge is on a post-convergence path.
+func (p *plan) leads(from spf.NodeID, edge spf.Edge) bool {
+	return onPath(&p.search, from, edge) && !p.done[edge.To] && p.area.Transit(from) && !p.blocks(from, edge)
+}
+
+func (p *plan) descend(node spf.NodeID, edge spf.Edge) {
+	for _, from := range p.frontier[node] {
+		if p.safe(from, edge.To, p.search.Distance[edge.To]-p.search.Distance[from]) {
+			p.admit(edge.To, from)
+		}
+	}
+	if p.anchors[node].depth < 0 {
+		return
+	}
+	if !p.area.Key(edge.To).LAN {
+		p.anchorByAdjacency(Segment{node, edge.To, edge.Link})
+		return
+	}
+	for _, beyond := range p.area.Edges(edge.To) {
+		if p.leads(edge.To, beyond) {
+			p.anchorByAdjacency(Segment{node, beyond.To, edge.Link})
+		}
+	}
+}
+
+func (p *plan) extended(segment Segment) anchor {
+	return anchor{p.anchors[segment.From].depth + 1, p.anchors[segment.From].hop, segment}
+}
+
+func (p *plan) anchorByAdjacency(segment Segment) {
+	if own, longer := &p.anchors[segment.To], p.extended(segment); own.depth < 0 || p.compare(longer, *own) < 0 {
+		if p.plane.HasAdjacency(p.area, segment, p.family) {
+			*own = longer
+		}
+	}
+}
+
+func (p *plan) anchorByNodeSegment(node spf.NodeID) {
+	slot, ok := p.plane.NodePrefix(p.area, node, p.family)
+	if !ok {
+		return
+	}
+	for _, from := range p.frontier[node] {
+		if own, longer := &p.anchors[node], p.extended(Segment{from, node, NodeSegment}); (own.depth < 0 || p.compare(longer, *own) < 0) && p.gaps.carries(from, node, slot) {
+			*own = longer
+		}
+	}
+}
+
+// compare prefers the shorter list, then a node segment, which outlives a
+// flap and keeps ECMP. The rest makes the choice independent of node IDs.
+func (p *plan) compare(a, b anchor) int {
+	if a.depth != b.depth {
+		return int(a.depth - b.depth)
+	}
+	return cmp.Or(cmp.Compare(min(a.segment.Link, 0), min(b.segment.Link, 0)), p.compareNodes(a.segment.From, b.segment.From), cmp.Compare(a.segment.Link, b.segment.Link))
+}
+
+// compareNodes prefers the nearer anchor, and then the lower key.
+func (p *plan) compareNodes(a, b spf.NodeID) int {
+	return cmp.Or(cmp.Compare(p.anchors[a].depth, p.anchors[b].depth), cmp.Compare(p.search.Distance[a], p.search.Distance[b]), cmp.Compare(p.area.Key(a).ID, p.area.Key(b).ID))
+}
+
+// beats reports whether anchor a serves everything downstream that b does, and is preferred.
+func (p *plan) beats(a, b spf.NodeID) bool {
+	if p.anchors[a].depth > p.anchors[b].depth {
+		return false
+	}
+	better := false
+	for i := range p.hazards {
+		slackA, slackB := uint64(p.search.Distance[a])+p.hazards[i].reach(a), uint64(p.search.Distance[b])+p.hazards[i].reach(b)
+		if slackA < slackB {
+			return false
+		}
+		better = better || slackA > slackB
+	}
+	return (better || p.compareNodes(a, b) <= 0) && p.gaps.noMore(a, b)
+}
+
+// admit adds an anchor to a node's frontier, unless one there beats it.
+func (p *plan) admit(node, candidate spf.NodeID) {
+	kept := p.frontier[node][:0]
+	for _, other := range p.frontier[node] {
+		if other == candidate || p.beats(other, candidate) {
+			return
+		}
+	}
+	for _, other := range p.frontier[node] {
+		if !p.beats(candidate, other) {
+			kept = append(kept, other)
+		}
+	}
+	p.frontier[node] = append(kept, candidate)
+}
+
+func (c *Computer) repairAdjacency(t target) {
+	p := &c.plan
+	switch neighbor := p.hop.Node; {
+	case p.search.Distance[neighbor] == spf.Unreachable:
+	case p.anchors[neighbor].depth < 0:
+		t.repair.Reason = NoSegments
+	default:
+		c.accept(t, neighbor, p.search.Distance[neighbor], false)
+	}
+}
+
+// repairPrefix takes the best anchor from which the prefix is safely reached.
+// One that can carry the prefix's own segment serves labelled traffic too, and so comes first.
+func (c *Computer) repairPrefix(t target) {
+	p := &c.plan
+	d := c.destination(p.area, t.slot)
+	metric := d.distance(p.search.Distance)
+	if metric == spf.Unreachable {
+		return
+	}
+	best, bestCarried := spf.NoNode, false
+	consider := func(end spf.NodeID) {
+		if p.anchors[end].depth < 0 || !p.safeToPrefix(end, d, metric-p.search.Distance[end]) {
+			return
+		}
+		carried := p.gaps.carriesToPrefix(&p.search, end, d, t.slot)
+		if best == spf.NoNode || carried && !bestCarried || carried == bestCarried && p.compareNodes(end, best) < 0 {
+			best, bestCarried = end, carried
+		}
+	}
+	for _, a := range d.route.Advertisers {
+		if d.attracts(a) && spf.Add(p.search.Distance[a.Node], a.Metric) == metric {
+			consider(a.Node)
+			for _, end := range p.frontier[a.Node] {
+				consider(end)
+			}
+		}
+	}
+	if best == spf.NoNode {
+		t.repair.Reason = NoSegments
+		return
+	}
+	c.accept(t, best, metric, bestCarried)
+}
+
+func (c *Computer) accept(t target, end spf.NodeID, metric uint32, carried bool) {
+	p := &c.plan
+	last := p.anchors[end]
+	if !c.fits(int(last.depth), carried) {
+		t.repair.Reason = TooDeep
+		return
+	}
+	start := len(c.segments)
+	for a := last; a.depth > 0; a = p.anchors[a.segment.From] {
+		c.segments = append(c.segments, a.segment)
+	}
+	slices.Reverse(c.segments[start:])
+	*t.repair = Repair{Kind: TILFA, Covers: p.cover, Carried: carried, Metric: metric, Hops: c.indexes[last.hop:][:1], Segments: c.segments[start:]}
+}

@@ -1,13 +1,12 @@
 package isis
 
 import (
-	"cmp"
+	"fmt"
 	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/spf"
 )
 
 func (in *Instance) typeFlags() packet.LSPFlags {
@@ -19,12 +18,17 @@ func (in *Instance) typeFlags() packet.LSPFlags {
 
 // describe returns what each of our LSPs at a level should say.
 func (in *Instance) describe(l *level) map[packet.LSPID]content {
-	wanted := map[packet.LSPID]content{}
-	add := func(node packet.NodeID, f *packet.Fragmenter, firstFlags packet.LSPFlags) {
-		for number, body := range f.Bodies() {
-			wanted[node.LSP(uint8(number))] = content{in.typeFlags() | firstFlags, body}
+	wanted, layouts := map[packet.LSPID]content{}, map[packet.NodeID]layout{}
+	var leftOut []item
+	add := func(node packet.NodeID, first packet.TLVs, items []item, firstFlags packet.LSPFlags) {
+		bodies, next, rest := l.layouts[node].pack(in.config.LSPSize, first, items)
+		for number, body := range bodies {
+			if number == 0 || len(body) > 0 {
+				wanted[node.LSP(uint8(number))] = content{in.typeFlags() | firstFlags, body}
+			}
 			firstFlags = 0
 		}
+		layouts[node], leftOut = next, append(leftOut, rest...)
 	}
 	var flags packet.LSPFlags
 	if in.config.Overload {
@@ -32,79 +36,67 @@ func (in *Instance) describe(l *level) map[packet.LSPID]content {
 	} else if l.number == packet.Level1 && in.derived.attached && in.runs(packet.Level2) {
 		flags |= packet.LSPAttached
 	}
-	add(packet.NodeID{System: in.systemID}, in.describeRouter(l), flags)
+	add(packet.NodeID{System: in.systemID}, in.describeSelf(l), in.describeRouter(l), flags)
 	for _, c := range in.circuits {
 		if c.dis[l.number].won {
-			add(c.dis[l.number].lan, in.describeLAN(c, l), 0)
+			add(c.dis[l.number].lan, nil, in.describeLAN(c, l), 0)
 		}
 	}
+	l.layouts = layouts
+	in.reportLeftOut(l, leftOut)
 	return wanted
 }
 
+func (in *Instance) reportLeftOut(l *level, items []item) {
+	var prefixes []netip.Prefix
+	for _, i := range items {
+		if i.prefix.IsValid() {
+			prefixes = append(prefixes, i.prefix)
+		}
+	}
+	if prefixes = slices.Compact(prefixes); len(items) > 0 && (len(prefixes) == 0 || !slices.Equal(prefixes, l.leftOut)) {
+		in.Log.Error("entries do not fit in 256 LSPs and are not advertised: raise lsp-mtu",
+			"level", l.number, "entries", len(items), "prefixes", prefixes[:min(len(prefixes), 10)])
+	}
+	l.leftOut = prefixes
+}
+
 // describeLAN makes the pseudonode LSP (ISO 10589 7.3.8, 7.3.10).
-func (in *Instance) describeLAN(c *circuit, l *level) *packet.Fragmenter {
+func (in *Instance) describeLAN(c *circuit, l *level) []item {
 	links := []packet.Neighbor{{ID: packet.NodeID{System: in.systemID}}}
 	for _, a := range c.adjacencies {
 		if a.upAt(l.number) {
 			links = append(links, packet.Neighbor{ID: packet.NodeID{System: a.SystemID}})
 		}
 	}
-	f := packet.NewFragmenter(in.config.LSPSize)
-	in.packLinks(f, l, links)
-	return f
+	return linkItems(in.config.MetricStyle[l.number], links)
 }
 
-func (in *Instance) describeRouter(l *level) *packet.Fragmenter {
-	prefixes := in.prefixesAt(l.number)
-	f, leftOut := in.packRouter(l, prefixes)
-	if len(leftOut) > 0 {
-		// What the network already relies on keeps its place; newcomers go without.
-		rank := map[netip.Prefix]int{}
-		for i, prefix := range l.advertised {
-			rank[prefix] = i - len(l.advertised)
-		}
-		slices.SortStableFunc(prefixes, func(a, b spf.Prefix) int { return cmp.Compare(rank[a.Prefix], rank[b.Prefix]) })
-		f, leftOut = in.packRouter(l, prefixes)
-	}
-	if len(leftOut) > 0 && !slices.Equal(leftOut, l.leftOut) {
-		in.Log.Error("prefixes do not fit in 256 LSPs and are not advertised: raise lsp-mtu",
-			"level", l.number, "count", len(leftOut), "first", leftOut[:min(len(leftOut), 10)])
-	}
-	l.leftOut, l.advertised = leftOut, l.advertised[:0]
-	for _, p := range prefixes {
-		if len(leftOut) > 0 && leftOut[0] == p.Prefix {
-			leftOut = leftOut[1:]
-		} else {
-			l.advertised = append(l.advertised, p.Prefix)
-		}
-	}
-	return f
-}
-
-func (in *Instance) packRouter(l *level, prefixes []spf.Prefix) (f *packet.Fragmenter, leftOut []netip.Prefix) {
+func (in *Instance) describeSelf(l *level) packet.TLVs {
 	areas := in.config.Areas
 	if l.number == packet.Level2 && in.runs(packet.Level1) {
 		areas = mergeAreas(areas, in.derived.areas, in.config.MaxAreas)
 	}
-	f = packet.NewFragmenter(in.config.LSPSize)
-	for _, tlv := range slices.Concat(identityTLVs(in.config, areas, in.families(), in.routerIDs), in.addressTLVs()) {
-		f.Add(tlv) // Config.MinLSPSize sees to it that these fit
-	}
-	if in.config.Levels == packet.BothLevels {
-		for _, capability := range in.derived.capabilities[l.number] {
-			f.Add(capability)
+	return slices.Concat(identityTLVs(in.config, areas, in.families(), in.routerIDs), in.addressTLVs())
+}
+
+func (in *Instance) describeRouter(l *level) []item {
+	style := in.config.MetricStyle[l.number]
+	items, others := linkItems(style, in.links(l.number)), in.srlgTLVs(l.number)
+	for _, capability := range in.derived.capabilities[l.number] {
+		if in.config.Levels == packet.BothLevels {
+			others = append(others, capability)
 		}
 	}
-	in.packLinks(f, l, in.links(l.number))
-	for _, tlv := range in.srlgTLVs(l.number) {
-		f.Add(tlv)
+	for _, tlv := range others {
+		items = append(items, item{subject{name: string(packet.Value(tlv))}, tlv})
 	}
-	for _, p := range prefixes {
-		if !packPrefix(f, in.config.MetricStyle[l.number], p) {
-			leftOut = append(leftOut, p.Prefix)
+	for _, p := range in.prefixesAt(l.number) {
+		for _, tlv := range prefixTLVs(style, p) {
+			items = append(items, item{subject{prefix: p.Prefix}, tlv})
 		}
 	}
-	return f, leftOut
+	return items
 }
 
 // families returns what the router forwards: what any of its circuits does.
@@ -220,18 +212,18 @@ func (in *Instance) linkIdentity(c *circuit) (tlvs packet.TLVs) {
 	return packet.TLVs{ids}
 }
 
-func (in *Instance) packLinks(f *packet.Fragmenter, l *level, links []packet.Neighbor) {
-	style, fit := in.config.MetricStyle[l.number], true
+func linkItems(style MetricStyle, links []packet.Neighbor) (items []item) {
+	seen := map[packet.NodeID]int{}
 	for _, link := range links {
+		seen[link.ID]++
+		about := subject{name: fmt.Sprint(link.ID, seen[link.ID])}
 		if style.Narrow {
 			narrow := packet.NarrowNeighbor{ID: link.ID, Metrics: packet.NewNarrowMetrics(link.Metric, false)}
-			fit = f.Add(packet.NarrowNeighbors{Neighbors: []packet.NarrowNeighbor{narrow}}) && fit
+			items = append(items, item{about, packet.NarrowNeighbors{Neighbors: []packet.NarrowNeighbor{narrow}}})
 		}
 		if style.Wide {
-			fit = f.Add(packet.Neighbors{Neighbors: []packet.Neighbor{link}}) && fit
+			items = append(items, item{about, packet.Neighbors{Neighbors: []packet.Neighbor{link}}})
 		}
 	}
-	if !fit {
-		in.Log.Error("adjacencies do not fit in 256 LSPs and are not advertised: raise lsp-mtu", "level", l.number)
-	}
+	return items
 }

@@ -11,7 +11,7 @@
 //	interface.go   circuits, as configuration and kernel state make them
 //	hello.go       sending hellos; adjacency.go receiving them; election.go the DIS
 //	flood.go       LSPs; sync.go CSNPs and PSNPs; lsdb.go storing and ageing
-//	advertise.go   what our LSPs say; originate.go their sequence numbers
+//	advertise.go   what our LSPs say; layout.go in which fragment; originate.go their sequence numbers
 //	sr.go          Segment Routing; protect.go what fast reroute and BFD need
 //
 // A Decider computes. It takes the Jobs that Poll returns, reduces the changed

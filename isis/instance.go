@@ -79,6 +79,11 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 	in.now = now
 	in.chooseRouterIDs(config, interfaces)
 	systemID, idle := identify(config, in.routerIDs[iface.IPv4])
+	if systemID != in.systemID && idle == "" {
+		for _, number := range bothLevels {
+			in.withdraw(in.levels[number])
+		}
+	}
 	if systemID != in.systemID || idle != "" {
 		in.leave()
 	}
@@ -146,6 +151,18 @@ func (in *Instance) Listening() (indexes []int) {
 		}
 	}
 	return indexes
+}
+
+// Converged reports whether the instance has heard what its neighbours know, and computed with it.
+func (in *Instance) Converged(now time.Time) bool {
+	for _, c := range in.circuits {
+		for _, number := range bothLevels {
+			if c.floods(number) && !c.flooding[number].heardCSNP && !c.dis[number].won {
+				return false
+			}
+		}
+	}
+	return in.backoff.Next.IsZero() && now.Sub(in.backoff.LastEvent) > time.Second
 }
 
 // Receive handles a frame. The instance keeps no reference to it.

@@ -31,11 +31,12 @@ type circuit struct {
 
 // flooding is one level's update process on a circuit (ISO 10589 7.3.15).
 type flooding struct {
-	queue   lsdb.Queue[packet.LSPID]        // the SRM flags
-	pending map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
-	sendAt  time.Time                       // no LSP goes out before this
-	psnpAt  time.Time
-	csnpAt  time.Time
+	queue     lsdb.Queue[packet.LSPID]        // the SRM flags
+	pending   map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
+	sendAt    time.Time                       // no LSP goes out before this
+	psnpAt    time.Time
+	csnpAt    time.Time
+	heardCSNP bool
 }
 
 func (c *circuit) passive() bool { return c.config.Passive || c.link != nil && c.link.Loopback }
@@ -90,6 +91,8 @@ func (in *Instance) updateCircuit(c *circuit, config *InterfaceConfig, link *ifa
 	if reason := c.mustClose(&next); reason != "" {
 		in.closeCircuit(c, reason)
 	}
+	// LSPs that were too large may fit now, and the next CSNP may be due sooner.
+	resync := c.open && (link.MTU > c.link.MTU || config.CSNPInterval < c.config.CSNPInterval)
 	c.config, c.link, c.levels, c.families, c.problem = config, link, next.levels, next.families, next.problem
 	if c.problem != "" || c.passive() {
 		return
@@ -103,6 +106,11 @@ func (in *Instance) updateCircuit(c *circuit, config *InterfaceConfig, link *ifa
 	c.open = true
 	in.recheckAdjacencies(c)
 	in.helloSoon(c)
+	for _, number := range bothLevels {
+		if resync && c.floods(number) {
+			in.startSync(c, in.levels[number])
+		}
+	}
 }
 
 func (in *Instance) diagnose(c *circuit) string {

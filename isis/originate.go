@@ -21,8 +21,11 @@ type origination struct {
 	refreshAt time.Time
 	resumeAt  time.Time // the earliest end of a suspension
 
-	advertised []netip.Prefix // in the order they were packed
-	leftOut    []netip.Prefix // those that did not fit
+	layouts map[packet.NodeID]layout
+	leftOut []netip.Prefix // those that did not fit
+
+	disputes   int // times that our LSPs were replaced by others, in close succession
+	disputedAt time.Time
 }
 
 type ownLSP struct {
@@ -129,11 +132,40 @@ func (in *Instance) supersedeOwn(l *level, theirs packet.Summary) (superseded bo
 	if order <= 0 && !confused(theirs, ours) && !expiresEarly {
 		return false
 	}
-	if !own.reissue && theirs.Purged() {
-		l.counters.OwnLSPPurges++
-	} else if !own.reissue {
-		l.counters.SequencesSkipped++
+	if !own.reissue {
+		in.countDispute(l, theirs)
 	}
 	own.sequence, own.reissue, l.stale = max(own.sequence, theirs.Sequence), true, true
 	return true
+}
+
+func (in *Instance) countDispute(l *level, theirs packet.Summary) {
+	if theirs.Purged() {
+		l.counters.OwnLSPPurges++
+	} else {
+		l.counters.SequencesSkipped++
+	}
+	// After a restart it happens once or twice for each fragment.
+	const suspicious, reminder = 5, 100
+	if theirs.ID != (packet.NodeID{System: in.systemID}).LSP(0) {
+		return
+	}
+	if in.now.Sub(l.disputedAt) > time.Minute {
+		l.disputes = 0
+	}
+	if l.disputes, l.disputedAt = l.disputes+1, in.now; l.disputes%reminder == suspicious {
+		in.Log.Error("another router keeps replacing our LSP: it has the same system ID", "system-id", in.systemID, "level", l.number)
+	}
+}
+
+// withdraw purges our LSPs at once, before the router goes on under another system ID.
+func (in *Instance) withdraw(l *level) {
+	for _, id := range slices.Sorted(maps.Keys(l.own)) {
+		in.purge(l, packet.Summary{ID: id, Sequence: l.own[id].sequence})
+		for _, c := range in.circuits {
+			if c.floods(l.number) {
+				in.sendLSP(c, l, l.db.Get(id))
+			}
+		}
+	}
 }

@@ -92,19 +92,17 @@ func (in *Instance) prefixesAt(number packet.Level) []spf.Prefix {
 	return in.connected(number)
 }
 
-func packPrefix(f *packet.Fragmenter, style MetricStyle, p spf.Prefix) (fit bool) {
+func prefixTLVs(style MetricStyle, p spf.Prefix) (tlvs packet.TLVs) {
 	ipv6 := p.Prefix.Addr().Is6()
 	if !ipv6 && style.Narrow {
 		narrow := packet.NarrowPrefix{Prefix: p.Prefix, Metrics: packet.NewNarrowMetrics(p.Metric, hasExternalMetric(p.Rank))}
-		if !f.Add(packet.NarrowPrefixes{External: p.External, Prefixes: []packet.NarrowPrefix{narrow}}) {
-			return false
-		}
+		tlvs = append(tlvs, packet.NarrowPrefixes{External: p.External, Prefixes: []packet.NarrowPrefix{narrow}})
 	}
-	if !ipv6 && !style.Wide {
-		return true
+	if ipv6 || style.Wide {
+		wide := packet.Prefix{Prefix: p.Prefix, Metric: p.Metric, External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
+		tlvs = append(tlvs, packet.Prefixes{IPv6: ipv6, Prefixes: []packet.Prefix{wide}})
 	}
-	wide := packet.Prefix{Prefix: p.Prefix, Metric: p.Metric, External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
-	return f.Add(packet.Prefixes{IPv6: ipv6, Prefixes: []packet.Prefix{wide}})
+	return tlvs
 }
 
 func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
@@ -139,7 +137,7 @@ func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
 	return tlvs
 }
 
-// readPrefix is the inverse of packPrefix, for a wide advertisement. algorithms is what its advertiser supports.
+// readPrefix is the inverse of prefixTLVs, for a wide advertisement. algorithms is what its advertiser supports.
 func readPrefix(number packet.Level, wide packet.Prefix, algorithms []spf.Algorithm) spf.Prefix {
 	p := spf.Prefix{Prefix: wide.Prefix.Masked(), Metric: wide.Metric, Rank: rank(number, wide.Down), External: wide.External}
 	var origin spf.PrefixOrigin

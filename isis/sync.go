@@ -52,6 +52,7 @@ func (in *Instance) receiveSNP(c *circuit, snp *packet.SNP) {
 	if !snp.Complete() {
 		return
 	}
+	c.flooding[l.number].heardCSNP = true
 	for _, id := range l.db.Between(snp.First, snp.Last) { // (c)
 		if !listed[id] && live(l.db.Get(id)) != nil {
 			c.flooding[l.number].send(id)

@@ -1,6 +1,7 @@
 package mgmt
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -37,7 +38,7 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 		Name: protocol.At("name").Text(), Enabled: v.At("enabled").Bool(), Levels: readLevels(v.At("level-type")),
 		Hostname: s.hostname.Text(), Overload: v.At("overload/status").Bool(), Preference: isisPreference,
 		RouterIDs: [2]netip.Addr{s.routerID, readAddress(v.At("mpls/te-rid/ipv6-router-id"))},
-		Families:  iface.FamilySet{true, true},
+		Families:  readInstanceFamilies(v),
 		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v),
 	}
 	if id := v.At("mpls/te-rid/ipv4-router-id"); id.Exists() {
@@ -46,9 +47,7 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 	if id, err := packet.ParseSystemID(v.At("system-id").Text()); err == nil {
 		config.SystemID = &id
 	}
-	for _, entry := range v.Each("address-families/address-family-list") {
-		config.Families[readFamily(entry)] = entry.At("enabled").Text() != "false"
-	}
+
 	readAreas(v, config)
 	readMetricStyles(v, config)
 	readLSPParameters(v, config)
@@ -56,6 +55,16 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 		config.Interfaces = append(config.Interfaces, readISISInterface(entry, v, config, s))
 	}
 	return config
+}
+
+// readInstanceFamilies returns the families that are listed and not disabled. A list that only disables leaves the others on.
+func readInstanceFamilies(v tree.View) iface.FamilySet {
+	listed, allowed := iface.FamilySet{}, iface.FamilySet{true, true}
+	for _, entry := range v.Each("address-families/address-family-list") {
+		family, on := readFamily(entry), entry.At("enabled").Text() != "false"
+		listed[family], allowed[family] = on, on
+	}
+	return cmp.Or(listed, allowed)
 }
 
 func readFamily(entry tree.View) iface.Family {

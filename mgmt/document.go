@@ -1,6 +1,7 @@
 package mgmt
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"io/fs"
@@ -71,7 +72,11 @@ func newDocument(name string, root *tree.Node) (*Document, error) {
 }
 
 // Encode returns the canonical form, which Parse reads back.
-func (d *Document) Encode(format Format) []byte { return tree.Encode(d.root, format) }
+func (d *Document) Encode(format Format) []byte {
+	var encoded bytes.Buffer
+	_ = tree.Encode(&encoded, d.root, format) // a buffer does not fail
+	return encoded.Bytes()
+}
 
 // Set gives a leaf a value or adds one to a leaf-list. For a container or a
 // list entry the value is YAML or JSON, and is merged in.

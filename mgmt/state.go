@@ -2,6 +2,7 @@ package mgmt
 
 import (
 	"cmp"
+	"io"
 	"math"
 	"net/netip"
 	"slices"
@@ -49,12 +50,12 @@ func (s *State) RouterName(owner *rib.Owner, key spf.Key) string {
 	return s.Directory(owner.Name).Name(isis.NodeID(key).System)
 }
 
-// Get returns the operational datastore (RFC 8342 5.3), or the part of it at a
+// Get writes the operational datastore (RFC 8342 5.3), or the part of it at a
 // path with the ancestors of that part. Only that part is built.
-func (d *Document) Get(state *State, path string, format Format) ([]byte, error) {
+func (d *Document) Get(out io.Writer, state *State, path string, format Format) error {
 	want, fault := tree.ParsePath(path)
 	if fault != nil {
-		return nil, fault
+		return fault
 	}
 	root := d.root.Clone()
 	root.AddDefaults()
@@ -73,7 +74,7 @@ func (d *Document) Get(state *State, path string, format Format) ([]byte, error)
 	writeSegmentRouting(routing.At("segment-routing/sr-mpls"), state)
 	root.Normalize()
 	root.Keep(want)
-	return tree.Encode(root, format), nil
+	return tree.Encode(out, root, format)
 }
 
 func number[T ~int | ~uint8 | ~uint16 | ~uint32 | ~uint64](n T) string {

@@ -29,7 +29,7 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 		writeLevelCounters(w.At("system-counters/level", number(level.Level)), level.Counters)
 		if database := w.At("database/levels", number(level.Level)); database.Wanted() {
 			for _, record := range level.Database.Sorted() {
-				writeLSP(database.Add("lsp", record.Key.String()), record, s.Now)
+				database.Add("lsp", record.Key.String()).Later(func(w tree.Writer) { writeLSP(w, record, s.Now) })
 			}
 			for _, prefix := range level.LeftOut {
 				database.Set("unadvertised-prefix", prefix.String())
@@ -46,7 +46,7 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 	writeISISProtection(w, owner, state)
 	for _, route := range state.RIB.Routes {
 		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner {
-			writeISISRoute(routes.Add("route", route.Prefix.String()), route.Route)
+			routes.Add("route", route.Prefix.String()).Later(func(w tree.Writer) { writeISISRoute(w, route.Route) })
 		}
 	}
 }

@@ -28,9 +28,7 @@ type neighborList struct {
 }
 
 func writeLSP(w tree.Writer, record *isis.Record, now time.Time) {
-	if !w.Wanted() {
-		return
-	}
+
 	summary, tlvs := isis.Summarize(record, now), record.Value.TLVs()
 	w.Set("sequence", number(summary.Sequence))
 	w.Set("checksum", number(summary.Checksum))

@@ -19,7 +19,7 @@ func writeRIBs(w tree.Writer, config *Config, state *State) {
 		routes := table.At("routes")
 		for _, entry := range state.RIB.Routes {
 			if routes.Wanted() && !entry.IsLabel() && entry.Usable() && iface.FamilyOf(entry.Prefix.Addr()) == family {
-				writeRoute(routes.Add("route"), unicastModules[family], entry, state)
+				routes.Add("route").Later(func(w tree.Writer) { writeRoute(w, unicastModules[family], entry, state) })
 			}
 		}
 	}

@@ -63,7 +63,7 @@ func writeSegmentRouting(w tree.Writer, state *State) {
 	table := w.At("label-table")
 	for _, route := range state.RIB.Routes {
 		if table.Wanted() && route.IsLabel() && route.Active {
-			writeLabelRoute(table.Add("entry", number(route.Label)), route.Route)
+			table.Add("entry", number(route.Label)).Later(func(w tree.Writer) { writeLabelRoute(w, route.Route) })
 		}
 	}
 }

@@ -75,11 +75,9 @@ func (n *Network) Compute() (full bool) {
 	}
 	if full {
 		n.sets = newHopSets(len(n.hops))
-		first := 0
 		for _, area := range n.areas {
-			area.growTree(first)
+			area.grow(&area.Tree, nil)
 			area.stale = false
-			first += len(area.hops)
 		}
 	}
 	for slot := range n.Routes {

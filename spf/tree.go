@@ -19,9 +19,15 @@ func filled[T any](s []T, n int, value T) []T {
 	return s
 }
 
-// growTree computes the area's tree. Its hops start at index first among the network's.
-func (a *Area) growTree(first int) {
-	t, sets := &a.Tree, &a.network.sets
+// TreeAvoiding returns the shortest paths that pass through none of some nodes. It must follow Compute.
+func (a *Area) TreeAvoiding(avoid func(NodeID) bool) *Tree {
+	t := &Tree{}
+	a.grow(t, avoid)
+	return t
+}
+
+func (a *Area) grow(t *Tree, avoid func(NodeID) bool) {
+	sets := &a.network.sets
 	t.Distance = filled(t.Distance, a.Len(), Unreachable)
 	t.Hops = filled(t.Hops, a.Len(), 0)
 	if a.root == NoNode {
@@ -42,14 +48,14 @@ func (a *Area) growTree(first int) {
 		t.queue.push(distance, to, a.vertices[to].key.LAN)
 	}
 	t.Distance[a.root] = 0
-	for i := range a.hops {
-		if hop := &a.network.hops[first+i]; hop.Node != NoNode {
-			relax(hop.Node, hop.Metric, singleHop(first+i))
+	for i := range a.network.hops {
+		if hop := &a.network.hops[i]; hop.Area == a && hop.Node != NoNode {
+			relax(hop.Node, hop.Metric, singleHop(i))
 		}
 	}
 	for len(t.queue) > 0 {
 		distance, id := t.queue.pop()
-		if v := &a.vertices[id]; distance == t.Distance[id] && v.transit {
+		if v := &a.vertices[id]; distance == t.Distance[id] && v.transit && (avoid == nil || !avoid(id)) {
 			for _, edge := range v.edges {
 				relax(edge.To, Add(distance, edge.Metric), t.Hops[id])
 			}

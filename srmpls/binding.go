@@ -39,6 +39,7 @@ type Domain struct {
 	// Bindings is set by Bind, in order of Slot.
 	Bindings []Binding
 	starts   []int32 // where each slot's bindings start
+	reaches  []*reach
 }
 
 // Of returns the bindings of the prefix in a slot.
@@ -133,7 +134,7 @@ func compareSIDs(a, b spf.SID) int {
 // collect lists the distinct SIDs of every reachable prefix. The same SID from
 // several routers is anycast, and is listed once.
 func (d *Domain) collect() {
-	d.Bindings, d.starts = d.Bindings[:0], d.starts[:0]
+	d.Bindings, d.starts, d.reaches = d.Bindings[:0], d.starts[:0], nil
 	if d.Config == nil {
 		return
 	}

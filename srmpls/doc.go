@@ -3,6 +3,6 @@
 //	config.go      which SIDs this router advertises
 //	pool.go        the SRLB; adjacency.go the Adj-SIDs taken from it
 //	binding.go     every Prefix-SID's incoming label, and collisions
-//	label.go       the label that a given router expects
+//	label.go       the label that a given router expects; reach.go whether it gets there
 //	plane.go       repair lists as labels
 package srmpls

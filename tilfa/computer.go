@@ -53,7 +53,7 @@ func (c *Computer) Run(network *spf.Network, plane Plane) {
 	c.network, c.plane, c.segments = network, plane, c.segments[:0]
 	c.listTargets()
 	for _, area := range network.Areas() {
-		c.searches.reset(area)
+		c.searches.reset(area, plane)
 		for index := range network.Hops() {
 			if hop := &network.Hops()[index]; hop.Area == area && hop.Node != spf.NoNode && hop.Protection.Enabled() {
 				c.protect(hop, c.targets[index])
@@ -181,7 +181,9 @@ func (c *Computer) equalCost(f *failure, t target) bool {
 	}
 	var clear []int32
 	for _, index := range primaries {
-		if hop := &c.network.Hops()[index]; f.spares(hop) && hop.Exits[t.family] != nil && f.safeToPrefix(hop.Node, d, d.route.Metric-hop.Metric) {
+		hop := &c.network.Hops()[index]
+		if f.spares(hop) && hop.Exits[t.family] != nil && f.safeToPrefix(hop.Node, d, d.route.Metric-hop.Metric) &&
+			(!c.plane.HasSegment(t.slot) || c.searches.carries(hop.Node, t.family, d, t.slot)) {
 			clear = append(clear, index)
 		}
 	}

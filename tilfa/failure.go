@@ -3,6 +3,7 @@ package tilfa
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/spf"
 )
 
@@ -12,9 +13,41 @@ type searches struct {
 	to, from map[spf.NodeID]*spf.Search
 	pool     []*spf.Search
 	used     int
+
+	plane   Plane
+	limited iface.FamilySet // whether any router is
+	gaps    map[gapsKey]*gaps
 }
 
-func (s *searches) reset(area *spf.Area) {
+type gapsKey struct {
+	node   spf.NodeID
+	family iface.Family
+}
+
+// carries reports whether a prefix's segment gets there by the shortest paths from a router.
+func (s *searches) carries(from spf.NodeID, family iface.Family, d destination, slot int) bool {
+	if !s.limited[family] {
+		return s.plane.HasSegment(slot)
+	}
+	return s.gapsFrom(from, family).carriesToPrefix(s.From(from), from, d, slot)
+}
+
+func (s *searches) gapsFrom(node spf.NodeID, family iface.Family) *gaps {
+	key := gapsKey{node, family}
+	if s.gaps[key] == nil {
+		s.gaps[key] = &gaps{}
+		s.gaps[key].survey(s.plane, s.area, family, s.From(node))
+	}
+	return s.gaps[key]
+}
+
+func (s *searches) reset(area *spf.Area, plane Plane) {
+	s.plane, s.limited, s.gaps = plane, iface.FamilySet{}, map[gapsKey]*gaps{}
+	for node := range spf.NodeID(area.Len()) {
+		for _, family := range iface.Families {
+			s.limited[family] = s.limited[family] || area.Node(node) != nil && !area.Key(node).LAN && plane.Limited(area, node, family)
+		}
+	}
 	s.area, s.to, s.from, s.used = area, map[spf.NodeID]*spf.Search{}, map[spf.NodeID]*spf.Search{}, 0
 }
 

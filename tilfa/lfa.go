@@ -16,7 +16,7 @@ type alternates struct {
 	*Computer
 	link, node *failure
 	candidates []int32 // the hops that may be used
-	gaps       gaps
+
 }
 
 func (c *Computer) newAlternates(hop *spf.Hop) *alternates {
@@ -63,7 +63,6 @@ func offer(t target, r Repair) {
 func (a *alternates) onward(targets []target, family iface.Family, end spf.NodeID, lead Repair) {
 	area := a.link.area
 	search := a.searches.From(end)
-	a.gaps.survey(a.plane, area, family, search)
 	for _, t := range targets {
 		if t.family != family || t.repair.Kind == EqualCost {
 			continue
@@ -78,7 +77,7 @@ func (a *alternates) onward(targets []target, family iface.Family, end spf.NodeI
 		if t.adjacency || !a.node.safeToPrefix(end, d, cost) { // inequality 3
 			r.Covers &^= spf.CoverNode
 		}
-		r.Metric, r.Carried = spf.Add(lead.Metric, cost), a.gaps.carriesToPrefix(search, end, d, t.slot)
+		r.Metric, r.Carried = spf.Add(lead.Metric, cost), a.searches.carries(end, family, d, t.slot)
 		if a.fits(len(r.Segments), r.Carried) {
 			offer(t, r)
 		}
@@ -128,13 +127,13 @@ func (a *alternates) tunnels(family iface.Family) (tunnels []Repair) {
 	for _, index := range a.candidates {
 		hop := &a.network.Hops()[index]
 		search := a.searches.From(hop.Node)
-		a.gaps.survey(a.plane, area, family, search)
+
 		for _, node := range search.Order {
 			inP := node != hop.Node && node != area.Root() && a.link.safe(hop.Node, node, search.Distance[node])
 			if hop.Exits[family] == nil || !inP || !area.Transit(node) || !a.link.safe(node, neighbor, toNeighbor[node]) {
 				continue
 			}
-			if slot, ok := a.plane.NodePrefix(area, node, family); !ok || !a.gaps.carries(hop.Node, node, slot) {
+			if slot, ok := a.plane.NodePrefix(area, node, family); !ok || !a.searches.gapsFrom(hop.Node, family).carries(hop.Node, node, slot) {
 				continue
 			}
 			r := Repair{Kind: RemoteLFA, Covers: spf.CoverLink, Metric: spf.Add(hop.Metric, search.Distance[node]), Hops: a.indexes[index:][:1], Segments: []Segment{{hop.Node, node, NodeSegment}}}

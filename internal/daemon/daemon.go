@@ -77,7 +77,7 @@ func Run(ctx context.Context, options Options) error {
 	}
 
 	var running sync.WaitGroup
-	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run} {
+	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.sweepWhenConverged} {
 		running.Go(func() { loop(ctx) })
 	}
 	go d.sockets.Read(d.enqueue)

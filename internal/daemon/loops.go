@@ -117,6 +117,33 @@ func (d *daemon) runRouting(ctx context.Context) {
 	}
 }
 
+// sweepWhenConverged lets the routes of a killed daemon carry traffic until this one knows which it still wants.
+func (d *daemon) sweepWhenConverged(ctx context.Context) {
+	const least, most, step = 3 * time.Second, time.Minute, 250 * time.Millisecond
+	converged, start := make(chan bool, 1), time.Now()
+	for wait := time.After(least); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-wait:
+			d.events.Put(func(now time.Time) { converged <- d.protocols.Converged(now) })
+		case ready := <-converged:
+			if wait = time.After(step); ready || time.Since(start) > most {
+				// Once Routing answers with no work waiting, the FIB has been handed all its routes.
+				done := make(chan struct{})
+				d.work.Put(func(*router.Routing) { close(done) })
+				select {
+				case <-done:
+					_, _ = ask(ctx, d.ribRequests)
+					d.fib.Sweep()
+				case <-ctx.Done():
+				}
+				return
+			}
+		}
+	}
+}
+
 // hostUpdate asks for the interfaces to be looked at again, perhaps with a new configuration.
 type hostUpdate struct {
 	config  *mgmt.Config

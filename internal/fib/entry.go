@@ -23,22 +23,28 @@ func ourProtocol(number uint8) bool { return number == unix.RTPROT_ISIS }
 type slot struct {
 	rib.Destination
 	metric uint32 // zero for a label
+	tos    uint8  // zero in all of ours
 }
 
 func slotOf(destination rib.Destination) slot {
 	if destination.IsLabel() {
 		return slot{Destination: destination}
 	}
-	return slot{destination, routeMetric}
+	return slot{Destination: destination, metric: routeMetric}
+}
+
+func standbyOf(destination rib.Destination) slot {
+	return slot{Destination: destination, metric: standbyMetric}
 }
 
 // expected reports whether segue would ever use the slot.
-func (s slot) expected() bool { return s == slotOf(s.Destination) || s.metric == standbyMetric }
+func (s slot) expected() bool { return s == slotOf(s.Destination) || s == standbyOf(s.Destination) }
 
 // forwarding is the content of a kernel route. One without next hops pops its label and delivers locally.
 type forwarding struct {
 	protocol uint8
 	nextHops []rib.NextHop
+	copies   int  // how many routes of ours a dump found in the slot
 	unknown  bool // a write failed, and the route matches nothing
 }
 

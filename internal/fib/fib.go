@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -12,8 +13,7 @@ import (
 )
 
 const (
-	// startGrace lets the routes of a killed daemon carry traffic while this one learns which it still wants.
-	startGrace = 5 * time.Second
+
 	// settleDelay gathers a burst of outside changes into one reading of the tables.
 	settleDelay = 50 * time.Millisecond
 	retryDelay  = 5 * time.Second
@@ -26,6 +26,8 @@ type FIB struct {
 	changes   *mailbox.Box[rib.Change]
 	urgent    *mailbox.Box[news]
 	disturbed *mailbox.Box[struct{}]
+	rivals    *mailbox.Box[slot]
+	sweeping  atomic.Bool
 	questions chan chan map[rib.Destination]string
 }
 
@@ -42,7 +44,10 @@ func Open(log *slog.Logger) (*FIB, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &FIB{newTable(k, log), k, mailbox.New[rib.Change](), mailbox.New[news](), mailbox.New[struct{}](), make(chan chan map[rib.Destination]string)}
+	f := &FIB{
+		table: newTable(k, log), kernel: k, changes: mailbox.New[rib.Change](), urgent: mailbox.New[news](),
+		disturbed: mailbox.New[struct{}](), rivals: mailbox.New[slot](), questions: make(chan chan map[rib.Destination]string),
+	}
 	return f, f.table.reconcile(false)
 }
 
@@ -69,6 +74,7 @@ func (f *FIB) switchOver() {
 // applyChanges looks up between chunks, so that a switch-over never waits for a whole table.
 func (f *FIB) applyChanges() {
 	const chunk = 512
+	f.table.yield(f.rivals.Take())
 	for changes := range slices.Chunk(f.changes.Take(), chunk) {
 		f.switchOver()
 		f.table.apply(changes)
@@ -78,6 +84,12 @@ func (f *FIB) applyChanges() {
 // Recheck has the kernel's tables read again. When a link or an address goes,
 // the kernel drops IPv4 routes without a word.
 func (f *FIB) Recheck() { f.disturbed.Put(struct{}{}) }
+
+// Sweep removes what an earlier run left and this one does not want. Until then such routes stay.
+func (f *FIB) Sweep() {
+	f.sweeping.Store(true)
+	f.Recheck()
+}
 
 // Notes says how the kernel differs, for each route that it does not have as computed.
 func (f *FIB) Notes(ctx context.Context) map[rib.Destination]string {
@@ -93,12 +105,14 @@ func (f *FIB) Notes(ctx context.Context) map[rib.Destination]string {
 // Run serves until the context ends, and then removes all our routes.
 func (f *FIB) Run(ctx context.Context) {
 	defer f.kernel.close()
-	go f.kernel.watch(f.Recheck)
+	go f.kernel.watch(f.Recheck, func(s slot) { f.rivals.Put(s) })
 	var settled, retry <-chan time.Time
-	grace := time.After(startGrace)
+
 	reconcile := func() {
+		sweep := f.sweeping.Load()
 		f.switchOver()
-		if err := f.table.reconcile(grace == nil); err != nil {
+		f.applyChanges()
+		if err := f.table.reconcile(sweep); err != nil {
 			f.table.log.Error("cannot read the kernel's routes", "error", err)
 			retry = time.After(retryDelay)
 		}
@@ -106,9 +120,11 @@ func (f *FIB) Run(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
+			f.table.yield(f.rivals.Take())
 			clear(f.table.routes)
-			grace = nil
-			reconcile()
+			if err := f.table.reconcile(true); err != nil {
+				f.table.log.Error("cannot remove the routes", "error", err)
+			}
 			return
 		case <-f.urgent.Ready():
 			f.switchOver()
@@ -124,9 +140,8 @@ func (f *FIB) Run(ctx context.Context) {
 		case <-settled:
 			settled = nil
 			reconcile()
-		case <-grace:
-			grace = nil
-			reconcile()
+		case <-f.rivals.Ready():
+			f.applyChanges()
 		case <-retry:
 			if retry = nil; len(f.table.failed) > 0 || f.kernel.hasMPLS() {
 				reconcile()

@@ -88,17 +88,18 @@ func (b *buffer) message(w *write, sequence uint32) {
 		}
 	}
 	var flags uint32
-	if len(w.nextHops) == 1 {
+	if len(w.nextHops) == 1 && w.operation != remove {
 		flags = w.hopFlags(w.nextHops[0])
 	}
-	*b = native.AppendUint32(append(*b, family, length, 0, 0, unix.RT_TABLE_MAIN, w.protocol, scope, routeType), flags)
+	*b = native.AppendUint32(append(*b, family, length, 0, w.tos, unix.RT_TABLE_MAIN, w.protocol, scope, routeType), flags)
 	if w.IsLabel() {
 		b.labels(unix.RTA_DST, w.Label)
 	} else {
 		b.address(unix.RTA_DST, w.Prefix.Addr())
 		b.uint32(unix.RTA_PRIORITY, w.metric)
 	}
-	if w.operation != remove {
+	// IPv6 merges another program's route into ours as one more next hop, so ours are deleted by name.
+	if w.operation != remove || w.Prefix.Addr().Is6() && len(w.nextHops) > 0 {
 		b.nextHops(w)
 	}
 	native.PutUint32((*b)[start:], uint32(len(*b)-start))
@@ -183,7 +184,7 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 	if family >= 0 {
 		s.Prefix = iface.Family(family).Default()
 	}
-	f.protocol = header.Protocol
+	s.tos, f.protocol = header.Tos, header.Protocol
 	f.nextHops = []rib.NextHop{parseNextHop(0, header.Flags, data[unix.SizeofRtMsg:])}
 	for kind, value := range records(data[unix.SizeofRtMsg:]) {
 		switch {

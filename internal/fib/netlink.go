@@ -67,8 +67,9 @@ func (k *netlinkKernel) ignoreOwnWrites() error {
 	})
 }
 
-// watch calls disturbed when someone else touches our routes or their slots, until close.
-func (k *netlinkKernel) watch(disturbed func()) {
+// watch calls disturbed when someone else touches our routes, and rival when
+// a route of theirs comes or goes in a slot that we might use, until close.
+func (k *netlinkKernel) watch(disturbed func(), rival func(slot)) {
 	for {
 		messages, _, err := k.monitor.Receive()
 		if errors.Is(err, unix.ENOBUFS) {
@@ -80,8 +81,10 @@ func (k *netlinkKernel) watch(disturbed func()) {
 			if message.Header.Type != unix.RTM_NEWROUTE && message.Header.Type != unix.RTM_DELROUTE {
 				continue
 			}
-			if s, f, ok := parseRoute(message.Data); ok && (ourProtocol(f.protocol) || s.expected()) {
+			if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
 				disturbed()
+			} else if ok && s.expected() {
+				rival(s)
 			}
 		}
 	}
@@ -204,6 +207,7 @@ func (k *netlinkKernel) dumpFamily(family, protocol uint8, routes map[slot]forwa
 				return parseError(message)
 			}
 			if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
+				f.copies = routes[s].copies + 1
 				routes[s] = f
 			}
 		}

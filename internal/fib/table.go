@@ -57,7 +57,7 @@ func (t *table) wanted(s slot) (forwarding, wish) {
 		if f.nextHops = t.alive.Forwarding(route); len(f.nextHops) == 0 && !route.Local {
 			return f, asItIs
 		}
-	case s.metric != standbyMetric:
+	case !s.expected():
 		return f, vacant
 	case route.RepairsPending:
 		return f, asItIs
@@ -101,7 +101,7 @@ func (t *table) apply(changes []rib.Change) {
 	}
 	for _, change := range changes {
 		if !change.IsLabel() {
-			t.stage(slot{change.Destination, standbyMetric})
+			t.stage(standbyOf(change.Destination))
 		}
 	}
 	t.flush()
@@ -134,6 +134,19 @@ func (t *table) switchOver(transitions []rib.Transition, failures []iface.Exit) 
 		}
 		t.flush()
 	}
+}
+
+// yield takes our route out of each slot where another program has added or removed one, and
+// tries to create it again. Were they to share a slot, a replace could hit the wrong one.
+func (t *table) yield(slots []slot) {
+	for _, s := range slots {
+		if have, present := t.installed[s]; present {
+			t.batch = append(t.batch, write{slot: s, forwarding: have, operation: remove})
+			delete(t.installed, s)
+		}
+		t.stage(s)
+	}
+	t.flush()
 }
 
 func (t *table) stagePrimary(destination rib.Destination) {
@@ -218,14 +231,18 @@ func (t *table) reconcile(sweep bool) error {
 			delete(t.failed, s)
 		}
 	}
-	for s := range found {
+	for s, f := range found {
+		if f.copies > 1 {
+			t.batch = append(t.batch, slices.Repeat([]write{{slot: s, forwarding: forwarding{protocol: f.protocol}, operation: remove}}, f.copies)...)
+			delete(t.installed, s)
+		}
 		if ours := t.routes[s.Destination] != nil; !ours && sweep || ours && !s.expected() {
 			t.stage(s)
 		}
 	}
 	for destination := range t.routes {
 		if t.stagePrimary(destination); !destination.IsLabel() {
-			t.stage(slot{destination, standbyMetric})
+			t.stage(standbyOf(destination))
 		}
 	}
 	t.flush()

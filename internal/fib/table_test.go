@@ -171,7 +171,7 @@ func TestSwitchOverAndBack(t *testing.T) {
 		}
 	}
 	fib.apply(changes)
-	if standby := k.routes[slot{changes[0].Destination, standbyMetric}]; len(k.routes) != 3 || standby.nextHops[0].Labels.String() != "16009/16001" {
+	if standby := k.routes[standbyOf(changes[0].Destination)]; len(k.routes) != 3 || standby.nextHops[0].Labels.String() != "16009/16001" {
 		t.Fatalf("the kernel has %v", k.routes)
 	}
 	fib.switchOver(nil, []iface.Exit{*via("10.0.1.2").Exit})
@@ -186,7 +186,7 @@ func TestSwitchOverAndBack(t *testing.T) {
 
 	// Without its labels a repair list would send the packet back to us.
 	k.switching, k.pushing = false, false
-	if reconcile(t, fib, true); k.routes[slot{changes[0].Destination, standbyMetric}].nextHops != nil {
+	if reconcile(t, fib, true); k.routes[standbyOf(changes[0].Destination)].nextHops != nil {
 		t.Error("a standby was installed without its labels")
 	}
 }

@@ -35,9 +35,8 @@ type addressID struct {
 }
 
 type setting struct {
-	index    int // of the interface, which may come back under its name
-	value    int
-	original int
+	value, usual int
+	hostWide     bool
 }
 
 // New returns a host that has not been touched.
@@ -82,7 +81,7 @@ func Prepare(configs []iface.Config) error {
 func wantedSettings(configs []iface.Config, table iface.Table, forward bool) map[Sysctl]setting {
 	wanted := map[Sysctl]setting{}
 	if forward {
-		wanted[IPv4Forwarding], wanted[IPv6Forwarding] = setting{value: 1}, setting{value: 1}
+		wanted[IPv4Forwarding], wanted[IPv6Forwarding] = setting{value: 1, hostWide: true}, setting{value: 1, hostWide: true}
 	}
 	labelled := HasMPLS()
 	for _, config := range configs {
@@ -90,9 +89,11 @@ func wantedSettings(configs []iface.Config, table iface.Table, forward bool) map
 		if link == nil {
 			continue
 		}
-		on := setting{index: link.Index, value: 1}
-		if config.NoIPv4Forwarding {
-			wanted[InterfaceSysctl("ipv4", link.Name, "forwarding")] = setting{index: link.Index}
+		on := setting{value: 1}
+		if forwarding := InterfaceSysctl("ipv4", link.Name, "forwarding"); config.NoIPv4Forwarding {
+			wanted[forwarding] = setting{value: 0, usual: 1}
+		} else if forward {
+			wanted[forwarding] = setting{value: 1, usual: 1}
 		}
 		if config.Routed && !link.Loopback {
 			// With this the kernel turns to a route's standby, or its other next hops, the moment carrier is lost.
@@ -102,32 +103,25 @@ func wantedSettings(configs []iface.Config, table iface.Table, forward bool) map
 		}
 		if config.Labelled && labelled {
 			// A label popped for local delivery comes round again on lo.
-			wanted[InterfaceSysctl("mpls", link.Name, "input")], wanted[InterfaceSysctl("mpls", "lo", "input")] = on, setting{value: 1}
+			wanted[InterfaceSysctl("mpls", link.Name, "input")], wanted[InterfaceSysctl("mpls", "lo", "input")] = on, setting{value: 1, hostWide: true}
 		}
 	}
 	return wanted
 }
 
-// syncSettings puts back what an interface had once it is no longer wanted. Forwarding stays on: others may need it.
+// syncSettings gives an interface its usual value back once no other is wanted. The host goes on forwarding: others may need it.
 func (h *Host) syncSettings(wanted map[Sysctl]setting, report func(string, error)) {
 	for name, old := range h.settings {
-		if _, keep := wanted[name]; !keep && old.index != 0 {
-			report("restore "+name.String(), name.Set(old.original))
+		if _, keep := wanted[name]; !keep && !old.hostWide {
+			report("restore "+name.String(), name.Set(old.usual))
 		}
 	}
 	// The host-wide ones go first, since they overwrite the interfaces'.
 	for _, hostWide := range []bool{true, false} {
 		for name, want := range wanted {
-			if hostWide != (want.index == 0) {
-				continue
+			if want.hostWide == hostWide {
+				report("set "+name.String(), name.Set(want.value))
 			}
-			if old, known := h.settings[name]; known && old.index == want.index {
-				want.original = old.original
-			} else {
-				want.original, _ = name.Get()
-			}
-			report("set "+name.String(), name.Set(want.value))
-			wanted[name] = want
 		}
 	}
 	h.settings = wanted

@@ -151,8 +151,8 @@ func (b *builder) ipRoute(s *Source, slot int) *Route {
 	}
 	sid, labelled := s.Pushed(slot)
 	for _, index := range s.Network.Members(path.Hops) {
-		// A neighbour that cannot take the label still takes plain IP (RFC 8660 2.10.1).
-		if hop := &s.Network.Hops()[index]; !labelled || !b.addLabelled(hop, path, sid) {
+		// Where the label cannot go, plain IP still can (RFC 8660 2.10.1).
+		if hop := &s.Network.Hops()[index]; !labelled || !s.Unbroken(path, sid, index) || !b.addLabelled(hop, path, sid) {
 			b.add(hop, iface.FamilyOf(path.Prefix.Addr()), nil)
 		}
 	}
@@ -164,8 +164,16 @@ func (b *builder) labelRoute(s *Source, binding srmpls.Binding) *Route {
 	r := b.start(s, Destination{Label: binding.Label})
 	r.FEC, r.Area = path.Prefix, path.Best.Area.ID
 	r.Local = path.Best.IsRoot() && srmpls.ArrivesLabelled(path, binding.SID)
-	for _, index := range s.Network.Members(path.Hops) {
-		b.addLabelled(&s.Network.Hops()[index], path, binding.SID)
+	// Where every path is broken the packet is passed on all the same: a later router may have LDP.
+	for _, unbroken := range [...]bool{true, false} {
+		for _, index := range s.Network.Members(path.Hops) {
+			if s.Unbroken(path, binding.SID, index) == unbroken {
+				b.addLabelled(&s.Network.Hops()[index], path, binding.SID)
+			}
+		}
+		if len(r.NextHops) > 0 {
+			break
+		}
 	}
 	return r
 }

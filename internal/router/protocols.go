@@ -101,6 +101,11 @@ func (p *Protocols) Listening() (indexes []int) {
 	return indexes
 }
 
+// Converged reports whether every instance has heard from its neighbours, and handed over its computation.
+func (p *Protocols) Converged(now time.Time) bool {
+	return !slices.ContainsFunc(p.isis, func(in *isisInstance) bool { return !in.engine.Converged(now) })
+}
+
 // Receive handles an Ethernet frame.
 func (p *Protocols) Receive(now time.Time, index int, data []byte) {
 	if frame, ok := packet.DecodeFrame(data); ok {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -48,20 +49,22 @@ type report interface {
 }
 
 // Render answers a request.
-func Render(state *mgmt.State, request Request) ([]byte, error) {
+func Render(w io.Writer, state *mgmt.State, request Request) error {
 	at := slices.IndexFunc(Views, func(v View) bool { return v.Name == request.View })
 	if at < 0 {
-		return nil, fmt.Errorf("the daemon has no view %q", request.View)
+		return fmt.Errorf("the daemon has no view %q", request.View)
 	}
 	r, err := Views[at].build(state, request.Args)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if !request.JSON {
-		return r.text(), nil
+		_, err = w.Write(r.text())
+		return err
 	}
-	encoded, err := json.MarshalIndent(r, "", "  ")
-	return append(encoded, '\n'), err
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(r)
 }
 
 // table is a report with one or more lines for each row.

@@ -52,7 +52,7 @@ func TestTsharkFindsNothingWrongInWhatWeSend(t *testing.T) {
 
 func get(t *testing.T, r *Router, format mgmt.Format) string {
 	t.Helper()
-	data, err := r.Config.Get(r.State(), "/", format)
+	data, err := r.Get("/", format)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -106,12 +106,12 @@ func TestOtherVendorsLSPsPassYanglint(t *testing.T) {
 
 func (s *stranger) show(view string, args ...string) string {
 	s.t.Helper()
-	var output []byte
+	var output bytes.Buffer
 	for _, asJSON := range []bool{true, false} {
-		var err error
-		if output, err = show.Render(s.router.State(), show.Request{View: view, Args: args, JSON: asJSON}); err != nil {
+		output.Reset()
+		if err := show.Render(&output, s.router.State(), show.Request{View: view, Args: args, JSON: asJSON}); err != nil {
 			s.t.Fatal(err)
 		}
 	}
-	return string(output)
+	return output.String()
 }

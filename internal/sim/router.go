@@ -191,3 +191,10 @@ func (r *Router) State() *mgmt.State {
 	state.RIB.Sort()
 	return state
 }
+
+// Get returns part of the operational datastore.
+func (r *Router) Get(path string, format mgmt.Format) ([]byte, error) {
+	var data bytes.Buffer
+	err := r.Config.Get(&data, r.State(), path, format)
+	return data.Bytes(), err
+}

@@ -65,14 +65,14 @@ var commands = map[string]func(s script, args []string) error{
 	"show": func(s script, args []string) error {
 		for _, view := range show.Views {
 			if rest, ok := strings.CutPrefix(strings.Join(args[1:], " "), view.Name); ok {
-				return s.print(show.Render(s.router(args[0]).State(), show.Request{View: view.Name, Args: strings.Fields(rest)}))
+				return show.Render(s.Stdout(), s.router(args[0]).State(), show.Request{View: view.Name, Args: strings.Fields(rest)})
 			}
 		}
 		return fmt.Errorf("no view %q", args[1:])
 	},
 	// get ROUTER PATH prints YAML.
 	"get": func(s script, args []string) error {
-		return s.print(s.router(args[0]).Config.Get(s.router(args[0]).State(), args[1], mgmt.YAML))
+		return s.router(args[0]).Config.Get(s.Stdout(), s.router(args[0]).State(), args[1], mgmt.YAML)
 	},
 	// log ROUTER prints what it has logged since the last time.
 	"log": func(s script, args []string) error {
@@ -91,6 +91,19 @@ var commands = map[string]func(s script, args []string) error{
 			}
 		}
 		return err
+	},
+	// steady DURATION ROUTER runs, and fails if the router loses a route meanwhile.
+	"steady": func(s script, args []string) error {
+		for end := s.Now.Add(parsed(s, time.ParseDuration, args[0])); s.Now.Before(end); {
+			before := maps.Clone(s.router(args[1]).FIB)
+			s.Run(5 * time.Millisecond)
+			for destination := range before {
+				if s.router(args[1]).FIB[destination] == nil {
+					return fmt.Errorf("%s went", destination)
+				}
+			}
+		}
+		return nil
 	},
 	// fresh lets the network settle, and checks that it is where a fresh start would be.
 	"fresh": func(s script, _ []string) error { return s.checkFresh() },
@@ -133,11 +146,6 @@ func (s script) router(name string) *Router {
 		s.Fatalf("no router %s", name)
 	}
 	return r
-}
-
-func (s script) print(output []byte, err error) error {
-	fmt.Fprintf(s.Stdout(), "%s", output)
-	return err
 }
 
 func (s script) commit(router string) func(*mgmt.Document, error) error {

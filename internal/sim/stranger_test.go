@@ -206,7 +206,7 @@ func TestAHostNameStaysText(t *testing.T) {
 	s := newStranger(t, "level-2")
 	s.flood(strangerID.LSP(0), 1, packet.Hostname("<b>\x1b[2J\t\xff"))
 	s.expect("isis neighbors", regexp.QuoteMeta(`<b>\x1b[2J\x09\xff`))
-	data, err := s.router.Config.Get(s.router.State(), "/", mgmt.XML)
+	data, err := s.router.Get("/", mgmt.XML)
 	if err != nil || !bytes.Contains(data, []byte(`<hostname>&lt;b&gt;\x1b[2J\x09\xff</hostname>`)) {
 		t.Errorf("%v in\n%s", err, data)
 	}

@@ -2,8 +2,8 @@ package packet
 
 import "bytes"
 
-// MaxFragments is the number of LSPs that one node can originate at a level.
-const MaxFragments = 256
+// LastFragment is the highest number that one of a node's LSPs can have.
+const LastFragment = 255
 
 // listLeads gives, for each TLV that is a list of entries, the bytes before the first entry.
 var listLeads = map[uint8]int{
@@ -12,58 +12,63 @@ var listLeads = map[uint8]int{
 	codeMTISReach: 2, codeMTIPReach: 2, codeMTIPv6Reach: 2,
 }
 
-// Fragmenter packs TLVs into as few LSP bodies as their order allows, joining
-// consecutive lists of one kind.
+// Fragmenter packs TLVs into LSP bodies, joining consecutive lists of one kind.
 type Fragmenter struct {
-	room    int
-	bodies  [][]byte
-	lastTLV int // where the last body's last TLV starts
-	scratch []byte
+	room      int
+	fragments []fragment
+	scratch   []byte
+}
+
+type fragment struct {
+	body    []byte
+	lastTLV int // where the last TLV starts
 }
 
 // NewFragmenter packs for LSPs of at most size bytes.
 func NewFragmenter(size int) *Fragmenter {
-	return &Fragmenter{room: size - LSPHeaderSize, bodies: [][]byte{nil}}
+	return &Fragmenter{room: size - LSPHeaderSize, fragments: make([]fragment, 1)}
 }
 
-// Add appends a TLV, and reports whether there was room for it.
-func (f *Fragmenter) Add(t TLV) bool {
+// Add puts a TLV in the first fragment from first to last that has room, and returns its number.
+func (f *Fragmenter) Add(t TLV, first, last uint8) (number uint8, fits bool) {
 	f.scratch = t.appendTo(f.scratch[:0])
-	code, value := t.kind().code, f.scratch
-	if f.join(code, value) {
-		return true
+	if len(f.scratch) > maxTLVValue || tlvHeaderSize+len(f.scratch) > f.room {
+		return 0, false
 	}
-	size := tlvHeaderSize + len(value)
-	if len(value) > maxTLVValue || size > f.room {
+	lead, isList := listLeads[t.kind().code]
+	for n := int(first); n <= int(last); n++ {
+		f.fragments = append(f.fragments, make([]fragment, max(0, n+1-len(f.fragments)))...)
+		if into := &f.fragments[n]; isList && into.join(t.kind().code, f.scratch, lead, f.room) || into.add(t.kind().code, f.scratch, f.room) {
+			return uint8(n), true
+		}
+	}
+	return 0, false
+}
+
+func (f *fragment) add(code uint8, value []byte, room int) bool {
+	if len(f.body)+tlvHeaderSize+len(value) > room {
 		return false
 	}
-	if len(f.bodies[len(f.bodies)-1])+size > f.room {
-		if len(f.bodies) == MaxFragments {
-			return false
-		}
-		f.bodies = append(f.bodies, nil)
-	}
-	body := &f.bodies[len(f.bodies)-1]
-	f.lastTLV = len(*body)
-	*body = append(append(*body, code, byte(len(value))), value...)
+	f.lastTLV, f.body = len(f.body), append(append(f.body, code, byte(len(value))), value...)
 	return true
 }
 
-func (f *Fragmenter) join(code uint8, value []byte) bool {
-	body := &f.bodies[len(f.bodies)-1]
-	last := (*body)[f.lastTLV:]
-	lead, isList := listLeads[code]
-	if !isList || len(last) == 0 || last[0] != code || !bytes.HasPrefix(last[tlvHeaderSize:], value[:lead]) {
-		return false
-	}
-	entries := value[lead:]
-	if int(last[1])+len(entries) > maxTLVValue || len(*body)+len(entries) > f.room {
+func (f *fragment) join(code uint8, value []byte, lead, room int) bool {
+	last, entries := f.body[f.lastTLV:], value[lead:]
+	if len(last) == 0 || last[0] != code || !bytes.HasPrefix(last[tlvHeaderSize:], value[:lead]) ||
+		int(last[1])+len(entries) > maxTLVValue || len(f.body)+len(entries) > room {
 		return false
 	}
 	last[1] += byte(len(entries))
-	*body = append(*body, entries...)
+	f.body = append(f.body, entries...)
 	return true
 }
 
-// Bodies returns the body of each fragment, from number zero on.
-func (f *Fragmenter) Bodies() [][]byte { return f.bodies }
+// Bodies returns the body of each fragment, from number zero on. Some may be empty.
+func (f *Fragmenter) Bodies() [][]byte {
+	bodies := make([][]byte, len(f.fragments))
+	for i := range bodies {
+		bodies[i] = f.fragments[i].body
+	}
+	return bodies
+}

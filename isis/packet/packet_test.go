@@ -166,7 +166,7 @@ func TestFragmenterKeepsEveryEntryInOrder(t *testing.T) {
 	var added, found []netip.Prefix
 	for addr := netip.MustParseAddr("10.0.0.0"); ; addr = addr.Next() {
 		prefix := netip.PrefixFrom(addr, 32)
-		if !f.Add(packet.Prefixes{Prefixes: []packet.Prefix{{Prefix: prefix}}}) {
+		if _, fits := f.Add(packet.Prefixes{Prefixes: []packet.Prefix{{Prefix: prefix}}}, 0, packet.LastFragment); !fits {
 			break
 		}
 		added = append(added, prefix)
@@ -182,7 +182,7 @@ func TestFragmenterKeepsEveryEntryInOrder(t *testing.T) {
 			}
 		}
 	}
-	if len(f.Bodies()) != packet.MaxFragments || !slices.Equal(added, found) {
+	if len(f.Bodies()) != 256 || !slices.Equal(added, found) {
 		t.Errorf("%d fragments hold %d of %d prefixes", len(f.Bodies()), len(found), len(added))
 	}
 }

@@ -49,43 +49,43 @@ type Router struct {
 	State func() (*mgmt.State, error)
 }
 
-func (r Router) answer(q Request) ([]byte, error) {
+// answer writes nothing unless the request is good.
+func (r Router) answer(w io.Writer, q Request) error {
 	switch q.Verb {
 	case Get, Show:
 		state, err := r.State()
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if q.Verb == Show {
-			return show.Render(state, q.View)
+			return show.Render(w, state, q.View)
 		}
-		return r.Store.Running().Get(state, q.Path, q.Format)
+		return r.Store.Running().Get(w, state, q.Path, q.Format)
 	case ShowConfig:
-		return r.Store.Running().Encode(q.Format), nil
+		_, err := w.Write(r.Store.Running().Encode(q.Format))
+		return err
 	case Apply:
-		return nil, r.Store.Update("apply "+q.Path, func(*mgmt.Document) (*mgmt.Document, error) { return mgmt.Parse(q.Path, q.Data) })
+		return r.Store.Update("apply "+q.Path, func(*mgmt.Document) (*mgmt.Document, error) { return mgmt.Parse(q.Path, q.Data) })
 	case Set:
-		return nil, r.Store.Update("set "+q.Path, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Set(q.Path, string(q.Data)) })
+		return r.Store.Update("set "+q.Path, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Set(q.Path, string(q.Data)) })
 	case Delete:
-		return nil, r.Store.Update("delete "+q.Path, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Delete(q.Path) })
+		return r.Store.Update("delete "+q.Path, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Delete(q.Path) })
 	}
-	return nil, fmt.Errorf("the daemon does not know the request %q: it is older than this command", q.Verb)
+	return fmt.Errorf("the daemon does not know the request %q: it is older than this command", q.Verb)
 }
 
 // ServeHTTP answers one request.
 func (r Router) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 	const maxRequest = 96 << 20 // the largest configuration, in base64
 	var q Request
-	var reply []byte
+
 	err := json.NewDecoder(http.MaxBytesReader(w, request.Body, maxRequest)).Decode(&q)
 	if err == nil {
-		reply, err = r.answer(q)
+		err = r.answer(w, q)
 	}
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
-		return
 	}
-	_, _ = w.Write(reply) // a client that has left needs no telling
 }
 
 // Listen opens the socket, in place of one that a killed daemon left.

@@ -3,6 +3,8 @@
 package kernel
 
 import (
+	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -47,6 +49,58 @@ func TestOutsideChangesAreUndone(t *testing.T) {
 	l.Expect("r1", "segue show route 10.255.0.3", "another program's route")
 	l.Run("r1", "ip route del blackhole 10.255.0.3/32 proto static metric 20")
 	l.Reaches("r1", "r3")
+
+	// Nor is one that is put beside ours.
+	l.Run("r1", "ip route prepend 10.255.0.3/32 via 10.0.1.99 proto static metric 20")
+	l.Run("r1", "ip -6 route append fd00::3/128 via fe80::99 dev to-r2 proto static metric 20")
+	l.Run("r1", "ip route prepend 10.255.0.2/32 via 10.0.1.99 proto isis metric 20")
+	l.Run("r1", "ip route add 192.0.2.0/24 tos 0x10 via 10.0.1.2 proto isis")
+	l.Expect("r1", "segue show route", `^10.255.0.3/32 .* another program's route`, `^fd00::3/128 .* another program's route`)
+	l.Expect("r1", "ip route", `^10.255.0.3 via 10.0.1.99 .* static`, `^10.255.0.2 .*via 10.0.1.2 `, `!10.255.0.2 via 10.0.1.99`, `!192.0.2.0`)
+	l.Expect("r1", "ip -6 route", `^fd00::3 via fe80::99 .* static`)
+}
+
+func TestASubnetWithoutCarrierIsReachedTheOtherWay(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "links: [r1 r2 r3, r1 r2]")
+	l.Reaches("r1", "r3")
+	l.Run("r1", "ip -n "+l.Namespace("_lans")+" link set lan1-1 down")
+	l.Expect("r1", "ip route get 10.0.1.3", `dev to-r2 `)
+}
+
+func TestForwardingFollowsTheConfigurationAcrossARestart(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "links: [r1 r2]")
+	const leaf, sysctl = "/interfaces/interface[name=to-r2]/ipv4/forwarding", "cat /proc/sys/net/ipv4/conf/to-r2/forwarding"
+	l.Run("r1", "segue set", leaf, "false")
+	l.Must(l.Stop(os.Kill, "r1"))
+	l.Must(l.Start(t.Context(), "r1"))
+	l.Expect("r1", sysctl, "0")
+	l.Run("r1", "segue delete", leaf)
+	l.Expect("r1", sysctl, "1")
+}
+
+func TestAStalledReaderHoldsUpNothing(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "links: [r1 r2]")
+	var batch strings.Builder
+	for i := range 2000 {
+		fmt.Fprintf(&batch, "address add 10.9.%d.%d/32 dev lo\n", i/250, i%250)
+	}
+	l.Run("r2", "ip -batch", testenv.Write(t, "addresses", []byte(batch.String())))
+	l.Expect("r1", routes, `^10.9.7.249 `)
+	// The reply is far larger than the socket holds, and all but its first byte is never read.
+	conn, err := net.Dial("unix", l.File("r1", "socket"))
+	l.Must(err)
+	defer conn.Close()
+	const request = `{"Verb": "get", "Path": "/", "Format": "json"}`
+	fmt.Fprintf(conn, "POST / HTTP/1.1\r\nHost: segue\r\nContent-Length: %d\r\n\r\n%s", len(request), request)
+	_, err = conn.Read(make([]byte, 1))
+	l.Must(err)
+	l.Run("r1", "segue set /system/hostname stalled")
+	l.Expect("r2", "segue show isis neighbors", `^stalled .* up `)
+	l.Run("r2", "ip address add 192.0.2.1/32 dev lo")
+	l.Expect("r1", routes, `^192.0.2.1 `)
 }
 
 func TestKillAChangedFileAndARestart(t *testing.T) {

@@ -86,7 +86,7 @@ func TestHoloISISRoutes(t *testing.T) {
 		t.Run(filepath.Base(dir), func(t *testing.T) {
 			t.Parallel()
 			for _, r := range buildHolo(t, dir).Routers {
-				ours, err := r.Config.Get(r.State(), "/routing/control-plane-protocols/control-plane-protocol/isis/local-rib", mgmt.JSON)
+				ours, err := r.Get("/routing/control-plane-protocols/control-plane-protocol/isis/local-rib", mgmt.JSON)
 				if err != nil {
 					t.Fatal(err)
 				}

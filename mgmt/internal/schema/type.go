@@ -99,9 +99,7 @@ func (t *Type) Parse(value string, form Form) (string, *ValueError) {
 	if form != Text && form != t.Form() {
 		return "", &ValueError{fmt.Sprintf("%s is %s", quote(value), form), "JSON writes this value as " + t.Form().String()}
 	}
-	if t.Base != "string" {
-		value = strings.TrimSpace(value)
-	}
+
 	if canonical, ok := t.canonical(value); ok {
 		return canonical, nil
 	}
@@ -153,7 +151,7 @@ func (t *Type) canonical(value string) (string, bool) {
 	if len(value) > 64 {
 		return "", false
 	}
-	n, ok := new(big.Int).SetString(value, 10)
+	n, ok := new(big.Int).SetString(strings.TrimSpace(value), 10)
 	return n.String(), ok && t.inRange(n)
 }
 

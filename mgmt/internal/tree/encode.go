@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"fmt"
+	"io"
 	"iter"
 	"regexp"
 	"strings"
@@ -14,8 +15,8 @@ import (
 )
 
 // Encode writes a normalized tree.
-func Encode(root *Node, format Format) []byte {
-	var e encoder
+func Encode(w io.Writer, root *Node, format Format) error {
+	e := encoder{Buffer: new(bytes.Buffer), out: w}
 	switch {
 	case format == XML && len(root.Children) == 0:
 		fmt.Fprintf(&e, "<data xmlns=%q/>\n", netconfNamespace)
@@ -27,12 +28,27 @@ func Encode(root *Node, format Format) []byte {
 		e.json(root, 0)
 		e.WriteByte('\n')
 	}
-	return e.Bytes()
+	e.flush()
+	return e.err
 }
 
-type encoder struct{ bytes.Buffer }
+type encoder struct {
+	*bytes.Buffer
+	out io.Writer
+	err error
+}
+
+func (e *encoder) flush() {
+	if e.err == nil {
+		_, e.err = e.WriteTo(e.out)
+	}
+	e.Reset()
+}
 
 func (e *encoder) indent(depth int) {
+	if e.Len() > 32<<10 {
+		e.flush()
+	}
 	for range depth {
 		e.WriteString("  ")
 	}
@@ -75,7 +91,7 @@ func (e *encoder) json(n *Node, depth int) {
 		for _, entry := range member {
 			e.WriteString(before)
 			e.indent(depth + 2)
-			e.json(entry, depth+2)
+			e.json(entry.whole(), depth+2)
 			before = ",\n"
 		}
 		e.WriteByte('\n')
@@ -100,7 +116,7 @@ func (e *encoder) yaml(n *Node, depth int, started bool) {
 			e.WriteByte('\n')
 		}
 		for _, entry := range member {
-			if repeats {
+			if entry = entry.whole(); repeats {
 				e.indent(depth + 1)
 				e.WriteByte('-')
 			}
@@ -162,6 +178,7 @@ func (e *encoder) quoted(s string, yaml bool) {
 // xml follows RFC 7950.
 func (e *encoder) xml(parent *Node, depth int) {
 	for _, n := range parent.Children {
+		n = n.whole()
 		e.indent(depth)
 		e.WriteString("<" + n.Schema.Name)
 		if n.Schema.Module != parent.Schema.Module {

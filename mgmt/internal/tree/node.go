@@ -14,7 +14,8 @@ type Node struct {
 	Value    string // canonical
 	Parent   *Node
 	Children []*Node
-	line     int // in the file it was read from
+	line     int          // in the file it was read from
+	fill     func(Writer) // makes the rest of a list entry, when it is written out
 }
 
 // NewRoot returns an empty datastore.
@@ -76,6 +77,17 @@ func (n *Node) Normalize() {
 		return child.Schema.Structural() && len(child.Children) == 0
 	})
 	slices.SortStableFunc(n.Children, func(a, b *Node) int { return cmp.Compare(a.Schema.Order, b.Schema.Order) })
+}
+
+// whole returns the node, or if it is yet to be filled a copy that is.
+func (n *Node) whole() *Node {
+	if n.fill == nil {
+		return n
+	}
+	filled := n.cloneUnder(n.Parent)
+	n.fill(Writer{node: filled})
+	filled.Normalize()
+	return filled
 }
 
 // Path is the node's instance identifier (RFC 7951 6.11).

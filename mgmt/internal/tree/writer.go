@@ -67,6 +67,18 @@ func (w Writer) Add(path string, keys ...string) Writer {
 	return w.step(name, keys, false)
 }
 
+// Later has a new list entry filled only while it is being written out, so that
+// a long list is never in memory all at once.
+func (w Writer) Later(fill func(Writer)) {
+	switch {
+	case w.node == nil:
+	case len(w.want) == 0:
+		w.node.fill = fill
+	default:
+		fill(w)
+	}
+}
+
 // Set gives a leaf its canonical value, or adds one to a leaf-list.
 func (w Writer) Set(path, value string) {
 	if w, name := w.parentOf(path); w.node != nil {

@@ -1,0 +1,102 @@
+package oracle
+
+import (
+	"log/slog"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// tables is what segue gives one router. A next hop's interface index is the number of its port.
+type tables map[rib.Destination]*rib.Route
+
+var srlb = mpls.Block{{First: 1000, Last: 1999}}
+
+func key(router int) spf.Key { return spf.Key{ID: uint64(router)} }
+
+func (g *graph) via(p port) spf.Key {
+	if g.links[p.link].lan {
+		return spf.Key{ID: uint64(p.link), LAN: true}
+	}
+	return key(p.to)
+}
+
+func (g *graph) adjSIDs(r, number int) []spf.AdjSID {
+	if g.routers[r].srgb == nil {
+		return nil
+	}
+	return []spf.AdjSID{{Label: srlb[0].First + mpls.Label(number), Neighbor: key(g.ports[r][number].to)}}
+}
+
+// nodes is the graph as a protocol would describe it.
+func (g *graph) nodes() map[spf.Key]*spf.Node {
+	nodes := map[spf.Key]*spf.Node{}
+	for r, router := range g.routers {
+		node := &spf.Node{Overloaded: router.overloaded}
+		if router.srgb != nil {
+			node.SR = &spf.SR{SRGB: router.srgb, SRLB: srlb, Families: iface.FamilySet{true}, Algorithms: srmpls.Algorithms}
+		}
+		for number, p := range g.ports[r] {
+			if number == 0 || g.ports[r][number-1].link != p.link {
+				node.Links = append(node.Links, spf.Link{To: g.via(p), Metric: uint32(p.metric), SRLGs: g.links[p.link].srlgs})
+			}
+			last := &node.Links[len(node.Links)-1]
+			last.AdjSIDs = append(last.AdjSIDs, g.adjSIDs(r, number)...)
+		}
+		nodes[key(r)] = node
+	}
+	for l, link := range g.links {
+		if link.lan {
+			lan := &spf.Node{}
+			for _, r := range link.ends {
+				lan.Links = append(lan.Links, spf.Link{To: key(r)})
+			}
+			nodes[g.via(port{link: l})] = lan
+		}
+	}
+	for number, p := range g.prefixes {
+		for i, owner := range p.owners {
+			advertised := spf.Prefix{Prefix: g.address(number), Metric: uint32(p.metrics[i]), IsNode: number == owner}
+			if p.index != 0 {
+				advertised.SIDs = []spf.PrefixSID{{SID: spf.SID{Value: uint32(p.index)}, LastHop: g.routers[owner].lastHop}}
+			}
+			nodes[key(owner)].Prefixes = append(nodes[key(owner)].Prefixes, advertised)
+		}
+	}
+	return nodes
+}
+
+func (g *graph) computeAll(protection spf.Protection) (all []tables) {
+	var network spf.Network
+	area := network.Area(1)
+	for key, node := range g.nodes() {
+		area.Set(key, node)
+	}
+	for r := range g.routers {
+		var hops []spf.Hop
+		for number, p := range g.ports[r] {
+			hops = append(hops, spf.Hop{
+				Neighbor: key(p.to), Via: g.via(p), Metric: uint32(p.metric), Exits: [2]*iface.Exit{{Index: number, Gateway: netip.IPv4Unspecified()}},
+				AdjSIDs: g.adjSIDs(r, number), SRLGs: g.links[p.link].srlgs, Protection: protection,
+			})
+		}
+		area.SetRoot(key(r), hops)
+		network.Compute()
+		source := &rib.Source{Owner: rib.Owner{Protocol: rib.ISIS}, Domain: srmpls.Domain{Network: &network}}
+		if srgb := g.routers[r].srgb; srgb != nil {
+			source.Config = &srmpls.Config{SRGB: srgb, SRLB: srlb, MaxDepth: 30}
+		}
+		table, routes := rib.New(slog.New(slog.DiscardHandler)), tables{}
+		table.Add(source)
+		for _, change := range slices.Concat(table.Update(), table.Protect()) {
+			routes[change.Destination] = change.Route
+		}
+		all = append(all, routes)
+	}
+	return all
+}

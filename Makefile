@@ -4,7 +4,7 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 # The programs that judge segue from outside, and what the tests drive the kernel with.
 TEST_PACKAGES := gcc libc6-dev frr tshark libyang2-tools iproute2 iputils-ping
 
-.PHONY: build demo test test-unit test-kernel test-mpls test-tools lint generate clean
+.PHONY: build demo test test-unit test-oracle test-kernel test-mpls bench-failover mpls-tests test-tools lint generate clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
@@ -12,7 +12,7 @@ build:
 demo: build
 	@scripts/with-mpls bin/segue lab demo
 
-test: test-unit test-kernel test-mpls
+test: test-unit test-oracle test-kernel test-mpls
 
 test-tools:
 	@scripts/need $(TEST_PACKAGES)
@@ -21,6 +21,10 @@ test-tools:
 test-unit: test-tools
 	go test -race ./...
 
+# Fast reroute on thousands of random graphs and every ISP map. It is one goroutine per graph, so no race detector.
+test-oracle:
+	go test ./test/oracle -graphs 2000 -largest 1000
+
 # Real daemons in network namespaces, under the race detector.
 test-kernel: test-tools
 	go build -race -o bin/race/segue ./cmd/segue
@@ -28,9 +32,14 @@ test-kernel: test-tools
 	scripts/as-root bin/kernel.test -test.v -test.timeout 10m -segue bin/race/segue
 
 # The same with labelled packets, in a guest if this kernel has no MPLS.
-test-mpls: build test-tools
-	CGO_ENABLED=0 go test -c -tags kernel -o bin/mpls.test ./test/mpls
+test-mpls: mpls-tests
 	scripts/with-mpls bin/mpls.test -test.v -test.timeout 15m -segue bin/segue
+
+bench-failover: mpls-tests
+	scripts/with-mpls bin/mpls.test -test.run - -test.bench Failover -test.benchtime 1x -segue bin/segue
+
+mpls-tests: build test-tools
+	CGO_ENABLED=0 go test -c -tags kernel -o bin/mpls.test ./test/mpls
 
 lint: bin/golangci-lint-$(GOLANGCI_LINT)
 	go vet -tags kernel ./...

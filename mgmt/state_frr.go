@@ -32,7 +32,7 @@ func writeISISProtection(w tree.Writer, owner rib.Owner, state *State) {
 		family := iface.FamilyOf(route.Prefix.Addr())
 		totals[family]++
 		covers := route.Covers()
-		if covers == 0 {
+		if !route.Protected() {
 			if unprotected.Wanted() {
 				unprotected.Add("prefixes", family.String(), route.Prefix.String()).Set("reason", route.WhyUnprotected().String())
 			}
@@ -43,8 +43,12 @@ func writeISISProtection(w tree.Writer, owner rib.Owner, state *State) {
 			count = &counts[1][family]
 		}
 		count.protected++
-		count.link += uint32(covers & spf.CoverLink / spf.CoverLink)
-		count.node += uint32(covers & spf.CoverNode / spf.CoverNode)
+		if covers&spf.CoverLink != 0 {
+			count.link++
+		}
+		if covers&spf.CoverNode != 0 {
+			count.node++
+		}
 		if protected.Wanted() {
 			writeAlternates(protected, route.Route)
 		}
@@ -76,7 +80,7 @@ func writeAlternates(w tree.Writer, route *rib.Route) {
 			entry.Set("alternate-metric-2", number(repair.FirstMetric))
 			entry.Set("alternate-metric-3", number(repair.Metric-repair.FirstMetric))
 			for _, cover := range repair.Covers.Names() {
-				entry.Set("protection-available/protection-types", isisModule+":frr-protection-available-"+cover+"-type")
+				entry.Set("protection-available/protection-types", isisModule+":frr-protection-available-"+either(cover == "interface", "other", cover)+"-type")
 			}
 			if repair.Metric-repair.FirstMetric < route.Metric {
 				entry.Set("protection-available/protection-types", isisModule+":frr-protection-available-downstream-type")

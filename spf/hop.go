@@ -27,7 +27,8 @@ type Cover uint8
 
 // The kinds of failure.
 const (
-	CoverLink Cover = 1 << iota
+	CoverLink      Cover = 1 << iota // on a LAN, the whole of it
+	CoverInterface                   // just our own attachment to a LAN
 	CoverNode
 	CoverSRLG
 )
@@ -35,7 +36,7 @@ const (
 // Names lists the kinds in the set.
 func (c Cover) Names() []string {
 	names := []string{}
-	for i, name := range []string{"link", "node", "srlg"} {
+	for i, name := range []string{"link", "interface", "node", "srlg"} {
 		if c&(1<<i) != 0 {
 			names = append(names, name)
 		}

@@ -131,11 +131,14 @@ func covers(hop *spf.Hop) []spf.Cover {
 		list = append(list, spf.CoverLink|cover)
 	}
 	list = append(list, spf.CoverLink)
-	// With no way off the LAN, another router on it can still stand in for the neighbour.
-	if hop.Via.LAN && slices.Contains(wanted, spf.CoverNode) {
-		list = append(list, spf.CoverNode)
+	// What lies only beyond a LAN can still be reached by another way onto it, or by another router on it.
+	switch {
+	case !hop.Via.LAN:
+		return list
+	case slices.Contains(wanted, spf.CoverNode):
+		return append(list, spf.CoverInterface|spf.CoverNode, spf.CoverInterface, spf.CoverNode)
 	}
-	return list
+	return append(list, spf.CoverInterface)
 }
 
 // destination is a prefix as one area sees it.

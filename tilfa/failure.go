@@ -157,7 +157,7 @@ func (f *failure) spares(hop *spf.Hop) bool {
 	switch {
 	case hop.Area != f.area || hop.Node == spf.NoNode || hop == f.hop || hop.Protection.NotCandidate:
 		return false
-	case slices.Contains(f.nodes, hop.Node) || hop.Via.LAN && slices.Contains(f.nodes, f.area.Find(hop.Via)):
+	case slices.Contains(f.nodes, hop.Node) || hop.Via.LAN && hop.Via == f.hop.Via && f.cover&(spf.CoverLink|spf.CoverInterface) != 0:
 		return false
 	}
 	if hop.Via.LAN && len(f.links) > 0 {

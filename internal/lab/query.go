@@ -15,13 +15,14 @@ func (l *Lab) Call(ctx context.Context, router string, request control.Request) 
 	return control.Call(ctx, l.File(router, "socket"), request)
 }
 
-// Rows returns one of a router's show views.
-func Rows[Row any](ctx context.Context, l *Lab, router, view string, args ...string) (rows []Row, err error) {
+// View returns one of a router's show views.
+func View[T any](ctx context.Context, l *Lab, router, view string, args ...string) (result T, err error) {
 	reply, err := l.Call(ctx, router, control.Request{Verb: control.Show, View: show.Request{View: view, Args: args, JSON: true}})
 	if err != nil {
-		return nil, err
+		return result, err
 	}
-	return rows, json.Unmarshal(reply, &rows)
+	err = json.Unmarshal(reply, &result)
+	return result, err
 }
 
 // Await tries check until it succeeds. If the context ends first, it returns the last failure.

@@ -36,6 +36,11 @@ func (r Repair) equal(other Repair) bool {
 		r.forwardsLike(other) && slices.Equal(r.Segments, other.Segments)
 }
 
+// Protected reports whether each of the route's next hops has a repair.
+func (r *Route) Protected() bool {
+	return len(r.Repairs) > 0 && !slices.ContainsFunc(r.Repairs, func(repair Repair) bool { return repair.Kind == tilfa.None })
+}
+
 // Covers returns the failures that the route survives, whichever of its next hops they hit.
 func (r *Route) Covers() spf.Cover {
 	if len(r.Repairs) == 0 {

@@ -57,10 +57,12 @@ type FastReroute struct {
 	Repairs  []Protection `json:"repairs"`
 }
 
-func (c *Coverage) add(covers spf.Cover) {
-	c.Prefixes++
-	for cover, count := range map[spf.Cover]*int{0xff: &c.Protected, spf.CoverLink: &c.Link, spf.CoverNode: &c.Node, spf.CoverSRLG: &c.SRLG} {
-		if covers&cover != 0 {
+func (c *Coverage) add(route *rib.Route) {
+	if c.Prefixes++; route.Protected() {
+		c.Protected++
+	}
+	for cover, count := range map[spf.Cover]*int{spf.CoverLink: &c.Link, spf.CoverNode: &c.Node, spf.CoverSRLG: &c.SRLG} {
+		if route.Covers()&cover != 0 {
 			*count++
 		}
 	}
@@ -98,7 +100,7 @@ func fastReroute(state *mgmt.State, args []string) (report, error) {
 	}
 	bareOnly := map[netip.Prefix]bool{} // prefixes whose labelled traffic has no repair
 	for _, route := range state.RIB.Routes {
-		bareOnly[route.FEC] = bareOnly[route.FEC] || route.FEC.IsValid() && !route.Local && route.Covers() == 0
+		bareOnly[route.FEC] = bareOnly[route.FEC] || route.FEC.IsValid() && !route.Local && !route.Protected()
 	}
 	view := FastReroute{Repairs: []Protection{}}
 	for _, route := range state.RIB.Routes {
@@ -106,7 +108,7 @@ func fastReroute(state *mgmt.State, args []string) (report, error) {
 			continue
 		}
 		if !route.IsLabel() {
-			view.Coverage.add(route.Covers())
+			view.Coverage.add(route.Route)
 		}
 		for _, row := range protections(state, route.Route) {
 			if row.Reason == "" && bareOnly[route.Prefix] {

@@ -54,6 +54,14 @@ func (r *Router) Walk(to netip.Addr, labels ...mpls.Label) []Path {
 	return walk(Path{Start: r}, to, labels)
 }
 
+// WalkBy is Walk for a packet that the router sends by these next hops, whatever its tables say.
+func (r *Router) WalkBy(hops []rib.NextHop, to netip.Addr) []Path {
+	return leave(Path{Start: r}, hops, to, nil)
+}
+
+// Connected reports whether the router has a prefix on one of its interfaces.
+func (r *Router) Connected(prefix netip.Prefix) bool { return r.interfaces.Holding(prefix) != nil }
+
 func (r *Router) owns(addr netip.Addr) bool {
 	return slices.ContainsFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && holds(&i, addr) })
 }
@@ -62,7 +70,7 @@ func holds(i *iface.Interface, addr netip.Addr) bool {
 	return slices.ContainsFunc(i.Addresses, func(a iface.Address) bool { return a.IP == addr })
 }
 
-func walk(path Path, to netip.Addr, labels mpls.Stack) (paths []Path) {
+func walk(path Path, to netip.Addr, labels mpls.Stack) []Path {
 	const ttl = 64
 	r := path.End()
 	lost := func(why string) []Path {
@@ -96,10 +104,15 @@ func walk(path Path, to netip.Addr, labels mpls.Stack) (paths []Path) {
 	if len(hops) == 0 {
 		return lost("the next hop has failed")
 	}
+	return leave(path, hops, to, labels)
+}
+
+func leave(path Path, hops []rib.NextHop, to netip.Addr, labels mpls.Stack) (paths []Path) {
 	for _, hop := range hops {
-		step := Step{From: r.Port(hop.Interface), Labels: slices.Concat(hop.Labels, labels)}
+		step := Step{From: path.End().Port(hop.Interface), Labels: slices.Concat(hop.Labels, labels)}
 		if step.To = step.From.neighbor(hop.Gateway); step.To == nil {
-			return lost("nobody answers on " + hop.Interface)
+			path.Lost = "nobody answers on " + hop.Interface
+			return append(paths, path)
 		}
 		next := Path{Start: path.Start, Steps: append(slices.Clip(path.Steps), step)}
 		if paths = append(paths, walk(next, to, step.Labels)...); paths[len(paths)-1].Lost == "loop" {

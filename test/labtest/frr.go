@@ -94,7 +94,7 @@ func (l *Lab) StartFRRISIS(router string, extra FRR) *os.Process {
 func (l *Lab) SameISISDatabase(segue, frr string, count int) {
 	l.t.Helper()
 	l.Eventually(func() error {
-		rows, err := lab.Rows[struct {
+		rows, err := lab.View[[]struct {
 			show.LSP
 			ID string `json:"lsp_id"`
 		}](l.t.Context(), l.Lab, segue, "isis database")

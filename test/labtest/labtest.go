@@ -26,7 +26,7 @@ import (
 )
 
 // patience is for an emulated CPU. A test that passes does not wait for it.
-const patience = 90 * time.Second
+const patience = 45 * time.Second
 
 var (
 	binary = flag.String("segue", "", "the segue binary to test")

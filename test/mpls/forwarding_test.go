@@ -34,7 +34,7 @@ func up(t testing.TB, file string) *labtest.Lab {
 
 func TestDemo(t *testing.T) {
 	output, err := exec.Command(labtest.Binary(t), "lab", "demo").CombinedOutput()
-	if mismatch := labtest.Match(string(output), `r1 -> r2  label 16004\n  r2 -> r3  label 30004\n  r3 -> r4  plain IP \(r3 popped`, `label 31004`, `!no MPLS`); err != nil || mismatch != nil {
+	if mismatch := labtest.Match(string(output), `r1 -> r2  label 16004\n  r2 -> r3  label 30004\n  r3 -> r4  plain IP \(r3 popped`, `label 31004`, `with TI-LFA: \d+ of`, `!no MPLS`); err != nil || mismatch != nil {
 		t.Error(err, mismatch)
 	}
 }
@@ -56,7 +56,7 @@ func TestAdjSIDsSteerAgainstTheShortestPath(t *testing.T) {
 	l.Carries(addr("10.255.0.3"), "r1 -16003-> r2 -ip-> r4")
 	adjSID := func(router, neighbor string) (label string) {
 		l.Eventually(func() error {
-			rows, err := lab.Rows[show.ISISNeighbor](t.Context(), l.Lab, router, "isis neighbors")
+			rows, err := lab.View[[]show.ISISNeighbor](t.Context(), l.Lab, router, "isis neighbors")
 			for _, row := range rows {
 				if row.Name == neighbor && len(row.AdjSIDs) > 0 {
 					label = fmt.Sprint(row.AdjSIDs[0])

@@ -44,7 +44,7 @@ type prefix struct {
 }
 
 // port is a way from a router to one neighbour.
-type port struct{ link, to, metric, back int }
+type port struct{ link, from, to, metric int }
 
 func (g *graph) address(p int) netip.Prefix {
 	return netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 0, byte(p >> 8), byte(p)}), 32)
@@ -63,7 +63,7 @@ func (g *graph) finish() *graph {
 		for i, from := range link.ends {
 			for j, to := range link.ends {
 				if i != j {
-					g.ports[from] = append(g.ports[from], port{l, to, link.metrics[i], link.metrics[j]})
+					g.ports[from] = append(g.ports[from], port{l, from, to, link.metrics[i]})
 				}
 			}
 		}
@@ -138,13 +138,16 @@ func readGraph(t *testing.T, data []byte) *graph {
 
 // outage is what has failed.
 type outage struct {
-	links  []int
-	router int // or -1
+	links         []int
+	router        int // or -1
+	detached, lan int // one router's attachment to a LAN, or -1
 }
 
-var nothing = outage{router: -1}
+var nothing = outage{router: -1, detached: -1}
 
-func (o outage) cuts(p port) bool { return p.to == o.router || slices.Contains(o.links, p.link) }
+func (o outage) cuts(p port) bool {
+	return p.to == o.router || slices.Contains(o.links, p.link) || p.link == o.lan && (p.from == o.detached || p.to == o.detached)
+}
 
 // distances is Bellman and Ford's method, from one router.
 func (g *graph) distances(source int, o outage) []int {

@@ -16,9 +16,10 @@ import (
 )
 
 const (
-	wire = spf.CoverLink
-	node = spf.CoverNode
-	srlg = spf.CoverSRLG
+	wire       = spf.CoverLink
+	attachment = spf.CoverInterface
+	node       = spf.CoverNode
+	srlg       = spf.CoverSRLG
 )
 
 // The defaults keep go test quick. make test asks for more.
@@ -38,13 +39,16 @@ type trial struct {
 	counts     map[tilfa.Kind]int
 }
 
-func (tr *trial) outage(p port, cover spf.Cover) outage {
+func (tr *trial) outage(r int, p port, cover spf.Cover) outage {
 	o := nothing
 	for l, other := range tr.links {
 		shared := slices.ContainsFunc(other.srlgs, func(g uint32) bool { return slices.Contains(tr.links[p.link].srlgs, g) })
 		if l == p.link && cover&wire != 0 || shared && cover&srlg != 0 {
 			o.links = append(o.links, l)
 		}
+	}
+	if cover&attachment != 0 {
+		o.detached, o.lan = r, p.link
 	}
 	if cover&node != 0 {
 		o.router = p.to
@@ -73,7 +77,9 @@ func (tr *trial) promised(p port) (covers []spf.Cover) {
 		covers = append(covers, wire|cover)
 	}
 	if tr.links[p.link].lan && slices.Contains(wanted, node) {
-		covers = append(covers, node)
+		covers = append(covers, attachment|node, attachment, node)
+	} else if tr.links[p.link].lan {
+		covers = append(covers, attachment)
 	}
 	return covers
 }
@@ -85,7 +91,7 @@ func (tr *trial) run() {
 		lose := func(number int, cover spf.Cover) situation {
 			s, known := situations[[2]int{number, int(cover)}]
 			if !known {
-				s.outage = tr.outage(tr.ports[r][number], cover)
+				s.outage = tr.outage(r, tr.ports[r][number], cover)
 				s.after = tr.distances(r, s.outage)
 				situations[[2]int{number, int(cover)}] = s
 			}

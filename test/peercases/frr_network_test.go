@@ -5,6 +5,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -21,10 +22,15 @@ type frrCase struct {
 		Routes, Labels []frrRoute
 		Unlisted       []netip.Prefix
 	}
-	Runs []struct {
-		Kind, Router, Family string
-		Routes               []frrRoute
-	}
+	Runs []frrRun
+}
+
+type frrRun struct {
+	Kind, Router, Family, Protect string
+	Routes                        []frrRoute
+	BackupRoutes                  []frrRoute          `json:"backup_routes"`
+	QSpace                        []string            `json:"q_space"`
+	NeighborPSpaces               map[string][]string `json:"neighbor_p_spaces"`
 }
 
 type link struct {
@@ -39,13 +45,15 @@ type frrRouter struct {
 	SR          struct {
 		Enabled    bool
 		SRGB       []int
-		PrefixSIDs []struct {
-			Prefix  string
-			Index   int
-			Node    bool
-			LastHop string `json:"last_hop"`
-		} `json:"prefix_sids"`
+		PrefixSIDs []frrSID `json:"prefix_sids"`
 	}
+}
+
+type frrSID struct {
+	Prefix  netip.Prefix
+	Index   int
+	Node    bool
+	LastHop string `json:"last_hop"`
 }
 
 type frrInterface struct {
@@ -54,21 +62,24 @@ type frrInterface struct {
 	Families      []string
 	Metric        int
 	Passive, Down bool
+	Protection    []string
+	Exclude       []string `json:"lfa_exclude"`
 }
 
 type frrRoute struct {
-	Prefix   netip.Prefix
-	In       mpls.Label
-	Metric   uint32
-	Local    bool
-	Doubt    string
-	NextHops []frrHop
+	Prefix            netip.Prefix
+	In                mpls.Label
+	Metric            uint32
+	Local             bool
+	Doubt             string
+	NextHops, Backups []frrHop
 }
 
 type frrHop struct {
 	Interface, Neighbor string
 	Address             netip.Addr
 	Labels              mpls.Stack
+	Backups             []int
 }
 
 // object is a piece of a configuration.
@@ -100,6 +111,12 @@ func (c *frrCase) isisInterface(router, name string) object {
 	if i.Type != "loopback" {
 		config["interface-type"] = i.Type
 	}
+	has := func(kind string) bool { return slices.Contains(i.Protection, kind) }
+	excluded := slices.ContainsFunc(slices.Collect(maps.Values(c.Routers[router].Interfaces)), func(other frrInterface) bool { return slices.Contains(other.Exclude, name) })
+	config["fast-reroute"] = object{"lfa": object{
+		"enabled": has("lfa"), "candidate-enabled": !excluded, "ti-lfa": object{"enabled": has("ti-lfa")},
+		"remote-lfa": object{"enabled": has("remote-lfa"), "use-segment-routing-path": true},
+	}}
 	if c.isDIS(router, name) {
 		config["priority"] = object{"value": 127}
 	}
@@ -126,10 +143,26 @@ func (c *frrCase) config(name string) object {
 	return object{"interfaces": object{"interface": interfaces}, "routing": object{
 		"segment-routing": object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}}},
 		"control-plane-protocols": object{"control-plane-protocol": object{"type": "isis", "name": "main", "isis": object{
-			"system-id": r.SystemID, "area-address": r.Area, "level-type": r.Level,
+			"system-id": r.SystemID, "area-address": r.Area, "level-type": strings.Replace(r.Level, "1-2", "all", 1),
 			"segment-routing": object{"enabled": r.SR.Enabled}, "interfaces": object{"interface": circuits},
 		}}},
 	}}
+}
+
+// replaceLDP gives every loopback a SID in a network whose remote LFAs FRR tunnels with LDP.
+func (c *frrCase) replaceLDP() {
+	if !slices.Contains(c.Routers["rt1"].Interfaces["eth-rt3"].Protection, "remote-lfa") && !slices.Contains(c.Routers["rt1"].Interfaces["eth-rt2"].Protection, "remote-lfa") {
+		return
+	}
+	index := 0
+	for _, name := range slices.Sorted(maps.Keys(c.Routers)) {
+		r := c.Routers[name]
+		for _, address := range r.Interfaces["lo"].Addresses {
+			index++
+			r.SR.Enabled, r.SR.PrefixSIDs = true, append(r.SR.PrefixSIDs, frrSID{address, index, true, "php"})
+		}
+		c.Routers[name] = r
+	}
 }
 
 func (c *frrCase) build(t *testing.T) *sim.Network {

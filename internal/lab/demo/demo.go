@@ -1,5 +1,5 @@
 // Package demo narrates a small network: it builds a lab, shows what the
-// routers learnt, and follows a ping across it.
+// routers learnt, follows a ping across it, and cuts a link under traffic.
 package demo
 
 import (
@@ -52,7 +52,7 @@ func Run(ctx context.Context, binary string, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.Down()) }()
-	for _, step := range []func(context.Context) error{d.converge, d.tour, d.ping} {
+	for _, step := range []func(context.Context) error{d.converge, d.tour, d.ping, d.fail} {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -63,25 +63,27 @@ func Run(ctx context.Context, binary string, out io.Writer) (err error) {
 
 func (d *demo) say(format string, args ...any) { fmt.Fprintf(d.out, format+"\n", args...) }
 
-// converge waits until every router has heard from every other, of all its links.
+// converged checks that every router has all its labels, and that the ping takes the shortest path.
+func (d *demo) converged(ctx context.Context) error {
+	for _, r := range d.topology.Routers {
+		labels, err := lab.View[[]show.LabelRoute](ctx, d.Lab, r.Name, "mpls table")
+		if want := len(iface.Families) * (len(d.topology.Routers) - 1 + len(r.Ends)); err != nil || len(labels) != want {
+			return errors.Join(err, fmt.Errorf("%s has %d of its %d labels", r.Name, len(labels), want))
+		}
+	}
+	for _, family := range iface.Families {
+		if path, err := d.trace(family); err != nil || !slices.ContainsFunc(path, func(s lab.Sighting) bool { return s.Router == "r3" }) {
+			return errors.Join(err, errors.New("the ping does not take the shortest path"))
+		}
+	}
+	return nil
+}
+
 func (d *demo) converge(ctx context.Context) error {
 	start := time.Now()
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	err := lab.Await(ctx, func() error {
-		for _, r := range d.topology.Routers {
-			labels, err := lab.Rows[show.LabelRoute](ctx, d.Lab, r.Name, "mpls table")
-			if want := len(iface.Families) * (len(d.topology.Routers) - 1 + len(r.Ends)); err != nil || len(labels) != want {
-				return errors.Join(err, fmt.Errorf("%s has %d of its %d labels", r.Name, len(labels), want))
-			}
-		}
-		for _, family := range iface.Families {
-			if path, err := d.trace(family); err != nil || !slices.ContainsFunc(path, func(s lab.Sighting) bool { return s.Router == "r3" }) {
-				return errors.Join(err, errors.New("the ping does not take the shortest path"))
-			}
-		}
-		return nil
-	})
+	err := lab.Await(ctx, func() error { return d.converged(ctx) })
 	if err == nil {
 		d.say("The network converged in %.1f s.\n", time.Since(start).Seconds())
 	}

@@ -1,0 +1,72 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/show"
+	"github.com/segue-routing/segue/mgmt/control"
+)
+
+// spfDelay is RFC 8405's initial delay. The routers wait that long whatever came before, so that both cuts are alike.
+const spfDelay = "{initial-delay: 50, short-delay: 50, long-delay: 50}"
+
+func (d *demo) set(ctx context.Context, router, path, value string) error {
+	_, err := d.Call(ctx, router, control.Request{Verb: control.Set, Path: topology.ISISPath + path, Data: []byte(value)})
+	return err
+}
+
+// fail cuts a link under traffic, first without protection and then with it.
+func (d *demo) fail(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	for _, r := range d.topology.Routers {
+		if err := d.set(ctx, r.Name, "/spf-control/ietf-spf-delay", spfDelay); err != nil {
+			return err
+		}
+	}
+	d.say("Now the link r2-r3 is cut while r1 streams packets to r4. First without fast reroute:\n")
+	if err := d.cut(ctx, "without TI-LFA"); err != nil {
+		return err
+	}
+	if !host.HasMPLS() {
+		d.say("TI-LFA's repair on this ring needs labels, so without MPLS it can be shown but not used:\n")
+	}
+	if err := errors.Join(d.SetLink("r3", "to-r2", true), d.protect(ctx), d.show(ctx, "r2", "frr", d.target.Loopback(iface.IPv4).String())); err != nil || !host.HasMPLS() {
+		return err
+	}
+	return d.cut(ctx, "with TI-LFA")
+}
+
+func (d *demo) protect(ctx context.Context) error {
+	for _, r := range d.topology.Routers {
+		for _, end := range r.Ends {
+			if err := d.set(ctx, r.Name, "/interfaces/interface[name="+end.Interface+"]/fast-reroute/lfa", "{enabled: true, ti-lfa: {enabled: true}}"); err != nil {
+				return err
+			}
+		}
+	}
+	return lab.Await(ctx, func() error {
+		view, err := lab.View[show.FastReroute](ctx, d.Lab, "r2", "frr", d.target.Loopback(iface.IPv4).String())
+		if err != nil || view.Coverage.Protected == 0 {
+			return errors.Join(err, errors.New("r2 has no repair"))
+		}
+		return d.converged(ctx)
+	})
+}
+
+func (d *demo) cut(ctx context.Context, how string) error {
+	loss, err := d.Outage(ctx, d.source.Name, d.source.Loopback(iface.IPv4), d.target.Name, d.target.Loopback(iface.IPv4), time.Second,
+		func() error { return d.SetLink("r3", "to-r2", false) })
+	if err != nil {
+		return fmt.Errorf("after the cut: %w", err)
+	}
+	d.say("  %s: %d of %d packets lost, an outage of %.0f ms\n", how, loss.Lost, loss.Sent, loss.Outage.Seconds()*1e3)
+	return nil
+}

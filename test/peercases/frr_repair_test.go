@@ -1,0 +1,121 @@
+package peercases
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/tilfa"
+)
+
+// leads fails an interface, and checks that the route's traffic arrives, by one of the backups' first hops if any are given.
+func leads(t *testing.T, r *sim.Router, route *rib.Route, failed string, backups []frrHop) {
+	t.Helper()
+	state := r.State()
+	at := slices.IndexFunc(route.NextHops, func(hop rib.NextHop) bool { return hop.Interface == failed })
+	if at < 0 || route.Repairs[at].Kind == tilfa.None {
+		t.Errorf("%s has no repair for %s against %s", r.Name, route.Destination, failed)
+		return
+	}
+	repair := route.Repairs[at]
+	for _, hop := range repair.NextHops {
+		// FRR lists no backup that is a primary next hop too.
+		if backups != nil && repair.Kind != tilfa.EqualCost && !slices.ContainsFunc(backups, func(b frrHop) bool {
+			b.Labels = hop.Labels
+			return b.matches(state, route, hop)
+		}) {
+			t.Errorf("%s repairs %s by %s, and FRR by %+v", r.Name, route.Destination, describe(repair.NextHops), backups)
+		}
+	}
+	to := route.Prefix
+	if route.IsLabel() {
+		to = route.FEC
+	}
+	for _, path := range r.WalkBy(repair.NextHops, to.Addr()) {
+		crossed := slices.ContainsFunc(path.Steps, func(s sim.Step) bool {
+			return s.From == r.Port(failed) || s.From.Link == r.Port(failed).Link && repair.Covers&spf.CoverLink != 0
+		})
+		if crossed || path.Lost != "" && to.IsSingleIP() || !path.End().Connected(to) {
+			t.Errorf("%s's repair of %s against %s goes %s", r.Name, route.Destination, failed, path)
+		}
+	}
+}
+
+func TestFRRProtectedNetworks(t *testing.T) {
+	eachFRRCase(t, "isis_*lfa_topo1/*.json", func(t *testing.T, c *frrCase) {
+		c.replaceLDP()
+		// This case shows FRR just after a failure, with its backups in use and no new ones yet.
+		justFailed := c.Routers["rt1"].Interfaces["eth-rt2"].Down
+		n, compared := c.build(t), 0
+		for name, expect := range c.Expect {
+			r := n.Router(name)
+			for _, want := range slices.Concat(expect.Routes, expect.Labels) {
+				route := r.FIB[want.destination()]
+				for _, primary := range want.NextHops {
+					var backups []frrHop
+					for _, index := range primary.Backups {
+						backups = append(backups, want.Backups[index])
+					}
+					switch {
+					case want.Doubt != "":
+					case route == nil:
+						t.Errorf("%s lacks %s", name, want.destination())
+					case len(backups) > 0:
+						compared++
+						leads(t, r, route, primary.Interface, backups)
+					case len(want.NextHops) == 1 && route.Protected() && !c.Routers[name].SR.Enabled && !justFailed:
+						t.Errorf("%s has an LFA for %s, and FRR none", name, route.Destination)
+					}
+				}
+			}
+		}
+		if compared == 0 && !justFailed {
+			t.Error("no repair was compared")
+		}
+	})
+}
+
+func TestFRRRepairRuns(t *testing.T) {
+	eachFRRCase(t, "isis_spf/*.json", func(t *testing.T, c *frrCase) {
+		for _, run := range c.Runs {
+			if run.Kind == "spf" {
+				continue
+			}
+			interfaces := c.Routers[run.Router].Interfaces
+			plain := interfaces[run.Protect]
+			protected := plain
+			protected.Protection = []string{run.Kind}
+			interfaces[run.Protect] = protected
+			r := c.build(t).Router(run.Router)
+			interfaces[run.Protect] = plain
+			for _, want := range run.BackupRoutes {
+				if route := r.FIB[want.destination()]; want.Doubt == "" {
+					checkRun(t, r, route, run, want)
+				}
+			}
+		}
+	})
+}
+
+func checkRun(t *testing.T, r *sim.Router, route *rib.Route, run frrRun, want frrRoute) {
+	t.Helper()
+	at := slices.IndexFunc(route.NextHops, func(hop rib.NextHop) bool { return hop.Interface == run.Protect })
+	if run.Kind == "remote-lfa" {
+		want.NextHops = nil // any PQ node will do
+	}
+	leads(t, r, route, run.Protect, want.NextHops)
+	if at < 0 {
+		return
+	}
+	switch repair := route.Repairs[at]; {
+	case run.Kind == "ti-lfa" && repair.Metric != want.Metric:
+		t.Errorf("%s's repair of %s costs %d, and FRR's %d", r.Name, want.Prefix, repair.Metric, want.Metric)
+	case repair.Kind == tilfa.RemoteLFA:
+		name := r.State().RouterName(route.Owner, repair.Segments[0].To)
+		if !slices.Contains(run.QSpace, name) || !slices.Contains(run.NeighborPSpaces[r.State().RouterName(route.Owner, repair.Segments[0].From)], name) {
+			t.Errorf("%s tunnels %s to %s, which is not a PQ node", r.Name, want.Prefix, name)
+		}
+	}
+}

@@ -12,6 +12,7 @@ import (
 	"github.com/google/gopacket/pcapgo"
 
 	"github.com/segue-routing/segue/internal/decode"
+	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/show"
 	"github.com/segue-routing/segue/internal/testenv"
 	"github.com/segue-routing/segue/isis/packet"
@@ -62,6 +63,13 @@ func get(t *testing.T, r *Router, format mgmt.Format) string {
 func TestStatePassesYanglint(t *testing.T) {
 	t.Parallel()
 	n := build(t, 1, mixed)
+	for _, end := range [][2]string{{"r2", "lan1"}, {"r3", "lan1"}, {"r4", "lan5"}} {
+		document, err := n.Router(end[0]).Config.Set(topology.ISISPath+"/interfaces/interface[name="+end[1]+"]/bfd/enabled", "true")
+		if err != nil {
+			t.Fatal(err)
+		}
+		n.Router(end[0]).Configure(document)
+	}
 	n.Router("r1").Port("to-r3").Name = "missing"
 	n.Router("r1").Refresh()
 	n.Router("r6").Port("to-r5").Mute = true

@@ -102,15 +102,17 @@ func TestFRRRepairRuns(t *testing.T) {
 func checkRun(t *testing.T, r *sim.Router, route *rib.Route, run frrRun, want frrRoute) {
 	t.Helper()
 	at := slices.IndexFunc(route.NextHops, func(hop rib.NextHop) bool { return hop.Interface == run.Protect })
-	if run.Kind == "remote-lfa" {
-		want.NextHops = nil // any PQ node will do
+	// On a LAN, FRR supposes that only its own attachment fails. A repair that survives the whole LAN may cost more.
+	dearer := at >= 0 && len(r.Port(run.Protect).Link.Ports) > 2 && route.Repairs[at].Covers&spf.CoverLink != 0 && route.Repairs[at].Metric > want.Metric
+	if run.Kind == "remote-lfa" || dearer {
+		want.NextHops = nil // any PQ node will do, and any way around the LAN
 	}
 	leads(t, r, route, run.Protect, want.NextHops)
 	if at < 0 {
 		return
 	}
 	switch repair := route.Repairs[at]; {
-	case run.Kind == "ti-lfa" && repair.Metric != want.Metric:
+	case run.Kind == "ti-lfa" && !dearer && repair.Metric != want.Metric:
 		t.Errorf("%s's repair of %s costs %d, and FRR's %d", r.Name, want.Prefix, repair.Metric, want.Metric)
 	case repair.Kind == tilfa.RemoteLFA:
 		name := r.State().RouterName(route.Owner, repair.Segments[0].To)

@@ -73,6 +73,7 @@ func shake(t *testing.T, n *Network) {
 	}
 	n.Run(15 * time.Second)
 	n.ImpairAll(Impairment{Delay: time.Millisecond})
+	n.Run(time.Minute) // for held Adj-SIDs to go
 }
 
 func TestAnyHistoryEndsLikeAFreshStart(t *testing.T) {

@@ -244,7 +244,6 @@ func (r *Router) tables() (lines []string) {
 
 func (n *Network) checkFresh() error {
 	fresh := n.restarted()
-	n.Run(time.Minute) // for held Adj-SIDs to go
 	for _, network := range []*Network{n, fresh} {
 		if err := network.Settle(); err != nil {
 			return err

@@ -48,13 +48,21 @@ type Network struct {
 func (n *Network) Area(id uint32) *Area {
 	at, found := slices.BinarySearchFunc(n.areas, id, func(a *Area, id uint32) int { return int(a.ID) - int(id) })
 	if !found {
-		n.areas = slices.Insert(n.areas, at, &Area{ID: id, network: n, ids: map[Key]NodeID{}, root: NoNode, stale: true})
+		n.areas = slices.Insert(n.areas, at, &Area{ID: id, CostedOut: Unreachable, network: n, ids: map[Key]NodeID{}, root: NoNode, stale: true})
 	}
 	return n.areas[at]
 }
 
 // Areas returns the areas in order of ID.
 func (n *Network) Areas() []*Area { return n.areas }
+
+// Route returns the route to exactly this prefix, or nil.
+func (n *Network) Route(prefix netip.Prefix) *Route {
+	if slot, known := n.slots[prefix]; known {
+		return &n.Routes[slot]
+	}
+	return nil
+}
 
 // Hops returns the root's adjacencies in all areas.
 func (n *Network) Hops() []Hop { return n.hops }

@@ -60,6 +60,7 @@ type Prefix struct {
 	IsNode       bool // it identifies the router that first advertised it
 	Readvertised bool // it comes from another level or area
 	External     bool // it comes from another protocol
+	Discard      bool // the root's own summary: what matches nothing longer is dropped
 }
 
 // PrefixOrigin is what travels with a prefix from area to area.

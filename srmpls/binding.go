@@ -101,8 +101,10 @@ func (b *Binder) Bind(domains []*Domain) {
 		}
 	}
 	for _, loser := range losers {
-		loser.binding.Winner = b.claims[loser.key()].prefix()
-		loser.binding.Status = Collided
+		// Instances that agree on a prefix's label share it, and the RIB picks between their entries.
+		if winner := b.claims[loser.key()]; winner.domain == loser.domain || winner.prefix() != loser.prefix() || winner.binding.Algorithm != loser.binding.Algorithm {
+			loser.binding.Winner, loser.binding.Status = winner.prefix(), Collided
+		}
 	}
 }
 

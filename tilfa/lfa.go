@@ -35,7 +35,7 @@ func costedOut(hop *spf.Hop) bool {
 	if hop.Via.LAN {
 		back = hop.Area.Find(hop.Via)
 	}
-	return !slices.ContainsFunc(hop.Area.Edges(hop.Node), func(e spf.Edge) bool { return e.To == back && e.Metric != spf.Unreachable })
+	return !slices.ContainsFunc(hop.Area.Edges(hop.Node), func(e spf.Edge) bool { return e.To == back && e.Metric < hop.Area.CostedOut })
 }
 
 // offer keeps the better repair: one that serves labelled traffic, then one

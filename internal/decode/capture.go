@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
 
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
@@ -17,13 +18,16 @@ type Protocol string
 
 // The protocols.
 const (
-	ISIS Protocol = "isis"
+	ISIS   Protocol = "isis"
+	OSPFv2 Protocol = "ospfv2"
+	OSPFv3 Protocol = "ospfv3"
 )
 
 // Packet is an IGP packet of a capture, without what carried it.
 type Packet struct {
 	Frame    int // from 1
 	Protocol Protocol
+	From, To netip.Addr // for OSPF
 	Data     []byte
 }
 
@@ -90,8 +94,9 @@ func Read(r io.Reader, found func(Packet) error) error {
 		if !known {
 			return fmt.Errorf("frame %d has link type %d, which segue cannot read", frame, linkType)
 		}
-		if protocol, payload := strip(data); protocol != "" {
-			if err := found(Packet{frame, protocol, payload}); err != nil {
+		if p := strip(data); p.Protocol != "" {
+			p.Frame = frame
+			if err := found(p); err != nil {
 				return err
 			}
 		}

@@ -3,6 +3,7 @@ package decode
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -50,6 +51,37 @@ func TestISISCapturesAgreeWithTshark(t *testing.T) {
 					}
 				}
 				got = append(got, fmt.Sprintf("%d\t%s\t%s", l.Frame, l.PDU.ID, hostname))
+			}
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Errorf("-tshark +segue:\n%s", diff)
+			}
+		})
+	}
+}
+
+func TestOSPFCapturesAgreeWithTshark(t *testing.T) {
+	for _, file := range append(testenv.Shared(t, "captures/ospf*/*"), testenv.Shared(t, "captures/rebuilt/*ospf*")...) {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			t.Parallel()
+			want := testenv.Tshark(t, file, "-Y", "ospf", "-T", "fields", "-e", "frame.number", "-e", "ospf.version", "-e", "ospf.srcrouter", "-e", "ospf.lsa.chksum")
+			var got []string
+			if err := Read(bytes.NewReader(testenv.Read(t, file)), func(found Packet) error {
+				l := decodePacket(found)
+				p, _ := l.PDU.(ospfPacket)
+				if l.Error != "" || p.BadChecksum != strings.Contains(file, "tcpdump-ospf-sr") {
+					return errors.New(l.text())
+				}
+				var checksums []string
+				for _, h := range p.Headers {
+					checksums = append(checksums, fmt.Sprintf("0x%04x", h.Checksum))
+				}
+				for _, lsa := range p.LSAs {
+					checksums = append(checksums, fmt.Sprintf("0x%04x", lsa.Checksum))
+				}
+				got = append(got, fmt.Sprintf("%d\t%s\t%s\t%s", l.Frame, strings.TrimPrefix(string(l.Protocol), "ospfv"), p.Router, strings.Join(checksums, ",")))
+				return nil
+			}); err != nil {
+				t.Fatal(err)
 			}
 			if diff := cmp.Diff(want, got); diff != "" {
 				t.Errorf("-tshark +segue:\n%s", diff)

@@ -18,47 +18,52 @@ const (
 	max8023Length  = 1500
 	ethernetAddrs  = 12
 	frameRelayUI   = 0x03
+	nlpidIPv4      = 0xcc
+	nlpidIPv6      = 0x8e
 	juniperHasTLVs = 0x80
 )
 
 // linkLayers finds the IGP packet in a frame of each link type, if there is one.
-var linkLayers = map[layers.LinkType]func([]byte) (Protocol, []byte){
+var linkLayers = map[layers.LinkType]func([]byte) Packet{
 	layers.LinkTypeEthernet: ethernet,
 	linkTypeJuniperEthernet: juniperEthernet,
 	layers.LinkTypeC_HDLC:   ciscoHDLC,
 	layers.LinkTypeFRelay:   frameRelay,
 	layers.LinkTypeLinuxSLL: cooked(14, 0),
 	linkTypeLinuxSLL2:       cooked(0, 18),
-	layers.LinkTypeNull:     func([]byte) (Protocol, []byte) { return "", nil },
+	layers.LinkTypeNull:     func(frame []byte) Packet { return ip(frame[min(len(frame), 4):]) },
+	layers.LinkTypeRaw:      ip,
 }
 
-func ethernet(frame []byte) (Protocol, []byte) {
+func ethernet(frame []byte) Packet {
 	r := wire.NewReader(frame)
 	r.Bytes(ethernetAddrs)
 	return byEtherType(r.Uint16(), r)
 }
 
-func byEtherType(etherType uint16, r *wire.Reader) (Protocol, []byte) {
+func byEtherType(etherType uint16, r *wire.Reader) Packet {
 	switch {
 	case etherType == uint16(layers.EthernetTypeDot1Q) || etherType == uint16(layers.EthernetTypeQinQ):
 		r.Uint16()
 		return byEtherType(r.Uint16(), r)
+	case etherType == uint16(layers.EthernetTypeIPv4) || etherType == uint16(layers.EthernetTypeIPv6):
+		return ip(r.Rest())
 	case etherType <= max8023Length || etherType == packet.JumboEtherType:
 		if pdu, isOSI := bytes.CutPrefix(r.Rest(), []byte{0xfe, 0xfe, 0x03}); isOSI {
 			return osi(pdu)
 		}
 	}
-	return "", nil
+	return Packet{}
 }
 
-func osi(pdu []byte) (Protocol, []byte) {
+func osi(pdu []byte) Packet {
 	if len(pdu) > 0 && pdu[0] == packet.Discriminator {
-		return ISIS, pdu
+		return Packet{Protocol: ISIS, Data: pdu}
 	}
-	return "", nil
+	return Packet{}
 }
 
-func juniperEthernet(frame []byte) (Protocol, []byte) {
+func juniperEthernet(frame []byte) Packet {
 	r := wire.NewReader(frame)
 	if r.Bytes(3); r.Uint8()&juniperHasTLVs != 0 {
 		r.Bytes(int(r.Uint16()))
@@ -66,7 +71,7 @@ func juniperEthernet(frame []byte) (Protocol, []byte) {
 	return ethernet(r.Rest())
 }
 
-func ciscoHDLC(frame []byte) (Protocol, []byte) {
+func ciscoHDLC(frame []byte) Packet {
 	r := wire.NewReader(frame)
 	r.Uint16()
 	if etherType := r.Uint16(); etherType != etherTypeOSI {
@@ -81,18 +86,21 @@ func ciscoHDLC(frame []byte) (Protocol, []byte) {
 }
 
 // frameRelay reads RFC 2427's encapsulation and Cisco's.
-func frameRelay(frame []byte) (Protocol, []byte) {
+func frameRelay(frame []byte) Packet {
 	r := wire.NewReader(frame)
 	r.Uint16()
 	if rest := frame[min(len(frame), 2):]; len(rest) > 0 && rest[0] == frameRelayUI {
+		if len(rest) > 1 && (rest[1] == nlpidIPv4 || rest[1] == nlpidIPv6) {
+			return ip(rest[2:])
+		}
 		return osi(rest[1:])
 	}
 	return byEtherType(r.Uint16(), r)
 }
 
 // cooked reads Linux's pseudo-header, given the bytes before and after its protocol field.
-func cooked(before, after int) func([]byte) (Protocol, []byte) {
-	return func(frame []byte) (Protocol, []byte) {
+func cooked(before, after int) func([]byte) Packet {
+	return func(frame []byte) Packet {
 		r := wire.NewReader(frame)
 		r.Bytes(before)
 		etherType := r.Uint16()

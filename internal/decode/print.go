@@ -6,26 +6,27 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/isis/packet"
 )
+
+// pdu is a decoded packet of any protocol.
+type pdu interface {
+	describe() (headline, details string)
+}
+
+// A decoder may return both what it could read and an error.
+var decoders = map[Protocol]func(Packet) (pdu, error){ISIS: decodeISIS, OSPFv2: decodeOSPF, OSPFv3: decodeOSPF}
 
 // line is one packet of the JSON output.
 type line struct {
-	Frame    int        `json:"frame"`
-	Protocol Protocol   `json:"protocol"`
-	Error    string     `json:"error,omitempty"`
-	PDU      packet.PDU `json:"pdu,omitempty"`
+	Frame    int      `json:"frame"`
+	Protocol Protocol `json:"protocol"`
+	Error    string   `json:"error,omitempty"`
+	PDU      pdu      `json:"pdu,omitempty"`
 }
 
 func decodePacket(p Packet) line {
-	l := line{Frame: p.Frame, Protocol: p.Protocol}
-	pdu, err := packet.Decode(p.Data)
-	if l.PDU = pdu; err == nil {
-		_, tlvs := pdu.Parts()
-		err = tlvs.Problem()
-	}
+	decoded, err := decoders[p.Protocol](p)
+	l := line{Frame: p.Frame, Protocol: p.Protocol, PDU: decoded}
 	if err != nil {
 		l.Error = err.Error()
 	}
@@ -47,32 +48,13 @@ func Print(w io.Writer, capture io.Reader, asJSON bool) error {
 
 func (l line) text() string {
 	text := fmt.Sprintf("frame %d: %s", l.Frame, l.Protocol)
-	var details string
+	var headline, details string
 	if l.PDU != nil {
-		header, tlvs := l.PDU.Parts()
-		text, details = text+" "+header.Type.String()+" "+headline(l.PDU), show.DescribeTLVs(tlvs, nil, "    ")
+		headline, details = l.PDU.describe()
+		text += " " + headline
 	}
 	if l.Error != "" {
 		details = "    error: " + l.Error + "\n" + details
 	}
 	return text + "\n" + details
-}
-
-func headline(pdu packet.PDU) string {
-	switch pdu := pdu.(type) {
-	case *packet.Hello:
-		text := fmt.Sprintf("from %s %s hold %d length %d", pdu.Source, pdu.Levels, pdu.HoldTime, pdu.Length)
-		if pdu.Type != packet.P2PHello {
-			text += fmt.Sprintf(" priority %d lan %s", pdu.Priority, pdu.LAN)
-		}
-		return text
-	case *packet.LSP:
-		return fmt.Sprintf("%s flags 0x%02x", show.DescribeSummary(pdu.Summary), uint8(pdu.Flags))
-	case *packet.SNP:
-		if pdu.Complete() {
-			return fmt.Sprintf("from %s covering %s to %s", pdu.Source, pdu.First, pdu.Last)
-		}
-		return "from " + pdu.Source.String()
-	}
-	return ""
 }

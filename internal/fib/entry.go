@@ -15,9 +15,9 @@ const routeMetric = 20
 // standbyMetric is that of an IP route's repair, which the kernel turns to on carrier loss.
 const standbyMetric = routeMetric + 1
 
-var protocolNumbers = map[rib.Protocol]uint8{rib.ISIS: unix.RTPROT_ISIS}
+var protocolNumbers = map[rib.Protocol]uint8{rib.ISIS: unix.RTPROT_ISIS, rib.OSPFv2: unix.RTPROT_OSPF, rib.OSPFv3: unix.RTPROT_OSPF}
 
-func ourProtocol(number uint8) bool { return number == unix.RTPROT_ISIS }
+func ourProtocol(number uint8) bool { return number == unix.RTPROT_ISIS || number == unix.RTPROT_OSPF }
 
 // slot is what the kernel tells routes apart by.
 type slot struct {
@@ -40,7 +40,7 @@ func standbyOf(destination rib.Destination) slot {
 // expected reports whether segue would ever use the slot.
 func (s slot) expected() bool { return s == slotOf(s.Destination) || s == standbyOf(s.Destination) }
 
-// forwarding is the content of a kernel route. One without next hops pops its label and delivers locally.
+// forwarding is the content of a kernel route. Without next hops, a label is popped and delivered locally, and IP is discarded.
 type forwarding struct {
 	protocol uint8
 	nextHops []rib.NextHop

@@ -85,6 +85,8 @@ func (b *buffer) message(w *write, sequence uint32) {
 	if !w.IsLabel() {
 		if family, length = addressFamilies[iface.FamilyOf(w.Prefix.Addr())], uint8(w.Prefix.Bits()); w.operation == remove {
 			scope, routeType = unix.RT_SCOPE_NOWHERE, unix.RTN_UNSPEC // match any
+		} else if len(w.nextHops) == 0 {
+			routeType = unix.RTN_BLACKHOLE
 		}
 	}
 	var flags uint32
@@ -99,7 +101,7 @@ func (b *buffer) message(w *write, sequence uint32) {
 		b.uint32(unix.RTA_PRIORITY, w.metric)
 	}
 	// IPv6 merges another program's route into ours as one more next hop, so ours are deleted by name.
-	if w.operation != remove || w.Prefix.Addr().Is6() && len(w.nextHops) > 0 {
+	if w.operation != remove && routeType != unix.RTN_BLACKHOLE || w.Prefix.Addr().Is6() && len(w.nextHops) > 0 {
 		b.nextHops(w)
 	}
 	native.PutUint32((*b)[start:], uint32(len(*b)-start))
@@ -203,7 +205,7 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 			}
 		}
 	}
-	if s.IsLabel() && len(f.nextHops) == 1 && *f.nextHops[0].Exit == (iface.Exit{Index: loopbackIndex}) && f.nextHops[0].Labels == nil {
+	if header.Type == unix.RTN_BLACKHOLE || s.IsLabel() && len(f.nextHops) == 1 && *f.nextHops[0].Exit == (iface.Exit{Index: loopbackIndex}) && f.nextHops[0].Labels == nil {
 		f.nextHops = nil
 	}
 	return s, f, true

@@ -18,9 +18,11 @@ type Protocol uint8
 const (
 	Direct Protocol = iota
 	ISIS
+	OSPFv2
+	OSPFv3
 )
 
-func (p Protocol) String() string { return [...]string{"direct", "isis"}[p] }
+func (p Protocol) String() string { return [...]string{"direct", "isis", "ospfv2", "ospfv3"}[p] }
 
 // Owner is a protocol instance.
 type Owner struct {
@@ -94,6 +96,7 @@ type Attributes struct {
 	Preference uint8
 	External   bool
 	Local      bool // the router itself is the destination
+	Discard    bool // a local route that drops its traffic
 	Held       bool // an Adj-SID whose adjacency is gone, and whose next hops are its last repair
 }
 
@@ -102,7 +105,7 @@ type Attributes struct {
 func (r *Route) Usable() bool { return r.Local || len(r.NextHops) > 0 }
 
 // Installable reports whether the kernel needs the route. It has its own for connected prefixes.
-func (r *Route) Installable() bool { return len(r.NextHops) > 0 || r.Local && r.IsLabel() }
+func (r *Route) Installable() bool { return len(r.NextHops) > 0 || r.Local && r.IsLabel() || r.Discard }
 
 func (r *Route) sameNextHops(other *Route) bool {
 	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)

@@ -146,6 +146,7 @@ func (b *builder) ipRoute(s *Source, slot int) *Route {
 	path := &s.Network.Routes[slot]
 	r := b.start(s, Destination{Prefix: path.Prefix})
 	r.Metric, r.Area, r.Rank, r.External, r.Local = path.Metric, path.Best.Area.ID, path.Best.Rank, path.Best.External, path.Best.IsRoot()
+	r.Discard = path.Best.Discard
 	if origin := path.Best.Origin; origin != nil && len(origin.Tags) > 0 {
 		r.Tag = origin.Tags[0]
 	}

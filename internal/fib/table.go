@@ -110,17 +110,18 @@ func (t *table) apply(changes []rib.Change) {
 // switchOver moves traffic to its repairs when next hops fail, and back when they return.
 func (t *table) switchOver(transitions []rib.Transition, failures []iface.Exit) {
 	failures = slices.DeleteFunc(failures, func(failed iface.Exit) bool { return !t.alive.Fail(failed) })
+	var returns []iface.Exit
 	for _, transition := range transitions {
-		if t.alive.Apply(transition) && !transition.Up {
+		switch news := t.alive.Apply(transition); {
+		case news && transition.Up:
+			returns = append(returns, transition.Exit)
+		case news:
 			failures = append(failures, transition.Exit)
 		}
 	}
-	lost := func(hop rib.NextHop) bool {
-		return slices.ContainsFunc(failures, func(failed iface.Exit) bool { return failed.Covers(*hop.Exit) })
-	}
 	if len(failures) > 0 {
 		for destination, route := range t.routes {
-			if slices.ContainsFunc(route.NextHops, lost) {
+			if usesAny(route.NextHops, failures) {
 				t.switched[destination] = true
 			}
 		}
@@ -134,6 +135,27 @@ func (t *table) switchOver(transitions []rib.Transition, failures []iface.Exit) 
 		}
 		t.flush()
 	}
+	t.restageStandbys(slices.Concat(failures, returns))
+}
+
+// restageStandbys follows the exits that repairs leave by. After a short flap the RIB has no change to send.
+func (t *table) restageStandbys(changed []iface.Exit) {
+	if len(changed) == 0 {
+		return
+	}
+	affected := func(repair rib.Repair) bool { return usesAny(repair.NextHops, changed) }
+	for destination, route := range t.routes {
+		if !destination.IsLabel() && slices.ContainsFunc(route.Repairs, affected) {
+			t.stage(standbyOf(destination))
+		}
+	}
+	t.flush()
+}
+
+func usesAny(hops []rib.NextHop, exits []iface.Exit) bool {
+	return slices.ContainsFunc(hops, func(hop rib.NextHop) bool {
+		return slices.ContainsFunc(exits, func(exit iface.Exit) bool { return exit.Covers(*hop.Exit) })
+	})
 }
 
 // yield takes our route out of each slot where another program has added or removed one, and

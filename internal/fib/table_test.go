@@ -190,3 +190,27 @@ func TestSwitchOverAndBack(t *testing.T) {
 		t.Error("a standby was installed without its labels")
 	}
 }
+
+func TestStandbyFollowsItsLink(t *testing.T) {
+	for _, reread := range []bool{false, true} {
+		k := &twin{routes: map[slot]forwarding{}, switching: true, pushing: true}
+		fib, _ := start(t, k)
+		detour := rib.NextHop{Exit: &iface.Exit{Index: 3, Gateway: netip.MustParseAddr("10.0.2.2")}}
+		up := []rib.Transition{{Protocol: rib.ISIS, Exit: *detour.Exit, Up: true}}
+		c := change(prefix("10.0.0.1/32"), via("10.0.1.1"))
+		c.Route.Repairs = []rib.Repair{{NextHops: []rib.NextHop{detour}}}
+		fib.switchOver(up, nil)
+		fib.apply([]rib.Change{c})
+
+		if fib.switchOver(nil, []iface.Exit{{Index: 3}}); reread {
+			reconcile(t, fib, true)
+		}
+		if _, present := k.routes[standbyOf(c.Destination)]; present {
+			t.Errorf("reread %t: the standby outlived its next hop", reread)
+		}
+		fib.switchOver(up, nil)
+		if standby := k.routes[standbyOf(c.Destination)]; len(standby.nextHops) != 1 || standby.nextHops[0].Index != 3 {
+			t.Errorf("reread %t: after the flap the kernel has %v", reread, k.routes)
+		}
+	}
+}

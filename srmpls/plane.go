@@ -93,6 +93,14 @@ func (p *Plane) Forwards(area *spf.Area, node spf.NodeID, slot int) bool {
 	return labelled && ok
 }
 
+// Expects implements tilfa.Plane.
+func (p *Plane) Expects(area *spf.Area, node spf.NodeID, slot int) bool {
+	return slices.ContainsFunc(p.domain.Of(slot), func(b Binding) bool {
+		behaviour, owner := lastHop(&p.domain.Network.Routes[slot], b.SID, area, node)
+		return b.Status != Collided && (!owner || behaviour != spf.PHP)
+	})
+}
+
 // MaxDepth implements tilfa.Plane.
 func (p *Plane) MaxDepth() int {
 	if p.domain.Config == nil {

@@ -196,9 +196,10 @@ func (c *Computer) equalCost(f *failure, t target) bool {
 	return len(clear) > 0
 }
 
-// fits reports whether this router can impose the segments, with the destination's own under them.
-func (c *Computer) fits(segments int, carried bool) bool {
-	if carried {
+// fits reports whether this router can impose the segments that lead to end, and
+// under them the target's own if it is carried and end expects it.
+func (c *Computer) fits(f *failure, t target, segments int, end spf.NodeID, carried bool) bool {
+	if arrived := t.adjacency && end == f.hop.Node; carried && !arrived && c.plane.Expects(f.area, end, t.slot) {
 		segments++
 	}
 	return segments <= c.plane.MaxDepth()

@@ -78,7 +78,7 @@ func (a *alternates) onward(targets []target, family iface.Family, end spf.NodeI
 			r.Covers &^= spf.CoverNode
 		}
 		r.Metric, r.Carried = spf.Add(lead.Metric, cost), a.searches.carries(end, family, d, t.slot)
-		if a.fits(len(r.Segments), r.Carried) {
+		if a.fits(a.link, t, len(r.Segments), end, r.Carried) {
 			offer(t, r)
 		}
 	}

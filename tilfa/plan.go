@@ -198,6 +198,8 @@ func (c *Computer) repairAdjacency(t target) {
 	case p.search.Distance[neighbor] == spf.Unreachable:
 	case p.anchors[neighbor].depth < 0:
 		t.repair.Reason = NoSegments
+	case !c.fits(p.failure, t, int(p.anchors[neighbor].depth), neighbor, false):
+		t.repair.Reason = TooDeep
 	default:
 		c.accept(t, neighbor, p.search.Distance[neighbor], false)
 	}
@@ -212,13 +214,15 @@ func (c *Computer) repairPrefix(t target) {
 	if metric == spf.Unreachable {
 		return
 	}
-	best, bestCarried := spf.NoNode, false
+	best, bestCarried, reason := spf.NoNode, false, NoSegments
 	consider := func(end spf.NodeID) {
 		if p.anchors[end].depth < 0 || !p.safeToPrefix(end, d, metric-p.search.Distance[end]) {
 			return
 		}
 		carried := p.gaps.carriesToPrefix(&p.search, end, d, t.slot)
-		if best == spf.NoNode || carried && !bestCarried || carried == bestCarried && p.compareNodes(end, best) < 0 {
+		if !c.fits(p.failure, t, int(p.anchors[end].depth), end, carried) {
+			reason = TooDeep
+		} else if best == spf.NoNode || carried && !bestCarried || carried == bestCarried && p.compareNodes(end, best) < 0 {
 			best, bestCarried = end, carried
 		}
 	}
@@ -231,7 +235,7 @@ func (c *Computer) repairPrefix(t target) {
 		}
 	}
 	if best == spf.NoNode {
-		t.repair.Reason = NoSegments
+		t.repair.Reason = reason
 		return
 	}
 	c.accept(t, best, metric, bestCarried)
@@ -240,10 +244,6 @@ func (c *Computer) repairPrefix(t target) {
 func (c *Computer) accept(t target, end spf.NodeID, metric uint32, carried bool) {
 	p := &c.plan
 	last := p.anchors[end]
-	if !c.fits(int(last.depth), carried) {
-		t.repair.Reason = TooDeep
-		return
-	}
 	start := len(c.segments)
 	for a := last; a.depth > 0; a = p.anchors[a.segment.From] {
 		c.segments = append(c.segments, a.segment)

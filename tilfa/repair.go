@@ -76,6 +76,8 @@ type Plane interface {
 	Limited(area *spf.Area, node spf.NodeID, family iface.Family) bool
 	// Forwards reports whether a router can take a prefix's segment.
 	Forwards(area *spf.Area, node spf.NodeID, slot int) bool
+	// Expects reports whether a router wants a prefix's segment on the packet. Its owner may not (RFC 8660 2.10.1).
+	Expects(area *spf.Area, node spf.NodeID, slot int) bool
 	// MaxDepth is the most segments that this router can put on a packet.
 	MaxDepth() int
 }

@@ -95,9 +95,21 @@ func (c *Computer) listTargets() {
 	}
 }
 
-// protect tries each kind of repair on the targets that are still without one.
+// refuse gives the reason for having no repair, unless the target has one for IP traffic.
+func (t target) refuse(reason Reason) {
+	if t.repair.Kind == None {
+		t.repair.Reason = reason
+	}
+}
+
+// settled reports whether a target's repair serves all its traffic. One that
+// drops the prefix's segment stands only until any other is found that carries it.
+func (c *Computer) settled(t target) bool {
+	return t.repair.Kind != None && (t.adjacency || t.repair.Carried || !c.plane.HasSegment(t.slot))
+}
+
+// protect tries each kind of repair on the targets that are not yet settled.
 func (c *Computer) protect(hop *spf.Hop, targets []target) {
-	repaired := func(t target) bool { return t.repair.Kind != None }
 	if hop.Protection.TILFA {
 		for _, t := range targets {
 			t.repair.Reason = NoPath
@@ -105,7 +117,7 @@ func (c *Computer) protect(hop *spf.Hop, targets []target) {
 		for _, cover := range covers(hop) {
 			if len(targets) > 0 {
 				c.steer(c.newFailure(hop, cover), targets)
-				targets = slices.DeleteFunc(targets, repaired)
+				targets = slices.DeleteFunc(targets, c.settled)
 			}
 		}
 		targets = slices.DeleteFunc(targets, func(t target) bool { return t.repair.Reason == NoPath })
@@ -114,7 +126,7 @@ func (c *Computer) protect(hop *spf.Hop, targets []target) {
 	if targets = slices.DeleteFunc(targets, func(t target) bool { return t.slot == noSlot }); len(targets) > 0 {
 		alternates := c.newAlternates(hop)
 		alternates.direct(targets)
-		if targets = slices.DeleteFunc(targets, repaired); hop.Protection.RemoteLFA && len(targets) > 0 {
+		if targets = slices.DeleteFunc(targets, c.settled); hop.Protection.RemoteLFA && len(targets) > 0 {
 			alternates.remote(targets)
 		}
 	}

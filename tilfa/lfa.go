@@ -16,7 +16,6 @@ type alternates struct {
 	*Computer
 	link, node *failure
 	candidates []int32 // the hops that may be used
-
 }
 
 func (c *Computer) newAlternates(hop *spf.Hop) *alternates {
@@ -39,7 +38,8 @@ func costedOut(hop *spf.Hop) bool {
 }
 
 // offer keeps the better repair: one that serves labelled traffic, then one
-// that protects the node (RFC 5286 3.6), then the cheaper.
+// that protects the node (RFC 5286 3.6), then the cheaper. Among
+// those for IP traffic only, the kind that was tried first stays.
 func offer(t target, r Repair) {
 	rank := func(r *Repair) (score int) {
 		if r.Carried {
@@ -50,7 +50,7 @@ func offer(t target, r Repair) {
 		}
 		return score
 	}
-	if t.adjacency && !r.Carried {
+	if !r.Carried && (t.adjacency || t.repair.Kind != None && t.repair.Kind != r.Kind) {
 		return
 	}
 	if t.repair.Kind == None || cmp.Or(rank(t.repair)-rank(&r), cmp.Compare(r.Metric, t.repair.Metric)) < 0 {

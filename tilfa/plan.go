@@ -58,7 +58,7 @@ func (c *Computer) steer(f *failure, targets []target) {
 		p.grow(family, c.network.Hops())
 		for _, t := range targets {
 			switch {
-			case t.family != family || t.repair.Kind != None:
+			case t.family != family || c.settled(t):
 			case t.adjacency:
 				c.repairAdjacency(t)
 			default:
@@ -197,9 +197,9 @@ func (c *Computer) repairAdjacency(t target) {
 	switch neighbor := p.hop.Node; {
 	case p.search.Distance[neighbor] == spf.Unreachable:
 	case p.anchors[neighbor].depth < 0:
-		t.repair.Reason = NoSegments
+		t.refuse(NoSegments)
 	case !c.fits(p.failure, t, int(p.anchors[neighbor].depth), neighbor, false):
-		t.repair.Reason = TooDeep
+		t.refuse(TooDeep)
 	default:
 		c.accept(t, neighbor, p.search.Distance[neighbor], false)
 	}
@@ -235,10 +235,10 @@ func (c *Computer) repairPrefix(t target) {
 		}
 	}
 	if best == spf.NoNode {
-		t.repair.Reason = reason
-		return
+		t.refuse(reason)
+	} else if bestCarried || t.repair.Kind == None {
+		c.accept(t, best, metric, bestCarried)
 	}
-	c.accept(t, best, metric, bestCarried)
 }
 
 func (c *Computer) accept(t target, end spf.NodeID, metric uint32, carried bool) {

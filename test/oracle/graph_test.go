@@ -43,6 +43,9 @@ type prefix struct {
 	index   int // zero for no SID
 }
 
+// bare is the prefix as plain IP traffic sees it.
+func (p prefix) bare() prefix { return prefix{owners: p.owners, metrics: p.metrics} }
+
 // port is a way from a router to one neighbour.
 type port struct{ link, from, to, metric int }
 

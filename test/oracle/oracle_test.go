@@ -133,11 +133,12 @@ func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover)
 			return fmt.Errorf("it could cover %v", best.Names())
 		}
 	}
-	if repair.Kind == tilfa.None {
-		// Where some routers have no SR, a search says whether a list exists.
-		if tr.protection.TILFA && !route.IsLabel() && tr.routers[r].srgb != nil && tr.shortestList(r, lose(number, wire), target, false) >= 0 {
-			return errors.New("it could be protected")
+	if !tr.complete && w.prefix >= 0 && tr.routers[r].srgb != nil {
+		if err := tr.judgeChoice(r, route, i, target, lose); err != nil {
+			return err
 		}
+	}
+	if repair.Kind == tilfa.None {
 		return nil
 	}
 	s := lose(number, repair.Covers)
@@ -151,11 +152,61 @@ func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover)
 		return fmt.Errorf("it costs %d to %d, and the post-convergence path %d", got.least, got.most, want)
 	}
 	if tr.shortest && repair.Kind == tilfa.TILFA {
-		if least := tr.shortestList(r, s, target, w.prefix < 0); len(repair.Segments) != least {
+		if least := tr.shortestList(r, s, target.bare(), w.prefix < 0); len(repair.Segments) != least {
 			return fmt.Errorf("%d segments would do", least)
 		}
 	}
 	return nil
+}
+
+// judgeChoice searches for what is possible where some routers have no SR. Whatever
+// carries the prefix's label must win over what does not, and then the best cover.
+func (tr *trial) judgeChoice(r int, route *rib.Route, i int, target prefix, lose func(int, spf.Cover) situation) error {
+	repair, number := route.Repairs[i], route.NextHops[i].Index
+	bestCover := func(target prefix) spf.Cover {
+		for _, cover := range tr.promised(tr.ports[r][number]) {
+			if tr.protection.TILFA && tr.shortestList(r, lose(number, cover), target, false) >= 0 {
+				return cover
+			}
+		}
+		return 0
+	}
+	want := bestCover(target)
+	switch {
+	case want != 0:
+	case target.index > 0 && tr.hasAlternate(r, lose(number, wire).outage, target):
+		if !carries(repair, tr.ports[r], target) {
+			return errors.New("a loop-free neighbour could carry its label")
+		}
+	case !route.IsLabel() && (repair.Kind != tilfa.RemoteLFA || !carries(repair, tr.ports[r], target)):
+		want = bestCover(target.bare())
+	}
+	if want != 0 && repair.Covers != want {
+		return fmt.Errorf("it should cover %v", want.Names())
+	}
+	return nil
+}
+
+// carries reports whether a repair has a label for the target under its segments, or needs none.
+func carries(repair rib.Repair, ports []port, target prefix) bool {
+	if repair.Kind == tilfa.None || target.index == 0 {
+		return false
+	}
+	end := ports[repair.NextHops[0].Index].to
+	for _, segment := range repair.Segments {
+		end = int(segment.To.ID)
+	}
+	return len(repair.NextHops[0].Labels) > len(repair.Segments) || slices.Contains(target.owners, end)
+}
+
+// hasAlternate reports whether some neighbour gets a packet to the target by its own shortest paths.
+func (tr *trial) hasAlternate(r int, o outage, target prefix) bool {
+	return slices.ContainsFunc(tr.ports[r], func(p port) bool {
+		if tr.routers[p.to].overloaded {
+			return !o.cuts(p) && slices.Contains(target.owners, p.to)
+		}
+		return !o.cuts(p) && target.distance(tr.distances(p.to, nothing)) < infinite && !tr.touches(p.to, target, o, r)
+	})
 }
 
 // touches reports whether any unconverged shortest path from a router to a target meets the
@@ -182,7 +233,7 @@ func (tr *trial) touches(from int, target prefix, o outage, repairer int) bool {
 // shortestList tries every list of node and adjacency segments along post-convergence paths, breadth first.
 func (tr *trial) shortestList(r int, s situation, target prefix, exactly bool) int {
 	var reached []int
-	if target.index = 0; target.distance(s.after) == infinite { // the last stretch can be plain IP
+	if target.distance(s.after) == infinite {
 		return -1
 	}
 	for _, p := range tr.ports[r] {
@@ -229,6 +280,7 @@ func TestRandomGraphs(t *testing.T) {
 		{"node then SRLG", tiLFA(node, srlg), false, tilfa.TILFA},
 		{"SRLG then node", tiLFA(srlg, node), false, tilfa.TILFA},
 		{"routers without SR", tiLFA(node, srlg), true, tilfa.TILFA},
+		{"every kind, without SR", spf.Protection{LFA: true, RemoteLFA: true, TILFA: true}, true, tilfa.TILFA},
 		{"LFA", spf.Protection{LFA: true}, true, tilfa.LFA},
 		{"remote LFA", spf.Protection{LFA: true, RemoteLFA: true}, true, tilfa.RemoteLFA},
 	} {

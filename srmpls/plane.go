@@ -48,7 +48,8 @@ func (p *Plane) Survey(d *Domain) {
 func identifies(route *spf.Route, a spf.Advertiser, sid spf.SID) bool {
 	_, given := find(a.SIDs, sid)
 	return given && a.IsNode && !a.Readvertised && !slices.ContainsFunc(route.Advertisers, func(other spf.Advertiser) bool {
-		return other.Area == a.Area && other.Node != a.Node && !other.Readvertised
+		competes := other.Area == a.Area || other.Rank <= a.Rank
+		return competes && !other.Readvertised && other.Area.Key(other.Node) != a.Area.Key(a.Node)
 	})
 }
 
@@ -71,6 +72,15 @@ func adjacencyLabel(area *spf.Area, segment tilfa.Segment, family iface.Family) 
 func (p *Plane) HasAdjacency(area *spf.Area, segment tilfa.Segment, family iface.Family) bool {
 	_, ok := adjacencyLabel(area, segment, family)
 	return ok && p.domain.Config != nil
+}
+
+// Steers reports whether a router has a working link to another with this Adj-SID.
+func Steers(area *spf.Area, from, to spf.NodeID, family iface.Family, label mpls.Label) bool {
+	leads := func(edge spf.Edge) bool { return edge.To == to }
+	return slices.ContainsFunc(area.Edges(from), func(edge spf.Edge) bool {
+		own, ok := adjacencyLabel(area, tilfa.Segment{From: from, To: to, Link: edge.Link}, family)
+		return ok && own == label && (leads(edge) || area.Key(edge.To).LAN && slices.ContainsFunc(area.Edges(edge.To), leads))
+	})
 }
 
 // HasSegment implements tilfa.Plane.

@@ -20,7 +20,7 @@ type Computer struct {
 	indexes     []int32     // 0, 1, 2, ...: for one-hop lists without allocating
 	segments    []Segment
 
-	searches searches
+	searches map[*spf.Area]*searches
 	plan     plan
 }
 
@@ -44,6 +44,7 @@ func Wanted(network *spf.Network) bool {
 func (c *Computer) ForRoute(slot int) []Repair { return c.repairs[c.starts[slot]:c.starts[slot+1]] }
 
 // ForAdjacency returns the repair that takes a hop's traffic to the same neighbour by another way.
+// Of hops that share an Adj-SID, only the first that can be repaired has one.
 func (c *Computer) ForAdjacency(hop int, family iface.Family) Repair {
 	return c.adjacencies[hop][family]
 }
@@ -52,14 +53,32 @@ func (c *Computer) ForAdjacency(hop int, family iface.Family) Repair {
 func (c *Computer) Run(network *spf.Network, plane Plane) {
 	c.network, c.plane, c.segments = network, plane, c.segments[:0]
 	c.listTargets()
+	if c.searches == nil {
+		c.searches = map[*spf.Area]*searches{}
+	}
 	for _, area := range network.Areas() {
-		c.searches.reset(area, plane)
-		for index := range network.Hops() {
-			if hop := &network.Hops()[index]; hop.Area == area && hop.Node != spf.NoNode && hop.Protection.Enabled() {
-				c.protect(hop, c.targets[index])
-			}
+		if c.searches[area] == nil {
+			c.searches[area] = &searches{}
+		}
+		c.searches[area].reset(area, plane)
+	}
+	for index := range network.Hops() {
+		if hop := &network.Hops()[index]; hop.Node != spf.NoNode && hop.Protection.Enabled() {
+			c.protect(hop, slices.DeleteFunc(c.targets[index], func(t target) bool { return t.adjacency && c.repairedEarlier(index, t.family) }))
 		}
 	}
+}
+
+// repairedEarlier reports whether a hop shares its Adj-SID with one in an earlier area that has a repair.
+func (c *Computer) repairedEarlier(index int, family iface.Family) bool {
+	hops := c.network.Hops()
+	for earlier := range index {
+		shared := func(sid spf.AdjSID) bool { return sid.Family == family && slices.Contains(hops[earlier].AdjSIDs, sid) }
+		if c.adjacencies[earlier][family].Kind != None && slices.ContainsFunc(hops[index].AdjSIDs, shared) {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *Computer) listTargets() {
@@ -157,10 +176,11 @@ func covers(hop *spf.Hop) []spf.Cover {
 type destination struct {
 	route *spf.Route
 	area  *spf.Area
+	slot  int
 }
 
 func (c *Computer) destination(area *spf.Area, slot int) destination {
-	return destination{&c.network.Routes[slot], area}
+	return destination{&c.network.Routes[slot], area, slot}
 }
 
 // attracts reports whether unconverged routers may send the prefix's traffic to an advertiser.
@@ -194,18 +214,21 @@ func (c *Computer) equalCost(f *failure, t target) bool {
 	if len(primaries) == 1 {
 		return false
 	}
-	var clear []int32
+	var spared []int32
 	for _, index := range primaries {
 		hop := &c.network.Hops()[index]
-		if f.spares(hop) && hop.Exits[t.family] != nil && f.safeToPrefix(hop.Node, d, d.route.Metric-hop.Metric) &&
-			(!c.plane.HasSegment(t.slot) || c.searches.carries(hop.Node, t.family, d, t.slot)) {
-			clear = append(clear, index)
+		if !f.spares(hop) || hop.Exits[t.family] == nil {
+			continue
+		}
+		if fate := c.fate(f, hop.Node, d, d.route.Metric-hop.Metric); fate != lost && !c.plane.HasSegment(t.slot) ||
+			fate == labelled && c.searches[f.area].carries(hop.Node, t.family, d, t.slot) {
+			spared = append(spared, index)
 		}
 	}
-	if len(clear) > 0 {
-		*t.repair = Repair{Kind: EqualCost, Covers: f.cover, Carried: true, Metric: d.route.Metric, Hops: clear}
+	if len(spared) > 0 {
+		*t.repair = Repair{Kind: EqualCost, Covers: f.cover, Carried: true, Metric: d.route.Metric, Hops: spared}
 	}
-	return len(clear) > 0
+	return len(spared) > 0
 }
 
 // fits reports whether this router can impose the segments that lead to end, and

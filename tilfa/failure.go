@@ -17,6 +17,7 @@ type searches struct {
 	plane   Plane
 	limited iface.FamilySet // whether any router is
 	gaps    map[gapsKey]*gaps
+	sources map[int][]source // by slot
 }
 
 type gapsKey struct {
@@ -42,7 +43,7 @@ func (s *searches) gapsFrom(node spf.NodeID, family iface.Family) *gaps {
 }
 
 func (s *searches) reset(area *spf.Area, plane Plane) {
-	s.plane, s.limited, s.gaps = plane, iface.FamilySet{}, map[gapsKey]*gaps{}
+	s.plane, s.limited, s.gaps, s.sources = plane, iface.FamilySet{}, map[gapsKey]*gaps{}, map[int][]source{}
 	for node := range spf.NodeID(area.Len()) {
 		for _, family := range iface.Families {
 			s.limited[family] = s.limited[family] || area.Node(node) != nil && !area.Key(node).LAN && plane.Limited(area, node, family)
@@ -91,13 +92,16 @@ type failure struct {
 	nodes   []spf.NodeID
 	links   map[linkID]bool
 	hazards []hazard
+
+	elsewhere []*failure // the same, in other areas
+	fates     map[stop]fate
 }
 
 func (c *Computer) newFailure(hop *spf.Hop, cover spf.Cover) *failure {
-	f := &failure{area: hop.Area, hop: hop, cover: cover}
+	f, searches := &failure{area: hop.Area, hop: hop, cover: cover}, c.searches[hop.Area]
 	// Repaired traffic must never come back to us, which also covers our own links.
 	if root := f.area.Root(); f.area.Transit(root) {
-		f.hazards = append(f.hazards, hazard{to: c.searches.To(root).Distance, from: f.area.Tree.Distance})
+		f.hazards = append(f.hazards, hazard{to: searches.To(root).Distance, from: f.area.Tree.Distance})
 	}
 	if cover&spf.CoverLink != 0 && hop.Via.LAN {
 		f.nodes = append(f.nodes, f.area.Find(hop.Via)) // RFC 5286 3.3: the whole LAN may be gone
@@ -106,10 +110,10 @@ func (c *Computer) newFailure(hop *spf.Hop, cover spf.Cover) *failure {
 		f.nodes = append(f.nodes, hop.Node)
 	}
 	for _, node := range f.nodes {
-		f.hazards = append(f.hazards, hazard{to: c.searches.To(node).Distance, from: c.searches.From(node).Distance})
+		f.hazards = append(f.hazards, hazard{to: searches.To(node).Distance, from: searches.From(node).Distance})
 	}
 	if cover&spf.CoverSRLG != 0 {
-		f.addSharedRisks(&c.searches)
+		f.addSharedRisks(searches)
 	}
 	return f
 }

@@ -62,7 +62,7 @@ func offer(t target, r Repair) {
 // lead's metric is that of getting there.
 func (a *alternates) onward(targets []target, family iface.Family, end spf.NodeID, lead Repair) {
 	area := a.link.area
-	search := a.searches.From(end)
+	search := a.searches[area].From(end)
 	for _, t := range targets {
 		if t.family != family || t.repair.Kind == EqualCost {
 			continue
@@ -70,14 +70,18 @@ func (a *alternates) onward(targets []target, family iface.Family, end spf.NodeI
 		d := a.destination(area, t.slot)
 		// RFC 5286 1.1, inequality 1; and on a LAN 3.3, inequality 4.
 		cost := d.distance(search.Distance)
-		if cost == spf.Unreachable || !a.link.safeToPrefix(end, d, cost) {
+		if cost == spf.Unreachable {
+			continue
+		}
+		fate := a.fate(a.link, end, d, cost)
+		if fate == lost {
 			continue
 		}
 		r := lead
-		if t.adjacency || !a.node.safeToPrefix(end, d, cost) { // inequality 3
+		if t.adjacency || a.fate(a.node, end, d, cost) == lost { // inequality 3
 			r.Covers &^= spf.CoverNode
 		}
-		r.Metric, r.Carried = spf.Add(lead.Metric, cost), a.searches.carries(end, family, d, t.slot)
+		r.Metric, r.Carried = spf.Add(lead.Metric, cost), fate == labelled && a.searches[area].carries(end, family, d, t.slot)
 		if a.fits(a.link, t, len(r.Segments), end, r.Carried) {
 			offer(t, r)
 		}
@@ -122,22 +126,22 @@ func (a *alternates) remote(targets []target) {
 // tunnels returns the best way to each node that is in both our extended P-space and the neighbour's Q-space.
 func (a *alternates) tunnels(family iface.Family) (tunnels []Repair) {
 	area, neighbor := a.link.area, a.link.hop.Node
-	toNeighbor := a.searches.To(neighbor).Distance
+	toNeighbor := a.searches[area].To(neighbor).Distance
 	best := make([]Repair, area.Len())
 	for _, index := range a.candidates {
 		hop := &a.network.Hops()[index]
-		search := a.searches.From(hop.Node)
-
+		search := a.searches[area].From(hop.Node)
 		for _, node := range search.Order {
 			inP := node != hop.Node && node != area.Root() && a.link.safe(hop.Node, node, search.Distance[node])
 			if hop.Exits[family] == nil || !inP || !area.Transit(node) || !a.link.safe(node, neighbor, toNeighbor[node]) {
 				continue
 			}
-			if slot, ok := a.plane.NodePrefix(area, node, family); !ok || !a.searches.gapsFrom(hop.Node, family).carries(hop.Node, node, slot) {
+			slot, ok := a.plane.NodePrefix(area, node, family)
+			if !ok || !a.searches[area].gapsFrom(hop.Node, family).carries(hop.Node, node, slot) || !a.delivers(a.link, hop.Node, slot) {
 				continue
 			}
 			r := Repair{Kind: RemoteLFA, Covers: spf.CoverLink, Metric: spf.Add(hop.Metric, search.Distance[node]), Hops: a.indexes[index:][:1], Segments: []Segment{{hop.Node, node, NodeSegment}}}
-			if a.node.spares(hop) && a.node.safe(hop.Node, node, search.Distance[node]) {
+			if a.node.spares(hop) && a.node.safe(hop.Node, node, search.Distance[node]) && a.delivers(a.node, hop.Node, slot) {
 				r.Covers |= spf.CoverNode
 			}
 			offer(target{repair: &best[node]}, r)

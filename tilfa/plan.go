@@ -24,6 +24,7 @@ type anchor struct {
 // anchors that are no longer safe and those that another beats in every way.
 type plan struct {
 	*failure
+	computer *Computer
 	plane    Plane
 	family   iface.Family
 	search   spf.Search
@@ -49,7 +50,7 @@ func (c *Computer) steer(f *failure, targets []target) {
 		}
 	}
 	p := &c.plan
-	p.failure, p.plane = f, c.plane
+	p.failure, p.computer, p.plane = f, c, c.plane
 	p.search.Around(f.area, hops, f.blocks)
 	for _, family := range iface.Families {
 		if !needed[family] {
@@ -140,7 +141,8 @@ func (p *plan) anchorByNodeSegment(node spf.NodeID) {
 		return
 	}
 	for _, from := range p.frontier[node] {
-		if own, longer := &p.anchors[node], p.extended(Segment{from, node, NodeSegment}); (own.depth < 0 || p.compare(longer, *own) < 0) && p.gaps.carries(from, node, slot) {
+		if own, longer := &p.anchors[node], p.extended(Segment{from, node, NodeSegment}); (own.depth < 0 || p.compare(longer, *own) < 0) &&
+			p.gaps.carries(from, node, slot) && p.computer.delivers(p.failure, from, slot) {
 			*own = longer
 		}
 	}
@@ -216,10 +218,14 @@ func (c *Computer) repairPrefix(t target) {
 	}
 	best, bestCarried, reason := spf.NoNode, false, NoSegments
 	consider := func(end spf.NodeID) {
-		if p.anchors[end].depth < 0 || !p.safeToPrefix(end, d, metric-p.search.Distance[end]) {
+		if p.anchors[end].depth < 0 {
 			return
 		}
-		carried := p.gaps.carriesToPrefix(&p.search, end, d, t.slot)
+		fate := c.fate(p.failure, end, d, metric-p.search.Distance[end])
+		if fate == lost {
+			return
+		}
+		carried := fate == labelled && p.gaps.carriesToPrefix(&p.search, end, d, t.slot)
 		if !c.fits(p.failure, t, int(p.anchors[end].depth), end, carried) {
 			reason = TooDeep
 		} else if best == spf.NoNode || carried && !bestCarried || carried == bestCarried && p.compareNodes(end, best) < 0 {

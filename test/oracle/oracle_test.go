@@ -110,9 +110,9 @@ func (tr *trial) run() {
 	}
 }
 
-func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover) situation) error {
-	repair, number := route.Repairs[i], route.NextHops[i].Index
-	w := walker{graph: tr.graph, tables: tr.tables, repairer: r, prefix: -1, router: tr.ports[r][number].to, seen: map[place]*cost{}}
+// walker prepares to follow the traffic of one of a route's next hops, and returns where it must arrive.
+func (tr *trial) walker(r int, route *rib.Route, i int) (walker, prefix) {
+	w := walker{graph: tr.graph, tables: tr.tables, repairer: r, prefix: -1, router: tr.ports[r][route.NextHops[i].Index].to, seen: map[place]*cost{}}
 	target := prefix{owners: []int{w.router}, metrics: []int{0}}
 	if fec := route.Prefix; fec.IsValid() || route.FEC.IsValid() {
 		if route.IsLabel() {
@@ -121,6 +121,12 @@ func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover)
 		w.prefix = int(fec.Addr().As4()[2])<<8 | int(fec.Addr().As4()[3])
 		target = tr.prefixes[w.prefix]
 	}
+	return w, target
+}
+
+func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover) situation) error {
+	repair, number := route.Repairs[i], route.NextHops[i].Index
+	w, target := tr.walker(r, route, i)
 	tr.counts[repair.Kind]++
 	if tr.complete && tr.protection.TILFA {
 		var best spf.Cover

@@ -33,15 +33,21 @@ func (g *graph) adjSIDs(r, number int) []spf.AdjSID {
 	return []spf.AdjSID{{Label: srlb[0].First + mpls.Label(number), Neighbor: key(g.ports[r][number].to)}}
 }
 
-// nodes is the graph as a protocol would describe it.
-func (g *graph) nodes() map[spf.Key]*spf.Node {
+// nodes is one area of the graph, as a protocol would describe it.
+func (g *graph) nodes(v view) map[spf.Key]*spf.Node {
 	nodes := map[spf.Key]*spf.Node{}
 	for r, router := range g.routers {
+		if !v.has(r) {
+			continue
+		}
 		node := &spf.Node{Overloaded: router.overloaded}
 		if router.srgb != nil {
 			node.SR = &spf.SR{SRGB: router.srgb, SRLB: srlb, Families: iface.FamilySet{true}, Algorithms: srmpls.Algorithms}
 		}
 		for number, p := range g.ports[r] {
+			if slices.Contains(v.without, p.link) {
+				continue
+			}
 			if number == 0 || g.ports[r][number-1].link != p.link {
 				node.Links = append(node.Links, spf.Link{To: g.via(p), Metric: uint32(p.metric), SRLGs: g.links[p.link].srlgs})
 			}
@@ -51,7 +57,7 @@ func (g *graph) nodes() map[spf.Key]*spf.Node {
 		nodes[key(r)] = node
 	}
 	for l, link := range g.links {
-		if link.lan {
+		if link.lan && !slices.Contains(v.without, l) {
 			lan := &spf.Node{}
 			for _, r := range link.ends {
 				lan.Links = append(lan.Links, spf.Link{To: key(r)})
@@ -61,7 +67,10 @@ func (g *graph) nodes() map[spf.Key]*spf.Node {
 	}
 	for number, p := range g.prefixes {
 		for i, owner := range p.owners {
-			advertised := spf.Prefix{Prefix: g.address(number), Metric: uint32(p.metrics[i]), IsNode: number == owner}
+			if !v.has(owner) {
+				continue
+			}
+			advertised := spf.Prefix{Prefix: g.address(number), Metric: uint32(p.metrics[i]), Rank: v.rank, IsNode: number == owner}
 			if p.index != 0 {
 				advertised.SIDs = []spf.PrefixSID{{SID: spf.SID{Value: uint32(p.index)}, LastHop: g.routers[owner].lastHop}}
 			}
@@ -71,32 +80,50 @@ func (g *graph) nodes() map[spf.Key]*spf.Node {
 	return nodes
 }
 
+// view is the part of a graph that one area is made of.
+type view struct {
+	rank    uint32
+	without []int // links
+	has     func(router int) bool
+}
+
+var whole = view{has: func(int) bool { return true }}
+
 func (g *graph) computeAll(protection spf.Protection) (all []tables) {
 	var network spf.Network
 	area := network.Area(1)
-	for key, node := range g.nodes() {
+	for key, node := range g.nodes(whole) {
 		area.Set(key, node)
 	}
 	for r := range g.routers {
-		var hops []spf.Hop
-		for number, p := range g.ports[r] {
+		area.SetRoot(key(r), g.hops(r, whole, protection))
+		all = append(all, g.compute(r, &network))
+	}
+	return all
+}
+
+func (g *graph) hops(r int, v view, protection spf.Protection) (hops []spf.Hop) {
+	for number, p := range g.ports[r] {
+		if !slices.Contains(v.without, p.link) {
 			hops = append(hops, spf.Hop{
 				Neighbor: key(p.to), Via: g.via(p), Metric: uint32(p.metric), Exits: [2]*iface.Exit{{Index: number, Gateway: netip.IPv4Unspecified()}},
 				AdjSIDs: g.adjSIDs(r, number), SRLGs: g.links[p.link].srlgs, Protection: protection,
 			})
 		}
-		area.SetRoot(key(r), hops)
-		network.Compute()
-		source := &rib.Source{Owner: rib.Owner{Protocol: rib.ISIS}, Domain: srmpls.Domain{Network: &network}}
-		if srgb := g.routers[r].srgb; srgb != nil {
-			source.Config = &srmpls.Config{SRGB: srgb, SRLB: srlb, MaxDepth: 30}
-		}
-		table, routes := rib.New(slog.New(slog.DiscardHandler)), tables{}
-		table.Add(source)
-		for _, change := range slices.Concat(table.Update(), table.Protect()) {
-			routes[change.Destination] = change.Route
-		}
-		all = append(all, routes)
 	}
-	return all
+	return hops
+}
+
+func (g *graph) compute(r int, network *spf.Network) tables {
+	network.Compute()
+	source := &rib.Source{Owner: rib.Owner{Protocol: rib.ISIS}, Domain: srmpls.Domain{Network: network}}
+	if srgb := g.routers[r].srgb; srgb != nil {
+		source.Config = &srmpls.Config{SRGB: srgb, SRLB: srlb, MaxDepth: 30}
+	}
+	table, routes := rib.New(slog.New(slog.DiscardHandler)), tables{}
+	table.Add(source)
+	for _, change := range slices.Concat(table.Update(), table.Protect()) {
+		routes[change.Destination] = change.Route
+	}
+	return routes
 }

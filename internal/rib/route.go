@@ -97,7 +97,7 @@ type Attributes struct {
 	External   bool
 	Local      bool // the router itself is the destination
 	Discard    bool // a local route that drops its traffic
-	Held       bool // an Adj-SID whose adjacency is gone, and whose next hops are its last repair
+	Held       bool // an Adj-SID whose adjacency is gone, and which leads to the neighbour another way
 }
 
 // Usable reports whether the route leads anywhere. One does not when no

@@ -32,6 +32,9 @@ type Source struct {
 type labelEntry struct {
 	route *Route
 	epoch uint64 // of the last update that wanted it
+
+	adjacency spf.AdjSID // for an Adj-SID
+	repair    Repair     // what a held one had when its adjacency went
 }
 
 func (t *Table) updateRoutes(s *Source) {
@@ -55,29 +58,32 @@ func (t *Table) updateLabels(s *Source) {
 		s.labels = map[mpls.Label]labelEntry{}
 	}
 	wanted := 0
-	want := func(route *Route) {
-		entry := s.labels[route.Label]
-		if entry.epoch == s.epoch || !route.Usable() {
+	want := func(next labelEntry) {
+		entry := s.labels[next.route.Label]
+		if entry.epoch == s.epoch || !next.route.Usable() {
 			return
 		}
-		route = route.succeed(entry.route, s.protected)
-		t.replace(entry.route, route)
-		s.labels[route.Label] = labelEntry{route, s.epoch}
+		next.route, next.epoch = next.route.succeed(entry.route, s.protected), s.epoch
+		t.replace(entry.route, next.route)
+		s.labels[next.route.Label] = next
 		wanted++
 	}
 	for _, hop := range s.Network.Hops() {
 		for _, sid := range hop.AdjSIDs {
-			want(t.builder.adjacencyRoute(s, &hop, sid))
+			want(labelEntry{route: t.builder.adjacencyRoute(s, &hop, sid), adjacency: sid})
 		}
 	}
 	for _, binding := range s.Bindings {
 		if binding.Status == srmpls.Active {
-			want(t.builder.labelRoute(s, binding))
+			want(labelEntry{route: t.builder.labelRoute(s, binding)})
 		}
+	}
+	if len(s.Held) > 0 {
+		s.plane.Survey(&s.Domain)
 	}
 	for _, label := range s.Held {
 		if entry, ok := s.labels[label]; ok {
-			want(held(entry.route))
+			want(t.builder.held(s, entry))
 		}
 	}
 	if wanted == len(s.labels) {
@@ -89,18 +95,6 @@ func (t *Table) updateLabels(s *Source) {
 			delete(s.labels, label)
 		}
 	}
-}
-
-// held returns an Adj-SID's route with its repair in place of its adjacency.
-func held(route *Route) *Route {
-	if route.Held {
-		return route
-	}
-	next := Route{Destination: route.Destination, Attributes: route.Attributes}
-	if next.Held = true; len(route.Repairs) > 0 {
-		next.NextHops = route.Repairs[0].NextHops
-	}
-	return &next
 }
 
 type trouble struct {

@@ -282,13 +282,15 @@ func (t *table) notes() map[rib.Destination]string {
 		case t.failed[slotOf(destination)] != nil:
 			notes[destination] = "not in the kernel: " + explain(t.failed[slotOf(destination)])
 		case destination.IsLabel() && !t.switching:
-			notes[destination] = "not in the kernel: it has no MPLS"
+			notes[destination] = rib.NoteNoLabelTable
 		case t.switched[destination] && len(t.alive.Forwarding(route)) > 0:
 			notes[destination] = "a next hop has failed: repaired"
 		case t.switched[destination]:
 			notes[destination] = "the next hop has failed"
 		case !destination.IsLabel() && !t.pushing && (forwarding{nextHops: route.NextHops}).labelled():
-			notes[destination] = "installed unlabelled: the kernel has no MPLS"
+			notes[destination] = rib.NoteUnlabelled
+		case !destination.IsLabel() && !t.pushing && slices.ContainsFunc(route.Repairs, rib.Repair.NeedsLabels):
+			notes[destination] = rib.NoteNoRepair
 		}
 	}
 	return notes

@@ -27,6 +27,9 @@ type Segment struct {
 	Adjacency bool
 }
 
+// NeedsLabels reports whether the repair has a list, without which the packet would come back.
+func (r Repair) NeedsLabels() bool { return len(r.Segments) > 0 }
+
 func (r Repair) forwardsLike(other Repair) bool {
 	return slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)
 }
@@ -63,10 +66,10 @@ func (r *Route) WhyUnprotected() tilfa.Reason {
 	return tilfa.NotEnabled
 }
 
-// NeedsLabels reports whether next hops are those of a repair list, without which the packet would come back.
+// NeedsLabels reports whether next hops are those of a repair list.
 func (r *Route) NeedsLabels(hops []NextHop) bool {
 	return slices.ContainsFunc(r.Repairs, func(repair Repair) bool {
-		return len(repair.Segments) > 0 && slices.ContainsFunc(hops, repair.NextHops[0].equal)
+		return repair.NeedsLabels() && slices.ContainsFunc(hops, repair.NextHops[0].equal)
 	})
 }
 

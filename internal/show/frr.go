@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/mpls"
@@ -25,6 +26,8 @@ type Protection struct {
 	Repair   []NextHop    `json:"repair"`
 	Segments []Segment    `json:"segments"`
 	Reason   string       `json:"reason,omitempty"`
+	// Unusable is set when the repair needs MPLS and the kernel has none.
+	Unusable bool `json:"unusable,omitempty"`
 }
 
 // Segment is one step of a repair list.
@@ -48,6 +51,8 @@ type Coverage struct {
 	Link      int `json:"link"`
 	Node      int `json:"node"`
 	SRLG      int `json:"srlg"`
+	// Unusable counts those of the protected that have a repair which the kernel cannot use.
+	Unusable int `json:"unusable,omitempty"`
 }
 
 // FastReroute is the whole of show frr.
@@ -56,9 +61,13 @@ type FastReroute struct {
 	Repairs  []Protection `json:"repairs"`
 }
 
-func (c *Coverage) add(route *rib.Route) {
+func unusable(row Protection) bool { return row.Unusable }
+
+func (c *Coverage) add(route *rib.Route, rows []Protection) {
 	if c.Prefixes++; route.Protected() {
-		c.Protected++
+		if c.Protected++; slices.ContainsFunc(rows, unusable) {
+			c.Unusable++
+		}
 	}
 	for cover, count := range map[spf.Cover]*int{spf.CoverLink: &c.Link, spf.CoverNode: &c.Node, spf.CoverSRLG: &c.SRLG} {
 		if route.Covers()&cover != 0 {
@@ -67,7 +76,7 @@ func (c *Coverage) add(route *rib.Route) {
 	}
 }
 
-func protections(state *mgmt.State, route *rib.Route) (rows []Protection) {
+func protections(state *mgmt.State, route *rib.Route, kernel rib.KernelMPLS) (rows []Protection) {
 	for i, primary := range nextHops(state, route, route.NextHops) {
 		var repair rib.Repair
 		if i < len(route.Repairs) {
@@ -86,6 +95,8 @@ func protections(state *mgmt.State, route *rib.Route) (rows []Protection) {
 		}
 		if repair.Kind == tilfa.None {
 			row.Reason = repair.Reason.String()
+		} else if row.Unusable = !kernel.Supports(route, repair); row.Unusable {
+			row.Reason = "cannot be used: the kernel has no MPLS"
 		}
 		rows = append(rows, row)
 	}
@@ -101,15 +112,16 @@ func fastReroute(state *mgmt.State, args []string) (report, error) {
 	for _, route := range state.RIB.Routes {
 		bareOnly[route.FEC] = bareOnly[route.FEC] || route.FEC.IsValid() && !route.Local && !route.Protected()
 	}
-	view := FastReroute{Repairs: []Protection{}}
+	view, kernel := FastReroute{Repairs: []Protection{}}, rib.MPLSIn(state.KernelNotes)
 	for _, route := range state.RIB.Routes {
 		if !route.Active || len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held || !wanted(route.Prefix) {
 			continue
 		}
+		rows := protections(state, route.Route, kernel)
 		if !route.IsLabel() {
-			view.Coverage.add(route.Route)
+			view.Coverage.add(route.Route, rows)
 		}
-		for _, row := range protections(state, route.Route) {
+		for _, row := range rows {
 			if row.Reason == "" && bareOnly[route.Prefix] {
 				row.Reason = "IP traffic only: the repair cannot carry the prefix's label"
 			}
@@ -127,9 +139,13 @@ func (v FastReroute) MarshalJSON() ([]byte, error) {
 
 func (v FastReroute) text() []byte {
 	c, via := v.Coverage, func(h NextHop) string { return h.Neighbor + " " + h.Interface }
-	headline := fmt.Sprintf("%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n\n",
+	headline := fmt.Sprintf("%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n",
 		c.Protected, c.Prefixes, 100*c.Protected/max(c.Prefixes, 1), c.Link, c.Node, c.SRLG)
-	return append([]byte(headline), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "KIND", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "REASON"}, func(r Protection) [][]string {
+	if slices.ContainsFunc(v.Repairs, unusable) {
+		headline += fmt.Sprintf("The kernel has no MPLS, so repairs that need labels cannot be used: that leaves %d of %d prefixes protected.\n",
+			c.Protected-c.Unusable, c.Prefixes)
+	}
+	return append([]byte(headline+"\n"), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "KIND", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "REASON"}, func(r Protection) [][]string {
 		destination, hops := r.Prefix.String(), oneLine("", "")
 		if r.AdjSID != 0 {
 			destination = fmt.Sprint("adj-sid ", r.AdjSID)

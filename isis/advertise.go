@@ -160,7 +160,7 @@ func (in *Instance) ownAddress(family iface.Family) (first netip.Addr) {
 
 // link returns a circuit's neighbour: the router on a point-to-point link, or a LAN's pseudonode.
 func (in *Instance) link(c *circuit, number packet.Level) (link packet.Neighbor, advertised bool) {
-	if !c.floods(number) {
+	if !slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.upAt(number) && !in.quarantined(c, a) }) {
 		return link, false
 	}
 	link = packet.Neighbor{ID: c.dis[number].lan, Metric: c.config.Metric[number], Sub: in.linkIdentity(c)}

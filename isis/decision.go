@@ -35,7 +35,7 @@ func (in *Instance) newJob() *Job {
 func (in *Instance) firstHops(number packet.Level) (hops []spf.Hop) {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
-			if !a.upAt(number) {
+			if !a.upAt(number) || in.quarantined(c, a) {
 				continue
 			}
 			hop := spf.Hop{

@@ -17,9 +17,10 @@ import (
 
 // Environment is what an instance shares with the rest of its router.
 type Environment struct {
-	Random *rand.Rand // for jitter
-	Labels *srmpls.Pool
-	Log    *slog.Logger
+	Random     *rand.Rand // for jitter
+	Labels     *srmpls.Pool
+	Quarantine iface.Quarantine
+	Log        *slog.Logger
 }
 
 // Packet is a frame to send.

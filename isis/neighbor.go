@@ -109,7 +109,7 @@ func (c *circuit) exit(n *Neighbor, family iface.Family) *iface.Exit {
 }
 
 // remark says why an adjacency is not up, or what is amiss with one that is.
-func (c *circuit) remark(a *adjacency) string {
+func (in *Instance) remark(c *circuit, a *adjacency) string {
 	// Padding can fall one byte short, and some routers pad only to their LSP size.
 	mtuDiffers := a.mtu != 0 && (a.mtu > c.link.MTU || a.mtu < c.link.MTU-1 && !a.Up)
 	switch {
@@ -119,6 +119,8 @@ func (c *circuit) remark(a *adjacency) string {
 		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, a.mtu)
 	case !a.Up:
 		return "the neighbour does not hear or accept our hellos"
+	case in.quarantined(c, a):
+		return iface.InQuarantine
 	case c.families[iface.IPv6] && a.ipv6Topology:
 		return "IPv6 topology mismatch: MT 0 here, MT 2 there"
 	}

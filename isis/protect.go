@@ -15,7 +15,7 @@ func (in *Instance) Neighbors() (neighbors []iface.Neighbor) {
 			for _, family := range iface.Families {
 				if exit := c.exit(&a.Neighbor, family); exit != nil && a.Up {
 					local := c.link.Towards(exit.Gateway, in.ownAddresses(c, family))
-					neighbors = append(neighbors, iface.Neighbor{Exit: *exit, Local: local, PointToPoint: c.config.PointToPoint, BFD: c.config.BFD})
+					neighbors = append(neighbors, iface.Neighbor{Exit: *exit, Router: routerKey(a.SystemID).ID, Local: local, PointToPoint: c.config.PointToPoint, BFD: c.config.BFD})
 				}
 			}
 		}
@@ -36,6 +36,14 @@ func (in *Instance) Fail(now time.Time, failed iface.Exit, reason string) {
 			in.dropAdjacency(c, a, reason)
 		}
 	}
+}
+
+// Recheck is called when the quarantine has let an exit go.
+func (in *Instance) Recheck() { in.localChange = true }
+
+// quarantined reports whether BFD keeps an adjacency from being used.
+func (in *Instance) quarantined(c *circuit, a *adjacency) bool {
+	return in.Quarantine.Has(c.exit(&a.Neighbor, iface.IPv4)) || in.Quarantine.Has(c.exit(&a.Neighbor, iface.IPv6))
 }
 
 // protects reports whether an adjacency's Adj-SIDs get a repair.

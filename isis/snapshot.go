@@ -67,7 +67,7 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 			state.DIS[number] = c.dis[number].lan
 		}
 		for _, a := range c.adjacencies {
-			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, c.remark(a), a.Since, a.Expires, in.adjSIDsOf(c, a), c.protects(a)})
+			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), c.protects(a)})
 		}
 		for _, refusal := range c.refused {
 			if refusal.Expires.After(now) {

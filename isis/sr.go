@@ -107,7 +107,7 @@ func (in *Instance) assignAdjSIDs() {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
 			for _, family := range iface.Families {
-				if !a.Up || c.exit(&a.Neighbor, family) == nil {
+				if !a.Up || c.exit(&a.Neighbor, family) == nil || in.quarantined(c, a) {
 					continue
 				}
 				if up = append(up, c.segment(a, family)); c.protects(a) {
@@ -123,7 +123,7 @@ func (in *Instance) assignAdjSIDs() {
 
 func (in *Instance) adjSIDsOf(c *circuit, a *adjacency) (sids []spf.AdjSID) {
 	for _, family := range iface.Families {
-		if label, ok := in.adjSIDs.Label(c.segment(a, family)); ok && a.Up && c.exit(&a.Neighbor, family) != nil {
+		if label, ok := in.adjSIDs.Label(c.segment(a, family)); ok && a.Up && c.exit(&a.Neighbor, family) != nil && !in.quarantined(c, a) {
 			sids = append(sids, spf.AdjSID{Label: label, Family: family, Neighbor: routerKey(a.SystemID)})
 		}
 	}

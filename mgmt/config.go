@@ -9,18 +9,33 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/ospf"
+	ospfpacket "github.com/segue-routing/segue/ospf/packet"
 )
 
 // Config is a configuration in the types that the daemon works with.
 type Config struct {
 	Interfaces []iface.Config
 	ISIS       []*isis.Config
+	OSPF       []*ospf.Config
 	SRLB       mpls.Block
 
 	routerID netip.Addr
 	ribNames [2]string // by family
+}
+
+// Owners returns the RIB's names for all the protocol instances.
+func (c *Config) Owners() (owners []rib.Owner) {
+	for _, instance := range c.ISIS {
+		owners = append(owners, rib.Owner{Protocol: rib.ISIS, Name: instance.Name})
+	}
+	for _, instance := range c.OSPF {
+		owners = append(owners, OSPFOwner(instance))
+	}
+	return owners
 }
 
 // shared is what every protocol instance takes from outside its own subtree.
@@ -30,6 +45,24 @@ type shared struct {
 	families map[string]iface.FamilySet // those not disabled, by interface
 	srlgs    map[string][]uint32
 	sr       segmentRouting
+	ospfSR   bool // whether any OSPF instance has SR on
+
+	labelled map[string]bool  // for each interface that an IGP runs on
+	speakers map[voice]string // the instance's name
+}
+
+// voice is what no two instances can share, as their packets could not be told apart.
+type voice struct{ port, protocol string }
+
+// claim records that an instance runs on an interface.
+func (s *shared) claim(v tree.View, port string, passive, sr bool, protocol, instance string) {
+	if s.labelled[port] = s.labelled[port] || sr; passive || port == "lo" {
+		return
+	}
+	if other, taken := s.speakers[voice{port, protocol}]; taken && other != instance {
+		v.Refuse(fmt.Sprintf("instance %q already runs %s on %s", other, protocol, port), "remove it from one, or make it passive")
+	}
+	s.speakers[voice{port, protocol}] = instance
 }
 
 func readConfig(root tree.View) Config {
@@ -45,45 +78,42 @@ func readConfig(root tree.View) Config {
 		}
 		slices.Sort(s.srlgs[name])
 	}
-	labelled, users := map[string]bool{}, map[string]string{}
-	for _, protocol := range routing.Each("control-plane-protocols/control-plane-protocol") {
-		if !isISIS(protocol) {
-			continue
-		}
-		instance := readISIS(protocol, &s)
-		config.ISIS = append(config.ISIS, instance)
-		for i, v := range protocol.Each("isis/interfaces/interface") {
-			circuit := instance.Interfaces[i]
-			labelled[circuit.Name] = labelled[circuit.Name] || instance.SR != nil
-			if circuit.Passive || circuit.Name == "lo" {
-				continue
-			}
-			if other, taken := users[circuit.Name]; taken {
-				v.Refuse(fmt.Sprintf("IS-IS instance %q already runs on %s", other, circuit.Name), "remove it from one, or make it passive")
-			}
-			users[circuit.Name] = instance.Name
+	protocols := routing.Each("control-plane-protocols/control-plane-protocol")
+	s.labelled, s.speakers = map[string]bool{}, map[voice]string{}
+	s.ospfSR = slices.ContainsFunc(protocols, func(v tree.View) bool { return v.At("ospf/segment-routing/enabled").Bool() })
+	for _, protocol := range protocols {
+		switch readProtocolType(protocol) {
+		case rib.ISIS:
+			config.ISIS = append(config.ISIS, readISIS(protocol, &s))
+		case rib.OSPFv2:
+			config.OSPF = append(config.OSPF, readOSPF(protocol, ospfpacket.V2, &s))
+		case rib.OSPFv3:
+			config.OSPF = append(config.OSPF, readOSPF(protocol, ospfpacket.V3, &s))
 		}
 	}
 	for _, v := range root.Each("interfaces/interface") {
-		config.Interfaces = append(config.Interfaces, readInterface(v, labelled))
+		config.Interfaces = append(config.Interfaces, readInterface(v, s.labelled))
 	}
 	return config
 }
 
-// isISIS applies the when statement of the protocol's container.
-func isISIS(protocol tree.View) bool {
+// readProtocolType applies the when statements of the protocols' containers. It returns Direct for any that cannot run.
+func readProtocolType(protocol tree.View) rib.Protocol {
 	kind := protocol.At("type")
+	found := rib.Protocol(max(0, slices.Index(sourceProtocols[:], kind.Text())))
 	switch {
-	case kind.Text() == "ietf-isis:isis":
-		return true
-	case protocol.At("isis").Exists():
+	case protocol.At("isis").Exists() && found != rib.ISIS:
 		protocol.At("isis").Refuse(fmt.Sprintf("a protocol of type %s has no isis container", kind.Text()), "set its type to ietf-isis:isis")
+	case protocol.At("ospf").Exists() && found != rib.OSPFv2 && found != rib.OSPFv3:
+		protocol.At("ospf").Refuse(fmt.Sprintf("a protocol of type %s has no ospf container", kind.Text()), "set its type to ietf-ospf:ospfv2 or ietf-ospf:ospfv3")
+	case found != rib.Direct:
+		return found
 	case kind.Text() == "ietf-bfd-types:bfdv1":
 		kind.Refuse("BFD is not configured as a protocol of its own", "remove the entry, and set bfd/enabled on the IGP's interfaces")
 	default:
 		kind.Refuse("segue does not implement protocols of type "+kind.Text(), "remove the entry")
 	}
-	return false
+	return rib.Direct
 }
 
 func readInterface(v tree.View, labelled map[string]bool) iface.Config {
@@ -111,15 +141,15 @@ var ribFamilies = [2]string{"ietf-ipv4-unicast-routing:ipv4-unicast", "ietf-ipv6
 // readRIBs returns the name of each family's one RIB.
 func readRIBs(routing tree.View) [2]string {
 	names, named := [2]string{"ipv4-master", "ipv6-master"}, iface.FamilySet{}
-	for _, rib := range routing.Each("ribs/rib") {
+	for _, table := range routing.Each("ribs/rib") {
 		family := iface.IPv4
-		if strings.Contains(rib.At("address-family").Text(), "ipv6") {
+		if strings.Contains(table.At("address-family").Text(), "ipv6") {
 			family = iface.IPv6
 		}
 		if named[family] {
-			rib.Refuse(fmt.Sprintf("segue has one %s RIB, which is already named %q", family, names[family]), "remove one of them")
+			table.Refuse(fmt.Sprintf("segue has one %s RIB, which is already named %q", family, names[family]), "remove one of them")
 		}
-		names[family], named[family] = rib.At("name").Text(), true
+		names[family], named[family] = table.At("name").Text(), true
 	}
 	if at := slices.Index(named[:], false); at >= 0 && names[0] == names[1] {
 		names[at] += "-2"

@@ -36,7 +36,7 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 	v := protocol.At("isis")
 	config := &isis.Config{
 		Name: protocol.At("name").Text(), Enabled: v.At("enabled").Bool(), Levels: readLevels(v.At("level-type")),
-		Hostname: s.hostname.Text(), Overload: v.At("overload/status").Bool(), Preference: isisPreference,
+		Hostname: s.hostname.Text(), Overload: v.At("overload/status").Bool(), Preference: numberOr[uint8](v.At("preference/default"), isisPreference),
 		RouterIDs: [2]netip.Addr{s.routerID, readAddress(v.At("mpls/te-rid/ipv6-router-id"))},
 		Families:  readInstanceFamilies(v),
 		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v),
@@ -52,7 +52,9 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 	readMetricStyles(v, config)
 	readLSPParameters(v, config)
 	for _, entry := range v.Each("interfaces/interface") {
-		config.Interfaces = append(config.Interfaces, readISISInterface(entry, v, config, s))
+		c := readISISInterface(entry, v, config, s)
+		s.claim(entry, c.Name, c.Passive, config.SR != nil, "IS-IS", config.Name)
+		config.Interfaces = append(config.Interfaces, c)
 	}
 	return config
 }

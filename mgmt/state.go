@@ -17,6 +17,7 @@ import (
 
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/spf"
 )
 
@@ -25,13 +26,15 @@ type State struct {
 	Started    time.Time
 	Interfaces iface.Table
 	ISIS       []*isis.Snapshot
+	OSPF       []*ospf.Snapshot
 	RIB        *rib.Snapshot
 	AdjSIDs    []mpls.Label // the labels taken from the SRLB
 	BFD        []bfd.Status
 	// KernelNotes says how the kernel differs, for each route that it does not have as computed.
 	KernelNotes map[rib.Destination]string
 
-	directories map[string]isis.Directory
+	directories     map[string]isis.Directory
+	ospfDirectories map[*ospf.Snapshot]ospf.Directory
 }
 
 // Directory returns who the routers of an IS-IS instance are.
@@ -45,8 +48,37 @@ func (s *State) Directory(instance string) isis.Directory {
 	return s.directories[instance]
 }
 
+// OSPFDirectory returns who the routers of an OSPF instance are.
+func (s *State) OSPFDirectory(instance *ospf.Snapshot) ospf.Directory {
+	if s.ospfDirectories == nil {
+		s.ospfDirectories = map[*ospf.Snapshot]ospf.Directory{}
+		for _, snapshot := range s.OSPF {
+			s.ospfDirectories[snapshot] = snapshot.Directory()
+		}
+	}
+	return s.ospfDirectories[instance]
+}
+
+func (s *State) ospfInstance(owner *rib.Owner) *ospf.Snapshot {
+	if at := slices.IndexFunc(s.OSPF, func(o *ospf.Snapshot) bool { return OSPFOwner(o.Config) == *owner }); at >= 0 {
+		return s.OSPF[at]
+	}
+	return nil
+}
+
+// OSPFConfig returns the configuration of a route's owner if that is an OSPF instance, or else nil.
+func (s *State) OSPFConfig(owner *rib.Owner) *ospf.Config {
+	if instance := s.ospfInstance(owner); instance != nil {
+		return instance.Config
+	}
+	return nil
+}
+
 // RouterName returns the best name there is for a router that an instance knows.
 func (s *State) RouterName(owner *rib.Owner, key spf.Key) string {
+	if id, isRouter := ospf.RouterID(key); owner.Protocol != rib.ISIS {
+		return either(isRouter, s.OSPFDirectory(s.ospfInstance(owner)).Name(id), "")
+	}
 	return s.Directory(owner.Name).Name(isis.NodeID(key).System)
 }
 
@@ -69,6 +101,10 @@ func (d *Document) Get(out io.Writer, state *State, path string, format Format) 
 	for _, snapshot := range state.ISIS {
 		writeISIS(routing.At("control-plane-protocols/control-plane-protocol", "ietf-isis:isis", snapshot.Config.Name).At("isis"), snapshot, state)
 	}
+	for _, snapshot := range state.OSPF {
+		owner := OSPFOwner(snapshot.Config)
+		writeOSPF(routing.At("control-plane-protocols/control-plane-protocol", sourceProtocols[owner.Protocol], owner.Name).At("ospf"), snapshot, state)
+	}
 	writeBFD(routing, state.BFD)
 	writeRIBs(routing.At("ribs"), &d.Config, state)
 	writeSegmentRouting(routing.At("segment-routing/sr-mpls"), state)
@@ -88,6 +124,12 @@ func either(condition bool, yes, no string) string {
 		return yes
 	}
 	return no
+}
+
+// modelHostname cuts a name to the models' limit, which spelling out unprintable bytes can go past.
+func modelHostname(name string) string {
+	runes := []rune(name)
+	return string(runes[:min(len(runes), 255)])
 }
 
 func dateAndTime(t time.Time) string { return t.UTC().Format(time.RFC3339) }
@@ -145,6 +187,13 @@ func writeRoutingInterfaces(routing tree.Writer, state *State) {
 	for _, snapshot := range state.ISIS {
 		for _, i := range snapshot.Interfaces {
 			if i.Problem == "" {
+				names = append(names, i.Config.Name)
+			}
+		}
+	}
+	for _, snapshot := range state.OSPF {
+		for _, i := range snapshot.Interfaces {
+			if i.Problem == "" && i.Config.Type != ospf.VirtualLink {
 				names = append(names, i.Config.Name)
 			}
 		}

@@ -1,6 +1,7 @@
 package mgmt
 
 import (
+	"iter"
 	"net/netip"
 	"slices"
 
@@ -11,81 +12,106 @@ import (
 	"github.com/segue-routing/segue/tilfa"
 )
 
-var alternateTypes = [...]string{
-	tilfa.EqualCost: "frr-alternate-type-equal-cost", tilfa.LFA: "frr-alternate-type-lfa",
-	tilfa.RemoteLFA: "frr-alternate-type-remote-lfa", tilfa.TILFA: "frr-alternate-tilfa",
-}
-
-// protectionMethods are those of the model, where TI-LFA is a kind of LFA.
-var protectionMethods = [...]string{"frr-protection-method-lfa", "frr-protection-method-rlfa"}
-
-type protectionCounts struct{ protected, link, node uint32 }
-
-func writeISISProtection(w tree.Writer, owner rib.Owner, state *State) {
-	protected, unprotected := w.At("protected-routes"), w.At("unprotected-routes")
-	var totals [2]uint32
-	var counts [len(protectionMethods)][2]protectionCounts
-	for _, route := range state.RIB.Routes {
-		if route.IsLabel() || *route.Owner != owner || len(route.NextHops) == 0 {
-			continue
-		}
-		family := iface.FamilyOf(route.Prefix.Addr())
-		totals[family]++
-		covers := route.Covers()
-		if !route.Protected() {
-			if unprotected.Wanted() {
-				unprotected.Add("prefixes", family.String(), route.Prefix.String()).Set("reason", route.WhyUnprotected().String())
+// protectable yields an instance's IP routes that have next hops.
+func (s *State) protectable(owner rib.Owner) iter.Seq[*rib.Route] {
+	return func(yield func(*rib.Route) bool) {
+		for _, route := range s.RIB.Routes {
+			if !route.IsLabel() && *route.Owner == owner && len(route.NextHops) > 0 && !yield(route.Route) {
+				return
 			}
-			continue
-		}
-		count := &counts[0][family]
-		if slices.ContainsFunc(route.Repairs, func(r rib.Repair) bool { return r.Kind == tilfa.RemoteLFA }) {
-			count = &counts[1][family]
-		}
-		count.protected++
-		if covers&spf.CoverLink != 0 {
-			count.link++
-		}
-		if covers&spf.CoverNode != 0 {
-			count.node++
-		}
-		if protected.Wanted() {
-			writeAlternates(protected, route.Route)
-		}
-	}
-	for method, name := range protectionMethods {
-		for _, family := range iface.Families {
-			entry, count := w.At("protection-statistics", isisModule+":"+name).At("address-family-stats", family.String()), counts[method][family]
-			entry.Set("total-routes", number(totals[family]))
-			entry.Set("protected-routes", number(count.protected))
-			entry.Set("unprotected-routes", number(totals[family]-count.protected))
-			entry.Set("link-protected-routes", number(count.link))
-			entry.Set("node-protected-routes", number(count.node))
 		}
 	}
 }
 
-func writeAlternates(w tree.Writer, route *rib.Route) {
-	seen := map[netip.Addr]bool{} // the list's key is the address
+// writeProtectionCounts counts the routes of one family that a method protects. The models differ in a hyphen.
+func writeProtectionCounts(w tree.Writer, routes iter.Seq[*rib.Route], family iface.Family, hyphen string, method func(*rib.Route) bool) {
+	var total, protected, link, node int
+	for route := range routes {
+		if iface.FamilyOf(route.Prefix.Addr()) != family {
+			continue
+		}
+		if total++; !route.Protected() || !method(route) {
+			continue
+		}
+		if protected++; route.Covers()&spf.CoverLink != 0 {
+			link++
+		}
+		if route.Covers()&spf.CoverNode != 0 {
+			node++
+		}
+	}
+	w = w.At("address-family-stats", family.String())
+	w.Set("total-routes", number(total))
+	w.Set("protected-routes", number(protected))
+	w.Set("unprotected-routes", number(total-protected))
+	w.Set("link"+hyphen+"protected-routes", number(link))
+	w.Set("node"+hyphen+"protected-routes", number(node))
+}
+
+// method is the most elaborate kind of repair that a route has. An equal-cost path is an LFA (RFC 5286 3.4).
+func method(route *rib.Route) tilfa.Kind {
+	kind := tilfa.LFA
 	for _, repair := range route.Repairs {
-		for _, hop := range repair.NextHops {
-			if seen[hop.Gateway] {
-				continue
-			}
-			seen[hop.Gateway] = true
-			entry := w.Add("address-family-stats", iface.FamilyOf(hop.Gateway).String(), route.Prefix.String(), hop.Gateway.String())
-			entry.Set("alternate-type", isisModule+":"+alternateTypes[repair.Kind])
-			entry.Set("best", boolean(true))
-			entry.Set("alternate-metric-1", number(repair.Metric))
-			entry.Set("alternate-metric-2", number(repair.FirstMetric))
-			entry.Set("alternate-metric-3", number(repair.Metric-repair.FirstMetric))
-			for _, cover := range repair.Covers.Names() {
-				entry.Set("protection-available/protection-types", isisModule+":frr-protection-available-"+either(cover == "interface", "other", cover)+"-type")
-			}
-			if repair.Metric-repair.FirstMetric < route.Metric {
-				entry.Set("protection-available/protection-types", isisModule+":frr-protection-available-downstream-type")
-			}
-			writeLabels(entry, hop)
+		kind = max(kind, repair.Kind)
+	}
+	return kind
+}
+
+// writeAlternates lists the routes with and without repairs. describe writes what the models have differently.
+func writeAlternates(w tree.Writer, routes iter.Seq[*rib.Route], bareList string, describe func(w tree.Writer, repair rib.Repair, covers []string)) {
+	protected, unprotected := w.At("protected-routes"), w.At("unprotected-routes")
+	for route := range routes {
+		family := iface.FamilyOf(route.Prefix.Addr()).String()
+		if !route.Protected() {
+			unprotected.Add(bareList, family, route.Prefix.String()).Set("reason", route.WhyUnprotected().String())
+			continue
 		}
+		var seen []netip.Addr // the list's key is the address
+		for _, repair := range route.Repairs {
+			for _, hop := range repair.NextHops {
+				if !protected.Wanted() || slices.Contains(seen, hop.Gateway) {
+					continue
+				}
+				seen = append(seen, hop.Gateway)
+				entry, covers := protected.Add("address-family-stats", family, route.Prefix.String(), hop.Gateway.String()), repair.Covers.Names()
+				entry.Set("best", boolean(true))
+				entry.Set("alternate-metric-1", number(repair.Metric))
+				entry.Set("alternate-metric-2", number(repair.FirstMetric))
+				entry.Set("alternate-metric-3", number(repair.Metric-repair.FirstMetric))
+				if writeLabels(entry, hop); repair.Metric-repair.FirstMetric < route.Metric {
+					covers = append(covers, "downstream")
+				}
+				describe(entry, repair, covers)
+			}
+		}
+	}
+}
+
+func writeISISProtection(w tree.Writer, routes iter.Seq[*rib.Route]) {
+	types := [...]string{tilfa.EqualCost: "type-equal-cost", tilfa.LFA: "type-lfa", tilfa.RemoteLFA: "type-remote-lfa", tilfa.TILFA: "tilfa"}
+	writeAlternates(w, routes, "prefixes", func(w tree.Writer, repair rib.Repair, covers []string) {
+		w.Set("alternate-type", isisModule+":frr-alternate-"+types[repair.Kind])
+		for _, cover := range covers {
+			w.Set("protection-available/protection-types", isisModule+":frr-protection-available-"+either(cover == "interface", "other", cover)+"-type")
+		}
+	})
+	// To this model TI-LFA is a kind of LFA.
+	for _, remote := range []bool{false, true} {
+		for _, family := range iface.Families {
+			writeProtectionCounts(w.At("protection-statistics", isisModule+":frr-protection-method-"+either(remote, "rlfa", "lfa")), routes, family, "-",
+				func(route *rib.Route) bool { return (method(route) == tilfa.RemoteLFA) == remote })
+		}
+	}
+}
+
+func writeOSPFProtection(w tree.Writer, owner rib.Owner, family iface.Family, state *State) {
+	routes := state.protectable(owner)
+	writeAlternates(w, routes, "address-family-stats", func(w tree.Writer, repair rib.Repair, covers []string) {
+		bit := func(cover string) string { return either(slices.Contains(covers, cover), cover+"-protect", "") }
+		w.Set("alternate-type", either(repair.Kind == tilfa.EqualCost, "equal-cost", repair.Kind.String()))
+		writeBits(w, "protection-available", bit("node"), bit("link"), bit("srlg"), bit("downstream"), either(bit("interface") != "", "other", ""))
+	})
+	for _, kind := range []tilfa.Kind{tilfa.LFA, tilfa.RemoteLFA, tilfa.TILFA} {
+		writeProtectionCounts(w.At("protection-statistics", kind.String()), routes, family, "", func(route *rib.Route) bool { return method(route) == kind })
 	}
 }

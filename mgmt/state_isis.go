@@ -43,7 +43,7 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 		writeHostnames(hostnames, state.Directory(s.Config.Name))
 	}
 	owner, routes := rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}, w.At("local-rib")
-	writeISISProtection(w, owner, state)
+	writeISISProtection(w, state.protectable(owner))
 	for _, route := range state.RIB.Routes {
 		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner {
 			routes.Add("route", route.Prefix.String()).Later(func(w tree.Writer) { writeISISRoute(w, route.Route) })
@@ -76,10 +76,9 @@ func writeLevelCounters(w tree.Writer, c isis.LevelCounters) {
 }
 
 func writeHostnames(w tree.Writer, directory isis.Directory) {
-	const longest = 255 // spelling out unprintable bytes can go past it
 	for _, id := range slices.SortedFunc(maps.Keys(directory), func(a, b packet.SystemID) int { return bytes.Compare(a[:], b[:]) }) {
-		if name := []rune(directory[id].Hostname); len(name) > 0 {
-			w.Add("hostname", id.String()).Set("hostname", string(name[:min(len(name), longest)]))
+		if name := directory[id].Hostname; name != "" {
+			w.Add("hostname", id.String()).Set("hostname", modelHostname(name))
 		}
 	}
 }

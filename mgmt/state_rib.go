@@ -5,11 +5,13 @@ import (
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/ospf/packet"
 )
 
 var (
 	unicastModules  = [2]string{"ietf-ipv4-unicast-routing:", "ietf-ipv6-unicast-routing:"}
-	sourceProtocols = [...]string{rib.Direct: "ietf-routing:direct", rib.ISIS: "ietf-isis:isis"}
+	sourceProtocols = [...]string{rib.Direct: "ietf-routing:direct", rib.ISIS: "ietf-isis:isis", rib.OSPFv2: "ietf-ospf:ospfv2", rib.OSPFv3: "ietf-ospf:ospfv3"}
 )
 
 func writeRIBs(w tree.Writer, config *Config, state *State) {
@@ -40,6 +42,11 @@ func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
 	if entry.Local {
 		writeConnected(w.At("next-hop"), entry, state)
 	}
+	if config := state.OSPFConfig(entry.Owner); config != nil {
+		w.Set("ietf-ospf:metric", number(ospf.Metric(entry.Rank, entry.Metric)))
+		w.Set("ietf-ospf:route-type", config.RouteType(entry.Rank, packet.ID(entry.Area)))
+		w.Set("ietf-ospf:tag", number(entry.Tag))
+	}
 	if entry.Owner.Protocol == rib.ISIS {
 		w.Set("ietf-isis:metric", number(entry.Metric))
 		if isis.Leaked(entry.Rank) {
@@ -57,7 +64,7 @@ func writeConnected(w tree.Writer, entry rib.Entry, state *State) {
 	if i := state.Interfaces.Holding(entry.Prefix); i != nil && !i.Loopback {
 		w.Set("outgoing-interface", i.PrintableName())
 	} else {
-		w.Set("special-next-hop", "receive")
+		w.Set("special-next-hop", either(entry.Discard, "blackhole", "receive"))
 	}
 }
 

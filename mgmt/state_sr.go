@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/srmpls"
 )
 
@@ -38,8 +39,15 @@ func (s *State) blocks() (blocks []labelBlock) {
 			}
 		}
 	}
+	var configs []*srmpls.Config
 	for _, snapshot := range s.ISIS {
-		if sr := snapshot.Config.SR; sr != nil {
+		configs = append(configs, snapshot.Config.SR)
+	}
+	for _, snapshot := range s.OSPF {
+		configs = append(configs, snapshot.Config.SR)
+	}
+	for _, sr := range configs {
+		if sr != nil {
 			add(sr.SRGB, false)
 			add(sr.SRLB, true)
 		}
@@ -71,7 +79,11 @@ func writeSegmentRouting(w tree.Writer, state *State) {
 func writeSIDs(w tree.Writer, state *State) {
 	seen := map[[4]string]bool{}
 	for _, sid := range state.RIB.SIDs {
-		source := cmp.Or(state.Directory(sid.Owner.Name)[isis.NodeID(sid.Advertiser).System].RouterID, netip.IPv4Unspecified())
+		id, _ := ospf.RouterID(sid.Advertiser)
+		source := id.Addr()
+		if sid.Owner.Protocol == rib.ISIS {
+			source = cmp.Or(state.Directory(sid.Owner.Name)[isis.NodeID(sid.Advertiser).System].RouterID, netip.IPv4Unspecified())
+		}
 		key := [4]string{sid.Prefix.String(), number(sid.Value), source.String(), sid.Owner.Name}
 		if seen[key] {
 			continue

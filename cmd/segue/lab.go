@@ -33,13 +33,17 @@ func labCommand() *cobra.Command {
 		name := command.Flags().String("lab", os.Getenv("SEGUE_LAB"), "which lab, if several are up (or set SEGUE_LAB)")
 		return func() (*lab.Lab, error) { return lab.Open(*name, self) }
 	}
-	root.AddCommand(labUpCommand(self), labExecCommand(open), labDownCommand(open), &cobra.Command{
-		Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0),
-		RunE: func(command *cobra.Command, _ []string) error {
-			return demo.Run(command.Context(), self, command.OutOrStdout())
-		},
-	})
+	root.AddCommand(labUpCommand(self), labExecCommand(open), labDownCommand(open), labDemoCommand(self))
 	return root
+}
+
+func labDemoCommand(self string) *cobra.Command {
+	command := &cobra.Command{Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0)}
+	protocol := command.Flags().String("protocol", string(topology.ISIS), "isis, ospfv2 or ospfv3")
+	command.RunE = func(command *cobra.Command, _ []string) error {
+		return demo.Run(command.Context(), self, topology.Protocol(*protocol), command.OutOrStdout())
+	}
+	return command
 }
 
 // labFlag adds --lab to a command, and returns what opens that lab.
@@ -66,7 +70,7 @@ func labUpCommand(self string) *cobra.Command {
 			for _, r := range t.Routers {
 				fmt.Fprintf(out, "  %-9s  %-14s  %s\n", r.Name, r.Loopback(iface.IPv4), r.Loopback(iface.IPv6))
 			}
-			fmt.Fprintf(out, "\nTry: segue lab exec %s -- segue show isis neighbors\n", t.Routers[0].Name)
+			fmt.Fprintf(out, "\nTry: segue lab exec %s -- segue show route\n", t.Routers[0].Name)
 			return nil
 		},
 	}

@@ -22,10 +22,11 @@ type Packet struct {
 
 // Output is the work that Poll leaves to its caller.
 type Output struct {
-	Failed  []iface.Exit // paths that were up and are not
-	Packets []Packet
-	Retired []iface.Exit // sessions that are gone, and need their sockets no more
-	Wake    time.Time
+	Failed    []iface.Exit // paths that were up and are not
+	Recovered []iface.Exit // those that have since come up, or whose neighbour has turned BFD off
+	Packets   []Packet
+	Retired   []iface.Exit // sessions that are gone, and need their sockets no more
+	Wake      time.Time
 }
 
 // Engine is all the sessions of a router.
@@ -34,7 +35,7 @@ type Engine struct {
 	log      *slog.Logger
 	sessions []*session
 	byID     map[uint32]*session
-	failed   []iface.Exit
+	news     Output // its lists of exits, until the next Poll
 }
 
 // New returns an engine without sessions.
@@ -50,7 +51,10 @@ func (e *Engine) Watch(now time.Time, neighbors []iface.Neighbor) {
 		if !n.BFD.Enabled() {
 			continue
 		}
-		s := e.find(func(s *session) bool { return s.Index == n.Index && s.Gateway == n.Gateway })
+		s := e.find(func(s *session) bool { return s.Covers(n.Exit) })
+		if s == nil {
+			s = e.renumber(n, neighbors)
+		}
 		if s == nil {
 			s = e.add(now)
 		} else if wanted[s] {
@@ -63,11 +67,25 @@ func (e *Engine) Watch(now time.Time, neighbors []iface.Neighbor) {
 	for _, s := range e.sessions {
 		if !wanted[s] && s.retireAt.IsZero() {
 			// One that has failed keeps saying so, or the neighbour would take the failure for a decision.
-			if s.retireAt = now.Add(linger); s.State != Down {
+			decided := slices.ContainsFunc(neighbors, func(n iface.Neighbor) bool { return s.Covers(n.Exit) })
+			if s.retireAt = now.Add(linger); s.State != Down || decided {
 				s.setState(now, AdminDown, AdministrativelyDown)
 			}
 		}
 	}
+}
+
+// renumber returns the session to a neighbour's earlier address, if it has one. The neighbour
+// has a single session to us, which would fail if it heard two of ours.
+func (e *Engine) renumber(n iface.Neighbor, wanted []iface.Neighbor) *session {
+	s := e.find(func(s *session) bool {
+		return s.Index == n.Index && s.Router == n.Router && s.Gateway.Is4() == n.Gateway.Is4() && s.retireAt.IsZero() &&
+			!slices.ContainsFunc(wanted, func(other iface.Neighbor) bool { return s.Covers(other.Exit) })
+	})
+	if s != nil {
+		e.news.Retired = append(e.news.Retired, s.Exit)
+	}
+	return s
 }
 
 func (e *Engine) find(match func(*session) bool) *session {
@@ -102,6 +120,9 @@ func (e *Engine) Receive(now time.Time, index int, from netip.Addr, ttl int, dat
 		s.Invalid++
 	case s.retireAt.IsZero():
 		before := s.State
+		if c.state == AdminDown && s.RemoteState != AdminDown {
+			e.news.Recovered = append(e.news.Recovered, s.Exit)
+		}
 		e.report(s, before, s.receive(now, c))
 		s.negotiate()
 	}
@@ -110,9 +131,10 @@ func (e *Engine) Receive(now time.Time, index int, from netip.Addr, ttl int, dat
 func (e *Engine) report(s *session, before State, failed bool) {
 	switch {
 	case failed:
-		e.failed = append(e.failed, s.Exit)
+		e.news.Failed, e.news.Recovered = append(e.news.Failed, s.Exit), slices.DeleteFunc(e.news.Recovered, s.Covers)
 		e.log.Warn("BFD session down", "interface", s.Interface, "neighbor", s.Gateway, "reason", s.Diagnostic)
 	case s.State == Up && before != Up:
+		e.news.Recovered = append(e.news.Recovered, s.Exit)
 		e.log.Info("BFD session up", "interface", s.Interface, "neighbor", s.Gateway)
 	}
 }
@@ -122,7 +144,7 @@ func (e *Engine) Poll(now time.Time) (out Output) {
 	e.sessions = slices.DeleteFunc(e.sessions, func(s *session) bool {
 		if clock.Due(s.retireAt, now) {
 			delete(e.byID, s.Discriminator)
-			out.Retired = append(out.Retired, s.Exit)
+			e.news.Retired = append(e.news.Retired, s.Exit)
 		}
 		return clock.Due(s.retireAt, now)
 	})
@@ -138,7 +160,7 @@ func (e *Engine) Poll(now time.Time) (out Output) {
 			out.Wake = clock.Earliest(out.Wake, s.sendAt)
 		}
 	}
-	out.Failed, e.failed = e.failed, nil
+	out.Failed, out.Recovered, out.Retired, e.news = e.news.Failed, e.news.Recovered, e.news.Retired, Output{}
 	return out
 }
 

@@ -17,6 +17,7 @@ type bfdRunner struct {
 	log       *slog.Logger
 	engine    *bfd.Engine
 	failed    func(iface.Exit)
+	recovered func(iface.Exit)
 	neighbors *mailbox.Box[[]iface.Neighbor]
 	readable  *mailbox.Box[struct{}]
 	questions chan chan []bfd.Status
@@ -32,9 +33,9 @@ type sessionID struct {
 	gateway netip.Addr
 }
 
-func newBFDRunner(log *slog.Logger, failed func(iface.Exit)) *bfdRunner {
+func newBFDRunner(log *slog.Logger, failed, recovered func(iface.Exit)) *bfdRunner {
 	return &bfdRunner{
-		log: log, engine: bfd.New(newRandom(), log), failed: failed, senders: map[sessionID]*link.BFDSender{},
+		log: log, engine: bfd.New(newRandom(), log), failed: failed, recovered: recovered, senders: map[sessionID]*link.BFDSender{},
 		neighbors: mailbox.New[[]iface.Neighbor](), readable: mailbox.New[struct{}](), questions: make(chan chan []bfd.Status),
 	}
 }
@@ -76,6 +77,9 @@ func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 	out := b.engine.Poll(now)
 	for _, exit := range out.Failed {
 		b.failed(exit)
+	}
+	for _, exit := range out.Recovered {
+		b.recovered(exit)
 	}
 	for _, p := range out.Packets {
 		if err := b.send(p); err != nil {

@@ -32,12 +32,13 @@ type Options struct {
 
 type daemon struct {
 	log       *slog.Logger
-	sockets   *link.ISIS
+	isis      *link.ISIS
+	ospf      [2]*link.OSPF // by family
 	fib       *fib.FIB
 	protocols *router.Protocols
 	bfd       *bfdRunner
 
-	frames      chan link.Frame
+	arrivals    chan router.Feedback
 	events      *mailbox.Box[router.Feedback]
 	work        *mailbox.Box[router.Work]
 	ribRequests chan chan *rib.Snapshot
@@ -60,7 +61,7 @@ func Run(ctx context.Context, options Options) error {
 	if err != nil {
 		return err
 	}
-	defer d.sockets.Close()
+	defer d.closeSockets()
 	watcher, err := host.NewWatcher()
 	if err != nil {
 		return err
@@ -80,8 +81,8 @@ func Run(ctx context.Context, options Options) error {
 	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.sweepWhenConverged} {
 		running.Go(func() { loop(ctx) })
 	}
-	go d.sockets.Read(d.enqueue)
-	go d.sockets.Jumbo.Read(d.enqueue)
+	go d.isis.Read(d.enqueueISIS)
+	go d.isis.Jumbo.Read(d.enqueueISIS)
 	go watcher.Run(func(index int) { d.fail(iface.Exit{Index: index}, "the link is down") }, d.hostChanged)
 	store.Subscribe(func(config *mgmt.Config) { d.configure(ctx, config) })
 	go control.Router{Store: store, State: func() (*mgmt.State, error) { return d.state(ctx) }}.Serve(listener)
@@ -122,12 +123,12 @@ func open(log *slog.Logger) (*daemon, error) {
 	}
 	hostname, _ := os.Hostname()
 	d := &daemon{
-		log: log, sockets: sockets, fib: table,
+		log: log, isis: sockets, fib: table,
 		protocols: router.NewProtocols(time.Now(), hostname, newRandom(), log),
-		frames:    make(chan link.Frame, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
+		arrivals:  make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
 		ribRequests: make(chan chan *rib.Snapshot), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
 	}
-	d.bfd = newBFDRunner(log, func(exit iface.Exit) { d.fail(exit, "BFD is down") })
+	d.bfd = newBFDRunner(log, func(exit iface.Exit) { d.fail(exit, "BFD is down") }, d.recover)
 	return d, nil
 }
 

@@ -8,7 +8,6 @@ import (
 
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt"
@@ -23,14 +22,6 @@ const (
 	hostRecheck = 5 * time.Second
 )
 
-// enqueue waits when the queue is full, which leaves the rest in the socket's buffer.
-func (d *daemon) enqueue(frame link.Frame) {
-	select {
-	case d.frames <- frame:
-	case <-d.stopped:
-	}
-}
-
 func (d *daemon) runProtocols(ctx context.Context) {
 	defer close(d.stopped)
 	timer := time.NewTimer(time.Hour)
@@ -40,8 +31,8 @@ func (d *daemon) runProtocols(ctx context.Context) {
 			d.protocols.Configure(time.Now(), &mgmt.Config{}, nil)
 			d.send(d.protocols.Poll(time.Now()))
 			return
-		case frame := <-d.frames:
-			d.protocols.Receive(time.Now(), frame.Interface, frame.Data)
+		case receive := <-d.arrivals:
+			receive(time.Now())
 		case <-d.events.Ready():
 			for _, event := range d.events.Take() {
 				event(time.Now())
@@ -49,9 +40,8 @@ func (d *daemon) runProtocols(ctx context.Context) {
 		case <-timer.C:
 		}
 		// Hellos that are already here must be seen before their hold timers are.
-		for range len(d.frames) {
-			frame := <-d.frames
-			d.protocols.Receive(time.Now(), frame.Interface, frame.Data)
+		for range len(d.arrivals) {
+			(<-d.arrivals)(time.Now())
 		}
 		out := d.protocols.Poll(time.Now())
 		if d.switchOver(out.Transitions); out.Neighbors != nil {
@@ -94,13 +84,9 @@ func (d *daemon) hostChanged() {
 	d.fib.Recheck()
 }
 
-func (d *daemon) send(out router.Output) {
-	for _, p := range out.Packets {
-		// A link that has just failed is about to be reported; the protocol copes with the loss.
-		if err := d.sockets.Send(link.Frame{Interface: p.Interface, Data: p.Encode()}); err != nil {
-			d.log.Debug("packet not sent", "ifindex", p.Interface, "error", err)
-		}
-	}
+// recover goes by way of the FIB, as fail does, so that the protocols hear of the two in order.
+func (d *daemon) recover(exit iface.Exit) {
+	d.fib.Switch(nil, func() { d.events.Put(func(time.Time) { d.protocols.Recover(exit) }) })
 }
 
 func (d *daemon) runRouting(ctx context.Context) {
@@ -178,7 +164,7 @@ func (d *daemon) runHost(ctx context.Context) {
 		} else if config == nil {
 			continue
 		}
-		found, err := h.Sync(config.Interfaces, len(config.ISIS) > 0)
+		found, err := h.Sync(config.Interfaces, len(config.Owners()) > 0)
 		if err != nil {
 			d.log.Error("cannot read the interfaces", "error", err)
 			found = interfaces
@@ -196,9 +182,7 @@ func (d *daemon) runHost(ctx context.Context) {
 func (d *daemon) reconfigure(config *mgmt.Config, interfaces iface.Table, commits []hostUpdate) {
 	d.events.Put(func(now time.Time) {
 		d.protocols.Configure(now, config, interfaces)
-		if err := d.sockets.Join(d.protocols.Listening()); err != nil {
-			d.log.Warn("cannot join the IS-IS multicast groups", "error", err)
-		}
+		d.listen()
 		for _, commit := range commits {
 			close(commit.applied)
 		}

@@ -8,6 +8,7 @@ import (
 // Neighbor is one address of an adjacent router: a next hop that is alive.
 type Neighbor struct {
 	Exit
+	Router       uint64     // the protocol's name for it
 	Local        netip.Addr // our own address towards it
 	PointToPoint bool
 	BFD          BFD

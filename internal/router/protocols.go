@@ -1,8 +1,8 @@
 package router
 
 import (
+	"cmp"
 	"log/slog"
-
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -11,8 +11,8 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/srmpls"
 )
 
@@ -23,19 +23,11 @@ type Protocols struct {
 	started    time.Time
 	hostname   string
 	labels     srmpls.Pool
+	quarantine iface.Quarantine
 	interfaces iface.Table
-	isis       []*isisInstance
+	instances  []*instance
 	pending    Output
 	alive      map[rib.Transition]bool // the adjacencies that the FIB has been told of
-}
-
-// isisInstance joins the two halves of an instance. Each is touched only by its own side.
-type isisInstance struct {
-	name   string
-	engine *isis.Instance
-
-	decider isis.Decider
-	source  *rib.Source
 }
 
 // Output is what Poll leaves to its caller.
@@ -44,14 +36,15 @@ type Output struct {
 	Transitions []rib.Transition
 	// Neighbors is for BFD. It is nil unless it may have changed.
 	Neighbors *[]iface.Neighbor
-	Packets   []isis.Packet
+	ISIS      []isis.Packet
+	OSPF      []ospf.Packet
 	Work      []Work // for Routing, in this order
 	Wake      time.Time
 }
 
 // NewProtocols returns a router with nothing configured. The host name is used unless the configuration has one.
 func NewProtocols(now time.Time, hostname string, random *rand.Rand, log *slog.Logger) *Protocols {
-	return &Protocols{random: random, log: log, started: now, hostname: hostname}
+	return &Protocols{random: random, log: log, started: now, hostname: hostname, quarantine: iface.Quarantine{}}
 }
 
 // Configure hands over the whole configuration and the state of all interfaces.
@@ -59,11 +52,11 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 	p.interfaces, p.pending.Neighbors = interfaces, new([]iface.Neighbor)
 	p.labels.SetBlock(config.SRLB)
 	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.table.SetConnected(interfaces) })
-	p.isis = slices.DeleteFunc(p.isis, func(in *isisInstance) bool {
-		gone := !slices.ContainsFunc(config.ISIS, func(c *isis.Config) bool { return c.Name == in.name })
+	p.instances = slices.DeleteFunc(p.instances, func(in *instance) bool {
+		gone := !slices.Contains(config.Owners(), in.owner)
 		if gone {
-			p.pending.Packets = append(p.pending.Packets, in.engine.Stop(now)...)
-			p.pending.Work = append(p.pending.Work, func(r *Routing) { r.removeISIS(in) })
+			in.stop(now, &p.pending)
+			p.pending.Work = append(p.pending.Work, func(r *Routing) { r.remove(in) })
 		}
 		return gone
 	})
@@ -73,7 +66,16 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 				c = &named
 			}
 		}
-		p.instance(now, c.Name).engine.Configure(now, c, interfaces)
+		engineOf(p, rib.Owner{Protocol: rib.ISIS, Name: c.Name}, func(log *slog.Logger) *isisEngine {
+			return &isisEngine{Instance: isis.New(now, isis.Environment{Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Log: log})}
+		}).Configure(now, c, interfaces)
+	}
+	for _, c := range config.OSPF {
+		named := *c
+		named.Hostname = cmp.Or(c.Hostname, p.hostname)
+		engineOf(p, mgmt.OSPFOwner(c), func(log *slog.Logger) *ospfEngine {
+			return &ospfEngine{Instance: ospf.New(now, ospf.Environment{Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Log: log})}
+		}).Configure(now, &named, interfaces)
 	}
 }
 
@@ -82,101 +84,56 @@ func fits(config *isis.Config) bool {
 	return size <= config.LSPSize
 }
 
-func (p *Protocols) instance(now time.Time, name string) *isisInstance {
-	for _, in := range p.isis {
-		if in.name == name {
-			return in
-		}
+// engineOf returns an instance's engine, making it if need be.
+func engineOf[E engine](p *Protocols, owner rib.Owner, create func(*slog.Logger) E) E {
+	if at := slices.IndexFunc(p.instances, func(in *instance) bool { return in.owner == owner }); at >= 0 {
+		return p.instances[at].engine.(E)
 	}
-	env := isis.Environment{Random: p.random, Labels: &p.labels, Log: p.log.With("protocol", rib.ISIS, "instance", name)}
-	p.isis = append(p.isis, &isisInstance{name: name, engine: isis.New(now, env)})
-	return p.isis[len(p.isis)-1]
+	e := create(p.log.With("protocol", owner.Protocol, "instance", owner.Name))
+	p.instances = append(p.instances, &instance{owner: owner, engine: e})
+	return e
 }
 
-// Listening returns the indexes of the interfaces on which IS-IS frames are wanted.
-func (p *Protocols) Listening() (indexes []int) {
-	for _, in := range p.isis {
-		indexes = append(indexes, in.engine.Listening()...)
+// Listening returns the indexes of the interfaces on which a protocol's multicast is wanted.
+func (p *Protocols) Listening(protocol rib.Protocol) (indexes []int) {
+	for _, in := range p.instances {
+		if in.owner.Protocol == protocol {
+			indexes = append(indexes, in.Listening()...)
+		}
 	}
-	return indexes
+	slices.Sort(indexes)
+	return slices.Compact(indexes)
 }
 
 // Converged reports whether every instance has heard from its neighbours, and handed over its computation.
 func (p *Protocols) Converged(now time.Time) bool {
-	return !slices.ContainsFunc(p.isis, func(in *isisInstance) bool { return !in.engine.Converged(now) })
-}
-
-// Receive handles an Ethernet frame.
-func (p *Protocols) Receive(now time.Time, index int, data []byte) {
-	if frame, ok := packet.DecodeFrame(data); ok {
-		for _, in := range p.isis {
-			in.engine.Receive(now, index, frame)
-		}
-	}
+	return !slices.ContainsFunc(p.instances, func(in *instance) bool { return !in.Converged(now) })
 }
 
 // Poll runs the timers that are due and returns what there is to do.
 func (p *Protocols) Poll(now time.Time) Output {
 	out := p.pending
 	p.pending = Output{}
-	for _, in := range p.isis {
-		result := in.engine.Poll(now)
-		out.Packets, out.Wake = append(out.Packets, result.Packets...), clock.Earliest(out.Wake, result.Wake)
-		if result.Changed {
+	for _, in := range p.instances {
+		changed, wake := in.poll(now, in, &out)
+		if out.Wake = clock.Earliest(out.Wake, wake); changed {
 			out.Neighbors = new([]iface.Neighbor)
-		}
-		if result.Job != nil {
-			out.Work = append(out.Work, func(r *Routing) { r.applyISIS(in, result.Job) })
 		}
 	}
 	if out.Neighbors != nil {
-		*out.Neighbors, out.Transitions = p.neighbors(out.Transitions)
+		if p.listNeighbors(&out); p.quarantine.Review(now, *out.Neighbors) {
+			p.recheck()
+			out.Wake = now
+		}
 	}
 	return out
-}
-
-// neighbors lists the adjacent routers, and adds to transitions how that differs from the last time.
-func (p *Protocols) neighbors(transitions []rib.Transition) (neighbors []iface.Neighbor, _ []rib.Transition) {
-	alive := map[rib.Transition]bool{}
-	for _, in := range p.isis {
-		for _, n := range in.engine.Neighbors() {
-			up := rib.Transition{Protocol: rib.ISIS, Exit: iface.Exit{Index: n.Index, Gateway: n.Gateway}, Up: true}
-			if neighbors, alive[up] = append(neighbors, n), true; !p.alive[up] {
-				transitions = append(transitions, up)
-			}
-		}
-	}
-	for gone := range p.alive {
-		if !alive[gone] {
-			gone.Up = false
-			transitions = append(transitions, gone)
-		}
-	}
-	p.alive = alive
-	return neighbors, transitions
-}
-
-// Fail drops the adjacencies behind an exit that BFD or the link layer has found dead.
-func (p *Protocols) Fail(now time.Time, failed iface.Exit, reason string) {
-	// The FIB hears of such failures first, so an adjacency that is back by the next Poll must be announced again.
-	for t := range p.alive {
-		if failed.Covers(t.Exit) {
-			delete(p.alive, t)
-			t.Up = false
-			p.pending.Transitions = append(p.pending.Transitions, t)
-		}
-	}
-	p.pending.Neighbors = new([]iface.Neighbor)
-	for _, in := range p.isis {
-		in.engine.Fail(now, failed, reason)
-	}
 }
 
 // Snapshot returns the protocols' part of the router's state.
 func (p *Protocols) Snapshot(now time.Time) *mgmt.State {
 	state := &mgmt.State{Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used()}
-	for _, in := range p.isis {
-		state.ISIS = append(state.ISIS, in.engine.Snapshot(now))
+	for _, in := range p.instances {
+		in.snapshot(now, state)
 	}
 	return state
 }

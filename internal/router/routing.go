@@ -5,8 +5,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 // Work is something that Protocols needs Routing to do.
@@ -18,7 +20,7 @@ type Feedback func(now time.Time)
 // Routing is the computation of all instances, and the RIB.
 type Routing struct {
 	table   *rib.Table
-	changed []*isisInstance
+	changed []*instance
 }
 
 // NewRouting returns a router's computing half.
@@ -31,8 +33,7 @@ func (r *Routing) Process(work []Work, install func([]rib.Change)) (feedback []F
 		do(r)
 	}
 	for _, in := range r.changed {
-		derived := in.decider.Decide()
-		feedback = append(feedback, func(now time.Time) { in.engine.Decided(now, derived) })
+		feedback = append(feedback, in.decide())
 	}
 	r.changed = nil
 	install(r.table.Update())
@@ -43,20 +44,20 @@ func (r *Routing) Process(work []Work, install func([]rib.Change)) (feedback []F
 // Snapshot returns the RIB, unsorted.
 func (r *Routing) Snapshot() *rib.Snapshot { return r.table.Snapshot() }
 
-func (r *Routing) applyISIS(in *isisInstance, job *isis.Job) {
+// schedule has an instance's routes computed, with these settings.
+func (r *Routing) schedule(in *instance, network *spf.Network, sr *srmpls.Config, preference uint8, held []mpls.Label) {
 	if in.source == nil {
-		in.source = &rib.Source{Owner: rib.Owner{Protocol: rib.ISIS, Name: in.name}}
-		in.source.Network = &in.decider.Network
+		in.source = &rib.Source{Owner: in.owner}
 		r.table.Add(in.source)
 	}
-	in.source.Config, in.source.Preference, in.source.Held = job.Config.SR, job.Config.Preference, job.Held
-	if in.decider.Apply(job); !slices.Contains(r.changed, in) {
+	in.source.Network, in.source.Config, in.source.Preference, in.source.Held = network, sr, preference, held
+	if !slices.Contains(r.changed, in) {
 		r.changed = append(r.changed, in)
 	}
 }
 
-func (r *Routing) removeISIS(in *isisInstance) {
-	r.changed = slices.DeleteFunc(r.changed, func(other *isisInstance) bool { return other == in })
+func (r *Routing) remove(in *instance) {
+	r.changed = slices.DeleteFunc(r.changed, func(other *instance) bool { return other == in })
 	if in.source != nil {
 		r.table.Remove(in.source)
 	}

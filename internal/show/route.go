@@ -9,6 +9,8 @@ import (
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // NextHop is one way to forward.
@@ -19,12 +21,14 @@ type NextHop struct {
 	Labels    mpls.Stack `json:"labels,omitempty"`
 }
 
-// Route is a row of show route and show isis routes.
+// Route is a row of show route, show isis routes and show ospf routes.
 type Route struct {
 	Prefix     netip.Prefix `json:"prefix"`
 	Protocol   string       `json:"protocol"`
 	Instance   string       `json:"instance,omitempty"`
 	Level      uint32       `json:"level,omitempty"`
+	Area       string       `json:"area,omitempty"`
+	Type       string       `json:"type,omitempty"` // OSPF's
 	Preference uint8        `json:"preference"`
 	Metric     uint32       `json:"metric"`
 	Active     bool         `json:"active"`
@@ -65,7 +69,12 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			Prefix: entry.Prefix, Protocol: entry.Owner.Protocol.String(), Instance: entry.Owner.Name, Level: entry.Area,
 			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
 		}
+		if config, area := state.OSPFConfig(entry.Owner), packet.ID(entry.Area); config != nil {
+			row.Level, row.Area, row.Type, row.Metric = 0, area.String(), config.RouteType(entry.Rank, area), ospf.Metric(entry.Rank, entry.Metric)
+		}
 		switch {
+		case entry.Discard:
+			row.Local, row.Note = false, cmp.Or(state.KernelNotes[entry.Destination], "our range: what matches nothing longer is discarded")
 		case entry.Local:
 			if i := state.Interfaces.Holding(entry.Prefix); i != nil {
 				row.NextHops = []NextHop{{Interface: i.PrintableName()}}
@@ -149,7 +158,7 @@ func labelTable(state *mgmt.State, _ []string) (report, error) {
 			if entry.FEC.IsValid() {
 				row.Type = "prefix-sid"
 			} else if entry.Held {
-				row.Note = cmp.Or(row.Note, "the adjacency is gone: its repair is held")
+				row.Note = cmp.Or(row.Note, "the adjacency is gone: its label is held")
 			}
 			rows = append(rows, row)
 		}

@@ -34,6 +34,10 @@ var Views = []View{
 	{"isis interfaces", "", "Circuits, and why any is down", isisInterfaces},
 	{"isis database", "[detail] [ROUTER|LSP-ID]", "The link-state database", isisDatabase},
 	{"isis routes", "[PREFIX|ADDRESS]", "The routes that IS-IS computed", isisRoutes},
+	{"ospf neighbors", "", "Neighbours, and why any is not full", ospfNeighbors},
+	{"ospf interfaces", "", "Interfaces and virtual links, and why any is down", ospfInterfaces},
+	{"ospf database", "[detail] [ROUTER] [KIND]", "The link-state database", ospfDatabase},
+	{"ospf routes", "[PREFIX|ADDRESS]", "The routes that OSPF computed", ospfRoutes},
 	{"route", "[PREFIX|ADDRESS]", "The routing table", routes},
 	{"frr", "[PREFIX|ADDRESS]", "Fast reroute: coverage, repairs, and why any prefix has none", fastReroute},
 	{"bfd", "", "BFD sessions", bfdSessions},
@@ -112,10 +116,21 @@ func oneLine(cells ...string) [][]string { return [][]string{cells} }
 
 // instanceColumn names the instance only where there is more than one.
 func instanceColumn(state *mgmt.State, name string) string {
-	if len(state.ISIS) > 1 {
+	if len(state.ISIS)+len(state.OSPF) > 1 && !sameName(state) {
 		return name
 	}
 	return ""
+}
+
+func sameName(state *mgmt.State) bool {
+	names := map[string]bool{}
+	for _, s := range state.ISIS {
+		names[s.Config.Name] = true
+	}
+	for _, s := range state.OSPF {
+		names[s.Config.Name] = true
+	}
+	return len(names) == 1
 }
 
 func joined[T any](items []T, separator string) string {

@@ -48,7 +48,7 @@ func shake(t *testing.T, n *Network) {
 		r := n.Routers[n.random.IntN(len(n.Routers))]
 		port := r.Ports[1+n.random.IntN(len(r.Ports)-1)]
 		edit := func(path string, value int) {
-			document, err := r.Config.Set(topology.ISISPath+"/interfaces/interface[name="+port.Name+"]/"+path, fmt.Sprint(value))
+			document, err := r.Config.Set(topology.ISIS.Path()+"/interfaces/interface[name="+port.Name+"]/"+path, fmt.Sprint(value))
 			if err != nil {
 				t.Fatal(err)
 			}

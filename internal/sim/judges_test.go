@@ -64,7 +64,7 @@ func TestStatePassesYanglint(t *testing.T) {
 	t.Parallel()
 	n := build(t, 1, mixed)
 	for _, end := range [][2]string{{"r2", "lan1"}, {"r3", "lan1"}, {"r4", "lan5"}} {
-		document, err := n.Router(end[0]).Config.Set(topology.ISISPath+"/interfaces/interface[name="+end[1]+"]/bfd/enabled", "true")
+		document, err := n.Router(end[0]).Config.Set(topology.ISIS.Path()+"/interfaces/interface[name="+end[1]+"]/bfd/enabled", "true")
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -19,6 +19,8 @@ type Port struct {
 	Link   *Link
 	// Mute drops all that the port sends, with the carrier up.
 	Mute bool
+	// MuteBFD drops just its BFD packets, as when hellos pass and unicast does not.
+	MuteBFD bool
 }
 
 // Impairment is how badly a link carries packets.
@@ -105,7 +107,7 @@ func (n *Network) transmit(from *Port, frame []byte) {
 
 func (n *Network) transmitBFD(from *Port, p bfd.Packet) {
 	to := from.neighbor(p.To.Gateway)
-	if to == nil {
+	if to == nil || from.MuteBFD {
 		return
 	}
 	n.carry(from.Link, func() {
@@ -136,7 +138,7 @@ func (n *Network) copies(link *Link) int {
 // Deliver hands a frame to the port's router.
 func (p *Port) Deliver(frame []byte) {
 	if r := p.Router; r.protocols != nil && p.Carrier() {
-		r.protocols.Receive(r.network.Now, p.Index, frame)
+		r.protocols.ReceiveISIS(r.network.Now, p.Index, frame)
 		r.poll()
 	}
 }

@@ -71,6 +71,13 @@ func (r *Router) Port(name string) *Port {
 	return nil
 }
 
+func (r *Router) portAt(index int) *Port {
+	if at := slices.IndexFunc(r.Ports, func(p *Port) bool { return p.Index == index }); at >= 0 {
+		return r.Ports[at]
+	}
+	return nil
+}
+
 // Running reports whether the daemon is.
 func (r *Router) Running() bool { return r.protocols != nil }
 
@@ -147,10 +154,16 @@ func (r *Router) poll() {
 	for _, exit := range liveness.Failed {
 		r.protocols.Fail(n.Now, exit, "BFD is down")
 	}
-	for _, p := range out.Packets {
-		if at := slices.IndexFunc(r.Ports, func(port *Port) bool { return port.Index == p.Interface }); at >= 0 {
-			n.transmit(r.Ports[at], p.Encode())
+	for _, exit := range liveness.Recovered {
+		r.protocols.Recover(exit)
+	}
+	for _, p := range out.ISIS {
+		if port := r.portAt(p.Interface); port != nil {
+			n.transmit(port, p.Encode())
 		}
+	}
+	for _, p := range out.OSPF {
+		n.transmitOSPF(r, p)
 	}
 	r.wakeAt(clock.Earliest(out.Wake, liveness.Wake))
 	if len(out.Work) > 0 {
@@ -158,7 +171,7 @@ func (r *Router) poll() {
 			give(n.Now)
 		}
 	}
-	if len(out.Work)+len(liveness.Failed) > 0 {
+	if len(out.Work)+len(liveness.Failed)+len(liveness.Recovered) > 0 {
 		r.poll()
 	}
 }

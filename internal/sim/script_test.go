@@ -127,7 +127,9 @@ func TestScripts(t *testing.T) {
 	}
 	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: cmds, Setup: func(env *testscript.Env) error {
 		env.Values[key{}] = New(1)
-		env.Setenv("ISIS", topology.ISISPath)
+		env.Setenv("ISIS", topology.ISIS.Path())
+		env.Setenv("V2", topology.OSPFv2.Path())
+		env.Setenv("V3", topology.OSPFv3.Path())
 		env.Setenv("SR", "/routing/segment-routing/sr-mpls")
 		env.Setenv("SID", "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map/connected-prefix-sid")
 		return nil
@@ -161,10 +163,14 @@ func (s script) changePort(args []string) error {
 	r := s.router(args[0])
 	p := r.Port(args[1])
 	switch args[2] {
+	case "new":
+		r.AddPort(args[1], parsed(s, netip.ParsePrefix, args[3]))
 	case "up", "down":
 		p.SetUp(args[2] == "up")
 	case "mute", "unmute":
 		p.Mute = args[2] == "mute"
+	case "mute-bfd", "unmute-bfd":
+		p.MuteBFD = args[2] == "mute-bfd"
 	case "mtu":
 		p.MTU = parsed(s, strconv.Atoi, args[3])
 	case "rename":

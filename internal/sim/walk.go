@@ -87,7 +87,10 @@ func walk(path Path, to netip.Addr, labels mpls.Stack) []Path {
 		for bits := to.BitLen(); bits >= 0 && route == nil; bits-- {
 			route = r.FIB[rib.Destination{Prefix: netip.PrefixFrom(to, bits).Masked()}]
 		}
-		if route == nil {
+		if i := slices.IndexFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && i.Ethernet && i.Reaches(to) }); i >= 0 && (route == nil || !route.Prefix.IsSingleIP()) {
+			return leave(path, []rib.NextHop{{Exit: r.interfaces[i].ExitTo([]netip.Addr{to})}}, to, nil)
+		}
+		if route == nil || route.Discard {
 			return lost("no route")
 		}
 	case labels[0] == mpls.IPv4ExplicitNull || labels[0] == mpls.IPv6ExplicitNull:

@@ -127,14 +127,20 @@ func list[S ~[]T, T any](c *coder, items *S, code func(*T)) {
 
 func words[S ~[]T, T ~uint32](c *coder, items *S) { list(c, items, func(v *T) { field(c, v, 4) }) }
 
-// address is an address in size bytes. An IPv4 address takes the first four of sixteen (RFC 5838 2.5).
-func (c *coder) address(addr *netip.Addr, size int, ipv4 bool) {
+// Widen returns an address as OSPFv3 carries it: IPv4 in the first four of sixteen bytes (RFC 5838 2.5).
+func Widen(addr netip.Addr) netip.Addr {
 	var b [16]byte
+	copy(b[:], addr.AsSlice())
+	return netip.AddrFrom16(b)
+}
+
+// address is the first size bytes of an address.
+func (c *coder) address(addr *netip.Addr, size int, ipv4 bool) {
 	if !c.reading() {
-		copy(b[:], addr.AsSlice())
-		c.out = append(c.out, b[:size]...)
+		c.out = append(c.out, Widen(*addr).AsSlice()[:size]...)
 		return
 	}
+	var b [16]byte
 	copy(b[:], c.in.Bytes(size))
 	if *addr = netip.AddrFrom16(b); ipv4 {
 		*addr = netip.AddrFrom4([4]byte(b[:]))

@@ -17,9 +17,9 @@ import (
 	"github.com/segue-routing/segue/test/labtest"
 )
 
-const (
+var (
 	chain  = "links: [r1 r2, r2 r3]"
-	isis   = topology.ISISPath
+	isis   = topology.ISIS.Path()
 	routes = "ip route show proto isis"
 )
 

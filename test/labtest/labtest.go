@@ -154,10 +154,10 @@ func (l *Lab) ExpectLog(router string, patterns ...string) {
 	l.Eventually(func() error { return Match(l.Log(router), patterns...) })
 }
 
-// Reaches waits until two routers' loopbacks answer each other, in both families.
+// Reaches waits until two routers' loopbacks answer each other, in each family that they route.
 func (l *Lab) Reaches(from, to string) {
 	l.t.Helper()
-	for _, family := range iface.Families {
+	for _, family := range l.Router(from).Families() {
 		l.Eventually(func() error {
 			_, err := l.Ping(from, l.Router(from).Loopback(family), l.Router(to).Loopback(family), time.Second)
 			return err

@@ -20,7 +20,7 @@ links: [{ends: s1 f2, mtu: 9500}, {ends: f2 s3, lan: true}, s3 f4]`)
 	l.StartFRRISIS("f2", labtest.FRR{})
 	l.StartFRRISIS("f4", labtest.FRR{})
 	for _, dis := range []struct{ name, priority string }{{"s3", "127"}, {"f2", "0"}} {
-		l.Run("s3", "segue set", topology.ISISPath+"/interfaces/interface[name=lan2]/priority/value", dis.priority)
+		l.Run("s3", "segue set", topology.ISIS.Path()+"/interfaces/interface[name=lan2]/priority/value", dis.priority)
 		l.Expect("s3", "segue show isis interfaces", `^lan2 .* `+dis.name+` `)
 		l.Expect("s1", "segue show isis database", dis.name+`\.(0[1-9a-f]|[1-9a-f].)-00 .*\d$`)
 		l.SameISISDatabase("s1", "f4", 5)

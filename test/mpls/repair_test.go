@@ -31,7 +31,7 @@ const allSegue = "r1: , r2: , r3: , r4: , r5: {srgb: 20000-29999}"
 // holdSPF keeps a router from computing for longer than any test takes, so that only repairs can help.
 func holdSPF(l *labtest.Lab, routers ...string) {
 	for _, router := range routers {
-		l.Run(router, "segue set", topology.ISISPath+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
+		l.Run(router, "segue set", topology.ISIS.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
 	}
 }
 
@@ -124,7 +124,7 @@ func BenchmarkFailover(b *testing.B) {
 				if daemon == "frr" {
 					l.StartFRRISIS(r.Name, labtest.FRR{Interface: " isis fast-reroute ti-lfa node-protection", Router: " spf-delay-ietf init-delay 50 short-delay 200 long-delay 5000 holddown 10000 time-to-learn 500"})
 				} else {
-					l.Run(r.Name, "segue set", topology.ISISPath+"/spf-control/ietf-spf-delay", "{initial-delay: 50, short-delay: 200, long-delay: 5000, hold-down: 10000}")
+					l.Run(r.Name, "segue set", topology.ISIS.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 50, short-delay: 200, long-delay: 5000, hold-down: 10000}")
 				}
 			}
 			var outages []time.Duration

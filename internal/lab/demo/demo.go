@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
 	"os"
 	"slices"
 	"strings"
@@ -34,20 +35,25 @@ const patience = 2 * time.Minute
 
 type demo struct {
 	*lab.Lab
+	protocol       topology.Protocol
 	topology       *topology.Topology
 	source, target *topology.Router
 	out            io.Writer
 }
 
 // Run tells the whole story, and leaves nothing behind.
-func Run(ctx context.Context, binary string, out io.Writer) (err error) {
-	t, err := topology.Parse("ring.yaml", ring)
+func Run(ctx context.Context, binary string, protocol topology.Protocol, out io.Writer) (err error) {
+	name := map[topology.Protocol]string{topology.ISIS: "IS-IS", topology.OSPFv2: "OSPFv2", topology.OSPFv3: "OSPFv3"}[protocol]
+	if name == "" {
+		return fmt.Errorf("the demo has no protocol %q: use one of %v", protocol, topology.Protocols)
+	}
+	t, err := topology.Parse("ring.yaml", fmt.Appendf(nil, "%sprotocol: %s", ring, protocol))
 	if err != nil {
 		return err
 	}
 	t.Name = fmt.Sprint("demo", os.Getpid())
-	d := &demo{topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
-	d.say("Starting five segue routers in network namespaces, with IS-IS and SR-MPLS:\n%s", drawing)
+	d := &demo{protocol: protocol, topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
+	d.say("Starting five segue routers in network namespaces, with %s and SR-MPLS:\n%s", name, drawing)
 	if d.Lab, err = lab.Up(ctx, t, binary); err != nil {
 		return err
 	}
@@ -61,17 +67,20 @@ func Run(ctx context.Context, binary string, out io.Writer) (err error) {
 	return nil
 }
 
+// address is the router's loopback in the first family that the protocol routes.
+func address(r *topology.Router) netip.Addr { return r.Loopback(r.Families()[0]) }
+
 func (d *demo) say(format string, args ...any) { fmt.Fprintf(d.out, format+"\n", args...) }
 
 // converged checks that every router has all its labels, and that the ping takes the shortest path.
 func (d *demo) converged(ctx context.Context) error {
 	for _, r := range d.topology.Routers {
 		labels, err := lab.View[[]show.LabelRoute](ctx, d.Lab, r.Name, "mpls table")
-		if want := len(iface.Families) * (len(d.topology.Routers) - 1 + len(r.Ends)); err != nil || len(labels) != want {
+		if want := len(r.Families()) * (len(d.topology.Routers) - 1 + len(r.Ends)); err != nil || len(labels) != want {
 			return errors.Join(err, fmt.Errorf("%s has %d of its %d labels", r.Name, len(labels), want))
 		}
 	}
-	for _, family := range iface.Families {
+	for _, family := range d.source.Families() {
 		if path, err := d.trace(family); err != nil || !slices.ContainsFunc(path, func(s lab.Sighting) bool { return s.Router == "r3" }) {
 			return errors.Join(err, errors.New("the ping does not take the shortest path"))
 		}
@@ -98,8 +107,8 @@ func (d *demo) show(ctx context.Context, router, view string, args ...string) er
 
 func (d *demo) tour(ctx context.Context) error {
 	return errors.Join(
-		d.show(ctx, "r2", "isis neighbors"),
-		d.show(ctx, d.source.Name, "route", d.target.Loopback(iface.IPv4).String()),
+		d.show(ctx, "r2", d.protocol.Keyword()+" neighbors"),
+		d.show(ctx, d.source.Name, "route", address(d.target).String()),
 		d.show(ctx, "r2", "mpls table"))
 }
 
@@ -112,7 +121,7 @@ func (d *demo) ping(context.Context) error {
 		d.say("This kernel has no MPLS. The labels above are computed and advertised, but not")
 		d.say("installed, so the pings below travel as plain IP. For real labels run make demo,\nor first: %s\n", host.MPLSFix)
 	}
-	for _, family := range iface.Families {
+	for _, family := range d.source.Families() {
 		from, to := d.source.Loopback(family), d.target.Loopback(family)
 		elapsed, err := d.Ping(d.source.Name, from, to, 10*time.Second)
 		if err != nil {

@@ -7,9 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/host"
-	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/show"
 	"github.com/segue-routing/segue/mgmt/control"
 )
@@ -18,7 +16,7 @@ import (
 const spfDelay = "{initial-delay: 50, short-delay: 50, long-delay: 50}"
 
 func (d *demo) set(ctx context.Context, router, path, value string) error {
-	_, err := d.Call(ctx, router, control.Request{Verb: control.Set, Path: topology.ISISPath + path, Data: []byte(value)})
+	_, err := d.Call(ctx, router, control.Request{Verb: control.Set, Path: path, Data: []byte(value)})
 	return err
 }
 
@@ -27,7 +25,7 @@ func (d *demo) fail(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	for _, r := range d.topology.Routers {
-		if err := d.set(ctx, r.Name, "/spf-control/ietf-spf-delay", spfDelay); err != nil {
+		if err := d.set(ctx, r.Name, d.protocol.Path()+"/spf-control/ietf-spf-delay", spfDelay); err != nil {
 			return err
 		}
 	}
@@ -38,7 +36,7 @@ func (d *demo) fail(ctx context.Context) error {
 	if !host.HasMPLS() {
 		d.say("TI-LFA's repair on this ring needs labels, so without MPLS it can be shown but not used:\n")
 	}
-	if err := errors.Join(d.SetLink("r3", "to-r2", true), d.protect(ctx), d.show(ctx, "r2", "frr", d.target.Loopback(iface.IPv4).String())); err != nil || !host.HasMPLS() {
+	if err := errors.Join(d.SetLink("r3", "to-r2", true), d.protect(ctx), d.show(ctx, "r2", "frr", address(d.target).String())); err != nil || !host.HasMPLS() {
 		return err
 	}
 	return d.cut(ctx, "with TI-LFA")
@@ -47,13 +45,13 @@ func (d *demo) fail(ctx context.Context) error {
 func (d *demo) protect(ctx context.Context) error {
 	for _, r := range d.topology.Routers {
 		for _, end := range r.Ends {
-			if err := d.set(ctx, r.Name, "/interfaces/interface[name="+end.Interface+"]/fast-reroute/lfa", "{enabled: true, ti-lfa: {enabled: true}}"); err != nil {
+			if err := d.set(ctx, r.Name, end.Path(d.protocol)+"/fast-reroute/lfa", "{enabled: true, ti-lfa: {enabled: true}}"); err != nil {
 				return err
 			}
 		}
 	}
 	return lab.Await(ctx, func() error {
-		view, err := lab.View[show.FastReroute](ctx, d.Lab, "r2", "frr", d.target.Loopback(iface.IPv4).String())
+		view, err := lab.View[show.FastReroute](ctx, d.Lab, "r2", "frr", address(d.target).String())
 		if err != nil || view.Coverage.Protected == 0 {
 			return errors.Join(err, errors.New("r2 has no repair"))
 		}
@@ -62,7 +60,7 @@ func (d *demo) protect(ctx context.Context) error {
 }
 
 func (d *demo) cut(ctx context.Context, how string) error {
-	loss, err := d.Outage(ctx, d.source.Name, d.source.Loopback(iface.IPv4), d.target.Name, d.target.Loopback(iface.IPv4), time.Second,
+	loss, err := d.Outage(ctx, d.source.Name, address(d.source), d.target.Name, address(d.target), time.Second,
 		func() error { return d.SetLink("r3", "to-r2", false) })
 	if err != nil {
 		return fmt.Errorf("after the cut: %w", err)

@@ -10,9 +10,6 @@ import (
 	"github.com/segue-routing/segue/mgmt"
 )
 
-// ISISPath is the path of the instance in a generated configuration.
-const ISISPath = "/routing/control-plane-protocols/control-plane-protocol[type=isis][name=main]/isis"
-
 //go:embed router.yaml.tmpl
 var routerTemplateText string
 
@@ -39,10 +36,18 @@ func (t *Topology) configure(r *Router) (*mgmt.Document, error) {
 			}
 		}
 	}
-	for _, end := range r.Ends {
-		merge(ISISPath+"/interfaces/interface[name="+end.Interface+"]", end.Link.isis)
+	for _, p := range r.Protocols {
+		pick := func(isis, ospf []overlay) []overlay {
+			return map[string][]overlay{"isis": isis, "ospf": ospf}[p.Keyword()]
+		}
+		for _, area := range r.Areas() {
+			merge(p.areaPath(area), pick(nil, t.areas[area]))
+		}
+		for _, end := range r.Ends {
+			merge(end.Path(p), pick(end.Link.isis, end.Link.ospf))
+		}
+		merge(p.Path(), pick(r.isis, r.ospf))
 	}
-	merge(ISISPath, r.isis)
 	merge("/", r.config)
 	return document, err
 }

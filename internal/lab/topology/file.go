@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/segue-routing/segue/internal/text"
+	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // Limits that the address and SID plan sets.
@@ -115,8 +116,29 @@ func (p *parser) overlay(list *[]overlay) func(*yaml.Node) {
 	}
 }
 
+func (p *parser) protocols(list *[]Protocol) func(*yaml.Node) {
+	return func(n *yaml.Node) {
+		*list = nil
+		for _, word := range p.words(n) {
+			if !slices.Contains(Protocols, Protocol(word)) {
+				p.fail(n, "%q is not known here: use any of %v", word, Protocols)
+			}
+			*list = append(*list, Protocol(word))
+		}
+	}
+}
+
+// area takes a number or a dotted quad.
+func (p *parser) area(n *yaml.Node) (area packet.ID) {
+	if n.Decode((*uint32)(&area)) != nil && (area.UnmarshalText([]byte(n.Value)) != nil || area.String() != n.Value) {
+		p.fail(n, "expected an OSPF area, like 1 or 0.0.0.1")
+	}
+	return area
+}
+
 func (p *parser) routerFields(r *Router) fields {
 	return fields{
+		"protocol": p.protocols(&r.Protocols),
 		"level":    p.oneOf(&r.Level, "level-1", "level-2", "level-all"),
 		"area":     func(n *yaml.Node) { r.Area = n.Value },
 		"sr":       into(p, &r.SR, "true or false"),
@@ -133,6 +155,7 @@ func (p *parser) routerFields(r *Router) fields {
 			}
 		},
 		"isis":   p.overlay(&r.isis),
+		"ospf":   p.overlay(&r.ospf),
 		"config": p.overlay(&r.config),
 	}
 }
@@ -157,7 +180,9 @@ func (p *parser) linkFields(l *linkSpec) fields {
 		"lan":        into(p, &l.LAN, "true or false"),
 		"unnumbered": into(p, &l.Unnumbered, "true or false"),
 		"mtu":        into(p, &l.MTU, "a number"),
+		"area":       func(n *yaml.Node) { l.Area = p.area(n) },
 		"isis":       p.overlay(&l.isis),
+		"ospf":       p.overlay(&l.ospf),
 	}
 }
 
@@ -171,14 +196,21 @@ func Parse(file string, data []byte) (*Topology, error) {
 		return nil, errors.New(file + ": the file is empty")
 	}
 	p, top := &parser{file: file}, document.Content[0]
-	t := &Topology{Name: strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), file: file}
-	var version, protocol string
-	everyRouter, everyLink := Router{Level: "level-2", Area: "49.0001", SR: true, LastHop: "php"}, linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
+	t := &Topology{Name: strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), file: file, areas: map[packet.ID][]overlay{}}
+	var version string
+	everyRouter, everyLink := Router{Protocols: []Protocol{ISIS}, Level: "level-2", Area: "49.0001", SR: true, LastHop: "php"}, linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
 	routers, links := &yaml.Node{}, &yaml.Node{Kind: yaml.SequenceNode}
 	p.mapping(top, fields{
-		"version":      p.oneOf(&version, "1"),
-		"name":         func(n *yaml.Node) { t.Name = n.Value },
-		"protocol":     p.oneOf(&protocol, "isis"),
+		"version":  p.oneOf(&version, "1"),
+		"name":     func(n *yaml.Node) { t.Name = n.Value },
+		"protocol": p.protocols(&everyRouter.Protocols),
+		"areas": func(n *yaml.Node) {
+			p.pairs(n, func(id, settings *yaml.Node) {
+				var list []overlay
+				p.overlay(&list)(settings)
+				t.areas[p.area(id)] = list
+			})
+		},
 		"every-router": func(n *yaml.Node) { p.mapping(n, p.routerFields(&everyRouter)) },
 		"every-link":   func(n *yaml.Node) { p.mapping(n, p.linkFields(&everyLink)) },
 		"routers":      func(n *yaml.Node) { routers = n },

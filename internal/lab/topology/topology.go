@@ -7,6 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // Topology is a network, with everything decided.
@@ -15,6 +16,7 @@ type Topology struct {
 	Routers []*Router
 	Links   []*Link
 	file    string
+	areas   map[packet.ID][]overlay
 }
 
 // Range is a range of labels.
@@ -22,18 +24,19 @@ type Range struct{ First, Last uint32 }
 
 // Router is one router. Its addresses and SIDs follow from its number.
 type Router struct {
-	Name     string
-	Number   int // from 1, in order of appearance
-	Level    string
-	Area     string
-	SR       bool
-	SRGB     []Range
-	LastHop  string
-	External bool // it gets a namespace and addresses, but no segue
-	Ends     []*End
-	Config   *mgmt.Document
+	Name      string
+	Number    int // from 1, in order of appearance
+	Protocols []Protocol
+	Level     string
+	Area      string
+	SR        bool
+	SRGB      []Range
+	LastHop   string
+	External  bool // it gets a namespace and addresses, but no segue
+	Ends      []*End
+	Config    *mgmt.Document
 
-	isis, config []overlay
+	isis, ospf, config []overlay
 }
 
 // Link is a point-to-point link or a LAN.
@@ -43,8 +46,9 @@ type Link struct {
 	LAN        bool
 	Unnumbered bool
 	MTU        int
+	Area       packet.ID // OSPF's
 
-	isis []overlay
+	isis, ospf []overlay
 }
 
 // End is one router's interface on a link.

@@ -22,7 +22,7 @@ var (
 	nodeKeywords = []string{"container", "list", "leaf", "leaf-list", "choice", "case", "anydata", "anyxml", "rpc", "action", "notification", "input", "output"}
 	properties   = []string{"config", "default", "key", "mandatory", "presence", "type"}
 	// insideOwnProtocol is the when that an augment of a protocol's subtree repeats, and that always holds there.
-	insideOwnProtocol = regexp.MustCompile(`^derived-from-or-self\(\s*(\.\./)+rt:type,\s*'isis:isis'\)$`)
+	insideOwnProtocol = regexp.MustCompile(`^derived-from(-or-self)?\(\s*[^,]*/rt:type,\s*'(isis:isis|ospf:ospf)'\)$`)
 )
 
 func build(l *library) *node {

@@ -30,6 +30,9 @@ var implemented = []struct {
 		"admin-control", "bfd", "fast-reroute", "ietf-spf-delay", "lfa", "lsp-refresh", "maximum-area-addresses", "nlpid-control", "remote-lfa", "te-rid",
 	}},
 	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
+	{"ietf-ospf", []string{"bfd", "explicit-router-id", "fast-reroute", "ietf-spf-delay", "lfa", "remote-lfa", "stub-router"}},
+	{"ietf-ospfv3-extended-lsa", nil},
+	{"ietf-ospf-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 	{"segue", nil},
 	{"segue-deviations", nil},
 }

@@ -1,0 +1,63 @@
+package router
+
+import (
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/rib"
+)
+
+// listNeighbors lists the adjacent routers, and how that differs from the last time.
+func (p *Protocols) listNeighbors(out *Output) {
+	alive := map[rib.Transition]bool{}
+	for _, in := range p.instances {
+		for _, n := range in.Neighbors() {
+			up := rib.Transition{Protocol: in.owner.Protocol, Exit: iface.Exit{Index: n.Index, Gateway: n.Gateway}, Up: true}
+			if *out.Neighbors = append(*out.Neighbors, n); p.quarantine.Has(&n.Exit) {
+				continue
+			}
+			if alive[up] = true; !p.alive[up] {
+				out.Transitions = append(out.Transitions, up)
+			}
+		}
+	}
+	for gone := range p.alive {
+		if !alive[gone] {
+			gone.Up = false
+			out.Transitions = append(out.Transitions, gone)
+		}
+	}
+	p.alive = alive
+}
+
+// Fail drops the adjacencies behind an exit that BFD has found dead, or behind a whole interface that the link layer has.
+func (p *Protocols) Fail(now time.Time, failed iface.Exit, reason string) {
+	// The FIB hears of such failures first, so an adjacency that is back by the next Poll must be announced again.
+	for t := range p.alive {
+		if failed.Covers(t.Exit) {
+			delete(p.alive, t)
+			t.Up = false
+			p.pending.Transitions = append(p.pending.Transitions, t)
+		}
+	}
+	if p.quarantine.Release(failed); failed.Gateway.IsValid() {
+		p.quarantine.Add(failed)
+	}
+	p.pending.Neighbors = new([]iface.Neighbor)
+	for _, in := range p.instances {
+		in.Fail(now, failed, reason)
+	}
+}
+
+// Recover lets an exit be used again: its BFD session is up, or the neighbour has turned BFD off.
+func (p *Protocols) Recover(exit iface.Exit) {
+	if p.quarantine.Release(exit) {
+		p.recheck()
+	}
+}
+
+func (p *Protocols) recheck() {
+	for _, in := range p.instances {
+		in.Recheck()
+	}
+}

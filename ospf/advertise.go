@@ -1,0 +1,195 @@
+package ospf
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/segue-routing/segue/ospf/packet"
+)
+
+// describe returns all the LSAs that we should have.
+func (in *Instance) describe() map[*scope]map[packet.Key]packet.LSA {
+	wanted := map[*scope]map[packet.Key]packet.LSA{}
+	in.updateTranslators()
+	for _, a := range in.areas {
+		if !in.active(a) {
+			continue
+		}
+		lay := func(s *scope, reach packet.Scope) *layout {
+			wanted[s] = map[packet.Key]packet.LSA{}
+			return &layout{in.config.Format, in.id, reach, in.options(a), a.ExtendedLSAs, a.SR, wanted[s]}
+		}
+		l := lay(a.scope, packet.AreaScope)
+		in.describeRouter(l, a)
+		in.describeInformation(l)
+		in.describeRoutes(l, a)
+		for _, c := range in.circuits {
+			if c.area != a || !c.open {
+				continue
+			}
+			if in.describeNetwork(l, c); c.version == packet.V3 && c.link != nil {
+				in.describeLink(lay(c.scope, packet.LinkScope), c)
+			}
+		}
+		if a.Type == NormalArea && wanted[in.as] == nil {
+			l = lay(in.as, packet.ASScope)
+			l.extended, l.sr = in.config.ExtendedLSAs, in.config.SR != nil
+			l.addRoutes(packet.ExternalLSA, in.externalRoutes())
+		}
+	}
+	return wanted
+}
+
+func (in *Instance) flags(a *area) (flags packet.RouterFlags) {
+	border := in.isBorder()
+	if border {
+		flags |= packet.AreaBorder
+	}
+	// RFC 3101 3.1: every border router of an NSSA is a boundary router too.
+	if a.Type != StubArea && (len(in.config.Externals) > 0 || border && slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NSSA && in.active(a) })) {
+		flags |= packet.ASBoundary
+	}
+	if border && a.Type == NSSA && a.AlwaysTranslate {
+		flags |= packet.AlwaysTranslates
+	}
+	for _, c := range in.circuits {
+		if c.config.Type == VirtualLink && c.config.Virtual.Transit == a.ID && len(in.links(c)) > 0 {
+			flags |= packet.VirtualEnd
+		}
+	}
+	return flags
+}
+
+// transit returns the link to a circuit's LAN, once we are adjacent to its DR or as DR to anyone (12.4.1.2).
+func (c *circuit) transit() (link packet.Link, ok bool) {
+	link = packet.Link{Type: packet.Transit, ID: c.dr}
+	switch dr := c.named(c.dr); {
+	case c.state == DR:
+		link.NeighborInterface, ok = c.id, slices.ContainsFunc(c.neighbors, func(n *neighbor) bool { return n.State == Full })
+	case dr != nil:
+		link.NeighborInterface, ok = dr.interfaceID, dr.State == Full
+	}
+	if c.version == packet.V2 {
+		link.NeighborInterface = 0
+	}
+	return link, ok
+}
+
+// ownLink is one of our links, and the neighbours that it leads to.
+type ownLink struct {
+	packet.Link
+	neighbors []*neighbor
+}
+
+// links returns a circuit's links to routers and LANs (12.4.1, RFC 5340 4.4.3.2).
+func (in *Instance) links(c *circuit) (links []ownLink) {
+	usable := slices.DeleteFunc(slices.Clone(c.neighbors), func(n *neighbor) bool { return !in.forwards(c, n) })
+	if link, ok := c.transit(); ok && len(usable) > 0 {
+		link.Metric = c.cost()
+		links = []ownLink{{link, usable}}
+	}
+	for _, n := range usable {
+		link := packet.Link{Type: packet.PointToPoint, ID: n.ID, NeighborInterface: n.interfaceID, Metric: c.costTo(n)}
+		if c.config.Type == VirtualLink {
+			link.Type = packet.Virtual
+		}
+		if !c.config.Type.elects() {
+			links = append(links, ownLink{link, []*neighbor{n}})
+		}
+	}
+	for i := range links {
+		if links[i].Data = c.id; c.version == packet.V2 && !c.unnumbered() {
+			links[i].Data = packet.IDFrom(c.source)
+		}
+		if in.config.StubRouter {
+			links[i].Metric = maxCost
+		}
+	}
+	return links
+}
+
+func (in *Instance) describeRouter(l *layout, a *area) {
+	router := packet.Body{Flags: in.flags(a), Options: l.options}
+	segments := router
+	for _, c := range in.circuits {
+		if c.area != a {
+			continue
+		}
+		for _, link := range in.links(c) {
+			if router.TLVs = append(router.TLVs, &link.Link); l.sr {
+				link.Sub = in.adjSIDTLVs(c, link)
+			}
+			if len(link.Sub) > 0 {
+				segments.TLVs = append(segments.TLVs, &link.Link)
+			}
+			if c.version == packet.V2 {
+				in.describeLinkAttributes(l, c, &link.Link)
+			}
+		}
+	}
+	var id packet.ID
+	if l.format.Version == packet.V2 {
+		id = in.id
+	}
+	router.TLVs = append(router.TLVs, l.addConnected(in.connected(a, false))...)
+	if l.add(l.main(packet.RouterLSA), id, router); l.sparse() && len(segments.TLVs) > 0 {
+		l.add(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0, segments)
+	}
+}
+
+// describeLinkAttributes adds the opaque LSAs of an OSPFv2 link.
+func (in *Instance) describeLinkAttributes(l *layout, c *circuit, link *packet.Link) {
+	subject := c.config.Name
+	if c.config.Type == PointToMultipoint {
+		subject = fmt.Sprint(subject, " ", link.ID)
+	}
+	if form := (packet.Form{Kind: packet.ExtendedLinkLSA}); len(link.Sub) > 0 {
+		l.add(form, l.idFor(form, subject), packet.Body{TLVs: packet.TLVs{link}})
+	}
+	if form := (packet.Form{Kind: packet.TELSA}); len(c.config.SRLGs) > 0 {
+		l.add(form, 0, packet.Body{TLVs: packet.TLVs{packet.AddressTLV(in.id.Addr())}}) // RFC 3630 2.4.1
+		l.add(form, l.idFor(form, subject), packet.Body{TLVs: packet.TLVs{srlgTLV(c, link)}})
+	}
+}
+
+// describeInformation follows RFC 7770.
+func (in *Instance) describeInformation(l *layout) {
+	tlvs := packet.TLVs{&packet.Capabilities{packet.StubRouterCapable | packet.P2PLANCapable}}
+	if in.config.Hostname != "" {
+		tlvs = append(tlvs, new(packet.Hostname(in.config.Hostname)))
+	}
+	if l.sr {
+		tlvs = append(tlvs, capabilityTLVs(in.config.SR)...)
+	}
+	l.add(packet.Form{Kind: packet.InformationLSA}, 0, packet.Body{TLVs: tlvs})
+}
+
+// describeNetwork adds what a DR says for its LAN (12.4.2, RFC 5340 4.4.3.3, 4.4.3.9).
+func (in *Instance) describeNetwork(l *layout, c *circuit) {
+	if _, ok := c.transit(); !ok || c.state != DR {
+		return
+	}
+	attached := packet.AttachedRouters{in.id}
+	network, prefixes := packet.Body{Options: l.options, TLVs: packet.TLVs{&attached}}, in.linkPrefixes(c)
+	for _, n := range c.neighbors {
+		if n.State == Full {
+			theirs := in.linkLSA(c, n)
+			attached, network.Options, prefixes = append(attached, n.ID), network.Options|theirs.Options, append(prefixes, theirs.TLVs...)
+		}
+	}
+	if c.version == packet.V2 {
+		network.Mask = packet.Mask(c.address.Subnet)
+		l.add(l.main(packet.NetworkLSA), c.dr, network)
+		return
+	}
+	l.add(l.main(packet.NetworkLSA), c.id, network)
+	if shared := sharedPrefixes(prefixes); len(shared) > 0 {
+		l.add(l.main(packet.IntraPrefixLSA), c.id, packet.Body{Reference: l.key(l.main(packet.NetworkLSA), c.id), TLVs: shared})
+	}
+}
+
+// describeLink follows RFC 5340 4.4.3.8.
+func (in *Instance) describeLink(l *layout, c *circuit) {
+	tlvs := append(packet.TLVs{packet.AddressTLV(c.address.IP)}, in.linkPrefixes(c)...)
+	l.add(l.main(packet.LinkLSA), c.id, packet.Body{Priority: c.config.Priority, Options: l.options, TLVs: tlvs})
+}

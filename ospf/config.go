@@ -1,0 +1,145 @@
+package ospf
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// Backbone is the ID of the backbone area.
+const Backbone packet.ID = 0
+
+// Config is the whole configuration of an instance. It is never changed once handed over.
+type Config struct {
+	packet.Format
+	Name         string
+	Enabled      bool
+	RouterID     netip.Addr // taken from the loopbacks if missing
+	Hostname     string
+	StubRouter   bool
+	ExtendedLSAs bool // for LSAs of AS scope
+	SPFDelays    spf.Delays
+	Preference   uint8
+
+	SR         *srmpls.Config // nil with SR off
+	Areas      []AreaConfig
+	Interfaces []InterfaceConfig // of all areas, and the virtual links
+	Externals  []External
+}
+
+// Family is the one that the instance routes.
+func (c *Config) Family() iface.Family {
+	if c.IPv4 {
+		return iface.IPv4
+	}
+	return iface.IPv6
+}
+
+// Area returns an area's configuration, or nil.
+func (c *Config) Area(id packet.ID) *AreaConfig {
+	for i := range c.Areas {
+		if c.Areas[i].ID == id {
+			return &c.Areas[i]
+		}
+	}
+	return nil
+}
+
+func (c *Config) srInNoArea() bool {
+	return c.SR != nil && !slices.ContainsFunc(c.Areas, func(a AreaConfig) bool { return a.SR })
+}
+
+// AreaType says which external routes an area has.
+type AreaType uint8
+
+// The area types.
+const (
+	NormalArea AreaType = iota
+	StubArea
+	NSSA
+)
+
+func (t AreaType) String() string { return [...]string{"normal", "stub", "nssa"}[t] }
+
+// AreaConfig is the configuration of one area.
+type AreaConfig struct {
+	ID              packet.ID
+	Type            AreaType
+	Summaries       bool // whether other areas' routes are advertised into it
+	DefaultCost     uint32
+	Ranges          []Range
+	AlwaysTranslate bool
+	ExtendedLSAs    bool // RFC 8362's full mode; otherwise they are sent only for SR
+	SR              bool
+}
+
+// Range stands for an area's prefixes within it.
+type Range struct {
+	Prefix    netip.Prefix
+	Advertise bool
+	Cost      *uint32 // nil for the highest of the prefixes'
+	External  bool    // it is for an NSSA's external routes (RFC 3101 2.2)
+}
+
+// External is a route to advertise as external.
+type External struct {
+	Prefix      netip.Prefix
+	Metric, Tag uint32
+	Type2       bool
+}
+
+// NetworkType is how the routers on an interface are connected.
+type NetworkType uint8
+
+// The network types.
+const (
+	Broadcast NetworkType = iota
+	NonBroadcast
+	PointToMultipoint
+	PointToPoint
+	VirtualLink
+)
+
+func (t NetworkType) String() string {
+	return [...]string{"broadcast", "non-broadcast", "point-to-multipoint", "point-to-point", "virtual-link"}[t]
+}
+
+func (t NetworkType) elects() bool { return t <= NonBroadcast }
+func (t NetworkType) paired() bool { return t >= PointToPoint }
+
+// InterfaceConfig is the configuration of one circuit.
+type InterfaceConfig struct {
+	Name       string
+	Area       packet.ID
+	Enabled    bool
+	Passive    bool
+	Type       NetworkType
+	Cost       *uint16 // nil for the default
+	Priority   uint8
+	InstanceID uint8
+
+	Hello, Dead, Retransmit, TransmitDelay time.Duration
+
+	Neighbors []StaticNeighbor
+	Virtual   VirtualEnd
+
+	Protection spf.Protection
+	SRLGs      []uint32
+	BFD        iface.BFD
+}
+
+// VirtualEnd is the far end of a virtual link.
+type VirtualEnd struct{ Transit, Peer packet.ID }
+
+// StaticNeighbor is a router that multicast does not reach.
+type StaticNeighbor struct {
+	Address      netip.Addr
+	Cost         *uint16
+	PollInterval time.Duration
+	Eligible     bool
+}

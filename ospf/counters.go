@@ -1,0 +1,12 @@
+package ospf
+
+// Counters is an instance's statistics (RFC 9129).
+type Counters struct{ Originated, Received, SPFRuns uint32 }
+
+// InterfaceCounters is a circuit's.
+type InterfaceCounters struct {
+	Events      uint32
+	Dropped     uint32 // packets
+	DroppedLSAs uint32
+	LastDrop    string // why
+}

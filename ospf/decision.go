@@ -1,0 +1,240 @@
+package ospf
+
+import (
+	"maps"
+	"net/netip"
+	"reflect"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
+)
+
+// Job is what has changed since the last one, and the router's own part as it is now.
+type Job struct {
+	Config *Config
+	Held   []mpls.Label // Adj-SIDs that outlive their adjacencies
+
+	id     packet.ID
+	border bool
+	// backboneOnly is set for a border router that is adjacent in the backbone, and so takes no other summaries (RFC 3509 2.2).
+	backboneOnly bool
+	as           news
+	areas        map[packet.ID]areaJob
+}
+
+// news is the changes to one database.
+type news struct {
+	afresh  bool // forget what was known before
+	changed map[packet.Key]*LSA
+}
+
+type areaJob struct {
+	news
+	hops      []spf.Hop
+	connected []spf.Prefix
+	ports     []port
+}
+
+// port is an interface that is up.
+type port struct {
+	*iface.Interface
+	source netip.Addr // of a virtual link that leaves by it
+	cost   uint32
+}
+
+func (s *scope) takeNews() news {
+	n := news{!s.known, s.changed}
+	s.known, s.changed = true, map[packet.Key]*LSA{}
+	return n
+}
+
+func (in *Instance) newJob() *Job {
+	job := &Job{Config: in.config, Held: in.adjSIDs.Held(), id: in.id, border: in.isBorder(), as: in.as.takeNews(), areas: map[packet.ID]areaJob{}}
+	in.counters.SPFRuns++
+	externals := slices.DeleteFunc(in.configuredRoutes(), func(r route) bool { return !r.attached })
+	for _, a := range in.areas {
+		part := areaJob{news: a.scope.takeNews()}
+		for _, r := range in.connected(a, true) {
+			part.connected = append(part.connected, r.Prefix)
+		}
+		for ; in.active(a) && len(externals) > 0; externals = externals[1:] {
+			externals[0].Rank = externalRank(externals[0], true)
+			part.connected = append(part.connected, externals[0].Prefix)
+		}
+		for _, c := range in.circuits {
+			if c.area == a && c.problem == "" {
+				in.addCircuit(&part, c)
+			}
+		}
+		job.areas[a.ID] = part
+	}
+	job.backboneOnly = job.border && len(job.areas[Backbone].hops) > 0
+	return job
+}
+
+func (in *Instance) addCircuit(part *areaJob, c *circuit) {
+	if c.link != nil {
+		part.ports = append(part.ports, port{c.link, c.source, uint32(c.cost())})
+	}
+	for _, link := range in.links(c) {
+		for _, n := range link.neighbors {
+			hop := spf.Hop{Neighbor: Key(n.ID), Via: target(c.version, &link.Link), Metric: uint32(link.Metric), AdjSIDs: in.adjSIDsOf(c, n), SRLGs: c.config.SRLGs, Protection: c.config.Protection}
+			hop.Exits[in.config.Family()] = in.exit(c, n)
+			part.hops = append(part.hops, hop)
+		}
+	}
+}
+
+// Decider is an instance's route calculation (16). It may run in another
+// goroutine than the Instance, and shares only immutable data with it.
+type Decider struct {
+	// Network has an area for each of the instance's, under its ID.
+	Network spf.Network
+
+	job      *Job // the latest
+	areas    map[packet.ID]*model
+	outsides map[packet.ID]*system // each router's LSAs of AS scope
+}
+
+// model is what is known of one area.
+type model struct {
+	AreaConfig
+	topology *spf.Area
+	systems  map[spf.Key]*system
+	owners   map[packet.Key]spf.Key // of the LSAs that do not belong to their advertising router
+	special  map[spf.Key]*system    // border, boundary and virtual-link routers
+	placed   [layers]map[spf.Key][]spf.Prefix
+	gateways []spf.Hop
+}
+
+// A layer is prefixes whose place in the topology depends on routes computed before them.
+const (
+	transitLayer = iota
+	externalLayer
+	layers
+)
+
+// placement is a layer's prefixes, by area and node.
+type placement map[*model]map[spf.Key][]spf.Prefix
+
+func (p placement) add(m *model, key spf.Key, prefix spf.Prefix) {
+	if p[m] == nil {
+		p[m] = map[spf.Key][]spf.Prefix{}
+	}
+	p[m][key] = append(p[m][key], prefix)
+}
+
+// Apply brings the topology up to date with a job.
+func (d *Decider) Apply(job *Job) {
+	previous := d.job
+	if d.job = job; previous == nil {
+		d.areas, previous = map[packet.ID]*model{}, job
+	}
+	for id, m := range d.areas {
+		if part, exists := job.areas[id]; !exists || part.afresh {
+			d.forget(m)
+		}
+	}
+	for id, part := range job.areas {
+		m, config := d.areas[id], job.Config.Area(id)
+		if m == nil {
+			m = &model{topology: d.Network.Area(uint32(id)), systems: map[spf.Key]*system{}, owners: map[packet.Key]spf.Key{}, special: map[spf.Key]*system{}}
+			d.areas[id], m.topology.CostedOut = m, maxCost
+		}
+		touched := d.absorb(m, part.changed)
+		if m.SR != config.SR || m.ExtendedLSAs != config.ExtendedLSAs || previous.backboneOnly != job.backboneOnly {
+			for key := range m.systems {
+				touched[key] = true
+			}
+		}
+		m.AreaConfig, touched[Key(job.id)], part.changed = *config, true, nil
+		job.areas[id] = part
+		d.setRoot(m)
+		d.update(m, touched)
+	}
+	d.absorbOutside(job.as, previous.Config.ExtendedLSAs != job.Config.ExtendedLSAs)
+	job.as.changed = nil
+}
+
+func (d *Decider) setRoot(m *model) {
+	m.topology.SetRoot(Key(d.job.id), slices.Concat(d.job.areas[m.ID].hops, m.gateways))
+}
+
+func (d *Decider) forget(m *model) {
+	for key := range m.systems {
+		m.topology.Set(key, nil)
+	}
+	for _, hop := range m.gateways {
+		m.topology.Set(hop.Neighbor, nil)
+	}
+	m.topology.SetRoot(Key(d.job.id), nil)
+	delete(d.areas, m.ID)
+}
+
+// publish gives the topology a node, with the prefixes that are placed on it.
+func (d *Decider) publish(m *model, key spf.Key) {
+	var node *spf.Node
+	placed := slices.Concat(m.placed[transitLayer][key], m.placed[externalLayer][key])
+	if s := m.systems[key]; s != nil {
+		node = s.node
+	} else if key.ID&gatewayBit != 0 && !key.LAN && len(placed) > 0 {
+		node = &spf.Node{Overloaded: true, Links: []spf.Link{{To: Key(d.job.id)}}}
+	}
+	if node != nil && len(placed) > 0 {
+		node = new(*node)
+		node.Prefixes = slices.Concat(node.Prefixes, placed)
+	}
+	m.topology.Set(key, node)
+}
+
+// place replaces a layer, and if that changes anything computes again.
+func (d *Decider) place(layer int, all placement) {
+	changed := false
+	for _, m := range d.areas {
+		before := m.placed[layer]
+		m.placed[layer] = all[m]
+		for _, keys := range []map[spf.Key][]spf.Prefix{before, all[m]} {
+			for key := range keys {
+				if !reflect.DeepEqual(before[key], all[m][key]) {
+					d.publish(m, key)
+					changed = true
+				}
+			}
+		}
+	}
+	if changed {
+		d.Network.Compute()
+	}
+}
+
+// sortedAreas keeps what is derived from depending on the order of a map.
+func (d *Decider) sortedAreas() (areas []*model) {
+	for _, id := range slices.Sorted(maps.Keys(d.areas)) {
+		areas = append(areas, d.areas[id])
+	}
+	return areas
+}
+
+// Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
+func (d *Decider) Decide() Derived {
+	derived := Derived{id: d.job.id, format: d.job.Config.Format, areas: map[packet.ID]*derivedArea{}, census: map[packet.ID]Census{}}
+	d.Network.Compute()
+	ranges, inner := d.activeRanges(), placement{}
+	d.placeDiscards(inner, ranges)
+	d.placeTransit(inner)
+	d.place(transitLayer, inner)
+	externals := d.findExternals()
+	if d.place(externalLayer, externals.placement); len(externals.gateways) > 0 {
+		d.Network.Compute() // their costs may have changed alone
+	}
+	derived.gateways, derived.virtual = externals.gateways, d.virtualPaths()
+	for _, m := range d.areas {
+		if derived.census[m.ID] = m.census(); d.job.border {
+			derived.areas[m.ID] = &derivedArea{d.summarize(m, ranges), d.summarizeBoundaries(m), d.translate(m, externals.translatable[m]), d.elected(m)}
+		}
+	}
+	return derived
+}

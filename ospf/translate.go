@@ -1,0 +1,84 @@
+package ospf
+
+import (
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
+)
+
+// stabilityInterval is how long a translator goes on after another is elected (RFC 3101 3.1).
+const stabilityInterval = 40 * time.Second
+
+// elected follows RFC 3101 3.1.
+func (d *Decider) elected(m *model) bool {
+	for key, s := range m.special {
+		id := packet.ID(key.ID)
+		if !m.AlwaysTranslate && m.has(key, packet.AreaBorder) && (id > d.job.id || s.flags&packet.AlwaysTranslates != 0) && len(d.pathsToBoundary(id)) > 0 {
+			return false
+		}
+	}
+	return m.Type == NSSA
+}
+
+func (in *Instance) updateTranslators() {
+	for _, a := range in.areas {
+		derived := in.derived.areas[a.ID]
+		switch elected := derived != nil && derived.elected; {
+		case elected && !a.translating, a.translating && clock.Due(a.translateUntil, in.now) && !elected:
+			a.translating, a.translateUntil = elected, time.Time{}
+			a.handovers++
+		case elected:
+			a.translateUntil = time.Time{}
+		case a.translating && a.translateUntil.IsZero():
+			a.translateUntil = in.now.Add(stabilityInterval)
+		}
+		in.originateAt = clock.Earliest(in.originateAt, a.translateUntil)
+	}
+}
+
+// translate returns the AS-external routes for those of an NSSA's that we use (RFC 3101 3.2).
+func (d *Decider) translate(m *model, offers []offer) (routes []route) {
+	members := map[*Range][]offer{}
+	for _, o := range offers {
+		used := d.Network.Route(o.Prefix.Prefix)
+		if used == nil || !used.Reachable() || used.Best.Area != m.topology || used.Best.Rank != o.rank || used.Best.IsRoot() {
+			continue
+		}
+		// Ours come first among the routes that we advertise for one prefix.
+		o.Rank, o.propagate, o.SIDs, o.distance = 1, false, passedOn(o.SIDs), used.Metric
+		if r := m.rangeFor(o.Prefix.Prefix, true); r == nil {
+			routes = append(routes, o.route)
+		} else if r.Advertise {
+			members[r] = append(members[r], o)
+		}
+	}
+	for r, within := range members {
+		routes = append(routes, aggregate(r, within))
+	}
+	return distinct(routes)
+}
+
+// aggregate follows RFC 3101 3.2 (3).
+func aggregate(r *Range, within []offer) route {
+	whole, alone := route{Prefix: spf.Prefix{Prefix: r.Prefix, Rank: 1, External: true}}, true
+	var type1, type2 uint32
+	for _, o := range within {
+		if alone = alone && o.Prefix.Prefix == r.Prefix; o.type2 {
+			whole.type2, type2 = true, max(type2, o.Metric+1)
+		}
+		type1 = max(type1, o.distance)
+	}
+	switch {
+	case alone:
+		return within[0].route
+	case r.Cost != nil:
+		whole.Metric = *r.Cost
+	case whole.type2:
+		whole.Metric = min(type2, packet.Infinity-1)
+	default:
+		whole.Metric = min(type1, packet.Infinity-1)
+	}
+	return whole
+}

@@ -84,7 +84,7 @@ func readOSPFPrefix(v tree.View, config *ospf.Config) netip.Prefix {
 
 func readArea(v tree.View, instance *ospf.Config, s *shared) ospf.AreaConfig {
 	area := ospf.AreaConfig{
-		ID: readID(v.At("area-id")), Summaries: v.At("summary").Text() != "false", DefaultCost: numberOr[uint32](v.At("default-cost"), 1),
+		ID: readID(v.At("area-id")), Summaries: v.At("summary").Text() != "false", DefaultCost: numberOr[uint32](v.At("default-cost"), 10),
 		AlwaysTranslate: v.At("always-translate").Bool(), ExtendedLSAs: instance.ExtendedLSAs, SR: instance.SR != nil && v.At("segment-routing").Exists(),
 	}
 	switch kind := v.At("area-type"); strings.TrimPrefix(kind.Text(), "ietf-ospf:") {

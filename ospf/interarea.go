@@ -180,9 +180,10 @@ func (d *Decider) summarizeBoundaries(into *model) (list []packet.BoundaryRouter
 		if into.Type != NormalArea || len(paths) == 0 {
 			continue
 		}
+		// The first path says whose route it is. A transit area's come last, and have the next hops that a virtual link lacks.
+		fromHere := paths[0].area == into || paths[0].key != Key(id) && (into.ID == Backbone || !d.job.backboneOnly)
+		slices.Reverse(paths)
 		best := slices.MinFunc(paths, func(a, b path) int { return int(a.distance()) - int(b.distance()) })
-		summary := best.key != Key(id)
-		fromHere := best.area == into || summary && (into.ID == Backbone || !d.job.backboneOnly)
 		if !fromHere && !d.leavesBy(best.area.topology.Tree.Hops[best.area.topology.Find(best.key)], into) && best.distance() < packet.Infinity {
 			list = append(list, packet.BoundaryRouter{Router: id, Metric: best.distance()})
 		}

@@ -139,6 +139,8 @@ func (in *Instance) refusal(c *circuit, from netip.Addr, p *packet.Packet) strin
 		return mismatch("dead interval", c.config.Dead, dead)
 	case areaType(h.Options) != c.area.Type:
 		return mismatch("area type", c.area.Type, areaType(h.Options))
+	case c.version == packet.V2 && c.link != nil && !c.link.Has(iface.IPv4) && h.Mask != 0 && ^h.Mask != 0:
+		return fmt.Sprintf("subnet mismatch: unnumbered here, %s there", packet.Masked(packet.IDFrom(from), h.Mask))
 	case subnets && h.Mask == 0:
 		return mismatch("network type", c.config.Type, PointToPoint)
 	case subnets && (h.Mask != packet.Mask(c.address.Subnet) || !c.address.Subnet.Contains(from)):

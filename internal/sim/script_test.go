@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -257,7 +258,7 @@ func (n *Network) checkFresh() error {
 	}
 	for i, r := range n.Routers {
 		if r.Running() && !slices.Equal(r.tables(), fresh.Routers[i].tables()) {
-			return fmt.Errorf("%s has\n%s\nand after a fresh start\n%s", r.Name, strings.Join(r.tables(), "\n"), strings.Join(fresh.Routers[i].tables(), "\n"))
+			return fmt.Errorf("%s differs (-it +a fresh start):\n%s", r.Name, cmp.Diff(r.tables(), fresh.Routers[i].tables()))
 		}
 	}
 	return nil

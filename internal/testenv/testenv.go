@@ -6,6 +6,7 @@ package testenv
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -101,19 +102,31 @@ func Tshark(t testing.TB, capture string, args ...string) []string {
 // lintDeviations lifts only what makes the published modules reject correct data.
 const lintDeviations = `module lint {
   yang-version 1.1; namespace "urn:example:lint"; prefix lint;
-  import ietf-routing { prefix rt; } import ietf-interfaces { prefix if; } import ietf-isis { prefix isis; }
+  import ietf-routing { prefix rt; } import ietf-interfaces { prefix if; } import ietf-isis { prefix isis; } import ietf-ospf { prefix ospf; }
   deviation /if:interfaces-state { deviate not-supported; }
   deviation /rt:routing-state { deviate not-supported; }
   deviation /rt:routing/rt:control-plane-protocols/rt:control-plane-protocol/isis:isis/isis:interfaces/isis:interface/isis:priority {
     deviate delete { must '../interface-type = "broadcast"'; }
   }
+  %s
 }`
+
+// teDeviations is for the two leaves that ietf-ospf makes mandatory in every opaque LSA, TE or not.
+func teDeviations() (text string) {
+	for parent, scope := range map[string]string{"": "as", "/areas/area": "area", "/areas/area/interfaces/interface": "link"} {
+		for _, leaf := range []string{"link-type", "link-id"} {
+			path := fmt.Sprintf("/ospf%s/database/%s-scope-lsa-type/%[2]s-scope-lsas/%[2]s-scope-lsa/version/ospfv2/ospfv2/body/opaque/te-opaque/link-tlv/%s", parent, scope, leaf)
+			text += "deviation /rt:routing/rt:control-plane-protocols/rt:control-plane-protocol" + strings.ReplaceAll(path, "/", "/ospf:") + " { deviate replace { mandatory false; } }\n"
+		}
+	}
+	return text
+}
 
 // Yanglint validates a file, as "config" or as "data", against the published
 // modules and segue's own, without segue's deviations. It returns the complaint, or "".
 func Yanglint(t testing.TB, kind, file string) string {
 	t.Helper()
-	return yanglint(t, Write(t, "lint.yang", []byte(lintDeviations)), kind, file)
+	return yanglint(t, Write(t, "lint.yang", fmt.Appendf(nil, lintDeviations, teDeviations())), kind, file)
 }
 
 // YanglintDeviated is Yanglint with segue's deviations.
@@ -125,7 +138,14 @@ func YanglintDeviated(t testing.TB, kind, file string) string {
 func yanglint(t testing.TB, deviations, kind, file string) string {
 	t.Helper()
 	modules := slices.DeleteFunc(Shared(t, "yang/*.yang"), func(name string) bool { return strings.Contains(name, "router-advertisements") })
-	args := slices.Concat([]string{"-e", "-p", filepath.Dir(modules[0]), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations, file})
+	for i, module := range modules {
+		// As published, it allows its LSA contents only under a protocol type derived from ospfv2 or
+		// ospfv3, and so not under those themselves. No deviation can change a when.
+		if strings.Contains(module, "ietf-ospf-sr-mpls") {
+			modules[i] = Write(t, filepath.Base(module), bytes.ReplaceAll(Read(t, module), []byte("derived-from("), []byte("derived-from-or-self(")))
+		}
+	}
+	args := slices.Concat([]string{"-Q", "-e", "-p", filepath.Dir(modules[0]), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations, file})
 	if output, err := exec.Command(Tool(t, "yanglint"), args...).CombinedOutput(); err != nil {
 		return err.Error() + ": " + string(output[max(0, len(output)-800):])
 	}

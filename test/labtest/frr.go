@@ -19,6 +19,8 @@ import (
 // FRR is extra lines for FRR's configuration.
 type FRR struct{ Router, Interface string }
 
+var frrLastHops = map[string]string{"no-php": "no-php-flag", "explicit-null": "explicit-null"}
+
 // Spawn runs a program in a router until the test ends, with its output in the router's log.
 func (l *Lab) Spawn(router, program string, args ...string) *os.Process {
 	l.t.Helper()
@@ -76,7 +78,7 @@ func (l *Lab) StartFRRISIS(router string, extra FRR) *os.Process {
 		}
 		for _, family := range iface.Families {
 			fmt.Fprintf(&config, " segment-routing prefix %s/%d index %d %s\n", r.Loopback(family), r.Loopback(family).BitLen(), r.Index(family),
-				map[string]string{"no-php": "no-php-flag", "explicit-null": "explicit-null"}[r.LastHop])
+				frrLastHops[r.LastHop])
 		}
 	}
 	config.WriteString(extra.Router + "\nexit\ninterface lo\n" + both + " isis passive\nexit\n")

@@ -31,3 +31,18 @@ links: [{ends: s1 f2, mtu: 9500}, {ends: f2 s3, lan: true}, s3 f4]`)
 		l.Carries(addr("fd00::1"), "f4 -31001-> s3 -21001-> f2 -2-> s1")
 	}
 }
+
+func TestMixedOSPFChainWithFRR(t *testing.T) {
+	l := up(t, `
+protocol: ospfv2
+routers:
+  s1: {last-hop: explicit-null}
+  f2: {external: true, srgb: 20000-27999}
+  s3: {srgb: 30000-37999}
+  f4: {external: true, last-hop: no-php}
+links: [s1 f2, {ends: f2 s3, lan: true}, s3 f4]`)
+	l.StartFRROSPF("f2", labtest.OSPF{})
+	l.StartFRROSPF("f4", labtest.OSPF{})
+	l.Carries(addr("10.255.0.4"), "s1 -20004-> f2 -30004-> s3 -16004-> f4")
+	l.Carries(addr("10.255.0.1"), "f4 -30001-> s3 -20001-> f2 -0-> s1")
+}

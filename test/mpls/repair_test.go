@@ -16,14 +16,15 @@ import (
 
 // ring has r2 repair r1's traffic to r4 by way of r1 itself, so nothing but a label stack can save it.
 // The link r2-r3 is a LAN where it must fail silently.
-func ring(routers string, silent bool) string {
+func ring(igp, routers string, silent bool) string {
 	return fmt.Sprintf(`
 every-link:
-  isis:
+  %[3]s:
     fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}}}}}
-    bfd: {enabled: %t, min-interval: 300000, local-multiplier: 4}
-routers: {%s}
-links: [r1 r2, {ends: r2 r3, lan: %[1]t}, r3 r4, r4 r5, {ends: r5 r1, metric: 30}]`, silent, routers)
+    bfd: {enabled: %[1]t, min-interval: 300000, local-multiplier: 4}
+routers: {%[2]s}
+protocol: %[4]s
+links: [r1 r2, {ends: r2 r3, lan: %[1]t}, r3 r4, r4 r5, {ends: r5 r1, metric: 30}]`, silent, routers, igp, map[string]string{"isis": "isis", "ospf": "ospfv2 ospfv3"}[igp])
 }
 
 const allSegue = "r1: , r2: , r3: , r4: , r5: {srgb: 20000-29999}"
@@ -31,7 +32,9 @@ const allSegue = "r1: , r2: , r3: , r4: , r5: {srgb: 20000-29999}"
 // holdSPF keeps a router from computing for longer than any test takes, so that only repairs can help.
 func holdSPF(l *labtest.Lab, routers ...string) {
 	for _, router := range routers {
-		l.Run(router, "segue set", topology.ISIS.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
+		for _, protocol := range l.Router(router).Protocols {
+			l.Run(router, "segue set", protocol.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
+		}
 	}
 }
 
@@ -70,23 +73,25 @@ func TestRepairsCarryPackets(t *testing.T) {
 			l.ExpectLog("r2", `adjacency down.*reason="BFD is down"`)
 		},
 	} {
-		t.Run(name, func(t *testing.T) {
-			l := up(t, ring(allSegue, name == "silent"))
-			awaitProtection(l, 20000)
-			// The replies need repairs too.
-			l.Expect("r4", "segue show frr", `\(100%\)`)
-			l.Expect("r3", "segue show frr", `\(100%\)`)
-			holdSPF(l, "r1", "r2", "r3", "r4", "r5")
-			fail(l)
-			repaired(t, l)
-			l.Reaches("r1", "r4")
-			l.Reaches("r2", "r4")
-		})
+		for _, igp := range []string{"isis", "ospf"} {
+			t.Run(igp+"/"+name, func(t *testing.T) {
+				l := up(t, ring(igp, allSegue, name == "silent"))
+				awaitProtection(l, 20000)
+				// The replies need repairs too.
+				l.Expect("r4", "segue show frr", `\(100%\)`)
+				l.Expect("r3", "segue show frr", `\(100%\)`)
+				holdSPF(l, "r1", "r2", "r3", "r4", "r5")
+				fail(l)
+				repaired(t, l)
+				l.Reaches("r1", "r4")
+				l.Reaches("r2", "r4")
+			})
+		}
 	}
 }
 
 func TestRepairsAmongFRRRoutersWithBFD(t *testing.T) {
-	l := up(t, ring("r1: {external: true}, r2: , r3: {external: true}, r4: {external: true}, r5: {external: true, srgb: 20000-27999}", true))
+	l := up(t, ring("isis", "r1: {external: true}, r2: , r3: {external: true}, r4: {external: true}, r5: {external: true, srgb: 20000-27999}", true))
 	l.StartFRR("r3", "bfdd", "")
 	for _, router := range []string{"r1", "r3", "r4", "r5"} {
 		l.StartFRRISIS(router, labtest.FRR{Interface: map[string]string{"r3": " isis bfd"}[router]})
@@ -119,7 +124,7 @@ func BenchmarkFailover(b *testing.B) {
 			if daemon == "frr" {
 				routers = strings.ReplaceAll(routers, ": ", ": {external: true}")
 			}
-			l := up(b, ring(routers, false))
+			l := up(b, ring("isis", routers, false))
 			for _, r := range l.Routers {
 				if daemon == "frr" {
 					l.StartFRRISIS(r.Name, labtest.FRR{Interface: " isis fast-reroute ti-lfa node-protection", Router: " spf-delay-ietf init-delay 50 short-delay 200 long-delay 5000 holddown 10000 time-to-learn 500"})

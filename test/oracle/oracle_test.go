@@ -85,7 +85,9 @@ func (tr *trial) promised(p port) (covers []spf.Cover) {
 }
 
 func (tr *trial) run() {
-	tr.tables = tr.computeAll(tr.protection)
+	if tr.tables == nil {
+		tr.tables = tr.computeAll(tr.protection)
+	}
 	for r := range tr.routers {
 		situations := map[[2]int]situation{}
 		lose := func(number int, cover spf.Cover) situation {

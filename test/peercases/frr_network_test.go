@@ -1,12 +1,14 @@
 package peercases
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"net/netip"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
@@ -16,9 +18,10 @@ import (
 
 // frrCase is a file of peer-cases/frr, whose README gives the format.
 type frrCase struct {
-	Routers map[string]frrRouter
-	Links   []link
-	Expect  map[string]struct {
+	Protocol string
+	Routers  map[string]frrRouter
+	Links    []link
+	Expect   map[string]struct {
 		Routes, Labels []frrRoute
 		Unlisted       []netip.Prefix
 	}
@@ -40,6 +43,7 @@ type link struct {
 
 type frrRouter struct {
 	SystemID    string `json:"system_id"`
+	RouterID    string `json:"router_id"`
 	Area, Level string
 	Interfaces  map[string]frrInterface
 	SR          struct {
@@ -61,6 +65,7 @@ type frrInterface struct {
 	Addresses     []netip.Prefix
 	Families      []string
 	Metric        int
+	Priority      *int
 	Passive, Down bool
 	Protection    []string
 	Exclude       []string `json:"lfa_exclude"`
@@ -79,6 +84,7 @@ type frrHop struct {
 	Interface, Neighbor string
 	Address             netip.Addr
 	Labels              mpls.Stack
+	RepairLabels        mpls.Stack `json:"repair_labels"`
 	Backups             []int
 }
 
@@ -123,12 +129,46 @@ func (c *frrCase) isisInterface(router, name string) object {
 	return config
 }
 
+func (i frrInterface) ospf(name string) object {
+	config := object{"name": name, "passive": i.Passive, "cost": i.Metric, "hello-interval": 1}
+	if i.Type != "loopback" {
+		config["interface-type"] = i.Type
+	}
+	if i.Priority != nil {
+		config["priority"] = *i.Priority
+	}
+	tiLFA := object{"enabled": len(i.Protection) > 0}
+	if slices.Contains(i.Protection, "ti-lfa-node") {
+		tiLFA["selection-tie-breakers"] = object{"node-protection": object{}}
+	}
+	config["fast-reroute"] = object{"lfa": object{"ti-lfa": tiLFA}}
+	return config
+}
+
+func (r frrRouter) instance(protocol string, circuits []object) object {
+	if protocol == "isis" {
+		return object{"type": "isis", "name": "main", "isis": object{
+			"system-id": r.SystemID, "area-address": cmp.Or(r.Area, "49.0000"), "level-type": strings.Replace(r.Level, "1-2", "all", 1),
+			"segment-routing": object{"enabled": r.SR.Enabled}, "interfaces": object{"interface": circuits},
+		}}
+	}
+	area := object{"area-id": r.Area, "interfaces": object{"interface": circuits}}
+	if r.SR.Enabled {
+		area["segment-routing"] = object{}
+	}
+	return object{"type": protocol, "name": "main", "ospf": object{"explicit-router-id": r.RouterID, "segment-routing": object{"enabled": r.SR.Enabled}, "areas": object{"area": area}}}
+}
+
 func (c *frrCase) config(name string) object {
 	r := c.Routers[name]
 	var interfaces, circuits, sids, srgb []object
 	for _, port := range slices.Sorted(maps.Keys(r.Interfaces)) {
-		if interfaces = append(interfaces, object{"name": port, "type": "ethernetCsmacd"}); len(r.Interfaces[port].Families) > 0 {
+		switch interfaces = append(interfaces, object{"name": port, "type": "ethernetCsmacd"}); {
+		case len(r.Interfaces[port].Families) == 0:
+		case c.Protocol == "isis":
 			circuits = append(circuits, c.isisInterface(name, port))
+		default:
+			circuits = append(circuits, r.Interfaces[port].ospf(port))
 		}
 	}
 	for _, sid := range r.SR.PrefixSIDs {
@@ -137,15 +177,9 @@ func (c *frrCase) config(name string) object {
 	if len(r.SR.SRGB) == 2 {
 		srgb = []object{{"lower-bound": r.SR.SRGB[0], "upper-bound": r.SR.SRGB[1]}}
 	}
-	if r.Area == "" {
-		r.Area = "49.0000"
-	}
 	return object{"interfaces": object{"interface": interfaces}, "routing": object{
-		"segment-routing": object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}}},
-		"control-plane-protocols": object{"control-plane-protocol": object{"type": "isis", "name": "main", "isis": object{
-			"system-id": r.SystemID, "area-address": r.Area, "level-type": strings.Replace(r.Level, "1-2", "all", 1),
-			"segment-routing": object{"enabled": r.SR.Enabled}, "interfaces": object{"interface": circuits},
-		}}},
+		"segment-routing":         object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}}},
+		"control-plane-protocols": object{"control-plane-protocol": r.instance(c.Protocol, circuits)},
 	}}
 }
 
@@ -189,6 +223,7 @@ func start(t *testing.T, n *sim.Network, links []link) *sim.Network {
 	for _, r := range n.Routers {
 		r.Start()
 	}
+	n.Run(time.Minute) // OSPF's default timers are quiet for a whole dead interval
 	if err := n.Settle(); err != nil {
 		t.Fatal(err)
 	}

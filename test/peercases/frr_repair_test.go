@@ -121,3 +121,40 @@ func checkRun(t *testing.T, r *sim.Router, route *rib.Route, run frrRun, want fr
 		}
 	}
 }
+
+func TestFRROSPFProtectedNetwork(t *testing.T) {
+	eachFRRCase(t, "ospf_tilfa_topo1/*.json", func(t *testing.T, c *frrCase) {
+		r := c.build(t).Router("rt1")
+		for _, want := range c.Expect[r.Name].Routes {
+			leads(t, r, r.FIB[want.destination()], want.NextHops[0].Interface, want.Backups)
+		}
+	})
+}
+
+// FRR's repair lists start at the router itself, so what is compared is that each route has one, and where it leads.
+func TestFRROSPFRepairRuns(t *testing.T) {
+	eachFRRCase(t, "ospf_spf/*.json", func(t *testing.T, c *frrCase) {
+		for _, run := range c.Runs {
+			for name, i := range c.Routers[run.Router].Interfaces {
+				i.Protection = []string{run.Kind}
+				c.Routers[run.Router].Interfaces[name] = i
+			}
+			r := c.build(t).Router(run.Router)
+			for _, want := range run.Routes {
+				route := r.FIB[want.destination()]
+				if route == nil || route.Metric != want.Metric || len(route.NextHops) != len(want.NextHops) {
+					t.Fatalf("%s is %+v, want %+v", want.Prefix, route, want)
+				}
+				for _, hop := range want.NextHops {
+					if len(hop.RepairLabels) == 0 || want.Doubt != "" {
+						continue
+					}
+					leads(t, r, route, hop.Interface, nil)
+					if node := route.Covers()&spf.CoverNode != 0; run.Kind == "ti-lfa-node" && !node && !r.Port(hop.Interface).Link.Ports[0].Router.Connected(want.Prefix) && !r.Port(hop.Interface).Link.Ports[1].Router.Connected(want.Prefix) {
+						t.Errorf("%s is not protected against the node", want.Prefix)
+					}
+				}
+			}
+		}
+	})
+}

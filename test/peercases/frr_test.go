@@ -77,7 +77,7 @@ func describe(hops []rib.NextHop) (text string) {
 }
 
 func TestFRRRoutesAndLabels(t *testing.T) {
-	eachFRRCase(t, "isis_sr_topo1/*.json", func(t *testing.T, c *frrCase) {
+	eachFRRCase(t, "*_sr_topo1/*.json", func(t *testing.T, c *frrCase) {
 		n := c.build(t)
 		for name, expect := range c.Expect {
 			compare(t, n.Router(name), slices.Concat(expect.Routes, expect.Labels), func(r *rib.Route) bool {

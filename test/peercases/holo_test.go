@@ -1,6 +1,7 @@
 package peercases
 
 import (
+	"bytes"
 	"encoding/json"
 	"maps"
 	"net/netip"
@@ -28,6 +29,7 @@ type holoTopology struct {
 type holoRoute struct {
 	Prefix        string
 	Metric, Level int
+	Type          string `json:"route-type"`
 	NextHops      struct {
 		List []holoHop `json:"next-hop"`
 	} `json:"next-hops"`
@@ -38,15 +40,18 @@ type holoHop struct {
 	Interface string `json:"outgoing-interface"`
 }
 
+type holoInstance struct {
+	RIB struct{ Route []holoRoute } `json:"local-rib"`
+}
+
 func localRIB(t *testing.T, data []byte) map[string]holoRoute {
 	t.Helper()
 	var state struct {
 		Routing struct {
 			Protocols struct {
 				List []struct {
-					ISIS struct {
-						RIB struct{ Route []holoRoute } `json:"local-rib"`
-					} `json:"ietf-isis:isis"`
+					ISIS holoInstance `json:"ietf-isis:isis"`
+					OSPF holoInstance `json:"ietf-ospf:ospf"`
 				} `json:"control-plane-protocol"`
 			} `json:"control-plane-protocols"`
 		} `json:"ietf-routing:routing"`
@@ -55,8 +60,10 @@ func localRIB(t *testing.T, data []byte) map[string]holoRoute {
 		t.Fatal(err)
 	}
 	routes := map[string]holoRoute{}
-	for _, route := range state.Routing.Protocols.List[0].ISIS.RIB.Route {
-		slices.SortFunc(route.NextHops.List, func(a, b holoHop) int { return strings.Compare(a.Address, b.Address) })
+	for _, route := range append(state.Routing.Protocols.List[0].ISIS.RIB.Route, state.Routing.Protocols.List[0].OSPF.RIB.Route...) {
+		// For a connected prefix, Holo names the interface in one version and not in the other.
+		route.NextHops.List = append([]holoHop(nil), slices.DeleteFunc(route.NextHops.List, func(h holoHop) bool { return h.Address == "" })...)
+		slices.SortFunc(route.NextHops.List, func(a, b holoHop) int { return strings.Compare(a.Address+a.Interface, b.Address+b.Interface) })
 		routes[route.Prefix] = route
 	}
 	return routes
@@ -69,7 +76,7 @@ func buildHolo(t *testing.T, dir string) *sim.Network {
 	topology, n := testenv.ReadJSON[holoTopology](t, filepath.Join(dir, "topology.json")), sim.New(1)
 	for _, name := range slices.Sorted(maps.Keys(topology.Routers)) {
 		file := filepath.Join(dir, name, "config.json")
-		document, err := mgmt.Parse(file, holoTopologies.ReplaceAll(testenv.Read(t, file), nil))
+		document, err := mgmt.Parse(file, bytes.ReplaceAll(holoTopologies.ReplaceAll(testenv.Read(t, file), nil), []byte("ietf-ospf-sr:"), []byte("ietf-ospf-sr-mpls:")))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -97,6 +104,24 @@ func TestHoloISISRoutes(t *testing.T) {
 						maps.DeleteFunc(routes, func(prefix string, _ holoRoute) bool { return strings.Contains(prefix, ":") })
 					}
 				}
+				if diff := cmp.Diff(want, got); diff != "" || len(want) == 0 {
+					t.Errorf("%s, -Holo +segue:\n%s", r.Name, diff)
+				}
+			}
+		})
+	}
+}
+
+func TestHoloOSPFRoutes(t *testing.T) {
+	for _, dir := range testenv.Shared(t, "peer-cases/holo/ospf*/*") {
+		t.Run(filepath.Base(filepath.Dir(dir))+"/"+filepath.Base(dir), func(t *testing.T) {
+			t.Parallel()
+			for _, r := range buildHolo(t, dir).Routers {
+				ours, err := r.Get("/routing/control-plane-protocols/control-plane-protocol/ospf/local-rib", mgmt.JSON)
+				if err != nil {
+					t.Fatal(err)
+				}
+				want, got := localRIB(t, testenv.Read(t, filepath.Join(dir, r.Name, "state.json"))), localRIB(t, ours)
 				if diff := cmp.Diff(want, got); diff != "" || len(want) == 0 {
 					t.Errorf("%s, -Holo +segue:\n%s", r.Name, diff)
 				}

@@ -1,0 +1,148 @@
+//go:build kernel
+
+package labtest
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/testenv"
+)
+
+// OSPF is extra lines for another daemon's configuration of each version.
+type OSPF struct {
+	Router    map[topology.Protocol]string
+	Interface string
+}
+
+// StartFRROSPF runs FRR's OSPF with what the lab would have given segue.
+func (l *Lab) StartFRROSPF(router string, extra OSPF) {
+	l.t.Helper()
+	r := l.Router(router)
+	for _, protocol := range r.Protocols {
+		name, command := "ospf", " ip ospf"
+		if protocol == topology.OSPFv3 {
+			name, command = "ospf6", " ipv6 ospf6"
+		}
+		var config strings.Builder
+		fmt.Fprintf(&config, "interface lo\n%s area %s\n", command, r.Areas()[0])
+		for _, end := range r.Ends {
+			fmt.Fprintf(&config, "interface %s\n", end.Interface)
+			settings := []string{"area " + end.Link.Area.String(), fmt.Sprint("cost ", end.Metric), "hello-interval 2", "dead-interval 8", "retransmit-interval 3"}
+			if !end.Link.LAN {
+				settings = append(settings, "network point-to-point")
+			}
+			for _, setting := range append(settings, strings.Fields(extra.Interface)...) {
+				fmt.Fprintln(&config, command, setting)
+			}
+		}
+		fmt.Fprintf(&config, "router %s\n %[1]s router-id %s\n", name, r.Loopback(iface.IPv4))
+		if protocol == topology.OSPFv2 {
+			config.WriteString(" capability opaque\n timers throttle lsa all 1100\n")
+		}
+		if r.SR && protocol == topology.OSPFv2 {
+			config.WriteString(" router-info area\n segment-routing on\n")
+			for _, block := range r.SRGB {
+				fmt.Fprintf(&config, " segment-routing global-block %d %d\n", block.First, block.Last)
+			}
+			fmt.Fprintf(&config, " segment-routing prefix %s/32 index %d %s\n", r.Loopback(iface.IPv4), r.Index(iface.IPv4), frrLastHops[r.LastHop])
+		}
+		l.StartFRR(router, name+"d", config.String()+extra.Router[protocol]+"\n")
+	}
+}
+
+// StartBIRD runs BIRD's OSPF with what the lab would have given segue. Areas has more for each area, by its ID.
+// The static routes, if any, are exported as external.
+func (l *Lab) StartBIRD(router string, areas map[string]string, static [2]string) {
+	l.t.Helper()
+	r := l.Router(router)
+	var config strings.Builder
+	fmt.Fprintf(&config, "log stderr { warning, error, fatal };\nrouter id %s;\nprotocol device {}\n", r.Loopback(iface.IPv4))
+	for _, family := range r.Families() {
+		fmt.Fprintf(&config, "protocol kernel { %s { export where source != RTS_STATIC; }; merge paths on; }\n", family)
+		fmt.Fprintf(&config, "protocol static { %s; %s }\n", family, static[family])
+		fmt.Fprintf(&config, "protocol ospf v%d ospfv%[1]d {\n %s { export where source = RTS_STATIC; };\n", 2+family, family)
+		for i, area := range r.Areas() {
+			fmt.Fprintf(&config, " area %s {\n %s\n", area, areas[area.String()])
+			if i == 0 {
+				config.WriteString("  interface \"lo\" { stub; };\n")
+			}
+			for _, end := range r.Ends {
+				if end.Link.Area == area {
+					fmt.Fprintf(&config, "  interface %q { type %s; cost %d; hello 2; dead 8; wait 8; retransmit 2; };\n", end.Interface, map[bool]string{true: "broadcast", false: "ptp"}[end.Link.LAN], end.Metric)
+				}
+			}
+			config.WriteString(" };\n")
+		}
+		config.WriteString("}\n")
+	}
+	file := l.File(router, "bird.conf")
+	l.Must(os.WriteFile(file, []byte(config.String()), 0o644))
+	l.Spawn(router, testenv.Tool(l.t, "/usr/sbin/bird"), "-f", "-c", file, "-s", l.File(router, "bird.ctl"))
+}
+
+// Birdc returns the start of a command line that asks a router's BIRD.
+func (l *Lab) Birdc(router string) string { return "/usr/sbin/birdc -s " + l.File(router, "bird.ctl") }
+
+// SameOSPFDatabase waits until BIRD and segue hold the same instances of all LSAs of area and AS scope.
+func (l *Lab) SameOSPFDatabase(segue, bird string, protocol topology.Protocol) {
+	l.t.Helper()
+	l.Eventually(func() error {
+		rows, err := lab.View[[]struct {
+			Protocol, Interface string
+			ID                  string `json:"ls_id"`
+			Router              string `json:"advertising_router"`
+			Sequence, Checksum  uint32
+		}](l.t.Context(), l.Lab, segue, "ospf database")
+		var ours, theirs []string
+		for _, row := range rows {
+			if row.Protocol == string(protocol) && row.Interface == "" {
+				ours = append(ours, fmt.Sprintf("%s %s %08x %04x", row.ID, row.Router, row.Sequence, row.Checksum))
+			}
+		}
+		output, _ := l.Try(bird, l.Birdc(bird), "show", "ospf", "lsadb", string(protocol))
+		output, _, _ = strings.Cut(output, "\nLink ")
+		for line := range strings.Lines(output) {
+			if f := strings.Fields(line); len(f) == 6 && strings.Contains(f[1], ".") {
+				theirs = append(theirs, strings.Join([]string{f[1], f[2], f[3], f[5]}, " "))
+			}
+		}
+		if slices.Sort(ours); err == nil && (len(ours) == 0 || !slices.Equal(ours, slices.Sorted(slices.Values(theirs)))) {
+			return fmt.Errorf("%s has %q and %s has %q", segue, ours, bird, slices.Sorted(slices.Values(theirs)))
+		}
+		return err
+	})
+}
+
+// KernelRoutes lists the routes that a router's daemon has installed, as "prefix via interface,interface".
+func (l *Lab) KernelRoutes(router string) (routes []string) {
+	l.t.Helper()
+	type hop struct{ Dev, Gateway string }
+	for _, family := range []string{"-4", "-6"} {
+		var table []struct {
+			hop
+			Dst      string
+			Nexthops []hop
+		}
+		l.Must(json.Unmarshal([]byte(l.Run(router, "ip -json "+family+" route")), &table))
+		for _, route := range table {
+			var exits []string
+			for _, h := range append(route.Nexthops, route.hop) {
+				if h.Gateway != "" {
+					exits = append(exits, h.Dev)
+				}
+			}
+			if slices.Sort(exits); len(exits) > 0 {
+				routes = append(routes, route.Dst+" via "+strings.Join(exits, ","))
+			}
+		}
+	}
+	slices.Sort(routes)
+	return routes
+}

@@ -1,0 +1,180 @@
+package oracle
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"testing"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/tilfa"
+)
+
+type object map[string]any
+
+// flooded is a graph run as OSPF routers in the simulator, so that the oracle judges everything from configuration to repairs.
+type flooded struct {
+	*graph
+	version  string
+	extended bool
+	subnets  map[int]int // the prefix of each LAN
+}
+
+// prefixOf returns a prefix as the routers have it: a host, or a LAN's subnet.
+func (f *flooded) prefixOf(number, host int) netip.Prefix {
+	addr, bits := f.address(number).Addr(), 32
+	if host > 0 {
+		addr, bits = netip.AddrFrom4([4]byte{172, 16, byte(number), byte(host)}), 24
+	}
+	if f.version == "ospfv3" {
+		return netip.PrefixFrom(netip.MustParseAddr("fd00::"+addr.String()), 96+bits)
+	}
+	return netip.PrefixFrom(addr, bits)
+}
+
+func (f *flooded) addRouter(t *testing.T, n *sim.Network, r int, tieBreakers object) *sim.Router {
+	var interfaces, circuits, sids, srgb []object
+	router := n.AddRouter(fmt.Sprint("r", r), nil)
+	add := func(name string, cost int, srlgs []uint32, addresses ...netip.Prefix) *sim.Port {
+		interfaces = append(interfaces, object{"name": name, "type": "other", "srlgs": append([]uint32{}, slices.Compact(slices.Sorted(slices.Values(srlgs)))...)})
+		circuits = append(circuits, object{"name": name, "cost": cost, "hello-interval": 5, "fast-reroute": object{"lfa": object{"ti-lfa": object{"enabled": true, "selection-tie-breakers": tieBreakers}}}})
+		return router.AddPort(name, addresses...)
+	}
+	for number, p := range f.prefixes[:len(f.prefixes)-len(f.subnets)] {
+		if at := slices.Index(p.owners, r); at >= 0 {
+			add(fmt.Sprint("host", number), p.metrics[at], nil, f.prefixOf(number, 0)).Loopback = true
+			if p.index > 0 {
+				sids = append(sids, object{"prefix": f.prefixOf(number, 0), "algorithm": "prefix-sid-algorithm-shortest-path", "start-sid": p.index, "anycast": number != r, "last-hop-behavior": f.routers[r].lastHop.String()})
+			}
+		}
+	}
+	for l, link := range f.links {
+		if at := slices.Index(link.ends, r); at >= 0 && link.lan {
+			add(fmt.Sprint("link", l), link.metrics[at], nil, f.prefixOf(f.subnets[l], r+1))
+		} else if at >= 0 {
+			add(fmt.Sprint("link", l), link.metrics[at], link.srlgs)
+			circuits[len(circuits)-1]["interface-type"] = "point-to-point"
+		}
+	}
+	area := object{"area-id": "0.0.0.0", "interfaces": object{"interface": circuits}}
+	for _, block := range f.routers[r].srgb {
+		srgb, area["segment-routing"] = append(srgb, object{"lower-bound": block.First, "upper-bound": block.Last}), object{}
+	}
+	instance := object{"explicit-router-id": f.address(r).Addr(), "segment-routing": object{"enabled": len(srgb) > 0}, "areas": object{"area": area}}
+	if f.extended {
+		instance["extended-lsa-support"] = true
+	}
+	data, _ := json.Marshal(object{"interfaces": object{"interface": interfaces}, "routing": object{
+		"segment-routing":         object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}}},
+		"control-plane-protocols": object{"control-plane-protocol": object{"type": f.version, "name": "main", "ospf": instance}},
+	}})
+	var err error
+	if router.Config, err = mgmt.Parse("graph.yaml", data); err != nil {
+		t.Fatal(err)
+	}
+	return router
+}
+
+func (f *flooded) run(t *testing.T, tieBreakers object) (all []tables) {
+	n := sim.New(1)
+	for l, link := range f.links {
+		if link.lan {
+			f.subnets[l], f.prefixes = len(f.prefixes), append(f.prefixes, prefix{owners: link.ends, metrics: link.metrics})
+		}
+	}
+	for r := range f.routers {
+		f.routers[r].overloaded = false // OSPF has only a last resort
+		f.addRouter(t, n, r, tieBreakers)
+	}
+	for l, link := range f.links {
+		var ports []*sim.Port
+		for _, r := range link.ends {
+			ports = append(ports, n.Routers[r].Port(fmt.Sprint("link", l)))
+		}
+		sim.Connect(link.lan, ports...)
+	}
+	for _, r := range n.Routers {
+		r.Start()
+	}
+	if err := n.Settle(); err != nil {
+		t.Fatal(err)
+	}
+	for r, router := range n.Routers {
+		all = append(all, tables{})
+		for _, entry := range router.State().RIB.Routes {
+			if entry.Active && entry.Installable() {
+				renamed := f.rename(r, *entry.Route)
+				all[r][renamed.Destination] = renamed
+			}
+		}
+	}
+	return all
+}
+
+// rename puts a route in the oracle's terms: its addresses, and its numbers for routers and ports.
+func (f *flooded) rename(r int, route rib.Route) *rib.Route {
+	for _, p := range []*netip.Prefix{&route.Prefix, &route.FEC} {
+		for number := range f.prefixes {
+			if *p == f.prefixOf(number, 0) || *p == f.prefixOf(number, 1).Masked() {
+				*p = f.address(number)
+			}
+		}
+	}
+	router := func(k spf.Key) spf.Key { return key(int(uint16(k.ID))) }
+	hops := func(hops []rib.NextHop) (renamed []rib.NextHop) {
+		for _, hop := range hops {
+			number := slices.IndexFunc(f.ports[r], func(p port) bool {
+				return fmt.Sprint("link", p.link) == hop.Interface && key(p.to) == router(hop.Neighbor)
+			})
+			hop.Labels = slices.Clone(hop.Labels)
+			for i, label := range hop.Labels {
+				if label == mpls.IPv6ExplicitNull && f.version == "ospfv3" {
+					hop.Labels[i] = mpls.IPv4ExplicitNull
+				}
+			}
+			renamed = append(renamed, rib.NextHop{Exit: &iface.Exit{Index: number}, Neighbor: router(hop.Neighbor), Labels: hop.Labels})
+		}
+		return renamed
+	}
+	route.NextHops, route.Repairs = hops(route.NextHops), slices.Clone(route.Repairs)
+	for i := range route.Repairs {
+		repair := &route.Repairs[i]
+		repair.NextHops, repair.Segments = hops(repair.NextHops), slices.Clone(repair.Segments)
+		for j, s := range repair.Segments {
+			repair.Segments[j].From, repair.Segments[j].To = router(s.From), router(s.To)
+		}
+	}
+	return &route
+}
+
+func TestOSPFRouters(t *testing.T) {
+	for _, c := range []struct {
+		version     string
+		protection  spf.Protection
+		tieBreakers object
+	}{
+		{"ospfv2", tiLFA(node, srlg), object{"node-protection": object{"priority": 1}, "srlg-disjoint": object{}}},
+		{"ospfv3", tiLFA(node), object{"node-protection": object{}}}, // it knows no other router's SRLGs
+	} {
+		t.Run(c.version, func(t *testing.T) {
+			t.Parallel()
+			counts := map[tilfa.Kind]int{}
+			for seed := range uint64(*graphs / 10) {
+				gaps := seed%3 == 2
+				f := &flooded{randomGraph(rand.New(rand.NewPCG(seed, 2)), gaps), c.version, c.version == "ospfv3" && seed%2 == 0, map[int]int{}}
+				tables := f.run(t, c.tieBreakers)
+				(&trial{graph: f.graph, t: t, protection: c.protection, tables: tables, complete: !gaps, shortest: !gaps, counts: counts}).run()
+			}
+			if t.Log(counts); counts[tilfa.TILFA] < *graphs {
+				t.Errorf("too few repairs to mean anything: %v", counts)
+			}
+		})
+	}
+}

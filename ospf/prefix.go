@@ -14,6 +14,7 @@ import (
 type route struct {
 	spf.Prefix
 	attached bool // it is on one of the advertiser's interfaces
+	endpoint bool // it is our end of a virtual link
 	// The rest is for external routes.
 	type2, propagate bool
 	forwarding       netip.Addr
@@ -65,10 +66,14 @@ func (in *Instance) connected(a *area, all bool) (routes []route) {
 	}
 	// The far end of an OSPFv3 virtual link needs an address to send to.
 	transit := slices.ContainsFunc(in.config.Interfaces, func(c InterfaceConfig) bool { return c.Type == VirtualLink && c.Virtual.Transit == a.ID })
-	if transit && in.config.Version == packet.V3 && anyAddress.IsValid() && !slices.ContainsFunc(routes, func(r route) bool { return r.Prefix.Prefix.IsSingleIP() }) {
-		routes = append(routes, in.ownRoute(false, hostPrefix(anyAddress), 0, false))
+	if routes = distinct(routes); transit && in.config.Version == packet.V3 && anyAddress.IsValid() {
+		at := slices.IndexFunc(routes, func(r route) bool { return r.Prefix.Prefix.IsSingleIP() })
+		if at < 0 {
+			at, routes = len(routes), append(routes, in.ownRoute(false, hostPrefix(anyAddress), 0, false))
+		}
+		routes[at].endpoint = true
 	}
-	return distinct(routes)
+	return routes
 }
 
 func (in *Instance) ownRoute(sr bool, prefix netip.Prefix, metric uint32, loopback bool) route {
@@ -113,10 +118,13 @@ func sharedPrefixes(all packet.TLVs) (merged packet.TLVs) {
 }
 
 // tlv returns the route for any LSA. The fixed formats leave out what they have no room for.
-func (r *route) tlv(sr bool) *packet.Prefix {
+func (r *route) tlv(sr, extended bool) *packet.Prefix {
+	// FRR ignores an inter-area prefix with the LA bit, which its own border routers copy from here. So in the
+	// fixed LSAs the bit is only on the address that needs it (RFC 5340 4.4.3.9).
+	local := r.endpoint || extended && r.attached && r.Prefix.Prefix.IsSingleIP() && !r.External
 	p := &packet.Prefix{Prefix: r.Prefix.Prefix, Metric: r.Metric}
 	for option, set := range map[packet.PrefixOptions]bool{
-		packet.LocalAddress: r.attached && p.Prefix.IsSingleIP() && !r.External, packet.NodePrefix: r.IsNode && sr && len(r.SIDs) > 0, packet.Propagate: r.propagate,
+		packet.LocalAddress: local, packet.NodePrefix: r.IsNode && sr && len(r.SIDs) > 0, packet.Propagate: r.propagate,
 	} {
 		if set {
 			p.Options |= option
@@ -145,8 +153,8 @@ func (l *layout) addConnected(routes []route) (stubs packet.TLVs) {
 		if l.format.Version == packet.V2 {
 			stubs = append(stubs, &packet.Link{Type: packet.Stub, ID: packet.IDFrom(r.Prefix.Prefix.Addr()), Data: packet.Mask(r.Prefix.Prefix), Metric: uint16(r.Metric)})
 			l.addExtendedPrefix(packet.RouterLSA, r)
-		} else if prefixes = append(prefixes, r.tlv(l.sr)); l.sparse() && len(r.SIDs) > 0 {
-			labelled = append(labelled, r.tlv(l.sr))
+		} else if prefixes = append(prefixes, r.tlv(l.sr, l.extended)); l.sparse() && len(r.SIDs) > 0 {
+			labelled = append(labelled, r.tlv(l.sr, true))
 		}
 	}
 	for i, tlvs := range []packet.TLVs{prefixes, labelled} {
@@ -182,11 +190,11 @@ func (l *layout) addRoutes(kind packet.Kind, routes []route) {
 	form := l.main(kind)
 	sortForIDs(routes)
 	for _, r := range routes {
-		body := packet.Body{TLVs: packet.TLVs{r.tlv(l.sr)}}
+		body := packet.Body{TLVs: packet.TLVs{r.tlv(l.sr, l.extended)}}
 		if l.format.Version == packet.V3 {
 			id := l.idFor(form, r.Prefix.Prefix.String())
 			if l.add(form, id, body); l.sparse() && l.sr && len(r.SIDs) > 0 {
-				l.add(packet.Form{Kind: kind, Extended: true}, id, body)
+				l.add(packet.Form{Kind: kind, Extended: true}, id, packet.Body{TLVs: packet.TLVs{r.tlv(l.sr, true)}})
 			}
 		} else if id, ok := l.addressFor(form, r.Prefix.Prefix); ok {
 			options := l.options & packet.OptionExternal

@@ -47,6 +47,7 @@ type reduced struct {
 	node       *spf.Node
 	flags      packet.RouterFlags
 	linkData   []packet.ID // of each of the node's links
+	endpoint   netip.Addr  // where a virtual link can reach it
 	summaries  []spf.Prefix
 	boundaries map[packet.ID]uint32 // its metrics to ASBRs in other areas
 	externals  []route
@@ -219,6 +220,20 @@ func (c *content) intraArea() (prefixes []spf.Prefix) {
 	return prefixes
 }
 
+// endpoint returns an address that a router says is its own (RFC 5340 4.7), or in OSPFv2 a host route.
+func (c *content) endpoint() netip.Addr {
+	for _, lsa := range slices.Concat(c.main[packet.RouterLSA], c.main[packet.IntraPrefixLSA]) {
+		for _, tlv := range lsa.TLVs {
+			if p, ok := tlv.(*packet.Prefix); ok && p.Options&packet.LocalAddress != 0 && p.Prefix.IsSingleIP() && p.Prefix.Addr().Is6() {
+				return p.Prefix.Addr()
+			} else if link, ok := tlv.(*packet.Link); ok && c.Version == packet.V2 && link.Type == packet.Stub && ^link.Data == 0 {
+				return link.ID.Addr()
+			}
+		}
+	}
+	return netip.Addr{}
+}
+
 func (s *system) reduceLAN(c *content) {
 	networks := c.main[packet.NetworkLSA]
 	if s.reduced = (reduced{}); len(networks) == 0 {
@@ -247,7 +262,7 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 		attributes.SIDs = supported(attributes.SIDs, s.node.SR)
 		c.labeled[key] = attributes
 	}
-	s.node.Prefixes = c.intraArea()
+	s.node.Prefixes, s.endpoint = c.intraArea(), c.endpoint()
 	for i, lsa := range c.main[packet.RouterLSA] {
 		if i == 0 { // RFC 5340 4.8.1
 			s.flags = lsa.Flags

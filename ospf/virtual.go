@@ -56,7 +56,7 @@ func (d *Decider) virtualPath(end VirtualEnd) virtualPath {
 	}
 	tree, peer := &m.topology.Tree, m.topology.Find(Key(end.Peer))
 	p.cost, p.problem = tree.Distance[peer], ""
-	p.local, p.remote = firstHost(m.systems[Key(d.job.id)].node), firstHost(m.systems[Key(end.Peer)].node)
+	p.local, p.remote = m.systems[Key(d.job.id)].endpoint, m.systems[Key(end.Peer)].endpoint
 	if d.job.Config.Version == packet.V2 {
 		// 16.1 (4): the addresses of the interfaces at the two ends of the path.
 		exit := d.Network.Hops()[d.Network.Members(tree.Hops[peer])[0]].Exits[d.job.Config.Family()]
@@ -90,16 +90,6 @@ func (m *model) arrivalAddress(id spf.NodeID, otherwise netip.Addr) netip.Addr {
 		}
 	}
 	return otherwise
-}
-
-// firstHost returns an address of a router's own.
-func firstHost(node *spf.Node) netip.Addr {
-	for _, p := range node.Prefixes {
-		if p.Prefix.IsSingleIP() && p.Rank == rankOf(IntraArea) {
-			return p.Prefix.Addr()
-		}
-	}
-	return netip.Addr{}
 }
 
 // has reports whether a router is reachable in the area, and has a role there.

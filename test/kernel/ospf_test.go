@@ -73,6 +73,7 @@ routers:
   b4: {external: true}
   s5:
 links: [{ends: b1 s2, area: 1}, s2 f3, f3 b4, {ends: b4 s5, area: 2}]`)
+	l.Run("b1", "ip address add 2001:db8::1/64 dev to-s2 nodad") // its forwarding address
 	l.StartBIRD("b1", map[string]string{"0.0.0.1": "nssa;"}, [2]string{"route 192.0.2.0/24 blackhole;", "route 2001:db8:1::/48 blackhole;"})
 	l.StartBIRD("b4", map[string]string{"0.0.0.2": "nssa; summary yes; default nssa;"}, [2]string{})
 	l.StartFRROSPF("f3", labtest.OSPF{Router: map[topology.Protocol]string{topology.OSPFv2: " default-information originate always metric 7 metric-type 1"}})
@@ -106,7 +107,7 @@ routers:
   s4:
     ospf: {areas: {area: {area-id: 0.0.0.0, virtual-links: {virtual-link: {transit-area-id: 0.0.0.1, router-id: 10.255.0.2, hello-interval: 2, dead-interval: 8}}}}}
   s5:
-links: [s1 b2, {ends: b2 s3, area: 1}, {ends: s3 s4, area: 1, unnumbered: true}, {ends: s4 s5, area: 2}]`)
+links: [s1 b2, {ends: b2 s3, area: 1}, {ends: s3 s4, area: 1}, {ends: s4 s5, area: 2}]`)
 	l.Run("b2", "ip address add 2001:db8:2::2/64 dev to-s3 nodad")
 	l.StartBIRD("b2", map[string]string{"0.0.0.1": "virtual link 10.255.0.4 { hello 2; dead 8; retransmit 2; };"}, [2]string{})
 	l.Expect("s4", "segue show ospf neighbors", `^ospfv2 .* virtual .* full `, `^ospfv3 .* virtual .* full `)

@@ -123,7 +123,15 @@ func (l *Lab) Eventually(check func() error) {
 	l.t.Helper()
 	ctx, cancel := context.WithTimeout(l.t.Context(), patience)
 	defer cancel()
-	l.Must(lab.Await(ctx, check))
+	err := lab.Await(ctx, check)
+	if err != nil {
+		for _, r := range l.Routers {
+			four, _ := l.Try(r.Name, "ip route")
+			six, _ := l.Try(r.Name, "ip -6 route show root fc00::/7")
+			l.t.Logf("the routes of %s:\n%s%s", r.Name, four, six)
+		}
+	}
+	l.Must(err)
 }
 
 // Match checks text against patterns. One that starts with ! must not match.

@@ -67,11 +67,13 @@ func (l *Lab) StartBIRD(router string, areas map[string]string, static [2]string
 	for _, family := range r.Families() {
 		fmt.Fprintf(&config, "protocol kernel { %s { export where source != RTS_STATIC; }; merge paths on; }\n", family)
 		fmt.Fprintf(&config, "protocol static { %s; %s }\n", family, static[family])
-		fmt.Fprintf(&config, "protocol ospf v%d ospfv%[1]d {\n %s { export where source = RTS_STATIC; };\n", 2+family, family)
+		fmt.Fprintf(&config, "protocol ospf v%d ospfv%[1]d {\n %s { export %s; };\n", 2+family, family, map[bool]string{true: "none", false: "where source = RTS_STATIC"}[static[family] == ""])
 		for i, area := range r.Areas() {
 			fmt.Fprintf(&config, " area %s {\n %s\n", area, areas[area.String()])
-			if i == 0 {
+			if i == 0 && family == iface.IPv4 {
 				config.WriteString("  interface \"lo\" { stub; };\n")
+			} else if i == 0 { // in OSPFv3 BIRD ignores an interface without a link-local address
+				fmt.Fprintf(&config, "  stubnet %s/128;\n", r.Loopback(family))
 			}
 			for _, end := range r.Ends {
 				if end.Link.Area == area {

@@ -175,3 +175,13 @@ func (p prefix) distance(toRouters []int) int {
 	}
 	return best
 }
+
+// best keeps the owners that the shortest paths lead to.
+func (p prefix) best(toRouters []int) (only prefix) {
+	for i, owner := range p.owners {
+		if toRouters[owner]+p.metrics[i] == p.distance(toRouters) {
+			only.owners, only.metrics = append(only.owners, owner), append(only.metrics, p.metrics[i])
+		}
+	}
+	return only
+}

@@ -160,7 +160,9 @@ func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover)
 		return fmt.Errorf("it costs %d to %d, and the post-convergence path %d", got.least, got.most, want)
 	}
 	if tr.shortest && repair.Kind == tilfa.TILFA {
-		if least := tr.shortestList(r, s, target.bare(), w.prefix < 0); len(repair.Segments) != least {
+		// A list may stop at an owner that is not the best, and so leave the post-convergence path, but need not.
+		if least := tr.shortestList(r, s, target.bare(), w.prefix < 0); len(repair.Segments) != least &&
+			len(repair.Segments) != tr.shortestList(r, s, target.bare().best(s.after), w.prefix < 0) {
 			return fmt.Errorf("%d segments would do", least)
 		}
 	}

@@ -266,7 +266,7 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 	for i, lsa := range c.main[packet.RouterLSA] {
 		if i == 0 { // RFC 5340 4.8.1
 			s.flags = lsa.Flags
-			s.node.Overloaded = c.Version == packet.V3 && (lsa.Body.Options&packet.OptionRouter == 0 || !c.IPv4 && lsa.Body.Options&packet.OptionV6 == 0)
+			s.node.Overloaded = c.Version == packet.V3 && (lsa.Options&packet.OptionRouter == 0 || !c.IPv4 && lsa.Options&packet.OptionV6 == 0)
 		}
 		for link := range packet.All[packet.Link](lsa.TLVs) {
 			d.addLink(m, key, s, c, link)

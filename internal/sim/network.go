@@ -72,7 +72,7 @@ func (n *Network) Run(duration time.Duration) {
 	n.Now = end
 }
 
-// Settle runs until no LSP has been sent and no table has changed for longer than a default hold time.
+// Settle runs until no LSP or LSA has been sent and no table has changed for longer than a default hold time.
 func (n *Network) Settle() error {
 	const quiet, limit = 35 * time.Second, time.Hour
 	start := n.Now

@@ -115,18 +115,27 @@ type TELink struct{ Nested }
 func (t *TELink) code(c *coder)  { c.tlvs(&t.Sub, teLinkSubTLVs) }
 func (t *TELink) String() string { return "" }
 
-// The sub-TLVs of a TELink. Bandwidths are the bits of a float32.
 type (
-	LinkID              struct{ ID }
-	LocalAddresses      []ID
-	RemoteAddresses     []ID
-	TEMetric            uint32
-	MaxBandwidth        uint32
+	// LinkID is RFC 3630 2.5.2.
+	LinkID struct{ ID }
+	// LocalAddresses is RFC 3630 2.5.3.
+	LocalAddresses []ID
+	// RemoteAddresses is RFC 3630 2.5.4.
+	RemoteAddresses []ID
+	// TEMetric is RFC 3630 2.5.5.
+	TEMetric uint32
+	// MaxBandwidth is RFC 3630 2.5.6. Like the next two, it is the bits of a float32.
+	MaxBandwidth uint32
+	// ReservableBandwidth is RFC 3630 2.5.7.
 	ReservableBandwidth uint32
+	// UnreservedBandwidth is RFC 3630 2.5.8.
 	UnreservedBandwidth []uint32
-	AdminGroup          uint32
-	InterfaceIDs        struct{ Local, Remote uint32 }
-	SRLGs               []uint32
+	// AdminGroup is RFC 3630 2.5.9.
+	AdminGroup uint32
+	// InterfaceIDs is RFC 4203 1.1.
+	InterfaceIDs struct{ Local, Remote uint32 }
+	// SRLGs is RFC 4203 1.3.
+	SRLGs []uint32
 )
 
 func (t *LinkID) code(c *coder)              { field(c, &t.ID, 4) }

@@ -107,7 +107,7 @@ routers:
   s4:
     ospf: {areas: {area: {area-id: 0.0.0.0, virtual-links: {virtual-link: {transit-area-id: 0.0.0.1, router-id: 10.255.0.2, hello-interval: 2, dead-interval: 8}}}}}
   s5:
-links: [s1 b2, {ends: b2 s3, area: 1}, {ends: s3 s4, area: 1}, {ends: s4 s5, area: 2}]`)
+links: [s1 b2, {ends: b2 s3, area: 1}, {ends: s3 s4, area: 1, lan: true}, {ends: s4 s5, area: 2}]`) // BIRD finds our address only on a LAN
 	l.Run("b2", "ip address add 2001:db8:2::2/64 dev to-s3 nodad")
 	l.StartBIRD("b2", map[string]string{"0.0.0.1": "virtual link 10.255.0.4 { hello 2; dead 8; retransmit 2; };"}, [2]string{})
 	l.Expect("s4", "segue show ospf neighbors", `^ospfv2 .* virtual .* full `, `^ospfv3 .* virtual .* full `)

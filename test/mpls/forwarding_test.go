@@ -39,6 +39,15 @@ func TestDemo(t *testing.T) {
 	}
 }
 
+func TestOSPFDemos(t *testing.T) {
+	for protocol, label := range map[string]string{"ospfv2": "30004", "ospfv3": "31004"} {
+		output, err := exec.Command(labtest.Binary(t), "lab", "demo", "--protocol", protocol).CombinedOutput()
+		if mismatch := labtest.Match(string(output), `show ospf neighbors`, `r2 -> r3  label `+label, `with TI-LFA: \d+ of`); err != nil || mismatch != nil {
+			t.Error(err, mismatch)
+		}
+	}
+}
+
 func TestEveryLastHopDelivers(t *testing.T) {
 	l := up(t, `
 routers: {r1: , r2: {srgb: 100-101 900000-909999}, r3: }

@@ -21,7 +21,7 @@ func (in *Instance) describe(l *level) map[packet.LSPID]content {
 	wanted, layouts := map[packet.LSPID]content{}, map[packet.NodeID]layout{}
 	var leftOut []item
 	add := func(node packet.NodeID, first packet.TLVs, items []item, firstFlags packet.LSPFlags) {
-		bodies, next, rest := l.layouts[node].pack(in.config.LSPSize, first, items)
+		bodies, next, rest := l.layouts[node].pack(in.config.Room(), first, items)
 		for number, body := range bodies {
 			if number == 0 || len(body) > 0 {
 				wanted[node.LSP(uint8(number))] = content{in.typeFlags() | firstFlags, body}
@@ -178,7 +178,7 @@ func (in *Instance) links(number packet.Level) (links []packet.Neighbor) {
 		}
 		// RFC 8667 2.2.2: what one entry cannot hold goes in another to the same neighbour.
 		const tlvAndEntryHeader, maxTLV = 2 + 11, 2 + 255
-		room := min(in.config.LSPSize-packet.LSPHeaderSize, maxTLV) - tlvAndEntryHeader
+		room := min(in.config.Room()-packet.LSPHeaderSize, maxTLV) - tlvAndEntryHeader
 		used, subs := 0, append(link.Sub, in.adjSIDTLVs(c, number)...)
 		link.Sub = nil
 		for _, sub := range subs {

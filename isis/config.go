@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/keychain"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -40,6 +41,8 @@ type Config struct {
 	LSPRefresh  time.Duration
 	SPFDelays   spf.Delays
 	Preference  uint8
+	Keys        PerLevel[keychain.Chain] // for LSPs and SNPs
+	NamePurges  bool                     // RFC 6232
 
 	SR         *srmpls.Config // nil with SR off
 	Interfaces []InterfaceConfig
@@ -61,6 +64,7 @@ type InterfaceConfig struct {
 	HelloInterval   PerLevel[time.Duration]
 	HelloMultiplier PerLevel[uint16]
 	HelloPadding    bool
+	Keys            PerLevel[keychain.Chain]
 
 	CSNPInterval       time.Duration
 	RetransmitInterval time.Duration
@@ -84,6 +88,11 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 		}
 	}
 	return packet.LSPHeaderSize + size, largest
+}
+
+// Room is the size of an LSP or SNP before it is signed.
+func (c *Config) Room() int {
+	return c.LSPSize - max(packet.AuthenticationSize(c.Keys[packet.Level1]), packet.AuthenticationSize(c.Keys[packet.Level2]))
 }
 
 // systemIDFrom spreads the decimal digits of a router ID over a system ID, as

@@ -10,7 +10,11 @@ type LevelCounters struct {
 	MaxSequence      uint32
 	SequencesSkipped uint32
 	SPFRuns          uint32
+	Authentication   AuthenticationCounters
 }
+
+// AuthenticationCounters counts the PDUs that were not authentic.
+type AuthenticationCounters struct{ WrongType, Failed uint32 }
 
 // InOut counts packets each way.
 type InOut struct{ In, Out uint32 }
@@ -26,9 +30,10 @@ type InterfaceCounters struct {
 	IDLengthMismatches uint32
 	MaxAreasMismatches uint32
 	DISChanges         uint32
-	Unknown            uint32 // of an unknown PDU type
-	Dropped            uint32 // could not be decoded
-	LastDrop           string // why
+	Authentication     AuthenticationCounters // of hellos
+	Unknown            uint32                 // of an unknown PDU type
+	Dropped            uint32                 // could not be decoded
+	LastDrop           string                 // why
 }
 
 // count returns the counter for a type. Point-to-point hellos count at the lowest level that runs.

@@ -2,6 +2,7 @@ package isis
 
 import (
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
@@ -9,8 +10,8 @@ import (
 
 // Job is what has changed since the last one, and the router's own part as it is now.
 type Job struct {
-	Config   *Config
-	Held     []mpls.Label // Adj-SIDs that outlive their adjacencies
+	config   *Config
+	held     []mpls.Label // Adj-SIDs that outlive their adjacencies
 	systemID packet.SystemID
 	levels   PerLevel[levelJob]
 }
@@ -22,7 +23,7 @@ type levelJob struct {
 }
 
 func (in *Instance) newJob() *Job {
-	job := &Job{Config: in.config, Held: in.adjSIDs.Held(), systemID: in.systemID}
+	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID}
 	for _, number := range bothLevels {
 		l := in.levels[number]
 		job.levels[number] = levelJob{l.changed, in.firstHops(number), in.connected(number)}
@@ -69,7 +70,7 @@ type Decider struct {
 }
 
 // Apply brings the topology up to date with a job.
-func (d *Decider) Apply(job *Job) {
+func (d *Decider) Apply(job *Job) igp.Routes {
 	previous := d.job
 	d.job = job
 	for _, number := range bothLevels {
@@ -93,6 +94,7 @@ func (d *Decider) Apply(job *Job) {
 			d.update(number, id)
 		}
 	}
+	return igp.Routes{Network: &d.Network, SR: job.config.SR, Preference: job.config.Preference, Held: job.held}
 }
 
 func (d *Decider) area(number packet.Level) *spf.Area { return d.Network.Area(uint32(number)) }
@@ -118,7 +120,7 @@ func (d *Decider) update(number packet.Level, id packet.NodeID) {
 func (d *Decider) Decide() Derived {
 	d.Network.Compute()
 	var derived Derived
-	if d.job.Config.Levels == packet.BothLevels {
+	if d.job.config.Levels == packet.BothLevels {
 		derived = d.derive()
 	}
 	// A router that can leave the area itself does not default to another (ISO 10589 7.2.9.1).

@@ -6,6 +6,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/keychain"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
@@ -63,7 +64,9 @@ func (in *Instance) sendHellos(c *circuit) (wake time.Time) {
 func (in *Instance) sendHello(c *circuit, number packet.Level, evenIfSame bool) {
 	timer, hello, size := &c.hellos[number], in.buildHello(c, number), 0
 	if c.config.HelloPadding {
-		size = c.pduSize()
+		if size = c.pduSize(); len(in.keysFor(c, hello.Type)) > 0 {
+			size -= packet.AuthenticationSize(keychain.Chain{*in.keysFor(c, hello.Type).Sending(in.now)})
+		}
 	}
 	pdu := hello.EncodePadded(size)
 	if evenIfSame || !bytes.Equal(pdu, timer.last) {

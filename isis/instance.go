@@ -2,26 +2,17 @@ package isis
 
 import (
 	"errors"
-	"log/slog"
-	"math/rand/v2"
 	"net/netip"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 )
-
-// Environment is what an instance shares with the rest of its router.
-type Environment struct {
-	Random     *rand.Rand // for jitter
-	Labels     *srmpls.Pool
-	Quarantine iface.Quarantine
-	Log        *slog.Logger
-}
 
 // Packet is a frame to send.
 type Packet struct {
@@ -30,20 +21,12 @@ type Packet struct {
 }
 
 // Output is the work that Poll leaves to its caller.
-type Output struct {
-	Packets []Packet
-	// Job, if not nil, goes to the instance's Decider. Jobs build on each other: none may be dropped.
-	Job *Job
-	// Changed is set when Neighbors may give another answer.
-	Changed bool
-	// Wake is when to call Poll again if nothing happens first. Zero is never.
-	Wake time.Time
-}
+type Output = igp.Output[Packet, Job]
 
 // Instance is one IS-IS router. Its methods must be called from one goroutine,
 // with a time that never goes back, and any of them followed by Poll.
 type Instance struct {
-	Environment
+	igp.Environment
 	now     time.Time
 	started time.Time
 
@@ -66,7 +49,7 @@ type Instance struct {
 }
 
 // New returns an instance that does nothing until it is configured.
-func New(now time.Time, env Environment) *Instance {
+func New(now time.Time, env igp.Environment) *Instance {
 	in := &Instance{Environment: env, started: now, config: &Config{}}
 	for _, number := range bothLevels {
 		in.levels[number] = newLevel(number)
@@ -181,11 +164,13 @@ func (in *Instance) Receive(now time.Time, index int, frame packet.Frame) {
 	header, _ := pdu.Parts()
 	c.counters.count(header.Type, in.config.Levels).In++
 	if hello, ok := pdu.(*packet.Hello); ok {
-		in.receiveHello(c, frame.From, hello)
+		if in.authentic(c, frame, pdu) {
+			in.receiveHello(c, frame.From, hello)
+		}
 		return
 	}
 	// ISO 10589 7.3.15.1 (a), 7.3.15.2 (a)
-	if !c.adjacentTo(frame.From, header.Type.Level()) {
+	if !c.adjacentTo(frame.From, header.Type.Level()) || !in.authentic(c, frame, pdu) {
 		return
 	}
 	switch pdu := pdu.(type) {
@@ -235,7 +220,7 @@ func (in *Instance) Poll(now time.Time) Output {
 		}
 	}
 	for _, number := range bothLevels {
-		out.Wake = clock.Earliest(out.Wake, in.originate(in.levels[number]), in.age(in.levels[number]))
+		out.Wake = clock.Earliest(out.Wake, in.followKeys(in.levels[number]), in.originate(in.levels[number]), in.age(in.levels[number]))
 	}
 	for _, c := range in.circuits {
 		if c.open {
@@ -266,6 +251,9 @@ func (in *Instance) send(c *circuit, t packet.Type, pdu []byte) {
 	to := packet.AllISs // RFC 5309 4.1
 	if !c.config.PointToPoint {
 		to = [...]iface.MAC{packet.Level1: packet.AllL1ISs, packet.Level2: packet.AllL2ISs}[t.Level()]
+	}
+	if t != packet.L1LSP && t != packet.L2LSP { // an LSP keeps its originator's signature
+		pdu = packet.Sign(pdu, in.keysFor(c, t).Sending(in.now))
 	}
 	c.counters.count(t, in.config.Levels).Out++
 	in.packets = append(in.packets, Packet{c.link.Index, packet.Frame{To: to, From: c.link.MAC, PDU: pdu}})

@@ -30,7 +30,7 @@ func (d *Decider) others(number packet.Level) iter.Seq[*system] {
 }
 
 func (d *Decider) derive() Derived {
-	derived := Derived{areas: slices.Clone(d.job.Config.Areas), propagated: d.propagate()}
+	derived := Derived{areas: slices.Clone(d.job.config.Areas), propagated: d.propagate()}
 	var up, down []packet.Capability
 	for s := range d.others(packet.Level1) {
 		derived.areas = append(derived.areas, s.areas...)
@@ -70,7 +70,7 @@ func (d *Decider) propagate() (prefixes []spf.Prefix) {
 			p.Metric = route.Metric
 		}
 		for _, sid := range route.Best.SIDs {
-			if d.job.Config.SR != nil {
+			if d.job.config.SR != nil {
 				sid.LastHop = spf.NoPHP // RFC 8667 2.1.1.3
 				p.SIDs = append(p.SIDs, sid)
 			}

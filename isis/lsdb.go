@@ -73,7 +73,7 @@ func sameContent(a, b packet.RawLSP) bool {
 	if a == nil || b == nil {
 		return a == nil && b == nil
 	}
-	return a.Flags() == b.Flags() && bytes.Equal(a.Body(), b.Body())
+	return a.Flags() == b.Flags() && bytes.Equal(a.Content(), b.Content())
 }
 
 // install stores a newer LSP and floods it everywhere but where it came from.
@@ -98,7 +98,13 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 // purge withdraws a version from the whole network, leaving only its header (ISO 10589 7.3.16.4).
 func (in *Instance) purge(l *level, version packet.Summary) {
 	version.Lifetime, version.Checksum = 0, 0
-	in.install(l, packet.BuildLSP(in.header(packet.L1LSP.At(l.number)), version, in.typeFlags(), nil), nil)
+	var tlvs packet.TLVs
+	if in.config.NamePurges {
+		if tlvs = (packet.TLVs{packet.PurgeOriginator{in.systemID}}); in.config.Hostname != "" {
+			tlvs = append(tlvs, packet.Hostname(in.config.Hostname))
+		}
+	}
+	in.install(l, in.buildLSP(l, version, content{in.typeFlags(), tlvs.Encode()}), nil)
 }
 
 // age purges LSPs that have run out, and forgets old purges.

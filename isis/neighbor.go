@@ -113,7 +113,7 @@ func (in *Instance) remark(c *circuit, a *adjacency) string {
 	// Padding can fall one byte short, and some routers pad only to their LSP size.
 	mtuDiffers := a.mtu != 0 && (a.mtu > c.link.MTU || a.mtu < c.link.MTU-1 && !a.Up)
 	switch {
-	case !a.Up && a.authenticates:
+	case !a.Up && a.authenticates && len(in.keysFor(c, a.helloType)) == 0:
 		return "the neighbour requires authentication"
 	case mtuDiffers:
 		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, a.mtu)

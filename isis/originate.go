@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/keychain"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
 )
@@ -16,7 +17,8 @@ import (
 // origination is the state of our own LSPs at one level.
 type origination struct {
 	own       map[packet.LSPID]*ownLSP
-	stale     bool // what they should say may have changed
+	key       keychain.Key // that they are signed with
+	stale     bool         // what they should say may have changed
 	throttle  lsdb.Throttle
 	refreshAt time.Time
 	resumeAt  time.Time // the earliest end of a suspension
@@ -95,7 +97,7 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 		l.resumeAt = clock.Earliest(l.resumeAt, own.suspended)
 		return false
 	}
-	if lsp := live(stored); lsp != nil && !own.reissue && lsp.Flags() == want.flags && bytes.Equal(lsp.Body(), want.body) {
+	if lsp := live(stored); lsp != nil && !own.reissue && lsp.Flags() == want.flags && bytes.Equal(lsp.Content(), want.body) {
 		return false
 	}
 	if stored != nil {
@@ -112,8 +114,12 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 	}
 	own.sequence, own.reissue = own.sequence+1, false
 	version := packet.Summary{ID: id, Sequence: own.sequence, Lifetime: uint16(in.config.LSPLifetime / time.Second)}
-	in.install(l, packet.BuildLSP(in.header(packet.L1LSP.At(l.number)), version, want.flags, want.body), nil)
+	in.install(l, in.buildLSP(l, version, want), nil)
 	return true
+}
+
+func (in *Instance) buildLSP(l *level, version packet.Summary, c content) packet.RawLSP {
+	return packet.Sign(packet.BuildLSP(in.header(packet.L1LSP.At(l.number)), version, c.flags, c.body), in.config.Keys[l.number].Sending(in.now))
 }
 
 // supersedeOwn handles word of a copy of one of our current LSPs. If it is not

@@ -83,7 +83,7 @@ func (in *Instance) compareEntry(c *circuit, l *level, theirs packet.Summary) {
 }
 
 func (in *Instance) newSNP(c *circuit, t packet.Type) (snp *packet.SNP, capacity int) {
-	return &packet.SNP{Header: in.header(t), Source: packet.NodeID{System: in.systemID}}, t.Capacity(min(c.pduSize(), in.config.LSPSize))
+	return &packet.SNP{Header: in.header(t), Source: packet.NodeID{System: in.systemID}}, t.Capacity(in.config.Room())
 }
 
 // sendPSNPs follows ISO 10589 7.3.15.4.

@@ -42,7 +42,11 @@ func TestOSPFConfigurations(t *testing.T) {
 		{`"summary": false`, `"interfaces": {"interface": [{"name": "eth0"}]}`, "already in area 0.0.0.1", true},
 		{`"summary": false`, `"ranges": {"range": [{"prefix": "2001:db8::/32"}]}`, "cannot route 2001:db8::/32", true},
 		{`"hello-interval": 3`, `"static-neighbors": {"neighbor": [{"identifier": "10.0.0.2"}]}, "hello-interval": 3`, "have static neighbours", true},
-		{`"hello-interval": 3`, `"authentication": {"ospfv2-key": "x"}, "hello-interval": 3`, "does not implement", true},
+		{`"hello-interval": 3`, `"authentication": {"ospfv2-key": "x"}, "hello-interval": 3`, "needs an algorithm", true},
+		{`"hello-interval": 3`, `"authentication": {"ospfv2-key": "x", "ospfv2-crypto-algorithm": "ietf-key-chain:md5"}, "hello-interval": 3`, "", false},
+		{`"hello-interval": 3`, `"authentication": {"ospfv3-key": "x"}, "hello-interval": 3`, "this is for ospfv3", false},
+		{`"hello-interval": 3`, `"authentication": {"ospfv2-key-chain": "none"}, "hello-interval": 3`, "none", false},
+		{`"hello-interval": 3`, `"demand-circuit": true, "hello-interval": 3`, "does not implement", true},
 	} {
 		t.Run(c.says, func(t *testing.T) {
 			t.Parallel()

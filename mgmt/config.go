@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/keychain"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
@@ -25,6 +26,7 @@ type Config struct {
 
 	routerID netip.Addr
 	ribNames [2]string // by family
+	chains   map[string]keychain.Chain
 }
 
 // Owners returns the RIB's names for all the protocol instances.
@@ -44,6 +46,7 @@ type shared struct {
 	routerID netip.Addr
 	families map[string]iface.FamilySet // those not disabled, by interface
 	srlgs    map[string][]uint32
+	chains   map[string]keychain.Chain
 	sr       segmentRouting
 	ospfSR   bool // whether any OSPF instance has SR on
 
@@ -68,8 +71,8 @@ func (s *shared) claim(v tree.View, port string, passive, sr bool, protocol, ins
 func readConfig(root tree.View) Config {
 	routing := root.At("routing")
 	s := shared{hostname: root.At("system/hostname"), families: map[string]iface.FamilySet{}, srlgs: map[string][]uint32{}, sr: readSegmentRouting(routing.At("segment-routing/sr-mpls"))}
-	s.routerID = readAddress(routing.At("router-id"))
-	config := Config{SRLB: s.sr.SRLB, routerID: s.routerID, ribNames: readRIBs(routing)}
+	s.routerID, s.chains = readAddress(routing.At("router-id")), readKeyChains(root.At("key-chains"))
+	config := Config{SRLB: s.sr.SRLB, chains: s.chains, routerID: s.routerID, ribNames: readRIBs(routing)}
 	for _, v := range root.Each("interfaces/interface") {
 		name := v.At("name").Text()
 		s.families[name] = iface.FamilySet{v.At("ipv4/enabled").Bool(), v.At("ipv6/enabled").Bool()}

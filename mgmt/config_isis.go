@@ -38,7 +38,7 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 		Name: protocol.At("name").Text(), Enabled: v.At("enabled").Bool(), Levels: readLevels(v.At("level-type")),
 		Hostname: s.hostname.Text(), Overload: v.At("overload/status").Bool(), Preference: numberOr[uint8](v.At("preference/default"), isisPreference),
 		RouterIDs: [2]netip.Addr{s.routerID, readAddress(v.At("mpls/te-rid/ipv6-router-id"))},
-		Families:  readInstanceFamilies(v),
+		Families:  readInstanceFamilies(v), Keys: s.isisKeys(v.At("authentication")), NamePurges: v.At("poi-tlv").Bool(),
 		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v),
 	}
 	if id := v.At("mpls/te-rid/ipv4-router-id"); id.Exists() {
@@ -114,8 +114,8 @@ func readLSPParameters(v tree.View, config *isis.Config) {
 	switch need, largest := config.MinLSPSize(); {
 	case need > largestTLV:
 		v.Refuse(largest+" would be longer than the 255 bytes that a TLV holds", "configure fewer area addresses or label ranges")
-	case config.LSPSize < max(need, minLSPSize):
-		size.Refuse(fmt.Sprintf("an LSP of %d bytes is too small for %s", config.LSPSize, largest), fmt.Sprintf("use at least %d", max(need, minLSPSize)))
+	case config.Room() < max(need, minLSPSize):
+		size.Refuse(fmt.Sprintf("an LSP of %d bytes is too small for %s", config.LSPSize, largest), fmt.Sprintf("use at least %d", max(need, minLSPSize)+config.LSPSize-config.Room()))
 	}
 	lifetime, refresh := v.At("lsp-lifetime"), v.At("lsp-refresh")
 	config.LSPLifetime = readTimer(lifetime, time.Second, defaultLifetime)
@@ -130,6 +130,7 @@ func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) is
 		Name: v.At("name").Text(), Enabled: v.At("enabled").Bool(), Passive: v.At("passive").Bool(),
 		PointToPoint: v.At("interface-type").Text() == "point-to-point", Levels: readLevels(v.At("level-type")),
 		HelloPadding:       v.At("hello-padding/enabled").Bool(),
+		Keys:               s.isisKeys(v.At("hello-authentication")),
 		CSNPInterval:       readTimer(v.At("csnp-interval"), time.Second, 10*time.Second),
 		RetransmitInterval: readTimer(v.At("lsp-retransmit-interval"), time.Second, 5*time.Second),
 		PacingInterval:     readMilliseconds(v.At("lsp-pacing-interval"), 0),

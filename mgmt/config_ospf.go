@@ -136,7 +136,7 @@ func readCircuits(area tree.View, config *ospf.Config, s *shared) {
 		config.Interfaces = append(config.Interfaces, c)
 	}
 	for _, v := range area.Each("virtual-links/virtual-link") {
-		c := readOSPFTimers(v)
+		c := readOSPFLink(v, config, s)
 		c.Type, c.Virtual = ospf.VirtualLink, ospf.VirtualEnd{Transit: readID(v.At("transit-area-id")), Peer: readID(v.At("router-id"))}
 		c.Name = fmt.Sprintf("virtual %s/%s", c.Virtual.Transit, c.Virtual.Peer)
 		switch transit := config.Area(c.Virtual.Transit); {
@@ -151,8 +151,8 @@ func readCircuits(area tree.View, config *ospf.Config, s *shared) {
 	}
 }
 
-// readOSPFTimers reads what interfaces and virtual links have in common.
-func readOSPFTimers(v tree.View) ospf.InterfaceConfig {
+// readOSPFLink reads what interfaces and virtual links have in common.
+func readOSPFLink(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceConfig {
 	seconds := func(name string, unset time.Duration) time.Duration {
 		if v.At(name).Text() == "0" {
 			v.At(name).Refuse(name+" cannot be 0", "use 1 or more")
@@ -162,6 +162,7 @@ func readOSPFTimers(v tree.View) ospf.InterfaceConfig {
 	c := ospf.InterfaceConfig{Enabled: v.At("enabled").Bool(), Hello: seconds("hello-interval", 10*time.Second)}
 	c.Dead = seconds("dead-interval", min(4*c.Hello, 0xffff*time.Second))
 	c.Retransmit, c.TransmitDelay = seconds("retransmit-interval", 5*time.Second), seconds("transmit-delay", time.Second)
+	c.Authentication = s.ospfKeys(v.At("authentication"), config.Version)
 	// The model's rule compares with the leaf, and so needs it to be there.
 	if dead := v.At("dead-interval"); c.Dead <= c.Hello || dead.Exists() && !v.At("hello-interval").Exists() {
 		dead.Refuse("the dead interval must be larger than the hello interval", "set both, the hello-interval lower")
@@ -170,7 +171,7 @@ func readOSPFTimers(v tree.View) ospf.InterfaceConfig {
 }
 
 func readOSPFInterface(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceConfig {
-	c := readOSPFTimers(v)
+	c := readOSPFLink(v, config, s)
 	c.Name, c.Passive, c.Cost, c.Priority = v.At("name").Text(), v.At("passive").Bool(), optional[uint16](v.At("cost")), numberOr[uint8](v.At("priority"), 1)
 	c.Enabled = c.Enabled && s.families[c.Name][config.Family()]
 	c.Protection, c.SRLGs, c.BFD = readProtection(v.At("fast-reroute/lfa"), v.At("fast-reroute/lfa")), s.srlgs[c.Name], readBFD(v.At("bfd"))

@@ -78,6 +78,17 @@ func (d *Document) Encode(format Format) []byte {
 	return encoded.Bytes()
 }
 
+func (d *Document) withoutSecrets() *tree.Node {
+	root := d.root.Clone()
+	root.DropSecrets()
+	return root
+}
+
+// Show is Encode without the keys. If there are any, Parse refuses it, so that none is lost unnoticed.
+func (d *Document) Show(format Format) []byte {
+	return (&Document{root: d.withoutSecrets()}).Encode(format)
+}
+
 // Set gives a leaf a value or adds one to a leaf-list. For a container or a
 // list entry the value is YAML or JSON, and is merged in.
 func (d *Document) Set(path, value string) (*Document, error) {

@@ -23,13 +23,13 @@ import (
 
 // State is a router at one moment: the snapshots that every reader works from.
 type State struct {
-	Started    time.Time
-	Interfaces iface.Table
-	ISIS       []*isis.Snapshot
-	OSPF       []*ospf.Snapshot
-	RIB        *rib.Snapshot
-	AdjSIDs    []mpls.Label // the labels taken from the SRLB
-	BFD        []bfd.Status
+	Now, Started time.Time
+	Interfaces   iface.Table
+	ISIS         []*isis.Snapshot
+	OSPF         []*ospf.Snapshot
+	RIB          *rib.Snapshot
+	AdjSIDs      []mpls.Label // the labels taken from the SRLB
+	BFD          []bfd.Status
 	// KernelNotes says how the kernel differs, for each route that it does not have as computed.
 	KernelNotes map[rib.Destination]string
 
@@ -89,10 +89,11 @@ func (d *Document) Get(out io.Writer, state *State, path string, format Format) 
 	if fault != nil {
 		return fault
 	}
-	root := d.root.Clone()
+	root := d.withoutSecrets()
 	root.AddDefaults()
 	w := tree.NewWriter(root, want)
 	writeInterfaces(w.At("interfaces"), &d.Config, state)
+	writeKeyChains(w, d.Config.chains, state.Now)
 	routing := w.At("routing")
 	if id := cmp.Or(d.Config.routerID, state.Interfaces.LoopbackAddress(iface.IPv4)); id.IsValid() {
 		routing.Set("router-id", id.String())

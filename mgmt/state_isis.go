@@ -73,6 +73,12 @@ func writeLevelCounters(w tree.Writer, c isis.LevelCounters) {
 	w.Set("max-sequence", number(c.MaxSequence))
 	w.Set("sequence-number-skipped", number(c.SequencesSkipped))
 	w.Set("spf-runs", number(c.SPFRuns))
+	writeAuthenticationCounters(w, c.Authentication)
+}
+
+func writeAuthenticationCounters(w tree.Writer, c isis.AuthenticationCounters) {
+	w.Set("authentication-type-fails", number(c.WrongType))
+	w.Set("authentication-fails", number(c.Failed))
 }
 
 func writeHostnames(w tree.Writer, directory isis.Directory) {
@@ -169,6 +175,7 @@ func writeEventCounters(w tree.Writer, c isis.InterfaceCounters, adjacencies int
 	w.Set("max-area-addresses-mismatch", number(c.MaxAreasMismatches))
 	w.Set("lan-dis-changes", number(c.DISChanges))
 	w.Set("dropped-packets", number(c.Dropped))
+	writeAuthenticationCounters(w, c.Authentication)
 }
 
 func writePacketCounters(w tree.Writer, c isis.PacketCounters) {

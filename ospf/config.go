@@ -125,8 +125,9 @@ type InterfaceConfig struct {
 
 	Hello, Dead, Retransmit, TransmitDelay time.Duration
 
-	Neighbors []StaticNeighbor
-	Virtual   VirtualEnd
+	Authentication packet.Authentication
+	Neighbors      []StaticNeighbor
+	Virtual        VirtualEnd
 
 	Protection spf.Protection
 	SRLGs      []uint32

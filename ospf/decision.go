@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -14,8 +15,8 @@ import (
 
 // Job is what has changed since the last one, and the router's own part as it is now.
 type Job struct {
-	Config *Config
-	Held   []mpls.Label // Adj-SIDs that outlive their adjacencies
+	config *Config
+	held   []mpls.Label // Adj-SIDs that outlive their adjacencies
 
 	id     packet.ID
 	border bool
@@ -52,7 +53,7 @@ func (s *scope) takeNews() news {
 }
 
 func (in *Instance) newJob() *Job {
-	job := &Job{Config: in.config, Held: in.adjSIDs.Held(), id: in.id, border: in.isBorder(), as: in.as.takeNews(), areas: map[packet.ID]areaJob{}}
+	job := &Job{config: in.config, held: in.adjSIDs.Held(), id: in.id, border: in.isBorder(), as: in.as.takeNews(), areas: map[packet.ID]areaJob{}}
 	in.counters.SPFRuns++
 	externals := slices.DeleteFunc(in.configuredRoutes(), func(r route) bool { return !r.attached })
 	for _, a := range in.areas {
@@ -128,7 +129,7 @@ func (p placement) add(m *model, key spf.Key, prefix spf.Prefix) {
 }
 
 // Apply brings the topology up to date with a job.
-func (d *Decider) Apply(job *Job) {
+func (d *Decider) Apply(job *Job) igp.Routes {
 	previous := d.job
 	if d.job = job; previous == nil {
 		d.areas, previous = map[packet.ID]*model{}, job
@@ -139,7 +140,7 @@ func (d *Decider) Apply(job *Job) {
 		}
 	}
 	for id, part := range job.areas {
-		m, config := d.areas[id], job.Config.Area(id)
+		m, config := d.areas[id], job.config.Area(id)
 		if m == nil {
 			m = &model{topology: d.Network.Area(uint32(id)), systems: map[spf.Key]*system{}, owners: map[packet.Key]spf.Key{}, special: map[spf.Key]*system{}}
 			d.areas[id], m.topology.CostedOut = m, maxCost
@@ -155,8 +156,9 @@ func (d *Decider) Apply(job *Job) {
 		d.setRoot(m)
 		d.update(m, touched)
 	}
-	d.absorbOutside(job.as, previous.Config.ExtendedLSAs != job.Config.ExtendedLSAs)
+	d.absorbOutside(job.as, previous.config.ExtendedLSAs != job.config.ExtendedLSAs)
 	job.as.changed = nil
+	return igp.Routes{Network: &d.Network, SR: job.config.SR, Preference: job.config.Preference, Held: job.held}
 }
 
 func (d *Decider) setRoot(m *model) {
@@ -220,7 +222,7 @@ func (d *Decider) sortedAreas() (areas []*model) {
 
 // Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
 func (d *Decider) Decide() Derived {
-	derived := Derived{id: d.job.id, format: d.job.Config.Format, areas: map[packet.ID]*derivedArea{}, census: map[packet.ID]Census{}}
+	derived := Derived{id: d.job.id, format: d.job.config.Format, areas: map[packet.ID]*derivedArea{}, census: map[packet.ID]Census{}}
 	d.Network.Compute()
 	ranges, inner := d.activeRanges(), placement{}
 	d.placeDiscards(inner, ranges)

@@ -46,7 +46,7 @@ func (d *Decider) absorbOutside(n news, reread bool) {
 		if len(s.lsas) == 0 {
 			delete(d.outsides, id)
 		} else if touched[id] || reread {
-			s.externals = d.read(s, d.job.Config.ExtendedLSAs).externals(packet.ExternalLSA)
+			s.externals = d.read(s, d.job.config.ExtendedLSAs).externals(packet.ExternalLSA)
 		}
 	}
 }
@@ -195,7 +195,7 @@ func (d *Decider) pathsOnLink(o *outside, m *model, addr netip.Addr) []path {
 	if at < 0 || part.ports[at].Loopback || slices.ContainsFunc(part.ports[at].Addresses, func(a iface.Address) bool { return a.IP == addr }) {
 		return nil
 	}
-	port, family := part.ports[at], d.job.Config.Family()
+	port, family := part.ports[at], d.job.config.Family()
 	exit := port.ExitTo([]netip.Addr{addr})
 	for _, hop := range part.hops {
 		if theirs := hop.Exits[family]; theirs != nil && *theirs == *exit && m.topology.Reaches(hop.Neighbor) {

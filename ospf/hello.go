@@ -36,9 +36,17 @@ func (in *Instance) options(a *area) packet.Options {
 	return options | packet.OptionRouter | packet.OptionAF
 }
 
+// linkOptions returns those of our hellos and descriptions.
+func (in *Instance) linkOptions(c *circuit) packet.Options {
+	if c.version == packet.V3 && len(c.config.Authentication.Keys) > 0 {
+		return in.options(c.area) | packet.OptionTrailer
+	}
+	return in.options(c.area)
+}
+
 func (in *Instance) sendHello(c *circuit, destinations []netip.Addr) {
 	hello := packet.Hello{
-		Interface: c.id, Priority: c.config.Priority, Options: in.options(c.area), DR: c.dr, BDR: c.bdr,
+		Interface: c.id, Priority: c.config.Priority, Options: in.linkOptions(c), DR: c.dr, BDR: c.bdr,
 		Interval: uint16(c.config.Hello / time.Second), Dead: uint32(c.config.Dead / time.Second),
 	}
 	if c.version == packet.V2 && c.link != nil && !c.unnumbered() {

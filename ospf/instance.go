@@ -2,26 +2,17 @@ package ospf
 
 import (
 	"fmt"
-	"log/slog"
-	"math/rand/v2"
 	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 )
-
-// Environment is what an instance shares with the rest of its router.
-type Environment struct {
-	Random     *rand.Rand // for jitter
-	Labels     *srmpls.Pool
-	Quarantine iface.Quarantine
-	Log        *slog.Logger
-}
 
 // Packet is an OSPF packet and how it travels.
 type Packet struct {
@@ -31,20 +22,12 @@ type Packet struct {
 }
 
 // Output is the work that Poll leaves to its caller.
-type Output struct {
-	Packets []Packet
-	// Job, if not nil, goes to the instance's Decider. Jobs build on each other: none may be dropped.
-	Job *Job
-	// Changed is set when Neighbors may give another answer.
-	Changed bool
-	// Wake is when to call Poll again if nothing happens first. Zero is never.
-	Wake time.Time
-}
+type Output = igp.Output[Packet, Job]
 
 // Instance is one OSPF router. Its methods must be called from one goroutine,
 // with a time that never goes back, and any of them followed by Poll.
 type Instance struct {
-	Environment
+	igp.Environment
 	now, started time.Time
 
 	config     *Config
@@ -58,6 +41,7 @@ type Instance struct {
 	adjSIDs  srmpls.AdjSIDs
 	derived  Derived
 	counters Counters
+	signed   uint64 // the last cryptographic sequence number
 
 	// localChange is set when anything that our own LSAs or first hops depend on may have changed.
 	localChange bool
@@ -78,7 +62,7 @@ type area struct {
 }
 
 // New returns an instance that does nothing until it is configured.
-func New(now time.Time, env Environment) *Instance {
+func New(now time.Time, env igp.Environment) *Instance {
 	return &Instance{Environment: env, started: now, config: &Config{}, as: newScope()}
 }
 
@@ -178,25 +162,22 @@ func (in *Instance) Receive(now time.Time, received Packet) {
 		if p.Hello != nil && len(c.neighbors) == 0 && p.Format() == in.config.Format {
 			in.refuse(c, received.From, p, fmt.Sprintf("instance ID mismatch: %d here, %d there", c.config.InstanceID, p.Instance))
 		}
-	case !packet.Intact(received.Data, received.From, received.To):
-		in.drop(c, "wrong checksum in a "+p.Type.String())
 	case received.To == p.Version.AllDRouters() && c.state != DR && c.state != Backup:
 	default:
-		in.dispatch(in.virtualLinkFor(c, p, received.To), received.From, p)
+		if c = in.virtualLinkFor(c, p, received.To); c.open {
+			in.receiveChecked(c, p, received)
+		}
 	}
 }
 
 // dispatch follows 8.2.
 func (in *Instance) dispatch(c *circuit, from netip.Addr, p *packet.Packet) {
-	if !c.open {
-		return
-	}
 	if p.Hello != nil {
 		in.receiveHello(c, from, p)
 		return
 	}
 	n := c.find(p.Router)
-	if n == nil || p.Area != c.config.Area || p.AuthType != 0 || n.Address != from && !c.config.Type.paired() {
+	if n == nil || p.Area != c.config.Area || n.Address != from && !c.config.Type.paired() {
 		return
 	}
 	switch {
@@ -264,7 +245,7 @@ func (in *Instance) Poll(now time.Time) Output {
 
 func (in *Instance) send(c *circuit, to netip.Addr, p packet.Packet) {
 	p.Version, p.Router, p.Area, p.Instance = c.version, c.router, c.config.Area, c.config.InstanceID
-	out := Packet{From: c.source, To: to, Data: p.Encode(c.source, to)}
+	out := Packet{From: c.source, To: to, Data: in.sign(c, p.Encode(c.source, to))}
 	if c.link != nil {
 		out.Interface = c.link.Index
 	}

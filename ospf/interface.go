@@ -102,7 +102,7 @@ func (c *circuit) room(fixed, size int) int {
 	if c.version == packet.V3 {
 		ipHeader = 40
 	}
-	return max(1, (mtu-ipHeader-c.version.HeaderSize()-fixed)/size)
+	return max(1, (mtu-ipHeader-c.version.HeaderSize()-c.config.Authentication.Size()-fixed)/size)
 }
 
 func (in *Instance) updateCircuits() {

@@ -44,9 +44,10 @@ type Neighbor struct {
 type neighbor struct {
 	Neighbor
 	interfaceID packet.ID
-	dr, bdr     packet.ID // as it declares them
-	heard       time.Time // first
-	mtu         int       // from its descriptions
+	dr, bdr     packet.ID                  // as it declares them
+	heard       time.Time                  // first
+	mtu         int                        // from its descriptions
+	sequences   [packet.AckType + 1]uint64 // the last that it signed
 	exchange
 
 	unacked lsdb.Queue[packet.Key] // the retransmission list
@@ -131,8 +132,6 @@ func (in *Instance) refusal(c *circuit, from netip.Addr, p *packet.Packet) strin
 		return "the neighbour has no router ID"
 	case p.Area != c.config.Area:
 		return mismatch("area", c.config.Area, p.Area)
-	case p.AuthType != 0:
-		return "the neighbour requires authentication"
 	case hello != c.config.Hello:
 		return mismatch("hello interval", c.config.Hello, hello)
 	case dead != c.config.Dead:

@@ -67,7 +67,7 @@ func file[K comparable](systems map[K]*system, owner K, key packet.Key, lsa *LSA
 
 // absorb files LSAs under their routers and LANs, and returns those.
 func (d *Decider) absorb(m *model, changed map[packet.Key]*LSA) (touched map[spf.Key]bool) {
-	f := d.job.Config.Format
+	f := d.job.config.Format
 	touched = map[spf.Key]bool{}
 	for key, lsa := range changed {
 		if earlier, ok := m.owners[key]; ok {
@@ -144,7 +144,7 @@ type labelKey struct {
 
 // read takes the topology from the fixed or the extended LSAs, and attributes from wherever they are (RFC 8362 6).
 func (d *Decider) read(s *system, extended bool) *content {
-	c := &content{Format: d.job.Config.Format, main: map[packet.Kind][]decoded{}, labeled: map[labelKey]route{}}
+	c := &content{Format: d.job.config.Format, main: map[packet.Kind][]decoded{}, labeled: map[labelKey]route{}}
 	for _, key := range slices.SortedFunc(maps.Keys(s.lsas), packet.Key.Compare) {
 		body, _ := c.Body(s.lsas[key].LSA) // it was checked on arrival
 		form := c.Form(key)
@@ -256,7 +256,7 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 		return
 	}
 	if s.node = (&spf.Node{}); m.SR {
-		s.node.SR = readSR(c.info, d.job.Config.Family())
+		s.node.SR = readSR(c.info, d.job.config.Family())
 	}
 	for key, attributes := range c.labeled {
 		attributes.SIDs = supported(attributes.SIDs, s.node.SR)
@@ -301,7 +301,7 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 	}
 	for attributes := range packet.All[packet.Link](c.links) {
 		if s.node.SR != nil && attributes.Type == link.Type && attributes.ID == link.ID && attributes.Data == link.Data {
-			added.AdjSIDs = append(added.AdjSIDs, readAdjSIDs(attributes.Sub, far, s.node.SR, d.job.Config.Family())...)
+			added.AdjSIDs = append(added.AdjSIDs, readAdjSIDs(attributes.Sub, far, s.node.SR, d.job.config.Family())...)
 		}
 	}
 	s.node.Links, s.linkData = append(s.node.Links, added), append(s.linkData, link.Data)

@@ -36,7 +36,7 @@ func (in *Instance) restartExchange(c *circuit, n *neighbor, reason string) {
 // describeNext prepares our next description (10.8).
 func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
 	const fixedSize = 12
-	d := packet.Description{Options: in.options(c.area), Flags: flags, Sequence: n.sequence}
+	d := packet.Description{Options: in.linkOptions(c), Flags: flags, Sequence: n.sequence}
 	if c.version == packet.V2 {
 		d.Options |= packet.OptionOpaque
 	}

@@ -41,7 +41,7 @@ func (in *Instance) virtualLinkFor(arrival *circuit, p *packet.Packet, to netip.
 }
 
 func (d *Decider) virtualPaths() (paths []virtualPath) {
-	for _, c := range d.job.Config.Interfaces {
+	for _, c := range d.job.config.Interfaces {
 		if c.Type == VirtualLink {
 			paths = append(paths, d.virtualPath(c.Virtual))
 		}
@@ -57,9 +57,9 @@ func (d *Decider) virtualPath(end VirtualEnd) virtualPath {
 	tree, peer := &m.topology.Tree, m.topology.Find(Key(end.Peer))
 	p.cost, p.problem = tree.Distance[peer], ""
 	p.local, p.remote = m.systems[Key(d.job.id)].endpoint, m.systems[Key(end.Peer)].endpoint
-	if d.job.Config.Version == packet.V2 {
+	if d.job.config.Version == packet.V2 {
 		// 16.1 (4): the addresses of the interfaces at the two ends of the path.
-		exit := d.Network.Hops()[d.Network.Members(tree.Hops[peer])[0]].Exits[d.job.Config.Family()]
+		exit := d.Network.Hops()[d.Network.Members(tree.Hops[peer])[0]].Exits[d.job.config.Family()]
 		for _, port := range d.job.areas[m.ID].ports {
 			if exit != nil && port.Index == exit.Index {
 				p.local = port.source

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
 	isispacket "github.com/segue-routing/segue/isis/packet"
@@ -39,16 +40,7 @@ type isisEngine struct {
 }
 
 func (e *isisEngine) poll(now time.Time, in *instance, out *Output) (bool, time.Time) {
-	result := e.Poll(now)
-	if out.ISIS = append(out.ISIS, result.Packets...); result.Job != nil {
-		job := result.Job
-		out.Work = append(out.Work, func(r *Routing) {
-			e.decider.Apply(job)
-			r.schedule(in, &e.decider.Network, job.Config.SR, job.Config.Preference, job.Held)
-			in.decide = decision(e.decider.Decide, e.Decided)
-		})
-	}
-	return result.Changed, result.Wake
+	return relay(e.Poll(now), &out.ISIS, &out.Work, in, &e.decider, e.Decided)
 }
 
 func (e *isisEngine) stop(now time.Time, out *Output) { out.ISIS = append(out.ISIS, e.Stop(now)...) }
@@ -63,16 +55,7 @@ type ospfEngine struct {
 }
 
 func (e *ospfEngine) poll(now time.Time, in *instance, out *Output) (bool, time.Time) {
-	result := e.Poll(now)
-	if out.OSPF = append(out.OSPF, result.Packets...); result.Job != nil {
-		job := result.Job
-		out.Work = append(out.Work, func(r *Routing) {
-			e.decider.Apply(job)
-			r.schedule(in, &e.decider.Network, job.Config.SR, job.Config.Preference, job.Held)
-			in.decide = decision(e.decider.Decide, e.Decided)
-		})
-	}
-	return result.Changed, result.Wake
+	return relay(e.Poll(now), &out.OSPF, &out.Work, in, &e.decider, e.Decided)
 }
 
 func (e *ospfEngine) stop(now time.Time, out *Output) { out.OSPF = append(out.OSPF, e.Stop(now)...) }
@@ -81,12 +64,26 @@ func (e *ospfEngine) snapshot(now time.Time, state *mgmt.State) {
 	state.OSPF = append(state.OSPF, e.Snapshot(now))
 }
 
-// decision pairs a computation with what takes its result, on the other side.
-func decision[Derived any](decide func() Derived, decided func(time.Time, Derived)) func() Feedback {
-	return func() Feedback {
-		derived := decide()
-		return func(now time.Time) { decided(now, derived) }
+// decider is an engine's computing half.
+type decider[Job, Derived any] interface {
+	Apply(*Job) igp.Routes
+	Decide() Derived
+}
+
+// relay passes on what an engine has to do. The result of its job comes back to decided, on this side.
+func relay[Packet, Job, Derived any](
+	result igp.Output[Packet, Job], packets *[]Packet, work *[]Work, in *instance, d decider[Job, Derived], decided func(time.Time, Derived),
+) (changed bool, wake time.Time) {
+	if *packets = append(*packets, result.Packets...); result.Job != nil {
+		job := result.Job
+		*work = append(*work, func(r *Routing) {
+			r.schedule(in, d.Apply(job), func() Feedback {
+				derived := d.Decide()
+				return func(now time.Time) { decided(now, derived) }
+			})
+		})
 	}
+	return result.Changed, result.Wake
 }
 
 // ReceiveISIS handles an Ethernet frame.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt"
@@ -66,30 +67,30 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 				c = &named
 			}
 		}
-		engineOf(p, rib.Owner{Protocol: rib.ISIS, Name: c.Name}, func(log *slog.Logger) *isisEngine {
-			return &isisEngine{Instance: isis.New(now, isis.Environment{Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Log: log})}
+		engineOf(p, rib.Owner{Protocol: rib.ISIS, Name: c.Name}, func(env igp.Environment) *isisEngine {
+			return &isisEngine{Instance: isis.New(now, env)}
 		}).Configure(now, c, interfaces)
 	}
 	for _, c := range config.OSPF {
 		named := *c
 		named.Hostname = cmp.Or(c.Hostname, p.hostname)
-		engineOf(p, mgmt.OSPFOwner(c), func(log *slog.Logger) *ospfEngine {
-			return &ospfEngine{Instance: ospf.New(now, ospf.Environment{Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Log: log})}
+		engineOf(p, mgmt.OSPFOwner(c), func(env igp.Environment) *ospfEngine {
+			return &ospfEngine{Instance: ospf.New(now, env)}
 		}).Configure(now, &named, interfaces)
 	}
 }
 
 func fits(config *isis.Config) bool {
 	size, _ := config.MinLSPSize()
-	return size <= config.LSPSize
+	return size <= config.Room()
 }
 
 // engineOf returns an instance's engine, making it if need be.
-func engineOf[E engine](p *Protocols, owner rib.Owner, create func(*slog.Logger) E) E {
+func engineOf[E engine](p *Protocols, owner rib.Owner, create func(igp.Environment) E) E {
 	if at := slices.IndexFunc(p.instances, func(in *instance) bool { return in.owner == owner }); at >= 0 {
 		return p.instances[at].engine.(E)
 	}
-	e := create(p.log.With("protocol", owner.Protocol, "instance", owner.Name))
+	e := create(igp.Environment{Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Log: p.log.With("protocol", owner.Protocol, "instance", owner.Name)})
 	p.instances = append(p.instances, &instance{owner: owner, engine: e})
 	return e
 }
@@ -131,7 +132,7 @@ func (p *Protocols) Poll(now time.Time) Output {
 
 // Snapshot returns the protocols' part of the router's state.
 func (p *Protocols) Snapshot(now time.Time) *mgmt.State {
-	state := &mgmt.State{Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used()}
+	state := &mgmt.State{Now: now, Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used()}
 	for _, in := range p.instances {
 		in.snapshot(now, state)
 	}

@@ -5,10 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
 )
 
 // Work is something that Protocols needs Routing to do.
@@ -45,13 +43,13 @@ func (r *Routing) Process(work []Work, install func([]rib.Change)) (feedback []F
 func (r *Routing) Snapshot() *rib.Snapshot { return r.table.Snapshot() }
 
 // schedule has an instance's routes computed, with these settings.
-func (r *Routing) schedule(in *instance, network *spf.Network, sr *srmpls.Config, preference uint8, held []mpls.Label) {
+func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedback) {
 	if in.source == nil {
 		in.source = &rib.Source{Owner: in.owner}
 		r.table.Add(in.source)
 	}
-	in.source.Network, in.source.Config, in.source.Preference, in.source.Held = network, sr, preference, held
-	if !slices.Contains(r.changed, in) {
+	in.source.Network, in.source.Config, in.source.Preference, in.source.Held = routes.Network, routes.SR, routes.Preference, routes.Held
+	if in.decide = decide; !slices.Contains(r.changed, in) {
 		r.changed = append(r.changed, in)
 	}
 }

@@ -263,3 +263,6 @@ func letters(flags uint8, names string) string {
 	}
 	return string(set)
 }
+
+// Encode returns the TLVs as they go on the wire.
+func (tlvs TLVs) Encode() []byte { return tlvs.appendTo(nil) }

@@ -62,7 +62,7 @@ func (r Router) answer(w io.Writer, q Request) error {
 		}
 		return r.Store.Running().Get(w, state, q.Path, q.Format)
 	case ShowConfig:
-		_, err := w.Write(r.Store.Running().Encode(q.Format))
+		_, err := w.Write(r.Store.Running().Show(q.Format))
 		return err
 	case Apply:
 		return r.Store.Update("apply "+q.Path, func(*mgmt.Document) (*mgmt.Document, error) { return mgmt.Parse(q.Path, q.Data) })

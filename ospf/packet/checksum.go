@@ -7,9 +7,8 @@ import (
 )
 
 const (
-	checksumAt    = 12
-	authAt        = 16
-	cryptographic = 2
+	checksumAt = 12
+	authAt     = 16
 )
 
 func checksum(data []byte, from, to netip.Addr) uint16 {
@@ -33,7 +32,7 @@ func checksum(data []byte, from, to netip.Addr) uint16 {
 func Intact(data []byte, from, to netip.Addr) bool {
 	own := data[:binary.BigEndian.Uint16(data[2:])]
 	if Version(data[0]) == V2 {
-		return data[authAt-1] == cryptographic || checksum(own, from, to) == 0 // RFC 2328 D.4.3
+		return data[authAt-1] >= cryptographic || checksum(own, from, to) == 0 // RFC 2328 D.4.3
 	}
 	// Implementations differ on whether it covers what follows the packet.
 	return checksum(data, from, to) == 0 || checksum(own, from, to) == 0

@@ -34,7 +34,7 @@ func TestOSPFAreasWithOtherDaemons(t *testing.T) {
 			l.StartFRROSPF(router, labtest.OSPF{Router: map[topology.Protocol]string{topology.OSPFv2: area, topology.OSPFv3: area}})
 		},
 		"bird": func(l *labtest.Lab, router string, _ bool) {
-			l.StartBIRD(router, map[string]string{"0.0.0.1": "stub; summary yes; default cost 1;"}, [2]string{})
+			l.StartBIRD(router, labtest.BIRD{Areas: map[string]string{"0.0.0.1": "stub; summary yes; default cost 1;"}})
 		},
 	} {
 		t.Run(peer, func(t *testing.T) {
@@ -74,8 +74,8 @@ routers:
   s5:
 links: [{ends: b1 s2, area: 1}, s2 f3, f3 b4, {ends: b4 s5, area: 2}]`)
 	l.Run("b1", "ip address add 2001:db8::1/64 dev to-s2 nodad") // its forwarding address
-	l.StartBIRD("b1", map[string]string{"0.0.0.1": "nssa;"}, [2]string{"route 192.0.2.0/24 blackhole;", "route 2001:db8:1::/48 blackhole;"})
-	l.StartBIRD("b4", map[string]string{"0.0.0.2": "nssa; summary yes; default nssa;"}, [2]string{})
+	l.StartBIRD("b1", labtest.BIRD{Areas: map[string]string{"0.0.0.1": "nssa;"}, Static: [2]string{"route 192.0.2.0/24 blackhole;", "route 2001:db8:1::/48 blackhole;"}})
+	l.StartBIRD("b4", labtest.BIRD{Areas: map[string]string{"0.0.0.2": "nssa; summary yes; default nssa;"}})
 	l.StartFRROSPF("f3", labtest.OSPF{Router: map[topology.Protocol]string{topology.OSPFv2: " default-information originate always metric 7 metric-type 1"}})
 	l.Run("s5", "segue set", topology.OSPFv2.Path()+"/external-routes/route", "{prefix: 198.51.100.0/24, tag: 5}")
 	l.Run("s5", "segue set", topology.OSPFv3.Path()+"/external-routes/route", `{prefix: "2001:db8:5::/48", metric-type: 1}`)
@@ -109,7 +109,7 @@ routers:
   s5:
 links: [s1 b2, {ends: b2 s3, area: 1}, {ends: s3 s4, area: 1, lan: true}, {ends: s4 s5, area: 2}]`) // BIRD finds our address only on a LAN
 	l.Run("b2", "ip address add 2001:db8:2::2/64 dev to-s3 nodad")
-	l.StartBIRD("b2", map[string]string{"0.0.0.1": "virtual link 10.255.0.4 { hello 2; dead 8; retransmit 2; };"}, [2]string{})
+	l.StartBIRD("b2", labtest.BIRD{Areas: map[string]string{"0.0.0.1": "virtual link 10.255.0.4 { hello 2; dead 8; retransmit 2; };"}})
 	l.Expect("s4", "segue show ospf neighbors", `^ospfv2 .* virtual .* full `, `^ospfv3 .* virtual .* full `)
 	l.Reaches("s1", "s5")
 }
@@ -117,7 +117,7 @@ links: [s1 b2, {ends: b2 s3, area: 1}, {ends: s3 s4, area: 1, lan: true}, {ends:
 func TestOSPFWithoutMulticastAndWithLargeLSAs(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "protocol: ospfv2 ospfv3\nrouters: {s1: , b2: {external: true}, s3: }\nlinks: [{ends: s1 s3, lan: true}, s3 b2]")
-	l.StartBIRD("b2", nil, [2]string{})
+	l.StartBIRD("b2", labtest.BIRD{})
 	for i := range 200 {
 		l.Run("s1", fmt.Sprintf("ip address add 192.0.2.%d/32 dev lo", i))
 	}
@@ -135,7 +135,7 @@ func TestOSPFWithFRRsBFD(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "protocol: ospfv2 ospfv3\nrouters: {s1: , f2: {external: true, sr: false}}\nlinks: [{ends: s1 f2, ospf: {bfd: {enabled: true, min-interval: 300000}}}]")
 	bfdd := l.StartFRR("f2", "bfdd", "")
-	l.StartFRROSPF("f2", labtest.OSPF{Interface: "bfd"})
+	l.StartFRROSPF("f2", labtest.OSPF{Interface: map[topology.Protocol][]string{topology.OSPFv2: {"bfd"}, topology.OSPFv3: {"bfd"}}})
 	l.Expect("s1", "segue show bfd", `^10.0.1.2 .* up +up `, `^fe80::\S+ .* up +up `)
 	l.Reaches("s1", "f2")
 	l.Must(bfdd.Signal(syscall.SIGSTOP))

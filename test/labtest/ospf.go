@@ -15,10 +15,17 @@ import (
 	"github.com/segue-routing/segue/internal/testenv"
 )
 
-// OSPF is extra lines for another daemon's configuration of each version.
+// OSPF is extra lines for FRR's configuration of each version.
 type OSPF struct {
 	Router    map[topology.Protocol]string
-	Interface string
+	Interface map[topology.Protocol][]string
+}
+
+// BIRD is extra settings for BIRD's OSPF.
+type BIRD struct {
+	Areas     map[string]string // by ID
+	Interface [2]string         // by family
+	Static    [2]string         // routes to export as external
 }
 
 // StartFRROSPF runs FRR's OSPF with what the lab would have given segue.
@@ -38,7 +45,7 @@ func (l *Lab) StartFRROSPF(router string, extra OSPF) {
 			if !end.Link.LAN {
 				settings = append(settings, "network point-to-point")
 			}
-			for _, setting := range append(settings, strings.Fields(extra.Interface)...) {
+			for _, setting := range append(settings, extra.Interface[protocol]...) {
 				fmt.Fprintln(&config, command, setting)
 			}
 		}
@@ -57,19 +64,18 @@ func (l *Lab) StartFRROSPF(router string, extra OSPF) {
 	}
 }
 
-// StartBIRD runs BIRD's OSPF with what the lab would have given segue. Areas has more for each area, by its ID.
-// The static routes, if any, are exported as external.
-func (l *Lab) StartBIRD(router string, areas map[string]string, static [2]string) {
+// StartBIRD runs BIRD's OSPF with what the lab would have given segue.
+func (l *Lab) StartBIRD(router string, extra BIRD) {
 	l.t.Helper()
 	r := l.Router(router)
 	var config strings.Builder
 	fmt.Fprintf(&config, "log stderr { warning, error, fatal };\nrouter id %s;\nprotocol device {}\n", r.Loopback(iface.IPv4))
 	for _, family := range r.Families() {
 		fmt.Fprintf(&config, "protocol kernel { %s { export where source != RTS_STATIC; }; merge paths on; }\n", family)
-		fmt.Fprintf(&config, "protocol static { %s; %s }\n", family, static[family])
-		fmt.Fprintf(&config, "protocol ospf v%d ospfv%[1]d {\n %s { export %s; };\n", 2+family, family, map[bool]string{true: "none", false: "where source = RTS_STATIC"}[static[family] == ""])
+		fmt.Fprintf(&config, "protocol static { %s; %s }\n", family, extra.Static[family])
+		fmt.Fprintf(&config, "protocol ospf v%d ospfv%[1]d {\n %s { export %s; };\n", 2+family, family, map[bool]string{true: "none", false: "where source = RTS_STATIC"}[extra.Static[family] == ""])
 		for i, area := range r.Areas() {
-			fmt.Fprintf(&config, " area %s {\n %s\n", area, areas[area.String()])
+			fmt.Fprintf(&config, " area %s {\n %s\n", area, extra.Areas[area.String()])
 			if i == 0 && family == iface.IPv4 {
 				config.WriteString("  interface \"lo\" { stub; };\n")
 			} else if i == 0 { // in OSPFv3 BIRD ignores an interface without a link-local address
@@ -77,7 +83,8 @@ func (l *Lab) StartBIRD(router string, areas map[string]string, static [2]string
 			}
 			for _, end := range r.Ends {
 				if end.Link.Area == area {
-					fmt.Fprintf(&config, "  interface %q { type %s; cost %d; hello 2; dead 8; wait 8; retransmit 2; };\n", end.Interface, map[bool]string{true: "broadcast", false: "ptp"}[end.Link.LAN], end.Metric)
+					fmt.Fprintf(&config, "  interface %q { type %s; cost %d; hello 2; dead 8; wait 8; retransmit 2; %s };\n",
+						end.Interface, map[bool]string{true: "broadcast", false: "ptp"}[end.Link.LAN], end.Metric, extra.Interface[family])
 				}
 			}
 			config.WriteString(" };\n")

@@ -158,7 +158,7 @@ func (b *binder) value(s *schema.Node, e *element) (string, *schema.ValueError) 
 	case s.Type.Base == "identityref":
 		return b.identity(s, e)
 	}
-	return s.Type.Parse(e.text, e.form)
+	return parseValue(s, e.text, e.form)
 }
 
 // identity follows RFC 7950 9.10.3 for XML and RFC 7951 6.8 for JSON.

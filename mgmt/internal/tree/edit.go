@@ -57,7 +57,7 @@ func ambiguous(parent *Node, step Step, matches int) *Error {
 }
 
 func (n *Node) setLeaf(s *schema.Node, text string) Errors {
-	value, err := s.Type.Parse(text, schema.Text)
+	value, err := parseValue(s, text, schema.Text)
 	if err != nil {
 		return Errors{{Path: n.Path() + "/" + s.QualifiedName(), Problem: s.Name + ": " + err.Problem, Fix: err.Fix}}
 	}

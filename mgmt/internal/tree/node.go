@@ -140,6 +140,27 @@ func (n *Node) children() []*Node {
 	return n.Children
 }
 
+// DropSecrets removes every key.
+func (n *Node) DropSecrets() {
+	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool { return isSecret(child.Schema) })
+	for _, child := range n.Children {
+		child.DropSecrets()
+	}
+}
+
+func isSecret(s *schema.Node) bool {
+	return s.Name == "key-string" || s.IsLeaf() && (s.Parent.Name == "key-string" || s.Name == "key" || s.Name == "ospfv2-key" || s.Name == "ospfv3-key")
+}
+
+// parseValue keeps a key out of the error too.
+func parseValue(s *schema.Node, text string, form schema.Form) (string, *schema.ValueError) {
+	value, err := s.Type.Parse(text, form)
+	if err != nil && isSecret(s) {
+		err = &schema.ValueError{Problem: "the key is not written correctly", Fix: "write it as text, or a hexadecimal-string like 0a:1b:2c"}
+	}
+	return value, err
+}
+
 // AddDefaults fills in the default values that are in use (RFC 8342 5.3).
 func (n *Node) AddDefaults() {
 	for _, s := range n.Schema.Children {

@@ -1,0 +1,40 @@
+// Package igp is what passes between any protocol engine and the router around it.
+package igp
+
+import (
+	"log/slog"
+	"math/rand/v2"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// Environment is what an instance shares with the rest of its router.
+type Environment struct {
+	Random     *rand.Rand // for jitter
+	Labels     *srmpls.Pool
+	Quarantine iface.Quarantine
+	Log        *slog.Logger
+}
+
+// Output is the work that an engine's Poll leaves to its caller.
+type Output[Packet, Job any] struct {
+	Packets []Packet
+	// Job, if not nil, goes to the instance's Decider. Jobs build on each other: none may be dropped.
+	Job *Job
+	// Changed is set when Neighbors may give another answer.
+	Changed bool
+	// Wake is when to call Poll again if nothing happens first. Zero is never.
+	Wake time.Time
+}
+
+// Routes is what the RIB needs of an instance, as of one job.
+type Routes struct {
+	Network    *spf.Network
+	SR         *srmpls.Config
+	Preference uint8
+	Held       []mpls.Label // Adj-SIDs that outlive their adjacencies
+}

@@ -49,7 +49,7 @@ func describe(link netlink.Link) iface.Interface {
 		AdminUp:  attrs.RawFlags&unix.IFF_UP != 0, Up: carries(attrs.RawFlags),
 	}
 	if i.Ethernet {
-		i.MAC = iface.MAC(attrs.HardwareAddr)
+		i.MAC, i.Speed = iface.MAC(attrs.HardwareAddr), speedOf(attrs.Name)
 	}
 	return i
 }

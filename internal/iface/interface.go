@@ -32,6 +32,7 @@ type Interface struct {
 	Name      string
 	Index     int
 	MTU       int
+	Speed     uint32 // in Mbit/s; zero if it is not known
 	MAC       MAC
 	Ethernet  bool
 	Loopback  bool // lo, or a dummy device standing in for one
@@ -42,6 +43,14 @@ type Interface struct {
 
 // PrintableName is the name for output. Linux allows almost any bytes in one.
 func (i *Interface) PrintableName() string { return text.Printable(i.Name) }
+
+// AutoCost divides a reference bandwidth, in Mbit/s, by the speed. It is from 1 to limit, or zero if either is unknown.
+func (i *Interface) AutoCost(reference, limit uint32) uint32 {
+	if i == nil || i.Speed == 0 || reference == 0 {
+		return 0
+	}
+	return min(max(reference/i.Speed, 1), limit)
+}
 
 // Has reports whether the interface has an address of the family.
 func (i *Interface) Has(family Family) bool {

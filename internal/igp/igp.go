@@ -36,5 +36,8 @@ type Routes struct {
 	Network    *spf.Network
 	SR         *srmpls.Config
 	Preference uint8
-	Held       []mpls.Label // Adj-SIDs that outlive their adjacencies
+	// PreferenceOf, if set, gives the preference of a route by its best advertisement, in place of Preference.
+	PreferenceOf func(*spf.Prefix) uint8
+	MaxPaths     int          // zero for no limit
+	Held         []mpls.Label // Adj-SIDs that outlive their adjacencies
 }

@@ -17,6 +17,9 @@ type Source struct {
 	srmpls.Domain
 	// Held is the Adj-SIDs whose adjacencies are gone, but whose repairs are to stay.
 	Held []mpls.Label
+	// PreferenceOf, if set, overrides Preference for routes to prefixes.
+	PreferenceOf func(*spf.Prefix) uint8
+	MaxPaths     int // zero for no limit
 
 	routes  []*Route // by the slot of the prefix in the network
 	labels  map[mpls.Label]labelEntry
@@ -151,6 +154,16 @@ func (b *builder) ipRoute(s *Source, slot int) *Route {
 			b.add(hop, iface.FamilyOf(path.Prefix.Addr()), nil)
 		}
 	}
+	return s.applyLimits(r, path)
+}
+
+func (s *Source) applyLimits(r *Route, path *spf.Route) *Route {
+	if s.PreferenceOf != nil {
+		r.Preference = s.PreferenceOf(path.Best.Prefix)
+	}
+	if s.MaxPaths > 0 {
+		r.NextHops = r.NextHops[:min(len(r.NextHops), s.MaxPaths)]
+	}
 	return r
 }
 
@@ -170,7 +183,7 @@ func (b *builder) labelRoute(s *Source, binding srmpls.Binding) *Route {
 			break
 		}
 	}
-	return r
+	return s.applyLimits(r, path)
 }
 
 func (b *builder) adjacencyRoute(s *Source, hop *spf.Hop, sid spf.AdjSID) *Route {

@@ -49,6 +49,7 @@ func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedba
 		r.table.Add(in.source)
 	}
 	in.source.Network, in.source.Config, in.source.Preference, in.source.Held = routes.Network, routes.SR, routes.Preference, routes.Held
+	in.source.PreferenceOf, in.source.MaxPaths = routes.PreferenceOf, routes.MaxPaths
 	if in.decide = decide; !slices.Contains(r.changed, in) {
 		r.changed = append(r.changed, in)
 	}

@@ -172,6 +172,8 @@ func (s script) changePort(args []string) error {
 		p.Mute = args[2] == "mute"
 	case "mute-bfd", "unmute-bfd":
 		p.MuteBFD = args[2] == "mute-bfd"
+	case "speed":
+		p.Speed = uint32(parsed(s, strconv.Atoi, args[3]))
 	case "mtu":
 		p.MTU = parsed(s, strconv.Atoi, args[3])
 	case "rename":

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 	"time"
 
@@ -51,8 +52,9 @@ func readOSPF(protocol tree.View, version packet.Version, s *shared) *ospf.Confi
 	config := &ospf.Config{
 		Format: packet.Format{Version: version, IPv4: version == packet.V2}, Name: protocol.At("name").Text(), Enabled: v.At("enabled").Bool(),
 		RouterID: cmp.Or(readAddress(v.At("explicit-router-id")), s.routerID), Hostname: s.hostname.Text(), StubRouter: v.At("stub-router/always").Exists(),
-		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), Preference: numberOr[uint8](v.At("preference/all"), ospfPreference), SR: s.sr.forInstance(v),
+		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v),
 	}
+	readOSPFOptions(v, config)
 	if id := v.At("explicit-router-id"); id.Exists() && readID(id) == 0 {
 		id.Refuse("0.0.0.0 cannot be a router ID", "use another, such as a loopback's address")
 	}
@@ -72,6 +74,54 @@ func readOSPF(protocol tree.View, version packet.Version, s *shared) *ospf.Confi
 		readCircuits(area, config, s)
 	}
 	return config
+}
+
+func readOSPFOptions(v tree.View, config *ospf.Config) {
+	preference := v.At("preference")
+	for pathType, leaf := range []tree.View{preference.At("intra-area").Or(preference.At("internal")), preference.At("inter-area").Or(preference.At("internal")), preference.At("external")} {
+		config.Preferences[pathType] = numberOr[uint8](leaf.Or(preference.At("all")), ospfPreference)
+	}
+	config.MaxPaths, config.MaxLSAs, config.Reference = int(v.At("spf-control/paths").Uint()), v.At("database-control/max-lsa").Uint(), readAutoCost(v.At("auto-cost"))
+	for _, tag := range v.Each("node-tags/node-tag") {
+		config.NodeTags = append(config.NodeTags, tag.At("tag").Uint())
+	}
+	slices.Sort(config.NodeTags)
+	own, other := v.At("mpls/te-rid/ipv4-router-id"), v.At("mpls/te-rid/ipv6-router-id")
+	if config.Version == packet.V3 {
+		own, other = other, own
+	}
+	if config.TEAddress = readAddress(own); other.Exists() {
+		other.Refuse(fmt.Sprintf("%s cannot advertise this", config.Version), "use "+own.Name())
+	}
+}
+
+// readAutoCost returns the reference bandwidth in Mbit/s, or zero with auto-cost off.
+func readAutoCost(v tree.View) uint32 {
+	const unset = 100_000
+	reference := v.At("reference-bandwidth")
+	if v.At("enabled").Bool() {
+		return numberOr[uint32](reference, unset)
+	}
+	if reference.Exists() {
+		reference.Refuse("reference-bandwidth is only for when auto-cost is enabled", "set enabled to true, or remove it")
+	}
+	return 0
+}
+
+// readMultiAreas returns an interface's adjacencies in other areas.
+func readMultiAreas(v tree.View, primary ospf.InterfaceConfig, config *ospf.Config) (circuits []ospf.InterfaceConfig) {
+	for _, entry := range v.Each("multi-areas/multi-area") {
+		c := primary
+		c.Secondary, c.Area, c.Cost = true, readID(entry.At("multi-area-id")), cmp.Or(optional[uint16](entry.At("cost")), primary.Cost)
+		switch {
+		case c.Area == primary.Area || config.Area(c.Area) == nil:
+			entry.Refuse(fmt.Sprintf("%s is not another of the instance's areas", c.Area), "add the area, or remove this")
+		case c.Type != ospf.PointToPoint || config.Version == packet.V3 && config.IPv4:
+			entry.Refuse("a multi-area adjacency needs a point-to-point interface, and in OSPFv3 the IPv6 family", "set interface-type, or remove it")
+		}
+		circuits = append(circuits, c)
+	}
+	return circuits
 }
 
 func readOSPFPrefix(v tree.View, config *ospf.Config) netip.Prefix {
@@ -127,13 +177,13 @@ func readCircuits(area tree.View, config *ospf.Config, s *shared) {
 	for _, v := range area.Each("interfaces/interface") {
 		c := readOSPFInterface(v, config, s)
 		for _, earlier := range config.Interfaces {
-			if earlier.Name == c.Name {
+			if earlier.Name == c.Name && !earlier.Secondary {
 				v.Refuse(fmt.Sprintf("%s is already in area %s", c.Name, earlier.Area), "remove it from one")
 			}
 		}
 		c.Area = id
 		s.claim(v, c.Name, c.Passive, config.SR != nil, fmt.Sprintf("%s with instance ID %d", config.Version, c.InstanceID), config.Name)
-		config.Interfaces = append(config.Interfaces, c)
+		config.Interfaces = append(append(config.Interfaces, c), readMultiAreas(v, c, config)...)
 	}
 	for _, v := range area.Each("virtual-links/virtual-link") {
 		c := readOSPFLink(v, config, s)
@@ -163,6 +213,9 @@ func readOSPFLink(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceCon
 	c.Dead = seconds("dead-interval", min(4*c.Hello, 0xffff*time.Second))
 	c.Retransmit, c.TransmitDelay = seconds("retransmit-interval", 5*time.Second), seconds("transmit-delay", time.Second)
 	c.Authentication = s.ospfKeys(v.At("authentication"), config.Version)
+	if v.At("ttl-security/enabled").Bool() {
+		c.MaxHops = uint8(v.At("ttl-security/hops").Uint())
+	}
 	// The model's rule compares with the leaf, and so needs it to be there.
 	if dead := v.At("dead-interval"); c.Dead <= c.Hello || dead.Exists() && !v.At("hello-interval").Exists() {
 		dead.Refuse("the dead interval must be larger than the hello interval", "set both, the hello-interval lower")
@@ -173,6 +226,7 @@ func readOSPFLink(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceCon
 func readOSPFInterface(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceConfig {
 	c := readOSPFLink(v, config, s)
 	c.Name, c.Passive, c.Cost, c.Priority = v.At("name").Text(), v.At("passive").Bool(), optional[uint16](v.At("cost")), numberOr[uint8](v.At("priority"), 1)
+	c.IgnoreMTU, c.Suppressed, c.NodeFlag = v.At("mtu-ignore").Bool(), v.At("prefix-suppression").Bool(), v.At("node-flag").Bool()
 	c.Enabled = c.Enabled && s.families[c.Name][config.Family()]
 	c.Protection, c.SRLGs, c.BFD = readProtection(v.At("fast-reroute/lfa"), v.At("fast-reroute/lfa")), s.srlgs[c.Name], readBFD(v.At("bfd"))
 	for kind := range ospf.VirtualLink {
@@ -191,8 +245,8 @@ func readOSPFInterface(v tree.View, config *ospf.Config, s *shared) ospf.Interfa
 	for _, entry := range v.Each("static-neighbors/neighbor") {
 		address := readAddress(entry.At("identifier"))
 		switch {
-		case c.Type != ospf.NonBroadcast && c.Type != ospf.PointToMultipoint:
-			entry.Refuse("only non-broadcast and point-to-multipoint interfaces have static neighbours", "set interface-type, or remove them")
+		case c.Type == ospf.Broadcast || c.Type == ospf.PointToPoint:
+			entry.Refuse("only non-broadcast, hybrid and point-to-multipoint interfaces have static neighbours", "set interface-type, or remove them")
 		case address.Is4() != (config.Version == packet.V2) || address.Is6() && !address.IsLinkLocalUnicast():
 			entry.At("identifier").Refuse(fmt.Sprintf("%s cannot send to %s", config.Version, address), "use an IPv4 address in OSPFv2, and a link-local IPv6 one in OSPFv3")
 		}

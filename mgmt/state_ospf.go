@@ -32,7 +32,7 @@ func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *State) {
 		area := w.At("areas/area", i.Config.Area.String())
 		if end := i.Config.Virtual; i.Config.Type == ospf.VirtualLink {
 			writeCircuit(area.At("virtual-links/virtual-link", end.Transit.String(), end.Peer.String()), i, s)
-		} else {
+		} else if !i.Config.Secondary { // the model has no state for those
 			writeOSPFInterface(area.At("interfaces/interface", i.Config.Name), i, s)
 		}
 	}

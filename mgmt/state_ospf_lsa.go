@@ -15,6 +15,11 @@ const (
 	ospfSRModule   = "ietf-ospf-sr-mpls"
 )
 
+// modelled reports whether the modules have a place for an LSA's body.
+func modelled(f packet.Format, form packet.Form) bool {
+	return form.Kind != packet.UnknownLSA && (form.Kind != packet.TELSA || f.Version == packet.V2)
+}
+
 func lsaIdentity(f packet.Format, key packet.Key) string {
 	form := f.Form(key)
 	name := form.String()
@@ -23,7 +28,7 @@ func lsaIdentity(f packet.Format, key packet.Key) string {
 		return extendedModule + ":ospfv3-" + name + "-lsa"
 	case f.Opaque(key.Type):
 		name = [...]string{"link", "area", "as"}[f.Scope(key)] + "-scope-opaque"
-	case form.Kind == packet.UnknownLSA:
+	case !modelled(f, form):
 		return ospfModule + ":" + f.Version.String() + "-unknown-lsa-type"
 	case f.Version == packet.V2 && form.Kind == packet.InterPrefixLSA:
 		name = "network-summary"
@@ -36,7 +41,7 @@ func lsaIdentity(f packet.Format, key packet.Key) string {
 func writeLSA(w tree.Writer, f packet.Format, scope packet.Scope, lsa *ospf.LSA, now time.Time) {
 	h, form := lsa.At(now), f.Form(lsa.Key)
 	body, err := f.Body(lsa.LSA)
-	w.Set("decode-completed", boolean(err == nil && form.Kind != packet.UnknownLSA))
+	w.Set("decode-completed", boolean(err == nil && modelled(f, form)))
 	w.Set("raw-data", hexString(f.Bytes(packet.LSA{Header: h, Data: lsa.Data})))
 	header := w.At(f.Version.String() + "/header")
 	header.Set("lsa-id", lsID(f.Version, h.ID))
@@ -54,7 +59,7 @@ func writeLSA(w tree.Writer, f packet.Format, scope packet.Scope, lsa *ospf.LSA,
 		writeFlags(header, "lsa-options/lsa-options", h.Options, ospfModule, "v2-dn-bit", "o-bit", "v2-dc-bit", "", "v2-p-bit", "mc-bit", "v2-e-bit", "mt-bit")
 	}
 	switch w = w.At(f.Version.String() + "/body"); {
-	case err != nil || form.Kind == packet.UnknownLSA:
+	case err != nil || !modelled(f, form):
 	case f.Opaque(h.Type):
 		writeOpaque(w.At("opaque"), form.Kind, scope, body.TLVs)
 	case f.Version == packet.V2:

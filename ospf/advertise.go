@@ -1,7 +1,9 @@
 package ospf
 
 import (
+	"cmp"
 	"fmt"
+	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/ospf/packet"
@@ -27,7 +29,7 @@ func (in *Instance) describe() map[*scope]map[packet.Key]packet.LSA {
 			if c.area != a || !c.open {
 				continue
 			}
-			if in.describeNetwork(l, c); c.version == packet.V3 && c.link != nil {
+			if in.describeNetwork(l, c); c.version == packet.V3 && c.link != nil && !c.config.Secondary {
 				in.describeLink(lay(c.scope, packet.LinkScope), c)
 			}
 		}
@@ -60,8 +62,14 @@ func (in *Instance) flags(a *area) (flags packet.RouterFlags) {
 	return flags
 }
 
-// transit returns the link to a circuit's LAN, once we are adjacent to its DR or as DR to anyone (12.4.1.2).
+// transit returns the link to a circuit's LAN, if it has one to advertise.
 func (c *circuit) transit() (link packet.Link, ok bool) {
+	link, ok = c.toDR()
+	return link, ok && c.config.Type.isLAN()
+}
+
+// toDR is ok once we are adjacent to the DR, or as DR to anyone (12.4.1.2).
+func (c *circuit) toDR() (link packet.Link, ok bool) {
 	link = packet.Link{Type: packet.Transit, ID: c.dr}
 	switch dr := c.named(c.dr); {
 	case c.state == DR:
@@ -93,7 +101,8 @@ func (in *Instance) links(c *circuit) (links []ownLink) {
 		if c.config.Type == VirtualLink {
 			link.Type = packet.Virtual
 		}
-		if !c.config.Type.elects() {
+		// On a hybrid network, two routers are in step by way of the DR (RFC 6845 4.6).
+		if _, synchronized := c.toDR(); !c.config.Type.elects() || c.config.Type == Hybrid && synchronized && (c.state != DR || n.State == Full) {
 			links = append(links, ownLink{link, []*neighbor{n}})
 		}
 	}
@@ -140,16 +149,21 @@ func (in *Instance) describeRouter(l *layout, a *area) {
 // describeLinkAttributes adds the opaque LSAs of an OSPFv2 link.
 func (in *Instance) describeLinkAttributes(l *layout, c *circuit, link *packet.Link) {
 	subject := c.config.Name
-	if c.config.Type == PointToMultipoint {
+	if c.config.Type.isMesh() {
 		subject = fmt.Sprint(subject, " ", link.ID)
 	}
 	if form := (packet.Form{Kind: packet.ExtendedLinkLSA}); len(link.Sub) > 0 {
 		l.add(form, l.idFor(form, subject), packet.Body{TLVs: packet.TLVs{link}})
 	}
 	if form := (packet.Form{Kind: packet.TELSA}); len(c.config.SRLGs) > 0 {
-		l.add(form, 0, packet.Body{TLVs: packet.TLVs{packet.AddressTLV(in.id.Addr())}}) // RFC 3630 2.4.1
+		l.addTEAddress(cmp.Or(in.config.TEAddress, in.id.Addr()))
 		l.add(form, l.idFor(form, subject), packet.Body{TLVs: packet.TLVs{srlgTLV(c, link)}})
 	}
+}
+
+// addTEAddress follows RFC 3630 2.4.1 and RFC 5329 3.
+func (l *layout) addTEAddress(addr netip.Addr) {
+	l.add(packet.Form{Kind: packet.TELSA}, 0, packet.Body{TLVs: packet.TLVs{packet.AddressTLV(addr)}})
 }
 
 // describeInformation follows RFC 7770.
@@ -157,6 +171,12 @@ func (in *Instance) describeInformation(l *layout) {
 	tlvs := packet.TLVs{&packet.Capabilities{packet.StubRouterCapable | packet.P2PLANCapable}}
 	if in.config.Hostname != "" {
 		tlvs = append(tlvs, new(packet.Hostname(in.config.Hostname)))
+	}
+	if len(in.config.NodeTags) > 0 {
+		tlvs = append(tlvs, new(packet.NodeTags(in.config.NodeTags)))
+	}
+	if in.config.TEAddress.IsValid() {
+		l.addTEAddress(in.config.TEAddress)
 	}
 	if l.sr {
 		tlvs = append(tlvs, capabilityTLVs(in.config.SR)...)
@@ -178,7 +198,9 @@ func (in *Instance) describeNetwork(l *layout, c *circuit) {
 		}
 	}
 	if c.version == packet.V2 {
-		network.Mask = packet.Mask(c.address.Subnet)
+		if network.Mask = packet.Mask(c.address.Subnet); c.config.Suppressed {
+			network.Mask = ^packet.ID(0) // RFC 6860 2.2.2
+		}
 		l.add(l.main(packet.NetworkLSA), c.dr, network)
 		return
 	}

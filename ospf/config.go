@@ -24,7 +24,12 @@ type Config struct {
 	StubRouter   bool
 	ExtendedLSAs bool // for LSAs of AS scope
 	SPFDelays    spf.Delays
-	Preference   uint8
+	Preferences  [External1 + 1]uint8 // by path type, with both external types alike
+	MaxPaths     int
+	MaxLSAs      uint32 // of other routers; zero for no limit
+	Reference    uint32 // the bandwidth in Mbit/s that costs 1; zero without auto-cost
+	NodeTags     []uint32
+	TEAddress    netip.Addr
 
 	SR         *srmpls.Config // nil with SR off
 	Areas      []AreaConfig
@@ -100,16 +105,19 @@ type NetworkType uint8
 const (
 	Broadcast NetworkType = iota
 	NonBroadcast
+	Hybrid // it elects and floods like a LAN, and is advertised as point-to-multipoint (RFC 6845)
 	PointToMultipoint
 	PointToPoint
 	VirtualLink
 )
 
 func (t NetworkType) String() string {
-	return [...]string{"broadcast", "non-broadcast", "point-to-multipoint", "point-to-point", "virtual-link"}[t]
+	return [...]string{"broadcast", "non-broadcast", "hybrid", "point-to-multipoint", "point-to-point", "virtual-link"}[t]
 }
 
-func (t NetworkType) elects() bool { return t <= NonBroadcast }
+func (t NetworkType) elects() bool { return t <= Hybrid }
+func (t NetworkType) isLAN() bool  { return t <= NonBroadcast }
+func (t NetworkType) isMesh() bool { return t == Hybrid || t == PointToMultipoint }
 func (t NetworkType) paired() bool { return t >= PointToPoint }
 
 // InterfaceConfig is the configuration of one circuit.
@@ -122,6 +130,12 @@ type InterfaceConfig struct {
 	Cost       *uint16 // nil for the default
 	Priority   uint8
 	InstanceID uint8
+	// Secondary marks an adjacency in another area than the interface's own (RFC 5185).
+	Secondary  bool
+	IgnoreMTU  bool
+	Suppressed bool  // its prefixes are not advertised (RFC 6860)
+	NodeFlag   bool  // its host prefixes identify the router, loopback or not
+	MaxHops    uint8 // for TTL security (RFC 5082); zero without
 
 	Hello, Dead, Retransmit, TransmitDelay time.Duration
 

@@ -158,7 +158,10 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 	}
 	d.absorbOutside(job.as, previous.config.ExtendedLSAs != job.config.ExtendedLSAs)
 	job.as.changed = nil
-	return igp.Routes{Network: &d.Network, SR: job.config.SR, Preference: job.config.Preference, Held: job.held}
+	return igp.Routes{
+		Network: &d.Network, SR: job.config.SR, Preference: job.config.Preferences[IntraArea], Held: job.held, MaxPaths: job.config.MaxPaths,
+		PreferenceOf: func(p *spf.Prefix) uint8 { return job.config.Preferences[min(TypeOf(p.Rank), External1)] },
+	}
 }
 
 func (d *Decider) setRoot(m *model) {

@@ -71,6 +71,12 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	switch {
 	case theirs.Flushed() && stored == nil && !in.anyNeighbor((*neighbor).synchronizing): // (4)
 		n.acks = append(n.acks, theirs.Header)
+	case stored == nil && theirs.Router != in.id && in.full(): // unacknowledged, it will come again
+		const reason = "the database holds max-lsa LSAs"
+		if c.counters.DroppedLSAs++; c.counters.LastDrop != reason {
+			in.Log.Error("LSAs are refused, and routes will be missing", "interface", c.config.Name, "reason", reason)
+		}
+		c.counters.LastDrop = reason
 	case order > 0 && stored != nil && stored.Value.source == flooded && in.now.Sub(stored.Value.Installed) < minLSArrival && !asked && !theirs.Flushed(): // (5a)
 	case order > 0: // (5)
 		lsa := &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded}
@@ -133,10 +139,10 @@ func (in *Instance) receiveAcks(c *circuit, n *neighbor, headers []packet.Header
 
 // everyone is where updates and acknowledgements for all of a circuit's neighbours go (13.3 (5)).
 func (c *circuit) everyone() (destinations []netip.Addr) {
-	switch {
-	case c.config.Type == Broadcast && c.state == DROther:
+	switch multicast := c.config.Type == Broadcast || c.config.Type == Hybrid; {
+	case multicast && c.state == DROther:
 		return []netip.Addr{c.version.AllDRouters()}
-	case c.config.Type == Broadcast || c.config.Type == PointToPoint:
+	case multicast || c.config.Type == PointToPoint:
 		return []netip.Addr{c.version.AllSPFRouters()}
 	}
 	for _, n := range c.neighbors {

@@ -14,10 +14,13 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 )
 
+const routedTTL, maxTTL = 64, 255
+
 // Packet is an OSPF packet and how it travels.
 type Packet struct {
 	Interface int // zero for one that is to be routed, as on a virtual link
 	From, To  netip.Addr
+	TTL       int
 	Data      []byte
 }
 
@@ -164,10 +167,25 @@ func (in *Instance) Receive(now time.Time, received Packet) {
 		}
 	case received.To == p.Version.AllDRouters() && c.state != DR && c.state != Backup:
 	default:
-		if c = in.virtualLinkFor(c, p, received.To); c.open {
+		switch c = in.circuitFor(c, p, received.To); {
+		case !c.open:
+		case c.config.MaxHops > 0 && received.TTL <= maxTTL-int(c.config.MaxHops):
+			in.reject(c, p, received, fmt.Sprintf("TTL security: a TTL of %d is too low", received.TTL))
+		default:
 			in.receiveChecked(c, p, received)
 		}
 	}
+}
+
+// circuitFor returns the virtual link or multi-area adjacency that a packet belongs to, or else the circuit that it arrived on (8.2).
+func (in *Instance) circuitFor(arrival *circuit, p *packet.Packet, to netip.Addr) *circuit {
+	for _, c := range in.circuits {
+		virtual := c.config.Type == VirtualLink && !to.IsMulticast() && c.config.Virtual == VirtualEnd{arrival.area.ID, p.Router}
+		if p.Area == c.config.Area && (virtual || c.link == arrival.link) {
+			return c
+		}
+	}
+	return arrival
 }
 
 // dispatch follows 8.2.
@@ -245,9 +263,12 @@ func (in *Instance) Poll(now time.Time) Output {
 
 func (in *Instance) send(c *circuit, to netip.Addr, p packet.Packet) {
 	p.Version, p.Router, p.Area, p.Instance = c.version, c.router, c.config.Area, c.config.InstanceID
-	out := Packet{From: c.source, To: to, Data: in.sign(c, p.Encode(c.source, to))}
+	out := Packet{From: c.source, To: to, TTL: routedTTL, Data: in.sign(c, p.Encode(c.source, to))}
 	if c.link != nil {
-		out.Interface = c.link.Index
+		out.Interface, out.TTL = c.link.Index, 1
+	}
+	if c.config.MaxHops > 0 {
+		out.TTL = maxTTL
 	}
 	in.packets = append(in.packets, out)
 }

@@ -72,6 +72,7 @@ type binding struct {
 	source  netip.Addr    // of our packets
 	address iface.Address // in the routed family: what neighbours forward to
 	virtual virtualPath
+	byRate  uint16 // the cost from its speed, if there is to be one
 }
 
 func (b *binding) passive() bool { return b.config.Passive || b.link != nil && b.link.Loopback }
@@ -90,7 +91,7 @@ func (b *binding) cost() uint16 {
 	case b.link != nil && b.link.Loopback:
 		return 0
 	}
-	return defaultCost
+	return cmp.Or(b.byRate, defaultCost)
 }
 
 // room is how many items of a size fit in a packet after its fixed part.
@@ -111,7 +112,7 @@ func (in *Instance) updateCircuits() {
 	for i := range in.config.Interfaces {
 		next := in.bind(&in.config.Interfaces[i])
 		c := &circuit{scope: newScope()}
-		if at := slices.IndexFunc(old, func(c *circuit) bool { return c.config.Name == next.config.Name }); at >= 0 {
+		if at := slices.IndexFunc(old, func(c *circuit) bool { return c.config.sameCircuit(next.config) }); at >= 0 {
 			c = old[at]
 			old = slices.Delete(old, at, at+1)
 		}
@@ -121,6 +122,10 @@ func (in *Instance) updateCircuits() {
 	for _, c := range old {
 		in.closeCircuit(c, "the interface was removed from the configuration")
 	}
+}
+
+func (c *InterfaceConfig) sameCircuit(other *InterfaceConfig) bool {
+	return c.Name == other.Name && c.Secondary == other.Secondary && (!c.Secondary || c.Area == other.Area)
 }
 
 func (in *Instance) bind(config *InterfaceConfig) binding {
@@ -135,7 +140,7 @@ func (in *Instance) bind(config *InterfaceConfig) binding {
 			b.source = in.ownAddress(b.link, iface.IPv6).IP
 		}
 	}
-	b.problem = in.diagnose(&b)
+	b.problem, b.byRate = in.diagnose(&b), uint16(b.link.AutoCost(in.config.Reference, maxCost-1))
 	return b
 }
 

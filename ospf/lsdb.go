@@ -143,6 +143,18 @@ func (in *Instance) age(s *scope) (wake time.Time) {
 	return time.Time{}
 }
 
+// full reports whether no more of other routers' LSAs may be taken in.
+func (in *Instance) full() bool {
+	if in.config.MaxLSAs == 0 {
+		return false
+	}
+	count := 0
+	for _, s := range in.scopes() {
+		count += s.db.Len() - len(s.own)
+	}
+	return count >= int(in.config.MaxLSAs)
+}
+
 func (n *neighbor) synchronizing() bool { return n.State == Exchange || n.State == Loading }
 
 func (in *Instance) anyNeighbor(match func(*neighbor) bool) bool {

@@ -75,7 +75,7 @@ func (c *circuit) to(n *neighbor) netip.Addr {
 
 func (c *circuit) costTo(n *neighbor) uint16 {
 	for _, static := range c.config.Neighbors {
-		if static.Address == n.Address && static.Cost != nil && c.config.Type == PointToMultipoint {
+		if static.Address == n.Address && static.Cost != nil && c.config.Type.isMesh() {
 			return *static.Cost
 		}
 	}
@@ -161,7 +161,9 @@ func (in *Instance) remark(c *circuit, n *neighbor) string {
 	switch {
 	case n.State == Init:
 		return "the neighbour does not hear or accept our hellos"
-	case n.mtu != 0 && c.link != nil && n.mtu != min(c.link.MTU, 0xffff) && n.State < Full:
+	case n.State == Loading && in.full():
+		return "the database holds max-lsa LSAs, and the neighbour has more"
+	case n.mtu != 0 && c.link != nil && !c.config.IgnoreMTU && n.mtu != min(c.link.MTU, 0xffff) && n.State < Full:
 		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, n.mtu)
 	case c.config.Type.elects() && electsNobody:
 		return fmt.Sprintf("network type mismatch: %s here, point-to-point there", c.config.Type)

@@ -14,6 +14,7 @@ import (
 type route struct {
 	spf.Prefix
 	attached bool // it is on one of the advertiser's interfaces
+	flagged  bool // its N flag is to be sent even without a SID
 	endpoint bool // it is our end of a virtual link
 	// The rest is for external routes.
 	type2, propagate bool
@@ -23,7 +24,7 @@ type route struct {
 
 // subnets returns an interface's prefixes of the routed family.
 func (in *Instance) subnets(c *circuit) []netip.Prefix {
-	if c.link == nil {
+	if c.link == nil || c.config.Suppressed || c.config.Secondary {
 		return nil
 	}
 	return slices.DeleteFunc(c.link.Prefixes(), func(p netip.Prefix) bool {
@@ -48,20 +49,24 @@ func hostPrefix(addr netip.Addr) netip.Prefix { return netip.PrefixFrom(addr, ad
 func (in *Instance) connected(a *area, all bool) (routes []route) {
 	var anyAddress netip.Addr
 	for _, c := range in.circuits {
-		if c.area != a || c.problem != "" || c.link == nil {
+		if c.area != a || c.problem != "" || c.link == nil || c.config.Suppressed || c.config.Secondary {
 			continue
 		}
 		address := in.hostAddress(c.link)
 		anyAddress = cmp.Or(anyAddress, address)
 		subnets := in.subnets(c)
 		switch _, transit := c.transit(); {
-		case c.config.Type == PointToMultipoint && c.open && address.IsValid() && !c.unnumbered():
-			routes, subnets = append(routes, in.ownRoute(a.SR, hostPrefix(address), 0, false)), nil
+		case c.config.Type.isMesh() && c.open && address.IsValid() && !c.unnumbered():
+			if routes = append(routes, in.ownRoute(a.SR, hostPrefix(address), 0, false)); c.config.Type != Hybrid {
+				subnets = nil
+			}
 		case transit && !all:
 			subnets = slices.DeleteFunc(subnets, func(p netip.Prefix) bool { return c.version == packet.V3 || p == c.address.Subnet })
 		}
 		for _, prefix := range subnets {
-			routes = append(routes, in.ownRoute(a.SR, prefix, uint32(c.cost()), c.link.Loopback))
+			r := in.ownRoute(a.SR, prefix, uint32(c.cost()), c.link.Loopback || c.config.NodeFlag)
+			r.flagged = r.IsNode && c.config.NodeFlag
+			routes = append(routes, r)
 		}
 	}
 	// The far end of an OSPFv3 virtual link needs an address to send to.
@@ -124,7 +129,7 @@ func (r *route) tlv(sr, extended bool) *packet.Prefix {
 	local := r.endpoint || extended && r.attached && r.Prefix.Prefix.IsSingleIP() && !r.External
 	p := &packet.Prefix{Prefix: r.Prefix.Prefix, Metric: r.Metric}
 	for option, set := range map[packet.PrefixOptions]bool{
-		packet.LocalAddress: local, packet.NodePrefix: r.IsNode && sr && len(r.SIDs) > 0, packet.Propagate: r.propagate,
+		packet.LocalAddress: local, packet.NodePrefix: r.flagged || r.IsNode && sr && len(r.SIDs) > 0, packet.Propagate: r.propagate,
 	} {
 		if set {
 			p.Options |= option
@@ -171,7 +176,7 @@ func (l *layout) addConnected(routes []route) (stubs packet.TLVs) {
 
 // addExtendedPrefix adds the OSPFv2 LSA for a route's SIDs, if it has any (RFC 7684 2.1).
 func (l *layout) addExtendedPrefix(kind packet.Kind, r route) {
-	if !l.sr || len(r.SIDs) == 0 {
+	if !r.flagged && (!l.sr || len(r.SIDs) == 0) {
 		return
 	}
 	p := &packet.ExtendedPrefix{Route: kind, Prefix: r.Prefix.Prefix, Nested: packet.Nested{Sub: prefixSIDTLVs(r.SIDs)}}

@@ -245,7 +245,7 @@ func (s *system) reduceLAN(c *content) {
 	for _, id := range *packet.First[packet.AttachedRouters](lsa.TLVs) {
 		s.node.Links = append(s.node.Links, spf.Link{To: Key(id)})
 	}
-	if p, ok := c.prefix(packet.RouterLSA, &packet.Prefix{Prefix: packet.Masked(lsa.ID, lsa.Mask)}); ok && c.Version == packet.V2 {
+	if p, ok := c.prefix(packet.RouterLSA, &packet.Prefix{Prefix: packet.Masked(lsa.ID, lsa.Mask)}); ok && c.Version == packet.V2 && !p.Prefix.IsSingleIP() { // a host mask hides it (RFC 6860)
 		s.prefixes = append(s.prefixes, p)
 	}
 }

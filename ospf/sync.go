@@ -57,7 +57,7 @@ func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
 // receiveDescription follows 10.6.
 func (in *Instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet) {
 	d := *p.Description
-	if n.mtu = int(d.MTU); c.link != nil && n.mtu > c.link.MTU {
+	if n.mtu = int(d.MTU); c.link != nil && n.mtu > c.link.MTU && !c.config.IgnoreMTU {
 		return
 	}
 	in.twoWayReceived(c, n)

@@ -30,16 +30,6 @@ func (d *Derived) virtualPath(end VirtualEnd) virtualPath {
 
 const unreachablePeer = "the far end is not a border router that can be reached through the transit area"
 
-// virtualLinkFor returns the virtual link that a packet belongs to, or else the circuit that it arrived on (8.2).
-func (in *Instance) virtualLinkFor(arrival *circuit, p *packet.Packet, to netip.Addr) *circuit {
-	for _, c := range in.circuits {
-		if c.config.Type == VirtualLink && p.Area == Backbone && !to.IsMulticast() && c.config.Virtual == (VirtualEnd{arrival.area.ID, p.Router}) {
-			return c
-		}
-	}
-	return arrival
-}
-
 func (d *Decider) virtualPaths() (paths []virtualPath) {
 	for _, c := range d.job.config.Interfaces {
 		if c.Type == VirtualLink {

@@ -25,9 +25,7 @@ func (d *daemon) enqueueISIS(frame link.Frame) {
 }
 
 func (d *daemon) enqueueOSPF(p link.Datagram) {
-	d.enqueue(func(now time.Time) {
-		d.protocols.ReceiveOSPF(now, ospf.Packet{Interface: p.Interface, From: p.From, To: p.To, Data: p.Data})
-	})
+	d.enqueue(func(now time.Time) { d.protocols.ReceiveOSPF(now, ospf.Packet(p)) })
 }
 
 // listen joins the protocols' groups. OSPF's sockets are opened when first needed, as a host may lack IPv6.
@@ -63,7 +61,7 @@ func (d *daemon) send(out router.Output) {
 	}
 	for _, p := range out.OSPF {
 		if socket := d.ospf[iface.FamilyOf(p.To)]; socket != nil {
-			check(p.Interface, socket.Send(p.Interface, p.From, p.To, p.Data))
+			check(p.Interface, socket.Send(link.Datagram(p)))
 		}
 	}
 }

@@ -20,9 +20,9 @@ import (
 const networkControl = 0xc0
 
 // ipOptions is the socket options that differ between the families.
-var ipOptions = [2]struct{ domain, level, wantInfo, wantTTL, info, ttl, setTTL, setClass, loop, mtuDiscovery int }{
-	{unix.AF_INET, unix.IPPROTO_IP, unix.IP_PKTINFO, unix.IP_RECVTTL, unix.IP_PKTINFO, unix.IP_TTL, unix.IP_TTL, unix.IP_TOS, unix.IP_MULTICAST_LOOP, unix.IP_MTU_DISCOVER},
-	{unix.AF_INET6, unix.IPPROTO_IPV6, unix.IPV6_RECVPKTINFO, unix.IPV6_RECVHOPLIMIT, unix.IPV6_PKTINFO, unix.IPV6_HOPLIMIT, unix.IPV6_UNICAST_HOPS, unix.IPV6_TCLASS, unix.IPV6_MULTICAST_LOOP, unix.IPV6_MTU_DISCOVER},
+var ipOptions = [2]struct{ domain, level, wantInfo, wantTTL, info, ttl, setTTL, setClass, loop, mtuDiscovery, setGroupTTL int }{
+	{unix.AF_INET, unix.IPPROTO_IP, unix.IP_PKTINFO, unix.IP_RECVTTL, unix.IP_PKTINFO, unix.IP_TTL, unix.IP_TTL, unix.IP_TOS, unix.IP_MULTICAST_LOOP, unix.IP_MTU_DISCOVER, unix.IP_MULTICAST_TTL},
+	{unix.AF_INET6, unix.IPPROTO_IPV6, unix.IPV6_RECVPKTINFO, unix.IPV6_RECVHOPLIMIT, unix.IPV6_PKTINFO, unix.IPV6_HOPLIMIT, unix.IPV6_UNICAST_HOPS, unix.IPV6_TCLASS, unix.IPV6_MULTICAST_LOOP, unix.IPV6_MTU_DISCOVER, unix.IPV6_MULTICAST_HOPS},
 }
 
 // Datagram is an IP payload and how it arrived. Data is valid until the next is read.

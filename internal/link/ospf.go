@@ -13,9 +13,6 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// routedTTL is for the packets of virtual links.
-const routedTTL = 64
-
 // OSPF is one version's raw socket, for all interfaces.
 type OSPF struct {
 	*Receiver
@@ -60,21 +57,20 @@ func (s *OSPF) Read(deliver func(Datagram)) {
 }
 
 // Send never waits. With an interface the packet goes straight onto its link; without, it is routed.
-func (s *OSPF) Send(index int, from, to netip.Addr, data []byte) (err error) {
-	source := unix.PktInfo6(&unix.Inet6Pktinfo{Addr: from.As16(), Ifindex: uint32(index)})
-	if from.Is4() {
-		source = unix.PktInfo4(&unix.Inet4Pktinfo{Spec_dst: from.As4(), Ifindex: int32(index)})
+func (s *OSPF) Send(d Datagram) (err error) {
+	source := unix.PktInfo6(&unix.Inet6Pktinfo{Addr: d.From.As16(), Ifindex: uint32(d.Interface)})
+	if d.From.Is4() {
+		source = unix.PktInfo4(&unix.Inet4Pktinfo{Spec_dst: d.From.As4(), Ifindex: int32(d.Interface)})
 	}
-	ttl, flags := 1, unix.MSG_DONTROUTE
-	if index == 0 {
-		ttl, flags = routedTTL, 0
+	o, flags := ipOptions[s.family], 0
+	if d.Interface != 0 {
+		flags = unix.MSG_DONTROUTE
 	}
-	o := ipOptions[s.family]
+	if d.To.IsMulticast() {
+		o.setTTL = o.setGroupTTL
+	}
 	closed := s.conn.Control(func(fd uintptr) {
-		if !to.IsMulticast() {
-			err = unix.SetsockoptInt(int(fd), o.level, o.setTTL, ttl)
-		}
-		err = errors.Join(err, unix.Sendmsg(int(fd), data, source, sockaddr(to, 0, index), flags))
+		err = errors.Join(unix.SetsockoptInt(int(fd), o.level, o.setTTL, d.TTL), unix.Sendmsg(int(fd), d.Data, source, sockaddr(d.To, 0, d.Interface), flags))
 	})
 	return errors.Join(closed, err)
 }

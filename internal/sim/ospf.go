@@ -17,6 +17,7 @@ func (n *Network) transmitOSPF(r *Router, p ospf.Packet) {
 	if p.Interface == 0 {
 		if path := r.Walk(p.To)[0]; path.Lost == "" && len(path.Steps) > 0 {
 			n.tapOSPF(path.Steps[0].From, p)
+			p.TTL -= len(path.Steps) - 1
 			n.carry(path.Steps[0].From.Link, func() { path.Steps[len(path.Steps)-1].To.DeliverOSPF(p) })
 		}
 		return

@@ -74,6 +74,8 @@ func (b *Body) code(c *coder, form Form, id ID) {
 	case form.Kind == UnknownLSA:
 	case form.Kind == InformationLSA:
 		c.tlvs(&b.TLVs, informationTLVs)
+	case form.Kind == TELSA && c.Version == V3:
+		c.tlvs(&b.TLVs, registry{3: of[IPv6Address]()}) // RFC 5329 3
 	case form.Kind > InformationLSA:
 		c.tlvs(&b.TLVs, opaqueTLVs[form.Kind])
 	case c.Version == V2:

@@ -169,6 +169,7 @@ const (
 	scopeShift            = 13
 	functionMask   LSType = 1<<scopeShift - 1
 	extendedOffset LSType = 0x20
+	intraAreaTE    LSType = 0xa00a // RFC 5329 2
 )
 
 var opaqueKinds = [...]Kind{1: TELSA, 4: InformationLSA, 7: ExtendedPrefixLSA, 8: ExtendedLinkLSA}
@@ -199,6 +200,8 @@ func (f Format) Key(form Form, scope Scope, id, router ID) Key {
 			}
 		}
 	case f.Version == V2:
+	case form.Kind == TELSA:
+		t = intraAreaTE
 	case form.Kind == InformationLSA:
 		t |= floodUnknown | LSType(scope)<<scopeShift
 	case form.Extended:
@@ -219,6 +222,8 @@ func (f Format) Form(key Key) Form {
 	switch {
 	case f.Version == V3 && function == LSType(InformationLSA):
 		return form
+	case f.Version == V3 && key.Type == intraAreaTE:
+		return Form{Kind: TELSA}
 	case form.Kind > IntraPrefixLSA || kindNames[form.Kind] == "" || f.Version == V2 && form.Kind > NSSALSA || f.Key(form, 0, 0, 0).Type != key.Type:
 		return Form{}
 	}

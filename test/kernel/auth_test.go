@@ -36,9 +36,17 @@ func TestOSPFAuthenticationWithFRRAndBIRD(t *testing.T) {
 	set("to-b3", topology.OSPFv2, "{ospfv2-key-id: 8, ospfv2-key: two, ospfv2-crypto-algorithm: hmac-sha-256}")
 	set("to-b3", topology.OSPFv3, "{ospfv3-sa-id: 9, ospfv3-key: three, ospfv3-crypto-algorithm: hmac-sha-512}")
 	set("to-b4", topology.OSPFv2, "{ospfv2-key: four, ospfv2-crypto-algorithm: cleartext}")
+	for _, protocol := range l.Router("b3").Protocols {
+		l.Run("s2", "segue set", l.Router("s2").End("to-b3").Path(protocol)+"/ttl-security/enabled", "true")
+		l.Run("s2", "segue set", protocol.Path(), "{auto-cost: {enabled: true}}")
+	}
+	l.Run("s2", "segue delete", l.Router("s2").End("to-b3").Path(topology.OSPFv2)+"/cost")
+	l.Run("s2", "segue set", topology.OSPFv2.Path()+"/auto-cost/reference-bandwidth", "70000")
+	l.Expect("s2", "segue show ospf interfaces", `^ospfv2 main +to-b3 .* 7 `) // a veth claims 10 Gbit/s
 	l.StartFRROSPF("f1", labtest.OSPF{Interface: map[topology.Protocol][]string{topology.OSPFv2: {"authentication message-digest", "message-digest-key 7 md5 one"}}})
 	l.StartBIRD("b3", labtest.BIRD{Interface: [2]string{
-		`authentication cryptographic; password "two" { id 8; algorithm hmac sha256; };`, `authentication cryptographic; password "three" { id 9; algorithm hmac sha512; };`,
+		`ttl security yes; authentication cryptographic; password "two" { id 8; algorithm hmac sha256; };`,
+		`ttl security yes; authentication cryptographic; password "three" { id 9; algorithm hmac sha512; };`,
 	}})
 	l.StartBIRD("b4", labtest.BIRD{Interface: [2]string{`authentication simple; password "four";`}})
 	l.Reaches("f1", "b4")

@@ -34,7 +34,8 @@ var implemented = []struct {
 	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 	{"ietf-ospf", []string{
 		"bfd", "explicit-router-id", "fast-reroute", "ietf-spf-delay", "key-chain", "lfa", "ospfv2-authentication-trailer",
-		"ospfv3-authentication-trailer", "remote-lfa", "stub-router",
+		"ospfv3-authentication-trailer", "remote-lfa", "stub-router", "auto-cost", "hybrid-interface", "max-ecmp", "max-lsa",
+		"mtu-ignore", "multi-area-adj", "node-flag", "node-tag", "prefix-suppression", "te-rid", "ttl-security",
 	}},
 	{"ietf-ospfv3-extended-lsa", nil},
 	{"ietf-ospf-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},

@@ -55,6 +55,7 @@ func readOSPF(protocol tree.View, version packet.Version, s *shared) *ospf.Confi
 		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v),
 	}
 	readOSPFOptions(v, config)
+	s.sr.readBindings(v.At("segment-routing/bindings"), config.SR)
 	if id := v.At("explicit-router-id"); id.Exists() && readID(id) == 0 {
 		id.Refuse("0.0.0.0 cannot be a router ID", "use another, such as a loopback's address")
 	}

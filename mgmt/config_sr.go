@@ -79,8 +79,8 @@ func (sr *segmentRouting) checkApart(srgb mpls.Block, where tree.View) {
 	}
 }
 
-func readMapping(v tree.View) srmpls.Mapping {
-	m := srmpls.Mapping{First: netip.MustParsePrefix(v.At("prefix").Text()), Count: 1}
+func readMapping(v tree.View) spf.Mapping {
+	m := spf.Mapping{First: netip.MustParsePrefix(v.At("prefix").Text()), Count: 1}
 	m.SID.SID = spf.SID{
 		Value: v.At("start-sid").Uint(), Absolute: v.At("value-type").Text() == "absolute",
 		Algorithm: spf.Algorithm(slices.Index(algorithmIdentities[:], v.At("algorithm").Text())),
@@ -110,7 +110,7 @@ func (sr *segmentRouting) forInstance(instance tree.View) *srmpls.Config {
 // checkSIDs sees that each of our own SIDs has a label, and one to itself (RFC 8660 2.5).
 func (sr *segmentRouting) checkSIDs(config *srmpls.Config) {
 	owners := map[mpls.Label]netip.Prefix{}
-	var ranged []srmpls.Mapping
+	var ranged []spf.Mapping
 	for _, m := range config.Connected {
 		if m.Count > 1 {
 			ranged = append(ranged, m)
@@ -128,7 +128,7 @@ func (sr *segmentRouting) checkSIDs(config *srmpls.Config) {
 	}
 }
 
-func claimLabels(config *srmpls.Config, m srmpls.Mapping, owners map[mpls.Label]netip.Prefix) (problem, fix string) {
+func claimLabels(config *srmpls.Config, m spf.Mapping, owners map[mpls.Label]netip.Prefix) (problem, fix string) {
 	for offset := range m.Count {
 		value := m.SID.Value + offset
 		label, ok := config.SRGB.Label(value)

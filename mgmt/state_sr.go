@@ -89,7 +89,7 @@ func writeSIDs(w tree.Writer, state *State) {
 			continue
 		}
 		seen[key] = true
-		entry := w.Add("sid", key[0], key[1], key[2], key[3], "prefix-sid")
+		entry := w.Add("sid", key[0], key[1], key[2], key[3], either(sid.Mapped, "binding-tlv", "prefix-sid"))
 		entry.Set("algorithm", number(sid.Algorithm))
 		entry.Set("used", boolean(sid.Status == srmpls.Active))
 		entry.Set("scope", either(sid.Absolute, "local", "global"))

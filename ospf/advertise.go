@@ -33,6 +33,9 @@ func (in *Instance) describe() map[*scope]map[packet.Key]packet.LSA {
 				in.describeLink(lay(c.scope, packet.LinkScope), c)
 			}
 		}
+		if a.SR {
+			l.addMappings(slices.Concat(in.config.SR.Advertised, cmp.Or(in.derived.areas[a.ID], &derivedArea{}).mappings))
+		}
 		if a.Type == NormalArea && wanted[in.as] == nil {
 			l = lay(in.as, packet.ASScope)
 			l.extended, l.sr = in.config.ExtendedLSAs, in.config.SR != nil

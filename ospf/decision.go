@@ -238,7 +238,7 @@ func (d *Decider) Decide() Derived {
 	derived.gateways, derived.virtual = externals.gateways, d.virtualPaths()
 	for _, m := range d.areas {
 		if derived.census[m.ID] = m.census(); d.job.border {
-			derived.areas[m.ID] = &derivedArea{d.summarize(m, ranges), d.summarizeBoundaries(m), d.translate(m, externals.translatable[m]), d.elected(m)}
+			derived.areas[m.ID] = &derivedArea{d.summarize(m, ranges), d.summarizeBoundaries(m), d.translate(m, externals.translatable[m]), d.elected(m), d.passMappings(m)}
 		}
 	}
 	return derived

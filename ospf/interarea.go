@@ -27,6 +27,7 @@ type derivedArea struct {
 	boundaries   []packet.BoundaryRouter
 	translations []route
 	elected      bool
+	mappings     []spf.Mapping
 }
 
 // Census counts the border and boundary routers that can be reached in an area.

@@ -125,11 +125,12 @@ func (d *Decider) update(m *model, touched map[spf.Key]bool) {
 // content is a system's LSAs, decoded.
 type content struct {
 	packet.Format
-	main    map[packet.Kind][]decoded // those that routes are computed from
-	links   packet.TLVs               // the attributes of links
-	te      packet.TLVs
-	info    packet.TLVs
-	labeled map[labelKey]route // the attributes of prefixes
+	main     map[packet.Kind][]decoded // those that routes are computed from
+	links    packet.TLVs               // the attributes of links
+	te       packet.TLVs
+	info     packet.TLVs
+	labeled  map[labelKey]route // the attributes of prefixes
+	mappings []spf.Mapping
 }
 
 type decoded struct {
@@ -160,6 +161,7 @@ func (d *Decider) read(s *system, extended bool) *content {
 			c.links = append(c.links, body.TLVs...)
 		case form.Kind == packet.ExtendedPrefixLSA || form.Extended:
 			c.readLabels(form.Kind, body.TLVs)
+			c.readMappings(form.Kind, body.TLVs)
 		}
 	}
 	return c
@@ -256,7 +258,7 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 		return
 	}
 	if s.node = (&spf.Node{}); m.SR {
-		s.node.SR = readSR(c.info, d.job.config.Family())
+		s.node.SR, s.node.Mappings = readSR(c.info, d.job.config.Family()), c.serverMappings()
 	}
 	for key, attributes := range c.labeled {
 		attributes.SIDs = supported(attributes.SIDs, s.node.SR)

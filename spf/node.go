@@ -37,6 +37,7 @@ type Node struct {
 	Links      []Link
 	Prefixes   []Prefix
 	SR         *SR // nil without SR-MPLS
+	Mappings   []Mapping
 }
 
 // Link is one direction of a link.

@@ -28,6 +28,7 @@ type Binding struct {
 	Label  mpls.Label
 	Status Status
 	Winner netip.Prefix // who has the label, after a collision
+	Server *spf.Key     // who gave the SID, if that is a mapping server
 }
 
 // Domain is one protocol instance's part in the label table.
@@ -55,7 +56,7 @@ func (d *Domain) Of(slot int) []Binding {
 func (d *Domain) Pushed(slot int) (spf.SID, bool) {
 	bindings := d.Of(slot)
 	for _, b := range bindings {
-		if _, given := find(d.Network.Routes[slot].Best.SIDs, b.SID); b.Status != Collided && (given || len(bindings) == 1) {
+		if _, given := find(d.Network.Routes[slot].Best.SIDs, b.SID); b.Status != Collided && (given || len(bindings) == 1 || b.Server != nil) {
 			return b.SID, true
 		}
 	}
@@ -140,6 +141,7 @@ func (d *Domain) collect() {
 	if d.Config == nil {
 		return
 	}
+	mapped := d.findMappings()
 	for slot := range d.Network.Routes {
 		route, start := &d.Network.Routes[slot], len(d.Bindings)
 		d.starts = append(d.starts, int32(start))
@@ -152,6 +154,12 @@ func (d *Domain) collect() {
 				if !known && slices.Contains(Algorithms, sid.Algorithm) {
 					d.Bindings = append(d.Bindings, d.bind(int32(slot), sid.SID))
 				}
+			}
+		}
+		if len(d.Bindings) == start && route.Reachable() && len(mapped.single)+len(mapped.ranges) > 0 { // RFC 8661 3.2.1
+			for _, m := range mapped.lookUp(route.Prefix) {
+				d.Bindings = append(d.Bindings, d.bind(int32(slot), m.SID.SID))
+				d.Bindings[len(d.Bindings)-1].Server = &m.server
 			}
 		}
 		if own := d.Bindings[start:]; len(own) > 1 {

@@ -1,8 +1,6 @@
 package srmpls
 
 import (
-	"encoding/binary"
-	"math/bits"
 	"net/netip"
 	"time"
 
@@ -12,35 +10,12 @@ import (
 
 // Config is one protocol instance's SR-MPLS settings.
 type Config struct {
-	SRGB, SRLB mpls.Block
-	Connected  []Mapping
-	MaxDepth   uint8 // the most labels to put on a packet (RFC 8491)
-	AdjSIDHold time.Duration
-}
-
-// Mapping gives consecutive SIDs to Count consecutive prefixes of one length (RFC 9020).
-type Mapping struct {
-	First   netip.Prefix
-	Count   uint32
-	SID     spf.PrefixSID
-	Anycast bool
-}
-
-// Offset returns the position of a prefix in the mapping.
-func (m Mapping) Offset(prefix netip.Prefix) (offset uint32, covered bool) {
-	first, addr := m.First.Addr(), prefix.Addr()
-	if prefix.Bits() != m.First.Bits() || addr.Is4() != first.Is4() || addr.Less(first) {
-		return 0, false
-	}
-	a, b := addr.As16(), first.As16()
-	low, borrow := bits.Sub64(binary.BigEndian.Uint64(a[8:]), binary.BigEndian.Uint64(b[8:]), 0)
-	high, _ := bits.Sub64(binary.BigEndian.Uint64(a[:8]), binary.BigEndian.Uint64(b[:8]), borrow)
-	if shift := addr.BitLen() - prefix.Bits(); shift >= 64 {
-		high, low = 0, high>>(shift-64)
-	} else {
-		high, low = high>>shift, low>>shift|high<<(64-shift)
-	}
-	return uint32(low), high == 0 && low < uint64(m.Count)
+	SRGB, SRLB      mpls.Block
+	Connected       []spf.Mapping
+	Advertised      []spf.Mapping // as a mapping server
+	OwnMappingsOnly bool          // other mapping servers are ignored
+	MaxDepth        uint8         // the most labels to put on a packet (RFC 8491)
+	AdjSIDHold      time.Duration
 }
 
 // SIDs returns the SIDs to advertise with a connected prefix, and whether it is anycast.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/spf"
 )
 
 func TestMappingOffset(t *testing.T) {
@@ -19,7 +20,7 @@ func TestMappingOffset(t *testing.T) {
 		{"2001:db8:1::/48", "2001:db8:4::/48", 3}, {"2001:db8::/128", "2001:db8::6/128", 6}, {"2001:db8::/128", "2001:db9::1/128", -1},
 		{"2001:db8:0:0:8000::/65", "2001:db8:0:1:8000::/65", 2},
 	} {
-		offset, covered := Mapping{First: netip.MustParsePrefix(c.first), Count: 7}.Offset(netip.MustParsePrefix(c.prefix))
+		offset, covered := spf.Mapping{First: netip.MustParsePrefix(c.first), Count: 7}.Offset(netip.MustParsePrefix(c.prefix))
 		if covered != (c.want >= 0) || covered && int(offset) != c.want {
 			t.Errorf("%s from %s: %d, %t; want %d", c.prefix, c.first, offset, covered, c.want)
 		}

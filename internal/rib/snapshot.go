@@ -30,6 +30,7 @@ type SID struct {
 	Prefix     netip.Prefix
 	Advertiser spf.Key
 	IsNode     bool
+	Mapped     bool // the advertiser is a mapping server
 	Label      mpls.Label
 	Status     srmpls.Status
 	Winner     netip.Prefix
@@ -66,10 +67,13 @@ func (t *Table) Snapshot() *Snapshot {
 func (s *Snapshot) addSIDs(source *Source) {
 	for _, b := range source.Bindings {
 		route := &source.Network.Routes[b.Slot]
+		if b.Server != nil {
+			s.SIDs = append(s.SIDs, SID{spf.PrefixSID{SID: b.SID}, &source.Owner, route.Prefix, *b.Server, false, true, b.Label, b.Status, b.Winner})
+		}
 		for _, a := range route.Advertisers {
 			for _, sid := range a.SIDs {
 				if sid.SID == b.SID && srmpls.Counts(route, a) {
-					s.SIDs = append(s.SIDs, SID{sid, &source.Owner, route.Prefix, a.Area.Key(a.Node), a.IsNode, b.Label, b.Status, b.Winner})
+					s.SIDs = append(s.SIDs, SID{sid, &source.Owner, route.Prefix, a.Area.Key(a.Node), a.IsNode, false, b.Label, b.Status, b.Winner})
 				}
 			}
 		}

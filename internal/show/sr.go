@@ -20,6 +20,7 @@ type PrefixSID struct {
 	Router    string       `json:"router"`
 	Instance  string       `json:"instance"`
 	Node      bool         `json:"node"`
+	Mapped    bool         `json:"mapped"`
 	LastHop   string       `json:"last_hop"`
 	Status    string       `json:"status"`
 	Winner    netip.Prefix `json:"winner,omitzero"`
@@ -30,7 +31,7 @@ func prefixSIDs(state *mgmt.State, _ []string) (report, error) {
 	for _, sid := range state.RIB.SIDs {
 		rows = append(rows, PrefixSID{
 			sid.Prefix, sid.Value, sid.Absolute, uint8(sid.Algorithm), sid.Label, state.RouterName(sid.Owner, sid.Advertiser),
-			sid.Owner.Name, sid.IsNode, sid.LastHop.String(), sid.Status.String(), sid.Winner,
+			sid.Owner.Name, sid.IsNode, sid.Mapped, sid.LastHop.String(), sid.Status.String(), sid.Winner,
 		})
 	}
 	return table[PrefixSID]{rows, []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "INSTANCE", "FLAGS", "STATUS"}, func(r PrefixSID) [][]string {
@@ -40,6 +41,8 @@ func prefixSIDs(state *mgmt.State, _ []string) (report, error) {
 		}
 		if r.Node {
 			flags = "node," + flags
+		} else if r.Mapped {
+			flags = "mapped"
 		}
 		if r.Status == srmpls.Collided.String() {
 			status += ": lost to " + r.Winner.String()

@@ -137,6 +137,9 @@ func (p *ExtendedPrefix) String() string {
 	return fmt.Sprintf("%s route-type %d%s", p.Prefix, uint8(p.Route), letters(" flags ", p.Flags, "A", "N"))
 }
 
+// InterArea flags an OSPFv2 PrefixRange that a border router has passed on.
+const InterArea uint8 = 0x80
+
 // PrefixRange is a mapping server's entry (RFC 8665 4, RFC 8666 5).
 type PrefixRange struct {
 	Family uint8        `json:"address_family"`

@@ -43,7 +43,7 @@ func newRoot() *cobra.Command {
 	daemon := client{socket}
 	root.AddCommand(
 		runCommand(socket), checkCommand(), showCommand(daemon), getCommand(daemon),
-		applyCommand(daemon), setCommand(daemon), deleteCommand(daemon),
+		applyCommand(daemon), setCommand(daemon), deleteCommand(daemon), clearCommand(daemon),
 		decodeCommand(), labCommand(), doctorCommand(), versionCommand())
 	return root
 }

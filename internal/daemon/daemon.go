@@ -15,6 +15,7 @@ import (
 	"github.com/segue-routing/segue/internal/fib"
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mailbox"
 	"github.com/segue-routing/segue/internal/rib"
@@ -85,7 +86,13 @@ func Run(ctx context.Context, options Options) error {
 	go d.isis.Jumbo.Read(d.enqueueISIS)
 	go watcher.Run(func(index int) { d.fail(iface.Exit{Index: index}, "the link is down") }, d.hostChanged)
 	store.Subscribe(func(config *mgmt.Config) { d.configure(ctx, config) })
-	go control.Router{Store: store, State: func() (*mgmt.State, error) { return d.state(ctx) }}.Serve(listener)
+	go control.Router{
+		Store: store, State: func() (*mgmt.State, error) { return d.state(ctx) },
+		Clear: func(what igp.Clear) error {
+			refusal, err := within(ctx, d, func(now time.Time) error { return d.protocols.Clear(now, what) })
+			return errors.Join(refusal, err)
+		},
+	}.Serve(listener)
 	d.log.Info("segue is running", "socket", options.Socket)
 	for {
 		select {
@@ -145,19 +152,26 @@ func ask[T any](ctx context.Context, questions chan<- chan T) (answer T, err err
 	}
 }
 
+// within gets an answer from where the protocols run.
+func within[T any](ctx context.Context, d *daemon, question func(time.Time) T) (answer T, err error) {
+	reply := make(chan T, 1)
+	d.events.Put(func(now time.Time) { reply <- question(now) })
+	select {
+	case answer = <-reply:
+		return answer, nil
+	case <-ctx.Done():
+		return answer, errStopping
+	}
+}
+
 var errStopping = errors.New("the daemon is stopping")
 
 // state gathers a snapshot from each goroutine. All the slow work on it is the caller's.
 func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
-	protocols := make(chan *mgmt.State, 1)
-	d.events.Put(func(now time.Time) { protocols <- d.protocols.Snapshot(now) })
-	var state *mgmt.State
-	select {
-	case state = <-protocols:
-	case <-ctx.Done():
-		return nil, errStopping
+	state, err := within(ctx, d, d.protocols.Snapshot)
+	if err != nil {
+		return nil, err
 	}
-	var err error
 	if state.BFD, err = ask(ctx, d.bfd.questions); err != nil {
 		return nil, err
 	}

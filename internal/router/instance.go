@@ -28,6 +28,7 @@ type engine interface {
 	Neighbors() []iface.Neighbor
 	Fail(now time.Time, failed iface.Exit, reason string)
 	Recheck()
+	Clear(time.Time, igp.Clear) (found bool)
 
 	poll(now time.Time, in *instance, out *Output) (changed bool, wake time.Time)
 	stop(now time.Time, out *Output)

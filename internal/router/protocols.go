@@ -2,9 +2,11 @@ package router
 
 import (
 	"cmp"
+	"fmt"
 	"log/slog"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
@@ -128,6 +130,27 @@ func (p *Protocols) Poll(now time.Time) Output {
 		}
 	}
 	return out
+}
+
+// Clear has adjacencies start again.
+func (p *Protocols) Clear(now time.Time, what igp.Clear) error {
+	if what.Level > 2 {
+		return fmt.Errorf("there is no level %d: use 1 or 2", what.Level)
+	}
+	err := fmt.Errorf("no %s instance is configured", what.Protocol)
+	if what.Instance != "" {
+		err = fmt.Errorf("no %s instance is called %q", what.Protocol, what.Instance)
+	}
+	for _, in := range p.instances {
+		switch {
+		case !strings.HasPrefix(in.owner.Protocol.String(), what.Protocol) || what.Instance != "" && what.Instance != in.owner.Name:
+		case in.Clear(now, what):
+			err = nil
+		case err != nil:
+			err = fmt.Errorf("no %s instance has an interface %q", what.Protocol, what.Interface)
+		}
+	}
+	return err
 }
 
 // Snapshot returns the protocols' part of the router's state.

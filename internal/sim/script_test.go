@@ -14,6 +14,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/show"
@@ -53,6 +54,11 @@ var commands = map[string]func(s script, args []string) error{
 	},
 	"delete": func(s script, args []string) error {
 		return s.commit(args[0])(s.router(args[0]).Config.Delete(args[1]))
+	},
+	// clear ROUTER PROTOCOL neighbors|database [INTERFACE]
+	"clear": func(s script, args []string) error {
+		defer s.router(args[0]).poll()
+		return s.router(args[0]).protocols.Clear(s.Now, igp.Clear{Protocol: args[1], Database: args[2] == "database", Interface: append(args, "")[3]})
 	},
 	// port ROUTER INTERFACE CHANGE [VALUE]
 	"port": script.changePort,

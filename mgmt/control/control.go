@@ -17,6 +17,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/show"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -32,6 +33,7 @@ const (
 	Apply      Verb = "apply"
 	Set        Verb = "set"
 	Delete     Verb = "delete"
+	Clear      Verb = "clear"
 )
 
 // Request is one command.
@@ -41,12 +43,14 @@ type Request struct {
 	Data   []byte // the value, or the file
 	Format mgmt.Format
 	View   show.Request
+	Clear  igp.Clear
 }
 
 // Router is what requests are answered from.
 type Router struct {
 	Store *mgmt.Store
 	State func() (*mgmt.State, error)
+	Clear func(igp.Clear) error
 }
 
 // answer writes nothing unless the request is good.
@@ -64,6 +68,8 @@ func (r Router) answer(w io.Writer, q Request) error {
 	case ShowConfig:
 		_, err := w.Write(r.Store.Running().Show(q.Format))
 		return err
+	case Clear:
+		return r.Clear(q.Clear)
 	case Apply:
 		return r.Store.Update("apply "+q.Path, func(*mgmt.Document) (*mgmt.Document, error) { return mgmt.Parse(q.Path, q.Data) })
 	case Set:

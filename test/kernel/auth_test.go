@@ -20,6 +20,9 @@ links: [{ends: s1 f2, isis: {hello-authentication: {key: link-secret, crypto-alg
 	l.StartFRRISIS("f2", labtest.FRR{Router: " domain-password md5 domain-secret authenticate snp validate", Interface: " isis password clear link-secret"})
 	l.Reaches("s1", "f2")
 	l.SameISISDatabase("s1", "f2", 2)
+	l.Run("s1", "segue clear isis database --level 2")
+	l.ExpectLog("s1", `cleared by the operator`)
+	l.SameISISDatabase("s1", "f2", 2)
 	for _, command := range []string{"segue show config", "segue get", "segue show isis database detail"} {
 		l.Expect("s1", command, `!secret`)
 	}

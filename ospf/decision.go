@@ -107,6 +107,8 @@ type model struct {
 	systems  map[spf.Key]*system
 	owners   map[packet.Key]spf.Key // of the LSAs that do not belong to their advertising router
 	special  map[spf.Key]*system    // border, boundary and virtual-link routers
+	borders  []spf.Key              // those that can be reached, in order
+	transit  bool                   // TransitCapability (16.1 (2))
 	placed   [layers]map[spf.Key][]spf.Prefix
 	gateways []spf.Hop
 }
@@ -146,7 +148,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 			d.areas[id], m.topology.CostedOut = m, maxCost
 		}
 		touched := d.absorb(m, part.changed)
-		if m.SR != config.SR || m.ExtendedLSAs != config.ExtendedLSAs || previous.backboneOnly != job.backboneOnly {
+		if m.SR != config.SR || m.ExtendedLSAs != config.ExtendedLSAs || previous.backboneOnly != job.backboneOnly || previous.border != job.border {
 			for key := range m.systems {
 				touched[key] = true
 			}
@@ -227,6 +229,10 @@ func (d *Decider) sortedAreas() (areas []*model) {
 func (d *Decider) Decide() Derived {
 	derived := Derived{id: d.job.id, format: d.job.config.Format, areas: map[packet.ID]*derivedArea{}, census: map[packet.ID]Census{}}
 	d.Network.Compute()
+	for _, m := range d.areas {
+		m.survey()
+	}
+	derived.inBackbone = d.job.backboneOnly
 	ranges, inner := d.activeRanges(), placement{}
 	d.placeDiscards(inner, ranges)
 	d.placeTransit(inner)

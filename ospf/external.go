@@ -81,7 +81,7 @@ func (d *Decider) pathsToBoundary(id packet.ID) (paths []path) {
 			paths = append(paths, direct)
 		case m.ID == Backbone || !d.job.backboneOnly:
 			paths = append(paths, m.summariesOf(id)...)
-		case m.isTransit():
+		case m.transit:
 			transit = append(transit, m.summariesOf(id)...)
 		}
 	}
@@ -92,8 +92,8 @@ func (d *Decider) pathsToBoundary(id packet.ID) (paths []path) {
 }
 
 func (m *model) summariesOf(id packet.ID) (paths []path) {
-	for _, key := range m.sortedSpecial() {
-		if metric, listed := m.special[key].boundaries[id]; listed && m.topology.Reaches(key) {
+	for _, key := range m.borders {
+		if metric, listed := m.special[key].boundaries[id]; listed {
 			paths = append(paths, path{area: m, key: key, beyond: metric})
 		}
 	}
@@ -133,6 +133,7 @@ func (d *Decider) findExternals() *outside {
 		}
 	}
 	for _, m := range d.areas {
+		d.placeAggregates(o, m)
 		m.gateways = o.gatewayHops[m]
 		d.setRoot(m)
 	}
@@ -142,6 +143,9 @@ func (d *Decider) findExternals() *outside {
 func (d *Decider) placeExternals(o *outside, origin spf.Key, routes []route, toOrigin []path, nssa *model) {
 	for _, r := range routes {
 		if nssa != nil && r.Prefix.Prefix.Bits() == 0 && d.job.border && (!r.propagate || !nssa.Summaries) {
+			continue
+		}
+		if d.outranks(r) {
 			continue
 		}
 		paths := toOrigin
@@ -163,6 +167,13 @@ func (d *Decider) placeExternals(o *outside, origin spf.Key, routes []route, toO
 			}
 		}
 	}
+}
+
+// outranks reports whether we advertise the prefix ourselves, and no worse. Two such routers would send to each other.
+func (d *Decider) outranks(theirs route) bool {
+	return slices.ContainsFunc(d.job.config.Externals, func(ours External) bool {
+		return ours.Prefix == theirs.Prefix.Prefix && (!ours.Type2 && theirs.type2 || ours.Type2 == theirs.type2 && ours.Metric <= theirs.Metric)
+	})
 }
 
 // pathsToAddress looks a forwarding address up among the internal routes.

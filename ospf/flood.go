@@ -71,7 +71,10 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	switch {
 	case theirs.Flushed() && stored == nil && !in.anyNeighbor((*neighbor).synchronizing): // (4)
 		n.acks = append(n.acks, theirs.Header)
-	case stored == nil && theirs.Router != in.id && in.full(): // unacknowledged, it will come again
+	case theirs.Flushed() && stored == nil && in.full():
+		n.acks = append(n.acks, theirs.Header)
+		delete(n.requests, theirs.Key)
+	case order > 0 && live(stored) == nil && !theirs.Flushed() && theirs.Router != in.id && in.full(): // unacknowledged, it will come again
 		const reason = "the database holds max-lsa LSAs"
 		if c.counters.DroppedLSAs++; c.counters.LastDrop != reason {
 			in.Log.Error("LSAs are refused, and routes will be missing", "interface", c.config.Name, "reason", reason)

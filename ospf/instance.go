@@ -156,7 +156,11 @@ func (in *Instance) Receive(now time.Time, received Packet) {
 	}
 	c := in.circuits[at]
 	p, err := packet.Decode(received.Data)
+	if err == nil {
+		c = in.circuitFor(c, p, received.To)
+	}
 	switch {
+	case !c.open:
 	case err != nil:
 		in.drop(c, err.Error())
 	case p.Version != in.config.Version:
@@ -166,14 +170,10 @@ func (in *Instance) Receive(now time.Time, received Packet) {
 			in.refuse(c, received.From, p, fmt.Sprintf("instance ID mismatch: %d here, %d there", c.config.InstanceID, p.Instance))
 		}
 	case received.To == p.Version.AllDRouters() && c.state != DR && c.state != Backup:
+	case c.config.MaxHops > 0 && received.TTL <= maxTTL-int(c.config.MaxHops):
+		in.reject(c, p, received, fmt.Sprintf("TTL security: a TTL of %d is too low", received.TTL))
 	default:
-		switch c = in.circuitFor(c, p, received.To); {
-		case !c.open:
-		case c.config.MaxHops > 0 && received.TTL <= maxTTL-int(c.config.MaxHops):
-			in.reject(c, p, received, fmt.Sprintf("TTL security: a TTL of %d is too low", received.TTL))
-		default:
-			in.receiveChecked(c, p, received)
-		}
+		in.receiveChecked(c, p, received)
 	}
 }
 

@@ -13,12 +13,13 @@ import (
 
 // Derived is what the routes mean for the Instance.
 type Derived struct {
-	id       packet.ID
-	format   packet.Format
-	areas    map[packet.ID]*derivedArea // none unless we are a border router
-	census   map[packet.ID]Census
-	virtual  []virtualPath
-	gateways []iface.Exit // forwarding addresses on our own links
+	id         packet.ID
+	format     packet.Format
+	areas      map[packet.ID]*derivedArea // none unless we are a border router
+	census     map[packet.ID]Census
+	inBackbone bool // we are a border router, and adjacent there
+	virtual    []virtualPath
+	gateways   []iface.Exit // forwarding addresses on our own links
 }
 
 // derivedArea is what a border router advertises into an area, or out of an NSSA.
@@ -56,11 +57,15 @@ func (m *model) rangeFor(prefix netip.Prefix, external bool) (best *Range) {
 	return best
 }
 
+// byTransit reports whether an advertisement is a transit area's summary (16.3).
+func (d *Decider) byTransit(a spf.Advertiser) bool {
+	return a.Readvertised && d.job.backboneOnly && a.Area.ID != uint32(Backbone)
+}
+
 // native returns a route's best advertiser as 16.1 and 16.2 find it, before anything is placed.
 func (d *Decider) native(r *spf.Route) (best spf.Advertiser, ok bool) {
 	for _, a := range r.Advertisers {
-		placed := a.Discard || a.External || a.Readvertised && d.job.backboneOnly && a.Area.ID != uint32(Backbone)
-		if placed || a.Distance() == spf.Unreachable {
+		if a.Discard || a.External || d.byTransit(a) || a.Distance() == spf.Unreachable {
 			continue
 		}
 		if !ok || a.IsRoot() || !best.IsRoot() && (a.Rank < best.Rank || a.Rank == best.Rank && a.Distance() < best.Distance()) {
@@ -120,11 +125,12 @@ func (d *Decider) leavesBy(hops spf.HopSet, m *model) bool {
 }
 
 // passOn returns a route as a border router advertises it, with the SIDs that anyone gave it (RFC 8665 7.2).
-func passOn(r *spf.Route) route {
-	passed := route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: r.Metric, IsNode: r.Best.IsNode, SIDs: r.Best.SIDs}, attached: r.Best.IsRoot()}
-	for _, a := range r.Advertisers {
-		if len(passed.SIDs) == 0 && srmpls.Counts(r, a) {
-			passed.SIDs = a.SIDs
+// A transit area's summaries do not count: two border routers would keep each other's SID alive.
+func (d *Decider) passOn(r *spf.Route) route {
+	passed := route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: r.Metric}, attached: r.Best.IsRoot()}
+	for _, a := range append([]spf.Advertiser{r.Best}, r.Advertisers...) {
+		if len(passed.SIDs) == 0 && srmpls.Counts(r, a) && !d.byTransit(a) {
+			passed.SIDs, passed.IsNode = a.SIDs, a.IsNode
 		}
 	}
 	if !passed.attached {
@@ -139,8 +145,7 @@ func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes 
 		return nil
 	}
 	// The backbone's ranges would hide from a transit area the paths that 16.3 needs.
-	transit := into.isTransit()
-	condensed := func(from *model) bool { return from.ID != Backbone || !transit }
+	condensed := func(from *model) bool { return from.ID != Backbone || !into.transit }
 	for i := range d.Network.Routes {
 		r := &d.Network.Routes[i]
 		if !r.Reachable() || r.Best.Discard || r.Best.External || r.Metric >= packet.Infinity || r.Best.Readvertised && !d.job.backboneOnly {
@@ -151,7 +156,7 @@ func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes 
 			from = d.areas[Backbone]
 		}
 		if from != into && !d.leavesBy(r.Hops, into) && (TypeOf(r.Best.Rank) != IntraArea || !condensed(from) || from.rangeFor(r.Prefix, false) == nil) {
-			routes = append(routes, passOn(r))
+			routes = append(routes, d.passOn(r))
 		}
 	}
 	for r, state := range active {

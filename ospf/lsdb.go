@@ -50,6 +50,7 @@ type scope struct {
 	own map[packet.Key]bool
 	// changed is what the next Job must bring the Decider; nil for an LSA that is gone.
 	changed map[packet.Key]*LSA
+	live    int  // how many of other routers' LSAs are not flushed
 	known   bool // the Decider has had a job from this scope
 }
 
@@ -104,6 +105,11 @@ func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor
 		life = flushCheck
 	}
 	s.db.Put(lsa.Key, lsa, in.now.Add(life))
+	if lsa.Router != in.id && before == nil && !lsa.Flushed() {
+		s.live++
+	} else if lsa.Router != in.id && before != nil && lsa.Flushed() {
+		s.live--
+	}
 	switch after := live(s.db.Get(lsa.Key)); {
 	case sameContent(before, after):
 	case in.config.Scope(lsa.Key) == packet.LinkScope:
@@ -150,7 +156,7 @@ func (in *Instance) full() bool {
 	}
 	count := 0
 	for _, s := range in.scopes() {
-		count += s.db.Len() - len(s.own)
+		count += s.live
 	}
 	return count >= int(in.config.MaxLSAs)
 }

@@ -64,10 +64,10 @@ func (c *circuit) find(id packet.ID) *neighbor {
 
 // to is where packets for one neighbour go (8.1).
 func (c *circuit) to(n *neighbor) netip.Addr {
-	switch c.config.Type {
-	case PointToPoint:
+	switch {
+	case c.config.Type == PointToPoint && len(c.neighbors) < 2: // by mistake there may be more, who would all answer
 		return c.version.AllSPFRouters()
-	case VirtualLink:
+	case c.config.Type == VirtualLink:
 		return c.virtual.remote
 	}
 	return n.Address

@@ -212,6 +212,9 @@ func (l *layout) addRoutes(kind packet.Kind, routes []route) {
 	}
 }
 
+// lastResort is the cost of the default route from a border router that has lost the backbone, so that any other wins.
+const lastResort = packet.Infinity - 1
+
 // describeRoutes adds what an area is told of other areas and of the outside.
 func (in *Instance) describeRoutes(l *layout, a *area) {
 	var externals []route
@@ -221,7 +224,11 @@ func (in *Instance) describeRoutes(l *layout, a *area) {
 	if derived := in.derived.areas[a.ID]; derived != nil && in.isBorder() {
 		summaries := slices.Clone(derived.summaries)
 		// RFC 3101 2.7: with summaries, the default is external, so that one from inside the area can win.
-		switch byDefault := (route{Prefix: spf.Prefix{Prefix: in.config.Family().Default(), Metric: a.DefaultCost}}); {
+		byDefault := route{Prefix: spf.Prefix{Prefix: in.config.Family().Default(), Metric: a.DefaultCost}}
+		if !in.derived.inBackbone {
+			byDefault.Metric = lastResort
+		}
+		switch {
 		case a.Type == NSSA && a.Summaries:
 			byDefault.type2, byDefault.Rank = true, 1
 			externals = distinct(append(externals, byDefault))
@@ -268,7 +275,7 @@ func (in *Instance) nssaRoutes(a *area) []route {
 	var forwarding netip.Addr
 	for _, loopback := range []bool{true, false} {
 		for _, c := range in.circuits {
-			if c.area == a && c.problem == "" && c.link != nil && c.link.Loopback == loopback {
+			if c.area == a && c.problem == "" && c.link != nil && c.link.Loopback == loopback && len(in.subnets(c)) > 0 {
 				forwarding = cmp.Or(forwarding, in.hostAddress(c.link))
 			}
 		}

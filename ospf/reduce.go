@@ -282,6 +282,9 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 	if s.externals = c.externals(packet.NSSALSA); s.flags&packet.AreaBorder != 0 {
 		s.readSummaries(c)
 	}
+	if d.job.border && m.Type != NormalArea { // two that have lost the backbone must not default to each other
+		s.summaries = slices.DeleteFunc(s.summaries, func(p spf.Prefix) bool { return p.Prefix.Bits() == 0 && p.Metric == lastResort })
+	}
 	if m.ID == Backbone || !d.job.backboneOnly {
 		s.node.Prefixes, s.summaries = append(s.node.Prefixes, s.summaries...), nil
 	}

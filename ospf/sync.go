@@ -89,7 +89,7 @@ func (in *Instance) negotiate(c *circuit, n *neighbor, d packet.Description, hea
 		n.slave = true
 	case opens:
 		// It may have ignored our opening, having not yet chosen us.
-		n.sendAt = clock.Earliest(n.sendAt, in.now)
+		n.sendAt = clock.Earliest(n.sendAt, in.now.Add(helloGap))
 		return
 	case d.Flags&(packet.Init|packet.Master) != 0 || d.Sequence != n.sequence || n.ID > in.id:
 		return

@@ -1,6 +1,8 @@
 package ospf
 
 import (
+	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
@@ -48,6 +50,12 @@ func (d *Decider) translate(m *model, offers []offer) (routes []route) {
 		}
 		// Ours come first among the routes that we advertise for one prefix.
 		o.Rank, o.propagate, o.SIDs, o.distance = 1, false, passedOn(o.SIDs), used.Metric
+		if hiding := m.rangeFor(hostPrefix(o.forwarding), false); hiding != nil && !hiding.Advertise {
+			// Nobody outside could reach the forwarding address, so the traffic comes to us.
+			if o.forwarding = (netip.Addr{}); !o.type2 {
+				o.Metric = min(o.distance, lastResort)
+			}
+		}
 		if r := m.rangeFor(o.Prefix.Prefix, true); r == nil {
 			routes = append(routes, o.route)
 		} else if r.Advertise {
@@ -58,6 +66,22 @@ func (d *Decider) translate(m *model, offers []offer) (routes []route) {
 		routes = append(routes, aggregate(r, within))
 	}
 	return distinct(routes)
+}
+
+// placeAggregates keeps traffic for the unused parts of an external range from looping.
+func (d *Decider) placeAggregates(o *outside, m *model) {
+	offers := o.translatable[m]
+	for i := 0; i < len(m.Ranges) && d.job.border; i++ {
+		r := &m.Ranges[i]
+		used := slices.ContainsFunc(offers, func(o offer) bool { return m.rangeFor(o.Prefix.Prefix, true) == r })
+		exact := slices.ContainsFunc(offers, func(o offer) bool { return o.Prefix.Prefix == r.Prefix })
+		if route := d.Network.Route(r.Prefix); route != nil && !exact {
+			_, exact = d.native(route)
+		}
+		if used && !exact && r.Advertise && d.elected(m) {
+			o.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Rank: rankOf(External2), Discard: true})
+		}
+	}
 }
 
 // aggregate follows RFC 3101 3.2 (3).

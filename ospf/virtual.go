@@ -91,16 +91,17 @@ func (m *model) sortedSpecial() []spf.Key {
 	return slices.SortedFunc(maps.Keys(m.special), func(a, b spf.Key) int { return int(a.ID) - int(b.ID) })
 }
 
-// isTransit is TransitCapability (16.1 (2)).
-func (m *model) isTransit() bool {
-	return m.ID != Backbone && slices.ContainsFunc(m.sortedSpecial(), func(key spf.Key) bool { return m.has(key, packet.VirtualEnd) })
+// survey must follow the computation of the area's tree.
+func (m *model) survey() {
+	m.borders = slices.DeleteFunc(m.sortedSpecial(), func(key spf.Key) bool { return !m.has(key, packet.AreaBorder) })
+	m.transit = m.ID != Backbone && slices.ContainsFunc(m.borders, func(key spf.Key) bool { return m.has(key, packet.VirtualEnd) })
 }
 
 // placeTransit lets the backbone's routes take the paths that transit areas' summaries offer (16.3).
 // That is also where routes over our own virtual links get their next hops.
 func (d *Decider) placeTransit(p placement) {
 	for _, m := range d.areas {
-		if !m.isTransit() {
+		if !m.transit {
 			continue
 		}
 		for key, s := range m.special {

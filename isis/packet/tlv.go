@@ -265,4 +265,4 @@ func letters(flags uint8, names string) string {
 }
 
 // Encode returns the TLVs as they go on the wire.
-func (tlvs TLVs) Encode() []byte { return tlvs.appendTo(nil) }
+func (ts TLVs) Encode() []byte { return ts.appendTo(nil) }

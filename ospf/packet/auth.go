@@ -22,8 +22,10 @@ const (
 	optionLLS Options = 0x200
 	// OptionTrailer says that OSPFv3 packets end with RFC 7166's trailer.
 	OptionTrailer Options = 0x400
-	trailerSize           = 16 // without the digest
 )
+
+// trailerSize leaves out the digest.
+const trailerSize = 16
 
 // Authentication is how an interface's packets are signed.
 type Authentication struct {

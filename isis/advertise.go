@@ -16,6 +16,17 @@ func (in *Instance) typeFlags() packet.LSPFlags {
 	return packet.LSPLevel1
 }
 
+// statusFlags returns a topology's overload and attached bits (RFC 5120 4).
+func (in *Instance) statusFlags(number packet.Level, t Topology) packet.LSPFlags {
+	switch {
+	case in.config.Overload:
+		return packet.LSPOverload
+	case number == packet.Level1 && in.derived.attached[t] && in.runs(packet.Level2):
+		return packet.LSPAttached
+	}
+	return 0
+}
+
 // describe returns what each of our LSPs at a level should say.
 func (in *Instance) describe(l *level) map[packet.LSPID]content {
 	wanted, layouts := map[packet.LSPID]content{}, map[packet.NodeID]layout{}
@@ -30,13 +41,7 @@ func (in *Instance) describe(l *level) map[packet.LSPID]content {
 		}
 		layouts[node], leftOut = next, append(leftOut, rest...)
 	}
-	var flags packet.LSPFlags
-	if in.config.Overload {
-		flags |= packet.LSPOverload
-	} else if l.number == packet.Level1 && in.derived.attached && in.runs(packet.Level2) {
-		flags |= packet.LSPAttached
-	}
-	add(packet.NodeID{System: in.systemID}, in.describeSelf(l), in.describeRouter(l), flags)
+	add(packet.NodeID{System: in.systemID}, in.describeSelf(l), in.describeRouter(l), in.statusFlags(l.number, Standard))
 	for _, c := range in.circuits {
 		if c.dis[l.number].won {
 			add(c.dis[l.number].lan, nil, in.describeLAN(c, l), 0)
@@ -69,7 +74,7 @@ func (in *Instance) describeLAN(c *circuit, l *level) []item {
 			links = append(links, packet.Neighbor{ID: packet.NodeID{System: a.SystemID}})
 		}
 	}
-	return linkItems(in.config.MetricStyle[l.number], links)
+	return linkItems(in.config.MetricStyle[l.number], Standard, links)
 }
 
 func (in *Instance) describeSelf(l *level) packet.TLVs {
@@ -77,12 +82,17 @@ func (in *Instance) describeSelf(l *level) packet.TLVs {
 	if l.number == packet.Level2 && in.runs(packet.Level1) {
 		areas = mergeAreas(areas, in.derived.areas, in.config.MaxAreas)
 	}
-	return slices.Concat(identityTLVs(in.config, areas, in.families(), in.routerIDs), in.addressTLVs())
+	topologies := topologySet(in.config.Topologies).tlvs(in.statusFlags(l.number, IPv6Unicast))
+	// The topologies count only in fragment zero, so they go ahead of whatever could fill it.
+	return slices.Concat(slices.Insert(identityTLVs(in.config, areas, in.families(), in.routerIDs), 1, topologies...), in.addressTLVs())
 }
 
 func (in *Instance) describeRouter(l *level) []item {
-	style := in.config.MetricStyle[l.number]
-	items, others := linkItems(style, in.links(l.number)), in.srlgTLVs(l.number)
+	var items []item
+	for _, t := range bothTopologies {
+		items = append(items, linkItems(in.config.style(l.number, t), t, in.links(l.number, t))...)
+	}
+	others := append(in.srlgTLVs(l.number), in.nodeTagTLVs()...)
 	for _, capability := range in.derived.capabilities[l.number] {
 		if in.config.Levels == packet.BothLevels {
 			others = append(others, capability)
@@ -92,7 +102,8 @@ func (in *Instance) describeRouter(l *level) []item {
 		items = append(items, item{subject{name: string(packet.Value(tlv))}, tlv})
 	}
 	for _, p := range in.prefixesAt(l.number) {
-		for _, tlv := range prefixTLVs(style, p) {
+		t := in.config.topologyOf(iface.FamilyOf(p.Prefix.Addr()))
+		for _, tlv := range prefixTLVs(in.config.style(l.number, t), t, p) {
 			items = append(items, item{subject{prefix: p.Prefix}, tlv})
 		}
 	}
@@ -129,6 +140,27 @@ func identityTLVs(config *Config, areas []packet.Area, families iface.FamilySet,
 	return tlvs
 }
 
+// newCapability names the router by one of its IDs.
+func newCapability(routerIDs [2]netip.Addr, subs ...packet.TLV) packet.Capability {
+	t := packet.Capability{RouterID: routerIDs[iface.IPv4], Sub: subs}
+	if !t.RouterID.IsValid() || t.RouterID.IsUnspecified() {
+		t.RouterID = netip.IPv4Unspecified() // RFC 7981 3
+		if id := routerIDs[iface.IPv6]; id.IsValid() {
+			t.Sub = append(t.Sub, packet.SourceRouterID{Addr: id})
+		}
+	}
+	return t
+}
+
+// nodeTagTLVs follows RFC 7917 3.
+func (in *Instance) nodeTagTLVs() (tlvs packet.TLVs) {
+	const tagsPerTLV = 16 // fits the smallest LSP
+	for tags := range slices.Chunk(in.config.NodeTags, tagsPerTLV) {
+		tlvs = append(tlvs, newCapability(in.routerIDs, packet.NodeTags(tags)))
+	}
+	return tlvs
+}
+
 // addressTLVs gives one address of each family, a loopback's if there is one (RFC 1195 5.2, RFC 5308 3).
 func (in *Instance) addressTLVs() (tlvs packet.TLVs) {
 	if addr := in.ownAddress(iface.IPv4); addr.IsValid() {
@@ -159,27 +191,30 @@ func (in *Instance) ownAddress(family iface.Family) (first netip.Addr) {
 }
 
 // link returns a circuit's neighbour: the router on a point-to-point link, or a LAN's pseudonode.
-func (in *Instance) link(c *circuit, number packet.Level) (link packet.Neighbor, advertised bool) {
-	if !slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.upAt(number) && !in.quarantined(c, a) }) {
+func (in *Instance) link(c *circuit, number packet.Level, t Topology) (link packet.Neighbor, advertised bool) {
+	if !slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.upAt(number) && c.shares(&a.Neighbor, t) && !in.quarantined(c, a) }) {
 		return link, false
 	}
-	link = packet.Neighbor{ID: c.dis[number].lan, Metric: c.config.Metric[number], Sub: in.linkIdentity(c)}
+	link = packet.Neighbor{ID: c.dis[number].lan, Metric: in.linkMetric(c, number, t), Sub: in.linkIdentity(c)}
 	if c.config.PointToPoint {
 		link.ID = packet.NodeID{System: c.adjacencies[0].SystemID}
 	}
 	return link, c.config.PointToPoint || c.dis[number].known()
 }
 
-func (in *Instance) links(number packet.Level) (links []packet.Neighbor) {
+func (in *Instance) links(number packet.Level, t Topology) (links []packet.Neighbor) {
 	for _, c := range in.circuits {
-		link, advertised := in.link(c, number)
+		link, advertised := in.link(c, number, t)
 		if !advertised {
 			continue
 		}
 		// RFC 8667 2.2.2: what one entry cannot hold goes in another to the same neighbour.
 		const tlvAndEntryHeader, maxTLV = 2 + 11, 2 + 255
 		room := min(in.config.Room()-packet.LSPHeaderSize, maxTLV) - tlvAndEntryHeader
-		used, subs := 0, append(link.Sub, in.adjSIDTLVs(c, number)...)
+		if t != Standard {
+			room -= topologyFieldSize
+		}
+		used, subs := 0, append(link.Sub, in.adjSIDTLVs(c, number, t)...)
 		link.Sub = nil
 		for _, sub := range subs {
 			if used += packet.Size(sub); used > room {
@@ -212,7 +247,7 @@ func (in *Instance) linkIdentity(c *circuit) (tlvs packet.TLVs) {
 	return packet.TLVs{ids}
 }
 
-func linkItems(style MetricStyle, links []packet.Neighbor) (items []item) {
+func linkItems(style MetricStyle, t Topology, links []packet.Neighbor) (items []item) {
 	seen := map[packet.NodeID]int{}
 	for _, link := range links {
 		seen[link.ID]++
@@ -222,7 +257,7 @@ func linkItems(style MetricStyle, links []packet.Neighbor) (items []item) {
 			items = append(items, item{about, packet.NarrowNeighbors{Neighbors: []packet.NarrowNeighbor{narrow}}})
 		}
 		if style.Wide {
-			items = append(items, item{about, packet.Neighbors{Neighbors: []packet.Neighbor{link}}})
+			items = append(items, item{about, packet.Neighbors{Topology: t.field(), Neighbors: []packet.Neighbor{link}}})
 		}
 	}
 	return items

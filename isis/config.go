@@ -2,6 +2,7 @@ package isis
 
 import (
 	"fmt"
+	"math"
 	"net/netip"
 	"time"
 
@@ -34,19 +35,67 @@ type Config struct {
 	// RouterIDs is by family. A missing one is taken from the loopbacks.
 	RouterIDs [2]netip.Addr
 	Overload  bool
+	// MaxMetric is how long links are advertised as a last resort, from when it takes this value.
+	MaxMetric  time.Duration
+	Topologies PerTopology[bool]
+	NodeTags   []uint32
+
+	ReferenceBandwidth uint32 // in Mbit/s; zero without auto-cost
 
 	MetricStyle PerLevel[MetricStyle]
 	LSPSize     int
 	LSPLifetime time.Duration
 	LSPRefresh  time.Duration
 	SPFDelays   spf.Delays
-	Preference  uint8
+	Preference  Preference
+	MaxPaths    int                      // zero for no limit
 	Keys        PerLevel[keychain.Chain] // for LSPs and SNPs
 	NamePurges  bool                     // RFC 6232
 
 	SR         *srmpls.Config // nil with SR off
 	Interfaces []InterfaceConfig
 }
+
+// Forever is a Config.MaxMetric that does not end.
+const Forever time.Duration = math.MaxInt64
+
+// Preference ranks routes against those of other protocols.
+type Preference struct{ Internal, External uint8 }
+
+func (p Preference) of(prefix *spf.Prefix) uint8 {
+	if prefix.External {
+		return p.External
+	}
+	return p.Internal
+}
+
+// InterfaceTopology is a circuit's part in one topology.
+type InterfaceTopology struct {
+	Enabled bool
+	Metric  PerLevel[Metric]
+}
+
+// Metric is a circuit's configured cost.
+type Metric struct {
+	Value   uint32
+	Default bool // it is not set on the interface, so auto-cost replaces it
+}
+
+// Mesh limits flooding on a point-to-point circuit (RFC 2973). The zero value does not.
+type Mesh struct {
+	State MeshState
+	Group uint8 // with MeshSet
+}
+
+// MeshState is whether a circuit is in a mesh group.
+type MeshState uint8
+
+// The mesh states.
+const (
+	MeshInactive MeshState = iota
+	MeshSet
+	MeshBlocked
+)
 
 // InterfaceConfig is the configuration of one circuit.
 type InterfaceConfig struct {
@@ -59,7 +108,11 @@ type InterfaceConfig struct {
 	// also needs an address on the interface.
 	Families, Unnumbered iface.FamilySet
 
-	Metric          PerLevel[uint32]
+	Topologies PerTopology[InterfaceTopology]
+	Tags       []uint32
+	Tags64     []uint64
+	NodeFlag   *bool // for host prefixes; nil sets it on loopbacks
+
 	Priority        PerLevel[uint8]
 	HelloInterval   PerLevel[time.Duration]
 	HelloMultiplier PerLevel[uint16]
@@ -69,6 +122,7 @@ type InterfaceConfig struct {
 	CSNPInterval       time.Duration
 	RetransmitInterval time.Duration
 	PacingInterval     time.Duration // zero floods in short bursts
+	Mesh               Mesh
 
 	Protection PerLevel[spf.Protection]
 	SRLGs      []uint32
@@ -81,6 +135,19 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 	// An IPv6 host prefix with both algorithms' SIDs, its flags and both source router IDs.
 	const largestPrefix = 68
 	size, largest = largestPrefix, "a prefix"
+	for _, i := range c.Interfaces {
+		tags := prefixSubTLVs(spf.Prefix{Origin: &spf.PrefixOrigin{Tags: i.Tags, Tags64: i.Tags64}})
+		tagged := largestPrefix
+		for _, tlv := range tags {
+			tagged += packet.Size(tlv)
+		}
+		if tagged > size {
+			size, largest = tagged, "a prefix with the tags of "+i.Name
+		}
+	}
+	if c.Topologies[IPv6Unicast] {
+		size += topologyFieldSize
+	}
 	ids := [2]netip.Addr{netip.IPv4Unspecified(), netip.IPv6Unspecified()}
 	for _, tlv := range identityTLVs(c, c.Areas, iface.FamilySet{true, true}, ids) {
 		if packet.Size(tlv) > size {

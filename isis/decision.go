@@ -1,6 +1,8 @@
 package isis
 
 import (
+	"slices"
+
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mpls"
@@ -18,39 +20,45 @@ type Job struct {
 
 type levelJob struct {
 	changed   map[packet.LSPID]packet.RawLSP
-	hops      []spf.Hop
-	connected []spf.Prefix
+	hops      PerTopology[[]spf.Hop]
+	connected PerTopology[[]spf.Prefix]
 }
 
 func (in *Instance) newJob() *Job {
 	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID}
 	for _, number := range bothLevels {
 		l := in.levels[number]
-		job.levels[number] = levelJob{l.changed, in.firstHops(number), in.connected(number)}
+		part, connected := levelJob{changed: l.changed}, in.connected(number)
+		for _, t := range bothTopologies {
+			part.hops[t], part.connected[t] = in.firstHops(number, t), keepFamilies(slices.Clone(connected), in.config.carried(t))
+		}
+		job.levels[number] = part
 		l.changed = map[packet.LSPID]packet.RawLSP{}
 		l.counters.SPFRuns++
 	}
 	return job
 }
 
-func (in *Instance) firstHops(number packet.Level) (hops []spf.Hop) {
+func (in *Instance) firstHops(number packet.Level, t Topology) (hops []spf.Hop) {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
-			if !a.upAt(number) || in.quarantined(c, a) {
+			if !a.upAt(number) || !c.shares(&a.Neighbor, t) || in.quarantined(c, a) {
 				continue
 			}
 			hop := spf.Hop{
-				Neighbor: routerKey(a.SystemID), Via: routerKey(a.SystemID), Metric: c.config.Metric[number],
-				AdjSIDs: in.adjSIDsOf(c, a), SRLGs: c.config.SRLGs, Protection: c.config.Protection[number],
+				Neighbor: routerKey(a.SystemID), Via: routerKey(a.SystemID), Metric: in.metric(c, number, t),
+				AdjSIDs: in.adjSIDsIn(c, a, t), SRLGs: c.config.SRLGs, Protection: c.config.Protection[number],
 			}
-			if !in.config.MetricStyle[number].Wide {
+			if !in.config.style(number, t).Wide {
 				hop.Metric = min(hop.Metric, packet.MaxNarrowMetric)
 			}
 			if hop.Metric = usableMetric(hop.Metric); !c.config.PointToPoint {
 				hop.Via = Key(c.dis[number].lan)
 			}
 			for _, family := range iface.Families {
-				hop.Exits[family] = c.exit(&a.Neighbor, family)
+				if c.topologyOf[family] == t {
+					hop.Exits[family] = c.exit(&a.Neighbor, family)
+				}
 			}
 			hops = append(hops, hop)
 		}
@@ -61,12 +69,12 @@ func (in *Instance) firstHops(number packet.Level) (hops []spf.Hop) {
 // Decider is an instance's decision process (ISO 10589 7.2). It may run in
 // another goroutine than the Instance, and shares only immutable data with it.
 type Decider struct {
-	// Network has an area for each level, with the level's number as its ID.
+	// Network has an area for each level of each topology. LevelOf reads their IDs.
 	Network spf.Network
 
 	job      *Job // the latest
 	systems  PerLevel[map[packet.NodeID]*system]
-	attached bool
+	attached PerTopology[bool]
 }
 
 // Apply brings the topology up to date with a job.
@@ -81,6 +89,11 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		if previous != nil {
 			touched[packet.NodeID{System: previous.systemID}] = true
 		}
+		if previous != nil && previous.config.Topologies != job.config.Topologies {
+			for id := range d.systems[number] {
+				touched[id] = true
+			}
+		}
 		for id, lsp := range job.levels[number].changed {
 			if d.systems[number][id.Node()] == nil {
 				d.systems[number][id.Node()] = &system{}
@@ -89,31 +102,39 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 			touched[id.Node()] = true
 		}
 		job.levels[number].changed = nil
-		d.area(number).SetRoot(routerKey(job.systemID), job.levels[number].hops)
+		for _, t := range bothTopologies {
+			d.area(number, t).SetRoot(routerKey(job.systemID), job.levels[number].hops[t])
+		}
 		for id := range touched {
 			d.update(number, id)
 		}
 	}
-	return igp.Routes{Network: &d.Network, SR: job.config.SR, Preference: job.config.Preference, Held: job.held}
+	config := job.config
+	return igp.Routes{Network: &d.Network, SR: config.SR, Preference: config.Preference.Internal, PreferenceOf: config.Preference.of, MaxPaths: config.MaxPaths, Held: job.held}
 }
 
-func (d *Decider) area(number packet.Level) *spf.Area { return d.Network.Area(uint32(number)) }
+func (d *Decider) area(number packet.Level, t Topology) *spf.Area {
+	return d.Network.Area(areaID(number, t))
+}
 
 func (d *Decider) update(number packet.Level, id packet.NodeID) {
-	var node *spf.Node
+	var nodes PerTopology[*spf.Node]
 	if s := d.systems[number][id]; s != nil {
-		if node = s.reduce(number, !d.attached); len(s.fragments) == 0 {
+		if nodes = s.reduce(d.job.config, number, d.attached); len(s.fragments) == 0 {
 			delete(d.systems[number], id)
 		}
 	}
-	if id == (packet.NodeID{System: d.job.systemID}) {
-		// What we pass between levels is no route of ours, and our LSP may lag behind the interfaces.
-		if node == nil {
-			node = &spf.Node{}
+	for _, t := range bothTopologies {
+		node := nodes[t]
+		if id == (packet.NodeID{System: d.job.systemID}) {
+			// What we pass between levels is no route of ours, and our LSP may lag behind the interfaces.
+			if node == nil {
+				node = &spf.Node{}
+			}
+			node.Prefixes = d.job.levels[number].connected[t]
 		}
-		node.Prefixes = d.job.levels[number].connected
+		d.area(number, t).Set(Key(id), node)
 	}
-	d.area(number).Set(Key(id), node)
 }
 
 // Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
@@ -127,7 +148,7 @@ func (d *Decider) Decide() Derived {
 	if derived.attached != d.attached {
 		d.attached = derived.attached
 		for id, s := range d.systems[packet.Level1] {
-			if s.attached {
+			if slices.Contains(s.attached[:], true) {
 				d.update(packet.Level1, id)
 			}
 		}

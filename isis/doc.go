@@ -13,6 +13,7 @@
 //	flood.go       LSPs; sync.go CSNPs and PSNPs; lsdb.go storing and ageing
 //	advertise.go   what our LSPs say; layout.go in which fragment; originate.go their sequence numbers
 //	sr.go          Segment Routing; protect.go what fast reroute and BFD need
+//	topology.go    MT 0 and MT 2; metric.go what a link costs
 //
 // A Decider computes. It takes the Jobs that Poll returns, reduces the changed
 // LSPs to package spf's topology (reduce.go), and returns what the routes mean

@@ -20,6 +20,12 @@ func (f *flooding) send(id packet.LSPID) {
 	delete(f.pending, id)
 }
 
+// relays reports whether the circuit floods a new LSP that came from another, or with nil from us (RFC 2973 2).
+func (c *circuit) relays(from *circuit) bool {
+	mesh := c.config.Mesh
+	return c != from && mesh.State != MeshBlocked && (mesh.State != MeshSet || from == nil || from.config.Mesh != mesh)
+}
+
 // receiveLSP follows ISO 10589 7.3.15.1.
 func (in *Instance) receiveLSP(c *circuit, lsp *packet.LSP) {
 	l := in.levels[lsp.Type.Level()]

@@ -98,6 +98,7 @@ func (in *Instance) buildHello(c *circuit, number packet.Level) *packet.Hello {
 	hold := c.helloInterval(number) * time.Duration(c.config.HelloMultiplier[c.helloSetting(number)])
 	hello := &packet.Hello{Levels: c.levels, Source: in.systemID, HoldTime: clock.SecondsUntil(in.now.Add(hold), in.now)}
 	hello.TLVs = packet.TLVs{protocolsTLV(c.families), packet.Areas(in.config.Areas)}
+	hello.TLVs = append(hello.TLVs, c.topologies().tlvs(0)...)
 	if c.config.PointToPoint {
 		hello.Header, hello.CircuitID = in.header(packet.P2PHello), uint8(c.link.Index)
 		hello.TLVs = append(hello.TLVs, c.threeWay())

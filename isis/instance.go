@@ -42,6 +42,8 @@ type Instance struct {
 	adjSIDs  srmpls.AdjSIDs
 	derived  Derived
 
+	maxMetric maxMetricTimer
+
 	// localChange is set when anything that our own LSPs or first hops depend on may have changed.
 	localChange bool
 	backoff     spf.Backoff
@@ -80,6 +82,9 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 		for _, number := range bothLevels {
 			in.levels[number].refreshAt = now
 		}
+	}
+	if config.MaxMetric != in.config.MaxMetric || in.idle != "" {
+		in.maxMetric = startMaxMetric(now, config.MaxMetric)
 	}
 	in.config, in.systemID, in.idle = config, systemID, idle
 	in.updateCircuits(interfaces)
@@ -211,6 +216,7 @@ func (in *Instance) Poll(now time.Time) Output {
 	for _, c := range in.circuits {
 		in.expireAdjacencies(c)
 	}
+	in.expireMaxMetric()
 	if in.localChange || clock.Due(in.adjSIDs.NextRelease(), now) {
 		in.localChange, out.Changed = false, true
 		in.assignAdjSIDs()
@@ -231,7 +237,7 @@ func (in *Instance) Poll(now time.Time) Output {
 	if in.backoff.Fire(now) {
 		out.Job = in.newJob()
 	}
-	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.adjSIDs.NextRelease())
+	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.adjSIDs.NextRelease(), in.maxMetric.end)
 	out.Packets, in.packets = in.packets, nil
 	return out
 }

@@ -20,6 +20,8 @@ type circuit struct {
 	problem  string // why it takes no part, if it does not
 	open     bool   // hellos are being exchanged
 
+	topologyOf [2]Topology // by family
+
 	pseudonode  uint8 // our number for the LAN
 	adjacencies []*adjacency
 	refused     []Refusal
@@ -84,16 +86,18 @@ func (in *Instance) updateCircuits(interfaces iface.Table) {
 func (in *Instance) updateCircuit(c *circuit, config *InterfaceConfig, link *iface.Interface) {
 	next := circuit{config: config, link: link, levels: config.Levels & in.config.Levels}
 	for _, family := range iface.Families {
+		next.topologyOf[family] = in.config.topologyOf(family)
 		next.families[family] = link != nil && in.config.Families[family] && config.Families[family] &&
-			(config.Unnumbered[family] || link.Has(family))
+			config.Topologies[next.topologyOf[family]].Enabled && (config.Unnumbered[family] || link.Has(family))
 	}
 	next.problem = in.diagnose(&next)
 	if reason := c.mustClose(&next); reason != "" {
 		in.closeCircuit(c, reason)
 	}
 	// LSPs that were too large may fit now, and the next CSNP may be due sooner.
-	resync := c.open && (link.MTU > c.link.MTU || config.CSNPInterval < c.config.CSNPInterval)
+	resync := c.open && (link.MTU > c.link.MTU || config.CSNPInterval < c.config.CSNPInterval || config.Mesh != c.config.Mesh)
 	c.config, c.link, c.levels, c.families, c.problem = config, link, next.levels, next.families, next.problem
+	c.topologyOf = next.topologyOf
 	if c.problem != "" || c.passive() {
 		return
 	}
@@ -127,6 +131,8 @@ func (in *Instance) diagnose(c *circuit) string {
 		return "no carrier"
 	case c.levels == 0:
 		return fmt.Sprintf("the interface is %s and the instance %s", c.config.Levels, in.config.Levels)
+	case !c.config.Topologies[Standard].Enabled && !c.config.Topologies[IPv6Unicast].Enabled:
+		return "the interface is in no enabled topology"
 	case c.families == iface.FamilySet{}:
 		return "the interface has no address of an enabled family"
 	case c.passive():

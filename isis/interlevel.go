@@ -11,18 +11,18 @@ import (
 
 // Derived is what a router of both levels advertises at each because of the other.
 type Derived struct {
-	attached     bool
+	attached     PerTopology[bool]
 	areas        []packet.Area // of all the reachable routers in our area
 	propagated   []spf.Prefix  // from level 1 to level 2
 	capabilities PerLevel[[]packet.Capability]
 }
 
-// others yields the reachable routers of a level, apart from ourselves.
-func (d *Decider) others(number packet.Level) iter.Seq[*system] {
+// others yields the routers of a level that any of the topologies reaches, apart from ourselves.
+func (d *Decider) others(number packet.Level, topologies ...Topology) iter.Seq[*system] {
 	return func(yield func(*system) bool) {
-		area := d.area(number)
 		for id, s := range d.systems[number] {
-			if id.Pseudonode == 0 && id.System != d.job.systemID && area.Reaches(Key(id)) && !yield(s) {
+			reaches := func(t Topology) bool { return d.area(number, t).Reaches(Key(id)) }
+			if id.Pseudonode == 0 && id.System != d.job.systemID && slices.ContainsFunc(topologies, reaches) && !yield(s) {
 				return
 			}
 		}
@@ -32,7 +32,7 @@ func (d *Decider) others(number packet.Level) iter.Seq[*system] {
 func (d *Decider) derive() Derived {
 	derived := Derived{areas: slices.Clone(d.job.config.Areas), propagated: d.propagate()}
 	var up, down []packet.Capability
-	for s := range d.others(packet.Level1) {
+	for s := range d.others(packet.Level1, bothTopologies[:]...) {
 		derived.areas = append(derived.areas, s.areas...)
 		for _, capability := range s.capabilities {
 			if capability.Flags&packet.CapabilityDown == 0 { // RFC 7981 2
@@ -42,9 +42,13 @@ func (d *Decider) derive() Derived {
 	}
 	slices.Sort(derived.areas)
 	derived.areas = slices.Compact(derived.areas)
-	for s := range d.others(packet.Level2) {
-		// ISO 10589 7.2.9.2: attached is being able to reach another area.
-		derived.attached = derived.attached || len(s.areas) > 0 && !shareArea(derived.areas, s.areas)
+	for _, t := range bothTopologies {
+		for s := range d.others(packet.Level2, t) {
+			// ISO 10589 7.2.9.2: attached is being able to reach another area.
+			derived.attached[t] = derived.attached[t] || len(s.areas) > 0 && !shareArea(derived.areas, s.areas)
+		}
+	}
+	for s := range d.others(packet.Level2, bothTopologies[:]...) {
 		for _, capability := range s.capabilities {
 			if !slices.ContainsFunc(up, func(c packet.Capability) bool { return compareTLVs(c, capability) == 0 }) {
 				capability.Flags |= packet.CapabilityDown
@@ -61,7 +65,7 @@ func (d *Decider) derive() Derived {
 func (d *Decider) propagate() (prefixes []spf.Prefix) {
 	for i := range d.Network.Routes {
 		route := &d.Network.Routes[i]
-		if !route.Reachable() || route.Best.Area.ID != uint32(packet.Level1) || route.Best.IsRoot() ||
+		if !route.Reachable() || LevelOf(route.Best.Area.ID) != uint32(packet.Level1) || route.Best.IsRoot() ||
 			Leaked(route.Best.Rank) || route.Best.Rank>>rankShift == rankAttached {
 			continue
 		}

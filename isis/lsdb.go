@@ -82,6 +82,9 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 	lifetime, before := time.Duration(summary.Lifetime)*time.Second, live(l.db.Get(summary.ID))
 	if summary.Purged() {
 		lifetime = zeroAgeLifetime
+	} else {
+		// RFC 7987 2: no checksum covers the lifetime, so a short one may be corrupt.
+		lifetime = max(lifetime, in.config.LSPLifetime)
 	}
 	l.db.Put(summary.ID, lsp, in.now.Add(lifetime))
 	if after := live(l.db.Get(summary.ID)); !sameContent(before, after) {
@@ -89,7 +92,7 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 		in.backoff.Event(in.now, in.config.SPFDelays)
 	}
 	for _, c := range in.circuits {
-		if c != from && c.floods(l.number) {
+		if c.relays(from) && c.floods(l.number) {
 			c.flooding[l.number].send(summary.ID)
 		}
 	}

@@ -25,7 +25,7 @@ type Neighbor struct {
 	maxAreas      uint8
 	mtu           int // what its padding shows; zero without
 	authenticates bool
-	ipv6Topology  bool // it runs IPv6 in topology 2
+	topologies    topologySet
 }
 
 func readNeighbor(from iface.MAC, hello *packet.Hello) Neighbor {
@@ -53,15 +53,13 @@ func readNeighbor(from iface.MAC, hello *packet.Hello) Neighbor {
 	handshake, _ := packet.First[packet.ThreeWay](hello.TLVs)
 	n.Circuit = handshake.Circuit
 	_, n.authenticates = packet.First[packet.Authentication](hello.TLVs)
-	n.ipv6Topology = slices.ContainsFunc(packet.Joined[packet.Topologies](hello.TLVs), func(t packet.Topology) bool {
-		return t.ID() == packet.IPv6Topology
-	})
+	n.topologies, _ = readTopologies(hello.TLVs)
 	return n
 }
 
 // forwardsLike reports whether routes and LSPs are the same with either.
 func (n *Neighbor) forwardsLike(other *Neighbor) bool {
-	return n.Families == other.Families && n.ipv6Topology == other.ipv6Topology &&
+	return n.Families == other.Families && n.topologies == other.topologies &&
 		slices.Equal(n.Addresses[iface.IPv4], other.Addresses[iface.IPv4]) &&
 		slices.Equal(n.Addresses[iface.IPv6], other.Addresses[iface.IPv6])
 }
@@ -87,6 +85,8 @@ func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal
 		return 0, fmt.Sprintf("level mismatch: %s here, %s there", c.levels, n.Levels)
 	case c.families.And(n.Families) == iface.FamilySet{}:
 		return 0, fmt.Sprintf("address family mismatch: %v here, %v there", protocolsTLV(c.families), protocolsTLV(n.Families))
+	case c.config.PointToPoint && !c.shares(n, Standard) && !c.shares(n, IPv6Unicast): // RFC 5120 2.1; a LAN must agree on its DIS
+		return 0, fmt.Sprintf("topology mismatch: %s here, %s there", c.topologies(), n.topologies)
 	}
 	if !shareArea(in.config.Areas, n.Areas) {
 		if usage &^= packet.Level1.Only(); usage == 0 {
@@ -102,7 +102,7 @@ func shareArea(a, b []packet.Area) bool {
 
 // exit returns the way to a neighbour for a family, or nil.
 func (c *circuit) exit(n *Neighbor, family iface.Family) *iface.Exit {
-	if !c.families[family] || !n.Families[family] {
+	if !c.families[family] || !n.Families[family] || !n.topologies[c.topologyOf[family]] {
 		return nil
 	}
 	return c.link.ExitTo(n.Addresses[family])
@@ -121,8 +121,12 @@ func (in *Instance) remark(c *circuit, a *adjacency) string {
 		return "the neighbour does not hear or accept our hellos"
 	case in.quarantined(c, a):
 		return iface.InQuarantine
-	case c.families[iface.IPv6] && a.ipv6Topology:
+	case c.families[iface.IPv6] && c.topologyOf[iface.IPv6] == Standard && a.topologies[IPv6Unicast]:
 		return "IPv6 topology mismatch: MT 0 here, MT 2 there"
+	case c.topologies()[IPv6Unicast] && a.Families[iface.IPv6] && !a.topologies[IPv6Unicast]:
+		return "IPv6 topology mismatch: MT 2 here, MT 0 there"
+	case c.topologies()[Standard] && !a.topologies[Standard]:
+		return fmt.Sprintf("topology mismatch: %s here, %s there", c.topologies(), a.topologies)
 	}
 	for _, family := range iface.Families {
 		if c.families[family] && c.exit(&a.Neighbor, family) == nil {

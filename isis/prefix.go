@@ -46,21 +46,28 @@ func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
 		if !c.advertised() || !in.runs(number) || number == packet.Level1 && !c.levels.Has(number) {
 			continue
 		}
-		metric := c.config.Metric[number]
+		metricLevel, isNode := number, c.link.Loopback
 		if !c.levels.Has(number) {
-			metric = c.config.Metric[packet.Level1]
+			metricLevel = packet.Level1
+		}
+		if c.config.NodeFlag != nil {
+			isNode = *c.config.NodeFlag
 		}
 		for _, prefix := range c.link.Prefixes() {
-			if !c.families[iface.FamilyOf(prefix.Addr())] {
+			family := iface.FamilyOf(prefix.Addr())
+			if !c.families[family] {
 				continue
 			}
-			p := spf.Prefix{Prefix: prefix, Metric: metric, Rank: rank(number, false), IsNode: c.link.Loopback && prefix.IsSingleIP()}
+			p := spf.Prefix{Prefix: prefix, Metric: in.metric(c, metricLevel, c.topologyOf[family]), Rank: rank(number, false), IsNode: isNode && prefix.IsSingleIP()}
 			if in.config.SR != nil {
 				sids, anycast := in.config.SR.SIDs(prefix)
 				p.SIDs, p.IsNode = sids, p.IsNode && !anycast
 			}
+			if p.IsNode || len(c.config.Tags)+len(c.config.Tags64) > 0 {
+				p.Origin = &spf.PrefixOrigin{Tags: c.config.Tags, Tags64: c.config.Tags64}
+			}
 			if p.IsNode {
-				p.Origin = &spf.PrefixOrigin{RouterIDs: slices.DeleteFunc(slices.Clone(in.routerIDs[:]), func(a netip.Addr) bool { return !a.IsValid() })}
+				p.Origin.RouterIDs = slices.DeleteFunc(slices.Clone(in.routerIDs[:]), func(a netip.Addr) bool { return !a.IsValid() })
 			}
 			prefixes = append(prefixes, p)
 		}
@@ -92,7 +99,7 @@ func (in *Instance) prefixesAt(number packet.Level) []spf.Prefix {
 	return in.connected(number)
 }
 
-func prefixTLVs(style MetricStyle, p spf.Prefix) (tlvs packet.TLVs) {
+func prefixTLVs(style MetricStyle, t Topology, p spf.Prefix) (tlvs packet.TLVs) {
 	ipv6 := p.Prefix.Addr().Is6()
 	if !ipv6 && style.Narrow {
 		narrow := packet.NarrowPrefix{Prefix: p.Prefix, Metrics: packet.NewNarrowMetrics(p.Metric, hasExternalMetric(p.Rank))}
@@ -100,7 +107,7 @@ func prefixTLVs(style MetricStyle, p spf.Prefix) (tlvs packet.TLVs) {
 	}
 	if ipv6 || style.Wide {
 		wide := packet.Prefix{Prefix: p.Prefix, Metric: p.Metric, External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
-		tlvs = append(tlvs, packet.Prefixes{IPv6: ipv6, Prefixes: []packet.Prefix{wide}})
+		tlvs = append(tlvs, packet.Prefixes{IPv6: ipv6, Topology: t.field(), Prefixes: []packet.Prefix{wide}})
 	}
 	return tlvs
 }

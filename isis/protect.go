@@ -24,7 +24,7 @@ func (in *Instance) Neighbors() (neighbors []iface.Neighbor) {
 }
 
 // Fail drops the adjacencies behind an exit that BFD or the link layer has found dead.
-// In one topology the loss of either family is the loss of both (RFC 5882 4.2.2.1).
+// The loss of either family is the loss of both, as in one topology (RFC 5882 4.2.2.1).
 func (in *Instance) Fail(now time.Time, failed iface.Exit, reason string) {
 	in.now = now
 	c := in.byIndex[failed.Index]
@@ -55,9 +55,12 @@ func (c *circuit) protects(a *adjacency) bool {
 func (in *Instance) srlgTLVs(number packet.Level) (tlvs packet.TLVs) {
 	const groupsPerTLV = 16 // fits the smallest LSP
 	for _, c := range in.circuits {
-		if link, advertised := in.link(c, number); advertised && in.config.MetricStyle[number].Wide {
-			for groups := range slices.Chunk(c.config.SRLGs, groupsPerTLV) {
-				tlvs = append(tlvs, packet.NewSRLG(link, groups))
+		for _, t := range bothTopologies {
+			if link, advertised := in.link(c, number, t); advertised && in.config.style(number, t).Wide {
+				for groups := range slices.Chunk(c.config.SRLGs, groupsPerTLV) {
+					tlvs = append(tlvs, packet.NewSRLG(link, groups))
+				}
+				break // the TLV names the link in every topology
 			}
 		}
 	}

@@ -21,7 +21,7 @@ func routerKey(id packet.SystemID) spf.Key { return Key(packet.NodeID{System: id
 type system struct {
 	fragments    []packet.RawLSP // in order of number
 	areas        []packet.Area
-	attached     bool
+	attached     PerTopology[bool]
 	capabilities []packet.Capability // those to be flooded domain-wide
 }
 
@@ -37,49 +37,71 @@ func (s *system) setFragment(number uint8, lsp packet.RawLSP) {
 	}
 }
 
-// reduce turns the LSPs into a node. Without fragment zero there is none (ISO 10589 7.2.5).
-// With defaults set, an attached router advertises the default route of each family it supports.
-func (s *system) reduce(number packet.Level, defaults bool) *spf.Node {
+// reduce turns the LSPs into a node of each topology. Without fragment zero there is none (ISO 10589 7.2.5).
+// Unless we are attached ourselves, an attached router advertises the default route of each family it supports.
+func (s *system) reduce(config *Config, number packet.Level, attached PerTopology[bool]) (nodes PerTopology[*spf.Node]) {
 	*s = system{fragments: s.fragments}
 	if len(s.fragments) == 0 || s.fragments[0].Summary().ID.Fragment() != 0 {
-		return nil
+		return nodes
 	}
 	tlvs := s.fragments[0].TLVs()
 	s.areas = packet.Joined[packet.Areas](tlvs)
+	member, topologyFlags := readTopologies(tlvs)
 	for _, fragment := range s.fragments[1:] {
 		tlvs = append(tlvs, fragment.TLVs()...)
 	}
 	if s.fragments[0].Summary().ID.Node().Pseudonode != 0 {
-		return &spf.Node{Links: readLinks(tlvs, nil)}
+		for _, t := range bothTopologies { // RFC 5120 6: all share the pseudonode's links
+			if config.Topologies[t] {
+				nodes[t] = &spf.Node{Links: readLinks(tlvs, Standard, nil)}
+			}
+		}
+		return nodes
 	}
 	flags := s.fragments[0].Flags()
+	overloaded := PerTopology[bool]{flags&packet.LSPOverload != 0, topologyFlags[IPv6Unicast]&packet.TopologyOverload != 0}
+	leadsOut := PerTopology[bool]{flags&packet.LSPAttached != 0, topologyFlags[IPv6Unicast]&packet.TopologyAttached != 0}
 	sr, algorithms := readSR(tlvs)
-	node := &spf.Node{Overloaded: flags&packet.LSPOverload != 0, SR: sr, Links: readLinks(tlvs, sr), Prefixes: readPrefixes(number, tlvs, algorithms)}
-	s.attached = number == packet.Level1 && flags&packet.LSPAttached != 0 && !node.Overloaded
-	for _, family := range iface.Families {
-		if s.attached && defaults && slices.Contains(packet.Joined[packet.Protocols](tlvs), nlpids[family]) {
-			node.Prefixes = append(node.Prefixes, spf.Prefix{Prefix: family.Default(), Rank: rankAttached << rankShift, Readvertised: true})
+	for _, t := range bothTopologies {
+		if !config.Topologies[t] || !member[t] {
+			continue
 		}
+		carried := config.carried(t)
+		node := &spf.Node{Overloaded: overloaded[t], SR: sr, Links: readLinks(tlvs, t, sr), Prefixes: readPrefixes(number, t, tlvs, algorithms)}
+		s.attached[t] = number == packet.Level1 && leadsOut[t] && !node.Overloaded
+		for _, family := range iface.Families {
+			if s.attached[t] && !attached[t] && slices.Contains(packet.Joined[packet.Protocols](tlvs), nlpids[family]) {
+				node.Prefixes = append(node.Prefixes, spf.Prefix{Prefix: family.Default(), Rank: rankAttached << rankShift, Readvertised: true})
+			}
+		}
+		node.Prefixes, nodes[t] = keepFamilies(node.Prefixes, carried), node
 	}
 	for capability := range packet.All[packet.Capability](tlvs) {
 		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide != 0 {
 			s.capabilities = append(s.capabilities, capability)
 		}
 	}
-	return node
+	return nodes
+}
+
+func keepFamilies(prefixes []spf.Prefix, families iface.FamilySet) []spf.Prefix {
+	return slices.DeleteFunc(prefixes, func(p spf.Prefix) bool { return !families[iface.FamilyOf(p.Prefix.Addr())] })
 }
 
 // readLinks takes both metric styles. Where a router sends both, the wide one
 // is the true one: the narrow may have been capped.
-func readLinks(tlvs packet.TLVs, sr *spf.SR) (links []spf.Link) {
+func readLinks(tlvs packet.TLVs, topology Topology, sr *spf.SR) (links []spf.Link) {
 	for t := range packet.All[packet.Neighbors](tlvs) {
-		if t.Topology != nil {
+		if !topology.owns(t.Topology) {
 			continue
 		}
 		links = slices.Grow(links, len(t.Neighbors))
 		for _, n := range t.Neighbors {
 			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr), SRLGs: readSRLGs(tlvs, n)})
 		}
+	}
+	if topology != Standard {
+		return links
 	}
 	wide := links
 	for t := range packet.All[packet.NarrowNeighbors](tlvs) {
@@ -99,10 +121,10 @@ func usableMetric(metric uint32) uint32 {
 	return metric
 }
 
-func readPrefixes(number packet.Level, tlvs packet.TLVs, algorithms []spf.Algorithm) (prefixes []spf.Prefix) {
+func readPrefixes(number packet.Level, topology Topology, tlvs packet.TLVs, algorithms []spf.Algorithm) (prefixes []spf.Prefix) {
 	for t := range packet.All[packet.Prefixes](tlvs) {
 		for _, wide := range t.Prefixes {
-			if t.Topology == nil && wide.Metric <= packet.MaxPathMetric && iface.Routable(wide.Prefix) {
+			if topology.owns(t.Topology) && wide.Metric <= packet.MaxPathMetric && iface.Routable(wide.Prefix) {
 				prefixes = append(prefixes, readPrefix(number, wide, algorithms))
 			}
 		}

@@ -35,7 +35,8 @@ type InterfaceState struct {
 	Levels      packet.Levels
 	Families    iface.FamilySet
 	Passive     bool
-	Problem     string // why it is down; empty if it is up
+	Problem     string           // why it is down; empty if it is up
+	Metric      PerLevel[uint32] // in MT 0, or in MT 2 if it is only in that
 	DIS         PerLevel[packet.NodeID]
 	Adjacencies []AdjacencyState
 	Refused     []Refusal
@@ -63,8 +64,12 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	}
 	for _, c := range in.circuits {
 		state := InterfaceState{Config: c.config, Levels: c.levels, Families: c.families, Passive: c.passive(), Problem: c.problem, Counters: c.counters}
+		shown := Standard
+		if c.topologies() == (topologySet{IPv6Unicast: true}) {
+			shown = IPv6Unicast
+		}
 		for _, number := range bothLevels {
-			state.DIS[number] = c.dis[number].lan
+			state.DIS[number], state.Metric[number] = c.dis[number].lan, in.metric(c, number, shown)
 		}
 		for _, a := range c.adjacencies {
 			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), c.protects(a)})

@@ -24,15 +24,8 @@ func capabilityTLV(sr *srmpls.Config, families iface.FamilySet, routerIDs [2]net
 	for _, algorithm := range srmpls.Algorithms {
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
 	}
-	t := packet.Capability{RouterID: routerIDs[iface.IPv4], Sub: packet.TLVs{announced, algorithms, packet.LocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)}}}
-	t.Sub = append(t.Sub, packet.NodeMSD{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
-	if !t.RouterID.IsValid() || t.RouterID.IsUnspecified() {
-		t.RouterID = netip.IPv4Unspecified() // RFC 7981 3
-		if id := routerIDs[iface.IPv6]; id.IsValid() {
-			t.Sub = append(t.Sub, packet.SourceRouterID{Addr: id})
-		}
-	}
-	return t
+	return newCapability(routerIDs, announced, algorithms, packet.LocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)},
+		packet.NodeMSD{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
 }
 
 // readSR takes the first of each sub-TLV, in whichever fragment (RFC 8667 3.1 to 3.3).
@@ -130,13 +123,18 @@ func (in *Instance) adjSIDsOf(c *circuit, a *adjacency) (sids []spf.AdjSID) {
 	return sids
 }
 
+// adjSIDsIn returns an adjacency's SIDs for the families of one topology.
+func (in *Instance) adjSIDsIn(c *circuit, a *adjacency, t Topology) []spf.AdjSID {
+	return slices.DeleteFunc(in.adjSIDsOf(c, a), func(sid spf.AdjSID) bool { return c.topologyOf[sid.Family] != t })
+}
+
 // adjSIDTLVs follows RFC 8667 2.2.
-func (in *Instance) adjSIDTLVs(c *circuit, number packet.Level) (tlvs packet.TLVs) {
+func (in *Instance) adjSIDTLVs(c *circuit, number packet.Level, topology Topology) (tlvs packet.TLVs) {
 	for _, a := range c.adjacencies {
 		if !a.upAt(number) {
 			continue
 		}
-		for _, sid := range in.adjSIDsOf(c, a) {
+		for _, sid := range in.adjSIDsIn(c, a, topology) {
 			t := packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(sid.Label), IsLabel: true}}
 			if sid.Family == iface.IPv6 {
 				t.Flags |= packet.AdjIPv6

@@ -82,7 +82,7 @@ func (in *Instance) compareEntry(c *circuit, l *level, theirs packet.Summary) {
 	}
 }
 
-func (in *Instance) newSNP(c *circuit, t packet.Type) (snp *packet.SNP, capacity int) {
+func (in *Instance) newSNP(t packet.Type) (snp *packet.SNP, capacity int) {
 	return &packet.SNP{Header: in.header(t), Source: packet.NodeID{System: in.systemID}}, t.Capacity(in.config.Room())
 }
 
@@ -92,7 +92,7 @@ func (in *Instance) sendPSNPs(c *circuit, l *level) (wake time.Time) {
 	if !clock.Due(f.psnpAt, in.now) {
 		return f.psnpAt
 	}
-	snp, capacity := in.newSNP(c, packet.L1PSNP.At(l.number))
+	snp, capacity := in.newSNP(packet.L1PSNP.At(l.number))
 	for ids := range slices.Chunk(slices.Sorted(maps.Keys(f.pending)), capacity) {
 		entries := make(packet.LSPEntries, len(ids))
 		for i, id := range ids {
@@ -106,19 +106,19 @@ func (in *Instance) sendPSNPs(c *circuit, l *level) (wake time.Time) {
 }
 
 // sendCSNPs describes the whole database: once on a point-to-point link, and
-// periodically as the DIS (ISO 10589 7.3.15.3).
+// periodically as the DIS (ISO 10589 7.3.15.3) or where a mesh group holds LSPs back (RFC 2973 2).
 func (in *Instance) sendCSNPs(c *circuit, l *level) (wake time.Time) {
 	f := &c.flooding[l.number]
 	if !clock.Due(f.csnpAt, in.now) {
 		return f.csnpAt
 	}
 	f.csnpAt = time.Time{}
-	if c.dis[l.number].won {
+	if c.dis[l.number].won || c.config.Mesh.State != MeshInactive {
 		f.csnpAt = in.now.Add(clock.Jitter(in.Random, c.config.CSNPInterval))
 	} else if !c.config.PointToPoint {
 		return time.Time{}
 	}
-	snp, capacity := in.newSNP(c, packet.L1CSNP.At(l.number))
+	snp, capacity := in.newSNP(packet.L1CSNP.At(l.number))
 	for ids := l.db.Keys(); snp.Last != math.MaxUint64; snp.First = snp.Last + 1 {
 		entries := make(packet.LSPEntries, min(len(ids), capacity))
 		for i := range entries {

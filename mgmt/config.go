@@ -45,6 +45,7 @@ type shared struct {
 	hostname tree.View
 	routerID netip.Addr
 	families map[string]iface.FamilySet // those not disabled, by interface
+	ribNames [2]string                  // by family
 	srlgs    map[string][]uint32
 	chains   map[string]keychain.Chain
 	sr       segmentRouting
@@ -72,7 +73,8 @@ func readConfig(root tree.View) Config {
 	routing := root.At("routing")
 	s := shared{hostname: root.At("system/hostname"), families: map[string]iface.FamilySet{}, srlgs: map[string][]uint32{}, sr: readSegmentRouting(routing.At("segment-routing/sr-mpls"))}
 	s.routerID, s.chains = readAddress(routing.At("router-id")), readKeyChains(root.At("key-chains"))
-	config := Config{SRLB: s.sr.SRLB, chains: s.chains, routerID: s.routerID, ribNames: readRIBs(routing)}
+	s.ribNames = readRIBs(routing)
+	config := Config{SRLB: s.sr.SRLB, chains: s.chains, routerID: s.routerID, ribNames: s.ribNames}
 	for _, v := range root.Each("interfaces/interface") {
 		name := v.At("name").Text()
 		s.families[name] = iface.FamilySet{v.At("ipv4/enabled").Bool(), v.At("ipv6/enabled").Bool()}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -36,7 +37,8 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 	v := protocol.At("isis")
 	config := &isis.Config{
 		Name: protocol.At("name").Text(), Enabled: v.At("enabled").Bool(), Levels: readLevels(v.At("level-type")),
-		Hostname: s.hostname.Text(), Overload: v.At("overload/status").Bool(), Preference: numberOr[uint8](v.At("preference/default"), isisPreference),
+		Hostname: s.hostname.Text(), Overload: v.At("overload/status").Bool(), Preference: readISISPreference(v.At("preference")),
+		MaxPaths: int(v.At("spf-control/paths").Uint()), ReferenceBandwidth: readISISAutoCost(v.At("auto-cost")), MaxMetric: readMaxMetric(v.At("overload-max-metric/timeout")),
 		RouterIDs: [2]netip.Addr{s.routerID, readAddress(v.At("mpls/te-rid/ipv6-router-id"))},
 		Families:  readInstanceFamilies(v), Keys: s.isisKeys(v.At("authentication")), NamePurges: v.At("poi-tlv").Bool(),
 		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v),
@@ -50,13 +52,26 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 
 	readAreas(v, config)
 	readMetricStyles(v, config)
-	readLSPParameters(v, config)
+	readTopologies(v, config, s)
 	for _, entry := range v.Each("interfaces/interface") {
 		c := readISISInterface(entry, v, config, s)
 		s.claim(entry, c.Name, c.Passive, config.SR != nil, "IS-IS", config.Name)
 		config.Interfaces = append(config.Interfaces, c)
 	}
+	readLSPParameters(v, config)
 	return config
+}
+
+func readISISPreference(v tree.View) isis.Preference {
+	both := numberOr[uint8](v.At("default"), isisPreference)
+	return isis.Preference{Internal: numberOr(v.At("internal"), both), External: numberOr(v.At("external"), both)}
+}
+
+func readMaxMetric(timeout tree.View) time.Duration {
+	if timeout.Text() == "infinity" {
+		return isis.Forever
+	}
+	return readTimer(timeout, time.Second, 0)
 }
 
 // readInstanceFamilies returns the families that are listed and not disabled. A list that only disables leaves the others on.
@@ -113,7 +128,7 @@ func readLSPParameters(v tree.View, config *isis.Config) {
 	const largestTLV = packet.LSPHeaderSize + 2 + 255
 	switch need, largest := config.MinLSPSize(); {
 	case need > largestTLV:
-		v.Refuse(largest+" would be longer than the 255 bytes that a TLV holds", "configure fewer area addresses or label ranges")
+		v.Refuse(largest+" would be longer than the 255 bytes that a TLV holds", "configure fewer area addresses, label ranges or tags")
 	case config.Room() < max(need, minLSPSize):
 		size.Refuse(fmt.Sprintf("an LSP of %d bytes is too small for %s", config.LSPSize, largest), fmt.Sprintf("use at least %d", max(need, minLSPSize)+config.LSPSize-config.Room()))
 	}
@@ -146,15 +161,12 @@ func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) is
 		}
 		c.Families = c.Unnumbered
 	}
-	metrics, defaults := levelValues(v.At("metric")), levelValues(instance.At("default-metric"))
+	c.Topologies, c.Mesh = readInterfaceTopologies(v, instance, c.Levels&config.Levels, config, s), readMesh(v, c.PointToPoint)
+	readPrefixAttributes(v, &c, config)
 	intervals, multipliers, priorities := levelValues(v.At("hello-interval")), levelValues(v.At("hello-multiplier")), levelValues(v.At("priority"))
-	for number := range metrics {
-		metric := metrics[number].Or(defaults[number])
-		c.Metric[number], c.Priority[number] = metric.Uint(), uint8(priorities[number].Uint())
+	for number := range intervals {
+		c.Priority[number] = uint8(priorities[number].Uint())
 		c.HelloInterval[number], c.HelloMultiplier[number] = readTimer(intervals[number], time.Second, 10*time.Second), uint16(multipliers[number].Uint())
-		if (c.Levels & config.Levels).Has(packet.Level(number)) && !config.MetricStyle[number].Wide && metric.Uint() > packet.MaxNarrowMetric {
-			metric.Refuse(fmt.Sprintf("metric %d does not fit metric-type old-only", metric.Uint()), "use 63 or less, or wide metrics")
-		}
 		switch hold := c.HelloInterval[number] * time.Duration(c.HelloMultiplier[number]); {
 		case c.HelloMultiplier[number] < 2:
 			multipliers[number].Refuse("the adjacency would expire between two hellos", "use a hello-multiplier of 2 or more")
@@ -163,6 +175,41 @@ func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) is
 		}
 	}
 	return c
+}
+
+func readPrefixAttributes(v tree.View, c *isis.InterfaceConfig, config *isis.Config) {
+	for _, tag := range v.Each("tag") {
+		c.Tags = append(c.Tags, tag.Uint())
+	}
+	for _, tag := range v.Each("tag64") {
+		value, _ := strconv.ParseUint(tag.Text(), 10, 64)
+		c.Tags64 = append(c.Tags64, value)
+	}
+	flag := v.At("node-flag")
+	if flag.Exists() {
+		c.NodeFlag = new(flag.Bool())
+	}
+	for number, style := range config.MetricStyle {
+		if (c.Levels & config.Levels).Has(packet.Level(number)) && !style.Wide && (len(c.Tags)+len(c.Tags64) > 0 || flag.Bool()) {
+			v.Refuse("metric-type old-only cannot carry tags or the node flag", "use wide-only or both")
+		}
+	}
+}
+
+var meshStates = map[string]isis.MeshState{"mesh-set": isis.MeshSet, "mesh-blocked": isis.MeshBlocked}
+
+func readMesh(v tree.View, pointToPoint bool) isis.Mesh {
+	state, group := v.At("mesh-group-enabled"), v.At("mesh-group")
+	mesh := isis.Mesh{State: meshStates[state.Text()], Group: uint8(group.Uint())}
+	switch {
+	case mesh.State != isis.MeshSet && group.Exists():
+		group.Refuse("mesh-group applies only when mesh-group-enabled is mesh-set", "set that, or remove mesh-group")
+	case mesh.State == isis.MeshSet && !group.Exists():
+		state.Refuse("mesh-set needs a group", "add mesh-group")
+	case mesh.State != isis.MeshInactive && !pointToPoint:
+		state.Refuse("mesh groups are for point-to-point interfaces", "set interface-type to point-to-point, or remove it")
+	}
+	return mesh
 }
 
 func readMilliseconds(v tree.View, unset time.Duration) time.Duration {

@@ -91,7 +91,7 @@ func writeHostnames(w tree.Writer, directory isis.Directory) {
 
 func writeISISRoute(w tree.Writer, route *rib.Route) {
 	w.Set("metric", number(route.Metric))
-	w.Set("level", number(route.Area))
+	w.Set("level", number(isis.LevelOf(route.Area)))
 	if route.Tag != 0 {
 		w.Set("route-tag", number(route.Tag))
 	}

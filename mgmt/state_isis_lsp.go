@@ -114,6 +114,10 @@ func writeCapability(w tree.Writer, capability packet.Capability) {
 		case packet.SRCapability:
 			writeFlags(w, "sr-capability/sr-capability-flag", t.Flags, isisSRModule, "mpls-ipv4", "mpls-ipv6")
 			writeLabelRanges(w, "sr-capability/global-blocks/global-block", t.SRGB)
+		case packet.NodeTags:
+			for _, tag := range t {
+				w.Add("node-tags/node-tag").Set("tag", number(tag))
+			}
 		case packet.LocalBlock:
 			writeLabelRanges(w, "local-blocks/local-block", t.SRLB)
 		case packet.Algorithms:

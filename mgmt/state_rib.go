@@ -52,7 +52,7 @@ func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
 		if isis.Leaked(entry.Rank) {
 			w.Set("ietf-isis:route-type", either(entry.External, "l1-inter-area-external", "l1-inter-area"))
 		} else {
-			w.Set("ietf-isis:route-type", "l"+number(entry.Area)+either(entry.External, "-external", "-intra-area"))
+			w.Set("ietf-isis:route-type", "l"+number(isis.LevelOf(entry.Area))+either(entry.External, "-external", "-intra-area"))
 		}
 		if entry.Tag != 0 {
 			w.Set("ietf-isis:tag", number(entry.Tag))

@@ -108,7 +108,7 @@ func describeInterface(i isis.InterfaceState, instance string, directory isis.Di
 		row.Reason = "no hello heard: IS-IS is off at the far end, or its MTU is larger"
 	}
 	for _, number := range []packet.Level{packet.Level1, packet.Level2} {
-		level := ISISLevel{Level: int(number), Metric: i.Config.Metric[number]}
+		level := ISISLevel{Level: int(number), Metric: i.Metric[number]}
 		if dis := i.DIS[number]; dis.Pseudonode != 0 {
 			level.DIS = directory.Name(dis.System)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -66,7 +67,7 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			continue
 		}
 		row := Route{
-			Prefix: entry.Prefix, Protocol: entry.Owner.Protocol.String(), Instance: entry.Owner.Name, Level: entry.Area,
+			Prefix: entry.Prefix, Protocol: entry.Owner.Protocol.String(), Instance: entry.Owner.Name, Level: isis.LevelOf(entry.Area),
 			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
 		}
 		if config, area := state.OSPFConfig(entry.Owner), packet.ID(entry.Area); config != nil {

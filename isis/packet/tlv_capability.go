@@ -53,6 +53,7 @@ func (t Capability) subTLVs() iter.Seq[TLVs] {
 const (
 	subSRCapability = 2
 	subAlgorithms   = 19
+	subNodeTags     = 21
 	subLocalBlock   = 22
 	subNodeMSD      = 23
 )
@@ -63,6 +64,8 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 		return SRCapability{SRFlags(r.Uint8()), readLabelRanges(r)}
 	case subLocalBlock:
 		return LocalBlock{r.Uint8(), readLabelRanges(r)}
+	case subNodeTags:
+		return NodeTags(wire.List(r, (*wire.Reader).Uint32))
 	case subNodeMSD:
 		return NodeMSD(wire.List(r, func(r *wire.Reader) MSD { return MSD{r.Uint8(), r.Uint8()} }))
 	case subAlgorithms:
@@ -74,6 +77,12 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 	}
 	return nil
 }
+
+// NodeTags lists a router's administrative tags (RFC 7917 3).
+type NodeTags []uint32
+
+func (NodeTags) kind() kind                 { return kind{subNodeTags, "node-tags"} }
+func (t NodeTags) appendTo(b []byte) []byte { return Tags(t).appendTo(b) }
 
 // MSD is one limit on the depth of SIDs (RFC 8491 2).
 type MSD struct {

@@ -42,11 +42,12 @@ type link struct {
 }
 
 type frrRouter struct {
-	SystemID    string `json:"system_id"`
-	RouterID    string `json:"router_id"`
-	Area, Level string
-	Interfaces  map[string]frrInterface
-	SR          struct {
+	SystemID     string `json:"system_id"`
+	RouterID     string `json:"router_id"`
+	Area, Level  string
+	IPv6Topology bool `json:"ipv6_topology"`
+	Interfaces   map[string]frrInterface
+	SR           struct {
 		Enabled    bool
 		SRGB       []int
 		PrefixSIDs []frrSID `json:"prefix_sids"`
@@ -147,9 +148,14 @@ func (i frrInterface) ospf(name string) object {
 
 func (r frrRouter) instance(protocol string, circuits []object) object {
 	if protocol == "isis" {
+		var topologies []object
+		if r.IPv6Topology {
+			topologies = []object{{"name": "v6"}}
+		}
 		return object{"type": "isis", "name": "main", "isis": object{
 			"system-id": r.SystemID, "area-address": cmp.Or(r.Area, "49.0000"), "level-type": strings.Replace(r.Level, "1-2", "all", 1),
 			"segment-routing": object{"enabled": r.SR.Enabled}, "interfaces": object{"interface": circuits},
+			"topologies": object{"topology": topologies},
 		}}
 	}
 	area := object{"area-id": r.Area, "interfaces": object{"interface": circuits}}
@@ -178,6 +184,7 @@ func (c *frrCase) config(name string) object {
 		srgb = []object{{"lower-bound": r.SR.SRGB[0], "upper-bound": r.SR.SRGB[1]}}
 	}
 	return object{"interfaces": object{"interface": interfaces}, "routing": object{
+		"ribs":                    object{"rib": object{"name": "v6", "address-family": "ietf-ipv6-unicast-routing:ipv6-unicast"}},
 		"segment-routing":         object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}}},
 		"control-plane-protocols": object{"control-plane-protocol": r.instance(c.Protocol, circuits)},
 	}}

@@ -1,12 +1,10 @@
 package peercases
 
 import (
-	"bytes"
 	"encoding/json"
 	"maps"
 	"net/netip"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -69,14 +67,18 @@ func localRIB(t *testing.T, data []byte) map[string]holoRoute {
 	return routes
 }
 
-// holoTopologies is Holo's own way to name multi-topology, which segue does not have.
-var holoTopologies = regexp.MustCompile(`,\s*"topologies": \{[^]]*\]\s*\}`)
+// holoSpelling turns Holo's own names into those of the published modules, where a topology names a RIB.
+var holoSpelling = strings.NewReplacer(
+	"ietf-ospf-sr:", "ietf-ospf-sr-mpls:",
+	"holo-isis:mt-topology-ipv6-unicast", "v6",
+	`"ietf-routing:routing": {`, `"ietf-routing:routing": {"ribs": {"rib": [{"name": "v6", "address-family": "ietf-ipv6-unicast-routing:ipv6-unicast"}]},`,
+)
 
 func buildHolo(t *testing.T, dir string) *sim.Network {
 	topology, n := testenv.ReadJSON[holoTopology](t, filepath.Join(dir, "topology.json")), sim.New(1)
 	for _, name := range slices.Sorted(maps.Keys(topology.Routers)) {
 		file := filepath.Join(dir, name, "config.json")
-		document, err := mgmt.Parse(file, bytes.ReplaceAll(holoTopologies.ReplaceAll(testenv.Read(t, file), nil), []byte("ietf-ospf-sr:"), []byte("ietf-ospf-sr-mpls:")))
+		document, err := mgmt.Parse(file, []byte(holoSpelling.Replace(string(testenv.Read(t, file)))))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -98,12 +100,6 @@ func TestHoloISISRoutes(t *testing.T) {
 					t.Fatal(err)
 				}
 				want, got := localRIB(t, testenv.Read(t, filepath.Join(dir, r.Name, "state.json"))), localRIB(t, ours)
-				if filepath.Base(dir) == "topo2-4" {
-					// Its IPv6 routes follow from some routers being in topology 2.
-					for _, routes := range []map[string]holoRoute{want, got} {
-						maps.DeleteFunc(routes, func(prefix string, _ holoRoute) bool { return strings.Contains(prefix, ":") })
-					}
-				}
 				if diff := cmp.Diff(want, got); diff != "" || len(want) == 0 {
 					t.Errorf("%s, -Holo +segue:\n%s", r.Name, diff)
 				}

@@ -29,7 +29,8 @@ var implemented = []struct {
 	{"ietf-bfd-ip-sh", nil},
 	{"ietf-isis", []string{
 		"admin-control", "bfd", "fast-reroute", "ietf-spf-delay", "key-chain", "lfa", "lsp-refresh", "maximum-area-addresses", "nlpid-control",
-		"poi-tlv", "remote-lfa", "te-rid",
+		"poi-tlv", "remote-lfa", "te-rid", "auto-cost", "max-ecmp", "multi-topology", "node-flag", "node-tag", "overload-max-metric", "prefix-tag",
+		"prefix-tag64",
 	}},
 	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 	{"ietf-ospf", []string{

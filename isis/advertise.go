@@ -92,11 +92,12 @@ func (in *Instance) describeRouter(l *level) []item {
 	for _, t := range bothTopologies {
 		items = append(items, linkItems(in.config.style(l.number, t), t, in.links(l.number, t))...)
 	}
-	others := append(in.srlgTLVs(l.number), in.nodeTagTLVs()...)
-	for _, capability := range in.derived.capabilities[l.number] {
-		if in.config.Levels == packet.BothLevels {
+	others := slices.Concat(in.srlgTLVs(l.number), in.nodeTagTLVs(), in.config.bindingTLVs())
+	if in.config.Levels == packet.BothLevels {
+		for _, capability := range in.derived.capabilities[l.number] {
 			others = append(others, capability)
 		}
+		others = append(others, in.derived.bindings[l.number]...)
 	}
 	for _, tlv := range others {
 		items = append(items, item{subject{name: string(packet.Value(tlv))}, tlv})

@@ -132,6 +132,7 @@ func (d *Decider) update(number packet.Level, id packet.NodeID) {
 				node = &spf.Node{}
 			}
 			node.Prefixes = d.job.levels[number].connected[t]
+			node.Mappings = d.job.config.readMappings(d.job.config.bindingTLVs(), t)
 		}
 		d.area(number, t).Set(Key(id), node)
 	}

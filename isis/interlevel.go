@@ -15,6 +15,7 @@ type Derived struct {
 	areas        []packet.Area // of all the reachable routers in our area
 	propagated   []spf.Prefix  // from level 1 to level 2
 	capabilities PerLevel[[]packet.Capability]
+	bindings     PerLevel[packet.TLVs]
 }
 
 // others yields the routers of a level that any of the topologies reaches, apart from ourselves.
@@ -30,7 +31,7 @@ func (d *Decider) others(number packet.Level, topologies ...Topology) iter.Seq[*
 }
 
 func (d *Decider) derive() Derived {
-	derived := Derived{areas: slices.Clone(d.job.config.Areas), propagated: d.propagate()}
+	derived := Derived{areas: slices.Clone(d.job.config.Areas), propagated: d.propagate(), bindings: d.leakBindings()}
 	var up, down []packet.Capability
 	for s := range d.others(packet.Level1, bothTopologies[:]...) {
 		derived.areas = append(derived.areas, s.areas...)
@@ -92,7 +93,7 @@ func mergeAreas(own, area []packet.Area, limit uint8) []packet.Area {
 	return all[:min(len(all), int(limit), mostInOneTLV)]
 }
 
-func compareTLVs(a, b packet.Capability) int { return bytes.Compare(packet.Value(a), packet.Value(b)) }
+func compareTLVs[T packet.TLV](a, b T) int { return bytes.Compare(packet.Value(a), packet.Value(b)) }
 
 func distinctTLVs(list []packet.Capability) []packet.Capability {
 	slices.SortFunc(list, compareTLVs)

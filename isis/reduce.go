@@ -23,6 +23,7 @@ type system struct {
 	areas        []packet.Area
 	attached     PerTopology[bool]
 	capabilities []packet.Capability // those to be flooded domain-wide
+	bindings     []packet.Binding    // likewise
 }
 
 func (s *system) setFragment(number uint8, lsp packet.RawLSP) {
@@ -68,6 +69,7 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		}
 		carried := config.carried(t)
 		node := &spf.Node{Overloaded: overloaded[t], SR: sr, Links: readLinks(tlvs, t, sr), Prefixes: readPrefixes(number, t, tlvs, algorithms)}
+		node.Mappings = config.readMappings(tlvs, t)
 		s.attached[t] = number == packet.Level1 && leadsOut[t] && !node.Overloaded
 		for _, family := range iface.Families {
 			if s.attached[t] && !attached[t] && slices.Contains(packet.Joined[packet.Protocols](tlvs), nlpids[family]) {
@@ -79,6 +81,11 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 	for capability := range packet.All[packet.Capability](tlvs) {
 		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide != 0 {
 			s.capabilities = append(s.capabilities, capability)
+		}
+	}
+	for binding := range packet.All[packet.Binding](tlvs) {
+		if binding.Flags&packet.BindingDomainWide != 0 {
+			s.bindings = append(s.bindings, binding)
 		}
 	}
 	return nodes

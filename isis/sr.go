@@ -28,16 +28,21 @@ func capabilityTLV(sr *srmpls.Config, families iface.FamilySet, routerIDs [2]net
 		packet.NodeMSD{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
 }
 
-// readSR takes the first of each sub-TLV, in whichever fragment (RFC 8667 3.1 to 3.3).
-// The algorithms count even without an SRGB.
-func readSR(tlvs packet.TLVs) (sr *spf.SR, algorithms []spf.Algorithm) {
-	var subs packet.TLVs
+// ownCapabilities returns the sub-TLVs that describe the router itself.
+func ownCapabilities(tlvs packet.TLVs) (subs packet.TLVs) {
 	for capability := range packet.All[packet.Capability](tlvs) {
 		// A domain-wide capability may be another router's, passed on.
 		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide == 0 {
 			subs = append(subs, capability.Sub...)
 		}
 	}
+	return subs
+}
+
+// readSR takes the first of each sub-TLV, in whichever fragment (RFC 8667 3.1 to 3.3).
+// The algorithms count even without an SRGB.
+func readSR(tlvs packet.TLVs) (sr *spf.SR, algorithms []spf.Algorithm) {
+	subs := ownCapabilities(tlvs)
 	algorithms = srmpls.Algorithms[:1]
 	listed, _ := packet.First[packet.Algorithms](subs)
 	for _, algorithm := range listed {

@@ -50,6 +50,7 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 		config.SystemID = &id
 	}
 
+	s.sr.readBindings(v.At("segment-routing/bindings"), config.SR)
 	readAreas(v, config)
 	readMetricStyles(v, config)
 	readTopologies(v, config, s)

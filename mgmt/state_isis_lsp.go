@@ -83,6 +83,8 @@ func (w lspWriter) writeSystemTLV(t packet.TLV) (known bool) {
 		}
 	case packet.SRLG:
 		writeSRLG(w.Add("links-srlgs/links"), t)
+	case packet.Binding:
+		writeBinding(w.Writer, t)
 	case packet.Capability:
 		writeCapability(w.Add("router-capabilities/router-capability"), t)
 	default:
@@ -118,6 +120,8 @@ func writeCapability(w tree.Writer, capability packet.Capability) {
 			for _, tag := range t {
 				w.Add("node-tags/node-tag").Set("tag", number(tag))
 			}
+		case packet.SRMSPreference:
+			w.Set("srms-preference/preference", number(t))
 		case packet.LocalBlock:
 			writeLabelRanges(w, "local-blocks/local-block", t.SRLB)
 		case packet.Algorithms:
@@ -128,6 +132,31 @@ func writeCapability(w tree.Writer, capability packet.Capability) {
 			writeUnknown(w, t)
 		}
 	}
+}
+
+// writeBinding merges the bindings of one prefix, which is the model's key.
+func writeBinding(w tree.Writer, binding packet.Binding) {
+	if prefix := binding.Prefix.Masked().String(); binding.Topology == nil {
+		w = w.At("sid-binding-tlvs/sid-binding-tlv", prefix)
+	} else {
+		w = w.At("mt-sid-binding-tlvs/mt-sid-binding-tlv", prefix, number(binding.Topology.ID()))
+	}
+	w.Set("range", number(binding.Range))
+	writeFlags(w, "sid-binding-flags/flag", binding.Flags, isisSRModule, "af-flag", "m-flag", "sf-flag", "d-flag", "a-flag")
+	for _, t := range binding.Sub {
+		if sid, known := t.(packet.PrefixSID); known {
+			writePrefixSID(w.Add("prefix-sid-sub-tlvs"), sid)
+		} else {
+			writeUnknown(w, t)
+		}
+	}
+}
+
+func writePrefixSID(w tree.Writer, t packet.PrefixSID) {
+	entry := w.Add("prefix-sid-sub-tlvs/prefix-sid-sub-tlv")
+	writeFlags(entry, "prefix-sid-flags/flag", t.Flags, isisSRModule, "r-flag", "n-flag", "p-flag", "e-flag", "v-flag", "l-flag")
+	writeAlgorithm(entry, "algorithm", uint8(t.Algorithm))
+	writeSID(entry, t.SID)
 }
 
 // writeAlgorithm leaves out an algorithm that the model has no identity for.

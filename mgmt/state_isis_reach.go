@@ -137,10 +137,7 @@ func writePrefix(w tree.Writer, p packet.Prefix) {
 		case packet.SourceRouterID:
 			w.Set(either(t.Is4(), "ipv4-source-router-id", "ipv6-source-router-id"), t.String())
 		case packet.PrefixSID:
-			entry := w.Add("prefix-sid-sub-tlvs/prefix-sid-sub-tlv")
-			writeFlags(entry, "prefix-sid-flags/flag", t.Flags, isisSRModule, "r-flag", "n-flag", "p-flag", "e-flag", "v-flag", "l-flag")
-			writeAlgorithm(entry, "algorithm", uint8(t.Algorithm))
-			writeSID(entry, t.SID)
+			writePrefixSID(w, t)
 		default:
 			writeUnknown(w, t)
 		}

@@ -38,6 +38,8 @@ func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) str
 			for _, entry := range t {
 				line("lsp "+DescribeSummary(entry), nil)
 			}
+		case packet.Binding:
+			line(fmt.Sprintf("sid-binding %s range %d%s%s", t.Prefix, t.Range, inTopology(t.Topology), flags(t.Flags)), t.Sub)
 		case packet.Capability:
 			line(fmt.Sprintf("router-capability %s%s", t.RouterID, flags(t.Flags)), t.Sub)
 		default:

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -75,6 +76,53 @@ links: [{ends: r1 r2, lan: true}, r2 r3, r3 r4, r4 r2]`)
 	n.Router("r2").Configure(document)
 	settle(t, n)
 	if complaint := testenv.Yanglint(t, "data", get(t, n.Router("r2"), mgmt.JSON)); complaint != "" {
+		t.Error(complaint)
+	}
+}
+
+// The prefixes are host routes because tshark reads no others in a binding, though RFC 8667 2.4.3 allows any.
+func TestBindingsPassTsharkAndYanglint(t *testing.T) {
+	t.Parallel()
+	n := build(t, 1, `
+every-router:
+  config:
+    routing:
+      ribs: {rib: {name: v6, address-family: ipv6-unicast}}
+      segment-routing:
+        sr-mpls:
+          bindings:
+            mapping-server:
+              policy:
+                name: old
+                entries:
+                  mapping-entry:
+                    - {prefix: 192.0.2.0/32, range: 7, start-sid: 500, algorithm: prefix-sid-algorithm-shortest-path}
+                    - {prefix: "fd00::3/128", start-sid: 603, algorithm: prefix-sid-algorithm-shortest-path}
+      control-plane-protocols:
+        control-plane-protocol:
+          {type: isis, name: main, isis: {topologies: {topology: {name: v6}}}}
+links: [r1 r2, r2 r3]`)
+	file := record(t, n)
+	document, err := n.Router("r2").Config.Set(topology.ISIS.Path()+"/segment-routing/bindings/advertise/policies", "old")
+	if err != nil {
+		t.Fatal(err)
+	}
+	n.Router("r2").Configure(document)
+	settle(t, n)
+	const binding = "isis.lsp.sl_binding.range == 7 && isis.lsp.sl_binding.prefix_ipv4 == 192.0.2.0 && isis.lsp.sl_binding.flags_s == 1"
+	if len(testenv.Tshark(t, file(), "-Y", binding+" && isis.lsp.clv.type == 150 && !_ws.malformed")) == 0 {
+		t.Error("tshark finds no LSP with the bindings")
+	}
+	state, err := n.Router("r1").Get("/", mgmt.JSON)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, list := range []string{`"sid-binding-tlv"`, `"mt-sid-binding-tlv"`} {
+		if !strings.Contains(string(state), list) {
+			t.Errorf("the database has no %s", list)
+		}
+	}
+	if complaint := testenv.Yanglint(t, "data", get(t, n.Router("r1"), mgmt.JSON)); complaint != "" {
 		t.Error(complaint)
 	}
 }

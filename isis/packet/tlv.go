@@ -35,6 +35,8 @@ const (
 	codeHostname        = 137
 	codeSRLG            = 138
 	codeIPv6RouterID    = 140
+	codeBinding         = 149
+	codeMTBinding       = 150
 	codeMTISReach       = 222
 	codeTopologies      = 229
 	codeIPv6Addresses   = 232
@@ -85,6 +87,8 @@ func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 		return decodePrefixes(code, r)
 	case codeSRLG:
 		return decodeSRLG(r)
+	case codeBinding, codeMTBinding:
+		return decodeBinding(code, r)
 	case codeCapability:
 		return decodeCapability(r)
 	case codeLANNeighbors, codePadding, codeThreeWay:

@@ -51,11 +51,12 @@ func (t Capability) subTLVs() iter.Seq[TLVs] {
 
 // Sub-TLVs of a capability.
 const (
-	subSRCapability = 2
-	subAlgorithms   = 19
-	subNodeTags     = 21
-	subLocalBlock   = 22
-	subNodeMSD      = 23
+	subSRCapability   = 2
+	subAlgorithms     = 19
+	subNodeTags       = 21
+	subLocalBlock     = 22
+	subNodeMSD        = 23
+	subSRMSPreference = 24
 )
 
 func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
@@ -68,6 +69,8 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 		return NodeTags(wire.List(r, (*wire.Reader).Uint32))
 	case subNodeMSD:
 		return NodeMSD(wire.List(r, func(r *wire.Reader) MSD { return MSD{r.Uint8(), r.Uint8()} }))
+	case subSRMSPreference:
+		return SRMSPreference(r.Uint8())
 	case subAlgorithms:
 		return Algorithms(wire.List(r, func(r *wire.Reader) Algorithm { return Algorithm(r.Uint8()) }))
 	case subIPv4SourceID:

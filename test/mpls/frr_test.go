@@ -48,10 +48,19 @@ links: [s1 f2, {ends: f2 s3, lan: true}, s3 f4]`)
 }
 
 func TestARouterWithoutSRIsReachedThroughAMappingServer(t *testing.T) {
-	l := up(t, "protocol: ospfv2\nrouters: {s1: , s2: , s3: {srgb: 30000-37999}, f4: {external: true, sr: false}}\nlinks: [s1 s2, s2 s3, s3 f4]")
-	l.StartFRROSPF("f4", labtest.OSPF{})
-	l.Run("s2", "segue set /routing/segment-routing/sr-mpls/bindings/mapping-server/policy[name=old]/entries/mapping-entry",
-		"{prefix: 10.255.0.4/32, start-sid: 504, algorithm: prefix-sid-algorithm-shortest-path}")
-	l.Run("s2", "segue set", topology.OSPFv2.Path()+"/segment-routing/bindings/advertise/policies", "old")
-	l.Carries(addr("10.255.0.4"), "s1 -16504-> s2 -30504-> s3 -ip-> f4")
+	for protocol, startFRR := range map[topology.Protocol]func(*labtest.Lab){
+		topology.ISIS:   func(l *labtest.Lab) { l.StartFRRISIS("f4", labtest.FRR{}) },
+		topology.OSPFv2: func(l *labtest.Lab) { l.StartFRROSPF("f4", labtest.OSPF{}) },
+	} {
+		t.Run(string(protocol), func(t *testing.T) {
+			l := up(t, "protocol: "+string(protocol)+`
+routers: {s1: , s2: , s3: {srgb: 30000-37999}, f4: {external: true, sr: false}}
+links: [s1 s2, s2 s3, s3 f4]`)
+			startFRR(l)
+			l.Run("s2", "segue set /routing/segment-routing/sr-mpls/bindings/mapping-server/policy[name=old]/entries/mapping-entry",
+				"{prefix: 10.255.0.4/32, start-sid: 504, algorithm: prefix-sid-algorithm-shortest-path}")
+			l.Run("s2", "segue set", protocol.Path()+"/segment-routing/bindings/advertise/policies", "old")
+			l.Carries(addr("10.255.0.4"), "s1 -16504-> s2 -30504-> s3 -ip-> f4")
+		})
+	}
 }

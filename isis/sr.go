@@ -101,28 +101,26 @@ func (c *circuit) segment(a *adjacency, family iface.Family) srmpls.Adjacency {
 
 // assignAdjSIDs gives each adjacency a label for each family that it can forward.
 func (in *Instance) assignAdjSIDs() {
-	var up, protected []srmpls.Adjacency
+	var up []srmpls.Link
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
 			for _, family := range iface.Families {
 				if !a.Up || c.exit(&a.Neighbor, family) == nil || in.quarantined(c, a) {
 					continue
 				}
-				if up = append(up, c.segment(a, family)); c.protects(a) {
-					protected = append(protected, c.segment(a, family))
-				}
+				up = append(up, srmpls.Link{Adjacency: c.segment(a, family), Protected: c.protects(a)})
 			}
 		}
 	}
-	if !in.adjSIDs.Update(in.now, in.Labels, in.labelOwner(), in.config.SR, up, protected) {
+	if !in.adjSIDs.Update(in.now, in.Labels, in.labelOwner(), in.config.SR, up) {
 		in.Log.Warn("the SRLB is full: some adjacencies have no Adj-SID", "srlb", in.config.SR.SRLB)
 	}
 }
 
 func (in *Instance) adjSIDsOf(c *circuit, a *adjacency) (sids []spf.AdjSID) {
 	for _, family := range iface.Families {
-		if label, ok := in.adjSIDs.Label(c.segment(a, family)); ok && a.Up && c.exit(&a.Neighbor, family) != nil && !in.quarantined(c, a) {
-			sids = append(sids, spf.AdjSID{Label: label, Family: family, Neighbor: routerKey(a.SystemID)})
+		if a.Up && c.exit(&a.Neighbor, family) != nil && !in.quarantined(c, a) {
+			sids = append(sids, in.adjSIDs.ForHop(c.segment(a, family))...)
 		}
 	}
 	return sids

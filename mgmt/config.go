@@ -2,6 +2,7 @@ package mgmt
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -23,6 +24,8 @@ type Config struct {
 	ISIS       []*isis.Config
 	OSPF       []*ospf.Config
 	SRLB       mpls.Block
+	// StaticLabels is the Adj-SIDs that are configured.
+	StaticLabels []mpls.Label
 
 	routerID netip.Addr
 	ribNames [2]string // by family
@@ -99,6 +102,7 @@ func readConfig(root tree.View) Config {
 	for _, v := range root.Each("interfaces/interface") {
 		config.Interfaces = append(config.Interfaces, readInterface(v, s.labelled))
 	}
+	config.StaticLabels = slices.Sorted(maps.Keys(s.sr.static))
 	return config
 }
 

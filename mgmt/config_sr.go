@@ -26,11 +26,12 @@ var (
 type segmentRouting struct {
 	srmpls.Config
 	view    tree.View
-	entries []tree.View // of Connected
+	entries []tree.View // of Connected, and then of Local
+	static  map[mpls.Label][]staticUse
 }
 
 func readSegmentRouting(v tree.View) segmentRouting {
-	sr := segmentRouting{view: v, entries: v.Each("bindings/connected-prefix-sid-map/connected-prefix-sid")}
+	sr := segmentRouting{view: v, static: map[mpls.Label][]staticUse{}, entries: v.Each("bindings/connected-prefix-sid-map/connected-prefix-sid")}
 	sr.SRGB, sr.SRLB = readBlock(v.Each("srgb/srgb"), "SRGB", defaultSRGB), readBlock(v.Each("srlb/srlb"), "SRLB", defaultSRLB)
 	sr.MaxDepth, sr.AdjSIDHold = uint8(v.At("maximum-sid-depth").Uint()), readTimer(v.At("adjacency-sid-hold-time"), time.Second, 0)
 	sr.checkApart(sr.SRGB, v.At("srgb"))
@@ -39,6 +40,14 @@ func readSegmentRouting(v tree.View) segmentRouting {
 		m.Anycast = entry.At("anycast").Bool()
 		m.SID.LastHop = map[string]spf.LastHop{"no-php": spf.NoPHP, "explicit-null": spf.ExplicitNull}[entry.At("last-hop-behavior").Text()]
 		sr.Connected = append(sr.Connected, m)
+	}
+	for _, entry := range v.Each("bindings/local-prefix-sid/local-prefix-sid") {
+		m := readMapping(entry)
+		m.SID.LastHop = spf.NoPHP // the prefix is beyond this router (RFC 8667 2.1.1.3, RFC 8665 5)
+		sr.Local, sr.entries = append(sr.Local, m), append(sr.entries, entry)
+	}
+	if preference := v.At("bindings/mapping-server/preference"); preference.Exists() {
+		sr.Preference = new(uint8(preference.Uint()))
 	}
 	// A policy does nothing until an instance advertises it, but is checked all the same.
 	for _, policy := range v.Each("bindings/mapping-server/policy") {
@@ -111,12 +120,13 @@ func (sr *segmentRouting) forInstance(instance tree.View) *srmpls.Config {
 func (sr *segmentRouting) checkSIDs(config *srmpls.Config) {
 	owners := map[mpls.Label]netip.Prefix{}
 	var ranged []spf.Mapping
-	for _, m := range config.Connected {
+	own := slices.Concat(config.Connected, config.Local)
+	for _, m := range own {
 		if m.Count > 1 {
 			ranged = append(ranged, m)
 		}
 	}
-	for i, m := range config.Connected {
+	for i, m := range own {
 		for _, other := range ranged {
 			if _, covered := other.Offset(m.First); covered && other.First != m.First && other.SID.Algorithm == m.SID.Algorithm {
 				sr.entries[i].Refuse(fmt.Sprintf("%s is also in the range that starts at %s", m.First, other.First), "shorten that range")

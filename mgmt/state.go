@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/bfd"
+	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
@@ -30,6 +31,9 @@ type State struct {
 	RIB          *rib.Snapshot
 	AdjSIDs      []mpls.Label // the labels taken from the SRLB
 	BFD          []bfd.Status
+	// Computations is the time spent on routes, and FIBWrites that on giving them to the kernel.
+	Computations, FIBWrites clock.Effort
+	SwitchOvers             uint64 // failures that moved traffic to its repairs
 	// KernelNotes says how the kernel differs, for each route that it does not have as computed.
 	KernelNotes map[rib.Destination]string
 

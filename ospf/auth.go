@@ -4,10 +4,10 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// sign takes its sequence numbers from the clock, so that they go on rising after a restart.
+// sign takes its sequence numbers from a clock, so that they go on rising after a restart.
 func (in *Instance) sign(c *circuit, data []byte) []byte {
 	auth := c.config.Authentication
-	in.signed = max(in.signed+1, uint64(in.now.UnixNano()))
+	in.signed = max(in.signed+1, in.Sequence.At(in.now))
 	sequence := in.signed
 	if !auth.Extended {
 		sequence /= 1e9 // these need only not fall (D.3)

@@ -112,25 +112,23 @@ func (in *Instance) hasSegment(c *circuit, n *neighbor) bool {
 
 // assignAdjSIDs gives a label to each neighbour that traffic can go to (RFC 8665 7.4).
 func (in *Instance) assignAdjSIDs() {
-	var up, protected []srmpls.Adjacency
+	var up []srmpls.Link
 	for _, c := range in.circuits {
 		for _, n := range c.neighbors {
 			if !in.hasSegment(c, n) {
 				continue
 			}
-			if up = append(up, in.segment(c, n)); c.config.Protection.Enabled() {
-				protected = append(protected, in.segment(c, n))
-			}
+			up = append(up, srmpls.Link{Adjacency: in.segment(c, n), Protected: c.config.Protection.Enabled()})
 		}
 	}
-	if !in.adjSIDs.Update(in.now, in.Labels, in.labelOwner(), in.config.SR, up, protected) {
+	if !in.adjSIDs.Update(in.now, in.Labels, in.labelOwner(), in.config.SR, up) {
 		in.Log.Warn("the SRLB is full: some adjacencies have no Adj-SID", "srlb", in.config.SR.SRLB)
 	}
 }
 
 func (in *Instance) adjSIDsOf(c *circuit, n *neighbor) []spf.AdjSID {
-	if label, ok := in.adjSIDs.Label(in.segment(c, n)); ok && in.hasSegment(c, n) {
-		return []spf.AdjSID{{Label: label, Family: in.config.Family(), Neighbor: Key(n.ID)}}
+	if in.hasSegment(c, n) {
+		return in.adjSIDs.ForHop(in.segment(c, n))
 	}
 	return nil
 }

@@ -110,6 +110,10 @@ type AdjSID struct {
 	Label    mpls.Label
 	Family   iface.Family
 	Neighbor Key // on a LAN, which of its routers; otherwise the link's far end
+	// The rest is known only of the root's own.
+	Protected bool
+	Shared    bool // it stands for a set of adjacencies
+	Weight    uint8
 }
 
 // SR is a router's SR-MPLS capability.

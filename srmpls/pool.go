@@ -1,61 +1,77 @@
 package srmpls
 
 import (
-	"fmt"
 	"hash/fnv"
 	"maps"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/spf"
 )
 
-// Adjacency is what an Adj-SID stands for.
-type Adjacency struct {
-	Interface string
-	Neighbor  spf.Key
-	Family    iface.Family
-}
+// Name says what a label from the SRLB is for. It is the same in every run.
+type Name string
+
+// Assignments is each instance's labels.
+type Assignments map[string]map[Name]mpls.Label
 
 // Pool hands out the SRLB to the protocol instances of one router.
 //
-// An adjacency's label comes from a hash of its name, so that it is the same
-// after a flap or a restart. Only when two hash alike does the later one move on.
+// A label comes from a hash of its name, so that it is the same after a flap
+// or a restart. Only when two hash alike does the later one move on.
 type Pool struct {
-	block  mpls.Block
-	owners map[string]map[Adjacency]mpls.Label
-	taken  map[mpls.Label]bool
+	block    mpls.Block
+	reserved []mpls.Label
+	owners   Assignments
+	taken    map[mpls.Label]bool
+	earlier  Assignments
+	changes  uint64
 }
 
-// SetBlock changes the SRLB. Every instance must then call Assign again.
-func (p *Pool) SetBlock(block mpls.Block) {
+// SetBlock changes the SRLB, and which of its labels are configured by hand. Every instance must then call Assign again.
+func (p *Pool) SetBlock(block mpls.Block, reserved []mpls.Label) {
 	if !slices.Equal(block, p.block) {
-		*p = Pool{block: block, owners: map[string]map[Adjacency]mpls.Label{}, taken: map[mpls.Label]bool{}}
+		p.block, p.owners, p.taken = block, Assignments{}, map[mpls.Label]bool{}
 	}
+	p.reserved = reserved
 }
 
-// Used is the labels in use.
-func (p *Pool) Used() []mpls.Label { return slices.Sorted(maps.Keys(p.taken)) }
+// Prefer has the labels of an earlier run given out again, so that none moves because of the order in which neighbours return.
+func (p *Pool) Prefer(earlier Assignments) { p.earlier = earlier }
 
-// Assign gives an instance labels for exactly these adjacencies, and takes back
-// any others it had, so that none can leak. When the block is full some get none.
-func (p *Pool) Assign(owner string, wanted []Adjacency) map[Adjacency]mpls.Label {
-	old, labels := p.owners[owner], map[Adjacency]mpls.Label{}
-	for _, adjacency := range wanted {
-		if label, kept := old[adjacency]; kept {
-			labels[adjacency] = label
+// Assignments returns the labels in use, and a number that changes when they do.
+func (p *Pool) Assignments() (Assignments, uint64) { return maps.Clone(p.owners), p.changes }
+
+func (p *Pool) offers(label mpls.Label) bool {
+	return p.block.Contains(label) && !slices.Contains(p.reserved, label)
+}
+
+// Used is the labels in use, with those configured by hand.
+func (p *Pool) Used() []mpls.Label {
+	return slices.Sorted(slices.Values(slices.AppendSeq(slices.Clip(p.reserved), maps.Keys(p.taken))))
+}
+
+// Assign gives an instance labels for exactly these names, and takes back any
+// others it had, so that none can leak. When the block is full some get none.
+func (p *Pool) Assign(owner string, wanted []Name) map[Name]mpls.Label {
+	old, labels := p.owners[owner], map[Name]mpls.Label{}
+	for _, label := range old {
+		delete(p.taken, label)
+	}
+	give := func(choose func(Name) mpls.Label) {
+		for _, name := range wanted {
+			if labels[name] != 0 {
+				continue
+			}
+			if label := choose(name); p.offers(label) && !p.taken[label] {
+				labels[name], p.taken[label] = label, true
+			}
 		}
 	}
-	for adjacency, label := range old {
-		if _, kept := labels[adjacency]; !kept {
-			delete(p.taken, label)
-		}
-	}
-	for _, adjacency := range wanted {
-		if _, has := labels[adjacency]; !has && len(p.taken) < int(p.block.Size()) {
-			labels[adjacency] = p.take(adjacency)
-		}
+	give(func(name Name) mpls.Label { return old[name] })
+	give(func(name Name) mpls.Label { return p.earlier[owner][name] })
+	give(p.find)
+	if !maps.Equal(old, labels) {
+		p.changes++
 	}
 	if delete(p.owners, owner); len(labels) > 0 {
 		p.owners[owner] = labels
@@ -63,13 +79,31 @@ func (p *Pool) Assign(owner string, wanted []Adjacency) map[Adjacency]mpls.Label
 	return labels
 }
 
-func (p *Pool) take(adjacency Adjacency) mpls.Label {
+// find returns a free label, if it can one that no name had in the earlier run. Zero is none.
+func (p *Pool) find(name Name) (found mpls.Label) {
 	hash := fnv.New64a()
-	_, _ = fmt.Fprint(hash, adjacency)
-	for index := hash.Sum64() >> 1; ; index++ {
-		if label, _ := p.block.Label(uint32(index % uint64(p.block.Size()))); !p.taken[label] {
-			p.taken[label] = true
+	_, _ = hash.Write([]byte(name))
+	size := uint64(p.block.Size())
+	for step := range size {
+		label, _ := p.block.Label(uint32((hash.Sum64()>>1 + step) % size))
+		switch {
+		case p.taken[label] || !p.offers(label):
+		case !p.earlier.hold(label):
 			return label
+		case found == 0:
+			found = label
 		}
 	}
+	return found
+}
+
+func (a Assignments) hold(label mpls.Label) bool {
+	for _, labels := range a {
+		for _, other := range labels {
+			if other == label {
+				return true
+			}
+		}
+	}
+	return false
 }

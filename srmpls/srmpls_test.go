@@ -27,9 +27,9 @@ func TestMappingOffset(t *testing.T) {
 	}
 }
 
-func adjacencies(names ...int) (list []Adjacency) {
+func adjacencies(names ...int) (list []Name) {
 	for _, name := range names {
-		list = append(list, Adjacency{Interface: fmt.Sprint("eth", name)})
+		list = append(list, Name(fmt.Sprint("eth", name)))
 	}
 	return list
 }
@@ -37,7 +37,7 @@ func adjacencies(names ...int) (list []Adjacency) {
 func TestPoolSharesItsBlockAndTakesLabelsBack(t *testing.T) {
 	var pool Pool
 	block := mpls.Block{{First: 100, Last: 101}, {First: 200, Last: 201}}
-	pool.SetBlock(block)
+	pool.SetBlock(block, nil)
 	first := pool.Assign("a", adjacencies(1, 2, 3))
 	if other := pool.Assign("b", adjacencies(1, 2)); len(first) != 3 || len(other) != 1 || fmt.Sprint(pool.Used()) != "[100 101 200 201]" {
 		t.Fatalf("a has %v and b %v", first, other)
@@ -50,10 +50,24 @@ func TestPoolSharesItsBlockAndTakesLabelsBack(t *testing.T) {
 
 func TestAdjacencyGetsTheSameLabelAfterARestart(t *testing.T) {
 	var before, after Pool
-	before.SetBlock(mpls.Block{{First: 15000, Last: 15999}})
-	after.SetBlock(before.block)
+	before.SetBlock(mpls.Block{{First: 15000, Last: 15999}}, nil)
+	after.SetBlock(before.block, nil)
 	after.Assign("a", adjacencies(3, 2))
 	if a, b := before.Assign("a", adjacencies(1, 2, 3)), after.Assign("a", adjacencies(3, 2, 1)); !maps.Equal(a, b) {
 		t.Errorf("%v, then %v", a, b)
+	}
+}
+
+func TestLabelsThatHashAlikeKeepTheirPlacesAfterARestart(t *testing.T) {
+	var before, after Pool
+	before.SetBlock(mpls.Block{{First: 100, Last: 107}}, []mpls.Label{103})
+	want := before.Assign("a", adjacencies(1, 2, 3, 4, 5, 6))
+	earlier, _ := before.Assignments()
+	after.SetBlock(before.block, before.reserved)
+	after.Prefer(earlier)
+	after.Assign("a", adjacencies(9, 6, 5))
+	got := after.Assign("a", adjacencies(9, 6, 5, 4, 3, 2, 1))
+	if delete(got, adjacencies(9)[0]); !maps.Equal(got, want) || len(after.Used()) != 8 {
+		t.Errorf("%v, then %v", want, got)
 	}
 }

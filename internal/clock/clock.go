@@ -36,3 +36,12 @@ func Jitter(random *rand.Rand, period time.Duration) time.Duration {
 func SecondsUntil(t, now time.Time) uint16 {
 	return uint16(min(max(0, (t.Sub(now)+time.Second-1)/time.Second), 0xffff))
 }
+
+// Effort is how often something was done, and how long it took in all.
+type Effort struct {
+	Count uint64
+	Total time.Duration
+}
+
+// Add records one more time.
+func (e *Effort) Add(took time.Duration) { e.Count, e.Total = e.Count+1, e.Total+took }

@@ -15,21 +15,13 @@ import (
 	"github.com/segue-routing/segue/internal/fib"
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/igp"
+
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mailbox"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/mgmt/control"
 )
-
-// Options is what the command line chooses.
-type Options struct {
-	ConfigFile, Socket, StateDir string
-	Reload                       <-chan os.Signal
-	Log                          *slog.Logger
-}
 
 type daemon struct {
 	log       *slog.Logger
@@ -38,6 +30,8 @@ type daemon struct {
 	fib       *fib.FIB
 	protocols *router.Protocols
 	bfd       *bfdRunner
+
+	notifications mgmt.Stream
 
 	arrivals    chan router.Feedback
 	events      *mailbox.Box[router.Feedback]
@@ -68,15 +62,11 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 	defer watcher.Close()
-	listener, err := control.Listen(options.Socket)
+	managed, err := openManagement(options)
 	if err != nil {
 		return err
 	}
-	defer listener.Close()
-	store, err := mgmt.OpenStore(options.ConfigFile, options.StateDir, options.Log)
-	if err != nil {
-		return err
-	}
+	defer managed.close()
 
 	var running sync.WaitGroup
 	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.sweepWhenConverged} {
@@ -85,19 +75,12 @@ func Run(ctx context.Context, options Options) error {
 	go d.isis.Read(d.enqueueISIS)
 	go d.isis.Jumbo.Read(d.enqueueISIS)
 	go watcher.Run(func(index int) { d.fail(iface.Exit{Index: index}, "the link is down") }, d.hostChanged)
-	store.Subscribe(func(config *mgmt.Config) { d.configure(ctx, config) })
-	go control.Router{
-		Store: store, State: func() (*mgmt.State, error) { return d.state(ctx) },
-		Clear: func(what igp.Clear) error {
-			refusal, err := within(ctx, d, func(now time.Time) error { return d.protocols.Clear(now, what) })
-			return errors.Join(refusal, err)
-		},
-	}.Serve(listener)
+	managed.serve(ctx, d)
 	d.log.Info("segue is running", "socket", options.Socket)
 	for {
 		select {
 		case <-options.Reload:
-			if err := store.Reload(); err != nil {
+			if err := managed.store.Reload(); err != nil {
 				d.log.Error("the configuration file is refused, and the running configuration kept", "error", err.Error())
 			}
 		case <-ctx.Done():
@@ -131,7 +114,7 @@ func open(log *slog.Logger) (*daemon, error) {
 	hostname, _ := os.Hostname()
 	d := &daemon{
 		log: log, isis: sockets, fib: table,
-		protocols: router.NewProtocols(time.Now(), hostname, newRandom(), log),
+		protocols: router.NewProtocols(time.Now(), hostname, router.Inheritance{}, newRandom(), log),
 		arrivals:  make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
 		ribRequests: make(chan chan *rib.Snapshot), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
 	}

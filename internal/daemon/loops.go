@@ -48,6 +48,7 @@ func (d *daemon) runProtocols(ctx context.Context) {
 			d.bfd.neighbors.Put(*out.Neighbors)
 		}
 		d.work.Put(out.Work...)
+		d.notifications.Publish(out.Notifications...)
 		if d.send(out); !out.Wake.IsZero() {
 			timer.Reset(time.Until(out.Wake))
 		}
@@ -105,16 +106,16 @@ func (d *daemon) runRouting(ctx context.Context) {
 
 // sweepWhenConverged lets the routes of a killed daemon carry traffic until this one knows which it still wants.
 func (d *daemon) sweepWhenConverged(ctx context.Context) {
-	const least, most, step = 3 * time.Second, time.Minute, 250 * time.Millisecond
-	converged, start := make(chan bool, 1), time.Now()
-	for wait := time.After(least); ; {
+	const step = 250 * time.Millisecond
+	converged := make(chan bool, 1)
+	for wait := time.After(step); ; {
 		select {
 		case <-ctx.Done():
 			return
 		case <-wait:
-			d.events.Put(func(now time.Time) { converged <- d.protocols.Converged(now) })
+			d.events.Put(func(now time.Time) { converged <- d.protocols.Settled(now) })
 		case ready := <-converged:
-			if wait = time.After(step); ready || time.Since(start) > most {
+			if wait = time.After(step); ready {
 				// Once Routing answers with no work waiting, the FIB has been handed all its routes.
 				done := make(chan struct{})
 				d.work.Put(func(*router.Routing) { close(done) })

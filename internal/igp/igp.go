@@ -18,13 +18,23 @@ type Environment struct {
 	Labels     *srmpls.Pool
 	Quarantine iface.Quarantine
 	Log        *slog.Logger
+	Sequence   SequenceClock
+	// Restart is nil unless the instance may restart gracefully. Its first configuration says whether it does.
+	Restart *Restart
+}
+
+// Event is something that operators are told of. It is immutable, and package mgmt knows each type.
+type Event interface {
+	// Notification is its name in the models, as module:name.
+	Notification() string
 }
 
 // Output is the work that an engine's Poll leaves to its caller.
 type Output[Packet, Job any] struct {
 	Packets []Packet
 	// Job, if not nil, goes to the instance's Decider. Jobs build on each other: none may be dropped.
-	Job *Job
+	Job    *Job
+	Events []Event
 	// Changed is set when Neighbors may give another answer.
 	Changed bool
 	// Wake is when to call Poll again if nothing happens first. Zero is never.
@@ -40,4 +50,6 @@ type Routes struct {
 	PreferenceOf func(*spf.Prefix) uint8
 	MaxPaths     int          // zero for no limit
 	Held         []mpls.Label // Adj-SIDs that outlive their adjacencies
+	// Provisional is set during a graceful restart: the kernel keeps the routes that it has.
+	Provisional bool
 }

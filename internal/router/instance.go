@@ -29,6 +29,10 @@ type engine interface {
 	Fail(now time.Time, failed iface.Exit, reason string)
 	Recheck()
 	Clear(time.Time, igp.Clear) (found bool)
+	Import(time.Time, []igp.External)
+	PrepareRestart(time.Time) bool
+	ReadyToRestart() bool
+	Restarting() bool
 
 	poll(now time.Time, in *instance, out *Output) (changed bool, wake time.Time)
 	stop(now time.Time, out *Output)
@@ -41,7 +45,7 @@ type isisEngine struct {
 }
 
 func (e *isisEngine) poll(now time.Time, in *instance, out *Output) (bool, time.Time) {
-	return relay(e.Poll(now), &out.ISIS, &out.Work, in, &e.decider, e.Decided)
+	return relay(e.Poll(now), &out.ISIS, out, in, &e.decider, e.Decided)
 }
 
 func (e *isisEngine) stop(now time.Time, out *Output) { out.ISIS = append(out.ISIS, e.Stop(now)...) }
@@ -56,7 +60,7 @@ type ospfEngine struct {
 }
 
 func (e *ospfEngine) poll(now time.Time, in *instance, out *Output) (bool, time.Time) {
-	return relay(e.Poll(now), &out.OSPF, &out.Work, in, &e.decider, e.Decided)
+	return relay(e.Poll(now), &out.OSPF, out, in, &e.decider, e.Decided)
 }
 
 func (e *ospfEngine) stop(now time.Time, out *Output) { out.OSPF = append(out.OSPF, e.Stop(now)...) }
@@ -73,11 +77,14 @@ type decider[Job, Derived any] interface {
 
 // relay passes on what an engine has to do. The result of its job comes back to decided, on this side.
 func relay[Packet, Job, Derived any](
-	result igp.Output[Packet, Job], packets *[]Packet, work *[]Work, in *instance, d decider[Job, Derived], decided func(time.Time, Derived),
+	result igp.Output[Packet, Job], packets *[]Packet, out *Output, in *instance, d decider[Job, Derived], decided func(time.Time, Derived),
 ) (changed bool, wake time.Time) {
+	for _, event := range result.Events {
+		out.Notifications = append(out.Notifications, mgmt.Notification{Owner: in.owner, Event: event})
+	}
 	if *packets = append(*packets, result.Packets...); result.Job != nil {
 		job := result.Job
-		*work = append(*work, func(r *Routing) {
+		out.Work = append(out.Work, func(r *Routing) {
 			r.schedule(in, d.Apply(job), func() Feedback {
 				derived := d.Decide()
 				return func(now time.Time) { decided(now, derived) }

@@ -25,6 +25,9 @@ type Protocols struct {
 	log        *slog.Logger
 	started    time.Time
 	hostname   string
+	inherited  Inheritance
+	configured bool
+	sequence   igp.SequenceClock
 	labels     srmpls.Pool
 	quarantine iface.Quarantine
 	interfaces iface.Table
@@ -38,31 +41,28 @@ type Output struct {
 	// Transitions must reach the FIB before anything else is done: they switch traffic to its repairs.
 	Transitions []rib.Transition
 	// Neighbors is for BFD. It is nil unless it may have changed.
-	Neighbors *[]iface.Neighbor
-	ISIS      []isis.Packet
-	OSPF      []ospf.Packet
-	Work      []Work // for Routing, in this order
-	Wake      time.Time
+	Neighbors     *[]iface.Neighbor
+	ISIS          []isis.Packet
+	OSPF          []ospf.Packet
+	Work          []Work // for Routing, in this order
+	Notifications []mgmt.Notification
+	Wake          time.Time
 }
 
 // NewProtocols returns a router with nothing configured. The host name is used unless the configuration has one.
-func NewProtocols(now time.Time, hostname string, random *rand.Rand, log *slog.Logger) *Protocols {
-	return &Protocols{random: random, log: log, started: now, hostname: hostname, quarantine: iface.Quarantine{}}
+func NewProtocols(now time.Time, hostname string, inherited Inheritance, random *rand.Rand, log *slog.Logger) *Protocols {
+	p := &Protocols{random: random, log: log, started: now, hostname: hostname, inherited: inherited, quarantine: iface.Quarantine{}}
+	p.sequence = igp.SequenceClock{Start: now, Base: max(inherited.Sequence, uint64(max(0, now.UnixNano())))}
+	p.labels.Prefer(inherited.Labels)
+	return p
 }
 
 // Configure hands over the whole configuration and the state of all interfaces.
 func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces iface.Table) {
 	p.interfaces, p.pending.Neighbors = interfaces, new([]iface.Neighbor)
-	p.labels.SetBlock(config.SRLB)
+	p.labels.SetBlock(config.SRLB, config.StaticLabels)
 	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.table.SetConnected(interfaces) })
-	p.instances = slices.DeleteFunc(p.instances, func(in *instance) bool {
-		gone := !slices.Contains(config.Owners(), in.owner)
-		if gone {
-			in.stop(now, &p.pending)
-			p.pending.Work = append(p.pending.Work, func(r *Routing) { r.remove(in) })
-		}
-		return gone
-	})
+	p.stopInstances(now, func(in *instance) bool { return !slices.Contains(config.Owners(), in.owner) })
 	for _, c := range config.ISIS {
 		if named := *c; c.Hostname == "" {
 			if named.Hostname = p.hostname; fits(&named) {
@@ -80,6 +80,18 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 			return &ospfEngine{Instance: ospf.New(now, env)}
 		}).Configure(now, &named, interfaces)
 	}
+	p.configured = true
+}
+
+func (p *Protocols) stopInstances(now time.Time, chosen func(*instance) bool) {
+	p.instances = slices.DeleteFunc(p.instances, func(in *instance) bool {
+		if !chosen(in) {
+			return false
+		}
+		in.stop(now, &p.pending)
+		p.pending.Work = append(p.pending.Work, func(r *Routing) { r.remove(in) })
+		return true
+	})
 }
 
 func fits(config *isis.Config) bool {
@@ -92,7 +104,10 @@ func engineOf[E engine](p *Protocols, owner rib.Owner, create func(igp.Environme
 	if at := slices.IndexFunc(p.instances, func(in *instance) bool { return in.owner == owner }); at >= 0 {
 		return p.instances[at].engine.(E)
 	}
-	e := create(igp.Environment{Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Log: p.log.With("protocol", owner.Protocol, "instance", owner.Name)})
+	e := create(igp.Environment{
+		Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Sequence: p.sequence, Restart: p.restartOf(owner.Protocol),
+		Log: p.log.With("protocol", owner.Protocol, "instance", owner.Name),
+	})
 	p.instances = append(p.instances, &instance{owner: owner, engine: e})
 	return e
 }
@@ -106,11 +121,6 @@ func (p *Protocols) Listening(protocol rib.Protocol) (indexes []int) {
 	}
 	slices.Sort(indexes)
 	return slices.Compact(indexes)
-}
-
-// Converged reports whether every instance has heard from its neighbours, and handed over its computation.
-func (p *Protocols) Converged(now time.Time) bool {
-	return !slices.ContainsFunc(p.instances, func(in *instance) bool { return !in.Converged(now) })
 }
 
 // Poll runs the timers that are due and returns what there is to do.
@@ -128,6 +138,9 @@ func (p *Protocols) Poll(now time.Time) Output {
 			p.recheck()
 			out.Wake = now
 		}
+	}
+	for i := range out.Notifications {
+		out.Notifications[i].Time, out.Notifications[i].Started = now, p.started
 	}
 	return out
 }

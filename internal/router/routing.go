@@ -19,10 +19,15 @@ type Feedback func(now time.Time)
 type Routing struct {
 	table   *rib.Table
 	changed []*instance
+	// provisional is the instances that are restarting. While there are any, changes wait in withheld.
+	provisional map[*instance]bool
+	withheld    map[rib.Destination]*rib.Route
 }
 
 // NewRouting returns a router's computing half.
-func NewRouting(log *slog.Logger) *Routing { return &Routing{table: rib.New(log)} }
+func NewRouting(log *slog.Logger) *Routing {
+	return &Routing{table: rib.New(log), provisional: map[*instance]bool{}, withheld: map[rib.Destination]*rib.Route{}}
+}
 
 // Process takes in all the work that has piled up, and then computes once. The
 // primary routes go to install before the repairs are computed.
@@ -34,9 +39,27 @@ func (r *Routing) Process(work []Work, install func([]rib.Change)) (feedback []F
 		feedback = append(feedback, in.decide())
 	}
 	r.changed = nil
-	install(r.table.Update())
-	install(r.table.Protect())
+	install(r.release(r.table.Update()))
+	install(r.release(r.table.Protect()))
 	return feedback
+}
+
+// release keeps changes from the kernel during a graceful restart (RFC 3623 2, RFC 8706 3.4.1).
+// That is all of them: another instance's route must not displace one that is about to be learnt again.
+func (r *Routing) release(changes []rib.Change) []rib.Change {
+	if len(r.provisional) == 0 && len(r.withheld) == 0 {
+		return changes
+	}
+	for _, change := range changes {
+		r.withheld[change.Destination] = change.Route
+	}
+	if changes = nil; len(r.provisional) == 0 {
+		for destination, route := range r.withheld {
+			changes = append(changes, rib.Change{Destination: destination, Route: route})
+		}
+		clear(r.withheld)
+	}
+	return changes
 }
 
 // Snapshot returns the RIB, unsorted.
@@ -50,6 +73,9 @@ func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedba
 	}
 	in.source.Network, in.source.Config, in.source.Preference, in.source.Held = routes.Network, routes.SR, routes.Preference, routes.Held
 	in.source.PreferenceOf, in.source.MaxPaths = routes.PreferenceOf, routes.MaxPaths
+	if delete(r.provisional, in); routes.Provisional {
+		r.provisional[in] = true
+	}
 	if in.decide = decide; !slices.Contains(r.changed, in) {
 		r.changed = append(r.changed, in)
 	}
@@ -57,7 +83,7 @@ func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedba
 
 func (r *Routing) remove(in *instance) {
 	r.changed = slices.DeleteFunc(r.changed, func(other *instance) bool { return other == in })
-	if in.source != nil {
+	if delete(r.provisional, in); in.source != nil {
 		r.table.Remove(in.source)
 	}
 }

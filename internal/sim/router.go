@@ -23,8 +23,9 @@ type Router struct {
 	Ports  []*Port
 	Config *mgmt.Document
 	// FIB is the routes that the kernel would be given, with their repairs.
-	FIB map[rib.Destination]*rib.Route
-	Log bytes.Buffer
+	FIB           map[rib.Destination]*rib.Route
+	Log           bytes.Buffer
+	Notifications []mgmt.Notification
 
 	network    *Network
 	lastIndex  int
@@ -34,11 +35,13 @@ type Router struct {
 	alive      rib.Liveness
 	interfaces iface.Table
 	wake       time.Time
+	legacy     router.Inheritance
+	stale      map[rib.Destination]bool // in the FIB from an earlier run
 }
 
 // AddRouter adds a router that has no ports and is not running.
 func (n *Network) AddRouter(name string, config *mgmt.Document) *Router {
-	r := &Router{Name: name, Config: config, network: n}
+	r := &Router{Name: name, Config: config, network: n, FIB: map[rib.Destination]*rib.Route{}}
 	n.Routers = append(n.Routers, r)
 	return r
 }
@@ -81,7 +84,7 @@ func (r *Router) portAt(index int) *Port {
 // Running reports whether the daemon is.
 func (r *Router) Running() bool { return r.protocols != nil }
 
-// Start runs the daemon, with no memory of any earlier run.
+// Start runs the daemon. It inherits the tables of one that was killed or suspended.
 func (r *Router) Start() {
 	log := slog.New(slog.NewTextHandler(&r.Log, &slog.HandlerOptions{ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
 		if a.Key == slog.TimeKey {
@@ -89,20 +92,59 @@ func (r *Router) Start() {
 		}
 		return a
 	}}))
-	r.protocols = router.NewProtocols(r.network.Now, r.Name, rand.New(rand.NewPCG(r.network.random.Uint64(), 0)), log)
-	r.routing, r.FIB, r.wake = router.NewRouting(log), map[rib.Destination]*rib.Route{}, time.Time{}
+	r.stale = map[rib.Destination]bool{}
+	for destination, route := range r.FIB {
+		r.stale[destination], r.legacy.Forwarding = true, append(r.legacy.Forwarding, route.Owner.Protocol)
+	}
+	r.protocols = router.NewProtocols(r.network.Now, r.Name, r.legacy, rand.New(rand.NewPCG(r.network.random.Uint64(), 0)), log)
+	r.routing, r.wake, r.legacy = router.NewRouting(log), time.Time{}, router.Inheritance{}
 	r.bfd, r.alive = bfd.New(r.network.random, log), rib.Liveness{}
 	r.Configure(r.Config)
+	r.sweepWhenConverged(r.protocols)
+}
+
+func (r *Router) sweepWhenConverged(run *router.Protocols) {
+	if r.protocols != run || len(r.stale) == 0 {
+		return
+	}
+	if !run.Settled(r.network.Now) {
+		r.network.after(250*time.Millisecond, func() { r.sweepWhenConverged(run) })
+		return
+	}
+	for destination := range r.stale {
+		r.install([]rib.Change{{Destination: destination}})
+	}
 }
 
 // Kill ends the daemon without a word. Its tables stay, as a kernel's would.
-func (r *Router) Kill() { r.protocols = nil }
+func (r *Router) Kill() {
+	if r.Running() {
+		r.legacy.Labels, _ = r.protocols.Labels()
+	}
+	r.protocols = nil
+}
+
+// Suspend ends the daemon as SIGTERM does: with a graceful restart, where that is on.
+func (r *Router) Suspend() {
+	n := r.network
+	r.legacy.Suspended = n.Now
+	r.protocols.Suspend(n.Now)
+	for r.poll(); !r.protocols.Suspended() && n.Now.Sub(r.legacy.Suspended) < router.SuspendPatience; {
+		n.Run(10 * time.Millisecond)
+	}
+	r.bfd.Watch(n.Now, nil)
+	for _, p := range r.bfd.Poll(n.Now).Packets {
+		n.transmitBFD(r.Port(p.To.Interface), p)
+	}
+	r.Kill()
+}
 
 // Stop ends the daemon cleanly.
 func (r *Router) Stop() {
 	r.protocols.Configure(r.network.Now, &mgmt.Config{}, nil)
 	r.poll()
 	r.Kill()
+	clear(r.FIB)
 }
 
 // Configure commits a configuration.
@@ -141,6 +183,7 @@ func (r *Router) Refresh() {
 func (r *Router) poll() {
 	n := r.network
 	out := r.protocols.Poll(n.Now)
+	r.Notifications = append(r.Notifications, out.Notifications...)
 	for _, transition := range out.Transitions {
 		r.alive.Apply(transition)
 	}
@@ -191,6 +234,7 @@ func (r *Router) wakeAt(wake time.Time) {
 
 func (r *Router) install(changes []rib.Change) {
 	for _, change := range changes {
+		delete(r.stale, change.Destination)
 		if r.network.activity, r.FIB[change.Destination] = r.network.Now, change.Route; change.Route == nil {
 			delete(r.FIB, change.Destination)
 		}

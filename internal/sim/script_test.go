@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"net/netip"
@@ -44,10 +45,11 @@ var commands = map[string]func(s script, args []string) error{
 		s.Run(parsed(s, time.ParseDuration, args[0]))
 		return nil
 	},
-	// start, stop or kill ROUTER
-	"start": func(s script, args []string) error { s.router(args[0]).Start(); return nil },
-	"stop":  func(s script, args []string) error { s.router(args[0]).Stop(); return nil },
-	"crash": func(s script, args []string) error { s.router(args[0]).Kill(); return nil },
+	// start, stop, suspend or crash ROUTER
+	"suspend": func(s script, args []string) error { s.router(args[0]).Suspend(); return nil },
+	"start":   func(s script, args []string) error { s.router(args[0]).Start(); return nil },
+	"stop":    func(s script, args []string) error { s.router(args[0]).Stop(); return nil },
+	"crash":   func(s script, args []string) error { s.router(args[0]).Kill(); return nil },
 	// set ROUTER PATH VALUE, and delete ROUTER PATH
 	"set": func(s script, args []string) error {
 		return s.commit(args[0])(s.router(args[0]).Config.Set(args[1], args[2]))
@@ -86,13 +88,29 @@ var commands = map[string]func(s script, args []string) error{
 		_, err := s.router(args[0]).Log.WriteTo(s.Stdout())
 		return err
 	},
+	// monitor ROUTER prints its notifications since the last time, as YAML.
+	"monitor": func(s script, args []string) (err error) {
+		r := s.router(args[0])
+		for _, n := range r.Notifications {
+			err = errors.Join(err, n.Encode(s.Stdout(), mgmt.YAML))
+		}
+		r.Notifications = nil
+		return err
+	},
+	// carry DURATION ROUTER ADDRESS [LABEL...] runs, and fails if a packet would be lost at any moment.
+	"carry": func(s script, args []string) error {
+		for end := s.Now.Add(parsed(s, time.ParseDuration, args[0])); s.Now.Before(end); s.Run(2 * time.Millisecond) {
+			for _, path := range s.walk(args[1:]) {
+				if path.Lost != "" {
+					return fmt.Errorf("at %s: %s", s.Now.Format("15:04:05.000"), path)
+				}
+			}
+		}
+		return nil
+	},
 	// walk ROUTER ADDRESS [LABEL...] prints every path, and fails if the packet is lost on any.
 	"walk": func(s script, args []string) (err error) {
-		var labels mpls.Stack
-		for _, label := range args[2:] {
-			labels = append(labels, mpls.Label(parsed(s, strconv.Atoi, label)))
-		}
-		for _, path := range s.router(args[0]).Walk(parsed(s, netip.ParseAddr, args[1]), labels...) {
+		for _, path := range s.walk(args) {
 			if fmt.Fprintln(s.Stdout(), path); path.Lost != "" {
 				err = fmt.Errorf("%s", path)
 			}
@@ -155,6 +173,14 @@ func (s script) router(name string) *Router {
 		s.Fatalf("no router %s", name)
 	}
 	return r
+}
+
+func (s script) walk(args []string) []Path {
+	var labels mpls.Stack
+	for _, label := range args[2:] {
+		labels = append(labels, mpls.Label(parsed(s, strconv.Atoi, label)))
+	}
+	return s.router(args[0]).Walk(parsed(s, netip.ParseAddr, args[1]), labels...)
 }
 
 func (s script) commit(router string) func(*mgmt.Document, error) error {

@@ -104,6 +104,9 @@ func walk(path Path, to netip.Addr, labels mpls.Stack) []Path {
 		}
 	}
 	hops := r.alive.Forwarding(route)
+	if r.stale[route.Destination] {
+		hops = route.NextHops
+	}
 	if len(hops) == 0 {
 		return lost("the next hop has failed")
 	}

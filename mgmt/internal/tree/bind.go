@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/segue-routing/segue/internal/schema"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // binder matches elements to the schema, and goes on after a fault to find the others.

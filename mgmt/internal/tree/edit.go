@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema"
-	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+	"github.com/segue-routing/segue/internal/schema"
+	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 // Set changes a configuration. A leaf takes the value and a leaf-list gains it.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/internal/schema"
 )
 
 // Node is a container, a leaf, or one entry of a list or leaf-list.
@@ -20,6 +20,9 @@ type Node struct {
 
 // NewRoot returns an empty datastore.
 func NewRoot() *Node { return &Node{Schema: schema.Load().Root} }
+
+// NewNotificationRoot returns the parent for one notification.
+func NewNotificationRoot() *Node { return &Node{Schema: schema.Load().Notifications} }
 
 func (n *Node) add(s *schema.Node, value string) *Node {
 	child := &Node{Schema: s, Value: value, Parent: n}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema"
-	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+	"github.com/segue-routing/segue/internal/schema"
+	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 // Path names nodes. A key that is left out matches any entry.

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/internal/schema"
 )
 
 // Format is an encoding of instance data.

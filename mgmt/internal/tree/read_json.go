@@ -7,7 +7,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/internal/schema"
 )
 
 // jsonReader works from tokens, which keep the order, duplicates and positions that a map would lose.

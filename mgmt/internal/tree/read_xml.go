@@ -9,7 +9,7 @@ import (
 	"maps"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/internal/schema"
 )
 
 const netconfNamespace = "urn:ietf:params:xml:ns:netconf:base:1.0"

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/segue-routing/segue/internal/schema"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // Validate checks a configuration's keys, mandatory nodes, choices and leafrefs (RFC 7950 8.1).

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/internal/schema"
 )
 
 // View is a place in a valid configuration, whether or not anything is configured there.
@@ -33,6 +33,7 @@ func (v View) At(path string) View {
 		v.schema = mustFind(v.schema, name)
 		if v.node = v.node.child(v.schema); v.node != nil {
 			v.nearest = v.node
+			v.schema.Used.Store(true)
 		}
 	}
 	return v

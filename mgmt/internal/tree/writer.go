@@ -1,6 +1,10 @@
 package tree
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/segue-routing/segue/internal/schema"
+)
 
 // Writer adds state to a tree. Off the path that the reader asked for it does nothing.
 type Writer struct {
@@ -25,7 +29,7 @@ func (w Writer) step(name string, keys []string, reuse bool) Writer {
 	}
 	child := &Node{Schema: s, Parent: w.node}
 	for i, key := range s.Keys {
-		child.add(s.Child(key), keys[i])
+		child.add(filled(s.Child(key)), keys[i])
 	}
 	if len(w.want) > 0 {
 		if !w.want[0].matches(child) {
@@ -82,7 +86,7 @@ func (w Writer) Later(fill func(Writer)) {
 // Set gives a leaf its canonical value, or adds one to a leaf-list.
 func (w Writer) Set(path, value string) {
 	if w, name := w.parentOf(path); w.node != nil {
-		s := mustFind(w.node.Schema, name)
+		s := filled(mustFind(w.node.Schema, name))
 		if !s.Repeats() {
 			if existing := w.node.child(s); existing != nil {
 				existing.Value = value
@@ -91,4 +95,11 @@ func (w Writer) Set(path, value string) {
 		}
 		w.node.add(s, value)
 	}
+}
+
+func filled(s *schema.Node) *schema.Node {
+	if s.State && !s.Used.Load() {
+		s.Used.Store(true)
+	}
+	return s
 }

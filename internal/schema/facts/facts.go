@@ -37,6 +37,8 @@ const (
 	List      Kind = "list"
 	Leaf      Kind = "leaf"
 	LeafList  Kind = "leaf-list"
+	// Notification is at the top level only.
+	Notification Kind = "notification"
 )
 
 // Node is a data node. Its parent is the last node before it of a lower depth.

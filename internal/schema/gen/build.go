@@ -16,6 +16,7 @@ type node struct {
 	properties  map[string]*statement
 	unsupported bool
 	conditional bool
+	uncounted   bool // in the coverage table
 }
 
 var (
@@ -100,7 +101,7 @@ func (n *node) property(keyword string) string {
 // inherit passes a statement's if-feature and when on to the nodes that it brought in.
 func inherit(nodes []*node, s *statement) {
 	for _, n := range nodes {
-		n.unsupported = n.unsupported || !s.enabled()
+		n.unsupported, n.uncounted = n.unsupported || !s.enabled(), n.uncounted || s.uncounted()
 		n.conditional = n.conditional || s.first("when") != nil && !insideOwnProtocol.MatchString(s.value("when"))
 	}
 }

@@ -7,8 +7,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 //go:embed schema.jsonl
@@ -16,8 +17,9 @@ var file []byte
 
 // Schema is the modules and their data nodes.
 type Schema struct {
-	Root    *Node
-	Modules []*facts.Module
+	Root          *Node
+	Notifications *Node // a root of their own
+	Modules       []*facts.Module
 }
 
 // Node is a data node. Unlike in the file, Module is always set.
@@ -27,11 +29,14 @@ type Node struct {
 	Parent   *Node
 	Children []*Node
 	Order    int // among its siblings, with a list's keys first
+	// Used is set once a configured leaf has been read, or a state leaf filled. Package coverage asks.
+	Used atomic.Bool
 }
 
 // Load returns the schema, which is read once and never changed.
 var Load = sync.OnceValue(func() *Schema {
-	s := &Schema{Root: &Node{Node: facts.Node{Kind: facts.Container, Depth: -1}}}
+	top := facts.Node{Kind: facts.Container, Depth: -1}
+	s := &Schema{Root: &Node{Node: top}, Notifications: &Node{Node: top}}
 	types, last := map[string]*Type{}, s.Root
 	for decoder := json.NewDecoder(bytes.NewReader(file)); decoder.More(); {
 		var line facts.Line
@@ -44,6 +49,11 @@ var Load = sync.OnceValue(func() *Schema {
 		case line.Type != nil:
 			types[line.Type.ID] = newType(*line.Type, types)
 		default:
+			if line.Node.Kind == facts.Notification {
+				last = s.Notifications
+			} else if line.Node.Depth == 0 {
+				last = s.Root
+			}
 			last = last.attach(&Node{Node: *line.Node, Type: types[line.Node.TypeID]})
 		}
 	}

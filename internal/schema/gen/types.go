@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 var builtins = map[string][2]string{

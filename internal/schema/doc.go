@@ -6,4 +6,4 @@
 // and must and when statements are Go code in package mgmt.
 package schema
 
-//go:generate go run ./gen -published ../../../../shared/yang -own ../../../yang -o schema.jsonl
+//go:generate go run ./gen -published ../../../shared/yang -own ../../yang -o schema.jsonl -coverage ../../docs/coverage.md

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 type emitter struct {
@@ -54,6 +54,9 @@ func (e *emitter) children(n *node, inherited facts.Node, parentModule *module) 
 			fallthrough
 		case "choice":
 			e.children(child, f, parentModule)
+		case "notification":
+			f.State = true
+			fallthrough
 		case "container", "list", "leaf", "leaf-list":
 			e.node(child, f, parentModule)
 		}

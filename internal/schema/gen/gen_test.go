@@ -9,11 +9,14 @@ import (
 )
 
 func TestTheCommittedSchemaIsCurrent(t *testing.T) {
-	file, err := generate(testenv.Shared(t, "yang")[0], filepath.Join(testenv.Root(t), "yang"))
+	file, coverage, err := generate(testenv.Shared(t, "yang")[0], filepath.Join(testenv.Root(t), "yang"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	if !bytes.Equal(file, testenv.Read(t, "../schema.jsonl")) {
 		t.Error("schema.jsonl is out of date: run make generate")
+	}
+	if !bytes.Equal(coverage, testenv.Read(t, filepath.Join(testenv.Root(t), "docs", "coverage.md"))) {
+		t.Error("docs/coverage.md is out of date: run make generate")
 	}
 }

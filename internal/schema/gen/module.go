@@ -8,7 +8,7 @@ import (
 
 	"github.com/openconfig/goyang/pkg/yang"
 
-	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 type library struct {
@@ -56,7 +56,7 @@ func (l *library) load(name string) *module {
 func (l *library) parse(name string) *yang.Statement {
 	for _, folder := range l.folders {
 		revisions, _ := filepath.Glob(filepath.Join(folder, name+"@*.yang"))
-		for _, path := range append(revisions, filepath.Join(folder, name+".yang")) {
+		for _, path := range append(revisions, filepath.Join(folder, name+".yang"), filepath.Join(folder, "parts", name+".yang")) {
 			source, err := os.ReadFile(path)
 			if err != nil {
 				continue

@@ -11,8 +11,8 @@ import (
 	"sync"
 	"unicode/utf8"
 
+	"github.com/segue-routing/segue/internal/schema/facts"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 // Type is the type of a leaf.

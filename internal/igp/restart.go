@@ -1,0 +1,18 @@
+package igp
+
+import "time"
+
+// Restart says that the kernel still forwards with the routes of an earlier run.
+type Restart struct {
+	Planned bool      // that run told its neighbours
+	Since   time.Time // when it did; otherwise when this run began
+}
+
+// SequenceClock gives cryptographic sequence numbers that go on rising across restarts, whatever the wall clock does.
+type SequenceClock struct {
+	Start time.Time
+	Base  uint64 // above any number of an earlier run
+}
+
+// At returns the number for a time. It is in nanoseconds, and its seconds fit 32 bits.
+func (c SequenceClock) At(now time.Time) uint64 { return c.Base + uint64(now.Sub(c.Start)) }

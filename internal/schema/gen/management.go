@@ -1,0 +1,5 @@
+package main
+
+var managementModules = []offer{
+	{"ietf-system", nil},
+}

@@ -1,0 +1,44 @@
+package main
+
+var routingModules = []offer{
+	{"ietf-interfaces", []string{"arbitrary-names", "pre-provisioning", "if-mib"}},
+	{"iana-if-type", nil},
+	{"ietf-ip", nil},
+	{"ietf-routing", []string{"router-id"}},
+	{"ietf-ipv4-unicast-routing", nil},
+	{"ietf-ipv6-unicast-routing", nil},
+	{"ietf-routing-policy", nil},
+	{"iana-msd-types", nil},
+	{"ietf-mpls", nil},
+	{"ietf-mpls-msd", nil},
+	{"ietf-segment-routing", nil},
+	{"ietf-segment-routing-common", []string{"sid-last-hop-behavior"}},
+	{"ietf-segment-routing-mpls", []string{"mapping-server", "protocol-srgb"}},
+	{"ietf-srv6-types", nil},
+	{"ietf-srv6-base", nil},
+	{"ietf-key-chain", []string{"accept-tolerance", "cleartext", "hex-key-string", "independent-send-accept-lifetime"}},
+	{"ietf-bfd-types", []string{"client-base-cfg-parms", "single-minimum-interval"}},
+	{"ietf-bfd", nil},
+	{"ietf-bfd-ip-sh", nil},
+	{"ietf-isis", []string{
+		"admin-control", "auto-cost", "bfd", "fast-reroute", "graceful-restart", "ietf-spf-delay", "key-chain", "lfa", "lsp-refresh",
+		"max-ecmp", "maximum-area-addresses", "multi-topology", "nlpid-control", "node-flag", "node-tag", "overload-max-metric",
+		"poi-tlv", "prefix-tag", "prefix-tag64", "remote-lfa", "te-rid",
+	}},
+	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
+	{"ietf-isis-msd", nil},
+	{"ietf-isis-srv6", []string{"srv6-ti-lfa"}},
+	{"ietf-ospf", []string{
+		"auto-cost", "bfd", "explicit-router-id", "fast-reroute", "graceful-restart", "hybrid-interface", "ietf-spf-delay", "key-chain",
+		"lfa", "lls", "max-ecmp", "max-lsa", "mtu-ignore", "multi-area-adj", "node-flag", "node-tag", "ospfv2-authentication-trailer",
+		"ospfv3-authentication-trailer", "prefix-suppression", "remote-lfa", "stub-router", "te-rid", "ttl-security",
+	}},
+	{"ietf-ospfv3-extended-lsa", nil},
+	{"ietf-ospf-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
+}
+
+// outOfScope is the features that segue does not set out to have. The coverage table leaves their nodes out.
+var outOfScope = map[string][]string{
+	"ietf-isis": {"ldp-igp-sync", "nsr", "osi-interface"},
+	"ietf-ospf": {"demand-circuit", "ldp-igp-sync", "multi-topology", "nsr", "ospfv3-authentication-ipsec", "pe-ce-protocol"},
+}

@@ -1,0 +1,5 @@
+package mgmt
+
+import "github.com/segue-routing/segue/mgmt/internal/tree"
+
+func writeISISEvent(tree.Writer, Notification) {}

@@ -2,7 +2,6 @@ package mgmt
 
 import (
 	"cmp"
-	"io"
 	"math"
 	"net/netip"
 	"slices"
@@ -86,20 +85,12 @@ func (s *State) RouterName(owner *rib.Owner, key spf.Key) string {
 	return s.Directory(owner.Name).Name(isis.NodeID(key).System)
 }
 
-// Get writes the operational datastore (RFC 8342 5.3), or the part of it at a
-// path with the ancestors of that part. Only that part is built.
-func (d *Document) Get(out io.Writer, state *State, path string, format Format) error {
-	want, fault := tree.ParsePath(path)
-	if fault != nil {
-		return fault
-	}
-	root := d.withoutSecrets()
-	root.AddDefaults()
-	w := tree.NewWriter(root, want)
-	writeInterfaces(w.At("interfaces"), &d.Config, state)
-	writeKeyChains(w, d.Config.chains, state.Now)
+// writeState adds what the router reports to the operational datastore.
+func writeState(w tree.Writer, config *Config, state *State) {
+	writeInterfaces(w.At("interfaces"), config, state)
+	writeKeyChains(w, config.chains, state.Now)
 	routing := w.At("routing")
-	if id := cmp.Or(d.Config.routerID, state.Interfaces.LoopbackAddress(iface.IPv4)); id.IsValid() {
+	if id := cmp.Or(config.routerID, state.Interfaces.LoopbackAddress(iface.IPv4)); id.IsValid() {
 		routing.Set("router-id", id.String())
 	}
 	writeRoutingInterfaces(routing, state)
@@ -111,11 +102,8 @@ func (d *Document) Get(out io.Writer, state *State, path string, format Format) 
 		writeOSPF(routing.At("control-plane-protocols/control-plane-protocol", sourceProtocols[owner.Protocol], owner.Name).At("ospf"), snapshot, state)
 	}
 	writeBFD(routing, state.BFD)
-	writeRIBs(routing.At("ribs"), &d.Config, state)
+	writeRIBs(routing.At("ribs"), config, state)
 	writeSegmentRouting(routing.At("segment-routing/sr-mpls"), state)
-	root.Normalize()
-	root.Keep(want)
-	return tree.Encode(out, root, format)
 }
 
 func number[T ~int | ~uint8 | ~uint16 | ~uint32 | ~uint64](n T) string {

@@ -37,6 +37,7 @@ const (
 	codeIPv6RouterID    = 140
 	codeBinding         = 149
 	codeMTBinding       = 150
+	codeRestart         = 211
 	codeMTISReach       = 222
 	codeTopologies      = 229
 	codeIPv6Addresses   = 232
@@ -89,6 +90,8 @@ func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 		return decodeSRLG(r)
 	case codeBinding, codeMTBinding:
 		return decodeBinding(code, r)
+	case codeRestart:
+		return decodeRestart(r)
 	case codeCapability:
 		return decodeCapability(r)
 	case codeLANNeighbors, codePadding, codeThreeWay:

@@ -42,6 +42,17 @@ func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) str
 			line(fmt.Sprintf("sid-binding %s range %d%s%s", t.Prefix, t.Range, inTopology(t.Topology), flags(t.Flags)), t.Sub)
 		case packet.Capability:
 			line(fmt.Sprintf("router-capability %s%s", t.RouterID, flags(t.Flags)), t.Sub)
+		case packet.Locators:
+			for _, l := range t.Locators {
+				line(fmt.Sprintf("srv6-locator %s metric %d algorithm %d%s%s", l.Prefix, l.Metric, l.Algorithm, inTopology(&t.Topology), word(l.Down, "down")), l.Sub)
+			}
+		case packet.SRv6Capability:
+			line(packet.Name(t)+flags(t.Flags), t.Sub)
+		case packet.EndSID:
+			line(fmt.Sprintf("%s %s behavior %s", packet.Name(t), t.Address, t.Behavior), t.Sub)
+		case packet.EndXSID:
+			line(fmt.Sprintf("%s %s%s behavior %s algorithm %d weight %d%s",
+				packet.Name(t), t.Address, toward(t.Neighbor, directory), t.Behavior, t.Algorithm, t.Weight, flags(t.Flags)), t.Sub)
 		default:
 			line(packet.Name(t)+" "+describeValue(t, directory), nil)
 		}
@@ -70,6 +81,13 @@ func inTopology(t *packet.Topology) string {
 	return fmt.Sprintf(" topology %d", t.ID())
 }
 
+func toward(neighbor *packet.SystemID, directory isis.Directory) string {
+	if neighbor == nil {
+		return ""
+	}
+	return " to " + directory.Name(*neighbor)
+}
+
 func describeRanges(ranges packet.LabelRanges) string {
 	if block := ranges.Block(); len(block) > 0 {
 		return block.String()
@@ -83,9 +101,10 @@ func describeValue(t packet.TLV, directory isis.Directory) string {
 		return t.String()
 	case packet.Unknown:
 		return fmt.Sprintf("type %d%s %s", t.Code, word(t.Malformed, "malformed"), t.Value)
-	case packet.Truncated:
-		return packet.Hex(t).String()
 	case packet.Authentication:
+		if algorithm, known := t.Algorithm(); known {
+			return algorithm.String()
+		}
 		return fmt.Sprint("method ", t.Method)
 	case packet.ThreeWay:
 		if t.Neighbor != nil {
@@ -99,16 +118,41 @@ func describeValue(t packet.TLV, directory isis.Directory) string {
 	case packet.PrefixSID:
 		return fmt.Sprintf("%s algorithm %d%s", t.SID, t.Algorithm, flags(t.Flags))
 	case packet.AdjSID:
-		if t.Neighbor != nil {
-			return fmt.Sprintf("%s to %s weight %d%s", t.SID, directory.Name(*t.Neighbor), t.Weight, flags(t.Flags))
+		return fmt.Sprintf("%s%s weight %d%s", t.SID, toward(t.Neighbor, directory), t.Weight, flags(t.Flags))
+	case packet.Restart:
+		text := flags(t.Flags) + toward(t.Neighbor, directory)
+		if t.Remaining != nil {
+			text += fmt.Sprint(" remaining ", *t.Remaining)
 		}
-		return fmt.Sprintf("%s weight %d%s", t.SID, t.Weight, flags(t.Flags))
+		return strings.TrimSpace(text)
 	case packet.SRLG:
 		return fmt.Sprintf("to %s groups %s", nodeName(directory, t.Neighbor), joined(t.Groups, ","))
+	}
+	return describeLinkAttribute(t)
+}
+
+func describeLinkAttribute(t packet.TLV) string {
+	switch t := t.(type) {
 	case packet.LinkIDs:
 		return fmt.Sprintf("local %d remote %d", t.Local, t.Remote)
 	case packet.AdminGroup:
 		return fmt.Sprintf("0x%08x", uint32(t))
+	case packet.LinkAttributes:
+		return fmt.Sprintf("0x%04x", uint16(t))
+	case packet.LinkProtection:
+		return fmt.Sprintf("0x%02x", t.Capabilities)
+	case packet.Switching:
+		return fmt.Sprintf("%d encoding %d max %s", t.Capability, t.Encoding, joined(t.MaxBandwidth[:], " ")) +
+			word(t.Packets(), fmt.Sprintf("min %s mtu %d", t.MinBandwidth, t.MTU)) +
+			word(t.TimeSlots(), fmt.Sprintf("min %s indication %d", t.MinBandwidth, t.Indication))
+	case packet.Delay:
+		return fmt.Sprintf("%dus%s", t.Value, word(t.Anomalous, "anomalous"))
+	case packet.DelayRange:
+		return fmt.Sprintf("%dus to %dus%s", t.Min.Value, t.Max.Value, word(t.Min.Anomalous, "anomalous"))
+	case packet.DelayVariation:
+		return fmt.Sprintf("%dus", t.Value)
+	case packet.Loss:
+		return fmt.Sprintf("%.6f%%%s", t.Percent(), word(t.Anomalous, "anomalous"))
 	}
 	return strings.Trim(fmt.Sprint(t), "[]")
 }

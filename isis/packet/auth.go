@@ -14,11 +14,11 @@ import (
 func methodOf(key *keychain.Key) []byte {
 	switch key.Algorithm {
 	case keychain.Cleartext:
-		return []byte{1}
+		return []byte{methodPassword}
 	case keychain.MD5:
-		return []byte{54}
+		return []byte{methodMD5}
 	}
-	return []byte{3, byte(key.ID >> 8), byte(key.ID)}
+	return []byte{methodGeneric, byte(key.ID >> 8), byte(key.ID)}
 }
 
 // AuthenticationSize is the most that Sign adds to a PDU with any of these keys.

@@ -6,5 +6,6 @@
 // what was received. Decoded values may share memory with the input.
 //
 // pdu.go has the common header; hello.go, lsp.go and snp.go a PDU family each;
-// tlv.go the TLV framing; and each tlv_*.go file one family of TLVs.
+// tlv.go the TLV framing; each tlv_*.go file one family of TLVs; and split.go
+// and fragment.go the fitting of entries into TLVs and of TLVs into LSPs.
 package packet

@@ -9,7 +9,7 @@ const LastFragment = 255
 var listLeads = map[uint8]int{
 	codeISReach: 1, codeExtendedISReach: 0, codeInternalReach: 0, codeExternalReach: 0,
 	codeExtendedIPReach: 0, codeIPv6Reach: 0, codeIPv4Addresses: 0, codeIPv6Addresses: 0,
-	codeMTISReach: 2, codeMTIPReach: 2, codeMTIPv6Reach: 2,
+	codeMTISReach: 2, codeMTIPReach: 2, codeMTIPv6Reach: 2, codeLocators: 2,
 }
 
 // Fragmenter packs TLVs into LSP bodies, joining consecutive lists of one kind.

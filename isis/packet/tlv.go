@@ -17,35 +17,37 @@ const (
 
 // Top-level TLV codes.
 const (
-	codeAreas           = 1
-	codeISReach         = 2
-	codeLANNeighbors    = 6
-	codePadding         = 8
-	codeLSPEntries      = 9
-	codeAuthentication  = 10
-	codePurgeOriginator = 13
-	codeBufferSize      = 14
-	codeExtendedISReach = 22
-	codeInternalReach   = 128
-	codeProtocols       = 129
-	codeExternalReach   = 130
-	codeIPv4Addresses   = 132
-	codeIPv4RouterID    = 134
-	codeExtendedIPReach = 135
-	codeHostname        = 137
-	codeSRLG            = 138
-	codeIPv6RouterID    = 140
-	codeBinding         = 149
-	codeMTBinding       = 150
-	codeRestart         = 211
-	codeMTISReach       = 222
-	codeTopologies      = 229
-	codeIPv6Addresses   = 232
-	codeMTIPReach       = 235
-	codeIPv6Reach       = 236
-	codeMTIPv6Reach     = 237
-	codeThreeWay        = 240
-	codeCapability      = 242
+	codeAreas            = 1
+	codeISReach          = 2
+	codeLANNeighbors     = 6
+	codePadding          = 8
+	codeLSPEntries       = 9
+	codeAuthentication   = 10
+	codePurgeOriginator  = 13
+	codeBufferSize       = 14
+	codeExtendedISReach  = 22
+	codeLocators         = 27
+	codeInternalReach    = 128
+	codeProtocols        = 129
+	codeExternalReach    = 130
+	codeIPv4Addresses    = 132
+	codeIPAuthentication = 133
+	codeIPv4RouterID     = 134
+	codeExtendedIPReach  = 135
+	codeHostname         = 137
+	codeSRLG             = 138
+	codeIPv6RouterID     = 140
+	codeBinding          = 149
+	codeMTBinding        = 150
+	codeRestart          = 211
+	codeMTISReach        = 222
+	codeTopologies       = 229
+	codeIPv6Addresses    = 232
+	codeMTIPReach        = 235
+	codeIPv6Reach        = 236
+	codeMTIPv6Reach      = 237
+	codeThreeWay         = 240
+	codeCapability       = 242
 )
 
 // TLV is a TLV or a sub-TLV. Its concrete type says which.
@@ -86,6 +88,8 @@ func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 		return NarrowPrefixes{External: code == codeExternalReach, Prefixes: wire.List(r, readNarrowPrefix)}
 	case codeExtendedIPReach, codeMTIPReach, codeIPv6Reach, codeMTIPv6Reach:
 		return decodePrefixes(code, r)
+	case codeLocators:
+		return decodeLocators(r)
 	case codeSRLG:
 		return decodeSRLG(r)
 	case codeBinding, codeMTBinding:
@@ -156,6 +160,10 @@ func (ts TLVs) truncated() bool {
 
 // nested is a TLV that holds sub-TLVs.
 type nested interface{ subTLVs() iter.Seq[TLVs] }
+
+func only(sub TLVs) iter.Seq[TLVs] {
+	return func(yield func(TLVs) bool) { yield(sub) }
+}
 
 // Problem describes the first malformed TLV or sub-TLV, or returns nil.
 func (ts TLVs) Problem() error {
@@ -255,7 +263,13 @@ func (t Unknown) kind() kind               { return kind{t.Code, "unknown"} }
 func (t Unknown) appendTo(b []byte) []byte { return append(b, t.Value...) }
 
 // Truncated is the tail of a TLV list whose last length runs past the end.
+// It may hold a password, so it is never printed.
 type Truncated []byte
+
+func (t Truncated) String() string { return fmt.Sprintf("type %d after %d bytes", t[0], len(t)) }
+
+// MarshalText says where the list was cut.
+func (t Truncated) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 func (t Truncated) kind() kind               { return kind{t[0], "truncated"} }
 func (t Truncated) appendTo(b []byte) []byte { return append(b, t...) }

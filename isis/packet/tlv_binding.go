@@ -44,7 +44,10 @@ func decodeBinding(code uint8, r *wire.Reader) Binding {
 	}
 	t.Prefix = readPrefix(r, int(r.Uint8()), size)
 	t.Sub = decodeTLVs(r.Rest(), func(code uint8, r *wire.Reader) TLV {
-		if code == subPrefixSID {
+		switch code {
+		case subSIDLabel:
+			return SIDLabel{readSID(r)}
+		case subPrefixSID:
 			return decodePrefixSID(r)
 		}
 		return nil
@@ -62,12 +65,15 @@ func (t Binding) kind() kind {
 func (t Binding) appendTo(b []byte) []byte {
 	b = append(appendOptionalTopology(b, t.Topology), byte(t.Flags), t.reserved)
 	b = append(binary.BigEndian.AppendUint16(b, t.Range), byte(t.Prefix.Bits()))
-	return t.Sub.appendTo(append(b, t.Prefix.Addr().AsSlice()[:(t.Prefix.Bits()+7)/8]...))
+	return t.Sub.appendTo(appendPrefix(b, t.Prefix))
 }
 
-func (t Binding) subTLVs() iter.Seq[TLVs] {
-	return func(yield func(TLVs) bool) { yield(t.Sub) }
-}
+func (t Binding) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
+
+// SIDLabel is the SID of a binding with the mirror flag (RFC 8667 2.3, 2.4.5).
+type SIDLabel struct{ SID }
+
+func (SIDLabel) kind() kind { return kind{subSIDLabel, "sid-label"} }
 
 // SRMSPreference ranks a mapping server (RFC 8667 3.4).
 type SRMSPreference uint8

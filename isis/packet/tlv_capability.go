@@ -1,7 +1,6 @@
 package packet
 
 import (
-	"fmt"
 	"iter"
 	"net/netip"
 
@@ -45,9 +44,7 @@ func (t Capability) appendTo(b []byte) []byte {
 	return t.Sub.appendTo(append(appendAddresses(b, t.RouterID), byte(t.Flags)))
 }
 
-func (t Capability) subTLVs() iter.Seq[TLVs] {
-	return func(yield func(TLVs) bool) { yield(t.Sub) }
-}
+func (t Capability) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
 
 // Sub-TLVs of a capability.
 const (
@@ -57,6 +54,7 @@ const (
 	subLocalBlock     = 22
 	subNodeMSD        = 23
 	subSRMSPreference = 24
+	subSRv6Capability = 25
 )
 
 func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
@@ -68,7 +66,9 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 	case subNodeTags:
 		return NodeTags(wire.List(r, (*wire.Reader).Uint32))
 	case subNodeMSD:
-		return NodeMSD(wire.List(r, func(r *wire.Reader) MSD { return MSD{r.Uint8(), r.Uint8()} }))
+		return NodeMSD(wire.List(r, readMSD))
+	case subSRv6Capability:
+		return decodeSRv6Capability(r)
 	case subSRMSPreference:
 		return SRMSPreference(r.Uint8())
 	case subAlgorithms:
@@ -86,26 +86,3 @@ type NodeTags []uint32
 
 func (NodeTags) kind() kind                 { return kind{subNodeTags, "node-tags"} }
 func (t NodeTags) appendTo(b []byte) []byte { return Tags(t).appendTo(b) }
-
-// MSD is one limit on the depth of SIDs (RFC 8491 2).
-type MSD struct {
-	Type  uint8 `json:"type"`
-	Value uint8 `json:"value"`
-}
-
-// BaseMPLSImposition is the MSD type for the labels that a router can put on a packet.
-const BaseMPLSImposition = 1
-
-func (m MSD) String() string { return fmt.Sprintf("type %d depth %d", m.Type, m.Value) }
-
-// NodeMSD lists a router's limits.
-type NodeMSD []MSD
-
-func (NodeMSD) kind() kind { return kind{subNodeMSD, "node-msd"} }
-
-func (t NodeMSD) appendTo(b []byte) []byte {
-	for _, m := range t {
-		b = append(b, m.Type, m.Value)
-	}
-	return b
-}

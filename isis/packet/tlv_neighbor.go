@@ -68,9 +68,24 @@ const (
 	subMaxBandwidth        = 9
 	subReservableBandwidth = 10
 	subUnreservedBandwidth = 11
+	subLocalIPv6Address    = 12
+	subRemoteIPv6Address   = 13
+	subLinkMSD             = 15
 	subTEMetric            = 18
+	subLinkAttributes      = 19
+	subLinkProtection      = 20
+	subSwitching           = 21
 	subAdjSID              = 31
 	subLANAdjSID           = 32
+	subDelay               = 33
+	subDelayRange          = 34
+	subDelayVariation      = 35
+	subLoss                = 36
+	subResidualBandwidth   = 37
+	subAvailableBandwidth  = 38
+	subUtilizedBandwidth   = 39
+	subEndXSID             = 43
+	subLANEndXSID          = 44
 )
 
 func decodeLinkAttribute(code uint8, r *wire.Reader) TLV {
@@ -88,17 +103,27 @@ func decodeLinkAttribute(code uint8, r *wire.Reader) TLV {
 	case subReservableBandwidth:
 		return ReservableBandwidth{Bandwidth(r.Uint32())}
 	case subUnreservedBandwidth:
-		var t UnreservedBandwidth
-		for priority := range t {
-			t[priority] = Bandwidth(r.Uint32())
-		}
-		return t
+		return UnreservedBandwidth(readBandwidths(r))
+	case subLocalIPv6Address:
+		return LocalIPv6Address{r.IPv6()}
+	case subRemoteIPv6Address:
+		return RemoteIPv6Address{r.IPv6()}
+	case subLinkMSD:
+		return LinkMSD(wire.List(r, readMSD))
+	case subLinkAttributes:
+		return LinkAttributes(r.Uint16())
+	case subLinkProtection:
+		return LinkProtection{r.Uint8(), r.Uint8()}
+	case subSwitching:
+		return decodeSwitching(r)
 	case subTEMetric:
 		return TEMetric(r.Uint24())
 	case subAdjSID, subLANAdjSID:
 		return decodeAdjSID(code, r)
+	case subEndXSID, subLANEndXSID:
+		return decodeEndXSID(code, r)
 	}
-	return nil
+	return decodePerformance(code, r)
 }
 
 // AdminGroup is a link's colours (RFC 5305 3.1).
@@ -131,6 +156,18 @@ type RemoteAddress struct{ netip.Addr }
 func (RemoteAddress) kind() kind                 { return kind{subRemoteAddress, "remote-address"} }
 func (t RemoteAddress) appendTo(b []byte) []byte { return appendAddresses(b, t.Addr) }
 
+// LocalIPv6Address is the advertising router's global IPv6 address on the link (RFC 6119 4.2).
+type LocalIPv6Address struct{ netip.Addr }
+
+func (LocalIPv6Address) kind() kind                 { return kind{subLocalIPv6Address, "local-ipv6-address"} }
+func (t LocalIPv6Address) appendTo(b []byte) []byte { return appendAddresses(b, t.Addr) }
+
+// RemoteIPv6Address is the neighbour's global IPv6 address on the link (RFC 6119 4.3).
+type RemoteIPv6Address struct{ netip.Addr }
+
+func (RemoteIPv6Address) kind() kind                 { return kind{subRemoteIPv6Address, "remote-ipv6-address"} }
+func (t RemoteIPv6Address) appendTo(b []byte) []byte { return appendAddresses(b, t.Addr) }
+
 // Bandwidth is the bits of an IEEE float, in bytes a second.
 type Bandwidth uint32
 
@@ -151,6 +188,13 @@ func (w Bandwidth) String() string {
 func (w Bandwidth) MarshalJSON() ([]byte, error) { return json.Marshal(w.Float()) }
 
 func (w Bandwidth) appendTo(b []byte) []byte { return binary.BigEndian.AppendUint32(b, uint32(w)) }
+
+func readBandwidths(r *wire.Reader) (byPriority [8]Bandwidth) {
+	for priority := range byPriority {
+		byPriority[priority] = Bandwidth(r.Uint32())
+	}
+	return byPriority
+}
 
 // MaxBandwidth is the link's capacity (RFC 5305 3.4).
 type MaxBandwidth struct{ Bandwidth }

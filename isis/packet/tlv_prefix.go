@@ -74,6 +74,10 @@ func readPrefix(r *wire.Reader, length, size int) netip.Prefix {
 	return netip.PrefixFrom(addr, length)
 }
 
+func appendPrefix(b []byte, p netip.Prefix) []byte {
+	return append(b, p.Addr().AsSlice()[:(p.Bits()+7)/8]...)
+}
+
 func (t Prefixes) kind() kind {
 	switch {
 	case t.IPv6 && t.Topology != nil:
@@ -96,7 +100,7 @@ func (t Prefixes) appendTo(b []byte) []byte {
 		} else {
 			b = append(b, bit(p.Down, prefixDown)|bit(hasSub, ipv4HasSub)|byte(length))
 		}
-		b = append(b, p.Prefix.Addr().AsSlice()[:(length+7)/8]...)
+		b = appendPrefix(b, p.Prefix)
 		if hasSub {
 			b = appendSized(b, p.Sub.appendTo)
 		}
@@ -127,6 +131,7 @@ const (
 	subTags64       = 2
 	subPrefixSID    = 3
 	subPrefixFlags  = 4
+	subEndSID       = 5
 	subIPv4SourceID = 11
 	subIPv6SourceID = 12
 )
@@ -181,16 +186,19 @@ const (
 	AttributeExternal     = 0x80
 	AttributeReadvertised = 0x40
 	AttributeNode         = 0x20
+	AttributeAnycast      = 0x08
 )
 
-// Has reports whether a flag of the first byte is set.
-func (t PrefixAttributes) Has(flag uint8) bool { return len(t) > 0 && t[0]&flag != 0 }
+// Has reports whether a flag of the first byte is set. The anycast flag overrules the node flag (RFC 9352 6).
+func (t PrefixAttributes) Has(flag uint8) bool {
+	return len(t) > 0 && t[0]&flag != 0 && (flag != AttributeNode || t[0]&AttributeAnycast == 0)
+}
 
 func (t PrefixAttributes) String() string {
 	if len(t) == 0 {
 		return ""
 	}
-	return letters(t[0], "XRN")
+	return letters(t[0], "XRNEA")
 }
 
 // MarshalText gives the letters of the flags that are set.

@@ -14,8 +14,8 @@ func decodeSystemTLV(code uint8, r *wire.Reader) TLV {
 	switch code {
 	case codeAreas:
 		return Areas(wire.List(r, readArea))
-	case codeAuthentication:
-		return Authentication{Method: r.Uint8(), Value: r.Rest()}
+	case codeAuthentication, codeIPAuthentication:
+		return Authentication{r.Uint8(), r.Rest(), code == codeIPAuthentication}
 	case codePurgeOriginator:
 		if count := int(r.Uint8()); count*len(SystemID{}) != r.Len() {
 			r.Fail()
@@ -63,15 +63,6 @@ func (t Areas) appendTo(b []byte) []byte {
 	}
 	return b
 }
-
-// Authentication carries a password or a digest (RFC 5304). The value is never printed.
-type Authentication struct {
-	Method uint8  `json:"method"`
-	Value  []byte `json:"-"`
-}
-
-func (Authentication) kind() kind                 { return kind{codeAuthentication, "authentication"} }
-func (t Authentication) appendTo(b []byte) []byte { return append(append(b, t.Method), t.Value...) }
 
 // PurgeOriginator names who purged an LSP, and from whom they had it (RFC 6232).
 type PurgeOriginator []SystemID

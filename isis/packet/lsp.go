@@ -67,8 +67,7 @@ type LSP struct {
 
 func decodeLSP(header Header, raw RawLSP) (*LSP, error) {
 	l := &LSP{Header: header, Summary: raw.Summary(), Flags: raw.Flags(), TLVs: raw.TLVs(), Raw: raw}
-	// A purge's checksum means nothing, and zero is never a computed one (RFC 3719 7).
-	if !l.Purged() && (l.Checksum == 0 || !fletcher.Valid(raw[lspIDAt:])) {
+	if !raw.Intact() {
 		return l, ErrChecksum
 	}
 	return l, nil
@@ -97,6 +96,24 @@ func BuildLSP(header Header, summary Summary, flags LSPFlags, body []byte) RawLS
 
 // Summary returns the version, with the lifetime that is written in the LSP.
 func (l RawLSP) Summary() Summary { return readSummary(wire.NewReader(l[lifetimeAt:])) }
+
+// Intact reports whether the checksum is right. A purge's means nothing, and zero is never a computed one (RFC 3719 7).
+func (l RawLSP) Intact() bool {
+	s := l.Summary()
+	return s.Purged() || s.Checksum != 0 && fletcher.Valid(l[lspIDAt:])
+}
+
+// FirstProblem returns where the first TLV that is malformed, or holds one that is, starts.
+func (l RawLSP) FirstProblem() (offset int, found bool) {
+	offset = LSPHeaderSize
+	for _, t := range l.TLVs() {
+		if (TLVs{t}).Problem() != nil {
+			return offset, true
+		}
+		offset += tlvHeaderSize + int(l[offset+1])
+	}
+	return 0, false
+}
 
 // Flags returns the header's flags.
 func (l RawLSP) Flags() LSPFlags { return LSPFlags(l[flagsAt]) }

@@ -153,3 +153,13 @@ func (h Header) finish(b []byte) []byte {
 	binary.BigEndian.PutUint16(b[layouts[h.Type].lengthAt:], uint16(len(b)))
 	return b
 }
+
+// Peek reads the common header of a PDU that Decode refused for its version or ID length.
+func Peek(pdu []byte) (t Type, version, idLength uint8) {
+	var header [6]byte
+	copy(header[:], pdu)
+	if version = header[2]; version == 1 {
+		version = header[5]
+	}
+	return Type(header[4] & typeMask), version, header[3]
+}

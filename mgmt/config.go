@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/keychain"
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/policy"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -20,14 +21,18 @@ import (
 
 // Config is a configuration in the types that the daemon works with.
 type Config struct {
-	Interfaces []iface.Config
-	ISIS       []*isis.Config
-	OSPF       []*ospf.Config
-	SRLB       mpls.Block
+	Interfaces     []iface.Config
+	ISIS           []*isis.Config
+	OSPF           []*ospf.Config
+	Static         []rib.StaticRoute
+	Redistribution map[rib.Owner]*rib.Redistribution
+	HideTTL        bool // it is not copied between IP and MPLS
+	SRLB           mpls.Block
 	// StaticLabels is the Adj-SIDs that are configured.
 	StaticLabels []mpls.Label
 
 	routerID netip.Addr
+	maxDepth uint8
 	ribNames [2]string // by family
 	chains   map[string]keychain.Chain
 }
@@ -43,16 +48,23 @@ func (c *Config) Owners() (owners []rib.Owner) {
 	return owners
 }
 
+// WantsKernelRoutes reports whether any instance needs to know other programs' routes.
+func (c *Config) WantsKernelRoutes() bool {
+	return slices.ContainsFunc(c.Owners(), func(o rib.Owner) bool { return c.Redistribution[o] != nil && c.Redistribution[o].WantsKernel() })
+}
+
 // shared is what every protocol instance takes from outside its own subtree.
 type shared struct {
-	hostname tree.View
-	routerID netip.Addr
-	families map[string]iface.FamilySet // those not disabled, by interface
-	ribNames [2]string                  // by family
-	srlgs    map[string][]uint32
-	chains   map[string]keychain.Chain
-	sr       segmentRouting
-	ospfSR   bool // whether any OSPF instance has SR on
+	hostname   tree.View
+	routerID   netip.Addr
+	families   map[string]iface.FamilySet // those not disabled, by interface
+	ribNames   [2]string                  // by family
+	srlgs      map[string][]uint32
+	chains     map[string]keychain.Chain
+	sr         segmentRouting
+	prefixSets map[string][]policy.Range
+	owners     []rib.Owner // with the static instances
+	ospfSR     bool        // whether any OSPF instance has SR on
 
 	labelled map[string]bool  // for each interface that an IGP runs on
 	speakers map[voice]string // the instance's name
@@ -89,21 +101,46 @@ func readConfig(root tree.View) Config {
 	protocols := routing.Each("control-plane-protocols/control-plane-protocol")
 	s.labelled, s.speakers = map[string]bool{}, map[voice]string{}
 	s.ospfSR = slices.ContainsFunc(protocols, func(v tree.View) bool { return v.At("ospf/segment-routing/enabled").Bool() })
-	for _, protocol := range protocols {
-		switch readProtocolType(protocol) {
-		case rib.ISIS:
-			config.ISIS = append(config.ISIS, readISIS(protocol, &s))
-		case rib.OSPFv2:
-			config.OSPF = append(config.OSPF, readOSPF(protocol, ospfpacket.V2, &s))
-		case rib.OSPFv3:
-			config.OSPF = append(config.OSPF, readOSPF(protocol, ospfpacket.V3, &s))
-		}
-	}
+	s.prefixSets = readPrefixSets(root.At("routing-policy/defined-sets/prefix-sets"))
+	s.readProtocols(protocols, &config)
 	for _, v := range root.Each("interfaces/interface") {
 		config.Interfaces = append(config.Interfaces, readInterface(v, s.labelled))
 	}
-	config.StaticLabels = slices.Sorted(maps.Keys(s.sr.static))
+	readMPLS(routing.At("mpls"), &config)
+	config.StaticLabels, config.maxDepth = slices.Sorted(maps.Keys(s.sr.static)), s.sr.MaxDepth
 	return config
+}
+
+func (s *shared) readProtocols(protocols []tree.View, config *Config) {
+	for _, protocol := range protocols {
+		s.owners = append(s.owners, rib.Owner{Protocol: readProtocolType(protocol), Name: protocol.At("name").Text()})
+	}
+	config.Redistribution = map[rib.Owner]*rib.Redistribution{}
+	for i, protocol := range protocols {
+		switch owner := s.owners[i]; owner.Protocol {
+		case rib.Static:
+			config.Static = append(config.Static, readStaticRoutes(protocol)...)
+		case rib.ISIS:
+			c := readISIS(protocol, s)
+			config.ISIS, config.Redistribution[owner] = append(config.ISIS, c), s.readISISRedistribution(protocol.At("isis/redistribute"), c)
+		case rib.OSPFv2, rib.OSPFv3:
+			c := readOSPF(protocol, ospfpacket.V2+ospfpacket.Version(owner.Protocol-rib.OSPFv2), s)
+			config.OSPF, config.Redistribution[owner] = append(config.OSPF, c), s.readOSPFRedistribution(protocol.At("ospf/redistribute"), c)
+		}
+	}
+}
+
+// readMPLS reads RFC 8960's settings. Segment Routing turns MPLS on for its interfaces without them.
+func readMPLS(v tree.View, config *Config) {
+	config.HideTTL = !v.At("ttl-propagate").Bool()
+	for _, entry := range v.Each("interfaces/interface") {
+		name, enabled := entry.At("name").Text(), entry.At("mpls-enabled")
+		c := &config.Interfaces[slices.IndexFunc(config.Interfaces, func(c iface.Config) bool { return c.Name == name })]
+		if c.Labelled && enabled.Exists() && !enabled.Bool() {
+			enabled.Refuse("Segment Routing runs on "+name+", and needs MPLS there", "remove this")
+		}
+		c.Labelled = c.Labelled || enabled.Bool()
+	}
 }
 
 // readProtocolType applies the when statements of the protocols' containers. It returns Direct for any that cannot run.
@@ -115,6 +152,8 @@ func readProtocolType(protocol tree.View) rib.Protocol {
 		protocol.At("isis").Refuse(fmt.Sprintf("a protocol of type %s has no isis container", kind.Text()), "set its type to ietf-isis:isis")
 	case protocol.At("ospf").Exists() && found != rib.OSPFv2 && found != rib.OSPFv3:
 		protocol.At("ospf").Refuse(fmt.Sprintf("a protocol of type %s has no ospf container", kind.Text()), "set its type to ietf-ospf:ospfv2 or ietf-ospf:ospfv3")
+	case protocol.At("static-routes").Exists() && found != rib.Static:
+		protocol.At("static-routes").Refuse(fmt.Sprintf("a protocol of type %s has no static routes", kind.Text()), "set its type to ietf-routing:static")
 	case found != rib.Direct:
 		return found
 	case kind.Text() == "ietf-bfd-types:bfdv1":

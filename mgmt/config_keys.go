@@ -60,6 +60,11 @@ func readLifetime(v tree.View, tolerance time.Duration) keychain.Lifetime {
 	if duration.Exists() {
 		lifetime.End = moment(start, time.Duration(duration.Uint())*time.Second+tolerance)
 	}
+	if v.At("always").Exists() {
+		return keychain.Lifetime{}
+	} else if v.At("no-end-time").Exists() {
+		return keychain.Lifetime{Start: lifetime.Start}
+	}
 	if end := duration.Or(v.At("end-date-time")); end.Exists() && !lifetime.End.After(lifetime.Start) {
 		end.Refuse("the lifetime must end after its start-date-time", "set both")
 	}

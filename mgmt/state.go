@@ -2,8 +2,6 @@ package mgmt
 
 import (
 	"cmp"
-	"math"
-	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,6 +23,7 @@ import (
 type State struct {
 	Now, Started time.Time
 	Interfaces   iface.Table
+	Traffic      map[int]iface.Traffic // by index
 	ISIS         []*isis.Snapshot
 	OSPF         []*ospf.Snapshot
 	RIB          *rib.Snapshot
@@ -79,6 +78,9 @@ func (s *State) OSPFConfig(owner *rib.Owner) *ospf.Config {
 
 // RouterName returns the best name there is for a router that an instance knows.
 func (s *State) RouterName(owner *rib.Owner, key spf.Key) string {
+	if owner.Protocol == rib.Static {
+		return ""
+	}
 	if id, isRouter := ospf.RouterID(key); owner.Protocol != rib.ISIS {
 		return either(isRouter, s.OSPFDirectory(s.ospfInstance(owner)).Name(id), "")
 	}
@@ -102,6 +104,7 @@ func writeState(w tree.Writer, config *Config, state *State) {
 		writeOSPF(routing.At("control-plane-protocols/control-plane-protocol", sourceProtocols[owner.Protocol], owner.Name).At("ospf"), snapshot, state)
 	}
 	writeBFD(routing, state.BFD)
+	writeMPLS(routing.At("mpls"), config)
 	writeRIBs(routing.At("ribs"), config, state)
 	writeSegmentRouting(routing.At("segment-routing/sr-mpls"), state)
 }
@@ -138,62 +141,6 @@ func writeFlags[T ~uint8](w tree.Writer, path string, flags T, module string, id
 		if flags&(0x80>>i) != 0 && identity != "" {
 			w.Set(path, module+":"+identity)
 		}
-	}
-}
-
-func writeInterfaces(w tree.Writer, config *Config, state *State) {
-	configured := map[string]iface.Config{}
-	for i, c := range config.Interfaces {
-		if configured[c.Name] = c; state.Interfaces.Named(c.Name) == nil {
-			// The model demands an index even so (RFC 2863 3.1.13); the kernel's start from one.
-			writeInterfaceStatus(w.At("interface", c.Name), math.MaxInt32-i, c.Enabled, "not-present", state)
-		}
-	}
-	for _, i := range state.Interfaces {
-		entry := w.At("interface", i.PrintableName())
-		c, known := configured[i.Name]
-		if !known {
-			entry.Set("type", "iana-if-type:"+either(i.Loopback, "softwareLoopback", either(i.Ethernet, "ethernetCsmacd", "other")))
-		}
-		writeInterfaceStatus(entry, i.Index, i.AdminUp, either(i.Up, "up", "down"), state)
-		if i.Ethernet {
-			entry.Set("phys-address", i.MAC.String())
-		}
-		for _, a := range i.Addresses {
-			address := entry.At(iface.FamilyOf(a.IP).String()+"/address", a.IP.String())
-			address.Set("prefix-length", number(a.Subnet.Bits()))
-			static := slices.ContainsFunc(c.Addresses, func(p netip.Prefix) bool { return p.Addr() == a.IP })
-			address.Set("origin", either(static, "static", "other"))
-		}
-	}
-}
-
-func writeInterfaceStatus(w tree.Writer, index int, adminUp bool, status string, state *State) {
-	w.Set("if-index", number(index))
-	w.Set("admin-status", either(adminUp, "up", "down"))
-	w.Set("oper-status", status)
-	w.Set("statistics/discontinuity-time", dateAndTime(state.Started))
-}
-
-func writeRoutingInterfaces(routing tree.Writer, state *State) {
-	var names []string
-	for _, snapshot := range state.ISIS {
-		for _, i := range snapshot.Interfaces {
-			if i.Problem == "" {
-				names = append(names, i.Config.Name)
-			}
-		}
-	}
-	for _, snapshot := range state.OSPF {
-		for _, i := range snapshot.Interfaces {
-			if i.Problem == "" && i.Config.Type != ospf.VirtualLink {
-				names = append(names, i.Config.Name)
-			}
-		}
-	}
-	slices.Sort(names)
-	for _, name := range slices.Compact(names) {
-		routing.Set("interfaces/interface", name)
 	}
 }
 

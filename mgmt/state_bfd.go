@@ -41,6 +41,9 @@ func writeSession(w tree.Writer, s bfd.Status) {
 	w.Set("local-discriminator", number(s.Discriminator))
 	w.Set("remote-discriminator", number(s.RemoteDiscriminator))
 	running := w.At("session-running")
+	w.Set("admin-down", boolean(s.State == bfd.AdminDown))
+	running.Set("session-index", number(s.Discriminator))
+	running.Set("remote-authenticated", boolean(false)) // such packets are dropped
 	running.Set("local-state", s.State.String())
 	running.Set("remote-state", s.RemoteState.String())
 	running.Set("local-diagnostic", s.Diagnostic.String())
@@ -60,8 +63,25 @@ func writeSession(w tree.Writer, s bfd.Status) {
 			statistics.Set(name, dateAndTime(t))
 		}
 	}
+	statistics.Set("admin-down-count", number(s.AdminDowns))
 	statistics.Set("down-count", number(s.Downs))
 	statistics.Set("receive-packet-count", number(s.Received))
 	statistics.Set("send-packet-count", number(s.Sent))
 	statistics.Set("receive-invalid-packet-count", number(s.Invalid))
+}
+
+func writeBFDChange(w tree.Writer, when time.Time, c bfd.Change) {
+	w.Set("local-discr", number(c.Discriminator))
+	w.Set("remote-discr", number(c.RemoteDiscriminator))
+	w.Set("session-index", number(c.Discriminator))
+	w.Set("new-state", c.State.String())
+	w.Set("state-change-reason", c.Diagnostic.String())
+	w.Set("time-of-last-state-change", dateAndTime(when))
+	w.Set("dest-addr", c.Gateway.String())
+	if c.Local.IsValid() {
+		w.Set("source-addr", c.Local.String())
+	}
+	w.Set("path-type", "ietf-bfd-types:path-ip-sh")
+	w.Set("interface", c.Interface)
+	w.Set("echo-enabled", boolean(false))
 }

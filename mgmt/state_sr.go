@@ -76,6 +76,19 @@ func writeSegmentRouting(w tree.Writer, state *State) {
 	}
 }
 
+// writeMPLS gives the depth of RFC 9702. Linux has one limit for every link.
+func writeMPLS(w tree.Writer, config *Config) {
+	const imposition = "iana-msd-types:base-mpls-imposition-msd"
+	for _, c := range config.Interfaces {
+		if c.Labelled {
+			entry := w.At("interfaces/interface", c.Name)
+			entry.Set("mpls-enabled", boolean(true))
+			entry.Add("link-msds/link-msd", imposition).Set("msd-value", number(config.maxDepth))
+			w.At("node-msds/node-msd", imposition).Set("msd-value", number(config.maxDepth))
+		}
+	}
+}
+
 func writeSIDs(w tree.Writer, state *State) {
 	seen := map[[4]string]bool{}
 	for _, sid := range state.RIB.SIDs {

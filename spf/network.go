@@ -64,6 +64,14 @@ func (n *Network) Route(prefix netip.Prefix) *Route {
 	return nil
 }
 
+// Slot returns the place of a prefix in Routes, or -1.
+func (n *Network) Slot(prefix netip.Prefix) int {
+	if slot, known := n.slots[prefix]; known {
+		return int(slot)
+	}
+	return -1
+}
+
 // Hops returns the root's adjacencies in all areas.
 func (n *Network) Hops() []Hop { return n.hops }
 

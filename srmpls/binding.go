@@ -45,7 +45,7 @@ type Domain struct {
 
 // Of returns the bindings of the prefix in a slot.
 func (d *Domain) Of(slot int) []Binding {
-	if len(d.starts) == 0 {
+	if len(d.starts) == 0 || slot < 0 {
 		return nil
 	}
 	return d.Bindings[d.starts[slot]:d.starts[slot+1]]
@@ -176,9 +176,14 @@ func Counts(route *spf.Route, a spf.Advertiser) bool {
 }
 
 func (d *Domain) bind(slot int32, sid spf.SID) Binding {
-	label, ok := labelIn(d.Config.SRGB, d.Config.SRLB, sid)
-	if !ok {
-		return Binding{SID: sid, Slot: slot, Status: OutOfRange}
+	label, status := d.Config.Bind(sid)
+	return Binding{SID: sid, Slot: slot, Label: label, Status: status}
+}
+
+// Bind returns the incoming label that a Prefix-SID has here, collisions aside.
+func (c *Config) Bind(sid spf.SID) (mpls.Label, Status) {
+	if label, ok := labelIn(c.SRGB, c.SRLB, sid); ok {
+		return label, Active
 	}
-	return Binding{SID: sid, Slot: slot, Label: label}
+	return 0, OutOfRange
 }

@@ -24,7 +24,7 @@ type Pool struct {
 	owners   Assignments
 	taken    map[mpls.Label]bool
 	earlier  Assignments
-	changes  uint64
+	changed  bool
 }
 
 // SetBlock changes the SRLB, and which of its labels are configured by hand. Every instance must then call Assign again.
@@ -38,8 +38,14 @@ func (p *Pool) SetBlock(block mpls.Block, reserved []mpls.Label) {
 // Prefer has the labels of an earlier run given out again, so that none moves because of the order in which neighbours return.
 func (p *Pool) Prefer(earlier Assignments) { p.earlier = earlier }
 
-// Assignments returns the labels in use, and a number that changes when they do.
-func (p *Pool) Assignments() (Assignments, uint64) { return maps.Clone(p.owners), p.changes }
+// TakeChanges returns the labels in use if they have changed since the last call, and otherwise nil.
+func (p *Pool) TakeChanges() Assignments {
+	if !p.changed {
+		return nil
+	}
+	p.changed = false
+	return maps.Clone(p.owners)
+}
 
 func (p *Pool) offers(label mpls.Label) bool {
 	return p.block.Contains(label) && !slices.Contains(p.reserved, label)
@@ -70,9 +76,7 @@ func (p *Pool) Assign(owner string, wanted []Name) map[Name]mpls.Label {
 	give(func(name Name) mpls.Label { return old[name] })
 	give(func(name Name) mpls.Label { return p.earlier[owner][name] })
 	give(p.find)
-	if !maps.Equal(old, labels) {
-		p.changes++
-	}
+	p.changed = p.changed || !maps.Equal(old, labels)
 	if delete(p.owners, owner); len(labels) > 0 {
 		p.owners[owner] = labels
 	}

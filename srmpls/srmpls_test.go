@@ -62,7 +62,7 @@ func TestLabelsThatHashAlikeKeepTheirPlacesAfterARestart(t *testing.T) {
 	var before, after Pool
 	before.SetBlock(mpls.Block{{First: 100, Last: 107}}, []mpls.Label{103})
 	want := before.Assign("a", adjacencies(1, 2, 3, 4, 5, 6))
-	earlier, _ := before.Assignments()
+	earlier := before.TakeChanges()
 	after.SetBlock(before.block, before.reserved)
 	after.Prefer(earlier)
 	after.Assign("a", adjacencies(9, 6, 5))

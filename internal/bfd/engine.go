@@ -20,11 +20,18 @@ type Packet struct {
 	Data []byte
 }
 
+// Change is a session that has come up or gone down.
+type Change struct{ Status }
+
+// Notification implements igp.Event.
+func (Change) Notification() string { return "ietf-bfd-ip-sh:singlehop-notification" }
+
 // Output is the work that Poll leaves to its caller.
 type Output struct {
 	Failed    []iface.Exit // paths that were up and are not
 	Recovered []iface.Exit // those that have since come up, or whose neighbour has turned BFD off
 	Packets   []Packet
+	Changes   []Change
 	Retired   []iface.Exit // sessions that are gone, and need their sockets no more
 	Wake      time.Time
 }
@@ -129,6 +136,9 @@ func (e *Engine) Receive(now time.Time, index int, from netip.Addr, ttl int, dat
 }
 
 func (e *Engine) report(s *session, before State, failed bool) {
+	if (s.State == Up) != (before == Up) {
+		e.news.Changes = append(e.news.Changes, Change{s.Status})
+	}
 	switch {
 	case failed:
 		e.news.Failed, e.news.Recovered = append(e.news.Failed, s.Exit), slices.DeleteFunc(e.news.Recovered, s.Covers)
@@ -160,7 +170,7 @@ func (e *Engine) Poll(now time.Time) (out Output) {
 			out.Wake = clock.Earliest(out.Wake, s.sendAt)
 		}
 	}
-	out.Failed, out.Recovered, out.Retired, e.news = e.news.Failed, e.news.Recovered, e.news.Retired, Output{}
+	out.Failed, out.Recovered, out.Retired, out.Changes, e.news = e.news.Failed, e.news.Recovered, e.news.Retired, e.news.Changes, Output{}
 	return out
 }
 

@@ -21,7 +21,7 @@ type Status struct {
 	TXInterval, RXInterval             time.Duration // as negotiated
 
 	Created, LastUp, LastDown time.Time
-	Downs                     uint32
+	Downs, AdminDowns         uint32
 	Received, Sent, Invalid   uint64
 }
 
@@ -50,6 +50,9 @@ func (s *session) setState(now time.Time, state State, diagnostic Diagnostic) {
 	case s.State == Up:
 		s.LastDown = now
 		s.Downs++
+	}
+	if state == AdminDown {
+		s.AdminDowns++
 	}
 	s.State, s.Diagnostic, s.urgent = state, diagnostic, true
 }

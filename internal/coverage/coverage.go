@@ -33,12 +33,15 @@ func ranAll() bool {
 // remarks is the leaves that are only for people to read.
 var remarks = []string{"description", "contact", "location"}
 
+// interfaceType is mandatory, and only kept: the kernel says what an interface is.
+const interfaceType = "/ietf-interfaces:interfaces/interface/type"
+
 func unused(mine func(string) bool) []string {
 	complaints, used := map[string]string{}, map[string]bool{}
 	var visit func(n *schema.Node, path string)
 	visit = func(n *schema.Node, path string) {
 		switch counted := facts.CountedAs(path); {
-		case n.Unsupported || !n.State && slices.Contains(remarks, n.Name):
+		case n.Unsupported || !n.State && slices.Contains(remarks, n.Name) || path == interfaceType:
 		case !n.IsLeaf():
 			for _, child := range n.Children {
 				visit(child, path+"/"+child.QualifiedName())

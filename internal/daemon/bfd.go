@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mailbox"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 // bfdRunner is the goroutine that runs BFD, apart from the protocols so that no flood of LSPs can delay it.
@@ -18,6 +19,7 @@ type bfdRunner struct {
 	engine    *bfd.Engine
 	failed    func(iface.Exit)
 	recovered func(iface.Exit)
+	stream    *mgmt.Stream
 	neighbors *mailbox.Box[[]iface.Neighbor]
 	readable  *mailbox.Box[struct{}]
 	questions chan chan []bfd.Status
@@ -33,9 +35,9 @@ type sessionID struct {
 	gateway netip.Addr
 }
 
-func newBFDRunner(log *slog.Logger, failed, recovered func(iface.Exit)) *bfdRunner {
+func newBFDRunner(log *slog.Logger, stream *mgmt.Stream, failed, recovered func(iface.Exit)) *bfdRunner {
 	return &bfdRunner{
-		log: log, engine: bfd.New(newRandom(), log), failed: failed, recovered: recovered, senders: map[sessionID]*link.BFDSender{},
+		log: log, stream: stream, engine: bfd.New(newRandom(), log), failed: failed, recovered: recovered, senders: map[sessionID]*link.BFDSender{},
 		neighbors: mailbox.New[[]iface.Neighbor](), readable: mailbox.New[struct{}](), questions: make(chan chan []bfd.Status),
 	}
 }
@@ -85,6 +87,9 @@ func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 		if err := b.send(p); err != nil {
 			b.log.Debug("BFD packet not sent", "interface", p.To.Interface, "error", err)
 		}
+	}
+	for _, change := range out.Changes {
+		b.stream.Publish(mgmt.Notification{Time: now, Event: change})
 	}
 	for _, exit := range out.Retired {
 		b.hangUp(sessionID{exit.Index, exit.Gateway})

@@ -18,7 +18,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mailbox"
-	"github.com/segue-routing/segue/internal/rib"
+
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -30,13 +30,14 @@ type daemon struct {
 	fib       *fib.FIB
 	protocols *router.Protocols
 	bfd       *bfdRunner
+	keeper    *keeper
 
 	notifications mgmt.Stream
 
 	arrivals    chan router.Feedback
 	events      *mailbox.Box[router.Feedback]
 	work        *mailbox.Box[router.Work]
-	ribRequests chan chan *rib.Snapshot
+	ribRequests chan chan routingState
 	hostUpdates *mailbox.Box[hostUpdate]
 	stopped     chan struct{} // closed when nobody takes frames any more
 }
@@ -68,8 +69,14 @@ func Run(ctx context.Context, options Options) error {
 	}
 	defer managed.close()
 
+	d.inherit(options.StateDir)
+
+	// The goroutines outlive the caller's context by as long as a graceful restart takes to announce.
+	asked := ctx
+	ctx, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
 	var running sync.WaitGroup
-	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.sweepWhenConverged} {
+	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.keeper.run, d.sweepWhenConverged} {
 		running.Go(func() { loop(ctx) })
 	}
 	go d.isis.Read(d.enqueueISIS)
@@ -83,8 +90,15 @@ func Run(ctx context.Context, options Options) error {
 			if err := managed.store.Reload(); err != nil {
 				d.log.Error("the configuration file is refused, and the running configuration kept", "error", err.Error())
 			}
-		case <-ctx.Done():
+		case <-asked.Done():
+			var suspended time.Time
+			if !errors.Is(context.Cause(asked), ErrShutdown) {
+				suspended = d.suspend(ctx)
+			}
+			stop()
 			running.Wait()
+			d.keeper.Suspended = suspended
+			d.keeper.save(time.Second)
 			d.log.Info("segue has stopped")
 			return nil
 		}
@@ -111,15 +125,25 @@ func open(log *slog.Logger) (*daemon, error) {
 		sockets.Close()
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
 	}
-	hostname, _ := os.Hostname()
+
 	d := &daemon{
 		log: log, isis: sockets, fib: table,
-		protocols: router.NewProtocols(time.Now(), hostname, router.Inheritance{}, newRandom(), log),
-		arrivals:  make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
-		ribRequests: make(chan chan *rib.Snapshot), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
+
+		arrivals: make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
+		ribRequests: make(chan chan routingState), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
 	}
-	d.bfd = newBFDRunner(log, func(exit iface.Exit) { d.fail(exit, "BFD is down") }, d.recover)
+	d.bfd = newBFDRunner(log, &d.notifications, func(exit iface.Exit) { d.fail(exit, "BFD is down") }, d.recover)
 	return d, nil
+}
+
+// inherit makes the protocols, with what the last run left in the state directory and in the kernel.
+func (d *daemon) inherit(stateDir string) {
+	now := time.Now()
+	d.keeper = openKeeper(stateDir, d.log)
+	inherited := d.keeper.begin(now)
+	inherited.Forwarding = d.fib.Found()
+	hostname, _ := os.Hostname()
+	d.protocols = router.NewProtocols(now, hostname, inherited, newRandom(), d.log)
 }
 
 func newRandom() *rand.Rand { return rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())) }
@@ -158,10 +182,13 @@ func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
 	if state.BFD, err = ask(ctx, d.bfd.questions); err != nil {
 		return nil, err
 	}
-	if state.RIB, err = ask(ctx, d.ribRequests); err != nil {
+	routing, err := ask(ctx, d.ribRequests)
+	if err != nil {
 		return nil, err
 	}
+	kernel := d.fib.Status(ctx)
+	state.RIB, state.Computations, state.Traffic = routing.rib, routing.effort, host.Traffic()
+	state.KernelNotes, state.FIBWrites, state.SwitchOvers = kernel.Notes, kernel.Writes, kernel.SwitchOvers
 	state.RIB.Sort()
-	state.KernelNotes = d.fib.Notes(ctx)
 	return state, nil
 }

@@ -2,10 +2,12 @@ package daemon
 
 import (
 	"context"
+	"net/netip"
 	"reflect"
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/rib"
@@ -47,7 +49,9 @@ func (d *daemon) runProtocols(ctx context.Context) {
 		if d.switchOver(out.Transitions); out.Neighbors != nil {
 			d.bfd.neighbors.Put(*out.Neighbors)
 		}
-		d.work.Put(out.Work...)
+		if d.work.Put(out.Work...); out.Labels != nil {
+			d.keeper.labels.Put(out.Labels)
+		}
 		d.notifications.Publish(out.Notifications...)
 		if d.send(out); !out.Wake.IsZero() {
 			timer.Reset(time.Until(out.Wake))
@@ -90,16 +94,24 @@ func (d *daemon) recover(exit iface.Exit) {
 	d.fib.Switch(nil, func() { d.events.Put(func(time.Time) { d.protocols.Recover(exit) }) })
 }
 
+type routingState struct {
+	rib    *rib.Snapshot
+	effort clock.Effort
+}
+
 func (d *daemon) runRouting(ctx context.Context) {
 	routing := router.NewRouting(d.log)
+	var effort clock.Effort
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-d.work.Ready():
-			d.events.Put(routing.Process(d.work.Take(), d.fib.Update)...)
+			start := time.Now()
+			d.events.Put(routing.Process(start, d.work.Take(), d.fib.Update)...)
+			effort.Add(time.Since(start))
 		case answer := <-d.ribRequests:
-			answer <- routing.Snapshot()
+			answer <- routingState{routing.Snapshot(), effort}
 		}
 	}
 }
@@ -116,17 +128,23 @@ func (d *daemon) sweepWhenConverged(ctx context.Context) {
 			d.events.Put(func(now time.Time) { converged <- d.protocols.Settled(now) })
 		case ready := <-converged:
 			if wait = time.After(step); ready {
-				// Once Routing answers with no work waiting, the FIB has been handed all its routes.
-				done := make(chan struct{})
-				d.work.Put(func(*router.Routing) { close(done) })
-				select {
-				case <-done:
-					_, _ = ask(ctx, d.ribRequests)
-					d.fib.Sweep()
-				case <-ctx.Done():
-				}
+				d.awaitRouting(ctx)
+				d.fib.Sweep()
 				return
 			}
+		}
+	}
+}
+
+// awaitRouting returns once the FIB has been handed the routes of all the work so far.
+func (d *daemon) awaitRouting(ctx context.Context) {
+	// The second is taken up only after the first has been computed with.
+	for range 2 {
+		done := make(chan struct{})
+		d.work.Put(func(*router.Routing) { close(done) })
+		select {
+		case <-done:
+		case <-ctx.Done():
 		}
 	}
 }
@@ -165,7 +183,7 @@ func (d *daemon) runHost(ctx context.Context) {
 		} else if config == nil {
 			continue
 		}
-		found, err := h.Sync(config.Interfaces, len(config.Owners()) > 0)
+		found, err := h.Sync(config.Interfaces, host.Wishes{Forward: len(config.Owners())+len(config.Static) > 0, HideTTL: config.HideTTL})
 		if err != nil {
 			d.log.Error("cannot read the interfaces", "error", err)
 			found = interfaces
@@ -181,6 +199,9 @@ func (d *daemon) runHost(ctx context.Context) {
 }
 
 func (d *daemon) reconfigure(config *mgmt.Config, interfaces iface.Table, commits []hostUpdate) {
+	if d.fib.WatchForeign(nil); config.WantsKernelRoutes() {
+		d.fib.WatchForeign(func(prefixes []netip.Prefix) { d.work.Put(router.KernelRoutes(prefixes)) })
+	}
 	d.events.Put(func(now time.Time) {
 		d.protocols.Configure(now, config, interfaces)
 		d.listen()

@@ -15,9 +15,15 @@ const routeMetric = 20
 // standbyMetric is that of an IP route's repair, which the kernel turns to on carrier loss.
 const standbyMetric = routeMetric + 1
 
-var protocolNumbers = map[rib.Protocol]uint8{rib.ISIS: unix.RTPROT_ISIS, rib.OSPFv2: unix.RTPROT_OSPF, rib.OSPFv3: unix.RTPROT_OSPF}
+// protocolStatic is a number that is not assigned. The kernel's own "static" is used by other programs, whose routes must stay.
+const protocolStatic = 213
 
-func ourProtocol(number uint8) bool { return number == unix.RTPROT_ISIS || number == unix.RTPROT_OSPF }
+var (
+	protocolNumbers = map[rib.Protocol]uint8{rib.ISIS: unix.RTPROT_ISIS, rib.OSPFv2: unix.RTPROT_OSPF, rib.OSPFv3: unix.RTPROT_OSPF, rib.Static: protocolStatic}
+	ourProtocols    = []uint8{unix.RTPROT_ISIS, unix.RTPROT_OSPF, protocolStatic}
+)
+
+func ourProtocol(number uint8) bool { return slices.Contains(ourProtocols, number) }
 
 // slot is what the kernel tells routes apart by.
 type slot struct {
@@ -40,9 +46,11 @@ func standbyOf(destination rib.Destination) slot {
 // expected reports whether segue would ever use the slot.
 func (s slot) expected() bool { return s == slotOf(s.Destination) || s == standbyOf(s.Destination) }
 
-// forwarding is the content of a kernel route. Without next hops, a label is popped and delivered locally, and IP is discarded.
+// forwarding is the content of a kernel route. Without next hops, a label is popped and delivered locally.
 type forwarding struct {
 	protocol uint8
+	special  rib.Special
+	dead     bool // a dump found all its links down
 	nextHops []rib.NextHop
 	copies   int  // how many routes of ours a dump found in the slot
 	unknown  bool // a write failed, and the route matches nothing
@@ -50,14 +58,21 @@ type forwarding struct {
 
 // matches ignores the order of next hops, and what the kernel does not keep.
 func (f forwarding) matches(other forwarding, isLabel bool) bool {
+	copies := func(hops []rib.NextHop, x rib.NextHop) (count int) {
+		for _, y := range hops {
+			if x.Index == y.Index && x.Gateway == y.Gateway && (isLabel || x.OnLink == y.OnLink) && slices.Equal(x.Labels, y.Labels) {
+				count++
+			}
+		}
+		return count
+	}
 	within := func(a, b []rib.NextHop) bool {
 		return !slices.ContainsFunc(a, func(x rib.NextHop) bool {
-			return !slices.ContainsFunc(b, func(y rib.NextHop) bool {
-				return x.Index == y.Index && x.Gateway == y.Gateway && (isLabel || x.OnLink == y.OnLink) && slices.Equal(x.Labels, y.Labels)
-			})
+			return copies(b, x) == 0 || isLabel && copies(b, x) != copies(a, x)
 		})
 	}
-	return f.protocol == other.protocol && !other.unknown && within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
+	// Only in a label's entry is a next hop repeated, to give it weight.
+	return f.protocol == other.protocol && f.special == other.special && !other.unknown && within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
 }
 
 func (f forwarding) labelled() bool {

@@ -3,10 +3,12 @@ package fib
 import (
 	"context"
 	"log/slog"
+	"net/netip"
 	"slices"
 	"sync/atomic"
 	"time"
 
+	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mailbox"
 	"github.com/segue-routing/segue/internal/rib"
@@ -28,7 +30,21 @@ type FIB struct {
 	disturbed *mailbox.Box[struct{}]
 	rivals    *mailbox.Box[slot]
 	sweeping  atomic.Bool
-	questions chan chan map[rib.Destination]string
+	retained  atomic.Bool
+	questions chan chan Status
+	writes    clock.Effort
+
+	reportForeign  atomic.Pointer[func([]netip.Prefix)]
+	foreignChanged *mailbox.Box[struct{}]
+	lastForeign    []netip.Prefix
+}
+
+// Status is what the FIB has to say of itself.
+type Status struct {
+	// Notes says how the kernel differs, for each route that it does not have as computed.
+	Notes       map[rib.Destination]string
+	Writes      clock.Effort
+	SwitchOvers uint64
 }
 
 // news is next hops coming and going. It is acted on before any route changes that are waiting.
@@ -46,10 +62,27 @@ func Open(log *slog.Logger) (*FIB, error) {
 	}
 	f := &FIB{
 		table: newTable(k, log), kernel: k, changes: mailbox.New[rib.Change](), urgent: mailbox.New[news](),
-		disturbed: mailbox.New[struct{}](), rivals: mailbox.New[slot](), questions: make(chan chan map[rib.Destination]string),
+		disturbed: mailbox.New[struct{}](), rivals: mailbox.New[slot](), foreignChanged: mailbox.New[struct{}](), questions: make(chan chan Status),
 	}
 	return f, f.table.reconcile(false)
 }
+
+// Found returns the protocols whose routes Open found. It must be called before Run.
+func (f *FIB) Found() (protocols []rib.Protocol) {
+	numbers := map[uint8]bool{}
+	for _, route := range f.table.installed {
+		numbers[route.protocol] = true
+	}
+	for protocol, number := range protocolNumbers {
+		if numbers[number] {
+			protocols = append(protocols, protocol)
+		}
+	}
+	return protocols
+}
+
+// Retain has Run leave the routes in the kernel when it ends.
+func (f *FIB) Retain() { f.retained.Store(true) }
 
 // Update queues changes from the RIB.
 func (f *FIB) Update(changes []rib.Change) { f.changes.Put(changes...) }
@@ -75,9 +108,13 @@ func (f *FIB) switchOver() {
 func (f *FIB) applyChanges() {
 	const chunk = 512
 	f.table.yield(f.rivals.Take())
-	for changes := range slices.Chunk(f.changes.Take(), chunk) {
+	start, all := time.Now(), f.changes.Take()
+	for changes := range slices.Chunk(all, chunk) {
 		f.switchOver()
 		f.table.apply(changes)
+	}
+	if len(all) > 0 {
+		f.writes.Add(time.Since(start))
 	}
 }
 
@@ -91,22 +128,29 @@ func (f *FIB) Sweep() {
 	f.Recheck()
 }
 
-// Notes says how the kernel differs, for each route that it does not have as computed.
-func (f *FIB) Notes(ctx context.Context) map[rib.Destination]string {
-	answer := make(chan map[rib.Destination]string, 1)
+// Status is empty once the context has ended.
+func (f *FIB) Status(ctx context.Context) Status {
+	answer := make(chan Status, 1)
 	select {
 	case f.questions <- answer:
 		return <-answer
 	case <-ctx.Done():
-		return nil
+		return Status{}
 	}
 }
 
 // Run serves until the context ends, and then removes all our routes.
 func (f *FIB) Run(ctx context.Context) {
 	defer f.kernel.close()
-	go f.kernel.watch(f.Recheck, func(s slot) { f.rivals.Put(s) })
-	var settled, retry <-chan time.Time
+	go f.kernel.watch(f.Recheck, func(s slot) {
+		if s.expected() {
+			f.rivals.Put(s)
+		}
+		if f.reportForeign.Load() != nil {
+			f.foreignChanged.Put(struct{}{})
+		}
+	})
+	var settled, foreignSettled, retry <-chan time.Time
 
 	reconcile := func() {
 		sweep := f.sweeping.Load()
@@ -121,6 +165,10 @@ func (f *FIB) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			f.table.yield(f.rivals.Take())
+			if f.retained.Load() {
+				f.applyChanges()
+				return
+			}
 			clear(f.table.routes)
 			if err := f.table.reconcile(true); err != nil {
 				f.table.log.Error("cannot remove the routes", "error", err)
@@ -132,7 +180,14 @@ func (f *FIB) Run(ctx context.Context) {
 			f.applyChanges()
 		case answer := <-f.questions:
 			f.applyChanges()
-			answer <- f.table.notes()
+			answer <- Status{f.table.notes(), f.writes, f.table.switchOvers}
+		case <-f.foreignChanged.Ready():
+			if f.foreignChanged.Take(); foreignSettled == nil {
+				foreignSettled = time.After(settleDelay)
+			}
+		case <-foreignSettled:
+			foreignSettled = nil
+			f.readForeign()
 		case <-f.disturbed.Ready():
 			if f.disturbed.Take(); settled == nil {
 				settled = time.After(settleDelay)
@@ -140,6 +195,7 @@ func (f *FIB) Run(ctx context.Context) {
 		case <-settled:
 			settled = nil
 			reconcile()
+			f.readForeign()
 		case <-f.rivals.Ready():
 			f.applyChanges()
 		case <-retry:

@@ -27,6 +27,10 @@ var (
 	native          = binary.NativeEndian
 	addressFamilies = [2]uint8{unix.AF_INET, unix.AF_INET6}
 
+	routeTypes = [...]uint8{
+		rib.Ordinary: unix.RTN_UNICAST, rib.Blackhole: unix.RTN_BLACKHOLE, rib.Unreachable: unix.RTN_UNREACHABLE, rib.Prohibit: unix.RTN_PROHIBIT, rib.Receive: unix.RTN_LOCAL,
+	}
+
 	messageKinds = [...]struct{ kind, flags uint16 }{
 		create:  {unix.RTM_NEWROUTE, unix.NLM_F_REQUEST | unix.NLM_F_CREATE | unix.NLM_F_EXCL},
 		replace: {unix.RTM_NEWROUTE, unix.NLM_F_REQUEST | unix.NLM_F_CREATE | unix.NLM_F_REPLACE},
@@ -85,8 +89,10 @@ func (b *buffer) message(w *write, sequence uint32) {
 	if !w.IsLabel() {
 		if family, length = addressFamilies[iface.FamilyOf(w.Prefix.Addr())], uint8(w.Prefix.Bits()); w.operation == remove {
 			scope, routeType = unix.RT_SCOPE_NOWHERE, unix.RTN_UNSPEC // match any
-		} else if len(w.nextHops) == 0 {
-			routeType = unix.RTN_BLACKHOLE
+		} else if routeType = routeTypes[w.special]; w.special == rib.Receive {
+			scope = unix.RT_SCOPE_HOST
+		} else if len(w.nextHops) == 1 && !w.nextHops[0].Gateway.IsValid() {
+			scope = unix.RT_SCOPE_LINK
 		}
 	}
 	var flags uint32
@@ -101,7 +107,7 @@ func (b *buffer) message(w *write, sequence uint32) {
 		b.uint32(unix.RTA_PRIORITY, w.metric)
 	}
 	// IPv6 merges another program's route into ours as one more next hop, so ours are deleted by name.
-	if w.operation != remove && routeType != unix.RTN_BLACKHOLE || w.Prefix.Addr().Is6() && len(w.nextHops) > 0 {
+	if w.operation != remove && (w.special == rib.Ordinary || w.special == rib.Receive) || w.Prefix.Addr().Is6() && len(w.nextHops) > 0 {
 		b.nextHops(w)
 	}
 	native.PutUint32((*b)[start:], uint32(len(*b)-start))
@@ -125,7 +131,7 @@ func (b *buffer) nextHops(w *write) {
 		all := b.open(unix.RTA_MULTIPATH)
 		for i, hop := range w.nextHops {
 			// Two neighbours can claim one address, and IPv6 refuses a next hop twice.
-			if slices.ContainsFunc(w.nextHops[:i], func(h rib.NextHop) bool { return *h.Exit == *hop.Exit && slices.Equal(h.Labels, hop.Labels) }) {
+			if !w.IsLabel() && slices.ContainsFunc(w.nextHops[:i], func(h rib.NextHop) bool { return *h.Exit == *hop.Exit && slices.Equal(h.Labels, hop.Labels) }) {
 				continue
 			}
 			one := b.open(0)
@@ -145,7 +151,10 @@ func (b *buffer) nextHop(hop rib.NextHop, ofLabel bool) {
 		}
 		return
 	}
-	if b.address(unix.RTA_GATEWAY, hop.Gateway); len(hop.Labels) == 0 {
+	if hop.Gateway.IsValid() {
+		b.address(unix.RTA_GATEWAY, hop.Gateway)
+	}
+	if len(hop.Labels) == 0 {
 		return
 	}
 	start := b.open(unix.RTA_ENCAP_TYPE)
@@ -186,7 +195,8 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 	if family >= 0 {
 		s.Prefix = iface.Family(family).Default()
 	}
-	s.tos, f.protocol = header.Tos, header.Protocol
+	s.tos, f.protocol, f.special = header.Tos, header.Protocol, rib.Special(max(0, slices.Index(routeTypes[:], header.Type)))
+	f.dead = header.Flags&(unix.RTNH_F_DEAD|unix.RTNH_F_LINKDOWN) != 0
 	f.nextHops = []rib.NextHop{parseNextHop(0, header.Flags, data[unix.SizeofRtMsg:])}
 	for kind, value := range records(data[unix.SizeofRtMsg:]) {
 		switch {
@@ -205,7 +215,7 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 			}
 		}
 	}
-	if header.Type == unix.RTN_BLACKHOLE || s.IsLabel() && len(f.nextHops) == 1 && *f.nextHops[0].Exit == (iface.Exit{Index: loopbackIndex}) && f.nextHops[0].Labels == nil {
+	if f.special != rib.Ordinary || s.IsLabel() && len(f.nextHops) == 1 && *f.nextHops[0].Exit == (iface.Exit{Index: loopbackIndex}) && f.nextHops[0].Labels == nil {
 		f.nextHops = nil
 	}
 	return s, f, true

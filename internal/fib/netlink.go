@@ -67,9 +67,8 @@ func (k *netlinkKernel) ignoreOwnWrites() error {
 	})
 }
 
-// watch calls disturbed when someone else touches our routes, and rival when
-// a route of theirs comes or goes in a slot that we might use, until close.
-func (k *netlinkKernel) watch(disturbed func(), rival func(slot)) {
+// watch calls disturbed when someone else touches our routes, and other when a route of theirs comes or goes, until close.
+func (k *netlinkKernel) watch(disturbed func(), other func(slot)) {
 	for {
 		messages, _, err := k.monitor.Receive()
 		if errors.Is(err, unix.ENOBUFS) {
@@ -83,8 +82,8 @@ func (k *netlinkKernel) watch(disturbed func(), rival func(slot)) {
 			}
 			if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
 				disturbed()
-			} else if ok && s.expected() {
-				rival(s)
+			} else if ok {
+				other(s)
 			}
 		}
 	}
@@ -181,9 +180,15 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 	if k.labelLimit > 0 {
 		families = []uint8{unix.AF_INET, unix.AF_INET6, unix.AF_MPLS}
 	}
-	for _, protocol := range protocolNumbers {
+	for _, protocol := range ourProtocols {
 		for _, family := range families {
-			if err := k.dumpFamily(family, protocol, routes); err != nil {
+			err := k.dumpFamily(family, protocol, func(s slot, f forwarding) {
+				if f.protocol == protocol { // an old kernel does not filter
+					f.copies = routes[s].copies + 1
+					routes[s] = f
+				}
+			})
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -191,7 +196,7 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 	return routes, nil
 }
 
-func (k *netlinkKernel) dumpFamily(family, protocol uint8, routes map[slot]forwarding) error {
+func (k *netlinkKernel) dumpFamily(family, protocol uint8, found func(slot, forwarding)) error {
 	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
 	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: family, Protocol: protocol}})
 	if err := unix.Send(k.fd, request.Serialize(), 0); err != nil {
@@ -206,9 +211,8 @@ func (k *netlinkKernel) dumpFamily(family, protocol uint8, routes map[slot]forwa
 			if message.Header.Type == unix.NLMSG_DONE || message.Header.Type == unix.NLMSG_ERROR {
 				return parseError(message)
 			}
-			if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
-				f.copies = routes[s].copies + 1
-				routes[s] = f
+			if s, f, ok := parseRoute(message.Data); ok {
+				found(s, f)
 			}
 		}
 	}

@@ -27,6 +27,7 @@ type table struct {
 
 	switching, pushing bool // whether the kernel has label entries, and label encapsulation
 	warned             bool
+	switchOvers        uint64
 }
 
 func newTable(k kernel, log *slog.Logger) *table {
@@ -51,7 +52,7 @@ func (t *table) wanted(s slot) (forwarding, wish) {
 	if route == nil {
 		return forwarding{}, vacant
 	}
-	f := forwarding{protocol: protocolNumbers[route.Owner.Protocol]}
+	f := forwarding{protocol: protocolNumbers[route.Owner.Protocol], special: route.Special}
 	switch {
 	case s == slotOf(s.Destination):
 		if f.nextHops = t.alive.Forwarding(route); len(f.nextHops) == 0 && !route.Local {
@@ -119,11 +120,14 @@ func (t *table) switchOver(transitions []rib.Transition, failures []iface.Exit) 
 			failures = append(failures, transition.Exit)
 		}
 	}
-	if len(failures) > 0 {
+	if hit := false; len(failures) > 0 {
 		for destination, route := range t.routes {
 			if usesAny(route.NextHops, failures) {
-				t.switched[destination] = true
+				t.switched[destination], hit = true, true
 			}
+		}
+		if hit {
+			t.switchOvers++
 		}
 	}
 	// Labels go first: on carrier loss the kernel has already moved IP routes to their standby.

@@ -42,10 +42,15 @@ type setting struct {
 // New returns a host that has not been touched.
 func New(log *slog.Logger) *Host { return &Host{log: log} }
 
+// Wishes is what is asked of the host as a whole.
+type Wishes struct {
+	Forward bool // it is to be a router
+	HideTTL bool // the TTL is not copied between IP and MPLS
+}
+
 // Sync applies the configuration to the interfaces that exist, and returns
-// them all. With forward set it makes the host a router. What cannot be done is
-// logged once, and tried again next time.
-func (h *Host) Sync(configs []iface.Config, forward bool) (iface.Table, error) {
+// them all. What cannot be done is logged once, and tried again next time.
+func (h *Host) Sync(configs []iface.Config, wishes Wishes) (iface.Table, error) {
 	table, addresses, err := read()
 	if err != nil {
 		return nil, err
@@ -59,7 +64,7 @@ func (h *Host) Sync(configs []iface.Config, forward bool) (iface.Table, error) {
 			}
 		}
 	}
-	h.syncSettings(wantedSettings(configs, table, forward), report)
+	h.syncSettings(wantedSettings(configs, table, wishes), report)
 	changed := h.syncLinks(configs, table, report)
 	changed = h.syncAddresses(configs, table, addresses, report) || changed
 	if h.failures = failures; changed {
@@ -71,15 +76,18 @@ func (h *Host) Sync(configs []iface.Config, forward bool) (iface.Table, error) {
 // Prepare applies a configuration once, for a router that another program runs.
 func Prepare(configs []iface.Config) error {
 	h := New(slog.New(slog.DiscardHandler))
-	_, err := h.Sync(configs, true)
+	_, err := h.Sync(configs, Wishes{Forward: true})
 	for what := range h.failures {
 		err = errors.Join(err, errors.New("cannot "+what))
 	}
 	return err
 }
 
-func wantedSettings(configs []iface.Config, table iface.Table, forward bool) map[Sysctl]setting {
-	wanted := map[Sysctl]setting{}
+func wantedSettings(configs []iface.Config, table iface.Table, wishes Wishes) map[Sysctl]setting {
+	wanted, forward := map[Sysctl]setting{}, wishes.Forward
+	if wishes.HideTTL {
+		wanted[propagateTTL] = setting{value: 0, usual: 1}
+	}
 	if forward {
 		wanted[IPv4Forwarding], wanted[IPv6Forwarding] = setting{value: 1, hostWide: true}, setting{value: 1, hostWide: true}
 	}

@@ -15,6 +15,7 @@ const (
 	IPv4Forwarding Sysctl = "net/ipv4/ip_forward"
 	IPv6Forwarding Sysctl = "net/ipv6/conf/all/forwarding"
 	PlatformLabels Sysctl = "net/mpls/platform_labels"
+	propagateTTL   Sysctl = "net/mpls/ip_ttl_propagate"
 )
 
 // InterfaceSysctl names a setting of one interface, for ipv4, ipv6 or mpls.

@@ -75,6 +75,15 @@ func (i *Interface) Prefixes() []netip.Prefix {
 	return prefixes
 }
 
+// Traffic is an interface's counters.
+type Traffic struct {
+	In, Out   Flow
+	Multicast uint64 // of the packets that came in
+}
+
+// Flow is the counters of one direction.
+type Flow struct{ Packets, Octets, Discards, Errors uint64 }
+
 // Config is what the configuration asks of an interface.
 type Config struct {
 	Name      string

@@ -14,5 +14,10 @@ type SequenceClock struct {
 	Base  uint64 // above any number of an earlier run
 }
 
+// NewSequenceClock starts from the wall clock, or from a bound if that is higher.
+func NewSequenceClock(now time.Time, bound uint64) SequenceClock {
+	return SequenceClock{Start: now, Base: max(bound, uint64(max(0, now.UnixNano())))}
+}
+
 // At returns the number for a time. It is in nanoseconds, and its seconds fit 32 bits.
 func (c SequenceClock) At(now time.Time) uint64 { return c.Base + uint64(now.Sub(c.Start)) }

@@ -57,6 +57,22 @@ func (b Block) Contains(label Label) bool {
 	return ok
 }
 
+// Contradicts reports whether some label is in both blocks, for different indexes.
+func (b Block) Contradicts(other Block) bool {
+	for _, r := range b {
+		for _, o := range other {
+			if !r.Overlaps(o) {
+				continue
+			}
+			ours, _ := b.Index(max(r.First, o.First))
+			if theirs, _ := other.Index(max(r.First, o.First)); ours != theirs {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // Valid reports whether the ranges are disjoint and hold ordinary labels only (RFC 8660 2.3).
 func (b Block) Valid() bool {
 	for i, r := range b {

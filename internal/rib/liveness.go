@@ -44,7 +44,9 @@ func (l Liveness) Fail(failed iface.Exit) bool {
 }
 
 func (l Liveness) of(route *Route) func(NextHop) bool {
-	return func(hop NextHop) bool { return l[liveKey{route.Owner.Protocol, hop.Index, hop.Gateway}] }
+	return func(hop NextHop) bool {
+		return route.Owner.Protocol == Static || l[liveKey{route.Owner.Protocol, hop.Index, hop.Gateway}]
+	}
 }
 
 // Intact reports whether all of a route's next hops are alive.

@@ -140,6 +140,15 @@ func (t *Table) protectAdjacencies(s *Source) {
 	}
 	for sid, index := range chosen {
 		entry, ok := s.labels[sid.Label]
+		if ok && !sid.Protected {
+			var none []Repair
+			if s.protected {
+				none = make([]Repair, len(entry.route.NextHops))
+			}
+			entry.route = t.withRepairs(entry.route, none)
+			s.labels[sid.Label] = entry
+			continue
+		}
 		// When the neighbour has withdrawn the link first, we are about to need the repair that we have.
 		if ok && (s.Network.Hops()[index].Node != spf.NoNode || entry.route.RepairsPending || !s.protected) {
 			entry.route = t.withRepairs(entry.route, t.builder.adjacencyRepairs(s, index, sid.Family))

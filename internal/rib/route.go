@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
@@ -20,9 +21,35 @@ const (
 	ISIS
 	OSPFv2
 	OSPFv3
+	Static
+	Kernel // another program. Its routes can be redistributed, but are not in the table.
 )
 
-func (p Protocol) String() string { return [...]string{"direct", "isis", "ospfv2", "ospfv3"}[p] }
+var protocolNames = [...]string{"direct", "isis", "ospfv2", "ospfv3", "static", "kernel"}
+
+func (p Protocol) String() string { return protocolNames[p] }
+
+// ProtocolNamed is the inverse of String. It gives Direct for any other name.
+func ProtocolNamed(name string) Protocol {
+	return Protocol(max(0, slices.Index(protocolNames[:], name)))
+}
+
+// Special is what a route without next hops does (RFC 8349 7).
+type Special uint8
+
+// The special next hops.
+const (
+	Ordinary Special = iota
+	Blackhole
+	Unreachable
+	Prohibit
+	Receive
+)
+
+// SpecialNames is their names in the model.
+var SpecialNames = [...]string{"none", "blackhole", "unreachable", "prohibit", "receive"}
+
+func (s Special) String() string { return SpecialNames[s] }
 
 // Owner is a protocol instance.
 type Owner struct {
@@ -83,6 +110,7 @@ type Route struct {
 	Repairs []Repair
 	// RepairsPending is set between a change of next hops and the repairs that follow it.
 	RepairsPending bool
+	updated        uint32 // in seconds since 1970
 }
 
 // Attributes is all of a route but its destination and next hops.
@@ -95,9 +123,9 @@ type Attributes struct {
 	Tag        uint32
 	Preference uint8
 	External   bool
-	Local      bool // the router itself is the destination
-	Discard    bool // a local route that drops its traffic
-	Held       bool // an Adj-SID whose adjacency is gone, and which leads to the neighbour another way
+	Local      bool    // the router itself is the destination
+	Special    Special // for a local route that the kernel does not have of itself
+	Held       bool    // an Adj-SID whose adjacency is gone, and which leads to the neighbour another way
 }
 
 // Usable reports whether the route leads anywhere. One does not when no
@@ -105,10 +133,15 @@ type Attributes struct {
 func (r *Route) Usable() bool { return r.Local || len(r.NextHops) > 0 }
 
 // Installable reports whether the kernel needs the route. It has its own for connected prefixes.
-func (r *Route) Installable() bool { return len(r.NextHops) > 0 || r.Local && r.IsLabel() || r.Discard }
+func (r *Route) Installable() bool {
+	return len(r.NextHops) > 0 || r.Local && r.IsLabel() || r.Special != Ordinary
+}
+
+// Updated is when the route last changed.
+func (r *Route) Updated() time.Time { return time.Unix(int64(r.updated), 0) }
 
 func (r *Route) sameNextHops(other *Route) bool {
-	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)
+	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && r.Special == other.Special && slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)
 }
 
 func (r *Route) forwardsLike(other *Route) bool {

@@ -52,6 +52,11 @@ func (t *Table) Snapshot() *Snapshot {
 			s.Routes = append(s.Routes, Entry{route, i == 0})
 		}
 	}
+	for _, route := range t.local {
+		if !route.Usable() {
+			s.Routes = append(s.Routes, Entry{Route: route})
+		}
+	}
 	for _, source := range t.sources {
 		for _, route := range source.routes {
 			if route != nil && !route.Usable() {
@@ -65,6 +70,12 @@ func (t *Table) Snapshot() *Snapshot {
 }
 
 func (s *Snapshot) addSIDs(source *Source) {
+	for _, external := range source.exports {
+		for _, sid := range external.SIDs {
+			label, status := source.Config.Bind(sid.SID)
+			s.SIDs = append(s.SIDs, SID{PrefixSID: sid, Owner: &source.Owner, Prefix: external.Prefix, Advertiser: source.root(), Label: label, Status: status})
+		}
+	}
 	for _, b := range source.Bindings {
 		route := &source.Network.Routes[b.Slot]
 		if b.Server != nil {
@@ -78,6 +89,15 @@ func (s *Snapshot) addSIDs(source *Source) {
 			}
 		}
 	}
+}
+
+func (s *Source) root() spf.Key {
+	for _, area := range s.Network.Areas() {
+		if area.Root() != spf.NoNode {
+			return area.Key(area.Root())
+		}
+	}
+	return spf.Key{}
 }
 
 func (s *Snapshot) addBlocks(source *Source) {

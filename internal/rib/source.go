@@ -1,10 +1,8 @@
 package rib
 
 import (
-	"log/slog"
-	"net/netip"
-
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -25,6 +23,12 @@ type Source struct {
 	labels  map[mpls.Label]labelEntry
 	epoch   uint64
 	trouble map[trouble]bool
+	events  []igp.Event
+	table   *Table
+
+	exports        []igp.External
+	exportsChanged bool
+	forExports     routeSet
 
 	plane     srmpls.Plane
 	repairs   tilfa.Computer
@@ -100,31 +104,6 @@ func (t *Table) updateLabels(s *Source) {
 	}
 }
 
-type trouble struct {
-	prefix, winner netip.Prefix
-	sid            spf.SID
-}
-
-// reportTrouble logs each SID that cannot be used, once, when that begins.
-func (s *Source) reportTrouble(log *slog.Logger) {
-	current := map[trouble]bool{}
-	for _, b := range s.Bindings {
-		if b.Status == srmpls.Active {
-			continue
-		}
-		found := trouble{s.Network.Routes[b.Slot].Prefix, b.Winner, b.SID}
-		current[found] = true
-		switch {
-		case s.trouble[found] || found.prefix == found.winner:
-		case b.Status == srmpls.Collided:
-			log.Warn("SID collision: the prefix is routed without a label", "instance", s.Name, "prefix", found.prefix, "sid", b.Value, "winner", b.Winner)
-		default:
-			log.Warn("SID is outside the SRGB: it has no incoming label", "instance", s.Name, "prefix", found.prefix, "sid", b.Value, "srgb", s.Config.SRGB)
-		}
-	}
-	s.trouble = current
-}
-
 // builder makes routes in scratch memory. Each is valid until the next is made.
 type builder struct {
 	route    Route
@@ -143,7 +122,9 @@ func (b *builder) ipRoute(s *Source, slot int) *Route {
 	path := &s.Network.Routes[slot]
 	r := b.start(s, Destination{Prefix: path.Prefix})
 	r.Metric, r.Area, r.Rank, r.External, r.Local = path.Metric, path.Best.Area.ID, path.Best.Rank, path.Best.External, path.Best.IsRoot()
-	r.Discard = path.Best.Discard
+	if path.Best.Discard {
+		r.Special = Blackhole
+	}
 	if origin := path.Best.Origin; origin != nil && len(origin.Tags) > 0 {
 		r.Tag = origin.Tags[0]
 	}
@@ -184,13 +165,6 @@ func (b *builder) labelRoute(s *Source, binding srmpls.Binding) *Route {
 		}
 	}
 	return s.applyLimits(r, path)
-}
-
-func (b *builder) adjacencyRoute(s *Source, hop *spf.Hop, sid spf.AdjSID) *Route {
-	r := b.start(s, Destination{Label: sid.Label})
-	r.Area = hop.Area.ID
-	b.add(hop, sid.Family, nil)
-	return r
 }
 
 func (b *builder) addLabelled(hop *spf.Hop, path *spf.Route, sid spf.SID) (ok bool) {

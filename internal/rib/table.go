@@ -5,8 +5,8 @@ import (
 	"log/slog"
 	"net/netip"
 	"slices"
+	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/srmpls"
 )
 
@@ -14,11 +14,15 @@ import (
 type Table struct {
 	log        *slog.Logger
 	sources    []*Source
-	connected  map[netip.Prefix]*Route
+	now        time.Time
+	local      routeSet
 	candidates map[Destination][]*Route // the best first
 	changes    []Change
 	binder     srmpls.Binder
 	builder    builder
+
+	redistribution map[Owner]*Redistribution
+	kernel         []netip.Prefix
 }
 
 // New returns an empty table.
@@ -26,9 +30,12 @@ func New(log *slog.Logger) *Table {
 	return &Table{log: log, candidates: map[Destination][]*Route{}}
 }
 
+// SetTime gives the time that changes are stamped with.
+func (t *Table) SetTime(now time.Time) { t.now = now }
+
 // Add takes in a protocol instance. Its routes appear with the next Update.
 func (t *Table) Add(source *Source) {
-	t.sources = append(t.sources, source)
+	t.sources, source.table = append(t.sources, source), t
 	slices.SortFunc(t.sources, func(a, b *Source) int { return compareOwners(&a.Owner, &b.Owner) })
 }
 
@@ -41,30 +48,7 @@ func (t *Table) Remove(source *Source) {
 	for _, entry := range source.labels {
 		t.replace(entry.route, nil)
 	}
-}
-
-var directOwner = &Owner{Protocol: Direct}
-
-// SetConnected records the interfaces' own subnets, which no learnt route may override.
-func (t *Table) SetConnected(interfaces iface.Table) {
-	connected := map[netip.Prefix]*Route{}
-	for _, i := range interfaces {
-		for _, prefix := range i.Prefixes() {
-			if i.Up && connected[prefix] == nil {
-				connected[prefix] = &Route{
-					Destination: Destination{Prefix: prefix},
-					Attributes:  Attributes{Owner: directOwner, Local: true},
-				}
-				t.replace(t.connected[prefix], connected[prefix])
-			}
-		}
-	}
-	for prefix, route := range t.connected {
-		if connected[prefix] == nil {
-			t.replace(route, nil)
-		}
-	}
-	t.connected = connected
+	t.exchange(source.forExports, nil)
 }
 
 // Update derives every instance's routes from its computed network, and returns
@@ -80,6 +64,9 @@ func (t *Table) Update() []Change {
 		t.updateLabels(source)
 		source.reportTrouble(t.log)
 		source.stale = true
+	}
+	for _, source := range t.sources {
+		t.export(source)
 	}
 	return t.takeChanges()
 }
@@ -102,6 +89,7 @@ func (t *Table) replace(old, route *Route) {
 		list = slices.Delete(list, at, at+1)
 	}
 	if route != nil && route.Usable() {
+		route.updated = uint32(t.now.Unix())
 		at, _ := slices.BinarySearchFunc(list, route, compareRoutes)
 		list = slices.Insert(list, at, route)
 	}

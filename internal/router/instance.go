@@ -16,6 +16,7 @@ import (
 type instance struct {
 	owner rib.Owner
 	engine
+	notify func(igp.Event)
 
 	source *rib.Source // nil until Routing has had a job
 	decide func() Feedback

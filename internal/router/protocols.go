@@ -27,7 +27,8 @@ type Protocols struct {
 	hostname   string
 	inherited  Inheritance
 	configured bool
-	sequence   igp.SequenceClock
+	suspended  bool
+	paced      paced
 	labels     srmpls.Pool
 	quarantine iface.Quarantine
 	interfaces iface.Table
@@ -46,22 +47,30 @@ type Output struct {
 	OSPF          []ospf.Packet
 	Work          []Work // for Routing, in this order
 	Notifications []mgmt.Notification
-	Wake          time.Time
+	// Labels is for the next run to inherit. It is nil unless it has changed.
+	Labels srmpls.Assignments
+	Wake   time.Time
 }
 
 // NewProtocols returns a router with nothing configured. The host name is used unless the configuration has one.
 func NewProtocols(now time.Time, hostname string, inherited Inheritance, random *rand.Rand, log *slog.Logger) *Protocols {
 	p := &Protocols{random: random, log: log, started: now, hostname: hostname, inherited: inherited, quarantine: iface.Quarantine{}}
-	p.sequence = igp.SequenceClock{Start: now, Base: max(inherited.Sequence, uint64(max(0, now.UnixNano())))}
+	p.paced.next = map[string]time.Time{}
 	p.labels.Prefer(inherited.Labels)
 	return p
 }
 
 // Configure hands over the whole configuration and the state of all interfaces.
 func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces iface.Table) {
+	if p.suspended {
+		return
+	}
 	p.interfaces, p.pending.Neighbors = interfaces, new([]iface.Neighbor)
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
-	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.table.SetConnected(interfaces) })
+	p.pending.Work = append(p.pending.Work, func(r *Routing) {
+		r.table.SetLocal(interfaces, config.Static)
+		r.table.SetRedistribution(config.Redistribution)
+	})
 	p.stopInstances(now, func(in *instance) bool { return !slices.Contains(config.Owners(), in.owner) })
 	for _, c := range config.ISIS {
 		if named := *c; c.Hostname == "" {
@@ -105,10 +114,12 @@ func engineOf[E engine](p *Protocols, owner rib.Owner, create func(igp.Environme
 		return p.instances[at].engine.(E)
 	}
 	e := create(igp.Environment{
-		Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Sequence: p.sequence, Restart: p.restartOf(owner.Protocol),
+		Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Sequence: p.inherited.Sequence, Restart: p.restartOf(owner.Protocol),
 		Log: p.log.With("protocol", owner.Protocol, "instance", owner.Name),
 	})
-	p.instances = append(p.instances, &instance{owner: owner, engine: e})
+	p.instances = append(p.instances, &instance{owner: owner, engine: e, notify: func(event igp.Event) {
+		p.paced.add(mgmt.Notification{Owner: owner, Event: event})
+	}})
 	return e
 }
 
@@ -139,6 +150,8 @@ func (p *Protocols) Poll(now time.Time) Output {
 			out.Wake = now
 		}
 	}
+	p.paced.release(now, &out)
+	out.Labels = p.labels.TakeChanges()
 	for i := range out.Notifications {
 		out.Notifications[i].Time, out.Notifications[i].Started = now, p.started
 	}

@@ -23,7 +23,7 @@ type Inheritance struct {
 	// Suspended is when the last run announced its restart. It is zero if that run just ended.
 	Suspended time.Time
 	Labels    srmpls.Assignments
-	Sequence  uint64 // above every cryptographic sequence number that was sent
+	Sequence  igp.SequenceClock
 }
 
 // restartOf says whether an instance that starts now may do so gracefully.
@@ -41,16 +41,14 @@ func (p *Protocols) restartOf(protocol rib.Protocol) *igp.Restart {
 // the network. It reports whether any is restarting: then the routes that remain must stay in the kernel.
 func (p *Protocols) Suspend(now time.Time) bool {
 	p.stopInstances(now, func(in *instance) bool { return !in.PrepareRestart(now) })
-	return len(p.instances) > 0
+	p.suspended = len(p.instances) > 0
+	return p.suspended
 }
 
 // Suspended reports whether every neighbour has heard of the restart.
 func (p *Protocols) Suspended() bool {
 	return !slices.ContainsFunc(p.instances, func(in *instance) bool { return !in.ReadyToRestart() })
 }
-
-// Labels returns what the next run should inherit of the SRLB, and a number that changes when that does.
-func (p *Protocols) Labels() (srmpls.Assignments, uint64) { return p.labels.Assignments() }
 
 // Settled reports whether the routes that an earlier run left, and this one has not asked for, should go.
 func (p *Protocols) Settled(now time.Time) bool {

@@ -2,6 +2,7 @@ package router
 
 import (
 	"log/slog"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -17,8 +18,9 @@ type Feedback func(now time.Time)
 
 // Routing is the computation of all instances, and the RIB.
 type Routing struct {
-	table   *rib.Table
-	changed []*instance
+	table     *rib.Table
+	changed   []*instance
+	computing []*instance // those that have a source
 	// provisional is the instances that are restarting. While there are any, changes wait in withheld.
 	provisional map[*instance]bool
 	withheld    map[rib.Destination]*rib.Route
@@ -31,7 +33,8 @@ func NewRouting(log *slog.Logger) *Routing {
 
 // Process takes in all the work that has piled up, and then computes once. The
 // primary routes go to install before the repairs are computed.
-func (r *Routing) Process(work []Work, install func([]rib.Change)) (feedback []Feedback) {
+func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)) (feedback []Feedback) {
+	r.table.SetTime(now)
 	for _, do := range work {
 		do(r)
 	}
@@ -41,7 +44,20 @@ func (r *Routing) Process(work []Work, install func([]rib.Change)) (feedback []F
 	r.changed = nil
 	install(r.release(r.table.Update()))
 	install(r.release(r.table.Protect()))
+	for _, in := range r.computing {
+		if exports, changed := in.source.TakeExports(); changed {
+			feedback = append(feedback, func(now time.Time) { in.Import(now, exports) })
+		}
+		for _, event := range in.source.TakeEvents() {
+			feedback = append(feedback, func(time.Time) { in.notify(event) })
+		}
+	}
 	return feedback
+}
+
+// KernelRoutes is the work of learning which prefixes other programs route.
+func KernelRoutes(prefixes []netip.Prefix) Work {
+	return func(r *Routing) { r.table.SetKernel(prefixes) }
 }
 
 // release keeps changes from the kernel during a graceful restart (RFC 3623 2, RFC 8706 3.4.1).
@@ -70,6 +86,7 @@ func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedba
 	if in.source == nil {
 		in.source = &rib.Source{Owner: in.owner}
 		r.table.Add(in.source)
+		r.computing = append(r.computing, in)
 	}
 	in.source.Network, in.source.Config, in.source.Preference, in.source.Held = routes.Network, routes.SR, routes.Preference, routes.Held
 	in.source.PreferenceOf, in.source.MaxPaths = routes.PreferenceOf, routes.MaxPaths
@@ -82,7 +99,8 @@ func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedba
 }
 
 func (r *Routing) remove(in *instance) {
-	r.changed = slices.DeleteFunc(r.changed, func(other *instance) bool { return other == in })
+	is := func(other *instance) bool { return other == in }
+	r.changed, r.computing = slices.DeleteFunc(r.changed, is), slices.DeleteFunc(r.computing, is)
 	if delete(r.provisional, in); in.source != nil {
 		r.table.Remove(in.source)
 	}

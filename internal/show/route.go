@@ -74,12 +74,16 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			row.Level, row.Area, row.Type, row.Metric = 0, area.String(), config.RouteType(entry.Rank, area), ospf.Metric(entry.Rank, entry.Metric)
 		}
 		switch {
-		case entry.Discard:
+		case entry.Special != rib.Ordinary && entry.Owner.Protocol == rib.Static:
+			row.Local, row.Note = false, cmp.Or(state.KernelNotes[entry.Destination], entry.Special.String())
+		case entry.Special != rib.Ordinary:
 			row.Local, row.Note = false, cmp.Or(state.KernelNotes[entry.Destination], "our range: what matches nothing longer is discarded")
 		case entry.Local:
 			if i := state.Interfaces.Holding(entry.Prefix); i != nil {
 				row.NextHops = []NextHop{{Interface: i.PrintableName()}}
 			}
+		case !entry.Usable() && entry.Owner.Protocol == rib.Static:
+			row.Note = "no next hop is on an interface that is up"
 		case !entry.Usable():
 			row.Note = "no neighbour on the path has an address of this family"
 		case !entry.Active:
@@ -130,7 +134,7 @@ func routeTable(rows []Route, kindHeader string, kind func(Route) string) table[
 }
 
 func routes(state *mgmt.State, args []string) (report, error) {
-	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Active })
+	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Active || e.Owner.Protocol == rib.Static })
 	return routeTable(rows, "PROTOCOL", func(r Route) string { return r.Protocol + " " + instanceColumn(state, r.Instance) }), err
 }
 

@@ -21,6 +21,8 @@ type Port struct {
 	Mute bool
 	// MuteBFD drops just its BFD packets, as when hellos pass and unicast does not.
 	MuteBFD bool
+
+	traffic iface.Traffic // of IS-IS frames
 }
 
 // Impairment is how badly a link carries packets.
@@ -91,7 +93,10 @@ func (n *Network) transmit(from *Port, frame []byte) {
 	if n.Tap != nil {
 		n.Tap(from, frame)
 	}
+	from.traffic.Out.Packets++
+	from.traffic.Out.Octets += uint64(len(frame))
 	if from.Link == nil || from.Mute || !from.Carrier() {
+		from.traffic.Out.Discards++
 		return
 	}
 	if f, ok := packet.DecodeFrame(frame); ok && (packet.Type(f.PDU[4]) == packet.L1LSP || packet.Type(f.PDU[4]) == packet.L2LSP) {
@@ -138,6 +143,9 @@ func (n *Network) copies(link *Link) int {
 // Deliver hands a frame to the port's router.
 func (p *Port) Deliver(frame []byte) {
 	if r := p.Router; r.protocols != nil && p.Carrier() {
+		p.traffic.In.Packets++
+		p.traffic.Multicast++
+		p.traffic.In.Octets += uint64(len(frame))
 		r.protocols.ReceiveISIS(r.network.Now, p.Index, frame)
 		r.poll()
 	}

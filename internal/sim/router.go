@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"log/slog"
 	"math/rand/v2"
+	"net/netip"
 	"reflect"
 	"slices"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/segue-routing/segue/internal/bfd"
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/router"
@@ -35,6 +37,7 @@ type Router struct {
 	alive      rib.Liveness
 	interfaces iface.Table
 	wake       time.Time
+	kernel     []netip.Prefix
 	legacy     router.Inheritance
 	stale      map[rib.Destination]bool // in the FIB from an earlier run
 }
@@ -96,9 +99,11 @@ func (r *Router) Start() {
 	for destination, route := range r.FIB {
 		r.stale[destination], r.legacy.Forwarding = true, append(r.legacy.Forwarding, route.Owner.Protocol)
 	}
+	r.legacy.Sequence = igp.NewSequenceClock(r.network.Now, 0)
 	r.protocols = router.NewProtocols(r.network.Now, r.Name, r.legacy, rand.New(rand.NewPCG(r.network.random.Uint64(), 0)), log)
-	r.routing, r.wake, r.legacy = router.NewRouting(log), time.Time{}, router.Inheritance{}
+	r.routing, r.wake, r.legacy = router.NewRouting(log), time.Time{}, router.Inheritance{Labels: r.legacy.Labels}
 	r.bfd, r.alive = bfd.New(r.network.random, log), rib.Liveness{}
+	r.SetKernelRoutes(r.kernel)
 	r.Configure(r.Config)
 	r.sweepWhenConverged(r.protocols)
 }
@@ -118,9 +123,7 @@ func (r *Router) sweepWhenConverged(run *router.Protocols) {
 
 // Kill ends the daemon without a word. Its tables stay, as a kernel's would.
 func (r *Router) Kill() {
-	if r.Running() {
-		r.legacy.Labels, _ = r.protocols.Labels()
-	}
+
 	r.protocols = nil
 }
 
@@ -151,6 +154,18 @@ func (r *Router) Stop() {
 func (r *Router) Configure(config *mgmt.Document) {
 	r.Config, r.interfaces = config, nil
 	r.Refresh()
+}
+
+// SetKernelRoutes says which prefixes other programs on the host route.
+func (r *Router) SetKernelRoutes(prefixes []netip.Prefix) {
+	r.kernel = prefixes
+	r.compute([]router.Work{router.KernelRoutes(prefixes)})
+}
+
+func (r *Router) compute(work []router.Work) {
+	for _, give := range r.routing.Process(r.network.Now, work, r.install) {
+		give(r.network.Now)
+	}
 }
 
 // Refresh tells the daemon of changes to its ports.
@@ -191,6 +206,12 @@ func (r *Router) poll() {
 		r.bfd.Watch(n.Now, *out.Neighbors)
 	}
 	liveness := r.bfd.Poll(n.Now)
+	for _, change := range liveness.Changes {
+		r.Notifications = append(r.Notifications, mgmt.Notification{Time: n.Now, Event: change})
+	}
+	if out.Labels != nil {
+		r.legacy.Labels = out.Labels
+	}
 	for _, p := range liveness.Packets {
 		n.transmitBFD(r.Port(p.To.Interface), p)
 	}
@@ -210,9 +231,7 @@ func (r *Router) poll() {
 	}
 	r.wakeAt(clock.Earliest(out.Wake, liveness.Wake))
 	if len(out.Work) > 0 {
-		for _, give := range r.routing.Process(out.Work, r.install) {
-			give(n.Now)
-		}
+		r.compute(out.Work)
 	}
 	if len(out.Work)+len(liveness.Failed)+len(liveness.Recovered) > 0 {
 		r.poll()
@@ -246,6 +265,10 @@ func (r *Router) State() *mgmt.State {
 	state := r.protocols.Snapshot(r.network.Now)
 	state.RIB, state.BFD = r.routing.Snapshot(), r.bfd.Snapshot()
 	state.RIB.Sort()
+	state.Traffic = map[int]iface.Traffic{}
+	for _, p := range r.Ports {
+		state.Traffic[p.Index] = p.traffic
+	}
 	return state
 }
 

@@ -64,6 +64,16 @@ var commands = map[string]func(s script, args []string) error{
 	},
 	// port ROUTER INTERFACE CHANGE [VALUE]
 	"port": script.changePort,
+	// kernel ROUTER [PREFIX...] gives the routes of other programs.
+	"kernel": func(s script, args []string) error {
+		var prefixes []netip.Prefix
+		for _, prefix := range args[1:] {
+			prefixes = append(prefixes, parsed(s, netip.ParsePrefix, prefix))
+		}
+		s.router(args[0]).SetKernelRoutes(prefixes)
+		s.router(args[0]).poll()
+		return nil
+	},
 	// impair LOSS DUPLICATION JITTER applies to every link.
 	"impair": func(s script, args []string) error {
 		float := func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
@@ -155,6 +165,7 @@ func TestScripts(t *testing.T) {
 		env.Setenv("ISIS", topology.ISIS.Path())
 		env.Setenv("V2", topology.OSPFv2.Path())
 		env.Setenv("V3", topology.OSPFv3.Path())
+		env.Setenv("STATIC", "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes")
 		env.Setenv("SR", "/routing/segment-routing/sr-mpls")
 		env.Setenv("SID", "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map/connected-prefix-sid")
 		return nil
@@ -248,6 +259,7 @@ func (n *Network) restarted() *Network {
 	fresh, links := New(2), map[*Link]*Link{}
 	for _, r := range n.Routers {
 		twin := fresh.AddRouter(r.Name, r.Config)
+		twin.kernel = r.kernel
 		for _, p := range r.Ports {
 			port := &Port{Interface: p.Interface, Router: twin, Mute: p.Mute}
 			if twin.Ports = append(twin.Ports, port); p.Link == nil {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -90,7 +91,10 @@ func walk(path Path, to netip.Addr, labels mpls.Stack) []Path {
 		if i := slices.IndexFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && i.Ethernet && i.Reaches(to) }); i >= 0 && (route == nil || !route.Prefix.IsSingleIP()) {
 			return leave(path, []rib.NextHop{{Exit: r.interfaces[i].ExitTo([]netip.Addr{to})}}, to, nil)
 		}
-		if route == nil || route.Discard {
+		if route != nil && route.Special == rib.Receive {
+			return []Path{path}
+		}
+		if route == nil || route.Special != rib.Ordinary {
 			return lost("no route")
 		}
 	case labels[0] == mpls.IPv4ExplicitNull || labels[0] == mpls.IPv6ExplicitNull:
@@ -116,7 +120,7 @@ func walk(path Path, to netip.Addr, labels mpls.Stack) []Path {
 func leave(path Path, hops []rib.NextHop, to netip.Addr, labels mpls.Stack) (paths []Path) {
 	for _, hop := range hops {
 		step := Step{From: path.End().Port(hop.Interface), Labels: slices.Concat(hop.Labels, labels)}
-		if step.To = step.From.neighbor(hop.Gateway); step.To == nil {
+		if step.To = step.From.neighbor(cmp.Or(hop.Gateway, to)); step.To == nil {
 			path.Lost = "nobody answers on " + hop.Interface
 			return append(paths, path)
 		}

@@ -30,7 +30,7 @@ func (g *graph) adjSIDs(r, number int) []spf.AdjSID {
 	if g.routers[r].srgb == nil {
 		return nil
 	}
-	return []spf.AdjSID{{Label: srlb[0].First + mpls.Label(number), Neighbor: key(g.ports[r][number].to)}}
+	return []spf.AdjSID{{Label: srlb[0].First + mpls.Label(number), Neighbor: key(g.ports[r][number].to), Protected: true}}
 }
 
 // nodes is one area of the graph, as a protocol would describe it.

@@ -1,0 +1,35 @@
+package router
+
+import (
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// paced spaces out notifications of one name, as RFC 9020 asks. Those that find the queue full are only in the log.
+type paced struct {
+	waiting []mgmt.Notification
+	next    map[string]time.Time
+}
+
+func (p *paced) add(n mgmt.Notification) {
+	const most = 64
+	if len(p.waiting) < most {
+		p.waiting = append(p.waiting, n)
+	}
+}
+
+func (p *paced) release(now time.Time, out *Output) {
+	const gap = 5 * time.Second
+	kept := p.waiting[:0]
+	for _, n := range p.waiting {
+		name := n.Event.Notification()
+		if p.next[name].After(now) {
+			kept, out.Wake = append(kept, n), clock.Earliest(out.Wake, p.next[name])
+		} else {
+			p.next[name], out.Notifications = now.Add(gap), append(out.Notifications, n)
+		}
+	}
+	p.waiting = kept
+}

@@ -24,6 +24,7 @@ type adjacency struct {
 	Up      bool // else initializing
 	Since   time.Time
 	Expires time.Time
+	helping
 }
 
 // Refusal is a router whose hellos are not acceptable.
@@ -59,7 +60,8 @@ func (in *Instance) receiveHello(c *circuit, from iface.MAC, hello *packet.Hello
 	expires := in.now.Add(time.Duration(hello.HoldTime) * time.Second)
 	a := c.find(from, hello.Type.Level())
 	usage, refusal := in.usage(c, &neighbor)
-	if refusal == "" && c.config.PointToPoint {
+	kept := in.keeps(a, hello)
+	if refusal == "" && c.config.PointToPoint && !kept {
 		refusal = in.checkHandshake(c, hello)
 	}
 	if refusal == "" && a == nil && len(c.adjacencies) >= maxAdjacencies {
@@ -75,9 +77,13 @@ func (in *Instance) receiveHello(c *circuit, from iface.MAC, hello *packet.Hello
 	c.refused = slices.DeleteFunc(c.refused, func(r Refusal) bool { return r.MAC == from && r.helloType == hello.Type })
 	if a != nil && (a.SystemID != neighbor.SystemID || a.Usage != usage) {
 		in.dropAdjacency(c, a, "the neighbour's system ID or levels changed")
+		a, kept = nil, false
+	} else if a != nil && a.Up && !kept && in.forgotUs(hello) {
+		in.dropAdjacency(c, a, "the neighbour restarted, and helper-enabled is false")
 		a = nil
 	}
-	up, valid := handshake(c, a, hello)
+	in.hearAnswer(c, hello)
+	up, valid := handshake(c, a != nil || in.reclaiming(c, 0), hello)
 	if !valid {
 		c.hellos[0].answer = true
 		return
@@ -91,8 +97,12 @@ func (in *Instance) receiveHello(c *circuit, from iface.MAC, hello *packet.Hello
 		in.helloSoon(c)
 	}
 	in.localChange = in.localChange || a.Up && !a.forwardsLike(&neighbor)
-	a.Neighbor, a.Expires = neighbor, expires
-	in.setState(c, a, up, "the neighbour no longer lists us")
+	if signal, _ := in.signalIn(hello); signal.Flags&packet.RestartRequest != 0 {
+		neighbor.lan = a.lan // RFC 8706 3.3.1: it may not know its own number yet
+	}
+	a.Neighbor = neighbor
+	in.setState(c, a, up || kept, "the neighbour no longer lists us")
+	in.help(c, a, hello)
 	in.elect(c)
 }
 
@@ -112,15 +122,15 @@ func (in *Instance) checkHandshake(c *circuit, hello *packet.Hello) (refusal str
 
 // handshake says whether a hello shows that the neighbour hears us. It is not
 // valid if it claims an adjacency that we do not have (RFC 5303 3.2, the table).
-func handshake(c *circuit, a *adjacency, hello *packet.Hello) (up, valid bool) {
+func handshake(c *circuit, begun bool, hello *packet.Hello) (up, valid bool) {
 	if !c.config.PointToPoint {
-		return slices.Contains(packet.Joined[packet.LANNeighbors](hello.TLVs), c.link.MAC), true // ISO 10589 8.4.2.5
+		return keepsUs(c, hello), true // ISO 10589 8.4.2.5
 	}
 	theirs, present := packet.First[packet.ThreeWay](hello.TLVs)
 	if !present {
 		return true, true
 	}
-	return theirs.State != packet.HandshakeDown, a != nil || theirs.State != packet.HandshakeUp
+	return theirs.State != packet.HandshakeDown, begun || theirs.State != packet.HandshakeUp
 }
 
 func (in *Instance) refuse(c *circuit, refusal Refusal) {
@@ -187,7 +197,10 @@ func (in *Instance) recheckAdjacencies(c *circuit) {
 
 func (in *Instance) expireAdjacencies(c *circuit) {
 	for i := len(c.adjacencies) - 1; i >= 0; i-- {
-		if a := c.adjacencies[i]; clock.Due(a.Expires, in.now) {
+		switch a := c.adjacencies[i]; {
+		case a.abandoned:
+			in.dropAdjacency(c, a, "the network changed while the neighbour was restarting")
+		case clock.Due(a.Expires, in.now):
 			in.dropAdjacency(c, a, "the hold time expired")
 		}
 	}

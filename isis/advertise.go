@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"fmt"
 	"net/netip"
 	"slices"
 
@@ -19,7 +18,7 @@ func (in *Instance) typeFlags() packet.LSPFlags {
 // statusFlags returns a topology's overload and attached bits (RFC 5120 4).
 func (in *Instance) statusFlags(number packet.Level, t Topology) packet.LSPFlags {
 	switch {
-	case in.config.Overload:
+	case in.overloaded(number):
 		return packet.LSPOverload
 	case number == packet.Level1 && in.derived.attached[t] && in.runs(packet.Level2):
 		return packet.LSPAttached
@@ -70,7 +69,7 @@ func (in *Instance) reportLeftOut(l *level, items []item) {
 func (in *Instance) describeLAN(c *circuit, l *level) []item {
 	links := []packet.Neighbor{{ID: packet.NodeID{System: in.systemID}}}
 	for _, a := range c.adjacencies {
-		if a.upAt(l.number) {
+		if a.upAt(l.number) && !a.Suppressed {
 			links = append(links, packet.Neighbor{ID: packet.NodeID{System: a.SystemID}})
 		}
 	}
@@ -100,7 +99,7 @@ func (in *Instance) describeRouter(l *level) []item {
 		others = append(others, in.derived.bindings[l.number]...)
 	}
 	for _, tlv := range others {
-		items = append(items, item{subject{name: string(packet.Value(tlv))}, tlv})
+		items = append(items, item{itself(tlv), tlv})
 	}
 	for _, p := range in.prefixesAt(l.number) {
 		t := in.config.topologyOf(iface.FamilyOf(p.Prefix.Addr()))
@@ -193,7 +192,7 @@ func (in *Instance) ownAddress(family iface.Family) (first netip.Addr) {
 
 // link returns a circuit's neighbour: the router on a point-to-point link, or a LAN's pseudonode.
 func (in *Instance) link(c *circuit, number packet.Level, t Topology) (link packet.Neighbor, advertised bool) {
-	if !slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.upAt(number) && c.shares(&a.Neighbor, t) && !in.quarantined(c, a) }) {
+	if !slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.upAt(number) && c.shares(&a.Neighbor, t) && in.usable(c, a) }) {
 		return link, false
 	}
 	link = packet.Neighbor{ID: c.dis[number].lan, Metric: in.linkMetric(c, number, t), Sub: in.linkIdentity(c)}
@@ -252,7 +251,7 @@ func linkItems(style MetricStyle, t Topology, links []packet.Neighbor) (items []
 	seen := map[packet.NodeID]int{}
 	for _, link := range links {
 		seen[link.ID]++
-		about := subject{name: fmt.Sprint(link.ID, seen[link.ID])}
+		about := nthLink(link.ID, seen[link.ID])
 		if style.Narrow {
 			narrow := packet.NarrowNeighbor{ID: link.ID, Metrics: packet.NewNarrowMetrics(link.Metric, false)}
 			items = append(items, item{about, packet.NarrowNeighbors{Neighbors: []packet.NarrowNeighbor{narrow}}})

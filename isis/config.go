@@ -51,10 +51,20 @@ type Config struct {
 	MaxPaths    int                      // zero for no limit
 	Keys        PerLevel[keychain.Chain] // for LSPs and SNPs
 	NamePurges  bool                     // RFC 6232
+	Restart     RestartConfig
 
 	SR         *srmpls.Config // nil with SR off
 	Interfaces []InterfaceConfig
 }
+
+// RestartConfig is the settings of graceful restart (RFC 8706).
+type RestartConfig struct {
+	Enabled, Helper bool
+	Interval        time.Duration // the longest that a restart of ours may take
+}
+
+// signals reports whether hellos carry the restart TLV.
+func (c RestartConfig) signals() bool { return c.Enabled || c.Helper }
 
 // Forever is a Config.MaxMetric that does not end.
 const Forever time.Duration = math.MaxInt64
@@ -127,6 +137,7 @@ type InterfaceConfig struct {
 	Protection PerLevel[spf.Protection]
 	SRLGs      []uint32
 	BFD        iface.BFD
+	AdjSIDs    srmpls.LinkConfig
 }
 
 // MinLSPSize returns the smallest LSP that holds each thing the instance must

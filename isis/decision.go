@@ -15,6 +15,7 @@ type Job struct {
 	config   *Config
 	held     []mpls.Label // Adj-SIDs that outlive their adjacencies
 	systemID packet.SystemID
+	phase    Phase
 	levels   PerLevel[levelJob]
 }
 
@@ -25,7 +26,8 @@ type levelJob struct {
 }
 
 func (in *Instance) newJob() *Job {
-	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID}
+	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID, phase: in.restart.phase}
+	in.restart.owesJob = false
 	for _, number := range bothLevels {
 		l := in.levels[number]
 		part, connected := levelJob{changed: l.changed}, in.connected(number)
@@ -42,12 +44,15 @@ func (in *Instance) newJob() *Job {
 func (in *Instance) firstHops(number packet.Level, t Topology) (hops []spf.Hop) {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
-			if !a.upAt(number) || !c.shares(&a.Neighbor, t) || in.quarantined(c, a) {
+			if !a.upAt(number) || !c.shares(&a.Neighbor, t) || !in.usable(c, a) {
 				continue
 			}
 			hop := spf.Hop{
 				Neighbor: routerKey(a.SystemID), Via: routerKey(a.SystemID), Metric: in.metric(c, number, t),
-				AdjSIDs: in.adjSIDsIn(c, a, t), SRLGs: c.config.SRLGs, Protection: c.config.Protection[number],
+				SRLGs: c.config.SRLGs, Protection: c.config.Protection[number],
+			}
+			for _, sid := range in.adjSIDsIn(c, a, t) {
+				hop.AdjSIDs = append(hop.AdjSIDs, sid.AdjSID)
 			}
 			if !in.config.style(number, t).Wide {
 				hop.Metric = min(hop.Metric, packet.MaxNarrowMetric)
@@ -110,7 +115,10 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		}
 	}
 	config := job.config
-	return igp.Routes{Network: &d.Network, SR: config.SR, Preference: config.Preference.Internal, PreferenceOf: config.Preference.of, MaxPaths: config.MaxPaths, Held: job.held}
+	return igp.Routes{
+		Network: &d.Network, SR: config.SR, Preference: config.Preference.Internal, PreferenceOf: config.Preference.of, MaxPaths: config.MaxPaths,
+		Held: job.held, Provisional: job.phase.holding(),
+	}
 }
 
 func (d *Decider) area(number packet.Level, t Topology) *spf.Area {
@@ -155,5 +163,6 @@ func (d *Decider) Decide() Derived {
 		}
 		d.Network.Compute()
 	}
+	derived.phase = d.job.phase
 	return derived
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 
+	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
@@ -43,7 +44,7 @@ func (in *Instance) winner(c *circuit, number packet.Level) election {
 	result := election{lan: packet.NodeID{System: in.systemID, Pseudonode: c.pseudonode}, won: true}
 	priority, mac := c.config.Priority[number], c.link.MAC
 	for _, a := range c.adjacencies {
-		if !a.upAt(number) || cmp.Or(cmp.Compare(a.Priority, priority), bytes.Compare(a.MAC[:], mac[:])) <= 0 {
+		if !a.upAt(number) || !a.outranks(priority, mac) {
 			continue
 		}
 		priority, mac, result = a.Priority, a.MAC, election{}
@@ -52,4 +53,8 @@ func (in *Instance) winner(c *circuit, number packet.Level) election {
 		}
 	}
 	return result
+}
+
+func (n *Neighbor) outranks(priority uint8, mac iface.MAC) bool {
+	return cmp.Or(cmp.Compare(n.Priority, priority), bytes.Compare(n.MAC[:], mac[:])) > 0
 }

@@ -30,6 +30,7 @@ func (c *circuit) relays(from *circuit) bool {
 func (in *Instance) receiveLSP(c *circuit, lsp *packet.LSP) {
 	l := in.levels[lsp.Type.Level()]
 	theirs, stored := lsp.Summary, l.db.Get(lsp.ID)
+	delete(l.awaited, lsp.ID)
 	order, ours := 1, packet.Summary{}
 	if stored != nil {
 		ours = Summarize(stored, in.now)
@@ -44,7 +45,7 @@ func (in *Instance) receiveLSP(c *circuit, lsp *packet.LSP) {
 		in.purge(l, ours) // 7.3.16.2: its originator will answer with a higher number
 		return
 	case order == 0, theirs.Purged() && stored == nil: // (e) 2; 7.3.16.4 (a)
-	case !theirs.Purged() && lsp.ID.Node().System == in.systemID: // (c): left from an earlier life
+	case !theirs.Purged() && lsp.ID.Node().System == in.systemID && !in.restart.phase.holding(): // (c): left from an earlier life
 		in.purge(l, theirs)
 		return
 	default: // (e) 1
@@ -79,26 +80,26 @@ func (in *Instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
 	if c.config.PacingInterval > 0 {
 		cost, burst = c.config.PacingInterval, 0
 	}
-	for !f.sendAt.After(in.now.Add(burst)) {
+	for !c.sendAt.After(in.now.Add(burst)) {
 		id, due := f.queue.Next(in.now)
 		if !due {
 			break
 		}
 		if in.sendLSP(c, l, l.db.Get(id)) {
-			f.sendAt = clock.Latest(f.sendAt, in.now).Add(cost)
+			c.sendAt = clock.Latest(c.sendAt, in.now).Add(cost)
 			if c.config.PointToPoint {
 				f.queue.Await(id, in.now.Add(c.config.RetransmitInterval))
 			}
 		}
 	}
 	if due, pending := f.queue.Due(); pending {
-		return clock.Latest(due, f.sendAt)
+		return clock.Latest(due, c.sendAt)
 	}
 	return time.Time{}
 }
 
 func (in *Instance) sendLSP(c *circuit, l *level, record *Record) (sent bool) {
-	if record == nil {
+	if record == nil || in.restart.phase.holding() && record.Key.Node().System == in.systemID { // RFC 8706 3.4.1.1
 		return false
 	}
 	if len(record.Value) > c.pduSize() {

@@ -62,20 +62,31 @@ func (in *Instance) sendHellos(c *circuit) (wake time.Time) {
 }
 
 func (in *Instance) sendHello(c *circuit, number packet.Level, evenIfSame bool) {
-	timer, hello, size := &c.hellos[number], in.buildHello(c, number), 0
-	if c.config.HelloPadding {
-		if size = c.pduSize(); len(in.keysFor(c, hello.Type)) > 0 {
-			size -= packet.AuthenticationSize(keychain.Chain{*in.keysFor(c, hello.Type).Sending(in.now)})
-		}
+	signal := packet.NewRestart(in.ownSignal(c, number), clock.SecondsUntil(in.restart.planned, in.now), packet.SystemID{})
+	timer, hello, interval := &c.hellos[number], in.buildHello(c, number, signal), c.helloInterval(number)
+	if signal.Flags == packet.RestartPlanned {
+		interval = min(interval, planRepeat)
 	}
-	pdu := hello.EncodePadded(size)
+	pdu := in.encodeHello(c, hello)
 	if evenIfSame || !bytes.Equal(pdu, timer.last) {
 		in.send(c, hello.Type, pdu)
 		timer.last = pdu
-		timer.next = in.now.Add(clock.Jitter(in.Random, c.helloInterval(number)))
+		timer.next = in.now.Add(clock.Jitter(in.Random, interval))
 		timer.credit = clock.Latest(timer.credit, in.now).Add(minHelloGap)
 	}
 	timer.check, timer.answer = false, false
+}
+
+// encodeHello leaves room for the signature.
+func (in *Instance) encodeHello(c *circuit, hello *packet.Hello) []byte {
+	if !c.config.HelloPadding {
+		return hello.Encode()
+	}
+	size := c.pduSize()
+	if key := in.keysFor(c, hello.Type).Sending(in.now); key != nil {
+		size -= packet.AuthenticationSize(keychain.Chain{*key})
+	}
+	return hello.EncodePadded(size)
 }
 
 // helloSetting returns which level's timers a kind of hello uses.
@@ -94,14 +105,21 @@ func (c *circuit) helloInterval(number packet.Level) time.Duration {
 	return interval
 }
 
-func (in *Instance) buildHello(c *circuit, number packet.Level) *packet.Hello {
+func (in *Instance) buildHello(c *circuit, number packet.Level, signal packet.Restart) *packet.Hello {
 	hold := c.helloInterval(number) * time.Duration(c.config.HelloMultiplier[c.helloSetting(number)])
+	if signal.Flags&packet.RestartRequest != 0 {
+		// Only the first request refreshes the adjacency, and with fast hellos that would be too short.
+		hold = max(hold, min(t2, in.config.Restart.Interval))
+	}
 	hello := &packet.Hello{Levels: c.levels, Source: in.systemID, HoldTime: clock.SecondsUntil(in.now.Add(hold), in.now)}
 	hello.TLVs = packet.TLVs{protocolsTLV(c.families), packet.Areas(in.config.Areas)}
 	hello.TLVs = append(hello.TLVs, c.topologies().tlvs(0)...)
+	if in.config.Restart.signals() {
+		hello.TLVs = append(hello.TLVs, signal)
+	}
 	if c.config.PointToPoint {
 		hello.Header, hello.CircuitID = in.header(packet.P2PHello), uint8(c.link.Index)
-		hello.TLVs = append(hello.TLVs, c.threeWay())
+		hello.TLVs = append(hello.TLVs, c.threeWay(signal))
 	} else {
 		hello.Header, hello.Priority = in.header(packet.L1LANHello.At(number)), c.config.Priority[number]
 		if hello.LAN = c.dis[number].lan; !c.dis[number].known() {
@@ -128,8 +146,11 @@ func protocolsTLV(families iface.FamilySet) (protocols packet.Protocols) {
 }
 
 // threeWay is our side of the handshake (RFC 5303 3.2).
-func (c *circuit) threeWay() packet.ThreeWay {
+func (c *circuit) threeWay(signal packet.Restart) packet.ThreeWay {
 	t := packet.ThreeWay{State: packet.HandshakeDown, Circuit: new(uint32(c.link.Index))}
+	if signal.Flags == packet.RestartRequest {
+		t.State = packet.HandshakeInitializing // RFC 8706 3.3.1
+	}
 	for _, a := range c.adjacencies {
 		t.State, t.Neighbor, t.NeighborCircuit = packet.HandshakeInitializing, &a.SystemID, a.Circuit
 		if a.Up {

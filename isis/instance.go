@@ -42,7 +42,10 @@ type Instance struct {
 	adjSIDs  srmpls.AdjSIDs
 	derived  Derived
 
+	imported []igp.External
+
 	maxMetric maxMetricTimer
+	restart   restart
 
 	// localChange is set when anything that our own LSPs or first hops depend on may have changed.
 	localChange bool
@@ -70,7 +73,8 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 			in.withdraw(in.levels[number])
 		}
 	}
-	if systemID != in.systemID || idle != "" {
+	anew := systemID != in.systemID || idle != ""
+	if anew {
 		in.leave()
 	}
 	for _, number := range bothLevels {
@@ -87,8 +91,13 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 		in.maxMetric = startMaxMetric(now, config.MaxMetric)
 	}
 	in.config, in.systemID, in.idle = config, systemID, idle
+	if anew && idle == "" {
+		in.begin()
+	} else if !config.Restart.Enabled {
+		in.enter(Running)
+	}
 	in.updateCircuits(interfaces)
-	in.localChange = true
+	in.Environment.Restart, in.localChange = nil, true
 }
 
 func (in *Instance) chooseRouterIDs(config *Config, interfaces iface.Table) {
@@ -115,6 +124,7 @@ func identify(config *Config, routerID netip.Addr) (id packet.SystemID, idle str
 
 // leave takes the router out of the network, under the identity it had so far.
 func (in *Instance) leave() {
+	in.enter(Running)
 	for _, c := range in.circuits {
 		in.closeCircuit(c, "the instance is stopping")
 	}
@@ -182,7 +192,7 @@ func (in *Instance) Receive(now time.Time, index int, frame packet.Frame) {
 	case *packet.LSP:
 		in.receiveLSP(c, pdu)
 	case *packet.SNP:
-		in.receiveSNP(c, pdu)
+		in.receiveSNP(c, c.find(frame.From, header.Type.Level()), pdu)
 	}
 }
 
@@ -203,7 +213,9 @@ func (in *Instance) countBadPacket(c *circuit, pdu packet.PDU, err error) {
 
 // Decided takes back what the Decider made of a Job.
 func (in *Instance) Decided(now time.Time, derived Derived) {
-	in.now, in.derived = now, derived
+	if in.now, in.derived = now, derived; derived.phase == Computing && in.restart.phase == Computing {
+		in.enter(Running)
+	}
 	for _, number := range bothLevels {
 		in.levels[number].stale = true
 	}
@@ -217,21 +229,17 @@ func (in *Instance) Poll(now time.Time) Output {
 		in.expireAdjacencies(c)
 	}
 	in.expireMaxMetric()
-	if in.localChange || clock.Due(in.adjSIDs.NextRelease(), now) {
-		in.localChange, out.Changed = false, true
-		in.assignAdjSIDs()
-		in.backoff.Event(now, in.config.SPFDelays)
-		for _, number := range bothLevels {
-			in.levels[number].stale = true
-		}
-	}
+	// The end of a restart depends on the links as they are now, and is itself a change.
+	out.Changed = in.followLocalChange()
+	out.Wake = in.advanceRestart()
+	out.Changed = in.followLocalChange() || out.Changed
 	for _, number := range bothLevels {
 		out.Wake = clock.Earliest(out.Wake, in.followKeys(in.levels[number]), in.originate(in.levels[number]), in.age(in.levels[number]))
 	}
 	for _, c := range in.circuits {
 		if c.open {
 			// Hellos go first: a neighbour ignores the rest until it sees the adjacency up.
-			out.Wake = clock.Earliest(out.Wake, in.sendHellos(c), in.sendFlooding(c), c.nextExpiry())
+			out.Wake = clock.Earliest(out.Wake, in.sendAcks(c), in.sendHellos(c), in.sendFlooding(c), c.nextExpiry())
 		}
 	}
 	if in.backoff.Fire(now) {
@@ -240,6 +248,19 @@ func (in *Instance) Poll(now time.Time) Output {
 	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.adjSIDs.NextRelease(), in.maxMetric.end)
 	out.Packets, in.packets = in.packets, nil
 	return out
+}
+
+func (in *Instance) followLocalChange() (changed bool) {
+	if !in.localChange && !clock.Due(in.adjSIDs.NextRelease(), in.now) {
+		return false
+	}
+	in.localChange = false
+	in.assignAdjSIDs()
+	in.backoff.Event(in.now, in.config.SPFDelays)
+	for _, number := range bothLevels {
+		in.levels[number].stale = true
+	}
+	return true
 }
 
 func (in *Instance) runs(number packet.Level) bool {

@@ -28,6 +28,8 @@ type circuit struct {
 	hellos      PerLevel[helloTimer]
 	flooding    PerLevel[flooding]
 	dis         PerLevel[election]
+	exchanges   PerLevel[exchange]
+	sendAt      time.Time // no LSP goes out before this
 	counters    InterfaceCounters
 }
 
@@ -35,9 +37,9 @@ type circuit struct {
 type flooding struct {
 	queue     lsdb.Queue[packet.LSPID]        // the SRM flags
 	pending   map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
-	sendAt    time.Time                       // no LSP goes out before this
 	psnpAt    time.Time
 	csnpAt    time.Time
+	csnpOwed  bool // to a restarting neighbour, though we may not be the DIS
 	heardCSNP bool
 }
 
@@ -171,7 +173,7 @@ func (in *Instance) closeCircuit(c *circuit, reason string) {
 	}
 	// A last hello that lists nobody spares the neighbours their hold time.
 	for _, number := range c.helloLevels() {
-		hello := in.buildHello(c, number)
+		hello := in.buildHello(c, number, packet.Restart{})
 		hello.HoldTime = 1
 		in.send(c, hello.Type, hello.Encode())
 	}

@@ -11,6 +11,7 @@ import (
 
 // Derived is what a router of both levels advertises at each because of the other.
 type Derived struct {
+	phase        Phase // of the job that it is from
 	attached     PerTopology[bool]
 	areas        []packet.Area // of all the reachable routers in our area
 	propagated   []spf.Prefix  // from level 1 to level 2
@@ -74,12 +75,7 @@ func (d *Decider) propagate() (prefixes []spf.Prefix) {
 		if p.Readvertised, p.SIDs = true, nil; !hasExternalMetric(p.Rank) {
 			p.Metric = route.Metric
 		}
-		for _, sid := range route.Best.SIDs {
-			if d.job.config.SR != nil {
-				sid.LastHop = spf.NoPHP // RFC 8667 2.1.1.3
-				p.SIDs = append(p.SIDs, sid)
-			}
-		}
+		p.SIDs = d.job.config.passedOn(route.Best.SIDs)
 		prefixes = append(prefixes, p)
 	}
 	return prefixes

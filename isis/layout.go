@@ -2,6 +2,7 @@ package isis
 
 import (
 	"cmp"
+	"fmt"
 	"net/netip"
 	"slices"
 
@@ -19,6 +20,11 @@ type subject struct {
 	prefix netip.Prefix
 	name   string
 }
+
+func nthLink(to packet.NodeID, n int) subject { return subject{name: fmt.Sprint(to, n)} }
+
+// itself is the subject of a TLV that is replaced whole.
+func itself(tlv packet.TLV) subject { return subject{name: string(packet.Value(tlv))} }
 
 // layout remembers where each item is. An item that moved between fragments
 // would vanish from the network for as long as one LSP arrived before the other.
@@ -76,4 +82,44 @@ func (old layout) pack(size int, first packet.TLVs, items []item) (bodies [][]by
 		}
 	}
 	return f.Bodies(), next, leftOut
+}
+
+// readLayout finds where an earlier run had put each item.
+func readLayout(fragments []packet.RawLSP) layout {
+	found := layout{}
+	for _, lsp := range fragments {
+		for _, tlv := range lsp.TLVs() {
+			key := func(about subject) layoutKey { return item{about, tlv}.key() }
+			add := func(about subject) { found[key(about)] = place{lsp.Summary().ID.Fragment(), len(found)} }
+			addLink := func(to packet.NodeID) {
+				for n := 1; ; n++ {
+					if _, taken := found[key(nthLink(to, n))]; !taken {
+						add(nthLink(to, n))
+						return
+					}
+				}
+			}
+			switch tlv := tlv.(type) {
+			case packet.Prefixes:
+				for _, p := range tlv.Prefixes {
+					add(subject{prefix: p.Prefix})
+				}
+			case packet.NarrowPrefixes:
+				for _, p := range tlv.Prefixes {
+					add(subject{prefix: p.Prefix})
+				}
+			case packet.Neighbors:
+				for _, n := range tlv.Neighbors {
+					addLink(n.ID)
+				}
+			case packet.NarrowNeighbors:
+				for _, n := range tlv.Neighbors {
+					addLink(n.ID)
+				}
+			default:
+				add(itself(tlv))
+			}
+		}
+	}
+	return found
 }

@@ -24,6 +24,7 @@ type level struct {
 	changed  map[packet.LSPID]packet.RawLSP
 	counters LevelCounters
 	origination
+	acquisition
 }
 
 func newLevel(number packet.Level) *level {
@@ -90,6 +91,7 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 	if after := live(l.db.Get(summary.ID)); !sameContent(before, after) {
 		l.changed[summary.ID] = after
 		in.backoff.Event(in.now, in.config.SPFDelays)
+		in.abandonPlanners(l, before, after)
 	}
 	for _, c := range in.circuits {
 		if c.relays(from) && c.floods(l.number) {

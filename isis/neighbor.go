@@ -59,7 +59,8 @@ func readNeighbor(from iface.MAC, hello *packet.Hello) Neighbor {
 
 // forwardsLike reports whether routes and LSPs are the same with either.
 func (n *Neighbor) forwardsLike(other *Neighbor) bool {
-	return n.Families == other.Families && n.topologies == other.topologies &&
+	sameCircuit := n.Circuit == other.Circuit || n.Circuit != nil && other.Circuit != nil && *n.Circuit == *other.Circuit
+	return n.Families == other.Families && n.topologies == other.topologies && sameCircuit &&
 		slices.Equal(n.Addresses[iface.IPv4], other.Addresses[iface.IPv4]) &&
 		slices.Equal(n.Addresses[iface.IPv6], other.Addresses[iface.IPv6])
 }
@@ -119,6 +120,10 @@ func (in *Instance) remark(c *circuit, a *adjacency) string {
 		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, a.mtu)
 	case !a.Up:
 		return "the neighbour does not hear or accept our hellos"
+	case a.Suppressed:
+		return "the neighbour is starting, and asks not to be used yet"
+	case a.Mode != PeerRunning:
+		return "the neighbour is restarting gracefully"
 	case in.quarantined(c, a):
 		return iface.InQuarantine
 	case c.families[iface.IPv6] && c.topologyOf[iface.IPv6] == Standard && a.topologies[IPv6Unicast]:

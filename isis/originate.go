@@ -48,7 +48,7 @@ func newOrigination() origination {
 
 // originate brings our LSPs in line with what they should say (ISO 10589 7.3.5 to 7.3.7).
 func (in *Instance) originate(l *level) (wake time.Time) {
-	if !in.runs(l.number) {
+	if !in.runs(l.number) || in.restart.phase.holding() {
 		return time.Time{}
 	}
 	if !l.refreshAt.After(in.now) {

@@ -76,7 +76,7 @@ func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
 }
 
 // distinct sorts prefixes and keeps the best advertisement of each: our own
-// before another's, a loopback's before a link's that borrows it, the lowest metric.
+// before another's, a connected one before an imported one, a loopback's before a link's that borrows it, the lowest metric.
 func distinct(prefixes []spf.Prefix) []spf.Prefix {
 	order := func(first bool) int {
 		if first {
@@ -86,17 +86,18 @@ func distinct(prefixes []spf.Prefix) []spf.Prefix {
 	}
 	slices.SortStableFunc(prefixes, func(a, b spf.Prefix) int {
 		return cmp.Or(a.Prefix.Compare(b.Prefix), order(!a.Readvertised)-order(!b.Readvertised),
-			order(a.IsNode)-order(b.IsNode), cmp.Compare(a.Metric, b.Metric))
+			order(!a.External)-order(!b.External), order(a.IsNode)-order(b.IsNode), cmp.Compare(a.Metric, b.Metric))
 	})
 	return slices.CompactFunc(prefixes, func(a, b spf.Prefix) bool { return a.Prefix == b.Prefix })
 }
 
 // prefixesAt returns all that our LSPs of a level advertise.
 func (in *Instance) prefixesAt(number packet.Level) []spf.Prefix {
+	prefixes := append(in.connected(number), in.externals(number)...)
 	if number == packet.Level2 && in.runs(packet.Level1) && !in.config.Overload {
-		return distinct(append(in.connected(number), in.derived.propagated...))
+		prefixes = append(prefixes, in.derived.propagated...)
 	}
-	return in.connected(number)
+	return distinct(prefixes)
 }
 
 func prefixTLVs(style MetricStyle, t Topology, p spf.Prefix) (tlvs packet.TLVs) {

@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 // Snapshot is an instance at one moment. Any goroutine may read it.
@@ -17,6 +18,7 @@ type Snapshot struct {
 	SystemID     packet.SystemID
 	RouterIDs    [2]netip.Addr
 	Backoff      spf.Backoff
+	Phase        Phase
 	Levels       []LevelState // those that run
 	Interfaces   []InterfaceState
 }
@@ -50,13 +52,13 @@ type AdjacencyState struct {
 	Up             bool
 	Remark         string // why it is not up, or what is amiss
 	Since, Expires time.Time
-	AdjSIDs        []spf.AdjSID
-	Protected      bool
+	AdjSIDs        []srmpls.AdjSID
+	Help
 }
 
 // Snapshot copies the instance's state, without decoding or sorting anything.
 func (in *Instance) Snapshot(now time.Time) *Snapshot {
-	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff}
+	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff, Phase: in.restart.phase}
 	for _, number := range bothLevels {
 		if l := in.levels[number]; in.runs(number) {
 			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut})
@@ -72,7 +74,7 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 			state.DIS[number], state.Metric[number] = c.dis[number].lan, in.metric(c, number, shown)
 		}
 		for _, a := range c.adjacencies {
-			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), c.protects(a)})
+			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), a.Help})
 		}
 		for _, refusal := range c.refused {
 			if refusal.Expires.After(now) {

@@ -71,10 +71,20 @@ func prefixSIDTLV(p spf.Prefix, sid spf.PrefixSID) packet.PrefixSID {
 	if p.IsNode {
 		t.Flags |= packet.SIDNode
 	}
-	if p.Readvertised {
+	if p.Readvertised || p.External { // RFC 8667 2.1.1.2
 		t.Flags |= packet.SIDReadvertised
 	}
 	return t
+}
+
+// passedOn returns the SIDs of a prefix that is not ours as we advertise them: the label must reach us (RFC 8667 2.1.1.3).
+func (c *Config) passedOn(sids []spf.PrefixSID) (passed []spf.PrefixSID) {
+	for _, sid := range sids {
+		if c.SR != nil {
+			passed = append(passed, spf.PrefixSID{SID: sid.SID, LastHop: spf.NoPHP})
+		}
+	}
+	return passed
 }
 
 // readPrefixSID follows RFC 8667 2.1.
@@ -102,13 +112,21 @@ func (c *circuit) segment(a *adjacency, family iface.Family) srmpls.Adjacency {
 // assignAdjSIDs gives each adjacency a label for each family that it can forward.
 func (in *Instance) assignAdjSIDs() {
 	var up []srmpls.Link
+	places := map[srmpls.Adjacency]int{}
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
 			for _, family := range iface.Families {
-				if !a.Up || c.exit(&a.Neighbor, family) == nil || in.quarantined(c, a) {
+				if !in.usable(c, a) || c.exit(&a.Neighbor, family) == nil {
 					continue
 				}
-				up = append(up, srmpls.Link{Adjacency: c.segment(a, family), Protected: c.protects(a)})
+
+				link := srmpls.Link{Adjacency: c.segment(a, family), LinkConfig: c.config.AdjSIDs, Protected: c.protects(a)}
+				// A LAN has an adjacency for each level, and they share their SIDs.
+				if at, listed := places[link.Adjacency]; listed {
+					up[at].Protected = up[at].Protected || link.Protected
+				} else {
+					places[link.Adjacency], up = len(up), append(up, link)
+				}
 			}
 		}
 	}
@@ -117,18 +135,18 @@ func (in *Instance) assignAdjSIDs() {
 	}
 }
 
-func (in *Instance) adjSIDsOf(c *circuit, a *adjacency) (sids []spf.AdjSID) {
+func (in *Instance) adjSIDsOf(c *circuit, a *adjacency) (sids []srmpls.AdjSID) {
 	for _, family := range iface.Families {
-		if a.Up && c.exit(&a.Neighbor, family) != nil && !in.quarantined(c, a) {
-			sids = append(sids, in.adjSIDs.ForHop(c.segment(a, family))...)
+		if in.usable(c, a) && c.exit(&a.Neighbor, family) != nil {
+			sids = append(sids, in.adjSIDs.Of(c.segment(a, family))...)
 		}
 	}
 	return sids
 }
 
 // adjSIDsIn returns an adjacency's SIDs for the families of one topology.
-func (in *Instance) adjSIDsIn(c *circuit, a *adjacency, t Topology) []spf.AdjSID {
-	return slices.DeleteFunc(in.adjSIDsOf(c, a), func(sid spf.AdjSID) bool { return c.topologyOf[sid.Family] != t })
+func (in *Instance) adjSIDsIn(c *circuit, a *adjacency, t Topology) []srmpls.AdjSID {
+	return slices.DeleteFunc(in.adjSIDsOf(c, a), func(sid srmpls.AdjSID) bool { return c.topologyOf[sid.Family] != t })
 }
 
 // adjSIDTLVs follows RFC 8667 2.2.
@@ -138,13 +156,7 @@ func (in *Instance) adjSIDTLVs(c *circuit, number packet.Level, topology Topolog
 			continue
 		}
 		for _, sid := range in.adjSIDsIn(c, a, topology) {
-			t := packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(sid.Label), IsLabel: true}}
-			if sid.Family == iface.IPv6 {
-				t.Flags |= packet.AdjIPv6
-			}
-			if c.protects(a) {
-				t.Flags |= packet.AdjBackup
-			}
+			t := packet.AdjSID{Flags: adjSIDFlags(sid), Weight: sid.Weight, SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
 			if !c.config.PointToPoint {
 				t.Neighbor = &a.SystemID
 			}
@@ -152,6 +164,20 @@ func (in *Instance) adjSIDTLVs(c *circuit, number packet.Level, topology Topolog
 		}
 	}
 	return tlvs
+}
+
+func adjSIDFlags(sid srmpls.AdjSID) (flags packet.AdjSIDFlags) {
+	set := func(flag packet.AdjSIDFlags, on bool) {
+		if on {
+			flags |= flag
+		}
+	}
+	set(packet.AdjIPv6, sid.Family == iface.IPv6)
+	set(packet.AdjBackup, sid.Protected)
+	set(packet.AdjValue|packet.AdjLocal, sid.Absolute)
+	set(packet.AdjSet, sid.Shared)
+	set(packet.AdjPersistent, sid.Persistent)
+	return flags
 }
 
 // readAdjSIDs returns a link's Adj-SIDs as labels of the router that has this SR capability.

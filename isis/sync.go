@@ -39,7 +39,7 @@ func (in *Instance) mention(c *circuit, l *level, version packet.Summary) {
 }
 
 // receiveSNP follows ISO 10589 7.3.15.2.
-func (in *Instance) receiveSNP(c *circuit, snp *packet.SNP) {
+func (in *Instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
 	l := in.levels[snp.Type.Level()]
 	if !snp.Complete() && !c.config.PointToPoint && !c.dis[l.number].won {
 		return // (a) 3: requests on a LAN are for the DIS
@@ -53,6 +53,7 @@ func (in *Instance) receiveSNP(c *circuit, snp *packet.SNP) {
 		return
 	}
 	c.flooding[l.number].heardCSNP = true
+	in.hearCSNP(c, from, snp)
 	for _, id := range l.db.Between(snp.First, snp.Last) { // (c)
 		if !listed[id] && live(l.db.Get(id)) != nil {
 			c.flooding[l.number].send(id)
@@ -115,9 +116,10 @@ func (in *Instance) sendCSNPs(c *circuit, l *level) (wake time.Time) {
 	f.csnpAt = time.Time{}
 	if c.dis[l.number].won || c.config.Mesh.State != MeshInactive {
 		f.csnpAt = in.now.Add(clock.Jitter(in.Random, c.config.CSNPInterval))
-	} else if !c.config.PointToPoint {
+	} else if !c.config.PointToPoint && !f.csnpOwed {
 		return time.Time{}
 	}
+	f.csnpOwed = false
 	snp, capacity := in.newSNP(packet.L1CSNP.At(l.number))
 	for ids := l.db.Keys(); snp.Last != math.MaxUint64; snp.First = snp.Last + 1 {
 		entries := make(packet.LSPEntries, min(len(ids), capacity))

@@ -12,11 +12,13 @@ import (
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/spf"
 )
 
 const (
-	isisPreference  = 115
-	defaultLifetime = 1200 * time.Second
+	isisPreference      = 115
+	isisRestartInterval = 120 * time.Second
+	defaultLifetime     = 1200 * time.Second
 	// minLSPSize leaves a CSNP room for a few entries.
 	minLSPSize = 128
 )
@@ -41,7 +43,7 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 		MaxPaths: int(v.At("spf-control/paths").Uint()), ReferenceBandwidth: readISISAutoCost(v.At("auto-cost")), MaxMetric: readMaxMetric(v.At("overload-max-metric/timeout")),
 		RouterIDs: [2]netip.Addr{s.routerID, readAddress(v.At("mpls/te-rid/ipv6-router-id"))},
 		Families:  readInstanceFamilies(v), Keys: s.isisKeys(v.At("authentication")), NamePurges: v.At("poi-tlv").Bool(),
-		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v),
+		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v), Restart: readISISRestart(v.At("graceful-restart")),
 	}
 	if id := v.At("mpls/te-rid/ipv4-router-id"); id.Exists() {
 		config.RouterIDs[iface.IPv4] = readAddress(id)
@@ -66,6 +68,12 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 func readISISPreference(v tree.View) isis.Preference {
 	both := numberOr[uint8](v.At("default"), isisPreference)
 	return isis.Preference{Internal: numberOr(v.At("internal"), both), External: numberOr(v.At("external"), both)}
+}
+
+func readISISRestart(v tree.View) isis.RestartConfig {
+	return isis.RestartConfig{
+		Enabled: v.At("enabled").Bool(), Helper: v.At("helper-enabled").Bool(), Interval: readTimer(v.At("restart-interval"), time.Second, isisRestartInterval),
+	}
 }
 
 func readMaxMetric(timeout tree.View) time.Duration {
@@ -164,6 +172,9 @@ func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) is
 	}
 	c.Topologies, c.Mesh = readInterfaceTopologies(v, instance, c.Levels&config.Levels, config, s), readMesh(v, c.PointToPoint)
 	readPrefixAttributes(v, &c, config)
+	c.AdjSIDs = s.sr.readAdjSIDs(v.At("segment-routing/adjacency-sid"), config.SR, func(entry tree.View) *spf.Key {
+		return readAdjSIDNeighbor(entry.At("neighbor-system-id"), c.PointToPoint)
+	})
 	intervals, multipliers, priorities := levelValues(v.At("hello-interval")), levelValues(v.At("hello-multiplier")), levelValues(v.At("priority"))
 	for number := range intervals {
 		c.Priority[number] = uint8(priorities[number].Uint())
@@ -176,6 +187,20 @@ func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) is
 		}
 	}
 	return c
+}
+
+// readAdjSIDNeighbor follows RFC 9902: the leaf is mandatory on a LAN, and absent elsewhere.
+func readAdjSIDNeighbor(v tree.View, pointToPoint bool) *spf.Key {
+	id, _ := packet.ParseSystemID(v.Text())
+	switch {
+	case pointToPoint && v.Exists():
+		v.Refuse("neighbor-system-id applies only to a broadcast interface", "remove it")
+	case !pointToPoint && !v.Exists():
+		v.Refuse("an Adj-SID on a broadcast interface must name its neighbour", "add neighbor-system-id, or set interface-type to point-to-point")
+	case v.Exists():
+		return new(isis.Key(packet.NodeID{System: id}))
+	}
+	return nil
 }
 
 func readPrefixAttributes(v tree.View, c *isis.InterfaceConfig, config *isis.Config) {

@@ -24,6 +24,7 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 	if len(s.Levels) > 0 {
 		w.Set("system-id", s.SystemID.String())
 	}
+	w.Set("graceful-restart/phase", s.Phase.String())
 	writeBackoff(w.At("spf-control/ietf-spf-delay"), s.Backoff, s.Now, state.Started)
 	for _, level := range s.Levels {
 		writeLevelCounters(w.At("system-counters/level", number(level.Level)), level.Counters)
@@ -120,6 +121,12 @@ func writeISISInterface(w tree.Writer, i isis.InterfaceState, s *isis.Snapshot, 
 			up++
 			entry.Set("lastuptime", timestamp(a.Since, started))
 		}
+		if a.Mode != isis.PeerRunning {
+			entry.Set("restart-mode", either(a.Mode == isis.PeerPlanning, "planned", "requested"))
+		}
+		if a.Suppressed {
+			entry.Set("suppressed", boolean(true))
+		}
 		if !i.Config.PointToPoint {
 			entry.Set("neighbor-priority", number(a.Priority))
 		}
@@ -127,8 +134,8 @@ func writeISISInterface(w tree.Writer, i isis.InterfaceState, s *isis.Snapshot, 
 			item := entry.Add("adjacency-sid")
 			item.Set("value", number(sid.Label))
 			item.Set("address-family", sid.Family.String())
-			item.Set("weight", "0")
-			item.Set("protection-requested", boolean(a.Protected))
+			item.Set("weight", number(sid.Weight))
+			item.Set("protection-requested", boolean(sid.Protected))
 		}
 	}
 	for _, refusal := range i.Refused {

@@ -15,10 +15,10 @@ const (
 	isisSRModule = "ietf-isis-sr-mpls"
 )
 
-// lspWriter numbers the instances of each neighbour, which is how the model lists parallel links.
+// lspWriter gathers what an LSP says of each neighbour, in however many TLVs.
 type lspWriter struct {
 	tree.Writer
-	instances map[neighborList]uint32
+	neighbors map[neighborList]*neighborWriter
 }
 
 type neighborList struct {
@@ -28,16 +28,16 @@ type neighborList struct {
 }
 
 func writeLSP(w tree.Writer, record *isis.Record, now time.Time) {
-
 	summary, tlvs := isis.Summarize(record, now), record.Value.TLVs()
 	w.Set("sequence", number(summary.Sequence))
 	w.Set("checksum", number(summary.Checksum))
 	w.Set("remaining-lifetime", number(summary.Lifetime))
 	w.Set("decoded-completed", boolean(tlvs.Problem() == nil))
+	w.Set("raw-data", hexString(packet.Redact(record.Value.WithLifetime(summary.Lifetime))))
 	writeFlags(w, "attributes/lsp-flags", record.Value.Flags(), isisModule, "lsp-partitioned-flag",
 		"lsp-attached-error-metric-flag", "lsp-attached-expense-metric-flag", "lsp-attached-delay-metric-flag", "lsp-attached-default-metric-flag",
 		"lsp-overload-flag", "lsp-l2-system-flag", "lsp-l1-system-flag")
-	lsp := lspWriter{w, map[neighborList]uint32{}}
+	lsp := lspWriter{w, map[neighborList]*neighborWriter{}}
 	for _, t := range tlvs {
 		if !lsp.writeSystemTLV(t) && !lsp.writeReachability(t) {
 			writeUnknown(w, t)
@@ -45,9 +45,13 @@ func writeLSP(w tree.Writer, record *isis.Record, now time.Time) {
 	}
 }
 
+// writeUnknown is also for a TLV that the model cannot hold, or not all of.
 func writeUnknown(w tree.Writer, t packet.TLV) {
 	entry, value := w.Add("unknown-tlvs/unknown-tlv"), packet.Value(t)
 	entry.Set("type", number(packet.Code(t)))
+	if _, truncated := t.(packet.Truncated); truncated {
+		return
+	}
 	entry.Set("length", number(len(value)))
 	entry.Set("value", hexString(value))
 }
@@ -74,7 +78,10 @@ func (w lspWriter) writeSystemTLV(t packet.TLV) (known bool) {
 		w.Set("dynamic-hostname", t.String())
 	case packet.RouterID:
 		w.Set(either(t.Is4(), "ipv4-te-routerid", "ipv6-te-routerid"), t.String())
-	case packet.Authentication: // a password must not show up as an unknown TLV
+	case packet.Authentication: // never an unknown TLV, which would show a password
+		if algorithm, known := t.Algorithm(); known {
+			w.Set("authentication/authentication-type", "ietf-key-chain:"+algorithm.String())
+		}
 	case packet.Topologies:
 		for _, topology := range t {
 			entry := w.Add("mt-entries/topology")
@@ -86,7 +93,7 @@ func (w lspWriter) writeSystemTLV(t packet.TLV) (known bool) {
 	case packet.Binding:
 		writeBinding(w.Writer, t)
 	case packet.Capability:
-		writeCapability(w.Add("router-capabilities/router-capability"), t)
+		writeCapability(w.At("router-capabilities"), t)
 	default:
 		return false
 	}
@@ -109,7 +116,9 @@ func writeSRLG(w tree.Writer, t packet.SRLG) {
 	}
 }
 
-func writeCapability(w tree.Writer, capability packet.Capability) {
+// writeCapability adds to the list of capabilities, and to the MSDs and SRv6 flags that the models keep beside it.
+func writeCapability(all tree.Writer, capability packet.Capability) {
+	w := all.Add("router-capability")
 	writeFlags(w, "flags/router-capability-flags", capability.Flags<<6, isisModule, "router-capability-down-flag", "router-capability-flooding-flag")
 	for _, t := range capability.Sub {
 		switch t := t.(type) {
@@ -122,6 +131,15 @@ func writeCapability(w tree.Writer, capability packet.Capability) {
 			}
 		case packet.SRMSPreference:
 			w.Set("srms-preference/preference", number(t))
+		case packet.SRv6Capability:
+			if t.Flags&packet.SRv6OAM != 0 {
+				all.Set("v6-capability/flags", isisSRv6Module+":o-bit")
+			}
+			all.Set("v6-capability/supported", boolean(true))
+		case packet.NodeMSD:
+			if writeDepths(all, "node-msd-tlv/node-msds", t, mplsDepthIdentities)+writeDepths(all, "msd/msds", t, srv6DepthIdentities) < len(t) {
+				writeUnknown(w, t)
+			}
 		case packet.LocalBlock:
 			writeLabelRanges(w, "local-blocks/local-block", t.SRLB)
 		case packet.Algorithms:
@@ -134,6 +152,24 @@ func writeCapability(w tree.Writer, capability packet.Capability) {
 	}
 }
 
+var (
+	mplsDepthIdentities = map[packet.MSDType]string{packet.BaseMPLSImposition: "base-mpls-imposition-msd", packet.ReadableLabelDepth: "erld-msd"}
+	srv6DepthIdentities = map[packet.MSDType]string{
+		packet.MaxSegmentsLeft: "srh-max-sl", packet.MaxEndPop: "srh-max-end-pop", packet.MaxHEncaps: "srh-max-h-encaps", packet.MaxEndD: "srh-max-end-d",
+	}
+)
+
+// writeDepths fills a list with the MSDs that it has identities for, and counts them.
+func writeDepths(w tree.Writer, list string, depths []packet.MSD, identities map[packet.MSDType]string) (written int) {
+	for _, depth := range depths {
+		if identity, known := identities[depth.Type]; known {
+			w.At(list, "iana-msd-types:"+identity).Set("msd-value", number(depth.Value))
+			written++
+		}
+	}
+	return written
+}
+
 // writeBinding merges the bindings of one prefix, which is the model's key.
 func writeBinding(w tree.Writer, binding packet.Binding) {
 	if prefix := binding.Prefix.Masked().String(); binding.Topology == nil {
@@ -144,9 +180,12 @@ func writeBinding(w tree.Writer, binding packet.Binding) {
 	w.Set("range", number(binding.Range))
 	writeFlags(w, "sid-binding-flags/flag", binding.Flags, isisSRModule, "af-flag", "m-flag", "sf-flag", "d-flag", "a-flag")
 	for _, t := range binding.Sub {
-		if sid, known := t.(packet.PrefixSID); known {
-			writePrefixSID(w.Add("prefix-sid-sub-tlvs"), sid)
-		} else {
+		switch t := t.(type) {
+		case packet.PrefixSID:
+			writePrefixSID(w.Add("prefix-sid-sub-tlvs"), t)
+		case packet.SIDLabel:
+			writeSID(w.Add("sid-sub-tlv"), t.SID)
+		default:
 			writeUnknown(w, t)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
 )
 
 const ospfPreference = 110
@@ -87,6 +88,11 @@ func readOSPFOptions(v tree.View, config *ospf.Config) {
 		config.NodeTags = append(config.NodeTags, tag.At("tag").Uint())
 	}
 	slices.Sort(config.NodeTags)
+	restart := v.At("graceful-restart")
+	config.Restart = ospf.RestartConfig{
+		Enabled: restart.At("enabled").Bool(), Unplanned: restart.At("unplanned").Bool(), Interval: time.Duration(restart.At("restart-interval").Uint()) * time.Second,
+		Helper: restart.At("helper-enabled").Text() != "false", Strict: restart.At("helper-strict-lsa-checking").Text() != "false",
+	}
 	own, other := v.At("mpls/te-rid/ipv4-router-id"), v.At("mpls/te-rid/ipv6-router-id")
 	if config.Version == packet.V3 {
 		own, other = other, own
@@ -117,8 +123,8 @@ func readMultiAreas(v tree.View, primary ospf.InterfaceConfig, config *ospf.Conf
 		switch {
 		case c.Area == primary.Area || config.Area(c.Area) == nil:
 			entry.Refuse(fmt.Sprintf("%s is not another of the instance's areas", c.Area), "add the area, or remove this")
-		case c.Type != ospf.PointToPoint || config.Version == packet.V3 && config.IPv4:
-			entry.Refuse("a multi-area adjacency needs a point-to-point interface, and in OSPFv3 the IPv6 family", "set interface-type, or remove it")
+		case c.Type != ospf.PointToPoint:
+			entry.Refuse("a multi-area adjacency needs a point-to-point interface: on any other it needs the neighbour's address, for which the model has no leaf (RFC 5185 2.1)", "set interface-type, or remove it")
 		}
 		circuits = append(circuits, c)
 	}
@@ -183,6 +189,7 @@ func readCircuits(area tree.View, config *ospf.Config, s *shared) {
 			}
 		}
 		c.Area = id
+		readOSPFAdjSIDs(v, &c, config, s)
 		s.claim(v, c.Name, c.Passive, config.SR != nil, fmt.Sprintf("%s with instance ID %d", config.Version, c.InstanceID), config.Name)
 		config.Interfaces = append(append(config.Interfaces, c), readMultiAreas(v, c, config)...)
 	}
@@ -202,6 +209,28 @@ func readCircuits(area tree.View, config *ospf.Config, s *shared) {
 	}
 }
 
+func readOSPFAdjSIDs(v tree.View, c *ospf.InterfaceConfig, config *ospf.Config, s *shared) {
+	sids, kind := v.At("segment-routing/adjacency-sid"), v.At("interface-type")
+	if content := sids.At("advertise-protection"); !slices.ContainsFunc(config.Areas, func(a ospf.AreaConfig) bool { return a.SR }) && (content.Exists() || len(sids.Each("adj-sids"))+len(sids.Each("advertise-adj-group-sid")) > 0) {
+		sids.Refuse("an interface can have Adj-SID settings only while an area of its instance has Segment Routing", "add segment-routing: {} to the area, or remove this first")
+	}
+	lan := kind.Text() == ospf.Broadcast.String() || kind.Text() == ospf.NonBroadcast.String()
+	// The engine knows whose address a neighbor-id is.
+	c.AdjSIDs = s.sr.readAdjSIDs(sids, config.SR, func(entry tree.View) *spf.Key {
+		id := entry.At("neighbor-id")
+		address := readAddress(id)
+		switch c.AdjSIDNeighbors = append(c.AdjSIDNeighbors, address); {
+		case lan && !id.Exists():
+			entry.Refuse(fmt.Sprintf("an Adj-SID on a %s interface needs a neighbor-id", kind.Text()), "give the neighbour's router ID or address")
+		case !lan && id.Exists():
+			id.Refuse("neighbor-id is only for when interface-type is set to broadcast or non-broadcast", "remove it, or set interface-type")
+		case address.Is6() && (config.Version == packet.V2 || !address.IsLinkLocalUnicast()):
+			id.Refuse(fmt.Sprintf("%s knows no neighbour by %s", config.Version, address), "give its router ID, or the address that its hellos come from")
+		}
+		return nil
+	})
+}
+
 // readOSPFLink reads what interfaces and virtual links have in common.
 func readOSPFLink(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceConfig {
 	seconds := func(name string, unset time.Duration) time.Duration {
@@ -210,7 +239,7 @@ func readOSPFLink(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceCon
 		}
 		return readTimer(v.At(name), time.Second, unset)
 	}
-	c := ospf.InterfaceConfig{Enabled: v.At("enabled").Bool(), Hello: seconds("hello-interval", 10*time.Second)}
+	c := ospf.InterfaceConfig{Enabled: v.At("enabled").Bool(), LLS: v.At("lls").Bool(), Hello: seconds("hello-interval", 10*time.Second)}
 	c.Dead = seconds("dead-interval", min(4*c.Hello, 0xffff*time.Second))
 	c.Retransmit, c.TransmitDelay = seconds("retransmit-interval", 5*time.Second), seconds("transmit-delay", time.Second)
 	c.Authentication = s.ospfKeys(v.At("authentication"), config.Version)

@@ -21,7 +21,15 @@ func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *State) {
 		w.Set("router-id", s.RouterID.String())
 	}
 	writeBackoff(w.At("spf-control/ietf-spf-delay"), s.Backoff, s.Now, state.Started)
+	writeOSPFFamily(w, s.Config.Format)
+	writeOSPFLogs(w, s, state.Started)
+	restart := w.At("graceful-restart")
+	restart.Set("enabled", boolean(s.Config.Restart.Enabled))
+	restart.Set("helper-enabled", boolean(s.Config.Restart.Helper))
+	restart.Set("helper-strict-lsa-checking", boolean(s.Config.Restart.Strict))
+	writeRestartState(restart, s.Restart)
 	statistics := w.At("statistics")
+	statistics.Set("discontinuity-time", dateAndTime(s.Started))
 	statistics.Set("originate-new-lsa-count", number(s.Counters.Originated))
 	statistics.Set("rx-new-lsas-count", number(s.Counters.Received))
 	writeScope(w, packet.ASScope, s.Database, s)
@@ -47,7 +55,8 @@ func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *State) {
 
 func writeArea(w tree.Writer, a ospf.AreaState, s *ospf.Snapshot) {
 	writeScope(w, packet.AreaScope, a.Database, s)
-	w.Set("statistics/spf-runs-count", number(s.Counters.SPFRuns))
+	w.Set("statistics/spf-runs-count", number(a.SPFRuns))
+	w.Set("statistics/discontinuity-time", dateAndTime(a.Created))
 	w.Set("statistics/abr-count", number(a.Borders))
 	w.Set("statistics/asbr-count", number(a.Boundaries))
 	w.Set("statistics/ar-nssa-translator-event-count", number(a.TranslatorEvents))
@@ -67,7 +76,6 @@ func writeScope(w tree.Writer, scope packet.Scope, database ospf.Database, s *os
 		lsas.At(name+"-type", number(key.Type)).Add(name+"s/"+name, lsID(s.Config.Version, key.ID), key.Router.String()).
 			Later(func(w tree.Writer) { writeLSA(w, s.Config.Format, scope, record.Value, s.Now) })
 	}
-	statistics.Set("discontinuity-time", dateAndTime(s.Started))
 	statistics.Set(name+"-count", number(all.count))
 	statistics.Set(name+either(scope == packet.ASScope, "-chksum-sum", "-cksum-sum"), number(all.checksums))
 	for _, lsType := range slices.Sorted(maps.Keys(byType)) {
@@ -94,8 +102,8 @@ func writeOSPFInterface(w tree.Writer, i ospf.InterfaceState, s *ospf.Snapshot) 
 		for _, sid := range n.AdjSIDs {
 			item := w.At("neighbors/neighbor", n.ID.String()).Add("adjacency-sid")
 			item.Set("value", number(sid.Label))
-			item.Set("weight", "0")
-			item.Set("protection-requested", boolean(i.Config.Protection.Enabled()))
+			item.Set("weight", number(sid.Weight))
+			item.Set("protection-requested", boolean(sid.Protected))
 		}
 	}
 }
@@ -103,9 +111,7 @@ func writeOSPFInterface(w tree.Writer, i ospf.InterfaceState, s *ospf.Snapshot) 
 // writeCircuit writes what interfaces and virtual links have in common.
 func writeCircuit(w tree.Writer, i ospf.InterfaceState, s *ospf.Snapshot) {
 	timer := func(w tree.Writer, name string, end time.Time) {
-		if !end.IsZero() {
-			w.Set(name, number(max(1, clock.SecondsUntil(end, s.Now))))
-		}
+		w.Set(name, either(end.IsZero(), "not-set", number(max(1, clock.SecondsUntil(end, s.Now)))))
 	}
 	for name, interval := range map[string]time.Duration{
 		"hello-interval": i.Config.Hello, "dead-interval": i.Config.Dead, "retransmit-interval": i.Config.Retransmit, "transmit-delay": i.Config.TransmitDelay,
@@ -118,7 +124,8 @@ func writeCircuit(w tree.Writer, i ospf.InterfaceState, s *ospf.Snapshot) {
 	w.Set("cost", number(i.Cost))
 	timer(w, "hello-timer", i.HelloAt)
 	timer(w, "wait-timer", i.WaitEnd)
-	writeDesignated(w, i.Designated)
+	writeDesignated(w, i.Designated, s.Config.Version)
+	w.Set("statistics/discontinuity-time", dateAndTime(i.Counters.Since))
 	writeScope(w, packet.LinkScope, i.Database, s)
 	w.Set("statistics/if-event-count", number(i.Counters.Events))
 	w.Set("statistics/dropped-packets", number(i.Counters.Dropped))
@@ -132,18 +139,20 @@ func writeCircuit(w tree.Writer, i ospf.InterfaceState, s *ospf.Snapshot) {
 		if timer(entry, "dead-timer", n.Expires); n.State != ospf.Down {
 			entry.Set("cost", number(n.Cost))
 		}
-		writeDesignated(entry, n.Designated)
+		if writeDesignated(entry, n.Designated, s.Config.Version); n.SignalledID != 0 && i.Config.Type != ospf.VirtualLink {
+			entry.Set("lls-interface-id", number(n.SignalledID))
+		}
+		entry.Set("statistics/discontinuity-time", dateAndTime(n.Heard))
 		entry.Set("statistics/nbr-event-count", number(n.Events))
 		entry.Set("statistics/nbr-retrans-qlen", number(n.Unacked))
 	}
 }
 
-func writeDesignated(w tree.Writer, d ospf.Designated) {
+// writeDesignated writes zeros for a role that nobody has (RFC 2328 9).
+func writeDesignated(w tree.Writer, d ospf.Designated, version packet.Version) {
 	for role, router := range map[string]ospf.Elected{"dr": d.DR, "bdr": d.BDR} {
-		if router.ID != 0 {
-			w.Set(role+"-router-id", router.ID.String())
-			w.Set(role+"-ip-addr", router.Address.String())
-		}
+		w.Set(role+"-router-id", router.ID.String())
+		w.Set(role+"-ip-addr", either(router.ID != 0, router.Address.String(), either(version == packet.V2, "0.0.0.0", "::")))
 	}
 }
 

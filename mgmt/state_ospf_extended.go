@@ -44,8 +44,10 @@ func writeExtendedBody(w tree.Writer, kind packet.Kind, body packet.Body) {
 			writeExtendedSubTLVs(prefix, t.Sub, external)
 		case *packet.IPv4Address:
 			entry.Set("ipv4-link-local-addr-tlv/link-local-address", t.String())
+			writeExtendedSubTLVs(entry.At("ipv4-link-local-addr-tlv"), t.Sub, false)
 		case *packet.IPv6Address:
 			entry.Set("ipv6-link-local-addr-tlv/link-local-address", t.String())
+			writeExtendedSubTLVs(entry.At("ipv6-link-local-addr-tlv"), t.Sub, false)
 		case *packet.Unknown:
 			writeUnknownTLV(entry.At("unknown-tlv"), t)
 		}

@@ -17,7 +17,7 @@ const (
 
 // modelled reports whether the modules have a place for an LSA's body.
 func modelled(f packet.Format, form packet.Form) bool {
-	return form.Kind != packet.UnknownLSA && (form.Kind != packet.TELSA || f.Version == packet.V2)
+	return form.Kind != packet.UnknownLSA && form.Kind != packet.GraceLSA && (form.Kind != packet.TELSA || f.Version == packet.V2)
 }
 
 func lsaIdentity(f packet.Format, key packet.Key) string {
@@ -184,7 +184,7 @@ func writeV3Address(w tree.Writer, name string, f packet.Format, tlvs packet.TLV
 
 func writeV3Body(w tree.Writer, f packet.Format, kind packet.Kind, body packet.Body) {
 	if writeV3Start(w, kind, body); body.Reference.Type != 0 {
-		if w.Set("referenced-ls-type", lsaIdentity(f, body.Reference)); f.Form(body.Reference).Kind == packet.UnknownLSA {
+		if w.Set("referenced-ls-type", lsaIdentity(f, body.Reference)); !modelled(f, f.Form(body.Reference)) {
 			w.Set("unknown-referenced-ls-type", number(body.Reference.Type))
 		}
 	}
@@ -197,6 +197,9 @@ func writeV3Body(w tree.Writer, f packet.Format, kind packet.Kind, body packet.B
 	case packet.ExternalLSA, packet.NSSALSA:
 		p := packet.First[packet.Prefix](body.TLVs)
 		tagged := packet.First[packet.RouteTag](p.Sub) != nil
+		if body.Reference.Type != 0 {
+			w.Set("referenced-link-state-id", number(body.Reference.ID))
+		}
 		writeBits(w, "flags", either(p.Flags&packet.Type2 != 0, "E", ""), either(p.Sub.Address(f.IPv4).IsValid(), "F", ""), either(tagged, "T", ""))
 		if writeV3Address(w, "forwarding-address", f, p.Sub); tagged {
 			w.Set("external-route-tag", number(p.Tag()))

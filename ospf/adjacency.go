@@ -26,7 +26,8 @@ type Refusal struct {
 // receiveHello follows 10.5.
 func (in *Instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) {
 	n, hello := c.find(p.Router), p.Hello
-	if reason := in.refusal(c, from, p); reason != "" {
+	if mismatch, reason := in.refusal(c, from, p); reason != "" {
+		in.notifyMismatch(c, from, p, mismatch)
 		if n != nil && n.Address == from && p.Area == c.config.Area {
 			in.dropNeighbor(c, n, reason)
 		}
@@ -43,10 +44,11 @@ func (in *Instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) 
 	self := c.handle(from, n.ID)
 	roleChanged := n.Priority != hello.Priority || (n.dr == self) != (hello.DR == self) || (n.bdr == self) != (hello.BDR == self)
 	n.Address, n.interfaceID, n.Priority, n.dr, n.bdr, n.Expires = from, hello.Interface, hello.Priority, hello.DR, hello.BDR, in.now.Add(c.config.Dead)
-	if !slices.Contains(hello.Neighbors, in.id) {
+	if in.readSignals(c, n, p.Signals); !slices.Contains(hello.Neighbors, in.id) {
 		in.setState(c, n, Init, "the neighbour no longer lists us")
 		return
 	}
+	in.retainRoles(c, hello)
 	in.twoWayReceived(c, n)
 	c.electionDue = c.electionDue || roleChanged
 	c.backupSeen = c.backupSeen || n.bdr == self || n.dr == self && n.bdr == 0
@@ -56,7 +58,7 @@ func (in *Instance) addNeighbor(c *circuit, from netip.Addr, id packet.ID) *neig
 	if at := slices.IndexFunc(c.neighbors, func(n *neighbor) bool { return n.Address == from }); at >= 0 {
 		in.dropNeighbor(c, c.neighbors[at], "the neighbour's router ID changed")
 	}
-	n := &neighbor{Neighbor: Neighbor{ID: id, Address: from}, heard: in.now}
+	n := &neighbor{Neighbor: Neighbor{ID: id, Address: from, Heard: in.now}}
 	c.neighbors = append(c.neighbors, n)
 	slices.SortFunc(c.neighbors, func(a, b *neighbor) int { return cmp.Compare(a.ID, b.ID) })
 	in.setState(c, n, Init, "")
@@ -64,7 +66,7 @@ func (in *Instance) addNeighbor(c *circuit, from netip.Addr, id packet.ID) *neig
 }
 
 func (in *Instance) refuse(c *circuit, from netip.Addr, p *packet.Packet, reason string) {
-	refusal := Refusal{Neighbor{ID: p.Router, Address: from, Priority: p.Hello.Priority, Expires: in.now.Add(time.Duration(p.Hello.Dead) * time.Second)}, reason}
+	refusal := Refusal{Neighbor{ID: p.Router, Address: from, Priority: p.Hello.Priority, Heard: in.now, Expires: in.now.Add(time.Duration(p.Hello.Dead) * time.Second)}, reason}
 	at := slices.IndexFunc(c.refused, func(r Refusal) bool { return r.ID == p.Router })
 	if at < 0 && len(c.refused) == maxRefusals {
 		return
@@ -97,13 +99,13 @@ func (in *Instance) checkAdjacency(c *circuit, n *neighbor) {
 
 // setState does what 10.3 asks on entering each state. The reason is for leaving Full.
 func (in *Instance) setState(c *circuit, n *neighbor, state NeighborStatus, reason string) {
-	before := n.State
+	before, wasAdjacent, heardUs := n.State, n.adjacent(), n.hearsUs()
 	if before == state {
 		return
 	}
 	n.State, n.Since = state, in.now
 	n.Events++
-	if (before >= TwoWay) != (state >= TwoWay) {
+	if in.notify(c, NeighborChange{n.Neighbor}); heardUs != n.hearsUs() {
 		c.electionDue, in.localChange = true, true
 	}
 	// The neighbour is not left waiting a hello interval to learn that we hear it.
@@ -111,10 +113,11 @@ func (in *Instance) setState(c *circuit, n *neighbor, state NeighborStatus, reas
 		in.helloSoon(c)
 	}
 	switch log := in.Log.With("interface", c.config.Name, "neighbor", in.name(c, n.ID), "area", c.config.Area); {
+	case wasAdjacent == n.adjacent():
 	case state == Full:
 		in.localChange = true
 		log.Info("adjacency up")
-	case before == Full:
+	default:
 		in.localChange = true
 		log.Warn("adjacency down", "reason", reason)
 	}
@@ -127,13 +130,16 @@ func (in *Instance) setState(c *circuit, n *neighbor, state NeighborStatus, reas
 }
 
 func (in *Instance) dropNeighbor(c *circuit, n *neighbor, reason string) {
+	if n.help != nil {
+		in.stopHelping(c, n, RestartTopologyChanged)
+	}
 	in.setState(c, n, Down, reason)
 	c.neighbors = slices.DeleteFunc(c.neighbors, func(other *neighbor) bool { return other == n })
 }
 
 func (in *Instance) expireNeighbors(c *circuit) {
 	for i := len(c.neighbors) - 1; i >= 0; i-- {
-		if n := c.neighbors[i]; clock.Due(n.Expires, in.now) {
+		if n := c.neighbors[i]; clock.Due(n.deadline(), in.now) {
 			in.dropNeighbor(c, n, "the dead interval expired")
 		}
 	}
@@ -145,7 +151,7 @@ func (c *circuit) nextExpiry() (next time.Time) {
 		next = c.waitEnd()
 	}
 	for _, n := range c.neighbors {
-		next = clock.Earliest(next, n.Expires)
+		next = clock.Earliest(next, n.deadline())
 	}
 	return next
 }

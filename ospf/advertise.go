@@ -18,8 +18,9 @@ func (in *Instance) describe() map[*scope]map[packet.Key]packet.LSA {
 			continue
 		}
 		lay := func(s *scope, reach packet.Scope) *layout {
-			wanted[s] = map[packet.Key]packet.LSA{}
-			return &layout{in.config.Format, in.id, reach, in.options(a), a.ExtendedLSAs, a.SR, wanted[s]}
+			l := in.newLayout(a, reach)
+			wanted[s] = l.lsas
+			return l
 		}
 		l := lay(a.scope, packet.AreaScope)
 		in.describeRouter(l, a)
@@ -51,7 +52,7 @@ func (in *Instance) flags(a *area) (flags packet.RouterFlags) {
 		flags |= packet.AreaBorder
 	}
 	// RFC 3101 3.1: every border router of an NSSA is a boundary router too.
-	if a.Type != StubArea && (len(in.config.Externals) > 0 || border && slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NSSA && in.active(a) })) {
+	if a.Type != StubArea && (in.imports() || border && slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NSSA && in.active(a) })) {
 		flags |= packet.ASBoundary
 	}
 	if border && a.Type == NSSA && a.AlwaysTranslate {
@@ -76,9 +77,9 @@ func (c *circuit) toDR() (link packet.Link, ok bool) {
 	link = packet.Link{Type: packet.Transit, ID: c.dr}
 	switch dr := c.named(c.dr); {
 	case c.state == DR:
-		link.NeighborInterface, ok = c.id, slices.ContainsFunc(c.neighbors, func(n *neighbor) bool { return n.State == Full })
+		link.NeighborInterface, ok = c.id, slices.ContainsFunc(c.neighbors, (*neighbor).adjacent)
 	case dr != nil:
-		link.NeighborInterface, ok = dr.interfaceID, dr.State == Full
+		link.NeighborInterface, ok = dr.interfaceID, dr.adjacent()
 	}
 	if c.version == packet.V2 {
 		link.NeighborInterface = 0
@@ -105,19 +106,24 @@ func (in *Instance) links(c *circuit) (links []ownLink) {
 			link.Type = packet.Virtual
 		}
 		// On a hybrid network, two routers are in step by way of the DR (RFC 6845 4.6).
-		if _, synchronized := c.toDR(); !c.config.Type.elects() || c.config.Type == Hybrid && synchronized && (c.state != DR || n.State == Full) {
+		if _, synchronized := c.toDR(); !c.config.Type.elects() || c.config.Type == Hybrid && synchronized && (c.state != DR || n.adjacent()) {
 			links = append(links, ownLink{link, []*neighbor{n}})
 		}
 	}
 	for i := range links {
-		if links[i].Data = c.id; c.version == packet.V2 && !c.unnumbered() {
-			links[i].Data = packet.IDFrom(c.source)
-		}
-		if in.config.StubRouter {
+		if links[i].Data = c.linkData(); in.config.StubRouter {
 			links[i].Metric = maxCost
 		}
 	}
 	return links
+}
+
+// linkData is how our router LSA names the circuit.
+func (c *circuit) linkData() packet.ID {
+	if c.version == packet.V2 && !c.unnumbered() {
+		return packet.IDFrom(c.source)
+	}
+	return c.id
 }
 
 func (in *Instance) describeRouter(l *layout, a *area) {
@@ -171,7 +177,14 @@ func (l *layout) addTEAddress(addr netip.Addr) {
 
 // describeInformation follows RFC 7770.
 func (in *Instance) describeInformation(l *layout) {
-	tlvs := packet.TLVs{&packet.Capabilities{packet.StubRouterCapable | packet.P2PLANCapable}}
+	capabilities := packet.StubRouterCapable | packet.P2PLANCapable
+	if in.config.Restart.Enabled {
+		capabilities |= packet.RestartCapable
+	}
+	if in.config.Restart.Helper {
+		capabilities |= packet.HelperCapable
+	}
+	tlvs := packet.TLVs{&packet.Capabilities{capabilities}}
 	if in.config.Hostname != "" {
 		tlvs = append(tlvs, new(packet.Hostname(in.config.Hostname)))
 	}
@@ -195,7 +208,7 @@ func (in *Instance) describeNetwork(l *layout, c *circuit) {
 	attached := packet.AttachedRouters{in.id}
 	network, prefixes := packet.Body{Options: l.options, TLVs: packet.TLVs{&attached}}, in.linkPrefixes(c)
 	for _, n := range c.neighbors {
-		if n.State == Full {
+		if n.adjacent() {
 			theirs := in.linkLSA(c, n)
 			attached, network.Options, prefixes = append(attached, n.ID), network.Options|theirs.Options, append(prefixes, theirs.TLVs...)
 		}

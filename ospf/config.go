@@ -30,11 +30,21 @@ type Config struct {
 	Reference    uint32 // the bandwidth in Mbit/s that costs 1; zero without auto-cost
 	NodeTags     []uint32
 	TEAddress    netip.Addr
+	Restart      RestartConfig
 
 	SR         *srmpls.Config // nil with SR off
 	Areas      []AreaConfig
 	Interfaces []InterfaceConfig // of all areas, and the virtual links
 	Externals  []External
+}
+
+// RestartConfig is RFC 3623 B.
+type RestartConfig struct {
+	Enabled   bool
+	Unplanned bool // also after a crash
+	Interval  time.Duration
+	Helper    bool
+	Strict    bool // a change of topology ends our help
 }
 
 // Family is the one that the instance routes.
@@ -133,6 +143,7 @@ type InterfaceConfig struct {
 	// Secondary marks an adjacency in another area than the interface's own (RFC 5185).
 	Secondary  bool
 	IgnoreMTU  bool
+	LLS        bool  // link-local signalling (RFC 5613)
 	Suppressed bool  // its prefixes are not advertised (RFC 6860)
 	NodeFlag   bool  // its host prefixes identify the router, loopback or not
 	MaxHops    uint8 // for TTL security (RFC 5082); zero without
@@ -142,6 +153,10 @@ type InterfaceConfig struct {
 	Authentication packet.Authentication
 	Neighbors      []StaticNeighbor
 	Virtual        VirtualEnd
+
+	AdjSIDs srmpls.LinkConfig
+	// AdjSIDNeighbors has, for each of its static SIDs, the router ID or address of the neighbour. One that is not valid means all.
+	AdjSIDNeighbors []netip.Addr
 
 	Protection spf.Protection
 	SRLGs      []uint32

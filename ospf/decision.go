@@ -18,6 +18,10 @@ type Job struct {
 	config *Config
 	held   []mpls.Label // Adj-SIDs that outlive their adjacencies
 
+	run         Computation
+	provisional bool    // we are restarting
+	verdict     verdict // on that restart
+
 	id     packet.ID
 	border bool
 	// backboneOnly is set for a border router that is adjacent in the backbone, and so takes no other summaries (RFC 3509 2.2).
@@ -54,7 +58,9 @@ func (s *scope) takeNews() news {
 
 func (in *Instance) newJob() *Job {
 	job := &Job{config: in.config, held: in.adjSIDs.Held(), id: in.id, border: in.isBorder(), as: in.as.takeNews(), areas: map[packet.ID]areaJob{}}
-	in.counters.SPFRuns++
+	in.reviewRestart()
+	job.run, job.provisional, job.verdict = in.nextRun, in.restart.recovering, in.restart.verdict
+	job.run.Started, in.nextRun, in.restart.provisional = in.now, Computation{}, job.provisional
 	externals := slices.DeleteFunc(in.configuredRoutes(), func(r route) bool { return !r.attached })
 	for _, a := range in.areas {
 		part := areaJob{news: a.scope.takeNews()}
@@ -82,7 +88,10 @@ func (in *Instance) addCircuit(part *areaJob, c *circuit) {
 	}
 	for _, link := range in.links(c) {
 		for _, n := range link.neighbors {
-			hop := spf.Hop{Neighbor: Key(n.ID), Via: target(c.version, &link.Link), Metric: uint32(link.Metric), AdjSIDs: in.adjSIDsOf(c, n), SRLGs: c.config.SRLGs, Protection: c.config.Protection}
+			hop := spf.Hop{Neighbor: Key(n.ID), Via: target(c.version, &link.Link), Metric: uint32(link.Metric), SRLGs: c.config.SRLGs, Protection: c.config.Protection}
+			for _, sid := range in.adjSIDsOf(c, n) {
+				hop.AdjSIDs = append(hop.AdjSIDs, sid.AdjSID)
+			}
 			hop.Exits[in.config.Family()] = in.exit(c, n)
 			part.hops = append(part.hops, hop)
 		}
@@ -95,7 +104,8 @@ type Decider struct {
 	// Network has an area for each of the instance's, under its ID.
 	Network spf.Network
 
-	job      *Job // the latest
+	job      *Job        // the latest
+	run      Computation // of all the jobs since the last decision
 	areas    map[packet.ID]*model
 	outsides map[packet.ID]*system // each router's LSAs of AS scope
 }
@@ -111,6 +121,7 @@ type model struct {
 	transit  bool                   // TransitCapability (16.1 (2))
 	placed   [layers]map[spf.Key][]spf.Prefix
 	gateways []spf.Hop
+	global   map[spf.Key][]spf.Mapping // those of AS scope, at their servers or the border routers that lead there
 }
 
 // A layer is prefixes whose place in the topology depends on routes computed before them.
@@ -136,6 +147,9 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 	if d.job = job; previous == nil {
 		d.areas, previous = map[packet.ID]*model{}, job
 	}
+	d.run.merge(job.run)
+	servers := d.absorbOutside(job.as, previous.config.ExtendedLSAs != job.config.ExtendedLSAs)
+	job.as.changed = nil
 	for id, m := range d.areas {
 		if part, exists := job.areas[id]; !exists || part.afresh {
 			d.forget(m)
@@ -148,6 +162,9 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 			d.areas[id], m.topology.CostedOut = m, maxCost
 		}
 		touched := d.absorb(m, part.changed)
+		for _, id := range servers {
+			touched[Key(id)] = true
+		}
 		if m.SR != config.SR || m.ExtendedLSAs != config.ExtendedLSAs || previous.backboneOnly != job.backboneOnly || previous.border != job.border {
 			for key := range m.systems {
 				touched[key] = true
@@ -158,10 +175,8 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		d.setRoot(m)
 		d.update(m, touched)
 	}
-	d.absorbOutside(job.as, previous.config.ExtendedLSAs != job.config.ExtendedLSAs)
-	job.as.changed = nil
 	return igp.Routes{
-		Network: &d.Network, SR: job.config.SR, Preference: job.config.Preferences[IntraArea], Held: job.held, MaxPaths: job.config.MaxPaths,
+		Network: &d.Network, SR: job.config.SR, Preference: job.config.Preferences[IntraArea], Held: job.held, MaxPaths: job.config.MaxPaths, Provisional: job.provisional,
 		PreferenceOf: func(p *spf.Prefix) uint8 { return job.config.Preferences[min(TypeOf(p.Rank), External1)] },
 	}
 }
@@ -190,9 +205,9 @@ func (d *Decider) publish(m *model, key spf.Key) {
 	} else if key.ID&gatewayBit != 0 && !key.LAN && len(placed) > 0 {
 		node = &spf.Node{Overloaded: true, Links: []spf.Link{{To: Key(d.job.id)}}}
 	}
-	if node != nil && len(placed) > 0 {
+	if node != nil && len(placed)+len(m.global[key]) > 0 {
 		node = new(*node)
-		node.Prefixes = slices.Concat(node.Prefixes, placed)
+		node.Prefixes, node.Mappings = slices.Concat(node.Prefixes, placed), slices.Concat(node.Mappings, m.global[key])
 	}
 	m.topology.Set(key, node)
 }
@@ -228,10 +243,14 @@ func (d *Decider) sortedAreas() (areas []*model) {
 // Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
 func (d *Decider) Decide() Derived {
 	derived := Derived{id: d.job.id, format: d.job.config.Format, areas: map[packet.ID]*derivedArea{}, census: map[packet.ID]Census{}}
-	d.Network.Compute()
+	derived.run, derived.verdict, d.run = d.run, d.job.verdict, Computation{}
+	if d.Network.Compute() {
+		derived.run.Extent = Trees
+	}
 	for _, m := range d.areas {
 		m.survey()
 	}
+	d.placeMappings()
 	derived.inBackbone = d.job.backboneOnly
 	ranges, inner := d.activeRanges(), placement{}
 	d.placeDiscards(inner, ranges)

@@ -12,7 +12,10 @@
 //	hello.go       sending hellos; adjacency.go receiving them; election.go the DR
 //	sync.go        database exchange; flood.go updates; lsdb.go storing and ageing
 //	advertise.go   our links; prefix.go our routes; layout.go their LSA IDs; originate.go sequence numbers
-//	sr.go          Segment Routing; protect.go what fast reroute and BFD need
+//	sr.go          Segment Routing; protect.go what fast reroute and BFD need; import.go others' routes
+//	restart.go     our graceful restart; recovery.go when it ends; helper.go a neighbour's
+//	auth.go        signing and checking; lls.go link-local signalling
+//	event.go       notifications; history.go the SPF and LSA logs; snapshot.go all that readers see
 //
 // A Decider computes. It takes the Jobs that Poll returns, and reduces the changed
 // LSAs to package spf's topology (reduce.go). It adds the routes that depend on

@@ -14,6 +14,7 @@ import (
 type election struct {
 	dr, bdr                 packet.ID
 	electionDue, backupSeen bool
+	retained                bool // they are from before our restart
 }
 
 // handle is how hellos name a router: by its address in OSPFv2, and by its ID in OSPFv3.
@@ -39,6 +40,13 @@ type candidate struct {
 	priority            uint8
 }
 
+func (c *circuit) candidate(n *neighbor) candidate {
+	if n.help != nil {
+		return n.help.role
+	}
+	return candidate{n.ID, c.handle(n.Address, n.ID), n.dr, n.bdr, n.Priority}
+}
+
 // choose is steps 2 and 3 of 9.4.
 func choose(candidates []candidate) (dr, bdr packet.ID) {
 	best := func(eligible func(candidate) bool) packet.ID {
@@ -60,14 +68,14 @@ func (in *Instance) elect(c *circuit) {
 	if c.state == Waiting {
 		due = c.backupSeen || c.config.Priority == 0 || clock.Due(c.waitEnd(), in.now)
 	}
-	if c.electionDue = false; !due || !c.open || !c.config.Type.elects() {
+	if c.electionDue = false; !due || !c.open || c.retained || !c.config.Type.elects() {
 		return
 	}
 	self := c.handle(c.source, in.id)
 	candidates := []candidate{{in.id, self, c.dr, c.bdr, c.config.Priority}}
 	for _, n := range c.neighbors {
-		if n.State >= TwoWay {
-			candidates = append(candidates, candidate{n.ID, c.handle(n.Address, n.ID), n.dr, n.bdr, n.Priority})
+		if n.hearsUs() {
+			candidates = append(candidates, c.candidate(n))
 		}
 	}
 	dr, bdr := choose(candidates)
@@ -75,11 +83,15 @@ func (in *Instance) elect(c *circuit) {
 		candidates[0].dr, candidates[0].bdr = dr, bdr
 		dr, bdr = choose(candidates)
 	}
+	in.takeRoles(c, dr, bdr)
+}
+
+func (in *Instance) takeRoles(c *circuit, dr, bdr packet.ID) {
 	if dr != c.dr || bdr != c.bdr || c.state == Waiting {
 		c.dr, c.bdr, in.localChange = dr, bdr, true
 		in.helloSoon(c)
 	}
-	c.setState(cmp.Or(map[packet.ID]InterfaceStatus{bdr: Backup, dr: DR}[self], DROther))
+	in.setStatus(c, cmp.Or(map[packet.ID]InterfaceStatus{bdr: Backup, dr: DR}[c.handle(c.source, in.id)], DROther))
 	for _, n := range c.neighbors {
 		in.checkAdjacency(c, n)
 	}

@@ -33,22 +33,28 @@ func (c *content) externals(kind packet.Kind) (routes []route) {
 	return routes
 }
 
-func (d *Decider) absorbOutside(n news, reread bool) {
+// absorbOutside files the LSAs of AS scope. It returns the routers whose preference as mapping servers may have changed.
+func (d *Decider) absorbOutside(n news, reread bool) (servers []packet.ID) {
 	if n.afresh {
+		servers = slices.Collect(maps.Keys(d.outsides))
 		d.outsides = map[packet.ID]*system{}
 	}
 	touched := map[packet.ID]bool{}
 	for key, lsa := range n.changed {
 		file(d.outsides, key.Router, key, lsa)
-		touched[key.Router] = true
+		if touched[key.Router] = true; d.job.config.Form(key).Kind == packet.InformationLSA {
+			servers = append(servers, key.Router)
+		}
 	}
 	for id, s := range d.outsides {
 		if len(s.lsas) == 0 {
 			delete(d.outsides, id)
 		} else if touched[id] || reread {
-			s.externals = d.read(s, d.job.config.ExtendedLSAs).externals(packet.ExternalLSA)
+			c := d.read(s, d.job.config.ExtendedLSAs)
+			s.externals, s.mappings, s.preference = c.externals(packet.ExternalLSA), c.mappings, packet.First[packet.SRMSPreference](c.info)
 		}
 	}
+	return servers
 }
 
 // path is a way to an ASBR or a forwarding address: to a node of an area, and some distance beyond it.

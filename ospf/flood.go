@@ -79,7 +79,11 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 		if c.counters.DroppedLSAs++; c.counters.LastDrop != reason {
 			in.Log.Error("LSAs are refused, and routes will be missing", "interface", c.config.Name, "reason", reason)
 		}
-		c.counters.LastDrop = reason
+		if c.counters.LastDrop = reason; !in.overflowed {
+			in.watchOverflow()
+			in.overflowed = true
+			in.notify(nil, Overflow{in.config.MaxLSAs, true})
+		}
 	case order > 0 && stored != nil && stored.Value.source == flooded && in.now.Sub(stored.Value.Installed) < minLSArrival && !asked && !theirs.Flushed(): // (5a)
 	case order > 0: // (5)
 		lsa := &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded}

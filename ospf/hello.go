@@ -17,7 +17,12 @@ func (in *Instance) helloSoon(c *circuit) {
 }
 
 func (in *Instance) sendHellos(c *circuit) (wake time.Time) {
-	if clock.Due(c.helloAt, in.now) {
+	switch {
+	case !clock.Due(c.helloAt, in.now):
+	case c.graceCopies > 0:
+		in.sendGrace(c)
+		c.graceCopies, c.lastHello, c.helloAt = c.graceCopies-1, in.now, in.now.Add(helloGap)
+	default:
 		in.sendHello(c, in.helloDestinations(c))
 		c.lastHello, c.helloAt = in.now, in.now.Add(clock.Jitter(in.Random, c.config.Hello))
 	}
@@ -38,10 +43,14 @@ func (in *Instance) options(a *area) packet.Options {
 
 // linkOptions returns those of our hellos and descriptions.
 func (in *Instance) linkOptions(c *circuit) packet.Options {
+	options := in.options(c.area)
 	if c.version == packet.V3 && len(c.config.Authentication.Keys) > 0 {
-		return in.options(c.area) | packet.OptionTrailer
+		options |= packet.OptionTrailer
 	}
-	return in.options(c.area)
+	if c.config.LLS {
+		options |= c.version.OptionLLS()
+	}
+	return options
 }
 
 func (in *Instance) sendHello(c *circuit, destinations []netip.Addr) {
@@ -56,8 +65,12 @@ func (in *Instance) sendHello(c *circuit, destinations []netip.Addr) {
 		hello.Neighbors = append(hello.Neighbors, n.ID)
 	}
 	for _, to := range destinations {
-		in.send(c, to, packet.Packet{Type: packet.HelloType, Hello: &hello})
+		in.send(c, to, packet.Packet{Type: packet.HelloType, Hello: &hello, Signals: c.signals()})
 	}
+}
+
+func (c *circuit) unicastsHellos() bool {
+	return c.config.Type == NonBroadcast || c.config.Type == PointToMultipoint && len(c.config.Neighbors) > 0
 }
 
 // helloDestinations follows 9.5 and 9.5.1, except that every router that is heard is answered.
@@ -65,7 +78,7 @@ func (in *Instance) helloDestinations(c *circuit) (destinations []netip.Addr) {
 	switch {
 	case c.config.Type == VirtualLink:
 		return []netip.Addr{c.virtual.remote}
-	case c.config.Type != NonBroadcast && (c.config.Type != PointToMultipoint || len(c.config.Neighbors) == 0):
+	case !c.unicastsHellos():
 		return []netip.Addr{c.version.AllSPFRouters()}
 	}
 	for _, n := range c.neighbors {

@@ -42,7 +42,9 @@ type Instance struct {
 	areas    []*area
 	as       *scope
 	adjSIDs  srmpls.AdjSIDs
+	imported []igp.External
 	derived  Derived
+	restart  restart
 	counters Counters
 	signed   uint64 // the last cryptographic sequence number
 
@@ -53,15 +55,23 @@ type Instance struct {
 	disputes    int       // times that our router LSA was replaced by another's, in close succession
 	disputedAt  time.Time
 	backoff     spf.Backoff
-	packets     []Packet
+	nextRun     Computation
+	// Each of these two is notified once, until the database has room again.
+	nearlyFull, overflowed bool
+
+	spfLog  igp.History[Computation]
+	lsaLog  igp.History[LSAChange]
+	events  []igp.Event
+	packets []Packet
 }
 
 type area struct {
 	*AreaConfig
-	scope          *scope
-	translateUntil time.Time // the end of RFC 3101's stability interval
-	translating    bool
-	handovers      uint32
+	scope              *scope
+	translateUntil     time.Time // the end of RFC 3101's stability interval
+	translator         TranslatorRole
+	handovers, spfRuns uint32
+	created            time.Time
 }
 
 // New returns an instance that does nothing until it is configured.
@@ -88,8 +98,11 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 		if at := slices.IndexFunc(old, func(a *area) bool { return a.ID == wanted.ID && a.Type == wanted.Type }); at >= 0 {
 			old[at].AreaConfig, in.areas = wanted, append(in.areas, old[at])
 		} else {
-			in.areas = append(in.areas, &area{AreaConfig: wanted, scope: newScope()})
+			in.areas = append(in.areas, &area{AreaConfig: wanted, scope: newScope(), created: now})
 		}
+	}
+	if in.resumeRestart(); !config.Restart.Enabled {
+		in.endRestart(verdict{NoRestart, "it was turned off"})
 	}
 	in.updateCircuits()
 	in.localChange = true
@@ -110,6 +123,7 @@ func identify(config *Config, interfaces iface.Table) (id packet.ID, idle string
 
 // leave takes the router out of the network, under the identity it had so far.
 func (in *Instance) leave() {
+	in.endRestart(verdict{RestartTopologyChanged, "the instance is stopping"})
 	for _, c := range in.circuits {
 		in.withdraw(c)
 		in.closeCircuit(c, "the instance is stopping")
@@ -162,8 +176,9 @@ func (in *Instance) Receive(now time.Time, received Packet) {
 	switch {
 	case !c.open:
 	case err != nil:
-		in.drop(c, err.Error())
+		in.dropBad(c, received, err.Error())
 	case p.Version != in.config.Version:
+		in.notifyMismatch(c, received.From, p, badVersion)
 		in.drop(c, fmt.Sprint("the packet is ", p.Version))
 	case p.Instance != c.config.InstanceID:
 		if p.Hello != nil && len(c.neighbors) == 0 && p.Format() == in.config.Format {
@@ -171,7 +186,7 @@ func (in *Instance) Receive(now time.Time, received Packet) {
 		}
 	case received.To == p.Version.AllDRouters() && c.state != DR && c.state != Backup:
 	case c.config.MaxHops > 0 && received.TTL <= maxTTL-int(c.config.MaxHops):
-		in.reject(c, p, received, fmt.Sprintf("TTL security: a TTL of %d is too low", received.TTL))
+		in.reject(c, p, received, unnamedMismatch, fmt.Sprintf("TTL security: a TTL of %d is too low", received.TTL))
 	default:
 		in.receiveChecked(c, p, received)
 	}
@@ -222,6 +237,16 @@ func (in *Instance) Decided(now time.Time, derived Derived) {
 	if in.now = now; derived.id != in.id || derived.format != in.config.Format || in.idle != "" {
 		return
 	}
+	derived.run.Ended = now
+	in.spfLog.Add(derived.run)
+	for _, a := range in.areas {
+		if derived.run.Extent == Trees {
+			a.spfRuns++
+		}
+	}
+	if derived.verdict.final() && in.restart.verdict.final() {
+		in.endRestart(derived.verdict)
+	}
 	before := in.derived
 	in.derived, in.stale = derived, in.stale || len(before.areas)+len(derived.areas) > 0
 	if !slices.Equal(before.virtual, derived.virtual) || !slices.Equal(before.gateways, derived.gateways) {
@@ -235,13 +260,17 @@ func (in *Instance) Poll(now time.Time) Output {
 	in.now = now
 	var out Output
 	for _, c := range in.circuits {
+		in.reviewHelp(c)
 		in.expireNeighbors(c)
 		in.elect(c)
+	}
+	if clock.Due(in.restart.reviewAt, now) {
+		in.restart.reviewAt, in.localChange = time.Time{}, true
 	}
 	if in.localChange || clock.Due(in.adjSIDs.NextRelease(), now) {
 		in.localChange, in.stale, out.Changed = false, true, true
 		in.assignAdjSIDs()
-		in.backoff.Event(now, in.config.SPFDelays)
+		in.schedule(IntraAreaRoutes)
 	}
 	in.originate()
 	for _, s := range in.scopes() {
@@ -256,14 +285,18 @@ func (in *Instance) Poll(now time.Time) Output {
 	if in.backoff.Fire(now) {
 		out.Job = in.newJob()
 	}
-	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease())
-	out.Packets, in.packets = in.packets, nil
+	if in.localChange { // an LSA that we originated has ended our help for a neighbour
+		out.Wake = now
+	}
+	in.watchOverflow()
+	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease(), in.restart.reviewAt)
+	out.Packets, out.Events, in.packets, in.events = in.packets, in.events, nil, nil
 	return out
 }
 
 func (in *Instance) send(c *circuit, to netip.Addr, p packet.Packet) {
 	p.Version, p.Router, p.Area, p.Instance = c.version, c.router, c.config.Area, c.config.InstanceID
-	out := Packet{From: c.source, To: to, TTL: routedTTL, Data: in.sign(c, p.Encode(c.source, to))}
+	out := Packet{From: c.source, To: to, TTL: routedTTL, Data: in.sign(c, to, &p)}
 	if c.link != nil {
 		out.Interface, out.TTL = c.link.Index, 1
 	}

@@ -15,6 +15,8 @@ import (
 type Derived struct {
 	id         packet.ID
 	format     packet.Format
+	run        Computation
+	verdict    verdict
 	areas      map[packet.ID]*derivedArea // none unless we are a border router
 	census     map[packet.ID]Census
 	inBackbone bool // we are a border router, and adjacent there

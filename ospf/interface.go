@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 )
@@ -45,11 +46,12 @@ type circuit struct {
 	opened time.Time
 	state  InterfaceStatus
 
-	neighbors []*neighbor // in order of router ID
-	refused   []Refusal
-	helloAt   time.Time
-	lastHello time.Time
-	pollAt    map[netip.Addr]time.Time
+	neighbors   []*neighbor // in order of router ID
+	refused     []Refusal
+	helloAt     time.Time
+	lastHello   time.Time
+	pollAt      map[netip.Addr]time.Time
+	graceCopies int // still to send before the first hello
 	election
 
 	scope    *scope
@@ -57,6 +59,7 @@ type circuit struct {
 	acks     []packet.Header
 	sendAt   time.Time // no update goes out before this
 	counters InterfaceCounters
+	throttle igp.Throttle
 }
 
 // binding is what the configuration and the host make of a circuit.
@@ -111,7 +114,7 @@ func (in *Instance) updateCircuits() {
 	in.circuits = make([]*circuit, len(in.config.Interfaces))
 	for i := range in.config.Interfaces {
 		next := in.bind(&in.config.Interfaces[i])
-		c := &circuit{scope: newScope()}
+		c := &circuit{scope: newScope(), counters: InterfaceCounters{Since: in.now}}
 		if at := slices.IndexFunc(old, func(c *circuit) bool { return c.config.sameCircuit(next.config) }); at >= 0 {
 			c = old[at]
 			old = slices.Delete(old, at, at+1)
@@ -121,6 +124,12 @@ func (in *Instance) updateCircuits() {
 	}
 	for _, c := range old {
 		in.closeCircuit(c, "the interface was removed from the configuration")
+	}
+	for _, c := range in.circuits {
+		if in.restart.recovering && c.open && c.scope.db.Get(in.graceKey(c)) == nil {
+			in.originateGrace(c)
+			c.graceCopies = graceCopies
+		}
 	}
 }
 
@@ -192,13 +201,13 @@ func (in *Instance) updateCircuit(c *circuit, next binding) {
 	switch c.binding = next; {
 	case c.open:
 	case c.problem != "":
-		c.setState(InterfaceDown)
+		in.setStatus(c, InterfaceDown)
 	case c.link != nil && c.link.Loopback:
-		c.setState(Loopback)
+		in.setStatus(c, Loopback)
 	case c.passive() && c.config.Type.elects():
-		c.setState(DR)
+		in.setStatus(c, DR)
 	case c.passive():
-		c.setState(Paired)
+		in.setStatus(c, Paired)
 	default:
 		in.openCircuit(c)
 	}
@@ -209,18 +218,19 @@ func (in *Instance) openCircuit(c *circuit) {
 	c.open, c.opened, c.helloAt, c.pollAt = true, in.now, in.now, map[netip.Addr]time.Time{}
 	switch {
 	case !c.config.Type.elects():
-		c.setState(Paired)
+		in.setStatus(c, Paired)
 	case c.config.Priority == 0:
-		c.setState(DROther)
+		in.setStatus(c, DROther)
 	default:
-		c.setState(Waiting)
+		in.setStatus(c, Waiting)
 	}
 }
 
-func (c *circuit) setState(state InterfaceStatus) {
+func (in *Instance) setStatus(c *circuit, state InterfaceStatus) {
 	if c.state != state {
 		c.state = state
 		c.counters.Events++
+		in.notify(c, InterfaceChange{state})
 	}
 }
 
@@ -254,6 +264,6 @@ func (in *Instance) closeCircuit(c *circuit, reason string) {
 	// A last hello that lists nobody spares the neighbours their dead interval.
 	c.election = election{}
 	in.sendHello(c, destinations)
+	in.setStatus(c, InterfaceDown)
 	*c = circuit{binding: c.binding, scope: newScope(), counters: c.counters}
-	c.counters.Events++
 }

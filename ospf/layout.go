@@ -21,6 +21,10 @@ type layout struct {
 	lsas     map[packet.Key]packet.LSA
 }
 
+func (in *Instance) newLayout(a *area, reach packet.Scope) *layout {
+	return &layout{in.config.Format, in.id, reach, in.options(a), a.ExtendedLSAs, a.SR, map[packet.Key]packet.LSA{}}
+}
+
 func (l *layout) key(form packet.Form, id packet.ID) packet.Key {
 	return l.format.Key(form, l.reach, id, l.router)
 }

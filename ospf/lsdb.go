@@ -20,6 +20,7 @@ type LSA struct {
 	packet.LSA
 	Installed time.Time
 	source    source
+	changed   bool // it does not say what the instance before it did
 }
 
 // source is how an LSA came to be in the database.
@@ -83,6 +84,14 @@ func (in *Instance) scopeOf(c *circuit, key packet.Key) *scope {
 	return nil
 }
 
+// circuitOf returns the circuit that a scope is the link of, or nil.
+func (in *Instance) circuitOf(s *scope) *circuit {
+	if at := slices.IndexFunc(in.circuits, func(c *circuit) bool { return c.scope == s }); at >= 0 {
+		return in.circuits[at]
+	}
+	return nil
+}
+
 // live returns the LSA unless it is absent or flushed.
 func live(record *Record) *LSA {
 	if record == nil || record.Value.Flushed() {
@@ -110,16 +119,21 @@ func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor
 	} else if lsa.Router != in.id && before != nil && lsa.Flushed() {
 		s.live--
 	}
-	switch after := live(s.db.Get(lsa.Key)); {
-	case sameContent(before, after):
+	after, kind := live(s.db.Get(lsa.Key)), in.config.Form(lsa.Key).Kind
+	lsa.changed = !sameContent(before, after)
+	switch change := in.logLSA(s, lsa); {
+	case kind == packet.GraceLSA && in.circuitOf(s) != nil:
+		in.graceChanged(in.circuitOf(s), lsa)
+	case !lsa.changed:
 	case in.config.Scope(lsa.Key) == packet.LinkScope:
-		in.localChange = in.localChange || lsa.source != originated && in.config.Form(lsa.Key).Kind == packet.LinkLSA
+		in.localChange = in.localChange || lsa.source != originated && kind == packet.LinkLSA
 	default:
 		s.changed[lsa.Key] = after
-		in.backoff.Event(in.now, in.config.SPFDelays)
+		in.schedule(extentOf(in.config.Format, lsa), change)
 	}
 	for _, c := range in.circuits {
 		if c.open && in.scopeOf(c, lsa.Key) == s {
+			in.checkStrictly(c, lsa, from)
 			floodedBack = in.flood(c, lsa, from, c == arrival) && c == arrival || floodedBack
 		}
 	}
@@ -151,14 +165,24 @@ func (in *Instance) age(s *scope) (wake time.Time) {
 
 // full reports whether no more of other routers' LSAs may be taken in.
 func (in *Instance) full() bool {
-	if in.config.MaxLSAs == 0 {
-		return false
-	}
-	count := 0
+	return in.config.MaxLSAs > 0 && in.held() >= uint64(in.config.MaxLSAs)
+}
+
+func (in *Instance) held() (count uint64) {
 	for _, s := range in.scopes() {
-		count += s.live
+		count += uint64(s.live)
 	}
-	return count >= int(in.config.MaxLSAs)
+	return count
+}
+
+// watchOverflow warns when the database passes nine tenths of its limit.
+func (in *Instance) watchOverflow() {
+	nearlyFull := in.config.MaxLSAs > 0 && 10*in.held() > 9*uint64(in.config.MaxLSAs)
+	if nearlyFull && !in.nearlyFull {
+		in.Log.Warn("the database is nearly full", "max-lsa", in.config.MaxLSAs)
+		in.notify(nil, Overflow{Limit: in.config.MaxLSAs})
+	}
+	in.nearlyFull, in.overflowed = nearlyFull, in.overflowed && nearlyFull
 }
 
 func (n *neighbor) synchronizing() bool { return n.State == Exchange || n.State == Loading }

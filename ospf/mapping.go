@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/segue-routing/segue/ospf/packet"
@@ -44,22 +45,60 @@ func (c *content) readMappings(kind packet.Kind, tlvs packet.TLVs) {
 	}
 }
 
-// serverMappings returns a router's mappings with its preference (RFC 8665 3.4).
-func (c *content) serverMappings() []spf.Mapping {
-	for i := range c.mappings {
-		c.mappings[i].Preference = spf.DefaultMappingPreference
-		if preference := packet.First[packet.SRMSPreference](c.info); preference != nil {
-			c.mappings[i].Preference = uint8(*preference)
+// preferred returns a server's mappings with the preference that it gives in an area, or else to the whole AS (RFC 8665 3.4).
+func (d *Decider) preferred(m *model, server packet.ID, mappings []spf.Mapping) []spf.Mapping {
+	preference := uint8(spf.DefaultMappingPreference)
+	for _, s := range []*system{d.outsides[server], m.systems[Key(server)]} {
+		if s != nil && s.preference != nil {
+			preference = uint8(*s.preference)
 		}
 	}
-	return c.mappings
+	mappings = slices.Clone(mappings)
+	for i := range mappings {
+		mappings[i].Preference = preference
+	}
+	return mappings
+}
+
+// placeMappings brings those of AS scope into the topology, as long as their servers can be reached (RFC 5250 5).
+func (d *Decider) placeMappings() {
+	placed := map[*model]map[spf.Key][]spf.Mapping{}
+	for _, id := range slices.Sorted(maps.Keys(d.outsides)) {
+		if len(d.outsides[id].mappings) == 0 || id == d.job.id {
+			continue
+		}
+		var paths []path
+		for _, m := range d.sortedAreas() {
+			if m.Type == NormalArea && m.topology.Reaches(Key(id)) {
+				paths = append(paths, path{area: m, key: Key(id)})
+			}
+		}
+		paths = append(paths, d.pathsToBoundary(id)...)
+		if at := slices.IndexFunc(paths, func(p path) bool { return p.area.SR }); at >= 0 {
+			m, key := paths[at].area, paths[at].key
+			if placed[m] == nil {
+				placed[m] = map[spf.Key][]spf.Mapping{}
+			}
+			placed[m][key] = append(placed[m][key], d.preferred(m, id, d.outsides[id].mappings)...)
+		}
+	}
+	for _, m := range d.areas {
+		before := m.global
+		m.global = placed[m]
+		for _, key := range slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(m.global)) {
+			if !slices.Equal(before[key], m.global[key]) {
+				d.publish(m, key)
+			}
+		}
+	}
 }
 
 // passMappings lists the other areas' mappings for one. Those already passed on go only out of the backbone (RFC 8665 4).
 func (d *Decider) passMappings(into *model) (passed []spf.Mapping) {
 	for _, from := range d.areas {
 		for id, m := range srmpls.Served(from.topology) {
-			if from != into && id != from.topology.Root() && (!m.Readvertised || from.ID == Backbone) {
+			flooded := into.Type == NormalArea && slices.Contains(from.global[from.topology.Key(id)], m)
+			if from != into && !flooded && id != from.topology.Root() && (!m.Readvertised || from.ID == Backbone) {
 				m.Readvertised = true
 				passed = append(passed, m)
 			}

@@ -21,7 +21,7 @@ func (in *Instance) originate() {
 	if !in.stale && !clock.Due(in.originateAt, in.now) {
 		return
 	}
-	if in.stale, in.originateAt = false, (time.Time{}); in.idle != "" {
+	if in.stale, in.originateAt = false, (time.Time{}); in.idle != "" || in.restart.Status != NotRestarting {
 		return
 	}
 	wanted := in.describe()

@@ -257,9 +257,9 @@ func (in *Instance) configuredRoutes() (routes []route) {
 }
 
 func (in *Instance) externalRoutes() []route {
-	routes := in.configuredRoutes()
+	routes := in.importedRoutes()
 	for _, a := range in.areas {
-		if derived := in.derived.areas[a.ID]; derived != nil && a.translating {
+		if derived := in.derived.areas[a.ID]; derived != nil && a.translator != NoTranslator {
 			routes = append(routes, derived.translations...)
 		}
 	}
@@ -268,7 +268,7 @@ func (in *Instance) externalRoutes() []route {
 
 // nssaRoutes follows RFC 3101 2.3 and 2.4.
 func (in *Instance) nssaRoutes(a *area) []route {
-	routes := in.configuredRoutes()
+	routes := distinct(in.importedRoutes())
 	if slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NormalArea && in.active(a) }) {
 		return routes // we tell the rest of the AS ourselves
 	}

@@ -12,7 +12,7 @@ import (
 func (in *Instance) Neighbors() (neighbors []iface.Neighbor) {
 	for _, c := range in.circuits {
 		for _, n := range c.neighbors {
-			if exit := in.exit(c, n); exit != nil && n.State >= TwoWay {
+			if exit := in.exit(c, n); exit != nil && n.hearsUs() {
 				neighbors = append(neighbors, iface.Neighbor{Exit: *exit, Router: Key(n.ID).ID, Local: c.address.IP, PointToPoint: c.config.Type == PointToPoint, BFD: c.config.BFD})
 			}
 		}
@@ -44,7 +44,10 @@ func (in *Instance) Recheck() { in.localChange = true }
 func srlgTLV(c *circuit, link *packet.Link) packet.TLV {
 	var end packet.TLV = &packet.LocalAddresses{link.Data}
 	if c.unnumbered() {
-		end = &packet.InterfaceIDs{Local: uint32(link.Data)}
+		ids := &packet.InterfaceIDs{Local: uint32(link.Data)}
+		if end = ids; c.find(link.ID) != nil {
+			ids.Remote = c.find(link.ID).SignalledID
+		}
 	}
 	return &packet.TELink{Nested: packet.Nested{Sub: packet.TLVs{&link.Type, &packet.LinkID{ID: link.ID}, end, new(packet.SRLGs(c.config.SRLGs))}}}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"net/netip"
+	"reflect"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -51,6 +52,8 @@ type reduced struct {
 	summaries  []spf.Prefix
 	boundaries map[packet.ID]uint32 // its metrics to ASBRs in other areas
 	externals  []route
+	mappings   []spf.Mapping // of AS scope
+	preference *packet.SRMSPreference
 
 	dr       packet.ID // of a LAN
 	prefixes []spf.Prefix
@@ -153,8 +156,10 @@ func (d *Decider) read(s *system, extended bool) *content {
 			c.main[form.Kind] = append(c.main[form.Kind], decoded{s.lsas[key], body})
 		}
 		switch {
-		case form.Kind == packet.InformationLSA && packet.First[packet.GlobalRange](c.info) == nil: // RFC 8665 3.1: the lowest instance
-			c.info = append(c.info, body.TLVs...)
+		case form.Kind == packet.InformationLSA: // RFC 8665 3: of each TLV, those in the lowest instance that has any
+			c.info = append(c.info, slices.DeleteFunc(body.TLVs, func(later packet.TLV) bool {
+				return slices.ContainsFunc(c.info, func(t packet.TLV) bool { return reflect.TypeOf(t) == reflect.TypeOf(later) })
+			})...)
 		case form.Kind == packet.TELSA:
 			c.te = append(c.te, body.TLVs...)
 		case form.Kind == packet.ExtendedLinkLSA || form == packet.Form{Kind: packet.RouterLSA, Extended: true}:
@@ -257,8 +262,8 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 	if s.reduced = (reduced{}); len(c.main[packet.RouterLSA]) == 0 && !root {
 		return
 	}
-	if s.node = (&spf.Node{}); m.SR {
-		s.node.SR, s.node.Mappings = readSR(c.info, d.job.config.Family()), c.serverMappings()
+	if s.node, s.preference = (&spf.Node{}), packet.First[packet.SRMSPreference](c.info); m.SR {
+		s.node.SR, s.node.Mappings = readSR(c.info, d.job.config.Family()), d.preferred(m, packet.ID(key.ID), c.mappings)
 	}
 	for key, attributes := range c.labeled {
 		attributes.SIDs = supported(attributes.SIDs, s.node.SR)

@@ -6,9 +6,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 // Database is the LSAs of one scope at one moment.
@@ -21,6 +23,9 @@ type Snapshot struct {
 	RouterID     packet.ID
 	Backoff      spf.Backoff
 	Counters     Counters
+	Restart      RestartState
+	SPFLog       []igp.Numbered[Computation]
+	LSALog       []igp.Numbered[LSAChange]
 	Database     Database // of AS scope
 	Areas        []AreaState
 	Interfaces   []InterfaceState
@@ -29,8 +34,9 @@ type Snapshot struct {
 // AreaState is one area.
 type AreaState struct {
 	*AreaConfig
-	Database         Database
-	TranslatorEvents uint32
+	Database                  Database
+	Created                   time.Time
+	TranslatorEvents, SPFRuns uint32
 	Census
 }
 
@@ -65,7 +71,7 @@ type NeighborState struct {
 	Remark  string // why it is not up, or what is amiss
 	Cost    uint16
 	Unacked int
-	AdjSIDs []spf.AdjSID
+	AdjSIDs []srmpls.AdjSID
 }
 
 func (c *circuit) elected(handle packet.ID) Elected {
@@ -82,8 +88,9 @@ func (c *circuit) elected(handle packet.ID) Elected {
 func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	in.now = now
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, RouterID: in.id, Backoff: in.backoff, Counters: in.counters, Database: in.as.db.Snapshot()}
+	s.Restart, s.SPFLog, s.LSALog = in.restart.RestartState, in.spfLog.Entries(), in.lsaLog.Entries()
 	for _, a := range in.areas {
-		s.Areas = append(s.Areas, AreaState{a.AreaConfig, a.scope.db.Snapshot(), a.handovers, in.derived.census[a.ID]})
+		s.Areas = append(s.Areas, AreaState{a.AreaConfig, a.scope.db.Snapshot(), a.created, a.handovers, a.spfRuns, in.derived.census[a.ID]})
 	}
 	for _, c := range in.circuits {
 		state := InterfaceState{
@@ -94,7 +101,9 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 			state.WaitEnd = c.waitEnd()
 		}
 		for _, n := range c.neighbors {
-			state.Neighbors = append(state.Neighbors, NeighborState{n.Neighbor, Designated{c.elected(n.dr), c.elected(n.bdr)}, in.remark(c, n), c.costTo(n), n.unacked.Len(), in.adjSIDsOf(c, n)})
+			entry := NeighborState{n.Neighbor, Designated{c.elected(n.dr), c.elected(n.bdr)}, in.remark(c, n), c.costTo(n), n.unacked.Len(), in.adjSIDsOf(c, n)}
+			entry.Expires = n.deadline()
+			state.Neighbors = append(state.Neighbors, entry)
 		}
 		for _, refusal := range c.refused {
 			if refusal.Expires.After(now) && c.find(refusal.ID) == nil {

@@ -23,6 +23,9 @@ func capabilityTLVs(sr *srmpls.Config) packet.TLVs {
 	for _, r := range sr.SRLB {
 		tlvs = append(tlvs, &packet.LocalRange{Range: packet.NewRange(r)})
 	}
+	if sr.Preference != nil {
+		tlvs = append(tlvs, new(packet.SRMSPreference(*sr.Preference)))
+	}
 	return append(tlvs, &packet.MSD{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
 }
 
@@ -115,10 +118,11 @@ func (in *Instance) assignAdjSIDs() {
 	var up []srmpls.Link
 	for _, c := range in.circuits {
 		for _, n := range c.neighbors {
-			if !in.hasSegment(c, n) {
-				continue
+			// A link that is in several areas has the same SIDs in all.
+			segment := in.segment(c, n)
+			if in.hasSegment(c, n) && !(c.config.Secondary && slices.ContainsFunc(up, func(l srmpls.Link) bool { return l.Adjacency == segment })) {
+				up = append(up, srmpls.Link{Adjacency: segment, LinkConfig: in.adjSIDConfig(c, n), Protected: c.config.Protection.Enabled()})
 			}
-			up = append(up, srmpls.Link{Adjacency: in.segment(c, n), Protected: c.config.Protection.Enabled()})
 		}
 	}
 	if !in.adjSIDs.Update(in.now, in.Labels, in.labelOwner(), in.config.SR, up) {
@@ -126,9 +130,25 @@ func (in *Instance) assignAdjSIDs() {
 	}
 }
 
-func (in *Instance) adjSIDsOf(c *circuit, n *neighbor) []spf.AdjSID {
+// adjSIDConfig leaves a neighbour the configured SIDs that name it, and those that name nobody.
+func (in *Instance) adjSIDConfig(c *circuit, n *neighbor) srmpls.LinkConfig {
+	config := c.config.AdjSIDs
+	config.Static = nil
+	for i, sid := range c.config.AdjSIDs.Static {
+		switch named := c.config.AdjSIDNeighbors[i]; {
+		case !named.IsValid():
+			sid.Shared = sid.Shared || len(c.neighbors) > 1
+		case named != n.ID.Addr() && named != n.Address && named != in.exit(c, n).Gateway:
+			continue
+		}
+		config.Static = append(config.Static, sid)
+	}
+	return config
+}
+
+func (in *Instance) adjSIDsOf(c *circuit, n *neighbor) []srmpls.AdjSID {
 	if in.hasSegment(c, n) {
-		return in.adjSIDs.ForHop(in.segment(c, n))
+		return in.adjSIDs.Of(in.segment(c, n))
 	}
 	return nil
 }
@@ -137,9 +157,11 @@ func (in *Instance) adjSIDsOf(c *circuit, n *neighbor) []spf.AdjSID {
 func (in *Instance) adjSIDTLVs(c *circuit, link ownLink) (tlvs packet.TLVs) {
 	for _, n := range link.neighbors {
 		for _, sid := range in.adjSIDsOf(c, n) {
-			t := packet.AdjSID{Flags: packet.AdjLabel, SID: packet.SID{Value: uint32(sid.Label), IsLabel: true}}
-			if c.config.Protection.Enabled() {
-				t.Flags |= packet.AdjBackup
+			t := packet.AdjSID{Weight: sid.Weight, SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
+			for flag, set := range map[uint8]bool{packet.AdjBackup: sid.Protected, packet.AdjLabel: sid.Absolute, packet.AdjGroup: sid.Shared, packet.AdjPersistent: sid.Persistent} {
+				if set {
+					t.Flags |= flag
+				}
 			}
 			if link.Type == packet.Transit && n != c.named(c.dr) {
 				tlvs = append(tlvs, &packet.LANAdjSID{AdjSID: t, Neighbor: n.ID})

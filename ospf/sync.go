@@ -43,8 +43,8 @@ func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
 	if c.link != nil {
 		d.MTU = uint16(min(c.link.MTU, 0xffff))
 	}
-	n.sent, n.sendAt = packet.Packet{Type: packet.DescriptionType, Description: &d}, in.now
-	for room := c.room(fixedSize, packet.HeaderSize); len(n.summary) > 0 && len(n.sent.Headers) < room; n.summary = n.summary[1:] {
+	n.sent, n.sendAt = packet.Packet{Type: packet.DescriptionType, Description: &d, Signals: c.signals()}, in.now
+	for room := c.room(fixedSize+c.config.Authentication.SignalsSize(n.sent.Signals), packet.HeaderSize); len(n.summary) > 0 && len(n.sent.Headers) < room; n.summary = n.summary[1:] {
 		if record := in.scopeOf(c, n.summary[0]).db.Get(n.summary[0]); record != nil {
 			n.sent.Headers = append(n.sent.Headers, record.Value.At(in.now))
 		}
@@ -58,9 +58,11 @@ func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
 func (in *Instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet) {
 	d := *p.Description
 	if n.mtu = int(d.MTU); c.link != nil && n.mtu > c.link.MTU && !c.config.IgnoreMTU {
+		in.notifyMismatch(c, n.Address, p, mtuMismatch)
 		return
 	}
 	in.twoWayReceived(c, n)
+	d.Options &^= c.version.OptionLLS() // it is for each packet to say (RFC 5613 2.1)
 	expected := n.sequence
 	if d.MTU = 0; n.slave {
 		expected++

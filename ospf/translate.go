@@ -13,6 +13,18 @@ import (
 // stabilityInterval is how long a translator goes on after another is elected (RFC 3101 3.1).
 const stabilityInterval = 40 * time.Second
 
+// TranslatorRole is NSSATranslatorState (RFC 3101 3.1).
+type TranslatorRole uint8
+
+// The roles.
+const (
+	NoTranslator TranslatorRole = iota
+	ElectedTranslator
+	ConfiguredTranslator
+)
+
+func (r TranslatorRole) String() string { return [...]string{"disabled", "elected", "enabled"}[r] }
+
 // elected follows RFC 3101 3.1.
 func (d *Decider) elected(m *model) bool {
 	for key, s := range m.special {
@@ -26,15 +38,21 @@ func (d *Decider) elected(m *model) bool {
 
 func (in *Instance) updateTranslators() {
 	for _, a := range in.areas {
-		derived := in.derived.areas[a.ID]
+		derived, role := in.derived.areas[a.ID], a.translator
 		switch elected := derived != nil && derived.elected; {
-		case elected && !a.translating, a.translating && clock.Due(a.translateUntil, in.now) && !elected:
-			a.translating, a.translateUntil = elected, time.Time{}
-			a.handovers++
+		case elected && a.AlwaysTranslate:
+			role, a.translateUntil = ConfiguredTranslator, time.Time{}
 		case elected:
-			a.translateUntil = time.Time{}
-		case a.translating && a.translateUntil.IsZero():
+			role, a.translateUntil = ElectedTranslator, time.Time{}
+		case clock.Due(a.translateUntil, in.now):
+			role, a.translateUntil = NoTranslator, time.Time{}
+		case role != NoTranslator && a.translateUntil.IsZero():
 			a.translateUntil = in.now.Add(stabilityInterval)
+		}
+		if role != a.translator {
+			a.translator = role
+			a.handovers++
+			in.notify(nil, TranslatorChange{a.ID, role})
 		}
 		in.originateAt = clock.Earliest(in.originateAt, a.translateUntil)
 	}

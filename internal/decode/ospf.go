@@ -57,6 +57,7 @@ func (p ospfPacket) describe() (headline, details string) {
 	version := func(h packet.Header) string {
 		return fmt.Sprintf("%s sequence %s checksum 0x%04x age %d", name(h.Key), h.Sequence, h.Checksum, h.Age)
 	}
+	lines.WriteString(show.DescribeLSA(packet.Body{TLVs: p.Signals}, indent+"lls "))
 	for _, key := range p.Requests {
 		fmt.Fprintln(&lines, name(key))
 	}

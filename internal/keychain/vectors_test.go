@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/hex"
 	"net/netip"
-	"strings"
 	"testing"
 
 	"github.com/segue-routing/segue/internal/keychain"
@@ -28,7 +27,7 @@ func verify(t *testing.T, protocol string, data []byte, key keychain.Key) (same 
 	}
 	auth, from := ospf.Authentication{Keys: keychain.Chain{key}, Extended: p.Version == ospf.V3}, netip.IPv6Unspecified()
 	sequence, err := auth.Verify(p, data, from)
-	return bytes.Equal(auth.Sign(p.Encode(from, from), from, &key, sequence), data), err
+	return bytes.Equal(auth.Sign(p, from, from, &key, sequence), data), err
 }
 
 func TestOtherRoutersSignatures(t *testing.T) {
@@ -50,8 +49,7 @@ func TestOtherRoutersSignatures(t *testing.T) {
 			}
 			data, _ := hex.DecodeString(vector.Hex)
 			key := keychain.Key{ID: vector.Auth.ID, Algorithm: algorithms[vector.Auth.Algorithm], Secret: keychain.Secret(vector.Auth.Key)}
-			// segue reads link-local signalling blocks and sends none.
-			if same, err := verify(t, protocol, data, key); err != nil || !same && !strings.HasSuffix(vector.Name, "-lls") {
+			if same, err := verify(t, protocol, data, key); err != nil || !same {
 				t.Errorf("%s %s: %v; the same when signed again: %t", protocol, vector.Name, err, same)
 			}
 			key.Secret = "H0LO"

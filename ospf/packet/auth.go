@@ -18,11 +18,8 @@ const (
 	extendedSequence = 3 // RFC 7474
 )
 
-const (
-	optionLLS Options = 0x200
-	// OptionTrailer says that OSPFv3 packets end with RFC 7166's trailer.
-	OptionTrailer Options = 0x400
-)
+// OptionTrailer says that OSPFv3 packets end with RFC 7166's trailer.
+const OptionTrailer Options = 0x400
 
 // trailerSize leaves out the digest.
 const trailerSize = 16
@@ -52,16 +49,16 @@ func (a Authentication) typeOf(key *keychain.Key) byte {
 	return cryptographic
 }
 
-// Sign returns an encoded packet signed with a key. A nil key leaves it as it is.
-func (a Authentication) Sign(data []byte, from netip.Addr, key *keychain.Key, sequence uint64) []byte {
+// Sign encodes a packet and its link-local signalling, and signs them unless the key is nil.
+func (a Authentication) Sign(p *Packet, from, to netip.Addr, key *keychain.Key, sequence uint64) []byte {
+	put, data := binary.BigEndian, p.Encode(from, to)
 	if key == nil {
-		return data
+		return append(data, checkedBlock(p.Signals)...)
 	}
-	put := binary.BigEndian
-	data = slices.Clone(data)
-	if clear(data[checksumAt:][:2]); Version(data[0]) == V3 {
+	if clear(data[checksumAt:][:2]); p.Version == V3 {
+		data = append(data, encodeBlock(p.Signals)...)
 		data = put.AppendUint64(append(data, 0, 1, 0, byte(trailerSize+key.Size()), 0, 0, byte(key.ID>>8), byte(key.ID)), sequence)
-		return append(data, a.digest(data, from, key)...)
+		return append(data, a.digest(V3, data, from, key)...)
 	}
 	field := data[authAt:V2.HeaderSize()]
 	clear(field)
@@ -69,7 +66,7 @@ func (a Authentication) Sign(data []byte, from netip.Addr, key *keychain.Key, se
 	case simplePassword:
 		copy(field, key.Secret)
 		put.PutUint16(data[checksumAt:], checksum(data, from, from))
-		return data
+		return append(data, checkedBlock(p.Signals)...)
 	case cryptographic:
 		field[2], field[3] = byte(key.ID), byte(key.Size())
 		put.PutUint32(field[4:], uint32(sequence))
@@ -78,13 +75,13 @@ func (a Authentication) Sign(data []byte, from netip.Addr, key *keychain.Key, se
 		put.PutUint32(field[4:], uint32(key.ID))
 		data = put.AppendUint64(data, sequence)
 	}
-	return append(data, a.digest(data, from, key)...)
+	return slices.Concat(data, a.digest(V2, data, from, key), a.signedBlock(p.Signals, from, key, sequence))
 }
 
 // digest follows RFC 2328 D.4.3, RFC 5709 3.3, RFC 7474 5 and RFC 7166 4.5.
-func (a Authentication) digest(signed []byte, from netip.Addr, key *keychain.Key) []byte {
+func (a Authentication) digest(version Version, signed []byte, from netip.Addr, key *keychain.Key) []byte {
 	switch {
-	case Version(signed[0]) == V3:
+	case version == V3:
 		return key.HMAC(slices.Concat(signed, key.Pad(from.AsSlice())), 0, 1)
 	case a.Extended:
 		return key.HMAC(slices.Concat(signed, key.Pad(from.AsSlice())), 0, 3)
@@ -117,11 +114,14 @@ func (p *Packet) options() Options {
 // Signed reports whether a hello asks for authentication.
 func (p *Packet) Signed() bool { return p.AuthType != 0 || p.options()&OptionTrailer != 0 }
 
+// Sequenced reports whether a packet that Verify has accepted has a sequence number.
+func (p *Packet) Sequenced() bool { return p.AuthType != simplePassword }
+
 func findSignature(p *Packet, data []byte) (s signature) {
 	get := binary.BigEndian
 	s.authType, s.at = p.AuthType, int(get.Uint16(data[2:]))
-	if p.Version == V3 && p.options()&optionLLS != 0 && len(data) >= s.at+4 {
-		s.at += 4 * int(get.Uint16(data[s.at+2:]))
+	if p.Version == V3 {
+		s.at += len(findBlock(p, data))
 	}
 	switch {
 	case p.Version == V3 && len(data) >= s.at+trailerSize && get.Uint16(data[s.at:]) == 1:
@@ -135,6 +135,7 @@ func findSignature(p *Packet, data []byte) (s signature) {
 }
 
 // Verify checks a decoded packet's signature against the keys, of which there must be some. It returns its sequence number.
+// Signals that are not authentic are taken off the packet, which counts without them (RFC 5613 2.5).
 func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr) (sequence uint64, err error) {
 	s := findSignature(p, data)
 	err = fmt.Errorf("%w: %s here, %s there", keychain.ErrType, authTypeName(a.typeOf(&a.Keys[0])), authTypeName(s.authType))
@@ -145,7 +146,10 @@ func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr) (sequenc
 			continue
 		case s.authType == simplePassword && hmac.Equal(password[:], data[authAt:][:len(password)]):
 			return 0, nil
-		case s.authType != simplePassword && s.id == key.ID && len(data) >= s.at+key.Size() && hmac.Equal(data[s.at:][:key.Size()], a.digest(data[:s.at], from, &key)):
+		case s.authType != simplePassword && s.id == key.ID && len(data) >= s.at+key.Size() && hmac.Equal(data[s.at:][:key.Size()], a.digest(p.Version, data[:s.at], from, &key)):
+			if p.Version == V2 && !a.blockVerifies(findBlock(p, data), from, &key, s.sequence) {
+				p.Signals = nil
+			}
 			return s.sequence, nil
 		}
 		if err = fmt.Errorf("%w: no key here matches key %d there", keychain.ErrFailed, s.id); s.authType == simplePassword {

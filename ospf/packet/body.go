@@ -70,7 +70,7 @@ func (b *Body) complete(kind Kind, ipv4 bool) bool {
 }
 
 func (b *Body) code(c *coder, form Form, id ID) {
-	switch {
+	switch c.kind = form.Kind; {
 	case form.Kind == UnknownLSA:
 	case form.Kind == InformationLSA:
 		c.tlvs(&b.TLVs, informationTLVs)

@@ -16,6 +16,10 @@ func checksum(data []byte, from, to netip.Addr) uint16 {
 	if Version(data[0]) == V2 {
 		parts = [][]byte{data[:authAt], data[V2.HeaderSize():]} // RFC 2328 D.4.1
 	}
+	return internetChecksum(parts...)
+}
+
+func internetChecksum(parts ...[]byte) uint16 {
 	var sum uint32
 	for _, part := range parts {
 		for pair := range slices.Chunk(part, 2) {

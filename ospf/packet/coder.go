@@ -60,6 +60,7 @@ var ErrMalformed = errors.New("malformed")
 // coder moves values to bytes, or with in set from them.
 type coder struct {
 	Format
+	kind    Kind // of the LSA, if it is one
 	in      *wire.Reader
 	out     []byte
 	problem string // the first

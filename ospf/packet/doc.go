@@ -5,7 +5,7 @@
 // LSAs are just other encodings of those. Each format is described once, by a
 // method that reads or writes according to the coder it is given.
 //
-//	packet.go      the five packets; checksum.go their checksums
+//	packet.go      the five packets; checksum.go their checksums; auth.go their digests; lls.go what may follow them
 //	lsa.go         LSA types and headers; body.go their bodies; body_fixed.go those without TLVs
-//	tlv.go         which TLVs go where; tlv_*.go their values
+//	tlv.go         which TLVs go where; tlv_*.go and grace.go their values
 package packet

@@ -129,12 +129,13 @@ const (
 	TELSA             Kind = 13 // RFC 3630
 	ExtendedPrefixLSA Kind = 14 // RFC 7684
 	ExtendedLinkLSA   Kind = 15
+	GraceLSA          Kind = 16 // RFC 3623, RFC 5187
 )
 
 var kindNames = [...]string{
 	UnknownLSA: "unknown", RouterLSA: "router", NetworkLSA: "network", InterPrefixLSA: "inter-area-prefix", InterRouterLSA: "inter-area-router",
 	ExternalLSA: "as-external", NSSALSA: "nssa", LinkLSA: "link", IntraPrefixLSA: "intra-area-prefix", InformationLSA: "router-information",
-	TELSA: "te", ExtendedPrefixLSA: "extended-prefix", ExtendedLinkLSA: "extended-link",
+	TELSA: "te", ExtendedPrefixLSA: "extended-prefix", ExtendedLinkLSA: "extended-link", GraceLSA: "grace",
 }
 
 func (k Kind) String() string { return kindNames[k] }
@@ -170,9 +171,10 @@ const (
 	functionMask   LSType = 1<<scopeShift - 1
 	extendedOffset LSType = 0x20
 	intraAreaTE    LSType = 0xa00a // RFC 5329 2
+	graceV3        LSType = 0x000b // RFC 5187 2.1
 )
 
-var opaqueKinds = [...]Kind{1: TELSA, 4: InformationLSA, 7: ExtendedPrefixLSA, 8: ExtendedLinkLSA}
+var opaqueKinds = [...]Kind{1: TELSA, 3: GraceLSA, 4: InformationLSA, 7: ExtendedPrefixLSA, 8: ExtendedLinkLSA}
 
 // Opaque reports whether an LSA is one of RFC 5250's.
 func (f Format) Opaque(t LSType) bool {
@@ -202,6 +204,8 @@ func (f Format) Key(form Form, scope Scope, id, router ID) Key {
 	case f.Version == V2:
 	case form.Kind == TELSA:
 		t = intraAreaTE
+	case form.Kind == GraceLSA:
+		t = graceV3
 	case form.Kind == InformationLSA:
 		t |= floodUnknown | LSType(scope)<<scopeShift
 	case form.Extended:
@@ -224,6 +228,8 @@ func (f Format) Form(key Key) Form {
 		return form
 	case f.Version == V3 && key.Type == intraAreaTE:
 		return Form{Kind: TELSA}
+	case f.Version == V3 && key.Type == graceV3:
+		return Form{Kind: GraceLSA}
 	case form.Kind > IntraPrefixLSA || kindNames[form.Kind] == "" || f.Version == V2 && form.Kind > NSSALSA || f.Key(form, 0, 0, 0).Type != key.Type:
 		return Form{}
 	}

@@ -84,6 +84,8 @@ type Packet struct {
 	Requests    []Key        `json:"requests,omitempty"`
 	LSAs        []LSA        `json:"-"`
 	Headers     []Header     `json:"headers,omitempty"` // described or acknowledged
+	// Signals is the link-local signalling after a hello or description, whose options must announce it.
+	Signals TLVs `json:"lls,omitempty"`
 }
 
 // Format returns that of the packet's LSAs.
@@ -214,8 +216,8 @@ func (p *Packet) codeUpdate(c *coder) {
 	}
 }
 
-// Decode reads a packet, but not the bodies of its LSAs, which refer to data. What follows
-// the packet (link-local signalling, a digest) is ignored, and no checksum is checked.
+// Decode reads a packet, but not the bodies of its LSAs, which refer to data.
+// Neither the packet's checksum nor its digest is checked.
 func Decode(data []byte) (*Packet, error) {
 	p, c, length := &Packet{}, &coder{in: wire.NewReader(data)}, 0
 	switch p.codeHeader(c, &length); {
@@ -233,10 +235,11 @@ func Decode(data []byte) (*Packet, error) {
 	if err := c.err(p.Type); err != nil {
 		return nil, err
 	}
+	p.Signals = decodeBlock(p, findBlock(p, data))
 	return p, nil
 }
 
-// Encode writes the packet. OSPFv3's checksum covers the addresses that it travels with.
+// Encode writes the packet, without what Sign puts after it. OSPFv3's checksum covers the addresses that it travels with.
 func (p *Packet) Encode(from, to netip.Addr) []byte {
 	c := &coder{Format: p.Format()}
 	p.codeHeader(c, new(0))

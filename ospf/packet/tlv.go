@@ -69,6 +69,7 @@ var (
 		TELSA:             {1: of[IPv4Address](), 2: of[TELink]()},
 		ExtendedPrefixLSA: {1: of[ExtendedPrefix](), 2: of[PrefixRange]()},
 		ExtendedLinkLSA:   {1: of[Link]()},
+		GraceLSA:          graceTLVs,
 	}
 	teLinkSubTLVs = registry{ // RFC 3630 2.5, RFC 4203 1
 		1: of[LinkType](), 2: of[LinkID](), 3: of[LocalAddresses](), 4: of[RemoteAddresses](), 5: of[TEMetric](), 6: of[MaxBandwidth](),

@@ -82,20 +82,33 @@ func (t *AttachedRouters) code(c *coder) { words(c, t) }
 
 type (
 	// IPv4Address is a link-local, forwarding or TE router address, according to where it is.
-	IPv4Address struct{ netip.Addr }
+	IPv4Address struct {
+		netip.Addr
+		Nested
+	}
 	// IPv6Address is the same for IPv6.
-	IPv6Address struct{ netip.Addr }
+	IPv6Address struct {
+		netip.Addr
+		Nested
+	}
 )
 
-func (t *IPv4Address) code(c *coder) { c.address(&t.Addr, 4, true) }
-func (t *IPv6Address) code(c *coder) { c.address(&t.Addr, 16, false) }
+func (t *IPv4Address) code(c *coder) { codeAddress(c, &t.Addr, 4, &t.Sub) }
+func (t *IPv6Address) code(c *coder) { codeAddress(c, &t.Addr, 16, &t.Sub) }
+
+// codeAddress gives sub-TLVs only to a link-local address (RFC 8362 3.8, 3.9).
+func codeAddress(c *coder, addr *netip.Addr, size int, sub *TLVs) {
+	if c.address(addr, size, size == 4); c.kind == LinkLSA {
+		c.tlvs(sub, nil)
+	}
+}
 
 // AddressTLV returns the TLV for an address of either family.
 func AddressTLV(addr netip.Addr) TLV {
 	if addr.Is4() {
-		return &IPv4Address{addr}
+		return &IPv4Address{Addr: addr}
 	}
-	return &IPv6Address{addr}
+	return &IPv6Address{Addr: addr}
 }
 
 // Address returns the first address of a family, if there is one.

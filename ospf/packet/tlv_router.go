@@ -9,6 +9,8 @@ import (
 
 // The informational capabilities that segue has (RFC 7770 2.5).
 const (
+	RestartCapable    uint32 = 0x80000000
+	HelperCapable     uint32 = 0x40000000
 	StubRouterCapable uint32 = 0x20000000
 	P2PLANCapable     uint32 = 0x08000000
 )

@@ -142,9 +142,10 @@ func (t *PrefixSID) String() string {
 
 // The flags of an Adj-SID.
 const (
-	AdjBackup uint8 = 0x80
-	AdjLabel  uint8 = 0x60 // V and L
-	AdjGroup  uint8 = 0x10
+	AdjBackup     uint8 = 0x80
+	AdjLabel      uint8 = 0x60 // V and L
+	AdjGroup      uint8 = 0x10
+	AdjPersistent uint8 = 0x08
 )
 
 // AdjSID is RFC 8665 6.1 and RFC 8666 7.1. On a LAN it leads to the DR.

@@ -4,8 +4,12 @@
 //
 //	document.go    reading, editing and writing a configuration
 //	config*.go     YANG to typed configuration, with the rules that the schema cannot state
-//	store.go       the running configuration and its commits
 //	state*.go      snapshots to YANG
+//	notify*.go     events to YANG
+//	store.go       the one commit path, with journal.go, lock.go and confirm.go
+//	server.go      sessions, and access control on all that they do:
+//	               operational.go reads, update.go writes, rpc.go invokes, stream.go subscribes
 //
-// Transports are subpackages, and thin.
+// Transports are subpackages, and thin: each authenticates a client, opens a
+// Session, and translates requests and errors.
 package mgmt

@@ -6,7 +6,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
+	"sync"
 
+	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -24,6 +27,7 @@ const (
 type Document struct {
 	Config Config
 	root   *tree.Node
+	policy *access.Policy
 }
 
 // ReadFile reads a configuration file, up to the size that Parse refuses.
@@ -63,12 +67,13 @@ func newDocument(name string, root *tree.Node) (*Document, error) {
 	if len(faults) > 0 {
 		return nil, faults.In(name)
 	}
-	config := readConfig(tree.NewView(root, &faults))
+	view := tree.NewView(root, &faults)
+	config, policy := readConfig(view), access.Read(view)
 	if len(faults) > 0 {
 		return nil, faults.In(name)
 	}
 	root.Normalize()
-	return &Document{config, root}, nil
+	return &Document{config, root, policy}, nil
 }
 
 // Encode returns the canonical form, which Parse reads back.
@@ -78,15 +83,52 @@ func (d *Document) Encode(format Format) []byte {
 	return encoded.Bytes()
 }
 
-func (d *Document) withoutSecrets() *tree.Node {
+// Show is Encode without the keys and passwords. If there are any, Parse refuses it, so that none is lost unnoticed.
+func (d *Document) Show(format Format) []byte {
 	root := d.root.Clone()
-	root.DropSecrets()
-	return root
+	for _, password := range root.Select(passwords()) {
+		password.Value = access.OmittedPassword
+	}
+	root.Prune(func(n *tree.Node) bool { return !tree.IsSecret(n.Schema) || n.Schema == passwords().Schema() })
+	return (&Document{root: root}).Encode(format)
 }
 
-// Show is Encode without the keys. If there are any, Parse refuses it, so that none is lost unnoticed.
-func (d *Document) Show(format Format) []byte {
-	return (&Document{root: d.withoutSecrets()}).Encode(format)
+var passwords = sync.OnceValue(func() tree.Path { return mustParse("/system/authentication/user/password") })
+
+func mustParse(text string) tree.Path {
+	path, err := tree.ParsePath(text)
+	if err != nil {
+		panic(err)
+	}
+	return path
+}
+
+// withHashes replaces each password that is in clear text with a hash (RFC 7317 6). Where the
+// password is the one that the earlier document has a hash of, so is the hash.
+func (d *Document) withHashes(earlier *Document) (*Document, error) {
+	if !slices.ContainsFunc(d.root.Select(passwords()), func(n *tree.Node) bool { return access.IsClearText(n.Value) }) {
+		return d, nil
+	}
+	root := d.root.Clone()
+	for _, password := range root.Select(passwords()) {
+		var known string
+		if earlier != nil {
+			for _, old := range earlier.root.Select(password.Steps()) {
+				known = old.Value
+			}
+		}
+		password.Value = access.Hash(password.Value, known)
+	}
+	return newDocument("", root)
+}
+
+// WriteDiff says how another configuration differs from this one. It shows no key or password.
+func (d *Document) WriteDiff(w io.Writer, other *Document) error {
+	other, err := other.withHashes(d)
+	if err != nil {
+		return err
+	}
+	return tree.WriteChanges(w, tree.Diff(d.root, other.root))
 }
 
 // Set gives a leaf a value or adds one to a leaf-list. For a container or a

@@ -2,7 +2,6 @@ package mgmt
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,6 +9,9 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/segue-routing/segue/internal/durable"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
 const (
@@ -18,28 +20,37 @@ const (
 	keptCommits  = 100
 )
 
-// commit is one file of the journal.
-type commit struct {
-	Format     int             `json:"format"`
-	ID         int             `json:"id"`
-	Time       time.Time       `json:"time"`
-	Source     string          `json:"source"`
-	FileDigest string          `json:"file_sha256"`
-	Config     json.RawMessage `json:"config"`
+// Commit is an entry in the history of the running configuration.
+type Commit struct {
+	ID     int       `json:"id"`
+	Time   time.Time `json:"time"`
+	User   string    `json:"user,omitempty"` // empty for the daemon itself
+	Source string    `json:"source"`
+	// RevertsTo is the commit that returns unless a later one confirms this one. Zero is none.
+	RevertsTo int `json:"reverts_to,omitempty"`
+}
+
+// record is one file of the journal.
+type record struct {
+	Format int `json:"format"`
+	Commit
+	FileDigest    string               `json:"file_sha256"` // of the configuration file as it was last loaded
+	ChainsChanged map[string]time.Time `json:"key_chains_changed,omitempty"`
+	Content       json.RawMessage      `json:"config"`
 }
 
 // journal is the commits in a state directory.
 type journal struct {
-	dir string
-	ids []int // ascending
+	dir     string
+	commits []Commit // ascending. Until history has read its file, one has only its ID.
 }
 
 func (j *journal) path(id int) string { return filepath.Join(j.dir, fmt.Sprintf("%08d.json", id)) }
 
 // open returns the newest commit, or nil if there is none.
-func (j *journal) open(stateDir string) (*commit, error) {
+func (j *journal) open(stateDir string) (*record, error) {
 	j.dir = filepath.Join(stateDir, "commits")
-	if err := os.MkdirAll(j.dir, 0o700); err != nil {
+	if err := durable.MkdirAll(j.dir); err != nil {
 		return nil, fmt.Errorf("the state directory cannot be used (name another with --state-dir): %w", err)
 	}
 	entries, err := os.ReadDir(j.dir)
@@ -48,68 +59,85 @@ func (j *journal) open(stateDir string) (*commit, error) {
 	}
 	for _, entry := range entries {
 		if id, err := strconv.Atoi(strings.TrimSuffix(entry.Name(), ".json")); err == nil {
-			j.ids = append(j.ids, id)
+			j.commits = append(j.commits, Commit{ID: id})
 		}
 	}
-	if len(j.ids) == 0 {
+	if len(j.commits) == 0 {
 		return nil, nil
 	}
-	slices.Sort(j.ids)
-	return j.read(j.ids[len(j.ids)-1])
+	slices.SortFunc(j.commits, func(a, b Commit) int { return a.ID - b.ID })
+	return j.read(j.newest())
 }
 
-func (j *journal) read(id int) (*commit, error) {
+func (j *journal) newest() int {
+	if len(j.commits) == 0 {
+		return 0
+	}
+	return j.commits[len(j.commits)-1].ID
+}
+
+func (j *journal) read(id int) (*record, error) {
+	if !slices.ContainsFunc(j.commits, func(c Commit) bool { return c.ID == id }) {
+		return nil, tree.Refusal(tree.InvalidValue, fmt.Sprintf("there is no commit %d", id), "see those that are kept with: segue history")
+	}
 	data, err := os.ReadFile(j.path(id))
 	if err != nil {
 		return nil, err
 	}
-	var c commit
-	if err := json.Unmarshal(data, &c); err != nil {
+	var r record
+	if err := json.Unmarshal(data, &r); err != nil {
 		return nil, fmt.Errorf("%s is damaged (%w): remove it to go back to the commit before", j.path(id), err)
 	}
-	if c.Format != commitFormat {
-		return nil, fmt.Errorf("%s has format %d, and this segue reads format %d: upgrade segue, or use another --state-dir", j.path(id), c.Format, commitFormat)
+	if r.Format != commitFormat {
+		return nil, fmt.Errorf("%s has format %d, and this segue reads format %d: upgrade segue, or use another --state-dir", j.path(id), r.Format, commitFormat)
 	}
-	return &c, nil
+	return &r, nil
 }
 
-func (j *journal) append(c commit) (id int, err error) {
-	c.Format, c.ID, c.Time = commitFormat, 1, time.Now().UTC()
-	if len(j.ids) > 0 {
-		c.ID = j.ids[len(j.ids)-1] + 1
-	}
-	data, err := json.MarshalIndent(c, "", "  ")
+func (j *journal) document(id int) (*Document, error) {
+	r, err := j.read(id)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	if err := writeDurably(j.path(c.ID), append(data, '\n')); err != nil {
-		_ = os.Remove(j.path(c.ID)) // a commit that was refused must not resume
-		return 0, err
-	}
-	for j.ids = append(j.ids, c.ID); len(j.ids) > keptCommits; j.ids = j.ids[1:] {
-		_ = os.Remove(j.path(j.ids[0])) // one that stays does no harm
-	}
-	return c.ID, nil
+	return Parse(j.path(id), r.Content)
 }
 
-// writeDurably leaves the whole file or none of it, whenever the power fails.
-func writeDurably(path string, data []byte) error {
-	partial := filepath.Join(filepath.Dir(path), ".partial")
-	defer os.Remove(partial)
-	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+func (j *journal) history() []Commit {
+	for i, c := range j.commits {
+		if !c.Time.IsZero() {
+			continue
+		}
+		if r, err := j.read(c.ID); err == nil {
+			j.commits[i] = r.Commit
+		} else {
+			j.commits[i].Source = "unreadable"
+		}
+	}
+	return slices.Clone(j.commits)
+}
+
+// append stores a commit, and gives it its ID.
+func (j *journal) append(r *record, document *Document) error {
+	r.Format, r.ID = commitFormat, j.newest()+1
+	stored := *r
+	stored.Content = document.Encode(JSON)
+	data, err := json.MarshalIndent(stored, "", "  ")
 	if err != nil {
 		return err
 	}
-	_, err = file.Write(data)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err := durable.Write(j.path(r.ID), append(data, '\n')); err != nil {
+		_ = os.Remove(j.path(r.ID)) // a commit that was refused must not resume
 		return err
 	}
-	if err := os.Rename(partial, path); err != nil {
-		return err
-	}
-	dir, err := os.Open(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	return errors.Join(dir.Sync(), dir.Close())
+	j.commits = append(j.commits, r.Commit)
+	oldestKept := j.commits[max(0, len(j.commits)-keptCommits)].ID
+	j.commits = slices.DeleteFunc(j.commits, func(c Commit) bool {
+		return c.ID < oldestKept && c.ID != r.RevertsTo && (os.Remove(j.path(c.ID)) == nil || !exists(j.path(c.ID)))
+	})
+	return nil
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }

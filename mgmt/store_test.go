@@ -1,11 +1,13 @@
 package mgmt
 
 import (
+	"context"
 	"log/slog"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/segue-routing/segue/internal/testenv"
 )
@@ -20,7 +22,15 @@ func must(t *testing.T, err error) {
 }
 
 func setHostname(s *Store, name string) error {
-	return s.Update("test", func(d *Document) (*Document, error) { return d.Set("/system/hostname", name) })
+	return set(s, "/system/hostname", name, 0)
+}
+
+func set(s *Store, path, value string, confirm time.Duration) error {
+	session, _ := NewServer(s, Router{Stream: s.stream}).Open(context.Background(), Client{Transport: CommandLine, User: "tester"})
+	defer session.Close()
+	return session.Update(Update{Datastore: Running, Summary: "set", Confirmation: &Confirmation{Timeout: confirm}, Edit: func(d *Draft) error {
+		return d.Change(func(running *Document) (*Document, error) { return running.Set(path, value) })
+	}})
 }
 
 func wantHostname(t *testing.T, s *Store, name string) {

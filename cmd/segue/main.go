@@ -10,6 +10,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/segue-routing/segue/mgmt/control"
 )
 
 // exitStatus ends the program with nothing more to say.
@@ -32,7 +34,7 @@ func main() {
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "segue",
-		Short:         "An IS-IS router with Segment Routing, configured through the IETF's YANG models",
+		Short:         "An IS-IS and OSPF router with Segment Routing, configured through the IETF's YANG models",
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -43,7 +45,11 @@ func newRoot() *cobra.Command {
 	daemon := client{socket}
 	root.AddCommand(
 		runCommand(socket), checkCommand(), showCommand(daemon), getCommand(daemon),
-		applyCommand(daemon), setCommand(daemon), deleteCommand(daemon), clearCommand(daemon),
+		applyCommand(daemon), setCommand(daemon), deleteCommand(daemon), clearCommand(daemon), monitorCommand(daemon),
+		historyCommand(daemon), diffCommand(daemon), rollbackCommand(daemon),
+		plainCommand(daemon, control.Confirm, "Keep a change that was made with --confirm"),
+		plainCommand(daemon, control.Cancel, "Roll back now the commit that waits to be confirmed"),
+		plainCommand(daemon, control.Unlock, "End the NETCONF sessions that hold locks"),
 		decodeCommand(), labCommand(), doctorCommand(), versionCommand())
 	return root
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -16,8 +17,12 @@ func runCommand(socket *string) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "run --config FILE",
 		Short: "Run the routing daemon",
-		Long:  "Run the routing daemon in the foreground. SIGHUP loads the file again; SIGTERM removes the routes and stops.",
-		Args:  takes(0, 0),
+		Long: `Run the routing daemon in the foreground.
+
+  SIGHUP    loads the file again
+  SIGTERM   stops; where graceful restart is on, it tells the neighbours and leaves the routes in place
+  SIGINT    stops for good, and removes the routes`,
+		Args: takes(0, 0),
 	}
 	command.Flags().StringVar(&options.ConfigFile, "config", "", "the configuration: JSON, XML or YAML")
 	command.Flags().StringVar(&options.StateDir, "state-dir", "/var/lib/segue", "where commits are kept")
@@ -33,7 +38,23 @@ func runCommand(socket *string) *cobra.Command {
 		signal.Ignore(syscall.SIGPIPE) // a log reader that leaves must not take the router with it
 		options.Socket, options.Reload = *socket, reload
 		options.Log = slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
-		return daemon.Run(command.Context(), options)
+		return daemon.Run(untilSignalled(), options)
 	}
 	return command
+}
+
+// untilSignalled returns a context whose cause says how the daemon is to leave. A second signal ends the program at once.
+func untilSignalled() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		var cause error
+		if <-signals == os.Interrupt {
+			cause = daemon.ErrShutdown
+		}
+		signal.Stop(signals)
+		cancel(cause)
+	}()
+	return ctx
 }

@@ -44,11 +44,12 @@ func (m *management) close() { _ = m.socket.Close() }
 // serve returns once the daemon has its configuration.
 func (m *management) serve(ctx context.Context, d *daemon) {
 	m.store.Subscribe(func(config *mgmt.Config) { d.configure(ctx, config) })
-	go control.Router{
-		Store: m.store, State: func() (*mgmt.State, error) { return d.state(ctx) },
+	server := mgmt.NewServer(m.store, mgmt.Router{
+		Stream: &d.notifications, State: func() (*mgmt.State, error) { return d.state(ctx) },
 		Clear: func(what igp.Clear) error {
 			refusal, err := within(ctx, d, func(now time.Time) error { return d.protocols.Clear(now, what) })
 			return errors.Join(refusal, err)
 		},
-	}.Serve(m.socket)
+	})
+	go control.Serve(server, m.socket)
 }

@@ -19,6 +19,7 @@ var file []byte
 type Schema struct {
 	Root          *Node
 	Notifications *Node // a root of their own
+	Operations    *Node // and one for the RPCs
 	Modules       []*facts.Module
 }
 
@@ -28,6 +29,7 @@ type Node struct {
 	Type     *Type
 	Parent   *Node
 	Children []*Node
+	Actions  []*Node
 	Order    int // among its siblings, with a list's keys first
 	// Used is set once a configured leaf has been read, or a state leaf filled. Package coverage asks.
 	Used atomic.Bool
@@ -36,7 +38,7 @@ type Node struct {
 // Load returns the schema, which is read once and never changed.
 var Load = sync.OnceValue(func() *Schema {
 	top := facts.Node{Kind: facts.Container, Depth: -1}
-	s := &Schema{Root: &Node{Node: top}, Notifications: &Node{Node: top}}
+	s := &Schema{Root: &Node{Node: top}, Notifications: &Node{Node: top}, Operations: &Node{Node: top}}
 	types, last := map[string]*Type{}, s.Root
 	for decoder := json.NewDecoder(bytes.NewReader(file)); decoder.More(); {
 		var line facts.Line
@@ -49,9 +51,12 @@ var Load = sync.OnceValue(func() *Schema {
 		case line.Type != nil:
 			types[line.Type.ID] = newType(*line.Type, types)
 		default:
-			if line.Node.Kind == facts.Notification {
+			switch {
+			case line.Node.Kind == facts.Notification:
 				last = s.Notifications
-			} else if line.Node.Depth == 0 {
+			case line.Node.Kind == facts.RPC:
+				last = s.Operations
+			case line.Node.Depth == 0:
 				last = s.Root
 			}
 			last = last.attach(&Node{Node: *line.Node, Type: types[line.Node.TypeID]})
@@ -68,7 +73,11 @@ func (n *Node) attach(next *Node) *Node {
 	if next.Module == "" {
 		next.Module = n.Module
 	}
-	next.Parent, next.Order, n.Children = n, len(n.Children), append(n.Children, next)
+	if next.Parent = n; next.Kind == facts.Action {
+		n.Actions = append(n.Actions, next)
+		return next
+	}
+	next.Order, n.Children = len(n.Children), append(n.Children, next)
 	if next.IsKey() {
 		next.Order = slices.Index(n.Keys, next.Name) - len(n.Keys)
 	}
@@ -111,6 +120,19 @@ func (n *Node) Child(name string) (found *Node) {
 	return found
 }
 
+// Action finds an action that segue implements, by "module:name" or by its name alone.
+func (n *Node) Action(name string) *Node {
+	for _, action := range n.Actions {
+		if !action.Unsupported && (name == action.Name || name == action.FullName()) {
+			return action
+		}
+	}
+	return nil
+}
+
+// FullName is "module:name".
+func (n *Node) FullName() string { return n.Module + ":" + n.Name }
+
 // IsKey reports whether the node is a key of its list.
 func (n *Node) IsKey() bool {
 	return n.Parent != nil && n.Module == n.Parent.Module && slices.Contains(n.Parent.Keys, n.Name)
@@ -128,7 +150,7 @@ func (n *Node) Structural() bool { return n.Kind == facts.Container && !n.Presen
 // QualifiedName is the name, with its module where RFC 7951 4 asks for it.
 func (n *Node) QualifiedName() string {
 	if n.Module != n.Parent.Module {
-		return n.Module + ":" + n.Name
+		return n.FullName()
 	}
 	return n.Name
 }

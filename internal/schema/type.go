@@ -35,7 +35,8 @@ func newType(f facts.Type, known map[string]*Type) *Type {
 	}
 	t.patterns = sync.OnceValue(func() (compiled []*regexp.Regexp) {
 		for _, pattern := range f.Patterns {
-			compiled = append(compiled, regexp.MustCompile("^(?:"+pattern+")$")) // XSD patterns are anchored
+			// XSD patterns are anchored, and in them a dollar is only a dollar.
+			compiled = append(compiled, regexp.MustCompile("^(?:"+strings.ReplaceAll(pattern, "$", `\$`)+")$"))
 		}
 		return compiled
 	})
@@ -145,7 +146,7 @@ func (t *Type) canonical(value string) (string, bool) {
 	case "binary":
 		decoded, err := base64.StdEncoding.DecodeString(value)
 		return value, err == nil && t.inRange(big.NewInt(int64(len(decoded))))
-	case "string":
+	case "string", "instance-identifier":
 		return t.canonicalString(value)
 	}
 	if len(value) > 64 {
@@ -177,6 +178,11 @@ func (t *Type) spellings(like string) []string {
 
 func (t *Type) inRange(n *big.Int) bool {
 	return len(t.ranges) == 0 || slices.ContainsFunc(t.ranges, func(r [2]*big.Int) bool { return r[0].Cmp(n) <= 0 && n.Cmp(r[1]) <= 0 })
+}
+
+// IsPath reports whether values name data nodes, and so have prefixes that depend on the encoding.
+func (t *Type) IsPath() bool {
+	return t.Base == "instance-identifier" || t.is("node-instance-identifier")
 }
 
 func (t *Type) is(typedefs ...string) bool {

@@ -1,25 +1,18 @@
 package control
 
 import (
-	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"net"
 	"net/http"
-	"os"
-	"os/user"
-	"path/filepath"
-	"strconv"
-	"syscall"
 	"time"
 
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/show"
+	"github.com/segue-routing/segue/internal/text"
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
 // Verb is what a request asks for.
@@ -33,126 +26,142 @@ const (
 	Apply      Verb = "apply"
 	Set        Verb = "set"
 	Delete     Verb = "delete"
+	Confirm    Verb = "confirm"
+	Cancel     Verb = "cancel"
+	Unlock     Verb = "unlock"
+	History    Verb = "history"
+	Diff       Verb = "diff"
+	Rollback   Verb = "rollback"
 	Clear      Verb = "clear"
+	Monitor    Verb = "monitor"
+	Keys       Verb = "keys"
 )
 
 // Request is one command.
 type Request struct {
-	Verb   Verb
-	Path   string // a YANG path, or for Apply the file's name
-	Data   []byte // the value, or the file
-	Format mgmt.Format
-	View   show.Request
-	Clear  igp.Clear
+	Verb      Verb
+	Path      string // a YANG path, or a file's name
+	Data      []byte // the value, or the file
+	Format    mgmt.Format
+	Datastore mgmt.Datastore
+	View      show.Request
+	Clear     igp.Clear
+	Commits   []int
+	Confirm   time.Duration // how long a change stands unless it is confirmed
+	Since     time.Duration // how far back Monitor starts
+	Names     []string      // of the notifications that it wants
 }
 
-// Router is what requests are answered from.
-type Router struct {
-	Store *mgmt.Store
-	State func() (*mgmt.State, error)
-	Clear func(igp.Clear) error
-}
+type handler struct{ server *mgmt.Server }
 
 // answer writes nothing unless the request is good.
-func (r Router) answer(w io.Writer, q Request) error {
+func (h handler) answer(w http.ResponseWriter, session *mgmt.Session, q Request) error {
+	store := h.server.Store
 	switch q.Verb {
-	case Get, Show:
-		state, err := r.State()
+	case Get:
+		return get(w, session, q)
+	case Show:
+		state, err := session.State()
 		if err != nil {
 			return err
 		}
-		if q.Verb == Show {
-			return show.Render(w, state, q.View)
-		}
-		return r.Store.Running().Get(w, state, q.Path, q.Format)
+		return show.Render(w, state, q.View)
 	case ShowConfig:
-		_, err := w.Write(r.Store.Running().Show(q.Format))
+		_, err := w.Write(store.Running().Show(q.Format))
 		return err
 	case Clear:
-		return r.Clear(q.Clear)
+		return session.Clear(q.Clear)
 	case Apply:
-		return r.Store.Update("apply "+q.Path, func(*mgmt.Document) (*mgmt.Document, error) { return mgmt.Parse(q.Path, q.Data) })
+		return change(w, session, q, func(*mgmt.Document) (*mgmt.Document, error) { return mgmt.Parse(q.Path, q.Data) })
 	case Set:
-		return r.Store.Update("set "+q.Path, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Set(q.Path, string(q.Data)) })
+		return change(w, session, q, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Set(q.Path, string(q.Data)) })
 	case Delete:
-		return r.Store.Update("delete "+q.Path, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Delete(q.Path) })
+		return change(w, session, q, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Delete(q.Path) })
+	case Rollback:
+		return remind(w, q, session.Rollback(append(q.Commits, 0)[0], &mgmt.Confirmation{Timeout: q.Confirm}))
+	case Confirm:
+		return session.Confirm(mgmt.Confirmation{})
+	case Cancel:
+		return session.CancelCommit("")
+	case Unlock:
+		return unlock(w, store, session)
+	case History:
+		return history(w, store, q.Format)
+	case Diff:
+		return diff(w, store, q)
+	case Monitor:
+		return monitor(w, session, q)
+	case Keys:
+		return keys(w, session, q)
 	}
 	return fmt.Errorf("the daemon does not know the request %q: it is older than this command", q.Verb)
 }
 
-// ServeHTTP answers one request.
-func (r Router) ServeHTTP(w http.ResponseWriter, request *http.Request) {
-	const maxRequest = 96 << 20 // the largest configuration, in base64
-	var q Request
-
-	err := json.NewDecoder(http.MaxBytesReader(w, request.Body, maxRequest)).Decode(&q)
-	if err == nil {
-		err = r.answer(w, q)
+func get(w io.Writer, session *mgmt.Session, q Request) error {
+	path, fault := tree.ParsePath(q.Path)
+	if fault != nil {
+		return fault
 	}
+	root, err := session.Read(query(q.Datastore, path))
 	if err != nil {
-		http.Error(w, err.Error(), http.StatusBadRequest)
+		return err
 	}
+	return tree.Encode(w, root, q.Format)
 }
 
-// Listen opens the socket, in place of one that a killed daemon left.
-func Listen(path string) (net.Listener, error) {
-	if conn, err := net.Dial("unix", path); err == nil {
-		_ = conn.Close()
-		return nil, fmt.Errorf("another segue is listening on %s: stop it, or name another --socket", path)
+func query(datastore mgmt.Datastore, path tree.Path) mgmt.Query {
+	if datastore == "" || datastore == mgmt.Operational {
+		return mgmt.Query{Datastore: mgmt.Operational, Filter: tree.PathFilter(path), Defaults: mgmt.ReportAll}
 	}
-	if info, err := os.Lstat(path); err == nil && info.Mode().Type() == fs.ModeSocket {
-		_ = os.Remove(path) // if it stays, Listen says so
+	return mgmt.Query{Datastore: datastore, Filter: tree.PathFilter(path)}
+}
+
+func change(w io.Writer, session *mgmt.Session, q Request, edit func(*mgmt.Document) (*mgmt.Document, error)) error {
+	return remind(w, q, session.Update(mgmt.Update{
+		Datastore: mgmt.Running, Summary: string(q.Verb) + " " + q.Path, Confirmation: &mgmt.Confirmation{Timeout: q.Confirm},
+		Edit: func(d *mgmt.Draft) error { return d.Change(edit) },
+	}))
+}
+
+func remind(w io.Writer, q Request, err error) error {
+	if err == nil && q.Confirm > 0 {
+		fmt.Fprintf(w, "This is rolled back in %s unless you run: segue confirm\n", q.Confirm)
 	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return nil, fmt.Errorf("no control socket (name another with --socket): %w", err)
+	return err
+}
+
+func unlock(w io.Writer, store *mgmt.Store, session *mgmt.Session) error {
+	locks := store.Locks()
+	if len(locks) == 0 {
+		return errors.New("no datastore is locked")
 	}
-	listener, err := (&net.ListenConfig{Control: restrictSocket}).Listen(context.Background(), "unix", path)
-	if err != nil {
-		return nil, fmt.Errorf("no control socket (name another with --socket): %w", err)
-	}
-	if group, err := user.LookupGroup("segue"); err == nil {
-		if gid, _ := strconv.Atoi(group.Gid); os.Chown(path, -1, gid) == nil {
-			_ = os.Chmod(path, 0o660) // otherwise it stays the owner's alone
+	for _, lock := range locks {
+		if session.Kill(lock.Holder.ID) == nil { // one session may hold both
+			fmt.Fprintf(w, "Ended %s\n", text.Printable(lock.Holder.String()))
 		}
 	}
-	return listener, nil
+	return nil
 }
 
-// Serve answers requests until the listener is closed.
-func (r Router) Serve(listener net.Listener) {
-	_ = (&http.Server{Handler: r, ReadHeaderTimeout: time.Minute}).Serve(listener)
-}
+// failure is the trailer that says why a reply broke off.
+const failure = "Segue-Error"
 
-// Call sends a request to the daemon at a socket and returns the reply.
-func Call(ctx context.Context, socket string, q Request) ([]byte, error) {
-	body, err := json.Marshal(q)
-	if err != nil {
-		return nil, err
+// ServeHTTP answers one request.
+func (h handler) ServeHTTP(w http.ResponseWriter, request *http.Request) {
+	const maxRequest = 96 << 20 // the largest configuration, in base64
+	var q Request
+	session, err := h.server.Open(request.Context(), mgmt.Client{Transport: mgmt.CommandLine, User: userOf(request.Context())})
+	if err == nil {
+		defer session.Close()
+		err = json.NewDecoder(http.MaxBytesReader(w, request.Body, maxRequest)).Decode(&q)
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://segue/", bytes.NewReader(body))
-	if err != nil {
-		return nil, err
+	if err == nil {
+		_, _ = io.Copy(io.Discard, request.Body) // only at its end does the server watch for the client leaving
+		err = h.answer(w, session, q)
 	}
-	transport := &http.Transport{DisableKeepAlives: true, DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
-		return new(net.Dialer).DialContext(ctx, "unix", socket)
-	}}
-	response, err := transport.RoundTrip(request)
-	switch {
-	case errors.Is(err, fs.ErrPermission):
-		return nil, fmt.Errorf("no permission to use %s: be root or in the group segue", socket)
-	case err != nil:
-		return nil, fmt.Errorf("no daemon answers at %s: start one with segue run, or name its socket with --socket or SEGUE_SOCKET (%w)", socket, err)
+	if err != nil && w.Header().Get("Trailer") == failure {
+		w.Header().Set(failure, err.Error())
+	} else if err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
 	}
-	defer response.Body.Close()
-	reply, err := io.ReadAll(response.Body)
-	if err == nil && response.StatusCode != http.StatusOK {
-		return nil, errors.New(string(bytes.TrimSpace(reply)))
-	}
-	return reply, err
-}
-
-// restrictSocket makes the socket private before it has a name: Linux gives the file the socket's mode.
-func restrictSocket(_, _ string, conn syscall.RawConn) (err error) {
-	closed := conn.Control(func(fd uintptr) { err = syscall.Fchmod(int(fd), 0o600) })
-	return errors.Join(closed, err)
 }

@@ -15,6 +15,17 @@ type Module struct {
 	Namespace string   `json:"namespace"`
 	Prefix    string   `json:"prefix"`
 	Features  []string `json:"features,omitempty"` // those that segue implements
+
+	Version    string      `json:"version,omitempty"`     // of YANG; empty for 1
+	ImportOnly bool        `json:"import-only,omitempty"` // only its definitions are used
+	DeviatedBy []string    `json:"deviated-by,omitempty"`
+	Submodules []Submodule `json:"submodules,omitempty"`
+}
+
+// Submodule is a part of a module.
+type Submodule struct {
+	Name     string `json:"name"`
+	Revision string `json:"revision,omitempty"`
 }
 
 // Type is a built-in type with its restrictions.
@@ -39,6 +50,10 @@ const (
 	LeafList  Kind = "leaf-list"
 	// Notification is at the top level only.
 	Notification Kind = "notification"
+	// An RPC or an action holds two containers, input and output. Anydata occurs only in those.
+	RPC     Kind = "rpc"
+	Action  Kind = "action"
+	Anydata Kind = "anydata"
 )
 
 // Node is a data node. Its parent is the last node before it of a lower depth.
@@ -53,6 +68,9 @@ type Node struct {
 	Presence    bool     `json:"presence,omitempty"`
 	Mandatory   bool     `json:"mandatory,omitempty"`
 	Conditional bool     `json:"conditional,omitempty"` // it has a when that can be false
+	UserOrdered bool     `json:"user-ordered,omitempty"`
+	DenyWrite   bool     `json:"deny-write,omitempty"` // NACM's default-deny-write, here or above
+	DenyAll     bool     `json:"deny-all,omitempty"`   // its default-deny-all
 	Keys        []string `json:"keys,omitempty"`
 	TypeID      string   `json:"type,omitempty"`
 	Default     string   `json:"default,omitempty"`

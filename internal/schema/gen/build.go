@@ -19,9 +19,15 @@ type node struct {
 	uncounted   bool // in the coverage table
 }
 
+// NACM's extensions. Every module imports them under this prefix.
+const (
+	denyWrite = "nacm:default-deny-write"
+	denyAll   = "nacm:default-deny-all"
+)
+
 var (
 	nodeKeywords = []string{"container", "list", "leaf", "leaf-list", "choice", "case", "anydata", "anyxml", "rpc", "action", "notification", "input", "output"}
-	properties   = []string{"config", "default", "key", "mandatory", "presence", "type"}
+	properties   = []string{"config", "default", "key", "mandatory", "ordered-by", "presence", "type", denyWrite, denyAll}
 	// insideOwnProtocol is the when that an augment of a protocol's subtree repeats, and that always holds there.
 	insideOwnProtocol = regexp.MustCompile(`^derived-from(-or-self)?\(\s*[^,]*/rt:type,\s*'(isis:isis|ospf:ospf)'\)$`)
 )
@@ -39,7 +45,10 @@ func build(l *library) *node {
 	}
 	for _, m := range l.implemented {
 		for _, deviation := range m.top.all("deviation") {
-			root.find(deviation).deviate(deviation)
+			target := root.find(deviation)
+			if target.deviate(deviation); !slices.Contains(target.module.DeviatedBy, m.Name) {
+				target.module.DeviatedBy = append(target.module.DeviatedBy, m.Name)
+			}
 		}
 	}
 	return root

@@ -14,7 +14,6 @@ import (
 
 type emitter struct {
 	library *library
-	used    map[*module]bool
 	typeIDs map[string]string // by the type's facts
 	taken   map[string]int
 	types   []facts.Line
@@ -22,13 +21,12 @@ type emitter struct {
 }
 
 func emit(l *library, root *node) []byte {
-	e := &emitter{library: l, used: map[*module]bool{}, typeIDs: map[string]string{}, taken: map[string]int{}}
+	e := &emitter{library: l, typeIDs: map[string]string{}, taken: map[string]int{}}
 	e.children(root, facts.Node{}, nil)
-	for _, m := range l.implemented {
-		e.used[m] = true
-	}
 	var modules []facts.Line
-	for _, m := range slices.SortedFunc(maps.Keys(e.used), func(a, b *module) int { return cmp.Compare(a.Name, b.Name) }) {
+	for _, name := range slices.Sorted(maps.Keys(l.modules)) {
+		m := l.modules[name]
+		m.ImportOnly = !slices.Contains(l.implemented, m)
 		modules = append(modules, facts.Line{Module: &m.Module})
 	}
 	var file bytes.Buffer
@@ -47,6 +45,7 @@ func (e *emitter) children(n *node, inherited facts.Node, parentModule *module) 
 		f := inherited
 		f.State = f.State || child.property("config") == "false"
 		f.Unsupported, f.Conditional = f.Unsupported || child.unsupported, f.Conditional || child.conditional
+		f.DenyWrite, f.DenyAll = f.DenyWrite || child.properties[denyWrite] != nil, f.DenyAll || child.properties[denyAll] != nil
 		switch child.keyword {
 		case "case":
 			branch := facts.Case{Choice: n.name, Name: child.name, Mandatory: n.property("mandatory") == "true", Default: n.property("default") == child.name}
@@ -54,17 +53,20 @@ func (e *emitter) children(n *node, inherited facts.Node, parentModule *module) 
 			fallthrough
 		case "choice":
 			e.children(child, f, parentModule)
-		case "notification":
+		case "notification", "output":
 			f.State = true
 			fallthrough
-		case "container", "list", "leaf", "leaf-list":
+		default:
 			e.node(child, f, parentModule)
 		}
 	}
 }
 
+// kinds is the statements that behave as another does.
+var kinds = map[string]facts.Kind{"input": facts.Container, "output": facts.Container, "anyxml": facts.Anydata}
+
 func (e *emitter) node(n *node, f facts.Node, parentModule *module) {
-	if f.Name, f.Kind = n.name, facts.Kind(n.keyword); n.module != parentModule {
+	if f.Name, f.Kind = n.name, cmp.Or(kinds[n.keyword], facts.Kind(n.keyword)); n.module != parentModule {
 		f.Module = n.module.Name
 	}
 	e.nodes = append(e.nodes, facts.Line{Node: &f})
@@ -72,6 +74,7 @@ func (e *emitter) node(n *node, f facts.Node, parentModule *module) {
 		return
 	}
 	f.Keys, f.Presence, f.Mandatory = strings.Fields(n.property("key")), n.properties["presence"] != nil, n.property("mandatory") == "true"
+	f.UserOrdered = n.property("ordered-by") == "user"
 	if s := n.properties["type"]; s != nil {
 		t := e.resolve(n, s)
 		if f.TypeID = e.intern(t.Type); t.refers != nil {
@@ -84,7 +87,7 @@ func (e *emitter) node(n *node, f facts.Node, parentModule *module) {
 			}
 		}
 	}
-	e.children(n, facts.Node{Depth: f.Depth + 1, State: f.State}, n.module)
+	e.children(n, facts.Node{Depth: f.Depth + 1, State: f.State, DenyWrite: f.DenyWrite, DenyAll: f.DenyAll}, n.module)
 }
 
 // intern emits a type once, and returns its ID.

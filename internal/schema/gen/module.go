@@ -40,16 +40,17 @@ func (l *library) load(name string) *module {
 	m := &module{library: l, imports: map[string]string{}}
 	m.top = m.adopt(l.parse(name), nil)
 	m.Module = facts.Module{Name: name, Revision: m.top.value("revision"), Namespace: m.top.value("namespace"), Prefix: m.top.value("prefix")}
-	m.imports[m.Prefix] = name
+	m.imports[m.Prefix], m.Version, l.modules[name] = name, m.top.value("yang-version"), m
 	for _, include := range m.top.all("include") {
-		for _, raw := range l.parse(include.argument).SubStatements() {
-			m.top.children = append(m.top.children, m.adopt(raw, m.top))
+		part := m.adopt(l.parse(include.argument), nil)
+		m.Submodules = append(m.Submodules, facts.Submodule{Name: include.argument, Revision: part.value("revision")})
+		for _, s := range part.children {
+			s.parent, m.top.children = m.top, append(m.top.children, s)
 		}
 	}
 	for _, s := range m.top.all("import") {
-		m.imports[s.value("prefix")] = s.argument
+		m.imports[s.value("prefix")] = l.load(s.argument).Name
 	}
-	l.modules[name] = m
 	return m
 }
 

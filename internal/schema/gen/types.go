@@ -12,6 +12,7 @@ var builtins = map[string][2]string{
 	"int64": {"-9223372036854775808", "9223372036854775807"},
 	"uint8": {"0", "255"}, "uint16": {"0", "65535"}, "uint32": {"0", "4294967295"}, "uint64": {"0", "18446744073709551615"},
 	"string": {}, "binary": {}, "boolean": {}, "empty": {}, "enumeration": {}, "bits": {}, "identityref": {}, "union": {}, "leafref": {},
+	"instance-identifier": {},
 }
 
 // resolved is a type with its typedefs folded in.
@@ -99,7 +100,7 @@ func (e *emitter) derivedFrom(base *statement) (names []string) {
 	for _, m := range modules {
 		for _, identity := range m.top.all("identity") {
 			if identity.enabled() && derives(identity, base) {
-				names, e.used[m] = append(names, m.Name+":"+identity.argument), true
+				names = append(names, m.Name+":"+identity.argument)
 			}
 		}
 	}

@@ -2,17 +2,25 @@ package tree
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/schema"
+	"github.com/segue-routing/segue/internal/schema/facts"
 	"github.com/segue-routing/segue/internal/text"
 )
 
 // binder matches elements to the schema, and goes on after a fault to find the others.
 type binder struct {
-	format Format
-	found  []fault
+	// editing allows the attributes of <edit-config>, and demands each entry's keys at once.
+	editing bool
+	// parameters lets an operation's input go without a namespace, as many clients send it.
+	parameters bool
+	found      []fault
 }
+
+// mostFaults is where the binder gives up.
+const mostFaults = 1000
 
 // fault waits for its path until the keys around it have been read.
 type fault struct {
@@ -20,11 +28,12 @@ type fault struct {
 	Error
 }
 
-func (b *binder) fail(parent *Node, e *element, name, problem, fix string) {
-	if name != "" {
-		name = "/" + name
+// fail records a fault in a child of parent, or with no name in parent itself.
+func (b *binder) fail(parent *Node, e *Element, name string, err Error) {
+	if err.Line = e.line; name != "" {
+		err.Path = "/" + shortened(name)
 	}
-	b.found = append(b.found, fault{parent, Error{Line: e.line, Path: name, Problem: problem, Fix: fix}})
+	b.found = append(b.found, fault{parent, err})
 }
 
 func (b *binder) faults() (list Errors) {
@@ -38,14 +47,10 @@ func (b *binder) faults() (list Errors) {
 }
 
 // members binds the children of a container or list entry.
-func (b *binder) members(parent *Node, e *element) {
-	if e.shape != object && (e.shape != null || b.format == JSON) {
-		b.fail(parent, e, "", "this holds named nodes, not a value or a list", "give it members, such as "+strings.Join(firstFew(configNames(parent.Schema)), ", "))
+func (b *binder) members(parent *Node, e *Element) {
+	if e.shape != object && (e.shape != null || e.format == JSON) {
+		b.fail(parent, e, "", Error{Problem: "this holds named nodes, not a value or a list", Fix: "give it members, such as " + strings.Join(firstFew(configNames(parent.Schema)), ", ")})
 		return
-	}
-	type instance struct {
-		schema   *schema.Node
-		identity string
 	}
 	seen := map[instance]int{}
 	for _, member := range e.children {
@@ -59,15 +64,26 @@ func (b *binder) members(parent *Node, e *element) {
 			if node == nil || len(b.found) > before && s.Repeats() {
 				continue
 			}
-			if line, twice := seen[instance{s, node.identity()}]; twice {
-				b.fail(node, item, "", fmt.Sprintf("%s is given twice, first on line %d", s.Name, line), "remove one, or join the two")
+			if line, twice := seen[node.instance()]; twice {
+				b.fail(node, item, "", Error{
+					Tag: BadElement, Info: Info{Element: s.Name},
+					Problem: fmt.Sprintf("%s is given twice, first on line %d", s.Name, line), Fix: "remove one, or join the two",
+				})
 			}
-			seen[instance{s, node.identity()}] = item.line
+			seen[node.instance()] = item.line
 		}
 	}
 }
 
 func firstFew(names []string) []string { return names[:min(len(names), 3)] }
+
+func shortened(name string) string {
+	const most = 120
+	if len(name) > most {
+		return name[:most] + "..."
+	}
+	return name
+}
 
 func configNames(s *schema.Node) (names []string) {
 	for _, child := range s.Children {
@@ -78,27 +94,48 @@ func configNames(s *schema.Node) (names []string) {
 	return names
 }
 
-func (b *binder) resolve(parent *Node, e *element) *schema.Node {
-	s, problem, fix := lookUp(parent.Schema, e.name, true)
-	if s != nil && b.format == JSON && s.Module != parent.Schema.Module && !strings.Contains(e.name, ":") {
-		s, problem, fix = nil, fmt.Sprintf("%q needs its module's name in JSON", e.name), fmt.Sprintf("write %q", s.QualifiedName())
+func (b *binder) resolve(parent *Node, e *Element) *schema.Node {
+	if len(b.found) >= mostFaults {
+		return nil
 	}
-	if s == nil {
-		b.fail(parent, e, strings.TrimPrefix(e.name, parent.Schema.Module+":"), problem, fix)
+	name := e.name
+	if b.parameters && e.namespace == NetconfNamespace {
+		name = e.Local()
 	}
-	return s
+	s, err := lookUp(parent.Schema, name, true)
+	switch {
+	case err != nil && IsSecret(parent.Schema): // the name may be the key, for want of a colon
+		b.fail(parent, e, "", Error{Tag: UnknownElement, Info: Info{Element: parent.Schema.Name}, Problem: "unknown node in " + parent.Schema.Name, Fix: "use keystring or hexadecimal-string"})
+		return nil
+	case e.format == XML && e.namespace == "" && !b.parameters:
+		err = &Error{Tag: UnknownNamespace, Problem: fmt.Sprintf("<%s> has no namespace", shortened(name)), Fix: "give it its module's xmlns"}
+	case err == nil && e.format == JSON && s.Module != parent.Schema.Module && !strings.Contains(name, ":"):
+		err = &Error{Tag: UnknownElement, Problem: fmt.Sprintf("%q needs its module's name in JSON", name), Fix: fmt.Sprintf("write %q", s.QualifiedName())}
+	case err == nil:
+		return s
+	}
+	if err.Info.Element = shortened(e.Local()); err.Tag == UnknownNamespace {
+		err.Info.Namespace = shortened(e.namespace)
+	}
+	if e.namespace != "" && schema.Load().ModuleAt(e.namespace) == nil {
+		name = e.Local()
+	}
+	b.fail(parent, e, strings.TrimPrefix(name, parent.Schema.Module+":"), *err)
+	return nil
 }
 
 // lookUp finds a child that segue implements, or says why there is none.
-func lookUp(parent *schema.Node, name string, configOnly bool) (s *schema.Node, problem, fix string) {
+func lookUp(parent *schema.Node, name string, configOnly bool) (*schema.Node, *Error) {
 	cut := strings.LastIndex(name, ":")
-	module, local := name[:max(cut, 0)], name[cut+1:]
-	switch s = parent.Child(name); {
+	module, local := shortened(name[:max(cut, 0)]), shortened(name[cut+1:])
+	fault := &Error{Tag: UnknownElement, Info: Info{Element: local}, Fix: "remove it"}
+	switch s := parent.Child(name); {
 	case s == nil && parent.Child(local) != nil:
 		right := parent.Child(local)
-		return nil, fmt.Sprintf("%q is not in %s", local, module), fmt.Sprintf("it is in %s (namespace %s)", right.Module, schema.Load().Module(right.Module).Namespace)
+		fault.Problem = fmt.Sprintf("%q is not in %s", local, module)
+		fault.Fix = fmt.Sprintf("it is in %s (namespace %s)", right.Module, schema.Load().Module(right.Module).Namespace)
 	case s == nil && module != "" && schema.Load().Module(module) == nil:
-		return nil, fmt.Sprintf("segue does not implement %s, where %q is from", module, local), "remove it"
+		fault.Tag, fault.Problem = UnknownNamespace, fmt.Sprintf("segue does not implement %s, where %q is from", module, local)
 	case s == nil:
 		var names []string
 		for _, child := range parent.Children {
@@ -106,76 +143,102 @@ func lookUp(parent *schema.Node, name string, configOnly bool) (s *schema.Node, 
 				names = append(names, child.Name)
 			}
 		}
-		return nil, fmt.Sprintf("unknown node %q", local), text.Suggest(local, names)
+		fault.Problem, fault.Fix = fmt.Sprintf("unknown node %q", local), text.Suggest(local, names)
 	case s.State && configOnly:
-		return nil, fmt.Sprintf("%q is state, which cannot be configured", s.Name), "remove it"
+		fault.Problem = fmt.Sprintf("%q is state, which cannot be configured", s.Name)
 	case s.Unsupported:
-		return nil, fmt.Sprintf("segue does not implement %q", s.Name), "remove it"
+		fault.Problem = fmt.Sprintf("segue does not implement %q", s.Name)
+	default:
+		return s, nil
 	}
-	return s, "", ""
+	return nil, fault
 }
 
 // items returns the instances that a member holds. XML repeats the element; the others use an array.
-func (b *binder) items(parent *Node, s *schema.Node, e *element) []*element {
+func (b *binder) items(parent *Node, s *schema.Node, e *Element) []*Element {
 	switch {
-	case !s.Repeats() || b.format == XML:
-		return []*element{e}
+	case !s.Repeats() || e.format == XML:
+		return []*Element{e}
 	case e.shape == array:
 		return e.children
-	case b.format == JSON:
-		b.fail(parent, e, s.QualifiedName(), fmt.Sprintf("%q is a %s", s.Name, s.Kind), "put its entries in [ ]")
+	case e.format == JSON:
+		b.fail(parent, e, s.QualifiedName(), Error{Problem: fmt.Sprintf("%q is a %s", s.Name, s.Kind), Fix: "put its entries in [ ]"})
 		return nil
 	case e.shape == null:
 		return nil
 	}
-	return []*element{e} // YAML users may leave out the brackets around a single entry
+	return []*Element{e} // YAML users may leave out the brackets around a single entry
 }
 
-func (b *binder) instance(parent *Node, s *schema.Node, e *element) *Node {
-	var value string
-	if s.IsLeaf() {
+func (b *binder) instance(parent *Node, s *schema.Node, e *Element) *Node {
+	if len(b.found) >= mostFaults {
+		return nil
+	}
+	node, before := &Node{Schema: s, Parent: parent, line: int32(e.line)}, len(b.found)
+	if s.Kind == facts.Anydata {
+		node.request = &request{content: e}
+	} else if err := b.attributes(node, e); err != nil {
+		b.fail(parent, e, s.QualifiedName(), *err)
+		return nil
+	}
+	switch {
+	case s.Kind == facts.Anydata:
+	case !s.IsLeaf():
+		b.members(node, e)
+	case s.Kind == facts.Leaf && !s.IsKey() && e.shape == null && node.operation(Merge).removes():
+	default:
 		var err *schema.ValueError
-		if value, err = b.value(s, e); err != nil {
-			b.fail(parent, e, s.QualifiedName(), s.Name+": "+err.Problem, err.Fix)
+		if node.Value, err = leafValue(s, e); err != nil {
+			b.fail(parent, e, s.QualifiedName(), Error{Problem: s.Name + ": " + err.Problem, Fix: err.Fix})
 			return nil
 		}
 	}
-	node := parent.add(s, value)
-	if node.line = e.line; !s.IsLeaf() {
-		b.members(node, e)
+	if b.editing && len(b.found) == before {
+		b.demandKeys(node, e)
 	}
+	parent.Children = append(parent.Children, node)
 	return node
 }
 
-func (b *binder) value(s *schema.Node, e *element) (string, *schema.ValueError) {
+func (b *binder) demandKeys(entry *Node, e *Element) {
+	if at := slices.IndexFunc(entry.Schema.Keys, func(key string) bool { return entry.child(entry.Schema.Child(key)) == nil }); at >= 0 {
+		b.fail(entry, e, "", missing(entry.Schema.Keys[at]))
+	}
+}
+
+func leafValue(s *schema.Node, e *Element) (string, *schema.ValueError) {
 	switch {
 	case e.shape == array && len(e.children) == 1 && e.children[0].shape == null:
 		return s.Type.Parse("", schema.Empty)
-	case e.shape == null && b.format != XML && (b.format == JSON || s.Type.Form() != schema.Empty):
+	case e.shape == null && e.format != XML && (e.format == JSON || s.Type.Form() != schema.Empty):
 		return "", &schema.ValueError{Problem: "the value is missing", Fix: "give it one, or remove it"}
 	case e.shape == object || e.shape == array:
 		return "", &schema.ValueError{Problem: "this is a single value", Fix: "write just the value, with nothing around it"}
 	case s.Type.Base == "identityref":
-		return b.identity(s, e)
+		return identityValue(s, e)
+	case s.Type.Base == "empty":
+		return parseValue(s, e.Text(), e.form)
+	case s.Type.IsPath():
+		return parseValue(s, e.scope.modulePath(e.text), e.form)
 	}
 	return parseValue(s, e.text, e.form)
 }
 
-// identity follows RFC 7950 9.10.3 for XML and RFC 7951 6.8 for JSON.
-func (b *binder) identity(s *schema.Node, e *element) (string, *schema.ValueError) {
-	name := strings.TrimSpace(e.text)
+// identityValue follows RFC 7950 9.10.3 for XML and RFC 7951 6.8 for JSON.
+func identityValue(s *schema.Node, e *Element) (string, *schema.ValueError) {
+	name := e.Text()
 	prefix, local, qualified := strings.Cut(name, ":")
 	if !qualified {
 		prefix, local = "", name
 	}
-	if b.format == YAML {
+	if e.format == YAML {
 		return s.Type.Parse(name, e.form)
 	}
 	module := s.Module
-	if m := schema.Load().ModuleAt(e.namespaces[prefix]); m != nil {
-		module = m.Name
-	} else if qualified && b.format == XML {
-		return "", &schema.ValueError{Problem: fmt.Sprintf("the prefix of %q is not that of a module that segue implements", name), Fix: "declare it with xmlns:" + prefix}
+	if declared := e.scope.module(prefix); declared != "" {
+		module = declared
+	} else if qualified && e.format == XML {
+		return "", &schema.ValueError{Problem: fmt.Sprintf("the prefix of %q is not that of a module that segue implements", shortened(name)), Fix: "declare it with xmlns:" + shortened(prefix)}
 	} else if qualified {
 		module = prefix
 	}

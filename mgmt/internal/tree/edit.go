@@ -2,130 +2,194 @@ package tree
 
 import (
 	"fmt"
+	"maps"
 	"slices"
-	"strings"
 
 	"github.com/segue-routing/segue/internal/schema"
 	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
-// Set changes a configuration. A leaf takes the value and a leaf-list gains it.
-// For a container or list entry the value is YAML or JSON, and is merged in.
-func (n *Node) Set(path Path, value string) Errors {
+// Operation is what an edit does to a node (RFC 6241 7.2).
+type Operation string
+
+// The operations.
+const (
+	Merge   Operation = "merge"
+	Replace Operation = "replace"
+	Create  Operation = "create"
+	Delete  Operation = "delete"
+	Remove  Operation = "remove"
+	None    Operation = "none"
+)
+
+func (op Operation) removes() bool { return op == Delete || op == Remove }
+
+// Where is a position in a list that its user orders.
+type Where string
+
+// The positions.
+const (
+	First  Where = "first"
+	Last   Where = "last"
+	Before Where = "before"
+	After  Where = "after"
+)
+
+// Place is a position, with the entry that Before and After refer to.
+type Place struct {
+	Where Where
+	Point Step
+}
+
+// Edit is a change to a configuration, in the form of <edit-config>: a tree whose nodes may have operations.
+type Edit struct {
+	root      *Node
+	operation Operation // of the root
+	target    *Node     // of an edit that was made for a path
+}
+
+// ReadEdit reads an edit of the whole datastore from an element that holds top-level nodes.
+func ReadEdit(config *Element, operation Operation) (*Edit, error) {
+	root, b := NewRoot(), binder{editing: true}
+	b.members(root, config)
+	return &Edit{root, operation, root}, b.faults().In("")
+}
+
+// EditAt returns an edit of the node at a path. The body's one member is that
+// node; a list entry may leave its keys to the path. Deleting or moving takes no body.
+// Merge, Replace and Create make the ancestors that are missing.
+func EditAt(path Path, operation Operation, body *Element) (*Edit, error) {
+	if len(path) == 0 {
+		return nil, Refusal(InvalidValue, "the path names the whole datastore", "name a node")
+	}
+	last := path[len(path)-1]
+	if body == nil {
+		edit, err := stem(path)
+		if err != nil {
+			return nil, err
+		}
+		if last.Schema.IsKey() {
+			return nil, &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be deleted", last.Schema.Name), Fix: "delete the whole entry"}
+		}
+		edit.target.requested().operation = operation
+		return edit, nil
+	}
+	edit, err := editUnder(path[:len(path)-1], operation, body, last)
+	if err != nil {
+		return nil, err
+	}
+	if edit.operation = Merge; !last.matches(edit.target) {
+		return nil, &Error{Path: path.String(), Problem: "the body is not the node that the path names", Fix: "give both the same name and keys"}
+	}
+	return edit, nil
+}
+
+// EditUnder returns an edit that creates the one member of a body, under a node that exists.
+func EditUnder(parent Path, body *Element) (*Edit, error) {
+	return editUnder(parent, Create, body, Step{})
+}
+
+func editUnder(path Path, operation Operation, body *Element, expected Step) (*Edit, error) {
+	edit, err := stem(path)
+	if err != nil {
+		return nil, err
+	}
+	parent, keys, b := edit.target, edit.target.Children, binder{editing: true}
+	if body.shape != object || len(body.children) != 1 {
+		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one node", Fix: "send each in a request of its own"}
+	}
+	b.members(parent, &Element{format: body.format, shape: object, children: []*Element{body.children[0].asTarget(parent.Schema, expected)}})
+	if len(b.found) > 0 {
+		return nil, b.faults()
+	}
+	bound := parent.Children[len(keys):]
+	if len(bound) == 0 || len(bound) > 1 && (expected.Schema == nil || expected.Single()) {
+		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one entry", Fix: "send each in a request of its own"}
+	}
+	for _, n := range bound {
+		if edit.target, n.requested().operation = n, operation; n.Schema.IsKey() && n.Value != parent.key(n.Schema.Name) {
+			return nil, &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be changed", n.Schema.Name), Fix: "delete the entry and set a new one"}
+		}
+	}
+	return edit, nil
+}
+
+// asTarget supplies what a client may leave out because the path says it: an entry's brackets and keys.
+func (e *Element) asTarget(parent *schema.Node, expected Step) *Element {
+	s := parent.Child(e.name)
+	if s == nil || !s.Repeats() {
+		return e
+	}
+	entries := []*Element{e}
+	if e.shape == array {
+		entries = e.children
+	}
+	for _, key := range slices.Sorted(maps.Keys(expected.Keys)) {
+		for _, entry := range entries {
+			given := slices.ContainsFunc(entry.children, func(child *Element) bool { return child.Local() == key })
+			if s == expected.Schema && s.Kind == facts.List && !given && (entry.shape == object || entry.shape == null) {
+				entry.shape, entry.children = object, append(entry.children, &Element{format: YAML, name: key, text: expected.Keys[key]})
+			}
+		}
+	}
+	if e.format == XML {
+		return e
+	}
+	return &Element{format: e.format, name: e.name, line: e.line, shape: array, children: entries}
+}
+
+// stem returns an edit that does nothing but lead to a path.
+func stem(path Path) (*Edit, error) {
 	for i, step := range path {
-		if step.Schema.State {
-			return Errors{{Path: n.Path() + "/" + step.Schema.QualifiedName(), Problem: fmt.Sprintf("%q is state, which cannot be configured", step.Schema.Name)}}
-		}
-		if step.Schema.IsLeaf() {
-			return n.setLeaf(step.Schema, value)
-		}
-		if i == len(path)-1 && step.Schema.Kind == facts.List && len(step.Keys) == 0 {
-			return n.mergeText(step.Schema, value)
-		}
-		var err *Error
-		if n, err = n.enter(step); err != nil {
-			return Errors{err}
+		switch {
+		case step.Schema.State:
+			return nil, &Error{Path: path[:i+1].String(), Problem: fmt.Sprintf("%q is state, which cannot be configured", step.Schema.Name)}
+		case !step.Single():
+			return nil, &Error{Path: path[:i+1].String(), Problem: "the path does not name one entry of " + step.Schema.Name, Fix: "give all its keys"}
 		}
 	}
-	return n.mergeText(nil, value)
+	target := path.Instance()
+	root := target
+	for root.Parent != nil {
+		root = root.Parent
+	}
+	return &Edit{root, None, target}, nil
 }
 
-// enter returns the child that a step names, making it if need be. Keys may be
-// left out as long as just one entry matches.
-func (n *Node) enter(step Step) (*Node, *Error) {
-	matches := n.Select(Path{step})
-	if len(matches) == 1 {
-		return matches[0], nil
-	}
-	if len(step.Keys) < len(step.Schema.Keys) {
-		return nil, ambiguous(n, step, len(matches))
-	}
-	entry := &Node{Schema: step.Schema}
-	for _, key := range step.Schema.Keys {
-		entry.add(step.Schema.Child(key), step.Keys[key])
-	}
-	n.merge(entry)
-	return entry, nil
+// Target is the node that the edit is about.
+func (e *Edit) Target() *Node { return e.target }
+
+// Walk visits the nodes that the edit names, until visit returns false.
+func (e *Edit) Walk(visit func(*Node, Operation) bool) {
+	e.root.Walk(func(n *Node) bool { return visit(n, n.operation(e.operation)) })
 }
 
-func ambiguous(parent *Node, step Step, matches int) *Error {
-	return &Error{
-		Path:    parent.Path() + "/" + step.Schema.QualifiedName(),
-		Problem: fmt.Sprintf("the path matches %d entries of %s", matches, step.Schema.Name),
-		Fix:     fmt.Sprintf("name one as %s[%s=...]", step.Schema.Name, strings.Join(step.Schema.Keys, "=...][")),
+// Place says where the target goes in its list. The point is for Before and After.
+func (e *Edit) Place(where Where, point Path) error {
+	place := Place{Where: where}
+	switch relative := where == Before || where == After; {
+	case relative != (len(point) > 0):
+		return Refusal(InvalidValue, "a point goes with before and after, and only with those", "give both or neither")
+	case relative && (point.Schema() != e.target.Schema || !point[:len(point)-1].Covers(e.target)):
+		return &Error{Path: point.String(), Problem: "the point is not in the target's list", Fix: "name one of its entries"}
+	case relative:
+		place.Point = point[len(point)-1]
 	}
-}
-
-func (n *Node) setLeaf(s *schema.Node, text string) Errors {
-	value, err := parseValue(s, text, schema.Text)
-	if err != nil {
-		return Errors{{Path: n.Path() + "/" + s.QualifiedName(), Problem: s.Name + ": " + err.Problem, Fix: err.Fix}}
-	}
-	return n.mergeAll([]*Node{{Schema: s, Value: value}})
-}
-
-// mergeText merges members into n, or entries into its child list.
-func (n *Node) mergeText(list *schema.Node, text string) Errors {
-	e, err := readYAML([]byte(text))
-	if err != nil {
-		return Errors{err}
-	}
-	if list != nil {
-		e.name = list.Module + ":" + list.Name
-		e = &element{shape: object, children: []*element{e}}
-	}
-	scratch, b := &Node{Schema: n.Schema, Parent: n.Parent}, binder{format: YAML}
-	if b.members(scratch, e); len(b.found) > 0 {
-		return b.faults()
-	}
-	return n.mergeAll(scratch.Children)
-}
-
-func (n *Node) mergeAll(children []*Node) Errors {
-	for _, child := range children {
-		if child.Schema.IsKey() && child.Value != n.key(child.Schema.Name) {
-			return Errors{{Path: n.Path(), Problem: fmt.Sprintf("%q is a key, which cannot be changed", child.Schema.Name), Fix: "delete the entry and set a new one"}}
-		}
-		n.merge(child)
+	if err := e.target.setPlace(place); err != nil {
+		return err
 	}
 	return nil
 }
 
-// merge adds a child, or folds it into the one it is an instance of. It
-// replaces the other cases of a choice (RFC 7950 7.9).
-func (n *Node) merge(child *Node) {
-	n.Children = slices.DeleteFunc(n.Children, func(other *Node) bool { return other.Schema.Excludes(child.Schema) })
-	for _, existing := range n.Children {
-		if existing.Schema == child.Schema && existing.identity() == child.identity() {
-			existing.Value = child.Value
-			for _, grandchild := range child.Children {
-				existing.merge(grandchild)
-			}
-			return
-		}
+func (n *Node) setPlace(place Place) *Error {
+	switch {
+	case !n.Schema.UserOrdered:
+		return Refusal(InvalidValue, fmt.Sprintf("the order of %q is not the user's to choose", n.Schema.Name), "leave the position out")
+	case !slices.Contains([]Where{First, Last, Before, After}, place.Where):
+		return Refusal(InvalidValue, fmt.Sprintf("there is no position %q", shortened(string(place.Where))), "use first, last, before or after")
+	case place.Point.Schema != nil && !place.Point.Single():
+		return Refusal(InvalidValue, "the point does not name one entry", "give all its keys")
 	}
-	child.Parent, n.Children = n, append(n.Children, child)
-}
-
-// Delete removes what a path names: one node, or a whole list or leaf-list.
-func (n *Node) Delete(path Path) *Error {
-	if len(path) == 0 {
-		return &Error{Path: "/", Problem: "the whole configuration cannot be deleted", Fix: "apply a file that holds {}"}
-	}
-	for i, step := range path {
-		matches := n.Select(Path{step})
-		whole := i == len(path)-1 && len(step.Keys) == 0
-		switch {
-		case len(matches) == 0:
-			return &Error{Path: n.Path() + "/" + step.Schema.QualifiedName(), Problem: "no such " + step.Schema.Name + " is configured", Fix: "see what is with: segue show config"}
-		case len(matches) > 1 && !whole:
-			return ambiguous(n, step, len(matches))
-		case step.Schema.IsKey():
-			return &Error{Path: n.Path(), Problem: fmt.Sprintf("%q is a key, which cannot be deleted", step.Schema.Name), Fix: "delete the whole entry"}
-		case i == len(path)-1:
-			n.Children = slices.DeleteFunc(n.Children, step.matches)
-		}
-		n = matches[0]
-	}
+	n.requested().place = place
 	return nil
 }

@@ -2,6 +2,7 @@ package tree
 
 import (
 	"bytes"
+	"encoding/json"
 	"encoding/xml"
 	"fmt"
 	"io"
@@ -12,27 +13,89 @@ import (
 	"unicode/utf16"
 
 	"github.com/segue-routing/segue/internal/schema"
+	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 // Encode writes a normalized tree.
 func Encode(w io.Writer, root *Node, format Format) error {
-	e := encoder{Buffer: new(bytes.Buffer), out: w}
+	if format == XML && len(root.Children) == 0 {
+		_, err := fmt.Fprintf(w, "<data xmlns=%q/>\n", NetconfNamespace)
+		return err
+	}
+	return Style{Format: format}.Encode(w, root.Children)
+}
+
+// Style is a format, with the metadata (RFC 7952) that JSON and XML can carry.
+type Style struct {
+	Format      Format
+	TagDefaults bool // RFC 6243 3.4
+	Origins     bool // RFC 8342 5.3.4
+}
+
+// Encode writes nodes from any level of a normalized tree as the top of a document.
+func (s Style) Encode(w io.Writer, nodes []*Node) error {
+	e, top := encoder{Style: s, Buffer: new(bytes.Buffer), out: w}, &Node{Schema: schema.Load().Root, Children: nodes}
 	switch {
-	case format == XML && len(root.Children) == 0:
-		fmt.Fprintf(&e, "<data xmlns=%q/>\n", netconfNamespace)
-	case format == XML:
-		e.xml(root, 0)
-	case format == YAML && len(root.Children) > 0:
-		e.yaml(root, 0, false)
+	case s.Format == XML:
+		e.xml(top, 0)
+	case s.Format == YAML && len(nodes) > 0:
+		e.yaml(top, 0, false)
 	default:
-		e.json(root, 0)
+		e.json(top, 0)
 		e.WriteByte('\n')
 	}
 	e.flush()
 	return e.err
 }
 
+// JSONValue returns a node's value, without its name and on one line.
+func (n *Node) JSONValue() []byte {
+	var indented, compact bytes.Buffer
+	if n = n.whole(); n.Schema.IsLeaf() {
+		(&encoder{Buffer: &compact}).scalar(n, false)
+		return compact.Bytes()
+	}
+	_ = Style{Format: JSON}.Encode(&indented, n.Children) // a buffer does not fail
+	_ = json.Compact(&compact, indented.Bytes())          // and it holds JSON
+	return compact.Bytes()
+}
+
+// Members yields the children of a container or list entry, with the entries of each list together.
+func (n *Node) Members() iter.Seq[[]*Node] { return n.whole().members() }
+
+// EscapeXML makes text fit to stand in an element or an attribute.
+func EscapeXML(text string) string {
+	var b strings.Builder
+	_ = xml.EscapeText(&b, []byte(text)) // a builder does not fail
+	return b.String()
+}
+
+// annotations returns what is to be said about a node. Below the top it has its parent's origin unless it says otherwise.
+func (s Style) annotations(n *Node, top bool) (isDefault bool, origin string) {
+	if s.Origins && !n.Schema.State && (top || n.origin != n.Parent.origin) {
+		origin = n.origin.String()
+	}
+	return s.TagDefaults && n.HasDefaultValue() && n.origin != Intended, origin
+}
+
+// jsonAnnotations follows RFC 7952 5.2.
+func (s Style) jsonAnnotations(n *Node, top bool) string {
+	var members []string
+	isDefault, origin := s.annotations(n, top)
+	if isDefault {
+		members = append(members, `"ietf-netconf-with-defaults:default": true`)
+	}
+	if origin != "" {
+		members = append(members, `"ietf-origin:origin": "`+origin+`"`)
+	}
+	if members == nil {
+		return "null"
+	}
+	return "{" + strings.Join(members, ", ") + "}"
+}
+
 type encoder struct {
+	Style
 	*bytes.Buffer
 	out io.Writer
 	err error
@@ -79,28 +142,56 @@ func (e *encoder) json(n *Node, depth int) {
 		return
 	}
 	separator := "{\n"
-	for member := range n.members() {
+	name := func(name string) {
 		e.WriteString(separator)
 		e.indent(depth + 1)
-		e.WriteString(`"` + member[0].Schema.QualifiedName() + `": `)
-		if separator = ",\n"; !member[0].Schema.Repeats() {
+		e.WriteString(`"` + name + `": `)
+		separator = ",\n"
+	}
+	if depth > 0 && e.Origins {
+		// In an array, a top-level entry is one deeper.
+		if own := e.jsonAnnotations(n, depth == 1 || depth == 2 && n.Schema.Repeats()); own != "null" {
+			name("@")
+			e.WriteString(own)
+		}
+	}
+	for member := range n.members() {
+		s := member[0].Schema
+		qualified := s.QualifiedName()
+		if depth == 0 {
+			qualified = s.FullName()
+		}
+		if name(qualified); s.Repeats() {
+			e.jsonArray(member, depth+1)
+		} else {
 			e.json(member[0], depth+1)
-			continue
 		}
-		before := "[\n"
-		for _, entry := range member {
-			e.WriteString(before)
-			e.indent(depth + 2)
-			e.json(entry.whole(), depth+2)
-			before = ",\n"
+		if s.Kind == facts.Leaf && (e.Origins || e.TagDefaults) {
+			if annotations := e.jsonAnnotations(member[0], depth == 0); annotations != "null" {
+				name("@" + qualified)
+				e.WriteString(annotations)
+			}
 		}
-		e.WriteByte('\n')
-		e.indent(depth + 1)
-		e.WriteByte(']')
 	}
 	e.WriteByte('\n')
 	e.indent(depth)
 	e.WriteByte('}')
+}
+
+func (e *encoder) jsonArray(entries []*Node, depth int) {
+	before := "[\n"
+	for _, entry := range entries {
+		if e.err != nil {
+			return
+		}
+		e.WriteString(before)
+		e.indent(depth + 1)
+		e.json(entry.whole(), depth+1)
+		before = ",\n"
+	}
+	e.WriteByte('\n')
+	e.indent(depth)
+	e.WriteByte(']')
 }
 
 // yaml writes the members of n. With started set, the first one's line is already indented.
@@ -178,6 +269,9 @@ func (e *encoder) quoted(s string, yaml bool) {
 // xml follows RFC 7950.
 func (e *encoder) xml(parent *Node, depth int) {
 	for _, n := range parent.Children {
+		if e.err != nil {
+			return
+		}
 		n = n.whole()
 		e.indent(depth)
 		e.WriteString("<" + n.Schema.Name)
@@ -190,6 +284,17 @@ func (e *encoder) xml(parent *Node, depth int) {
 			m := schema.Load().Module(module)
 			fmt.Fprintf(e, " xmlns:%s=%q", m.Prefix, m.Namespace)
 			value = m.Prefix + ":" + name
+		} else if n.Schema.IsLeaf() && n.Schema.Type.IsPath() {
+			var declarations string
+			value, declarations = XMLPath(value)
+			e.WriteString(declarations)
+		}
+		isDefault, origin := e.annotations(n, depth == 0)
+		if isDefault {
+			fmt.Fprintf(e, ` xmlns:wd=%q wd:default="true"`, defaultsNamespace)
+		}
+		if module, name, given := strings.Cut(origin, ":"); given {
+			fmt.Fprintf(e, ` xmlns:or=%q or:origin="or:%s"`, schema.Load().Module(module).Namespace, name)
 		}
 		switch {
 		case len(n.Children) > 0:

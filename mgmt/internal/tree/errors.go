@@ -2,6 +2,7 @@ package tree
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,6 +17,80 @@ type Error struct {
 	Path    string
 	Problem string
 	Fix     string
+
+	Tag    Tag    // InvalidValue if empty
+	AppTag string // RFC 7950 15
+	Info   Info
+}
+
+// Tag is the kind of a fault, as RFC 6241 A names it. Each transport has its own form for it.
+type Tag string
+
+// The tags.
+const (
+	InUse            Tag = "in-use"
+	InvalidValue     Tag = "invalid-value"
+	TooBig           Tag = "too-big"
+	MissingAttribute Tag = "missing-attribute"
+	BadAttribute     Tag = "bad-attribute"
+	UnknownAttribute Tag = "unknown-attribute"
+	MissingElement   Tag = "missing-element"
+	BadElement       Tag = "bad-element"
+	UnknownElement   Tag = "unknown-element"
+	UnknownNamespace Tag = "unknown-namespace"
+	AccessDenied     Tag = "access-denied"
+	LockDenied       Tag = "lock-denied"
+	ResourceDenied   Tag = "resource-denied"
+	DataExists       Tag = "data-exists"
+	DataMissing      Tag = "data-missing"
+	NotSupported     Tag = "operation-not-supported"
+	OperationFailed  Tag = "operation-failed"
+	Malformed        Tag = "malformed-message"
+)
+
+// Info is the details that go with some tags.
+type Info struct {
+	Element, Attribute, Namespace string
+	Session                       uint32 // that holds a lock
+}
+
+// Refusal returns a fault that is at no place in the data.
+func Refusal(tag Tag, problem, fix string) *Error {
+	return &Error{Tag: tag, Problem: problem, Fix: fix}
+}
+
+// Faults returns any error as faults that all have a tag.
+func Faults(err error) Errors {
+	list, many := errors.AsType[Errors](err)
+	if one, ok := errors.AsType[*Error](err); ok {
+		list = Errors{one}
+	} else if !many {
+		list = Errors{{Tag: OperationFailed, Problem: err.Error()}}
+	}
+	list = list[:min(len(list), mostShown)]
+	for _, e := range list {
+		e.Tag = cmp.Or(e.Tag, InvalidValue)
+	}
+	return list
+}
+
+// Message is the problem and its fix, on one line.
+func (e *Error) Message() string {
+	if e.Fix == "" {
+		return text.Printable(e.Problem)
+	}
+	return text.Printable(e.Problem + "; fix: " + e.Fix)
+}
+
+// Layer is the error-type of RFC 6241 4.3.
+func (e *Error) Layer() string {
+	switch {
+	case e.Tag == Malformed || e.Info.Element == "rpc":
+		return "rpc"
+	case e.Path == "" && e.Tag != OperationFailed || strings.HasPrefix(e.Path, "/ietf-netconf:rpc"):
+		return "protocol"
+	}
+	return "application"
 }
 
 func (e *Error) Error() string {
@@ -39,14 +114,15 @@ func (e *Error) Error() string {
 // Errors is all the faults that were found.
 type Errors []*Error
 
+const mostShown = 20
+
 func (list Errors) Error() string {
-	const most = 20
 	var lines []string
-	for _, e := range list[:min(len(list), most)] {
+	for _, e := range list[:min(len(list), mostShown)] {
 		lines = append(lines, e.Error())
 	}
-	if len(list) > most {
-		lines = append(lines, fmt.Sprintf("and %d more", len(list)-most))
+	if len(list) > mostShown {
+		lines = append(lines, fmt.Sprintf("and %d more", len(list)-mostShown))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -63,6 +139,7 @@ func (list Errors) In(file string) error {
 	return list
 }
 
-func (list *Errors) add(n *Node, problem, fix string) {
-	*list = append(*list, &Error{Line: n.Line(), Path: n.Path(), Problem: problem, Fix: fix})
+func (list *Errors) add(n *Node, e Error) {
+	e.Line, e.Path = n.Line(), n.Path()
+	*list = append(*list, &e)
 }

@@ -3,9 +3,9 @@ package tree
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/segue-routing/segue/internal/schema"
+	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 // Node is a container, a leaf, or one entry of a list or leaf-list.
@@ -14,9 +14,29 @@ type Node struct {
 	Value    string // canonical
 	Parent   *Node
 	Children []*Node
-	line     int          // in the file it was read from
+	line     int32 // in the file it was read from
+	origin   Origin
+	selected bool         // by a filter, with all that is under it
 	fill     func(Writer) // makes the rest of a list entry, when it is written out
+	request  *request
 }
+
+// Origin is where a value in the operational datastore comes from (RFC 8342 5.3.4).
+type Origin uint8
+
+// The origins.
+const (
+	Intended Origin = iota
+	Default
+	System
+)
+
+func (o Origin) String() string {
+	return [...]string{"ietf-origin:intended", "ietf-origin:default", "ietf-origin:system"}[o]
+}
+
+// Origin returns where a configuration node's value comes from.
+func (n *Node) Origin() Origin { return n.origin }
 
 // NewRoot returns an empty datastore.
 func NewRoot() *Node { return &Node{Schema: schema.Load().Root} }
@@ -25,7 +45,7 @@ func NewRoot() *Node { return &Node{Schema: schema.Load().Root} }
 func NewNotificationRoot() *Node { return &Node{Schema: schema.Load().Notifications} }
 
 func (n *Node) add(s *schema.Node, value string) *Node {
-	child := &Node{Schema: s, Value: value, Parent: n}
+	child := &Node{Schema: s, Value: value, Parent: n, origin: n.origin}
 	n.Children = append(n.Children, child)
 	return child
 }
@@ -61,11 +81,37 @@ func (n *Node) identity() string {
 	return identity
 }
 
+// instance tells a node from all its siblings.
+type instance struct {
+	schema   *schema.Node
+	identity string
+}
+
+func (n *Node) instance() instance { return instance{n.Schema, n.identity()} }
+
+func (n *Node) index() map[instance]*Node {
+	index := make(map[instance]*Node, len(n.children()))
+	for _, child := range n.children() {
+		index[child.instance()] = child
+	}
+	return index
+}
+
+// excludes reports whether a child has chosen another case than the one that s is in.
+func (n *Node) excludes(s *schema.Node) bool {
+	return len(s.Cases) > 0 && slices.ContainsFunc(n.children(), func(child *Node) bool { return child.Schema.Excludes(s) })
+}
+
+// Walk visits a node and all under it, parents first, until visit returns false.
+func (n *Node) Walk(visit func(*Node) bool) bool {
+	return visit(n) && !slices.ContainsFunc(n.whole().Children, func(child *Node) bool { return !child.Walk(visit) })
+}
+
 // Clone copies the tree, without its line numbers.
 func (n *Node) Clone() *Node { return n.cloneUnder(nil) }
 
 func (n *Node) cloneUnder(parent *Node) *Node {
-	c := &Node{Schema: n.Schema, Value: n.Value, Parent: parent, Children: make([]*Node, len(n.Children))}
+	c := &Node{Schema: n.Schema, Value: n.Value, Parent: parent, origin: n.origin, Children: make([]*Node, len(n.Children))}
 	for i, child := range n.Children {
 		c.Children[i] = child.cloneUnder(c)
 	}
@@ -93,31 +139,41 @@ func (n *Node) whole() *Node {
 	return filled
 }
 
-// Path is the node's instance identifier (RFC 7951 6.11).
-func (n *Node) Path() string {
-	if n.Parent == nil {
-		return ""
+// expand fills the node in place.
+func (n *Node) expand() {
+	if fill := n.fill; fill != nil {
+		n.fill = nil
+		fill(Writer{node: n})
+		n.Normalize()
 	}
-	var b strings.Builder
-	b.WriteString(n.Parent.Path() + "/" + n.Schema.QualifiedName())
+}
+
+// Steps is the path that names the node.
+func (n *Node) Steps() Path {
+	if n.Parent == nil {
+		return nil
+	}
+	step := Step{Schema: n.Schema, Keys: map[string]string{}}
+	if n.Schema.Kind == facts.LeafList {
+		step.Keys["."] = n.Value
+	}
 	for _, key := range n.Schema.Keys {
 		if leaf := n.child(n.Schema.Child(key)); leaf != nil {
-			quote := "'"
-			if strings.Contains(leaf.Value, quote) {
-				quote = `"`
-			}
-			b.WriteString("[" + key + "=" + quote + leaf.Value + quote + "]")
+			step.Keys[key] = leaf.Value
 		}
 	}
-	return b.String()
+	return append(n.Parent.Steps(), step)
 }
+
+// Path is the node's instance identifier (RFC 7951 6.11).
+func (n *Node) Path() string { return n.Steps().String() }
 
 // Line is where the node, or the nearest ancestor that has a line, was read from.
 func (n *Node) Line() int {
 	for n.line == 0 && n.Parent != nil {
 		n = n.Parent
 	}
-	return n.line
+	return int(n.line)
 }
 
 // active reports whether a schema node's cases are the ones that n's children have chosen.
@@ -143,27 +199,6 @@ func (n *Node) children() []*Node {
 	return n.Children
 }
 
-// DropSecrets removes every key.
-func (n *Node) DropSecrets() {
-	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool { return isSecret(child.Schema) })
-	for _, child := range n.Children {
-		child.DropSecrets()
-	}
-}
-
-func isSecret(s *schema.Node) bool {
-	return s.Name == "key-string" || s.IsLeaf() && (s.Parent.Name == "key-string" || s.Name == "key" || s.Name == "ospfv2-key" || s.Name == "ospfv3-key")
-}
-
-// parseValue keeps a key out of the error too.
-func parseValue(s *schema.Node, text string, form schema.Form) (string, *schema.ValueError) {
-	value, err := s.Type.Parse(text, form)
-	if err != nil && isSecret(s) {
-		err = &schema.ValueError{Problem: "the key is not written correctly", Fix: "write it as text, or a hexadecimal-string like 0a:1b:2c"}
-	}
-	return value, err
-}
-
 // AddDefaults fills in the default values that are in use (RFC 8342 5.3).
 func (n *Node) AddDefaults() {
 	for _, s := range n.Schema.Children {
@@ -171,7 +206,7 @@ func (n *Node) AddDefaults() {
 			continue
 		}
 		if s.Structural() || s.Default != "" && !s.Repeats() {
-			n.add(s, s.Default)
+			n.add(s, s.Default).origin = Default
 		}
 	}
 	for _, child := range n.Children {

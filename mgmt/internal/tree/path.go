@@ -3,7 +3,6 @@ package tree
 import (
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/schema"
@@ -25,7 +24,12 @@ var (
 )
 
 // ParsePath reads an instance identifier. Modules and quotes may be left out.
-func ParsePath(text string) (Path, *Error) {
+func ParsePath(text string) (Path, *Error) { return parsePath(text, false) }
+
+// ParseRulePath is ParsePath for NACM, whose paths may end in an action.
+func ParseRulePath(text string) (Path, *Error) { return parsePath(text, true) }
+
+func parsePath(text string, actions bool) (Path, *Error) {
 	var path Path
 	parent := schema.Load().Root
 	for rest := strings.TrimPrefix(text, "/"); rest != ""; rest = strings.TrimPrefix(rest, "/") {
@@ -33,24 +37,85 @@ func ParsePath(text string) (Path, *Error) {
 		if name == "" {
 			return nil, &Error{Path: text, Problem: fmt.Sprintf("cannot read the path at %q", rest), Fix: "write it like /interfaces/interface[name=eth0]/enabled"}
 		}
-		s, problem, fix := lookUp(parent, name, false)
-		if s == nil {
-			return nil, &Error{Path: text, Problem: problem, Fix: fix}
+		step, err := StepTo(parent, name)
+		if action := parent.Action(name); actions && action != nil {
+			step = Step{Schema: action}
+		} else if err != nil {
+			err.Path = text
+			return nil, err
 		}
-		step := Step{Schema: s, Keys: map[string]string{}}
 		rest = rest[len(name):]
 		for match := predicate.FindStringSubmatch(rest); match != nil; match = predicate.FindStringSubmatch(rest) {
-			if err := step.addKey(match[1], match[2]+match[3]+match[4]); err != nil {
+			if err := step.SetKey(match[1], match[2]+match[3]+match[4]); err != nil {
 				return nil, &Error{Path: text, Problem: err.Problem, Fix: err.Fix}
 			}
 			rest = rest[len(match[0]):]
 		}
-		path, parent = append(path, step), s
+		path, parent = append(path, step), step.Schema
 	}
 	return path, nil
 }
 
-func (s Step) addKey(name, value string) (err *schema.ValueError) {
+// StepTo returns the step to every instance of a child.
+func StepTo(parent *schema.Node, name string) (Step, *Error) {
+	s, err := lookUp(parent, name, false)
+	return Step{Schema: s, Keys: map[string]string{}}, err
+}
+
+// KeyNames returns what tells the instances at a step apart.
+func (s Step) KeyNames() []string {
+	if s.Schema.Kind == facts.LeafList {
+		return []string{"."}
+	}
+	return s.Schema.Keys
+}
+
+// Single reports whether a step can match only one node.
+func (s Step) Single() bool {
+	return !s.Schema.Repeats() || len(s.Keys) > 0 && len(s.Keys) == len(s.KeyNames())
+}
+
+// Schema returns the schema node at the end of the path.
+func (p Path) Schema() *schema.Node {
+	if len(p) == 0 {
+		return schema.Load().Root
+	}
+	return p[len(p)-1].Schema
+}
+
+// String is the instance identifier (RFC 7951 6.11).
+func (p Path) String() string {
+	var b strings.Builder
+	for _, step := range p {
+		b.WriteString("/" + step.Schema.QualifiedName())
+		for _, key := range step.KeyNames() {
+			if value, given := step.Keys[key]; given {
+				quote := "'"
+				if strings.Contains(value, quote) {
+					quote = `"`
+				}
+				b.WriteString("[" + key + "=" + quote + value + quote + "]")
+			}
+		}
+	}
+	return b.String()
+}
+
+// Covers reports whether a node is at the path or under it.
+func (p Path) Covers(n *Node) bool {
+	for n.Schema.Depth >= len(p) {
+		n = n.Parent
+	}
+	for i := len(p) - 1; i >= 0; i, n = i-1, n.Parent {
+		if !p[i].matches(n) {
+			return false
+		}
+	}
+	return true
+}
+
+// SetKey narrows a step to the entries with a key's value.
+func (s Step) SetKey(name, value string) (err *schema.ValueError) {
 	leaf := s.Schema.Child(name)
 	switch {
 	case name == "." && s.Schema.Kind == facts.LeafList:
@@ -85,7 +150,7 @@ func (n *Node) Select(path Path) (found []*Node) {
 	if len(path) == 0 {
 		return []*Node{n}
 	}
-	for _, child := range n.Children {
+	for _, child := range n.whole().children() {
 		if path[0].matches(child) {
 			found = append(found, child.Select(path[1:])...)
 		}
@@ -93,15 +158,14 @@ func (n *Node) Select(path Path) (found []*Node) {
 	return found
 }
 
-// Keep removes all but the nodes at a path, their ancestors and the ancestors' keys.
-func (n *Node) Keep(path Path) (found bool) {
-	if len(path) == 0 {
-		return true
+// Instance returns a node at the path, in a tree of its own that has only its ancestors and their keys.
+func (p Path) Instance() *Node {
+	n := NewRoot()
+	for _, step := range p {
+		n = n.add(step.Schema, step.Keys["."])
+		for _, key := range step.Schema.Keys {
+			n.add(step.Schema.Child(key), step.Keys[key])
+		}
 	}
-	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
-		kept := path[0].matches(child) && child.Keep(path[1:])
-		found = found || kept
-		return !kept && !child.Schema.IsKey()
-	})
-	return found
+	return n
 }

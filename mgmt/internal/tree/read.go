@@ -9,8 +9,6 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
-
-	"github.com/segue-routing/segue/internal/schema"
 )
 
 // Format is an encoding of instance data.
@@ -28,27 +26,8 @@ const (
 	MaxSize     = 64 << 20
 	maxDepth    = 64
 	maxElements = 4 << 20 // after YAML aliases are expanded
-)
-
-// element is a piece of a document, before it is matched to the schema.
-type element struct {
-	name     string // with its module, if it names one
-	line     int
-	shape    shape
-	form     schema.Form
-	text     string
-	children []*element
-	// namespaces maps XML prefixes to namespaces, for identities. Other formats name modules.
-	namespaces map[string]string
-}
-
-type shape uint8
-
-const (
-	scalar shape = iota
-	object
-	array
-	null // YAML's missing value, or an XML element with nothing in it
+	// maxMessageElements bounds the memory that a request from the network can take.
+	maxMessageElements = 500_000
 )
 
 // FormatOf tells the format from a file's extension, or else from its first character.
@@ -77,19 +56,37 @@ func Read(name string, data []byte) (*Node, Errors) {
 	if err != nil {
 		return nil, Errors{err}
 	}
-	format := FormatOf(name, data)
-	top, err := map[Format]func([]byte) (*element, *Error){JSON: readJSON, XML: readXML, YAML: readYAML}[format](data)
+	top, err := readElements(data, FormatOf(name, data), maxElements)
 	if err != nil {
 		return nil, Errors{err}
 	}
+	top = top.withoutEnvelope()
 	if top.shape == null {
 		// Most likely a file caught half-written. Taking it for "no routing" would be an outage.
 		return nil, Errors{{Line: 1, Problem: "the file is empty", Fix: "write {} for a configuration with nothing in it"}}
 	}
-	root, b := NewRoot(), binder{format: format}
+	root, b := NewRoot(), binder{}
 	root.line = 1
 	b.members(root, top)
 	return root, b.faults()
+}
+
+// ReadMessage reads a request, and returns an element that holds its top elements.
+func ReadMessage(data []byte, format Format) (*Element, *Error) {
+	if !utf8.Valid(data) {
+		return nil, Refusal(Malformed, "the message is not UTF-8 text", "encode it as UTF-8")
+	}
+	return readElements(data, format, maxMessageElements)
+}
+
+func readElements(data []byte, format Format, budget int) (*Element, *Error) {
+	switch format {
+	case JSON:
+		return readJSON(data, budget)
+	case XML:
+		return readXML(data, budget)
+	}
+	return readYAML(data)
 }
 
 // toUTF8 honours a byte-order mark, and refuses to guess any other encoding.
@@ -110,5 +107,9 @@ func toUTF8(data []byte) ([]byte, *Error) {
 }
 
 func tooDeep(line int) *Error {
-	return &Error{Line: line, Problem: fmt.Sprintf("nested more than %d deep", maxDepth), Fix: "no configuration is; check the brackets or indentation"}
+	return &Error{Tag: TooBig, Line: line, Problem: fmt.Sprintf("nested more than %d deep", maxDepth), Fix: "no configuration is; check the brackets or indentation"}
+}
+
+func tooMany(line int) *Error {
+	return &Error{Tag: TooBig, Line: line, Problem: "there are too many elements", Fix: fmt.Sprintf("a request may have %d, and a file %d", maxMessageElements, maxElements)}
 }

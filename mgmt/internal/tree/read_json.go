@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/segue-routing/segue/internal/schema"
 )
@@ -16,16 +17,21 @@ type jsonReader struct {
 	decoder *json.Decoder
 	counted int // how far line is up to date
 	line    int
+	budget  int // elements
 }
 
-func readJSON(data []byte) (*element, *Error) {
+func readJSON(data []byte, budget int) (*Element, *Error) {
 	if len(bytes.TrimSpace(data)) == 0 {
-		return &element{shape: null}, nil
+		return &Element{format: JSON, shape: null}, nil
 	}
-	r := &jsonReader{data: data, decoder: json.NewDecoder(bytes.NewReader(data)), line: 1}
+	r := &jsonReader{data: data, decoder: json.NewDecoder(bytes.NewReader(data)), line: 1, budget: budget}
 	// Unmarshal places a syntax error more exactly than the tokens do.
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
-		return nil, &Error{Line: r.lineAt(int(syntax.Offset) - 1), Problem: "not valid JSON: " + syntax.Error(), Fix: "look for a missing or extra comma, quote or bracket"}
+		line := r.lineAt(int(syntax.Offset) - 1)
+		if strings.Contains(syntax.Error(), "max depth") {
+			return nil, tooDeep(line)
+		}
+		return nil, &Error{Tag: Malformed, Line: line, Problem: "not valid JSON: " + syntax.Error(), Fix: "look for a missing or extra comma, quote or bracket"}
 	}
 	r.decoder.UseNumber()
 	return r.value(0)
@@ -46,9 +52,12 @@ func (r *jsonReader) token() (json.Token, int) {
 	return token, r.lineAt(int(r.decoder.InputOffset()))
 }
 
-func (r *jsonReader) value(depth int) (*element, *Error) {
+func (r *jsonReader) value(depth int) (*Element, *Error) {
 	token, line := r.token()
-	e := &element{line: line}
+	if r.budget--; r.budget < 0 {
+		return nil, tooMany(line)
+	}
+	e := &Element{format: JSON, line: line}
 	switch token := token.(type) {
 	case string:
 		e.form, e.text = schema.String, token
@@ -67,7 +76,7 @@ func (r *jsonReader) value(depth int) (*element, *Error) {
 	return e, nil
 }
 
-func (r *jsonReader) children(e *element, depth int) *Error {
+func (r *jsonReader) children(e *Element, depth int) *Error {
 	if depth > maxDepth {
 		return tooDeep(e.line)
 	}

@@ -4,99 +4,104 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
-	"fmt"
 	"io"
-	"maps"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/schema"
 )
 
-const netconfNamespace = "urn:ietf:params:xml:ns:netconf:base:1.0"
+// NetconfNamespace is that of NETCONF's own elements.
+const NetconfNamespace = "urn:ietf:params:xml:ns:netconf:base:1.0"
 
-// readXML takes any number of top elements, bare or inside NETCONF's <config> or <data>.
-func readXML(data []byte) (*element, *Error) {
+// readXML takes any number of top elements.
+func readXML(data []byte, budget int) (*Element, *Error) {
 	decoder := xml.NewDecoder(bytes.NewReader(data))
 	// The text is UTF-8 by now, whatever the declaration says.
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
-	open := []*element{{shape: null, line: 1, namespaces: map[string]string{}}}
+	// Every attribute has an equals sign, and the decoder would hold them all before they could be counted.
+	if budget -= bytes.Count(data, []byte("=")) / 2; budget < 0 {
+		return nil, tooMany(1)
+	}
+	open := []*Element{{format: XML, shape: null, line: 1}}
+	var text []byte // since the last tag
 	for {
 		line, _ := decoder.InputPos()
+		current := open[len(open)-1]
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
-			return unwrap(open[0])
+			return current, current.takeText(text)
 		} else if err != nil {
 			line, _ = decoder.InputPos()
-			return nil, &Error{Line: line, Problem: "not valid XML: " + strings.TrimPrefix(err.Error(), fmt.Sprintf("XML syntax error on line %d: ", line)), Fix: "look for an unclosed or misspelt tag"}
+			return nil, xmlError(err, line)
 		}
-		current := open[len(open)-1]
 		switch token := token.(type) {
 		case xml.StartElement:
-			child, err := startElement(token, current, line)
-			if err != nil {
+			child := startElement(token, current, line)
+			current.shape, current.children = object, append(current.children, child)
+			if err := current.takeText(text); err != nil {
 				return nil, err
 			}
-			if open = append(open, child); len(open) > maxDepth {
+			if open, text = append(open, child), text[:0]; len(open) > maxDepth {
 				return nil, tooDeep(line)
 			}
-			current.shape, current.children = object, append(current.children, child)
-		case xml.CharData:
-			if current.shape != object || len(bytes.TrimSpace(token)) > 0 {
-				current.text += string(token)
+			if budget--; budget < 0 {
+				return nil, tooMany(line)
 			}
+		case xml.CharData:
+			text = append(text, token...)
 		case xml.EndElement:
-			if err := endElement(current); err != nil {
+			if err := current.takeText(text); err != nil {
 				return nil, err
 			}
-			open = open[:len(open)-1]
+			open, text = open[:len(open)-1], text[:0]
 		case xml.Directive:
-			return nil, &Error{Line: line, Problem: "document type declarations are not allowed", Fix: "remove it"}
+			return nil, &Error{Tag: Malformed, Line: line, Problem: "document type declarations are not allowed", Fix: "remove it"}
 		}
 	}
 }
 
-func startElement(start xml.StartElement, parent *element, line int) (*element, *Error) {
-	e := &element{name: start.Name.Space + ":" + start.Name.Local, line: line, shape: null, namespaces: parent.namespaces}
-	switch m := schema.Load().ModuleAt(start.Name.Space); {
-	case m != nil:
-		e.name = m.Name + ":" + start.Name.Local
-	case start.Name.Space == "":
-		return nil, &Error{Line: line, Problem: fmt.Sprintf("<%s> has no namespace", start.Name.Local), Fix: "give it its module's xmlns"}
+func xmlError(err error, line int) *Error {
+	e := &Error{Tag: Malformed, Line: line, Problem: err.Error(), Fix: "look for an unclosed or misspelt tag"}
+	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
+		e.Problem = syntax.Msg
 	}
-	if len(start.Attr) > 0 {
-		e.namespaces = maps.Clone(parent.namespaces)
+	if strings.Contains(e.Problem, "character entity") { // what follows the ampersand may be part of a key
+		e.Problem, e.Fix = "an & starts no entity that XML predefines", "write &amp;"
+	}
+	e.Problem = "not valid XML: " + shortened(e.Problem)
+	return e
+}
+
+func startElement(start xml.StartElement, parent *Element, line int) *Element {
+	e := &Element{format: XML, name: start.Name.Local, line: line, shape: null, namespace: start.Name.Space, attributes: start.Attr, scope: parent.scope}
+	if m := schema.Load().ModuleAt(e.namespace); m != nil {
+		e.name = m.Name + ":" + e.name
+	} else if e.namespace != "" {
+		e.name = shortened(e.namespace) + ":" + e.name
 	}
 	for _, attr := range start.Attr {
-		switch {
-		case attr.Name.Space == "xmlns":
-			e.namespaces[attr.Name.Local] = attr.Value
-		case attr.Name == xml.Name{Local: "xmlns"}:
-			e.namespaces[""] = attr.Value
-		default:
-			return nil, &Error{Line: line, Problem: fmt.Sprintf("<%s> has an attribute %q, which segue does not implement", start.Name.Local, attr.Name.Local), Fix: "remove it"}
+		if !isDeclaration(attr) {
+			continue
 		}
+		if e.scope == parent.scope {
+			e.scope = &scope{map[string]string{}, parent.scope}
+		}
+		if attr.Name.Space == "" {
+			attr.Name.Local = ""
+		}
+		e.scope.namespaces[attr.Name.Local] = attr.Value
 	}
-	return e, nil
+	return e
 }
 
-func endElement(e *element) *Error {
-	switch blank := strings.TrimSpace(e.text) == ""; {
+func (e *Element) takeText(text []byte) *Error {
+	switch blank := len(bytes.TrimSpace(text)) == 0; {
 	case e.shape == object && !blank:
-		return &Error{Line: e.line, Problem: "text is mixed with elements", Fix: "remove the text, or put it in an element"}
+		return &Error{Tag: Malformed, Line: e.line, Problem: "text is mixed with elements", Fix: "remove the text, or put it in an element"}
 	case !blank:
-		e.shape = scalar
+		e.shape, e.text = scalar, string(text)
+	case e.shape != object:
+		e.text = string(text)
 	}
 	return nil
-}
-
-func unwrap(top *element) (*element, *Error) {
-	if err := endElement(top); err != nil {
-		return nil, err
-	}
-	if len(top.children) == 1 && (top.children[0].name == netconfNamespace+":config" || top.children[0].name == netconfNamespace+":data") {
-		if top = top.children[0]; top.shape == null {
-			top.shape = object
-		}
-	}
-	return top, nil
 }

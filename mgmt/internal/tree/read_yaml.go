@@ -7,15 +7,16 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 )
 
 var yamlPosition = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
 
-func readYAML(data []byte) (*element, *Error) {
+func readYAML(data []byte) (*Element, *Error) {
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
-	top := &element{shape: null}
+	top := &Element{format: YAML, shape: null}
 	for {
 		var document yaml.Node
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
@@ -41,20 +42,23 @@ func yamlError(err error) *Error {
 		line, _ := strconv.Atoi(match[1])
 		e.Line, e.Problem = max(line, 1), "not valid YAML: "+match[2]
 	}
+	if strings.Contains(e.Problem, "unknown anchor") { // its name may be a key that starts with a star
+		e.Problem, e.Fix = "not valid YAML: a value starts with *, and no anchor has its name", "quote the value, or define the anchor"
+	}
 	return e
 }
 
 type yamlReader struct{ budget int }
 
 // value takes scalars as they are written: the schema says that 49.0010 is an area, not a number.
-func (r *yamlReader) value(n *yaml.Node, depth int) (*element, *Error) {
+func (r *yamlReader) value(n *yaml.Node, depth int) (*Element, *Error) {
 	if r.budget--; r.budget < 0 {
 		return nil, &Error{Line: n.Line, Problem: "aliases expand to too much data", Fix: "use fewer nested aliases"}
 	}
 	if depth > maxDepth {
 		return nil, tooDeep(n.Line)
 	}
-	e := &element{line: n.Line, text: n.Value}
+	e := &Element{format: YAML, line: n.Line, text: n.Value}
 	switch {
 	case n.Kind == yaml.AliasNode:
 		return r.value(n.Alias, depth+1)
@@ -76,8 +80,8 @@ func (r *yamlReader) value(n *yaml.Node, depth int) (*element, *Error) {
 	return e, nil
 }
 
-func (r *yamlReader) mapping(e *element, n *yaml.Node, depth int) *Error {
-	var merged []*element
+func (r *yamlReader) mapping(e *Element, n *yaml.Node, depth int) *Error {
+	var merged []*Element
 	for pair := range slices.Chunk(n.Content, 2) {
 		child, err := r.value(pair[1], depth+1)
 		switch {
@@ -88,7 +92,7 @@ func (r *yamlReader) mapping(e *element, n *yaml.Node, depth int) *Error {
 			e.children = append(e.children, child)
 		case child.shape == object:
 			merged = append(merged, child)
-		case child.shape == array && !slices.ContainsFunc(child.children, func(c *element) bool { return c.shape != object }):
+		case child.shape == array && !slices.ContainsFunc(child.children, func(c *Element) bool { return c.shape != object }):
 			merged = append(merged, child.children...)
 		default:
 			return &Error{Line: pair[0].Line, Problem: "<< merges something that is not a mapping", Fix: "give it an alias of a mapping"}
@@ -96,7 +100,7 @@ func (r *yamlReader) mapping(e *element, n *yaml.Node, depth int) *Error {
 	}
 	for _, source := range merged {
 		for _, child := range source.children {
-			if !slices.ContainsFunc(e.children, func(own *element) bool { return own.name == child.name }) {
+			if !slices.ContainsFunc(e.children, func(own *Element) bool { return own.name == child.name }) {
 				e.children = append(e.children, child)
 			}
 		}

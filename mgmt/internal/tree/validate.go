@@ -2,6 +2,7 @@ package tree
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -9,7 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/text"
 )
 
-// Validate checks a configuration's keys, mandatory nodes, choices and leafrefs (RFC 7950 8.1).
+// Validate checks keys, mandatory nodes, choices and, in a datastore, leafrefs (RFC 7950 8.1).
 func Validate(root *Node) Errors {
 	v := validator{root: root, targets: map[string]map[string]bool{}}
 	v.check(root)
@@ -23,7 +24,7 @@ type validator struct {
 }
 
 func (v *validator) check(n *Node) {
-	if n.Schema.Refers != "" {
+	if n.Schema.Refers != "" && v.root.Parent == nil {
 		v.checkReference(n)
 	}
 	v.checkRequired(n, n, n.Schema)
@@ -31,9 +32,14 @@ func (v *validator) check(n *Node) {
 	for _, child := range n.Children {
 		if len(child.Schema.Cases) > 0 {
 			if at := slices.IndexFunc(chosen, func(other *Node) bool { return other.Schema.Excludes(child.Schema) }); at >= 0 {
-				v.errors.add(child, fmt.Sprintf("%q and %q are alternatives", chosen[at].Schema.Name, child.Schema.Name), "keep one of them")
+				v.errors.add(child, Error{
+					Tag: BadElement, Info: Info{Element: child.Schema.Name},
+					Problem: fmt.Sprintf("%q and %q are alternatives", chosen[at].Schema.Name, child.Schema.Name), Fix: "keep one of them",
+				})
 			}
-			chosen = append(chosen, child)
+			if len(chosen) == 0 || chosen[len(chosen)-1].Schema != child.Schema {
+				chosen = append(chosen, child)
+			}
 		}
 		v.check(child)
 	}
@@ -51,15 +57,21 @@ func (v *validator) checkRequired(nearest, n *Node, s *schema.Node) {
 				return len(c.Schema.Cases) > 0 && c.Schema.Cases[0].Choice == child.Cases[0].Choice
 			})
 		switch {
-		case child.IsKey(), unchosen, child.Mandatory && n.active(child):
-			v.errors.add(nearest, fmt.Sprintf("%q is missing", child.Name), "add it: it is mandatory")
-			if unchosen {
-				return
-			}
+		case unchosen:
+			fault := missing(child.Name)
+			fault.Tag, fault.AppTag = DataMissing, "missing-choice"
+			v.errors.add(nearest, fault)
+			return
+		case child.IsKey(), child.Mandatory && n.active(child):
+			v.errors.add(nearest, missing(child.Name))
 		case child.Structural() && len(child.Cases) == 0:
 			v.checkRequired(nearest, nil, child)
 		}
 	}
+}
+
+func missing(name string) Error {
+	return Error{Tag: MissingElement, Info: Info{Element: name}, Problem: fmt.Sprintf("%q is missing", name), Fix: "add it: it is mandatory"}
 }
 
 func (v *validator) checkReference(n *Node) {
@@ -76,15 +88,11 @@ func (v *validator) checkReference(n *Node) {
 	}
 	list := path[:strings.LastIndex(path, "/")]
 	fix := "add it to " + list
-	var known []string
-	for value := range v.targets[path] {
-		known = append(known, value)
-	}
-	slices.Sort(known)
-	if len(v.errors) < 100 {
-		if nearest, ok := text.Nearest(n.Value, known); ok {
+	if len(v.errors) < mostShown && len(n.Value) < 100 {
+		if nearest, ok := text.Nearest(n.Value, slices.Sorted(maps.Keys(v.targets[path]))); ok {
 			fix += fmt.Sprintf(", or did you mean %q?", nearest)
 		}
 	}
-	v.errors.add(n, fmt.Sprintf("%s %q is not configured", list[strings.LastIndex(list, ":")+1:], n.Value), fix)
+	problem := fmt.Sprintf("%s %q is not configured", list[strings.LastIndex(list, ":")+1:], n.Value)
+	v.errors.add(n, Error{Tag: DataMissing, AppTag: "instance-required", Problem: problem, Fix: fix})
 }

@@ -84,6 +84,14 @@ func (v View) Uint() uint32 {
 	return uint32(n)
 }
 
+// Element returns the content of an anydata node, or nil if it is absent.
+func (v View) Element() *Element {
+	if v.node == nil {
+		return nil
+	}
+	return v.node.request.content
+}
+
 // Refuse records a fault at this place.
 func (v View) Refuse(problem, fix string) {
 	var missing string

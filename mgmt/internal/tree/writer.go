@@ -27,7 +27,7 @@ func (w Writer) step(name string, keys []string, reuse bool) Writer {
 	if len(w.want) > 0 && w.want[0].Schema != s {
 		return Writer{}
 	}
-	child := &Node{Schema: s, Parent: w.node}
+	child := &Node{Schema: s, Parent: w.node, origin: System}
 	for i, key := range s.Keys {
 		child.add(filled(s.Child(key)), keys[i])
 	}
@@ -89,11 +89,13 @@ func (w Writer) Set(path, value string) {
 		s := filled(mustFind(w.node.Schema, name))
 		if !s.Repeats() {
 			if existing := w.node.child(s); existing != nil {
-				existing.Value = value
+				if existing.Value != value {
+					existing.Value, existing.origin = value, System
+				}
 				return
 			}
 		}
-		w.node.add(s, value)
+		w.node.add(s, value).origin = System
 	}
 }
 

@@ -64,11 +64,6 @@ func readOSPF(protocol tree.View, version packet.Version, s *shared) *ospf.Confi
 		config.IPv4 = readFamily(v) == iface.IPv4
 	}
 	config.ExtendedLSAs = onlyInOSPFv3(v.At("extended-lsa-support"), config).Bool()
-	for _, entry := range v.Each("external-routes/route") {
-		config.Externals = append(config.Externals, ospf.External{
-			Prefix: readOSPFPrefix(entry.At("prefix"), config), Metric: entry.At("metric").Uint(), Tag: entry.At("tag").Uint(), Type2: entry.At("metric-type").Uint() == 2,
-		})
-	}
 	for _, area := range v.Each("areas/area") {
 		config.Areas = append(config.Areas, readArea(area, config, s))
 	}
@@ -88,6 +83,7 @@ func readOSPFOptions(v tree.View, config *ospf.Config) {
 		config.NodeTags = append(config.NodeTags, tag.At("tag").Uint())
 	}
 	slices.Sort(config.NodeTags)
+	config.AlwaysDefault = v.At("redistribute/default-route/always").Bool()
 	restart := v.At("graceful-restart")
 	config.Restart = ospf.RestartConfig{
 		Enabled: restart.At("enabled").Bool(), Unplanned: restart.At("unplanned").Bool(), Interval: time.Duration(restart.At("restart-interval").Uint()) * time.Second,

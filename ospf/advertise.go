@@ -52,7 +52,7 @@ func (in *Instance) flags(a *area) (flags packet.RouterFlags) {
 		flags |= packet.AreaBorder
 	}
 	// RFC 3101 3.1: every border router of an NSSA is a boundary router too.
-	if a.Type != StubArea && (in.imports() || border && slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NSSA && in.active(a) })) {
+	if a.Type != StubArea && (slices.ContainsFunc(in.imported, in.routes) || border && slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NSSA && in.active(a) })) {
 		flags |= packet.ASBoundary
 	}
 	if border && a.Type == NSSA && a.AlwaysTranslate {

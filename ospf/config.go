@@ -31,11 +31,12 @@ type Config struct {
 	NodeTags     []uint32
 	TEAddress    netip.Addr
 	Restart      RestartConfig
+	// AlwaysDefault says that an imported default route may have no route of ours behind it.
+	AlwaysDefault bool
 
 	SR         *srmpls.Config // nil with SR off
 	Areas      []AreaConfig
 	Interfaces []InterfaceConfig // of all areas, and the virtual links
-	Externals  []External
 }
 
 // RestartConfig is RFC 3623 B.
@@ -99,13 +100,6 @@ type Range struct {
 	Advertise bool
 	Cost      *uint32 // nil for the highest of the prefixes'
 	External  bool    // it is for an NSSA's external routes (RFC 3101 2.2)
-}
-
-// External is a route to advertise as external.
-type External struct {
-	Prefix      netip.Prefix
-	Metric, Tag uint32
-	Type2       bool
 }
 
 // NetworkType is how the routers on an interface are connected.

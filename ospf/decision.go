@@ -18,6 +18,8 @@ type Job struct {
 	config *Config
 	held   []mpls.Label // Adj-SIDs that outlive their adjacencies
 
+	emptyDefault *igp.External // one that we advertise whether or not we have a route
+
 	run         Computation
 	provisional bool    // we are restarting
 	verdict     verdict // on that restart
@@ -58,18 +60,14 @@ func (s *scope) takeNews() news {
 
 func (in *Instance) newJob() *Job {
 	job := &Job{config: in.config, held: in.adjSIDs.Held(), id: in.id, border: in.isBorder(), as: in.as.takeNews(), areas: map[packet.ID]areaJob{}}
+	job.emptyDefault = in.emptyDefault()
 	in.reviewRestart()
 	job.run, job.provisional, job.verdict = in.nextRun, in.restart.recovering, in.restart.verdict
 	job.run.Started, in.nextRun, in.restart.provisional = in.now, Computation{}, job.provisional
-	externals := slices.DeleteFunc(in.configuredRoutes(), func(r route) bool { return !r.attached })
 	for _, a := range in.areas {
 		part := areaJob{news: a.scope.takeNews()}
 		for _, r := range in.connected(a, true) {
 			part.connected = append(part.connected, r.Prefix)
-		}
-		for ; in.active(a) && len(externals) > 0; externals = externals[1:] {
-			externals[0].Rank = externalRank(externals[0], true)
-			part.connected = append(part.connected, externals[0].Prefix)
 		}
 		for _, c := range in.circuits {
 			if c.area == a && c.problem == "" {

@@ -175,11 +175,10 @@ func (d *Decider) placeExternals(o *outside, origin spf.Key, routes []route, toO
 	}
 }
 
-// outranks reports whether we advertise the prefix ourselves, and no worse. Two such routers would send to each other.
+// outranks reports whether we advertise a default route with nothing behind it, and no worse. Two such routers would send to each other.
 func (d *Decider) outranks(theirs route) bool {
-	return slices.ContainsFunc(d.job.config.Externals, func(ours External) bool {
-		return ours.Prefix == theirs.Prefix.Prefix && (!ours.Type2 && theirs.type2 || ours.Type2 == theirs.type2 && ours.Metric <= theirs.Metric)
-	})
+	ours := d.job.emptyDefault
+	return ours != nil && ours.Prefix == theirs.Prefix.Prefix && (!ours.Type2 && theirs.type2 || ours.Type2 == theirs.type2 && ours.Metric <= theirs.Metric)
 }
 
 // pathsToAddress looks a forwarding address up among the internal routes.

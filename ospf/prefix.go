@@ -244,18 +244,6 @@ func (in *Instance) describeRoutes(l *layout, a *area) {
 	l.addRoutes(packet.NSSALSA, externals)
 }
 
-// configuredRoutes returns the external routes of the configuration. Only a connected one has
-// its SIDs: for any other, the label would lead nowhere.
-func (in *Instance) configuredRoutes() (routes []route) {
-	for _, e := range in.config.Externals {
-		link := in.interfaces.Holding(e.Prefix)
-		r := in.ownRoute(link != nil && in.config.SR != nil, e.Prefix, e.Metric, false)
-		r.External, r.attached, r.type2, r.tag = true, link != nil, e.Type2, e.Tag
-		routes = append(routes, r)
-	}
-	return routes
-}
-
 func (in *Instance) externalRoutes() []route {
 	routes := in.importedRoutes()
 	for _, a := range in.areas {

@@ -55,8 +55,11 @@ every-link:
 routers:
   r1:
     config: {routing: {control-plane-protocols: {control-plane-protocol: [
-      {type: ospfv2, name: main, ospf: {external-routes: {route: {prefix: 192.0.2.0/24, tag: 1}}}},
-      {type: ospfv3, name: main, ospf: {external-routes: {route: {prefix: "2001:db8::/32", metric-type: 1}}}}]}}}
+      {type: static, name: main, static-routes: {
+        ipv4: {route: {destination-prefix: 192.0.2.0/24, next-hop: {special-next-hop: blackhole}}},
+        ipv6: {route: {destination-prefix: "2001:db8::/32", next-hop: {special-next-hop: blackhole}}}}},
+      {type: ospfv2, name: main, ospf: {redistribute: {source: {protocol: static, tag: 1}}}},
+      {type: ospfv3, name: main, ospf: {redistribute: {source: {protocol: static, metric-type: 1}}}}]}}}
   r2: {srgb: 20000-20999 30000-30999}
   r3:
     last-hop: no-php
@@ -67,8 +70,11 @@ routers:
     ospf: {areas: {area: {area-id: 0.0.0.0, virtual-links: {virtual-link: {transit-area-id: 0.0.0.1, router-id: 10.255.0.3}}}}}
   r6:
     config: {routing: {control-plane-protocols: {control-plane-protocol: [
-      {type: ospfv2, name: main, ospf: {external-routes: {route: {prefix: 198.51.100.0/24}}}},
-      {type: ospfv3, name: main, ospf: {external-routes: {route: {prefix: "2001:db9::/32", tag: 2}}}}]}}}
+      {type: static, name: main, static-routes: {
+        ipv4: {route: {destination-prefix: 198.51.100.0/24, next-hop: {special-next-hop: blackhole}}},
+        ipv6: {route: {destination-prefix: "2001:db9::/32", next-hop: {special-next-hop: blackhole}}}}},
+      {type: ospfv2, name: main, ospf: {redistribute: {source: {protocol: static}}}},
+      {type: ospfv3, name: main, ospf: {redistribute: {source: {protocol: static, tag: 2}}}}]}}}
   r7: {sr: false}
 links:
   - r1 r2 r3

@@ -108,7 +108,7 @@ func TestOSPFSequenceNumbersWrap(t *testing.T) {
 func TestAForwardingAddressOnOurLinkIsTheNextHop(t *testing.T) {
 	m := newImpostor(t, packet.V2, "normal-area")
 	r2 := m.Router("r2")
-	document, err := r2.Config.Set(topology.OSPFv2.Path()+"/external-routes/route", "{prefix: 192.0.2.0/24}")
+	document, err := r2.Config.Set(topology.OSPFv2.Path()+"/redistribute/default-route/always", "true")
 	if err != nil {
 		t.Fatal(err)
 	}

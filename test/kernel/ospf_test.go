@@ -77,8 +77,11 @@ links: [{ends: b1 s2, area: 1}, s2 f3, f3 b4, {ends: b4 s5, area: 2}]`)
 	l.StartBIRD("b1", labtest.BIRD{Areas: map[string]string{"0.0.0.1": "nssa;"}, Static: [2]string{"route 192.0.2.0/24 blackhole;", "route 2001:db8:1::/48 blackhole;"}})
 	l.StartBIRD("b4", labtest.BIRD{Areas: map[string]string{"0.0.0.2": "nssa; summary yes; default nssa;"}})
 	l.StartFRROSPF("f3", labtest.OSPF{Router: map[topology.Protocol]string{topology.OSPFv2: " default-information originate always metric 7 metric-type 1"}})
-	l.Run("s5", "segue set", topology.OSPFv2.Path()+"/external-routes/route", "{prefix: 198.51.100.0/24, tag: 5}")
-	l.Run("s5", "segue set", topology.OSPFv3.Path()+"/external-routes/route", `{prefix: "2001:db8:5::/48", metric-type: 1}`)
+	l.Run("s5", "segue set", "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes", `{
+		ipv4: {route: {destination-prefix: 198.51.100.0/24, next-hop: {special-next-hop: blackhole}}},
+		ipv6: {route: {destination-prefix: "2001:db8:5::/48", next-hop: {special-next-hop: blackhole}}}}`)
+	l.Run("s5", "segue set", topology.OSPFv2.Path()+"/redistribute/source", "{protocol: static, tag: 5}")
+	l.Run("s5", "segue set", topology.OSPFv3.Path()+"/redistribute/source", "{protocol: static, metric-type: 1}")
 	l.Reaches("b1", "s5")
 	l.Expect("s2", "segue show ospf routes", `^192.0.2.0/24 +nssa-2 `, `^2001:db8:1::/48 +nssa-2 `, `^0.0.0.0/0 +external-1 .* 17 `, `^198.51.100.0/24 +external-2 .* 20 `, `^2001:db8:5::/48 +external-1 .* 50 `)
 	l.Expect("f3", "ip route", `^192.0.2.0/24 .* to-s2 `)

@@ -26,10 +26,12 @@ type BIRD struct {
 	Areas     map[string]string // by ID
 	Interface [2]string         // by family
 	Static    [2]string         // routes to export as external
+	Restart   bool              // gracefully, when told to
+	Recover   bool              // this run follows such a restart
 }
 
 // StartFRROSPF runs FRR's OSPF with what the lab would have given segue.
-func (l *Lab) StartFRROSPF(router string, extra OSPF) {
+func (l *Lab) StartFRROSPF(router string, extra OSPF) (daemons []*os.Process) {
 	l.t.Helper()
 	r := l.Router(router)
 	for _, protocol := range r.Protocols {
@@ -60,20 +62,38 @@ func (l *Lab) StartFRROSPF(router string, extra OSPF) {
 			}
 			fmt.Fprintf(&config, " segment-routing prefix %s/32 index %d %s\n", r.Loopback(iface.IPv4), r.Index(iface.IPv4), frrLastHops[r.LastHop])
 		}
-		l.StartFRR(router, name+"d", config.String()+extra.Router[protocol]+"\n")
+		daemons = append(daemons, l.StartFRR(router, name+"d", config.String()+extra.Router[protocol]+"\n"))
+	}
+	return daemons
+}
+
+// RespawnFRR kills one of FRR's daemons, and returns what starts it again. FRR notes a graceful restart
+// in /var/run/frr, where any other router's daemon would find it, so from now on it has a folder of its own there.
+func (l *Lab) RespawnFRR(router string, daemon *os.Process) (start func() *os.Process) {
+	l.t.Helper()
+	command, err := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", daemon.Pid))
+	l.Must(err)
+	l.Must(daemon.Kill())
+	_, err = daemon.Wait()
+	l.Must(err)
+	return func() *os.Process {
+		args := []string{"--mount", "sh", "-c", `mount --bind "$0" /var/run/frr && exec "$@"`, l.File(router, "frr")}
+		return l.Spawn(router, "unshare", append(args, strings.Split(strings.TrimSuffix(string(command), "\x00"), "\x00")...)...)
 	}
 }
 
 // StartBIRD runs BIRD's OSPF with what the lab would have given segue.
-func (l *Lab) StartBIRD(router string, extra BIRD) {
+func (l *Lab) StartBIRD(router string, extra BIRD) *os.Process {
 	l.t.Helper()
 	r := l.Router(router)
 	var config strings.Builder
 	fmt.Fprintf(&config, "log stderr { warning, error, fatal };\nrouter id %s;\nprotocol device {}\n", r.Loopback(iface.IPv4))
+	restart := map[bool]string{true: "graceful restart on;"}[extra.Restart]
 	for _, family := range r.Families() {
-		fmt.Fprintf(&config, "protocol kernel { %s { export where source != RTS_STATIC; }; merge paths on; }\n", family)
+		fmt.Fprintf(&config, "protocol kernel { %s { export where source != RTS_STATIC; }; merge paths on; %s }\n", family, restart)
 		fmt.Fprintf(&config, "protocol static { %s; %s }\n", family, extra.Static[family])
 		fmt.Fprintf(&config, "protocol ospf v%d ospfv%[1]d {\n %s { export %s; };\n", 2+family, family, map[bool]string{true: "none", false: "where source = RTS_STATIC"}[extra.Static[family] == ""])
+		config.WriteString(restart)
 		for i, area := range r.Areas() {
 			fmt.Fprintf(&config, " area %s {\n %s\n", area, extra.Areas[area.String()])
 			if i == 0 && family == iface.IPv4 {
@@ -93,7 +113,11 @@ func (l *Lab) StartBIRD(router string, extra BIRD) {
 	}
 	file := l.File(router, "bird.conf")
 	l.Must(os.WriteFile(file, []byte(config.String()), 0o644))
-	l.Spawn(router, testenv.Tool(l.t, "/usr/sbin/bird"), "-f", "-c", file, "-s", l.File(router, "bird.ctl"))
+	args := []string{"-f", "-c", file, "-s", l.File(router, "bird.ctl")}
+	if extra.Recover {
+		args = append(args, "-R")
+	}
+	return l.Spawn(router, testenv.Tool(l.t, "/usr/sbin/bird"), args...)
 }
 
 // Birdc returns the start of a command line that asks a router's BIRD.

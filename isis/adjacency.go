@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
@@ -43,11 +44,6 @@ func (c *circuit) find(from iface.MAC, number packet.Level) *adjacency {
 	return nil
 }
 
-func (c *circuit) adjacentTo(from iface.MAC, number packet.Level) bool {
-	a := c.find(from, number)
-	return a != nil && a.MAC == from && a.upAt(number)
-}
-
 func (a *adjacency) upAt(number packet.Level) bool { return a.Up && a.Usage.Has(number) }
 
 // floods reports whether anyone on the circuit is adjacent at the level.
@@ -55,7 +51,8 @@ func (c *circuit) floods(number packet.Level) bool {
 	return slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.upAt(number) })
 }
 
-func (in *Instance) receiveHello(c *circuit, from iface.MAC, hello *packet.Hello) {
+func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.Hello) {
+	from := frame.From
 	neighbor := readNeighbor(from, hello)
 	expires := in.now.Add(time.Duration(hello.HoldTime) * time.Second)
 	a := c.find(from, hello.Type.Level())
@@ -71,7 +68,7 @@ func (in *Instance) receiveHello(c *circuit, from iface.MAC, hello *packet.Hello
 		if a != nil && a.MAC == from && usage == 0 {
 			in.dropAdjacency(c, a, refusal)
 		}
-		in.refuse(c, Refusal{neighbor, refusal, expires})
+		in.refuse(c, frame.PDU, Refusal{neighbor, refusal, expires})
 		return
 	}
 	c.refused = slices.DeleteFunc(c.refused, func(r Refusal) bool { return r.MAC == from && r.helloType == hello.Type })
@@ -133,15 +130,15 @@ func handshake(c *circuit, begun bool, hello *packet.Hello) (up, valid bool) {
 	return theirs.State != packet.HandshakeDown, begun || theirs.State != packet.HandshakeUp
 }
 
-func (in *Instance) refuse(c *circuit, refusal Refusal) {
+func (in *Instance) refuse(c *circuit, pdu []byte, refusal Refusal) {
 	// A router of both levels on a LAN sends both hellos; one of them going unused is no fault.
 	if refusal.helloType != packet.P2PHello && !c.config.PointToPoint &&
 		!c.levels.Has(refusal.helloType.Level()) && refusal.Levels&c.levels != 0 {
 		return
 	}
 	c.counters.AdjacencyRejects++
-	if refusal.maxAreas != in.config.MaxAreas {
-		c.counters.MaxAreasMismatches++
+	if in.notifyFault(c, pdu, Fault{Kind: RejectedAdjacency, Reason: refusal.Reason}); strings.HasPrefix(refusal.Reason, areaMismatch) {
+		in.notifyFault(c, pdu, Fault{Kind: AreaMismatch})
 	}
 	at := slices.IndexFunc(c.refused, func(r Refusal) bool { return r.MAC == refusal.MAC && r.Reason == refusal.Reason })
 	if at >= 0 {
@@ -160,6 +157,11 @@ func (in *Instance) setState(c *circuit, a *adjacency, up bool, downReason strin
 	c.counters.AdjacencyChanges++
 	in.localChange = true
 	in.helloSoon(c)
+	event := AdjacencyChange{Place: in.place(c, 0), Neighbor: a.SystemID, Hostname: in.hostname(a.SystemID), Up: up}
+	if event.Levels = a.Usage; !up {
+		event.Reason = downReason
+	}
+	in.notify(event)
 	log := in.Log.With("interface", c.config.Name, "neighbor", in.name(a.SystemID), "level", a.Usage)
 	if up {
 		log.Info("adjacency up")

@@ -79,7 +79,7 @@ func (in *Instance) describeLAN(c *circuit, l *level) []item {
 func (in *Instance) describeSelf(l *level) packet.TLVs {
 	areas := in.config.Areas
 	if l.number == packet.Level2 && in.runs(packet.Level1) {
-		areas = mergeAreas(areas, in.derived.areas, in.config.MaxAreas)
+		areas = in.mergeAreas()
 	}
 	topologies := topologySet(in.config.Topologies).tlvs(in.statusFlags(l.number, IPv6Unicast))
 	// The topologies count only in fragment zero, so they go ahead of whatever could fill it.
@@ -91,12 +91,9 @@ func (in *Instance) describeRouter(l *level) []item {
 	for _, t := range bothTopologies {
 		items = append(items, linkItems(in.config.style(l.number, t), t, in.links(l.number, t))...)
 	}
-	others := slices.Concat(in.srlgTLVs(l.number), in.nodeTagTLVs(), in.config.bindingTLVs())
-	if in.config.Levels == packet.BothLevels {
-		for _, capability := range in.derived.capabilities[l.number] {
-			others = append(others, capability)
-		}
-		others = append(others, in.derived.bindings[l.number]...)
+	others := slices.Concat(in.srlgTLVs(l.number), in.nodeTagTLVs(), in.mappingTLVs(l.number))
+	for _, capability := range in.crossing(l.number).capabilities {
+		others = append(others, capability)
 	}
 	for _, tlv := range others {
 		items = append(items, item{itself(tlv), tlv})
@@ -204,25 +201,10 @@ func (in *Instance) link(c *circuit, number packet.Level, t Topology) (link pack
 
 func (in *Instance) links(number packet.Level, t Topology) (links []packet.Neighbor) {
 	for _, c := range in.circuits {
-		link, advertised := in.link(c, number, t)
-		if !advertised {
-			continue
+		if link, advertised := in.link(c, number, t); advertised {
+			link.Sub = append(link.Sub, in.adjSIDTLVs(c, number, t)...)
+			links = append(links, link.Split(in.config.Room(), t.field())...)
 		}
-		// RFC 8667 2.2.2: what one entry cannot hold goes in another to the same neighbour.
-		const tlvAndEntryHeader, maxTLV = 2 + 11, 2 + 255
-		room := min(in.config.Room()-packet.LSPHeaderSize, maxTLV) - tlvAndEntryHeader
-		if t != Standard {
-			room -= topologyFieldSize
-		}
-		used, subs := 0, append(link.Sub, in.adjSIDTLVs(c, number, t)...)
-		link.Sub = nil
-		for _, sub := range subs {
-			if used += packet.Size(sub); used > room {
-				links, link.Sub, used = append(links, link), nil, packet.Size(sub)
-			}
-			link.Sub = append(link.Sub, sub)
-		}
-		links = append(links, link)
 	}
 	return links
 }

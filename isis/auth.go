@@ -2,6 +2,7 @@ package isis
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/segue-routing/segue/internal/keychain"
@@ -26,15 +27,17 @@ func (in *Instance) authentic(c *circuit, frame packet.Frame, pdu packet.PDU) bo
 	counters := &c.counters.Authentication
 	if hello, ok := pdu.(*packet.Hello); ok {
 		// An adjacency that exists is left to time out: this packet may be anyone's.
-		in.refuse(c, Refusal{readNeighbor(frame.From, hello), err.Error(), in.now.Add(time.Duration(hello.HoldTime) * time.Second)})
+		in.refuse(c, frame.PDU, Refusal{readNeighbor(frame.From, hello), err.Error(), in.now.Add(time.Duration(hello.HoldTime) * time.Second)})
 	} else {
 		counters = &in.levels[header.Type.Level()].counters.Authentication
-		in.countBadPacket(c, pdu, errors.New(header.Type.String()+": "+err.Error()))
+		in.drop(c, fmt.Errorf("%s: %w", header.Type, err))
 	}
 	if errors.Is(err, keychain.ErrType) {
 		counters.WrongType++
+		in.notifyFault(c, frame.PDU, Fault{Kind: WrongAuthentication})
 	} else {
 		counters.Failed++
+		in.notifyFault(c, frame.PDU, Fault{Kind: FailedAuthentication})
 	}
 	return false
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/keychain"
+	"github.com/segue-routing/segue/internal/policy"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -53,8 +54,20 @@ type Config struct {
 	NamePurges  bool                     // RFC 6232
 	Restart     RestartConfig
 
+	Leak      *policy.Filter // the routes of level 2 that go into level 1; nil for none
+	Summaries []Summary
+
 	SR         *srmpls.Config // nil with SR off
 	Interfaces []InterfaceConfig
+}
+
+// Summary stands in one level for the other's prefixes within it, while there are any.
+type Summary struct {
+	Prefix    netip.Prefix
+	Into      packet.Level
+	Advertise bool    // otherwise they are hidden
+	Metric    *uint32 // nil takes the lowest of theirs
+	Tag       uint32
 }
 
 // RestartConfig is the settings of graceful restart (RFC 8706).

@@ -1,16 +1,23 @@
 package isis
 
-import "github.com/segue-routing/segue/isis/packet"
+import (
+	"cmp"
+
+	"github.com/segue-routing/segue/isis/packet"
+)
 
 // LevelCounters is the system counters of RFC 9130.
 type LevelCounters struct {
-	CorruptedLSPs    uint32 // wrong checksum
-	LSPErrors        uint32 // accepted, with a malformed TLV
-	OwnLSPPurges     uint32
-	MaxSequence      uint32
-	SequencesSkipped uint32
-	SPFRuns          uint32
-	Authentication   AuthenticationCounters
+	CorruptedLSPs      uint32 // in memory
+	Overloads          uint32
+	AreasDropped       uint32 // of our own area addresses
+	IDLengthMismatches uint32
+	LSPErrors          uint32 // accepted, with a malformed TLV
+	OwnLSPPurges       uint32
+	MaxSequence        uint32
+	SequencesSkipped   uint32
+	SPFRuns            uint32
+	Authentication     AuthenticationCounters
 }
 
 // AuthenticationCounters counts the PDUs that were not authentic.
@@ -27,6 +34,7 @@ type InterfaceCounters struct {
 	Packets            PerLevel[PacketCounters]
 	AdjacencyChanges   uint32
 	AdjacencyRejects   uint32
+	InitFailures       uint32 // times that it was found unfit for hellos
 	IDLengthMismatches uint32
 	MaxAreasMismatches uint32
 	DISChanges         uint32
@@ -36,12 +44,14 @@ type InterfaceCounters struct {
 	LastDrop           string                 // why
 }
 
-// count returns the counter for a type. Point-to-point hellos count at the lowest level that runs.
+// countedAt returns a PDU's level, or for one that has none the lowest that runs.
+func countedAt(t packet.Type, running packet.Levels) packet.Level {
+	return cmp.Or(t.Level(), lowest(running))
+}
+
+// count returns the counter for a type.
 func (c *InterfaceCounters) count(t packet.Type, running packet.Levels) *InOut {
-	at := &c.Packets[lowest(running)]
-	if t != packet.P2PHello {
-		at = &c.Packets[t.Level()]
-	}
+	at := &c.Packets[countedAt(t, running)]
 	switch t {
 	case packet.L1LSP, packet.L2LSP:
 		return &at.LSP

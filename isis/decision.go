@@ -16,6 +16,7 @@ type Job struct {
 	held     []mpls.Label // Adj-SIDs that outlive their adjacencies
 	systemID packet.SystemID
 	phase    Phase
+	cause    cause
 	levels   PerLevel[levelJob]
 }
 
@@ -26,8 +27,8 @@ type levelJob struct {
 }
 
 func (in *Instance) newJob() *Job {
-	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID, phase: in.restart.phase}
-	in.restart.owesJob = false
+	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID, phase: in.restart.phase, cause: in.cause}
+	job.cause.start, in.cause, in.restart.owesJob = in.now, cause{}, false
 	for _, number := range bothLevels {
 		l := in.levels[number]
 		part, connected := levelJob{changed: l.changed}, in.connected(number)
@@ -36,7 +37,6 @@ func (in *Instance) newJob() *Job {
 		}
 		job.levels[number] = part
 		l.changed = map[packet.LSPID]packet.RawLSP{}
-		l.counters.SPFRuns++
 	}
 	return job
 }
@@ -80,12 +80,15 @@ type Decider struct {
 	job      *Job // the latest
 	systems  PerLevel[map[packet.NodeID]*system]
 	attached PerTopology[bool]
+	discards PerLevel[[]spf.Prefix] // found anew by each computation, as they would hide the routes that they depend on
+	cause    cause
 }
 
 // Apply brings the topology up to date with a job.
 func (d *Decider) Apply(job *Job) igp.Routes {
 	previous := d.job
-	d.job = job
+	d.job, d.discards = job, PerLevel[[]spf.Prefix]{}
+	d.cause.add(job.cause)
 	for _, number := range bothLevels {
 		if d.systems[number] == nil {
 			d.systems[number] = map[packet.NodeID]*system{}
@@ -139,30 +142,48 @@ func (d *Decider) update(number packet.Level, id packet.NodeID) {
 			if node == nil {
 				node = &spf.Node{}
 			}
-			node.Prefixes = d.job.levels[number].connected[t]
-			node.Mappings = d.job.config.readMappings(d.job.config.bindingTLVs(), t)
+			node.Prefixes = slices.Concat(d.job.levels[number].connected[t], keepFamilies(slices.Clone(d.discards[number]), d.job.config.carried(t)))
+			node.Mappings = d.job.config.ownMappings(t)
 		}
-		d.area(number, t).Set(Key(id), node)
+		// Withdrawing a node that was never there would count as a change of topology.
+		if area := d.area(number, t); node != nil || area.Find(Key(id)) != spf.NoNode {
+			area.Set(Key(id), node)
+		}
 	}
+}
+
+// Derived is what an Instance needs of a computation.
+type Derived struct {
+	crossings
+	phase Phase // of the last job
+	cause cause
+	full  bool
 }
 
 // Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
 func (d *Decider) Decide() Derived {
-	d.Network.Compute()
-	var derived Derived
-	if d.job.config.Levels == packet.BothLevels {
-		derived = d.derive()
+	derived := Derived{phase: d.job.phase, cause: d.cause, full: d.Network.Compute()}
+	if d.cause = (cause{}); d.job.config.Levels == packet.BothLevels {
+		derived.crossings, d.discards = d.derive()
+	}
+	again := false
+	for _, number := range bothLevels {
+		if len(d.discards[number]) > 0 {
+			d.update(number, packet.NodeID{System: d.job.systemID})
+			again = true
+		}
 	}
 	// A router that can leave the area itself does not default to another (ISO 10589 7.2.9.1).
 	if derived.attached != d.attached {
-		d.attached = derived.attached
+		d.attached, again = derived.attached, true
 		for id, s := range d.systems[packet.Level1] {
 			if slices.Contains(s.attached[:], true) {
 				d.update(packet.Level1, id)
 			}
 		}
+	}
+	if again {
 		d.Network.Compute()
 	}
-	derived.phase = d.job.phase
 	return derived
 }

@@ -24,9 +24,9 @@ func (in *Instance) externals(number packet.Level) (prefixes []spf.Prefix) {
 		if !route.Levels[number-1] || !in.config.routes(family) || !iface.Routable(route.Prefix) {
 			continue
 		}
-		p := spf.Prefix{Prefix: route.Prefix, Metric: min(route.Metric, packet.MaxPathMetric), Rank: rank(number, false), External: true, SIDs: in.config.passedOn(route.SIDs)}
-		if route.Tag != 0 {
-			p.Origin = &spf.PrefixOrigin{Tags: []uint32{route.Tag}}
+		p := spf.Prefix{Prefix: route.Prefix, Metric: min(route.Metric, packet.MaxPathMetric), Rank: rank(number, false), External: true, Origin: tagged(route.Tag)}
+		if in.config.SR != nil {
+			p.SIDs = route.SIDs
 		}
 		prefixes = append(prefixes, p)
 	}

@@ -27,10 +27,11 @@ func (c *circuit) relays(from *circuit) bool {
 }
 
 // receiveLSP follows ISO 10589 7.3.15.1.
-func (in *Instance) receiveLSP(c *circuit, lsp *packet.LSP) {
+func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 	l := in.levels[lsp.Type.Level()]
 	theirs, stored := lsp.Summary, l.db.Get(lsp.ID)
 	delete(l.awaited, lsp.ID)
+	in.notifyLSP(c, l, LSPEvent{Kind: LSPReceived, Version: theirs, From: from.SystemID})
 	order, ours := 1, packet.Summary{}
 	if stored != nil {
 		ours = Summarize(stored, in.now)
@@ -40,7 +41,7 @@ func (in *Instance) receiveLSP(c *circuit, lsp *packet.LSP) {
 	case order < 0: // (e) 3
 		c.flooding[l.number].send(lsp.ID)
 		return
-	case in.supersedeOwn(l, theirs): // (d)
+	case in.supersedeOwn(c, l, theirs): // (d)
 	case confused(theirs, ours):
 		in.purge(l, ours) // 7.3.16.2: its originator will answer with a higher number
 		return
@@ -49,11 +50,12 @@ func (in *Instance) receiveLSP(c *circuit, lsp *packet.LSP) {
 		in.purge(l, theirs)
 		return
 	default: // (e) 1
-		if err := lsp.TLVs.Problem(); err != nil {
-			l.counters.LSPErrors++ // RFC 8918 4: it is used and flooded all the same
-			in.Log.Debug("LSP has a malformed TLV", "lsp", lsp.ID, "problem", err)
+		in.inspect(c, l, lsp)
+		if _, named := packet.First[packet.PurgeOriginator](lsp.TLVs); theirs.Purged() && in.config.NamePurges && !named {
+			in.install(l, in.buildPurge(l, theirs, packet.PurgeOriginator{in.systemID, from.SystemID}), c) // RFC 6232 3
+		} else {
+			in.install(l, slices.Clone(lsp.Raw), c)
 		}
-		in.install(l, slices.Clone(lsp.Raw), c)
 	}
 	c.flooding[l.number].queue.Remove(lsp.ID)
 	if c.config.PointToPoint {
@@ -105,6 +107,7 @@ func (in *Instance) sendLSP(c *circuit, l *level, record *Record) (sent bool) {
 	if len(record.Value) > c.pduSize() {
 		in.Log.Warn("LSP is too large for the interface and is not flooded on it",
 			"lsp", record.Key, "size", len(record.Value), "interface", c.config.Name, "mtu", c.link.MTU)
+		in.notifyLSP(c, l, LSPEvent{Kind: LSPTooLarge, Version: record.Value.Summary(), Size: len(record.Value)})
 		return false
 	}
 	// Each hop takes at least a second off, so that no LSP circles for ever (ISO 10589 7.3.16.3).

@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"errors"
 	"net/netip"
 	"time"
 
@@ -40,7 +39,7 @@ type Instance struct {
 	byIndex  map[int]*circuit
 	levels   PerLevel[*level]
 	adjSIDs  srmpls.AdjSIDs
-	derived  Derived
+	derived  crossings
 
 	imported []igp.External
 
@@ -50,7 +49,13 @@ type Instance struct {
 	// localChange is set when anything that our own LSPs or first hops depend on may have changed.
 	localChange bool
 	backoff     spf.Backoff
+	cause       cause // of the next computation
 	packets     []Packet
+
+	events   []igp.Event
+	throttle igp.Throttle
+	spfLog   igp.History[SPFRun]
+	lspLog   igp.History[LSPChange]
 }
 
 // New returns an instance that does nothing until it is configured.
@@ -131,7 +136,7 @@ func (in *Instance) leave() {
 	for _, number := range bothLevels {
 		in.forget(in.levels[number])
 	}
-	in.derived = Derived{}
+	in.derived = crossings{}
 }
 
 // Stop tells the neighbours that the router is going, and returns the packets that say so.
@@ -164,56 +169,10 @@ func (in *Instance) Converged(now time.Time) bool {
 	return in.backoff.Next.IsZero() && now.Sub(in.backoff.LastEvent) > time.Second
 }
 
-// Receive handles a frame. The instance keeps no reference to it.
-func (in *Instance) Receive(now time.Time, index int, frame packet.Frame) {
-	in.now = now
-	c := in.byIndex[index]
-	if c == nil || !c.accepts(frame) {
-		return
-	}
-	pdu, err := packet.Decode(frame.PDU)
-	if err != nil {
-		in.countBadPacket(c, pdu, err)
-		return
-	}
-	header, _ := pdu.Parts()
-	c.counters.count(header.Type, in.config.Levels).In++
-	if hello, ok := pdu.(*packet.Hello); ok {
-		if in.authentic(c, frame, pdu) {
-			in.receiveHello(c, frame.From, hello)
-		}
-		return
-	}
-	// ISO 10589 7.3.15.1 (a), 7.3.15.2 (a)
-	if !c.adjacentTo(frame.From, header.Type.Level()) || !in.authentic(c, frame, pdu) {
-		return
-	}
-	switch pdu := pdu.(type) {
-	case *packet.LSP:
-		in.receiveLSP(c, pdu)
-	case *packet.SNP:
-		in.receiveSNP(c, c.find(frame.From, header.Type.Level()), pdu)
-	}
-}
-
-func (in *Instance) countBadPacket(c *circuit, pdu packet.PDU, err error) {
-	c.counters.Dropped++
-	c.counters.LastDrop = err.Error()
-	switch {
-	case errors.Is(err, packet.ErrChecksum):
-		header, _ := pdu.Parts()
-		in.levels[header.Type.Level()].counters.CorruptedLSPs++
-	case errors.Is(err, packet.ErrIDLength):
-		c.counters.IDLengthMismatches++
-	case errors.Is(err, packet.ErrUnknownType):
-		c.counters.Unknown++
-	}
-	in.Log.Debug("packet dropped", "interface", c.config.Name, "reason", err)
-}
-
 // Decided takes back what the Decider made of a Job.
 func (in *Instance) Decided(now time.Time, derived Derived) {
-	if in.now, in.derived = now, derived; derived.phase == Computing && in.restart.phase == Computing {
+	in.now, in.derived = now, derived.crossings
+	if in.logSPF(derived.cause, derived.full); derived.phase == Computing && in.restart.phase == Computing {
 		in.enter(Running)
 	}
 	for _, number := range bothLevels {
@@ -233,8 +192,9 @@ func (in *Instance) Poll(now time.Time) Output {
 	out.Changed = in.followLocalChange()
 	out.Wake = in.advanceRestart()
 	out.Changed = in.followLocalChange() || out.Changed
+	in.followOverload()
 	for _, number := range bothLevels {
-		out.Wake = clock.Earliest(out.Wake, in.followKeys(in.levels[number]), in.originate(in.levels[number]), in.age(in.levels[number]))
+		out.Wake = clock.Earliest(out.Wake, in.followKeys(in.levels[number]), in.verify(in.levels[number]), in.originate(in.levels[number]), in.age(in.levels[number]))
 	}
 	for _, c := range in.circuits {
 		if c.open {
@@ -246,7 +206,7 @@ func (in *Instance) Poll(now time.Time) Output {
 		out.Job = in.newJob()
 	}
 	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.adjSIDs.NextRelease(), in.maxMetric.end)
-	out.Packets, in.packets = in.packets, nil
+	out.Packets, out.Events, in.packets, in.events = in.packets, in.events, nil, nil
 	return out
 }
 
@@ -256,7 +216,7 @@ func (in *Instance) followLocalChange() (changed bool) {
 	}
 	in.localChange = false
 	in.assignAdjSIDs()
-	in.backoff.Event(in.now, in.config.SPFDelays)
+	in.scheduleSPF()
 	for _, number := range bothLevels {
 		in.levels[number].stale = true
 	}

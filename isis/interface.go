@@ -18,7 +18,9 @@ type circuit struct {
 	levels   packet.Levels
 	families iface.FamilySet
 	problem  string // why it takes no part, if it does not
-	open     bool   // hellos are being exchanged
+	up       bool   // as the operator was last told
+	created  time.Time
+	open     bool // hellos are being exchanged
 
 	topologyOf [2]Topology // by family
 
@@ -39,7 +41,7 @@ type flooding struct {
 	pending   map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
 	psnpAt    time.Time
 	csnpAt    time.Time
-	csnpOwed  bool // to a restarting neighbour, though we may not be the DIS
+	csnpOwed  bool // though we may not be the DIS
 	heardCSNP bool
 }
 
@@ -67,21 +69,29 @@ func (in *Instance) updateCircuits(interfaces iface.Table) {
 	for i := range in.config.Interfaces {
 		config := &in.config.Interfaces[i]
 		if circuits[i] = old[config.Name]; circuits[i] == nil {
-			circuits[i] = &circuit{config: config}
+			circuits[i] = &circuit{config: config, created: in.now}
 		}
 		delete(old, config.Name)
 	}
 	for _, c := range in.circuits {
 		if old[c.config.Name] != nil {
 			in.closeCircuit(c, "the interface was removed from the configuration")
+			in.announce(c, false)
 		}
 	}
 	in.circuits, in.byIndex = circuits, map[int]*circuit{}
 	for i, c := range circuits {
 		in.updateCircuit(c, &in.config.Interfaces[i], interfaces.Named(c.config.Name))
-		if c.open {
+		if in.announce(c, c.advertised()); c.open {
 			in.byIndex[c.link.Index] = c
 		}
+	}
+}
+
+func (in *Instance) announce(c *circuit, up bool) {
+	if c.up != up {
+		c.up = up
+		in.notify(InterfaceChange{in.place(c, 0), up})
 	}
 }
 
@@ -92,7 +102,11 @@ func (in *Instance) updateCircuit(c *circuit, config *InterfaceConfig, link *ifa
 		next.families[family] = link != nil && in.config.Families[family] && config.Families[family] &&
 			config.Topologies[next.topologyOf[family]].Enabled && (config.Unnumbered[family] || link.Has(family))
 	}
-	next.problem = in.diagnose(&next)
+	if next.problem = in.diagnose(&next); next.problem == "" && !next.passive() {
+		if next.problem = in.unfit(&next, c); next.problem != "" && next.problem != c.problem {
+			c.counters.InitFailures++
+		}
+	}
 	if reason := c.mustClose(&next); reason != "" {
 		in.closeCircuit(c, reason)
 	}
@@ -104,10 +118,7 @@ func (in *Instance) updateCircuit(c *circuit, config *InterfaceConfig, link *ifa
 		return
 	}
 	if !c.open && !config.PointToPoint {
-		if c.pseudonode = in.freePseudonode(); c.pseudonode == 0 {
-			c.problem = "more than 255 broadcast interfaces: make some point-to-point"
-			return
-		}
+		c.pseudonode = in.freePseudonode()
 	}
 	c.open = true
 	in.recheckAdjacencies(c)
@@ -137,8 +148,15 @@ func (in *Instance) diagnose(c *circuit) string {
 		return "the interface is in no enabled topology"
 	case c.families == iface.FamilySet{}:
 		return "the interface has no address of an enabled family"
-	case c.passive():
-		return ""
+	}
+	return ""
+}
+
+// unfit says why hellos cannot be exchanged on a circuit that should have them.
+func (in *Instance) unfit(c, was *circuit) string {
+	switch {
+	case !c.config.PointToPoint && was.pseudonode == 0 && in.freePseudonode() == 0:
+		return "more than 255 broadcast interfaces: make some point-to-point"
 	case !c.link.Ethernet:
 		return "not an Ethernet interface"
 	case c.pduSize() < in.config.LSPSize:
@@ -177,7 +195,7 @@ func (in *Instance) closeCircuit(c *circuit, reason string) {
 		hello.HoldTime = 1
 		in.send(c, hello.Type, hello.Encode())
 	}
-	*c = circuit{config: c.config, link: c.link, counters: c.counters, problem: reason}
+	*c = circuit{config: c.config, link: c.link, counters: c.counters, problem: reason, up: c.up, created: c.created}
 }
 
 // freePseudonode prefers numbers whose hexadecimal digits are all decimal:

@@ -9,15 +9,22 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// Derived is what a router of both levels advertises at each because of the other.
-type Derived struct {
-	phase        Phase // of the job that it is from
-	attached     PerTopology[bool]
-	areas        []packet.Area // of all the reachable routers in our area
-	propagated   []spf.Prefix  // from level 1 to level 2
-	capabilities PerLevel[[]packet.Capability]
-	bindings     PerLevel[packet.TLVs]
+// crossings is what a router of both levels advertises at each because of the other.
+type crossings struct {
+	attached PerTopology[bool]
+	areas    []packet.Area // of all the reachable routers in our area
+	into     PerLevel[crossing]
 }
+
+// crossing is what goes into one level.
+type crossing struct {
+	prefixes     []spf.Prefix
+	capabilities []packet.Capability
+	bindings     []packet.Binding
+	preference   uint8 // the highest among the servers of the bindings
+}
+
+func otherLevel(number packet.Level) packet.Level { return packet.Level1 + packet.Level2 - number }
 
 // others yields the routers of a level that any of the topologies reaches, apart from ourselves.
 func (d *Decider) others(number packet.Level, topologies ...Topology) iter.Seq[*system] {
@@ -31,16 +38,10 @@ func (d *Decider) others(number packet.Level, topologies ...Topology) iter.Seq[*
 	}
 }
 
-func (d *Decider) derive() Derived {
-	derived := Derived{areas: slices.Clone(d.job.config.Areas), propagated: d.propagate(), bindings: d.leakBindings()}
-	var up, down []packet.Capability
+func (d *Decider) derive() (derived crossings, discards PerLevel[[]spf.Prefix]) {
+	derived.areas = slices.Clone(d.job.config.Areas)
 	for s := range d.others(packet.Level1, bothTopologies[:]...) {
 		derived.areas = append(derived.areas, s.areas...)
-		for _, capability := range s.capabilities {
-			if capability.Flags&packet.CapabilityDown == 0 { // RFC 7981 2
-				up = append(up, capability)
-			}
-		}
 	}
 	slices.Sort(derived.areas)
 	derived.areas = slices.Compact(derived.areas)
@@ -50,48 +51,85 @@ func (d *Decider) derive() Derived {
 			derived.attached[t] = derived.attached[t] || len(s.areas) > 0 && !shareArea(derived.areas, s.areas)
 		}
 	}
-	for s := range d.others(packet.Level2, bothTopologies[:]...) {
-		for _, capability := range s.capabilities {
-			if !slices.ContainsFunc(up, func(c packet.Capability) bool { return compareTLVs(c, capability) == 0 }) {
-				capability.Flags |= packet.CapabilityDown
-				down = append(down, capability)
-			}
+	capabilities, _ := cross(d, nil, func(s *system) []packet.Capability { return s.capabilities }, turnCapability)
+	bindings, servers := cross(d, d.job.config.bindings(), func(s *system) []packet.Binding { return s.bindings }, turnBinding)
+	prefixes, discards := d.crossPrefixes()
+	for _, number := range bothLevels {
+		into := crossing{prefixes: prefixes[number], capabilities: capabilities[number], bindings: bindings[number]}
+		for _, s := range servers[number] {
+			into.preference = max(into.preference, s.preference)
 		}
+		derived.into[number] = into
 	}
-	derived.capabilities = PerLevel[[]packet.Capability]{packet.Level1: distinctTLVs(down), packet.Level2: distinctTLVs(up)}
-	return derived
+	return derived, discards
 }
 
-// propagate lists the routes of our area for level 2, but none that came from
-// there (RFC 1195 3.2, RFC 5302 2).
-func (d *Decider) propagate() (prefixes []spf.Prefix) {
-	for i := range d.Network.Routes {
-		route := &d.Network.Routes[i]
-		if !route.Reachable() || LevelOf(route.Best.Area.ID) != uint32(packet.Level1) || route.Best.IsRoot() ||
-			Leaked(route.Best.Rank) || route.Best.Rank>>rankShift == rankAttached {
-			continue
-		}
-		p := *route.Best.Prefix
-		if p.Readvertised, p.SIDs = true, nil; !hasExternalMetric(p.Rank) {
-			p.Metric = route.Metric
-		}
-		p.SIDs = d.job.config.passedOn(route.Best.SIDs)
-		prefixes = append(prefixes, p)
+// cross lists, for each level, the other's domain-wide TLVs, and the routers that they are from. One that goes down is
+// marked, and never goes up again (RFC 7981 2, RFC 8667 2.4.1). turn gives a TLV that mark, and reports whether it had it.
+func cross[T packet.TLV](d *Decider, own []T, offered func(*system) []T, turn func(t T, down bool) (T, bool)) (into PerLevel[[]T], sources PerLevel[[]*system]) {
+	origin := map[string]packet.Level{}
+	for _, t := range own {
+		origin[string(packet.Value(t))] = 0
 	}
-	return prefixes
+	// Level 1 goes first, so that what came from there is not sent back.
+	for _, from := range bothLevels {
+		to := otherLevel(from)
+		for s := range d.others(from, bothTopologies[:]...) {
+			for _, t := range offered(s) {
+				t, wasDown := turn(t, false)
+				first, seen := origin[string(packet.Value(t))]
+				if wasDown && from == packet.Level1 || seen && first != from {
+					continue
+				}
+				if sources[to] = append(sources[to], s); !seen {
+					origin[string(packet.Value(t))] = from
+					t, _ = turn(t, to == packet.Level1)
+					into[to] = append(into[to], t)
+				}
+			}
+		}
+		slices.SortFunc(into[to], func(a, b T) int { return bytes.Compare(packet.Value(a), packet.Value(b)) })
+	}
+	return into, sources
+}
+
+func turnCapability(t packet.Capability, down bool) (_ packet.Capability, wasDown bool) {
+	wasDown = t.Flags&packet.CapabilityDown != 0
+	if t.Flags &^= packet.CapabilityDown; down {
+		t.Flags |= packet.CapabilityDown
+	}
+	return t, wasDown
+}
+
+func turnBinding(t packet.Binding, down bool) (_ packet.Binding, wasDown bool) {
+	wasDown = t.Flags&packet.BindingDown != 0
+	if t.Flags &^= packet.BindingDown | packet.BindingAttached; down {
+		t.Flags |= packet.BindingDown
+	}
+	return t, wasDown
+}
+
+// crossing returns what goes into a level now. The last computation may have had other levels to work with.
+func (in *Instance) crossing(number packet.Level) crossing {
+	if in.config.Levels != packet.BothLevels {
+		return crossing{}
+	}
+	return in.derived.into[number]
 }
 
 // mergeAreas adds the area's other addresses to our own, keeping the lowest
 // where there are too many (ISO 10589 7.2.11).
-func mergeAreas(own, area []packet.Area, limit uint8) []packet.Area {
+func (in *Instance) mergeAreas() []packet.Area {
 	const mostInOneTLV = 18
-	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(own, area))))
-	return all[:min(len(all), int(limit), mostInOneTLV)]
-}
-
-func compareTLVs[T packet.TLV](a, b T) int { return bytes.Compare(packet.Value(a), packet.Value(b)) }
-
-func distinctTLVs(list []packet.Capability) []packet.Capability {
-	slices.SortFunc(list, compareTLVs)
-	return slices.CompactFunc(list, func(a, b packet.Capability) bool { return compareTLVs(a, b) == 0 })
+	l, all := in.levels[packet.Level1], slices.Compact(slices.Sorted(slices.Values(slices.Concat(in.config.Areas, in.derived.areas))))
+	kept := all[:min(len(all), int(in.config.MaxAreas), mostInOneTLV)]
+	dropped := slices.DeleteFunc(slices.Clone(in.config.Areas), func(area packet.Area) bool { return slices.Contains(kept, area) })
+	for _, area := range dropped {
+		if !slices.Contains(l.droppedAreas, area) {
+			l.counters.AreasDropped++
+			in.Log.Warn("the area has too many addresses: one of ours is not advertised at level 2", "area-address", area)
+		}
+	}
+	l.droppedAreas = dropped
+	return kept
 }

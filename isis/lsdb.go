@@ -10,8 +10,12 @@ import (
 	"github.com/segue-routing/segue/lsdb"
 )
 
-// zeroAgeLifetime is how long a purge is remembered (ISO 10589 7.3.16.4).
-const zeroAgeLifetime = 60 * time.Second
+const (
+	// zeroAgeLifetime is how long a purge is remembered (ISO 10589 7.3.16.4).
+	zeroAgeLifetime = 60 * time.Second
+	// verifyInterval is how often the checksums in memory are checked (ISO 10589 7.3.18).
+	verifyInterval = 15 * time.Minute
+)
 
 // Record is an LSP in the database. It is kept as bytes, and decoded by whoever needs more.
 type Record = lsdb.Record[packet.LSPID, packet.RawLSP]
@@ -23,6 +27,11 @@ type level struct {
 	// changed is what the next Job must bring the Decider; nil for an LSP that is gone.
 	changed  map[packet.LSPID]packet.RawLSP
 	counters LevelCounters
+	verifyAt time.Time
+	// What the operator was last told.
+	overloaded   bool
+	droppedAreas []packet.Area
+
 	origination
 	acquisition
 }
@@ -88,9 +97,12 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 		lifetime = max(lifetime, in.config.LSPLifetime)
 	}
 	l.db.Put(summary.ID, lsp, in.now.Add(lifetime))
-	if after := live(l.db.Get(summary.ID)); !sameContent(before, after) {
+	after := live(l.db.Get(summary.ID))
+	refresh := sameContent(before, after)
+	if in.lspLog.Add(LSPChange{l.number, summary, in.now, refresh}); !refresh {
 		l.changed[summary.ID] = after
-		in.backoff.Event(in.now, in.config.SPFDelays)
+		in.scheduleSPF()
+		in.cause.blame(l.number, summary)
 		in.abandonPlanners(l, before, after)
 	}
 	for _, c := range in.circuits {
@@ -102,14 +114,44 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 
 // purge withdraws a version from the whole network, leaving only its header (ISO 10589 7.3.16.4).
 func (in *Instance) purge(l *level, version packet.Summary) {
+	in.install(l, in.buildPurge(l, version, packet.PurgeOriginator{in.systemID}), nil)
+}
+
+func (in *Instance) buildPurge(l *level, version packet.Summary, by packet.PurgeOriginator) packet.RawLSP {
 	version.Lifetime, version.Checksum = 0, 0
 	var tlvs packet.TLVs
 	if in.config.NamePurges {
-		if tlvs = (packet.TLVs{packet.PurgeOriginator{in.systemID}}); in.config.Hostname != "" {
+		if tlvs = (packet.TLVs{by}); in.config.Hostname != "" {
 			tlvs = append(tlvs, packet.Hostname(in.config.Hostname))
 		}
 	}
-	in.install(l, in.buildLSP(l, version, content{in.typeFlags(), tlvs.Encode()}), nil)
+	return in.buildLSP(l, version, content{in.typeFlags(), tlvs.Encode()})
+}
+
+// verify replaces LSPs that have been damaged in memory: our own afresh, and others' from the neighbours.
+func (in *Instance) verify(l *level) (wake time.Time) {
+	if l.verifyAt.After(in.now) {
+		return l.verifyAt
+	}
+	for _, id := range l.db.Keys() {
+		if l.db.Get(id).Value.Intact() {
+			continue
+		}
+		l.db.Delete(id)
+		l.counters.CorruptedLSPs++
+		l.changed[id], l.stale = nil, true
+		in.scheduleSPF()
+		in.Log.Error("an LSP was damaged in memory", "lsp", id, "level", l.number)
+		in.notifyLSP(nil, l, LSPEvent{Kind: LSPCorrupted, Version: packet.Summary{ID: id}})
+		for _, c := range in.circuits {
+			if c.floods(l.number) {
+				c.flooding[l.number].csnpAt = in.now // one that lacks it has it sent
+				c.flooding[l.number].csnpOwed = true
+			}
+		}
+	}
+	l.verifyAt = in.now.Add(verifyInterval)
+	return l.verifyAt
 }
 
 // age purges LSPs that have run out, and forgets old purges.
@@ -136,8 +178,11 @@ func (in *Instance) forget(l *level) {
 	l.origination = newOrigination()
 }
 
-// name returns a router's host name if its first LSP has one, for the log.
-func (in *Instance) name(id packet.SystemID) string {
+// name returns a router's host name or else its system ID, for the log.
+func (in *Instance) name(id packet.SystemID) string { return cmp.Or(in.hostname(id), id.String()) }
+
+// hostname returns what a router's first LSP calls it, or nothing.
+func (in *Instance) hostname(id packet.SystemID) string {
 	for _, number := range bothLevels {
 		if lsp := live(in.levels[number].db.Get(packet.NodeID{System: id}.LSP(0))); lsp != nil {
 			if hostname, ok := packet.First[packet.Hostname](lsp.TLVs()); ok {
@@ -145,5 +190,5 @@ func (in *Instance) name(id packet.SystemID) string {
 			}
 		}
 	}
-	return id.String()
+	return ""
 }

@@ -1,20 +1,23 @@
 package isis
 
 import (
-	"slices"
-
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// bindingTLVs announces a mapping server's ranges to the whole domain (RFC 8667 2.4).
-func (c *Config) bindingTLVs() (tlvs packet.TLVs) {
+// served returns the ranges that the router is a mapping server for.
+func (c *Config) served() []spf.Mapping {
 	if c.SR == nil {
 		return nil
 	}
-	for _, m := range c.SR.Advertised {
+	return c.SR.Advertised
+}
+
+// bindings announces a mapping server's ranges to the whole domain (RFC 8667 2.4).
+func (c *Config) bindings() (tlvs []packet.Binding) {
+	for _, m := range c.served() {
 		family := iface.FamilyOf(m.First.Addr())
 		t := packet.Binding{
 			Topology: c.topologyOf(family).field(), Flags: packet.BindingDomainWide, Range: uint16(m.Count), Prefix: m.First,
@@ -28,56 +31,54 @@ func (c *Config) bindingTLVs() (tlvs packet.TLVs) {
 	return tlvs
 }
 
-// readMappings returns a router's mappings for one of our topologies, with its preference (RFC 8667 2.4.4, 3.4).
-func (c *Config) readMappings(tlvs packet.TLVs, topology Topology) (mappings []spf.Mapping) {
+// ownMappings returns a mapping server's ranges in one topology.
+func (c *Config) ownMappings(t Topology) (mappings []spf.Mapping) {
+	for _, m := range c.served() {
+		if m.Preference = spf.DefaultMappingPreference; c.SR.Preference != nil {
+			m.Preference = *c.SR.Preference
+		}
+		if c.carried(t)[iface.FamilyOf(m.First.Addr())] {
+			mappings = append(mappings, m)
+		}
+	}
+	return mappings
+}
+
+// mappingTLVs returns a level's bindings, ours and the other level's, and their preference. A binding does not name
+// its server and a router has one preference (RFC 8667 3.4), so a border router that has no ranges takes on its servers'.
+func (in *Instance) mappingTLVs(number packet.Level) (tlvs packet.TLVs) {
+	own, crossing := in.config.bindings(), in.crossing(number)
+	switch {
+	case len(own) > 0 && in.config.SR.Preference != nil:
+		tlvs = append(tlvs, newCapability(in.routerIDs, packet.SRMSPreference(*in.config.SR.Preference)))
+	case len(own) == 0 && len(crossing.bindings) > 0 && crossing.preference != spf.DefaultMappingPreference:
+		tlvs = append(tlvs, newCapability(in.routerIDs, packet.SRMSPreference(crossing.preference)))
+	}
+	for _, binding := range append(own, crossing.bindings...) {
+		tlvs = append(tlvs, binding)
+	}
+	return tlvs
+}
+
+// readPreference follows RFC 8667 3.4.
+func readPreference(tlvs packet.TLVs) uint8 {
+	if preference, advertised := packet.First[packet.SRMSPreference](ownCapabilities(tlvs)); advertised {
+		return uint8(preference)
+	}
+	return spf.DefaultMappingPreference
+}
+
+// readMappings returns a router's mappings for one of our topologies (RFC 8667 2.4.4).
+func (c *Config) readMappings(tlvs packet.TLVs, topology Topology, preference uint8) (mappings []spf.Mapping) {
 	for t := range packet.All[packet.Binding](tlvs) {
 		if !topology.owns(t.Topology) || t.Flags&packet.BindingMirror != 0 || !c.carried(topology)[iface.FamilyOf(t.Prefix.Addr())] {
 			continue
 		}
 		for sub := range packet.All[packet.PrefixSID](t.Sub) {
 			if sid, usable := readPrefixSID(sub, srmpls.Algorithms); usable && t.Range > 0 {
-				mappings = append(mappings, spf.Mapping{First: t.Prefix.Masked(), Count: uint32(t.Range), SID: spf.PrefixSID{SID: sid.SID}})
+				mappings = append(mappings, spf.Mapping{First: t.Prefix.Masked(), Count: uint32(t.Range), SID: spf.PrefixSID{SID: sid.SID}, Preference: preference})
 			}
 		}
-	}
-	if len(mappings) == 0 {
-		return nil
-	}
-	preference, advertised := packet.First[packet.SRMSPreference](ownCapabilities(tlvs))
-	if !advertised {
-		preference = spf.DefaultMappingPreference
-	}
-	for i := range mappings {
-		mappings[i].Preference = uint8(preference)
 	}
 	return mappings
-}
-
-// leakBindings lists, for each level, the other's domain-wide bindings (RFC 8667 2.4.1).
-func (d *Decider) leakBindings() (into PerLevel[packet.TLVs]) {
-	seen := map[string]bool{}
-	for _, t := range d.job.config.bindingTLVs() {
-		seen[string(packet.Value(t))] = true
-	}
-	// Level 1 goes first, so that what came from there is not sent back.
-	for _, from := range bothLevels {
-		var leaked packet.TLVs
-		for s := range d.others(from, bothTopologies[:]...) {
-			for _, t := range s.bindings {
-				if from == packet.Level1 && t.Flags&packet.BindingDown != 0 {
-					continue
-				}
-				t.Flags &^= packet.BindingAttached | packet.BindingDown
-				if value := string(packet.Value(t)); !seen[value] {
-					if seen[value] = true; from == packet.Level2 {
-						t.Flags |= packet.BindingDown
-					}
-					leaked = append(leaked, t)
-				}
-			}
-		}
-		slices.SortFunc(leaked, compareTLVs)
-		into[packet.Level1+packet.Level2-from] = leaked
-	}
-	return into
 }

@@ -32,10 +32,7 @@ func readNeighbor(from iface.MAC, hello *packet.Hello) Neighbor {
 	n := Neighbor{
 		SystemID: hello.Source, MAC: from, Levels: hello.Levels, Priority: hello.Priority,
 		Areas:     packet.Joined[packet.Areas](hello.TLVs),
-		helloType: hello.Type, lan: hello.LAN, maxAreas: hello.MaxAreas,
-	}
-	if n.maxAreas == 0 {
-		n.maxAreas = defaultMaxAreas
+		helloType: hello.Type, lan: hello.LAN, maxAreas: maxAreasOf(hello.Header),
 	}
 	if hello.Padded() {
 		n.mtu = hello.Length + packet.LLCSize
@@ -65,6 +62,8 @@ func (n *Neighbor) forwardsLike(other *Neighbor) bool {
 		slices.Equal(n.Addresses[iface.IPv6], other.Addresses[iface.IPv6])
 }
 
+const areaMismatch = "area mismatch"
+
 // usage returns the levels at which a neighbour is acceptable, or why at none
 // (ISO 10589 8.2.5.2, 8.4.2).
 func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal string) {
@@ -91,7 +90,7 @@ func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal
 	}
 	if !shareArea(in.config.Areas, n.Areas) {
 		if usage &^= packet.Level1.Only(); usage == 0 {
-			return 0, fmt.Sprintf("area mismatch: %v here, %v there", in.config.Areas, n.Areas)
+			return 0, fmt.Sprintf("%s: %v here, %v there", areaMismatch, in.config.Areas, n.Areas)
 		}
 	}
 	return usage, ""

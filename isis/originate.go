@@ -108,6 +108,7 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 		*own = ownLSP{suspended: in.now.Add(in.config.LSPLifetime + zeroAgeLifetime)}
 		l.resumeAt = clock.Earliest(l.resumeAt, own.suspended)
 		l.counters.MaxSequence++
+		in.notifyLSP(nil, l, LSPEvent{Kind: SequenceExhausted, Version: packet.Summary{ID: id}})
 		in.Log.Error("sequence numbers are used up: the LSP is withdrawn for one lifetime", "lsp", id, "level", l.number)
 		in.purge(l, packet.Summary{ID: id, Sequence: math.MaxUint32})
 		return true
@@ -115,6 +116,7 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 	own.sequence, own.reissue = own.sequence+1, false
 	version := packet.Summary{ID: id, Sequence: own.sequence, Lifetime: uint16(in.config.LSPLifetime / time.Second)}
 	in.install(l, in.buildLSP(l, version, want), nil)
+	in.notifyLSP(nil, l, LSPEvent{Kind: LSPGenerated, Version: version})
 	return true
 }
 
@@ -124,7 +126,7 @@ func (in *Instance) buildLSP(l *level, version packet.Summary, c content) packet
 
 // supersedeOwn handles word of a copy of one of our current LSPs. If it is not
 // the copy we hold, as after a restart, a higher number replaces it (ISO 10589 7.3.16.1).
-func (in *Instance) supersedeOwn(l *level, theirs packet.Summary) (superseded bool) {
+func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.Summary) (superseded bool) {
 	own, stored := l.own[theirs.ID], l.db.Get(theirs.ID)
 	if own == nil || live(stored) == nil {
 		return false
@@ -139,17 +141,19 @@ func (in *Instance) supersedeOwn(l *level, theirs packet.Summary) (superseded bo
 		return false
 	}
 	if !own.reissue {
-		in.countDispute(l, theirs)
+		in.countDispute(c, l, theirs)
 	}
 	own.sequence, own.reissue, l.stale = max(own.sequence, theirs.Sequence), true, true
 	return true
 }
 
-func (in *Instance) countDispute(l *level, theirs packet.Summary) {
+func (in *Instance) countDispute(c *circuit, l *level, theirs packet.Summary) {
 	if theirs.Purged() {
 		l.counters.OwnLSPPurges++
+		in.notifyLSP(c, l, LSPEvent{Kind: OwnLSPPurged, Version: theirs})
 	} else {
 		l.counters.SequencesSkipped++
+		in.notifyLSP(c, l, LSPEvent{Kind: SequenceSkipped, Version: theirs})
 	}
 	// After a restart it happens once or twice for each fragment.
 	const suspicious, reminder = 5, 100

@@ -55,7 +55,7 @@ func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
 		}
 		for _, prefix := range c.link.Prefixes() {
 			family := iface.FamilyOf(prefix.Addr())
-			if !c.families[family] {
+			if !c.families[family] || !c.levels.Has(number) && in.config.summarized(number, prefix) {
 				continue
 			}
 			p := spf.Prefix{Prefix: prefix, Metric: in.metric(c, metricLevel, c.topologyOf[family]), Rank: rank(number, false), IsNode: isNode && prefix.IsSingleIP()}
@@ -93,21 +93,20 @@ func distinct(prefixes []spf.Prefix) []spf.Prefix {
 
 // prefixesAt returns all that our LSPs of a level advertise.
 func (in *Instance) prefixesAt(number packet.Level) []spf.Prefix {
-	prefixes := append(in.connected(number), in.externals(number)...)
-	if number == packet.Level2 && in.runs(packet.Level1) && !in.config.Overload {
-		prefixes = append(prefixes, in.derived.propagated...)
-	}
-	return distinct(prefixes)
+	return distinct(slices.Concat(in.connected(number), in.externals(number), in.crossing(number).prefixes))
 }
 
 func prefixTLVs(style MetricStyle, t Topology, p spf.Prefix) (tlvs packet.TLVs) {
 	ipv6 := p.Prefix.Addr().Is6()
 	if !ipv6 && style.Narrow {
 		narrow := packet.NarrowPrefix{Prefix: p.Prefix, Metrics: packet.NewNarrowMetrics(p.Metric, hasExternalMetric(p.Rank))}
+		if Leaked(p.Rank) {
+			narrow.Metrics = narrow.Metrics.Leaked()
+		}
 		tlvs = append(tlvs, packet.NarrowPrefixes{External: p.External, Prefixes: []packet.NarrowPrefix{narrow}})
 	}
 	if ipv6 || style.Wide {
-		wide := packet.Prefix{Prefix: p.Prefix, Metric: p.Metric, External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
+		wide := packet.Prefix{Prefix: p.Prefix, Metric: p.Metric, Down: Leaked(p.Rank), External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
 		tlvs = append(tlvs, packet.Prefixes{IPv6: ipv6, Topology: t.field(), Prefixes: []packet.Prefix{wide}})
 	}
 	return tlvs

@@ -62,6 +62,9 @@ func (in *Instance) advanceExchanges(c *circuit) (wake time.Time) {
 		case !x.running():
 		case clock.Due(x.giveUp, in.now), x.acked && len(levels) > 0 && !slices.ContainsFunc(levels, func(l packet.Level) bool { return !in.reacquired(c, l) }):
 			in.cancelT1(c, x)
+		case clock.Due(x.t1, in.now) && in.unaided(c, number):
+			x.giveUp = in.now
+			in.cancelT1(c, x)
 		case clock.Due(x.t1, in.now):
 			x.t1, x.requesting, c.hellos[number].answer = in.now.Add(t1), true, true
 		}
@@ -77,11 +80,22 @@ func (in *Instance) cancelT1(c *circuit, x *exchange) {
 	in.helloSoon(c)
 }
 
-// reacquired reports whether an acknowledged request has done its work at a level. On a LAN that
-// takes every router of the pseudonode: a normal hello that left one out would end our adjacency with it.
+// reacquired reports whether an acknowledged request has done its work at a level.
 func (in *Instance) reacquired(c *circuit, number packet.Level) bool {
-	if complete := c.exchangeAt(number).csnps[number].complete; !complete || c.config.PointToPoint || in.restart.phase != Restarting {
-		return complete
+	return c.exchangeAt(number).csnps[number].complete && in.allBack(c, number)
+}
+
+// unaided reports whether asking again on a LAN is pointless: no router there signals, and CSNPs, theirs or ours, have gone round.
+func (in *Instance) unaided(c *circuit, number packet.Level) bool {
+	return !c.config.PointToPoint && (c.dis[number].won || c.exchanges[number].csnps[number].complete) && in.allBack(c, number) &&
+		!slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.signals })
+}
+
+// allBack reports whether a restarting router has found every router of a LAN's
+// pseudonode. A normal hello that left one out would end the adjacency with it.
+func (in *Instance) allBack(c *circuit, number packet.Level) bool {
+	if c.config.PointToPoint || in.restart.phase != Restarting {
+		return true
 	}
 	members := in.levels[number].neighborsOf(c.dis[number].lan, Standard)
 	return c.dis[number].known() && len(members) > 0 && !slices.ContainsFunc(members, func(member packet.NodeID) bool {

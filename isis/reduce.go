@@ -24,6 +24,7 @@ type system struct {
 	attached     PerTopology[bool]
 	capabilities []packet.Capability // those to be flooded domain-wide
 	bindings     []packet.Binding    // likewise
+	preference   uint8               // of the bindings
 }
 
 func (s *system) setFragment(number uint8, lsp packet.RawLSP) {
@@ -63,13 +64,14 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 	overloaded := PerTopology[bool]{flags&packet.LSPOverload != 0, topologyFlags[IPv6Unicast]&packet.TopologyOverload != 0}
 	leadsOut := PerTopology[bool]{flags&packet.LSPAttached != 0, topologyFlags[IPv6Unicast]&packet.TopologyAttached != 0}
 	sr, algorithms := readSR(tlvs)
+	s.preference = readPreference(tlvs)
 	for _, t := range bothTopologies {
 		if !config.Topologies[t] || !member[t] {
 			continue
 		}
 		carried := config.carried(t)
 		node := &spf.Node{Overloaded: overloaded[t], SR: sr, Links: readLinks(tlvs, t, sr), Prefixes: readPrefixes(number, t, tlvs, algorithms)}
-		node.Mappings = config.readMappings(tlvs, t)
+		node.Mappings = config.readMappings(tlvs, t, s.preference)
 		s.attached[t] = number == packet.Level1 && leadsOut[t] && !node.Overloaded
 		for _, family := range iface.Families {
 			if s.attached[t] && !attached[t] && slices.Contains(packet.Joined[packet.Protocols](tlvs), nlpids[family]) {
@@ -84,7 +86,8 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		}
 	}
 	for binding := range packet.All[packet.Binding](tlvs) {
-		if binding.Flags&packet.BindingDomainWide != 0 {
+		// A preference of zero says not to use them, and would be lost on the way (RFC 8661 3.2.3).
+		if binding.Flags&packet.BindingDomainWide != 0 && s.preference > 0 {
 			s.bindings = append(s.bindings, binding)
 		}
 	}

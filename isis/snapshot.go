@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/spf"
@@ -19,6 +20,8 @@ type Snapshot struct {
 	RouterIDs    [2]netip.Addr
 	Backoff      spf.Backoff
 	Phase        Phase
+	SPFLog       []igp.Numbered[SPFRun]
+	LSPLog       []igp.Numbered[LSPChange]
 	Levels       []LevelState // those that run
 	Interfaces   []InterfaceState
 }
@@ -43,6 +46,7 @@ type InterfaceState struct {
 	Adjacencies []AdjacencyState
 	Refused     []Refusal
 	Counters    InterfaceCounters
+	Created     time.Time // when they were zero
 }
 
 // AdjacencyState is one adjacency.
@@ -59,13 +63,14 @@ type AdjacencyState struct {
 // Snapshot copies the instance's state, without decoding or sorting anything.
 func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff, Phase: in.restart.phase}
+	s.SPFLog, s.LSPLog = in.spfLog.Entries(), in.lspLog.Entries()
 	for _, number := range bothLevels {
 		if l := in.levels[number]; in.runs(number) {
 			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut})
 		}
 	}
 	for _, c := range in.circuits {
-		state := InterfaceState{Config: c.config, Levels: c.levels, Families: c.families, Passive: c.passive(), Problem: c.problem, Counters: c.counters}
+		state := InterfaceState{Config: c.config, Levels: c.levels, Families: c.families, Passive: c.passive(), Problem: c.problem, Counters: c.counters, Created: c.created}
 		shown := Standard
 		if c.topologies() == (topologySet{IPv6Unicast: true}) {
 			shown = IPv6Unicast

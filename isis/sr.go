@@ -77,16 +77,6 @@ func prefixSIDTLV(p spf.Prefix, sid spf.PrefixSID) packet.PrefixSID {
 	return t
 }
 
-// passedOn returns the SIDs of a prefix that is not ours as we advertise them: the label must reach us (RFC 8667 2.1.1.3).
-func (c *Config) passedOn(sids []spf.PrefixSID) (passed []spf.PrefixSID) {
-	for _, sid := range sids {
-		if c.SR != nil {
-			passed = append(passed, spf.PrefixSID{SID: sid.SID, LastHop: spf.NoPHP})
-		}
-	}
-	return passed
-}
-
 // readPrefixSID follows RFC 8667 2.1.
 func readPrefixSID(t packet.PrefixSID, algorithms []spf.Algorithm) (sid spf.PrefixSID, usable bool) {
 	sid.SID = spf.SID{Value: t.Value, Absolute: t.IsLabel, Algorithm: spf.Algorithm(t.Algorithm)}

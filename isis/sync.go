@@ -72,7 +72,7 @@ func (in *Instance) compareEntry(c *circuit, l *level, theirs packet.Summary) {
 	}
 	ours := Summarize(stored, in.now)
 	switch order := compareVersions(theirs, ours); {
-	case in.supersedeOwn(l, theirs):
+	case in.supersedeOwn(c, l, theirs):
 	case order < 0 || confused(theirs, ours): // (b) 3
 		f.send(theirs.ID)
 	case order > 0: // (b) 4

@@ -56,6 +56,7 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 	readAreas(v, config)
 	readMetricStyles(v, config)
 	readTopologies(v, config, s)
+	readInterLevel(v.At("inter-level"), config, s)
 	for _, entry := range v.Each("interfaces/interface") {
 		c := readISISInterface(entry, v, config, s)
 		s.claim(entry, c.Name, c.Passive, config.SR != nil, "IS-IS", config.Name)

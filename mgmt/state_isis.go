@@ -26,6 +26,7 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 	}
 	w.Set("graceful-restart/phase", s.Phase.String())
 	writeBackoff(w.At("spf-control/ietf-spf-delay"), s.Backoff, s.Now, state.Started)
+	writeISISLogs(w, s, state.Started)
 	for _, level := range s.Levels {
 		writeLevelCounters(w.At("system-counters/level", number(level.Level)), level.Counters)
 		if database := w.At("database/levels", number(level.Level)); database.Wanted() {
@@ -67,7 +68,32 @@ func writeBackoff(w tree.Writer, b spf.Backoff, now, started time.Time) {
 	}
 }
 
+func writeISISLogs(w tree.Writer, s *isis.Snapshot, started time.Time) {
+	for _, logged := range s.SPFLog {
+		event, run := w.Add("spf-log/event", number(logged.ID)), logged.Entry
+		event.Set("spf-type", either(run.Full, "full", "route-only"))
+		event.Set("level", number(run.Level))
+		event.Set("schedule-timestamp", timestamp(run.Scheduled, started))
+		event.Set("start-timestamp", timestamp(run.Start, started))
+		event.Set("end-timestamp", timestamp(run.End, started))
+		for _, trigger := range run.Triggers {
+			event.Add("trigger-lsp", trigger.ID.String()).Set("sequence", number(trigger.Sequence))
+		}
+	}
+	for _, logged := range s.LSPLog {
+		event, change := w.Add("lsp-log/event", number(logged.ID)), logged.Entry
+		event.Set("level", number(change.Level))
+		event.Set("lsp/lsp", change.Version.ID.String())
+		event.Set("lsp/sequence", number(change.Version.Sequence))
+		event.Set("received-timestamp", timestamp(change.At, started))
+		event.Set("reason", isisModule+either(change.Refresh, ":refresh", ":content-change"))
+	}
+}
+
 func writeLevelCounters(w tree.Writer, c isis.LevelCounters) {
+	w.Set("database-overload", number(c.Overloads))
+	w.Set("manual-address-drop-from-area", number(c.AreasDropped))
+	w.Set("id-len-mismatch", number(c.IDLengthMismatches))
 	w.Set("corrupted-lsps", number(c.CorruptedLSPs))
 	w.Set("lsp-errors", number(c.LSPErrors))
 	w.Set("own-lsp-purge", number(c.OwnLSPPurges))
@@ -112,6 +138,7 @@ func writeISISInterface(w tree.Writer, i isis.InterfaceState, s *isis.Snapshot, 
 	if w.Set("state", either(i.Problem == "", "up", "down")); i.Problem != "" {
 		w.Set("reason", i.Problem)
 	}
+	w.Set("discontinuity-time", dateAndTime(i.Created))
 	up := 0
 	for _, a := range i.Adjacencies {
 		entry := w.Add("adjacencies/adjacency")
@@ -177,6 +204,7 @@ func writeNeighbor(w tree.Writer, n isis.Neighbor, state, reason string, expires
 func writeEventCounters(w tree.Writer, c isis.InterfaceCounters, adjacencies int) {
 	w.Set("adjacency-number", number(adjacencies))
 	w.Set("adjacency-changes", number(c.AdjacencyChanges))
+	w.Set("init-fails", number(c.InitFailures))
 	w.Set("adjacency-rejects", number(c.AdjacencyRejects))
 	w.Set("id-len-mismatch", number(c.IDLengthMismatches))
 	w.Set("max-area-addresses-mismatch", number(c.MaxAreasMismatches))

@@ -28,12 +28,14 @@ every-router:
         control-plane-protocol:
           {type: isis, name: main, isis: {graceful-restart: {enabled: true}, topologies: {topology: {name: v6}}}}
 every-link:
-  isis: {fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}}
+  isis:
+    fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}
+    hello-authentication: {key: secret, crypto-algorithm: hmac-sha-256}
 routers:
   a1: {level: level-1}
   a2: {level: level-1}
-  b3: {level: level-all}
-  c4: {area: 49.0002}
+  b3: {level: level-all, isis: {inter-level: {leak: {}, summary: {prefix: 10.255.0.0/30}}}}
+  c4: {area: 49.0002, isis: {redistribute: {default-route: {always: true}}, overload-max-metric: {timeout: 5}}}
   c5: {area: 49.0002}
   b6: {level: level-all}
   x: {external: true}
@@ -143,6 +145,30 @@ func TestISISGracefulRestartSurvivesLoss(t *testing.T) {
 	}
 }
 
+func TestISISNeighboursRestartTogether(t *testing.T) {
+	t.Parallel()
+	n := build(t, 1, gracefulISIS)
+	settle(t, n)
+	for _, pair := range [][2]string{{"a1", "a2"}, {"b3", "c4"}, {"c5", "b6"}} {
+		for _, name := range pair {
+			n.Router(name).Suspend()
+		}
+		for _, name := range pair {
+			n.Router(name).Start()
+		}
+		for end := n.Now.Add(20 * time.Second); n.Now.Before(end); n.Run(20 * time.Millisecond) {
+			for _, path := range n.Router("a1").Walk(netip.MustParseAddr("10.255.0.5")) {
+				if path.Lost != "" {
+					t.Fatalf("%v: %s", pair, path)
+				}
+			}
+		}
+		if err := n.checkFresh(); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 func TestTsharkReadsOurRestartTLVs(t *testing.T) {
 	t.Parallel()
 	n := build(t, 1, gracefulISIS)
@@ -205,4 +231,41 @@ func TestT3SetsTheOverloadBitUntilT2(t *testing.T) {
 	s.expect("isis database", `r1.00-00 .* overload`)
 	s.Run(time.Second)
 	s.expect("isis database", `!overload`)
+}
+
+// Restarts of every kind overlap each other and failures of links, and still end where a fresh start would.
+func TestISISRestartsLeaveNoTrace(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		n := build(t, seed, gracefulISIS)
+		settle(t, n)
+		for range 25 {
+			r := n.Routers[n.random.IntN(6)]
+			switch action := n.random.IntN(5); {
+			case !r.Running():
+				r.Start()
+			case action == 0:
+				r.Suspend()
+			case action == 1:
+				r.Kill()
+				r.Start()
+			case action == 2:
+				r.Stop()
+			default:
+				port := r.Ports[1+n.random.IntN(len(r.Ports)-1)]
+				port.SetUp(false)
+				n.after(time.Duration(n.random.IntN(5000))*time.Millisecond, func() { port.SetUp(true) })
+			}
+			n.Run(time.Duration(n.random.IntN(1<<n.random.IntN(14))) * time.Millisecond)
+		}
+		for _, r := range n.Routers[:6] {
+			if !r.Running() {
+				r.Start()
+			}
+		}
+		n.Run(3 * time.Minute)
+		if err := n.checkFresh(); err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+	}
 }

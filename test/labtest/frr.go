@@ -65,6 +65,10 @@ func (l *Lab) Vtysh(router string) string {
 // StartFRRISIS runs FRR's IS-IS with what the lab would have given segue.
 func (l *Lab) StartFRRISIS(router string, extra FRR) *os.Process {
 	l.t.Helper()
+	return l.StartFRR(router, "isisd", l.frrISISConfig(router, extra))
+}
+
+func (l *Lab) frrISISConfig(router string, extra FRR) string {
 	r := l.Router(router)
 	var config strings.Builder
 	const both = " ip router isis 1\n ipv6 router isis 1\n"
@@ -89,7 +93,7 @@ func (l *Lab) StartFRRISIS(router string, extra FRR) *os.Process {
 		}
 		config.WriteString(extra.Interface + "\nexit\n")
 	}
-	return l.StartFRR(router, "isisd", config.String())
+	return config.String()
 }
 
 // SameISISDatabase waits until FRR and segue list the same LSPs, with the same sequence numbers and checksums.

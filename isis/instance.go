@@ -102,7 +102,7 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 		in.enter(Running)
 	}
 	in.updateCircuits(interfaces)
-	in.Environment.Restart, in.localChange = nil, true
+	in.Restart, in.localChange = nil, true
 }
 
 func (in *Instance) chooseRouterIDs(config *Config, interfaces iface.Table) {

@@ -49,7 +49,7 @@ type acquisition struct {
 
 // begin is called when the instance takes on an identity. Only its first may have routes to keep.
 func (in *Instance) begin() {
-	inherited, config := in.Environment.Restart, in.config.Restart
+	inherited, config := in.Restart, in.config.Restart
 	if !config.Enabled {
 		return
 	}

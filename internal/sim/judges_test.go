@@ -51,6 +51,34 @@ func TestTsharkFindsNothingWrongInWhatWeSend(t *testing.T) {
 	}
 }
 
+func TestTsharkAndDecodeReadTheRestartTLV(t *testing.T) {
+	t.Parallel()
+	var n Network
+	n.Now = time.Unix(0, 0)
+	file := record(t, &n)
+	for _, flags := range []packet.RestartFlags{packet.RestartRequest | packet.RestartSuppress, packet.RestartAck} {
+		hello := packet.Hello{Header: packet.Header{Type: packet.P2PHello}, Levels: packet.BothLevels, TLVs: packet.TLVs{packet.NewRestart(flags, 30, r1ID.System)}}
+		n.Tap(nil, packet.Frame{To: packet.AllISs, PDU: hello.Encode()}.Encode())
+	}
+	args := []string{"-T", "fields", "-E", "separator=,"}
+	for _, field := range []string{"_flags.rr", "_flags.ra", "_flags.sa", ".remain_time", ".neighbor"} {
+		args = append(args, "-e", "isis.hello.clv_restart"+field)
+	}
+	capture := file()
+	if got := testenv.Tshark(t, capture, args...); !slices.Equal(got, []string{"1,0,1,,", "0,1,0,30,0000.0000.0001"}) {
+		t.Errorf("tshark reads %q", got)
+	}
+	var text bytes.Buffer
+	if err := decode.Print(&text, bytes.NewReader(testenv.Read(t, capture)), false); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"restart flags RR,SA\n", "restart flags RA to 0000.0000.0001 remaining 30\n"} {
+		if !bytes.Contains(text.Bytes(), []byte(want)) {
+			t.Errorf("no %q in\n%s", want, &text)
+		}
+	}
+}
+
 func get(t *testing.T, r *Router, format mgmt.Format) string {
 	t.Helper()
 	data, err := r.Get("/", format)

@@ -116,6 +116,13 @@ func TestSIDsToIgnore(t *testing.T) {
 	}
 }
 
+func TestFRRsCompressedEndXSIDIsUnderstood(t *testing.T) {
+	link := packet.Neighbor{Sub: packet.TLVs{packet.EndXSID{SRv6SID: sid("fc00:0:2:1::", 44)}}}
+	if sids := link.EndXSIDs([]packet.Locator{locator("fc00:0:2::/48", 0)}); len(sids) != 1 || sids[0].Behavior != 52 {
+		t.Errorf("read as %+v", sids)
+	}
+}
+
 // RFC 9352 6.
 func TestAnAnycastPrefixIsNoNode(t *testing.T) {
 	if flags := (packet.PrefixAttributes{0x28}); flags.Has(packet.AttributeNode) || !flags.Has(packet.AttributeAnycast) {

@@ -157,6 +157,10 @@ func (t EndXSID) appendTo(b []byte) []byte {
 // given the same router's locators in the link's topology.
 func (n Neighbor) EndXSIDs(locators []Locator) (sids []EndXSID) {
 	for sid := range All[EndXSID](n.Sub) {
+		// FRR 10.3 gives its compressed End.X SIDs this code point, which can mean nothing else here.
+		if sid.Behavior == endpoint.End.With(endpoint.NextCSID|endpoint.PSP) {
+			sid.Behavior = endpoint.EndX.With(endpoint.NextCSID)
+		}
 		covers := func(l Locator) bool { return l.Algorithm == sid.Algorithm && l.Prefix.Contains(sid.Address) }
 		if slices.ContainsFunc(locators, covers) && sid.usableAs(endpoint.EndX, endpoint.EndDX6, endpoint.EndDX4) {
 			sids = append(sids, sid)

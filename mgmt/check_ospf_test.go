@@ -8,13 +8,19 @@ import (
 )
 
 const ospfBase = `{
-"ietf-interfaces:interfaces": {"interface": [{"name": "eth0", "type": "iana-if-type:ethernetCsmacd"}]},
+"ietf-interfaces:interfaces": {"interface": [{"name": "eth0", "type": "iana-if-type:ethernetCsmacd"}, {"name": "eth1", "type": "iana-if-type:ethernetCsmacd"}]},
 "ietf-routing:routing": {"control-plane-protocols": {"control-plane-protocol": [{"type": "ietf-ospf:ospfv2", "name": "a", "ietf-ospf:ospf": {
   "ietf-ospf-sr-mpls:segment-routing": {"enabled": true},
   "areas": {"area": [
     {"area-id": "0.0.0.0", "ietf-ospf-sr-mpls:segment-routing": {}, "virtual-links": {"virtual-link": [{"transit-area-id": "0.0.0.1", "router-id": "1.1.1.1"}]}},
     {"area-id": "0.0.0.1", "interfaces": {"interface": [{"name": "eth0", "hello-interval": 3, "dead-interval": 12}]}},
     {"area-id": "0.0.0.2", "area-type": "ietf-ospf:stub-area", "summary": false}]}}}]}}}`
+
+// adjSID returns an interface's settings for one Adj-SID. The type and the neighbour are left out if empty.
+func adjSID(interfaceType, neighbor string) string {
+	leaf := func(name, value string) string { return either(value == "", "", `"`+name+`": "`+value+`", `) }
+	return leaf("interface-type", interfaceType) + `"ietf-ospf-sr-mpls:segment-routing": {"adjacency-sid": {"adj-sids": [{` + leaf("neighbor-id", neighbor) + `"value": 7}]}}, `
+}
 
 func TestOSPFConfigurations(t *testing.T) {
 	const v2, v3 = `ospfv2", "name": "a", "ietf-ospf:ospf": {`, `ospfv3", "name": "a", "ietf-ospf:ospf": {`
@@ -46,6 +52,13 @@ func TestOSPFConfigurations(t *testing.T) {
 		{`"hello-interval": 3`, `"authentication": {"ospfv2-key": "x", "ospfv2-crypto-algorithm": "ietf-key-chain:md5"}, "hello-interval": 3`, "", false},
 		{`"hello-interval": 3`, `"authentication": {"ospfv3-key": "x"}, "hello-interval": 3`, "this is for ospfv3", false},
 		{`"hello-interval": 3`, `"authentication": {"ospfv2-key-chain": "none"}, "hello-interval": 3`, "none", false},
+		{`"hello-interval": 3`, adjSID("", "") + `"hello-interval": 3`, "", false},
+		{`"hello-interval": 3`, adjSID("broadcast", "10.0.0.2") + `"hello-interval": 3`, "", false},
+		{`"hello-interval": 3`, adjSID("non-broadcast", "") + `"hello-interval": 3`, "needs a neighbor-id", false},
+		{`"hello-interval": 3`, adjSID("", "10.0.0.2") + `"hello-interval": 3`, "neighbor-id is only for", false},
+		{`"hello-interval": 3`, adjSID("hybrid", "10.0.0.2") + `"hello-interval": 3`, "neighbor-id is only for", false},
+		{`"hello-interval": 3`, adjSID("broadcast", "fe80::1") + `"hello-interval": 3`, "knows no neighbour by", true},
+		{`"ietf-ospf-sr-mpls:segment-routing": {}, `, `"interfaces": {"interface": [{` + adjSID("", "") + `"name": "eth1"}]}, `, "only while an area", false},
 		{`"hello-interval": 3`, `"demand-circuit": true, "hello-interval": 3`, "does not implement", true},
 	} {
 		t.Run(c.says, func(t *testing.T) {

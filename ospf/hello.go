@@ -19,9 +19,9 @@ func (in *Instance) helloSoon(c *circuit) {
 func (in *Instance) sendHellos(c *circuit) (wake time.Time) {
 	switch {
 	case !clock.Due(c.helloAt, in.now):
-	case c.graceCopies > 0:
+	case in.announcing(c):
 		in.sendGrace(c)
-		c.graceCopies, c.lastHello, c.helloAt = c.graceCopies-1, in.now, in.now.Add(helloGap)
+		c.helloAt = clock.Earliest(c.opened, in.now.Add(announceGap))
 	default:
 		in.sendHello(c, in.helloDestinations(c))
 		c.lastHello, c.helloAt = in.now, in.now.Add(clock.Jitter(in.Random, c.config.Hello))

@@ -174,7 +174,7 @@ func (in *Instance) Receive(now time.Time, received Packet) {
 		c = in.circuitFor(c, p, received.To)
 	}
 	switch {
-	case !c.open:
+	case !c.open || in.announcing(c):
 	case err != nil:
 		in.dropBad(c, received, err.Error())
 	case p.Version != in.config.Version:

@@ -46,12 +46,11 @@ type circuit struct {
 	opened time.Time
 	state  InterfaceStatus
 
-	neighbors   []*neighbor // in order of router ID
-	refused     []Refusal
-	helloAt     time.Time
-	lastHello   time.Time
-	pollAt      map[netip.Addr]time.Time
-	graceCopies int // still to send before the first hello
+	neighbors []*neighbor // in order of router ID
+	refused   []Refusal
+	helloAt   time.Time
+	lastHello time.Time
+	pollAt    map[netip.Addr]time.Time
 	election
 
 	scope    *scope
@@ -127,8 +126,7 @@ func (in *Instance) updateCircuits() {
 	}
 	for _, c := range in.circuits {
 		if in.restart.recovering && c.open && c.scope.db.Get(in.graceKey(c)) == nil {
-			in.originateGrace(c)
-			c.graceCopies = graceCopies
+			in.resumeCircuit(c)
 		}
 	}
 }

@@ -10,8 +10,9 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// graceCopies is how often a grace LSA is sent before the first hello, when nobody can acknowledge it (RFC 3623 5).
-const graceCopies = 3
+// After a crash nobody can acknowledge a grace LSA, so it is repeated for a while before the first hello (RFC 3623 5).
+// BIRD computes within a second of getting one, and drops our routes if the adjacency is not full just then.
+const announceTime, announceGap = 1500 * time.Millisecond, 500 * time.Millisecond
 
 // RestartStatus says whether the router is restarting.
 type RestartStatus uint8
@@ -125,7 +126,7 @@ func (in *Instance) endRestart(v verdict) {
 	}
 	in.notify(nil, RestartChange{in.restart.RestartState, in.config.Restart.Interval})
 	for _, c := range in.circuits {
-		c.retained, c.electionDue, c.graceCopies = false, true, 0
+		c.retained, c.electionDue = false, true
 	}
 }
 
@@ -160,6 +161,16 @@ func (in *Instance) originateGrace(c *circuit) {
 	in.counters.Originated++
 	in.install(c.scope, &LSA{LSA: in.config.Seal(lsa)}, nil, nil)
 }
+
+// resumeCircuit is for one that has opened during a restart.
+func (in *Instance) resumeCircuit(c *circuit) {
+	if in.originateGrace(c); in.restart.Status == UnplannedRestart {
+		c.opened = in.now.Add(announceTime)
+	}
+}
+
+// announcing reports whether a circuit has yet to send, or take, anything but our grace LSA.
+func (in *Instance) announcing(c *circuit) bool { return c.opened.After(in.now) }
 
 // sendGrace sends a copy of the grace LSA to everyone who may have been a neighbour.
 func (in *Instance) sendGrace(c *circuit) {

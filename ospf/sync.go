@@ -36,15 +36,9 @@ func (in *Instance) restartExchange(c *circuit, n *neighbor, reason string) {
 // describeNext prepares our next description (10.8).
 func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
 	const fixedSize = 12
-	d := packet.Description{Options: in.linkOptions(c), Flags: flags, Sequence: n.sequence}
-	if c.version == packet.V2 {
-		d.Options |= packet.OptionOpaque
-	}
-	if c.link != nil {
-		d.MTU = uint16(min(c.link.MTU, 0xffff))
-	}
-	n.sent, n.sendAt = packet.Packet{Type: packet.DescriptionType, Description: &d, Signals: c.signals()}, in.now
-	for room := c.room(fixedSize+c.config.Authentication.SignalsSize(n.sent.Signals), packet.HeaderSize); len(n.summary) > 0 && len(n.sent.Headers) < room; n.summary = n.summary[1:] {
+	d := packet.Description{Flags: flags, Sequence: n.sequence}
+	n.sent, n.sendAt = packet.Packet{Type: packet.DescriptionType, Description: &d}, in.now
+	for room := c.room(fixedSize+c.config.Authentication.SignalsSize(c.signals()), packet.HeaderSize); len(n.summary) > 0 && len(n.sent.Headers) < room; n.summary = n.summary[1:] {
 		if record := in.scopeOf(c, n.summary[0]).db.Get(n.summary[0]); record != nil {
 			n.sent.Headers = append(n.sent.Headers, record.Value.At(in.now))
 		}
@@ -170,7 +164,7 @@ func (in *Instance) sendSync(c *circuit) (wake time.Time) {
 			n.sendAt = c.helloAt
 		}
 		if clock.Due(n.sendAt, in.now) {
-			in.send(c, c.to(n), n.sent)
+			in.sendDescription(c, n)
 			if n.sendAt = in.now.Add(c.config.Retransmit); n.slave {
 				n.sendAt = time.Time{}
 			}
@@ -178,6 +172,18 @@ func (in *Instance) sendSync(c *circuit) (wake time.Time) {
 		wake = clock.Earliest(wake, n.sendAt, in.sendRequests(c, n))
 	}
 	return wake
+}
+
+// sendDescription gives the interface's settings as they are now: they may have been put right since it was first sent.
+func (in *Instance) sendDescription(c *circuit, n *neighbor) {
+	d := n.sent.Description
+	if d.Options, n.sent.Signals = in.linkOptions(c), c.signals(); c.version == packet.V2 {
+		d.Options |= packet.OptionOpaque
+	}
+	if c.link != nil {
+		d.MTU = uint16(min(c.link.MTU, 0xffff))
+	}
+	in.send(c, c.to(n), n.sent)
 }
 
 // sendRequests keeps one packet of requests outstanding (10.9).

@@ -5,11 +5,14 @@ import (
 	"encoding/hex"
 	"fmt"
 	"net/netip"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/segue-routing/segue/internal/decode"
+	"github.com/segue-routing/segue/internal/keychain"
 	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/testenv"
 	"github.com/segue-routing/segue/mgmt"
@@ -56,6 +59,83 @@ func (m *impostor) at(name string) *stranger {
 	return &stranger{Network: m.Network, t: m.t, router: m.Router(name)}
 }
 
+func (m *impostor) expectNotifications(count int, pattern string) {
+	m.t.Helper()
+	var text bytes.Buffer
+	for _, n := range m.router.Notifications {
+		if err := n.Encode(&text, mgmt.YAML); err != nil {
+			m.t.Fatal(err)
+		}
+	}
+	if found := len(regexp.MustCompile(pattern).FindAll(text.Bytes(), -1)); found != count {
+		m.t.Errorf("%s is there %d times, not %d:\n%s", pattern, found, count, &text)
+	}
+}
+
+func TestABadPacketOnAVirtualLinkIsThatLinks(t *testing.T) {
+	m := newImpostor(t, packet.V2, "normal-area")
+	for name, peer := range map[string]string{"r1": "10.255.0.2", "r2": "10.255.0.1"} {
+		m.set(name, "/areas/area[area-id=0.0.0.0]/virtual-links/virtual-link", "{transit-area-id: 0.0.0.1, router-id: "+peer+"}")
+	}
+	settle(t, m.Network)
+	p := ospf.Packet{From: netip.MustParseAddr("10.0.1.2"), To: netip.MustParseAddr("10.0.1.1")}
+	p.Data = (&packet.Packet{Version: packet.V2, Type: packet.AckType, Router: r2ID}).Encode(p.From, p.To)
+	p.Data[12]++
+	m.router.Port("to-r2").DeliverOSPF(p)
+	m.expectNotifications(1, `if-rx-bad-packet:\n.*\n +virtual-link:\n +transit-area-id: 0.0.0.1\n +neighbor-router-id: 10.255.0.2\n`)
+}
+
+// RFC 2328 D.5.3. Some routers start their sequence numbers at zero.
+func TestAReplayedPacketIsDroppedEvenIfItsNumberIsZero(t *testing.T) {
+	m := newImpostor(t, packet.V2, "normal-area")
+	for name, port := range map[string]string{"r1": "to-r2", "r2": "to-r1"} {
+		m.set(name, "/areas/area/interfaces/interface[name="+port+"]/authentication", "{ospfv2-key: x, ospfv2-crypto-algorithm: md5}")
+	}
+	settle(t, m.Network)
+	p, key := m.packet(), keychain.Key{Algorithm: keychain.MD5, Secret: "x"}
+	p.Data = packet.Authentication{}.Sign(&packet.Packet{Version: packet.V2, Type: packet.AckType, Router: r2ID, Area: 1}, p.From, p.To, &key, 0)
+	m.router.Port("to-r2").DeliverOSPF(p)
+	m.expect("ospf interfaces", `link-state-ack was replayed`)
+}
+
+// Restarts of both kinds overlap with each other and with failures, over links that lose packets.
+func TestOSPFRestartsAtAnyMomentEndAsAFreshStart(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(3) {
+		n := build(t, seed, strings.Replace(mixedOSPF, "\nrouters:", "\nevery-router: {ospf: {graceful-restart: {enabled: true, restart-interval: 30}}}\nrouters:", 1))
+		settle(t, n)
+		n.ImpairAll(Impairment{Loss: 0.02 * float64(seed), Delay: time.Millisecond})
+		for range 25 {
+			switch r := n.Routers[n.random.IntN(len(n.Routers))]; {
+			case !r.Running():
+				r.Start()
+			case n.random.IntN(4) == 0:
+				port := r.Ports[1+n.random.IntN(len(r.Ports)-1)]
+				port.SetUp(!port.AdminUp)
+			default:
+				[]func(){r.Suspend, r.Kill}[n.random.IntN(2)]()
+				if n.Run(time.Duration(n.random.IntN(4000)) * time.Millisecond); n.random.IntN(4) > 0 {
+					r.Start()
+				}
+			}
+			n.Run(time.Duration(n.random.IntN(1<<n.random.IntN(16))) * time.Millisecond)
+		}
+		n.ImpairAll(Impairment{Delay: time.Millisecond})
+		for _, r := range n.Routers {
+			if !r.Running() {
+				r.Start()
+			}
+		}
+		n.Run(time.Minute)
+		if err := n.checkFresh(); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+		for _, r := range n.Routers {
+			(&stranger{Network: n, t: t, router: r}).expect("ospf database", `!grace`)
+		}
+	}
+}
+
 func TestBadOSPFPacketsAndLSAsAreCountedAndDropped(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
 		m := newImpostor(t, version, "stub-area")
@@ -68,6 +148,7 @@ func TestBadOSPFPacketsAndLSAsAreCountedAndDropped(t *testing.T) {
 			m.router.Port("to-r2").DeliverOSPF(p)
 			m.expect("ospf interfaces", fmt.Sprintf(` %d packets, 0 LSAs `, count+1))
 		}
+		m.expectNotifications(1, `if-rx-bad-packet:\n(.*\n){2,3} +interface: to-r2\n +packet-source: .*\n +packet-type: link-state-update`)
 		wrongSum := m.lsa(info, 1, nil)
 		wrongSum.Checksum++
 		external := m.Key(packet.Form{Kind: packet.ExternalLSA}, packet.ASScope, 9, 9)
@@ -107,12 +188,7 @@ func TestOSPFSequenceNumbersWrap(t *testing.T) {
 
 func TestAForwardingAddressOnOurLinkIsTheNextHop(t *testing.T) {
 	m := newImpostor(t, packet.V2, "normal-area")
-	r2 := m.Router("r2")
-	document, err := r2.Config.Set(topology.OSPFv2.Path()+"/redistribute/default-route/always", "true")
-	if err != nil {
-		t.Fatal(err)
-	}
-	r2.Configure(document)
+	m.set("r2", "/redistribute/default-route/always", "true")
 	settle(t, m.Network)
 	for i, forwarding := range []string{"10.0.1.77", "10.0.2.2", "10.0.1.1", "203.0.113.1"} {
 		key := packet.Key{Type: 5, ID: 9<<24 | packet.ID(i), Router: r2ID}

@@ -9,8 +9,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/segue-routing/segue/internal/decode"
+	"github.com/segue-routing/segue/internal/keychain"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/testenv"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -129,6 +131,45 @@ func TestOSPFv3SegmentRoutingMatchesTheRFCsFigures(t *testing.T) {
 	} {
 		if got := hex.EncodeToString(v3.Encode(v3.Key(c.form, packet.AreaScope, 0, 0), packet.Body{TLVs: packet.TLVs{c.tlv}})); got != strings.ReplaceAll(c.want, " ", "") {
 			t.Errorf("%s: got %s, want %s", c.form, got, c.want)
+		}
+	}
+}
+
+// RFC 5613 2.2 and 2.5: a block that is damaged or not authentic is ignored, and its packet is not.
+func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
+	from := netip.MustParseAddr("192.0.2.1")
+	for name, auth := range map[string]packet.Authentication{
+		"none":     {},
+		"password": {Keys: keychain.Chain{{Algorithm: keychain.Cleartext, Secret: "x"}}},
+		"md5":      {Keys: keychain.Chain{{Algorithm: keychain.MD5, Secret: "x"}}},
+		"rfc7474":  {Keys: keychain.Chain{{Algorithm: keychain.HMACSHA256, Secret: "x"}}, Extended: true},
+	} {
+		hello := &packet.Packet{Version: packet.V2, Type: packet.HelloType, Hello: &packet.Hello{Options: packet.V2.OptionLLS()}}
+		sign := func(sequence uint64) []byte { return auth.Sign(hello, from, from, auth.Keys.Sending(time.Time{}), sequence) }
+		signals := func(data []byte) int {
+			p, err := packet.Decode(data)
+			if err == nil && len(auth.Keys) > 0 {
+				_, err = auth.Verify(p, data, from)
+			}
+			if err != nil || !packet.Intact(data, from, from) {
+				t.Fatalf("%s: %x is refused: %v", name, data, err)
+			}
+			return len(p.Signals)
+		}
+		start := len(sign(1))
+		hello.Signals = packet.TLVs{new(packet.LocalInterfaceID(7))}
+		whole := sign(1)
+		if signals(whole) != 1 || len(whole)-start > auth.SignalsSize(hello.Signals) {
+			t.Errorf("%s: %x lost its block, or is too long", name, whole)
+		}
+		for at := start; at < len(whole); at++ {
+			damaged := slices.Clone(whole)
+			if damaged[at] ^= 1; signals(damaged)+signals(whole[:at]) != 0 {
+				t.Errorf("%s: a block passes that is wrong or ends at byte %d", name, at)
+			}
+		}
+		if spliced := slices.Concat(sign(2)[:start], whole[start:]); (name == "md5" || auth.Extended) && signals(spliced) != 0 {
+			t.Errorf("%s: an earlier packet's block passes", name)
 		}
 	}
 }

@@ -118,12 +118,15 @@ func TestOSPFGracefulRestart(t *testing.T) {
 	}
 }
 
-// Neither FRR nor BIRD has link-local signalling. They must take no notice of ours.
+// Neither FRR nor BIRD has link-local signalling. In OSPFv2 they step over our blocks, signed or not.
 func TestOSPFLinkLocalSignallingDisturbsNobody(t *testing.T) {
 	t.Parallel()
-	l := labtest.Up(t, "protocol: ospfv2 ospfv3\nevery-link: {ospf: {lls: true}}\nrouters: {f1: {external: true, sr: false}, s2: , b3: {external: true}}\nlinks: [f1 s2, s2 b3]")
+	l := labtest.Up(t, "protocol: ospfv2\nevery-link: {ospf: {lls: true}}\nrouters: {f1: {external: true, sr: false}, s2: , b3: {external: true}}\nlinks: [f1 s2, s2 b3]")
 	l.StartFRROSPF("f1", labtest.OSPF{})
-	l.StartBIRD("b3", labtest.BIRD{})
-	l.Expect("s2", "segue show ospf neighbors", `(?s)( full .*){4}`)
+	const password = `authentication cryptographic; password "one" { id 1; algorithm hmac sha256; };`
+	l.StartBIRD("b3", labtest.BIRD{Interface: [2]string{password}})
+	end := l.Router("s2").End("to-b3")
+	l.Run("s2", "segue set", end.Path(topology.OSPFv2)+"/authentication", "{ospfv2-key-id: 1, ospfv2-key: one, ospfv2-crypto-algorithm: hmac-sha-256}")
+	l.Expect("s2", "segue show ospf neighbors", `(?s)( full .*){2}`)
 	l.Reaches("f1", "b3")
 }

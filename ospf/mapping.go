@@ -10,6 +10,14 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 )
 
+// rangeFamily follows RFC 8666 5.
+func rangeFamily(f packet.Format) uint8 {
+	if f.IPv4 {
+		return 0
+	}
+	return 1
+}
+
 // addMappings adds an LSA for each of a mapping server's ranges (RFC 8665 4, RFC 8666 5).
 func (l *layout) addMappings(mappings []spf.Mapping) {
 	for _, m := range mappings {
@@ -17,11 +25,8 @@ func (l *layout) addMappings(mappings []spf.Mapping) {
 			continue
 		}
 		m.SID.LastHop = spf.PHP
-		tlv := &packet.PrefixRange{Prefix: m.First, Size: uint16(m.Count), Nested: packet.Nested{Sub: prefixSIDTLVs([]spf.PrefixSID{m.SID})}}
+		tlv := &packet.PrefixRange{Family: rangeFamily(l.format), Prefix: m.First, Size: uint16(m.Count), Nested: packet.Nested{Sub: prefixSIDTLVs([]spf.PrefixSID{m.SID})}}
 		packet.First[packet.PrefixSID](tlv.Sub).Flags |= packet.SIDMapped
-		if !l.format.IPv4 {
-			tlv.Family = 1
-		}
 		form, body := packet.Form{Kind: packet.ExtendedPrefixLSA}, packet.Body{TLVs: packet.TLVs{tlv}}
 		switch {
 		case l.format.Version == packet.V2 && m.Readvertised:
@@ -38,6 +43,9 @@ func (l *layout) addMappings(mappings []spf.Mapping) {
 // readMappings is the inverse, for the TLVs of one LSA.
 func (c *content) readMappings(kind packet.Kind, tlvs packet.TLVs) {
 	for tlv := range packet.All[packet.PrefixRange](tlvs) {
+		if tlv.Family != rangeFamily(c.Format) {
+			continue
+		}
 		for _, sid := range readPrefixSIDs(tlv.Sub) {
 			interArea := kind == packet.InterPrefixLSA || c.Version == packet.V2 && tlv.Flags&packet.InterArea != 0
 			c.mappings = append(c.mappings, spf.Mapping{First: tlv.Prefix.Masked(), Count: uint32(tlv.Size), SID: sid, Readvertised: interArea})
@@ -95,16 +103,23 @@ func (d *Decider) placeMappings() {
 
 // passMappings lists the other areas' mappings for one. Those already passed on go only out of the backbone (RFC 8665 4).
 func (d *Decider) passMappings(into *model) (passed []spf.Mapping) {
+	byOrigin := map[bool][]spf.Mapping{}
 	for _, from := range d.areas {
 		for id, m := range srmpls.Served(from.topology) {
 			flooded := into.Type == NormalArea && slices.Contains(from.global[from.topology.Key(id)], m)
 			if from != into && !flooded && id != from.topology.Root() && (!m.Readvertised || from.ID == Backbone) {
-				m.Readvertised = true
-				passed = append(passed, m)
+				byOrigin[m.Readvertised] = append(byOrigin[m.Readvertised], m)
 			}
 		}
 	}
-	slices.SortFunc(passed, srmpls.CompareMappings)
+	// A server's own comes before one that another border router has passed on.
+	for _, readvertised := range []bool{false, true} {
+		slices.SortFunc(byOrigin[readvertised], srmpls.CompareMappings)
+		for _, m := range byOrigin[readvertised] {
+			m.Readvertised = true
+			passed = append(passed, m)
+		}
+	}
 	seen := map[spf.Mapping]bool{}
 	return slices.DeleteFunc(passed, func(m spf.Mapping) bool {
 		same := spf.Mapping{First: m.First, Count: m.Count, SID: spf.PrefixSID{SID: spf.SID{Algorithm: m.SID.Algorithm}}}

@@ -185,7 +185,7 @@ func TestMappingsOfASScopeCountWhileTheirServerCanBeReached(t *testing.T) {
 		// The server r2 would flush what is sent in its name, so it hears no more.
 		m.router.Port("to-r2").Mute = true
 		form := map[packet.Version]packet.Form{packet.V2: {Kind: packet.ExtendedPrefixLSA}, packet.V3: {Kind: packet.ExternalLSA, Extended: true}}[version]
-		mapping := &packet.PrefixRange{Prefix: netip.MustParsePrefix(prefix), Size: 1, Nested: packet.Nested{Sub: packet.TLVs{&packet.PrefixSID{Flags: packet.SIDMapped, SID: packet.SID{Value: 200}}}}}
+		mapping := &packet.PrefixRange{Family: uint8(version - packet.V2), Prefix: netip.MustParsePrefix(prefix), Size: 1, Nested: packet.Nested{Sub: packet.TLVs{&packet.PrefixSID{Flags: packet.SIDMapped, SID: packet.SID{Value: 200}}}}}
 		send := func(form packet.Form, router packet.ID, sequence packet.Sequence, tlv packet.TLV) {
 			key := m.Key(form, packet.ASScope, 1, router)
 			m.update(m.lsa(key, sequence, m.Encode(key, packet.Body{TLVs: packet.TLVs{tlv}})))
@@ -200,5 +200,10 @@ func TestMappingsOfASScopeCountWhileTheirServerCanBeReached(t *testing.T) {
 		m.expect("sr sids", `^200 .* r2 +mapped`)
 		send(packet.Form{Kind: packet.InformationLSA}, r2ID, 2, new(packet.SRMSPreference(149)))
 		m.expect("sr sids", `^300 .* r3 +mapped`, `!^200 .*active`)
+
+		mapping.Family ^= 1
+		send(form, r2ID, 2, mapping)
+		send(packet.Form{Kind: packet.InformationLSA}, r2ID, 3, new(packet.SRMSPreference(151)))
+		m.expect("sr sids", `^300 .* r3 +mapped`, `!^200 `)
 	})
 }

@@ -145,7 +145,9 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 		"rfc7474":  {Keys: keychain.Chain{{Algorithm: keychain.HMACSHA256, Secret: "x"}}, Extended: true},
 	} {
 		hello := &packet.Packet{Version: packet.V2, Type: packet.HelloType, Hello: &packet.Hello{Options: packet.V2.OptionLLS()}}
-		sign := func(sequence uint64) []byte { return auth.Sign(hello, from, from, auth.Keys.Sending(time.Time{}), sequence) }
+		sign := func(sequence uint64) []byte {
+			return auth.Sign(hello, from, from, auth.Keys.Sending(time.Time{}), sequence)
+		}
 		signals := func(data []byte) int {
 			p, err := packet.Decode(data)
 			if err == nil && len(auth.Keys) > 0 {

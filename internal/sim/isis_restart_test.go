@@ -30,6 +30,8 @@ every-router:
 every-link:
   isis:
     fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}
+    hello-interval: {value: 10}
+    hello-padding: {enabled: false}
     hello-authentication: {key: secret, crypto-algorithm: hmac-sha-256}
 routers:
   a1: {level: level-1}
@@ -55,22 +57,23 @@ func isisPicture(n *Network, restarting *Router, id packet.SystemID) map[string]
 	picture := map[string]string{}
 	for _, r := range n.Routers {
 		for destination, route := range r.FIB {
-			picture[fmt.Sprint(r.Name, " ", destination)] = "via"
+			via := "via"
 			for _, hop := range route.NextHops {
-				picture[fmt.Sprint(r.Name, " ", destination)] += fmt.Sprintf(" %s %s [%s]", hop.Gateway, hop.Interface, hop.Labels)
+				via += " " + hop.Gateway.String() + " " + hop.Interface + " " + hop.Labels.String()
 			}
+			picture[r.Name+" "+destination.String()] = via
 		}
 		if !r.Running() || r == restarting {
 			continue
 		}
-		for _, level := range r.State().ISIS[0].Levels {
+		for _, level := range r.protocols.Snapshot(n.Now).ISIS[0].Levels {
 			for _, record := range level.Database.Sorted() {
 				version := record.Value.Summary()
 				if record.Key.Node().System == id {
 					version.Sequence = 0
 				}
 				if !version.Purged() {
-					picture[fmt.Sprint(r.Name, level.Level, record.Key)] = fmt.Sprintf("%d %x %x", version.Sequence, record.Value.Flags(), record.Value.Body())
+					picture[fmt.Sprint(r.Name, level.Level, record.Key)] = fmt.Sprint(version.Sequence, record.Value.Flags()) + string(record.Value.Body())
 				}
 			}
 		}

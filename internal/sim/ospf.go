@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"net/netip"
+
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
 
@@ -27,10 +29,16 @@ func (n *Network) transmitOSPF(r *Router, p ospf.Packet) {
 	}
 	for _, to := range from.Link.Ports {
 		// IP fragments what is too large for the sender, and the receiver drops what is too large for it.
-		if to != from && (p.To.IsMulticast() || to == from.neighbor(p.To)) && min(len(p.Data)+p.To.BitLen()/4, from.MTU) <= to.MTU {
+		if to != from && (p.To.IsMulticast() || to.takes(p.To)) && min(len(p.Data)+p.To.BitLen()/4, from.MTU) <= to.MTU {
 			n.carry(from.Link, func() { to.DeliverOSPF(p) })
 		}
 	}
+}
+
+// takes reports whether a unicast packet is for the port's router. One that has never run has no addresses yet.
+func (p *Port) takes(to netip.Addr) bool {
+	i := p.Router.interfaces.Named(p.Name)
+	return i != nil && (holds(i, to) || to.Is4() && p.Router.owns(to))
 }
 
 // DeliverOSPF hands a packet to the port's router.

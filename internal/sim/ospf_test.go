@@ -104,7 +104,7 @@ func TestOSPFRestartsAtAnyMomentEndAsAFreshStart(t *testing.T) {
 	for seed := range uint64(3) {
 		n := build(t, seed, strings.Replace(mixedOSPF, "\nrouters:", "\nevery-router: {ospf: {graceful-restart: {enabled: true, restart-interval: 30}}}\nrouters:", 1))
 		settle(t, n)
-		n.ImpairAll(Impairment{Loss: 0.02 * float64(seed), Delay: time.Millisecond})
+		n.ImpairAll(Impairment{Loss: 0.02 * float64(seed%4), Delay: time.Millisecond})
 		for range 25 {
 			switch r := n.Routers[n.random.IntN(len(n.Routers))]; {
 			case !r.Running():
@@ -124,6 +124,9 @@ func TestOSPFRestartsAtAnyMomentEndAsAFreshStart(t *testing.T) {
 		for _, r := range n.Routers {
 			if !r.Running() {
 				r.Start()
+			}
+			for _, port := range r.Ports {
+				port.SetUp(true)
 			}
 		}
 		n.Run(time.Minute)

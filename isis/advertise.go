@@ -103,6 +103,7 @@ func (in *Instance) describeRouter(l *level) []item {
 		for _, tlv := range prefixTLVs(in.config.style(l.number, t), t, p) {
 			items = append(items, item{subject{prefix: p.Prefix}, tlv})
 		}
+		items = append(items, in.locatorItems(p)...)
 	}
 	return items
 }
@@ -131,8 +132,8 @@ func identityTLVs(config *Config, areas []packet.Area, families iface.FamilySet,
 			tlvs = append(tlvs, packet.RouterID{Addr: id})
 		}
 	}
-	if config.SR != nil {
-		tlvs = append(tlvs, capabilityTLV(config.SR, families, routerIDs))
+	if config.SR != nil || config.SRv6 != nil {
+		tlvs = append(tlvs, capabilityTLV(config, families, routerIDs))
 	}
 	return tlvs
 }
@@ -202,7 +203,7 @@ func (in *Instance) link(c *circuit, number packet.Level, t Topology) (link pack
 func (in *Instance) links(number packet.Level, t Topology) (links []packet.Neighbor) {
 	for _, c := range in.circuits {
 		if link, advertised := in.link(c, number, t); advertised {
-			link.Sub = append(link.Sub, in.adjSIDTLVs(c, number, t)...)
+			link.Sub = slices.Concat(link.Sub, in.adjSIDTLVs(c, number, t), in.endXTLVs(c, number, t))
 			links = append(links, link.Split(in.config.Room(), t.field())...)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // PerLevel is indexed by packet.Level. Index zero is for what belongs to
@@ -58,6 +59,7 @@ type Config struct {
 	Summaries []Summary
 
 	SR         *srmpls.Config // nil with SR off
+	SRv6       *srv6.Config   // likewise
 	Interfaces []InterfaceConfig
 }
 
@@ -159,6 +161,11 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 	// An IPv6 host prefix with both algorithms' SIDs, its flags and both source router IDs.
 	const largestPrefix = 68
 	size, largest = largestPrefix, "a prefix"
+	if c.SRv6 != nil {
+		// One with both its addresses, its identifiers and a LAN End.X SID.
+		const largestLink = 84
+		size, largest = largestLink, "a link with an SRv6 SID"
+	}
 	for _, i := range c.Interfaces {
 		tags := prefixSubTLVs(spf.Prefix{Origin: &spf.PrefixOrigin{Tags: i.Tags, Tags64: i.Tags64}})
 		tagged := largestPrefix

@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // Packet is a frame to send.
@@ -29,16 +30,18 @@ type Instance struct {
 	now     time.Time
 	started time.Time
 
-	config    *Config
-	systemID  packet.SystemID
-	routerIDs [2]netip.Addr
-	borrowed  netip.Addr // the IPv4 address that unnumbered links use
-	idle      string     // why the instance is not running, if it is not
+	config     *Config
+	interfaces iface.Table
+	systemID   packet.SystemID
+	routerIDs  [2]netip.Addr
+	borrowed   netip.Addr // the IPv4 address that unnumbered links use
+	idle       string     // why the instance is not running, if it is not
 
 	circuits []*circuit // in order of configuration
 	byIndex  map[int]*circuit
 	levels   PerLevel[*level]
 	adjSIDs  srmpls.AdjSIDs
+	sids     srv6.Allocator
 	derived  crossings
 
 	imported []igp.External
@@ -95,7 +98,7 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 	if config.MaxMetric != in.config.MaxMetric || in.idle != "" {
 		in.maxMetric = startMaxMetric(now, config.MaxMetric)
 	}
-	in.config, in.systemID, in.idle = config, systemID, idle
+	in.config, in.interfaces, in.systemID, in.idle = config, interfaces, systemID, idle
 	if anew && idle == "" {
 		in.begin()
 	} else if !config.Restart.Enabled {
@@ -144,6 +147,7 @@ func (in *Instance) Stop(now time.Time) []Packet {
 	in.now = now
 	in.leave()
 	in.Labels.Assign(in.labelOwner(), nil)
+	in.assignSIDs(nil)
 	return in.packets
 }
 
@@ -205,17 +209,25 @@ func (in *Instance) Poll(now time.Time) Output {
 	if in.backoff.Fire(now) {
 		out.Job = in.newJob()
 	}
-	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.adjSIDs.NextRelease(), in.maxMetric.end)
+	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.nextRelease(), in.maxMetric.end)
 	out.Packets, out.Events, in.packets, in.events = in.packets, in.events, nil, nil
 	return out
 }
 
+func (in *Instance) nextRelease() time.Time {
+	return clock.Earliest(in.adjSIDs.NextRelease(), in.sids.NextRelease())
+}
+
 func (in *Instance) followLocalChange() (changed bool) {
-	if !in.localChange && !clock.Due(in.adjSIDs.NextRelease(), in.now) {
+	if !in.localChange && !clock.Due(in.nextRelease(), in.now) {
 		return false
 	}
 	in.localChange = false
-	in.assignAdjSIDs()
+	if in.assignAdjSIDs(); in.idle == "" {
+		in.assignSIDs(in.config.SRv6)
+	} else {
+		in.assignSIDs(nil)
+	}
 	in.scheduleSPF()
 	for _, number := range bothLevels {
 		in.levels[number].stale = true

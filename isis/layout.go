@@ -23,6 +23,8 @@ type subject struct {
 
 func nthLink(to packet.NodeID, n int) subject { return subject{name: fmt.Sprint(to, n)} }
 
+func nthLocator(prefix netip.Prefix, n int) subject { return subject{prefix, fmt.Sprint(n)} }
+
 // itself is the subject of a TLV that is replaced whole.
 func itself(tlv packet.TLV) subject { return subject{name: string(packet.Value(tlv))} }
 
@@ -107,6 +109,10 @@ func readLayout(fragments []packet.RawLSP) layout {
 			case packet.NarrowPrefixes:
 				for _, p := range tlv.Prefixes {
 					add(subject{prefix: p.Prefix})
+				}
+			case packet.Locators:
+				for _, l := range tlv.Locators {
+					add(nthLocator(l.Prefix, 0))
 				}
 			case packet.Neighbors:
 				for _, n := range tlv.Neighbors {

@@ -72,7 +72,7 @@ func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
 			prefixes = append(prefixes, p)
 		}
 	}
-	return distinct(prefixes)
+	return distinct(append(prefixes, in.locators(number)...))
 }
 
 // distinct sorts prefixes and keeps the best advertisement of each: our own
@@ -112,12 +112,9 @@ func prefixTLVs(style MetricStyle, t Topology, p spf.Prefix) (tlvs packet.TLVs) 
 	return tlvs
 }
 
-func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
-	for _, sid := range p.SIDs {
-		tlvs = append(tlvs, prefixSIDTLV(p, sid))
-	}
-	var flags uint8 // RFC 7794 2.1
-	if p.External && p.Prefix.Addr().Is4() {
+// attributeFlags follows RFC 7794 2.1. An IPv6 prefix has a bit of its own for being external, and a locator has not.
+func attributeFlags(p spf.Prefix, ofLocator bool) (flags uint8) {
+	if p.External && (p.Prefix.Addr().Is4() || ofLocator) {
 		flags |= packet.AttributeExternal
 	}
 	if p.Readvertised {
@@ -126,7 +123,17 @@ func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
 	if p.IsNode {
 		flags |= packet.AttributeNode
 	}
-	if flags != 0 {
+	if p.Origin != nil && p.Origin.Anycast {
+		flags |= packet.AttributeAnycast
+	}
+	return flags
+}
+
+func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
+	for _, sid := range p.SIDs {
+		tlvs = append(tlvs, prefixSIDTLV(p, sid))
+	}
+	if flags := attributeFlags(p, false); flags != 0 {
 		tlvs = append(tlvs, packet.PrefixAttributes{flags})
 	}
 	if p.Origin == nil {
@@ -166,11 +173,12 @@ func readPrefix(number packet.Level, wide packet.Prefix, algorithms []spf.Algori
 	// RFC 8667 2.1.1.2: these override the SID's flags.
 	if flags, ok := packet.First[packet.PrefixAttributes](wide.Sub); ok {
 		p.IsNode, p.Readvertised = flags.Has(packet.AttributeNode), flags.Has(packet.AttributeReadvertised)
+		origin.Anycast = flags.Has(packet.AttributeAnycast)
 		p.External = p.External || p.Prefix.Addr().Is4() && flags.Has(packet.AttributeExternal)
 	}
-	p.IsNode = p.IsNode && p.Prefix.IsSingleIP()
+	p.IsNode = p.IsNode && p.Prefix.IsSingleIP() && !origin.Anycast // RFC 9352 6
 	p.Readvertised = p.Readvertised || wide.Down
-	if len(origin.Tags)+len(origin.Tags64)+len(origin.RouterIDs) > 0 {
+	if len(origin.Tags)+len(origin.Tags64)+len(origin.RouterIDs) > 0 || origin.Anycast {
 		p.Origin = new(origin)
 	}
 	return p

@@ -71,7 +71,9 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		}
 		carried := config.carried(t)
 		node := &spf.Node{Overloaded: overloaded[t], SR: sr, Links: readLinks(tlvs, t, sr), Prefixes: readPrefixes(number, t, tlvs, algorithms)}
-		node.Mappings = config.readMappings(tlvs, t, s.preference)
+		if node.Mappings = config.readMappings(tlvs, t, s.preference); carried[iface.IPv6] {
+			readSRv6(node, number, t, tlvs)
+		}
 		s.attached[t] = number == packet.Level1 && leadsOut[t] && !node.Overloaded
 		for _, family := range iface.Families {
 			if s.attached[t] && !attached[t] && slices.Contains(packet.Joined[packet.Protocols](tlvs), nlpids[family]) {

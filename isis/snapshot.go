@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // Snapshot is an instance at one moment. Any goroutine may read it.
@@ -20,6 +21,7 @@ type Snapshot struct {
 	RouterIDs    [2]netip.Addr
 	Backoff      spf.Backoff
 	Phase        Phase
+	SRv6         *srv6.Local
 	SPFLog       []igp.Numbered[SPFRun]
 	LSPLog       []igp.Numbered[LSPChange]
 	Levels       []LevelState // those that run
@@ -63,7 +65,7 @@ type AdjacencyState struct {
 // Snapshot copies the instance's state, without decoding or sorting anything.
 func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff, Phase: in.restart.phase}
-	s.SPFLog, s.LSPLog = in.spfLog.Entries(), in.lspLog.Entries()
+	s.SPFLog, s.LSPLog, s.SRv6 = in.spfLog.Entries(), in.lspLog.Entries(), in.sids.Local
 	for _, number := range bothLevels {
 		if l := in.levels[number]; in.runs(number) {
 			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut})

@@ -12,20 +12,27 @@ import (
 
 var srFamilyFlags = [2]packet.SRFlags{packet.SRIPv4, packet.SRIPv6}
 
-// capabilityTLV announces SR-MPLS (RFC 8667 3).
-func capabilityTLV(sr *srmpls.Config, families iface.FamilySet, routerIDs [2]netip.Addr) packet.Capability {
-	announced := packet.SRCapability{SRGB: packet.NewLabelRanges(sr.SRGB)}
-	for _, family := range iface.Families {
-		if families[family] {
-			announced.Flags |= srFamilyFlags[family]
-		}
-	}
+// capabilityTLV announces SR-MPLS (RFC 8667 3), SRv6, or both.
+func capabilityTLV(config *Config, families iface.FamilySet, routerIDs [2]netip.Addr) packet.Capability {
 	var algorithms packet.Algorithms
 	for _, algorithm := range srmpls.Algorithms {
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
 	}
-	return newCapability(routerIDs, announced, algorithms, packet.LocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)},
-		packet.NodeMSD{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
+	subs, depths := packet.TLVs{algorithms}, packet.NodeMSD{}
+	if sr := config.SR; sr != nil {
+		announced := packet.SRCapability{SRGB: packet.NewLabelRanges(sr.SRGB)}
+		for _, family := range iface.Families {
+			if families[family] {
+				announced.Flags |= srFamilyFlags[family]
+			}
+		}
+		subs = packet.TLVs{announced, algorithms, packet.LocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)}}
+		depths = append(depths, packet.MSD{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth})
+	}
+	if config.SRv6 != nil {
+		subs, depths = append(subs, packet.SRv6Capability{}), append(depths, srv6Depths()...)
+	}
+	return newCapability(routerIDs, append(subs, depths)...)
 }
 
 // ownCapabilities returns the sub-TLVs that describe the router itself.

@@ -17,6 +17,7 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/ospf"
 	ospfpacket "github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
 )
 
 // Config is a configuration in the types that the daemon works with.
@@ -26,12 +27,16 @@ type Config struct {
 	OSPF           []*ospf.Config
 	Static         []rib.StaticRoute
 	Redistribution map[rib.Owner]*rib.Redistribution
+	Avoidance      map[rib.Owner]spf.Avoidance
+	SRv6           bool
+	TunnelSource   netip.Addr
 	HideTTL        bool // it is not copied between IP and MPLS
 	SRLB           mpls.Block
 	// StaticLabels is the Adj-SIDs that are configured.
 	StaticLabels []mpls.Label
 
 	routerID netip.Addr
+	locators []string
 	maxDepth uint8
 	ribNames [2]string // by family
 	chains   map[string]keychain.Chain
@@ -62,6 +67,7 @@ type shared struct {
 	srlgs      map[string][]uint32
 	chains     map[string]keychain.Chain
 	sr         segmentRouting
+	srv6       srv6Settings
 	prefixSets map[string][]policy.Range
 	owners     []rib.Owner // with the static instances
 	ospfSR     bool        // whether any OSPF instance has SR on
@@ -102,6 +108,7 @@ func readConfig(root tree.View) Config {
 	s.labelled, s.speakers = map[string]bool{}, map[voice]string{}
 	s.ospfSR = slices.ContainsFunc(protocols, func(v tree.View) bool { return v.At("ospf/segment-routing/enabled").Bool() })
 	s.prefixSets = readPrefixSets(root.At("routing-policy/defined-sets/prefix-sets"))
+	s.srv6 = readSRv6(routing.At("segment-routing/srv6"), &config)
 	s.readProtocols(protocols, &config)
 	for _, v := range root.Each("interfaces/interface") {
 		config.Interfaces = append(config.Interfaces, readInterface(v, s.labelled))
@@ -115,16 +122,18 @@ func (s *shared) readProtocols(protocols []tree.View, config *Config) {
 	for _, protocol := range protocols {
 		s.owners = append(s.owners, rib.Owner{Protocol: readProtocolType(protocol), Name: protocol.At("name").Text()})
 	}
-	config.Redistribution = map[rib.Owner]*rib.Redistribution{}
+	config.Redistribution, config.Avoidance = map[rib.Owner]*rib.Redistribution{}, map[rib.Owner]spf.Avoidance{}
 	for i, protocol := range protocols {
 		switch owner := s.owners[i]; owner.Protocol {
 		case rib.Static:
 			config.Static = append(config.Static, readStaticRoutes(protocol)...)
 		case rib.ISIS:
 			c := readISIS(protocol, s)
+			config.Avoidance[owner] = readAvoidance(protocol.At("isis"))
 			config.ISIS, config.Redistribution[owner] = append(config.ISIS, c), s.readISISRedistribution(protocol.At("isis/redistribute"), c)
 		case rib.OSPFv2, rib.OSPFv3:
 			c := readOSPF(protocol, ospfpacket.V2+ospfpacket.Version(owner.Protocol-rib.OSPFv2), s)
+			config.Avoidance[owner] = readAvoidance(protocol.At("ospf"))
 			config.OSPF, config.Redistribution[owner] = append(config.OSPF, c), s.readOSPFRedistribution(protocol.At("ospf/redistribute"), c)
 		}
 	}

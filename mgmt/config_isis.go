@@ -52,6 +52,9 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 		config.SystemID = &id
 	}
 
+	if config.SRv6 = s.srv6.forInstance(v, config.Name); config.SRv6 != nil && !config.Families[iface.IPv6] {
+		v.At("srv6-cfg/enable").Refuse("SRv6 needs IPv6, which the instance does not route", "enable that address family")
+	}
 	s.sr.readBindings(v.At("segment-routing/bindings"), config.SR)
 	readAreas(v, config)
 	readMetricStyles(v, config)
@@ -126,7 +129,7 @@ func readAreas(v tree.View, config *isis.Config) {
 func readMetricStyles(v tree.View, config *isis.Config) {
 	for number, style := range levelValues(v.At("metric-type")) {
 		config.MetricStyle[number] = isis.MetricStyle{Narrow: style.Text() != "wide-only", Wide: style.Text() != "old-only"}
-		if config.SR != nil && config.Levels.Has(packet.Level(number)) && !config.MetricStyle[number].Wide {
+		if (config.SR != nil || config.SRv6 != nil) && config.Levels.Has(packet.Level(number)) && !config.MetricStyle[number].Wide {
 			style.Refuse("Segment Routing needs wide metrics", "use wide-only or both")
 		}
 	}

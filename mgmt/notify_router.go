@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // writeRouterEvent writes the events that are no one IGP's.
@@ -27,6 +28,9 @@ func writeRouterEvent(w tree.Writer, n Notification) {
 	case rib.SRGBCollision:
 		writeCollidingBlock(w, n.Owner, e.Us, e.Ours)
 		writeCollidingBlock(w, n.Owner, e.Them, e.Theirs)
+	case srv6.LocatorStatus:
+		w.Set("operational-status", either(e.Up, "up", "down"))
+		w.Set("locator", e.Name)
 	case bfd.Change:
 		writeBFDChange(w, n.Time, e)
 	}

@@ -104,6 +104,7 @@ func writeState(w tree.Writer, config *Config, state *State) {
 		writeOSPF(routing.At("control-plane-protocols/control-plane-protocol", sourceProtocols[owner.Protocol], owner.Name).At("ospf"), snapshot, state)
 	}
 	writeBFD(routing, state.BFD)
+	writeSRv6(routing.At("segment-routing/srv6"), config, state)
 	writeMPLS(routing.At("mpls"), config)
 	writeRIBs(routing.At("ribs"), config, state)
 	writeSegmentRouting(routing.At("segment-routing/sr-mpls"), state)

@@ -16,7 +16,7 @@ import (
 func (s *State) protectable(owner rib.Owner) iter.Seq[*rib.Route] {
 	return func(yield func(*rib.Route) bool) {
 		for _, route := range s.RIB.Routes {
-			if !route.IsLabel() && *route.Owner == owner && len(route.NextHops) > 0 && !yield(route.Route) {
+			if !route.IsLabel() && *route.Owner == owner && len(route.NextHops) > 0 && route.SID == nil && !yield(route.Route) {
 				return
 			}
 		}

@@ -47,7 +47,7 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 	owner, routes := rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}, w.At("local-rib")
 	writeISISProtection(w, state.protectable(owner))
 	for _, route := range state.RIB.Routes {
-		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner {
+		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner && route.SID == nil {
 			routes.Add("route", route.Prefix.String()).Later(func(w tree.Writer) { writeISISRoute(w, route.Route) })
 		}
 	}
@@ -157,6 +157,7 @@ func writeISISInterface(w tree.Writer, i isis.InterfaceState, s *isis.Snapshot, 
 		if !i.Config.PointToPoint {
 			entry.Set("neighbor-priority", number(a.Priority))
 		}
+		writeEndXSIDs(entry, s.SRv6, i.Config.Name, a.Neighbor)
 		for _, sid := range a.AdjSIDs {
 			item := entry.Add("adjacency-sid")
 			item.Set("value", number(sid.Label))

@@ -105,4 +105,7 @@ func writeLabels(w tree.Writer, hop rib.NextHop) {
 	for _, label := range hop.Labels {
 		w.Set("outgoing-label", number(label))
 	}
+	for _, sid := range hop.Tunnel.Addresses() {
+		w.Set("outgoing-sid", sid.String())
+	}
 }

@@ -39,7 +39,8 @@ type Area struct {
 	free     []NodeID
 	root     NodeID
 	hops     []Hop
-	stale    bool // the tree is out of date
+	stale    bool     // the tree is out of date
+	history  *history // nil unless changes are watched
 }
 
 // Len is one more than the highest NodeID.
@@ -102,8 +103,11 @@ func (a *Area) Set(key Key, node *Node) {
 	v := &a.vertices[id]
 	v.node, v.targets, v.transit = node, targets, node != nil && !node.Overloaded
 	if !sameLinks(old.node, node) {
-		a.stale = true
+		if a.stale = true; a.history != nil && old.node != nil && node != nil && old.node.Overloaded != node.Overloaded {
+			a.history.overloaded = true
+		}
 		for _, affected := range slices.Concat([]NodeID{id}, old.targets, targets) {
+			a.remember(affected)
 			a.checkTwoWay(affected)
 		}
 	}

@@ -32,6 +32,14 @@ type Route struct {
 // Reachable reports whether the prefix has a route.
 func (r *Route) Reachable() bool { return r.Best.Prefix != nil }
 
+// LeadsOnlyTo reports whether the prefix is an advertiser's own, and no other router draws its traffic.
+func (r *Route) LeadsOnlyTo(a Advertiser) bool {
+	return !a.Readvertised && !slices.ContainsFunc(r.Advertisers, func(other Advertiser) bool {
+		competes := other.Area == a.Area || other.Rank <= a.Rank
+		return competes && !other.Readvertised && other.Area.Key(other.Node) != a.Area.Key(a.Node)
+	})
+}
+
 // Network is the areas of one protocol instance, and the routes across them.
 type Network struct {
 	// Routes has a slot for each prefix. A slot is reused once nobody advertises its prefix.

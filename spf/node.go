@@ -37,6 +37,7 @@ type Node struct {
 	Links      []Link
 	Prefixes   []Prefix
 	SR         *SR // nil without SR-MPLS
+	SRv6       *SRv6
 	Mappings   []Mapping
 }
 
@@ -69,6 +70,8 @@ type PrefixOrigin struct {
 	Tags      []uint32
 	Tags64    []uint64
 	RouterIDs []netip.Addr
+	Locator   *Locator
+	Anycast   bool // RFC 9352 6
 }
 
 // Algorithm is an IGP algorithm (RFC 8402 3.1.1).

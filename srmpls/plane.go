@@ -47,10 +47,18 @@ func (p *Plane) Survey(d *Domain) {
 // trusted: an anycast address is easily given it by mistake.
 func identifies(route *spf.Route, a spf.Advertiser, sid spf.SID) bool {
 	_, given := find(a.SIDs, sid)
-	return given && a.IsNode && !a.Readvertised && !slices.ContainsFunc(route.Advertisers, func(other spf.Advertiser) bool {
-		competes := other.Area == a.Area || other.Rank <= a.Rank
-		return competes && !other.Readvertised && other.Area.Key(other.Node) != a.Area.Key(a.Node)
-	})
+	return given && a.IsNode && route.LeadsOnlyTo(a)
+}
+
+// Serves implements tilfa.Plane.
+func (*Plane) Serves(iface.Family) bool { return true }
+
+// Protection implements tilfa.Plane.
+func (*Plane) Protection(hop *spf.Hop) spf.Protection { return hop.Protection }
+
+// Protects implements tilfa.Plane.
+func (*Plane) Protects(hop *spf.Hop, family iface.Family) bool {
+	return slices.ContainsFunc(hop.AdjSIDs, func(sid spf.AdjSID) bool { return sid.Family == family && sid.Protected })
 }
 
 // NodePrefix implements tilfa.Plane.

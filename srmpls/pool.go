@@ -25,6 +25,7 @@ type Pool struct {
 	taken    map[mpls.Label]bool
 	earlier  Assignments
 	changed  bool
+	annexes  map[string]*Pool
 }
 
 // SetBlock changes the SRLB, and which of its labels are configured by hand. Every instance must then call Assign again.
@@ -40,11 +41,30 @@ func (p *Pool) Prefer(earlier Assignments) { p.earlier = earlier }
 
 // TakeChanges returns the labels in use if they have changed since the last call, and otherwise nil.
 func (p *Pool) TakeChanges() Assignments {
+	for _, annex := range p.annexes {
+		p.changed, annex.changed = p.changed || annex.changed, false
+	}
 	if !p.changed {
 		return nil
 	}
+	all := Assignments{}
+	maps.Copy(all, p.owners)
+	for _, annex := range p.annexes {
+		maps.Copy(all, annex.owners)
+	}
 	p.changed = false
-	return maps.Clone(p.owners)
+	return all
+}
+
+// Annex returns the pool of one owner whose numbers are not from the SRLB, but are kept across restarts with these.
+func (p *Pool) Annex(owner string) *Pool {
+	if p.annexes == nil {
+		p.annexes = map[string]*Pool{}
+	}
+	if p.annexes[owner] == nil {
+		p.annexes[owner] = &Pool{earlier: Assignments{owner: p.earlier[owner]}}
+	}
+	return p.annexes[owner]
 }
 
 func (p *Pool) offers(label mpls.Label) bool {

@@ -12,6 +12,7 @@ import (
 type Computer struct {
 	network *spf.Network
 	plane   Plane
+	censor  Censor // the plane, if it is one
 
 	repairs     []Repair
 	starts      []int32     // where each slot's repairs start
@@ -51,8 +52,21 @@ func (c *Computer) ForAdjacency(hop int, family iface.Family) Repair {
 
 // Run computes every repair of a network whose routes are computed.
 func (c *Computer) Run(network *spf.Network, plane Plane) {
-	c.network, c.plane, c.segments = network, plane, c.segments[:0]
+	c.prepare(network, plane)
 	c.listTargets()
+	for index := range network.Hops() {
+		if hop := &network.Hops()[index]; hop.Node != spf.NoNode {
+			c.protect(hop, slices.DeleteFunc(c.targets[index], func(t target) bool { return t.adjacency && c.repairedEarlier(index, t.family) }))
+		}
+	}
+}
+
+func (c *Computer) prepare(network *spf.Network, plane Plane) {
+	c.network, c.plane, c.segments = network, plane, c.segments[:0]
+	c.censor, _ = plane.(Censor)
+	for len(c.targets) < len(network.Hops()) {
+		c.targets, c.indexes = append(c.targets, nil), append(c.indexes, int32(len(c.indexes)))
+	}
 	if c.searches == nil {
 		c.searches = map[*spf.Area]*searches{}
 	}
@@ -62,19 +76,13 @@ func (c *Computer) Run(network *spf.Network, plane Plane) {
 		}
 		c.searches[area].reset(area, plane)
 	}
-	for index := range network.Hops() {
-		if hop := &network.Hops()[index]; hop.Node != spf.NoNode && hop.Protection.Enabled() {
-			c.protect(hop, slices.DeleteFunc(c.targets[index], func(t target) bool { return t.adjacency && c.repairedEarlier(index, t.family) }))
-		}
-	}
 }
 
-// repairedEarlier reports whether a hop shares its Adj-SID with one in an earlier area that has a repair.
+// repairedEarlier reports whether a hop's adjacency is also one in an earlier area, where it has a repair.
 func (c *Computer) repairedEarlier(index int, family iface.Family) bool {
 	hops := c.network.Hops()
 	for earlier := range index {
-		shared := func(sid spf.AdjSID) bool { return sid.Family == family && slices.Contains(hops[earlier].AdjSIDs, sid) }
-		if c.adjacencies[earlier][family].Kind != None && slices.ContainsFunc(hops[index].AdjSIDs, shared) {
+		if c.adjacencies[earlier][family].Kind != None && hops[earlier].Neighbor == hops[index].Neighbor && sameInterface(&hops[earlier], &hops[index]) {
 			return true
 		}
 	}
@@ -90,17 +98,15 @@ func (c *Computer) listTargets() {
 	}
 	c.starts = append(c.starts, int32(total))
 	c.repairs, c.adjacencies = append(c.repairs[:0], make([]Repair, total)...), make([][2]Repair, len(hops))
-	for len(c.targets) < len(hops) {
-		c.targets, c.indexes = append(c.targets, nil), append(c.indexes, int32(len(c.indexes)))
-	}
-	for index, hop := range hops {
+	for index := range hops {
+		hop := &hops[index]
 		c.targets[index] = c.targets[index][:0]
-		for _, sid := range hop.AdjSIDs {
-			t := target{repair: &c.adjacencies[index][sid.Family], family: sid.Family, slot: noSlot, adjacency: true}
-			if hop.Node == spf.NoNode {
+		for _, family := range iface.Families {
+			t := target{repair: &c.adjacencies[index][family], family: family, slot: noSlot, adjacency: true}
+			if hop.Node == spf.NoNode || !c.plane.Protects(hop, family) {
 				continue
 			}
-			if slot, ok := c.plane.NodePrefix(hop.Area, hop.Node, sid.Family); ok {
+			if slot, ok := c.plane.NodePrefix(hop.Area, hop.Node, family); ok {
 				t.slot = slot
 			}
 			c.targets[index] = append(c.targets[index], t)
@@ -109,7 +115,9 @@ func (c *Computer) listTargets() {
 	for slot := range c.network.Routes {
 		route := &c.network.Routes[slot]
 		for i, index := range c.network.Members(route.Hops) {
-			c.targets[index] = append(c.targets[index], target{repair: &c.ForRoute(slot)[i], family: iface.FamilyOf(route.Prefix.Addr()), slot: slot})
+			if family := iface.FamilyOf(route.Prefix.Addr()); c.plane.Serves(family) {
+				c.targets[index] = append(c.targets[index], target{repair: &c.ForRoute(slot)[i], family: family, slot: slot})
+			}
 		}
 	}
 }
@@ -129,7 +137,11 @@ func (c *Computer) settled(t target) bool {
 
 // protect tries each kind of repair on the targets that are not yet settled.
 func (c *Computer) protect(hop *spf.Hop, targets []target) {
-	if hop.Protection.TILFA {
+	asked := c.plane.Protection(hop)
+	if !asked.Enabled() {
+		return
+	}
+	if asked.TILFA {
 		for _, t := range targets {
 			t.repair.Reason = NoPath
 		}
@@ -145,7 +157,7 @@ func (c *Computer) protect(hop *spf.Hop, targets []target) {
 	if targets = slices.DeleteFunc(targets, func(t target) bool { return t.slot == noSlot }); len(targets) > 0 {
 		alternates := c.newAlternates(hop)
 		alternates.direct(targets)
-		if targets = slices.DeleteFunc(targets, c.settled); hop.Protection.RemoteLFA && len(targets) > 0 {
+		if targets = slices.DeleteFunc(targets, c.settled); asked.RemoteLFA && len(targets) > 0 {
 			alternates.remote(targets)
 		}
 	}

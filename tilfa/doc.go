@@ -11,7 +11,8 @@
 //	computer.go   what to protect, and in which order to try
 //	failure.go    failures and their hazards
 //	plan.go       the shortest segment list to every node, inherited down the post-convergence paths
-//	lfa.go        LFA and remote LFA
+//	transition.go the same lists against micro-loops, with the changed link as the hazard
+//	lfa.go LFA and remote LFA
 //	gaps.go       routers that cannot forward some segment
 //	borders.go    routers that forward by another area's route
 package tilfa

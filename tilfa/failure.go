@@ -159,7 +159,7 @@ func (f *failure) blocks(from spf.NodeID, edge spf.Edge) bool {
 // spares reports whether a hop survives the failure and may carry repairs.
 func (f *failure) spares(hop *spf.Hop) bool {
 	switch {
-	case hop.Area != f.area || hop.Node == spf.NoNode || hop == f.hop || hop.Protection.NotCandidate:
+	case hop.Area != f.area || hop.Node == spf.NoNode || hop == f.hop || hop.Protection.NotCandidate && f.cover != 0:
 		return false
 	case slices.Contains(f.nodes, hop.Node) || hop.Via.LAN && hop.Via == f.hop.Via && f.cover&(spf.CoverLink|spf.CoverInterface) != 0:
 		return false

@@ -91,7 +91,7 @@ func (a *alternates) onward(targets []target, family iface.Family, end spf.NodeI
 // direct finds loop-free neighbours (RFC 5286).
 func (a *alternates) direct(targets []target) {
 	for _, t := range targets {
-		if !a.link.hop.Protection.TILFA {
+		if !a.plane.Protection(a.link.hop).TILFA {
 			t.repair.Reason = NoAlternate
 		}
 		_ = a.equalCost(a.node, t) || a.equalCost(a.link, t)

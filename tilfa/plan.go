@@ -14,6 +14,10 @@ type anchor struct {
 	depth   int32 // the number of segments; negative if there is no list
 	hop     int32
 	segment Segment // the last, which starts at another anchor
+
+	// What a Censor makes of the list.
+	judged, allowed bool
+	whyNot          Reason
 }
 
 // plan holds, for one failure and family, each node's anchor and its frontier:
@@ -124,7 +128,7 @@ func (p *plan) descend(node spf.NodeID, edge spf.Edge) {
 }
 
 func (p *plan) extended(segment Segment) anchor {
-	return anchor{p.anchors[segment.From].depth + 1, p.anchors[segment.From].hop, segment}
+	return anchor{depth: p.anchors[segment.From].depth + 1, hop: p.anchors[segment.From].hop, segment: segment}
 }
 
 func (p *plan) anchorByAdjacency(segment Segment) {
@@ -167,6 +171,9 @@ func (p *plan) beats(a, b spf.NodeID) bool {
 	if p.anchors[a].depth > p.anchors[b].depth {
 		return false
 	}
+	if censor := p.computer.censor; censor != nil && p.anchors[a].depth > 0 && !censor.Ends(p.area, a) && censor.Ends(p.area, b) {
+		return false
+	}
 	better := false
 	for i := range p.hazards {
 		slackA, slackB := uint64(p.search.Distance[a])+p.hazards[i].reach(a), uint64(p.search.Distance[b])+p.hazards[i].reach(b)
@@ -203,7 +210,11 @@ func (c *Computer) repairAdjacency(t target) {
 	case !c.fits(p.failure, t, int(p.anchors[neighbor].depth), neighbor, false):
 		t.refuse(TooDeep)
 	default:
-		c.accept(t, neighbor, p.search.Distance[neighbor], false)
+		if reason, ok := c.allowed(neighbor); ok {
+			c.accept(t, neighbor, p.search.Distance[neighbor], false)
+		} else {
+			t.refuse(reason)
+		}
 	}
 }
 
@@ -229,7 +240,11 @@ func (c *Computer) repairPrefix(t target) {
 		if !c.fits(p.failure, t, int(p.anchors[end].depth), end, carried) {
 			reason = TooDeep
 		} else if best == spf.NoNode || carried && !bestCarried || carried == bestCarried && p.compareNodes(end, best) < 0 {
-			best, bestCarried = end, carried
+			if whyNot, ok := c.allowed(end); ok {
+				best, bestCarried = end, carried
+			} else {
+				reason = max(reason, whyNot)
+			}
 		}
 	}
 	for _, a := range d.route.Advertisers {
@@ -247,13 +262,31 @@ func (c *Computer) repairPrefix(t target) {
 	}
 }
 
-func (c *Computer) accept(t target, end spf.NodeID, metric uint32, carried bool) {
-	p := &c.plan
-	last := p.anchors[end]
-	start := len(c.segments)
-	for a := last; a.depth > 0; a = p.anchors[a.segment.From] {
-		c.segments = append(c.segments, a.segment)
+// appendList adds the segments that lead to an anchor.
+func (p *plan) appendList(segments []Segment, end spf.NodeID) []Segment {
+	start := len(segments)
+	for a := p.anchors[end]; a.depth > 0; a = p.anchors[a.segment.From] {
+		segments = append(segments, a.segment)
 	}
-	slices.Reverse(c.segments[start:])
-	*t.repair = Repair{Kind: TILFA, Covers: p.cover, Carried: carried, Metric: metric, Hops: c.indexes[last.hop:][:1], Segments: c.segments[start:]}
+	slices.Reverse(segments[start:])
+	return segments
+}
+
+// allowed asks the plane about an anchor's list, once.
+func (c *Computer) allowed(end spf.NodeID) (whyNot Reason, ok bool) {
+	a := &c.plan.anchors[end]
+	if c.censor == nil || a.depth == 0 {
+		return 0, true
+	}
+	if !a.judged {
+		a.whyNot, a.allowed = c.censor.Allows(&c.network.Hops()[a.hop], c.plan.appendList(nil, end))
+		a.judged = true
+	}
+	return a.whyNot, a.allowed
+}
+
+func (c *Computer) accept(t target, end spf.NodeID, metric uint32, carried bool) {
+	p, start := &c.plan, len(c.segments)
+	c.segments = p.appendList(c.segments, end)
+	*t.repair = Repair{Kind: TILFA, Covers: p.cover, Carried: carried, Metric: metric, Hops: c.indexes[p.anchors[end].hop:][:1], Segments: c.segments[start:]}
 }

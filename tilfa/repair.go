@@ -37,7 +37,7 @@ func (r Reason) String() string {
 		"there is no other path",
 		"no neighbour is loop-free",
 		"routers on the other path lack the SIDs to steer along it",
-		"the repair needs more labels than maximum-sid-depth",
+		"the repair needs more segments than a maximum SID depth allows",
 	}[r]
 }
 
@@ -66,6 +66,12 @@ type Repair struct {
 
 // Plane is a data plane's account of the segments that exist. A slot names a prefix in the network's Routes.
 type Plane interface {
+	// Serves reports whether the plane can carry a family's traffic.
+	Serves(family iface.Family) bool
+	// Protection returns what is asked of this plane when a hop fails.
+	Protection(hop *spf.Hop) spf.Protection
+	// Protects reports whether a hop has a segment of our own that is to be repaired.
+	Protects(hop *spf.Hop, family iface.Family) bool
 	// NodePrefix returns the prefix whose segment leads to a router and no other.
 	NodePrefix(area *spf.Area, node spf.NodeID, family iface.Family) (slot int, ok bool)
 	// HasAdjacency reports whether a router has a segment for a link.
@@ -80,4 +86,12 @@ type Plane interface {
 	Expects(area *spf.Area, node spf.NodeID, slot int) bool
 	// MaxDepth is the most segments that this router can put on a packet.
 	MaxDepth() int
+}
+
+// Censor is a Plane in which not every sequence of segments can be used.
+type Censor interface {
+	// Ends reports whether a list can end with a node segment to a router.
+	Ends(area *spf.Area, node spf.NodeID) bool
+	// Allows judges a list that is not empty, and leaves by a hop.
+	Allows(hop *spf.Hop, segments []Segment) (whyNot Reason, ok bool)
 }

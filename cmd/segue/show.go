@@ -10,7 +10,7 @@ import (
 	"github.com/segue-routing/segue/mgmt/control"
 )
 
-var showGroups = map[string]string{"isis": "IS-IS", "ospf": "OSPFv2 and OSPFv3", "mpls": "The label table", "sr": "Segment Routing"}
+var showGroups = map[string]string{"isis": "IS-IS", "ospf": "OSPFv2 and OSPFv3", "mpls": "The label table", "sr": "Segment Routing with MPLS", "srv6": "Segment Routing over IPv6"}
 
 func showCommand(daemon client) *cobra.Command {
 	root := group("show", "Show the router's state as tables; -o json for scripts")

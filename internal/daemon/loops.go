@@ -183,7 +183,9 @@ func (d *daemon) runHost(ctx context.Context) {
 		} else if config == nil {
 			continue
 		}
-		found, err := h.Sync(config.Interfaces, host.Wishes{Forward: len(config.Owners())+len(config.Static) > 0, HideTTL: config.HideTTL})
+		found, err := h.Sync(config.Interfaces, host.Wishes{
+			Forward: len(config.Owners())+len(config.Static) > 0, HideTTL: config.HideTTL, SRv6: config.SRv6, TunnelSource: config.TunnelSource,
+		})
 		if err != nil {
 			d.log.Error("cannot read the interfaces", "error", err)
 			found = interfaces

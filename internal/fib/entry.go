@@ -50,6 +50,7 @@ func (s slot) expected() bool { return s == slotOf(s.Destination) || s == standb
 type forwarding struct {
 	protocol uint8
 	special  rib.Special
+	action   action
 	dead     bool // a dump found all its links down
 	nextHops []rib.NextHop
 	copies   int  // how many routes of ours a dump found in the slot
@@ -60,7 +61,7 @@ type forwarding struct {
 func (f forwarding) matches(other forwarding, isLabel bool) bool {
 	copies := func(hops []rib.NextHop, x rib.NextHop) (count int) {
 		for _, y := range hops {
-			if x.Index == y.Index && x.Gateway == y.Gateway && (isLabel || x.OnLink == y.OnLink) && slices.Equal(x.Labels, y.Labels) {
+			if x.Index == y.Index && x.Gateway == y.Gateway && (isLabel || x.OnLink == y.OnLink) && slices.Equal(x.Labels, y.Labels) && x.Tunnel.Equal(y.Tunnel) {
 				count++
 			}
 		}
@@ -72,17 +73,17 @@ func (f forwarding) matches(other forwarding, isLabel bool) bool {
 		})
 	}
 	// Only in a label's entry is a next hop repeated, to give it weight.
-	return f.protocol == other.protocol && f.special == other.special && !other.unknown && within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
+	return f.protocol == other.protocol && f.special == other.special && f.action == other.action && !other.unknown && within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
 }
 
 func (f forwarding) labelled() bool {
 	return slices.ContainsFunc(f.nextHops, func(hop rib.NextHop) bool { return len(hop.Labels) > 0 })
 }
 
-func (f forwarding) unlabelled() forwarding {
+func (f forwarding) plain() forwarding {
 	f.nextHops = slices.Clone(f.nextHops)
 	for i := range f.nextHops {
-		f.nextHops[i].Labels = nil
+		f.nextHops[i].Labels, f.nextHops[i].Tunnel = nil, nil
 	}
 	return f
 }
@@ -112,4 +113,6 @@ type kernel interface {
 	dump() (map[slot]forwarding, error)
 	// hasMPLS reports whether there is a label table.
 	hasMPLS() bool
+	// prepareSRv6 says why there can be no SRv6 routes, if there cannot.
+	prepareSRv6() error
 }

@@ -173,6 +173,7 @@ func (f *FIB) Run(ctx context.Context) {
 			if err := f.table.reconcile(true); err != nil {
 				f.table.log.Error("cannot remove the routes", "error", err)
 			}
+			removeSIDDevice()
 			return
 		case <-f.urgent.Ready():
 			f.switchOver()

@@ -39,35 +39,51 @@ var (
 )
 
 // buffer is netlink messages under construction.
-type buffer []byte
+type buffer struct {
+	data      []byte
+	sidDevice uint32
+}
 
 // open starts an attribute, or a next hop, whose first field is its length.
 func (b *buffer) open(kind uint16) (start int) {
-	start = len(*b)
-	*b = native.AppendUint16(append(*b, 0, 0), kind)
+	start = len(b.data)
+	b.data = native.AppendUint16(append(b.data, 0, 0), kind)
 	return start
 }
 
 func (b *buffer) close(start int) {
-	native.PutUint16((*b)[start:], uint16(len(*b)-start))
-	for len(*b)%unix.NLMSG_ALIGNTO != 0 {
-		*b = append(*b, 0)
+	native.PutUint16(b.data[start:], uint16(len(b.data)-start))
+	for len(b.data)%unix.NLMSG_ALIGNTO != 0 {
+		b.data = append(b.data, 0)
 	}
 }
 
 func (b *buffer) uint32(kind uint16, v uint32) {
 	start := b.open(kind)
-	*b = native.AppendUint32(*b, v)
+	b.data = native.AppendUint32(b.data, v)
 	b.close(start)
+}
+
+func (b *buffer) uint8(kind uint16, v uint8) {
+	start := b.open(kind)
+	b.data = append(b.data, v)
+	b.close(start)
+}
+
+func (b *buffer) openEncap(kind uint16) (start int) {
+	start = b.open(unix.RTA_ENCAP_TYPE)
+	b.data = native.AppendUint16(b.data, kind)
+	b.close(start)
+	return b.open(unix.RTA_ENCAP | unix.NLA_F_NESTED)
 }
 
 func (b *buffer) address(kind uint16, addr netip.Addr) {
 	start := b.open(kind)
 	if kind == unix.RTA_VIA {
-		*b = native.AppendUint16(*b, uint16(addressFamilies[iface.FamilyOf(addr)]))
+		b.data = native.AppendUint16(b.data, uint16(addressFamilies[iface.FamilyOf(addr)]))
 	}
 	bytes := addr.As16()
-	*b = append(*b, bytes[16-addr.BitLen()/8:]...)
+	b.data = append(b.data, bytes[16-addr.BitLen()/8:]...)
 	b.close(start)
 }
 
@@ -75,16 +91,16 @@ func (b *buffer) labels(kind uint16, stack ...mpls.Label) {
 	const bottomOfStack = 1
 	start := b.open(kind)
 	for _, label := range stack {
-		*b = binary.BigEndian.AppendUint32(*b, uint32(label)<<(32-labelBits))
+		b.data = binary.BigEndian.AppendUint32(b.data, uint32(label)<<(32-labelBits))
 	}
-	(*b)[len(*b)-2] |= bottomOfStack
+	b.data[len(b.data)-2] |= bottomOfStack
 	b.close(start)
 }
 
 func (b *buffer) message(w *write, sequence uint32) {
-	start, kind := len(*b), messageKinds[w.operation]
-	*b = native.AppendUint16(native.AppendUint16(append(*b, 0, 0, 0, 0), kind.kind), kind.flags)
-	*b = append(native.AppendUint32(*b, sequence), 0, 0, 0, 0)
+	start, kind := len(b.data), messageKinds[w.operation]
+	b.data = native.AppendUint16(native.AppendUint16(append(b.data, 0, 0, 0, 0), kind.kind), kind.flags)
+	b.data = append(native.AppendUint32(b.data, sequence), 0, 0, 0, 0)
 	family, length, scope, routeType := uint8(unix.AF_MPLS), uint8(labelBits), uint8(unix.RT_SCOPE_UNIVERSE), uint8(unix.RTN_UNICAST)
 	if !w.IsLabel() {
 		if family, length = addressFamilies[iface.FamilyOf(w.Prefix.Addr())], uint8(w.Prefix.Bits()); w.operation == remove {
@@ -99,7 +115,7 @@ func (b *buffer) message(w *write, sequence uint32) {
 	if len(w.nextHops) == 1 && w.operation != remove {
 		flags = w.hopFlags(w.nextHops[0])
 	}
-	*b = native.AppendUint32(append(*b, family, length, 0, w.tos, unix.RT_TABLE_MAIN, w.protocol, scope, routeType), flags)
+	b.data = native.AppendUint32(append(b.data, family, length, 0, w.tos, unix.RT_TABLE_MAIN, w.protocol, scope, routeType), flags)
 	if w.IsLabel() {
 		b.labels(unix.RTA_DST, w.Label)
 	} else {
@@ -110,7 +126,7 @@ func (b *buffer) message(w *write, sequence uint32) {
 	if w.operation != remove && (w.special == rib.Ordinary || w.special == rib.Receive) || w.Prefix.Addr().Is6() && len(w.nextHops) > 0 {
 		b.nextHops(w)
 	}
-	native.PutUint32((*b)[start:], uint32(len(*b)-start))
+	native.PutUint32(b.data[start:], uint32(len(b.data)-start))
 }
 
 func (w *write) hopFlags(hop rib.NextHop) uint32 {
@@ -123,7 +139,13 @@ func (w *write) hopFlags(hop rib.NextHop) uint32 {
 func (b *buffer) nextHops(w *write) {
 	switch len(w.nextHops) {
 	case 0:
-		b.uint32(unix.RTA_OIF, loopbackIndex)
+		device := uint32(loopbackIndex)
+		if w.action != (action{}) {
+			if b.action(w.action); w.special == rib.Ordinary {
+				device = b.sidDevice
+			}
+		}
+		b.uint32(unix.RTA_OIF, device)
 	case 1:
 		b.uint32(unix.RTA_OIF, uint32(w.nextHops[0].Index))
 		b.nextHop(w.nextHops[0], w.IsLabel())
@@ -135,8 +157,8 @@ func (b *buffer) nextHops(w *write) {
 				continue
 			}
 			one := b.open(0)
-			(*b)[one+2] = uint8(w.hopFlags(hop))
-			*b = native.AppendUint32(*b, uint32(hop.Index))
+			b.data[one+2] = uint8(w.hopFlags(hop))
+			b.data = native.AppendUint32(b.data, uint32(hop.Index))
 			b.nextHop(hop, w.IsLabel())
 			b.close(one)
 		}
@@ -154,15 +176,26 @@ func (b *buffer) nextHop(hop rib.NextHop, ofLabel bool) {
 	if hop.Gateway.IsValid() {
 		b.address(unix.RTA_GATEWAY, hop.Gateway)
 	}
-	if len(hop.Labels) == 0 {
-		return
+	if hop.Tunnel != nil {
+		b.tunnel(hop.Tunnel)
+	} else if len(hop.Labels) > 0 {
+		encap := b.openEncap(nl.LWTUNNEL_ENCAP_MPLS)
+		b.labels(nl.MPLS_IPTUNNEL_DST, hop.Labels...)
+		b.close(encap)
 	}
-	start := b.open(unix.RTA_ENCAP_TYPE)
-	*b = native.AppendUint16(*b, nl.LWTUNNEL_ENCAP_MPLS)
-	b.close(start)
-	start = b.open(unix.RTA_ENCAP | unix.NLA_F_NESTED)
-	b.labels(nl.MPLS_IPTUNNEL_DST, hop.Labels...)
-	b.close(start)
+}
+
+// encapOf returns the kind and the content of the encapsulation among some attributes.
+func encapOf(attributes []byte) (kind uint16, content []byte) {
+	for attribute, value := range records(attributes) {
+		switch attribute {
+		case unix.RTA_ENCAP_TYPE:
+			kind = native.Uint16(value)
+		case unix.RTA_ENCAP:
+			content = value
+		}
+	}
+	return kind, content
 }
 
 // records yields the attributes or next hops in data: the two bytes after each one's length, and its value.
@@ -215,6 +248,9 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 			}
 		}
 	}
+	if kind, encap := encapOf(data[unix.SizeofRtMsg:]); kind == nl.LWTUNNEL_ENCAP_SEG6_LOCAL {
+		f.action, f.nextHops = parseAction(encap), nil
+	}
 	if f.special != rib.Ordinary || s.IsLabel() && len(f.nextHops) == 1 && *f.nextHops[0].Exit == (iface.Exit{Index: loopbackIndex}) && f.nextHops[0].Labels == nil {
 		f.nextHops = nil
 	}
@@ -233,14 +269,19 @@ func parseNextHop(index int, flags uint32, attributes []byte) rib.NextHop {
 			hop.Gateway, _ = netip.AddrFromSlice(value[2:])
 		case unix.RTA_NEWDST:
 			hop.Labels = parseLabels(value)
-		case unix.RTA_ENCAP:
-			for kind, value := range records(value) {
-				if kind == nl.MPLS_IPTUNNEL_DST && len(value)%4 == 0 {
-					hop.Labels = parseLabels(value)
-				}
-			}
+
 		case rtaNextHopID:
 			return rib.NextHop{Exit: &iface.Exit{}} // another daemon's object: match nothing, and so be replaced
+		}
+	}
+	switch kind, encap := encapOf(attributes); kind {
+	case nl.LWTUNNEL_ENCAP_SEG6:
+		hop.Tunnel = parseTunnel(encap)
+	case nl.LWTUNNEL_ENCAP_MPLS:
+		for kind, value := range records(encap) {
+			if kind == nl.MPLS_IPTUNNEL_DST {
+				hop.Labels = parseLabels(value)
+			}
 		}
 	}
 	return hop

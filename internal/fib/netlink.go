@@ -116,9 +116,9 @@ func (k *netlinkKernel) makeRoom(label mpls.Label) {
 // system call, so any errors are waiting when it returns.
 func (k *netlinkKernel) write(writes []write) {
 	for len(writes) > 0 {
-		k.out = k.out[:0]
+		k.out.data = k.out.data[:0]
 		count := 0
-		for ; count < min(len(writes), batchSize) && len(k.out) < 1<<16; count++ {
+		for ; count < min(len(writes), batchSize) && len(k.out.data) < 1<<16; count++ {
 			if w := &writes[count]; w.IsLabel() {
 				k.makeRoom(w.Label)
 			}
@@ -130,7 +130,7 @@ func (k *netlinkKernel) write(writes []write) {
 }
 
 func (k *netlinkKernel) send(batch []write) {
-	err := unix.Send(k.fd, k.out, 0)
+	err := unix.Send(k.fd, k.out.data, 0)
 	for err == nil {
 		var messages []syscall.NetlinkMessage
 		messages, err = k.receive(unix.MSG_DONTWAIT)

@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // table is the desired state and what is known of the kernel's.
@@ -28,12 +29,16 @@ type table struct {
 	switching, pushing bool // whether the kernel has label entries, and label encapsulation
 	warned             bool
 	switchOvers        uint64
+
+	endX         map[rib.Destination]srv6.SID
+	srv6         *bool // whether the kernel has it; nil until that matters
+	warnedOfSRv6 bool
 }
 
 func newTable(k kernel, log *slog.Logger) *table {
 	return &table{
 		kernel: k, log: log, routes: map[rib.Destination]*rib.Route{}, alive: rib.Liveness{}, switched: map[rib.Destination]bool{},
-		installed: map[slot]forwarding{}, failed: map[slot]error{},
+		installed: map[slot]forwarding{}, failed: map[slot]error{}, endX: map[rib.Destination]srv6.SID{},
 	}
 }
 
@@ -53,6 +58,9 @@ func (t *table) wanted(s slot) (forwarding, wish) {
 		return forwarding{}, vacant
 	}
 	f := forwarding{protocol: protocolNumbers[route.Owner.Protocol], special: route.Special}
+	if route.SID != nil {
+		f.action = actionOf(route)
+	}
 	switch {
 	case s == slotOf(s.Destination):
 		if f.nextHops = t.alive.Forwarding(route); len(f.nextHops) == 0 && !route.Local {
@@ -70,8 +78,17 @@ func (t *table) wanted(s slot) (forwarding, wish) {
 	return t.withinMeans(s, f)
 }
 
-// withinMeans leaves out the labels that this kernel cannot handle.
+// withinMeans leaves out the labels and SIDs that this kernel cannot handle.
 func (t *table) withinMeans(s slot, f forwarding) (forwarding, wish) {
+	if f.needsSRv6() && !t.canSRv6() {
+		switch route := t.routes[s.Destination]; {
+		case route.SID != nil || s.metric == standbyMetric:
+			return f, vacant
+		case route.Detour != rib.Steered || !t.alive.Intact(route):
+			return f, asItIs
+		}
+		f = f.plain() // the same path, though it may loop for a moment
+	}
 	if s.IsLabel() && t.switching || !s.IsLabel() && (t.pushing || !f.labelled()) {
 		return f, filled
 	}
@@ -83,7 +100,7 @@ func (t *table) withinMeans(s slot, f forwarding) (forwarding, wish) {
 	case s.IsLabel():
 		return f, vacant
 	case !route.NeedsLabels(f.nextHops):
-		return f.unlabelled(), filled
+		return f.plain(), filled
 	case s.metric == standbyMetric:
 		return f, vacant
 	}
@@ -92,6 +109,7 @@ func (t *table) withinMeans(s slot, f forwarding) (forwarding, wish) {
 
 // apply writes the RIB's changes.
 func (t *table) apply(changes []rib.Change) {
+	changes = t.splitEndX(changes)
 	for _, change := range changes {
 		if t.routes[change.Destination] = change.Route; change.Route == nil {
 			delete(t.routes, change.Destination)
@@ -246,7 +264,7 @@ func explain(err error) string {
 // leaves routes that we no longer, or not yet, want.
 func (t *table) reconcile(sweep bool) error {
 	t.switching = t.kernel.hasMPLS()
-	t.pushing = t.switching
+	t.pushing, t.srv6 = t.switching, nil
 	found, err := t.kernel.dump()
 	if err != nil {
 		return err
@@ -287,6 +305,8 @@ func (t *table) notes() map[rib.Destination]string {
 			notes[destination] = "not in the kernel: " + explain(t.failed[slotOf(destination)])
 		case destination.IsLabel() && !t.switching:
 			notes[destination] = rib.NoteNoLabelTable
+		case route.SID != nil && !t.canSRv6():
+			notes[destination] = rib.NoteNoSID
 		case t.switched[destination] && len(t.alive.Forwarding(route)) > 0:
 			notes[destination] = "a next hop has failed: repaired"
 		case t.switched[destination]:
@@ -295,6 +315,8 @@ func (t *table) notes() map[rib.Destination]string {
 			notes[destination] = rib.NoteUnlabelled
 		case !destination.IsLabel() && !t.pushing && slices.ContainsFunc(route.Repairs, rib.Repair.NeedsLabels):
 			notes[destination] = rib.NoteNoRepair
+		case slices.ContainsFunc(route.Repairs, rib.Repair.Tunnelled) && !t.canSRv6():
+			notes[destination] = rib.NoteNoTunnel
 		}
 	}
 	return notes

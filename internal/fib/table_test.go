@@ -24,6 +24,8 @@ type twin struct {
 
 func (k *twin) hasMPLS() bool { return k.switching }
 
+func (k *twin) prepareSRv6() error { return nil }
+
 func (k *twin) dump() (map[slot]forwarding, error) {
 	ours := maps.Clone(k.routes)
 	maps.DeleteFunc(ours, func(_ slot, f forwarding) bool { return !ourProtocol(f.protocol) })
@@ -34,7 +36,7 @@ func (k *twin) write(writes []write) {
 	for i := range writes {
 		var b buffer
 		b.message(&writes[i], 0)
-		s, f, _ := parseRoute(b[unix.SizeofNlMsghdr:])
+		s, f, _ := parseRoute(b.data[unix.SizeofNlMsghdr:])
 		_, exists := k.routes[s]
 		switch w := &writes[i]; {
 		case w.operation == remove:

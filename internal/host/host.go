@@ -18,10 +18,11 @@ type Host struct {
 	log *slog.Logger
 	// enabled is the state last asked of each link. It is set once, not held, so
 	// that an operator can take a link down by hand.
-	enabled  map[linkID]bool
-	added    map[addressID]bool // for kernels that do not keep our mark
-	settings map[Sysctl]setting
-	failures map[string]bool // already logged
+	enabled      map[linkID]bool
+	added        map[addressID]bool // for kernels that do not keep our mark
+	settings     map[Sysctl]setting
+	failures     map[string]bool // already logged
+	tunnelSource netip.Addr
 }
 
 type linkID struct {
@@ -44,8 +45,10 @@ func New(log *slog.Logger) *Host { return &Host{log: log} }
 
 // Wishes is what is asked of the host as a whole.
 type Wishes struct {
-	Forward bool // it is to be a router
-	HideTTL bool // the TTL is not copied between IP and MPLS
+	Forward      bool // it is to be a router
+	HideTTL      bool // the TTL is not copied between IP and MPLS
+	SRv6         bool // packets to the router's own addresses may have a segment routing header
+	TunnelSource netip.Addr
 }
 
 // Sync applies the configuration to the interfaces that exist, and returns
@@ -65,6 +68,10 @@ func (h *Host) Sync(configs []iface.Config, wishes Wishes) (iface.Table, error) 
 		}
 	}
 	h.syncSettings(wantedSettings(configs, table, wishes), report)
+	if wishes.TunnelSource != h.tunnelSource {
+		report("set the source address of SRv6", setTunnelSource(wishes.TunnelSource))
+		h.tunnelSource = wishes.TunnelSource
+	}
 	changed := h.syncLinks(configs, table, report)
 	changed = h.syncAddresses(configs, table, addresses, report) || changed
 	if h.failures = failures; changed {
@@ -108,6 +115,9 @@ func wantedSettings(configs []iface.Config, table iface.Table, wishes Wishes) ma
 			for _, family := range iface.Families {
 				wanted[InterfaceSysctl(family.String(), link.Name, "ignore_routes_with_linkdown")] = on
 			}
+		}
+		if config.Routed && wishes.SRv6 {
+			wanted[InterfaceSysctl("ipv6", link.Name, "seg6_enabled")], wanted[InterfaceSysctl("ipv6", "all", "seg6_enabled")] = on, setting{value: 1, hostWide: true}
 		}
 		if config.Labelled && labelled {
 			// A label popped for local delivery comes round again on lo.

@@ -9,13 +9,13 @@ import (
 // adjacencyRoute returns the entry of an Adj-SID. One for a set of links has them all, in the ratio of their weights (RFC 8402 3.4.1).
 func (b *builder) adjacencyRoute(s *Source, hop *spf.Hop, sid spf.AdjSID) *Route {
 	r := b.start(s, Destination{Label: sid.Label})
-	if r.Area = hop.Area.ID; !sid.Shared {
+	if !sid.Shared {
 		b.add(hop, sid.Family, nil)
 		return r
 	}
 	var members []NextHop
 	var weights []int
-	for _, other := range s.Network.Hops() {
+	for _, other := range slices.Concat(s.Network.Hops(), s.Adjacent) {
 		for _, its := range other.AdjSIDs {
 			member := NextHop{Exit: other.Exits[its.Family], Neighbor: other.Neighbor}
 			if its.Label == sid.Label && member.Exit != nil && !slices.ContainsFunc(members, member.equal) {

@@ -100,7 +100,7 @@ func (t *Table) choose(s *Source, r *Redistribution) map[netip.Prefix]igp.Extern
 		consider(&Route{Destination: Destination{Prefix: prefix}, Attributes: Attributes{Owner: kernelOwner}})
 	}
 	for destination, list := range t.candidates {
-		if best := list[0]; !destination.IsLabel() && *best.Owner != s.Owner && best.Preference != lastResort {
+		if best := list[0]; !destination.IsLabel() && *best.Owner != s.Owner && best.Preference != lastResort && (best.SID == nil || best.Local && best.SID.Structure.Function == 0) {
 			consider(best)
 		}
 	}

@@ -7,16 +7,24 @@ const (
 	NoteNoRepair     = "its repair cannot be used: the kernel has no MPLS"
 )
 
-// KernelMPLS is whether a kernel has label entries, and label encapsulation.
-type KernelMPLS struct{ switching, pushing bool }
+// The same without SRv6.
+const (
+	NoteNoSID    = "not in the kernel: it has no SRv6"
+	NoteNoTunnel = "its repair cannot be used: the kernel has no SRv6"
+)
 
-// MPLSIn reads from the FIB's notes what the kernel can do.
-func MPLSIn(notes map[Destination]string) KernelMPLS {
-	k := KernelMPLS{switching: true, pushing: true}
+// Abilities is whether a kernel has label entries, label encapsulation, and SRv6.
+type Abilities struct{ switching, pushing, srv6 bool }
+
+// AbilitiesIn reads from the FIB's notes what the kernel can do.
+func AbilitiesIn(notes map[Destination]string) Abilities {
+	k := Abilities{switching: true, pushing: true, srv6: true}
 	for _, note := range notes {
 		switch note {
 		case NoteNoLabelTable:
-			return KernelMPLS{}
+			k.switching, k.pushing = false, false
+		case NoteNoSID, NoteNoTunnel:
+			k.srv6 = false
 		case NoteUnlabelled, NoteNoRepair:
 			k.pushing = false
 		}
@@ -25,7 +33,10 @@ func MPLSIn(notes map[Destination]string) KernelMPLS {
 }
 
 // Supports reports whether the kernel can use one of a route's repairs.
-func (k KernelMPLS) Supports(route *Route, repair Repair) bool {
+func (k Abilities) Supports(route *Route, repair Repair) bool {
+	if repair.Tunnelled() || route.SID != nil {
+		return k.srv6
+	}
 	if route.IsLabel() {
 		return k.switching
 	}

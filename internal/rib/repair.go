@@ -28,7 +28,10 @@ type Segment struct {
 }
 
 // NeedsLabels reports whether the repair has a list, without which the packet would come back.
-func (r Repair) NeedsLabels() bool { return len(r.Segments) > 0 }
+func (r Repair) NeedsLabels() bool { return len(r.Segments) > 0 && !r.Tunnelled() }
+
+// Tunnelled reports whether the repair has a list of SRv6 SIDs.
+func (r Repair) Tunnelled() bool { return len(r.NextHops) > 0 && r.NextHops[0].Tunnel != nil }
 
 func (r Repair) forwardsLike(other Repair) bool {
 	return slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)
@@ -101,7 +104,7 @@ func (r *Route) standby(alive func(NextHop) bool) []NextHop {
 // Protect computes the repairs of the routes that Update has made, and returns what the FIB must hear of.
 func (t *Table) Protect() []Change {
 	for _, s := range t.sources {
-		if s.stale && (s.protected || tilfa.Wanted(s.Network)) {
+		if s.stale && (s.protected || s.tunnels() || tilfa.Wanted(s.Network)) {
 			t.protect(s)
 		}
 		s.stale = false
@@ -110,23 +113,32 @@ func (t *Table) Protect() []Change {
 }
 
 func (t *Table) protect(s *Source) {
-	s.protected = tilfa.Wanted(s.Network)
-	s.plane.Survey(&s.Domain)
-	s.repairs.Run(s.Network, &s.plane)
+	s.protected = s.tunnels() || tilfa.Wanted(s.Network)
+	s.survey()
+	if s.repairs.Run(s.Network, &s.plane); s.tunnels() {
+		s.tunnelRepairs.Run(s.Network, &s.sidPlane)
+	}
 	b := &t.builder
 	for slot, route := range s.routes {
-		if route != nil {
+		if route != nil && route.Detour != Delayed {
 			sid, labelled := s.Pushed(slot)
 			s.routes[slot] = t.withRepairs(route, b.prefixRepairs(s, route, slot, sid, labelled))
 		}
 	}
 	for _, binding := range s.Bindings {
-		if entry, ok := s.labels[binding.Label]; ok && binding.Status == srmpls.Active && entry.route.FEC.IsValid() {
+		if entry, ok := s.labels[binding.Label]; ok && binding.Status == srmpls.Active && entry.route.FEC.IsValid() && entry.route.Detour != Delayed {
 			entry.route = t.withRepairs(entry.route, b.prefixRepairs(s, entry.route, int(binding.Slot), binding.SID, true))
 			s.labels[binding.Label] = entry
 		}
 	}
 	t.protectAdjacencies(s)
+	t.protectSIDs(s)
+}
+
+func (s *Source) survey() {
+	if s.plane.Survey(&s.Domain); s.SRv6 != nil {
+		s.sidPlane.Survey(s.Network, s.SRv6)
+	}
 }
 
 func (t *Table) protectAdjacencies(s *Source) {
@@ -135,6 +147,14 @@ func (t *Table) protectAdjacencies(s *Source) {
 		for _, sid := range hop.AdjSIDs {
 			if earlier, seen := chosen[sid]; !seen || s.repairs.ForAdjacency(earlier, sid.Family).Kind == tilfa.None {
 				chosen[sid] = index
+			}
+		}
+	}
+	for _, hop := range s.Adjacent {
+		for _, sid := range hop.AdjSIDs {
+			if entry, ok := s.labels[sid.Label]; ok && entry.route.RepairsPending && !slices.ContainsFunc(s.Network.Hops(), func(h spf.Hop) bool { return slices.Contains(h.AdjSIDs, sid) }) {
+				entry.route = t.withRepairs(entry.route, nil)
+				s.labels[sid.Label] = entry
 			}
 		}
 	}
@@ -182,18 +202,13 @@ func (b *builder) prefixRepairs(s *Source, route *Route, slot int, sid spf.SID, 
 	path := &s.Network.Routes[slot]
 	family := iface.FamilyOf(path.Prefix.Addr())
 	for i, index := range s.Network.Members(path.Hops) {
-		hop := &s.Network.Hops()[index]
-		if !s.protected || len(b.repairs) == len(route.NextHops) || !route.NextHops[len(b.repairs)].leavesBy(hop, family) {
-			continue
+		switch {
+		case !s.protected || len(b.repairs) == len(route.NextHops) || !route.NextHops[len(b.repairs)].leavesBy(&s.Network.Hops()[index], family):
+		case s.tunnels() && s.bySIDs(slot):
+			b.addRepair(s, s.tunnelRepairs.ForRoute(slot)[i], b.withSIDs(s, spf.NoNode))
+		default:
+			b.addRepair(s, s.repairs.ForRoute(slot)[i], b.withLabels(s, route, slot, sid, labelled))
 		}
-		found := s.repairs.ForRoute(slot)[i]
-		b.addRepair(s, found, family, func(area *spf.Area, end spf.NodeID) (ok bool) {
-			// The destination's label stays under the list, from the SRGB of the list's last router (RFC 9855 7.1).
-			if labelled && found.Carried {
-				b.labels, ok = srmpls.Append(b.labels, path, sid, area, end)
-			}
-			return ok || !route.IsLabel()
-		})
 	}
 	return b.repairs
 }
@@ -202,36 +217,59 @@ func (b *builder) adjacencyRepairs(s *Source, index int, family iface.Family) []
 	if b.startRepairs(); !s.protected {
 		return nil
 	}
-	found := s.repairs.ForAdjacency(index, family)
-	b.addRepair(s, found, family, func(area *spf.Area, end spf.NodeID) (ok bool) {
-		neighbor := s.Network.Hops()[index].Node
-		if end == neighbor {
-			return true
+	b.addRepair(s, s.repairs.ForAdjacency(index, family), func(hop *spf.Hop, way tilfa.Repair, end spf.NodeID) {
+		segments, start := way.Segments, len(b.labels)
+		if neighbor := s.Network.Hops()[index].Node; end != neighbor {
+			segments = append(slices.Clip(segments), tilfa.Segment{From: end, To: neighbor, Link: tilfa.NodeSegment})
 		}
-		b.labels, ok = s.plane.AppendSegments(b.labels, area, []tilfa.Segment{{From: end, To: neighbor, Link: tilfa.NodeSegment}}, family)
-		return ok
+		var ok bool
+		if b.labels, ok = s.plane.AppendSegments(b.labels, hop.Area, segments, family); ok {
+			b.add(hop, family, b.labels[start:])
+		}
 	})
 	return b.repairs
 }
 
-// addRepair turns segments into labels. finish adds what goes under them, for the router where they end.
-func (b *builder) addRepair(s *Source, found tilfa.Repair, family iface.Family, finish func(*spf.Area, spf.NodeID) bool) {
-	firstHop, firstSegment := len(b.route.NextHops), len(b.segments)
-	for _, index := range found.Hops {
-		hop, start := &s.Network.Hops()[index], len(b.labels)
-		end := hop.Node
-		for _, segment := range found.Segments {
-			end = segment.To
-			b.segments = append(b.segments, Segment{hop.Area.Key(segment.From), hop.Area.Key(end), segment.Link != tilfa.NodeSegment})
+// encoder adds the next hop that takes a packet over a hop and along a way, which ends at a router, if there can be one.
+type encoder func(hop *spf.Hop, way tilfa.Repair, end spf.NodeID)
+
+// withLabels encodes segments as labels. The destination's label stays under them, from the SRGB of the last router (RFC 9855 7.1).
+func (b *builder) withLabels(s *Source, route *Route, slot int, sid spf.SID, labelled bool) encoder {
+	return func(hop *spf.Hop, way tilfa.Repair, end spf.NodeID) {
+		path, start := &s.Network.Routes[slot], len(b.labels)
+		family := iface.FamilyOf(path.Prefix.Addr())
+		var steers, carries bool
+		if b.labels, steers = s.plane.AppendSegments(b.labels, hop.Area, way.Segments, family); labelled && way.Carried {
+			b.labels, carries = srmpls.Append(b.labels, path, sid, hop.Area, end)
 		}
-		var ok bool
-		if b.labels, ok = s.plane.AppendSegments(b.labels, hop.Area, found.Segments, family); ok && finish(hop.Area, end) {
+		if steers && (carries || !route.IsLabel()) {
 			b.add(hop, family, b.labels[start:])
 		}
 	}
-	repair := Repair{found.Kind, found.Reason, found.Covers, found.Metric, 0, b.route.NextHops[firstHop:], b.segments[firstSegment:]}
+}
+
+// follow adds a next hop for each of a way's first hops.
+func (b *builder) follow(s *Source, way tilfa.Repair, encode encoder) {
+	for _, index := range way.Hops {
+		hop := &s.Network.Hops()[index]
+		end := hop.Node
+		if len(way.Segments) > 0 {
+			end = way.Segments[len(way.Segments)-1].To
+		}
+		encode(hop, way, end)
+	}
+}
+
+func (b *builder) addRepair(s *Source, found tilfa.Repair, encode encoder) {
+	firstHop, firstSegment := len(b.route.NextHops), len(b.segments)
+	b.follow(s, found, encode)
+	repair := Repair{Kind: found.Kind, Reason: found.Reason, Covers: found.Covers, Metric: found.Metric, NextHops: b.route.NextHops[firstHop:]}
 	if len(found.Hops) > 0 {
-		repair.FirstMetric = s.Network.Hops()[found.Hops[0]].Metric
+		first := &s.Network.Hops()[found.Hops[0]]
+		for _, segment := range found.Segments {
+			b.segments = append(b.segments, Segment{first.Area.Key(segment.From), first.Area.Key(segment.To), segment.Link != tilfa.NodeSegment})
+		}
+		repair.FirstMetric, repair.Segments = first.Metric, b.segments[firstSegment:]
 	}
 	if found.Kind != tilfa.None && len(repair.NextHops) == 0 {
 		repair = Repair{Reason: tilfa.NoSegments}

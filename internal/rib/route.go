@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // Protocol is where a route comes from.
@@ -83,10 +84,11 @@ type NextHop struct {
 	*iface.Exit
 	Neighbor spf.Key
 	Labels   mpls.Stack // to push; in the label table, to replace the incoming one with
+	Tunnel   *srv6.List // an outer header to put on
 }
 
 func (n NextHop) equal(other NextHop) bool {
-	return (n.Exit == other.Exit || *n.Exit == *other.Exit) && n.Neighbor == other.Neighbor && slices.Equal(n.Labels, other.Labels)
+	return (n.Exit == other.Exit || *n.Exit == *other.Exit) && n.Neighbor == other.Neighbor && slices.Equal(n.Labels, other.Labels) && n.Tunnel.Equal(other.Tunnel)
 }
 
 func (n NextHop) leavesBy(hop *spf.Hop, family iface.Family) bool {
@@ -117,11 +119,13 @@ type Route struct {
 type Attributes struct {
 	Owner      *Owner
 	FEC        netip.Prefix // the prefix that a label stands for; none for an Adj-SID
+	SID        *srv6.SID    // for one of our own
 	Metric     uint32
 	Area       uint32
 	Rank       uint32
 	Tag        uint32
 	Preference uint8
+	Detour     Detour
 	External   bool
 	Local      bool    // the router itself is the destination
 	Special    Special // for a local route that the kernel does not have of itself
@@ -134,14 +138,14 @@ func (r *Route) Usable() bool { return r.Local || len(r.NextHops) > 0 }
 
 // Installable reports whether the kernel needs the route. It has its own for connected prefixes.
 func (r *Route) Installable() bool {
-	return len(r.NextHops) > 0 || r.Local && r.IsLabel() || r.Special != Ordinary
+	return len(r.NextHops) > 0 || r.Local && (r.IsLabel() || r.SID != nil) || r.Special != Ordinary
 }
 
 // Updated is when the route last changed.
 func (r *Route) Updated() time.Time { return time.Unix(int64(r.updated), 0) }
 
 func (r *Route) sameNextHops(other *Route) bool {
-	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && r.Special == other.Special && slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)
+	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && r.Special == other.Special && r.SID == other.SID && slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)
 }
 
 func (r *Route) forwardsLike(other *Route) bool {

@@ -12,9 +12,10 @@ import (
 
 // Snapshot is the table at one moment. Any goroutine may read it.
 type Snapshot struct {
-	Routes []Entry
-	SIDs   []SID
-	Blocks []Blocks
+	Routes   []Entry
+	SIDs     []SID
+	Blocks   []Blocks
+	Locators []Locator
 }
 
 // Entry is a route, and whether it is the one chosen for its destination.
@@ -44,6 +45,16 @@ type Blocks struct {
 	Own    bool
 }
 
+// Locator is one reachable router's advertisement of an SRv6 locator.
+type Locator struct {
+	*spf.Locator
+	Prefix netip.Prefix
+	Owner  *Owner
+	Router spf.Key
+
+	Own, Anycast, Readvertised bool
+}
+
 // Snapshot copies the table. It must follow an Update. Sorting is left to the reader: see Sort.
 func (t *Table) Snapshot() *Snapshot {
 	s := &Snapshot{}
@@ -65,6 +76,7 @@ func (t *Table) Snapshot() *Snapshot {
 		}
 		s.addSIDs(source)
 		s.addBlocks(source)
+		s.addLocators(source)
 	}
 	return s
 }
@@ -113,11 +125,26 @@ func (s *Snapshot) addBlocks(source *Source) {
 	}
 }
 
+func (s *Snapshot) addLocators(source *Source) {
+	for slot := range source.Network.Routes {
+		route, first := &source.Network.Routes[slot], len(s.Locators)
+		for _, a := range route.Advertisers {
+			key := a.Area.Key(a.Node)
+			if a.Origin != nil && a.Origin.Locator != nil && srmpls.Counts(route, a) && !slices.ContainsFunc(s.Locators[first:], func(l Locator) bool { return l.Router == key }) {
+				s.Locators = append(s.Locators, Locator{a.Origin.Locator, route.Prefix, &source.Owner, key, a.IsRoot(), a.Origin.Anycast, a.Readvertised})
+			}
+		}
+	}
+}
+
 // Sort puts everything in the order that people read it in.
 func (s *Snapshot) Sort() {
 	slices.SortFunc(s.Routes, func(a, b Entry) int { return cmp.Or(a.Compare(b.Destination), compareRoutes(a.Route, b.Route)) })
 	slices.SortFunc(s.SIDs, func(a, b SID) int {
 		return cmp.Or(cmp.Compare(a.Value, b.Value), a.Prefix.Compare(b.Prefix), compareOwners(a.Owner, b.Owner), cmp.Compare(a.Advertiser.ID, b.Advertiser.ID))
+	})
+	slices.SortFunc(s.Locators, func(a, b Locator) int {
+		return cmp.Or(a.Prefix.Compare(b.Prefix), compareOwners(a.Owner, b.Owner), cmp.Compare(a.Router.ID, b.Router.ID))
 	})
 	slices.SortFunc(s.Blocks, func(a, b Blocks) int {
 		return cmp.Or(compareOwners(a.Owner, b.Owner), cmp.Compare(a.Router.ID, b.Router.ID))

@@ -1,11 +1,15 @@
 package rib
 
 import (
+	"slices"
+	"time"
+
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srv6"
 	"github.com/segue-routing/segue/tilfa"
 )
 
@@ -18,6 +22,10 @@ type Source struct {
 	// PreferenceOf, if set, overrides Preference for routes to prefixes.
 	PreferenceOf func(*spf.Prefix) uint8
 	MaxPaths     int // zero for no limit
+	Avoidance    spf.Avoidance
+	// SRv6 and Adjacent are as of now, and so may be ahead of Network: others use a SID as soon as they hear of it.
+	SRv6     *srv6.Local
+	Adjacent []spf.Hop
 
 	routes  []*Route // by the slot of the prefix in the network
 	labels  map[mpls.Label]labelEntry
@@ -34,6 +42,14 @@ type Source struct {
 	repairs   tilfa.Computer
 	protected bool // its routes have repairs, or reasons for having none
 	stale     bool // the repairs are older than the routes
+
+	sids          routeSet
+	sidPlane      srv6.Plane
+	tunnelRepairs tilfa.Computer
+
+	transitions map[*spf.Area]*transition
+	ways        map[int]way
+	wake        time.Time
 }
 
 type labelEntry struct {
@@ -53,7 +69,8 @@ func (t *Table) updateRoutes(s *Source) {
 		}
 		var route *Route
 		if s.Network.Routes[slot].Reachable() {
-			route = t.builder.ipRoute(s, slot).succeed(old, s.protected)
+			sid, labelled := s.Pushed(slot)
+			route = t.builder.avoidLoops(s, t.builder.ipRoute(s, slot, sid, labelled), old, slot, sid, labelled).succeed(old, s.protected)
 		}
 		t.replace(old, route)
 		s.routes[slot] = route
@@ -75,14 +92,15 @@ func (t *Table) updateLabels(s *Source) {
 		s.labels[next.route.Label] = next
 		wanted++
 	}
-	for _, hop := range s.Network.Hops() {
+	for _, hop := range slices.Concat(s.Network.Hops(), s.Adjacent) {
 		for _, sid := range hop.AdjSIDs {
 			want(labelEntry{route: t.builder.adjacencyRoute(s, &hop, sid), adjacency: sid})
 		}
 	}
 	for _, binding := range s.Bindings {
 		if binding.Status == srmpls.Active {
-			want(labelEntry{route: t.builder.labelRoute(s, binding)})
+			route := t.builder.labelRoute(s, binding)
+			want(labelEntry{route: t.builder.avoidLoops(s, route, s.labels[binding.Label].route, int(binding.Slot), binding.SID, true)})
 		}
 	}
 	if len(s.Held) > 0 {
@@ -118,7 +136,7 @@ func (b *builder) start(s *Source, destination Destination) *Route {
 	return &b.route
 }
 
-func (b *builder) ipRoute(s *Source, slot int) *Route {
+func (b *builder) ipRoute(s *Source, slot int, sid spf.SID, labelled bool) *Route {
 	path := &s.Network.Routes[slot]
 	r := b.start(s, Destination{Prefix: path.Prefix})
 	r.Metric, r.Area, r.Rank, r.External, r.Local = path.Metric, path.Best.Area.ID, path.Best.Rank, path.Best.External, path.Best.IsRoot()
@@ -128,7 +146,6 @@ func (b *builder) ipRoute(s *Source, slot int) *Route {
 	if origin := path.Best.Origin; origin != nil && len(origin.Tags) > 0 {
 		r.Tag = origin.Tags[0]
 	}
-	sid, labelled := s.Pushed(slot)
 	for _, index := range s.Network.Members(path.Hops) {
 		// Where the label cannot go, plain IP still can (RFC 8660 2.10.1).
 		if hop := &s.Network.Hops()[index]; !labelled || !s.Unbroken(path, sid, index) || !b.addLabelled(hop, path, sid) {

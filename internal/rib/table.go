@@ -49,6 +49,7 @@ func (t *Table) Remove(source *Source) {
 		t.replace(entry.route, nil)
 	}
 	t.exchange(source.forExports, nil)
+	t.exchange(source.sids, nil)
 }
 
 // Update derives every instance's routes from its computed network, and returns
@@ -60,7 +61,10 @@ func (t *Table) Update() []Change {
 	}
 	t.binder.Bind(domains)
 	for _, source := range t.sources {
+		source.wake = time.Time{}
+		source.ways = t.findWays(source)
 		t.updateRoutes(source)
+		t.updateSIDs(source)
 		t.updateLabels(source)
 		source.reportTrouble(t.log)
 		source.stale = true

@@ -1,25 +1,47 @@
 package router
 
 import (
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
+	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/isis"
 	isispacket "github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // instance joins the two halves of a protocol instance. Each is touched only by its own side.
 type instance struct {
 	owner rib.Owner
 	engine
-	notify func(igp.Event)
+	notify      func(igp.Event)
+	labels      []mpls.Label // the Adj-SIDs that Routing knows of
+	sids        *srv6.Local  // likewise
+	recomputeAt time.Time
 
-	source *rib.Source // nil until Routing has had a job
+	source *rib.Source // without a network until Routing has had a job
 	decide func() Feedback
+}
+
+// announceSegments has new SIDs installed at once, and not with the next computation: other routers may use them before that.
+func (in *instance) announceSegments(out *Output) {
+	hops, sids := in.Segments()
+	var labels []mpls.Label
+	for _, hop := range hops {
+		for _, sid := range hop.AdjSIDs {
+			labels = append(labels, sid.Label)
+		}
+	}
+	if sids != in.sids || slices.ContainsFunc(labels, func(label mpls.Label) bool { return !slices.Contains(in.labels, label) }) {
+		out.Work = append(out.Work, func(*Routing) { in.source.Adjacent, in.source.SRv6 = hops, sids })
+	}
+	in.labels, in.sids = labels, sids
 }
 
 // engine is what the protocols have in common.
@@ -34,6 +56,8 @@ type engine interface {
 	PrepareRestart(time.Time) bool
 	ReadyToRestart() bool
 	Restarting() bool
+	// Segments returns the adjacencies with their labels, and the SRv6 SIDs, as they are now.
+	Segments() ([]spf.Hop, *srv6.Local)
 
 	poll(now time.Time, in *instance, out *Output) (changed bool, wake time.Time)
 	stop(now time.Time, out *Output)
@@ -82,6 +106,9 @@ func relay[Packet, Job, Derived any](
 ) (changed bool, wake time.Time) {
 	for _, event := range result.Events {
 		out.Notifications = append(out.Notifications, mgmt.Notification{Owner: in.owner, Event: event})
+	}
+	if result.Changed {
+		in.announceSegments(out)
 	}
 	if *packets = append(*packets, result.Packets...); result.Job != nil {
 		job := result.Job

@@ -70,6 +70,7 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 	p.pending.Work = append(p.pending.Work, func(r *Routing) {
 		r.table.SetLocal(interfaces, config.Static)
 		r.table.SetRedistribution(config.Redistribution)
+		r.avoidance = config.Avoidance
 	})
 	p.stopInstances(now, func(in *instance) bool { return !slices.Contains(config.Owners(), in.owner) })
 	for _, c := range config.ISIS {
@@ -117,7 +118,7 @@ func engineOf[E engine](p *Protocols, owner rib.Owner, create func(igp.Environme
 		Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Sequence: p.inherited.Sequence, Restart: p.restartOf(owner.Protocol),
 		Log: p.log.With("protocol", owner.Protocol, "instance", owner.Name),
 	})
-	p.instances = append(p.instances, &instance{owner: owner, engine: e, notify: func(event igp.Event) {
+	p.instances = append(p.instances, &instance{owner: owner, engine: e, source: &rib.Source{Owner: owner}, notify: func(event igp.Event) {
 		p.paced.add(mgmt.Notification{Owner: owner, Event: event})
 	}})
 	return e
@@ -140,7 +141,10 @@ func (p *Protocols) Poll(now time.Time) Output {
 	p.pending = Output{}
 	for _, in := range p.instances {
 		changed, wake := in.poll(now, in, &out)
-		if out.Wake = clock.Earliest(out.Wake, wake); changed {
+		if clock.Due(in.recomputeAt, now) {
+			in.recomputeAt, out.Work = time.Time{}, append(out.Work, func(*Routing) {})
+		}
+		if out.Wake = clock.Earliest(out.Wake, wake, in.recomputeAt); changed {
 			out.Neighbors = new([]iface.Neighbor)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/spf"
 )
 
 // Work is something that Protocols needs Routing to do.
@@ -21,6 +22,7 @@ type Routing struct {
 	table     *rib.Table
 	changed   []*instance
 	computing []*instance // those that have a source
+	avoidance map[rib.Owner]spf.Avoidance
 	// provisional is the instances that are restarting. While there are any, changes wait in withheld.
 	provisional map[*instance]bool
 	withheld    map[rib.Destination]*rib.Route
@@ -40,6 +42,8 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	}
 	for _, in := range r.changed {
 		feedback = append(feedback, in.decide())
+		in.source.Avoidance = r.avoidance[in.owner]
+		in.source.Computed(now)
 	}
 	r.changed = nil
 	install(r.release(r.table.Update()))
@@ -47,6 +51,9 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	for _, in := range r.computing {
 		if exports, changed := in.source.TakeExports(); changed {
 			feedback = append(feedback, func(now time.Time) { in.Import(now, exports) })
+		}
+		if wake := in.source.Wake(); !wake.IsZero() {
+			feedback = append(feedback, func(time.Time) { in.recomputeAt = wake })
 		}
 		for _, event := range in.source.TakeEvents() {
 			feedback = append(feedback, func(time.Time) { in.notify(event) })
@@ -83,8 +90,7 @@ func (r *Routing) Snapshot() *rib.Snapshot { return r.table.Snapshot() }
 
 // schedule has an instance's routes computed, with these settings.
 func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedback) {
-	if in.source == nil {
-		in.source = &rib.Source{Owner: in.owner}
+	if in.source.Adjacent = nil; in.source.Network == nil {
 		r.table.Add(in.source)
 		r.computing = append(r.computing, in)
 	}
@@ -101,7 +107,7 @@ func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedba
 func (r *Routing) remove(in *instance) {
 	is := func(other *instance) bool { return other == in }
 	r.changed, r.computing = slices.DeleteFunc(r.changed, is), slices.DeleteFunc(r.computing, is)
-	if delete(r.provisional, in); in.source != nil {
+	if delete(r.provisional, in); in.source.Network != nil {
 		r.table.Remove(in.source)
 	}
 }

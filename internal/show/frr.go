@@ -18,6 +18,7 @@ import (
 type Protection struct {
 	Prefix   netip.Prefix `json:"prefix,omitzero"`
 	AdjSID   mpls.Label   `json:"adj_sid,omitempty"`
+	EndX     bool         `json:"end_x,omitempty"` // the prefix is one of our End.X SIDs
 	Instance string       `json:"instance"`
 	Primary  NextHop      `json:"primary"`
 	Kind     string       `json:"kind"`
@@ -26,7 +27,7 @@ type Protection struct {
 	Repair   []NextHop    `json:"repair"`
 	Segments []Segment    `json:"segments"`
 	Reason   string       `json:"reason,omitempty"`
-	// Unusable is set when the repair needs MPLS and the kernel has none.
+	// Unusable is set when the repair needs MPLS or SRv6, and the kernel lacks that.
 	Unusable bool `json:"unusable,omitempty"`
 }
 
@@ -76,14 +77,14 @@ func (c *Coverage) add(route *rib.Route, rows []Protection) {
 	}
 }
 
-func protections(state *mgmt.State, route *rib.Route, kernel rib.KernelMPLS) (rows []Protection) {
+func protections(state *mgmt.State, route *rib.Route, kernel rib.Abilities) (rows []Protection) {
 	for i, primary := range nextHops(state, route, route.NextHops) {
 		var repair rib.Repair
 		if i < len(route.Repairs) {
 			repair = route.Repairs[i]
 		}
 		row := Protection{
-			Prefix: route.Prefix, AdjSID: route.Label, Instance: route.Owner.Name, Primary: primary, Kind: repair.Kind.String(),
+			Prefix: route.Prefix, AdjSID: route.Label, EndX: route.SID != nil, Instance: route.Owner.Name, Primary: primary, Kind: repair.Kind.String(),
 			Covers: repair.Covers.Names(), Metric: repair.Metric, Repair: nextHops(state, route, repair.NextHops), Segments: []Segment{},
 		}
 		for _, s := range repair.Segments {
@@ -96,7 +97,7 @@ func protections(state *mgmt.State, route *rib.Route, kernel rib.KernelMPLS) (ro
 		if repair.Kind == tilfa.None {
 			row.Reason = repair.Reason.String()
 		} else if row.Unusable = !kernel.Supports(route, repair); row.Unusable {
-			row.Reason = "cannot be used: the kernel has no MPLS"
+			row.Reason = "cannot be used: the kernel has no " + map[bool]string{false: "MPLS", true: "SRv6"}[repair.Tunnelled() || row.EndX]
 		}
 		rows = append(rows, row)
 	}
@@ -112,13 +113,13 @@ func fastReroute(state *mgmt.State, args []string) (report, error) {
 	for _, route := range state.RIB.Routes {
 		bareOnly[route.FEC] = bareOnly[route.FEC] || route.FEC.IsValid() && !route.Local && !route.Protected()
 	}
-	view, kernel := FastReroute{Repairs: []Protection{}}, rib.MPLSIn(state.KernelNotes)
+	view, kernel := FastReroute{Repairs: []Protection{}}, rib.AbilitiesIn(state.KernelNotes)
 	for _, route := range state.RIB.Routes {
-		if !route.Active || len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held || !wanted(route.Prefix) {
+		if !route.Active || len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held || route.Owner.Protocol == rib.Static || !wanted(route.Prefix) {
 			continue
 		}
 		rows := protections(state, route.Route, kernel)
-		if !route.IsLabel() {
+		if !route.IsLabel() && route.SID == nil {
 			view.Coverage.add(route.Route, rows)
 		}
 		for _, row := range rows {
@@ -141,17 +142,23 @@ func (v FastReroute) text() []byte {
 	c, via := v.Coverage, func(h NextHop) string { return h.Neighbor + " " + h.Interface }
 	headline := fmt.Sprintf("%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n",
 		c.Protected, c.Prefixes, 100*c.Protected/max(c.Prefixes, 1), c.Link, c.Node, c.SRLG)
-	if slices.ContainsFunc(v.Repairs, unusable) {
-		headline += fmt.Sprintf("The kernel has no MPLS, so repairs that need labels cannot be used: that leaves %d of %d prefixes protected.\n",
-			c.Protected-c.Unusable, c.Prefixes)
+	if at := slices.IndexFunc(v.Repairs, unusable); at >= 0 {
+		lacking, needed := "MPLS", "labels"
+		if first := v.Repairs[at]; first.EndX || len(first.Repair[0].SIDs) > 0 {
+			lacking, needed = "SRv6", "SIDs"
+		}
+		headline += fmt.Sprintf("The kernel has no %s, so repairs that need %s cannot be used: that leaves %d of %d prefixes protected.\n",
+			lacking, needed, c.Protected-c.Unusable, c.Prefixes)
 	}
-	return append([]byte(headline+"\n"), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "KIND", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "REASON"}, func(r Protection) [][]string {
-		destination, hops := r.Prefix.String(), oneLine("", "")
+	return append([]byte(headline+"\n"), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "KIND", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "SIDS", "REASON"}, func(r Protection) [][]string {
+		destination, hops := r.Prefix.String(), oneLine("", "", "")
 		if r.AdjSID != 0 {
 			destination = fmt.Sprint("adj-sid ", r.AdjSID)
+		} else if r.EndX {
+			destination = "end.x " + destination
 		}
 		for i, hop := range r.Repair {
-			hops = append(hops[:i], []string{via(hop), hop.Labels.String()})
+			hops = append(hops[:i], []string{via(hop), hop.Labels.String(), joined(hop.SIDs, " ")})
 		}
 		return spread([]string{destination, via(r.Primary), r.Kind, strings.Join(r.Covers, ","), joined(r.Segments, " ")}, hops, r.Reason)
 	}, "No routes."}.text()...)

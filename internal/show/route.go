@@ -16,10 +16,11 @@ import (
 
 // NextHop is one way to forward.
 type NextHop struct {
-	Interface string     `json:"interface"`
-	Address   netip.Addr `json:"address,omitzero"`
-	Neighbor  string     `json:"neighbor,omitempty"`
-	Labels    mpls.Stack `json:"labels,omitempty"`
+	Interface string       `json:"interface"`
+	Address   netip.Addr   `json:"address,omitzero"`
+	Neighbor  string       `json:"neighbor,omitempty"`
+	Labels    mpls.Stack   `json:"labels,omitempty"`
+	SIDs      []netip.Addr `json:"sids,omitempty"`
 }
 
 // Route is a row of show route, show isis routes and show ospf routes.
@@ -41,7 +42,7 @@ type Route struct {
 func nextHops(state *mgmt.State, route *rib.Route, of []rib.NextHop) []NextHop {
 	hops := []NextHop{}
 	for _, hop := range of {
-		hops = append(hops, NextHop{hop.Interface, hop.Gateway, state.RouterName(route.Owner, hop.Neighbor), hop.Labels})
+		hops = append(hops, NextHop{hop.Interface, hop.Gateway, state.RouterName(route.Owner, hop.Neighbor), hop.Labels, hop.Tunnel.Addresses()})
 	}
 	return hops
 }
@@ -56,6 +57,8 @@ func spread(before []string, hops [][]string, after string) (lines [][]string) {
 	}
 	return lines
 }
+
+var detourNotes = [...]string{rib.Steered: "steered while other routers converge", rib.Delayed: "kept while other routers converge"}
 
 func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (rows []Route, err error) {
 	wanted, err := prefixFilter(state, args)
@@ -74,6 +77,8 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			row.Level, row.Area, row.Type, row.Metric = 0, area.String(), config.RouteType(entry.Rank, area), ospf.Metric(entry.Rank, entry.Metric)
 		}
 		switch {
+		case entry.SID != nil:
+			row.Local, row.Level, row.Note = false, 0, cmp.Or(state.KernelNotes[entry.Destination], "our SID: "+entry.SID.Behavior.String())
 		case entry.Special != rib.Ordinary && entry.Owner.Protocol == rib.Static:
 			row.Local, row.Note = false, cmp.Or(state.KernelNotes[entry.Destination], entry.Special.String())
 		case entry.Special != rib.Ordinary:
@@ -89,7 +94,7 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 		case !entry.Active:
 			row.Note = "another route is preferred"
 		default:
-			row.Note = state.KernelNotes[entry.Destination]
+			row.Note = cmp.Or(state.KernelNotes[entry.Destination], detourNotes[entry.Detour])
 		}
 		rows = append(rows, row)
 	}
@@ -118,13 +123,13 @@ func prefixFilter(state *mgmt.State, args []string) (func(netip.Prefix) bool, er
 }
 
 func routeTable(rows []Route, kindHeader string, kind func(Route) string) table[Route] {
-	return table[Route]{rows, []string{"PREFIX", kindHeader, "METRIC", "VIA", "ADDRESS", "INTERFACE", "LABELS", "NOTE"}, func(r Route) [][]string {
+	return table[Route]{rows, []string{"PREFIX", kindHeader, "METRIC", "VIA", "ADDRESS", "INTERFACE", "LABELS", "SIDS", "NOTE"}, func(r Route) [][]string {
 		var hops [][]string
 		for _, hop := range r.NextHops {
-			hops = append(hops, append(hop.cells(), hop.Labels.String()))
+			hops = append(hops, append(hop.cells(), hop.Labels.String(), joined(hop.SIDs, " ")))
 		}
 		if len(hops) == 0 {
-			hops = oneLine("", "", "", "")
+			hops = oneLine("", "", "", "", "")
 		}
 		if r.Local {
 			hops[0][0] = "connected"
@@ -139,7 +144,7 @@ func routes(state *mgmt.State, args []string) (report, error) {
 }
 
 func isisRoutes(state *mgmt.State, args []string) (report, error) {
-	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Owner.Protocol == rib.ISIS })
+	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Owner.Protocol == rib.ISIS && e.SID == nil })
 	return routeTable(rows, "LEVEL", func(r Route) string { return fmt.Sprintf("L%d %s", r.Level, instanceColumn(state, r.Instance)) }), err
 }
 
@@ -161,7 +166,7 @@ func labelTable(state *mgmt.State, _ []string) (report, error) {
 		if entry.IsLabel() && entry.Active {
 			row := LabelRoute{entry.Label, "adj-sid", entry.FEC, entry.Owner.Protocol.String(), entry.Owner.Name, entry.Local, nextHops(state, entry.Route, entry.NextHops), state.KernelNotes[entry.Destination]}
 			if entry.FEC.IsValid() {
-				row.Type = "prefix-sid"
+				row.Type, row.Note = "prefix-sid", cmp.Or(row.Note, detourNotes[entry.Detour])
 			} else if entry.Held {
 				row.Note = cmp.Or(row.Note, "the adjacency is gone: its label is held")
 			}

@@ -44,6 +44,8 @@ var Views = []View{
 	{"mpls table", "", "The label table", labelTable},
 	{"sr sids", "", "Prefix-SIDs, and any that cannot be used", prefixSIDs},
 	{"sr blocks", "", "Each router's SRGB and SRLB", labelBlocks},
+	{"srv6 locators", "", "Each router's locators, and their End SIDs", locators},
+	{"srv6 sids", "", "This router's own SIDs", localSIDs},
 }
 
 // report is rows that can be written either way.

@@ -119,13 +119,16 @@ var commands = map[string]func(s script, args []string) error{
 		return nil
 	},
 	// walk ROUTER ADDRESS [LABEL...] prints every path, and fails if the packet is lost on any.
-	"walk": func(s script, args []string) (err error) {
-		for _, path := range s.walk(args) {
-			if fmt.Fprintln(s.Stdout(), path); path.Lost != "" {
-				err = fmt.Errorf("%s", path)
-			}
+	"walk": func(s script, args []string) error {
+		return s.print(s.walk(args))
+	},
+	// steer ROUTER ADDRESS SID... is walk for a packet in an outer header.
+	"steer": func(s script, args []string) error {
+		var addresses []netip.Addr
+		for _, address := range args[1:] {
+			addresses = append(addresses, parsed(s, netip.ParseAddr, address))
 		}
-		return err
+		return s.print(s.router(args[0]).WalkSIDs(addresses[0], addresses[1:]...))
 	},
 	// steady DURATION ROUTER runs, and fails if the router loses a route meanwhile.
 	"steady": func(s script, args []string) error {
@@ -184,6 +187,15 @@ func (s script) router(name string) *Router {
 		s.Fatalf("no router %s", name)
 	}
 	return r
+}
+
+func (s script) print(paths []Path) (err error) {
+	for _, path := range paths {
+		if fmt.Fprintln(s.Stdout(), path); path.Lost != "" {
+			err = fmt.Errorf("%s", path)
+		}
+	}
+	return err
 }
 
 func (s script) walk(args []string) []Path {
@@ -283,6 +295,9 @@ func (n *Network) restarted() *Network {
 func (r *Router) tables() (lines []string) {
 	for route := range maps.Values(r.FIB) {
 		line := route.String()
+		if route.Held && route.SID != nil {
+			continue // for a minute
+		}
 		if route.IsLabel() && !route.FEC.IsValid() {
 			line = "adjacency"
 		}

@@ -16,6 +16,7 @@ import (
 type Step struct {
 	From, To *Port
 	Labels   mpls.Stack
+	Headers  []Header
 }
 
 // Path is one way that a packet can go.
@@ -39,7 +40,9 @@ func (p Path) String() string {
 	b.WriteString(p.Start.Name)
 	for _, step := range p.Steps {
 		carried := step.Labels.String()
-		if carried == "" {
+		if carried == "" && len(step.Headers) > 0 {
+			carried = step.Headers[0][0].String()
+		} else if carried == "" {
 			carried = "ip"
 		}
 		fmt.Fprintf(&b, " -%s-> %s", carried, step.To.Router.Name)
@@ -52,12 +55,12 @@ func (p Path) String() string {
 
 // Walk follows a packet that arrives with these labels, or starts with none, along every equal-cost branch.
 func (r *Router) Walk(to netip.Addr, labels ...mpls.Label) []Path {
-	return walk(Path{Start: r}, to, labels)
+	return walk(Path{Start: r}, cargo{to: to, labels: labels})
 }
 
 // WalkBy is Walk for a packet that the router sends by these next hops, whatever its tables say.
 func (r *Router) WalkBy(hops []rib.NextHop, to netip.Addr) []Path {
-	return leave(Path{Start: r}, hops, to, nil)
+	return leave(Path{Start: r}, hops, cargo{to: to})
 }
 
 // Connected reports whether the router has a prefix on one of its interfaces.
@@ -71,61 +74,91 @@ func holds(i *iface.Interface, addr netip.Addr) bool {
 	return slices.ContainsFunc(i.Addresses, func(a iface.Address) bool { return a.IP == addr })
 }
 
-func walk(path Path, to netip.Addr, labels mpls.Stack) []Path {
+// cargo is a packet's destination, and what is around it.
+type cargo struct {
+	to      netip.Addr
+	labels  mpls.Stack
+	headers []Header // the outermost first
+}
+
+func (c cargo) destination() netip.Addr {
+	if len(c.headers) > 0 {
+		return c.headers[0][0]
+	}
+	return c.to
+}
+
+func (p Path) lost(why string) []Path {
+	p.Lost = why
+	return []Path{p}
+}
+
+func walk(path Path, c cargo) []Path {
 	const ttl = 64
-	r := path.End()
-	lost := func(why string) []Path {
-		path.Lost = why
+	switch {
+	case len(path.Steps) > ttl:
+		return path.lost("loop")
+	case len(c.labels) == 0:
+		return routeIP(path, c)
+	}
+	label := c.labels[0]
+	route := path.End().FIB[rib.Destination{Label: label}]
+	switch c.labels = c.labels[1:]; {
+	case label == mpls.IPv4ExplicitNull || label == mpls.IPv6ExplicitNull || route != nil && route.Local:
+		return walk(path, c)
+	case route == nil:
+		return path.lost(fmt.Sprint("no label ", label))
+	}
+	return forward(path, route, c)
+}
+
+func routeIP(path Path, c cargo) []Path {
+	r, to := path.End(), c.destination()
+	if r.owns(to) {
 		return []Path{path}
 	}
 	var route *rib.Route
-	switch {
-	case len(path.Steps) > ttl:
-		return lost("loop")
-	case len(labels) == 0 && r.owns(to):
-		return []Path{path}
-	case len(labels) == 0:
-		for bits := to.BitLen(); bits >= 0 && route == nil; bits-- {
-			route = r.FIB[rib.Destination{Prefix: netip.PrefixFrom(to, bits).Masked()}]
-		}
-		if i := slices.IndexFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && i.Ethernet && i.Reaches(to) }); i >= 0 && (route == nil || !route.Prefix.IsSingleIP()) {
-			return leave(path, []rib.NextHop{{Exit: r.interfaces[i].ExitTo([]netip.Addr{to})}}, to, nil)
-		}
-		if route != nil && route.Special == rib.Receive {
-			return []Path{path}
-		}
-		if route == nil || route.Special != rib.Ordinary {
-			return lost("no route")
-		}
-	case labels[0] == mpls.IPv4ExplicitNull || labels[0] == mpls.IPv6ExplicitNull:
-		return walk(path, to, labels[1:])
-	default:
-		if route = r.FIB[rib.Destination{Label: labels[0]}]; route == nil {
-			return lost(fmt.Sprint("no label ", labels[0]))
-		}
-		if labels = labels[1:]; route.Local {
-			return walk(path, to, labels)
-		}
+	for bits := to.BitLen(); bits >= 0 && route == nil; bits-- {
+		route = r.FIB[rib.Destination{Prefix: netip.PrefixFrom(to, bits).Masked()}]
 	}
-	hops := r.alive.Forwarding(route)
-	if r.stale[route.Destination] {
+	switch i := slices.IndexFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && i.Ethernet && i.Reaches(to) }); {
+	case i >= 0 && (route == nil || !route.Prefix.IsSingleIP()):
+		return leave(path, []rib.NextHop{{Exit: r.interfaces[i].ExitTo([]netip.Addr{to})}}, c)
+	case route != nil && route.Special == rib.Receive:
+		return []Path{path}
+	case route == nil || route.Special != rib.Ordinary:
+		return path.lost("no route")
+	case route.SID != nil:
+		return actOn(path, route, c)
+	}
+	return forward(path, route, c)
+}
+
+func forward(path Path, route *rib.Route, c cargo) []Path {
+	hops := path.End().alive.Forwarding(route)
+	if path.End().stale[route.Destination] {
 		hops = route.NextHops
 	}
 	if len(hops) == 0 {
-		return lost("the next hop has failed")
+		return path.lost("the next hop has failed")
 	}
-	return leave(path, hops, to, labels)
+	return leave(path, hops, c)
 }
 
-func leave(path Path, hops []rib.NextHop, to netip.Addr, labels mpls.Stack) (paths []Path) {
+func leave(path Path, hops []rib.NextHop, c cargo) (paths []Path) {
 	for _, hop := range hops {
-		step := Step{From: path.End().Port(hop.Interface), Labels: slices.Concat(hop.Labels, labels)}
-		if step.To = step.From.neighbor(cmp.Or(hop.Gateway, to)); step.To == nil {
-			path.Lost = "nobody answers on " + hop.Interface
-			return append(paths, path)
+		sent := cargo{c.to, slices.Concat(hop.Labels, c.labels), c.headers}
+		if hop.Tunnel != nil {
+			if sent.headers = slices.Concat([]Header{path.End().encapsulate(hop)}, c.headers); len(sent.headers[0]) == 0 {
+				return append(paths, path.lost("the list has no lead")...)
+			}
+		}
+		step := Step{From: path.End().Port(hop.Interface), Labels: sent.labels, Headers: sent.headers}
+		if step.To = step.From.neighbor(cmp.Or(hop.Gateway, sent.destination())); step.To == nil {
+			return append(paths, path.lost("nobody answers on "+hop.Interface)...)
 		}
 		next := Path{Start: path.Start, Steps: append(slices.Clip(path.Steps), step)}
-		if paths = append(paths, walk(next, to, step.Labels)...); paths[len(paths)-1].Lost == "loop" {
+		if paths = append(paths, walk(next, sent)...); paths[len(paths)-1].Lost == "loop" {
 			break
 		}
 	}

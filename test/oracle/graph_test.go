@@ -17,10 +17,11 @@ const infinite = 1 << 40
 
 // graph is a network as plain data.
 type graph struct {
-	routers  []router
-	links    []link
-	prefixes []prefix
-	ports    [][]port // by router
+	routers   []router
+	links     []link
+	prefixes  []prefix
+	ports     [][]port       // by router
+	endpoints []endpointKind // by router; none without SRv6
 }
 
 type router struct {
@@ -49,7 +50,18 @@ func (p prefix) bare() prefix { return prefix{owners: p.owners, metrics: p.metri
 // port is a way from a router to one neighbour.
 type port struct{ link, from, to, metric int }
 
+// prefixNumber is the inverse of address.
+func prefixNumber(p netip.Prefix) int {
+	if p.Addr().Is6() {
+		return int(wordsOf(p.Addr())[2]) - 1
+	}
+	return int(p.Addr().As4()[2])<<8 | int(p.Addr().As4()[3])
+}
+
 func (g *graph) address(p int) netip.Prefix {
+	if g.endpoints != nil {
+		return g.address6(p)
+	}
 	return netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 0, byte(p >> 8), byte(p)}), 32)
 }
 

@@ -116,11 +116,11 @@ func (tr *trial) run() {
 func (tr *trial) walker(r int, route *rib.Route, i int) (walker, prefix) {
 	w := walker{graph: tr.graph, tables: tr.tables, repairer: r, prefix: -1, router: tr.ports[r][route.NextHops[i].Index].to, seen: map[place]*cost{}}
 	target := prefix{owners: []int{w.router}, metrics: []int{0}}
-	if fec := route.Prefix; fec.IsValid() || route.FEC.IsValid() {
+	if fec := route.Prefix; fec.IsValid() && route.SID == nil || route.FEC.IsValid() {
 		if route.IsLabel() {
 			fec = route.FEC
 		}
-		w.prefix = int(fec.Addr().As4()[2])<<8 | int(fec.Addr().As4()[3])
+		w.prefix = prefixNumber(fec)
 		target = tr.prefixes[w.prefix]
 	}
 	return w, target
@@ -319,6 +319,7 @@ func TestISPTopologies(t *testing.T) {
 			for _, protection := range []spf.Protection{tiLFA(), tiLFA(node)} {
 				(&trial{graph: g, t: t, protection: protection, complete: true, counts: counts}).run()
 			}
+			(&trial{graph: g.withSRv6(rand.New(rand.NewPCG(uint64(len(g.links)), 6)), false), t: t, protection: tiLFA(node), complete: true, counts: counts}).run()
 			t.Log(counts)
 		})
 	}

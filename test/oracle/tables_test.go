@@ -2,7 +2,7 @@ package oracle
 
 import (
 	"log/slog"
-	"net/netip"
+
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -77,6 +77,9 @@ func (g *graph) nodes(v view) map[spf.Key]*spf.Node {
 			nodes[key(owner)].Prefixes = append(nodes[key(owner)].Prefixes, advertised)
 		}
 	}
+	for r := range g.endpoints {
+		g.addSRv6(r, v, nodes[key(r)])
+	}
 	return nodes
 }
 
@@ -105,8 +108,10 @@ func (g *graph) computeAll(protection spf.Protection) (all []tables) {
 func (g *graph) hops(r int, v view, protection spf.Protection) (hops []spf.Hop) {
 	for number, p := range g.ports[r] {
 		if !slices.Contains(v.without, p.link) {
+			var exits [2]*iface.Exit
+			exits[iface.FamilyOf(g.address(0).Addr())] = new(exit(number))
 			hops = append(hops, spf.Hop{
-				Neighbor: key(p.to), Via: g.via(p), Metric: uint32(p.metric), Exits: [2]*iface.Exit{{Index: number, Gateway: netip.IPv4Unspecified()}},
+				Neighbor: key(p.to), Via: g.via(p), Metric: uint32(p.metric), Exits: exits,
 				AdjSIDs: g.adjSIDs(r, number), SRLGs: g.links[p.link].srlgs, Protection: protection,
 			})
 		}
@@ -114,14 +119,21 @@ func (g *graph) hops(r int, v view, protection spf.Protection) (hops []spf.Hop) 
 	return hops
 }
 
-func (g *graph) compute(r int, network *spf.Network) tables {
-	network.Compute()
+func (g *graph) source(r int, network *spf.Network) *rib.Source {
 	source := &rib.Source{Owner: rib.Owner{Protocol: rib.ISIS}, Domain: srmpls.Domain{Network: network}}
 	if srgb := g.routers[r].srgb; srgb != nil {
 		source.Config = &srmpls.Config{SRGB: srgb, SRLB: srlb, MaxDepth: 30}
 	}
+	if g.endpoints != nil {
+		source.SRv6 = g.local(r)
+	}
+	return source
+}
+
+func (g *graph) compute(r int, network *spf.Network) tables {
+	network.Compute()
 	table, routes := rib.New(slog.New(slog.DiscardHandler)), tables{}
-	table.Add(source)
+	table.Add(g.source(r, network))
 	for _, change := range slices.Concat(table.Update(), table.Protect()) {
 		routes[change.Destination] = change.Route
 	}

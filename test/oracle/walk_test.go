@@ -20,9 +20,12 @@ type walker struct {
 	seen           map[place]*cost // nil while being walked
 }
 
+var errLoop = errors.New("it loops")
+
 type place struct {
 	router int
 	labels [12]mpls.Label
+	outer  outer
 }
 
 // cost is the range of the metrics of all branches.
@@ -33,6 +36,9 @@ type cost struct {
 }
 
 func (w *walker) leave(from int, hops []rib.NextHop, under mpls.Stack) (total cost, err error) {
+	if w.endpoints != nil {
+		return w.leaveWithSIDs(from, hops, outer{})
+	}
 	total.least = infinite
 	for _, hop := range hops {
 		p := w.ports[from][hop.Index]
@@ -53,17 +59,23 @@ func (w *walker) arrive(at int, labels mpls.Stack) (cost, error) {
 	for i, label := range labels[:min(len(labels), len(here.labels))] {
 		here.labels[i] = label + 1
 	}
+	return w.once(here, func() (cost, error) { return w.forward(at, labels) })
+}
+
+// once goes on from a place, unless the packet has been there.
+func (w *walker) once(here place, forward func() (cost, error)) (cost, error) {
+	at := here.router
 	known, seen := w.seen[here]
 	switch {
 	case at == w.repairer:
 		return cost{}, errors.New("it is back at the repairing router")
 	case seen && known == nil:
-		return cost{}, fmt.Errorf("it loops at %d", at)
+		return cost{}, fmt.Errorf("%w at %d", errLoop, at)
 	case seen:
 		return *known, nil
 	}
 	w.seen[here] = nil
-	result, err := w.forward(at, labels)
+	result, err := forward()
 	w.seen[here] = &result
 	return result, err
 }

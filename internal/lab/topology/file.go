@@ -142,6 +142,7 @@ func (p *parser) routerFields(r *Router) fields {
 		"level":    p.oneOf(&r.Level, "level-1", "level-2", "level-all"),
 		"area":     func(n *yaml.Node) { r.Area = n.Value },
 		"sr":       into(p, &r.SR, "true or false"),
+		"srv6":     p.oneOf(&r.SRv6, "off", "full", "compressed"),
 		"last-hop": p.oneOf(&r.LastHop, "php", "no-php", "explicit-null"),
 		"external": into(p, &r.External, "true or false"),
 		"srgb": func(n *yaml.Node) {

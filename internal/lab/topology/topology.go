@@ -30,6 +30,7 @@ type Router struct {
 	Level     string
 	Area      string
 	SR        bool
+	SRv6      string // off, full or compressed
 	SRGB      []Range
 	LastHop   string
 	External  bool // it gets a namespace and addresses, but no segue
@@ -78,6 +79,17 @@ func (r *Router) Loopback(family iface.Family) netip.Addr {
 	}
 	return netip.MustParseAddr(fmt.Sprintf("fd00::%d", r.Number))
 }
+
+// Locator is the router's SRv6 locator.
+func (r *Router) Locator() netip.Prefix {
+	if r.SRv6 == "compressed" {
+		return netip.MustParsePrefix(fmt.Sprintf("fc00:0:%d::/48", r.Number))
+	}
+	return netip.MustParsePrefix(fmt.Sprintf("fc01:0:0:%d::/64", r.Number))
+}
+
+// HasSRv6 reports whether the router has a locator.
+func (r *Router) HasSRv6() bool { return r.SRv6 != "" && r.SRv6 != "off" }
 
 // Index is the SID of the router's loopback.
 func (r *Router) Index(family iface.Family) int { return r.Number + 1000*int(family) }

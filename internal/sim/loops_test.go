@@ -1,0 +1,209 @@
+package sim
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/testenv"
+)
+
+// plane is a way to avoid micro-loops, as the start of a lab file.
+type plane struct {
+	name, settings string
+	protocol       topology.Protocol
+	family         iface.Family
+}
+
+var planes = []plane{
+	{"SRv6", "sr: false, srv6: full, isis: {micro-loop-avoidance: {srv6-enable: %t, srv6-rib-update-delay: 8000}}", topology.ISIS, iface.IPv6},
+	{"compressed SRv6", "sr: false, srv6: compressed, isis: {micro-loop-avoidance: {srv6-enable: %t}}", topology.ISIS, iface.IPv6},
+	{"IS-IS", "isis: {mpls-micro-loop-avoidance: {enable: %t}}", topology.ISIS, iface.IPv4},
+	{"OSPFv2", "ospf: {mpls-micro-loop-avoidance: {enable: %t, rib-update-delay: 9000}}", topology.OSPFv2, iface.IPv4},
+	{"OSPFv3", "ospf: {mpls-micro-loop-avoidance: {enable: %t, rib-update-delay: 9000}}", topology.OSPFv3, iface.IPv6},
+}
+
+// convergence is a network in which each router can be put back to an earlier table.
+type convergence struct {
+	*Network
+	plane
+	t    *testing.T
+	plan *topology.Topology
+	// states returns which routers have the later of two tables, for every moment that is to be tried.
+	states func() [][]bool
+	loops  int
+}
+
+func newConvergence(t *testing.T, p plane, avoid bool, links []string) *convergence {
+	t.Helper()
+	file := fmt.Sprintf("protocol: %s\nevery-router: {"+p.settings+"}\nlinks: [%s]", p.protocol, avoid, strings.Join(links, ", "))
+	plan, err := topology.Parse("loops.yaml", []byte(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := &convergence{Network: New(1), plane: p, t: t, plan: plan}
+	c.Build(plan)
+	settle(t, c.Network)
+	return c
+}
+
+type tables []map[rib.Destination]*rib.Route
+
+func (c *convergence) tables() (all tables) {
+	for _, r := range c.Routers {
+		all = append(all, maps.Clone(r.FIB))
+	}
+	return all
+}
+
+// mix walks between all routers while some have one table and some the next.
+func (c *convergence) mix(earlier, later tables, excused []string) {
+	live := c.tables()
+	for _, updated := range c.states() {
+		for i, r := range c.Routers {
+			if r.FIB = earlier[i]; updated[i] {
+				r.FIB = later[i]
+			}
+		}
+		for _, to := range c.plan.Routers {
+			for _, from := range c.Routers {
+				for _, path := range from.Walk(to.Loopback(c.family)) {
+					if path.Lost == "loop" {
+						c.loops++
+					} else if path.Lost != "" && !slices.Contains(excused, strings.TrimRight(path.Lost, " 0123456789")) {
+						c.t.Fatalf("with %v updated, to %s: %s", updated, to.Name, path)
+					}
+				}
+			}
+		}
+	}
+	for i, r := range c.Routers {
+		r.FIB = live[i]
+	}
+}
+
+// change tries both steps of a change: from the old tables to those of the delay, and from those to the last.
+func (c *convergence) change(excused []string, do func()) {
+	before := c.tables()
+	do()
+	c.Run(4 * time.Second)
+	during := c.tables()
+	// A router installs the SIDs of a new adjacency at once.
+	for i := range before {
+		for destination, route := range during[i] {
+			if route.SID != nil || route.IsLabel() && !route.FEC.IsValid() {
+				before[i][destination] = route
+			}
+		}
+	}
+	c.mix(before, during, excused)
+	settle(c.t, c.Network)
+	c.mix(during, c.tables(), excused)
+}
+
+// shake takes a link down and up, and changes its metric from one end.
+func (c *convergence) shake(link *topology.Link) {
+	end := link.Ends[0]
+	r := c.Router(end.Router.Name)
+	// Nothing here has a repair, and the link may be the only way.
+	c.change([]string{"no route", "no label", "the next hop has failed"}, func() { r.Port(end.Interface).SetUp(false) })
+	c.change([]string{"no route", "no label"}, func() { r.Port(end.Interface).SetUp(true) })
+	leaf := map[string]string{"isis": "/metric/value", "ospf": "/cost"}[c.protocol.Keyword()]
+	for _, metric := range []uint32{end.Metric + 500, end.Metric} {
+		c.change(nil, func() {
+			document, err := r.Config.Set(end.Path(c.protocol)+leaf, fmt.Sprint(metric))
+			if err != nil {
+				c.t.Fatal(err)
+			}
+			r.Configure(document)
+		})
+	}
+}
+
+// In whatever order routers update, at each moment some set of them has. So trying every set tries every order.
+func TestNoOrderOfUpdatesLoops(t *testing.T) {
+	links := []string{"r1 r2", "r2 r3", "{ends: r3 r4, metric: [10, 15]}", "r4 r5", "{ends: r5 r1, metric: 40}", "{ends: r2 r6, metric: 5}", "{ends: r6 r4, metric: 35}"}
+	for _, p := range planes {
+		for _, avoid := range []bool{false, true} {
+			t.Run(fmt.Sprint(p.name, "/", avoid), func(t *testing.T) {
+				t.Parallel()
+				c := newConvergence(t, p, avoid, links)
+				c.states = func() (states [][]bool) {
+					for set := range 1 << len(c.Routers) {
+						states = append(states, make([]bool, len(c.Routers)))
+						for i := range c.Routers {
+							states[set][i] = set>>i&1 != 0
+						}
+					}
+					return states
+				}
+				for _, link := range c.plan.Links {
+					if avoid || c.loops == 0 {
+						c.shake(link)
+					}
+				}
+				if (c.loops == 0) != avoid {
+					t.Errorf("%d walks looped", c.loops)
+				}
+			})
+		}
+	}
+}
+
+func ispLinks(data []byte) (links []string, routers int) {
+	for line := range strings.Lines(string(data)) {
+		var label string
+		var from, to, metric, bandwidth int
+		if n, _ := fmt.Sscanf(line, "NODES %d", &from); n == 1 {
+			routers = from
+		} else if n, _ := fmt.Sscan(line, &label, &from, &to, &metric, &bandwidth); n == 5 && from < to {
+			links = append(links, fmt.Sprintf("{ends: r%d r%d, metric: %d}", from, to, min(max(metric, 1), 60000)))
+		}
+	}
+	return links, routers
+}
+
+func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
+	const largest, wanted = 40, 3
+	tried := 0
+	for _, file := range testenv.Shared(t, "topologies/*/*.graph") {
+		links, routers := ispLinks(testenv.Read(t, file))
+		if routers > largest || tried == wanted {
+			continue
+		}
+		p := planes[1+tried]
+		tried++
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			t.Parallel()
+			for _, avoid := range []bool{false, true} {
+				c, random := newConvergence(t, p, avoid, links), rand.New(rand.NewPCG(1, 2))
+				c.states = func() (states [][]bool) {
+					updated := make([]bool, len(c.Routers))
+					for _, i := range random.Perm(len(c.Routers)) {
+						updated[i], states = true, append(states, slices.Clone(updated))
+					}
+					return states
+				}
+				for n, i := range random.Perm(len(links)) {
+					if avoid && n < 4 || !avoid && c.loops == 0 {
+						c.shake(c.plan.Links[i])
+					}
+				}
+				if (c.loops == 0) != avoid {
+					t.Errorf("%d walks looped with avoidance %t", c.loops, avoid)
+				}
+			}
+		})
+	}
+	if tried != wanted {
+		t.Errorf("only %d maps", tried)
+	}
+}

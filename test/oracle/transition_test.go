@@ -1,0 +1,110 @@
+package oracle
+
+import (
+	"errors"
+	"log/slog"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/spf"
+)
+
+// converge gives each router's tables in one graph, just after it has changed into another, and after the delay.
+func converge(graphs [2]*graph, views [2]view) (stages [3][]tables) {
+	const delay = time.Second
+	for r := range graphs[0].routers {
+		var network spf.Network
+		area, table, routes, source := network.Area(1), rib.New(slog.New(slog.DiscardHandler)), tables{}, graphs[0].source(r, &network)
+		source.Avoidance = spf.Avoidance{MPLS: delay, SRv6: delay}
+		table.Add(source)
+		for stage, now := range []time.Time{time.Unix(0, 0), time.Unix(10, 0), time.Unix(11, 0)} {
+			g, v := graphs[min(stage, 1)], views[min(stage, 1)]
+			nodes := g.nodes(v)
+			for key := range graphs[0].nodes(whole) {
+				area.Set(key, nodes[key])
+			}
+			area.SetRoot(key(r), g.hops(r, v, spf.Protection{}))
+			network.Compute()
+			source.Computed(now)
+			table.SetTime(now)
+			for _, change := range table.Update() {
+				if routes[change.Destination] = change.Route; change.Route == nil {
+					delete(routes, change.Destination)
+				}
+			}
+			stages[stage] = append(stages[stage], maps.Clone(routes))
+		}
+	}
+	return stages
+}
+
+// loops reports whether a packet can come round, given which routers have the later of two tables.
+func (g *graph) loops(earlier, later []tables, updated []bool, o outage) bool {
+	mixed := slices.Clone(earlier)
+	for r := range mixed {
+		if updated[r] {
+			mixed[r] = later[r]
+			continue
+		}
+		// The SIDs of a new adjacency are installed at once.
+		mixed[r] = maps.Clone(later[r])
+		maps.DeleteFunc(mixed[r], func(_ rib.Destination, route *rib.Route) bool { return !route.IsLabel() || route.FEC.IsValid() })
+		maps.Copy(mixed[r], earlier[r])
+	}
+	for p := range g.prefixes {
+		w := walker{graph: g, tables: mixed, outage: o, repairer: -1, prefix: p, seen: map[place]*cost{}}
+		for r := range g.routers {
+			if route := mixed[r][rib.Destination{Prefix: g.address(p)}]; route != nil {
+				if _, err := w.leave(r, route.NextHops, nil); errors.Is(err, errLoop) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+func TestMicroLoopsOnRandomGraphs(t *testing.T) {
+	t.Parallel()
+	plainLoops := 0
+	for seed := range uint64(*graphs) {
+		random := rand.New(rand.NewPCG(seed, 7))
+		g := randomGraph(random, false)
+		if seed%2 == 0 {
+			g.withSRv6(random, false)
+		}
+		changed, l := *g, random.IntN(len(g.routers)-1) // one of the wires
+		views, o := [2]view{whole, whole}, nothing
+		switch random.IntN(3) {
+		case 0:
+			views[0].without = []int{l}
+		case 1:
+			views[1].without, o.links = []int{l}, []int{l}
+		default:
+			l = random.IntN(len(g.links))
+			changed.links, changed.prefixes = slices.Clone(g.links), g.prefixes[len(g.routers):]
+			changed.links[l].metrics = slices.Concat([]int{1 + random.IntN(40)}, g.links[l].metrics[1:])
+			changed.finish()
+		}
+		stages := converge([2]*graph{g, &changed}, views)
+		for range 8 {
+			updated := make([]bool, len(g.routers))
+			for r := range updated {
+				updated[r] = random.IntN(2) == 0
+			}
+			if changed.loops(stages[0], stages[1], updated, o) || changed.loops(stages[1], stages[2], updated, o) {
+				t.Fatalf("seed %d loops with link %d changed and %v updated\n%v\n%v", seed, l, updated, g.links, changed.links[l])
+			}
+			if changed.loops(stages[0], stages[2], updated, o) {
+				plainLoops++
+			}
+		}
+	}
+	if t.Log(plainLoops); plainLoops < *graphs/10 {
+		t.Errorf("without avoidance only %d moments loop", plainLoops)
+	}
+}

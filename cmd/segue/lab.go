@@ -39,9 +39,9 @@ func labCommand() *cobra.Command {
 
 func labDemoCommand(self string) *cobra.Command {
 	command := &cobra.Command{Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0)}
-	protocol := command.Flags().String("protocol", string(topology.ISIS), "isis, ospfv2 or ospfv3")
+	protocol := command.Flags().String("protocol", string(topology.ISIS), "isis, isis-srv6, ospfv2 or ospfv3")
 	command.RunE = func(command *cobra.Command, _ []string) error {
-		return demo.Run(command.Context(), self, topology.Protocol(*protocol), command.OutOrStdout())
+		return demo.Run(command.Context(), self, *protocol, command.OutOrStdout())
 	}
 	return command
 }

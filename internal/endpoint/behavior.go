@@ -120,3 +120,16 @@ func (b Behavior) String() string {
 
 // MarshalText gives the name.
 func (b Behavior) MarshalText() ([]byte, error) { return []byte(b.String()), nil }
+
+// UnmarshalText is the inverse of MarshalText.
+func (b *Behavior) UnmarshalText(text []byte) error {
+	for known := range meanings {
+		if known.String() == string(text) {
+			*b = known
+			return nil
+		}
+	}
+	number, err := strconv.ParseUint(string(text), 10, 16)
+	*b = Behavior(number)
+	return err
+}

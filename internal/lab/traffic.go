@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"errors"
 	"math/rand/v2"
 	"net"
@@ -55,7 +56,16 @@ func (l *Lab) Ping(router string, from, to netip.Addr, timeout time.Duration) (t
 type Sighting struct {
 	Router, Interface string
 	Labels            mpls.Stack
-	ttl               int
+	SID               netip.Addr // the destination of an outer IPv6 header
+	ttls              [2]int     // the innermost, and the outermost
+}
+
+// Carried says what is around the packet: its labels, its SID, or for neither "ip".
+func (s Sighting) Carried() string {
+	if s.SID.IsValid() {
+		return s.SID.String()
+	}
+	return cmp.Or(s.Labels.String(), "ip")
 }
 
 // tap is a socket that sees all that arrives at a router.
@@ -99,15 +109,19 @@ func (l *Lab) Trace(router string, from, to netip.Addr, timeout time.Duration) (
 			}
 		})
 	}
-	// The outermost TTL falls at each hop.
-	slices.SortStableFunc(path, func(a, b Sighting) int { return b.ttl - a.ttl })
+	// In a tunnel the inner TTL stands still, and the outer one falls.
+	slices.SortStableFunc(path, func(a, b Sighting) int { return slices.Compare(b.ttls[:], a.ttls[:]) })
 	return path, nil
 }
 
 func sight(frame []byte, to netip.Addr) (s Sighting, isEcho bool) {
 	var destination net.IP
 	var ttls []int
-	for _, layer := range gopacket.NewPacket(frame, layers.LayerTypeEthernet, gopacket.NoCopy).Layers() {
+	first := gopacket.Decoder(layers.LayerTypeEthernet)
+	if sid, hopLimit, inner := decapsulate(frame); inner != nil {
+		s.SID, ttls, frame, first = sid, []int{hopLimit}, inner, layers.LayerTypeIPv6
+	}
+	for _, layer := range gopacket.NewPacket(frame, first, gopacket.NoCopy).Layers() {
 		switch layer := layer.(type) {
 		case *layers.MPLS:
 			s.Labels, ttls = append(s.Labels, mpls.Label(layer.Label)), append(ttls, int(layer.TTL))
@@ -124,6 +138,24 @@ func sight(frame []byte, to netip.Addr) (s Sighting, isEcho bool) {
 	if !isEcho || !destination.Equal(to.AsSlice()) {
 		return s, false
 	}
-	s.ttl = ttls[0]
+	s.ttls = [2]int{ttls[len(ttls)-1], ttls[0]}
 	return s, true
+}
+
+// decapsulate takes IPv6 out of IPv6. gopacket cannot read a segment routing header.
+func decapsulate(frame []byte) (sid netip.Addr, hopLimit int, inner []byte) {
+	var ethernet layers.Ethernet
+	var outer layers.IPv6
+	if ethernet.DecodeFromBytes(frame, gopacket.NilDecodeFeedback) != nil || ethernet.EthernetType != layers.EthernetTypeIPv6 ||
+		outer.DecodeFromBytes(ethernet.Payload, gopacket.NilDecodeFeedback) != nil {
+		return sid, 0, nil
+	}
+	next, inner := outer.NextHeader, outer.Payload
+	if next == layers.IPProtocolIPv6Routing && len(inner) > 1 {
+		next, inner = layers.IPProtocol(inner[0]), inner[min(len(inner), 8*(int(inner[1])+1)):]
+	}
+	if sid, _ = netip.AddrFromSlice(outer.DstIP); next != layers.IPProtocolIPv6 {
+		return sid, 0, nil
+	}
+	return sid, int(outer.HopLimit), inner
 }

@@ -156,6 +156,19 @@ func (l *Lab) Expect(router, command string, patterns ...string) {
 	})
 }
 
+// Find waits until a command's output matches, and returns the pattern's first group.
+func (l *Lab) Find(router, command, pattern string) string {
+	l.t.Helper()
+	l.Expect(router, command, pattern)
+	return regexp.MustCompile(pattern).FindStringSubmatch(l.Run(router, command))[1]
+}
+
+// DT6 returns the SID at which a router takes off an outer header.
+func (l *Lab) DT6(router string) string {
+	l.t.Helper()
+	return l.Find(router, "segue show srv6 sids", `(\S+)/\d+ +End.DT6`)
+}
+
 // ExpectLog waits until a router's log matches.
 func (l *Lab) ExpectLog(router string, patterns ...string) {
 	l.t.Helper()
@@ -181,11 +194,7 @@ func (l *Lab) Carries(to netip.Addr, path string) {
 		sightings, err := l.Trace(from, l.Router(from).Loopback(iface.FamilyOf(to)), to, time.Second)
 		got := from
 		for _, s := range sightings {
-			carried := s.Labels.String()
-			if carried == "" {
-				carried = "ip"
-			}
-			got += fmt.Sprintf(" -%s-> %s", carried, s.Router)
+			got += fmt.Sprintf(" -%s-> %s", s.Carried(), s.Router)
 		}
 		if err == nil && got != path {
 			return fmt.Errorf("the ping to %s went %s, not %s", to, got, path)

@@ -39,6 +39,13 @@ func TestDemo(t *testing.T) {
 	}
 }
 
+func TestSRv6Demo(t *testing.T) {
+	output, err := exec.Command(labtest.Binary(t), "lab", "demo", "--protocol", "isis-srv6").CombinedOutput()
+	if mismatch := labtest.Match(string(output), `End.X\+NEXT-CSID`, `ti-lfa .* fc00:0:\w+:5:e000::$`, `with TI-LFA: \d+ of`, `!no SRv6`); err != nil || mismatch != nil {
+		t.Error(err, mismatch)
+	}
+}
+
 func TestOSPFDemos(t *testing.T) {
 	for protocol, label := range map[string]string{"ospfv2": "30004", "ospfv3": "31004"} {
 		output, err := exec.Command(labtest.Binary(t), "lab", "demo", "--protocol", protocol).CombinedOutput()

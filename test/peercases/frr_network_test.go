@@ -24,6 +24,10 @@ type frrCase struct {
 	Expect   map[string]struct {
 		Routes, Labels []frrRoute
 		Unlisted       []netip.Prefix
+		LocalSIDs      []struct {
+			SID      netip.Prefix
+			Behavior string
+		} `json:"local_sids"`
 	}
 	Runs []frrRun
 }
@@ -47,6 +51,7 @@ type frrRouter struct {
 	Area, Level  string
 	IPv6Topology bool `json:"ipv6_topology"`
 	Interfaces   map[string]frrInterface
+	SRv6         struct{ Locator netip.Prefix }
 	SR           struct {
 		Enabled    bool
 		SRGB       []int
@@ -155,7 +160,7 @@ func (r frrRouter) instance(protocol string, circuits []object) object {
 		return object{"type": "isis", "name": "main", "isis": object{
 			"system-id": r.SystemID, "area-address": cmp.Or(r.Area, "49.0000"), "level-type": strings.Replace(r.Level, "1-2", "all", 1),
 			"segment-routing": object{"enabled": r.SR.Enabled}, "interfaces": object{"interface": circuits},
-			"topologies": object{"topology": topologies},
+			"topologies": object{"topology": topologies}, "srv6-cfg": object{"enable": r.SRv6.Locator.IsValid(), "default-locator": r.SRv6.Locator.IsValid()},
 		}}
 	}
 	area := object{"area-id": r.Area, "interfaces": object{"interface": circuits}}
@@ -183,9 +188,17 @@ func (c *frrCase) config(name string) object {
 	if len(r.SR.SRGB) == 2 {
 		srgb = []object{{"lower-bound": r.SR.SRGB[0], "upper-bound": r.SR.SRGB[1]}}
 	}
+	var locators []object
+	if l := r.SRv6.Locator; l.IsValid() {
+		locators = []object{{"name": "main", "enable": true, "format": "srv6-sid-fmt-cnext-3216", "prefix": object{"address": l.Addr(), "length": l.Bits()}}}
+	}
+	segmentRouting := object{
+		"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}},
+		"srv6":    object{"enable": locators != nil, "locators": object{"locator": locators}},
+	}
 	return object{"interfaces": object{"interface": interfaces}, "routing": object{
 		"ribs":                    object{"rib": object{"name": "v6", "address-family": "ietf-ipv6-unicast-routing:ipv6-unicast"}},
-		"segment-routing":         object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}}},
+		"segment-routing":         segmentRouting,
 		"control-plane-protocols": object{"control-plane-protocol": r.instance(c.Protocol, circuits)},
 	}}
 }

@@ -2,6 +2,7 @@ package peercases
 
 import (
 	"fmt"
+	"net/netip"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -88,6 +89,30 @@ func TestFRRRoutesAndLabels(t *testing.T) {
 				}
 				return r.FEC.IsValid() || !r.IsLabel() && !slices.Contains(expect.Unlisted, r.Prefix)
 			})
+		}
+	})
+}
+
+func TestFRRSRv6(t *testing.T) {
+	eachFRRCase(t, "isis_srv6_topo1/*.json", func(t *testing.T, c *frrCase) {
+		n := c.build(t)
+		for name, expect := range c.Expect {
+			r := n.Router(name)
+			compare(t, r, expect.Routes, func(r *rib.Route) bool { return r.SID == nil && !slices.Contains(expect.Unlisted, r.Prefix) })
+			// The functions are each router's own choice, and FRR has no End.DT6.
+			var got, want []string
+			for _, sid := range r.State().LocalSIDs() {
+				if kind := map[string]string{"End+NEXT-CSID": "uN", "End.X+NEXT-CSID": "uA"}[sid.Behavior.String()]; kind != "" && sid.Installed {
+					got = append(got, fmt.Sprint(kind, netip.PrefixFrom(sid.Address, 48).Masked(), sid.Prefix().Bits()))
+				}
+			}
+			for _, sid := range expect.LocalSIDs {
+				want = append(want, fmt.Sprint(sid.Behavior, netip.PrefixFrom(sid.SID.Addr(), 48).Masked(), sid.SID.Bits()))
+			}
+			slices.Sort(got)
+			if slices.Sort(want); len(want) == 0 || !slices.Equal(got, want) {
+				t.Errorf("%s has %v, and FRR %v", name, got, want)
+			}
 		}
 	})
 }

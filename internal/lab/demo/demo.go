@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/netip"
 	"os"
 	"slices"
@@ -33,27 +34,41 @@ const drawing = `
 
 const patience = 2 * time.Minute
 
+// story is a protocol and a data plane.
+type story struct {
+	title    string
+	protocol topology.Protocol
+	settings string // for every router
+}
+
+var stories = map[string]story{
+	"isis":      {"IS-IS and SR-MPLS", topology.ISIS, ""},
+	"isis-srv6": {"IS-IS and SRv6", topology.ISIS, "sr: false, srv6: compressed"},
+	"ospfv2":    {"OSPFv2 and SR-MPLS", topology.OSPFv2, ""},
+	"ospfv3":    {"OSPFv3 and SR-MPLS", topology.OSPFv3, ""},
+}
+
 type demo struct {
 	*lab.Lab
-	protocol       topology.Protocol
+	story
 	topology       *topology.Topology
 	source, target *topology.Router
 	out            io.Writer
 }
 
 // Run tells the whole story, and leaves nothing behind.
-func Run(ctx context.Context, binary string, protocol topology.Protocol, out io.Writer) (err error) {
-	name := map[topology.Protocol]string{topology.ISIS: "IS-IS", topology.OSPFv2: "OSPFv2", topology.OSPFv3: "OSPFv3"}[protocol]
-	if name == "" {
-		return fmt.Errorf("the demo has no protocol %q: use one of %v", protocol, topology.Protocols)
+func Run(ctx context.Context, binary, variant string, out io.Writer) (err error) {
+	story, known := stories[variant]
+	if !known {
+		return fmt.Errorf("the demo has no protocol %q: use one of %v", variant, slices.Sorted(maps.Keys(stories)))
 	}
-	t, err := topology.Parse("ring.yaml", fmt.Appendf(nil, "%sprotocol: %s", ring, protocol))
+	t, err := topology.Parse("ring.yaml", fmt.Appendf(nil, "%sprotocol: %s\nevery-router: {%s}", ring, story.protocol, story.settings))
 	if err != nil {
 		return err
 	}
 	t.Name = fmt.Sprint("demo", os.Getpid())
-	d := &demo{protocol: protocol, topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
-	d.say("Starting five segue routers in network namespaces, with %s and SR-MPLS:\n%s", name, drawing)
+	d := &demo{story: story, topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
+	d.say("Starting five segue routers in network namespaces, with %s:\n%s", story.title, drawing)
 	if d.Lab, err = lab.Up(ctx, t, binary); err != nil {
 		return err
 	}
@@ -67,20 +82,39 @@ func Run(ctx context.Context, binary string, protocol topology.Protocol, out io.
 	return nil
 }
 
-// address is the router's loopback in the first family that the protocol routes.
-func address(r *topology.Router) netip.Addr { return r.Loopback(r.Families()[0]) }
+// families is those that the data plane carries.
+func families(r *topology.Router) []iface.Family {
+	if r.HasSRv6() {
+		return []iface.Family{iface.IPv6}
+	}
+	return r.Families()
+}
+
+func address(r *topology.Router) netip.Addr { return r.Loopback(families(r)[0]) }
+
+// complete checks that a router has all its labels, or knows all the locators.
+func (d *demo) complete(ctx context.Context, r *topology.Router) error {
+	view, want := "mpls table", len(r.Families())*(len(d.topology.Routers)-1+len(r.Ends))
+	if r.HasSRv6() {
+		view, want = "srv6 locators", len(d.topology.Routers)
+	}
+	rows, err := lab.View[[]struct{}](ctx, d.Lab, r.Name, view)
+	if err != nil || len(rows) != want {
+		return errors.Join(err, fmt.Errorf("show %s on %s has %d of its %d rows", view, r.Name, len(rows), want))
+	}
+	return nil
+}
 
 func (d *demo) say(format string, args ...any) { fmt.Fprintf(d.out, format+"\n", args...) }
 
-// converged checks that every router has all its labels, and that the ping takes the shortest path.
+// converged checks that every router is complete, and that the ping takes the shortest path.
 func (d *demo) converged(ctx context.Context) error {
 	for _, r := range d.topology.Routers {
-		labels, err := lab.View[[]show.LabelRoute](ctx, d.Lab, r.Name, "mpls table")
-		if want := len(r.Families()) * (len(d.topology.Routers) - 1 + len(r.Ends)); err != nil || len(labels) != want {
-			return errors.Join(err, fmt.Errorf("%s has %d of its %d labels", r.Name, len(labels), want))
+		if err := d.complete(ctx, r); err != nil {
+			return err
 		}
 	}
-	for _, family := range d.source.Families() {
+	for _, family := range families(d.source) {
 		if path, err := d.trace(family); err != nil || !slices.ContainsFunc(path, func(s lab.Sighting) bool { return s.Router == "r3" }) {
 			return errors.Join(err, errors.New("the ping does not take the shortest path"))
 		}
@@ -106,6 +140,9 @@ func (d *demo) show(ctx context.Context, router, view string, args ...string) er
 }
 
 func (d *demo) tour(ctx context.Context) error {
+	if d.source.HasSRv6() {
+		return errors.Join(d.show(ctx, "r2", "isis neighbors"), d.show(ctx, "r2", "srv6 locators"), d.show(ctx, "r2", "srv6 sids"))
+	}
 	return errors.Join(
 		d.show(ctx, "r2", d.protocol.Keyword()+" neighbors"),
 		d.show(ctx, d.source.Name, "route", address(d.target).String()),
@@ -117,11 +154,11 @@ func (d *demo) trace(family iface.Family) ([]lab.Sighting, error) {
 }
 
 func (d *demo) ping(context.Context) error {
-	if !host.HasMPLS() {
+	if d.source.SR && !host.HasMPLS() {
 		d.say("This kernel has no MPLS. The labels above are computed and advertised, but not")
 		d.say("installed, so the pings below travel as plain IP. For real labels run make demo,\nor first: %s\n", host.MPLSFix)
 	}
-	for _, family := range d.source.Families() {
+	for _, family := range families(d.source) {
 		from, to := d.source.Loopback(family), d.target.Loopback(family)
 		elapsed, err := d.Ping(d.source.Name, from, to, 10*time.Second)
 		if err != nil {
@@ -132,7 +169,7 @@ func (d *demo) ping(context.Context) error {
 		if err != nil {
 			return err
 		}
-		if d.narrate(path); host.HasMPLS() && len(path[0].Labels) == 0 {
+		if d.narrate(path); d.source.SR && host.HasMPLS() && len(path[0].Labels) == 0 {
 			return errors.New("the kernel has MPLS, and yet the ping left without a label: see segue doctor")
 		}
 	}

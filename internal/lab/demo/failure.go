@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/lab"
 	"github.com/segue-routing/segue/internal/show"
 	"github.com/segue-routing/segue/mgmt/control"
@@ -33,30 +32,42 @@ func (d *demo) fail(ctx context.Context) error {
 	if err := d.cut(ctx, "without TI-LFA"); err != nil {
 		return err
 	}
-	if !host.HasMPLS() {
-		d.say("TI-LFA's repair on this ring needs labels, so without MPLS it can be shown but not used:\n")
+	if err := d.SetLink("r3", "to-r2", true); err != nil {
+		return err
 	}
-	if err := errors.Join(d.SetLink("r3", "to-r2", true), d.protect(ctx), d.show(ctx, "r2", "frr", address(d.target).String())); err != nil || !host.HasMPLS() {
+	usable, err := d.protect(ctx)
+	if err == nil && !usable {
+		d.say("TI-LFA's repair on this ring needs segments, so with this kernel it can be shown but not used:\n")
+	}
+	if err := errors.Join(err, d.show(ctx, "r2", "frr", address(d.target).String())); err != nil || !usable {
 		return err
 	}
 	return d.cut(ctx, "with TI-LFA")
 }
 
-func (d *demo) protect(ctx context.Context) error {
+// protect turns TI-LFA on, and reports whether the kernel can use the repair.
+func (d *demo) protect(ctx context.Context) (usable bool, err error) {
 	for _, r := range d.topology.Routers {
+		if r.HasSRv6() {
+			err = errors.Join(err, d.set(ctx, r.Name, d.protocol.Path()+"/fast-reroute/srv6-ti-lfa/enable", "true"))
+			continue
+		}
 		for _, end := range r.Ends {
-			if err := d.set(ctx, r.Name, end.Path(d.protocol)+"/fast-reroute/lfa", "{enabled: true, ti-lfa: {enabled: true}}"); err != nil {
-				return err
-			}
+			err = errors.Join(err, d.set(ctx, r.Name, end.Path(d.protocol)+"/fast-reroute/lfa", "{enabled: true, ti-lfa: {enabled: true}}"))
 		}
 	}
-	return lab.Await(ctx, func() error {
+	if err != nil {
+		return false, err
+	}
+	err = lab.Await(ctx, func() error {
 		view, err := lab.View[show.FastReroute](ctx, d.Lab, "r2", "frr", address(d.target).String())
 		if err != nil || view.Coverage.Protected == 0 {
 			return errors.Join(err, errors.New("r2 has no repair"))
 		}
+		usable = view.Coverage.Unusable == 0
 		return d.converged(ctx)
 	})
+	return usable, err
 }
 
 func (d *demo) cut(ctx context.Context, how string) error {

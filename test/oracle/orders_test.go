@@ -1,10 +1,9 @@
-package sim
+package oracle
 
 import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -12,7 +11,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/sim"
 	"github.com/segue-routing/segue/internal/testenv"
 )
 
@@ -33,7 +32,7 @@ var planes = []plane{
 
 // convergence is a network in which each router can be put back to an earlier table.
 type convergence struct {
-	*Network
+	*sim.Network
 	plane
 	t    *testing.T
 	plan *topology.Topology
@@ -49,15 +48,19 @@ func newConvergence(t *testing.T, p plane, avoid bool, links []string) *converge
 	if err != nil {
 		t.Fatal(err)
 	}
-	c := &convergence{Network: New(1), plane: p, t: t, plan: plan}
+	c := &convergence{Network: sim.New(1), plane: p, t: t, plan: plan}
 	c.Build(plan)
-	settle(t, c.Network)
+	c.settle()
 	return c
 }
 
-type tables []map[rib.Destination]*rib.Route
+func (c *convergence) settle() {
+	if err := c.Settle(); err != nil {
+		c.t.Fatal(err)
+	}
+}
 
-func (c *convergence) tables() (all tables) {
+func (c *convergence) tables() (all []tables) {
 	for _, r := range c.Routers {
 		all = append(all, maps.Clone(r.FIB))
 	}
@@ -65,7 +68,7 @@ func (c *convergence) tables() (all tables) {
 }
 
 // mix walks between all routers while some have one table and some the next.
-func (c *convergence) mix(earlier, later tables, excused []string) {
+func (c *convergence) mix(earlier, later []tables, excused []string) {
 	live := c.tables()
 	for _, updated := range c.states() {
 		for i, r := range c.Routers {
@@ -105,7 +108,7 @@ func (c *convergence) change(excused []string, do func()) {
 		}
 	}
 	c.mix(before, during, excused)
-	settle(c.t, c.Network)
+	c.settle()
 	c.mix(during, c.tables(), excused)
 }
 
@@ -158,31 +161,19 @@ func TestNoOrderOfUpdatesLoops(t *testing.T) {
 	}
 }
 
-func ispLinks(data []byte) (links []string, routers int) {
-	for line := range strings.Lines(string(data)) {
-		var label string
-		var from, to, metric, bandwidth int
-		if n, _ := fmt.Sscanf(line, "NODES %d", &from); n == 1 {
-			routers = from
-		} else if n, _ := fmt.Sscan(line, &label, &from, &to, &metric, &bandwidth); n == 5 && from < to {
-			links = append(links, fmt.Sprintf("{ends: r%d r%d, metric: %d}", from, to, min(max(metric, 1), 60000)))
-		}
-	}
-	return links, routers
-}
-
 func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
-	const largest, wanted = 40, 3
-	tried := 0
-	for _, file := range testenv.Shared(t, "topologies/*/*.graph") {
-		links, routers := ispLinks(testenv.Read(t, file))
-		if routers > largest || tried == wanted {
+	for name, p := range map[string]plane{"Abilene": planes[3], "AttMpls": planes[2], "Geant2012": planes[1]} {
+		file := testenv.Shared(t, "topologies/zoo/"+name+".graph")[0]
+		g, links := readGraph(t, testenv.Read(t, file)), []string{}
+		if len(g.routers) > *largest/4 { // these are whole simulated routers
 			continue
 		}
-		p := planes[1+tried]
-		tried++
-		t.Run(filepath.Base(file), func(t *testing.T) {
+		for _, l := range g.links {
+			links = append(links, fmt.Sprintf("{ends: r%d r%d, metric: [%d, %d]}", l.ends[0], l.ends[1], l.metrics[0], l.metrics[1]))
+		}
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
+			var looping []int
 			for _, avoid := range []bool{false, true} {
 				c, random := newConvergence(t, p, avoid, links), rand.New(rand.NewPCG(1, 2))
 				c.states = func() (states [][]bool) {
@@ -192,8 +183,17 @@ func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
 					}
 					return states
 				}
-				for n, i := range random.Perm(len(links)) {
-					if avoid && n < 4 || !avoid && c.loops == 0 {
+				if !avoid {
+					// The links that loop without avoidance are those worth trying with it.
+					for _, i := range random.Perm(len(links)) {
+						if before := c.loops; len(looping) < 2 {
+							if c.shake(c.plan.Links[i]); c.loops > before {
+								looping = append(looping, i)
+							}
+						}
+					}
+				} else {
+					for _, i := range looping {
 						c.shake(c.plan.Links[i])
 					}
 				}
@@ -202,8 +202,5 @@ func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
 				}
 			}
 		})
-	}
-	if tried != wanted {
-		t.Errorf("only %d maps", tried)
 	}
 }

@@ -59,11 +59,13 @@ func newScope() *scope {
 	return &scope{db: lsdb.New[packet.Key, *LSA](packet.Key.Compare), own: map[packet.Key]bool{}, changed: map[packet.Key]*LSA{}}
 }
 
-func (in *Instance) scopes() []*scope {
-	all := []*scope{in.as}
+// scopes are in the order that we originate in. FRR's OSPFv3 never uses an external
+// route that arrives before the summary of its forwarding address.
+func (in *Instance) scopes() (all []*scope) {
 	for _, a := range in.areas {
 		all = append(all, a.scope)
 	}
+	all = append(all, in.as)
 	for _, c := range in.circuits {
 		all = append(all, c.scope)
 	}

@@ -13,8 +13,17 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// lastResort is the preference of what redistribution adds to the table: any route to the same place comes first.
-const lastResort = 255
+const (
+	// lastResort is the preference of a redistributed prefix's label: the entry of the instance that it comes from goes first.
+	lastResort = 255
+	// summaryPreference puts a summary's discard route before the same summary from another router, or the two would loop.
+	summaryPreference = 1
+)
+
+// passable reports whether a route leads somewhere, and is not there for one instance's own ends.
+func (r *Route) passable() bool {
+	return !r.IsLabel() && r.SID == nil && (r.Special == Ordinary || r.Owner.Protocol == Static)
+}
 
 // Redistribution is which routes from elsewhere an instance advertises. In each
 // igp.External here only the attributes count, unless it is a summary.
@@ -99,8 +108,8 @@ func (t *Table) choose(s *Source, r *Redistribution) map[netip.Prefix]igp.Extern
 	for _, prefix := range t.kernel {
 		consider(&Route{Destination: Destination{Prefix: prefix}, Attributes: Attributes{Owner: kernelOwner}})
 	}
-	for destination, list := range t.candidates {
-		if best := list[0]; !destination.IsLabel() && *best.Owner != s.Owner && best.Preference != lastResort && (best.SID == nil || best.Local && best.SID.Structure.Function == 0) {
+	for _, list := range t.candidates {
+		if best := list[0]; best.passable() && *best.Owner != s.Owner {
 			consider(best)
 		}
 	}
@@ -175,10 +184,11 @@ func (r *Redistribution) summarize(s *Source, chosen map[netip.Prefix]igp.Extern
 	}
 	for prefix, summary := range summaries {
 		chosen[prefix] = summary
-		if !slices.Contains(s.table.kernel, prefix) {
+		fromElsewhere := func(route *Route) bool { return route.passable() && *route.Owner != s.Owner }
+		if !slices.Contains(s.table.kernel, prefix) && !slices.ContainsFunc(s.table.candidates[Destination{Prefix: prefix}], fromElsewhere) {
 			discards = append(discards, &Route{
 				Destination: Destination{Prefix: prefix},
-				Attributes:  Attributes{Owner: &s.Owner, Preference: lastResort, Metric: summary.Metric, Tag: summary.Tag, External: true, Local: true, Special: Blackhole},
+				Attributes:  Attributes{Owner: &s.Owner, Preference: summaryPreference, Metric: summary.Metric, Tag: summary.Tag, External: true, Local: true, Special: Blackhole},
 			})
 		}
 	}

@@ -45,10 +45,10 @@ var commands = map[string]func(s script, args []string) error{
 		s.Run(parsed(s, time.ParseDuration, args[0]))
 		return nil
 	},
-	// start, stop, suspend or crash ROUTER
+	// start, halt, suspend or crash ROUTER
 	"suspend": func(s script, args []string) error { s.router(args[0]).Suspend(); return nil },
 	"start":   func(s script, args []string) error { s.router(args[0]).Start(); return nil },
-	"stop":    func(s script, args []string) error { s.router(args[0]).Stop(); return nil },
+	"halt":    func(s script, args []string) error { s.router(args[0]).Stop(); return nil },
 	"crash":   func(s script, args []string) error { s.router(args[0]).Kill(); return nil },
 	// set ROUTER PATH VALUE, and delete ROUTER PATH
 	"set": func(s script, args []string) error {
@@ -151,6 +151,9 @@ func TestScripts(t *testing.T) {
 	type key struct{}
 	cmds := map[string]func(*testscript.TestScript, bool, []string){}
 	for name, command := range commands {
+		if slices.Contains([]string{"cd", "chmod", "cmp", "cp", "env", "exec", "exists", "grep", "kill", "mkdir", "mv", "rm", "skip", "stop", "wait"}, name) {
+			t.Fatalf("testscript's own %s would be run in place of ours", name)
+		}
 		cmds[name] = func(ts *testscript.TestScript, mustFail bool, args []string) {
 			fmt.Fprint(ts.Stdout())
 			switch err := command(script{ts, ts.Value(key{}).(*Network)}, args); {

@@ -71,7 +71,7 @@ func (r *Router) owns(addr netip.Addr) bool {
 }
 
 func holds(i *iface.Interface, addr netip.Addr) bool {
-	return slices.ContainsFunc(i.Addresses, func(a iface.Address) bool { return a.IP == addr })
+	return i != nil && slices.ContainsFunc(i.Addresses, func(a iface.Address) bool { return a.IP == addr })
 }
 
 // cargo is a packet's destination, and what is around it.

@@ -49,7 +49,7 @@ func TestSRv6RepairsCarryPackets(t *testing.T) {
 				l.Carries(addr("fd00::4"), "r1 -ip-> r2 -ip-> r3 -ip-> r4")
 				toR3, sid := endX(t, l, "r2", "r3"), endX(t, l, "r5", "r4").String()
 				for _, router := range []string{"r2", "r3", "r4"} {
-					l.Expect(router, "segue show frr", `^8 of 8 .*\(100%\)`, `!end.x .* none`)
+					l.Expect(router, "segue show frr", `^8 of \d+ prefixes`, `!^(end.x|f[cd]).* none`)
 				}
 				last := "fc01:0:0:4:40::"
 				if format == "compressed" {

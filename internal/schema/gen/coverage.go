@@ -90,7 +90,8 @@ func (c census) count(parent *node, inherited role, implemented bool) {
 // uncounted reports whether a statement is obsolete, or belongs to a feature that is out of scope.
 func (s *statement) uncounted() bool {
 	status := s.value("status")
-	return status == "obsolete" || status == "deprecated" || slices.ContainsFunc(s.all("if-feature"), func(condition *statement) bool {
+	shamLink := s.keyword == "container" && s.argument == "sham-link" // PE-CE, though in notifications the model gives it no feature
+	return shamLink || status == "obsolete" || status == "deprecated" || slices.ContainsFunc(s.all("if-feature"), func(condition *statement) bool {
 		m, feature := s.qualify(condition.argument)
 		return slices.Contains(outOfScope[m.Name], feature)
 	})

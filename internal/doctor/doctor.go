@@ -32,7 +32,7 @@ type Finding struct {
 
 // Examine runs every check.
 func Examine() []Finding {
-	return []Finding{privileges(), sysctls(), ipv6(), labelSwitching(), labelPushing(), reversePathFilter()}
+	return []Finding{privileges(), sysctls(), ipv6(), labelSwitching(), labelPushing(), srv6(), reversePathFilter()}
 }
 
 func privileges() Finding {
@@ -70,10 +70,22 @@ func labelSwitching() Finding {
 func labelPushing() Finding {
 	_, err := os.Stat("/sys/module/mpls_iptunnel")
 	// A driver that is built in has no entry there, but its symbols show.
-	if symbols, _ := os.ReadFile("/proc/kallsyms"); err == nil || strings.Contains(string(symbols), " mpls_build_state") {
+	if err == nil || kernelHas("mpls_build_state") {
 		return Finding{"mpls pushing", OK, "IP routes can push labels", ""}
 	}
 	return Finding{"mpls pushing", Missing, "mpls_iptunnel is not loaded, so IP routes cannot push labels", host.MPLSFix}
+}
+
+func kernelHas(symbol string) bool {
+	symbols, _ := os.ReadFile("/proc/kallsyms")
+	return strings.Contains(string(symbols), " "+symbol)
+}
+
+func srv6() Finding {
+	if kernelHas("seg6_local_build_state") {
+		return Finding{"srv6", OK, "the kernel has SRv6", ""}
+	}
+	return Finding{"srv6", Warning, "the kernel shows no SRv6, which matters only if you use it", "use a kernel with CONFIG_IPV6_SEG6_LWTUNNEL"}
 }
 
 func reversePathFilter() Finding {

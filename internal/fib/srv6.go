@@ -135,7 +135,7 @@ func (b *buffer) action(a action) {
 		b.address(nl.SEG6_LOCAL_NH6, a.neighbor)
 	}
 	if a.number == nl.SEG6_LOCAL_ACTION_END_DT6 {
-		b.uint32(nl.SEG6_LOCAL_TABLE, unix.RT_TABLE_MAIN)
+		b.uint32(nl.SEG6_LOCAL_TABLE, unix.RT_TABLE_UNSPEC) // the usual look-up: the main table alone lacks the router's own addresses
 	}
 	if a.operations != 0 {
 		flavors := b.open(localFlavors | unix.NLA_F_NESTED)

@@ -4,6 +4,8 @@ package kernel
 
 import (
 	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/vishvananda/netlink"
@@ -65,4 +67,53 @@ func TestReadingTheKernelsTablesDisturbsNoRoute(t *testing.T) {
 
 	l.Must(l.Stop(os.Interrupt, "r1"))
 	l.Expect("r1", "ip route show table all", `!proto 213`)
+}
+
+func TestOtherProgramsRoutesAreRedistributed(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "links: [r1 r2, r1 r3]")
+	l.Run("r1", "ip route add 192.0.2.0/24 via 10.0.2.2 proto bgp")
+	l.Run("r1", "segue set", isis+"/redistribute", "{source: {protocol: kernel}, default-route: {}}")
+	l.Expect("r2", routes, `^192.0.2.0/24 `, `!^default`)
+	l.Run("r1", "ip -6 route add blackhole default")
+	l.Expect("r2", "ip -6 route", `^default .* isis`)
+	// The kernel drops an IPv4 route without a word when its link goes down.
+	l.Must(l.SetLink("r1", "to-r3", false))
+	l.Expect("r2", routes, `!^192.0.2.0/24 `)
+}
+
+func TestSRv6IsForwardedOrMissedOnce(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "every-router: {sr: false, srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}}\nlinks: [r1 r2, r2 r3, r3 r4, r4 r5, r5 r1]")
+	l.Reaches("r1", "r3")
+	l.Expect("r1", "segue show frr fd00::2", `ti-lfa`)
+	l.Run("r1", "ip route del 10.255.0.3/32") // the tables are read, and the kernel asked, again
+	l.Expect("r1", routes, `^10.255.0.3 `)
+	warnings := strings.Count(l.Log("r1"), "the kernel cannot forward SRv6")
+	if _, err := l.Try("r1", "ip -6 route add 2001:db8::/48 encap seg6local action End dev to-r2"); err == nil && warnings == 0 {
+		l.Expect("r1", "ip -6 route", `seg6local`)
+		return
+	}
+	l.Expect("r1", "segue show srv6 sids", `End.X.* not in the kernel: it has no SRv6`)
+	l.Expect("r1", "segue show frr fd00::2", `cannot be used: the kernel has no SRv6`)
+	if warnings != 1 {
+		t.Errorf("%d warnings", warnings)
+	}
+}
+
+func TestSequenceNumbersRiseThoughTheClockWentBack(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, `
+protocol: ospfv2
+every-link: {ospf: {dead-interval: 600, authentication: {ospfv2-key-id: 1, ospfv2-key: secret, ospfv2-crypto-algorithm: md5}}}
+links: [r1 r2]`)
+	// r1 has run with a clock that was years ahead. r2 remembers its numbers for the whole dead interval.
+	l.Must(l.Stop(os.Interrupt, "r1"))
+	l.Must(os.WriteFile(filepath.Join(l.File("r1", "state"), "restart.json"), []byte(`{"format": 1, "sequence_bound": 4000000000000000000}`), 0o600))
+	l.Must(l.Start(t.Context(), "r1"))
+	l.Reaches("r1", "r2")
+	l.Must(l.Stop(os.Kill, "r1"))
+	l.Must(l.Start(t.Context(), "r1"))
+	l.Run("r1", "ip address add 192.0.2.1/32 dev lo")
+	l.Expect("r2", "ip route", `^192.0.2.1 `)
 }

@@ -2,7 +2,7 @@ GOLANGCI_LINT := v2.15.0
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
 # The programs that judge segue from outside, and what the tests drive the kernel with.
-TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping
+TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping python3-ncclient openssh-client curl openssl
 
 .PHONY: build demo test test-unit test-oracle test-kernel test-mpls bench-failover mpls-tests test-tools lint generate clean
 
@@ -28,6 +28,7 @@ test-oracle:
 # Real daemons in network namespaces, under the race detector.
 test-kernel: test-tools
 	go build -race -o bin/race/segue ./cmd/segue
+	go build -o bin/gnmi_cli github.com/openconfig/gnmi/cmd/gnmi_cli
 	go test -c -tags kernel -o bin/kernel.test ./test/kernel
 	scripts/as-root bin/kernel.test -test.v -test.timeout 10m -segue bin/race/segue
 

@@ -1,6 +1,7 @@
 package mgmt
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"strings"
@@ -19,14 +20,16 @@ var RPCs = []string{"ietf-isis:clear-adjacency", "ietf-isis:clear-database", "ie
 // ReadCall is tree.ReadCall, with the error that ietf-isis wants for a wrong level.
 func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.Call, error) {
 	call, err := tree.ReadCall(at, operation, input)
-	if err != nil && operation.Module == "ietf-isis" {
-		for _, fault := range tree.Faults(err) {
-			if strings.HasSuffix(fault.Path, "/level") && fault.Tag == tree.InvalidValue {
-				fault.Tag, fault.AppTag = tree.DataMissing, "bad-isis-level"
-			}
+	if err == nil {
+		return call, nil
+	}
+	faults := tree.Faults(err)
+	for _, fault := range faults {
+		if operation.Module == "ietf-isis" && strings.HasSuffix(fault.Path, "/level") && fault.Tag == tree.InvalidValue {
+			fault.Tag, fault.AppTag = tree.DataMissing, "bad-isis-level"
 		}
 	}
-	return call, err
+	return call, faults
 }
 
 // Invoke runs an RPC or an action, and returns its output.
@@ -129,6 +132,7 @@ func writeActiveRoute(w tree.Writer, module string, entry rib.Entry, state *Stat
 	w.Set(module+"destination-prefix", entry.Prefix.String())
 	w.Set("source-protocol", sourceProtocols[entry.Owner.Protocol])
 	w.Set("active", "")
+	w.Set("last-updated", dateAndTime(entry.Updated()))
 	for _, hop := range entry.NextHops {
 		next := w.Add("next-hop/next-hop-list/next-hop")
 		if hop.Interface != "" {
@@ -136,6 +140,9 @@ func writeActiveRoute(w tree.Writer, module string, entry rib.Entry, state *Stat
 		}
 		if hop.Gateway.IsValid() && hop.Gateway.Is4() == entry.Prefix.Addr().Is4() {
 			next.Set(module+"next-hop-address", hop.Gateway.String())
+		}
+		for i, label := range hop.Labels {
+			next.Add("mpls-label-stack/entry", number(i)).Set("label", cmp.Or(specialLabels[label], number(label)))
 		}
 	}
 	if len(entry.NextHops) == 0 {

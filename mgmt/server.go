@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"maps"
 	"net/netip"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/schema"
+	"github.com/segue-routing/segue/internal/schema/facts"
 	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
@@ -69,6 +71,17 @@ func (s *Server) Report(write func(tree.Writer)) {
 	defer s.mutex.Unlock()
 	s.reports = append(s.reports, write)
 }
+
+// Recover, when deferred, turns a panic into an error: a fault in answering one client must not stop the routing.
+func (s *Server) Recover(err *error) {
+	if fault := recover(); fault != nil {
+		s.Log.Error("a request has met a fault in segue; please report it", "panic", fault, "stack", string(debug.Stack()))
+		*err = errors.New("the request has met a fault in segue, which is in its log")
+	}
+}
+
+// Explain returns the first cause of an error, on one line.
+func Explain(err error) string { return tree.Faults(err)[0].Message() }
 
 // Transport is a way in.
 type Transport string
@@ -185,11 +198,25 @@ func (c *Session) rightsUnder(d *Document) *access.Rights {
 	return d.policy.Rights(c.User, c.Groups)
 }
 
+// AuthorizeRead is Authorize for the RPC that reads a datastore.
+func (c *Session) AuthorizeRead(datastore Datastore) error {
+	return c.Authorize(either(datastore == Operational, "ietf-netconf:get", "ietf-netconf:get-config"))
+}
+
+// AuthorizeSubscription is Authorize for RFC 5277's RPC. That has no module, but rules know it by the usual name of one.
+func (c *Session) AuthorizeSubscription() error {
+	return c.authorize(&schema.Node{Node: facts.Node{Module: "notifications", Name: "create-subscription", Kind: facts.RPC}, Parent: schema.Load().Operations})
+}
+
 // Authorize says why the user may not use an RPC, given as module:name. A transport
 // that has no RPCs asks for the NETCONF one that its request stands for (RFC 8341 3.2.3).
 func (c *Session) Authorize(rpc string) error {
-	operations, rights := schema.Load().Operations, c.rights()
-	if denial := rights.Deny(access.Execute, &tree.Node{Schema: operations.Child(rpc), Parent: &tree.Node{Schema: operations}}); denial != nil {
+	return c.authorize(schema.Load().Operations.Child(rpc))
+}
+
+func (c *Session) authorize(rpc *schema.Node) error {
+	rights := c.rights()
+	if denial := rights.Deny(access.Execute, &tree.Node{Schema: rpc, Parent: &tree.Node{Schema: rpc.Parent}}); denial != nil {
 		return c.refuse(denial, rights)
 	}
 	return nil
@@ -209,8 +236,11 @@ func (c *Session) refuse(denial *access.Denial, rights *access.Rights) error {
 		return fault
 	}
 	c.server.denied.operations.Add(1)
-	if fault.Path, fault.Problem = n.Path(), fmt.Sprintf("access denied: %s may not use %s", c.User, n.Schema.Name); n.Parent.Parent == nil && c.Transport == NETCONF {
-		fault.Path = "/ietf-netconf:rpc" + fault.Path
+	fault.Problem = fmt.Sprintf("access denied: %s may not use %s", c.User, n.Schema.Name)
+	if n.Schema.Kind == facts.Action {
+		fault.Path = n.Path()
+	} else if c.Transport == NETCONF && schema.Load().Module(n.Schema.Module) != nil {
+		fault.Path = "/ietf-netconf:rpc" + n.Path()
 	}
 	return fault
 }

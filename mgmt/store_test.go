@@ -2,8 +2,10 @@ package mgmt
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -98,6 +100,95 @@ func TestStoredFormats(t *testing.T) {
 			wantHostname(t, s, "stored")
 		} else if err == nil || !strings.Contains(err.Error(), wantError) {
 			t.Errorf("got %v, want %s", err, wantError)
+		}
+	}
+}
+
+func TestAnUnconfirmedCommitDoesNotSurviveARestart(t *testing.T) {
+	file, dir := testenv.Write(t, "a.yaml", []byte("system: {hostname: first}")), t.TempDir()
+	s, err := OpenStore(file, dir, quiet)
+	must(t, err)
+	// The commit to go back to is kept, however many come after it.
+	for i := range keptCommits + 2 {
+		must(t, set(s, "/system/hostname", fmt.Sprint("try", i), time.Hour))
+	}
+	// A commit that was being written has left this.
+	must(t, os.WriteFile(dir+"/commits/.00000104.json.partial", []byte(`{"format": 1, "id`), 0o600))
+	for range 2 {
+		s, err = OpenStore(file, dir, quiet)
+		must(t, err)
+		wantHostname(t, s, "first")
+	}
+	if history := s.History(); len(history) != keptCommits || history[0].User != "tester" || s.Newest().Source != "rollback to 1: the daemon restarted" {
+		t.Errorf("the history is %v", history)
+	}
+}
+
+func TestARollbackNeedsNoDisk(t *testing.T) {
+	dir := t.TempDir()
+	s, err := OpenStore(testenv.Write(t, "a.yaml", []byte("system: {hostname: first}")), dir, quiet)
+	must(t, err)
+	must(t, set(s, "/system/hostname", "second", time.Hour))
+	must(t, os.RemoveAll(dir))
+	s.expire(s.trial)
+	wantHostname(t, s, "first")
+}
+
+func TestAKeyChainKnowsWhenItLastChanged(t *testing.T) {
+	const key = "key: {key-id: 1, crypto-algorithm: md5, key-string: {keystring: a}}"
+	file, dir := testenv.Write(t, "a.yaml", []byte("key-chains: {key-chain: [{name: a, "+key+"}, {name: b, "+key+"}]}")), t.TempDir()
+	s, err := OpenStore(file, dir, quiet)
+	must(t, err)
+	first := s.Newest().Time
+	must(t, set(s, "/key-chains/key-chain[name=b]/key/key-string/keystring", "b", 0))
+	second := s.Newest().Time
+	must(t, setHostname(s, "unrelated"))
+	s, err = OpenStore(file, dir, quiet)
+	must(t, err)
+	must(t, setHostname(s, "restarted"))
+	if changed := s.running.Load().ChainsChanged; !changed["a"].Equal(first) || !changed["b"].Equal(second) {
+		t.Errorf("want %v and %v, got %v", first, second, changed)
+	}
+}
+
+func TestPasswords(t *testing.T) {
+	const password = "pass wörd"
+	withHash := func(hash string) string {
+		return fmt.Sprintf("system: {authentication: {user: {name: u, password: %q}}}", hash)
+	}
+	for _, scheme := range [][]string{{"-1"}, {"-5"}, {"-6"}, {"-6", "-salt", "a"}, {"-5", "-salt", "rounds=5000$abc"}, {"-6", "-salt", "rounds=1234$0123456789abcdef"}} {
+		hash, err := exec.Command(testenv.Tool(t, "openssl"), append(append([]string{"passwd"}, scheme...), password)...).Output()
+		must(t, err)
+		d, err := Parse("", []byte(withHash(strings.TrimSpace(string(hash)))))
+		must(t, err)
+		if !d.policy.HasPassword("u", password) || d.policy.HasPassword("u", password+" ") || d.policy.HasPassword("u", "") || d.policy.HasPassword("v", password) {
+			t.Errorf("%s is checked wrongly", hash)
+		}
+	}
+
+	// Clear text is never stored, and loading it again is no change.
+	dir := t.TempDir()
+	s, err := OpenStore(testenv.Write(t, "a.yaml", []byte(withHash("$0$"+password))), dir, quiet)
+	must(t, err)
+	must(t, s.Reload())
+	stored := string(testenv.Read(t, dir+"/commits/00000001.json"))
+	if s.Newest().ID != 1 || strings.Contains(stored, password) || !s.Running().policy.HasPassword("u", password) {
+		t.Errorf("after %d commits, the first is %s", s.Newest().ID, stored)
+	}
+}
+
+func TestErrorsHoldNoSecret(t *testing.T) {
+	const chain = "key-chains: {key-chain: {name: a, key: {key-id: 1, crypto-algorithm: md5, key-string: %s}}}"
+	for _, file := range []string{
+		fmt.Sprintf(chain, "s3cr3t"), fmt.Sprintf(chain, "{keystring s3cr3t}"), fmt.Sprintf(chain, "{keystring: *s3cr3t}"), fmt.Sprintf(chain, "{hexadecimal-string: s3cr3t}"),
+		fmt.Sprintf(chain, "{keystring: [s3cr3t]}"), fmt.Sprintf(chain, `{keystring: "s3cr3t\x01"}`), fmt.Sprintf(chain, "{keystring: a,s3cr3t}"),
+		"system: {authentication: {user: {name: u, password: s3cr3t}}}", "system: {authentication: {user: {name: u, password: $6$rounds=1$s3cr3t$" + strings.Repeat("a", 86) + "}}}",
+		"system: {authentication: {user: {name: u, password:s3cr3t}}}", "system: {authentication: {user: {name: u, password $0$s3cr3t}}}",
+		`<key-chains xmlns="urn:ietf:params:xml:ns:yang:ietf-key-chain"><key-chain><key><key-string><keystring>a&s3cr3t</keystring>`,
+		`<key-chains xmlns="urn:ietf:params:xml:ns:yang:ietf-key-chain"><key-chain><key><key-string><keystring>a<s3cr3t></keystring>`,
+	} {
+		if _, err := Parse("", []byte(file)); err == nil || strings.Contains(err.Error(), "s3cr3t") {
+			t.Errorf("%s gives %v", file, err)
 		}
 	}
 }

@@ -16,6 +16,8 @@ type Update struct {
 	// Confirmation, if set, makes the update a <commit> too. Without it, a commit that waits goes on waiting.
 	Confirmation *Confirmation
 	Edit         func(*Draft) error
+	// Made, if set, is given the newest commit as the update leaves it.
+	Made *Commit
 }
 
 // Draft is a copy of a datastore that an update is changing.
@@ -30,6 +32,17 @@ type Draft struct {
 
 // Has reports whether anything is configured at a path.
 func (d *Draft) Has(path tree.Path) bool { return len(d.root.Select(path)) > 0 }
+
+// Missing says why there is nothing at a path. A container that only groups others is there if its parent is.
+func (d *Draft) Missing(path tree.Path) error {
+	for len(path) > 0 && path.Schema().Structural() {
+		path = path[:len(path)-1]
+	}
+	if d.Has(path) || !d.rights.Reaches(path.Instance()) { // what is hidden is for Apply to refuse
+		return nil
+	}
+	return &tree.Error{Tag: tree.DataMissing, Path: path.String(), Problem: "no such " + path.Schema().Name + " is configured"}
+}
 
 // Apply makes an edit, all but any parts that conflict with what is configured. Those are the error.
 func (d *Draft) Apply(edit *tree.Edit) error {
@@ -84,7 +97,7 @@ func (d *Draft) Change(change func(running *Document) (*Document, error)) error 
 // CopyFrom replaces the draft with a configuration datastore, less what the user may not read (RFC 8341 3.2.6).
 func (d *Draft) CopyFrom(source Datastore) {
 	d.root, d.valid = d.session.server.Store.content(source).Clone(), nil
-	d.root.Prune(d.rights.Reads)
+	d.root.Prune(func(n *tree.Node) bool { return tree.IsSecret(n.Schema) || d.rights.Reads(n) })
 	d.root.Normalize()
 }
 
@@ -92,7 +105,11 @@ func (d *Draft) CopyFrom(source Datastore) {
 func (c *Session) Update(u Update) error {
 	c.server.Store.mutex.Lock()
 	defer c.server.Store.mutex.Unlock()
-	return c.update(u)
+	err := c.update(u)
+	if u.Made != nil {
+		*u.Made = c.server.Store.Newest()
+	}
+	return err
 }
 
 func (c *Session) update(u Update) error {

@@ -25,7 +25,16 @@ func runCommand(socket *string) *cobra.Command {
 		Args: takes(0, 0),
 	}
 	command.Flags().StringVar(&options.ConfigFile, "config", "", "the configuration: JSON, XML or YAML")
-	command.Flags().StringVar(&options.StateDir, "state-dir", "/var/lib/segue", "where commits are kept")
+	command.Flags().StringVar(&options.StateDir, "state-dir", "/var/lib/segue", "where commits and host keys are kept")
+	flags, remote := command.Flags(), &options.Remote
+	flags.StringVar(&remote.NETCONF, "netconf", "", "serve NETCONF over SSH at this `address`, like :830")
+	flags.StringVar(&remote.RESTCONF, "restconf", "", "serve RESTCONF over TLS at this `address`, like :443")
+	flags.StringVar(&remote.GNMI, "gnmi", "", "serve gNMI over TLS at this `address`, like :9339")
+	flags.StringVar(&remote.Metrics, "metrics", "", "serve /metrics, /healthz and /readyz over plain HTTP at this `address`, like 127.0.0.1:9100")
+	flags.StringVar(&remote.TLSCert, "tls-cert", "", "the server's certificate, a PEM `file`; without it one is made and kept")
+	flags.StringVar(&remote.TLSKey, "tls-key", "", "its key, a PEM `file`")
+	flags.StringVar(&remote.TLSCA, "tls-ca", "", "the authorities for client certificates, a PEM `file`; the common name is the user")
+	flags.StringVar(&remote.YANGDir, "yang-dir", "", "a `directory` of published modules, for NETCONF's get-schema")
 	_ = command.MarkFlagRequired("config") // it was just defined
 	levelName := choiceFlag(command, "log-level", "", "the least that is logged", "info", "debug", "info", "warn", "error")
 	command.RunE = func(command *cobra.Command, _ []string) error {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -129,13 +130,13 @@ func Yanglint(t testing.TB, kind, file string) string {
 	return yanglint(t, Write(t, "lint.yang", fmt.Appendf(nil, lintDeviations, teDeviations())), kind, file)
 }
 
-// YanglintDeviated is Yanglint with segue's deviations.
-func YanglintDeviated(t testing.TB, kind, file string) string {
+// YanglintDeviated is Yanglint with segue's deviations, for any of its kinds. It takes several files, and options.
+func YanglintDeviated(t testing.TB, kind string, files ...string) string {
 	t.Helper()
-	return yanglint(t, filepath.Join(Root(t), "yang", "segue-deviations.yang"), kind, file)
+	return yanglint(t, filepath.Join(Root(t), "yang", "segue-deviations.yang"), kind, files...)
 }
 
-func yanglint(t testing.TB, deviations, kind, file string) string {
+func yanglint(t testing.TB, deviations, kind string, files ...string) string {
 	t.Helper()
 	modules := slices.DeleteFunc(Shared(t, "yang/*.yang"), func(name string) bool { return strings.Contains(name, "router-advertisements") })
 	for i, module := range modules {
@@ -144,10 +145,24 @@ func yanglint(t testing.TB, deviations, kind, file string) string {
 		if strings.Contains(module, "ietf-ospf-sr-mpls") {
 			modules[i] = Write(t, filepath.Base(module), bytes.ReplaceAll(Read(t, module), []byte("derived-from("), []byte("derived-from-or-self(")))
 		}
+		// As published, this when looks for a sibling one level too high.
+		if strings.Contains(module, "ietf-netconf-notifications") {
+			modules[i] = Write(t, filepath.Base(module), bytes.ReplaceAll(Read(t, module), []byte("../confirm-event !="), []byte("confirm-event !=")))
+		}
 	}
-	args := slices.Concat([]string{"-Q", "-e", "-p", filepath.Dir(modules[0]), "-p", filepath.Join(Root(t), "yang", "parts"), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations, file})
+	args := slices.Concat([]string{"-Q", "-e", "-p", filepath.Dir(modules[0]), "-p", filepath.Join(Root(t), "yang", "parts"), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations}, files)
 	if output, err := exec.Command(Tool(t, "yanglint"), args...).CombinedOutput(); err != nil {
 		return err.Error() + ": " + string(output[max(0, len(output)-800):])
 	}
 	return ""
+}
+
+// Match checks text against regular expressions. One that starts with ! must not match.
+func Match(text string, patterns ...string) error {
+	for _, pattern := range patterns {
+		if expression, absent := strings.CutPrefix(pattern, "!"); regexp.MustCompile("(?m)"+expression).MatchString(text) == absent {
+			return fmt.Errorf("%s fails on\n%s", pattern, text)
+		}
+	}
+	return nil
 }

@@ -1,10 +1,6 @@
 package tree
 
-import (
-	"slices"
-
-	"github.com/segue-routing/segue/internal/schema"
-)
+import "slices"
 
 // Conflict is a part of an edit that does not fit what is configured.
 type Conflict struct {
@@ -22,14 +18,12 @@ func (n *Node) Apply(edit *Edit) (conflicts []Conflict) {
 func (n *Node) apply(edit *Node, inherited Operation, conflicts *[]Conflict) {
 	// Nodes that leave stay in the slice until the end, without a parent.
 	existing := n.index()
-	if inherited == Replace {
-		n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
-			if !child.Schema.IsKey() && !child.outlivesReplace(edit) {
-				child.Parent = nil
-			}
-			return child.Parent == nil
-		})
-	}
+	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
+		if inherited == Replace && !child.Schema.IsKey() && !child.outlivesReplace(edit) || edit.request != nil && edit.request.replaces == child.Schema {
+			child.Parent = nil
+		}
+		return child.Parent == nil
+	})
 	for _, e := range edit.Children {
 		op, target := e.operation(inherited), existing[e.instance()]
 		if e.Schema.IsKey() {
@@ -148,38 +142,4 @@ func (n *Node) RemoveAll(path Path) {
 		parent.Children = slices.DeleteFunc(parent.Children, func(child *Node) bool { return !child.Schema.IsKey() && path[len(path)-1].matches(child) })
 	}
 	n.Normalize()
-}
-
-// Call is an RPC or action that a client asks for.
-type Call struct {
-	// Operation is under the list entry that an action is for, or else under a root.
-	Operation *Node
-	Input     View
-}
-
-// ReadCall checks the members of input, which may be nil, against an operation. An action has the path of its list entry.
-func ReadCall(at Path, operation *schema.Node, input *Element) (Call, error) {
-	parent := &Node{Schema: operation.Parent}
-	if len(at) > 0 {
-		edit, err := stem(at)
-		if err != nil {
-			return Call{}, err
-		}
-		parent = edit.target
-	}
-	node := parent.add(operation, "")
-	parameters, b := node.add(operation.Child("input"), ""), binder{parameters: true}
-	if input != nil {
-		b.members(parameters, input)
-	}
-	faults := b.faults()
-	if len(faults) == 0 {
-		faults = Validate(parameters)
-	}
-	return Call{node, NewView(parameters, nil)}, faults.In("")
-}
-
-// Output returns an empty output for the call.
-func (c Call) Output() *Node {
-	return &Node{Schema: c.Operation.Schema.Child("output"), Parent: c.Operation}
 }

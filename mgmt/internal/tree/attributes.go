@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/schema"
 	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
@@ -18,7 +19,8 @@ const (
 type request struct {
 	operation Operation
 	place     Place
-	content   *Element // of anydata
+	replaces  *schema.Node // a child list, all of whose entries the edit gives
+	content   *Element     // of anydata
 }
 
 func (n *Node) requested() *request {

@@ -103,6 +103,13 @@ func (b *binder) resolve(parent *Node, e *Element) *schema.Node {
 		name = e.Local()
 	}
 	s, err := lookUp(parent.Schema, name, true)
+	if err != nil && e.format == YAML && e.shape == null {
+		// For want of a space after a colon, or of the colon, the name may have a secret joined to it.
+		if cut := strings.IndexAny(name, ": "); cut > 0 && parent.Schema.Child(name[:cut]) != nil {
+			b.fail(parent, e, name[:cut], Error{Tag: UnknownElement, Problem: fmt.Sprintf("%q is joined to its value", name[:cut]), Fix: "put a colon and a space between them"})
+			return nil
+		}
+	}
 	switch {
 	case err != nil && IsSecret(parent.Schema): // the name may be the key, for want of a colon
 		b.fail(parent, e, "", Error{Tag: UnknownElement, Info: Info{Element: parent.Schema.Name}, Problem: "unknown node in " + parent.Schema.Name, Fix: "use keystring or hexadecimal-string"})

@@ -55,33 +55,47 @@ func ReadEdit(config *Element, operation Operation) (*Edit, error) {
 	return &Edit{root, operation, root}, b.faults().In("")
 }
 
-// EditAt returns an edit of the node at a path. The body's one member is that
+// EditAt returns an edit of the node at a path, which is not empty. The body's one member is that
 // node; a list entry may leave its keys to the path. Deleting or moving takes no body.
 // Merge, Replace and Create make the ancestors that are missing.
 func EditAt(path Path, operation Operation, body *Element) (*Edit, error) {
-	if len(path) == 0 {
-		return nil, Refusal(InvalidValue, "the path names the whole datastore", "name a node")
-	}
 	last := path[len(path)-1]
+	edit, err := stem(path)
+	if err != nil {
+		return nil, err
+	}
 	if body == nil {
-		edit, err := stem(path)
-		if err != nil {
-			return nil, err
-		}
 		if last.Schema.IsKey() {
 			return nil, &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be deleted", last.Schema.Name), Fix: "delete the whole entry"}
 		}
 		edit.target.requested().operation = operation
 		return edit, nil
 	}
-	edit, err := editUnder(path[:len(path)-1], operation, body, last)
-	if err != nil {
+	if edit, err = editUnder(path[:len(path)-1], operation, body, last); err != nil {
 		return nil, err
 	}
 	if edit.operation = Merge; !last.matches(edit.target) {
 		return nil, &Error{Path: path.String(), Problem: "the body is not the node that the path names", Fix: "give both the same name and keys"}
 	}
 	return edit, nil
+}
+
+// EditEntries is EditAt for a whole list or leaf-list. Replace removes the entries that the body lacks.
+func EditEntries(path Path, operation Operation, body *Element) (*Edit, error) {
+	edit, err := stem(path[:len(path)-1])
+	if err != nil {
+		return nil, err
+	}
+	parent, b := edit.target, binder{editing: true}
+	keys := len(parent.Children)
+	b.members(parent, body.withTarget(parent.Schema, Step{}))
+	for _, entry := range parent.Children[keys:] {
+		entry.requested().operation = operation
+	}
+	if edit.operation = Merge; operation == Replace {
+		parent.requested().replaces = path.Schema()
+	}
+	return edit, b.faults().In("")
 }
 
 // EditUnder returns an edit that creates the one member of a body, under a node that exists.
@@ -95,23 +109,26 @@ func editUnder(path Path, operation Operation, body *Element, expected Step) (*E
 		return nil, err
 	}
 	parent, keys, b := edit.target, edit.target.Children, binder{editing: true}
-	if body.shape != object || len(body.children) != 1 {
+	if body.Only() == nil {
 		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one node", Fix: "send each in a request of its own"}
 	}
-	b.members(parent, &Element{format: body.format, shape: object, children: []*Element{body.children[0].asTarget(parent.Schema, expected)}})
+	b.members(parent, body.withTarget(parent.Schema, expected))
 	if len(b.found) > 0 {
 		return nil, b.faults()
 	}
 	bound := parent.Children[len(keys):]
-	if len(bound) == 0 || len(bound) > 1 && (expected.Schema == nil || expected.Single()) {
+	if len(bound) != 1 {
 		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one entry", Fix: "send each in a request of its own"}
 	}
-	for _, n := range bound {
-		if edit.target, n.requested().operation = n, operation; n.Schema.IsKey() && n.Value != parent.key(n.Schema.Name) {
-			return nil, &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be changed", n.Schema.Name), Fix: "delete the entry and set a new one"}
-		}
+	n := bound[0]
+	if edit.target, n.requested().operation = n, operation; n.Schema.IsKey() && (n.Value != parent.key(n.Schema.Name) || operation == Create) {
+		return nil, &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be changed", n.Schema.Name), Fix: "delete the entry and set a new one"}
 	}
 	return edit, nil
+}
+
+func (e *Element) withTarget(parent *schema.Node, expected Step) *Element {
+	return &Element{format: e.format, shape: object, children: []*Element{e.Only().asTarget(parent, expected)}}
 }
 
 // asTarget supplies what a client may leave out because the path says it: an entry's brackets and keys.

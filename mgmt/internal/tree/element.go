@@ -90,6 +90,17 @@ func (e *Element) Children() (children []*Element) {
 	return children
 }
 
+// Only returns the member of an object that has just one, or else nil.
+func (e *Element) Only() *Element {
+	if e.shape != object || len(e.children) != 1 {
+		return nil
+	}
+	return e.children[0]
+}
+
+// Blank reports whether a message held nothing at all.
+func (e *Element) Blank() bool { return e.shape == null }
+
 // Attributes returns those of an XML element, with its namespace declarations.
 func (e *Element) Attributes() []xml.Attr { return e.attributes }
 

@@ -59,7 +59,7 @@ func Refusal(tag Tag, problem, fix string) *Error {
 	return &Error{Tag: tag, Problem: problem, Fix: fix}
 }
 
-// Faults returns any error as faults that all have a tag.
+// Faults returns any error as copies of its first faults, which all have a tag.
 func Faults(err error) Errors {
 	list, many := errors.AsType[Errors](err)
 	if one, ok := errors.AsType[*Error](err); ok {
@@ -67,9 +67,10 @@ func Faults(err error) Errors {
 	} else if !many {
 		list = Errors{{Tag: OperationFailed, Problem: err.Error()}}
 	}
-	list = list[:min(len(list), mostShown)]
-	for _, e := range list {
-		e.Tag = cmp.Or(e.Tag, InvalidValue)
+	list = slices.Clone(list[:min(len(list), mostShown)])
+	for i, e := range list {
+		list[i] = new(*e)
+		list[i].Tag = cmp.Or(e.Tag, InvalidValue)
 	}
 	return list
 }
@@ -80,6 +81,22 @@ func (e *Error) Message() string {
 		return text.Printable(e.Problem)
 	}
 	return text.Printable(e.Problem + "; fix: " + e.Fix)
+}
+
+// ExistingPath is as much of the path as the schema has, which is what an instance identifier may hold.
+func (e *Error) ExistingPath() string {
+	for text := e.Path; text != ""; text = text[:max(0, strings.LastIndex(text, "/"))] {
+		if path, err := ParsePath(text); err == nil {
+			if at := slices.IndexFunc(path, func(step Step) bool { return !step.Single() }); at >= 0 {
+				path = path[:at]
+			}
+			return path.String()
+		}
+		if len(e.Path) > 4096 {
+			break // a key that long is not worth the search
+		}
+	}
+	return ""
 }
 
 // Layer is the error-type of RFC 6241 4.3.

@@ -2,6 +2,7 @@ package tree
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/schema"
@@ -54,10 +55,22 @@ func (f *Filter) childFor(s *schema.Node, conditions []condition) *Filter {
 }
 
 // SubtreeFilter reads the content of a <filter> for the nodes under a root.
-func SubtreeFilter(root *schema.Node, e *Element) *Filter {
+func SubtreeFilter(root *schema.Node, e *Element) (*Filter, error) {
+	const most = 10_000 // each may be tried on every entry of a list
+	if e.count() > most {
+		return nil, Refusal(TooBig, fmt.Sprintf("the filter has more than %d elements", most), "select their parent")
+	}
 	f := subtreeFilter(root, e)
 	f.whole = false // an empty filter selects nothing (RFC 6241 6.4.2)
-	return f
+	return f, nil
+}
+
+func (e *Element) count() int {
+	count := 1
+	for _, child := range e.children {
+		count += child.count()
+	}
+	return count
 }
 
 func subtreeFilter(s *schema.Node, e *Element) *Filter {

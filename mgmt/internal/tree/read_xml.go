@@ -5,7 +5,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"strings"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/schema"
 )
@@ -32,7 +32,7 @@ func readXML(data []byte, budget int) (*Element, *Error) {
 			return current, current.takeText(text)
 		} else if err != nil {
 			line, _ = decoder.InputPos()
-			return nil, xmlError(err, line)
+			return nil, xmlError(err, line, open)
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
@@ -60,13 +60,16 @@ func readXML(data []byte, budget int) (*Element, *Error) {
 	}
 }
 
-func xmlError(err error, line int) *Error {
+func xmlError(err error, line int, open []*Element) *Error {
 	e := &Error{Tag: Malformed, Line: line, Problem: err.Error(), Fix: "look for an unclosed or misspelt tag"}
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		e.Problem = syntax.Msg
 	}
-	if strings.Contains(e.Problem, "character entity") { // what follows the ampersand may be part of a key
-		e.Problem, e.Fix = "an & starts no entity that XML predefines", "write &amp;"
+	// The decoder quotes what it has met, which in a secret is a part of it. A key is a list entry too, but then it has elements.
+	for _, above := range open[max(0, len(open)-2):] {
+		if name := above.Local(); slices.Contains(secretLeaves, name) && (name != "key" || len(above.children) <= 1) {
+			e.Problem, e.Fix = "<"+name+"> is not well formed", "write & as &amp; and < as &lt;"
+		}
 	}
 	e.Problem = "not valid XML: " + shortened(e.Problem)
 	return e

@@ -1,16 +1,16 @@
 package tree
 
-import "github.com/segue-routing/segue/internal/schema"
+import (
+	"slices"
+
+	"github.com/segue-routing/segue/internal/schema"
+)
+
+var secretLeaves = []string{"keystring", "hexadecimal-string", "key", "ospfv2-key", "ospfv3-key", "password"}
 
 // IsSecret reports whether a node is a key or a password, or holds one. No reader is ever given those.
 func IsSecret(s *schema.Node) bool {
-	switch s.Name {
-	case "key-string":
-		return true
-	case "key", "ospfv2-key", "ospfv3-key", "password":
-		return s.IsLeaf()
-	}
-	return s.IsLeaf() && s.Parent.Name == "key-string"
+	return s.Name == "key-string" || s.IsLeaf() && slices.Contains(secretLeaves, s.Name)
 }
 
 // DropSecrets removes every key and password.

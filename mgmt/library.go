@@ -11,6 +11,9 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
+// ModuleSet is the name of the library's one module set, and of its one schema.
+const ModuleSet = "segue"
+
 // LibraryID changes whenever the modules, their features or their deviations do (RFC 8525 3).
 var LibraryID = sync.OnceValue(func() string {
 	modules, _ := json.Marshal(schema.Load().Modules) // they were read from JSON
@@ -19,18 +22,17 @@ var LibraryID = sync.OnceValue(func() string {
 
 // writeLibrary writes RFC 8525's tree, and RFC 7895's for clients that know no datastores.
 func writeLibrary(w tree.Writer) {
-	const name = "segue" // of the one module set, and of the one schema
 	library, legacy := w.At("yang-library"), w.At("modules-state")
 	if !library.Wanted() && !legacy.Wanted() {
 		return
 	}
 	for _, m := range schema.Load().Modules {
-		writeModule(library.At("module-set", name), m)
+		writeModule(library.At("module-set", ModuleSet), m)
 		writeLegacyModule(legacy.Add("module", m.Name, m.Revision), m)
 	}
-	library.At("schema", name).Set("module-set", name)
+	library.At("schema", ModuleSet).Set("module-set", ModuleSet)
 	for _, datastore := range datastores {
-		library.Add("datastore", datastore.Identity()).Set("schema", name)
+		library.Add("datastore", datastore.Identity()).Set("schema", ModuleSet)
 	}
 	library.Set("content-id", LibraryID())
 	legacy.Set("module-set-id", LibraryID())

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
@@ -14,8 +15,11 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// RPCs is those that Invoke knows, as module:name. The others in the schema are NETCONF's own.
-var RPCs = []string{"ietf-isis:clear-adjacency", "ietf-isis:clear-database", "ietf-ospf:clear-neighbor", "ietf-ospf:clear-database", "segue:rollback"}
+// RPCs is those that Invoke knows, as module:name. The others in the schema need a NETCONF session.
+var RPCs = []string{
+	"ietf-isis:clear-adjacency", "ietf-isis:clear-database", "ietf-ospf:clear-neighbor", "ietf-ospf:clear-database",
+	"ietf-netconf:commit", "ietf-netconf:cancel-commit", "ietf-netconf:discard-changes", "segue:rollback",
+}
 
 // ReadCall is tree.ReadCall, with the error that ietf-isis wants for a wrong level.
 func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.Call, error) {
@@ -52,12 +56,34 @@ func (c *Session) Invoke(call tree.Call) (*tree.Node, error) {
 		return output, c.clearNamed(igp.Clear{Protocol: "ospf"}, input.At("routing-protocol-name"), input.Each("interface"))
 	case "ietf-ospf:clear-database":
 		return output, c.clearNamed(igp.Clear{Protocol: "ospf", Database: true}, input.At("routing-protocol-name"), nil)
+	case "ietf-netconf:commit":
+		return output, c.commitAsAsked(input)
+	case "ietf-netconf:cancel-commit":
+		return output, c.CancelCommit(input.At("persist-id").Text())
+	case "ietf-netconf:discard-changes":
+		return output, c.discard()
 	case "segue:rollback":
 		return output, c.Rollback(int(input.At("commit").Uint()), nil)
 	case "ietf-routing:active-route":
 		return output, c.activeRoute(call, output)
 	}
 	return nil, tree.Refusal(tree.NotSupported, operation.Schema.FullName()+" belongs to NETCONF", "use it there")
+}
+
+func (c *Session) commitAsAsked(input tree.View) error {
+	confirmation := Confirmation{Persist: input.At("persist").Text(), PersistID: input.At("persist-id").Text()}
+	lacking := func(element, problem string) error {
+		return &tree.Error{Tag: tree.MissingElement, Info: tree.Info{Element: element}, Problem: problem, Fix: "give it"}
+	}
+	switch confirmed := input.At("confirmed").Exists(); {
+	case !confirmed && input.At("confirm-timeout").Or(input.At("persist")).Exists(): // committing for good would be the opposite of what was meant
+		return lacking("confirmed", "confirm-timeout and persist need confirmed")
+	case confirmed && confirmation.Persist+confirmation.PersistID == "" && (c.Transport != NETCONF || input.At("persist").Exists()):
+		return lacking("persist", "a commit that is to be confirmed from another session needs a value for persist")
+	case confirmed:
+		confirmation.Timeout = time.Duration(input.At("confirm-timeout").Uint()) * time.Second
+	}
+	return c.commit(confirmation)
 }
 
 func clearedLevel(input tree.View) uint8 {

@@ -2,6 +2,7 @@ package mgmt
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -30,8 +31,10 @@ type Draft struct {
 	rights  *access.Rights
 }
 
-// Has reports whether anything is configured at a path.
-func (d *Draft) Has(path tree.Path) bool { return len(d.root.Select(path)) > 0 }
+// Has reports whether anything that the user may know of is configured at a path.
+func (d *Draft) Has(path tree.Path) bool {
+	return slices.ContainsFunc(d.root.Select(path), d.rights.Reaches)
+}
 
 // Missing says why there is nothing at a path. A container that only groups others is there if its parent is.
 func (d *Draft) Missing(path tree.Path) error {
@@ -70,7 +73,7 @@ func (d *Draft) guess(edit *tree.Edit) (denial *access.Denial) {
 	edit.Walk(func(n *tree.Node, op tree.Operation) bool {
 		written := n.Schema.IsLeaf() && !n.Schema.IsKey() && (op == tree.Merge || op == tree.Replace)
 		if written && (tree.IsSecret(n.Schema) || !d.rights.Reaches(n)) {
-			if denial = d.rights.Deny(access.Update, n); denial != nil && !d.Has(n.Steps()) {
+			if denial = d.rights.Deny(access.Update, n); denial != nil && len(d.root.Select(n.Steps())) == 0 {
 				denial = nil // it is being created, which the commit checks
 			}
 		}
@@ -141,7 +144,7 @@ func (c *Session) update(u Update) error {
 	p := c.proposal(draft.valid, u.Summary)
 	switch {
 	case err != nil || u.TestOnly:
-		return err
+		return hidingFaults(err, draft.rights)
 	case u.Confirmation != nil:
 		return s.settle(p, *u.Confirmation)
 	case s.trial != nil:
@@ -151,11 +154,11 @@ func (c *Session) update(u Update) error {
 }
 
 func (c *Session) proposal(document *Document, summary string) proposal {
-	return proposal{document: document, by: c, source: string(c.Transport) + " " + summary}
+	return proposal{document: document, by: c, source: fmt.Sprintf("%s %.300s", c.Transport, summary)}
 }
 
-// Commit makes the candidate the running configuration.
-func (c *Session) Commit(confirmation Confirmation) error {
+// commit makes the candidate the running configuration.
+func (c *Session) commit(confirmation Confirmation) error {
 	s := c.server.Store
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -172,8 +175,8 @@ func (c *Session) Commit(confirmation Confirmation) error {
 	return err
 }
 
-// Discard makes the candidate the same as running.
-func (c *Session) Discard() error {
+// discard makes the candidate the same as running.
+func (c *Session) discard() error {
 	s := c.server.Store
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -198,13 +201,18 @@ func (c *Session) Validate(datastore Datastore) error {
 	}
 	_, root := c.server.Store.snapshot(datastore)
 	_, err := newDocument("", root)
-	if err == nil {
-		return nil
+	return hidingFaults(err, c.rights())
+}
+
+// hidingFaults keeps an error from showing what the user may not read (RFC 8341 3.2.5).
+func hidingFaults(err error, rights *access.Rights) error {
+	if err == nil || rights == nil {
+		return err
 	}
-	faults, rights := tree.Faults(err), c.rights()
+	faults := tree.Faults(err)
 	for i, fault := range faults {
-		if path, _ := tree.ParsePath(fault.Path); !rights.Reaches(path.Instance()) {
-			faults[i] = tree.Refusal(tree.OperationFailed, "there is a fault in a part that you may not read", "")
+		if path, _ := tree.ParsePath(fault.ExistingPath()); !rights.Reaches(path.Instance()) {
+			faults[i] = tree.Refusal(fault.Tag, "the configuration would have a fault in a part that you may not read", "")
 		}
 	}
 	return faults

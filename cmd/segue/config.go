@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"strings"
@@ -51,11 +52,12 @@ func checkCommand() *cobra.Command {
 		if err != nil || *format == "" {
 			return err
 		}
-		encode := document.Show
-		if *secrets {
-			encode = document.Encode
+		output := document.Encode(mgmt.Format(*format))
+		if shown := document.Show(mgmt.Format(*format)); !*secrets && !bytes.Equal(shown, output) {
+			output = shown
+			command.PrintErrln("segue: keys and passwords are left out; --with-secrets prints them")
 		}
-		_, err = command.OutOrStdout().Write(encode(mgmt.Format(*format)))
+		_, err = command.OutOrStdout().Write(output)
 		return err
 	}
 	return command

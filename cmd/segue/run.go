@@ -34,7 +34,7 @@ func runCommand(socket *string) *cobra.Command {
 	flags.StringVar(&remote.TLSCert, "tls-cert", "", "the server's certificate, a PEM `file`; without it one is made and kept")
 	flags.StringVar(&remote.TLSKey, "tls-key", "", "its key, a PEM `file`")
 	flags.StringVar(&remote.TLSCA, "tls-ca", "", "the authorities for client certificates, a PEM `file`; the common name is the user")
-	flags.StringVar(&remote.YANGDir, "yang-dir", "", "a `directory` of published modules, for NETCONF's get-schema")
+	flags.StringVar(&remote.YANGDir, "yang-dir", "", "a `directory` of published modules, for NETCONF and RESTCONF clients to fetch")
 	_ = command.MarkFlagRequired("config") // it was just defined
 	levelName := choiceFlag(command, "log-level", "", "the least that is logged", "info", "debug", "info", "warn", "error")
 	command.RunE = func(command *cobra.Command, _ []string) error {

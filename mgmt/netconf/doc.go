@@ -5,6 +5,5 @@
 //	session.go       hello, and the envelope of requests and replies
 //	operations.go    the operations, with those of RFC 8526
 //	subscription.go  notifications (RFC 5277)
-//	monitoring.go    capabilities and RFC 6022's state
-//	modules.go       get-schema
+//	monitoring.go    capabilities, and RFC 6022's state and get-schema
 package netconf

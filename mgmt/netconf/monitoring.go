@@ -109,8 +109,8 @@ func (t *transport) writeState(root tree.Writer) {
 		}
 	}
 	for _, m := range t.Modules {
-		entry := w.Add("schemas/schema", m.name, m.revision, yangFormat)
-		entry.Set("namespace", m.namespace)
+		entry := w.Add("schemas/schema", m.Name, m.Revision, yangFormat)
+		entry.Set("namespace", m.Namespace)
 		entry.Set("location", "NETCONF")
 	}
 	t.writeSessions(w.At("sessions"))
@@ -136,4 +136,26 @@ func (t *transport) writeSessions(w tree.Writer) {
 		entry.Set("login-time", dateAndTime(s.loginTime))
 		s.counters.write(entry)
 	}
+}
+
+const yangFormat = "ietf-netconf-monitoring:yang"
+
+// getSchema follows RFC 6022 3.1.
+func (s *session) getSchema(input tree.View) (reply, error) {
+	name := input.At("identifier").Text()
+	found := s.transport.Modules.Matching(name, input.At("version").Text())
+	switch format := input.At("format"); {
+	case format.Exists() && format.Text() != yangFormat:
+		return reply{}, tree.Refusal(tree.InvalidValue, "segue has modules only as YANG", "ask for that format")
+	case len(found) == 0:
+		return reply{}, tree.Refusal(tree.InvalidValue, fmt.Sprintf("segue has no such file of %.100q", name), "see /netconf-state/schemas; published modules are served from --yang-dir")
+	case len(found) > 1:
+		return reply{}, &tree.Error{Tag: tree.OperationFailed, AppTag: "data-not-unique", Problem: "there are several revisions of " + name, Fix: "give a version"}
+	}
+	text, err := found[0].Text()
+	if err != nil {
+		return reply{}, err
+	}
+	escaped := strings.NewReplacer("&#xA;", "\n", "&#34;", `"`, "&#39;", "'").Replace(tree.EscapeXML(text))
+	return reply{body: verbatim("<data" + xmlns("ietf-netconf-monitoring") + ">" + escaped + "</data>\n")}, nil
 }

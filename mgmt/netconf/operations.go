@@ -5,7 +5,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/segue-routing/segue/internal/schema"
 	"github.com/segue-routing/segue/mgmt"
@@ -27,7 +26,11 @@ func (s *session) dispatch(operation *tree.Element) (reply, error) {
 		s.End(errClosed)
 		return reply{}, nil
 	case slices.Contains(mgmt.RPCs, rpc.FullName()):
-		return s.invoke(mgmt.ReadCall(nil, rpc, operation))
+		call, err := mgmt.ReadCall(nil, rpc, operation)
+		if err != nil {
+			return reply{}, inRequest(err)
+		}
+		return s.invoke(call)
 	}
 	if err := s.Authorize(rpc.FullName()); err != nil {
 		return reply{}, err
@@ -76,12 +79,6 @@ func (s *session) change(name string, input tree.View) error {
 		return withAnyDatastore(input.At("target"), s.Unlock)
 	case "validate":
 		return s.validate(input.At("source"))
-	case "commit":
-		return s.commit(input)
-	case "cancel-commit":
-		return s.CancelCommit(input.At("persist-id").Text())
-	case "discard-changes":
-		return s.Discard()
 	case "kill-session":
 		return s.Kill(input.At("session-id").Uint())
 	}
@@ -159,7 +156,7 @@ func (s *session) getData(input tree.View) (reply, error) {
 	negated := input.At("negated-origin-filter").Exists()
 	origins := append(input.Each("origin-filter"), input.Each("negated-origin-filter")...)
 	if datastore == mgmt.Operational {
-		q.Defaults = q.Defaults.InUse()
+		q.Defaults, style.Operational = q.Defaults.InUse(), true
 	} else if style.Origins || len(origins) > 0 {
 		return reply{}, tree.Refusal(tree.InvalidValue, "only the operational datastore has origins", "leave them out")
 	}
@@ -236,29 +233,19 @@ func (s *session) validate(source tree.View) error {
 	return mgmt.ValidateEdit(edit)
 }
 
-func (s *session) commit(input tree.View) error {
-	confirmation := mgmt.Confirmation{Persist: input.At("persist").Text(), PersistID: input.At("persist-id").Text()}
-	if input.At("confirmed").Exists() {
-		confirmation.Timeout = time.Duration(input.At("confirm-timeout").Uint()) * time.Second
-	} else if input.At("confirm-timeout").Or(input.At("persist")).Exists() {
-		// Committing for good would be the opposite of what was meant.
-		return &tree.Error{Tag: tree.MissingElement, Info: tree.Info{Element: "confirmed"}, Problem: "confirm-timeout and persist go with <confirmed/>", Fix: "add it"}
-	}
-	return s.Commit(confirmation)
-}
-
 func (s *session) action(e *tree.Element) (reply, error) {
 	at, action, input, err := tree.FindAction(e)
 	if err != nil {
 		return reply{}, err
 	}
-	return s.invoke(mgmt.ReadCall(at, action, input))
-}
-
-func (s *session) invoke(call tree.Call, err error) (reply, error) {
+	call, err := mgmt.ReadCall(at, action, input)
 	if err != nil {
 		return reply{}, err
 	}
+	return s.invoke(call)
+}
+
+func (s *session) invoke(call tree.Call) (reply, error) {
 	output, err := s.Invoke(call)
 	if err != nil || len(output.Children) == 0 {
 		return reply{}, err

@@ -1,6 +1,7 @@
 package netconf
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -52,12 +53,9 @@ func (s *session) run() (clean bool) {
 	t := s.transport
 	t.statistics.sessions.Add(1)
 	if err := s.greet(); err != nil {
-		if errors.Is(err, errBadHello) {
-			t.statistics.badHellos.Add(1)
-		} else {
-			t.statistics.dropped.Add(1)
-		}
-		s.explain(err)
+		err = cmp.Or(context.Cause(s.Context()), err)
+		s.announceEnd(err)
+		fmt.Fprintf(s.channel.Stderr(), "segue: %s\n", mgmt.Explain(err)) // where ssh -s shows it
 		return false
 	}
 	t.enlist(s)
@@ -71,12 +69,6 @@ func (s *session) run() (clean bool) {
 	return err == nil || errors.Is(err, io.EOF)
 }
 
-// explain tells why a session cannot start, where ssh -s shows it.
-func (s *session) explain(err error) {
-	s.transport.Log.Warn("a NETCONF session has failed to start", "user", s.User, "from", s.Host, "reason", mgmt.Explain(err))
-	fmt.Fprintf(s.channel.Stderr(), "segue: %s\n", mgmt.Explain(err))
-}
-
 func (s *session) announceEnd(cause error) {
 	reason := "dropped"
 	killed, wasKilled := errors.AsType[mgmt.Killed](cause)
@@ -85,12 +77,16 @@ func (s *session) announceEnd(cause error) {
 		reason = "closed"
 	case wasKilled:
 		reason = "killed"
+	case errors.Is(cause, errBadHello):
+		reason = "bad-hello"
 	case errors.Is(cause, errIdle):
 		reason = "timeout"
 	case refused || errors.Is(cause, errStalled) || errors.Is(cause, mgmt.ErrStalled):
 		reason = "other"
 	}
-	if reason != "closed" && reason != "killed" {
+	if reason == "bad-hello" {
+		s.transport.statistics.badHellos.Add(1)
+	} else if reason != "closed" && reason != "killed" {
 		s.transport.statistics.dropped.Add(1)
 	}
 	s.transport.Log.Info("a NETCONF session has ended", "session", s.ID, "user", s.User, "reason", reason, "detail", mgmt.Explain(cause))
@@ -98,8 +94,9 @@ func (s *session) announceEnd(cause error) {
 }
 
 // greet exchanges hellos (RFC 6241 8.1), and chooses the framing.
-func (s *session) greet() error {
-	err := s.send(func(w io.Writer) error {
+func (s *session) greet() (err error) {
+	defer s.transport.Recover(&err)
+	err = s.send(func(w io.Writer) error {
 		fmt.Fprintf(w, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<hello xmlns=%q>\n<capabilities>\n", tree.NetconfNamespace)
 		for _, capability := range capabilities() {
 			fmt.Fprintf(w, "<capability>%s</capability>\n", tree.EscapeXML(capability))

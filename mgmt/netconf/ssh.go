@@ -10,12 +10,13 @@ import (
 	"golang.org/x/crypto/ssh"
 
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/modules"
 )
 
 // Options is what the transport needs of its host.
 type Options struct {
 	HostKeys []ssh.Signer
-	Modules  Modules
+	Modules  modules.Files
 }
 
 type transport struct {

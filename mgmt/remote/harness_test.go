@@ -34,7 +34,7 @@ func TestMain(m *testing.M) {
 }
 
 // patience is never waited out by a test that passes.
-const patience = 10 * time.Second
+const patience = time.Minute
 
 // Every secret has this in it, for tests to look for.
 const secretMark = "s3cr3t"

@@ -373,6 +373,11 @@ func TestTheLibraryDescribesTheServer(t *testing.T) {
 			t.Errorf("get-schema does not give %s", file)
 		}
 	}
+	r := b.restconf(viewer)
+	location := between(r.do("GET ietf-yang-library:yang-library/module-set=segue/module=ietf-isis/location", ""), b.RESTCONF.Addr().String(), `"`)
+	if r.with("Accept: application/yang").do("GET "+location, "") != string(testenv.Read(t, testenv.Shared(t, "yang/ietf-isis@*")[0])) {
+		t.Errorf("%s does not give the module", location)
+	}
 	c.refused(schema("ietf-isis", "<version>1999-01-01</version>"), "invalid-value")
 	c.refused(schema("ietf-isis", "<format>yin</format>"), "invalid-value")
 	c.refused(schema("../yang/README", ""), "invalid-value")

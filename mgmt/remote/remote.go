@@ -13,6 +13,7 @@ import (
 
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/mgmt/gnmi"
+	"github.com/segue-routing/segue/mgmt/internal/modules"
 	"github.com/segue-routing/segue/mgmt/metrics"
 	"github.com/segue-routing/segue/mgmt/netconf"
 	"github.com/segue-routing/segue/mgmt/restconf"
@@ -29,8 +30,9 @@ type Options struct {
 type Listeners struct {
 	NETCONF, RESTCONF, GNMI, Metrics net.Listener
 
-	ssh netconf.Options
-	tls *tls.Config
+	modules  modules.Files
+	hostKeys []ssh.Signer
+	tls      *tls.Config
 }
 
 // Listen does all that can fail, so that a daemon which cannot be managed as asked does not start.
@@ -52,11 +54,13 @@ func Listen(options Options, stateDir string) (_ *Listeners, err error) {
 			return nil, fmt.Errorf("--%s needs an address that is free, like 127.0.0.1:8830 or :8830: %w", each.flag, err)
 		}
 	}
-	if l.NETCONF != nil {
-		if l.ssh.Modules, err = netconf.FindModules(options.YANGDir); err != nil {
+	if l.NETCONF != nil || l.RESTCONF != nil {
+		if l.modules, err = modules.Find(options.YANGDir); err != nil {
 			return nil, err
 		}
-		if l.ssh.HostKeys, err = hostKeys(stateDir); err != nil {
+	}
+	if l.NETCONF != nil {
+		if l.hostKeys, err = hostKeys(stateDir); err != nil {
 			return nil, err
 		}
 	}
@@ -82,10 +86,11 @@ func (l *Listeners) Serve(ctx context.Context, server *mgmt.Server, router metri
 		return &limited{Listener: listener, room: make(chan struct{}, connectionsPerSession*server.Limits.Sessions)}
 	}
 	if l.NETCONF != nil {
-		netconf.Serve(ctx, server, open("netconf", l.NETCONF, "host_key", ssh.FingerprintSHA256(l.ssh.HostKeys[0].PublicKey())), l.ssh)
+		listener := open("netconf", l.NETCONF, "host_key", ssh.FingerprintSHA256(l.hostKeys[0].PublicKey()))
+		netconf.Serve(ctx, server, listener, netconf.Options{HostKeys: l.hostKeys, Modules: l.modules})
 	}
 	if l.RESTCONF != nil {
-		restconf.Serve(ctx, server, open("restconf", l.RESTCONF), l.tls)
+		restconf.Serve(ctx, server, open("restconf", l.RESTCONF), l.tls, l.modules)
 	}
 	if l.GNMI != nil {
 		gnmi.Serve(ctx, server, open("gnmi", l.GNMI), l.tls)

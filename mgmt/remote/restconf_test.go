@@ -94,7 +94,11 @@ func TestRESTCONFWrites(t *testing.T) {
 
 	c.do("PUT /restconf/ds/ietf-datastores:candidate/"+added, entry, "^201")
 	b.match(b.running(), "!a/b")
-	b.netconf(admin).ok("<commit/>")
+	const commit = "POST /restconf/operations/ietf-netconf:commit"
+	c.do(commit, `{"ietf-netconf:input": {"confirmed": [null]}}`, "^400", "persist")
+	c.do(commit, `{"ietf-netconf:input": {"confirmed": [null], "persist": "x"}}`, "^204")
+	c.do(commit, "", "^409", "in-use")
+	c.do(commit, `{"ietf-netconf:input": {"persist-id": "x"}}`, "^204")
 	b.match(b.running(), "a/b")
 
 	const nacm = "ietf-netconf-acm:nacm"

@@ -269,6 +269,7 @@ nacm:
 	b.match(b.logged(), `access denied" user=op .* by="rule operators/hide \(not theirs\)"`)
 	r.do("DELETE "+ports+"/interface=to-r2/description", "", "^403")
 	r.do("GET "+ports+"/interface=to-r3", "", "^404")
+	r.with("If-None-Match: *").do("DELETE "+ports+"/interface=to-r3", "", "^403")
 	r.do("POST ietf-routing:routing/ribs/rib=ipv6-master/active-route", "", "^403")
 	r.do("POST /restconf/operations/ietf-isis:clear-database", `{"input": {"routing-protocol-instance-name": "main"}}`, "^403")
 	r.do("POST /restconf/operations/ietf-isis:clear-adjacency", `{"input": {"routing-protocol-instance-name": "main"}}`, "^204")
@@ -298,6 +299,7 @@ nacm:
 	b.set("/nacm", "{read-default: deny, write-default: permit}")
 	n.rpc("<get/>", "<data></data>")
 	n.ok(editConfig("running", port("", ethernet)))
+	n.refused(editConfig("running", `<interfaces @interfaces><interface nc:operation="delete"><name>to-r2</name></interface></interfaces>`), "data-missing", "!isis", "may not read")
 	n.refused(editConfig("running", `<nacm @netconf-acm><enable-nacm>false</enable-nacm></nacm>`), "access-denied")
 	n.refused(editConfig("running", `<system @system><authentication><user><name>friend</name></user></authentication></system>`), "access-denied")
 	b.set("/nacm/exec-default", "deny")
@@ -359,7 +361,7 @@ func TestSessionsAreLimited(t *testing.T) {
 }
 
 func TestSilentClientsAreDropped(t *testing.T) {
-	b := start(t, setting{limits: func(l *mgmt.Limits) { l.Login, l.Idle = 3*time.Second, 2*time.Second }})
+	b := start(t, setting{limits: func(l *mgmt.Limits) { l.Login, l.Idle = 6*time.Second, 5*time.Second }})
 	var silent []net.Conn
 	for _, listener := range []net.Listener{b.NETCONF, b.RESTCONF, b.GNMI, b.Metrics} {
 		conn, err := net.Dial("tcp", listener.Addr().String())

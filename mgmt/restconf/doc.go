@@ -3,5 +3,6 @@
 //	server.go     logins, and the resources at the top
 //	exchange.go   media types, query parameters and errors
 //	uri.go        paths and fields
+//	monitoring.go what it says of itself, and the modules
 //	read.go, write.go, patch.go, operation.go, stream.go
 package restconf

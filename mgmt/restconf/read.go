@@ -77,7 +77,7 @@ func (x *exchange) readSelection(target resource) (s selection, err error) {
 	}
 	switch {
 	case target.datastore == mgmt.Operational:
-		s.query.Defaults = s.query.Defaults.InUse()
+		s.query.Defaults, s.style.Operational = s.query.Defaults.InUse(), true
 		_, s.style.Origins = x.take("with-origin") // RFC 8527 3.2.2
 	case target.datastore != "":
 	case content == "config":
@@ -117,7 +117,7 @@ func (x *exchange) get(target resource) error {
 	if err != nil {
 		return err
 	}
-	x.relocateStreams(data)
+	x.relocate(data)
 	nodes := data.Select(target.path)
 	switch {
 	case len(nodes) == 0:

@@ -10,11 +10,13 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"path"
 	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/internal/schema"
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/modules"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -23,11 +25,12 @@ const root = "/restconf"
 type transport struct {
 	*mgmt.Server
 	address string // that it listens on
+	modules modules.Files
 }
 
 // Serve starts to answer on a listener, until the context ends.
-func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, config *tls.Config) {
-	t := &transport{server, listener.Addr().String()}
+func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, config *tls.Config, files modules.Files) {
+	t := &transport{server, listener.Addr().String(), files}
 	server.Report(t.writeState)
 	web := &http.Server{
 		Handler: t, TLSConfig: config.Clone(), BaseContext: func(net.Listener) context.Context { return ctx },
@@ -79,9 +82,13 @@ func (x *exchange) serve() (err error) {
 	steps := strings.Split(strings.TrimSuffix(x.r.URL.EscapedPath(), "/"), "/")
 	if len(steps) < 2 || "/"+steps[1] != root {
 		return notFound("RESTCONF is under " + root)
-	} else if steps = steps[2:]; len(steps) > 0 && steps[0] == "streams" {
+	}
+	switch steps = steps[2:]; {
+	case len(steps) > 0 && steps[0] == "streams":
 		return x.stream(steps[1:])
-	} else if unacceptable != nil {
+	case len(steps) == 2 && steps[0] == "yang":
+		return x.readOnly(func() error { return x.sendModule(path.Base(x.r.URL.Path)) })
+	case unacceptable != nil:
 		return unacceptable
 	}
 	return x.route(steps)
@@ -137,29 +144,4 @@ func (x *exchange) sendOwn(name, asJSON, asXML string) error {
 		_, err := io.WriteString(w, map[tree.Format]string{tree.JSON: asJSON, tree.XML: asXML}[x.format])
 		return err
 	}))
-}
-
-// writeState follows RFC 8040 9.
-func (t *transport) writeState(w tree.Writer) {
-	w = w.At("restconf-state")
-	for _, name := range []string{"defaults:1.0?basic-mode=explicit", "depth:1.0", "fields:1.0", "replay:1.0", "with-defaults:1.0", "yang-patch:1.0", "with-origin:1.0", "with-operational-defaults:1.0"} {
-		w.Set("capabilities/capability", "urn:ietf:params:restconf:capability:"+name)
-	}
-	stream := w.Add("streams/stream", mgmt.StreamName)
-	stream.Set("description", "Every notification")
-	stream.Set("replay-support", "true")
-	stream.Set("replay-log-creation-time", t.Started().UTC().Format(time.RFC3339))
-	for _, format := range []tree.Format{tree.JSON, tree.XML} {
-		stream.Add("access", string(format)).Set("location", fmt.Sprintf("https://%s%s/streams/%s/%s", t.address, root, mgmt.StreamName, format))
-	}
-}
-
-// relocateStreams gives the streams the address by which this client came, which the listener may not know itself by.
-func (x *exchange) relocateStreams(data *tree.Node) {
-	locations, _ := tree.ParsePath("/restconf-state/streams/stream/access/location")
-	for _, location := range data.Select(locations) {
-		if x.r.Host != "" {
-			location.Value = strings.Replace(location.Value, x.address, x.r.Host, 1)
-		}
-	}
 }

@@ -28,8 +28,6 @@ const (
 var (
 	schemes = map[string]func() crypt.Crypter{"$1$": md5_crypt.New, "$5$": sha256_crypt.New, "$6$": sha512_crypt.New}
 	rounds  = regexp.MustCompile(`^\$[56]\$rounds=(\d+)\$`)
-	// hashing lets one password be checked at a time, so that guessing cannot take every CPU from routing.
-	hashing = make(chan struct{}, 1)
 )
 
 func readPassword(v tree.View) string {
@@ -68,8 +66,6 @@ func matches(hash, password string) bool {
 	if scheme == nil || len(password) > longestPassword {
 		return false
 	}
-	hashing <- struct{}{}
-	defer func() { <-hashing }()
 	cut := strings.LastIndex(hash, "$")
 	again, err := scheme().Generate([]byte(password), []byte(hash[:cut]))
 	return err == nil && subtle.ConstantTimeCompare([]byte(again), []byte(hash)) == 1

@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"slices"
+	"sync"
 
 	"golang.org/x/crypto/ssh"
 
@@ -47,14 +48,15 @@ func Read(root tree.View) *Policy {
 func readKey(v tree.View) []byte {
 	data, _ := base64.StdEncoding.DecodeString(v.At("key-data").Text()) // its type has checked it
 	key, err := ssh.ParsePublicKey(data)
+	name := v.At("name").Text()
 	if _, isCertificate := key.(*ssh.Certificate); err != nil || isCertificate {
-		v.At("key-data").Refuse(fmt.Sprintf("key %q is not an SSH public key", v.At("name").Text()), "give the second word of the .pub file")
+		v.At("key-data").Refuse(fmt.Sprintf("key %q is not an SSH public key", name), "give the second word of the .pub file")
 		return nil
 	}
 	algorithm := v.At("algorithm")
 	rsaSignature := key.Type() == ssh.KeyAlgoRSA && (algorithm.Text() == ssh.KeyAlgoRSASHA256 || algorithm.Text() == ssh.KeyAlgoRSASHA512)
 	if algorithm.Text() != key.Type() && !rsaSignature {
-		algorithm.Refuse(fmt.Sprintf("key %q is of another algorithm", v.At("name").Text()), "use "+key.Type())
+		algorithm.Refuse(fmt.Sprintf("key %q is of another algorithm", name), "use "+key.Type())
 	}
 	return key.Marshal()
 }
@@ -64,8 +66,13 @@ func (p *Policy) HasKey(name string, key []byte) bool {
 	return slices.ContainsFunc(p.users[name].keys, func(known []byte) bool { return bytes.Equal(known, key) })
 }
 
+// hashing lets one password be checked at a time, so that guessing cannot take every CPU from routing.
+var hashing sync.Mutex
+
 // HasPassword reports whether a password is a user's. It takes as long for a user who has none.
 func (p *Policy) HasPassword(name, password string) bool {
+	hashing.Lock()
+	defer hashing.Unlock()
 	hash := p.users[name].password
 	if hash == "" {
 		matches("$6$nobody$", password)

@@ -30,6 +30,8 @@ type Style struct {
 	Format      Format
 	TagDefaults bool // RFC 6243 3.4
 	Origins     bool // RFC 8342 5.3.4
+	// Operational has a default value tagged even where it was configured (RFC 8526 3.1.1.2).
+	Operational bool
 }
 
 // Encode writes nodes from any level of a normalized tree as the top of a document.
@@ -75,7 +77,7 @@ func (s Style) annotations(n *Node, top bool) (isDefault bool, origin string) {
 	if s.Origins && !n.Schema.State && (top || n.origin != n.Parent.origin) {
 		origin = n.origin.String()
 	}
-	return s.TagDefaults && n.HasDefaultValue() && n.origin != Intended, origin
+	return s.TagDefaults && n.HasDefaultValue() && (s.Operational || n.origin != Intended), origin
 }
 
 // jsonAnnotations follows RFC 7952 5.2.

@@ -28,6 +28,7 @@ var ErrStalled = fmt.Errorf("the subscriber is more than %d notifications behind
 type Stream struct {
 	mutex       sync.Mutex
 	recent      []Notification
+	forgotten   time.Time // of the newest that is no longer among them
 	subscribers []*Subscription
 	changed     chan struct{}
 }
@@ -39,8 +40,12 @@ func (s *Stream) Publish(notifications ...Notification) {
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.recent = append(s.recent, notifications[max(0, len(notifications)-replayed):]...)
-	s.recent = s.recent[max(0, len(s.recent)-replayed):]
+	s.recent = append(s.recent, notifications[max(0, len(notifications)-replayed-1):]...)
+	if excess := len(s.recent) - replayed; excess > 0 {
+		s.forgotten = s.recent[excess-1].Time
+		clear(s.recent[:excess])
+		s.recent = s.recent[excess:]
+	}
 	s.subscribers = slices.DeleteFunc(s.subscribers, func(sub *Subscription) bool {
 		if len(sub.queue)+len(notifications) > backlog {
 			sub.queue = nil
@@ -75,6 +80,13 @@ func (s *Server) Activity() <-chan struct{} {
 
 // Started is when the stream began to keep notifications.
 func (s *Server) Started() time.Time { return s.started }
+
+// Forgotten is the time of the newest notification that is no longer kept, if any is not.
+func (s *Server) Forgotten() time.Time {
+	s.router.Stream.mutex.Lock()
+	defer s.router.Stream.mutex.Unlock()
+	return s.router.Stream.forgotten
+}
 
 // Interest says which notifications a subscriber wants (RFC 5277 2.1.1).
 type Interest struct {

@@ -40,7 +40,7 @@ func TestASubscriberWhoFallsBehindIsDroppedAlone(t *testing.T) {
 	if err := stalled.Follow(func(Notice) error { return nil }); !errors.Is(err, ErrStalled) {
 		t.Errorf("the stalled subscriber ends with %v", err)
 	}
-	if kept := len(subscribe(Interest{Start: began}).past); kept != replayed {
+	if kept := len(subscribe(Interest{Start: began}).past); kept != replayed || server.Forgotten().Before(began) {
 		t.Errorf("%d notifications are kept", kept)
 	}
 }

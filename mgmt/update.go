@@ -73,8 +73,8 @@ func (d *Draft) guess(edit *tree.Edit) (denial *access.Denial) {
 	edit.Walk(func(n *tree.Node, op tree.Operation) bool {
 		written := n.Schema.IsLeaf() && !n.Schema.IsKey() && (op == tree.Merge || op == tree.Replace)
 		if written && (tree.IsSecret(n.Schema) || !d.rights.Reaches(n)) {
-			if denial = d.rights.Deny(access.Update, n); denial != nil && len(d.root.Select(n.Steps())) == 0 {
-				denial = nil // it is being created, which the commit checks
+			if denial = d.rights.Deny(access.Update, n); denial != nil && d.rights.Deny(access.Create, n) == nil && len(d.root.Select(n.Steps())) == 0 {
+				denial = nil
 			}
 		}
 		return denial == nil

@@ -121,7 +121,8 @@ func (s *session) greet() (err error) {
 			return fmt.Errorf("%w: it has a session-id", errBadHello)
 		}
 		for _, capability := range child.Children() {
-			offered = append(offered, capability.Text())
+			name, _, _ := strings.Cut(capability.Text(), "?")
+			offered = append(offered, name)
 		}
 	}
 	if s.in.chunked = slices.Contains(offered, base11); !s.in.chunked && !slices.Contains(offered, base10) {

@@ -104,10 +104,14 @@ func (s *session) streams(filter *tree.Element) string {
 	}
 	for _, top := range filter.Children() {
 		if top.Namespace() == netmodNamespace && top.Local() == "netconf" {
+			var aged string
+			if last := s.transport.Forgotten(); !last.IsZero() {
+				aged = "<replayLogAgedTime>" + dateAndTime(last) + "</replayLogAgedTime>"
+			}
 			return fmt.Sprintf(`<netconf xmlns=%q><streams><stream>
-<name>%s</name><description>Every notification</description><replaySupport>true</replaySupport><replayLogCreationTime>%s</replayLogCreationTime>
+<name>%s</name><description>Every notification</description><replaySupport>true</replaySupport><replayLogCreationTime>%s</replayLogCreationTime>%s
 </stream></streams></netconf>
-`, netmodNamespace, mgmt.StreamName, s.transport.Started().UTC().Format(time.RFC3339))
+`, netmodNamespace, mgmt.StreamName, dateAndTime(s.transport.Started()), aged)
 		}
 	}
 	return ""

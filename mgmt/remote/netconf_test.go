@@ -91,6 +91,7 @@ func TestNETCONFEditOperations(t *testing.T) {
 	read("!two", "<enabled>false")
 	const tagged = `<enabled xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true">%s</enabled>`
 	c.refused(edit(port("", fmt.Sprintf(tagged, "false"))), "invalid-value")
+	c.refused(edit(port("", strings.Replace(fmt.Sprintf(tagged, "true"), " ", ` nc:operation="create" `, 1))), "data-exists")
 	c.ok(edit(port("", fmt.Sprintf(tagged, "true"))))
 	read("!enabled")
 	c.refused(edit(port(` nc:operation="move"`, "")), "bad-attribute")
@@ -120,7 +121,7 @@ func TestNETCONFEditOperations(t *testing.T) {
 	c.ok(rule("b", `yang:insert="after" yang:key="[n:name='admins']"`))
 	c.ok(rule("viewers", `yang:insert="before" yang:key="[n:name='a']"`))
 	c.refused(rule("c", `yang:insert="after" yang:key="[n:name='none']"`), "bad-attribute", "missing-instance")
-	c.refused(edit(port(` yang:insert="first"`, "")), "bad-attribute")
+	c.refused(edit(port(` yang:insert="first"`, "")), "unknown-attribute")
 	c.rpc(getConfig("running", `<nacm><rule-list><name/></rule-list></nacm>`), ">viewers<.*>a<.*>admins<.*>b<")
 
 	// What was read can be written back, though it lacks the secrets.

@@ -143,8 +143,9 @@ func TestYANGPatch(t *testing.T) {
 	}
 	const create = `"edit-id": "1", "operation": "create", "target": "/interface=eth9", "value": {"ietf-interfaces:interface": [{"name": "eth9", "type": "iana-if-type:other"}]}`
 	before := b.running()
-	c.do("PATCH "+ports, patch(create, `"edit-id": "2", "operation": "delete", "target": "/interface=eth8"`), "^409", `"edit-status":{"edit":\[{"edit-id":"2", "errors":.*data-missing`)
+	c.do("PATCH "+ports, patch(create, `"edit-id": "2", "operation": "delete", "target": "/interface=eth8"`), "^404", `"edit-status":{"edit":\[{"edit-id":"2", "errors":.*data-missing`)
 	c.do("PATCH "+ports, patch(create, `"edit-id": "2", "operation": "delete", "target": "/interface=to-r2"`), "^409", `"patch-id":"p", "errors":.*instance-required`)
+	c.do("PATCH "+ports+"/interface", patch(create), "^400", "one entry of a list")
 	c.do("PATCH "+ports, patch(create, create), "^400", "two edits")
 	c.do("PATCH "+ports, patch(`"edit-id": "1", "operation": "merge", "target": "/interface=lo"`), "^400", "a value goes with")
 	if b.running() != before {
@@ -163,7 +164,7 @@ func TestYANGPatch(t *testing.T) {
 		<edit><edit-id>2</edit-id><operation>move</operation><target>/rule-list=admins</target></edit>
 		</yang-patch>`, "^200", "<patch-id>x</patch-id><ok/>")
 	b.restconf(admin).do("GET ietf-netconf-acm:nacm/rule-list", "", `"new".*"viewers".*"admins".*"all"`)
-	c.do("PATCH ietf-netconf-acm:nacm", patch(`"edit-id": "1", "operation": "move", "target": "/rule-list=none", "where": "first"`), "^409", "data-missing")
+	c.do("PATCH ietf-netconf-acm:nacm", patch(`"edit-id": "1", "operation": "move", "target": "/rule-list=none", "where": "first"`), "^404", "data-missing")
 }
 
 // events returns a function that waits for the event that matches.

@@ -122,6 +122,9 @@ func (x *exchange) yangPatch(target resource, format tree.Format) error {
 	if err = cmp.Or(err, x.noMoreParameters()); err != nil {
 		return err
 	}
+	if len(target.path) > 0 && !target.path[len(target.path)-1].Single() {
+		return invalid("a patch is for one entry of a list, or for its parent", "give the keys after =")
+	}
 	var started bool
 	var failed *patchEdit
 	err = x.update(target, true, func(d *mgmt.Draft) error {
@@ -142,7 +145,9 @@ func (x *exchange) yangPatch(target resource, format tree.Format) error {
 		return err
 	}
 	status := http.StatusOK
-	if err != nil {
+	if failed != nil && tree.Faults(err)[0].Tag == tree.DataMissing { // RFC 8072 2.2
+		status = http.StatusNotFound
+	} else if err != nil {
 		status = statusOf(err)
 	}
 	return x.sendData(status, x.wrapped("ietf-yang-patch", "yang-patch-status", func(w io.Writer) error {

@@ -33,6 +33,9 @@ func (n *Node) apply(edit *Node, inherited Operation, conflicts *[]Conflict) {
 			*conflicts = append(*conflicts, Conflict{fault, e})
 			continue
 		}
+		if e.request != nil && e.request.toDefault && op != None {
+			op = Remove
+		}
 		switch {
 		case op.removes() && target != nil:
 			target.Parent = nil
@@ -93,7 +96,7 @@ func (n *Node) adopt(target, e *Node) *Node {
 	return target
 }
 
-// leaveOtherCases follows RFC 7950 7.9. Two cases in one edit both stay, for Validate to refuse.
+// leaveOtherCases follows RFC 7950 7.9. A case that the edit names is left to that.
 func (n *Node) leaveOtherCases(chosen, edit *Node) {
 	if len(chosen.Schema.Cases) == 0 {
 		return

@@ -13,12 +13,15 @@ import (
 const (
 	yangNamespace     = "urn:ietf:params:xml:ns:yang:1"
 	defaultsNamespace = "urn:ietf:params:xml:ns:netconf:default:1.0"
+	// mostPlaced bounds the time that an edit takes, as each insertion goes through its list.
+	mostPlaced = 1000
 )
 
 // request is what a message says about a node, besides its value.
 type request struct {
 	operation Operation
 	place     Place
+	toDefault bool         // the leaf is to be left unset
 	replaces  *schema.Node // a child list, all of whose entries the edit gives
 	content   *Element     // of anydata
 }
@@ -50,7 +53,10 @@ func (b *binder) attributes(n *Node, e *Element) *Error {
 		case b.editing && a.Name.Local == "operation" && cmp.Or(a.Name.Space, NetconfNamespace) == NetconfNamespace:
 			err = n.readOperation(Operation(a.Value))
 		case b.editing && a.Name == xml.Name{Space: yangNamespace, Local: "insert"}:
-			err = n.readPlace(Where(a.Value), e)
+			if err = n.readPlace(Where(a.Value), e); b.placed == mostPlaced {
+				err = Refusal(TooBig, fmt.Sprintf("the edit has more than %d insertions", mostPlaced), "replace the list")
+			}
+			b.placed++
 		case b.editing && a.Name.Space == yangNamespace && (a.Name.Local == "key" || a.Name.Local == "value"):
 		case b.editing && a.Name == xml.Name{Space: defaultsNamespace, Local: "default"}:
 			toDefault = a.Value == "true" || a.Value == "1"
@@ -102,17 +108,22 @@ func (n *Node) readPlace(where Where, e *Element) *Error {
 			rest = rest[len(match[0]):]
 		}
 	}
-	if err := n.setPlace(place); err != nil {
+	err := n.setPlace(place)
+	if err != nil && n.Schema.UserOrdered {
 		err.Tag = BadAttribute
-		return err
+	} else if err != nil {
+		err.Tag = UnknownAttribute // RFC 7950 8.3.1
 	}
-	return nil
+	return err
 }
 
 func (n *Node) returnToDefault(e *Element) *Error {
+	if n.operation(Merge).removes() {
+		return Refusal(InvalidValue, n.Schema.Name+" is both tagged as a default and removed", "choose one")
+	}
 	if n.Schema.Kind == facts.Leaf && n.Schema.Default != "" {
 		if value, _ := leafValue(n.Schema, e); value == n.Schema.Default {
-			n.requested().operation = Remove
+			n.requested().toDefault = true
 			return nil
 		}
 	}

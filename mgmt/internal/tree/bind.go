@@ -12,10 +12,11 @@ import (
 
 // binder matches elements to the schema, and goes on after a fault to find the others.
 type binder struct {
-	// editing allows the attributes of <edit-config>, and demands each entry's keys at once.
+	// editing allows the attributes of <edit-config>, and checks keys and choices at once (RFC 7950 8.3.1).
 	editing bool
 	// parameters lets an operation's input go without a namespace, as many clients send it.
 	parameters bool
+	placed     int // entries that say where they go
 	found      []fault
 }
 
@@ -202,6 +203,7 @@ func (b *binder) instance(parent *Node, s *schema.Node, e *Element) *Node {
 	}
 	if b.editing && len(b.found) == before {
 		b.demandKeys(node, e)
+		b.demandOneCase(node, e)
 	}
 	parent.Children = append(parent.Children, node)
 	return node
@@ -210,6 +212,12 @@ func (b *binder) instance(parent *Node, s *schema.Node, e *Element) *Node {
 func (b *binder) demandKeys(entry *Node, e *Element) {
 	if at := slices.IndexFunc(entry.Schema.Keys, func(key string) bool { return entry.child(entry.Schema.Child(key)) == nil }); at >= 0 {
 		b.fail(entry, e, "", missing(entry.Schema.Keys[at]))
+	}
+}
+
+func (b *binder) demandOneCase(parent *Node, e *Element) {
+	if first, second := alternatives(parent, func(n *Node) bool { return !n.operation(Merge).removes() }); second != nil {
+		b.fail(second, e, "", bothCases(first, second))
 	}
 }
 

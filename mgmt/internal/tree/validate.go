@@ -28,20 +28,33 @@ func (v *validator) check(n *Node) {
 		v.checkReference(n)
 	}
 	v.checkRequired(n, n, n.Schema)
-	var chosen []*Node
+	if first, second := alternatives(n, func(*Node) bool { return true }); second != nil {
+		v.errors.add(second, bothCases(first, second))
+	}
 	for _, child := range n.Children {
-		if len(child.Schema.Cases) > 0 {
-			if at := slices.IndexFunc(chosen, func(other *Node) bool { return other.Schema.Excludes(child.Schema) }); at >= 0 {
-				v.errors.add(child, Error{
-					Tag: BadElement, Info: Info{Element: child.Schema.Name},
-					Problem: fmt.Sprintf("%q and %q are alternatives", chosen[at].Schema.Name, child.Schema.Name), Fix: "keep one of them",
-				})
-			}
-			if len(chosen) == 0 || chosen[len(chosen)-1].Schema != child.Schema {
-				chosen = append(chosen, child)
-			}
-		}
 		v.check(child)
+	}
+}
+
+// alternatives returns two children that count, and are in different cases of a choice.
+func alternatives(parent *Node, counts func(*Node) bool) (first, second *Node) {
+	var chosen []*Node
+	for _, child := range parent.Children {
+		if len(child.Schema.Cases) == 0 || !counts(child) || slices.ContainsFunc(chosen, func(other *Node) bool { return other.Schema == child.Schema }) {
+			continue
+		}
+		if at := slices.IndexFunc(chosen, func(other *Node) bool { return other.Schema.Excludes(child.Schema) }); at >= 0 {
+			return chosen[at], child
+		}
+		chosen = append(chosen, child)
+	}
+	return nil, nil
+}
+
+func bothCases(first, second *Node) Error {
+	return Error{
+		Tag: BadElement, Info: Info{Element: second.Schema.Name},
+		Problem: fmt.Sprintf("%q and %q are alternatives", first.Schema.Name, second.Schema.Name), Fix: "keep one of them",
 	}
 }
 

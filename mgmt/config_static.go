@@ -3,6 +3,7 @@ package mgmt
 import (
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/rib"
@@ -19,6 +20,7 @@ func readStaticRoutes(protocol tree.View) (routes []rib.StaticRoute) {
 				Special: rib.Special(max(0, slices.Index(rib.SpecialNames[:], v.At("next-hop/special-next-hop").Text()))),
 			}
 			hops := v.Each("next-hop/next-hop-list/next-hop")
+			slices.SortFunc(hops, func(a, b tree.View) int { return strings.Compare(a.At("index").Text(), b.At("index").Text()) })
 			if len(hops) == 0 && route.Special == rib.Ordinary {
 				hops = []tree.View{v.At("next-hop")}
 			}

@@ -47,7 +47,7 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 	owner, routes := rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}, w.At("local-rib")
 	writeISISProtection(w, state.protectable(owner))
 	for _, route := range state.RIB.Routes {
-		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner && route.SID == nil {
+		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner && route.Computed() {
 			routes.Add("route", route.Prefix.String()).Later(func(w tree.Writer) { writeISISRoute(w, route.Route) })
 		}
 	}

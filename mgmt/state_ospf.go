@@ -47,7 +47,7 @@ func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *State) {
 	owner, routes := OSPFOwner(s.Config), w.At("local-rib")
 	writeOSPFProtection(statistics, owner, s.Config.Family(), state)
 	for _, route := range state.RIB.Routes {
-		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner {
+		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner && route.Computed() {
 			routes.Add("route", route.Prefix.String()).Later(func(w tree.Writer) { writeOSPFRoute(w, route.Route, s.Config, state) })
 		}
 	}

@@ -58,12 +58,12 @@ func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
 	if entry.Local {
 		writeConnected(w.At("next-hop"), entry, state)
 	}
-	if config := state.OSPFConfig(entry.Owner); config != nil {
+	if config := state.OSPFConfig(entry.Owner); config != nil && entry.Computed() {
 		w.Set("ietf-ospf:metric", number(ospf.Metric(entry.Rank, entry.Metric)))
 		w.Set("ietf-ospf:route-type", config.RouteType(entry.Rank, packet.ID(entry.Area)))
 		w.Set("ietf-ospf:tag", number(entry.Tag))
 	}
-	if entry.Owner.Protocol == rib.ISIS {
+	if entry.Owner.Protocol == rib.ISIS && entry.Computed() {
 		w.Set("ietf-isis:metric", number(entry.Metric))
 		if isis.Leaked(entry.Rank) {
 			w.Set("ietf-isis:route-type", either(entry.External, "l1-inter-area-external", "l1-inter-area"))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -25,6 +26,11 @@ func Main(m *testing.M, mine func(path string) bool) {
 	}
 	os.Exit(status)
 }
+
+var management = regexp.MustCompile(`^/(ietf-(system|netconf-[a-z]+|restconf-monitoring|yang-library):|segue:commits)|/last-modified-timestamp$`)
+
+// OfManagement reports whether the transports' tests answer for a leaf. The simulator's do for all others.
+func OfManagement(path string) bool { return management.MatchString(path) }
 
 func ranAll() bool {
 	return !slices.ContainsFunc([]string{"test.run", "test.skip", "test.list", "test.fuzz"}, func(name string) bool { return flag.Lookup(name).Value.String() != "" })

@@ -188,7 +188,7 @@ func (r *Redistribution) summarize(s *Source, chosen map[netip.Prefix]igp.Extern
 		if !slices.Contains(s.table.kernel, prefix) && !slices.ContainsFunc(s.table.candidates[Destination{Prefix: prefix}], fromElsewhere) {
 			discards = append(discards, &Route{
 				Destination: Destination{Prefix: prefix},
-				Attributes:  Attributes{Owner: &s.Owner, Preference: summaryPreference, Metric: summary.Metric, Tag: summary.Tag, External: true, Local: true, Special: Blackhole},
+				Attributes:  Attributes{Owner: &s.Owner, Preference: summaryPreference, Metric: summary.Metric, Tag: summary.Tag, summary: true, Local: true, Special: Blackhole},
 			})
 		}
 	}

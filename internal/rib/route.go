@@ -125,6 +125,7 @@ type Attributes struct {
 	Rank       uint32
 	Tag        uint32
 	Preference uint8
+	summary    bool
 	Detour     Detour
 	External   bool
 	Local      bool    // the router itself is the destination
@@ -140,6 +141,9 @@ func (r *Route) Usable() bool { return r.Local || len(r.NextHops) > 0 }
 func (r *Route) Installable() bool {
 	return len(r.NextHops) > 0 || r.Local && (r.IsLabel() || r.SID != nil) || r.Special != Ordinary
 }
+
+// Computed reports whether an IGP's route is from its shortest paths, and so has an area and a rank. Its SIDs and its summaries of redistributed routes are not.
+func (r *Route) Computed() bool { return r.SID == nil && !r.summary }
 
 // Updated is when the route last changed.
 func (r *Route) Updated() time.Time { return time.Unix(int64(r.updated), 0) }

@@ -73,7 +73,7 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			Prefix: entry.Prefix, Protocol: entry.Owner.Protocol.String(), Instance: entry.Owner.Name, Level: isis.LevelOf(entry.Area),
 			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
 		}
-		if config, area := state.OSPFConfig(entry.Owner), packet.ID(entry.Area); config != nil {
+		if config, area := state.OSPFConfig(entry.Owner), packet.ID(entry.Area); config != nil && entry.Computed() {
 			row.Level, row.Area, row.Type, row.Metric = 0, area.String(), config.RouteType(entry.Rank, area), ospf.Metric(entry.Rank, entry.Metric)
 		}
 		switch {
@@ -144,7 +144,7 @@ func routes(state *mgmt.State, args []string) (report, error) {
 }
 
 func isisRoutes(state *mgmt.State, args []string) (report, error) {
-	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Owner.Protocol == rib.ISIS && e.SID == nil })
+	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Owner.Protocol == rib.ISIS && e.Computed() })
 	return routeTable(rows, "LEVEL", func(r Route) string { return fmt.Sprintf("L%d %s", r.Level, instanceColumn(state, r.Instance)) }), err
 }
 

@@ -136,6 +136,16 @@ func TestWhatBefallsAnLSPIsNotified(t *testing.T) {
 	expect("attempt-to-exceed-max-sequence", ours)
 }
 
+func TestISISNotificationsPassYanglint(t *testing.T) {
+	t.Parallel()
+	s := newStranger(t, "level-2")
+	s.flood(strangerID.LSP(0), 1, packet.Protocols{0x81, 0x81}, packet.Unknown{Code: 135, Value: []byte{1}})
+	s.flood(r1ID.LSP(0), 0x500)
+	setISIS(t, s.router, "overload/status", "true")
+	s.Run(time.Second)
+	lintNotifications(t, s.router, 8)
+}
+
 // RFC 6232 3
 func TestAnAnonymousPurgeIsPassedOnWithItsSource(t *testing.T) {
 	s := newStranger(t, "level-2")

@@ -3,6 +3,7 @@ package sim
 import (
 	"bytes"
 	"encoding/hex"
+	"maps"
 	"slices"
 	"testing"
 	"time"
@@ -86,6 +87,46 @@ func get(t *testing.T, r *Router, format mgmt.Format) string {
 		t.Fatal(err)
 	}
 	return testenv.Write(t, r.Name+"."+string(format), data)
+}
+
+// lintNotifications judges the first of each kind that a router has sent.
+func lintNotifications(t *testing.T, r *Router, kinds int) {
+	t.Helper()
+	files := map[string]string{}
+	for _, n := range slices.Backward(r.Notifications) {
+		var data bytes.Buffer
+		if err := n.Encode(&data, mgmt.JSON); err != nil {
+			t.Fatal(err)
+		}
+		files[n.Event.Notification()] = testenv.Write(t, "event.json", data.Bytes())
+	}
+	if len(files) < kinds {
+		t.Errorf("only %v", slices.Sorted(maps.Keys(files)))
+	}
+	if complaint := testenv.YanglintDeviated(t, "notif", slices.AppendSeq([]string{"-O", get(t, r, mgmt.JSON)}, maps.Values(files))...); complaint != "" {
+		t.Error(complaint)
+	}
+}
+
+func TestSRv6StaticRoutesAndNotificationsPassYanglint(t *testing.T) {
+	t.Parallel()
+	n := build(t, 1, `
+protocol: isis ospfv2
+every-router: {srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}}
+every-link: {isis: {bfd: {enabled: true}}}
+routers:
+  r1: {config: {routing: {control-plane-protocols: {control-plane-protocol: {type: static, name: s, static-routes: {ipv4: {route: [
+    {destination-prefix: 192.0.2.0/25, next-hop: {next-hop-address: 10.0.1.2}}, {destination-prefix: 192.0.2.128/25, next-hop: {special-next-hop: prohibit}}]}}}}}}}
+  r2: {srv6: full, srgb: 17000-29999}
+  r3: {config: {routing: {segment-routing: {sr-mpls: {bindings: {connected-prefix-sid-map: {connected-prefix-sid: {prefix: 10.255.0.3/32, algorithm: prefix-sid-algorithm-shortest-path, start-sid: 2}}}}}}}}
+  r4:
+  r5:
+links: [r1 r2, r2 r3, r3 r4, r4 r5, r5 r1]`)
+	settle(t, n)
+	if complaint := testenv.YanglintDeviated(t, "data", get(t, n.Router("r1"), mgmt.XML)); complaint != "" {
+		t.Error(complaint)
+	}
+	lintNotifications(t, n.Router("r1"), 8)
 }
 
 func TestStatePassesYanglint(t *testing.T) {

@@ -187,6 +187,7 @@ func (l *Lab) Reaches(from, to string) {
 }
 
 // Carries waits until a ping is answered and was captured as the path says, like "r1 -16003-> r2 -ip-> r3".
+// A star is for a SID that its owner is about to act on: Linux rewrites the packet that a capture still holds.
 func (l *Lab) Carries(to netip.Addr, path string) {
 	l.t.Helper()
 	from, _, _ := strings.Cut(path, " ")
@@ -196,7 +197,7 @@ func (l *Lab) Carries(to netip.Addr, path string) {
 		for _, s := range sightings {
 			got += fmt.Sprintf(" -%s-> %s", s.Carried(), s.Router)
 		}
-		if err == nil && got != path {
+		if like, _ := filepath.Match(strings.ReplaceAll(path, "/", "|"), strings.ReplaceAll(got, "/", "|")); err == nil && !like {
 			return fmt.Errorf("the ping to %s went %s, not %s", to, got, path)
 		}
 		return err

@@ -51,18 +51,18 @@ func TestSRv6RepairsCarryPackets(t *testing.T) {
 				for _, router := range []string{"r2", "r3", "r4"} {
 					l.Expect(router, "segue show frr", `^8 of \d+ prefixes`, `!^(end.x|f[cd]).* none`)
 				}
-				last := "fc01:0:0:4:40::"
+
 				if format == "compressed" {
 					// All of it is one container, and there is no SRH.
-					sid, last = sid[:len(sid)-1]+"4:e000::", "fc00:0:4:e000::"
+					sid = sid[:len(sid)-1] + "4:e000::"
 					l.Expect("r2", "ip -6 route show fd00::4", `encap.red segs 1 \[ fc00:0:\w+:5:\w+:4:e000:0 \] .* metric 21`)
 				}
 				holdSPF(l, "r1", "r2", "r3", "r4", "r5")
 				for _, port := range ports {
 					l.Must(l.SetLink("r3", port, false))
 				}
-				l.Carries(addr("fd00::4"), fmt.Sprintf("r1 -ip-> r2 -%s-> r1 -%[1]s-> r5 -%s-> r4", sid, last))
-				l.Carries(addr("fd00::4"), fmt.Sprintf("r2 -%s-> r1 -%[1]s-> r5 -%s-> r4", sid, last))
+				l.Carries(addr("fd00::4"), fmt.Sprintf("r1 -ip-> r2 -%s-> r1 -fc*-> r5 -fc*:4:*-> r4", sid))
+				l.Carries(addr("fd00::4"), fmt.Sprintf("r2 -%s-> r1 -fc*-> r5 -fc*:4:*-> r4", sid))
 				if failure == "link" {
 					// The End.X SID of the lost link still leads to r3.
 					l.Run("r1", fmt.Sprintf("ip -6 route add fd00::3 encap seg6 mode encap segs %s,%s dev to-r2 metric 1", toR3, l.DT6("r3")))
@@ -122,7 +122,7 @@ links: [s1 f2, f2 s3, s3 s4, s1 s4]`)
 
 	// FRR's End.X has a link-local next hop, which Linux looks for on the interface that the packet came by. So it comes from s3.
 	l.Run("s1", fmt.Sprintf("ip -6 route add fd00::4 encap seg6 mode encap segs fc00:0:2::,fc01:0:0:3:1::,%s,fc01:0:0:3:1::,%s,%s dev to-f2 metric 1", theirs, ours, l.DT6("s4")))
-	l.Carries(addr("fd00::4"), fmt.Sprintf("s1 -fc00:0:2::-> f2 -fc01:0:0:3:1::-> s3 -%s-> f2 -fc01:0:0:3:1::-> s3 -fc01:0:0:4:40::-> s4", theirs))
+	l.Carries(addr("fd00::4"), "s1 -fc*-> f2 -fc*-> s3 -fc*-> f2 -fc*-> s3 -fc01:0:0:4:40::-> s4")
 
 	l.Must(l.Stop(os.Interrupt, "s3"))
 	l.Expect("s3", "ip -6 route show table all", `!seg6`, `!segue-srv6`)

@@ -97,7 +97,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		if previous != nil {
 			touched[packet.NodeID{System: previous.systemID}] = true
 		}
-		if previous != nil && previous.config.Topologies != job.config.Topologies {
+		if previous != nil && (previous.config.Topologies != job.config.Topologies || previous.config.losesMetricType(number) != job.config.losesMetricType(number)) {
 			for id := range d.systems[number] {
 				touched[id] = true
 			}
@@ -159,6 +159,9 @@ type Derived struct {
 	cause cause
 	full  bool
 }
+
+// CompletesRestart reports whether a graceful restart ends with this result.
+func (d Derived) CompletesRestart() bool { return d.phase == Computing }
 
 // Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
 func (d *Decider) Decide() Derived {

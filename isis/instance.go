@@ -176,7 +176,7 @@ func (in *Instance) Converged(now time.Time) bool {
 // Decided takes back what the Decider made of a Job.
 func (in *Instance) Decided(now time.Time, derived Derived) {
 	in.now, in.derived = now, derived.crossings
-	if in.logSPF(derived.cause, derived.full); derived.phase == Computing && in.restart.phase == Computing {
+	if in.logSPF(derived.cause, derived.full); derived.CompletesRestart() && in.restart.phase == Computing {
 		in.enter(Running)
 	}
 	for _, number := range bothLevels {

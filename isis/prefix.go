@@ -37,7 +37,22 @@ func rank(number packet.Level, down bool) uint32 {
 // Leaked reports whether a route of this rank came down from level 2.
 func Leaked(rank uint32) bool { return (rank>>rankShift)%rankExternalMetric == rankLeaked }
 
-func hasExternalMetric(rank uint32) bool { return rank>>rankShift >= rankExternalMetric }
+// demoted marks a route of the external metric type that ranks just after its level's internal ones.
+const demoted = packet.MaxNarrowMetric + 1
+
+func hasExternalMetric(rank uint32) bool {
+	return rank>>rankShift >= rankExternalMetric || rank&demoted != 0
+}
+
+// keepAhead is for a border router whose other level has wide metrics. There the external metric
+// type is lost, and another border router's copy of a route would rank before the route itself.
+func keepAhead(prefixes []spf.Prefix) {
+	for i := range prefixes {
+		if p := &prefixes[i]; hasExternalMetric(p.Rank) && !Leaked(p.Rank) {
+			p.Rank = p.Rank - rankExternalMetric<<rankShift + demoted
+		}
+	}
+}
 
 // connected returns the prefixes of our circuits at a level. Level 2 also gets
 // those of level-1 circuits (RFC 1195 3.2), as our own (RFC 8667 2.1.1.2).

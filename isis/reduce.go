@@ -71,6 +71,9 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		}
 		carried := config.carried(t)
 		node := &spf.Node{Overloaded: overloaded[t], SR: sr, Links: readLinks(tlvs, t, sr), Prefixes: readPrefixes(number, t, tlvs, algorithms)}
+		if config.losesMetricType(number) {
+			keepAhead(node.Prefixes)
+		}
 		if node.Mappings = config.readMappings(tlvs, t, s.preference); carried[iface.IPv6] {
 			readSRv6(node, number, t, tlvs)
 		}
@@ -94,6 +97,11 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		}
 	}
 	return nodes
+}
+
+// losesMetricType reports whether a level's routes pass into one with wide metrics.
+func (c *Config) losesMetricType(from packet.Level) bool {
+	return c.Levels == packet.BothLevels && c.style(otherLevel(from), Standard).Wide
 }
 
 func keepFamilies(prefixes []spf.Prefix, families iface.FamilySet) []spf.Prefix {

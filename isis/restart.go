@@ -230,18 +230,18 @@ func (in *Instance) overloaded(number packet.Level) bool {
 	return in.config.Overload || in.restart.phase == Starting || in.restart.phase == Overdue && in.levels[number].awaited != nil
 }
 
+// CanRestart reports false if graceful restart is off, or nobody forwards through the router yet.
+func (in *Instance) CanRestart() bool {
+	return in.config.Restart.Enabled && in.idle == "" && in.restart.phase != Starting
+}
+
 // PrepareRestart tells the neighbours that the router is about to restart (RFC 8706 3.2.3).
-// It reports false if graceful restart is off, or nobody forwards through the router yet.
-func (in *Instance) PrepareRestart(now time.Time) bool {
+func (in *Instance) PrepareRestart(now time.Time) {
 	in.now = now
-	if !in.config.Restart.Enabled || in.idle != "" || in.restart.phase == Starting {
-		return false
-	}
 	in.restart.planned = cmp.Or(in.restart.planned, now.Add(in.config.Restart.Interval))
 	for _, c := range in.circuits {
 		in.helloSoon(c)
 	}
-	return true
 }
 
 // ReadyToRestart reports whether the neighbours that can have answered PrepareRestart.

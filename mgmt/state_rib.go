@@ -33,7 +33,8 @@ func writeRIBs(w tree.Writer, config *Config, state *State) {
 		table.Set("address-family", ribFamilies[family])
 		routes := table.At("routes")
 		for _, entry := range state.RIB.Routes {
-			if routes.Wanted() && !entry.IsLabel() && entry.Usable() && iface.FamilyOf(entry.Prefix.Addr()) == family {
+			// The model wants a next hop, and those of other programs' routes are not known.
+			if routes.Wanted() && !entry.IsLabel() && entry.Usable() && entry.Owner.Protocol != rib.Kernel && iface.FamilyOf(entry.Prefix.Addr()) == family {
 				routes.Add("route").Later(func(w tree.Writer) {
 					writeRoute(w, unicastModules[family], entry, state)
 					if label := labels[entry.Prefix]; label != 0 && entry.Active {

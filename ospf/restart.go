@@ -61,18 +61,21 @@ type restart struct {
 	provisional bool // the last job was
 }
 
-// PrepareRestart tells the neighbours that the router is about to restart (RFC 3623 2.1). It reports false if graceful restart is off.
-func (in *Instance) PrepareRestart(now time.Time) bool {
-	if in.now = now; !in.config.Restart.Enabled || in.idle != "" {
-		return false
-	}
+// CompletesRestart reports whether a graceful restart ends well with this result.
+func (d Derived) CompletesRestart() bool { return d.verdict.outcome == RestartCompleted }
+
+// CanRestart reports whether graceful restart is on.
+func (in *Instance) CanRestart() bool { return in.config.Restart.Enabled && in.idle == "" }
+
+// PrepareRestart tells the neighbours that the router is about to restart (RFC 3623 2.1).
+func (in *Instance) PrepareRestart(now time.Time) {
+	in.now = now
 	in.beginRestart(PlannedRestart, now)
 	for _, c := range in.circuits {
 		if c.open {
 			in.originateGrace(c)
 		}
 	}
-	return true
 }
 
 // ReadyToRestart reports whether the neighbours have answered PrepareRestart.

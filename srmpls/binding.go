@@ -31,11 +31,21 @@ type Binding struct {
 	Server *spf.Key     // who gave the SID, if that is a mapping server
 }
 
+// NoSlot is the Slot of an Export.
+const NoSlot = -1
+
+// Export is a SID that this router gives to a prefix that it redistributes, which is no route of the network's.
+type Export struct {
+	Prefix netip.Prefix
+	Binding
+}
+
 // Domain is one protocol instance's part in the label table.
 type Domain struct {
 	Network    *spf.Network
 	Config     *Config // nil with SR off
 	Preference uint8
+	Exported   []Export // Bind sets all but the prefix and the SID
 
 	// Bindings is set by Bind, in order of Slot.
 	Bindings []Binding
@@ -78,6 +88,7 @@ type claim struct {
 	domain  *Domain
 	order   int
 	binding *Binding
+	export  *Export
 }
 
 // Bind gives each label to one prefix, whatever order they were learnt in (RFC 8660 2.5).
@@ -87,23 +98,32 @@ func (b *Binder) Bind(domains []*Domain) {
 	}
 	clear(b.claims)
 	var losers []claim
+	enter := func(winner claim) {
+		key := winner.key()
+		if loser, contested := b.claims[key]; contested {
+			if loser.compare(winner) < 0 {
+				winner, loser = loser, winner
+			}
+			losers = append(losers, loser)
+		}
+		b.claims[key] = winner
+	}
 	for order, domain := range domains {
 		domain.collect()
 		for i := range domain.Bindings {
-			winner := claim{domain, order, &domain.Bindings[i]}
-			key := winner.key()
-			if loser, contested := b.claims[key]; contested {
-				if loser.compare(winner) < 0 {
-					winner, loser = loser, winner
-				}
-				losers = append(losers, loser)
-			}
-			b.claims[key] = winner
+			enter(claim{domain, order, &domain.Bindings[i], nil})
+		}
+		for i := range domain.Exported {
+			e := &domain.Exported[i]
+			e.Binding = domain.bind(NoSlot, e.SID)
+			enter(claim{domain, order, &e.Binding, e})
 		}
 	}
 	for _, loser := range losers {
-		// Instances that agree on a prefix's label share it, and the RIB picks between their entries.
-		if winner := b.claims[loser.key()]; winner.domain == loser.domain || winner.prefix() != loser.prefix() || winner.binding.Algorithm != loser.binding.Algorithm {
+		// Instances that agree on a prefix's label share it, as do routers that both redistribute it. The RIB picks between their entries.
+		winner := b.claims[loser.key()]
+		twice := winner.domain == loser.domain && winner.export == nil && loser.export == nil
+		if twice || winner.prefix() != loser.prefix() || winner.binding.Algorithm != loser.binding.Algorithm {
 			loser.binding.Winner, loser.binding.Status = winner.prefix(), Collided
 		}
 	}
@@ -116,7 +136,12 @@ func (c claim) key() claimKey {
 	return claimKey{value: uint32(c.binding.Label)}
 }
 
-func (c claim) prefix() netip.Prefix { return c.domain.Network.Routes[c.binding.Slot].Prefix }
+func (c claim) prefix() netip.Prefix {
+	if c.export != nil {
+		return c.export.Prefix
+	}
+	return c.domain.Network.Routes[c.binding.Slot].Prefix
+}
 
 // compare is the tie-break of RFC 8660 2.5.1.
 func (c claim) compare(other claim) int {
@@ -139,6 +164,7 @@ func compareSIDs(a, b spf.SID) int {
 func (d *Domain) collect() {
 	d.Bindings, d.starts, d.reaches = d.Bindings[:0], d.starts[:0], nil
 	if d.Config == nil {
+		d.Exported = nil
 		return
 	}
 	mapped := d.findMappings()

@@ -45,7 +45,8 @@ type daemon struct {
 // Run routes until the context ends, and then withdraws from the network and the kernel.
 func Run(ctx context.Context, options Options) error {
 	// The file is checked first, so that a bad one changes nothing and needs no privileges.
-	if _, err := mgmt.Load(options.ConfigFile); err != nil {
+	first, err := mgmt.Load(options.ConfigFile)
+	if err != nil {
 		return err
 	}
 	lock, err := claimNamespace()
@@ -69,7 +70,10 @@ func Run(ctx context.Context, options Options) error {
 	}
 	defer managed.close()
 
-	d.inherit(options.StateDir)
+	// A restart may be over in milliseconds, and then withdraws what has not been redistributed again.
+	if d.inherit(options.StateDir); first.Config.WantsKernelRoutes() {
+		d.fib.FindForeign(d.kernelRoutes)
+	}
 
 	// The goroutines outlive the caller's context by as long as a graceful restart takes to announce.
 	asked := ctx

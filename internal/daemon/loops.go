@@ -200,9 +200,11 @@ func (d *daemon) runHost(ctx context.Context) {
 	}
 }
 
+func (d *daemon) kernelRoutes(prefixes []netip.Prefix) { d.work.Put(router.KernelRoutes(prefixes)) }
+
 func (d *daemon) reconfigure(config *mgmt.Config, interfaces iface.Table, commits []hostUpdate) {
 	if d.fib.WatchForeign(nil); config.WantsKernelRoutes() {
-		d.fib.WatchForeign(func(prefixes []netip.Prefix) { d.work.Put(router.KernelRoutes(prefixes)) })
+		d.fib.WatchForeign(d.kernelRoutes)
 	}
 	d.events.Put(func(now time.Time) {
 		d.protocols.Configure(now, config, interfaces)

@@ -38,6 +38,12 @@ func (f *FIB) WatchForeign(report func([]netip.Prefix)) {
 	f.foreignChanged.Put(struct{}{})
 }
 
+// FindForeign is for a caller that cannot wait for the first report. It must be called before Run.
+func (f *FIB) FindForeign(report func([]netip.Prefix)) {
+	f.WatchForeign(report)
+	f.readForeign()
+}
+
 func (f *FIB) readForeign() {
 	report := f.reportForeign.Load()
 	if report == nil {

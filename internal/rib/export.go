@@ -8,16 +8,17 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
+	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/policy"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 )
 
 const (
-	// lastResort is the preference of a redistributed prefix's label: the entry of the instance that it comes from goes first.
-	lastResort = 255
 	// summaryPreference puts a summary's discard route before the same summary from another router, or the two would loop.
 	summaryPreference = 1
+	// kernelPreference does the same for another program's route that is redistributed. The kernel would put ours first if its metric is higher.
+	kernelPreference = 2
 )
 
 // passable reports whether a route leads somewhere, and is not there for one instance's own ends.
@@ -54,16 +55,94 @@ type Summary struct {
 
 // WantsKernel reports whether other programs' routes matter.
 func (r *Redistribution) WantsKernel() bool {
-	return r.Default != nil && !r.Always || slices.ContainsFunc(r.Rules, func(rule Rule) bool { return rule.Protocol == Kernel })
+	return r.Takes(*kernelOwner) || len(r.Summaries) > 0
+}
+
+// Takes reports whether what is advertised may depend on an owner's routes.
+func (r *Redistribution) Takes(owner Owner) bool {
+	return r.Default != nil && !r.Always || slices.ContainsFunc(r.Rules, func(rule Rule) bool { return rule.takes(owner) })
+}
+
+func (r *Rule) takes(owner Owner) bool {
+	return r.Protocol == owner.Protocol && (len(r.Instances) == 0 || slices.Contains(r.Instances, owner.Name))
 }
 
 // SetRedistribution takes effect with the next Update.
-func (t *Table) SetRedistribution(wanted map[Owner]*Redistribution) { t.redistribution = wanted }
+func (t *Table) SetRedistribution(wanted map[Owner]*Redistribution) {
+	t.redistribution = wanted
+	t.SetKernel(t.kernel)
+}
 
-// SetKernel records the prefixes that other programs have routes to.
-func (t *Table) SetKernel(prefixes []netip.Prefix) { t.kernel = prefixes }
+// SetKernel records the prefixes that other programs have routes to. Those that an instance would advertise enter the table.
+func (t *Table) SetKernel(prefixes []netip.Prefix) {
+	t.kernel = prefixes
+	routes := t.local.where(func(route *Route) bool { return route.Owner.Protocol != Kernel })
+	for _, prefix := range prefixes {
+		route := Route{Destination: Destination{Prefix: prefix}, Attributes: Attributes{Owner: kernelOwner, Preference: kernelPreference, Local: true}}
+		for _, r := range t.redistribution {
+			if r != nil && r.wants(&route) {
+				routes = append(routes, new(route))
+			}
+		}
+	}
+	t.local = t.exchange(t.local, routes)
+}
 
 var kernelOwner = &Owner{Protocol: Kernel}
+
+func (r *Redistribution) wants(route *Route) bool {
+	_, ok := r.match(route)
+	return ok
+}
+
+// ClaimExports enters the SIDs that this router gives to redistributed prefixes in the contest
+// for labels (RFC 8660 2.5). It reports whether they have changed: then Update must run again.
+func (t *Table) ClaimExports() (changed bool) {
+	for _, s := range t.sources {
+		var claims []srmpls.Export
+		for _, external := range s.exports {
+			for _, sid := range external.SIDs {
+				if s.gives(external.Prefix, sid) {
+					claims = append(claims, srmpls.Export{Prefix: external.Prefix, Binding: srmpls.Binding{SID: sid.SID}})
+				}
+			}
+		}
+		if !slices.EqualFunc(claims, s.Exported, func(a, b srmpls.Export) bool { return a.Prefix == b.Prefix && a.SID == b.SID }) {
+			s.Exported, changed = claims, true
+		}
+	}
+	return changed
+}
+
+// gives reports whether a SID is configured here. One that is carried over from another instance has its claim there.
+func (s *Source) gives(prefix netip.Prefix, sid spf.PrefixSID) bool {
+	connected, _ := s.Config.SIDs(prefix)
+	return slices.Contains(connected, sid) || slices.Contains(s.Config.LocalSIDs(prefix), sid)
+}
+
+// exportLabels ends the label of each exported SID here, so that the packet goes on by the prefix's own route, unless that
+// route's instance switches it. The entry comes before the instance's own, which leads to another router that exports the prefix.
+func (t *Table) exportLabels(s *Source, exports []igp.External) (routes []*Route) {
+	won := map[mpls.Label]netip.Prefix{}
+	for _, e := range s.Exported {
+		if e.Status == srmpls.Active {
+			won[e.Label] = e.Prefix
+		}
+	}
+	for _, external := range exports {
+		for _, sid := range external.SIDs {
+			label, status := s.Config.Bind(sid.SID)
+			if status != srmpls.Active || sid.LastHop != spf.NoPHP || won[label] != external.Prefix && s.gives(external.Prefix, sid) {
+				continue
+			}
+			origin := t.candidates[Destination{Prefix: external.Prefix}][0].Owner
+			if !slices.ContainsFunc(t.sources, func(other *Source) bool { return other.Owner == *origin && other.labels[label].route != nil }) {
+				routes = append(routes, &Route{Destination: Destination{Label: label}, Attributes: Attributes{Owner: &s.Owner, FEC: external.Prefix, Local: true}})
+			}
+		}
+	}
+	return routes
+}
 
 // export finds what a source is to advertise, and the routes and labels that this needs here.
 func (t *Table) export(s *Source) {
@@ -74,16 +153,7 @@ func (t *Table) export(s *Source) {
 		routes = r.summarize(s, chosen)
 		found = slices.SortedFunc(maps.Values(chosen), func(a, b igp.External) int { return a.Prefix.Compare(b.Prefix) })
 	}
-	for _, external := range found {
-		for _, sid := range external.SIDs {
-
-			// The label ends here, and the packet goes on by the prefix's own route.
-			if label, status := s.Config.Bind(sid.SID); status == srmpls.Active && sid.LastHop == spf.NoPHP {
-				routes = append(routes, &Route{Destination: Destination{Label: label}, Attributes: Attributes{Owner: &s.Owner, FEC: external.Prefix, Preference: lastResort, Local: true}})
-			}
-		}
-	}
-	if len(routes)+len(s.forExports) > 0 {
+	if routes = append(routes, t.exportLabels(s, found)...); len(routes)+len(s.forExports) > 0 {
 		s.forExports = t.exchange(s.forExports, routes)
 	}
 	if !slices.EqualFunc(found, s.exports, igp.External.Equal) {
@@ -99,18 +169,14 @@ func (s *Source) TakeExports() (exports []igp.External, changed bool) {
 
 func (t *Table) choose(s *Source, r *Redistribution) map[netip.Prefix]igp.External {
 	chosen := map[netip.Prefix]igp.External{}
-	consider := func(route *Route) {
-		if external, ok := r.match(route); ok && r.Families[iface.FamilyOf(route.Prefix.Addr())] && !s.advertisesItself(route.Prefix) {
-			external.Prefix, external.SIDs = route.Prefix, t.exportedSIDs(s, route)
-			chosen[route.Prefix] = external
-		}
-	}
-	for _, prefix := range t.kernel {
-		consider(&Route{Destination: Destination{Prefix: prefix}, Attributes: Attributes{Owner: kernelOwner}})
-	}
 	for _, list := range t.candidates {
-		if best := list[0]; best.passable() && *best.Owner != s.Owner {
-			consider(best)
+		best := list[0]
+		if !best.passable() || *best.Owner == s.Owner {
+			continue
+		}
+		if external, ok := r.match(best); ok && !s.advertisesItself(best.Prefix) {
+			external.Prefix, external.SIDs = best.Prefix, t.exportedSIDs(s, best)
+			chosen[best.Prefix] = external
 		}
 	}
 	for _, family := range iface.Families {
@@ -125,12 +191,14 @@ func (t *Table) choose(s *Source, r *Redistribution) map[netip.Prefix]igp.Extern
 
 // match leaves default routes to Default alone, so that one is never advertised by accident.
 func (r *Redistribution) match(route *Route) (igp.External, bool) {
+	if !r.Families[iface.FamilyOf(route.Prefix.Addr())] {
+		return igp.External{}, false
+	}
 	if route.Prefix.Bits() == 0 {
-		return *cmp.Or(r.Default, &igp.External{}), r.Default != nil
+		return *cmp.Or(r.Default, &igp.External{}), r.Default != nil && !r.Always
 	}
 	for _, rule := range r.Rules {
-		if rule.Protocol == route.Owner.Protocol && (len(rule.Instances) == 0 || slices.Contains(rule.Instances, route.Owner.Name)) &&
-			iface.Routable(route.Prefix) && rule.Filter.Passes(route.Prefix) && !slices.Contains(rule.ExceptTags, route.Tag) {
+		if rule.takes(*route.Owner) && iface.Routable(route.Prefix) && rule.Filter.Passes(route.Prefix) && !slices.Contains(rule.ExceptTags, route.Tag) {
 			if rule.KeepTag {
 				rule.Tag = route.Tag
 			}

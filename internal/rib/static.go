@@ -43,7 +43,8 @@ func (s *StaticRoute) route(interfaces iface.Table) *Route {
 		Attributes:  Attributes{Owner: s.Owner, Preference: s.Preference, Tag: s.Tag, Special: s.Special, Local: s.Special != Ordinary},
 	}
 	for _, hop := range s.NextHops {
-		if exit := hop.resolve(interfaces); exit != nil {
+		// The kernel refuses an IPv6 route that has a next hop twice.
+		if exit := hop.resolve(interfaces); exit != nil && !slices.ContainsFunc(route.NextHops, NextHop{Exit: exit}.equal) {
 			route.NextHops = append(route.NextHops, NextHop{Exit: exit})
 		}
 	}
@@ -54,7 +55,7 @@ var directOwner = &Owner{Protocol: Direct}
 
 // SetLocal records the static routes, and the interfaces' own subnets, which no other route may override.
 func (t *Table) SetLocal(interfaces iface.Table, static []StaticRoute) {
-	var routes []*Route
+	routes := t.local.where(func(route *Route) bool { return route.Owner.Protocol == Kernel })
 	for _, i := range interfaces {
 		for _, prefix := range i.Prefixes() {
 			if i.Up {
@@ -76,6 +77,15 @@ type routeKey struct {
 	Owner
 }
 
+func (s routeSet) where(keep func(*Route) bool) (routes []*Route) {
+	for _, route := range s {
+		if keep(route) {
+			routes = append(routes, route)
+		}
+	}
+	return routes
+}
+
 // exchange puts routes in the place of a set, and leaves alone those that are the same.
 func (t *Table) exchange(old routeSet, routes []*Route) routeSet {
 	set := routeSet{}
@@ -84,7 +94,7 @@ func (t *Table) exchange(old routeSet, routes []*Route) routeSet {
 		if set[key] != nil {
 			continue
 		}
-		if before := old[key]; before != nil {
+		if before := old[key]; before != nil && before != route { // others may be reading one that is in the table
 			if route.Owner = before.Owner; route.Attributes == before.Attributes && slices.EqualFunc(route.NextHops, before.NextHops, NextHop.equal) {
 				route = before
 			}

@@ -62,28 +62,35 @@ func (s *Source) TakeEvents() []igp.Event {
 // reportTrouble tells of each SID that cannot be used, once, when that begins.
 func (s *Source) reportTrouble(log *slog.Logger) {
 	current := map[trouble]bool{}
-	for _, b := range s.Bindings {
-		if b.Status == srmpls.Active {
-			continue
-		}
-		found := trouble{prefix: s.Network.Routes[b.Slot].Prefix, winner: b.Winner, sid: b.SID}
+	report := func(prefix netip.Prefix, b srmpls.Binding) {
+		found := trouble{prefix: prefix, winner: b.Winner, sid: b.SID}
 		current[found] = true
 		switch {
-		case s.trouble[found] || found.prefix == found.winner:
+		case s.trouble[found] || prefix == b.Winner:
 		case b.Status == srmpls.Collided:
 			log.Warn("SID collision: the prefix is routed without a label", "instance", s.Name, "prefix", found.prefix, "sid", b.Value, "winner", b.Winner)
-			s.events = append(s.events, s.collision(b))
+			s.events = append(s.events, s.collision(prefix, b))
 		default:
 			log.Warn("SID is outside the SRGB: it has no incoming label", "instance", s.Name, "prefix", found.prefix, "sid", b.Value, "srgb", s.Config.SRGB)
 			s.events = append(s.events, IndexOutOfRange{b.SID, found.prefix})
+		}
+	}
+	for _, b := range s.Bindings {
+		if b.Status != srmpls.Active {
+			report(s.Network.Routes[b.Slot].Prefix, b)
+		}
+	}
+	for _, e := range s.Exported {
+		if e.Status == srmpls.Collided {
+			report(e.Prefix, e.Binding)
 		}
 	}
 	s.reportBlocks(current)
 	s.trouble = current
 }
 
-func (s *Source) collision(loser srmpls.Binding) SIDCollision {
-	c := SIDCollision{SID: loser.SID, Loser: s.Network.Routes[loser.Slot].Prefix, Winner: loser.Winner, LoserRouter: s.giver(loser), WinnerOwner: s.Owner}
+func (s *Source) collision(prefix netip.Prefix, loser srmpls.Binding) SIDCollision {
+	c := SIDCollision{SID: loser.SID, Loser: prefix, Winner: loser.Winner, LoserRouter: s.giver(loser), WinnerRouter: s.root(), WinnerOwner: s.Owner}
 	for _, other := range s.table.sources {
 		for _, b := range other.Of(other.Network.Slot(loser.Winner)) {
 			if b.Status != srmpls.Collided && b.Label == loser.Label {
@@ -98,6 +105,9 @@ func (s *Source) collision(loser srmpls.Binding) SIDCollision {
 func (s *Source) giver(b srmpls.Binding) spf.Key {
 	if b.Server != nil {
 		return *b.Server
+	}
+	if b.Slot == srmpls.NoSlot {
+		return s.root()
 	}
 	route := &s.Network.Routes[b.Slot]
 	a := route.Advertisers[slices.IndexFunc(route.Advertisers, func(a spf.Advertiser) bool {

@@ -24,6 +24,7 @@ type instance struct {
 	labels      []mpls.Label // the Adj-SIDs that Routing knows of
 	sids        *srv6.Local  // likewise
 	recomputeAt time.Time
+	handover
 
 	source *rib.Source // without a network until Routing has had a job
 	decide func() Feedback
@@ -53,7 +54,8 @@ type engine interface {
 	Recheck()
 	Clear(time.Time, igp.Clear) (found bool)
 	Import(time.Time, []igp.External)
-	PrepareRestart(time.Time) bool
+	CanRestart() bool
+	PrepareRestart(time.Time)
 	ReadyToRestart() bool
 	Restarting() bool
 	// Segments returns the adjacencies with their labels, and the SRv6 SIDs, as they are now.
@@ -95,13 +97,16 @@ func (e *ospfEngine) snapshot(now time.Time, state *mgmt.State) {
 }
 
 // decider is an engine's computing half.
-type decider[Job, Derived any] interface {
+type decider[Job any, Derived decision] interface {
 	Apply(*Job) igp.Routes
 	Decide() Derived
 }
 
+// decision is what it finds.
+type decision interface{ CompletesRestart() bool }
+
 // relay passes on what an engine has to do. The result of its job comes back to decided, on this side.
-func relay[Packet, Job, Derived any](
+func relay[Packet, Job any, Derived decision](
 	result igp.Output[Packet, Job], packets *[]Packet, out *Output, in *instance, d decider[Job, Derived], decided func(time.Time, Derived),
 ) (changed bool, wake time.Time) {
 	for _, event := range result.Events {
@@ -115,7 +120,9 @@ func relay[Packet, Job, Derived any](
 		out.Work = append(out.Work, func(r *Routing) {
 			r.schedule(in, d.Apply(job), func() Feedback {
 				derived := d.Decide()
-				return func(now time.Time) { decided(now, derived) }
+				return func(now time.Time) {
+					in.deliver(now, derived, func(now time.Time) { decided(now, derived) })
+				}
 			})
 		})
 	}

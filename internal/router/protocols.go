@@ -27,7 +27,7 @@ type Protocols struct {
 	hostname   string
 	inherited  Inheritance
 	configured bool
-	suspended  bool
+	shutdown   shutdown
 	paced      paced
 	labels     srmpls.Pool
 	quarantine iface.Quarantine
@@ -62,7 +62,7 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 
 // Configure hands over the whole configuration and the state of all interfaces.
 func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces iface.Table) {
-	if p.suspended {
+	if p.shutdown != running {
 		return
 	}
 	p.interfaces, p.pending.Neighbors = interfaces, new([]iface.Neighbor)
@@ -89,6 +89,12 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 		engineOf(p, mgmt.OSPFOwner(c), func(env igp.Environment) *ospfEngine {
 			return &ospfEngine{Instance: ospf.New(now, env)}
 		}).Configure(now, &named, interfaces)
+	}
+	for _, in := range p.instances {
+		in.redistribution = config.Redistribution[in.owner]
+	}
+	if !p.configured {
+		p.holdRoutes()
 	}
 	p.configured = true
 }
@@ -137,6 +143,7 @@ func (p *Protocols) Listening(protocol rib.Protocol) (indexes []int) {
 
 // Poll runs the timers that are due and returns what there is to do.
 func (p *Protocols) Poll(now time.Time) Output {
+	p.completeRestarts(now)
 	out := p.pending
 	p.pending = Output{}
 	for _, in := range p.instances {
@@ -154,6 +161,7 @@ func (p *Protocols) Poll(now time.Time) Output {
 			out.Wake = now
 		}
 	}
+	p.announceRestart(now, &out)
 	p.paced.release(now, &out)
 	out.Labels = p.labels.TakeChanges()
 	for i := range out.Notifications {

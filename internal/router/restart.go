@@ -37,17 +37,80 @@ func (p *Protocols) restartOf(protocol rib.Protocol) *igp.Restart {
 	return &igp.Restart{Planned: true, Since: p.inherited.Suspended}
 }
 
-// Suspend begins a shutdown. Instances with graceful restart announce one, and the others leave
-// the network. It reports whether any is restarting: then the routes that remain must stay in the kernel.
+// handover delays the end of an instance's restart, at which it withdraws whatever it has not imported again.
+type handover struct {
+	redistribution *rib.Redistribution
+	recovered      bool     // the RIB has all its routes
+	completion     Feedback // the decision that would end the restart
+}
+
+func (h *handover) deliver(now time.Time, d decision, give Feedback) {
+	if d.CompletesRestart() {
+		h.recovered, h.completion = true, give
+		return
+	}
+	h.completion = nil
+	give(now)
+}
+
+// completeRestarts ends each restart that waits for no other instance's routes.
+func (p *Protocols) completeRestarts(now time.Time) {
+	for _, in := range p.instances {
+		awaited := func(other *instance) bool {
+			return other.Restarting() && !other.recovered && in.redistribution != nil && in.redistribution.Takes(other.owner)
+		}
+		if in.completion != nil && !slices.ContainsFunc(p.instances, awaited) {
+			in.completion(now)
+			in.completion = nil
+		}
+	}
+}
+
+// holdRoutes keeps the kernel's routes as they are from the start: static ones are ready before any instance has computed.
+func (p *Protocols) holdRoutes() {
+	for _, in := range p.instances {
+		if in.Restarting() {
+			p.pending.Work = append(p.pending.Work, func(r *Routing) { r.provisional[in] = true })
+		}
+	}
+}
+
+// shutdown is how far Suspend has come.
+type shutdown uint8
+
+const (
+	running   shutdown = iota
+	leaving            // the routes of the instances that have left are still redistributed
+	withdrawn          // the others know that they have gone
+	announced
+)
+
+// Suspend begins a shutdown. Instances without graceful restart leave the network, and then the others
+// announce one. It reports whether there are any: then the routes that remain must stay in the kernel.
 func (p *Protocols) Suspend(now time.Time) bool {
-	p.stopInstances(now, func(in *instance) bool { return !in.PrepareRestart(now) })
-	p.suspended = len(p.instances) > 0
-	return p.suspended
+	if p.stopInstances(now, func(in *instance) bool { return !in.CanRestart() }); len(p.instances) == 0 {
+		return false
+	}
+	p.shutdown, p.pending.Work = leaving, append(p.pending.Work, func(r *Routing) {
+		r.afterwards = append(r.afterwards, func(time.Time) { p.shutdown = withdrawn })
+	})
+	return true
+}
+
+// announceRestart must follow the instances' polls, as OSPF changes no LSA after it.
+func (p *Protocols) announceRestart(now time.Time, out *Output) {
+	if p.shutdown != withdrawn {
+		return
+	}
+	for _, in := range p.instances {
+		in.PrepareRestart(now)
+	}
+	p.shutdown, out.Wake = announced, now
 }
 
 // Suspended reports whether every neighbour has heard of the restart.
 func (p *Protocols) Suspended() bool {
-	return !slices.ContainsFunc(p.instances, func(in *instance) bool { return !in.ReadyToRestart() })
+	return len(p.instances) == 0 || p.shutdown == announced && !slices.ContainsFunc(p.instances, func(in *instance) bool { return !in.ReadyToRestart() })
 }
 
 // Settled reports whether the routes that an earlier run left, and this one has not asked for, should go.

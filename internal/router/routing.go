@@ -26,6 +26,7 @@ type Routing struct {
 	// provisional is the instances that are restarting. While there are any, changes wait in withheld.
 	provisional map[*instance]bool
 	withheld    map[rib.Destination]*rib.Route
+	afterwards  []Feedback // to follow that of the next computation
 }
 
 // NewRouting returns a router's computing half.
@@ -46,7 +47,9 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 		in.source.Computed(now)
 	}
 	r.changed = nil
-	install(r.release(r.table.Update()))
+	if install(r.release(r.table.Update())); r.table.ClaimExports() {
+		install(r.release(r.table.Update()))
+	}
 	install(r.release(r.table.Protect()))
 	for _, in := range r.computing {
 		if exports, changed := in.source.TakeExports(); changed {
@@ -59,6 +62,7 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 			feedback = append(feedback, func(time.Time) { in.notify(event) })
 		}
 	}
+	feedback, r.afterwards = append(feedback, r.afterwards...), nil
 	return feedback
 }
 

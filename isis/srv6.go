@@ -2,6 +2,7 @@ package isis
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -28,11 +29,12 @@ func (in *Instance) Segments() (hops []spf.Hop, sids *srv6.Local) {
 func (in *Instance) assignSIDs(config *srv6.Config) {
 	var up []srv6.Adjacency
 	for _, c := range in.circuits {
+		first := len(up)
 		for _, a := range c.adjacencies {
-			if exit := c.exit(&a.Neighbor, iface.IPv6); exit != nil && in.usable(c, a) {
-				if adjacency := (srv6.Adjacency{Exit: *exit, Neighbor: a.Key()}); !slices.Contains(up, adjacency) {
-					up = append(up, adjacency)
-				}
+			// On a LAN a neighbour may have two levels, which hear of a new address one after the other.
+			listed := slices.ContainsFunc(up[first:], func(other srv6.Adjacency) bool { return other.Neighbor == a.Key() })
+			if exit := c.exit(&a.Neighbor, iface.IPv6); exit != nil && in.usable(c, a) && !listed {
+				up = append(up, srv6.Adjacency{Exit: *exit, Neighbor: a.Key()})
 			}
 		}
 	}
@@ -131,7 +133,7 @@ func readSRv6(node *spf.Node, number packet.Level, t Topology, tlvs packet.TLVs)
 	}
 	for _, l := range locators {
 		if slices.Contains(srmpls.Algorithms, spf.Algorithm(l.Algorithm)) && l.Metric <= packet.MaxPathMetric && iface.Routable(l.Prefix) {
-			addLocator(node, number, l)
+			addLocator(node, number, l, hasPrefixFlags(tlvs, t, l.Prefix))
 		}
 	}
 	subs := ownCapabilities(tlvs)
@@ -146,16 +148,31 @@ func readSRv6(node *spf.Node, number packet.Level, t Topology, tlvs packet.TLVs)
 	}
 }
 
-// addLocator lets an advertisement of the same prefix decide the route, if there is one (RFC 9352 5).
-func addLocator(node *spf.Node, number packet.Level, l packet.Locator) {
+func hasPrefixFlags(tlvs packet.TLVs, topology Topology, prefix netip.Prefix) bool {
+	flagged := func(p packet.Prefix) bool {
+		_, found := packet.First[packet.PrefixAttributes](p.Sub)
+		return found && p.Prefix.Masked() == prefix
+	}
+	for t := range packet.All[packet.Prefixes](tlvs) {
+		if t.IPv6 && topology.owns(t.Topology) && slices.ContainsFunc(t.Prefixes, flagged) {
+			return true
+		}
+	}
+	return false
+}
+
+// addLocator lets an advertisement of the same prefix decide the route, if there is one, and the flags, if it has them (RFC 9352 5, 6).
+func addLocator(node *spf.Node, number packet.Level, l packet.Locator, prefixHasFlags bool) {
 	at := slices.IndexFunc(node.Prefixes, func(p spf.Prefix) bool { return p.Prefix == l.Prefix })
+	flags, _ := packet.First[packet.PrefixAttributes](l.Sub)
 	if at < 0 {
-		flags, _ := packet.First[packet.PrefixAttributes](l.Sub)
 		p := readPrefix(number, packet.Prefix{Prefix: l.Prefix, Metric: l.Metric, Down: l.Down, External: flags.Has(packet.AttributeExternal), Sub: l.Sub}, nil)
 		at, node.Prefixes = len(node.Prefixes), append(node.Prefixes, p)
 	}
 	p := &node.Prefixes[at]
-	p.Origin = cmp.Or(p.Origin, &spf.PrefixOrigin{})
+	if p.Origin = cmp.Or(p.Origin, &spf.PrefixOrigin{}); !prefixHasFlags {
+		p.Readvertised, p.Origin.Anycast = p.Readvertised || flags.Has(packet.AttributeReadvertised), flags.Has(packet.AttributeAnycast)
+	}
 	p.Origin.Locator = &spf.Locator{Algorithm: spf.Algorithm(l.Algorithm)}
 	for _, sid := range l.EndSIDs() {
 		p.Origin.Locator.SIDs = append(p.Origin.Locator.SIDs, readSIDField(sid.SRv6SID))

@@ -6,19 +6,18 @@ import (
 	"time"
 )
 
-// Change is how an area's topology differs from what it was.
+// Change is how an area's topology differs from what it was. The zero value is not at all.
 type Change struct {
-	// Links counts the pairs of nodes between which the best metric has changed, up to two. An overload counts as two.
-	Links int
-	// With one, these are its ends, and its metrics from each. Unreachable is a link that is down.
-	Ends          [2]Key
-	Before, After [2]uint32
+	lowest     map[direction]uint32 // for each link whose best metric has changed, the least that it has had
+	overloaded bool                 // some node's bit has changed
 }
 
-// Down reports whether the one link is a node's own, and has gone.
-func (c Change) Down(node Key) bool {
-	side := slices.Index(c.Ends[:], node)
-	return side >= 0 && c.After[side] == Unreachable
+type direction struct{ from, to Key }
+
+// Crossing is a way over what has changed, as any router may see it: in from one of some nodes, at a metric, and out at one of others.
+type Crossing struct {
+	In  map[Key]uint32
+	Out []Key
 }
 
 // Avoidance is how long routes avoid micro-loops after a Change, with each data plane. Zero is not at all.
@@ -80,22 +79,13 @@ func (a *Area) TakeChange() (c Change) {
 	if a.history == nil || a.root == NoNode {
 		return c
 	}
+	c.overloaded = a.history.overloaded
 	for key, before := range a.history.metrics {
 		c.compare(key, before, a.edgeMetrics(a.Find(key)))
 	}
 	hops := a.hopMetrics()
-	if c.compare(a.Key(a.root), a.history.hops, hops); a.history.overloaded {
-		c.Links = 2
-	}
+	c.compare(a.Key(a.root), a.history.hops, hops)
 	*a.history = history{metrics: map[Key]map[Key]uint32{}, hops: hops}
-	if c.Links == 1 {
-		for i, from := range c.Ends {
-			if c.Before[i] == c.After[i] { // this direction is as it was
-				c.After[i] = metricTo(a.edgeMetrics(a.Find(from)), c.Ends[1-i])
-				c.Before[i] = c.After[i]
-			}
-		}
-	}
 	return c
 }
 
@@ -110,19 +100,83 @@ func (c *Change) compare(from Key, before, after map[Key]uint32) {
 	either := maps.Clone(before)
 	maps.Copy(either, after)
 	for to := range either {
-		was, is := metricTo(before, to), metricTo(after, to)
-		if was == is {
-			continue
+		if was, is := metricTo(before, to), metricTo(after, to); was != is {
+			c.record(direction{from, to}, min(was, is))
 		}
-		ends, side := [2]Key{from, to}, 0
-		if to.ID < from.ID || to.ID == from.ID && from.LAN {
-			ends, side = [2]Key{to, from}, 1
-		}
-		if c.Links == 0 {
-			c.Links, c.Ends = 1, ends
-		} else if c.Ends != ends {
-			c.Links = 2
-		}
-		c.Before[side], c.After[side] = was, is
 	}
+}
+
+func (c *Change) record(link direction, metric uint32) {
+	if c.lowest == nil {
+		c.lowest = map[direction]uint32{}
+	}
+	if known, ok := c.lowest[link]; !ok || metric < known {
+		c.lowest[link] = metric
+	}
+}
+
+// Empty reports whether nothing has changed.
+func (c *Change) Empty() bool { return len(c.lowest) == 0 && !c.overloaded }
+
+// Add takes in a later change.
+func (c *Change) Add(later Change) {
+	c.overloaded = c.overloaded || later.overloaded
+	for link, metric := range later.lowest {
+		c.record(link, metric)
+	}
+}
+
+// Single reports whether just one link or one LAN has changed.
+func (c *Change) Single() bool {
+	common := c.common()
+	return !c.overloaded && (len(common) == 2 || len(common) == 1 && common[0].LAN)
+}
+
+// common returns the nodes that are an end of every changed link.
+func (c *Change) common() (nodes []Key) {
+	for link := range c.lowest {
+		if nodes == nil {
+			nodes = []Key{link.from, link.to}
+		}
+		nodes = slices.DeleteFunc(nodes, func(node Key) bool { return node != link.from && node != link.to })
+	}
+	return nodes
+}
+
+// Lost reports whether a change has taken away a link of the root's own.
+func (a *Area) Lost(c *Change) bool {
+	hops := a.hopMetrics()
+	for link := range c.lowest {
+		if link.from == a.Key(a.root) && metricTo(hops, link.to) == Unreachable {
+			return true
+		}
+	}
+	return false
+}
+
+// Crossings describes a change that is Single. A link has one in each direction. A LAN
+// of which several links have changed has one for all, as its own node may be gone.
+func (a *Area) Crossings(c *Change) []Crossing {
+	lowest := func(from, to Key) uint32 {
+		metric := metricTo(a.edgeMetrics(a.Find(from)), to)
+		if earlier, changed := c.lowest[direction{from, to}]; changed {
+			return min(metric, earlier)
+		}
+		return metric
+	}
+	common := c.common()
+	if len(common) == 2 {
+		x, y := common[0], common[1]
+		return []Crossing{{map[Key]uint32{x: lowest(x, y)}, []Key{y}}, {map[Key]uint32{y: lowest(y, x)}, []Key{x}}}
+	}
+	lan := common[0]
+	members := a.edgeMetrics(a.Find(lan))
+	for link := range c.lowest {
+		members[link.from], members[link.to] = 0, 0
+	}
+	delete(members, lan)
+	for member := range members {
+		members[member] = lowest(member, lan)
+	}
+	return []Crossing{{members, slices.Collect(maps.Keys(members))}}
 }

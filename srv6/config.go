@@ -12,6 +12,9 @@ import (
 // FunctionBits is the length of a SID's function, and of a compressed SID.
 const FunctionBits = 16
 
+// RepairHold is how long an End.X SID keeps its repair once its adjacency is lost, while other routers converge.
+const RepairHold = time.Minute
+
 // OwnDepths is what segue advertises. Linux has no limit near it.
 var OwnDepths = spf.Depths{SegmentsLeft: 16, EndPop: 16, Encaps: 16, EndD: 16}
 
@@ -21,6 +24,14 @@ type Config struct {
 	Persistent bool          // an adjacency keeps its End.X SIDs for good
 	Hold       time.Duration // otherwise, for this long after it is lost
 	TILFA      bool
+}
+
+// hold is how long a SID that is not persistent outlives its adjacency.
+func (c *Config) hold() time.Duration {
+	if c.TILFA {
+		return max(c.Hold, RepairHold)
+	}
+	return c.Hold
 }
 
 // Locator is a prefix that this router takes SIDs from.

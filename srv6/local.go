@@ -174,7 +174,7 @@ func (a *Allocator) age(now time.Time, config *Config, up []Adjacency) {
 		if config.Persistent {
 			end = time.Time{}
 		} else if end.IsZero() {
-			end = now.Add(config.Hold)
+			end = now.Add(config.hold())
 		}
 		if a.stale[adjacency] = end; clock.Due(end, now) || slices.ContainsFunc(up, func(other Adjacency) bool { return other.name() == adjacency.name() }) {
 			delete(a.stale, adjacency)

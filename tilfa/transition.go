@@ -7,25 +7,14 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// Transition is a link that other routers may see as it was, or as it is.
-type Transition struct {
-	Area *spf.Area
-	Ends [2]spf.Key
-	// Lowest is the least metric, from each end, that any router may believe in.
-	Lowest [2]uint32
-}
-
 // RunTransition finds for each prefix a way along its new shortest path that cannot loop, whichever
-// routers have converged. The link is the hazard: a stretch that avoids it is the same in both
+// routers have converged. What has changed is the hazard: a stretch that avoids it is the same in both
 // topologies. ForTransition gives the results.
-func (c *Computer) RunTransition(network *spf.Network, plane Plane, transition Transition) {
+func (c *Computer) RunTransition(network *spf.Network, plane Plane, area *spf.Area, change *spf.Change) {
 	c.prepare(network, plane)
-	area, searches := transition.Area, c.searches[transition.Area]
 	f := &failure{area: area, hop: &spf.Hop{}}
-	for i, key := range transition.Ends {
-		if from, to := area.Find(key), area.Find(transition.Ends[1-i]); from != spf.NoNode && to != spf.NoNode && transition.Lowest[i] != spf.Unreachable {
-			f.hazards = append(f.hazards, hazard{searches.To(from).Distance, searches.From(to).Distance, transition.Lowest[i]})
-		}
+	for _, crossing := range area.Crossings(change) {
+		f.hazards = append(f.hazards, c.searches[area].hazardOf(crossing))
 	}
 	c.repairs = append(c.repairs[:0], make([]Repair, len(network.Routes))...)
 	var targets []target
@@ -37,6 +26,25 @@ func (c *Computer) RunTransition(network *spf.Network, plane Plane, transition T
 		}
 	}
 	c.steer(f, targets)
+}
+
+func (s *searches) hazardOf(crossing spf.Crossing) hazard {
+	nowhere := slices.Repeat([]uint32{spf.Unreachable}, s.area.Len())
+	h := hazard{to: nowhere, from: slices.Clone(nowhere)}
+	lower := func(least []uint32, search func(spf.NodeID) *spf.Search, key spf.Key, metric uint32) {
+		if node := s.area.Find(key); node != spf.NoNode {
+			for i, distance := range search(node).Distance {
+				least[i] = min(least[i], spf.Add(distance, metric))
+			}
+		}
+	}
+	for key, metric := range crossing.In {
+		lower(h.to, s.To, key, metric)
+	}
+	for _, key := range crossing.Out {
+		lower(h.from, s.From, key, 0)
+	}
+	return h
 }
 
 // untouched reports whether all of a route's next hops take its traffic the same way before and after.

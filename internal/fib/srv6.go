@@ -62,6 +62,15 @@ func actionOf(route *rib.Route) action {
 func (t *table) splitEndX(changes []rib.Change) []rib.Change {
 	var added []rib.Change
 	for i, change := range changes {
+		if sid, was := t.endX[change.Destination]; was {
+			lead, relay := companions(sid)
+			// The SID of a renumbered locator may have taken over the lead.
+			if added = append(added, rib.Change{Destination: relay}); t.leads[lead] == change.Destination {
+				added = append(added, rib.Change{Destination: lead})
+				delete(t.leads, lead)
+			}
+			delete(t.endX, change.Destination)
+		}
 		if route := change.Route; route != nil && route.SID != nil && !route.Local {
 			t.endX[change.Destination] = *route.SID
 			public, relay := *route, *route
@@ -69,11 +78,8 @@ func (t *table) splitEndX(changes []rib.Change) []rib.Change {
 			lead := public
 			lead.Special = rib.Receive
 			lead.Destination, relay.Destination = companions(*route.SID)
+			t.leads[lead.Destination] = change.Destination
 			changes[i].Route, added = &public, append(added, rib.Change{Destination: relay.Destination, Route: &relay}, rib.Change{Destination: lead.Destination, Route: &lead})
-		} else if sid, was := t.endX[change.Destination]; was {
-			lead, relay := companions(sid)
-			added = append(added, rib.Change{Destination: lead}, rib.Change{Destination: relay})
-			delete(t.endX, change.Destination)
 		}
 	}
 	if len(added) == 0 {
@@ -104,13 +110,23 @@ func (t *table) canSRv6() bool {
 	return *t.srv6
 }
 
-func (k *netlinkKernel) prepareSRv6() error {
+func (k *netlinkKernel) probeSRv6() error {
 	probe := slotOf(rib.Destination{Prefix: netip.MustParsePrefix("100::/128")}) // RFC 6666
 	writes := []write{{slot: probe, forwarding: forwarding{protocol: unix.RTPROT_ISIS, special: rib.Receive, action: action{number: nl.SEG6_LOCAL_ACTION_END}}, operation: replace}}
 	if k.write(writes); writes[0].err != nil {
 		return writes[0].err
 	}
 	k.write([]write{{slot: probe, forwarding: forwarding{protocol: unix.RTPROT_ISIS}, operation: remove}})
+	return nil
+}
+
+// prepareSRv6 makes the device again if it has gone. The probe is not repeated, as other programs hear of it.
+func (k *netlinkKernel) prepareSRv6() error {
+	if k.out.sidDevice == 0 {
+		if err := k.probeSRv6(); err != nil {
+			return err
+		}
+	}
 	if err := netlink.LinkAdd(&netlink.Dummy{LinkAttrs: netlink.LinkAttrs{Name: sidDevice, MTU: 65535}}); err != nil && !errors.Is(err, unix.EEXIST) {
 		return err
 	}

@@ -31,14 +31,15 @@ type table struct {
 	switchOvers        uint64
 
 	endX         map[rib.Destination]srv6.SID
-	srv6         *bool // whether the kernel has it; nil until that matters
+	leads        map[rib.Destination]rib.Destination // the End.X SID that each belongs to
+	srv6         *bool                               // whether the kernel has it; nil until that matters
 	warnedOfSRv6 bool
 }
 
 func newTable(k kernel, log *slog.Logger) *table {
 	return &table{
 		kernel: k, log: log, routes: map[rib.Destination]*rib.Route{}, alive: rib.Liveness{}, switched: map[rib.Destination]bool{},
-		installed: map[slot]forwarding{}, failed: map[slot]error{}, endX: map[rib.Destination]srv6.SID{},
+		installed: map[slot]forwarding{}, failed: map[slot]error{}, endX: map[rib.Destination]srv6.SID{}, leads: map[rib.Destination]rib.Destination{},
 	}
 }
 

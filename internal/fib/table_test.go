@@ -20,11 +20,12 @@ type twin struct {
 	routes             map[slot]forwarding
 	switching, pushing bool
 	writes             int
+	noSRv6             error
 }
 
 func (k *twin) hasMPLS() bool { return k.switching }
 
-func (k *twin) prepareSRv6() error { return nil }
+func (k *twin) prepareSRv6() error { return k.noSRv6 }
 
 func (k *twin) dump() (map[slot]forwarding, error) {
 	ours := maps.Clone(k.routes)

@@ -204,7 +204,7 @@ func (b *builder) prefixRepairs(s *Source, route *Route, slot int, sid spf.SID, 
 	for i, index := range s.Network.Members(path.Hops) {
 		switch {
 		case !s.protected || len(b.repairs) == len(route.NextHops) || !route.NextHops[len(b.repairs)].leavesBy(&s.Network.Hops()[index], family):
-		case s.tunnels() && s.bySIDs(slot):
+		case !route.IsLabel() && s.repairedBySIDs(slot, i):
 			b.addRepair(s, s.tunnelRepairs.ForRoute(slot)[i], b.withSIDs(s, spf.NoNode))
 		default:
 			b.addRepair(s, s.repairs.ForRoute(slot)[i], b.withLabels(s, route, slot, sid, labelled))

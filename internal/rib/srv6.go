@@ -2,16 +2,12 @@ package rib
 
 import (
 	"slices"
-	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srv6"
 	"github.com/segue-routing/segue/tilfa"
 )
-
-// endXHold is how long an End.X SID keeps its repair once its adjacency is lost, while other routers converge.
-const endXHold = time.Minute
 
 // updateSIDs gives each of the instance's SRv6 SIDs a route.
 func (t *Table) updateSIDs(s *Source) {
@@ -47,13 +43,13 @@ func (t *Table) updateSIDs(s *Source) {
 // heldEndX returns the repair that a SID had when its adjacency went (RFC 9855 6.2), until that has had its time.
 func (t *Table) heldEndX(s *Source, old *Route) []NextHop {
 	switch {
-	case old == nil || old.Held && !old.Updated().Add(endXHold).After(t.now):
+	case old == nil || old.Held && !old.Updated().Add(srv6.RepairHold).After(t.now):
 		return nil
 	case old.Held:
-		s.wakeAt(old.Updated().Add(endXHold))
+		s.wakeAt(old.Updated().Add(srv6.RepairHold))
 		return old.NextHops
 	case old.Protected():
-		s.wakeAt(t.now.Add(endXHold))
+		s.wakeAt(t.now.Add(srv6.RepairHold))
 		return old.Repairs[0].NextHops
 	}
 	return nil
@@ -66,6 +62,11 @@ func (s *Source) tunnels() bool { return s.SRv6 != nil && s.SRv6.TILFA }
 func (s *Source) bySIDs(slot int) bool {
 	_, labelled := s.Pushed(slot)
 	return s.SRv6 != nil && s.Network.Routes[slot].Prefix.Addr().Is6() && !labelled
+}
+
+// repairedBySIDs reports whether SRv6 has the say on one of a prefix's hops. Where it has no repair, another may do.
+func (s *Source) repairedBySIDs(slot, hop int) bool {
+	return s.tunnels() && s.bySIDs(slot) && (s.tunnelRepairs.ForRoute(slot)[hop].Kind != tilfa.None || s.repairs.ForRoute(slot)[hop].Kind == tilfa.None)
 }
 
 func (t *Table) protectSIDs(s *Source) {

@@ -1,6 +1,7 @@
 package rib
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -20,9 +21,9 @@ const (
 	Delayed         // it is the old route, and its repair carries the traffic (RFC 8333)
 )
 
-// transition is the time after one link has changed, in which other routers may not have converged.
+// transition is the time after one link or LAN has changed, in which other routers may not have converged.
 type transition struct {
-	tilfa.Transition
+	spf.Change
 	start     time.Time
 	localDown bool
 }
@@ -44,26 +45,20 @@ func (s *Source) Computed(now time.Time) {
 		return !t.start.Add(max(s.Avoidance.MPLS, s.Avoidance.SRv6)).After(now)
 	})
 	for _, area := range s.Network.Areas() {
-		change, current := area.TakeChange(), s.transitions[area]
-		area.Watch(s.Avoidance != spf.Avoidance{})
-		switch {
-		case change.Links == 0:
-		case change.Links > 1 || current != nil && current.Ends != change.Ends: // RFC 8333 5.3, 5.4
-			delete(s.transitions, area)
-		default:
-			// The two ends of a link tell of it one after the other. That is one change.
-			if current == nil {
-				current = &transition{Transition: tilfa.Transition{Area: area, Ends: change.Ends, Lowest: change.Before}}
-			}
-			for i := range current.Lowest {
-				current.Lowest[i] = min(current.Lowest[i], change.Before[i], change.After[i])
-			}
-			current.start, current.localDown = now, change.Down(area.Key(area.Root()))
-			if s.transitions == nil {
-				s.transitions = map[*spf.Area]*transition{}
-			}
-			s.transitions[area] = current
+		change := area.TakeChange()
+		if area.Watch(s.Avoidance != spf.Avoidance{}); change.Empty() {
+			continue
 		}
+		// The ends of a link tell of it one after the other. That is one change.
+		current := cmp.Or(s.transitions[area], &transition{})
+		if current.Add(change); !current.Single() { // RFC 8333 5.3, 5.4
+			delete(s.transitions, area)
+			continue
+		}
+		if s.transitions == nil {
+			s.transitions = map[*spf.Area]*transition{}
+		}
+		current.start, current.localDown, s.transitions[area] = now, area.Lost(&current.Change), current
 	}
 }
 
@@ -73,24 +68,31 @@ func (t *Table) findWays(s *Source) map[int]way {
 		return nil
 	}
 	ways := map[int]way{}
-	collect := func(tr *transition, delay time.Duration, plane tilfa.Plane, bySIDs bool) {
-		if !tr.start.Add(delay).After(t.now) {
+	collect := func(area *spf.Area, delay time.Duration, plane tilfa.Plane, bySIDs bool, wanted func(slot int) bool) {
+		tr := s.transitions[area]
+		if tr == nil || !tr.start.Add(delay).After(t.now) {
 			return
 		}
 		s.wakeAt(tr.start.Add(delay))
-		s.repairs.RunTransition(s.Network, plane, tr.Transition)
+		s.repairs.RunTransition(s.Network, plane, area, &tr.Change)
 		for slot := range s.Network.Routes {
-			if found, needed := s.repairs.ForTransition(slot); needed && (s.bySIDs(slot) && s.Avoidance.SRv6 > 0) == bySIDs {
+			if found, needed := s.repairs.ForTransition(slot); needed && wanted(slot) {
 				found.Hops, found.Segments = slices.Clone(found.Hops), slices.Clone(found.Segments)
 				ways[slot] = way{found, bySIDs, tr.localDown}
 			}
 		}
 	}
+	// Labels serve what SIDs are not for, and what they have failed to steer.
+	forLabels := func(slot int) bool {
+		w, tried := ways[slot]
+		return !s.bySIDs(slot) || s.Avoidance.SRv6 == 0 || tried && w.Kind == tilfa.None
+	}
 	s.survey()
-	for _, tr := range s.transitions {
-		if collect(tr, s.Avoidance.MPLS, &s.plane, false); s.SRv6 != nil {
-			collect(tr, s.Avoidance.SRv6, &s.sidPlane, true)
+	for _, area := range s.Network.Areas() {
+		if s.SRv6 != nil {
+			collect(area, s.Avoidance.SRv6, &s.sidPlane, true, s.bySIDs)
 		}
+		collect(area, s.Avoidance.MPLS, &s.plane, false, forLabels)
 	}
 	return ways
 }
@@ -98,7 +100,7 @@ func (t *Table) findWays(s *Source) map[int]way {
 // avoidLoops changes a new route, which is in scratch memory, to what is safe while other routers converge.
 func (b *builder) avoidLoops(s *Source, route, old *Route, slot int, sid spf.SID, labelled bool) *Route {
 	w, needed := s.ways[slot]
-	if !needed || len(route.NextHops) == 0 {
+	if !needed || len(route.NextHops) == 0 || w.bySIDs && route.IsLabel() {
 		return route
 	}
 	plain := len(route.NextHops)

@@ -72,7 +72,7 @@ func (s *Server) Report(write func(tree.Writer)) {
 	s.reports = append(s.reports, write)
 }
 
-// Recover, when deferred, turns a panic into an error: a fault in answering one client must not stop the routing.
+// Recover is deferred, and turns a panic into an error: a fault in answering one client must not stop the routing.
 func (s *Server) Recover(err *error) {
 	if fault := recover(); fault != nil {
 		s.Log.Error("a request has met a fault in segue; please report it", "panic", fault, "stack", string(debug.Stack()))

@@ -37,7 +37,7 @@ func runCommand(socket *string) *cobra.Command {
 	flags.StringVar(&remote.YANGDir, "yang-dir", "", "a `directory` of published modules, for NETCONF and RESTCONF clients to fetch")
 	_ = command.MarkFlagRequired("config") // it was just defined
 	levelName := choiceFlag(command, "log-level", "", "the least that is logged", "info", "debug", "info", "warn", "error")
-	command.RunE = func(command *cobra.Command, _ []string) error {
+	command.RunE = func(*cobra.Command, []string) error {
 		var level slog.Level
 		if err := level.UnmarshalText([]byte(*levelName)); err != nil {
 			return err

@@ -30,7 +30,7 @@ func TestGNMIGet(t *testing.T) {
 		"/.../address[ip=10.0.1.1]/.../prefix-length":         {`= 24$`, "!= 32"},
 		isisPath + "/area-address":                            {`area-address = \["49.0001"\]$`},
 		"/interfaces/interface[name=eth9]":                    {"^NotFound"},
-		"/interfaces/interfce":                                {"^Unimplemented", "did you mean"},
+		"/interfaces/interfaze":                               {"^Unimplemented", "did you mean"},
 		"/.../toaster":                                        {"^Unimplemented"},
 		"/interfaces/interface[colour=red]":                   {"^InvalidArgument"},
 	} {

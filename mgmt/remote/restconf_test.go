@@ -33,7 +33,7 @@ func TestRESTCONFReads(t *testing.T) {
 		"GET " + ports + "/interface=eth9":                              {"^404", `"error-path":"/ietf-interfaces:interfaces/interface\[name='eth9'\]"`},
 		"GET " + ports + "/interface=a,b":                               {"^400"},
 		"GET " + ports + "/interface/name":                              {"^400"},
-		"GET " + ports + "/interfce":                                    {"^404", "did you mean"},
+		"GET " + ports + "/interfaze":                                   {"^404", "did you mean"},
 		"GET " + ports + "/interface":                                   {`"lo".*"to-r2"`},
 		"GET " + loopback + "?content=config":                           {`"type"`, "!oper-status"},
 		"GET " + loopback + "?content=nonconfig":                        {`!"type"`, "oper-status", `"name"`},

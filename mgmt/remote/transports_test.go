@@ -394,13 +394,15 @@ func TestAStalledSubscriberIsDroppedAndHoldsUpNobody(t *testing.T) {
 	healthy.ok(subscribe("<filter><netconf-session-end @netconf-notifications/></filter>"))
 	for range 2 {
 		b.restconf(admin).events("/restconf/streams/NETCONF/xml")
-		b.gnmi(admin).subscribe(watching(pb.SubscriptionList_STREAM, "/netconf-config-change")).until("sync")
+		b.gnmi(admin).subscribe(watching(pb.SubscriptionList_STREAM, "/netconf-session-start")).until("sync")
 	}
-	// Each of these makes a notification of a megabyte, which fills the clients' windows.
-	for i := range 3 {
-		b.set("/nacm/groups/group", fmt.Sprintf("{name: g%d%s}", i, strings.Repeat("x", 1<<20)))
-		b.cli(control.Request{Verb: control.Rollback, Commits: []int{1}}, "!error")
+	// Notifications of a megabyte each fill the clients' windows.
+	loud, err := b.server.Open(t.Context(), mgmt.Client{Transport: mgmt.CommandLine, User: strings.Repeat("x", 1<<20)})
+	b.must(err)
+	for range 6 {
+		loud.AnnounceStart()
 	}
+	healthy.ok(editConfig("running", port("", ethernet)))
 	healthy.await("<session-id>"+stalled.id+"<", "<termination-reason>other")
 	// There is room for another session only once the stalled ones are gone.
 	r, g := b.restconf(viewer), b.gnmi(viewer)

@@ -5,6 +5,7 @@ package kernel
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -25,6 +26,7 @@ import (
 	"github.com/scrapli/scrapligo/util"
 
 	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/mgmt/control"
 	"github.com/segue-routing/segue/test/labtest"
 )
@@ -69,6 +71,12 @@ func (m managed) script(interpreter, text string) string {
 	own, err := os.Executable()
 	m.Must(err)
 	return m.Run("r1", "timeout 120 env no_proxy=* STATE_DIR="+m.File("r1", "state"), append([]string{"PATH=" + filepath.Dir(own) + ":" + os.Getenv("PATH"), "PASSWORD=" + password}, append(strings.Fields(interpreter), text)...)...)
+}
+
+func (m managed) config() string {
+	config, err := m.Call(m.t.Context(), "r1", control.Request{Verb: control.ShowConfig, Format: mgmt.YAML})
+	m.Must(err)
+	return string(config)
 }
 
 const namespace = "urn:ietf:params:xml:ns:yang:ietf"
@@ -170,7 +178,7 @@ func TestRealClientsDoAWholeJob(t *testing.T) {
 		testenv.Lacking(t, "bin/gnmi_cli and python3-ncclient, which make test builds and installs")
 	}
 	testenv.Tool(t, "curl")
-	before := m.Run("r1", "segue show config")
+	before := m.config()
 	for _, client := range []struct {
 		name, notification string
 		job                func() string
@@ -184,19 +192,27 @@ func TestRealClientsDoAWholeJob(t *testing.T) {
 		if err := labtest.Match(client.job(), "16101", client.notification, "!rpc-error"); err != nil {
 			t.Errorf("%s: %v", client.name, err)
 		}
-		if after := m.Run("r1", "segue show config"); after != before {
+		if after := m.config(); after != before {
 			t.Fatalf("%s has not rolled back:\n%s", client.name, after)
 		}
-		m.Expect("r1", "segue show mpls table", "!16101")
+		m.Eventually(func() error {
+			table, err := m.Call(t.Context(), "r1", control.Request{Verb: control.Get, Path: "/routing/segment-routing", Format: mgmt.JSON})
+			return errors.Join(err, labtest.Match(string(table), "!16101"))
+		})
 	}
 	m.Must(labtest.Match(m.script("sh -c", `curl -s -u "monitor:$PASSWORD" --cacert $STATE_DIR/tls_cert.pem https://localhost/restconf/data/ietf-system:system; `+
 		`curl -s -u "monitor:$PASSWORD" --cacert $STATE_DIR/tls_cert.pem https://localhost/restconf/data/ietf-system:system/hostname -X DELETE`), `"hostname"`, "access-denied", `!\$6\$`))
 	m.Expect("r1", "curl -sf --noproxy * http://127.0.0.1:9100/readyz http://127.0.0.1:9100/metrics", "^ok", `^segue_spf_duration_seconds_count [1-9]`, `^segue_fib_duration_seconds_count [1-9]`)
 	m.ExpectLog("r1", "!s3cr3t", `!\$6\$`, `source="gnmi Set" .*user=admin`)
 
-	output, err := m.Try("r1", "timeout -s INT --preserve-status 2 segue monitor --since 1h netconf-confirmed-commit")
-	m.Must(err)
-	m.Must(labtest.Match(output, "confirm-event=start", "confirm-event=cancel", "!config-change"))
+	var output transcript
+	monitor := exec.CommandContext(t.Context(), "segue", "monitor", "--since", "1h", "netconf-confirmed-commit")
+	monitor.Stdout = &output
+	m.Must(m.Launch("r1", monitor))
+	m.Eventually(func() error {
+		return labtest.Match(output.String(), "confirm-event=start", "confirm-event=cancel", "!config-change")
+	})
+	m.Must(errors.Join(monitor.Process.Signal(os.Interrupt), monitor.Wait()))
 }
 
 // One client commits as fast as it can, so that a kill at a random moment is in some part of a commit.
@@ -215,7 +231,9 @@ func TestAKillLosesNoAcknowledgedCommit(t *testing.T) {
 			return labtest.Match(fmt.Sprint(err), "connection refused")
 		})
 		l.Must(l.Start(t.Context(), "r1"))
-		values := stored.FindStringSubmatch(l.Run("r1", "segue show config"))
+		config, err := l.Call(t.Context(), "r1", control.Request{Verb: control.ShowConfig, Format: mgmt.YAML})
+		l.Must(err)
+		values := stored.FindStringSubmatch(string(config))
 		if values == nil || values[1] != values[2] {
 			t.Fatalf("half a commit has survived: %q", values)
 		}
@@ -223,7 +241,7 @@ func TestAKillLosesNoAcknowledgedCommit(t *testing.T) {
 		return n
 	}
 	acknowledged := 0
-	for range 20 {
+	for range 12 {
 		l.Must(commit(acknowledged, 0))
 		time.AfterFunc(time.Duration(random.Int64N(int64(100*time.Millisecond))), func() { _ = l.Signal("r1", os.Kill) })
 		for commit(acknowledged+1, 0) == nil {

@@ -2,17 +2,21 @@ package access
 
 import (
 	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"crypto/subtle"
 	"encoding/base64"
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/crypto/ssh"
 
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// Policy is the users and rules of one configuration. It is immutable.
+// Policy is the users and rules of one configuration. Any goroutine may use it.
 type Policy struct {
 	users map[string]user
 	rules
@@ -21,6 +25,8 @@ type Policy struct {
 type user struct {
 	password string   // a crypt hash, or empty
 	keys     [][]byte // in SSH's wire format
+	// proven is a quick digest of the password once it has been given: RESTCONF and gNMI send it with every request.
+	proven *atomic.Pointer[[sha256.Size]byte]
 }
 
 // Read returns the policy of a configuration.
@@ -33,7 +39,7 @@ func Read(root tree.View) *Policy {
 		}
 	}
 	for _, entry := range authentication.Each("user") {
-		name, u := entry.At("name"), user{password: readPassword(entry.At("password"))}
+		name, u := entry.At("name"), user{password: readPassword(entry.At("password")), proven: new(atomic.Pointer[[sha256.Size]byte])}
 		if name.Text() == "" {
 			name.Refuse("a user needs a name", "give one")
 		}
@@ -71,14 +77,20 @@ var hashing sync.Mutex
 
 // HasPassword reports whether a password is a user's. It takes as long for a user who has none.
 func (p *Policy) HasPassword(name, password string) bool {
+	u := p.users[name]
+	digest := sha256.Sum256([]byte(u.password + password))
+	if u.password != "" {
+		if proven := u.proven.Load(); proven != nil && subtle.ConstantTimeCompare(proven[:], digest[:]) == 1 {
+			return true
+		}
+	}
 	hashing.Lock()
 	defer hashing.Unlock()
-	hash := p.users[name].password
-	if hash == "" {
-		matches("$6$nobody$", password)
+	if !matches(cmp.Or(u.password, "$6$nobody$"), password) {
 		return false
 	}
-	return matches(hash, password)
+	u.proven.Store(&digest)
+	return true
 }
 
 // Knows reports whether the configuration names a user, in ietf-system or in a group.

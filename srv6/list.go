@@ -86,11 +86,17 @@ func compress(steps []step) (list *List, within bool) {
 	return list, inHeader <= int(OwnDepths.Encaps)
 }
 
-// wholeBytes reports whether a SID can be put in a container: its structure is known, and covers all its bits that are set.
+// wholeBytes reports whether a SID can be put in a container: its structure is known, and covers all its bits
+// that are set, of which some are beyond the block. Zero would end the container (RFC 9800 5).
 func (s step) wholeBytes() bool {
 	t := s.Structure
 	return t.Block > 0 && t.Node+t.Function > 0 && t.Block%8 == 0 && (t.Node+t.Function)%8 == 0 &&
-		netip.PrefixFrom(s.Address, int(length(t))).Masked().Addr() == s.Address
+		s.within(length(t)) && !s.within(t.Block)
+}
+
+// within reports whether only that many of a SID's first bits may be set.
+func (s step) within(bits uint8) bool {
+	return netip.PrefixFrom(s.Address, int(bits)).Masked().Addr() == s.Address
 }
 
 // shifts reports whether others may follow a SID in its container (RFC 9800 6.1).

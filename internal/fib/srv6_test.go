@@ -89,8 +89,13 @@ func TestLeadsFollowAnEditedLocator(t *testing.T) {
 func TestIPGoesOnWithoutSRv6(t *testing.T) {
 	k := &twin{routes: map[slot]forwarding{}, noSRv6: unix.EOPNOTSUPP}
 	fib, log := start(t, k)
-	fib.apply(everySRv6Kind())
-	reconcile(t, fib, true)
+	locator := ownSID("fc00:0:1::", endpoint.End, endpoint.NextCSID)
+	locator.Route.SID.Structure.Function = 0
+	locator.Destination = prefix("fc00:0:1::/48")
+	fib.apply(append(everySRv6Kind(), locator))
+	if reconcile(t, fib, true); k.routes[slotOf(locator.Destination)].special != rib.Blackhole {
+		t.Error("the locator's traffic would follow a default route, and come back")
+	}
 	for s, f := range k.routes {
 		if f.needsSRv6() {
 			t.Errorf("%s needs SRv6", s)

@@ -83,6 +83,8 @@ func (t *table) wanted(s slot) (forwarding, wish) {
 func (t *table) withinMeans(s slot, f forwarding) (forwarding, wish) {
 	if f.needsSRv6() && !t.canSRv6() {
 		switch route := t.routes[s.Destination]; {
+		case route.SID != nil && route.SID.Structure.Function == 0: // it stands in the place of the locator's discard route
+			return forwarding{protocol: f.protocol, special: rib.Blackhole}, filled
 		case route.SID != nil || s.metric == standbyMetric:
 			return f, vacant
 		case route.Detour != rib.Steered || !t.alive.Intact(route):

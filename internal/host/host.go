@@ -69,8 +69,10 @@ func (h *Host) Sync(configs []iface.Config, wishes Wishes) (iface.Table, error) 
 	}
 	h.syncSettings(wantedSettings(configs, table, wishes), report)
 	if wishes.TunnelSource != h.tunnelSource {
-		report("set the source address of SRv6", setTunnelSource(wishes.TunnelSource))
-		h.tunnelSource = wishes.TunnelSource
+		err := setTunnelSource(wishes.TunnelSource)
+		if report("set the source address of SRv6", err); err == nil {
+			h.tunnelSource = wishes.TunnelSource
+		}
 	}
 	changed := h.syncLinks(configs, table, report)
 	changed = h.syncAddresses(configs, table, addresses, report) || changed

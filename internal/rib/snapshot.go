@@ -84,8 +84,12 @@ func (t *Table) Snapshot() *Snapshot {
 func (s *Snapshot) addSIDs(source *Source) {
 	for _, external := range source.exports {
 		for _, sid := range external.SIDs {
-			label, status := source.Config.Bind(sid.SID)
-			s.SIDs = append(s.SIDs, SID{PrefixSID: sid, Owner: &source.Owner, Prefix: external.Prefix, Advertiser: source.root(), Label: label, Status: status})
+			row := SID{PrefixSID: sid, Owner: &source.Owner, Prefix: external.Prefix, Advertiser: source.root()}
+			row.Label, row.Status = source.Config.Bind(sid.SID)
+			if at := slices.IndexFunc(source.Exported, func(e srmpls.Export) bool { return e.Prefix == external.Prefix && e.SID == sid.SID }); at >= 0 {
+				row.Status, row.Winner = source.Exported[at].Status, source.Exported[at].Winner
+			}
+			s.SIDs = append(s.SIDs, row)
 		}
 	}
 	for _, b := range source.Bindings {

@@ -78,6 +78,9 @@ func TestMicroLoopsOnRandomGraphs(t *testing.T) {
 			g.withSRv6(random, false)
 		}
 		changed, l := *g, random.IntN(len(g.routers)-1) // one of the wires
+		if lan := slices.IndexFunc(g.links, func(l link) bool { return l.lan }); lan >= 0 && random.IntN(2) == 0 {
+			l = lan
+		}
 		views, o := [2]view{whole, whole}, nothing
 		switch random.IntN(3) {
 		case 0:

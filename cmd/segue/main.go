@@ -51,6 +51,7 @@ func newRoot() *cobra.Command {
 		plainCommand(daemon, control.Cancel, "Roll back now the commit that waits to be confirmed"),
 		plainCommand(daemon, control.Unlock, "End the NETCONF sessions that hold locks"),
 		decodeCommand(), labCommand(), doctorCommand(), versionCommand())
+	addCompletion(root)
 	return root
 }
 

@@ -37,7 +37,9 @@ func CompletePath(ctx context.Context, socket string, datastore mgmt.Datastore, 
 			for entry := range strings.Lines(string(entries)) {
 				paths = append(paths, above+name+strings.TrimSuffix(entry, "\n")+"/")
 			}
-			paths = append(paths, above+name+"/")
+			if len(entries) == 0 {
+				paths = append(paths, above+name+"/")
+			}
 		case s.IsLeaf() || len(s.Keys) > 0:
 			paths = append(paths, above+name)
 		default:

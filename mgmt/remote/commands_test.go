@@ -74,7 +74,7 @@ func TestCompletion(t *testing.T) {
 		"ietf-sys":                           "",
 		"/ietf-system:s":                     "/ietf-system:system/",
 		"/interfaces/":                       "/interfaces/interface",
-		"/interfaces/interface":              "/interfaces/interface[name=lo]/ /interfaces/interface[name=to-r2]/ /interfaces/interface/",
+		"/interfaces/interface":              "/interfaces/interface[name=lo]/ /interfaces/interface[name=to-r2]/",
 		"/interfaces/interface[name=t":       "/interfaces/interface[name=to-r2]/",
 		"/interfaces/interface[name=a/b]/en": "/interfaces/interface[name=a/b]/enabled",
 		"/interfaces/interface/oper":         "",

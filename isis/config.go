@@ -57,6 +57,8 @@ type Config struct {
 
 	Leak      *policy.Filter // the routes of level 2 that go into level 1; nil for none
 	Summaries []Summary
+	// AlwaysDefault is the levels that get a default route whether or not the router has one.
+	AlwaysDefault PerLevel[bool]
 
 	SR         *srmpls.Config // nil with SR off
 	SRv6       *srv6.Config   // likewise

@@ -97,7 +97,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		if previous != nil {
 			touched[packet.NodeID{System: previous.systemID}] = true
 		}
-		if previous != nil && (previous.config.Topologies != job.config.Topologies || previous.config.losesMetricType(number) != job.config.losesMetricType(number)) {
+		if previous != nil && !previous.config.readsLike(job.config, number) {
 			for id := range d.systems[number] {
 				touched[id] = true
 			}

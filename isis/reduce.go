@@ -83,6 +83,9 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 				node.Prefixes = append(node.Prefixes, spf.Prefix{Prefix: family.Default(), Rank: rankAttached << rankShift, Readvertised: true})
 			}
 		}
+		if config.AlwaysDefault != (PerLevel[bool]{}) {
+			node.Prefixes = slices.DeleteFunc(node.Prefixes, func(p spf.Prefix) bool { return s.mayLeadBack(config, number, &p) })
+		}
 		node.Prefixes, nodes[t] = keepFamilies(node.Prefixes, carried), node
 	}
 	for capability := range packet.All[packet.Capability](tlvs) {
@@ -97,6 +100,18 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		}
 	}
 	return nodes
+}
+
+// mayLeadBack is for a router that advertises a default route with nothing behind it. Another
+// in the same level may be of that kind too, and one that our area passes on may be ours.
+func (s *system) mayLeadBack(config *Config, number packet.Level, p *spf.Prefix) bool {
+	return p.Prefix.Bits() == 0 && (config.AlwaysDefault[number] || p.Readvertised && shareArea(config.Areas, s.areas))
+}
+
+// readsLike reports whether LSPs come to the same nodes under two configurations.
+func (c *Config) readsLike(other *Config, number packet.Level) bool {
+	return c.Topologies == other.Topologies && c.losesMetricType(number) == other.losesMetricType(number) &&
+		c.AlwaysDefault == other.AlwaysDefault && slices.Equal(c.Areas, other.Areas)
 }
 
 // losesMetricType reports whether a level's routes pass into one with wide metrics.

@@ -48,7 +48,7 @@ func (s *shared) readFilter(v tree.View) policy.Filter {
 }
 
 func (s *shared) readISISRedistribution(v tree.View, config *isis.Config) *rib.Redistribution {
-	return s.readRedistribution(v, rib.Owner{Protocol: rib.ISIS, Name: config.Name}, config.Families, func(v tree.View) igp.External {
+	r := s.readRedistribution(v, rib.Owner{Protocol: rib.ISIS, Name: config.Name}, config.Families, func(v tree.View) igp.External {
 		levels := config.Levels
 		if level := v.At("level"); level.Exists() {
 			if levels &= readLevels(level); levels == 0 {
@@ -59,6 +59,10 @@ func (s *shared) readISISRedistribution(v tree.View, config *isis.Config) *rib.R
 		}
 		return igp.External{Metric: v.At("metric").Uint(), Tag: v.At("tag").Uint(), Levels: [2]bool{levels.Has(isispacket.Level1), levels.Has(isispacket.Level2)}}
 	})
+	if r != nil && r.Default != nil && r.Always {
+		copy(config.AlwaysDefault[isispacket.Level1:], r.Default.Levels[:])
+	}
+	return r
 }
 
 func (s *shared) readOSPFRedistribution(v tree.View, config *ospf.Config) *rib.Redistribution {

@@ -91,7 +91,7 @@ func (t *Table) SetKernel(prefixes []netip.Prefix) {
 var kernelOwner = &Owner{Protocol: Kernel}
 
 func (r *Redistribution) wants(route *Route) bool {
-	_, ok := r.match(route)
+	_, ok := r.match(route, []uint32{route.Tag})
 	return ok
 }
 
@@ -135,8 +135,7 @@ func (t *Table) exportLabels(s *Source, exports []igp.External) (routes []*Route
 			if status != srmpls.Active || sid.LastHop != spf.NoPHP || won[label] != external.Prefix && s.gives(external.Prefix, sid) {
 				continue
 			}
-			origin := t.candidates[Destination{Prefix: external.Prefix}][0].Owner
-			if !slices.ContainsFunc(t.sources, func(other *Source) bool { return other.Owner == *origin && other.labels[label].route != nil }) {
+			if origin := t.sourceOf(t.candidates[Destination{Prefix: external.Prefix}][0]); origin == nil || origin.labels[label].route == nil {
 				routes = append(routes, &Route{Destination: Destination{Label: label}, Attributes: Attributes{Owner: &s.Owner, FEC: external.Prefix, Local: true}})
 			}
 		}
@@ -174,7 +173,7 @@ func (t *Table) choose(s *Source, r *Redistribution) map[netip.Prefix]igp.Extern
 		if !best.passable() || *best.Owner == s.Owner {
 			continue
 		}
-		if external, ok := r.match(best); ok && !s.advertisesItself(best.Prefix) {
+		if external, ok := r.match(best, t.tagsOf(best)); ok && !s.advertisesItself(best.Prefix) {
 			external.Prefix, external.SIDs = best.Prefix, t.exportedSIDs(s, best)
 			chosen[best.Prefix] = external
 		}
@@ -189,8 +188,26 @@ func (t *Table) choose(s *Source, r *Redistribution) map[netip.Prefix]igp.Extern
 	return chosen
 }
 
+// sourceOf returns nil for a route that is not an IGP's.
+func (t *Table) sourceOf(route *Route) *Source {
+	if at := slices.IndexFunc(t.sources, func(s *Source) bool { return s.Owner == *route.Owner }); at >= 0 {
+		return t.sources[at]
+	}
+	return nil
+}
+
+// tagsOf returns all the tags of a route that leads somewhere. In IS-IS it may have several (RFC 5130 3).
+func (t *Table) tagsOf(route *Route) []uint32 {
+	if origin := t.sourceOf(route); origin != nil && route.Tag != 0 {
+		if path := origin.Network.Route(route.Prefix); path != nil && path.Reachable() && path.Best.Origin != nil {
+			return path.Best.Origin.Tags
+		}
+	}
+	return []uint32{route.Tag}
+}
+
 // match leaves default routes to Default alone, so that one is never advertised by accident.
-func (r *Redistribution) match(route *Route) (igp.External, bool) {
+func (r *Redistribution) match(route *Route, tags []uint32) (igp.External, bool) {
 	if !r.Families[iface.FamilyOf(route.Prefix.Addr())] {
 		return igp.External{}, false
 	}
@@ -198,7 +215,8 @@ func (r *Redistribution) match(route *Route) (igp.External, bool) {
 		return *cmp.Or(r.Default, &igp.External{}), r.Default != nil && !r.Always
 	}
 	for _, rule := range r.Rules {
-		if rule.takes(*route.Owner) && iface.Routable(route.Prefix) && rule.Filter.Passes(route.Prefix) && !slices.Contains(rule.ExceptTags, route.Tag) {
+		if rule.takes(*route.Owner) && iface.Routable(route.Prefix) && rule.Filter.Passes(route.Prefix) &&
+			!slices.ContainsFunc(tags, func(tag uint32) bool { return slices.Contains(rule.ExceptTags, tag) }) {
 			if rule.KeepTag {
 				rule.Tag = route.Tag
 			}
@@ -224,10 +242,7 @@ func (t *Table) exportedSIDs(s *Source, route *Route) []spf.PrefixSID {
 	if sids := s.Config.LocalSIDs(route.Prefix); len(sids) > 0 {
 		return sids
 	}
-	for _, origin := range t.sources {
-		if &origin.Owner != route.Owner {
-			continue
-		}
+	if origin := t.sourceOf(route); origin != nil {
 		if sid, ok := origin.Pushed(origin.Network.Slot(route.Prefix)); ok {
 			return []spf.PrefixSID{{SID: sid, LastHop: spf.NoPHP}}
 		}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/vishvananda/netlink"
@@ -80,6 +81,46 @@ func TestOtherProgramsRoutesAreRedistributed(t *testing.T) {
 	// The kernel drops an IPv4 route without a word when its link goes down.
 	l.Must(l.SetLink("r1", "to-r3", false))
 	l.Expect("r2", routes, `!^192.0.2.0/24 `)
+}
+
+func TestARedistributedRouteIsTheOneInUse(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "every-router: {isis: {redistribute: {default-route: {}}}}\nlinks: [r1 r2]")
+	l.Run("r1", "ip route add blackhole default metric 100")
+	l.Expect("r2", "ip route", `^default .* isis`)
+	l.Run("r2", "ip route add blackhole default metric 100")
+	l.Expect("r1", "segue show isis routes", `^0.0.0.0/0 `)
+	l.Expect("r1", "ip route", `!^default`)
+	l.Expect("r2", "ip route", `!^default`)
+}
+
+func TestRedistributedRoutesOutlastARestart(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, `
+routers:
+  r1:
+  r2:
+    protocol: isis ospfv2
+    isis: {graceful-restart: {enabled: true}, redistribute: {source: [{protocol: kernel}, {protocol: ospfv2}]}}
+    ospf: {graceful-restart: {enabled: true}, redistribute: {source: [{protocol: kernel}, {protocol: isis}]}}
+  r3: {protocol: ospfv2}
+links: [r1 r2, r2 r3]`)
+	l.Run("r2", "ip route add blackhole 192.0.2.0/24")
+	l.Expect("r1", "ip route", `^192.0.2.0/24 `, `^10.255.0.3 `)
+	l.Expect("r3", "ip route", `^192.0.2.0/24 `, `^10.255.0.1 `)
+	losses := []func() []string{deletions(t, l, "r1"), deletions(t, l, "r2"), deletions(t, l, "r3")}
+	l.Must(l.Stop(syscall.SIGTERM, "r2"))
+	l.Must(l.Start(t.Context(), "r2"))
+	// What is advertised after the restart arrives after anything that it withdrew.
+	l.Expect("r2", "segue get "+isis+"/graceful-restart", `phase": "running`)
+	l.Run("r2", "ip route add blackhole 198.51.100.0/24")
+	l.Expect("r1", "ip route", `^198.51.100.0/24 `)
+	l.Expect("r3", "ip route", `^198.51.100.0/24 `)
+	for i, lost := range losses {
+		if got := lost(); len(got) > 0 {
+			t.Errorf("r%d lost %v", i+1, got)
+		}
+	}
 }
 
 func TestSRv6IsForwardedOrMissedOnce(t *testing.T) {

@@ -37,6 +37,7 @@ type Config struct {
 
 	routerID netip.Addr
 	locators []string
+	formats  []sidFormat // those with an entry
 	maxDepth uint8
 	ribNames [2]string // by family
 	chains   map[string]keychain.Chain

@@ -63,6 +63,7 @@ var modelEdits = []edit{
 	{"bad address", `"ip": "10.0.0.1"`, `"ip": "10.0.0.256"`, 5, "an IPv4 address like"},
 	{"bad host name", `"r1"`, `"r 1"`, 2, "letters, digits"},
 	{"syntax", `"level-2",`, `"level-2"`, 23, "not valid JSON"},
+	{"unimplemented module", `"ietf-system:system"`, `"ietf-snmp:snmp": {}, "ietf-system:system"`, 2, "does not implement ietf-snmp"},
 }
 
 var xmlEdits = []edit{
@@ -79,7 +80,6 @@ var xmlEdits = []edit{
 // The models allow these, but a router could not run them.
 var senseEdits = []edit{
 	{"unimplemented node", `"level-type"`, `"nsr": {"enabled": true}, "level-type"`, 22, `does not implement "nsr"`},
-	{"unimplemented module", `"ietf-system:system"`, `"ietf-snmp:snmp": {}, "ietf-system:system"`, 2, "does not implement ietf-snmp"},
 	{"SRGB on SRLB", `"lower-bound": 16000`, `"lower-bound": 15999`, 12, "SRGB overlaps SRLB"},
 	{"SRGB on itself", `"upper-bound": 16099`, `"upper-bound": 20000`, 12, "overlap"},
 	{"reserved labels", `"lower-bound": 16000, "upper-bound": 16099`, `"lower-bound": 3, "upper-bound": 99`, 12, "not ordinary labels"},

@@ -42,7 +42,7 @@ func readStaticHop(v tree.View) rib.StaticHop {
 	switch {
 	case hop == rib.StaticHop{}:
 		v.Refuse("the next hop is empty", "give next-hop-address, outgoing-interface or both")
-	case hop.Gateway.IsMulticast() || hop.Gateway.IsUnspecified() || hop.Gateway.IsLoopback():
+	case hop.Gateway.IsMulticast() || hop.Gateway.IsUnspecified() || hop.Gateway.IsLoopback() || hop.Gateway.Is4In6():
 		address.Refuse(hop.Gateway.String()+" cannot be a next hop", "use a neighbour's address")
 	case hop.Gateway.Is6() && hop.Gateway.IsLinkLocalUnicast() && hop.Interface == "":
 		address.Refuse("a link-local address does not say which link", "add outgoing-interface")

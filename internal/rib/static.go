@@ -28,6 +28,7 @@ func (h StaticHop) resolve(interfaces iface.Table) *iface.Exit {
 	for _, i := range interfaces {
 		switch {
 		case !i.Up || h.Interface != i.Name && (h.Interface != "" || i.Loopback || !i.Reaches(h.Gateway)):
+		case slices.ContainsFunc(i.Addresses, func(a iface.Address) bool { return a.IP == h.Gateway }): // it is no neighbour's
 		case h.Gateway.IsValid():
 			return i.ExitTo([]netip.Addr{h.Gateway})
 		default:

@@ -85,8 +85,29 @@ func (s *Source) reportTrouble(log *slog.Logger) {
 			report(e.Prefix, e.Binding)
 		}
 	}
+	s.reportShadowed(log, current)
 	s.reportBlocks(current)
 	s.trouble = current
+}
+
+// reportShadowed tells of a Prefix-SID whose label is that of an Adj-SID configured by index, which keeps it (RFC 8660 2.5.1).
+func (s *Source) reportShadowed(log *slog.Logger, current map[trouble]bool) {
+	for _, hop := range s.Network.Hops() {
+		for _, sid := range hop.AdjSIDs {
+			if s.Config == nil || !s.Config.SRGB.Contains(sid.Label) {
+				continue
+			}
+			at := slices.IndexFunc(s.Bindings, func(b srmpls.Binding) bool { return b.Status == srmpls.Active && b.Label == sid.Label })
+			if at < 0 {
+				continue
+			}
+			found := trouble{prefix: s.Network.Routes[s.Bindings[at].Slot].Prefix, sid: s.Bindings[at].SID}
+			if !s.trouble[found] && !current[found] {
+				log.Warn("SID collision: the label is an Adj-SID here, so traffic for the prefix goes astray", "instance", s.Name, "prefix", found.prefix, "label", sid.Label)
+			}
+			current[found] = true
+		}
+	}
 }
 
 func (s *Source) collision(prefix netip.Prefix, loser srmpls.Binding) SIDCollision {

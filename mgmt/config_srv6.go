@@ -56,7 +56,8 @@ func readSRv6(v tree.View, config *Config) srv6Settings {
 		functions[format.identity()] = format.functions(nil)
 	}
 	for _, entry := range v.Each("sid-formats/format") {
-		functions[entry.At("type").Text()] = formatOf(entry.At("type")).functions(&entry)
+		format := formatOf(entry.At("type"))
+		functions[format.identity()], config.formats = format.functions(&entry), append(config.formats, format)
 	}
 	for _, entry := range v.Each("locators/locator") {
 		locator := readLocator(entry, functions[entry.At("format").Text()])

@@ -51,7 +51,7 @@ func writeSRv6(w tree.Writer, config *Config, state *State) {
 		return
 	}
 	writeSRv6Capabilities(w.At("node-capabilities"))
-	for _, format := range sidFormats {
+	for _, format := range config.formats { // the draft's own when makes an entry invalid, so none is added
 		writeSIDFormat(w.At("sid-formats/format", format.identity()), format)
 	}
 	for _, name := range config.locators {

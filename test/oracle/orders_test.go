@@ -161,6 +161,29 @@ func TestNoOrderOfUpdatesLoops(t *testing.T) {
 	}
 }
 
+// moments returns which routers have updated, at each moment of an order.
+func moments(order []int) (states [][]bool) {
+	updated := make([]bool, len(order))
+	for _, i := range order {
+		updated[i], states = true, append(states, slices.Clone(updated))
+	}
+	return states
+}
+
+// findLoops returns the first two links that loop without avoidance. They are those worth trying with it.
+func (c *convergence) findLoops(links []int) (looping []int) {
+	for _, i := range links {
+		before := c.loops
+		if c.shake(c.plan.Links[i]); c.loops > before {
+			looping = append(looping, i)
+		}
+		if len(looping) == 2 {
+			break
+		}
+	}
+	return looping
+}
+
 func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
 	for name, p := range map[string]plane{"Abilene": planes[3], "AttMpls": planes[2], "Geant2012": planes[1]} {
 		file := testenv.Shared(t, "topologies/zoo/"+name+".graph")[0]
@@ -176,22 +199,9 @@ func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
 			var looping []int
 			for _, avoid := range []bool{false, true} {
 				c, random := newConvergence(t, p, avoid, links), rand.New(rand.NewPCG(1, 2))
-				c.states = func() (states [][]bool) {
-					updated := make([]bool, len(c.Routers))
-					for _, i := range random.Perm(len(c.Routers)) {
-						updated[i], states = true, append(states, slices.Clone(updated))
-					}
-					return states
-				}
+				c.states = func() [][]bool { return moments(random.Perm(len(c.Routers))) }
 				if !avoid {
-					// The links that loop without avoidance are those worth trying with it.
-					for _, i := range random.Perm(len(links)) {
-						if before := c.loops; len(looping) < 2 {
-							if c.shake(c.plan.Links[i]); c.loops > before {
-								looping = append(looping, i)
-							}
-						}
-					}
+					looping = c.findLoops(random.Perm(len(links)))
 				} else {
 					for _, i := range looping {
 						c.shake(c.plan.Links[i])

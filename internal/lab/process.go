@@ -65,9 +65,9 @@ func (l *Lab) Start(ctx context.Context, router string) error {
 	}
 }
 
-// daemon returns the process of a router's daemon, or nil. A process ID that
+// Daemon returns the process of a router's daemon, or nil. A process ID that
 // has been reused is not in the router's namespace, and so is not mistaken for it.
-func (l *Lab) daemon(router string) *os.Process {
+func (l *Lab) Daemon(router string) *os.Process {
 	recorded, _ := os.ReadFile(l.File(router, "pid"))
 	pid, err := strconv.Atoi(string(recorded))
 	if err != nil {
@@ -86,7 +86,7 @@ func (l *Lab) daemon(router string) *os.Process {
 
 // Signal sends a signal to a router's daemon, if it runs.
 func (l *Lab) Signal(router string, signal os.Signal) error {
-	if process := l.daemon(router); process != nil {
+	if process := l.Daemon(router); process != nil {
 		if err := process.Signal(signal); !errors.Is(err, os.ErrProcessDone) {
 			return err
 		}
@@ -101,7 +101,7 @@ func (l *Lab) Stop(signal os.Signal, routers ...string) (err error) {
 	}
 	deadline := time.Now().Add(stopTimeout)
 	for _, router := range routers {
-		for l.daemon(router) != nil {
+		for l.Daemon(router) != nil {
 			if time.Now().After(deadline) {
 				err = errors.Join(err, fmt.Errorf("the daemon of %s did not stop, and was killed", router), l.Signal(router, os.Kill))
 				break

@@ -3,6 +3,7 @@
 package labtest
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -30,11 +31,28 @@ func (l *Lab) Spawn(router, program string, args ...string) *os.Process {
 	child := exec.Command(program, args...)
 	child.Stdout, child.Stderr = log, log
 	l.Must(l.Launch(router, child))
+	l.spawned[router] = append(l.spawned[router], child.Process)
 	l.t.Cleanup(func() {
 		_ = child.Process.Kill() // the test may have ended it
 		_ = child.Wait()
 	})
 	return child.Process
+}
+
+// Spawned returns the processes that Spawn has started in a router.
+func (l *Lab) Spawned(router string) []*os.Process { return l.spawned[router] }
+
+// Restart gives a router a new segue with no memory. In an external one it ends what was spawned.
+func (l *Lab) Restart(router string) error {
+	if !l.Router(router).External {
+		return errors.Join(l.Stop(os.Interrupt, router), l.Start(l.t.Context(), router))
+	}
+	for _, process := range l.spawned[router] {
+		_ = process.Kill() // it may have ended
+		_, _ = process.Wait()
+	}
+	delete(l.spawned, router)
+	return os.RemoveAll(l.File(router, "frr"))
 }
 
 // StartFRR runs one of FRR's daemons in an external router, after zebra.
@@ -65,10 +83,11 @@ func (l *Lab) Vtysh(router string) string {
 // StartFRRISIS runs FRR's IS-IS with what the lab would have given segue.
 func (l *Lab) StartFRRISIS(router string, extra FRR) *os.Process {
 	l.t.Helper()
-	return l.StartFRR(router, "isisd", l.frrISISConfig(router, extra))
+	return l.StartFRR(router, "isisd", l.FRRISISConfig(router, extra))
 }
 
-func (l *Lab) frrISISConfig(router string, extra FRR) string {
+// FRRISISConfig is what the lab would have given segue, in FRR's words.
+func (l *Lab) FRRISISConfig(router string, extra FRR) string {
 	r := l.Router(router)
 	var config strings.Builder
 	const both = " ip router isis 1\n ipv6 router isis 1\n"

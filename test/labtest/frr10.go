@@ -90,7 +90,7 @@ func (l *Lab) StartFRRSRv6(router string, locator FRRLocator, extra FRR) FRR10 {
 		behavior = "behavior usid\n"
 	}
 	f.Configure(fmt.Sprintf("segment-routing\nsrv6\nlocators\nlocator main\nprefix %s block-len 32 node-len 16 func-bits 16\n%s", locator.Prefix, behavior))
-	f.Configure(l.frrISISConfig(router, extra))
+	f.Configure(l.FRRISISConfig(router, extra))
 	f.Configure("router isis 1\nsegment-routing srv6\nlocator main")
 	return f
 }

@@ -50,7 +50,8 @@ func Binary(t testing.TB) string {
 type Lab struct {
 	*lab.Lab
 	*topology.Topology
-	t testing.TB
+	t       testing.TB
+	spawned map[string][]*os.Process
 }
 
 // Up builds a topology.
@@ -60,7 +61,7 @@ func Up(t testing.TB, file string) *Lab {
 	if err != nil {
 		t.Fatal(err)
 	}
-	l := &Lab{Topology: plan, t: t}
+	l := &Lab{Topology: plan, t: t, spawned: map[string][]*os.Process{}}
 	l.Lab, err = lab.Up(t.Context(), plan, Binary(t))
 	l.Must(err)
 	t.Cleanup(func() {

@@ -33,38 +33,43 @@ type BIRD struct {
 // StartFRROSPF runs FRR's OSPF with what the lab would have given segue.
 func (l *Lab) StartFRROSPF(router string, extra OSPF) (daemons []*os.Process) {
 	l.t.Helper()
-	r := l.Router(router)
-	for _, protocol := range r.Protocols {
-		name, command := "ospf", " ip ospf"
-		if protocol == topology.OSPFv3 {
-			name, command = "ospf6", " ipv6 ospf6"
-		}
-		var config strings.Builder
-		fmt.Fprintf(&config, "interface lo\n%s area %s\n", command, r.Areas()[0])
-		for _, end := range r.Ends {
-			fmt.Fprintf(&config, "interface %s\n", end.Interface)
-			settings := []string{"area " + end.Link.Area.String(), fmt.Sprint("cost ", end.Metric), "hello-interval 2", "dead-interval 8", "retransmit-interval 3"}
-			if !end.Link.LAN {
-				settings = append(settings, "network point-to-point")
-			}
-			for _, setting := range append(settings, extra.Interface[protocol]...) {
-				fmt.Fprintln(&config, command, setting)
-			}
-		}
-		fmt.Fprintf(&config, "router %s\n %[1]s router-id %s\n", name, r.Loopback(iface.IPv4))
-		if protocol == topology.OSPFv2 {
-			config.WriteString(" capability opaque\n timers throttle lsa all 1100\n")
-		}
-		if r.SR && protocol == topology.OSPFv2 {
-			config.WriteString(" router-info area\n segment-routing on\n")
-			for _, block := range r.SRGB {
-				fmt.Fprintf(&config, " segment-routing global-block %d %d\n", block.First, block.Last)
-			}
-			fmt.Fprintf(&config, " segment-routing prefix %s/32 index %d %s\n", r.Loopback(iface.IPv4), r.Index(iface.IPv4), frrLastHops[r.LastHop])
-		}
-		daemons = append(daemons, l.StartFRR(router, name+"d", config.String()+extra.Router[protocol]+"\n"))
+	for _, protocol := range l.Router(router).Protocols {
+		name := map[topology.Protocol]string{topology.OSPFv2: "ospfd", topology.OSPFv3: "ospf6d"}[protocol]
+		daemons = append(daemons, l.StartFRR(router, name, l.FRROSPFConfig(router, protocol, extra)))
 	}
 	return daemons
+}
+
+// FRROSPFConfig is what the lab would have given segue, in FRR's words.
+func (l *Lab) FRROSPFConfig(router string, protocol topology.Protocol, extra OSPF) string {
+	r, name, command := l.Router(router), "ospf", " ip ospf"
+	if protocol == topology.OSPFv3 {
+		name, command = "ospf6", " ipv6 ospf6"
+	}
+	var config strings.Builder
+	fmt.Fprintf(&config, "interface lo\n%s area %s\n", command, r.Areas()[0])
+	for _, end := range r.Ends {
+		fmt.Fprintf(&config, "interface %s\n", end.Interface)
+		settings := []string{"area " + end.Link.Area.String(), fmt.Sprint("cost ", end.Metric), "hello-interval 2", "dead-interval 8", "retransmit-interval 3"}
+		if !end.Link.LAN {
+			settings = append(settings, "network point-to-point")
+		}
+		for _, setting := range append(settings, extra.Interface[protocol]...) {
+			fmt.Fprintln(&config, command, setting)
+		}
+	}
+	fmt.Fprintf(&config, "router %s\n %[1]s router-id %s\n", name, r.Loopback(iface.IPv4))
+	if protocol == topology.OSPFv2 {
+		config.WriteString(" capability opaque\n timers throttle lsa all 1100\n")
+	}
+	if r.SR && protocol == topology.OSPFv2 {
+		config.WriteString(" router-info area\n segment-routing on\n")
+		for _, block := range r.SRGB {
+			fmt.Fprintf(&config, " segment-routing global-block %d %d\n", block.First, block.Last)
+		}
+		fmt.Fprintf(&config, " segment-routing prefix %s/32 index %d %s\n", r.Loopback(iface.IPv4), r.Index(iface.IPv4), frrLastHops[r.LastHop])
+	}
+	return config.String() + extra.Router[protocol] + "\n"
 }
 
 // RespawnFRR kills one of FRR's daemons, and returns what starts it again. FRR notes a graceful restart

@@ -1,0 +1,253 @@
+//go:build kernel
+
+package bench
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/link"
+	"github.com/segue-routing/segue/internal/testenv"
+	isispacket "github.com/segue-routing/segue/isis/packet"
+	ospfpacket "github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/test/labtest"
+)
+
+var (
+	protocols = []topology.Protocol{topology.ISIS, topology.OSPFv2}
+	everyone  = []string{segue, frr8, frr10}
+	sizes     = []int{1000, 5000}
+)
+
+func eachSetting(b *testing.B, networks []*network, run func(*testing.B, setting)) {
+	for _, protocol := range protocols {
+		for _, n := range networks {
+			b.Run(fmt.Sprint(protocol, "/", strings.Fields(n.name)[0]), func(b *testing.B) { run(b, setting{protocol: protocol, network: n}) })
+		}
+	}
+}
+
+func generated(sizes ...int) (networks []*network) {
+	for _, size := range sizes {
+		networks = append(networks, generate(size))
+	}
+	return networks
+}
+
+func latency(o outcome) samples { return o.latency }
+func cpu(o outcome) samples     { return o.cpu }
+func memory(o outcome) samples  { return o.memory }
+
+func convergence(b *testing.B, s setting, target float64) {
+	var floor samples
+	results := each(b, s, everyone, func(t *trial) (outcome, error) {
+		o, err := t.converge()
+		if t.daemon == segue {
+			floor = t.floor(o.moved)
+		}
+		return o, err
+	})
+	report(s, "change to last kernel route, ms", target, pick(results, latency)).floor = floor
+	plotted(s, pick(results, latency))
+	alone[fmt.Sprint(s.protocol, s.network.name)] = results[segue]
+}
+
+// alone is segue's outcomes, for BenchmarkGrowth to compare with.
+var alone = map[string]outcome{}
+
+func BenchmarkConvergence(b *testing.B) {
+	eachSetting(b, generated(sizes...), func(b *testing.B, s setting) { convergence(b, s, 0.2) })
+}
+
+func BenchmarkISPMaps(b *testing.B) {
+	var networks []*network
+	for _, name := range []string{"rocketfuel/rf1239_real_hard", "zoo/Kdl"} {
+		short, _, _ := strings.Cut(filepath.Base(name), "_")
+		networks = append(networks, readMap(short, testenv.Read(b, testenv.Shared(b, "topologies/"+name+".graph")[0])))
+	}
+	eachSetting(b, networks, func(b *testing.B, s setting) { convergence(b, s, 0) })
+}
+
+// BenchmarkRepairs has SR and TI-LFA on. Where the kernel has MPLS, its routes are timed too.
+func BenchmarkRepairs(b *testing.B) {
+	eachSetting(b, generated(sizes...), func(b *testing.B, s setting) {
+		s.repairs = true
+		if host.HasMPLS() {
+			report(s, "with labels and TI-LFA: to last kernel route, ms", 0.2, pick(each(b, s, everyone[:2], (*trial).converge), latency))
+			return
+		}
+		results := each(b, s, everyone, (*trial).converge)
+		report(s, "with SR and TI-LFA: CPU per change, ms", 0.1, pick(results, cpu))
+		if delete(results, frr10); len(s.network.edges) == sizes[1] {
+			report(s, "with SR and TI-LFA: resident memory, MB", 0.7, pick(results, memory))
+		}
+	})
+}
+
+// BenchmarkColdStart gives the router under test a neighbour of its own kind that knows nothing.
+func BenchmarkColdStart(b *testing.B) {
+	eachSetting(b, generated(sizes[1]), func(b *testing.B, s setting) {
+		s.more = "dut peer"
+		results := each(b, s, everyone, func(t *trial) (o outcome, err error) {
+			o.latency, o.cpu, err = t.synchronize()
+			return o, err
+		})
+		report(s, "cold database: first to last packet, ms", 0.2, pick(results, latency))
+		report(s, "cold database: to last kernel route, ms", 0, pick(results, cpu))
+	})
+}
+
+// synchronize starts the peer afresh, and times the transfer by what arrives on its link.
+func (t *trial) synchronize() (transfers, wholes samples, err error) {
+	const rounds = 3
+	var first, last atomic.Int64
+	var tap *link.Socket
+	t.Must(t.In("peer", func() (err error) { tap, err = link.Open(unix.ETH_P_ALL); return err }))
+	defer tap.Close()
+	go tap.Read(func(frame link.Frame) {
+		if describes, carries := databasePacket(frame.Data); describes || carries {
+			now := int64(time.Since(start))
+			if first.CompareAndSwap(0, now); carries {
+				last.Store(now)
+			}
+		}
+	})
+	m := newMeter(t.b, t.Lab, "peer")
+	for range rounds {
+		t.Must(t.SetLink("peer", "to-dut", false))
+		t.Must(t.Restart("peer"))
+		t.Run("peer", "ip route flush root "+played.String())
+		m.daemons = t.start("peer")
+		time.Sleep(2 * time.Second) // for both to have nothing left to say
+		first.Store(0)
+		t.Must(t.SetLink("peer", "to-dut", true))
+		if err := t.awaitRoutes(m); err != nil {
+			return nil, nil, err
+		}
+		transfers = append(transfers, milliseconds(time.Duration(last.Load()-first.Load())))
+		wholes = append(wholes, milliseconds(time.Duration(m.changed.Load()-first.Load())))
+	}
+	return transfers, wholes, nil
+}
+
+// databasePacket reports whether a frame lists a database, or carries part of the played network. It is quick, to disturb little.
+func databasePacket(frame []byte) (describes, carries bool) {
+	if f, ok := isispacket.DecodeFrame(frame); ok && len(f.PDU) > isispacket.LSPHeaderSize {
+		kind := isispacket.Type(f.PDU[4])
+		return kind == isispacket.L2CSNP, kind == isispacket.L2LSP && isispacket.RawLSP(f.PDU).Summary().ID.Node().System[1] == systemID(0)[1]
+	}
+	const protocolAt, typeAt, emptyDescription, firstRouterAt = 23, 35, 80, 70
+	if len(frame) <= emptyDescription || frame[protocolAt] != ospfpacket.Protocol {
+		return false, false
+	}
+	kind := ospfpacket.Type(frame[typeAt])
+	return kind == ospfpacket.DescriptionType, kind == ospfpacket.UpdateType && played.Contains(netip.AddrFrom4([4]byte(frame[firstRouterAt:])))
+}
+
+// BenchmarkGrowth compares each router's share of the cost with that in a network of a tenth of the size.
+func BenchmarkGrowth(b *testing.B) {
+	eachSetting(b, generated(10*sizes[1]), func(b *testing.B, s setting) {
+		large := each(b, s, everyone[:1], (*trial).converge)
+		plotted(s, pick(large, latency))
+		tenth := setting{protocol: s.protocol, network: generate(sizes[1])}
+		small, known := alone[fmt.Sprint(s.protocol, tenth.network.name)]
+		if !known {
+			small = each(b, tenth, everyone[:1], (*trial).converge)[segue]
+		}
+		const peer = "10 x 5,000"
+		report(s, "growth: to last kernel route, ms", 2, map[string]samples{segue: large[segue].latency, peer: small.latency.times(10)})
+		report(s, "growth: resident memory, MB", 2, map[string]samples{segue: large[segue].memory, peer: small.memory.times(10)})
+	})
+}
+
+func BenchmarkAdjacencies(b *testing.B) {
+	eachSetting(b, generated(sizes[0]), func(b *testing.B, s setting) {
+		s.uplinks = 200
+		results := each(b, s, everyone[:2], (*trial).converge)
+		report(s, "200 adjacencies: to last kernel route, ms", 0, pick(results, latency))
+	})
+}
+
+func BenchmarkPrefixes(b *testing.B) {
+	n := generate(sizes[0])
+	n.prefixes = 100
+	eachSetting(b, []*network{n}, func(b *testing.B, s setting) {
+		results := each(b, s, everyone[:2], (*trial).converge)
+		report(s, "100,000 prefixes: to last kernel route, ms", 0, pick(results, latency))
+		report(s, "100,000 prefixes: resident memory, MB", 0, pick(results, memory))
+	})
+}
+
+// BenchmarkChurn changes the topology a hundred times a second, while a client reads the whole datastore and a neighbour runs BFD.
+func BenchmarkChurn(b *testing.B) {
+	eachSetting(b, generated(sizes[1]), func(b *testing.B, s setting) {
+		const bfd = "{bfd: {enabled: true, min-interval: 50000, local-multiplier: 3}}"
+		s.repairs, s.more = true, "{ends: dut peer, isis: "+bfd+", ospf: "+bfd+"}"
+		results := each(b, s, everyone[:1], (*trial).churn)
+		half := len(results[segue]) / 2
+		report(s, "100 changes a second, no session lost: memory, MB", 1.1, map[string]samples{segue: results[segue][half:], "first 20 s": results[segue][:half]})
+	})
+}
+
+func (t *trial) churn() (memory samples, err error) {
+	const seconds, warmUp = 50, 10
+	t.Expect("dut", "segue show bfd", ` up +up +50ms`)
+	var reads atomic.Int32
+	go func() {
+		for t.b.Context().Err() == nil {
+			if _, err := t.Try("dut", "sh -c", "segue get >/dev/null"); err == nil {
+				reads.Add(1)
+			}
+		}
+	}()
+	random, ticks := rand.New(rand.NewPCG(2, 2)), time.Tick(10*time.Millisecond)
+	for i := range 100 * seconds {
+		<-ticks
+		if t.player.change(random.IntN(len(t.network.edges)), random.IntN(200)); i%100 == 0 && i >= 100*warmUp {
+			memory = append(memory, t.memory())
+		}
+	}
+	if t.b.Log(reads.Load(), "whole reads"); reads.Load() == 0 {
+		return nil, errors.New("the client read nothing")
+	}
+	return memory, labtest.Match(t.Log("dut")+t.Log("peer"), `!adjacency down`, `!BFD session down`)
+}
+
+// BenchmarkSwitchOver cuts an uplink while SPF is held back, and times the kernel's label entries.
+func BenchmarkSwitchOver(b *testing.B) {
+	if !host.HasMPLS() {
+		b.Skip("it needs a kernel with MPLS")
+	}
+	for _, labels := range []int{100, 1000, 10000} {
+		n := generate(200)
+		n.prefixes = labels / 100
+		b.Run(fmt.Sprint(labels), func(b *testing.B) {
+			s, moved := setting{protocol: topology.ISIS, network: n, repairs: true}, int64(0)
+			results := each(b, s, everyone[:1], func(t *trial) (times samples, err error) {
+				for range 5 {
+					t.Run("dut", "segue set", s.protocol.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
+					t.settle(*patience)
+					before, cut := t.labels.Load(), time.Now()
+					t.Must(t.SetLink("gen", "to-dut", false))
+					t.settle(*patience)
+					times, moved = append(times, milliseconds(t.lastLabel().Sub(cut))), t.labels.Load()-before
+					t.Must(t.SetLink("gen", "to-dut", true))
+					t.Expect("dut", "segue show isis neighbors", `(?s) up .* up `)
+				}
+				return times, nil
+			})
+			report(s, fmt.Sprintf("switch-over of %d labels, ms", moved), 0, results)
+		})
+	}
+}

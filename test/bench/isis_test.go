@@ -1,0 +1,124 @@
+//go:build kernel
+
+package bench
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/link"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/isis/packet"
+)
+
+type isisSpeaker struct {
+	*player
+	socket *link.ISIS
+	heard  map[*uplink]packet.ThreeWay
+	area   packet.Area
+	tested packet.SystemID
+}
+
+func systemID(node int) packet.SystemID {
+	return packet.SystemID{0, 1, byte(node >> 24), byte(node >> 16), byte(node >> 8), byte(node)}
+}
+
+func openISIS(p *player) (err error) {
+	s, tested := &isisSpeaker{player: p, heard: map[*uplink]packet.ThreeWay{}}, p.uplinks[0].far.Router
+	s.area, _ = packet.ParseArea(tested.Area)
+	s.tested, _ = packet.ParseSystemID(tested.SystemID())
+	if s.socket, err = link.OpenISIS(); err == nil {
+		p.speaker = s
+		go s.socket.Read(s.receive)
+	}
+	return err
+}
+
+func (s *isisSpeaker) close() { s.socket.Close() }
+
+func (s *isisSpeaker) send(u *uplink, pdu []byte) {
+	_ = s.socket.Send(link.Frame{Interface: u.index, Data: packet.Frame{To: packet.AllISs, From: u.end.MAC(), PDU: pdu}.Encode()}) // the link may be down
+}
+
+func (s *isisSpeaker) hello(u *uplink) {
+	handshake := packet.ThreeWay{State: packet.HandshakeDown, Circuit: new(uint32(1))}
+	if theirs, heard := s.heard[u]; heard {
+		if handshake.State, handshake.Neighbor, handshake.NeighborCircuit = packet.HandshakeInitializing, &s.tested, theirs.Circuit; u.up {
+			handshake.State = packet.HandshakeUp
+		}
+	}
+	s.send(u, (&packet.Hello{
+		Header: packet.Header{Type: packet.P2PHello}, Levels: packet.Levels(packet.Level2), Source: systemID(u.node), HoldTime: 3000, CircuitID: 1,
+		TLVs: packet.TLVs{packet.Areas{s.area}, packet.Protocols{packet.NLPIDIPv4}, packet.IPv4Addresses{u.end.Address.Addr()}, handshake},
+	}).Encode())
+}
+
+func (s *isisSpeaker) receive(frame link.Frame) {
+	s.Lock()
+	defer s.Unlock()
+	u := s.uplinkOn(frame.Interface)
+	f, ok := packet.DecodeFrame(frame.Data)
+	if !ok || u == nil {
+		return
+	}
+	switch pdu, _ := packet.Decode(f.PDU); pdu := pdu.(type) {
+	case *packet.Hello:
+		s.heard[u], _ = packet.First[packet.ThreeWay](pdu.TLVs)
+		u.up = s.heard[u].State != packet.HandshakeDown
+	case *packet.LSP:
+		ack := &packet.SNP{Header: packet.Header{Type: packet.L2PSNP}, Source: packet.NodeID{System: systemID(u.node)}}
+		ack.SetEntries(packet.LSPEntries{pdu.Summary})
+		s.send(u, ack.Encode())
+	case *packet.SNP:
+		for _, entry := range packet.Joined[packet.LSPEntries](pdu.TLVs) {
+			if entry.Sequence != 0 {
+				delete(s.unacked, entry.ID)
+			}
+		}
+	}
+}
+
+func (s *isisSpeaker) flood(u *uplink, batch []advertisement) {
+	for _, a := range batch {
+		s.send(u, a.data)
+	}
+}
+
+func (s *isisSpeaker) describe(node int, sequence uint32, penalty int) (lsps []advertisement) {
+	id := s.address(node, 0)
+	tlvs := packet.TLVs{packet.Areas{s.area}, packet.Protocols{packet.NLPIDIPv4}, packet.RouterID{Addr: id}}
+	if s.sr {
+		tlvs = append(tlvs, packet.Capability{RouterID: id, Sub: packet.TLVs{packet.SRCapability{Flags: packet.SRIPv4, SRGB: packet.NewLabelRanges(mpls.Block{srgb})}, packet.Algorithms{0}}})
+	}
+	var links []packet.Neighbor
+	for _, e := range s.edges[node] {
+		links = append(links, packet.Neighbor{ID: packet.NodeID{System: systemID(e.to)}, Metric: uint32(e.metric + penalty)})
+	}
+	if slices.ContainsFunc(s.uplinks, func(u *uplink) bool { return u.node == node }) {
+		links = append(links, packet.Neighbor{ID: packet.NodeID{System: s.tested}, Metric: 10})
+	}
+	for i, l := range links {
+		if s.sr {
+			l.Sub = packet.TLVs{packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(firstAdjSID + i), IsLabel: true}}}
+		}
+		tlvs = append(tlvs, packet.Neighbors{Neighbors: []packet.Neighbor{l}})
+	}
+	for nth := range s.prefixes {
+		p := packet.Prefix{Prefix: netip.PrefixFrom(s.address(node, nth), 32), Metric: 1}
+		if s.sr {
+			p.Sub = packet.TLVs{packet.PrefixSID{Flags: packet.SIDNode, SID: packet.SID{Value: s.index(node, nth)}}}
+		}
+		tlvs = append(tlvs, packet.Prefixes{Prefixes: []packet.Prefix{p}})
+	}
+	fragments := packet.NewFragmenter(1492)
+	for _, tlv := range tlvs {
+		fragments.Add(tlv, 0, packet.LastFragment)
+	}
+	for number, body := range fragments.Bodies() {
+		summary := packet.Summary{Lifetime: 3600, ID: packet.NodeID{System: systemID(node)}.LSP(uint8(number)), Sequence: sequence}
+		if number == 0 || sequence == 1 {
+			lsps = append(lsps, advertisement{summary.ID, packet.BuildLSP(packet.Header{Type: packet.L2LSP}, summary, packet.LSPLevel1|packet.LSPLevel2, body)})
+		}
+	}
+	return lsps
+}

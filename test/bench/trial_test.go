@@ -1,0 +1,166 @@
+//go:build kernel
+
+package bench
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/test/labtest"
+)
+
+// The daemons.
+const (
+	segue = "segue"
+	frr8  = "FRR 8.4"
+	frr10 = "FRR 10.3"
+)
+
+// deadInterval outlasts a daemon that computes for minutes without a hello.
+const deadInterval = 3000
+
+var (
+	events   = flag.Int("events", 10, "topology changes in each trial")
+	patience = flag.Duration("patience", 40*time.Second, "how long a daemon may take over one change")
+)
+
+// setting is what a daemon is measured in.
+type setting struct {
+	protocol topology.Protocol
+	network  *network
+	repairs  bool // SR, with node-protecting TI-LFA
+	uplinks  int
+	more     string // links
+}
+
+// trial is one daemon in a setting.
+type trial struct {
+	setting
+	*labtest.Lab
+	*meter
+	player *player
+	b      *testing.B
+	daemon string
+}
+
+const fastSPF = "spf-control: {ietf-spf-delay: {initial-delay: 1, short-delay: 1, long-delay: 1, hold-down: 2, time-to-learn: 1}}"
+
+func (s setting) labFile(daemon string) string {
+	protection := ""
+	if s.repairs {
+		protection = "fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}}}}}"
+	}
+	peer := ""
+	if s.more != "" {
+		peer = ", peer: "
+	}
+	return fmt.Sprintf(`
+protocol: %s
+every-router: {sr: %t, srgb: %s, external: %t, isis: {%s}, ospf: {%[5]s}}
+every-link: {isis: {%s}, ospf: {dead-interval: %d, %[6]s}}
+routers: {dut: , gen: {external: true}%[8]s}
+links: [%s%s]`, s.protocol, s.repairs, srgb, daemon != segue, fastSPF, protection, deadInterval, peer, strings.Repeat("dut gen, ", max(2, s.uplinks)), s.more)
+}
+
+// start returns the processes of a router's daemon, which it starts unless the lab has.
+func (t *trial) start(router string) []*os.Process {
+	if t.daemon == segue {
+		return []*os.Process{t.Daemon(router)}
+	}
+	name, config := "isisd", ""
+	if t.protocol == topology.ISIS {
+		extra := labtest.FRR{Router: " spf-delay-ietf init-delay 1 short-delay 1 long-delay 1 holddown 2 time-to-learn 1", Interface: " isis hello-multiplier 100"}
+		if t.repairs {
+			extra.Interface += "\n isis fast-reroute ti-lfa node-protection"
+		}
+		config = t.FRRISISConfig(router, extra)
+	} else {
+		extra := " timers throttle spf 1 1 1\n timers lsa min-arrival 100"
+		if t.repairs {
+			extra += "\n fast-reroute ti-lfa node-protection"
+		}
+		name, config = "ospfd", t.FRROSPFConfig(router, t.protocol, labtest.OSPF{
+			Router: map[topology.Protocol]string{t.protocol: extra}, Interface: map[topology.Protocol][]string{t.protocol: {fmt.Sprint("dead-interval ", deadInterval)}},
+		})
+	}
+	if t.daemon == frr8 {
+		t.StartFRR(router, name, config)
+	} else {
+		t.StartFRR10(router, name).Configure(config)
+	}
+	return t.Spawned(router)
+}
+
+// errTooSlow is a daemon's result, not the benchmark's failure.
+var errTooSlow = errors.New("it did not finish")
+
+// begin returns once the daemon has all the routes.
+func begin(b *testing.B, s setting, daemon string) (*trial, error) {
+	t := &trial{setting: s, Lab: labtest.Up(b, s.labFile(daemon)), b: b, daemon: daemon}
+	t.meter = newMeter(b, t.Lab, "dut")
+	t.daemons, t.player = t.start("dut"), newPlayer(t.Lab, s.protocol, s.network, s.repairs)
+	go t.player.greet(b.Context())
+	t.Eventually(t.player.adjacent)
+	time.Sleep(2 * time.Second) // for its own advertisement to list the uplinks
+	if err := t.player.load(time.Now().Add(3 * *patience)); err != nil {
+		return t, errors.Join(errTooSlow, err)
+	}
+	return t, t.awaitRoutes(t.meter)
+}
+
+func (t *trial) awaitRoutes(m *meter) error {
+	for end := time.Now().Add(*patience); time.Now().Before(end); {
+		if m.settle(*patience) && m.routes() == len(t.network.edges)*t.network.prefixes {
+			return nil
+		}
+	}
+	return errTooSlow
+}
+
+// outcome is what a daemon did with a series of changes.
+type outcome struct {
+	latency, cpu samples // in milliseconds
+	memory       samples // in megabytes
+	moved        int     // route changes in each
+}
+
+// converge makes the first uplink's neighbour a poor way on, and a good one again, several times.
+func (t *trial) converge() (o outcome, err error) {
+	for event, end := 0, time.Now().Add(*patience); event < *events && (event < 2 || time.Now().Before(end)); event++ {
+		cpu, changes := t.cpu(), t.changes.Load()
+		sent := t.player.change(0, 40000*(1-event%2))
+		if !t.settle(*patience) || t.changes.Load() == changes {
+			return o, errTooSlow
+		}
+		o.latency, o.cpu = append(o.latency, milliseconds(t.lastChange().Sub(sent))), append(o.cpu, milliseconds(t.cpu()-cpu))
+		o.memory, o.moved = append(o.memory, t.memory()), int(t.changes.Load()-changes)
+	}
+	return o, nil
+}
+
+// each runs a trial for some daemons, one after the other.
+func each[T any](b *testing.B, s setting, daemons []string, measure func(*trial) (T, error)) map[string]T {
+	results := map[string]T{}
+	for _, daemon := range daemons {
+		b.Run(strings.ReplaceAll(daemon, " ", ""), func(b *testing.B) {
+			t, err := begin(b, s, daemon)
+			var result T
+			if err == nil {
+				result, err = measure(t)
+			}
+			if b.ReportMetric(0, "ns/op"); err != nil && (daemon == segue || !errors.Is(err, errTooSlow)) {
+				b.Fatal(err)
+			} else if err != nil {
+				b.Log(err)
+			}
+			results[daemon] = result
+		})
+	}
+	return results
+}

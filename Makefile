@@ -4,7 +4,7 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 # The programs that judge segue from outside, and what the tests drive the kernel with.
 TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping python3-ncclient openssh-client curl openssl
 
-.PHONY: build demo test test-unit test-oracle test-kernel test-mpls bench-failover mpls-tests test-tools lint generate clean
+.PHONY: build demo test test-unit test-oracle test-kernel test-mpls bench bench-failover mpls-tests test-tools frr10 lint generate clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
@@ -17,6 +17,10 @@ test: test-unit test-oracle test-kernel test-mpls
 test-tools:
 	@scripts/need $(TEST_PACKAGES)
 
+# Debian's own FRR is too old for SRv6.
+frr10:
+	@scripts/get-frr10
+
 # No root and no kernel: codecs, engines, the simulator, the command line.
 test-unit: test-tools
 	go test -race ./...
@@ -26,7 +30,7 @@ test-oracle:
 	go test ./test/oracle -graphs 2000 -largest 1000
 
 # Real daemons in network namespaces, under the race detector.
-test-kernel: test-tools
+test-kernel: test-tools frr10
 	go build -race -o bin/race/segue ./cmd/segue
 	go build -o bin/gnmi_cli github.com/openconfig/gnmi/cmd/gnmi_cli
 	go test -c -tags kernel -o bin/kernel.test ./test/kernel
@@ -39,7 +43,7 @@ test-mpls: mpls-tests
 bench-failover: mpls-tests
 	scripts/with-mpls bin/mpls.test -test.run - -test.bench Failover -test.benchtime 1x -segue bin/segue
 
-mpls-tests: build test-tools
+mpls-tests: build test-tools frr10
 	CGO_ENABLED=0 go test -c -tags kernel -o bin/mpls.test ./test/mpls
 
 lint: bin/golangci-lint-$(GOLANGCI_LINT)

@@ -56,15 +56,15 @@ func (p *Pool) TakeChanges() Assignments {
 	return all
 }
 
-// Annex returns the pool of one owner whose numbers are not from the SRLB, but are kept across restarts with these.
-func (p *Pool) Annex(owner string) *Pool {
+// Annex returns a pool whose numbers are not from the SRLB, but are kept across restarts with these.
+func (p *Pool) Annex(name string) *Pool {
 	if p.annexes == nil {
 		p.annexes = map[string]*Pool{}
 	}
-	if p.annexes[owner] == nil {
-		p.annexes[owner] = &Pool{earlier: Assignments{owner: p.earlier[owner]}}
+	if p.annexes[name] == nil {
+		p.annexes[name] = &Pool{earlier: p.earlier}
 	}
-	return p.annexes[owner]
+	return p.annexes[name]
 }
 
 func (p *Pool) offers(label mpls.Label) bool {

@@ -61,6 +61,14 @@ func (l *Locator) sid(function uint16, behavior endpoint.Behavior) spf.SRv6SID {
 	return spf.SRv6SID{Address: address, Behavior: behavior, Structure: structure}
 }
 
+// scope names the addresses in which a function must be unique. A compressed one is also used straight after the block (RFC 9800 5.2).
+func (l *Locator) scope() string {
+	if l.Compressed {
+		return "block " + netip.PrefixFrom(l.Prefix.Addr(), int(l.Block)).Masked().String()
+	}
+	return l.Prefix.String()
+}
+
 // behavior returns a function with the flavor that the locator's format gives it.
 func (l *Locator) behavior(function endpoint.Function) endpoint.Behavior {
 	if l.Compressed {

@@ -122,8 +122,8 @@ type Allocator struct {
 // a number from some ranges, like a label, and so comes from a pool that is kept across restarts.
 func (a *Allocator) Update(now time.Time, pools *srmpls.Pool, config *Config, interfaces iface.Table, up []Adjacency) (enough bool) {
 	for _, old := range a.Local.Up() {
-		if config == nil || !slices.ContainsFunc(config.Locators, func(l Locator) bool { return l.Prefix == old.Prefix }) {
-			pools.Annex(old.Prefix.String()).Assign(old.Prefix.String(), nil)
+		if config == nil || !slices.ContainsFunc(config.Locators, func(l Locator) bool { return l.Prefix == old.Prefix && l.scope() == old.scope() }) {
+			pools.Annex(old.scope()).Assign(old.Prefix.String(), nil)
 		}
 	}
 	if config == nil {
@@ -138,7 +138,7 @@ func (a *Allocator) Update(now time.Time, pools *srmpls.Pool, config *Config, in
 		if subnet := conflict(locator.Prefix, interfaces); subnet.IsValid() {
 			local.Conflicts[locator.Name] = subnet
 		} else {
-			enough = a.allocate(local, locator, pools.Annex(locator.Prefix.String())) && enough
+			enough = a.allocate(local, locator, pools.Annex(locator.scope())) && enough
 		}
 	}
 	if old := a.Local; old == nil || old.Config != config || !maps.Equal(old.Conflicts, local.Conflicts) || !slices.Equal(old.SIDs, local.SIDs) {

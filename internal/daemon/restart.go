@@ -18,7 +18,7 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// ErrShutdown is the cause of the end of Run's context that has the router leave the network even if graceful restart is on.
+// ErrShutdown, as the cause that ends the context of Run, has the router leave the network even if graceful restart is on.
 var ErrShutdown = errors.New("shut down")
 
 const (

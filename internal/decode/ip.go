@@ -1,7 +1,7 @@
 package decode
 
 import (
-	"github.com/google/gopacket/layers"
+	"github.com/gopacket/gopacket/layers"
 
 	"github.com/segue-routing/segue/internal/wire"
 	ospf "github.com/segue-routing/segue/ospf/packet"

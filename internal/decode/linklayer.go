@@ -3,7 +3,7 @@ package decode
 import (
 	"bytes"
 
-	"github.com/google/gopacket/layers"
+	"github.com/gopacket/gopacket/layers"
 
 	"github.com/segue-routing/segue/internal/wire"
 	"github.com/segue-routing/segue/isis/packet"

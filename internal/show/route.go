@@ -83,6 +83,8 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			row.Local, row.Note = false, cmp.Or(state.KernelNotes[entry.Destination], entry.Special.String())
 		case entry.Special != rib.Ordinary:
 			row.Local, row.Note = false, cmp.Or(state.KernelNotes[entry.Destination], "our range: what matches nothing longer is discarded")
+		case entry.Owner.Protocol == rib.Kernel:
+			row.Local, row.Note = false, "another program's route"
 		case entry.Local:
 			if i := state.Interfaces.Holding(entry.Prefix); i != nil {
 				row.NextHops = []NextHop{{Interface: i.PrintableName()}}

@@ -3,8 +3,8 @@ package sim
 import (
 	"net/netip"
 
-	"github.com/google/gopacket"
-	"github.com/google/gopacket/layers"
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
 
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"

@@ -305,7 +305,7 @@ func (r *Router) tables() (lines []string) {
 			line = "adjacency"
 		}
 		for _, hop := range route.NextHops {
-			line += fmt.Sprintf(" via %s %s [%s]", hop.Gateway, hop.Interface, hop.Labels)
+			line += fmt.Sprintf(" via %s %s [%s] %d", hop.Gateway, hop.Interface, hop.Labels, len(hop.Tunnel.Addresses()))
 		}
 		lines = append(lines, line)
 	}

@@ -30,7 +30,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	coverage.Main(m, regexp.MustCompile(`^/(ietf-(system|netconf-[a-z]+|restconf-monitoring|yang-library):|segue:commits)|/last-modified-timestamp$`).MatchString)
+	coverage.Main(m, coverage.OfManagement)
 }
 
 // patience is never waited out by a test that passes.

@@ -21,7 +21,6 @@ import (
 	"github.com/segue-routing/segue/internal/testenv"
 	isispacket "github.com/segue-routing/segue/isis/packet"
 	ospfpacket "github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/test/labtest"
 )
 
 var (
@@ -221,7 +220,7 @@ func (t *trial) churn() (memory samples, err error) {
 	if t.b.Log(reads.Load(), "whole reads"); reads.Load() == 0 {
 		return nil, errors.New("the client read nothing")
 	}
-	return memory, labtest.Match(t.Log("dut")+t.Log("peer"), `!adjacency down`, `!BFD session down`)
+	return memory, testenv.Match(t.Log("dut")+t.Log("peer"), `!adjacency down`, `!BFD session down`)
 }
 
 // BenchmarkSwitchOver cuts an uplink while SPF is held back, and times the kernel's label entries.

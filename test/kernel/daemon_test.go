@@ -121,7 +121,7 @@ func TestKillAChangedFileAndARestart(t *testing.T) {
 
 	// A clean stop leaves only what was not ours.
 	l.Must(l.Stop(syscall.SIGTERM, "r1"))
-	l.Must(labtest.Match(l.Run("r1", "ip route")+l.Run("r1", "ip -6 route"), `!isis`, `^192.0.2.0/24`))
+	l.Must(testenv.Match(l.Run("r1", "ip route")+l.Run("r1", "ip -6 route"), `!isis`, `^192.0.2.0/24`))
 }
 
 func TestInterfacesComeGoAndAreRenamed(t *testing.T) {
@@ -159,11 +159,11 @@ func TestLiveChangesAreAllOrNothing(t *testing.T) {
 	if err == nil {
 		t.Error("a bad file was applied")
 	}
-	l.Must(labtest.Match(output, `bad.yaml:\d+: level-type: "level-9" is not a known value`, `at: .*/level-type`, `fix: `))
+	l.Must(testenv.Match(output, `bad.yaml:\d+: level-type: "level-9" is not a known value`, `at: .*/level-type`, `fix: `))
 	l.Must(os.WriteFile(l.File("r2", "config.yaml"), testenv.Read(t, bad), 0o644))
 	l.Must(l.Signal("r2", syscall.SIGHUP))
 	l.ExpectLog("r2", `configuration file is refused.*level-9`)
-	l.Must(labtest.Match(l.Run("r2", "segue show config"), `hostname: r2`, `value: 77`))
+	l.Must(testenv.Match(l.Run("r2", "segue show config"), `hostname: r2`, `value: 77`))
 
 	l.Must(os.WriteFile(l.File("r2", "config.yaml"), []byte(strings.Replace(original, "hostname: r2", "hostname: middle", 1)), 0o644))
 	l.Must(l.Signal("r2", syscall.SIGHUP))
@@ -171,13 +171,13 @@ func TestLiveChangesAreAllOrNothing(t *testing.T) {
 	l.Run("r2", "segue apply", testenv.Write(t, "good.xml", []byte(l.Run("r2", "segue show config -o xml"))))
 	l.Run("r2", "segue delete /system")
 	for _, r := range l.Routers {
-		l.Must(labtest.Match(l.Log(r.Name), `!adjacency down`))
+		l.Must(testenv.Match(l.Log(r.Name), `!adjacency down`))
 	}
 
 	// The edits outlive the daemon, since the file has not changed.
 	l.Must(l.Stop(os.Kill, "r2"))
 	l.Must(l.Start(t.Context(), "r2"))
-	l.Must(labtest.Match(l.Run("r2", "segue show config"), `!hostname`))
+	l.Must(testenv.Match(l.Run("r2", "segue show config"), `!hostname`))
 }
 
 func TestGetPassesYanglint(t *testing.T) {
@@ -195,7 +195,7 @@ func TestASecondDaemonIsRefused(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "links: [r1 r2]")
 	output, _ := l.Try("r1", "segue run --config", l.File("r1", "config.yaml"), "--state-dir", t.TempDir(), "--socket", filepath.Join(t.TempDir(), "socket"))
-	l.Must(labtest.Match(output, "another segue is running in this network namespace"))
+	l.Must(testenv.Match(output, "another segue is running in this network namespace"))
 	if info, err := os.Stat(l.File("r1", "socket")); err != nil || info.Mode().Perm()&0o007 != 0 {
 		t.Errorf("anyone may use the socket: %v, %v", info, err)
 	}
@@ -232,7 +232,7 @@ func TestLabCommands(t *testing.T) {
 		{[]string{"demo"}, 0, `reply from r4(.*\n)+ +r3 -> r4 `},
 	} {
 		output, status := segue(append([]string{"lab"}, step.args...)...)
-		if err := labtest.Match(output, step.output); err != nil || status != step.status {
+		if err := testenv.Match(output, step.output); err != nil || status != step.status {
 			t.Fatalf("lab %s: exit %d: %v", step.args, status, err)
 		}
 	}

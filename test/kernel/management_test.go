@@ -111,7 +111,7 @@ func (m managed) openSSH() string {
 	ask(subscribe)
 	ask("<edit-config><target><candidate/></target>" + m.change() + "</edit-config>")
 	ask("<commit><confirmed/></commit>")
-	m.Eventually(func() error { return labtest.Match(ask("<get><filter>"+labels+"</filter></get>"), "16101") })
+	m.Eventually(func() error { return testenv.Match(ask("<get><filter>"+labels+"</filter></get>"), "16101") })
 	m.Expect("r2", "segue show sr sids", `16101 +10.255.0.1/32`)
 	ask("<cancel-commit/>")
 	ask("<close-session/>")
@@ -162,7 +162,7 @@ func (m managed) scrapligo() string {
 	var table string
 	m.Eventually(func() error {
 		table = result(router.Get(labels))
-		return labtest.Match(table+notifications.String(), "16101", "netconf-config-change")
+		return testenv.Match(table+notifications.String(), "16101", "netconf-config-change")
 	})
 	result(router.RPC(opoptions.WithFilter("<cancel-commit/>")))
 	result(router.Unlock("candidate"))
@@ -189,7 +189,7 @@ func TestRealClientsDoAWholeJob(t *testing.T) {
 		{"curl", `^data: .*netconf-config-change.*connected-prefix-sid`, func() string { return m.script("sh -ec", m.example("RESTCONF")) }},
 		{"gnmi_cli", `entry/16101/prefix, .*10.255.0.1/32`, func() string { return m.script("sh -ec", m.example("gNMI")) }},
 	} {
-		if err := labtest.Match(client.job(), "16101", client.notification, "!rpc-error"); err != nil {
+		if err := testenv.Match(client.job(), "16101", client.notification, "!rpc-error"); err != nil {
 			t.Errorf("%s: %v", client.name, err)
 		}
 		if after := m.config(); after != before {
@@ -197,10 +197,10 @@ func TestRealClientsDoAWholeJob(t *testing.T) {
 		}
 		m.Eventually(func() error {
 			table, err := m.Call(t.Context(), "r1", control.Request{Verb: control.Get, Path: "/routing/segment-routing", Format: mgmt.JSON})
-			return errors.Join(err, labtest.Match(string(table), "!16101"))
+			return errors.Join(err, testenv.Match(string(table), "!16101"))
 		})
 	}
-	m.Must(labtest.Match(m.script("sh -c", `curl -s -u "monitor:$PASSWORD" --cacert $STATE_DIR/tls_cert.pem https://localhost/restconf/data/ietf-system:system; `+
+	m.Must(testenv.Match(m.script("sh -c", `curl -s -u "monitor:$PASSWORD" --cacert $STATE_DIR/tls_cert.pem https://localhost/restconf/data/ietf-system:system; `+
 		`curl -s -u "monitor:$PASSWORD" --cacert $STATE_DIR/tls_cert.pem https://localhost/restconf/data/ietf-system:system/hostname -X DELETE`), `"hostname"`, "access-denied", `!\$6\$`))
 	m.Expect("r1", "curl -sf --noproxy * http://127.0.0.1:9100/readyz http://127.0.0.1:9100/metrics", "^ok", `^segue_spf_duration_seconds_count [1-9]`, `^segue_fib_duration_seconds_count [1-9]`)
 	m.ExpectLog("r1", "!s3cr3t", `!\$6\$`, `source="gnmi Set" .*user=admin`)
@@ -210,7 +210,7 @@ func TestRealClientsDoAWholeJob(t *testing.T) {
 	monitor.Stdout = &output
 	m.Must(m.Launch("r1", monitor))
 	m.Eventually(func() error {
-		return labtest.Match(output.String(), "confirm-event=start", "confirm-event=cancel", "!config-change")
+		return testenv.Match(output.String(), "confirm-event=start", "confirm-event=cancel", "!config-change")
 	})
 	m.Must(errors.Join(monitor.Process.Signal(os.Interrupt), monitor.Wait()))
 }
@@ -228,7 +228,7 @@ func TestAKillLosesNoAcknowledgedCommit(t *testing.T) {
 		l.Must(l.Stop(os.Kill, "r1"))
 		l.Eventually(func() error { // the kernel closes its socket a moment after it has gone
 			_, err := l.Call(t.Context(), "r1", control.Request{Verb: control.History})
-			return labtest.Match(fmt.Sprint(err), "connection refused")
+			return testenv.Match(fmt.Sprint(err), "connection refused")
 		})
 		l.Must(l.Start(t.Context(), "r1"))
 		config, err := l.Call(t.Context(), "r1", control.Request{Verb: control.ShowConfig, Format: mgmt.YAML})

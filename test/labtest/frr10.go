@@ -70,7 +70,7 @@ func (f FRR10) Expect(command string, patterns ...string) {
 		if err != nil {
 			return err
 		}
-		return Match(output, patterns...)
+		return testenv.Match(output, patterns...)
 	})
 }
 

@@ -135,16 +135,6 @@ func (l *Lab) Eventually(check func() error) {
 	l.Must(err)
 }
 
-// Match checks text against patterns. One that starts with ! must not match.
-func Match(text string, patterns ...string) error {
-	for _, pattern := range patterns {
-		if expression, absent := strings.CutPrefix(pattern, "!"); regexp.MustCompile("(?m)"+expression).MatchString(text) == absent {
-			return fmt.Errorf("%s fails on\n%s", pattern, text)
-		}
-	}
-	return nil
-}
-
 // Expect waits until a command's output matches.
 func (l *Lab) Expect(router, command string, patterns ...string) {
 	l.t.Helper()
@@ -153,7 +143,7 @@ func (l *Lab) Expect(router, command string, patterns ...string) {
 		if err != nil {
 			return err
 		}
-		return Match(output, patterns...)
+		return testenv.Match(output, patterns...)
 	})
 }
 
@@ -173,7 +163,7 @@ func (l *Lab) DT6(router string) string {
 // ExpectLog waits until a router's log matches.
 func (l *Lab) ExpectLog(router string, patterns ...string) {
 	l.t.Helper()
-	l.Eventually(func() error { return Match(l.Log(router), patterns...) })
+	l.Eventually(func() error { return testenv.Match(l.Log(router), patterns...) })
 }
 
 // Reaches waits until two routers' loopbacks answer each other, in each family that they route.

@@ -34,14 +34,14 @@ func up(t testing.TB, file string) *labtest.Lab {
 
 func TestDemo(t *testing.T) {
 	output, err := exec.Command(labtest.Binary(t), "lab", "demo").CombinedOutput()
-	if mismatch := labtest.Match(string(output), `r1 -> r2  label 16004\n  r2 -> r3  label 30004\n  r3 -> r4  plain IP \(r3 popped`, `label 31004`, `with TI-LFA: \d+ of`, `!no MPLS`); err != nil || mismatch != nil {
+	if mismatch := testenv.Match(string(output), `r1 -> r2  label 16004\n  r2 -> r3  label 30004\n  r3 -> r4  plain IP \(r3 popped`, `label 31004`, `with TI-LFA: \d+ of`, `!no MPLS`); err != nil || mismatch != nil {
 		t.Error(err, mismatch)
 	}
 }
 
 func TestSRv6Demo(t *testing.T) {
 	output, err := exec.Command(labtest.Binary(t), "lab", "demo", "--protocol", "isis-srv6").CombinedOutput()
-	if mismatch := labtest.Match(string(output), `End.X\+NEXT-CSID`, `ti-lfa .* fc00:0:\w+:5:e000::$`, `with TI-LFA: \d+ of`, `!no SRv6`); err != nil || mismatch != nil {
+	if mismatch := testenv.Match(string(output), `End.X\+NEXT-CSID`, `ti-lfa .* fc00:0:\w+:5:e000::$`, `with TI-LFA: \d+ of`, `!no SRv6`); err != nil || mismatch != nil {
 		t.Error(err, mismatch)
 	}
 }
@@ -49,7 +49,7 @@ func TestSRv6Demo(t *testing.T) {
 func TestOSPFDemos(t *testing.T) {
 	for protocol, label := range map[string]string{"ospfv2": "30004", "ospfv3": "31004"} {
 		output, err := exec.Command(labtest.Binary(t), "lab", "demo", "--protocol", protocol).CombinedOutput()
-		if mismatch := labtest.Match(string(output), `show ospf neighbors`, `r2 -> r3  label `+label, `with TI-LFA: \d+ of`); err != nil || mismatch != nil {
+		if mismatch := testenv.Match(string(output), `show ospf neighbors`, `r2 -> r3  label `+label, `with TI-LFA: \d+ of`); err != nil || mismatch != nil {
 			t.Error(err, mismatch)
 		}
 	}
@@ -99,7 +99,7 @@ func TestTheLabelTableIsReconciled(t *testing.T) {
 
 	l.Must(l.Stop(os.Kill, "r1"))
 	l.Must(l.Stop(syscall.SIGTERM, "r4"))
-	l.Must(labtest.Match(l.Run("r4", labels), `!isis`))
+	l.Must(testenv.Match(l.Run("r4", labels), `!isis`))
 	l.Must(l.Start(t.Context(), "r1"))
 	l.Expect("r1", labels, `!^16004 `, `^16002 `, `^999 .* static`)
 	l.Expect("r1", "segue show mpls table", `!NOTE`)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/testenv"
 	"github.com/segue-routing/segue/test/labtest"
 )
 
@@ -101,7 +102,7 @@ func TestRepairsAmongFRRRoutersWithBFD(t *testing.T) {
 	l.Expect("r2", "segue show bfd", `^fe80::\S+ +lan2 +up +up +300ms +900ms`)
 	l.Eventually(func() error {
 		output, _ := l.Try("r3", l.Vtysh("r3"), "show bfd peers")
-		return labtest.Match(output, `Status: up`, `Remote timers:\s+Detect-multiplier: 4`)
+		return testenv.Match(output, `Status: up`, `Remote timers:\s+Detect-multiplier: 4`)
 	})
 	holdSPF(l, "r2")
 	for _, router := range []string{"r1", "r3", "r4", "r5"} {

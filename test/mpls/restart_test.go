@@ -10,7 +10,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testenv"
 )
 
 func TestAGracefulRestartLosesNothing(t *testing.T) {
@@ -49,7 +49,7 @@ links: [r1 r2, {ends: r2 r3, lan: true}, r3 r4]`, protocols, igp))
 			if after := l.Run("r2", labels); after != before {
 				t.Errorf("the labels were\n%s\nand are\n%s", before, after)
 			}
-			l.Must(labtest.Match(l.Log("r1"), `!adjacency down`))
+			l.Must(testenv.Match(l.Log("r1"), `!adjacency down`))
 		})
 	}
 }

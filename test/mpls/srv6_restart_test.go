@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testenv"
 )
 
 func TestSIDsOutlastAGracefulRestart(t *testing.T) {
@@ -43,5 +43,5 @@ links: [r1 r2, r2 r3, {ends: r3 r1, metric: 100}]`)
 
 	// A stray route makes the daemon read the kernel's tables. It finds its own as it wrote them.
 	const stray = "ip route replace blackhole 192.0.2.0/24 proto isis metric 20"
-	l.Must(labtest.Match(l.Run("r2", "sh -c", `ip monitor route & for i in 1 2 3; do `+stray+`; while ip route | grep -q 192.0.2; do :; done; done; kill $!`), `Deleted blackhole`, `!::`))
+	l.Must(testenv.Match(l.Run("r2", "sh -c", `ip monitor route & for i in 1 2 3; do `+stray+`; while ip route | grep -q 192.0.2; do :; done; done; kill $!`), `Deleted blackhole`, `!::`))
 }

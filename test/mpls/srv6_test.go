@@ -14,6 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/lab"
 	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/show"
+	"github.com/segue-routing/segue/internal/testenv"
 	"github.com/segue-routing/segue/test/labtest"
 )
 
@@ -94,7 +95,7 @@ func TestMicroLoopsAreAvoided(t *testing.T) {
 	cut()
 	l.Eventually(func() error {
 		output, _ := l.Try("r2", "ping -c 1 -W 1 -I fd00::2 fd00::4")
-		return labtest.Match(output, `Time exceeded`)
+		return testenv.Match(output, `Time exceeded`)
 	})
 
 	l.Must(l.SetLink("r3", "to-r2", true))

@@ -1,7 +1,9 @@
 package isis
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -34,7 +36,9 @@ func NewArchive(lsps PerLevel[[]packet.RawLSP]) *Archive {
 	}
 	for _, t := range bothTopologies {
 		for _, number := range bothLevels {
-			if area := a.describe(number, t); len(area.Members) > 0 {
+			if area := a.describe(number, t); number == packet.Level1 {
+				a.areas = append(a.areas, a.split(area)...)
+			} else if len(area.Members) > 0 {
 				a.areas = append(a.areas, area)
 			}
 		}
@@ -85,6 +89,37 @@ func (a *Archive) describe(number packet.Level, t Topology) *replay.Area {
 		area.Members[Key(id)] = m
 	}
 	return area
+}
+
+// split tells apart the areas of level 1, which a capture may have several of.
+func (a *Archive) split(level *replay.Area) (areas []*replay.Area) {
+	neighbors := map[spf.Key][]spf.Key{}
+	for key, member := range level.Members {
+		for _, link := range member.Links {
+			neighbors[key], neighbors[link.To] = append(neighbors[key], link.To), append(neighbors[link.To], key)
+		}
+	}
+	seen := map[spf.Key]bool{}
+	for _, first := range slices.SortedFunc(maps.Keys(level.Members), func(x, y spf.Key) int { return cmp.Compare(x.ID, y.ID) }) {
+		area, addresses := *level, []packet.Area{}
+		area.Members = map[spf.Key]*replay.Member{}
+		for queue := []spf.Key{first}; len(queue) > 0; queue = queue[1:] {
+			key := queue[0]
+			if seen[key] {
+				continue
+			}
+			if seen[key], queue = true, append(queue, neighbors[key]...); level.Members[key] != nil {
+				area.Members[key], addresses = level.Members[key], append(addresses, a.systems[packet.Level1][NodeID(key)].areas...)
+			}
+		}
+		if len(addresses) > 0 {
+			area.Name += " of " + slices.Min(addresses).String()
+		}
+		if len(area.Members) > 0 {
+			areas = append(areas, &area)
+		}
+	}
+	return areas
 }
 
 // readDetails counts the links as readLinks does. Those with narrow metrics come last, and have none.

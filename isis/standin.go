@@ -13,6 +13,7 @@ import (
 type standIn struct {
 	*Archive
 	decider Decider
+	areas   []*replay.Area
 	levels  packet.Levels
 	changed PerLevel[map[packet.LSPID]packet.RawLSP]
 	amended []replay.Place
@@ -20,13 +21,11 @@ type standIn struct {
 
 // StandIn implements replay.Archive.
 func (a *Archive) StandIn(areas []*replay.Area) replay.StandIn {
-	s := &standIn{Archive: a}
+	s := &standIn{Archive: a, areas: areas}
 	for _, area := range areas {
 		s.levels |= packet.Level(area.Scope).Only()
-	}
-	for _, number := range bothLevels {
-		for id := range a.systems[number] {
-			s.restore(number, id)
+		for key := range area.Members {
+			s.restore(packet.Level(area.Scope), NodeID(key))
 		}
 	}
 	return s
@@ -40,9 +39,7 @@ func (s *standIn) put(number packet.Level, id packet.LSPID, lsp packet.RawLSP) {
 	if s.changed[number] == nil {
 		s.changed[number] = map[packet.LSPID]packet.RawLSP{}
 	}
-	if s.levels.Has(number) {
-		s.changed[number][id] = lsp
-	}
+	s.changed[number][id] = lsp
 }
 
 func (s *standIn) restore(number packet.Level, id packet.NodeID) {
@@ -58,8 +55,11 @@ func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 	}
 	s.amended = s.amended[:0]
 	for place := range amendments {
-		s.amended = append(s.amended, place)
 		number, _ := splitAreaID(place.Area)
+		if !slices.ContainsFunc(s.areas, func(a *replay.Area) bool { return a.Scope == uint32(number) && a.Members[place.Router] != nil }) {
+			continue
+		}
+		s.amended = append(s.amended, place)
 		recorded := s.systems[number][NodeID(place.Router)]
 		tlvs, flags := recorded.allTLVs(), recorded.fragments[0].Flags()
 		for _, t := range bothTopologies {

@@ -50,6 +50,7 @@ func newRoot() *cobra.Command {
 		plainCommand(daemon, control.Confirm, "Keep a change that was made with --confirm"),
 		plainCommand(daemon, control.Cancel, "Roll back now the commit that waits to be confirmed"),
 		plainCommand(daemon, control.Unlock, "End the NETCONF sessions that hold locks"),
+		traceCommand(daemon), whatifCommand(daemon), auditCommand(daemon),
 		decodeCommand(), labCommand(), doctorCommand(), versionCommand())
 	addCompletion(root)
 	return root

@@ -32,7 +32,7 @@ func showCommand(daemon client) *cobra.Command {
 	config.RunE = func(command *cobra.Command, _ []string) error {
 		return daemon.call(command, control.Request{Verb: control.ShowConfig, Format: mgmt.Format(*format)})
 	}
-	root.AddCommand(config)
+	root.AddCommand(config, topologyCommand(daemon))
 	return root
 }
 

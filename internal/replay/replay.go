@@ -33,7 +33,7 @@ type StandIn interface {
 	Compute(*Self) Result
 }
 
-// Area is an OSPF area, or one topology of an IS-IS level.
+// Area is an OSPF area, or one topology of an IS-IS level. The areas of level 1 share an ID.
 type Area struct {
 	ID       uint32 // as in the Decider's network
 	Scope    uint32 // the level, or again the area

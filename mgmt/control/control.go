@@ -35,6 +35,7 @@ const (
 	Clear      Verb = "clear"
 	Monitor    Verb = "monitor"
 	Keys       Verb = "keys"
+	Databases  Verb = "databases"
 )
 
 // Request is one command.
@@ -93,6 +94,8 @@ func (h handler) answer(w http.ResponseWriter, session *mgmt.Session, q Request)
 		return monitor(w, session, q)
 	case Keys:
 		return keys(w, session, q)
+	case Databases:
+		return databases(w, session)
 	}
 	return fmt.Errorf("the daemon does not know the request %q: it is older than this command", q.Verb)
 }

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/whatif"
+	"github.com/segue-routing/segue/internal/whatif/record"
+	"github.com/segue-routing/segue/internal/whatif/source"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/control"
+)
+
+// networkFlags says where a command finds the network.
+type networkFlags struct {
+	daemon                                            client
+	pcap, lab, protocol, instance, family, protection *string
+}
+
+func addNetworkFlags(command *cobra.Command, daemon client) *networkFlags {
+	flags := command.Flags()
+	return &networkFlags{
+		daemon:     daemon,
+		pcap:       flags.String("pcap", "", "take the network from a capture of flooding in this `file`, and not from the daemon"),
+		lab:        flags.String("lab", "", "take the network from this lab `file`, which need not be up"),
+		protocol:   choiceFlag(command, "protocol", "", "which protocol, if there are several", "", "isis", "ospfv2", "ospfv3"),
+		instance:   flags.String("instance", "", "which instance of it, by name or in a capture by number"),
+		family:     choiceFlag(command, "family", "", "which addresses stand for the routers (default ipv4, if they have any)", "", "ipv4", "ipv6"),
+		protection: new(string(whatif.Advertised)),
+	}
+}
+
+func (f *networkFlags) withProtection(command *cobra.Command) *networkFlags {
+	f.protection = choiceFlag(command, "protection", "", "the fast reroute to assume: as configured or advertised, none, or TI-LFA on every router", string(whatif.Advertised),
+		string(whatif.Advertised), string(whatif.NoProtection), string(whatif.LinkProtection), string(whatif.NodeProtection))
+	return f
+}
+
+func (f *networkFlags) domains(command *cobra.Command) ([]*record.Domain, error) {
+	switch {
+	case *f.pcap != "" && *f.lab != "" || *f.pcap+*f.lab != "" && command.Flags().Changed("socket"):
+		return nil, errors.New("give only one of --socket, --pcap and --lab")
+	case *f.pcap != "":
+		file, err := os.Open(*f.pcap)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		domains, err := source.Capture(file)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", *f.pcap, err)
+		}
+		return domains, nil
+	case *f.lab != "":
+		data, err := mgmt.ReadFile(*f.lab)
+		if err != nil {
+			return nil, err
+		}
+		t, err := topology.Parse(*f.lab, data)
+		if err != nil {
+			return nil, err
+		}
+		return source.Lab(command.Context(), t, progressOn(os.Stderr))
+	}
+	reply, err := control.Call(command.Context(), *f.daemon.socket, control.Request{Verb: control.Databases})
+	if err != nil {
+		return nil, fmt.Errorf("%w\nWithout a daemon, use --pcap FILE or --lab FILE", err)
+	}
+	return record.Read(bytes.NewReader(reply))
+}
+
+func (f *networkFlags) load(command *cobra.Command) (*whatif.Network, error) {
+	domains, err := f.domains(command)
+	if err != nil {
+		return nil, err
+	}
+	options := whatif.Options{Protocol: *f.protocol, Instance: *f.instance, Protection: whatif.Assumption(*f.protection), Progress: progressOn(os.Stderr)}
+	for _, family := range iface.Families {
+		if family.String() == *f.family {
+			options.Family = &family
+		}
+	}
+	return whatif.Load(domains, options)
+}
+
+// scenarioFlags adds what can happen to a network, and returns what loads both.
+func scenarioFlags(command *cobra.Command, daemon client) func() (*whatif.Network, whatif.Scenario, error) {
+	network := addNetworkFlags(command, daemon).withProtection(command)
+	failures := command.Flags().StringArray("fail", nil, "fail `link:A-B`, node:A or srlg:N")
+	metrics := command.Flags().StringArray("metric", nil, "set a link's metric first: `A-B=N`, or A-B=N,M for one each way")
+	drains := command.Flags().StringArray("drain", nil, "take transit traffic off a `router` first")
+	return func() (*whatif.Network, whatif.Scenario, error) {
+		n, err := network.load(command)
+		if err != nil {
+			return nil, whatif.Scenario{}, err
+		}
+		s, err := n.Scenario(*failures, *metrics, *drains)
+		return n, s, err
+	}
+}
+
+func printReport(command *cobra.Command, report whatif.Report, asJSON bool, rows uint) error {
+	if !asJSON {
+		_, err := command.OutOrStdout().Write(report.Text(int(min(rows, 1<<30))))
+		return err
+	}
+	encoder := json.NewEncoder(command.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(report)
+}

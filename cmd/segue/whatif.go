@@ -1,0 +1,143 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/segue-routing/segue/internal/text"
+	"github.com/segue-routing/segue/internal/whatif"
+	"github.com/segue-routing/segue/internal/whatif/picture"
+)
+
+func traceCommand(daemon client) *cobra.Command {
+	command := &cobra.Command{
+		Use: "trace FROM TO", Short: "Predict a packet's path, with its labels or SIDs on each link", Args: takes(2, 2),
+		Example: "  segue trace r1 r4 --fail link:r2-r3\n  segue trace r1 192.0.2.1 --pcap flooding.pcap",
+	}
+	load, asJSON := scenarioFlags(command, daemon), jsonFlag(command)
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		n, scenario, err := load()
+		if err != nil {
+			return err
+		}
+		trace, err := n.Trace(args[0], args[1], scenario)
+		if err != nil {
+			return err
+		}
+		return printReport(command, trace, asJSON(), 0)
+	}
+	return command
+}
+
+func whatifCommand(daemon client) *cobra.Command {
+	command := &cobra.Command{
+		Use: "whatif", Short: "Predict what failures and changes would do to the whole network", Args: takes(0, 0),
+		Example: "  segue whatif --drain r5 --fail link:r2-r3\n  segue whatif --all --report network.html",
+	}
+	load, asJSON := scenarioFlags(command, daemon), jsonFlag(command)
+	all := command.Flags().Bool("all", false, "rank every single failure, each on top of the other flags")
+	page := command.Flags().String("report", "", "also write an HTML `file` that draws any path under any failure")
+	rows := command.Flags().Uint("rows", 20, "cut each table after so many rows, or with 0 never")
+	command.RunE = func(*cobra.Command, []string) error {
+		if !slices.ContainsFunc([]string{"fail", "metric", "drain", "all", "report"}, command.Flags().Changed) {
+			return errors.New("what if what? Give --fail, --metric, --drain, --all or --report; see segue whatif --help")
+		}
+		n, scenario, err := load()
+		if err != nil {
+			return err
+		}
+		var report whatif.Report
+		if *page != "" {
+			if report, err = writePage(command.Context(), *page, n, scenario); err != nil {
+				return err
+			}
+		}
+		switch {
+		case !scenario.Empty() && !*all:
+			report, err = n.Impact(command.Context(), scenario)
+		case !scenario.Empty() || report == nil:
+			report, err = n.Rank(command.Context(), scenario)
+		}
+		if err != nil {
+			return err
+		}
+		return printReport(command, report, asJSON(), *rows)
+	}
+	return command
+}
+
+func writePage(ctx context.Context, name string, n *whatif.Network, scenario whatif.Scenario) (*whatif.Ranking, error) {
+	// A bad name is better found before the work, and an older page is kept until there is a new one.
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	atlas, ranking, err := n.Atlas(ctx, scenario)
+	if err != nil {
+		return nil, err
+	}
+	page, err := picture.Page(atlas)
+	if err != nil {
+		return nil, err
+	}
+	return ranking, os.WriteFile(name, page, 0o666)
+}
+
+func auditCommand(daemon client) *cobra.Command {
+	command := &cobra.Command{Use: "audit", Short: "Look for faults in the whole network; exit 1 if there are any", Args: takes(0, 0)}
+	network, asJSON := addNetworkFlags(command, daemon).withProtection(command), jsonFlag(command)
+	skip := command.Flags().StringSlice("skip", nil, "leave out these `checks`")
+	var checks []string
+	for _, check := range whatif.Checks {
+		checks = append(checks, string(check))
+	}
+	_ = command.RegisterFlagCompletionFunc("skip", cobra.FixedCompletions(checks, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+	command.RunE = func(*cobra.Command, []string) error {
+		var skipped []whatif.Check
+		for _, name := range *skip {
+			if skipped = append(skipped, whatif.Check(name)); !slices.Contains(checks, name) {
+				return fmt.Errorf("there is no check %q: %s", name, text.Suggest(name, checks))
+			}
+		}
+		n, err := network.load(command)
+		if err != nil {
+			return err
+		}
+		audit, err := n.Audit(command.Context(), skipped)
+		if err != nil {
+			return err
+		}
+		if err := printReport(command, audit, asJSON(), 0); err != nil || len(audit.Findings) == 0 {
+			return err
+		}
+		return exitStatus(1)
+	}
+	return command
+}
+
+func topologyCommand(daemon client) *cobra.Command {
+	command := &cobra.Command{Use: "topology", Short: "The network's routers and links, as tables or as a picture", Args: takes(0, 0)}
+	network, format := addNetworkFlags(command, daemon), choiceFlag(command, "output", "o", "output format", "text", "text", "json", "svg", "dot")
+	command.RunE = func(*cobra.Command, []string) error {
+		n, err := network.load(command)
+		if err != nil {
+			return err
+		}
+		draw, drawn := map[string]func(*whatif.Network) []byte{"svg": picture.SVG, "dot": picture.DOT}[*format]
+		if !drawn {
+			return printReport(command, n.Topology(), *format == "json", 0)
+		}
+		for _, note := range n.Notes {
+			fmt.Fprintln(command.ErrOrStderr(), "Note:", note)
+		}
+		_, err = command.OutOrStdout().Write(draw(n))
+		return err
+	}
+	return command
+}

@@ -1,0 +1,2 @@
+// Package source finds link-state databases in packet captures and in lab files.
+package source

@@ -1,0 +1,188 @@
+package whatif
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/forward"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/replay"
+)
+
+// Trace is where a packet goes.
+type Trace struct {
+	From     *Router    `json:"from"`
+	To       *Router    `json:"to,omitempty"`
+	Address  netip.Addr `json:"address"`
+	Scenario []string   `json:"scenario"`
+	Primary  *Journey   `json:"primary"`
+	// Planned is after the scenario's planned changes, if failures follow them.
+	Planned *Journey `json:"planned,omitempty"`
+	// Repair is after the failures, before any router has computed again.
+	Repair    *Journey `json:"repair,omitempty"`
+	Converged *Journey `json:"converged,omitempty"`
+	Notes     []string `json:"notes"`
+}
+
+// Journey is all the equal-cost branches of a packet's way.
+type Journey struct {
+	// Hops has each crossing of a link once, and Endings each place where a branch ends.
+	Hops    []Hop    `json:"hops"`
+	Endings []Ending `json:"endings"`
+	// Paths spells the branches out, like "r1 -16003-> r2 -ip-> r3". There may be more than it has.
+	Paths     []string `json:"paths"`
+	MorePaths bool     `json:"more_paths,omitempty"`
+}
+
+// Hop is a packet on a link.
+type Hop struct {
+	Number int              `json:"hop"`
+	From   *Router          `json:"from"`
+	To     *Router          `json:"to"`
+	Link   *Link            `json:"link"`
+	Metric uint32           `json:"metric"`
+	Labels mpls.Stack       `json:"labels,omitempty"`
+	SIDs   []forward.Header `json:"sids,omitempty"`
+	Repair string           `json:"repair,omitempty"`
+}
+
+func (h Hop) carries() string { return carried(forward.Packet{Labels: h.Labels, Headers: h.SIDs}) }
+
+// Ending is where a branch ends, and how.
+type Ending struct {
+	Router *Router `json:"router"`
+	Fate   Fate    `json:"fate"`
+	Reason string  `json:"reason,omitempty"`
+}
+
+// mostPaths bounds Journey.Paths, which can grow exponentially.
+const mostPaths = 256
+
+// Trace follows a packet from a router to another, or to an address, or to the first of a prefix.
+func (n *Network) Trace(from, to string, s Scenario) (t *Trace, err error) {
+	t = &Trace{Scenario: s.Describe(), Notes: append([]string{}, n.Notes...)}
+	if t.From, err = n.Router(from); err != nil {
+		return nil, err
+	}
+	if t.To, t.Address, err = n.destination(to); err != nil {
+		return nil, err
+	}
+	c, start := &computer{}, state{t.From, forward.Packet{To: t.Address}}
+	now := n.newWorld(Scenario{}, c)
+	if t.Primary = (phase{c, now, now}).journey(start); s.Empty() {
+		return t, nil
+	}
+	after := n.newWorld(s, c)
+	if len(s.Failures) > 0 {
+		if len(s.planned) > 0 {
+			now = n.newWorld(s.withoutFailures(), c)
+			t.Planned = phase{c, now, now}.journey(start)
+		}
+		t.Repair, t.Notes = phase{c, now, after}.journey(start), append(t.Notes, n.protectionNote())
+	}
+	t.Converged = phase{c, after, after}.journey(start)
+	return t, nil
+}
+
+func (n *Network) destination(name string) (*Router, netip.Addr, error) {
+	r, err := n.Router(name)
+	if addr, bad := netip.ParseAddr(name); bad == nil && (r == nil || slices.Contains(r.own, addr) || !r.Address.IsValid()) {
+		return r, addr.WithZone("").Unmap(), nil
+	}
+	if prefix, bad := netip.ParsePrefix(name); bad == nil && r == nil {
+		return n.lookUp(prefix.Addr().String()), prefix.Addr().Unmap(), nil
+	}
+	if err != nil {
+		return nil, netip.Addr{}, err
+	}
+	if !r.Address.IsValid() {
+		return nil, netip.Addr{}, fmt.Errorf("%s advertises no %s address of its own: give an address, or another --family", r, n.family)
+	}
+	return r, r.Address, nil
+}
+
+// explorer walks a packet's states, each once.
+type explorer struct {
+	phase
+	Journey
+	moves map[stateKey]move
+	open  map[stateKey]bool // on the way to the current one
+	order []state           // each after all that it leads to
+}
+
+func (p phase) journey(start state) *Journey {
+	e := explorer{phase: p, Journey: Journey{Hops: []Hop{}}, moves: map[stateKey]move{}, open: map[stateKey]bool{}}
+	e.explore(start)
+	depths := map[stateKey]int{}
+	for _, at := range slices.Backward(e.order) {
+		m := e.moves[at.key()]
+		for _, d := range m.departures {
+			number := depths[at.key()] + 1
+			depths[d.key()] = max(depths[d.key()], number)
+			hop := Hop{number, at.router, d.router, d.from.Link, p.links.metric(d.from), d.Labels, d.Headers, m.repair}
+			if !slices.ContainsFunc(e.Hops, func(h Hop) bool {
+				return h.From == hop.From && h.To == hop.To && h.Link == hop.Link && h.carries() == hop.carries()
+			}) {
+				e.Hops = append(e.Hops, hop)
+			}
+		}
+	}
+	slices.SortStableFunc(e.Hops, func(a, b Hop) int { return cmp.Or(a.Number-b.Number, a.From.index-b.From.index, a.To.index-b.To.index) })
+	e.spell(start, start.router.Name)
+	return &e.Journey
+}
+
+// metric is an interface's in this world.
+func (w *world) metric(end *End) uint32 {
+	own := end.listings[0]
+	metric, _ := replay.Revise(w.amendments.at[own.place()].Links, own.index, end.Metric())
+	return metric
+}
+
+func (e *explorer) end(ending Ending) {
+	if !slices.Contains(e.Endings, ending) {
+		e.Endings = append(e.Endings, ending)
+	}
+}
+
+func (e *explorer) explore(at state) {
+	key := at.key()
+	if e.open[key] || len(e.open) > ttl {
+		e.end(Ending{Router: at.router, Fate: Loops})
+		return
+	} else if _, seen := e.moves[key]; seen {
+		return
+	}
+	m := e.move(at)
+	if e.moves[key], e.open[key] = m, true; m.fate != "" {
+		e.end(Ending{at.router, m.fate, m.reason})
+	}
+	for _, d := range m.departures {
+		e.explore(d.state)
+	}
+	delete(e.open, key)
+	e.order = append(e.order, at)
+}
+
+func (e *explorer) spell(at state, path string) {
+	key := at.key()
+	m := e.moves[key]
+	switch {
+	case len(e.Paths) == mostPaths:
+		e.MorePaths = true
+	case e.open[key] || m.fate == "" && len(m.departures) == 0:
+		e.Paths = append(e.Paths, path+" lost: loop")
+	case m.fate == Dropped:
+		e.Paths = append(e.Paths, path+" lost: "+m.reason)
+	case m.fate != "":
+		e.Paths = append(e.Paths, path)
+	default:
+		e.open[key] = true
+		for _, d := range m.departures {
+			e.spell(d.state, fmt.Sprintf("%s -%s-> %s", path, carried(d.Packet), d.router))
+		}
+		delete(e.open, key)
+	}
+}

@@ -1,0 +1,333 @@
+package predict
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/whatif"
+	"github.com/segue-routing/segue/internal/whatif/record"
+	"github.com/segue-routing/segue/internal/whatif/source"
+)
+
+var seeds = flag.Int("seeds", 3, "how many networks of each design to fail")
+
+type pair struct{ From, To string }
+
+// observation is what packets really do, for every pair of routers that are up.
+type observation struct {
+	paths     map[pair][]string
+	links     map[pair][]string // of the paths, without the labels
+	arrives   map[pair]bool
+	next      map[pair][]string // the neighbours
+	protected map[pair]bool
+}
+
+// trial is a network, what was predicted for a scenario, and that scenario being played.
+type trial struct {
+	*testing.T
+	*lab
+	design
+	family                 iface.Family
+	network                *whatif.Network
+	scenario               whatif.Scenario
+	fails, metrics, drains []string
+	traces                 map[pair]*whatif.Trace
+	down                   string
+	cuts                   []*topology.End
+	planned                []func()
+}
+
+func (t *trial) observe() observation {
+	o := observation{map[pair][]string{}, map[pair][]string{}, map[pair]bool{}, map[pair][]string{}, map[pair]bool{}}
+	for _, from := range t.Routers {
+		for _, to := range t.plan.Routers {
+			p := pair{from.Name, to.Name}
+			if p.From == p.To || p.From == t.down || p.To == t.down {
+				continue
+			}
+			address := to.Loopback(t.family)
+			o.arrives[p] = true
+			for _, path := range from.Walk(address) {
+				links := ""
+				for _, step := range path.Steps {
+					links += step.From.Name + " " + step.To.Router.Name + " "
+				}
+				o.paths[p], o.links[p], o.arrives[p] = append(o.paths[p], path.String()), append(o.links[p], links), o.arrives[p] && path.Lost == ""
+				if len(path.Steps) > 0 {
+					o.next[p] = append(o.next[p], path.Steps[0].From.Name+" "+path.Steps[0].To.Router.Name)
+				}
+			}
+			slices.Sort(o.links[p])
+			for bits := address.BitLen(); bits >= 0; bits-- {
+				if route := from.FIB[rib.Destination{Prefix: must(address.Prefix(bits))}]; route != nil {
+					o.protected[p] = route.Protected()
+					break
+				}
+			}
+		}
+	}
+	return o
+}
+
+// spelling is the paths of a journey as the simulator writes them: with only the current SID, and no reasons.
+func spelling(paths []string) (plain []string) {
+	for _, path := range paths {
+		path, _, lost := strings.Cut(path, " lost: ")
+		words := strings.Fields(path)
+		for i, word := range words {
+			if end := strings.IndexAny(word, ",/"); end >= 0 && strings.Contains(word, ":") {
+				words[i] = word[:end] + "->"
+			}
+		}
+		plain = append(plain, fmt.Sprint(words, lost))
+	}
+	slices.Sort(plain)
+	return plain
+}
+
+func (t *trial) compareTraces(phase string, real observation, journey func(*whatif.Trace) *whatif.Journey) {
+	for p, paths := range real.paths {
+		if t.traces[p] == nil {
+			t.traces[p] = must(t.network.Trace(p.From, p.To, t.scenario))
+		}
+		predicted := journey(t.traces[p])
+		if slices.ContainsFunc(paths, func(path string) bool { return strings.HasSuffix(path, "loop") }) { // the simulator follows it until the TTL ends
+			if !slices.ContainsFunc(predicted.Endings, func(e whatif.Ending) bool { return e.Fate == whatif.Loops }) {
+				t.Fatalf("%s, %v: it really loops, but was to go %q", phase, p, predicted.Paths)
+			}
+		} else if diff := cmp.Diff(spelling(paths), spelling(predicted.Paths)); diff != "" {
+			t.Fatalf("%s, %v, -real +predicted:\n%s\n%v", phase, p, diff, predicted.Endings)
+		}
+	}
+}
+
+// describe leaves out what a database cannot tell: interface names, and the Adj-SIDs and End.X SIDs that are held for a while.
+func describe(routes map[rib.Destination]*rib.Route, repairs bool) map[string]string {
+	hops := func(list []rib.NextHop) (words []string) {
+		for _, hop := range list {
+			words = append(words, fmt.Sprint(hop.Neighbor.ID, hop.Labels))
+		}
+		return slices.Sorted(slices.Values(words))
+	}
+	described := map[string]string{}
+	for destination, route := range routes {
+		if route == nil || len(route.NextHops) == 0 || route.Held || route.SID != nil || route.IsLabel() && !route.FEC.IsValid() {
+			continue
+		}
+		var covers []string
+		for _, repair := range route.Repairs {
+			if repairs && len(repair.NextHops) > 0 {
+				covers = append(covers, fmt.Sprint(repair.Kind, repair.Covers.Names(), repair.Metric))
+			}
+		}
+		described[destination.String()] = fmt.Sprint(route.Metric, hops(route.NextHops), slices.Sorted(slices.Values(covers)))
+	}
+	return described
+}
+
+func (t *trial) compareTables(name string, n *whatif.Network, repairs bool) {
+	s := must(n.Scenario(t.fails, t.metrics, t.drains))
+	for _, r := range t.Routers {
+		real := map[rib.Destination]*rib.Route{}
+		for _, entry := range r.State().RIB.Routes {
+			if entry.Active {
+				real[entry.Destination] = entry.Route
+			}
+		}
+		if diff := cmp.Diff(describe(real, repairs), describe(n.Routes(s, must(n.Router(r.Name))), repairs)); diff != "" && r.Name != t.down {
+			t.Fatalf("the tables of %s from %s, -real +predicted:\n%s", r.Name, name, diff)
+		}
+	}
+}
+
+// between returns the first router's ends of the wires to the second, which is what A-B names. If there are none it is those of the LAN.
+func (t *trial) between(a, b *topology.Router) (ends []*topology.End) {
+	for _, lan := range []bool{false, true} {
+		for _, end := range a.Ends {
+			if end.Link.LAN == lan && slices.ContainsFunc(end.Link.Ends, func(far *topology.End) bool { return far.Router == b }) {
+				ends = append(ends, end)
+			}
+		}
+		if len(ends) > 0 {
+			break
+		}
+	}
+	return ends
+}
+
+func (t *trial) draw(random *rand.Rand, seed int) {
+	link := func() (string, []*topology.End) {
+		ends := t.plan.Links[random.IntN(len(t.plan.Links))].Ends
+		return ends[0].Router.Name + "-" + ends[1].Router.Name, t.between(ends[0].Router, ends[1].Router)
+	}
+	if seed%3 == 2 {
+		name, ends := link()
+		metric, drained := fmt.Sprint(1+random.IntN(60)), t.Routers[random.IntN(len(t.Routers))].Name
+		t.metrics, t.drains = []string{name + "=" + metric}, []string{drained}
+		leaves := map[string][3]string{"isis": {"/metric/value", "/overload/status", "true"}, "ospf": {"/cost", "/stub-router", "{always: {}}"}}[t.protocol.Keyword()]
+		t.planned = append(t.planned, func() { t.set(drained, t.protocol.Path()+leaves[1], leaves[2]) })
+		for _, near := range ends {
+			for _, end := range near.Link.Ends {
+				if end == near || !end.Link.LAN {
+					t.planned = append(t.planned, func() { t.set(end.Router.Name, end.Path(t.protocol)+leaves[0], metric) })
+				}
+			}
+		}
+	}
+	if seed%3 == 1 {
+		r := t.plan.Routers[random.IntN(len(t.plan.Routers))]
+		t.fails, t.down, t.cuts = []string{"node:" + r.Name}, r.Name, r.Ends
+	} else {
+		name, ends := link()
+		t.fails, t.cuts = []string{"link:" + name}, ends
+	}
+	t.scenario = must(t.network.Scenario(t.fails, t.metrics, t.drains))
+	t.Log(t.scenario.Describe())
+}
+
+func (t *trial) compareSets(what string, predicted []pair, real func(pair) bool, all observation) {
+	want := slices.DeleteFunc(slices.Collect(maps.Keys(all.paths)), func(p pair) bool { return !real(p) })
+	if diff := cmp.Diff(want, predicted, cmpopts.EquateEmpty(), cmpopts.SortSlices(func(a, b pair) bool { return a.From+a.To < b.From+b.To })); diff != "" {
+		t.Errorf("%s, -real +predicted:\n%s", what, diff)
+	}
+}
+
+func pairsOf(losses []whatif.Loss) (pairs []pair) {
+	for _, loss := range losses {
+		for _, from := range loss.From {
+			pairs = append(pairs, pair{from.Name, loss.To.Name})
+		}
+	}
+	return pairs
+}
+
+// canLoop tries whether any router can get its own packet back, with each using its old next hops or its new.
+func (t *trial) canLoop(to string, before, after observation) bool {
+	for _, r := range t.Routers {
+		reached := []string{r.Name}
+		for i := 0; i < len(reached); i++ {
+			for _, way := range slices.Concat(before.next[pair{reached[i], to}], after.next[pair{reached[i], to}]) {
+				port, next, _ := strings.Cut(way, " ")
+				if from := t.Router(reached[i]).Port(port); !from.Carrier() || slices.ContainsFunc(t.cuts, func(e *topology.End) bool { return e.Router.Name == next && e.Interface == port && e.Link.LAN }) {
+					continue
+				} else if next == r.Name {
+					return true
+				} else if !slices.Contains(reached, next) {
+					reached = append(reached, next)
+				}
+			}
+		}
+	}
+	return false
+}
+
+func (t *trial) compareImpact(impact *whatif.Impact, before, after observation) {
+	t.compareSets("unreachable", pairsOf(impact.Unreachable), func(p pair) bool { return before.arrives[p] && !after.arrives[p] }, after)
+	var rerouted, exposed []pair
+	for _, r := range impact.Rerouted {
+		rerouted = append(rerouted, pair{r.From.Name, r.To.Name})
+	}
+	t.compareSets("rerouted", rerouted, func(p pair) bool {
+		return before.arrives[p] && after.arrives[p] && !slices.Equal(before.links[p], after.links[p])
+	}, after)
+	for _, e := range impact.Unprotected {
+		if e.Reason != "" {
+			exposed = append(exposed, pair{e.Router.Name, e.To.Name})
+		}
+	}
+	t.compareSets("unprotected", exposed, func(p pair) bool { return before.protected[p] && !after.protected[p] && len(after.next[p]) > 0 }, after)
+	if len(t.planned) > 0 {
+		return
+	}
+	looping := map[string]bool{}
+	for _, loop := range impact.Loops {
+		for _, to := range loop.Destinations {
+			looping[to.Name] = true
+		}
+	}
+	for _, to := range t.Routers {
+		if real := t.canLoop(to.Name, before, after); real != looping[to.Name] {
+			t.Errorf("traffic to %s can really loop: %t", to.Name, real)
+		}
+	}
+	// The ranking computes only what a failure can change, and must come to the same.
+	want := whatif.Score{Failure: t.fails[0], Unreachable: len(pairsOf(impact.Unreachable)), Dropped: len(pairsOf(impact.Dropped)), Rerouted: len(rerouted), Loops: len(looping)}
+	ranking := must(t.network.Rank(t.Context(), whatif.Scenario{}))
+	for _, f := range t.network.SingleFailures() {
+		if ends := t.scenario.Failures[0].Ends; len(f.Ends) == len(ends) && !slices.ContainsFunc(ends, func(e *whatif.End) bool { return !slices.Contains(f.Ends, e) }) {
+			got := ranking.Failures[slices.IndexFunc(ranking.Failures, func(s whatif.Score) bool { return s.Failure == f.Name })]
+			if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(want, "Failure", "Isolated")); diff != "" {
+				t.Errorf("-impact +ranking:\n%s", diff)
+			}
+		}
+	}
+}
+
+func (t *trial) run(seed int) {
+	random := rand.New(rand.NewPCG(uint64(seed), uint64(len(t.Name()))))
+	file := t.file(random)
+	t.Log(file)
+	t.lab = start(t, file)
+	if t.ipv6 {
+		t.family = iface.IPv6
+	}
+	options := whatif.Options{Family: &t.family}
+	t.network = must(whatif.Load(source.Simulated(t.Network), options))
+	others := map[string][]*record.Domain{"a capture": must(source.Capture(&t.capture)), "the lab file": fromFile(t, file)}
+	if !t.areas {
+		var reply bytes.Buffer
+		must(0, record.Write(&reply, record.FromState(t.Routers[0].State())))
+		others["a daemon"] = must(record.Read(&reply))
+	}
+	t.compareTables("the network as it is", t.network, true)
+	t.draw(random, seed)
+	impact, before := must(t.network.Impact(t.Context(), t.scenario)), t.observe()
+	t.compareTraces("primary", before, func(trace *whatif.Trace) *whatif.Journey { return trace.Primary })
+
+	for _, change := range t.planned {
+		change()
+	}
+	must(0, t.Settle())
+	planned := t.observe()
+	for _, end := range t.cuts {
+		t.Router(end.Router.Name).Port(end.Interface).SetUp(false)
+	}
+	repair := t.observe()
+	must(0, t.Settle())
+	after := t.observe()
+
+	// On a LAN nobody has noticed yet, and the prediction is for when they have.
+	if !slices.ContainsFunc(t.cuts, func(end *topology.End) bool { return end.Link.LAN }) {
+		t.compareTraces("repair", repair, func(trace *whatif.Trace) *whatif.Journey { return trace.Repair })
+		t.compareSets("dropped", pairsOf(impact.Dropped), func(p pair) bool { return planned.arrives[p] && after.arrives[p] && !repair.arrives[p] }, after)
+	}
+	t.compareTables("all routers", t.network, true)
+	t.compareTraces("converged", after, func(trace *whatif.Trace) *whatif.Journey { return trace.Converged })
+	t.compareImpact(impact, before, after)
+	for name, domains := range others {
+		t.compareTables(name, must(whatif.Load(domains, options)), name == "the lab file")
+	}
+}
+
+func TestPredictionsEqualReality(t *testing.T) {
+	for name, d := range designs {
+		for seed := range *seeds {
+			t.Run(fmt.Sprint(name, "/", seed), func(t *testing.T) {
+				t.Parallel()
+				(&trial{T: t, design: d, traces: map[pair]*whatif.Trace{}}).run(seed)
+			})
+		}
+	}
+}

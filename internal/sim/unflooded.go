@@ -3,8 +3,8 @@ package sim
 import (
 	"time"
 
-	"github.com/google/gopacket"
-	"github.com/google/gopacket/layers"
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
 
 	isis "github.com/segue-routing/segue/isis/packet"
 	ospf "github.com/segue-routing/segue/ospf/packet"

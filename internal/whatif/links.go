@@ -225,6 +225,7 @@ func (l *linker) subnetsOf(listings []listing, nth, parallel int) (found []netip
 		case advertisers == nil || slices.ContainsFunc(advertisers, stranger):
 		case holdsAny(p.Prefix, addresses):
 			found = append(found, p.Prefix)
+		case slices.ContainsFunc(listings[0].Details, func(other replay.Detail) bool { return holdsAny(p.Prefix, other.Addresses) }):
 		case len(advertisers) == len(listings) && len(listings) > 1 && !slices.ContainsFunc(addresses, func(a netip.Addr) bool { return a.Is4() == is4 }):
 			guesses[is4] = append(guesses[is4], p.Prefix)
 		}

@@ -20,6 +20,7 @@ type vertex struct {
 	edges   []Edge
 	transit bool // present and not overloaded
 	key     Key
+	sr      *SR      // equal to the node's
 	node    *Node    // nil while only others speak of it
 	targets []NodeID // the far end of each of node.Links
 	refs    int32    // links to it, plus one if present
@@ -41,6 +42,7 @@ type Area struct {
 	hops     []Hop
 	stale    bool     // the tree is out of date
 	history  *history // nil unless changes are watched
+	recent   [8]*SR   // the last few distinct capabilities
 }
 
 // Len is one more than the highest NodeID.
@@ -62,6 +64,21 @@ func (a *Area) Key(id NodeID) Key { return a.vertices[id].key }
 
 // Node returns what a node advertises, or nil.
 func (a *Area) Node(id NodeID) *Node { return a.vertices[id].node }
+
+// SR returns a node's capability, or nil. Routers that agree share one, so it is quicker to ask here than in each Node.
+func (a *Area) SR(id NodeID) *SR { return a.vertices[id].sr }
+
+func (a *Area) share(node *Node) *SR {
+	if node == nil || node.SR == nil {
+		return nil
+	}
+	if at := slices.IndexFunc(a.recent[:], node.SR.equal); at >= 0 {
+		return a.recent[at]
+	}
+	copy(a.recent[1:], a.recent[:])
+	a.recent[0] = node.SR
+	return node.SR
+}
 
 // Edges returns a node's two-way links.
 func (a *Area) Edges(id NodeID) []Edge { return a.vertices[id].edges }
@@ -101,7 +118,7 @@ func (a *Area) Set(key Key, node *Node) {
 		}
 	}
 	v := &a.vertices[id]
-	v.node, v.targets, v.transit = node, targets, node != nil && !node.Overloaded
+	v.node, v.sr, v.targets, v.transit = node, a.share(node), targets, node != nil && !node.Overloaded
 	if !sameLinks(old.node, node) {
 		if a.stale = true; a.history != nil && old.node != nil && node != nil && old.node.Overloaded != node.Overloaded {
 			a.history.overloaded = true

@@ -130,3 +130,7 @@ type SR struct {
 func (s *SR) Supports(family iface.Family, algorithm Algorithm) bool {
 	return s != nil && s.Families[family] && slices.Contains(s.Algorithms, algorithm)
 }
+
+func (s *SR) equal(other *SR) bool {
+	return other != nil && s.Families == other.Families && slices.Equal(s.SRGB, other.SRGB) && slices.Equal(s.SRLB, other.SRLB) && slices.Equal(s.Algorithms, other.Algorithms)
+}

@@ -1,6 +1,9 @@
 package spf
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Tree is the result of one run of Dijkstra's algorithm, indexed by NodeID.
 type Tree struct {
@@ -88,10 +91,9 @@ func (q *queue) pop() (distance uint32, id NodeID) {
 	last := len(h) - 1
 	top, item, i := h[0], h[last], 0
 	for child := 1; child < last; i, child = child, 2*child+1 {
-		if h[child+1] < h[child] {
-			child++
-		}
-		if item <= h[child] {
+		// Which child is less is a coin toss, and as a branch would be mispredicted half the time.
+		_, right := bits.Sub64(h[child+1], h[child], 0)
+		if child += int(right); item <= h[child] {
 			break
 		}
 		h[i] = h[child]

@@ -75,13 +75,26 @@ func (d *Domain) Pushed(slot int) (spf.SID, bool) {
 
 // Binder assigns incoming labels. It keeps only memory between runs.
 type Binder struct {
-	claims map[claimKey]claim
+	labels  mpls.Map[claim]
+	indexes map[index]*claim
 }
 
-// claimKey is a label; or an index that has none, which can still collide within its domain.
-type claimKey struct {
+// index is a SID that has no label, but can still collide within its domain.
+type index struct {
 	value  uint32
-	domain uint32 // zero for a label
+	domain int
+}
+
+// holder returns the place of the best claim so far on what another claims.
+func (b *Binder) holder(c claim) *claim {
+	if c.binding.Label != 0 {
+		return b.labels.At(c.binding.Label)
+	}
+	key := index{c.binding.Value, c.order}
+	if b.indexes[key] == nil {
+		b.indexes[key] = &claim{}
+	}
+	return b.indexes[key]
 }
 
 type claim struct {
@@ -93,20 +106,18 @@ type claim struct {
 
 // Bind gives each label to one prefix, whatever order they were learnt in (RFC 8660 2.5).
 func (b *Binder) Bind(domains []*Domain) {
-	if b.claims == nil {
-		b.claims = map[claimKey]claim{}
-	}
-	clear(b.claims)
+	b.labels.Clear()
+	b.indexes = map[index]*claim{}
 	var losers []claim
 	enter := func(winner claim) {
-		key := winner.key()
-		if loser, contested := b.claims[key]; contested {
+		holder := b.holder(winner)
+		if loser := *holder; loser.domain != nil {
 			if loser.compare(winner) < 0 {
 				winner, loser = loser, winner
 			}
 			losers = append(losers, loser)
 		}
-		b.claims[key] = winner
+		*holder = winner
 	}
 	for order, domain := range domains {
 		domain.collect()
@@ -121,19 +132,12 @@ func (b *Binder) Bind(domains []*Domain) {
 	}
 	for _, loser := range losers {
 		// Instances that agree on a prefix's label share it, as do routers that both redistribute it. The RIB picks between their entries.
-		winner := b.claims[loser.key()]
+		winner := b.holder(loser)
 		twice := winner.domain == loser.domain && winner.export == nil && loser.export == nil
 		if twice || winner.prefix() != loser.prefix() || winner.binding.Algorithm != loser.binding.Algorithm {
 			loser.binding.Winner, loser.binding.Status = winner.prefix(), Collided
 		}
 	}
-}
-
-func (c claim) key() claimKey {
-	if c.binding.Status == OutOfRange {
-		return claimKey{c.binding.Value, uint32(c.order) + 1}
-	}
-	return claimKey{value: uint32(c.binding.Label)}
 }
 
 func (c claim) prefix() netip.Prefix {

@@ -99,7 +99,7 @@ func (p *Plane) HasSegment(slot int) bool {
 
 // Limited implements tilfa.Plane.
 func (p *Plane) Limited(area *spf.Area, node spf.NodeID, family iface.Family) bool {
-	sr := area.Node(node).SR
+	sr := area.SR(node)
 	return p.domain.Config != nil && (!sr.Supports(family, spf.ShortestPath) || sr.SRGB.Size() <= p.highestIndex[family])
 }
 

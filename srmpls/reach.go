@@ -23,7 +23,7 @@ type reach struct {
 }
 
 func (r *reach) size(node spf.NodeID) uint32 {
-	if sr := r.area.Node(node).SR; sr.Supports(r.family, r.algorithm) {
+	if sr := r.area.SR(node); sr.Supports(r.family, r.algorithm) {
 		return sr.SRGB.Size()
 	}
 	return 0

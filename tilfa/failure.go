@@ -37,7 +37,7 @@ func (s *searches) gapsFrom(node spf.NodeID, family iface.Family) *gaps {
 	key := gapsKey{node, family}
 	if s.gaps[key] == nil {
 		s.gaps[key] = &gaps{}
-		s.gaps[key].survey(s.plane, s.area, family, s.From(node))
+		s.gaps[key].survey(s, family, s.From(node))
 	}
 	return s.gaps[key]
 }

@@ -28,10 +28,11 @@ func onPath(s *spf.Search, from spf.NodeID, edge spf.Edge) bool {
 	return s.Distance[edge.To] != spf.Unreachable && spf.Add(s.Distance[from], edge.Metric) == s.Distance[edge.To]
 }
 
-func (g *gaps) survey(plane Plane, area *spf.Area, family iface.Family, s *spf.Search) {
+func (g *gaps) survey(in *searches, family iface.Family, s *spf.Search) {
+	plane, area := in.plane, in.area
 	g.plane, g.area, g.limited = plane, area, g.limited[:0]
 	for _, node := range s.Order {
-		if !area.Key(node).LAN && plane.Limited(area, node, family) {
+		if in.limited[family] && !area.Key(node).LAN && plane.Limited(area, node, family) {
 			g.limited = append(g.limited, node)
 		}
 	}

@@ -11,9 +11,10 @@ import (
 // anchor is the shortest segment list that delivers a packet to one router,
 // along a post-convergence path, with the rest of its stack on top.
 type anchor struct {
-	depth   int32 // the number of segments; negative if there is no list
-	hop     int32
-	segment Segment // the last, which starts at another anchor
+	depth    int32 // the number of segments; negative if there is no list
+	hop      int32
+	segment  Segment // the last, which starts at another anchor
+	entrance int32   // the first into this router: its index plus one
 
 	// What a Censor makes of the list.
 	judged, allowed bool
@@ -35,7 +36,15 @@ type plan struct {
 	gaps     gaps
 	anchors  []anchor
 	frontier [][]spf.NodeID
-	done     []bool
+	// waiting marks the nodes that are on the way to a target, until they have had their turn.
+	waiting   []bool
+	entrances []entrance
+}
+
+// entrance is an adjacency segment into a node. It is looked at only if no node segment does better, which saves asking the plane.
+type entrance struct {
+	Segment
+	next int32 // another into the same node: its index plus one
 }
 
 // steer gives TI-LFA repairs to the targets that can have one for this failure.
@@ -60,7 +69,8 @@ func (c *Computer) steer(f *failure, targets []target) {
 		if !needed[family] {
 			continue
 		}
-		p.grow(family, c.network.Hops())
+		p.markWays(family, targets)
+		p.grow(c.network.Hops())
 		for _, t := range targets {
 			switch {
 			case t.family != family || c.settled(t):
@@ -73,23 +83,61 @@ func (c *Computer) steer(f *failure, targets []target) {
 	}
 }
 
-func (p *plan) grow(family iface.Family, hops []spf.Hop) {
-	size := p.area.Len()
-	p.family, p.anchors, p.done = family, slices.Grow(p.anchors[:0], size)[:size], append(p.done[:0], make([]bool, size)...)
+// markWays finds the post-convergence paths to a family's targets. Nothing off them has any bearing on the repairs.
+func (p *plan) markWays(family iface.Family, targets []target) {
+	p.family, p.waiting = family, append(p.waiting[:0], make([]bool, p.area.Len())...)
+	var unvisited []spf.NodeID
+	mark := func(node spf.NodeID) {
+		if !p.waiting[node] && node != p.area.Root() {
+			p.waiting[node], unvisited = true, append(unvisited, node)
+		}
+	}
+	for _, t := range targets {
+		if t.family == family && t.adjacency {
+			mark(p.hop.Node)
+		} else if t.family == family {
+			for _, a := range p.computer.network.Routes[t.slot].Advertisers {
+				if a.Area == p.area {
+					mark(a.Node)
+				}
+			}
+		}
+		for len(unvisited) > 0 {
+			node := unvisited[len(unvisited)-1]
+			unvisited = unvisited[:len(unvisited)-1]
+			for _, edge := range p.area.Edges(node) {
+				// Back is the best of parallel links. A worse one is on the path if the best has failed.
+				if spf.Add(p.search.Distance[edge.To], edge.Back) <= p.search.Distance[node] && p.search.Distance[edge.To] != spf.Unreachable {
+					mark(edge.To)
+				}
+			}
+		}
+	}
+}
+
+func (p *plan) grow(hops []spf.Hop) {
+	size, family := p.area.Len(), p.family
+	p.anchors, p.entrances = slices.Grow(p.anchors[:0], size)[:size], p.entrances[:0]
 	p.frontier = append(p.frontier, make([][]spf.NodeID, max(0, size-len(p.frontier)))...)
 	for node := range size {
 		p.anchors[node], p.frontier[node] = anchor{depth: -1}, p.frontier[node][:0]
 	}
-	p.gaps.survey(p.plane, p.area, family, &p.search)
+	p.gaps.survey(p.computer.searches[p.area], family, &p.search)
 	for index := range hops {
 		if hop := &hops[index]; p.spares(hop) && hop.Exits[family] != nil && hop.Metric == p.search.Distance[hop.Node] && p.anchors[hop.Node].depth < 0 {
 			p.anchors[hop.Node] = anchor{hop: int32(index)}
 		}
 	}
-	p.done[p.area.Root()] = true
 	for _, node := range p.search.Order {
-		if p.done[node] = true; !p.area.Key(node).LAN {
+		if !p.waiting[node] {
+			continue
+		}
+		if p.waiting[node] = false; !p.area.Key(node).LAN {
+			first := p.anchors[node].entrance
 			p.anchorByNodeSegment(node)
+			for at := first; at > 0; at = p.entrances[at-1].next {
+				p.anchorByAdjacency(p.entrances[at-1].Segment)
+			}
 		}
 		if p.anchors[node].depth >= 0 {
 			p.admit(node, node)
@@ -104,7 +152,7 @@ func (p *plan) grow(family iface.Family, hops []spf.Hop) {
 
 // leads reports whether an edge is on a post-convergence path.
 func (p *plan) leads(from spf.NodeID, edge spf.Edge) bool {
-	return onPath(&p.search, from, edge) && !p.done[edge.To] && p.area.Transit(from) && !p.blocks(from, edge)
+	return p.waiting[edge.To] && onPath(&p.search, from, edge) && p.area.Transit(from) && !p.blocks(from, edge)
 }
 
 func (p *plan) descend(node spf.NodeID, edge spf.Edge) {
@@ -117,14 +165,19 @@ func (p *plan) descend(node spf.NodeID, edge spf.Edge) {
 		return
 	}
 	if !p.area.Key(edge.To).LAN {
-		p.anchorByAdjacency(Segment{node, edge.To, edge.Link})
+		p.offer(Segment{node, edge.To, edge.Link})
 		return
 	}
 	for _, beyond := range p.area.Edges(edge.To) {
 		if p.leads(edge.To, beyond) {
-			p.anchorByAdjacency(Segment{node, beyond.To, edge.Link})
+			p.offer(Segment{node, beyond.To, edge.Link})
 		}
 	}
+}
+
+func (p *plan) offer(segment Segment) {
+	p.entrances = append(p.entrances, entrance{segment, p.anchors[segment.To].entrance})
+	p.anchors[segment.To].entrance = int32(len(p.entrances))
 }
 
 func (p *plan) extended(segment Segment) anchor {

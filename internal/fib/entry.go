@@ -2,6 +2,7 @@ package fib
 
 import (
 	"slices"
+	"unique"
 
 	"golang.org/x/sys/unix"
 
@@ -19,7 +20,7 @@ const standbyMetric = routeMetric + 1
 const protocolStatic = 213
 
 var (
-	protocolNumbers = map[rib.Protocol]uint8{rib.ISIS: unix.RTPROT_ISIS, rib.OSPFv2: unix.RTPROT_OSPF, rib.OSPFv3: unix.RTPROT_OSPF, rib.Static: protocolStatic}
+	protocolNumbers = [rib.Kernel + 1]uint8{rib.ISIS: unix.RTPROT_ISIS, rib.OSPFv2: unix.RTPROT_OSPF, rib.OSPFv3: unix.RTPROT_OSPF, rib.Static: protocolStatic}
 	ourProtocols    = []uint8{unix.RTPROT_ISIS, unix.RTPROT_OSPF, protocolStatic}
 )
 
@@ -48,13 +49,33 @@ func (s slot) expected() bool { return s == slotOf(s.Destination) || s == standb
 
 // forwarding is the content of a kernel route. Without next hops, a label is popped and delivered locally.
 type forwarding struct {
+	nextHops []rib.NextHop
+	action   unique.Handle[action] // zero unless it is a SID's
 	protocol uint8
 	special  rib.Special
-	action   action
-	dead     bool // a dump found all its links down
-	nextHops []rib.NextHop
-	copies   int  // how many routes of ours a dump found in the slot
-	unknown  bool // a write failed, and the route matches nothing
+	dead     bool  // a dump found all its links down
+	unknown  bool  // a write failed, and the route matches nothing
+	copies   int32 // how many routes of ours a dump found in the slot
+}
+
+func (f forwarding) present() bool { return f.protocol != 0 }
+
+func (f forwarding) acts() bool { return f.action != unique.Handle[action]{} }
+
+// entry is all that is known of a destination: the route that is wanted, and ours that the kernel has.
+type entry struct {
+	rib.Destination
+	route            *rib.Route
+	primary, standby forwarding
+	switched         bool // the route has lost a next hop
+}
+
+// in returns the content of an expected slot.
+func (e *entry) in(s slot) *forwarding {
+	if s.metric == standbyMetric {
+		return &e.standby
+	}
+	return &e.primary
 }
 
 // matches ignores the order of next hops, and what the kernel does not keep.

@@ -70,12 +70,12 @@ func Open(log *slog.Logger) (*FIB, error) {
 // Found returns the protocols whose routes Open found. It must be called before Run.
 func (f *FIB) Found() (protocols []rib.Protocol) {
 	numbers := map[uint8]bool{}
-	for _, route := range f.table.installed {
-		numbers[route.protocol] = true
+	for _, e := range f.table.entries {
+		numbers[e.primary.protocol] = true
 	}
 	for protocol, number := range protocolNumbers {
-		if numbers[number] {
-			protocols = append(protocols, protocol)
+		if number != 0 && numbers[number] {
+			protocols = append(protocols, rib.Protocol(protocol))
 		}
 	}
 	return protocols
@@ -106,10 +106,9 @@ func (f *FIB) switchOver() {
 
 // applyChanges looks up between chunks, so that a switch-over never waits for a whole table.
 func (f *FIB) applyChanges() {
-	const chunk = 512
 	f.table.yield(f.rivals.Take())
 	start, all := time.Now(), f.changes.Take()
-	for changes := range slices.Chunk(all, chunk) {
+	for changes := range slices.Chunk(all, batchSize) {
 		f.switchOver()
 		f.table.apply(changes)
 	}
@@ -169,7 +168,7 @@ func (f *FIB) Run(ctx context.Context) {
 				f.applyChanges()
 				return
 			}
-			clear(f.table.routes)
+			clear(f.table.entries)
 			if err := f.table.reconcile(true); err != nil {
 				f.table.log.Error("cannot remove the routes", "error", err)
 			}

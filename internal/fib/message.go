@@ -5,6 +5,7 @@ import (
 	"iter"
 	"net/netip"
 	"slices"
+	"unique"
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -140,8 +141,8 @@ func (b *buffer) nextHops(w *write) {
 	switch len(w.nextHops) {
 	case 0:
 		device := uint32(loopbackIndex)
-		if w.action != (action{}) {
-			if b.action(w.action); w.special == rib.Ordinary {
+		if w.acts() {
+			if b.action(w.action.Value()); w.special == rib.Ordinary {
 				device = b.sidDevice
 			}
 		}
@@ -249,7 +250,7 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 		}
 	}
 	if kind, encap := encapOf(data[unix.SizeofRtMsg:]); kind == nl.LWTUNNEL_ENCAP_SEG6_LOCAL {
-		f.action, f.nextHops = parseAction(encap), nil
+		f.action, f.nextHops = unique.Make(parseAction(encap)), nil
 	}
 	if f.special != rib.Ordinary || s.IsLabel() && len(f.nextHops) == 1 && *f.nextHops[0].Exit == (iface.Exit{Index: loopbackIndex}) && f.nextHops[0].Labels == nil {
 		f.nextHops = nil

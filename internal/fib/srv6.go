@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/netip"
 	"slices"
+	"unique"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
@@ -28,7 +29,7 @@ const (
 
 var actionNumbers = map[endpoint.Function]uint32{endpoint.End: nl.SEG6_LOCAL_ACTION_END, endpoint.EndX: nl.SEG6_LOCAL_ACTION_END_X, endpoint.EndDT6: nl.SEG6_LOCAL_ACTION_END_DT6}
 
-// action is what a seg6local route does. The zero value is no such route.
+// action is what a seg6local route does.
 type action struct {
 	number, operations uint32
 	block, shift       uint8 // for NEXT-CSID
@@ -94,7 +95,7 @@ func companions(sid srv6.SID) (lead, relay rib.Destination) {
 }
 
 func (f forwarding) needsSRv6() bool {
-	return f.action != action{} || slices.ContainsFunc(f.nextHops, func(hop rib.NextHop) bool { return hop.Tunnel != nil })
+	return f.acts() || slices.ContainsFunc(f.nextHops, func(hop rib.NextHop) bool { return hop.Tunnel != nil })
 }
 
 // canSRv6 asks the kernel when it first matters, and says once if it cannot.
@@ -112,7 +113,7 @@ func (t *table) canSRv6() bool {
 
 func (k *netlinkKernel) probeSRv6() error {
 	probe := slotOf(rib.Destination{Prefix: netip.MustParsePrefix("100::/128")}) // RFC 6666
-	writes := []write{{slot: probe, forwarding: forwarding{protocol: unix.RTPROT_ISIS, special: rib.Receive, action: action{number: nl.SEG6_LOCAL_ACTION_END}}, operation: replace}}
+	writes := []write{{slot: probe, forwarding: forwarding{protocol: unix.RTPROT_ISIS, special: rib.Receive, action: unique.Make(action{number: nl.SEG6_LOCAL_ACTION_END})}, operation: replace}}
 	if k.write(writes); writes[0].err != nil {
 		return writes[0].err
 	}

@@ -67,7 +67,7 @@ func TestSRv6RoutesAreWrittenOnceAndOutlastARestart(t *testing.T) {
 		}
 	}
 	lead := k.routes[slotOf(prefix("fc00:0:e001::/48"))]
-	if want := (action{actionNumbers[endpoint.EndX], operationNextCSID, 32, 16, netip.MustParseAddr("fc00:0:1:e001:ffff:ffff:ffff:ffff")}); lead.action != want || lead.special != rib.Receive {
+	if want := (action{actionNumbers[endpoint.EndX], operationNextCSID, 32, 16, netip.MustParseAddr("fc00:0:1:e001:ffff:ffff:ffff:ffff")}); lead.action.Value() != want || lead.special != rib.Receive {
 		t.Errorf("the lead is %+v", lead)
 	}
 }

@@ -3,7 +3,9 @@ package fib
 import (
 	"errors"
 	"log/slog"
+	"maps"
 	"slices"
+	"unique"
 
 	"golang.org/x/sys/unix"
 
@@ -18,13 +20,11 @@ type table struct {
 	kernel kernel
 	log    *slog.Logger
 
-	routes   map[rib.Destination]*rib.Route
-	alive    rib.Liveness
-	switched map[rib.Destination]bool // the routes that have lost a next hop
-
-	installed map[slot]forwarding // our routes in the kernel
-	failed    map[slot]error
-	batch     []write
+	entries map[rib.Destination]*entry
+	alive   rib.Liveness
+	failed  map[slot]error
+	changed []*entry // only its memory is kept
+	batch   []write
 
 	switching, pushing bool // whether the kernel has label entries, and label encapsulation
 	warned             bool
@@ -38,8 +38,30 @@ type table struct {
 
 func newTable(k kernel, log *slog.Logger) *table {
 	return &table{
-		kernel: k, log: log, routes: map[rib.Destination]*rib.Route{}, alive: rib.Liveness{}, switched: map[rib.Destination]bool{},
-		installed: map[slot]forwarding{}, failed: map[slot]error{}, endX: map[rib.Destination]srv6.SID{}, leads: map[rib.Destination]rib.Destination{},
+		kernel: k, log: log, entries: map[rib.Destination]*entry{}, alive: rib.Liveness{}, failed: map[slot]error{},
+		endX: map[rib.Destination]srv6.SID{}, leads: map[rib.Destination]rib.Destination{},
+	}
+}
+
+func (t *table) entry(destination rib.Destination) *entry {
+	e := t.entries[destination]
+	if e == nil {
+		e = &entry{Destination: destination}
+		t.entries[destination] = e
+	}
+	return e
+}
+
+func (t *table) route(destination rib.Destination) *rib.Route {
+	if e := t.entries[destination]; e != nil {
+		return e.route
+	}
+	return nil
+}
+
+func (t *table) prune(e *entry) {
+	if e.route == nil && !e.primary.present() && !e.standby.present() {
+		delete(t.entries, e.Destination)
 	}
 }
 
@@ -53,22 +75,19 @@ const (
 )
 
 // wanted returns what the kernel should have in a slot, given what it can do.
-func (t *table) wanted(s slot) (forwarding, wish) {
-	route := t.routes[s.Destination]
+func (t *table) wanted(route *rib.Route, s slot) (forwarding, wish) {
 	if route == nil {
 		return forwarding{}, vacant
 	}
 	f := forwarding{protocol: protocolNumbers[route.Owner.Protocol], special: route.Special}
 	if route.SID != nil {
-		f.action = actionOf(route)
+		f.action = unique.Make(actionOf(route))
 	}
 	switch {
-	case s == slotOf(s.Destination):
+	case s.metric != standbyMetric:
 		if f.nextHops = t.alive.Forwarding(route); len(f.nextHops) == 0 && !route.Local {
 			return f, asItIs
 		}
-	case !s.expected():
-		return f, vacant
 	case route.RepairsPending:
 		return f, asItIs
 	default:
@@ -76,13 +95,13 @@ func (t *table) wanted(s slot) (forwarding, wish) {
 			return f, vacant
 		}
 	}
-	return t.withinMeans(s, f)
+	return t.withinMeans(route, s, f)
 }
 
 // withinMeans leaves out the labels and SIDs that this kernel cannot handle.
-func (t *table) withinMeans(s slot, f forwarding) (forwarding, wish) {
+func (t *table) withinMeans(route *rib.Route, s slot, f forwarding) (forwarding, wish) {
 	if f.needsSRv6() && !t.canSRv6() {
-		switch route := t.routes[s.Destination]; {
+		switch {
 		case route.SID != nil && route.SID.Structure.Function == 0: // it stands in the place of the locator's discard route
 			return forwarding{protocol: f.protocol, special: rib.Blackhole}, filled
 		case route.SID != nil || s.metric == standbyMetric:
@@ -99,7 +118,7 @@ func (t *table) withinMeans(s slot, f forwarding) (forwarding, wish) {
 		t.warned = true
 		t.log.Warn("the kernel cannot forward MPLS: labels are computed and advertised, but only plain IP routes are installed", "fix", host.MPLSFix)
 	}
-	switch route := t.routes[s.Destination]; {
+	switch {
 	case s.IsLabel():
 		return f, vacant
 	case !route.NeedsLabels(f.nextHops):
@@ -112,21 +131,21 @@ func (t *table) withinMeans(s slot, f forwarding) (forwarding, wish) {
 
 // apply writes the RIB's changes.
 func (t *table) apply(changes []rib.Change) {
-	changes = t.splitEndX(changes)
-	for _, change := range changes {
-		if t.routes[change.Destination] = change.Route; change.Route == nil {
-			delete(t.routes, change.Destination)
-		}
+	t.changed = t.changed[:0]
+	for _, change := range t.splitEndX(changes) {
+		e := t.entry(change.Destination)
+		e.route, t.changed = change.Route, append(t.changed, e)
 	}
-	for _, change := range changes {
-		t.stagePrimary(change.Destination)
+	for _, e := range t.changed {
+		t.stagePrimary(e)
 	}
-	for _, change := range changes {
-		if !change.IsLabel() {
-			t.stage(standbyOf(change.Destination))
-		}
+	for _, e := range t.changed {
+		t.stageStandby(e)
 	}
 	t.flush()
+	for _, e := range t.changed {
+		t.prune(e)
+	}
 }
 
 // switchOver moves traffic to its repairs when next hops fail, and back when they return.
@@ -141,37 +160,37 @@ func (t *table) switchOver(transitions []rib.Transition, failures []iface.Exit) 
 			failures = append(failures, transition.Exit)
 		}
 	}
-	if hit := false; len(failures) > 0 {
-		for destination, route := range t.routes {
-			if usesAny(route.NextHops, failures) {
-				t.switched[destination], hit = true, true
-			}
-		}
-		if hit {
-			t.switchOvers++
-		}
+	if len(failures)+len(returns) == 0 {
+		return
 	}
 	// Labels go first: on carrier loss the kernel has already moved IP routes to their standby.
+	hit := false
 	for _, labels := range []bool{true, false} {
-		for destination := range t.switched {
-			if destination.IsLabel() == labels {
-				t.stagePrimary(destination)
+		for _, e := range t.entries {
+			if e.IsLabel() != labels || e.route == nil {
+				continue
+			}
+			if lost := usesAny(e.route.NextHops, failures); lost || e.switched {
+				t.stagePrimary(e)
+				t.flushIfFull()
+				hit = hit || lost
 			}
 		}
 		t.flush()
+	}
+	if hit {
+		t.switchOvers++
 	}
 	t.restageStandbys(slices.Concat(failures, returns))
 }
 
 // restageStandbys follows the exits that repairs leave by. After a short flap the RIB has no change to send.
 func (t *table) restageStandbys(changed []iface.Exit) {
-	if len(changed) == 0 {
-		return
-	}
 	affected := func(repair rib.Repair) bool { return usesAny(repair.NextHops, changed) }
-	for destination, route := range t.routes {
-		if !destination.IsLabel() && slices.ContainsFunc(route.Repairs, affected) {
-			t.stage(standbyOf(destination))
+	for _, e := range t.entries {
+		if e.route != nil && slices.ContainsFunc(e.route.Repairs, affected) {
+			t.stageStandby(e)
+			t.flushIfFull()
 		}
 	}
 	t.flush()
@@ -187,38 +206,52 @@ func usesAny(hops []rib.NextHop, exits []iface.Exit) bool {
 // tries to create it again. Were they to share a slot, a replace could hit the wrong one.
 func (t *table) yield(slots []slot) {
 	for _, s := range slots {
-		if have, present := t.installed[s]; present {
-			t.batch = append(t.batch, write{slot: s, forwarding: have, operation: remove})
-			delete(t.installed, s)
+		e := t.entries[s.Destination]
+		if e == nil {
+			continue
 		}
-		t.stage(s)
+		if have := e.in(s); have.present() {
+			t.batch, *have = append(t.batch, write{slot: s, forwarding: *have, operation: remove}), forwarding{}
+		}
+		t.stage(e, s)
 	}
 	t.flush()
 }
 
-func (t *table) stagePrimary(destination rib.Destination) {
-	if route := t.routes[destination]; route == nil || t.alive.Intact(route) {
-		delete(t.switched, destination)
-	} else {
-		t.switched[destination] = true
+func (t *table) stagePrimary(e *entry) {
+	e.switched = e.route != nil && !t.alive.Intact(e.route)
+	t.stage(e, slotOf(e.Destination))
+}
+
+func (t *table) stageStandby(e *entry) {
+	if !e.IsLabel() {
+		t.stage(e, standbyOf(e.Destination))
 	}
-	t.stage(slotOf(destination))
 }
 
 // stage queues the write, if any, that gives a slot its wanted content. It is taken to succeed.
-func (t *table) stage(s slot) {
-	want, wish := t.wanted(s)
-	have, present := t.installed[s]
-	switch {
-	case wish == filled && !present:
-		t.batch, t.installed[s] = append(t.batch, write{slot: s, forwarding: want, operation: create}), want
-	case wish == filled && !want.matches(have, s.IsLabel()):
-		t.batch, t.installed[s] = append(t.batch, write{slot: s, forwarding: want, operation: replace}), want
-	case wish == vacant && present:
-		t.batch = append(t.batch, write{slot: s, forwarding: forwarding{protocol: have.protocol}, operation: remove})
-		delete(t.installed, s)
+func (t *table) stage(e *entry, s slot) {
+	want, wish := t.wanted(e.route, s)
+	switch have := e.in(s); {
+	case wish == filled && !have.present():
+		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: create}), want
+	case wish == filled && !want.matches(*have, s.IsLabel()):
+		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: replace}), want
+	case wish == vacant && have.present():
+		t.batch, *have = append(t.batch, removal(s, *have)), forwarding{}
 	case len(t.failed) > 0:
 		delete(t.failed, s)
+	}
+}
+
+func removal(s slot, f forwarding) write {
+	return write{slot: s, forwarding: forwarding{protocol: f.protocol}, operation: remove}
+}
+
+// flushIfFull keeps the batch small in a pass over the whole table, and has its first routes written early.
+func (t *table) flushIfFull() {
+	if len(t.batch) >= batchSize {
+		t.flush()
 	}
 }
 
@@ -231,8 +264,10 @@ func (t *table) flush() {
 			delete(t.failed, w.slot)
 			continue
 		}
-		if t.installed[w.slot] = (forwarding{protocol: w.protocol, unknown: true}); w.operation == create {
-			delete(t.installed, w.slot)
+		if w.expected() && w.operation == create {
+			*t.entry(w.Destination).in(w.slot) = forwarding{}
+		} else if w.expected() {
+			*t.entry(w.Destination).in(w.slot) = forwarding{protocol: w.protocol, unknown: true}
 		}
 		if !w.IsLabel() && w.labelled() && errors.Is(w.err, unix.EOPNOTSUPP) {
 			t.pushing, again = false, append(again, w.slot) // mpls_router is there without mpls_iptunnel
@@ -250,7 +285,7 @@ func (t *table) flush() {
 	clear(t.batch)
 	if t.batch = t.batch[:0]; len(again) > 0 {
 		for _, s := range again {
-			t.stage(s)
+			t.stage(t.entry(s.Destination), s)
 		}
 		t.flush()
 	}
@@ -272,27 +307,28 @@ func (t *table) reconcile(sweep bool) error {
 	if err != nil {
 		return err
 	}
-	t.installed = found
-	for s := range t.failed {
-		if t.routes[s.Destination] == nil {
-			delete(t.failed, s)
-		}
+	for _, e := range t.entries {
+		e.primary, e.standby = forwarding{}, forwarding{}
 	}
+	maps.DeleteFunc(t.failed, func(s slot, _ error) bool { return t.route(s.Destination) == nil || !s.expected() })
 	for s, f := range found {
-		if f.copies > 1 {
-			t.batch = append(t.batch, slices.Repeat([]write{{slot: s, forwarding: forwarding{protocol: f.protocol}, operation: remove}}, f.copies)...)
-			delete(t.installed, s)
-		}
-		if ours := t.routes[s.Destination] != nil; !ours && sweep || ours && !s.expected() {
-			t.stage(s)
+		if f.copies > 1 || !s.expected() && (sweep || t.route(s.Destination) != nil) {
+			t.batch = append(t.batch, slices.Repeat([]write{removal(s, f)}, max(1, int(f.copies)))...)
+		} else if s.expected() {
+			*t.entry(s.Destination).in(s) = f
 		}
 	}
-	for destination := range t.routes {
-		if t.stagePrimary(destination); !destination.IsLabel() {
-			t.stage(standbyOf(destination))
+	for _, e := range t.entries {
+		if e.route != nil || sweep {
+			t.stagePrimary(e)
+			t.stageStandby(e)
+			t.flushIfFull()
 		}
 	}
 	t.flush()
+	for _, e := range t.entries {
+		t.prune(e)
+	}
 	return nil
 }
 
@@ -302,17 +338,18 @@ func (t *table) incomplete() bool { return len(t.failed) > 0 || t.warned && !t.p
 // notes says how the kernel differs, for each route that it does not have as computed.
 func (t *table) notes() map[rib.Destination]string {
 	notes := map[rib.Destination]string{}
-	for destination, route := range t.routes {
-		switch {
+	for destination, e := range t.entries {
+		switch route := e.route; {
+		case route == nil:
 		case t.failed[slotOf(destination)] != nil:
 			notes[destination] = "not in the kernel: " + explain(t.failed[slotOf(destination)])
 		case destination.IsLabel() && !t.switching:
 			notes[destination] = rib.NoteNoLabelTable
 		case route.SID != nil && !t.canSRv6():
 			notes[destination] = rib.NoteNoSID
-		case t.switched[destination] && len(t.alive.Forwarding(route)) > 0:
+		case e.switched && len(t.alive.Forwarding(route)) > 0:
 			notes[destination] = "a next hop has failed: repaired"
-		case t.switched[destination]:
+		case e.switched:
 			notes[destination] = "the next hop has failed"
 		case !destination.IsLabel() && !t.pushing && (forwarding{nextHops: route.NextHops}).labelled():
 			notes[destination] = rib.NoteUnlabelled

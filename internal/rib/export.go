@@ -135,7 +135,7 @@ func (t *Table) exportLabels(s *Source, exports []igp.External) (routes []*Route
 			if status != srmpls.Active || sid.LastHop != spf.NoPHP || won[label] != external.Prefix && s.gives(external.Prefix, sid) {
 				continue
 			}
-			if origin := t.sourceOf(t.candidates[Destination{Prefix: external.Prefix}][0]); origin == nil || origin.labels[label].route == nil {
+			if origin := t.sourceOf(t.contests.of(Destination{Prefix: external.Prefix}).best); origin == nil || origin.labels.At(label).route == nil {
 				routes = append(routes, &Route{Destination: Destination{Label: label}, Attributes: Attributes{Owner: &s.Owner, FEC: external.Prefix, Local: true}})
 			}
 		}
@@ -168,8 +168,8 @@ func (s *Source) TakeExports() (exports []igp.External, changed bool) {
 
 func (t *Table) choose(s *Source, r *Redistribution) map[netip.Prefix]igp.External {
 	chosen := map[netip.Prefix]igp.External{}
-	for _, list := range t.candidates {
-		best := list[0]
+	for c := range t.contests.each() {
+		best := c.best
 		if !best.passable() || *best.Owner == s.Owner {
 			continue
 		}
@@ -268,7 +268,7 @@ func (r *Redistribution) summarize(s *Source, chosen map[netip.Prefix]igp.Extern
 	for prefix, summary := range summaries {
 		chosen[prefix] = summary
 		fromElsewhere := func(route *Route) bool { return route.passable() && *route.Owner != s.Owner }
-		if !slices.Contains(s.table.kernel, prefix) && !slices.ContainsFunc(s.table.candidates[Destination{Prefix: prefix}], fromElsewhere) {
+		if !slices.Contains(s.table.kernel, prefix) && !s.table.contests.of(Destination{Prefix: prefix}).any(fromElsewhere) {
 			discards = append(discards, &Route{
 				Destination: Destination{Prefix: prefix},
 				Attributes:  Attributes{Owner: &s.Owner, Preference: summaryPreference, Metric: summary.Metric, Tag: summary.Tag, summary: true, Local: true, Special: Blackhole},

@@ -12,20 +12,20 @@ import (
 
 // held returns the entry of an Adj-SID whose adjacency is gone (RFC 9855 6.2). Its repair
 // stays while it is intact: unlike our new route, it is safe before other routers converge.
-func (b *builder) held(s *Source, entry labelEntry) labelEntry {
+func (b *builder) held(s *Source, entry *labelEntry) *Route {
 	old := entry.route
 	if !old.Held && len(old.Repairs) > 0 {
 		entry.repair = old.Repairs[0]
 	}
 	hops := entry.repair.NextHops
-	if len(hops) > 0 && !s.intact(entry.repair, entry.adjacency) {
-		if current := b.toNeighbor(s, entry.adjacency); len(current) > 0 {
+	if len(hops) > 0 && !s.intact(entry.repair, entry.sid) {
+		if current := b.toNeighbor(s, entry.sid); len(current) > 0 {
 			hops = current
 		}
 	}
-	entry.route = &Route{Destination: old.Destination, Attributes: old.Attributes, NextHops: hops}
-	entry.route.Held = true
-	return entry
+	route := &Route{Destination: old.Destination, Attributes: old.Attributes, NextHops: hops}
+	route.Held = true
+	return route
 }
 
 // toNeighbor returns the next hops of the route to a neighbour's node SID. There may be none.

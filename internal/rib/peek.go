@@ -16,10 +16,10 @@ func (t *Table) Peek(s *Source, prefixes []netip.Prefix) (routes []*Route) {
 			continue
 		}
 		sid, labelled := s.Pushed(slot)
-		routes = append(routes, t.builder.ipRoute(s, slot, sid, labelled).succeed(nil, false))
+		routes = append(routes, t.builder.ipRoute(s, slot, sid, labelled).succeed(nil, nil, false))
 		for _, binding := range s.Of(slot) {
 			if binding.Status == srmpls.Active {
-				routes = append(routes, t.builder.labelRoute(s, binding).succeed(nil, false))
+				routes = append(routes, t.builder.labelRoute(s, binding).succeed(nil, nil, false))
 			}
 		}
 	}

@@ -76,31 +76,6 @@ func (r *Route) NeedsLabels(hops []NextHop) bool {
 	})
 }
 
-// forwarding returns the next hops to use while only some are alive. There may be none.
-func (r *Route) forwarding(alive func(NextHop) bool) []NextHop {
-	dead := func(hop NextHop) bool { return !alive(hop) }
-	if !slices.ContainsFunc(r.NextHops, dead) {
-		return r.NextHops
-	}
-	for i, repair := range r.Repairs {
-		if dead(r.NextHops[i]) && slices.ContainsFunc(repair.NextHops, alive) {
-			return slices.DeleteFunc(slices.Clone(repair.NextHops), dead)
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(r.NextHops), dead)
-}
-
-func (r *Route) standby(alive func(NextHop) bool) []NextHop {
-	for _, repair := range r.Repairs {
-		if len(repair.NextHops) > 0 && !slices.ContainsFunc(repair.NextHops, func(way NextHop) bool {
-			return !alive(way) || slices.ContainsFunc(r.NextHops, func(primary NextHop) bool { return primary.Index == way.Index })
-		}) {
-			return repair.NextHops
-		}
-	}
-	return nil
-}
-
 // Protect computes the repairs of the routes that Update has made, and returns what the FIB must hear of.
 func (t *Table) Protect() []Change {
 	for _, s := range t.sources {
@@ -118,26 +93,26 @@ func (t *Table) protect(s *Source) {
 	if s.repairs.Run(s.Network, &s.plane); s.tunnels() {
 		s.tunnelRepairs.Run(s.Network, &s.sidPlane)
 	}
-	b := &t.builder
-	for slot, route := range s.routes {
-		if route != nil && route.Detour != Delayed {
-			sid, labelled := s.Pushed(slot)
-			s.routes[slot] = t.withRepairs(route, b.prefixRepairs(s, route, slot, sid, labelled))
-		}
-	}
-	for _, binding := range s.Bindings {
-		if entry, ok := s.labels[binding.Label]; ok && binding.Status == srmpls.Active && entry.route.FEC.IsValid() && entry.route.Detour != Delayed {
-			entry.route = t.withRepairs(entry.route, b.prefixRepairs(s, entry.route, int(binding.Slot), binding.SID, true))
-			s.labels[binding.Label] = entry
-		}
-	}
 	t.protectAdjacencies(s)
 	t.protectSIDs(s)
+	for slot, route := range s.routes {
+		if route != nil {
+			t.protectPrefix(s, slot)
+			t.stream()
+		}
+	}
 }
 
-func (s *Source) survey() {
-	if s.plane.Survey(&s.Domain); s.SRv6 != nil {
-		s.sidPlane.Survey(s.Network, s.SRv6)
+func (t *Table) protectPrefix(s *Source, slot int) {
+	b := &t.builder
+	if route := s.routes[slot]; route.Detour != Delayed {
+		sid, labelled := s.Pushed(slot)
+		s.routes[slot] = t.withRepairs(route, b.prefixRepairs(s, route, slot, sid, labelled), nil)
+	}
+	for _, binding := range s.Of(slot) {
+		if entry := s.labels.At(binding.Label); binding.Status == srmpls.Active && entry.route != nil && entry.route.FEC.IsValid() && entry.route.Detour != Delayed {
+			entry.route = t.withRepairs(entry.route, b.prefixRepairs(s, entry.route, slot, binding.SID, true), s.routes[slot].Repairs)
+		}
 	}
 }
 
@@ -152,44 +127,54 @@ func (t *Table) protectAdjacencies(s *Source) {
 	}
 	for _, hop := range s.Adjacent {
 		for _, sid := range hop.AdjSIDs {
-			if entry, ok := s.labels[sid.Label]; ok && entry.route.RepairsPending && !slices.ContainsFunc(s.Network.Hops(), func(h spf.Hop) bool { return slices.Contains(h.AdjSIDs, sid) }) {
-				entry.route = t.withRepairs(entry.route, nil)
-				s.labels[sid.Label] = entry
+			_, computed := chosen[sid]
+			if entry := s.labels.At(sid.Label); entry.route != nil && entry.route.RepairsPending && !computed {
+				entry.route = t.withRepairs(entry.route, nil, nil)
 			}
 		}
 	}
 	for sid, index := range chosen {
-		entry, ok := s.labels[sid.Label]
-		if ok && !sid.Protected {
-			var none []Repair
-			if s.protected {
-				none = make([]Repair, len(entry.route.NextHops))
-			}
-			entry.route = t.withRepairs(entry.route, none)
-			s.labels[sid.Label] = entry
-			continue
-		}
+		switch entry := s.labels.At(sid.Label); {
+		case entry.route == nil:
+		case !s.protected:
+			entry.route = t.withRepairs(entry.route, nil, nil)
+		case !sid.Protected:
+			entry.route = t.withRepairs(entry.route, make([]Repair, len(entry.route.NextHops)), nil)
 		// When the neighbour has withdrawn the link first, we are about to need the repair that we have.
-		if ok && (s.Network.Hops()[index].Node != spf.NoNode || entry.route.RepairsPending || !s.protected) {
-			entry.route = t.withRepairs(entry.route, t.builder.adjacencyRepairs(s, index, sid.Family))
-			s.labels[sid.Label] = entry
+		case s.Network.Hops()[index].Node != spf.NoNode || entry.route.RepairsPending:
+			entry.route = t.withRepairs(entry.route, t.builder.adjacencyRepairs(s, index, sid.Family), nil)
 		}
 	}
 }
 
-// withRepairs returns the route with these repairs, which are in scratch memory.
-func (t *Table) withRepairs(old *Route, repairs []Repair) *Route {
+// withRepairs returns the route with these repairs, which are in scratch memory. If the known ones are equal, they are shared.
+func (t *Table) withRepairs(old *Route, repairs, known []Repair) *Route {
 	if !old.RepairsPending && slices.EqualFunc(old.Repairs, repairs, Repair.equal) {
 		return old
 	}
 	route := *old
-	route.RepairsPending, route.Repairs = false, append([]Repair(nil), repairs...)
-	for i := range route.Repairs {
-		repair := &route.Repairs[i]
-		repair.NextHops, repair.Segments = cloneNextHops(repair.NextHops), append([]Segment(nil), repair.Segments...)
+	if route.RepairsPending, route.Repairs = false, known; !slices.EqualFunc(known, repairs, Repair.equal) {
+		route.Repairs = append([]Repair(nil), repairs...)
+		for i := range route.Repairs {
+			var was Repair
+			if i < len(old.Repairs) {
+				was = old.Repairs[i]
+			}
+			repair := &route.Repairs[i]
+			if !slices.Equal(repair.Segments, was.Segments) {
+				was.Segments = append([]Segment(nil), repair.Segments...)
+			}
+			repair.NextHops, repair.Segments = keepNextHops(repair.NextHops, was.NextHops), was.Segments
+		}
 	}
 	t.replace(old, &route)
 	return &route
+}
+
+func (s *Source) survey() {
+	if s.plane.Survey(&s.Domain); s.SRv6 != nil {
+		s.sidPlane.Survey(s.Network, s.SRv6)
+	}
 }
 
 func (b *builder) startRepairs() {
@@ -214,9 +199,7 @@ func (b *builder) prefixRepairs(s *Source, route *Route, slot int, sid spf.SID, 
 }
 
 func (b *builder) adjacencyRepairs(s *Source, index int, family iface.Family) []Repair {
-	if b.startRepairs(); !s.protected {
-		return nil
-	}
+	b.startRepairs()
 	b.addRepair(s, s.repairs.ForAdjacency(index, family), func(hop *spf.Hop, way tilfa.Repair, end spf.NodeID) {
 		segments, start := way.Segments, len(b.labels)
 		if neighbor := s.Network.Hops()[index].Node; end != neighbor {

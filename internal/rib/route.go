@@ -95,7 +95,11 @@ func (n NextHop) leavesBy(hop *spf.Hop, family iface.Family) bool {
 	return n.Neighbor == hop.Neighbor && hop.Exits[family] != nil && *n.Exit == *hop.Exits[family]
 }
 
-func cloneNextHops(hops []NextHop) []NextHop {
+// keepNextHops takes next hops out of scratch memory. If the known ones are equal, they are shared.
+func keepNextHops(hops, known []NextHop) []NextHop {
+	if slices.EqualFunc(hops, known, NextHop.equal) {
+		return known
+	}
 	hops = append([]NextHop(nil), hops...)
 	for i := range hops {
 		hops[i].Labels = append(mpls.Stack(nil), hops[i].Labels...)
@@ -113,6 +117,7 @@ type Route struct {
 	// RepairsPending is set between a change of next hops and the repairs that follow it.
 	RepairsPending bool
 	updated        uint32 // in seconds since 1970
+	place          int32  // of its contest
 }
 
 // Attributes is all of a route but its destination and next hops.
@@ -157,10 +162,14 @@ func (r *Route) forwardsLike(other *Route) bool {
 }
 
 // succeed returns what takes the place of old, which may be nil, given the route
-// r in scratch memory. While the next hops are the same, so are the repairs.
-func (r *Route) succeed(old *Route, protected bool) *Route {
+// r in scratch memory. While the next hops are the same, so are the repairs. A twin may have next hops to share.
+func (r *Route) succeed(old, twin *Route, protected bool) *Route {
 	if old == nil || !r.sameNextHops(old) {
-		return &Route{Destination: r.Destination, Attributes: r.Attributes, NextHops: cloneNextHops(r.NextHops), RepairsPending: protected && !r.Held}
+		var known []NextHop
+		if twin != nil {
+			known = twin.NextHops
+		}
+		return &Route{Destination: r.Destination, Attributes: r.Attributes, NextHops: keepNextHops(r.NextHops, known), RepairsPending: protected && !r.Held}
 	}
 	if r.Attributes == old.Attributes {
 		return old

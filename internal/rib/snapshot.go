@@ -58,9 +58,10 @@ type Locator struct {
 // Snapshot copies the table. It must follow an Update. Sorting is left to the reader: see Sort.
 func (t *Table) Snapshot() *Snapshot {
 	s := &Snapshot{}
-	for _, list := range t.candidates {
-		for i, route := range list {
-			s.Routes = append(s.Routes, Entry{route, i == 0})
+	for c := range t.contests.each() {
+		s.Routes = append(s.Routes, Entry{c.best, true})
+		for _, route := range c.others {
+			s.Routes = append(s.Routes, Entry{route, false})
 		}
 	}
 	for _, route := range t.local {

@@ -28,7 +28,7 @@ type Source struct {
 	Adjacent []spf.Hop
 
 	routes  []*Route // by the slot of the prefix in the network
-	labels  map[mpls.Label]labelEntry
+	labels  mpls.Map[labelEntry]
 	epoch   uint64
 	trouble map[trouble]bool
 	events  []igp.Event
@@ -55,70 +55,72 @@ type Source struct {
 type labelEntry struct {
 	route *Route
 	epoch uint64 // of the last update that wanted it
-
-	adjacency spf.AdjSID // for an Adj-SID
-	repair    Repair     // what a held one had when its adjacency went
+	*adjacency
 }
 
+// adjacency is what more there is to the entry of an Adj-SID.
+type adjacency struct {
+	sid    spf.AdjSID
+	repair Repair // what a held one had when its adjacency went
+}
+
+// updateRoutes derives the routes to prefixes and the label entries. What is no longer wanted goes last.
 func (t *Table) updateRoutes(s *Source) {
-	s.routes = append(s.routes, make([]*Route, len(s.Network.Routes)-len(s.routes))...)
-	for slot, old := range s.routes {
-		if old != nil && old.Prefix != s.Network.Routes[slot].Prefix {
-			t.replace(old, nil)
-			old = nil
-		}
-		var route *Route
-		if s.Network.Routes[slot].Reachable() {
-			sid, labelled := s.Pushed(slot)
-			route = t.builder.avoidLoops(s, t.builder.ipRoute(s, slot, sid, labelled), old, slot, sid, labelled).succeed(old, s.protected)
-		}
-		t.replace(old, route)
-		s.routes[slot] = route
-	}
-}
-
-func (t *Table) updateLabels(s *Source) {
-	if s.epoch++; s.labels == nil {
-		s.labels = map[mpls.Label]labelEntry{}
-	}
-	wanted := 0
-	want := func(next labelEntry) {
-		entry := s.labels[next.route.Label]
-		if entry.epoch == s.epoch || !next.route.Usable() {
-			return
-		}
-		next.route, next.epoch = next.route.succeed(entry.route, s.protected), s.epoch
-		t.replace(entry.route, next.route)
-		s.labels[next.route.Label] = next
-		wanted++
-	}
+	s.epoch++
 	for _, hop := range slices.Concat(s.Network.Hops(), s.Adjacent) {
 		for _, sid := range hop.AdjSIDs {
-			want(labelEntry{route: t.builder.adjacencyRoute(s, &hop, sid), adjacency: sid})
+			t.wantLabel(s, t.builder.adjacencyRoute(s, &hop, sid), nil, &adjacency{sid: sid})
 		}
 	}
-	for _, binding := range s.Bindings {
-		if binding.Status == srmpls.Active {
-			route := t.builder.labelRoute(s, binding)
-			want(labelEntry{route: t.builder.avoidLoops(s, route, s.labels[binding.Label].route, int(binding.Slot), binding.SID, true)})
+	var vacated []*Route
+	s.routes = append(s.routes, make([]*Route, len(s.Network.Routes)-len(s.routes))...)
+	for slot, old := range s.routes {
+		if path := &s.Network.Routes[slot]; old != nil && (old.Prefix != path.Prefix || !path.Reachable()) {
+			vacated, s.routes[slot] = append(vacated, old), nil
 		}
+		t.updatePrefix(s, slot)
+		t.stream()
 	}
 	if len(s.Held) > 0 {
 		s.plane.Survey(&s.Domain)
 	}
 	for _, label := range s.Held {
-		if entry, ok := s.labels[label]; ok {
-			want(t.builder.held(s, entry))
+		if entry := s.labels.At(label); entry.adjacency != nil {
+			t.wantLabel(s, t.builder.held(s, entry), nil, entry.adjacency)
 		}
 	}
-	if wanted == len(s.labels) {
+	for entry := range s.labels.Places() {
+		if entry.route != nil && entry.epoch != s.epoch {
+			vacated, *entry = append(vacated, entry.route), labelEntry{}
+		}
+	}
+	for _, route := range vacated {
+		t.replace(route, nil)
+	}
+}
+
+// updatePrefix does a prefix's route and its labels together: they have the same inputs, and mostly the same next hops.
+func (t *Table) updatePrefix(s *Source, slot int) {
+	if !s.Network.Routes[slot].Reachable() {
 		return
 	}
-	for label, entry := range s.labels {
-		if entry.epoch != s.epoch {
-			t.replace(entry.route, nil)
-			delete(s.labels, label)
+	b, old := &t.builder, s.routes[slot]
+	sid, labelled := s.Pushed(slot)
+	s.routes[slot] = b.avoidLoops(s, b.ipRoute(s, slot, sid, labelled), old, slot, sid, labelled).succeed(old, nil, s.protected)
+	t.replace(old, s.routes[slot])
+	for _, binding := range s.Of(slot) {
+		if binding.Status == srmpls.Active {
+			t.wantLabel(s, b.avoidLoops(s, b.labelRoute(s, binding), s.labels.At(binding.Label).route, slot, binding.SID, true), s.routes[slot], nil)
 		}
+	}
+}
+
+// wantLabel gives a label to the first usable route that asks for it in this update.
+func (t *Table) wantLabel(s *Source, route, twin *Route, of *adjacency) {
+	if entry := s.labels.At(route.Label); entry.epoch != s.epoch && route.Usable() {
+		route = route.succeed(entry.route, twin, s.protected)
+		t.replace(entry.route, route)
+		*entry = labelEntry{route, s.epoch, of}
 	}
 }
 

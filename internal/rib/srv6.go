@@ -29,7 +29,7 @@ func (t *Table) updateSIDs(s *Source) {
 			next.NextHops = []NextHop{{Exit: &next.SID.Exit, Neighbor: sid.Neighbor}}
 		}
 		if next.Usable() {
-			routes[key] = next.succeed(old, s.tunnels() && !next.Local)
+			routes[key] = next.succeed(old, nil, s.tunnels() && !next.Local)
 			t.replace(old, routes[key])
 			delete(s.sids, key)
 		}
@@ -87,7 +87,7 @@ func (t *Table) protectSIDs(s *Source) {
 		}
 		// When the neighbour has withdrawn the link first, we are about to need the repair that we have.
 		if seen || route.RepairsPending || !s.tunnels() {
-			s.sids[key] = t.withRepairs(route, b.repairs)
+			s.sids[key] = t.withRepairs(route, b.repairs, nil)
 		}
 	}
 }

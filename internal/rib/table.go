@@ -12,14 +12,17 @@ import (
 
 // Table is the routes of all protocol instances.
 type Table struct {
-	log        *slog.Logger
-	sources    []*Source
-	now        time.Time
-	local      routeSet
-	candidates map[Destination][]*Route // the best first
-	changes    []Change
-	binder     srmpls.Binder
-	builder    builder
+	// Stream, if set, is given changes while more are being found, so that the kernel can start on them. It must not keep the slice.
+	Stream func([]Change)
+
+	log      *slog.Logger
+	sources  []*Source
+	now      time.Time
+	local    routeSet
+	contests contests
+	changes  []Change
+	binder   srmpls.Binder
+	builder  builder
 
 	redistribution map[Owner]*Redistribution
 	kernel         []netip.Prefix
@@ -27,7 +30,7 @@ type Table struct {
 
 // New returns an empty table.
 func New(log *slog.Logger) *Table {
-	return &Table{log: log, candidates: map[Destination][]*Route{}}
+	return &Table{log: log, contests: contests{places: map[Destination]int32{}}}
 }
 
 // SetTime gives the time that changes are stamped with.
@@ -45,7 +48,7 @@ func (t *Table) Remove(source *Source) {
 	for _, route := range source.routes {
 		t.replace(route, nil)
 	}
-	for _, entry := range source.labels {
+	for entry := range source.labels.Places() {
 		t.replace(entry.route, nil)
 	}
 	t.exchange(source.forExports, nil)
@@ -63,9 +66,8 @@ func (t *Table) Update() []Change {
 	for _, source := range t.sources {
 		source.wake = time.Time{}
 		source.ways = t.findWays(source)
-		t.updateRoutes(source)
 		t.updateSIDs(source)
-		t.updateLabels(source)
+		t.updateRoutes(source)
 		source.reportTrouble(t.log)
 		source.stale = true
 	}
@@ -87,37 +89,21 @@ func (t *Table) replace(old, route *Route) {
 		return
 	}
 	destination := cmp.Or(route, old).Destination
-	list := t.candidates[destination]
-	before := installed(list)
-	if at := slices.Index(list, old); at >= 0 {
-		list = slices.Delete(list, at, at+1)
-	}
 	if route != nil && route.Usable() {
 		route.updated = uint32(t.now.Unix())
-		at, _ := slices.BinarySearchFunc(list, route, compareRoutes)
-		list = slices.Insert(list, at, route)
-	}
-	if len(list) == 0 {
-		delete(t.candidates, destination)
 	} else {
-		t.candidates[destination] = list
+		route = nil
 	}
-	if after := installed(list); before != after && (before == nil || after == nil || !before.forwardsLike(after)) {
+	if before, after := t.contests.swap(destination, old, route); before != after && (before == nil || after == nil || !before.forwardsLike(after)) {
 		t.changes = append(t.changes, Change{destination, after})
 	}
 }
 
-func installed(candidates []*Route) *Route {
-	if len(candidates) == 0 || !candidates[0].Installable() {
-		return nil
+// stream passes on the changes so far, once they fill a system call.
+func (t *Table) stream() {
+	const enough = 128
+	if t.Stream != nil && len(t.changes) >= enough {
+		t.Stream(t.changes)
+		t.changes = t.changes[:0]
 	}
-	return candidates[0]
-}
-
-func compareRoutes(a, b *Route) int {
-	return cmp.Or(cmp.Compare(a.Preference, b.Preference), compareOwners(a.Owner, b.Owner))
-}
-
-func compareOwners(a, b *Owner) int {
-	return cmp.Or(cmp.Compare(a.Protocol, b.Protocol), cmp.Compare(a.Name, b.Name))
 }

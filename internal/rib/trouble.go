@@ -143,13 +143,13 @@ func (s *Source) reportBlocks(current map[trouble]bool) {
 	}
 	for _, area := range s.Network.Areas() {
 		for id := range spf.NodeID(area.Len()) {
-			node := area.Node(id)
-			if node == nil || node.SR == nil || id == area.Root() || !s.Config.SRGB.Contradicts(node.SR.SRGB) {
+			sr := area.SR(id)
+			if sr == nil || id == area.Root() || slices.Equal(s.Config.SRGB, sr.SRGB) || !s.Config.SRGB.Contradicts(sr.SRGB) {
 				continue
 			}
 			found := trouble{router: area.Key(id)}
 			if !s.trouble[found] && !current[found] {
-				s.events = append(s.events, SRGBCollision{s.Config.SRGB, node.SR.SRGB, area.Key(area.Root()), found.router})
+				s.events = append(s.events, SRGBCollision{s.Config.SRGB, sr.SRGB, area.Key(area.Root()), found.router})
 			}
 			current[found] = true
 		}

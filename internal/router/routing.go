@@ -47,10 +47,12 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 		in.source.Computed(now)
 	}
 	r.changed = nil
-	if install(r.release(r.table.Update())); r.table.ClaimExports() {
-		install(r.release(r.table.Update()))
+	pass := func(changes []rib.Change) { install(r.release(changes)) }
+	r.table.Stream = pass
+	if pass(r.table.Update()); r.table.ClaimExports() {
+		pass(r.table.Update())
 	}
-	install(r.release(r.table.Protect()))
+	pass(r.table.Protect())
 	for _, in := range r.computing {
 		if exports, changed := in.source.TakeExports(); changed {
 			feedback = append(feedback, func(now time.Time) { in.Import(now, exports) })

@@ -25,6 +25,7 @@ type adjacency struct {
 	Up      bool // else initializing
 	Since   time.Time
 	Expires time.Time
+	flow    flow
 	helping
 }
 
@@ -98,6 +99,7 @@ func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 		neighbor.lan = a.lan // RFC 8706 3.3.1: it may not know its own number yet
 	}
 	a.Neighbor = neighbor
+	a.flow.hear(hello.TLVs)
 	in.setState(c, a, up || kept, "the neighbour no longer lists us")
 	in.help(c, a, hello)
 	in.elect(c)

@@ -10,7 +10,7 @@
 //	instance.go    events in, Output out; receive.go the checks on every PDU
 //	interface.go   circuits, as configuration and kernel state make them
 //	hello.go       sending hellos; adjacency.go receiving them; election.go the DIS
-//	flood.go       LSPs; sync.go CSNPs and PSNPs; lsdb.go storing and ageing
+//	flood.go       LSPs; flow.go how fast; sync.go CSNPs and PSNPs; lsdb.go storing and ageing
 //	advertise.go   what our LSPs say; layout.go in which fragment; originate.go their sequence numbers
 //	sr.go          Segment Routing; protect.go what fast reroute and BFD need
 //	topology.go    MT 0 and MT 2; metric.go what a link costs

@@ -8,12 +8,6 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// Without a pacing interval LSPs go in bursts that a neighbour's default socket buffer holds.
-const (
-	floodBurst = 32
-	floodGap   = 5 * time.Millisecond
-)
-
 // send sets the SRM flag and clears the SSN flag.
 func (f *flooding) send(id packet.LSPID) {
 	f.queue.Add(id)
@@ -59,7 +53,7 @@ func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 	}
 	c.flooding[l.number].queue.Remove(lsp.ID)
 	if c.config.PointToPoint {
-		in.mention(c, l, theirs)
+		in.acknowledge(c, l, theirs)
 	} else {
 		delete(c.flooding[l.number].pending, lsp.ID)
 	}
@@ -78,24 +72,24 @@ func (in *Instance) sendFlooding(c *circuit) (wake time.Time) {
 // sendLSPs follows ISO 10589 7.3.15.5.
 func (in *Instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
 	f := &c.flooding[l.number]
-	cost, burst := floodGap/floodBurst, floodGap
-	if c.config.PacingInterval > 0 {
-		cost, burst = c.config.PacingInterval, 0
-	}
-	for !c.sendAt.After(in.now.Add(burst)) {
-		id, due := f.queue.Next(in.now)
+	flow := c.flow(l.number)
+	for f.queue.Window = flow.window; c.pacer.Allows(in.now, flow.Pace); {
+		id, overdue, due := f.queue.Next(in.now)
 		if !due {
 			break
 		}
+		if !overdue.IsZero() {
+			f.congestion.lose(overdue.Add(-c.config.RetransmitInterval), in.now, flow.Pace)
+			flow = c.flow(l.number)
+		}
 		if in.sendLSP(c, l, l.db.Get(id)) {
-			c.sendAt = clock.Latest(c.sendAt, in.now).Add(cost)
-			if c.config.PointToPoint {
-				f.queue.Await(id, in.now.Add(c.config.RetransmitInterval))
+			if c.pacer.Spend(in.now, flow.Pace); c.config.PointToPoint {
+				f.queue.Sent(id, in.now.Add(c.config.RetransmitInterval))
 			}
 		}
 	}
 	if due, pending := f.queue.Due(); pending {
-		return clock.Latest(due, c.sendAt)
+		return clock.Latest(due, c.pacer.Resume(flow.Pace))
 	}
 	return time.Time{}
 }

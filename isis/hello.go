@@ -114,6 +114,7 @@ func (in *Instance) buildHello(c *circuit, number packet.Level, signal packet.Re
 	hello := &packet.Hello{Levels: c.levels, Source: in.systemID, HoldTime: clock.SecondsUntil(in.now.Add(hold), in.now)}
 	hello.TLVs = packet.TLVs{protocolsTLV(c.families), packet.Areas(in.config.Areas)}
 	hello.TLVs = append(hello.TLVs, c.topologies().tlvs(0)...)
+	hello.TLVs = append(hello.TLVs, in.floodingParameters(c))
 	if in.config.Restart.signals() {
 		hello.TLVs = append(hello.TLVs, signal)
 	}

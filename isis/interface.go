@@ -31,18 +31,20 @@ type circuit struct {
 	flooding    PerLevel[flooding]
 	dis         PerLevel[election]
 	exchanges   PerLevel[exchange]
-	sendAt      time.Time // no LSP goes out before this
+	pacer       lsdb.Pacer
 	counters    InterfaceCounters
 }
 
 // flooding is one level's update process on a circuit (ISO 10589 7.3.15).
 type flooding struct {
-	queue     lsdb.Queue[packet.LSPID]        // the SRM flags
-	pending   map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
-	psnpAt    time.Time
-	csnpAt    time.Time
-	csnpOwed  bool // though we may not be the DIS
-	heardCSNP bool
+	queue      lsdb.Queue[packet.LSPID]        // the SRM flags
+	pending    map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
+	received   []packet.LSPID                  // since the last PSNP
+	congestion congestion
+	psnpAt     time.Time
+	csnpAt     time.Time
+	csnpOwed   bool // though we may not be the DIS
+	heardCSNP  bool
 }
 
 func (c *circuit) passive() bool { return c.config.Passive || c.link != nil && c.link.Loopback }

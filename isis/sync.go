@@ -38,9 +38,21 @@ func (in *Instance) mention(c *circuit, l *level, version packet.Summary) {
 	}
 }
 
+// acknowledge mentions an LSP that has come. So many are acknowledged at once, to reopen the neighbour's window (RFC 9681 5.1).
+func (in *Instance) acknowledge(c *circuit, l *level, version packet.Summary) {
+	f := &c.flooding[l.number]
+	in.mention(c, l, version)
+	if f.received = append(f.received, version.ID); len(f.received) >= lspsPerPSNP {
+		in.sendMentions(c, l, f.received)
+	}
+}
+
 // receiveSNP follows ISO 10589 7.3.15.2.
 func (in *Instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
 	l := in.levels[snp.Type.Level()]
+	if !snp.Complete() {
+		from.flow.hear(snp.TLVs)
+	}
 	if !snp.Complete() && !c.config.PointToPoint && !c.dis[l.number].won {
 		return // (a) 3: requests on a LAN are for the DIS
 	}
@@ -48,6 +60,9 @@ func (in *Instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
 	for _, theirs := range packet.Joined[packet.LSPEntries](snp.TLVs) {
 		listed[theirs.ID] = true
 		in.compareEntry(c, l, theirs)
+	}
+	if f := &c.flooding[l.number]; f.queue.Len() == 0 {
+		f.congestion = congestion{}
 	}
 	if !snp.Complete() {
 		return
@@ -93,17 +108,26 @@ func (in *Instance) sendPSNPs(c *circuit, l *level) (wake time.Time) {
 	if !clock.Due(f.psnpAt, in.now) {
 		return f.psnpAt
 	}
-	snp, capacity := in.newSNP(packet.L1PSNP.At(l.number))
-	for ids := range slices.Chunk(slices.Sorted(maps.Keys(f.pending)), capacity) {
-		entries := make(packet.LSPEntries, len(ids))
-		for i, id := range ids {
-			entries[i] = f.pending[id]
-		}
-		snp.SetEntries(entries)
-		in.send(c, snp.Type, snp.Encode())
-	}
+	in.sendMentions(c, l, slices.Sorted(maps.Keys(f.pending)))
 	f.pending, f.psnpAt = nil, time.Time{}
 	return time.Time{}
+}
+
+// sendMentions sends those of some LSPs that are still to be mentioned.
+func (in *Instance) sendMentions(c *circuit, l *level, ids []packet.LSPID) {
+	f, entries := &c.flooding[l.number], make(packet.LSPEntries, 0, len(ids))
+	for _, id := range ids {
+		if version, pending := f.pending[id]; pending {
+			entries = append(entries, version)
+			delete(f.pending, id)
+		}
+	}
+	snp, capacity := in.newSNP(packet.L1PSNP.At(l.number))
+	for some := range slices.Chunk(entries, capacity) {
+		snp.SetEntries(some)
+		in.send(c, snp.Type, snp.Encode())
+	}
+	f.received = f.received[:0]
 }
 
 // sendCSNPs describes the whole database: once on a point-to-point link, and

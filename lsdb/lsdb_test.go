@@ -49,7 +49,7 @@ func TestSnapshotDoesNotChange(t *testing.T) {
 func TestQueueOrder(t *testing.T) {
 	var q Queue[string]
 	drain := func(now time.Time) (keys []string) {
-		for key, ok := q.Next(now); ok; key, ok = q.Next(now) {
+		for key, _, ok := q.Next(now); ok; key, _, ok = q.Next(now) {
 			keys = append(keys, key)
 		}
 		return keys

@@ -6,17 +6,29 @@ import "time"
 // send, in order, and records sent that await an acknowledgement. The zero
 // value is an empty queue.
 type Queue[K comparable] struct {
+	// Window, unless zero, holds new records back while so many are in flight.
+	Window int
+
 	// Each key's newest ticket is the one that counts. Older tickets stay in
 	// line and are skipped, which makes every operation constant time.
-	current map[K]stamp
-	fresh   []ticket[K]
-	unacked []ticket[K]
-	issued  uint64
+	current  map[K]stamp
+	fresh    []ticket[K]
+	unacked  []ticket[K]
+	issued   uint64
+	inFlight int
 }
+
+type state uint8
+
+const (
+	ready state = iota
+	awaited
+	inFlight
+)
 
 type stamp struct {
 	serial uint64
-	sent   bool
+	state  state
 }
 
 type ticket[K comparable] struct {
@@ -25,29 +37,42 @@ type ticket[K comparable] struct {
 	due    time.Time
 }
 
-func (q *Queue[K]) issue(key K, sent bool, due time.Time) ticket[K] {
+func (q *Queue[K]) issue(key K, state state, due time.Time) ticket[K] {
 	if q.current == nil {
 		q.current = map[K]stamp{}
 	}
+	if q.Remove(key); state == inFlight {
+		q.inFlight++
+	}
 	q.issued++
-	q.current[key] = stamp{q.issued, sent}
+	q.current[key] = stamp{q.issued, state}
 	return ticket[K]{key, q.issued, due}
 }
 
 // Add asks for a record to be sent, also if it was sent before.
 func (q *Queue[K]) Add(key K) {
-	if s, queued := q.current[key]; !queued || s.sent {
-		q.fresh = append(q.fresh, q.issue(key, false, time.Time{}))
+	if s, queued := q.current[key]; !queued || s.state != ready {
+		q.fresh = append(q.fresh, q.issue(key, ready, time.Time{}))
 	}
 }
 
 // Await has a record sent at due, unless it is removed before then.
 func (q *Queue[K]) Await(key K, due time.Time) {
-	q.unacked = append(q.unacked, q.issue(key, true, due))
+	q.unacked = append(q.unacked, q.issue(key, awaited, due))
+}
+
+// Sent is Await for a record that has just been sent, and so takes room in the window.
+func (q *Queue[K]) Sent(key K, due time.Time) {
+	q.unacked = append(q.unacked, q.issue(key, inFlight, due))
 }
 
 // Remove takes a record off the queue: it was acknowledged, or is not needed.
-func (q *Queue[K]) Remove(key K) { delete(q.current, key) }
+func (q *Queue[K]) Remove(key K) {
+	if q.inFlight > 0 && q.current[key].state == inFlight {
+		q.inFlight--
+	}
+	delete(q.current, key)
+}
 
 // Has reports whether the record is queued or unacknowledged.
 func (q *Queue[K]) Has(key K) bool {
@@ -66,28 +91,31 @@ func (q *Queue[K]) Due() (due time.Time, pending bool) {
 	return time.Time{}, false
 }
 
-// Next removes and returns a record that is due. New ones go before retransmissions.
-func (q *Queue[K]) Next(now time.Time) (key K, ok bool) {
-	line := q.nextLine()
-	if line == nil || (*line)[0].due.After(now) {
-		return key, false
+// Next removes and returns a record that is due. New ones go before retransmissions,
+// and for those it says when the acknowledgement was due.
+func (q *Queue[K]) Next(now time.Time) (key K, overdue time.Time, ok bool) {
+	for line := q.nextLine(); line != nil && !(*line)[0].due.After(now); line = q.nextLine() {
+		if next := (*line)[0]; q.current[next.key].state == awaited {
+			q.Add(next.key) // it has yet to find room in the window
+		} else {
+			q.Remove(next.key)
+			return next.key, next.due, true
+		}
 	}
-	key = (*line)[0].key
-	q.Remove(key)
-	return key, true
+	return key, overdue, false
 }
 
 // nextLine drops stale tickets from the front of both lines, and returns the one to serve.
 func (q *Queue[K]) nextLine() (next *[]ticket[K]) {
 	if len(q.current) == 0 {
-		*q = Queue[K]{} // gives back the memory of a database exchange
+		*q = Queue[K]{Window: q.Window} // gives back the memory of a database exchange
 		return nil
 	}
 	for _, line := range [...]*[]ticket[K]{&q.unacked, &q.fresh} {
 		for len(*line) > 0 && q.current[(*line)[0].key].serial != (*line)[0].serial {
 			*line = (*line)[1:]
 		}
-		if len(*line) > 0 {
+		if len(*line) > 0 && (line == &q.unacked || q.Window == 0 || q.inFlight < q.Window) {
 			next = line
 		}
 	}

@@ -11,13 +11,8 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-const (
-	// minLSArrival is a tenth of RFC 2328's, so that a neighbour that originates faster is not left to retransmit.
-	minLSArrival = 100 * time.Millisecond
-	// Updates go in bursts that a neighbour's default socket buffer holds.
-	floodBurst = 32
-	floodGap   = 5 * time.Millisecond
-)
+// minLSArrival is a tenth of RFC 2328's, so that a neighbour that originates faster is not left to retransmit.
+const minLSArrival = 100 * time.Millisecond
 
 // receiveUpdate follows 13.
 func (in *Instance) receiveUpdate(c *circuit, n *neighbor, lsas []packet.LSA) {
@@ -183,8 +178,8 @@ func (in *Instance) sendAcks(c *circuit, acks *[]packet.Header, destinations ...
 // sendUpdates sends what is due in a queue. With again set, each LSA is queued to be sent after that long.
 func (in *Instance) sendUpdates(c *circuit, queue *lsdb.Queue[packet.Key], again time.Duration, destinations ...netip.Addr) (wake time.Time) {
 	var lsas []packet.LSA
-	for size := 0; size < floodBurst*c.room(4, 1) && !c.sendAt.After(in.now.Add(floodGap)); {
-		key, due := queue.Next(in.now)
+	for size := 0; size < lsdb.DefaultPace.Burst*c.room(4, 1) && c.pacer.Allows(in.now, lsdb.DefaultPace); {
+		key, _, due := queue.Next(in.now)
 		if !due {
 			break
 		}
@@ -197,7 +192,7 @@ func (in *Instance) sendUpdates(c *circuit, queue *lsdb.Queue[packet.Key], again
 	}
 	in.sendLSAs(c, lsas, destinations)
 	if due, pending := queue.Due(); pending {
-		return clock.Latest(due, c.sendAt)
+		return clock.Latest(due, c.pacer.Resume(lsdb.DefaultPace))
 	}
 	return time.Time{}
 }
@@ -213,6 +208,7 @@ func (in *Instance) sendLSAs(c *circuit, lsas []packet.LSA, destinations []netip
 		for _, to := range destinations {
 			in.send(c, to, packet.Packet{Type: packet.UpdateType, LSAs: lsas[:count]})
 		}
-		lsas, c.sendAt = lsas[count:], clock.Latest(c.sendAt, in.now).Add(floodGap/floodBurst)
+		lsas = lsas[count:]
+		c.pacer.Spend(in.now, lsdb.DefaultPace)
 	}
 }

@@ -56,7 +56,7 @@ type circuit struct {
 	scope    *scope
 	queue    lsdb.Queue[packet.Key] // to flood to all neighbours at once
 	acks     []packet.Header
-	sendAt   time.Time // no update goes out before this
+	pacer    lsdb.Pacer
 	counters InterfaceCounters
 	throttle igp.Throttle
 }

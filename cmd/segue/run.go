@@ -5,12 +5,16 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/segue-routing/segue/internal/daemon"
 )
+
+// gcPercent is half of Go's own. Most of the heap is the database and the routes, which stay.
+const gcPercent = 50
 
 func runCommand(socket *string) *cobra.Command {
 	var options daemon.Options
@@ -41,6 +45,9 @@ func runCommand(socket *string) *cobra.Command {
 		var level slog.Level
 		if err := level.UnmarshalText([]byte(*levelName)); err != nil {
 			return err
+		}
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(gcPercent)
 		}
 		reload := make(chan os.Signal, 1)
 		signal.Notify(reload, syscall.SIGHUP)

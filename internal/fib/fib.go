@@ -25,7 +25,7 @@ const (
 type FIB struct {
 	table     *table
 	kernel    *netlinkKernel
-	changes   *mailbox.Box[rib.Change]
+	changes   *mailbox.Box[[]rib.Change]
 	urgent    *mailbox.Box[news]
 	disturbed *mailbox.Box[struct{}]
 	rivals    *mailbox.Box[slot]
@@ -61,7 +61,7 @@ func Open(log *slog.Logger) (*FIB, error) {
 		return nil, err
 	}
 	f := &FIB{
-		table: newTable(k, log), kernel: k, changes: mailbox.New[rib.Change](), urgent: mailbox.New[news](),
+		table: newTable(k, log), kernel: k, changes: mailbox.New[[]rib.Change](), urgent: mailbox.New[news](),
 		disturbed: mailbox.New[struct{}](), rivals: mailbox.New[slot](), foreignChanged: mailbox.New[struct{}](), questions: make(chan chan Status),
 	}
 	return f, f.table.reconcile(false)
@@ -84,8 +84,11 @@ func (f *FIB) Found() (protocols []rib.Protocol) {
 // Retain has Run leave the routes in the kernel when it ends.
 func (f *FIB) Retain() { f.retained.Store(true) }
 
-// Update queues changes from the RIB.
-func (f *FIB) Update(changes []rib.Change) { f.changes.Put(changes...) }
+// Update queues changes from the RIB, and keeps the slice.
+func (f *FIB) Update(changes []rib.Change) {
+	const chunk = 4 * batchSize
+	f.changes.Put(slices.Collect(slices.Chunk(changes, chunk))...)
+}
 
 // Switch reports adjacencies that came or went. then is called once the kernel forwards accordingly.
 func (f *FIB) Switch(transitions []rib.Transition, then func()) {
@@ -108,7 +111,7 @@ func (f *FIB) switchOver() {
 func (f *FIB) applyChanges() {
 	f.table.yield(f.rivals.Take())
 	start, all := time.Now(), f.changes.Take()
-	for changes := range slices.Chunk(all, batchSize) {
+	for _, changes := range all {
 		f.switchOver()
 		f.table.apply(changes)
 	}
@@ -168,7 +171,9 @@ func (f *FIB) Run(ctx context.Context) {
 				f.applyChanges()
 				return
 			}
-			clear(f.table.entries)
+			for _, e := range f.table.entries {
+				e.route = nil
+			}
 			if err := f.table.reconcile(true); err != nil {
 				f.table.log.Error("cannot remove the routes", "error", err)
 			}

@@ -21,6 +21,7 @@ type table struct {
 	log    *slog.Logger
 
 	entries map[rib.Destination]*entry
+	byPlace []*entry // a cache of entries, by their routes' Place
 	alive   rib.Liveness
 	failed  map[slot]error
 	changed []*entry // only its memory is kept
@@ -50,6 +51,19 @@ func (t *table) entry(destination rib.Destination) *entry {
 		t.entries[destination] = e
 	}
 	return e
+}
+
+// entryOf is entry without the hashing, for a destination that has had a route before.
+func (t *table) entryOf(change rib.Change) *entry {
+	if change.Route == nil {
+		return t.entry(change.Destination)
+	}
+	place := change.Route.Place()
+	t.byPlace = append(t.byPlace, make([]*entry, max(0, place+1-len(t.byPlace)))...)
+	if e := t.byPlace[place]; e == nil || e.route == nil || e.Destination != change.Destination {
+		t.byPlace[place] = t.entry(change.Destination)
+	}
+	return t.byPlace[place]
 }
 
 func (t *table) route(destination rib.Destination) *rib.Route {
@@ -133,7 +147,7 @@ func (t *table) withinMeans(route *rib.Route, s slot, f forwarding) (forwarding,
 func (t *table) apply(changes []rib.Change) {
 	t.changed = t.changed[:0]
 	for _, change := range t.splitEndX(changes) {
-		e := t.entry(change.Destination)
+		e := t.entryOf(change)
 		e.route, t.changed = change.Route, append(t.changed, e)
 	}
 	for _, e := range t.changed {

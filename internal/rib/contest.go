@@ -18,7 +18,8 @@ func (c *contest) any(is func(*Route) bool) bool {
 
 func (c *contest) remove(route *Route) {
 	if c.best == route && len(c.others) > 0 {
-		c.best, c.others = c.others[0], slices.Delete(c.others, 0, 1)
+		c.best = c.others[0]
+		c.others = slices.Delete(c.others, 0, 1)
 	} else if c.best == route {
 		c.best = nil
 	} else if at := slices.Index(c.others, route); at >= 0 {

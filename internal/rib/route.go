@@ -150,6 +150,9 @@ func (r *Route) Installable() bool {
 // Computed reports whether an IGP's route is from its shortest paths, and so has an area and a rank. Its SIDs and its summaries of redistributed routes are not.
 func (r *Route) Computed() bool { return r.SID == nil && !r.summary }
 
+// Place is a small number that stays the same while a destination has routes, and is then reused.
+func (r *Route) Place() int { return int(r.place) }
+
 // Updated is when the route last changed.
 func (r *Route) Updated() time.Time { return time.Unix(int64(r.updated), 0) }
 

@@ -12,7 +12,7 @@ import (
 
 // Table is the routes of all protocol instances.
 type Table struct {
-	// Stream, if set, is given changes while more are being found, so that the kernel can start on them. It must not keep the slice.
+	// Stream, if set, is given changes while more are being found, so that the kernel can start on them.
 	Stream func([]Change)
 
 	log      *slog.Logger
@@ -101,9 +101,9 @@ func (t *Table) replace(old, route *Route) {
 
 // stream passes on the changes so far, once they fill a system call.
 func (t *Table) stream() {
-	const enough = 128
+	const enough = 120
 	if t.Stream != nil && len(t.changes) >= enough {
 		t.Stream(t.changes)
-		t.changes = t.changes[:0]
+		t.changes = make([]Change, 0, enough+8)
 	}
 }

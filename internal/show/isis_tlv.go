@@ -46,6 +46,8 @@ func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) str
 			for _, l := range t.Locators {
 				line(fmt.Sprintf("srv6-locator %s metric %d algorithm %d%s%s", l.Prefix, l.Metric, l.Algorithm, inTopology(&t.Topology), word(l.Down, "down")), l.Sub)
 			}
+		case packet.FloodingParameters:
+			line(packet.Name(t), t.Sub)
 		case packet.SRv6Capability:
 			line(packet.Name(t)+flags(t.Flags), t.Sub)
 		case packet.EndSID:
@@ -149,6 +151,10 @@ func describeLinkAttribute(t packet.TLV) string {
 		return fmt.Sprintf("%dus%s", t.Value, word(t.Anomalous, "anomalous"))
 	case packet.DelayRange:
 		return fmt.Sprintf("%dus to %dus%s", t.Min.Value, t.Max.Value, word(t.Min.Anomalous, "anomalous"))
+	case packet.TransmissionInterval:
+		return fmt.Sprintf("%dus", t)
+	case packet.PSNPInterval:
+		return fmt.Sprintf("%dms", t)
 	case packet.DelayVariation:
 		return fmt.Sprintf("%dus", t.Value)
 	case packet.Loss:

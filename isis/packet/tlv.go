@@ -17,37 +17,38 @@ const (
 
 // Top-level TLV codes.
 const (
-	codeAreas            = 1
-	codeISReach          = 2
-	codeLANNeighbors     = 6
-	codePadding          = 8
-	codeLSPEntries       = 9
-	codeAuthentication   = 10
-	codePurgeOriginator  = 13
-	codeBufferSize       = 14
-	codeExtendedISReach  = 22
-	codeLocators         = 27
-	codeInternalReach    = 128
-	codeProtocols        = 129
-	codeExternalReach    = 130
-	codeIPv4Addresses    = 132
-	codeIPAuthentication = 133
-	codeIPv4RouterID     = 134
-	codeExtendedIPReach  = 135
-	codeHostname         = 137
-	codeSRLG             = 138
-	codeIPv6RouterID     = 140
-	codeBinding          = 149
-	codeMTBinding        = 150
-	codeRestart          = 211
-	codeMTISReach        = 222
-	codeTopologies       = 229
-	codeIPv6Addresses    = 232
-	codeMTIPReach        = 235
-	codeIPv6Reach        = 236
-	codeMTIPv6Reach      = 237
-	codeThreeWay         = 240
-	codeCapability       = 242
+	codeAreas              = 1
+	codeISReach            = 2
+	codeLANNeighbors       = 6
+	codePadding            = 8
+	codeLSPEntries         = 9
+	codeAuthentication     = 10
+	codePurgeOriginator    = 13
+	codeBufferSize         = 14
+	codeFloodingParameters = 21
+	codeExtendedISReach    = 22
+	codeLocators           = 27
+	codeInternalReach      = 128
+	codeProtocols          = 129
+	codeExternalReach      = 130
+	codeIPv4Addresses      = 132
+	codeIPAuthentication   = 133
+	codeIPv4RouterID       = 134
+	codeExtendedIPReach    = 135
+	codeHostname           = 137
+	codeSRLG               = 138
+	codeIPv6RouterID       = 140
+	codeBinding            = 149
+	codeMTBinding          = 150
+	codeRestart            = 211
+	codeMTISReach          = 222
+	codeTopologies         = 229
+	codeIPv6Addresses      = 232
+	codeMTIPReach          = 235
+	codeIPv6Reach          = 236
+	codeMTIPv6Reach        = 237
+	codeThreeWay           = 240
+	codeCapability         = 242
 )
 
 // TLV is a TLV or a sub-TLV. Its concrete type says which.
@@ -94,6 +95,8 @@ func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 		return decodeSRLG(r)
 	case codeBinding, codeMTBinding:
 		return decodeBinding(code, r)
+	case codeFloodingParameters:
+		return FloodingParameters{decodeTLVs(r.Rest(), decodeFloodingParameter)}
 	case codeRestart:
 		return decodeRestart(r)
 	case codeCapability:

@@ -124,13 +124,12 @@ func (t *trial) synchronize() (transfers, wholes samples, err error) {
 	})
 	m := newMeter(t.b, t.Lab, "peer")
 	for range rounds {
-		t.Must(t.SetLink("peer", "to-dut", false))
-		t.Must(t.Restart("peer"))
-		t.Run("peer", "ip route flush root "+played.String())
-		m.daemons = t.start("peer")
-		time.Sleep(2 * time.Second) // for both to have nothing left to say
 		first.Store(0)
-		t.Must(t.SetLink("peer", "to-dut", true))
+		t.Must(t.Restart("peer"))
+		if t.daemon != segue { // which removes its own
+			t.Run("peer", "ip route flush root "+played.String())
+		}
+		m.daemons = t.start("peer")
 		if err := t.awaitRoutes(m); err != nil {
 			return nil, nil, err
 		}

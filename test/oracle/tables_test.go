@@ -2,7 +2,6 @@ package oracle
 
 import (
 	"log/slog"
-
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"

@@ -1,0 +1,107 @@
+package oracle
+
+import (
+	"fmt"
+	"log/slog"
+	"maps"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/spf"
+)
+
+// describe is all that the kernel could be told of some tables.
+func (all tables) describe() map[string]string {
+	ways := func(hops []rib.NextHop) (text string) {
+		for _, hop := range hops {
+			text += fmt.Sprint(" port ", hop.Index, " ", hop.Labels)
+		}
+		return text
+	}
+	lines := map[string]string{}
+	for destination, route := range all {
+		line := fmt.Sprint(route.Local, route.RepairsPending, ways(route.NextHops))
+		for _, repair := range route.Repairs {
+			line += ", repair" + ways(repair.NextHops)
+		}
+		lines[destination.String()] = line
+	}
+	return lines
+}
+
+// edit changes one thing about a graph.
+func (g *graph) edit(random *rand.Rand) {
+	r, l, p := 1+random.IntN(len(g.routers)-1), &g.links[random.IntN(len(g.links))], &g.prefixes[random.IntN(len(g.prefixes))]
+	switch random.IntN(6) {
+	case 0:
+		g.routers[r].overloaded = !g.routers[r].overloaded
+	case 1:
+		g.routers[r].srgb = g.routers[random.IntN(len(g.routers))].srgb
+	case 2:
+		p.index = random.IntN(len(g.prefixes)) // which is likely to collide
+	case 3:
+		p.owners[0] = r
+	case 4:
+		p.metrics[0] = random.IntN(10)
+	default:
+		l.metrics[0] = 1 + random.IntN(10)
+		for i, port := range g.ports[l.ends[0]] {
+			if &g.links[port.link] == l {
+				g.ports[l.ends[0]][i].metric = l.metrics[0]
+			}
+		}
+	}
+}
+
+// A router keeps its topology, trees, places and routes from one computation to the
+// next, hears only of nodes that have changed, and tells the FIB only of differences.
+func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
+	protection := spf.Protection{LFA: true, TILFA: true, TieBreakers: []spf.Cover{spf.CoverNode, spf.CoverSRLG}}
+	for seed := range uint64(*graphs) {
+		random := rand.New(rand.NewPCG(seed, 8))
+		g := randomGraph(random, seed%2 == 0)
+		for len(g.prefixes) < 200 && seed%8 == 0 { // enough for changes to be streamed
+			g.prefixes = append(g.prefixes, prefix{owners: []int{random.IntN(len(g.routers))}, metrics: []int{1}, index: len(g.prefixes) + 1})
+		}
+		var kept spf.Network
+		var known map[spf.Key]*spf.Node
+		table, got := rib.New(slog.New(slog.DiscardHandler)), tables{}
+		table.Add(g.source(0, &kept))
+		table.Stream = func(changes []rib.Change) {
+			for _, change := range changes {
+				if got[change.Destination] = change.Route; change.Route == nil {
+					delete(got, change.Destination)
+				}
+			}
+		}
+		for step := range 20 {
+			g.edit(random)
+			nodes := g.nodes(whole)
+			// A silent router stays listed by its neighbours. One of ours is left alone, since its Adj-SID keeps the repair that it had.
+			if silent := 1 + random.IntN(3*len(g.routers)); !slices.ContainsFunc(g.ports[0], func(p port) bool { return p.to == silent }) {
+				delete(nodes, key(silent))
+			}
+			var fresh spf.Network
+			for _, key := range slices.Concat(slices.Collect(maps.Keys(nodes)), slices.Collect(maps.Keys(known))) {
+				if fresh.Area(1).Set(key, nodes[key]); !reflect.DeepEqual(known[key], nodes[key]) {
+					kept.Area(1).Set(key, nodes[key])
+				}
+			}
+			known = nodes
+			for _, network := range []*spf.Network{&kept, &fresh} {
+				network.Area(1).SetRoot(key(0), g.hops(0, whole, protection))
+			}
+			kept.Compute()
+			table.Stream(table.Update())
+			table.Stream(table.Protect())
+			if difference := cmp.Diff(g.compute(0, &fresh).describe(), got.describe()); difference != "" {
+				t.Fatalf("seed %d, step %d (-full +shortcuts):\n%s", seed, step, difference)
+			}
+		}
+	}
+}

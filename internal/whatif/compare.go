@@ -119,6 +119,30 @@ func (c *comparer) struck(b *baseline, later *world) [][]int32 {
 	return struck
 }
 
+// stranded returns those of the struck routers that have a next hop from which no shortest path is left. A failure makes no new ones, so the others keep their routes.
+func (c *comparer) stranded(b *baseline, later *world, to int32, struck []int32) (routers []int32) {
+	c.reset(len(b.Routers))
+	for _, from := range struck {
+		c.marks[from] = open
+	}
+	var leadsOn func(s step) bool
+	leadsOn = func(s step) bool {
+		next := int32(s.to.Router.index)
+		if c.marks[next] == open {
+			if c.marks[next] = bad; slices.ContainsFunc(b.next(next, to), leadsOn) {
+				c.marks[next] = good
+			}
+		}
+		return c.marks[next] != bad && !later.cut(s)
+	}
+	for _, from := range struck {
+		if slices.ContainsFunc(b.next(from, to), func(s step) bool { return !leadsOn(s) }) {
+			routers = append(routers, from)
+		}
+	}
+	return routers
+}
+
 // aftermath is a baseline after one more failure. Only what the failure can have changed is computed again.
 type aftermath struct {
 	*world
@@ -128,8 +152,13 @@ type aftermath struct {
 func (c *computer) fail(b *baseline, f Failure, withTables bool) aftermath {
 	w := b.newWorld(b.scenario.with(f), c)
 	a := aftermath{world: w, struck: c.struck(b, w)}
-	if a.suspects = a.struck; w.echoed {
+	switch a.suspects = slices.Clone(a.struck); {
+	case w.echoed:
 		a.suspects = slices.Repeat([][]int32{w.everyRouter()}, len(w.Routers))
+	case !withTables: // whether a label can be pushed depends on all the paths
+		for to, struck := range a.struck {
+			a.suspects[to] = c.stranded(b, w, int32(to), struck)
+		}
 	}
 	wanted := make([][]int32, len(w.Routers))
 	for to, sources := range a.suspects {

@@ -200,6 +200,9 @@ func (n *Network) addAddresses() {
 				prefixes[prefix.Prefix] = true
 			}
 		}
+		for i := 0; r.srv6 != nil && i < len(r.srv6.SIDs); i++ {
+			n.addLength(r.srv6.SIDs[i].Prefix())
+		}
 		r.own = r.addresses()
 		for _, addr := range r.own {
 			owners[addr]++
@@ -209,10 +212,7 @@ func (n *Network) addAddresses() {
 		prefixes[family.Default()] = true
 	}
 	for prefix := range prefixes {
-		if lengths := &n.lengths[iface.FamilyOf(prefix.Addr())]; !slices.Contains(*lengths, prefix.Bits()) {
-			*lengths = append(*lengths, prefix.Bits())
-			slices.SortFunc(*lengths, func(a, b int) int { return b - a })
-		}
+		n.addLength(prefix)
 	}
 	if n.Family != nil {
 		n.family = *n.Family
@@ -236,6 +236,13 @@ func (n *Network) addAddresses() {
 		}
 	}
 	n.noteRouters("These advertise no "+n.family.String()+" address of their own, and so are no destinations: %s.", func(r *Router) bool { return !r.Address.IsValid() })
+}
+
+func (n *Network) addLength(prefix netip.Prefix) {
+	if lengths := &n.lengths[iface.FamilyOf(prefix.Addr())]; !slices.Contains(*lengths, prefix.Bits()) {
+		*lengths = append(*lengths, prefix.Bits())
+		slices.SortFunc(*lengths, func(a, b int) int { return b - a })
+	}
 }
 
 // addresses returns the router's own, the most fit to stand for it first.

@@ -109,7 +109,7 @@ func (p *printer) journey(title string, j *Journey) {
 		if h.Repair != "" {
 			remarks = append(remarks, h.Repair+" repair")
 		}
-		return []string{fmt.Sprint(h.Number), h.From.Name, h.To.Name, fmt.Sprint(h.Metric), h.carries(), strings.Join(remarks, ", ")}
+		return []string{fmt.Sprint(h.Number), h.From.Name, h.To.Name, fmt.Sprint(h.Metric), h.Carries(), strings.Join(remarks, ", ")}
 	})
 }
 

@@ -48,7 +48,8 @@ type Hop struct {
 	Repair string           `json:"repair,omitempty"`
 }
 
-func (h Hop) carries() string { return carried(forward.Packet{Labels: h.Labels, Headers: h.SIDs}) }
+// Carries writes the labels or SIDs, or else "ip".
+func (h Hop) Carries() string { return carried(forward.Packet{Labels: h.Labels, Headers: h.SIDs}) }
 
 // Ending is where a branch ends, and how.
 type Ending struct {
@@ -123,7 +124,7 @@ func (p phase) journey(start state) *Journey {
 			depths[d.key()] = max(depths[d.key()], number)
 			hop := Hop{number, at.router, d.router, d.from.Link, p.links.metric(d.from), d.Labels, d.Headers, m.repair}
 			if !slices.ContainsFunc(e.Hops, func(h Hop) bool {
-				return h.From == hop.From && h.To == hop.To && h.Link == hop.Link && h.carries() == hop.carries()
+				return h.From == hop.From && h.To == hop.To && h.Link == hop.Link && h.Carries() == hop.Carries()
 			}) {
 				e.Hops = append(e.Hops, hop)
 			}

@@ -111,11 +111,7 @@ func (s *station) Label(label mpls.Label) *rib.Route {
 }
 
 func (s *station) Match(addr netip.Addr) *rib.Route {
-	for bits := addr.BitLen(); bits >= 0; bits-- {
-		// SIDs, which are IPv6, have lengths of their own.
-		if addr.Is4() && !slices.Contains(s.links.lengths[iface.IPv4], bits) {
-			continue
-		}
+	for _, bits := range s.links.lengths[iface.FamilyOf(addr)] {
 		prefix, _ := addr.Prefix(bits)
 		if route := s.table.route(rib.Destination{Prefix: prefix}); route != nil {
 			return route

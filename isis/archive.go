@@ -14,14 +14,14 @@ import (
 
 // Archive implements replay.Archive.
 type Archive struct {
-	config  Config // which topologies there are
+	multi   bool // some router is in MT 2
 	systems PerLevel[map[packet.NodeID]*system]
 	areas   []*replay.Area
 }
 
 // NewArchive takes the live LSPs of each level.
 func NewArchive(lsps PerLevel[[]packet.RawLSP]) *Archive {
-	a := &Archive{config: Config{Topologies: PerTopology[bool]{Standard: true}}}
+	a := &Archive{}
 	for _, number := range bothLevels {
 		a.systems[number] = map[packet.NodeID]*system{}
 		for _, lsp := range lsps[number] {
@@ -29,9 +29,9 @@ func NewArchive(lsps PerLevel[[]packet.RawLSP]) *Archive {
 			if a.systems[number][id.Node()] == nil {
 				a.systems[number][id.Node()] = &system{}
 			}
-			a.systems[number][id.Node()].setFragment(id.Fragment(), lsp)
+			a.systems[number][id.Node()].setFragment(id.Fragment(), plainlyAttached(number, lsp))
 			member, _ := readTopologies(lsp.TLVs())
-			a.config.Topologies[IPv6Unicast] = a.config.Topologies[IPv6Unicast] || member[IPv6Unicast]
+			a.multi = a.multi || member[IPv6Unicast]
 		}
 	}
 	for _, t := range bothTopologies {
@@ -44,6 +44,14 @@ func NewArchive(lsps PerLevel[[]packet.RawLSP]) *Archive {
 		}
 	}
 	return a
+}
+
+// plainlyAttached takes the attached bit of any metric for that of the default one. Holo sets, and acts on, the error metric's.
+func plainlyAttached(number packet.Level, lsp packet.RawLSP) packet.RawLSP {
+	if lsp.Flags()&(packet.LSPAttachedDelay|packet.LSPAttachedExpense|packet.LSPAttachedError) == 0 {
+		return lsp
+	}
+	return packet.BuildLSP(packet.Header{Type: packet.L1LSP.At(number)}, lsp.Summary(), lsp.Flags()|packet.LSPAttached, lsp.Body())
 }
 
 // Areas implements replay.Archive.
@@ -67,21 +75,27 @@ func (s *system) allTLVs() (tlvs packet.TLVs) {
 func (a *Archive) describe(number packet.Level, t Topology) *replay.Area {
 	area := &replay.Area{
 		ID: areaID(number, t), Scope: uint32(number), Name: fmt.Sprint("level ", number), Backbone: number == packet.Level2, Layered: true,
-		Families: a.config.carried(t), MaxMetric: packet.MaxLinkMetric - 1, Members: map[spf.Key]*replay.Member{},
+		MaxMetric: packet.MaxLinkMetric - 1, Members: map[spf.Key]*replay.Member{},
+	}
+	if t == IPv6Unicast {
+		area.Name = "MT 2 " + area.Name
 	}
 	for id, s := range a.systems[number] {
-		node := s.reduce(&a.config, number, PerTopology[bool]{true, true})[t]
+		// A router that is not in MT 2 routes IPv6 in MT 0, whatever the others do.
+		tlvs := s.allTLVs()
+		member, _ := readTopologies(tlvs)
+		config := &Config{Topologies: PerTopology[bool]{true, member[IPv6Unicast] || a.multi && id.Pseudonode != 0}}
+		node := s.reduce(config, number, PerTopology[bool]{true, true})[t]
 		if node == nil {
 			continue
 		}
-		tlvs := s.allTLVs()
 		identity := Identity{}.updated(tlvs)
 		m := &replay.Member{Node: node, Hostname: identity.Hostname, RouterID: identity.RouterID, Details: readDetails(tlvs, t, len(node.Links))}
 		m.Border = number == packet.Level1 && s.fragments[0].Flags()&packet.LSPLevel2 != 0 && s.attached[t]
 		m.Addresses = append(packet.Joined[packet.IPv4Addresses](tlvs), packet.Joined[packet.IPv6Addresses](tlvs)...)
 		protocols := packet.Joined[packet.Protocols](tlvs)
 		for _, family := range iface.Families {
-			m.Families[family] = area.Families[family] && (len(protocols) == 0 || slices.Contains(protocols, nlpids[family]))
+			m.Families[family] = config.carried(t)[family] && (len(protocols) == 0 || slices.Contains(protocols, nlpids[family]))
 		}
 		if depth, given := packet.Joined[packet.NodeMSD](ownCapabilities(tlvs)).Depth(packet.BaseMPLSImposition); given {
 			m.Depth = &depth

@@ -12,20 +12,22 @@ import (
 // standIn makes the jobs that an Instance would.
 type standIn struct {
 	*Archive
-	decider Decider
-	areas   []*replay.Area
-	levels  packet.Levels
-	changed PerLevel[map[packet.LSPID]packet.RawLSP]
-	amended []replay.Place
+	decider    Decider
+	areas      []*replay.Area
+	levels     packet.Levels
+	topologies PerTopology[bool]
+	changed    PerLevel[map[packet.LSPID]packet.RawLSP]
+	amended    []replay.Place
 }
 
 // StandIn implements replay.Archive.
 func (a *Archive) StandIn(areas []*replay.Area) replay.StandIn {
 	s := &standIn{Archive: a, areas: areas}
 	for _, area := range areas {
-		s.levels |= packet.Level(area.Scope).Only()
+		number, t := splitAreaID(area.ID)
+		s.levels, s.topologies[t] = s.levels|number.Only(), true
 		for key := range area.Members {
-			s.restore(packet.Level(area.Scope), NodeID(key))
+			s.restore(number, NodeID(key))
 		}
 	}
 	return s
@@ -173,7 +175,7 @@ func amendFlags(tlvs packet.TLVs, flags packet.LSPFlags, topology Topology, a re
 
 func (s *standIn) Compute(self *replay.Self) replay.Result {
 	id := NodeID(self.Key)
-	config := &Config{Levels: s.levels, Topologies: s.config.Topologies, SR: self.SR, Overload: self.Overloaded, Leak: &policy.Filter{}}
+	config := &Config{Levels: s.levels, Topologies: s.topologies, SR: self.SR, Overload: self.Overloaded, Leak: &policy.Filter{}}
 	job := &Job{config: config, systemID: id.System}
 	for _, number := range bothLevels {
 		job.levels[number].changed, s.changed[number] = s.changed[number], nil

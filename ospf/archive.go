@@ -94,12 +94,12 @@ func (a *Archive) describe(m *model) *replay.Area {
 		ID: uint32(m.ID), Scope: uint32(m.ID), Name: "area " + m.ID.String(), Backbone: m.ID == Backbone,
 		MaxMetric: maxCost, DrainsByMetric: true, Members: map[spf.Key]*replay.Member{},
 	}
-	area.Families[a.config.Family()] = true
 	for key, s := range m.systems {
 		if s.node == nil || len(s.lsas) == 0 {
 			continue
 		}
-		member := &replay.Member{Node: s.node, Families: area.Families}
+		member := &replay.Member{Node: s.node}
+		member.Families[a.config.Family()] = true
 		if area.Members[key] = member; !key.LAN {
 			a.describeRouter(member, packet.ID(key.ID), s, a.onlooker.read(s, m.ExtendedLSAs))
 		}

@@ -39,7 +39,6 @@ type Area struct {
 	Scope    uint32 // the level, or again the area
 	Name     string
 	Backbone bool
-	Families iface.FamilySet
 	// Layered is set where a link is commonly in other areas too.
 	Layered bool
 	// MaxMetric is the highest that a link can have. If DrainsByMetric, a drained router gives it to all its links.

@@ -3,10 +3,13 @@ package sim
 import (
 	"cmp"
 	"fmt"
+	"iter"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
 
+	"github.com/segue-routing/segue/internal/forward"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
@@ -16,7 +19,7 @@ import (
 type Step struct {
 	From, To *Port
 	Labels   mpls.Stack
-	Headers  []Header
+	Headers  []forward.Header
 }
 
 // Path is one way that a packet can go.
@@ -55,12 +58,17 @@ func (p Path) String() string {
 
 // Walk follows a packet that arrives with these labels, or starts with none, along every equal-cost branch.
 func (r *Router) Walk(to netip.Addr, labels ...mpls.Label) []Path {
-	return walk(Path{Start: r}, cargo{to: to, labels: labels})
+	return walk(Path{Start: r}, forward.Packet{To: to, Labels: labels})
+}
+
+// WalkSIDs follows a packet that the router puts in an outer header with these SIDs.
+func (r *Router) WalkSIDs(to netip.Addr, sids ...netip.Addr) []Path {
+	return walk(Path{Start: r}, forward.Packet{To: to, Headers: []forward.Header{sids}})
 }
 
 // WalkBy is Walk for a packet that the router sends by these next hops, whatever its tables say.
 func (r *Router) WalkBy(hops []rib.NextHop, to netip.Addr) []Path {
-	return leave(Path{Start: r}, hops, cargo{to: to})
+	return leave(Path{Start: r}, hops, forward.Packet{To: to})
 }
 
 // Connected reports whether the router has a prefix on one of its interfaces.
@@ -74,87 +82,61 @@ func holds(i *iface.Interface, addr netip.Addr) bool {
 	return i != nil && slices.ContainsFunc(i.Addresses, func(a iface.Address) bool { return a.IP == addr })
 }
 
-// cargo is a packet's destination, and what is around it.
-type cargo struct {
-	to      netip.Addr
-	labels  mpls.Stack
-	headers []Header // the outermost first
+// kernel implements forward.Router.
+type kernel struct{ *Router }
+
+func (k kernel) Owns(addr netip.Addr) bool { return k.owns(addr) }
+
+func (k kernel) Attached(addr netip.Addr) *iface.Exit {
+	if i := slices.IndexFunc(k.interfaces, func(i iface.Interface) bool { return i.Up && i.Ethernet && i.Reaches(addr) }); i >= 0 {
+		return k.interfaces[i].ExitTo([]netip.Addr{addr})
+	}
+	return nil
 }
 
-func (c cargo) destination() netip.Addr {
-	if len(c.headers) > 0 {
-		return c.headers[0][0]
+func (k kernel) Label(label mpls.Label) *rib.Route { return k.FIB[rib.Destination{Label: label}] }
+
+func (k kernel) Match(addr netip.Addr) (route *rib.Route) {
+	for bits := addr.BitLen(); bits >= 0 && route == nil; bits-- {
+		route = k.FIB[rib.Destination{Prefix: netip.PrefixFrom(addr, bits).Masked()}]
 	}
-	return c.to
+	return route
 }
+
+func (k kernel) Forwarding(route *rib.Route) []rib.NextHop {
+	if k.stale[route.Destination] {
+		return route.NextHops
+	}
+	return k.alive.Forwarding(route)
+}
+
+func (k kernel) Routes() iter.Seq[*rib.Route] { return maps.Values(k.FIB) }
 
 func (p Path) lost(why string) []Path {
 	p.Lost = why
 	return []Path{p}
 }
 
-func walk(path Path, c cargo) []Path {
+func walk(path Path, p forward.Packet) []Path {
 	const ttl = 64
-	switch {
-	case len(path.Steps) > ttl:
+	if len(path.Steps) > ttl {
 		return path.lost("loop")
-	case len(c.labels) == 0:
-		return routeIP(path, c)
 	}
-	label := c.labels[0]
-	route := path.End().FIB[rib.Destination{Label: label}]
-	switch c.labels = c.labels[1:]; {
-	case label == mpls.IPv4ExplicitNull || label == mpls.IPv6ExplicitNull || route != nil && route.Local:
-		return walk(path, c)
-	case route == nil:
-		return path.lost(fmt.Sprint("no label ", label))
+	d := forward.Decide(kernel{path.End()}, p)
+	if len(d.Hops) == 0 {
+		return path.lost(d.Lost) // which is empty if it has arrived
 	}
-	return forward(path, route, c)
+	return leave(path, d.Hops, d.Packet)
 }
 
-func routeIP(path Path, c cargo) []Path {
-	r, to := path.End(), c.destination()
-	if r.owns(to) {
-		return []Path{path}
-	}
-	var route *rib.Route
-	for bits := to.BitLen(); bits >= 0 && route == nil; bits-- {
-		route = r.FIB[rib.Destination{Prefix: netip.PrefixFrom(to, bits).Masked()}]
-	}
-	switch i := slices.IndexFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && i.Ethernet && i.Reaches(to) }); {
-	case i >= 0 && (route == nil || !route.Prefix.IsSingleIP()):
-		return leave(path, []rib.NextHop{{Exit: r.interfaces[i].ExitTo([]netip.Addr{to})}}, c)
-	case route != nil && route.Special == rib.Receive:
-		return []Path{path}
-	case route == nil || route.Special != rib.Ordinary:
-		return path.lost("no route")
-	case route.SID != nil:
-		return actOn(path, route, c)
-	}
-	return forward(path, route, c)
-}
-
-func forward(path Path, route *rib.Route, c cargo) []Path {
-	hops := path.End().alive.Forwarding(route)
-	if path.End().stale[route.Destination] {
-		hops = route.NextHops
-	}
-	if len(hops) == 0 {
-		return path.lost("the next hop has failed")
-	}
-	return leave(path, hops, c)
-}
-
-func leave(path Path, hops []rib.NextHop, c cargo) (paths []Path) {
+func leave(path Path, hops []rib.NextHop, p forward.Packet) (paths []Path) {
 	for _, hop := range hops {
-		sent := cargo{c.to, slices.Concat(hop.Labels, c.labels), c.headers}
-		if hop.Tunnel != nil {
-			if sent.headers = slices.Concat([]Header{path.End().encapsulate(hop)}, c.headers); len(sent.headers[0]) == 0 {
-				return append(paths, path.lost("the list has no lead")...)
-			}
+		sent, ok := forward.Send(kernel{path.End()}, hop, p)
+		if !ok {
+			return append(paths, path.lost(forward.NoLead)...)
 		}
-		step := Step{From: path.End().Port(hop.Interface), Labels: sent.labels, Headers: sent.headers}
-		if step.To = step.From.neighbor(cmp.Or(hop.Gateway, sent.destination())); step.To == nil {
+		step := Step{From: path.End().Port(hop.Interface), Labels: sent.Labels, Headers: sent.Headers}
+		if step.To = step.From.neighbor(cmp.Or(hop.Gateway, sent.Destination())); step.To == nil {
 			return append(paths, path.lost("nobody answers on "+hop.Interface)...)
 		}
 		next := Path{Start: path.Start, Steps: append(slices.Clip(path.Steps), step)}

@@ -202,7 +202,9 @@ func (a *auditor) depth(r *Router) {
 	if r.sr != nil {
 		limit = fmt.Sprint("its maximum SID depth of ", r.sr.MaxDepth)
 	}
-	if slices.SortFunc(destinations, rib.Destination.Compare); len(destinations) > 0 {
+	// Prefixes say more than Adj-SIDs do, and so come first.
+	slices.SortFunc(destinations, func(a, b rib.Destination) int { return cmp.Or(cmp.Compare(a.Label, b.Label), a.Compare(b)) })
+	if len(destinations) > 0 {
 		a.find(RepairTooDeep, r.Name, "%s leaves no repair for %s", limit, text.Some(words(destinations)))
 	}
 }

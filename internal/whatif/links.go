@@ -132,15 +132,23 @@ func (l *linker) findSubnets() {
 func (l *linker) addLAN(key spf.Key) {
 	var listings []listing
 	for _, link := range l.area.Members[key].Links {
-		if r := l.byKey[link.To]; r == nil || r.partIn(l.area) == nil {
+		if !l.heardFrom(link.To) {
 			l.missing = append(l.missing, l.nameOf(link.To))
-		} else if back := r.partIn(l.area).listingsTo(key); len(back) > 0 && !slices.Contains(listings, back[0]) {
-			listings = append(listings, back[0])
+		} else if p := l.byKey[link.To].partIn(l.area); p != nil {
+			if back := p.listingsTo(key); len(back) > 0 && !slices.Contains(listings, back[0]) {
+				listings = append(listings, back[0])
+			}
 		}
 	}
 	if len(listings) > 0 {
 		l.add(listings, l.subnetsOf(listings, 0, 1), l.archive.Name(key))
 	}
+}
+
+// heardFrom reports whether a router is in this area, if only in another topology.
+func (l *linker) heardFrom(key spf.Key) bool {
+	r := l.byKey[key]
+	return r != nil && slices.ContainsFunc(r.parts, func(p *part) bool { return p.area.Scope == l.area.Scope })
 }
 
 func (n *Network) nameOf(key spf.Key) string {
@@ -159,9 +167,9 @@ func (l *linker) addWires(p *part) {
 		switch {
 		case seen[link.To] || p.Details[i].Virtual:
 			continue
-		case far == nil:
+		case far == nil && !l.heardFrom(link.To):
 			l.missing = append(l.missing, l.nameOf(link.To))
-		case !slices.ContainsFunc(far.Links, func(back spf.Link) bool { return back.To == p.router.key }):
+		case far == nil || !slices.ContainsFunc(far.Links, func(back spf.Link) bool { return back.To == p.router.key }):
 			l.oneWay = append(l.oneWay, oneWay{listing{p, i}, l.nameOf(link.To)})
 		case !link.To.LAN && p.router.key.ID < link.To.ID:
 			l.pair(p.listingsTo(link.To), l.byKey[link.To].partIn(l.area).listingsTo(p.router.key))

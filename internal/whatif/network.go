@@ -203,7 +203,7 @@ func (n *Network) addAddresses() {
 		for i := 0; r.srv6 != nil && i < len(r.srv6.SIDs); i++ {
 			n.addLength(r.srv6.SIDs[i].Prefix())
 		}
-		r.own = r.addresses()
+		r.own = r.addresses(n.subnets)
 		for _, addr := range r.own {
 			owners[addr]++
 		}
@@ -216,7 +216,7 @@ func (n *Network) addAddresses() {
 	}
 	if n.Family != nil {
 		n.family = *n.Family
-	} else if !slices.ContainsFunc(slices.Collect(maps.Keys(owners)), netip.Addr.Is4) && len(owners) > 0 {
+	} else if !slices.ContainsFunc(slices.Collect(maps.Keys(owners)), netip.Addr.Is4) && slices.ContainsFunc(n.Routers, func(r *Router) bool { return r.routes(iface.IPv6) }) {
 		n.family = iface.IPv6
 	}
 	for _, r := range n.Routers {
@@ -245,15 +245,17 @@ func (n *Network) addLength(prefix netip.Prefix) {
 	}
 }
 
-// addresses returns the router's own, the most fit to stand for it first.
-func (r *Router) addresses() (own []netip.Addr) {
-	var byFitness [4][]netip.Addr
+// addresses returns the router's own, the most fit to stand for it first. The last resort is a subnet that leads to no other router.
+func (r *Router) addresses(ofLinks map[netip.Prefix]bool) (own []netip.Addr) {
+	var byFitness [5][]netip.Addr
 	for _, p := range r.parts {
 		for _, prefix := range p.connected {
 			fitness := 2
 			switch addr := prefix.Prefix.Addr(); {
-			case !prefix.Prefix.IsSingleIP() || prefix.Readvertised || prefix.External && addr != p.RouterID:
+			case ofLinks[prefix.Prefix] || prefix.Readvertised || prefix.Discard || prefix.External && addr != p.RouterID || addr.IsUnspecified():
 				continue
+			case !prefix.Prefix.IsSingleIP():
+				fitness = 4
 			case prefix.IsNode && len(prefix.SIDs) > 0:
 				fitness = 0
 			case prefix.IsNode || addr == p.RouterID:

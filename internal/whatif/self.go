@@ -201,7 +201,7 @@ func (p *part) addHop(own listing, s step, protection spf.Protection) {
 	link := own.link()
 	h := spf.Hop{Neighbor: s.to.Router.key, Via: link.To, Metric: link.Metric, SRLGs: link.SRLGs, Protection: protection}
 	for _, family := range iface.Families {
-		if p.Families[family] && s.to.Router.partIn(p.area).Families[family] {
+		if p.Families[family] && s.to.Router.routes(family) {
 			h.Exits[family] = s.exit(family)
 		}
 	}
@@ -211,6 +211,10 @@ func (p *part) addHop(own listing, s step, protection spf.Protection) {
 		}
 	}
 	p.hops = append(p.hops, hop{h, s, own.index})
+}
+
+func (r *Router) routes(family iface.Family) bool {
+	return slices.ContainsFunc(r.parts, func(p *part) bool { return p.Families[family] })
 }
 
 // exit names a step as the tables do. A gateway that is not advertised is made up, as only its being distinct matters.

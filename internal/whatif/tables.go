@@ -125,3 +125,6 @@ func (n *Network) Routes(s Scenario, r *Router) map[rib.Destination]*rib.Route {
 	c := &computer{}
 	return n.newWorld(s, c).table(c, r).routes
 }
+
+// Neighbor returns the router that one of their next hops leads to, or nil.
+func (n *Network) Neighbor(hop rib.NextHop) *Router { return n.byKey[hop.Neighbor] }

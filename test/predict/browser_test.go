@@ -124,9 +124,9 @@ func (b *browser) open(name string, content []byte) {
 	}
 }
 
-// click presses the mouse on the middle of the first element whose title starts with some text.
+// click presses the mouse on the middle of the element that has some title.
 func (b *browser) click(title string, modifiers int) {
-	at := evaluate[struct{ X, Y float64 }](b, `const box = [...document.querySelectorAll("#map title")].find(t => t.textContent.startsWith(%q)).parentNode.getBoundingClientRect();
+	at := evaluate[struct{ X, Y float64 }](b, `const box = [...document.querySelectorAll("#map title")].find(t => t.textContent == %q).parentNode.getBoundingClientRect();
 		return {x: box.x + box.width / 2, y: box.y + box.height / 2}`, title)
 	for _, kind := range []string{"mousePressed", "mouseReleased"} {
 		b.do("Input.dispatchMouseEvent", params{"type": kind, "x": at.X, "y": at.Y, "button": "left", "clickCount": 1, "modifiers": modifiers})

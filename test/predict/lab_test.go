@@ -40,9 +40,12 @@ type lab struct {
 	capture bytes.Buffer
 }
 
-func start(t testing.TB, file string) *lab {
+func start(t testing.TB, file string, edits ...func(*topology.Topology)) *lab {
 	t.Helper()
 	l := &lab{Network: sim.New(1), plan: must(topology.Parse("lab.yaml", []byte(file)))}
+	for _, edit := range edits {
+		edit(l.plan)
+	}
 	w := pcapgo.NewWriter(&l.capture)
 	must(0, w.WriteFileHeader(1<<16, layers.LinkTypeEthernet))
 	l.Tap = func(_ *sim.Port, frame []byte) {
@@ -71,19 +74,31 @@ func load(t testing.TB, file string) *whatif.Network {
 type design struct {
 	protocol             topology.Protocol
 	ipv6, areas          bool
-	mixed                bool   // some routers have no SR
-	every, backbone, top string // more for every router, for those of the backbone, and for the file
+	mixed                bool        // some routers have no SR
+	every, backbone, top string      // more for every router, for those of the backbone, and for the file
+	edits                [][3]string // a router, a path and a value
 }
 
 var designs = map[string]design{
-	"isis":           {protocol: "isis"},
-	"isis-mixed":     {protocol: "isis", mixed: true},
-	"isis-levels":    {protocol: "isis", areas: true},
-	"isis-leaking":   {protocol: "isis", areas: true, backbone: ", isis: {inter-level: {leak: {}}}"},
-	"isis-mt":        {protocol: "isis", areas: true, ipv6: true, every: multiTopology},
-	"isis-srv6":      {protocol: "isis", ipv6: true, every: "sr: false, srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}"},
-	"ospfv2":         {protocol: "ospfv2"},
-	"ospfv2-areas":   {protocol: "ospfv2", areas: true, top: "areas: {2: {area-type: stub-area}}"},
+	"isis":         {protocol: "isis"},
+	"isis-mixed":   {protocol: "isis", mixed: true},
+	"isis-levels":  {protocol: "isis", areas: true},
+	"isis-leaking": {protocol: "isis", areas: true, backbone: ", isis: {inter-level: {leak: {}}}"},
+	"isis-mt":      {protocol: "isis", areas: true, ipv6: true, every: multiTopology},
+	"isis-srv6":    {protocol: "isis", ipv6: true, every: "sr: false, srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}"},
+	"ospfv2":       {protocol: "ospfv2"},
+	"ospfv2-areas": {protocol: "ospfv2", areas: true, top: "areas: {2: {area-type: stub-area}}"},
+	"isis-summaries": {protocol: "isis", areas: true, edits: [][3]string{
+		{"r3", "$IGP/inter-level", "{summary: {prefix: 10.255.0.8/31, metric: 50}}"}, {"r4", "$IGP/inter-level", "{summary: {prefix: 10.255.0.8/31, metric: 60}}"},
+	}},
+	"ospfv2-borders": {protocol: "ospfv2", areas: true, edits: [][3]string{
+		{"r3", "$IGP/areas/area[area-id=0.0.0.2]/ranges/range", "{prefix: 10.255.0.8/31, cost: 50}"},
+		{"r4", "$IGP/areas/area[area-id=0.0.0.2]/ranges/range", "{prefix: 10.255.0.8/31, cost: 60}"},
+		{"r1", "$IGP/areas/area[area-id=0.0.0.0]/virtual-links/virtual-link", "{transit-area-id: 0.0.0.1, router-id: 10.255.0.2}"},
+		{"r2", "$IGP/areas/area[area-id=0.0.0.0]/virtual-links/virtual-link", "{transit-area-id: 0.0.0.1, router-id: 10.255.0.1}"},
+		{"r6", "/routing/control-plane-protocols/control-plane-protocol", "{type: static, name: main, static-routes: {ipv4: {route: {destination-prefix: 192.0.2.0/24, next-hop: {special-next-hop: receive}}}}}"},
+		{"r6", "$IGP/redistribute", "{source: {protocol: static}}"},
+	}},
 	"ospfv3-areas":   {protocol: "ospfv3", areas: true, ipv6: true},
 	"ospfv3-totally": {protocol: "ospfv3", areas: true, ipv6: true, top: "areas: {1: {area-type: stub-area, summary: false}, 2: {area-type: nssa-area}}"},
 }

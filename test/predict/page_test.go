@@ -5,7 +5,6 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -90,7 +89,7 @@ func TestPage(t *testing.T) {
 	const shift = 8
 	b.click("r3", 0)
 	b.click("r5", shift)
-	b.click("r3 to r4", 0)
+	b.click("r3 to r4, metric 10", 0)
 	b.expect(":checked:not(input)", "r5", "r3", "link:r3-r4")
 	b.expectTrace(must(n.Trace("r5", "r3", must(n.Scenario([]string{"link:r3-r4"}, nil, nil)))))
 
@@ -191,5 +190,4 @@ func TestLargePictures(t *testing.T) {
 	b.open("network.svg", picture.SVG(n))
 	b.expectReadable()
 	b.shoot("large-svg")
-	must(0, os.WriteFile("/tmp/h/whatif/w/big.html", page, 0o644))
 }

@@ -21,7 +21,7 @@ import (
 	"github.com/segue-routing/segue/internal/whatif/source"
 )
 
-var seeds = flag.Int("seeds", 3, "how many networks of each design to fail")
+var seeds = flag.Int("seeds", 4, "how many networks of each design to fail")
 
 type pair struct{ From, To string }
 
@@ -45,7 +45,7 @@ type trial struct {
 	fails, metrics, drains []string
 	traces                 map[pair]*whatif.Trace
 	down                   string
-	cuts                   []*topology.End
+	cuts, risky            []*topology.End // the latter are in an SRLG
 	planned                []func()
 }
 
@@ -186,7 +186,9 @@ func (t *trial) draw(random *rand.Rand, seed int) {
 			}
 		}
 	}
-	if seed%3 == 1 {
+	if seed%6 == 3 && len(t.risky) > 0 {
+		t.fails, t.cuts = []string{"srlg:7"}, t.risky
+	} else if seed%3 == 1 {
 		r := t.plan.Routers[random.IntN(len(t.plan.Routers))]
 		t.fails, t.down, t.cuts = []string{"node:" + r.Name}, r.Name, r.Ends
 	} else {
@@ -279,13 +281,22 @@ func (t *trial) run(seed int) {
 	random := rand.New(rand.NewPCG(uint64(seed), uint64(len(t.Name()))))
 	file := t.file(random)
 	t.Log(file)
-	t.lab = start(t, file)
+	t.lab = start(t, file, func(plan *topology.Topology) {
+		for _, i := range random.Perm(len(plan.Links))[:3] {
+			if end := plan.Links[i].Ends[0]; t.protocol != "ospfv3" { // which cannot advertise SRLGs
+				t.risky, end.Router.Config = append(t.risky, end), must(end.Router.Config.Set("/interfaces/interface[name="+end.Interface+"]/srlgs", "7"))
+			}
+		}
+		for _, edit := range t.edits {
+			plan.Router(edit[0]).Config = must(plan.Router(edit[0]).Config.Set(strings.ReplaceAll(edit[1], "$IGP", t.protocol.Path()), edit[2]))
+		}
+	})
 	if t.ipv6 {
 		t.family = iface.IPv6
 	}
 	options := whatif.Options{Family: &t.family}
 	t.network = must(whatif.Load(source.Simulated(t.Network), options))
-	others := map[string][]*record.Domain{"a capture": must(source.Capture(&t.capture)), "the lab file": fromFile(t, file)}
+	others := map[string][]*record.Domain{"a capture": must(source.Capture(&t.capture)), "the lab file": must(source.Lab(t.Context(), t.plan, func(string, int, int) {}))}
 	if !t.areas {
 		var reply bytes.Buffer
 		must(0, record.Write(&reply, record.FromState(t.Routers[0].State())))

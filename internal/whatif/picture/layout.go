@@ -15,10 +15,9 @@ import (
 
 // Sizes, in pixels.
 const (
-	linkLength = 150
-	boxHeight  = 24
-	letter     = 7.4
-	margin     = 30
+	boxHeight = 24
+	letter    = 7.4
+	margin    = 30
 	// longestName is what a box has room for.
 	longestName = 28
 )
@@ -88,9 +87,9 @@ func newGraph(n *whatif.Network) *layout {
 func newLayout(n *whatif.Network) *layout {
 	l := newGraph(n)
 	hops := l.hops()
-	x := l.start(hops)
+	x, linkLength := l.start(hops), l.linkLength()
 	for _, crowding := range []float64{0, 3, 100} {
-		s := stress{l, hops, crowding, make([]float64, len(l.nodes))}
+		s := stress{l, hops, linkLength, crowding, make([]float64, len(l.nodes))}
 		for i, n := range l.nodes {
 			s.halfWidths[i] = n.width() / 2 / linkLength
 		}
@@ -112,6 +111,15 @@ func newLayout(n *whatif.Network) *layout {
 	}
 	l.size = r2.Sub(high, low)
 	return l
+}
+
+// linkLength grows with the network and its names, so that boxes are not packed into a grid that hides the links.
+func (l *layout) linkLength() float64 {
+	var widths float64
+	for _, n := range l.nodes {
+		widths += n.width()
+	}
+	return max(150, 1.6*widths/float64(len(l.nodes)), 2.6*math.Sqrt(widths))
 }
 
 // hops returns the distances between all nodes. Those with no path between them are a little further apart than any others.
@@ -160,13 +168,14 @@ func (l *layout) start(hops *mat.SymDense) []float64 {
 type stress struct {
 	*layout
 	hops       *mat.SymDense
+	unit       float64 // in pixels
 	crowding   float64 // the weight of boxes that come too close
 	halfWidths []float64
 }
 
 // at returns the stress, and its gradient unless that is nil.
 func (s stress) at(gradient, x []float64) (sum float64) {
-	const gap, height = 22.0 / linkLength, (boxHeight + 26.0) / linkLength
+	gap, height := 30/s.unit, (boxHeight+36)/s.unit
 	clear(gradient)
 	hops := s.hops.RawSymmetric()
 	for i := range s.nodes {

@@ -10,6 +10,7 @@ const titles = { primary: "Primary", repair: "Repair, before convergence", conve
 const hidden = new Set(); // the phases that are not drawn
 let journeys = {}; // by phase
 let view = { x: 0, y: 0, scale: 1 };
+const few = 15; // so many nodes are always shown whole
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -165,13 +166,14 @@ function drawArrow(way, box, phase, room) {
 }
 
 function drawWays(boxes, room) {
+  const fitted = nodes.length <= few || view.scale >= viewOf([...visited()]).scale; // further out, short links go without labels
   const ways = [], tags = [], sides = { primary: -7, repair: 0, converged: 7 };
   for (const [phase, { hops }] of shownJourneys()) {
     for (const hop of hops) {
       const aside = journeys.converged ? sides[phase] + (phase == "repair" && hop.from > hop.to && hops.some(h => h.from == hop.to && h.to == hop.from) ? 14 : 0) : 0;
       const curves = legs(hop).map(leg => curve(leg.line, leg.from, aside));
       ways.push(...curves.map(({ d }) => svg("path", { class: `way ${phase}`, d })), drawArrow(curves.at(-1), boxes.get(hop.to), phase, room));
-      tags.push({ phase, text: hop.carried, way: curves.at(-1), aside });
+      if (fitted || curves.at(-1).length > 120) tags.push({ phase, text: hop.carried, way: curves.at(-1), aside });
     }
   }
   // The shortest ways have the fewest places to choose from.
@@ -211,16 +213,19 @@ function draw() {
   map.replaceChildren(...wires, ...metrics, ...dots, ...others, ...ways, ...crosses, ...stops);
 }
 
-function fit(some) {
-  const { width, height } = map.getBoundingClientRect(), border = 70, closest = 4;
+function viewOf(some) {
+  const { width, height } = map.getBoundingClientRect(), border = 70, closest = nodes.length <= few ? 4 : 2;
   const range = axis => [Math.min(...some.map(node => nodes[node][axis])), Math.max(...some.map(node => nodes[node][axis]))];
   const [left, right] = range("x"), [top, bottom] = range("y");
   const scale = Math.max(0.02, Math.min(closest, (width - 2 * border) / (right - left), (height - 2 * border) / (bottom - top)));
-  view = { scale, x: (width - scale * (left + right)) / 2, y: (height - scale * (top + bottom)) / 2 };
+  return { scale, x: (width - scale * (left + right)) / 2, y: (height - scale * (top + bottom)) / 2 };
+}
+function fit(some) {
+  view = viewOf(some);
   draw();
 }
 const fitAll = () => fit([...nodes.keys()]);
-const fitPaths = () => nodes.length <= 15 ? fitAll() : fit([...visited()]);
+const fitPaths = () => nodes.length <= few ? fitAll() : fit([...visited()]);
 
 // Input
 

@@ -25,7 +25,7 @@ func traceCommand(daemon client) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		trace, err := n.Trace(args[0], args[1], scenario)
+		trace, err := n.Tracer(scenario).Trace(args[0], args[1])
 		if err != nil {
 			return err
 		}

@@ -119,12 +119,3 @@ func (w *world) table(c *computer, r *Router) *table {
 	}
 	return &w.tables[r.index]
 }
-
-// Routes returns a router's tables once the network has converged on a scenario. A next hop's interface is the name of its link.
-func (n *Network) Routes(s Scenario, r *Router) map[rib.Destination]*rib.Route {
-	c := &computer{}
-	return n.newWorld(s, c).table(c, r).routes
-}
-
-// Neighbor returns the router that one of their next hops leads to, or nil.
-func (n *Network) Neighbor(hop rib.NextHop) *Router { return n.byKey[hop.Neighbor] }

@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/forward"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/replay"
+	"github.com/segue-routing/segue/internal/rib"
 )
 
 // Trace is where a packet goes.
@@ -61,31 +62,53 @@ type Ending struct {
 // mostPaths bounds Journey.Paths, which can grow exponentially.
 const mostPaths = 256
 
-// Trace follows a packet from a router to another, or to an address, or to the first of a prefix.
-func (n *Network) Trace(from, to string, s Scenario) (t *Trace, err error) {
-	t = &Trace{Scenario: s.Describe(), Notes: append([]string{}, n.Notes...)}
-	if t.From, err = n.Router(from); err != nil {
-		return nil, err
-	}
-	if t.To, t.Address, err = n.destination(to); err != nil {
-		return nil, err
-	}
-	c, start := &computer{}, state{t.From, forward.Packet{To: t.Address}}
-	now := n.newWorld(Scenario{}, c)
-	if t.Primary = (phase{c, now, now}).journey(start); s.Empty() {
-		return t, nil
-	}
-	after := n.newWorld(s, c)
-	if len(s.Failures) > 0 {
-		if len(s.planned) > 0 {
-			now = n.newWorld(s.withoutFailures(), c)
-			t.Planned = phase{c, now, now}.journey(start)
-		}
-		t.Repair, t.Notes = phase{c, now, after}.journey(start), append(t.Notes, n.protectionNote())
-	}
-	t.Converged = phase{c, after, after}.journey(start)
-	return t, nil
+// Tracer follows packets through a scenario. It computes only the routers that they visit, and belongs to one goroutine.
+type Tracer struct {
+	computer            computer
+	now, planned, after *world
 }
+
+// Tracer returns one for a scenario.
+func (n *Network) Tracer(s Scenario) *Tracer {
+	t := &Tracer{}
+	t.now, t.after = n.newWorld(Scenario{}, &t.computer), n.newWorld(s, &t.computer)
+	if t.planned = t.now; len(s.planned) > 0 {
+		t.planned = n.newWorld(s.withoutFailures(), &t.computer)
+	}
+	return t
+}
+
+// Trace follows a packet from a router to another, or to an address, or to the first of a prefix.
+func (t *Tracer) Trace(from, to string) (trace *Trace, err error) {
+	n, s := t.now.Network, t.after.scenario
+	trace = &Trace{Scenario: s.Describe(), Notes: append([]string{}, n.Notes...)}
+	if trace.From, err = n.Router(from); err != nil {
+		return nil, err
+	}
+	if trace.To, trace.Address, err = n.destination(to); err != nil {
+		return nil, err
+	}
+	follow := func(tables, links *world) *Journey {
+		return phase{&t.computer, tables, links}.journey(state{trace.From, forward.Packet{To: trace.Address}})
+	}
+	if trace.Primary = follow(t.now, t.now); !s.Empty() {
+		trace.Converged = follow(t.after, t.after)
+	}
+	if len(s.Failures) > 0 {
+		if trace.Repair, trace.Notes = follow(t.planned, t.after), append(trace.Notes, n.protectionNote()); t.planned != t.now {
+			trace.Planned = follow(t.planned, t.planned)
+		}
+	}
+	return trace, nil
+}
+
+// Routes returns a router's tables once the network has converged. A next hop's interface is the name of its link.
+func (t *Tracer) Routes(r *Router) map[rib.Destination]*rib.Route {
+	return t.after.table(&t.computer, r).routes
+}
+
+// Neighbor returns the router that one of their next hops leads to, or nil.
+func (t *Tracer) Neighbor(hop rib.NextHop) *Router { return t.now.byKey[hop.Neighbor] }
 
 func (n *Network) destination(name string) (*Router, netip.Addr, error) {
 	r, err := n.Router(name)

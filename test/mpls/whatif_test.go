@@ -7,7 +7,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testenv"
 )
 
 // TestPredictionsEqualTheWire asks r1's daemon about a failure at r2, and then has it happen.
@@ -19,26 +19,20 @@ func TestPredictionsEqualTheWire(t *testing.T) {
 	}
 	l.Eventually(func() error {
 		output, _ := l.Try("r1", "segue audit")
-		return labtest.Match(output, `Nothing is wrong with the 5 routers and 5 links`)
+		return testenv.Match(output, `Nothing is wrong with the 5 routers and 5 links`)
 	})
 	var trace struct{ Primary, Repair, Converged struct{ Paths []string } }
 	l.Must(json.Unmarshal([]byte(l.Run("r1", "segue trace r1 r4 --fail link:r2-r3 -o json")), &trace))
-	t.Log(trace)
 	to := addr("10.255.0.4")
 	l.Carries(to, trace.Primary.Paths[0])
 
-	routers := []string{"r1", "r2", "r3", "r4", "r5"}
-	holdSPF(l, routers...)
+	holdSPF(l, "r1", "r2", "r3", "r4", "r5")
 	l.Must(l.SetLink("r3", "to-r2", false))
 	l.Carries(to, trace.Repair.Paths[0])
 
-	// A computation that is already put off stays so until the daemon starts again.
-	for _, router := range routers {
-		l.Run(router, "segue rollback 1")
-	}
-	l.Must(l.Stop(os.Interrupt, routers...))
-	for _, router := range routers {
-		l.Must(l.Start(t.Context(), router))
-	}
+	// Only r1 has a new route to find. Its computation stays put off until it starts again.
+	l.Run("r1", "segue rollback 1")
+	l.Must(l.Stop(os.Interrupt, "r1"))
+	l.Must(l.Start(t.Context(), "r1"))
 	l.Carries(to, trace.Converged.Paths[0])
 }

@@ -89,11 +89,11 @@ func holoRoutes(t *testing.T, topology holoTopology, file string) map[string]str
 }
 
 func predictedRoutes(n *whatif.Network, r *whatif.Router) map[string]string {
-	routes := map[string]string{}
-	for destination, route := range n.Routes(whatif.Scenario{}, r) {
+	routes, tracer := map[string]string{}, n.Tracer(whatif.Scenario{})
+	for destination, route := range tracer.Routes(r) {
 		var neighbors []string
 		for _, hop := range route.NextHops {
-			neighbors = append(neighbors, n.Neighbor(hop).Address.String())
+			neighbors = append(neighbors, tracer.Neighbor(hop).Address.String())
 		}
 		if slices.Sort(neighbors); len(neighbors) > 0 && !destination.IsLabel() {
 			routes[destination.String()] = fmt.Sprint(route.Metric, neighbors)
@@ -186,7 +186,7 @@ func TestPartOfADatabaseSaysWhatIsMissing(t *testing.T) {
 		}
 		return []packet.PDU{pdu}
 	}))
-	expect(t, must(n.Trace("r1", "r2", whatif.Scenario{})),
+	expect(t, must(n.Tracer(whatif.Scenario{}).Trace("r1", "r2")),
 		`does not hold them: level-2 LSP 0000.0000.0003.00-00\b`, `(older versions|does not hold).*level-2 LSP 0000.0000.0005.00-00`,
 		`incomplete. In level 2 there are links to these, but nothing from them: 0000.0000.0003\b`)
 	expect(t, fromCapture(capture[:len(capture)-9]).Topology(), `Only part of the capture was read: the file is damaged or cut short at frame \d+`)
@@ -196,9 +196,9 @@ func TestADaemonSaysWhichAreasItLacks(t *testing.T) {
 	for protocol, routers := range map[string]string{"isis": "{a: {level: level-1}, b: {level: level-all}, c: {area: 49.0002}}", "ospfv2": "a b c"} {
 		l := start(t, fmt.Sprintf("protocol: %s\nrouters: %s\nlinks: [{ends: a b, area: 1}, b c]", protocol, routers))
 		n := must(whatif.Load(record.FromState(l.Router("a").State()), whatif.Options{}))
-		expect(t, must(n.Trace("a", "10.255.0.3", whatif.Scenario{})), `leaves the known network at b$`, `areas or levels that the database lacks.*: b\.$`)
+		expect(t, must(n.Tracer(whatif.Scenario{}).Trace("a", "10.255.0.3")), `leaves the known network at b$`, `areas or levels that the database lacks.*: b\.$`)
 		n = must(whatif.Load(record.FromState(l.Router("b").State()), whatif.Options{}))
-		expect(t, must(n.Trace("a", "c", whatif.Scenario{})), `delivered at c$`, `!lacks`)
+		expect(t, must(n.Tracer(whatif.Scenario{}).Trace("a", "c")), `delivered at c$`, `!lacks`)
 	}
 }
 
@@ -206,8 +206,8 @@ func TestBackupFlagsAreTakenForProtection(t *testing.T) {
 	for _, protocol := range []string{"isis", "ospfv2", "ospfv3"} {
 		l := start(t, fmt.Sprintf("protocol: %s\nlinks: [{ends: a b, %s: {%s}}, b c, c a]", protocol, protocol[:4], linkProtection))
 		n := fromCapture(l.capture.Bytes())
-		expect(t, must(n.Trace("a", "b", must(n.Scenario([]string{"link:a-b"}, nil, nil)))), `ti-lfa repair`, `assumed where .* backup flag: 2 of 3 routers`)
-		expect(t, must(n.Trace("a", "c", must(n.Scenario([]string{"link:a-c"}, nil, nil)))), `dropped at a: .* fast reroute is not enabled`)
+		expect(t, must(n.Tracer(must(n.Scenario([]string{"link:a-b"}, nil, nil))).Trace("a", "b")), `ti-lfa repair`, `assumed where .* backup flag: 2 of 3 routers`)
+		expect(t, must(n.Tracer(must(n.Scenario([]string{"link:a-c"}, nil, nil))).Trace("a", "c")), `dropped at a: .* fast reroute is not enabled`)
 	}
 }
 

@@ -76,6 +76,7 @@ type design struct {
 	ipv6, areas          bool
 	mixed                bool        // some routers have no SR
 	every, backbone, top string      // more for every router, for those of the backbone, and for the file
+	numbered bool // a virtual link is down while its path is unnumbered, and then no database tells of it
 	edits                [][3]string // a router, a path and a value
 }
 
@@ -91,7 +92,7 @@ var designs = map[string]design{
 	"isis-summaries": {protocol: "isis", areas: true, edits: [][3]string{
 		{"r3", "$IGP/inter-level", "{summary: {prefix: 10.255.0.8/31, metric: 50}}"}, {"r4", "$IGP/inter-level", "{summary: {prefix: 10.255.0.8/31, metric: 60}}"},
 	}},
-	"ospfv2-borders": {protocol: "ospfv2", areas: true, edits: [][3]string{
+	"ospfv2-borders": {protocol: "ospfv2", areas: true, numbered: true, edits: [][3]string{
 		{"r3", "$IGP/areas/area[area-id=0.0.0.2]/ranges/range", "{prefix: 10.255.0.8/31, cost: 50}"},
 		{"r4", "$IGP/areas/area[area-id=0.0.0.2]/ranges/range", "{prefix: 10.255.0.8/31, cost: 60}"},
 		{"r1", "$IGP/areas/area[area-id=0.0.0.0]/virtual-links/virtual-link", "{transit-area-id: 0.0.0.1, router-id: 10.255.0.2}"},
@@ -103,7 +104,7 @@ var designs = map[string]design{
 	"ospfv3-totally": {protocol: "ospfv3", areas: true, ipv6: true, top: "areas: {1: {area-type: stub-area, summary: false}, 2: {area-type: nssa-area}}"},
 }
 
-// file draws a network with LANs, parallel and unnumbered links, asymmetric metrics, an SRLG, and routers that differ.
+// file draws a network with LANs, parallel and unnumbered links, asymmetric metrics, and routers that differ.
 func (d design) file(random *rand.Rand) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "protocol: %s\n%s\nevery-router: {%s}\nrouters:\n", d.protocol, d.top, d.every)
@@ -131,7 +132,7 @@ func (d design) file(random *rand.Rand) string {
 			if len(ends) == 2 && random.IntN(4) == 0 {
 				metric = fmt.Sprintf("[%s, 20]", metric)
 			}
-			if len(ends) == 2 && random.IntN(5) == 0 {
+			if len(ends) == 2 && random.IntN(5) == 0 && !d.numbered {
 				more = ", unnumbered: true"
 			}
 			names := strings.ReplaceAll(strings.Trim(fmt.Sprint(ends), "[]"), " ", " r")

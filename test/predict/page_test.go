@@ -91,7 +91,7 @@ func TestPage(t *testing.T) {
 	b.click("r5", shift)
 	b.click("r3 to r4, metric 10", 0)
 	b.expect(":checked:not(input)", "r5", "r3", "link:r3-r4")
-	b.expectTrace(must(n.Trace("r5", "r3", must(n.Scenario([]string{"link:r3-r4"}, nil, nil)))))
+	b.expectTrace(must(n.Tracer(must(n.Scenario([]string{"link:r3-r4"}, nil, nil))).Trace("r5", "r3")))
 
 	for _, name := range []string{"isis-mixed", "isis-srv6", "ospfv2-areas"} {
 		random := rand.New(rand.NewPCG(1, 1))
@@ -107,7 +107,7 @@ func TestPage(t *testing.T) {
 			ends, failure := random.Perm(len(n.Routers)), failures[random.IntN(len(failures))]
 			from, to := failure.Ends[0].Router.Name, n.Routers[ends[0]].Name
 			b.choose(from, to, failure.Name)
-			b.expectTrace(must(n.Trace(from, to, whatif.Scenario{Failures: []whatif.Failure{failure}})))
+			b.expectTrace(must(n.Tracer(whatif.Scenario{Failures: []whatif.Failure{failure}}).Trace(from, to)))
 		}
 	}
 	for _, request := range b.events["Network.requestWillBeSent"] {
@@ -155,7 +155,7 @@ func TestHostNamesStayTextInTheTerminal(t *testing.T) {
 	s := must(n.Scenario([]string{"link:" + markup + "-" + spelledOut}, nil, nil))
 	_, unknown := n.Router("\x1b[2J")
 	outputs := []string{string(picture.DOT(n)), unknown.Error()}
-	for _, report := range []whatif.Report{n.Topology(), must(n.Trace(markup, spelledOut, s)), must(n.Impact(t.Context(), s)), must(n.Rank(t.Context(), whatif.Scenario{}))} {
+	for _, report := range []whatif.Report{n.Topology(), must(n.Tracer(s).Trace(markup, spelledOut)), must(n.Impact(t.Context(), s)), must(n.Rank(t.Context(), whatif.Scenario{}))} {
 		outputs = append(outputs, string(report.Text(0)))
 	}
 	for _, output := range outputs {
@@ -179,10 +179,10 @@ func TestLargePictures(t *testing.T) {
 	b.expectReadable()
 	b.shoot("large-first")
 	from, to := n.Routers[3].Name, n.Routers[300].Name
-	hops := must(n.Trace(from, to, whatif.Scenario{})).Primary.Hops
+	hops := must(n.Tracer(whatif.Scenario{}).Trace(from, to)).Primary.Hops
 	failure := "link:" + hops[len(hops)/2].Link.Name
 	b.choose(from, to, failure)
-	b.expectTrace(must(n.Trace(from, to, must(n.Scenario([]string{failure}, nil, nil)))))
+	b.expectTrace(must(n.Tracer(must(n.Scenario([]string{failure}, nil, nil))).Trace(from, to)))
 	b.expectReadable()
 	b.shoot("large-paths")
 	evaluate[bool](b, `return !document.getElementById("fit-all").click()`)

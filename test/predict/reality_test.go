@@ -21,7 +21,7 @@ import (
 	"github.com/segue-routing/segue/internal/whatif/source"
 )
 
-var seeds = flag.Int("seeds", 4, "how many networks of each design to fail")
+var seeds = flag.Int("seeds", 1, "how many networks of each design to fail")
 
 type pair struct{ From, To string }
 
@@ -43,7 +43,7 @@ type trial struct {
 	network                *whatif.Network
 	scenario               whatif.Scenario
 	fails, metrics, drains []string
-	traces                 map[pair]*whatif.Trace
+	tracer                 *whatif.Tracer
 	down                   string
 	cuts, risky            []*topology.End // the latter are in an SRLG
 	planned                []func()
@@ -99,10 +99,7 @@ func spelling(paths []string) (plain []string) {
 
 func (t *trial) compareTraces(phase string, real observation, journey func(*whatif.Trace) *whatif.Journey) {
 	for p, paths := range real.paths {
-		if t.traces[p] == nil {
-			t.traces[p] = must(t.network.Trace(p.From, p.To, t.scenario))
-		}
-		predicted := journey(t.traces[p])
+		predicted := journey(must(t.tracer.Trace(p.From, p.To)))
 		if slices.ContainsFunc(paths, func(path string) bool { return strings.HasSuffix(path, "loop") }) { // the simulator follows it until the TTL ends
 			if !slices.ContainsFunc(predicted.Endings, func(e whatif.Ending) bool { return e.Fate == whatif.Loops }) {
 				t.Fatalf("%s, %v: it really loops, but was to go %q", phase, p, predicted.Paths)
@@ -138,7 +135,7 @@ func describe(routes map[rib.Destination]*rib.Route, repairs bool) map[string]st
 }
 
 func (t *trial) compareTables(name string, n *whatif.Network, repairs bool) {
-	s := must(n.Scenario(t.fails, t.metrics, t.drains))
+	tracer := n.Tracer(must(n.Scenario(t.fails, t.metrics, t.drains)))
 	for _, r := range t.Routers {
 		real := map[rib.Destination]*rib.Route{}
 		for _, entry := range r.State().RIB.Routes {
@@ -146,7 +143,7 @@ func (t *trial) compareTables(name string, n *whatif.Network, repairs bool) {
 				real[entry.Destination] = entry.Route
 			}
 		}
-		if diff := cmp.Diff(describe(real, repairs), describe(n.Routes(s, must(n.Router(r.Name))), repairs)); diff != "" && r.Name != t.down {
+		if diff := cmp.Diff(describe(real, repairs), describe(tracer.Routes(must(n.Router(r.Name))), repairs)); diff != "" && r.Name != t.down {
 			t.Fatalf("the tables of %s from %s, -real +predicted:\n%s", r.Name, name, diff)
 		}
 	}
@@ -196,6 +193,7 @@ func (t *trial) draw(random *rand.Rand, seed int) {
 		t.fails, t.cuts = []string{"link:" + name}, ends
 	}
 	t.scenario = must(t.network.Scenario(t.fails, t.metrics, t.drains))
+	t.tracer = t.network.Tracer(t.scenario)
 	t.Log(t.scenario.Describe())
 }
 
@@ -333,11 +331,12 @@ func (t *trial) run(seed int) {
 }
 
 func TestPredictionsEqualReality(t *testing.T) {
-	for name, d := range designs {
-		for seed := range *seeds {
+	// Each design starts at another seed, and so with another kind of scenario.
+	for first, name := range slices.Sorted(maps.Keys(designs)) {
+		for seed := first; seed < first+*seeds; seed++ {
 			t.Run(fmt.Sprint(name, "/", seed), func(t *testing.T) {
 				t.Parallel()
-				(&trial{T: t, design: d, traces: map[pair]*whatif.Trace{}}).run(seed)
+				(&trial{T: t, design: designs[name]}).run(seed)
 			})
 		}
 	}

@@ -60,6 +60,9 @@ func (a *Archive) rewrite(place replay.Place, amendment replay.Amendment) map[pa
 		}
 		body, _ := f.Body(lsa) // it has been checked
 		body.TLVs = slices.DeleteFunc(body.TLVs, func(tlv packet.TLV) bool { return !r.revise(form.Kind, tlv) })
+		if amendment.NoVirtual {
+			body.Flags &^= packet.VirtualEnd
+		}
 		if lsas[key] = nil; len(body.TLVs) > 0 || form.Kind == packet.RouterLSA {
 			lsa.Data = f.Encode(key, body)
 			lsas[key] = &LSA{LSA: lsa}

@@ -86,6 +86,7 @@ type Amendment struct {
 	Added      []spf.Prefix // from other areas
 	Overloaded bool
 	Detached   bool // it no longer leads out of the area
+	NoVirtual  bool // it has lost its virtual links
 }
 
 // Self is what a router knows without the database.

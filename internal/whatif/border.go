@@ -37,11 +37,12 @@ func (w *world) settleBorders(c *computer) {
 			if r.crossings == nil || w.failed(r) {
 				continue
 			}
-			result := c.compute(w, r)
+			result, noVirtual := c.compute(w, r), w.lostVirtualLinks(r)
 			for _, p := range r.parts {
 				a := cloneAmendment(direct[p.place()])
 				p.cross(&a, r.crossings[p.area.ID], result.Crossings[p.area.ID])
 				p.followVirtualLinks(&a, result.Network)
+				a.NoVirtual = noVirtual
 				if last, amended := w.amendments.at[p.place()]; amended && !reflect.DeepEqual(a, last) || !amended && !reflect.DeepEqual(a, blankAmendment()) {
 					w.amendments = &amendments{maps.Clone(w.amendments.at)}
 					w.amendments.at[p.place()], changed, w.echoed = a, true, true
@@ -131,4 +132,17 @@ func (p *part) followVirtualLinks(a *replay.Amendment, network *spf.Network) {
 			a.Links[i] = cost
 		}
 	}
+}
+
+// lostVirtualLinks reports whether a router had some, and has none left.
+func (w *world) lostVirtualLinks(r *Router) (lost bool) {
+	for _, p := range r.parts {
+		for i, detail := range p.Details {
+			if detail.Virtual && w.amendments.at[p.place()].Links[i] != spf.Unreachable {
+				return false
+			}
+			lost = lost || detail.Virtual
+		}
+	}
+	return lost
 }

@@ -76,7 +76,7 @@ type design struct {
 	ipv6, areas          bool
 	mixed                bool        // some routers have no SR
 	every, backbone, top string      // more for every router, for those of the backbone, and for the file
-	numbered bool // a virtual link is down while its path is unnumbered, and then no database tells of it
+	numbered             bool        // a virtual link is down while its path is unnumbered, and then no database tells of it
 	edits                [][3]string // a router, a path and a value
 }
 

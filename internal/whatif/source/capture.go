@@ -70,8 +70,8 @@ func (k lsaKey) String() string { return fmt.Sprintf("%s LSA %s from %s", k.form
 
 // version orders the instances of an LSP or LSA.
 type version struct {
-	sequence  int64
-	checksum  uint16
+	sequence int64
+
 	withdrawn bool
 }
 
@@ -102,13 +102,14 @@ func (c *collection[K, V]) mention(key K, v version) {
 	}
 }
 
-// add keeps the newer instance. One that follows a withdrawal may have started its numbers again. name is who it says it is from.
+// add keeps the newer instance. Any that follows a withdrawal is taken to have started its numbers
+// again: were it a late copy, the withdrawal would be sent once more. name is who it says it is from.
 func (c *collection[K, V]) add(key K, v version, value V, name string) {
 	known, ok := c.versions[key]
-	if ok && !v.supersedes(known) && (!known.withdrawn || v.sequence >= known.sequence) {
+	if ok && !v.supersedes(known) && (!known.withdrawn || v.withdrawn) {
 		return
 	}
-	if c.versions[key], c.values[key] = v, value; ok && v.sequence < known.sequence {
+	if c.versions[key], c.values[key] = v, value; known.withdrawn {
 		delete(c.mentioned, key)
 	}
 	if names := c.names[key]; name != "" && (len(names) == 0 || names[len(names)-1] != name) {
@@ -154,7 +155,7 @@ func (c *capture) readISIS(data []byte) {
 		c.unreadable++
 		return
 	}
-	of := func(s isis.Summary) version { return version{int64(s.Sequence), s.Checksum, s.Purged()} }
+	of := func(s isis.Summary) version { return version{int64(s.Sequence), s.Purged()} }
 	switch p := pdu.(type) {
 	case *isis.LSP:
 		name, _ := isis.First[isis.Hostname](p.TLVs)
@@ -187,7 +188,7 @@ func (c *capture) readOSPF(data []byte) {
 		if f.Scope(h.Key) == ospf.ASScope {
 			key.area = 0
 		}
-		return key, version{int64(h.Sequence), h.Checksum, h.Flushed()}
+		return key, version{int64(h.Sequence), h.Flushed()}
 	}
 	for _, h := range p.Headers {
 		if f.Scope(h.Key) != ospf.LinkScope {

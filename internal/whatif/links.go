@@ -273,14 +273,18 @@ func (l *linker) add(listings []listing, subnets []netip.Prefix, lan string) {
 }
 
 func (l *linker) known(listings []listing, subnets []netip.Prefix, lan bool) *Link {
+	var found *Link
 	for _, own := range listings {
 		for _, end := range own.router.ends {
 			if link := end.Link; link.LAN == lan && !slices.Contains(link.areas, l.area) && l.same(end, own, listings, subnets) {
-				return link
+				// Parallel links may have nothing but their metrics to tell them apart.
+				if found = cmp.Or(found, link); end.Metric() == own.link().Metric {
+					return link
+				}
 			}
 		}
 	}
-	return nil
+	return found
 }
 
 // same compares an interface of an earlier area with one of this, by the best evidence that both have.

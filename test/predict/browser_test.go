@@ -17,7 +17,7 @@ import (
 
 // browser drives one tab of headless Chromium over the DevTools protocol, on a pair of pipes.
 type browser struct {
-	t        *testing.T
+	t        testing.TB
 	commands *os.File
 	replies  *bufio.Reader
 	id       int
@@ -28,7 +28,7 @@ type browser struct {
 
 type params map[string]any
 
-func newBrowser(t *testing.T) *browser {
+func newBrowser(t testing.TB) *browser {
 	const patience = 3 * time.Minute
 	profile := must(os.MkdirTemp("", "segue-chromium"))
 	args := []string{

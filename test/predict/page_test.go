@@ -17,7 +17,7 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-var screenshots = flag.String("screenshots", "", "a folder to save screenshots in; it adds those of 315 routers")
+var screenshots = flag.String("screenshots", "", "a folder to save screenshots in")
 
 func (b *browser) report(n *whatif.Network, s whatif.Scenario) {
 	atlas, _, err := n.Atlas(b.t.Context(), s)
@@ -166,15 +166,16 @@ func TestHostNamesStayTextInTheTerminal(t *testing.T) {
 	must(0, testenv.Match(outputs[0], `^  n\d \[label="</script><img src=x onerror=\\"pwned=1\\">{{script}}\\\\\\"&amp;lt;]]>"\]$`))
 }
 
-// TestLargePictures takes a minute, and so runs only to take screenshots.
-func TestLargePictures(t *testing.T) {
-	if *screenshots == "" {
-		return
-	}
+// BenchmarkLargePage times the page of 315 routers, and then checks that it is right and readable.
+func BenchmarkLargePage(t *testing.B) {
 	n := load(t, sprint(t, "isis"))
-	atlas, _, err := n.Atlas(t.Context(), whatif.Scenario{})
-	page, b := must(picture.Page(must(atlas, err))), newBrowser(t)
-	t.Logf("the page has %d bytes", len(page))
+	var page []byte
+	for t.Loop() {
+		atlas, _, err := n.Atlas(t.Context(), whatif.Scenario{})
+		page = must(picture.Page(must(atlas, err)))
+	}
+	t.ReportMetric(float64(len(page))/1e6, "MB")
+	b := newBrowser(t)
 	b.open("report.html", page)
 	b.expectReadable()
 	b.shoot("large-first")

@@ -266,7 +266,7 @@ func (t *trial) compareImpact(impact *whatif.Impact, before, after observation) 
 	want := whatif.Score{Failure: t.fails[0], Unreachable: len(pairsOf(impact.Unreachable)), Dropped: len(pairsOf(impact.Dropped)), Rerouted: len(rerouted), Loops: len(looping)}
 	ranking := must(t.network.Rank(t.Context(), whatif.Scenario{}))
 	for _, f := range t.network.SingleFailures() {
-		if ends := t.scenario.Failures[0].Ends; len(f.Ends) == len(ends) && !slices.ContainsFunc(ends, func(e *whatif.End) bool { return !slices.Contains(f.Ends, e) }) {
+		if ends := t.scenario.Failures[0].Ends; f.Router == t.scenario.Failures[0].Router && len(f.Ends) == len(ends) && !slices.ContainsFunc(ends, func(e *whatif.End) bool { return !slices.Contains(f.Ends, e) }) {
 			got := ranking.Failures[slices.IndexFunc(ranking.Failures, func(s whatif.Score) bool { return s.Failure == f.Name })]
 			if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(want, "Failure", "Isolated")); diff != "" {
 				t.Errorf("-impact +ranking:\n%s", diff)
@@ -310,6 +310,9 @@ func (t *trial) run(seed int) {
 	}
 	must(0, t.Settle())
 	planned := t.observe()
+	for _, end := range t.cuts { // all are down before any router is told
+		t.Router(end.Router.Name).Port(end.Interface).AdminUp = false
+	}
 	for _, end := range t.cuts {
 		t.Router(end.Router.Name).Port(end.Interface).SetUp(false)
 	}

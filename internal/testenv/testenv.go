@@ -150,7 +150,7 @@ func yanglint(t testing.TB, deviations, kind string, files ...string) string {
 			modules[i] = Write(t, filepath.Base(module), bytes.ReplaceAll(Read(t, module), []byte("../confirm-event !="), []byte("confirm-event !=")))
 		}
 	}
-	args := slices.Concat([]string{"-Q", "-e", "-p", filepath.Dir(modules[0]), "-p", filepath.Join(Root(t), "yang", "parts"), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations}, files)
+	args := slices.Concat([]string{"-Q", "-e", "-p", filepath.Dir(modules[0]), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations}, files)
 	if output, err := exec.Command(Tool(t, "yanglint"), args...).CombinedOutput(); err != nil {
 		return err.Error() + ": " + string(output[max(0, len(output)-800):])
 	}

@@ -3,6 +3,7 @@
 package bench
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"net/netip"
@@ -12,6 +13,7 @@ import (
 	"syscall"
 	"testing"
 	"time"
+	"unsafe"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
@@ -43,21 +45,42 @@ func newMeter(b *testing.B, l *labtest.Lab, router string) *meter {
 		link.GrowBuffers(fd, 256<<20)
 		return unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK, Groups: unix.RTMGRP_IPV4_ROUTE | 1<<(unix.RTNLGRP_MPLS_ROUTE-1)})
 	}))
-	socket := os.NewFile(uintptr(fd), "routes")
-	b.Cleanup(func() { _ = socket.Close() })
-	go func() {
-		for buffer := make([]byte, 1<<16); ; {
-			if _, err := socket.Read(buffer); err != nil {
-				return
-			}
-			m.changed.Store(int64(time.Since(start)))
-			if m.changes.Add(1); buffer[unix.SizeofNlMsghdr] == unix.AF_MPLS {
+	go m.watch(b.Context(), fd)
+	return m
+}
+
+// watch reads many routes at once, and pauses whenever it has caught up. A system
+// call or a wake-up for each would cost more than the kernel takes to write it.
+func (m *meter) watch(ctx context.Context, fd int) {
+	const batch, pause, patience = 1024, 100 * time.Microsecond, 100
+	defer unix.Close(fd)
+	heads, vectors := new([batch][unix.SizeofNlMsghdr + 1]byte), new([batch]unix.Iovec)
+	messages := new([batch]struct {
+		unix.Msghdr
+		_ uint32
+	})
+	for i := range batch {
+		vectors[i].Base, messages[i].Iov = &heads[i][0], &vectors[i]
+		vectors[i].SetLen(len(heads[i]))
+		messages[i].SetIovlen(1)
+	}
+	for ctx.Err() == nil {
+		_, _ = unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, patience)
+		count, _, errno := unix.Syscall6(unix.SYS_RECVMMSG, uintptr(fd), uintptr(unsafe.Pointer(messages)), batch, 0, 0, 0)
+		if errno != 0 {
+			continue
+		}
+		m.changed.Store(int64(time.Since(start)))
+		for _, head := range heads[:count] {
+			if m.changes.Add(1); head[unix.SizeofNlMsghdr] == unix.AF_MPLS {
 				m.labels.Add(1)
 				m.labelChanged.Store(m.changed.Load())
 			}
 		}
-	}()
-	return m
+		if count < batch {
+			_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(pause))), nil)
+		}
+	}
 }
 
 func (m *meter) lastChange() time.Time { return start.Add(time.Duration(m.changed.Load())) }

@@ -57,7 +57,7 @@ func (l *library) load(name string) *module {
 func (l *library) parse(name string) *yang.Statement {
 	for _, folder := range l.folders {
 		revisions, _ := filepath.Glob(filepath.Join(folder, name+"@*.yang"))
-		for _, path := range append(revisions, filepath.Join(folder, name+".yang"), filepath.Join(folder, "parts", name+".yang")) {
+		for _, path := range append(revisions, filepath.Join(folder, name+".yang")) {
 			source, err := os.ReadFile(path)
 			if err != nil {
 				continue

@@ -88,8 +88,8 @@ func (c *comparer) above(b *baseline, to int32, routers []int32) (found []int32)
 		}
 	}
 	add(routers)
-	for i := 0; i < len(found); i++ {
-		add(b.upstream[to][found[i]])
+	for done := 0; done != len(found); done++ { // it grows meanwhile
+		add(b.upstream[to][found[done]])
 	}
 	return found
 }

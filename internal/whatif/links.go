@@ -278,7 +278,9 @@ func (l *linker) known(listings []listing, subnets []netip.Prefix, lan bool) *Li
 		for _, end := range own.router.ends {
 			if link := end.Link; link.LAN == lan && !slices.Contains(link.areas, l.area) && l.same(end, own, listings, subnets) {
 				// Parallel links may have nothing but their metrics to tell them apart.
-				if found = cmp.Or(found, link); end.Metric() == own.link().Metric {
+				if found = cmp.Or(found, link); !slices.ContainsFunc(listings, func(other listing) bool {
+					return link.endAt(other.router) != nil && link.endAt(other.router).Metric() != other.link().Metric
+				}) {
 					return link
 				}
 			}

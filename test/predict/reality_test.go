@@ -97,8 +97,8 @@ func spelling(paths []string) (plain []string) {
 	return plain
 }
 
-func (t *trial) compareTraces(phase string, real observation, journey func(*whatif.Trace) *whatif.Journey) {
-	for p, paths := range real.paths {
+func (t *trial) compareTraces(phase string, actual observation, journey func(*whatif.Trace) *whatif.Journey) {
+	for p, paths := range actual.paths {
 		predicted := journey(must(t.tracer.Trace(p.From, p.To)))
 		if slices.ContainsFunc(paths, func(path string) bool { return strings.HasSuffix(path, "loop") }) { // the simulator follows it until the TTL ends
 			if !slices.ContainsFunc(predicted.Endings, func(e whatif.Ending) bool { return e.Fate == whatif.Loops }) {
@@ -137,13 +137,13 @@ func describe(routes map[rib.Destination]*rib.Route, repairs bool) map[string]st
 func (t *trial) compareTables(name string, n *whatif.Network, repairs bool) {
 	tracer := n.Tracer(must(n.Scenario(t.fails, t.metrics, t.drains)))
 	for _, r := range t.Routers {
-		real := map[rib.Destination]*rib.Route{}
+		actual := map[rib.Destination]*rib.Route{}
 		for _, entry := range r.State().RIB.Routes {
 			if entry.Active {
-				real[entry.Destination] = entry.Route
+				actual[entry.Destination] = entry.Route
 			}
 		}
-		if diff := cmp.Diff(describe(real, repairs), describe(tracer.Routes(must(n.Router(r.Name))), repairs)); diff != "" && r.Name != t.down {
+		if diff := cmp.Diff(describe(actual, repairs), describe(tracer.Routes(must(n.Router(r.Name))), repairs)); diff != "" && r.Name != t.down {
 			t.Fatalf("the tables of %s from %s, -real +predicted:\n%s", r.Name, name, diff)
 		}
 	}
@@ -197,8 +197,8 @@ func (t *trial) draw(random *rand.Rand, seed int) {
 	t.Log(t.scenario.Describe())
 }
 
-func (t *trial) compareSets(what string, predicted []pair, real func(pair) bool, all observation) {
-	want := slices.DeleteFunc(slices.Collect(maps.Keys(all.paths)), func(p pair) bool { return !real(p) })
+func (t *trial) compareSets(what string, predicted []pair, actual func(pair) bool, all observation) {
+	want := slices.DeleteFunc(slices.Collect(maps.Keys(all.paths)), func(p pair) bool { return !actual(p) })
 	if diff := cmp.Diff(want, predicted, cmpopts.EquateEmpty(), cmpopts.SortSlices(func(a, b pair) bool { return a.From+a.To < b.From+b.To })); diff != "" {
 		t.Errorf("%s, -real +predicted:\n%s", what, diff)
 	}
@@ -258,8 +258,8 @@ func (t *trial) compareImpact(impact *whatif.Impact, before, after observation) 
 		}
 	}
 	for _, to := range t.Routers {
-		if real := t.canLoop(to.Name, before, after); real != looping[to.Name] {
-			t.Errorf("traffic to %s can really loop: %t", to.Name, real)
+		if actual := t.canLoop(to.Name, before, after); actual != looping[to.Name] {
+			t.Errorf("traffic to %s can really loop: %t", to.Name, actual)
 		}
 	}
 	// The ranking computes only what a failure can change, and must come to the same.

@@ -142,9 +142,11 @@ func (n *Network) protection(own listing, far *End, model spf.Protection) spf.Pr
 	if len(configured) > 0 {
 		// Of parallel links, the one with the right label or address, or else in the same place.
 		at := slices.IndexFunc(configured, func(a record.Adjacency) bool {
-			return slices.ContainsFunc(own.link().AdjSIDs, func(sid spf.AdjSID) bool { return slices.Contains(a.Labels, sid.Label) }) ||
-				len(far.Link.subnets) > 0 && holdsAny(far.Link.subnets[0], a.Addresses)
+			return slices.ContainsFunc(own.link().AdjSIDs, func(sid spf.AdjSID) bool { return slices.Contains(a.Labels, sid.Label) })
 		})
+		if at < 0 && len(far.Link.subnets) > 0 {
+			at = slices.IndexFunc(configured, func(a record.Adjacency) bool { return holdsAny(far.Link.subnets[0], a.Addresses) })
+		}
 		if at < 0 {
 			at = max(0, slices.Index(own.listingsTo(far.Router.key), own)) % len(configured)
 		}

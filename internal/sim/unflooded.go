@@ -13,17 +13,24 @@ import (
 // StopFlooding takes over Tap. From then on adjacencies come up and each router describes itself, but hears little of
 // the others. That is enough to collect the database of one area, and takes time in proportion to the links alone.
 func (n *Network) StopFlooding() {
-	const answerTime = 5 * time.Millisecond
-	asked := map[*Link]time.Time{}
+	// On slow links, all OSPF neighbours have listed their databases before any has learnt an LSA to pass on.
+	const slow = 900 * time.Millisecond
+	type request struct {
+		link    *Link
+		arrival time.Time
+	}
+	asked := map[request]bool{}
 	n.Tap = func(from *Port, frame []byte) {
 		if f, ok := isis.DecodeFrame(frame); ok {
 			kind, _, _ := isis.Peek(f.PDU)
 			from.Mute = kind != isis.P2PHello && kind != isis.L1LANHello && kind != isis.L2LANHello
-		} else if kind := ospfType(frame); kind == ospf.RequestType {
-			asked[from.Link], from.Mute = n.Now, false
-		} else {
-			// An OSPF adjacency is not full until its requests are answered.
-			from.Mute = kind == ospf.UpdateType && n.Now.Sub(asked[from.Link]) > answerTime
+		} else if from.Link != nil {
+			kind := ospfType(frame)
+			if from.Link.Delay = slow; kind == ospf.RequestType {
+				asked[request{from.Link, n.Now.Add(slow)}] = true
+			}
+			// An adjacency is not full until its requests are answered.
+			from.Mute = kind == ospf.UpdateType && !asked[request{from.Link, n.Now}]
 		}
 		if from.Mute {
 			n.after(0, func() { from.Mute = false })

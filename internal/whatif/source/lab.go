@@ -55,7 +55,7 @@ func passesRoutesOn(r *sim.Router) bool {
 
 // startUpTime is long enough for the slowest interface to elect and to form its adjacencies, and for those to be advertised.
 func startUpTime(n *sim.Network) time.Duration {
-	const margin = 15 * time.Second
+	const margin, exchange = 15 * time.Second, 10 * time.Second
 	var slowest time.Duration
 	for _, r := range n.Routers {
 		state := r.State()
@@ -69,7 +69,7 @@ func startUpTime(n *sim.Network) time.Duration {
 		for _, s := range state.OSPF {
 			for _, i := range s.Interfaces {
 				if !i.Passive {
-					slowest = max(slowest, i.Config.Dead+2*i.Config.Hello+i.Config.Retransmit)
+					slowest = max(slowest, i.Config.Dead+2*i.Config.Hello+i.Config.Retransmit+exchange)
 				}
 			}
 		}

@@ -2,7 +2,7 @@ GOLANGCI_LINT := v2.15.0
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
 # The programs that judge segue from outside, and what the tests drive the kernel with.
-TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping python3-ncclient openssh-client curl openssl
+TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping python3-ncclient openssh-client curl openssl chromium
 
 .PHONY: build demo test test-unit test-oracle test-kernel test-mpls bench bench-failover mpls-tests test-tools frr10 lint generate clean
 

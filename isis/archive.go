@@ -29,7 +29,7 @@ func NewArchive(lsps PerLevel[[]packet.RawLSP]) *Archive {
 			if a.systems[number][id.Node()] == nil {
 				a.systems[number][id.Node()] = &system{}
 			}
-			a.systems[number][id.Node()].setFragment(id.Fragment(), plainlyAttached(number, lsp))
+			a.systems[number][id.Node()].setFragment(id.Fragment(), lsp)
 			member, _ := readTopologies(lsp.TLVs())
 			a.multi = a.multi || member[IPv6Unicast]
 		}
@@ -44,14 +44,6 @@ func NewArchive(lsps PerLevel[[]packet.RawLSP]) *Archive {
 		}
 	}
 	return a
-}
-
-// plainlyAttached takes the attached bit of any metric for that of the default one. Holo sets, and acts on, the error metric's.
-func plainlyAttached(number packet.Level, lsp packet.RawLSP) packet.RawLSP {
-	if lsp.Flags()&(packet.LSPAttachedDelay|packet.LSPAttachedExpense|packet.LSPAttachedError) == 0 {
-		return lsp
-	}
-	return packet.BuildLSP(packet.Header{Type: packet.L1LSP.At(number)}, lsp.Summary(), lsp.Flags()|packet.LSPAttached, lsp.Body())
 }
 
 // Areas implements replay.Archive.

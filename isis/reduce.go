@@ -62,7 +62,9 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 	}
 	flags := s.fragments[0].Flags()
 	overloaded := PerTopology[bool]{flags&packet.LSPOverload != 0, topologyFlags[IPv6Unicast]&packet.TopologyOverload != 0}
-	leadsOut := PerTopology[bool]{flags&packet.LSPAttached != 0, topologyFlags[IPv6Unicast]&packet.TopologyAttached != 0}
+	// The bit of any metric counts: Holo sets only the error metric's.
+	const anyAttached = packet.LSPAttached | packet.LSPAttachedDelay | packet.LSPAttachedExpense | packet.LSPAttachedError
+	leadsOut := PerTopology[bool]{flags&anyAttached != 0, topologyFlags[IPv6Unicast]&packet.TopologyAttached != 0}
 	sr, algorithms := readSR(tlvs)
 	s.preference = readPreference(tlvs)
 	for _, t := range bothTopologies {

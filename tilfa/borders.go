@@ -50,7 +50,11 @@ func (s *searches) sourcesOf(route *spf.Route, slot int) []source {
 	if route.Best.Area != s.area && route.Best.Rank < rank {
 		found = append(found, source{s.area, s.area.Root(), rank, route.Metric, true})
 	}
-	slices.SortFunc(found, func(a, b source) int { return cmp.Compare(a.rank, b.rank) })
+	// A prefix's owner may also readvertise it, into a transit area. Which was heard first must not matter.
+	passedOn := map[bool]int{true: 1}
+	slices.SortFunc(found, func(a, b source) int {
+		return cmp.Or(cmp.Compare(a.rank, b.rank), passedOn[a.readvertised]-passedOn[b.readvertised])
+	})
 	s.sources[slot] = found
 	return found
 }

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -219,7 +220,10 @@ func (t *trial) churn() (memory samples, err error) {
 	if t.b.Log(reads.Load(), "whole reads"); reads.Load() == 0 {
 		return nil, errors.New("the client read nothing")
 	}
-	return memory, testenv.Match(t.Log("dut")+t.Log("peer"), `!adjacency down`, `!BFD session down`)
+	if lost := regexp.MustCompile(`.*(adjacency|BFD session) down.*`).FindAllString(t.Log("dut")+t.Log("peer"), -1); lost != nil {
+		return nil, fmt.Errorf("%d losses, the first: %s", len(lost), lost[0])
+	}
+	return memory, nil
 }
 
 // BenchmarkSwitchOver cuts an uplink while SPF is held back, and times the kernel's label entries.

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"syscall"
 
@@ -13,8 +14,17 @@ import (
 	"github.com/segue-routing/segue/internal/daemon"
 )
 
-// gcPercent is half of Go's own. Most of the heap is the database and the routes, which stay.
-const gcPercent = 50
+// tuneRuntime changes two of Go's defaults, unless the environment sets them.
+func tuneRuntime() {
+	// Most of the heap is the database and the routes, which stay.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50)
+	}
+	// Computation, the FIB, a reader and the collector may all be busy, and hellos and BFD must not queue behind them.
+	if least := 5; os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < least {
+		runtime.GOMAXPROCS(least)
+	}
+}
 
 func runCommand(socket *string) *cobra.Command {
 	var options daemon.Options
@@ -46,9 +56,7 @@ func runCommand(socket *string) *cobra.Command {
 		if err := level.UnmarshalText([]byte(*levelName)); err != nil {
 			return err
 		}
-		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(gcPercent)
-		}
+		tuneRuntime()
 		reload := make(chan os.Signal, 1)
 		signal.Notify(reload, syscall.SIGHUP)
 		signal.Ignore(syscall.SIGPIPE) // a log reader that leaves must not take the router with it

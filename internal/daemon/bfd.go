@@ -4,7 +4,10 @@ import (
 	"context"
 	"log/slog"
 	"net/netip"
+	"runtime"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/bfd"
 	"github.com/segue-routing/segue/internal/iface"
@@ -13,16 +16,15 @@ import (
 	"github.com/segue-routing/segue/mgmt"
 )
 
-// bfdRunner is the goroutine that runs BFD, apart from the protocols so that no flood of LSPs can delay it.
+// bfdRunner runs BFD on a thread of its own, so that no flood of LSPs, computation or reader can delay it.
 type bfdRunner struct {
 	log       *slog.Logger
 	engine    *bfd.Engine
 	failed    func(iface.Exit)
 	recovered func(iface.Exit)
 	stream    *mgmt.Stream
-	neighbors *mailbox.Box[[]iface.Neighbor]
-	readable  *mailbox.Box[struct{}]
-	questions chan chan []bfd.Status
+	events    *mailbox.Box[func(time.Time)]
+	alarm     *link.Alarm
 
 	// The port is opened with the first session, and until then is free for another daemon.
 	receivers [2]*link.Receiver
@@ -35,44 +37,47 @@ type sessionID struct {
 	gateway netip.Addr
 }
 
-func newBFDRunner(log *slog.Logger, stream *mgmt.Stream, failed, recovered func(iface.Exit)) *bfdRunner {
+func newBFDRunner(log *slog.Logger, stream *mgmt.Stream, failed, recovered func(iface.Exit)) (*bfdRunner, error) {
+	alarm, err := link.NewAlarm()
 	return &bfdRunner{
 		log: log, stream: stream, engine: bfd.New(newRandom(), log), failed: failed, recovered: recovered, senders: map[sessionID]*link.BFDSender{},
-		neighbors: mailbox.New[[]iface.Neighbor](), readable: mailbox.New[struct{}](), questions: make(chan chan []bfd.Status),
-	}
+		events: mailbox.New[func(time.Time)](), alarm: alarm,
+	}, err
 }
 
+// do has something done on BFD's thread.
+func (b *bfdRunner) do(event func(now time.Time)) {
+	b.events.Put(event)
+	b.alarm.Ring()
+}
+
+func (b *bfdRunner) watch(neighbors []iface.Neighbor) {
+	b.do(func(now time.Time) { b.engine.Watch(now, neighbors) })
+}
+
+func (b *bfdRunner) snapshot(time.Time) []bfd.Status { return b.engine.Snapshot() }
+
 func (b *bfdRunner) run(ctx context.Context) {
+	const urgent, mostAtOnce = -15, 4096
+	runtime.LockOSThread()
+	_ = unix.Setpriority(unix.PRIO_PROCESS, unix.Gettid(), urgent) // without CAP_SYS_NICE it stays as it is
 	defer b.close()
-	timer := time.NewTimer(time.Hour)
-	for {
-		select {
-		case <-ctx.Done():
-			b.engine.Watch(time.Now(), nil)
-			b.poll(time.Now())
-			return
-		case <-b.neighbors.Ready():
-			if lists := b.neighbors.Take(); len(lists) > 0 {
-				b.engine.Watch(time.Now(), lists[len(lists)-1])
-			}
-		case answer := <-b.questions:
-			answer <- b.engine.Snapshot()
-		case <-b.readable.Ready():
-			b.readable.Take()
-		case <-timer.C:
+	context.AfterFunc(ctx, b.alarm.Ring)
+	for ctx.Err() == nil {
+		now := time.Now()
+		for _, event := range b.events.Take() {
+			event(now)
 		}
 		// However late we were woken, what has arrived counts before any session is declared down.
-		now := time.Now()
 		for _, receiver := range b.receivers {
-			const limit = 4096
-			if receiver != nil && receiver.Drain(limit, func(d link.Datagram) { b.engine.Receive(now, d.Interface, d.From, d.TTL, d.Data) }) {
-				b.readable.Put(struct{}{})
+			if receiver != nil {
+				receiver.Drain(mostAtOnce, func(d link.Datagram) { b.engine.Receive(now, d.Interface, d.From, d.TTL, d.Data) })
 			}
 		}
-		if wake := b.poll(now); !wake.IsZero() {
-			timer.Reset(time.Until(wake))
-		}
+		b.alarm.Wait(b.poll(now), b.receivers)
 	}
+	b.engine.Watch(time.Now(), nil)
+	b.poll(time.Now())
 }
 
 func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
@@ -106,7 +111,6 @@ func (b *bfdRunner) send(p bfd.Packet) (err error) {
 			}
 			return err
 		}
-		go b.receivers[family].Notify(func() { b.readable.Put(struct{}{}) })
 	}
 	id := sessionID{p.To.Index, p.To.Gateway}
 	if sender := b.senders[id]; sender == nil || !sender.From(p.To.Local) {
@@ -127,6 +131,7 @@ func (b *bfdRunner) hangUp(id sessionID) {
 }
 
 func (b *bfdRunner) close() {
+	b.alarm.Close()
 	for id := range b.senders {
 		b.hangUp(id)
 	}

@@ -136,8 +136,8 @@ func open(log *slog.Logger) (*daemon, error) {
 		arrivals: make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
 		ribRequests: make(chan chan routingState), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
 	}
-	d.bfd = newBFDRunner(log, &d.notifications, func(exit iface.Exit) { d.fail(exit, "BFD is down") }, d.recover)
-	return d, nil
+	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit iface.Exit) { d.fail(exit, "BFD is down") }, d.recover)
+	return d, err
 }
 
 // inherit makes the protocols, with what the last run left in the state directory and in the kernel.
@@ -164,9 +164,14 @@ func ask[T any](ctx context.Context, questions chan<- chan T) (answer T, err err
 }
 
 // within gets an answer from where the protocols run.
-func within[T any](ctx context.Context, d *daemon, question func(time.Time) T) (answer T, err error) {
+func within[T any](ctx context.Context, d *daemon, question func(time.Time) T) (T, error) {
+	return await(ctx, func(event func(time.Time)) { d.events.Put(event) }, question)
+}
+
+// await gets an answer from a goroutine that is posted events.
+func await[T any](ctx context.Context, post func(func(time.Time)), question func(time.Time) T) (answer T, err error) {
 	reply := make(chan T, 1)
-	d.events.Put(func(now time.Time) { reply <- question(now) })
+	post(func(now time.Time) { reply <- question(now) })
 	select {
 	case answer = <-reply:
 		return answer, nil
@@ -183,7 +188,7 @@ func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	if state.BFD, err = ask(ctx, d.bfd.questions); err != nil {
+	if state.BFD, err = await(ctx, d.bfd.do, d.bfd.snapshot); err != nil {
 		return nil, err
 	}
 	routing, err := ask(ctx, d.ribRequests)

@@ -47,7 +47,7 @@ func (d *daemon) runProtocols(ctx context.Context) {
 		}
 		out := d.protocols.Poll(time.Now())
 		if d.switchOver(out.Transitions); out.Neighbors != nil {
-			d.bfd.neighbors.Put(*out.Neighbors)
+			d.bfd.watch(*out.Neighbors)
 		}
 		if d.work.Put(out.Work...); out.Labels != nil {
 			d.keeper.labels.Put(out.Labels)

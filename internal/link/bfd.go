@@ -42,6 +42,7 @@ func sockaddr(addr netip.Addr, port, index int) unix.Sockaddr {
 
 // Receiver is an IP socket that its owner reads when it chooses.
 type Receiver struct {
+	fd             int
 	file           *os.File
 	conn           syscall.RawConn
 	family         iface.Family
@@ -50,7 +51,7 @@ type Receiver struct {
 
 func newReceiver(fd int, family iface.Family, size int) (r *Receiver, err error) {
 	o := ipOptions[family]
-	r = &Receiver{file: os.NewFile(uintptr(fd), "socket"), family: family, data: make([]byte, size), metadata: make([]byte, 128)}
+	r = &Receiver{fd: fd, file: os.NewFile(uintptr(fd), "socket"), family: family, data: make([]byte, size), metadata: make([]byte, 128)}
 	r.conn, err = r.file.SyscallConn()
 	return r, errors.Join(err, unix.SetsockoptInt(fd, o.level, o.wantInfo, 1), unix.SetsockoptInt(fd, o.level, o.wantTTL, 1))
 }

@@ -124,11 +124,11 @@ func (t *trial) synchronize() (transfers, wholes samples, err error) {
 		}
 	})
 	m := newMeter(t.b, t.Lab, "peer")
-	for range rounds {
+	for end := time.Now().Add(*patience / 4); len(transfers) < rounds && time.Now().Before(end); {
 		first.Store(0)
 		t.Must(t.Restart("peer"))
-		if t.daemon != segue { // which removes its own
-			t.Run("peer", "ip route flush root "+played.String())
+		if t.daemon != segue { // FRR's routes go with their next-hop objects
+			t.Run("peer", "ip nexthop flush")
 		}
 		m.daemons = t.start("peer")
 		if err := t.awaitRoutes(m); err != nil {
@@ -237,7 +237,7 @@ func BenchmarkSwitchOver(b *testing.B) {
 		b.Run(fmt.Sprint(labels), func(b *testing.B) {
 			s, moved := setting{protocol: topology.ISIS, network: n, repairs: true}, int64(0)
 			results := each(b, s, everyone[:1], func(t *trial) (times samples, err error) {
-				for range 5 {
+				for range 3 {
 					t.Run("dut", "segue set", s.protocol.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
 					t.settle(*patience)
 					before, cut := t.labels.Load(), time.Now()

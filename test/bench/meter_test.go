@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -111,13 +112,21 @@ func (m *meter) memory() (total float64) {
 	return total
 }
 
-// settle waits until the daemons are idle and the routes still, and reports whether that came in time.
+// crashed reports whether a daemon has ended, and so has no program.
+func (m *meter) crashed() bool {
+	return slices.ContainsFunc(m.daemons, func(daemon *os.Process) bool {
+		_, err := os.Readlink(fmt.Sprintf("/proc/%d/exe", daemon.Pid))
+		return err != nil
+	})
+}
+
+// settle waits until the daemons are idle and the routes still, and reports whether that came in time, with all alive.
 func (m *meter) settle(patience time.Duration) bool {
 	const step = 400 * time.Millisecond
 	for end := time.Now().Add(patience); time.Now().Before(end); {
 		cpu, changes := m.cpu(), m.changes.Load()
 		if time.Sleep(step); m.changes.Load() == changes && m.cpu()-cpu < step/20 {
-			return true
+			return !m.crashed()
 		}
 	}
 	return false

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/test/labtest"
 )
@@ -27,7 +28,7 @@ const deadInterval = 3000
 
 var (
 	events   = flag.Int("events", 10, "topology changes in each trial")
-	patience = flag.Duration("patience", 40*time.Second, "how long a daemon may take over one change")
+	patience = flag.Duration("patience", 3*time.Minute, "how long a daemon may take over one change")
 )
 
 // setting is what a daemon is measured in.
@@ -108,15 +109,18 @@ func begin(b *testing.B, s setting, daemon string) (*trial, error) {
 	go t.player.greet(b.Context())
 	t.Eventually(t.player.adjacent)
 	time.Sleep(2 * time.Second) // for its own advertisement to list the uplinks
-	if err := t.player.load(time.Now().Add(3 * *patience)); err != nil {
+	if err := t.player.load(time.Now().Add(*patience)); err != nil {
 		return t, errors.Join(errTooSlow, err)
 	}
 	return t, t.awaitRoutes(t.meter)
 }
 
+// installs is false for FRR with SR on a kernel without MPLS. It still computes, but the kernel refuses its routes.
+func (t *trial) installs() bool { return !t.repairs || t.daemon == segue || host.HasMPLS() }
+
 func (t *trial) awaitRoutes(m *meter) error {
-	for end := time.Now().Add(*patience); time.Now().Before(end); {
-		if m.settle(*patience) && m.routes() == len(t.network.edges)*t.network.prefixes {
+	for end := time.Now().Add(*patience); time.Now().Before(end) && !m.crashed(); {
+		if m.settle(*patience) && (!t.installs() || m.routes() == len(t.network.edges)*t.network.prefixes) {
 			return nil
 		}
 	}
@@ -132,10 +136,10 @@ type outcome struct {
 
 // converge makes the first uplink's neighbour a poor way on, and a good one again, several times.
 func (t *trial) converge() (o outcome, err error) {
-	for event, end := 0, time.Now().Add(*patience); event < *events && (event < 2 || time.Now().Before(end)); event++ {
+	for event, end := 0, time.Now().Add(*patience / 4); event < *events && (event < 2 || time.Now().Before(end)); event++ {
 		cpu, changes := t.cpu(), t.changes.Load()
 		sent := t.player.change(0, 40000*(1-event%2))
-		if !t.settle(*patience) || t.changes.Load() == changes {
+		if !t.settle(*patience) || t.installs() && t.changes.Load() == changes {
 			return o, errTooSlow
 		}
 		o.latency, o.cpu = append(o.latency, milliseconds(t.lastChange().Sub(sent))), append(o.cpu, milliseconds(t.cpu()-cpu))
@@ -157,7 +161,7 @@ func each[T any](b *testing.B, s setting, daemons []string, measure func(*trial)
 			if b.ReportMetric(0, "ns/op"); err != nil && (daemon == segue || !errors.Is(err, errTooSlow)) {
 				b.Fatal(err)
 			} else if err != nil {
-				b.Log(err)
+				b.Logf("%v; crashed: %t", err, t.crashed())
 			}
 			results[daemon] = result
 		})

@@ -18,7 +18,7 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// ErrShutdown, as the cause that ends the context of Run, has the router leave the network even if graceful restart is on.
+// ErrShutdown is a cause to end the context of Run with. The router then leaves the network, even if graceful restart is on.
 var ErrShutdown = errors.New("shut down")
 
 const (

@@ -173,7 +173,7 @@ func BenchmarkGrowth(b *testing.B) {
 func BenchmarkAdjacencies(b *testing.B) {
 	eachSetting(b, generated(sizes[0]), func(b *testing.B, s setting) {
 		s.uplinks = 200
-		results := each(b, s, everyone[:2], (*trial).converge)
+		results := each(b, s, everyone[:1], (*trial).converge)
 		report(s, "200 adjacencies: to last kernel route, ms", 0, pick(results, latency))
 	})
 }

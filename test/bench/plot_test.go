@@ -42,7 +42,7 @@ func plot() []byte {
 		fmt.Fprintf(svg, `<path d="M60 %.0fH550" stroke="#ddd"/><text x="52" y="%.0f" text-anchor="end">%g</text>`+"\n", y(ms), y(ms)+4, ms)
 	}
 	for _, routers := range []int{300, 1000, 5000, 50000} {
-		fmt.Fprintf(svg, `<path d="M%.0f 30V330" stroke="#ddd"/><text x="%[1].0f" y="350" text-anchor="middle">%d</text>`+"\n", x(routers), routers)
+		fmt.Fprintf(svg, `<path d="M%.0f 30V330" stroke="#ddd"/><text x="%.0f" y="350" text-anchor="middle">%d</text>`+"\n", x(routers), x(routers), routers)
 	}
 	legend := 50
 	for i, daemon := range everyone {

@@ -136,7 +136,7 @@ type outcome struct {
 
 // converge makes the first uplink's neighbour a poor way on, and a good one again, several times.
 func (t *trial) converge() (o outcome, err error) {
-	for event, end := 0, time.Now().Add(*patience / 4); event < *events && (event < 2 || time.Now().Before(end)); event++ {
+	for event, end := 0, time.Now().Add(*patience/4); event < *events && (event < 2 || time.Now().Before(end)); event++ {
 		cpu, changes := t.cpu(), t.changes.Load()
 		sent := t.player.change(0, 40000*(1-event%2))
 		if !t.settle(*patience) || t.installs() && t.changes.Load() == changes {

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 func TestExamplesLoad(t *testing.T) {

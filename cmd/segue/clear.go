@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/internal/mgmt/control"
 )
 
 func clearCommand(daemon client) *cobra.Command {

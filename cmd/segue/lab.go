@@ -14,7 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/lab"
 	"github.com/segue-routing/segue/internal/lab/demo"
 	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt"
 )
 
 const labFileHelp = `Build a network of segue routers in namespaces. The shortest file is a list of links:

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/internal/mgmt/control"
 )
 
 // exitStatus ends the program with nothing more to say.

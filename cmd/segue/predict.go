@@ -11,11 +11,11 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt/control"
 	"github.com/segue-routing/segue/internal/whatif"
 	"github.com/segue-routing/segue/internal/whatif/record"
 	"github.com/segue-routing/segue/internal/whatif/source"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
 // networkFlags says where a command finds the network.

@@ -13,7 +13,7 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mailbox"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt"
 )
 
 // bfdRunner runs BFD on a thread of its own, so that no flood of LSPs, computation or reader can delay it.

@@ -19,8 +19,8 @@ import (
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mailbox"
 
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 type daemon struct {

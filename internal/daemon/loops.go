@@ -10,9 +10,9 @@ import (
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 const (

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/mgmt/control"
-	"github.com/segue-routing/segue/mgmt/metrics"
-	"github.com/segue-routing/segue/mgmt/remote"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt/control"
+	"github.com/segue-routing/segue/internal/mgmt/metrics"
+	"github.com/segue-routing/segue/internal/mgmt/remote"
 )
 
 // Options is what the command line chooses.

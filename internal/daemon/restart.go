@@ -15,7 +15,7 @@ import (
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mailbox"
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // ErrShutdown is a cause to end the context of Run with. The router then leaves the network, even if graceful restart is on.

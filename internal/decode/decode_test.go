@@ -15,8 +15,8 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/isis/packet"
 )
 
 func TestISISCapturesAgreeWithTshark(t *testing.T) {

@@ -3,8 +3,8 @@ package decode
 import (
 	"github.com/gopacket/gopacket/layers"
 
+	ospf "github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/wire"
-	ospf "github.com/segue-routing/segue/ospf/packet"
 )
 
 // ip finds OSPF in a datagram of either version. Of a fragmented one it gives just the start.

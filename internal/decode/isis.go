@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/isis/packet"
 )
 
 type isisPDU struct{ packet.PDU }

@@ -5,8 +5,8 @@ import (
 
 	"github.com/gopacket/gopacket/layers"
 
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/wire"
-	"github.com/segue-routing/segue/isis/packet"
 )
 
 const (

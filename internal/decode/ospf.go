@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/ospf/packet"
 )
 
 type ospfPacket struct {

@@ -5,10 +5,10 @@ import (
 	"regexp"
 	"testing"
 
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 func TestShowFRRMarksWhatTheKernelCannotUse(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/endpoint"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/internal/srv6"
 )
 
 // sidDevice is a dummy that the routes of SIDs point to. On lo, one SID could not be followed by another of ours.

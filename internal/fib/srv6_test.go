@@ -11,8 +11,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/endpoint"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srv6"
 )
 
 // ownSID is the route of a SID with a block of 32 bits and a node of 16.

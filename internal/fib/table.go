@@ -12,7 +12,7 @@ import (
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/internal/srv6"
 )
 
 // table is the desired state and what is known of the kernel's.

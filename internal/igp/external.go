@@ -4,7 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // External is a route from outside an instance, for it to advertise. It is no route of that instance's.

@@ -6,10 +6,10 @@ import (
 	"net/netip"
 	"testing"
 
+	isis "github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/keychain"
+	ospf "github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/testenv"
-	isis "github.com/segue-routing/segue/isis/packet"
-	ospf "github.com/segue-routing/segue/ospf/packet"
 )
 
 // verify also reports whether signing the packet afresh gives the same bytes.

@@ -13,8 +13,8 @@ import (
 	"github.com/vishvananda/netns"
 
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/segue-routing/segue/internal/mgmt/control"
 	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
 // Call sends a request to a router's daemon.

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/internal/isis/packet"
 )
 
 // socketBuffer holds a neighbour's whole database, flooded in one burst.

@@ -11,8 +11,8 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // Archive is the databases of one routing domain. Any goroutine may use it.

@@ -3,7 +3,7 @@ package rib
 import (
 	"slices"
 
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // adjacencyRoute returns the entry of an Adj-SID. One for a set of links has them all, in the ratio of their weights (RFC 8402 3.4.1).

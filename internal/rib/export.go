@@ -10,8 +10,8 @@ import (
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/policy"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 const (

@@ -3,7 +3,7 @@ package rib
 import (
 	"net/netip"
 
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // Peek returns what Update would make of a few of a source's prefixes: their routes, and those of their

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 // Repair is what a route does when one of its next hops fails.

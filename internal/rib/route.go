@@ -9,8 +9,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srv6"
 )
 
 // Protocol is where a route comes from.

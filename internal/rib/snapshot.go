@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // Snapshot is the table at one moment. Any goroutine may read it.

@@ -7,10 +7,10 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/srv6"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/srv6"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 // Source is one protocol instance, as the table sees it.

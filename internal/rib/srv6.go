@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srv6"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srv6"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 // updateSIDs gives each of the instance's SRv6 SIDs a route.

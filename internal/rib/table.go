@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // Table is the routes of all protocol instances.

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 // Detour is why a route is not yet what the topology says.

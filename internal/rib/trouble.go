@@ -7,8 +7,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // SIDCollision is a Prefix-SID that has lost its label to another prefix.

@@ -6,14 +6,14 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
+	"github.com/segue-routing/segue/internal/isis"
+	isispacket "github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/ospf"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/isis"
-	isispacket "github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srv6"
 )
 
 // instance joins the two halves of a protocol instance. Each is touched only by its own side.

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt"
 )
 
 // paced spaces out notifications of one name, as RFC 9020 asks. Those that find the queue full are only in the log.

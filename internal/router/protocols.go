@@ -12,11 +12,11 @@ import (
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
+	"github.com/segue-routing/segue/internal/isis"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/ospf"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // Protocols is all the protocol instances of a router.

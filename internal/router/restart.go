@@ -6,7 +6,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // Work is something that Protocols needs Routing to do.

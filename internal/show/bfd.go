@@ -5,7 +5,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt"
 )
 
 // BFDSession is a row of show bfd.

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 // Protection is a row of show frr: one next hop of a route or an Adj-SID, and its repair.

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/isis"
+	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // ISISNeighbor is a row of show isis neighbors.

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/segue-routing/segue/internal/isis"
+	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // LSP is a row of show isis database.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/internal/isis"
+	"github.com/segue-routing/segue/internal/isis/packet"
 )
 
 // DescribeTLVs writes TLVs for people: a line for each, or for each of its entries.

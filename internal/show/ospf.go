@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/ospf"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // OSPFInstance is the start of each row of the OSPF views.

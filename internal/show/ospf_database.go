@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/ospf"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
 // LSA is a row of show ospf database.

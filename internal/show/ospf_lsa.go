@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
 // DescribeLSA writes an LSA's body for people, a line for each thing in it.

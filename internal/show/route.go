@@ -6,12 +6,12 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/isis"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/ospf"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // NextHop is one way to forward.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // Request picks a view.

@@ -5,9 +5,9 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // PrefixSID is a row of show sr sids.

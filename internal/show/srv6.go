@@ -5,8 +5,8 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/endpoint"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // Locator is a row of show srv6 locators.

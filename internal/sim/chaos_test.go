@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/lab/topology"
-	ospfengine "github.com/segue-routing/segue/ospf"
+	ospfengine "github.com/segue-routing/segue/internal/ospf"
 )
 
 var histories = flag.Uint64("histories", 30, "random histories for each protocol")

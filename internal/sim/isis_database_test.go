@@ -18,10 +18,10 @@ import (
 
 	"github.com/segue-routing/segue/internal/decode"
 	"github.com/segue-routing/segue/internal/endpoint"
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // exhibit is an LSP that a stranger flooded: what r1 reports of it, and a capture of r1 passing it on.

@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/keychain"
-	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt"
 )
 
 // notified returns r1's notifications of one kind since the last call, as YAML.

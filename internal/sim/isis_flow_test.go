@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/internal/isis/packet"
 )
 
 // listener is a stranger that asks r1 for a large database, and keeps what it is sent.

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/internal/isis/packet"
 )
 
 // Level 2 cannot say that the route has the external metric type, and each border router hears the other's copy there.

@@ -11,10 +11,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/isis"
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/isis/packet"
 )
 
 // Each router in turn is the one that restarts: a DIS of two LANs and their other members, border

@@ -13,11 +13,11 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/segue-routing/segue/internal/decode"
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/show"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // record returns what reads out a capture of all that the network sends from now on.

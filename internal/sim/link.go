@@ -7,7 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/bfd"
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/internal/isis/packet"
 )
 
 // Port is a router's interface.

@@ -6,8 +6,8 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/internal/ospf"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
 // transmitOSPF sends a packet on a link, or for a virtual link along the routes to its far end.

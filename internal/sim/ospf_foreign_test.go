@@ -11,9 +11,9 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // foreignLSA is one that segue never sends, laid out by hand from the RFCs' figures. The state must have each of says, in order.

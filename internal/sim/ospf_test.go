@@ -14,10 +14,10 @@ import (
 	"github.com/segue-routing/segue/internal/decode"
 	"github.com/segue-routing/segue/internal/keychain"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/ospf"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // impostor speaks to r1 in the name of its neighbour r2, to send what segue never would. Beyond r1 is r3.

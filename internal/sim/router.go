@@ -14,9 +14,9 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // Router is a host with segue on it.

@@ -17,9 +17,9 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // script is the state of one script's run.

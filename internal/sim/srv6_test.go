@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/endpoint"
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/isis/packet"
 )
 
 // The LAN has more End.X SIDs than fit one neighbour entry.

@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // stranger is a neighbour of r1 that a test plays by hand, to send what segue never would. Beyond r1 is r2.

@@ -6,8 +6,8 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
-	isis "github.com/segue-routing/segue/isis/packet"
-	ospf "github.com/segue-routing/segue/ospf/packet"
+	isis "github.com/segue-routing/segue/internal/isis/packet"
+	ospf "github.com/segue-routing/segue/internal/ospf/packet"
 )
 
 // StopFlooding takes over Tap. From then on adjacencies come up and each router describes itself, but hears little of

@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 // Check is a kind of finding.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/replay"
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // A border router's policy is in no database. It shows in the difference between what the router

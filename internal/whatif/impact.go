@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // Impact is what a scenario does. Pairs of routers are ordered, and those with a failed router are left out.

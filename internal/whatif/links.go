@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/replay"
+	"github.com/segue-routing/segue/internal/spf"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/spf"
 )
 
 // Link is a wire or a LAN, in however many areas and topologies it is advertised.

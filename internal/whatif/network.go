@@ -10,11 +10,11 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/replay"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/srv6"
 	"github.com/segue-routing/segue/internal/text"
 	"github.com/segue-routing/segue/internal/whatif/record"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/srv6"
 )
 
 // Options is what a user may choose.

@@ -9,10 +9,10 @@ import (
 	"github.com/segue-routing/segue/internal/endpoint"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/replay"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/srv6"
 	"github.com/segue-routing/segue/internal/whatif/record"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/srv6"
 )
 
 // Assumption is the fast reroute that routers are taken to have. A database does not say.

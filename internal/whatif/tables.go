@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/srv6"
 )
 
 // table is what a router would give its kernel, and its local routes.

@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/segue-routing/segue/internal/replay"
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // world is the network once it has converged on a scenario.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/link"
-	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
 var v2 = packet.Format{Version: packet.V2, IPv4: true}

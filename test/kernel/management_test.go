@@ -25,9 +25,9 @@ import (
 	"github.com/scrapli/scrapligo/response"
 	"github.com/scrapli/scrapligo/util"
 
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt/control"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/mgmt/control"
 	"github.com/segue-routing/segue/test/labtest"
 )
 

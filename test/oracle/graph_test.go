@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 const infinite = 1 << 40

@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // describe is all that the kernel could be told of some tables.

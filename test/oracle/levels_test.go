@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 // levels splits a graph as IS-IS does. Each connected part of level 1 is an

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/spf"
 	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 const (

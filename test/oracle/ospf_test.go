@@ -9,12 +9,12 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/sim"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 type object map[string]any

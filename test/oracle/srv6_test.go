@@ -11,9 +11,9 @@ import (
 	"github.com/segue-routing/segue/internal/endpoint"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srv6"
-	"github.com/segue-routing/segue/tilfa"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srv6"
+	"github.com/segue-routing/segue/internal/tilfa"
 )
 
 // With SRv6 a router's own prefix is its locator, BLOCK:NODE::/48. Its End.X SID for a port has the function firstEndX plus its number.

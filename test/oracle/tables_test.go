@@ -7,8 +7,8 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // tables is what segue gives one router. A next hop's interface index is the number of its port.

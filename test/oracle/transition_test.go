@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // converge gives each router's tables in one graph, just after it has changed into another, and after the delay.

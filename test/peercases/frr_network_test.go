@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/sim"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // frrCase is a file of peer-cases/frr, whose README gives the format.

@@ -10,11 +10,11 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/testenv"
 	"github.com/segue-routing/segue/internal/whatif"
 	"github.com/segue-routing/segue/internal/whatif/picture"
 	"github.com/segue-routing/segue/internal/whatif/source"
-	"github.com/segue-routing/segue/isis/packet"
 )
 
 var screenshots = flag.String("screenshots", "", "a folder to save screenshots in")

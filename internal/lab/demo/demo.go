@@ -19,8 +19,8 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt/control"
 	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
 //go:embed ring.yaml

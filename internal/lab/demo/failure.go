@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/lab"
+	"github.com/segue-routing/segue/internal/mgmt/control"
 	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
 // spfDelay is RFC 8405's initial delay. The routers wait that long whatever came before, so that both cuts are alike.

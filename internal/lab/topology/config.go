@@ -7,7 +7,7 @@ import (
 	"text/template"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/mgmt"
 )
 
 //go:embed router.yaml.tmpl

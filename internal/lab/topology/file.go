@@ -11,8 +11,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/text"
-	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // Limits that the address and SID plan sets.

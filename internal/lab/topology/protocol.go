@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
 // Protocol is an IGP that a lab runs.

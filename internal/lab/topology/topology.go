@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
 // Topology is a network, with everything decided.

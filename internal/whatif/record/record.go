@@ -9,16 +9,16 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/isis"
+	isispacket "github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/ospf"
+	ospfpacket "github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/replay"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/isis"
-	isispacket "github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
-	ospfpacket "github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
 )
 
 // Domain is one protocol instance's network.

@@ -9,11 +9,11 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/decode"
+	isis "github.com/segue-routing/segue/internal/isis/packet"
+	ospf "github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/text"
 	"github.com/segue-routing/segue/internal/whatif/record"
-	isis "github.com/segue-routing/segue/isis/packet"
-	ospf "github.com/segue-routing/segue/ospf/packet"
 )
 
 // Capture returns the newest of each LSP and LSA in a pcap or pcapng file. Of a damaged file it returns what came before the damage.

@@ -6,15 +6,15 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/isis"
+	isispacket "github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/ospf"
+	ospfpacket "github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/spf"
 	"github.com/segue-routing/segue/internal/whatif/record"
-	"github.com/segue-routing/segue/isis"
-	isispacket "github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/ospf"
-	ospfpacket "github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf"
 )
 
 // Lab runs a lab's routers on a virtual clock, and returns what they advertise. External routers run segue too.

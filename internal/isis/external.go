@@ -1,0 +1,39 @@
+package isis
+
+import (
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
+	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/spf"
+)
+
+// Import hands over all the routes that the instance is to advertise for other protocols, in order of prefix.
+func (in *Instance) Import(now time.Time, routes []igp.External) {
+	in.now, in.imported = now, routes
+	for _, number := range bothLevels {
+		in.levels[number].stale = true
+	}
+}
+
+// externals returns the imported routes that go into a level (RFC 1195 3.4, RFC 7794 2.1).
+func (in *Instance) externals(number packet.Level) (prefixes []spf.Prefix) {
+	for _, route := range in.imported {
+		family := iface.FamilyOf(route.Prefix.Addr())
+		if !route.Levels[number-1] || !in.config.routes(family) || !iface.Routable(route.Prefix) {
+			continue
+		}
+		p := spf.Prefix{Prefix: route.Prefix, Metric: min(route.Metric, packet.MaxPathMetric), Rank: rank(number, false), External: true, Origin: tagged(route.Tag)}
+		if in.config.SR != nil {
+			p.SIDs = route.SIDs
+		}
+		prefixes = append(prefixes, p)
+	}
+	return prefixes
+}
+
+// routes reports whether the instance carries a family at all.
+func (c *Config) routes(family iface.Family) bool {
+	return c.Families[family] && c.Topologies[c.topologyOf(family)]
+}

@@ -1,0 +1,181 @@
+package isis
+
+import (
+	"bytes"
+	"maps"
+	"math"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/keychain"
+	"github.com/segue-routing/segue/internal/lsdb"
+)
+
+// origination is the state of our own LSPs at one level.
+type origination struct {
+	own       map[packet.LSPID]*ownLSP
+	key       keychain.Key // that they are signed with
+	stale     bool         // what they should say may have changed
+	throttle  lsdb.Throttle
+	refreshAt time.Time
+	resumeAt  time.Time // the earliest end of a suspension
+
+	layouts map[packet.NodeID]layout
+	leftOut []netip.Prefix // those that did not fit
+
+	disputes   int // times that our LSPs were replaced by others, in close succession
+	disputedAt time.Time
+}
+
+type ownLSP struct {
+	sequence  uint32 // the highest sent or seen
+	reissue   bool   // the network holds a copy that must be replaced
+	suspended time.Time
+}
+
+// content is what one of our LSPs should say.
+type content struct {
+	flags packet.LSPFlags
+	body  []byte
+}
+
+func newOrigination() origination {
+	return origination{own: map[packet.LSPID]*ownLSP{}, throttle: lsdb.Throttle{Min: 20 * time.Millisecond, Max: time.Second}}
+}
+
+// originate brings our LSPs in line with what they should say (ISO 10589 7.3.5 to 7.3.7).
+func (in *Instance) originate(l *level) (wake time.Time) {
+	if !in.runs(l.number) || in.restart.phase.holding() {
+		return time.Time{}
+	}
+	if !l.refreshAt.After(in.now) {
+		for _, own := range l.own {
+			own.reissue = true
+		}
+		l.stale, l.refreshAt = true, in.now.Add(clock.Jitter(in.Random, in.config.LSPRefresh))
+	}
+	if clock.Due(l.resumeAt, in.now) {
+		l.stale, l.resumeAt = true, time.Time{}
+	}
+	if l.stale && l.throttle.Ready().After(in.now) {
+		return l.throttle.Ready()
+	}
+	if l.stale {
+		l.stale = false
+		if in.reconcile(l, in.describe(l)) {
+			l.throttle.Used(in.now)
+		}
+	}
+	return clock.Earliest(l.refreshAt, l.resumeAt)
+}
+
+func (in *Instance) reconcile(l *level, wanted map[packet.LSPID]content) (changed bool) {
+	for _, id := range slices.Sorted(maps.Keys(wanted)) {
+		changed = in.issue(l, id, wanted[id]) || changed
+	}
+	for _, id := range slices.Sorted(maps.Keys(l.own)) {
+		if _, keep := wanted[id]; !keep {
+			in.purge(l, packet.Summary{ID: id, Sequence: l.own[id].sequence})
+			delete(l.own, id)
+			changed = true
+		}
+	}
+	return changed
+}
+
+// issue sends a new version of one LSP if it needs one.
+func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool) {
+	own, stored := l.own[id], l.db.Get(id)
+	if own == nil {
+		own = &ownLSP{}
+		l.own[id] = own
+	}
+	if own.suspended.After(in.now) {
+		l.resumeAt = clock.Earliest(l.resumeAt, own.suspended)
+		return false
+	}
+	if lsp := live(stored); lsp != nil && !own.reissue && lsp.Flags() == want.flags && bytes.Equal(lsp.Content(), want.body) {
+		return false
+	}
+	if stored != nil {
+		own.sequence = max(own.sequence, stored.Value.Summary().Sequence)
+	}
+	if own.sequence == math.MaxUint32 {
+		// ISO 10589 7.3.16.1: start again from one, once every copy has gone.
+		*own = ownLSP{suspended: in.now.Add(in.config.LSPLifetime + zeroAgeLifetime)}
+		l.resumeAt = clock.Earliest(l.resumeAt, own.suspended)
+		l.counters.MaxSequence++
+		in.notifyLSP(nil, l, LSPEvent{Kind: SequenceExhausted, Version: packet.Summary{ID: id}})
+		in.Log.Error("sequence numbers are used up: the LSP is withdrawn for one lifetime", "lsp", id, "level", l.number)
+		in.purge(l, packet.Summary{ID: id, Sequence: math.MaxUint32})
+		return true
+	}
+	own.sequence, own.reissue = own.sequence+1, false
+	version := packet.Summary{ID: id, Sequence: own.sequence, Lifetime: uint16(in.config.LSPLifetime / time.Second)}
+	in.install(l, in.buildLSP(l, version, want), nil)
+	in.notifyLSP(nil, l, LSPEvent{Kind: LSPGenerated, Version: version})
+	return true
+}
+
+func (in *Instance) buildLSP(l *level, version packet.Summary, c content) packet.RawLSP {
+	return packet.Sign(packet.BuildLSP(in.header(packet.L1LSP.At(l.number)), version, c.flags, c.body), in.config.Keys[l.number].Sending(in.now))
+}
+
+// supersedeOwn handles word of a copy of one of our current LSPs. If it is not
+// the copy we hold, as after a restart, a higher number replaces it (ISO 10589 7.3.16.1).
+func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.Summary) (superseded bool) {
+	own, stored := l.own[theirs.ID], l.db.Get(theirs.ID)
+	if own == nil || live(stored) == nil {
+		return false
+	}
+	ours := Summarize(stored, in.now)
+	order := compareVersions(theirs, ours)
+	// An identical copy from an earlier life would expire before our next refresh.
+	const slack = 30
+	expiresEarly := order == 0 && int(theirs.Lifetime)+slack < int(ours.Lifetime) &&
+		int(theirs.Lifetime) < int(clock.SecondsUntil(l.refreshAt, in.now))+slack
+	if order <= 0 && !confused(theirs, ours) && !expiresEarly {
+		return false
+	}
+	if !own.reissue {
+		in.countDispute(c, l, theirs)
+	}
+	own.sequence, own.reissue, l.stale = max(own.sequence, theirs.Sequence), true, true
+	return true
+}
+
+func (in *Instance) countDispute(c *circuit, l *level, theirs packet.Summary) {
+	if theirs.Purged() {
+		l.counters.OwnLSPPurges++
+		in.notifyLSP(c, l, LSPEvent{Kind: OwnLSPPurged, Version: theirs})
+	} else {
+		l.counters.SequencesSkipped++
+		in.notifyLSP(c, l, LSPEvent{Kind: SequenceSkipped, Version: theirs})
+	}
+	// After a restart it happens once or twice for each fragment.
+	const suspicious, reminder = 5, 100
+	if theirs.ID != (packet.NodeID{System: in.systemID}).LSP(0) {
+		return
+	}
+	if in.now.Sub(l.disputedAt) > time.Minute {
+		l.disputes = 0
+	}
+	if l.disputes, l.disputedAt = l.disputes+1, in.now; l.disputes%reminder == suspicious {
+		in.Log.Error("another router keeps replacing our LSP: it has the same system ID", "system-id", in.systemID, "level", l.number)
+	}
+}
+
+// withdraw purges our LSPs at once, before the router goes on under another system ID.
+func (in *Instance) withdraw(l *level) {
+	for _, id := range slices.Sorted(maps.Keys(l.own)) {
+		in.purge(l, packet.Summary{ID: id, Sequence: l.own[id].sequence})
+		for _, c := range in.circuits {
+			if c.floods(l.number) {
+				in.sendLSP(c, l, l.db.Get(id))
+			}
+		}
+	}
+}

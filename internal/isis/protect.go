@@ -1,0 +1,77 @@
+package isis
+
+import (
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/isis/packet"
+)
+
+// Neighbors returns every address of the routers that are adjacent now.
+func (in *Instance) Neighbors() (neighbors []iface.Neighbor) {
+	for _, c := range in.circuits {
+		for _, a := range c.adjacencies {
+			for _, family := range iface.Families {
+				if exit := c.exit(&a.Neighbor, family); exit != nil && a.Up {
+					local := c.link.Towards(exit.Gateway, in.ownAddresses(c, family))
+					neighbors = append(neighbors, iface.Neighbor{Exit: *exit, Router: routerKey(a.SystemID).ID, Local: local, PointToPoint: c.config.PointToPoint, BFD: c.config.BFD})
+				}
+			}
+		}
+	}
+	return neighbors
+}
+
+// Fail drops the adjacencies behind an exit that BFD or the link layer has found dead.
+// The loss of either family is the loss of both, as in one topology (RFC 5882 4.2.2.1).
+func (in *Instance) Fail(now time.Time, failed iface.Exit, reason string) {
+	in.now = now
+	c := in.byIndex[failed.Index]
+	if c == nil {
+		return
+	}
+	for _, a := range slices.Clone(c.adjacencies) {
+		if !failed.Gateway.IsValid() || slices.Contains(a.Addresses[iface.FamilyOf(failed.Gateway)], failed.Gateway) {
+			in.dropAdjacency(c, a, reason)
+		}
+	}
+}
+
+// Recheck is called when the quarantine has let an exit go.
+func (in *Instance) Recheck() { in.localChange = true }
+
+// quarantined reports whether BFD keeps an adjacency from being used.
+func (in *Instance) quarantined(c *circuit, a *adjacency) bool {
+	return in.Quarantine.Has(c.exit(&a.Neighbor, iface.IPv4)) || in.Quarantine.Has(c.exit(&a.Neighbor, iface.IPv6))
+}
+
+// protects reports whether an adjacency's Adj-SIDs get a repair.
+func (c *circuit) protects(a *adjacency) bool {
+	return slices.ContainsFunc(bothLevels[:], func(number packet.Level) bool { return a.upAt(number) && c.config.Protection[number].Enabled() })
+}
+
+// srlgTLVs follows RFC 5307 1.4.
+func (in *Instance) srlgTLVs(number packet.Level) (tlvs packet.TLVs) {
+	const groupsPerTLV = 16 // fits the smallest LSP
+	for _, c := range in.circuits {
+		for _, t := range bothTopologies {
+			if link, advertised := in.link(c, number, t); advertised && in.config.style(number, t).Wide {
+				for groups := range slices.Chunk(c.config.SRLGs, groupsPerTLV) {
+					tlvs = append(tlvs, packet.NewSRLG(link, groups))
+				}
+				break // the TLV names the link in every topology
+			}
+		}
+	}
+	return tlvs
+}
+
+func readSRLGs(tlvs packet.TLVs, link packet.Neighbor) (groups []uint32) {
+	for t := range packet.All[packet.SRLG](tlvs) {
+		if t.MayName(link) {
+			groups = append(groups, t.Groups...)
+		}
+	}
+	return groups
+}

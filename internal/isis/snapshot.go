@@ -1,0 +1,145 @@
+package isis
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/igp"
+	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/lsdb"
+	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/srv6"
+)
+
+// Snapshot is an instance at one moment. Any goroutine may read it.
+type Snapshot struct {
+	Now, Started time.Time
+	Config       *Config
+	SystemID     packet.SystemID
+	RouterIDs    [2]netip.Addr
+	Backoff      spf.Backoff
+	Phase        Phase
+	SRv6         *srv6.Local
+	SPFLog       []igp.Numbered[SPFRun]
+	LSPLog       []igp.Numbered[LSPChange]
+	Levels       []LevelState // those that run
+	Interfaces   []InterfaceState
+}
+
+// LevelState is one level's database.
+type LevelState struct {
+	Level    packet.Level
+	Database lsdb.Snapshot[packet.LSPID, packet.RawLSP]
+	Counters LevelCounters
+	LeftOut  []netip.Prefix // prefixes that our LSPs have no room for
+}
+
+// InterfaceState is one circuit.
+type InterfaceState struct {
+	Config      *InterfaceConfig
+	Levels      packet.Levels
+	Families    iface.FamilySet
+	Passive     bool
+	Problem     string           // why it is down; empty if it is up
+	Metric      PerLevel[uint32] // in MT 0, or in MT 2 if it is only in that
+	DIS         PerLevel[packet.NodeID]
+	Adjacencies []AdjacencyState
+	Refused     []Refusal
+	Counters    InterfaceCounters
+	Created     time.Time // when they were zero
+}
+
+// AdjacencyState is one adjacency.
+type AdjacencyState struct {
+	Neighbor
+	Usage          packet.Levels
+	Up             bool
+	Remark         string // why it is not up, or what is amiss
+	Since, Expires time.Time
+	AdjSIDs        []srmpls.AdjSID
+	Help
+}
+
+// Snapshot copies the instance's state, without decoding or sorting anything.
+func (in *Instance) Snapshot(now time.Time) *Snapshot {
+	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff, Phase: in.restart.phase}
+	s.SPFLog, s.LSPLog, s.SRv6 = in.spfLog.Entries(), in.lspLog.Entries(), in.sids.Local
+	for _, number := range bothLevels {
+		if l := in.levels[number]; in.runs(number) {
+			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut})
+		}
+	}
+	for _, c := range in.circuits {
+		state := InterfaceState{Config: c.config, Levels: c.levels, Families: c.families, Passive: c.passive(), Problem: c.problem, Counters: c.counters, Created: c.created}
+		shown := Standard
+		if c.topologies() == (topologySet{IPv6Unicast: true}) {
+			shown = IPv6Unicast
+		}
+		for _, number := range bothLevels {
+			state.DIS[number], state.Metric[number] = c.dis[number].lan, in.metric(c, number, shown)
+		}
+		for _, a := range c.adjacencies {
+			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), a.Help})
+		}
+		for _, refusal := range c.refused {
+			if refusal.Expires.After(now) {
+				state.Refused = append(state.Refused, refusal)
+			}
+		}
+		s.Interfaces = append(s.Interfaces, state)
+	}
+	return s
+}
+
+// Identity is how a router names itself in its LSPs.
+type Identity struct {
+	Hostname string // printable
+	RouterID netip.Addr
+}
+
+// Directory says who the routers of a database are.
+type Directory map[packet.SystemID]Identity
+
+// Directory decodes the whole database.
+func (s *Snapshot) Directory() Directory {
+	directory := Directory{}
+	for _, l := range s.Levels {
+		for _, record := range l.Database.Sorted() {
+			if live(record) != nil && record.Key.Node().Pseudonode == 0 {
+				id := record.Key.Node().System
+				directory[id] = directory[id].updated(record.Value.TLVs())
+			}
+		}
+	}
+	return directory
+}
+
+func (i Identity) updated(tlvs packet.TLVs) Identity {
+	offer := func(addr netip.Addr) {
+		if !addr.IsUnspecified() && (!i.RouterID.IsValid() || i.RouterID.Is6() && addr.Is4()) {
+			i.RouterID = addr
+		}
+	}
+	if name, ok := packet.First[packet.Hostname](tlvs); ok && i.Hostname == "" {
+		i.Hostname = name.String()
+	}
+	for id := range packet.All[packet.RouterID](tlvs) {
+		offer(id.Addr)
+	}
+	for capability := range packet.All[packet.Capability](tlvs) {
+		if capability.Flags&packet.CapabilityDomainWide == 0 {
+			offer(capability.RouterID)
+		}
+	}
+	return i
+}
+
+// Name returns a router's host name, or else its system ID.
+func (d Directory) Name(id packet.SystemID) string {
+	if name := d[id].Hostname; name != "" {
+		return name
+	}
+	return id.String()
+}

@@ -1,0 +1,160 @@
+package mgmt
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/segue-routing/segue/internal/mgmt/internal/access"
+	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
+)
+
+// Format is an encoding of YANG data.
+type Format = tree.Format
+
+// The formats.
+const (
+	JSON = tree.JSON
+	XML  = tree.XML
+	YAML = tree.YAML
+)
+
+// Document is a valid configuration. It is immutable: an edit returns another.
+type Document struct {
+	Config Config
+	root   *tree.Node
+	policy *access.Policy
+}
+
+// ReadFile reads a configuration file, up to the size that Parse refuses.
+func ReadFile(name string) ([]byte, error) {
+	file, err := os.Open(name)
+	var data []byte
+	if err == nil {
+		defer file.Close()
+		data, err = io.ReadAll(io.LimitReader(file, tree.MaxSize+1))
+	}
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, &tree.Error{File: name, Problem: pathError.Err.Error(), Fix: "name a readable JSON, XML or YAML file"}
+	}
+	return data, err
+}
+
+// Load reads and parses a configuration file.
+func Load(name string) (*Document, error) {
+	data, err := ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(name, data)
+}
+
+// Parse reads a configuration. The name gives the format, and appears in errors.
+func Parse(name string, data []byte) (*Document, error) {
+	root, faults := tree.Read(name, data)
+	if len(faults) > 0 {
+		return nil, faults.In(name)
+	}
+	return newDocument(name, root)
+}
+
+func newDocument(name string, root *tree.Node) (*Document, error) {
+	faults := tree.Validate(root)
+	if len(faults) > 0 {
+		return nil, faults.In(name)
+	}
+	view := tree.NewView(root, &faults)
+	config, policy := readConfig(view), access.Read(view)
+	if len(faults) > 0 {
+		return nil, faults.In(name)
+	}
+	root.Normalize()
+	return &Document{config, root, policy}, nil
+}
+
+// Encode returns the canonical form, which Parse reads back.
+func (d *Document) Encode(format Format) []byte {
+	var encoded bytes.Buffer
+	_ = tree.Encode(&encoded, d.root, format) // a buffer does not fail
+	return encoded.Bytes()
+}
+
+// Show is Encode without the keys and passwords. If there are any, Parse refuses it, so that none is lost unnoticed.
+func (d *Document) Show(format Format) []byte {
+	root := d.root.Clone()
+	for _, password := range root.Select(passwords()) {
+		password.Value = access.OmittedPassword
+	}
+	root.Prune(func(n *tree.Node) bool { return !tree.IsSecret(n.Schema) || n.Schema == passwords().Schema() })
+	return (&Document{root: root}).Encode(format)
+}
+
+var passwords = sync.OnceValue(func() tree.Path { return mustParse("/system/authentication/user/password") })
+
+func mustParse(text string) tree.Path {
+	path, err := tree.ParsePath(text)
+	if err != nil {
+		panic(err)
+	}
+	return path
+}
+
+// withHashes replaces each password that is in clear text with a hash (RFC 7317 6). Where the
+// password is the one that the earlier document has a hash of, so is the hash.
+func (d *Document) withHashes(earlier *Document) (*Document, error) {
+	if !slices.ContainsFunc(d.root.Select(passwords()), func(n *tree.Node) bool { return access.IsClearText(n.Value) }) {
+		return d, nil
+	}
+	root := d.root.Clone()
+	for _, password := range root.Select(passwords()) {
+		var known string
+		if earlier != nil {
+			for _, old := range earlier.root.Select(password.Steps()) {
+				known = old.Value
+			}
+		}
+		password.Value = access.Hash(password.Value, known)
+	}
+	return newDocument("", root)
+}
+
+// WriteDiff says how another configuration differs from this one. It shows no key or password.
+func (d *Document) WriteDiff(w io.Writer, other *Document) error {
+	other, err := other.withHashes(d)
+	if err != nil {
+		return err
+	}
+	return tree.WriteChanges(w, tree.Diff(d.root, other.root))
+}
+
+// Set gives a leaf a value or adds one to a leaf-list. For a container or a
+// list entry the value is YAML or JSON, and is merged in.
+func (d *Document) Set(path, value string) (*Document, error) {
+	return d.edit(path, func(root *tree.Node, steps tree.Path) error { return root.Set(steps, value).In("") })
+}
+
+// Delete removes a node.
+func (d *Document) Delete(path string) (*Document, error) {
+	return d.edit(path, func(root *tree.Node, steps tree.Path) error {
+		if err := root.Delete(steps); err != nil {
+			return err
+		}
+		return nil
+	})
+}
+
+func (d *Document) edit(path string, change func(*tree.Node, tree.Path) error) (*Document, error) {
+	steps, fault := tree.ParsePath(path)
+	if fault != nil {
+		return nil, fault
+	}
+	root := d.root.Clone()
+	if err := change(root, steps); err != nil {
+		return nil, err
+	}
+	return newDocument("", root)
+}

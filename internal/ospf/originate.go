@@ -1,0 +1,119 @@
+package ospf
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/ospf/packet"
+)
+
+const (
+	// minLSInterval is just over the second within which other routers discard a new instance (13 (5a)).
+	minLSInterval = 1100 * time.Millisecond
+	// maxBody leaves room for the headers in the largest IP datagram.
+	maxBody = 0xffff - 100
+)
+
+// originate brings our LSAs in line with what they should say (12.4).
+func (in *Instance) originate() {
+	if !in.stale && !clock.Due(in.originateAt, in.now) {
+		return
+	}
+	if in.stale, in.originateAt = false, (time.Time{}); in.idle != "" || in.restart.Status != NotRestarting {
+		return
+	}
+	wanted := in.describe()
+	for _, s := range in.scopes() {
+		for _, key := range slices.SortedFunc(maps.Keys(wanted[s]), packet.Key.Compare) {
+			s.own[key] = true
+			in.originateAt = clock.Earliest(in.originateAt, in.issue(s, wanted[s][key]))
+		}
+		for _, key := range slices.SortedFunc(maps.Keys(s.own), packet.Key.Compare) {
+			if _, keep := wanted[s][key]; !keep {
+				in.originateAt = clock.Earliest(in.originateAt, in.retire(s, key))
+			}
+		}
+	}
+}
+
+// issue sends a new instance of one LSA if it needs one, and returns when it next may.
+func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
+	lsa := &LSA{LSA: want}
+	if lsa.Sequence = packet.InitialSequence; len(want.Data) > maxBody {
+		in.Log.Error("an LSA is too large for any packet, and is not updated", "kind", in.config.Form(want.Key), "size", len(want.Data))
+		return time.Time{}
+	}
+	if record := s.db.Get(want.Key); record != nil {
+		old := record.Value
+		switch refreshAt, ready := old.Installed.Add(refreshTime), old.Installed.Add(minLSInterval); {
+		case old.source == originated && sameContent(live(record), lsa) && refreshAt.After(in.now):
+			// Those that fall due close together are refreshed together.
+			return refreshAt.Truncate(time.Minute).Add(time.Minute)
+		case old.source == originated && ready.After(in.now):
+			return ready
+		case old.Sequence == packet.MaxSequence: // 12.1.6
+			if !old.Flushed() {
+				in.flush(s, *old)
+			}
+			return in.now.Add(flushCheck)
+		}
+		lsa.Sequence = old.Sequence + 1
+	}
+	lsa.LSA = in.config.Seal(lsa.LSA)
+	in.counters.Originated++
+	in.install(s, lsa, nil, nil)
+	return in.now.Add(refreshTime)
+}
+
+// retire flushes an LSA that is no longer wanted, or returns when it can.
+func (in *Instance) retire(s *scope, key packet.Key) (next time.Time) {
+	if lsa := live(s.db.Get(key)); lsa != nil {
+		if ready := lsa.Installed.Add(minLSInterval); lsa.source == originated && ready.After(in.now) {
+			return ready
+		}
+		in.flush(s, *lsa)
+	}
+	delete(s.own, key)
+	return time.Time{}
+}
+
+// checkOwn notes a received LSA that claims to be ours, so that it is replaced or flushed (13.4).
+func (in *Instance) checkOwn(s *scope, lsa *LSA) {
+	ourNetwork := in.config.Version == packet.V2 && in.config.Form(lsa.Key).Kind == packet.NetworkLSA &&
+		slices.ContainsFunc(in.circuits, func(c *circuit) bool { return c.open && c.source == lsa.ID.Addr() })
+	if lsa.Router != in.id && !ourNetwork {
+		return
+	}
+	s.own[lsa.Key] = true
+	// Not at once, or two routers with one ID would answer each other as fast as they can.
+	in.originateAt = clock.Earliest(in.originateAt, in.now.Add(minLSInterval))
+	if in.config.Form(lsa.Key).Kind != packet.RouterLSA {
+		return
+	}
+	if in.now.Sub(in.disputedAt) > time.Minute {
+		in.disputes = 0
+	}
+	const suspicious, reminder = 8, 100
+	if in.disputes, in.disputedAt = in.disputes+1, in.now; in.disputes%reminder == suspicious {
+		in.Log.Error("another router keeps replacing our LSAs: it has the same router ID", "router-id", in.id)
+	}
+}
+
+// withdraw sends a circuit's neighbours the flushing of all our LSAs, without waiting for an answer.
+func (in *Instance) withdraw(c *circuit) {
+	if !c.open {
+		return
+	}
+	var lsas []packet.LSA
+	for _, s := range []*scope{c.scope, c.area.scope, in.as} {
+		for _, key := range slices.SortedFunc(maps.Keys(s.own), packet.Key.Compare) {
+			if lsa := live(s.db.Get(key)); lsa != nil && in.scopeOf(c, key) == s {
+				lsas = append(lsas, lsa.LSA)
+				lsas[len(lsas)-1].Age = packet.MaxAge
+			}
+		}
+	}
+	in.sendLSAs(c, lsas, c.everyone())
+}

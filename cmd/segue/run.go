@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/segue-routing/segue/internal/daemon"
+	"github.com/segue-routing/segue/internal/logging"
 )
 
 // tuneRuntime changes two of Go's defaults, unless the environment sets them.
@@ -60,8 +61,9 @@ func runCommand(socket *string) *cobra.Command {
 		reload := make(chan os.Signal, 1)
 		signal.Notify(reload, syscall.SIGHUP)
 		signal.Ignore(syscall.SIGPIPE) // a log reader that leaves must not take the router with it
-		options.Socket, options.Reload = *socket, reload
-		options.Log = slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
+		log, flush := logging.New(os.Stderr, level)
+		defer flush()
+		options.Socket, options.Reload, options.Log = *socket, reload, log
 		return daemon.Run(untilSignalled(), options)
 	}
 	return command

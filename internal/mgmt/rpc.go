@@ -9,6 +9,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
+	"github.com/segue-routing/segue/internal/logging"
 	"github.com/segue-routing/segue/internal/mgmt/internal/access"
 	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
 	"github.com/segue-routing/segue/internal/rib"
@@ -116,7 +117,7 @@ func (c *Session) clearNamed(what igp.Clear, instance tree.View, port []tree.Vie
 func (c *Session) Clear(what igp.Clear) error {
 	err := c.server.router.Clear(what)
 	if err == nil {
-		c.server.Log.Info("cleared", append(c.logged(), "protocol", what.Protocol, "instance", what.Instance, "interface", what.Interface, "database", what.Database)...)
+		logging.Audit(c.server.Log, "cleared", append(c.logged(), "protocol", what.Protocol, "instance", what.Instance, "interface", what.Interface, "database", what.Database)...)
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/segue-routing/segue/internal/logging"
 	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
 )
 
@@ -176,7 +177,7 @@ func (s *Store) install(next *revision, by *Session, changes []tree.Change) {
 	if by != nil {
 		details = append(details, by.logged()...)
 	}
-	s.log.Info("configuration committed", details...)
+	logging.Audit(s.log, "configuration committed", details...)
 	if len(changes) > 0 {
 		s.stream.announce(newConfigChange(by, changes))
 	}

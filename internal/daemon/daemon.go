@@ -12,13 +12,13 @@ import (
 	"syscall"
 	"time"
 
+	systemd "github.com/coreos/go-systemd/v22/daemon"
+
 	"github.com/segue-routing/segue/internal/fib"
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/iface"
-
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mailbox"
-
 	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/router"
 )
@@ -40,6 +40,8 @@ type daemon struct {
 	ribRequests chan chan routingState
 	hostUpdates *mailbox.Box[hostUpdate]
 	stopped     chan struct{} // closed when nobody takes frames any more
+
+	routingProbe, hostProbe probe
 }
 
 // Run routes until the context ends, and then withdraws from the network and the kernel.
@@ -80,7 +82,7 @@ func Run(ctx context.Context, options Options) error {
 	ctx, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
 	var running sync.WaitGroup
-	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.keeper.run, d.sweepWhenConverged} {
+	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.keeper.run, d.sweepWhenConverged, reapOrphans} {
 		running.Go(func() { loop(ctx) })
 	}
 	go d.isis.Read(d.enqueueISIS)
@@ -88,13 +90,14 @@ func Run(ctx context.Context, options Options) error {
 	go watcher.Run(func(index int) { d.fail(iface.Exit{Index: index}, "the link is down") }, d.hostChanged)
 	managed.serve(ctx, d)
 	d.log.Info("segue is running", "socket", options.Socket)
+	d.notify(systemd.SdNotifyReady)
+	running.Go(func() { d.watchdog(ctx) })
 	for {
 		select {
 		case <-options.Reload:
-			if err := managed.store.Reload(); err != nil {
-				d.log.Error("the configuration file is refused, and the running configuration kept", "error", err.Error())
-			}
+			d.reload(managed.store)
 		case <-asked.Done():
+			d.notify(systemd.SdNotifyStopping)
 			var suspended time.Time
 			if !errors.Is(context.Cause(asked), ErrShutdown) {
 				suspended = d.suspend(ctx)
@@ -135,6 +138,7 @@ func open(log *slog.Logger) (*daemon, error) {
 
 		arrivals: make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
 		ribRequests: make(chan chan routingState), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
+		routingProbe: make(probe), hostProbe: make(probe),
 	}
 	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit iface.Exit) { d.fail(exit, "BFD is down") }, d.recover)
 	return d, err

@@ -112,6 +112,7 @@ func (d *daemon) runRouting(ctx context.Context) {
 			effort.Add(time.Since(start))
 		case answer := <-d.ribRequests:
 			answer <- routingState{routing.Snapshot(), effort}
+		case <-d.routingProbe:
 		}
 	}
 }
@@ -174,6 +175,8 @@ func (d *daemon) runHost(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
+		case <-d.hostProbe:
+			continue
 		case <-recheck:
 		case <-d.hostUpdates.Ready():
 		}

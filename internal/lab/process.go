@@ -33,8 +33,8 @@ func (l *Lab) Launch(router string, command *exec.Cmd) error {
 	return l.In(router, command.Start)
 }
 
-// Start runs a router's daemon, and waits until it takes requests.
-func (l *Lab) Start(ctx context.Context, router string) error {
+// Start runs a router's daemon, with any adjustments to its command, and waits until it takes requests.
+func (l *Lab) Start(ctx context.Context, router string, adjustments ...func(*exec.Cmd)) error {
 	log, err := os.OpenFile(l.File(router, "log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
 	if err != nil {
 		return err
@@ -42,6 +42,9 @@ func (l *Lab) Start(ctx context.Context, router string) error {
 	defer log.Close()
 	daemon := exec.Command("segue", "run", "--config", l.File(router, "config.yaml"), "--state-dir", l.File(router, "state"))
 	daemon.Stdout, daemon.Stderr, daemon.SysProcAttr = log, log, &syscall.SysProcAttr{Setsid: true}
+	for _, adjust := range adjustments {
+		adjust(daemon)
+	}
 	if err := l.Launch(router, daemon); err != nil {
 		return err
 	}

@@ -1,0 +1,93 @@
+//go:build kernel
+
+package kernel
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/internal/daemon"
+	"github.com/segue-routing/segue/test/labtest"
+)
+
+// With this variable set to a router's folder, the test binary is that router's daemon, with a trapped log.
+const trappedRouter = "SEGUE_TRAPPED_ROUTER"
+
+func TestMain(m *testing.M) {
+	dir := os.Getenv(trappedRouter)
+	if dir == "" {
+		os.Exit(m.Run())
+	}
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := daemon.Run(ctx, daemon.Options{
+		ConfigFile: filepath.Join(dir, "config.yaml"), Socket: filepath.Join(dir, "socket"), StateDir: filepath.Join(dir, "state"),
+		Log: slog.New(trappedLog{slog.NewTextHandler(os.Stderr, nil), dir}),
+	})
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+// trap is what happens to code that logs a certain message. So a test puts a fault in the middle of
+// the daemon's own work, and the daemon needs no switch for it.
+type trap string
+
+const (
+	hang  trap = "hang"  // until the trap is lifted
+	crash trap = "crash" // each time, until then
+)
+
+type trappedLog struct {
+	slog.Handler
+	dir string
+}
+
+func (l trappedLog) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return trappedLog{l.Handler.WithAttrs(attrs), l.dir}
+}
+
+func (l trappedLog) Handle(ctx context.Context, record slog.Record) error {
+	caught := func(kind trap) bool {
+		message, _ := os.ReadFile(filepath.Join(l.dir, string(kind)))
+		return len(message) > 0 && strings.HasPrefix(record.Message, string(message))
+	}
+	for caught(hang) {
+		time.Sleep(10 * time.Millisecond)
+	}
+	if caught(crash) {
+		panic("trapped at " + record.Message)
+	}
+	return l.Handler.Handle(ctx, record)
+}
+
+// set lays the trap for messages that start so, until lift is called.
+func (kind trap) set(l *labtest.Lab, router, message string) (lift func()) {
+	l.Must(os.WriteFile(l.File(router, string(kind)), []byte(message), 0o644))
+	return func() { l.Must(os.Remove(l.File(router, string(kind)))) }
+}
+
+// withTraps adjusts a router's daemon.
+func withTraps(l *labtest.Lab, router string) func(*exec.Cmd) {
+	self, err := os.Executable()
+	l.Must(err)
+	return func(c *exec.Cmd) {
+		c.Path, c.Args, c.Err = self, []string{self}, nil
+		c.Env = append(c.Environ(), trappedRouter+"="+l.File(router, ""))
+	}
+}
+
+// restart stops a router's daemon, and starts it with an adjusted command.
+func restart(t *testing.T, l *labtest.Lab, router string, adjustments ...func(*exec.Cmd)) {
+	t.Helper()
+	l.Must(l.Stop(os.Interrupt, router))
+	l.Must(l.Start(t.Context(), router, adjustments...))
+}

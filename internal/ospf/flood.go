@@ -157,8 +157,12 @@ func (c *circuit) everyone() (destinations []netip.Addr) {
 
 // sendFlooding sends the updates and acknowledgements that are due on a circuit.
 func (in *Instance) sendFlooding(c *circuit) (wake time.Time) {
-	wake = in.sendUpdates(c, &c.queue, 0, c.everyone()...)
-	in.sendAcks(c, &c.acks, c.everyone()...)
+	var everyone []netip.Addr
+	if c.queue.Len() > 0 || len(c.acks) > 0 {
+		everyone = c.everyone()
+	}
+	wake = in.sendUpdates(c, &c.queue, 0, everyone...)
+	in.sendAcks(c, &c.acks, everyone...)
 	for _, n := range c.neighbors {
 		wake = clock.Earliest(wake, in.sendUpdates(c, &n.direct, 0, c.to(n)), in.sendUpdates(c, &n.unacked, c.config.Retransmit, c.to(n)))
 		in.sendAcks(c, &n.acks, c.to(n))
@@ -167,6 +171,9 @@ func (in *Instance) sendFlooding(c *circuit) (wake time.Time) {
 }
 
 func (in *Instance) sendAcks(c *circuit, acks *[]packet.Header, destinations ...netip.Addr) {
+	if len(*acks) == 0 {
+		return
+	}
 	for headers := range slices.Chunk(*acks, c.room(0, packet.HeaderSize)) {
 		for _, to := range destinations {
 			in.send(c, to, packet.Packet{Type: packet.AckType, Headers: headers})
@@ -178,7 +185,7 @@ func (in *Instance) sendAcks(c *circuit, acks *[]packet.Header, destinations ...
 // sendUpdates sends what is due in a queue. With again set, each LSA is queued to be sent after that long.
 func (in *Instance) sendUpdates(c *circuit, queue *lsdb.Queue[packet.Key], again time.Duration, destinations ...netip.Addr) (wake time.Time) {
 	var lsas []packet.LSA
-	for size := 0; size < lsdb.DefaultPace.Burst*c.room(4, 1) && c.pacer.Allows(in.now, lsdb.DefaultPace); {
+	for size := 0; queue.Len() > 0 && size < lsdb.DefaultPace.Burst*c.room(4, 1) && c.pacer.Allows(in.now, lsdb.DefaultPace); {
 		key, _, due := queue.Next(in.now)
 		if !due {
 			break

@@ -61,7 +61,8 @@ func newScope() *scope {
 
 // scopes are in the order that we originate in. FRR's OSPFv3 never uses an external
 // route that arrives before the summary of its forwarding address.
-func (in *Instance) scopes() (all []*scope) {
+func (in *Instance) scopes() []*scope {
+	all := make([]*scope, 0, len(in.areas)+1+len(in.circuits))
 	for _, a := range in.areas {
 		all = append(all, a.scope)
 	}

@@ -2,6 +2,7 @@ package packet
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/wire"
 )
@@ -39,7 +40,7 @@ func (h *Hello) Encode() []byte { return h.EncodePadded(0) }
 // EncodePadded pads the hello to size bytes, or to one less where a TLV cannot
 // make up the difference (ISO 10589 8.2.3).
 func (h *Hello) EncodePadded(size int) []byte {
-	b := append(append(h.start(), byte(h.Levels)), h.Source[:]...)
+	b := append(append(slices.Grow(h.start(), size), byte(h.Levels)), h.Source[:]...)
 	b = append(binary.BigEndian.AppendUint16(b, h.HoldTime), 0, 0)
 	if h.Type == P2PHello {
 		b = append(b, h.CircuitID)

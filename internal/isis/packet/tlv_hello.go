@@ -1,6 +1,7 @@
 package packet
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -32,18 +33,18 @@ func (t LANNeighbors) appendTo(b []byte) []byte {
 // Padding is that many zero bytes.
 type Padding uint8
 
+var zeros [maxTLVValue]byte
+
 func decodePadding(r *wire.Reader) TLV {
 	value := r.Rest()
-	for _, b := range value {
-		if b != 0 {
-			return Unknown{Code: codePadding, Value: value} // any content is allowed
-		}
+	if !bytes.HasPrefix(zeros[:], value) {
+		return Unknown{Code: codePadding, Value: value} // any content is allowed
 	}
 	return Padding(len(value))
 }
 
 func (Padding) kind() kind                 { return kind{codePadding, "padding"} }
-func (t Padding) appendTo(b []byte) []byte { return append(b, make([]byte, t)...) }
+func (t Padding) appendTo(b []byte) []byte { return append(b, zeros[:t]...) }
 
 // Padded reports whether the hello was padded, so that its length tells the sender's MTU.
 func (h *Hello) Padded() bool { return h.TLVs.has(codePadding) }

@@ -4,7 +4,7 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 # The programs that judge segue from outside, and what the tests drive the kernel with.
 TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping python3-ncclient openssh-client curl openssl chromium
 
-.PHONY: build demo test test-unit test-oracle test-kernel test-mpls bench bench-failover mpls-tests test-tools frr10 lint generate clean
+.PHONY: build demo test test-unit test-oracle test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint generate clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
@@ -39,6 +39,10 @@ test-kernel: test-tools frr10
 # The same with labelled packets, in a guest if this kernel has no MPLS.
 test-mpls: mpls-tests
 	scripts/with-mpls bin/mpls.test -test.v -test.timeout 15m -segue bin/segue
+
+# Every fuzz target for ten minutes. FUZZTIME=30s changes the time, and FUZZ=REGEXP chooses by package or name.
+fuzz:
+	scripts/fuzz
 
 # One table of ratios to FRR, and where the kernel has no MPLS a second from the guest.
 bench: build test-tools frr10

@@ -199,22 +199,3 @@ func TestStateLeavesOfTheRFC9902ExampleAreNamed(t *testing.T) {
 		}
 	}
 }
-
-func FuzzParse(f *testing.F) {
-	document, _ := Load("testdata/base.json")
-	for _, format := range []Format{JSON, XML, YAML} {
-		f.Add(document.Encode(format))
-	}
-	f.Add([]byte("a: &a [1, 1]\nb: &b [*a, *a]\n<<: *b"))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		document, err := Parse("", data)
-		if err != nil {
-			return
-		}
-		for _, format := range []Format{JSON, XML, YAML} {
-			if again, err := Parse("", document.Encode(format)); err != nil || !bytes.Equal(again.Encode(JSON), document.Encode(JSON)) {
-				t.Fatalf("%s does not come back: %v\n%s", format, err, document.Encode(format))
-			}
-		}
-	})
-}

@@ -102,14 +102,24 @@ func (s *Store) revert(by *Session, event, reason string) {
 	t := s.trial
 	t.timer.Stop()
 	s.trial = nil
-	// The fallback has been prepared before, and differs from the running commit at least in being final.
+	defer s.stream.announce(confirmedCommit{by: by.identity(), event: event})
+	// The fallback has been prepared before.
 	next, changes, _ := s.prepare(proposal{document: t.fallback.Document, by: by, source: rollbackSource(t.fallback.ID, reason)})
+	if next == nil {
+		return
+	}
 	if err := s.journal.append(&next.record, next.Document); err != nil {
 		s.log.Error("the rollback takes effect, but cannot be saved", "error", err)
 		next.ID = t.fallback.ID
 	}
 	s.install(next, by, changes)
-	s.stream.announce(confirmedCommit{by: by.identity(), event: event})
+}
+
+// Unconfirmed reports whether a commit waits to be confirmed.
+func (s *Store) Unconfirmed() bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.trial != nil
 }
 
 // Confirm makes the commit that waits final, or with a timeout has it wait that long from now.

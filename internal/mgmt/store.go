@@ -159,7 +159,8 @@ func (s *Store) prepare(p proposal) (next *revision, changes []tree.Change, err 
 		next.FileDigest = before.FileDigest
 	}
 	changes = tree.Diff(before.root, next.root)
-	if len(changes) == 0 && next.FileDigest == before.FileDigest && next.RevertsTo == before.RevertsTo {
+	// A trial with nothing to undo needs no record either. It needs no rights to write, and must not push commits out of the history.
+	if len(changes) == 0 && next.FileDigest == before.FileDigest && (next.RevertsTo == before.RevertsTo || next.RevertsTo == before.ID) {
 		return nil, nil, nil
 	}
 	next.noteKeyChains(before, changes)

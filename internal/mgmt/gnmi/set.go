@@ -207,7 +207,7 @@ func (c *call) setConfirmed(update mgmt.Update, commit *gnmi_ext.Commit, changes
 		return status.Error(codes.InvalidArgument, "a Set that confirms, extends or cancels a commit can make no changes")
 	case commit.GetAction() == nil:
 		return status.Error(codes.InvalidArgument, "the commit extension has no action")
-	case c.server.Store.Newest().RevertsTo == 0:
+	case !c.server.Store.Unconfirmed():
 		return status.Error(codes.FailedPrecondition, "no commit waits to be confirmed")
 	case commit.GetCancel() != nil:
 		return c.CancelCommit(id)

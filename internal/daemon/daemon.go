@@ -152,6 +152,7 @@ func (d *daemon) inherit(stateDir string) {
 	inherited.Forwarding = d.fib.Found()
 	hostname, _ := os.Hostname()
 	d.protocols = router.NewProtocols(now, hostname, inherited, newRandom(), d.log)
+	d.protocols.Supervise()
 }
 
 func newRandom() *rand.Rand { return rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())) }

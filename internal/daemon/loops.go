@@ -52,7 +52,9 @@ func (d *daemon) runProtocols(ctx context.Context) {
 		if d.work.Put(out.Work...); out.Labels != nil {
 			d.keeper.labels.Put(out.Labels)
 		}
-		d.notifications.Publish(out.Notifications...)
+		if d.notifications.Publish(out.Notifications...); out.Restarted {
+			d.listen()
+		}
 		if d.send(out); !out.Wake.IsZero() {
 			timer.Reset(time.Until(out.Wake))
 		}

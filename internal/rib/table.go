@@ -3,6 +3,7 @@ package rib
 import (
 	"cmp"
 	"log/slog"
+	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -75,6 +76,15 @@ func (t *Table) Update() []Change {
 		t.export(source)
 	}
 	return t.takeChanges()
+}
+
+// Destinations returns all that the FIB may have a route to, even after an update that did not finish.
+func (t *Table) Destinations() []Destination {
+	all := slices.Collect(maps.Keys(t.contests.places))
+	for _, change := range t.changes {
+		all = append(all, change.Destination)
+	}
+	return all
 }
 
 func (t *Table) takeChanges() []Change {

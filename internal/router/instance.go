@@ -1,6 +1,7 @@
 package router
 
 import (
+	"log/slog"
 	"slices"
 	"time"
 
@@ -18,16 +19,21 @@ import (
 
 // instance joins the two halves of a protocol instance. Each is touched only by its own side.
 type instance struct {
-	owner rib.Owner
+	owner      rib.Owner
+	log        *slog.Logger
+	supervised bool
+
 	engine
+	crashed     bool
 	notify      func(igp.Event)
 	labels      []mpls.Label // the Adj-SIDs that Routing knows of
 	sids        *srv6.Local  // likewise
 	recomputeAt time.Time
 	handover
 
-	source *rib.Source // without a network until Routing has had a job
-	decide func() Feedback
+	source    *rib.Source // without a network until Routing has had a job
+	decide    func() Feedback
+	abandoned bool // after a panic
 }
 
 // announceSegments has new SIDs installed at once, and not with the next computation: other routers may use them before that.
@@ -117,13 +123,14 @@ func relay[Packet, Job any, Derived decision](
 	}
 	if *packets = append(*packets, result.Packets...); result.Job != nil {
 		job := result.Job
+		decide := func() Feedback {
+			derived := d.Decide()
+			return func(now time.Time) {
+				in.deliver(now, derived, func(now time.Time) { in.guard(func() { decided(now, derived) }) })
+			}
+		}
 		out.Work = append(out.Work, func(r *Routing) {
-			r.schedule(in, d.Apply(job), func() Feedback {
-				derived := d.Decide()
-				return func(now time.Time) {
-					in.deliver(now, derived, func(now time.Time) { decided(now, derived) })
-				}
-			})
+			r.guard(in, func() { r.schedule(in, d.Apply(job), decide) })
 		})
 	}
 	return result.Changed, result.Wake
@@ -134,7 +141,7 @@ func (p *Protocols) ReceiveISIS(now time.Time, index int, data []byte) {
 	frame, valid := isispacket.DecodeFrame(data)
 	for _, in := range p.instances {
 		if e, ok := in.engine.(*isisEngine); ok && valid {
-			e.Receive(now, index, frame)
+			in.guard(func() { e.Receive(now, index, frame) })
 		}
 	}
 }
@@ -143,7 +150,7 @@ func (p *Protocols) ReceiveISIS(now time.Time, index int, data []byte) {
 func (p *Protocols) ReceiveOSPF(now time.Time, received ospf.Packet) {
 	for _, in := range p.instances {
 		if e, ok := in.engine.(*ospfEngine); ok {
-			e.Receive(now, received)
+			in.guard(func() { e.Receive(now, received) })
 		}
 	}
 }

@@ -10,7 +10,7 @@ import (
 // listNeighbors lists the adjacent routers, and how that differs from the last time.
 func (p *Protocols) listNeighbors(out *Output) {
 	alive := map[rib.Transition]bool{}
-	for _, in := range p.instances {
+	p.each(func(in *instance) {
 		for _, n := range in.Neighbors() {
 			up := rib.Transition{Protocol: in.owner.Protocol, Exit: iface.Exit{Index: n.Index, Gateway: n.Gateway}, Up: true}
 			if *out.Neighbors = append(*out.Neighbors, n); p.quarantine.Has(&n.Exit) {
@@ -20,7 +20,7 @@ func (p *Protocols) listNeighbors(out *Output) {
 				out.Transitions = append(out.Transitions, up)
 			}
 		}
-	}
+	})
 	for gone := range p.alive {
 		if !alive[gone] {
 			gone.Up = false
@@ -44,9 +44,7 @@ func (p *Protocols) Fail(now time.Time, failed iface.Exit, reason string) {
 		p.quarantine.Add(failed)
 	}
 	p.pending.Neighbors = new([]iface.Neighbor)
-	for _, in := range p.instances {
-		in.Fail(now, failed, reason)
-	}
+	p.each(func(in *instance) { in.Fail(now, failed, reason) })
 }
 
 // Recover lets an exit be used again: its BFD session is up, or the neighbour has turned BFD off.
@@ -56,8 +54,4 @@ func (p *Protocols) Recover(exit iface.Exit) {
 	}
 }
 
-func (p *Protocols) recheck() {
-	for _, in := range p.instances {
-		in.Recheck()
-	}
-}
+func (p *Protocols) recheck() { p.each((*instance).Recheck) }

@@ -26,7 +26,10 @@ type Protocols struct {
 	started    time.Time
 	hostname   string
 	inherited  Inheritance
+	config     *mgmt.Config
 	configured bool
+	supervised bool
+	outages    map[rib.Owner]*outage
 	shutdown   shutdown
 	paced      paced
 	labels     srmpls.Pool
@@ -49,13 +52,15 @@ type Output struct {
 	Notifications []mgmt.Notification
 	// Labels is for the next run to inherit. It is nil unless it has changed.
 	Labels srmpls.Assignments
-	Wake   time.Time
+	// Restarted is set when an instance is back after a panic, and so Listening may have changed.
+	Restarted bool
+	Wake      time.Time
 }
 
 // NewProtocols returns a router with nothing configured. The host name is used unless the configuration has one.
 func NewProtocols(now time.Time, hostname string, inherited Inheritance, random *rand.Rand, log *slog.Logger) *Protocols {
 	p := &Protocols{random: random, log: log, started: now, hostname: hostname, inherited: inherited, quarantine: iface.Quarantine{}}
-	p.paced.next = map[string]time.Time{}
+	p.paced.next, p.outages = map[string]time.Time{}, map[rib.Owner]*outage{}
 	p.labels.Prefer(inherited.Labels)
 	return p
 }
@@ -67,36 +72,42 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 	}
 	p.interfaces, p.pending.Neighbors = interfaces, new([]iface.Neighbor)
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
-	p.pending.Work = append(p.pending.Work, func(r *Routing) {
-		r.table.SetLocal(interfaces, config.Static)
-		r.table.SetRedistribution(config.Redistribution)
-		r.avoidance = config.Avoidance
-	})
+	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.configure(config, interfaces) })
 	p.stopInstances(now, func(in *instance) bool { return !slices.Contains(config.Owners(), in.owner) })
-	for _, c := range config.ISIS {
+	if config != p.config {
+		clear(p.outages) // the commit may be the cure
+	}
+	p.config = config
+	p.configureInstances(now, func(owner rib.Owner) bool { return !p.isDown(owner) })
+	if !p.configured {
+		p.holdRoutes()
+	}
+	p.configured = true
+}
+
+func (p *Protocols) configureInstances(now time.Time, chosen func(rib.Owner) bool) {
+	for _, c := range p.config.ISIS {
 		if named := *c; c.Hostname == "" {
 			if named.Hostname = p.hostname; fits(&named) {
 				c = &named
 			}
 		}
-		engineOf(p, rib.Owner{Protocol: rib.ISIS, Name: c.Name}, func(env igp.Environment) *isisEngine {
-			return &isisEngine{Instance: isis.New(now, env)}
-		}).Configure(now, c, interfaces)
+		if owner := (rib.Owner{Protocol: rib.ISIS, Name: c.Name}); chosen(owner) {
+			in := p.instanceOf(owner, func(env igp.Environment) engine { return &isisEngine{Instance: isis.New(now, env)} })
+			in.guard(func() { in.engine.(*isisEngine).Configure(now, c, p.interfaces) })
+		}
 	}
-	for _, c := range config.OSPF {
+	for _, c := range p.config.OSPF {
 		named := *c
 		named.Hostname = cmp.Or(c.Hostname, p.hostname)
-		engineOf(p, mgmt.OSPFOwner(c), func(env igp.Environment) *ospfEngine {
-			return &ospfEngine{Instance: ospf.New(now, env)}
-		}).Configure(now, &named, interfaces)
+		if owner := mgmt.OSPFOwner(c); chosen(owner) {
+			in := p.instanceOf(owner, func(env igp.Environment) engine { return &ospfEngine{Instance: ospf.New(now, env)} })
+			in.guard(func() { in.engine.(*ospfEngine).Configure(now, &named, p.interfaces) })
+		}
 	}
 	for _, in := range p.instances {
-		in.redistribution = config.Redistribution[in.owner]
+		in.redistribution = p.config.Redistribution[in.owner]
 	}
-	if !p.configured {
-		p.holdRoutes()
-	}
-	p.configured = true
 }
 
 func (p *Protocols) stopInstances(now time.Time, chosen func(*instance) bool) {
@@ -104,7 +115,12 @@ func (p *Protocols) stopInstances(now time.Time, chosen func(*instance) bool) {
 		if !chosen(in) {
 			return false
 		}
-		in.stop(now, &p.pending)
+		// Even a crashed engine is asked to say goodbye, or its neighbours would send it traffic for a whole hold time.
+		if stop := func() { in.stop(now, &p.pending) }; in.crashed {
+			survives(in.log, stop)
+		} else {
+			in.guard(stop)
+		}
 		p.pending.Work = append(p.pending.Work, func(r *Routing) { r.remove(in) })
 		return true
 	})
@@ -115,39 +131,44 @@ func fits(config *isis.Config) bool {
 	return size <= config.Room()
 }
 
-// engineOf returns an instance's engine, making it if need be.
-func engineOf[E engine](p *Protocols, owner rib.Owner, create func(igp.Environment) E) E {
+// instanceOf returns an instance, making it if need be.
+func (p *Protocols) instanceOf(owner rib.Owner, create func(igp.Environment) engine) *instance {
 	if at := slices.IndexFunc(p.instances, func(in *instance) bool { return in.owner == owner }); at >= 0 {
-		return p.instances[at].engine.(E)
+		return p.instances[at]
 	}
-	e := create(igp.Environment{
+	in := &instance{
+		owner: owner, log: p.log.With("protocol", owner.Protocol, "instance", owner.Name), supervised: p.supervised, source: &rib.Source{Owner: owner},
+		notify: func(event igp.Event) { p.paced.add(mgmt.Notification{Owner: owner, Event: event}) },
+	}
+	in.engine = create(igp.Environment{
 		Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Sequence: p.inherited.Sequence, Restart: p.restartOf(owner.Protocol),
-		Log: p.log.With("protocol", owner.Protocol, "instance", owner.Name),
+		Log: in.log,
 	})
-	p.instances = append(p.instances, &instance{owner: owner, engine: e, source: &rib.Source{Owner: owner}, notify: func(event igp.Event) {
-		p.paced.add(mgmt.Notification{Owner: owner, Event: event})
-	}})
-	return e
+	p.instances = append(p.instances, in)
+	return in
 }
 
 // Listening returns the indexes of the interfaces on which a protocol's multicast is wanted.
 func (p *Protocols) Listening(protocol rib.Protocol) (indexes []int) {
-	for _, in := range p.instances {
+	p.each(func(in *instance) {
 		if in.owner.Protocol == protocol {
 			indexes = append(indexes, in.Listening()...)
 		}
-	}
+	})
 	slices.Sort(indexes)
 	return slices.Compact(indexes)
 }
 
 // Poll runs the timers that are due and returns what there is to do.
 func (p *Protocols) Poll(now time.Time) Output {
+	p.restartCrashed(now)
 	p.completeRestarts(now)
 	out := p.pending
 	p.pending = Output{}
 	for _, in := range p.instances {
-		changed, wake := in.poll(now, in, &out)
+		var changed bool
+		var wake time.Time
+		in.guard(func() { changed, wake = in.poll(now, in, &out) })
 		if clock.Due(in.recomputeAt, now) {
 			in.recomputeAt, out.Work = time.Time{}, append(out.Work, func(*Routing) {})
 		}
@@ -163,7 +184,7 @@ func (p *Protocols) Poll(now time.Time) Output {
 	}
 	p.announceRestart(now, &out)
 	p.paced.release(now, &out)
-	out.Labels = p.labels.TakeChanges()
+	out.Labels, out.Wake = p.labels.TakeChanges(), clock.Earliest(out.Wake, p.nextRestart(now))
 	for i := range out.Notifications {
 		out.Notifications[i].Time, out.Notifications[i].Started = now, p.started
 	}
@@ -179,7 +200,7 @@ func (p *Protocols) Clear(now time.Time, what igp.Clear) error {
 	if what.Instance != "" {
 		err = fmt.Errorf("no %s instance is called %q", what.Protocol, what.Instance)
 	}
-	for _, in := range p.instances {
+	p.each(func(in *instance) {
 		switch {
 		case !strings.HasPrefix(in.owner.Protocol.String(), what.Protocol) || what.Instance != "" && what.Instance != in.owner.Name:
 		case in.Clear(now, what):
@@ -187,15 +208,13 @@ func (p *Protocols) Clear(now time.Time, what igp.Clear) error {
 		case err != nil:
 			err = fmt.Errorf("no %s instance has an interface %q", what.Protocol, what.Interface)
 		}
-	}
+	})
 	return err
 }
 
 // Snapshot returns the protocols' part of the router's state.
 func (p *Protocols) Snapshot(now time.Time) *mgmt.State {
 	state := &mgmt.State{Now: now, Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used()}
-	for _, in := range p.instances {
-		in.snapshot(now, state)
-	}
+	p.each(func(in *instance) { in.snapshot(now, state) })
 	return state
 }

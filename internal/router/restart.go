@@ -59,7 +59,7 @@ func (p *Protocols) completeRestarts(now time.Time) {
 		awaited := func(other *instance) bool {
 			return other.Restarting() && !other.recovered && in.redistribution != nil && in.redistribution.Takes(other.owner)
 		}
-		if in.completion != nil && !slices.ContainsFunc(p.instances, awaited) {
+		if in.completion != nil && !p.any(awaited) {
 			in.completion(now)
 			in.completion = nil
 		}
@@ -68,11 +68,11 @@ func (p *Protocols) completeRestarts(now time.Time) {
 
 // holdRoutes keeps the kernel's routes as they are from the start: static ones are ready before any instance has computed.
 func (p *Protocols) holdRoutes() {
-	for _, in := range p.instances {
+	p.each(func(in *instance) {
 		if in.Restarting() {
 			p.pending.Work = append(p.pending.Work, func(r *Routing) { r.provisional[in] = true })
 		}
-	}
+	})
 }
 
 // shutdown is how far Suspend has come.
@@ -88,7 +88,13 @@ const (
 // Suspend begins a shutdown. Instances without graceful restart leave the network, and then the others
 // announce one. It reports whether there are any: then the routes that remain must stay in the kernel.
 func (p *Protocols) Suspend(now time.Time) bool {
-	if p.stopInstances(now, func(in *instance) bool { return !in.CanRestart() }); len(p.instances) == 0 {
+	clear(p.outages)
+	leaves := func(in *instance) bool {
+		can := false
+		in.guard(func() { can = in.CanRestart() })
+		return !can
+	}
+	if p.stopInstances(now, leaves); len(p.instances) == 0 {
 		return false
 	}
 	p.shutdown, p.pending.Work = leaving, append(p.pending.Work, func(r *Routing) {
@@ -102,21 +108,19 @@ func (p *Protocols) announceRestart(now time.Time, out *Output) {
 	if p.shutdown != withdrawn {
 		return
 	}
-	for _, in := range p.instances {
-		in.PrepareRestart(now)
-	}
+	p.each(func(in *instance) { in.PrepareRestart(now) })
 	p.shutdown, out.Wake = announced, now
 }
 
 // Suspended reports whether every neighbour has heard of the restart.
 func (p *Protocols) Suspended() bool {
-	return len(p.instances) == 0 || p.shutdown == announced && !slices.ContainsFunc(p.instances, func(in *instance) bool { return !in.ReadyToRestart() })
+	return len(p.instances) == 0 || p.shutdown == announced && !p.any(func(in *instance) bool { return !in.ReadyToRestart() })
 }
 
 // Settled reports whether the routes that an earlier run left, and this one has not asked for, should go.
 func (p *Protocols) Settled(now time.Time) bool {
 	age := now.Sub(p.started)
-	return age >= leastStale && !slices.ContainsFunc(p.instances, func(in *instance) bool {
+	return age >= leastStale && !p.any(func(in *instance) bool {
 		return in.Restarting() || age <= mostStale && !in.Converged(now)
 	})
 }

@@ -6,9 +6,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/spf"
 )
 
 // Work is something that Protocols needs Routing to do.
@@ -19,10 +20,16 @@ type Feedback func(now time.Time)
 
 // Routing is the computation of all instances, and the RIB.
 type Routing struct {
-	table     *rib.Table
-	changed   []*instance
-	computing []*instance // those that have a source
-	avoidance map[rib.Owner]spf.Avoidance
+	log        *slog.Logger
+	config     *mgmt.Config
+	interfaces iface.Table
+	kernel     []netip.Prefix
+
+	table      *rib.Table
+	supervised bool
+	damaged    bool // by a panic
+	changed    []*instance
+	computing  []*instance // those that have a source
 	// provisional is the instances that are restarting. While there are any, changes wait in withheld.
 	provisional map[*instance]bool
 	withheld    map[rib.Destination]*rib.Route
@@ -31,7 +38,13 @@ type Routing struct {
 
 // NewRouting returns a router's computing half.
 func NewRouting(log *slog.Logger) *Routing {
-	return &Routing{table: rib.New(log), provisional: map[*instance]bool{}, withheld: map[rib.Destination]*rib.Route{}}
+	return &Routing{log: log, config: &mgmt.Config{}, table: rib.New(log), provisional: map[*instance]bool{}, withheld: map[rib.Destination]*rib.Route{}}
+}
+
+func (r *Routing) configure(config *mgmt.Config, interfaces iface.Table) {
+	r.config, r.interfaces = config, interfaces
+	r.table.SetLocal(interfaces, config.Static)
+	r.table.SetRedistribution(config.Redistribution)
 }
 
 // Process takes in all the work that has piled up, and then computes once. The
@@ -39,23 +52,28 @@ func NewRouting(log *slog.Logger) *Routing {
 func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)) (feedback []Feedback) {
 	r.table.SetTime(now)
 	for _, do := range work {
-		do(r)
+		r.attempt(func() { do(r) })
 	}
-	for _, in := range r.changed {
-		feedback = append(feedback, in.decide())
-		in.source.Avoidance = r.avoidance[in.owner]
-		in.source.Computed(now)
-	}
+	scheduled := r.changed
 	r.changed = nil
-	pass := func(changes []rib.Change) { install(r.release(changes)) }
-	r.table.Stream = pass
-	if pass(r.table.Update()); r.table.ClaimExports() {
-		pass(r.table.Update())
+	for _, in := range scheduled {
+		r.guard(in, func() {
+			feedback = append(feedback, in.decide())
+			in.source.Avoidance = r.config.Avoidance[in.owner]
+			in.source.Computed(now)
+		})
 	}
-	pass(r.table.Protect())
+	pass := func(changes []rib.Change) { install(r.release(changes)) }
+	if !r.damaged {
+		r.attempt(func() { r.derive(pass) })
+	}
+	rebuilt := r.damaged
+	if rebuilt {
+		pass(r.rebuild(now))
+	}
 	for _, in := range r.computing {
-		if exports, changed := in.source.TakeExports(); changed {
-			feedback = append(feedback, func(now time.Time) { in.Import(now, exports) })
+		if exports, changed := in.source.TakeExports(); changed || rebuilt {
+			feedback = append(feedback, func(now time.Time) { in.guard(func() { in.Import(now, exports) }) })
 		}
 		if wake := in.source.Wake(); !wake.IsZero() {
 			feedback = append(feedback, func(time.Time) { in.recomputeAt = wake })
@@ -68,9 +86,21 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	return feedback
 }
 
+// derive brings the table up to date with the instances' networks.
+func (r *Routing) derive(pass func([]rib.Change)) {
+	r.table.Stream = pass
+	if pass(r.table.Update()); r.table.ClaimExports() {
+		pass(r.table.Update())
+	}
+	pass(r.table.Protect())
+}
+
 // KernelRoutes is the work of learning which prefixes other programs route.
 func KernelRoutes(prefixes []netip.Prefix) Work {
-	return func(r *Routing) { r.table.SetKernel(prefixes) }
+	return func(r *Routing) {
+		r.kernel = prefixes
+		r.table.SetKernel(prefixes)
+	}
 }
 
 // release keeps changes from the kernel during a graceful restart (RFC 3623 2, RFC 8706 3.4.1).
@@ -83,10 +113,15 @@ func (r *Routing) release(changes []rib.Change) []rib.Change {
 		r.withheld[change.Destination] = change.Route
 	}
 	if changes = nil; len(r.provisional) == 0 {
-		for destination, route := range r.withheld {
-			changes = append(changes, rib.Change{Destination: destination, Route: route})
-		}
+		changes = listChanges(r.withheld)
 		clear(r.withheld)
+	}
+	return changes
+}
+
+func listChanges(routes map[rib.Destination]*rib.Route) (changes []rib.Change) {
+	for destination, route := range routes {
+		changes = append(changes, rib.Change{Destination: destination, Route: route})
 	}
 	return changes
 }
@@ -111,9 +146,13 @@ func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedba
 }
 
 func (r *Routing) remove(in *instance) {
-	is := func(other *instance) bool { return other == in }
-	r.changed, r.computing = slices.DeleteFunc(r.changed, is), slices.DeleteFunc(r.computing, is)
-	if delete(r.provisional, in); in.source.Network != nil {
+	if r.forget(in); in.source.Network != nil && !in.abandoned {
 		r.table.Remove(in.source)
 	}
+}
+
+func (r *Routing) forget(in *instance) {
+	is := func(other *instance) bool { return other == in }
+	r.changed, r.computing = slices.DeleteFunc(r.changed, is), slices.DeleteFunc(r.computing, is)
+	delete(r.provisional, in)
 }

@@ -1,0 +1,115 @@
+package router
+
+import (
+	"log/slog"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/rib"
+)
+
+// alone is a supervised router with two instances and no neighbour, on a virtual clock.
+type alone struct {
+	*Protocols
+	routing *Routing
+	now     time.Time
+}
+
+func newAlone(t *testing.T) *alone {
+	plan, err := topology.Parse("test.yaml", []byte("protocol: isis ospfv2\nrouters: [r1]"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	log, now := slog.New(slog.DiscardHandler), time.Unix(1e9, 0)
+	a := &alone{NewProtocols(now, "r1", Inheritance{}, rand.New(rand.NewPCG(1, 1)), log), NewRouting(log), now}
+	a.Supervise()
+	lo := iface.Interface{Name: "lo", Index: 1, Loopback: true, Up: true, AdminUp: true, Addresses: []iface.Address{iface.AddressFrom(netip.MustParsePrefix("10.255.0.1/32"))}}
+	a.Configure(now, &plan.Routers[0].Config.Config, iface.Table{lo})
+	return a
+}
+
+func (a *alone) compute(work []Work) (answered bool) {
+	feedback := a.routing.Process(a.now, work, func([]rib.Change) {})
+	for _, give := range feedback {
+		give(a.now)
+	}
+	return len(feedback) > 0
+}
+
+// runUntil polls only when the router asks to be, and returns how long it took.
+func (a *alone) runUntil(t *testing.T, done func() bool) time.Duration {
+	for start := a.now; a.now.Sub(start) < time.Hour; {
+		out := a.Poll(a.now)
+		if busy := a.compute(out.Work); done() {
+			return a.now.Sub(start)
+		} else if !busy {
+			a.now = out.Wake
+		}
+	}
+	t.Fatal("an hour has passed")
+	return 0
+}
+
+func (a *alone) find(protocol rib.Protocol) *instance {
+	if at := slices.IndexFunc(a.instances, func(in *instance) bool { return in.owner.Protocol == protocol }); at >= 0 {
+		return a.instances[at]
+	}
+	return nil
+}
+
+type brokenEngine struct{ engine }
+
+func (brokenEngine) poll(time.Time, *instance, *Output) (bool, time.Time) { panic("poll") }
+func (brokenEngine) stop(time.Time, *Output)                              { panic("stop") }
+
+func TestAnInstanceThatKeepsPanickingWaitsLongerEachTime(t *testing.T) {
+	for name, sabotage := range map[string]func(*alone, *instance){
+		"engine": func(_ *alone, in *instance) { in.engine = brokenEngine{in.engine} },
+		"computation": func(a *alone, in *instance) {
+			in.decide, a.routing.changed = func() Feedback { panic("decide") }, append(a.routing.changed, in)
+			a.compute(nil)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			a := newAlone(t)
+			bystander := a.find(rib.OSPFv2)
+			crash := func() {
+				a.runUntil(t, func() bool { return len(a.routing.computing) == 2 })
+				sabotage(a, a.find(rib.ISIS))
+				a.runUntil(t, func() bool { return a.find(rib.ISIS) == nil })
+			}
+			expectPause := func(want time.Duration) {
+				t.Helper()
+				crash()
+				a.Configure(a.now, a.config, a.interfaces) // a link that flaps is no cure
+				if got := a.runUntil(t, func() bool { return a.find(rib.ISIS) != nil }); got != want {
+					t.Fatalf("it was back after %s, not %s", got, want)
+				}
+			}
+			for _, milliseconds := range []time.Duration{500, 1000, 2000, 4000, 8000, 16000, 32000, 60000, 60000} {
+				expectPause(milliseconds * time.Millisecond)
+			}
+			a.now = a.now.Add(10 * time.Minute)
+			expectPause(500 * time.Millisecond)
+
+			crash()
+			if a.Configure(a.now, new(*a.config), a.interfaces); a.find(rib.ISIS) == nil {
+				t.Error("a commit did not bring it back")
+			}
+			if a.find(rib.OSPFv2) != bystander || !slices.Contains(a.routing.computing, bystander) {
+				t.Error("the other instance was restarted too")
+			}
+			crash()
+			a.Configure(a.now, &mgmt.Config{}, nil)
+			if out := a.Poll(a.now.Add(time.Hour)); len(a.instances) > 0 || !out.Wake.IsZero() {
+				t.Error("it outlives its configuration")
+			}
+		})
+	}
+}

@@ -1,0 +1,49 @@
+//go:build kernel
+
+package kernel
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/test/labtest"
+)
+
+func TestAPanicRestartsOneInstance(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ where, message, provocation, cure string }{
+		{"engine", "adjacency up", "segue clear isis neighbors", "true"},
+		{"computation", "SID collision", "segue set " + prefixSID + " 1", "segue set " + prefixSID + " 2"},
+	} {
+		t.Run(c.where, func(t *testing.T) {
+			t.Parallel()
+			l := labtest.Up(t, "routers: {r1: {protocol: isis ospfv2}, r2: {protocol: isis}, r3: {protocol: ospfv2}}\nlinks: [r1 r2, r1 r3]")
+			restart(t, l, "r1", withTraps(l, "r1"))
+			l.Reaches("r2", "r1")
+			l.Reaches("r3", "r1")
+			l.Expect("r1", "ip route", `^10.255.0.2 .* isis`, `^10.255.0.3 .* ospf`)
+			lost := deletions(t, l, "r1")
+			pid, before := l.Daemon("r1").Pid, len(l.Log("r1"))
+
+			lift := crash.set(l, "r1", c.message)
+			l.Run("r2", c.provocation)
+			l.ExpectLog("r1", `msg="panic.* protocol=isis .*cause="trapped at `+c.message+`.* stack=.*internal/router`, `will start again.* protocol=isis .*after=1s`)
+			l.Expect("r1", "ip route", `!isis`)
+			l.Expect("r2", "ip route", `!isis`)
+			l.Run("r1", "segue get")
+			lift()
+			l.Run("r2", c.cure)
+			l.Reaches("r2", "r1")
+
+			l.Must(testenv.Match(strings.Join(lost(), "\n"), `^10.255.0.2/`, `!^10.255.0.3/`))
+			l.Must(testenv.Match(l.Log("r1")[before:], `!protocol=ospf`))
+			if l.Daemon("r1").Pid != pid {
+				t.Error("the process did not stay up")
+			}
+			// In any other test a panic in the log is a failure.
+			l.Must(os.WriteFile(l.File("r1", "log"), []byte(strings.ReplaceAll(l.Log("r1"), "panic", "PANIC")), 0o644))
+		})
+	}
+}

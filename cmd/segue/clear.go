@@ -21,14 +21,16 @@ func clearCommand(daemon client) *cobra.Command {
 
 func clearOneCommand(daemon client, what igp.Clear, name, summary string) *cobra.Command {
 	command := &cobra.Command{Use: name, Short: summary, Args: takes(0, 0)}
-	command.Flags().StringVar(&what.Instance, "instance", "", "only the instances of this name")
+	command.Flags().StringVar(&what.Instance, "instance", "", "only the instances of this `name`")
 	if !what.Database {
-		command.Flags().StringVar(&what.Interface, "interface", "", "only on this interface")
+		command.Flags().StringVar(&what.Interface, "interface", "", "only on the interface of this `name`")
 	}
+	level := new("")
 	if what.Protocol == "isis" {
-		command.Flags().Uint8Var(&what.Level, "level", 0, "only at level 1 or 2")
+		level = choiceFlag(command, "level", "", "only at this level", "", "1", "2")
 	}
 	command.RunE = func(command *cobra.Command, _ []string) error {
+		what.Level = map[string]uint8{"1": 1, "2": 2}[*level]
 		return daemon.call(command, control.Request{Verb: control.Clear, Clear: what})
 	}
 	return command

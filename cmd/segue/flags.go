@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -43,6 +44,13 @@ func dataFormatFlag(command *cobra.Command, initial string) *string {
 func jsonFlag(command *cobra.Command) (asJSON func() bool) {
 	format := choiceFlag(command, "output", "o", "output format", "text", "text", "json")
 	return func() bool { return *format == "json" }
+}
+
+func printJSON(command *cobra.Command, value any) error {
+	encoder := json.NewEncoder(command.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
 }
 
 // takes checks the number of arguments, and answers with the usage line.

@@ -30,7 +30,7 @@ func labCommand() *cobra.Command {
 	root := group("lab", "Run routers in network namespaces")
 	self, _ := os.Executable() // without /proc, starting a router says so
 	open := func(command *cobra.Command) func() (*lab.Lab, error) {
-		name := command.Flags().String("lab", os.Getenv("SEGUE_LAB"), "which lab, if several are up (or set SEGUE_LAB)")
+		name := command.Flags().String("name", os.Getenv("SEGUE_LAB"), "the lab's `name`, if several are up (or set SEGUE_LAB)")
 		return func() (*lab.Lab, error) { return lab.Open(*name, self) }
 	}
 	root.AddCommand(labUpCommand(self), labExecCommand(open), labDownCommand(open), labDemoCommand(self))
@@ -39,14 +39,14 @@ func labCommand() *cobra.Command {
 
 func labDemoCommand(self string) *cobra.Command {
 	command := &cobra.Command{Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0)}
-	protocol := command.Flags().String("protocol", string(topology.ISIS), "isis, isis-srv6, ospfv2 or ospfv3")
+	protocol := choiceFlag(command, "protocol", "", "the protocol and its data plane", string(topology.ISIS), demo.Variants()...)
 	command.RunE = func(command *cobra.Command, _ []string) error {
 		return demo.Run(command.Context(), self, *protocol, command.OutOrStdout())
 	}
 	return command
 }
 
-// labFlag adds --lab to a command, and returns what opens that lab.
+// labFlag adds --name to a command, and returns what opens that lab.
 type labFlag func(*cobra.Command) func() (*lab.Lab, error)
 
 func labUpCommand(self string) *cobra.Command {

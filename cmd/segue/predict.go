@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -31,7 +30,7 @@ func addNetworkFlags(command *cobra.Command, daemon client) *networkFlags {
 		pcap:       flags.String("pcap", "", "take the network from a capture of flooding in this `file`, and not from the daemon"),
 		lab:        flags.String("lab", "", "take the network from this lab `file`, which need not be up"),
 		protocol:   choiceFlag(command, "protocol", "", "which protocol, if there are several", "", "isis", "ospfv2", "ospfv3"),
-		instance:   flags.String("instance", "", "which instance of it, by name or in a capture by number"),
+		instance:   flags.String("instance", "", "which instance of it, by `name` or in a capture by number"),
 		family:     choiceFlag(command, "family", "", "which addresses stand for the routers (default ipv4, if they have any)", "", "ipv4", "ipv6"),
 		protection: new(string(whatif.Advertised)),
 	}
@@ -107,12 +106,9 @@ func scenarioFlags(command *cobra.Command, daemon client) func() (*whatif.Networ
 }
 
 func printReport(command *cobra.Command, report whatif.Report, asJSON bool, rows uint) error {
-	if !asJSON {
-		_, err := command.OutOrStdout().Write(report.Text(int(min(rows, 1<<30))))
-		return err
+	if asJSON {
+		return printJSON(command, report)
 	}
-	encoder := json.NewEncoder(command.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(report)
+	_, err := command.OutOrStdout().Write(report.Text(int(min(rows, 1<<30))))
+	return err
 }

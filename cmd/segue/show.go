@@ -38,6 +38,9 @@ func showCommand(daemon client) *cobra.Command {
 
 func viewCommand(daemon client, name string, view show.View) *cobra.Command {
 	command := &cobra.Command{Use: strings.TrimSpace(name + " " + view.Args), Short: view.Summary, Args: takes(0, len(strings.Fields(view.Args)))}
+	if other, either := map[string]string{"route": "routes", "routes": "route"}[name]; either {
+		command.Aliases = []string{other}
+	}
 	asJSON := jsonFlag(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		return daemon.call(command, control.Request{Verb: control.Show, View: show.Request{View: view.Name, Args: args, JSON: asJSON()}})

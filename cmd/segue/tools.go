@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"os"
 	"runtime"
@@ -37,7 +36,7 @@ func doctorCommand() *cobra.Command {
 	command.RunE = func(command *cobra.Command, _ []string) (err error) {
 		findings, out := doctor.Examine(), command.OutOrStdout()
 		if asJSON() {
-			err = json.NewEncoder(out).Encode(findings)
+			err = printJSON(command, findings)
 		} else {
 			for _, finding := range findings {
 				fmt.Fprintln(out, finding)
@@ -54,11 +53,32 @@ func doctorCommand() *cobra.Command {
 // version is set by the Makefile.
 var version string
 
+// build says what this program was made from, and for.
+type build struct {
+	Version  string `json:"version"`
+	Go       string `json:"go"`
+	Platform string `json:"platform"`
+}
+
+func thisBuild() build {
+	b := build{version, runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		b.Version = info.Main.Version
+	}
+	return b
+}
+
+func (b build) String() string { return fmt.Sprintf("segue %s %s %s", b.Version, b.Go, b.Platform) }
+
 func versionCommand() *cobra.Command {
-	return &cobra.Command{Use: "version", Short: "Print the version", Args: takes(0, 0), Run: func(command *cobra.Command, _ []string) {
-		if info, ok := debug.ReadBuildInfo(); ok && version == "" {
-			version = info.Main.Version
+	command := &cobra.Command{Use: "version", Short: "Print the version", Args: takes(0, 0)}
+	asJSON := jsonFlag(command)
+	command.RunE = func(*cobra.Command, []string) error {
+		if asJSON() {
+			return printJSON(command, thisBuild())
 		}
-		fmt.Fprintf(command.OutOrStdout(), "segue %s %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
-	}}
+		_, err := fmt.Fprintln(command.OutOrStdout(), thisBuild())
+		return err
+	}
+	return command
 }

@@ -67,7 +67,7 @@ func Up(ctx context.Context, t *topology.Topology, binary string) (*Lab, error) 
 		return nil, err
 	}
 	if err := os.Mkdir(l.Dir(), 0o755); errors.Is(err, fs.ErrExist) {
-		return nil, fmt.Errorf("lab %s is already up: take it down with segue lab down --lab %[1]s", l.Name)
+		return nil, fmt.Errorf("lab %s is already up: take it down with segue lab down --name %[1]s", l.Name)
 	} else if err != nil {
 		return nil, err
 	}
@@ -108,7 +108,7 @@ func Open(name, binary string) (*Lab, error) {
 	case len(labs) == 0:
 		return nil, errors.New("no lab is up: start one with segue lab up FILE")
 	case name == "" && len(labs) > 1:
-		return nil, fmt.Errorf("several labs are up: choose with --lab %s", strings.Join(labs, "|"))
+		return nil, fmt.Errorf("several labs are up: choose with --name %s", strings.Join(labs, "|"))
 	case name == "":
 		name = labs[0]
 	case !slices.Contains(labs, name):

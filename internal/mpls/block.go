@@ -7,7 +7,10 @@ import (
 )
 
 // Range is the labels from First to Last, both included.
-type Range struct{ First, Last Label }
+type Range struct {
+	First Label `json:"first"`
+	Last  Label `json:"last"`
+}
 
 // Size is the number of labels in the range.
 func (r Range) Size() uint32 { return uint32(r.Last-r.First) + 1 }

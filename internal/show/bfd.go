@@ -15,8 +15,8 @@ type BFDSession struct {
 	State       string     `json:"state"`
 	RemoteState string     `json:"remote_state"`
 	Diagnostic  string     `json:"diagnostic"`
-	TXInterval  int64      `json:"tx_interval_us"`
-	Detection   int64      `json:"detection_time_us"`
+	TXInterval  int64      `json:"tx_interval_microseconds"`
+	Detection   int64      `json:"detection_microseconds"`
 	Downs       uint32     `json:"downs"`
 }
 

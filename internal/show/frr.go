@@ -16,17 +16,17 @@ import (
 
 // Protection is a row of show frr: one next hop of a route or an Adj-SID, and its repair.
 type Protection struct {
-	Prefix   netip.Prefix `json:"prefix,omitzero"`
-	AdjSID   mpls.Label   `json:"adj_sid,omitempty"`
-	EndX     bool         `json:"end_x,omitempty"` // the prefix is one of our End.X SIDs
-	Instance string       `json:"instance"`
-	Primary  NextHop      `json:"primary"`
-	Kind     string       `json:"kind"`
-	Covers   []string     `json:"covers"`
-	Metric   uint32       `json:"metric,omitempty"`
-	Repair   []NextHop    `json:"repair"`
-	Segments []Segment    `json:"segments"`
-	Reason   string       `json:"reason,omitempty"`
+	Prefix netip.Prefix `json:"prefix,omitzero"`
+	AdjSID mpls.Label   `json:"adj_sid,omitempty"`
+	EndX   bool         `json:"end_x,omitempty"` // the prefix is one of our End.X SIDs
+	Source
+	Primary  NextHop   `json:"primary"`
+	Type     string    `json:"type"`
+	Covers   []string  `json:"covers"`
+	Metric   uint32    `json:"metric,omitempty"`
+	Repair   []NextHop `json:"next_hops"`
+	Segments []Segment `json:"segments"`
+	Reason   string    `json:"reason,omitempty"`
 	// Unusable is set when the repair needs MPLS or SRv6, and the kernel lacks that.
 	Unusable bool `json:"unusable,omitempty"`
 }
@@ -84,7 +84,7 @@ func protections(state *mgmt.State, route *rib.Route, kernel rib.Abilities) (row
 			repair = route.Repairs[i]
 		}
 		row := Protection{
-			Prefix: route.Prefix, AdjSID: route.Label, EndX: route.SID != nil, Instance: route.Owner.Name, Primary: primary, Kind: repair.Kind.String(),
+			Prefix: route.Prefix, AdjSID: route.Label, EndX: route.SID != nil, Source: sourceOf(route.Owner), Primary: primary, Type: repair.Kind.String(),
 			Covers: repair.Covers.Names(), Metric: repair.Metric, Repair: nextHops(state, route, repair.NextHops), Segments: []Segment{},
 		}
 		for _, s := range repair.Segments {
@@ -150,7 +150,7 @@ func (v FastReroute) text() []byte {
 		headline += fmt.Sprintf("The kernel has no %s, so repairs that need %s cannot be used: that leaves %d of %d prefixes protected.\n",
 			lacking, needed, c.Protected-c.Unusable, c.Prefixes)
 	}
-	return append([]byte(headline+"\n"), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "KIND", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "SIDS", "REASON"}, func(r Protection) [][]string {
+	return append([]byte(headline+"\n"), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "TYPE", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "SIDS", "REASON"}, func(r Protection) [][]string {
 		destination, hops := r.Prefix.String(), oneLine("", "", "")
 		if r.AdjSID != 0 {
 			destination = fmt.Sprint("adj-sid ", r.AdjSID)
@@ -160,6 +160,6 @@ func (v FastReroute) text() []byte {
 		for i, hop := range r.Repair {
 			hops = append(hops[:i], []string{via(hop), hop.Labels.String(), joined(hop.SIDs, " ")})
 		}
-		return spread([]string{destination, via(r.Primary), r.Kind, strings.Join(r.Covers, ","), joined(r.Segments, " ")}, hops, r.Reason)
+		return spread([]string{destination, via(r.Primary), r.Type, strings.Join(r.Covers, ","), joined(r.Segments, " ")}, hops, r.Reason)
 	}, "No routes."}.text()...)
 }

@@ -1,6 +1,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -11,15 +12,16 @@ import (
 	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
 )
 
 // ISISNeighbor is a row of show isis neighbors.
 type ISISNeighbor struct {
-	Instance  string       `json:"instance"`
+	Source
 	Name      string       `json:"name"`
 	SystemID  string       `json:"system_id"`
 	Interface string       `json:"interface"`
-	Level     string       `json:"level"`
+	Levels    []int        `json:"levels"`
 	State     string       `json:"state"` // up, init or failed
 	Hold      uint16       `json:"hold_seconds"`
 	Uptime    int          `json:"uptime_seconds"`
@@ -28,14 +30,25 @@ type ISISNeighbor struct {
 	Reason    string       `json:"reason,omitempty"`
 }
 
+func levelNumbers(levels packet.Levels) []int {
+	return slices.DeleteFunc([]int{1, 2}, func(number int) bool { return !levels.Has(packet.Level(number)) })
+}
+
+func levelNames(numbers []int) (names string) {
+	for _, number := range numbers {
+		names += fmt.Sprint("L", number)
+	}
+	return cmp.Or(names, "none")
+}
+
 func isisNeighbors(state *mgmt.State, _ []string) (report, error) {
 	var rows []ISISNeighbor
 	for _, s := range state.ISIS {
 		for _, i := range s.Interfaces {
 			row := func(n isis.Neighbor, levels packet.Levels, status, reason string, expires time.Time) ISISNeighbor {
 				return ISISNeighbor{
-					Instance: s.Config.Name, Name: state.Directory(s.Config.Name).Name(n.SystemID), SystemID: n.SystemID.String(),
-					Interface: i.Config.Name, Level: levels.String(), State: status, Hold: clock.SecondsUntil(expires, s.Now),
+					Source: isisSource(s.Config.Name), Name: state.Directory(s.Config.Name).Name(n.SystemID), SystemID: n.SystemID.String(),
+					Interface: i.Config.Name, Levels: levelNumbers(levels), State: status, Hold: clock.SecondsUntil(expires, s.Now),
 					Addresses: append([]netip.Addr{}, slices.Concat(n.Addresses[:]...)...), AdjSIDs: []mpls.Label{}, Reason: reason,
 				}
 			}
@@ -60,19 +73,19 @@ func isisNeighbors(state *mgmt.State, _ []string) (report, error) {
 		if r.State == "up" {
 			uptime = (time.Duration(r.Uptime) * time.Second).String()
 		}
-		return oneLine(instanceColumn(state, r.Instance), r.Name, r.Interface, r.Level, r.State, fmt.Sprintf("%ds", r.Hold), uptime,
+		return oneLine(r.instanceCell(state), r.Name, r.Interface, levelNames(r.Levels), r.State, fmt.Sprintf("%ds", r.Hold), uptime,
 			joined(r.Addresses[:min(1, len(r.Addresses))], ""), joined(r.AdjSIDs, ","), r.Reason)
 	}, "No hello has been heard. See why with: segue show isis interfaces"}, nil
 }
 
 // ISISInterface is a row of show isis interfaces.
 type ISISInterface struct {
-	Instance    string      `json:"instance"`
+	Source
 	Name        string      `json:"name"`
 	Type        string      `json:"type"`
 	State       string      `json:"state"`
 	Families    []string    `json:"families"`
-	Levels      []ISISLevel `json:"levels"`
+	Levels      []ISISLevel `json:"by_level"`
 	Adjacencies int         `json:"adjacencies"`
 	Dropped     uint32      `json:"dropped_packets"`
 	LastDrop    string      `json:"last_drop,omitempty"`
@@ -88,7 +101,7 @@ type ISISLevel struct {
 
 func describeInterface(i isis.InterfaceState, instance string, directory isis.Directory) ISISInterface {
 	row := ISISInterface{
-		Instance: instance, Name: i.Config.Name, Type: "broadcast", State: "up", Families: familyNames(i.Families), Levels: []ISISLevel{},
+		Source: isisSource(instance), Name: i.Config.Name, Type: "broadcast", State: "up", Families: familyNames(i.Families), Levels: []ISISLevel{},
 		Dropped: i.Counters.Dropped, LastDrop: i.Counters.LastDrop, Reason: i.Problem,
 	}
 	switch {
@@ -136,7 +149,12 @@ func isisInterfaces(state *mgmt.State, _ []string) (report, error) {
 		if r.Dropped > 0 {
 			dropped = fmt.Sprintf("%d (%s)", r.Dropped, r.LastDrop)
 		}
-		return oneLine(instanceColumn(state, r.Instance), r.Name, r.Type, r.State, joined(levels, ""), joined(slices.Compact(metrics), "/"),
+		return oneLine(r.instanceCell(state), r.Name, r.Type, r.State, joined(levels, ""), joined(slices.Compact(metrics), "/"),
 			joined(slices.Compact(elected), "/"), joined(r.Families, ","), fmt.Sprint(r.Adjacencies), dropped, r.Reason)
 	}, "IS-IS has no interfaces."}, nil
+}
+
+func isisRoutes(state *mgmt.State, args []string) (report, error) {
+	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Owner.Protocol == rib.ISIS && e.Computed() })
+	return routeTable(rows, "LEVEL", func(r Route) string { return fmt.Sprintf("L%d %s", r.Level, r.instanceCell(state)) }), err
 }

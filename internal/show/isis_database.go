@@ -13,9 +13,9 @@ import (
 
 // LSP is a row of show isis database.
 type LSP struct {
-	Instance string `json:"instance"`
-	Level    int    `json:"level"`
-	Name     string `json:"name"`
+	Source
+	Level int    `json:"level"`
+	Name  string `json:"name"`
 	packet.Summary
 	Length   int         `json:"length"`
 	Own      bool        `json:"own"`
@@ -39,7 +39,7 @@ func isisDatabase(state *mgmt.State, args []string) (report, error) {
 			for _, record := range level.Database.Sorted() {
 				id, flags := record.Key, record.Value.Flags()
 				row := LSP{
-					Instance: s.Config.Name, Level: int(level.Level), Name: fmt.Sprintf("%s-%02x", nodeName(directory, id.Node()), id.Fragment()),
+					Source: isisSource(s.Config.Name), Level: int(level.Level), Name: fmt.Sprintf("%s-%02x", nodeName(directory, id.Node()), id.Fragment()),
 					Summary: isis.Summarize(record, s.Now), Length: len(record.Value), Own: id.Node().System == s.SystemID,
 					Attached: flags&packet.LSPAttached != 0, Overload: flags&packet.LSPOverload != 0,
 				}
@@ -58,10 +58,14 @@ func isisDatabase(state *mgmt.State, args []string) (report, error) {
 		return nil, fmt.Errorf("no router or LSP is called %q: %s", wanted[0], text.Suggest(wanted[0], slices.Compact(append(names, "detail"))))
 	}
 	t := table[LSP]{rows, []string{"INSTANCE", "LEVEL", "LSP", "SEQUENCE", "CHECKSUM", "LIFETIME", "LENGTH", "FLAGS"}, func(r LSP) [][]string {
-		return oneLine(instanceColumn(state, r.Instance), fmt.Sprint("L", r.Level), r.Name+ownMark(r.Own), fmt.Sprintf("0x%08x", r.Sequence),
+		return oneLine(r.instanceCell(state), fmt.Sprint("L", r.Level), r.Name+ownMark(r.Own), fmt.Sprintf("0x%08x", r.Sequence),
 			fmt.Sprintf("0x%04x", r.Checksum), fmt.Sprint(r.Lifetime), fmt.Sprint(r.Length), r.flags())
 	}, "The database is empty."}
-	return database{t, state, detail}, nil
+	view := annotated[LSP]{table: t, footer: leftOut(state)}
+	if detail {
+		view.under = func(r LSP) string { return DescribeTLVs(r.TLVs, state.Directory(r.Instance), "    ") + "\n" }
+	}
+	return view, nil
 }
 
 func (r LSP) flags() string {
@@ -75,28 +79,14 @@ func (r LSP) flags() string {
 	return strings.Join(set, ",")
 }
 
-type database struct {
-	table[LSP]
-	state  *mgmt.State
-	detail bool
-}
-
-// text puts each LSP's TLVs under its line of the table.
-func (d database) text() []byte {
+func leftOut(state *mgmt.State) string {
 	var b strings.Builder
-	lines := slices.Collect(strings.Lines(string(d.table.text())))
-	b.WriteString(lines[0])
-	for i, row := range d.rows {
-		if b.WriteString(lines[i+1]); d.detail {
-			b.WriteString(DescribeTLVs(row.TLVs, d.state.Directory(row.Instance), "    ") + "\n")
-		}
-	}
-	for _, s := range d.state.ISIS {
+	for _, s := range state.ISIS {
 		for _, level := range s.Levels {
 			if count := len(level.LeftOut); count > 0 {
 				fmt.Fprintf(&b, "L%d: %d prefixes do not fit in 256 LSPs and are not advertised, among them %s\n", level.Level, count, joined(level.LeftOut[:min(count, 5)], ", "))
 			}
 		}
 	}
-	return []byte(b.String())
+	return b.String()
 }

@@ -13,27 +13,9 @@ import (
 	"github.com/segue-routing/segue/internal/rib"
 )
 
-// OSPFInstance is the start of each row of the OSPF views.
-type OSPFInstance struct {
-	Protocol string `json:"protocol"`
-	Instance string `json:"instance"`
-}
-
-func instanceOf(s *ospf.Snapshot) OSPFInstance {
-	return OSPFInstance{s.Config.Version.String(), s.Config.Name}
-}
-
-// cell names the instance only where there is more than one.
-func (i OSPFInstance) cell(state *mgmt.State) string {
-	if len(state.OSPF) > 1 {
-		return i.Protocol + " " + i.Instance
-	}
-	return ""
-}
-
 // OSPFNeighbor is a row of show ospf neighbors.
 type OSPFNeighbor struct {
-	OSPFInstance
+	Source
 	Name      string       `json:"name"`
 	RouterID  packet.ID    `json:"router_id"`
 	Interface string       `json:"interface"`
@@ -54,7 +36,7 @@ func ospfNeighbors(state *mgmt.State, _ []string) (report, error) {
 		for _, i := range s.Interfaces {
 			for _, n := range i.Neighbors {
 				row := OSPFNeighbor{
-					OSPFInstance: instanceOf(s), Name: state.OSPFDirectory(s).Name(n.ID), RouterID: n.ID, Interface: i.Config.Name, Area: i.Config.Area, State: n.State.String(),
+					Source: ospfSource(s), Name: state.OSPFDirectory(s).Name(n.ID), RouterID: n.ID, Interface: i.Config.Name, Area: i.Config.Area, State: n.State.String(),
 					Priority: n.Priority, Dead: clock.SecondsUntil(n.Expires, s.Now), Address: n.Address, AdjSIDs: []mpls.Label{}, Reason: n.Remark,
 				}
 				if n.State >= ospf.TwoWay {
@@ -69,14 +51,14 @@ func ospfNeighbors(state *mgmt.State, _ []string) (report, error) {
 	}
 	headers := []string{"INSTANCE", "NEIGHBOR", "INTERFACE", "AREA", "STATE", "ROLE", "DEAD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REASON"}
 	return table[OSPFNeighbor]{rows, headers, func(r OSPFNeighbor) [][]string {
-		return oneLine(r.cell(state), r.Name, r.Interface, r.Area.String(), r.State, r.Role, fmt.Sprintf("%ds", r.Dead), nonZero(time.Duration(r.Uptime)*time.Second),
+		return oneLine(r.ospfCell(state), r.Name, r.Interface, r.Area.String(), r.State, r.Role, fmt.Sprintf("%ds", r.Dead), nonZero(time.Duration(r.Uptime)*time.Second),
 			r.Address.String(), joined(r.AdjSIDs, ","), r.Reason)
 	}, "No hello has been heard. See why with: segue show ospf interfaces"}, nil
 }
 
 // OSPFInterface is a row of show ospf interfaces.
 type OSPFInterface struct {
-	OSPFInstance
+	Source
 	Name        string    `json:"name"`
 	Area        packet.ID `json:"area"`
 	Type        string    `json:"type"`
@@ -100,7 +82,7 @@ func describeOSPFInterface(i ospf.InterfaceState, s *ospf.Snapshot, directory os
 		return directory.Name(router.ID)
 	}
 	row := OSPFInterface{
-		OSPFInstance: instanceOf(s), Name: i.Config.Name, Area: i.Config.Area, Type: i.Config.Type.String(), State: i.State.String(), Cost: i.Cost, DR: name(i.DR), BDR: name(i.BDR),
+		Source: ospfSource(s), Name: i.Config.Name, Area: i.Config.Area, Type: i.Config.Type.String(), State: i.State.String(), Cost: i.Cost, DR: name(i.DR), BDR: name(i.BDR),
 		Neighbors: len(i.Neighbors), Dropped: i.Counters.Dropped, DroppedLSAs: i.Counters.DroppedLSAs, LastDrop: i.Counters.LastDrop, Reason: i.Problem,
 	}
 	if i.Passive {
@@ -129,13 +111,13 @@ func ospfInterfaces(state *mgmt.State, _ []string) (report, error) {
 		if r.LastDrop != "" {
 			dropped = fmt.Sprintf("%d packets, %d LSAs (%s)", r.Dropped, r.DroppedLSAs, r.LastDrop)
 		}
-		return oneLine(r.cell(state), r.Name, r.Area.String(), r.Type, r.State, fmt.Sprint(r.Cost), r.DR, r.BDR, fmt.Sprint(r.Adjacencies), dropped, r.Reason)
+		return oneLine(r.ospfCell(state), r.Name, r.Area.String(), r.Type, r.State, fmt.Sprint(r.Cost), r.DR, r.BDR, fmt.Sprint(r.Adjacencies), dropped, r.Reason)
 	}, "OSPF has no interfaces."}, nil
 }
 
 func ospfRoutes(state *mgmt.State, args []string) (report, error) {
 	rows, err := routeRows(state, args, func(e rib.Entry) bool { return state.OSPFConfig(e.Owner) != nil })
 	return routeTable(rows, "TYPE", func(r Route) string {
-		return fmt.Sprint(r.Type, " ", r.Area, " ", OSPFInstance{r.Protocol, r.Instance}.cell(state))
+		return fmt.Sprint(r.Type, " ", r.Area, " ", r.ospfCell(state))
 	}), err
 }

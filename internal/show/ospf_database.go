@@ -1,7 +1,6 @@
 package show
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -13,11 +12,11 @@ import (
 
 // LSA is a row of show ospf database.
 type LSA struct {
-	OSPFInstance
+	Source
 	Area      string `json:"area,omitempty"`      // none for AS scope
 	Interface string `json:"interface,omitempty"` // for link scope
 	Kind      string `json:"kind"`
-	Name      string `json:"name"` // of the advertising router
+	Name      string `json:"router"` // the advertising router's name
 	packet.Header
 	Own  bool         `json:"own"`
 	Body *packet.Body `json:"body,omitempty"`
@@ -27,7 +26,7 @@ func lsaRows(state *mgmt.State, s *ospf.Snapshot, detail bool) (rows []LSA) {
 	add := func(area, link string, database ospf.Database) {
 		for _, record := range database.Sorted() {
 			key := record.Key
-			row := LSA{instanceOf(s), area, link, s.Config.Form(key).String(), state.OSPFDirectory(s).Name(key.Router), record.Value.At(s.Now), key.Router == s.RouterID, nil}
+			row := LSA{ospfSource(s), area, link, s.Config.Form(key).String(), state.OSPFDirectory(s).Name(key.Router), record.Value.At(s.Now), key.Router == s.RouterID, nil}
 			if detail {
 				body, _ := s.Config.Body(record.Value.LSA) // one that cannot be read is shown empty
 				row.Body = &body
@@ -43,19 +42,6 @@ func lsaRows(state *mgmt.State, s *ospf.Snapshot, detail bool) (rows []LSA) {
 	}
 	add("", "", s.Database)
 	return rows
-}
-
-// lsaDetails is the database with each LSA's body under it.
-type lsaDetails struct{ table[LSA] }
-
-func (d lsaDetails) text() []byte {
-	var out bytes.Buffer
-	for i, line := range slices.Collect(bytes.Lines(d.table.text())) {
-		if out.Write(line); i > 0 {
-			out.WriteString(DescribeLSA(*d.rows[i-1].Body, "    "))
-		}
-	}
-	return out.Bytes()
 }
 
 func ospfDatabase(state *mgmt.State, args []string) (report, error) {
@@ -77,11 +63,11 @@ func ospfDatabase(state *mgmt.State, args []string) (report, error) {
 		if kind == packet.UnknownLSA.String() {
 			kind = fmt.Sprintf("type-%#x", r.Type)
 		}
-		return oneLine(r.cell(state), cmp.Or(r.Interface, r.Area, "AS"), kind, r.ID.String(), r.Name+ownMark(r.Own), r.Sequence.String(),
+		return oneLine(r.ospfCell(state), cmp.Or(r.Interface, r.Area, "AS"), kind, r.ID.String(), r.Name+ownMark(r.Own), r.Sequence.String(),
 			fmt.Sprintf("0x%04x", r.Checksum), fmt.Sprint(r.Age), fmt.Sprint(r.Length))
 	}, "The database is empty."}
 	if detail {
-		return lsaDetails{view}, nil
+		return annotated[LSA]{table: view, under: func(r LSA) string { return DescribeLSA(*r.Body, "    ") }}, nil
 	}
 	return view, nil
 }

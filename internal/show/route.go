@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
-	"slices"
 
 	"github.com/segue-routing/segue/internal/isis"
 	"github.com/segue-routing/segue/internal/mgmt"
@@ -25,18 +24,17 @@ type NextHop struct {
 
 // Route is a row of show route, show isis routes and show ospf routes.
 type Route struct {
-	Prefix     netip.Prefix `json:"prefix"`
-	Protocol   string       `json:"protocol"`
-	Instance   string       `json:"instance,omitempty"`
-	Level      uint32       `json:"level,omitempty"`
-	Area       string       `json:"area,omitempty"`
-	Type       string       `json:"type,omitempty"` // OSPF's
-	Preference uint8        `json:"preference"`
-	Metric     uint32       `json:"metric"`
-	Active     bool         `json:"active"`
-	Local      bool         `json:"local"`
-	NextHops   []NextHop    `json:"next_hops"`
-	Note       string       `json:"note,omitempty"`
+	Prefix netip.Prefix `json:"prefix"`
+	Source
+	Level      uint32    `json:"level,omitempty"`
+	Area       string    `json:"area,omitempty"`
+	Type       string    `json:"type,omitempty"` // OSPF's
+	Preference uint8     `json:"preference"`
+	Metric     uint32    `json:"metric"`
+	Active     bool      `json:"active"`
+	Local      bool      `json:"local"`
+	NextHops   []NextHop `json:"next_hops"`
+	Note       string    `json:"note,omitempty"`
 }
 
 func nextHops(state *mgmt.State, route *rib.Route, of []rib.NextHop) []NextHop {
@@ -48,15 +46,6 @@ func nextHops(state *mgmt.State, route *rib.Route, of []rib.NextHop) []NextHop {
 }
 
 func (h NextHop) cells() []string { return []string{h.Neighbor, nonZero(h.Address), h.Interface} }
-
-// spread gives each next hop a line, with the route's own cells on the first.
-func spread(before []string, hops [][]string, after string) (lines [][]string) {
-	for _, hop := range hops {
-		lines = append(lines, slices.Concat(before, hop, []string{after}))
-		before, after = make([]string, len(before)), ""
-	}
-	return lines
-}
 
 var detourNotes = [...]string{rib.Steered: "steered while other routers converge", rib.Delayed: "kept while other routers converge"}
 
@@ -70,7 +59,7 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			continue
 		}
 		row := Route{
-			Prefix: entry.Prefix, Protocol: entry.Owner.Protocol.String(), Instance: entry.Owner.Name, Level: isis.LevelOf(entry.Area),
+			Prefix: entry.Prefix, Source: sourceOf(entry.Owner), Level: isis.LevelOf(entry.Area),
 			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
 		}
 		if config, area := state.OSPFConfig(entry.Owner), packet.ID(entry.Area); config != nil && entry.Computed() {
@@ -142,54 +131,5 @@ func routeTable(rows []Route, kindHeader string, kind func(Route) string) table[
 
 func routes(state *mgmt.State, args []string) (report, error) {
 	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Active || e.Owner.Protocol == rib.Static })
-	return routeTable(rows, "PROTOCOL", func(r Route) string { return r.Protocol + " " + instanceColumn(state, r.Instance) }), err
-}
-
-func isisRoutes(state *mgmt.State, args []string) (report, error) {
-	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Owner.Protocol == rib.ISIS && e.Computed() })
-	return routeTable(rows, "LEVEL", func(r Route) string { return fmt.Sprintf("L%d %s", r.Level, instanceColumn(state, r.Instance)) }), err
-}
-
-// LabelRoute is a row of show mpls table.
-type LabelRoute struct {
-	Label    mpls.Label   `json:"label"`
-	Type     string       `json:"type"` // prefix-sid or adj-sid
-	Prefix   netip.Prefix `json:"prefix,omitzero"`
-	Protocol string       `json:"protocol"`
-	Instance string       `json:"instance"`
-	Local    bool         `json:"local"`
-	NextHops []NextHop    `json:"next_hops"`
-	Note     string       `json:"note,omitempty"`
-}
-
-func labelTable(state *mgmt.State, _ []string) (report, error) {
-	var rows []LabelRoute
-	for _, entry := range state.RIB.Routes {
-		if entry.IsLabel() && entry.Active {
-			row := LabelRoute{entry.Label, "adj-sid", entry.FEC, entry.Owner.Protocol.String(), entry.Owner.Name, entry.Local, nextHops(state, entry.Route, entry.NextHops), state.KernelNotes[entry.Destination]}
-			if entry.FEC.IsValid() {
-				row.Type, row.Note = "prefix-sid", cmp.Or(row.Note, detourNotes[entry.Detour])
-			} else if entry.Held {
-				row.Note = cmp.Or(row.Note, "the adjacency is gone: its label is held")
-			}
-			rows = append(rows, row)
-		}
-	}
-	return table[LabelRoute]{rows, []string{"LABEL", "INSTANCE", "FOR", "ACTION", "VIA", "ADDRESS", "INTERFACE", "NOTE"}, func(r LabelRoute) [][]string {
-		var hops [][]string
-		for _, hop := range r.NextHops {
-			hops = append(hops, append([]string{action(hop.Labels)}, hop.cells()...))
-		}
-		if r.Local {
-			hops = oneLine("pop", "local", "", "")
-		}
-		return spread([]string{fmt.Sprint(r.Label), instanceColumn(state, r.Instance), cmp.Or(nonZero(r.Prefix), "adjacency")}, hops, r.Note)
-	}, "No labels."}, nil
-}
-
-func action(labels mpls.Stack) string {
-	if len(labels) == 0 {
-		return "pop"
-	}
-	return "swap " + labels.String()
+	return routeTable(rows, "PROTOCOL", func(r Route) string { return r.Protocol + " " + r.instanceCell(state) }), err
 }

@@ -18,12 +18,12 @@ type PrefixSID struct {
 	Algorithm uint8        `json:"algorithm"`
 	Label     mpls.Label   `json:"label,omitempty"`
 	Router    string       `json:"router"`
-	Instance  string       `json:"instance"`
-	Node      bool         `json:"node"`
-	Mapped    bool         `json:"mapped"`
-	LastHop   string       `json:"last_hop"`
-	Status    string       `json:"status"`
-	Winner    netip.Prefix `json:"winner,omitzero"`
+	Source
+	Node    bool         `json:"node"`
+	Mapped  bool         `json:"mapped"`
+	LastHop string       `json:"last_hop"`
+	Status  string       `json:"status"`
+	Winner  netip.Prefix `json:"winner,omitzero"`
 }
 
 func prefixSIDs(state *mgmt.State, _ []string) (report, error) {
@@ -31,7 +31,7 @@ func prefixSIDs(state *mgmt.State, _ []string) (report, error) {
 	for _, sid := range state.RIB.SIDs {
 		rows = append(rows, PrefixSID{
 			sid.Prefix, sid.Value, sid.Absolute, uint8(sid.Algorithm), sid.Label, state.RouterName(sid.Owner, sid.Advertiser),
-			sid.Owner.Name, sid.IsNode, sid.Mapped, sid.LastHop.String(), sid.Status.String(), sid.Winner,
+			sourceOf(sid.Owner), sid.IsNode, sid.Mapped, sid.LastHop.String(), sid.Status.String(), sid.Winner,
 		})
 	}
 	return table[PrefixSID]{rows, []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "INSTANCE", "FLAGS", "STATUS"}, func(r PrefixSID) [][]string {
@@ -47,35 +47,19 @@ func prefixSIDs(state *mgmt.State, _ []string) (report, error) {
 		if r.Status == srmpls.Collided.String() {
 			status += ": lost to " + r.Winner.String()
 		}
-		return oneLine(sid, nonZero(r.Label), r.Prefix.String(), fmt.Sprint(r.Algorithm), r.Router, instanceColumn(state, r.Instance), flags, status)
+		return oneLine(sid, nonZero(r.Label), r.Prefix.String(), fmt.Sprint(r.Algorithm), r.Router, r.instanceCell(state), flags, status)
 	}, "No Prefix-SIDs."}, nil
-}
-
-// Range is part of a label block.
-type Range struct {
-	First mpls.Label `json:"first"`
-	Last  mpls.Label `json:"last"`
-}
-
-func (r Range) String() string { return mpls.Range(r).String() }
-
-func ranges(block mpls.Block) []Range {
-	list := []Range{}
-	for _, r := range block {
-		list = append(list, Range(r))
-	}
-	return list
 }
 
 // Blocks is a row of show sr blocks.
 type Blocks struct {
-	Router     string   `json:"router"`
-	Instance   string   `json:"instance"`
-	Own        bool     `json:"own"`
-	SRGB       []Range  `json:"srgb"`
-	SRLB       []Range  `json:"srlb"`
-	Families   []string `json:"families"`
-	Algorithms []int    `json:"algorithms"`
+	Router string `json:"router"`
+	Source
+	Own        bool       `json:"own"`
+	SRGB       mpls.Block `json:"srgb"`
+	SRLB       mpls.Block `json:"srlb"`
+	Families   []string   `json:"families"`
+	Algorithms []int      `json:"algorithms"`
 }
 
 func familyNames(set iface.FamilySet) []string {
@@ -91,7 +75,7 @@ func familyNames(set iface.FamilySet) []string {
 func labelBlocks(state *mgmt.State, _ []string) (report, error) {
 	var rows []Blocks
 	for _, b := range state.RIB.Blocks {
-		row := Blocks{state.RouterName(b.Owner, b.Router), b.Owner.Name, b.Own, ranges(b.SRGB), ranges(b.SRLB), familyNames(b.Families), nil}
+		row := Blocks{state.RouterName(b.Owner, b.Router), sourceOf(b.Owner), b.Own, append(mpls.Block{}, b.SRGB...), append(mpls.Block{}, b.SRLB...), familyNames(b.Families), nil}
 		for _, algorithm := range b.Algorithms {
 			row.Algorithms = append(row.Algorithms, int(algorithm))
 		}
@@ -102,13 +86,6 @@ func labelBlocks(state *mgmt.State, _ []string) (report, error) {
 		if len(r.SRGB) == 0 {
 			srgb = "invalid"
 		}
-		return oneLine(r.Router+ownMark(r.Own), instanceColumn(state, r.Instance), srgb, joined(r.SRLB, ","), joined(r.Families, ","), joined(r.Algorithms, ","))
+		return oneLine(r.Router+ownMark(r.Own), r.instanceCell(state), srgb, joined(r.SRLB, ","), joined(r.Families, ","), joined(r.Algorithms, ","))
 	}, "No router has Segment Routing on."}, nil
-}
-
-func ownMark(own bool) string {
-	if own {
-		return " *"
-	}
-	return ""
 }

@@ -11,14 +11,14 @@ import (
 
 // Locator is a row of show srv6 locators.
 type Locator struct {
-	Prefix   netip.Prefix `json:"prefix"`
-	Router   string       `json:"router"`
-	Instance string       `json:"instance"`
-	Name     string       `json:"name,omitempty"` // of our own
-	Own      bool         `json:"own"`
-	Anycast  bool         `json:"anycast"`
-	SIDs     []EndSID     `json:"sids"`
-	Note     string       `json:"note,omitempty"`
+	Prefix netip.Prefix `json:"prefix"`
+	Router string       `json:"router"`
+	Source
+	Name    string   `json:"name,omitempty"` // of our own
+	Own     bool     `json:"own"`
+	Anycast bool     `json:"anycast"`
+	SIDs    []EndSID `json:"sids"`
+	Note    string   `json:"note,omitempty"`
 }
 
 // EndSID is a SID that is advertised with a locator.
@@ -36,12 +36,12 @@ func locators(state *mgmt.State, _ []string) (report, error) {
 			names[l.Prefix] = l.Name
 			if subnet := instance.SRv6.Conflicts[l.Name]; subnet.IsValid() {
 				self := state.Directory(instance.Config.Name).Name(instance.SystemID)
-				rows = append(rows, Locator{l.Prefix, self, instance.Config.Name, l.Name, true, l.Anycast, []EndSID{}, "down: an interface has the subnet " + subnet.String()})
+				rows = append(rows, Locator{l.Prefix, self, isisSource(instance.Config.Name), l.Name, true, l.Anycast, []EndSID{}, "down: an interface has the subnet " + subnet.String()})
 			}
 		}
 	}
 	for _, l := range state.RIB.Locators {
-		row := Locator{Prefix: l.Prefix, Router: state.RouterName(l.Owner, l.Router), Instance: l.Owner.Name, Own: l.Own, Anycast: l.Anycast, SIDs: []EndSID{}}
+		row := Locator{Prefix: l.Prefix, Router: state.RouterName(l.Owner, l.Router), Source: sourceOf(l.Owner), Own: l.Own, Anycast: l.Anycast, SIDs: []EndSID{}}
 		if l.Own {
 			row.Name = names[l.Prefix]
 		} else if l.Readvertised {
@@ -60,26 +60,26 @@ func locators(state *mgmt.State, _ []string) (report, error) {
 		if r.Anycast {
 			r.Note = cmp.Or(r.Note, "anycast")
 		}
-		return spread([]string{r.Prefix.String(), r.Router + ownMark(r.Own), instanceColumn(state, r.Instance), r.Name}, sids, r.Note)
+		return spread([]string{r.Prefix.String(), r.Router + ownMark(r.Own), r.instanceCell(state), r.Name}, sids, r.Note)
 	}, "No router has an SRv6 locator."}, nil
 }
 
 // LocalSID is a row of show srv6 sids.
 type LocalSID struct {
-	SID       netip.Prefix      `json:"sid"`
-	Behavior  endpoint.Behavior `json:"behavior"`
-	Locator   string            `json:"locator"`
-	Instance  string            `json:"instance"`
-	NextHop   *NextHop          `json:"next_hop,omitempty"`
-	Installed bool              `json:"installed"`
-	Stale     bool              `json:"stale"`
-	Note      string            `json:"note,omitempty"`
+	SID      netip.Prefix      `json:"sid"`
+	Behavior endpoint.Behavior `json:"behavior"`
+	Locator  string            `json:"locator"`
+	Source
+	NextHop   *NextHop `json:"next_hop,omitempty"`
+	Installed bool     `json:"installed"`
+	Stale     bool     `json:"stale"`
+	Note      string   `json:"note,omitempty"`
 }
 
 func localSIDs(state *mgmt.State, _ []string) (report, error) {
 	var rows []LocalSID
 	for _, sid := range state.LocalSIDs() {
-		row := LocalSID{SID: sid.Prefix(), Behavior: sid.Behavior, Locator: sid.Locator, Instance: sid.Instance, Installed: sid.Installed, Stale: sid.Stale}
+		row := LocalSID{SID: sid.Prefix(), Behavior: sid.Behavior, Locator: sid.Locator, Source: isisSource(sid.Instance), Installed: sid.Installed, Stale: sid.Stale}
 		if sid.Exit.Gateway.IsValid() {
 			owner := &rib.Owner{Protocol: rib.ISIS, Name: sid.Instance}
 			row.NextHop = &NextHop{Interface: sid.Exit.Interface, Address: sid.Exit.Gateway, Neighbor: state.RouterName(owner, sid.Neighbor)}
@@ -93,6 +93,6 @@ func localSIDs(state *mgmt.State, _ []string) (report, error) {
 		rows = append(rows, row)
 	}
 	return table[LocalSID]{rows, []string{"SID", "BEHAVIOR", "LOCATOR", "INSTANCE", "NEIGHBOR", "ADDRESS", "INTERFACE", "NOTE"}, func(r LocalSID) [][]string {
-		return spread([]string{r.SID.String(), r.Behavior.String(), r.Locator, instanceColumn(state, r.Instance)}, oneLine(cmp.Or(r.NextHop, &NextHop{}).cells()...), r.Note)
+		return spread([]string{r.SID.String(), r.Behavior.String(), r.Locator, r.instanceCell(state)}, oneLine(cmp.Or(r.NextHop, &NextHop{}).cells()...), r.Note)
 	}, "No SRv6 SIDs."}, nil
 }

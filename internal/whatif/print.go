@@ -9,6 +9,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/text"
 )
 
@@ -183,14 +184,14 @@ type TopologyRouter struct {
 	ID         string     `json:"id"`
 	Address    netip.Addr `json:"address,omitzero"`
 	Areas      []string   `json:"areas"`
-	SRGB       string     `json:"srgb,omitempty"`
-	Overloaded bool       `json:"overloaded,omitempty"`
+	SRGB       mpls.Block `json:"srgb,omitempty"`
+	Overloaded bool       `json:"overload"`
 }
 
 // TopologyLink is one link, with a metric for each of its routers.
 type TopologyLink struct {
 	Name    string    `json:"name"`
-	LAN     bool      `json:"lan,omitempty"`
+	LAN     bool      `json:"lan"`
 	Routers []*Router `json:"routers"`
 	Metrics []uint32  `json:"metrics"`
 	SRLGs   []uint32  `json:"srlgs,omitempty"`
@@ -202,7 +203,7 @@ func (n *Network) Topology() *Topology {
 	for _, r := range n.Routers {
 		router := TopologyRouter{Name: r.Name, ID: r.ID, Address: r.Address, Areas: r.Areas(), Overloaded: r.parts[0].Overloaded}
 		if r.sr != nil {
-			router.SRGB = r.sr.SRGB.String()
+			router.SRGB = r.sr.SRGB
 		}
 		t.Routers = append(t.Routers, router)
 	}
@@ -223,7 +224,7 @@ func (t *Topology) Text(rows int) []byte {
 	p := &printer{rows: rows}
 	tabulate(p, "", "ROUTER|ID|ADDRESS|IN|SRGB|", t.Routers, func(r TopologyRouter) []string {
 		address, _ := r.Address.MarshalText()
-		return []string{r.Name, r.ID, string(address), some(r.Areas), r.SRGB, map[bool]string{true: "overloaded"}[r.Overloaded]}
+		return []string{r.Name, r.ID, string(address), some(r.Areas), r.SRGB.String(), map[bool]string{true: "overloaded"}[r.Overloaded]}
 	})
 	p.line("")
 	tabulate(p, "", "LINK|ROUTERS|METRICS|SRLGS", t.Links, func(l TopologyLink) []string {

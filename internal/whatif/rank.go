@@ -21,7 +21,7 @@ type Score struct {
 	Dropped     int    `json:"dropped"` // until the routers converge
 	Rerouted    int    `json:"rerouted"`
 	// Loops counts the destinations whose traffic can loop meanwhile.
-	Loops int `json:"loops"`
+	Loops int `json:"micro_loops"`
 	// Isolated is the routers that are cut off from the largest part that is left. There are none if the parts are alike.
 	Isolated []*Router `json:"isolated,omitempty"`
 }

@@ -56,12 +56,12 @@ type demo struct {
 	out            io.Writer
 }
 
-// Run tells the whole story, and leaves nothing behind.
+// Variants names the stories.
+func Variants() []string { return slices.Sorted(maps.Keys(stories)) }
+
+// Run tells the whole of one, and leaves nothing behind.
 func Run(ctx context.Context, binary, variant string, out io.Writer) (err error) {
-	story, known := stories[variant]
-	if !known {
-		return fmt.Errorf("the demo has no protocol %q: use one of %v", variant, slices.Sorted(maps.Keys(stories)))
-	}
+	story := stories[variant]
 	t, err := topology.Parse("ring.yaml", fmt.Appendf(nil, "%sprotocol: %s\nevery-router: {%s}", ring, story.protocol, story.settings))
 	if err != nil {
 		return err

@@ -71,7 +71,7 @@ function legs(hop) {
 
 // The panel
 
-const worst = [...cases.keys()].sort((a, b) => ["unreachable", "dropped", "loops", "rerouted"].reduce((order, key) => order || cases[b][key] - cases[a][key], 0));
+const worst = [...cases.keys()].sort((a, b) => ["unreachable", "dropped", "micro_loops", "rerouted"].reduce((order, key) => order || cases[b][key] - cases[a][key], 0));
 
 function listFailures(chosen) {
   const used = new Set(journeys.primary.hops.flatMap(legs).map(leg => leg.line));

@@ -103,7 +103,6 @@ func TestDamagedPacketsAreRefusedOrReadWhole(t *testing.T) {
 
 // The bytes are laid out by hand from the figures of RFC 8362 and RFC 8666.
 func TestOSPFv3SegmentRoutingMatchesTheRFCsFigures(t *testing.T) {
-	sub := func(tlvs ...packet.TLV) packet.Nested { return packet.Nested{Sub: tlvs} }
 	adjacency := packet.AdjSID{Flags: packet.AdjBackup | packet.AdjLabel, Weight: 7, SID: packet.SID{Value: 15001, IsLabel: true}}
 	sid := &packet.PrefixSID{Flags: packet.SIDNoPHP, Algorithm: 1, SID: packet.SID{Value: 42}}
 	prefix := netip.MustParsePrefix("2001:db8::/32")

@@ -151,3 +151,49 @@ func TestDemandModeSilencesUs(t *testing.T) {
 		t.Errorf("%d packets", len(b.sent))
 	}
 }
+
+// RFC 5880 6.8.3 and 6.8.7.
+func TestTheNeighboursNewIntervalAppliesToTheNextPacket(t *testing.T) {
+	for _, change := range [][2]time.Duration{{100 * ms, time.Second}, {time.Second, 100 * ms}} {
+		b := newBench(t, 1).up()
+		c := b.packet(Up, 0)
+		c.minRX = change[0]
+		for b.hear(c); len(b.sent) < 2; {
+			b.run(ms)
+		}
+		c.minRX = change[1]
+		b.hear(c)
+		if b.run(time.Second); b.times[2].Sub(b.times[1]) < c.minRX*3/4 || b.times[2].Sub(b.times[1]) > c.minRX*9/10 {
+			t.Errorf("from %s to %s, the gap is %s", change[0], change[1], b.times[2].Sub(b.times[1]))
+		}
+	}
+}
+
+// RFC 5880 6.8.3, its last paragraphs.
+func TestALateFinalDoesNotEndTheNextPoll(t *testing.T) {
+	b := newBench(t, 3).up()
+	b.neighbor.BFD.MinTX = time.Second
+	b.Watch(b.now, []iface.Neighbor{b.neighbor})
+	b.run(0)
+	if b.hear(b.packet(Up, flagFinal)); b.status().TXInterval != 100*ms {
+		t.Errorf("sending every %s, which the neighbour has not been told", b.status().TXInterval)
+	}
+	b.hear(b.packet(Up, 0))
+	if b.run(100 * ms); !b.sent[len(b.sent)-1].Poll {
+		t.Error("no poll follows")
+	}
+}
+
+// RFC 5880 6.8.16.
+func TestAdminDownLastsForTheNeighboursDetectionTime(t *testing.T) {
+	b := newBench(t, 5).up()
+	slow := b.packet(Up, 0)
+	slow.minRX = 4 * time.Second
+	b.hear(slow)
+	start := b.now
+	b.Watch(b.now, nil)
+	b.run(time.Minute)
+	if last := b.times[len(b.times)-1].Sub(start); b.sent[len(b.sent)-1].State != layers.BFDStateAdminDown || last < 16*time.Second || last > 20*time.Second {
+		t.Errorf("the last packet is after %s, not within one interval of 5 times 4 s", last)
+	}
+}

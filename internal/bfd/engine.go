@@ -11,9 +11,6 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 )
 
-// linger is how long a session that nobody wants goes on, so that the neighbour hears why it ends.
-const linger = 3 * time.Second
-
 // Packet is a control packet for a neighbour.
 type Packet struct {
 	To   iface.Neighbor
@@ -51,7 +48,7 @@ func New(random *rand.Rand, log *slog.Logger) *Engine {
 }
 
 // Watch has sessions run to exactly those of the neighbours that ask for one. Where protocols
-// share a neighbour, they share its session and the fastest timers (RFC 5882 4.1).
+// share a neighbour, they share its session and the fastest timers (RFC 5882 4.4).
 func (e *Engine) Watch(now time.Time, neighbors []iface.Neighbor) {
 	wanted := map[*session]bool{}
 	for _, n := range neighbors {
@@ -75,7 +72,7 @@ func (e *Engine) Watch(now time.Time, neighbors []iface.Neighbor) {
 		if !wanted[s] && s.retireAt.IsZero() {
 			// One that has failed keeps saying so, or the neighbour would take the failure for a decision.
 			decided := slices.ContainsFunc(neighbors, func(n iface.Neighbor) bool { return s.Covers(n.Exit) })
-			if s.retireAt = now.Add(linger); s.State != Down || decided {
+			if s.retireAt = now.Add(s.linger()); s.State != Down || decided {
 				s.setState(now, AdminDown, AdministrativelyDown)
 			}
 		}

@@ -88,15 +88,22 @@ func (s *session) negotiate() {
 	case s.State != Up:
 		wanted.MinTX = max(wanted.MinTX, slowInterval)
 		s.advertised, s.agreed, s.polling = wanted, wanted, false
-	case !s.polling && wanted != s.advertised:
+	case !s.polling && wanted != s.advertised && s.remote.flags&flagFinal == 0: // or a late answer to the last poll would end this one
 		s.advertised, s.polling = wanted, true
 	}
 	// Until the neighbour has heard, keep to the faster sending and the slower expecting.
 	tx := max(min(s.advertised.MinTX, s.agreed.MinTX), s.remote.minRX)
-	if tx < s.TXInterval && s.lastSent.Add(tx).Before(s.sendAt) {
-		s.sendAt = s.lastSent.Add(tx)
+	if tx != s.TXInterval {
+		s.sendAt = s.lastSent.Add(tx * 7 / 8) // within the jitter of any multiplier (6.8.7)
 	}
 	s.TXInterval, s.RXInterval = tx, max(s.advertised.MinRX, s.agreed.MinRX, s.remote.minTX)
+}
+
+// linger is how long a session that nobody wants goes on, so that the neighbour hears why it ends.
+// That is the neighbour's detection time (RFC 5880 6.8.16), unless it has asked for an absurd one.
+func (s *session) linger() time.Duration {
+	const least, most = 3 * time.Second, 10 * time.Minute
+	return min(max(least, time.Duration(s.advertised.Multiplier)*max(s.TXInterval, slowInterval)), most)
 }
 
 func (s *session) expiry() time.Time {

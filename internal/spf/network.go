@@ -33,9 +33,10 @@ type Route struct {
 func (r *Route) Reachable() bool { return r.Best.Prefix != nil }
 
 // LeadsOnlyTo reports whether the prefix is an advertiser's own, and no other router draws its traffic.
+// One that cannot be reached does not: it may be the same router under an earlier ID.
 func (r *Route) LeadsOnlyTo(a Advertiser) bool {
 	return !a.Readvertised && !slices.ContainsFunc(r.Advertisers, func(other Advertiser) bool {
-		competes := other.Area == a.Area || other.Rank <= a.Rank
+		competes := (other.Area == a.Area || other.Rank <= a.Rank) && other.Distance() != Unreachable
 		return competes && !other.Readvertised && other.Area.Key(other.Node) != a.Area.Key(a.Node)
 	})
 }

@@ -42,7 +42,7 @@ func (s *searches) sourcesOf(route *spf.Route, slot int) []source {
 		}
 	}
 	for _, a := range route.Advertisers {
-		if a.Rank <= rank {
+		if a.Rank <= rank && a.Distance() != spf.Unreachable {
 			found = append(found, source{a.Area, a.Node, a.Rank, a.Metric, a.Readvertised})
 		}
 	}
@@ -65,7 +65,9 @@ func (c *Computer) fate(f *failure, from spf.NodeID, d destination, cost uint32)
 	switch {
 	case !f.safeToPrefix(from, d, cost):
 		return lost
-	case slices.ContainsFunc(d.route.Advertisers, func(a spf.Advertiser) bool { return a.Area != f.area && a.Rank <= d.route.Best.Rank }):
+	case slices.ContainsFunc(d.route.Advertisers, func(a spf.Advertiser) bool {
+		return a.Area != f.area && a.Rank <= d.route.Best.Rank && a.Distance() != spf.Unreachable
+	}):
 		return c.follow(f, from, d.slot)
 	}
 	return labelled

@@ -243,7 +243,8 @@ func (t *Table) exportedSIDs(s *Source, route *Route) []spf.PrefixSID {
 		return sids
 	}
 	if origin := t.sourceOf(route); origin != nil {
-		if sid, ok := origin.Pushed(origin.Network.Slot(route.Prefix)); ok {
+		// In another SRGB the index would be another label, which may be taken (RFC 8660 2.5.2).
+		if sid, ok := origin.Pushed(origin.Network.Slot(route.Prefix)); ok && (sid.Absolute || slices.Equal(origin.Config.SRGB, s.Config.SRGB)) {
 			return []spf.PrefixSID{{SID: sid, LastHop: spf.NoPHP}}
 		}
 	}

@@ -4,7 +4,7 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 # The programs that judge segue from outside, and what the tests drive the kernel with.
 TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping python3-ncclient openssh-client curl openssl chromium
 
-.PHONY: build demo test test-unit test-oracle test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint generate clean
+.PHONY: build demo test test-unit test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint generate clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
@@ -12,7 +12,7 @@ build:
 demo: build
 	@scripts/with-mpls bin/segue lab demo
 
-test: test-unit test-oracle test-kernel test-mpls
+test: test-unit test-oracle test-chaos test-kernel test-mpls
 
 test-tools:
 	@scripts/need $(TEST_PACKAGES)
@@ -22,12 +22,24 @@ frr10:
 	@scripts/get-frr10
 
 # No root and no kernel: codecs, engines, the simulator, the command line.
+# A simulated network is one goroutine, in which the race detector could find nothing and would take ten times as long.
 test-unit: test-tools
-	go test -race ./...
+	go test -race $$(go list ./... | grep -v -e /internal/sim$$ -e /test/chaos$$)
+	go test ./internal/sim
 
 # Fast reroute on thousands of random graphs and every ISP map. It is one goroutine per graph, so no race detector.
 test-oracle:
 	go test ./test/oracle -graphs 2000 -largest 1000
+
+# Seeded histories of faults on simulated networks.
+test-chaos:
+	go test ./test/chaos -histories 400
+
+# Many more of them, on one core. It says how far it has come, and SOAK_FROM resumes there.
+SOAK_FROM ?= 0
+SOAK_HISTORIES ?= 100000
+soak:
+	go test -C test/chaos -run Histories -timeout 0 -first $(SOAK_FROM) -histories $(SOAK_HISTORIES)
 
 # Real daemons in network namespaces, under the race detector.
 test-kernel: test-tools frr10

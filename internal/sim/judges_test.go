@@ -39,7 +39,7 @@ func TestTsharkFindsNothingWrongInWhatWeSend(t *testing.T) {
 	t.Parallel()
 	n := build(t, 1, mixed)
 	file := record(t, n)
-	shake(t, n)
+	shake(n)
 	n.Router("r3").Stop()
 	settle(t, n)
 	capture := file()

@@ -79,6 +79,15 @@ func (p *Port) SetUp(up bool) {
 	}
 }
 
+// Recreate deletes the interface and makes it again, which gives it another index.
+func (p *Port) Recreate() {
+	up := p.AdminUp
+	p.SetUp(false)
+	p.Router.lastIndex++
+	p.Index = p.Router.lastIndex
+	p.SetUp(up)
+}
+
 // Carrier reports whether the port can send and receive.
 func (p *Port) Carrier() bool {
 	if p.Link == nil || p.Link.Switched {
@@ -148,5 +157,16 @@ func (p *Port) Deliver(frame []byte) {
 		p.traffic.In.Octets += uint64(len(frame))
 		r.protocols.ReceiveISIS(r.network.Now, p.Index, frame)
 		r.poll()
+	}
+}
+
+// ImpairAll gives every link the same faults.
+func (n *Network) ImpairAll(impairment Impairment) {
+	for _, r := range n.Routers {
+		for _, p := range r.Ports {
+			if p.Link != nil {
+				p.Link.Impairment = impairment
+			}
+		}
 	}
 }

@@ -35,19 +35,19 @@ func (n *Network) Router(name string) *Router {
 }
 
 type event struct {
-	at     time.Time
+	at     int64  // in Unix nanoseconds, which compare faster than times
 	serial uint64 // events of one moment keep their order
 	do     func()
 }
 
-type eventQueue []event
+type eventQueue []*event
 
 func (q eventQueue) Len() int      { return len(q) }
 func (q eventQueue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q *eventQueue) Push(x any)   { *q = append(*q, x.(event)) }
+func (q *eventQueue) Push(x any)   { *q = append(*q, x.(*event)) }
 
 func (q eventQueue) Less(i, j int) bool {
-	return q[i].at.Before(q[j].at) || q[i].at.Equal(q[j].at) && q[i].serial < q[j].serial
+	return q[i].at < q[j].at || q[i].at == q[j].at && q[i].serial < q[j].serial
 }
 
 func (q *eventQueue) Pop() any {
@@ -58,23 +58,26 @@ func (q *eventQueue) Pop() any {
 
 func (n *Network) after(delay time.Duration, do func()) {
 	n.serial++
-	heap.Push(&n.events, event{n.Now.Add(max(delay, 0)), n.serial, do})
+	heap.Push(&n.events, &event{n.Now.UnixNano() + int64(max(delay, 0)), n.serial, do})
 }
 
 // Run moves the clock on.
 func (n *Network) Run(duration time.Duration) {
 	end := n.Now.Add(duration)
-	for len(n.events) > 0 && !n.events[0].at.After(end) {
-		e := heap.Pop(&n.events).(event)
-		n.Now = e.at
+	for len(n.events) > 0 && n.events[0].at <= end.UnixNano() {
+		e := heap.Pop(&n.events).(*event)
+		n.Now = time.Unix(0, e.at).UTC()
 		e.do()
 	}
 	n.Now = end
 }
 
 // Settle runs until no LSP or LSA has been sent and no table has changed for longer than a default hold time.
-func (n *Network) Settle() error {
-	const quiet, limit = 35 * time.Second, time.Hour
+func (n *Network) Settle() error { return n.SettleFor(35 * time.Second) }
+
+// SettleFor is Settle for a network whose timers are known to have run out.
+func (n *Network) SettleFor(quiet time.Duration) error {
+	const limit = time.Hour
 	start := n.Now
 	for n.activity = n.Now; n.Now.Sub(n.activity) < quiet; n.Run(time.Second) {
 		if n.Now.Sub(start) > limit {

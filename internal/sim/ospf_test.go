@@ -7,7 +7,6 @@ import (
 	"net/netip"
 	"regexp"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -98,47 +97,6 @@ func TestAReplayedPacketIsDroppedEvenIfItsNumberIsZero(t *testing.T) {
 	m.expect("ospf interfaces", `link-state-ack was replayed`)
 }
 
-// Restarts of both kinds overlap with each other and with failures, over links that lose packets.
-func TestOSPFRestartsAtAnyMomentEndAsAFreshStart(t *testing.T) {
-	t.Parallel()
-	for seed := range uint64(3) {
-		n := build(t, seed, strings.Replace(mixedOSPF, "\nrouters:", "\nevery-router: {ospf: {graceful-restart: {enabled: true, restart-interval: 30}}}\nrouters:", 1))
-		settle(t, n)
-		n.ImpairAll(Impairment{Loss: 0.02 * float64(seed%4), Delay: time.Millisecond})
-		for range 25 {
-			switch r := n.Routers[n.random.IntN(len(n.Routers))]; {
-			case !r.Running():
-				r.Start()
-			case n.random.IntN(4) == 0:
-				port := r.Ports[1+n.random.IntN(len(r.Ports)-1)]
-				port.SetUp(!port.AdminUp)
-			default:
-				[]func(){r.Suspend, r.Kill}[n.random.IntN(2)]()
-				if n.Run(time.Duration(n.random.IntN(4000)) * time.Millisecond); n.random.IntN(4) > 0 {
-					r.Start()
-				}
-			}
-			n.Run(time.Duration(n.random.IntN(1<<n.random.IntN(16))) * time.Millisecond)
-		}
-		n.ImpairAll(Impairment{Delay: time.Millisecond})
-		for _, r := range n.Routers {
-			if !r.Running() {
-				r.Start()
-			}
-			for _, port := range r.Ports {
-				port.SetUp(true)
-			}
-		}
-		n.Run(time.Minute)
-		if err := n.checkFresh(); err != nil {
-			t.Errorf("seed %d: %v", seed, err)
-		}
-		for _, r := range n.Routers {
-			(&stranger{Network: n, t: t, router: r}).expect("ospf database", `!grace`)
-		}
-	}
-}
-
 func TestBadOSPFPacketsAndLSAsAreCountedAndDropped(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
 		m := newImpostor(t, version, "stub-area")
@@ -208,7 +166,7 @@ func TestTsharkFindsNothingWrongInOurOSPF(t *testing.T) {
 	t.Parallel()
 	n := build(t, 1, mixedOSPF)
 	file := record(t, n)
-	shake(t, n)
+	shake(n)
 	capture := file()
 	// This tshark knows no extended LSAs, and says so.
 	if faults := testenv.Tshark(t, capture, "-Y", `!ospf || _ws.malformed || _ws.expert.severity >= warning && !(ospf.v3.lsa.fc > 32)`); len(faults) > 0 {

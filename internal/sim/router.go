@@ -122,10 +122,7 @@ func (r *Router) sweepWhenConverged(run *router.Protocols) {
 }
 
 // Kill ends the daemon without a word. Its tables stay, as a kernel's would.
-func (r *Router) Kill() {
-
-	r.protocols = nil
-}
+func (r *Router) Kill() { r.protocols = nil }
 
 // Suspend ends the daemon as SIGTERM does: with a graceful restart, where that is on.
 func (r *Router) Suspend() {

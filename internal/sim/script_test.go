@@ -11,7 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -258,72 +257,10 @@ func (s script) changePort(args []string) error {
 	return nil
 }
 
-// ImpairAll gives every link the same faults.
-func (n *Network) ImpairAll(impairment Impairment) {
-	for _, r := range n.Routers {
-		for _, p := range r.Ports {
-			if p.Link != nil {
-				p.Link.Impairment = impairment
-			}
-		}
-	}
-}
-
-// restarted returns the same hosts and links, with every running daemon started afresh.
-func (n *Network) restarted() *Network {
-	fresh, links := New(2), map[*Link]*Link{}
-	for _, r := range n.Routers {
-		twin := fresh.AddRouter(r.Name, r.Config)
-		twin.kernel = r.kernel
-		for _, p := range r.Ports {
-			port := &Port{Interface: p.Interface, Router: twin, Mute: p.Mute}
-			if twin.Ports = append(twin.Ports, port); p.Link == nil {
-				continue
-			}
-			if links[p.Link] == nil {
-				links[p.Link] = Connect(p.Link.Switched)
-			}
-			port.Link, links[p.Link].Ports = links[p.Link], append(links[p.Link].Ports, port)
-		}
-	}
-	for i, r := range n.Routers {
-		if r.Running() {
-			fresh.Routers[i].Start()
-		}
-	}
-	return fresh
-}
-
-// tables lists a router's FIB. An Adj-SID's value is left out: when two hash alike, it depends on which came first.
-func (r *Router) tables() (lines []string) {
-	for route := range maps.Values(r.FIB) {
-		line := route.String()
-		if route.Held && route.SID != nil {
-			continue // for a minute
-		}
-		if route.IsLabel() && !route.FEC.IsValid() {
-			line = "adjacency"
-		}
-		for _, hop := range route.NextHops {
-			line += fmt.Sprintf(" via %s %s [%s] %d", hop.Gateway, hop.Interface, hop.Labels, len(hop.Tunnel.Addresses()))
-		}
-		lines = append(lines, line)
-	}
-	slices.Sort(lines)
-	return append(lines, fmt.Sprint(len(r.State().AdjSIDs), " labels taken from the SRLB"))
-}
-
 func (n *Network) checkFresh() error {
-	fresh := n.restarted()
-	for _, network := range []*Network{n, fresh} {
-		if err := network.Settle(); err != nil {
-			return err
-		}
+	fresh := n.Restarted()
+	if err := errors.Join(n.Settle(), fresh.Settle()); err != nil {
+		return err
 	}
-	for i, r := range n.Routers {
-		if r.Running() && !slices.Equal(r.tables(), fresh.Routers[i].tables()) {
-			return fmt.Errorf("%s differs (-it +a fresh start):\n%s", r.Name, cmp.Diff(r.tables(), fresh.Routers[i].tables()))
-		}
-	}
-	return nil
+	return n.CompareTables(fresh)
 }

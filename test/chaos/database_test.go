@@ -1,0 +1,198 @@
+package chaos
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/isis"
+	isispacket "github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/ospf"
+	ospfpacket "github.com/segue-routing/segue/internal/ospf/packet"
+	"github.com/segue-routing/segue/internal/sim"
+)
+
+// states is that of each running router.
+type states = map[*sim.Router]*mgmt.State
+
+// version is what two routers must agree on, of an LSP or LSA that is not withdrawn.
+type version[K any] struct {
+	Key      K
+	Sequence uint32
+	Checksum uint16
+}
+
+func agree[K comparable](ours, theirs []version[K]) error {
+	if slices.Equal(ours, theirs) {
+		return nil
+	}
+	without := func(all, others []version[K]) []version[K] {
+		return slices.DeleteFunc(slices.Clone(all), func(v version[K]) bool { return slices.Contains(others, v) })
+	}
+	return fmt.Errorf("one alone has %+v, and the other %+v", without(ours, theirs), without(theirs, ours))
+}
+
+// checkDatabases holds the two ends of every adjacency to the same database.
+func (h *history) checkDatabases(all states) (err error) {
+	for _, r := range h.running() {
+		for _, other := range h.running() {
+			for i, instance := range all[r].ISIS {
+				err = cmp.Or(err, compareISIS(instance, all[other].ISIS[i]))
+			}
+			for i, instance := range all[r].OSPF {
+				err = cmp.Or(err, compareOSPF(instance, all[other].OSPF[i]))
+			}
+			if err != nil {
+				return fmt.Errorf("%s and %s: %w", r.Name, other.Name, err)
+			}
+		}
+	}
+	return nil
+}
+
+func compareISIS(ours, theirs *isis.Snapshot) (err error) {
+	for _, circuit := range ours.Interfaces {
+		for _, a := range circuit.Adjacencies {
+			for _, level := range ours.Levels {
+				if a.Up && a.SystemID == theirs.SystemID && a.Usage.Has(level.Level) {
+					err = cmp.Or(err, agree(lsps(ours, level.Level), lsps(theirs, level.Level)))
+				}
+			}
+		}
+	}
+	return err
+}
+
+func lsps(instance *isis.Snapshot, number isispacket.Level) (versions []version[isispacket.LSPID]) {
+	for _, level := range instance.Levels {
+		for _, record := range level.Database.Sorted() {
+			if s := record.Value.Summary(); level.Level == number && !s.Purged() {
+				versions = append(versions, version[isispacket.LSPID]{s.ID, s.Sequence, s.Checksum})
+			}
+		}
+	}
+	return versions
+}
+
+func compareOSPF(ours, theirs *ospf.Snapshot) (err error) {
+	for _, circuit := range ours.Interfaces {
+		area := circuit.Config.Area
+		for _, n := range circuit.Neighbors {
+			switch {
+			case n.ID != theirs.RouterID || n.State <= ospf.TwoWay:
+			case n.State != ospf.Full || n.Unacked > 0:
+				return fmt.Errorf("the adjacency on %s is in state %v, with %d LSAs unacknowledged", circuit.Config.Name, n.State, n.Unacked)
+			case ours.Config.Area(area).Type == ospf.NormalArea:
+				err = cmp.Or(err, agree(lsas(ours.Database), lsas(theirs.Database)))
+				fallthrough
+			default:
+				err = cmp.Or(err, agree(lsas(areaDatabase(ours, area)), lsas(areaDatabase(theirs, area))))
+			}
+		}
+		for _, record := range circuit.Database.Sorted() {
+			if lsa := record.Value; lsa.Router == ours.RouterID && !lsa.Flushed() && ours.Config.Form(lsa.Key).Kind == ospfpacket.GraceLSA {
+				return fmt.Errorf("a grace LSA is left on %s", circuit.Config.Name)
+			}
+		}
+	}
+	return err
+}
+
+func areaDatabase(instance *ospf.Snapshot, id ospfpacket.ID) (database ospf.Database) {
+	for _, area := range instance.Areas {
+		if area.ID == id {
+			database = area.Database
+		}
+	}
+	return database
+}
+
+func lsas(database ospf.Database) (versions []version[ospfpacket.Key]) {
+	for _, record := range database.Sorted() {
+		if lsa := record.Value; !lsa.Flushed() {
+			versions = append(versions, version[ospfpacket.Key]{lsa.Key, uint32(lsa.Sequence), lsa.Checksum})
+		}
+	}
+	return versions
+}
+
+// labels is a set.
+type labels map[mpls.Label]bool
+
+func (l labels) sorted() []mpls.Label { return slices.Sorted(maps.Keys(l)) }
+
+// checkLabels holds three things to the Adj-SIDs of a router's adjacencies: what its SRLB has given out, its label table, and what it advertises.
+func (h *history) checkLabels(all states) error {
+	for _, r := range h.running() {
+		wanted, advertised, installed := labels{}, labels{}, labels{}
+		for _, instance := range all[r].ISIS {
+			isisLabels(instance, wanted, advertised)
+		}
+		for _, instance := range all[r].OSPF {
+			ospfLabels(instance, wanted, advertised)
+		}
+		for _, route := range r.FIB {
+			if route.IsLabel() && !route.FEC.IsValid() {
+				installed[route.Label] = true
+			}
+		}
+		if !slices.Equal(wanted.sorted(), all[r].AdjSIDs) || !maps.Equal(wanted, installed) || !maps.Equal(wanted, advertised) {
+			return fmt.Errorf("%s's adjacencies have labels %v, but %v are taken, %v installed and %v advertised",
+				r.Name, wanted.sorted(), all[r].AdjSIDs, installed.sorted(), advertised.sorted())
+		}
+	}
+	return nil
+}
+
+func isisLabels(instance *isis.Snapshot, wanted, advertised labels) {
+	for _, circuit := range instance.Interfaces {
+		for _, a := range circuit.Adjacencies {
+			for _, sid := range a.AdjSIDs {
+				wanted[sid.Label] = true
+			}
+		}
+	}
+	for _, level := range instance.Levels {
+		for _, record := range level.Database.Sorted() {
+			if record.Key.Node().System != instance.SystemID {
+				continue
+			}
+			for tlv := range isispacket.All[isispacket.Neighbors](record.Value.TLVs()) {
+				for _, neighbor := range tlv.Neighbors {
+					for sid := range isispacket.All[isispacket.AdjSID](neighbor.Sub) {
+						advertised[mpls.Label(sid.Value)] = true
+					}
+				}
+			}
+		}
+	}
+}
+
+func ospfLabels(instance *ospf.Snapshot, wanted, advertised labels) {
+	for _, circuit := range instance.Interfaces {
+		for _, n := range circuit.Neighbors {
+			for _, sid := range n.AdjSIDs {
+				wanted[sid.Label] = true
+			}
+		}
+	}
+	for _, area := range instance.Areas {
+		for _, record := range area.Database.Sorted() {
+			if record.Key.Router != instance.RouterID || record.Value.Flushed() {
+				continue
+			}
+			body, _ := instance.Config.Body(record.Value.LSA) // if it cannot be read, its labels are missed
+			for link := range ospfpacket.All[ospfpacket.Link](body.TLVs) {
+				for sid := range ospfpacket.All[ospfpacket.AdjSID](link.Sub) {
+					advertised[mpls.Label(sid.Value)] = true
+				}
+				for sid := range ospfpacket.All[ospfpacket.LANAdjSID](link.Sub) {
+					advertised[mpls.Label(sid.Value)] = true
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,163 @@
+package chaos
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/sim"
+)
+
+// checkDelivery follows packets through the tables. left is the worst of the faults that remain.
+func (h *history) checkDelivery(all states, left harm) (err error) {
+	for _, r := range h.running() {
+		// It is the RIB that knows what a label stands for.
+		for _, entry := range all[r].RIB.Routes {
+			if !entry.Active || !entry.Installable() {
+				continue
+			}
+			if err := h.checkEntry(r, entry.Route); err != nil {
+				return fmt.Errorf("%s, %s: %w", r.Name, entry.Destination, err)
+			}
+		}
+	}
+	if left == harmless || h.lab.flat && left == cuts {
+		for _, family := range h.lab.Routers[0].Families() {
+			err = cmp.Or(err, h.checkReach(all, family))
+		}
+	}
+	return err
+}
+
+func arrive(paths []sim.Path) error {
+	for _, path := range paths {
+		if path.Lost != "" {
+			return fmt.Errorf("%s", path)
+		}
+	}
+	return nil
+}
+
+// checkEntry sends a packet by a host route or a label, and by each of its repairs.
+func (h *history) checkEntry(r *sim.Router, route *rib.Route) error {
+	var to netip.Addr
+	switch {
+	case route.IsLabel() && !route.FEC.IsValid():
+		// An Adj-SID leads one hop, whatever the packet is for.
+		for _, path := range r.Walk(route.NextHops[0].Gateway, route.Label) {
+			if len(path.Steps) == 0 || len(path.Steps[0].Labels) > 0 || !path.Steps[0].To.Router.Running() {
+				return fmt.Errorf("%s", path)
+			}
+		}
+		return nil
+	case route.IsLabel() && h.everyRouterHasSR():
+		to = route.FEC.Addr()
+		if err := arrive(r.Walk(to, route.Label)); err != nil {
+			return err
+		}
+	case route.Prefix.IsSingleIP() && route.SID == nil:
+		to = route.Prefix.Addr()
+		if err := arrive(r.Walk(to)); err != nil {
+			return err
+		}
+	default:
+		return nil
+	}
+	for _, repair := range route.Repairs {
+		if err := arrive(r.WalkBy(repair.NextHops, to)); err != nil {
+			return fmt.Errorf("its repair: %w", err)
+		}
+	}
+	return nil
+}
+
+// everyRouterHasSR is needed for a label to arrive: it is dropped before a router that has not (RFC 8660 2.10.1).
+func (h *history) everyRouterHasSR() bool {
+	return !h.lab.flat || !slices.ContainsFunc(h.Routers, func(r *sim.Router) bool {
+		config := r.Config.Config
+		return len(config.ISIS) > 0 && config.ISIS[0].SR == nil || len(config.OSPF) > 0 && !config.OSPF[0].Areas[0].SR
+	})
+}
+
+const unreachable = 1 << 30
+
+// checkReach has every router reach every other that the links allow, with its label, and in a flat network by a shortest path.
+func (h *history) checkReach(all states, family iface.Family) error {
+	distances := h.distances(all)
+	for i, from := range h.Routers {
+		for j, to := range h.Routers {
+			if i == j || !from.Running() {
+				continue
+			}
+			address := h.plan(to).Loopback(family)
+			route := from.FIB[rib.Destination{Prefix: netip.PrefixFrom(address, address.BitLen())}]
+			if distances[i][j] == unreachable {
+				if route != nil {
+					return fmt.Errorf("%s has a route to %s, which is cut off", from.Name, to.Name)
+				}
+				continue
+			}
+			if err := h.checkPaths(all, from.Walk(address), distances[i][j]); err != nil {
+				return fmt.Errorf("from %s to %s: %w", from.Name, address, err)
+			}
+			if route != nil && h.plan(from).SR && h.plan(to).SR && !slices.ContainsFunc(all[from].RIB.Routes, func(e rib.Entry) bool { return e.Active && e.FEC == route.Prefix }) {
+				return fmt.Errorf("%s has no label for %s", from.Name, address)
+			}
+		}
+	}
+	return nil
+}
+
+func (h *history) checkPaths(all states, paths []sim.Path, distance int) error {
+	for _, path := range paths {
+		length := 0
+		for _, step := range path.Steps {
+			length += metric(all, step.From)
+		}
+		if path.Lost != "" || h.lab.flat && length != distance {
+			return fmt.Errorf("%s is %d long, and the shortest path %d", path, length, distance)
+		}
+	}
+	return nil
+}
+
+// distances is by Floyd and Warshall, over the links that have carrier between routers that run.
+func (h *history) distances(all states) (d [][]int) {
+	for i, r := range h.Routers {
+		d = append(d, slices.Repeat([]int{unreachable}, len(h.Routers)))
+		for _, p := range r.Ports[1:] {
+			for _, end := range p.Link.Ports {
+				if j := slices.Index(h.Routers, end.Router); p.Carrier() && end.Carrier() && r.Running() && end.Router.Running() {
+					d[i][j] = min(d[i][j], metric(all, p))
+				}
+			}
+		}
+	}
+	for via := range d {
+		for i := range d {
+			for j := range d {
+				d[i][j] = min(d[i][j], d[i][via]+d[via][j])
+			}
+		}
+	}
+	return d
+}
+
+func metric(all states, p *sim.Port) int {
+	for _, instance := range all[p.Router].ISIS {
+		for _, circuit := range instance.Interfaces {
+			if circuit.Config.Name == p.Name {
+				return int(circuit.Metric[2])
+			}
+		}
+	}
+	for _, circuit := range all[p.Router].OSPF[0].Interfaces {
+		if circuit.Config.Name == p.Name {
+			return int(circuit.Cost)
+		}
+	}
+	panic("no circuit on " + p.Name)
+}

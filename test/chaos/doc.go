@@ -1,0 +1,12 @@
+// Package chaos plays seeded histories of faults on simulated networks, and checks where each ends.
+//
+//	lab_test.go       the networks: random ones, ISP maps and the simulator's own labs
+//	history_test.go   one history, from its seed
+//	fault_test.go     what befalls links and routers; edit_test.go, configurations; wrap_test.go, sequence numbers
+//	database_test.go  neighbours' databases agree, and no label has leaked
+//	delivery_test.go  every route and label delivers, by the shortest path
+//
+// A seed decides everything. To see one history's events, logs and tables:
+//
+//	go test ./test/chaos -run Histories -first SEED -histories 1
+package chaos

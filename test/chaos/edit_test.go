@@ -1,0 +1,180 @@
+package chaos
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/sim"
+)
+
+// edit is a change to a configuration. Without a value it deletes.
+type edit struct {
+	harm        harm
+	path, value string
+}
+
+func (e *edit) on(document *mgmt.Document) (edited *mgmt.Document) {
+	var err error
+	if e.value == "" {
+		edited, err = document.Delete(e.path)
+	} else {
+		edited, err = document.Set(e.path, e.value)
+	}
+	if err != nil {
+		panic(fmt.Sprint(e, ": ", err))
+	}
+	return edited
+}
+
+func (h *history) edit(r *sim.Router) {
+	plan := h.plan(r)
+	protocol, end := pick(h.random, plan.Protocols...), pick(h.random, plan.Ends...)
+	choices := h.sharedEdits(plan, protocol, end)
+	if protocol == topology.ISIS {
+		choices = append(choices, h.isisEdits(plan, end)...)
+	} else {
+		choices = append(choices, h.ospfEdits(plan, protocol, end)...)
+	}
+	e := pick(h.random, choices...)
+	if slices.ContainsFunc(h.edits[r], func(other *edit) bool { return *other == e }) {
+		return
+	}
+	var undos []func()
+	h.begin(e.harm, func() {
+		for _, undo := range undos {
+			undo()
+		}
+	}, "%s has %s %s", r.Name, e.path, e.value)
+	undos = append(undos, h.apply(r, e))
+	// BFD comes and goes on the whole link: a router cannot tell a neighbour that gave it up unheard from a broken path.
+	for _, other := range end.Link.Ends {
+		if e.path == end.Path(protocol)+"/bfd" && other != end {
+			undos = append(undos, h.apply(h.Router(other.Router.Name), edit{e.harm, other.Path(protocol) + "/bfd", e.value}))
+		}
+	}
+}
+
+// apply commits an edit. Undoing it commits the lab's configuration with the edits that remain.
+func (h *history) apply(r *sim.Router, e edit) (undo func()) {
+	h.edits[r] = append(h.edits[r], &e)
+	r.Configure(e.on(r.Config))
+	return func() {
+		h.edits[r] = slices.DeleteFunc(h.edits[r], func(other *edit) bool { return other == &e })
+		document := h.plan(r).Config
+		for _, other := range h.edits[r] {
+			document = other.on(document)
+		}
+		r.Configure(document)
+	}
+}
+
+// unseen is the harm of what breaks label paths where a router in another area cannot know of it.
+func (h *history) unseen() harm {
+	if h.lab.flat {
+		return diverts
+	}
+	return breaks
+}
+
+func (h *history) sharedEdits(r *topology.Router, protocol topology.Protocol, end *topology.End) []edit {
+	const sr = "/routing/segment-routing/sr-mpls"
+	instance, link, family := protocol.Path(), end.Path(protocol), pick(h.random, r.Families()...)
+	loopback := r.Loopback(family)
+	sid := fmt.Sprintf("%s/bindings/connected-prefix-sid-map/connected-prefix-sid[prefix=%s/%d][algorithm=prefix-sid-algorithm-shortest-path]", sr, loopback, loopback.BitLen())
+	edits := []edit{
+		{diverts, instance + "/enabled", "false"},
+		{harmless, instance + "/graceful-restart/enabled", pick(h.random, "true", "false")},
+		{harmless, instance + "/graceful-restart/helper-enabled", "false"},
+		{harmless, instance + "/spf-control/paths", "1"},
+		{harmless, instance + "/mpls-micro-loop-avoidance", "{enable: true, rib-update-delay: 3000}"},
+		{harmless, link + "/fast-reroute/lfa", pick(h.random, "{enabled: true}", "{enabled: true, ti-lfa: {enabled: true}}", "{candidate-enabled: false}")},
+		{harmless, link + "/bfd", "{enabled: true, min-interval: 2000000}"},
+		{diverts, link + "/enabled", "false"},
+		{diverts, link + "/passive", "true"},
+		{diverts, "/interfaces/interface[name=" + end.Interface + "]/enabled", "false"},
+		{harmless, "/routing/control-plane-protocols", redistribution(r, protocol)},
+	}
+	if !end.Link.LAN {
+		edits = append(edits, edit{breaks, link + "/interface-type", "broadcast"})
+	}
+	if !r.SR {
+		return edits
+	}
+	off := edit{h.unseen(), instance + "/segment-routing/enabled", "false"}
+	if protocol != topology.ISIS {
+		off.path, off.value = areaPath(protocol, end)+"/segment-routing", ""
+	}
+	return append(edits, off,
+		edit{harmless, instance + "/protocol-srgb/srgb", "{lower-bound: 50000, upper-bound: 57999}"},
+		// In so small a block the hashes of Adj-SIDs clash.
+		edit{harmless, sr + "/srlb/srlb", fmt.Sprintf("{lower-bound: 100, upper-bound: %d}", 100+8*len(h.lab.Links))},
+		edit{harmless, link + "/segment-routing/adjacency-sid", pick(h.random, "{advertise-protection: dual}", "{advertise-adj-group-sid: {group-id: 1}}")},
+		edit{harmless, sid + "/last-hop-behavior", pick(h.random, "php", "no-php", "explicit-null")},
+		edit{harmless, sid + "/start-sid", fmt.Sprint(r.Index(family) + 500)},
+		edit{h.unseen(), sid + "/start-sid", fmt.Sprint(pick(h.random, h.lab.Routers...).Index(family))},
+	)
+}
+
+// redistribution has a router bring in a static route of each family, which another may bring in too.
+func redistribution(r *topology.Router, protocol topology.Protocol) string {
+	route := func(family iface.Family, prefix string) string {
+		return fmt.Sprintf("%s: {route: {destination-prefix: '%s', next-hop: {special-next-hop: receive}}}", family, prefix)
+	}
+	return fmt.Sprintf("{control-plane-protocol: [{type: static, name: main, static-routes: {%s, %s}}, {type: %s, name: main, %s: {redistribute: {source: {protocol: static}}}}]}",
+		route(iface.IPv4, fmt.Sprintf("203.0.113.%d/32", r.Number/2)), route(iface.IPv6, fmt.Sprintf("2001:db7::%d/128", 1+r.Number/2)), protocol, protocol.Keyword())
+}
+
+func (h *history) isisEdits(r *topology.Router, end *topology.End) []edit {
+	instance, link := topology.ISIS.Path(), end.Path(topology.ISIS)
+	edits := []edit{
+		{harmless, link + "/metric/value", fmt.Sprint(1 + h.random.IntN(40))},
+		{harmless, link + "/metric/value", "10"},
+		{harmless, link + "/priority/value", fmt.Sprint(h.random.IntN(128))},
+		{harmless, link + "/hello-padding/enabled", "false"},
+		{harmless, instance + "/lsp-mtu", "256"},
+		{harmless, instance + "/system-id", fmt.Sprintf("0000.0001.%04d", r.Number)},
+		{harmless, instance + "/poi-tlv", "true"},
+		{diverts, instance + "/overload/status", "true"},
+		{diverts, link + "/hello-authentication", "{key: secret, crypto-algorithm: md5}"},
+		{breaks, instance + "/authentication", "{key: secret, crypto-algorithm: md5}"},
+		{breaks, instance + "/level-type", pick(h.random, "level-1", "level-2", "level-all")},
+		{breaks, instance + "/area-address", "49.0011"},
+	}
+	if r.Level == "level-all" {
+		edits = append(edits, edit{harmless, instance + "/inter-level/leak", "{}"})
+	}
+	return edits
+}
+
+func areaPath(protocol topology.Protocol, end *topology.End) string {
+	return fmt.Sprintf("%s/areas/area[area-id=%s]", protocol.Path(), end.Link.Area)
+}
+
+func (h *history) ospfEdits(r *topology.Router, protocol topology.Protocol, end *topology.End) []edit {
+	instance, area, link := protocol.Path(), areaPath(protocol, end), end.Path(protocol)
+	renamed := harmless
+	if len(r.Protocols) > 1 {
+		renamed = breaks // that lab's virtual link names its ends
+	}
+	edits := []edit{
+		{harmless, link + "/cost", fmt.Sprint(1 + h.random.IntN(40))},
+		{harmless, link + "/cost", "10"},
+		{harmless, link + "/priority", fmt.Sprint(1 + h.random.IntN(255))},
+		{diverts, link + "/priority", "0"},
+		{renamed, instance + "/explicit-router-id", fmt.Sprint("10.253.0.", r.Number)},
+		{diverts, instance + "/stub-router/always", "{}"},
+		{diverts, link + "/hello-interval", "1"},
+		{diverts, link + "/authentication", fmt.Sprintf("{%s-key: secret, %[1]s-crypto-algorithm: hmac-sha-256%s}", protocol, map[bool]string{true: ", ospfv3-sa-id: 1"}[protocol == topology.OSPFv3])},
+	}
+	if end.Link.Area != 0 && len(r.Protocols) == 1 {
+		edits = append(edits, edit{breaks, area + "/area-type", pick(h.random, "normal-area", "stub-area", "nssa-area")})
+	}
+	if len(r.Areas()) > 1 {
+		edits = append(edits, edit{breaks, area + "/ranges/range", cmp.Or(map[topology.Protocol]string{topology.OSPFv3: "{prefix: 'fd00::/64'}"}[protocol], "{prefix: 10.255.0.0/24}")})
+	}
+	return edits
+}

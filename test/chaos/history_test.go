@@ -1,0 +1,153 @@
+package chaos
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/show"
+	"github.com/segue-routing/segue/internal/sim"
+)
+
+// harm is what a fault does to a network for as long as it lasts. Each value includes those before it.
+type harm int
+
+const (
+	harmless harm = iota
+	cuts          // links or routers are missing, which may leave an area or the backbone in pieces
+	diverts       // the paths are not those that the metrics alone would give
+	breaks        // the network cannot be expected to work, or to settle
+)
+
+// fault is something that has happened, and lasts until it is undone.
+type fault struct {
+	what string
+	harm harm
+	undo func()
+}
+
+// history is a lab, and what a seed does to it.
+type history struct {
+	*sim.Network
+	lab     *lab
+	random  *rand.Rand
+	faults  []fault
+	edits   map[*sim.Router][]*edit
+	story   strings.Builder
+	wrapped bool         // an LSP has been given one of the last sequence numbers
+	fresh   *sim.Network // what it is compared with
+}
+
+func newHistory(l *lab, seed uint64) *history {
+	return &history{Network: sim.New(seed), lab: l, random: rand.New(rand.NewPCG(seed, 2)), edits: map[*sim.Router][]*edit{}}
+}
+
+func (h *history) tell(format string, args ...any) {
+	fmt.Fprintln(&h.story, h.Now.Format("15:04:05.000"), fmt.Sprintf(format, args...))
+}
+
+// begin records a fault that is about to happen.
+func (h *history) begin(harm harm, undo func(), format string, args ...any) {
+	h.tell(format, args...)
+	h.faults = append(h.faults, fault{fmt.Sprintf(format, args...), harm, undo})
+}
+
+func (h *history) end(i int) {
+	f := h.faults[i]
+	h.faults = slices.Delete(h.faults, i, i+1)
+	h.tell("no longer: %s", f.what)
+	f.undo()
+}
+
+// pause is as likely to be within a flooding or an SPF delay as past a hold time.
+func (h *history) pause() {
+	scale := pick(h.random, 0, 5*time.Millisecond, 100*time.Millisecond, 2*time.Second, h.lab.hello, h.lab.hello, 2*helloMultiplier*h.lab.hello)
+	h.Run(time.Duration(h.random.Int64N(int64(scale) + 1)))
+}
+
+func (h *history) play() (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	if h.Build(h.lab.Topology); h.random.IntN(4) > 0 {
+		h.Run((helloMultiplier + 1) * h.lab.hello)
+	}
+	for range 4 + h.random.IntN(16) {
+		if len(h.faults) > 0 && h.random.IntN(3) == 0 {
+			h.end(h.random.IntN(len(h.faults)))
+		} else {
+			pick(h.random, mishaps...)(h, pick(h.random, h.Routers...))
+		}
+		h.pause()
+	}
+	left := h.heal()
+	if err := h.converge(); err != nil {
+		return err
+	}
+	states := map[*sim.Router]*mgmt.State{}
+	for _, r := range h.running() {
+		states[r] = r.State()
+	}
+	return cmp.Or(h.checkDatabases(states), h.checkLabels(states), h.checkDelivery(states, left), h.checkFresh())
+}
+
+// heal ends all faults but some that a network can live with, and returns the worst of those.
+func (h *history) heal() (left harm) {
+	tolerated := pick(h.random, harmless, cuts, diverts)
+	for i := len(h.faults) - 1; i >= 0; i-- {
+		if f := h.faults[i]; f.harm > tolerated || h.random.IntN(4) == 0 {
+			h.end(i)
+		} else {
+			left = max(left, f.harm)
+		}
+	}
+	return left
+}
+
+// converge gives the network as long as its timers may need, and no longer.
+func (h *history) converge() error {
+	h.outlastWrap()
+	// A restart may run out, a neighbour's hold time after it, and an election's wait after that.
+	h.Run(restartInterval + (2*helloMultiplier+2)*h.lab.hello)
+	return h.SettleFor(sidHoldTime + time.Second)
+}
+
+func (h *history) checkFresh() error {
+	h.fresh = h.Restarted()
+	h.fresh.Run((helloMultiplier + 2) * h.lab.hello)
+	if err := h.fresh.SettleFor(sidHoldTime + time.Second); err != nil {
+		return errors.New("a fresh start does not settle")
+	}
+	return h.CompareTables(h.fresh)
+}
+
+func (h *history) running() []*sim.Router {
+	return slices.DeleteFunc(slices.Clone(h.Routers), func(r *sim.Router) bool { return !r.Running() })
+}
+
+func (h *history) plan(r *sim.Router) *topology.Router { return h.lab.Router(r.Name) }
+
+// report is all that there is to know about a history that has been played.
+func (h *history) report() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "\n%s\n%s%s the end\n", h.lab.file, &h.story, h.Now.Format("15:04:05.000"))
+	for _, r := range h.Routers {
+		fmt.Fprintf(&text, "\n== %s\n%s", r.Name, &r.Log)
+		protocol := h.plan(r).Protocols[0].Keyword()
+		for _, view := range []string{protocol + " neighbors", protocol + " database", "route"} {
+			if r.Running() {
+				_ = show.Render(&text, r.State(), show.Request{View: view}) // these views take no arguments
+			}
+		}
+	}
+	return text.String()
+}

@@ -120,7 +120,8 @@ func (c Chain) NextChange(now time.Time) (next time.Time) {
 	for _, k := range c {
 		for _, edge := range []time.Time{k.Send.Start, k.Send.End} {
 			if edge.After(now) {
-				next = clock.Earliest(next, edge)
+				// Counted from now, so that it compares with other timers however the wall clock has been set.
+				next = clock.Earliest(next, now.Add(edge.Sub(now)))
 			}
 		}
 	}

@@ -9,13 +9,7 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/isis/packet"
 )
-
-// socketBuffer holds a neighbour's whole database, flooded in one burst.
-const socketBuffer = 16 << 20
 
 // Frame is an Ethernet frame and the interface it arrived on.
 type Frame struct {
@@ -44,15 +38,6 @@ func Open(protocol uint16) (*Socket, error) {
 	s := &Socket{file: os.NewFile(uintptr(fd), "packet socket"), buffer: make([]byte, 1<<16+64)}
 	s.conn, err = s.file.SyscallConn()
 	return s, err
-}
-
-// GrowBuffers enlarges a socket's buffers: past the host's limit where that is allowed, else up to it.
-func GrowBuffers(fd, size int) {
-	for force, plain := range map[int]int{unix.SO_RCVBUFFORCE: unix.SO_RCVBUF, unix.SO_SNDBUFFORCE: unix.SO_SNDBUF} {
-		if unix.SetsockoptInt(fd, unix.SOL_SOCKET, force, size) != nil {
-			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, plain, size) // the default still works
-		}
-	}
 }
 
 // Read passes on the frames that are addressed to this host or a group, until Close.
@@ -93,56 +78,3 @@ func (s *Socket) Send(frame Frame) (err error) {
 
 // Close ends Read.
 func (s *Socket) Close() { _ = s.file.Close() }
-
-// ISIS is the two sockets that IS-IS needs: for 802.3 frames, and for those too long to be one.
-type ISIS struct {
-	*Socket
-	Jumbo  *Socket
-	joined []int
-}
-
-// OpenISIS opens the sockets.
-func OpenISIS() (*ISIS, error) {
-	plain, err := Open(unix.ETH_P_802_2)
-	if err != nil {
-		return nil, err
-	}
-	jumbo, err := Open(packet.JumboEtherType)
-	if err != nil {
-		plain.Close()
-	}
-	return &ISIS{Socket: plain, Jumbo: jumbo}, err
-}
-
-// Join makes exactly these interfaces accept the IS-IS groups.
-func (s *ISIS) Join(indexes []int) (err error) {
-	for _, index := range s.joined {
-		if !slices.Contains(indexes, index) {
-			_ = s.membership(unix.PACKET_DROP_MEMBERSHIP, index) // the interface may be gone
-		}
-	}
-	for _, index := range indexes {
-		if !slices.Contains(s.joined, index) {
-			err = errors.Join(err, s.membership(unix.PACKET_ADD_MEMBERSHIP, index))
-		}
-	}
-	s.joined = indexes
-	return err
-}
-
-func (s *ISIS) membership(option, index int) (err error) {
-	for _, group := range []iface.MAC{packet.AllL1ISs, packet.AllL2ISs, packet.AllISs} {
-		request := unix.PacketMreq{Ifindex: int32(index), Type: unix.PACKET_MR_MULTICAST, Alen: uint16(len(group))}
-		copy(request.Address[:], group[:])
-		_ = s.conn.Control(func(fd uintptr) {
-			err = errors.Join(err, unix.SetsockoptPacketMreq(int(fd), unix.SOL_PACKET, option, &request))
-		})
-	}
-	return err
-}
-
-// Close ends the reads of both sockets.
-func (s *ISIS) Close() {
-	s.Socket.Close()
-	s.Jumbo.Close()
-}

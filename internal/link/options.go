@@ -17,3 +17,15 @@ func AttachFilter(fd int, program []bpf.Instruction) error {
 	}
 	return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]})
 }
+
+// socketBuffer holds a neighbour's whole database, flooded in one burst.
+const socketBuffer = 16 << 20
+
+// GrowBuffers enlarges a socket's buffers: past the host's limit where that is allowed, else up to it.
+func GrowBuffers(fd, size int) {
+	for force, plain := range map[int]int{unix.SO_RCVBUFFORCE: unix.SO_RCVBUF, unix.SO_SNDBUFFORCE: unix.SO_SNDBUF} {
+		if unix.SetsockoptInt(fd, unix.SOL_SOCKET, force, size) != nil {
+			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, plain, size) // the default still works
+		}
+	}
+}

@@ -6,10 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
-	"net"
-	"os"
 	"sync"
-	"syscall"
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
@@ -51,6 +48,10 @@ func Run(ctx context.Context, options Options) error {
 	if err != nil {
 		return err
 	}
+	// Without CAP_NET_ADMIN it would attract traffic that it has no routes for.
+	if err := host.Privileged(); err != nil {
+		return fmt.Errorf("%w: run it as root, or with CAP_NET_RAW and CAP_NET_ADMIN", err)
+	}
 	lock, err := claimNamespace()
 	if err != nil {
 		return err
@@ -61,6 +62,14 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 	defer d.closeSockets()
+	stateDir, err := claimStateDir(options.StateDir)
+	if err != nil {
+		return err
+	}
+	defer stateDir.Close()
+	if d.keeper, err = openKeeper(options.StateDir, d.log); err != nil {
+		return err
+	}
 	watcher, err := host.NewWatcher()
 	if err != nil {
 		return err
@@ -73,7 +82,7 @@ func Run(ctx context.Context, options Options) error {
 	defer managed.close()
 
 	// A restart may be over in milliseconds, and then withdraws what has not been redistributed again.
-	if d.inherit(options.StateDir); first.Config.WantsKernelRoutes() {
+	if d.inherit(); first.Config.WantsKernelRoutes() {
 		d.fib.FindForeign(d.kernelRoutes)
 	}
 
@@ -87,7 +96,7 @@ func Run(ctx context.Context, options Options) error {
 	}
 	go d.isis.Read(d.enqueueISIS)
 	go d.isis.Jumbo.Read(d.enqueueISIS)
-	go watcher.Run(func(index int) { d.fail(iface.Exit{Index: index}, "the link is down") }, d.hostChanged)
+	go watcher.Run(d.hear)
 	managed.serve(ctx, d)
 	d.log.Info("segue is running", "socket", options.Socket)
 	d.notify(systemd.SdNotifyReady)
@@ -112,16 +121,6 @@ func Run(ctx context.Context, options Options) error {
 	}
 }
 
-// claimNamespace keeps two daemons from deleting each other's routes. An
-// abstract socket belongs to its network namespace, and goes with its process.
-func claimNamespace() (net.Listener, error) {
-	lock, err := net.Listen("unix", "@segue")
-	if errors.Is(err, syscall.EADDRINUSE) {
-		return nil, errors.New("another segue is running in this network namespace: stop it first")
-	}
-	return lock, err
-}
-
 func open(log *slog.Logger) (*daemon, error) {
 	sockets, err := link.OpenISIS()
 	if err != nil {
@@ -140,69 +139,8 @@ func open(log *slog.Logger) (*daemon, error) {
 		ribRequests: make(chan chan routingState), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
 		routingProbe: make(probe), hostProbe: make(probe),
 	}
-	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit iface.Exit) { d.fail(exit, "BFD is down") }, d.recover)
+	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit iface.Exit) { d.fail(exit, "BFD is down", func() {}) }, d.recover)
 	return d, err
 }
 
-// inherit makes the protocols, with what the last run left in the state directory and in the kernel.
-func (d *daemon) inherit(stateDir string) {
-	now := time.Now()
-	d.keeper = openKeeper(stateDir, d.log)
-	inherited := d.keeper.begin(now)
-	inherited.Forwarding = d.fib.Found()
-	hostname, _ := os.Hostname()
-	d.protocols = router.NewProtocols(now, hostname, inherited, newRandom(), d.log)
-	d.protocols.Supervise()
-}
-
 func newRandom() *rand.Rand { return rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())) }
-
-// ask gets an answer from the goroutine that serves a channel.
-func ask[T any](ctx context.Context, questions chan<- chan T) (answer T, err error) {
-	reply := make(chan T, 1)
-	select {
-	case questions <- reply:
-		return <-reply, nil
-	case <-ctx.Done():
-		return answer, errStopping
-	}
-}
-
-// within gets an answer from where the protocols run.
-func within[T any](ctx context.Context, d *daemon, question func(time.Time) T) (T, error) {
-	return await(ctx, func(event func(time.Time)) { d.events.Put(event) }, question)
-}
-
-// await gets an answer from a goroutine that is posted events.
-func await[T any](ctx context.Context, post func(func(time.Time)), question func(time.Time) T) (answer T, err error) {
-	reply := make(chan T, 1)
-	post(func(now time.Time) { reply <- question(now) })
-	select {
-	case answer = <-reply:
-		return answer, nil
-	case <-ctx.Done():
-		return answer, errStopping
-	}
-}
-
-var errStopping = errors.New("the daemon is stopping")
-
-// state gathers a snapshot from each goroutine. All the slow work on it is the caller's.
-func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
-	state, err := within(ctx, d, d.protocols.Snapshot)
-	if err != nil {
-		return nil, err
-	}
-	if state.BFD, err = await(ctx, d.bfd.do, d.bfd.snapshot); err != nil {
-		return nil, err
-	}
-	routing, err := ask(ctx, d.ribRequests)
-	if err != nil {
-		return nil, err
-	}
-	kernel := d.fib.Status(ctx)
-	state.RIB, state.Computations, state.Traffic = routing.rib, routing.effort, host.Traffic()
-	state.KernelNotes, state.FIBWrites, state.SwitchOvers = kernel.Notes, kernel.Writes, kernel.SwitchOvers
-	state.RIB.Sort()
-	return state, nil
-}

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -28,9 +29,16 @@ func (d *daemon) enqueueOSPF(p link.Datagram) {
 	d.enqueue(func(now time.Time) { d.protocols.ReceiveOSPF(now, ospf.Packet(p)) })
 }
 
-// listen joins the protocols' groups. OSPF's sockets are opened when first needed, as a host may lack IPv6.
-func (d *daemon) listen() {
-	err := d.isis.Join(d.protocols.Listening(rib.ISIS))
+// listen joins the protocols' groups, anew where the link has been replaced.
+// OSPF's sockets are opened when first needed, as a host may lack IPv6.
+func (d *daemon) listen(replaced []int) {
+	rejoin := func(join func([]int) error, indexes []int) error {
+		if len(replaced) > 0 {
+			_ = join(slices.DeleteFunc(slices.Clone(indexes), func(index int) bool { return slices.Contains(replaced, index) })) // it is tried again
+		}
+		return join(indexes)
+	}
+	err := rejoin(d.isis.Join, d.protocols.Listening(rib.ISIS))
 	for family, protocol := range [...]rib.Protocol{rib.OSPFv2, rib.OSPFv3} {
 		indexes := d.protocols.Listening(protocol)
 		if d.ospf[family] == nil && len(indexes) > 0 {
@@ -41,7 +49,7 @@ func (d *daemon) listen() {
 			}
 		}
 		if socket := d.ospf[family]; socket != nil {
-			err = errors.Join(err, socket.Join(indexes))
+			err = errors.Join(err, rejoin(socket.Join, indexes))
 		}
 	}
 	if err != nil {

@@ -7,8 +7,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/segue-routing/segue/internal/host"
 )
 
@@ -36,9 +34,7 @@ func Examine() []Finding {
 }
 
 func privileges() Finding {
-	var sets [2]unix.CapUserData
-	const needed = 1<<unix.CAP_NET_ADMIN | 1<<unix.CAP_NET_RAW
-	if err := unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0]); err != nil || sets[0].Effective&needed != needed {
+	if host.Privileged() != nil {
 		return Finding{"privileges", Missing, "routes and packet sockets need CAP_NET_ADMIN and CAP_NET_RAW", "run as root, or grant those two"}
 	}
 	return Finding{"privileges", OK, "CAP_NET_ADMIN and CAP_NET_RAW", ""}

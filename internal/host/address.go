@@ -3,6 +3,7 @@ package host
 import (
 	"encoding/binary"
 	"net/netip"
+	"slices"
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -94,4 +95,47 @@ func addressRequest(kind, flags, index int, prefix netip.Prefix) *nl.NetlinkRequ
 	request.AddData(nl.NewRtAttr(unix.IFA_LOCAL, prefix.Addr().AsSlice()))
 	request.AddData(nl.NewRtAttr(unix.IFA_ADDRESS, prefix.Addr().AsSlice()))
 	return request
+}
+
+type addressID struct {
+	index  int
+	prefix netip.Prefix
+}
+
+func (h *Host) syncAddresses(configs []iface.Config, table iface.Table, present []address, report func(string, error)) (changed bool) {
+	var wanted []addressID
+	for _, config := range configs {
+		if link := table.Named(config.Name); link != nil {
+			for _, prefix := range config.Addresses {
+				wanted = append(wanted, addressID{link.Index, prefix})
+			}
+		}
+	}
+	missing, added := map[addressID]bool{}, map[addressID]bool{}
+	for _, id := range wanted {
+		missing[id] = true
+	}
+	for _, a := range present {
+		id := addressID{a.index, a.prefix()}
+		if ours := a.marked || h.added[id]; missing[id] {
+			delete(missing, id)
+			added[id] = ours
+		} else if ours {
+			// Or deleting the first address of a subnet would take the others with it.
+			if at := slices.IndexFunc(table, func(i iface.Interface) bool { return i.Index == a.index }); at >= 0 && a.IP.Is4() {
+				_ = InterfaceSysctl("ipv4", table[at].Name, "promote_secondaries").Set(1)
+			}
+			report("remove address "+id.prefix.String(), deleteAddress(id.index, id.prefix))
+			changed = true
+		}
+	}
+	for _, id := range wanted {
+		if missing[id] {
+			err := addAddress(id.index, id.prefix)
+			report("add address "+id.prefix.String(), err)
+			added[id], changed = err == nil, true
+		}
+	}
+	h.added = added
+	return changed
 }

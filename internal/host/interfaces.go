@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"syscall"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
@@ -58,45 +57,3 @@ func carries(flags uint32) bool {
 	const all = unix.IFF_UP | unix.IFF_RUNNING | unix.IFF_LOWER_UP
 	return flags&all == all
 }
-
-// Watcher hears of changes to links and addresses.
-type Watcher struct{ socket *nl.NetlinkSocket }
-
-// NewWatcher starts listening. Nothing that happens after it returns is missed.
-func NewWatcher() (*Watcher, error) {
-	socket, err := nl.Subscribe(unix.NETLINK_ROUTE, unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR)
-	return &Watcher{socket}, err
-}
-
-// Run reports each change, until Close: to lost if a link cannot carry packets,
-// and else to changed. The details are for Host.Sync to find, so a notification
-// that is dropped costs only time.
-func (w *Watcher) Run(lost func(index int), changed func()) {
-	for {
-		messages, _, err := w.socket.Receive()
-		if errors.Is(err, unix.ENOBUFS) {
-			changed()
-		} else if err != nil {
-			return
-		}
-		for _, message := range messages {
-			if index, ok := lostLink(message); ok {
-				lost(index)
-			} else {
-				changed()
-			}
-		}
-	}
-}
-
-func lostLink(message syscall.NetlinkMessage) (index int, lost bool) {
-	if message.Header.Type != unix.RTM_NEWLINK && message.Header.Type != unix.RTM_DELLINK {
-		return 0, false
-	}
-	// A bridge speaks of its ports in a family of its own.
-	link := nl.DeserializeIfInfomsg(message.Data)
-	return int(link.Index), link.Family == unix.AF_UNSPEC && (message.Header.Type == unix.RTM_DELLINK || !carries(link.Flags))
-}
-
-// Close ends Run.
-func (w *Watcher) Close() { w.socket.Close() }

@@ -2,6 +2,7 @@ package mgmt
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -80,18 +81,11 @@ func (j *journal) read(id int) (*record, error) {
 	if !slices.ContainsFunc(j.commits, func(c Commit) bool { return c.ID == id }) {
 		return nil, tree.Refusal(tree.InvalidValue, fmt.Sprintf("there is no commit %d", id), "see those that are kept with: segue history")
 	}
-	data, err := os.ReadFile(j.path(id))
-	if err != nil {
-		return nil, err
+	r, err := durable.ReadJSON[record](j.path(id), commitFormat)
+	if errors.Is(err, durable.ErrDamaged) {
+		return nil, fmt.Errorf("%w: remove it to go back to the commit before", err)
 	}
-	var r record
-	if err := json.Unmarshal(data, &r); err != nil {
-		return nil, fmt.Errorf("%s is damaged (%w): remove it to go back to the commit before", j.path(id), err)
-	}
-	if r.Format != commitFormat {
-		return nil, fmt.Errorf("%s has format %d, and this segue reads format %d: upgrade segue, or use another --state-dir", j.path(id), r.Format, commitFormat)
-	}
-	return &r, nil
+	return r, err
 }
 
 func (j *journal) document(id int) (*Document, error) {

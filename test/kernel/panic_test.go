@@ -20,7 +20,7 @@ func TestAPanicRestartsOneInstance(t *testing.T) {
 		t.Run(c.where, func(t *testing.T) {
 			t.Parallel()
 			l := labtest.Up(t, "routers: {r1: {protocol: isis ospfv2}, r2: {protocol: isis}, r3: {protocol: ospfv2}}\nlinks: [r1 r2, r1 r3]")
-			restart(t, l, "r1", withTraps(l, "r1"))
+			l.Relaunch("r1", withTraps(l, "r1"))
 			l.Reaches("r2", "r1")
 			l.Reaches("r3", "r1")
 			l.Expect("r1", "ip route", `^10.255.0.2 .* isis`, `^10.255.0.3 .* ospf`)

@@ -67,7 +67,7 @@ func TestTheServiceManagerIsKeptInformed(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "routers: [r1]")
 	m := newManager(t, l, "r1")
-	restart(t, l, "r1", m.adopt)
+	l.Relaunch("r1", m.adopt)
 	m.expect(`^READY=1`, watchdogPing, watchdogPing)
 
 	reload := func(file, status, hostname string) {
@@ -89,13 +89,13 @@ func TestAStuckLoopStopsTheWatchdogsPings(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "every-link: {isis: {bfd: {enabled: true, min-interval: 1000000}}}\nlinks: [r1 r2]")
 	m := newManager(t, l, "r1")
-	restart(t, l, "r1", withTraps(l, "r1"), m.adopt)
+	l.Relaunch("r1", withTraps(l, "r1"), m.adopt)
 	m.expect(`^READY=1`)
 	for _, stuck := range []struct {
 		loop, message string
 		provoke       func()
 	}{
-		{"bfd", "BFD session up", func() { restart(t, l, "r2") }},
+		{"bfd", "BFD session up", func() { l.Relaunch("r2") }},
 		{"protocols", "adjacency up", func() { l.Run("r2", "segue clear isis neighbors") }},
 		{"routing", "SID collision", func() { l.Run("r2", "segue set", prefixSID, "1") }},
 	} {
@@ -133,9 +133,9 @@ func children(pid int) (states string) {
 
 func TestAsTheFirstProcessOfAContainer(t *testing.T) {
 	t.Parallel()
-	l := labtest.Up(t, "protocol: isis ospfv2 ospfv3\nlinks: [r1 r2]")
+	l := labtest.Up(t, threeProtocols+"links: [r1 r2]")
 	l.Run("r1", "ip link del to-r2")
-	restart(t, l, "r1", func(c *exec.Cmd) { c.SysProcAttr.Cloneflags = syscall.CLONE_NEWPID })
+	l.Relaunch("r1", func(c *exec.Cmd) { c.SysProcAttr.Cloneflags = syscall.CLONE_NEWPID })
 	pid := l.Daemon("r1").Pid
 	l.Expect("r1", fmt.Sprintf("cat /proc/%d/status", pid), `^NSpid:.*\t1$`)
 
@@ -143,8 +143,7 @@ func TestAsTheFirstProcessOfAContainer(t *testing.T) {
 	l.Run("r2", "ip link add clab-2 mtu 9500 type veth peer clab-1 mtu 9500 netns "+l.Namespace("r1"))
 	l.Run("r1", "ip link set clab-1 name to-r2 up")
 	l.Run("r2", "ip link set clab-2 name to-r1 up")
-	l.Expect("r1", "segue show isis neighbors", ` up `)
-	l.Expect("r1", "segue show ospf neighbors", `(?s)( full .*){2}`)
+	awaitNeighbors(l, "r1")
 	l.Reaches("r1", "r2")
 	l.Run("r1", "ping -c 1 -M do -s 9472 -I 10.255.0.1 10.255.0.2")
 

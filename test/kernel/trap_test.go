@@ -84,10 +84,3 @@ func withTraps(l *labtest.Lab, router string) func(*exec.Cmd) {
 		c.Env = append(c.Environ(), trappedRouter+"="+l.File(router, ""))
 	}
 }
-
-// restart stops a router's daemon, and starts it with an adjusted command.
-func restart(t *testing.T, l *labtest.Lab, router string, adjustments ...func(*exec.Cmd)) {
-	t.Helper()
-	l.Must(l.Stop(os.Interrupt, router))
-	l.Must(l.Start(t.Context(), router, adjustments...))
-}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"sync"
 	"time"
 
@@ -50,7 +51,9 @@ func Listen(options Options, stateDir string) (_ *Listeners, err error) {
 		if each.address == "" {
 			continue
 		}
-		if *each.listener, err = net.Listen("tcp", each.address); err != nil {
+		if *each.listener, err = net.Listen("tcp", each.address); errors.Is(err, os.ErrPermission) {
+			return nil, fmt.Errorf("--%s needs CAP_NET_BIND_SERVICE for a port below 1024: %w", each.flag, err)
+		} else if err != nil {
 			return nil, fmt.Errorf("--%s needs an address that is free, like 127.0.0.1:8830 or :8830: %w", each.flag, err)
 		}
 	}

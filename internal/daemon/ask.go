@@ -1,0 +1,60 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/segue-routing/segue/internal/host"
+	"github.com/segue-routing/segue/internal/mgmt"
+)
+
+var errStopping = errors.New("the daemon is stopping")
+
+// ask gets an answer from the goroutine that serves a channel.
+func ask[T any](ctx context.Context, questions chan<- chan T) (answer T, err error) {
+	reply := make(chan T, 1)
+	select {
+	case questions <- reply:
+		return <-reply, nil
+	case <-ctx.Done():
+		return answer, errStopping
+	}
+}
+
+// within gets an answer from where the protocols run.
+func within[T any](ctx context.Context, d *daemon, question func(time.Time) T) (T, error) {
+	return await(ctx, func(event func(time.Time)) { d.events.Put(event) }, question)
+}
+
+// await gets an answer from a goroutine that is posted events.
+func await[T any](ctx context.Context, post func(func(time.Time)), question func(time.Time) T) (answer T, err error) {
+	reply := make(chan T, 1)
+	post(func(now time.Time) { reply <- question(now) })
+	select {
+	case answer = <-reply:
+		return answer, nil
+	case <-ctx.Done():
+		return answer, errStopping
+	}
+}
+
+// state gathers a snapshot from each goroutine. All the slow work on it is the caller's.
+func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
+	state, err := within(ctx, d, d.protocols.Snapshot)
+	if err != nil {
+		return nil, err
+	}
+	if state.BFD, err = await(ctx, d.bfd.do, d.bfd.snapshot); err != nil {
+		return nil, err
+	}
+	routing, err := ask(ctx, d.ribRequests)
+	if err != nil {
+		return nil, err
+	}
+	kernel := d.fib.Status(ctx)
+	state.RIB, state.Computations, state.Traffic = routing.rib, routing.effort, host.Traffic()
+	state.KernelNotes, state.FIBWrites, state.SwitchOvers = kernel.Notes, kernel.Writes, kernel.SwitchOvers
+	state.RIB.Sort()
+	return state, nil
+}

@@ -1,0 +1,56 @@
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/durable"
+)
+
+// claimNamespace keeps two daemons from deleting each other's routes. An
+// abstract socket belongs to its network namespace, and goes with its process.
+func claimNamespace() (io.Closer, error) {
+	const name = "@segue"
+	lock, err := net.Listen("unix", name)
+	if errors.Is(err, unix.EADDRINUSE) {
+		return nil, fmt.Errorf("another segue is running in this network namespace%s: stop it first", holderOf(name))
+	}
+	return lock, err
+}
+
+// holderOf names the process that listens on a socket, unless that is in another container.
+func holderOf(name string) string {
+	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return ""
+	}
+	defer unix.Close(fd)
+	if unix.Connect(fd, &unix.SockaddrUnix{Name: name}) == nil {
+		if peer, err := unix.GetsockoptUcred(fd, unix.SOL_SOCKET, unix.SO_PEERCRED); err == nil && peer.Pid != 0 {
+			return fmt.Sprintf(", as process %d", peer.Pid)
+		}
+	}
+	return ""
+}
+
+// claimStateDir keeps the daemons of two namespaces from resuming each other's commits.
+func claimStateDir(path string) (io.Closer, error) {
+	var dir *os.File
+	err := durable.MkdirAll(path)
+	if err == nil {
+		dir, err = os.Open(path)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the state directory cannot be used (name another with --state-dir): %w", err)
+	}
+	// A file system without locks is used all the same.
+	if errors.Is(unix.Flock(int(dir.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
+		return nil, errors.Join(fmt.Errorf("another segue is using the state directory %s: name another with --state-dir", path), dir.Close())
+	}
+	return dir, nil
+}

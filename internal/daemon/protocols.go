@@ -1,0 +1,83 @@
+package daemon
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/rib"
+)
+
+const (
+	// frameQueue is also the most frames handled before timers get their turn.
+	frameQueue = 256
+	// switchPatience bounds how long flooding and SPF wait for a switch-over.
+	switchPatience = 20 * time.Millisecond
+)
+
+func (d *daemon) runProtocols(ctx context.Context) {
+	defer close(d.stopped)
+	timer := time.NewTimer(time.Hour)
+	for {
+		select {
+		case <-ctx.Done():
+			d.protocols.Configure(time.Now(), &mgmt.Config{}, nil)
+			d.send(d.protocols.Poll(time.Now()))
+			return
+		case receive := <-d.arrivals:
+			receive(time.Now())
+		case <-d.events.Ready():
+			for _, event := range d.events.Take() {
+				event(time.Now())
+			}
+		case <-timer.C:
+		}
+		// Hellos that are already here must be seen before their hold timers are.
+		for range len(d.arrivals) {
+			(<-d.arrivals)(time.Now())
+		}
+		out := d.protocols.Poll(time.Now())
+		if d.switchOver(out.Transitions); out.Neighbors != nil {
+			d.bfd.watch(*out.Neighbors)
+		}
+		if d.work.Put(out.Work...); out.Labels != nil {
+			d.keeper.labels.Put(out.Labels)
+		}
+		if d.notifications.Publish(out.Notifications...); out.Restarted {
+			d.listen(nil)
+		}
+		if d.send(out); !out.Wake.IsZero() {
+			timer.Reset(time.Until(out.Wake))
+		}
+	}
+}
+
+// switchOver tells the FIB of adjacencies, and if one is lost waits for its repairs to be in the kernel.
+func (d *daemon) switchOver(transitions []rib.Transition) {
+	if len(transitions) == 0 {
+		return
+	}
+	done := make(chan struct{})
+	d.fib.Switch(transitions, func() { close(done) })
+	if slices.ContainsFunc(transitions, func(t rib.Transition) bool { return !t.Up }) {
+		select {
+		case <-done:
+		case <-time.After(switchPatience):
+		}
+	}
+}
+
+// fail switches traffic away from a dead exit, and only then tells the protocols.
+func (d *daemon) fail(exit iface.Exit, reason string, then func()) {
+	d.fib.Fail(exit, func() {
+		d.events.Put(func(now time.Time) { d.protocols.Fail(now, exit, reason) })
+		then()
+	})
+}
+
+// recover goes by way of the FIB, as fail does, so that the protocols hear of the two in order.
+func (d *daemon) recover(exit iface.Exit) {
+	d.fib.Switch(nil, func() { d.events.Put(func(time.Time) { d.protocols.Recover(exit) }) })
+}

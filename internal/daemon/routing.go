@@ -1,0 +1,49 @@
+package daemon
+
+import (
+	"context"
+	"net/netip"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/router"
+)
+
+type routingState struct {
+	rib    *rib.Snapshot
+	effort clock.Effort
+}
+
+func (d *daemon) runRouting(ctx context.Context) {
+	routing := router.NewRouting(d.log)
+	var effort clock.Effort
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-d.work.Ready():
+			start := time.Now()
+			d.events.Put(routing.Process(start, d.work.Take(), d.fib.Update)...)
+			effort.Add(time.Since(start))
+		case answer := <-d.ribRequests:
+			answer <- routingState{routing.Snapshot(), effort}
+		case <-d.routingProbe:
+		}
+	}
+}
+
+// awaitRouting returns once the FIB has been handed the routes of all the work so far.
+func (d *daemon) awaitRouting(ctx context.Context) {
+	// The second is taken up only after the first has been computed with.
+	for range 2 {
+		done := make(chan struct{})
+		d.work.Put(func(*router.Routing) { close(done) })
+		select {
+		case <-done:
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (d *daemon) kernelRoutes(prefixes []netip.Prefix) { d.work.Put(router.KernelRoutes(prefixes)) }

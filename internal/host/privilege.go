@@ -1,0 +1,27 @@
+package host
+
+import (
+	"fmt"
+	"strings"
+
+	"golang.org/x/sys/unix"
+)
+
+// Privileged returns an error that names the capabilities which routing needs and this process lacks.
+func Privileged() error {
+	var sets [2]unix.CapUserData
+	if err := unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0]); err != nil {
+		return fmt.Errorf("cannot read the capabilities of this process: %w", err)
+	}
+	var lacking []string
+	if sets[0].Effective&(1<<unix.CAP_NET_ADMIN) == 0 {
+		lacking = append(lacking, "CAP_NET_ADMIN")
+	}
+	if sets[0].Effective&(1<<unix.CAP_NET_RAW) == 0 {
+		lacking = append(lacking, "CAP_NET_RAW")
+	}
+	if len(lacking) > 0 {
+		return fmt.Errorf("this process lacks %s", strings.Join(lacking, " and "))
+	}
+	return nil
+}

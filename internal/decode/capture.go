@@ -1,16 +1,11 @@
 package decode
 
 import (
-	"bufio"
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"net/netip"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 )
 
 // Protocol is an IGP.
@@ -29,76 +24,39 @@ type Packet struct {
 	Protocol Protocol
 	From, To netip.Addr // for OSPF
 	Data     []byte
+	cut      string // why the data may be only the start of the packet
 }
 
-var pcapngMagic = []byte{0x0a, 0x0d, 0x0d, 0x0a}
-
-// maxFrame keeps a damaged length field from exhausting memory.
-const maxFrame = 1 << 20
-
-type frameSource func() ([]byte, layers.LinkType, error)
-
-func openCapture(r io.Reader) (frameSource, error) {
-	buffered := bufio.NewReader(r)
-	if magic, _ := buffered.Peek(len(pcapngMagic)); bytes.Equal(magic, pcapngMagic) {
-		reader, err := pcapgo.NewNgReader(buffered, pcapgo.NgReaderOptions{WantMixedLinkType: true})
-		return func() ([]byte, layers.LinkType, error) {
-			data, info, err := reader.ReadPacketData()
-			return data, linkTypeOf(info), err
-		}, err
-	}
-	reader, err := pcapgo.NewReader(buffered)
-	if err != nil {
-		return nil, err
-	}
-	reader.SetSnaplen(maxFrame)
-	return func() ([]byte, layers.LinkType, error) {
-		data, _, err := reader.ReadPacketData()
-		return data, reader.LinkType(), err
-	}, nil
-}
-
-func linkTypeOf(info gopacket.CaptureInfo) (linkType layers.LinkType) {
-	if len(info.AncillaryData) > 0 {
-		linkType, _ = info.AncillaryData[0].(layers.LinkType)
-	}
-	return linkType
-}
-
-// guard turns the panics that pcapgo has for some damaged files into errors.
-func guard(read func() error) (err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("%v", r)
-		}
-	}()
-	return read()
-}
-
-// Read calls found for each IGP packet in a capture.
+// Read calls found for each IGP packet in a capture. Frames of a link type that it does not know are an error, after all the others.
 func Read(r io.Reader, found func(Packet) error) error {
-	var next frameSource
-	if err := guard(func() (err error) { next, err = openCapture(r); return err }); err != nil {
-		return fmt.Errorf("not a pcap or pcapng file (%w)", err)
+	file, err := open(r)
+	if err != nil {
+		return err
 	}
-	for frame := 1; ; frame++ {
-		var data []byte
-		var linkType layers.LinkType
-		err := guard(func() (err error) { data, linkType, err = next(); return err })
+	var unknown error
+	for number := 1; ; number++ {
+		f, err := file.next()
 		if errors.Is(err, io.EOF) {
-			return nil
+			return unknown
+		} else if errors.Is(err, errExpansion) {
+			return err
 		} else if err != nil {
-			return fmt.Errorf("the file is damaged or cut short at frame %d (%w)", frame, err)
+			return fmt.Errorf("the file is damaged or cut short at frame %d (%w)", number, err)
 		}
-		strip, known := linkLayers[linkType]
+		strip, known := linkLayers[f.linkType]
 		if !known {
-			return fmt.Errorf("frame %d has link type %d, which segue cannot read", frame, linkType)
+			unknown = cmp.Or(unknown, fmt.Errorf("frame %d has link type %d, which segue cannot read", number, f.linkType))
+			continue
 		}
-		if p := strip(data); p.Protocol != "" {
-			p.Frame = frame
-			if err := found(p); err != nil {
-				return err
-			}
+		p := strip(f.data)
+		if p.Protocol == "" {
+			continue
+		}
+		if p.Frame = number; len(f.data) < f.length {
+			p.cut = fmt.Sprintf("only %d of the frame's %d bytes were captured: raise the snapshot length", len(f.data), f.length)
+		}
+		if err := found(p); err != nil {
+			return err
 		}
 	}
 }

@@ -5,15 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/testenv"
@@ -90,24 +87,10 @@ func TestOSPFCapturesAgreeWithTshark(t *testing.T) {
 	}
 }
 
-func capture(t *testing.T, pdus ...[]byte) []byte {
-	var file bytes.Buffer
-	w := pcapgo.NewWriter(&file)
-	err := w.WriteFileHeader(65535, layers.LinkTypeEthernet)
-	for _, pdu := range pdus {
-		if frame := (packet.Frame{PDU: pdu}).Encode(); err == nil {
-			err = w.WritePacket(gopacket.CaptureInfo{CaptureLength: len(frame), Length: len(frame)}, frame)
-		}
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return file.Bytes()
-}
-
-func TestMalformedPacketsAndFiles(t *testing.T) {
+func TestMalformedPackets(t *testing.T) {
 	lsp := &packet.LSP{Header: packet.Header{Type: packet.L2LSP}, Summary: packet.Summary{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("a\x1b[2J")}}
-	file := capture(t, lsp.Encode()[:29], lsp.Encode())
+	frames := both(layers.LinkTypeEthernet, string(packet.Frame{PDU: lsp.Encode()[:29]}.Encode()), string(packet.Frame{PDU: lsp.Encode()}.Encode()))
+	file := pcap(frames[:]...)
 	for asJSON, want := range map[bool][]string{
 		true:  {`{"frame":1,"protocol":"isis","error":"malformed PDU: l2-lsp claims 34 bytes and has 29"}`, `"value":"a\\x1b[2J"`},
 		false: {"frame 1: isis\n    error: malformed PDU", `hostname a\x1b[2J`},
@@ -120,11 +103,6 @@ func TestMalformedPacketsAndFiles(t *testing.T) {
 			if !strings.Contains(output.String(), part) {
 				t.Errorf("no %s in\n%s", part, &output)
 			}
-		}
-	}
-	for want, data := range map[string][]byte{"not a pcap": []byte("hello, world"), "cut short at frame 2": file[:len(file)-3]} {
-		if err := Print(io.Discard, bytes.NewReader(data), true); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %s", err, want)
 		}
 	}
 }

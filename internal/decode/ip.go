@@ -9,7 +9,8 @@ import (
 
 // ip finds OSPF in a datagram of either version. Of a fragmented one it gives just the start.
 func ip(datagram []byte) (p Packet) {
-	const offsetMask = 0x1fff
+	const offsetMask, moreFragments = 0x1fff, 0x2000
+	const fragmented = "the packet is in IP fragments, which segue does not join"
 	r := wire.NewReader(datagram)
 	first := r.Uint8()
 	var next layers.IPProtocol
@@ -19,12 +20,15 @@ func ip(datagram []byte) (p Packet) {
 		r.Uint8()
 		headerSize := max(int(first&0xf)*4, 20)
 		length = int(r.Uint16()) - headerSize
-		if r.Uint32()&offsetMask != 0 {
+		fragment := r.Uint32()
+		if fragment&offsetMask != 0 {
 			return Packet{}
 		}
 		next = layers.IPProtocol(r.Uint32() >> 16)
 		p = Packet{Protocol: OSPFv2, From: r.IPv4(), To: r.IPv4()}
-		r.Bytes(headerSize - 20)
+		if r.Bytes(headerSize - 20); fragment&moreFragments != 0 {
+			p.cut = fragmented
+		}
 	case 6:
 		r.Bytes(3)
 		length, next = int(r.Uint16()), layers.IPProtocol(r.Uint16()>>8)
@@ -42,6 +46,7 @@ func ip(datagram []byte) (p Packet) {
 			r.Bytes(8*size + 6)
 		case header == layers.IPProtocolIPv6Fragment && r.Uint16()>>3 == 0:
 			r.Uint32()
+			p.cut = fragmented
 		default:
 			return Packet{}
 		}

@@ -11,28 +11,47 @@ import (
 
 const (
 	linkTypeJuniperEthernet layers.LinkType = 178
-	// Linux cooked v2 is 276, of which gopacket keeps the low byte.
-	linkTypeLinuxSLL2 layers.LinkType = 276 & 0xff
 
-	etherTypeOSI   = 0xfefe // Cisco HDLC's
-	max8023Length  = 1500
-	ethernetAddrs  = 12
-	frameRelayUI   = 0x03
-	nlpidIPv4      = 0xcc
-	nlpidIPv6      = 0x8e
-	juniperHasTLVs = 0x80
+	etherTypeOldQinQ = 0x9100
+	pppOSI           = 0x23
+	etherTypeOSI     = 0xfefe // Cisco HDLC's
+	max8023Length    = 1500
+	ethernetAddrs    = 12
+	frameRelayUI     = 0x03
+	nlpidIPv4        = 0xcc
+	nlpidIPv6        = 0x8e
+	juniperHasTLVs   = 0x80
 )
 
 // linkLayers finds the IGP packet in a frame of each link type, if there is one.
 var linkLayers = map[layers.LinkType]func([]byte) Packet{
-	layers.LinkTypeEthernet: ethernet,
-	linkTypeJuniperEthernet: juniperEthernet,
-	layers.LinkTypeC_HDLC:   ciscoHDLC,
-	layers.LinkTypeFRelay:   frameRelay,
-	layers.LinkTypeLinuxSLL: cooked(14, 0),
-	linkTypeLinuxSLL2:       cooked(0, 18),
-	layers.LinkTypeNull:     func(frame []byte) Packet { return ip(frame[min(len(frame), 4):]) },
-	layers.LinkTypeRaw:      ip,
+	layers.LinkTypeEthernet:  ethernet,
+	linkTypeJuniperEthernet:  juniperEthernet,
+	layers.LinkTypeC_HDLC:    ciscoHDLC,
+	layers.LinkTypeFRelay:    frameRelay,
+	layers.LinkTypeLinuxSLL:  cooked(14, 0),
+	layers.LinkTypeLinuxSLL2: cooked(0, 18),
+	layers.LinkTypePPP:       ppp,
+	layers.LinkTypePPP_HDLC:  ppp,
+	layers.LinkTypeNull:      loopback,
+	layers.LinkTypeLoop:      loopback,
+	layers.LinkTypeRaw:       ip,
+	layers.LinkTypeIPv4:      ip,
+	layers.LinkTypeIPv6:      ip,
+}
+
+func loopback(frame []byte) Packet { return ip(frame[min(len(frame), 4):]) }
+
+// ppp reads RFC 1661's frames, with or without RFC 1662's address and control fields.
+func ppp(frame []byte) Packet {
+	r := wire.NewReader(bytes.TrimPrefix(frame, []byte{0xff, 0x03}))
+	switch layers.PPPType(r.Uint16()) {
+	case layers.PPPTypeIPv4, layers.PPPTypeIPv6:
+		return ip(r.Rest())
+	case pppOSI:
+		return osi(r.Rest())
+	}
+	return Packet{}
 }
 
 func ethernet(frame []byte) Packet {
@@ -42,10 +61,11 @@ func ethernet(frame []byte) Packet {
 }
 
 func byEtherType(etherType uint16, r *wire.Reader) Packet {
-	switch {
-	case etherType == uint16(layers.EthernetTypeDot1Q) || etherType == uint16(layers.EthernetTypeQinQ):
+	for etherType == uint16(layers.EthernetTypeDot1Q) || etherType == uint16(layers.EthernetTypeQinQ) || etherType == etherTypeOldQinQ {
 		r.Uint16()
-		return byEtherType(r.Uint16(), r)
+		etherType = r.Uint16()
+	}
+	switch {
 	case etherType == uint16(layers.EthernetTypeIPv4) || etherType == uint16(layers.EthernetTypeIPv6):
 		return ip(r.Rest())
 	case etherType <= max8023Length || etherType == packet.JumboEtherType:

@@ -27,7 +27,9 @@ type line struct {
 func decodePacket(p Packet) line {
 	decoded, err := decoders[p.Protocol](p)
 	l := line{Frame: p.Frame, Protocol: p.Protocol, PDU: decoded}
-	if err != nil {
+	if err != nil && p.cut != "" {
+		l.Error = fmt.Sprintf("%v (%s)", err, p.cut)
+	} else if err != nil {
 		l.Error = err.Error()
 	}
 	return l

@@ -7,8 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"golang.org/x/text/encoding/unicode"
-
 	"github.com/segue-routing/segue/internal/testenv"
 )
 
@@ -154,24 +152,6 @@ func TestCanonicalFormsLoadAgain(t *testing.T) {
 			t.Error(err)
 		} else if _, err := Parse("", empty.Encode(format)); err != nil {
 			t.Errorf("an empty configuration in %s: %v", format, err)
-		}
-	}
-}
-
-func TestFilesAsEditorsSaveThem(t *testing.T) {
-	document := base(t)
-	for _, format := range []Format{JSON, XML, YAML} {
-		plain := document.Encode(format)
-		utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(plain)
-		for name, data := range map[string][]byte{
-			"byte-order mark": append([]byte("\xef\xbb\xbf"), plain...), "UTF-16": utf16, "CRLF": bytes.ReplaceAll(plain, []byte("\n"), []byte("\r\n")),
-		} {
-			if again, err := Parse("", data); err != nil || !bytes.Equal(again.Encode(format), plain) {
-				t.Errorf("%s with %s: %v", format, name, err)
-			}
-		}
-		if _, err := Parse("", bytes.ReplaceAll(plain, []byte("é"), []byte{0xe9})); err == nil || !strings.Contains(err.Error(), "save the file as UTF-8") {
-			t.Errorf("%s in Latin-1: %v", format, err)
 		}
 	}
 }

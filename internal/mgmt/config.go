@@ -143,9 +143,13 @@ func (s *shared) readProtocols(protocols []tree.View, config *Config) {
 // readMPLS reads RFC 8960's settings. Segment Routing turns MPLS on for its interfaces without them.
 func readMPLS(v tree.View, config *Config) {
 	config.HideTTL = !v.At("ttl-propagate").Bool()
+	byName := map[string]*iface.Config{}
+	for i, c := range config.Interfaces {
+		byName[c.Name] = &config.Interfaces[i]
+	}
 	for _, entry := range v.Each("interfaces/interface") {
 		name, enabled := entry.At("name").Text(), entry.At("mpls-enabled")
-		c := &config.Interfaces[slices.IndexFunc(config.Interfaces, func(c iface.Config) bool { return c.Name == name })]
+		c := byName[name]
 		if c.Labelled && enabled.Exists() && !enabled.Bool() {
 			enabled.Refuse("Segment Routing runs on "+name+", and needs MPLS there", "remove this")
 		}
@@ -177,6 +181,9 @@ func readProtocolType(protocol tree.View) rib.Protocol {
 func readInterface(v tree.View, labelled map[string]bool) iface.Config {
 	config := iface.Config{Name: v.At("name").Text(), Enabled: v.At("enabled").Bool(), NoIPv4Forwarding: !v.At("ipv4/forwarding").Bool()}
 	config.Labelled, config.Routed = labelled[config.Name]
+	if name := strings.TrimSpace(config.Name); name != config.Name { // it would wait for ever for an interface that Linux cannot have
+		v.At("name").Refuse("the name has spaces or line ends around it", fmt.Sprintf("write %q", name))
+	}
 	if forwarding := v.At("ipv6/forwarding"); !forwarding.Bool() {
 		forwarding.Refuse("Linux cannot turn IPv6 forwarding off on one interface", "remove it")
 	}

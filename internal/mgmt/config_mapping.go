@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
-	"github.com/segue-routing/segue/internal/spf"
 	"github.com/segue-routing/segue/internal/srmpls"
 )
 
@@ -16,8 +15,13 @@ func (sr *segmentRouting) readBindings(v tree.View, config *srmpls.Config) {
 		return
 	}
 	config.OwnMappingsOnly = !v.At("receive").Bool()
+	advertised := map[string]bool{}
+	for _, name := range v.Each("advertise/policies") {
+		advertised[name.Text()] = true
+	}
+	var entries []tree.View
 	for _, policy := range sr.view.Each("bindings/mapping-server/policy") {
-		if !slices.ContainsFunc(v.Each("advertise/policies"), func(name tree.View) bool { return name.Text() == policy.At("name").Text() }) {
+		if !advertised[policy.At("name").Text()] {
 			continue
 		}
 		for _, entry := range policy.Each("entries/mapping-entry") {
@@ -25,26 +29,17 @@ func (sr *segmentRouting) readBindings(v tree.View, config *srmpls.Config) {
 			if m.SID.SID = config.AsIndex(m.SID.SID); m.Count > math.MaxUint16 || m.SID.Absolute {
 				entry.Refuse("a mapping server advertises up to 65535 indexes in an entry", "shorten the range, or give SIDs within the SRGB")
 			}
-			for _, other := range config.Advertised {
-				if problem := clash(m, other); problem != "" {
-					entry.Refuse(fmt.Sprintf("its %s overlap those of the entry for %s", problem, other.First), "keep the advertised entries apart")
-				}
-			}
-			config.Advertised = append(config.Advertised, m)
+			config.Advertised, entries = append(config.Advertised, m), append(entries, entry)
 		}
 	}
-	slices.SortFunc(config.Advertised, srmpls.CompareMappings)
-}
-
-// clash says what two mappings both claim, if anything.
-func clash(a, b spf.Mapping) string {
-	_, aInB := b.Offset(a.First)
-	_, bInA := a.Offset(b.First)
-	switch {
-	case (aInB || bInA) && a.SID.Algorithm == b.SID.Algorithm:
-		return "prefixes"
-	case a.SID.Value-b.SID.Value < b.Count || b.SID.Value-a.SID.Value < a.Count:
-		return "SIDs"
+	refuse := func(what string, a, b int) {
+		entries[max(a, b)].Refuse(fmt.Sprintf("its %s overlap those of the entry for %s", what, config.Advertised[min(a, b)].First), "keep the advertised entries apart")
 	}
-	return ""
+	for a, b := range prefixOverlaps(config.Advertised) {
+		refuse("prefixes", a, b)
+	}
+	for a, b := range sidOverlaps(config.Advertised) {
+		refuse("SIDs", a, b)
+	}
+	slices.SortFunc(config.Advertised, srmpls.CompareMappings)
 }

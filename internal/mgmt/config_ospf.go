@@ -67,8 +67,9 @@ func readOSPF(protocol tree.View, version packet.Version, s *shared) *ospf.Confi
 	for _, area := range v.Each("areas/area") {
 		config.Areas = append(config.Areas, readArea(area, config, s))
 	}
+	areaOf := map[string]packet.ID{}
 	for _, area := range v.Each("areas/area") {
-		readCircuits(area, config, s)
+		readCircuits(area, areaOf, config, s)
 	}
 	return config
 }
@@ -174,17 +175,15 @@ func readArea(v tree.View, instance *ospf.Config, s *shared) ospf.AreaConfig {
 	return area
 }
 
-// readCircuits adds an area's interfaces and virtual links.
-func readCircuits(area tree.View, config *ospf.Config, s *shared) {
+// readCircuits adds an area's interfaces and virtual links. areaOf has the instance's interfaces so far.
+func readCircuits(area tree.View, areaOf map[string]packet.ID, config *ospf.Config, s *shared) {
 	id := readID(area.At("area-id"))
 	for _, v := range area.Each("interfaces/interface") {
 		c := readOSPFInterface(v, config, s)
-		for _, earlier := range config.Interfaces {
-			if earlier.Name == c.Name && !earlier.Secondary {
-				v.Refuse(fmt.Sprintf("%s is already in area %s", c.Name, earlier.Area), "remove it from one")
-			}
+		if earlier, taken := areaOf[c.Name]; taken {
+			v.Refuse(fmt.Sprintf("%s is already in area %s", c.Name, earlier), "remove it from one")
 		}
-		c.Area = id
+		c.Area, areaOf[c.Name] = id, id
 		readOSPFAdjSIDs(v, &c, config, s)
 		s.claim(v, c.Name, c.Passive, config.SR != nil, fmt.Sprintf("%s with instance ID %d", config.Version, c.InstanceID), config.Name)
 		config.Interfaces = append(append(config.Interfaces, c), readMultiAreas(v, c, config)...)

@@ -119,19 +119,13 @@ func (sr *segmentRouting) forInstance(instance tree.View) *srmpls.Config {
 // checkSIDs sees that each of our own SIDs has a label, and one to itself (RFC 8660 2.5).
 func (sr *segmentRouting) checkSIDs(config *srmpls.Config) {
 	owners := map[mpls.Label]netip.Prefix{}
-	var ranged []spf.Mapping
 	own := slices.Concat(config.Connected, config.Local)
-	for _, m := range own {
-		if m.Count > 1 {
-			ranged = append(ranged, m)
+	for outer, inner := range prefixOverlaps(own) {
+		if own[outer].First != own[inner].First {
+			sr.entries[inner].Refuse(fmt.Sprintf("%s is also in the range that starts at %s", own[inner].First, own[outer].First), "shorten that range")
 		}
 	}
 	for i, m := range own {
-		for _, other := range ranged {
-			if _, covered := other.Offset(m.First); covered && other.First != m.First && other.SID.Algorithm == m.SID.Algorithm {
-				sr.entries[i].Refuse(fmt.Sprintf("%s is also in the range that starts at %s", m.First, other.First), "shorten that range")
-			}
-		}
 		if problem, fix := claimLabels(config, m, owners); problem != "" {
 			sr.entries[i].At("start-sid").Refuse(problem, fix)
 		}

@@ -59,15 +59,16 @@ func readSRv6(v tree.View, config *Config) srv6Settings {
 		format := formatOf(entry.At("type"))
 		functions[format.identity()], config.formats = format.functions(&entry), append(config.formats, format)
 	}
+	var entries []tree.View // of s.locators
 	for _, entry := range v.Each("locators/locator") {
 		locator := readLocator(entry, functions[entry.At("format").Text()])
-		if s.names = append(s.names, locator.Name); !entry.At("enable").Bool() {
-			continue
+		if s.names = append(s.names, locator.Name); entry.At("enable").Bool() {
+			s.locators, entries = append(s.locators, locator), append(entries, entry)
 		}
-		if at := slices.IndexFunc(s.locators, func(l srv6.Locator) bool { return l.Prefix.Overlaps(locator.Prefix) }); at >= 0 {
-			entry.At("prefix").Refuse(fmt.Sprintf("%s overlaps locator %q, %s", locator.Prefix, s.locators[at].Name, s.locators[at].Prefix), "move one of them")
-		}
-		s.locators = append(s.locators, locator)
+	}
+	for a, b := range overlaps(s.locators, func(a, b srv6.Locator) int { return a.Prefix.Compare(b.Prefix) }, func(a, b srv6.Locator) bool { return a.Prefix.Overlaps(b.Prefix) }) {
+		earlier, later := s.locators[min(a, b)], s.locators[max(a, b)]
+		entries[max(a, b)].At("prefix").Refuse(fmt.Sprintf("%s overlaps locator %q, %s", later.Prefix, earlier.Name, earlier.Prefix), "move one of them")
 	}
 	source := v.At("encapsulation/source-address")
 	if config.TunnelSource = readAddress(source); source.Exists() && !config.TunnelSource.IsGlobalUnicast() {

@@ -9,8 +9,11 @@ import (
 	"slices"
 	"sync"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/segue-routing/segue/internal/mgmt/internal/access"
 	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
+	"github.com/segue-routing/segue/internal/textfile"
 )
 
 // Format is an encoding of YANG data.
@@ -36,7 +39,7 @@ func ReadFile(name string) ([]byte, error) {
 	var data []byte
 	if err == nil {
 		defer file.Close()
-		data, err = io.ReadAll(io.LimitReader(file, tree.MaxSize+1))
+		data, err = io.ReadAll(io.LimitReader(file, textfile.MaxSize+1))
 	}
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, &tree.Error{File: name, Problem: pathError.Err.Error(), Fix: "name a readable JSON, XML or YAML file"}
@@ -56,6 +59,15 @@ func Load(name string) (*Document, error) {
 // Parse reads a configuration. The name gives the format, and appears in errors.
 func Parse(name string, data []byte) (*Document, error) {
 	root, faults := tree.Read(name, data)
+	if len(faults) > 0 {
+		return nil, faults.In(name)
+	}
+	return newDocument(name, root)
+}
+
+// parseStored is Parse for the configuration in a commit's file.
+func parseStored(name string, data []byte) (*Document, error) {
+	root, faults := tree.ReadStored(data)
 	if len(faults) > 0 {
 		return nil, faults.In(name)
 	}
@@ -135,6 +147,26 @@ func (d *Document) WriteDiff(w io.Writer, other *Document) error {
 // list entry the value is YAML or JSON, and is merged in.
 func (d *Document) Set(path, value string) (*Document, error) {
 	return d.edit(path, func(root *tree.Node, steps tree.Path) error { return root.Set(steps, value).In("") })
+}
+
+// Overlay is a part of a YAML file, as package textfile returns it, and the path to merge it at.
+type Overlay struct {
+	Path  string
+	Value *yaml.Node
+}
+
+// Merge is Set for several parts of a file. Only the result of all has to be valid, and its faults have the file's lines.
+func (d *Document) Merge(file string, overlays []Overlay) (*Document, error) {
+	root := d.root.Clone()
+	for _, o := range overlays {
+		path, fault := tree.ParsePath(o.Path)
+		if fault != nil {
+			return nil, fault
+		} else if faults := root.Merge(path, tree.FromYAML(o.Value)); len(faults) > 0 {
+			return nil, faults.In(file)
+		}
+	}
+	return newDocument(file, root)
 }
 
 // Delete removes a node.

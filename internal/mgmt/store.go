@@ -57,7 +57,7 @@ func OpenStore(file, stateDir string, log *slog.Logger) (*Store, error) {
 	} else if newest == nil {
 		return s, s.commit(fromFile)
 	}
-	document, err := Parse(s.journal.path(newest.ID), newest.Content)
+	document, err := parseStored(s.journal.path(newest.ID), newest.Content)
 	if newest.Content = nil; err == nil {
 		s.running.Store(&revision{document, *newest})
 	}

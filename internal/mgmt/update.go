@@ -129,6 +129,9 @@ func (c *Session) update(u Update) error {
 	if err := u.Edit(draft); err != nil {
 		return err
 	}
+	if err := tree.CheckSize(draft.root); err != nil {
+		return err
+	}
 	if denial := draft.rights.DenyChanges(tree.Diff(before, draft.root)); denial != nil {
 		return c.refuse(denial, draft.rights)
 	}

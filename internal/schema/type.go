@@ -2,13 +2,16 @@ package schema
 
 import (
 	"encoding/base64"
+	"encoding/binary"
 	"fmt"
 	"math/big"
 	"net/netip"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/segue-routing/segue/internal/schema/facts"
@@ -46,17 +49,18 @@ func newType(f facts.Type, known map[string]*Type) *Type {
 // Form is how JSON writes a value (RFC 7951 6).
 type Form uint8
 
-// The forms. XML, YAML and paths have only text, which can stand for any.
+// The forms. XML has only text, which can stand for any. So can what is typed in YAML or a path, where other spellings are taken too.
 const (
 	Text Form = iota
 	String
 	Number
 	Boolean
 	Empty
+	Typed
 )
 
 func (f Form) String() string {
-	return [...]string{"text", "a string", "a number", "true or false", "[null]"}[f]
+	return [...]string{"text", "a string", "a number", "true or false", "[null]", "text"}[f]
 }
 
 // Form returns how JSON writes the values of a type that is not a union.
@@ -97,17 +101,37 @@ func (t *Type) Parse(value string, form Form) (string, *ValueError) {
 	if t.Base == "union" {
 		return t.parseUnion(value, form)
 	}
-	if form != Text && form != t.Form() {
-		return "", &ValueError{fmt.Sprintf("%s is %s", quote(value), form), "JSON writes this value as " + t.Form().String()}
-	}
-
-	if canonical, ok := t.canonical(value); ok {
+	rightForm := form == Text || form == Typed || form == t.Form()
+	if canonical, ok := t.canonical(value); ok && rightForm {
 		return canonical, nil
+	}
+	if respelt := t.respell(value); respelt != value {
+		// XML that an editor has laid out has line ends around its values.
+		if meant, ok := t.canonical(respelt); ok && (form == Typed || form == Text && respelt == strings.TrimSpace(value)) {
+			return meant, nil
+		} else if ok && t.Form() == String {
+			return "", &ValueError{quote(value) + " is not valid", "write " + quote(meant)}
+		}
+	}
+	if !rightForm {
+		return "", &ValueError{fmt.Sprintf("%s is %s", quote(value), form), "JSON writes this value as " + t.Form().String()}
 	}
 	if len(t.Names) > 0 {
 		return "", &ValueError{quote(value) + " is not a known value", text.Suggest(value, t.spellings(value))}
 	}
 	return "", t.invalid(value)
+}
+
+// respell turns other usual ways of writing a value into the model's.
+func (t *Type) respell(value string) string {
+	value = strings.TrimSpace(value)
+	if t.Base == "boolean" {
+		return strings.ToLower(value)
+	}
+	if n, err := strconv.ParseUint(value, 10, 32); err == nil && t.is("area-id-type") {
+		return netip.AddrFrom4([4]byte(binary.BigEndian.AppendUint32(nil, uint32(n)))).String()
+	}
+	return value
 }
 
 func (t *Type) invalid(value string) *ValueError {
@@ -191,7 +215,7 @@ func (t *Type) is(typedefs ...string) bool {
 
 // illegal reports a character that no YANG string may hold (RFC 7950 9.4).
 func illegal(r rune) bool {
-	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xfffe || r == 0xffff
+	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r > unicode.MaxLatin1 && unicode.Is(unicode.Noncharacter_Code_Point, r)
 }
 
 func (t *Type) canonicalString(value string) (string, bool) {
@@ -210,6 +234,8 @@ func (t *Type) canonicalString(value string) (string, bool) {
 	case t.is("ipv6-address"):
 		addr, err := netip.ParseAddr(value)
 		return addr.String(), err == nil
+	case t.is("hex-string", "phys-address", "snpa", "system-id", "router-or-system-id", "lsp-id", "area-address"):
+		return strings.ToLower(value), true
 	}
 	return value, true
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"text/template"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mgmt"
 )
@@ -26,19 +28,27 @@ func (t *Topology) configure(r *Router) (*mgmt.Document, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: router %s: %w", t.file, r.Name, err)
 	}
-	merge := func(path string, overlays []overlay) {
-		for _, o := range overlays {
-			if err != nil {
-				return
-			}
-			if document, err = document.Set(path, o.data); err != nil {
-				err = fmt.Errorf("%s:%d: router %s: %w", t.file, o.line, r.Name, err)
-			}
+	if overlays := t.overlays(r); len(overlays) > 0 {
+		if document, err = document.Merge(t.file, overlays); err != nil {
+			return nil, fmt.Errorf("%w\n  in:  router %s", err, r.Name)
+		}
+	}
+	return document, nil
+}
+
+// overlays returns the file's YANG data for a router, the most general first.
+func (t *Topology) overlays(r *Router) (overlays []mgmt.Overlay) {
+	merge := func(path string, values []*yaml.Node) {
+		for _, value := range values {
+			overlays = append(overlays, mgmt.Overlay{Path: path, Value: value})
 		}
 	}
 	for _, p := range r.Protocols {
-		pick := func(isis, ospf []overlay) []overlay {
-			return map[string][]overlay{"isis": isis, "ospf": ospf}[p.Keyword()]
+		pick := func(isis, ospf []*yaml.Node) []*yaml.Node {
+			if p == ISIS {
+				return isis
+			}
+			return ospf
 		}
 		for _, area := range r.Areas() {
 			merge(p.areaPath(area), pick(nil, t.areas[area]))
@@ -49,5 +59,5 @@ func (t *Topology) configure(r *Router) (*mgmt.Document, error) {
 		merge(p.Path(), pick(r.isis, r.ospf))
 	}
 	merge("/", r.config)
-	return document, err
+	return overlays
 }

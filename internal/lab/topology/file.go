@@ -1,9 +1,7 @@
 package topology
 
 import (
-	"errors"
 	"fmt"
-	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -13,6 +11,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/text"
+	"github.com/segue-routing/segue/internal/textfile"
 )
 
 // Limits that the address and SID plan sets.
@@ -20,6 +19,10 @@ const (
 	maxRouters = 999
 	maxLinks   = 16000
 	maxEnds    = 250
+	// maxParallel leaves room for the link's number in an interface's name.
+	maxParallel   = 99
+	maxInterfaces = 4 * maxLinks
+	maxRanges     = 250
 )
 
 var (
@@ -28,136 +31,42 @@ var (
 	routerName = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9-]{0,7}[A-Za-z0-9])?$`)
 )
 
-// parser keeps the first fault, so that the code that reads each key need not.
-type parser struct {
-	file string
-	err  error
-}
-
-func (p *parser) fail(n *yaml.Node, format string, args ...any) {
-	if p.err == nil {
-		p.err = fmt.Errorf("%s:%d: %s", p.file, n.Line, text.Printable(fmt.Sprintf(format, args...)))
-	}
-}
-
-// fields maps the keys of a mapping to what reads each.
-type fields map[string]func(*yaml.Node)
-
-func resolve(n *yaml.Node) *yaml.Node {
-	if n.Kind == yaml.AliasNode {
-		return n.Alias
-	}
-	return n
-}
-
-func (p *parser) pairs(n *yaml.Node, read func(key, value *yaml.Node)) {
-	if n.Kind != yaml.MappingNode && n.Tag != "!!null" && n.Kind != 0 {
-		p.fail(n, "expected keys with values, like {key: value}")
-		return
-	}
-	seen := map[string]bool{}
-	for pair := range slices.Chunk(n.Content, 2) {
-		if seen[pair[0].Value] {
-			p.fail(pair[0], "%q is given twice", pair[0].Value)
-		}
-		seen[pair[0].Value] = true
-		read(pair[0], resolve(pair[1]))
-	}
-}
-
-func (p *parser) mapping(n *yaml.Node, known fields) {
-	p.pairs(n, func(key, value *yaml.Node) {
-		if read, ok := known[key.Value]; ok {
-			read(value)
-		} else {
-			p.fail(key, "unknown key %q: %s", key.Value, text.Suggest(key.Value, slices.Sorted(maps.Keys(known))))
-		}
-	})
-}
-
-func into[T any](p *parser, target *T, want string) func(*yaml.Node) {
-	return func(n *yaml.Node) {
-		if n.Decode(target) != nil {
-			p.fail(n, "expected %s", want)
-		}
-	}
-}
-
-func (p *parser) oneOf(target *string, choices ...string) func(*yaml.Node) {
-	return func(n *yaml.Node) {
-		if *target = n.Value; !slices.Contains(choices, n.Value) {
-			p.fail(n, "%q is not known here: %s", n.Value, text.Suggest(n.Value, choices))
-		}
-	}
-}
-
-// words takes a list, or one string of words.
-func (p *parser) words(n *yaml.Node) (words []string) {
-	if n.Kind == yaml.ScalarNode {
-		return strings.Fields(n.Value)
-	}
-	into(p, &words, "a list of words")(n)
-	return words
-}
-
-// overlay is YANG data to merge into the generated configuration.
-type overlay struct {
-	data string
-	line int
-}
-
-func (p *parser) overlay(list *[]overlay) func(*yaml.Node) {
-	return func(n *yaml.Node) {
-		data, err := yaml.Marshal(n)
-		if err != nil {
-			p.fail(n, "%v", err)
-		}
-		*list = append(slices.Clip(*list), overlay{string(data), n.Line})
-	}
-}
-
 func (p *parser) protocols(list *[]Protocol) func(*yaml.Node) {
 	return func(n *yaml.Node) {
 		*list = nil
 		for _, word := range p.words(n) {
-			if !slices.Contains(Protocols, Protocol(word)) {
-				p.fail(n, "%q is not known here: use any of %v", word, Protocols)
+			if slices.Contains(*list, Protocol(word)) {
+				p.fail(n, "%s is given twice", word)
 			}
-			*list = append(*list, Protocol(word))
+			*list = append(*list, Protocol(p.choice(n, word, string(ISIS), string(OSPFv2), string(OSPFv3))))
 		}
 	}
-}
-
-// area takes a number or a dotted quad.
-func (p *parser) area(n *yaml.Node) (area packet.ID) {
-	if n.Decode((*uint32)(&area)) != nil && (area.UnmarshalText([]byte(n.Value)) != nil || area.String() != n.Value) {
-		p.fail(n, "expected an OSPF area, like 1 or 0.0.0.1")
-	}
-	return area
 }
 
 func (p *parser) routerFields(r *Router) fields {
 	return fields{
 		"protocol": p.protocols(&r.Protocols),
 		"level":    p.oneOf(&r.Level, "level-1", "level-2", "level-all"),
-		"area":     func(n *yaml.Node) { r.Area = n.Value },
-		"sr":       into(p, &r.SR, "true or false"),
+		"area":     func(n *yaml.Node) { r.Area = p.scalar(n, "an IS-IS area, like 49.0001") },
+		"sr":       p.boolean(&r.SR),
 		"srv6":     p.oneOf(&r.SRv6, "off", "full", "compressed"),
 		"last-hop": p.oneOf(&r.LastHop, "php", "no-php", "explicit-null"),
-		"external": into(p, &r.External, "true or false"),
+		"external": p.boolean(&r.External),
 		"srgb": func(n *yaml.Node) {
 			r.SRGB = nil
 			for _, word := range p.words(n) {
 				var bounds Range
 				if _, err := fmt.Sscanf(word+" ", "%d-%d ", &bounds.First, &bounds.Last); err != nil {
-					p.fail(n, "%q is not a label range like 16000-23999", word)
+					p.fail(n, "%.60q is not a label range like 16000-23999", word)
+				} else if len(r.SRGB) == maxRanges {
+					p.fail(n, "more than %d ranges", maxRanges)
 				}
 				r.SRGB = append(r.SRGB, bounds)
 			}
 		},
-		"isis":   p.overlay(&r.isis),
-		"ospf":   p.overlay(&r.ospf),
-		"config": p.overlay(&r.config),
+		"isis":   overlay(&r.isis),
+		"ospf":   overlay(&r.ospf),
+		"config": overlay(&r.config),
 	}
 }
 
@@ -172,44 +81,45 @@ func (p *parser) linkFields(l *linkSpec) fields {
 	return fields{
 		"ends": func(n *yaml.Node) { l.ends = p.words(n) },
 		"metric": func(n *yaml.Node) {
-			if l.metrics = make([]uint32, 1); n.Kind == yaml.ScalarNode {
-				into(p, &l.metrics[0], "a number")(n)
-			} else {
-				into(p, &l.metrics, "a number, or a list with one for each end")(n)
+			items := n.Content
+			if l.metrics = nil; n.Kind != yaml.SequenceNode {
+				items = []*yaml.Node{n}
+			}
+			for _, item := range items {
+				l.metrics = append(l.metrics, p.number(item))
 			}
 		},
-		"lan":        into(p, &l.LAN, "true or false"),
-		"unnumbered": into(p, &l.Unnumbered, "true or false"),
-		"mtu":        into(p, &l.MTU, "a number"),
+		"lan":        p.boolean(&l.LAN),
+		"unnumbered": p.boolean(&l.Unnumbered),
+		"mtu":        func(n *yaml.Node) { l.MTU = int(p.number(n)) },
 		"area":       func(n *yaml.Node) { l.Area = p.area(n) },
-		"isis":       p.overlay(&l.isis),
-		"ospf":       p.overlay(&l.ospf),
+		"isis":       overlay(&l.isis),
+		"ospf":       overlay(&l.ospf),
 	}
 }
 
 // Parse reads a topology file, and checks the configuration of every router in it.
 func Parse(file string, data []byte) (*Topology, error) {
-	var document yaml.Node
-	if err := yaml.Unmarshal(data, &document); err != nil {
-		return nil, fmt.Errorf("%s: %w", file, err)
+	p := &parser{file: file}
+	top := p.document(data)
+	if top == nil {
+		return nil, p.err
 	}
-	if len(document.Content) == 0 {
-		return nil, errors.New(file + ": the file is empty")
-	}
-	p, top := &parser{file: file}, document.Content[0]
-	t := &Topology{Name: strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), file: file, areas: map[packet.ID][]overlay{}}
+	t := &Topology{Name: strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), file: file, areas: map[packet.ID][]*yaml.Node{}, parallel: map[[2]string]int{}}
 	var version string
 	everyRouter, everyLink := Router{Protocols: []Protocol{ISIS}, Level: "level-2", Area: "49.0001", SR: true, LastHop: "php"}, linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
-	routers, links := &yaml.Node{}, &yaml.Node{Kind: yaml.SequenceNode}
+	routers, links := &yaml.Node{Kind: yaml.SequenceNode}, &yaml.Node{Kind: yaml.SequenceNode}
 	p.mapping(top, fields{
 		"version":  p.oneOf(&version, "1"),
-		"name":     func(n *yaml.Node) { t.Name = n.Value },
+		"name":     func(n *yaml.Node) { t.Name = p.scalar(n, "a name") },
 		"protocol": p.protocols(&everyRouter.Protocols),
 		"areas": func(n *yaml.Node) {
 			p.pairs(n, func(id, settings *yaml.Node) {
-				var list []overlay
-				p.overlay(&list)(settings)
-				t.areas[p.area(id)] = list
+				area := p.area(id)
+				if t.areas[area] != nil {
+					p.fail(id, "area %s is given twice", area)
+				}
+				t.areas[area] = []*yaml.Node{settings}
 			})
 		},
 		"every-router": func(n *yaml.Node) { p.mapping(n, p.routerFields(&everyRouter)) },
@@ -218,7 +128,7 @@ func Parse(file string, data []byte) (*Topology, error) {
 		"links":        func(n *yaml.Node) { links = n },
 	})
 	if !labName.MatchString(t.Name) {
-		p.fail(top, "%q cannot name a lab: set name to at most 32 letters, digits and hyphens", t.Name)
+		p.fail(top, "%.60q cannot name a lab: set name to at most 32 letters, digits and hyphens", t.Name)
 	}
 	p.routers(t, routers, everyRouter)
 	p.links(t, links, everyLink, everyRouter)
@@ -236,7 +146,7 @@ func Parse(file string, data []byte) (*Topology, error) {
 func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, like Router) *Router {
 	switch {
 	case !routerName.MatchString(name):
-		p.fail(n, "%q cannot name a router: use at most 9 letters, digits and hyphens", name)
+		p.fail(n, "%.60q cannot name a router: use at most 9 letters, digits and hyphens", name)
 	case t.Router(name) != nil:
 		p.fail(n, "router %q is given twice", name)
 	case len(t.Routers) == maxRouters:
@@ -250,7 +160,9 @@ func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, like Router) 
 func (p *parser) routers(t *Topology, n *yaml.Node, every Router) {
 	if n.Kind == yaml.SequenceNode || n.Kind == yaml.ScalarNode {
 		for _, name := range p.words(n) {
-			p.addRouter(t, n, name, every)
+			if p.addRouter(t, n, name, every); p.err != nil {
+				break
+			}
 		}
 		return
 	}
@@ -260,7 +172,7 @@ func (p *parser) routers(t *Topology, n *yaml.Node, every Router) {
 }
 
 func (p *parser) links(t *Topology, list *yaml.Node, every linkSpec, everyRouter Router) {
-	if list.Kind != yaml.SequenceNode || len(list.Content) > maxLinks {
+	if list.Kind != yaml.SequenceNode && !textfile.IsNull(list) || len(list.Content) > maxLinks {
 		p.fail(list, "expected a list of at most %d links, like [r1 r2, r2 r3]", maxLinks)
 		return
 	}
@@ -268,18 +180,24 @@ func (p *parser) links(t *Topology, list *yaml.Node, every linkSpec, everyRouter
 	for _, r := range t.Routers {
 		declared = append(declared, r.Name)
 	}
+	interfaces := 0
 	for _, n := range list.Content {
 		spec := every
-		if n = resolve(n); n.Kind == yaml.MappingNode {
+		if n.Kind == yaml.MappingNode {
 			p.mapping(n, p.linkFields(&spec))
 		} else {
 			spec.ends = p.words(n)
 		}
-		p.checkLink(n, &spec)
+		if interfaces += len(spec.ends); interfaces > maxInterfaces {
+			p.fail(n, "more than %d interfaces", maxInterfaces)
+		}
+		p.checkLink(t, n, &spec)
 		for _, name := range spec.ends {
-			if t.Router(name) == nil && len(declared) > 0 {
-				p.fail(n, "%q is not among the routers: %s", name, text.Suggest(name, declared))
-			} else if t.Router(name) == nil {
+			switch {
+			case p.err != nil || t.Router(name) != nil:
+			case len(declared) > 0:
+				p.fail(n, "%.60q is not among the routers: %s", name, text.Suggest(name, declared))
+			default:
 				p.addRouter(t, n, name, everyRouter)
 			}
 		}
@@ -290,7 +208,7 @@ func (p *parser) links(t *Topology, list *yaml.Node, every linkSpec, everyRouter
 	}
 }
 
-func (p *parser) checkLink(n *yaml.Node, spec *linkSpec) {
+func (p *parser) checkLink(t *Topology, n *yaml.Node, spec *linkSpec) {
 	const minMTU, maxMTU = 1280, 65535
 	switch ends := len(spec.ends); {
 	case ends < 2 || ends > maxEnds:
@@ -301,5 +219,7 @@ func (p *parser) checkLink(n *yaml.Node, spec *linkSpec) {
 		p.fail(n, "give one metric, or one for each of the %d ends", ends)
 	case spec.MTU < minMTU || spec.MTU > maxMTU:
 		p.fail(n, "mtu must be from %d to %d", minMTU, maxMTU)
+	case t.parallel[[2]string(spec.ends)] == maxParallel && ends == 2 && !spec.LAN:
+		p.fail(n, "more than %d links join %s and %s", maxParallel, spec.ends[0], spec.ends[1])
 	}
 }

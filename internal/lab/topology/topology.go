@@ -5,6 +5,8 @@ import (
 	"net/netip"
 	"slices"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/ospf/packet"
@@ -16,7 +18,9 @@ type Topology struct {
 	Routers []*Router
 	Links   []*Link
 	file    string
-	areas   map[packet.ID][]overlay
+	areas   map[packet.ID][]*yaml.Node
+	// parallel counts the point-to-point links from one router to another.
+	parallel map[[2]string]int
 }
 
 // Range is a range of labels.
@@ -37,7 +41,7 @@ type Router struct {
 	Ends      []*End
 	Config    *mgmt.Document
 
-	isis, ospf, config []overlay
+	isis, ospf, config []*yaml.Node // overlays
 }
 
 // Link is a point-to-point link or a LAN.
@@ -49,7 +53,7 @@ type Link struct {
 	MTU        int
 	Area       packet.ID // OSPF's
 
-	isis, ospf []overlay
+	isis, ospf []*yaml.Node // overlays
 }
 
 // End is one router's interface on a link.
@@ -114,9 +118,10 @@ func (t *Topology) addLink(spec linkSpec) {
 	for i, name := range spec.ends {
 		end := &End{Router: t.Router(name), Link: link, Metric: spec.metrics[i%len(spec.metrics)], Interface: fmt.Sprint("lan", link.Number)}
 		if !link.LAN {
-			end.Interface = "to-" + spec.ends[1-i]
-			for parallel := 2; end.Router.End(end.Interface) != nil; parallel++ {
-				end.Interface = fmt.Sprintf("to-%s_%d", spec.ends[1-i], parallel)
+			pair := [2]string{name, spec.ends[1-i]}
+			end.Interface = "to-" + pair[1]
+			if t.parallel[pair]++; t.parallel[pair] > 1 {
+				end.Interface += fmt.Sprint("_", t.parallel[pair])
 			}
 		}
 		if !link.Unnumbered {

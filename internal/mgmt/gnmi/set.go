@@ -3,7 +3,6 @@ package gnmi
 import (
 	"cmp"
 	"encoding/base64"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -102,15 +101,10 @@ func readDeletion(prefix, path *pb.Path, budget *pathBudget) (step, error) {
 		return step{removals: s.paths}, err
 	}
 	target, fault := p.exact(schema.Load().Root)
-	switch s := target.Schema(); {
-	case fault != nil:
+	if fault != nil {
 		return step{}, pathError(fault, codes.NotFound)
-	case s.State:
-		return step{}, &tree.Error{Path: target.String(), Problem: fmt.Sprintf("%q is state, which cannot be configured", s.Name)}
-	case s.IsKey():
-		return step{}, &tree.Error{Path: target.String(), Problem: fmt.Sprintf("%q is a key, which cannot be deleted", s.Name), Fix: "delete the whole entry"}
 	}
-	return step{removals: []tree.Path{target}}, nil
+	return step{removals: []tree.Path{target}}, tree.CheckRemoval(target)
 }
 
 func readUpdate(prefix *pb.Path, update *pb.Update, operation tree.Operation) (s step, err error) {

@@ -3,11 +3,11 @@ package tree
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/schema"
 	"github.com/segue-routing/segue/internal/schema/facts"
-	"github.com/segue-routing/segue/internal/text"
 )
 
 // binder matches elements to the schema, and goes on after a fault to find the others.
@@ -19,9 +19,6 @@ type binder struct {
 	placed     int // entries that say where they go
 	found      []fault
 }
-
-// mostFaults is where the binder gives up.
-const mostFaults = 1000
 
 // fault waits for its path until the keys around it have been read.
 type fault struct {
@@ -50,14 +47,19 @@ func (b *binder) faults() (list Errors) {
 // members binds the children of a container or list entry.
 func (b *binder) members(parent *Node, e *Element) {
 	if e.shape != object && (e.shape != null || e.format == JSON) {
-		b.fail(parent, e, "", Error{Problem: "this holds named nodes, not a value or a list", Fix: "give it members, such as " + strings.Join(firstFew(configNames(parent.Schema)), ", ")})
+		b.fail(parent, e, "", Error{Problem: "this holds named nodes, not a value or a list", Fix: "give it members, such as " + strings.Join(firstFew(childNames(parent.Schema, true)), ", ")})
 		return
 	}
-	seen := map[instance]int{}
+	seen, lists := map[instance]int{}, map[*schema.Node]int{} // by the line where each is
 	for _, member := range e.children {
 		s := b.resolve(parent, member)
 		if s == nil {
 			continue
+		}
+		if line, twice := lists[s]; twice {
+			b.fail(parent, member, s.QualifiedName(), givenTwice(s, line))
+		} else if s.Repeats() && member.format != XML {
+			lists[s] = member.line
 		}
 		for _, item := range b.items(parent, s, member) {
 			before := len(b.found)
@@ -66,14 +68,15 @@ func (b *binder) members(parent *Node, e *Element) {
 				continue
 			}
 			if line, twice := seen[node.instance()]; twice {
-				b.fail(node, item, "", Error{
-					Tag: BadElement, Info: Info{Element: s.Name},
-					Problem: fmt.Sprintf("%s is given twice, first on line %d", s.Name, line), Fix: "remove one, or join the two",
-				})
+				b.fail(node, item, "", givenTwice(s, line))
 			}
 			seen[node.instance()] = item.line
 		}
 	}
+}
+
+func givenTwice(s *schema.Node, firstLine int) Error {
+	return Error{Tag: BadElement, Info: Info{Element: s.Name}, Problem: fmt.Sprintf("%s is given twice, first on line %d", s.Name, firstLine), Fix: "remove one, or join the two"}
 }
 
 func firstFew(names []string) []string { return names[:min(len(names), 3)] }
@@ -84,15 +87,6 @@ func shortened(name string) string {
 		return name[:most] + "..."
 	}
 	return name
-}
-
-func configNames(s *schema.Node) (names []string) {
-	for _, child := range s.Children {
-		if !child.State && !child.Unsupported {
-			names = append(names, child.Name)
-		}
-	}
-	return names
 }
 
 func (b *binder) resolve(parent *Node, e *Element) *schema.Node {
@@ -117,6 +111,8 @@ func (b *binder) resolve(parent *Node, e *Element) *schema.Node {
 		return nil
 	case e.format == XML && e.namespace == "" && !b.parameters:
 		err = &Error{Tag: UnknownNamespace, Problem: fmt.Sprintf("<%s> has no namespace", shortened(name)), Fix: "give it its module's xmlns"}
+	case err == nil && e.namespace != "" && schema.Load().ModuleAt(e.namespace) == nil: // a module's name, or a prefix that is not declared
+		err = &Error{Tag: UnknownNamespace, Problem: fmt.Sprintf("%q is not a namespace", shortened(e.namespace)), Fix: "use xmlns=" + strconv.Quote(schema.Load().Module(s.Module).Namespace)}
 	case err == nil && e.format == JSON && s.Module != parent.Schema.Module && !strings.Contains(name, ":"):
 		err = &Error{Tag: UnknownElement, Problem: fmt.Sprintf("%q needs its module's name in JSON", name), Fix: fmt.Sprintf("write %q", s.QualifiedName())}
 	case err == nil:
@@ -130,36 +126,6 @@ func (b *binder) resolve(parent *Node, e *Element) *schema.Node {
 	}
 	b.fail(parent, e, strings.TrimPrefix(name, parent.Schema.Module+":"), *err)
 	return nil
-}
-
-// lookUp finds a child that segue implements, or says why there is none.
-func lookUp(parent *schema.Node, name string, configOnly bool) (*schema.Node, *Error) {
-	cut := strings.LastIndex(name, ":")
-	module, local := shortened(name[:max(cut, 0)]), shortened(name[cut+1:])
-	fault := &Error{Tag: UnknownElement, Info: Info{Element: local}, Fix: "remove it"}
-	switch s := parent.Child(name); {
-	case s == nil && parent.Child(local) != nil:
-		right := parent.Child(local)
-		fault.Problem = fmt.Sprintf("%q is not in %s", local, module)
-		fault.Fix = fmt.Sprintf("it is in %s (namespace %s)", right.Module, schema.Load().Module(right.Module).Namespace)
-	case s == nil && module != "" && schema.Load().Module(module) == nil:
-		fault.Tag, fault.Problem = UnknownNamespace, fmt.Sprintf("segue does not implement %s, where %q is from", module, local)
-	case s == nil:
-		var names []string
-		for _, child := range parent.Children {
-			if !child.Unsupported && (!child.State || !configOnly) {
-				names = append(names, child.Name)
-			}
-		}
-		fault.Problem, fault.Fix = fmt.Sprintf("unknown node %q", local), text.Suggest(local, names)
-	case s.State && configOnly:
-		fault.Problem = fmt.Sprintf("%q is state, which cannot be configured", s.Name)
-	case s.Unsupported:
-		fault.Problem = fmt.Sprintf("segue does not implement %q", s.Name)
-	default:
-		return s, nil
-	}
-	return nil, fault
 }
 
 // items returns the instances that a member holds. XML repeats the element; the others use an array.

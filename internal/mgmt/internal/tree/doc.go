@@ -6,6 +6,7 @@
 // bind.go matches to the schema. View reads a configuration with its defaults,
 // and Writer builds state, skipping what the reader did not ask for.
 //
+//	lookup.go           names, and what to suggest for an unknown one
 //	set.go              the command line's edits, by a path that may leave keys out
 //	edit.go, apply.go   the protocols' edits, which all become NETCONF's
 //	diff.go             what a commit changes

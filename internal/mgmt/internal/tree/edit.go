@@ -66,7 +66,7 @@ func EditAt(path Path, operation Operation, body *Element) (*Edit, error) {
 	}
 	if body == nil {
 		if last.Schema.IsKey() {
-			return nil, &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be deleted", last.Schema.Name), Fix: "delete the whole entry"}
+			return nil, keyIsFixed(path, "deleted")
 		}
 		edit.target.requested().operation = operation
 		return edit, nil
@@ -122,7 +122,7 @@ func editUnder(path Path, operation Operation, body *Element, expected Step) (*E
 	}
 	n := bound[0]
 	if edit.target, n.requested().operation = n, operation; n.Schema.IsKey() && (n.Value != parent.key(n.Schema.Name) || operation == Create) {
-		return nil, &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be changed", n.Schema.Name), Fix: "delete the entry and set a new one"}
+		return nil, keyIsFixed(n.Steps(), "changed")
 	}
 	return edit, nil
 }
@@ -160,7 +160,7 @@ func stem(path Path) (*Edit, error) {
 	for i, step := range path {
 		switch {
 		case step.Schema.State:
-			return nil, &Error{Path: path[:i+1].String(), Problem: fmt.Sprintf("%q is state, which cannot be configured", step.Schema.Name)}
+			return nil, isState(path[:i+1])
 		case !step.Single():
 			return nil, &Error{Path: path[:i+1].String(), Problem: "the path does not name one entry of " + step.Schema.Name, Fix: "give all its keys"}
 		}
@@ -171,6 +171,25 @@ func stem(path Path) (*Edit, error) {
 		root = root.Parent
 	}
 	return &Edit{root, None, target}, nil
+}
+
+// CheckRemoval says why the nodes at a path cannot be removed.
+func CheckRemoval(path Path) error {
+	switch s := path.Schema(); {
+	case s.State:
+		return isState(path)
+	case s.IsKey():
+		return keyIsFixed(path, "deleted")
+	}
+	return nil
+}
+
+func isState(path Path) *Error {
+	return &Error{Path: path.String(), Problem: fmt.Sprintf("%q is state, which cannot be configured", path.Schema().Name)}
+}
+
+func keyIsFixed(path Path, verb string) *Error {
+	return &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be %s", path.Schema().Name, verb), Fix: "delete the whole entry"}
 }
 
 // Target is the node that the edit is about.

@@ -118,17 +118,4 @@ func isDeclaration(a xml.Attr) bool {
 	return a.Name.Space == "xmlns" || a.Name == xml.Name{Local: "xmlns"}
 }
 
-// withoutEnvelope takes off NETCONF's <config> or <data>.
-func (e *Element) withoutEnvelope() *Element {
-	if e.format == XML && len(e.children) == 1 && e.children[0].namespace == NetconfNamespace {
-		if inner := e.children[0]; inner.Local() == "config" || inner.Local() == "data" {
-			if inner.shape == null {
-				inner.shape = object
-			}
-			return inner
-		}
-	}
-	return e
-}
-
 func isAttribute(a xml.Attr) bool { return !isDeclaration(a) }

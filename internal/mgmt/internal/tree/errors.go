@@ -51,6 +51,7 @@ const (
 // Info is the details that go with some tags.
 type Info struct {
 	Element, Attribute, Namespace string
+	Choice                        string // that is mandatory and missing
 	Session                       uint32 // that holds a lock
 }
 
@@ -104,6 +105,7 @@ func (e *Error) Layer() string {
 	switch {
 	case e.Tag == Malformed || e.Info.Element == "rpc":
 		return "rpc"
+	case e.Tag == DataExists || e.Tag == DataMissing: // RFC 6241 A has them in no other
 	case e.Path == "" && e.Tag != OperationFailed || strings.HasPrefix(e.Path, "/ietf-netconf:rpc"):
 		return "protocol"
 	}
@@ -131,7 +133,11 @@ func (e *Error) Error() string {
 // Errors is all the faults that were found.
 type Errors []*Error
 
-const mostShown = 20
+const (
+	mostShown = 20
+	// mostFaults is where the search for more stops.
+	mostFaults = 1000
+)
 
 func (list Errors) Error() string {
 	var lines []string
@@ -157,6 +163,8 @@ func (list Errors) In(file string) error {
 }
 
 func (list *Errors) add(n *Node, e Error) {
-	e.Line, e.Path = n.Line(), n.Path()
-	*list = append(*list, &e)
+	if len(*list) < mostFaults {
+		e.Line, e.Path = n.Line(), n.Path()
+		*list = append(*list, &e)
+	}
 }

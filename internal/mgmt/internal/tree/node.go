@@ -134,7 +134,7 @@ func (n *Node) whole() *Node {
 		return n
 	}
 	filled := n.cloneUnder(n.Parent)
-	n.fill(Writer{node: filled})
+	n.fill(NewWriter(filled, nil))
 	filled.Normalize()
 	return filled
 }
@@ -143,7 +143,7 @@ func (n *Node) whole() *Node {
 func (n *Node) expand() {
 	if fill := n.fill; fill != nil {
 		n.fill = nil
-		fill(Writer{node: n})
+		fill(NewWriter(n, nil))
 		n.Normalize()
 	}
 }

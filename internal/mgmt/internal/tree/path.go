@@ -46,7 +46,9 @@ func parsePath(text string, actions bool) (Path, *Error) {
 		}
 		rest = rest[len(name):]
 		for match := predicate.FindStringSubmatch(rest); match != nil; match = predicate.FindStringSubmatch(rest) {
-			if err := step.SetKey(match[1], match[2]+match[3]+match[4]); err != nil {
+			if strings.Contains(match[4], `'`) && strings.Contains(match[4], `"`) { // RFC 7950 9.13
+				return nil, &Error{Path: text, Problem: "a path cannot hold a key with both kinds of quote", Fix: "name the entry in the value for its parent"}
+			} else if err := step.SetKey(match[1], match[2]+match[3]+match[4]); err != nil {
 				return nil, &Error{Path: text, Problem: err.Problem, Fix: err.Fix}
 			}
 			rest = rest[len(match[0]):]
@@ -129,7 +131,7 @@ func (s Step) SetKey(name, value string) (err *schema.ValueError) {
 	default:
 		return &schema.ValueError{Problem: fmt.Sprintf("%q is not a key of %s", name, s.Schema.Name), Fix: "use " + strings.Join(s.Schema.Keys, " and ")}
 	}
-	s.Keys[name], err = leaf.Type.Parse(value, schema.Text)
+	s.Keys[name], err = leaf.Type.Parse(value, schema.Typed)
 	return err
 }
 

@@ -2,13 +2,13 @@ package tree
 
 import (
 	"bytes"
-	"fmt"
+	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/segue-routing/segue/internal/textfile"
 )
 
 // Format is an encoding of instance data.
@@ -21,17 +21,8 @@ const (
 	YAML Format = "yaml"
 )
 
-// Limits on a document, far above any real one.
-const (
-	MaxSize     = 64 << 20
-	maxDepth    = 64
-	maxElements = 4 << 20 // after YAML aliases are expanded
-	// maxMessageElements bounds the memory that a request from the network can take.
-	maxMessageElements = 500_000
-)
-
-// FormatOf tells the format from a file's extension, or else from its first character.
-func FormatOf(name string, data []byte) Format {
+// formatOf tells the format from a file's extension, or else from its first character.
+func formatOf(name string, data []byte) Format {
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".json":
 		return JSON
@@ -52,23 +43,48 @@ func FormatOf(name string, data []byte) Format {
 // Read turns a configuration file into a tree. It checks names, types and
 // duplicates; Validate checks the rest. The tree is nil if the syntax is wrong.
 func Read(name string, data []byte) (*Node, Errors) {
-	data, err := toUTF8(data)
-	if err != nil {
-		return nil, Errors{err}
+	data, fault := textfile.Decode(data)
+	if fault != nil {
+		return nil, Errors{unreadable(fault)}
 	}
-	top, err := readElements(data, FormatOf(name, data), maxElements)
-	if err != nil {
-		return nil, Errors{err}
+	format := formatOf(name, data)
+	if format == XML { // as it is copied from a NETCONF session
+		data = bytes.TrimSuffix(bytes.TrimRight(data, " \t\r\n"), []byte("]]>]]>"))
 	}
-	top = top.withoutEnvelope()
-	if top.shape == null {
+	return bindFile(readElements(data, format))
+}
+
+// ReadStored is Read for the JSON that segue has written itself. It has no limits, since
+// the canonical form of a configuration that was within them may not be.
+func ReadStored(data []byte) (*Node, Errors) { return bindFile(readJSON(data, math.MaxInt)) }
+
+func bindFile(top *Element, syntax *Error) (*Node, Errors) {
+	if syntax != nil {
+		return nil, Errors{syntax}
+	} else if top.shape == null {
 		// Most likely a file caught half-written. Taking it for "no routing" would be an outage.
 		return nil, Errors{{Line: 1, Problem: "the file is empty", Fix: "write {} for a configuration with nothing in it"}}
 	}
 	root, b := NewRoot(), binder{}
 	root.line = 1
-	b.members(root, top)
+	b.members(root, top.withoutEnvelope())
 	return root, b.faults()
+}
+
+var envelopes = []string{
+	"config", "data", "ietf-netconf:config", "ietf-netconf:data", "ietf-netconf-nmda:config", "ietf-netconf-nmda:data", "ietf-restconf:data",
+}
+
+// withoutEnvelope takes off what NETCONF and RESTCONF put around a datastore's content.
+func (e *Element) withoutEnvelope() *Element {
+	outer := e
+	if reply := e.Only(); reply != nil && (reply.name == "rpc-reply" || reply.name == "ietf-netconf:rpc-reply") {
+		outer = reply
+	}
+	if inner := outer.Only(); inner != nil && slices.Contains(envelopes, inner.name) && (inner.shape == object || inner.format == XML) {
+		return inner
+	}
+	return e
 }
 
 // ReadMessage reads a request, and returns an element that holds its top elements.
@@ -76,40 +92,23 @@ func ReadMessage(data []byte, format Format) (*Element, *Error) {
 	if !utf8.Valid(data) {
 		return nil, Refusal(Malformed, "the message is not UTF-8 text", "encode it as UTF-8")
 	}
-	return readElements(data, format, maxMessageElements)
+	return readElements(textfile.TrimMark(data), format)
 }
 
-func readElements(data []byte, format Format, budget int) (*Element, *Error) {
+func readElements(data []byte, format Format) (*Element, *Error) {
 	switch format {
 	case JSON:
-		return readJSON(data, budget)
+		return readJSON(data, textfile.MaxNodes)
 	case XML:
-		return readXML(data, budget)
+		return readXML(data)
 	}
 	return readYAML(data)
 }
 
-// toUTF8 honours a byte-order mark, and refuses to guess any other encoding.
-func toUTF8(data []byte) ([]byte, *Error) {
-	if len(data) > MaxSize {
-		return nil, &Error{Problem: fmt.Sprintf("the file is larger than %d MiB", MaxSize>>20), Fix: "check that it is a configuration"}
+func unreadable(fault *textfile.Fault) *Error {
+	e := &Error{Tag: Malformed, Line: fault.Line, Problem: fault.Problem, Fix: fault.Fix}
+	if fault.TooBig {
+		e.Tag = TooBig
 	}
-	data, _, _ = transform.Bytes(unicode.BOMOverride(transform.Nop), data)
-	for at := 0; at < len(data); {
-		r, size := utf8.DecodeRune(data[at:])
-		if r == 0 || r == utf8.RuneError && size == 1 {
-			line := 1 + bytes.Count(data[:at], []byte("\n"))
-			return nil, &Error{Line: line, Problem: fmt.Sprintf("byte 0x%02x is not UTF-8 text", data[at]), Fix: "save the file as UTF-8"}
-		}
-		at += size
-	}
-	return data, nil
-}
-
-func tooDeep(line int) *Error {
-	return &Error{Tag: TooBig, Line: line, Problem: fmt.Sprintf("nested more than %d deep", maxDepth), Fix: "no configuration is; check the brackets or indentation"}
-}
-
-func tooMany(line int) *Error {
-	return &Error{Tag: TooBig, Line: line, Problem: "there are too many elements", Fix: fmt.Sprintf("a request may have %d, and a file %d", maxMessageElements, maxElements)}
+	return e
 }

@@ -4,11 +4,14 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/segue-routing/segue/internal/schema"
+	"github.com/segue-routing/segue/internal/textfile"
 )
 
 // jsonReader works from tokens, which keep the order, duplicates and positions that a map would lose.
@@ -26,15 +29,33 @@ func readJSON(data []byte, budget int) (*Element, *Error) {
 	}
 	r := &jsonReader{data: data, decoder: json.NewDecoder(bytes.NewReader(data)), line: 1, budget: budget}
 	// Unmarshal places a syntax error more exactly than the tokens do.
-	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
-		line := r.lineAt(int(syntax.Offset) - 1)
-		if strings.Contains(syntax.Error(), "max depth") {
-			return nil, tooDeep(line)
-		}
-		return nil, &Error{Tag: Malformed, Line: line, Problem: "not valid JSON: " + syntax.Error(), Fix: "look for a missing or extra comma, quote or bracket"}
+	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(unread))); ok {
+		return nil, r.syntaxError(syntax)
 	}
 	r.decoder.UseNumber()
 	return r.value(0)
+}
+
+// unread takes any JSON, and keeps no copy.
+type unread struct{}
+
+func (unread) UnmarshalJSON([]byte) error { return nil }
+
+func (r *jsonReader) syntaxError(syntax *json.SyntaxError) *Error {
+	at := max(0, int(syntax.Offset)-1)
+	e := &Error{Tag: Malformed, Line: r.lineAt(at), Problem: "not valid JSON: " + syntax.Error(), Fix: "look for a missing or extra comma, quote or bracket"}
+	switch {
+	case strings.Contains(syntax.Error(), "max depth"):
+		return unreadable(textfile.TooDeep(e.Line))
+	case strings.Contains(syntax.Error(), "unexpected end"):
+		e.Fix = "look for a missing bracket, or for the rest of the text"
+	case r.data[at] == '/' || r.data[at] == '#':
+		e.Fix = "remove the comment: JSON has none, and YAML has"
+	case r.data[at] >= utf8.RuneSelf: // the decoder would name its first byte
+		character, _ := utf8.DecodeRune(r.data[at:])
+		e.Problem, e.Fix = fmt.Sprintf("not valid JSON: %#U is outside a string", character), "use plain quotes and spaces"
+	}
+	return e
 }
 
 func (r *jsonReader) lineAt(offset int) int {
@@ -55,7 +76,7 @@ func (r *jsonReader) token() (json.Token, int) {
 func (r *jsonReader) value(depth int) (*Element, *Error) {
 	token, line := r.token()
 	if r.budget--; r.budget < 0 {
-		return nil, tooMany(line)
+		return nil, unreadable(textfile.TooMany(line))
 	}
 	e := &Element{format: JSON, line: line}
 	switch token := token.(type) {
@@ -77,8 +98,8 @@ func (r *jsonReader) value(depth int) (*Element, *Error) {
 }
 
 func (r *jsonReader) children(e *Element, depth int) *Error {
-	if depth > maxDepth {
-		return tooDeep(e.line)
+	if depth > textfile.MaxDepth {
+		return unreadable(textfile.TooDeep(e.line))
 	}
 	for r.decoder.More() {
 		var name json.Token

@@ -2,26 +2,30 @@ package tree
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/schema"
+	"github.com/segue-routing/segue/internal/textfile"
 )
 
 // NetconfNamespace is that of NETCONF's own elements.
 const NetconfNamespace = "urn:ietf:params:xml:ns:netconf:base:1.0"
 
 // readXML takes any number of top elements.
-func readXML(data []byte, budget int) (*Element, *Error) {
+func readXML(data []byte) (*Element, *Error) {
 	decoder := xml.NewDecoder(bytes.NewReader(data))
 	// The text is UTF-8 by now, whatever the declaration says.
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
 	// Every attribute has an equals sign, and the decoder would hold them all before they could be counted.
-	if budget -= bytes.Count(data, []byte("=")) / 2; budget < 0 {
-		return nil, tooMany(1)
+	if bytes.Count(data, []byte("=")) > 2*textfile.MaxNodes {
+		return nil, unreadable(textfile.TooMany(0))
 	}
+	budget := textfile.MaxNodes
 	open := []*Element{{format: XML, shape: null, line: 1}}
 	var text []byte // since the last tag
 	for {
@@ -38,14 +42,14 @@ func readXML(data []byte, budget int) (*Element, *Error) {
 		case xml.StartElement:
 			child := startElement(token, current, line)
 			current.shape, current.children = object, append(current.children, child)
-			if err := current.takeText(text); err != nil {
+			if err := cmp.Or(current.takeText(text), child.checkAttributes()); err != nil {
 				return nil, err
 			}
-			if open, text = append(open, child), text[:0]; len(open) > maxDepth {
-				return nil, tooDeep(line)
+			if open, text = append(open, child), text[:0]; len(open) > textfile.MaxDepth {
+				return nil, unreadable(textfile.TooDeep(line))
 			}
 			if budget--; budget < 0 {
-				return nil, tooMany(line)
+				return nil, unreadable(textfile.TooMany(line))
 			}
 		case xml.CharData:
 			text = append(text, token...)
@@ -95,6 +99,18 @@ func startElement(start xml.StartElement, parent *Element, line int) *Element {
 		e.scope.namespaces[attr.Name.Local] = attr.Value
 	}
 	return e
+}
+
+// checkAttributes applies a rule of XML that the decoder does not.
+func (e *Element) checkAttributes() *Error {
+	seen := map[xml.Name]bool{}
+	for _, a := range e.attributes {
+		if seen[a.Name] {
+			return &Error{Tag: Malformed, Line: e.line, Problem: fmt.Sprintf("not valid XML: the attribute %q is given twice", shortened(a.Name.Local)), Fix: "remove one"}
+		}
+		seen[a.Name] = true
+	}
+	return nil
 }
 
 func (e *Element) takeText(text []byte) *Error {

@@ -6,28 +6,36 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/schema"
-	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 // Set changes a configuration. A leaf takes the value and a leaf-list gains it.
 // For a container or list entry the value is YAML or JSON, and is merged in.
 func (n *Node) Set(path Path, value string) Errors {
+	if path.Schema().IsLeaf() {
+		return n.Merge(path, &Element{format: YAML, form: schema.Typed, text: value})
+	}
+	e, err := readYAML([]byte(value))
+	if err != nil {
+		return Errors{err}
+	}
+	return n.Merge(path, e)
+}
+
+// Merge is Set with a value that has been read.
+func (n *Node) Merge(path Path, value *Element) Errors {
 	for i, step := range path {
 		if step.Schema.State {
-			return Errors{{Path: n.Path() + "/" + step.Schema.QualifiedName(), Problem: fmt.Sprintf("%q is state, which cannot be configured", step.Schema.Name)}}
+			return Errors{isState(path[:i+1])}
 		}
-		if step.Schema.IsLeaf() {
-			return n.setLeaf(step.Schema, value)
-		}
-		if i == len(path)-1 && step.Schema.Kind == facts.List && len(step.Keys) == 0 {
-			return n.mergeText(step.Schema, value)
+		if step.Schema.IsLeaf() || i == len(path)-1 && step.Schema.Repeats() && len(step.Keys) == 0 {
+			return n.mergeMembers(Member(step.Schema, value))
 		}
 		var err *Error
 		if n, err = n.enter(step); err != nil {
 			return Errors{err}
 		}
 	}
-	return n.mergeText(nil, value)
+	return n.mergeMembers(value)
 }
 
 // enter returns the child that a step names, making it if need be. Keys may be
@@ -44,7 +52,7 @@ func (n *Node) enter(step Step) (*Node, *Error) {
 	for _, key := range step.Schema.Keys {
 		entry.add(step.Schema.Child(key), step.Keys[key])
 	}
-	n.merge(entry)
+	n.merge([]*Node{entry})
 	return entry, nil
 }
 
@@ -56,54 +64,37 @@ func ambiguous(parent *Node, step Step, matches int) *Error {
 	}
 }
 
-func (n *Node) setLeaf(s *schema.Node, text string) Errors {
-	value, err := parseValue(s, text, schema.Text)
-	if err != nil {
-		return Errors{{Path: n.Path() + "/" + s.QualifiedName(), Problem: s.Name + ": " + err.Problem, Fix: err.Fix}}
+func (n *Node) mergeMembers(e *Element) Errors {
+	// The new members are bound beside the old, whose keys give a fault its path.
+	old, b := len(n.Children), binder{}
+	b.members(n, e)
+	faults, members := b.faults(), slices.Clone(n.Children[old:])
+	if n.Children = n.Children[:old]; len(faults) > 0 {
+		return faults
 	}
-	return n.mergeAll([]*Node{{Schema: s, Value: value}})
-}
-
-// mergeText merges members into n, or entries into its child list.
-func (n *Node) mergeText(list *schema.Node, text string) Errors {
-	e, err := readYAML([]byte(text))
-	if err != nil {
-		return Errors{err}
-	}
-	if list != nil {
-		e = Member(list, e)
-	}
-	scratch, b := &Node{Schema: n.Schema, Parent: n.Parent}, binder{}
-	if b.members(scratch, e); len(b.found) > 0 {
-		return b.faults()
-	}
-	return n.mergeAll(scratch.Children)
-}
-
-func (n *Node) mergeAll(children []*Node) Errors {
-	for _, child := range children {
-		if child.Schema.IsKey() && child.Value != n.key(child.Schema.Name) {
-			return Errors{{Path: n.Path(), Problem: fmt.Sprintf("%q is a key, which cannot be changed", child.Schema.Name), Fix: "delete the entry and set a new one"}}
+	for _, member := range members {
+		if member.Schema.IsKey() && member.Value != n.key(member.Schema.Name) {
+			return Errors{keyIsFixed(member.Steps(), "changed")}
 		}
-		n.merge(child)
 	}
+	n.merge(members)
 	return nil
 }
 
-// merge adds a child, or folds it into the one it is an instance of. It
-// replaces the other cases of a choice (RFC 7950 7.9).
-func (n *Node) merge(child *Node) {
-	n.Children = slices.DeleteFunc(n.Children, func(other *Node) bool { return other.Schema.Excludes(child.Schema) })
-	for _, existing := range n.Children {
-		if existing.Schema == child.Schema && existing.identity() == child.identity() {
-			existing.Value = child.Value
-			for _, grandchild := range child.Children {
-				existing.merge(grandchild)
-			}
-			return
+// merge adds each of some nodes, or folds it into the child that it is an instance of.
+// They replace the other cases of their choices (RFC 7950 7.9).
+func (n *Node) merge(members []*Node) {
+	for kind := range (&Node{Children: members}).members() {
+		n.Children = slices.DeleteFunc(n.Children, func(other *Node) bool { return other.Schema.Excludes(kind[0].Schema) })
+	}
+	index := n.index()
+	for _, member := range members {
+		if existing := index[member.instance()]; existing == nil {
+			member.Parent, n.Children = n, append(n.Children, member)
+		} else if existing.Value, existing.line = member.Value, member.line; len(member.Children) > 0 {
+			existing.merge(member.Children)
 		}
 	}
-	child.Parent, n.Children = n, append(n.Children, child)
 }
 
 // Delete removes what a path names: one node, or a whole list or leaf-list.
@@ -120,7 +111,7 @@ func (n *Node) Delete(path Path) *Error {
 		case len(matches) > 1 && !whole:
 			return ambiguous(n, step, len(matches))
 		case step.Schema.IsKey():
-			return &Error{Path: n.Path(), Problem: fmt.Sprintf("%q is a key, which cannot be deleted", step.Schema.Name), Fix: "delete the whole entry"}
+			return keyIsFixed(matches[0].Steps(), "deleted")
 		case i == len(path)-1:
 			n.Children = slices.DeleteFunc(n.Children, step.matches)
 		}

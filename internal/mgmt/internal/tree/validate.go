@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/schema"
 	"github.com/segue-routing/segue/internal/text"
+	"github.com/segue-routing/segue/internal/textfile"
 )
 
 // Validate checks keys, mandatory nodes, choices and, in a datastore, leafrefs (RFC 7950 8.1).
@@ -15,6 +16,18 @@ func Validate(root *Node) Errors {
 	v := validator{root: root, targets: map[string]map[string]bool{}}
 	v.check(root)
 	return v.errors
+}
+
+// CheckSize refuses a configuration that edits have made larger than a file may be.
+func CheckSize(root *Node) error {
+	nodes, size := 0, 0
+	if root.Walk(func(n *Node) bool {
+		nodes, size = nodes+1, size+len(n.Value)
+		return nodes <= textfile.MaxNodes && size <= textfile.MaxSize
+	}) {
+		return nil
+	}
+	return Refusal(ResourceDenied, fmt.Sprintf("the configuration would have more than %d nodes or %d MiB of values", textfile.MaxNodes, textfile.MaxSize>>20), "remove some")
 }
 
 type validator struct {
@@ -72,7 +85,7 @@ func (v *validator) checkRequired(nearest, n *Node, s *schema.Node) {
 		switch {
 		case unchosen:
 			fault := missing(child.Name)
-			fault.Tag, fault.AppTag = DataMissing, "missing-choice"
+			fault.Tag, fault.AppTag, fault.Info.Choice = DataMissing, "missing-choice", child.Cases[0].Choice
 			v.errors.add(nearest, fault)
 			return
 		case child.IsKey(), child.Mandatory && n.active(child):

@@ -94,6 +94,9 @@ func (v View) Element() *Element {
 
 // Refuse records a fault at this place.
 func (v View) Refuse(problem, fix string) {
+	if len(*v.errors) >= mostFaults {
+		return
+	}
 	var missing string
 	for s := v.schema; s != v.nearest.Schema; s = s.Parent {
 		missing = "/" + s.QualifiedName() + missing

@@ -10,10 +10,39 @@ import (
 type Writer struct {
 	node *Node // nil off the path
 	want Path  // what is left of the path
+	long map[*Node]*directory
+}
+
+// directory finds the children of a node that has many.
+type directory struct {
+	children map[instance]*Node
+	listed   int // how many of them, from the first
+}
+
+// find returns the child that another is an instance of, or nil.
+func (w Writer) find(like *Node) *Node {
+	const few = 32
+	wanted, children := like.instance(), w.node.Children
+	if len(children) <= few {
+		for _, child := range children {
+			if child.Schema == like.Schema && child.identity() == wanted.identity {
+				return child
+			}
+		}
+		return nil
+	}
+	if w.long[w.node] == nil {
+		w.long[w.node] = &directory{children: map[instance]*Node{}}
+	}
+	d := w.long[w.node]
+	for ; d.listed < len(children); d.listed++ {
+		d.children[children[d.listed].instance()] = children[d.listed]
+	}
+	return d.children[wanted]
 }
 
 // NewWriter writes into root what is needed to answer for a path.
-func NewWriter(root *Node, want Path) Writer { return Writer{root, want} }
+func NewWriter(root *Node, want Path) Writer { return Writer{root, want, map[*Node]*directory{}} }
 
 // Wanted reports whether anything written here is kept. Costly work should ask first.
 func (w Writer) Wanted() bool { return w.node != nil }
@@ -38,14 +67,12 @@ func (w Writer) step(name string, keys []string, reuse bool) Writer {
 		w.want = w.want[1:]
 	}
 	if reuse {
-		for _, existing := range w.node.Children {
-			if existing.Schema == s && existing.identity() == child.identity() {
-				return Writer{existing, w.want}
-			}
+		if existing := w.find(child); existing != nil {
+			return Writer{existing, w.want, w.long}
 		}
 	}
 	w.node.Children = append(w.node.Children, child)
-	return Writer{child, w.want}
+	return Writer{child, w.want, w.long}
 }
 
 // parentOf moves down the containers of a path, and returns its last name.

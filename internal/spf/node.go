@@ -1,6 +1,7 @@
 package spf
 
 import (
+	"cmp"
 	"math"
 	"net/netip"
 	"slices"
@@ -39,6 +40,28 @@ type Node struct {
 	SR         *SR // nil without SR-MPLS
 	SRv6       *SRv6
 	Mappings   []Mapping
+}
+
+// CompareLinks orders two of the node's links by their SIDs. Where they stand in its advertisements depends on which came up first.
+func (n *Node) CompareLinks(a, b int32) int {
+	return cmp.Or(cmp.Compare(n.lowestLabel(a), n.lowestLabel(b)), n.lowestEndX(a).Compare(n.lowestEndX(b)), cmp.Compare(a, b))
+}
+
+func (n *Node) lowestLabel(link int32) mpls.Label {
+	lowest := mpls.Label(mpls.MaxLabel)
+	for _, sid := range n.Links[link].AdjSIDs {
+		lowest = min(lowest, sid.Label)
+	}
+	return lowest
+}
+
+func (n *Node) lowestEndX(link int32) (lowest netip.Addr) {
+	for i := 0; n.SRv6 != nil && i < len(n.SRv6.EndX); i++ {
+		if sid := &n.SRv6.EndX[i]; sid.Link == link && (!lowest.IsValid() || sid.Address.Less(lowest)) {
+			lowest = sid.Address
+		}
+	}
+	return lowest
 }
 
 // Link is one direction of a link.

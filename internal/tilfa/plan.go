@@ -211,7 +211,11 @@ func (p *plan) compare(a, b anchor) int {
 	if a.depth != b.depth {
 		return int(a.depth - b.depth)
 	}
-	return cmp.Or(cmp.Compare(min(a.segment.Link, 0), min(b.segment.Link, 0)), p.compareNodes(a.segment.From, b.segment.From), cmp.Compare(a.segment.Link, b.segment.Link))
+	order := cmp.Or(cmp.Compare(min(a.segment.Link, 0), min(b.segment.Link, 0)), p.compareNodes(a.segment.From, b.segment.From))
+	if order != 0 || a.segment.Link == b.segment.Link || a.segment.From != b.segment.From {
+		return order
+	}
+	return p.area.Node(a.segment.From).CompareLinks(a.segment.Link, b.segment.Link)
 }
 
 // compareNodes prefers the nearer anchor, and then the lower key.

@@ -1,9 +1,9 @@
 package chaos
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab/topology"
@@ -30,6 +30,12 @@ func (e *edit) on(document *mgmt.Document) (edited *mgmt.Document) {
 	return edited
 }
 
+// clashes reports a pair that is pointless or would be refused: Adj-SIDs cannot be set in an area without SR.
+func (e *edit) clashes(other *edit) bool {
+	needs := func(a, b *edit) bool { return strings.HasSuffix(a.path, "/adjacency-sid") && b.value == "" }
+	return *e == *other || needs(e, other) || needs(other, e)
+}
+
 func (h *history) edit(r *sim.Router) {
 	plan := h.plan(r)
 	protocol, end := pick(h.random, plan.Protocols...), pick(h.random, plan.Ends...)
@@ -40,7 +46,7 @@ func (h *history) edit(r *sim.Router) {
 		choices = append(choices, h.ospfEdits(plan, protocol, end)...)
 	}
 	e := pick(h.random, choices...)
-	if slices.ContainsFunc(h.edits[r], func(other *edit) bool { return *other == e }) {
+	if slices.ContainsFunc(h.edits[r], e.clashes) {
 		return
 	}
 	var undos []func()
@@ -144,6 +150,9 @@ func (h *history) isisEdits(r *topology.Router, end *topology.End) []edit {
 		{breaks, instance + "/level-type", pick(h.random, "level-1", "level-2", "level-all")},
 		{breaks, instance + "/area-address", "49.0011"},
 	}
+	if r.HasSRv6() {
+		edits = append(edits, edit{harmless, instance + "/srv6-cfg/enable", "false"}, edit{harmless, instance + "/micro-loop-avoidance", "{srv6-enable: true, srv6-rib-update-delay: 3000}"})
+	}
 	if r.Level == "level-all" {
 		edits = append(edits, edit{harmless, instance + "/inter-level/leak", "{}"})
 	}
@@ -156,7 +165,10 @@ func areaPath(protocol topology.Protocol, end *topology.End) string {
 
 func (h *history) ospfEdits(r *topology.Router, protocol topology.Protocol, end *topology.End) []edit {
 	instance, area, link := protocol.Path(), areaPath(protocol, end), end.Path(protocol)
-	renamed := harmless
+	renamed, key, loopbacks := harmless, "{ospfv2-key: secret, ospfv2-crypto-algorithm: hmac-sha-256}", "{prefix: 10.255.0.0/24}"
+	if protocol == topology.OSPFv3 {
+		key, loopbacks = "{ospfv3-key: secret, ospfv3-crypto-algorithm: hmac-sha-256, ospfv3-sa-id: 1}", "{prefix: 'fd00::/64'}"
+	}
 	if len(r.Protocols) > 1 {
 		renamed = breaks // that lab's virtual link names its ends
 	}
@@ -167,14 +179,15 @@ func (h *history) ospfEdits(r *topology.Router, protocol topology.Protocol, end 
 		{diverts, link + "/priority", "0"},
 		{renamed, instance + "/explicit-router-id", fmt.Sprint("10.253.0.", r.Number)},
 		{diverts, instance + "/stub-router/always", "{}"},
-		{diverts, link + "/hello-interval", "1"},
-		{diverts, link + "/authentication", fmt.Sprintf("{%s-key: secret, %[1]s-crypto-algorithm: hmac-sha-256%s}", protocol, map[bool]string{true: ", ospfv3-sa-id: 1"}[protocol == topology.OSPFv3])},
+		{diverts, link + "/hello-interval", fmt.Sprintf("%.0f", h.lab.hello.Seconds()-1)},
+		{breaks, link + "/interface-type", "hybrid"},
+		{diverts, link + "/authentication", key},
 	}
 	if end.Link.Area != 0 && len(r.Protocols) == 1 {
 		edits = append(edits, edit{breaks, area + "/area-type", pick(h.random, "normal-area", "stub-area", "nssa-area")})
 	}
 	if len(r.Areas()) > 1 {
-		edits = append(edits, edit{breaks, area + "/ranges/range", cmp.Or(map[topology.Protocol]string{topology.OSPFv3: "{prefix: 'fd00::/64'}"}[protocol], "{prefix: 10.255.0.0/24}")})
+		edits = append(edits, edit{breaks, area + "/ranges/range", loopbacks})
 	}
 	return edits
 }

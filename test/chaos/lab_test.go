@@ -43,16 +43,16 @@ func newLab(t *testing.T, number uint64) *lab {
 	s := &sketch{Rand: rand.New(rand.NewPCG(number, 1)), protocol: topology.Protocols[number%3]}
 	l := &lab{flat: true, hello: 5 * time.Second, kind: "random"}
 	switch turn := number / 3; {
-	case turn%500 == 250:
-		l.kind = []string{"AttMpls", "Geant2012", "Renater2010"}[turn/500%3]
+	case turn%1000 == 250:
+		l.kind = []string{"AttMpls", "Geant2012", "Renater2010"}[(turn/1000+number)%3]
 		s.drawMap(t, l.kind)
-	case turn%40 == 4:
+	case turn%80 == 4:
 		l.kind = "Abilene"
 		s.drawMap(t, l.kind)
-	case turn%60 == 5 && s.protocol != topology.OSPFv3:
+	case turn%120 == 6 && s.protocol != topology.OSPFv3:
 		l.kind, l.flat, l.hello = "mixed", false, 2*time.Second
 		l.file = string(testenv.Read(t, filepath.Join(testenv.Root(t), "internal/sim/testdata/labs", s.protocol.Keyword()+".yaml")))
-	case turn%3 == 1:
+	case turn%4 == 1:
 		l.kind, l.flat = "areas", false
 		s.drawAreas()
 	default:

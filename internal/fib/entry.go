@@ -123,7 +123,17 @@ type write struct {
 	slot
 	forwarding
 	operation operation
+	scope     uint8 // of a labelled IPv4 route
 	err       error
+}
+
+// scopeOf spreads labelled IPv4 routes over the scopes that rtnetlink(7) leaves to the user, none of which
+// affects forwarding. Linux searches all next hops of one scope, metric and interface for each that it is
+// given, and every label makes another, so that in one scope a table takes quadratic time. Next-hop
+// objects would move that cost to the loss of a carrier, when the kernel walks the table for each.
+func scopeOf(route *rib.Route) uint8 {
+	const sharing = 32 // so a small network stays in the usual scope
+	return uint8(route.Place() / sharing % unix.RT_SCOPE_SITE)
 }
 
 // kernel is the edge to the operating system.

@@ -15,7 +15,6 @@ import (
 )
 
 const (
-
 	// settleDelay gathers a burst of outside changes into one reading of the tables.
 	settleDelay = 50 * time.Millisecond
 	retryDelay  = 5 * time.Second
@@ -160,7 +159,6 @@ func (f *FIB) Run(ctx context.Context) {
 		f.applyChanges()
 		if err := f.table.reconcile(sweep); err != nil {
 			f.table.log.Error("cannot read the kernel's routes", "error", err)
-			retry = time.After(retryDelay)
 		}
 	}
 	for {
@@ -204,7 +202,7 @@ func (f *FIB) Run(ctx context.Context) {
 		case <-f.rivals.Ready():
 			f.applyChanges()
 		case <-retry:
-			if retry = nil; len(f.table.failed) > 0 || f.kernel.hasMPLS() {
+			if retry = nil; f.table.unread || len(f.table.failed) > 0 || f.kernel.hasMPLS() {
 				reconcile()
 			}
 		}

@@ -110,6 +110,8 @@ func (b *buffer) message(w *write, sequence uint32) {
 			scope = unix.RT_SCOPE_HOST
 		} else if len(w.nextHops) == 1 && !w.nextHops[0].Gateway.IsValid() {
 			scope = unix.RT_SCOPE_LINK
+		} else if family == unix.AF_INET && w.labelled() {
+			scope = w.scope
 		}
 	}
 	var flags uint32
@@ -219,11 +221,11 @@ func parseLabels(data []byte) (stack mpls.Stack) {
 	return stack
 }
 
-// parseRoute reads a route message from the kernel. It fails for one outside the main tables.
+// parseRoute reads a route message from the kernel. It fails for one outside the main tables, or for some sources only.
 func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 	header := nl.DeserializeRtMsg(data)
 	family := slices.Index(addressFamilies[:], header.Family)
-	if header.Table != unix.RT_TABLE_MAIN || header.Flags&unix.RTM_F_CLONED != 0 || family < 0 && header.Family != unix.AF_MPLS {
+	if header.Table != unix.RT_TABLE_MAIN || header.Flags&unix.RTM_F_CLONED != 0 || header.Src_len != 0 || family < 0 && header.Family != unix.AF_MPLS {
 		return s, f, false
 	}
 	if family >= 0 {
@@ -270,7 +272,6 @@ func parseNextHop(index int, flags uint32, attributes []byte) rib.NextHop {
 			hop.Gateway, _ = netip.AddrFromSlice(value[2:])
 		case unix.RTA_NEWDST:
 			hop.Labels = parseLabels(value)
-
 		case rtaNextHopID:
 			return rib.NextHop{Exit: &iface.Exit{}} // another daemon's object: match nothing, and so be replaced
 		}

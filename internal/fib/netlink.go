@@ -1,6 +1,7 @@
 package fib
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/bits"
@@ -196,22 +197,34 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 	return routes, nil
 }
 
+// errInterrupted is for a dump that may have missed routes (NLM_F_DUMP_INTR).
+var errInterrupted = errors.New("they changed while they were being read")
+
 func (k *netlinkKernel) dumpFamily(family, protocol uint8, found func(slot, forwarding)) error {
 	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
+	request.Seq = batchSize // above that of any write
 	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: family, Protocol: protocol}})
 	if err := unix.Send(k.fd, request.Serialize(), 0); err != nil {
 		return err
 	}
+	var interrupted error
 	for {
 		messages, err := k.receive(0)
 		if err != nil {
 			return err
 		}
 		for _, message := range messages {
-			if message.Header.Type == unix.NLMSG_DONE || message.Header.Type == unix.NLMSG_ERROR {
-				return parseError(message)
+			if message.Header.Seq != request.Seq { // left from a write whose errors overran the socket
+				continue
 			}
-			if s, f, ok := parseRoute(message.Data); ok {
+			if message.Header.Flags&unix.NLM_F_DUMP_INTR != 0 {
+				interrupted = errInterrupted
+			}
+			if message.Header.Type == unix.NLMSG_DONE || message.Header.Type == unix.NLMSG_ERROR {
+				return cmp.Or(parseError(message), interrupted)
+			}
+			// Asked for a family that it lacks, as with ipv6.disable=1, the kernel answers with all the others.
+			if s, f, ok := parseRoute(message.Data); ok && message.Data[0] == family {
 				found(s, f)
 			}
 		}

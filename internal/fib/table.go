@@ -29,6 +29,7 @@ type table struct {
 
 	switching, pushing bool // whether the kernel has label entries, and label encapsulation
 	warned             bool
+	unread             bool // the last attempt to read the kernel's tables failed
 	switchOvers        uint64
 
 	endX         map[rib.Destination]srv6.SID
@@ -248,9 +249,9 @@ func (t *table) stage(e *entry, s slot) {
 	want, wish := t.wanted(e.route, s)
 	switch have := e.in(s); {
 	case wish == filled && !have.present():
-		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: create}), want
+		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: create, scope: scopeOf(e.route)}), want
 	case wish == filled && !want.matches(*have, s.IsLabel()):
-		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: replace}), want
+		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: replace, scope: scopeOf(e.route)}), want
 	case wish == vacant && have.present():
 		t.batch, *have = append(t.batch, removal(s, *have)), forwarding{}
 	case len(t.failed) > 0:
@@ -318,7 +319,7 @@ func (t *table) reconcile(sweep bool) error {
 	t.switching = t.kernel.hasMPLS()
 	t.pushing, t.srv6 = t.switching, nil
 	found, err := t.kernel.dump()
-	if err != nil {
+	if t.unread = err != nil; err != nil {
 		return err
 	}
 	for _, e := range t.entries {
@@ -347,7 +348,7 @@ func (t *table) reconcile(sweep bool) error {
 }
 
 // incomplete reports whether a later attempt could do better.
-func (t *table) incomplete() bool { return len(t.failed) > 0 || t.warned && !t.pushing }
+func (t *table) incomplete() bool { return t.unread || len(t.failed) > 0 || t.warned && !t.pushing }
 
 // notes says how the kernel differs, for each route that it does not have as computed.
 func (t *table) notes() map[rib.Destination]string {

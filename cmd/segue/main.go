@@ -53,7 +53,7 @@ func newRoot() *cobra.Command {
 		}
 		root.AddCommand(commands...)
 	}
-	section("Set up", doctorCommand(), checkCommand(), runCommand(socket), labCommand())
+	section("Set up", doctorCommand(), initCommand(), checkCommand(), runCommand(socket), labCommand())
 	section("Observe", showCommand(daemon), getCommand(daemon), monitorCommand(daemon), decodeCommand())
 	section("Predict", traceCommand(daemon), whatifCommand(daemon), auditCommand(daemon))
 	section("Change", applyCommand(daemon), setCommand(daemon), deleteCommand(daemon),

@@ -68,9 +68,9 @@ func parseAddress(message []byte) (a address, ok bool) {
 	return a, a.Subnet.IsValid()
 }
 
-func addAddress(index int, prefix netip.Prefix) error {
+func addAddress(index int, prefix netip.Prefix, mark byte) error {
 	request := addressRequest(unix.RTM_NEWADDR, unix.NLM_F_CREATE|unix.NLM_F_EXCL, index, prefix)
-	request.AddData(nl.NewRtAttr(ifaProto, []byte{ourMark}))
+	request.AddData(nl.NewRtAttr(ifaProto, []byte{mark}))
 	if prefix.Addr().Is4() && prefix.Bits() < 31 {
 		broadcast := binary.BigEndian.Uint32(prefix.Addr().AsSlice()) | ^uint32(0)>>prefix.Bits()
 		request.AddData(nl.NewRtAttr(unix.IFA_BROADCAST, binary.BigEndian.AppendUint32(nil, broadcast)))

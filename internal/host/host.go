@@ -15,7 +15,8 @@ import (
 
 // Host keeps the kernel's interfaces as the configuration asks. It belongs to one goroutine.
 type Host struct {
-	log *slog.Logger
+	log  *slog.Logger
+	mark byte // for the addresses that it adds
 	// enabled is the state last asked of each link. It is set once, not held, so
 	// that an operator can take a link down by hand.
 	enabled      map[linkID]bool
@@ -31,7 +32,7 @@ type linkID struct {
 }
 
 // New returns a host that has not been touched.
-func New(log *slog.Logger) *Host { return &Host{log: log} }
+func New(log *slog.Logger) *Host { return &Host{log: log, mark: ourMark} }
 
 // Wishes is what is asked of the host as a whole.
 type Wishes struct {
@@ -80,7 +81,7 @@ func (h *Host) Forget(index int) {
 
 // Prepare applies a configuration once, for a router that another program runs.
 func Prepare(configs []iface.Config) error {
-	h := New(slog.New(slog.DiscardHandler))
+	h := &Host{log: slog.New(slog.DiscardHandler)} // unmarked, or a segue started there would take the addresses for its own
 	_, err := h.Sync(configs, Wishes{Forward: true})
 	for what := range h.failures {
 		err = errors.Join(err, errors.New("cannot "+what))

@@ -28,6 +28,11 @@ func (p Protocol) Keyword() string {
 	return "ospf"
 }
 
+// Routes reports whether the protocol, as it is by default, carries a family.
+func (p Protocol) Routes(family iface.Family) bool {
+	return p == ISIS || p == [...]Protocol{OSPFv2, OSPFv3}[family]
+}
+
 // Path is that of the protocol's instance in a generated configuration.
 func (p Protocol) Path() string {
 	return "/routing/control-plane-protocols/control-plane-protocol[type=" + string(p) + "][name=main]/" + p.Keyword()
@@ -49,7 +54,7 @@ func (e *End) Path(p Protocol) string {
 // Families returns those that the router's protocols route.
 func (r *Router) Families() []iface.Family {
 	return slices.DeleteFunc(slices.Clone(iface.Families[:]), func(family iface.Family) bool {
-		return !slices.Contains(r.Protocols, ISIS) && !slices.Contains(r.Protocols, [...]Protocol{OSPFv2, OSPFv3}[family])
+		return !slices.ContainsFunc(r.Protocols, func(p Protocol) bool { return p.Routes(family) })
 	})
 }
 

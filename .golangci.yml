@@ -7,7 +7,9 @@ linters:
   default: standard
   enable:
     - copyloopvar
+    - depguard
     - errorlint
+    - forbidigo
     - gocognit
     - intrange
     - misspell
@@ -17,6 +19,31 @@ linters:
     - unparam
     - usestdlibvars
   settings:
+    depguard:
+      rules:
+        engines-are-pure:
+          files: ["**/internal/{isis,ospf,igp,lsdb,bfd,spf,tilfa,srmpls,srv6,rib,router}/**", "!$test"]
+          deny:
+            - {pkg: os, desc: engines do no I/O}
+            - {pkg: net$, desc: engines do no I/O}
+            - {pkg: golang.org/x/sys, desc: engines do no I/O}
+            - {pkg: github.com/segue-routing/segue/internal/link, desc: engines do no I/O}
+            - {pkg: github.com/segue-routing/segue/internal/host, desc: engines do no I/O}
+            - {pkg: github.com/segue-routing/segue/internal/fib, desc: engines do no I/O}
+            - {pkg: github.com/segue-routing/segue/internal/schema, desc: engines know no YANG}
+        one-computation:
+          files: ["**/internal/{igp,lsdb,bfd,spf,tilfa,srmpls,srv6,rib,fib,forward}/**", "!$test"]
+          deny:
+            - {pkg: github.com/segue-routing/segue/internal/isis, desc: this serves every protocol}
+            - {pkg: github.com/segue-routing/segue/internal/ospf, desc: this serves every protocol}
+            - {pkg: github.com/segue-routing/segue/internal/mgmt, desc: imports never point back}
+        protocols-are-apart:
+          files: ["**/internal/ospf/**", "!$test"]
+          deny:
+            - {pkg: github.com/segue-routing/segue/internal/isis, desc: what both need goes in igp or lsdb}
+    forbidigo:
+      forbid:
+        - {pattern: '^time\.(Now|Since|Until|Sleep|After|AfterFunc|Tick|NewTimer|NewTicker)$', msg: an engine is told the time}
     gocognit:
       min-complexity: 35
     errcheck:
@@ -26,6 +53,11 @@ linters:
         - fmt.Fprintln
   exclusions:
     presets: [std-error-handling]
+    rules:
+      - linters: [forbidigo]
+        path-except: internal/(isis|ospf|igp|lsdb|bfd|spf|tilfa|srmpls|srv6|rib|router)/
+      - linters: [forbidigo]
+        path: _test\.go
 
 issues:
   max-issues-per-linter: 0

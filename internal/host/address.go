@@ -131,7 +131,7 @@ func (h *Host) syncAddresses(configs []iface.Config, table iface.Table, present 
 	}
 	for _, id := range wanted {
 		if missing[id] {
-			err := addAddress(id.index, id.prefix)
+			err := addAddress(id.index, id.prefix, h.mark)
 			report("add address "+id.prefix.String(), err)
 			added[id], changed = err == nil, true
 		}

@@ -31,8 +31,12 @@ func (t *trial) belongsTo(c *Session) bool {
 }
 
 func (t *trial) inTheWay() *tree.Error {
+	var holder tree.Info
+	if t.owner.ctx.Err() == nil {
+		holder.Session = t.owner.ID
+	}
 	return &tree.Error{
-		Tag: tree.InUse, Info: tree.Info{Session: t.owner.ID},
+		Tag: tree.InUse, Info: holder,
 		Problem: fmt.Sprintf("a commit by %s waits to be confirmed, for another %s", t.owner, time.Until(t.deadline).Round(time.Second)),
 		Fix:     "wait until it is confirmed or rolled back",
 	}
@@ -57,23 +61,34 @@ func (s *Store) maySettle(c *Session, token string) error {
 
 // settle commits a configuration, and starts, extends or completes a trial.
 func (s *Store) settle(p proposal, confirmation Confirmation) error {
-	earlier, fallback := s.trial, s.running.Load()
-	if earlier != nil {
-		fallback = earlier.fallback
+	fallback := s.running.Load()
+	if s.trial != nil {
+		fallback = s.trial.fallback
 	}
 	if confirmation.Timeout > 0 {
 		p.revertsTo = fallback.ID
 	}
-	if err := s.commit(p); err != nil {
-		return err
-	}
-	event := confirmedCommit{by: p.by.identity(), event: "start", timeout: confirmation.Timeout}
+	// A commit that has taken effect must have its timer, even if a panic follows.
+	committed, before := false, s.running.Load()
+	defer func() {
+		if committed || s.running.Load() != before {
+			s.restartTrial(p.by, confirmation, fallback)
+		}
+	}()
+	err := s.commit(p)
+	committed = err == nil
+	return err
+}
+
+func (s *Store) restartTrial(by *Session, confirmation Confirmation, fallback *revision) {
+	earlier := s.trial
+	event := confirmedCommit{by: by.identity(), event: "start", timeout: confirmation.Timeout}
 	if s.trial = nil; earlier != nil {
 		earlier.timer.Stop()
 		event.event = either(confirmation.Timeout > 0, "extend", "complete")
 	}
 	if confirmation.Timeout > 0 {
-		t := &trial{owner: p.by, token: confirmation.Persist, fallback: fallback, deadline: time.Now().Add(confirmation.Timeout)}
+		t := &trial{owner: by, token: confirmation.Persist, fallback: fallback, deadline: time.Now().Add(confirmation.Timeout)}
 		if t.token == "" {
 			t.token = confirmation.PersistID
 		}
@@ -82,14 +97,13 @@ func (s *Store) settle(p proposal, confirmation Confirmation) error {
 	if earlier != nil || s.trial != nil {
 		s.stream.announce(event)
 	}
-	return nil
 }
 
 func (s *Store) expire(t *trial) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.trial == t {
-		s.revert(nil, "timeout", "not confirmed in time")
+		_ = guard(s.log, func() error { s.revert(nil, "timeout", "not confirmed in time"); return nil })
 	}
 }
 

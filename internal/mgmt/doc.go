@@ -7,7 +7,8 @@
 //	state*.go      snapshots to YANG
 //	notify*.go     events to YANG
 //	store.go       the one commit path, with journal.go, lock.go and confirm.go
-//	server.go      sessions, and access control on all that they do:
+//	server.go      limits and panics, with intake.go for large requests and login.go
+//	session.go     sessions, with authorize.go's access control on all that they do:
 //	               operational.go reads, update.go writes, rpc.go invokes, stream.go subscribes
 //
 // Transports are subpackages, and thin: each authenticates a client, opens a

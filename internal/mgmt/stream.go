@@ -113,8 +113,8 @@ func (c *Session) Subscribe(interest Interest) (*Subscription, error) {
 		return nil, fault(tree.MissingElement, "startTime", "a stop time needs a start time")
 	case start.After(time.Now()):
 		return nil, fault(tree.BadElement, "startTime", "the start time is in the future")
-	case !stop.IsZero() && stop.Before(start):
-		return nil, fault(tree.BadElement, "stopTime", "the stop time is before the start time")
+	case !stop.IsZero() && !stop.After(start):
+		return nil, fault(tree.BadElement, "stopTime", "the stop time is not after the start time")
 	}
 	s, sub := c.server.router.Stream, &Subscription{Interest: interest, session: c}
 	s.mutex.Lock()

@@ -13,6 +13,7 @@ import (
 	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
 	"github.com/segue-routing/segue/internal/show"
 	"github.com/segue-routing/segue/internal/text"
+	"github.com/segue-routing/segue/internal/textfile"
 )
 
 // Verb is what a request asks for.
@@ -56,7 +57,7 @@ type Request struct {
 type handler struct{ server *mgmt.Server }
 
 // answer writes nothing unless the request is good.
-func (h handler) answer(w http.ResponseWriter, session *mgmt.Session, q Request) error {
+func (h handler) answer(w *reply, session *mgmt.Session, q Request) error {
 	store := h.server.Store
 	switch q.Verb {
 	case Get:
@@ -149,22 +150,39 @@ func unlock(w io.Writer, store *mgmt.Store, session *mgmt.Session) error {
 // failure is the trailer that says why a reply broke off.
 const failure = "Segue-Error"
 
+// reply knows whether it is too late for a status.
+type reply struct {
+	http.ResponseWriter
+	started bool
+}
+
+func (r *reply) Write(data []byte) (int, error) {
+	r.started = true
+	return r.ResponseWriter.Write(data)
+}
+
 // ServeHTTP answers one request.
 func (h handler) ServeHTTP(w http.ResponseWriter, request *http.Request) {
-	const maxRequest = 96 << 20 // the largest configuration, in base64
-	var q Request
-	session, err := h.server.Open(request.Context(), mgmt.Client{Transport: mgmt.CommandLine, User: userOf(request.Context())})
-	if err == nil {
-		defer session.Close()
-		err = json.NewDecoder(http.MaxBytesReader(w, request.Body, maxRequest)).Decode(&q)
-	}
-	if err == nil {
-		_, _ = io.Copy(io.Discard, request.Body) // only at its end does the server watch for the client leaving
-		err = h.answer(w, session, q)
-	}
-	if err != nil && w.Header().Get("Trailer") == failure {
+	w.Header().Set("Trailer", failure)
+	r := &reply{ResponseWriter: w}
+	if err := h.server.Guard(func() error { return h.serve(r, request) }); err != nil && r.started {
 		w.Header().Set(failure, err.Error())
 	} else if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 	}
+}
+
+func (h handler) serve(w *reply, request *http.Request) error {
+	const maxRequest = textfile.MaxSize * 3 / 2 // the largest file, in base64
+	session, err := h.server.Open(request.Context(), mgmt.Client{Transport: mgmt.CommandLine, User: userOf(request.Context())})
+	if err != nil {
+		return err
+	}
+	defer session.Close()
+	var q Request
+	if err := json.NewDecoder(http.MaxBytesReader(w, request.Body, maxRequest)).Decode(&q); err != nil {
+		return err
+	}
+	_, _ = io.Copy(io.Discard, request.Body) // only at its end does the server watch for the client leaving
+	return h.answer(w, session, q)
 }

@@ -45,7 +45,7 @@ func notificationFilter(names []string) (*tree.Filter, error) {
 	return tree.PathFilter(paths...), nil
 }
 
-func monitor(w http.ResponseWriter, session *mgmt.Session, q Request) (err error) {
+func monitor(w *reply, session *mgmt.Session, q Request) (err error) {
 	var interest mgmt.Interest
 	if interest.Filter, err = notificationFilter(q.Names); err != nil {
 		return err
@@ -57,8 +57,8 @@ func monitor(w http.ResponseWriter, session *mgmt.Session, q Request) (err error
 	if err != nil {
 		return err
 	}
-	w.Header().Set("Trailer", failure)
-	connection := http.NewResponseController(w)
+	w.started = true
+	connection := http.NewResponseController(w.ResponseWriter)
 	// A pager may sit on the output for long, and is dropped only once the backlog is full.
 	const lastWords = time.Second
 	defer context.AfterFunc(session.Context(), func() { _ = connection.SetWriteDeadline(time.Now().Add(lastWords)) })()

@@ -1,7 +1,9 @@
 package gnmi
 
 import (
+	"context"
 	"encoding/json"
+	"errors"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -38,9 +40,11 @@ type oneRequest struct {
 }
 
 func (s *oneRequest) RecvMsg(into any) error {
-	proto.Merge(into.(proto.Message), s.request)
-	return nil
+	data, err := proto.Marshal(s.request)
+	return errors.Join(err, proto.Unmarshal(data, into.(proto.Message)))
 }
+
+func (s *oneRequest) Context() context.Context { return s.t.Context() }
 
 func (s *oneRequest) SendMsg(reply any) (err error) {
 	if s.replies, err = (proto.MarshalOptions{}).MarshalAppend(s.replies, reply.(proto.Message)); err != nil {
@@ -102,12 +106,7 @@ func FuzzCall(f *testing.F) {
 			stream.request = &pb.SetRequest{Delete: []*pb.Path{path}}
 		}
 		server.Try(t, mayWrite, func(user string) []byte {
-			session, err := server.Open(t.Context(), mgmt.Client{Transport: mgmt.GNMI, User: user})
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer session.Close()
-			if err := statusOf(serve(&call{session, server.Server, stream})); err != nil {
+			if err := statusOf(serveAs(mgmt.Client{Transport: mgmt.GNMI, User: user}, server.Server, stream, serve)); err != nil {
 				return []byte(err.Error())
 			}
 			return stream.replies

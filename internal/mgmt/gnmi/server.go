@@ -29,6 +29,7 @@ type call struct {
 	*mgmt.Session
 	server *mgmt.Server
 	stream grpc.ServerStream
+	intake *mgmt.Intake
 }
 
 // Serve starts to answer on a listener, until the context ends.
@@ -51,20 +52,26 @@ func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, conf
 }
 
 func handler(server *mgmt.Server, serve func(*call) error) grpc.StreamHandler {
-	return func(_ any, stream grpc.ServerStream) (err error) {
-		defer func() { err = statusOf(err) }()
-		defer server.Recover(&err)
-		client, err := authenticate(stream.Context(), server)
-		if err != nil {
-			return status.Error(codes.Unauthenticated, mgmt.Explain(err))
-		}
-		session, err := server.Open(stream.Context(), client)
-		if err != nil {
-			return err
-		}
-		defer session.Close()
-		return serve(&call{session, server, stream})
+	return func(_ any, stream grpc.ServerStream) error {
+		return statusOf(server.Guard(func() error {
+			client, err := authenticate(stream.Context(), server)
+			if err != nil {
+				return status.Error(codes.Unauthenticated, mgmt.Explain(err))
+			}
+			return serveAs(client, server, stream, serve)
+		}))
 	}
+}
+
+func serveAs(client mgmt.Client, server *mgmt.Server, stream grpc.ServerStream, serve func(*call) error) error {
+	session, err := server.Open(stream.Context(), client)
+	if err != nil {
+		return err
+	}
+	defer session.Close()
+	intake := session.Intake(nil, func() {}) // gRPC has read a request whole by the time it is counted
+	defer intake.Done()
+	return serve(&call{session, server, stream, intake})
 }
 
 func authenticate(ctx context.Context, server *mgmt.Server) (mgmt.Client, error) {
@@ -80,9 +87,10 @@ func authenticate(ctx context.Context, server *mgmt.Server) (mgmt.Client, error)
 	return server.Authenticate(mgmt.GNMI, remote.Addr.String(), offered)
 }
 
-func unary[Request, Response any](answer func(*call, *Request) (*Response, error)) func(*call) error {
+func unary[Request, Response proto.Message](answer func(*call, Request) (Response, error)) func(*call) error {
 	return func(c *call) error {
-		request := new(Request)
+		var none Request
+		request := none.ProtoReflect().New().Interface().(Request)
 		if err := c.receive(request); err != nil {
 			return err
 		}
@@ -94,10 +102,6 @@ func unary[Request, Response any](answer func(*call, *Request) (*Response, error
 	}
 }
 
-func (c *call) receive(request any) error {
-	return c.within(c.server.Limits.Login, "the request did not come in time", func() error { return c.stream.RecvMsg(request) })
-}
-
 func (c *call) send(response any) error {
 	return c.within(c.server.Limits.Stall, "the client has stopped reading, and is dropped", func() error { return c.stream.SendMsg(response) })
 }
@@ -105,7 +109,7 @@ func (c *call) send(response any) error {
 // within stops waiting for the stream. Nothing but the end of the RPC makes gRPC itself stop.
 func (c *call) within(limit time.Duration, complaint string, use func() error) error {
 	done := make(chan error, 1)
-	go func() { done <- use() }()
+	go func() { done <- c.server.Guard(use) }()
 	select {
 	case err := <-done:
 		return err

@@ -11,6 +11,7 @@ import (
 	pb "github.com/openconfig/gnmi/proto/gnmi"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/mgmt"
@@ -64,7 +65,7 @@ func (c *call) subscribe() (err error) {
 			return err
 		}
 	}
-	switch list.GetMode() {
+	switch c.intake.Done(); list.GetMode() {
 	case pb.SubscriptionList_ONCE:
 		return s.synchronize(list.GetUpdatesOnly())
 	case pb.SubscriptionList_POLL:
@@ -135,7 +136,8 @@ func (s *subscriber) poll(updatesOnly bool) error {
 			return err
 		}
 		request := new(pb.SubscribeRequest)
-		switch err := s.within(s.server.Limits.Idle, "the client has not polled for too long", func() error { return s.stream.RecvMsg(request) }); {
+		err := s.receiveWithin(s.server.Limits.Idle, "the client has not polled for too long", request)
+		switch s.intake.Done(); {
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
@@ -149,11 +151,11 @@ func (s *subscriber) poll(updatesOnly bool) error {
 var errOneList = status.Error(codes.InvalidArgument, "after its list of subscriptions a client can only poll, and only in that mode")
 
 func (s *subscriber) streamUpdates(updatesOnly bool) error {
-	go func() {
-		if s.stream.RecvMsg(new(pb.SubscribeRequest)) == nil {
+	s.server.Go(func() {
+		if s.stream.RecvMsg(new(emptypb.Empty)) == nil {
 			s.End(errOneList)
 		}
-	}()
+	})
 	events, err := s.subscribeToEvents()
 	if err != nil {
 		return err
@@ -163,7 +165,7 @@ func (s *subscriber) streamUpdates(updatesOnly bool) error {
 		return err
 	}
 	if events != nil {
-		go func() { s.End(s.forward(events)) }()
+		go func() { s.End(s.server.Guard(func() error { return s.forward(events) })) }()
 	}
 	for rested := time.Now(); ; {
 		var wake <-chan time.Time
@@ -211,8 +213,7 @@ func (s *subscriber) subscribeToEvents() (*mgmt.Subscription, error) {
 	return s.Subscribe(mgmt.Interest{Filter: tree.PathFilter(s.events.paths...)})
 }
 
-func (s *subscriber) forward(events *mgmt.Subscription) (err error) {
-	defer s.server.Recover(&err)
+func (s *subscriber) forward(events *mgmt.Subscription) error {
 	return events.Follow(func(notice mgmt.Notice) error {
 		n := s.notification(notice.Time)
 		n.Atomic, n.Update = true, []*pb.Update{{Path: &pb.Path{Elem: elementsOf(notice.Node, s.events.bare)}, Val: s.typed(notice.Node.JSONValue())}}

@@ -72,13 +72,12 @@ func (collector) Describe(chan<- *prometheus.Desc) {}
 
 // Collect runs in a goroutine of the registry's.
 func (c collector) Collect(out chan<- prometheus.Metric) {
-	if err := c.collect(out); err != nil {
+	if err := c.server.Guard(func() error { return c.collect(out) }); err != nil {
 		out <- prometheus.NewInvalidMetric(routes.describe(), err)
 	}
 }
 
-func (c collector) collect(out chan<- prometheus.Metric) (err error) {
-	defer c.server.Recover(&err)
+func (c collector) collect(out chan<- prometheus.Metric) error {
 	state, err := c.router.State()
 	if err != nil {
 		return err

@@ -31,8 +31,8 @@ func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, rout
 	registry.MustRegister(collector{server, router}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4}))
-	mux.Handle("GET /healthz", probe(router, false))
-	mux.Handle("GET /readyz", probe(router, true))
+	mux.Handle("GET /healthz", probe(server, router, false))
+	mux.Handle("GET /readyz", probe(server, router, true))
 	web := &http.Server{
 		Handler: mux, ReadTimeout: server.Limits.Login, WriteTimeout: server.Limits.Stall, MaxHeaderBytes: 16 << 10,
 		ErrorLog: slog.NewLogLogger(server.Log.Handler(), slog.LevelDebug),
@@ -41,11 +41,12 @@ func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, rout
 	go func() { _ = web.Serve(listener) }()
 }
 
-func probe(router Router, needsConvergence bool) http.HandlerFunc {
+func probe(server *mgmt.Server, router Router, needsConvergence bool) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), probePatience)
 		defer cancel()
-		switch settled, err := router.Settled(ctx); {
+		var settled bool
+		switch err := server.Guard(func() (err error) { settled, err = router.Settled(ctx); return err }); {
 		case err != nil:
 			http.Error(w, "the protocols do not answer", http.StatusServiceUnavailable)
 		case needsConvergence && !settled:

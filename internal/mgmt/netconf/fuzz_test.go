@@ -10,12 +10,12 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
-	"time"
 
 	"golang.org/x/crypto/ssh"
 
 	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mgmt/internal/mgmttest"
+	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
 )
 
 func messagesIn(stream io.Reader, chunked bool, limit int) (messages []string) {
@@ -80,9 +80,11 @@ func FuzzFraming(f *testing.F) {
 // script is a channel whose client has said all that it will.
 type script struct {
 	ssh.Channel
+	input  io.Reader
 	output bytes.Buffer
 }
 
+func (s *script) Read(into []byte) (int, error)  { return s.input.Read(into) }
 func (s *script) Write(data []byte) (int, error) { return s.output.Write(data) }
 func (s *script) Stderr() io.ReadWriter          { return new(bytes.Buffer) }
 
@@ -90,7 +92,7 @@ const (
 	base      = ` xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"`
 	ietf      = ` xmlns="urn:ietf:params:xml:ns:yang:ietf-`
 	greeting  = `<hello` + base + `><capabilities><capability>` + base11 + `</capability></capabilities></hello>` + endOfMessage
-	rpcOpener = `<rpc message-id="1"` + base + ` xmlns:y="` + yangNamespace + `" xmlns:d="urn:ietf:params:xml:ns:yang:ietf-datastores">`
+	rpcOpener = `<rpc message-id="1"` + base + ` xmlns:y="` + tree.YANGNamespace + `" xmlns:d="urn:ietf:params:xml:ns:yang:ietf-datastores">`
 )
 
 // The requests are separated by bars. One that is only an operation is put in an <rpc>.
@@ -145,9 +147,10 @@ func converse(t *testing.T, transport *transport, user, stream string) []byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	channel := new(script)
-	s := &session{Session: opened, transport: transport, channel: channel, in: newFrameReader(strings.NewReader(stream), len(stream)), idle: time.NewTimer(time.Hour)}
+	channel := &script{input: strings.NewReader(stream)}
+	s := transport.newSession(opened, nil, channel)
 	s.run()
+	s.idle.Stop()
 	s.Close()
 	s.sending.Lock() // a subscription may still be writing
 	defer s.sending.Unlock()

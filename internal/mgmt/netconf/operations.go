@@ -11,14 +11,12 @@ import (
 	"github.com/segue-routing/segue/internal/schema"
 )
 
-const yangNamespace = "urn:ietf:params:xml:ns:yang:1"
-
 func (s *session) dispatch(operation *tree.Element) (reply, error) {
 	rpc := schema.Load().Operations.Child(operation.Name())
 	switch name := operation.Local(); {
 	case operation.Namespace() == mgmt.NotificationNamespace && name == "create-subscription":
 		return s.subscribe(operation)
-	case operation.Namespace() == yangNamespace && name == "action":
+	case operation.Namespace() == tree.YANGNamespace && name == "action":
 		return s.action(operation)
 	case rpc == nil || rpc.Unsupported || operation.Namespace() == "" && rpc.Module != "ietf-netconf":
 		return reply{}, &tree.Error{Tag: tree.NotSupported, Problem: fmt.Sprintf("segue has no operation %.100q", operation.Name()), Fix: "check its name and namespace"}
@@ -58,7 +56,7 @@ func inRequest(err error) error {
 	faults := tree.Faults(err)
 	for _, fault := range faults {
 		if fault.Path = "/ietf-netconf:rpc" + strings.Replace(fault.Path, "/input", "", 1); fault.AppTag == "missing-choice" {
-			fault.Tag, fault.AppTag = tree.MissingElement, ""
+			fault.Tag, fault.AppTag, fault.Info.Choice = tree.MissingElement, "", ""
 		}
 	}
 	return faults

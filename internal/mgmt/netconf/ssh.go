@@ -38,7 +38,7 @@ func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, opti
 			if err != nil {
 				return
 			}
-			go t.serveConnection(ctx, conn)
+			t.Go(func() { t.serveConnection(ctx, conn) })
 		}
 	}()
 }
@@ -109,11 +109,11 @@ func (t *transport) serveConnection(ctx context.Context, socket net.Conn) {
 			continue
 		}
 		conn.count(1)
-		go func() {
+		t.Go(func() {
 			defer conn.count(-1)
 			defer opened.Close()
 			t.serveChannel(opened, conn, offer)
-		}()
+		})
 	}
 }
 
@@ -122,12 +122,12 @@ func (t *transport) serveChannel(opened *mgmt.Session, conn net.Conn, offer ssh.
 	if err != nil {
 		return
 	}
-	s := &session{Session: opened, transport: t, channel: channel, conn: conn, in: newFrameReader(channel, t.Limits.MessageSize), loginTime: time.Now()}
-	s.idle = time.AfterFunc(t.Limits.Login, func() { s.End(errIdle) })
+	defer channel.Close()
+	s := t.newSession(opened, conn, channel)
 	defer s.idle.Stop()
 	finished := make(chan struct{})
 	defer close(finished)
-	go s.hangUpWhenEnded(finished)
+	t.Go(func() { s.hangUpWhenEnded(finished) })
 
 	status := struct{ Code uint32 }{1}
 	if awaitSubsystem(requests) {
@@ -137,7 +137,6 @@ func (t *transport) serveChannel(opened *mgmt.Session, conn net.Conn, offer ssh.
 		}
 	}
 	_, _ = channel.SendRequest("exit-status", false, ssh.Marshal(status))
-	_ = channel.Close()
 }
 
 func awaitSubsystem(requests <-chan *ssh.Request) bool {

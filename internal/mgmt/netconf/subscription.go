@@ -64,15 +64,14 @@ func (s *session) subscribe(operation *tree.Element) (reply, error) {
 	s.subscribed.Store(true)
 	return reply{after: func() {
 		go func() {
-			if err := s.notify(subscription); err != nil {
+			if err := s.transport.Guard(func() error { return s.notify(subscription) }); err != nil {
 				s.End(err)
 			}
 		}()
 	}}, nil
 }
 
-func (s *session) notify(subscription *mgmt.Subscription) (err error) {
-	defer s.transport.Recover(&err)
+func (s *session) notify(subscription *mgmt.Subscription) error {
 	post := func(message []byte) error {
 		s.count(notifications)
 		return s.send(verbatim(string(message)))

@@ -14,6 +14,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -74,6 +75,7 @@ type bench struct {
 	stream           mgmt.Stream
 	authority        *testenv.Certificate
 	stateDir, socket string
+	breaks           atomic.Value // the name of a place that panics
 
 	mutex   sync.Mutex
 	network *sim.Network
@@ -102,7 +104,10 @@ func start(t *testing.T, settings ...setting) *bench {
 	b.must(err)
 	store, err := mgmt.OpenStore(testenv.Write(t, "r1.json", config.Encode(mgmt.JSON)), b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
 	b.must(err)
-	store.Subscribe(func(*mgmt.Config) { b.simulate(func(r *sim.Router) { r.Configure(store.Running()) }) })
+	store.Subscribe(func(*mgmt.Config) {
+		b.reach("commit")
+		b.simulate(func(r *sim.Router) { r.Configure(store.Running()) })
+	})
 	b.server = mgmt.NewServer(store, mgmt.Router{Stream: &b.stream, State: b.state, Clear: func(what igp.Clear) (err error) {
 		b.simulate(func(r *sim.Router) { err = r.Clear(what) })
 		return err
@@ -114,6 +119,7 @@ func start(t *testing.T, settings ...setting) *bench {
 	b.Listeners, err = Listen(Options{NETCONF: anyPort, RESTCONF: anyPort, GNMI: anyPort, Metrics: anyPort, TLSCA: b.authority.File, YANGDir: s.yangDir}, b.stateDir)
 	b.must(err)
 	b.Serve(t.Context(), b.server, metrics.Router{State: b.state, Settled: func(context.Context) (bool, error) {
+		b.reach("state")
 		b.mutex.Lock()
 		defer b.mutex.Unlock()
 		return b.network.Router("r1").Settled(), nil
@@ -144,7 +150,14 @@ func (b *bench) simulate(do func(*sim.Router)) {
 	r.Notifications = nil
 }
 
+func (b *bench) reach(place string) {
+	if b.breaks.Load() == place {
+		panic("on purpose")
+	}
+}
+
 func (b *bench) state() (*mgmt.State, error) {
+	b.reach("state")
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	return b.network.Router("r1").State(), nil
@@ -153,6 +166,9 @@ func (b *bench) state() (*mgmt.State, error) {
 type logWriter struct{ *bench }
 
 func (w logWriter) Write(line []byte) (int, error) {
+	if bytes.Contains(line, []byte(`msg="a login is refused"`)) {
+		w.reach("login")
+	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	return w.log.Write(line)

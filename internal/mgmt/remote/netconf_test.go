@@ -96,6 +96,8 @@ func TestNETCONFEditOperations(t *testing.T) {
 	read("!enabled")
 	c.refused(edit(port(` nc:operation="move"`, "")), "bad-attribute")
 	c.refused(edit(port(` colour="red"`, "")), "unknown-attribute")
+	c.refused(edit(port("", strings.Replace(fmt.Sprintf(tagged, "true"), `"true"`, `"yes"`, 1))), "bad-attribute")
+	c.refused(edit(port("", `<ipv4 @ip><address><ip>10.9.9.9</ip></address></ipv4>`)), "data-missing", `<missing-choice xmlns="urn:ietf:params:xml:ns:yang:1">subnet<`)
 	c.refused(edit(`<interfaces @interfaces><interface><enabled>true</enabled></interface></interfaces>`), "missing-element", "<bad-element>name<")
 	c.refused(edit(`<toaster xmlns="urn:example"/>`), "unknown-namespace", "<bad-namespace>urn:example<")
 	c.refused(edit(`<interfaces @interfaces><interface nc:operation="delete"><name>to-r2</name></interface></interfaces>`), "data-missing", "instance-required")
@@ -279,6 +281,7 @@ func TestConfirmedCommits(t *testing.T) {
 	commit(two, "f", "<confirmed/><persist>token</persist>")
 	two.refused("<commit/>", "in-use")
 	two.ok("<close-session/>")
+	watcher.refused("<lock><target><running/></target></lock>", "lock-denied", "<session-id>0<")
 	watcher.refused("<commit><persist-id>guess</persist-id></commit>", "invalid-value")
 	b.match(b.running(), `hostname: "f"`)
 	watcher.ok("<cancel-commit><persist-id>token</persist-id></cancel-commit>")
@@ -335,7 +338,7 @@ func TestRPCsAndActions(t *testing.T) {
 	c.refused(`<clear-adjacency @isis/>`, "missing-element")
 	c.refused(`<clear-adjacency @isis>`+isis+`<level>3</level></clear-adjacency>`, "data-missing", "bad-isis-level")
 	c.refused(`<clear-adjacency @isis>`+isis+`<interface>eth7</interface></clear-adjacency>`, "data-missing", "isis-interface-not-found")
-	c.refused(`<clear-database @ospf><routing-protocol-name>other</routing-protocol-name></clear-database>`, "data-missing", "routing-protocol-instance-not-found")
+	c.refused(`<clear-database @ospf><routing-protocol-name>other</routing-protocol-name></clear-database>`, "data-missing", "routing-protocol-instance-not-found", "<error-type>application<")
 
 	action := func(rib, address string) string {
 		return `<action xmlns="urn:ietf:params:xml:ns:yang:1"><routing @routing><ribs><rib><name>` + rib + `</name><active-route>` +

@@ -62,6 +62,7 @@ func TestRESTCONFReads(t *testing.T) {
 	c.with("Accept: application/yang-data+json;q=0.5, application/yang-data+xml").do("GET "+loopback, "", "^<interface ")
 
 	const operational = "GET /restconf/ds/ietf-datastores:operational"
+	c.do(operational+"/routing/control-plane-protocols/control-plane-protocol=isis,main/isis/area-address=49.0001?with-origin", "", `"@ietf-isis:area-address":\[{"ietf-origin:origin":"ietf-origin:intended"}\]`)
 	b.lint("data", []string{
 		between(c.do(operational+"?with-origin&with-defaults=report-all-tagged", "", `"@":{"ietf-origin:origin":"ietf-origin:intended"}`), `data":`, "}")[1:],
 		between(c.with(asXML).do(operational+"?with-origin", "", "^<data xmlns"), "<data", "</data>"),
@@ -73,7 +74,9 @@ func TestRESTCONFWrites(t *testing.T) {
 	c := b.restconf(admin)
 	const entry, added = `{"ietf-interfaces:interface": [{"name": "a/b c", "type": "iana-if-type:other"}]}`, ports + "/interface=a%2Fb%20c"
 	c.do("PATCH "+added, entry, "^404")
-	c.do("DELETE "+added, "", "^404", "data-missing")
+	c.do("DELETE "+added, "", "^404", "invalid-value")
+	c.do("PATCH "+ports, `<interfaces @interfaces><interface operation="delete"><name>lo</name></interface></interfaces>`, "^400", "unknown-attribute")
+	c.do("PATCH "+loopback, "\ufeff"+`{"ietf-interfaces:interface": [{"description": "from a file with a byte-order mark"}]}`, "^204")
 	c.do("POST "+added, `{"ietf-interfaces:enabled": false}`, "^404")
 	c.do("POST "+ports, entry, "^201", "^Location: https://127.0.0.1:[0-9]+/restconf/data/"+added+"$")
 	c.do("POST "+ports, entry, "^409", "data-exists")
@@ -147,6 +150,7 @@ func TestYANGPatch(t *testing.T) {
 	c.do("PATCH "+ports, patch(create, `"edit-id": "2", "operation": "delete", "target": "/interface=to-r2"`), "^409", `"patch-id":"p", "errors":.*instance-required`)
 	c.do("PATCH "+ports+"/interface", patch(create), "^400", "one entry of a list")
 	c.do("PATCH "+ports, patch(create, create), "^400", "two edits")
+	c.do("PATCH "+ports, patch(create+`, "operation": "merge"`), "^400", "given twice")
 	c.do("PATCH "+ports, patch(`"edit-id": "1", "operation": "merge", "target": "/interface=lo"`), "^400", "a value goes with")
 	if b.running() != before {
 		t.Error("a patch that failed changed something")

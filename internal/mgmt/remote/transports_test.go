@@ -2,6 +2,7 @@ package remote
 
 import (
 	"crypto/x509/pkix"
+	"errors"
 	"fmt"
 	"html"
 	"io"
@@ -331,6 +332,37 @@ func TestOversizedAndHostileMessagesAreRefused(t *testing.T) {
 	}
 	if b.running() != before {
 		t.Errorf("the configuration has become\n%s", b.running())
+	}
+}
+
+func TestAGNMIRequestIsMeasuredBeforeItIsDecoded(t *testing.T) {
+	b := start(t)
+	wide, deep := new(pb.SetRequest), &pb.TypedValue{}
+	wide.ProtoReflect().SetUnknown([]byte(strings.Repeat("\x22\x00", 600_000))) // empty updates
+	for range 40 {
+		deep = &pb.TypedValue{Value: &pb.TypedValue_LeaflistVal{LeaflistVal: &pb.ScalarArray{Element: []*pb.TypedValue{deep}}}}
+	}
+	for _, request := range []*pb.SetRequest{wide, {Update: []*pb.Update{{Val: deep}}}} {
+		b.gnmi(viewer).set(request, "^ResourceExhausted: the request has more than 500000 fields")
+	}
+}
+
+func TestLargeRequestsTakeTurns(t *testing.T) {
+	b := start(t)
+	large := hostnameEdit("r1")
+	large.xml, large.json = large.xml+strings.Repeat(" ", 200_000), large.json+strings.Repeat(" ", 200_000)
+	for range 3 { // more than there are turns
+		for _, w := range b.ways(admin) {
+			b.match(w.edit(large), "<ok/>|^204|^OK|^$")
+		}
+	}
+	session, err := b.server.Open(t.Context(), mgmt.Client{Transport: mgmt.CommandLine})
+	b.must(err)
+	first, second, third := session.Intake(nil, func() {}), session.Intake(nil, func() {}), session.Intake(nil, func() {})
+	b.must(errors.Join(first.Count(1<<20), second.Count(1<<20)))
+	b.netconf(admin).ok(editConfig("running", hostname("small")))
+	if session.Close(); third.Count(1<<20) == nil {
+		t.Error("a third large request has not had to wait")
 	}
 }
 

@@ -2,14 +2,11 @@ package restconf
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"mime"
 	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,20 +35,6 @@ type exchange struct {
 	format     tree.Format       // of the response
 	answered   bool
 }
-
-// statusError is an error with another status than its tag has.
-type statusError struct {
-	status int
-	error
-}
-
-func (e statusError) Unwrap() error { return e.error }
-
-func notFound(problem string) error {
-	return statusError{http.StatusNotFound, tree.Refusal(tree.InvalidValue, problem, "")}
-}
-
-func invalid(problem, fix string) error { return tree.Refusal(tree.InvalidValue, problem, fix) }
 
 // formatOf also takes the plain types, which many tools send.
 func formatOf(mediaType string) tree.Format {
@@ -92,10 +75,14 @@ func (x *exchange) contentType() string {
 	return mediaType
 }
 
-func (x *exchange) readBody() (err error) {
+func (x *exchange) awaitBody() {
+	_ = x.connection.SetReadDeadline(time.Now().Add(x.Limits.Login)) // both versions of HTTP can
+}
+
+func (x *exchange) readBody(body io.Reader) (err error) {
 	limit := int64(x.Limits.MessageSize)
 	if x.r.ContentLength <= limit {
-		x.body, err = io.ReadAll(http.MaxBytesReader(x.w, x.r.Body, limit))
+		x.body, err = io.ReadAll(http.MaxBytesReader(x.w, io.NopCloser(body), limit))
 	}
 	if _, exceeded := errors.AsType[*http.MaxBytesError](err); exceeded || x.r.ContentLength > limit {
 		return tree.Refusal(tree.TooBig, fmt.Sprintf("the message is larger than %d bytes", limit), "send the change in parts, to the candidate")
@@ -116,7 +103,7 @@ func (x *exchange) parsedBody(format tree.Format) (*tree.Element, error) {
 	if fault != nil {
 		return nil, fault
 	}
-	return body, nil
+	return body, body.RefuseOperations()
 }
 
 // unwrap returns the one member of a body, which has a known name.
@@ -125,54 +112,6 @@ func unwrap(body *tree.Element, name string) (*tree.Element, error) {
 		return members[0], nil
 	}
 	return nil, tree.Refusal(tree.Malformed, "the body is not one "+name, "wrap its content in that")
-}
-
-// readParameters does not use url.ParseQuery, which refuses the semicolons of fields and takes the plus of a time zone for a space.
-func (x *exchange) readParameters() error {
-	x.parameters = map[string]string{}
-	for pair := range strings.FieldsFuncSeq(x.r.URL.RawQuery, func(c rune) bool { return c == '&' }) {
-		name, escaped, _ := strings.Cut(pair, "=")
-		value, err := url.PathUnescape(escaped)
-		if _, twice := x.parameters[name]; twice || err != nil {
-			return invalid(fmt.Sprintf("the parameter %.50q is given twice, or wrongly escaped", name), "")
-		}
-		x.parameters[name] = value
-	}
-	return nil
-}
-
-func (x *exchange) take(name string) (value string, given bool) {
-	value, given = x.parameters[name]
-	delete(x.parameters, name)
-	return value, given
-}
-
-// choose takes a parameter that has one of a few values, or is absent.
-func (x *exchange) choose(name string, allowed ...string) (string, error) {
-	value, given := x.take(name)
-	if given && !slices.Contains(allowed, value) {
-		return "", invalid(fmt.Sprintf("%s cannot be %.50q", name, value), "use "+strings.Join(allowed, " or "))
-	}
-	return value, nil
-}
-
-// depth returns zero for unbounded.
-func (x *exchange) depth() (int, error) {
-	value, given := x.take("depth")
-	depth, err := strconv.ParseUint(value, 10, 16)
-	if !given || value == "unbounded" {
-		return 0, nil
-	} else if err != nil || depth == 0 {
-		return 0, invalid(fmt.Sprintf("depth cannot be %.50q", value), "use 1 to 65535, or unbounded")
-	}
-	return int(depth), nil
-}
-
-func (x *exchange) noMoreParameters() error {
-	if names := slices.Sorted(maps.Keys(x.parameters)); len(names) > 0 {
-		return invalid(fmt.Sprintf("this request has no parameter %.50q", names[0]), "remove it")
-	}
-	return nil
 }
 
 // allow answers OPTIONS, and refuses a method that is not listed. It reports whether the request is still to be answered.
@@ -232,66 +171,4 @@ func (x *exchange) wrapped(module, name string, content func(io.Writer) error) f
 		fmt.Fprint(w, after)
 		return err
 	}
-}
-
-// statusOf follows RFC 8040 7.
-func statusOf(err error) int {
-	if own, ok := errors.AsType[statusError](err); ok {
-		return own.status
-	}
-	switch tree.Faults(err)[0].Tag {
-	case tree.InUse, tree.LockDenied, tree.ResourceDenied, tree.DataExists, tree.DataMissing:
-		return http.StatusConflict
-	case tree.TooBig:
-		return http.StatusRequestEntityTooLarge
-	case tree.AccessDenied:
-		return http.StatusForbidden
-	case tree.NotSupported:
-		return http.StatusMethodNotAllowed
-	case tree.OperationFailed:
-		return http.StatusInternalServerError
-	}
-	return http.StatusBadRequest
-}
-
-func (x *exchange) fail(err error) {
-	_ = x.sendData(statusOf(err), x.wrapped("ietf-restconf", "errors", func(w io.Writer) error { // there is nobody else to tell
-		_, err := io.WriteString(w, x.errorList(err))
-		return err
-	}))
-}
-
-// errorList returns the content of an errors container (RFC 8040 7.1).
-func (x *exchange) errorList(err error) string {
-	var entries []string
-	for _, fault := range tree.Faults(err) {
-		path := fault.ExistingPath()
-		var leaves []string
-		for _, leaf := range [][2]string{{"error-type", fault.Layer()}, {"error-tag", string(fault.Tag)}, {"error-app-tag", fault.AppTag}, {"error-path", path}, {"error-message", fault.Message()}} {
-			switch name, value := leaf[0], leaf[1]; {
-			case value == "":
-			case x.format == tree.JSON:
-				leaves = append(leaves, quoted(name)+": "+quoted(value))
-			case name == "error-path":
-				prefixed, declarations := tree.XMLPath(value)
-				leaves = append(leaves, "<error-path"+declarations+">"+tree.EscapeXML(prefixed)+"</error-path>")
-			default:
-				leaves = append(leaves, "<"+name+">"+tree.EscapeXML(value)+"</"+name+">")
-			}
-		}
-		if x.format == tree.JSON {
-			entries = append(entries, "{\n  "+strings.Join(leaves, ",\n  ")+"\n}")
-		} else {
-			entries = append(entries, "<error>\n  "+strings.Join(leaves, "\n  ")+"\n</error>")
-		}
-	}
-	if x.format == tree.JSON {
-		return `{"error": [` + strings.Join(entries, ", ") + "]}"
-	}
-	return strings.Join(entries, "")
-}
-
-func quoted(text string) string {
-	encoded, _ := json.Marshal(text) // any string can be
-	return string(encoded)
 }

@@ -63,9 +63,12 @@ func readPatch(body *tree.Element) (p patch, err error) {
 func readPatchEdit(e *tree.Element) (patchEdit, error) {
 	edit := patchEdit{leaves: map[string]string{}}
 	for _, member := range e.Children() {
-		switch name := member.Local(); name {
+		name := member.Local()
+		if _, twice := edit.leaves[name]; twice {
+			return edit, tree.Refusal(tree.BadElement, fmt.Sprintf("an edit's %q is given twice", name), "remove one")
+		}
+		switch edit.leaves[name] = member.Text(); name {
 		case "edit-id", "operation", "target", "point", "where":
-			edit.leaves[name] = member.Text()
 		case "value":
 			edit.value = member
 		default:

@@ -12,7 +12,6 @@ import (
 	"net/url"
 	"path"
 	"strings"
-	"time"
 
 	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mgmt/internal/modules"
@@ -45,18 +44,19 @@ func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, conf
 // ServeHTTP answers one request.
 func (t *transport) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	x := &exchange{transport: t, w: w, r: r, connection: http.NewResponseController(w)}
-	_ = x.connection.SetReadDeadline(time.Now().Add(t.Limits.Login)) // both versions of HTTP can
-	w.Header().Set("Cache-Control", "no-cache")                      // RFC 8040 5.5
+	x.awaitBody()
+	w.Header().Set("Cache-Control", "no-cache") // RFC 8040 5.5
 	w.Header().Set("X-Content-Type-Options", "nosniff")
-	if err := x.serve(); err != nil && x.answered {
+	err := t.Guard(x.serve)
+	if err != nil && !x.answered {
+		err = t.Guard(func() error { return x.fail(err) })
+	}
+	if err != nil {
 		panic(http.ErrAbortHandler) // so that half a reply is not taken for a whole one
-	} else if err != nil {
-		x.fail(err)
 	}
 }
 
-func (x *exchange) serve() (err error) {
-	defer x.Recover(&err)
+func (x *exchange) serve() error {
 	unacceptable := x.negotiate()
 	if x.r.URL.Path == "/.well-known/host-meta" { // RFC 8040 3.1
 		return x.readOnly(func() error {
@@ -76,7 +76,9 @@ func (x *exchange) serve() (err error) {
 		return err
 	}
 	defer x.session.Close()
-	if err := errors.Join(x.readBody(), x.readParameters()); err != nil {
+	intake := x.session.Intake(x.r.Body, x.awaitBody)
+	defer intake.Done()
+	if err := errors.Join(x.readBody(intake), x.readParameters()); err != nil {
 		return err
 	}
 	steps := strings.Split(strings.TrimSuffix(x.r.URL.EscapedPath(), "/"), "/")
@@ -85,6 +87,8 @@ func (x *exchange) serve() (err error) {
 	}
 	switch steps = steps[2:]; {
 	case len(steps) > 0 && steps[0] == "streams":
+		x.body = nil
+		intake.Done()
 		return x.stream(steps[1:])
 	case len(steps) == 2 && steps[0] == "yang":
 		return x.readOnly(func() error { return x.sendModule(path.Base(x.r.URL.Path)) })

@@ -2,7 +2,6 @@ package restconf
 
 import (
 	"fmt"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -24,8 +23,8 @@ func extend(path tree.Path, steps []string) (tree.Path, error) {
 		}
 		step, fault := tree.StepTo(path.Schema(), name)
 		if fault != nil {
-			fault.Tag, fault.Path = tree.InvalidValue, path.String()
-			return nil, statusError{http.StatusNotFound, fault}
+			fault.Path = path.String()
+			return nil, absent(fault)
 		}
 		if path = append(slices.Clip(path), step); keyed {
 			if fault := setKeys(step, strings.Split(keys, ",")); fault != nil {

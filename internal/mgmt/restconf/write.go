@@ -35,7 +35,7 @@ func (x *exchange) write(target resource) error {
 		}
 		err := d.Apply(edit)
 		if err != nil && x.r.Method == http.MethodDelete && tree.Faults(err)[0].Tag == tree.DataMissing {
-			return statusError{http.StatusNotFound, err}
+			return absent(err)
 		}
 		return err
 	})
@@ -54,8 +54,8 @@ func (x *exchange) update(target resource, mustExist bool, edit func(*mgmt.Draft
 	datastore := cmp.Or(target.datastore, mgmt.Running)
 	var made mgmt.Commit
 	err := x.session.Update(mgmt.Update{Datastore: datastore, Summary: x.r.Method + " " + cmp.Or(target.path.String(), "/"), Made: &made, Edit: func(d *mgmt.Draft) error {
-		if absent := d.Missing(target.path); mustExist && absent != nil {
-			return statusError{http.StatusNotFound, absent}
+		if missing := d.Missing(target.path); mustExist && missing != nil {
+			return absent(missing)
 		}
 		if err := x.checkPreconditions(d.Base, d.Has(target.path)); err != nil {
 			return err

@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	yangNamespace     = "urn:ietf:params:xml:ns:yang:1"
+	// YANGNamespace is that of what RFC 7950 adds to NETCONF.
+	YANGNamespace     = "urn:ietf:params:xml:ns:yang:1"
 	defaultsNamespace = "urn:ietf:params:xml:ns:netconf:default:1.0"
 	// mostPlaced bounds the time that an edit takes, as each insertion goes through its list.
 	mostPlaced = 1000
@@ -52,14 +53,16 @@ func (b *binder) attributes(n *Node, e *Element) *Error {
 		case isDeclaration(a):
 		case b.editing && a.Name.Local == "operation" && cmp.Or(a.Name.Space, NetconfNamespace) == NetconfNamespace:
 			err = n.readOperation(Operation(a.Value))
-		case b.editing && a.Name == xml.Name{Space: yangNamespace, Local: "insert"}:
+		case b.editing && a.Name == xml.Name{Space: YANGNamespace, Local: "insert"}:
 			if err = n.readPlace(Where(a.Value), e); b.placed == mostPlaced {
 				err = Refusal(TooBig, fmt.Sprintf("the edit has more than %d insertions", mostPlaced), "replace the list")
 			}
 			b.placed++
-		case b.editing && a.Name.Space == yangNamespace && (a.Name.Local == "key" || a.Name.Local == "value"):
+		case b.editing && a.Name.Space == YANGNamespace && (a.Name.Local == "key" || a.Name.Local == "value"):
 		case b.editing && a.Name == xml.Name{Space: defaultsNamespace, Local: "default"}:
-			toDefault = a.Value == "true" || a.Value == "1"
+			if toDefault = a.Value == "true" || a.Value == "1"; !toDefault && a.Value != "false" && a.Value != "0" {
+				err = Refusal(BadAttribute, fmt.Sprintf("default cannot be %q", shortened(a.Value)), "use true or false")
+			}
 		default:
 			err = Refusal(UnknownAttribute, fmt.Sprintf("<%s> has an attribute %q, which segue does not implement", n.Schema.Name, shortened(a.Name.Local)), "remove it")
 		}
@@ -70,6 +73,21 @@ func (b *binder) attributes(n *Node, e *Element) *Error {
 	}
 	if toDefault {
 		return n.returnToDefault(e)
+	}
+	return nil
+}
+
+// RefuseOperations is for a body whose request says what is to be done with it: a plain PATCH cannot delete (RFC 8040 4.6.1).
+func (e *Element) RefuseOperations() error {
+	for _, name := range []string{"operation", "insert"} {
+		if _, given := e.Attribute(name); given {
+			return Refusal(UnknownAttribute, fmt.Sprintf("<%s> has the attribute %q, which is NETCONF's", shortened(e.Local()), name), "use a YANG Patch")
+		}
+	}
+	for _, child := range e.children {
+		if err := child.RefuseOperations(); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -8,12 +8,12 @@ import (
 	"io"
 	"iter"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf16"
 
 	"github.com/segue-routing/segue/internal/schema"
-	"github.com/segue-routing/segue/internal/schema/facts"
 )
 
 // Encode writes a normalized tree.
@@ -96,6 +96,21 @@ func (s Style) jsonAnnotations(n *Node, top bool) string {
 	return "{" + strings.Join(members, ", ") + "}"
 }
 
+// leafAnnotations returns those of a leaf, or the array of a leaf-list's. It is empty if there are none.
+func (s Style) leafAnnotations(instances []*Node, top bool) string {
+	var each []string
+	for _, n := range instances {
+		each = append(each, s.jsonAnnotations(n, top))
+	}
+	switch {
+	case !slices.ContainsFunc(each, func(annotations string) bool { return annotations != "null" }):
+		return ""
+	case instances[0].Schema.Repeats():
+		return "[" + strings.Join(each, ", ") + "]"
+	}
+	return each[0]
+}
+
 type encoder struct {
 	Style
 	*bytes.Buffer
@@ -168,8 +183,8 @@ func (e *encoder) json(n *Node, depth int) {
 		} else {
 			e.json(member[0], depth+1)
 		}
-		if s.Kind == facts.Leaf && (e.Origins || e.TagDefaults) {
-			if annotations := e.jsonAnnotations(member[0], depth == 0); annotations != "null" {
+		if s.IsLeaf() && (e.Origins || e.TagDefaults) {
+			if annotations := e.leafAnnotations(member, depth == 0); annotations != "" {
 				name("@" + qualified)
 				e.WriteString(annotations)
 			}

@@ -22,7 +22,8 @@ type Database[K comparable, V any] struct {
 	records   map[K]*Record[K, V]
 	deadlines deadlineHeap[K, V]
 	compare   func(a, b K) int
-	sorted    []K // nil when a key has come or gone since it was built
+	sorted    []K // the keys when they were last asked for; nil to sort them afresh
+	touched   []K // those that have come or gone since
 }
 
 // New returns an empty database whose keys are ordered by compare.
@@ -45,7 +46,7 @@ func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
 		heap.Fix(&d.deadlines, record.position)
 	} else {
 		heap.Push(&d.deadlines, record)
-		d.sorted = nil
+		d.touch(key)
 	}
 	d.records[key] = record
 }
@@ -55,7 +56,15 @@ func (d *Database[K, V]) Delete(key K) {
 	if old := d.records[key]; old != nil {
 		heap.Remove(&d.deadlines, old.position)
 		delete(d.records, key)
-		d.sorted = nil
+		d.touch(key)
+	}
+}
+
+func (d *Database[K, V]) touch(key K) {
+	if len(d.touched) < len(d.sorted) {
+		d.touched = append(d.touched, key)
+	} else {
+		d.sorted, d.touched = nil, nil
 	}
 }
 
@@ -71,8 +80,26 @@ func (d *Database[K, V]) Oldest() *Record[K, V] {
 func (d *Database[K, V]) Keys() []K {
 	if d.sorted == nil {
 		d.sorted = slices.SortedFunc(maps.Keys(d.records), d.compare)
+	} else if d.touched != nil {
+		d.sorted, d.touched = d.merged(), nil
 	}
 	return d.sorted
+}
+
+// merged spares a sort of the whole database for each packet of an exchange that brings new records too.
+func (d *Database[K, V]) merged() []K {
+	slices.SortFunc(d.touched, d.compare)
+	keys, rest := make([]K, 0, len(d.records)), d.sorted
+	for _, key := range slices.Compact(d.touched) {
+		at, found := slices.BinarySearchFunc(rest, key, d.compare)
+		if keys, rest = append(keys, rest[:at]...), rest[at:]; found {
+			rest = rest[1:]
+		}
+		if d.records[key] != nil {
+			keys = append(keys, key)
+		}
+	}
+	return append(keys, rest...)
 }
 
 // Between returns the keys from first to last, both included, in order.

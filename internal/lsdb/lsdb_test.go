@@ -22,6 +22,9 @@ func TestDatabaseAgreesWithAMap(t *testing.T) {
 			plain[key] = epoch.Add(time.Duration(random.IntN(1000)))
 			db.Put(key, "", plain[key])
 		}
+		if random.IntN(8) > 0 {
+			continue // so that changes gather between two sorts
+		}
 		keys := slices.Sorted(maps.Keys(plain))
 		first, last := random.IntN(40), random.IntN(40)
 		between := slices.DeleteFunc(slices.Clone(keys), func(k int) bool { return k < first || k > last })
@@ -70,6 +73,18 @@ func TestQueueOrder(t *testing.T) {
 	}
 	if got := drain(later); !slices.Equal(got, []string{"unacknowledged"}) {
 		t.Errorf("later: %v", got)
+	}
+}
+
+func TestStaleTicketsDoNotPileUp(t *testing.T) {
+	var q Queue[string]
+	q.Sent("unacknowledged", epoch)
+	for range 10000 {
+		q.Sent("ever newer", epoch)
+		q.Due()
+	}
+	if first, _, _ := q.Next(epoch); first != "unacknowledged" || q.Len() != 1 || len(q.unacked) > 2000 {
+		t.Errorf("first %q, and %d tickets for %d keys", first, len(q.unacked), q.Len())
 	}
 }
 

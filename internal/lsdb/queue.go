@@ -1,6 +1,9 @@
 package lsdb
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Queue is what is still to be flooded to one neighbour or link: records to
 // send, in order, and records sent that await an acknowledgement. The zero
@@ -37,7 +40,14 @@ type ticket[K comparable] struct {
 	due    time.Time
 }
 
-func (q *Queue[K]) issue(key K, state state, due time.Time) ticket[K] {
+func (q *Queue[K]) stale(t ticket[K]) bool { return q.current[t.key].serial != t.serial }
+
+func (q *Queue[K]) issue(line *[]ticket[K], key K, state state, due time.Time) {
+	// Behind a ticket that must wait, a neighbour could have stale ones pile up without end.
+	const slack = 1024
+	if len(*line) > 2*len(q.current)+slack {
+		*line = slices.DeleteFunc(*line, q.stale)
+	}
 	if q.current == nil {
 		q.current = map[K]stamp{}
 	}
@@ -46,25 +56,21 @@ func (q *Queue[K]) issue(key K, state state, due time.Time) ticket[K] {
 	}
 	q.issued++
 	q.current[key] = stamp{q.issued, state}
-	return ticket[K]{key, q.issued, due}
+	*line = append(*line, ticket[K]{key, q.issued, due})
 }
 
 // Add asks for a record to be sent, also if it was sent before.
 func (q *Queue[K]) Add(key K) {
 	if s, queued := q.current[key]; !queued || s.state != ready {
-		q.fresh = append(q.fresh, q.issue(key, ready, time.Time{}))
+		q.issue(&q.fresh, key, ready, time.Time{})
 	}
 }
 
 // Await has a record sent at due, unless it is removed before then.
-func (q *Queue[K]) Await(key K, due time.Time) {
-	q.unacked = append(q.unacked, q.issue(key, awaited, due))
-}
+func (q *Queue[K]) Await(key K, due time.Time) { q.issue(&q.unacked, key, awaited, due) }
 
 // Sent is Await for a record that has just been sent, and so takes room in the window.
-func (q *Queue[K]) Sent(key K, due time.Time) {
-	q.unacked = append(q.unacked, q.issue(key, inFlight, due))
-}
+func (q *Queue[K]) Sent(key K, due time.Time) { q.issue(&q.unacked, key, inFlight, due) }
 
 // Remove takes a record off the queue: it was acknowledged, or is not needed.
 func (q *Queue[K]) Remove(key K) {
@@ -112,7 +118,7 @@ func (q *Queue[K]) nextLine() (next *[]ticket[K]) {
 		return nil
 	}
 	for _, line := range [...]*[]ticket[K]{&q.unacked, &q.fresh} {
-		for len(*line) > 0 && q.current[(*line)[0].key].serial != (*line)[0].serial {
+		for len(*line) > 0 && q.stale((*line)[0]) {
 			*line = (*line)[1:]
 		}
 		if len(*line) > 0 && (line == &q.unacked || q.Window == 0 || q.inFlight < q.Window) {

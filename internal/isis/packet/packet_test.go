@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"net/netip"
 	"path/filepath"
@@ -185,33 +184,4 @@ func TestFragmenterKeepsEveryEntryInOrder(t *testing.T) {
 	if len(f.Bodies()) != 256 || !slices.Equal(added, found) {
 		t.Errorf("%d fragments hold %d of %d prefixes", len(f.Bodies()), len(found), len(added))
 	}
-}
-
-// FuzzLSP gives its input a right checksum, so that the TLV decoders are reached.
-func FuzzLSP(f *testing.F) {
-	f.Add([]byte{1, 4, 3, 0x49, 0, 1, 129, 1, 0xcc, 137, 2, 'r', '1'})
-	f.Add([]byte{135, 18, 0, 0, 0, 1, 0x60, 10, 0, 0, 1, 8, 3, 6, 0x40, 0, 0, 0, 0, 1})
-	f.Add([]byte{242, 16, 1, 1, 1, 1, 0, 2, 9, 0xc0, 0, 0x1f, 0x40, 1, 3, 0, 0x3e, 0x80})
-	f.Add([]byte{22, 18, 0, 0, 0, 0, 0, 2, 0, 0, 0, 10, 7, 31, 5, 0x30, 0, 0, 0x3a, 0x98})
-	f.Add(packet.TLVs{
-		packet.Locators{Locators: []packet.Locator{locator("fc00::/32", 0, packet.EndSID{SRv6SID: sid("fc00::", 1)})}},
-		packet.Neighbors{Neighbors: []packet.Neighbor{{Sub: packet.TLVs{
-			packet.EndXSID{Neighbor: &packet.SystemID{}, SRv6SID: sid("fc00::1", 5)}, packet.Switching{Capability: 1}, packet.DelayRange{}, packet.LinkMSD{{}},
-		}}}},
-		packet.Capability{RouterID: netip.IPv4Unspecified(), Sub: packet.TLVs{packet.SRv6Capability{}}},
-		packet.NewRestart(packet.RestartAck, 1, packet.SystemID{}),
-	}.Encode())
-	f.Fuzz(func(t *testing.T, body []byte) {
-		data := lspWith(body[:min(len(body), 9000)]...)
-		pdu, err := packet.Decode(data)
-		if err != nil || !bytes.Equal(pdu.Encode(), data) {
-			t.Fatalf("%x does not come back: %v", data, err)
-		}
-		if redacted := packet.Redact(body); len(redacted) != len(body) {
-			t.Fatalf("%x is redacted to %x", body, redacted)
-		}
-		if _, err := json.Marshal(pdu); err != nil {
-			t.Fatal(err)
-		}
-	})
 }

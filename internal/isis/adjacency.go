@@ -4,18 +4,11 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/isis/packet"
-)
-
-// Limits per interface. The neighbours of both levels' hellos must fit a 1500-byte frame.
-const (
-	maxAdjacencies = 2 * 200
-	maxRefusals    = 64
 )
 
 // adjacency is a neighbour whose hellos are acceptable. On a LAN there is one for each level.
@@ -27,13 +20,6 @@ type adjacency struct {
 	Expires time.Time
 	flow    flow
 	helping
-}
-
-// Refusal is a router whose hellos are not acceptable.
-type Refusal struct {
-	Neighbor
-	Reason  string
-	Expires time.Time
 }
 
 func (c *circuit) find(from iface.MAC, number packet.Level) *adjacency {
@@ -60,10 +46,10 @@ func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 	usage, refusal := in.usage(c, &neighbor)
 	kept := in.keeps(a, hello)
 	if refusal == "" && c.config.PointToPoint && !kept {
-		refusal = in.checkHandshake(c, hello)
+		refusal = cmp.Or(a.excludes(&neighbor), in.checkHandshake(c, hello))
 	}
-	if refusal == "" && a == nil && len(c.adjacencies) >= maxAdjacencies {
-		refusal = "too many neighbours on the interface"
+	if refusal == "" && a == nil && !c.config.PointToPoint {
+		refusal = in.makeRoom(c, hello.Type.Level())
 	}
 	if refusal != "" {
 		if a != nil && a.MAC == from && usage == 0 {
@@ -105,6 +91,15 @@ func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 	in.elect(c)
 }
 
+// excludes refuses a third router on a point-to-point link (RFC 5309 4.5). A new
+// system ID from the neighbour's own MAC address replaces it (ISO 10589 8.2.5.2).
+func (a *adjacency) excludes(n *Neighbor) (refusal string) {
+	if a != nil && a.Up && a.SystemID != n.SystemID && a.MAC != n.MAC {
+		return "the point-to-point link already has a neighbour, " + a.SystemID.String()
+	}
+	return ""
+}
+
 // checkHandshake refuses a hello that is meant for another router or link (RFC 5303 3.2).
 func (in *Instance) checkHandshake(c *circuit, hello *packet.Hello) (refusal string) {
 	theirs, _ := packet.First[packet.ThreeWay](hello.TLVs)
@@ -130,25 +125,6 @@ func handshake(c *circuit, begun bool, hello *packet.Hello) (up, valid bool) {
 		return true, true
 	}
 	return theirs.State != packet.HandshakeDown, begun || theirs.State != packet.HandshakeUp
-}
-
-func (in *Instance) refuse(c *circuit, pdu []byte, refusal Refusal) {
-	// A router of both levels on a LAN sends both hellos; one of them going unused is no fault.
-	if refusal.helloType != packet.P2PHello && !c.config.PointToPoint &&
-		!c.levels.Has(refusal.helloType.Level()) && refusal.Levels&c.levels != 0 {
-		return
-	}
-	c.counters.AdjacencyRejects++
-	if in.notifyFault(c, pdu, Fault{Kind: RejectedAdjacency, Reason: refusal.Reason}); strings.HasPrefix(refusal.Reason, areaMismatch) {
-		in.notifyFault(c, pdu, Fault{Kind: AreaMismatch})
-	}
-	at := slices.IndexFunc(c.refused, func(r Refusal) bool { return r.MAC == refusal.MAC && r.Reason == refusal.Reason })
-	if at >= 0 {
-		c.refused[at] = refusal
-	} else if len(c.refused) < maxRefusals {
-		c.refused = append(c.refused, refusal)
-		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", in.name(refusal.SystemID), "reason", refusal.Reason)
-	}
 }
 
 func (in *Instance) setState(c *circuit, a *adjacency, up bool, downReason string) {
@@ -194,6 +170,8 @@ func (in *Instance) recheckAdjacencies(c *circuit) {
 	for _, a := range slices.Clone(c.adjacencies) {
 		if usage, refusal := in.usage(c, &a.Neighbor); usage != a.Usage {
 			in.dropAdjacency(c, a, cmp.Or(refusal, "the levels changed"))
+		} else if !c.config.PointToPoint && in.helloRoom(c, a.helloType.Level()) < 0 {
+			in.dropAdjacency(c, a, helloFull)
 		}
 	}
 	in.elect(c)

@@ -26,6 +26,9 @@ func (in *Instance) Clear(now time.Time, what igp.Clear) (found bool) {
 			}
 		}
 	}
+	if what.Database && !in.exhaustion.end.IsZero() {
+		in.exhaustion.end = now // the operator knows that the copies have gone
+	}
 	for _, number := range bothLevels {
 		if what.Database && levels.Has(number) {
 			in.forget(in.levels[number])

@@ -133,17 +133,3 @@ func (in *Instance) notifyFault(c *circuit, pdu []byte, fault Fault) {
 		in.notify(fault)
 	}
 }
-
-// followOverload tells of each level whose overload bit has changed.
-func (in *Instance) followOverload() {
-	for _, number := range bothLevels {
-		l, on := in.levels[number], in.runs(number) && in.overloaded(number)
-		if on == l.overloaded {
-			continue
-		}
-		if l.overloaded = on; on {
-			l.counters.Overloads++
-		}
-		in.notify(OverloadChange{in.place(nil, number), on})
-	}
-}

@@ -36,26 +36,37 @@ func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 		c.flooding[l.number].send(lsp.ID)
 		return
 	case in.supersedeOwn(c, l, theirs): // (d)
+		l.dispute.recognize(lsp)
 	case confused(theirs, ours):
 		in.purge(l, ours) // 7.3.16.2: its originator will answer with a higher number
 		return
 	case order == 0, theirs.Purged() && stored == nil: // (e) 2; 7.3.16.4 (a)
-	case !theirs.Purged() && lsp.ID.Node().System == in.systemID && !in.restart.phase.holding(): // (c): left from an earlier life
-		in.purge(l, theirs)
+	case theirs.Sequence == 0: // 7.3.15: it stands for no LSP, and is never flooded
+	case !theirs.Purged() && lsp.ID.Node().System == in.systemID && !in.restart.phase.holding() && in.disown(l, theirs): // (c)
 		return
 	default: // (e) 1
-		in.inspect(c, l, lsp)
-		if _, named := packet.First[packet.PurgeOriginator](lsp.TLVs); theirs.Purged() && in.config.NamePurges && !named {
-			in.install(l, in.buildPurge(l, theirs, packet.PurgeOriginator{in.systemID, from.SystemID}), c) // RFC 6232 3
-		} else {
-			in.install(l, slices.Clone(lsp.Raw), c)
-		}
+		in.accept(c, from, l, lsp)
 	}
 	c.flooding[l.number].queue.Remove(lsp.ID)
 	if c.config.PointToPoint {
 		in.acknowledge(c, l, theirs)
 	} else {
 		delete(c.flooding[l.number].pending, lsp.ID)
+	}
+}
+
+// accept stores a newer LSP if there is room. A purge always has some.
+func (in *Instance) accept(c *circuit, from *adjacency, l *level, lsp *packet.LSP) {
+	fits := in.fits(l, lsp.Raw)
+	if !fits && !lsp.Purged() {
+		in.wait(l)
+		return
+	}
+	in.inspect(c, from, l, lsp)
+	if _, named := packet.First[packet.PurgeOriginator](lsp.TLVs); !fits || lsp.Purged() && in.config.NamePurges && !named {
+		in.install(l, in.buildPurge(l, lsp.Summary, packet.PurgeOriginator{in.systemID, from.SystemID}), c) // RFC 6232 3
+	} else {
+		in.install(l, slices.Clone(lsp.Raw), c)
 	}
 }
 

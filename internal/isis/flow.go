@@ -63,6 +63,10 @@ func (c *circuit) flow(number packet.Level) flow {
 			f.window = a.flow.window // nothing is in flight on a LAN
 		}
 	}
+	if f.window > 0 && c.floods(otherLevel(number)) {
+		// The window is the adjacency's (RFC 9681 4.6). With half each, a level that goes unacknowledged cannot stop the other.
+		f.window = max(f.window/2, 1)
+	}
 	if c.flooding[number].congestion.interval > 0 {
 		f.Burst = min(f.Burst, lsdb.DefaultPace.Burst/2)
 	}

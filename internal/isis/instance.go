@@ -7,7 +7,6 @@ import (
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
-
 	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/spf"
 	"github.com/segue-routing/segue/internal/srmpls"
@@ -46,8 +45,9 @@ type Instance struct {
 
 	imported []igp.External
 
-	maxMetric maxMetricTimer
-	restart   restart
+	maxMetric  maxMetricTimer
+	restart    restart
+	exhaustion exhaustion
 
 	// localChange is set when anything that our own LSPs or first hops depend on may have changed.
 	localChange bool
@@ -76,10 +76,11 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 	in.now = now
 	in.chooseRouterIDs(config, interfaces)
 	systemID, idle := identify(config, in.routerIDs[iface.IPv4])
+	if idle == "" && in.exhaustion.bars(systemID) {
+		systemID, idle = packet.SystemID{}, in.exhaustion.reason
+	}
 	if systemID != in.systemID && idle == "" {
-		for _, number := range bothLevels {
-			in.withdraw(in.levels[number])
-		}
+		in.withdraw()
 	}
 	anew := systemID != in.systemID || idle != ""
 	if anew {
@@ -154,7 +155,8 @@ func (in *Instance) Stop(now time.Time) []Packet {
 // Listening returns the indexes of the interfaces on which the instance wants IS-IS frames.
 func (in *Instance) Listening() (indexes []int) {
 	for _, c := range in.circuits {
-		if c.open {
+		// It is not asked again when a time out ends.
+		if c.open || !in.exhaustion.end.IsZero() && c.link != nil && c.link.Ethernet {
 			indexes = append(indexes, c.link.Index)
 		}
 	}
@@ -188,6 +190,7 @@ func (in *Instance) Decided(now time.Time, derived Derived) {
 func (in *Instance) Poll(now time.Time) Output {
 	in.now = now
 	var out Output
+	in.followExhaustion()
 	for _, c := range in.circuits {
 		in.expireAdjacencies(c)
 	}
@@ -196,9 +199,11 @@ func (in *Instance) Poll(now time.Time) Output {
 	out.Changed = in.followLocalChange()
 	out.Wake = in.advanceRestart()
 	out.Changed = in.followLocalChange() || out.Changed
-	in.followOverload()
 	for _, number := range bothLevels {
-		out.Wake = clock.Earliest(out.Wake, in.followKeys(in.levels[number]), in.verify(in.levels[number]), in.originate(in.levels[number]), in.age(in.levels[number]))
+		l := in.levels[number]
+		out.Wake = clock.Earliest(out.Wake, in.followWaiting(l))
+		in.followOverload(l)
+		out.Wake = clock.Earliest(out.Wake, in.followKeys(l), in.verify(l), in.followDispute(l), in.originate(l), in.age(l))
 	}
 	for _, c := range in.circuits {
 		if c.open {
@@ -209,7 +214,7 @@ func (in *Instance) Poll(now time.Time) Output {
 	if in.backoff.Fire(now) {
 		out.Job = in.newJob()
 	}
-	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.nextRelease(), in.maxMetric.end)
+	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.nextRelease(), in.maxMetric.end, in.exhaustionWake())
 	out.Packets, out.Events, in.packets, in.events = in.packets, in.events, nil, nil
 	return out
 }

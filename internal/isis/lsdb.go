@@ -24,10 +24,12 @@ type Record = lsdb.Record[packet.LSPID, packet.RawLSP]
 type level struct {
 	number packet.Level
 	db     *lsdb.Database[packet.LSPID, packet.RawLSP]
+	bytes  int // of all the LSPs in db
 	// changed is what the next Job must bring the Decider; nil for an LSP that is gone.
 	changed  map[packet.LSPID]packet.RawLSP
 	counters LevelCounters
 	verifyAt time.Time
+	waiting  waiting
 	// What the operator was last told.
 	overloaded   bool
 	droppedAreas []packet.Area
@@ -89,12 +91,16 @@ func sameContent(a, b packet.RawLSP) bool {
 // install stores a newer LSP and floods it everywhere but where it came from.
 func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 	summary := lsp.Summary()
-	lifetime, before := time.Duration(summary.Lifetime)*time.Second, live(l.db.Get(summary.ID))
+	stored := l.db.Get(summary.ID)
+	lifetime, before := time.Duration(summary.Lifetime)*time.Second, live(stored)
 	if summary.Purged() {
 		lifetime = zeroAgeLifetime
 	} else {
 		// RFC 7987 2: no checksum covers the lifetime, so a short one may be corrupt.
 		lifetime = max(lifetime, in.config.LSPLifetime)
+	}
+	if l.bytes += len(lsp); stored != nil {
+		l.bytes -= len(stored.Value)
 	}
 	l.db.Put(summary.ID, lsp, in.now.Add(lifetime))
 	after := live(l.db.Get(summary.ID))
@@ -109,6 +115,15 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 		if c.relays(from) && c.floods(l.number) {
 			c.flooding[l.number].send(summary.ID)
 		}
+	}
+}
+
+// remove forgets an LSP, and that it was to be sent.
+func (in *Instance) remove(l *level, id packet.LSPID) {
+	l.bytes -= len(l.db.Get(id).Value)
+	l.db.Delete(id)
+	for _, c := range in.circuits {
+		c.flooding[l.number].queue.Remove(id)
 	}
 }
 
@@ -137,18 +152,13 @@ func (in *Instance) verify(l *level) (wake time.Time) {
 		if l.db.Get(id).Value.Intact() {
 			continue
 		}
-		l.db.Delete(id)
+		in.remove(l, id)
 		l.counters.CorruptedLSPs++
 		l.changed[id], l.stale = nil, true
 		in.scheduleSPF()
 		in.Log.Error("an LSP was damaged in memory", "lsp", id, "level", l.number)
 		in.notifyLSP(nil, l, LSPEvent{Kind: LSPCorrupted, Version: packet.Summary{ID: id}})
-		for _, c := range in.circuits {
-			if c.floods(l.number) {
-				c.flooding[l.number].csnpAt = in.now // one that lacks it has it sent
-				c.flooding[l.number].csnpOwed = true
-			}
-		}
+		in.askForMissing(l)
 	}
 	l.verifyAt = in.now.Add(verifyInterval)
 	return l.verifyAt
@@ -161,7 +171,7 @@ func (in *Instance) age(l *level) (wake time.Time) {
 		case record.Deadline.After(in.now):
 			return record.Deadline
 		case live(record) == nil:
-			l.db.Delete(record.Key)
+			in.remove(l, record.Key)
 		default:
 			in.purge(l, record.Value.Summary())
 		}
@@ -173,22 +183,7 @@ func (in *Instance) age(l *level) (wake time.Time) {
 func (in *Instance) forget(l *level) {
 	for _, id := range l.db.Keys() {
 		l.changed[id] = nil
-		l.db.Delete(id)
+		in.remove(l, id)
 	}
-	l.origination = newOrigination()
-}
-
-// name returns a router's host name or else its system ID, for the log.
-func (in *Instance) name(id packet.SystemID) string { return cmp.Or(in.hostname(id), id.String()) }
-
-// hostname returns what a router's first LSP calls it, or nothing.
-func (in *Instance) hostname(id packet.SystemID) string {
-	for _, number := range bothLevels {
-		if lsp := live(in.levels[number].db.Get(packet.NodeID{System: id}.LSP(0))); lsp != nil {
-			if hostname, ok := packet.First[packet.Hostname](lsp.TLVs()); ok {
-				return hostname.String()
-			}
-		}
-	}
-	return ""
+	l.origination, l.waiting = newOrigination(), waiting{}
 }

@@ -25,15 +25,13 @@ type origination struct {
 
 	layouts map[packet.NodeID]layout
 	leftOut []netip.Prefix // those that did not fit
-
-	disputes   int // times that our LSPs were replaced by others, in close succession
-	disputedAt time.Time
+	dispute dispute
 }
 
 type ownLSP struct {
-	sequence  uint32 // the highest sent or seen
-	reissue   bool   // the network holds a copy that must be replaced
-	suspended time.Time
+	sequence  uint32    // the highest sent or seen
+	reissue   bool      // the network holds a copy that must be replaced
+	suspended time.Time // in a dispute, no version is issued before this
 }
 
 // content is what one of our LSPs should say.
@@ -78,12 +76,17 @@ func (in *Instance) reconcile(l *level, wanted map[packet.LSPID]content) (change
 	}
 	for _, id := range slices.Sorted(maps.Keys(l.own)) {
 		if _, keep := wanted[id]; !keep {
-			in.purge(l, packet.Summary{ID: id, Sequence: l.own[id].sequence})
-			delete(l.own, id)
+			in.retire(l, id)
 			changed = true
 		}
 	}
 	return changed
+}
+
+// retire purges one of our LSPs.
+func (in *Instance) retire(l *level, id packet.LSPID) {
+	in.purge(l, packet.Summary{ID: id, Sequence: l.own[id].sequence})
+	delete(l.own, id)
 }
 
 // issue sends a new version of one LSP if it needs one.
@@ -104,14 +107,8 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 		own.sequence = max(own.sequence, stored.Value.Summary().Sequence)
 	}
 	if own.sequence == math.MaxUint32 {
-		// ISO 10589 7.3.16.1: start again from one, once every copy has gone.
-		*own = ownLSP{suspended: in.now.Add(in.config.LSPLifetime + zeroAgeLifetime)}
-		l.resumeAt = clock.Earliest(l.resumeAt, own.suspended)
-		l.counters.MaxSequence++
-		in.notifyLSP(nil, l, LSPEvent{Kind: SequenceExhausted, Version: packet.Summary{ID: id}})
-		in.Log.Error("sequence numbers are used up: the LSP is withdrawn for one lifetime", "lsp", id, "level", l.number)
-		in.purge(l, packet.Summary{ID: id, Sequence: math.MaxUint32})
-		return true
+		in.exhaust(l, id)
+		return false
 	}
 	own.sequence, own.reissue = own.sequence+1, false
 	version := packet.Summary{ID: id, Sequence: own.sequence, Lifetime: uint16(in.config.LSPLifetime / time.Second)}
@@ -124,57 +121,15 @@ func (in *Instance) buildLSP(l *level, version packet.Summary, c content) packet
 	return packet.Sign(packet.BuildLSP(in.header(packet.L1LSP.At(l.number)), version, c.flags, c.body), in.config.Keys[l.number].Sending(in.now))
 }
 
-// supersedeOwn handles word of a copy of one of our current LSPs. If it is not
-// the copy we hold, as after a restart, a higher number replaces it (ISO 10589 7.3.16.1).
-func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.Summary) (superseded bool) {
-	own, stored := l.own[theirs.ID], l.db.Get(theirs.ID)
-	if own == nil || live(stored) == nil {
-		return false
-	}
-	ours := Summarize(stored, in.now)
-	order := compareVersions(theirs, ours)
-	// An identical copy from an earlier life would expire before our next refresh.
-	const slack = 30
-	expiresEarly := order == 0 && int(theirs.Lifetime)+slack < int(ours.Lifetime) &&
-		int(theirs.Lifetime) < int(clock.SecondsUntil(l.refreshAt, in.now))+slack
-	if order <= 0 && !confused(theirs, ours) && !expiresEarly {
-		return false
-	}
-	if !own.reissue {
-		in.countDispute(c, l, theirs)
-	}
-	own.sequence, own.reissue, l.stale = max(own.sequence, theirs.Sequence), true, true
-	return true
-}
-
-func (in *Instance) countDispute(c *circuit, l *level, theirs packet.Summary) {
-	if theirs.Purged() {
-		l.counters.OwnLSPPurges++
-		in.notifyLSP(c, l, LSPEvent{Kind: OwnLSPPurged, Version: theirs})
-	} else {
-		l.counters.SequencesSkipped++
-		in.notifyLSP(c, l, LSPEvent{Kind: SequenceSkipped, Version: theirs})
-	}
-	// After a restart it happens once or twice for each fragment.
-	const suspicious, reminder = 5, 100
-	if theirs.ID != (packet.NodeID{System: in.systemID}).LSP(0) {
-		return
-	}
-	if in.now.Sub(l.disputedAt) > time.Minute {
-		l.disputes = 0
-	}
-	if l.disputes, l.disputedAt = l.disputes+1, in.now; l.disputes%reminder == suspicious {
-		in.Log.Error("another router keeps replacing our LSP: it has the same system ID", "system-id", in.systemID, "level", l.number)
-	}
-}
-
-// withdraw purges our LSPs at once, before the router goes on under another system ID.
-func (in *Instance) withdraw(l *level) {
-	for _, id := range slices.Sorted(maps.Keys(l.own)) {
-		in.purge(l, packet.Summary{ID: id, Sequence: l.own[id].sequence})
-		for _, c := range in.circuits {
-			if c.floods(l.number) {
-				in.sendLSP(c, l, l.db.Get(id))
+// withdraw purges our LSPs at once, before the router gives up its system ID.
+func (in *Instance) withdraw() {
+	for _, l := range in.levels[packet.Level1:] {
+		for _, id := range slices.Sorted(maps.Keys(l.own)) {
+			in.retire(l, id)
+			for _, c := range in.circuits {
+				if c.floods(l.number) {
+					in.sendLSP(c, l, l.db.Get(id))
+				}
 			}
 		}
 	}

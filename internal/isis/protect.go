@@ -66,12 +66,3 @@ func (in *Instance) srlgTLVs(number packet.Level) (tlvs packet.TLVs) {
 	}
 	return tlvs
 }
-
-func readSRLGs(tlvs packet.TLVs, link packet.Neighbor) (groups []uint32) {
-	for t := range packet.All[packet.SRLG](tlvs) {
-		if t.MayName(link) {
-			groups = append(groups, t.Groups...)
-		}
-	}
-	return groups
-}

@@ -86,7 +86,10 @@ func (in *Instance) sameMaxAreas(c *circuit, pdu []byte, header packet.Header) b
 }
 
 // inspect tells of what is amiss in a new LSP. It is used and flooded all the same (RFC 8918 4).
-func (in *Instance) inspect(c *circuit, l *level, lsp *packet.LSP) {
+func (in *Instance) inspect(c *circuit, from *adjacency, l *level, lsp *packet.LSP) {
+	if !lsp.Purged() && time.Duration(lsp.Lifetime)*time.Second < zeroAgeLifetime && in.now.Sub(from.Since) >= zeroAgeLifetime { // RFC 7987 3.2
+		in.Log.Warn("a new LSP has almost no lifetime left: that field may be corrupt", "lsp", lsp.ID, "lifetime", lsp.Lifetime, "interface", c.config.Name)
+	}
 	if err := lsp.TLVs.Problem(); err != nil {
 		l.counters.LSPErrors++
 		in.Log.Debug("LSP has a malformed TLV", "lsp", lsp.ID, "problem", err)

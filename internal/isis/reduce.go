@@ -97,7 +97,8 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 	}
 	for binding := range packet.All[packet.Binding](tlvs) {
 		// A preference of zero says not to use them, and would be lost on the way (RFC 8661 3.2.3).
-		if binding.Flags&packet.BindingDomainWide != 0 && s.preference > 0 {
+		// One that names MT 0 is ignored (RFC 8667 2.5).
+		if binding.Flags&packet.BindingDomainWide != 0 && s.preference > 0 && (binding.Topology == nil || binding.Topology.ID() != 0) {
 			s.bindings = append(s.bindings, binding)
 		}
 	}
@@ -128,22 +129,29 @@ func keepFamilies(prefixes []spf.Prefix, families iface.FamilySet) []spf.Prefix 
 // readLinks takes both metric styles. Where a router sends both, the wide one
 // is the true one: the narrow may have been capped.
 func readLinks(tlvs packet.TLVs, topology Topology, sr *spf.SR) (links []spf.Link) {
+	srlgs := tlvs.SRLGs()
 	for t := range packet.All[packet.Neighbors](tlvs) {
 		if !topology.owns(t.Topology) {
 			continue
 		}
 		links = slices.Grow(links, len(t.Neighbors))
 		for _, n := range t.Neighbors {
-			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr), SRLGs: readSRLGs(tlvs, n)})
+			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr), SRLGs: srlgs.Of(n)})
 		}
 	}
 	if topology != Standard {
 		return links
 	}
-	wide := links
+	var wide map[spf.Key]bool
 	for t := range packet.All[packet.NarrowNeighbors](tlvs) {
+		if wide == nil {
+			wide = map[spf.Key]bool{}
+			for _, l := range links {
+				wide[l.To] = true
+			}
+		}
 		for _, n := range t.Neighbors {
-			if !slices.ContainsFunc(wide, func(l spf.Link) bool { return l.To == Key(n.ID) }) {
+			if !wide[Key(n.ID)] {
 				links = append(links, spf.Link{To: Key(n.ID), Metric: n.Metrics.Default()})
 			}
 		}

@@ -135,6 +135,9 @@ func (in *Instance) await(l *level, theirs packet.Summary) {
 	if l.awaited == nil || theirs.Purged() || stored != nil && (stored.Value.Summary().Sequence >= theirs.Sequence || l.own[theirs.ID] != nil) {
 		return
 	}
+	if most := in.config.Limits.LSPs; most > 0 && len(l.awaited) > most {
+		return // there would be no room for it
+	}
 	end := in.now.Add(time.Duration(theirs.Lifetime) * time.Second)
 	l.awaited[theirs.ID], l.expiry = end, clock.Earliest(l.expiry, end)
 }
@@ -223,11 +226,6 @@ func (in *Instance) adopt(l *level) {
 			}
 		}
 	}
-}
-
-// overloaded reports whether a level's LSP has the overload bit (RFC 8706 3.4.1.1, 3.4.1.2).
-func (in *Instance) overloaded(number packet.Level) bool {
-	return in.config.Overload || in.restart.phase == Starting || in.restart.phase == Overdue && in.levels[number].awaited != nil
 }
 
 // CanRestart reports false if graceful restart is off, or nobody forwards through the router yet.

@@ -34,6 +34,7 @@ type LevelState struct {
 	Database lsdb.Snapshot[packet.LSPID, packet.RawLSP]
 	Counters LevelCounters
 	LeftOut  []netip.Prefix // prefixes that our LSPs have no room for
+	Problems []string       // what keeps the database, or our part in it, from being right
 }
 
 // InterfaceState is one circuit.
@@ -68,7 +69,7 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	s.SPFLog, s.LSPLog, s.SRv6 = in.spfLog.Entries(), in.lspLog.Entries(), in.sids.Local
 	for _, number := range bothLevels {
 		if l := in.levels[number]; in.runs(number) {
-			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut})
+			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut, in.problems(l)})
 		}
 	}
 	for _, c := range in.circuits {
@@ -93,53 +94,12 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	return s
 }
 
-// Identity is how a router names itself in its LSPs.
-type Identity struct {
-	Hostname string // printable
-	RouterID netip.Addr
-}
-
-// Directory says who the routers of a database are.
-type Directory map[packet.SystemID]Identity
-
-// Directory decodes the whole database.
-func (s *Snapshot) Directory() Directory {
-	directory := Directory{}
-	for _, l := range s.Levels {
-		for _, record := range l.Database.Sorted() {
-			if live(record) != nil && record.Key.Node().Pseudonode == 0 {
-				id := record.Key.Node().System
-				directory[id] = directory[id].updated(record.Value.TLVs())
-			}
-		}
+func (in *Instance) problems(l *level) (problems []string) {
+	if l.dispute.gap > 0 {
+		problems = append(problems, l.dispute.String())
 	}
-	return directory
-}
-
-func (i Identity) updated(tlvs packet.TLVs) Identity {
-	offer := func(addr netip.Addr) {
-		if !addr.IsUnspecified() && (!i.RouterID.IsValid() || i.RouterID.Is6() && addr.Is4()) {
-			i.RouterID = addr
-		}
+	if !l.waiting.end.IsZero() {
+		problems = append(problems, in.fullDatabase(l))
 	}
-	if name, ok := packet.First[packet.Hostname](tlvs); ok && i.Hostname == "" {
-		i.Hostname = name.String()
-	}
-	for id := range packet.All[packet.RouterID](tlvs) {
-		offer(id.Addr)
-	}
-	for capability := range packet.All[packet.Capability](tlvs) {
-		if capability.Flags&packet.CapabilityDomainWide == 0 {
-			offer(capability.RouterID)
-		}
-	}
-	return i
-}
-
-// Name returns a router's host name, or else its system ID.
-func (d Directory) Name(id packet.SystemID) string {
-	if name := d[id].Hostname; name != "" {
-		return name
-	}
-	return id.String()
+	return problems
 }

@@ -2,13 +2,11 @@ package isis
 
 import (
 	"cmp"
-	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/spf"
-	"github.com/segue-routing/segue/internal/srmpls"
 	"github.com/segue-routing/segue/internal/srv6"
 )
 
@@ -76,11 +74,6 @@ func sidField(sid spf.SRv6SID) packet.SRv6SID {
 	return packet.NewSRv6SID(sid.Address, sid.Behavior, sid.Structure)
 }
 
-func readSIDField(t packet.SRv6SID) spf.SRv6SID {
-	structure, _ := t.Structure()
-	return spf.SRv6SID{Address: t.Address, Behavior: t.Behavior, Structure: structure}
-}
-
 // locatorItems advertises a prefix as a locator too, if it is one, with its SIDs wherever it has come from (RFC 9352 5, 7).
 func (in *Instance) locatorItems(p spf.Prefix) (items []item) {
 	if p.Origin == nil || p.Origin.Locator == nil {
@@ -120,81 +113,4 @@ func (in *Instance) endXTLVs(c *circuit, number packet.Level, t Topology) (tlvs 
 		}
 	}
 	return tlvs
-}
-
-// readSRv6 adds a router's locators and SIDs to its node in the topology that carries IPv6.
-func readSRv6(node *spf.Node, number packet.Level, t Topology, tlvs packet.TLVs) {
-	locators := tlvs.Locators(t.id())
-	if len(locators) == 0 {
-		// FRR 10 says MT 0 of a locator whose prefix and End.X SIDs are in MT 2.
-		locators = slices.DeleteFunc(tlvs.Locators(0), func(l packet.Locator) bool {
-			return !slices.ContainsFunc(node.Prefixes, func(p spf.Prefix) bool { return p.Prefix == l.Prefix })
-		})
-	}
-	for _, l := range locators {
-		if slices.Contains(srmpls.Algorithms, spf.Algorithm(l.Algorithm)) && l.Metric <= packet.MaxPathMetric && iface.Routable(l.Prefix) {
-			addLocator(node, number, l, hasPrefixFlags(tlvs, t, l.Prefix))
-		}
-	}
-	subs := ownCapabilities(tlvs)
-	if _, capable := packet.First[packet.SRv6Capability](subs); !capable {
-		return
-	}
-	depths := packet.Joined[packet.NodeMSD](subs)
-	depth := func(kind packet.MSDType) uint8 { value, _ := depths.Depth(kind); return value }
-	node.SRv6 = &spf.SRv6{
-		Depths: spf.Depths{SegmentsLeft: depth(packet.MaxSegmentsLeft), EndPop: depth(packet.MaxEndPop), Encaps: depth(packet.MaxHEncaps), EndD: depth(packet.MaxEndD)},
-		EndX:   readEndX(tlvs, t, locators),
-	}
-}
-
-func hasPrefixFlags(tlvs packet.TLVs, topology Topology, prefix netip.Prefix) bool {
-	flagged := func(p packet.Prefix) bool {
-		_, found := packet.First[packet.PrefixAttributes](p.Sub)
-		return found && p.Prefix.Masked() == prefix
-	}
-	for t := range packet.All[packet.Prefixes](tlvs) {
-		if t.IPv6 && topology.owns(t.Topology) && slices.ContainsFunc(t.Prefixes, flagged) {
-			return true
-		}
-	}
-	return false
-}
-
-// addLocator lets an advertisement of the same prefix decide the route, if there is one, and the flags, if it has them (RFC 9352 5, 6).
-func addLocator(node *spf.Node, number packet.Level, l packet.Locator, prefixHasFlags bool) {
-	at := slices.IndexFunc(node.Prefixes, func(p spf.Prefix) bool { return p.Prefix == l.Prefix })
-	flags, _ := packet.First[packet.PrefixAttributes](l.Sub)
-	if at < 0 {
-		p := readPrefix(number, packet.Prefix{Prefix: l.Prefix, Metric: l.Metric, Down: l.Down, External: flags.Has(packet.AttributeExternal), Sub: l.Sub}, nil)
-		at, node.Prefixes = len(node.Prefixes), append(node.Prefixes, p)
-	}
-	p := &node.Prefixes[at]
-	if p.Origin = cmp.Or(p.Origin, &spf.PrefixOrigin{}); !prefixHasFlags {
-		p.Readvertised, p.Origin.Anycast = p.Readvertised || flags.Has(packet.AttributeReadvertised), flags.Has(packet.AttributeAnycast)
-	}
-	p.Origin.Locator = &spf.Locator{Algorithm: spf.Algorithm(l.Algorithm)}
-	for _, sid := range l.EndSIDs() {
-		p.Origin.Locator.SIDs = append(p.Origin.Locator.SIDs, readSIDField(sid.SRv6SID))
-	}
-}
-
-// readEndX counts the links as readLinks does.
-func readEndX(tlvs packet.TLVs, topology Topology, locators []packet.Locator) (sids []spf.EndX) {
-	var index int32
-	for t := range packet.All[packet.Neighbors](tlvs) {
-		for i := 0; topology.owns(t.Topology) && i < len(t.Neighbors); i, index = i+1, index+1 {
-			for _, sid := range t.Neighbors[i].EndXSIDs(locators) {
-				neighbor := Key(t.Neighbors[i].ID)
-				if sid.Neighbor != nil {
-					neighbor = routerKey(*sid.Neighbor)
-				}
-				// A SID for a set of adjacencies may leave by another link than this.
-				if sid.Flags&packet.EndXSet == 0 {
-					sids = append(sids, spf.EndX{SRv6SID: readSIDField(sid.SRv6SID), Link: index, Neighbor: neighbor})
-				}
-			}
-		}
-	}
-	return sids
 }

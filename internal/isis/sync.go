@@ -25,6 +25,15 @@ func (in *Instance) startSync(c *circuit, l *level) {
 	}
 }
 
+// askForMissing sends CSNPs on every circuit, so that the neighbours send what they do not list.
+func (in *Instance) askForMissing(l *level) {
+	for _, c := range in.circuits {
+		if f := &c.flooding[l.number]; c.floods(l.number) {
+			f.csnpAt, f.csnpOwed = in.now, true
+		}
+	}
+}
+
 // mention puts a version in the next PSNP: the same as the neighbour's
 // acknowledges it, and an older one asks for theirs.
 func (in *Instance) mention(c *circuit, l *level, version packet.Summary) {
@@ -108,13 +117,14 @@ func (in *Instance) sendPSNPs(c *circuit, l *level) (wake time.Time) {
 	if !clock.Due(f.psnpAt, in.now) {
 		return f.psnpAt
 	}
-	in.sendMentions(c, l, slices.Sorted(maps.Keys(f.pending)))
+	in.sendMentions(c, l, slices.Collect(maps.Keys(f.pending)))
 	f.pending, f.psnpAt = nil, time.Time{}
 	return time.Time{}
 }
 
-// sendMentions sends those of some LSPs that are still to be mentioned.
+// sendMentions sends those of some LSPs that are still to be mentioned, in order (ISO 10589 9.12).
 func (in *Instance) sendMentions(c *circuit, l *level, ids []packet.LSPID) {
+	slices.Sort(ids)
 	f, entries := &c.flooding[l.number], make(packet.LSPEntries, 0, len(ids))
 	for _, id := range ids {
 		if version, pending := f.pending[id]; pending {

@@ -33,6 +33,9 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 			for _, record := range level.Database.Sorted() {
 				database.Add("lsp", record.Key.String()).Later(func(w tree.Writer) { writeLSP(w, record, s.Now) })
 			}
+			for _, problem := range level.Problems {
+				database.Set("problem", problem)
+			}
 			for _, prefix := range level.LeftOut {
 				database.Set("unadvertised-prefix", prefix.String())
 			}

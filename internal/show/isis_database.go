@@ -83,6 +83,9 @@ func leftOut(state *mgmt.State) string {
 	var b strings.Builder
 	for _, s := range state.ISIS {
 		for _, level := range s.Levels {
+			for _, problem := range level.Problems {
+				fmt.Fprintf(&b, "L%d: %s\n", level.Level, problem)
+			}
 			if count := len(level.LeftOut); count > 0 {
 				fmt.Fprintf(&b, "L%d: %d prefixes do not fit in 256 LSPs and are not advertised, among them %s\n", level.Level, count, joined(level.LeftOut[:min(count, 5)], ", "))
 			}

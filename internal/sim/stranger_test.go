@@ -166,11 +166,14 @@ func TestOurOwnLSPComesBack(t *testing.T) {
 	s.expect("isis database", `r1.00-00 \* +0x00000503 .*\d$`)
 
 	s.flood(r1ID.LSP(0), math.MaxUint32)
+	s.expect("isis interfaces", `to-r2 .* sequence numbers of 0000.0000.0001.00-00 are used up: IS-IS is off for 21m`)
+	s.router = s.Router("r2")
 	s.expect("isis database", `0xffffffff .* purged`)
-	s.Run(20 * time.Minute)
-	s.expect("isis database", `!\*.*\d$`)
-	s.Run(time.Minute)
-	s.expect("isis database", `r1.00-00 \* +0x00000001`)
+	s.Run(21*time.Minute - 5*time.Second)
+	s.expect("isis database", `!r1.00-00|0001.00-00`)
+	s.expect("isis neighbors", `!\bup\b`)
+	s.Run(15 * time.Second)
+	s.expect("isis database", `r1.00-00 +0x0000000[1-4]`)
 	if path := s.Router("r2").Walk(netip.MustParseAddr("10.255.0.1"))[0]; path.Lost != "" {
 		t.Error(path)
 	}

@@ -36,14 +36,14 @@ func (ts TLVs) Locators(topology Topology) (locators []Locator) {
 			continue
 		}
 		for _, l := range t.Locators {
-			l.Prefix, l.reserved = l.Prefix.Masked(), 0
+			l.Prefix, l.Sub, l.reserved = l.Prefix.Masked(), slices.Clip(l.Sub), 0
 			at, again := position[l.Prefix]
 			if !again {
 				position[l.Prefix], locators = len(locators), append(locators, l)
 				continue
 			}
 			first := &locators[at]
-			first.Sub = slices.Concat(first.Sub, l.Sub)
+			first.Sub = append(first.Sub, l.Sub...)
 			disputed[l.Prefix] = disputed[l.Prefix] || l.Algorithm != first.Algorithm
 		}
 	}

@@ -37,20 +37,52 @@ func NewSRLG(link Neighbor, groups []uint32) SRLG {
 	return t
 }
 
-// MayName reports whether the TLV is about a link, or the link says too little of itself to tell.
-func (t SRLG) MayName(link Neighbor) bool {
-	var known []uint32
-	if t.Flags&SRLGNumbered != 0 {
-		for local := range All[LocalAddress](link.Sub) {
-			known = append(known, number(local.Addr))
+// maxSRLGs bounds a link's groups. One TLV can speak of any number of parallel links, each of which gets a copy.
+const maxSRLGs = 256
+
+// SRLGs is the groups of a router's links.
+type SRLGs struct{ byName map[linkName][]uint32 }
+
+// linkName is a link's far end, and its own address or identifier if it has one.
+type linkName struct {
+	neighbor NodeID
+	sub      uint8 // the sub-TLV that gives local, or zero
+	local    uint32
+}
+
+// SRLGs reads the SRLG TLVs of a router.
+func (ts TLVs) SRLGs() (all SRLGs) {
+	for t := range All[SRLG](ts) {
+		if all.byName == nil {
+			all.byName = map[linkName][]uint32{}
 		}
-	} else if ids, ok := First[LinkIDs](link.Sub); ok {
-		known = append(known, ids.Local)
+		exact := linkName{t.Neighbor, subLinkIDs, t.Local}
+		if t.Flags&SRLGNumbered != 0 {
+			exact.sub = subLocalAddress
+		}
+		for _, name := range []linkName{exact, {neighbor: t.Neighbor}} {
+			all.byName[name] = appendGroups(all.byName[name], t.Groups)
+		}
 	}
-	if len(known) == 0 {
-		return t.Neighbor == link.ID && !link.Sub.has(subLocalAddress) && !link.Sub.has(subLinkIDs)
+	return all
+}
+
+// Of returns a link's first 256 groups. One that says too little of itself has those of all links to its neighbour.
+func (all SRLGs) Of(link Neighbor) (groups []uint32) {
+	if all.byName == nil || !link.Sub.has(subLocalAddress) && !link.Sub.has(subLinkIDs) {
+		return slices.Clip(all.byName[linkName{neighbor: link.ID}])
 	}
-	return t.Neighbor == link.ID && slices.Contains(known, t.Local)
+	for local := range All[LocalAddress](link.Sub) {
+		groups = appendGroups(groups, all.byName[linkName{link.ID, subLocalAddress, number(local.Addr)}])
+	}
+	if ids, ok := First[LinkIDs](link.Sub); ok {
+		groups = appendGroups(groups, all.byName[linkName{link.ID, subLinkIDs, ids.Local}])
+	}
+	return groups
+}
+
+func appendGroups(groups, more []uint32) []uint32 {
+	return append(groups, more[:min(len(more), maxSRLGs-len(groups))]...)
 }
 
 func decodeSRLG(r *wire.Reader) SRLG {

@@ -1,0 +1,82 @@
+package isis
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/segue-routing/segue/internal/clock"
+	"github.com/segue-routing/segue/internal/isis/packet"
+)
+
+const (
+	// waitingTime is how long the overload bit outlasts the last LSP that could not be stored (ISO 10589 7.3.19.1).
+	waitingTime = 60 * time.Second
+	// probeInterval leaves time for two requests to be lost.
+	probeInterval = waitingTime / 4
+)
+
+// waiting is the state of a level whose database is full (ISO 10589 7.3.19).
+//
+// The standard leaves an LSP that does not fit unacknowledged. With flow control such LSPs would fill
+// the neighbour's window, and keep out the purges that make room. So they are acknowledged, and
+// CSNPs ask for them again until none is refused.
+type waiting struct {
+	end     time.Time // zero outside the state
+	probeAt time.Time
+}
+
+// fits reports whether there is room for an LSP. There always is for one no longer than it was (ISO 10589 7.3.15.1).
+func (in *Instance) fits(l *level, lsp packet.RawLSP) bool {
+	limits, growth := in.config.Limits, len(lsp)
+	if stored := l.db.Get(lsp.Summary().ID); stored != nil {
+		growth -= len(stored.Value)
+	} else if limits.LSPs > 0 && l.db.Len() >= limits.LSPs {
+		return false
+	}
+	return growth <= 0 || limits.Bytes == 0 || l.bytes+growth <= limits.Bytes
+}
+
+// wait enters the waiting state, or prolongs it.
+func (in *Instance) wait(l *level) {
+	if l.waiting.end.IsZero() {
+		l.waiting.probeAt, l.stale = in.now.Add(probeInterval), true
+		in.Log.Error("the database is full: LSPs are refused and the overload bit is set; find their source, or raise database-limit",
+			"level", l.number, "lsps", l.db.Len(), "bytes", l.bytes)
+	}
+	l.waiting.end = in.now.Add(waitingTime)
+}
+
+func (in *Instance) followWaiting(l *level) (wake time.Time) {
+	switch w := &l.waiting; {
+	case clock.Due(w.end, in.now):
+		*w, l.stale = waiting{}, true
+		in.Log.Info("the database is whole again", "level", l.number)
+	case clock.Due(w.probeAt, in.now):
+		w.probeAt = in.now.Add(probeInterval)
+		in.askForMissing(l)
+	}
+	return clock.Earliest(l.waiting.end, l.waiting.probeAt)
+}
+
+func (in *Instance) fullDatabase(l *level) string {
+	limits := in.config.Limits
+	return fmt.Sprintf("the database is full, with %d of %d LSPs and %d of %d bytes: others are refused, and the overload bit is set", l.db.Len(), limits.LSPs, l.bytes, limits.Bytes)
+}
+
+// overloaded reports whether a level's LSP has the overload bit (ISO 10589 7.3.19.1; RFC 8706 3.4.1.1, 3.4.1.2).
+func (in *Instance) overloaded(number packet.Level) bool {
+	l := in.levels[number]
+	return in.config.Overload || !l.waiting.end.IsZero() || in.restart.phase == Starting || in.restart.phase == Overdue && l.awaited != nil
+}
+
+// followOverload tells of a change in a level's overload bit.
+func (in *Instance) followOverload(l *level) {
+	on := in.runs(l.number) && in.overloaded(l.number)
+	if on == l.overloaded {
+		return
+	}
+	if l.overloaded = on; on {
+		l.counters.Overloads++
+	}
+	in.notify(OverloadChange{in.place(nil, l.number), on})
+}

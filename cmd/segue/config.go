@@ -2,10 +2,7 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"errors"
-	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -18,30 +15,6 @@ const pathHelp = `A path names YANG nodes from the top, with list keys in bracke
   /interfaces/interface[name=eth0]/enabled
 
 Module names may be left out. So may keys, while just one entry matches.`
-
-// client sends requests to the daemon.
-type client struct{ socket *string }
-
-func (c client) call(command *cobra.Command, request control.Request) error {
-	return control.Copy(command.Context(), command.OutOrStdout(), *c.socket, request)
-}
-
-// completePath completes a command's first argument.
-func (c client) completePath(datastore mgmt.Datastore) cobra.CompletionFunc {
-	const patience = 2 * time.Second
-	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-		if len(args) == 1 && command.Name() == "set" {
-			return control.CompleteValue(strings.Trim(args[0], `'"`)), cobra.ShellCompDirectiveNoFileComp
-		} else if len(args) > 0 {
-			return nil, cobra.ShellCompDirectiveNoFileComp
-		}
-		ctx, cancel := context.WithTimeout(command.Context(), patience)
-		defer cancel()
-		// Shells hand over the word with its quoting.
-		typed = strings.ReplaceAll(strings.TrimLeft(typed, `'"`), `\`, "")
-		return control.CompletePath(ctx, *c.socket, datastore, typed), cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
-	}
-}
 
 func checkCommand() *cobra.Command {
 	command := &cobra.Command{Use: "check FILE", Short: "Validate a configuration; with -o, print its canonical form", Args: takes(1, 1)}

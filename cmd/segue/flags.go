@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -31,8 +32,41 @@ func (c *choice) Set(value string) error {
 func choiceFlag(command *cobra.Command, name, shorthand, usage, initial string, allowed ...string) *string {
 	c := &choice{initial, allowed}
 	command.Flags().VarP(c, name, shorthand, usage)
-	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+	completeFlag(command, name, allowed)
 	return &c.value
+}
+
+// choices is a flag that takes any of a few words, with commas or by being repeated.
+type choices[T ~string] struct {
+	values  []T
+	allowed []string
+}
+
+func (c *choices[T]) String() string { return strings.Trim(fmt.Sprint(c.values), "[]") }
+func (c *choices[T]) Type() string   { return "words" }
+
+func (c *choices[T]) Set(list string) error {
+	for word := range strings.SplitSeq(list, ",") {
+		if !slices.Contains(c.allowed, word) {
+			return errors.New(text.Suggest(word, c.allowed))
+		}
+		c.values = append(c.values, T(word))
+	}
+	return nil
+}
+
+func choicesFlag[T ~string](command *cobra.Command, name, usage string, allowed []T) *[]T {
+	c := &choices[T]{}
+	for _, word := range allowed {
+		c.allowed = append(c.allowed, string(word))
+	}
+	command.Flags().Var(c, name, usage)
+	completeFlag(command, name, c.allowed)
+	return &c.values
+}
+
+func completeFlag(command *cobra.Command, name string, words []string) {
+	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
 }
 
 // dataFormatFlag is -o for YANG data.

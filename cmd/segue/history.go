@@ -64,10 +64,3 @@ func commitNumbers(args []string) (ids []int, err error) {
 	}
 	return ids, nil
 }
-
-// plainCommand is one that takes nothing.
-func plainCommand(daemon client, verb control.Verb, summary string) *cobra.Command {
-	return &cobra.Command{Use: string(verb), Short: summary, Args: takes(0, 0), RunE: func(command *cobra.Command, _ []string) error {
-		return daemon.call(command, control.Request{Verb: verb})
-	}}
-}

@@ -1,20 +1,17 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab"
+	"github.com/segue-routing/segue/internal/lab/containerlab"
 	"github.com/segue-routing/segue/internal/lab/demo"
 	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/mgmt"
 )
 
 const labFileHelp = `Build a network of segue routers in namespaces. The shortest file is a list of links:
@@ -33,7 +30,7 @@ func labCommand() *cobra.Command {
 		name := command.Flags().String("name", os.Getenv("SEGUE_LAB"), "the lab's `name`, if several are up (or set SEGUE_LAB)")
 		return func() (*lab.Lab, error) { return lab.Open(*name, self) }
 	}
-	root.AddCommand(labUpCommand(self), labExecCommand(open), labDownCommand(open), labDemoCommand(self))
+	root.AddCommand(labDemoCommand(self), labUpCommand(self), labExecCommand(open), labDownCommand(open), labExportCommand())
 	return root
 }
 
@@ -53,11 +50,7 @@ func labUpCommand(self string) *cobra.Command {
 	return &cobra.Command{
 		Use: "up FILE", Short: "Build the network of a topology file", Long: labFileHelp, Args: takes(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
-			data, err := mgmt.ReadFile(args[0])
-			if err != nil {
-				return err
-			}
-			t, err := topology.Parse(args[0], data)
+			t, err := topology.Load(args[0])
 			if err != nil {
 				return err
 			}
@@ -84,19 +77,30 @@ func labExecCommand(flag labFlag) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		child := exec.CommandContext(command.Context(), args[1], args[2:]...)
-		child.Stdin, child.Stdout, child.Stderr = os.Stdin, os.Stdout, os.Stderr
-		child.Cancel = func() error { return child.Process.Signal(os.Interrupt) }
-		if err := l.Launch(args[0], child); err != nil {
+		status, err := l.Exec(command.Context(), args[0], args[1], args[2:]...)
+		if status != 0 {
+			return exitStatus(status)
+		}
+		return err
+	}
+	return command
+}
+
+func labExportCommand() *cobra.Command {
+	command := &cobra.Command{Use: "export FILE FOLDER", Short: "Write a topology file as a lab for containerlab", Args: takes(2, 2)}
+	var options containerlab.Options
+	command.Flags().StringVar(&options.Image, "image", "segue:latest", "the `name` of the nodes' image")
+	command.Flags().BoolVar(&options.Force, "force", false, "replace files that are there and differ")
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		t, err := topology.Load(args[0])
+		if err != nil {
 			return err
 		}
-		if _, failed := errors.AsType[*exec.ExitError](child.Wait()); !failed {
-			return nil
+		path, err := containerlab.Export(t, args[1], options)
+		if err == nil {
+			fmt.Fprintln(command.OutOrStdout(), "Try: sudo containerlab deploy -t", path)
 		}
-		if status := child.ProcessState.Sys().(syscall.WaitStatus); status.Signaled() {
-			return exitStatus(128 + int(status.Signal())) // as a shell does
-		}
-		return exitStatus(child.ProcessState.ExitCode())
+		return err
 	}
 	return command
 }

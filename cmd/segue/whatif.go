@@ -1,15 +1,12 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/text"
 	"github.com/segue-routing/segue/internal/whatif"
 	"github.com/segue-routing/segue/internal/whatif/picture"
 )
@@ -53,7 +50,7 @@ func whatifCommand(daemon client) *cobra.Command {
 		}
 		var report whatif.Report
 		if *page != "" {
-			if report, err = writePage(command.Context(), *page, n, scenario); err != nil {
+			if report, err = picture.WritePage(command.Context(), *page, n, scenario); err != nil {
 				return err
 			}
 		}
@@ -71,45 +68,16 @@ func whatifCommand(daemon client) *cobra.Command {
 	return command
 }
 
-func writePage(ctx context.Context, name string, n *whatif.Network, scenario whatif.Scenario) (*whatif.Ranking, error) {
-	// A bad name is better found before the work, and an older page is kept until there is a new one.
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE, 0o666)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	atlas, ranking, err := n.Atlas(ctx, scenario)
-	if err != nil {
-		return nil, err
-	}
-	page, err := picture.Page(atlas)
-	if err != nil {
-		return nil, err
-	}
-	return ranking, os.WriteFile(name, page, 0o666)
-}
-
 func auditCommand(daemon client) *cobra.Command {
 	command := &cobra.Command{Use: "audit", Short: "Look for faults in the whole network; exit 1 if there are any", Args: takes(0, 0)}
 	network, asJSON := addNetworkFlags(command, daemon).withProtection(command), jsonFlag(command)
-	skip := command.Flags().StringSlice("skip", nil, "leave out these `checks`")
-	var checks []string
-	for _, check := range whatif.Checks {
-		checks = append(checks, string(check))
-	}
-	_ = command.RegisterFlagCompletionFunc("skip", cobra.FixedCompletions(checks, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+	skip := choicesFlag(command, "skip", "leave out these `checks`", whatif.Checks)
 	command.RunE = func(*cobra.Command, []string) error {
-		var skipped []whatif.Check
-		for _, name := range *skip {
-			if skipped = append(skipped, whatif.Check(name)); !slices.Contains(checks, name) {
-				return fmt.Errorf("there is no check %q: %s", name, text.Suggest(name, checks))
-			}
-		}
 		n, err := network.load(command)
 		if err != nil {
 			return err
 		}
-		audit, err := n.Audit(command.Context(), skipped)
+		audit, err := n.Audit(command.Context(), *skip)
 		if err != nil {
 			return err
 		}
@@ -140,4 +108,12 @@ func topologyCommand(daemon client) *cobra.Command {
 		return err
 	}
 	return command
+}
+
+func printReport(command *cobra.Command, report whatif.Report, asJSON bool, rows uint) error {
+	if asJSON {
+		return printJSON(command, report)
+	}
+	_, err := command.OutOrStdout().Write(report.Text(int(min(rows, 1<<30))))
+	return err
 }

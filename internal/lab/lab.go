@@ -18,7 +18,8 @@ import (
 )
 
 const (
-	home = "/run/segue/labs"
+	// home is not in /run/segue, which systemd gives to the service's user, and removes when that stops.
+	home = "/run/segue-labs"
 	// switches is the node that holds the LANs' bridges. No router can have this name.
 	switches = "_lans"
 )

@@ -33,6 +33,23 @@ func (l *Lab) Launch(router string, command *exec.Cmd) error {
 	return l.In(router, command.Start)
 }
 
+// Exec runs a command in a router on this terminal, and returns its exit status as a shell would.
+func (l *Lab) Exec(ctx context.Context, router, program string, args ...string) (status int, err error) {
+	child := exec.CommandContext(ctx, program, args...)
+	child.Stdin, child.Stdout, child.Stderr = os.Stdin, os.Stdout, os.Stderr
+	child.Cancel = func() error { return child.Process.Signal(os.Interrupt) }
+	if err := l.Launch(router, child); err != nil {
+		return 0, err
+	}
+	if err := child.Wait(); child.ProcessState == nil {
+		return 0, err
+	}
+	if wait := child.ProcessState.Sys().(syscall.WaitStatus); wait.Signaled() {
+		return 128 + int(wait.Signal()), nil
+	}
+	return child.ProcessState.ExitCode(), nil
+}
+
 // Start runs a router's daemon, with any adjustments to its command, and waits until it takes requests.
 func (l *Lab) Start(ctx context.Context, router string, adjustments ...func(*exec.Cmd)) error {
 	log, err := os.OpenFile(l.File(router, "log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/segue-routing/segue/internal/text"
 )
@@ -34,22 +33,15 @@ func (t table[Row]) text() []byte {
 			lines = append(lines, line)
 		}
 	}
-	var aligned bytes.Buffer
-	w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-	for _, line := range lines {
+	filled := make([][]string, len(lines))
+	for i, line := range lines {
 		for column, cell := range line {
 			if used[column] {
-				fmt.Fprint(w, text.Printable(cell), "\t")
+				filled[i] = append(filled[i], cell)
 			}
 		}
-		fmt.Fprintln(w)
 	}
-	_ = w.Flush() // a buffer does not fail
-	var trimmed []byte
-	for line := range bytes.Lines(aligned.Bytes()) {
-		trimmed = append(append(trimmed, bytes.TrimRight(line, " \n")...), '\n')
-	}
-	return trimmed
+	return text.Table(filled)
 }
 
 // annotated is a table of one line for each row, with more text under each and at the end.

@@ -105,6 +105,6 @@ func (w *world) survey(ctx context.Context, task string) error {
 	return w.each(ctx, task, len(all), func(c *computer, i int) {
 		r := w.Routers[i]
 		network := c.compute(w, r).Network
-		w.paths[i], w.tables[i] = row{}.fill(w, r, network, all), c.tabulate(w, r, network, w.subnets)
+		w.paths[i], w.tables[i] = row{}.fill(w, r, network, all), w.newTable(r, network, w.subnets)
 	})
 }

@@ -4,12 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"net/netip"
-	"slices"
 	"strings"
-	"text/tabwriter"
 
-	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/text"
 )
 
@@ -35,16 +31,11 @@ func tabulate[T any](p *printer, title, headers string, items []T, cells func(T)
 		p.line("\n%s", title)
 	}
 	shown := items[:min(len(items), cmp.Or(p.rows, len(items)))]
-	var aligned bytes.Buffer
-	w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(w, strings.ReplaceAll(headers, "|", "\t"))
+	lines := [][]string{strings.Split(headers, "|")}
 	for _, item := range shown {
-		fmt.Fprintln(w, strings.Join(cells(item), "\t"))
+		lines = append(lines, cells(item))
 	}
-	_ = w.Flush() // a buffer does not fail
-	for line := range strings.Lines(aligned.String()) {
-		p.line("%s", strings.TrimRight(line, " \n"))
-	}
+	p.Write(text.Table(lines))
 	if len(shown) < len(items) {
 		p.line("... and %d more; --rows 0 shows all", len(items)-len(shown))
 	}
@@ -169,54 +160,6 @@ func (a *Audit) Text(rows int) []byte {
 	}
 	tabulate(p, "", "CHECK|SUBJECT|FINDING", a.Findings, func(f Finding) []string { return []string{string(f.Check), f.Subject, f.Detail} })
 	return p.finish(a.Notes)
-}
-
-// Topology is the routers and links.
-type Topology struct {
-	Routers []TopologyRouter `json:"routers"`
-	Links   []TopologyLink   `json:"links"`
-	Notes   []string         `json:"notes"`
-}
-
-// TopologyRouter is one router.
-type TopologyRouter struct {
-	Name       string     `json:"name"`
-	ID         string     `json:"id"`
-	Address    netip.Addr `json:"address,omitzero"`
-	Areas      []string   `json:"areas"`
-	SRGB       mpls.Block `json:"srgb,omitempty"`
-	Overloaded bool       `json:"overload"`
-}
-
-// TopologyLink is one link, with a metric for each of its routers.
-type TopologyLink struct {
-	Name    string    `json:"name"`
-	LAN     bool      `json:"lan"`
-	Routers []*Router `json:"routers"`
-	Metrics []uint32  `json:"metrics"`
-	SRLGs   []uint32  `json:"srlgs,omitempty"`
-}
-
-// Topology lists the network.
-func (n *Network) Topology() *Topology {
-	t := &Topology{Links: []TopologyLink{}, Notes: append([]string{}, n.Notes...)}
-	for _, r := range n.Routers {
-		router := TopologyRouter{Name: r.Name, ID: r.ID, Address: r.Address, Areas: r.Areas(), Overloaded: r.parts[0].Overloaded}
-		if r.sr != nil {
-			router.SRGB = r.sr.SRGB
-		}
-		t.Routers = append(t.Routers, router)
-	}
-	for _, l := range n.Links {
-		link := TopologyLink{Name: l.Name, LAN: l.LAN}
-		for _, end := range l.Ends {
-			link.Routers, link.Metrics, link.SRLGs = append(link.Routers, end.Router), append(link.Metrics, end.Metric()), append(link.SRLGs, end.srlgs()...)
-		}
-		slices.Sort(link.SRLGs)
-		link.SRLGs = slices.Compact(link.SRLGs)
-		t.Links = append(t.Links, link)
-	}
-	return t
 }
 
 // Text implements Report.

@@ -48,8 +48,8 @@ func (w *world) configure(source *rib.Source, r *Router, network *spf.Network) {
 	source.Owner, source.Network, source.Config, source.MaxPaths = w.domain.Owner, network, r.sr, w.domain.Settings[r.key].MaxPaths
 }
 
-// tabulate makes a router's tables, with repairs. It leaves out some prefixes, to save memory.
-func (*tabulator) tabulate(w *world, r *Router, network *spf.Network, without map[netip.Prefix]bool) table {
+// newTable makes a router's tables, with repairs. It leaves out some prefixes, to save memory.
+func (w *world) newTable(r *Router, network *spf.Network, without map[netip.Prefix]bool) table {
 	source, routes := &rib.Source{}, newRIB()
 	if w.configure(source, r, network); r.srv6 != nil {
 		source.SRv6 = &srv6.Local{Config: r.srv6.Config, SIDs: slices.DeleteFunc(slices.Clone(r.srv6.SIDs), func(sid srv6.SID) bool {
@@ -115,7 +115,7 @@ func (c *tabulator) peek(w *world, r *Router, network *spf.Network, destinations
 // table returns a router's, which it makes if need be. Only after survey may several goroutines call it.
 func (w *world) table(c *computer, r *Router) *table {
 	if w.tables[r.index].routes == nil {
-		w.tables[r.index] = c.tabulate(w, r, c.compute(w, r).Network, nil)
+		w.tables[r.index] = w.newTable(r, c.compute(w, r).Network, nil)
 	}
 	return &w.tables[r.index]
 }

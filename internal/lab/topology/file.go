@@ -9,6 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/text"
 	"github.com/segue-routing/segue/internal/textfile"
@@ -96,6 +97,15 @@ func (p *parser) linkFields(l *linkSpec) fields {
 		"isis":       overlay(&l.isis),
 		"ospf":       overlay(&l.ospf),
 	}
+}
+
+// Load reads and parses a topology file.
+func Load(file string) (*Topology, error) {
+	data, err := mgmt.ReadFile(file)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(file, data)
 }
 
 // Parse reads a topology file, and checks the configuration of every router in it.

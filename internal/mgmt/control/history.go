@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"text/tabwriter"
 	"time"
 
 	"github.com/segue-routing/segue/internal/mgmt"
@@ -19,8 +18,7 @@ func history(w io.Writer, store *mgmt.Store, format mgmt.Format) error {
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(commits)
 	}
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "COMMIT\tTIME\tUSER\tSOURCE")
+	lines := [][]string{{"COMMIT", "TIME", "USER", "SOURCE"}}
 	for i, c := range commits {
 		if c.User == "" {
 			c.User = "-"
@@ -28,9 +26,10 @@ func history(w io.Writer, store *mgmt.Store, format mgmt.Format) error {
 		if c.RevertsTo != 0 && i == len(commits)-1 {
 			c.Source += fmt.Sprintf(" (goes back to %d unless confirmed)", c.RevertsTo)
 		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\n", c.ID, c.Time.Format(time.RFC3339), text.Printable(c.User), text.Printable(c.Source))
+		lines = append(lines, []string{fmt.Sprint(c.ID), c.Time.Format(time.RFC3339), c.User, c.Source})
 	}
-	return table.Flush()
+	_, err := w.Write(text.Table(lines))
+	return err
 }
 
 // diff compares running with a file, a commit with running, or two commits. Given nothing, it shows the last change.

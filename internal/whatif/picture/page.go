@@ -3,12 +3,14 @@ package picture
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"math"
+	"os"
 	"slices"
 	"strings"
 
@@ -55,6 +57,25 @@ type pageCase struct {
 	Scenario bool  `json:"scenario,omitempty"`
 	Lines    []int `json:"lines"`
 	Routers  []int `json:"down,omitempty"`
+}
+
+// WritePage works out every failure, writes the page to a file, and returns their ranking.
+func WritePage(ctx context.Context, name string, n *whatif.Network, scenario whatif.Scenario) (*whatif.Ranking, error) {
+	// A bad name is better found before the work, and an older page is kept until there is a new one.
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	atlas, ranking, err := n.Atlas(ctx, scenario)
+	if err != nil {
+		return nil, err
+	}
+	page, err := Page(atlas)
+	if err != nil {
+		return nil, err
+	}
+	return ranking, os.WriteFile(name, page, 0o666)
 }
 
 // Page makes one HTML file that needs nothing else.

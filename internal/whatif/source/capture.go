@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 
@@ -15,6 +16,20 @@ import (
 	"github.com/segue-routing/segue/internal/text"
 	"github.com/segue-routing/segue/internal/whatif/record"
 )
+
+// CaptureFile is Capture for a file's name.
+func CaptureFile(name string) ([]*record.Domain, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	domains, err := Capture(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return domains, nil
+}
 
 // Capture returns the newest of each LSP and LSA in a pcap or pcapng file. Of a damaged file it returns what came before the damage.
 func Capture(r io.Reader) ([]*record.Domain, error) {

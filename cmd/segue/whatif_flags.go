@@ -10,7 +10,6 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/mgmt/control"
 	"github.com/segue-routing/segue/internal/whatif"
 	"github.com/segue-routing/segue/internal/whatif/record"
@@ -47,22 +46,9 @@ func (f *networkFlags) domains(command *cobra.Command) ([]*record.Domain, error)
 	case *f.pcap != "" && *f.lab != "" || *f.pcap+*f.lab != "" && command.Flags().Changed("socket"):
 		return nil, errors.New("give only one of --socket, --pcap and --lab")
 	case *f.pcap != "":
-		file, err := os.Open(*f.pcap)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		domains, err := source.Capture(file)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", *f.pcap, err)
-		}
-		return domains, nil
+		return source.CaptureFile(*f.pcap)
 	case *f.lab != "":
-		data, err := mgmt.ReadFile(*f.lab)
-		if err != nil {
-			return nil, err
-		}
-		t, err := topology.Parse(*f.lab, data)
+		t, err := topology.Load(*f.lab)
 		if err != nil {
 			return nil, err
 		}
@@ -103,12 +89,4 @@ func scenarioFlags(command *cobra.Command, daemon client) func() (*whatif.Networ
 		s, err := n.Scenario(*failures, *metrics, *drains)
 		return n, s, err
 	}
-}
-
-func printReport(command *cobra.Command, report whatif.Report, asJSON bool, rows uint) error {
-	if asJSON {
-		return printJSON(command, report)
-	}
-	_, err := command.OutOrStdout().Write(report.Text(int(min(rows, 1<<30))))
-	return err
 }

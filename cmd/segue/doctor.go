@@ -1,0 +1,30 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/segue-routing/segue/internal/doctor"
+)
+
+func doctorCommand() *cobra.Command {
+	command := &cobra.Command{Use: "doctor", Short: "Say what this host lacks, and the fix; exit 1 if anything is missing", Args: takes(0, 0)}
+	asJSON := jsonFlag(command)
+	command.RunE = func(command *cobra.Command, _ []string) (err error) {
+		findings, out := doctor.Examine(), command.OutOrStdout()
+		if asJSON() {
+			err = printJSON(command, findings)
+		} else {
+			for _, finding := range findings {
+				fmt.Fprintln(out, finding)
+			}
+		}
+		if err == nil && slices.ContainsFunc(findings, func(f doctor.Finding) bool { return f.Status == doctor.Missing }) {
+			return exitStatus(1)
+		}
+		return err
+	}
+	return command
+}

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set by the Makefile.
+var version string
+
+// build says what this program was made from, and for.
+type build struct {
+	Version  string `json:"version"`
+	Go       string `json:"go"`
+	Platform string `json:"platform"`
+}
+
+func thisBuild() build {
+	b := build{version, runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		b.Version = info.Main.Version
+	}
+	return b
+}
+
+func (b build) String() string { return fmt.Sprintf("segue %s %s %s", b.Version, b.Go, b.Platform) }
+
+func versionCommand() *cobra.Command {
+	command := &cobra.Command{Use: "version", Short: "Print the version", Args: takes(0, 0)}
+	asJSON := jsonFlag(command)
+	command.RunE = func(*cobra.Command, []string) error {
+		if asJSON() {
+			return printJSON(command, thisBuild())
+		}
+		_, err := fmt.Fprintln(command.OutOrStdout(), thisBuild())
+		return err
+	}
+	return command
+}

@@ -73,13 +73,20 @@ lint: bin/golangci-lint-$(GOLANGCI_LINT)
 	$< run
 
 bin/golangci-lint-$(GOLANGCI_LINT):
-	@echo "Building golangci-lint $(GOLANGCI_LINT)"
-	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT)
-	mv bin/golangci-lint $@
+	$(call install-tool,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,$(GOLANGCI_LINT))
+
+# Builds the Go package $1 at the version $2, as the target.
+define install-tool
+@echo "Building $(notdir $1) $2"
+CGO_ENABLED=0 GOBIN=$(CURDIR)/bin go install $1@$2
+mv bin/$(notdir $1) $@
+endef
 
 # Needs the published YANG modules in ../shared/yang.
 generate:
 	go generate ./...
 
 clean:
-	rm -rf bin
+	rm -rf bin dist
+
+include packaging/packaging.mk

@@ -2,27 +2,83 @@ package examples
 
 import (
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
+	"go.yaml.in/yaml/v3"
+
+	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/lab/topology"
 	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/testenv"
 )
 
-func TestExamplesLoad(t *testing.T) {
-	configs, _ := filepath.Glob("*.yaml")
-	labs, _ := filepath.Glob("lab/*.yaml")
-	if len(configs) == 0 || len(labs) == 0 {
-		t.Fatal("the examples are missing")
+func each(t *testing.T, pattern string, check func(file string) error) {
+	t.Helper()
+	files, _ := filepath.Glob(pattern)
+	if len(files) == 0 {
+		t.Errorf("nothing matches %s", pattern)
 	}
-	for _, file := range configs {
-		if _, err := mgmt.Load(file); err != nil {
+	for _, file := range files {
+		if err := check(file); err != nil {
 			t.Error(err)
 		}
 	}
-	for _, file := range labs {
-		if _, err := topology.Parse(file, testenv.Read(t, file)); err != nil {
-			t.Error(err)
-		}
+}
+
+func TestConfigurationsLoad(t *testing.T) {
+	for _, pattern := range []string{"*.yaml", "../packaging/config.yaml"} {
+		each(t, pattern, func(file string) error {
+			_, err := mgmt.Load(file)
+			return err
+		})
 	}
+}
+
+func TestLabsLoad(t *testing.T) {
+	each(t, "lab/*.yaml", func(file string) error {
+		_, err := topology.Load(file)
+		return err
+	})
+}
+
+// Each segue node's configuration loads, and has the interfaces that the topology wires and no others.
+func TestContainerlabsLoad(t *testing.T) {
+	each(t, "containerlab/*/*.clab.yml", func(file string) error {
+		var lab struct {
+			Topology struct {
+				Nodes map[string]struct{ Binds []string }
+				Links []struct{ Endpoints []string }
+			}
+		}
+		if err := yaml.Unmarshal(testenv.Read(t, file), &lab); err != nil {
+			return err
+		}
+		wired, loaded := map[string][]string{}, 0
+		for _, link := range lab.Topology.Links {
+			for _, end := range link.Endpoints {
+				node, name, _ := strings.Cut(end, ":")
+				wired[node] = append(wired[node], name)
+			}
+		}
+		for name, node := range lab.Topology.Nodes {
+			if !slices.Contains(node.Binds, name+":/etc/segue:ro") {
+				continue
+			}
+			document, err := mgmt.Load(filepath.Join(filepath.Dir(file), name, "config.yaml"))
+			if err != nil {
+				return err
+			}
+			loaded++
+			configured := slices.DeleteFunc(slices.Clone(document.Config.Interfaces), func(i iface.Config) bool { return i.Name == "lo" })
+			if !slices.EqualFunc(configured, wired[name], func(i iface.Config, wire string) bool { return i.Name == wire }) {
+				t.Errorf("%s: %s has links on %v, and configures %v", file, name, wired[name], configured)
+			}
+		}
+		if loaded < 2 {
+			t.Errorf("%s has %d segue nodes", file, loaded)
+		}
+		return nil
+	})
 }

@@ -1,0 +1,43 @@
+system:
+  hostname: r2
+
+interfaces:
+  interface:
+    - name: lo
+      type: softwareLoopback
+      ipv4: {address: {ip: 10.255.0.2, prefix-length: 32}}
+    - name: eth1 # to r1
+      type: ethernetCsmacd
+      ipv4: {address: {ip: 10.0.12.2, prefix-length: 24}}
+    - name: eth2 # to r3
+      type: ethernetCsmacd
+      ipv4: {address: {ip: 10.0.23.2, prefix-length: 24}}
+
+routing:
+  segment-routing:
+    sr-mpls:
+      bindings:
+        connected-prefix-sid-map:
+          connected-prefix-sid:
+            - prefix: 10.255.0.2/32
+              algorithm: prefix-sid-algorithm-shortest-path
+              start-sid: 2
+
+  control-plane-protocols:
+    control-plane-protocol:
+      - type: isis
+        name: main
+        isis:
+          system-id: 0000.0000.0002
+          area-address: [49.0001]
+          level-type: level-2
+          segment-routing: {enabled: true}
+          interfaces:
+            interface:
+              - name: lo
+              - name: eth1
+                interface-type: point-to-point
+                fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}
+              - name: eth2
+                interface-type: point-to-point
+                fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}

@@ -23,7 +23,7 @@ const batchSize = 128
 // netlinkKernel is the real kernel.
 type netlinkKernel struct {
 	fd         int
-	monitor    *nl.NetlinkSocket
+	monitor    *host.Subscription
 	out        buffer
 	in         []byte
 	labelLimit mpls.Label // the size of the label table, as far as we know
@@ -43,7 +43,7 @@ func openKernel() (*netlinkKernel, error) {
 	if err := unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}); err != nil {
 		return nil, err
 	}
-	if k.monitor, err = nl.Subscribe(unix.NETLINK_ROUTE, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE); err != nil {
+	if k.monitor, err = host.Subscribe(unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE); err != nil {
 		return nil, err
 	}
 	return k, k.ignoreOwnWrites()
@@ -60,7 +60,7 @@ func (k *netlinkKernel) ignoreOwnWrites() error {
 	if native.Uint16([]byte{1, 0}) == 1 {
 		port = bits.ReverseBytes32(port) // filters load big-endian
 	}
-	return link.AttachFilter(k.monitor.GetFd(), []bpf.Instruction{
+	return link.AttachFilter(k.monitor.FD(), []bpf.Instruction{
 		bpf.LoadAbsolute{Off: portOffset, Size: 4},
 		bpf.JumpIf{Cond: bpf.JumpEqual, Val: port, SkipFalse: 1},
 		bpf.RetConstant{Val: 0},
@@ -70,24 +70,16 @@ func (k *netlinkKernel) ignoreOwnWrites() error {
 
 // watch calls disturbed when someone else touches our routes, and other when a route of theirs comes or goes, until close.
 func (k *netlinkKernel) watch(disturbed func(), other func(slot)) {
-	for {
-		messages, _, err := k.monitor.Receive()
-		if errors.Is(err, unix.ENOBUFS) {
-			disturbed()
-		} else if err != nil {
+	k.monitor.Read(func(message syscall.NetlinkMessage) {
+		if message.Header.Type != unix.RTM_NEWROUTE && message.Header.Type != unix.RTM_DELROUTE {
 			return
 		}
-		for _, message := range messages {
-			if message.Header.Type != unix.RTM_NEWROUTE && message.Header.Type != unix.RTM_DELROUTE {
-				continue
-			}
-			if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
-				disturbed()
-			} else if ok {
-				other(s)
-			}
+		if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
+			disturbed()
+		} else if ok {
+			other(s)
 		}
-	}
+	}, disturbed)
 }
 
 func (k *netlinkKernel) close() {

@@ -1,11 +1,7 @@
 package host
 
 import (
-	"errors"
-	"fmt"
-	"sync/atomic"
 	"syscall"
-	"time"
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -30,38 +26,18 @@ const (
 )
 
 // Watcher hears of changes to links, addresses and their settings.
-type Watcher struct {
-	socket *nl.NetlinkSocket
-	closed atomic.Bool
-}
+type Watcher struct{ *Subscription }
 
-// NewWatcher starts listening. Nothing that happens after it returns goes unreported.
-func NewWatcher() (*Watcher, error) {
-	socket, err := nl.Subscribe(unix.NETLINK_ROUTE, unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR,
+// NewWatcher starts listening.
+func NewWatcher() (Watcher, error) {
+	s, err := Subscribe(unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR,
 		unix.RTNLGRP_IPV4_NETCONF, unix.RTNLGRP_IPV6_NETCONF, unix.RTNLGRP_MPLS_NETCONF)
-	if err != nil {
-		return nil, fmt.Errorf("cannot watch the interfaces: %w", err)
-	}
-	return &Watcher{socket: socket}, nil
+	return Watcher{s}, err
 }
 
 // Run reports the news, until Close.
-func (w *Watcher) Run(report func(News)) {
-	for {
-		messages, _, err := w.socket.Receive()
-		switch {
-		case w.closed.Load():
-			return
-		case errors.Is(err, unix.ENOBUFS):
-			report(News{Kind: Missed})
-		case err != nil:
-			report(News{Kind: Missed})
-			time.Sleep(time.Second) // it may fail again at once
-		}
-		for _, message := range messages {
-			report(newsOf(message))
-		}
-	}
+func (w Watcher) Run(report func(News)) {
+	w.Read(func(message syscall.NetlinkMessage) { report(newsOf(message)) }, func() { report(News{Kind: Missed}) })
 }
 
 func newsOf(message syscall.NetlinkMessage) News {
@@ -78,10 +54,4 @@ func newsOf(message syscall.NetlinkMessage) News {
 		}
 	}
 	return News{Kind: Changed}
-}
-
-// Close ends Run.
-func (w *Watcher) Close() {
-	w.closed.Store(true)
-	w.socket.Close()
 }

@@ -32,6 +32,8 @@ type State struct {
 	// Computations is the time spent on routes, and FIBWrites that on giving them to the kernel.
 	Computations, FIBWrites clock.Effort
 	SwitchOvers             uint64 // failures that moved traffic to its repairs
+	// Panics counts the failures of each instance that has had any.
+	Panics map[rib.Owner]uint64
 	// KernelNotes says how the kernel differs, for each route that it does not have as computed.
 	KernelNotes map[rib.Destination]string
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -30,6 +31,7 @@ type Protocols struct {
 	configured bool
 	supervised bool
 	outages    map[rib.Owner]*outage
+	panics     map[rib.Owner]uint64
 	shutdown   shutdown
 	paced      paced
 	labels     srmpls.Pool
@@ -60,7 +62,7 @@ type Output struct {
 // NewProtocols returns a router with nothing configured. The host name is used unless the configuration has one.
 func NewProtocols(now time.Time, hostname string, inherited Inheritance, random *rand.Rand, log *slog.Logger) *Protocols {
 	p := &Protocols{random: random, log: log, started: now, hostname: hostname, inherited: inherited, quarantine: iface.Quarantine{}}
-	p.paced.next, p.outages = map[string]time.Time{}, map[rib.Owner]*outage{}
+	p.paced.next, p.outages, p.panics = map[string]time.Time{}, map[rib.Owner]*outage{}, map[rib.Owner]uint64{}
 	p.labels.Prefer(inherited.Labels)
 	return p
 }
@@ -214,7 +216,7 @@ func (p *Protocols) Clear(now time.Time, what igp.Clear) error {
 
 // Snapshot returns the protocols' part of the router's state.
 func (p *Protocols) Snapshot(now time.Time) *mgmt.State {
-	state := &mgmt.State{Now: now, Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used()}
+	state := &mgmt.State{Now: now, Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used(), Panics: maps.Clone(p.panics)}
 	p.each(func(in *instance) { in.snapshot(now, state) })
 	return state
 }

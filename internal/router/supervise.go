@@ -80,6 +80,7 @@ func (p *Protocols) restartCrashed(now time.Time) {
 			pause = min(2*last.pause, longestPause)
 		}
 		p.outages[in.owner], p.pending.Neighbors = &outage{pause: pause, until: now.Add(pause)}, new([]iface.Neighbor)
+		p.panics[in.owner]++
 		in.log.Error("the instance has failed, and will start again", "after", pause)
 	}
 	p.stopInstances(now, hasCrashed)

@@ -33,6 +33,7 @@ func TestAPanicRestartsOneInstance(t *testing.T) {
 			l.Expect("r1", "ip route", `!isis`)
 			l.Expect("r2", "ip route", `!isis`)
 			l.Run("r1", "segue get")
+			l.Expect("r1", "curl -sS --noproxy * http://127.0.0.1:9100/metrics", `^segue_instance_panics_total{.*protocol="isis"} [2-9]`, `!panics_total.*ospf`)
 			lift()
 			l.Run("r2", c.cure)
 			l.Reaches("r2", "r1")

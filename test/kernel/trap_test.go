@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/daemon"
+	"github.com/segue-routing/segue/internal/mgmt/remote"
 	"github.com/segue-routing/segue/test/labtest"
 )
 
@@ -29,7 +30,8 @@ func TestMain(m *testing.M) {
 	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := daemon.Run(ctx, daemon.Options{
 		ConfigFile: filepath.Join(dir, "config.yaml"), Socket: filepath.Join(dir, "socket"), StateDir: filepath.Join(dir, "state"),
-		Log: slog.New(trappedLog{slog.NewTextHandler(os.Stderr, nil), dir}),
+		Remote: remote.Options{Metrics: "127.0.0.1:9100"},
+		Log:    slog.New(trappedLog{slog.NewTextHandler(os.Stderr, nil), dir}),
 	})
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)

@@ -52,13 +52,20 @@ every-router:
   config:
     key-chains: {key-chain: [{name: keys, key: [{key-id: 1, crypto-algorithm: hmac-sha-256, key-string: {keystring: secret},
       lifetime: {send-accept-lifetime: {start-date-time: %q, duration: 7200}}}]}]}
-  isis: {authentication: {key-chain: keys}, graceful-restart: {enabled: true}}
+  isis: {graceful-restart: {enabled: true}}
 every-link:
   isis: {bfd: {enabled: true, min-interval: 2000000}}
-  ospf: {hello-interval: 1}
 links: [r1 r2]`, time.Now().Add(-time.Hour).UTC().Format(time.RFC3339)))
-	l.Run("r1", "segue set", topology.OSPFv2.Path()+"/areas/area[area-id=0.0.0.0]/interfaces/interface[name=to-r2]/authentication/ospfv2-key-chain", "keys")
-	l.Run("r2", "segue set", topology.OSPFv2.Path()+"/areas/area[area-id=0.0.0.0]/interfaces/interface[name=to-r1]/authentication/ospfv2-key-chain", "keys")
+	for router, port := range map[string]string{"r1": "to-r2", "r2": "to-r1"} {
+		l.Run(router, "segue set", topology.ISIS.Path()+"/authentication/key-chain", "keys")
+		l.Run(router, "segue set", topology.OSPFv2.Path()+"/areas/area[area-id=0.0.0.0]/interfaces/interface[name="+port+"]/authentication/ospfv2-key-chain", "keys")
+	}
+	spreads := func(prefix string) {
+		l.Run("r2", "ip address add "+prefix+" dev lo")
+		l.Expect("r1", "segue show isis routes", prefix)
+		l.Expect("r1", "segue show ospf routes", prefix)
+	}
+	spreads("198.51.100.1/32")
 	l.Expect("r1", "segue show ospf neighbors", `(?s)( full .*){2}`)
 	l.Expect("r1", "segue show bfd", ` up +up `)
 	before := map[string]int{"r1": len(l.Log("r1")), "r2": len(l.Log("r2"))}
@@ -69,10 +76,7 @@ links: [r1 r2]`, time.Now().Add(-time.Hour).UTC().Format(time.RFC3339)))
 	for i, by := range []time.Duration{year, -2 * year, year} {
 		stepClock(t, by)
 		ahead += by
-		prefix := fmt.Sprintf("192.0.2.%d/32", i)
-		l.Run("r2", "ip address add "+prefix+" dev lo")
-		l.Expect("r1", "segue show isis routes", "^"+prefix)
-		l.Expect("r1", "segue show ospf routes", prefix)
+		spreads(fmt.Sprintf("192.0.2.%d/32", i))
 	}
 	for router, length := range before {
 		l.Must(testenv.Match(l.Log(router)[length:], `!level=(WARN|ERROR)`))

@@ -24,6 +24,7 @@ var (
 	drops       = metric{"segue_dropped_packets_total", "Protocol packets that were received and thrown away.", "protocol instance_name interface"}
 	entries     = metric{"segue_database_entries", "LSPs or LSAs, by level or flooding scope.", "protocol instance_name scope"}
 	spfRuns     = metric{"segue_spf_runs_total", "Shortest-path computations, of all levels or areas.", "protocol instance_name"}
+	panics      = metric{"segue_instance_panics_total", "Panics, after each of which the instance started again.", "protocol instance_name"}
 	routes      = metric{"segue_routes", "Routes in use, to prefixes and to labels.", "protocol instance_name kind"}
 	learnt      = metric{"segue_frr_prefixes", "Prefixes that are reached through other routers.", "protocol instance_name"}
 	protected   = metric{"segue_frr_protected_prefixes", "Those that have a repair: any, or one that covers the link, the node or the SRLGs.", "protocol instance_name cover"}
@@ -88,6 +89,9 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	}
 	for _, instance := range state.OSPF {
 		t.addOSPF(instance)
+	}
+	for owner, count := range state.Panics {
+		add(t, panics, count, owner.Protocol.String(), owner.Name)
 	}
 	t.addRoutes(state.RIB)
 	t.addBFD(state.BFD)

@@ -109,7 +109,7 @@ func open(r io.Reader) (_ *file, err error) {
 		err = guard(f.startClassic)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("not a pcap or pcapng file (%s)", text.Printable(err.Error()))
+		return nil, fmt.Errorf("not a pcap or pcapng file (%s): if Wireshark reads it, save it as pcapng", text.Printable(err.Error()))
 	}
 	return f, nil
 }

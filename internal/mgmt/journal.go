@@ -93,7 +93,7 @@ func (j *journal) document(id int) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Parse(j.path(id), r.Content)
+	return parseStored(j.path(id), r.Content)
 }
 
 func (j *journal) history() []Commit {

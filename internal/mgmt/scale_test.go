@@ -10,6 +10,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
 	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/testenv"
 )
 
 // sized returns a configuration with as many entries in each list that can be long.
@@ -83,6 +84,17 @@ func TestCostGrowsInStepWithSize(t *testing.T) {
 			t.Errorf("%s: ten times the size takes %.1f times the allocations", name, ratio)
 		}
 	}
+}
+
+func TestEditsCannotOutgrowTheLimits(t *testing.T) {
+	root, long := tree.NewRoot(), strings.Repeat("x", 1<<20)
+	groups := tree.NewWriter(root, nil).At("nacm/groups/group", "a")
+	for range 63 {
+		groups.Set("user-name", long)
+	}
+	must(t, tree.CheckSize(root))
+	groups.Set("user-name", long)
+	must(t, testenv.Match(fmt.Sprint(tree.CheckSize(root)), "more than 500000 nodes or 64 MiB"))
 }
 
 func BenchmarkConfiguration(b *testing.B) {

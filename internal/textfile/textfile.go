@@ -72,7 +72,10 @@ func Decode(data []byte) ([]byte, *Fault) {
 		}
 		at += size
 	}
-	return TrimMark(data), nil
+	if data = TrimMark(data); bytes.HasPrefix(data, []byte("```")) {
+		return nil, &Fault{Line: 1, Problem: "the file starts with Markdown's ```", Fix: "remove that line, and the last"}
+	}
+	return data, nil
 }
 
 func lineAt(data []byte, offset int) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }

@@ -55,7 +55,13 @@ func IsNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == nu
 var (
 	position    = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
 	tabIndented = regexp.MustCompile(`^[ -]*\t`)
+	// noBreak matches where text from a web page has U+00A0, and YAML needs a space.
+	noBreak = regexp.MustCompile(`(^[ -]*|:)\x{a0}`)
 )
+
+func noBreakSpace(line int) *Fault {
+	return &Fault{Line: line, Problem: "a no-break space (U+00A0) stands where YAML needs a space", Fix: "type the spaces again, or quote the value"}
+}
 
 func syntaxFault(err error, data []byte) *Fault {
 	line, problem := 0, err.Error()
@@ -69,13 +75,17 @@ func syntaxFault(err error, data []byte) *Fault {
 		return TooDeep(fault.Line)
 	case strings.Contains(problem, "unknown anchor"): // its name may be a key that starts with a star
 		fault.Line, fault.Problem, fault.Fix = line, "not valid YAML: a value starts with *, and no anchor has its name", "quote the value, or define the anchor"
-	case strings.Contains(problem, "tab character"), strings.Contains(problem, "cannot start any token"):
-		// For the first, the parser gives the line of the value before the tab.
-		number := 0
-		for text := range bytes.Lines(data) {
-			if number++; (number == fault.Line || number > fault.Line && strings.Contains(problem, "tab")) && tabIndented.Match(text) {
-				return &Fault{Line: number, Problem: "not valid YAML: the line is indented with a tab", Fix: "use spaces"}
-			}
+		return fault
+	}
+	// The parser's line may be next to the cause. For a tab it may be that of the last value before it.
+	number := 0
+	for text := range bytes.Lines(data) {
+		number++
+		switch near := number >= fault.Line-1 && number <= fault.Line+1; {
+		case near && noBreak.Match(text):
+			return noBreakSpace(number)
+		case (number == fault.Line || number > fault.Line && strings.Contains(problem, "tab character")) && tabIndented.Match(text):
+			return &Fault{Line: number, Problem: "not valid YAML: the line is indented with a tab", Fix: "use spaces"}
 		}
 	}
 	return fault
@@ -104,6 +114,8 @@ func (r *resolver) resolve(n *yaml.Node, depth int) (*yaml.Node, extent, *Fault)
 	case n.Kind == yaml.AliasNode:
 		r.aliased = true
 		return n.Alias, size, nil
+	case n.Style == 0 && strings.ContainsRune(n.Value, '\u00a0') && noBreak.MatchString(n.Value):
+		return nil, size, noBreakSpace(n.Line)
 	case !slices.Contains(coreTags, n.Tag): // it may be a key, and so is not quoted
 		return nil, size, &Fault{Line: n.Line, Problem: "a value starts with !, which YAML takes for a tag, and segue has none", Fix: "quote the value"}
 	}

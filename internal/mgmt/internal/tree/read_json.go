@@ -49,6 +49,8 @@ func (r *jsonReader) syntaxError(syntax *json.SyntaxError) *Error {
 		return unreadable(textfile.TooDeep(e.Line))
 	case strings.Contains(syntax.Error(), "unexpected end"):
 		e.Fix = "look for a missing bracket, or for the rest of the text"
+	case (r.data[at] == '}' || r.data[at] == ']') && bytes.HasSuffix(bytes.TrimSpace(r.data[:at]), []byte(",")):
+		e.Fix = "remove the comma before it"
 	case r.data[at] == '/' || r.data[at] == '#':
 		e.Fix = "remove the comment: JSON has none, and YAML has"
 	case r.data[at] >= utf8.RuneSelf: // the decoder would name its first byte

@@ -8,5 +8,5 @@
 //
 // A seed decides everything. To see one history's events, logs and tables:
 //
-//	go test ./test/chaos -run Histories -first SEED -histories 1
+//	go test ./test/chaos -v -run Histories -first SEED -histories 1
 package chaos

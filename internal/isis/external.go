@@ -24,7 +24,7 @@ func (in *Instance) externals(number packet.Level) (prefixes []spf.Prefix) {
 		if !route.Levels[number-1] || !in.config.routes(family) || !iface.Routable(route.Prefix) {
 			continue
 		}
-		p := spf.Prefix{Prefix: route.Prefix, Metric: min(route.Metric, packet.MaxPathMetric), Rank: rank(number, false), External: true, Origin: tagged(route.Tag)}
+		p := spf.Prefix{Prefix: route.Prefix, Metric: pathMetric(route.Metric), Rank: rank(number, false), External: true, Origin: tagged(route.Tag)}
 		if in.config.SR != nil {
 			p.SIDs = route.SIDs
 		}

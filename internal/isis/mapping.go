@@ -1,6 +1,8 @@
 package isis
 
 import (
+	"slices"
+
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/isis/packet"
 	"github.com/segue-routing/segue/internal/spf"
@@ -75,8 +77,9 @@ func (c *Config) readMappings(tlvs packet.TLVs, topology Topology, preference ui
 			continue
 		}
 		for sub := range packet.All[packet.PrefixSID](t.Sub) {
-			if sid, usable := readPrefixSID(sub, srmpls.Algorithms); usable && t.Range > 0 {
-				mappings = append(mappings, spf.Mapping{First: t.Prefix.Masked(), Count: uint32(t.Range), SID: spf.PrefixSID{SID: sid.SID}, Preference: preference})
+			// Its flags are ignored (RFC 8667 2.4.4.1).
+			if sid := readSID(sub); t.Range > 0 && slices.Contains(srmpls.Algorithms, sid.Algorithm) {
+				mappings = append(mappings, spf.Mapping{First: t.Prefix.Masked(), Count: uint32(t.Range), SID: spf.PrefixSID{SID: sid}, Preference: preference})
 			}
 		}
 	}

@@ -10,6 +10,9 @@ import (
 // maxUsableMetric is the highest that leaves a link in the topology (RFC 5305 3).
 const maxUsableMetric = packet.MaxLinkMetric - 1
 
+// pathMetric counts a longer path as the longest that can be advertised (RFC 5305 3, RFC 5308 5).
+func pathMetric(metric uint32) uint32 { return min(metric, packet.MaxPathMetric) }
+
 // style returns the TLVs that describe a topology. MT 2 has only wide ones (RFC 5120 7.2).
 func (c *Config) style(number packet.Level, t Topology) MetricStyle {
 	if t != Standard {

@@ -72,6 +72,7 @@ func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal
 		offered &= n.helloType.Level().Only()
 	}
 	usage = offered & c.levels
+	apart := !c.shares(n, Standard) && !c.shares(n, IPv6Unicast)
 	switch {
 	case n.SystemID == in.systemID:
 		return 0, "duplicate system ID, or the link is looped"
@@ -83,9 +84,10 @@ func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal
 		return 0, fmt.Sprintf("maximum-area-addresses mismatch: %d here, %d there", in.config.MaxAreas, n.maxAreas)
 	case usage == 0:
 		return 0, fmt.Sprintf("level mismatch: %s here, %s there", c.levels, n.Levels)
+	case apart && !c.config.PointToPoint: // RFC 5120 2.2: a LAN must agree on its DIS
 	case c.families.And(n.Families) == iface.FamilySet{}:
 		return 0, fmt.Sprintf("address family mismatch: %v here, %v there", protocolsTLV(c.families), protocolsTLV(n.Families))
-	case c.config.PointToPoint && !c.shares(n, Standard) && !c.shares(n, IPv6Unicast): // RFC 5120 2.1; a LAN must agree on its DIS
+	case apart: // RFC 5120 2.1
 		return 0, fmt.Sprintf("topology mismatch: %s here, %s there", c.topologies(), n.topologies)
 	}
 	if !shareArea(in.config.Areas, n.Areas) {

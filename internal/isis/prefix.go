@@ -121,7 +121,7 @@ func prefixTLVs(style MetricStyle, t Topology, p spf.Prefix) (tlvs packet.TLVs) 
 		tlvs = append(tlvs, packet.NarrowPrefixes{External: p.External, Prefixes: []packet.NarrowPrefix{narrow}})
 	}
 	if ipv6 || style.Wide {
-		wide := packet.Prefix{Prefix: p.Prefix, Metric: p.Metric, Down: Leaked(p.Rank), External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
+		wide := packet.Prefix{Prefix: p.Prefix, Metric: pathMetric(p.Metric), Down: Leaked(p.Rank), External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
 		tlvs = append(tlvs, packet.Prefixes{IPv6: ipv6, Topology: t.field(), Prefixes: []packet.Prefix{wide}})
 	}
 	return tlvs

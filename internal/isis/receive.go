@@ -24,7 +24,9 @@ func (in *Instance) Receive(now time.Time, index int, frame packet.Frame) {
 	header, _ := pdu.Parts()
 	c.counters.count(header.Type, in.config.Levels).In++
 	if hello, ok := pdu.(*packet.Hello); ok {
-		if in.authentic(c, frame, pdu) {
+		if hello.Levels == 0 {
+			in.drop(c, fmt.Errorf("%s: the circuit type is zero", header.Type)) // ISO 10589 9.5
+		} else if in.authentic(c, frame, pdu) {
 			in.sameMaxAreas(c, frame.PDU, header) // if not, the hello is refused with that reason
 			in.receiveHello(c, frame, hello)
 		}

@@ -84,12 +84,16 @@ func prefixSIDTLV(p spf.Prefix, sid spf.PrefixSID) packet.PrefixSID {
 	return t
 }
 
+func readSID(t packet.PrefixSID) spf.SID {
+	if t.IsLabel {
+		t.Value = uint32(t.Label())
+	}
+	return spf.SID{Value: t.Value, Absolute: t.IsLabel, Algorithm: spf.Algorithm(t.Algorithm)}
+}
+
 // readPrefixSID follows RFC 8667 2.1.
 func readPrefixSID(t packet.PrefixSID, algorithms []spf.Algorithm) (sid spf.PrefixSID, usable bool) {
-	sid.SID = spf.SID{Value: t.Value, Absolute: t.IsLabel, Algorithm: spf.Algorithm(t.Algorithm)}
-	if t.IsLabel {
-		sid.Value = uint32(t.Label())
-	}
+	sid.SID = readSID(t)
 	switch {
 	case t.Flags&packet.SIDNoPHP == 0:
 	case t.Flags&packet.SIDExplicitNull != 0:
@@ -116,7 +120,6 @@ func (in *Instance) assignAdjSIDs() {
 				if !in.usable(c, a) || c.exit(&a.Neighbor, family) == nil {
 					continue
 				}
-
 				link := srmpls.Link{Adjacency: c.segment(a, family), LinkConfig: c.config.AdjSIDs, Protected: c.protects(a)}
 				// A LAN has an adjacency for each level, and they share their SIDs.
 				if at, listed := places[link.Adjacency]; listed {

@@ -79,7 +79,7 @@ func (in *Instance) locatorItems(p spf.Prefix) (items []item) {
 	if p.Origin == nil || p.Origin.Locator == nil {
 		return nil
 	}
-	locator := packet.Locator{Prefix: p.Prefix, Metric: p.Metric, Algorithm: packet.Algorithm(p.Origin.Locator.Algorithm), Down: Leaked(p.Rank)}
+	locator := packet.Locator{Prefix: p.Prefix, Metric: pathMetric(p.Metric), Algorithm: packet.Algorithm(p.Origin.Locator.Algorithm), Down: Leaked(p.Rank)}
 	locator.Sub = packet.TLVs{packet.PrefixAttributes{attributeFlags(p, true)}}
 	for _, sid := range p.Origin.Locator.SIDs {
 		locator.Sub = append(locator.Sub, packet.EndSID{SRv6SID: sidField(sid)})

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"fmt"
 	"math"
 	"net/netip"
 	"runtime"
@@ -10,17 +11,7 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/lab/topology"
 )
-
-func (s *stranger) setISIS(path, value string) {
-	s.t.Helper()
-	document, err := s.router.Config.Set(topology.ISIS.Path()+"/"+path, value)
-	if err != nil {
-		s.t.Fatal(err)
-	}
-	s.router.Configure(document)
-}
 
 func inventedNode(n int) packet.NodeID {
 	return packet.NodeID{System: packet.SystemID{0: 9, 3: byte(n >> 16), 4: byte(n >> 8), 5: byte(n)}}
@@ -28,7 +19,7 @@ func inventedNode(n int) packet.NodeID {
 
 func TestTheDatabaseKeepsToItsBytes(t *testing.T) {
 	s := newStranger(t, "level-2")
-	s.setISIS("database-limit/megabytes", "1")
+	setISIS(t, s.router, "database-limit", "{megabytes: 1}")
 	filler := packet.Unknown{Code: 251, Value: make([]byte, 248)}
 	for n := range 1000 {
 		s.flood(inventedNode(n).LSP(0), 1, filler, filler, filler, filler, filler)
@@ -46,7 +37,7 @@ func TestTheDatabaseKeepsToItsBytes(t *testing.T) {
 func TestMemoryIsBoundedUnderAFloodOfLSPs(t *testing.T) {
 	const limit, perRound = 200, 400
 	s := newStranger(t, "level-2")
-	s.setISIS("database-limit/lsps", "200")
+	setISIS(t, s.router, "database-limit/lsps", fmt.Sprint(limit))
 	s.Router("r2").Kill()
 	weigh := func(first, rounds int) int64 {
 		for round := first; round < first+rounds; round++ {

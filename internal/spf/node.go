@@ -16,21 +16,12 @@ type Key struct {
 	LAN bool // a pseudonode or transit network
 }
 
-const (
-	// Unreachable is the distance to where no path leads, and the metric of a
-	// link that exists but must not be used.
-	Unreachable = math.MaxUint32
-	// MaxMetric is the longest usable path (RFC 5305 3).
-	MaxMetric = 0xfe000000
-)
+// Unreachable is the distance to where no path leads, and the metric of a
+// link that exists but must not be used.
+const Unreachable = math.MaxUint32
 
-// Add sums two distances. Beyond MaxMetric the result is Unreachable.
-func Add(a, b uint32) uint32 {
-	if sum := uint64(a) + uint64(b); sum <= MaxMetric {
-		return uint32(sum)
-	}
-	return Unreachable
-}
+// Add sums two distances. One that 32 bits cannot hold is Unreachable.
+func Add(a, b uint32) uint32 { return uint32(min(uint64(a)+uint64(b), Unreachable)) }
 
 // Node is all that a router or a LAN advertises. It is never changed once set.
 type Node struct {

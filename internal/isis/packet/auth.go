@@ -70,14 +70,14 @@ func Verify(pdu []byte, keys keychain.Chain) error {
 	header, pdu, _ := decodeHeader(pdu)
 	var value []byte
 	var end int
-	purge := isLSP(pdu) && RawLSP(pdu).Summary().Purged()
+	// A digest leaves out the lifetime, so anyone could make a purge with content from an LSP (RFC 5304 2, RFC 8918 3.2).
+	mustBeEmpty := isLSP(pdu) && RawLSP(pdu).Summary().Purged() && slices.ContainsFunc(keys, func(k keychain.Key) bool { return k.Algorithm != keychain.Cleartext })
 	for at := header.Type.HeaderSize(); at+tlvHeaderSize <= len(pdu); at += tlvHeaderSize + int(pdu[at+1]) {
 		switch code := pdu[at]; {
 		case code == codeAuthentication && value == nil:
 			end = min(at+tlvHeaderSize+int(pdu[at+1]), len(pdu))
 			value = pdu[at+tlvHeaderSize : end]
-		case purge && code != codePurgeOriginator && code != codeHostname:
-			// The lifetime is not signed, so anyone could make such a purge from an LSP (RFC 5304 2, RFC 6233 3).
+		case mustBeEmpty && code != codePurgeOriginator && code != codeHostname:
 			return fmt.Errorf("%w: a purge has content", keychain.ErrFailed)
 		}
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/segue-routing/segue/internal/spf"
 )
 
-const ospfPreference = 110
+const ospfPreference, ospfMaxLSAs = 110, 1_000_000
 
 // OSPFOwner returns the RIB's name for an instance.
 func OSPFOwner(c *ospf.Config) rib.Owner {
@@ -79,7 +79,8 @@ func readOSPFOptions(v tree.View, config *ospf.Config) {
 	for pathType, leaf := range []tree.View{preference.At("intra-area").Or(preference.At("internal")), preference.At("inter-area").Or(preference.At("internal")), preference.At("external")} {
 		config.Preferences[pathType] = numberOr[uint8](leaf.Or(preference.At("all")), ospfPreference)
 	}
-	config.MaxPaths, config.MaxLSAs, config.Reference = int(v.At("spf-control/paths").Uint()), v.At("database-control/max-lsa").Uint(), readAutoCost(v.At("auto-cost"))
+	config.MaxPaths, config.Reference = int(v.At("spf-control/paths").Uint()), readAutoCost(v.At("auto-cost"))
+	config.Limit = ospf.Size{LSAs: int64(numberOr[uint32](v.At("database-control/max-lsa"), ospfMaxLSAs)), Bytes: int64(v.At("database-control/max-megabytes").Uint()) * 1e6}
 	for _, tag := range v.Each("node-tags/node-tag") {
 		config.NodeTags = append(config.NodeTags, tag.At("tag").Uint())
 	}

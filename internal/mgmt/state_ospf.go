@@ -33,6 +33,9 @@ func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *State) {
 	statistics.Set("originate-new-lsa-count", number(s.Counters.Originated))
 	statistics.Set("rx-new-lsas-count", number(s.Counters.Received))
 	writeScope(w, packet.ASScope, s.Database, s)
+	for _, problem := range s.Problems {
+		w.Set("database/problem", problem)
+	}
 	for _, a := range s.Areas {
 		writeArea(w.At("areas/area", a.ID.String()), a, s)
 	}

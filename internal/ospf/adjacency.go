@@ -11,22 +11,10 @@ import (
 	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
-// Limits per interface. The neighbours must fit a hello of 1500 bytes.
-const (
-	maxNeighbors = 350
-	maxRefusals  = 64
-)
-
-// Refusal is a router whose hellos are not acceptable.
-type Refusal struct {
-	Neighbor
-	Reason string
-}
-
 // receiveHello follows 10.5.
 func (in *Instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) {
 	n, hello := c.find(p.Router), p.Hello
-	if mismatch, reason := in.refusal(c, from, p); reason != "" {
+	if mismatch, reason := in.whyRefuse(c, from, p); reason != "" {
 		in.notifyMismatch(c, from, p, mismatch)
 		if n != nil && n.Address == from && p.Area == c.config.Area {
 			in.dropNeighbor(c, n, reason)
@@ -34,9 +22,12 @@ func (in *Instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) 
 		in.refuse(c, from, p, reason)
 		return
 	}
-	c.refused = slices.DeleteFunc(c.refused, func(r Refusal) bool { return r.Address == from || r.ID == p.Router })
+	c.refused = slices.DeleteFunc(c.refused, func(r refusal) bool { return r.Address == from || r.ID == p.Router })
 	if n == nil {
 		n = in.addNeighbor(c, from, p.Router)
+	} else if in.isTwin(c, n, from) {
+		in.notifyMismatch(c, from, p, duplicateRouterID)
+		return
 	}
 	if n.Address != from || n.interfaceID != hello.Interface {
 		in.localChange, c.electionDue = true, true
@@ -63,20 +54,6 @@ func (in *Instance) addNeighbor(c *circuit, from netip.Addr, id packet.ID) *neig
 	slices.SortFunc(c.neighbors, func(a, b *neighbor) int { return cmp.Compare(a.ID, b.ID) })
 	in.setState(c, n, Init, "")
 	return n
-}
-
-func (in *Instance) refuse(c *circuit, from netip.Addr, p *packet.Packet, reason string) {
-	refusal := Refusal{Neighbor{ID: p.Router, Address: from, Priority: p.Hello.Priority, Heard: in.now, Expires: in.now.Add(time.Duration(p.Hello.Dead) * time.Second)}, reason}
-	at := slices.IndexFunc(c.refused, func(r Refusal) bool { return r.ID == p.Router })
-	if at < 0 && len(c.refused) == maxRefusals {
-		return
-	} else if at < 0 {
-		at, c.refused = len(c.refused), append(c.refused, Refusal{})
-	}
-	if c.refused[at].Reason != reason {
-		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", p.Router, "reason", reason)
-	}
-	c.refused[at] = refusal
 }
 
 func (in *Instance) twoWayReceived(c *circuit, n *neighbor) {
@@ -143,7 +120,7 @@ func (in *Instance) expireNeighbors(c *circuit) {
 			in.dropNeighbor(c, n, "the dead interval expired")
 		}
 	}
-	c.refused = slices.DeleteFunc(c.refused, func(r Refusal) bool { return clock.Due(r.Expires, in.now) })
+	c.refused = slices.DeleteFunc(c.refused, func(r refusal) bool { return clock.Due(r.Expires, in.now) })
 }
 
 func (c *circuit) nextExpiry() (next time.Time) {

@@ -111,7 +111,7 @@ func (in *Instance) links(c *circuit) (links []ownLink) {
 		}
 	}
 	for i := range links {
-		if links[i].Data = c.linkData(); in.config.StubRouter {
+		if links[i].Data = c.linkData(); in.config.StubRouter || in.overload.active() {
 			links[i].Metric = maxCost
 		}
 	}

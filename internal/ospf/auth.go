@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"errors"
+	"fmt"
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/keychain"
@@ -49,9 +50,10 @@ func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received Packet
 	case n != nil && p.Sequenced() && (sequence < n.sequences[counter] || sequence == n.sequences[counter] && sequence != 0 && auth.Extended):
 		in.notifyMismatch(c, received.From, p, authFailure)
 		in.drop(c, "a "+p.Type.String()+" was replayed")
+		in.warn(c, "packet replayed", fmt.Sprintf("%s sent a %s with sequence number %d after %d", received.From, p.Type, sequence, n.sequences[counter]))
 	default:
 		in.dispatch(c, received.From, p)
-		if n = c.find(p.Router); n != nil && p.Sequenced() {
+		if n = c.find(p.Router); n != nil && p.Sequenced() && in.isFrom(c, n, received.From) {
 			n.sequences[counter] = sequence
 		}
 	}

@@ -16,7 +16,7 @@ func (in *Instance) Clear(now time.Time, what igp.Clear) (found bool) {
 	}
 	for _, s := range in.scopes() {
 		if what.Database {
-			*s = *newScope()
+			*s, in.dispute = *newScope(), dispute{} // our own LSAs will come back
 		}
 	}
 	return found || what.Interface == ""

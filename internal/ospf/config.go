@@ -26,7 +26,7 @@ type Config struct {
 	SPFDelays    spf.Delays
 	Preferences  [External1 + 1]uint8 // by path type, with both external types alike
 	MaxPaths     int
-	MaxLSAs      uint32 // of other routers; zero for no limit
+	Limit        Size   // on the LSAs that others send
 	Reference    uint32 // the bandwidth in Mbit/s that costs 1; zero without auto-cost
 	NodeTags     []uint32
 	TEAddress    netip.Addr

@@ -113,7 +113,13 @@ func (in *Instance) notify(c *circuit, detail igp.Event) {
 	in.events = append(in.events, event)
 }
 
-// Packets can cause the next two at any rate, so they are spaced out.
+// Packets can cause the rest at any rate, so they are spaced out.
+
+func (in *Instance) warn(c *circuit, message, reason string) {
+	if c.throttle.Allows(in.now, message) {
+		in.Log.Warn(message, "interface", c.config.Name, "reason", reason)
+	}
+}
 
 func (in *Instance) notifyMismatch(c *circuit, from netip.Addr, p *packet.Packet, mismatch Mismatch) {
 	if c.throttle.Allows(in.now, fmt.Sprint("mismatch ", mismatch)) {

@@ -21,7 +21,7 @@ func (in *Instance) receiveUpdate(c *circuit, n *neighbor, lsas []packet.LSA) {
 		if problem := in.check(s, lsa); problem != "" {
 			c.counters.DroppedLSAs++
 			c.counters.LastDrop = problem
-			in.Log.Debug("LSA dropped", "interface", c.config.Name, "reason", problem)
+			in.warn(c, "LSA dropped", problem)
 			if in.config.Intact(lsa) {
 				delete(n.requests, lsa.Key) // asking again would bring the same, and keep the adjacency from ever being full
 			}
@@ -66,29 +66,21 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	switch {
 	case theirs.Flushed() && stored == nil && !in.anyNeighbor((*neighbor).synchronizing): // (4)
 		n.acks = append(n.acks, theirs.Header)
-	case theirs.Flushed() && stored == nil && in.full():
+	case theirs.Flushed() && stored == nil && (in.overload.active() || !in.fits(nil, theirs)):
 		n.acks = append(n.acks, theirs.Header)
 		delete(n.requests, theirs.Key)
-	case order > 0 && live(stored) == nil && !theirs.Flushed() && theirs.Router != in.id && in.full(): // unacknowledged, it will come again
-		const reason = "the database holds max-lsa LSAs"
-		if c.counters.DroppedLSAs++; c.counters.LastDrop != reason {
-			in.Log.Error("LSAs are refused, and routes will be missing", "interface", c.config.Name, "reason", reason)
-		}
-		if c.counters.LastDrop = reason; !in.overflowed {
-			in.watchOverflow()
-			in.overflowed = true
-			in.notify(nil, Overflow{in.config.MaxLSAs, true})
-		}
+	case order > 0 && !in.fits(stored, theirs):
+		in.overflow(c)
 	case order > 0 && stored != nil && stored.Value.source == flooded && in.now.Sub(stored.Value.Installed) < minLSArrival && !asked && !theirs.Flushed(): // (5a)
 	case order > 0: // (5)
-		lsa := &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded}
+		lsa := &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded, received: true}
 		if in.counters.Received++; asked {
 			lsa.source = requested
 		}
 		if !in.install(s, lsa, c, n) && (c.state != Backup || fromDR) {
 			c.acks = append(c.acks, theirs.Header)
 		}
-		in.checkOwn(s, lsa)
+		in.checkOwn(s, lsa, live(stored))
 	case asked: // (6)
 		in.restartExchange(c, n, "the neighbour sent an older LSA than it described")
 	case order == 0 && n.unacked.Has(theirs.Key): // (7a)

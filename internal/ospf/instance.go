@@ -45,6 +45,8 @@ type Instance struct {
 	imported []igp.External
 	derived  Derived
 	restart  restart
+	overload overload
+	dispute  dispute
 	counters Counters
 	signed   uint64 // the last cryptographic sequence number
 
@@ -52,12 +54,8 @@ type Instance struct {
 	localChange bool
 	stale       bool      // what our LSAs should say may have changed
 	originateAt time.Time // when to look again at one that had to wait
-	disputes    int       // times that our router LSA was replaced by another's, in close succession
-	disputedAt  time.Time
 	backoff     spf.Backoff
 	nextRun     Computation
-	// Each of these two is notified once, until the database has room again.
-	nearlyFull, overflowed bool
 
 	spfLog  igp.History[Computation]
 	lsaLog  igp.History[LSAChange]
@@ -128,7 +126,7 @@ func (in *Instance) leave() {
 		in.withdraw(c)
 		in.closeCircuit(c, "the instance is stopping")
 	}
-	in.areas, in.as, in.derived = nil, newScope(), Derived{}
+	in.areas, in.as, in.derived, in.overload, in.dispute = nil, newScope(), Derived{}, overload{}, dispute{}
 }
 
 // Stop tells the neighbours that the router is going, and returns the packets that say so.
@@ -210,7 +208,7 @@ func (in *Instance) dispatch(c *circuit, from netip.Addr, p *packet.Packet) {
 		return
 	}
 	n := c.find(p.Router)
-	if n == nil || p.Area != c.config.Area || n.Address != from && !c.config.Type.paired() {
+	if n == nil || p.Area != c.config.Area || !in.isFrom(c, n, from) {
 		return
 	}
 	switch {
@@ -259,6 +257,8 @@ func (in *Instance) Decided(now time.Time, derived Derived) {
 func (in *Instance) Poll(now time.Time) Output {
 	in.now = now
 	var out Output
+	scopes := in.scopes()
+	in.followOverload(scopes)
 	for _, c := range in.circuits {
 		in.reviewHelp(c)
 		in.expireNeighbors(c)
@@ -273,7 +273,7 @@ func (in *Instance) Poll(now time.Time) Output {
 		in.schedule(IntraAreaRoutes)
 	}
 	in.originate()
-	for _, s := range in.scopes() {
+	for _, s := range scopes {
 		out.Wake = clock.Earliest(out.Wake, in.age(s))
 	}
 	for _, c := range in.circuits {
@@ -288,8 +288,7 @@ func (in *Instance) Poll(now time.Time) Output {
 	if in.localChange { // an LSA that we originated has ended our help for a neighbour
 		out.Wake = now
 	}
-	in.watchOverflow()
-	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease(), in.restart.reviewAt)
+	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease(), in.restart.reviewAt, in.overload.end, in.followDispute())
 	out.Packets, out.Events, in.packets, in.events = in.packets, in.events, nil, nil
 	return out
 }

@@ -47,7 +47,7 @@ type circuit struct {
 	state  InterfaceStatus
 
 	neighbors []*neighbor // in order of router ID
-	refused   []Refusal
+	refused   []refusal
 	helloAt   time.Time
 	lastHello time.Time
 	pollAt    map[netip.Addr]time.Time
@@ -88,8 +88,10 @@ func (b *binding) cost() uint16 {
 	switch {
 	case b.config.Type == VirtualLink:
 		return uint16(min(b.virtual.cost, maxCost))
-	case b.config.Cost != nil:
+	case b.config.Cost != nil && b.passive():
 		return *b.config.Cost
+	case b.config.Cost != nil:
+		return max(1, *b.config.Cost) // C.3
 	case b.link != nil && b.link.Loopback:
 		return 0
 	}

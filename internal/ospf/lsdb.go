@@ -11,8 +11,8 @@ import (
 
 const (
 	refreshTime = 30 * time.Minute
-	// flushCheck is how often to see whether a flushed LSA can be forgotten.
-	flushCheck = time.Second
+	// flushCheck is how often to see whether a flushed LSA can be forgotten. For one that has waited long it grows to maxFlushCheck.
+	flushCheck, maxFlushCheck = time.Second, 15 * time.Second
 )
 
 // LSA is one in the database. Its age is the one it was installed with.
@@ -21,6 +21,7 @@ type LSA struct {
 	Installed time.Time
 	source    source
 	changed   bool // it does not say what the instance before it did
+	received  bool // it counts towards the limit, also once we have flushed it
 }
 
 // source is how an LSA came to be in the database.
@@ -51,7 +52,7 @@ type scope struct {
 	own map[packet.Key]bool
 	// changed is what the next Job must bring the Decider; nil for an LSA that is gone.
 	changed map[packet.Key]*LSA
-	live    int  // how many of other routers' LSAs are not flushed
+	held    Size // of those that were received
 	known   bool // the Decider has had a job from this scope
 }
 
@@ -112,18 +113,14 @@ func sameContent(a, b *LSA) bool {
 
 // install stores a newer LSA (13.2) and floods it. It reports whether that took it back out of its circuit.
 func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor) (floodedBack bool) {
-	before, life := live(s.db.Get(lsa.Key)), time.Duration(packet.MaxAge-lsa.Seconds())*time.Second
+	stored, after, life := s.db.Get(lsa.Key), lsa, time.Duration(packet.MaxAge-lsa.Seconds())*time.Second
 	if lsa.Installed = in.now; lsa.Flushed() {
-		life = flushCheck
+		after, life = nil, flushCheck
 	}
 	s.db.Put(lsa.Key, lsa, in.now.Add(life))
-	if lsa.Router != in.id && before == nil && !lsa.Flushed() {
-		s.live++
-	} else if lsa.Router != in.id && before != nil && lsa.Flushed() {
-		s.live--
-	}
-	after, kind := live(s.db.Get(lsa.Key)), in.config.Form(lsa.Key).Kind
-	lsa.changed = !sameContent(before, after)
+	in.account(s, growth(stored, lsa))
+	kind := in.config.Form(lsa.Key).Kind
+	lsa.changed = !sameContent(live(stored), after)
 	switch change := in.logLSA(s, lsa); {
 	case kind == packet.GraceLSA && in.circuitOf(s) != nil:
 		in.graceChanged(in.circuitOf(s), lsa)
@@ -157,46 +154,19 @@ func (in *Instance) age(s *scope) (wake time.Time) {
 			return record.Deadline
 		case live(record) != nil:
 			in.flush(s, *record.Value)
-		case in.anyNeighbor(func(n *neighbor) bool { return n.synchronizing() || n.unacked.Has(record.Key) }):
-			s.db.Put(record.Key, record.Value, in.now.Add(flushCheck))
+		// In an overload no exchange may end until there is room.
+		case in.anyNeighbor(func(n *neighbor) bool { return n.synchronizing() && !in.overload.active() || n.unacked.Has(record.Key) }):
+			s.db.Put(record.Key, record.Value, in.now.Add(min(flushCheck+in.now.Sub(record.Value.Installed)/8, maxFlushCheck)))
 		default:
+			in.account(s, growth(record, nil))
 			s.db.Delete(record.Key)
 		}
 	}
 	return time.Time{}
 }
 
-// full reports whether no more of other routers' LSAs may be taken in.
-func (in *Instance) full() bool {
-	return in.config.MaxLSAs > 0 && in.held() >= uint64(in.config.MaxLSAs)
-}
-
-func (in *Instance) held() (count uint64) {
-	for _, s := range in.scopes() {
-		count += uint64(s.live)
-	}
-	return count
-}
-
-// watchOverflow warns when the database passes nine tenths of its limit.
-func (in *Instance) watchOverflow() {
-	nearlyFull := in.config.MaxLSAs > 0 && 10*in.held() > 9*uint64(in.config.MaxLSAs)
-	if nearlyFull && !in.nearlyFull {
-		in.Log.Warn("the database is nearly full", "max-lsa", in.config.MaxLSAs)
-		in.notify(nil, Overflow{Limit: in.config.MaxLSAs})
-	}
-	in.nearlyFull, in.overflowed = nearlyFull, in.overflowed && nearlyFull
-}
-
 func (n *neighbor) synchronizing() bool { return n.State == Exchange || n.State == Loading }
 
 func (in *Instance) anyNeighbor(match func(*neighbor) bool) bool {
 	return slices.ContainsFunc(in.circuits, func(c *circuit) bool { return slices.ContainsFunc(c.neighbors, match) })
-}
-
-// name returns a neighbour's host name if it has told us one, for the log.
-func (in *Instance) name(c *circuit, id packet.ID) string {
-	directory := Directory{}
-	directory.add(in.config.Format, c.area.scope.db.Get(in.config.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, id)))
-	return directory.Name(id)
 }

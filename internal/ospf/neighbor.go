@@ -2,7 +2,6 @@ package ospf
 
 import (
 	"cmp"
-	"fmt"
 	"net/netip"
 	"slices"
 	"time"
@@ -51,6 +50,7 @@ type neighbor struct {
 	help        *help                      // nil unless it is restarting
 	mtu         int                        // from its descriptions
 	sequences   [packet.AckType + 1]uint64 // the last that it signed
+	twin        twin
 	exchange
 
 	unacked lsdb.Queue[packet.Key] // the retransmission list
@@ -65,10 +65,15 @@ func (c *circuit) find(id packet.ID) *neighbor {
 	return nil
 }
 
+// isFrom reports whether a packet with a neighbour's router ID is that neighbour's (8.2).
+func (in *Instance) isFrom(c *circuit, n *neighbor, source netip.Addr) bool {
+	return source == n.Address || c.config.Type.paired() && !n.twin.heard(in.now)
+}
+
 // to is where packets for one neighbour go (8.1).
 func (c *circuit) to(n *neighbor) netip.Addr {
 	switch {
-	case c.config.Type == PointToPoint && len(c.neighbors) < 2: // by mistake there may be more, who would all answer
+	case c.config.Type == PointToPoint && len(c.neighbors)+len(c.refused) < 2: // by mistake there may be more, who would all answer
 		return c.version.AllSPFRouters()
 	case c.config.Type == VirtualLink:
 		return c.virtual.remote
@@ -79,7 +84,7 @@ func (c *circuit) to(n *neighbor) netip.Addr {
 func (c *circuit) costTo(n *neighbor) uint16 {
 	for _, static := range c.config.Neighbors {
 		if static.Address == n.Address && static.Cost != nil && c.config.Type.isMesh() {
-			return *static.Cost
+			return max(1, *static.Cost)
 		}
 	}
 	return c.cost()
@@ -113,80 +118,4 @@ func (in *Instance) exit(c *circuit, n *neighbor) *iface.Exit {
 // forwards reports whether traffic may go to a neighbour. On a LAN it need not be adjacent.
 func (in *Instance) forwards(c *circuit, n *neighbor) bool {
 	return (n.adjacent() || n.hearsUs() && c.config.Type.elects()) && !in.Quarantine.Has(in.exit(c, n))
-}
-
-func areaType(options packet.Options) AreaType {
-	switch {
-	case options&packet.OptionExternal != 0:
-		return NormalArea
-	case options&packet.OptionNSSA != 0:
-		return NSSA
-	}
-	return StubArea
-}
-
-// refusal says why a hello is not acceptable, if it is not (8.2, 10.5, RFC 5838 2.4).
-func (in *Instance) refusal(c *circuit, from netip.Addr, p *packet.Packet) (Mismatch, string) {
-	mismatch := func(what string, here, there fmt.Stringer) string {
-		return fmt.Sprintf("%s mismatch: %s here, %s there", what, here, there)
-	}
-	h, subnets := p.Hello, c.version == packet.V2 && !c.config.Type.paired() && !c.unnumbered()
-	switch hello, dead := time.Duration(h.Interval)*time.Second, time.Duration(h.Dead)*time.Second; {
-	case p.Router == in.id:
-		return duplicateRouterID, "duplicate router ID, or the link is looped"
-	case p.Router == 0:
-		return unnamedMismatch, "the neighbour has no router ID"
-	case p.Area == Backbone && c.config.Area != Backbone && c.link != nil && !c.link.Reaches(from) && !from.IsLinkLocalUnicast() && !c.unnumbered():
-		return unknownVirtualEnd, "the neighbour has a virtual link to us, and we have none to it"
-	case p.Area != c.config.Area:
-		return areaMismatch, mismatch("area", c.config.Area, p.Area)
-	case hello != c.config.Hello:
-		return helloMismatch, mismatch("hello interval", c.config.Hello, hello)
-	case dead != c.config.Dead:
-		return deadMismatch, mismatch("dead interval", c.config.Dead, dead)
-	case areaType(h.Options) != c.area.Type:
-		return optionMismatch, mismatch("area type", c.area.Type, areaType(h.Options))
-	case c.version == packet.V2 && c.link != nil && !c.link.Has(iface.IPv4) && h.Mask != 0 && ^h.Mask != 0:
-		return maskMismatch, fmt.Sprintf("subnet mismatch: unnumbered here, %s there", packet.Masked(packet.IDFrom(from), h.Mask))
-	case subnets && h.Mask == 0:
-		return maskMismatch, mismatch("network type", c.config.Type, PointToPoint)
-	case subnets && (h.Mask != packet.Mask(c.address.Subnet) || !c.address.Subnet.Contains(from)):
-		return maskMismatch, mismatch("subnet", c.address.Subnet, packet.Masked(packet.IDFrom(from), h.Mask))
-	case c.version == packet.V3 && in.config.IPv4 && h.Options&packet.OptionAF == 0:
-		return optionMismatch, "the neighbour does not support address families"
-	case c.version == packet.V3 && c.link != nil && !from.IsLinkLocalUnicast():
-		return unnamedMismatch, "the neighbour's address is not link-local"
-	case c.find(p.Router) == nil && len(c.neighbors) >= maxNeighbors:
-		return unnamedMismatch, "too many neighbours on the interface"
-	}
-	return unnamedMismatch, ""
-}
-
-// remark says why an adjacency is not up, or what is amiss with one that is.
-func (in *Instance) remark(c *circuit, n *neighbor) string {
-	// Hellos do not carry the network type, but a router that elects names a DR after one dead interval.
-	electsNobody := n.dr == 0 && n.bdr == 0 && c.dr != 0 && (in.now.Sub(n.Heard) > c.config.Dead+c.config.Hello || n.State == Full && in.now.Sub(n.Since) > c.config.Hello)
-	switch {
-	case n.help != nil:
-		return "the neighbour is restarting, and traffic still goes to it"
-	case in.restart.recovering:
-		return "we are restarting, and the kernel keeps its routes"
-	case n.State == Init:
-		return "the neighbour does not hear or accept our hellos"
-	case n.State == Loading && in.full():
-		return "the database holds max-lsa LSAs, and the neighbour has more"
-	case n.mtu != 0 && c.link != nil && !c.config.IgnoreMTU && n.mtu != min(c.link.MTU, 0xffff) && n.State < Full:
-		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, n.mtu)
-	case c.config.Type.elects() && electsNobody:
-		return fmt.Sprintf("network type mismatch: %s here, point-to-point there", c.config.Type)
-	case !c.config.Type.elects() && n.dr != 0:
-		return fmt.Sprintf("network type mismatch: %s here, broadcast there", c.config.Type)
-	case in.Quarantine.Has(in.exit(c, n)):
-		return iface.InQuarantine
-	case c.state == Waiting:
-		return "waiting to elect a DR, for up to one dead interval"
-	case c.config.Type.elects() && c.dr == 0:
-		return "no router can be DR: every priority is 0"
-	}
-	return ""
 }

@@ -87,6 +87,11 @@ func (n *network) set(router, path, value string) {
 	n.Router(router).Configure(edit(n.t, n.Router(router).Config, n.Version, path, value))
 }
 
+// at is the same network, seen from another router.
+func (n *network) at(router string) *network {
+	return &network{n.Network, n.Format, n.t, n.Router(router)}
+}
+
 func (n *network) snapshot() *ospf.Snapshot { return n.r1.State().OSPF[0] }
 
 func (n *network) show(view string, args ...string) string {
@@ -108,7 +113,7 @@ func (n *network) expect(text string, patterns ...string) {
 	}
 }
 
-// lsa builds one that is newer than any that a router has sent.
+// lsa builds one. Any sequence number that is not negative is newer than those that the routers have used.
 func (n *network) lsa(key packet.Key, sequence packet.Sequence, body packet.Body) packet.LSA {
 	return n.Seal(packet.LSA{Header: packet.Header{Key: key, Sequence: sequence}, Data: n.Encode(key, body)})
 }

@@ -47,11 +47,11 @@ func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
 	}
 	if record := s.db.Get(want.Key); record != nil {
 		old := record.Value
-		switch refreshAt, ready := old.Installed.Add(refreshTime), old.Installed.Add(minLSInterval); {
+		switch refreshAt, ready := old.Installed.Add(refreshTime), in.replaceable(old); {
 		case old.source == originated && sameContent(live(record), lsa) && refreshAt.After(in.now):
-			// Those that fall due close together are refreshed together.
-			return refreshAt.Truncate(time.Minute).Add(time.Minute)
-		case old.source == originated && ready.After(in.now):
+			// Those that fall due close together are refreshed together. Time.Truncate would tie that to the wall clock.
+			return refreshAt.Add(time.Minute - refreshAt.Sub(in.started)%time.Minute)
+		case ready.After(in.now):
 			return ready
 		case old.Sequence == packet.MaxSequence: // 12.1.6
 			if !old.Flushed() {
@@ -67,38 +67,24 @@ func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
 	return in.now.Add(refreshTime)
 }
 
+// replaceable is when an instance of one of our LSAs may be followed by another, or flushed.
+func (in *Instance) replaceable(lsa *LSA) time.Time {
+	if lsa.source == originated {
+		return lsa.Installed.Add(minLSInterval)
+	}
+	return in.dispute.AnswerAt()
+}
+
 // retire flushes an LSA that is no longer wanted, or returns when it can.
 func (in *Instance) retire(s *scope, key packet.Key) (next time.Time) {
 	if lsa := live(s.db.Get(key)); lsa != nil {
-		if ready := lsa.Installed.Add(minLSInterval); lsa.source == originated && ready.After(in.now) {
+		if ready := in.replaceable(lsa); ready.After(in.now) {
 			return ready
 		}
 		in.flush(s, *lsa)
 	}
 	delete(s.own, key)
 	return time.Time{}
-}
-
-// checkOwn notes a received LSA that claims to be ours, so that it is replaced or flushed (13.4).
-func (in *Instance) checkOwn(s *scope, lsa *LSA) {
-	ourNetwork := in.config.Version == packet.V2 && in.config.Form(lsa.Key).Kind == packet.NetworkLSA &&
-		slices.ContainsFunc(in.circuits, func(c *circuit) bool { return c.open && c.source == lsa.ID.Addr() })
-	if lsa.Router != in.id && !ourNetwork {
-		return
-	}
-	s.own[lsa.Key] = true
-	// Not at once, or two routers with one ID would answer each other as fast as they can.
-	in.originateAt = clock.Earliest(in.originateAt, in.now.Add(minLSInterval))
-	if in.config.Form(lsa.Key).Kind != packet.RouterLSA {
-		return
-	}
-	if in.now.Sub(in.disputedAt) > time.Minute {
-		in.disputes = 0
-	}
-	const suspicious, reminder = 8, 100
-	if in.disputes, in.disputedAt = in.disputes+1, in.now; in.disputes%reminder == suspicious {
-		in.Log.Error("another router keeps replacing our LSAs: it has the same router ID", "router-id", in.id)
-	}
 }
 
 // withdraw sends a circuit's neighbours the flushing of all our LSAs, without waiting for an answer.

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
@@ -112,7 +111,8 @@ func (in *Instance) resumeRestart() {
 	if earlier.Planned {
 		status = PlannedRestart
 	}
-	in.beginRestart(status, clock.Earliest(earlier.Since, in.now))
+	// From here on the wall clock, which the stored time is by, may be stepped.
+	in.beginRestart(status, in.now.Add(min(0, earlier.Since.Sub(in.now))))
 	in.restart.recovering = true
 }
 

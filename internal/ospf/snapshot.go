@@ -1,9 +1,7 @@
 package ospf
 
 import (
-	"cmp"
 	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/igp"
@@ -24,6 +22,7 @@ type Snapshot struct {
 	Backoff      spf.Backoff
 	Counters     Counters
 	Restart      RestartState
+	Problems     []string // what keeps the database, or our part in it, from being right
 	SPFLog       []igp.Numbered[Computation]
 	LSALog       []igp.Numbered[LSAChange]
 	Database     Database // of AS scope
@@ -89,6 +88,12 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	in.now = now
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, RouterID: in.id, Backoff: in.backoff, Counters: in.counters, Database: in.as.db.Snapshot()}
 	s.Restart, s.SPFLog, s.LSALog = in.restart.RestartState, in.spfLog.Entries(), in.lsaLog.Entries()
+	if in.dispute.Duplicate() {
+		s.Problems = append(s.Problems, in.dispute.cause)
+	}
+	if in.overload.active() {
+		s.Problems = append(s.Problems, in.fullDatabase())
+	}
 	for _, a := range in.areas {
 		s.Areas = append(s.Areas, AreaState{a.AreaConfig, a.scope.db.Snapshot(), a.created, a.handovers, a.spfRuns, in.derived.census[a.ID]})
 	}
@@ -107,36 +112,10 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 		}
 		for _, refusal := range c.refused {
 			if refusal.Expires.After(now) && c.find(refusal.ID) == nil {
-				state.Neighbors = append(state.Neighbors, NeighborState{Neighbor: refusal.Neighbor, Remark: refusal.Reason})
+				state.Neighbors = append(state.Neighbors, NeighborState{Neighbor: refusal.Neighbor, Remark: refusal.reason})
 			}
 		}
 		s.Interfaces = append(s.Interfaces, state)
 	}
 	return s
 }
-
-// Directory is the printable host names of the routers that give one (RFC 5642).
-type Directory map[packet.ID]string
-
-// Directory reads the router information in every area.
-func (s *Snapshot) Directory() Directory {
-	directory := Directory{}
-	for _, a := range s.Areas {
-		for record := range slices.Values(a.Database.Sorted()) {
-			directory.add(s.Config.Format, record)
-		}
-	}
-	return directory
-}
-
-func (d Directory) add(format packet.Format, record *Record) {
-	if lsa := live(record); lsa != nil && format.Form(lsa.Key).Kind == packet.InformationLSA {
-		body, _ := format.Body(lsa.LSA) // it was checked on arrival
-		if name := packet.First[packet.Hostname](body.TLVs); name != nil {
-			d[lsa.Router] = cmp.Or(d[lsa.Router], name.String())
-		}
-	}
-}
-
-// Name returns a router's host name, or else its ID.
-func (d Directory) Name(id packet.ID) string { return cmp.Or(d[id], id.String()) }

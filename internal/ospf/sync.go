@@ -8,11 +8,14 @@ import (
 	"github.com/segue-routing/segue/internal/ospf/packet"
 )
 
+// maxRequests is how many LSAs may wait to be asked of one neighbour. With that many the exchange pauses, and nothing is lost.
+const maxRequests = 10_000
+
 // exchange is the database exchange with one neighbour (10.6 to 10.9).
 type exchange struct {
 	slave    bool
 	sequence uint32
-	summary  []packet.Key // still to be described
+	summary  [][]packet.Key // still to be described: each scope's keys, which all neighbours share
 
 	sent     packet.Packet      // our last description
 	sendAt   time.Time          // when to send it, or send it again
@@ -22,6 +25,8 @@ type exchange struct {
 	unasked, asked []packet.Key
 	askAt          time.Time
 }
+
+func (e *exchange) paused() bool { return len(e.unasked) >= maxRequests }
 
 func (in *Instance) startExchange(c *circuit, n *neighbor) {
 	n.sequence, n.requests = in.Random.Uint32()>>1, map[packet.Key]packet.Header{}
@@ -38,13 +43,28 @@ func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
 	const fixedSize = 12
 	d := packet.Description{Flags: flags, Sequence: n.sequence}
 	n.sent, n.sendAt = packet.Packet{Type: packet.DescriptionType, Description: &d}, in.now
-	for room := c.room(fixedSize+c.config.Authentication.SignalsSize(c.signals()), packet.HeaderSize); len(n.summary) > 0 && len(n.sent.Headers) < room; n.summary = n.summary[1:] {
-		if record := in.scopeOf(c, n.summary[0]).db.Get(n.summary[0]); record != nil {
-			n.sent.Headers = append(n.sent.Headers, record.Value.At(in.now))
+	for room := c.room(fixedSize+c.config.Authentication.SignalsSize(c.signals()), packet.HeaderSize); len(n.summary) > 0; n.summary = n.summary[1:] {
+		for keys := &n.summary[0]; len(*keys) > 0; *keys = (*keys)[1:] {
+			if len(n.sent.Headers) == room {
+				d.Flags |= packet.More
+				return
+			}
+			in.describeLSA(c, n, (*keys)[0])
 		}
 	}
-	if len(n.summary) > 0 {
-		d.Flags |= packet.More
+	n.summary = nil
+}
+
+// describeLSA puts an LSA in the next description, or a flushed one on the retransmission list (10.3).
+func (in *Instance) describeLSA(c *circuit, n *neighbor, key packet.Key) {
+	s := in.scopeOf(c, key)
+	if s == nil || !in.understands(n, key) {
+		return
+	}
+	if record := s.db.Get(key); live(record) != nil {
+		n.sent.Headers = append(n.sent.Headers, record.Value.At(in.now))
+	} else if record != nil {
+		n.unacked.Await(key, in.now.Add(c.config.Retransmit))
 	}
 }
 
@@ -73,7 +93,7 @@ func (in *Instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet
 		in.restartExchange(c, n, "the neighbour began a new one")
 	case d.Flags&packet.Master != 0 != n.slave || d.Options != n.received.Options || d.Sequence != expected:
 		in.restartExchange(c, n, "a description is out of sequence")
-	default:
+	case !n.paused():
 		in.acceptDescription(c, n, d, p.Headers)
 	}
 }
@@ -91,18 +111,7 @@ func (in *Instance) negotiate(c *circuit, n *neighbor, d packet.Description, hea
 		return
 	}
 	in.setState(c, n, Exchange, "")
-	n.received = d
-	for _, s := range []*scope{c.scope, c.area.scope, in.as} {
-		for _, key := range s.db.Keys() {
-			switch {
-			case in.scopeOf(c, key) != s || !in.understands(n, key):
-			case live(s.db.Get(key)) == nil: // 10.3
-				n.unacked.Await(key, in.now.Add(c.config.Retransmit))
-			default:
-				n.summary = append(n.summary, key)
-			}
-		}
-	}
+	n.summary = [][]packet.Key{c.scope.db.Keys(), c.area.scope.db.Keys(), in.as.db.Keys()}
 	in.acceptDescription(c, n, d, headers)
 }
 
@@ -163,13 +172,16 @@ func (in *Instance) sendSync(c *circuit) (wake time.Time) {
 		if n.State == ExStart && clock.Due(n.sendAt, in.now) && c.helloAt.Sub(in.now) <= helloGap {
 			n.sendAt = c.helloAt
 		}
+		if wake = clock.Earliest(wake, in.sendRequests(c, n)); n.paused() {
+			continue
+		}
 		if clock.Due(n.sendAt, in.now) {
 			in.sendDescription(c, n)
 			if n.sendAt = in.now.Add(c.config.Retransmit); n.slave {
 				n.sendAt = time.Time{}
 			}
 		}
-		wake = clock.Earliest(wake, n.sendAt, in.sendRequests(c, n))
+		wake = clock.Earliest(wake, n.sendAt)
 	}
 	return wake
 }
@@ -190,6 +202,7 @@ func (in *Instance) sendDescription(c *circuit, n *neighbor) {
 func (in *Instance) sendRequests(c *circuit, n *neighbor) (wake time.Time) {
 	const requestSize = 12
 	if len(n.requests) == 0 {
+		n.unasked = nil // others have sent them
 		return time.Time{}
 	}
 	answered := func(key packet.Key) bool {

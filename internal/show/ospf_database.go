@@ -66,8 +66,18 @@ func ospfDatabase(state *mgmt.State, args []string) (report, error) {
 		return oneLine(r.ospfCell(state), cmp.Or(r.Interface, r.Area, "AS"), kind, r.ID.String(), r.Name+ownMark(r.Own), r.Sequence.String(),
 			fmt.Sprintf("0x%04x", r.Checksum), fmt.Sprint(r.Age), fmt.Sprint(r.Length))
 	}, "The database is empty."}
+	whole := annotated[LSA]{table: view, footer: ospfProblems(state)}
 	if detail {
-		return annotated[LSA]{table: view, under: func(r LSA) string { return DescribeLSA(*r.Body, "    ") }}, nil
+		whole.under = func(r LSA) string { return DescribeLSA(*r.Body, "    ") }
 	}
-	return view, nil
+	return whole, nil
+}
+
+func ospfProblems(state *mgmt.State) (lines string) {
+	for _, s := range state.OSPF {
+		for _, problem := range s.Problems {
+			lines += fmt.Sprintf("%s %s: %s\n", s.Config.Version, s.Config.Name, problem)
+		}
+	}
+	return lines
 }

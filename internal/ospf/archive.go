@@ -137,29 +137,19 @@ func (a *Archive) describeRouter(member *replay.Member, id packet.ID, s *system,
 	}
 }
 
-// leadsOn reports whether a link is one of the topology's.
-func leadsOn(link *packet.Link) bool {
-	return link.Type == packet.PointToPoint || link.Type == packet.Transit || link.Type == packet.Virtual
-}
-
 func (c *content) detail(link *packet.Link) replay.Detail {
-	const lowestAddress = 1 << 24 // anything less is an interface index
 	d := replay.Detail{Virtual: link.Type == packet.Virtual}
 	if c.Version == packet.V3 {
 		d.Local, d.Remote = uint32(link.Data), uint32(link.NeighborInterface)
 	} else if link.Data >= lowestAddress {
 		d.Addresses = []netip.Addr{link.Data.Addr()}
 	}
-	for attributes := range packet.All[packet.Link](c.links) {
-		if attributes.Type != link.Type || attributes.ID != link.ID || attributes.Data != link.Data {
-			continue
-		}
-		for sid := range packet.All[packet.AdjSID](attributes.Sub) {
-			d.Backup = d.Backup || sid.Flags&packet.AdjBackup != 0
-		}
-		for sid := range packet.All[packet.LANAdjSID](attributes.Sub) {
-			d.Backup = d.Backup || sid.Flags&packet.AdjBackup != 0
-		}
+	attributes := c.attributes(link)
+	for sid := range packet.All[packet.AdjSID](attributes) {
+		d.Backup = d.Backup || sid.Flags&packet.AdjBackup != 0
+	}
+	for sid := range packet.All[packet.LANAdjSID](attributes) {
+		d.Backup = d.Backup || sid.Flags&packet.AdjBackup != 0
 	}
 	return d
 }

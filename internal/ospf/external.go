@@ -163,9 +163,7 @@ func (d *Decider) placeExternals(o *outside, origin spf.Key, routes []route, toO
 			if p.Rank, p.Metric, p.Readvertised = externalRank(r, way.preferred), way.beyond, way.key != origin; !r.type2 {
 				p.Metric += r.Metric
 			}
-			if !way.area.SR {
-				p.SIDs = nil
-			} else if p.Readvertised {
+			if p.SIDs = way.area.usable(p.SIDs, origin); p.Readvertised {
 				p.SIDs = passedOn(p.SIDs)
 			}
 			if o.add(way.area, way.key, p); nssa != nil && r.propagate && r.forwarding.IsValid() {
@@ -173,6 +171,17 @@ func (d *Decider) placeExternals(o *outside, origin spf.Key, routes []route, toO
 			}
 		}
 	}
+}
+
+// usable returns those of an external route's SIDs that count in an area. An ASBR's algorithms are known only in its own (RFC 8665 5).
+func (m *model) usable(sids []spf.PrefixSID, origin spf.Key) []spf.PrefixSID {
+	switch {
+	case len(sids) == 0 || !m.SR:
+		return nil
+	case m.has(origin, packet.ASBoundary):
+		return supported(sids, m.special[origin].node.SR)
+	}
+	return sids
 }
 
 // outranks reports whether we advertise a default route with nothing behind it, and no worse. Two such routers would send to each other.

@@ -3,6 +3,7 @@ package ospf
 import (
 	"fmt"
 	"maps"
+	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/ospf/packet"
@@ -40,7 +41,19 @@ func (l *layout) addMappings(mappings []spf.Mapping) {
 	}
 }
 
-// readMappings is the inverse, for the TLVs of one LSA.
+// mappedRange is a mapping without its SID.
+type mappedRange struct {
+	first     netip.Prefix
+	count     uint32
+	algorithm spf.Algorithm
+	interArea bool
+}
+
+func rangeOf(m spf.Mapping) mappedRange {
+	return mappedRange{m.First, m.Count, m.SID.Algorithm, m.Readvertised}
+}
+
+// readMappings is the inverse, for the TLVs of one LSA. A range that a lower instance has is ignored (RFC 8666 5).
 func (c *content) readMappings(kind packet.Kind, tlvs packet.TLVs) {
 	for tlv := range packet.All[packet.PrefixRange](tlvs) {
 		if tlv.Family != rangeFamily(c.Format) {
@@ -48,7 +61,13 @@ func (c *content) readMappings(kind packet.Kind, tlvs packet.TLVs) {
 		}
 		for _, sid := range readPrefixSIDs(tlv.Sub) {
 			interArea := kind == packet.InterPrefixLSA || c.Version == packet.V2 && tlv.Flags&packet.InterArea != 0
-			c.mappings = append(c.mappings, spf.Mapping{First: tlv.Prefix.Masked(), Count: uint32(tlv.Size), SID: sid, Readvertised: interArea})
+			m := spf.Mapping{First: tlv.Prefix.Masked(), Count: uint32(tlv.Size), SID: sid, Readvertised: interArea}
+			if c.mapped == nil {
+				c.mapped = map[mappedRange]bool{}
+			}
+			if !c.mapped[rangeOf(m)] {
+				c.mapped[rangeOf(m)], c.mappings = true, append(c.mappings, m)
+			}
 		}
 	}
 }
@@ -113,18 +132,14 @@ func (d *Decider) passMappings(into *model) (passed []spf.Mapping) {
 		}
 	}
 	// A server's own comes before one that another border router has passed on.
+	seen := map[mappedRange]bool{}
 	for _, readvertised := range []bool{false, true} {
 		slices.SortFunc(byOrigin[readvertised], srmpls.CompareMappings)
 		for _, m := range byOrigin[readvertised] {
-			m.Readvertised = true
-			passed = append(passed, m)
+			if m.Readvertised = true; !seen[rangeOf(m)] {
+				seen[rangeOf(m)], passed = true, append(passed, m)
+			}
 		}
 	}
-	seen := map[spf.Mapping]bool{}
-	return slices.DeleteFunc(passed, func(m spf.Mapping) bool {
-		same := spf.Mapping{First: m.First, Count: m.Count, SID: spf.PrefixSID{SID: spf.SID{Algorithm: m.SID.Algorithm}}}
-		beaten := seen[same]
-		seen[same] = true
-		return beaten
-	})
+	return passed
 }

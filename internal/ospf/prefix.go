@@ -260,16 +260,29 @@ func (in *Instance) nssaRoutes(a *area) []route {
 	if slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NormalArea && in.active(a) }) {
 		return routes // we tell the rest of the AS ourselves
 	}
-	var forwarding netip.Addr
-	for _, loopback := range []bool{true, false} {
-		for _, c := range in.circuits {
-			if c.area == a && c.problem == "" && c.link != nil && c.link.Loopback == loopback && len(in.subnets(c)) > 0 {
-				forwarding = cmp.Or(forwarding, in.hostAddress(c.link))
-			}
+	forwarding, border := in.forwardingAddress(a), in.isBorder()
+	for i := range routes {
+		if r := &routes[i]; forwarding.IsValid() && (!border || r.Prefix.Prefix.Bits() > 0) {
+			r.forwarding, r.propagate = forwarding, true
 		}
 	}
-	for i := range routes {
-		routes[i].forwarding, routes[i].propagate = forwarding, forwarding.IsValid()
-	}
 	return routes
+}
+
+// forwardingAddress prefers a loopback's, and then a stub network's (RFC 3101 2.3).
+func (in *Instance) forwardingAddress(a *area) netip.Addr {
+	var loopback, stub, other netip.Addr
+	for _, c := range in.circuits {
+		if c.area != a || c.problem != "" || len(in.subnets(c)) == 0 {
+			continue
+		}
+		kind := &stub
+		if _, transit := c.transit(); transit {
+			kind = &other
+		} else if c.link.Loopback {
+			kind = &loopback
+		}
+		*kind = cmp.Or(*kind, in.hostAddress(c.link))
+	}
+	return cmp.Or(loopback, stub, other)
 }

@@ -134,6 +134,7 @@ type content struct {
 	info     packet.TLVs
 	labeled  map[labelKey]route // the attributes of prefixes
 	mappings []spf.Mapping
+	mapped   map[mappedRange]bool
 }
 
 type decoded struct {
@@ -162,7 +163,11 @@ func (d *Decider) read(s *system, extended bool) *content {
 			})...)
 		case form.Kind == packet.TELSA:
 			c.te = append(c.te, body.TLVs...)
-		case form.Kind == packet.ExtendedLinkLSA || form == packet.Form{Kind: packet.RouterLSA, Extended: true}:
+		case form.Kind == packet.ExtendedLinkLSA:
+			if link := packet.First[packet.Link](body.TLVs); link != nil { // RFC 7684 3.1
+				c.links = append(c.links, link)
+			}
+		case form == packet.Form{Kind: packet.RouterLSA, Extended: true}:
 			c.links = append(c.links, body.TLVs...)
 		case form.Kind == packet.ExtendedPrefixLSA || form.Extended:
 			c.readLabels(form.Kind, body.TLVs)
@@ -192,6 +197,16 @@ func (c *content) readLabels(kind packet.Kind, tlvs packet.TLVs) {
 	}
 }
 
+// attributes returns a link's sub-TLVs, from the lowest instance that has the link (RFC 7684 3.1).
+func (c *content) attributes(link *packet.Link) packet.TLVs {
+	for known := range packet.All[packet.Link](c.links) {
+		if known.Type == link.Type && known.ID == link.ID && known.Data == link.Data {
+			return known.Sub
+		}
+	}
+	return nil
+}
+
 // prefix returns an advertisement with its SIDs. It fails for one that must not be routed (RFC 5838 2.3).
 func (c *content) prefix(kind packet.Kind, p *packet.Prefix) (_ spf.Prefix, ok bool) {
 	prefix := p.Prefix.Masked()
@@ -218,8 +233,9 @@ func (c *content) intraArea() (prefixes []spf.Prefix) {
 		}
 	}
 	for _, lsa := range c.main[packet.IntraPrefixLSA] {
-		for p := range packet.All[packet.Prefix](lsa.TLVs) {
-			if lsa.Reference.Router == lsa.Router { // RFC 5340 4.8.1
+		// RFC 5340 4.8.1, RFC 8362 4.8
+		if of := c.Form(lsa.Reference).Kind; lsa.Reference.Router == lsa.Router && (of == packet.RouterLSA || of == packet.NetworkLSA) {
+			for p := range packet.All[packet.Prefix](lsa.TLVs) {
 				add(p)
 			}
 		}
@@ -295,8 +311,16 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 	}
 }
 
+// leadsOn reports whether a link is one of the topology's.
+func leadsOn(link *packet.Link) bool {
+	return link.Type == packet.PointToPoint || link.Type == packet.Transit || link.Type == packet.Virtual
+}
+
+// lowestAddress tells an OSPFv2 link's address from the interface index of one that is unnumbered.
+const lowestAddress = 1 << 24
+
 func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *packet.Link) {
-	if link.Type != packet.PointToPoint && link.Type != packet.Transit && link.Type != packet.Virtual {
+	if !leadsOn(link) {
 		return
 	}
 	added, far := spf.Link{To: target(c.Version, link), Metric: uint32(link.Metric), SRLGs: readSRLGs(c.te, link)}, link.ID
@@ -309,10 +333,8 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 			}
 		}
 	}
-	for attributes := range packet.All[packet.Link](c.links) {
-		if s.node.SR != nil && attributes.Type == link.Type && attributes.ID == link.ID && attributes.Data == link.Data {
-			added.AdjSIDs = append(added.AdjSIDs, readAdjSIDs(attributes.Sub, far, s.node.SR, d.job.config.Family())...)
-		}
+	if s.node.SR != nil {
+		added.AdjSIDs = readAdjSIDs(c.attributes(link), far, s.node.SR, d.job.config.Family())
 	}
 	s.node.Links, s.linkData = append(s.node.Links, added), append(s.linkData, link.Data)
 }

@@ -65,7 +65,6 @@ func (d *Decider) virtualPath(end VirtualEnd) virtualPath {
 
 // arrivalAddress returns that of a router's interface on the path to it, unless that is unnumbered.
 func (m *model) arrivalAddress(id spf.NodeID, otherwise netip.Addr) netip.Addr {
-	const lowestAddress = 1 << 24 // anything less is an interface index
 	distance := m.topology.Tree.Distance
 	for _, edge := range m.topology.Edges(id) {
 		before := distance[edge.To]

@@ -124,6 +124,7 @@ func findSignature(p *Packet, data []byte) (s signature) {
 		s.at += len(findBlock(p, data))
 	}
 	switch {
+	case p.Version == V3 && p.Type <= DescriptionType && !p.Signed(): // RFC 7166 4.6
 	case p.Version == V3 && len(data) >= s.at+trailerSize && get.Uint16(data[s.at:]) == 1:
 		return signature{extendedSequence, uint64(get.Uint16(data[s.at+6:])), get.Uint64(data[s.at+8:]), s.at + trailerSize}
 	case s.authType == cryptographic:

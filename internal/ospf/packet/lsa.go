@@ -236,7 +236,7 @@ func (f Format) Form(key Key) Form {
 	return Form{form.Kind, form.Extended && form.Kind != UnknownLSA}
 }
 
-// Scope follows RFC 2328 13 (2), RFC 5250 3 and RFC 5340 A.4.2.1.
+// Scope follows RFC 2328 13 (2), RFC 5250 3, and RFC 5340 4.5.1 and A.4.2.1.
 func (f Format) Scope(key Key) Scope {
 	switch kind := f.Form(key).Kind; {
 	case f.Opaque(key.Type):
@@ -245,7 +245,7 @@ func (f Format) Scope(key Key) Scope {
 		return NoScope
 	case f.Version == V2:
 		return kind.scope()
-	case kind == UnknownLSA && key.Type&floodUnknown == 0:
+	case kind == UnknownLSA && key.Type&floodUnknown == 0 && Scope(key.Type>>scopeShift) != NoScope:
 		return LinkScope
 	}
 	return Scope(key.Type >> scopeShift & 3)

@@ -178,7 +178,7 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 func TestScopes(t *testing.T) {
 	for format, cases := range map[packet.Format]map[packet.LSType]packet.Scope{
 		v2: {0: packet.NoScope, 1: packet.AreaScope, 5: packet.ASScope, 6: packet.NoScope, 8: packet.NoScope, 9: packet.LinkScope, 11: packet.ASScope, 12: packet.NoScope, 0x21: packet.NoScope},
-		v3: {0x2001: packet.AreaScope, 8: packet.LinkScope, 0x4005: packet.ASScope, 0x2050: packet.LinkScope, 0xa050: packet.AreaScope, 0xc050: packet.ASScope, 0xe050: packet.NoScope},
+		v3: {0x2001: packet.AreaScope, 8: packet.LinkScope, 0x4005: packet.ASScope, 0x2050: packet.LinkScope, 0xa050: packet.AreaScope, 0xc050: packet.ASScope, 0xe050: packet.NoScope, 0x6050: packet.NoScope},
 	} {
 		for lsType, want := range cases {
 			if got := format.Scope(packet.Key{Type: lsType}); got != want {

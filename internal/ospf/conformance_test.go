@@ -1,0 +1,88 @@
+package ospf_test
+
+import (
+	"net/netip"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/ospf"
+	"github.com/segue-routing/segue/internal/ospf/packet"
+)
+
+// forge has r2 send r1 an LSA, and r1 compute with it.
+func (n *network) forge(form packet.Form, scope packet.Scope, id packet.ID, body packet.Body) {
+	n.speaker(r2ID).update(n.lsa(n.Key(form, scope, id, r2ID), 1, body))
+	n.Run(time.Second)
+}
+
+func sub(tlvs ...packet.TLV) packet.Nested { return packet.Nested{Sub: tlvs} }
+
+func index(value uint32, algorithm packet.Algorithm) *packet.PrefixSID {
+	return &packet.PrefixSID{Algorithm: algorithm, SID: packet.SID{Value: value}}
+}
+
+// RFC 5340 4.8.1.
+func TestPrefixesMustBelongToARouterOrANetwork(t *testing.T) {
+	n := start(t, parse(t, packet.V3, line), nil)
+	for kind, prefix := range map[packet.Kind]string{packet.RouterLSA: "9:1::/32", packet.InterPrefixLSA: "9:3::/32"} {
+		reference := n.Key(packet.Form{Kind: kind}, packet.AreaScope, 0, r2ID)
+		n.forge(packet.Form{Kind: packet.IntraPrefixLSA}, packet.AreaScope, packet.ID(kind), packet.Body{Reference: reference, TLVs: packet.TLVs{&packet.Prefix{Prefix: netip.MustParsePrefix(prefix)}}})
+	}
+	n.expect(n.show("route"), `^9:1::/32`, `!9:3::`)
+}
+
+// RFC 8666 5.
+func TestARangeCountsInItsLowestInstance(t *testing.T) {
+	n := start(t, parse(t, packet.V3, "routers: {r1: , r2: , r3: {sr: false}}\n"+line), nil)
+	for id, first := range []uint32{700, 600} {
+		sid := index(first, 0)
+		sid.Flags = packet.SIDMapped
+		mapping := &packet.PrefixRange{Family: 1, Prefix: netip.MustParsePrefix("fd00::3/128"), Size: 1, Nested: sub(sid)}
+		n.forge(packet.Form{Kind: packet.IntraPrefixLSA, Extended: true}, packet.AreaScope, packet.ID(id+1), packet.Body{TLVs: packet.TLVs{mapping}})
+	}
+	n.expect(n.show("sr sids"), `^700 .* fd00::3/128`, `!^600 `)
+}
+
+// RFC 8665 5.
+func TestAnExternalSIDNeedsItsRoutersAlgorithm(t *testing.T) {
+	n := start(t, parse(t, packet.V2, line), nil)
+	n.set("r2", "redistribute/default-route/always", "true")
+	n.Run(3 * time.Second)
+	prefix := &packet.ExtendedPrefix{Route: packet.ExternalLSA, Prefix: netip.MustParsePrefix("0.0.0.0/0"), Nested: sub(index(700, 0))}
+	n.forge(packet.Form{Kind: packet.ExtendedPrefixLSA}, packet.ASScope, 1, packet.Body{TLVs: packet.TLVs{prefix}})
+	n.expect(n.show("sr sids"), `^700 `)
+	n.forge(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, packet.Body{TLVs: packet.TLVs{&packet.Algorithms{1}}})
+	n.expect(n.show("sr sids"), `!^700 `)
+}
+
+// RFC 7684 3.1. The lower instances are forged: r2's own has an ID that comes from a hash.
+func TestALinksAttributesAreThoseOfItsLowestInstance(t *testing.T) {
+	n := start(t, parse(t, packet.V2, "links: [r1 r2, r2 r3]"), nil)
+	link := func(far, address packet.ID, label uint32) *packet.Link {
+		return &packet.Link{Type: packet.PointToPoint, ID: far, Data: address, Nested: sub(&packet.AdjSID{Flags: packet.AdjLabel, SID: packet.SID{Value: label, IsLabel: true}})}
+	}
+	n.forge(packet.Form{Kind: packet.ExtendedLinkLSA}, packet.AreaScope, 1, packet.Body{TLVs: packet.TLVs{link(r1ID, 0x0a000102, 101), link(r3ID, 0x0a000201, 102)}})
+	n.forge(packet.Form{Kind: packet.ExtendedLinkLSA}, packet.AreaScope, 2, packet.Body{TLVs: packet.TLVs{link(r3ID, 0x0a000201, 103)}})
+	var lsas []packet.LSA
+	for _, record := range n.snapshot().Areas[0].Database.Sorted() {
+		lsas = append(lsas, record.Value.LSA)
+	}
+	r2 := ospf.NewArchive(n.Format, map[packet.ID][]packet.LSA{0: lsas}).Areas()[0].Members[ospf.Key(r2ID)]
+	for i, want := range []mpls.Label{101, 103} {
+		if sids := r2.Node.Links[i].AdjSIDs; len(sids) != 1 || sids[0].Label != want {
+			t.Errorf("link %d has %v, and should have just %d", i, sids, want)
+		}
+	}
+}
+
+// RFC 7166 4.6.
+func TestAHelloMustAnnounceItsTrailer(t *testing.T) {
+	n := start(t, parse(t, packet.V3, "every-link: {ospf: {authentication: {ospfv3-key: x, ospfv3-crypto-algorithm: hmac-sha-256}}}\n"+line), nil)
+	s := n.speaker(r2ID)
+	hello := &packet.Hello{Options: packet.OptionExternal, Interval: uint16(s.config.Hello.Seconds()), Dead: uint32(s.config.Dead.Seconds())}
+	auth := s.config.Authentication
+	s.deliver(auth.Sign(&packet.Packet{Version: packet.V3, Type: packet.HelloType, Router: r2ID, Hello: hello}, s.Address, s.Address, &auth.Keys[0], 1<<63))
+	n.expect(n.show("ospf neighbors"), `^r2 .* full `)
+	n.expect(n.show("ospf interfaces"), `none there`)
+}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -22,7 +23,7 @@ import (
 // fuzzedLab makes r1 a border router with repairs, on a LAN and on point-to-point links. r3 is an ASBR and a mapping server.
 const fuzzedLab = `
 areas: {1: {area-type: AREA}}
-every-router: {ospf: {OPTIONS}}
+every-router: {ospf: {spf-control: {ietf-spf-delay: {short-delay: 50, long-delay: 50}}, OPTIONS}}
 every-link:
   ospf: {lls: true, fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}, srlg-disjoint: {}}}}}}
 routers:
@@ -66,23 +67,29 @@ const (
 var pauses = [...]time.Duration{0, 20 * time.Millisecond, 300 * time.Millisecond, 3 * time.Second}
 
 // FuzzInstance has r1's neighbours send it packets whose lengths and checksums are right, and the rest mutated.
+// Starting the lab is what takes time, so with noise each packet is followed by many that are mutated further.
 // All its state must still be readable, and when they stop the network must get back to the routes that it had.
 func FuzzInstance(f *testing.F) {
 	plans := fuzzedLabs(f)
 	for lab, plan := range plans {
 		for steps := range slices.Chunk(seedSteps(f, plan), 3) {
 			steps = append(steps, nil, nil)
-			f.Add(uint8(lab), steps[0], steps[1], steps[2])
+			f.Add(uint8(lab), uint32(0), steps[0], steps[1], steps[2])
 		}
 	}
-	f.Fuzz(func(t *testing.T, lab uint8, first, second, third []byte) {
+	f.Fuzz(func(t *testing.T, lab uint8, noise uint32, first, second, third []byte) {
 		n := start(t, plans[int(lab)%len(plans)], nil)
-		before, speakers := n.routes(), n.speakers()
+		before, speakers, random := n.routes(), n.speakers(), rand.New(rand.NewPCG(uint64(noise), 0))
 		for _, step := range [][]byte{first, second, third} {
-			if len(step) > n.Version.HeaderSize() && len(step) < 1<<16 {
-				s := speakers[int(step[0]&stepSpeaker)%len(speakers)]
-				s.deliver(s.repair(slices.Clone(step[1:]), step[0]&stepOwnHeader != 0))
-				n.Run(pauses[step[0]&stepPause>>4])
+			if len(step) <= n.Version.HeaderSize()+1 || len(step) >= 1<<16 {
+				continue
+			}
+			s := speakers[int(step[0]&stepSpeaker)%len(speakers)]
+			s.deliver(s.repair(slices.Clone(step[1:]), step[0]&stepOwnHeader != 0, 0))
+			n.Run(pauses[step[0]&stepPause>>4])
+			for newer := packet.Sequence(2); noise != 0 && newer <= 2*variants; newer += 2 {
+				s.deliver(s.repair(mutate(random, step[1:], n.Version.HeaderSize()), false, newer))
+				n.Run(101 * time.Millisecond) // long enough for the next instance to be accepted
 			}
 		}
 		n.Run(300 * time.Millisecond)
@@ -99,6 +106,25 @@ func FuzzInstance(f *testing.F) {
 			}
 		}
 	})
+}
+
+const variants = 20
+
+// mutate returns a packet with a few changes after its header: a byte, a bit, or a word from elsewhere in it.
+func mutate(random *rand.Rand, data []byte, header int) []byte {
+	data = slices.Clone(data)
+	body := data[header:]
+	for range 1 + random.IntN(3) {
+		switch at := random.IntN(len(body)); random.IntN(3) {
+		case 0:
+			body[at] = []byte{0, 1, 2, 3, 4, 32, 0x7f, 0x80, 0xff}[random.IntN(9)]
+		case 1:
+			body[at] ^= 1 << random.IntN(8)
+		default:
+			copy(body[at&^3:min(at&^3+4, len(body))], body[random.IntN(len(body))&^3:])
+		}
+	}
+	return data
 }
 
 // seedSteps returns a packet of each type that r1 is sent, and a newer instance of an LSA of each form.
@@ -134,7 +160,7 @@ func seedSteps(t testing.TB, plan *topology.Topology) (steps [][]byte) {
 }
 
 // repair gives a packet the lengths and checksums that get it past the codec. One that is beyond repair goes as it is.
-func (s speaker) repair(data []byte, ownHeader bool) []byte {
+func (s speaker) repair(data []byte, ownHeader bool, newer packet.Sequence) []byte {
 	version, numbers := s.format.Version, binary.BigEndian
 	data[0] = byte(version)
 	if length := int(numbers.Uint16(data[2:])); packet.Type(data[1]) > packet.DescriptionType || length > len(data) {
@@ -157,6 +183,7 @@ func (s speaker) repair(data []byte, ownHeader bool) []byte {
 		return data
 	}
 	for i := range p.LSAs {
+		p.LSAs[i].Sequence += newer
 		p.LSAs[i] = s.format.Seal(p.LSAs[i])
 	}
 	if !ownHeader {

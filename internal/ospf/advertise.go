@@ -76,7 +76,7 @@ func (c *circuit) transit() (link packet.Link, ok bool) {
 func (c *circuit) toDR() (link packet.Link, ok bool) {
 	link = packet.Link{Type: packet.Transit, ID: c.dr}
 	switch dr := c.named(c.dr); {
-	case c.state == DR:
+	case c.state == statusDR:
 		link.NeighborInterface, ok = c.id, slices.ContainsFunc(c.neighbors, (*neighbor).adjacent)
 	case dr != nil:
 		link.NeighborInterface, ok = dr.interfaceID, dr.adjacent()
@@ -106,7 +106,7 @@ func (in *Instance) links(c *circuit) (links []ownLink) {
 			link.Type = packet.Virtual
 		}
 		// On a hybrid network, two routers are in step by way of the DR (RFC 6845 4.6).
-		if _, synchronized := c.toDR(); !c.config.Type.elects() || c.config.Type == Hybrid && synchronized && (c.state != DR || n.adjacent()) {
+		if _, synchronized := c.toDR(); !c.config.Type.elects() || c.config.Type == Hybrid && synchronized && (c.state != statusDR || n.adjacent()) {
 			links = append(links, ownLink{link, []*neighbor{n}})
 		}
 	}
@@ -202,7 +202,7 @@ func (in *Instance) describeInformation(l *layout) {
 
 // describeNetwork adds what a DR says for its LAN (12.4.2, RFC 5340 4.4.3.3, 4.4.3.9).
 func (in *Instance) describeNetwork(l *layout, c *circuit) {
-	if _, ok := c.transit(); !ok || c.state != DR {
+	if _, ok := c.transit(); !ok || c.state != statusDR {
 		return
 	}
 	attached := packet.AttachedRouters{in.id}

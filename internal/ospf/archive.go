@@ -12,8 +12,8 @@ import (
 	"github.com/segue-routing/segue/internal/spf"
 )
 
-// Archive implements replay.Archive.
-type Archive struct {
+// archive implements replay.Archive.
+type archive struct {
 	config  Config // the format and the areas, as far as the LSAs tell
 	outside map[packet.Key]*LSA
 	inside  map[packet.ID]map[packet.Key]*LSA
@@ -23,8 +23,8 @@ type Archive struct {
 }
 
 // NewArchive takes the live LSAs that were flooded in each area. It leaves out those that are malformed.
-func NewArchive(format packet.Format, lsas map[packet.ID][]packet.LSA) *Archive {
-	a := &Archive{config: Config{Format: format}, outside: map[packet.Key]*LSA{}, inside: map[packet.ID]map[packet.Key]*LSA{}}
+func NewArchive(format packet.Format, lsas map[packet.ID][]packet.LSA) replay.Archive {
+	a := &archive{config: Config{Format: format}, outside: map[packet.Key]*LSA{}, inside: map[packet.ID]map[packet.Key]*LSA{}}
 	job := &Job{config: &a.config, as: news{true, a.outside}, areas: map[packet.ID]areaJob{}}
 	routers := map[packet.ID]bool{}
 	for _, id := range slices.Sorted(maps.Keys(lsas)) {
@@ -79,17 +79,17 @@ func inferArea(format packet.Format, id packet.ID, lsas map[packet.Key]*LSA) Are
 }
 
 // Areas implements replay.Archive.
-func (a *Archive) Areas() []*replay.Area { return a.areas }
+func (a *archive) Areas() []*replay.Area { return a.areas }
 
 // Name implements replay.Archive.
-func (a *Archive) Name(key spf.Key) string {
+func (a *archive) Name(key spf.Key) string {
 	if key.LAN && a.config.Version == packet.V3 {
 		return fmt.Sprint(packet.ID(key.ID>>32), "%", uint32(key.ID))
 	}
 	return packet.ID(key.ID).String()
 }
 
-func (a *Archive) describe(m *model) *replay.Area {
+func (a *archive) describe(m *model) *replay.Area {
 	area := &replay.Area{
 		ID: uint32(m.ID), Scope: uint32(m.ID), Name: "area " + m.ID.String(), Backbone: m.ID == Backbone,
 		MaxMetric: maxCost, DrainsByMetric: true, Members: map[spf.Key]*replay.Member{},
@@ -107,7 +107,7 @@ func (a *Archive) describe(m *model) *replay.Area {
 	return area
 }
 
-func (a *Archive) describeRouter(member *replay.Member, id packet.ID, s *system, c *content) {
+func (a *archive) describeRouter(member *replay.Member, id packet.ID, s *system, c *content) {
 	member.RouterID, member.Border, member.Boundaries = id.Addr(), s.flags&packet.AreaBorder != 0, map[spf.Key]uint32{}
 	if name := packet.First[packet.Hostname](c.info); name != nil {
 		member.Hostname = name.String()

@@ -24,7 +24,7 @@ type Config struct {
 	StubRouter   bool
 	ExtendedLSAs bool // for LSAs of AS scope
 	SPFDelays    spf.Delays
-	Preferences  [External1 + 1]uint8 // by path type, with both external types alike
+	Preferences  [external1 + 1]uint8 // by path type, with both external types alike
 	MaxPaths     int
 	Limit        Size   // on the LSAs that others send
 	Reference    uint32 // the bandwidth in Mbit/s that costs 1; zero without auto-cost

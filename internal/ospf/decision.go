@@ -2,99 +2,13 @@ package ospf
 
 import (
 	"maps"
-	"net/netip"
 	"reflect"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/spf"
 )
-
-// Job is what has changed since the last one, and the router's own part as it is now.
-type Job struct {
-	config *Config
-	held   []mpls.Label // Adj-SIDs that outlive their adjacencies
-
-	emptyDefault *igp.External // one that we advertise whether or not we have a route
-
-	run         Computation
-	provisional bool    // we are restarting
-	verdict     verdict // on that restart
-
-	id     packet.ID
-	border bool
-	// backboneOnly is set for a border router that is adjacent in the backbone, and so takes no other summaries (RFC 3509 2.2).
-	backboneOnly bool
-	as           news
-	areas        map[packet.ID]areaJob
-}
-
-// news is the changes to one database.
-type news struct {
-	afresh  bool // forget what was known before
-	changed map[packet.Key]*LSA
-}
-
-type areaJob struct {
-	news
-	hops      []spf.Hop
-	connected []spf.Prefix
-	ports     []port
-}
-
-// port is an interface that is up.
-type port struct {
-	*iface.Interface
-	source netip.Addr // of a virtual link that leaves by it
-	cost   uint32
-}
-
-func (s *scope) takeNews() news {
-	n := news{!s.known, s.changed}
-	s.known, s.changed = true, map[packet.Key]*LSA{}
-	return n
-}
-
-func (in *Instance) newJob() *Job {
-	job := &Job{config: in.config, held: in.adjSIDs.Held(), id: in.id, border: in.isBorder(), as: in.as.takeNews(), areas: map[packet.ID]areaJob{}}
-	job.emptyDefault = in.emptyDefault()
-	in.reviewRestart()
-	job.run, job.provisional, job.verdict = in.nextRun, in.restart.recovering, in.restart.verdict
-	job.run.Started, in.nextRun, in.restart.provisional = in.now, Computation{}, job.provisional
-	for _, a := range in.areas {
-		part := areaJob{news: a.scope.takeNews()}
-		for _, r := range in.connected(a, true) {
-			part.connected = append(part.connected, r.Prefix)
-		}
-		for _, c := range in.circuits {
-			if c.area == a && c.problem == "" {
-				in.addCircuit(&part, c)
-			}
-		}
-		job.areas[a.ID] = part
-	}
-	job.backboneOnly = job.border && len(job.areas[Backbone].hops) > 0
-	return job
-}
-
-func (in *Instance) addCircuit(part *areaJob, c *circuit) {
-	if c.link != nil {
-		part.ports = append(part.ports, port{c.link, c.source, uint32(c.cost())})
-	}
-	for _, link := range in.links(c) {
-		for _, n := range link.neighbors {
-			hop := spf.Hop{Neighbor: Key(n.ID), Via: target(c.version, &link.Link), Metric: uint32(link.Metric), SRLGs: c.config.SRLGs, Protection: c.config.Protection}
-			for _, sid := range in.adjSIDsOf(c, n) {
-				hop.AdjSIDs = append(hop.AdjSIDs, sid.AdjSID)
-			}
-			hop.Exits[in.config.Family()] = in.exit(c, n)
-			part.hops = append(part.hops, hop)
-		}
-	}
-}
 
 // Decider is an instance's route calculation (16). It may run in another
 // goroutine than the Instance, and shares only immutable data with it.
@@ -174,8 +88,8 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		d.update(m, touched)
 	}
 	return igp.Routes{
-		Network: &d.Network, SR: job.config.SR, Preference: job.config.Preferences[IntraArea], Held: job.held, MaxPaths: job.config.MaxPaths, Provisional: job.provisional,
-		PreferenceOf: func(p *spf.Prefix) uint8 { return job.config.Preferences[min(TypeOf(p.Rank), External1)] },
+		Network: &d.Network, SR: job.config.SR, Preference: job.config.Preferences[intraArea], Held: job.held, MaxPaths: job.config.MaxPaths, Provisional: job.provisional,
+		PreferenceOf: func(p *spf.Prefix) uint8 { return job.config.Preferences[min(typeOf(p.Rank), external1)] },
 	}
 }
 
@@ -243,7 +157,7 @@ func (d *Decider) Decide() Derived {
 	derived := Derived{id: d.job.id, format: d.job.config.Format, areas: map[packet.ID]*derivedArea{}, census: map[packet.ID]Census{}}
 	derived.run, derived.verdict, d.run = d.run, d.job.verdict, Computation{}
 	if d.Network.Compute() {
-		derived.run.Extent = Trees
+		derived.run.Extent = extentTrees
 	}
 	for _, m := range d.areas {
 		m.survey()

@@ -65,7 +65,7 @@ func choose(candidates []candidate) (dr, bdr packet.ID) {
 // elect follows 9.4, if anything has happened that calls for it.
 func (in *Instance) elect(c *circuit) {
 	due := c.electionDue
-	if c.state == Waiting {
+	if c.state == statusWaiting {
 		due = c.backupSeen || c.config.Priority == 0 || clock.Due(c.waitEnd(), in.now)
 	}
 	if c.electionDue = false; !due || !c.open || c.retained || !c.config.Type.elects() {
@@ -87,11 +87,11 @@ func (in *Instance) elect(c *circuit) {
 }
 
 func (in *Instance) takeRoles(c *circuit, dr, bdr packet.ID) {
-	if dr != c.dr || bdr != c.bdr || c.state == Waiting {
+	if dr != c.dr || bdr != c.bdr || c.state == statusWaiting {
 		c.dr, c.bdr, in.localChange = dr, bdr, true
 		in.helloSoon(c)
 	}
-	in.setStatus(c, cmp.Or(map[packet.ID]InterfaceStatus{bdr: Backup, dr: DR}[c.handle(c.source, in.id)], DROther))
+	in.setStatus(c, cmp.Or(map[packet.ID]InterfaceStatus{bdr: statusBackup, dr: statusDR}[c.handle(c.source, in.id)], statusDROther))
 	for _, n := range c.neighbors {
 		in.checkAdjacency(c, n)
 	}

@@ -37,7 +37,7 @@ type (
 	// Overflow says that the database is nearly full, or has had to refuse an LSA.
 	Overflow struct {
 		Limit   uint32
-		Reached bool
+		reached bool
 	}
 	// TranslatorChange is our new role in an NSSA.
 	TranslatorChange struct {
@@ -71,7 +71,7 @@ func (ConfigError) Notification() string { return "ietf-ospf:if-config-error" }
 
 // Notification returns the name in the model.
 func (o Overflow) Notification() string {
-	if o.Reached {
+	if o.reached {
 		return "ietf-ospf:lsdb-overflow"
 	}
 	return "ietf-ospf:lsdb-approaching-overflow"

@@ -1,7 +1,6 @@
 package ospf
 
 import (
-	"cmp"
 	"hash/fnv"
 	"maps"
 	"net/netip"
@@ -11,27 +10,6 @@ import (
 	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/spf"
 )
-
-// externals reads a router's AS-external or NSSA LSAs.
-func (c *content) externals(kind packet.Kind) (routes []route) {
-	for _, lsa := range c.main[kind] {
-		p := cmp.Or(packet.First[packet.Prefix](lsa.TLVs), &packet.Prefix{})
-		prefix, ok := c.prefix(kind, p)
-		if !ok {
-			continue
-		}
-		r := route{Prefix: prefix, type2: p.Flags&packet.Type2 != 0, tag: p.Tag()}
-		r.External, r.propagate = true, p.Options&packet.Propagate != 0 || packet.Options(lsa.Header.Options)&packet.OptionNSSA != 0
-		if r.forwarding = p.Sub.Address(c.IPv4); r.forwarding.IsUnspecified() {
-			r.forwarding = netip.Addr{}
-		}
-		if r.tag != 0 {
-			r.Origin = &spf.PrefixOrigin{Tags: []uint32{r.tag}}
-		}
-		routes = append(routes, r)
-	}
-	return routes
-}
 
 // absorbOutside files the LSAs of AS scope. It returns the routers whose preference as mapping servers may have changed.
 func (d *Decider) absorbOutside(n news, reread bool) (servers []packet.ID) {
@@ -200,7 +178,7 @@ func (d *Decider) pathsToAddress(o *outside, addr netip.Addr, nssa *model) (path
 		return nil
 	}
 	for _, a := range r.Advertisers {
-		m, intra := d.areas[packet.ID(a.Area.ID)], TypeOf(a.Rank) == IntraArea && !a.Readvertised
+		m, intra := d.areas[packet.ID(a.Area.ID)], typeOf(a.Rank) == intraArea && !a.Readvertised
 		switch {
 		case a.Rank != r.Best.Rank || a.Distance() == spf.Unreachable || a.IsRoot() != r.Best.IsRoot():
 		case nssa == nil && m.Type != NormalArea, nssa != nil && (m != nssa || !intra):

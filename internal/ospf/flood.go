@@ -77,14 +77,14 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 		if in.counters.Received++; asked {
 			lsa.source = requested
 		}
-		if !in.install(s, lsa, c, n) && (c.state != Backup || fromDR) {
+		if !in.install(s, lsa, c, n) && (c.state != statusBackup || fromDR) {
 			c.acks = append(c.acks, theirs.Header)
 		}
 		in.checkOwn(s, lsa, live(stored))
 	case asked: // (6)
 		in.restartExchange(c, n, "the neighbour sent an older LSA than it described")
 	case order == 0 && n.unacked.Has(theirs.Key): // (7a)
-		if n.unacked.Remove(theirs.Key); c.state == Backup && fromDR {
+		if n.unacked.Remove(theirs.Key); c.state == statusBackup && fromDR {
 			c.acks = append(c.acks, theirs.Header)
 		}
 	case order == 0: // (7b)
@@ -110,7 +110,7 @@ func (in *Instance) flood(c *circuit, lsa *LSA, from *neighbor, arrivedHere bool
 			sent = true
 		}
 	}
-	if arrivedHere && c.config.Type.elects() && (c.state == Backup || from == c.named(c.dr) || from == c.named(c.bdr)) {
+	if arrivedHere && c.config.Type.elects() && (c.state == statusBackup || from == c.named(c.dr) || from == c.named(c.bdr)) {
 		return false
 	}
 	if sent {
@@ -134,7 +134,7 @@ func (in *Instance) receiveAcks(c *circuit, n *neighbor, headers []packet.Header
 // everyone is where updates and acknowledgements for all of a circuit's neighbours go (13.3 (5)).
 func (c *circuit) everyone() (destinations []netip.Addr) {
 	switch multicast := c.config.Type == Broadcast || c.config.Type == Hybrid; {
-	case multicast && c.state == DROther:
+	case multicast && c.state == statusDROther:
 		return []netip.Addr{c.version.AllDRouters()}
 	case multicast || c.config.Type == PointToPoint:
 		return []netip.Addr{c.version.AllSPFRouters()}

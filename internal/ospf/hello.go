@@ -85,7 +85,7 @@ func (in *Instance) helloDestinations(c *circuit) (destinations []netip.Addr) {
 		destinations = append(destinations, n.Address)
 	}
 	for _, static := range c.config.Neighbors {
-		wanted := static.Eligible || c.state == DR || c.state == Backup || c.state == Paired
+		wanted := static.Eligible || c.state == statusDR || c.state == statusBackup || c.state == statusPaired
 		if _, polled := c.pollAt[static.Address]; !wanted || slices.Contains(destinations, static.Address) {
 			delete(c.pollAt, static.Address)
 		} else if !polled || in.now.Sub(c.opened) < c.config.Dead || clock.Due(c.pollAt[static.Address], in.now) {

@@ -15,9 +15,9 @@ type LSAReason uint8
 
 // The reasons.
 const (
-	Refreshed LSAReason = iota
-	Changed
-	Purged
+	lsaRefreshed LSAReason = iota
+	lsaChanged
+	lsaPurged
 )
 
 func (r LSAReason) String() string {
@@ -45,10 +45,10 @@ type Extent uint8
 
 // The extents. Each includes those before it, and only the last grows the trees again.
 const (
-	ExternalRoutes Extent = iota
-	InterAreaRoutes
-	IntraAreaRoutes
-	Trees
+	extentExternal Extent = iota
+	extentInterArea
+	extentIntraArea
+	extentTrees
 )
 
 func (e Extent) String() string { return [...]string{"external", "inter", "intra", "full"}[e] }
@@ -56,11 +56,11 @@ func (e Extent) String() string { return [...]string{"external", "inter", "intra
 func extentOf(f packet.Format, lsa *LSA) Extent {
 	switch kind := f.Form(lsa.Key).Kind; {
 	case kind == packet.NSSALSA || f.Scope(lsa.Key) == packet.ASScope:
-		return ExternalRoutes
+		return extentExternal
 	case kind == packet.InterPrefixLSA || kind == packet.InterRouterLSA:
-		return InterAreaRoutes
+		return extentInterArea
 	}
-	return IntraAreaRoutes
+	return extentIntraArea
 }
 
 // merge adds what another computation was for, when the two are done as one.
@@ -86,9 +86,9 @@ func (in *Instance) logLSA(s *scope, lsa *LSA) LSAChange {
 		change.Area = &c.config.Area
 	}
 	if lsa.Flushed() {
-		change.Reason = Purged
+		change.Reason = lsaPurged
 	} else if lsa.changed {
-		change.Reason = Changed
+		change.Reason = lsaChanged
 	}
 	in.lsaLog.Add(change)
 	return change

@@ -14,7 +14,7 @@ func (in *Instance) Import(now time.Time, routes []igp.External) {
 	before := in.emptyDefault()
 	in.now, in.imported, in.stale = now, routes, true
 	if after := in.emptyDefault(); (before == nil) != (after == nil) || before != nil && !before.Equal(*after) {
-		in.schedule(ExternalRoutes)
+		in.schedule(extentExternal)
 	}
 }
 

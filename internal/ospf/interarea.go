@@ -86,7 +86,7 @@ type activeRange struct {
 func (d *Decider) activeRanges() map[*Range]activeRange {
 	active := map[*Range]activeRange{}
 	for i := 0; d.job.border && i < len(d.Network.Routes); i++ {
-		if a, ok := d.native(&d.Network.Routes[i]); ok && TypeOf(a.Rank) == IntraArea {
+		if a, ok := d.native(&d.Network.Routes[i]); ok && typeOf(a.Rank) == intraArea {
 			m := d.areas[packet.ID(a.Area.ID)]
 			if r := m.rangeFor(a.Prefix.Prefix, false); r != nil {
 				active[r] = activeRange{m, max(active[r].cost, a.Distance())}
@@ -105,11 +105,11 @@ func (d *Decider) placeDiscards(p placement, active map[*Range]activeRange) {
 				continue
 			}
 			if exact := d.Network.Route(r.Prefix); exact != nil {
-				if a, ok := d.native(exact); ok && TypeOf(a.Rank) == IntraArea {
+				if a, ok := d.native(exact); ok && typeOf(a.Rank) == intraArea {
 					continue
 				}
 			}
-			p.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Metric: active[r].cost, Rank: rankOf(InterArea), Discard: true})
+			p.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Metric: active[r].cost, Rank: rankOf(interArea), Discard: true})
 		}
 	}
 }
@@ -157,7 +157,7 @@ func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes 
 		if r.Best.Readvertised {
 			from = d.areas[Backbone]
 		}
-		if from != into && !d.leavesBy(r.Hops, into) && (TypeOf(r.Best.Rank) != IntraArea || !condensed(from) || from.rangeFor(r.Prefix, false) == nil) {
+		if from != into && !d.leavesBy(r.Hops, into) && (typeOf(r.Best.Rank) != intraArea || !condensed(from) || from.rangeFor(r.Prefix, false) == nil) {
 			routes = append(routes, d.passOn(r))
 		}
 	}

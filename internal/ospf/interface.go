@@ -18,13 +18,13 @@ type InterfaceStatus uint8
 
 // The states.
 const (
-	InterfaceDown InterfaceStatus = iota
-	Loopback
-	Waiting
-	Paired // point-to-point, point-to-multipoint or virtual
-	DR
-	Backup
-	DROther
+	statusDown InterfaceStatus = iota
+	statusLoopback
+	statusWaiting
+	statusPaired // point-to-point, point-to-multipoint or virtual
+	statusDR
+	statusBackup
+	statusDROther
 )
 
 func (s InterfaceStatus) String() string {
@@ -201,13 +201,13 @@ func (in *Instance) updateCircuit(c *circuit, next binding) {
 	switch c.binding = next; {
 	case c.open:
 	case c.problem != "":
-		in.setStatus(c, InterfaceDown)
+		in.setStatus(c, statusDown)
 	case c.link != nil && c.link.Loopback:
-		in.setStatus(c, Loopback)
+		in.setStatus(c, statusLoopback)
 	case c.passive() && c.config.Type.elects():
-		in.setStatus(c, DR)
+		in.setStatus(c, statusDR)
 	case c.passive():
-		in.setStatus(c, Paired)
+		in.setStatus(c, statusPaired)
 	default:
 		in.openCircuit(c)
 	}
@@ -218,11 +218,11 @@ func (in *Instance) openCircuit(c *circuit) {
 	c.open, c.opened, c.helloAt, c.pollAt = true, in.now, in.now, map[netip.Addr]time.Time{}
 	switch {
 	case !c.config.Type.elects():
-		in.setStatus(c, Paired)
+		in.setStatus(c, statusPaired)
 	case c.config.Priority == 0:
-		in.setStatus(c, DROther)
+		in.setStatus(c, statusDROther)
 	default:
-		in.setStatus(c, Waiting)
+		in.setStatus(c, statusWaiting)
 	}
 }
 
@@ -264,6 +264,6 @@ func (in *Instance) closeCircuit(c *circuit, reason string) {
 	// A last hello that lists nobody spares the neighbours their dead interval.
 	c.election = election{}
 	in.sendHello(c, destinations)
-	in.setStatus(c, InterfaceDown)
+	in.setStatus(c, statusDown)
 	*c = circuit{binding: c.binding, scope: newScope(), counters: c.counters}
 }

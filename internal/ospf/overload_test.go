@@ -78,6 +78,35 @@ func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 	}
 }
 
+// Within the limits, routers, prefixes and SIDs that come and go must leave nothing behind in the computation.
+func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
+	n := start(t, parse(t, packet.V2, "every-router: {ospf: {spf-control: {ietf-spf-delay: {long-delay: 200}}}}\nlinks: [r1 r2]"), nil)
+	s, next := n.speaker(r2ID), packet.ID(0x09000000)
+	router := func(id packet.ID, links ...packet.TLV) packet.LSA {
+		return n.lsa(n.Key(packet.Form{Kind: packet.RouterLSA}, packet.AreaScope, id, id), packet.Sequence(next), packet.Body{TLVs: links})
+	}
+	churn := func(rounds int) int64 {
+		for range rounds {
+			var lsas []packet.LSA
+			links := packet.TLVs{&packet.Link{Type: packet.PointToPoint, ID: r1ID, Metric: 1}}
+			for range 100 {
+				next += 2
+				links = append(links, &packet.Link{Type: packet.PointToPoint, ID: next, Metric: 1}, &packet.Link{Type: packet.Transit, ID: next + 1})
+				lsas = append(lsas, router(next, &packet.Link{Type: packet.PointToPoint, ID: r2ID, Metric: 1}, &packet.Link{Type: packet.Stub, ID: next, Data: ^packet.ID(0)}))
+				lsas[len(lsas)-1].Age = packet.MaxAge - 1
+			}
+			s.update(append(lsas, router(r2ID, links...))...)
+			if n.Run(500 * time.Millisecond); len(n.r1.FIB) < 100 {
+				t.Fatalf("there are only %d routes", len(n.r1.FIB))
+			}
+		}
+		return heap()
+	}
+	if before, after := churn(30), churn(100); after > before+300_000 {
+		t.Errorf("the heap grew from %d to %d bytes", before, after)
+	}
+}
+
 // r3 has room for few of r1's LSAs, and so cannot empty its list of requests.
 func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
 	const count = 12_000

@@ -247,7 +247,7 @@ func (in *Instance) describeRoutes(l *layout, a *area) {
 func (in *Instance) externalRoutes() []route {
 	routes := in.importedRoutes()
 	for _, a := range in.areas {
-		if derived := in.derived.areas[a.ID]; derived != nil && a.translator != NoTranslator {
+		if derived := in.derived.areas[a.ID]; derived != nil && a.translator != noTranslator {
 			routes = append(routes, derived.translations...)
 		}
 	}

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"maps"
 	"net/netip"
-	"reflect"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/ospf/packet"
 	"github.com/segue-routing/segue/internal/spf"
 )
@@ -125,138 +123,6 @@ func (d *Decider) update(m *model, touched map[spf.Key]bool) {
 	}
 }
 
-// content is a system's LSAs, decoded.
-type content struct {
-	packet.Format
-	main     map[packet.Kind][]decoded // those that routes are computed from
-	links    packet.TLVs               // the attributes of links
-	te       packet.TLVs
-	info     packet.TLVs
-	labeled  map[labelKey]route // the attributes of prefixes
-	mappings []spf.Mapping
-	mapped   map[mappedRange]bool
-}
-
-type decoded struct {
-	*LSA
-	packet.Body
-}
-
-type labelKey struct {
-	kind   packet.Kind
-	prefix netip.Prefix
-}
-
-// read takes the topology from the fixed or the extended LSAs, and attributes from wherever they are (RFC 8362 6).
-func (d *Decider) read(s *system, extended bool) *content {
-	c := &content{Format: d.job.config.Format, main: map[packet.Kind][]decoded{}, labeled: map[labelKey]route{}}
-	for _, key := range slices.SortedFunc(maps.Keys(s.lsas), packet.Key.Compare) {
-		body, _ := c.Body(s.lsas[key].LSA) // it was checked on arrival
-		form := c.Form(key)
-		if form.Extended == extended {
-			c.main[form.Kind] = append(c.main[form.Kind], decoded{s.lsas[key], body})
-		}
-		switch {
-		case form.Kind == packet.InformationLSA: // RFC 8665 3: of each TLV, those in the lowest instance that has any
-			c.info = append(c.info, slices.DeleteFunc(body.TLVs, func(later packet.TLV) bool {
-				return slices.ContainsFunc(c.info, func(t packet.TLV) bool { return reflect.TypeOf(t) == reflect.TypeOf(later) })
-			})...)
-		case form.Kind == packet.TELSA:
-			c.te = append(c.te, body.TLVs...)
-		case form.Kind == packet.ExtendedLinkLSA:
-			if link := packet.First[packet.Link](body.TLVs); link != nil { // RFC 7684 3.1
-				c.links = append(c.links, link)
-			}
-		case form == packet.Form{Kind: packet.RouterLSA, Extended: true}:
-			c.links = append(c.links, body.TLVs...)
-		case form.Kind == packet.ExtendedPrefixLSA || form.Extended:
-			c.readLabels(form.Kind, body.TLVs)
-			c.readMappings(form.Kind, body.TLVs)
-		}
-	}
-	return c
-}
-
-func (c *content) readLabels(kind packet.Kind, tlvs packet.TLVs) {
-	add := func(kind packet.Kind, prefix netip.Prefix, node bool, sub packet.TLVs) {
-		if kind == packet.IntraPrefixLSA {
-			kind = packet.RouterLSA
-		}
-		key := labelKey{kind, prefix.Masked()}
-		if _, earlier := c.labeled[key]; !earlier { // RFC 7684 2.1
-			c.labeled[key] = route{Prefix: spf.Prefix{SIDs: readPrefixSIDs(sub), IsNode: node && prefix.IsSingleIP()}}
-		}
-	}
-	for p := range packet.All[packet.Prefix](tlvs) {
-		add(kind, p.Prefix, p.Options&packet.NodePrefix != 0, p.Sub)
-	}
-	for p := range packet.All[packet.ExtendedPrefix](tlvs) {
-		if p.Family == 0 {
-			add(p.Route, p.Prefix, p.Flags&packet.Node != 0, p.Sub)
-		}
-	}
-}
-
-// attributes returns a link's sub-TLVs, from the lowest instance that has the link (RFC 7684 3.1).
-func (c *content) attributes(link *packet.Link) packet.TLVs {
-	for known := range packet.All[packet.Link](c.links) {
-		if known.Type == link.Type && known.ID == link.ID && known.Data == link.Data {
-			return known.Sub
-		}
-	}
-	return nil
-}
-
-// prefix returns an advertisement with its SIDs. It fails for one that must not be routed (RFC 5838 2.3).
-func (c *content) prefix(kind packet.Kind, p *packet.Prefix) (_ spf.Prefix, ok bool) {
-	prefix := p.Prefix.Masked()
-	attributes, found := c.labeled[labelKey{kind, prefix}]
-	if !found {
-		attributes = c.labeled[labelKey{packet.UnknownLSA, prefix}]
-	}
-	ok = prefix.IsValid() && prefix.Addr().Is4() == c.IPv4 && iface.Routable(prefix) && p.Options&packet.NoUnicast == 0 && p.Metric < packet.Infinity
-	return spf.Prefix{Prefix: prefix, Metric: p.Metric, SIDs: attributes.SIDs, IsNode: attributes.IsNode}, ok
-}
-
-// intraArea returns the prefixes of OSPFv2's stub links and OSPFv3's intra-area-prefix LSAs.
-func (c *content) intraArea() (prefixes []spf.Prefix) {
-	add := func(p *packet.Prefix) {
-		if prefix, ok := c.prefix(packet.RouterLSA, p); ok {
-			prefixes = append(prefixes, prefix)
-		}
-	}
-	for _, lsa := range c.main[packet.RouterLSA] {
-		for link := range packet.All[packet.Link](lsa.TLVs) {
-			if link.Type == packet.Stub && c.Version == packet.V2 {
-				add(&packet.Prefix{Prefix: packet.Masked(link.ID, link.Data), Metric: uint32(link.Metric)})
-			}
-		}
-	}
-	for _, lsa := range c.main[packet.IntraPrefixLSA] {
-		// RFC 5340 4.8.1, RFC 8362 4.8
-		if of := c.Form(lsa.Reference).Kind; lsa.Reference.Router == lsa.Router && (of == packet.RouterLSA || of == packet.NetworkLSA) {
-			for p := range packet.All[packet.Prefix](lsa.TLVs) {
-				add(p)
-			}
-		}
-	}
-	return prefixes
-}
-
-// endpoint returns an address that a router says is its own (RFC 5340 4.7), or in OSPFv2 a host route.
-func (c *content) endpoint() netip.Addr {
-	for _, lsa := range slices.Concat(c.main[packet.RouterLSA], c.main[packet.IntraPrefixLSA]) {
-		for _, tlv := range lsa.TLVs {
-			if p, ok := tlv.(*packet.Prefix); ok && p.Options&packet.LocalAddress != 0 && p.Prefix.IsSingleIP() && p.Prefix.Addr().Is6() {
-				return p.Prefix.Addr()
-			} else if link, ok := tlv.(*packet.Link); ok && c.Version == packet.V2 && link.Type == packet.Stub && ^link.Data == 0 {
-				return link.ID.Addr()
-			}
-		}
-	}
-	return netip.Addr{}
-}
-
 func (s *system) reduceLAN(c *content) {
 	networks := c.main[packet.NetworkLSA]
 	if s.reduced = (reduced{}); len(networks) == 0 {
@@ -343,7 +209,7 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 func (s *system) readSummaries(c *content) {
 	for _, lsa := range c.main[packet.InterPrefixLSA] {
 		if p, ok := c.prefix(packet.InterPrefixLSA, cmp.Or(packet.First[packet.Prefix](lsa.TLVs), &packet.Prefix{})); ok {
-			p.Rank, p.Readvertised = rankOf(InterArea), true
+			p.Rank, p.Readvertised = rankOf(interArea), true
 			s.summaries = append(s.summaries, p)
 		}
 	}

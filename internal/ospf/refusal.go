@@ -149,7 +149,7 @@ func (in *Instance) remark(c *circuit, n *neighbor) string {
 		return fmt.Sprintf("network type mismatch: %s here, broadcast there", c.config.Type)
 	case in.Quarantine.Has(in.exit(c, n)):
 		return iface.InQuarantine
-	case c.state == Waiting:
+	case c.state == statusWaiting:
 		return "waiting to elect a DR, for up to one dead interval"
 	case c.config.Type.elects() && c.dr == 0:
 		return "no router can be DR: every priority is 0"

@@ -102,7 +102,7 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 			Config: c.config, State: c.state, Passive: c.passive(), Problem: c.problem, ID: c.id, Cost: c.cost(), HelloAt: c.helloAt,
 			Designated: Designated{c.elected(c.dr), c.elected(c.bdr)}, Database: c.scope.db.Snapshot(), Counters: c.counters,
 		}
-		if c.state == Waiting {
+		if c.state == statusWaiting {
 			state.WaitEnd = c.waitEnd()
 		}
 		for _, n := range c.neighbors {

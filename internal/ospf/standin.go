@@ -12,7 +12,7 @@ import (
 
 // standIn makes the jobs that an Instance would.
 type standIn struct {
-	*Archive
+	*archive
 	decider Decider
 	as      news
 	changed map[packet.ID]*news // has the areas that its routers are in
@@ -21,8 +21,8 @@ type standIn struct {
 }
 
 // StandIn implements replay.Archive.
-func (a *Archive) StandIn(areas []*replay.Area) replay.StandIn {
-	s := &standIn{Archive: a, as: news{afresh: true}, changed: map[packet.ID]*news{}}
+func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
+	s := &standIn{archive: a, as: news{afresh: true}, changed: map[packet.ID]*news{}}
 	for _, area := range areas {
 		id := packet.ID(area.ID)
 		if s.changed[id] = (&news{true, maps.Clone(a.inside[id])}); a.config.Area(id).Type == NormalArea {
@@ -48,7 +48,7 @@ func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 }
 
 // rewrite returns a router's LSAs as an amendment leaves them, with nil for one that it withdraws.
-func (a *Archive) rewrite(place replay.Place, amendment replay.Amendment) map[packet.Key]*LSA {
+func (a *archive) rewrite(place replay.Place, amendment replay.Amendment) map[packet.Key]*LSA {
 	m, f := a.onlooker.areas[packet.ID(place.Area)], a.config.Format
 	recorded := m.systems[place.Router]
 	l := &layout{format: f, router: packet.ID(place.Router.ID), reach: packet.AreaScope, extended: m.ExtendedLSAs, sr: true, lsas: map[packet.Key]packet.LSA{}}

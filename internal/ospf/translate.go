@@ -18,9 +18,9 @@ type TranslatorRole uint8
 
 // The roles.
 const (
-	NoTranslator TranslatorRole = iota
-	ElectedTranslator
-	ConfiguredTranslator
+	noTranslator TranslatorRole = iota
+	electedTranslator
+	configuredTranslator
 )
 
 func (r TranslatorRole) String() string { return [...]string{"disabled", "elected", "enabled"}[r] }
@@ -41,12 +41,12 @@ func (in *Instance) updateTranslators() {
 		derived, role := in.derived.areas[a.ID], a.translator
 		switch elected := derived != nil && derived.elected; {
 		case elected && a.AlwaysTranslate:
-			role, a.translateUntil = ConfiguredTranslator, time.Time{}
+			role, a.translateUntil = configuredTranslator, time.Time{}
 		case elected:
-			role, a.translateUntil = ElectedTranslator, time.Time{}
+			role, a.translateUntil = electedTranslator, time.Time{}
 		case clock.Due(a.translateUntil, in.now):
-			role, a.translateUntil = NoTranslator, time.Time{}
-		case role != NoTranslator && a.translateUntil.IsZero():
+			role, a.translateUntil = noTranslator, time.Time{}
+		case role != noTranslator && a.translateUntil.IsZero():
 			a.translateUntil = in.now.Add(stabilityInterval)
 		}
 		if role != a.translator {
@@ -97,7 +97,7 @@ func (d *Decider) placeAggregates(o *outside, m *model) {
 			_, exact = d.native(route)
 		}
 		if used && !exact && r.Advertise && d.elected(m) {
-			o.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Rank: rankOf(External2), Discard: true})
+			o.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Rank: rankOf(external2), Discard: true})
 		}
 	}
 }

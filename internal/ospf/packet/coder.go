@@ -2,7 +2,6 @@ package packet
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"net/netip"
 
@@ -54,9 +53,6 @@ func (id *ID) UnmarshalText(text []byte) error {
 	return err
 }
 
-// ErrMalformed is wrapped by every error that decoding returns.
-var ErrMalformed = errors.New("malformed")
-
 // coder moves values to bytes, or with in set from them.
 type coder struct {
 	Format
@@ -78,9 +74,9 @@ func (c *coder) fail(format string, args ...any) {
 func (c *coder) err(what fmt.Stringer) error {
 	switch {
 	case c.problem != "":
-		return fmt.Errorf("%w %s: %s", ErrMalformed, what, c.problem)
+		return fmt.Errorf("malformed %s: %s", what, c.problem)
 	case c.in.Failed():
-		return fmt.Errorf("%w %s: it ends in the middle of a field", ErrMalformed, what)
+		return fmt.Errorf("malformed %s: it ends in the middle of a field", what)
 	}
 	return nil
 }

@@ -222,11 +222,11 @@ func Decode(data []byte) (*Packet, error) {
 	p, c, length := &Packet{}, &coder{in: wire.NewReader(data)}, 0
 	switch p.codeHeader(c, &length); {
 	case c.in.Failed():
-		return nil, fmt.Errorf("%w packet: %d bytes are too few for a header", ErrMalformed, len(data))
+		return nil, fmt.Errorf("malformed packet: %d bytes are too few for a header", len(data))
 	case p.Version != V2 && p.Version != V3:
-		return nil, fmt.Errorf("%w packet: version %d is unknown", ErrMalformed, p.Version)
+		return nil, fmt.Errorf("malformed packet: version %d is unknown", p.Version)
 	case length < p.Version.HeaderSize() || length > len(data):
-		return nil, fmt.Errorf("%w %s: it claims %d bytes and has %d", ErrMalformed, p.Type, length, len(data))
+		return nil, fmt.Errorf("malformed %s: it claims %d bytes and has %d", p.Type, length, len(data))
 	case p.Version == V3:
 		p.AuthType = 0 // reserved
 	}

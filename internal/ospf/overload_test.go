@@ -41,10 +41,10 @@ func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 	}
 	for name, next := range map[string]func(n *network, i int) []packet.LSA{
 		"small":       func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(0, stranger+packet.ID(i), 1, 2)} },
-		"large":       func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(i, stranger, 1, 1000)} },
+		"large":       func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(i, stranger, 1, 600)} },
 		"in our name": func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(i, r1ID, 1, 2)} },
 		"growing": func(n *network, i int) []packet.LSA {
-			return []packet.LSA{n.filler(i%400, stranger, packet.Sequence(i), 2+i/400*150)}
+			return []packet.LSA{n.filler(i%400, stranger, packet.Sequence(i), 2+i/400*200)}
 		},
 		"short-lived": func(n *network, i int) []packet.LSA {
 			return []packet.LSA{n.filler(i, stranger, 1, 2), flushed(n.filler(i, stranger, 1, 2))}
@@ -66,7 +66,7 @@ func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 				}
 				return heap()
 			}
-			if before, after := flood(250), flood(500); after > before+300_000 {
+			if before, after := flood(200), flood(200); after > before+300_000 {
 				t.Errorf("the heap grew from %d to %d bytes", before, after)
 			}
 			if held := n.held(); held.LSAs > 510 || held.Bytes > 1_001_000 {

@@ -6,25 +6,14 @@ import (
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/lsdb"
 )
 
-const (
-	// duplicateRounds is how often one LSP must be disputed, with no pause of maxAnswerGap. After a restart it is once or twice.
-	duplicateRounds            = 5
-	minAnswerGap, maxAnswerGap = 2 * time.Second, time.Minute
-	// truce is the silence after which the other router is taken to be gone. It may be as slow to answer as we are.
-	truce = 3 * maxAnswerGap
-)
-
-// dispute follows LSPs that have our system ID and are not ours. Were each answered at once, as ISO 10589
-// 7.3.16.1 has it, two routers with one ID would have the whole network flood and compute without pause.
+// dispute follows LSPs that have our system ID and are not ours, which ISO 10589 7.3.16.1 would answer at once.
 type dispute struct {
-	rounds   map[packet.LSPID]int
-	lastAt   time.Time
-	gap      time.Duration // between answers; zero until the ID is known to be a duplicate
-	answerAt time.Time
-	strays   bool   // LSPs that we do not originate have been stored, to be purged at answerAt
-	rival    string // what its LSPs call it
+	lsdb.Dispute[packet.LSPID]
+	strays bool   // LSPs that we do not originate have been stored, to be purged with the next answer
+	rival  string // what its LSPs call it
 }
 
 func (d *dispute) String() string {
@@ -46,20 +35,10 @@ func (d *dispute) recognize(lsp *packet.LSP) {
 // contest records one such LSP, and returns when to answer it.
 func (in *Instance) contest(l *level, id packet.LSPID) (answerAt time.Time) {
 	d := &l.dispute
-	if d.gap == 0 && in.now.Sub(d.lastAt) > maxAnswerGap {
-		d.rounds = map[packet.LSPID]int{}
-	}
-	d.lastAt = in.now
-	switch d.rounds[id]++; {
-	case d.gap == 0 && d.rounds[id] < duplicateRounds:
-		return in.now
-	case d.gap == 0:
-		d.gap, d.answerAt = minAnswerGap, in.now
+	if d.Contest(in.now, id) {
 		in.Log.Error("duplicate system ID: give one of the routers another", "system-id", in.systemID, "level", l.number, "evidence", d.String())
-	case !d.answerAt.After(in.now):
-		d.answerAt, d.gap = clock.Latest(in.now, d.answerAt.Add(d.gap)), min(2*d.gap, maxAnswerGap)
 	}
-	return d.answerAt
+	return clock.Latest(in.now, d.AnswerAt())
 }
 
 // disown purges an LSP that has our system ID and that we do not originate, or reports that this must wait (ISO 10589 7.3.15.1 (c)).
@@ -74,11 +53,11 @@ func (in *Instance) disown(l *level, theirs packet.Summary) (purged bool) {
 
 func (in *Instance) followDispute(l *level) (wake time.Time) {
 	d := &l.dispute
-	if d.gap == 0 {
+	if !d.Duplicate() {
 		return time.Time{}
 	}
-	if d.strays && d.answerAt.After(in.now) {
-		return d.answerAt
+	if d.strays && d.AnswerAt().After(in.now) {
+		return d.AnswerAt()
 	}
 	if d.strays {
 		d.strays = false
@@ -88,7 +67,7 @@ func (in *Instance) followDispute(l *level) (wake time.Time) {
 			}
 		}
 	}
-	if end := d.lastAt.Add(truce); end.After(in.now) {
+	if end := d.End(); end.After(in.now) {
 		return end
 	}
 	*d = dispute{}

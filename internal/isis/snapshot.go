@@ -95,7 +95,7 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 }
 
 func (in *Instance) problems(l *level) (problems []string) {
-	if l.dispute.gap > 0 {
+	if l.dispute.Duplicate() {
 		problems = append(problems, l.dispute.String())
 	}
 	if !l.waiting.end.IsZero() {

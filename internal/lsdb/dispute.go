@@ -45,6 +45,9 @@ func (d *Dispute[K]) Contest(now time.Time, key K) (discovered bool) {
 	return discovered
 }
 
+// Contested reports whether a record that is contested now would be so not for the first time.
+func (d *Dispute[K]) Contested(key K) bool { return d.Duplicate() || d.rounds[key] > 0 }
+
 // Duplicate reports whether another router is known to have the ID.
 func (d *Dispute[K]) Duplicate() bool { return d.gap > 0 }
 

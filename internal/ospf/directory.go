@@ -14,19 +14,23 @@ func (s *Snapshot) Directory() Directory {
 	directory := Directory{}
 	for _, a := range s.Areas {
 		for _, record := range a.Database.Sorted() {
-			directory.add(s.Config.Format, record)
+			if name := hostname(s.Config.Format, live(record)); name != "" {
+				directory[record.Key.Router] = cmp.Or(directory[record.Key.Router], name)
+			}
 		}
 	}
 	return directory
 }
 
-func (d Directory) add(format packet.Format, record *Record) {
-	if lsa := live(record); lsa != nil && format.Form(lsa.Key).Kind == packet.InformationLSA {
+// hostname returns the one that an LSA gives, if it does. The LSA may be nil.
+func hostname(format packet.Format, lsa *LSA) string {
+	if lsa != nil && format.Form(lsa.Key).Kind == packet.InformationLSA {
 		body, _ := format.Body(lsa.LSA) // it was checked on arrival
 		if name := packet.First[packet.Hostname](body.TLVs); name != nil {
-			d[lsa.Router] = cmp.Or(d[lsa.Router], name.String())
+			return name.String()
 		}
 	}
+	return ""
 }
 
 // Name returns a router's host name, or else its ID.
@@ -34,7 +38,6 @@ func (d Directory) Name(id packet.ID) string { return cmp.Or(d[id], id.String())
 
 // name returns a neighbour's host name if it has told us one, for the log.
 func (in *Instance) name(c *circuit, id packet.ID) string {
-	directory := Directory{}
-	directory.add(in.config.Format, c.area.scope.db.Get(in.config.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, id)))
-	return directory.Name(id)
+	key := in.config.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, id)
+	return cmp.Or(hostname(in.config.Format, live(c.area.scope.db.Get(key))), id.String())
 }

@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -13,7 +14,24 @@ import (
 // dispute follows the LSAs that are ours to answer for and that others have sent.
 type dispute struct {
 	lsdb.Dispute[scopedKey]
-	cause string // empty until there is known to be a duplicate
+	rival   string    // its host name or router ID, if its LSAs have told
+	address packet.ID // of ours, if it is that which the rival has
+}
+
+func (d *dispute) String() string {
+	if d.address != 0 {
+		return fmt.Sprintf("%s keeps sending a network LSA for %s: it has the same address", d.rival, d.address)
+	}
+	return cmp.Or(d.rival, "another router") + " keeps replacing our LSAs: it has the same router ID"
+}
+
+// recognize notes who has written an LSA that is ours to answer for.
+func (in *Instance) recognize(theirs *LSA) {
+	if d := &in.dispute; theirs.Router != in.id {
+		d.rival, d.address = theirs.Router.String(), theirs.ID
+	} else if name := hostname(in.config.Format, theirs); name != "" && name != in.config.Hostname {
+		d.rival, d.address = name, 0
+	}
 }
 
 type scopedKey struct {
@@ -33,13 +51,16 @@ func (in *Instance) checkOwn(s *scope, theirs, ours *LSA) {
 	in.originateAt = clock.Earliest(in.originateAt, in.now.Add(minLSInterval))
 	// A neighbour may keep an LSA for a minute after we have flushed it, and hand it back if we start it again.
 	ourOwnFlush := theirs.Flushed() && (ours == nil || ours.Sequence != theirs.Sequence)
-	if ourOwnFlush || !in.dispute.Contest(in.now, scopedKey{s, theirs.Key}) {
+	if ourOwnFlush {
 		return
 	}
-	if in.dispute.cause = "another router keeps replacing our LSAs: it has the same router ID"; theirs.Router != in.id {
-		in.dispute.cause = fmt.Sprintf("router %s keeps sending a network LSA for %s: it has the same address", theirs.Router, theirs.ID)
+	// What comes back once may be from an earlier life, under another name.
+	if in.dispute.Contested(scopedKey{s, theirs.Key}) {
+		in.recognize(theirs)
 	}
-	in.Log.Error(in.dispute.cause, "router-id", in.id)
+	if in.dispute.Contest(in.now, scopedKey{s, theirs.Key}) {
+		in.Log.Error("duplicate router ID or address: give one of the routers another", "router-id", in.id, "evidence", in.dispute.String())
+	}
 }
 
 func (in *Instance) followDispute() (wake time.Time) {

@@ -89,7 +89,7 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, RouterID: in.id, Backoff: in.backoff, Counters: in.counters, Database: in.as.db.Snapshot()}
 	s.Restart, s.SPFLog, s.LSALog = in.restart.RestartState, in.spfLog.Entries(), in.lsaLog.Entries()
 	if in.dispute.Duplicate() {
-		s.Problems = append(s.Problems, in.dispute.cause)
+		s.Problems = append(s.Problems, in.dispute.String())
 	}
 	if in.overload.active() {
 		s.Problems = append(s.Problems, in.fullDatabase())

@@ -107,7 +107,11 @@ func TestAStalledReaderHoldsUpNothing(t *testing.T) {
 	l.Expect("r1", routes, `^192.0.2.1 `)
 }
 
-const threeProtocols = "protocol: isis ospfv2 ospfv3\n"
+const (
+	threeProtocols = "protocol: isis ospfv2 ospfv3\n"
+	// A daemon that misses MPLS looks at the kernel again every few seconds, which would hide that it had heard nothing.
+	noLabels = "every-router: {sr: false}\n"
+)
 
 // awaitNeighbors waits until a router has one neighbour in each of the three protocols.
 func awaitNeighbors(l *labtest.Lab, router string) {
@@ -168,7 +172,7 @@ func TestAKillInTheMiddleOfWritingRoutes(t *testing.T) {
 
 func TestAllRoutesAndForwardingAreTakenAwayByHand(t *testing.T) {
 	t.Parallel()
-	l := labtest.Up(t, "protocol: ospfv2 ospfv3\n"+chain)
+	l := labtest.Up(t, noLabels+"protocol: ospfv2 ospfv3\n"+chain)
 	l.Reaches("r1", "r3")
 	for _, damage := range []string{
 		"ip route flush proto ospf; ip -6 route flush proto ospf",
@@ -200,7 +204,7 @@ func TestALinkIsReplacedByOneWithTheSameIndex(t *testing.T) {
 			index, mac := l.Find("r1", "ip link show to-r2", `^(\d+):`), l.Find("r1", "ip link show to-r2", `ether (\S+)`)
 			thaw := freeze(t, l, "r1")
 			if overrun {
-				overflowNetlink(t, l, "r1")
+				overflowNetlink(t, l, "r1", addressChurn)
 			}
 			l.Run("r1", "ip link del to-r2")
 			l.Run("r1", "ip link add to-r2 index "+index+" address "+mac+" type veth peer to-r1 netns "+l.Namespace("r2"))
@@ -217,34 +221,46 @@ func TestALinkIsReplacedByOneWithTheSameIndex(t *testing.T) {
 	}
 }
 
-// overflowNetlink has the kernel drop a frozen daemon's notifications, of both addresses and routes.
-func overflowNetlink(t *testing.T, l *labtest.Lab, router string) {
+const (
+	addressChurn = "address add %[1]s dev lo\naddress del %[1]s dev lo"
+	routeChurn   = "route add blackhole %[1]s\nroute del %[1]s"
+)
+
+// overflowNetlink makes changes until the kernel drops a frozen daemon's notifications of them.
+func overflowNetlink(t *testing.T, l *labtest.Lab, router, churn string) {
 	t.Helper()
-	dropping := regexp.MustCompile(`(?m)^\S+ +0 +\d+ +\w+ +(?:\d+ +){4}[1-9]\d* `)
+	// The socket is known by the last digit of its groups, and the ninth column is what it has lost.
+	groups := map[string]string{addressChurn: `\w+1`, routeChurn: `\w+0`}[churn]
 	l.Eventually(func() error {
-		batch(t, l, router, "address add %[1]s dev lo\naddress del %[1]s dev lo\nroute add blackhole %[1]s\nroute del %[1]s", 500)
-		if sockets := l.Run(router, "cat /proc/net/netlink"); len(dropping.FindAllString(sockets, -1)) < 2 {
-			return fmt.Errorf("no two sockets have lost messages:\n%s", sockets)
-		}
-		return nil
+		batch(t, l, router, churn, 500)
+		return testenv.Match(l.Run(router, "cat /proc/net/netlink"), `^\S+ +0 +\d+ +`+groups+` +(\d+ +){4}[1-9]\d* `)
 	})
 }
 
 func TestWhatHappensDuringANetlinkOverrunIsFound(t *testing.T) {
 	t.Parallel()
-	l := labtest.Up(t, chain)
+	l := labtest.Up(t, noLabels+chain)
 	l.Reaches("r1", "r3")
 	l.Run("r1", "segue set", isis+"/redistribute", "{source: {protocol: kernel}}")
+	// Once a stray route has gone, the reading of the tables that ends a start is over.
+	l.Run("r1", "ip route add 192.0.2.0/24 via 10.0.1.2 proto isis")
+	l.Expect("r1", routes, `!^192.0.2.0`)
+
 	thaw := freeze(t, l, "r1")
-	overflowNetlink(t, l, "r1")
+	overflowNetlink(t, l, "r1", routeChurn)
 	l.Run("r1", "ip route del 10.255.0.3/32")
 	l.Run("r1", "ip route add 192.0.2.0/24 via 10.0.1.2 proto isis")
 	l.Run("r1", "ip route add blackhole 198.51.100.0/24")
+	thaw()
+	l.Expect("r1", routes, `^10.255.0.3 `, `!^192.0.2.0`)
+	l.Expect("r3", routes, `^198.51.100.0/24 `)
+
+	thaw = freeze(t, l, "r1")
+	overflowNetlink(t, l, "r1", addressChurn)
 	l.Run("r1", "ip address add 203.0.113.1/32 dev lo")
 	thaw()
 	l.ExpectLog("r1", `notifications of the kernel were lost`)
-	l.Expect("r1", routes, `^10.255.0.3 `, `!^192.0.2.0`)
-	l.Expect("r3", routes, `^198.51.100.0/24 `, `^203.0.113.1 `, `!^10.9.`)
+	l.Expect("r3", routes, `^203.0.113.1 `, `!^10.9.`)
 
 	// It hears the next change too.
 	l.Run("r1", "ip address del 203.0.113.1/32 dev lo")

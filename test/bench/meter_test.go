@@ -4,6 +4,7 @@ package bench
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
 	"net"
 	"net/netip"
@@ -31,6 +32,7 @@ type meter struct {
 	daemons []*os.Process
 
 	changed, labelChanged atomic.Int64 // when a route last did, in nanoseconds since start
+	usedChanged           atomic.Int64 // the same, not counting standby routes
 	changes, labels       atomic.Int64
 }
 
@@ -54,8 +56,9 @@ func newMeter(b *testing.B, l *labtest.Lab, router string) *meter {
 // call or a wake-up for each would cost more than the kernel takes to write it.
 func (m *meter) watch(ctx context.Context, fd int) {
 	const batch, pause, patience = 1024, 100 * time.Microsecond, 100
+	const metricAt, standby = 48, 21 // in an IPv4 route, after its table and its destination
 	defer unix.Close(fd)
-	heads, vectors := new([batch][unix.SizeofNlMsghdr + 1]byte), new([batch]unix.Iovec)
+	heads, vectors := new([batch][metricAt + 4]byte), new([batch]unix.Iovec)
 	messages := new([batch]struct {
 		unix.Msghdr
 		_ uint32
@@ -73,9 +76,13 @@ func (m *meter) watch(ctx context.Context, fd int) {
 		}
 		m.changed.Store(int64(time.Since(start)))
 		for _, head := range heads[:count] {
-			if m.changes.Add(1); head[unix.SizeofNlMsghdr] == unix.AF_MPLS {
+			label := head[unix.SizeofNlMsghdr] == unix.AF_MPLS
+			if m.changes.Add(1); label {
 				m.labels.Add(1)
 				m.labelChanged.Store(m.changed.Load())
+			}
+			if label || binary.NativeEndian.Uint32(head[metricAt:]) != standby {
+				m.usedChanged.Store(m.changed.Load())
 			}
 		}
 		if count < batch {
@@ -85,6 +92,8 @@ func (m *meter) watch(ctx context.Context, fd int) {
 }
 
 func (m *meter) lastChange() time.Time { return start.Add(time.Duration(m.changed.Load())) }
+
+func (m *meter) lastInUse() time.Time { return start.Add(time.Duration(m.usedChanged.Load())) }
 
 func (m *meter) lastLabel() time.Time { return start.Add(time.Duration(m.labelChanged.Load())) }
 

@@ -130,6 +130,7 @@ func (t *trial) awaitRoutes(m *meter) error {
 // outcome is what a daemon did with a series of changes.
 type outcome struct {
 	latency, cpu samples // in milliseconds
+	inUse        samples // the latency without the standby routes, which FRR does not write
 	memory       samples // in megabytes
 	moved        int     // route changes in each
 }
@@ -143,6 +144,7 @@ func (t *trial) converge() (o outcome, err error) {
 			return o, errTooSlow
 		}
 		o.latency, o.cpu = append(o.latency, milliseconds(t.lastChange().Sub(sent))), append(o.cpu, milliseconds(t.cpu()-cpu))
+		o.inUse = append(o.inUse, milliseconds(t.lastInUse().Sub(sent)))
 		o.memory, o.moved = append(o.memory, t.memory()), int(t.changes.Load()-changes)
 	}
 	return o, nil

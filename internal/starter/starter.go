@@ -89,6 +89,7 @@ func (p *plan) choose(ports []host.Port, named []string) error {
 			p.LeftOut = append(p.LeftOut, omission{each.PrintableName(), cmp.Or(unfit, doubt)})
 		}
 	}
+	slices.SortFunc(p.Used, func(a, b port) int { return cmp.Compare(a.Name, b.Name) })
 	for _, name := range named {
 		if !slices.Contains(names, name) {
 			return fmt.Errorf("there is no interface %q: %s", name, text.Suggest(name, names))

@@ -16,7 +16,7 @@ func TestRoutesOfEveryScopeCarryPackets(t *testing.T) {
 	}
 	l := up(t, "links: [r1 r2, r2 r3]")
 	l.Run("r3", "segue set", "/interfaces/interface[name=lo]/ipv4", "{address: ["+strings.Join(addresses, ", ")+"]}")
-	l.Run("r3", "segue set", sid+"[prefix=10.255.0.4/32]", "{start-sid: 4, range: 37}")
+	l.Run("r3", "segue set", sid+"[prefix=10.255.0.4/32][algorithm=prefix-sid-algorithm-shortest-path]", "{start-sid: 4, range: 37}")
 	l.Expect("r1", "ip route", `^10.255.0.40 +encap mpls`)
 	host := l.Find("r1", "ip route", `(?m)^10.255.0.(\d+) +encap mpls .* scope \d+ `)
 	l.Run("r1", "ping -c1 -w10", "10.255.0."+host) // with the source that the kernel picks

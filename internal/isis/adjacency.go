@@ -195,3 +195,8 @@ func (c *circuit) nextExpiry() (next time.Time) {
 	}
 	return next
 }
+
+// usable reports whether an adjacency may be advertised, and carry traffic.
+func (in *Instance) usable(c *circuit, a *adjacency) bool {
+	return a.Up && !a.Suppressed && !in.quarantined(c, a)
+}

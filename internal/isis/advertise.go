@@ -245,3 +245,19 @@ func linkItems(style MetricStyle, t Topology, links []packet.Neighbor) (items []
 	}
 	return items
 }
+
+// srlgTLVs follows RFC 5307 1.4.
+func (in *Instance) srlgTLVs(number packet.Level) (tlvs packet.TLVs) {
+	const groupsPerTLV = 16 // fits the smallest LSP
+	for _, c := range in.circuits {
+		for _, t := range bothTopologies {
+			if link, advertised := in.link(c, number, t); advertised && in.config.style(number, t).Wide {
+				for groups := range slices.Chunk(c.config.SRLGs, groupsPerTLV) {
+					tlvs = append(tlvs, packet.NewSRLG(link, groups))
+				}
+				break // the TLV names the link in every topology
+			}
+		}
+	}
+	return tlvs
+}

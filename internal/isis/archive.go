@@ -12,24 +12,20 @@ import (
 	"github.com/segue-routing/segue/internal/spf"
 )
 
-// Archive implements replay.Archive.
-type Archive struct {
+// archive implements replay.Archive.
+type archive struct {
 	multi   bool // some router is in MT 2
-	systems PerLevel[map[packet.NodeID]*system]
+	systems PerLevel[systems]
 	areas   []*replay.Area
 }
 
 // NewArchive takes the live LSPs of each level.
-func NewArchive(lsps PerLevel[[]packet.RawLSP]) *Archive {
-	a := &Archive{}
+func NewArchive(lsps PerLevel[[]packet.RawLSP]) replay.Archive {
+	a := &archive{}
 	for _, number := range bothLevels {
-		a.systems[number] = map[packet.NodeID]*system{}
+		a.systems[number] = systems{}
 		for _, lsp := range lsps[number] {
-			id := lsp.Summary().ID
-			if a.systems[number][id.Node()] == nil {
-				a.systems[number][id.Node()] = &system{}
-			}
-			a.systems[number][id.Node()].setFragment(id.Fragment(), lsp)
+			a.systems[number].set(lsp.Summary().ID, lsp)
 			member, _ := readTopologies(lsp.TLVs())
 			a.multi = a.multi || member[IPv6Unicast]
 		}
@@ -47,34 +43,27 @@ func NewArchive(lsps PerLevel[[]packet.RawLSP]) *Archive {
 }
 
 // Areas implements replay.Archive.
-func (a *Archive) Areas() []*replay.Area { return a.areas }
+func (a *archive) Areas() []*replay.Area { return a.areas }
 
 // Name implements replay.Archive.
-func (*Archive) Name(key spf.Key) string {
+func (*archive) Name(key spf.Key) string {
 	if key.LAN {
 		return NodeID(key).String()
 	}
 	return NodeID(key).System.String()
 }
 
-func (s *system) allTLVs() (tlvs packet.TLVs) {
-	for _, fragment := range s.fragments {
-		tlvs = append(tlvs, fragment.TLVs()...)
-	}
-	return tlvs
-}
-
-func (a *Archive) describe(number packet.Level, t Topology) *replay.Area {
+func (a *archive) describe(number packet.Level, t Topology) *replay.Area {
 	area := &replay.Area{
 		ID: areaID(number, t), Scope: uint32(number), Name: fmt.Sprint("level ", number), Backbone: number == packet.Level2, Layered: true,
-		MaxMetric: packet.MaxLinkMetric - 1, Members: map[spf.Key]*replay.Member{},
+		MaxMetric: maxUsableMetric, Members: map[spf.Key]*replay.Member{},
 	}
 	if t == IPv6Unicast {
 		area.Name = "MT 2 " + area.Name
 	}
 	for id, s := range a.systems[number] {
 		// A router that is not in MT 2 routes IPv6 in MT 0, whatever the others do.
-		tlvs := s.allTLVs()
+		tlvs := allTLVs(s.fragments)
 		member, _ := readTopologies(tlvs)
 		config := &Config{Topologies: PerTopology[bool]{true, member[IPv6Unicast] || a.multi && id.Pseudonode != 0}}
 		node := s.reduce(config, number, PerTopology[bool]{true, true})[t]
@@ -98,7 +87,7 @@ func (a *Archive) describe(number packet.Level, t Topology) *replay.Area {
 }
 
 // split tells apart the areas of level 1, which a capture may have several of.
-func (a *Archive) split(level *replay.Area) (areas []*replay.Area) {
+func (a *archive) split(level *replay.Area) (areas []*replay.Area) {
 	neighbors := map[spf.Key][]spf.Key{}
 	for key, member := range level.Members {
 		for _, link := range member.Links {

@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"fmt"
 	"math"
 	"net/netip"
 	"time"
@@ -14,12 +13,6 @@ import (
 	"github.com/segue-routing/segue/internal/srmpls"
 	"github.com/segue-routing/segue/internal/srv6"
 )
-
-// PerLevel is indexed by packet.Level. Index zero is for what belongs to
-// neither level alone, such as a point-to-point hello.
-type PerLevel[T any] [3]T
-
-var bothLevels = [...]packet.Level{packet.Level1, packet.Level2}
 
 // MetricStyle says which reachability TLVs a router sends.
 type MetricStyle struct{ Narrow, Wide bool }
@@ -197,12 +190,4 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 // Room is the size of an LSP or SNP before it is signed.
 func (c *Config) Room() int {
 	return c.LSPSize - max(packet.AuthenticationSize(c.Keys[packet.Level1]), packet.AuthenticationSize(c.Keys[packet.Level2]))
-}
-
-// systemIDFrom spreads the decimal digits of a router ID over a system ID, as
-// operators do by hand: 192.0.2.1 becomes 1920.0000.2001.
-func systemIDFrom(routerID netip.Addr) packet.SystemID {
-	b := routerID.As4()
-	id, _ := packet.ParseSystemID(fmt.Sprintf("%03d%03d%03d%03d", b[0], b[1], b[2], b[3]))
-	return id
 }

@@ -62,10 +62,3 @@ func (c *InterfaceCounters) count(t packet.Type, running packet.Levels) *InOut {
 	}
 	return &at.Hello
 }
-
-func lowest(levels packet.Levels) packet.Level {
-	if levels.Has(packet.Level1) {
-		return packet.Level1
-	}
-	return packet.Level2
-}

@@ -3,73 +3,10 @@ package isis
 import (
 	"slices"
 
-	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/spf"
 )
-
-// Job is what has changed since the last one, and the router's own part as it is now.
-type Job struct {
-	config   *Config
-	held     []mpls.Label // Adj-SIDs that outlive their adjacencies
-	systemID packet.SystemID
-	phase    Phase
-	cause    cause
-	levels   PerLevel[levelJob]
-}
-
-type levelJob struct {
-	changed   map[packet.LSPID]packet.RawLSP
-	hops      PerTopology[[]spf.Hop]
-	connected PerTopology[[]spf.Prefix]
-}
-
-func (in *Instance) newJob() *Job {
-	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID, phase: in.restart.phase, cause: in.cause}
-	job.cause.start, in.cause, in.restart.owesJob = in.now, cause{}, false
-	for _, number := range bothLevels {
-		l := in.levels[number]
-		part, connected := levelJob{changed: l.changed}, in.connected(number)
-		for _, t := range bothTopologies {
-			part.hops[t], part.connected[t] = in.firstHops(number, t), keepFamilies(slices.Clone(connected), in.config.carried(t))
-		}
-		job.levels[number] = part
-		l.changed = map[packet.LSPID]packet.RawLSP{}
-	}
-	return job
-}
-
-func (in *Instance) firstHops(number packet.Level, t Topology) (hops []spf.Hop) {
-	for _, c := range in.circuits {
-		for _, a := range c.adjacencies {
-			if !a.upAt(number) || !c.shares(&a.Neighbor, t) || !in.usable(c, a) {
-				continue
-			}
-			hop := spf.Hop{
-				Neighbor: routerKey(a.SystemID), Via: routerKey(a.SystemID), Metric: in.metric(c, number, t),
-				SRLGs: c.config.SRLGs, Protection: c.config.Protection[number],
-			}
-			for _, sid := range in.adjSIDsIn(c, a, t) {
-				hop.AdjSIDs = append(hop.AdjSIDs, sid.AdjSID)
-			}
-			if !in.config.style(number, t).Wide {
-				hop.Metric = min(hop.Metric, packet.MaxNarrowMetric)
-			}
-			if hop.Metric = usableMetric(hop.Metric); !c.config.PointToPoint {
-				hop.Via = Key(c.dis[number].lan)
-			}
-			for _, family := range iface.Families {
-				if c.topologyOf[family] == t {
-					hop.Exits[family] = c.exit(&a.Neighbor, family)
-				}
-			}
-			hops = append(hops, hop)
-		}
-	}
-	return hops
-}
 
 // Decider is an instance's decision process (ISO 10589 7.2). It may run in
 // another goroutine than the Instance, and shares only immutable data with it.
@@ -78,7 +15,7 @@ type Decider struct {
 	Network spf.Network
 
 	job      *Job // the latest
-	systems  PerLevel[map[packet.NodeID]*system]
+	systems  PerLevel[systems]
 	attached PerTopology[bool]
 	discards PerLevel[[]spf.Prefix] // found anew by each computation, as they would hide the routes that they depend on
 	cause    cause
@@ -91,7 +28,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 	d.cause.add(job.cause)
 	for _, number := range bothLevels {
 		if d.systems[number] == nil {
-			d.systems[number] = map[packet.NodeID]*system{}
+			d.systems[number] = systems{}
 		}
 		touched := map[packet.NodeID]bool{{System: job.systemID}: true}
 		if previous != nil {
@@ -103,10 +40,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 			}
 		}
 		for id, lsp := range job.levels[number].changed {
-			if d.systems[number][id.Node()] == nil {
-				d.systems[number][id.Node()] = &system{}
-			}
-			d.systems[number][id.Node()].setFragment(id.Fragment(), lsp)
+			d.systems[number].set(id, lsp)
 			touched[id.Node()] = true
 		}
 		job.levels[number].changed = nil

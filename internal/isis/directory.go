@@ -51,12 +51,7 @@ func (i Identity) updated(tlvs packet.TLVs) Identity {
 }
 
 // Name returns a router's host name, or else its system ID.
-func (d Directory) Name(id packet.SystemID) string {
-	if name := d[id].Hostname; name != "" {
-		return name
-	}
-	return id.String()
-}
+func (d Directory) Name(id packet.SystemID) string { return cmp.Or(d[id].Hostname, id.String()) }
 
 // name returns a router's host name or else its system ID, for the log.
 func (in *Instance) name(id packet.SystemID) string { return cmp.Or(in.hostname(id), id.String()) }

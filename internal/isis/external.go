@@ -12,9 +12,7 @@ import (
 // Import hands over all the routes that the instance is to advertise for other protocols, in order of prefix.
 func (in *Instance) Import(now time.Time, routes []igp.External) {
 	in.now, in.imported = now, routes
-	for _, number := range bothLevels {
-		in.levels[number].stale = true
-	}
+	in.reconsider()
 }
 
 // externals returns the imported routes that go into a level (RFC 1195 3.4, RFC 7794 2.1).

@@ -6,6 +6,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/lsdb"
 )
 
 // send sets the SRM flag and clears the SSN flag.
@@ -122,4 +123,16 @@ func (in *Instance) sendLSP(c *circuit, l *level, record *Record) (sent bool) {
 	}
 	in.send(c, packet.L1LSP.At(l.number), record.Value.WithLifetime(lifetime))
 	return true
+}
+
+// flooding is one level's update process on a circuit (ISO 10589 7.3.15).
+type flooding struct {
+	queue      lsdb.Queue[packet.LSPID]        // the SRM flags
+	pending    map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
+	received   []packet.LSPID                  // since the last PSNP
+	congestion congestion
+	psnpAt     time.Time
+	csnpAt     time.Time
+	csnpOwed   bool // though we may not be the DIS
+	heardCSNP  bool
 }

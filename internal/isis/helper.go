@@ -171,8 +171,3 @@ func sameLinks(a, b packet.RawLSP) bool {
 	overloaded := func(lsp packet.RawLSP) bool { return lsp != nil && lsp.Flags()&packet.LSPOverload != 0 }
 	return overloaded(a) == overloaded(b) && slices.EqualFunc(links(a), links(b), func(x, y spf.Link) bool { return x.To == y.To && x.Metric == y.Metric })
 }
-
-// usable reports whether an adjacency may be advertised, and carry traffic.
-func (in *Instance) usable(c *circuit, a *adjacency) bool {
-	return a.Up && !a.Suppressed && !in.quarantined(c, a)
-}

@@ -109,28 +109,6 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 	in.Restart, in.localChange = nil, true
 }
 
-func (in *Instance) chooseRouterIDs(config *Config, interfaces iface.Table) {
-	in.routerIDs = config.RouterIDs
-	for _, family := range iface.Families {
-		if !in.routerIDs[family].IsValid() {
-			in.routerIDs[family] = interfaces.LoopbackAddress(family)
-		}
-	}
-	in.borrowed = interfaces.Borrowable(in.routerIDs[iface.IPv4])
-}
-
-func identify(config *Config, routerID netip.Addr) (id packet.SystemID, idle string) {
-	switch {
-	case !config.Enabled:
-		return id, "the instance is disabled"
-	case config.SystemID != nil:
-		return *config.SystemID, ""
-	case routerID.IsValid():
-		return systemIDFrom(routerID), ""
-	}
-	return id, "no system-id is set, and there is no router ID to derive one from"
-}
-
 // leave takes the router out of the network, under the identity it had so far.
 func (in *Instance) leave() {
 	in.enter(Running)
@@ -181,9 +159,7 @@ func (in *Instance) Decided(now time.Time, derived Derived) {
 	if in.logSPF(derived.cause, derived.full); derived.CompletesRestart() && in.restart.phase == Computing {
 		in.enter(Running)
 	}
-	for _, number := range bothLevels {
-		in.levels[number].stale = true
-	}
+	in.reconsider()
 }
 
 // Poll runs the timers that are due and returns what there is to do.
@@ -234,9 +210,7 @@ func (in *Instance) followLocalChange() (changed bool) {
 		in.assignSIDs(nil)
 	}
 	in.scheduleSPF()
-	for _, number := range bothLevels {
-		in.levels[number].stale = true
-	}
+	in.reconsider()
 	return true
 }
 

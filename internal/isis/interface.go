@@ -35,18 +35,6 @@ type circuit struct {
 	counters    InterfaceCounters
 }
 
-// flooding is one level's update process on a circuit (ISO 10589 7.3.15).
-type flooding struct {
-	queue      lsdb.Queue[packet.LSPID]        // the SRM flags
-	pending    map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
-	received   []packet.LSPID                  // since the last PSNP
-	congestion congestion
-	psnpAt     time.Time
-	csnpAt     time.Time
-	csnpOwed   bool // though we may not be the DIS
-	heardCSNP  bool
-}
-
 func (c *circuit) passive() bool { return c.config.Passive || c.link != nil && c.link.Loopback }
 
 // advertised reports whether the circuit's prefixes are in our LSPs.

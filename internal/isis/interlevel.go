@@ -24,8 +24,6 @@ type crossing struct {
 	preference   uint8 // the highest among the servers of the bindings
 }
 
-func otherLevel(number packet.Level) packet.Level { return packet.Level1 + packet.Level2 - number }
-
 // others yields the routers of a level that any of the topologies reaches, apart from ourselves.
 func (d *Decider) others(number packet.Level, topologies ...Topology) iter.Seq[*system] {
 	return func(yield func(*system) bool) {

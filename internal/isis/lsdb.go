@@ -20,31 +20,6 @@ const (
 // Record is an LSP in the database. It is kept as bytes, and decoded by whoever needs more.
 type Record = lsdb.Record[packet.LSPID, packet.RawLSP]
 
-// level is the update process of level 1 or level 2.
-type level struct {
-	number packet.Level
-	db     *lsdb.Database[packet.LSPID, packet.RawLSP]
-	bytes  int // of all the LSPs in db
-	// changed is what the next Job must bring the Decider; nil for an LSP that is gone.
-	changed  map[packet.LSPID]packet.RawLSP
-	counters LevelCounters
-	verifyAt time.Time
-	waiting  waiting
-	// What the operator was last told.
-	overloaded   bool
-	droppedAreas []packet.Area
-
-	origination
-	acquisition
-}
-
-func newLevel(number packet.Level) *level {
-	return &level{
-		number: number, db: lsdb.New[packet.LSPID, packet.RawLSP](cmp.Compare),
-		changed: map[packet.LSPID]packet.RawLSP{}, origination: newOrigination(),
-	}
-}
-
 // Summarize returns a record's version, with the lifetime it has left.
 func Summarize(record *Record, now time.Time) packet.Summary {
 	summary := record.Value.Summary()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/isis/packet"
+	"github.com/segue-routing/segue/internal/spf"
 )
 
 // Neighbor is what a router says of itself in its hellos.
@@ -141,3 +142,6 @@ func (in *Instance) remark(c *circuit, a *adjacency) string {
 	}
 	return ""
 }
+
+// Key is spf's name for the neighbour.
+func (n Neighbor) Key() spf.Key { return routerKey(n.SystemID) }

@@ -134,3 +134,10 @@ func (in *Instance) withdraw() {
 		}
 	}
 }
+
+// reconsider has what our LSPs say worked out again, at both levels.
+func (in *Instance) reconsider() {
+	for _, number := range bothLevels {
+		in.levels[number].stale = true
+	}
+}

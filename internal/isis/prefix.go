@@ -10,50 +10,6 @@ import (
 	"github.com/segue-routing/segue/internal/spf"
 )
 
-// The order of route types (RFC 5302 3.2, RFC 7775 3.3), as spf.Prefix.Rank.
-const (
-	rankLevel1 = iota
-	rankLevel2
-	rankLeaked // from level 2 down to level 1
-	// rankExternalMetric is added for the external metric type, which only narrow metrics have.
-	rankExternalMetric
-	rankAttached = 2 * rankExternalMetric // the default route to an attached router
-)
-
-// The external metric is compared before the distance to its advertiser
-// (RFC 1195 3.10.2), so it takes the low bits of the rank.
-const rankShift = 8
-
-func rank(number packet.Level, down bool) uint32 {
-	switch {
-	case number == packet.Level2: // RFC 7775 2: the bit means nothing here
-		return rankLevel2 << rankShift
-	case down:
-		return rankLeaked << rankShift
-	}
-	return rankLevel1 << rankShift
-}
-
-// Leaked reports whether a route of this rank came down from level 2.
-func Leaked(rank uint32) bool { return (rank>>rankShift)%rankExternalMetric == rankLeaked }
-
-// demoted marks a route of the external metric type that ranks just after its level's internal ones.
-const demoted = packet.MaxNarrowMetric + 1
-
-func hasExternalMetric(rank uint32) bool {
-	return rank>>rankShift >= rankExternalMetric || rank&demoted != 0
-}
-
-// keepAhead is for a border router whose other level has wide metrics. There the external metric
-// type is lost, and another border router's copy of a route would rank before the route itself.
-func keepAhead(prefixes []spf.Prefix) {
-	for i := range prefixes {
-		if p := &prefixes[i]; hasExternalMetric(p.Rank) && !Leaked(p.Rank) {
-			p.Rank = p.Rank - rankExternalMetric<<rankShift + demoted
-		}
-	}
-}
-
 // connected returns the prefixes of our circuits at a level. Level 2 also gets
 // those of level-1 circuits (RFC 1195 3.2), as our own (RFC 8667 2.1.1.2).
 func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
@@ -164,46 +120,4 @@ func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
 		tlvs = append(tlvs, packet.Tags64(p.Origin.Tags64))
 	}
 	return tlvs
-}
-
-// readPrefix is the inverse of prefixTLVs, for a wide advertisement. algorithms is what its advertiser supports.
-func readPrefix(number packet.Level, wide packet.Prefix, algorithms []spf.Algorithm) spf.Prefix {
-	p := spf.Prefix{Prefix: wide.Prefix.Masked(), Metric: wide.Metric, Rank: rank(number, wide.Down), External: wide.External}
-	var origin spf.PrefixOrigin
-	for _, sub := range wide.Sub {
-		switch sub := sub.(type) {
-		case packet.PrefixSID:
-			if sid, ok := readPrefixSID(sub, algorithms); ok {
-				p.SIDs = append(p.SIDs, sid)
-				p.IsNode, p.Readvertised = sub.Flags&packet.SIDNode != 0, sub.Flags&packet.SIDReadvertised != 0
-			}
-		case packet.Tags:
-			origin.Tags = append(origin.Tags, sub...)
-		case packet.Tags64:
-			origin.Tags64 = append(origin.Tags64, sub...)
-		case packet.SourceRouterID:
-			origin.RouterIDs = append(origin.RouterIDs, sub.Addr)
-		}
-	}
-	// RFC 8667 2.1.1.2: these override the SID's flags.
-	if flags, ok := packet.First[packet.PrefixAttributes](wide.Sub); ok {
-		p.IsNode, p.Readvertised = flags.Has(packet.AttributeNode), flags.Has(packet.AttributeReadvertised)
-		origin.Anycast = flags.Has(packet.AttributeAnycast)
-		p.External = p.External || p.Prefix.Addr().Is4() && flags.Has(packet.AttributeExternal)
-	}
-	p.IsNode = p.IsNode && p.Prefix.IsSingleIP() && !origin.Anycast // RFC 9352 6
-	p.Readvertised = p.Readvertised || wide.Down
-	if len(origin.Tags)+len(origin.Tags64)+len(origin.RouterIDs) > 0 || origin.Anycast {
-		p.Origin = new(origin)
-	}
-	return p
-}
-
-func readNarrowPrefix(number packet.Level, narrow packet.NarrowPrefix, external bool) (p spf.Prefix, valid bool) {
-	m := narrow.Metrics
-	p = spf.Prefix{Prefix: narrow.Prefix.Masked(), Metric: m.Default(), Rank: rank(number, m.Down()), External: external, Readvertised: m.Down()}
-	if m.External() {
-		p.Rank += rankExternalMetric<<rankShift + m.Default()
-	}
-	return p, external || !m.External() // RFC 5302 3.3
 }

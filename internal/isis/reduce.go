@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -27,8 +26,17 @@ type system struct {
 	preference   uint8               // of the bindings
 }
 
-func (s *system) setFragment(number uint8, lsp packet.RawLSP) {
-	at, found := slices.BinarySearchFunc(s.fragments, number, func(l packet.RawLSP, number uint8) int {
+// systems is those of one level.
+type systems map[packet.NodeID]*system
+
+// set replaces an LSP, or with nil removes it.
+func (all systems) set(id packet.LSPID, lsp packet.RawLSP) {
+	s := all[id.Node()]
+	if s == nil {
+		s = &system{}
+		all[id.Node()] = s
+	}
+	at, found := slices.BinarySearchFunc(s.fragments, id.Fragment(), func(l packet.RawLSP, number uint8) int {
 		return int(l.Summary().ID.Fragment()) - int(number)
 	})
 	if found {
@@ -166,27 +174,10 @@ func usableMetric(metric uint32) uint32 {
 	return metric
 }
 
-func readPrefixes(number packet.Level, topology Topology, tlvs packet.TLVs, algorithms []spf.Algorithm) (prefixes []spf.Prefix) {
-	for t := range packet.All[packet.Prefixes](tlvs) {
-		for _, wide := range t.Prefixes {
-			if topology.owns(t.Topology) && wide.Metric <= packet.MaxPathMetric && iface.Routable(wide.Prefix) {
-				prefixes = append(prefixes, readPrefix(number, wide, algorithms))
-			}
-		}
+// allTLVs decodes the fragments of a router or LAN.
+func allTLVs(fragments []packet.RawLSP) (tlvs packet.TLVs) {
+	for _, fragment := range fragments {
+		tlvs = append(tlvs, fragment.TLVs()...)
 	}
-	var wide map[netip.Prefix]bool
-	for t := range packet.All[packet.NarrowPrefixes](tlvs) {
-		if wide == nil {
-			wide = map[netip.Prefix]bool{}
-			for _, p := range prefixes {
-				wide[p.Prefix] = true
-			}
-		}
-		for _, narrow := range t.Prefixes {
-			if p, valid := readNarrowPrefix(number, narrow, t.External); valid && !wide[p.Prefix] && iface.Routable(p.Prefix) {
-				prefixes = append(prefixes, p)
-			}
-		}
-	}
-	return prefixes
+	return tlvs
 }

@@ -206,11 +206,7 @@ func (l *level) neighborsOf(node packet.NodeID, t Topology) (neighbors []packet.
 	if node.Pseudonode != 0 {
 		t = Standard
 	}
-	var tlvs packet.TLVs
-	for _, lsp := range l.fragmentsOf(node) {
-		tlvs = append(tlvs, lsp.TLVs()...)
-	}
-	for _, link := range readLinks(tlvs, t, nil) {
+	for _, link := range readLinks(allTLVs(l.fragmentsOf(node)), t, nil) {
 		neighbors = append(neighbors, NodeID(link.To))
 	}
 	return neighbors

@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -9,19 +8,6 @@ import (
 	"github.com/segue-routing/segue/internal/spf"
 	"github.com/segue-routing/segue/internal/srv6"
 )
-
-// Key is spf's name for the neighbour.
-func (n Neighbor) Key() spf.Key { return routerKey(n.SystemID) }
-
-// Segments returns the adjacencies with their labels, and the SRv6 SIDs, as they are now.
-func (in *Instance) Segments() (hops []spf.Hop, sids *srv6.Local) {
-	for _, number := range bothLevels {
-		for _, t := range bothTopologies {
-			hops = append(hops, in.firstHops(number, t)...)
-		}
-	}
-	return hops, in.sids.Local
-}
 
 // assignSIDs gives an End.X SID to each adjacency that can forward IPv6. config is nil with SRv6 off.
 func (in *Instance) assignSIDs(config *srv6.Config) {
@@ -89,8 +75,6 @@ func (in *Instance) locatorItems(p spf.Prefix) (items []item) {
 	}
 	return items
 }
-
-func (t Topology) id() packet.Topology { return *cmp.Or(t.field(), new(packet.Topology)) }
 
 // endXTLVs follows RFC 9352 8.
 func (in *Instance) endXTLVs(c *circuit, number packet.Level, t Topology) (tlvs packet.TLVs) {

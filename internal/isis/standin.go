@@ -11,7 +11,7 @@ import (
 
 // standIn makes the jobs that an Instance would.
 type standIn struct {
-	*Archive
+	*archive
 	decider    Decider
 	areas      []*replay.Area
 	levels     packet.Levels
@@ -21,8 +21,8 @@ type standIn struct {
 }
 
 // StandIn implements replay.Archive.
-func (a *Archive) StandIn(areas []*replay.Area) replay.StandIn {
-	s := &standIn{Archive: a, areas: areas}
+func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
+	s := &standIn{archive: a, areas: areas}
 	for _, area := range areas {
 		number, t := splitAreaID(area.ID)
 		s.levels, s.topologies[t] = s.levels|number.Only(), true
@@ -63,7 +63,7 @@ func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 		}
 		s.amended = append(s.amended, place)
 		recorded := s.systems[number][NodeID(place.Router)]
-		tlvs, flags := recorded.allTLVs(), recorded.fragments[0].Flags()
+		tlvs, flags := allTLVs(recorded.fragments), recorded.fragments[0].Flags()
 		for _, t := range bothTopologies {
 			if a, ok := amendments[replay.Place{Area: areaID(number, t), Router: place.Router}]; ok {
 				tlvs, flags = amendPrefixes(amendLinks(tlvs, t, a), t, a), amendFlags(tlvs, flags, t, a)

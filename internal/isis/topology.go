@@ -1,6 +1,7 @@
 package isis
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -124,3 +125,5 @@ func (c *circuit) topologies() (set topologySet) {
 
 // shares reports whether both ends of the link are in a topology (RFC 5120 2).
 func (c *circuit) shares(n *Neighbor, t Topology) bool { return c.topologies()[t] && n.topologies[t] }
+
+func (t Topology) id() packet.Topology { return *cmp.Or(t.field(), new(packet.Topology)) }

@@ -53,7 +53,6 @@ const (
 	LSPAttachedDelay
 	LSPAttachedExpense
 	LSPAttachedError
-	LSPPartitionRepair
 )
 
 // LSP is a link state PDU (ISO 10589 9.8, 9.9).

@@ -168,6 +168,17 @@ func only(sub TLVs) iter.Seq[TLVs] {
 	return func(yield func(TLVs) bool) { yield(sub) }
 }
 
+// eachEntry yields the sub-TLVs of each entry of a list.
+func eachEntry[E any](entries []E, sub func(*E) TLVs) iter.Seq[TLVs] {
+	return func(yield func(TLVs) bool) {
+		for i := range entries {
+			if !yield(sub(&entries[i])) {
+				return
+			}
+		}
+	}
+}
+
 // Problem describes the first malformed TLV or sub-TLV, or returns nil.
 func (ts TLVs) Problem() error {
 	for _, t := range ts {

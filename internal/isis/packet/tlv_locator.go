@@ -83,11 +83,5 @@ func (t Locators) appendTo(b []byte) []byte {
 }
 
 func (t Locators) subTLVs() iter.Seq[TLVs] {
-	return func(yield func(TLVs) bool) {
-		for _, l := range t.Locators {
-			if !yield(l.Sub) {
-				return
-			}
-		}
-	}
+	return eachEntry(t.Locators, func(e *Locator) TLVs { return e.Sub })
 }

@@ -50,13 +50,7 @@ func (t Neighbors) appendTo(b []byte) []byte {
 }
 
 func (t Neighbors) subTLVs() iter.Seq[TLVs] {
-	return func(yield func(TLVs) bool) {
-		for _, n := range t.Neighbors {
-			if !yield(n.Sub) {
-				return
-			}
-		}
-	}
+	return eachEntry(t.Neighbors, func(e *Neighbor) TLVs { return e.Sub })
 }
 
 // Sub-TLVs of a link.

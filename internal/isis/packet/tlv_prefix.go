@@ -116,13 +116,7 @@ func bit(set bool, mask uint8) uint8 {
 }
 
 func (t Prefixes) subTLVs() iter.Seq[TLVs] {
-	return func(yield func(TLVs) bool) {
-		for _, p := range t.Prefixes {
-			if !yield(p.Sub) {
-				return
-			}
-		}
-	}
+	return eachEntry(t.Prefixes, func(e *Prefix) TLVs { return e.Sub })
 }
 
 // Sub-TLVs of a prefix.

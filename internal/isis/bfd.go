@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/isis/packet"
 )
 
 // Neighbors returns every address of the routers that are adjacent now.
@@ -44,25 +43,4 @@ func (in *Instance) Recheck() { in.localChange = true }
 // quarantined reports whether BFD keeps an adjacency from being used.
 func (in *Instance) quarantined(c *circuit, a *adjacency) bool {
 	return in.Quarantine.Has(c.exit(&a.Neighbor, iface.IPv4)) || in.Quarantine.Has(c.exit(&a.Neighbor, iface.IPv6))
-}
-
-// protects reports whether an adjacency's Adj-SIDs get a repair.
-func (c *circuit) protects(a *adjacency) bool {
-	return slices.ContainsFunc(bothLevels[:], func(number packet.Level) bool { return a.upAt(number) && c.config.Protection[number].Enabled() })
-}
-
-// srlgTLVs follows RFC 5307 1.4.
-func (in *Instance) srlgTLVs(number packet.Level) (tlvs packet.TLVs) {
-	const groupsPerTLV = 16 // fits the smallest LSP
-	for _, c := range in.circuits {
-		for _, t := range bothTopologies {
-			if link, advertised := in.link(c, number, t); advertised && in.config.style(number, t).Wide {
-				for groups := range slices.Chunk(c.config.SRLGs, groupsPerTLV) {
-					tlvs = append(tlvs, packet.NewSRLG(link, groups))
-				}
-				break // the TLV names the link in every topology
-			}
-		}
-	}
-	return tlvs
 }

@@ -47,7 +47,7 @@ type Config struct {
 	Keys        PerLevel[keychain.Chain] // for LSPs and SNPs
 	NamePurges  bool                     // RFC 6232
 	Restart     RestartConfig
-	Limits      Limits
+	Limits      Size // of each level's database
 
 	Leak      *policy.Filter // the routes of level 2 that go into level 1; nil for none
 	Summaries []Summary
@@ -67,9 +67,6 @@ type Summary struct {
 	Metric    *uint32 // nil takes the lowest of theirs
 	Tag       uint32
 }
-
-// Limits bounds the database of each level. Zero is no limit.
-type Limits struct{ LSPs, Bytes int }
 
 // RestartConfig is the settings of graceful restart (RFC 8706).
 type RestartConfig struct {

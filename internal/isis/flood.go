@@ -58,7 +58,8 @@ func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 
 // accept stores a newer LSP if there is room. A purge always has some.
 func (in *Instance) accept(c *circuit, from *adjacency, l *level, lsp *packet.LSP) {
-	fits := in.fits(l, lsp.Raw)
+	size := l.sizeWith(lsp.ID, sizeOf(lsp.Raw, lsp.TLVs))
+	fits := in.config.Limits.allows(l.size, size)
 	if !fits && !lsp.Purged() {
 		in.wait(l)
 		return
@@ -67,7 +68,8 @@ func (in *Instance) accept(c *circuit, from *adjacency, l *level, lsp *packet.LS
 	if _, named := packet.First[packet.PurgeOriginator](lsp.TLVs); !fits || lsp.Purged() && in.config.NamePurges && !named {
 		in.install(l, in.buildPurge(l, lsp.Summary, packet.PurgeOriginator{in.systemID, from.SystemID}), c) // RFC 6232 3
 	} else {
-		in.install(l, slices.Clone(lsp.Raw), c)
+		l.size = size
+		in.store(l, slices.Clone(lsp.Raw), c)
 	}
 }
 

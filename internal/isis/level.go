@@ -18,7 +18,7 @@ var bothLevels = [...]packet.Level{packet.Level1, packet.Level2}
 type level struct {
 	number packet.Level
 	db     *lsdb.Database[packet.LSPID, packet.RawLSP]
-	bytes  int // of all the LSPs in db
+	size   Size // of db
 	// changed is what the next Job must bring the Decider; nil for an LSP that is gone.
 	changed  map[packet.LSPID]packet.RawLSP
 	counters LevelCounters

@@ -63,19 +63,21 @@ func sameContent(a, b packet.RawLSP) bool {
 	return a.Flags() == b.Flags() && bytes.Equal(a.Content(), b.Content())
 }
 
-// install stores a newer LSP and floods it everywhere but where it came from.
+// install measures and stores an LSP that we have built.
 func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
+	l.size = l.sizeWith(lsp.Summary().ID, sizeOf(lsp, lsp.TLVs()))
+	in.store(l, lsp, from)
+}
+
+// store keeps a newer LSP and floods it everywhere but where it came from.
+func (in *Instance) store(l *level, lsp packet.RawLSP, from *circuit) {
 	summary := lsp.Summary()
-	stored := l.db.Get(summary.ID)
-	lifetime, before := time.Duration(summary.Lifetime)*time.Second, live(stored)
+	lifetime, before := time.Duration(summary.Lifetime)*time.Second, live(l.db.Get(summary.ID))
 	if summary.Purged() {
 		lifetime = zeroAgeLifetime
 	} else {
 		// RFC 7987 2: no checksum covers the lifetime, so a short one may be corrupt.
 		lifetime = max(lifetime, in.config.LSPLifetime)
-	}
-	if l.bytes += len(lsp); stored != nil {
-		l.bytes -= len(stored.Value)
 	}
 	l.db.Put(summary.ID, lsp, in.now.Add(lifetime))
 	after := live(l.db.Get(summary.ID))
@@ -95,7 +97,7 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 
 // remove forgets an LSP, and that it was to be sent.
 func (in *Instance) remove(l *level, id packet.LSPID) {
-	l.bytes -= len(l.db.Get(id).Value)
+	l.size = l.sizeWith(id, Size{})
 	l.db.Delete(id)
 	for _, c := range in.circuits {
 		c.flooding[l.number].queue.Remove(id)

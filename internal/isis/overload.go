@@ -25,15 +25,36 @@ type waiting struct {
 	probeAt time.Time
 }
 
-// fits reports whether there is room for an LSP. There always is for one no longer than it was (ISO 10589 7.3.15.1).
-func (in *Instance) fits(l *level, lsp packet.RawLSP) bool {
-	limits, growth := in.config.Limits, len(lsp)
-	if stored := l.db.Get(lsp.Summary().ID); stored != nil {
-		growth -= len(stored.Value)
-	} else if limits.LSPs > 0 && l.db.Len() >= limits.LSPs {
-		return false
+// Size measures LSPs. Prefixes count apart, as a route takes a hundred times the bytes that advertise it.
+type Size struct{ LSPs, Bytes, Prefixes int }
+
+func sizeOf(lsp packet.RawLSP, tlvs packet.TLVs) Size {
+	size := Size{LSPs: 1, Bytes: len(lsp)}
+	for _, tlv := range tlvs {
+		switch tlv := tlv.(type) {
+		case packet.Prefixes:
+			size.Prefixes += len(tlv.Prefixes)
+		case packet.NarrowPrefixes:
+			size.Prefixes += len(tlv.Prefixes)
+		case packet.Locators:
+			size.Prefixes += len(tlv.Locators)
+		}
 	}
-	return growth <= 0 || limits.Bytes == 0 || l.bytes+growth <= limits.Bytes
+	return size
+}
+
+// sizeWith returns the database's size if an LSP of another size took the place of one, which may be absent.
+func (l *level) sizeWith(id packet.LSPID, next Size) Size {
+	var old Size
+	if stored := l.db.Get(id); stored != nil {
+		old = sizeOf(stored.Value, stored.Value.TLVs())
+	}
+	return Size{l.size.LSPs + next.LSPs - old.LSPs, l.size.Bytes + next.Bytes - old.Bytes, l.size.Prefixes + next.Prefixes - old.Prefixes}
+}
+
+// allows reports whether limits let a database go from one size to another. It need never shrink (ISO 10589 7.3.15.1).
+func (s Size) allows(from, to Size) bool {
+	return to.LSPs <= max(s.LSPs, from.LSPs) && to.Bytes <= max(s.Bytes, from.Bytes) && to.Prefixes <= max(s.Prefixes, from.Prefixes)
 }
 
 // wait enters the waiting state, or prolongs it.
@@ -41,7 +62,7 @@ func (in *Instance) wait(l *level) {
 	if l.waiting.end.IsZero() {
 		l.waiting.probeAt, l.stale = in.now.Add(probeInterval), true
 		in.Log.Error("the database is full: LSPs are refused and the overload bit is set; find their source, or raise database-limit",
-			"level", l.number, "lsps", l.db.Len(), "bytes", l.bytes)
+			"level", l.number, "lsps", l.size.LSPs, "bytes", l.size.Bytes, "prefixes", l.size.Prefixes)
 	}
 	l.waiting.end = in.now.Add(waitingTime)
 }
@@ -60,7 +81,8 @@ func (in *Instance) followWaiting(l *level) (wake time.Time) {
 
 func (in *Instance) fullDatabase(l *level) string {
 	limits := in.config.Limits
-	return fmt.Sprintf("the database is full, with %d of %d LSPs and %d of %d bytes: others are refused, and the overload bit is set", l.db.Len(), limits.LSPs, l.bytes, limits.Bytes)
+	return fmt.Sprintf("the database is full, with %d of %d LSPs, %d of %d bytes and %d of %d prefixes: more are refused, and the overload bit is set",
+		l.size.LSPs, limits.LSPs, l.size.Bytes, limits.Bytes, l.size.Prefixes, limits.Prefixes)
 }
 
 // overloaded reports whether a level's LSP has the overload bit (ISO 10589 7.3.19.1; RFC 8706 3.4.1.1, 3.4.1.2).

@@ -135,7 +135,7 @@ func (in *Instance) await(l *level, theirs packet.Summary) {
 	if l.awaited == nil || theirs.Purged() || stored != nil && (stored.Value.Summary().Sequence >= theirs.Sequence || l.own[theirs.ID] != nil) {
 		return
 	}
-	if most := in.config.Limits.LSPs; most > 0 && len(l.awaited) > most {
+	if len(l.awaited) > in.config.Limits.LSPs {
 		return // there would be no room for it
 	}
 	end := in.now.Add(time.Duration(theirs.Lifetime) * time.Second)

@@ -24,12 +24,30 @@ func TestTheDatabaseKeepsToItsBytes(t *testing.T) {
 	for n := range 1000 {
 		s.flood(inventedNode(n).LSP(0), 1, filler, filler, filler, filler, filler)
 	}
-	s.expect("isis database", `full, with 78\d of 250000 LSPs and 99\d{4} of 1000000 bytes`, `r1.00-00 .* overload`)
+	s.expect("isis database", `full, with 78\d of 250000 LSPs, 99\d{4} of 1000000 bytes`, `r1.00-00 .* overload`)
 	// ISO 10589 7.3.15.1: a version that is no longer always has room.
 	s.flood(inventedNode(0).LSP(0), 7, filler, filler, filler, filler, filler)
 	s.expect("isis database", `0900.0000.0000.00-00 +0x00000007`)
 	s.Run(time.Minute)
 	s.expect("isis database", `!full|overload`)
+}
+
+func TestTheDatabaseKeepsToItsPrefixes(t *testing.T) {
+	s := newStranger(t, "level-2")
+	setISIS(t, s.router, "database-limit", "{prefixes: 50}")
+	many := func(first byte) (tlvs packet.TLVs) {
+		for i := range 30 {
+			tlvs = append(tlvs, prefix(fmt.Sprintf("%d.0.0.%d/32", first, i)))
+		}
+		return tlvs
+	}
+	s.flood(strangerID.LSP(0), 1, append(many(8), linkToR1)...)
+	s.flood(strangerID.LSP(1), 1, many(9)...)
+	s.expect("isis database", `full, .* 3\d of 50 prefixes`)
+	s.expect("route", `8.0.0.29/32`, `!9.0.0.29/32`)
+	s.flood(strangerID.LSP(0), 2, linkToR1)
+	s.flood(strangerID.LSP(1), 1, many(9)...)
+	s.expect("route", `!8.0.0.29/32`, `9.0.0.29/32`)
 }
 
 // A neighbour invents routers, links and prefixes without end, purges the old ones, and acknowledges nothing.

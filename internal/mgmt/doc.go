@@ -2,7 +2,7 @@
 // typed configuration that engines take, keeps the commits, and projects the
 // engines' snapshots onto the operational datastore.
 //
-//	document.go    reading, editing and writing a configuration
+//	document.go    reading, editing and writing a configuration, with secrets.go
 //	config*.go     YANG to typed configuration, with the rules that the schema cannot state
 //	state*.go      snapshots to YANG
 //	notify*.go     events to YANG

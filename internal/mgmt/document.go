@@ -6,8 +6,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"slices"
-	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -95,43 +93,12 @@ func (d *Document) Encode(format Format) []byte {
 	return encoded.Bytes()
 }
 
-// Show is Encode without the keys and passwords. If there are any, Parse refuses it, so that none is lost unnoticed.
-func (d *Document) Show(format Format) []byte {
-	root := d.root.Clone()
-	for _, password := range root.Select(passwords()) {
-		password.Value = access.OmittedPassword
-	}
-	root.Prune(func(n *tree.Node) bool { return !tree.IsSecret(n.Schema) || n.Schema == passwords().Schema() })
-	return (&Document{root: root}).Encode(format)
-}
-
-var passwords = sync.OnceValue(func() tree.Path { return mustParse("/system/authentication/user/password") })
-
 func mustParse(text string) tree.Path {
 	path, err := tree.ParsePath(text)
 	if err != nil {
 		panic(err)
 	}
 	return path
-}
-
-// withHashes replaces each password that is in clear text with a hash (RFC 7317 6). Where the
-// password is the one that the earlier document has a hash of, so is the hash.
-func (d *Document) withHashes(earlier *Document) (*Document, error) {
-	if !slices.ContainsFunc(d.root.Select(passwords()), func(n *tree.Node) bool { return access.IsClearText(n.Value) }) {
-		return d, nil
-	}
-	root := d.root.Clone()
-	for _, password := range root.Select(passwords()) {
-		var known string
-		if earlier != nil {
-			for _, old := range earlier.root.Select(password.Steps()) {
-				known = old.Value
-			}
-		}
-		password.Value = access.Hash(password.Value, known)
-	}
-	return newDocument("", root)
 }
 
 // WriteDiff says how another configuration differs from this one. It shows no key or password.

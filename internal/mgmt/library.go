@@ -32,7 +32,7 @@ func writeLibrary(w tree.Writer) {
 	}
 	library.At("schema", ModuleSet).Set("module-set", ModuleSet)
 	for _, datastore := range datastores {
-		library.Add("datastore", datastore.Identity()).Set("schema", ModuleSet)
+		library.Add("datastore", datastore.identity()).Set("schema", ModuleSet)
 	}
 	library.Set("content-id", LibraryID())
 	legacy.Set("module-set-id", LibraryID())

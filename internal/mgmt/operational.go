@@ -2,14 +2,9 @@ package mgmt
 
 import (
 	"io"
-	"maps"
 	"slices"
-	"time"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/mgmt/internal/tree"
-	"github.com/segue-routing/segue/internal/text"
 )
 
 // Datastore is one of RFC 8342's, by the name of its identity.
@@ -27,12 +22,12 @@ var datastores = []Datastore{Running, Candidate, Intended, Operational}
 
 func (d Datastore) writable() bool { return d == Running || d == Candidate }
 
-// Identity is the datastore's name in ietf-datastores.
-func (d Datastore) Identity() string { return "ietf-datastores:" + string(d) }
+// identity is the datastore's name in ietf-datastores.
+func (d Datastore) identity() string { return "ietf-datastores:" + string(d) }
 
 // DatastoreOf returns the datastore of an identity.
 func DatastoreOf(identity string) (Datastore, error) {
-	if at := slices.IndexFunc(datastores, func(d Datastore) bool { return d.Identity() == identity }); at >= 0 {
+	if at := slices.IndexFunc(datastores, func(d Datastore) bool { return d.identity() == identity }); at >= 0 {
 		return datastores[at], nil
 	}
 	return "", tree.Refusal(tree.InvalidValue, "segue has no datastore "+identity, "use running, candidate, intended or operational, of ietf-datastores")
@@ -119,57 +114,4 @@ func (d *Document) Get(out io.Writer, state *State, path string, format Format) 
 	root.Normalize()
 	root.Filter(tree.PathFilter(want))
 	return tree.Encode(out, root, format)
-}
-
-// writeState adds what management itself reports.
-func (s *Server) writeState(w tree.Writer, running *revision, state *State) {
-	s.denied.write(w.At("nacm"))
-	writeSystem(w.At("system-state"), state.Now)
-	writeLibrary(w)
-	for _, name := range slices.Sorted(maps.Keys(running.ChainsChanged)) {
-		w.At("key-chains/key-chain", name).Set("last-modified-timestamp", dateAndTime(running.ChainsChanged[name]))
-	}
-	if commits := w.At("commits"); commits.Wanted() {
-		writeCommits(commits, s.Store.History())
-	}
-	s.mutex.Lock()
-	reports := s.reports
-	s.mutex.Unlock()
-	for _, write := range reports {
-		write(w)
-	}
-}
-
-func (d *denials) write(nacm tree.Writer) {
-	nacm.Set("denied-operations", number(d.operations.Load()))
-	nacm.Set("denied-data-writes", number(d.writes.Load()))
-	nacm.Set("denied-notifications", number(d.notifications.Load()))
-}
-
-func writeSystem(w tree.Writer, now time.Time) {
-	var host unix.Utsname
-	var uptime unix.Timespec
-	if !w.Wanted() || unix.Uname(&host) != nil || unix.ClockGettime(unix.CLOCK_BOOTTIME, &uptime) != nil {
-		return
-	}
-	w.Set("platform/os-name", unix.ByteSliceToString(host.Sysname[:]))
-	w.Set("platform/os-release", unix.ByteSliceToString(host.Release[:]))
-	w.Set("platform/os-version", unix.ByteSliceToString(host.Version[:]))
-	w.Set("platform/machine", unix.ByteSliceToString(host.Machine[:]))
-	w.Set("clock/current-datetime", dateAndTime(now))
-	w.Set("clock/boot-datetime", dateAndTime(time.Now().Add(-time.Duration(uptime.Nano()))))
-}
-
-func writeCommits(w tree.Writer, history []Commit) {
-	for _, commit := range history {
-		entry := w.Add("commit", number(commit.ID))
-		entry.Set("time", dateAndTime(commit.Time))
-		entry.Set("source", text.Printable(commit.Source))
-		if commit.User != "" {
-			entry.Set("user", commit.User)
-		}
-		if commit.RevertsTo != 0 {
-			entry.Set("reverts-to", number(commit.RevertsTo))
-		}
-	}
 }

@@ -132,9 +132,9 @@ func forUser(path tree.Path, name string) tree.Path {
 	return path
 }
 
-// Permits decides on access to a data node, an action, an RPC or a notification, and
+// decide rules on access to a data node, an action, an RPC or a notification, and
 // names what decided (RFC 8341 3.4.4 to 3.4.6).
-func (r *Rights) Permits(op Operation, n *tree.Node) (permitted bool, by string) {
+func (r *Rights) decide(op Operation, n *tree.Node) (permitted bool, by string) {
 	if r == nil {
 		return true, ""
 	}
@@ -176,7 +176,7 @@ func (r *rule) matches(op Operation, n *tree.Node) bool {
 
 // Reads reports whether the user may read a node, given that its parent may be read.
 func (r *Rights) Reads(n *tree.Node) bool {
-	permitted, _ := r.Permits(Receive, n)
+	permitted, _ := r.decide(Receive, n)
 	return permitted
 }
 
@@ -194,7 +194,7 @@ type Denial struct {
 
 // Deny returns nil if an access is permitted.
 func (r *Rights) Deny(op Operation, n *tree.Node) *Denial {
-	if permitted, by := r.Permits(op, n); !permitted {
+	if permitted, by := r.decide(op, n); !permitted {
 		return &Denial{op, n, by}
 	}
 	return nil

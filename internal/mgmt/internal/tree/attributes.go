@@ -21,7 +21,7 @@ const (
 // request is what a message says about a node, besides its value.
 type request struct {
 	operation Operation
-	place     Place
+	place     placement
 	toDefault bool         // the leaf is to be left unset
 	replaces  *schema.Node // a child list, all of whose entries the edit gives
 	content   *Element     // of anydata
@@ -104,7 +104,7 @@ func (n *Node) readOperation(op Operation) *Error {
 }
 
 func (n *Node) readPlace(where Where, e *Element) *Error {
-	place := Place{Where: where}
+	place := placement{Where: where}
 	name := "key"
 	if n.Schema.Kind == facts.LeafList {
 		name = "value"

@@ -11,5 +11,6 @@
 //	edit.go, apply.go   the protocols' edits, which all become NETCONF's
 //	diff.go             what a commit changes
 //	filter.go           subtree filters, fields, paths and depth, which all become one Filter
+//	encode.go           the three formats, with the metadata of annotations.go
 //	secret.go           what is never shown
 package tree

@@ -35,8 +35,8 @@ const (
 	After  Where = "after"
 )
 
-// Place is a position, with the entry that Before and After refer to.
-type Place struct {
+// placement is a position, with the entry that Before and After refer to.
+type placement struct {
 	Where Where
 	Point Step
 }
@@ -202,7 +202,7 @@ func (e *Edit) Walk(visit func(*Node, Operation) bool) {
 
 // Place says where the target goes in its list. The point is for Before and After.
 func (e *Edit) Place(where Where, point Path) error {
-	place := Place{Where: where}
+	place := placement{Where: where}
 	switch relative := where == Before || where == After; {
 	case relative != (len(point) > 0):
 		return Refusal(InvalidValue, "a point goes with before and after, and only with those", "give both or neither")
@@ -217,7 +217,7 @@ func (e *Edit) Place(where Where, point Path) error {
 	return nil
 }
 
-func (n *Node) setPlace(place Place) *Error {
+func (n *Node) setPlace(place placement) *Error {
 	switch {
 	case !n.Schema.UserOrdered:
 		return Refusal(InvalidValue, fmt.Sprintf("the order of %q is not the user's to choose", n.Schema.Name), "leave the position out")

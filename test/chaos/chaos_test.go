@@ -48,12 +48,14 @@ func TestHistories(t *testing.T) {
 				h := newHistory(l, seed)
 				if err := h.play(); err != nil {
 					failed.Add(1)
-					t.Errorf("seed %d (%s): %v", seed, l.kind, err)
+					// The test's own log would be held back until the end, and lost if a long run is interrupted.
+					fmt.Printf("seed %d (%s): %v\n", seed, l.kind, err)
+					t.Fail()
 				}
 				if *histories == 1 {
 					t.Log(h.report())
 				}
-				if played.Add(1)%1000 == 0 {
+				if played.Add(1)%500 == 0 {
 					fmt.Printf("played up to seed %d: %d histories, of which %d failed\n", seed, played.Load(), failed.Load())
 				}
 			}

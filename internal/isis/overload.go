@@ -61,7 +61,7 @@ func (s Size) allows(from, to Size) bool {
 func (in *Instance) wait(l *level) {
 	if l.waiting.end.IsZero() {
 		l.waiting.probeAt, l.stale = in.now.Add(probeInterval), true
-		in.Log.Error("the database is full: LSPs are refused and the overload bit is set; find their source, or raise database-limit",
+		in.Log.Error("the database is full: LSPs are refused and the overload bit is set; find their source, or raise the limit in database-control",
 			"level", l.number, "lsps", l.size.LSPs, "bytes", l.size.Bytes, "prefixes", l.size.Prefixes)
 	}
 	l.waiting.end = in.now.Add(waitingTime)

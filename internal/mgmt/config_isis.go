@@ -45,8 +45,8 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 		Families:  readInstanceFamilies(v), Keys: s.isisKeys(v.At("authentication")), NamePurges: v.At("poi-tlv").Bool(),
 		SPFDelays: readSPFDelays(v.At("spf-control/ietf-spf-delay")), SR: s.sr.forInstance(v), Restart: readISISRestart(v.At("graceful-restart")),
 	}
-	limit := func(name string) int { return int(v.At("database-limit/" + name).Uint()) }
-	config.Limits = isis.Size{LSPs: limit("lsps"), Bytes: limit("megabytes") * 1e6, Prefixes: limit("prefixes")}
+	limit := func(name string) int { return int(v.At("database-control/" + name).Uint()) }
+	config.Limits = isis.Size{LSPs: limit("max-lsp"), Bytes: limit("max-megabytes") * 1e6, Prefixes: limit("max-prefixes")}
 	if id := v.At("mpls/te-rid/ipv4-router-id"); id.Exists() {
 		config.RouterIDs[iface.IPv4] = readAddress(id)
 	}

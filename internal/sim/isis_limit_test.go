@@ -19,7 +19,7 @@ func inventedNode(n int) packet.NodeID {
 
 func TestTheDatabaseKeepsToItsBytes(t *testing.T) {
 	s := newStranger(t, "level-2")
-	setISIS(t, s.router, "database-limit", "{megabytes: 1}")
+	setISIS(t, s.router, "database-control", "{max-megabytes: 1}")
 	filler := packet.Unknown{Code: 251, Value: make([]byte, 248)}
 	for n := range 1000 {
 		s.flood(inventedNode(n).LSP(0), 1, filler, filler, filler, filler, filler)
@@ -34,7 +34,7 @@ func TestTheDatabaseKeepsToItsBytes(t *testing.T) {
 
 func TestTheDatabaseKeepsToItsPrefixes(t *testing.T) {
 	s := newStranger(t, "level-2")
-	setISIS(t, s.router, "database-limit", "{prefixes: 50}")
+	setISIS(t, s.router, "database-control", "{max-prefixes: 50}")
 	many := func(first byte) (tlvs packet.TLVs) {
 		for i := range 30 {
 			tlvs = append(tlvs, prefix(fmt.Sprintf("%d.0.0.%d/32", first, i)))
@@ -55,7 +55,7 @@ func TestTheDatabaseKeepsToItsPrefixes(t *testing.T) {
 func TestMemoryIsBoundedUnderAFloodOfLSPs(t *testing.T) {
 	const limit, perRound = 200, 400
 	s := newStranger(t, "level-2")
-	setISIS(t, s.router, "database-limit/lsps", fmt.Sprint(limit))
+	setISIS(t, s.router, "database-control/max-lsp", fmt.Sprint(limit))
 	s.Router("r2").Kill()
 	weigh := func(first, rounds int) int64 {
 		for round := first; round < first+rounds; round++ {

@@ -308,7 +308,7 @@ func TestTwoRoutersWithOneID(t *testing.T) {
 	for protocol, id := range map[string]string{"isis": "system ID", "ospfv2": "router ID", "ospfv3": "router ID"} {
 		l.ExpectLog("r4", `hello refused.* protocol=`+protocol+` .*duplicate `+id)
 		l.Eventually(func() error {
-			return testenv.Match(l.Log("r1")+l.Log("r3"), `level=ERROR .*same `+id+`.* protocol=`+protocol)
+			return testenv.Match(l.Log("r1")+l.Log("r3"), `level=ERROR msg="duplicate `+id+`.* protocol=`+protocol+` .*keeps replacing`)
 		})
 	}
 

@@ -4,15 +4,31 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 # The programs that judge segue from outside, and what the tests drive the kernel with.
 TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping python3-ncclient openssh-client curl openssl chromium
 
-.PHONY: build demo test test-unit test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint generate clean
+# One way of compiling for all but the race detector, so that the build cache serves every target.
+export GOFLAGS += -trimpath
+export CGO_ENABLED := 0
+RACE := CGO_ENABLED=1
+
+.PHONY: build race-build demo test test-computed test-real test-unit test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint generate clean
 
 build:
-	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
+	go build -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
+
+race-build: test-tools
+	$(RACE) go build -race -o bin/race/segue ./cmd/segue
 
 demo: build
 	@scripts/with-mpls bin/segue lab demo
 
-test: test-unit test-oracle test-chaos test-kernel test-mpls
+# Real daemons mostly wait, and the guest has one processor. The other tests run beside them, and give way.
+test: build race-build frr10
+	@$(MAKE) --no-print-directory --jobs 2 test-real test-computed
+
+test-real:
+	@MAKEFLAGS= $(MAKE) --no-print-directory test-kernel test-mpls
+
+test-computed:
+	@MAKEFLAGS= nice $(MAKE) --no-print-directory test-unit test-oracle test-chaos
 
 test-tools:
 	@scripts/need $(TEST_PACKAGES)
@@ -24,12 +40,12 @@ frr10:
 # No root and no kernel: codecs, engines, the simulator, the command line.
 # A simulated network is one goroutine, in which the race detector could find nothing and would take ten times as long.
 test-unit: test-tools
-	go test -race $$(go list ./... | grep -v -e /internal/sim$$ -e /test/chaos$$)
+	$(RACE) go test -race $$(go list ./... | grep -v -e /internal/sim$$ -e /test/chaos$$)
 	go test ./internal/sim
 
 # Fast reroute on thousands of random graphs and every ISP map. It is one goroutine per graph, so no race detector.
 test-oracle:
-	go test ./test/oracle -graphs 2000 -largest 1000
+	go test ./test/oracle -timeout 30m -graphs 2000 -largest 1000
 
 # Seeded histories of faults on simulated networks.
 test-chaos:
@@ -42,15 +58,14 @@ soak:
 	go test -C test/chaos -run Histories -timeout 0 -first $(SOAK_FROM) -histories $(SOAK_HISTORIES)
 
 # Real daemons in network namespaces, under the race detector.
-test-kernel: test-tools frr10
-	go build -race -o bin/race/segue ./cmd/segue
+test-kernel: race-build frr10
 	go build -o bin/gnmi_cli github.com/openconfig/gnmi/cmd/gnmi_cli
 	go test -c -tags kernel -o bin/kernel.test ./test/kernel
 	scripts/as-root bin/kernel.test -test.v -test.timeout 10m -segue bin/race/segue
 
 # The same with labelled packets, in a guest if this kernel has no MPLS.
 test-mpls: mpls-tests
-	scripts/with-mpls bin/mpls.test -test.v -test.timeout 15m -segue bin/segue
+	scripts/with-mpls bin/mpls.test -test.v -test.timeout 18m -segue bin/segue
 
 # Every fuzz target for ten minutes. FUZZTIME=30s changes the time, and FUZZ=REGEXP chooses by package or name.
 fuzz:
@@ -58,7 +73,7 @@ fuzz:
 
 # One table of ratios to FRR, and where the kernel has no MPLS a second from the guest.
 bench: build test-tools frr10
-	CGO_ENABLED=0 go test -c -tags kernel -o bin/bench.test ./test/bench
+	go test -c -tags kernel -o bin/bench.test ./test/bench
 	scripts/as-root bin/bench.test -test.run - -test.bench . -test.benchtime 1x -test.timeout 0 -segue bin/segue -plot bin/performance.svg
 	test -d /proc/sys/net/mpls || GUEST_TIMEOUT=7200 scripts/with-mpls bin/bench.test -test.run - -test.bench 'Repairs|SwitchOver' -test.benchtime 1x -test.timeout 0 -segue bin/segue -patience 5m
 
@@ -66,7 +81,7 @@ bench-failover: mpls-tests
 	scripts/with-mpls bin/mpls.test -test.run - -test.bench Failover -test.benchtime 1x -segue bin/segue
 
 mpls-tests: build test-tools frr10
-	CGO_ENABLED=0 go test -c -tags kernel -o bin/mpls.test ./test/mpls
+	go test -c -tags kernel -o bin/mpls.test ./test/mpls
 
 lint: bin/golangci-lint-$(GOLANGCI_LINT)
 	go vet -tags kernel ./...
@@ -78,7 +93,7 @@ bin/golangci-lint-$(GOLANGCI_LINT):
 # Builds the Go package $1 at the version $2, as the target.
 define install-tool
 @echo "Building $(notdir $1) $2"
-CGO_ENABLED=0 GOBIN=$(CURDIR)/bin go install $1@$2
+GOBIN=$(CURDIR)/bin go install $1@$2
 mv bin/$(notdir $1) $@
 endef
 

@@ -8,6 +8,7 @@ TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-
 export GOFLAGS += -trimpath
 export CGO_ENABLED := 0
 RACE := CGO_ENABLED=1
+IN_TURN = env MAKEFLAGS= $(MAKE) --no-print-directory
 
 .PHONY: build race-build demo test test-computed test-real test-unit test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint generate clean
 
@@ -25,10 +26,10 @@ test: build race-build frr10
 	@$(MAKE) --no-print-directory --jobs 2 test-real test-computed
 
 test-real:
-	@MAKEFLAGS= $(MAKE) --no-print-directory test-kernel test-mpls
+	@$(IN_TURN) test-kernel test-mpls
 
 test-computed:
-	@MAKEFLAGS= nice $(MAKE) --no-print-directory test-unit test-oracle test-chaos
+	@nice $(IN_TURN) test-unit test-oracle test-chaos
 
 test-tools:
 	@scripts/need $(TEST_PACKAGES)

@@ -184,8 +184,9 @@ func TestAllRoutesAndForwardingAreTakenAwayByHand(t *testing.T) {
 	}
 }
 
-// freeze stops a router's daemon until thaw is called, or the test ends.
-func freeze(t *testing.T, l *labtest.Lab, router string) (thaw func()) {
+// freeze stops r1's daemon until thaw is called, or the test ends.
+func freeze(t *testing.T, l *labtest.Lab) (thaw func()) {
+	const router = "r1"
 	l.Must(l.Signal(router, syscall.SIGSTOP))
 	l.Expect(router, fmt.Sprintf("cat /proc/%d/status", l.Daemon(router).Pid), `^State:\tT`)
 	thaw = func() { l.Must(l.Signal(router, syscall.SIGCONT)) }
@@ -202,7 +203,7 @@ func TestALinkIsReplacedByOneWithTheSameIndex(t *testing.T) {
 			l := labtest.Up(t, threeProtocols+"links: [r1 r2]")
 			awaitNeighbors(l, "r1")
 			index, mac := l.Find("r1", "ip link show to-r2", `^(\d+):`), l.Find("r1", "ip link show to-r2", `ether (\S+)`)
-			thaw := freeze(t, l, "r1")
+			thaw := freeze(t, l)
 			if overrun {
 				overflowNetlink(t, l, "r1", addressChurn)
 			}
@@ -246,7 +247,7 @@ func TestWhatHappensDuringANetlinkOverrunIsFound(t *testing.T) {
 	l.Run("r1", "ip route add 192.0.2.0/24 via 10.0.1.2 proto isis")
 	l.Expect("r1", routes, `!^192.0.2.0`)
 
-	thaw := freeze(t, l, "r1")
+	thaw := freeze(t, l)
 	overflowNetlink(t, l, "r1", routeChurn)
 	l.Run("r1", "ip route del 10.255.0.3/32")
 	l.Run("r1", "ip route add 192.0.2.0/24 via 10.0.1.2 proto isis")
@@ -255,7 +256,7 @@ func TestWhatHappensDuringANetlinkOverrunIsFound(t *testing.T) {
 	l.Expect("r1", routes, `^10.255.0.3 `, `!^192.0.2.0`)
 	l.Expect("r3", routes, `^198.51.100.0/24 `)
 
-	thaw = freeze(t, l, "r1")
+	thaw = freeze(t, l)
 	overflowNetlink(t, l, "r1", addressChurn)
 	l.Run("r1", "ip address add 203.0.113.1/32 dev lo")
 	thaw()
@@ -280,7 +281,7 @@ links: [r1 r2]`)
 	l.Run("r2", "ip address add 192.0.2.1/32 dev lo")
 	l.Expect("r1", "ip route", `^192.0.2.1 `)
 	l.Expect("r2", "segue show bfd", ` up +up `)
-	thaw := freeze(t, l, "r1")
+	thaw := freeze(t, l)
 	l.Expect("r2", "segue show isis neighbors", `! up `)
 	l.Expect("r2", "segue show ospf neighbors", `! full `)
 	l.Expect("r2", "ip route", `!^10.255.0.1 `)

@@ -104,8 +104,9 @@ func TestAStuckLoopStopsTheWatchdogsPings(t *testing.T) {
 		stuck.provoke()
 		// A busy machine may be slow for a moment too: only a trapped loop stays silent.
 		l.Eventually(func() error {
-			if m.next(2*watchdogTime) != "" {
-				for m.next(time.Millisecond) != "" {
+			if message := m.next(2 * watchdogTime); message != "" {
+				for message != "" { // those that have piled up
+					message = m.next(time.Millisecond)
 				}
 				return fmt.Errorf("pings go on while %s is stuck", stuck.loop)
 			}

@@ -32,7 +32,10 @@ func AfterMounting(script string) []string {
 }
 
 // The IDs of the daemon's user, and of the group segue, for a command that is run As someone.
-const DaemonUser, SegueGroup = 60001, 60002
+const (
+	DaemonUser = 60001
+	SegueGroup = 60002
+)
 
 // As is the start of a command line that runs the rest as a user who has one more group, and these capabilities alone.
 // That user finds the segue under test, wherever it is.

@@ -351,8 +351,8 @@ func TestLargeRequestsTakeTurns(t *testing.T) {
 	b := start(t)
 	large := hostnameEdit("r1")
 	large.xml, large.json = large.xml+strings.Repeat(" ", 200_000), large.json+strings.Repeat(" ", 200_000)
-	for range 3 { // more than there are turns
-		for _, w := range b.ways(admin) {
+	for _, w := range b.ways(admin) {
+		for range 3 { // more than there are turns
 			b.match(w.edit(large), "<ok/>|^204|^OK|^$")
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"log/slog"
 	"math/rand/v2"
 	"net/netip"
+	"strings"
 	"testing"
 	"time"
 
@@ -35,7 +36,7 @@ func TestNoTimerFollowsTheWallClock(t *testing.T) {
 		if out.Job != nil {
 			decider.Apply(out.Job)
 			in.Decided(now, decider.Decide())
-		} else if now = out.Wake; now == now.Round(0) {
+		} else if now = out.Wake; !strings.Contains(now.String(), " m=") {
 			t.Fatalf("a timer is set for %s", now)
 		}
 	}

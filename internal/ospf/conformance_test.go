@@ -12,7 +12,7 @@ import (
 
 // forge has r2 send r1 an LSA, and r1 compute with it.
 func (n *network) forge(form packet.Form, scope packet.Scope, id packet.ID, body packet.Body) {
-	n.speaker(r2ID).update(n.lsa(n.Key(form, scope, id, r2ID), 1, body))
+	n.r2().update(n.lsa(n.Key(form, scope, id, r2ID), 1, body))
 	n.Run(time.Second)
 }
 
@@ -79,7 +79,7 @@ func TestALinksAttributesAreThoseOfItsLowestInstance(t *testing.T) {
 // RFC 7166 4.6.
 func TestAHelloMustAnnounceItsTrailer(t *testing.T) {
 	n := start(t, parse(t, packet.V3, "every-link: {ospf: {authentication: {ospfv3-key: x, ospfv3-crypto-algorithm: hmac-sha-256}}}\n"+line), nil)
-	s := n.speaker(r2ID)
+	s := n.r2()
 	hello := &packet.Hello{Options: packet.OptionExternal, Interval: uint16(s.config.Hello.Seconds()), Dead: uint32(s.config.Dead.Seconds())}
 	auth := s.config.Authentication
 	s.deliver(auth.Sign(&packet.Packet{Version: packet.V3, Type: packet.HelloType, Router: r2ID, Hello: hello}, s.Address, s.Address, &auth.Keys[0], 1<<63))

@@ -54,13 +54,6 @@ func start(t testing.TB, plan *topology.Topology, tap func(*sim.Port, *packet.Pa
 	return n
 }
 
-// eachVersion runs a test in a lab of each version.
-func eachVersion(t *testing.T, lab string, test func(*testing.T, *network)) {
-	for _, version := range []packet.Version{packet.V2, packet.V3} {
-		t.Run(version.String(), func(t *testing.T) { test(t, start(t, parse(t, version, lab), nil)) })
-	}
-}
-
 func (n *network) watch(tap func(*sim.Port, *packet.Packet)) {
 	n.Tap = func(from *sim.Port, frame []byte) {
 		datagram := gopacket.NewPacket(frame, layers.LayerTypeEthernet, gopacket.DecodeOptions{Lazy: true, NoCopy: true}).NetworkLayer()
@@ -138,9 +131,9 @@ func (n *network) speakers() (all []speaker) {
 	return all
 }
 
-func (n *network) speaker(id packet.ID) speaker {
+func (n *network) r2() speaker {
 	all := n.speakers()
-	return all[slices.IndexFunc(all, func(s speaker) bool { return s.ID == id })]
+	return all[slices.IndexFunc(all, func(s speaker) bool { return s.ID == r2ID })]
 }
 
 func (s speaker) encode(p packet.Packet) []byte {

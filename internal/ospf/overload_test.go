@@ -54,7 +54,7 @@ func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 			n := start(t, parse(t, packet.V2, line+"\nevery-link: {ospf: {hello-interval: 10, dead-interval: 1000}}"), nil)
 			n.set("r1", "database-control", "{max-lsa: 500, max-megabytes: 1}")
 			n.Router("r3").Port("to-r1").Mute = true
-			s, sent := n.speaker(r2ID), 0
+			s, sent := n.r2(), 0
 			flood := func(rounds int) int64 {
 				for range rounds {
 					var lsas []packet.LSA
@@ -81,7 +81,7 @@ func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 // Within the limits, routers, prefixes and SIDs that come and go must leave nothing behind in the computation.
 func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "every-router: {ospf: {spf-control: {ietf-spf-delay: {long-delay: 200}}}}\nlinks: [r1 r2]"), nil)
-	s, next := n.speaker(r2ID), packet.ID(0x09000000)
+	s, next := n.r2(), packet.ID(0x09000000)
 	router := func(id packet.ID, links ...packet.TLV) packet.LSA {
 		return n.lsa(n.Key(packet.Form{Kind: packet.RouterLSA}, packet.AreaScope, id, id), packet.Sequence(next), packet.Body{TLVs: links})
 	}
@@ -113,7 +113,7 @@ func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
 	n := start(t, parse(t, packet.V2, line), nil)
 	n.set("r3", "database-control/max-lsa", "100")
 	n.r1.Port("to-r3").SetUp(false)
-	for s, i := n.speaker(r2ID), 0; i < count; i += 1000 {
+	for s, i := n.r2(), 0; i < count; i += 1000 {
 		lsas := make([]packet.LSA, 1000)
 		for j := range lsas {
 			lsas[j] = n.filler(0, packet.ID(i+j+1), 1, 2)
@@ -132,8 +132,9 @@ func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
 }
 
 func TestANeighbourCannotDescribeWithoutEnd(t *testing.T) {
-	eachVersion(t, line, func(t *testing.T, n *network) {
-		s, port := n.speaker(r2ID), n.Router("r2").Port("to-r1")
+	for _, version := range []packet.Version{packet.V2, packet.V3} {
+		n := start(t, parse(t, version, line), nil)
+		s, port := n.r2(), n.Router("r2").Port("to-r1")
 		port.Mute = true
 		d := packet.Description{Flags: packet.Init | packet.More | packet.Master}
 		for range 2 { // the first ends the adjacency
@@ -151,12 +152,12 @@ func TestANeighbourCannotDescribeWithoutEnd(t *testing.T) {
 		port.Mute = false
 		n.Run(time.Minute)
 		n.expect(n.show("ospf neighbors"), `^r2 .* full `)
-	})
+	}
 }
 
 func TestNeighboursBeyondTheLimitAreRefusedUntilOthersGo(t *testing.T) {
 	n := start(t, parse(t, packet.V3, "links: [r1 r2 r3]"), nil)
-	s := n.speaker(r2ID)
+	s := n.r2()
 	hello := packet.Hello{Options: packet.OptionExternal, Interval: uint16(s.config.Hello.Seconds()), Dead: uint32(s.config.Dead.Seconds())}
 	for i := range 1000 {
 		s.ID, s.Address = packet.ID(i+1), netip.AddrFrom16([16]byte{0xfe, 0x80, 8: 9, 14: byte(i >> 8), byte(i)})

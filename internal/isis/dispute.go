@@ -21,8 +21,10 @@ func (d *dispute) String() string {
 }
 
 // recognize notes who has written an LSP with our system ID.
-func (d *dispute) recognize(lsp *packet.LSP) {
+func (in *Instance) recognize(l *level, lsp *packet.LSP) {
+	d := &l.dispute
 	switch author := (Identity{}).updated(lsp.TLVs); {
+	case author == (Identity{}).updated(l.db.Get(lsp.ID).Value.TLVs()): // our own earlier life
 	case author.RouterID.IsValid() && author.Hostname != "":
 		d.rival = author.Hostname + " (" + author.RouterID.String() + ")"
 	case author.RouterID.IsValid():

@@ -37,7 +37,7 @@ func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 		c.flooding[l.number].send(lsp.ID)
 		return
 	case in.supersedeOwn(c, l, theirs): // (d)
-		l.dispute.recognize(lsp)
+		in.recognize(l, lsp)
 	case confused(theirs, ours):
 		in.purge(l, ours) // 7.3.16.2: its originator will answer with a higher number
 		return

@@ -102,6 +102,16 @@ func TestClearingTheDatabaseEndsTheWaitForSequenceNumbers(t *testing.T) {
 	s.expect("route", `10.255.0.2/32`)
 }
 
+func TestOurEarlierLifeIsNotBlamedForADispute(t *testing.T) {
+	s := newStranger(t, "level-2")
+	s.flood(r1ID.LSP(0), 0x100, packet.Hostname("r1"), packet.RouterID{Addr: netip.MustParseAddr("10.255.0.1")})
+	for round := range uint32(5) {
+		s.Run(2 * time.Second)
+		s.flood(r1ID.LSP(0), 0x200+round<<8)
+	}
+	s.expect("isis database", `^L2: another router keeps replacing our LSPs`)
+}
+
 // lanHello is from the nth of a crowd. It lists those that it hears.
 func lanHello(n int, hold uint16, tlvs ...packet.TLV) []byte {
 	hello := &packet.Hello{Header: packet.Header{Type: packet.L2LANHello}, Levels: packet.BothLevels, Source: inventedNode(n).System, HoldTime: hold,

@@ -154,6 +154,9 @@ func (in *Instance) age(s *scope) (wake time.Time) {
 			return record.Deadline
 		case live(record) != nil:
 			in.flush(s, *record.Value)
+		// One of ours that is yet to be answered: its successor needs a higher number (13.4).
+		case s.own[record.Key] && record.Value.Sequence != packet.MaxSequence:
+			s.db.Put(record.Key, record.Value, in.now.Add(flushCheck))
 		// In an overload no exchange may end until there is room.
 		case in.anyNeighbor(func(n *neighbor) bool { return n.synchronizing() && !in.overload.active() || n.unacked.Has(record.Key) }):
 			s.db.Put(record.Key, record.Value, in.now.Add(min(flushCheck+in.now.Sub(record.Value.Installed)/8, maxFlushCheck)))

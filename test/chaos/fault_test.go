@@ -84,6 +84,10 @@ func (h *history) impair(r *sim.Router) {
 		Loss: pick(h.random, 0, 0.1, 0.3, 0.6), Duplication: pick(h.random, 0, 0.2),
 		Delay: time.Millisecond, Jitter: pick(h.random, 0, 20*time.Millisecond, 500*time.Millisecond, 3*time.Second),
 	}
+	if len(r.Config.Config.OSPF) > 0 {
+		// OSPF has no defence against a flush that overtakes its LSA (RFC 2328 13 (4)), but for the second between them.
+		bad.Jitter = min(bad.Jitter, 900*time.Millisecond)
+	}
 	if p := h.port(r); h.random.IntN(2) == 0 {
 		h.begin(breaks, func() { p.Link.Impairment = sound }, "the link at %s %s has %+v", r.Name, p.Name, bad)
 		p.Link.Impairment = bad

@@ -39,7 +39,7 @@ func (n *Node) CompareLinks(a, b int32) int {
 }
 
 func (n *Node) lowestLabel(link int32) mpls.Label {
-	lowest := mpls.Label(mpls.MaxLabel)
+	lowest := mpls.MaxLabel
 	for _, sid := range n.Links[link].AdjSIDs {
 		lowest = min(lowest, sid.Label)
 	}

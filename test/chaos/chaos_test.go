@@ -67,7 +67,7 @@ func TestASeedReplaysExactly(t *testing.T) {
 	labs := seeds()
 	for _, batch := range labs[:min(len(labs), 3+len(labs)/10)] {
 		t.Run(fmt.Sprint(batch[0]), func(t *testing.T) {
-			if seed := batch[0]; digest(t, seed) != digest(t, seed) {
+			if once, again := digest(t, batch[0]), digest(t, batch[0]); once != again {
 				t.Error("two runs differ")
 			}
 		})

@@ -75,7 +75,7 @@ func (h *history) outlastWrap() {
 func (h *history) wrapLSA(instance *ospf.Snapshot, port *sim.Port, short int) {
 	circuit := instance.Interfaces[slices.IndexFunc(instance.Interfaces, func(i ospf.InterfaceState) bool { return i.Config.Name == port.Name })]
 	records := slices.Concat(areaDatabase(instance, circuit.Config.Area).Sorted(), instance.Database.Sorted())
-	records = slices.DeleteFunc(records, func(r *ospf.Record) bool { return r.Key.Router != instance.RouterID })
+	records = slices.DeleteFunc(records, func(r *ospf.Record) bool { return r.Key.Router != instance.RouterID || r.Value.Flushed() })
 	if len(circuit.Neighbors) == 0 || len(records) == 0 || instance.Restart.Status != ospf.NotRestarting {
 		return
 	}

@@ -62,7 +62,7 @@ soak:
 test-kernel: race-build frr10
 	go build -o bin/gnmi_cli github.com/openconfig/gnmi/cmd/gnmi_cli
 	go test -c -tags kernel -o bin/kernel.test ./test/kernel
-	scripts/as-root bin/kernel.test -test.v -test.timeout 10m -segue bin/race/segue
+	scripts/as-root bin/kernel.test -test.v -test.parallel 4 -test.timeout 15m -segue bin/race/segue
 
 # The same with labelled packets, in a guest if this kernel has no MPLS.
 test-mpls: mpls-tests

@@ -1,4 +1,3 @@
-// Package durable writes files that survive a power failure.
 package durable
 
 import (

@@ -1,4 +1,3 @@
-// Package mailbox passes work to a goroutine without ever making the sender wait.
 package mailbox
 
 import "sync"

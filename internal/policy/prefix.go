@@ -1,4 +1,3 @@
-// Package policy decides which routes pass between protocols and levels.
 package policy
 
 import (

@@ -1,7 +1,5 @@
 //go:build kernel
 
-// Package labtest runs real daemons in network namespaces for the tests that
-// need root. They are built with the tag "kernel"; make test runs them.
 package labtest
 
 import (

@@ -1,4 +1,3 @@
-// Package facts is the format of the schema file, shared by its writer and its reader.
 package facts
 
 // Line is one line of the file. Just one field is set.

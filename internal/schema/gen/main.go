@@ -1,4 +1,3 @@
-// Command gen reduces YANG modules to the schema file that segue embeds.
 package main
 
 import (

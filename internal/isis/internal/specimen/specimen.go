@@ -1,4 +1,3 @@
-// Package specimen makes the input of the IS-IS fuzz tests.
 package specimen
 
 import (

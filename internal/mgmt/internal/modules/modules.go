@@ -1,4 +1,3 @@
-// Package modules finds the text of YANG modules, for clients to fetch.
 package modules
 
 import (

@@ -1,0 +1,2 @@
+// Package durable writes files that survive a power failure.
+package durable

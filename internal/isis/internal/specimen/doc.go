@@ -1,0 +1,2 @@
+// Package specimen makes the input of the IS-IS fuzz tests.
+package specimen

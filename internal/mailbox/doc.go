@@ -1,0 +1,2 @@
+// Package mailbox passes work to a goroutine without ever making the sender wait.
+package mailbox

@@ -1,0 +1,2 @@
+// Package mgmttest is a server for the transports' fuzz targets, with what must hold after any request.
+package mgmttest

@@ -1,0 +1,2 @@
+// Package policy decides which routes pass between protocols and levels.
+package policy

@@ -1,0 +1,2 @@
+// Package yang holds segue's own YANG modules, for the daemon to hand to its clients.
+package yang

@@ -25,7 +25,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// startDocker runs a Docker of the test's own, with the images in it, and returns its address.
+// startDocker runs a Docker of the test's own, with segue's image in it, and returns its address.
 func startDocker(t *testing.T) string {
 	dir := t.TempDir()
 	address := "unix://" + filepath.Join(dir, "sock")
@@ -51,9 +51,7 @@ func startDocker(t *testing.T) string {
 	ctx, cancel := context.WithTimeout(t.Context(), *patience)
 	defer cancel()
 	must(t, lab.Await(ctx, func() error { return docker("version") }))
-	for _, image := range []string{"segue", "segue-frr"} {
-		must(t, docker("load", "--input", filepath.Join(testenv.Root(t), "bin/image", image+".tar")))
-	}
+	must(t, docker("load", "--input", filepath.Join(testenv.Root(t), "bin/image/segue.tar")))
 	return address
 }
 
@@ -62,5 +60,6 @@ func TestContainerlab(t *testing.T) {
 	// containerlab writes the nodes' names into /etc/hosts.
 	must(t, unix.Mount(testenv.Write(t, "hosts", []byte("127.0.0.1 localhost\n")), "/etc/hosts", "", unix.MS_BIND, ""))
 	t.Cleanup(func() { must(t, unix.Unmount("/etc/hosts", 0)) })
-	run(t, "containerlab", "DOCKER_HOST="+startDocker(t), "CLAB_VERSION_CHECK=disable", "HOME=/run", "PATH=/usr/bin:/usr/sbin", "CLAB="+*containerlab)
+	run(t, "containerlab", "DOCKER_HOST="+startDocker(t), "HOME=/run", "PATH=/usr/bin:/usr/sbin",
+		"CLAB="+*containerlab, "CLAB_VERSION_CHECK=disable", "CLAB_TIMEOUT="+patience.String())
 }

@@ -37,7 +37,7 @@ func run(t *testing.T, folder string, env ...string) {
 	testscript.Run(t, testscript.Params{
 		Dir: filepath.Join(repo, "test/shipped/testdata", folder), RequireExplicitExec: true,
 		ContinueOnError: true, // a boot is slow, and a lab is to be destroyed whatever happened
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"await": await},
+		Cmds:            map[string]func(*testscript.TestScript, bool, []string){"await": await},
 		Setup: func(e *testscript.Env) error {
 			e.Vars = append(append(e.Vars, env...), "REPO="+repo, "SEGUE="+filepath.Join(repo, "dist/segue-linux-"+runtime.GOARCH))
 			e.Setenv("PATH", filepath.Join(e.WorkDir, "bin")+":"+e.Getenv("PATH"))

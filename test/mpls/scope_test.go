@@ -20,6 +20,7 @@ func TestRoutesOfEveryScopeCarryPackets(t *testing.T) {
 	l.Expect("r1", "ip route", `^10.255.0.40 +encap mpls`)
 	host := l.Find("r1", "ip route", `(?m)^10.255.0.(\d+) +encap mpls .* scope \d+ `)
 	l.Run("r1", "ping -c1 -w10", "10.255.0."+host) // with the source that the kernel picks
+	l.Run("r3", "segue delete", "/interfaces/interface[name=lo]/ipv4")
 	l.Run("r3", "segue set", "/interfaces/interface[name=lo]/ipv4", "{address: ["+addresses[0]+"]}")
 	l.Expect("r1", "ip route", `!scope \d`, `^10.255.0.3 +encap mpls`)
 }

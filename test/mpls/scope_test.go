@@ -22,5 +22,5 @@ func TestRoutesOfEveryScopeCarryPackets(t *testing.T) {
 	l.Run("r1", "ping -c1 -w10", "10.255.0."+host) // with the source that the kernel picks
 	l.Run("r3", "segue delete", "/interfaces/interface[name=lo]/ipv4")
 	l.Run("r3", "segue set", "/interfaces/interface[name=lo]/ipv4", "{address: ["+addresses[0]+"]}")
-	l.Expect("r1", "ip route", `!scope \d`, `^10.255.0.3 +encap mpls`)
+	l.Expect("r1", "ip route", `!10.255.0.([4-9]|\d\d) `, `^10.255.0.3 +encap mpls`)
 }

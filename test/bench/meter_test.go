@@ -53,7 +53,8 @@ func newMeter(b *testing.B, l *labtest.Lab, router string) *meter {
 }
 
 // watch reads many routes at once, and pauses whenever it has caught up. A system
-// call or a wake-up for each would cost more than the kernel takes to write it.
+// call or a wake-up for each would cost more than the kernel takes to write it. In a long
+// burst the pause grows to a fiftieth of its age, which leaves a single slow processor to the daemon.
 func (m *meter) watch(ctx context.Context, fd int) {
 	const batch, pause, patience = 1024, 100 * time.Microsecond, 100
 	const metricAt, standby = 48, 21 // in an IPv4 route, after its table and its destination
@@ -68,11 +69,14 @@ func (m *meter) watch(ctx context.Context, fd int) {
 		vectors[i].SetLen(len(heads[i]))
 		messages[i].SetIovlen(1)
 	}
-	for ctx.Err() == nil {
+	for burst := time.Now(); ctx.Err() == nil; {
 		_, _ = unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, patience)
 		count, _, errno := unix.Syscall6(unix.SYS_RECVMMSG, uintptr(fd), uintptr(unsafe.Pointer(messages)), batch, 0, 0, 0)
 		if errno != 0 {
 			continue
+		}
+		if time.Since(m.lastChange()) > still {
+			burst = time.Now()
 		}
 		m.changed.Store(int64(time.Since(start)))
 		for _, head := range heads[:count] {
@@ -86,7 +90,7 @@ func (m *meter) watch(ctx context.Context, fd int) {
 			}
 		}
 		if count < batch {
-			_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(pause))), nil)
+			_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(max(pause, min(time.Since(burst)/50, still/4))))), nil)
 		}
 	}
 }
@@ -129,12 +133,14 @@ func (m *meter) crashed() bool {
 	})
 }
 
+// still is how long routes must rest to count as settled.
+const still = 400 * time.Millisecond
+
 // settle waits until the daemons are idle and the routes still, and reports whether that came in time, with all alive.
 func (m *meter) settle(patience time.Duration) bool {
-	const step = 400 * time.Millisecond
 	for end := time.Now().Add(patience); time.Now().Before(end); {
 		cpu, changes := m.cpu(), m.changes.Load()
-		if time.Sleep(step); m.changes.Load() == changes && m.cpu()-cpu < step/20 {
+		if time.Sleep(still); m.changes.Load() == changes && m.cpu()-cpu < still/20 {
 			return !m.crashed()
 		}
 	}
@@ -181,7 +187,7 @@ func (m *meter) floor(count int) (times samples) {
 			if err := unix.Send(fd, batch, 0); err != nil {
 				return err
 			}
-			if time.Sleep(100 * time.Millisecond); round > 0 {
+			if time.Sleep(2 * still); round > 0 {
 				times = append(times, milliseconds(m.lastChange().Sub(sent)))
 			}
 		}

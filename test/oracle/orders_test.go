@@ -68,22 +68,26 @@ func (c *convergence) tables() (all []tables) {
 }
 
 // mix walks between all routers while some have one table and some the next.
+// A walk is repeated only when a router that it met has changed tables.
 func (c *convergence) mix(earlier, later []tables, excused []string) {
-	live := c.tables()
+	live, met := c.tables(), make([][]*sim.Router, len(c.Routers)*len(c.Routers))
+	was := make([]bool, len(c.Routers))
 	for _, updated := range c.states() {
+		var changed []*sim.Router
 		for i, r := range c.Routers {
 			if r.FIB = earlier[i]; updated[i] {
 				r.FIB = later[i]
 			}
+			if updated[i] != was[i] {
+				changed = append(changed, r)
+			}
 		}
-		for _, to := range c.plan.Routers {
-			for _, from := range c.Routers {
-				for _, path := range from.Walk(to.Loopback(c.family)) {
-					if path.Lost == "loop" {
-						c.loops++
-					} else if path.Lost != "" && !slices.Contains(excused, strings.TrimRight(path.Lost, " 0123456789")) {
-						c.t.Fatalf("with %v updated, to %s: %s", updated, to.Name, path)
-					}
+		was = updated
+		for i, to := range c.plan.Routers {
+			for j, from := range c.Routers {
+				routers := &met[i*len(c.Routers)+j]
+				if *routers == nil || slices.ContainsFunc(*routers, func(r *sim.Router) bool { return slices.Contains(changed, r) }) {
+					*routers = c.walk(from, to, updated, excused)
 				}
 			}
 		}
@@ -91,6 +95,22 @@ func (c *convergence) mix(earlier, later []tables, excused []string) {
 	for i, r := range c.Routers {
 		r.FIB = live[i]
 	}
+}
+
+// walk counts the loops on the way to a router, and returns the routers whose tables it used.
+func (c *convergence) walk(from *sim.Router, to *topology.Router, updated []bool, excused []string) []*sim.Router {
+	met := []*sim.Router{from}
+	for _, path := range from.Walk(to.Loopback(c.family)) {
+		if path.Lost == "loop" {
+			c.loops++
+		} else if path.Lost != "" && !slices.Contains(excused, strings.TrimRight(path.Lost, " 0123456789")) {
+			c.t.Fatalf("with %v updated, to %s: %s", updated, to.Name, path)
+		}
+		for _, step := range path.Steps {
+			met = append(met, step.To.Router)
+		}
+	}
+	return met
 }
 
 // change tries both steps of a change: from the old tables to those of the delay, and from those to the last.
@@ -172,6 +192,12 @@ func moments(order []int) (states [][]bool) {
 
 // findLoops returns the first two links that loop without avoidance. They are those worth trying with it.
 func (c *convergence) findLoops(links []int) (looping []int) {
+	// In a dense mesh few links loop, so those at its thin edges are tried first.
+	degree := func(i int) int {
+		ends := c.plan.Links[i].Ends
+		return len(ends[0].Router.Ends) + len(ends[1].Router.Ends)
+	}
+	slices.SortStableFunc(links, func(a, b int) int { return degree(a) - degree(b) })
 	for _, i := range links {
 		before := c.loops
 		if c.shake(c.plan.Links[i]); c.loops > before {

@@ -1,4 +1,4 @@
-GOLANGCI_LINT := v2.15.0
+GOLANGCI_LINT := v2.12.2
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
 # The programs that judge segue from outside, and what the tests drive the kernel with.
@@ -10,7 +10,7 @@ export CGO_ENABLED := 0
 RACE := CGO_ENABLED=1
 IN_TURN = env MAKEFLAGS= $(MAKE) --no-print-directory
 
-.PHONY: build race-build demo test test-computed test-real test-unit test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint generate clean
+.PHONY: build race-build demo test test-computed test-real test-unit test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint fetch-linter build-linter generate clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
@@ -22,11 +22,11 @@ demo: build
 	@scripts/with-mpls bin/segue lab demo
 
 # Real daemons mostly wait, and the guest has one processor. The other tests run beside them, and give way.
-test: build race-build frr10
+test: build test-tools frr10
 	@$(MAKE) --no-print-directory --jobs 2 test-real test-computed
 
 test-real:
-	@$(IN_TURN) test-kernel test-mpls
+	@$(IN_TURN) test-mpls test-kernel
 
 test-computed:
 	@nice $(IN_TURN) test-unit test-oracle test-chaos
@@ -41,7 +41,7 @@ frr10:
 # No root and no kernel: codecs, engines, the simulator, the command line.
 # A simulated network is one goroutine, in which the race detector could find nothing and would take ten times as long.
 test-unit: test-tools
-	$(RACE) go test -race $$(go list ./... | grep -v -e /internal/sim$$ -e /test/chaos$$)
+	$(RACE) go test -race $$(go list ./... | grep -v -e /internal/sim$$ -e /test/chaos$$ -e /test/oracle$$)
 	go test ./internal/sim
 
 # Fast reroute on thousands of random graphs and every ISP map. It is one goroutine per graph, so no race detector.
@@ -88,15 +88,18 @@ lint: bin/golangci-lint-$(GOLANGCI_LINT)
 	go vet -tags kernel ./...
 	$< run
 
+# Building the linter takes minutes, so conda-forge's build is used where micromamba is installed.
 bin/golangci-lint-$(GOLANGCI_LINT):
-	$(call install-tool,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,$(GOLANGCI_LINT))
+	@{ command -v micromamba >/dev/null && $(IN_TURN) fetch-linter; } || $(IN_TURN) build-linter
 
-# Builds the Go package $1 at the version $2, as the target.
-define install-tool
-@echo "Building $(notdir $1) $2"
-GOBIN=$(CURDIR)/bin go install $1@$2
-mv bin/$(notdir $1) $@
-endef
+fetch-linter:
+	micromamba create --quiet --yes --prefix $(CURDIR)/bin/conda --channel conda-forge golangci-lint=$(GOLANGCI_LINT:v%=%)
+	cp bin/conda/bin/golangci-lint bin/golangci-lint-$(GOLANGCI_LINT)
+	rm -r bin/conda
+
+build-linter:
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT)
+	mv bin/golangci-lint bin/golangci-lint-$(GOLANGCI_LINT)
 
 # Needs the published YANG modules in ../shared/yang.
 generate:

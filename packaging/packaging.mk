@@ -61,6 +61,13 @@ bin/debian.tar:
 	scripts/as-root mmdebstrap --quiet --variant=essential --include=systemd,passwd --format=tar bookworm >$@.part
 	mv $@.part $@
 
+# Builds the Go package $1 at the version $2, as the target.
+define install-tool
+@echo "Building $(notdir $1) $2"
+GOBIN=$(CURDIR)/bin go install $1@$2
+mv bin/$(notdir $1) $@
+endef
+
 bin/nfpm-$(NFPM):
 	$(call install-tool,github.com/goreleaser/nfpm/v2/cmd/nfpm,$(NFPM))
 

@@ -104,7 +104,7 @@ func (p *player) adjacent() error {
 }
 
 // load floods the whole network, at a pace that any daemon can take. The uplinks come last, so that it is whole when it is first reached.
-func (p *player) load(deadline time.Time) error {
+func (p *player) load(giveUp func() bool) error {
 	var rest, last []advertisement
 	neighbors := map[int]bool{}
 	for _, u := range p.uplinks {
@@ -120,7 +120,7 @@ func (p *player) load(deadline time.Time) error {
 			p.locked(func() { p.unacked[a.name] = a })
 		}
 		for len(batch) > 0 {
-			if time.Now().After(deadline) {
+			if giveUp() {
 				return fmt.Errorf("%d advertisements were never acknowledged", len(batch))
 			}
 			batch = p.deliver(batch)

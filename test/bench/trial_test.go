@@ -109,7 +109,8 @@ func begin(b *testing.B, s setting, daemon string) (*trial, error) {
 	go t.player.greet(b.Context())
 	t.Eventually(t.player.adjacent)
 	time.Sleep(2 * time.Second) // for its own advertisement to list the uplinks
-	if err := t.player.load(time.Now().Add(*patience)); err != nil {
+	end := time.Now().Add(*patience)
+	if err := t.player.load(func() bool { return time.Now().After(end) || t.crashed() }); err != nil {
 		return t, errors.Join(errTooSlow, err)
 	}
 	return t, t.awaitRoutes(t.meter)

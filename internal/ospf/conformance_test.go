@@ -86,3 +86,21 @@ func TestAHelloMustAnnounceItsTrailer(t *testing.T) {
 	n.expect(n.show("ospf neighbors"), `^r2 .* full `)
 	n.expect(n.show("ospf interfaces"), `none there`)
 }
+
+// A flush from r2's last life reaches r1 late, and matches the LSA of this one.
+func TestALateFlushIsOutlived(t *testing.T) {
+	for _, version := range []packet.Version{packet.V2, packet.V3} {
+		n := start(t, parse(t, version, line), nil)
+		key := n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, r2ID)
+		var flush packet.LSA
+		for _, record := range n.snapshot().Areas[0].Database.Sorted() {
+			if record.Key == key {
+				flush = record.Value.LSA
+			}
+		}
+		flush.Age = packet.MaxAge
+		n.r2().update(flush)
+		n.Run(5 * time.Second)
+		n.expect(n.show("ospf database"), `router-information .* r2 +0x80000002 `)
+	}
+}

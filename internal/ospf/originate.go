@@ -103,3 +103,18 @@ func (in *Instance) withdraw(c *circuit) {
 	}
 	in.sendLSAs(c, lsas, c.everyone())
 }
+
+// outliveFlush renews an LSA whose flush a neighbour has acknowledged, though we did not ask for that. What
+// withdraw sent came late, and met our next life's LSA of the same number. Nobody floods it back to its sender.
+func (in *Instance) outliveFlush(c *circuit, flushed packet.Header) {
+	s := in.scopeOf(c, flushed.Key)
+	if s == nil {
+		return
+	}
+	record := s.db.Get(flushed.Key)
+	if ours := live(record); ours != nil && ours.source == originated && ours.Sequence == flushed.Sequence {
+		outdone := *ours
+		outdone.source, in.stale = requested, true
+		s.db.Put(flushed.Key, &outdone, record.Deadline)
+	}
+}

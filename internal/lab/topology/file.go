@@ -17,11 +17,9 @@ import (
 
 // Limits that the address and SID plan sets.
 const (
-	maxRouters = 999
-	maxLinks   = 16000
-	maxEnds    = 250
-	// maxParallel leaves room for the link's number in an interface's name.
-	maxParallel   = 99
+	maxRouters    = 999
+	maxLinks      = 16000
+	maxEnds       = 250
 	maxInterfaces = 4 * maxLinks
 	maxRanges     = 250
 )
@@ -229,7 +227,11 @@ func (p *parser) checkLink(t *Topology, n *yaml.Node, spec *linkSpec) {
 		p.fail(n, "give one metric, or one for each of the %d ends", ends)
 	case spec.MTU < minMTU || spec.MTU > maxMTU:
 		p.fail(n, "mtu must be from %d to %d", minMTU, maxMTU)
-	case t.parallel[[2]string(spec.ends)] == maxParallel && ends == 2 && !spec.LAN:
-		p.fail(n, "more than %d links join %s and %s", maxParallel, spec.ends[0], spec.ends[1])
+	case ends == 2 && !spec.LAN:
+		const longestName = 15 // of an interface, in Linux
+		before := t.parallel[[2]string(spec.ends)]
+		if slices.ContainsFunc(spec.ends, func(far string) bool { return len(interfaceTo(far, before+1)) > longestName }) {
+			p.fail(n, "more than %d links join %s and %s: their interfaces' names would be too long", before, spec.ends[0], spec.ends[1])
+		}
 	}
 }

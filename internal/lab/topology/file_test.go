@@ -59,20 +59,20 @@ func TestFilesAsPeopleSaveAndSpellThem(t *testing.T) {
 
 func TestFaultsNameTheirLineAndCause(t *testing.T) {
 	for file, want := range map[string]string{
-		"# nothing\n":                                   "^a.yaml: the file is empty",
-		"links:\n\t- r1 r2":                             "^a.yaml:2: .*indented with a tab",
-		"name: caf\xe9":                                 "^a.yaml:1: .*UTF-8",
-		"links: [r1 r2]\n---\nlinks: [r2 r3]":           "^a.yaml:3: a second YAML document",
-		"links: [r1 r2]\nlinks: [r2 r3]":                `^a.yaml:2: "links" is given twice, first on line 1`,
-		"areas: {1: {}, 0.0.0.1: {}}":                   "area 0.0.0.1 is given twice",
-		"protocol: isis isis":                           "isis is given twice",
-		"protocol: ospf2":                               `did you mean "ospfv2"`,
-		"lnks: [r1 r2]":                                 `did you mean "links"`,
-		"links: [{ends: r1 r2, metric: 1.5}]":           `whole number, and not "1.5"`,
-		"links: [{ends: r1 r2, metric: }]":              "expected a number",
-		"links: [{ends: r1 r2, lan: maybe}]":            "true or false",
-		"routers: &r {r1: *r}":                          "inside its own anchor",
-		"links: [" + strings.Repeat("a b, ", 100) + "]": "more than 99 links join a and b",
+		"# nothing\n":                                           "^a.yaml: the file is empty",
+		"links:\n\t- r1 r2":                                     "^a.yaml:2: .*indented with a tab",
+		"name: caf\xe9":                                         "^a.yaml:1: .*UTF-8",
+		"links: [r1 r2]\n---\nlinks: [r2 r3]":                   "^a.yaml:3: a second YAML document",
+		"links: [r1 r2]\nlinks: [r2 r3]":                        `^a.yaml:2: "links" is given twice, first on line 1`,
+		"areas: {1: {}, 0.0.0.1: {}}":                           "area 0.0.0.1 is given twice",
+		"protocol: isis isis":                                   "isis is given twice",
+		"protocol: ospf2":                                       `did you mean "ospfv2"`,
+		"lnks: [r1 r2]":                                         `did you mean "links"`,
+		"links: [{ends: r1 r2, metric: 1.5}]":                   `whole number, and not "1.5"`,
+		"links: [{ends: r1 r2, metric: }]":                      "expected a number",
+		"links: [{ends: r1 r2, lan: maybe}]":                    "true or false",
+		"routers: &r {r1: *r}":                                  "inside its own anchor",
+		"links: [" + strings.Repeat("a frankfurt, ", 100) + "]": "more than 99 links join a and frankfurt",
 		"routers:\n  r1:\n    isis:\n      poi-tlv: true\n      lsp-mut: 9": `(?s)^a.yaml:5: .*did you mean "lsp-mtu".*router r1`,
 		"routers:\n  r1:\n    isis:\n      poi-tlv: true\n      lsp-mtu: 9": `(?s)^a.yaml:5: .*at least 128.*router r1`,
 	} {
@@ -103,5 +103,15 @@ func TestCostGrowsInStepWithLinks(t *testing.T) {
 	}
 	if ratio := cost(90) / cost(9); ratio > 11 {
 		t.Errorf("ten times the links take %.1f times the allocations", ratio)
+	}
+}
+
+func TestShortNamesLeaveRoomForMoreParallelLinks(t *testing.T) {
+	plan, err := Parse("lab.yaml", []byte("links: ["+strings.Repeat("a b, ", 200)+"]"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if name := plan.Router("a").Ends[199].Interface; name != "to-b_200" {
+		t.Errorf("the last interface is %s", name)
 	}
 }

@@ -119,14 +119,20 @@ func (t *Topology) addLink(spec linkSpec) {
 		end := &End{Router: t.Router(name), Link: link, Metric: spec.metrics[i%len(spec.metrics)], Interface: fmt.Sprint("lan", link.Number)}
 		if !link.LAN {
 			pair := [2]string{name, spec.ends[1-i]}
-			end.Interface = "to-" + pair[1]
-			if t.parallel[pair]++; t.parallel[pair] > 1 {
-				end.Interface += fmt.Sprint("_", t.parallel[pair])
-			}
+			t.parallel[pair]++
+			end.Interface = interfaceTo(pair[1], t.parallel[pair])
 		}
 		if !link.Unnumbered {
 			end.Address = netip.PrefixFrom(netip.AddrFrom4([4]byte{10, byte(link.Number >> 8), byte(link.Number), byte(i + 1)}), 24)
 		}
 		link.Ends, end.Router.Ends = append(link.Ends, end), append(end.Router.Ends, end)
 	}
+}
+
+// interfaceTo names the interface of the nth link to a router.
+func interfaceTo(router string, nth int) string {
+	if nth == 1 {
+		return "to-" + router
+	}
+	return fmt.Sprint("to-", router, "_", nth)
 }

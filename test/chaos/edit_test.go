@@ -30,9 +30,12 @@ func (e *edit) on(document *mgmt.Document) (edited *mgmt.Document) {
 	return edited
 }
 
-// clashes reports a pair that is pointless or would be refused: Adj-SIDs cannot be set in an area without SR.
+// clashes reports a pair that is pointless or would be refused: Adj-SIDs cannot be set in an area without SR,
+// nor routes leaked by a router of one level.
 func (e *edit) clashes(other *edit) bool {
-	needs := func(a, b *edit) bool { return strings.HasSuffix(a.path, "/adjacency-sid") && b.value == "" }
+	needs := func(a, b *edit) bool {
+		return strings.HasSuffix(a.path, "/adjacency-sid") && b.value == "" || strings.HasSuffix(a.path, "/leak") && strings.HasSuffix(b.path, "/level-type") && b.value != "level-all"
+	}
 	return *e == *other || needs(e, other) || needs(other, e)
 }
 

@@ -1,6 +1,7 @@
 package isis
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/igp"
@@ -19,6 +20,8 @@ type Decider struct {
 	attached PerTopology[bool]
 	discards PerLevel[[]spf.Prefix] // found anew by each computation, as they would hide the routes that they depend on
 	cause    cause
+
+	keepsNodes bool // a stand-in reads the same LSPs again for each router
 }
 
 // Apply brings the topology up to date with a job.
@@ -35,8 +38,8 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 			touched[packet.NodeID{System: previous.systemID}] = true
 		}
 		if previous != nil && !previous.config.readsLike(job.config, number) {
-			for id := range d.systems[number] {
-				touched[id] = true
+			for id, s := range d.systems[number] {
+				touched[id], s.kept = true, nil
 			}
 		}
 		for id, lsp := range job.levels[number].changed {
@@ -62,10 +65,21 @@ func (d *Decider) area(number packet.Level, t Topology) *spf.Area {
 	return d.Network.Area(areaID(number, t))
 }
 
+func (d *Decider) reduce(s *system, number packet.Level) PerTopology[*spf.Node] {
+	if s.kept != nil && s.kept.attached == d.attached {
+		return s.kept.nodes
+	}
+	nodes := s.reduce(d.job.config, number, d.attached)
+	if d.keepsNodes {
+		s.kept = &reduction{nodes, d.attached}
+	}
+	return nodes
+}
+
 func (d *Decider) update(number packet.Level, id packet.NodeID) {
 	var nodes PerTopology[*spf.Node]
 	if s := d.systems[number][id]; s != nil {
-		if nodes = s.reduce(d.job.config, number, d.attached); len(s.fragments) == 0 {
+		if nodes = d.reduce(s, number); len(s.fragments) == 0 {
 			delete(d.systems[number], id)
 		}
 	}
@@ -73,9 +87,7 @@ func (d *Decider) update(number packet.Level, id packet.NodeID) {
 		node := nodes[t]
 		if id == (packet.NodeID{System: d.job.systemID}) {
 			// What we pass between levels is no route of ours, and our LSP may lag behind the interfaces.
-			if node == nil {
-				node = &spf.Node{}
-			}
+			node = new(*cmp.Or(node, &spf.Node{}))
 			node.Prefixes = slices.Concat(d.job.levels[number].connected[t], keepFamilies(slices.Clone(d.discards[number]), d.job.config.carried(t)))
 			node.Mappings = d.job.config.ownMappings(t)
 		}

@@ -24,6 +24,13 @@ type system struct {
 	capabilities []packet.Capability // those to be flooded domain-wide
 	bindings     []packet.Binding    // likewise
 	preference   uint8               // of the bindings
+	kept         *reduction          // nil unless it is kept, and still right
+}
+
+// reduction is a system's nodes, as a router sees them that is so attached.
+type reduction struct {
+	nodes    PerTopology[*spf.Node]
+	attached PerTopology[bool]
 }
 
 // systems is those of one level.
@@ -36,6 +43,7 @@ func (all systems) set(id packet.LSPID, lsp packet.RawLSP) {
 		s = &system{}
 		all[id.Node()] = s
 	}
+	s.kept = nil
 	at, found := slices.BinarySearchFunc(s.fragments, id.Fragment(), func(l packet.RawLSP, number uint8) int {
 		return int(l.Summary().ID.Fragment()) - int(number)
 	})

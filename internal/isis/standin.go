@@ -22,7 +22,7 @@ type standIn struct {
 
 // StandIn implements replay.Archive.
 func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
-	s := &standIn{archive: a, areas: areas}
+	s := &standIn{archive: a, areas: areas, decider: Decider{keepsNodes: true}}
 	for _, area := range areas {
 		number, t := splitAreaID(area.ID)
 		s.levels, s.topologies[t] = s.levels|number.Only(), true
@@ -187,6 +187,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 			config.Areas = s.systems[number][id].areas
 		}
 	}
+	s.decider.Network.OnDemand = self.OnDemand && s.levels != packet.BothLevels
 	result := replay.Result{Network: s.decider.Apply(job).Network}
 	derived := s.decider.Decide()
 	if s.levels != packet.BothLevels {

@@ -37,6 +37,9 @@ type labelKey struct {
 
 // read takes the topology from the fixed or the extended LSAs, and attributes from wherever they are (RFC 8362 6).
 func (d *Decider) read(s *system, extended bool) *content {
+	if s.content != nil {
+		return s.content
+	}
 	c := &content{Format: d.job.config.Format, main: map[packet.Kind][]decoded{}, labeled: map[labelKey]route{}}
 	for _, key := range slices.SortedFunc(maps.Keys(s.lsas), packet.Key.Compare) {
 		body, _ := c.Body(s.lsas[key].LSA) // it was checked on arrival
@@ -60,7 +63,9 @@ func (d *Decider) read(s *system, extended bool) *content {
 			c.readMappings(form.Kind, body.TLVs)
 		}
 	}
-	slices.SortStableFunc(c.links, compareLinks)
+	if slices.SortStableFunc(c.links, compareLinks); d.keepsContent {
+		s.content = c
+	}
 	return c
 }
 

@@ -20,6 +20,8 @@ type Decider struct {
 	run      Computation // of all the jobs since the last decision
 	areas    map[packet.ID]*model
 	outsides map[packet.ID]*system // each router's LSAs of AS scope
+
+	keepsContent bool // a stand-in reads the same LSAs again for each router
 }
 
 // model is what is known of one area.

@@ -38,7 +38,8 @@ func target(version packet.Version, link *packet.Link) spf.Key {
 
 // system is one router's or LAN's LSAs in a scope, and what they say.
 type system struct {
-	lsas map[packet.Key]*LSA
+	lsas    map[packet.Key]*LSA
+	content *content // nil unless it is kept, and still right
 	reduced
 }
 
@@ -60,6 +61,9 @@ type reduced struct {
 func file[K comparable](systems map[K]*system, owner K, key packet.Key, lsa *LSA) {
 	if systems[owner] == nil {
 		systems[owner] = &system{lsas: map[packet.Key]*LSA{}}
+	}
+	if systems[owner].lsas[key] != lsa {
+		systems[owner].content = nil
 	}
 	if systems[owner].lsas[key] = lsa; lsa == nil {
 		delete(systems[owner].lsas, key)

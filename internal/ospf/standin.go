@@ -22,7 +22,7 @@ type standIn struct {
 
 // StandIn implements replay.Archive.
 func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
-	s := &standIn{archive: a, as: news{afresh: true}, changed: map[packet.ID]*news{}}
+	s := &standIn{archive: a, decider: Decider{keepsContent: true}, as: news{afresh: true}, changed: map[packet.ID]*news{}}
 	for _, area := range areas {
 		id := packet.ID(area.ID)
 		if s.changed[id] = (&news{true, maps.Clone(a.inside[id])}); a.config.Area(id).Type == NormalArea {
@@ -148,6 +148,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 		job.areas[id], s.changed[id] = own, &news{changed: map[packet.Key]*LSA{}}
 	}
 	s.as, s.last, job.backboneOnly = news{}, job.id, job.border && len(job.areas[Backbone].hops) > 0
+	s.decider.Network.OnDemand = self.OnDemand && !job.border
 	result := replay.Result{Network: s.decider.Apply(job).Network, Crossings: map[uint32]replay.Crossing{}}
 	derived := s.decider.Decide()
 	for id, area := range derived.areas {

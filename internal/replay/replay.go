@@ -88,6 +88,7 @@ type Self struct {
 	SR                 *srmpls.Config
 	Border, Overloaded bool
 	Parts              []Part
+	OnDemand           bool // routes will only be looked up by prefix
 }
 
 // Part is a router's own side of an area.

@@ -45,6 +45,8 @@ func (r *Route) LeadsOnlyTo(a Advertiser) bool {
 type Network struct {
 	// Routes has a slot for each prefix. A slot is reused once nobody advertises its prefix.
 	Routes []Route
+	// OnDemand has Compute stop at the trees, for one who wants few routes. Only those that Route returns are then right.
+	OnDemand bool
 
 	areas []*Area
 	slots map[netip.Prefix]int32
@@ -67,10 +69,14 @@ func (n *Network) Areas() []*Area { return n.areas }
 
 // Route returns the route to exactly this prefix, or nil.
 func (n *Network) Route(prefix netip.Prefix) *Route {
-	if slot, known := n.slots[prefix]; known {
-		return &n.Routes[slot]
+	slot, known := n.slots[prefix]
+	if !known {
+		return nil
 	}
-	return nil
+	if n.OnDemand {
+		n.choose(&n.Routes[slot])
+	}
+	return &n.Routes[slot]
 }
 
 // Slot returns the place of a prefix in Routes, or -1.
@@ -105,7 +111,7 @@ func (n *Network) Compute() (full bool) {
 			area.stale = false
 		}
 	}
-	for slot := range n.Routes {
+	for slot := 0; slot < len(n.Routes) && !n.OnDemand; slot++ {
 		route := &n.Routes[slot]
 		if len(route.Advertisers) == 0 && route.Prefix.IsValid() {
 			delete(n.slots, route.Prefix)

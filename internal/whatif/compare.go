@@ -170,11 +170,15 @@ func (c *computer) fail(b *baseline, f Failure, withTables bool) aftermath {
 	}
 	copy(w.paths, b.paths)
 	copy(w.tables, b.tables)
+	compute := c.sketch
+	if withTables {
+		compute = c.compute
+	}
 	for i, r := range w.Routers {
 		if len(wanted[i]) == 0 || w.failed(r) {
 			continue
 		}
-		network := c.compute(w, r).Network
+		network := compute(w, r).Network
 		if w.paths[i] = b.paths[i].fill(w, r, network, wanted[i]); withTables {
 			w.tables[i] = c.peek(w, r, network, wanted[i], &b.tables[i])
 		}

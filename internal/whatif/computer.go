@@ -25,6 +25,17 @@ type standIn struct {
 
 // compute returns a router's shortest paths. They hold until the next call.
 func (c *computer) compute(w *world, r *Router) replay.Result {
+	return c.standIn(w, r).Compute(w.self(r))
+}
+
+// sketch is quicker than compute, but its routes must be looked up by prefix.
+func (c *computer) sketch(w *world, r *Router) replay.Result {
+	self := w.self(r)
+	self.OnDemand = true
+	return c.standIn(w, r).Compute(self)
+}
+
+func (c *computer) standIn(w *world, r *Router) *standIn {
 	at := slices.IndexFunc(c.standIns, func(s *standIn) bool {
 		return slices.EqualFunc(s.areas, r.parts, func(area *replay.Area, p *part) bool { return area == p.area })
 	})
@@ -40,7 +51,7 @@ func (c *computer) compute(w *world, r *Router) replay.Result {
 		s.amendments = w.amendments
 		s.Amend(w.amendments.at)
 	}
-	return s.Compute(w.self(r))
+	return s
 }
 
 // each does some items on every CPU.

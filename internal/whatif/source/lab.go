@@ -68,8 +68,12 @@ func startUpTime(n *sim.Network) time.Duration {
 		}
 		for _, s := range state.OSPF {
 			for _, i := range s.Interfaces {
+				waiting := i.Config.Dead
+				if i.Config.Type == ospf.PointToPoint {
+					waiting = 0
+				}
 				if !i.Passive {
-					slowest = max(slowest, i.Config.Dead+2*i.Config.Hello+i.Config.Retransmit+exchange)
+					slowest = max(slowest, waiting+2*i.Config.Hello+i.Config.Retransmit+exchange)
 				}
 			}
 		}

@@ -58,6 +58,10 @@ linters:
         path-except: internal/(isis|ospf|igp|lsdb|bfd|spf|tilfa|srmpls|srv6|rib|router)/
       - linters: [forbidigo]
         path: _test\.go
+      # The table's type sets its commands' signature.
+      - linters: [unparam]
+        path: internal/sim/script_test\.go
+        text: is always nil
 
 issues:
   max-issues-per-linter: 0

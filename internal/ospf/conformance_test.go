@@ -99,8 +99,19 @@ func TestALateFlushIsOutlived(t *testing.T) {
 			}
 		}
 		flush.Age = packet.MaxAge
+		n.Router("r2").Kill()
+		n.Router("r2").Start()
+		n.Run(500 * time.Millisecond)
+		n.expect(n.show("ospf database"), `router-information .* r2 +0x80000001 `)
 		n.r2().update(flush)
-		n.Run(5 * time.Second)
-		n.expect(n.show("ospf database"), `router-information .* r2 +0x80000002 `)
+		n.Run(10 * time.Second)
+		n.expect(n.show("ospf database"), `router-information .* r2 +0x8000000. +\w+ +\d\d? `)
+	}
+}
+
+func TestALANWithoutADRTakesNoLabels(t *testing.T) {
+	n := start(t, parse(t, packet.V2, "every-link: {ospf: {priority: 0}}\nlinks: [{ends: r1 r2, lan: true}]"), nil)
+	if n.expect(n.show("ospf neighbors"), ` 2-way `); len(n.r1.State().AdjSIDs) > 0 {
+		t.Errorf("%v are taken", n.r1.State().AdjSIDs)
 	}
 }

@@ -122,9 +122,6 @@ func (in *Instance) flood(c *circuit, lsa *LSA, from *neighbor, arrivedHere bool
 // receiveAcks follows 13.7.
 func (in *Instance) receiveAcks(c *circuit, n *neighbor, headers []packet.Header) {
 	for _, theirs := range headers {
-		if theirs.Flushed() && theirs.Router == in.id {
-			in.outliveFlush(c, theirs)
-		}
 		if !n.unacked.Has(theirs.Key) {
 			continue
 		}

@@ -207,7 +207,7 @@ func (in *Instance) Poll(now time.Time) Output {
 	for _, c := range in.circuits {
 		if c.open {
 			// Hellos go first: a neighbour ignores the rest until it has seen one.
-			out.Wake = clock.Earliest(out.Wake, in.sendHellos(c), in.sendSync(c), in.sendFlooding(c), c.nextExpiry())
+			out.Wake = clock.Earliest(out.Wake, in.sendHellos(c), in.sendSync(c), in.reassert(c), in.sendFlooding(c), c.nextExpiry())
 		}
 	}
 	if in.backoff.Fire(now) {

@@ -42,9 +42,10 @@ const (
 // circuit is a configured interface or virtual link.
 type circuit struct {
 	binding
-	open   bool // hellos are being exchanged
-	opened time.Time
-	state  InterfaceStatus
+	open       bool // hellos are being exchanged
+	opened     time.Time
+	reassertAt time.Time
+	state      InterfaceStatus
 
 	neighbors []*neighbor // in order of router ID
 	refused   []refusal
@@ -216,6 +217,7 @@ func (in *Instance) updateCircuit(c *circuit, next binding) {
 // openCircuit is the InterfaceUp event of 9.3.
 func (in *Instance) openCircuit(c *circuit) {
 	c.open, c.opened, c.helloAt, c.pollAt = true, in.now, in.now, map[netip.Addr]time.Time{}
+	c.reassertAt = in.now.Add(packetLife)
 	switch {
 	case !c.config.Type.elects():
 		in.setStatus(c, statusPaired)

@@ -12,6 +12,8 @@ import (
 const (
 	// minLSInterval is just over the second within which other routers discard a new instance (13 (5a)).
 	minLSInterval = 1100 * time.Millisecond
+	// packetLife is the longest that a link is expected to hold a packet.
+	packetLife = 2 * time.Second
 	// maxBody leaves room for the headers in the largest IP datagram.
 	maxBody = 0xffff - 100
 )
@@ -87,34 +89,43 @@ func (in *Instance) retire(s *scope, key packet.Key) (next time.Time) {
 	return time.Time{}
 }
 
+// ownOn returns our live LSAs that belong on a circuit.
+func (in *Instance) ownOn(c *circuit) (lsas []packet.LSA) {
+	for _, s := range []*scope{c.scope, c.area.scope, in.as} {
+		for _, key := range slices.SortedFunc(maps.Keys(s.own), packet.Key.Compare) {
+			if lsa := live(s.db.Get(key)); lsa != nil && in.scopeOf(c, key) == s {
+				lsas = append(lsas, lsa.LSA)
+			}
+		}
+	}
+	return lsas
+}
+
 // withdraw sends a circuit's neighbours the flushing of all our LSAs, without waiting for an answer.
 func (in *Instance) withdraw(c *circuit) {
 	if !c.open {
 		return
 	}
-	var lsas []packet.LSA
-	for _, s := range []*scope{c.scope, c.area.scope, in.as} {
-		for _, key := range slices.SortedFunc(maps.Keys(s.own), packet.Key.Compare) {
-			if lsa := live(s.db.Get(key)); lsa != nil && in.scopeOf(c, key) == s {
-				lsas = append(lsas, lsa.LSA)
-				lsas[len(lsas)-1].Age = packet.MaxAge
-			}
-		}
+	lsas := in.ownOn(c)
+	for i := range lsas {
+		lsas[i].Age = packet.MaxAge
 	}
 	in.sendLSAs(c, lsas, c.everyone())
 }
 
-// outliveFlush renews an LSA whose flush a neighbour has acknowledged, though we did not ask for that. What
-// withdraw sent came late, and met our next life's LSA of the same number. Nobody floods it back to its sender.
-func (in *Instance) outliveFlush(c *circuit, flushed packet.Header) {
-	s := in.scopeOf(c, flushed.Key)
-	if s == nil {
-		return
+// reassert sends our LSAs once more, soon after a circuit opens. What our last life withdrew may have come
+// late, and removed an LSA of this one that has the same number. Nobody floods that back to its sender.
+func (in *Instance) reassert(c *circuit) (wake time.Time) {
+	if !clock.Due(c.reassertAt, in.now) {
+		return c.reassertAt
 	}
-	record := s.db.Get(flushed.Key)
-	if ours := live(record); ours != nil && ours.source == originated && ours.Sequence == flushed.Sequence {
-		outdone := *ours
-		outdone.source, in.stale = requested, true
-		s.db.Put(flushed.Key, &outdone, record.Deadline)
+	for _, lsa := range in.ownOn(c) {
+		for _, n := range c.neighbors {
+			if n.State >= Exchange && in.understands(n, lsa.Key) {
+				n.unacked.Add(lsa.Key)
+			}
+		}
 	}
+	c.reassertAt = time.Time{}
+	return c.reassertAt
 }

@@ -61,6 +61,7 @@ func (g *graph) edit(random *rand.Rand) {
 // A router keeps its topology, trees, places and routes from one computation to the
 // next, hears only of nodes that have changed, and tells the FIB only of differences.
 func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
+	t.Parallel()
 	protection := spf.Protection{LFA: true, TILFA: true, TieBreakers: []spf.Cover{spf.CoverNode, spf.CoverSRLG}}
 	for seed := range uint64(*graphs) {
 		random := rand.New(rand.NewPCG(seed, 8))

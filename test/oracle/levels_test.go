@@ -125,6 +125,7 @@ var acrossLevels = map[string]struct {
 }
 
 func TestTwoLevels(t *testing.T) {
+	t.Parallel()
 	for name, c := range acrossLevels {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -142,6 +143,7 @@ func TestTwoLevels(t *testing.T) {
 
 // With both levels alike, a prefix from beyond them is repaired as well as it would be with one level.
 func TestTwinLevelsLoseNothing(t *testing.T) {
+	t.Parallel()
 	for name, c := range acrossLevels {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -37,6 +37,7 @@ type trial struct {
 	complete   bool // every router has SR, so whatever has a path can be protected
 	shortest   bool // also search for the shortest list, which is slow
 	counts     map[tilfa.Kind]int
+	seen       map[place]*cost // the last walker's, whose memory the next takes over
 }
 
 func (tr *trial) outage(r int, p port, cover spf.Cover) outage {
@@ -114,7 +115,10 @@ func (tr *trial) run() {
 
 // walker prepares to follow the traffic of one of a route's next hops, and returns where it must arrive.
 func (tr *trial) walker(r int, route *rib.Route, i int) (walker, prefix) {
-	w := walker{graph: tr.graph, tables: tr.tables, repairer: r, prefix: -1, router: tr.ports[r][route.NextHops[i].Index].to, seen: map[place]*cost{}}
+	if clear(tr.seen); tr.seen == nil {
+		tr.seen = map[place]*cost{}
+	}
+	w := walker{graph: tr.graph, tables: tr.tables, repairer: r, prefix: -1, router: tr.ports[r][route.NextHops[i].Index].to, seen: tr.seen}
 	target := prefix{owners: []int{w.router}, metrics: []int{0}}
 	if fec := route.Prefix; fec.IsValid() && route.SID == nil || route.FEC.IsValid() {
 		if route.IsLabel() {
@@ -279,6 +283,7 @@ func tiLFA(tieBreakers ...spf.Cover) spf.Protection {
 }
 
 func TestRandomGraphs(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		name       string
 		protection spf.Protection
@@ -309,18 +314,20 @@ func TestRandomGraphs(t *testing.T) {
 }
 
 func TestISPTopologies(t *testing.T) {
+	t.Parallel()
 	for _, file := range testenv.Shared(t, "topologies/*/*.graph") {
-		g, counts := readGraph(t, testenv.Read(t, file)), map[tilfa.Kind]int{}
-		if len(g.routers) > *largest {
-			continue
-		}
-		t.Run(filepath.Base(file), func(t *testing.T) {
-			t.Parallel()
-			for _, protection := range []spf.Protection{tiLFA(), tiLFA(node)} {
-				(&trial{graph: g, t: t, protection: protection, complete: true, counts: counts}).run()
+		for name, protection := range map[string]spf.Protection{"link": tiLFA(), "node": tiLFA(node), "SRv6": tiLFA(node)} {
+			g, counts := readGraph(t, testenv.Read(t, file)), map[tilfa.Kind]int{}
+			if len(g.routers) > *largest {
+				break
 			}
-			(&trial{graph: g.withSRv6(rand.New(rand.NewPCG(uint64(len(g.links)), 6)), false), t: t, protection: tiLFA(node), complete: true, counts: counts}).run()
-			t.Log(counts)
-		})
+			t.Run(filepath.Base(file)+"/"+name, func(t *testing.T) {
+				if t.Parallel(); name == "SRv6" {
+					g = g.withSRv6(rand.New(rand.NewPCG(uint64(len(g.links)), 6)), false)
+				}
+				(&trial{graph: g, t: t, protection: protection, complete: true, counts: counts}).run()
+				t.Log(counts)
+			})
+		}
 	}
 }

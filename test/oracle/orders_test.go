@@ -153,6 +153,7 @@ func (c *convergence) shake(link *topology.Link) {
 
 // In whatever order routers update, at each moment some set of them has. So trying every set tries every order.
 func TestNoOrderOfUpdatesLoops(t *testing.T) {
+	t.Parallel()
 	links := []string{"r1 r2", "r2 r3", "{ends: r3 r4, metric: [10, 15]}", "r4 r5", "{ends: r5 r1, metric: 40}", "{ends: r2 r6, metric: 5}", "{ends: r6 r4, metric: 35}"}
 	for _, p := range planes {
 		for _, avoid := range []bool{false, true} {
@@ -211,6 +212,7 @@ func (c *convergence) findLoops(links []int) (looping []int) {
 }
 
 func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
+	t.Parallel()
 	for name, p := range map[string]plane{"Abilene": planes[3], "AttMpls": planes[2], "Geant2012": planes[1]} {
 		file := testenv.Shared(t, "topologies/zoo/"+name+".graph")[0]
 		g, links := readGraph(t, testenv.Read(t, file)), []string{}

@@ -155,6 +155,7 @@ func (f *flooded) rename(r int, route rib.Route) *rib.Route {
 }
 
 func TestOSPFRouters(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		version     string
 		protection  spf.Protection

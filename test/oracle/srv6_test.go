@@ -226,6 +226,7 @@ func (g *graph) withSRv6(random *rand.Rand, limited bool) *graph {
 }
 
 func TestRandomGraphsWithSRv6(t *testing.T) {
+	t.Parallel()
 	for name, limited := range map[string]bool{"complete": false, "limited": true} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -115,3 +115,14 @@ func TestALANWithoutADRTakesNoLabels(t *testing.T) {
 		t.Errorf("%v are taken", n.r1.State().AdjSIDs)
 	}
 }
+
+func TestAFlushKeepsBehindAnOldLSAThatWasFloodedOn(t *testing.T) {
+	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
+	key := n.Key(packet.Form{Kind: packet.InterPrefixLSA}, packet.AreaScope, 0x09000000, r1ID)
+	n.r2().update(n.lsa(key, 1, packet.Body{Mask: 0xff000000, TLVs: packet.TLVs{&packet.Prefix{Prefix: netip.MustParsePrefix("9.0.0.0/8")}}}))
+	n.set("r1", "stub-router/always", "{}") // r1 now looks at all its LSAs
+	n.Run(time.Second)
+	n.expect(n.at("r3").show("ospf database"), `9.0.0.0 +r1 +\w+ +\w+ +\d `)
+	n.Run(5 * time.Second)
+	n.expect(n.at("r3").show("ospf database"), `!9.0.0.0`)
+}

@@ -80,7 +80,8 @@ func (in *Instance) replaceable(lsa *LSA) time.Time {
 // retire flushes an LSA that is no longer wanted, or returns when it can.
 func (in *Instance) retire(s *scope, key packet.Key) (next time.Time) {
 	if lsa := live(s.db.Get(key)); lsa != nil {
-		if ready := in.replaceable(lsa); ready.After(in.now) {
+		// One that came back to us has been flooded on. A flush that overtook it would be discarded (13 (4)).
+		if ready := clock.Latest(in.replaceable(lsa), lsa.Installed.Add(minLSInterval)); ready.After(in.now) {
 			return ready
 		}
 		in.flush(s, *lsa)

@@ -98,8 +98,7 @@ fetch-linter:
 	rm -r bin/conda
 
 build-linter:
-	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT)
-	mv bin/golangci-lint bin/golangci-lint-$(GOLANGCI_LINT)
+	$(call install-tool,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,$(GOLANGCI_LINT))
 
 # Needs the published YANG modules in ../shared/yang.
 generate:

@@ -65,7 +65,7 @@ bin/debian.tar:
 define install-tool
 @echo "Building $(notdir $1) $2"
 GOBIN=$(CURDIR)/bin go install $1@$2
-mv bin/$(notdir $1) $@
+mv bin/$(notdir $1) bin/$(notdir $1)-$2
 endef
 
 bin/nfpm-$(NFPM):

@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/mpls"
 	"github.com/segue-routing/segue/internal/ospf"
 	"github.com/segue-routing/segue/internal/ospf/packet"
+	"github.com/segue-routing/segue/internal/sim"
 )
 
 // forge has r2 send r1 an LSA, and r1 compute with it.
@@ -105,7 +106,7 @@ func TestALateFlushIsOutlived(t *testing.T) {
 		n.expect(n.show("ospf database"), `router-information .* r2 +0x80000001 `)
 		n.r2().update(flush)
 		n.Run(10 * time.Second)
-		n.expect(n.show("ospf database"), `router-information .* r2 +0x8000000. +\w+ +\d\d? `)
+		n.expect(n.show("ospf database"), `router-information .* r2 +0x8000000[12] +\w+ +\d\d? `)
 	}
 }
 
@@ -125,4 +126,46 @@ func TestAFlushKeepsBehindAnOldLSAThatWasFloodedOn(t *testing.T) {
 	n.expect(n.at("r3").show("ospf database"), `9.0.0.0 +r1 +\w+ +\w+ +\d `)
 	n.Run(5 * time.Second)
 	n.expect(n.at("r3").show("ospf database"), `!9.0.0.0`)
+}
+
+// Were the flush forgotten, its retransmission would replace the LSA that follows it, and be flooded again.
+func TestTheFlushOfTheLastNumberOutlastsItsRetransmission(t *testing.T) {
+	n, flushes := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil), 0
+	key := n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, 0x09000009)
+	first, flush := n.lsa(key, packet.InitialSequence, packet.Body{}), n.lsa(key, packet.MaxSequence, packet.Body{})
+	flush.Age = packet.MaxAge
+	n.watch(func(from *sim.Port, p *packet.Packet) {
+		if from == n.r1.Port("to-r3") && len(p.LSAs) > 0 && p.LSAs[0].Flushed() {
+			flushes++
+		}
+	})
+	retransmit := n.r2().config.Retransmit
+	for _, lsa := range []packet.LSA{first, flush, first, flush, first} {
+		n.r2().update(lsa)
+		n.Run(retransmit)
+	}
+	if flushes != 1 {
+		t.Errorf("the flush is flooded %d times", flushes)
+	}
+	n.expect(n.at("r3").show("ospf database"), ` 9.0.0.9 +0x80000001 `)
+}
+
+// A late hello ends an exchange at our end alone, and then the master's opening comes a second time.
+func TestAnAbandonedExchangeIsNotTakenUpAgainAtOnce(t *testing.T) {
+	var hello packet.Packet
+	n := start(t, parse(t, packet.V2, "links: [r1 r2]"), func(from *sim.Port, p *packet.Packet) {
+		if from.Router.Name == "r2" && p.Type == packet.HelloType && len(p.Hello.Neighbors) == 0 {
+			hello = *p
+		}
+	})
+	n.Router("r2").Port("to-r1").Mute = true
+	opening := packet.Packet{Type: packet.DescriptionType, Description: &packet.Description{Flags: packet.Init | packet.More | packet.Master, Sequence: 7}}
+	for _, state := range []string{" exchange ", " exstart "} {
+		n.r2().send(hello)
+		n.r2().send(opening)
+		n.expect(n.show("ospf neighbors"), state)
+	}
+	n.Run(2 * time.Second)
+	n.r2().send(opening)
+	n.expect(n.show("ospf neighbors"), " exchange ")
 }

@@ -115,7 +115,7 @@ func sameContent(a, b *LSA) bool {
 func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor) (floodedBack bool) {
 	stored, after, life := s.db.Get(lsa.Key), lsa, time.Duration(packet.MaxAge-lsa.Seconds())*time.Second
 	if lsa.Installed = in.now; lsa.Flushed() {
-		after, life = nil, flushCheck
+		after, life = nil, in.flushLife(lsa)
 	}
 	s.db.Put(lsa.Key, lsa, in.now.Add(life))
 	in.account(s, growth(stored, lsa))
@@ -138,6 +138,18 @@ func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor
 		}
 	}
 	return floodedBack
+}
+
+// flushLife is the least time that a flush is kept. That of the last sequence number is newer than the LSA
+// that follows it (12.1.6), so it must outlast its retransmissions, or the two chase each other round a ring.
+func (in *Instance) flushLife(flush *LSA) time.Duration {
+	life := flushCheck
+	for _, c := range in.circuits {
+		if flush.Sequence == packet.MaxSequence && len(c.neighbors) > 0 {
+			life = max(life, 2*c.config.Retransmit+flushCheck)
+		}
+	}
+	return life
 }
 
 // flush withdraws an LSA from the whole network (14, 14.1).

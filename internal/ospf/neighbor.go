@@ -51,6 +51,7 @@ type neighbor struct {
 	mtu         int                        // from its descriptions
 	sequences   [packet.AckType + 1]uint64 // the last that it signed
 	twin        twin
+	opening     packet.Description // the last of its that we answered
 	exchange
 
 	unacked lsdb.Queue[packet.Key] // the retransmission list

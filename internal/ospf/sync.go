@@ -101,8 +101,11 @@ func (in *Instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet
 func (in *Instance) negotiate(c *circuit, n *neighbor, d packet.Description, headers []packet.Header) {
 	const opening = packet.Init | packet.More | packet.Master
 	switch opens := d.Flags&opening == opening && len(headers) == 0; {
+	case opens && d == n.opening && in.now.Sub(n.Since) < packetLife:
+		// Our answer from the abandoned exchange may yet arrive. A fuller one would then be taken for its duplicate.
+		return
 	case opens && n.ID > in.id:
-		n.slave = true
+		n.slave, n.opening = true, d
 	case opens:
 		// It may have ignored our opening, having not yet chosen us.
 		n.sendAt = clock.Earliest(n.sendAt, in.now.Add(helloGap))

@@ -1,6 +1,7 @@
 package spf
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -110,8 +111,12 @@ func (m *model) route(prefix netip.Prefix) (metric uint32, hops []int32) {
 
 // One Network lives through all the changes, so its bookkeeping is on trial as much as its search.
 func TestRoutesAgreeWithANaiveSearchAfterEveryChange(t *testing.T) {
+	t.Run("all at once", func(t *testing.T) { changeAndCompare(t, &Network{}) })
+	t.Run("on demand", func(t *testing.T) { changeAndCompare(t, &Network{OnDemand: true}) })
+}
+
+func changeAndCompare(t *testing.T, network *Network) {
 	random := rand.New(rand.NewPCG(1, 0))
-	var network Network
 	m, area, routed := model{0: {}}, network.Area(1), 0
 	for step := range 3000 {
 		i := random.IntN(modelSize)
@@ -120,10 +125,7 @@ func TestRoutesAgreeWithANaiveSearchAfterEveryChange(t *testing.T) {
 		area.SetRoot(keyOf(0), m.hops())
 		network.Compute()
 		for p := range 8 {
-			var got Route
-			if slot, known := network.slots[prefixOf(p)]; known {
-				got = network.Routes[slot]
-			}
+			got := cmp.Or(network.Route(prefixOf(p)), &Route{})
 			metric, hops := m.route(prefixOf(p))
 			switch own := slices.ContainsFunc(m[0].Prefixes, func(a Prefix) bool { return a.Prefix == prefixOf(p) }); {
 			case own && (!got.Reachable() || !got.Best.IsRoot() || got.Hops != 0):

@@ -5,6 +5,7 @@ import (
 	"math"
 	"net/netip"
 	"runtime"
+	"strings"
 	"testing"
 	"time"
 
@@ -117,6 +118,24 @@ func lanHello(n int, hold uint16, tlvs ...packet.TLV) []byte {
 	hello := &packet.Hello{Header: packet.Header{Type: packet.L2LANHello}, Levels: packet.BothLevels, Source: inventedNode(n).System, HoldTime: hold,
 		TLVs: append(packet.TLVs{packet.Areas{"\x49\x00\x01"}}, tlvs...)}
 	return packet.Frame{To: packet.AllL2ISs, From: iface.MAC{2, 9, 4: byte(n >> 8), 5: byte(n)}, PDU: hello.Encode()}.Encode()
+}
+
+func TestAllLANsTogetherHaveALimit(t *testing.T) {
+	n := build(t, 1, "links: ["+strings.Repeat("{ends: r1 r2, lan: true}, ", 21)+"]")
+	s := &stranger{n, t, n.Router("r1"), packet.Level2}
+	settle(t, n)
+	for lan, port := range s.router.Ports[1:] {
+		for i := range 195 {
+			port.Deliver(lanHello(200*lan+i, 1000, bothIPs))
+		}
+	}
+	total := 0
+	for _, state := range s.router.State().ISIS[0].Interfaces {
+		total += len(state.Adjacencies)
+	}
+	if s.expect("isis neighbors", `all LANs together take 4000`, `r2 .* up `); total != 4000 {
+		t.Errorf("%d adjacencies", total)
+	}
 }
 
 func TestACrowdOnALANDoesNotEndItsAdjacencies(t *testing.T) {

@@ -59,18 +59,20 @@ func readSegmentRouting(v tree.View) segmentRouting {
 }
 
 func readBlock(ranges []tree.View, name string, unset mpls.Block) (block mpls.Block) {
+	var views []tree.View // of block
 	for _, v := range ranges {
 		r := mpls.Range{First: mpls.Label(v.At("lower-bound").Uint()), Last: mpls.Label(v.At("upper-bound").Uint())}
-		switch clash := slices.IndexFunc(block, r.Overlaps); {
+		switch {
 		case r.First >= r.Last:
 			v.At("upper-bound").Refuse("upper-bound must be greater than lower-bound", "swap or correct them")
 		case r.First < mpls.MinLabel || r.Last > mpls.MaxLabel:
 			v.Refuse(fmt.Sprintf("%s range %s holds values that are not ordinary labels", name, r), fmt.Sprintf("stay within %d-%d", mpls.MinLabel, mpls.MaxLabel))
-		case clash >= 0:
-			v.Refuse(fmt.Sprintf("%s ranges %s and %s overlap", name, block[clash], r), "move one of them")
 		default:
-			block = append(block, r)
+			block, views = append(block, r), append(views, v)
 		}
+	}
+	for a, b := range overlaps(block, mpls.Range.Compare, mpls.Range.Overlaps) {
+		views[max(a, b)].Refuse(fmt.Sprintf("%s ranges %s and %s overlap", name, block[min(a, b)], block[max(a, b)]), "move one of them")
 	}
 	if len(block) == 0 {
 		return unset
@@ -79,8 +81,8 @@ func readBlock(ranges []tree.View, name string, unset mpls.Block) (block mpls.Bl
 }
 
 func (sr *segmentRouting) checkApart(srgb mpls.Block, where tree.View) {
-	for _, r := range srgb {
-		if slices.ContainsFunc(sr.SRLB, r.Overlaps) {
+	for a, b := range overlaps(slices.Concat(srgb, sr.SRLB), mpls.Range.Compare, mpls.Range.Overlaps) {
+		if a < len(srgb) != (b < len(srgb)) {
 			where.Or(sr.view.At("srlb")).Refuse(fmt.Sprintf("SRGB overlaps SRLB: %s and %s", srgb, sr.SRLB),
 				fmt.Sprintf("move one of them; unless configured they are %s and %s", defaultSRGB, defaultSRLB))
 			return

@@ -26,15 +26,14 @@ func (d *Document) withHashes(earlier *Document) (*Document, error) {
 	if !slices.ContainsFunc(d.root.Select(passwords()), func(n *tree.Node) bool { return access.IsClearText(n.Value) }) {
 		return d, nil
 	}
-	root := d.root.Clone()
-	for _, password := range root.Select(passwords()) {
-		var known string
-		if earlier != nil {
-			for _, old := range earlier.root.Select(password.Steps()) {
-				known = old.Value
-			}
+	root, known := d.root.Clone(), map[string]string{}
+	if earlier != nil {
+		for _, password := range earlier.root.Select(passwords()) {
+			known[password.Path()] = password.Value
 		}
-		password.Value = access.Hash(password.Value, known)
+	}
+	for _, password := range root.Select(passwords()) {
+		password.Value = access.Hash(password.Value, known[password.Path()])
 	}
 	return newDocument("", root)
 }

@@ -1,6 +1,7 @@
 package mpls
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,6 +18,9 @@ func (r Range) Size() uint32 { return uint32(r.Last-r.First) + 1 }
 
 // Overlaps reports whether the ranges share a label.
 func (r Range) Overlaps(other Range) bool { return r.First <= other.Last && other.First <= r.Last }
+
+// Compare orders ranges by their first labels.
+func (r Range) Compare(other Range) int { return cmp.Compare(r.First, other.First) }
 
 func (r Range) String() string { return fmt.Sprintf("%d-%d", r.First, r.Last) }
 
@@ -78,10 +82,15 @@ func (b Block) Contradicts(other Block) bool {
 
 // Valid reports whether the ranges are disjoint and hold ordinary labels only (RFC 8660 2.3).
 func (b Block) Valid() bool {
-	for i, r := range b {
-		if r.First < MinLabel || r.Last > MaxLabel || r.Last < r.First || slices.ContainsFunc(b[:i], r.Overlaps) {
+	if !slices.IsSortedFunc(b, Range.Compare) { // an LSA can hold thousands, which is too many to try each pair
+		b = slices.SortedFunc(slices.Values(b), Range.Compare)
+	}
+	free := MinLabel
+	for _, r := range b {
+		if r.First < free || r.Last > MaxLabel || r.Last < r.First {
 			return false
 		}
+		free = r.Last + 1
 	}
 	return true
 }

@@ -66,7 +66,11 @@ func (d *Domain) Of(slot int) []Binding {
 func (d *Domain) Pushed(slot int) (spf.SID, bool) {
 	bindings := d.Of(slot)
 	for _, b := range bindings {
-		if _, given := find(d.Network.Routes[slot].Best.SIDs, b.SID); b.Status != Collided && (given || len(bindings) == 1 || b.Server != nil) {
+		given := len(bindings) == 1 || b.Server != nil
+		if !given { // only then look: the advertiser's SIDs are seldom in the cache
+			_, given = find(d.Network.Routes[slot].Best.SIDs, b.SID)
+		}
+		if given && b.Status != Collided {
 			return b.SID, true
 		}
 	}

@@ -1,7 +1,7 @@
 package spf
 
 import (
-	"fmt"
+	"encoding/binary"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/iface"
@@ -107,10 +107,13 @@ func (s *hopSets) union(a, b HopSet) HopSet {
 	members := slices.Concat(s.members[a], s.members[b])
 	slices.Sort(members)
 	members = slices.Compact(members)
-	key := fmt.Sprint(members)
-	if set, known = s.byKey[key]; !known {
+	key := make([]byte, 0, 64)
+	for _, member := range members {
+		key = binary.AppendUvarint(key, uint64(member))
+	}
+	if set, known = s.byKey[string(key)]; !known {
 		set, s.members = HopSet(len(s.members)), append(s.members, members)
-		s.byKey[key] = set
+		s.byKey[string(key)] = set
 	}
 	s.unions[pair] = set
 	return set

@@ -169,3 +169,16 @@ func TestAnAbandonedExchangeIsNotTakenUpAgainAtOnce(t *testing.T) {
 	n.r2().send(opening)
 	n.expect(n.show("ospf neighbors"), " exchange ")
 }
+
+func TestAnLSAThatItsFlushHasOvertakenIsNotTaken(t *testing.T) {
+	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
+	lsa := n.lsa(n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, 0x09000009), packet.InitialSequence, packet.Body{})
+	flush := lsa
+	flush.Age = packet.MaxAge
+	n.r2().update(flush)
+	n.Run(900 * time.Millisecond)
+	n.expect(n.at("r3").show("ospf database"), `!9.0.0.9`)
+	n.r2().update(lsa)
+	n.Run(5 * time.Second)
+	n.expect(n.show("ospf database"), `!9.0.0.9`)
+}

@@ -64,11 +64,13 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	fromDR := c.handle(n.Address, n.ID) == c.dr
 	_, asked := n.requests[theirs.Key]
 	switch {
-	case theirs.Flushed() && stored == nil && !in.anyNeighbor((*neighbor).synchronizing): // (4)
-		n.acks = append(n.acks, theirs.Header)
 	case theirs.Flushed() && stored == nil && (in.overload.active() || !in.fits(nil, theirs)):
 		n.acks = append(n.acks, theirs.Header)
 		delete(n.requests, theirs.Key)
+	case theirs.Flushed() && stored == nil && !in.anyNeighbor((*neighbor).synchronizing): // (4)
+		n.acks = append(n.acks, theirs.Header)
+		// It is kept for a moment, as it may have overtaken its LSA, which nobody would flush again.
+		in.store(s, &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded, received: true})
 	case order > 0 && !in.fits(stored, theirs):
 		in.overflow(c)
 	case order > 0 && stored != nil && stored.Value.source == flooded && in.now.Sub(stored.Value.Installed) < minLSArrival && !asked && !theirs.Flushed(): // (5a)

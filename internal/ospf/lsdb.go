@@ -111,14 +111,23 @@ func sameContent(a, b *LSA) bool {
 	return a.Options == b.Options && bytes.Equal(a.Data, b.Data)
 }
 
-// install stores a newer LSA (13.2) and floods it. It reports whether that took it back out of its circuit.
-func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor) (floodedBack bool) {
-	stored, after, life := s.db.Get(lsa.Key), lsa, time.Duration(packet.MaxAge-lsa.Seconds())*time.Second
+// store puts an LSA in a database, and returns what it replaces.
+func (in *Instance) store(s *scope, lsa *LSA) (replaced *Record) {
+	replaced, life := s.db.Get(lsa.Key), time.Duration(packet.MaxAge-lsa.Seconds())*time.Second
 	if lsa.Installed = in.now; lsa.Flushed() {
-		after, life = nil, in.flushLife(lsa)
+		life = in.flushLife(lsa)
 	}
 	s.db.Put(lsa.Key, lsa, in.now.Add(life))
-	in.account(s, growth(stored, lsa))
+	in.account(s, growth(replaced, lsa))
+	return replaced
+}
+
+// install stores a newer LSA (13.2) and floods it. It reports whether that took it back out of its circuit.
+func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor) (floodedBack bool) {
+	stored, after := in.store(s, lsa), lsa
+	if lsa.Flushed() {
+		after = nil
+	}
 	kind := in.config.Form(lsa.Key).Kind
 	lsa.changed = !sameContent(live(stored), after)
 	switch change := in.logLSA(s, lsa); {

@@ -80,7 +80,7 @@ func (in *Instance) replaceable(lsa *LSA) time.Time {
 // retire flushes an LSA that is no longer wanted, or returns when it can.
 func (in *Instance) retire(s *scope, key packet.Key) (next time.Time) {
 	if lsa := live(s.db.Get(key)); lsa != nil {
-		// One that came back to us has been flooded on. A flush that overtook it would be discarded (13 (4)).
+		// One that came back to us has been flooded on. Other routers discard a flush that overtakes it (13 (4)).
 		if ready := clock.Latest(in.replaceable(lsa), lsa.Installed.Add(minLSInterval)); ready.After(in.now) {
 			return ready
 		}

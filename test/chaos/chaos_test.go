@@ -21,7 +21,7 @@ var (
 const historiesPerLab = 10
 
 func TestMain(m *testing.M) {
-	debug.SetGCPercent(1000) // a network is a few megabytes, and makes as much garbage every few milliseconds
+	debug.SetGCPercent(500) // a network is a few megabytes, and makes as much garbage every few milliseconds
 	m.Run()
 }
 

@@ -85,7 +85,7 @@ func (h *history) impair(r *sim.Router) {
 		Delay: time.Millisecond, Jitter: pick(h.random, 0, 20*time.Millisecond, 500*time.Millisecond, 3*time.Second),
 	}
 	if len(r.Config.Config.OSPF) > 0 {
-		// OSPF has no defence against a flush that overtakes its LSA (RFC 2328 13 (4)), but for the second between them.
+		// OSPF keeps a flush for a second, and has no defence against an LSA that it has overtaken by more.
 		bad.Jitter = min(bad.Jitter, 900*time.Millisecond)
 	}
 	if p := h.port(r); h.random.IntN(2) == 0 {

@@ -123,9 +123,9 @@ func TestAFlushKeepsBehindAnOldLSAThatWasFloodedOn(t *testing.T) {
 	n.r2().update(n.lsa(key, 1, packet.Body{Mask: 0xff000000, TLVs: packet.TLVs{&packet.Prefix{Prefix: netip.MustParsePrefix("9.0.0.0/8")}}}))
 	n.set("r1", "stub-router/always", "{}") // r1 now looks at all its LSAs
 	n.Run(time.Second)
-	n.expect(n.at("r3").show("ospf database"), `9.0.0.0 +r1 +\w+ +\w+ +\d `)
+	n.expect(n.atR3().show("ospf database"), `9.0.0.0 +r1 +\w+ +\w+ +\d `)
 	n.Run(5 * time.Second)
-	n.expect(n.at("r3").show("ospf database"), `!9.0.0.0`)
+	n.expect(n.atR3().show("ospf database"), `!9.0.0.0`)
 }
 
 // Were the flush forgotten, its retransmission would replace the LSA that follows it, and be flooded again.
@@ -147,7 +147,7 @@ func TestTheFlushOfTheLastNumberOutlastsItsRetransmission(t *testing.T) {
 	if flushes != 1 {
 		t.Errorf("the flush is flooded %d times", flushes)
 	}
-	n.expect(n.at("r3").show("ospf database"), ` 9.0.0.9 +0x80000001 `)
+	n.expect(n.atR3().show("ospf database"), ` 9.0.0.9 +0x80000001 `)
 }
 
 // A late hello ends an exchange at our end alone, and then the master's opening comes a second time.
@@ -177,7 +177,7 @@ func TestAnLSAThatItsFlushHasOvertakenIsNotTaken(t *testing.T) {
 	flush.Age = packet.MaxAge
 	n.r2().update(flush)
 	n.Run(900 * time.Millisecond)
-	n.expect(n.at("r3").show("ospf database"), `!9.0.0.9`)
+	n.expect(n.atR3().show("ospf database"), `!9.0.0.9`)
 	n.r2().update(lsa)
 	n.Run(5 * time.Second)
 	n.expect(n.show("ospf database"), `!9.0.0.9`)

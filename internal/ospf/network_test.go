@@ -80,9 +80,9 @@ func (n *network) set(router, path, value string) {
 	n.Router(router).Configure(edit(n.t, n.Router(router).Config, n.Version, path, value))
 }
 
-// at is the same network, seen from another router.
-func (n *network) at(router string) *network {
-	return &network{n.Network, n.Format, n.t, n.Router(router)}
+// atR3 is the same network, seen from r3.
+func (n *network) atR3() *network {
+	return &network{n.Network, n.Format, n.t, n.Router("r3")}
 }
 
 func (n *network) snapshot() *ospf.Snapshot { return n.r1.State().OSPF[0] }

@@ -122,7 +122,7 @@ func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
 	}
 	n.r1.Port("to-r3").SetUp(true)
 	n.Run(20 * time.Second)
-	r3 := n.at("r3")
+	r3 := n.atR3()
 	r3.expect(r3.show("ospf neighbors"), `exchange .* the database is at max-lsa`)
 	n.set("r3", "database-control/max-lsa", "20000")
 	n.Run(20 * time.Second)

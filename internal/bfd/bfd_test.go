@@ -197,3 +197,44 @@ func TestAdminDownLastsForTheNeighboursDetectionTime(t *testing.T) {
 		t.Errorf("the last packet is after %s, not within one interval of 5 times 4 s", last)
 	}
 }
+
+func TestTimeThatWeWereStoppedIsNotHeldAgainstTheNeighbour(t *testing.T) {
+	const detection = 300 * ms
+	start := func() (b *bench, hear, stall func()) {
+		b = newBench(t, 3).up()
+		c := b.packet(Up, 0)
+		c.multiplier = 3
+		b.hear(c)
+		return b, func() { b.hear(c) }, func() { b.now = b.now.Add(time.Minute); b.run(0) }
+	}
+	t.Run("it has a whole detection time", func(t *testing.T) {
+		b, _, stall := start()
+		stall()
+		if b.run(detection - 1); b.failures != 0 {
+			t.Error("down too early")
+		}
+		if b.run(1); b.failures != 1 {
+			t.Error("not down")
+		}
+	})
+	t.Run("once in each silence", func(t *testing.T) {
+		b, hear, stall := start()
+		stall()
+		hear()
+		if stall(); b.failures != 0 {
+			t.Error("down, though it spoke between the stalls")
+		}
+		if stall(); b.failures != 1 {
+			t.Error("stalls keep a dead path up")
+		}
+	})
+	t.Run("not for a little lateness", func(t *testing.T) {
+		b, _, _ := start()
+		for end := b.now.Add(detection + 20*ms); b.now.Before(end); {
+			b.now = b.Poll(b.now).Wake.Add(10 * ms)
+		}
+		if b.run(0); b.status().State != Down {
+			t.Error("not down")
+		}
+	})
+}

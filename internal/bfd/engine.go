@@ -39,7 +39,8 @@ type Engine struct {
 	log      *slog.Logger
 	sessions []*session
 	byID     map[uint32]*session
-	news     Output // its lists of exits, until the next Poll
+	news     Output    // its lists of exits, until the next Poll
+	wake     time.Time // as the last Poll asked
 }
 
 // New returns an engine without sessions.
@@ -156,6 +157,9 @@ func (e *Engine) Poll(now time.Time) (out Output) {
 		return clock.Due(s.retireAt, now)
 	})
 	for _, s := range e.sessions {
+		if clock.Due(e.wake, now) {
+			s.excuse(now, now.Sub(e.wake))
+		}
 		if s.expire(now) {
 			e.report(s, Up, true)
 		}
@@ -168,6 +172,7 @@ func (e *Engine) Poll(now time.Time) (out Output) {
 		}
 	}
 	out.Failed, out.Recovered, out.Retired, out.Changes, e.news = e.news.Failed, e.news.Recovered, e.news.Retired, e.news.Changes, Output{}
+	e.wake = out.Wake
 	return out
 }
 

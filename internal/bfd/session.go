@@ -40,6 +40,7 @@ type session struct {
 
 	lastSent, sendAt, lastHeard time.Time
 	urgent, owesFinal           bool
+	excused                     bool      // the present silence has been timed afresh
 	retireAt                    time.Time // set once no protocol wants the session
 }
 
@@ -68,7 +69,7 @@ func (s *session) receive(now time.Time, c control) (failed bool) {
 	if s.State == AdminDown {
 		return false
 	}
-	s.lastHeard, s.owesFinal = now, s.owesFinal || c.flags&flagPoll != 0
+	s.lastHeard, s.excused, s.owesFinal = now, false, s.owesFinal || c.flags&flagPoll != 0
 	switch {
 	case c.state == AdminDown && s.State != Down, c.state == Down && s.State == Up:
 		s.setState(now, Down, NeighborSignaledDown)
@@ -111,6 +112,14 @@ func (s *session) expiry() time.Time {
 		return time.Time{}
 	}
 	return s.lastHeard.Add(s.DetectionTime())
+}
+
+// excuse times a silence afresh if we have overslept. A host that stops us has often stopped
+// the neighbour too. It is done once, so that a dead path is found however late we run.
+func (s *session) excuse(now time.Time, overslept time.Duration) {
+	if overslept > s.RXInterval/2 && !s.excused && !s.lastHeard.IsZero() && s.lastHeard.Before(now) {
+		s.lastHeard, s.excused = now, true
+	}
 }
 
 // expire follows RFC 5880 6.8.4, and reports whether the path has failed.

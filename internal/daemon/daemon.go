@@ -26,6 +26,7 @@ type daemon struct {
 	ospf      [2]*link.OSPF // by family
 	fib       *fib.FIB
 	protocols *router.Protocols
+	timer     *link.Timer // of the protocols
 	bfd       *bfdRunner
 	keeper    *keeper
 
@@ -138,6 +139,9 @@ func open(log *slog.Logger) (*daemon, error) {
 		arrivals: make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
 		ribRequests: make(chan chan routingState), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
 		routingProbe: make(probe), hostProbe: make(probe),
+	}
+	if d.timer, err = link.NewTimer(); err != nil {
+		return nil, err
 	}
 	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit iface.Exit) { d.fail(exit, "BFD is down", func() {}) }, d.recover)
 	return d, err

@@ -19,7 +19,7 @@ const (
 
 func (d *daemon) runProtocols(ctx context.Context) {
 	defer close(d.stopped)
-	timer := time.NewTimer(time.Hour)
+	defer d.timer.Close()
 	for {
 		select {
 		case <-ctx.Done():
@@ -32,7 +32,7 @@ func (d *daemon) runProtocols(ctx context.Context) {
 			for _, event := range d.events.Take() {
 				event(time.Now())
 			}
-		case <-timer.C:
+		case <-d.timer.C:
 		}
 		// Hellos that are already here must be seen before their hold timers are.
 		for range len(d.arrivals) {
@@ -49,7 +49,7 @@ func (d *daemon) runProtocols(ctx context.Context) {
 			d.listen(nil)
 		}
 		if d.send(out); !out.Wake.IsZero() {
-			timer.Reset(time.Until(out.Wake))
+			d.timer.Set(out.Wake)
 		}
 	}
 }

@@ -3,5 +3,5 @@
 //	ethernet.go, isis.go     packet sockets, and IS-IS's two
 //	ip.go, ospf.go, bfd.go   IP sockets of either family, and their two users
 //	options.go               buffers and filters, for any socket
-//	alarm.go                 how BFD's thread sleeps
+//	alarm.go, timer.go       how BFD's thread sleeps, and how the protocols do
 package link

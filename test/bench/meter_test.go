@@ -164,6 +164,10 @@ func (m *meter) routes() int {
 
 // floor is the least that any daemon could take: the kernel's own time to move so many routes, given them all encoded, and watched alike.
 func (m *meter) floor(count int) (times samples) {
+	for _, daemon := range m.daemons { // or it would be woken for each of these routes
+		m.lab.Must(daemon.Signal(unix.SIGSTOP))
+		defer func() { m.lab.Must(daemon.Signal(unix.SIGCONT)) }()
+	}
 	ends := m.lab.Router(m.router).Ends
 	m.lab.Must(m.lab.In(m.router, func() error {
 		fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)

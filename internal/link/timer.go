@@ -7,10 +7,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Timer is a timer of the kernel's. Go's own sleep in whole milliseconds, which makes an SPF delay of one half as long again.
+// Timer is a timer of the kernel's. Go's timers sleep in whole milliseconds, which stretches an SPF delay of 1 ms to 1.5.
 // It belongs to one goroutine.
 type Timer struct {
-	// C can still hold the expiry of an earlier Set.
+	// C may also report the expiry of an earlier Set.
 	C    chan struct{}
 	fd   int
 	file *os.File
@@ -41,7 +41,7 @@ func (t *Timer) expire() {
 	}
 }
 
-// Set has the timer expire at a time, and not at the one set before.
+// Set has the timer expire at a time, or at once if that has passed.
 func (t *Timer) Set(at time.Time) {
 	switch left := time.Until(at); {
 	case left <= 0:

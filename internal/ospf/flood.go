@@ -70,12 +70,12 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	case theirs.Flushed() && stored == nil && !in.anyNeighbor((*neighbor).synchronizing): // (4)
 		n.acks = append(n.acks, theirs.Header)
 		// It is kept for a moment, as it may have overtaken its LSA, which nobody would flush again.
-		in.store(s, &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded, received: true})
+		in.store(s, copyReceived(theirs))
 	case order > 0 && !in.fits(stored, theirs):
 		in.overflow(c)
 	case order > 0 && stored != nil && stored.Value.source == flooded && in.now.Sub(stored.Value.Installed) < minLSArrival && !asked && !theirs.Flushed(): // (5a)
 	case order > 0: // (5)
-		lsa := &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded, received: true}
+		lsa := copyReceived(theirs)
 		if in.counters.Received++; asked {
 			lsa.source = requested
 		}
@@ -94,6 +94,11 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	case !stored.Value.Flushed() || stored.Value.Sequence != packet.MaxSequence: // (8)
 		n.direct.Add(theirs.Key)
 	}
+}
+
+// copyReceived takes an LSA out of its packet, for the database.
+func copyReceived(theirs packet.LSA) *LSA {
+	return &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded, received: true}
 }
 
 // flood follows 13.3 for one circuit, and reports whether the LSA will go out of it.

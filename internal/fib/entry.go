@@ -53,9 +53,11 @@ type forwarding struct {
 	action   unique.Handle[action] // zero unless it is a SID's
 	protocol uint8
 	special  rib.Special
-	dead     bool  // a dump found all its links down
-	unknown  bool  // a write failed, and the route matches nothing
-	copies   int32 // how many routes of ours a dump found in the slot
+	dead     bool     // a dump found all its links down
+	unknown  bool     // a write failed, or it names another program's object, and the route matches nothing
+	shared   bool     // its next hops may be in an object
+	copies   int32    // how many routes of ours a dump found in the slot
+	object   objectID // the one that it names in a message
 }
 
 func (f forwarding) present() bool { return f.protocol != 0 }
@@ -78,7 +80,7 @@ func (e *entry) in(s slot) *forwarding {
 	return &e.primary
 }
 
-// matches ignores the order of next hops, and what the kernel does not keep.
+// matches reports whether the kernel's other will do for f. It ignores the order of next hops, and what the kernel does not keep.
 func (f forwarding) matches(other forwarding, isLabel bool) bool {
 	copies := func(hops []rib.NextHop, x rib.NextHop) (count int) {
 		for _, y := range hops {
@@ -94,7 +96,8 @@ func (f forwarding) matches(other forwarding, isLabel bool) bool {
 		})
 	}
 	// Only in a label's entry is a next hop repeated, to give it weight.
-	return f.protocol == other.protocol && f.special == other.special && f.action == other.action && !other.unknown && within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
+	return f.protocol == other.protocol && f.special == other.special && f.action == other.action && !other.unknown && (f.shared || !other.shared) &&
+		within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
 }
 
 func (f forwarding) labelled() bool {
@@ -129,8 +132,8 @@ type write struct {
 
 // scopeOf spreads labelled IPv4 routes over the scopes that rtnetlink(7) leaves to the user, none of which
 // affects forwarding. Linux searches all next hops of one scope, metric and interface for each that it is
-// given, and every label makes another, so that in one scope a table takes quadratic time. Next-hop
-// objects would move that cost to the loss of a carrier, when the kernel walks the table for each.
+// given, and every label makes another, so that in one scope a table takes quadratic time. An object
+// for each would move that cost to the loss of a carrier, when the kernel walks the table for every one.
 func scopeOf(route *rib.Route) uint8 {
 	const sharing = 32 // so a small network stays in the usual scope
 	return uint8(route.Place() / sharing % unix.RT_SCOPE_SITE)

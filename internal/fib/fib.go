@@ -2,6 +2,7 @@ package fib
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"net/netip"
 	"slices"
@@ -172,7 +173,7 @@ func (f *FIB) Run(ctx context.Context) {
 			for _, e := range f.table.entries {
 				e.route = nil
 			}
-			if err := f.table.reconcile(true); err != nil {
+			if err := errors.Join(f.table.reconcile(true), f.kernel.removeObjects()); err != nil {
 				f.table.log.Error("cannot remove the routes", "error", err)
 			}
 			removeSIDDevice()

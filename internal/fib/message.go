@@ -33,9 +33,9 @@ var (
 	}
 
 	messageKinds = [...]struct{ kind, flags uint16 }{
-		create:  {unix.RTM_NEWROUTE, unix.NLM_F_REQUEST | unix.NLM_F_CREATE | unix.NLM_F_EXCL},
-		replace: {unix.RTM_NEWROUTE, unix.NLM_F_REQUEST | unix.NLM_F_CREATE | unix.NLM_F_REPLACE},
-		remove:  {unix.RTM_DELROUTE, unix.NLM_F_REQUEST},
+		create:  {unix.RTM_NEWROUTE, unix.NLM_F_CREATE | unix.NLM_F_EXCL},
+		replace: {unix.RTM_NEWROUTE, unix.NLM_F_CREATE | unix.NLM_F_REPLACE},
+		remove:  {unix.RTM_DELROUTE, 0},
 	}
 )
 
@@ -98,10 +98,18 @@ func (b *buffer) labels(kind uint16, stack ...mpls.Label) {
 	b.close(start)
 }
 
-func (b *buffer) message(w *write, sequence uint32) {
-	start, kind := len(b.data), messageKinds[w.operation]
-	b.data = native.AppendUint16(native.AppendUint16(append(b.data, 0, 0, 0, 0), kind.kind), kind.flags)
+// begin starts a request, and end gives it its length.
+func (b *buffer) begin(kind, flags uint16, sequence uint32) (start int) {
+	start = len(b.data)
+	b.data = native.AppendUint16(native.AppendUint16(append(b.data, 0, 0, 0, 0), kind), unix.NLM_F_REQUEST|flags)
 	b.data = append(native.AppendUint32(b.data, sequence), 0, 0, 0, 0)
+	return start
+}
+
+func (b *buffer) end(start int) { native.PutUint32(b.data[start:], uint32(len(b.data)-start)) }
+
+func (b *buffer) message(w *write, sequence uint32) {
+	start := b.begin(messageKinds[w.operation].kind, messageKinds[w.operation].flags, sequence)
 	family, length, scope, routeType := uint8(unix.AF_MPLS), uint8(labelBits), uint8(unix.RT_SCOPE_UNIVERSE), uint8(unix.RTN_UNICAST)
 	if !w.IsLabel() {
 		if family, length = addressFamilies[iface.FamilyOf(w.Prefix.Addr())], uint8(w.Prefix.Bits()); w.operation == remove {
@@ -115,7 +123,7 @@ func (b *buffer) message(w *write, sequence uint32) {
 		}
 	}
 	var flags uint32
-	if len(w.nextHops) == 1 && w.operation != remove {
+	if len(w.nextHops) == 1 && w.operation != remove && w.object == 0 {
 		flags = w.hopFlags(w.nextHops[0])
 	}
 	b.data = native.AppendUint32(append(b.data, family, length, 0, w.tos, unix.RT_TABLE_MAIN, w.protocol, scope, routeType), flags)
@@ -129,19 +137,28 @@ func (b *buffer) message(w *write, sequence uint32) {
 	if w.operation != remove && (w.special == rib.Ordinary || w.special == rib.Receive) || w.Prefix.Addr().Is6() && len(w.nextHops) > 0 {
 		b.nextHops(w)
 	}
-	native.PutUint32(b.data[start:], uint32(len(b.data)-start))
+	b.end(start)
 }
 
 func (w *write) hopFlags(hop rib.NextHop) uint32 {
-	if hop.OnLink && !w.IsLabel() {
+	if w.IsLabel() {
+		return 0
+	}
+	return onLinkFlag(hop)
+}
+
+func onLinkFlag(hop rib.NextHop) uint32 {
+	if hop.OnLink {
 		return unix.RTNH_F_ONLINK
 	}
 	return 0
 }
 
 func (b *buffer) nextHops(w *write) {
-	switch len(w.nextHops) {
-	case 0:
+	switch {
+	case w.object != 0:
+		b.uint32(rtaNextHopID, uint32(w.object))
+	case len(w.nextHops) == 0:
 		device := uint32(loopbackIndex)
 		if w.acts() {
 			if b.action(w.action.Value()); w.special == rib.Ordinary {
@@ -149,7 +166,7 @@ func (b *buffer) nextHops(w *write) {
 			}
 		}
 		b.uint32(unix.RTA_OIF, device)
-	case 1:
+	case len(w.nextHops) == 1:
 		b.uint32(unix.RTA_OIF, uint32(w.nextHops[0].Index))
 		b.nextHop(w.nextHops[0], w.IsLabel())
 	default:
@@ -243,6 +260,8 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 			s.Prefix = netip.PrefixFrom(addr, int(header.Dst_len))
 		case kind == unix.RTA_PRIORITY:
 			s.metric = native.Uint32(value)
+		case kind == rtaNextHopID:
+			f.object, f.shared = objectID(native.Uint32(value)), true
 		case kind == unix.RTA_MULTIPATH:
 			f.nextHops = nil
 			for flagsAndWeight, hop := range records(value) {
@@ -272,8 +291,6 @@ func parseNextHop(index int, flags uint32, attributes []byte) rib.NextHop {
 			hop.Gateway, _ = netip.AddrFromSlice(value[2:])
 		case unix.RTA_NEWDST:
 			hop.Labels = parseLabels(value)
-		case rtaNextHopID:
-			return rib.NextHop{Exit: &iface.Exit{}} // another daemon's object: match nothing, and so be replaced
 		}
 	}
 	switch kind, encap := encapOf(attributes); kind {

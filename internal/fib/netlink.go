@@ -15,10 +15,14 @@ import (
 	"github.com/segue-routing/segue/internal/host"
 	"github.com/segue-routing/segue/internal/link"
 	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/rib"
 )
 
 // batchSize is the routes per system call. If all fail, their errors still fit the default socket buffer.
 const batchSize = 128
+
+// requestSequence marks a message that is sent alone. It is above the number of any write.
+const requestSequence = batchSize
 
 // netlinkKernel is the real kernel.
 type netlinkKernel struct {
@@ -27,6 +31,7 @@ type netlinkKernel struct {
 	out        buffer
 	in         []byte
 	labelLimit mpls.Label // the size of the label table, as far as we know
+	objects    objects
 }
 
 func openKernel() (*netlinkKernel, error) {
@@ -35,6 +40,7 @@ func openKernel() (*netlinkKernel, error) {
 		return nil, fmt.Errorf("cannot open a netlink socket: %w", err)
 	}
 	k := &netlinkKernel{fd: fd, in: make([]byte, 1<<16)}
+	k.forgetObjects()
 	link.GrowBuffers(fd, 4<<20)
 	// Short errors that give their reason, and dumps filtered by the kernel. Old kernels do without.
 	for _, option := range []int{unix.NETLINK_CAP_ACK, unix.NETLINK_EXT_ACK, unix.NETLINK_GET_STRICT_CHK} {
@@ -43,7 +49,7 @@ func openKernel() (*netlinkKernel, error) {
 	if err := unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}); err != nil {
 		return nil, err
 	}
-	if k.monitor, err = host.Subscribe(unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE); err != nil {
+	if k.monitor, err = host.Subscribe(unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE, unix.RTNLGRP_NEXTHOP); err != nil {
 		return nil, err
 	}
 	return k, k.ignoreOwnWrites()
@@ -68,16 +74,20 @@ func (k *netlinkKernel) ignoreOwnWrites() error {
 	})
 }
 
-// watch calls disturbed when someone else touches our routes, and other when a route of theirs comes or goes, until close.
+// watch calls disturbed when someone else touches our routes or objects, and other when a route of theirs comes or goes, until close.
 func (k *netlinkKernel) watch(disturbed func(), other func(slot)) {
 	k.monitor.Read(func(message syscall.NetlinkMessage) {
-		if message.Header.Type != unix.RTM_NEWROUTE && message.Header.Type != unix.RTM_DELROUTE {
-			return
-		}
-		if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
-			disturbed()
-		} else if ok {
-			other(s)
+		switch message.Header.Type {
+		case unix.RTM_NEWNEXTHOP, unix.RTM_DELNEXTHOP:
+			if id, _ := parseObject(message.Data); id.inOurRange() {
+				disturbed()
+			}
+		case unix.RTM_NEWROUTE, unix.RTM_DELROUTE:
+			if s, f, ok := parseRoute(message.Data); ok && ourProtocol(f.protocol) {
+				disturbed()
+			} else if ok {
+				other(s)
+			}
 		}
 	}, disturbed)
 }
@@ -112,13 +122,48 @@ func (k *netlinkKernel) write(writes []write) {
 		k.out.data = k.out.data[:0]
 		count := 0
 		for ; count < min(len(writes), batchSize) && len(k.out.data) < 1<<16; count++ {
-			if w := &writes[count]; w.IsLabel() {
+			w := &writes[count]
+			if w.object = 0; w.IsLabel() {
 				k.makeRoom(w.Label)
+			} else if w.shared && w.operation != remove {
+				w.object = k.objectFor(w.nextHops)
 			}
-			k.out.message(&writes[count], uint32(count))
+			k.out.message(w, uint32(count))
 		}
 		k.send(writes[:count])
+		k.spellOut(writes[:count])
 		writes = writes[count:]
+	}
+}
+
+// spellOut writes again, with their own next hops, the routes that named an object which is gone.
+func (k *netlinkKernel) spellOut(sent []write) {
+	for i := range sent {
+		if w := &sent[i]; w.object != 0 && errors.Is(w.err, unix.EINVAL) {
+			k.forgetObjects()
+			w.err = nil
+			k.write(sent[i : i+1])
+		}
+	}
+}
+
+// request sends one message, and returns the kernel's objection if it has any.
+func (k *netlinkKernel) request(message []byte) error {
+	if err := unix.Send(k.fd, message, 0); err != nil {
+		return err
+	}
+	for {
+		answers, err := k.receive(unix.MSG_DONTWAIT)
+		if errors.Is(err, unix.EAGAIN) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		for _, answer := range answers {
+			if answer.Header.Type == unix.NLMSG_ERROR && answer.Header.Seq == requestSequence {
+				return parseError(answer)
+			}
+		}
 	}
 }
 
@@ -167,8 +212,12 @@ func parseError(message syscall.NetlinkMessage) error {
 	return errno
 }
 
+// dump also deletes the objects that no route names.
 func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
-	routes := map[slot]forwarding{}
+	if err := k.readObjects(); err != nil {
+		return nil, err
+	}
+	routes, used := map[slot]forwarding{}, map[objectID][]rib.NextHop{}
 	families := addressFamilies[:]
 	if k.labelLimit > 0 {
 		families = []uint8{unix.AF_INET, unix.AF_INET6, unix.AF_MPLS}
@@ -176,16 +225,24 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 	for _, protocol := range ourProtocols {
 		for _, family := range families {
 			err := k.dumpFamily(family, protocol, func(s slot, f forwarding) {
-				if f.protocol == protocol { // an old kernel does not filter
-					f.copies = routes[s].copies + 1
-					routes[s] = f
+				if f.protocol != protocol { // an old kernel does not filter
+					return
 				}
+				if f.shared {
+					if used[f.object] == nil {
+						used[f.object] = k.objects.hops(f.object)
+					}
+					f.nextHops, f.unknown = used[f.object], used[f.object] == nil
+				}
+				f.copies = routes[s].copies + 1
+				routes[s] = f
 			})
 			if err != nil {
 				return nil, err
 			}
 		}
 	}
+	k.keepObjects(used)
 	return routes, nil
 }
 
@@ -194,9 +251,19 @@ var errInterrupted = errors.New("they changed while they were being read")
 
 func (k *netlinkKernel) dumpFamily(family, protocol uint8, found func(slot, forwarding)) error {
 	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
-	request.Seq = batchSize // above that of any write
+	request.Seq = requestSequence
 	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: family, Protocol: protocol}})
-	if err := unix.Send(k.fd, request.Serialize(), 0); err != nil {
+	return k.list(request.Serialize(), func(message syscall.NetlinkMessage) {
+		// Asked for a family that it lacks, as with ipv6.disable=1, the kernel answers with all the others.
+		if s, f, ok := parseRoute(message.Data); ok && message.Data[0] == family {
+			found(s, f)
+		}
+	})
+}
+
+// list sends a request for a dump, and delivers each part of the answer.
+func (k *netlinkKernel) list(request []byte, deliver func(syscall.NetlinkMessage)) error {
+	if err := unix.Send(k.fd, request, 0); err != nil {
 		return err
 	}
 	var interrupted error
@@ -206,7 +273,7 @@ func (k *netlinkKernel) dumpFamily(family, protocol uint8, found func(slot, forw
 			return err
 		}
 		for _, message := range messages {
-			if message.Header.Seq != request.Seq { // left from a write whose errors overran the socket
+			if message.Header.Seq != requestSequence { // left from a write whose errors overran the socket
 				continue
 			}
 			if message.Header.Flags&unix.NLM_F_DUMP_INTR != 0 {
@@ -215,10 +282,7 @@ func (k *netlinkKernel) dumpFamily(family, protocol uint8, found func(slot, forw
 			if message.Header.Type == unix.NLMSG_DONE || message.Header.Type == unix.NLMSG_ERROR {
 				return cmp.Or(parseError(message), interrupted)
 			}
-			// Asked for a family that it lacks, as with ipv6.disable=1, the kernel answers with all the others.
-			if s, f, ok := parseRoute(message.Data); ok && message.Data[0] == family {
-				found(s, f)
-			}
+			deliver(message)
 		}
 	}
 }

@@ -244,9 +244,18 @@ func (t *table) stageStandby(e *entry) {
 	}
 }
 
+// shares reports whether an IPv4 route is to use a next-hop object. A small table gains nothing, and reads better
+// without. Nor does a route with repairs use one: on carrier loss the kernel marks plain routes dead all at once,
+// but takes objects one by one, and walks the table for each.
+func (t *table) shares(route *rib.Route) bool {
+	const small = 256
+	return len(t.entries) > small && route.Prefix.Addr().Is4() && len(route.Repairs) == 0 && !route.RepairsPending
+}
+
 // stage queues the write, if any, that gives a slot its wanted content. It is taken to succeed.
 func (t *table) stage(e *entry, s slot) {
 	want, wish := t.wanted(e.route, s)
+	want.shared = wish == filled && t.shares(e.route) && shareable(want.nextHops)
 	switch have := e.in(s); {
 	case wish == filled && !have.present():
 		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: create, scope: scopeOf(e.route)}), want

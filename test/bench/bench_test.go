@@ -114,18 +114,21 @@ func BenchmarkColdStart(b *testing.B) {
 func (t *trial) synchronize() (transfers, wholes samples, err error) {
 	const rounds = 3
 	var first, last atomic.Int64
+	m := newMeter(t.b, t.Lab, "peer")
 	var tap *link.Socket
 	t.Must(t.In("peer", func() (err error) { tap, err = link.Open(unix.ETH_P_ALL); return err }))
 	defer tap.Close()
 	go tap.Read(func(frame link.Frame) {
 		if describes, carries := databasePacket(frame.Data); describes || carries {
 			now := int64(time.Since(start))
-			if first.CompareAndSwap(0, now); carries {
+			if first.CompareAndSwap(0, now) {
+				m.beginTiming()
+			}
+			if carries {
 				last.Store(now)
 			}
 		}
 	})
-	m := newMeter(t.b, t.Lab, "peer")
 	for end := time.Now().Add(*patience / 4); len(transfers) < rounds && time.Now().Before(end); {
 		first.Store(0)
 		t.Must(t.Restart("peer"))
@@ -137,7 +140,7 @@ func (t *trial) synchronize() (transfers, wholes samples, err error) {
 			return nil, nil, err
 		}
 		transfers = append(transfers, milliseconds(time.Duration(last.Load()-first.Load())))
-		wholes = append(wholes, milliseconds(time.Duration(m.changed.Load()-first.Load())))
+		wholes = append(wholes, milliseconds(m.lastChange().Sub(start)-time.Duration(first.Load())))
 	}
 	return transfers, wholes, nil
 }
@@ -242,10 +245,10 @@ func BenchmarkSwitchOver(b *testing.B) {
 				for range 3 {
 					t.Run("dut", "segue set", s.protocol.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
 					t.settle(*patience)
-					before, cut := t.labels.Load(), time.Now()
+					before, cut := t.labels.changes.Load(), t.beginTiming()
 					t.Must(t.SetLink("gen", "to-dut", false))
 					t.settle(*patience)
-					times, moved = append(times, milliseconds(t.lastLabel().Sub(cut))), t.labels.Load()-before
+					times, moved = append(times, milliseconds(lastChange(&t.labels).Sub(cut))), t.labels.changes.Load()-before
 					t.Must(t.SetLink("gen", "to-dut", true))
 					t.Expect("dut", "segue show isis neighbors", `(?s) up .* up `)
 				}

@@ -4,21 +4,20 @@ package bench
 
 import (
 	"context"
-	"encoding/binary"
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
 	"os"
-	"path/filepath"
 	"slices"
 	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
-	"unsafe"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/link"
@@ -31,85 +30,67 @@ type meter struct {
 	router  string
 	daemons []*os.Process
 
-	changed, labelChanged atomic.Int64 // when a route last did, in nanoseconds since start
-	usedChanged           atomic.Int64 // the same, not counting standby routes
-	changes, labels       atomic.Int64
+	primaries, standbys, labels counter
+	began                       atomic.Int64 // when what is being timed did, in nanoseconds since start
 }
-
-var start = time.Now()
 
 func newMeter(b *testing.B, l *labtest.Lab, router string) *meter {
 	m := &meter{lab: l, router: router}
-	var fd int
-	l.Must(l.In(router, func() (err error) {
-		if fd, err = unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE); err != nil {
-			return err
-		}
-		link.GrowBuffers(fd, 256<<20)
-		return unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK, Groups: unix.RTMGRP_IPV4_ROUTE | 1<<(unix.RTNLGRP_MPLS_ROUTE-1)})
+	l.Must(l.In(router, func() error {
+		return errors.Join(
+			m.primaries.open(unix.RTNLGRP_IPV4_ROUTE, standby(bpf.JumpNotEqual)...),
+			m.standbys.open(unix.RTNLGRP_IPV4_ROUTE, standby(bpf.JumpEqual)...),
+			m.labels.open(unix.RTNLGRP_MPLS_ROUTE, passAll))
 	}))
-	go m.watch(b.Context(), fd)
+	m.beginTiming()
+	go m.watch(b.Context())
 	return m
 }
 
-// watch reads many routes at once, and pauses whenever it has caught up. A system
-// call or a wake-up for each would cost more than the kernel takes to write it. In a long
-// burst the pause grows to a fiftieth of its age, which leaves a single slow processor to the daemon.
-func (m *meter) watch(ctx context.Context, fd int) {
-	const batch, pause, patience = 1024, 100 * time.Microsecond, 100
-	const metricAt, standby = 48, 21 // in an IPv4 route, after its table and its destination
-	defer unix.Close(fd)
-	heads, vectors := new([batch][metricAt + 4]byte), new([batch]unix.Iovec)
-	messages := new([batch]struct {
-		unix.Msghdr
-		_ uint32
-	})
-	for i := range batch {
-		vectors[i].Base, messages[i].Iov = &heads[i][0], &vectors[i]
-		vectors[i].SetLen(len(heads[i]))
-		messages[i].SetIovlen(1)
+func (m *meter) counters() []*counter { return []*counter{&m.primaries, &m.standbys, &m.labels} }
+
+// beginTiming is called before each event.
+func (m *meter) beginTiming() time.Time {
+	now := time.Now()
+	m.began.Store(int64(now.Sub(start)))
+	return now
+}
+
+// watch pauses after each look for a fiftieth of the time so far, so it is at most that late,
+// and leaves a single slow processor to the daemon.
+func (m *meter) watch(ctx context.Context) {
+	const pause, patience = 50 * time.Microsecond, 1000
+	var sockets []unix.PollFd
+	for _, c := range m.counters() {
+		sockets = append(sockets, unix.PollFd{Fd: int32(c.fd), Events: unix.POLLIN})
+		defer unix.Close(c.fd)
 	}
-	for burst := time.Now(); ctx.Err() == nil; {
-		_, _ = unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, patience)
-		count, _, errno := unix.Syscall6(unix.SYS_RECVMMSG, uintptr(fd), uintptr(unsafe.Pointer(messages)), batch, 0, 0, 0)
-		if errno != 0 {
+	for ctx.Err() == nil {
+		if ready, _ := unix.Poll(sockets, patience); ready <= 0 {
 			continue
 		}
-		if time.Since(m.lastChange()) > still {
-			burst = time.Now()
-		}
-		m.changed.Store(int64(time.Since(start)))
-		for _, head := range heads[:count] {
-			label := head[unix.SizeofNlMsghdr] == unix.AF_MPLS
-			if m.changes.Add(1); label {
-				m.labels.Add(1)
-				m.labelChanged.Store(m.changed.Load())
-			}
-			if label || binary.NativeEndian.Uint32(head[metricAt:]) != standby {
-				m.usedChanged.Store(m.changed.Load())
+		for i, c := range m.counters() {
+			if sockets[i].Revents != 0 {
+				c.update()
 			}
 		}
-		if count < batch {
-			_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(max(pause, min(time.Since(burst)/50, still/4))))), nil)
-		}
+		age := time.Since(start) - time.Duration(m.began.Load())
+		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(max(pause, min(age/50, still/4))))), nil)
 	}
 }
 
-func (m *meter) lastChange() time.Time { return start.Add(time.Duration(m.changed.Load())) }
+func (m *meter) changes() int64 {
+	return m.primaries.changes.Load() + m.standbys.changes.Load() + m.labels.changes.Load()
+}
 
-func (m *meter) lastInUse() time.Time { return start.Add(time.Duration(m.usedChanged.Load())) }
-
-func (m *meter) lastLabel() time.Time { return start.Add(time.Duration(m.labelChanged.Load())) }
+func (m *meter) lastChange() time.Time { return lastChange(m.counters()...) }
 
 func (m *meter) cpu() (total time.Duration) {
 	for _, daemon := range m.daemons {
-		threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", daemon.Pid))
-		for _, thread := range threads {
-			var used time.Duration
-			data, _ := os.ReadFile(thread) // it may have ended
-			_, _ = fmt.Sscan(string(data), &used)
-			total += used
-		}
+		const scheduled = 2 // as clock_getcpuclockid(3) names a process's clock
+		var used unix.Timespec
+		_ = unix.ClockGettime(^int32(daemon.Pid)<<3|scheduled, &used) // it may have ended
+		total += time.Duration(used.Nano())
 	}
 	return total
 }
@@ -139,8 +120,8 @@ const still = 400 * time.Millisecond
 // settle waits until the daemons are idle and the routes still, and reports whether that came in time, with all alive.
 func (m *meter) settle(patience time.Duration) bool {
 	for end := time.Now().Add(patience); time.Now().Before(end); {
-		cpu, changes := m.cpu(), m.changes.Load()
-		if time.Sleep(still); m.changes.Load() == changes && m.cpu()-cpu < still/20 {
+		cpu, changes := m.cpu(), m.changes()
+		if time.Sleep(still); m.changes() == changes && m.cpu()-cpu < still/20 {
 			return !m.crashed()
 		}
 	}
@@ -168,7 +149,10 @@ func (m *meter) floor(count int) (times samples) {
 		m.lab.Must(daemon.Signal(unix.SIGSTOP))
 		defer func() { m.lab.Must(daemon.Signal(unix.SIGCONT)) }()
 	}
-	ends := m.lab.Router(m.router).Ends
+	const rtaNextHopID = 30
+	for i, end := range m.lab.Router(m.router).Ends[:2] { // naming an object is the quickest way to write a route
+		m.lab.Run(m.router, fmt.Sprint("ip nexthop add id ", 1+i, " via ", end.Link.Ends[1].Address.Addr(), " dev ", end.Interface))
+	}
 	m.lab.Must(m.lab.In(m.router, func() error {
 		fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
 		if err != nil {
@@ -184,10 +168,10 @@ func (m *meter) floor(count int) (times samples) {
 				header.Family, header.Dst_len = unix.AF_INET, 32
 				request.AddData(header)
 				request.AddData(nl.NewRtAttr(unix.RTA_DST, net.IP{100, 64 + byte(i>>16), byte(i >> 8), byte(i)}))
-				request.AddData(nl.NewRtAttr(unix.RTA_GATEWAY, ends[round%2].Link.Ends[1].Address.Addr().AsSlice()))
+				request.AddData(nl.NewRtAttr(rtaNextHopID, nl.Uint32Attr(uint32(1+round%2))))
 				batch = append(batch, request.Serialize()...)
 			}
-			sent := time.Now()
+			sent := m.beginTiming()
 			if err := unix.Send(fd, batch, 0); err != nil {
 				return err
 			}

@@ -139,14 +139,15 @@ type outcome struct {
 // converge makes the first uplink's neighbour a poor way on, and a good one again, several times.
 func (t *trial) converge() (o outcome, err error) {
 	for event, end := 0, time.Now().Add(*patience/4); event < *events && (event < 2 || time.Now().Before(end)); event++ {
-		cpu, changes := t.cpu(), t.changes.Load()
+		cpu, changes := t.cpu(), t.changes()
+		t.beginTiming()
 		sent := t.player.change(0, 40000*(1-event%2))
-		if !t.settle(*patience) || t.installs() && t.changes.Load() == changes {
+		if !t.settle(*patience) || t.installs() && t.changes() == changes {
 			return o, errTooSlow
 		}
 		o.latency, o.cpu = append(o.latency, milliseconds(t.lastChange().Sub(sent))), append(o.cpu, milliseconds(t.cpu()-cpu))
-		o.inUse = append(o.inUse, milliseconds(t.lastInUse().Sub(sent)))
-		o.memory, o.moved = append(o.memory, t.memory()), int(t.changes.Load()-changes)
+		o.inUse = append(o.inUse, milliseconds(lastChange(&t.primaries, &t.labels).Sub(sent)))
+		o.memory, o.moved = append(o.memory, t.memory()), int(t.changes()-changes)
 	}
 	return o, nil
 }

@@ -8,14 +8,16 @@ import (
 	"runtime"
 	"runtime/debug"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/daemon"
 	"github.com/segue-routing/segue/internal/logging"
 )
 
-// tuneRuntime changes two of Go's defaults, unless the environment sets them.
+// tuneRuntime changes some of Go's defaults, unless the environment sets them.
 func tuneRuntime() {
 	// Most of the heap is the database and the routes, which stay.
 	if os.Getenv("GOGC") == "" {
@@ -24,6 +26,11 @@ func tuneRuntime() {
 	// Computation, the FIB, a reader and the collector may all be busy, and hellos and BFD must not queue behind them.
 	if least := 5; os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < least {
 		runtime.GOMAXPROCS(least)
+	}
+	// While routes are written, Go's monitor thread wakes every 20 µs, and a single processor must break off for it.
+	if runtime.NumCPU() == 1 {
+		const slack = 2 * time.Millisecond
+		_, _, _ = syscall.AllThreadsSyscall(unix.SYS_PRCTL, unix.PR_SET_TIMERSLACK, uintptr(slack), 0) // a build with cgo does without
 	}
 }
 

@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"net/netip"
+	"runtime"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
@@ -16,7 +17,11 @@ type routingState struct {
 }
 
 func (d *daemon) runRouting(ctx context.Context) {
-	routing := router.NewRouting(d.log)
+	routing, install := router.NewRouting(d.log), d.fib.Update
+	// On a single processor, computing the repairs would hold up the routes that traffic is waiting for.
+	if routing.InTurn = runtime.NumCPU() == 1; routing.InTurn {
+		install = func(changes []rib.Change) { d.fib.Write(ctx, changes) }
+	}
 	var effort clock.Effort
 	for {
 		select {
@@ -24,7 +29,7 @@ func (d *daemon) runRouting(ctx context.Context) {
 			return
 		case <-d.work.Ready():
 			start := time.Now()
-			d.events.Put(routing.Process(start, d.work.Take(), d.fib.Update)...)
+			d.events.Put(routing.Process(start, d.work.Take(), install)...)
 			effort.Add(time.Since(start))
 		case answer := <-d.ribRequests:
 			answer <- routingState{routing.Snapshot(), effort}

@@ -31,7 +31,7 @@ type FIB struct {
 	rivals    *mailbox.Box[slot]
 	sweeping  atomic.Bool
 	retained  atomic.Bool
-	questions chan chan Status
+	followers chan func() // to run after the changes so far
 	writes    clock.Effort
 
 	reportForeign  atomic.Pointer[func([]netip.Prefix)]
@@ -62,7 +62,7 @@ func Open(log *slog.Logger) (*FIB, error) {
 	}
 	f := &FIB{
 		table: newTable(k, log), kernel: k, changes: mailbox.New[[]rib.Change](), urgent: mailbox.New[news](),
-		disturbed: mailbox.New[struct{}](), rivals: mailbox.New[slot](), foreignChanged: mailbox.New[struct{}](), questions: make(chan chan Status),
+		disturbed: mailbox.New[struct{}](), rivals: mailbox.New[slot](), foreignChanged: mailbox.New[struct{}](), followers: make(chan func()),
 	}
 	return f, f.table.reconcile(false)
 }
@@ -88,6 +88,13 @@ func (f *FIB) Retain() { f.retained.Store(true) }
 func (f *FIB) Update(changes []rib.Change) {
 	const chunk = 4 * batchSize
 	f.changes.Put(slices.Collect(slices.Chunk(changes, chunk))...)
+}
+
+// Write is Update, but returns when the kernel has been given the changes.
+func (f *FIB) Write(ctx context.Context, changes []rib.Change) {
+	if f.Update(changes); len(changes) > 0 {
+		f.afterChanges(ctx, func() {})
+	}
 }
 
 // Switch reports adjacencies that came or went. then is called once the kernel forwards accordingly.
@@ -131,13 +138,18 @@ func (f *FIB) Sweep() {
 }
 
 // Status is empty once the context has ended.
-func (f *FIB) Status(ctx context.Context) Status {
-	answer := make(chan Status, 1)
+func (f *FIB) Status(ctx context.Context) (status Status) {
+	f.afterChanges(ctx, func() { status = Status{f.table.notes(), f.writes, f.table.switchOvers} })
+	return status
+}
+
+// afterChanges waits until Run has written the changes so far and called follow, unless the context ends first.
+func (f *FIB) afterChanges(ctx context.Context, follow func()) {
+	done := make(chan struct{})
 	select {
-	case f.questions <- answer:
-		return <-answer
+	case f.followers <- func() { follow(); close(done) }:
+		<-done
 	case <-ctx.Done():
-		return Status{}
 	}
 }
 
@@ -182,9 +194,9 @@ func (f *FIB) Run(ctx context.Context) {
 			f.switchOver()
 		case <-f.changes.Ready():
 			f.applyChanges()
-		case answer := <-f.questions:
+		case follow := <-f.followers:
 			f.applyChanges()
-			answer <- Status{f.table.notes(), f.writes, f.table.switchOvers}
+			follow()
 		case <-f.foreignChanged.Ready():
 			if f.foreignChanged.Take(); foreignSettled == nil {
 				foreignSettled = time.After(settleDelay)

@@ -20,6 +20,9 @@ type Feedback func(now time.Time)
 
 // Routing is the computation of all instances, and the RIB.
 type Routing struct {
+	// InTurn says that routes are not written while others are computed, so they are best passed on all at once.
+	InTurn bool
+
 	log        *slog.Logger
 	config     *mgmt.Config
 	interfaces iface.Table
@@ -88,7 +91,9 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 
 // derive brings the table up to date with the instances' networks.
 func (r *Routing) derive(pass func([]rib.Change)) {
-	r.table.Stream = pass
+	if !r.InTurn {
+		r.table.Stream = pass
+	}
 	if pass(r.table.Update()); r.table.ClaimExports() {
 		pass(r.table.Update())
 	}

@@ -84,7 +84,7 @@ func BenchmarkRepairs(b *testing.B) {
 	eachSetting(b, generated(sizes...), func(b *testing.B, s setting) {
 		s.repairs = true
 		if host.HasMPLS() {
-			results := each(b, s, everyone[:2], (*trial).converge)
+			results := alternate(b, s, everyone[:2])
 			report(s, "with labels and TI-LFA: to last kernel route, ms", 0.2, pick(results, latency))
 			report(s, "the same, without standby routes, ms", 0, pick(results, func(o outcome) samples { return o.inUse }))
 			return

@@ -56,7 +56,7 @@ func (m *meter) beginTiming() time.Time {
 	return now
 }
 
-// watch pauses after each look for a fiftieth of the time so far, so it is at most that late,
+// watch pauses after each look for a twentieth of the time so far, so it is at most that late,
 // and leaves a single slow processor to the daemon.
 func (m *meter) watch(ctx context.Context) {
 	const pause, patience = 50 * time.Microsecond, 1000
@@ -75,7 +75,7 @@ func (m *meter) watch(ctx context.Context) {
 			}
 		}
 		age := time.Since(start) - time.Duration(m.began.Load())
-		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(max(pause, min(age/50, still/4))))), nil)
+		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(max(pause, min(age/20, still/4))))), nil)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -136,20 +137,71 @@ type outcome struct {
 	moved        int     // route changes in each
 }
 
-// converge makes the first uplink's neighbour a poor way on, and a good one again, several times.
+// change makes the first uplink's neighbour a poor way on, or a good one again, and adds what follows to an outcome.
+func (t *trial) change(o *outcome) error {
+	cpu, changes := t.cpu(), t.changes()
+	t.beginTiming()
+	sent := t.player.change(0, 40000*(1-len(o.latency)%2))
+	if !t.settle(*patience) || t.installs() && t.changes() == changes {
+		return errTooSlow
+	}
+	o.latency, o.cpu = append(o.latency, milliseconds(t.lastChange().Sub(sent))), append(o.cpu, milliseconds(t.cpu()-cpu))
+	o.inUse = append(o.inUse, milliseconds(lastChange(&t.primaries, &t.labels).Sub(sent)))
+	o.memory, o.moved = append(o.memory, t.memory()), int(t.changes()-changes)
+	return nil
+}
+
+// rounds yields once for each change that there is time for.
+func rounds(yield func() bool) {
+	for round, end := 0, time.Now().Add(*patience/4); round < *events && (round < 2 || time.Now().Before(end)) && yield(); round++ {
+	}
+}
+
 func (t *trial) converge() (o outcome, err error) {
-	for event, end := 0, time.Now().Add(*patience/4); event < *events && (event < 2 || time.Now().Before(end)); event++ {
-		cpu, changes := t.cpu(), t.changes()
-		t.beginTiming()
-		sent := t.player.change(0, 40000*(1-event%2))
-		if !t.settle(*patience) || t.installs() && t.changes() == changes {
-			return o, errTooSlow
+	for range rounds {
+		if err := t.change(&o); err != nil {
+			return o, err
 		}
-		o.latency, o.cpu = append(o.latency, milliseconds(t.lastChange().Sub(sent))), append(o.cpu, milliseconds(t.cpu()-cpu))
-		o.inUse = append(o.inUse, milliseconds(lastChange(&t.primaries, &t.labels).Sub(sent)))
-		o.memory, o.moved = append(o.memory, t.memory()), int(t.changes()-changes)
 	}
 	return o, nil
+}
+
+// failed reports whether a daemon gave no result. That fails the benchmark, unless it is a peer that was too slow.
+func (t *trial) failed(err error) bool {
+	if t.b.ReportMetric(0, "ns/op"); err != nil && (t.daemon == segue || !errors.Is(err, errTooSlow)) {
+		t.b.Fatal(err)
+	} else if err != nil {
+		t.b.Logf("%s: %v; crashed: %t", t.daemon, err, t.crashed())
+	}
+	return err != nil
+}
+
+// alternate is converge for some daemons at once, which take turns. An emulated processor
+// changes its speed from one minute to the next, and this way does so for all of them.
+func alternate(b *testing.B, s setting, daemons []string) map[string]outcome {
+	var trials []*trial
+	results := map[string]outcome{}
+	dropsOut := func(t *trial, err error) bool {
+		if t.failed(err) {
+			t.Must(t.Restart("dut")) // or what is left of it would take time from the others
+		}
+		return err != nil
+	}
+	for _, daemon := range daemons {
+		t, err := begin(b, s, daemon)
+		if results[daemon] = (outcome{}); !dropsOut(t, err) {
+			trials = append(trials, t)
+		}
+	}
+	for range rounds {
+		trials = slices.DeleteFunc(trials, func(t *trial) bool {
+			o := results[t.daemon]
+			err := t.change(&o)
+			results[t.daemon] = o
+			return dropsOut(t, err)
+		})
+	}
+	return results
 }
 
 // each runs a trial for some daemons, one after the other.
@@ -162,11 +214,7 @@ func each[T any](b *testing.B, s setting, daemons []string, measure func(*trial)
 			if err == nil {
 				result, err = measure(t)
 			}
-			if b.ReportMetric(0, "ns/op"); err != nil && (daemon == segue || !errors.Is(err, errTooSlow)) {
-				b.Fatal(err)
-			} else if err != nil {
-				b.Logf("%v; crashed: %t", err, t.crashed())
-			}
+			t.failed(err)
 			results[daemon] = result
 		})
 	}

@@ -82,22 +82,35 @@ func (e *entry) in(s slot) *forwarding {
 
 // matches reports whether the kernel's other will do for f. It ignores the order of next hops, and what the kernel does not keep.
 func (f forwarding) matches(other forwarding, isLabel bool) bool {
-	copies := func(hops []rib.NextHop, x rib.NextHop) (count int) {
-		for _, y := range hops {
-			if x.Index == y.Index && x.Gateway == y.Gateway && (isLabel || x.OnLink == y.OnLink) && slices.Equal(x.Labels, y.Labels) && x.Tunnel.Equal(y.Tunnel) {
+	return f.protocol == other.protocol && f.special == other.special && f.action == other.action && !other.unknown && (f.shared || !other.shared) &&
+		sameHops(f.nextHops, other.nextHops, isLabel)
+}
+
+func sameHops(a, b []rib.NextHop, isLabel bool) bool {
+	if len(a) == 1 && len(b) == 1 {
+		return &a[0] == &b[0] || sameHop(&a[0], &b[0], isLabel)
+	}
+	copies := func(hops []rib.NextHop, hop *rib.NextHop) (count int) {
+		for i := range hops {
+			if sameHop(&hops[i], hop, isLabel) {
 				count++
 			}
 		}
 		return count
 	}
-	within := func(a, b []rib.NextHop) bool {
-		return !slices.ContainsFunc(a, func(x rib.NextHop) bool {
-			return copies(b, x) == 0 || isLabel && copies(b, x) != copies(a, x)
-		})
+	for _, hops := range [...][]rib.NextHop{a, b} {
+		for i := range hops {
+			// Only in a label's entry is a next hop repeated, to give it weight.
+			if inA, inB := copies(a, &hops[i]), copies(b, &hops[i]); inA == 0 || inB == 0 || isLabel && inA != inB {
+				return false
+			}
+		}
 	}
-	// Only in a label's entry is a next hop repeated, to give it weight.
-	return f.protocol == other.protocol && f.special == other.special && f.action == other.action && !other.unknown && (f.shared || !other.shared) &&
-		within(f.nextHops, other.nextHops) && within(other.nextHops, f.nextHops)
+	return true
+}
+
+func sameHop(a, b *rib.NextHop, isLabel bool) bool {
+	return a.Index == b.Index && a.Gateway == b.Gateway && (isLabel || a.OnLink == b.OnLink) && slices.Equal(a.Labels, b.Labels) && a.Tunnel.Equal(b.Tunnel)
 }
 
 func (f forwarding) labelled() bool {
@@ -135,8 +148,11 @@ type write struct {
 // given, and every label makes another, so that in one scope a table takes quadratic time. An object
 // for each would move that cost to the loss of a carrier, when the kernel walks the table for every one.
 func scopeOf(route *rib.Route) uint8 {
-	const sharing = 32 // so a small network stays in the usual scope
-	return uint8(route.Place() / sharing % unix.RT_SCOPE_SITE)
+	const few = 32 // so a small network stays in the usual scope
+	if route.Place() < few {
+		return unix.RT_SCOPE_UNIVERSE
+	}
+	return uint8(1 + route.Place()%(unix.RT_SCOPE_SITE-1)) // an odd number: labels take every other place
 }
 
 // kernel is the edge to the operating system.

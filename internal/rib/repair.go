@@ -154,7 +154,7 @@ func (t *Table) withRepairs(old *Route, repairs, known []Repair) *Route {
 	}
 	route := *old
 	if route.RepairsPending, route.Repairs = false, known; !slices.EqualFunc(known, repairs, Repair.equal) {
-		route.Repairs = append([]Repair(nil), repairs...)
+		route.Repairs = keep(repairs)
 		for i := range route.Repairs {
 			var was Repair
 			if i < len(old.Repairs) {
@@ -162,7 +162,7 @@ func (t *Table) withRepairs(old *Route, repairs, known []Repair) *Route {
 			}
 			repair := &route.Repairs[i]
 			if !slices.Equal(repair.Segments, was.Segments) {
-				was.Segments = append([]Segment(nil), repair.Segments...)
+				was.Segments = keep(repair.Segments)
 			}
 			repair.NextHops, repair.Segments = keepNextHops(repair.NextHops, was.NextHops), was.Segments
 		}

@@ -95,14 +95,24 @@ func (n NextHop) leavesBy(hop *spf.Hop, family iface.Family) bool {
 	return n.Neighbor == hop.Neighbor && hop.Exits[family] != nil && *n.Exit == *hop.Exits[family]
 }
 
+// keep takes a slice out of scratch memory. Unlike slices.Clone, it never holds on to it.
+func keep[T any](scratch []T) []T {
+	if len(scratch) == 0 {
+		return nil
+	}
+	kept := make([]T, len(scratch))
+	copy(kept, scratch)
+	return kept
+}
+
 // keepNextHops takes next hops out of scratch memory. If the known ones are equal, they are shared.
 func keepNextHops(hops, known []NextHop) []NextHop {
 	if slices.EqualFunc(hops, known, NextHop.equal) {
 		return known
 	}
-	hops = append([]NextHop(nil), hops...)
+	hops = keep(hops)
 	for i := range hops {
-		hops[i].Labels = append(mpls.Stack(nil), hops[i].Labels...)
+		hops[i].Labels = keep(hops[i].Labels)
 	}
 	return hops
 }

@@ -122,7 +122,7 @@ func (t *trial) synchronize() (transfers, wholes samples, err error) {
 		if describes, carries := databasePacket(frame.Data); describes || carries {
 			now := int64(time.Since(start))
 			if first.CompareAndSwap(0, now) {
-				m.beginTiming()
+				m.beginTiming(nil)
 			}
 			if carries {
 				last.Store(now)
@@ -245,7 +245,7 @@ func BenchmarkSwitchOver(b *testing.B) {
 				for range 3 {
 					t.Run("dut", "segue set", s.protocol.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
 					t.settle(*patience)
-					before, cut := t.labels.changes.Load(), t.beginTiming()
+					before, cut := t.labels.changes.Load(), t.beginTiming(times)
 					t.Must(t.SetLink("gen", "to-dut", false))
 					t.settle(*patience)
 					times, moved = append(times, milliseconds(lastChange(&t.labels).Sub(cut))), t.labels.changes.Load()-before

@@ -32,6 +32,7 @@ type meter struct {
 
 	primaries, standbys, labels counter
 	began                       atomic.Int64 // when what is being timed did, in nanoseconds since start
+	expected                    atomic.Int64 // how long it may well take
 }
 
 func newMeter(b *testing.B, l *labtest.Lab, router string) *meter {
@@ -42,22 +43,25 @@ func newMeter(b *testing.B, l *labtest.Lab, router string) *meter {
 			m.standbys.open(unix.RTNLGRP_IPV4_ROUTE, standby(bpf.JumpEqual)...),
 			m.labels.open(unix.RTNLGRP_MPLS_ROUTE, passAll))
 	}))
-	m.beginTiming()
+	m.beginTiming(nil)
 	go m.watch(b.Context())
 	return m
 }
 
 func (m *meter) counters() []*counter { return []*counter{&m.primaries, &m.standbys, &m.labels} }
 
-// beginTiming is called before each event.
-func (m *meter) beginTiming() time.Time {
+// beginTiming is called before each event, with the milliseconds that those like it have taken.
+func (m *meter) beginTiming(earlier samples) time.Time {
+	if m.expected.Store(0); len(earlier) > 0 {
+		m.expected.Store(int64(slices.Min(earlier) * 1e6))
+	}
 	now := time.Now()
 	m.began.Store(int64(now.Sub(start)))
 	return now
 }
 
-// watch pauses after each look for a twentieth of the time so far, so it is at most that late,
-// and leaves a single slow processor to the daemon.
+// watch pauses after each look for a twentieth of the time so far, or of the shortest event before. It is
+// at most that late, and leaves a single slow processor to the daemon.
 func (m *meter) watch(ctx context.Context) {
 	const pause, patience = 50 * time.Microsecond, 1000
 	var sockets []unix.PollFd
@@ -74,7 +78,7 @@ func (m *meter) watch(ctx context.Context) {
 				c.update()
 			}
 		}
-		age := time.Since(start) - time.Duration(m.began.Load())
+		age := max(time.Since(start)-time.Duration(m.began.Load()), time.Duration(m.expected.Load()))
 		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(max(pause, min(age/20, still/4))))), nil)
 	}
 }
@@ -171,7 +175,7 @@ func (m *meter) floor(count int) (times samples) {
 				request.AddData(nl.NewRtAttr(rtaNextHopID, nl.Uint32Attr(uint32(1+round%2))))
 				batch = append(batch, request.Serialize()...)
 			}
-			sent := m.beginTiming()
+			sent := m.beginTiming(times)
 			if err := unix.Send(fd, batch, 0); err != nil {
 				return err
 			}

@@ -140,7 +140,7 @@ type outcome struct {
 // change makes the first uplink's neighbour a poor way on, or a good one again, and adds what follows to an outcome.
 func (t *trial) change(o *outcome) error {
 	cpu, changes := t.cpu(), t.changes()
-	t.beginTiming()
+	t.beginTiming(o.latency)
 	sent := t.player.change(0, 40000*(1-len(o.latency)%2))
 	if !t.settle(*patience) || t.installs() && t.changes() == changes {
 		return errTooSlow

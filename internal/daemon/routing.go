@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/netip"
 	"runtime"
+	"runtime/debug"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
@@ -17,11 +18,8 @@ type routingState struct {
 }
 
 func (d *daemon) runRouting(ctx context.Context) {
-	routing, install := router.NewRouting(d.log), d.fib.Update
-	// On a single processor, computing the repairs would hold up the routes that traffic is waiting for.
-	if routing.InTurn = runtime.NumCPU() == 1; routing.InTurn {
-		install = func(changes []rib.Change) { d.fib.Write(ctx, changes) }
-	}
+	routing := router.NewRouting(d.log)
+	process := d.processor(ctx, routing)
 	var effort clock.Effort
 	for {
 		select {
@@ -29,12 +27,29 @@ func (d *daemon) runRouting(ctx context.Context) {
 			return
 		case <-d.work.Ready():
 			start := time.Now()
-			d.events.Put(routing.Process(start, d.work.Take(), install)...)
+			d.events.Put(process(start)...)
 			effort.Add(time.Since(start))
 		case answer := <-d.ribRequests:
 			answer <- routingState{routing.Snapshot(), effort}
 		case <-d.routingProbe:
 		}
+	}
+}
+
+// processor returns what does the work that waits. With a single CPU, neither computing
+// the repairs nor collecting garbage may hold up the routes that traffic is waiting for.
+func (d *daemon) processor(ctx context.Context, routing *router.Routing) func(time.Time) []router.Feedback {
+	if runtime.NumCPU() > 1 {
+		return func(now time.Time) []router.Feedback { return routing.Process(now, d.work.Take(), d.fib.Update) }
+	}
+	routing.InTurn = true
+	usual := debug.SetGCPercent(-1) // it can be read only by setting it
+	debug.SetGCPercent(usual)
+	return func(now time.Time) []router.Feedback {
+		const patience = 4
+		debug.SetGCPercent(patience * usual)
+		defer debug.SetGCPercent(usual)
+		return routing.Process(now, d.work.Take(), func(changes []rib.Change) { d.fib.Write(ctx, changes) })
 	}
 }
 

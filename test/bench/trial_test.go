@@ -126,7 +126,7 @@ func (t *trial) awaitRoutes(m *meter) error {
 			return nil
 		}
 	}
-	return errTooSlow
+	return fmt.Errorf("%w: the kernel has %d of the routes", errTooSlow, m.routes())
 }
 
 // outcome is what a daemon did with a series of changes.

@@ -148,11 +148,9 @@ type write struct {
 // given, and every label makes another, so that in one scope a table takes quadratic time. An object
 // for each would move that cost to the loss of a carrier, when the kernel walks the table for every one.
 func scopeOf(route *rib.Route) uint8 {
-	const few = 32 // so a small network stays in the usual scope
-	if route.Place() < few {
-		return unix.RT_SCOPE_UNIVERSE
-	}
-	return uint8(1 + route.Place()%(unix.RT_SCOPE_SITE-1)) // an odd number: labels take every other place
+	// A small network stays in the usual scope. Routes that are written together share one, whose search is then in the cache.
+	const sharing = 16
+	return uint8(max(0, route.Place()/sharing-1) % unix.RT_SCOPE_SITE)
 }
 
 // kernel is the edge to the operating system.

@@ -178,10 +178,11 @@ func (k *netlinkKernel) send(batch []write) {
 			}
 		}
 	}
+	if errors.Is(err, unix.EAGAIN) {
+		return
+	}
 	for i := range batch {
-		if !errors.Is(err, unix.EAGAIN) && batch[i].err == nil {
-			batch[i].err = err // the outcome is unknown; the retry will look
-		}
+		batch[i].err = cmp.Or(batch[i].err, err) // the outcome is unknown; the retry will look
 	}
 }
 

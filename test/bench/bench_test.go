@@ -86,7 +86,7 @@ func BenchmarkRepairs(b *testing.B) {
 		if host.HasMPLS() {
 			results := alternate(b, s, everyone[:2])
 			report(s, "with labels and TI-LFA: to last kernel route, ms", 0.2, pick(results, latency))
-			report(s, "the same, without standby routes, ms", 0, pick(results, func(o outcome) samples { return o.inUse }))
+			report(s, "the same, to the last label, ms", 0, pick(results, func(o outcome) samples { return o.labels }))
 			return
 		}
 		results := each(b, s, everyone, (*trial).converge)
@@ -112,7 +112,7 @@ func BenchmarkColdStart(b *testing.B) {
 
 // synchronize starts the peer afresh, and times the transfer by what arrives on its link.
 func (t *trial) synchronize() (transfers, wholes samples, err error) {
-	const rounds = 3
+	const starts = 3
 	var first, last atomic.Int64
 	m := newMeter(t.b, t.Lab, "peer")
 	var tap *link.Socket
@@ -129,7 +129,7 @@ func (t *trial) synchronize() (transfers, wholes samples, err error) {
 			}
 		}
 	})
-	for end := time.Now().Add(*patience / 4); len(transfers) < rounds && time.Now().Before(end); {
+	for end := time.Now().Add(*patience / 4); len(transfers) < starts && time.Now().Before(end); {
 		first.Store(0)
 		t.Must(t.Restart("peer"))
 		if t.daemon != segue { // FRR's routes go with their next-hop objects

@@ -3,21 +3,17 @@
 package bench
 
 import (
-	"encoding/binary"
 	"errors"
 	"sync/atomic"
 	"time"
 	"unsafe"
 
-	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
-
-	"github.com/segue-routing/segue/internal/link"
 )
 
 var start = time.Now()
 
-// counter counts the kernel's notifications of some routes, and reads hardly any: its socket has no room,
+// counter counts the kernel's notifications of one table, and reads hardly any: its socket has no room,
 // and the kernel says how many it dropped. On one processor, reading them all takes a third of the time.
 type counter struct {
 	fd      int
@@ -26,25 +22,11 @@ type counter struct {
 	changed atomic.Int64 // when a route last did, in nanoseconds since start
 }
 
-// standby passes the IPv4 routes whose metric compares so with a standby route's.
-func standby(test bpf.JumpTest) []bpf.Instruction {
-	const metricAt, metric = 48, 21 // after the table and the destination
-	return []bpf.Instruction{
-		bpf.LoadAbsolute{Off: metricAt, Size: 4},
-		bpf.JumpIf{Cond: test, Val: binary.BigEndian.Uint32(binary.NativeEndian.AppendUint32(nil, metric)), SkipFalse: 1}, // filters load big-endian
-		passAll,
-		bpf.RetConstant{Val: 0},
-	}
-}
-
-var passAll = bpf.RetConstant{Val: 1 << 20}
-
-func (c *counter) open(group int, filter ...bpf.Instruction) (err error) {
+func (c *counter) open(group int) (err error) {
 	if c.fd, err = unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE); err != nil {
 		return err
 	}
 	return errors.Join(
-		link.AttachFilter(c.fd, filter),
 		unix.SetsockoptInt(c.fd, unix.SOL_SOCKET, unix.SO_RCVBUF, 0),
 		unix.SetsockoptInt(c.fd, unix.SOL_NETLINK, unix.NETLINK_NO_ENOBUFS, 1),
 		unix.Bind(c.fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK, Groups: 1 << (group - 1)}))

@@ -17,7 +17,6 @@ import (
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
-	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/link"
@@ -30,25 +29,22 @@ type meter struct {
 	router  string
 	daemons []*os.Process
 
-	primaries, standbys, labels counter
-	began                       atomic.Int64 // when what is being timed did, in nanoseconds since start
-	expected                    atomic.Int64 // how long it may well take
+	prefixes, labels counter
+	began            atomic.Int64 // when what is being timed did, in nanoseconds since start
+	expected         atomic.Int64 // how long it may well take
 }
 
 func newMeter(b *testing.B, l *labtest.Lab, router string) *meter {
 	m := &meter{lab: l, router: router}
 	l.Must(l.In(router, func() error {
-		return errors.Join(
-			m.primaries.open(unix.RTNLGRP_IPV4_ROUTE, standby(bpf.JumpNotEqual)...),
-			m.standbys.open(unix.RTNLGRP_IPV4_ROUTE, standby(bpf.JumpEqual)...),
-			m.labels.open(unix.RTNLGRP_MPLS_ROUTE, passAll))
+		return errors.Join(m.prefixes.open(unix.RTNLGRP_IPV4_ROUTE), m.labels.open(unix.RTNLGRP_MPLS_ROUTE))
 	}))
 	m.beginTiming(nil)
 	go m.watch(b.Context())
 	return m
 }
 
-func (m *meter) counters() []*counter { return []*counter{&m.primaries, &m.standbys, &m.labels} }
+func (m *meter) counters() []*counter { return []*counter{&m.prefixes, &m.labels} }
 
 // beginTiming is called before each event, with the milliseconds that those like it have taken.
 func (m *meter) beginTiming(earlier samples) time.Time {
@@ -83,9 +79,7 @@ func (m *meter) watch(ctx context.Context) {
 	}
 }
 
-func (m *meter) changes() int64 {
-	return m.primaries.changes.Load() + m.standbys.changes.Load() + m.labels.changes.Load()
-}
+func (m *meter) changes() int64 { return m.prefixes.changes.Load() + m.labels.changes.Load() }
 
 func (m *meter) lastChange() time.Time { return lastChange(m.counters()...) }
 

@@ -132,7 +132,7 @@ func (t *trial) awaitRoutes(m *meter) error {
 // outcome is what a daemon did with a series of changes.
 type outcome struct {
 	latency, cpu samples // in milliseconds
-	inUse        samples // the latency without the standby routes, which FRR does not write
+	labels       samples // the latency of the labels, which have no standby routes to follow
 	memory       samples // in megabytes
 	moved        int     // route changes in each
 }
@@ -146,19 +146,25 @@ func (t *trial) change(o *outcome) error {
 		return errTooSlow
 	}
 	o.latency, o.cpu = append(o.latency, milliseconds(t.lastChange().Sub(sent))), append(o.cpu, milliseconds(t.cpu()-cpu))
-	o.inUse = append(o.inUse, milliseconds(lastChange(&t.primaries, &t.labels).Sub(sent)))
+	o.labels = append(o.labels, milliseconds(lastChange(&t.labels).Sub(sent)))
 	o.memory, o.moved = append(o.memory, t.memory()), int(t.changes()-changes)
 	return nil
 }
 
-// rounds yields once for each change that there is time for.
-func rounds(yield func() bool) {
-	for round, end := 0, time.Now().Add(*patience/4); round < *events && (round < 2 || time.Now().Before(end)) && yield(); round++ {
+// rounds yields once for each change that some daemons have time for.
+func rounds(daemons int) func(yield func() bool) {
+	return func(yield func() bool) {
+		end := time.Now().Add(time.Duration(daemons) * *patience / 4)
+		for round := range *events {
+			if round >= 2 && time.Now().After(end) || !yield() {
+				return
+			}
+		}
 	}
 }
 
 func (t *trial) converge() (o outcome, err error) {
-	for range rounds {
+	for range rounds(1) {
 		if err := t.change(&o); err != nil {
 			return o, err
 		}
@@ -193,7 +199,7 @@ func alternate(b *testing.B, s setting, daemons []string) map[string]outcome {
 			trials = append(trials, t)
 		}
 	}
-	for range rounds {
+	for range rounds(len(trials)) {
 		trials = slices.DeleteFunc(trials, func(t *trial) bool {
 			o := results[t.daemon]
 			err := t.change(&o)

@@ -124,3 +124,18 @@ func TestSharedNextHopsSurviveAnyHistory(t *testing.T) {
 	l.Must(l.Stop(os.Interrupt, "r1"))
 	l.Expect("r1", "ip nexthop", `!proto 213`)
 }
+
+// On one processor the daemon computes and writes in turn.
+func TestALargeTableOnOneProcessor(t *testing.T) {
+	l := largeSquare(t)
+	allowed := l.Find("r1", "cat /proc/self/status", `Cpus_allowed_list:\s+(\d+)`)
+	l.Relaunch("r1", labtest.Under("taskset", "--cpu-list", allowed))
+	l.Run("r1", "segue set", isis+"/interfaces/interface[name=to-r2]/fast-reroute", "{lfa: {enabled: true}}")
+	l.Run("r1", "segue set", isis+"/interfaces/interface[name=to-r3]/metric", "{value: 15}")
+	awaitExits(l, "r2")
+	l.Expect("r1", "ip route", `^10.9.1.100 via .* dev to-r3 .* metric 21`)
+	l.Must(l.SetLink("r2", "to-r1", false))
+	awaitExits(l, "r3")
+	l.Must(l.Stop(os.Interrupt, "r1"))
+	l.Expect("r1", "ip route", `!isis`)
+}

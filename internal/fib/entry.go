@@ -80,6 +80,11 @@ func (e *entry) in(s slot) *forwarding {
 	return &e.primary
 }
 
+// inPlace reports whether the kernel has the route's very next hops, as after a change of its repairs alone.
+func (e *entry) inPlace() bool {
+	return e.route != nil && !e.switched && !e.primary.shared && rib.Identical(e.primary.nextHops, e.route.NextHops)
+}
+
 // matches reports whether the kernel's other will do for f. It ignores the order of next hops, and what the kernel does not keep.
 func (f forwarding) matches(other forwarding, isLabel bool) bool {
 	return f.protocol == other.protocol && f.special == other.special && f.action == other.action && !other.unknown && (f.shared || !other.shared) &&
@@ -88,7 +93,7 @@ func (f forwarding) matches(other forwarding, isLabel bool) bool {
 
 func sameHops(a, b []rib.NextHop, isLabel bool) bool {
 	if len(a) == 1 && len(b) == 1 {
-		return &a[0] == &b[0] || sameHop(&a[0], &b[0], isLabel)
+		return sameHop(&a[0], &b[0], isLabel)
 	}
 	copies := func(hops []rib.NextHop, hop *rib.NextHop) (count int) {
 		for i := range hops {

@@ -152,7 +152,9 @@ func (t *table) apply(changes []rib.Change) {
 		e.route, t.changed = change.Route, append(t.changed, e)
 	}
 	for _, e := range t.changed {
-		t.stagePrimary(e)
+		if !e.inPlace() {
+			t.stagePrimary(e)
+		}
 	}
 	for _, e := range t.changed {
 		t.stageStandby(e)

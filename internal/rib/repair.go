@@ -104,14 +104,19 @@ func (t *Table) protect(s *Source) {
 }
 
 func (t *Table) protectPrefix(s *Source, slot int) {
-	b := &t.builder
-	if route := s.routes[slot]; route.Detour != Delayed {
-		sid, labelled := s.Pushed(slot)
-		s.routes[slot] = t.withRepairs(route, b.prefixRepairs(s, route, slot, sid, labelled), nil)
+	b, route, carried := &t.builder, s.routes[slot], false
+	sid, labelled := s.Pushed(slot)
+	if route.Detour != Delayed {
+		route = t.withRepairs(route, b.prefixRepairs(s, route, slot, sid, labelled), nil)
+		s.routes[slot], carried = route, labelled && !b.ipOnly
 	}
 	for _, binding := range s.Of(slot) {
-		if entry := s.labels.At(binding.Label); binding.Status == srmpls.Active && entry.route != nil && entry.route.FEC.IsValid() && entry.route.Detour != Delayed {
-			entry.route = t.withRepairs(entry.route, b.prefixRepairs(s, entry.route, slot, binding.SID, true), s.routes[slot].Repairs)
+		switch entry := s.labels.At(binding.Label); {
+		case binding.Status != srmpls.Active || entry.route == nil || !entry.route.FEC.IsValid() || entry.route.Detour == Delayed:
+		case carried && binding.SID == sid && Identical(entry.route.NextHops, route.NextHops): // the same inputs give the same repairs
+			entry.route = t.withRepairs(entry.route, route.Repairs, route.Repairs)
+		default:
+			entry.route = t.withRepairs(entry.route, b.prefixRepairs(s, entry.route, slot, binding.SID, true), route.Repairs)
 		}
 	}
 }
@@ -153,7 +158,7 @@ func (t *Table) withRepairs(old *Route, repairs, known []Repair) *Route {
 		return old
 	}
 	route := *old
-	if route.RepairsPending, route.Repairs = false, known; !slices.EqualFunc(known, repairs, Repair.equal) {
+	if route.RepairsPending, route.Repairs = false, known; !Identical(known, repairs) && !slices.EqualFunc(known, repairs, Repair.equal) {
 		route.Repairs = keep(repairs)
 		for i := range route.Repairs {
 			var was Repair
@@ -179,6 +184,7 @@ func (s *Source) survey() {
 
 func (b *builder) startRepairs() {
 	b.repairs, b.segments, b.labels, b.route.NextHops = b.repairs[:0], b.segments[:0], b.labels[:0], b.route.NextHops[:0]
+	b.ipOnly = false
 }
 
 // prefixRepairs returns a repair for each of a route's next hops, which are those of its path's hops that are usable.
@@ -190,6 +196,7 @@ func (b *builder) prefixRepairs(s *Source, route *Route, slot int, sid spf.SID, 
 		switch {
 		case !s.protected || len(b.repairs) == len(route.NextHops) || !route.NextHops[len(b.repairs)].leavesBy(&s.Network.Hops()[index], family):
 		case !route.IsLabel() && s.repairedBySIDs(slot, i):
+			b.ipOnly = true
 			b.addRepair(s, s.tunnelRepairs.ForRoute(slot)[i], b.withSIDs(s, spf.NoNode))
 		default:
 			b.addRepair(s, s.repairs.ForRoute(slot)[i], b.withLabels(s, route, slot, sid, labelled))
@@ -227,6 +234,7 @@ func (b *builder) withLabels(s *Source, route *Route, slot int, sid spf.SID, lab
 		}
 		if steers && (carries || !route.IsLabel()) {
 			b.add(hop, family, b.labels[start:])
+			b.ipOnly = b.ipOnly || !carries
 		}
 	}
 }

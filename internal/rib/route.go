@@ -95,6 +95,11 @@ func (n NextHop) leavesBy(hop *spf.Hop, family iface.Family) bool {
 	return n.Neighbor == hop.Neighbor && hop.Exits[family] != nil && *n.Exit == *hop.Exits[family]
 }
 
+// Identical reports whether two parts of routes are the same memory, which never changes.
+func Identical[T NextHop | Repair](a, b []T) bool {
+	return len(a) == len(b) && len(a) > 0 && &a[0] == &b[0]
+}
+
 // keep takes a slice out of scratch memory. Unlike slices.Clone, it never holds on to it.
 func keep[T any](scratch []T) []T {
 	if len(scratch) == 0 {
@@ -167,7 +172,8 @@ func (r *Route) Place() int { return int(r.place) }
 func (r *Route) Updated() time.Time { return time.Unix(int64(r.updated), 0) }
 
 func (r *Route) sameNextHops(other *Route) bool {
-	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && r.Special == other.Special && r.SID == other.SID && slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal)
+	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && r.Special == other.Special && r.SID == other.SID &&
+		(Identical(r.NextHops, other.NextHops) || slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal))
 }
 
 func (r *Route) forwardsLike(other *Route) bool {

@@ -130,6 +130,7 @@ type builder struct {
 	labels   mpls.Stack
 	repairs  []Repair
 	segments []Segment
+	ipOnly   bool // one of the repairs would not do for a label
 }
 
 func (b *builder) start(s *Source, destination Destination) *Route {

@@ -121,8 +121,12 @@ func begin(b *testing.B, s setting, daemon string) (*trial, error) {
 func (t *trial) installs() bool { return !t.repairs || t.daemon == segue || host.HasMPLS() }
 
 func (t *trial) awaitRoutes(m *meter) error {
+	enough := len(t.network.edges) * t.network.prefixes
+	if t.daemon != segue && host.HasMPLS() { // in the guest zebra often loses a few of the first, and never tries again
+		enough -= enough / 100
+	}
 	for end := time.Now().Add(*patience); time.Now().Before(end) && !m.crashed(); {
-		if m.settle(*patience) && (!t.installs() || m.routes() == len(t.network.edges)*t.network.prefixes) {
+		if m.settle(*patience) && (!t.installs() || m.routes() >= enough) {
 			return nil
 		}
 	}

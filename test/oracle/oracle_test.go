@@ -153,6 +153,9 @@ func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover)
 	if repair.Kind == tilfa.None {
 		return nil
 	}
+	if route.FEC.IsValid() && !carries(repair, tr.ports[r], target) {
+		return errors.New("it drops the label, under which there may be a service's")
+	}
 	s := lose(number, repair.Covers)
 	w.outage = s.outage
 	got, err := w.leave(r, repair.NextHops, nil)

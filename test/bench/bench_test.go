@@ -83,18 +83,31 @@ func BenchmarkISPMaps(b *testing.B) {
 func BenchmarkRepairs(b *testing.B) {
 	eachSetting(b, generated(sizes...), func(b *testing.B, s setting) {
 		s.repairs = true
+		daemons := []string{segue, frr8}
+		if s.protocol == topology.OSPFv2 {
+			daemons = append(daemons, unprotected)
+		}
 		if host.HasMPLS() {
-			results := alternate(b, s, everyone[:2])
-			report(s, "with labels and TI-LFA: to last kernel route, ms", 0.2, pick(results, latency))
-			report(s, "the same, to the last label, ms", 0, pick(results, func(o outcome) samples { return o.labels }))
+			results := alternate(b, s, daemons)
+			reportRepairs(s, "with labels and TI-LFA: to last kernel route, ms", 0.2, pick(results, latency))
+			reportRepairs(s, "with labels and TI-LFA: to last label, ms", 0, pick(results, func(o outcome) samples { return o.labels }))
 			return
 		}
-		results := each(b, s, everyone, (*trial).converge)
-		report(s, "with SR and TI-LFA: CPU per change, ms", 0.1, pick(results, cpu))
+		results := each(b, s, append(daemons, frr10), (*trial).converge)
+		reportRepairs(s, "with SR and TI-LFA: CPU per change, ms", 0.1, pick(results, cpu))
 		if delete(results, frr10); len(s.network.edges) == sizes[1] {
-			report(s, "with SR and TI-LFA: resident memory, MB", 0.7, pick(results, memory))
+			reportRepairs(s, "with SR and TI-LFA: resident memory, MB", 0.7, pick(results, memory))
 		}
 	})
+}
+
+// reportRepairs gives the peer that computes none a row of its own, without a target.
+func reportRepairs(s setting, measure string, target float64, results map[string]samples) {
+	theirs, measured := results[unprotected]
+	delete(results, unprotected)
+	if report(s, measure, target, results); measured {
+		report(s, measure, 0, map[string]samples{segue: results[segue], unprotected: theirs})
+	}
 }
 
 // BenchmarkColdStart gives the router under test a neighbour of its own kind that knows nothing.

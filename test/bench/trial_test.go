@@ -22,6 +22,8 @@ const (
 	segue = "segue"
 	frr8  = "FRR 8.4"
 	frr10 = "FRR 10.3"
+	// unprotected stands in for an ospfd that crashes when it computes repairs. It has less to do than segue.
+	unprotected = frr8 + " without TI-LFA"
 )
 
 // deadInterval outlasts a daemon that computes for minutes without a hello.
@@ -84,14 +86,14 @@ func (t *trial) start(router string) []*os.Process {
 		config = t.FRRISISConfig(router, extra)
 	} else {
 		extra := " timers throttle spf 1 1 1\n timers lsa min-arrival 100"
-		if t.repairs {
+		if t.repairs && t.daemon != unprotected {
 			extra += "\n fast-reroute ti-lfa node-protection"
 		}
 		name, config = "ospfd", t.FRROSPFConfig(router, t.protocol, labtest.OSPF{
 			Router: map[topology.Protocol]string{t.protocol: extra}, Interface: map[topology.Protocol][]string{t.protocol: {fmt.Sprint("dead-interval ", deadInterval)}},
 		})
 	}
-	if t.daemon == frr8 {
+	if t.daemon != frr10 {
 		t.StartFRR(router, name, config)
 	} else {
 		t.StartFRR10(router, name).Configure(config)

@@ -9,12 +9,11 @@ import (
 
 // Record is one version of an LSP or LSA.
 type Record[K comparable, V any] struct {
-	Key   K
-	Value V
+	Key      K
+	position int32 // in the deadline heap; only the database's owner touches it
+	Value    V
 	// Deadline is when the record needs its owner: to be purged, or forgotten.
 	Deadline time.Time
-
-	position int // in the deadline heap; only the database's owner touches it
 }
 
 // Database holds the newest record for each key.
@@ -43,7 +42,7 @@ func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
 	if old := d.records[key]; old != nil {
 		record.position = old.position
 		d.deadlines[old.position] = record
-		heap.Fix(&d.deadlines, record.position)
+		heap.Fix(&d.deadlines, int(record.position))
 	} else {
 		heap.Push(&d.deadlines, record)
 		d.touch(key)
@@ -54,7 +53,7 @@ func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
 // Delete forgets a key.
 func (d *Database[K, V]) Delete(key K) {
 	if old := d.records[key]; old != nil {
-		heap.Remove(&d.deadlines, old.position)
+		heap.Remove(&d.deadlines, int(old.position))
 		delete(d.records, key)
 		d.touch(key)
 	}
@@ -136,12 +135,12 @@ func (h deadlineHeap[K, V]) Less(i, j int) bool { return h[i].Deadline.Before(h[
 
 func (h deadlineHeap[K, V]) Swap(i, j int) {
 	h[i], h[j] = h[j], h[i]
-	h[i].position, h[j].position = i, j
+	h[i].position, h[j].position = int32(i), int32(j)
 }
 
 func (h *deadlineHeap[K, V]) Push(x any) {
 	record := x.(*Record[K, V])
-	record.position = len(*h)
+	record.position = int32(len(*h))
 	*h = append(*h, record)
 }
 

@@ -124,9 +124,9 @@ type PrefixSID struct {
 
 // AdjSID steers a packet over a link.
 type AdjSID struct {
+	Neighbor Key // on a LAN, which of its routers; otherwise the link's far end
 	Label    mpls.Label
 	Family   iface.Family
-	Neighbor Key // on a LAN, which of its routers; otherwise the link's far end
 	// The rest is known only of the root's own.
 	Protected bool
 	Shared    bool // it stands for a set of adjacencies

@@ -31,6 +31,7 @@ type FIB struct {
 	rivals    *mailbox.Box[slot]
 	sweeping  atomic.Bool
 	retained  atomic.Bool
+	deaf      atomic.Bool // other programs may have added routes that we have not heard of
 	followers chan func() // to run after the changes so far
 	writes    clock.Effort
 
@@ -64,7 +65,9 @@ func Open(log *slog.Logger) (*FIB, error) {
 		table: newTable(k, log), kernel: k, changes: mailbox.New[[]rib.Change](), urgent: mailbox.New[news](),
 		disturbed: mailbox.New[struct{}](), rivals: mailbox.New[slot](), foreignChanged: mailbox.New[struct{}](), followers: make(chan func()),
 	}
-	return f, f.table.reconcile(false)
+	err = f.table.reconcile(false)
+	f.deaf.Store(len(f.table.entries) > 0)
+	return f, err
 }
 
 // Found returns the protocols whose routes Open found. It must be called before Run.
@@ -163,12 +166,17 @@ func (f *FIB) Run(ctx context.Context) {
 		if f.reportForeign.Load() != nil {
 			f.foreignChanged.Put(struct{}{})
 		}
+	}, func() {
+		f.deaf.Store(true)
+		f.Recheck()
 	})
+	f.findRivals()
 	var settled, foreignSettled, retry <-chan time.Time
 
 	reconcile := func() {
 		sweep := f.sweeping.Load()
 		f.switchOver()
+		f.findRivals()
 		f.applyChanges()
 		if err := f.table.reconcile(sweep); err != nil {
 			f.table.log.Error("cannot read the kernel's routes", "error", err)

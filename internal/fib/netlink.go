@@ -3,12 +3,9 @@ package fib
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math/bits"
-	"strings"
 	"syscall"
 
-	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
 
@@ -26,27 +23,23 @@ const requestSequence = batchSize
 
 // netlinkKernel is the real kernel.
 type netlinkKernel struct {
-	fd         int
+	*connection
+	reader     *connection // of other programs' routes, so that ours can be written meanwhile
 	monitor    *host.Subscription
 	out        buffer
-	in         []byte
 	labelLimit mpls.Label // the size of the label table, as far as we know
 	objects    objects
 }
 
 func openKernel() (*netlinkKernel, error) {
-	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
+	writer, err := connect()
 	if err != nil {
-		return nil, fmt.Errorf("cannot open a netlink socket: %w", err)
+		return nil, err
 	}
-	k := &netlinkKernel{fd: fd, in: make([]byte, 1<<16)}
+	k := &netlinkKernel{connection: writer}
 	k.forgetObjects()
-	link.GrowBuffers(fd, 4<<20)
-	// Short errors that give their reason, and dumps filtered by the kernel. Old kernels do without.
-	for _, option := range []int{unix.NETLINK_CAP_ACK, unix.NETLINK_EXT_ACK, unix.NETLINK_GET_STRICT_CHK} {
-		_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, option, 1)
-	}
-	if err := unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}); err != nil {
+	link.GrowBuffers(k.fd, 4<<20)
+	if k.reader, err = connect(); err != nil {
 		return nil, err
 	}
 	if k.monitor, err = host.Subscribe(unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE, unix.RTNLGRP_NEXTHOP); err != nil {
@@ -74,8 +67,9 @@ func (k *netlinkKernel) ignoreOwnWrites() error {
 	})
 }
 
-// watch calls disturbed when someone else touches our routes or objects, and other when a route of theirs comes or goes, until close.
-func (k *netlinkKernel) watch(disturbed func(), other func(slot)) {
+// watch calls disturbed when someone else touches our routes or objects, other when a route
+// of theirs comes or goes, and missed when either may have happened unheard, until close.
+func (k *netlinkKernel) watch(disturbed func(), other func(slot), missed func()) {
 	k.monitor.Read(func(message syscall.NetlinkMessage) {
 		switch message.Header.Type {
 		case unix.RTM_NEWNEXTHOP, unix.RTM_DELNEXTHOP:
@@ -89,12 +83,13 @@ func (k *netlinkKernel) watch(disturbed func(), other func(slot)) {
 				other(s)
 			}
 		}
-	}, disturbed)
+	}, missed)
 }
 
 func (k *netlinkKernel) close() {
 	k.monitor.Close()
-	_ = unix.Close(k.fd)
+	k.reader.disconnect()
+	k.disconnect()
 }
 
 func (k *netlinkKernel) hasMPLS() bool {
@@ -147,26 +142,6 @@ func (k *netlinkKernel) spellOut(sent []write) {
 	}
 }
 
-// request sends one message, and returns the kernel's objection if it has any.
-func (k *netlinkKernel) request(message []byte) error {
-	if err := unix.Send(k.fd, message, 0); err != nil {
-		return err
-	}
-	for {
-		answers, err := k.receive(unix.MSG_DONTWAIT)
-		if errors.Is(err, unix.EAGAIN) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		for _, answer := range answers {
-			if answer.Header.Type == unix.NLMSG_ERROR && answer.Header.Seq == requestSequence {
-				return parseError(answer)
-			}
-		}
-	}
-}
-
 func (k *netlinkKernel) send(batch []write) {
 	err := unix.Send(k.fd, k.out.data, 0)
 	for err == nil {
@@ -184,33 +159,6 @@ func (k *netlinkKernel) send(batch []write) {
 	for i := range batch {
 		batch[i].err = cmp.Or(batch[i].err, err) // the outcome is unknown; the retry will look
 	}
-}
-
-func (k *netlinkKernel) receive(flags int) ([]syscall.NetlinkMessage, error) {
-	for {
-		n, _, err := unix.Recvfrom(k.fd, k.in, flags)
-		if err == nil {
-			return syscall.ParseNetlinkMessage(k.in[:n])
-		} else if !errors.Is(err, unix.EINTR) {
-			return nil, err
-		}
-	}
-}
-
-func parseError(message syscall.NetlinkMessage) error {
-	errno := syscall.Errno(-int32(native.Uint32(message.Data)))
-	if errno == 0 {
-		return nil
-	}
-	const both = unix.NLM_F_CAPPED | unix.NLM_F_ACK_TLVS
-	if message.Header.Type == unix.NLMSG_ERROR && message.Header.Flags&both == both {
-		for kind, value := range records(message.Data[unix.SizeofNlMsgerr:]) {
-			if kind == unix.NLMSGERR_ATTR_MSG {
-				return fmt.Errorf("%w: %s", errno, strings.TrimRight(string(value), "\x00"))
-			}
-		}
-	}
-	return errno
 }
 
 // dump also deletes the objects that no route names.
@@ -245,45 +193,4 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 	}
 	k.keepObjects(used)
 	return routes, nil
-}
-
-// errInterrupted is for a dump that may have missed routes (NLM_F_DUMP_INTR).
-var errInterrupted = errors.New("they changed while they were being read")
-
-func (k *netlinkKernel) dumpFamily(family, protocol uint8, found func(slot, forwarding)) error {
-	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
-	request.Seq = requestSequence
-	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: family, Protocol: protocol}})
-	return k.list(request.Serialize(), func(message syscall.NetlinkMessage) {
-		// Asked for a family that it lacks, as with ipv6.disable=1, the kernel answers with all the others.
-		if s, f, ok := parseRoute(message.Data); ok && message.Data[0] == family {
-			found(s, f)
-		}
-	})
-}
-
-// list sends a request for a dump, and delivers each part of the answer.
-func (k *netlinkKernel) list(request []byte, deliver func(syscall.NetlinkMessage)) error {
-	if err := unix.Send(k.fd, request, 0); err != nil {
-		return err
-	}
-	var interrupted error
-	for {
-		messages, err := k.receive(0)
-		if err != nil {
-			return err
-		}
-		for _, message := range messages {
-			if message.Header.Seq != requestSequence { // left from a write whose errors overran the socket
-				continue
-			}
-			if message.Header.Flags&unix.NLM_F_DUMP_INTR != 0 {
-				interrupted = errInterrupted
-			}
-			if message.Header.Type == unix.NLMSG_DONE || message.Header.Type == unix.NLMSG_ERROR {
-				return cmp.Or(parseError(message), interrupted)
-			}
-			deliver(message)
-		}
-	}
 }

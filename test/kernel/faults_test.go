@@ -66,6 +66,17 @@ func TestKillAChangedFileAndARestart(t *testing.T) {
 	l.Must(testenv.Match(l.Run("r1", "ip route")+l.Run("r1", "ip -6 route"), `!isis`, `^192.0.2.0/24`))
 }
 
+func TestARouteThatWasPutBesideOursBetweenTwoRunsIsLeftAlone(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, chain)
+	l.Reaches("r1", "r3")
+	l.Must(l.Stop(os.Kill, "r1"))
+	l.Run("r1", "ip route prepend 10.255.0.3/32 via 10.0.1.99 proto static metric 20")
+	l.Must(l.Start(t.Context(), "r1"))
+	l.Expect("r1", "segue show route", `^10.255.0.3/32 .* another program's route`)
+	l.Expect("r1", "ip route", `^10.255.0.3 via 10.0.1.99 .* static`, `!^10.255.0.3 .* isis`)
+}
+
 func TestInterfacesComeGoAndAreRenamed(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, chain)
@@ -252,8 +263,12 @@ func TestWhatHappensDuringANetlinkOverrunIsFound(t *testing.T) {
 	l.Run("r1", "ip route del 10.255.0.3/32")
 	l.Run("r1", "ip route add 192.0.2.0/24 via 10.0.1.2 proto isis")
 	l.Run("r1", "ip route add blackhole 198.51.100.0/24")
+	l.Run("r1", "ip route prepend 10.255.0.2/32 via 10.0.1.99 proto static metric 20")
+	l.Run("r1", "ip -6 route append fd00::2/128 via fe80::99 dev to-r2 proto static metric 20")
 	thaw()
-	l.Expect("r1", routes, `^10.255.0.3 `, `!^192.0.2.0`)
+	l.Expect("r1", routes, `^10.255.0.3 `, `!^192.0.2.0`, `!^10.255.0.2 `)
+	l.Expect("r1", "ip route", `^10.255.0.2 via 10.0.1.99 .* static`)
+	l.Expect("r1", "ip -6 route", `^fd00::2 via fe80::99 .* static`)
 	l.Expect("r3", routes, `^198.51.100.0/24 `)
 
 	thaw = freeze(t, l)

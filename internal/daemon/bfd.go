@@ -10,8 +10,10 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/bfd"
+	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/link"
+	"github.com/segue-routing/segue/internal/logging"
 	"github.com/segue-routing/segue/internal/mailbox"
 	"github.com/segue-routing/segue/internal/mgmt"
 )
@@ -25,6 +27,9 @@ type bfdRunner struct {
 	stream    *mgmt.Stream
 	events    *mailbox.Box[func(time.Time)]
 	alarm     *link.Alarm
+
+	neighbors []iface.Neighbor // as last given
+	resumeAt  time.Time        // set while a panic has ended the sessions
 
 	// The port is opened with the first session, and until then is free for another daemon.
 	receivers [2]*link.Receiver
@@ -52,13 +57,17 @@ func (b *bfdRunner) do(event func(now time.Time)) {
 }
 
 func (b *bfdRunner) watch(neighbors []iface.Neighbor) {
-	b.do(func(now time.Time) { b.engine.Watch(now, neighbors) })
+	b.do(func(now time.Time) {
+		if b.neighbors = neighbors; b.resumeAt.IsZero() {
+			b.engine.Watch(now, neighbors)
+		}
+	})
 }
 
 func (b *bfdRunner) snapshot(time.Time) []bfd.Status { return b.engine.Snapshot() }
 
 func (b *bfdRunner) run(ctx context.Context) {
-	const urgent, mostAtOnce = -15, 4096
+	const urgent = -15
 	runtime.LockOSThread()
 	_ = unix.Setpriority(unix.PRIO_PROCESS, unix.Gettid(), urgent) // without CAP_SYS_NICE it stays as it is
 	defer b.close()
@@ -66,18 +75,39 @@ func (b *bfdRunner) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		now := time.Now()
 		for _, event := range b.events.Take() {
-			event(now)
+			b.guard(now, func() { event(now) })
 		}
-		// However late we were woken, what has arrived counts before any session is declared down.
-		for _, receiver := range b.receivers {
-			if receiver != nil {
-				receiver.Drain(mostAtOnce, func(d link.Datagram) { b.engine.Receive(now, d.Interface, d.From, d.TTL, d.Data) })
-			}
-		}
-		b.alarm.Wait(b.poll(now), b.receivers)
+		var wake time.Time
+		b.guard(now, func() { wake = b.step(now) })
+		b.alarm.Wait(clock.Earliest(wake, b.resumeAt), b.receivers)
 	}
 	b.engine.Watch(time.Now(), nil)
 	b.poll(time.Now())
+}
+
+// guard has a panic end all sessions, which start afresh after a pause. Routing goes on.
+func (b *bfdRunner) guard(now time.Time, do func()) {
+	const pause = time.Second
+	if !logging.Survives(b.log, do) {
+		b.log.Error("BFD has failed, and will start again", "after", pause)
+		b.engine, b.resumeAt = bfd.New(newRandom(), b.log), now.Add(pause)
+		b.hangUpAll()
+	}
+}
+
+func (b *bfdRunner) step(now time.Time) (wake time.Time) {
+	const mostAtOnce = 4096
+	if clock.Due(b.resumeAt, now) {
+		b.resumeAt = time.Time{}
+		b.engine.Watch(now, b.neighbors)
+	}
+	// However late we were woken, what has arrived counts before any session is declared down.
+	for _, receiver := range b.receivers {
+		if receiver != nil {
+			receiver.Drain(mostAtOnce, func(d link.Datagram) { b.engine.Receive(now, d.Interface, d.From, d.TTL, d.Data) })
+		}
+	}
+	return b.poll(now)
 }
 
 func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
@@ -130,11 +160,15 @@ func (b *bfdRunner) hangUp(id sessionID) {
 	}
 }
 
-func (b *bfdRunner) close() {
-	b.alarm.Close()
+func (b *bfdRunner) hangUpAll() {
 	for id := range b.senders {
 		b.hangUp(id)
 	}
+}
+
+func (b *bfdRunner) close() {
+	b.alarm.Close()
+	b.hangUpAll()
 	for _, receiver := range b.receivers {
 		if receiver != nil {
 			receiver.Close()

@@ -14,6 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/iface"
 	"github.com/segue-routing/segue/internal/igp"
 	"github.com/segue-routing/segue/internal/isis"
+	"github.com/segue-routing/segue/internal/logging"
 	"github.com/segue-routing/segue/internal/mgmt"
 	"github.com/segue-routing/segue/internal/ospf"
 	"github.com/segue-routing/segue/internal/rib"
@@ -119,7 +120,7 @@ func (p *Protocols) stopInstances(now time.Time, chosen func(*instance) bool) {
 		}
 		// Even a crashed engine is asked to say goodbye, or its neighbours would send it traffic for a whole hold time.
 		if stop := func() { in.stop(now, &p.pending) }; in.crashed {
-			survives(in.log, stop)
+			logging.Survives(in.log, stop)
 		} else {
 			in.guard(stop)
 		}

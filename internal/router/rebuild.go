@@ -3,6 +3,7 @@ package router
 import (
 	"time"
 
+	"github.com/segue-routing/segue/internal/logging"
 	"github.com/segue-routing/segue/internal/rib"
 	"github.com/segue-routing/segue/internal/srmpls"
 )
@@ -11,7 +12,7 @@ import (
 func (r *Routing) guard(in *instance, do func()) {
 	if !r.supervised {
 		do()
-	} else if !in.abandoned && !survives(in.log, do) {
+	} else if !in.abandoned && !logging.Survives(in.log, do) {
 		r.abandon(in)
 	}
 }
@@ -27,7 +28,7 @@ func (r *Routing) abandon(in *instance) {
 func (r *Routing) attempt(do func()) {
 	if !r.supervised {
 		do()
-	} else if !survives(r.log, do) {
+	} else if !logging.Survives(r.log, do) {
 		r.damaged = true
 	}
 }
@@ -63,7 +64,7 @@ func (r *Routing) refill(now time.Time) (changes []rib.Change, culprit *instance
 			Owner: old.Owner, Domain: srmpls.Domain{Network: old.Network, Config: old.Config, Preference: old.Preference},
 			Held: old.Held, PreferenceOf: old.PreferenceOf, MaxPaths: old.MaxPaths, Avoidance: old.Avoidance, SRv6: old.SRv6, Adjacent: old.Adjacent,
 		}
-		if r.table.Add(in.source); !survives(in.log, func() { r.derive(collect) }) {
+		if r.table.Add(in.source); !logging.Survives(in.log, func() { r.derive(collect) }) {
 			return nil, in
 		}
 	}

@@ -1,13 +1,12 @@
 package router
 
 import (
-	"log/slog"
-	"runtime/debug"
 	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/clock"
 	"github.com/segue-routing/segue/internal/iface"
+	"github.com/segue-routing/segue/internal/logging"
 	"github.com/segue-routing/segue/internal/rib"
 )
 
@@ -24,23 +23,12 @@ func (p *Protocols) Supervise() {
 	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.supervised = true })
 }
 
-// survives calls do, and reports whether it returned. A panic is logged.
-func survives(log *slog.Logger, do func()) (returned bool) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			log.Error("panic: this is a bug in segue", "cause", cause, "stack", string(debug.Stack()))
-		}
-	}()
-	do()
-	return true
-}
-
 // guard is the way to an instance's engine, which is left alone once it has panicked.
 func (in *instance) guard(do func()) {
 	if !in.supervised {
 		do()
 	} else if !in.crashed {
-		in.crashed = !survives(in.log, do)
+		in.crashed = !logging.Survives(in.log, do)
 	}
 }
 

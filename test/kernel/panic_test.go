@@ -40,11 +40,30 @@ func TestAPanicRestartsOneInstance(t *testing.T) {
 
 			l.Must(testenv.Match(strings.Join(lost(), "\n"), `^10.255.0.2/`, `!^10.255.0.3/`))
 			l.Must(testenv.Match(l.Log("r1")[before:], `!protocol=ospf`))
-			if l.Daemon("r1").Pid != pid {
-				t.Error("the process did not stay up")
-			}
-			// In any other test a panic in the log is a failure.
-			l.Must(os.WriteFile(l.File("r1", "log"), []byte(strings.ReplaceAll(l.Log("r1"), "panic", "PANIC")), 0o644))
+			excusePanics(t, l, pid)
 		})
 	}
+}
+
+func TestAPanicInBFDRestartsItsSessions(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "every-link: {isis: {bfd: {enabled: true, min-interval: 2000000}}}\nlinks: [r1 r2]")
+	lift := crash.set(l, "r1", "BFD session up")
+	l.Relaunch("r1", withTraps(l, "r1"))
+	pid := l.Daemon("r1").Pid
+	l.ExpectLog("r1", `msg="panic.* cause="trapped at BFD session up.* stack=.*internal/bfd`, `(?s)(BFD has failed, and will start again.*){2}`)
+	l.Run("r1", "segue get")
+	lift()
+	l.Expect("r1", "segue show bfd", ` up +up `, `! down `)
+	l.Reaches("r2", "r1")
+	excusePanics(t, l, pid)
+}
+
+// excusePanics checks that r1's process is still the same. In any other test a panic in the log is a failure.
+func excusePanics(t *testing.T, l *labtest.Lab, pid int) {
+	t.Helper()
+	if l.Daemon("r1").Pid != pid {
+		t.Error("the process did not stay up")
+	}
+	l.Must(os.WriteFile(l.File("r1", "log"), []byte(strings.ReplaceAll(l.Log("r1"), "panic", "PANIC")), 0o644))
 }

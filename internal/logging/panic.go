@@ -1,0 +1,17 @@
+package logging
+
+import (
+	"log/slog"
+	"runtime/debug"
+)
+
+// Survives calls do, and reports whether it returned. A panic is logged.
+func Survives(log *slog.Logger, do func()) (returned bool) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			log.Error("panic: this is a bug in segue", "cause", cause, "stack", string(debug.Stack()))
+		}
+	}()
+	do()
+	return true
+}

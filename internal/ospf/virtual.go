@@ -68,7 +68,7 @@ func (m *model) arrivalAddress(id spf.NodeID, otherwise netip.Addr) netip.Addr {
 	distance := m.topology.Tree.Distance
 	for _, edge := range m.topology.Edges(id) {
 		before := distance[edge.To]
-		if m.topology.Key(edge.To).LAN {
+		if m.topology.IsLAN(edge.To) {
 			before = distance[id] // the tree has no distance for one of our own LANs
 			if !slices.ContainsFunc(m.topology.Edges(edge.To), func(e spf.Edge) bool { return spf.Add(distance[e.To], e.Back) == before && e.To != id }) {
 				continue

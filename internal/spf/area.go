@@ -16,9 +16,14 @@ type Edge struct {
 	Link   int32  // the index in the node's Links
 }
 
-type vertex struct {
+// junction is what a search reads of a node. It is kept apart from the rest, so that a whole area's fit the cache.
+type junction struct {
 	edges   []Edge
 	transit bool // present and not overloaded
+	lan     bool
+}
+
+type vertex struct {
 	key     Key
 	sr      *SR      // equal to the node's
 	node    *Node    // nil while only others speak of it
@@ -34,15 +39,16 @@ type Area struct {
 	// Tree is the shortest paths from the root, as of the last Compute.
 	Tree Tree
 
-	network  *Network
-	ids      map[Key]NodeID
-	vertices []vertex
-	free     []NodeID
-	root     NodeID
-	hops     []Hop
-	stale    bool     // the tree is out of date
-	history  *history // nil unless changes are watched
-	recent   [8]*SR   // the last few distinct capabilities
+	network   *Network
+	ids       map[Key]NodeID
+	vertices  []vertex
+	junctions []junction
+	free      []NodeID
+	root      NodeID
+	hops      []Hop
+	stale     bool     // the tree is out of date
+	history   *history // nil unless changes are watched
+	recent    [8]*SR   // the last few distinct capabilities
 }
 
 // Len is one more than the highest NodeID.
@@ -61,6 +67,9 @@ func (a *Area) Find(key Key) NodeID {
 
 // Key returns the protocol's name for a node.
 func (a *Area) Key(id NodeID) Key { return a.vertices[id].key }
+
+// IsLAN is quicker than asking for the Key.
+func (a *Area) IsLAN(id NodeID) bool { return a.junctions[id].lan }
 
 // Node returns what a node advertises, or nil.
 func (a *Area) Node(id NodeID) *Node { return a.vertices[id].node }
@@ -81,7 +90,7 @@ func (a *Area) share(node *Node) *SR {
 }
 
 // Edges returns a node's two-way links.
-func (a *Area) Edges(id NodeID) []Edge { return a.vertices[id].edges }
+func (a *Area) Edges(id NodeID) []Edge { return a.junctions[id].edges }
 
 // Reaches reports whether the last Compute found a path to the node.
 func (a *Area) Reaches(key Key) bool {
@@ -118,7 +127,8 @@ func (a *Area) Set(key Key, node *Node) {
 		}
 	}
 	v := &a.vertices[id]
-	v.node, v.sr, v.targets, v.transit = node, a.share(node), targets, node != nil && !node.Overloaded
+	v.node, v.sr, v.targets = node, a.share(node), targets
+	a.junctions[id].transit = node != nil && !node.Overloaded
 	if !sameLinks(old.node, node) {
 		if a.stale = true; a.history != nil && old.node != nil && node != nil && old.node.Overloaded != node.Overloaded {
 			a.history.overloaded = true
@@ -144,13 +154,13 @@ func sameLinks(a, b *Node) bool {
 
 // checkTwoWay rebuilds a node's edges.
 func (a *Area) checkTwoWay(id NodeID) {
-	v := &a.vertices[id]
-	v.edges = slices.Grow(v.edges[:0], len(v.targets))
+	v, j := &a.vertices[id], &a.junctions[id]
+	j.edges = slices.Grow(j.edges[:0], len(v.targets))
 	for i, to := range v.targets {
 		back, listed := a.lowestMetric(to, id)
 		// A LAN joins routers only; one that lists a LAN is in error.
-		if listed && to != id && (!v.key.LAN || !a.vertices[to].key.LAN) {
-			v.edges = append(v.edges, Edge{To: to, Metric: v.node.Links[i].Metric, Back: back, Link: int32(i)})
+		if listed && to != id && (!j.lan || !a.IsLAN(to)) {
+			j.edges = append(j.edges, Edge{To: to, Metric: v.node.Links[i].Metric, Back: back, Link: int32(i)})
 		}
 	}
 }
@@ -173,9 +183,9 @@ func (a *Area) acquire(key Key) NodeID {
 		if last := len(a.free) - 1; last >= 0 {
 			id, a.free = a.free[last], a.free[:last]
 		} else {
-			id, a.vertices = NodeID(len(a.vertices)), append(a.vertices, vertex{})
+			id, a.vertices, a.junctions = NodeID(len(a.vertices)), append(a.vertices, vertex{}), append(a.junctions, junction{})
 		}
-		a.ids[key], a.vertices[id], a.stale = id, vertex{key: key}, true
+		a.ids[key], a.vertices[id], a.junctions[id], a.stale = id, vertex{key: key}, junction{lan: key.LAN}, true
 	}
 	a.vertices[id].refs++
 	return id
@@ -185,7 +195,7 @@ func (a *Area) release(id NodeID) {
 	v := &a.vertices[id]
 	if v.refs--; v.refs == 0 {
 		delete(a.ids, v.key)
-		*v = vertex{}
+		*v, a.junctions[id] = vertex{}, junction{}
 		a.free = append(a.free, id)
 	}
 }

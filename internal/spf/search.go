@@ -11,22 +11,28 @@ type Search struct {
 }
 
 // Transit reports whether paths may pass through a node.
-func (a *Area) Transit(id NodeID) bool { return a.vertices[id].transit }
+func (a *Area) Transit(id NodeID) bool { return a.junctions[id].transit }
 
 func (s *Search) reset(a *Area) {
 	s.Distance, s.Order = filled(s.Distance, a.Len(), Unreachable), s.Order[:0]
+	s.queue.restart()
 }
 
 func (s *Search) reach(a *Area, id NodeID, distance uint32) {
 	if distance < s.Distance[id] {
-		s.Distance[id] = distance
-		s.queue.push(distance, id, a.vertices[id].key.LAN)
+		s.improve(a, id, distance)
 	}
+}
+
+// improve is apart from reach, so that reach is inlined.
+func (s *Search) improve(a *Area, id NodeID, distance uint32) {
+	s.Distance[id] = distance
+	s.queue.push(distance, id, a.IsLAN(id))
 }
 
 // next settles the nearest node that is left.
 func (s *Search) next() (id NodeID, ok bool) {
-	for len(s.queue) > 0 {
+	for !s.queue.empty() {
 		if distance, id := s.queue.pop(); distance == s.Distance[id] {
 			s.Order = append(s.Order, id)
 			return id, true
@@ -54,8 +60,8 @@ func (s *Search) Around(a *Area, hops []*Hop, blocked func(from NodeID, edge Edg
 
 func (s *Search) spread(a *Area, blocked func(NodeID, Edge) bool) {
 	for id, ok := s.next(); ok; id, ok = s.next() {
-		if v := &a.vertices[id]; v.transit {
-			for _, edge := range v.edges {
+		if j := &a.junctions[id]; j.transit {
+			for _, edge := range j.edges {
 				if distance := Add(s.Distance[id], edge.Metric); distance < s.Distance[edge.To] && (blocked == nil || !blocked(id, edge)) {
 					s.reach(a, edge.To, distance)
 				}
@@ -69,8 +75,8 @@ func (s *Search) To(a *Area, target NodeID) {
 	s.reset(a)
 	s.reach(a, target, 0)
 	for id, ok := s.next(); ok; id, ok = s.next() {
-		if v := &a.vertices[id]; v.transit || id == target {
-			for _, edge := range v.edges {
+		if j := &a.junctions[id]; j.transit || id == target {
+			for _, edge := range j.edges {
 				s.reach(a, edge.To, Add(s.Distance[id], edge.Back))
 			}
 		}

@@ -1,9 +1,6 @@
 package spf
 
-import (
-	"math/bits"
-	"slices"
-)
+import "slices"
 
 // Tree is the result of one run of Dijkstra's algorithm, indexed by NodeID.
 type Tree struct {
@@ -48,56 +45,21 @@ func (a *Area) grow(t *Tree, avoid func(NodeID) bool) {
 			}
 		}
 		t.Distance[to], t.Hops[to] = distance, hops
-		t.queue.push(distance, to, a.vertices[to].key.LAN)
+		t.queue.push(distance, to, a.IsLAN(to))
 	}
 	t.Distance[a.root] = 0
+	t.queue.restart()
 	for i := range a.network.hops {
 		if hop := &a.network.hops[i]; hop.Area == a && hop.Node != NoNode {
 			relax(hop.Node, hop.Metric, singleHop(i))
 		}
 	}
-	for len(t.queue) > 0 {
+	for !t.queue.empty() {
 		distance, id := t.queue.pop()
-		if v := &a.vertices[id]; distance == t.Distance[id] && v.transit && (avoid == nil || !avoid(id)) {
-			for _, edge := range v.edges {
+		if j := &a.junctions[id]; distance == t.Distance[id] && j.transit && (avoid == nil || !avoid(id)) {
+			for _, edge := range j.edges {
 				relax(edge.To, Add(distance, edge.Metric), t.Hops[id])
 			}
 		}
 	}
-}
-
-// queue is a binary heap of nodes by distance, each packed into one word. It
-// is written out because container/heap's interface calls cost half a run.
-type queue []uint64
-
-// routerBit puts a router after a LAN at the same distance, whose links to it cost nothing.
-const routerBit = 1 << 31
-
-func (q *queue) push(distance uint32, id NodeID, lan bool) {
-	item := uint64(distance)<<32 | uint64(id)
-	if !lan {
-		item |= routerBit
-	}
-	h := append(*q, item)
-	i := len(h) - 1
-	for ; i > 0 && h[(i-1)/2] > item; i = (i - 1) / 2 {
-		h[i] = h[(i-1)/2]
-	}
-	h[i], *q = item, h
-}
-
-func (q *queue) pop() (distance uint32, id NodeID) {
-	h := *q
-	last := len(h) - 1
-	top, item, i := h[0], h[last], 0
-	for child := 1; child < last; i, child = child, 2*child+1 {
-		// Which child is less is a coin toss, and as a branch would be mispredicted half the time.
-		_, right := bits.Sub64(h[child+1], h[child], 0)
-		if child += int(right); item <= h[child] {
-			break
-		}
-		h[i] = h[child]
-	}
-	h[i], *q = item, h[:last]
-	return uint32(top >> 32), NodeID(uint32(top) &^ routerBit)
 }

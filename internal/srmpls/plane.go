@@ -87,7 +87,7 @@ func Steers(area *spf.Area, from, to spf.NodeID, family iface.Family, label mpls
 	leads := func(edge spf.Edge) bool { return edge.To == to }
 	return slices.ContainsFunc(area.Edges(from), func(edge spf.Edge) bool {
 		own, ok := adjacencyLabel(area, tilfa.Segment{From: from, To: to, Link: edge.Link}, family)
-		return ok && own == label && (leads(edge) || area.Key(edge.To).LAN && slices.ContainsFunc(area.Edges(edge.To), leads))
+		return ok && own == label && (leads(edge) || area.IsLAN(edge.To) && slices.ContainsFunc(area.Edges(edge.To), leads))
 	})
 }
 

@@ -37,7 +37,7 @@ func (d *Domain) reachIn(area *spf.Area, family iface.Family, algorithm spf.Algo
 	}
 	r := &reach{area: area, family: family, algorithm: algorithm}
 	for node := range spf.NodeID(area.Len()) {
-		if area.Transit(node) && !area.Key(node).LAN && node != area.Root() {
+		if area.Transit(node) && !area.IsLAN(node) && node != area.Root() {
 			if at, known := slices.BinarySearch(r.sizes, r.size(node)); !known {
 				r.sizes = slices.Insert(r.sizes, at, r.size(node))
 			}
@@ -59,7 +59,7 @@ func (d *Domain) Unbroken(route *spf.Route, sid spf.SID, hop int32) bool {
 		return true
 	}
 	if r.trees[class] == nil {
-		r.trees[class] = area.TreeAvoiding(func(node spf.NodeID) bool { return !area.Key(node).LAN && r.size(node) < need })
+		r.trees[class] = area.TreeAvoiding(func(node spf.NodeID) bool { return !area.IsLAN(node) && r.size(node) < need })
 	}
 	tree := r.trees[class]
 	return slices.ContainsFunc(route.Advertisers, func(a spf.Advertiser) bool {

@@ -170,7 +170,7 @@ func (w *walk) outOfSight() fate {
 	f := w.failure
 	failed := func(s source) bool {
 		return s.area == f.area && slices.ContainsFunc(f.nodes, func(node spf.NodeID) bool {
-			return node == s.node || f.area.Key(node).LAN && joins(f.area, node, s.node)
+			return node == s.node || f.area.IsLAN(node) && joins(f.area, node, s.node)
 		})
 	}
 	if f.cover&spf.CoverSRLG != 0 || slices.ContainsFunc(w.sources, failed) {
@@ -218,7 +218,7 @@ func (c *Computer) sameLANs(hop *spf.Hop, area *spf.Area) (lans []spf.NodeID) {
 	for node := range spf.NodeID(area.Len()) {
 		shared := 0
 		for _, edge := range area.Edges(node) {
-			if area.Key(node).LAN && joins(hop.Area, lan, hop.Area.Find(area.Key(edge.To))) {
+			if area.IsLAN(node) && joins(hop.Area, lan, hop.Area.Find(area.Key(edge.To))) {
 				shared++
 			}
 		}

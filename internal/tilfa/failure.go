@@ -46,7 +46,7 @@ func (s *searches) reset(area *spf.Area, plane Plane) {
 	s.plane, s.limited, s.gaps, s.sources = plane, iface.FamilySet{}, map[gapsKey]*gaps{}, map[int][]source{}
 	for node := range spf.NodeID(area.Len()) {
 		for _, family := range iface.Families {
-			s.limited[family] = s.limited[family] || area.Node(node) != nil && !area.Key(node).LAN && plane.Limited(area, node, family)
+			s.limited[family] = s.limited[family] || area.Node(node) != nil && !area.IsLAN(node) && plane.Limited(area, node, family)
 		}
 	}
 	s.area, s.to, s.from, s.used = area, map[spf.NodeID]*spf.Search{}, map[spf.NodeID]*spf.Search{}, 0

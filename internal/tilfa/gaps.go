@@ -32,7 +32,7 @@ func (g *gaps) survey(in *searches, family iface.Family, s *spf.Search) {
 	plane, area := in.plane, in.area
 	g.plane, g.area, g.limited = plane, area, g.limited[:0]
 	for _, node := range s.Order {
-		if in.limited[family] && !area.Key(node).LAN && plane.Limited(area, node, family) {
+		if in.limited[family] && !area.IsLAN(node) && plane.Limited(area, node, family) {
 			g.limited = append(g.limited, node)
 		}
 	}

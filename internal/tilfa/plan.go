@@ -132,7 +132,7 @@ func (p *plan) grow(hops []spf.Hop) {
 		if !p.waiting[node] {
 			continue
 		}
-		if p.waiting[node] = false; !p.area.Key(node).LAN {
+		if p.waiting[node] = false; !p.area.IsLAN(node) {
 			first := p.anchors[node].entrance
 			p.anchorByNodeSegment(node)
 			for at := first; at > 0; at = p.entrances[at-1].next {
@@ -164,7 +164,7 @@ func (p *plan) descend(node spf.NodeID, edge spf.Edge) {
 	if p.anchors[node].depth < 0 {
 		return
 	}
-	if !p.area.Key(edge.To).LAN {
+	if !p.area.IsLAN(edge.To) {
 		p.offer(Segment{node, edge.To, edge.Link})
 		return
 	}

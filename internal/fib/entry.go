@@ -122,11 +122,20 @@ func (f forwarding) labelled() bool {
 	return slices.ContainsFunc(f.nextHops, func(hop rib.NextHop) bool { return len(hop.Labels) > 0 })
 }
 
-func (f forwarding) plain() forwarding {
-	f.nextHops = slices.Clone(f.nextHops)
-	for i := range f.nextHops {
-		f.nextHops[i].Labels, f.nextHops[i].Tunnel = nil, nil
+// stripper takes labels and SIDs off next hops. What is left is the same for many routes, so it keeps its last few results.
+type stripper [8][]rib.NextHop
+
+func (recent *stripper) strip(f forwarding) forwarding {
+	sameExit := func(a, b rib.NextHop) bool { return *a.Exit == *b.Exit }
+	at := slices.IndexFunc(recent[:], func(hops []rib.NextHop) bool { return slices.EqualFunc(hops, f.nextHops, sameExit) })
+	if at < 0 {
+		copy(recent[1:], recent[:])
+		at, recent[0] = 0, make([]rib.NextHop, len(f.nextHops))
+		for i, hop := range f.nextHops {
+			recent[0][i].Exit = hop.Exit
+		}
 	}
+	f.nextHops = recent[at]
 	return f
 }
 

@@ -26,6 +26,7 @@ type table struct {
 	failed  map[slot]error
 	changed []*entry // only its memory is kept
 	batch   []write
+	plain   stripper
 
 	switching, pushing bool // whether the kernel has label entries, and label encapsulation
 	warned             bool
@@ -124,7 +125,7 @@ func (t *table) withinMeans(route *rib.Route, s slot, f forwarding) (forwarding,
 		case route.Detour != rib.Steered || !t.alive.Intact(route):
 			return f, asItIs
 		}
-		f = f.plain() // the same path, though it may loop for a moment
+		f = t.plain.strip(f) // the same path, though it may loop for a moment
 	}
 	if s.IsLabel() && t.switching || !s.IsLabel() && (t.pushing || !f.labelled()) {
 		return f, filled
@@ -137,7 +138,7 @@ func (t *table) withinMeans(route *rib.Route, s slot, f forwarding) (forwarding,
 	case s.IsLabel():
 		return f, vacant
 	case !route.NeedsLabels(f.nextHops):
-		return f.plain(), filled
+		return t.plain.strip(f), filled
 	case s.metric == standbyMetric:
 		return f, vacant
 	}

@@ -95,7 +95,7 @@ func (a *archive) describe(m *model) *replay.Area {
 		MaxMetric: maxCost, DrainsByMetric: true, Members: map[spf.Key]*replay.Member{},
 	}
 	for key, s := range m.systems {
-		if s.node == nil || len(s.lsas) == 0 {
+		if s.node == nil || len(s.lsas.all()) == 0 {
 			continue
 		}
 		member := &replay.Member{Node: s.node}

@@ -2,7 +2,6 @@ package ospf
 
 import (
 	"cmp"
-	"maps"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -41,11 +40,11 @@ func (d *Decider) read(s *system, extended bool) *content {
 		return s.content
 	}
 	c := &content{Format: d.job.config.Format, main: map[packet.Kind][]decoded{}, labeled: map[labelKey]route{}}
-	for _, key := range slices.SortedFunc(maps.Keys(s.lsas), packet.Key.Compare) {
-		body, _ := c.Body(s.lsas[key].LSA) // it was checked on arrival
-		form := c.Form(key)
+	for _, lsa := range s.lsas.all() {
+		body, _ := c.Body(lsa.LSA) // it was checked on arrival
+		form := c.Form(lsa.Key)
 		if form.Extended == extended {
-			c.main[form.Kind] = append(c.main[form.Kind], decoded{s.lsas[key], body})
+			c.main[form.Kind] = append(c.main[form.Kind], decoded{lsa, body})
 		}
 		switch {
 		case form.Kind == packet.InformationLSA:

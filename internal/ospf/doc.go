@@ -19,7 +19,7 @@
 //	snapshot.go    all that readers see, with counters.go, history.go and directory.go; event.go notifications
 //
 // A Decider computes (decision.go). It takes the Jobs that Poll returns (job.go), reads the changed
-// LSAs (content.go) and reduces them to package spf's topology (reduce.go, rank.go). It adds the
+// LSAs (filed.go, content.go) and reduces them to package spf's topology (reduce.go, rank.go). It adds the
 // routes that depend on others (virtual.go, external.go), and returns what they all mean for our
 // own LSAs (interarea.go, translate.go).
 //

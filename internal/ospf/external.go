@@ -25,7 +25,7 @@ func (d *Decider) absorbOutside(n news, reread bool) (servers []packet.ID) {
 		}
 	}
 	for id, s := range d.outsides {
-		if len(s.lsas) == 0 {
+		if len(s.lsas.all()) == 0 {
 			delete(d.outsides, id)
 		} else if touched[id] || reread {
 			c := d.read(s, d.job.config.ExtendedLSAs)

@@ -38,7 +38,7 @@ func target(version packet.Version, link *packet.Link) spf.Key {
 
 // system is one router's or LAN's LSAs in a scope, and what they say.
 type system struct {
-	lsas    map[packet.Key]*LSA
+	lsas    filed
 	content *content // nil unless it is kept, and still right
 	reduced
 }
@@ -60,13 +60,10 @@ type reduced struct {
 
 func file[K comparable](systems map[K]*system, owner K, key packet.Key, lsa *LSA) {
 	if systems[owner] == nil {
-		systems[owner] = &system{lsas: map[packet.Key]*LSA{}}
+		systems[owner] = &system{}
 	}
-	if systems[owner].lsas[key] != lsa {
-		systems[owner].content = nil
-	}
-	if systems[owner].lsas[key] = lsa; lsa == nil {
-		delete(systems[owner].lsas, key)
+	if s := systems[owner]; s.lsas.put(key, lsa) {
+		s.content = nil
 	}
 }
 
@@ -111,7 +108,7 @@ func (d *Decider) update(m *model, touched map[spf.Key]bool) {
 	}
 	for key := range touched {
 		if m.systems[key] == nil {
-			m.systems[key] = &system{lsas: map[packet.Key]*LSA{}}
+			m.systems[key] = &system{}
 		}
 		s := m.systems[key]
 		if !key.LAN {
@@ -120,7 +117,7 @@ func (d *Decider) update(m *model, touched map[spf.Key]bool) {
 		if m.special[key] = s; s.flags == 0 {
 			delete(m.special, key)
 		}
-		if len(s.lsas) == 0 && s.node == nil {
+		if len(s.lsas.all()) == 0 && s.node == nil {
 			delete(m.systems, key)
 		}
 		d.publish(m, key)
@@ -165,6 +162,7 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 			d.addLink(m, key, s, c, link)
 		}
 	}
+	s.node.Links = slices.Clone(s.node.Links) // without the room that appending left
 	if root {
 		// What we pass between areas is no route of ours, and our LSAs may lag behind the interfaces.
 		s.node.Prefixes = d.job.areas[m.ID].connected

@@ -53,8 +53,8 @@ func (a *archive) rewrite(place replay.Place, amendment replay.Amendment) map[pa
 	recorded := m.systems[place.Router]
 	l := &layout{format: f, router: packet.ID(place.Router.ID), reach: packet.AreaScope, extended: m.ExtendedLSAs, sr: true, lsas: map[packet.Key]packet.LSA{}}
 	r, lsas := reviser{Amendment: amendment}, map[packet.Key]*LSA{}
-	for _, key := range slices.SortedFunc(maps.Keys(recorded.lsas), packet.Key.Compare) {
-		lsa, form := recorded.lsas[key].LSA, f.Form(key)
+	for _, stored := range recorded.lsas.all() {
+		key, lsa, form := stored.Key, stored.LSA, f.Form(stored.Key)
 		if l.lsas[key] = lsa; form.Extended != m.ExtendedLSAs || form.Kind == packet.UnknownLSA || form.Kind > packet.IntraPrefixLSA {
 			continue
 		}
@@ -80,7 +80,7 @@ func (a *archive) rewrite(place replay.Place, amendment replay.Amendment) map[pa
 		}
 	}
 	for key, lsa := range l.lsas {
-		if recorded.lsas[key] == nil {
+		if recorded.lsas.get(key) == nil {
 			lsas[key] = &LSA{LSA: lsa}
 		}
 	}
@@ -124,7 +124,8 @@ func (s *standIn) reread(area packet.ID) {
 	if last == nil {
 		return
 	}
-	for key, lsa := range last.lsas {
+	for _, lsa := range last.lsas.all() {
+		key := lsa.Key
 		if amended, ok := s.amended[place][key]; ok {
 			lsa = amended
 		}

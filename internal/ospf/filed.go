@@ -17,7 +17,7 @@ func (f *filed) get(key packet.Key) *LSA {
 	if lsa, changed := f.waiting[key]; changed {
 		return lsa
 	}
-	if at, found := slices.BinarySearchFunc(f.sorted, key, func(lsa *LSA, key packet.Key) int { return lsa.Key.Compare(key) }); found {
+	if at, found := slices.BinarySearchFunc(f.sorted, key, func(lsa *LSA, key packet.Key) int { return lsa.Compare(key) }); found {
 		return f.sorted[at]
 	}
 	return nil
@@ -51,7 +51,7 @@ func (f *filed) all() []*LSA {
 			merged = append(merged, lsa)
 		}
 	}
-	slices.SortFunc(merged, func(a, b *LSA) int { return a.Key.Compare(b.Key) })
+	slices.SortFunc(merged, func(a, b *LSA) int { return a.Compare(b.Key) })
 	*f = filed{sorted: merged}
 	return merged
 }

@@ -21,7 +21,7 @@ func TestFiledLSAsAgreeWithAMap(t *testing.T) {
 		if want[key] = lsa; lsa == nil {
 			delete(want, key)
 		}
-		sorted := slices.SortedFunc(maps.Values(want), func(a, b *LSA) int { return a.Key.Compare(b.Key) })
+		sorted := slices.SortedFunc(maps.Values(want), func(a, b *LSA) int { return a.Compare(b.Key) })
 		if random.IntN(5) == 0 && !slices.Equal(f.all(), sorted) {
 			t.Fatalf("step %d: it lists %v, not %v", step, f.all(), sorted)
 		}

@@ -20,14 +20,9 @@ func (s *Search) reset(a *Area) {
 
 func (s *Search) reach(a *Area, id NodeID, distance uint32) {
 	if distance < s.Distance[id] {
-		s.improve(a, id, distance)
+		s.Distance[id] = distance
+		s.queue.push(distance, id, a.IsLAN(id))
 	}
-}
-
-// improve is apart from reach, so that reach is inlined.
-func (s *Search) improve(a *Area, id NodeID, distance uint32) {
-	s.Distance[id] = distance
-	s.queue.push(distance, id, a.IsLAN(id))
 }
 
 // next settles the nearest node that is left.

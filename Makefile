@@ -10,7 +10,12 @@ export CGO_ENABLED := 0
 RACE := CGO_ENABLED=1
 IN_TURN = env MAKEFLAGS= $(MAKE) --no-print-directory
 
-.PHONY: build race-build demo test test-computed test-real test-unit test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint fetch-linter build-linter generate clean
+# Each suite's results are recorded, for the summary that ends make test.
+SUITES := unit simulator oracle chaos kernel mpls
+RESULTS := bin/test-results
+RECORD = bin/test-summary record $(RESULTS)
+
+.PHONY: build race-build demo test test-quick test-summary test-computed test-real test-unit test-race test-simulator test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint fetch-linter build-linter generate clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
@@ -22,14 +27,19 @@ demo: build
 	@scripts/with-mpls bin/segue lab demo
 
 # Real daemons mostly wait, and the guest has one processor. The other tests run beside them, and give way.
-test: build test-tools frr10
-	@$(MAKE) --no-print-directory --jobs 2 test-real test-computed
+test: build test-tools frr10 test-summary
+	@rm -rf $(RESULTS)
+	@$(MAKE) --no-print-directory --keep-going --jobs 2 test-real test-computed; status=$$?; \
+		bin/test-summary report $(RESULTS) $(SUITES) && exit $$status
 
 test-real:
-	@$(IN_TURN) test-mpls test-kernel
+	@$(IN_TURN) --keep-going test-mpls test-kernel
 
 test-computed:
-	@nice $(IN_TURN) test-unit test-oracle test-chaos
+	@nice $(IN_TURN) --keep-going test-unit test-oracle test-chaos
+
+test-summary:
+	@go build -o bin/test-summary ./test/summary
 
 test-tools:
 	@scripts/need $(TEST_PACKAGES)
@@ -40,17 +50,25 @@ frr10:
 
 # No root and no kernel: codecs, engines, the simulator, the command line.
 # A simulated network is one goroutine, in which the race detector could find nothing and would take ten times as long.
-test-unit: test-tools
-	$(RACE) go test -race $$(go list ./... | grep -v -e /internal/sim$$ -e /test/chaos$$ -e /test/oracle$$)
-	go test ./internal/sim
+test-unit: test-race test-simulator
+
+test-race: test-tools test-summary
+	$(RACE) $(RECORD) unit go test -json -race $$(go list ./... | grep -v -e /sim$$ -e /test/chaos$$ -e /test/oracle$$)
+
+test-simulator: test-tools test-summary
+	$(RECORD) simulator go test -json ./internal/sim
+
+# What go test ./... runs, with the summary.
+test-quick: test-tools test-summary
+	@$(RECORD) quick go test -json ./...; bin/test-summary report $(RESULTS) quick
 
 # Fast reroute on thousands of random graphs and every ISP map. It is one goroutine per graph, so no race detector.
-test-oracle:
-	go test ./test/oracle -timeout 30m -graphs 2000 -largest 1000
+test-oracle: test-summary
+	$(RECORD) oracle go test -json ./test/oracle -timeout 30m -graphs 2000 -largest 1000
 
 # Seeded histories of faults on simulated networks.
-test-chaos:
-	go test ./test/chaos -histories 400
+test-chaos: test-summary
+	$(RECORD) chaos go test -json ./test/chaos -histories 400
 
 # Many more of them, on one core. It says how far it has come, and SOAK_FROM resumes there.
 SOAK_FROM ?= 0
@@ -59,14 +77,14 @@ soak:
 	go test -C test/chaos -run Histories -timeout 0 -first $(SOAK_FROM) -histories $(SOAK_HISTORIES)
 
 # Real daemons in network namespaces, under the race detector.
-test-kernel: race-build frr10
+test-kernel: race-build frr10 test-summary
 	go build -o bin/gnmi_cli github.com/openconfig/gnmi/cmd/gnmi_cli
 	go test -c -tags kernel -o bin/kernel.test ./test/kernel
-	scripts/as-root bin/kernel.test -test.v -test.parallel 4 -test.timeout 15m -segue bin/race/segue
+	$(RECORD) kernel go tool test2json -p test/kernel scripts/as-root bin/kernel.test -test.v=test2json -test.parallel 4 -test.timeout 15m -segue bin/race/segue
 
 # The same with labelled packets, in a guest if this kernel has no MPLS.
-test-mpls: mpls-tests
-	scripts/with-mpls bin/mpls.test -test.v -test.timeout 18m -segue bin/segue
+test-mpls: mpls-tests test-summary
+	$(RECORD) mpls go tool test2json -p test/mpls scripts/with-mpls bin/mpls.test -test.v=test2json -test.timeout 18m -segue bin/segue
 
 # Every fuzz target for ten minutes. FUZZTIME=30s changes the time, and FUZZ=REGEXP chooses by package or name.
 fuzz:

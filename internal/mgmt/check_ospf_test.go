@@ -67,9 +67,12 @@ func TestOSPFConfigurations(t *testing.T) {
 			if _, err := Parse("a.json", data); (err == nil) != (c.says == "") || err != nil && !strings.Contains(err.Error(), c.says) {
 				t.Errorf("got %v", err)
 			}
-			if complaint := testenv.Yanglint(t, "config", testenv.Write(t, "a.json", data)); (complaint == "") != (c.says == "" || c.beyondModel) {
-				t.Errorf("yanglint disagrees: %q", complaint)
-			}
+			t.Run("yanglint", func(t *testing.T) {
+				complaint := testenv.Yanglint(t, "config", testenv.Write(t, "a.json", data))
+				if (complaint == "") != (c.says == "" || c.beyondModel) {
+					t.Errorf("yanglint disagrees: %q", complaint)
+				}
+			})
 		})
 	}
 }

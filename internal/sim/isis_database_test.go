@@ -49,11 +49,7 @@ func newExhibit(t *testing.T, tlvs ...packet.TLV) exhibit {
 		t.Fatal(err)
 	}
 	e.state = descend(e.state, "routing/control-plane-protocols/control-plane-protocol/isis/database/levels/lsp").([]any)[0].(map[string]any)
-	t.Run("yanglint", func(t *testing.T) {
-		if complaint := testenv.Yanglint(t, "data", get(t, s.router, mgmt.JSON)); complaint != "" {
-			t.Error(complaint)
-		}
-	})
+	testenv.MustPassYanglint(t, "data", get(t, s.router, mgmt.JSON))
 	return e
 }
 

@@ -75,9 +75,7 @@ links: [{ends: r1 r2, lan: true}, r2 r3, r3 r4, r4 r2]`)
 	}
 	n.Router("r2").Configure(document)
 	settle(t, n)
-	if complaint := testenv.Yanglint(t, "data", get(t, n.Router("r2"), mgmt.JSON)); complaint != "" {
-		t.Error(complaint)
-	}
+	testenv.MustPassYanglint(t, "data", get(t, n.Router("r2"), mgmt.JSON))
 }
 
 // The prefixes are host routes because tshark reads no others in a binding, though RFC 8667 2.4.3 allows any.
@@ -122,7 +120,5 @@ links: [r1 r2, r2 r3]`)
 			t.Errorf("the database has no %s", list)
 		}
 	}
-	if complaint := testenv.Yanglint(t, "data", get(t, n.Router("r1"), mgmt.JSON)); complaint != "" {
-		t.Error(complaint)
-	}
+	testenv.MustPassYanglint(t, "data", get(t, n.Router("r1"), mgmt.JSON))
 }

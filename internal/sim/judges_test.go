@@ -103,9 +103,7 @@ func lintNotifications(t *testing.T, r *Router, kinds int) {
 	if len(files) < kinds {
 		t.Errorf("only %v", slices.Sorted(maps.Keys(files)))
 	}
-	if complaint := testenv.YanglintDeviated(t, "notif", slices.AppendSeq([]string{"-O", get(t, r, mgmt.JSON)}, maps.Values(files))...); complaint != "" {
-		t.Error(complaint)
-	}
+	testenv.MustPassYanglintDeviated(t, "notif", slices.AppendSeq([]string{"-O", get(t, r, mgmt.JSON)}, maps.Values(files))...)
 }
 
 func TestSRv6StaticRoutesAndNotificationsPassYanglint(t *testing.T) {
@@ -123,9 +121,7 @@ routers:
   r5:
 links: [r1 r2, r2 r3, r3 r4, r4 r5, r5 r1]`)
 	settle(t, n)
-	if complaint := testenv.YanglintDeviated(t, "data", get(t, n.Router("r1"), mgmt.XML)); complaint != "" {
-		t.Error(complaint)
-	}
+	testenv.MustPassYanglintDeviated(t, "data", get(t, n.Router("r1"), mgmt.XML))
 	lintNotifications(t, n.Router("r1"), 8)
 }
 
@@ -144,9 +140,7 @@ func TestStatePassesYanglint(t *testing.T) {
 	n.Router("r6").Port("to-r5").Mute = true
 	settle(t, n)
 	for i, r := range n.Routers {
-		if complaint := testenv.Yanglint(t, "data", get(t, r, []mgmt.Format{mgmt.JSON, mgmt.XML}[i%2])); complaint != "" {
-			t.Errorf("%s: %s", r.Name, complaint)
-		}
+		testenv.MustPassYanglint(t, "data", get(t, r, []mgmt.Format{mgmt.JSON, mgmt.XML}[i%2]))
 	}
 }
 
@@ -176,9 +170,7 @@ func TestOtherVendorsLSPsPassYanglint(t *testing.T) {
 		t.Fatalf("only %d LSPs", count)
 	}
 	s.show("isis database", "detail")
-	if complaint := testenv.YanglintDeviated(t, "data", get(t, s.router, mgmt.JSON)); complaint != "" {
-		t.Error(complaint)
-	}
+	testenv.MustPassYanglintDeviated(t, "data", get(t, s.router, mgmt.JSON))
 }
 
 func (s *stranger) show(view string, args ...string) string {

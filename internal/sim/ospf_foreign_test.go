@@ -55,6 +55,15 @@ var foreignLSAs = map[packet.Version][]foreignLSA{
 			10, 7 << 24, "0001001c 01200040 09000001 00020007 0c000000 00138800" + unknownTLV + "00020020 20000009 80000000 09000100 00020007 2c000000 00138900" + unknownTLV,
 			[]string{"9.0.0.1/32", unknownSays, "label-value: 5000", "ia-flag", "9.0.1.0/32", "m-flag", "label-value: 5001", unknownSays},
 		},
+		{ // RFC 8665 4: a range whose SID is an index.
+			10, 7<<24 | 1, "00020018 20000009 00000000 09000200 00020008 20000000 0000002b",
+			[]string{"9.0.2.0/32", "index-value: 43"},
+		},
+		{ // RFC 3630 2.5: a link of 1 Gbit/s, of which half can be reserved.
+			10, 1 << 24, "00020064 00010001 01000000 00020004 01020304 00040004 0a000002 00050004 0000004d 00060004 4cee6b28 00070004 4c6e6b28" +
+				" 00080020" + strings.Repeat(" 4bee6b28", 8) + " 00090004 00000015" + unknownTLV,
+			[]string{"10.0.0.2", "te-metric: 77", "max-bandwidth: 0x1.dcd65p26", "max-reservable-bandwidth: 0x1.dcd65p25", "priority: 7 unreserved-bandwidth: 0x1.dcd65p24", "admin-group: 21", unknownSays},
+		},
 	},
 	packet.V3: {
 		{0xa00c, 0, information, informationSays},
@@ -78,7 +87,7 @@ var foreignLSAs = map[packet.Version][]foreignLSA{
 			0x8028, 0, "01000013 0006002c 00000000 20020000 20010db8" + v3SIDs + unknownTLV + "00070018 fe800000 00000000 00000000 00000009" + unknownTLV + "0008000c c0000209" + unknownTLV + unknownTLV,
 			slices.Concat([]string{"la-bit"}, v3SIDsSays, []string{unknownSays, "fe80::9", unknownSays, "192.0.2.9", unknownSays, unknownSays}),
 		},
-		{0xa029, 0, "0000a021 00000000 01020304 00060024 00000014 20000000 20010db8" + v3SIDs + unknownTLV + v3Range, slices.Concat(v3SIDsSays, []string{unknownSays}, v3RangeSays)},
+		{0xa029, 0, "0000a021 00000000 01020304 0006002c 00000014 20000000 20010db8" + v3SIDs + unknownTLV + unknownTLV + v3Range, slices.Concat(v3SIDsSays, []string{unknownSays, unknownSays}, v3RangeSays)},
 	},
 }
 
@@ -117,9 +126,7 @@ func TestEveryLSAContentReachesTheModel(t *testing.T) {
 			}
 		}
 		for _, m := range []*impostor{normal, nssa} {
-			if complaint := testenv.Yanglint(t, "data", get(t, m.router, mgmt.JSON)); complaint != "" {
-				t.Error(complaint)
-			}
+			testenv.MustPassYanglint(t, "data", get(t, m.router, mgmt.JSON))
 		}
 	})
 }

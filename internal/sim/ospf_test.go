@@ -195,9 +195,7 @@ func TestOSPFStatePassesYanglint(t *testing.T) {
 		}
 		n.Run(time.Minute)
 		for i, name := range []string{"r2", "r5", "r7"} {
-			if complaint := testenv.Yanglint(t, "data", get(t, n.Router(name), []mgmt.Format{mgmt.JSON, mgmt.XML}[i%2])); complaint != "" {
-				t.Errorf("%s: %s", name, complaint)
-			}
+			testenv.MustPassYanglint(t, "data", get(t, n.Router(name), []mgmt.Format{mgmt.JSON, mgmt.XML}[i%2]))
 		}
 	}
 }
@@ -228,9 +226,7 @@ func TestOtherVendorsLSAsPassYanglint(t *testing.T) {
 				}
 			}
 			m.expect("ospf database detail", `(?s)(0x8000.*){30}`)
-			if complaint := testenv.Yanglint(t, "data", get(t, m.router, mgmt.JSON)); complaint != "" {
-				t.Error(complaint)
-			}
+			testenv.MustPassYanglint(t, "data", get(t, m.router, mgmt.JSON))
 		}
 	})
 }

@@ -90,9 +90,7 @@ func TestGetPassesYanglint(t *testing.T) {
 	l := labtest.Up(t, "every-router: {level: level-all}\nlinks: [r1 r2 r3, r1 r4]")
 	l.Reaches("r4", "r3")
 	for _, format := range []string{"json", "xml"} {
-		if complaint := testenv.Yanglint(t, "data", testenv.Write(t, "get."+format, []byte(l.Run("r1", "segue get -o "+format)))); complaint != "" {
-			t.Error(complaint)
-		}
+		testenv.MustPassYanglint(t, "data", testenv.Write(t, "get."+format, []byte(l.Run("r1", "segue get -o "+format))))
 	}
 }
 

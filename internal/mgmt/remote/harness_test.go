@@ -261,9 +261,7 @@ func (b *bench) lint(kind string, documents []string, options ...string) {
 		}
 		options = append(options, testenv.Write(b, name, []byte(document)))
 	}
-	if complaint := testenv.YanglintDeviated(b, kind, options...); complaint != "" {
-		b.Errorf("yanglint -t %s: %s", kind, complaint)
-	}
+	testenv.MustPassYanglintDeviated(b.T, kind, options...)
 }
 
 // between returns what is inside an element, or in JSON after a member's name.

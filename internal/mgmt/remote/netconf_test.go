@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html"
 	"io"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -363,6 +364,35 @@ func TestRPCsAndActions(t *testing.T) {
 	r.do("POST /restconf/operations/segue:rollback", `{"segue:input": {"commit": 9}}`, "^400", "no commit 9")
 	r.do("POST /restconf/operations/segue:rollback", `{"segue:input": {"commit": 1}}`, "^204")
 	b.match(b.running(), "hostname: r1")
+}
+
+// The server reads only a module's name and revision, so a stand-in serves as well as the published text.
+func TestModulesAreListedAndServed(t *testing.T) {
+	const standIn = "module ietf-isis { revision 2022-10-19; }\n"
+	dir := t.TempDir()
+	for name, text := range map[string]string{
+		"implemented.yang": standIn,
+		"imported.yang":    "module ietf-yang-types { revision 2013-07-15; }",
+		"included.yang":    "submodule ietf-ipv6-router-advertisements { belongs-to ietf-ipv6-unicast-routing { prefix v6ur; }\nrevision 2018-03-13; }",
+	} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	b := start(t, setting{yangDir: dir})
+	c := b.netconf(admin)
+	b.match(c.rpc(`<get-schema @netconf-monitoring><identifier>ietf-isis</identifier></get-schema>`), "module ietf-isis { revision")
+	offered := oneLine(c.rpc(get("<netconf-state><schemas/></netconf-state>")))
+	b.match(offered, "<identifier>ietf-isis</identifier><version>2022-10-19</version>", "<identifier>segue</identifier>", "!<identifier>ietf-ospf<")
+
+	r := b.restconf(viewer)
+	location := between(r.do("GET ietf-yang-library:yang-library/module-set=segue/module=ietf-isis/location", ""), b.RESTCONF.Addr().String(), `"`)
+	for _, library := range []string{"yang-library", "modules-state"} {
+		r.do("GET ietf-yang-library:"+library, "", `https://[^"]*/ietf-yang-types`, `https://[^"]*/ietf-ipv6-router-advertisements`)
+	}
+	if served := r.with("Accept: application/yang").do("GET "+location, ""); served != standIn {
+		t.Errorf("%s gives %q", location, served)
+	}
 }
 
 // A client that knows only the library and get-schema must arrive at the schema that the server's data has.

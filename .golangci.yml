@@ -27,20 +27,20 @@ linters:
             - {pkg: os, desc: engines do no I/O}
             - {pkg: net$, desc: engines do no I/O}
             - {pkg: golang.org/x/sys, desc: engines do no I/O}
-            - {pkg: github.com/segue-routing/segue/internal/link, desc: engines do no I/O}
-            - {pkg: github.com/segue-routing/segue/internal/host, desc: engines do no I/O}
-            - {pkg: github.com/segue-routing/segue/internal/fib, desc: engines do no I/O}
-            - {pkg: github.com/segue-routing/segue/internal/schema, desc: engines know no YANG}
+            - {pkg: github.com/segue-routing/segue/internal/daemon/link, desc: engines do no I/O}
+            - {pkg: github.com/segue-routing/segue/internal/daemon/host, desc: engines do no I/O}
+            - {pkg: github.com/segue-routing/segue/internal/dataplane/kernel, desc: engines do no I/O}
+            - {pkg: github.com/segue-routing/segue/mgmt/schema, desc: engines know no YANG}
         one-computation:
           files: ["**/internal/{igp,lsdb,bfd,spf,tilfa,srmpls,srv6,rib,fib,forward}/**", "!$test"]
           deny:
-            - {pkg: github.com/segue-routing/segue/internal/isis, desc: this serves every protocol}
-            - {pkg: github.com/segue-routing/segue/internal/ospf, desc: this serves every protocol}
-            - {pkg: github.com/segue-routing/segue/internal/mgmt, desc: imports never point back}
+            - {pkg: github.com/segue-routing/segue/isis, desc: this serves every protocol}
+            - {pkg: github.com/segue-routing/segue/ospf, desc: this serves every protocol}
+            - {pkg: github.com/segue-routing/segue/mgmt, desc: imports never point back}
         protocols-are-apart:
-          files: ["**/internal/ospf/**", "!$test"]
+          files: ["**/ospf/**", "!$test"]
           deny:
-            - {pkg: github.com/segue-routing/segue/internal/isis, desc: what both need goes in igp or lsdb}
+            - {pkg: github.com/segue-routing/segue/isis, desc: what both need goes in igp or lsdb}
     forbidigo:
       forbid:
         - {pattern: '^time\.(Now|Since|Until|Sleep|After|AfterFunc|Tick|NewTimer|NewTicker)$', msg: an engine is told the time}
@@ -60,7 +60,7 @@ linters:
         path: _test\.go
       # The table's type sets its commands' signature.
       - linters: [unparam]
-        path: internal/sim/script_test\.go
+        path: internal/testing/sim/script_test\.go
         text: is always nil
 
 issues:

@@ -56,7 +56,7 @@ test-race: test-tools test-summary
 	$(RACE) $(RECORD) unit go test -json -race $$(go list ./... | grep -v -e /sim$$ -e /test/chaos$$ -e /test/oracle$$)
 
 test-simulator: test-tools test-summary
-	$(RECORD) simulator go test -json ./internal/sim
+	$(RECORD) simulator go test -json ./internal/testing/sim
 
 # What go test ./... runs, with the summary.
 test-quick: test-tools test-summary

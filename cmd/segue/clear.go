@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/mgmt/control"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/mgmt/control"
 )
 
 func clearCommand(daemon client) *cobra.Command {

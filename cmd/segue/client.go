@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/mgmt/control"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/control"
 )
 
 // client sends requests to the daemon.

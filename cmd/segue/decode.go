@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/decode"
+	"github.com/segue-routing/segue/internal/tools/decode"
 )
 
 func decodeCommand() *cobra.Command {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/doctor"
+	"github.com/segue-routing/segue/internal/tools/doctor"
 )
 
 func doctorCommand() *cobra.Command {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/text"
+	"github.com/segue-routing/segue/internal/base/text"
 )
 
 // choice is a flag that takes one of a few words.

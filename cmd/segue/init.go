@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/host"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/starter"
+	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/starter"
 )
 
 func initCommand() *cobra.Command {

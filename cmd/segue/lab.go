@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/internal/lab/containerlab"
-	"github.com/segue-routing/segue/internal/lab/demo"
-	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/lab"
+	"github.com/segue-routing/segue/internal/tools/lab/containerlab"
+	"github.com/segue-routing/segue/internal/tools/lab/demo"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 const labFileHelp = `Build a network of segue routers in namespaces. The shortest file is a list of links:
@@ -61,7 +61,7 @@ func labUpCommand(self string) *cobra.Command {
 			out := command.OutOrStdout()
 			fmt.Fprintf(out, "Lab %s is up, with its configurations and logs in %s.\n\n", l.Name, l.Dir())
 			for _, r := range t.Routers {
-				fmt.Fprintf(out, "  %-9s  %-14s  %s\n", r.Name, r.Loopback(iface.IPv4), r.Loopback(iface.IPv6))
+				fmt.Fprintf(out, "  %-9s  %-14s  %s\n", r.Name, r.Loopback(inet.IPv4), r.Loopback(inet.IPv6))
 			}
 			fmt.Fprintf(out, "\nTry: segue lab exec %s -- segue show route\n", t.Routers[0].Name)
 			return nil

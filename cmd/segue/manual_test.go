@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 const checkout = "../.."

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/mgmt/control"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/control"
 )
 
 func monitorCommand(daemon client) *cobra.Command {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/mgmt/control"
+	"github.com/segue-routing/segue/mgmt/control"
 )
 
 // exitStatus ends the program with nothing more to say.

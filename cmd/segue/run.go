@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sys/unix"
 
+	"github.com/segue-routing/segue/internal/base/logging"
 	"github.com/segue-routing/segue/internal/daemon"
-	"github.com/segue-routing/segue/internal/logging"
 )
 
 // tuneRuntime changes some of Go's defaults, unless the environment sets them.

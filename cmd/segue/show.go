@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/mgmt/control"
-	"github.com/segue-routing/segue/internal/show"
+	"github.com/segue-routing/segue/internal/tools/show"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/control"
 )
 
 var showGroups = map[string]string{"isis": "IS-IS", "ospf": "OSPFv2 and OSPFv3", "mpls": "The label table", "sr": "Segment Routing with MPLS", "srv6": "Segment Routing over IPv6"}

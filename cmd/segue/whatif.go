@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/whatif"
-	"github.com/segue-routing/segue/internal/whatif/picture"
+	"github.com/segue-routing/segue/internal/tools/whatif"
+	"github.com/segue-routing/segue/internal/tools/whatif/picture"
 )
 
 func traceCommand(daemon client) *cobra.Command {

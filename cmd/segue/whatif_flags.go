@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/mgmt/control"
-	"github.com/segue-routing/segue/internal/whatif"
-	"github.com/segue-routing/segue/internal/whatif/record"
-	"github.com/segue-routing/segue/internal/whatif/source"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/whatif"
+	"github.com/segue-routing/segue/internal/tools/whatif/record"
+	"github.com/segue-routing/segue/internal/tools/whatif/source"
+	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // networkFlags says where a command finds the network.
@@ -67,7 +67,7 @@ func (f *networkFlags) load(command *cobra.Command) (*whatif.Network, error) {
 		return nil, err
 	}
 	options := whatif.Options{Protocol: *f.protocol, Instance: *f.instance, Protection: whatif.Assumption(*f.protection), Progress: progressOn(os.Stderr)}
-	for _, family := range iface.Families {
+	for _, family := range inet.Families {
 		if family.String() == *f.family {
 			options.Family = &family
 		}

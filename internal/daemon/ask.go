@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/segue-routing/segue/internal/host"
-	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 var errStopping = errors.New("the daemon is stopping")
@@ -52,9 +52,9 @@ func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	kernel := d.fib.Status(ctx)
+	status := d.fib.Status(ctx)
 	state.RIB, state.Computations, state.Traffic = routing.rib, routing.effort, host.Traffic()
-	state.KernelNotes, state.FIBWrites, state.SwitchOvers = kernel.Notes, kernel.Writes, kernel.SwitchOvers
+	state.KernelNotes, state.FIBWrites, state.SwitchOvers = status.Notes, status.Writes, status.SwitchOvers
 	state.RIB.Sort()
 	return state, nil
 }

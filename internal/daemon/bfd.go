@@ -9,21 +9,22 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/bfd"
-	"github.com/segue-routing/segue/internal/clock"
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/link"
-	"github.com/segue-routing/segue/internal/logging"
-	"github.com/segue-routing/segue/internal/mailbox"
-	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // bfdRunner runs BFD on a thread of its own, so that no flood of LSPs, computation or reader can delay it.
 type bfdRunner struct {
 	log       *slog.Logger
 	engine    *bfd.Engine
-	failed    func(iface.Exit)
-	recovered func(iface.Exit)
+	failed    func(inet.Exit)
+	recovered func(inet.Exit)
 	stream    *mgmt.Stream
 	events    *mailbox.Box[func(time.Time)]
 	alarm     *link.Alarm
@@ -42,7 +43,7 @@ type sessionID struct {
 	gateway netip.Addr
 }
 
-func newBFDRunner(log *slog.Logger, stream *mgmt.Stream, failed, recovered func(iface.Exit)) (*bfdRunner, error) {
+func newBFDRunner(log *slog.Logger, stream *mgmt.Stream, failed, recovered func(inet.Exit)) (*bfdRunner, error) {
 	alarm, err := link.NewAlarm()
 	return &bfdRunner{
 		log: log, stream: stream, engine: bfd.New(newRandom(), log), failed: failed, recovered: recovered, senders: map[sessionID]*link.BFDSender{},
@@ -133,7 +134,7 @@ func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 }
 
 func (b *bfdRunner) send(p bfd.Packet) (err error) {
-	if family := iface.FamilyOf(p.To.Gateway); b.receivers[family] == nil {
+	if family := inet.FamilyOf(p.To.Gateway); b.receivers[family] == nil {
 		if b.receivers[family], err = link.ListenBFD(family); err != nil {
 			if !b.warned {
 				b.warned = true

@@ -11,20 +11,20 @@ import (
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
-	"github.com/segue-routing/segue/internal/fib"
-	"github.com/segue-routing/segue/internal/host"
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/link"
-	"github.com/segue-routing/segue/internal/mailbox"
-	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/dataplane/kernel"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 type daemon struct {
 	log       *slog.Logger
 	isis      *link.ISIS
 	ospf      [2]*link.OSPF // by family
-	fib       *fib.FIB
+	fib       *kernel.FIB
 	protocols *router.Protocols
 	timer     *link.Timer // of the protocols
 	bfd       *bfdRunner
@@ -127,7 +127,7 @@ func open(log *slog.Logger) (*daemon, error) {
 	if err != nil {
 		return nil, err
 	}
-	table, err := fib.Open(log)
+	table, err := kernel.Open(log)
 	if err != nil {
 		sockets.Close()
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
@@ -143,7 +143,7 @@ func open(log *slog.Logger) (*daemon, error) {
 	if d.timer, err = link.NewTimer(); err != nil {
 		return nil, err
 	}
-	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit iface.Exit) { d.fail(exit, "BFD is down", func() {}) }, d.recover)
+	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit inet.Exit) { d.fail(exit, "BFD is down", func() {}) }, d.recover)
 	return d, err
 }
 

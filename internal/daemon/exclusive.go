@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/durable"
+	"github.com/segue-routing/segue/internal/base/durable"
 )
 
 // claimNamespace keeps two daemons from deleting each other's routes. An

@@ -6,9 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/host"
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // hostRecheck is how often to look for MPLS modules that were loaded late.
@@ -39,7 +40,7 @@ func (d *daemon) hear(news host.News) {
 	}
 	switch news.Kind {
 	case host.LinkDown, host.LinkDeleted:
-		d.fail(iface.Exit{Index: news.Index}, "the link is down", look)
+		d.fail(inet.Exit{Index: news.Index}, "the link is down", look)
 	case host.Missed:
 		d.log.Warn("notifications of the kernel were lost: the interfaces are read again")
 		look()

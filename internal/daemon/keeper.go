@@ -9,11 +9,11 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/segue-routing/segue/internal/durable"
-	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/mailbox"
+	"github.com/segue-routing/segue/internal/base/durable"
+	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 const (

@@ -8,11 +8,11 @@ import (
 	"os"
 	"time"
 
-	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/mgmt/control"
-	"github.com/segue-routing/segue/internal/mgmt/metrics"
-	"github.com/segue-routing/segue/internal/mgmt/remote"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/mgmt/metrics"
+	"github.com/segue-routing/segue/mgmt/remote"
 )
 
 // Options is what the command line chooses.

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 const (
@@ -70,7 +70,7 @@ func (d *daemon) switchOver(transitions []rib.Transition) {
 }
 
 // fail switches traffic away from a dead exit, and only then tells the protocols.
-func (d *daemon) fail(exit iface.Exit, reason string, then func()) {
+func (d *daemon) fail(exit inet.Exit, reason string, then func()) {
 	d.fib.Fail(exit, func() {
 		d.events.Put(func(now time.Time) { d.protocols.Fail(now, exit, reason) })
 		then()
@@ -78,6 +78,6 @@ func (d *daemon) fail(exit iface.Exit, reason string, then func()) {
 }
 
 // recover goes by way of the FIB, as fail does, so that the protocols hear of the two in order.
-func (d *daemon) recover(exit iface.Exit) {
+func (d *daemon) recover(exit inet.Exit) {
 	d.fib.Switch(nil, func() { d.events.Put(func(time.Time) { d.protocols.Recover(exit) }) })
 }

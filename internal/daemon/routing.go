@@ -7,9 +7,9 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/segue-routing/segue/internal/clock"
-	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/rib"
 )
 
 type routingState struct {

@@ -8,7 +8,7 @@ import (
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 // notify tells the service manager, if there is one (sd_notify(3)).

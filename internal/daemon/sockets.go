@@ -5,12 +5,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/link"
-	"github.com/segue-routing/segue/internal/ospf"
-	"github.com/segue-routing/segue/internal/ospf/packet"
-	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // enqueue waits when the queue is full, which leaves the rest in the socket's buffer.
@@ -68,7 +68,7 @@ func (d *daemon) send(out router.Output) {
 		check(p.Interface, d.isis.Send(link.Frame{Interface: p.Interface, Data: p.Encode()}))
 	}
 	for _, p := range out.OSPF {
-		if socket := d.ospf[iface.FamilyOf(p.To)]; socket != nil {
+		if socket := d.ospf[inet.FamilyOf(p.To)]; socket != nil {
 			check(p.Interface, socket.Send(link.Datagram(p)))
 		}
 	}

@@ -5,16 +5,17 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/isis"
-	isispacket "github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/internal/ospf"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/spf"
-	"github.com/segue-routing/segue/internal/srv6"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/isis"
+	isispacket "github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // instance joins the two halves of a protocol instance. Each is touched only by its own side.
@@ -56,7 +57,7 @@ type engine interface {
 	Listening() []int
 	Converged(time.Time) bool
 	Neighbors() []iface.Neighbor
-	Fail(now time.Time, failed iface.Exit, reason string)
+	Fail(now time.Time, failed inet.Exit, reason string)
 	Recheck()
 	Clear(time.Time, igp.Clear) (found bool)
 	Import(time.Time, []igp.External)

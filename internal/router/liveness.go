@@ -3,8 +3,9 @@ package router
 import (
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // listNeighbors lists the adjacent routers, and how that differs from the last time.
@@ -12,7 +13,7 @@ func (p *Protocols) listNeighbors(out *Output) {
 	alive := map[rib.Transition]bool{}
 	p.each(func(in *instance) {
 		for _, n := range in.Neighbors() {
-			up := rib.Transition{Protocol: in.owner.Protocol, Exit: iface.Exit{Index: n.Index, Gateway: n.Gateway}, Up: true}
+			up := rib.Transition{Protocol: in.owner.Protocol, Exit: inet.Exit{Index: n.Index, Gateway: n.Gateway}, Up: true}
 			if *out.Neighbors = append(*out.Neighbors, n); p.quarantine.Has(&n.Exit) {
 				continue
 			}
@@ -31,7 +32,7 @@ func (p *Protocols) listNeighbors(out *Output) {
 }
 
 // Fail drops the adjacencies behind an exit that BFD has found dead, or behind a whole interface that the link layer has.
-func (p *Protocols) Fail(now time.Time, failed iface.Exit, reason string) {
+func (p *Protocols) Fail(now time.Time, failed inet.Exit, reason string) {
 	// The FIB hears of such failures first, so an adjacency that is back by the next Poll must be announced again.
 	for t := range p.alive {
 		if failed.Covers(t.Exit) {
@@ -48,7 +49,7 @@ func (p *Protocols) Fail(now time.Time, failed iface.Exit, reason string) {
 }
 
 // Recover lets an exit be used again: its BFD session is up, or the neighbour has turned BFD off.
-func (p *Protocols) Recover(exit iface.Exit) {
+func (p *Protocols) Recover(exit inet.Exit) {
 	if p.quarantine.Release(exit) {
 		p.recheck()
 	}

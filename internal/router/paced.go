@@ -3,8 +3,8 @@ package router
 import (
 	"time"
 
-	"github.com/segue-routing/segue/internal/clock"
-	"github.com/segue-routing/segue/internal/mgmt"
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 // paced spaces out notifications of one name, as RFC 9020 asks. Those that find the queue full are only in the log.

@@ -10,15 +10,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/segue-routing/segue/internal/clock"
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/isis"
-	"github.com/segue-routing/segue/internal/logging"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/ospf"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 // Protocols is all the protocol instances of a router.

@@ -3,9 +3,9 @@ package router
 import (
 	"time"
 
-	"github.com/segue-routing/segue/internal/logging"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 // guard is the way to an instance's computation, which is given up once it has panicked.

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 const (

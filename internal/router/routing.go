@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 // Work is something that Protocols needs Routing to do.

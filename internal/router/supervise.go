@@ -4,10 +4,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/clock"
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/logging"
-	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/router/rib"
 )
 
 const (

@@ -16,12 +16,12 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/host"
-	isispacket "github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/link"
-	ospfpacket "github.com/segue-routing/segue/internal/ospf/packet"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	isispacket "github.com/segue-routing/segue/isis/packet"
+	ospfpacket "github.com/segue-routing/segue/ospf/packet"
 )
 
 var (

@@ -6,9 +6,9 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/link"
-	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 type isisSpeaker struct {

@@ -19,8 +19,8 @@ import (
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/link"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/testing/labtest"
 )
 
 // meter watches one router's kernel, and its daemons.

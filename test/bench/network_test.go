@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/internal/mpls"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 var srgb = mpls.Range{First: 16000, Last: 65000}

@@ -5,9 +5,9 @@ package bench
 import (
 	"net/netip"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/link"
-	"github.com/segue-routing/segue/internal/ospf/packet"
+	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 var v2 = packet.Format{Version: packet.V2, IPv4: true}
@@ -22,7 +22,7 @@ type ospfSpeaker struct {
 }
 
 func openOSPF(p *player) (err error) {
-	s := &ospfSpeaker{player: p, exchanges: map[*uplink]*packet.Description{}, lsas: map[packet.Key]packet.LSA{}, tested: packet.IDFrom(p.uplinks[0].far.Router.Loopback(iface.IPv4))}
+	s := &ospfSpeaker{player: p, exchanges: map[*uplink]*packet.Description{}, lsas: map[packet.Key]packet.LSA{}, tested: packet.IDFrom(p.uplinks[0].far.Router.Loopback(inet.IPv4))}
 	if s.socket, err = link.OpenOSPF(packet.V2); err != nil {
 		return err
 	}

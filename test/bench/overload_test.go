@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 // BenchmarkOverload floods far more than a database's limit, at a daemon whose memory could not hold it.

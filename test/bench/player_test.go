@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 // uplink is one of the played routers that is a neighbour of the router under test.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 type curve struct {

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/host"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 // The daemons.

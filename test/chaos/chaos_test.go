@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/testing/sim"
 )
 
 var (

@@ -6,13 +6,13 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/isis"
-	isispacket "github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/internal/ospf"
-	ospfpacket "github.com/segue-routing/segue/internal/ospf/packet"
-	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/isis"
+	isispacket "github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/ospf"
+	ospfpacket "github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // states is that of each running router.

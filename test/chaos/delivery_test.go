@@ -6,9 +6,9 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // checkDelivery follows packets through the tables. left is the worst of the faults that remain.
@@ -105,7 +105,7 @@ func (h *history) everyRouterHasSR() bool {
 const unreachable = 1 << 30
 
 // checkReach has every router reach every other that the links allow, with its label, and in a flat network by a shortest path.
-func (h *history) checkReach(all states, family iface.Family) error {
+func (h *history) checkReach(all states, family inet.Family) error {
 	distances := h.distances(all)
 	for i, from := range h.Routers {
 		for j, to := range h.Routers {

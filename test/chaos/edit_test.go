@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // edit is a change to a configuration. Without a value it deletes.
@@ -130,11 +130,11 @@ func (h *history) sharedEdits(r *topology.Router, protocol topology.Protocol, en
 
 // redistribution has a router bring in a static route of each family, which another may bring in too.
 func redistribution(r *topology.Router, protocol topology.Protocol) string {
-	route := func(family iface.Family, prefix string) string {
+	route := func(family inet.Family, prefix string) string {
 		return fmt.Sprintf("%s: {route: {destination-prefix: '%s', next-hop: {special-next-hop: receive}}}", family, prefix)
 	}
 	return fmt.Sprintf("{control-plane-protocol: [{type: static, name: main, static-routes: {%s, %s}}, {type: %s, name: main, %s: {redistribute: {source: {protocol: static}}}}]}",
-		route(iface.IPv4, fmt.Sprintf("203.0.113.%d/32", r.Number/2)), route(iface.IPv6, fmt.Sprintf("2001:db7::%d/128", 1+r.Number/2)), protocol, protocol.Keyword())
+		route(inet.IPv4, fmt.Sprintf("203.0.113.%d/32", r.Number/2)), route(inet.IPv6, fmt.Sprintf("2001:db7::%d/128", 1+r.Number/2)), protocol, protocol.Keyword())
 }
 
 func (h *history) isisEdits(r *topology.Router, end *topology.End) []edit {

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/igp"
-	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/testing/sim"
 )
 
 // mishaps is what can happen at a router. One that is listed more often is that much more likely.

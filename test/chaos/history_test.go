@@ -10,10 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/show"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 // harm is what a fault does to a network for as long as it lasts. Each value includes those before it.

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 // The timers of every lab. They are short, so that LSPs are refreshed and run out within a history.
@@ -51,7 +51,7 @@ func newLab(t *testing.T, number uint64) *lab {
 		s.drawMap(t, l.kind)
 	case turn%120 == 6 && s.protocol != topology.OSPFv3:
 		l.kind, l.flat, l.hello = "mixed", false, 2*time.Second
-		l.file = string(testenv.Read(t, filepath.Join(testenv.Root(t), "internal/sim/testdata/labs", s.protocol.Keyword()+".yaml")))
+		l.file = string(testenv.Read(t, filepath.Join(testenv.Root(t), "internal/testing/sim/testdata/labs", s.protocol.Keyword()+".yaml")))
 	case turn%4 == 1:
 		l.kind, l.flat = "areas", false
 		s.drawAreas()

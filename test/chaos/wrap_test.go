@@ -5,12 +5,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/isis"
-	isispacket "github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/ospf"
-	ospfpacket "github.com/segue-routing/segue/internal/ospf/packet"
-	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/isis"
+	isispacket "github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/ospf"
+	ospfpacket "github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // lastFew is how close to the end of the sequence numbers a wrap starts.
@@ -48,7 +48,7 @@ func (h *history) wrapLSP(instance *isis.Snapshot, port *sim.Port, short int) {
 	version.Sequence = math.MaxUint32 - uint32(short)
 	h.tell("%s hears %s with sequence number %#x", port.Router.Name, version.ID, version.Sequence)
 	pdu := isispacket.BuildLSP(isispacket.Header{Type: isispacket.L1LSP.At(level.Level)}, version, lsp.Flags(), lsp.Body())
-	to := [...]iface.MAC{isispacket.Level1: isispacket.AllL1ISs, isispacket.Level2: isispacket.AllL2ISs}[level.Level]
+	to := [...]inet.MAC{isispacket.Level1: isispacket.AllL1ISs, isispacket.Level2: isispacket.AllL2ISs}[level.Level]
 	port.Deliver(isispacket.Frame{To: to, From: circuit.Adjacencies[0].MAC, PDU: pdu}.Encode())
 	h.wrapped = true
 }

@@ -6,8 +6,8 @@ import (
 	"os"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 func TestISISAuthenticationWithFRR(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"net/netip"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 // FRR advertises its SIDs even where the kernel refuses them.

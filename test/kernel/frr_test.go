@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
 )
 
 // FRR is in the area and in the backbone, and segue between them. FRR runs no SR without MPLS in the kernel.

@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
 )
 
 // FRR routes IPv6 only by the TLVs of MT 2, and in its area only towards a router that is attached in MT 2.

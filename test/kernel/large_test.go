@@ -10,9 +10,9 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/link"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/isis/packet"
 )
 
 // The test plays x, which brings r1 a large database and counts its hellos.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
 const largeTable = 400

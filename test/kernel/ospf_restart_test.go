@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 // restartLine has segue as the DR of a LAN between two other daemons, and beyond one of them a router that only watches.

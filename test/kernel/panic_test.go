@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
 func TestAPanicRestartsOneInstance(t *testing.T) {
@@ -51,7 +51,7 @@ func TestAPanicInBFDRestartsItsSessions(t *testing.T) {
 	lift := crash.set(l, "r1", "BFD session up")
 	l.Relaunch("r1", withTraps(l, "r1"))
 	pid := l.Daemon("r1").Pid
-	l.ExpectLog("r1", `msg="panic.* cause="trapped at BFD session up.* stack=.*internal/bfd`, `(?s)(BFD has failed, and will start again.*){2}`)
+	l.ExpectLog("r1", `msg="panic.* cause="trapped at BFD session up.* stack=.*internal/protocol/bfd`, `(?s)(BFD has failed, and will start again.*){2}`)
 	l.Run("r1", "segue get")
 	lift()
 	l.Expect("r1", "segue show bfd", ` up +up `, `! down `)

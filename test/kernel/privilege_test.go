@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
 func TestTwoCapabilitiesAreEnough(t *testing.T) {

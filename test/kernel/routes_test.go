@@ -12,7 +12,7 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
 )
 
 const static = "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes"

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
 // manager plays systemd's side of sd_notify(3).

@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
 // refused runs a daemon beside a router's, which must end at once, and returns what it said.

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/daemon"
-	"github.com/segue-routing/segue/internal/mgmt/remote"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/mgmt/remote"
 )
 
 // With this variable set to a router's folder, the test binary is that router's daemon, with a trapped log.

@@ -10,11 +10,11 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/host"
-	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab"
+	"github.com/segue-routing/segue/internal/tools/show"
 )
 
 const (

@@ -5,8 +5,8 @@ package mpls
 import (
 	"testing"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 func TestMixedChainWithFRR(t *testing.T) {

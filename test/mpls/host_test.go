@@ -13,8 +13,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
 func TestLabelsAndSIDsNeedNoRoot(t *testing.T) {

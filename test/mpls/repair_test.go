@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // ring has r2 repair r1's traffic to r4 by way of r1 itself, so nothing but a label stack can save it.
@@ -50,7 +50,7 @@ func awaitProtection(l *labtest.Lab, srgb5 int) {
 func repaired(t *testing.T, l *labtest.Lab) {
 	t.Helper()
 	for _, from := range []string{"r1", "r2"} {
-		for _, family := range iface.Families {
+		for _, family := range inet.Families {
 			s, err := l.Stream(from, l.Router(from).Loopback(family), "r4", l.Router("r4").Loopback(family), 10*time.Millisecond)
 			l.Must(err)
 			l.Eventually(s.Flowing(3))

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 func TestAGracefulRestartLosesNothing(t *testing.T) {
@@ -26,7 +26,7 @@ links: [r1 r2, {ends: r2 r3, lan: true}, r3 r4]`, protocols, igp))
 			l.Expect("r2", "segue show bfd", `(?s)( up +up .*){4}`)
 			before := l.Run("r2", labels)
 			var streams []*lab.Stream
-			for _, family := range iface.Families {
+			for _, family := range inet.Families {
 				s, err := l.Stream("r1", l.Router("r1").Loopback(family), "r4", l.Router("r4").Loopback(family), 20*time.Millisecond)
 				l.Must(err)
 				l.Eventually(s.Flowing(10))

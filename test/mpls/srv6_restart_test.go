@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 func TestSIDsOutlastAGracefulRestart(t *testing.T) {
@@ -25,7 +25,7 @@ links: [r1 r2, r2 r3, {ends: r3 r1, metric: 100}]`)
 	const device = "ip -o link show segue-srv6"
 	before := l.Run("r2", device)
 	flows(l, "r1", "r3")
-	s, err := l.Stream("r1", l.Router("r1").Loopback(iface.IPv6), "r3", l.Router("r3").Loopback(iface.IPv6), 20*time.Millisecond)
+	s, err := l.Stream("r1", l.Router("r1").Loopback(inet.IPv6), "r3", l.Router("r3").Loopback(inet.IPv6), 20*time.Millisecond)
 	l.Must(err)
 	l.Eventually(s.Flowing(10))
 

@@ -9,13 +9,13 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/endpoint"
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/show"
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/show"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srv6/endpoint"
 )
 
 // srv6Ring is ring with SRv6. The link r4-r5 is so costly that r2's repair needs r5's End.X SID.
@@ -76,7 +76,7 @@ func TestSRv6RepairsCarryPackets(t *testing.T) {
 
 // flows waits for IPv6 packets to get from one router to another. They need no way back.
 func flows(l *labtest.Lab, from, to string) {
-	s, err := l.Stream(from, l.Router(from).Loopback(iface.IPv6), to, l.Router(to).Loopback(iface.IPv6), 10*time.Millisecond)
+	s, err := l.Stream(from, l.Router(from).Loopback(inet.IPv6), to, l.Router(to).Loopback(inet.IPv6), 10*time.Millisecond)
 	l.Must(err)
 	defer s.Stop()
 	l.Eventually(s.Flowing(3))

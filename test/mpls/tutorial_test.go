@@ -17,9 +17,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/test/labtest"
+	"github.com/segue-routing/segue/internal/testing/labtest"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab"
 )
 
 // shell is one bash that is typed into, so that cd, jobs and inner shells last as they do for a reader.

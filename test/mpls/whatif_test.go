@@ -7,7 +7,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
 // TestPredictionsEqualTheWire asks r1's daemon about a failure at r2, and then has it happen.

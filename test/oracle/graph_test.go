@@ -9,8 +9,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 const infinite = 1 << 40

@@ -11,8 +11,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
 )
 
 // describe is all that the kernel could be told of some tables.

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/spf"
-	"github.com/segue-routing/segue/internal/tilfa"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/tilfa"
 )
 
 // levels splits a graph as IS-IS does. Each connected part of level 1 is an

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/spf"
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/internal/tilfa"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/tilfa"
 )
 
 const (

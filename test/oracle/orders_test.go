@@ -9,25 +9,25 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/sim"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // plane is a way to avoid micro-loops, as the start of a lab file.
 type plane struct {
 	name, settings string
 	protocol       topology.Protocol
-	family         iface.Family
+	family         inet.Family
 }
 
 var planes = []plane{
-	{"SRv6", "sr: false, srv6: full, isis: {micro-loop-avoidance: {srv6-enable: %t, srv6-rib-update-delay: 8000}}", topology.ISIS, iface.IPv6},
-	{"compressed SRv6", "sr: false, srv6: compressed, isis: {micro-loop-avoidance: {srv6-enable: %t}}", topology.ISIS, iface.IPv6},
-	{"IS-IS", "isis: {mpls-micro-loop-avoidance: {enable: %t}}", topology.ISIS, iface.IPv4},
-	{"OSPFv2", "ospf: {mpls-micro-loop-avoidance: {enable: %t, rib-update-delay: 9000}}", topology.OSPFv2, iface.IPv4},
-	{"OSPFv3", "ospf: {mpls-micro-loop-avoidance: {enable: %t, rib-update-delay: 9000}}", topology.OSPFv3, iface.IPv6},
+	{"SRv6", "sr: false, srv6: full, isis: {micro-loop-avoidance: {srv6-enable: %t, srv6-rib-update-delay: 8000}}", topology.ISIS, inet.IPv6},
+	{"compressed SRv6", "sr: false, srv6: compressed, isis: {micro-loop-avoidance: {srv6-enable: %t}}", topology.ISIS, inet.IPv6},
+	{"IS-IS", "isis: {mpls-micro-loop-avoidance: {enable: %t}}", topology.ISIS, inet.IPv4},
+	{"OSPFv2", "ospf: {mpls-micro-loop-avoidance: {enable: %t, rib-update-delay: 9000}}", topology.OSPFv2, inet.IPv4},
+	{"OSPFv3", "ospf: {mpls-micro-loop-avoidance: {enable: %t, rib-update-delay: 9000}}", topology.OSPFv3, inet.IPv6},
 }
 
 // convergence is a network in which each router can be put back to an earlier table.

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/sim"
-	"github.com/segue-routing/segue/internal/spf"
-	"github.com/segue-routing/segue/internal/tilfa"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+	"github.com/segue-routing/segue/tilfa"
 )
 
 type object map[string]any
@@ -139,7 +139,7 @@ func (f *flooded) rename(r int, route rib.Route) *rib.Route {
 					hop.Labels[i] = mpls.IPv4ExplicitNull
 				}
 			}
-			renamed = append(renamed, rib.NextHop{Exit: &iface.Exit{Index: number}, Neighbor: router(hop.Neighbor), Labels: hop.Labels})
+			renamed = append(renamed, rib.NextHop{Exit: &inet.Exit{Index: number}, Neighbor: router(hop.Neighbor), Labels: hop.Labels})
 		}
 		return renamed
 	}

@@ -8,12 +8,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/endpoint"
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/spf"
-	"github.com/segue-routing/segue/internal/srv6"
-	"github.com/segue-routing/segue/internal/tilfa"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/srv6/endpoint"
+	"github.com/segue-routing/segue/tilfa"
 )
 
 // With SRv6 a router's own prefix is its locator, BLOCK:NODE::/48. Its End.X SID for a port has the function firstEndX plus its number.
@@ -87,8 +87,8 @@ func (g *graph) local(r int) *srv6.Local {
 	return local
 }
 
-func exit(number int) iface.Exit {
-	return iface.Exit{Interface: fmt.Sprint(number), Index: number, Gateway: netip.IPv4Unspecified()}
+func exit(number int) inet.Exit {
+	return inet.Exit{Interface: fmt.Sprint(number), Index: number, Gateway: netip.IPv4Unspecified()}
 }
 
 // outer is an outer header as RFC 8754 has it. The zero value is none.

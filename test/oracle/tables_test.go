@@ -4,11 +4,11 @@ import (
 	"log/slog"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/spf"
-	"github.com/segue-routing/segue/internal/srmpls"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // tables is what segue gives one router. A next hop's interface index is the number of its port.
@@ -41,7 +41,7 @@ func (g *graph) nodes(v view) map[spf.Key]*spf.Node {
 		}
 		node := &spf.Node{Overloaded: router.overloaded}
 		if router.srgb != nil {
-			node.SR = &spf.SR{SRGB: router.srgb, SRLB: srlb, Families: iface.FamilySet{true}, Algorithms: srmpls.Algorithms}
+			node.SR = &spf.SR{SRGB: router.srgb, SRLB: srlb, Families: inet.FamilySet{true}, Algorithms: srmpls.Algorithms}
 		}
 		for number, p := range g.ports[r] {
 			if slices.Contains(v.without, p.link) {
@@ -107,8 +107,8 @@ func (g *graph) computeAll(protection spf.Protection) (all []tables) {
 func (g *graph) hops(r int, v view, protection spf.Protection) (hops []spf.Hop) {
 	for number, p := range g.ports[r] {
 		if !slices.Contains(v.without, p.link) {
-			var exits [2]*iface.Exit
-			exits[iface.FamilyOf(g.address(0).Addr())] = new(exit(number))
+			var exits [2]*inet.Exit
+			exits[inet.FamilyOf(g.address(0).Addr())] = new(exit(number))
 			hops = append(hops, spf.Hop{
 				Neighbor: key(p.to), Via: g.via(p), Metric: uint32(p.metric), Exits: exits,
 				AdjSIDs: g.adjSIDs(r, number), SRLGs: g.links[p.link].srlgs, Protection: protection,

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/spf"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
 )
 
 // converge gives each router's tables in one graph, just after it has changed into another, and after the delay.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/internal/rib"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // walker follows one packet after a failure. No router but the repairing one knows of it.

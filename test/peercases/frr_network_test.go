@@ -10,10 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/mpls"
-	"github.com/segue-routing/segue/internal/sim"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // frrCase is a file of peer-cases/frr, whose README gives the format.
@@ -250,4 +250,4 @@ func start(t *testing.T, n *sim.Network, links []link) *sim.Network {
 	return n
 }
 
-func familyOf(prefix netip.Prefix) string { return iface.FamilyOf(prefix.Addr()).String() }
+func familyOf(prefix netip.Prefix) string { return inet.FamilyOf(prefix.Addr()).String() }

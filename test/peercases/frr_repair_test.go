@@ -4,10 +4,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/sim"
-	"github.com/segue-routing/segue/internal/spf"
-	"github.com/segue-routing/segue/internal/tilfa"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/tilfa"
 )
 
 // leads fails an interface, and checks that the route's traffic arrives, by one of the backups' first hops if any are given.

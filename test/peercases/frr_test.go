@@ -7,10 +7,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/mgmt"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/sim"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 func eachFRRCase(t *testing.T, pattern string, check func(*testing.T, *frrCase)) {

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
 // browser drives one tab of headless Chromium over the DevTools protocol, on a pair of pipes.

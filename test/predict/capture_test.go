@@ -15,12 +15,12 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
-	"github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/internal/whatif"
-	"github.com/segue-routing/segue/internal/whatif/picture"
-	"github.com/segue-routing/segue/internal/whatif/record"
-	"github.com/segue-routing/segue/internal/whatif/source"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/whatif"
+	"github.com/segue-routing/segue/internal/tools/whatif/picture"
+	"github.com/segue-routing/segue/internal/tools/whatif/record"
+	"github.com/segue-routing/segue/internal/tools/whatif/source"
+	"github.com/segue-routing/segue/isis/packet"
 )
 
 func fromCapture(data []byte) *whatif.Network {

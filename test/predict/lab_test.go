@@ -11,11 +11,11 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/sim"
-	"github.com/segue-routing/segue/internal/whatif"
-	"github.com/segue-routing/segue/internal/whatif/record"
-	"github.com/segue-routing/segue/internal/whatif/source"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/whatif"
+	"github.com/segue-routing/segue/internal/tools/whatif/record"
+	"github.com/segue-routing/segue/internal/tools/whatif/source"
 )
 
 const (

@@ -9,12 +9,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/isis/packet"
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/internal/whatif"
-	"github.com/segue-routing/segue/internal/whatif/picture"
-	"github.com/segue-routing/segue/internal/whatif/source"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/whatif"
+	"github.com/segue-routing/segue/internal/tools/whatif/picture"
+	"github.com/segue-routing/segue/internal/tools/whatif/source"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 var screenshots = flag.String("screenshots", "", "a folder to save screenshots in")
@@ -97,7 +97,7 @@ func TestPage(t *testing.T) {
 		random := rand.New(rand.NewPCG(1, 1))
 		options := whatif.Options{}
 		if designs[name].ipv6 {
-			options.Family = new(iface.IPv6)
+			options.Family = new(inet.IPv6)
 		}
 		n = must(whatif.Load(fromFile(t, designs[name].file(random)), options))
 		b.report(n, whatif.Scenario{})

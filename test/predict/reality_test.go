@@ -13,12 +13,12 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/segue-routing/segue/internal/iface"
-	"github.com/segue-routing/segue/internal/lab/topology"
-	"github.com/segue-routing/segue/internal/rib"
-	"github.com/segue-routing/segue/internal/whatif"
-	"github.com/segue-routing/segue/internal/whatif/record"
-	"github.com/segue-routing/segue/internal/whatif/source"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/whatif"
+	"github.com/segue-routing/segue/internal/tools/whatif/record"
+	"github.com/segue-routing/segue/internal/tools/whatif/source"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 var seeds = flag.Int("seeds", 1, "how many networks of each design to fail")
@@ -39,7 +39,7 @@ type trial struct {
 	*testing.T
 	*lab
 	design
-	family                 iface.Family
+	family                 inet.Family
 	network                *whatif.Network
 	scenario               whatif.Scenario
 	fails, metrics, drains []string
@@ -290,7 +290,7 @@ func (t *trial) run(seed int) {
 		}
 	})
 	if t.ipv6 {
-		t.family = iface.IPv6
+		t.family = inet.IPv6
 	}
 	options := whatif.Options{Family: &t.family}
 	t.network = must(whatif.Load(source.Simulated(t.Network), options))

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/testenv"
-	"github.com/segue-routing/segue/internal/whatif"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/whatif"
 )
 
 // sprint returns Rocketfuel's map of AS 1239, with 315 routers, as a lab file.

@@ -13,8 +13,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab"
 )
 
 var containerlab = flag.String("containerlab", "", "the containerlab binary, by its full path")

@@ -14,8 +14,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/segue-routing/segue/internal/lab"
-	"github.com/segue-routing/segue/internal/testenv"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab"
 )
 
 var patience = flag.Duration("patience", 5*time.Minute, "how long a script waits for anything")

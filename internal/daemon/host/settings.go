@@ -1,0 +1,68 @@
+package host
+
+import (
+	"fmt"
+
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+type setting struct {
+	value, usual int
+	hostWide     bool
+}
+
+func wantedSettings(configs []iface.Config, table iface.Table, wishes Wishes) map[Sysctl]setting {
+	wanted, forward := map[Sysctl]setting{}, wishes.Forward
+	if wishes.HideTTL {
+		wanted[propagateTTL] = setting{value: 0, usual: 1}
+	}
+	if forward {
+		wanted[IPv4Forwarding], wanted[IPv6Forwarding] = setting{value: 1, hostWide: true}, setting{value: 1, hostWide: true}
+	}
+	labelled := HasMPLS()
+	for _, config := range configs {
+		link := table.Named(config.Name)
+		if link == nil {
+			continue
+		}
+		on := setting{value: 1}
+		if forwarding := InterfaceSysctl("ipv4", link.Name, "forwarding"); config.NoIPv4Forwarding {
+			wanted[forwarding] = setting{value: 0, usual: 1}
+		} else if forward {
+			wanted[forwarding] = setting{value: 1, usual: 1}
+		}
+		if config.Routed && !link.Loopback {
+			// With this the kernel turns to a route's standby, or its other next hops, the moment carrier is lost.
+			for _, family := range inet.Families {
+				wanted[InterfaceSysctl(family.String(), link.Name, "ignore_routes_with_linkdown")] = on
+			}
+		}
+		if config.Routed && wishes.SRv6 {
+			wanted[InterfaceSysctl("ipv6", link.Name, "seg6_enabled")], wanted[InterfaceSysctl("ipv6", "all", "seg6_enabled")] = on, setting{value: 1, hostWide: true}
+		}
+		if config.Labelled && labelled {
+			// A label popped for local delivery comes round again on lo.
+			wanted[InterfaceSysctl("mpls", link.Name, "input")], wanted[InterfaceSysctl("mpls", "lo", "input")] = on, setting{value: 1, hostWide: true}
+		}
+	}
+	return wanted
+}
+
+// syncSettings gives an interface its usual value back once no other is wanted. The host goes on forwarding: others may need it.
+func (h *Host) syncSettings(wanted map[Sysctl]setting, report func(string, error)) {
+	for name, old := range h.settings {
+		if _, keep := wanted[name]; !keep && !old.hostWide {
+			report("restore "+name.String(), name.Set(old.usual))
+		}
+	}
+	// The host-wide ones go first, since they overwrite the interfaces'.
+	for _, hostWide := range []bool{true, false} {
+		for name, want := range wanted {
+			if want.hostWide == hostWide {
+				report(fmt.Sprintf("set %s to %d", name, want.value), name.Set(want.value))
+			}
+		}
+	}
+	h.settings = wanted
+}

@@ -1,0 +1,162 @@
+package sim
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"maps"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/dataplane/forward"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+// Step is a packet crossing a link.
+type Step struct {
+	From, To *Port
+	Labels   mpls.Stack
+	Headers  []forward.Header
+}
+
+// Path is one way that a packet can go.
+type Path struct {
+	Start *Router
+	Steps []Step
+	Lost  string // why it does not arrive, if it does not
+}
+
+// End is the router where the packet arrives or is lost.
+func (p Path) End() *Router {
+	if len(p.Steps) == 0 {
+		return p.Start
+	}
+	return p.Steps[len(p.Steps)-1].To.Router
+}
+
+// String reads like "r1 -16003-> r2 -ip-> r3".
+func (p Path) String() string {
+	var b strings.Builder
+	b.WriteString(p.Start.Name)
+	for _, step := range p.Steps {
+		carried := step.Labels.String()
+		if carried == "" && len(step.Headers) > 0 {
+			carried = step.Headers[0][0].String()
+		} else if carried == "" {
+			carried = "ip"
+		}
+		fmt.Fprintf(&b, " -%s-> %s", carried, step.To.Router.Name)
+	}
+	if p.Lost != "" {
+		b.WriteString(" lost: " + p.Lost)
+	}
+	return b.String()
+}
+
+// Walk follows a packet that arrives with these labels, or starts with none, along every equal-cost branch.
+func (r *Router) Walk(to netip.Addr, labels ...mpls.Label) []Path {
+	return walk(Path{Start: r}, forward.Packet{To: to, Labels: labels})
+}
+
+// WalkSIDs follows a packet that the router puts in an outer header with these SIDs.
+func (r *Router) WalkSIDs(to netip.Addr, sids ...netip.Addr) []Path {
+	return walk(Path{Start: r}, forward.Packet{To: to, Headers: []forward.Header{sids}})
+}
+
+// WalkBy is Walk for a packet that the router sends by these next hops, whatever its tables say.
+func (r *Router) WalkBy(hops []rib.NextHop, to netip.Addr) []Path {
+	return leave(Path{Start: r}, hops, forward.Packet{To: to})
+}
+
+// Connected reports whether the router has a prefix on one of its interfaces.
+func (r *Router) Connected(prefix netip.Prefix) bool { return r.interfaces.Holding(prefix) != nil }
+
+func (r *Router) owns(addr netip.Addr) bool {
+	return slices.ContainsFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && holds(&i, addr) })
+}
+
+func holds(i *iface.Interface, addr netip.Addr) bool {
+	return i != nil && slices.ContainsFunc(i.Addresses, func(a iface.Address) bool { return a.IP == addr })
+}
+
+// kernel implements forward.Router.
+type kernel struct{ *Router }
+
+func (k kernel) Owns(addr netip.Addr) bool { return k.owns(addr) }
+
+func (k kernel) Attached(addr netip.Addr) *inet.Exit {
+	if i := slices.IndexFunc(k.interfaces, func(i iface.Interface) bool { return i.Up && i.Ethernet && i.Reaches(addr) }); i >= 0 {
+		return k.interfaces[i].ExitTo([]netip.Addr{addr})
+	}
+	return nil
+}
+
+func (k kernel) Label(label mpls.Label) *rib.Route { return k.FIB[rib.Destination{Label: label}] }
+
+func (k kernel) Match(addr netip.Addr) (route *rib.Route) {
+	for bits := addr.BitLen(); bits >= 0 && route == nil; bits-- {
+		route = k.FIB[rib.Destination{Prefix: netip.PrefixFrom(addr, bits).Masked()}]
+	}
+	return route
+}
+
+func (k kernel) Forwarding(route *rib.Route) []rib.NextHop {
+	if k.stale[route.Destination] {
+		return route.NextHops
+	}
+	return k.alive.Forwarding(route)
+}
+
+func (k kernel) Routes() iter.Seq[*rib.Route] { return maps.Values(k.FIB) }
+
+func (p Path) lost(why string) []Path {
+	p.Lost = why
+	return []Path{p}
+}
+
+func walk(path Path, p forward.Packet) []Path {
+	const ttl = 64
+	if len(path.Steps) > ttl {
+		return path.lost("loop")
+	}
+	d := forward.Decide(kernel{path.End()}, p)
+	if len(d.Hops) == 0 {
+		return path.lost(d.Lost) // which is empty if it has arrived
+	}
+	return leave(path, d.Hops, d.Packet)
+}
+
+func leave(path Path, hops []rib.NextHop, p forward.Packet) (paths []Path) {
+	for _, hop := range hops {
+		sent, ok := forward.Send(kernel{path.End()}, hop, p)
+		if !ok {
+			return append(paths, path.lost(forward.NoLead)...)
+		}
+		step := Step{From: path.End().Port(hop.Interface), Labels: sent.Labels, Headers: sent.Headers}
+		if step.To = step.From.neighbor(cmp.Or(hop.Gateway, sent.Destination())); step.To == nil {
+			return append(paths, path.lost("nobody answers on "+hop.Interface)...)
+		}
+		next := Path{Start: path.Start, Steps: append(slices.Clip(path.Steps), step)}
+		if paths = append(paths, walk(next, sent)...); paths[len(paths)-1].Lost == "loop" {
+			break
+		}
+	}
+	return paths
+}
+
+// neighbor finds who would answer ARP or neighbour discovery. Like Linux, a router answers ARP for any address of its own.
+func (p *Port) neighbor(gateway netip.Addr) *Port {
+	if p == nil || p.Link == nil || p.Mute || !p.Carrier() {
+		return nil
+	}
+	for _, other := range p.Link.Ports {
+		if other != p && other.Carrier() && (holds(other.Router.interfaces.Named(other.Name), gateway) || gateway.Is4() && other.Router.owns(gateway)) {
+			return other
+		}
+	}
+	return nil
+}

@@ -1,0 +1,108 @@
+package decode
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/gopacket/gopacket/layers"
+
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/isis/packet"
+)
+
+func TestISISCapturesAgreeWithTshark(t *testing.T) {
+	for _, file := range testenv.Shared(t, "captures/isis/*") {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			t.Parallel()
+			want := testenv.Tshark(t, file, "-Y", "isis", "-T", "fields", "-e", "frame.number", "-e", "isis.lsp.lsp_id", "-e", "isis.lsp.hostname")
+			var output bytes.Buffer
+			if err := Print(&output, bytes.NewReader(testenv.Read(t, file)), true); err != nil {
+				t.Fatal(err)
+			}
+			var got []string
+			for text := range bytes.Lines(output.Bytes()) {
+				var l struct {
+					Frame           int
+					Protocol, Error string
+					PDU             struct {
+						ID   string `json:"lsp_id"`
+						TLVs []struct {
+							Name  string
+							Value json.RawMessage
+						}
+					}
+				}
+				if err := json.Unmarshal(text, &l); err != nil || l.Error != "" || l.Protocol != "isis" {
+					t.Fatalf("%s: %v", text, err)
+				}
+				hostname := ""
+				for _, tlv := range l.PDU.TLVs {
+					if tlv.Name == "hostname" {
+						hostname = strings.Trim(string(tlv.Value), `"`)
+					}
+				}
+				got = append(got, fmt.Sprintf("%d\t%s\t%s", l.Frame, l.PDU.ID, hostname))
+			}
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Errorf("-tshark +segue:\n%s", diff)
+			}
+		})
+	}
+}
+
+func TestOSPFCapturesAgreeWithTshark(t *testing.T) {
+	for _, file := range append(testenv.Shared(t, "captures/ospf*/*"), testenv.Shared(t, "captures/rebuilt/*ospf*")...) {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			t.Parallel()
+			want := testenv.Tshark(t, file, "-Y", "ospf", "-T", "fields", "-e", "frame.number", "-e", "ospf.version", "-e", "ospf.srcrouter", "-e", "ospf.lsa.chksum")
+			var got []string
+			if err := Read(bytes.NewReader(testenv.Read(t, file)), func(found Packet) error {
+				l := decodePacket(found)
+				p, _ := l.PDU.(ospfPacket)
+				if l.Error != "" || p.BadChecksum != strings.Contains(file, "tcpdump-ospf-sr") {
+					return errors.New(l.text())
+				}
+				var checksums []string
+				for _, h := range p.Headers {
+					checksums = append(checksums, fmt.Sprintf("0x%04x", h.Checksum))
+				}
+				for _, lsa := range p.LSAs {
+					checksums = append(checksums, fmt.Sprintf("0x%04x", lsa.Checksum))
+				}
+				got = append(got, fmt.Sprintf("%d\t%s\t%s\t%s", l.Frame, strings.TrimPrefix(string(l.Protocol), "ospfv"), p.Router, strings.Join(checksums, ",")))
+				return nil
+			}); err != nil {
+				t.Fatal(err)
+			}
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Errorf("-tshark +segue:\n%s", diff)
+			}
+		})
+	}
+}
+
+func TestMalformedPackets(t *testing.T) {
+	lsp := &packet.LSP{Header: packet.Header{Type: packet.L2LSP}, Summary: packet.Summary{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("a\x1b[2J")}}
+	frames := both(layers.LinkTypeEthernet, string(packet.Frame{PDU: lsp.Encode()[:29]}.Encode()), string(packet.Frame{PDU: lsp.Encode()}.Encode()))
+	file := pcap(frames[:]...)
+	for asJSON, want := range map[bool][]string{
+		true:  {`{"frame":1,"protocol":"isis","error":"malformed PDU: l2-lsp claims 34 bytes and has 29"}`, `"value":"a\\x1b[2J"`},
+		false: {"frame 1: isis\n    error: malformed PDU", `hostname a\x1b[2J`},
+	} {
+		var output strings.Builder
+		if err := Print(&output, bytes.NewReader(file), asJSON); err != nil {
+			t.Fatal(err)
+		}
+		for _, part := range want {
+			if !strings.Contains(output.String(), part) {
+				t.Errorf("no %s in\n%s", part, &output)
+			}
+		}
+	}
+}

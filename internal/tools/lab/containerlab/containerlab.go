@@ -1,0 +1,75 @@
+package containerlab
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"text/template"
+
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+//go:embed topology.yml.tmpl
+var topologyText string
+
+var topologyTemplate = template.Must(template.New("topology").Funcs(template.FuncMap{
+	"quote":    strconv.Quote,
+	"families": func() [2]inet.Family { return inet.Families },
+}).Parse(topologyText))
+
+// reserved is what containerlab takes, at the end of a link, for the host's own network and not for a node.
+var reserved = []string{"host", "mgmt-net", "macvlan"}
+
+// Options says how to export.
+type Options struct {
+	Image string
+	Force bool // files that are there and differ are replaced
+}
+
+// Export writes the files into dir, and returns the path of the topology. A refusal leaves dir as it was.
+func Export(t *topology.Topology, dir string, options Options) (string, error) {
+	var text bytes.Buffer
+	err := topologyTemplate.Execute(&text, struct {
+		*topology.Topology
+		Image string
+	}{t, options.Image})
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(dir, t.Name+".clab.yml")
+	files := map[string][]byte{path: text.Bytes()}
+	for _, r := range t.Routers {
+		if slices.Contains(reserved, r.Name) {
+			return "", fmt.Errorf("containerlab keeps the name %q for itself: give that router another", r.Name)
+		}
+		if !r.External {
+			files[filepath.Join(dir, r.Name, "config.yaml")] = r.Config.Encode(mgmt.YAML)
+		}
+	}
+	return path, write(files, options.Force)
+}
+
+func write(files map[string][]byte, force bool) error {
+	paths := slices.Sorted(maps.Keys(files))
+	for _, path := range paths {
+		if old, err := os.ReadFile(path); err == nil && !force && !bytes.Equal(old, files[path]) {
+			return fmt.Errorf("%s exists and differs: name another folder, or replace it with --force", path)
+		}
+	}
+	for _, path := range paths {
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, files[path], 0o666); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,133 @@
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/text"
+)
+
+const (
+	pollInterval = 10 * time.Millisecond
+	stopTimeout  = 20 * time.Second
+)
+
+// Launch starts a command in a router. There segue is on the PATH, and reaches that router's daemon.
+func (l *Lab) Launch(router string, command *exec.Cmd) error {
+	if !slices.Contains(l.routers(), router) {
+		return fmt.Errorf("lab %s has no router %q: %s", l.Name, router, text.Suggest(router, l.routers()))
+	}
+	if command.Args[0] == "segue" {
+		command.Path, command.Err = l.binary, nil
+	}
+	command.Env = append(command.Environ(), "SEGUE_SOCKET="+l.File(router, "socket"), "PATH="+filepath.Dir(l.binary)+":"+os.Getenv("PATH"))
+	return l.In(router, command.Start)
+}
+
+// Exec runs a command in a router on this terminal, and returns its exit status as a shell would.
+func (l *Lab) Exec(ctx context.Context, router, program string, args ...string) (status int, err error) {
+	child := exec.CommandContext(ctx, program, args...)
+	child.Stdin, child.Stdout, child.Stderr = os.Stdin, os.Stdout, os.Stderr
+	child.Cancel = func() error { return child.Process.Signal(os.Interrupt) }
+	if err := l.Launch(router, child); err != nil {
+		return 0, err
+	}
+	if err := child.Wait(); child.ProcessState == nil {
+		return 0, err
+	}
+	if wait := child.ProcessState.Sys().(syscall.WaitStatus); wait.Signaled() {
+		return 128 + int(wait.Signal()), nil
+	}
+	return child.ProcessState.ExitCode(), nil
+}
+
+// Start runs a router's daemon, with any adjustments to its command, and waits until it takes requests.
+func (l *Lab) Start(ctx context.Context, router string, adjustments ...func(*exec.Cmd)) error {
+	log, err := os.OpenFile(l.File(router, "log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	daemon := exec.Command("segue", "run", "--config", l.File(router, "config.yaml"), "--state-dir", l.File(router, "state"))
+	daemon.Stdout, daemon.Stderr, daemon.SysProcAttr = log, log, &syscall.SysProcAttr{Setsid: true}
+	for _, adjust := range adjustments {
+		adjust(daemon)
+	}
+	if err := l.Launch(router, daemon); err != nil {
+		return err
+	}
+	exited := make(chan error, 1)
+	go func() { exited <- daemon.Wait() }()
+	if err := os.WriteFile(l.File(router, "pid"), []byte(strconv.Itoa(daemon.Process.Pid)), 0o644); err != nil {
+		return errors.Join(err, daemon.Process.Kill())
+	}
+	for {
+		if conn, err := net.Dial("unix", l.File(router, "socket")); err == nil {
+			return conn.Close()
+		}
+		select {
+		case err := <-exited:
+			output, _ := os.ReadFile(log.Name())
+			return fmt.Errorf("segue did not start (%w):\n%s", err, output)
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pollInterval):
+		}
+	}
+}
+
+// Daemon returns the process of a router's daemon, or nil. A process ID that
+// has been reused is not in the router's namespace, and so is not mistaken for it.
+func (l *Lab) Daemon(router string) *os.Process {
+	recorded, _ := os.ReadFile(l.File(router, "pid"))
+	pid, err := strconv.Atoi(string(recorded))
+	if err != nil {
+		return nil
+	}
+	ours, _ := os.Stat(filepath.Join("/run/netns", l.Namespace(router)))
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/ns/net", pid))
+	for _, thread := range threads {
+		if its, err := os.Stat(thread); err == nil && os.SameFile(its, ours) {
+			process, _ := os.FindProcess(pid)
+			return process
+		}
+	}
+	return nil
+}
+
+// Signal sends a signal to a router's daemon, if it runs.
+func (l *Lab) Signal(router string, signal os.Signal) error {
+	if process := l.Daemon(router); process != nil {
+		if err := process.Signal(signal); !errors.Is(err, os.ErrProcessDone) {
+			return err
+		}
+	}
+	return nil
+}
+
+// Stop signals the routers' daemons and waits for them to end. One that takes too long is killed.
+func (l *Lab) Stop(signal os.Signal, routers ...string) (err error) {
+	for _, router := range routers {
+		err = errors.Join(err, l.Signal(router, signal))
+	}
+	deadline := time.Now().Add(stopTimeout)
+	for _, router := range routers {
+		for l.Daemon(router) != nil {
+			if time.Now().After(deadline) {
+				err = errors.Join(err, fmt.Errorf("the daemon of %s did not stop, and was killed", router), l.Signal(router, os.Kill))
+				break
+			}
+			time.Sleep(pollInterval)
+		}
+	}
+	return err
+}

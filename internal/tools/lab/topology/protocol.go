@@ -1,0 +1,70 @@
+package topology
+
+import (
+	"slices"
+
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// Protocol is an IGP that a lab runs.
+type Protocol string
+
+// The protocols.
+const (
+	ISIS   Protocol = "isis"
+	OSPFv2 Protocol = "ospfv2"
+	OSPFv3 Protocol = "ospfv3"
+)
+
+// Protocols lists them.
+var Protocols = []Protocol{ISIS, OSPFv2, OSPFv3}
+
+// Keyword is the protocol's name in configuration and in show commands.
+func (p Protocol) Keyword() string {
+	if p == ISIS {
+		return "isis"
+	}
+	return "ospf"
+}
+
+// Routes reports whether the protocol, as it is by default, carries a family.
+func (p Protocol) Routes(family inet.Family) bool {
+	return p == ISIS || p == [...]Protocol{OSPFv2, OSPFv3}[family]
+}
+
+// Path is that of the protocol's instance in a generated configuration.
+func (p Protocol) Path() string {
+	return "/routing/control-plane-protocols/control-plane-protocol[type=" + string(p) + "][name=main]/" + p.Keyword()
+}
+
+func (p Protocol) areaPath(area packet.ID) string {
+	return p.Path() + "/areas/area[area-id=" + area.String() + "]"
+}
+
+// Path is that of the interface in a protocol's instance.
+func (e *End) Path(p Protocol) string {
+	parent := p.Path()
+	if p != ISIS {
+		parent = p.areaPath(e.Link.Area)
+	}
+	return parent + "/interfaces/interface[name=" + e.Interface + "]"
+}
+
+// Families returns those that the router's protocols route.
+func (r *Router) Families() []inet.Family {
+	return slices.DeleteFunc(slices.Clone(inet.Families[:]), func(family inet.Family) bool {
+		return !slices.ContainsFunc(r.Protocols, func(p Protocol) bool { return p.Routes(family) })
+	})
+}
+
+// Areas returns the OSPF areas of the router's links, in order. Its loopbacks are in the first.
+func (r *Router) Areas() (areas []packet.ID) {
+	for _, end := range r.Ends {
+		areas = append(areas, end.Link.Area)
+	}
+	if slices.Sort(areas); len(areas) == 0 {
+		return []packet.ID{0}
+	}
+	return slices.Compact(areas)
+}

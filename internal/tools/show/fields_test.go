@@ -1,0 +1,57 @@
+package show
+
+import (
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// fieldsOf lists the JSON names in a type. It stops at types of the wire, and at next hops, which the manual describes once.
+func fieldsOf(t reflect.Type) (names []string) {
+	for t.Kind() == reflect.Slice || t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if t.Kind() != reflect.Struct || t == reflect.TypeFor[NextHop]() {
+		return nil
+	}
+	for field := range t.Fields() {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if name != "" && name != "-" {
+			names = append(names, name)
+		}
+		if name != "" && name != "body" && name != "-" || field.Anonymous || field.Name == "rows" {
+			names = append(names, fieldsOf(field.Type)...)
+		}
+	}
+	return names
+}
+
+// Scripts rely on the fields, so each view has just those that the manual promises.
+func TestFieldsAreThoseOfTheManual(t *testing.T) {
+	manual := string(testenv.Read(t, "../../../docs/commands.md"))
+	for _, view := range Views {
+		row := regexp.MustCompile("(?m)^\\|.*`" + view.Name + "( \\[[^`]*)?`.* \\| (.*) \\|$").FindStringSubmatch(manual)
+		if row == nil {
+			t.Errorf("the manual lacks show %s", view.Name)
+			continue
+		}
+		var promised []string
+		for _, quoted := range regexp.MustCompile("`(\\w+)`").FindAllStringSubmatch(row[2], -1) {
+			promised = append(promised, quoted[1])
+		}
+		report, err := view.build(&mgmt.State{RIB: &rib.Snapshot{}}, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		set := func(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
+		if got, want := set(fieldsOf(reflect.TypeOf(report))), set(promised); !slices.Equal(got, want) {
+			t.Errorf("show %s has the fields\n%v, and the manual says\n%v", view.Name, got, want)
+		}
+	}
+}

@@ -1,0 +1,164 @@
+package show
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/isis/packet"
+)
+
+// DescribeTLVs writes TLVs for people: a line for each, or for each of its entries.
+func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) string {
+	var b strings.Builder
+	line := func(text string, sub packet.TLVs) {
+		b.WriteString(indent + strings.TrimSpace(text) + "\n" + DescribeTLVs(sub, directory, indent+"  "))
+	}
+	for _, t := range tlvs {
+		switch t := t.(type) {
+		case packet.Padding:
+		case packet.NarrowNeighbors:
+			for _, n := range t.Neighbors {
+				line(fmt.Sprintf("neighbor %s metric %d narrow", nodeName(directory, n.ID), n.Metrics.Default()), nil)
+			}
+		case packet.Neighbors:
+			for _, n := range t.Neighbors {
+				line(fmt.Sprintf("neighbor %s metric %d%s", nodeName(directory, n.ID), n.Metric, inTopology(t.Topology)), n.Sub)
+			}
+		case packet.NarrowPrefixes:
+			for _, p := range t.Prefixes {
+				line(fmt.Sprintf("prefix %s metric %d narrow%s%s%s", p.Prefix, p.Metrics.Default(),
+					word(t.External, "external"), word(p.Metrics.External(), "external-metric"), word(p.Metrics.Down(), "down")), nil)
+			}
+		case packet.Prefixes:
+			for _, p := range t.Prefixes {
+				line(fmt.Sprintf("prefix %s metric %d%s%s%s", p.Prefix, p.Metric, inTopology(t.Topology), word(p.External, "external"), word(p.Down, "down")), p.Sub)
+			}
+		case packet.LSPEntries:
+			for _, entry := range t {
+				line("lsp "+DescribeSummary(entry), nil)
+			}
+		case packet.Binding:
+			line(fmt.Sprintf("sid-binding %s range %d%s%s", t.Prefix, t.Range, inTopology(t.Topology), flags(t.Flags)), t.Sub)
+		case packet.Capability:
+			line(fmt.Sprintf("router-capability %s%s", t.RouterID, flags(t.Flags)), t.Sub)
+		case packet.Locators:
+			for _, l := range t.Locators {
+				line(fmt.Sprintf("srv6-locator %s metric %d algorithm %d%s%s", l.Prefix, l.Metric, l.Algorithm, inTopology(&t.Topology), word(l.Down, "down")), l.Sub)
+			}
+		case packet.FloodingParameters:
+			line(packet.Name(t), t.Sub)
+		case packet.SRv6Capability:
+			line(packet.Name(t)+flags(t.Flags), t.Sub)
+		case packet.EndSID:
+			line(fmt.Sprintf("%s %s behavior %s", packet.Name(t), t.Address, t.Behavior), t.Sub)
+		case packet.EndXSID:
+			line(fmt.Sprintf("%s %s%s behavior %s algorithm %d weight %d%s",
+				packet.Name(t), t.Address, toward(t.Neighbor, directory), t.Behavior, t.Algorithm, t.Weight, flags(t.Flags)), t.Sub)
+		default:
+			line(packet.Name(t)+" "+describeValue(t, directory), nil)
+		}
+	}
+	return b.String()
+}
+
+// DescribeSummary writes one version of an LSP.
+func DescribeSummary(s packet.Summary) string {
+	return fmt.Sprintf("%s sequence 0x%08x checksum 0x%04x lifetime %d", s.ID, s.Sequence, s.Checksum, s.Lifetime)
+}
+
+func word(condition bool, text string) string {
+	if condition {
+		return " " + text
+	}
+	return ""
+}
+
+func flags(f fmt.Stringer) string { return word(f.String() != "", "flags "+f.String()) }
+
+func inTopology(t *packet.Topology) string {
+	if t == nil {
+		return ""
+	}
+	return fmt.Sprintf(" topology %d", t.ID())
+}
+
+func toward(neighbor *packet.SystemID, directory isis.Directory) string {
+	if neighbor == nil {
+		return ""
+	}
+	return " to " + directory.Name(*neighbor)
+}
+
+func describeRanges(ranges packet.LabelRanges) string {
+	if block := ranges.Block(); len(block) > 0 {
+		return block.String()
+	}
+	return fmt.Sprint("invalid ", ranges)
+}
+
+func describeValue(t packet.TLV, directory isis.Directory) string {
+	switch t := t.(type) {
+	case packet.Hostname:
+		return t.String()
+	case packet.Unknown:
+		return fmt.Sprintf("type %d%s %s", t.Code, word(t.Malformed, "malformed"), t.Value)
+	case packet.Authentication:
+		if algorithm, known := t.Algorithm(); known {
+			return algorithm.String()
+		}
+		return fmt.Sprint("method ", t.Method)
+	case packet.ThreeWay:
+		if t.Neighbor != nil {
+			return fmt.Sprintf("%s neighbor %s", t.State, t.Neighbor)
+		}
+		return t.State.String()
+	case packet.SRCapability:
+		return "srgb " + describeRanges(t.SRGB) + flags(t.Flags)
+	case packet.LocalBlock:
+		return describeRanges(t.SRLB)
+	case packet.PrefixSID:
+		return fmt.Sprintf("%s algorithm %d%s", t.SID, t.Algorithm, flags(t.Flags))
+	case packet.AdjSID:
+		return fmt.Sprintf("%s%s weight %d%s", t.SID, toward(t.Neighbor, directory), t.Weight, flags(t.Flags))
+	case packet.Restart:
+		text := flags(t.Flags) + toward(t.Neighbor, directory)
+		if t.Remaining != nil {
+			text += fmt.Sprint(" remaining ", *t.Remaining)
+		}
+		return strings.TrimSpace(text)
+	case packet.SRLG:
+		return fmt.Sprintf("to %s groups %s", nodeName(directory, t.Neighbor), joined(t.Groups, ","))
+	}
+	return describeLinkAttribute(t)
+}
+
+func describeLinkAttribute(t packet.TLV) string {
+	switch t := t.(type) {
+	case packet.LinkIDs:
+		return fmt.Sprintf("local %d remote %d", t.Local, t.Remote)
+	case packet.AdminGroup:
+		return fmt.Sprintf("0x%08x", uint32(t))
+	case packet.LinkAttributes:
+		return fmt.Sprintf("0x%04x", uint16(t))
+	case packet.LinkProtection:
+		return fmt.Sprintf("0x%02x", t.Capabilities)
+	case packet.Switching:
+		return fmt.Sprintf("%d encoding %d max %s", t.Capability, t.Encoding, joined(t.MaxBandwidth[:], " ")) +
+			word(t.Packets(), fmt.Sprintf("min %s mtu %d", t.MinBandwidth, t.MTU)) +
+			word(t.TimeSlots(), fmt.Sprintf("min %s indication %d", t.MinBandwidth, t.Indication))
+	case packet.Delay:
+		return fmt.Sprintf("%dus%s", t.Value, word(t.Anomalous, "anomalous"))
+	case packet.DelayRange:
+		return fmt.Sprintf("%dus to %dus%s", t.Min.Value, t.Max.Value, word(t.Min.Anomalous, "anomalous"))
+	case packet.TransmissionInterval:
+		return fmt.Sprintf("%dus", t)
+	case packet.PSNPInterval:
+		return fmt.Sprintf("%dms", t)
+	case packet.DelayVariation:
+		return fmt.Sprintf("%dus", t.Value)
+	case packet.Loss:
+		return fmt.Sprintf("%.6f%%%s", t.Percent(), word(t.Anomalous, "anomalous"))
+	}
+	return strings.Trim(fmt.Sprint(t), "[]")
+}

@@ -1,0 +1,91 @@
+package starter
+
+import (
+	"net/netip"
+	"path/filepath"
+	"testing"
+
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+func newPort(name string, addresses ...string) host.Port {
+	p := host.Port{Interface: iface.Interface{Name: name, Loopback: name == "lo", Ethernet: name != "lo", MAC: inet.MAC{5: 77}}}
+	for _, a := range addresses {
+		p.Addresses = append(p.Addresses, iface.AddressFrom(netip.MustParsePrefix(a)))
+	}
+	return p
+}
+
+func server() []host.Port {
+	management, bridge, member, tunnel := newPort("eth0", "192.0.2.9/24"), newPort("docker0", "172.17.0.1/16"), newPort("veth1"), newPort("wg0")
+	management.Uplink, bridge.Bridge, member.Member, tunnel.Ethernet = true, true, true, false
+	return []host.Port{newPort("lo", "127.0.0.1/8"), management, newPort("eth1", "10.0.1.0/31"), newPort("eth2", "10.0.2.1/24"), newPort(`#"{no`, "fe80::1/64"),
+		bridge, member, tunnel, newPort("a\x1b[2J")}
+}
+
+func addresses(all ...string) (parsed []netip.Addr) {
+	for _, a := range all {
+		parsed = append(parsed, netip.MustParseAddr(a))
+	}
+	return parsed
+}
+
+func TestConfigurationFitsTheHostAndLoads(t *testing.T) {
+	for name, c := range map[string]struct {
+		ports   []host.Port
+		options Options
+		want    []string
+	}{
+		"nothing but lo":  {[]host.Port{newPort("lo")}, Options{}, []string{`router-id: 10.255.0.1\n`, "made up"}},
+		"no IPv4 address": {[]host.Port{newPort("lo"), newPort("eth1")}, Options{}, []string{`router-id: 10.255.0.77\n`, "point-to-point"}},
+		"loopbacks of its own": {[]host.Port{newPort("lo", "10.1.1.7/32", "10.1.1.3/32", "fd00::7/128")}, Options{},
+			[]string{`router-id: 10.1.1.7\n`, `start-sid: (100)?7\n`, "!made up", "!prefix-length"}},
+		"a server": {server(), Options{}, []string{`router-id: 10.255.0.9\n`, "eth0 has the default route", "docker0 is a bridge", "veth1 belongs", "wg0 is not Ethernet", "!\x1b",
+			`"eth1"\n +interface-type: point-to-point`, `"eth2"\n +interface-type: broadcast`, `no"\n +interface-type: point-to-point`, `!name: "(eth0|docker0|veth1|wg0)`}},
+		"the user's choice": {server(), Options{Interfaces: []string{"eth0"}, Loopbacks: addresses("10.9.9.4", "fd00::4")},
+			[]string{`router-id: 10.9.9.4\n`, `ip: "fd00::4", prefix-length: 128`, `name: "eth0"`, "!eth1", "!made up"}},
+	} {
+		for _, c.options.Protocol = range topology.Protocols {
+			t.Run(name+"/"+string(c.options.Protocol), func(t *testing.T) {
+				config, err := Config(c.ports, c.options)
+				if err == nil {
+					_, err = mgmt.Load(testenv.Write(t, "segue.yaml", config))
+				}
+				if err == nil {
+					err = testenv.Match(string(config), c.want...)
+				}
+				if err != nil {
+					t.Errorf("%v\n%s", err, config)
+				}
+			})
+		}
+	}
+}
+
+func TestBadChoicesAreRefusedByName(t *testing.T) {
+	for want, options := range map[string]Options{
+		`no interface "etj1".*eth1`: {Interfaces: []string{"etj1"}},
+		"veth1 belongs to a bridge": {Interfaces: []string{"veth1"}},
+		"127.0.0.2 cannot be":       {Loopbacks: addresses("127.0.0.2")},
+		"not both":                  {Loopbacks: addresses("10.0.0.1", "10.0.0.2")},
+	} {
+		if _, err := Config(server(), options); err == nil || testenv.Match(err.Error(), want) != nil {
+			t.Errorf("%+v gave %v, not %s", options, err, want)
+		}
+	}
+}
+
+func TestAnExistingFileIsKept(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "segue.yaml")
+	if err := Save(path, []byte("first")); err != nil {
+		t.Fatal(err)
+	}
+	if err := Save(path, []byte("second")); err == nil || string(testenv.Read(t, path)) != "first" {
+		t.Errorf("saving again gave %v, and left %q", err, testenv.Read(t, path))
+	}
+}

@@ -1,0 +1,56 @@
+package whatif
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+// Topology is the routers and links.
+type Topology struct {
+	Routers []TopologyRouter `json:"routers"`
+	Links   []TopologyLink   `json:"links"`
+	Notes   []string         `json:"notes"`
+}
+
+// TopologyRouter is one router.
+type TopologyRouter struct {
+	Name       string     `json:"name"`
+	ID         string     `json:"id"`
+	Address    netip.Addr `json:"address,omitzero"`
+	Areas      []string   `json:"areas"`
+	SRGB       mpls.Block `json:"srgb,omitempty"`
+	Overloaded bool       `json:"overload"`
+}
+
+// TopologyLink is one link, with a metric for each of its routers.
+type TopologyLink struct {
+	Name    string    `json:"name"`
+	LAN     bool      `json:"lan"`
+	Routers []*Router `json:"routers"`
+	Metrics []uint32  `json:"metrics"`
+	SRLGs   []uint32  `json:"srlgs,omitempty"`
+}
+
+// Topology lists the network.
+func (n *Network) Topology() *Topology {
+	t := &Topology{Links: []TopologyLink{}, Notes: append([]string{}, n.Notes...)}
+	for _, r := range n.Routers {
+		router := TopologyRouter{Name: r.Name, ID: r.ID, Address: r.Address, Areas: r.Areas(), Overloaded: r.parts[0].Overloaded}
+		if r.sr != nil {
+			router.SRGB = r.sr.SRGB
+		}
+		t.Routers = append(t.Routers, router)
+	}
+	for _, l := range n.Links {
+		link := TopologyLink{Name: l.Name, LAN: l.LAN}
+		for _, end := range l.Ends {
+			link.Routers, link.Metrics, link.SRLGs = append(link.Routers, end.Router), append(link.Metrics, end.Metric()), append(link.SRLGs, end.srlgs()...)
+		}
+		slices.Sort(link.SRLGs)
+		link.SRLGs = slices.Compact(link.SRLGs)
+		t.Links = append(t.Links, link)
+	}
+	return t
+}

@@ -1,0 +1,230 @@
+package isis_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"net/netip"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/show"
+	"github.com/segue-routing/segue/isis/internal/specimen"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt"
+)
+
+// In each lab r1 has r2 on a point-to-point link, and r3 and r4 on a LAN.
+const fuzzLinks = `
+every-link:
+  isis: {hello-padding: {enabled: false}, hello-interval: {value: 30}, hello-multiplier: {value: 4}, fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}, srlg-disjoint: {}}}}}}
+links: [r1 r2, r1 r3 r4, r2 r5, r5 r3]
+`
+
+var fuzzLabs = []string{`
+every-router: {srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}}
+routers: {r1: , r2: , r3: , r4: , r5: }`, `
+every-router:
+  srv6: full
+  isis: {poi-tlv: true, graceful-restart: {enabled: true}, fast-reroute: {srv6-ti-lfa: {enable: true}}}
+  config:
+    routing:
+      ribs: {rib: {name: v6, address-family: ipv6-unicast}}
+      control-plane-protocols: {control-plane-protocol: {type: isis, name: main, isis: {topologies: {topology: {name: v6}}}}}
+routers:
+  r1: {level: level-all, isis: {metric-type: {value: both}, inter-level: {leak: {}, summary: {prefix: 192.0.0.0/16}}}}
+  r2: {level: level-all}
+  r3: {level: level-all}
+  r4: {level: level-1}
+  r5: {area: 49.0002}`,
+}
+
+// An input is steps with a separator between them, which outlasts insertions and deletions.
+// A step is a byte that picks a sender and a pause, and then a PDU.
+var (
+	separator = []byte("\xfe\xfe\x03\xfe")
+	senders   = [4]struct {
+		port   int
+		router string
+	}{{1, "r2"}, {2, "r3"}, {2, "r4"}, {2, "r5"}} // r5 is no neighbour
+	pauses = [8]time.Duration{0, 0, time.Millisecond, 60 * time.Millisecond, time.Second, 6 * time.Second, 40 * time.Second, 22 * time.Minute}
+)
+
+// recording is what r1 heard in a lab, so that it can be brought to the same state alone.
+type recording struct {
+	lab                *sim.Network
+	hellos, lsps, snps [][]byte // steps
+}
+
+func record(f *testing.F, file string) *recording {
+	plan, err := topology.Parse("lab.yaml", []byte(file+fuzzLinks))
+	if err != nil {
+		f.Fatal(err)
+	}
+	r, latest, lastHello := &recording{lab: sim.New(1)}, map[string][]byte{}, map[string][]byte{}
+	r.lab.Tap = func(from *sim.Port, data []byte) {
+		frame, _ := packet.DecodeFrame(data)
+		pdu, _ := packet.Decode(frame.PDU)
+		for i, sender := range senders {
+			if from.Router.Name != sender.router || from.Link != r.lab.Router("r1").Ports[sender.port].Link {
+				continue
+			}
+			switch step := append([]byte{byte(i)}, frame.PDU...); pdu := pdu.(type) {
+			case *packet.Hello:
+				if kind := fmt.Sprint(pdu.Type, i); !bytes.Equal(lastHello[kind], step) {
+					r.hellos, lastHello[kind] = append(r.hellos, step), step
+				}
+			case *packet.LSP:
+				latest[fmt.Sprint("lsp", pdu.Type, pdu.ID, pdu.Sequence+1000)] = step
+				delete(latest, fmt.Sprint("lsp", pdu.Type, pdu.ID, pdu.Sequence+999))
+			case *packet.SNP:
+				latest[fmt.Sprint("snp", pdu.Type, i)] = step
+			}
+		}
+	}
+	if r.lab.Build(plan); r.lab.Settle() != nil {
+		f.Fatal("the lab does not settle")
+	}
+	for _, key := range slices.Sorted(maps.Keys(latest)) {
+		if strings.HasPrefix(key, "lsp") {
+			r.lsps = append(r.lsps, latest[key])
+		} else {
+			r.snps = append(r.snps, latest[key])
+		}
+	}
+	return r
+}
+
+func (r *recording) play(n *sim.Network, step []byte) {
+	if len(step) == 0 {
+		return
+	}
+	sender := senders[step[0]&3]
+	port, peer := n.Router("r1").Ports[sender.port], r.lab.Router(sender.router)
+	from := peer.Ports[1].MAC
+	if at := slices.IndexFunc(peer.Ports, func(p *sim.Port) bool { return p.Link == r.lab.Router("r1").Ports[sender.port].Link }); at >= 0 {
+		from = peer.Ports[at].MAC
+	}
+	port.Deliver(packet.Frame{To: packet.AllISs, From: from, PDU: specimen.Mend(step[1:], port.MTU-packet.LLCSize)}.Encode())
+	n.Run(pauses[step[0]>>2&7])
+}
+
+// replay starts r1 alone, and has it hear what it did in the lab. All that it sends must be sound.
+func (r *recording) replay(t *testing.T) *sim.Network {
+	n := sim.New(1)
+	router := n.AddRouter("r1", r.lab.Router("r1").Config)
+	for _, p := range r.lab.Router("r1").Ports {
+		router.AddPort(p.Name)
+	}
+	n.Tap = func(from *sim.Port, data []byte) {
+		frame, _ := packet.DecodeFrame(data)
+		if _, err := packet.Decode(frame.PDU); err != nil || len(frame.PDU) > from.MTU-packet.LLCSize {
+			t.Fatalf("r1 sends %x: %v", frame.PDU, err)
+		}
+	}
+	router.Start()
+	for _, step := range slices.Concat(r.hellos, r.lsps, r.snps) {
+		r.play(n, step)
+	}
+	n.Run(13 * time.Second)
+	if route := router.FIB[rib.Destination{Prefix: netip.MustParsePrefix("10.255.0.2/32")}]; route == nil || len(route.NextHops) == 0 {
+		t.Fatalf("the recording gives r1 no route:\n%s", &router.Log)
+	}
+	return n
+}
+
+// seeds returns each packet of the recording, the LSPs as their next versions, and a few stories.
+func (r *recording) seeds() (seeds [][]byte) {
+	everything := specimen.TLVs(packet.NodeID{System: packet.SystemID{5: 1}})
+	for _, step := range r.lsps {
+		pdu, _ := packet.Decode(step[1:])
+		lsp := pdu.(*packet.LSP)
+		version := func(raise uint32) []byte {
+			lsp.Sequence += raise
+			return append([]byte{step[0] | 4<<2}, lsp.Encode()...)
+		}
+		next := version(10)
+		if seeds = append(seeds, next); lsp.ID != (packet.NodeID{System: packet.SystemID{5: 2}}).LSP(0) {
+			continue
+		}
+		lsp.ID++
+		for tlvs := range slices.Chunk(everything[len(everything)-17:], 3) {
+			lsp.TLVs = tlvs
+			seeds = append(seeds, version(1))
+		}
+		lsp.TLVs = everything
+		whole := version(1)
+		lsp.Lifetime, lsp.TLVs = 0, nil
+		seeds = append(seeds, bytes.Join([][]byte{whole, next, version(0)}, separator))
+		lsp.ID, lsp.Lifetime = packet.NodeID{System: packet.SystemID{5: 1}}.LSP(0), 1000
+		seeds = append(seeds, bytes.Join([][]byte{version(2), version(2), version(2), version(2), version(2), version(2), version(1<<32 - 2 - lsp.Sequence)}, separator))
+	}
+	hellos := r.hellos[max(0, len(r.hellos)-4):]
+	return slices.Concat(seeds, hellos, r.snps, [][]byte{bytes.Join(r.hellos[:6], separator), bytes.Join(slices.Concat(hellos, r.snps), separator)})
+}
+
+// FuzzInstance feeds a running router PDUs with right lengths and checksums, and then reads its state.
+// The variant picks the lab, and one way to read: each costs more than all the rest.
+func FuzzInstance(f *testing.F) {
+	var recordings []*recording
+	for i, file := range fuzzLabs {
+		recordings = append(recordings, record(f, file))
+		for n, seed := range recordings[i].seeds() {
+			f.Add(uint8(n*len(fuzzLabs)+i), seed)
+		}
+	}
+	f.Fuzz(func(t *testing.T, variant uint8, input []byte) {
+		const mostSteps = 16
+		r := recordings[int(variant)%len(recordings)]
+		n := r.replay(t)
+		for _, step := range bytes.SplitN(input, separator, mostSteps) {
+			r.play(n, step)
+		}
+		n.Run(6 * time.Second)
+		if len(n.Router("r1").State().ISIS) != 1 || strings.Contains(n.Router("r1").Log.String(), "panic") {
+			t.Fatal(&n.Router("r1").Log)
+		}
+		read(t, n.Router("r1"), int(variant)/len(recordings))
+	})
+}
+
+// read renders the state for programs or for people, which must be text whatever came from the wire.
+func read(t *testing.T, r *sim.Router, way int) {
+	state, asJSON, format := r.State(), way%2 == 0, mgmt.XML
+	if asJSON {
+		format = mgmt.JSON
+	}
+	check := func(what string, write func(io.Writer) error) {
+		var output bytes.Buffer
+		err := write(&output)
+		unprintable := bytes.ContainsFunc(output.Bytes(), func(c rune) bool { return unicode.IsControl(c) && c != '\n' })
+		if err != nil || unprintable || !utf8.Valid(output.Bytes()) || asJSON && !json.Valid(output.Bytes()) {
+			t.Fatalf("%s: %v\n%q", what, err, &output)
+		}
+	}
+	switch way / 2 % 3 {
+	case 0:
+		for _, view := range show.Views {
+			request := show.Request{View: view.Name, JSON: asJSON}
+			if strings.Contains(view.Args, "detail") {
+				request.Args = []string{"detail"}
+			}
+			check(view.Name, func(w io.Writer) error { return show.Render(w, state, request) })
+		}
+	case 1:
+		check("get", func(w io.Writer) error { return r.Config.Get(w, state, "/routing", format) })
+	default:
+		for _, n := range r.Notifications {
+			check(n.Event.Notification(), func(w io.Writer) error { return n.Encode(w, format) })
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package packet_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"reflect"
+	"testing"
+
+	"github.com/segue-routing/segue/isis/internal/specimen"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb/keychain"
+)
+
+var fuzzKeys = keychain.Chain{{Algorithm: keychain.Cleartext, Secret: "key"}, {Algorithm: keychain.MD5, Secret: "key"}, {ID: 7, Algorithm: keychain.HMACSHA256, Secret: "key"}}
+
+// FuzzPDU decodes its input as it is, and with its lengths and checksum mended so that the TLV decoders are reached.
+func FuzzPDU(f *testing.F) {
+	tlvs := specimen.TLVs(packet.NodeID{System: packet.SystemID{5: 1}})
+	for _, tlv := range tlvs {
+		if err := received(tlv).Problem(); err != nil {
+			f.Fatal(err)
+		}
+		f.Add(lspWith(packet.TLVs{tlv}.Encode()...))
+	}
+	for _, t := range []packet.Type{packet.L1LANHello, packet.L2LANHello, packet.P2PHello} {
+		f.Add((&packet.Hello{Header: packet.Header{Type: t}, Levels: packet.BothLevels, HoldTime: 30, TLVs: tlvs[:17]}).Encode())
+	}
+	for i, t := range []packet.Type{packet.L1CSNP, packet.L2CSNP, packet.L1PSNP, packet.L2PSNP} {
+		snp := &packet.SNP{Header: packet.Header{Type: t}}
+		snp.SetEntries(make(packet.LSPEntries, 2))
+		f.Add(packet.Sign(snp.Encode(), &fuzzKeys[i%len(fuzzKeys)]))
+	}
+	f.Add((&packet.LSP{Header: packet.Header{Type: packet.L1LSP}, TLVs: packet.TLVs{packet.PurgeOriginator{{}}}}).Encode())
+	f.Fuzz(func(t *testing.T, data []byte) {
+		packet.DecodeFrame(data)
+		checkPDU(t, data)
+		checkPDU(t, specimen.Mend(data, 9000))
+	})
+}
+
+func checkPDU(t *testing.T, data []byte) {
+	if redacted := packet.Redact(data); len(redacted) != len(data) {
+		t.Fatalf("%x is redacted to %x", data, redacted)
+	}
+	pdu, err := packet.Decode(data)
+	if err != nil {
+		if pdu != nil && !errors.Is(err, packet.ErrChecksum) {
+			t.Fatalf("%x gives a PDU and %v", data, err)
+		}
+		return
+	}
+	if _, err := json.Marshal(pdu); err != nil {
+		t.Fatal(err)
+	}
+	encoded := pdu.Encode()
+	again, err := packet.Decode(encoded)
+	if err != nil {
+		t.Fatalf("%x is encoded as %x: %v", data, encoded, err)
+	}
+	purge := false
+	if lsp, ok := pdu.(*packet.LSP); ok {
+		if _, found := lsp.Raw.FirstProblem(); found != (lsp.TLVs.Problem() != nil) || !bytes.Equal(lsp.Raw.Body(), packet.RawLSP(encoded).Body()) {
+			t.Fatalf("%x comes back as %x, with the problem %v", data, encoded, lsp.TLVs.Problem())
+		}
+		// In a checksum, a byte of 0 is as good as one of 255.
+		purge, lsp.Checksum, lsp.Raw = lsp.Purged(), again.(*packet.LSP).Checksum, encoded
+	}
+	if !reflect.DeepEqual(pdu, again) {
+		t.Fatalf("%x is\n%+v\nand then\n%+v", data, pdu, again)
+	}
+	_ = packet.Verify(data, fuzzKeys) // it may pass or not
+	if key := &fuzzKeys[len(data)%len(fuzzKeys)]; !purge && len(encoded) < 65000 {
+		if err := packet.Verify(packet.Sign(encoded, key), fuzzKeys); err != nil {
+			t.Fatalf("%x, signed with %s: %v", encoded, key.Algorithm, err)
+		}
+	}
+}

@@ -1,0 +1,68 @@
+package packet
+
+import (
+	"encoding/binary"
+
+	"github.com/segue-routing/segue/internal/base/wire"
+)
+
+// LinkAttributes is a link's flags about local protection (RFC 5029 2).
+type LinkAttributes uint16
+
+func (LinkAttributes) kind() kind { return kind{subLinkAttributes, "link-attributes"} }
+
+func (t LinkAttributes) appendTo(b []byte) []byte { return binary.BigEndian.AppendUint16(b, uint16(t)) }
+
+// LinkProtection is the kinds of protection that a link has below IP (RFC 5307 1.2).
+type LinkProtection struct {
+	Capabilities uint8 `json:"capabilities"`
+
+	reserved uint8
+}
+
+func (LinkProtection) kind() kind                 { return kind{subLinkProtection, "link-protection"} }
+func (t LinkProtection) appendTo(b []byte) []byte { return append(b, t.Capabilities, t.reserved) }
+
+// Switching is the interface switching capability descriptor (RFC 5307 1.3).
+type Switching struct {
+	Capability   uint8        `json:"capability"`
+	Encoding     uint8        `json:"encoding"`
+	MaxBandwidth [8]Bandwidth `json:"max_lsp_bandwidth"`          // by priority
+	MinBandwidth Bandwidth    `json:"min_lsp_bandwidth,omitzero"` // for packets and time slots
+	MTU          uint16       `json:"mtu,omitzero"`               // for packets
+	Indication   uint8        `json:"indication,omitzero"`        // for time slots
+	Other        Hex          `json:"other,omitempty"`            // padding, or what another capability adds
+
+	reserved uint16
+}
+
+// Packets reports whether the interface switches packets (PSC-1 to PSC-4).
+func (t Switching) Packets() bool { return t.Capability >= 1 && t.Capability <= 4 }
+
+// TimeSlots reports whether the interface switches time slots (TDM).
+func (t Switching) TimeSlots() bool { return t.Capability == 100 }
+
+func decodeSwitching(r *wire.Reader) Switching {
+	t := Switching{Capability: r.Uint8(), Encoding: r.Uint8(), reserved: r.Uint16(), MaxBandwidth: readBandwidths(r)}
+	switch {
+	case t.Packets():
+		t.MinBandwidth, t.MTU = Bandwidth(r.Uint32()), r.Uint16()
+	case t.TimeSlots():
+		t.MinBandwidth, t.Indication = Bandwidth(r.Uint32()), r.Uint8()
+	}
+	t.Other = r.Rest()
+	return t
+}
+
+func (Switching) kind() kind { return kind{subSwitching, "switching-capability"} }
+
+func (t Switching) appendTo(b []byte) []byte {
+	b = UnreservedBandwidth(t.MaxBandwidth).appendTo(binary.BigEndian.AppendUint16(append(b, t.Capability, t.Encoding), t.reserved))
+	switch {
+	case t.Packets():
+		b = binary.BigEndian.AppendUint16(t.MinBandwidth.appendTo(b), t.MTU)
+	case t.TimeSlots():
+		b = append(t.MinBandwidth.appendTo(b), t.Indication)
+	}
+	return append(b, t.Other...)
+}

@@ -1,0 +1,86 @@
+package isis
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+const (
+	// The most adjacencies at one level of a LAN, and on all LANs. A point-to-point link always has room for its one.
+	maxOnLAN, maxOnLANs = 400, 4000
+	// handshakePatience is how long a neighbour that does not hear us keeps a place that another wants.
+	handshakePatience = 30 * time.Second
+	maxRefusals       = 64 // that an interface remembers
+)
+
+const helloFull = "too many neighbours: our hello cannot list another within the MTU"
+
+// makeRoom finds a place for a new neighbour on a LAN, or says why there is none.
+func (in *Instance) makeRoom(c *circuit, number packet.Level) (refusal string) {
+	const entrySize = 2 + len(inet.MAC{}) // it may need a TLV of its own
+	total, crowded, levels := 0, []*circuit{c}, number.Only()
+	for _, other := range in.circuits {
+		if !other.config.PointToPoint {
+			total += len(other.adjacencies)
+		}
+	}
+	switch {
+	case len(c.heard(number)) >= maxOnLAN:
+		refusal = fmt.Sprintf("too many neighbours: a LAN takes %d", maxOnLAN)
+	case in.helloRoom(c, number) < entrySize:
+		refusal = helloFull
+	case total >= maxOnLANs:
+		refusal, crowded, levels = fmt.Sprintf("too many neighbours: all LANs together take %d", maxOnLANs), in.circuits, packet.BothLevels
+	default:
+		return ""
+	}
+	for _, lan := range crowded {
+		for _, a := range lan.adjacencies {
+			if !a.Up && a.Usage&levels != 0 && !lan.config.PointToPoint && in.now.Sub(a.Since) > handshakePatience {
+				in.dropAdjacency(lan, a, refusal)
+				return ""
+			}
+		}
+	}
+	return refusal
+}
+
+// helloRoom returns the bytes by which a LAN's largest hello can grow. One too large to send would end every adjacency.
+func (in *Instance) helloRoom(c *circuit, number packet.Level) int {
+	hello := in.buildHello(c, number, packet.NewRestart(packet.RestartAck, 0, packet.SystemID{}))
+	return c.pduSize() - len(hello.Encode()) - packet.AuthenticationSize(in.keysFor(c, hello.Type))
+}
+
+// Refusal is a router whose hellos are not acceptable.
+type Refusal struct {
+	Neighbor
+	Reason  string
+	Expires time.Time
+}
+
+func (in *Instance) refuse(c *circuit, pdu []byte, refusal Refusal) {
+	// A router of both levels on a LAN sends both hellos; one of them going unused is no fault.
+	if refusal.helloType != packet.P2PHello && !c.config.PointToPoint &&
+		!c.levels.Has(refusal.helloType.Level()) && refusal.Levels&c.levels != 0 {
+		return
+	}
+	c.counters.AdjacencyRejects++
+	if in.notifyFault(c, pdu, Fault{Kind: RejectedAdjacency, Reason: refusal.Reason}); strings.HasPrefix(refusal.Reason, areaMismatch) {
+		in.notifyFault(c, pdu, Fault{Kind: AreaMismatch})
+	}
+	at := slices.IndexFunc(c.refused, func(r Refusal) bool { return r.MAC == refusal.MAC && r.Reason == refusal.Reason })
+	switch {
+	case at >= 0:
+		c.refused[at] = refusal
+	case len(c.refused) == maxRefusals: // their hold times may be hours
+		c.refused = append(slices.Delete(c.refused, 0, 1), refusal)
+	default:
+		c.refused = append(c.refused, refusal)
+		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", in.name(refusal.SystemID), "reason", refusal.Reason)
+	}
+}

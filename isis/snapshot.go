@@ -1,0 +1,105 @@
+package isis
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srv6"
+)
+
+// Snapshot is an instance at one moment. Any goroutine may read it.
+type Snapshot struct {
+	Now, Started time.Time
+	Config       *Config
+	SystemID     packet.SystemID
+	RouterIDs    [2]netip.Addr
+	Backoff      spf.Backoff
+	Phase        Phase
+	SRv6         *srv6.Local
+	SPFLog       []igp.Numbered[SPFRun]
+	LSPLog       []igp.Numbered[LSPChange]
+	Levels       []LevelState // those that run
+	Interfaces   []InterfaceState
+}
+
+// LevelState is one level's database.
+type LevelState struct {
+	Level    packet.Level
+	Database lsdb.Snapshot[packet.LSPID, packet.RawLSP]
+	Counters LevelCounters
+	LeftOut  []netip.Prefix // prefixes that our LSPs have no room for
+	Problems []string       // what keeps the database, or our part in it, from being right
+}
+
+// InterfaceState is one circuit.
+type InterfaceState struct {
+	Config      *InterfaceConfig
+	Levels      packet.Levels
+	Families    inet.FamilySet
+	Passive     bool
+	Problem     string           // why it is down; empty if it is up
+	Metric      PerLevel[uint32] // in MT 0, or in MT 2 if it is only in that
+	DIS         PerLevel[packet.NodeID]
+	Adjacencies []AdjacencyState
+	Refused     []Refusal
+	Counters    InterfaceCounters
+	Created     time.Time // when they were zero
+}
+
+// AdjacencyState is one adjacency.
+type AdjacencyState struct {
+	Neighbor
+	Usage          packet.Levels
+	Up             bool
+	Remark         string // why it is not up, or what is amiss
+	Since, Expires time.Time
+	AdjSIDs        []srmpls.AdjSID
+	Help
+}
+
+// Snapshot copies the instance's state, without decoding or sorting anything.
+func (in *Instance) Snapshot(now time.Time) *Snapshot {
+	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff, Phase: in.restart.phase}
+	s.SPFLog, s.LSPLog, s.SRv6 = in.spfLog.Entries(), in.lspLog.Entries(), in.sids.Local
+	for _, number := range bothLevels {
+		if l := in.levels[number]; in.runs(number) {
+			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut, in.problems(l)})
+		}
+	}
+	for _, c := range in.circuits {
+		state := InterfaceState{Config: c.config, Levels: c.levels, Families: c.families, Passive: c.passive(), Problem: c.problem, Counters: c.counters, Created: c.created}
+		shown := Standard
+		if c.topologies() == (topologySet{IPv6Unicast: true}) {
+			shown = IPv6Unicast
+		}
+		for _, number := range bothLevels {
+			state.DIS[number], state.Metric[number] = c.dis[number].lan, in.metric(c, number, shown)
+		}
+		for _, a := range c.adjacencies {
+			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), a.Help})
+		}
+		for _, refusal := range c.refused {
+			if refusal.Expires.After(now) {
+				state.Refused = append(state.Refused, refusal)
+			}
+		}
+		s.Interfaces = append(s.Interfaces, state)
+	}
+	return s
+}
+
+func (in *Instance) problems(l *level) (problems []string) {
+	if l.dispute.Duplicate() {
+		problems = append(problems, l.dispute.String())
+	}
+	if !l.waiting.end.IsZero() {
+		problems = append(problems, in.fullDatabase(l))
+	}
+	return problems
+}

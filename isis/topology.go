@@ -1,0 +1,129 @@
+package isis
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// Topology is one of the two topologies of RFC 5120 that segue routes in.
+type Topology uint8
+
+// The topologies.
+const (
+	Standard    Topology = iota // MT 0: IPv4, and IPv6 unless MT 2 runs
+	IPv6Unicast                 // MT 2
+)
+
+// PerTopology is indexed by Topology.
+type PerTopology[T any] [2]T
+
+var (
+	bothTopologies = [...]Topology{Standard, IPv6Unicast}
+	topologyIDs    = PerTopology[packet.Topology]{0, packet.IPv6Topology}
+)
+
+const topologyFieldSize = 2
+
+// field is the topology field of a reachability TLV. Those of MT 0 have none.
+func (t Topology) field() *packet.Topology {
+	if t == Standard {
+		return nil
+	}
+	return new(topologyIDs[t])
+}
+
+// owns reports whether a TLV with this field belongs to the topology. One that names MT 0 is ignored (RFC 5120 7.2).
+func (t Topology) owns(field *packet.Topology) bool {
+	if field == nil {
+		return t == Standard
+	}
+	return t != Standard && field.ID() == topologyIDs[t]
+}
+
+// areaID is package spf's name for a level of a topology.
+func areaID(number packet.Level, t Topology) uint32 { return uint32(number) + 2*uint32(t) }
+
+// LevelOf returns the level that an area of a Decider's network belongs to.
+func LevelOf(area uint32) uint32 {
+	if area > uint32(packet.Level2) {
+		return area - 2
+	}
+	return area
+}
+
+// topologyOf returns the topology that routes a family.
+func (c *Config) topologyOf(family inet.Family) Topology {
+	if family == inet.IPv6 && c.Topologies[IPv6Unicast] {
+		return IPv6Unicast
+	}
+	return Standard
+}
+
+// carried returns the families that a topology routes.
+func (c *Config) carried(t Topology) (families inet.FamilySet) {
+	for _, family := range inet.Families {
+		families[family] = c.Topologies[t] && c.topologyOf(family) == t
+	}
+	return families
+}
+
+type topologySet PerTopology[bool]
+
+// readTopologies follows RFC 5120 7.1: without the TLV, there is MT 0 alone.
+func readTopologies(tlvs packet.TLVs) (set topologySet, flags PerTopology[packet.Topology]) {
+	listed := packet.Joined[packet.Topologies](tlvs)
+	for _, entry := range listed {
+		if t := slices.Index(topologyIDs[:], entry.ID()); t >= 0 {
+			set[t], flags[t] = true, flags[t]|entry
+		}
+	}
+	set[Standard] = set[Standard] || len(listed) == 0
+	return set, flags
+}
+
+// tlvs announces the set, if it is more than MT 0. The flags are for MT 2: those of MT 0 are in the LSP header.
+func (s topologySet) tlvs(flags packet.LSPFlags) packet.TLVs {
+	if !s[IPv6Unicast] {
+		return nil
+	}
+	entry := packet.IPv6Topology
+	if flags&packet.LSPOverload != 0 {
+		entry |= packet.TopologyOverload
+	}
+	if flags&packet.LSPAttached != 0 {
+		entry |= packet.TopologyAttached
+	}
+	if s[Standard] {
+		return packet.TLVs{packet.Topologies{topologyIDs[Standard], entry}}
+	}
+	return packet.TLVs{packet.Topologies{entry}}
+}
+
+func (s topologySet) String() string {
+	switch s {
+	case topologySet{}:
+		return "neither MT 0 nor MT 2"
+	case topologySet{true, true}:
+		return "MT 0 and MT 2"
+	}
+	return fmt.Sprint("MT ", topologyIDs[slices.Index(s[:], true)])
+}
+
+// topologies returns those that the circuit has a family to forward in.
+func (c *circuit) topologies() (set topologySet) {
+	for _, family := range inet.Families {
+		if c.families[family] {
+			set[c.topologyOf[family]] = true
+		}
+	}
+	return set
+}
+
+// shares reports whether both ends of the link are in a topology (RFC 5120 2).
+func (c *circuit) shares(n *Neighbor, t Topology) bool { return c.topologies()[t] && n.topologies[t] }
+
+func (t Topology) id() packet.Topology { return *cmp.Or(t.field(), new(packet.Topology)) }

@@ -1,0 +1,100 @@
+package access
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"crypto/subtle"
+	"encoding/base64"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/crypto/ssh"
+
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+)
+
+// Policy is the users and rules of one configuration. Any goroutine may use it.
+type Policy struct {
+	users map[string]user
+	rules
+}
+
+type user struct {
+	password string   // a crypt hash, or empty
+	keys     [][]byte // in SSH's wire format
+	// proven is a quick digest of the password once it has been given: RESTCONF and gNMI send it with every request.
+	proven *atomic.Pointer[[sha256.Size]byte]
+}
+
+// Read returns the policy of a configuration.
+func Read(root tree.View) *Policy {
+	p := &Policy{users: map[string]user{}, rules: readRules(root.At("nacm"))}
+	authentication := root.At("system/authentication")
+	for _, method := range authentication.Each("user-authentication-order") {
+		if method.Text() != "ietf-system:local-users" {
+			method.Refuse("segue does not implement "+method.Text(), "use local-users")
+		}
+	}
+	for _, entry := range authentication.Each("user") {
+		name, u := entry.At("name"), user{password: readPassword(entry.At("password")), proven: new(atomic.Pointer[[sha256.Size]byte])}
+		if name.Text() == "" {
+			name.Refuse("a user needs a name", "give one")
+		}
+		for _, key := range entry.Each("authorized-key") {
+			u.keys = append(u.keys, readKey(key))
+		}
+		p.users[name.Text()] = u
+	}
+	return p
+}
+
+func readKey(v tree.View) []byte {
+	data, _ := base64.StdEncoding.DecodeString(v.At("key-data").Text()) // its type has checked it
+	key, err := ssh.ParsePublicKey(data)
+	name := v.At("name").Text()
+	if _, isCertificate := key.(*ssh.Certificate); err != nil || isCertificate {
+		v.At("key-data").Refuse(fmt.Sprintf("key %q is not an SSH public key", name), "give the second word of the .pub file")
+		return nil
+	}
+	algorithm := v.At("algorithm")
+	rsaSignature := key.Type() == ssh.KeyAlgoRSA && (algorithm.Text() == ssh.KeyAlgoRSASHA256 || algorithm.Text() == ssh.KeyAlgoRSASHA512)
+	if algorithm.Text() != key.Type() && !rsaSignature {
+		algorithm.Refuse(fmt.Sprintf("key %q is of another algorithm", name), "use "+key.Type())
+	}
+	return key.Marshal()
+}
+
+// HasKey reports whether a public key, in SSH's wire format, is one of a user's.
+func (p *Policy) HasKey(name string, key []byte) bool {
+	return slices.ContainsFunc(p.users[name].keys, func(known []byte) bool { return bytes.Equal(known, key) })
+}
+
+// hashing lets one password be checked at a time, so that guessing cannot take every CPU from routing.
+var hashing sync.Mutex
+
+// HasPassword reports whether a password is a user's. It takes as long for a user who has none.
+func (p *Policy) HasPassword(name, password string) bool {
+	u := p.users[name]
+	digest := sha256.Sum256([]byte(u.password + password))
+	if u.password != "" {
+		if proven := u.proven.Load(); proven != nil && subtle.ConstantTimeCompare(proven[:], digest[:]) == 1 {
+			return true
+		}
+	}
+	hashing.Lock()
+	defer hashing.Unlock()
+	if !matches(cmp.Or(u.password, "$6$nobody$"), password) {
+		return false
+	}
+	u.proven.Store(&digest)
+	return true
+}
+
+// Knows reports whether the configuration names a user, in ietf-system or in a group.
+func (p *Policy) Knows(name string) bool {
+	_, listed := p.users[name]
+	return listed || len(p.groups[name]) > 0
+}

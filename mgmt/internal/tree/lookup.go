@@ -1,0 +1,64 @@
+package tree
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/mgmt/schema"
+)
+
+// lookUp finds a child that segue implements, or says why there is none.
+func lookUp(parent *schema.Node, name string, configOnly bool) (*schema.Node, *Error) {
+	s := parent.Child(name)
+	if s != nil && usable(s, configOnly) {
+		return s, nil
+	}
+	cut := strings.LastIndex(name, ":")
+	module, local := shortened(name[:max(cut, 0)]), shortened(name[cut+1:])
+	fault := &Error{Tag: UnknownElement, Info: Info{Element: local}, Fix: "remove it"}
+	switch {
+	case s == nil && parent.Child(local) != nil:
+		right := parent.Child(local)
+		fault.Problem = fmt.Sprintf("%q is not in %s", local, module)
+		fault.Fix = fmt.Sprintf("it is in %s (namespace %s)", right.Module, schema.Load().Module(right.Module).Namespace)
+	case s == nil && module != "" && schema.Load().Module(module) == nil:
+		fault.Tag, fault.Problem = UnknownNamespace, fmt.Sprintf("segue does not implement %s, where %q is from", module, local)
+	case s == nil:
+		fault.Problem, fault.Fix = fmt.Sprintf("unknown node %q", local), suggest(parent, local, configOnly)
+	case s.State && configOnly:
+		fault.Problem = fmt.Sprintf("%q is state, which cannot be configured", s.Name)
+	default:
+		fault.Problem = fmt.Sprintf("segue does not implement %q", s.Name)
+	}
+	return nil, fault
+}
+
+func usable(s *schema.Node, configOnly bool) bool { return !s.Unsupported && (!s.State || !configOnly) }
+
+func childNames(parent *schema.Node, configOnly bool) (names []string) {
+	for _, child := range parent.Children {
+		if usable(child, configOnly) {
+			names = append(names, child.Name)
+		}
+	}
+	return names
+}
+
+// suggest takes an unknown name for a misspelling, or else for a node that is one level off.
+func suggest(parent *schema.Node, name string, configOnly bool) string {
+	names := childNames(parent, configOnly)
+	holds := func(s *schema.Node) bool {
+		return s != nil && usable(s, configOnly) && slices.Contains(childNames(s, configOnly), name)
+	}
+	below := slices.DeleteFunc(slices.Clone(parent.Children), func(s *schema.Node) bool { return !holds(s) })
+	switch _, misspelt := text.Nearest(name, names); {
+	case misspelt:
+	case len(below) == 1:
+		return "put it inside " + below[0].Name
+	case holds(parent.Parent):
+		return "put it beside " + parent.Name + ", not inside"
+	}
+	return text.Suggest(name, names)
+}

@@ -1,0 +1,89 @@
+package remote
+
+import (
+	"bufio"
+	"io"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/control"
+)
+
+func TestHistoryDiffAndConfirmOnTheCommandLine(t *testing.T) {
+	b := start(t)
+	try := func(name string, timeout time.Duration) {
+		t.Helper()
+		b.cli(control.Request{Verb: control.Set, Path: "/system/hostname", Data: []byte(name), Confirm: timeout}, "unless you run: segue confirm")
+	}
+	b.cli(control.Request{Verb: control.Confirm}, "^error: no commit waits")
+	try("kept", time.Hour)
+	b.cli(control.Request{Verb: control.History}, `^2 .* cli set /system/hostname \(goes back to 1 unless confirmed\)$`)
+	b.cli(control.Request{Verb: control.Diff}, `\A/ietf-system:system/\n- hostname: r1\n\+ hostname: kept\n\z`)
+	b.cli(control.Request{Verb: control.Confirm}, "!error")
+	try("cancelled", time.Hour)
+	b.cli(control.Request{Verb: control.Cancel}, "!error")
+	b.match(b.running(), "hostname: kept")
+	try("expired", time.Millisecond)
+	b.eventually(b.running, "hostname: kept")
+	b.cli(control.Request{Verb: control.History, Format: mgmt.JSON}, `"id": 7,\n.*\n\s+"source": "rollback to 5: not confirmed in time"`)
+
+	b.cli(control.Request{Verb: control.Diff, Commits: []int{3, 7}}, `\A\z`)
+	b.cli(control.Request{Verb: control.Diff, Commits: []int{1}}, `^\+ hostname: kept`)
+	b.cli(control.Request{Verb: control.Diff, Commits: []int{99}}, "no commit 99")
+	file := strings.Replace(b.running(), "igp-s3cr3t", "other-s3cr3t", 1)
+	b.cli(control.Request{Verb: control.Diff, Path: "a.yaml", Data: []byte(file)}, "keystring", "!hostname", "!"+secrets)
+	b.cli(control.Request{Verb: control.Diff, Path: "a.yaml", Data: []byte("{}")}, "^- user:", "!"+secrets)
+
+	shown := b.cli(control.Request{Verb: control.ShowConfig, Format: mgmt.YAML}, "!"+secrets)
+	b.cli(control.Request{Verb: control.Apply, Path: "shown.yaml", Data: []byte(shown)}, "the password is missing", "the key is missing")
+	b.cli(control.Request{Verb: control.Get, Path: "/interfaces", Datastore: mgmt.Running, Format: mgmt.YAML}, "to-r2", "!oper-status")
+}
+
+func TestMonitor(t *testing.T) {
+	b := start(t)
+	b.cli(control.Request{Verb: control.Monitor, Names: []string{"adjacency-state-chang"}}, `did you mean "adjacency-state-change"`)
+	b.set("/interfaces/interface[name=\x7f]", "{type: other}")
+	monitor := func(q control.Request) func() string {
+		in, out := io.Pipe()
+		t.Cleanup(func() { _ = in.Close() })
+		q.Verb, q.Since = control.Monitor, time.Hour
+		go func() { out.CloseWithError(control.Copy(t.Context(), out, b.socket, q)) }()
+		lines := bufio.NewScanner(in)
+		return func() string {
+			lines.Scan()
+			return lines.Text()
+		}
+	}
+	b.match(monitor(control.Request{Names: []string{"ietf-netconf-notifications"}})(), `^\d{4}-\S+Z ietf-netconf-notifications:netconf-config-change username=\S+ session-id=0 .*operation=create$`, "!\x7f")
+	next := monitor(control.Request{Names: []string{"adjacency-state-change"}, Format: mgmt.JSON})
+	b.match(next(), `^{"ietf-restconf:notification":{"eventTime":.*"ietf-isis:adjacency-state-change":{.*}}}$`)
+	b.cli(control.Request{Verb: control.Clear, Clear: igp.Clear{Protocol: "isis"}}, "!error")
+	for !strings.Contains(b.match(next(), "adjacency-state-change"), `"state":"down"`) && !t.Failed() {
+		continue // past the rest of the replay
+	}
+}
+
+func TestCompletion(t *testing.T) {
+	b := start(t)
+	for typed, want := range map[string]string{
+		"/sys":                               "/system/",
+		"/system/h":                          "/system/hostname",
+		"ietf-sys":                           "",
+		"/ietf-system:s":                     "/ietf-system:system/",
+		"/interfaces/":                       "/interfaces/interface",
+		"/interfaces/interface":              "/interfaces/interface[name=lo]/ /interfaces/interface[name=to-r2]/",
+		"/interfaces/interface[name=t":       "/interfaces/interface[name=to-r2]/",
+		"/interfaces/interface[name=a/b]/en": "/interfaces/interface[name=a/b]/enabled",
+		"/interfaces/interface/oper":         "",
+		"/toaster/":                          "",
+	} {
+		if got := strings.Join(control.CompletePath(t.Context(), b.socket, mgmt.Running, typed), " "); got != want {
+			t.Errorf("%s gives %q, not %q", typed, got, want)
+		}
+	}
+	b.match(strings.Join(control.CompletePath(t.Context(), b.socket, mgmt.Operational, "/routing/ribs/rib"), " "), `rib\[name=ipv4-master\]/`)
+	b.match(strings.Join(control.CompleteValue(isisPath+"/level-type"), " "), "^level-1 level-2 level-all$")
+}

@@ -1,0 +1,274 @@
+package remote
+
+import (
+	"bytes"
+	"context"
+	"crypto/ed25519"
+	"crypto/tls"
+	"crypto/x509"
+	"crypto/x509/pkix"
+	"encoding/base64"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"golang.org/x/crypto/ssh"
+
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/testing/coverage"
+	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/mgmt/metrics"
+)
+
+func TestMain(m *testing.M) {
+	coverage.Main(m, coverage.OfManagement)
+}
+
+// patience is never waited out by a test that passes.
+const patience = time.Minute
+
+// Every secret has this in it, for tests to look for.
+const secretMark = "s3cr3t"
+
+// secrets matches a key, a password or a hash.
+const secrets = secretMark + `|\$[156]\$`
+
+const users = `
+system:
+  authentication:
+    user-authentication-order: [local-users]
+    user:
+      - {name: admin, password: $0$admin-s3cr3t, authorized-key: {name: laptop, algorithm: ssh-ed25519, key-data: "%s"}}
+      - {name: viewer, password: $0$viewer-s3cr3t}
+key-chains:
+  key-chain: {name: igp, key: {key-id: 1, crypto-algorithm: hmac-sha-256, key-string: {keystring: igp-s3cr3t}}}
+nacm:
+  groups:
+    group: [{name: admins, user-name: admin}, {name: viewers, user-name: viewer}]
+  rule-list:
+    - {name: admins, group: admins, rule: {name: all, action: permit}}
+    - name: viewers
+      group: viewers
+      rule: {name: read, access-operations: read, action: permit}
+`
+
+func sshKey(seed byte) ssh.Signer {
+	signer, _ := ssh.NewSignerFromKey(ed25519.NewKeyFromSeed(bytes.Repeat([]byte{seed}, ed25519.SeedSize)))
+	return signer
+}
+
+// bench is r1 of a simulated network, with every transport on loopback.
+type bench struct {
+	*testing.T
+	*Listeners
+	server           *mgmt.Server
+	stream           mgmt.Stream
+	authority        *testenv.Certificate
+	stateDir, socket string
+	breaks           atomic.Value // the name of a place that panics
+
+	mutex   sync.Mutex
+	network *sim.Network
+	log     bytes.Buffer
+}
+
+// setting changes a bench before it starts.
+type setting struct {
+	topology string
+	limits   func(*mgmt.Limits)
+	yangDir  string
+}
+
+func start(t *testing.T, settings ...setting) *bench {
+	t.Helper()
+	t.Parallel()
+	s := append(settings, setting{})[0]
+	b := &bench{T: t, network: sim.New(1), stateDir: t.TempDir(), authority: testenv.NewCertificate(t, nil, pkix.Name{CommonName: "test authority"})}
+	if s.topology == "" {
+		s.topology = "links: [r1 r2]"
+	}
+	plan, err := topology.Parse("test.yaml", []byte(s.topology))
+	b.must(err)
+	b.network.Build(plan)
+	config, err := plan.Router("r1").Config.Set("/", fmt.Sprintf(users, base64.StdEncoding.EncodeToString(sshKey(1).PublicKey().Marshal())))
+	b.must(err)
+	store, err := mgmt.OpenStore(testenv.Write(t, "r1.json", config.Encode(mgmt.JSON)), b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
+	b.must(err)
+	store.Subscribe(func(*mgmt.Config) {
+		b.reach("commit")
+		b.simulate(func(r *sim.Router) { r.Configure(store.Running()) })
+	})
+	b.server = mgmt.NewServer(store, mgmt.Router{Stream: &b.stream, State: b.state, Clear: func(what igp.Clear) (err error) {
+		b.simulate(func(r *sim.Router) { err = r.Clear(what) })
+		return err
+	}})
+	if s.limits != nil {
+		s.limits(&b.server.Limits)
+	}
+	const anyPort = "127.0.0.1:0"
+	b.Listeners, err = Listen(Options{NETCONF: anyPort, RESTCONF: anyPort, GNMI: anyPort, Metrics: anyPort, TLSCA: b.authority.File, YANGDir: s.yangDir}, b.stateDir)
+	b.must(err)
+	b.Serve(t.Context(), b.server, metrics.Router{State: b.state, Settled: func(context.Context) (bool, error) {
+		b.reach("state")
+		b.mutex.Lock()
+		defer b.mutex.Unlock()
+		return b.network.Router("r1").Settled(), nil
+	}})
+	b.socket = filepath.Join(b.stateDir, "s")
+	socket, err := control.Listen(b.socket)
+	b.must(err)
+	go control.Serve(b.server, socket)
+	t.Cleanup(func() {
+		b.Close()
+		_ = socket.Close()
+		b.match(b.logged(), "!"+secrets, "!panic")
+	})
+	return b
+}
+
+// simulate does something to r1, lets the network converge, and publishes what r1 had to say.
+func (b *bench) simulate(do func(*sim.Router)) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	r := b.network.Router("r1")
+	do(r)
+	b.network.Run(time.Minute)
+	for _, n := range r.Notifications {
+		n.Started, n.Time = time.Now().Add(n.Started.Sub(n.Time)), time.Now()
+		b.stream.Publish(n)
+	}
+	r.Notifications = nil
+}
+
+func (b *bench) reach(place string) {
+	if b.breaks.Load() == place {
+		panic("on purpose")
+	}
+}
+
+func (b *bench) state() (*mgmt.State, error) {
+	b.reach("state")
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	return b.network.Router("r1").State(), nil
+}
+
+type logWriter struct{ *bench }
+
+func (w logWriter) Write(line []byte) (int, error) {
+	if bytes.Contains(line, []byte(`msg="a login is refused"`)) {
+		w.reach("login")
+	}
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return w.log.Write(line)
+}
+
+func (b *bench) logged() string {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	return b.log.String()
+}
+
+func (b *bench) must(err error) {
+	b.Helper()
+	if err != nil {
+		b.Fatal(err)
+	}
+}
+
+// match returns the text.
+func (b *bench) match(text string, patterns ...string) string {
+	b.Helper()
+	if err := testenv.Match(text, patterns...); err != nil {
+		b.Errorf("%.3000s", err)
+	}
+	return text
+}
+
+func (b *bench) eventually(get func() string, patterns ...string) {
+	b.Helper()
+	for deadline := time.Now().Add(patience); testenv.Match(get(), patterns...) != nil && time.Now().Before(deadline); {
+		time.Sleep(10 * time.Millisecond)
+	}
+	b.match(get(), patterns...)
+}
+
+// cli returns the reply, or "error: " and the error.
+func (b *bench) cli(q control.Request, patterns ...string) string {
+	b.Helper()
+	reply, err := control.Call(b.Context(), b.socket, q)
+	if err != nil {
+		reply = []byte("error: " + err.Error())
+	}
+	return b.match(string(reply), patterns...)
+}
+
+func (b *bench) set(path, value string) {
+	b.Helper()
+	b.cli(control.Request{Verb: control.Set, Path: path, Data: []byte(value)}, "!error")
+}
+
+// running has the secrets too.
+func (b *bench) running() string { return string(b.server.Store.Running().Encode(mgmt.YAML)) }
+
+// login is what a client offers. The zero value is nothing.
+type login struct {
+	user, password string
+	key            ssh.Signer
+	certificate    *testenv.Certificate
+}
+
+var (
+	admin  = login{user: "admin", password: "admin-s3cr3t"}
+	viewer = login{user: "viewer", password: "viewer-s3cr3t"}
+)
+
+// tlsFor trusts only the certificate that the server has kept.
+func (b *bench) tlsFor(l login) *tls.Config {
+	config := &tls.Config{RootCAs: x509.NewCertPool(), ServerName: "localhost"}
+	config.RootCAs.AppendCertsFromPEM(testenv.Read(b, filepath.Join(b.stateDir, "tls_cert.pem")))
+	if l.certificate != nil {
+		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &l.certificate.Certificate, nil }
+	}
+	return config
+}
+
+var layout = regexp.MustCompile(`\n *`)
+
+// oneLine takes the layout out of XML or JSON.
+func oneLine(text string) string {
+	return strings.ReplaceAll(layout.ReplaceAllString(text, ""), `": `, `":`)
+}
+
+// lint has yanglint judge some documents.
+func (b *bench) lint(kind string, documents []string, options ...string) {
+	b.Helper()
+	for _, document := range documents {
+		name := "data.xml"
+		if strings.HasPrefix(document, "{") {
+			name = "data.json"
+		}
+		options = append(options, testenv.Write(b, name, []byte(document)))
+	}
+	testenv.MustPassYanglintDeviated(b.T, kind, options...)
+}
+
+// between returns what is inside an element, or in JSON after a member's name.
+func between(text, opener, closer string) string {
+	_, rest, _ := strings.Cut(text, opener)
+	if strings.HasPrefix(opener, "<") {
+		_, rest, _ = strings.Cut(rest, ">")
+	}
+	return rest[:max(0, strings.LastIndex(rest, closer))]
+}

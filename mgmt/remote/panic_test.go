@@ -1,0 +1,109 @@
+package remote
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	pb "github.com/openconfig/gnmi/proto/gnmi"
+
+	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+)
+
+const metAFault = "has met a fault in segue"
+
+// expectPanics takes so many out of the log, which may hold no others.
+func (b *bench) expectPanics(count int) {
+	b.Helper()
+	b.eventually(func() string { return fmt.Sprint(strings.Count(b.logged(), `panic="on purpose" stack=`)) }, fmt.Sprint("^", count, "$"))
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.log.Reset()
+}
+
+func (b *bench) scrape(path string) string {
+	response, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}}).Get("http://" + b.Metrics.Addr().String() + path)
+	b.must(err)
+	defer response.Body.Close()
+	body, _ := io.ReadAll(response.Body)
+	return response.Status + string(body)
+}
+
+func TestAPanicEndsOnlyItsSession(t *testing.T) {
+	b := start(t)
+	bystander, victim := b.netconf(admin), b.netconf(admin)
+	bystander.ok(subscribe(""))
+	victim.ok("<lock><target><running/></target></lock>")
+	victim.ok(editConfig("candidate", hostname("unconfirmed")))
+	victim.ok("<commit><confirmed/></commit>")
+
+	b.breaks.Store("state")
+	victim.refused("<get/>", "operation-failed", metAFault)
+	b.match(victim.receive(), "EOF")
+	b.restconf(admin).do("GET ", "", "^500", metAFault)
+	b.gnmi(admin).get(pb.GetRequest_ALL, "/", "^Internal", metAFault)
+	b.gnmi(admin).subscribe(watching(pb.SubscriptionList_STREAM, "/system")).until("Internal.*" + metAFault)
+	b.cli(control.Request{Verb: control.Get}, "^error: .*"+metAFault)
+	b.match(b.scrape("/metrics"), "^500", metAFault)
+	b.match(b.scrape("/healthz"), "^503")
+	b.expectPanics(7)
+	bystander.await("<session-id>"+victim.id+"<", "<termination-reason>other")
+	b.match(b.running(), "hostname: r1")
+
+	b.breaks.Store("login")
+	_, err := b.dialSSH(login{user: "admin", password: "wrong"})
+	b.match(fmt.Sprint(err), "handshake failed")
+	b.expectPanics(1)
+
+	b.breaks.Store("")
+	bystander.ok("<lock><target><running/></target></lock>")
+	bystander.rpc(get("<netconf-state><sessions/></netconf-state>"), "!<session-id>"+victim.id+"<")
+	b.match(b.scrape("/metrics"), "^200")
+}
+
+func TestAPanicInACommitLeavesTheStoreFree(t *testing.T) {
+	b := start(t)
+	b.breaks.Store("commit")
+	ways := b.ways(admin)
+	for i, w := range ways {
+		b.match(w.edit(hostnameEdit(fmt.Sprint("name", i))), metAFault)
+	}
+	// A commit that was on trial is still rolled back, and so is that of a session that is killed.
+	b.cli(control.Request{Verb: control.Set, Path: "/system/hostname", Data: []byte("trial"), Confirm: time.Millisecond}, metAFault)
+	b.expectPanics(len(ways) + 2)
+	b.match(b.running(), "hostname: name")
+
+	b.breaks.Store("")
+	c := b.netconf(admin)
+	c.ok("<lock><target><running/></target></lock>")
+	c.ok(editConfig("candidate", hostname("trial")))
+	c.ok("<commit><confirmed/></commit>")
+	b.breaks.Store("commit")
+	b.cli(control.Request{Verb: control.Unlock}, "^Ended admin")
+	b.expectPanics(1)
+	b.match(b.running(), "hostname: name")
+	b.breaks.Store("")
+	b.set("/system/hostname", "free")
+}
+
+func TestAReplyThatBreaksOffIsNotTakenForWhole(t *testing.T) {
+	b := start(t)
+	b.server.Report(func(w tree.Writer) {
+		w.Add("commits/commit", "99").Later(func(tree.Writer) { b.reach("encoding") })
+	})
+	b.breaks.Store("encoding")
+	b.set("/system/contact", strings.Repeat("x", 100_000))
+	b.netconf(admin).rpc("<get/>", "^EOF$")
+	b.cli(control.Request{Verb: control.Get}, "^error: .*"+metAFault)
+	response, err := b.restconf(admin).open("GET ", "")
+	if err == nil {
+		defer response.Body.Close()
+		_, err = io.ReadAll(response.Body)
+	}
+	b.match(fmt.Sprint(err), "INTERNAL_ERROR")
+	b.expectPanics(3)
+}

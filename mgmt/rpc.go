@@ -1,0 +1,178 @@
+package mgmt
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/mgmt/internal/access"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// RPCs is those that Invoke knows, as module:name. The others in the schema need a NETCONF session.
+var RPCs = []string{
+	"ietf-isis:clear-adjacency", "ietf-isis:clear-database", "ietf-ospf:clear-neighbor", "ietf-ospf:clear-database",
+	"ietf-netconf:commit", "ietf-netconf:cancel-commit", "ietf-netconf:discard-changes", "segue:rollback",
+}
+
+// ReadCall is tree.ReadCall, with the error that ietf-isis wants for a wrong level.
+func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.Call, error) {
+	call, err := tree.ReadCall(at, operation, input)
+	if err == nil {
+		return call, nil
+	}
+	faults := tree.Faults(err)
+	for _, fault := range faults {
+		if operation.Module == "ietf-isis" && strings.HasSuffix(fault.Path, "/level") && fault.Tag == tree.InvalidValue {
+			fault.Tag, fault.AppTag = tree.DataMissing, "bad-isis-level"
+		}
+	}
+	return call, faults
+}
+
+// Invoke runs an RPC or an action, and returns its output.
+func (c *Session) Invoke(call tree.Call) (*tree.Node, error) {
+	rights, operation := c.rights(), call.Operation
+	denial := rights.Deny(access.Execute, operation)
+	if denial == nil && !rights.Reaches(operation.Parent) { // RFC 8341 3.1.3
+		denial = &access.Denial{Operation: access.Execute, Node: operation, By: "read access"}
+	}
+	if denial != nil {
+		return nil, c.refuse(denial, rights)
+	}
+	output, input := call.Output(), call.Input
+	switch operation.Schema.FullName() {
+	case "ietf-isis:clear-adjacency":
+		return output, c.clearNamed(igp.Clear{Protocol: "isis", Level: clearedLevel(input)}, input.At("routing-protocol-instance-name"), input.Each("interface"))
+	case "ietf-isis:clear-database":
+		return output, c.clearNamed(igp.Clear{Protocol: "isis", Level: clearedLevel(input), Database: true}, input.At("routing-protocol-instance-name"), nil)
+	case "ietf-ospf:clear-neighbor":
+		return output, c.clearNamed(igp.Clear{Protocol: "ospf"}, input.At("routing-protocol-name"), input.Each("interface"))
+	case "ietf-ospf:clear-database":
+		return output, c.clearNamed(igp.Clear{Protocol: "ospf", Database: true}, input.At("routing-protocol-name"), nil)
+	case "ietf-netconf:commit":
+		return output, c.commitAsAsked(input)
+	case "ietf-netconf:cancel-commit":
+		return output, c.CancelCommit(input.At("persist-id").Text())
+	case "ietf-netconf:discard-changes":
+		return output, c.discard()
+	case "segue:rollback":
+		return output, c.Rollback(int(input.At("commit").Uint()), nil)
+	case "ietf-routing:active-route":
+		return output, c.activeRoute(call, output)
+	}
+	return nil, tree.Refusal(tree.NotSupported, operation.Schema.FullName()+" belongs to NETCONF", "use it there")
+}
+
+func (c *Session) commitAsAsked(input tree.View) error {
+	confirmation := Confirmation{Persist: input.At("persist").Text(), PersistID: input.At("persist-id").Text()}
+	lacking := func(element, problem string) error {
+		return &tree.Error{Tag: tree.MissingElement, Info: tree.Info{Element: element}, Problem: problem, Fix: "give it"}
+	}
+	switch confirmed := input.At("confirmed").Exists(); {
+	case !confirmed && input.At("confirm-timeout").Or(input.At("persist")).Exists(): // committing for good would be the opposite of what was meant
+		return lacking("confirmed", "confirm-timeout and persist need confirmed")
+	case confirmed && confirmation.Persist+confirmation.PersistID == "" && (c.Transport != NETCONF || input.At("persist").Exists()):
+		return lacking("persist", "a commit that is to be confirmed from another session needs a value for persist")
+	case confirmed:
+		confirmation.Timeout = time.Duration(input.At("confirm-timeout").Uint()) * time.Second
+	}
+	return c.commit(confirmation)
+}
+
+func clearedLevel(input tree.View) uint8 {
+	return map[string]uint8{"level-1": 1, "level-2": 2}[input.At("level").Text()]
+}
+
+// clearNamed gives the errors that the descriptions of the RPCs ask for.
+func (c *Session) clearNamed(what igp.Clear, instance tree.View, port []tree.View) error {
+	config := &c.server.Store.Running().Config
+	if what.Instance = instance.Text(); what.Instance == "" || !slices.ContainsFunc(config.Owners(), func(o rib.Owner) bool {
+		return o.Name == what.Instance && (o.Protocol == rib.ISIS) == (what.Protocol == "isis")
+	}) {
+		return &tree.Error{Tag: tree.DataMissing, AppTag: "routing-protocol-instance-not-found", Problem: "no " + what.Protocol + " instance has this name"}
+	}
+	noInterface := &tree.Error{Tag: tree.DataMissing, AppTag: what.Protocol + "-interface-not-found", Problem: "the instance has no such interface"}
+	if len(port) == 0 {
+		return c.Clear(what)
+	}
+	if what.Interface = port[0].Text(); what.Interface == "" {
+		return noInterface
+	}
+	if err := c.Clear(what); err != nil {
+		noInterface.Problem = err.Error()
+		return noInterface
+	}
+	return nil
+}
+
+// Clear has adjacencies start again.
+func (c *Session) Clear(what igp.Clear) error {
+	err := c.server.router.Clear(what)
+	if err == nil {
+		logging.Audit(c.server.Log, "cleared", append(c.logged(), "protocol", what.Protocol, "instance", what.Instance, "interface", what.Interface, "database", what.Database)...)
+	}
+	return err
+}
+
+// activeRoute finds the longest match (RFC 8349 5.2). Without one there is no output.
+func (c *Session) activeRoute(call tree.Call, output *tree.Node) error {
+	table := call.Operation.Parent
+	at := slices.Index(c.server.Store.Running().Config.ribNames[:], table.Steps()[2].Keys["name"])
+	if at < 0 {
+		return &tree.Error{Tag: tree.DataMissing, Path: table.Path(), Problem: "there is no such RIB", Fix: "see /routing/ribs"}
+	}
+	family := inet.Families[at]
+	module := unicastModules[family]
+	destination, err := netip.ParseAddr(call.Input.At(module + "destination-address").Text())
+	if err != nil {
+		return &tree.Error{
+			Tag: tree.MissingElement, Info: tree.Info{Element: "destination-address"}, Path: call.Operation.Path(),
+			Problem: "there is no " + family.String() + " destination", Fix: "give " + module + "destination-address",
+		}
+	}
+	state, err := c.server.router.State()
+	if err != nil {
+		return err
+	}
+	var best *rib.Entry
+	for i, entry := range state.RIB.Routes {
+		if entry.Active && !entry.IsLabel() && entry.Usable() && entry.Prefix.Contains(destination.WithZone("")) && (best == nil || entry.Prefix.Bits() > best.Prefix.Bits()) {
+			best = &state.RIB.Routes[i]
+		}
+	}
+	if best != nil {
+		writeActiveRoute(tree.NewWriter(output, nil).At("route"), module, *best, state)
+		output.Normalize()
+	}
+	return nil
+}
+
+func writeActiveRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
+	w.Set(module+"destination-prefix", entry.Prefix.String())
+	w.Set("source-protocol", sourceProtocols[entry.Owner.Protocol])
+	w.Set("active", "")
+	w.Set("last-updated", dateAndTime(entry.Updated()))
+	for _, hop := range entry.NextHops {
+		next := w.Add("next-hop/next-hop-list/next-hop")
+		if hop.Interface != "" {
+			next.Set("outgoing-interface", hop.Interface)
+		}
+		if hop.Gateway.IsValid() && hop.Gateway.Is4() == entry.Prefix.Addr().Is4() {
+			next.Set(module+"next-hop-address", hop.Gateway.String())
+		}
+		for i, label := range hop.Labels {
+			next.Add("mpls-label-stack/entry", number(i)).Set("label", cmp.Or(specialLabels[label], number(label)))
+		}
+	}
+	if len(entry.NextHops) == 0 {
+		writeConnected(w.At("next-hop"), entry, state)
+	}
+}

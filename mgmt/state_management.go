@@ -1,0 +1,65 @@
+package mgmt
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+)
+
+// writeState adds what management itself reports.
+func (s *Server) writeState(w tree.Writer, running *revision, state *State) {
+	s.denied.write(w.At("nacm"))
+	writeSystem(w.At("system-state"), state.Now)
+	writeLibrary(w)
+	for _, name := range slices.Sorted(maps.Keys(running.ChainsChanged)) {
+		w.At("key-chains/key-chain", name).Set("last-modified-timestamp", dateAndTime(running.ChainsChanged[name]))
+	}
+	if commits := w.At("commits"); commits.Wanted() {
+		writeCommits(commits, s.Store.History())
+	}
+	s.mutex.Lock()
+	reports := s.reports
+	s.mutex.Unlock()
+	for _, write := range reports {
+		write(w)
+	}
+}
+
+func (d *denials) write(nacm tree.Writer) {
+	nacm.Set("denied-operations", number(d.operations.Load()))
+	nacm.Set("denied-data-writes", number(d.writes.Load()))
+	nacm.Set("denied-notifications", number(d.notifications.Load()))
+}
+
+func writeSystem(w tree.Writer, now time.Time) {
+	var host unix.Utsname
+	var uptime unix.Timespec
+	if !w.Wanted() || unix.Uname(&host) != nil || unix.ClockGettime(unix.CLOCK_BOOTTIME, &uptime) != nil {
+		return
+	}
+	w.Set("platform/os-name", unix.ByteSliceToString(host.Sysname[:]))
+	w.Set("platform/os-release", unix.ByteSliceToString(host.Release[:]))
+	w.Set("platform/os-version", unix.ByteSliceToString(host.Version[:]))
+	w.Set("platform/machine", unix.ByteSliceToString(host.Machine[:]))
+	w.Set("clock/current-datetime", dateAndTime(now))
+	w.Set("clock/boot-datetime", dateAndTime(time.Now().Add(-time.Duration(uptime.Nano()))))
+}
+
+func writeCommits(w tree.Writer, history []Commit) {
+	for _, commit := range history {
+		entry := w.Add("commit", number(commit.ID))
+		entry.Set("time", dateAndTime(commit.Time))
+		entry.Set("source", text.Printable(commit.Source))
+		if commit.User != "" {
+			entry.Set("user", commit.User)
+		}
+		if commit.RevertsTo != 0 {
+			entry.Set("reverts-to", number(commit.RevertsTo))
+		}
+	}
+}

@@ -1,0 +1,112 @@
+package mgmt
+
+import (
+	"cmp"
+	"net/netip"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+var (
+	specialLabels = map[mpls.Label]string{
+		mpls.IPv4ExplicitNull: "ietf-routing-types:ipv4-explicit-null-label", mpls.IPv6ExplicitNull: "ietf-routing-types:ipv6-explicit-null-label",
+	}
+	unicastModules  = [2]string{"ietf-ipv4-unicast-routing:", "ietf-ipv6-unicast-routing:"}
+	sourceProtocols = [...]string{rib.Direct: "ietf-routing:direct", rib.ISIS: "ietf-isis:isis", rib.OSPFv2: "ietf-ospf:ospfv2", rib.OSPFv3: "ietf-ospf:ospfv3", rib.Static: "ietf-routing:static"}
+)
+
+func writeRIBs(w tree.Writer, config *Config, state *State) {
+	labels := map[netip.Prefix]mpls.Label{}
+	for _, entry := range state.RIB.Routes {
+		if w.Wanted() && entry.Active && entry.FEC.IsValid() && labels[entry.FEC] == 0 {
+			labels[entry.FEC] = entry.Label
+		}
+	}
+	for _, family := range inet.Families {
+		table := w.At("rib", config.ribNames[family])
+		table.Set("address-family", ribFamilies[family])
+		routes := table.At("routes")
+		for _, entry := range state.RIB.Routes {
+			// The model wants a next hop, and those of other programs' routes are not known.
+			if routes.Wanted() && !entry.IsLabel() && entry.Usable() && entry.Owner.Protocol != rib.Kernel && inet.FamilyOf(entry.Prefix.Addr()) == family {
+				routes.Add("route").Later(func(w tree.Writer) {
+					writeRoute(w, unicastModules[family], entry, state)
+					if label := labels[entry.Prefix]; label != 0 && entry.Active {
+						w.Set("mpls-enabled", boolean(true))
+						w.Set("mpls-local-label", number(label))
+					}
+				})
+			}
+		}
+	}
+}
+
+func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
+	w.Set(module+"destination-prefix", entry.Prefix.String())
+	w.Set("source-protocol", sourceProtocols[entry.Owner.Protocol])
+	w.Set("route-preference", number(entry.Preference))
+	if entry.Active {
+		w.Set("active", "")
+	}
+	w.Set("last-updated", dateAndTime(entry.Updated()))
+	writeNextHops(w, module, entry)
+	if entry.Local {
+		writeConnected(w.At("next-hop"), entry, state)
+	}
+	if config := state.OSPFConfig(entry.Owner); config != nil && entry.Computed() {
+		w.Set("ietf-ospf:metric", number(ospf.Metric(entry.Rank, entry.Metric)))
+		w.Set("ietf-ospf:route-type", config.RouteType(entry.Rank, packet.ID(entry.Area)))
+		w.Set("ietf-ospf:tag", number(entry.Tag))
+	}
+	if entry.Owner.Protocol == rib.ISIS && entry.Computed() {
+		w.Set("ietf-isis:metric", number(entry.Metric))
+		if isis.Leaked(entry.Rank) {
+			w.Set("ietf-isis:route-type", either(entry.External, "l1-inter-area-external", "l1-inter-area"))
+		} else {
+			w.Set("ietf-isis:route-type", "l"+number(isis.LevelOf(entry.Area))+either(entry.External, "-external", "-intra-area"))
+		}
+		if entry.Tag != 0 {
+			w.Set("ietf-isis:tag", number(entry.Tag))
+		}
+	}
+}
+
+// writeNextHops gives a static route's only next hop in the simple form, as it is configured.
+func writeNextHops(w tree.Writer, module string, entry rib.Entry) {
+	for _, hop := range entry.NextHops {
+		next, address := w.At("next-hop"), "next-hop-address"
+		if entry.Owner.Protocol != rib.Static || len(entry.NextHops) > 1 {
+			next, address = next.Add("next-hop-list/next-hop"), "address"
+		}
+		if next.Set("outgoing-interface", hop.Interface); hop.Gateway.IsValid() {
+			next.Set(module+address, hop.Gateway.String())
+		}
+		for i, label := range hop.Labels {
+			w.Set("mpls-enabled", boolean(true))
+			next.Add("mpls-label-stack/entry", number(i)).Set("label", cmp.Or(specialLabels[label], number(label)))
+		}
+	}
+}
+
+func writeConnected(w tree.Writer, entry rib.Entry, state *State) {
+	if i := state.Interfaces.Holding(entry.Prefix); i != nil && !i.Loopback && entry.Special == rib.Ordinary {
+		w.Set("outgoing-interface", i.PrintableName())
+	} else {
+		w.Set("special-next-hop", cmp.Or(entry.Special, rib.Receive).String())
+	}
+}
+
+func writeLabels(w tree.Writer, hop rib.NextHop) {
+	for _, label := range hop.Labels {
+		w.Set("outgoing-label", number(label))
+	}
+	for _, sid := range hop.Tunnel.Addresses() {
+		w.Set("outgoing-sid", sid.String())
+	}
+}

@@ -1,0 +1,126 @@
+package mgmt
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+// labelBlock is one range of this router's SRGB or SRLB, and how much of it is in use.
+type labelBlock struct {
+	mpls.Range
+	Local bool
+	Used  uint32
+}
+
+// blocks returns the ranges that the instances with SR on draw from.
+func (s *State) blocks() (blocks []labelBlock) {
+	used := slices.Clone(s.AdjSIDs)
+	for _, sid := range s.RIB.SIDs {
+		if sid.Status == srmpls.Active {
+			used = append(used, sid.Label)
+		}
+	}
+	slices.Sort(used)
+	used = slices.Compact(used)
+	add := func(ranges mpls.Block, local bool) {
+		for _, r := range ranges {
+			first, _ := slices.BinarySearch(used, r.First)
+			end, _ := slices.BinarySearch(used, r.Last+1)
+			if block := (labelBlock{r, local, uint32(end - first)}); !slices.Contains(blocks, block) {
+				blocks = append(blocks, block)
+			}
+		}
+	}
+	var configs []*srmpls.Config
+	for _, snapshot := range s.ISIS {
+		configs = append(configs, snapshot.Config.SR)
+	}
+	for _, snapshot := range s.OSPF {
+		configs = append(configs, snapshot.Config.SR)
+	}
+	for _, sr := range configs {
+		if sr != nil {
+			add(sr.SRGB, false)
+			add(sr.SRLB, true)
+		}
+	}
+	return blocks
+}
+
+func writeSegmentRouting(w tree.Writer, state *State) {
+	for _, block := range state.blocks() {
+		entry := w.Add("label-blocks")
+		entry.Set("lower-bound", number(block.First))
+		entry.Set("upper-bound", number(block.Last))
+		entry.Set("size", number(block.Size()))
+		entry.Set("used", number(block.Used))
+		entry.Set("free", number(block.Size()-block.Used))
+		entry.Set("scope", either(block.Local, "local", "global"))
+	}
+	if database := w.At("sid-db"); database.Wanted() {
+		writeSIDs(database, state)
+	}
+	table := w.At("label-table")
+	for _, route := range state.RIB.Routes {
+		if table.Wanted() && route.IsLabel() && route.Active {
+			table.Add("entry", number(route.Label)).Later(func(w tree.Writer) { writeLabelRoute(w, route.Route) })
+		}
+	}
+}
+
+// writeMPLS gives the depth of RFC 9702. Linux has one limit for every link.
+func writeMPLS(w tree.Writer, config *Config) {
+	const imposition = "iana-msd-types:base-mpls-imposition-msd"
+	for _, c := range config.Interfaces {
+		if c.Labelled {
+			entry := w.At("interfaces/interface", c.Name)
+			entry.Set("mpls-enabled", boolean(true))
+			entry.Add("link-msds/link-msd", imposition).Set("msd-value", number(config.maxDepth))
+			w.At("node-msds/node-msd", imposition).Set("msd-value", number(config.maxDepth))
+		}
+	}
+}
+
+func writeSIDs(w tree.Writer, state *State) {
+	seen := map[[4]string]bool{}
+	for _, sid := range state.RIB.SIDs {
+		id, _ := ospf.RouterID(sid.Advertiser)
+		source := id.Addr()
+		if sid.Owner.Protocol == rib.ISIS {
+			source = cmp.Or(state.Directory(sid.Owner.Name)[isis.NodeID(sid.Advertiser).System].RouterID, netip.IPv4Unspecified())
+		}
+		key := [4]string{sid.Prefix.String(), number(sid.Value), source.String(), sid.Owner.Name}
+		if seen[key] {
+			continue
+		}
+		seen[key] = true
+		entry := w.Add("sid", key[0], key[1], key[2], key[3], either(sid.Mapped, "binding-tlv", "prefix-sid"))
+		entry.Set("algorithm", number(sid.Algorithm))
+		entry.Set("used", boolean(sid.Status == srmpls.Active))
+		entry.Set("scope", either(sid.Absolute, "local", "global"))
+	}
+}
+
+func writeLabelRoute(w tree.Writer, route *rib.Route) {
+	w.Set("source-protocol", route.Owner.Name)
+	if route.FEC.IsValid() {
+		w.Set("prefix", route.FEC.String())
+	}
+	if route.Local {
+		w.Set("local", "")
+	}
+	for _, hop := range route.NextHops {
+		next := w.Add("next-hop")
+		next.Set("outgoing-interface", hop.Interface)
+		next.Set("address", hop.Gateway.String())
+		writeLabels(next, hop)
+	}
+}

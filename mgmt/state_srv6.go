@@ -1,0 +1,145 @@
+package mgmt
+
+import (
+	"maps"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/srv6/endpoint"
+)
+
+// sidBehaviors names those that segue's own SIDs can have.
+var sidBehaviors = map[endpoint.Behavior]string{
+	endpoint.End.With(0): "End", endpoint.End.With(endpoint.PSP): "End_PSP", endpoint.End.With(endpoint.NextCSID): "END.NEXT-CSID",
+	endpoint.EndX.With(0): "End.X", endpoint.EndX.With(endpoint.NextCSID): "END.X.NEXT-CSID",
+	endpoint.EndDT6.With(0): "End.DT6", endpoint.EndDT6.With(endpoint.NextCSID): "End.DT6.NEXT-CSID",
+}
+
+// LocalSID is one of the router's own SIDs, and what became of it.
+type LocalSID struct {
+	srv6.SID
+	Instance  string
+	Route     *rib.Route // nil once a stale one forwards no more
+	Installed bool
+}
+
+// LocalSIDs returns those of all instances, in order of address.
+func (s *State) LocalSIDs() (sids []LocalSID) {
+	routes := map[netip.Prefix]*rib.Route{}
+	for _, entry := range s.RIB.Routes {
+		if entry.SID != nil && entry.Active {
+			routes[entry.Prefix] = entry.Route
+		}
+	}
+	for _, instance := range s.ISIS {
+		for i := 0; instance.SRv6 != nil && i < len(instance.SRv6.SIDs); i++ {
+			sid := instance.SRv6.SIDs[i]
+			route := routes[sid.Prefix()]
+			sids = append(sids, LocalSID{sid, instance.Config.Name, route, route != nil && s.KernelNotes[route.Destination] == ""})
+		}
+	}
+	slices.SortFunc(sids, func(a, b LocalSID) int { return a.Address.Compare(b.Address) })
+	return sids
+}
+
+func writeSRv6(w tree.Writer, config *Config, state *State) {
+	if !config.SRv6 || !w.Wanted() {
+		return
+	}
+	writeSRv6Capabilities(w.At("node-capabilities"))
+	for _, format := range config.formats { // the draft's own when makes an entry invalid, so none is added
+		writeSIDFormat(w.At("sid-formats/format", format.identity()), format)
+	}
+	for _, name := range config.locators {
+		up, conflict := false, false
+		for _, instance := range state.ISIS {
+			up = up || slices.ContainsFunc(instance.SRv6.Up(), func(l srv6.Locator) bool { return l.Name == name })
+			conflict = conflict || instance.SRv6 != nil && instance.SRv6.Conflicts[name].IsValid()
+		}
+		locator := w.At("locators/locator", name)
+		locator.Set("operational-status", either(up, "up", "down"))
+		locator.Set("is-in-address-conflict", boolean(conflict))
+	}
+	for _, locator := range slices.CompactFunc(slices.Clone(state.RIB.Locators), func(a, b rib.Locator) bool { return a.Prefix == b.Prefix }) {
+		if !locator.Own {
+			w.Add("locators/remote", locator.Prefix.String())
+		}
+	}
+	counts := map[bool]int{}
+	for _, sid := range state.LocalSIDs() {
+		if counts[sid.Stale]++; !sid.Stale || sid.Route != nil {
+			writeLocalSID(w.Add("sids/sid", sid.Prefix().String()), sid)
+		}
+	}
+	w.Set("sids/counts/allocated", number(counts[false]))
+	w.Set("sids/counts/stale", number(counts[true]))
+}
+
+func writeSRv6Capabilities(w tree.Writer) {
+	for _, name := range slices.Sorted(maps.Values(sidBehaviors)) {
+		w.Add("end-behavior", srv6Types+name).Set("supported", boolean(true))
+	}
+	w.Add("headend-behavior", srv6Types+"H.Encaps.Red").Set("supported", boolean(true))
+	depths := []uint8{srv6.OwnDepths.SegmentsLeft, srv6.OwnDepths.EndPop, srv6.OwnDepths.Encaps, srv6.OwnDepths.EndD}
+	for i, name := range []string{"sl", "end-pop", "h-encaps", "end-d"} {
+		w.Add("msd/msds", "iana-msd-types:srh-max-"+name).Set("msd-value", number(depths[i]))
+	}
+	for _, name := range []string{"EXTIF-ACL-DROP-DA-SIDSPACE", "INTIF-ACL-DROP-DA-SIDSPACE-SA-EXT"} {
+		w.Add("security-rule", srv6Types+name).Set("supported", boolean(false))
+	}
+	w.Add("counters", srv6Types+"CNT-MySID-Success").Set("supported", boolean(false))
+}
+
+func writeSIDFormat(w tree.Writer, f sidFormat) {
+	w.Set("compression-type", either(f.compressed, "csid-next", "uncompressed"))
+	w.Set("description", f.description)
+	if w.Set("sid-structure/function-length", number(srv6.FunctionBits)); f.block == 0 {
+		return
+	}
+	w.Set("sid-structure/locator-block-length", number(f.block))
+	w.Set("sid-structure/locator-node-length", number(f.node))
+	w.Set("sid-structure/argument-length", either(f.compressed, number(128-f.block-f.node-srv6.FunctionBits), "0"))
+}
+
+func writeLocalSID(w tree.Writer, sid LocalSID) {
+	w.Set("behavior", srv6Types+sidBehaviors[sid.Behavior])
+	w.Set("locator", sid.Locator)
+	w.Set("allocation/alloc-type", "Dynamic")
+	w.Set("allocation/allocated-from-reserved", boolean(sid.Behavior.Function() != endpoint.EndX))
+	w.Add("allocation/owner", srv6Types+"isis", sid.Instance).Set("is-winner", boolean(true))
+	if w.Set("forwarding/is-installed", boolean(sid.Installed)); !sid.Installed || sid.Route.Local {
+		return
+	}
+	w.Set("forwarding/next-hop-type", "ipv6")
+	hops := slices.Clone(sid.Route.NextHops)
+	for _, repair := range sid.Route.Repairs {
+		hops = append(hops, repair.NextHops...)
+	}
+	for i, hop := range hops {
+		path, primary := w.Add("forwarding/paths/path", number(i)), i < len(sid.Route.NextHops)
+		path.Set("l3/interface", hop.Interface)
+		path.Set("l3/next-hop", hop.Gateway.String())
+		if path.Set("l3/role", either(primary, "PRIMARY", "BACKUP")); primary && len(hops) > len(sid.Route.NextHops) {
+			path.Set("l3/backup-path-index", number(len(sid.Route.NextHops)))
+		}
+		for _, address := range hop.Tunnel.Addresses() {
+			path.At("out-sid", netip.PrefixFrom(address, 128).String())
+		}
+	}
+}
+
+// writeEndXSIDs writes an adjacency's SIDs.
+func writeEndXSIDs(w tree.Writer, local *srv6.Local, name string, neighbor isis.Neighbor) {
+	for _, sid := range local.EndX(name, neighbor.Key()) {
+		entry := w.Add("end-x-sid", sid.Address.String())
+		entry.Set("weight", "0")
+		entry.Set("algorithm", "0")
+		entry.Set("protection-requested", boolean(local.TILFA))
+		entry.Set("persistent", boolean(local.Persistent))
+		writeEndpointFunction(entry, sid.Behavior)
+	}
+}

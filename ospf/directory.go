@@ -1,0 +1,43 @@
+package ospf
+
+import (
+	"cmp"
+
+	"github.com/segue-routing/segue/ospf/packet"
+)
+
+// Directory is the printable host names of the routers that give one (RFC 5642).
+type Directory map[packet.ID]string
+
+// Directory reads the router information in every area.
+func (s *Snapshot) Directory() Directory {
+	directory := Directory{}
+	for _, a := range s.Areas {
+		for _, record := range a.Database.Sorted() {
+			if name := hostname(s.Config.Format, live(record)); name != "" {
+				directory[record.Key.Router] = cmp.Or(directory[record.Key.Router], name)
+			}
+		}
+	}
+	return directory
+}
+
+// hostname returns the one that an LSA gives, if it does. The LSA may be nil.
+func hostname(format packet.Format, lsa *LSA) string {
+	if lsa != nil && format.Form(lsa.Key).Kind == packet.InformationLSA {
+		body, _ := format.Body(lsa.LSA) // it was checked on arrival
+		if name := packet.First[packet.Hostname](body.TLVs); name != nil {
+			return name.String()
+		}
+	}
+	return ""
+}
+
+// Name returns a router's host name, or else its ID.
+func (d Directory) Name(id packet.ID) string { return cmp.Or(d[id], id.String()) }
+
+// name returns a neighbour's host name if it has told us one, for the log.
+func (in *Instance) name(c *circuit, id packet.ID) string {
+	key := in.config.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, id)
+	return cmp.Or(hostname(in.config.Format, live(c.area.scope.db.Get(key))), id.String())
+}

@@ -1,0 +1,252 @@
+package ospf
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+const routedTTL, maxTTL = 64, 255
+
+// Packet is an OSPF packet and how it travels.
+type Packet struct {
+	Interface int // zero for one that is to be routed, as on a virtual link
+	From, To  netip.Addr
+	TTL       int
+	Data      []byte
+}
+
+// Output is the work that Poll leaves to its caller.
+type Output = igp.Output[Packet, Job]
+
+// Instance is one OSPF router. Its methods must be called from one goroutine,
+// with a time that never goes back, and any of them followed by Poll.
+type Instance struct {
+	igp.Environment
+	now, started time.Time
+
+	config     *Config
+	interfaces iface.Table
+	id         packet.ID
+	idle       string // why the instance is not running, if it is not
+
+	circuits []*circuit // in order of configuration
+	areas    []*area
+	as       *scope
+	adjSIDs  srmpls.AdjSIDs
+	imported []igp.External
+	derived  Derived
+	restart  restart
+	overload overload
+	dispute  dispute
+	counters Counters
+	signed   uint64 // the last cryptographic sequence number
+
+	// localChange is set when anything that our own LSAs or first hops depend on may have changed.
+	localChange bool
+	stale       bool      // what our LSAs should say may have changed
+	originateAt time.Time // when to look again at one that had to wait
+	backoff     spf.Backoff
+	nextRun     Computation
+
+	spfLog  igp.History[Computation]
+	lsaLog  igp.History[LSAChange]
+	events  []igp.Event
+	packets []Packet
+}
+
+type area struct {
+	*AreaConfig
+	scope              *scope
+	translateUntil     time.Time // the end of RFC 3101's stability interval
+	translator         TranslatorRole
+	handovers, spfRuns uint32
+	created            time.Time
+}
+
+// New returns an instance that does nothing until it is configured.
+func New(now time.Time, env igp.Environment) *Instance {
+	return &Instance{Environment: env, started: now, config: &Config{}, as: newScope()}
+}
+
+// Configure hands over the whole configuration and the state of all interfaces.
+// Only the adjacencies that a difference concerns are disturbed.
+func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Table) {
+	in.now = now
+	id, idle := identify(config, interfaces)
+	if id != in.id || idle != "" || config.Format != in.config.Format {
+		in.leave()
+	}
+	if config.srInNoArea() && !in.config.srInNoArea() {
+		in.Log.Warn("Segment Routing is enabled for the instance, but for no area", "fix", "add segment-routing: {} to the areas")
+	}
+	old := in.areas
+	in.config, in.interfaces, in.id, in.idle, in.areas = config, interfaces, id, idle, nil
+	for i := range config.Areas {
+		wanted := &config.Areas[i]
+		// An area of another type has other LSAs, and starts afresh.
+		if at := slices.IndexFunc(old, func(a *area) bool { return a.ID == wanted.ID && a.Type == wanted.Type }); at >= 0 {
+			old[at].AreaConfig, in.areas = wanted, append(in.areas, old[at])
+		} else {
+			in.areas = append(in.areas, &area{AreaConfig: wanted, scope: newScope(), created: now})
+		}
+	}
+	if in.resumeRestart(); !config.Restart.Enabled {
+		in.endRestart(verdict{NoRestart, "it was turned off"})
+	}
+	in.updateCircuits()
+	in.localChange = true
+}
+
+func identify(config *Config, interfaces iface.Table) (id packet.ID, idle string) {
+	if id = packet.IDFrom(config.RouterID); id == 0 {
+		id = packet.IDFrom(interfaces.LoopbackAddress(inet.IPv4))
+	}
+	switch {
+	case !config.Enabled:
+		return id, "the instance is disabled"
+	case id == 0:
+		return id, "there is no router ID: set explicit-router-id, or give a loopback an IPv4 address"
+	}
+	return id, ""
+}
+
+// leave takes the router out of the network, under the identity it had so far.
+func (in *Instance) leave() {
+	in.endRestart(verdict{RestartTopologyChanged, "the instance is stopping"})
+	for _, c := range in.circuits {
+		in.withdraw(c)
+		in.closeCircuit(c, "the instance is stopping")
+	}
+	in.areas, in.as, in.derived, in.overload, in.dispute = nil, newScope(), Derived{}, overload{}, dispute{}
+}
+
+// Stop tells the neighbours that the router is going, and returns the packets that say so.
+func (in *Instance) Stop(now time.Time) []Packet {
+	in.now = now
+	in.leave()
+	in.Labels.Assign(in.labelOwner(), nil)
+	return in.packets
+}
+
+// Listening returns the indexes of the interfaces on which the instance wants OSPF's multicast.
+func (in *Instance) Listening() (indexes []int) {
+	for _, c := range in.circuits {
+		if c.open && c.link != nil {
+			indexes = append(indexes, c.link.Index)
+		}
+	}
+	return indexes
+}
+
+// Converged reports whether the instance has heard what its neighbours know, and computed with it.
+func (in *Instance) Converged(now time.Time) bool {
+	for _, c := range in.circuits {
+		// A neighbour may take a whole hello interval to show itself.
+		unheard := c.open && len(c.neighbors) == 0 && now.Sub(c.opened) <= c.config.Hello
+		if unheard || c.state == statusWaiting || slices.ContainsFunc(c.neighbors, func(n *neighbor) bool { return n.State != Full && n.State != TwoWay }) {
+			return false
+		}
+	}
+	return in.backoff.Next.IsZero() && now.Sub(in.backoff.LastEvent) > 2*minLSInterval
+}
+
+// Decided takes back what the Decider made of a Job.
+func (in *Instance) Decided(now time.Time, derived Derived) {
+	if in.now = now; derived.id != in.id || derived.format != in.config.Format || in.idle != "" {
+		return
+	}
+	derived.run.Ended = now
+	in.spfLog.Add(derived.run)
+	for _, a := range in.areas {
+		if derived.run.Extent == extentTrees {
+			a.spfRuns++
+		}
+	}
+	if derived.verdict.final() && in.restart.verdict.final() {
+		in.endRestart(derived.verdict)
+	}
+	before := in.derived
+	in.derived, in.stale = derived, in.stale || len(before.areas)+len(derived.areas) > 0
+	if !slices.Equal(before.virtual, derived.virtual) || !slices.Equal(before.gateways, derived.gateways) {
+		in.updateCircuits()
+		in.localChange = true
+	}
+}
+
+// Poll runs the timers that are due and returns what there is to do.
+func (in *Instance) Poll(now time.Time) Output {
+	in.now = now
+	var out Output
+	scopes := in.scopes()
+	in.followOverload(scopes)
+	for _, c := range in.circuits {
+		in.reviewHelp(c)
+		in.expireNeighbors(c)
+		in.elect(c)
+	}
+	if clock.Due(in.restart.reviewAt, now) {
+		in.restart.reviewAt, in.localChange = time.Time{}, true
+	}
+	if in.localChange || clock.Due(in.adjSIDs.NextRelease(), now) {
+		in.localChange, in.stale, out.Changed = false, true, true
+		in.assignAdjSIDs()
+		in.schedule(extentIntraArea)
+	}
+	in.originate()
+	for _, s := range scopes {
+		out.Wake = clock.Earliest(out.Wake, in.age(s))
+	}
+	for _, c := range in.circuits {
+		if c.open {
+			// Hellos go first: a neighbour ignores the rest until it has seen one.
+			out.Wake = clock.Earliest(out.Wake, in.sendHellos(c), in.sendSync(c), in.reassert(c), in.sendFlooding(c), c.nextExpiry())
+		}
+	}
+	if in.backoff.Fire(now) {
+		out.Job = in.newJob()
+	}
+	if in.localChange { // an LSA that we originated has ended our help for a neighbour
+		out.Wake = now
+	}
+	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease(), in.restart.reviewAt, in.overload.end, in.followDispute())
+	out.Packets, out.Events, in.packets, in.events = in.packets, in.events, nil, nil
+	return out
+}
+
+func (in *Instance) send(c *circuit, to netip.Addr, p packet.Packet) {
+	p.Version, p.Router, p.Area, p.Instance = c.version, c.router, c.config.Area, c.config.InstanceID
+	out := Packet{From: c.source, To: to, TTL: routedTTL, Data: in.sign(c, to, &p)}
+	if c.link != nil {
+		out.Interface, out.TTL = c.link.Index, 1
+	}
+	if c.config.MaxHops > 0 {
+		out.TTL = maxTTL
+	}
+	in.packets = append(in.packets, out)
+}
+
+// active reports whether an area has an interface that is up.
+func (in *Instance) active(a *area) bool {
+	return slices.ContainsFunc(in.circuits, func(c *circuit) bool { return c.area == a && c.problem == "" })
+}
+
+// isBorder is RFC 3509 2.1's second definition, under which a virtual link can bring the backbone up.
+func (in *Instance) isBorder() bool {
+	active := 0
+	for _, a := range in.areas {
+		if in.active(a) {
+			active++
+		}
+	}
+	virtual := slices.ContainsFunc(in.config.Interfaces, func(c InterfaceConfig) bool { return c.Type == VirtualLink && c.Enabled })
+	return virtual && active > 0 || active > 1 && in.config.Area(Backbone) != nil
+}

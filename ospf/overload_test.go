@@ -1,0 +1,180 @@
+package ospf_test
+
+import (
+	"net/netip"
+	"runtime"
+	"testing"
+	"time"
+
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/ospf/packet"
+)
+
+const line = "links: [r1 r2, r1 r3]"
+
+// filler is an LSA that no route comes of. It has a body of so many words.
+func (n *network) filler(id int, router packet.ID, sequence packet.Sequence, words int) packet.LSA {
+	key := n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, packet.ID(id+1), router)
+	return n.lsa(key, sequence, packet.Body{TLVs: packet.TLVs{new(make(packet.NodeTags, words-1))}})
+}
+
+func (n *network) held() (size ospf.Size) {
+	for _, record := range n.snapshot().Areas[0].Database.Sorted() {
+		size.LSAs, size.Bytes = size.LSAs+1, size.Bytes+int64(record.Value.Length)
+	}
+	return size
+}
+
+func heap() int64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
+
+// r3 acknowledges nothing, so that r1 can forget nothing that it has flooded.
+func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
+	const stranger, perRound = 0x09000000, 20
+	flushed := func(lsa packet.LSA) packet.LSA {
+		lsa.Age = packet.MaxAge
+		return lsa
+	}
+	for name, next := range map[string]func(n *network, i int) []packet.LSA{
+		"small":       func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(0, stranger+packet.ID(i), 1, 2)} },
+		"large":       func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(i, stranger, 1, 600)} },
+		"in our name": func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(i, r1ID, 1, 2)} },
+		"growing": func(n *network, i int) []packet.LSA {
+			return []packet.LSA{n.filler(i%400, stranger, packet.Sequence(i), 2+i/400*200)}
+		},
+		"short-lived": func(n *network, i int) []packet.LSA {
+			return []packet.LSA{n.filler(i, stranger, 1, 2), flushed(n.filler(i, stranger, 1, 2))}
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			n := start(t, parse(t, packet.V2, line+"\nevery-link: {ospf: {hello-interval: 10, dead-interval: 1000}}"), nil)
+			n.set("r1", "database-control", "{max-lsa: 500, max-megabytes: 1}")
+			n.Router("r3").Port("to-r1").Mute = true
+			s, sent := n.r2(), 0
+			flood := func(rounds int) int64 {
+				for range rounds {
+					var lsas []packet.LSA
+					for range perRound / 2 {
+						lsas, sent = append(lsas, next(n, sent)...), sent+1
+					}
+					s.update(lsas...)
+					n.Run(10 * time.Millisecond)
+				}
+				return heap()
+			}
+			if before, after := flood(200), flood(200); after > before+300_000 {
+				t.Errorf("the heap grew from %d to %d bytes", before, after)
+			}
+			if held := n.held(); held.LSAs > 510 || held.Bytes > 1_001_000 {
+				t.Errorf("the database holds %+v", held)
+			}
+			n.expect(n.r1.Log.String(), `ERROR.*the database is full`, `!(?s)is full.*is full`)
+			n.expect(n.show("ospf database"), `^ospfv2 main: the database is full, with \d+ LSAs \(max-lsa is 500\) of \d+ bytes \(max-megabytes is 1\)`)
+		})
+	}
+}
+
+// Within the limits, routers, prefixes and SIDs that come and go must leave nothing behind in the computation.
+func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
+	n := start(t, parse(t, packet.V2, "every-router: {ospf: {spf-control: {ietf-spf-delay: {long-delay: 200}}}}\nlinks: [r1 r2]"), nil)
+	s, next := n.r2(), packet.ID(0x09000000)
+	router := func(id packet.ID, links ...packet.TLV) packet.LSA {
+		return n.lsa(n.Key(packet.Form{Kind: packet.RouterLSA}, packet.AreaScope, id, id), packet.Sequence(next), packet.Body{TLVs: links})
+	}
+	churn := func(rounds int) int64 {
+		for range rounds {
+			var lsas []packet.LSA
+			links := packet.TLVs{&packet.Link{Type: packet.PointToPoint, ID: r1ID, Metric: 1}}
+			for range 100 {
+				next += 2
+				links = append(links, &packet.Link{Type: packet.PointToPoint, ID: next, Metric: 1}, &packet.Link{Type: packet.Transit, ID: next + 1})
+				lsas = append(lsas, router(next, &packet.Link{Type: packet.PointToPoint, ID: r2ID, Metric: 1}, &packet.Link{Type: packet.Stub, ID: next, Data: ^packet.ID(0)}))
+				lsas[len(lsas)-1].Age = packet.MaxAge - 1
+			}
+			s.update(append(lsas, router(r2ID, links...))...)
+			if n.Run(500 * time.Millisecond); len(n.r1.FIB) < 100 {
+				t.Fatalf("there are only %d routes", len(n.r1.FIB))
+			}
+		}
+		return heap()
+	}
+	if before, after := churn(30), churn(100); after > before+300_000 {
+		t.Errorf("the heap grew from %d to %d bytes", before, after)
+	}
+}
+
+// r3 has room for few of r1's LSAs, and so cannot empty its list of requests.
+func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
+	const count = 12_000
+	n := start(t, parse(t, packet.V2, line), nil)
+	n.set("r3", "database-control/max-lsa", "100")
+	n.r1.Port("to-r3").SetUp(false)
+	for s, i := n.r2(), 0; i < count; i += 1000 {
+		lsas := make([]packet.LSA, 1000)
+		for j := range lsas {
+			lsas[j] = n.filler(0, packet.ID(i+j+1), 1, 2)
+		}
+		s.update(lsas...)
+	}
+	n.r1.Port("to-r3").SetUp(true)
+	n.Run(20 * time.Second)
+	r3 := n.atR3()
+	r3.expect(r3.show("ospf neighbors"), `exchange .* the database is at max-lsa`)
+	n.set("r3", "database-control/max-lsa", "20000")
+	n.Run(20 * time.Second)
+	if r3.expect(r3.show("ospf neighbors"), ` full `); r3.held() != n.held() || r3.held().LSAs < count {
+		t.Errorf("r3 holds %+v, and r1 %+v", r3.held(), n.held())
+	}
+}
+
+func TestANeighbourCannotDescribeWithoutEnd(t *testing.T) {
+	for _, version := range []packet.Version{packet.V2, packet.V3} {
+		n := start(t, parse(t, version, line), nil)
+		s, port := n.r2(), n.Router("r2").Port("to-r1")
+		port.Mute = true
+		d := packet.Description{Flags: packet.Init | packet.More | packet.Master}
+		for range 2 { // the first ends the adjacency
+			s.send(packet.Packet{Type: packet.DescriptionType, Description: &d})
+		}
+		for d.Flags &^= packet.Init; d.Sequence < 12; { // the last is ignored
+			d.Sequence++
+			headers := make([]packet.Header, 1000)
+			for i := range headers {
+				headers[i].Key = n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, packet.ID(i), packet.ID(d.Sequence))
+			}
+			s.send(packet.Packet{Type: packet.DescriptionType, Description: &d, Headers: headers})
+		}
+		n.expect(n.show("ospf neighbors"), `exchange .* waits for the neighbour to send 11000 LSAs`)
+		port.Mute = false
+		n.Run(time.Minute)
+		n.expect(n.show("ospf neighbors"), `^r2 .* full `)
+	}
+}
+
+func TestNeighboursBeyondTheLimitAreRefusedUntilOthersGo(t *testing.T) {
+	n := start(t, parse(t, packet.V3, "links: [r1 r2 r3]"), nil)
+	s := n.r2()
+	hello := packet.Hello{Options: packet.OptionExternal, Interval: uint16(s.config.Hello.Seconds()), Dead: uint32(s.config.Dead.Seconds())}
+	for i := range 1000 {
+		s.ID, s.Address = packet.ID(i+1), netip.AddrFrom16([16]byte{0xfe, 0x80, 8: 9, 14: byte(i >> 8), byte(i)})
+		s.send(packet.Packet{Type: packet.HelloType, Hello: &hello})
+	}
+	if listed := len(n.speakers()); listed != 350+64 {
+		t.Errorf("%d are listed", listed)
+	}
+	n.expect(n.show("ospf neighbors"), `^r2 .* full `, `down .* the interface has 350 neighbours, and takes no more`)
+	n.Run(s.config.Dead + time.Second)
+	s.send(packet.Packet{Type: packet.HelloType, Hello: &hello})
+	n.expect(n.show("ospf neighbors"), `^0.0.3.232 .* init `, `!takes no more`)
+
+	// A refusal is not kept for as long as its hello may ask.
+	hello.Dead = 0xffff
+	s.send(packet.Packet{Type: packet.HelloType, Hello: &hello})
+	n.expect(n.show("ospf neighbors"), `dead interval mismatch`)
+	n.Run(11 * time.Minute)
+	n.expect(n.show("ospf neighbors"), `!mismatch`)
+}

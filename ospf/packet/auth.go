@@ -1,0 +1,168 @@
+package packet
+
+import (
+	"crypto/hmac"
+	"crypto/md5"
+	"encoding/binary"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/lsdb/keychain"
+)
+
+// OSPFv2's authentication types.
+const (
+	simplePassword   = 1
+	cryptographic    = 2
+	extendedSequence = 3 // RFC 7474
+)
+
+// OptionTrailer says that OSPFv3 packets end with RFC 7166's trailer.
+const OptionTrailer Options = 0x400
+
+// trailerSize leaves out the digest.
+const trailerSize = 16
+
+// Authentication is how an interface's packets are signed.
+type Authentication struct {
+	Keys keychain.Chain
+	// Extended is RFC 7474's form for OSPFv2, whose sequence numbers have 64 bits and never repeat, as in OSPFv3.
+	Extended bool
+}
+
+// Size is the most that Sign adds to a packet.
+func (a Authentication) Size() int {
+	if len(a.Keys) == 0 {
+		return 0
+	}
+	return trailerSize + a.Keys.Size()
+}
+
+func (a Authentication) typeOf(key *keychain.Key) byte {
+	switch {
+	case key.Algorithm == keychain.Cleartext:
+		return simplePassword
+	case a.Extended:
+		return extendedSequence
+	}
+	return cryptographic
+}
+
+// Sign encodes a packet and its link-local signalling, and signs them unless the key is nil.
+func (a Authentication) Sign(p *Packet, from, to netip.Addr, key *keychain.Key, sequence uint64) []byte {
+	put, data := binary.BigEndian, p.Encode(from, to)
+	if key == nil {
+		return append(data, checkedBlock(p.Signals)...)
+	}
+	if clear(data[checksumAt:][:2]); p.Version == V3 {
+		data = append(data, encodeBlock(p.Signals)...)
+		data = put.AppendUint64(append(data, 0, 1, 0, byte(trailerSize+key.Size()), 0, 0, byte(key.ID>>8), byte(key.ID)), sequence)
+		return append(data, a.digest(V3, data, from, key)...)
+	}
+	field := data[authAt:V2.HeaderSize()]
+	clear(field)
+	switch data[authAt-1] = a.typeOf(key); data[authAt-1] {
+	case simplePassword:
+		copy(field, key.Secret)
+		put.PutUint16(data[checksumAt:], checksum(data, from, from))
+		return append(data, checkedBlock(p.Signals)...)
+	case cryptographic:
+		field[2], field[3] = byte(key.ID), byte(key.Size())
+		put.PutUint32(field[4:], uint32(sequence))
+	default:
+		field[3] = byte(8 + key.Size())
+		put.PutUint32(field[4:], uint32(key.ID))
+		data = put.AppendUint64(data, sequence)
+	}
+	return slices.Concat(data, a.digest(V2, data, from, key), a.signedBlock(p.Signals, from, key, sequence))
+}
+
+// digest follows RFC 2328 D.4.3, RFC 5709 3.3, RFC 7474 5 and RFC 7166 4.5.
+func (a Authentication) digest(version Version, signed []byte, from netip.Addr, key *keychain.Key) []byte {
+	switch {
+	case version == V3:
+		return key.HMAC(slices.Concat(signed, key.Pad(from.AsSlice())), 0, 1)
+	case a.Extended:
+		return key.HMAC(slices.Concat(signed, key.Pad(from.AsSlice())), 0, 3)
+	case key.Algorithm != keychain.MD5:
+		return key.HMAC(slices.Concat(signed, key.Pad(nil)))
+	}
+	var padded [md5.Size]byte
+	copy(padded[:], key.Secret)
+	sum := md5.Sum(slices.Concat(signed, padded[:]))
+	return sum[:]
+}
+
+// signature is where a packet's digest is, and what it says of it.
+type signature struct {
+	authType     byte
+	id, sequence uint64
+	at           int
+}
+
+func (p *Packet) options() Options {
+	switch {
+	case p.Hello != nil:
+		return p.Hello.Options
+	case p.Description != nil:
+		return p.Description.Options
+	}
+	return 0
+}
+
+// Signed reports whether a hello asks for authentication.
+func (p *Packet) Signed() bool { return p.AuthType != 0 || p.options()&OptionTrailer != 0 }
+
+// Sequenced reports whether a packet that Verify has accepted has a sequence number.
+func (p *Packet) Sequenced() bool { return p.AuthType != simplePassword }
+
+func findSignature(p *Packet, data []byte) (s signature) {
+	get := binary.BigEndian
+	s.authType, s.at = p.AuthType, int(get.Uint16(data[2:]))
+	if p.Version == V3 {
+		s.at += len(findBlock(p, data))
+	}
+	switch {
+	case p.Version == V3 && p.Type <= DescriptionType && !p.Signed(): // RFC 7166 4.6
+	case p.Version == V3 && len(data) >= s.at+trailerSize && get.Uint16(data[s.at:]) == 1:
+		return signature{extendedSequence, uint64(get.Uint16(data[s.at+6:])), get.Uint64(data[s.at+8:]), s.at + trailerSize}
+	case s.authType == cryptographic:
+		s.id, s.sequence = uint64(data[authAt+2]), uint64(get.Uint32(data[authAt+4:]))
+	case s.authType == extendedSequence && len(data) >= s.at+8:
+		s.id, s.sequence, s.at = uint64(get.Uint32(data[authAt+4:])), get.Uint64(data[s.at:]), s.at+8
+	}
+	return s
+}
+
+// Verify checks a decoded packet's signature against the keys, of which there must be some. It returns its sequence number.
+// Signals that are not authentic are taken off the packet, which counts without them (RFC 5613 2.5).
+func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr) (sequence uint64, err error) {
+	s := findSignature(p, data)
+	err = fmt.Errorf("%w: %s here, %s there", keychain.ErrType, authTypeName(a.typeOf(&a.Keys[0])), authTypeName(s.authType))
+	for _, key := range a.Keys {
+		var password [8]byte
+		switch copy(password[:], key.Secret); {
+		case s.authType != a.typeOf(&key):
+			continue
+		case s.authType == simplePassword && hmac.Equal(password[:], data[authAt:][:len(password)]):
+			return 0, nil
+		case s.authType != simplePassword && s.id == key.ID && len(data) >= s.at+key.Size() && hmac.Equal(data[s.at:][:key.Size()], a.digest(p.Version, data[:s.at], from, &key)):
+			if p.Version == V2 && !a.blockVerifies(findBlock(p, data), from, &key, s.sequence) {
+				p.Signals = nil
+			}
+			return s.sequence, nil
+		}
+		if err = fmt.Errorf("%w: no key here matches key %d there", keychain.ErrFailed, s.id); s.authType == simplePassword {
+			err = fmt.Errorf("%w: the passwords differ", keychain.ErrFailed)
+		}
+	}
+	return 0, err
+}
+
+func authTypeName(t byte) string {
+	if t > extendedSequence {
+		return fmt.Sprint("type ", t)
+	}
+	return [...]string{"none", "a password", "a digest", "a digest with extended sequence numbers"}[t]
+}

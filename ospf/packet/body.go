@@ -1,0 +1,106 @@
+package packet
+
+import (
+	"fmt"
+
+	"github.com/segue-routing/segue/internal/base/wire"
+)
+
+// RouterFlags is a router's roles.
+type RouterFlags uint8
+
+// The flags of a router LSA.
+const (
+	AreaBorder       RouterFlags = 0x01
+	ASBoundary       RouterFlags = 0x02
+	VirtualEnd       RouterFlags = 0x04
+	AlwaysTranslates RouterFlags = 0x10 // it translates whatever the election says (RFC 3101 3.1)
+)
+
+// Body is what an LSA says. A field that its form lacks is zero.
+type Body struct {
+	Flags     RouterFlags `json:"flags,omitempty"`
+	Options   Options     `json:"body_options,omitempty"`
+	Priority  uint8       `json:"priority,omitempty"`
+	Mask      ID          `json:"mask,omitempty"`
+	Reference Key         `json:"reference,omitzero"` // the router or network whose prefixes these are
+	TLVs      TLVs        `json:"tlvs,omitempty"`
+}
+
+type lsaName struct {
+	Form
+	Key
+}
+
+func (n lsaName) String() string { return fmt.Sprintf("%s LSA %s from %s", n.Form, n.ID, n.Router) }
+
+// Body decodes an LSA. One of an unknown kind has an empty body.
+func (f Format) Body(lsa LSA) (Body, error) {
+	var b Body
+	c, form := &coder{Format: f, in: wire.NewReader(lsa.Data)}, f.Form(lsa.Key)
+	if b.code(c, form, lsa.ID); form.Extended && c.problem == "" && !b.complete(form.Kind, f.IPv4) {
+		c.fail("a required TLV is missing")
+	}
+	if c.in.Failed() {
+		return Body{}, c.err(lsaName{form, lsa.Key})
+	}
+	return b, nil
+}
+
+// Encode writes the body of the LSA with this key.
+func (f Format) Encode(key Key, b Body) []byte {
+	c := &coder{Format: f}
+	b.code(c, f.Form(key), key.ID)
+	return c.out
+}
+
+// complete follows RFC 8362 4.2 to 4.7.
+func (b *Body) complete(kind Kind, ipv4 bool) bool {
+	switch kind {
+	case NetworkLSA:
+		return First[AttachedRouters](b.TLVs) != nil
+	case InterPrefixLSA, ExternalLSA, NSSALSA:
+		return First[Prefix](b.TLVs) != nil || First[PrefixRange](b.TLVs) != nil
+	case InterRouterLSA:
+		return First[BoundaryRouter](b.TLVs) != nil
+	case LinkLSA:
+		return b.TLVs.Address(ipv4).IsValid()
+	}
+	return true
+}
+
+func (b *Body) code(c *coder, form Form, id ID) {
+	switch c.kind = form.Kind; {
+	case form.Kind == UnknownLSA:
+	case form.Kind == InformationLSA:
+		c.tlvs(&b.TLVs, informationTLVs)
+	case form.Kind == TELSA && c.Version == V3:
+		c.tlvs(&b.TLVs, registry{3: of[IPv6Address]()}) // RFC 5329 3
+	case form.Kind > InformationLSA:
+		c.tlvs(&b.TLVs, opaqueTLVs[form.Kind])
+	case c.Version == V2:
+		b.codeV2(c, form.Kind, id)
+	case form.Extended:
+		b.codeStart(c, form.Kind, new(0))
+		c.tlvs(&b.TLVs, extendedTLVs[form.Kind])
+	default:
+		b.codeV3(c, form.Kind)
+	}
+}
+
+// codeStart is the fields that an OSPFv3 LSA starts with in both its forms.
+func (b *Body) codeStart(c *coder, kind Kind, prefixes *int) {
+	switch kind {
+	case RouterLSA, NetworkLSA:
+		field(c, &b.Flags, 1)
+		field(c, &b.Options, 3)
+	case LinkLSA:
+		field(c, &b.Priority, 1)
+		field(c, &b.Options, 3)
+	case IntraPrefixLSA:
+		field(c, prefixes, 2)
+		field(c, &b.Reference.Type, 2)
+		field(c, &b.Reference.ID, 4)
+		field(c, &b.Reference.Router, 4)
+	}
+}

@@ -1,0 +1,172 @@
+package packet_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"net/netip"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/segue-routing/segue/lsdb/keychain"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+var authentications = []packet.Authentication{
+	{},
+	{Keys: keychain.Chain{{ID: 1, Algorithm: keychain.HMACSHA256, Secret: "x"}}, Extended: true}, // the only one for OSPFv3 too
+	{Keys: keychain.Chain{{Algorithm: keychain.Cleartext, Secret: "x"}}},
+	{Keys: keychain.Chain{{ID: 1, Algorithm: keychain.MD5, Secret: "x"}}},
+	{Keys: keychain.Chain{{ID: 1, Algorithm: keychain.HMACSHA512, Secret: "x"}}},
+}
+
+func sender(version packet.Version) netip.Addr {
+	return netip.MustParseAddr(map[packet.Version]string{packet.V2: "192.0.2.1", packet.V3: "fe80::1"}[version])
+}
+
+func sub(tlvs ...packet.TLV) packet.Nested { return packet.Nested{Sub: tlvs} }
+
+// everyLSA returns one of each form, which between them have every TLV.
+func everyLSA(f packet.Format) (lsas []packet.LSA) {
+	prefix := netip.MustParsePrefix(map[bool]string{true: "192.0.2.0/24", false: "2001:db8::/48"}[f.IPv4])
+	address, unknown := packet.AddressTLV(prefix.Addr()), &packet.Unknown{Type: 999, Value: []byte{1}}
+	sid, labels := &packet.PrefixSID{SID: packet.SID{Value: 7}}, packet.NewRange(mpls.Range{First: 16000, Last: 16999})
+	adjacency := packet.AdjSID{Flags: packet.AdjLabel, SID: packet.SID{Value: 15000, IsLabel: true}}
+	link := &packet.Link{Type: packet.Transit, ID: 1, Data: 2, Topologies: []packet.TopologyMetric{{Topology: 2}}, Nested: sub(&adjacency, &packet.LANAdjSID{AdjSID: adjacency}, &packet.MSD{{}}, unknown)}
+	route, mapping := &packet.Prefix{Prefix: prefix, Nested: sub(sid)}, &packet.PrefixRange{Prefix: prefix, Size: 2, Nested: sub(sid)}
+	external := packet.TLVs{&packet.Prefix{Prefix: prefix, Flags: packet.Type2, Nested: sub(address, new(packet.RouteTag(1)), sid)}, mapping}
+	contents := [...]packet.TLVs{
+		packet.RouterLSA: {link}, packet.NetworkLSA: {&packet.AttachedRouters{1, 2}}, packet.InterPrefixLSA: {route, mapping}, packet.InterRouterLSA: {&packet.BoundaryRouter{Router: 1}},
+		packet.ExternalLSA: external, packet.NSSALSA: external, packet.LinkLSA: {address, route}, packet.IntraPrefixLSA: {route, mapping},
+		packet.InformationLSA: {
+			&packet.Capabilities{1}, &packet.Functions{1}, new(packet.Hostname("r1")), &packet.Algorithms{0, 1}, &packet.GlobalRange{Range: labels}, &packet.LocalRange{Range: labels},
+			&packet.NodeTags{1}, &packet.Discriminators{1}, &packet.MSD{{Type: 1, Value: 8}}, new(packet.SRMSPreference(1)), unknown,
+		},
+		packet.TELSA: {packet.AddressTLV(sender(f.Version))}, packet.GraceLSA: {new(packet.GracePeriod(60)), new(packet.SoftwareRestart), packet.AddressTLV(sender(packet.V2))},
+	}
+	if f.Version == packet.V2 {
+		contents[packet.LinkLSA], contents[packet.IntraPrefixLSA] = nil, nil
+		contents[packet.ExtendedLinkLSA], contents[packet.ExtendedPrefixLSA] = packet.TLVs{link}, packet.TLVs{&packet.ExtendedPrefix{Prefix: prefix, Nested: sub(sid)}, mapping}
+		contents[packet.TELSA] = append(contents[packet.TELSA], &packet.TELink{Nested: sub(
+			new(packet.Transit), &packet.LinkID{}, &packet.LocalAddresses{1}, &packet.RemoteAddresses{1}, new(packet.TEMetric), new(packet.MaxBandwidth), new(packet.ReservableBandwidth),
+			&packet.UnreservedBandwidth{1}, new(packet.AdminGroup), &packet.InterfaceIDs{}, &packet.SRLGs{1},
+		)})
+	}
+	for kind, tlvs := range contents {
+		for _, form := range []packet.Form{{Kind: packet.Kind(kind)}, {Kind: packet.Kind(kind), Extended: true}} {
+			if key := f.Key(form, packet.AreaScope, 1, 1); tlvs != nil && f.Form(key) == form {
+				lsas = append(lsas, f.Seal(packet.LSA{Header: packet.Header{Key: key}, Data: f.Encode(key, packet.Body{Mask: 0xffffff00, TLVs: tlvs})}))
+			}
+		}
+	}
+	return lsas
+}
+
+// sign sets the options that announce what follows the packet.
+func sign(p packet.Packet, auth packet.Authentication) []byte {
+	var key *keychain.Key
+	var options packet.Options
+	if len(auth.Keys) > 0 {
+		if key = &auth.Keys[0]; p.Version == packet.V3 {
+			options = packet.OptionTrailer
+		}
+	}
+	if len(p.Signals) > 0 {
+		options |= p.Version.OptionLLS()
+	}
+	if p.AuthType = 0; p.Hello != nil {
+		p.Hello = new(*p.Hello)
+		p.Hello.Options = options
+	} else if p.Description != nil {
+		p.Description = new(*p.Description)
+		p.Description.Options = options
+	}
+	return auth.Sign(&p, sender(p.Version), p.Version.AllSPFRouters(), key, 7)
+}
+
+func authenticationsOf(version packet.Version) []packet.Authentication {
+	if version == packet.V3 {
+		return authentications[:2]
+	}
+	return authentications
+}
+
+func FuzzPacket(f *testing.F) {
+	signals := packet.TLVs{new(packet.ExtendedOptions(1)), new(packet.LocalInterfaceID(7))}
+	for _, start := range []packet.Packet{{Version: packet.V2}, {Version: packet.V3}, {Version: packet.V3, Instance: packet.FirstIPv4Instance}} {
+		add := func(p packet.Packet, auth packet.Authentication) {
+			p.Version, p.Instance = start.Version, start.Instance
+			f.Add(sign(p, auth))
+		}
+		lsas := everyLSA(start.Format())
+		for _, lsa := range lsas {
+			if _, err := start.Format().Body(lsa); err != nil {
+				f.Fatal(err)
+			}
+			add(packet.Packet{Type: packet.UpdateType, LSAs: []packet.LSA{lsa}}, packet.Authentication{})
+		}
+		for _, auth := range authenticationsOf(start.Version) {
+			add(packet.Packet{Type: packet.HelloType, Hello: &packet.Hello{Neighbors: []packet.ID{1}}, Signals: signals}, auth)
+			add(packet.Packet{Type: packet.DescriptionType, Description: &packet.Description{}, Headers: []packet.Header{lsas[0].Header}, Signals: signals}, auth)
+			add(packet.Packet{Type: packet.RequestType, Requests: []packet.Key{lsas[0].Key}}, auth)
+			add(packet.Packet{Type: packet.UpdateType, LSAs: lsas[:2]}, auth)
+			add(packet.Packet{Type: packet.AckType, Headers: []packet.Header{lsas[0].Header}}, auth)
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		p, err := packet.Decode(data)
+		if err != nil {
+			return
+		}
+		from, to := sender(p.Version), p.Version.AllSPFRouters()
+		packet.Intact(data, from, to)
+		if _, err := json.Marshal(p); err != nil {
+			t.Fatal(err)
+		}
+		again, err := packet.Decode(p.Encode(from, to))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if again.Signals = p.Signals; !reflect.DeepEqual(p, again) {
+			t.Fatalf("%+v became %+v", p, again)
+		}
+		for _, lsa := range p.LSAs {
+			checkLSA(t, p.Format(), lsa)
+		}
+		for _, auth := range authenticationsOf(p.Version) {
+			checkSigning(t, *p, data, auth)
+		}
+	})
+}
+
+func checkLSA(t *testing.T, f packet.Format, lsa packet.LSA) {
+	if !f.Intact(f.Seal(lsa)) {
+		t.Fatalf("%+v is damaged once sealed", lsa)
+	}
+	body, err := f.Body(lsa)
+	if err != nil {
+		return
+	}
+	if _, err := json.Marshal(body); err != nil || slices.ContainsFunc(body.TLVs, func(tlv packet.TLV) bool { return len(packet.Describe(tlv)) == 0 }) {
+		t.Fatalf("%x cannot be shown: %v", lsa.Data, err)
+	}
+	encoded := lsa
+	encoded.Data = f.Encode(lsa.Key, body)
+	if again, err := f.Body(encoded); err != nil || !reflect.DeepEqual(body, again) {
+		t.Fatalf("%s: %x became %x, which reads otherwise (%v)", f.Form(lsa.Key), lsa.Data, encoded.Data, err)
+	}
+}
+
+// checkSigning verifies the packet as it came, which may fail, and then as we would sign it, which must not.
+func checkSigning(t *testing.T, p packet.Packet, data []byte, auth packet.Authentication) {
+	from, signed := sender(p.Version), sign(p, auth)
+	again, err := packet.Decode(signed)
+	if len(auth.Keys) > 0 && err == nil {
+		_, _ = auth.Verify(new(p), data, from)
+		_, err = auth.Verify(again, signed, from)
+	}
+	if err != nil || !reflect.DeepEqual(append(packet.TLVs{}, p.Signals...), append(packet.TLVs{}, again.Signals...)) || !bytes.Equal(sign(*again, auth), signed) {
+		t.Fatalf("signed, it is %x, which reads otherwise (%v)", signed, err)
+	}
+}

@@ -1,0 +1,40 @@
+package endpoint_test
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/srv6/endpoint"
+)
+
+func TestBehaviorsAreThoseOfTheRFCsTables(t *testing.T) {
+	row := regexp.MustCompile(`\| (\d+) +\|(?: +0x\w+ +\|)? +(End[^|]*)\| +RFC \d+ +\|\n(?: +\| +\| +\|([^|]*)\|)?`)
+	separators := regexp.MustCompile(`( with |[ ,&])+`)
+	count := 0
+	for _, name := range []string{"rfc/rfc8986.txt", "rfc/rfc9800.txt"} {
+		for _, m := range row.FindAllStringSubmatch(string(testenv.Read(t, testenv.Shared(t, name)[0])), -1) {
+			code, _ := strconv.Atoi(m[1])
+			b, want := endpoint.Behavior(code), separators.ReplaceAllString(strings.TrimSpace(m[2]+m[3]), "+")
+			if count++; b.String() != want || b.Function().With(b.Flavors()) != b {
+				t.Errorf("%d is %s, want %s", code, b, want)
+			}
+		}
+	}
+	if count != 36+29+38 {
+		t.Errorf("read %d rows", count)
+	}
+}
+
+func TestUnassignedBehaviors(t *testing.T) {
+	for _, b := range []endpoint.Behavior{0, 13, 51, 65535} {
+		if b.Function() != endpoint.Unknown || b.String() != strconv.Itoa(int(b)) {
+			t.Errorf("%d is taken for %s", uint16(b), b)
+		}
+	}
+	if b := endpoint.EndDT6.With(endpoint.PSP); b != 0 {
+		t.Errorf("End.DT6 with PSP is %s", b)
+	}
+}

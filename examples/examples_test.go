@@ -55,7 +55,8 @@ func TestContainerlabsLoad(t *testing.T) {
 		if err := yaml.Unmarshal(testenv.Read(t, file), &lab); err != nil {
 			return err
 		}
-		wired, loaded := map[string][]string{}, 0
+		wired := map[string][]string{}
+		loaded := 0
 		for _, link := range lab.Topology.Links {
 			for _, end := range link.Endpoints {
 				node, name, _ := strings.Cut(end, ":")

@@ -136,7 +136,8 @@ func (in *Instance) setState(c *circuit, a *adjacency, up bool, downReason strin
 	in.localChange = true
 	in.helloSoon(c)
 	event := AdjacencyChange{Place: in.place(c, 0), Neighbor: a.SystemID, Hostname: in.hostname(a.SystemID), Up: up}
-	if event.Levels = a.Usage; !up {
+	event.Levels = a.Usage
+	if !up {
 		event.Reason = downReason
 	}
 	in.notify(event)

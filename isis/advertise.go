@@ -29,7 +29,8 @@ func (in *Instance) statusFlags(number packet.Level, t Topology) packet.LSPFlags
 
 // describe returns what each of our LSPs at a level should say.
 func (in *Instance) describe(l *level) map[packet.LSPID]content {
-	wanted, layouts := map[packet.LSPID]content{}, map[packet.NodeID]layout{}
+	wanted := map[packet.LSPID]content{}
+	layouts := map[packet.NodeID]layout{}
 	var leftOut []item
 	add := func(node packet.NodeID, first packet.TLVs, items []item, firstFlags packet.LSPFlags) {
 		bodies, next, rest := l.layouts[node].pack(in.config.Room(), first, items)
@@ -39,7 +40,8 @@ func (in *Instance) describe(l *level) map[packet.LSPID]content {
 			}
 			firstFlags = 0
 		}
-		layouts[node], leftOut = next, append(leftOut, rest...)
+		layouts[node] = next
+		leftOut = append(leftOut, rest...)
 	}
 	add(packet.NodeID{System: in.systemID}, in.describeSelf(l), in.describeRouter(l), in.statusFlags(l.number, Standard))
 	for _, c := range in.circuits {
@@ -59,7 +61,8 @@ func (in *Instance) reportLeftOut(l *level, items []item) {
 			prefixes = append(prefixes, i.prefix)
 		}
 	}
-	if prefixes = slices.Compact(prefixes); len(items) > 0 && (len(prefixes) == 0 || !slices.Equal(prefixes, l.leftOut)) {
+	prefixes = slices.Compact(prefixes)
+	if len(items) > 0 && (len(prefixes) == 0 || !slices.Equal(prefixes, l.leftOut)) {
 		in.Log.Error("entries do not fit in 256 LSPs and are not advertised: raise lsp-mtu",
 			"level", l.number, "entries", len(items), "prefixes", prefixes[:min(len(prefixes), 10)])
 	}

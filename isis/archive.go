@@ -96,15 +96,19 @@ func (a *archive) split(level *replay.Area) (areas []*replay.Area) {
 	}
 	seen := map[spf.Key]bool{}
 	for _, first := range slices.SortedFunc(maps.Keys(level.Members), func(x, y spf.Key) int { return cmp.Compare(x.ID, y.ID) }) {
-		area, addresses := *level, []packet.Area{}
+		area := *level
+		addresses := []packet.Area{}
 		area.Members = map[spf.Key]*replay.Member{}
 		for queue := []spf.Key{first}; len(queue) > 0; queue = queue[1:] {
 			key := queue[0]
 			if seen[key] {
 				continue
 			}
-			if seen[key], queue = true, append(queue, neighbors[key]...); level.Members[key] != nil {
-				area.Members[key], addresses = level.Members[key], append(addresses, a.systems[packet.Level1][NodeID(key)].areas...)
+			seen[key] = true
+			queue = append(queue, neighbors[key]...)
+			if level.Members[key] != nil {
+				area.Members[key] = level.Members[key]
+				addresses = append(addresses, a.systems[packet.Level1][NodeID(key)].areas...)
 			}
 		}
 		if len(addresses) > 0 {
@@ -129,7 +133,8 @@ func readDetails(tlvs packet.TLVs, topology Topology, links int) (details []repl
 				case packet.LocalIPv6Address:
 					d.Addresses = append(d.Addresses, sub.Addr)
 				case packet.LinkIDs:
-					d.Local, d.Remote = sub.Local, sub.Remote
+					d.Local = sub.Local
+					d.Remote = sub.Remote
 				case packet.AdjSID:
 					d.Backup = d.Backup || sub.Flags&packet.AdjBackup != 0
 				case packet.EndXSID:

@@ -157,11 +157,13 @@ type InterfaceConfig struct {
 func (c *Config) MinLSPSize() (size int, largest string) {
 	// An IPv6 host prefix with both algorithms' SIDs, its flags and both source router IDs.
 	const largestPrefix = 68
-	size, largest = largestPrefix, "a prefix"
+	size = largestPrefix
+	largest = "a prefix"
 	if c.SRv6 != nil {
 		// One with both its addresses, its identifiers and a LAN End.X SID.
 		const largestLink = 84
-		size, largest = largestLink, "a link with an SRv6 SID"
+		size = largestLink
+		largest = "a link with an SRv6 SID"
 	}
 	for _, i := range c.Interfaces {
 		tags := prefixSubTLVs(spf.Prefix{Origin: &spf.PrefixOrigin{Tags: i.Tags, Tags64: i.Tags64}})
@@ -170,7 +172,8 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 			tagged += packet.Size(tlv)
 		}
 		if tagged > size {
-			size, largest = tagged, "a prefix with the tags of "+i.Name
+			size = tagged
+			largest = "a prefix with the tags of " + i.Name
 		}
 	}
 	if c.Topologies[IPv6Unicast] {
@@ -179,7 +182,8 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 	ids := [2]netip.Addr{netip.IPv4Unspecified(), netip.IPv6Unspecified()}
 	for _, tlv := range identityTLVs(c, c.Areas, inet.FamilySet{true, true}, ids) {
 		if packet.Size(tlv) > size {
-			size, largest = packet.Size(tlv), "the "+packet.Name(tlv)+" TLV"
+			size = packet.Size(tlv)
+			largest = "the " + packet.Name(tlv) + " TLV"
 		}
 	}
 	return packet.LSPHeaderSize + size, largest

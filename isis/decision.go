@@ -27,7 +27,8 @@ type Decider struct {
 // Apply brings the topology up to date with a job.
 func (d *Decider) Apply(job *Job) igp.Routes {
 	previous := d.job
-	d.job, d.discards = job, PerLevel[[]spf.Prefix]{}
+	d.job = job
+	d.discards = PerLevel[[]spf.Prefix]{}
 	d.cause.add(job.cause)
 	for _, number := range bothLevels {
 		if d.systems[number] == nil {
@@ -79,7 +80,8 @@ func (d *Decider) reduce(s *system, number packet.Level) PerTopology[*spf.Node] 
 func (d *Decider) update(number packet.Level, id packet.NodeID) {
 	var nodes PerTopology[*spf.Node]
 	if s := d.systems[number][id]; s != nil {
-		if nodes = d.reduce(s, number); len(s.fragments) == 0 {
+		nodes = d.reduce(s, number)
+		if len(s.fragments) == 0 {
 			delete(d.systems[number], id)
 		}
 	}
@@ -112,7 +114,8 @@ func (d Derived) CompletesRestart() bool { return d.phase == Computing }
 // Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
 func (d *Decider) Decide() Derived {
 	derived := Derived{phase: d.job.phase, cause: d.cause, full: d.Network.Compute()}
-	if d.cause = (cause{}); d.job.config.Levels == packet.BothLevels {
+	d.cause = (cause{})
+	if d.job.config.Levels == packet.BothLevels {
 		derived.crossings, d.discards = d.derive()
 	}
 	again := false
@@ -124,7 +127,8 @@ func (d *Decider) Decide() Derived {
 	}
 	// A router that can leave the area itself does not default to another (ISO 10589 7.2.9.1).
 	if derived.attached != d.attached {
-		d.attached, again = derived.attached, true
+		d.attached = derived.attached
+		again = true
 		for id, s := range d.systems[packet.Level1] {
 			if slices.Contains(s.attached[:], true) {
 				d.update(packet.Level1, id)

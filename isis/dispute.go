@@ -80,7 +80,8 @@ func (in *Instance) followDispute(l *level) (wake time.Time) {
 // supersedeOwn handles word of a copy of one of our current LSPs. If it is not
 // the copy we hold, as after a restart, a higher number replaces it (ISO 10589 7.3.16.1).
 func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.Summary) (superseded bool) {
-	own, stored := l.own[theirs.ID], l.db.Get(theirs.ID)
+	own := l.own[theirs.ID]
+	stored := l.db.Get(theirs.ID)
 	if own == nil || live(stored) == nil {
 		return false
 	}
@@ -97,7 +98,9 @@ func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.Summary) (s
 		in.countDispute(c, l, theirs)
 		own.suspended = clock.Latest(own.suspended, in.contest(l, theirs.ID))
 	}
-	own.sequence, own.reissue, l.stale = max(own.sequence, theirs.Sequence), true, true
+	own.sequence = max(own.sequence, theirs.Sequence)
+	own.reissue = true
+	l.stale = true
 	return true
 }
 

@@ -42,12 +42,15 @@ func (in *Instance) elect(c *circuit) {
 
 func (in *Instance) winner(c *circuit, number packet.Level) election {
 	result := election{lan: packet.NodeID{System: in.systemID, Pseudonode: c.pseudonode}, won: true}
-	priority, mac := c.config.Priority[number], c.link.MAC
+	priority := c.config.Priority[number]
+	mac := c.link.MAC
 	for _, a := range c.adjacencies {
 		if !a.upAt(number) || !a.outranks(priority, mac) {
 			continue
 		}
-		priority, mac, result = a.Priority, a.MAC, election{}
+		priority = a.Priority
+		mac = a.MAC
+		result = election{}
 		if a.lan.System == a.SystemID {
 			result.lan = a.lan
 		}

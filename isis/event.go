@@ -110,7 +110,9 @@ func (in *Instance) place(c *circuit, number packet.Level) Place {
 		p.Levels = number.Only()
 	}
 	if c != nil {
-		if p.Interface, p.InterfaceLevels = c.config.Name, c.config.Levels; c.link != nil {
+		p.Interface = c.config.Name
+		p.InterfaceLevels = c.config.Levels
+		if c.link != nil {
 			p.Circuit = uint32(c.link.Index)
 		}
 	}
@@ -121,7 +123,8 @@ func (in *Instance) notify(event igp.Event) { in.events = append(in.events, even
 
 func (in *Instance) notifyLSP(c *circuit, l *level, event LSPEvent) {
 	throttled := event.Kind == LSPReceived || event.Kind == LSPGenerated || event.Kind == LSPTooLarge
-	if event.Place = in.place(c, l.number); !throttled || in.throttle.Allows(in.now, string(event.Kind)) {
+	event.Place = in.place(c, l.number)
+	if !throttled || in.throttle.Allows(in.now, string(event.Kind)) {
 		in.notify(event)
 	}
 }
@@ -129,7 +132,8 @@ func (in *Instance) notifyLSP(c *circuit, l *level, event LSPEvent) {
 func (in *Instance) notifyFault(c *circuit, pdu []byte, fault Fault) {
 	if in.throttle.Allows(in.now, string(fault.Kind)) {
 		t, _, _ := packet.Peek(pdu)
-		fault.Place, fault.PDU = in.place(c, t.Level()), packet.Redact(pdu)
+		fault.Place = in.place(c, t.Level())
+		fault.PDU = packet.Redact(pdu)
 		in.notify(fault)
 	}
 }

@@ -24,10 +24,12 @@ func (c *circuit) relays(from *circuit) bool {
 // receiveLSP follows ISO 10589 7.3.15.1.
 func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 	l := in.levels[lsp.Type.Level()]
-	theirs, stored := lsp.Summary, l.db.Get(lsp.ID)
+	theirs := lsp.Summary
+	stored := l.db.Get(lsp.ID)
 	delete(l.awaited, lsp.ID)
 	in.notifyLSP(c, l, LSPEvent{Kind: LSPReceived, Version: theirs, From: from.SystemID})
-	order, ours := 1, packet.Summary{}
+	order := 1
+	ours := packet.Summary{}
 	if stored != nil {
 		ours = Summarize(stored, in.now)
 		order = compareVersions(theirs, ours)
@@ -76,7 +78,8 @@ func (in *Instance) accept(c *circuit, from *adjacency, l *level, lsp *packet.LS
 // sendFlooding sends the LSPs and SNPs that are due on a circuit.
 func (in *Instance) sendFlooding(c *circuit) (wake time.Time) {
 	for _, number := range bothLevels {
-		if l := in.levels[number]; c.floods(number) {
+		l := in.levels[number]
+		if c.floods(number) {
 			wake = clock.Earliest(wake, in.sendCSNPs(c, l), in.sendLSPs(c, l), in.sendPSNPs(c, l))
 		}
 	}
@@ -97,7 +100,8 @@ func (in *Instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
 			flow = c.flow(l.number)
 		}
 		if in.sendLSP(c, l, l.db.Get(id)) {
-			if c.pacer.Spend(in.now, flow.Pace); c.config.PointToPoint {
+			c.pacer.Spend(in.now, flow.Pace)
+			if c.config.PointToPoint {
 				f.queue.Sent(id, in.now.Add(c.config.RetransmitInterval))
 			}
 		}

@@ -59,7 +59,8 @@ func (c *circuit) flow(number packet.Level) flow {
 	f := flow{Pace: lsdb.Pace{Burst: lspRoom, Interval: c.flooding[number].congestion.interval}}
 	for _, a := range c.adjacencies {
 		if a.upAt(number) {
-			f.Burst, f.Interval = min(f.Burst, cmp.Or(a.flow.Burst, lsdb.DefaultPace.Burst)), max(f.Interval, cmp.Or(a.flow.Interval, lsdb.DefaultPace.Interval))
+			f.Burst = min(f.Burst, cmp.Or(a.flow.Burst, lsdb.DefaultPace.Burst))
+			f.Interval = max(f.Interval, cmp.Or(a.flow.Interval, lsdb.DefaultPace.Interval))
 			f.window = a.flow.window // nothing is in flight on a LAN
 		}
 	}
@@ -71,7 +72,8 @@ func (c *circuit) flow(number packet.Level) flow {
 		f.Burst = min(f.Burst, lsdb.DefaultPace.Burst/2)
 	}
 	if c.config.PacingInterval > 0 {
-		f.Burst, f.Interval = 1, max(f.Interval, c.config.PacingInterval)
+		f.Burst = 1
+		f.Interval = max(f.Interval, c.config.PacingInterval)
 	}
 	return f
 }
@@ -85,6 +87,7 @@ type congestion struct {
 // lose records that an LSP sent at some time was lost. One that left before the last slowing says nothing new.
 func (c *congestion) lose(sent, now time.Time, pace lsdb.Pace) {
 	if !sent.Before(c.since) {
-		c.interval, c.since = min(4*max(pace.Interval, lsdb.DefaultPace.Interval), slowestInterval), now
+		c.interval = min(4*max(pace.Interval, lsdb.DefaultPace.Interval), slowestInterval)
+		c.since = now
 	}
 }

@@ -70,7 +70,9 @@ func record(f *testing.F, file string) *recording {
 	if err != nil {
 		f.Fatal(err)
 	}
-	r, latest, lastHello := &recording{lab: sim.New(1)}, map[string][]byte{}, map[string][]byte{}
+	r := &recording{lab: sim.New(1)}
+	latest := map[string][]byte{}
+	lastHello := map[string][]byte{}
 	r.lab.Tap = func(from *sim.Port, data []byte) {
 		frame, _ := packet.DecodeFrame(data)
 		pdu, _ := packet.Decode(frame.PDU)
@@ -81,7 +83,8 @@ func record(f *testing.F, file string) *recording {
 			switch step := append([]byte{byte(i)}, frame.PDU...); pdu := pdu.(type) {
 			case *packet.Hello:
 				if kind := fmt.Sprint(pdu.Type, i); !bytes.Equal(lastHello[kind], step) {
-					r.hellos, lastHello[kind] = append(r.hellos, step), step
+					r.hellos = append(r.hellos, step)
+					lastHello[kind] = step
 				}
 			case *packet.LSP:
 				latest[fmt.Sprint("lsp", pdu.Type, pdu.ID, pdu.Sequence+1000)] = step
@@ -91,7 +94,8 @@ func record(f *testing.F, file string) *recording {
 			}
 		}
 	}
-	if r.lab.Build(plan); r.lab.Settle() != nil {
+	r.lab.Build(plan)
+	if r.lab.Settle() != nil {
 		f.Fatal("the lab does not settle")
 	}
 	for _, key := range slices.Sorted(maps.Keys(latest)) {
@@ -109,7 +113,8 @@ func (r *recording) play(n *sim.Network, step []byte) {
 		return
 	}
 	sender := senders[step[0]&3]
-	port, peer := n.Router("r1").Ports[sender.port], r.lab.Router(sender.router)
+	port := n.Router("r1").Ports[sender.port]
+	peer := r.lab.Router(sender.router)
 	from := peer.Ports[1].MAC
 	if at := slices.IndexFunc(peer.Ports, func(p *sim.Port) bool { return p.Link == r.lab.Router("r1").Ports[sender.port].Link }); at >= 0 {
 		from = peer.Ports[at].MAC
@@ -153,7 +158,8 @@ func (r *recording) seeds() (seeds [][]byte) {
 			return append([]byte{step[0] | 4<<2}, lsp.Encode()...)
 		}
 		next := version(10)
-		if seeds = append(seeds, next); lsp.ID != (packet.NodeID{System: packet.SystemID{5: 2}}).LSP(0) {
+		seeds = append(seeds, next)
+		if lsp.ID != (packet.NodeID{System: packet.SystemID{5: 2}}).LSP(0) {
 			continue
 		}
 		lsp.ID++
@@ -165,7 +171,8 @@ func (r *recording) seeds() (seeds [][]byte) {
 		whole := version(1)
 		lsp.Lifetime, lsp.TLVs = 0, nil
 		seeds = append(seeds, bytes.Join([][]byte{whole, next, version(0)}, separator))
-		lsp.ID, lsp.Lifetime = packet.NodeID{System: packet.SystemID{5: 1}}.LSP(0), 1000
+		lsp.ID = packet.NodeID{System: packet.SystemID{5: 1}}.LSP(0)
+		lsp.Lifetime = 1000
 		seeds = append(seeds, bytes.Join([][]byte{version(2), version(2), version(2), version(2), version(2), version(2), version(1<<32 - 2 - lsp.Sequence)}, separator))
 	}
 	hellos := r.hellos[max(0, len(r.hellos)-4):]
@@ -199,7 +206,9 @@ func FuzzInstance(f *testing.F) {
 
 // read renders the state for programs or for people, which must be text whatever came from the wire.
 func read(t *testing.T, r *sim.Router, way int) {
-	state, asJSON, format := r.State(), way%2 == 0, mgmt.XML
+	state := r.State()
+	asJSON := way%2 == 0
+	format := mgmt.XML
 	if asJSON {
 		format = mgmt.JSON
 	}

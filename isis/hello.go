@@ -50,11 +50,13 @@ func (in *Instance) helloSoon(c *circuit) {
 func (in *Instance) sendHellos(c *circuit) (wake time.Time) {
 	for _, number := range c.helloLevels() {
 		timer := &c.hellos[number]
-		periodic, allowedAt := !timer.next.After(in.now), timer.credit.Add(-helloBurst*minHelloGap)
+		periodic := !timer.next.After(in.now)
+		allowedAt := timer.credit.Add(-helloBurst * minHelloGap)
 		if periodic || (timer.check || timer.answer) && !allowedAt.After(in.now) {
 			in.sendHello(c, number, periodic || timer.answer)
 		}
-		if wake = clock.Earliest(wake, timer.next); timer.check || timer.answer {
+		wake = clock.Earliest(wake, timer.next)
+		if timer.check || timer.answer {
 			wake = clock.Earliest(wake, allowedAt)
 		}
 	}
@@ -63,7 +65,9 @@ func (in *Instance) sendHellos(c *circuit) (wake time.Time) {
 
 func (in *Instance) sendHello(c *circuit, number packet.Level, evenIfSame bool) {
 	signal := packet.NewRestart(in.ownSignal(c, number), clock.SecondsUntil(in.restart.planned, in.now), packet.SystemID{})
-	timer, hello, interval := &c.hellos[number], in.buildHello(c, number, signal), c.helloInterval(number)
+	timer := &c.hellos[number]
+	hello := in.buildHello(c, number, signal)
+	interval := c.helloInterval(number)
 	if signal.Flags == packet.RestartPlanned {
 		interval = min(interval, planRepeat)
 	}
@@ -74,7 +78,8 @@ func (in *Instance) sendHello(c *circuit, number packet.Level, evenIfSame bool) 
 		timer.next = in.now.Add(clock.Jitter(in.Random, interval))
 		timer.credit = clock.Latest(timer.credit, in.now).Add(minHelloGap)
 	}
-	timer.check, timer.answer = false, false
+	timer.check = false
+	timer.answer = false
 }
 
 // encodeHello leaves room for the signature.
@@ -119,11 +124,14 @@ func (in *Instance) buildHello(c *circuit, number packet.Level, signal packet.Re
 		hello.TLVs = append(hello.TLVs, signal)
 	}
 	if c.config.PointToPoint {
-		hello.Header, hello.CircuitID = in.header(packet.P2PHello), uint8(c.link.Index)
+		hello.Header = in.header(packet.P2PHello)
+		hello.CircuitID = uint8(c.link.Index)
 		hello.TLVs = append(hello.TLVs, c.threeWay(signal))
 	} else {
-		hello.Header, hello.Priority = in.header(packet.L1LANHello.At(number)), c.config.Priority[number]
-		if hello.LAN = c.dis[number].lan; !c.dis[number].known() {
+		hello.Header = in.header(packet.L1LANHello.At(number))
+		hello.Priority = c.config.Priority[number]
+		hello.LAN = c.dis[number].lan
+		if !c.dis[number].known() {
 			hello.LAN = packet.NodeID{System: in.systemID, Pseudonode: c.pseudonode}
 		}
 		hello.TLVs = append(hello.TLVs, packet.Split(c.heard(number), macsPerTLV)...)
@@ -153,7 +161,9 @@ func (c *circuit) threeWay(signal packet.Restart) packet.ThreeWay {
 		t.State = packet.HandshakeInitializing // RFC 8706 3.3.1
 	}
 	for _, a := range c.adjacencies {
-		t.State, t.Neighbor, t.NeighborCircuit = packet.HandshakeInitializing, &a.SystemID, a.Circuit
+		t.State = packet.HandshakeInitializing
+		t.Neighbor = &a.SystemID
+		t.NeighborCircuit = a.Circuit
 		if a.Up {
 			t.State = packet.HandshakeUp
 		}

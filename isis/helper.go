@@ -64,7 +64,8 @@ func (in *Instance) forgotUs(hello *packet.Hello) bool {
 // help follows a neighbour's restart TLV, and sets the adjacency's hold time (RFC 8706 4.1).
 func (in *Instance) help(c *circuit, a *adjacency, hello *packet.Hello) {
 	signal, signals := in.signalIn(hello)
-	help, hold := Help{Suppressed: signal.Flags&packet.RestartSuppress != 0}, hello.HoldTime
+	help := Help{Suppressed: signal.Flags&packet.RestartSuppress != 0}
+	hold := hello.HoldTime
 	switch {
 	case signal.Flags&(packet.RestartAck|packet.RestartPlannedAck) != 0:
 		// An acknowledgement can carry no other flag, so it takes none back.
@@ -81,7 +82,8 @@ func (in *Instance) help(c *circuit, a *adjacency, hello *packet.Hello) {
 	}
 	// Only the first request moves the hold time, or a router that keeps restarting would be kept for ever.
 	if help.Mode == PeerRunning || help.Mode != a.Mode {
-		a.Expires, a.abandoned = in.now.Add(time.Duration(hold)*time.Second), false
+		a.Expires = in.now.Add(time.Duration(hold) * time.Second)
+		a.abandoned = false
 	}
 	if help.Mode != a.Mode && help.Mode != PeerRunning {
 		// Others take our acknowledgement to clear our own flags: a hello must follow it.
@@ -135,7 +137,8 @@ func (in *Instance) resend(c *circuit, to *adjacency) {
 		outranks := func(a *adjacency) bool {
 			return a.upAt(number) && a.signals && a.Mode == PeerRunning && a.outranks(c.config.Priority[number], c.link.MAC)
 		}
-		switch l := in.levels[number]; {
+		l := in.levels[number]
+		switch {
 		case !to.upAt(number):
 		case c.config.PointToPoint:
 			in.startSync(c, l)
@@ -155,7 +158,8 @@ func (in *Instance) abandonPlanners(l *level, before, after packet.RawLSP) {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
 			if a.Mode == PeerPlanning && a.upAt(l.number) && (c.dis[l.number].lan.System == a.SystemID || !sameLinks(before, after)) {
-				a.Expires, a.abandoned = in.now, true
+				a.Expires = in.now
+				a.abandoned = true
 			}
 		}
 	}

@@ -43,7 +43,8 @@ func (c *cause) blame(number packet.Level, version packet.Summary) {
 }
 
 func (c *cause) add(later cause) {
-	if c.start = later.start; c.scheduled.IsZero() {
+	c.start = later.start
+	if c.scheduled.IsZero() {
 		c.scheduled = later.scheduled
 	}
 	for _, number := range bothLevels {

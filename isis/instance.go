@@ -78,7 +78,8 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 	in.chooseRouterIDs(config, interfaces)
 	systemID, idle := identify(config, in.routerIDs[inet.IPv4])
 	if idle == "" && in.exhaustion.bars(systemID) {
-		systemID, idle = packet.SystemID{}, in.exhaustion.reason
+		systemID = packet.SystemID{}
+		idle = in.exhaustion.reason
 	}
 	if systemID != in.systemID && idle == "" {
 		in.withdraw()
@@ -100,14 +101,18 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 	if config.MaxMetric != in.config.MaxMetric || in.idle != "" {
 		in.maxMetric = startMaxMetric(now, config.MaxMetric)
 	}
-	in.config, in.interfaces, in.systemID, in.idle = config, interfaces, systemID, idle
+	in.config = config
+	in.interfaces = interfaces
+	in.systemID = systemID
+	in.idle = idle
 	if anew && idle == "" {
 		in.begin()
 	} else if !config.Restart.Enabled {
 		in.enter(Running)
 	}
 	in.updateCircuits(interfaces)
-	in.Restart, in.localChange = nil, true
+	in.Restart = nil
+	in.localChange = true
 }
 
 // leave takes the router out of the network, under the identity it had so far.
@@ -156,8 +161,10 @@ func (in *Instance) Converged(now time.Time) bool {
 
 // Decided takes back what the Decider made of a Job.
 func (in *Instance) Decided(now time.Time, derived Derived) {
-	in.now, in.derived = now, derived.crossings
-	if in.logSPF(derived.cause, derived.full); derived.CompletesRestart() && in.restart.phase == Computing {
+	in.now = now
+	in.derived = derived.crossings
+	in.logSPF(derived.cause, derived.full)
+	if derived.CompletesRestart() && in.restart.phase == Computing {
 		in.enter(Running)
 	}
 	in.reconsider()
@@ -192,7 +199,10 @@ func (in *Instance) Poll(now time.Time) Output {
 		out.Job = in.newJob()
 	}
 	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.nextRelease(), in.maxMetric.end, in.exhaustionWake())
-	out.Packets, out.Events, in.packets, in.events = in.packets, in.events, nil, nil
+	out.Packets = in.packets
+	out.Events = in.events
+	in.packets = nil
+	in.events = nil
 	return out
 }
 
@@ -205,7 +215,8 @@ func (in *Instance) followLocalChange() (changed bool) {
 		return false
 	}
 	in.localChange = false
-	if in.assignAdjSIDs(); in.idle == "" {
+	in.assignAdjSIDs()
+	if in.idle == "" {
 		in.assignSIDs(in.config.SRv6)
 	} else {
 		in.assignSIDs(nil)

@@ -59,7 +59,8 @@ func (in *Instance) updateCircuits(interfaces iface.Table) {
 	circuits := make([]*circuit, len(in.config.Interfaces))
 	for i := range in.config.Interfaces {
 		config := &in.config.Interfaces[i]
-		if circuits[i] = old[config.Name]; circuits[i] == nil {
+		circuits[i] = old[config.Name]
+		if circuits[i] == nil {
 			circuits[i] = &circuit{config: config, created: in.now}
 		}
 		delete(old, config.Name)
@@ -73,7 +74,8 @@ func (in *Instance) updateCircuits(interfaces iface.Table) {
 	in.circuits, in.byIndex = circuits, map[int]*circuit{}
 	for i, c := range circuits {
 		in.updateCircuit(c, &in.config.Interfaces[i], interfaces.Named(c.config.Name))
-		if in.announce(c, c.advertised()); c.open {
+		in.announce(c, c.advertised())
+		if c.open {
 			in.byIndex[c.link.Index] = c
 		}
 	}
@@ -93,8 +95,10 @@ func (in *Instance) updateCircuit(c *circuit, config *InterfaceConfig, link *ifa
 		next.families[family] = link != nil && in.config.Families[family] && config.Families[family] &&
 			config.Topologies[next.topologyOf[family]].Enabled && (config.Unnumbered[family] || link.Has(family))
 	}
-	if next.problem = in.diagnose(&next); next.problem == "" && !next.passive() {
-		if next.problem = in.unfit(&next, c); next.problem != "" && next.problem != c.problem {
+	next.problem = in.diagnose(&next)
+	if next.problem == "" && !next.passive() {
+		next.problem = in.unfit(&next, c)
+		if next.problem != "" && next.problem != c.problem {
 			c.counters.InitFailures++
 		}
 	}
@@ -103,7 +107,11 @@ func (in *Instance) updateCircuit(c *circuit, config *InterfaceConfig, link *ifa
 	}
 	// LSPs that were too large may fit now, and the next CSNP may be due sooner.
 	resync := c.open && (link.MTU > c.link.MTU || config.CSNPInterval < c.config.CSNPInterval || config.Mesh != c.config.Mesh)
-	c.config, c.link, c.levels, c.families, c.problem = config, link, next.levels, next.families, next.problem
+	c.config = config
+	c.link = link
+	c.levels = next.levels
+	c.families = next.families
+	c.problem = next.problem
 	c.topologyOf = next.topologyOf
 	if c.problem != "" || c.passive() {
 		return

@@ -79,7 +79,8 @@ func cross[T packet.TLV](d *Decider, own []T, offered func(*system) []T, turn fu
 				if wasDown && from == packet.Level1 || seen && first != from {
 					continue
 				}
-				if sources[to] = append(sources[to], s); !seen {
+				sources[to] = append(sources[to], s)
+				if !seen {
 					origin[string(packet.Value(t))] = from
 					t, _ = turn(t, to == packet.Level1)
 					into[to] = append(into[to], t)
@@ -93,7 +94,8 @@ func cross[T packet.TLV](d *Decider, own []T, offered func(*system) []T, turn fu
 
 func turnCapability(t packet.Capability, down bool) (_ packet.Capability, wasDown bool) {
 	wasDown = t.Flags&packet.CapabilityDown != 0
-	if t.Flags &^= packet.CapabilityDown; down {
+	t.Flags &^= packet.CapabilityDown
+	if down {
 		t.Flags |= packet.CapabilityDown
 	}
 	return t, wasDown
@@ -101,7 +103,8 @@ func turnCapability(t packet.Capability, down bool) (_ packet.Capability, wasDow
 
 func turnBinding(t packet.Binding, down bool) (_ packet.Binding, wasDown bool) {
 	wasDown = t.Flags&packet.BindingDown != 0
-	if t.Flags &^= packet.BindingDown | packet.BindingAttached; down {
+	t.Flags &^= packet.BindingDown | packet.BindingAttached
+	if down {
 		t.Flags |= packet.BindingDown
 	}
 	return t, wasDown
@@ -119,7 +122,8 @@ func (in *Instance) crossing(number packet.Level) crossing {
 // where there are too many (ISO 10589 7.2.11).
 func (in *Instance) mergeAreas() []packet.Area {
 	const mostInOneTLV = 18
-	l, all := in.levels[packet.Level1], slices.Compact(slices.Sorted(slices.Values(slices.Concat(in.config.Areas, in.derived.areas))))
+	l := in.levels[packet.Level1]
+	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(in.config.Areas, in.derived.areas))))
 	kept := all[:min(len(all), int(in.config.MaxAreas), mostInOneTLV)]
 	dropped := slices.DeleteFunc(slices.Clone(in.config.Areas), func(area packet.Area) bool { return slices.Contains(kept, area) })
 	for _, area := range dropped {

@@ -28,12 +28,16 @@ type levelJob struct {
 
 func (in *Instance) newJob() *Job {
 	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID, phase: in.restart.phase, cause: in.cause}
-	job.cause.start, in.cause, in.restart.owesJob = in.now, cause{}, false
+	job.cause.start = in.now
+	in.cause = cause{}
+	in.restart.owesJob = false
 	for _, number := range bothLevels {
 		l := in.levels[number]
-		part, connected := levelJob{changed: l.changed}, in.connected(number)
+		part := levelJob{changed: l.changed}
+		connected := in.connected(number)
 		for _, t := range bothTopologies {
-			part.hops[t], part.connected[t] = in.firstHops(number, t), keepFamilies(slices.Clone(connected), in.config.carried(t))
+			part.hops[t] = in.firstHops(number, t)
+			part.connected[t] = keepFamilies(slices.Clone(connected), in.config.carried(t))
 		}
 		job.levels[number] = part
 		l.changed = map[packet.LSPID]packet.RawLSP{}
@@ -57,7 +61,8 @@ func (in *Instance) firstHops(number packet.Level, t Topology) (hops []spf.Hop) 
 			if !in.config.style(number, t).Wide {
 				hop.Metric = min(hop.Metric, packet.MaxNarrowMetric)
 			}
-			if hop.Metric = usableMetric(hop.Metric); !c.config.PointToPoint {
+			hop.Metric = usableMetric(hop.Metric)
+			if !c.config.PointToPoint {
 				hop.Via = Key(c.dis[number].lan)
 			}
 			for _, family := range inet.Families {

@@ -48,7 +48,8 @@ func (i item) key() layoutKey { return layoutKey{i.subject, packet.Code(i.tlv)} 
 // and puts the others wherever there is room. So when all fragments are full,
 // it is newcomers that are left out.
 func (old layout) pack(size int, first packet.TLVs, items []item) (bodies [][]byte, next layout, leftOut []item) {
-	f, next := packet.NewFragmenter(size), make(layout, len(items))
+	f := packet.NewFragmenter(size)
+	next = make(layout, len(items))
 	for _, tlv := range first {
 		f.Add(tlv, 0, packet.LastFragment) // Config.MinLSPSize sees to it that each fits
 	}

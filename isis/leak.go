@@ -40,9 +40,11 @@ func (d *Decider) crossPrefixes() (into, discards PerLevel[[]spf.Prefix]) {
 	for _, from := range bothLevels {
 		to := otherLevel(from)
 		prefixes, summaries := d.passOn(to, ours)
-		into[to], ours = append(prefixes, summaries...), summaries
+		into[to] = append(prefixes, summaries...)
+		ours = summaries
 		for _, summary := range summaries {
-			if summary.Discard = true; !d.isNative(summary.Prefix, from) {
+			summary.Discard = true
+			if !d.isNative(summary.Prefix, from) {
 				discards[to] = append(discards[to], summary)
 			}
 		}
@@ -93,7 +95,8 @@ func (d *Decider) passOn(into packet.Level, except []spf.Prefix) (prefixes, summ
 // readvertise keeps all that a route's advertisement says, but for the metric and the flags (RFC 7794 2, RFC 8667 2.1.2).
 func (c *Config) readvertise(route *spf.Route, into packet.Level) spf.Prefix {
 	p := *route.Best.Prefix
-	if p.Rank = rank(into, true); hasExternalMetric(route.Best.Rank) {
+	p.Rank = rank(into, true)
+	if hasExternalMetric(route.Best.Rank) {
 		p.Rank += rankExternalMetric << rankShift
 	} else {
 		p.Metric = route.Metric

@@ -72,7 +72,8 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 // store keeps a newer LSP and floods it everywhere but where it came from.
 func (in *Instance) store(l *level, lsp packet.RawLSP, from *circuit) {
 	summary := lsp.Summary()
-	lifetime, before := time.Duration(summary.Lifetime)*time.Second, live(l.db.Get(summary.ID))
+	lifetime := time.Duration(summary.Lifetime) * time.Second
+	before := live(l.db.Get(summary.ID))
 	if summary.Purged() {
 		lifetime = zeroAgeLifetime
 	} else {
@@ -82,7 +83,8 @@ func (in *Instance) store(l *level, lsp packet.RawLSP, from *circuit) {
 	l.db.Put(summary.ID, lsp, in.now.Add(lifetime))
 	after := live(l.db.Get(summary.ID))
 	refresh := sameContent(before, after)
-	if in.lspLog.Add(LSPChange{l.number, summary, in.now, refresh}); !refresh {
+	in.lspLog.Add(LSPChange{l.number, summary, in.now, refresh})
+	if !refresh {
 		l.changed[summary.ID] = after
 		in.scheduleSPF()
 		in.cause.blame(l.number, summary)
@@ -110,10 +112,12 @@ func (in *Instance) purge(l *level, version packet.Summary) {
 }
 
 func (in *Instance) buildPurge(l *level, version packet.Summary, by packet.PurgeOriginator) packet.RawLSP {
-	version.Lifetime, version.Checksum = 0, 0
+	version.Lifetime = 0
+	version.Checksum = 0
 	var tlvs packet.TLVs
 	if in.config.NamePurges {
-		if tlvs = (packet.TLVs{by}); in.config.Hostname != "" {
+		tlvs = (packet.TLVs{by})
+		if in.config.Hostname != "" {
 			tlvs = append(tlvs, packet.Hostname(in.config.Hostname))
 		}
 	}
@@ -162,5 +166,6 @@ func (in *Instance) forget(l *level) {
 		l.changed[id] = nil
 		in.remove(l, id)
 	}
-	l.origination, l.waiting = newOrigination(), waiting{}
+	l.origination = newOrigination()
+	l.waiting = waiting{}
 }

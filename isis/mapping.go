@@ -36,7 +36,8 @@ func (c *Config) bindings() (tlvs []packet.Binding) {
 // ownMappings returns a mapping server's ranges in one topology.
 func (c *Config) ownMappings(t Topology) (mappings []spf.Mapping) {
 	for _, m := range c.served() {
-		if m.Preference = spf.DefaultMappingPreference; c.SR.Preference != nil {
+		m.Preference = spf.DefaultMappingPreference
+		if c.SR.Preference != nil {
 			m.Preference = *c.SR.Preference
 		}
 		if c.carried(t)[inet.FamilyOf(m.First.Addr())] {
@@ -49,7 +50,8 @@ func (c *Config) ownMappings(t Topology) (mappings []spf.Mapping) {
 // mappingTLVs returns a level's bindings, ours and the other level's, and their preference. A binding does not name
 // its server and a router has one preference (RFC 8667 3.4), so a border router that has no ranges takes on its servers'.
 func (in *Instance) mappingTLVs(number packet.Level) (tlvs packet.TLVs) {
-	own, crossing := in.config.bindings(), in.crossing(number)
+	own := in.config.bindings()
+	crossing := in.crossing(number)
 	switch {
 	case len(own) > 0 && in.config.SR.Preference != nil:
 		tlvs = append(tlvs, newCapability(in.routerIDs, packet.SRMSPreference(*in.config.SR.Preference)))

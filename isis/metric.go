@@ -23,7 +23,8 @@ func (c *Config) style(number packet.Level, t Topology) MetricStyle {
 
 // metric returns a circuit's cost: as configured on it, else by its speed, else the default.
 func (in *Instance) metric(c *circuit, number packet.Level, t Topology) uint32 {
-	metric, limit := c.config.Topologies[t].Metric[number], uint32(maxUsableMetric)
+	metric := c.config.Topologies[t].Metric[number]
+	limit := uint32(maxUsableMetric)
 	if !in.config.style(number, t).Wide {
 		limit = packet.MaxNarrowMetric
 	}
@@ -48,7 +49,8 @@ func startMaxMetric(now time.Time, timeout time.Duration) maxMetricTimer {
 
 func (in *Instance) expireMaxMetric() {
 	if clock.Due(in.maxMetric.end, in.now) {
-		in.maxMetric, in.localChange = maxMetricTimer{}, true
+		in.maxMetric = maxMetricTimer{}
+		in.localChange = true
 	}
 }
 

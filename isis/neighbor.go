@@ -93,7 +93,8 @@ func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal
 		return 0, fmt.Sprintf("topology mismatch: %s here, %s there", c.topologies(), n.topologies)
 	}
 	if !shareArea(in.config.Areas, n.Areas) {
-		if usage &^= packet.Level1.Only(); usage == 0 {
+		usage &^= packet.Level1.Only()
+		if usage == 0 {
 			return 0, fmt.Sprintf("%s: %v here, %v there", areaMismatch, in.config.Areas, n.Areas)
 		}
 	}

@@ -53,10 +53,12 @@ func (in *Instance) originate(l *level) (wake time.Time) {
 		for _, own := range l.own {
 			own.reissue = true
 		}
-		l.stale, l.refreshAt = true, in.now.Add(clock.Jitter(in.Random, in.config.LSPRefresh))
+		l.stale = true
+		l.refreshAt = in.now.Add(clock.Jitter(in.Random, in.config.LSPRefresh))
 	}
 	if clock.Due(l.resumeAt, in.now) {
-		l.stale, l.resumeAt = true, time.Time{}
+		l.stale = true
+		l.resumeAt = time.Time{}
 	}
 	if l.stale && l.throttle.Ready().After(in.now) {
 		return l.throttle.Ready()
@@ -91,7 +93,8 @@ func (in *Instance) retire(l *level, id packet.LSPID) {
 
 // issue sends a new version of one LSP if it needs one.
 func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool) {
-	own, stored := l.own[id], l.db.Get(id)
+	own := l.own[id]
+	stored := l.db.Get(id)
 	if own == nil {
 		own = &ownLSP{}
 		l.own[id] = own
@@ -110,7 +113,8 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 		in.exhaust(l, id)
 		return false
 	}
-	own.sequence, own.reissue = own.sequence+1, false
+	own.sequence = own.sequence + 1
+	own.reissue = false
 	version := packet.Summary{ID: id, Sequence: own.sequence, Lifetime: uint16(in.config.LSPLifetime / time.Second)}
 	in.install(l, in.buildLSP(l, version, want), nil)
 	in.notifyLSP(nil, l, LSPEvent{Kind: LSPGenerated, Version: version})

@@ -60,7 +60,8 @@ func (s Size) allows(from, to Size) bool {
 // wait enters the waiting state, or prolongs it.
 func (in *Instance) wait(l *level) {
 	if l.waiting.end.IsZero() {
-		l.waiting.probeAt, l.stale = in.now.Add(probeInterval), true
+		l.waiting.probeAt = in.now.Add(probeInterval)
+		l.stale = true
 		in.Log.Error("the database is full: LSPs are refused and the overload bit is set; find their source, or raise the limit in database-control",
 			"level", l.number, "lsps", l.size.LSPs, "bytes", l.size.Bytes, "prefixes", l.size.Prefixes)
 	}
@@ -97,7 +98,8 @@ func (in *Instance) followOverload(l *level) {
 	if on == l.overloaded {
 		return
 	}
-	if l.overloaded = on; on {
+	l.overloaded = on
+	if on {
 		l.counters.Overloads++
 	}
 	in.notify(OverloadChange{in.place(nil, l.number), on})

@@ -17,7 +17,8 @@ func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
 		if !c.advertised() || !in.runs(number) || number == packet.Level1 && !c.levels.Has(number) {
 			continue
 		}
-		metricLevel, isNode := number, c.link.Loopback
+		metricLevel := number
+		isNode := c.link.Loopback
 		if !c.levels.Has(number) {
 			metricLevel = packet.Level1
 		}
@@ -32,7 +33,8 @@ func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
 			p := spf.Prefix{Prefix: prefix, Metric: in.metric(c, metricLevel, c.topologyOf[family]), Rank: rank(number, false), IsNode: isNode && prefix.IsSingleIP()}
 			if in.config.SR != nil {
 				sids, anycast := in.config.SR.SIDs(prefix)
-				p.SIDs, p.IsNode = sids, p.IsNode && !anycast
+				p.SIDs = sids
+				p.IsNode = p.IsNode && !anycast
 			}
 			if p.IsNode || len(c.config.Tags)+len(c.config.Tags64) > 0 {
 				p.Origin = &spf.PrefixOrigin{Tags: c.config.Tags, Tags64: c.config.Tags64}

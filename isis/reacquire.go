@@ -54,11 +54,14 @@ func (in *Instance) advanceExchanges(c *circuit) (wake time.Time) {
 		return time.Time{}
 	}
 	for _, number := range c.helloLevels() {
-		x, restarting := &c.exchanges[number], in.restart.phase == Restarting
+		x := &c.exchanges[number]
+		restarting := in.restart.phase == Restarting
 		levels := slices.DeleteFunc(slices.Clone(bothLevels[:]), func(l packet.Level) bool { return number != 0 && l != number || !c.floods(l) })
 		switch {
 		case x.giveUp.IsZero() && (restarting || len(levels) > 0):
-			x.giveUp, x.t1, x.requesting = in.now.Add(t1Limit), in.now.Add(t1), restarting
+			x.giveUp = in.now.Add(t1Limit)
+			x.t1 = in.now.Add(t1)
+			x.requesting = restarting
 		case !x.running():
 		case clock.Due(x.giveUp, in.now), x.acked && len(levels) > 0 && !slices.ContainsFunc(levels, func(l packet.Level) bool { return !in.reacquired(c, l) }):
 			in.cancelT1(c, x)
@@ -66,7 +69,9 @@ func (in *Instance) advanceExchanges(c *circuit) (wake time.Time) {
 			x.giveUp = in.now
 			in.cancelT1(c, x)
 		case clock.Due(x.t1, in.now):
-			x.t1, x.requesting, c.hellos[number].answer = in.now.Add(t1), true, true
+			x.t1 = in.now.Add(t1)
+			x.requesting = true
+			c.hellos[number].answer = true
 		}
 		if x.giveUp.After(in.now) {
 			wake = clock.Earliest(wake, x.t1, x.giveUp)
@@ -76,7 +81,9 @@ func (in *Instance) advanceExchanges(c *circuit) (wake time.Time) {
 }
 
 func (in *Instance) cancelT1(c *circuit, x *exchange) {
-	x.t1, x.requesting, x.over = time.Time{}, false, true
+	x.t1 = time.Time{}
+	x.requesting = false
+	x.over = true
 	in.helloSoon(c)
 }
 
@@ -134,7 +141,8 @@ func (in *Instance) hearAnswer(c *circuit, hello *packet.Hello) {
 	case !signals && c.config.PointToPoint:
 		in.cancelT1(c, x)
 	case signal.Flags == packet.RestartAck && signal.Acknowledges(in.systemID):
-		if x.acked = true; in.restart.phase == Restarting && keepsUs(c, hello) {
+		x.acked = true
+		if in.restart.phase == Restarting && keepsUs(c, hello) {
 			in.restart.t3 = clock.Earliest(in.restart.t3, in.now.Add(time.Duration(*signal.Remaining)*time.Second))
 		}
 	}
@@ -158,7 +166,8 @@ func (in *Instance) renumber(c *circuit, pseudonode uint8) {
 	if at >= 0 {
 		in.circuits[at].pseudonode = c.pseudonode
 	}
-	if c.pseudonode = pseudonode; at >= 0 {
+	c.pseudonode = pseudonode
+	if at >= 0 {
 		in.elect(in.circuits[at])
 	}
 }
@@ -175,6 +184,7 @@ func (in *Instance) hearCSNP(c *circuit, from *adjacency, csnp *packet.SNP) {
 		in.await(l, theirs)
 	}
 	if csnp.First <= set.next {
-		set.next, set.complete = max(set.next, csnp.Last+1), csnp.Last == math.MaxUint64
+		set.next = max(set.next, csnp.Last+1)
+		set.complete = csnp.Last == math.MaxUint64
 	}
 }

@@ -56,7 +56,8 @@ func (in *Instance) drop(c *circuit, err error) {
 }
 
 func (in *Instance) undecodable(c *circuit, pdu []byte, err error) {
-	switch in.drop(c, err); {
+	in.drop(c, err)
+	switch {
 	case errors.Is(err, packet.ErrVersion):
 		_, version, _ := packet.Peek(pdu)
 		in.notifyFault(c, pdu, Fault{Kind: VersionSkew, Field: version})

@@ -92,7 +92,8 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		if config.losesMetricType(number) {
 			keepAhead(node.Prefixes)
 		}
-		if node.Mappings = config.readMappings(tlvs, t, s.preference); carried[inet.IPv6] {
+		node.Mappings = config.readMappings(tlvs, t, s.preference)
+		if carried[inet.IPv6] {
 			readSRv6(node, number, t, tlvs)
 		}
 		s.attached[t] = number == packet.Level1 && leadsOut[t] && !node.Overloaded

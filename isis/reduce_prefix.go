@@ -42,7 +42,8 @@ func readPrefix(number packet.Level, wide packet.Prefix, algorithms []spf.Algori
 		case packet.PrefixSID:
 			if sid, ok := readPrefixSID(sub, algorithms); ok {
 				p.SIDs = append(p.SIDs, sid)
-				p.IsNode, p.Readvertised = sub.Flags&packet.SIDNode != 0, sub.Flags&packet.SIDReadvertised != 0
+				p.IsNode = sub.Flags&packet.SIDNode != 0
+				p.Readvertised = sub.Flags&packet.SIDReadvertised != 0
 			}
 		case packet.Tags:
 			origin.Tags = append(origin.Tags, sub...)
@@ -54,7 +55,8 @@ func readPrefix(number packet.Level, wide packet.Prefix, algorithms []spf.Algori
 	}
 	// RFC 8667 2.1.1.2: these override the SID's flags.
 	if flags, ok := packet.First[packet.PrefixAttributes](wide.Sub); ok {
-		p.IsNode, p.Readvertised = flags.Has(packet.AttributeNode), flags.Has(packet.AttributeReadvertised)
+		p.IsNode = flags.Has(packet.AttributeNode)
+		p.Readvertised = flags.Has(packet.AttributeReadvertised)
 		origin.Anycast = flags.Has(packet.AttributeAnycast)
 		p.External = p.External || p.Prefix.Addr().Is4() && flags.Has(packet.AttributeExternal)
 	}

@@ -66,7 +66,8 @@ func readPrefixSID(t packet.PrefixSID, algorithms []spf.Algorithm) (sid spf.Pref
 // readAdjSIDs returns a link's Adj-SIDs as labels of the router that has this SR capability.
 func readAdjSIDs(link packet.Neighbor, sr *spf.SR) (sids []spf.AdjSID) {
 	for t := range packet.All[packet.AdjSID](link.Sub) {
-		sid, ok := spf.AdjSID{Label: t.Label(), Neighbor: Key(link.ID)}, t.IsLabel
+		sid := spf.AdjSID{Label: t.Label(), Neighbor: Key(link.ID)}
+		ok := t.IsLabel
 		if !t.IsLabel && sr != nil {
 			sid.Label, ok = sr.SRGB.Label(t.Value)
 		}

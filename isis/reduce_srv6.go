@@ -13,10 +13,12 @@ import (
 
 // readSRv6 adds a router's locators and SIDs to its node in the topology that carries IPv6.
 func readSRv6(node *spf.Node, number packet.Level, t Topology, tlvs packet.TLVs) {
-	locators, borrowed := tlvs.Locators(t.id()), false
+	locators := tlvs.Locators(t.id())
+	borrowed := false
 	if len(locators) == 0 && t != Standard {
 		// FRR 10 says MT 0 of a locator whose prefix and End.X SIDs are in MT 2.
-		locators, borrowed = tlvs.Locators(0), true
+		locators = tlvs.Locators(0)
+		borrowed = true
 	}
 	if len(locators) > 0 {
 		locators = addLocators(node, number, locators, borrowed, flaggedPrefixes(tlvs, t))
@@ -62,11 +64,14 @@ func addLocators(node *spf.Node, number packet.Level, locators []packet.Locator,
 		flags, _ := packet.First[packet.PrefixAttributes](l.Sub)
 		if !advertised {
 			p := readPrefix(number, packet.Prefix{Prefix: l.Prefix, Metric: l.Metric, Down: l.Down, External: flags.Has(packet.AttributeExternal), Sub: l.Sub}, nil)
-			at, node.Prefixes = len(node.Prefixes), append(node.Prefixes, p)
+			at = len(node.Prefixes)
+			node.Prefixes = append(node.Prefixes, p)
 		}
 		p := &node.Prefixes[at]
-		if p.Origin = cmp.Or(p.Origin, &spf.PrefixOrigin{}); !flagged[l.Prefix] {
-			p.Readvertised, p.Origin.Anycast = p.Readvertised || flags.Has(packet.AttributeReadvertised), flags.Has(packet.AttributeAnycast)
+		p.Origin = cmp.Or(p.Origin, &spf.PrefixOrigin{})
+		if !flagged[l.Prefix] {
+			p.Readvertised = p.Readvertised || flags.Has(packet.AttributeReadvertised)
+			p.Origin.Anycast = flags.Has(packet.AttributeAnycast)
 		}
 		p.Origin.Locator = &spf.Locator{Algorithm: spf.Algorithm(l.Algorithm)}
 		for _, sid := range l.EndSIDs() {
@@ -85,7 +90,8 @@ type locatorSet struct {
 func newLocatorSet(locators []packet.Locator) locatorSet {
 	set := locatorSet{byPrefix: map[netip.Prefix]packet.Locator{}}
 	for _, l := range locators {
-		if set.byPrefix[l.Prefix] = l; !slices.Contains(set.lengths, l.Prefix.Bits()) {
+		set.byPrefix[l.Prefix] = l
+		if !slices.Contains(set.lengths, l.Prefix.Bits()) {
 			set.lengths = append(set.lengths, l.Prefix.Bits())
 		}
 	}

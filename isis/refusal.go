@@ -23,7 +23,9 @@ const helloFull = "too many neighbours: our hello cannot list another within the
 // makeRoom finds a place for a new neighbour on a LAN, or says why there is none.
 func (in *Instance) makeRoom(c *circuit, number packet.Level) (refusal string) {
 	const entrySize = 2 + len(inet.MAC{}) // it may need a TLV of its own
-	total, crowded, levels := 0, []*circuit{c}, number.Only()
+	total := 0
+	crowded := []*circuit{c}
+	levels := number.Only()
 	for _, other := range in.circuits {
 		if !other.config.PointToPoint {
 			total += len(other.adjacencies)
@@ -35,7 +37,9 @@ func (in *Instance) makeRoom(c *circuit, number packet.Level) (refusal string) {
 	case in.helloRoom(c, number) < entrySize:
 		refusal = helloFull
 	case total >= maxOnLANs:
-		refusal, crowded, levels = fmt.Sprintf("too many neighbours: all LANs together take %d", maxOnLANs), in.circuits, packet.BothLevels
+		refusal = fmt.Sprintf("too many neighbours: all LANs together take %d", maxOnLANs)
+		crowded = in.circuits
+		levels = packet.BothLevels
 	default:
 		return ""
 	}
@@ -70,7 +74,8 @@ func (in *Instance) refuse(c *circuit, pdu []byte, refusal Refusal) {
 		return
 	}
 	c.counters.AdjacencyRejects++
-	if in.notifyFault(c, pdu, Fault{Kind: RejectedAdjacency, Reason: refusal.Reason}); strings.HasPrefix(refusal.Reason, areaMismatch) {
+	in.notifyFault(c, pdu, Fault{Kind: RejectedAdjacency, Reason: refusal.Reason})
+	if strings.HasPrefix(refusal.Reason, areaMismatch) {
 		in.notifyFault(c, pdu, Fault{Kind: AreaMismatch})
 	}
 	at := slices.IndexFunc(c.refused, func(r Refusal) bool { return r.MAC == refusal.MAC && r.Reason == refusal.Reason })

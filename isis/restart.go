@@ -49,7 +49,8 @@ type acquisition struct {
 
 // begin is called when the instance takes on an identity. Only its first may have routes to keep.
 func (in *Instance) begin() {
-	inherited, config := in.Restart, in.config.Restart
+	inherited := in.Restart
+	config := in.config.Restart
 	if !config.Enabled {
 		return
 	}
@@ -60,7 +61,9 @@ func (in *Instance) begin() {
 	if inherited == nil || !inherited.Since.Add(config.Interval).After(in.now) {
 		return
 	}
-	in.restart.phase, in.restart.t3, in.restart.patience = Restarting, inherited.Since.Add(config.Interval), in.now.Add(t1Limit)
+	in.restart.phase = Restarting
+	in.restart.t3 = inherited.Since.Add(config.Interval)
+	in.restart.patience = in.now.Add(t1Limit)
 	if in.config.MaxMetric != Forever {
 		in.maxMetric = maxMetricTimer{} // it is for a router that has yet to learn to forward
 	}
@@ -79,10 +82,13 @@ func (in *Instance) advanceRestart() (wake time.Time) {
 	waiting := false
 	for _, number := range bothLevels {
 		l := in.levels[number]
-		if l.dropExpired(in.now); l.awaited != nil && (clock.Due(r.t2, in.now) || in.synchronized(l)) {
-			l.acquisition, l.stale = acquisition{}, true
+		l.dropExpired(in.now)
+		if l.awaited != nil && (clock.Due(r.t2, in.now) || in.synchronized(l)) {
+			l.acquisition = acquisition{}
+			l.stale = true
 		}
-		waiting, wake = waiting || l.awaited != nil, clock.Earliest(wake, l.expiry)
+		waiting = waiting || l.awaited != nil
+		wake = clock.Earliest(wake, l.expiry)
 	}
 	switch {
 	case !waiting && r.phase == Restarting:
@@ -108,7 +114,9 @@ func (in *Instance) enter(phase Phase) {
 	if r.phase == phase {
 		return
 	}
-	r.phase, r.t3, in.localChange = phase, time.Time{}, true
+	r.phase = phase
+	r.t3 = time.Time{}
+	in.localChange = true
 	if wasHolding && !r.phase.holding() {
 		in.Log.Info("graceful restart ends")
 		r.owesJob = true
@@ -117,7 +125,8 @@ func (in *Instance) enter(phase Phase) {
 		}
 	}
 	for _, c := range in.circuits {
-		if in.helloSoon(c); phase != Overdue {
+		in.helloSoon(c)
+		if phase != Overdue {
 			c.exchanges = PerLevel[exchange]{}
 		}
 	}
@@ -139,7 +148,8 @@ func (in *Instance) await(l *level, theirs packet.Summary) {
 		return // there would be no room for it
 	}
 	end := in.now.Add(time.Duration(theirs.Lifetime) * time.Second)
-	l.awaited[theirs.ID], l.expiry = end, clock.Earliest(l.expiry, end)
+	l.awaited[theirs.ID] = end
+	l.expiry = clock.Earliest(l.expiry, end)
 }
 
 func (a *acquisition) dropExpired(now time.Time) {
@@ -164,7 +174,8 @@ func (in *Instance) synchronized(l *level) bool {
 		for _, number := range bothLevels {
 			answered = answered || c.floods(number) && c.exchangeAt(number).settled(number, in.now)
 		}
-		silent, adjacent = silent || c.open && c.levels.Has(l.number) && !x.over, adjacent || c.floods(l.number)
+		silent = silent || c.open && c.levels.Has(l.number) && !x.over
+		adjacent = adjacent || c.floods(l.number)
 	}
 	if in.restart.phase == Starting {
 		return answered
@@ -217,7 +228,8 @@ func (in *Instance) adopt(l *level) {
 	l.layouts = map[packet.NodeID]layout{}
 	for _, id := range l.db.Keys() {
 		if node := id.Node(); node.System == in.systemID && live(l.db.Get(id)) != nil {
-			if l.own[id] = (&ownLSP{sequence: l.db.Get(id).Value.Summary().Sequence, reissue: true}); l.layouts[node] == nil {
+			l.own[id] = (&ownLSP{sequence: l.db.Get(id).Value.Summary().Sequence, reissue: true})
+			if l.layouts[node] == nil {
 				l.layouts[node] = readLayout(l.fragmentsOf(node))
 			}
 		}

@@ -66,9 +66,12 @@ type AdjacencyState struct {
 // Snapshot copies the instance's state, without decoding or sorting anything.
 func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff, Phase: in.restart.phase}
-	s.SPFLog, s.LSPLog, s.SRv6 = in.spfLog.Entries(), in.lspLog.Entries(), in.sids.Local
+	s.SPFLog = in.spfLog.Entries()
+	s.LSPLog = in.lspLog.Entries()
+	s.SRv6 = in.sids.Local
 	for _, number := range bothLevels {
-		if l := in.levels[number]; in.runs(number) {
+		l := in.levels[number]
+		if in.runs(number) {
 			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut, in.problems(l)})
 		}
 	}
@@ -79,7 +82,8 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 			shown = IPv6Unicast
 		}
 		for _, number := range bothLevels {
-			state.DIS[number], state.Metric[number] = c.dis[number].lan, in.metric(c, number, shown)
+			state.DIS[number] = c.dis[number].lan
+			state.Metric[number] = in.metric(c, number, shown)
 		}
 		for _, a := range c.adjacencies {
 			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), a.Help})

@@ -18,7 +18,8 @@ func capabilityTLV(config *Config, families inet.FamilySet, routerIDs [2]netip.A
 	for _, algorithm := range srmpls.Algorithms {
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
 	}
-	subs, depths := packet.TLVs{algorithms}, packet.NodeMSD{}
+	subs := packet.TLVs{algorithms}
+	depths := packet.NodeMSD{}
 	if sr := config.SR; sr != nil {
 		announced := packet.SRCapability{SRGB: packet.NewLabelRanges(sr.SRGB)}
 		for _, family := range inet.Families {
@@ -71,7 +72,8 @@ func (in *Instance) assignAdjSIDs() {
 				if at, listed := places[link.Adjacency]; listed {
 					up[at].Protected = up[at].Protected || link.Protected
 				} else {
-					places[link.Adjacency], up = len(up), append(up, link)
+					places[link.Adjacency] = len(up)
+					up = append(up, link)
 				}
 			}
 		}

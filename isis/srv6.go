@@ -27,7 +27,8 @@ func (in *Instance) assignSIDs(config *srv6.Config) {
 		in.Log.Warn("a locator has no functions left: some adjacencies have no End.X SID")
 	}
 	for _, change := range in.sids.Local.Since(before) {
-		if in.events = append(in.events, change); !change.Up && config != nil && in.sids.Local.Conflicts[change.Name].IsValid() {
+		in.events = append(in.events, change)
+		if !change.Up && config != nil && in.sids.Local.Conflicts[change.Name].IsValid() {
 			in.Log.Warn("a locator is down, as an interface has a subnet within it", "locator", change.Name, "subnet", in.sids.Local.Conflicts[change.Name])
 		}
 	}

@@ -25,7 +25,8 @@ func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
 	s := &standIn{archive: a, areas: areas, decider: Decider{keepsNodes: true}}
 	for _, area := range areas {
 		number, t := splitAreaID(area.ID)
-		s.levels, s.topologies[t] = s.levels|number.Only(), true
+		s.levels = s.levels | number.Only()
+		s.topologies[t] = true
 		for key := range area.Members {
 			s.restore(number, NodeID(key))
 		}
@@ -63,7 +64,8 @@ func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 		}
 		s.amended = append(s.amended, place)
 		recorded := s.systems[number][NodeID(place.Router)]
-		tlvs, flags := allTLVs(recorded.fragments), recorded.fragments[0].Flags()
+		tlvs := allTLVs(recorded.fragments)
+		flags := recorded.fragments[0].Flags()
 		for _, t := range bothTopologies {
 			if a, ok := amendments[replay.Place{Area: areaID(number, t), Router: place.Router}]; ok {
 				tlvs, flags = amendPrefixes(amendLinks(tlvs, t, a), t, a), amendFlags(tlvs, flags, t, a)
@@ -90,7 +92,8 @@ func revised[T any](entries []T, revise func(*T) (kept bool)) (kept []T) {
 
 // amendLinks counts the links as readLinks does.
 func amendLinks(tlvs packet.TLVs, topology Topology, a replay.Amendment) packet.TLVs {
-	index, wide := -1, map[packet.NodeID]bool{}
+	index := -1
+	wide := map[packet.NodeID]bool{}
 	for i, tlv := range tlvs {
 		if t, ok := tlv.(packet.Neighbors); ok && topology.owns(t.Topology) {
 			t.Neighbors = revised(t.Neighbors, func(n *packet.Neighbor) (kept bool) {
@@ -114,7 +117,8 @@ func amendLinks(tlvs packet.TLVs, topology Topology, a replay.Amendment) packet.
 func narrowOnly(tlvs packet.TLVs, topology Topology, wide map[packet.NodeID]bool) (links []packet.NarrowNeighbor) {
 	for i, tlv := range tlvs {
 		if t, ok := tlv.(packet.NarrowNeighbors); ok && topology == Standard {
-			links, tlvs[i] = append(links, t.Neighbors...), packet.NarrowNeighbors{}
+			links = append(links, t.Neighbors...)
+			tlvs[i] = packet.NarrowNeighbors{}
 		}
 	}
 	return slices.DeleteFunc(links, func(n packet.NarrowNeighbor) bool { return wide[n.ID] })
@@ -155,10 +159,12 @@ func amendFlags(tlvs packet.TLVs, flags packet.LSPFlags, topology Topology, a re
 	var set, unset packet.LSPFlags
 	var setMT, unsetMT packet.Topology
 	if a.Overloaded {
-		set, setMT = packet.LSPOverload, packet.TopologyOverload
+		set = packet.LSPOverload
+		setMT = packet.TopologyOverload
 	}
 	if a.Detached {
-		unset, unsetMT = packet.LSPAttached, packet.TopologyAttached
+		unset = packet.LSPAttached
+		unsetMT = packet.TopologyAttached
 	}
 	if topology == Standard {
 		return flags&^unset | set
@@ -182,7 +188,8 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 	}
 	for _, part := range self.Parts {
 		number, t := splitAreaID(part.Area)
-		job.levels[number].hops[t], job.levels[number].connected[t] = part.Hops, part.Connected
+		job.levels[number].hops[t] = part.Hops
+		job.levels[number].connected[t] = part.Connected
 		if config.Areas == nil {
 			config.Areas = s.systems[number][id].areas
 		}

@@ -28,7 +28,8 @@ func (in *Instance) startSync(c *circuit, l *level) {
 // askForMissing sends CSNPs on every circuit, so that the neighbours send what they do not list.
 func (in *Instance) askForMissing(l *level) {
 	for _, c := range in.circuits {
-		if f := &c.flooding[l.number]; c.floods(l.number) {
+		f := &c.flooding[l.number]
+		if c.floods(l.number) {
 			f.csnpAt, f.csnpOwed = in.now, true
 		}
 	}
@@ -51,7 +52,8 @@ func (in *Instance) mention(c *circuit, l *level, version packet.Summary) {
 func (in *Instance) acknowledge(c *circuit, l *level, version packet.Summary) {
 	f := &c.flooding[l.number]
 	in.mention(c, l, version)
-	if f.received = append(f.received, version.ID); len(f.received) >= lspsPerPSNP {
+	f.received = append(f.received, version.ID)
+	if len(f.received) >= lspsPerPSNP {
 		in.sendMentions(c, l, f.received)
 	}
 }
@@ -86,7 +88,8 @@ func (in *Instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
 }
 
 func (in *Instance) compareEntry(c *circuit, l *level, theirs packet.Summary) {
-	f, stored := &c.flooding[l.number], l.db.Get(theirs.ID)
+	f := &c.flooding[l.number]
+	stored := l.db.Get(theirs.ID)
 	if stored == nil {
 		if !theirs.Purged() && theirs.Sequence != 0 && theirs.Checksum != 0 { // (b) 5
 			theirs.Sequence = 0
@@ -118,14 +121,16 @@ func (in *Instance) sendPSNPs(c *circuit, l *level) (wake time.Time) {
 		return f.psnpAt
 	}
 	in.sendMentions(c, l, slices.Collect(maps.Keys(f.pending)))
-	f.pending, f.psnpAt = nil, time.Time{}
+	f.pending = nil
+	f.psnpAt = time.Time{}
 	return time.Time{}
 }
 
 // sendMentions sends those of some LSPs that are still to be mentioned, in order (ISO 10589 9.12).
 func (in *Instance) sendMentions(c *circuit, l *level, ids []packet.LSPID) {
 	slices.Sort(ids)
-	f, entries := &c.flooding[l.number], make(packet.LSPEntries, 0, len(ids))
+	f := &c.flooding[l.number]
+	entries := make(packet.LSPEntries, 0, len(ids))
 	for _, id := range ids {
 		if version, pending := f.pending[id]; pending {
 			entries = append(entries, version)
@@ -160,7 +165,9 @@ func (in *Instance) sendCSNPs(c *circuit, l *level) (wake time.Time) {
 		for i := range entries {
 			entries[i] = Summarize(l.db.Get(ids[i]), in.now)
 		}
-		if ids, snp.Last = ids[len(entries):], math.MaxUint64; len(ids) > 0 {
+		ids = ids[len(entries):]
+		snp.Last = math.MaxUint64
+		if len(ids) > 0 {
 			snp.Last = entries[len(entries)-1].ID
 		}
 		snp.SetEntries(entries)

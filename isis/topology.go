@@ -78,7 +78,8 @@ func readTopologies(tlvs packet.TLVs) (set topologySet, flags PerTopology[packet
 	listed := packet.Joined[packet.Topologies](tlvs)
 	for _, entry := range listed {
 		if t := slices.Index(topologyIDs[:], entry.ID()); t >= 0 {
-			set[t], flags[t] = true, flags[t]|entry
+			set[t] = true
+			flags[t] = flags[t] | entry
 		}
 	}
 	set[Standard] = set[Standard] || len(listed) == 0

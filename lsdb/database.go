@@ -80,7 +80,8 @@ func (d *Database[K, V]) Keys() []K {
 	if d.sorted == nil {
 		d.sorted = slices.SortedFunc(maps.Keys(d.records), d.compare)
 	} else if d.touched != nil {
-		d.sorted, d.touched = d.merged(), nil
+		d.sorted = d.merged()
+		d.touched = nil
 	}
 	return d.sorted
 }
@@ -88,10 +89,13 @@ func (d *Database[K, V]) Keys() []K {
 // merged spares a sort of the whole database for each packet of an exchange that brings new records too.
 func (d *Database[K, V]) merged() []K {
 	slices.SortFunc(d.touched, d.compare)
-	keys, rest := make([]K, 0, len(d.records)), d.sorted
+	keys := make([]K, 0, len(d.records))
+	rest := d.sorted
 	for _, key := range slices.Compact(d.touched) {
 		at, found := slices.BinarySearchFunc(rest, key, d.compare)
-		if keys, rest = append(keys, rest[:at]...), rest[at:]; found {
+		keys = append(keys, rest[:at]...)
+		rest = rest[at:]
+		if found {
 			rest = rest[1:]
 		}
 		if d.records[key] != nil {

@@ -35,11 +35,15 @@ func (d *Dispute[K]) Contest(now time.Time, key K) (discovered bool) {
 		if d.rounds[key] > 0 || len(d.rounds) < maxContested {
 			d.rounds[key]++
 		}
-		if discovered = d.rounds[key] == duplicateRounds; discovered {
-			d.rounds, d.gap, d.answerAt = nil, minAnswerGap, now
+		discovered = d.rounds[key] == duplicateRounds
+		if discovered {
+			d.rounds = nil
+			d.gap = minAnswerGap
+			d.answerAt = now
 		}
 	case !d.answerAt.After(now):
-		d.answerAt, d.gap = clock.Latest(now, d.answerAt.Add(d.gap)), min(2*d.gap, maxAnswerGap)
+		d.answerAt = clock.Latest(now, d.answerAt.Add(d.gap))
+		d.gap = min(2*d.gap, maxAnswerGap)
 	}
 	d.lastAt = now
 	return discovered

@@ -13,9 +13,11 @@ var epoch = time.Unix(1000, 0)
 
 func TestDatabaseAgreesWithAMap(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 0))
-	db, plain := New[int, string](cmp.Compare), map[int]time.Time{}
+	db := New[int, string](cmp.Compare)
+	plain := map[int]time.Time{}
 	for range 5000 {
-		if key := random.IntN(40); random.IntN(3) == 0 {
+		key := random.IntN(40)
+		if random.IntN(3) == 0 {
 			db.Delete(key)
 			delete(plain, key)
 		} else {
@@ -26,7 +28,8 @@ func TestDatabaseAgreesWithAMap(t *testing.T) {
 			continue // so that changes gather between two sorts
 		}
 		keys := slices.Sorted(maps.Keys(plain))
-		first, last := random.IntN(40), random.IntN(40)
+		first := random.IntN(40)
+		last := random.IntN(40)
 		between := slices.DeleteFunc(slices.Clone(keys), func(k int) bool { return k < first || k > last })
 		if !slices.Equal(db.Keys(), keys) || !slices.Equal(db.Between(first, last), between) {
 			t.Fatalf("keys %v, want %v; from %d to %d: %v", db.Keys(), keys, first, last, db.Between(first, last))
@@ -89,12 +92,14 @@ func TestStaleTicketsDoNotPileUp(t *testing.T) {
 }
 
 func TestThrottleBacksOffAndRecovers(t *testing.T) {
-	throttle, now := Throttle{Min: 10, Max: 50}, epoch
+	throttle := Throttle{Min: 10, Max: 50}
+	now := epoch
 	var gaps []time.Duration
 	for _, idle := range []time.Duration{0, 0, 0, 0, 0, 51} {
 		now = now.Add(idle)
 		throttle.Used(now)
-		gaps, now = append(gaps, throttle.Ready().Sub(now)), throttle.Ready()
+		gaps = append(gaps, throttle.Ready().Sub(now))
+		now = throttle.Ready()
 	}
 	if !slices.Equal(gaps, []time.Duration{10, 20, 40, 50, 50, 10}) {
 		t.Errorf("gaps %v", gaps)

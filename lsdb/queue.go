@@ -51,7 +51,8 @@ func (q *Queue[K]) issue(line *[]ticket[K], key K, state state, due time.Time) {
 	if q.current == nil {
 		q.current = map[K]stamp{}
 	}
-	if q.Remove(key); state == inFlight {
+	q.Remove(key)
+	if state == inFlight {
 		q.inFlight++
 	}
 	q.issued++

@@ -54,7 +54,8 @@ func (c *Session) refuse(denial *access.Denial, rights *access.Rights) error {
 	if denial.Operation != access.Execute {
 		c.server.denied.writes.Add(1)
 		for !rights.Reaches(n) {
-			n, fault.Problem = n.Parent, fmt.Sprintf("access denied: %s may not make this change", c.User)
+			n = n.Parent
+			fault.Problem = fmt.Sprintf("access denied: %s may not make this change", c.User)
 		}
 		fault.Path = n.Path()
 		return fault

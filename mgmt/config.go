@@ -83,7 +83,8 @@ type voice struct{ port, protocol string }
 
 // claim records that an instance runs on an interface.
 func (s *shared) claim(v tree.View, port string, passive, sr bool, protocol, instance string) {
-	if s.labelled[port] = s.labelled[port] || sr; passive || port == "lo" {
+	s.labelled[port] = s.labelled[port] || sr
+	if passive || port == "lo" {
 		return
 	}
 	if other, taken := s.speakers[voice{port, protocol}]; taken && other != instance {
@@ -95,7 +96,8 @@ func (s *shared) claim(v tree.View, port string, passive, sr bool, protocol, ins
 func readConfig(root tree.View) Config {
 	routing := root.At("routing")
 	s := shared{hostname: root.At("system/hostname"), families: map[string]inet.FamilySet{}, srlgs: map[string][]uint32{}, sr: readSegmentRouting(routing.At("segment-routing/sr-mpls"))}
-	s.routerID, s.chains = readAddress(routing.At("router-id")), readKeyChains(root.At("key-chains"))
+	s.routerID = readAddress(routing.At("router-id"))
+	s.chains = readKeyChains(root.At("key-chains"))
 	s.ribNames = readRIBs(routing)
 	config := Config{SRLB: s.sr.SRLB, chains: s.chains, routerID: s.routerID, ribNames: s.ribNames}
 	for _, v := range root.Each("interfaces/interface") {
@@ -107,7 +109,8 @@ func readConfig(root tree.View) Config {
 		slices.Sort(s.srlgs[name])
 	}
 	protocols := routing.Each("control-plane-protocols/control-plane-protocol")
-	s.labelled, s.speakers = map[string]bool{}, map[voice]string{}
+	s.labelled = map[string]bool{}
+	s.speakers = map[voice]string{}
 	s.ospfSR = slices.ContainsFunc(protocols, func(v tree.View) bool { return v.At("ospf/segment-routing/enabled").Bool() })
 	s.prefixSets = readPrefixSets(root.At("routing-policy/defined-sets/prefix-sets"))
 	s.srv6 = readSRv6(routing.At("segment-routing/srv6"), &config)
@@ -116,7 +119,8 @@ func readConfig(root tree.View) Config {
 		config.Interfaces = append(config.Interfaces, readInterface(v, s.labelled))
 	}
 	readMPLS(routing.At("mpls"), &config)
-	config.StaticLabels, config.maxDepth = slices.Sorted(maps.Keys(s.sr.static)), s.sr.MaxDepth
+	config.StaticLabels = slices.Sorted(maps.Keys(s.sr.static))
+	config.maxDepth = s.sr.MaxDepth
 	return config
 }
 
@@ -124,7 +128,8 @@ func (s *shared) readProtocols(protocols []tree.View, config *Config) {
 	for _, protocol := range protocols {
 		s.owners = append(s.owners, rib.Owner{Protocol: readProtocolType(protocol), Name: protocol.At("name").Text()})
 	}
-	config.Redistribution, config.Avoidance = map[rib.Owner]*rib.Redistribution{}, map[rib.Owner]spf.Avoidance{}
+	config.Redistribution = map[rib.Owner]*rib.Redistribution{}
+	config.Avoidance = map[rib.Owner]spf.Avoidance{}
 	for i, protocol := range protocols {
 		switch owner := s.owners[i]; owner.Protocol {
 		case rib.Static:
@@ -132,11 +137,13 @@ func (s *shared) readProtocols(protocols []tree.View, config *Config) {
 		case rib.ISIS:
 			c := readISIS(protocol, s)
 			config.Avoidance[owner] = readAvoidance(protocol.At("isis"))
-			config.ISIS, config.Redistribution[owner] = append(config.ISIS, c), s.readISISRedistribution(protocol.At("isis/redistribute"), c)
+			config.ISIS = append(config.ISIS, c)
+			config.Redistribution[owner] = s.readISISRedistribution(protocol.At("isis/redistribute"), c)
 		case rib.OSPFv2, rib.OSPFv3:
 			c := readOSPF(protocol, ospfpacket.V2+ospfpacket.Version(owner.Protocol-rib.OSPFv2), s)
 			config.Avoidance[owner] = readAvoidance(protocol.At("ospf"))
-			config.OSPF, config.Redistribution[owner] = append(config.OSPF, c), s.readOSPFRedistribution(protocol.At("ospf/redistribute"), c)
+			config.OSPF = append(config.OSPF, c)
+			config.Redistribution[owner] = s.readOSPFRedistribution(protocol.At("ospf/redistribute"), c)
 		}
 	}
 }
@@ -149,7 +156,8 @@ func readMPLS(v tree.View, config *Config) {
 		byName[c.Name] = &config.Interfaces[i]
 	}
 	for _, entry := range v.Each("interfaces/interface") {
-		name, enabled := entry.At("name").Text(), entry.At("mpls-enabled")
+		name := entry.At("name").Text()
+		enabled := entry.At("mpls-enabled")
 		c := byName[name]
 		if c.Labelled && enabled.Exists() && !enabled.Bool() {
 			enabled.Refuse("Segment Routing runs on "+name+", and needs MPLS there", "remove this")
@@ -206,7 +214,8 @@ var ribFamilies = [2]string{"ietf-ipv4-unicast-routing:ipv4-unicast", "ietf-ipv6
 
 // readRIBs returns the name of each family's one RIB.
 func readRIBs(routing tree.View) [2]string {
-	names, named := [2]string{"ipv4-master", "ipv6-master"}, inet.FamilySet{}
+	names := [2]string{"ipv4-master", "ipv6-master"}
+	named := inet.FamilySet{}
 	for _, table := range routing.Each("ribs/rib") {
 		family := inet.IPv4
 		if strings.Contains(table.At("address-family").Text(), "ipv6") {
@@ -215,7 +224,8 @@ func readRIBs(routing tree.View) [2]string {
 		if named[family] {
 			table.Refuse(fmt.Sprintf("segue has one %s RIB, which is already named %q", family, names[family]), "remove one of them")
 		}
-		names[family], named[family] = table.At("name").Text(), true
+		names[family] = table.At("name").Text()
+		named[family] = true
 	}
 	if at := slices.Index(named[:], false); at >= 0 && names[0] == names[1] {
 		names[at] += "-2"

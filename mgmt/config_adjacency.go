@@ -57,7 +57,8 @@ func (sr *segmentRouting) claimStatic(v tree.View, sid *srmpls.StaticSID, config
 	case slices.ContainsFunc(others, func(use staticUse) bool { return use.instance != config }):
 		v.Refuse(fmt.Sprintf("label %d is already an Adj-SID of another instance", label), "give the adjacency a SID of its own")
 	}
-	sid.Label, sr.static[label] = label, append(others, staticUse{sid, config})
+	sid.Label = label
+	sr.static[label] = append(others, staticUse{sid, config})
 	for _, use := range sr.static[label] {
 		use.sid.Shared = len(others) > 0
 	}

@@ -24,7 +24,8 @@ func readProtection(lfa, override tree.View) spf.Protection {
 	priorities := map[spf.Cover]uint32{}
 	for cover, name := range map[spf.Cover]string{spf.CoverNode: "node-protection", spf.CoverSRLG: "srlg-disjoint"} {
 		if v := lfa.At("ti-lfa/selection-tie-breakers/" + name); v.Exists() {
-			p.TieBreakers, priorities[cover] = append(p.TieBreakers, cover), v.At("priority").Uint()
+			p.TieBreakers = append(p.TieBreakers, cover)
+			priorities[cover] = v.At("priority").Uint()
 		}
 	}
 	slices.SortFunc(p.TieBreakers, func(a, b spf.Cover) int { return cmp.Or(cmp.Compare(priorities[a], priorities[b]), cmp.Compare(a, b)) })

@@ -54,7 +54,8 @@ func readISIS(protocol tree.View, s *shared) *isis.Config {
 		config.SystemID = &id
 	}
 
-	if config.SRv6 = s.srv6.forInstance(v, config.Name); config.SRv6 != nil && !config.Families[inet.IPv6] {
+	config.SRv6 = s.srv6.forInstance(v, config.Name)
+	if config.SRv6 != nil && !config.Families[inet.IPv6] {
 		v.At("srv6-cfg/enable").Refuse("SRv6 needs IPv6, which the instance does not route", "enable that address family")
 	}
 	s.sr.readBindings(v.At("segment-routing/bindings"), config.SR)
@@ -91,10 +92,13 @@ func readMaxMetric(timeout tree.View) time.Duration {
 
 // readInstanceFamilies returns the families that are listed and not disabled. A list that only disables leaves the others on.
 func readInstanceFamilies(v tree.View) inet.FamilySet {
-	listed, allowed := inet.FamilySet{}, inet.FamilySet{true, true}
+	listed := inet.FamilySet{}
+	allowed := inet.FamilySet{true, true}
 	for _, entry := range v.Each("address-families/address-family-list") {
-		family, on := readFamily(entry), entry.At("enabled").Text() != "false"
-		listed[family], allowed[family] = on, on
+		family := readFamily(entry)
+		on := entry.At("enabled").Text() != "false"
+		listed[family] = on
+		allowed[family] = on
 	}
 	return cmp.Or(listed, allowed)
 }
@@ -117,7 +121,8 @@ func readAreas(v tree.View, config *isis.Config) {
 	}
 	slices.Sort(config.Areas)
 	config.Areas = slices.Compact(config.Areas)
-	if config.MaxAreas = uint8(v.At("maximum-area-addresses").Uint()); config.MaxAreas == 0 {
+	config.MaxAreas = uint8(v.At("maximum-area-addresses").Uint())
+	if config.MaxAreas == 0 {
 		config.MaxAreas = 3 // as on the wire
 	}
 	switch count := len(config.Areas); {
@@ -147,7 +152,8 @@ func readLSPParameters(v tree.View, config *isis.Config) {
 	case config.Room() < max(need, minLSPSize):
 		size.Refuse(fmt.Sprintf("an LSP of %d bytes is too small for %s", config.LSPSize, largest), fmt.Sprintf("use at least %d", max(need, minLSPSize)+config.LSPSize-config.Room()))
 	}
-	lifetime, refresh := v.At("lsp-lifetime"), v.At("lsp-refresh")
+	lifetime := v.At("lsp-lifetime")
+	refresh := v.At("lsp-refresh")
 	config.LSPLifetime = readTimer(lifetime, time.Second, defaultLifetime)
 	config.LSPRefresh = readTimer(refresh, time.Second, config.LSPLifetime*3/4)
 	if config.LSPRefresh >= config.LSPLifetime {
@@ -165,7 +171,9 @@ func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) is
 		RetransmitInterval: readTimer(v.At("lsp-retransmit-interval"), time.Second, 5*time.Second),
 		PacingInterval:     readMilliseconds(v.At("lsp-pacing-interval"), 0),
 	}
-	c.Families, c.SRLGs, c.BFD = s.families[c.Name], s.srlgs[c.Name], readBFD(v.At("bfd"))
+	c.Families = s.families[c.Name]
+	c.SRLGs = s.srlgs[c.Name]
+	c.BFD = readBFD(v.At("bfd"))
 	for _, number := range []packet.Level{packet.Level1, packet.Level2} {
 		c.Protection[number] = readProtection(v.At("fast-reroute/lfa"), v.At("fast-reroute/lfa/"+levelNames[number]))
 	}
@@ -176,15 +184,19 @@ func readISISInterface(v, instance tree.View, config *isis.Config, s *shared) is
 		}
 		c.Families = c.Unnumbered
 	}
-	c.Topologies, c.Mesh = readInterfaceTopologies(v, instance, c.Levels&config.Levels, config, s), readMesh(v, c.PointToPoint)
+	c.Topologies = readInterfaceTopologies(v, instance, c.Levels&config.Levels, config, s)
+	c.Mesh = readMesh(v, c.PointToPoint)
 	readPrefixAttributes(v, &c, config)
 	c.AdjSIDs = s.sr.readAdjSIDs(v.At("segment-routing/adjacency-sid"), config.SR, func(entry tree.View) *spf.Key {
 		return readAdjSIDNeighbor(entry.At("neighbor-system-id"), c.PointToPoint)
 	})
-	intervals, multipliers, priorities := levelValues(v.At("hello-interval")), levelValues(v.At("hello-multiplier")), levelValues(v.At("priority"))
+	intervals := levelValues(v.At("hello-interval"))
+	multipliers := levelValues(v.At("hello-multiplier"))
+	priorities := levelValues(v.At("priority"))
 	for number := range intervals {
 		c.Priority[number] = uint8(priorities[number].Uint())
-		c.HelloInterval[number], c.HelloMultiplier[number] = readTimer(intervals[number], time.Second, 10*time.Second), uint16(multipliers[number].Uint())
+		c.HelloInterval[number] = readTimer(intervals[number], time.Second, 10*time.Second)
+		c.HelloMultiplier[number] = uint16(multipliers[number].Uint())
 		switch hold := c.HelloInterval[number] * time.Duration(c.HelloMultiplier[number]); {
 		case c.HelloMultiplier[number] < 2:
 			multipliers[number].Refuse("the adjacency would expire between two hellos", "use a hello-multiplier of 2 or more")
@@ -231,7 +243,8 @@ func readPrefixAttributes(v tree.View, c *isis.InterfaceConfig, config *isis.Con
 var meshStates = map[string]isis.MeshState{"mesh-set": isis.MeshSet, "mesh-blocked": isis.MeshBlocked}
 
 func readMesh(v tree.View, pointToPoint bool) isis.Mesh {
-	state, group := v.At("mesh-group-enabled"), v.At("mesh-group")
+	state := v.At("mesh-group-enabled")
+	group := v.At("mesh-group")
 	mesh := isis.Mesh{State: meshStates[state.Text()], Group: uint8(group.Uint())}
 	switch {
 	case mesh.State != isis.MeshSet && group.Exists():

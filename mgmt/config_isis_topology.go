@@ -34,7 +34,8 @@ func readTopologies(v tree.View, config *isis.Config, s *shared) {
 		if !entry.Exists() {
 			continue
 		}
-		if config.Topologies[t] = entry.At("enabled").Text() != "false"; config.Topologies[t] {
+		config.Topologies[t] = entry.At("enabled").Text() != "false"
+		if config.Topologies[t] {
 			tags = append(tags, entry.Each(tagList)...)
 		}
 	}
@@ -49,7 +50,8 @@ func readTopologies(v tree.View, config *isis.Config, s *shared) {
 }
 
 func readInterfaceTopologies(v, instance tree.View, levels packet.Levels, config *isis.Config, s *shared) (topologies isis.PerTopology[isis.InterfaceTopology]) {
-	here, above := s.listedTopologies(v), s.listedTopologies(instance)
+	here := s.listedTopologies(v)
+	above := s.listedTopologies(instance)
 	if here[isis.IPv6Unicast].Exists() && !above[isis.IPv6Unicast].Exists() {
 		here[isis.IPv6Unicast].Refuse("the instance does not have this topology", "list it under the instance's topologies too")
 	}
@@ -57,7 +59,8 @@ func readInterfaceTopologies(v, instance tree.View, levels packet.Levels, config
 	for t := range topologies {
 		// An interface can leave only a topology that the instance lists.
 		topologies[t].Enabled = config.Topologies[t] && (listsNone || here[t].Exists() || !above[t].Exists())
-		metrics, defaults := levelValues(v.At("metric")), levelValues(instance.At("default-metric"))
+		metrics := levelValues(v.At("metric"))
+		defaults := levelValues(instance.At("default-metric"))
 		for number := range metrics {
 			if here[t].Exists() {
 				metrics[number] = levelValues(here[t].At("metric"))[number].Or(metrics[number])

@@ -15,11 +15,13 @@ import (
 func readKeyChains(v tree.View) map[string]keychain.Chain {
 	chains := map[string]keychain.Chain{}
 	for _, chain := range v.Each("key-chain") {
-		name, tolerance := chain.At("name").Text(), time.Duration(chain.At("accept-tolerance/duration").Uint())*time.Second
+		name := chain.At("name").Text()
+		tolerance := time.Duration(chain.At("accept-tolerance/duration").Uint()) * time.Second
 		for _, entry := range chain.Each("key") {
 			key := readKey(entry.At("key-id"), entry.At("crypto-algorithm"), entry.At("key-string/keystring").Or(entry.At("key-string/hexadecimal-string")))
 			both := entry.At("lifetime/send-accept-lifetime")
-			key.Send, key.Accept = readLifetime(entry.At("lifetime/send-lifetime").Or(both), 0), readLifetime(entry.At("lifetime/accept-lifetime").Or(both), tolerance)
+			key.Send = readLifetime(entry.At("lifetime/send-lifetime").Or(both), 0)
+			key.Accept = readLifetime(entry.At("lifetime/accept-lifetime").Or(both), tolerance)
 			chains[name] = append(chains[name], key)
 		}
 	}
@@ -55,7 +57,8 @@ func readLifetime(v tree.View, tolerance time.Duration) keychain.Lifetime {
 		}
 		return time.Time{}
 	}
-	start, duration := v.At("start-date-time"), v.At("duration")
+	start := v.At("start-date-time")
+	duration := v.At("duration")
 	lifetime := keychain.Lifetime{Start: moment(start, -tolerance), End: moment(v.At("end-date-time"), tolerance)}
 	if duration.Exists() {
 		lifetime.End = moment(start, time.Duration(duration.Uint())*time.Second+tolerance)
@@ -74,7 +77,8 @@ func readLifetime(v tree.View, tolerance time.Duration) keychain.Lifetime {
 // keys returns the chain that is named, or else the one key that is given in place. problem says what a protocol cannot do with a key.
 func (s *shared) keys(chain, id, algorithm, secret tree.View, problem func(keychain.Key) string) (keys keychain.Chain) {
 	where := chain.Or(secret).Or(algorithm)
-	if keys = s.chains[chain.Text()]; chain.Exists() && len(keys) == 0 {
+	keys = s.chains[chain.Text()]
+	if chain.Exists() && len(keys) == 0 {
 		chain.Refuse(fmt.Sprintf("key chain %q has no keys", chain.Text()), "add one")
 	} else if !chain.Exists() && where.Exists() {
 		keys = keychain.Chain{readKey(id, algorithm, secret)}

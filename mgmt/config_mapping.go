@@ -26,10 +26,12 @@ func (sr *segmentRouting) readBindings(v tree.View, config *srmpls.Config) {
 		}
 		for _, entry := range policy.Each("entries/mapping-entry") {
 			m := readMapping(entry)
-			if m.SID.SID = config.AsIndex(m.SID.SID); m.Count > math.MaxUint16 || m.SID.Absolute {
+			m.SID.SID = config.AsIndex(m.SID.SID)
+			if m.Count > math.MaxUint16 || m.SID.Absolute {
 				entry.Refuse("a mapping server advertises up to 65535 indexes in an entry", "shorten the range, or give SIDs within the SRGB")
 			}
-			config.Advertised, entries = append(config.Advertised, m), append(entries, entry)
+			config.Advertised = append(config.Advertised, m)
+			entries = append(entries, entry)
 		}
 	}
 	refuse := func(what string, a, b int) {

@@ -80,7 +80,8 @@ func readOSPFOptions(v tree.View, config *ospf.Config) {
 	for pathType, leaf := range []tree.View{preference.At("intra-area").Or(preference.At("internal")), preference.At("inter-area").Or(preference.At("internal")), preference.At("external")} {
 		config.Preferences[pathType] = numberOr[uint8](leaf.Or(preference.At("all")), ospfPreference)
 	}
-	config.MaxPaths, config.Reference = int(v.At("spf-control/paths").Uint()), readAutoCost(v.At("auto-cost"))
+	config.MaxPaths = int(v.At("spf-control/paths").Uint())
+	config.Reference = readAutoCost(v.At("auto-cost"))
 	config.Limit = ospf.Size{LSAs: int64(numberOr[uint32](v.At("database-control/max-lsa"), ospfMaxLSAs)), Bytes: int64(v.At("database-control/max-megabytes").Uint()) * 1e6}
 	for _, tag := range v.Each("node-tags/node-tag") {
 		config.NodeTags = append(config.NodeTags, tag.At("tag").Uint())
@@ -92,11 +93,13 @@ func readOSPFOptions(v tree.View, config *ospf.Config) {
 		Enabled: restart.At("enabled").Bool(), Unplanned: restart.At("unplanned").Bool(), Interval: time.Duration(restart.At("restart-interval").Uint()) * time.Second,
 		Helper: restart.At("helper-enabled").Text() != "false", Strict: restart.At("helper-strict-lsa-checking").Text() != "false",
 	}
-	own, other := v.At("mpls/te-rid/ipv4-router-id"), v.At("mpls/te-rid/ipv6-router-id")
+	own := v.At("mpls/te-rid/ipv4-router-id")
+	other := v.At("mpls/te-rid/ipv6-router-id")
 	if config.Version == packet.V3 {
 		own, other = other, own
 	}
-	if config.TEAddress = readAddress(own); other.Exists() {
+	config.TEAddress = readAddress(own)
+	if other.Exists() {
 		other.Refuse(fmt.Sprintf("%s cannot advertise this", config.Version), "use "+own.Name())
 	}
 }
@@ -118,7 +121,9 @@ func readAutoCost(v tree.View) uint32 {
 func readMultiAreas(v tree.View, primary ospf.InterfaceConfig, config *ospf.Config) (circuits []ospf.InterfaceConfig) {
 	for _, entry := range v.Each("multi-areas/multi-area") {
 		c := primary
-		c.Secondary, c.Area, c.Cost = true, readID(entry.At("multi-area-id")), cmp.Or(optional[uint16](entry.At("cost")), primary.Cost)
+		c.Secondary = true
+		c.Area = readID(entry.At("multi-area-id"))
+		c.Cost = cmp.Or(optional[uint16](entry.At("cost")), primary.Cost)
 		switch {
 		case c.Area == primary.Area || config.Area(c.Area) == nil:
 			entry.Refuse(fmt.Sprintf("%s is not another of the instance's areas", c.Area), "add the area, or remove this")
@@ -161,7 +166,8 @@ func readArea(v tree.View, instance *ospf.Config, s *shared) ospf.AreaConfig {
 		v.At("always-translate").Refuse("only an NSSA has a translator", "remove it, or set area-type to nssa-area")
 	}
 	if extended := onlyInOSPFv3(v.At("extended-lsa-support"), instance); extended.Exists() {
-		if area.ExtendedLSAs = extended.Bool(); instance.ExtendedLSAs && !area.ExtendedLSAs && area.Type == ospf.NormalArea {
+		area.ExtendedLSAs = extended.Bool()
+		if instance.ExtendedLSAs && !area.ExtendedLSAs && area.Type == ospf.NormalArea {
 			extended.Refuse("a normal area must have extended LSAs when the instance has", "remove it")
 		}
 	}
@@ -192,7 +198,8 @@ func readCircuits(area tree.View, areaOf map[string]packet.ID, config *ospf.Conf
 	}
 	for _, v := range area.Each("virtual-links/virtual-link") {
 		c := readOSPFLink(v, config, s)
-		c.Type, c.Virtual = ospf.VirtualLink, ospf.VirtualEnd{Transit: readID(v.At("transit-area-id")), Peer: readID(v.At("router-id"))}
+		c.Type = ospf.VirtualLink
+		c.Virtual = ospf.VirtualEnd{Transit: readID(v.At("transit-area-id")), Peer: readID(v.At("router-id"))}
 		c.Name = fmt.Sprintf("virtual %s/%s", c.Virtual.Transit, c.Virtual.Peer)
 		switch transit := config.Area(c.Virtual.Transit); {
 		case id != ospf.Backbone:
@@ -207,7 +214,8 @@ func readCircuits(area tree.View, areaOf map[string]packet.ID, config *ospf.Conf
 }
 
 func readOSPFAdjSIDs(v tree.View, c *ospf.InterfaceConfig, config *ospf.Config, s *shared) {
-	sids, kind := v.At("segment-routing/adjacency-sid"), v.At("interface-type")
+	sids := v.At("segment-routing/adjacency-sid")
+	kind := v.At("interface-type")
 	if content := sids.At("advertise-protection"); !slices.ContainsFunc(config.Areas, func(a ospf.AreaConfig) bool { return a.SR }) && (content.Exists() || len(sids.Each("adj-sids"))+len(sids.Each("advertise-adj-group-sid")) > 0) {
 		sids.Refuse("an interface can have Adj-SID settings only while an area of its instance has Segment Routing", "add segment-routing: {} to the area, or remove this first")
 	}
@@ -216,7 +224,8 @@ func readOSPFAdjSIDs(v tree.View, c *ospf.InterfaceConfig, config *ospf.Config, 
 	c.AdjSIDs = s.sr.readAdjSIDs(sids, config.SR, func(entry tree.View) *spf.Key {
 		id := entry.At("neighbor-id")
 		address := readAddress(id)
-		switch c.AdjSIDNeighbors = append(c.AdjSIDNeighbors, address); {
+		c.AdjSIDNeighbors = append(c.AdjSIDNeighbors, address)
+		switch {
 		case lan && !id.Exists():
 			entry.Refuse(fmt.Sprintf("an Adj-SID on a %s interface needs a neighbor-id", kind.Text()), "give the neighbour's router ID or address")
 		case !lan && id.Exists():
@@ -238,7 +247,8 @@ func readOSPFLink(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceCon
 	}
 	c := ospf.InterfaceConfig{Enabled: v.At("enabled").Bool(), LLS: v.At("lls").Bool(), Hello: seconds("hello-interval", 10*time.Second)}
 	c.Dead = seconds("dead-interval", min(4*c.Hello, 0xffff*time.Second))
-	c.Retransmit, c.TransmitDelay = seconds("retransmit-interval", 5*time.Second), seconds("transmit-delay", time.Second)
+	c.Retransmit = seconds("retransmit-interval", 5*time.Second)
+	c.TransmitDelay = seconds("transmit-delay", time.Second)
 	c.Authentication = s.ospfKeys(v.At("authentication"), config.Version)
 	if v.At("ttl-security/enabled").Bool() {
 		c.MaxHops = uint8(v.At("ttl-security/hops").Uint())
@@ -252,17 +262,26 @@ func readOSPFLink(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceCon
 
 func readOSPFInterface(v tree.View, config *ospf.Config, s *shared) ospf.InterfaceConfig {
 	c := readOSPFLink(v, config, s)
-	c.Name, c.Passive, c.Cost, c.Priority = v.At("name").Text(), v.At("passive").Bool(), optional[uint16](v.At("cost")), numberOr[uint8](v.At("priority"), 1)
-	c.IgnoreMTU, c.Suppressed, c.NodeFlag = v.At("mtu-ignore").Bool(), v.At("prefix-suppression").Bool(), v.At("node-flag").Bool()
+	c.Name = v.At("name").Text()
+	c.Passive = v.At("passive").Bool()
+	c.Cost = optional[uint16](v.At("cost"))
+	c.Priority = numberOr[uint8](v.At("priority"), 1)
+	c.IgnoreMTU = v.At("mtu-ignore").Bool()
+	c.Suppressed = v.At("prefix-suppression").Bool()
+	c.NodeFlag = v.At("node-flag").Bool()
 	c.Enabled = c.Enabled && s.families[c.Name][config.Family()]
-	c.Protection, c.SRLGs, c.BFD = readProtection(v.At("fast-reroute/lfa"), v.At("fast-reroute/lfa")), s.srlgs[c.Name], readBFD(v.At("bfd"))
+	c.Protection = readProtection(v.At("fast-reroute/lfa"), v.At("fast-reroute/lfa"))
+	c.SRLGs = s.srlgs[c.Name]
+	c.BFD = readBFD(v.At("bfd"))
 	for kind := range ospf.VirtualLink {
 		if v.At("interface-type").Text() == kind.String() {
 			c.Type = kind
 		}
 	}
-	if id := onlyInOSPFv3(v.At("instance-id"), config); config.Version == packet.V3 {
-		if c.InstanceID = uint8(id.Uint()); config.IPv4 && !id.Exists() {
+	id := onlyInOSPFv3(v.At("instance-id"), config)
+	if config.Version == packet.V3 {
+		c.InstanceID = uint8(id.Uint())
+		if config.IPv4 && !id.Exists() {
 			c.InstanceID = packet.FirstIPv4Instance
 		}
 		if (&packet.Packet{Version: packet.V3, Instance: c.InstanceID}).Format() != config.Format {

@@ -14,7 +14,8 @@ func TestOverlapsAgreeWithTryingEveryPair(t *testing.T) {
 	agree := func(mappings []spf.Mapping, found iter.Seq2[int, int], overlap func(a, b spf.Mapping) bool) {
 		got, want := false, false
 		for a, b := range found {
-			if got = true; !overlap(mappings[a], mappings[b]) {
+			got = true
+			if !overlap(mappings[a], mappings[b]) {
 				t.Fatalf("%v does not overlap %v", mappings[a], mappings[b])
 			}
 		}
@@ -32,7 +33,9 @@ func TestOverlapsAgreeWithTryingEveryPair(t *testing.T) {
 		for i := range mappings {
 			m := &mappings[i]
 			m.First = netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 0, 0, byte(random.IntN(16))}), 31+random.IntN(2)).Masked()
-			m.Count, m.SID.Value, m.SID.Algorithm = 1+random.Uint32N(4), random.Uint32N(60), spf.Algorithm(random.IntN(2))
+			m.Count = 1 + random.Uint32N(4)
+			m.SID.Value = random.Uint32N(60)
+			m.SID.Algorithm = spf.Algorithm(random.IntN(2))
 		}
 		agree(mappings, prefixOverlaps(mappings), func(a, b spf.Mapping) bool {
 			_, covered := a.Offset(b.First)

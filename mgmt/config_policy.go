@@ -19,7 +19,8 @@ import (
 func readPrefixSets(v tree.View) map[string][]policy.Range {
 	sets := map[string][]policy.Range{}
 	for _, set := range v.Each("prefix-set") {
-		name, mode := set.At("name").Text(), set.At("mode").Text()
+		name := set.At("name").Text()
+		mode := set.At("mode").Text()
 		for _, entry := range set.Each("prefixes/prefix-list") {
 			r := policy.Range{
 				Prefix:   netip.MustParsePrefix(entry.At("ip-prefix").Text()).Masked(),
@@ -40,7 +41,8 @@ func readPrefixSets(v tree.View) map[string][]policy.Range {
 
 // readFilter reads the grouping prefix-filter.
 func (s *shared) readFilter(v tree.View) policy.Filter {
-	set, options := v.At("prefix-set"), v.At("match-set-options")
+	set := v.At("prefix-set")
+	options := v.At("match-set-options")
 	if !set.Exists() && options.Exists() {
 		options.Refuse("there is no prefix set to match", "add prefix-set, or remove this")
 	}
@@ -51,7 +53,8 @@ func (s *shared) readISISRedistribution(v tree.View, config *isis.Config) *rib.R
 	r := s.readRedistribution(v, rib.Owner{Protocol: rib.ISIS, Name: config.Name}, config.Families, func(v tree.View) igp.External {
 		levels := config.Levels
 		if level := v.At("level"); level.Exists() {
-			if levels &= readLevels(level); levels == 0 {
+			levels &= readLevels(level)
+			if levels == 0 {
 				level.Refuse("the instance does not run "+level.Text(), "choose a level that it runs, or change level-type")
 			}
 		} else if levels == isispacket.BothLevels {
@@ -87,7 +90,8 @@ func (s *shared) readRedistribution(v tree.View, owner rib.Owner, families inet.
 		}
 		for _, instance := range source.Each("instance") {
 			named := rib.Owner{Protocol: rule.Protocol, Name: instance.Text()}
-			if rule.Instances = append(rule.Instances, named.Name); named == owner || !slices.Contains(s.owners, named) {
+			rule.Instances = append(rule.Instances, named.Name)
+			if named == owner || !slices.Contains(s.owners, named) {
 				instance.Refuse(fmt.Sprintf("there is no other %s instance called %q", named.Protocol, named.Name), "name one, or remove this to take the routes of all")
 			}
 		}
@@ -95,7 +99,9 @@ func (s *shared) readRedistribution(v tree.View, owner rib.Owner, families inet.
 	}
 	for _, entry := range v.Each("summary") {
 		summary := rib.Summary{Advertise: entry.At("advertise").Bool(), OwnMetric: entry.At("metric").Exists()}
-		summary.Prefix, summary.Metric, summary.Tag = netip.MustParsePrefix(entry.At("prefix").Text()).Masked(), entry.At("metric").Uint(), entry.At("tag").Uint()
+		summary.Prefix = netip.MustParsePrefix(entry.At("prefix").Text()).Masked()
+		summary.Metric = entry.At("metric").Uint()
+		summary.Tag = entry.At("tag").Uint()
 		if summary.Prefix.Bits() == 0 || !families[inet.FamilyOf(summary.Prefix.Addr())] {
 			entry.Refuse(summary.Prefix.String()+" is a default route, or of a family that the instance does not route", "use default-route, or another prefix")
 		}

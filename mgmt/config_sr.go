@@ -32,8 +32,10 @@ type segmentRouting struct {
 
 func readSegmentRouting(v tree.View) segmentRouting {
 	sr := segmentRouting{view: v, static: map[mpls.Label][]staticUse{}, entries: v.Each("bindings/connected-prefix-sid-map/connected-prefix-sid")}
-	sr.SRGB, sr.SRLB = readBlock(v.Each("srgb/srgb"), "SRGB", defaultSRGB), readBlock(v.Each("srlb/srlb"), "SRLB", defaultSRLB)
-	sr.MaxDepth, sr.AdjSIDHold = uint8(v.At("maximum-sid-depth").Uint()), readTimer(v.At("adjacency-sid-hold-time"), time.Second, 0)
+	sr.SRGB = readBlock(v.Each("srgb/srgb"), "SRGB", defaultSRGB)
+	sr.SRLB = readBlock(v.Each("srlb/srlb"), "SRLB", defaultSRLB)
+	sr.MaxDepth = uint8(v.At("maximum-sid-depth").Uint())
+	sr.AdjSIDHold = readTimer(v.At("adjacency-sid-hold-time"), time.Second, 0)
 	sr.checkApart(sr.SRGB, v.At("srgb"))
 	for _, entry := range sr.entries {
 		m := readMapping(entry)
@@ -44,7 +46,8 @@ func readSegmentRouting(v tree.View) segmentRouting {
 	for _, entry := range v.Each("bindings/local-prefix-sid/local-prefix-sid") {
 		m := readMapping(entry)
 		m.SID.LastHop = spf.NoPHP // the prefix is beyond this router (RFC 8667 2.1.1.3, RFC 8665 5)
-		sr.Local, sr.entries = append(sr.Local, m), append(sr.entries, entry)
+		sr.Local = append(sr.Local, m)
+		sr.entries = append(sr.entries, entry)
 	}
 	if preference := v.At("bindings/mapping-server/preference"); preference.Exists() {
 		sr.Preference = new(uint8(preference.Uint()))
@@ -68,7 +71,8 @@ func readBlock(ranges []tree.View, name string, unset mpls.Block) (block mpls.Bl
 		case r.First < mpls.MinLabel || r.Last > mpls.MaxLabel:
 			v.Refuse(fmt.Sprintf("%s range %s holds values that are not ordinary labels", name, r), fmt.Sprintf("stay within %d-%d", mpls.MinLabel, mpls.MaxLabel))
 		default:
-			block, views = append(block, r), append(views, v)
+			block = append(block, r)
+			views = append(views, v)
 		}
 	}
 	for a, b := range overlaps(block, mpls.Range.Compare, mpls.Range.Overlaps) {
@@ -140,7 +144,8 @@ func claimLabels(config *srmpls.Config, m spf.Mapping, owners map[mpls.Label]net
 		label, ok := config.SRGB.Label(value)
 		switch {
 		case m.SID.Absolute:
-			if label = mpls.Label(value); label < mpls.MinLabel || label > mpls.MaxLabel || config.SRLB.Contains(label) {
+			label = mpls.Label(value)
+			if label < mpls.MinLabel || label > mpls.MaxLabel || config.SRLB.Contains(label) {
 				return fmt.Sprintf("label %d is reserved, too large or in the SRLB", value), fmt.Sprintf("use one in the SRGB, %s", config.SRGB)
 			}
 		case !ok:

@@ -57,24 +57,30 @@ func readSRv6(v tree.View, config *Config) srv6Settings {
 	}
 	for _, entry := range v.Each("sid-formats/format") {
 		format := formatOf(entry.At("type"))
-		functions[format.identity()], config.formats = format.functions(&entry), append(config.formats, format)
+		functions[format.identity()] = format.functions(&entry)
+		config.formats = append(config.formats, format)
 	}
 	var entries []tree.View // of s.locators
 	for _, entry := range v.Each("locators/locator") {
 		locator := readLocator(entry, functions[entry.At("format").Text()])
-		if s.names = append(s.names, locator.Name); entry.At("enable").Bool() {
-			s.locators, entries = append(s.locators, locator), append(entries, entry)
+		s.names = append(s.names, locator.Name)
+		if entry.At("enable").Bool() {
+			s.locators = append(s.locators, locator)
+			entries = append(entries, entry)
 		}
 	}
 	for a, b := range overlaps(s.locators, func(a, b srv6.Locator) int { return a.Prefix.Compare(b.Prefix) }, func(a, b srv6.Locator) bool { return a.Prefix.Overlaps(b.Prefix) }) {
-		earlier, later := s.locators[min(a, b)], s.locators[max(a, b)]
+		earlier := s.locators[min(a, b)]
+		later := s.locators[max(a, b)]
 		entries[max(a, b)].At("prefix").Refuse(fmt.Sprintf("%s overlaps locator %q, %s", later.Prefix, earlier.Name, earlier.Prefix), "move one of them")
 	}
 	source := v.At("encapsulation/source-address")
-	if config.TunnelSource = readAddress(source); source.Exists() && !config.TunnelSource.IsGlobalUnicast() {
+	config.TunnelSource = readAddress(source)
+	if source.Exists() && !config.TunnelSource.IsGlobalUnicast() {
 		source.Refuse(source.Text()+" cannot be routed", "use a loopback's address")
 	}
-	config.SRv6, config.locators = s.enabled, s.names
+	config.SRv6 = s.enabled
+	config.locators = s.names
 	return s
 }
 
@@ -92,16 +98,19 @@ func (f sidFormat) functions(entry *tree.View) []srv6.FunctionRange {
 	if entry == nil {
 		return []srv6.FunctionRange{all}
 	}
-	full, compressed := entry.At("uncompressed-16"), entry.At("csid-next-16")
+	full := entry.At("uncompressed-16")
+	compressed := entry.At("csid-next-16")
 	if full.Exists() && f.name != "uc-1" || compressed.Exists() && (!f.compressed || f.name == "cnext-4816") {
 		entry.Refuse("the model has no such settings for format "+f.name, "remove them")
 	}
 	start := compressed.At("local-id-block/start")
-	if all.First = uint16(numberOr(start, uint32(all.First))); all.First < firstFull {
+	all.First = uint16(numberOr(start, uint32(all.First)))
+	if all.First < firstFull {
 		start.Refuse("that leaves too few node IDs", fmt.Sprint("use ", firstFull, " or more"))
 	}
 	explicit := full.At("id-block/explicit").Or(compressed.At("local-id-block/explicit"))
-	first, size := int(explicit.At("start").Uint()), int(explicit.At("size").Uint())
+	first := int(explicit.At("start").Uint())
+	size := int(explicit.At("size").Uint())
 	switch {
 	case !explicit.Exists():
 	case size == 0 || first <= int(all.First) || first+size > int(all.Last)+1:
@@ -115,12 +124,14 @@ func (f sidFormat) functions(entry *tree.View) []srv6.FunctionRange {
 }
 
 func readLocator(v tree.View, functions []srv6.FunctionRange) srv6.Locator {
-	format, prefix := formatOf(v.At("format")), v.At("prefix")
+	format := formatOf(v.At("format"))
+	prefix := v.At("prefix")
 	l := srv6.Locator{
 		Name: v.At("name").Text(), Prefix: netip.PrefixFrom(readAddress(prefix.At("address")), int(prefix.At("length").Uint())),
 		Block: format.block, Compressed: format.compressed, Anycast: v.At("anycast").Bool(), Functions: functions,
 	}
-	address, bits := l.Prefix.Addr().As16(), l.Prefix.Bits()
+	address := l.Prefix.Addr().As16()
+	bits := l.Prefix.Bits()
 	if format.block == 0 {
 		l.Block = uint8(bits - 16)
 	}
@@ -143,7 +154,8 @@ func readLocator(v tree.View, functions []srv6.FunctionRange) srv6.Locator {
 func readEndBehavior(v tree.View, compressed bool) endpoint.Behavior {
 	name := either(compressed, "END.NEXT-CSID", "End_PSP")
 	if asked := v.At("behavior"); asked.Exists() {
-		if name = strings.TrimPrefix(asked.Text(), srv6Types); endBehaviors[name] == 0 || endBehaviors[name].Flavors().Has(endpoint.NextCSID) != compressed {
+		name = strings.TrimPrefix(asked.Text(), srv6Types)
+		if endBehaviors[name] == 0 || endBehaviors[name].Flavors().Has(endpoint.NextCSID) != compressed {
 			asked.Refuse("Linux has no "+name+" for this format's node SID", "use "+either(compressed, "END.NEXT-CSID", "End or End_PSP"))
 		}
 	}
@@ -171,7 +183,8 @@ func (s *srv6Settings) forInstance(instance tree.View, name string) *srv6.Config
 		if other, taken := s.users[locator.Name]; taken {
 			v.Refuse(fmt.Sprintf("instance %q already takes its SIDs from locator %q", other, locator.Name), "give each instance a locator of its own")
 		}
-		config.Locators, s.users[locator.Name] = append(config.Locators, locator), name
+		config.Locators = append(config.Locators, locator)
+		s.users[locator.Name] = name
 	}
 	return config
 }

@@ -69,7 +69,8 @@ func (s *Store) settle(p proposal, confirmation Confirmation) error {
 		p.revertsTo = fallback.ID
 	}
 	// A commit that has taken effect must have its timer, even if a panic follows.
-	committed, before := false, s.running.Load()
+	committed := false
+	before := s.running.Load()
 	defer func() {
 		if committed || s.running.Load() != before {
 			s.restartTrial(p.by, confirmation, fallback)
@@ -83,7 +84,8 @@ func (s *Store) settle(p proposal, confirmation Confirmation) error {
 func (s *Store) restartTrial(by *Session, confirmation Confirmation, fallback *revision) {
 	earlier := s.trial
 	event := confirmedCommit{by: by.identity(), event: "start", timeout: confirmation.Timeout}
-	if s.trial = nil; earlier != nil {
+	s.trial = nil
+	if earlier != nil {
 		earlier.timer.Stop()
 		event.event = either(confirmation.Timeout > 0, "extend", "complete")
 	}

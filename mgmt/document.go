@@ -78,7 +78,8 @@ func newDocument(name string, root *tree.Node) (*Document, error) {
 		return nil, faults.In(name)
 	}
 	view := tree.NewView(root, &faults)
-	config, policy := readConfig(view), access.Read(view)
+	config := readConfig(view)
+	policy := access.Read(view)
 	if len(faults) > 0 {
 		return nil, faults.In(name)
 	}

@@ -66,7 +66,8 @@ func TestOtherSpellingsMeanTheSame(t *testing.T) {
 		}
 	}
 	edited, err := clean.Set("/routing/control-plane-protocols/control-plane-protocol[type=ospfv2]/ospf/areas/area[area-id=258]/interfaces/interface/passive", "True")
-	if must(t, err); !bytes.Equal(edited.Encode(YAML), clean.Encode(YAML)) {
+	must(t, err)
+	if !bytes.Equal(edited.Encode(YAML), clean.Encode(YAML)) {
 		t.Errorf("a path gives\n%s", edited.Encode(YAML))
 	}
 }

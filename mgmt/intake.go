@@ -36,7 +36,8 @@ func (in *Intake) Read(into []byte) (int, error) {
 
 // Count is for bytes that have been read already.
 func (in *Intake) Count(bytes int) error {
-	if in.size += bytes; in.size <= largeRequest || in.hasTurn {
+	in.size += bytes
+	if in.size <= largeRequest || in.hasTurn {
 		return nil
 	}
 	select {

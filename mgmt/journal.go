@@ -112,7 +112,8 @@ func (j *journal) history() []Commit {
 
 // append stores a commit, and gives it its ID.
 func (j *journal) append(r *record, document *Document) error {
-	r.Format, r.ID = commitFormat, j.newest()+1
+	r.Format = commitFormat
+	r.ID = j.newest() + 1
 	stored := *r
 	stored.Content = document.Encode(JSON)
 	data, err := json.MarshalIndent(stored, "", "  ")

@@ -22,7 +22,8 @@ var LibraryID = sync.OnceValue(func() string {
 
 // writeLibrary writes RFC 8525's tree, and RFC 7895's for clients that know no datastores.
 func writeLibrary(w tree.Writer) {
-	library, legacy := w.At("yang-library"), w.At("modules-state")
+	library := w.At("yang-library")
+	legacy := w.At("modules-state")
 	if !library.Wanted() && !legacy.Wanted() {
 		return
 	}
@@ -47,7 +48,8 @@ func writeModule(set tree.Writer, m *facts.Module) {
 	w.Set("revision", m.Revision)
 	w.Set("namespace", m.Namespace)
 	for _, part := range m.Submodules {
-		if entry := w.Add("submodule", part.Name); part.Revision != "" {
+		entry := w.Add("submodule", part.Name)
+		if part.Revision != "" {
 			entry.Set("revision", part.Revision)
 		}
 	}

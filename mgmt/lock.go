@@ -95,7 +95,8 @@ func (c *Session) Unlock(datastore Datastore) error {
 }
 
 func (s *Store) unlock(datastore Datastore) {
-	if delete(s.locks, datastore); datastore == Candidate {
+	delete(s.locks, datastore)
+	if datastore == Candidate {
 		s.candidate = nil
 	}
 }

@@ -22,17 +22,21 @@ func (s *Server) HasKey(user string, key []byte) bool {
 
 // Authenticate returns the client that some credentials prove. A password that is given must be right, even beside a certificate.
 func (s *Server) Authenticate(transport Transport, remote string, offered Credentials) (Client, error) {
-	client, policy := Client{Transport: transport, User: offered.User, Host: HostOf(remote)}, s.Store.Running().policy
+	client := Client{Transport: transport, User: offered.User, Host: HostOf(remote)}
+	policy := s.Store.Running().policy
 	var problem string
 	switch {
 	case offered.Password != nil:
-		if problem = "the user name or the password is wrong"; policy.HasPassword(offered.User, *offered.Password) {
+		problem = "the user name or the password is wrong"
+		if policy.HasPassword(offered.User, *offered.Password) {
 			return client, nil
 		}
 	case offered.TLS != nil && len(offered.TLS.VerifiedChains) > 0:
 		subject := offered.TLS.VerifiedChains[0][0].Subject
-		client.User, client.Groups = subject.CommonName, subject.OrganizationalUnit
-		if problem = "the certificate's common name is not a configured user"; policy.Knows(client.User) {
+		client.User = subject.CommonName
+		client.Groups = subject.OrganizationalUnit
+		problem = "the certificate's common name is not a configured user"
+		if policy.Knows(client.User) {
 			return client, nil
 		}
 	default:

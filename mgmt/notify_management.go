@@ -95,7 +95,8 @@ func (confirmedCommit) Notification() string {
 }
 
 func (e confirmedCommit) write(w tree.Writer) {
-	if w.Set("confirm-event", e.event); e.by != nil {
+	w.Set("confirm-event", e.event)
+	if e.by != nil {
 		e.by.write(w)
 	}
 	if e.timeout > 0 {
@@ -115,7 +116,8 @@ func (e sessionEvent) Notification() string {
 }
 
 func (e sessionEvent) write(w tree.Writer) {
-	if e.identity.write(w); e.reason != "" {
+	e.identity.write(w)
+	if e.reason != "" {
 		w.Set("termination-reason", e.reason)
 	}
 	if e.killedBy != 0 {

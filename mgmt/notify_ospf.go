@@ -31,7 +31,8 @@ func writeOSPFEvent(w tree.Writer, n Notification) {
 	case ospf.BadPacket:
 		writeEventPacket(w, e)
 	case ospf.ConfigError:
-		if writeEventPacket(w, e.BadPacket); e.Mismatch != "" {
+		writeEventPacket(w, e.BadPacket)
+		if e.Mismatch != "" {
 			w.Set("error", string(e.Mismatch))
 		}
 	case ospf.Overflow:
@@ -68,7 +69,8 @@ func writeEventNeighbor(w tree.Writer, n ospf.Neighbor) {
 }
 
 func writeEventPacket(w tree.Writer, p ospf.BadPacket) {
-	if w.Set("packet-source", p.From.String()); p.Type >= packet.HelloType && p.Type <= packet.AckType {
+	w.Set("packet-source", p.From.String())
+	if p.Type >= packet.HelloType && p.Type <= packet.AckType {
 		w.Set("packet-type", p.Type.String())
 	}
 }

@@ -86,7 +86,8 @@ func (c *Session) Read(q Query) (*tree.Node, error) {
 }
 
 func readable(root *tree.Node, defaults Defaults) *tree.Node {
-	if root.DropSecrets(); defaults == ReportAll || defaults == ReportAllTagged {
+	root.DropSecrets()
+	if defaults == ReportAll || defaults == ReportAllTagged {
 		root.AddDefaults()
 	}
 	return root

@@ -31,7 +31,8 @@ func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.C
 	faults := tree.Faults(err)
 	for _, fault := range faults {
 		if operation.Module == "ietf-isis" && strings.HasSuffix(fault.Path, "/level") && fault.Tag == tree.InvalidValue {
-			fault.Tag, fault.AppTag = tree.DataMissing, "bad-isis-level"
+			fault.Tag = tree.DataMissing
+			fault.AppTag = "bad-isis-level"
 		}
 	}
 	return call, faults
@@ -39,7 +40,8 @@ func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.C
 
 // Invoke runs an RPC or an action, and returns its output.
 func (c *Session) Invoke(call tree.Call) (*tree.Node, error) {
-	rights, operation := c.rights(), call.Operation
+	rights := c.rights()
+	operation := call.Operation
 	denial := rights.Deny(access.Execute, operation)
 	if denial == nil && !rights.Reaches(operation.Parent) { // RFC 8341 3.1.3
 		denial = &access.Denial{Operation: access.Execute, Node: operation, By: "read access"}
@@ -47,7 +49,8 @@ func (c *Session) Invoke(call tree.Call) (*tree.Node, error) {
 	if denial != nil {
 		return nil, c.refuse(denial, rights)
 	}
-	output, input := call.Output(), call.Input
+	output := call.Output()
+	input := call.Input
 	switch operation.Schema.FullName() {
 	case "ietf-isis:clear-adjacency":
 		return output, c.clearNamed(igp.Clear{Protocol: "isis", Level: clearedLevel(input)}, input.At("routing-protocol-instance-name"), input.Each("interface"))
@@ -94,7 +97,8 @@ func clearedLevel(input tree.View) uint8 {
 // clearNamed gives the errors that the descriptions of the RPCs ask for.
 func (c *Session) clearNamed(what igp.Clear, instance tree.View, port []tree.View) error {
 	config := &c.server.Store.Running().Config
-	if what.Instance = instance.Text(); what.Instance == "" || !slices.ContainsFunc(config.Owners(), func(o rib.Owner) bool {
+	what.Instance = instance.Text()
+	if what.Instance == "" || !slices.ContainsFunc(config.Owners(), func(o rib.Owner) bool {
 		return o.Name == what.Instance && (o.Protocol == rib.ISIS) == (what.Protocol == "isis")
 	}) {
 		return &tree.Error{Tag: tree.DataMissing, AppTag: "routing-protocol-instance-not-found", Problem: "no " + what.Protocol + " instance has this name"}
@@ -103,7 +107,8 @@ func (c *Session) clearNamed(what igp.Clear, instance tree.View, port []tree.Vie
 	if len(port) == 0 {
 		return c.Clear(what)
 	}
-	if what.Interface = port[0].Text(); what.Interface == "" {
+	what.Interface = port[0].Text()
+	if what.Interface == "" {
 		return noInterface
 	}
 	if err := c.Clear(what); err != nil {

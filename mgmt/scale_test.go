@@ -78,7 +78,8 @@ func tasks(t testing.TB, entries int) map[string]func() {
 }
 
 func TestCostGrowsInStepWithSize(t *testing.T) {
-	small, large := tasks(t, 20), tasks(t, 200)
+	small := tasks(t, 20)
+	large := tasks(t, 200)
 	for name := range small {
 		if ratio := testing.AllocsPerRun(1, large[name]) / testing.AllocsPerRun(1, small[name]); ratio > 11 {
 			t.Errorf("%s: ten times the size takes %.1f times the allocations", name, ratio)
@@ -87,7 +88,8 @@ func TestCostGrowsInStepWithSize(t *testing.T) {
 }
 
 func TestEditsCannotOutgrowTheLimits(t *testing.T) {
-	root, long := tree.NewRoot(), strings.Repeat("x", 1<<20)
+	root := tree.NewRoot()
+	long := strings.Repeat("x", 1<<20)
 	groups := tree.NewWriter(root, nil).At("nacm/groups/group", "a")
 	for range 63 {
 		groups.Set("user-name", long)

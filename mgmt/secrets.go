@@ -26,7 +26,8 @@ func (d *Document) withHashes(earlier *Document) (*Document, error) {
 	if !slices.ContainsFunc(d.root.Select(passwords()), func(n *tree.Node) bool { return access.IsClearText(n.Value) }) {
 		return d, nil
 	}
-	root, known := d.root.Clone(), map[string]string{}
+	root := d.root.Clone()
+	known := map[string]string{}
 	if earlier != nil {
 		for _, password := range earlier.root.Select(passwords()) {
 			known[password.Path()] = password.Value

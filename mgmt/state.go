@@ -83,7 +83,8 @@ func (s *State) RouterName(owner *rib.Owner, key spf.Key) string {
 	if owner.Protocol == rib.Static {
 		return ""
 	}
-	if id, isRouter := ospf.RouterID(key); owner.Protocol != rib.ISIS {
+	id, isRouter := ospf.RouterID(key)
+	if owner.Protocol != rib.ISIS {
 		return either(isRouter, s.OSPFDirectory(s.ospfInstance(owner)).Name(id), "")
 	}
 	return s.Directory(owner.Name).Name(isis.NodeID(key).System)

@@ -30,10 +30,12 @@ func writeProtectionCounts(w tree.Writer, routes iter.Seq[*rib.Route], family in
 		if inet.FamilyOf(route.Prefix.Addr()) != family {
 			continue
 		}
-		if total++; !route.Protected() || !method(route) {
+		total++
+		if !route.Protected() || !method(route) {
 			continue
 		}
-		if protected++; route.Covers()&spf.CoverLink != 0 {
+		protected++
+		if route.Covers()&spf.CoverLink != 0 {
 			link++
 		}
 		if route.Covers()&spf.CoverNode != 0 {
@@ -59,7 +61,8 @@ func method(route *rib.Route) tilfa.Kind {
 
 // writeAlternates lists the routes with and without repairs. describe writes what the models have differently.
 func writeAlternates(w tree.Writer, routes iter.Seq[*rib.Route], bareList string, describe func(w tree.Writer, repair rib.Repair, covers []string)) {
-	protected, unprotected := w.At("protected-routes"), w.At("unprotected-routes")
+	protected := w.At("protected-routes")
+	unprotected := w.At("unprotected-routes")
 	for route := range routes {
 		family := inet.FamilyOf(route.Prefix.Addr()).String()
 		if !route.Protected() {
@@ -73,12 +76,14 @@ func writeAlternates(w tree.Writer, routes iter.Seq[*rib.Route], bareList string
 					continue
 				}
 				seen = append(seen, hop.Gateway)
-				entry, covers := protected.Add("address-family-stats", family, route.Prefix.String(), hop.Gateway.String()), repair.Covers.Names()
+				entry := protected.Add("address-family-stats", family, route.Prefix.String(), hop.Gateway.String())
+				covers := repair.Covers.Names()
 				entry.Set("best", boolean(true))
 				entry.Set("alternate-metric-1", number(repair.Metric))
 				entry.Set("alternate-metric-2", number(repair.FirstMetric))
 				entry.Set("alternate-metric-3", number(repair.Metric-repair.FirstMetric))
-				if writeLabels(entry, hop); repair.Metric-repair.FirstMetric < route.Metric {
+				writeLabels(entry, hop)
+				if repair.Metric-repair.FirstMetric < route.Metric {
 					covers = append(covers, "downstream")
 				}
 				describe(entry, repair, covers)

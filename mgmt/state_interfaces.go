@@ -14,7 +14,8 @@ import (
 func writeInterfaces(w tree.Writer, config *Config, state *State) {
 	configured := map[string]iface.Config{}
 	for i, c := range config.Interfaces {
-		if configured[c.Name] = c; state.Interfaces.Named(c.Name) == nil {
+		configured[c.Name] = c
+		if state.Interfaces.Named(c.Name) == nil {
 			// The model demands an index even so (RFC 2863 3.1.13); the kernel's start from one.
 			writeInterfaceStatus(w.At("interface", c.Name), math.MaxInt32-i, c.Enabled, "not-present", state)
 		}

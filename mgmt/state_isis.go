@@ -47,7 +47,8 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 	if hostnames := w.At("hostnames"); hostnames.Wanted() {
 		writeHostnames(hostnames, state.Directory(s.Config.Name))
 	}
-	owner, routes := rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}, w.At("local-rib")
+	owner := rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}
+	routes := w.At("local-rib")
 	writeISISProtection(w, state.protectable(owner))
 	for _, route := range state.RIB.Routes {
 		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner && route.Computed() {
@@ -73,7 +74,8 @@ func writeBackoff(w tree.Writer, b spf.Backoff, now, started time.Time) {
 
 func writeISISLogs(w tree.Writer, s *isis.Snapshot, started time.Time) {
 	for _, logged := range s.SPFLog {
-		event, run := w.Add("spf-log/event", number(logged.ID)), logged.Entry
+		event := w.Add("spf-log/event", number(logged.ID))
+		run := logged.Entry
 		event.Set("spf-type", either(run.Full, "full", "route-only"))
 		event.Set("level", number(run.Level))
 		event.Set("schedule-timestamp", timestamp(run.Scheduled, started))
@@ -84,7 +86,8 @@ func writeISISLogs(w tree.Writer, s *isis.Snapshot, started time.Time) {
 		}
 	}
 	for _, logged := range s.LSPLog {
-		event, change := w.Add("lsp-log/event", number(logged.ID)), logged.Entry
+		event := w.Add("lsp-log/event", number(logged.ID))
+		change := logged.Entry
 		event.Set("level", number(change.Level))
 		event.Set("lsp/lsp", change.Version.ID.String())
 		event.Set("lsp/sequence", number(change.Version.Sequence))
@@ -138,7 +141,8 @@ func writeISISRoute(w tree.Writer, route *rib.Route) {
 }
 
 func writeISISInterface(w tree.Writer, i isis.InterfaceState, s *isis.Snapshot, started time.Time) {
-	if w.Set("state", either(i.Problem == "", "up", "down")); i.Problem != "" {
+	w.Set("state", either(i.Problem == "", "up", "down"))
+	if i.Problem != "" {
 		w.Set("reason", i.Problem)
 	}
 	w.Set("discontinuity-time", dateAndTime(i.Created))
@@ -175,7 +179,8 @@ func writeISISInterface(w tree.Writer, i isis.InterfaceState, s *isis.Snapshot, 
 	writeEventCounters(w.At("event-counters"), i.Counters, up)
 	for n, level := range s.Levels {
 		counters := w.At("packet-counters/level", number(level.Level))
-		if writePacketCounters(counters, i.Counters.Packets[level.Level]); n == 0 {
+		writePacketCounters(counters, i.Counters.Packets[level.Level])
+		if n == 0 {
 			counters.Set("unknown/in", number(i.Counters.Unknown))
 		}
 		if dis := i.DIS[level.Level]; dis.Pseudonode != 0 {

@@ -44,14 +44,17 @@ func (n *neighborWriter) writeLink(link packet.Neighbor) {
 		case packet.AdjSID:
 			writeAdjSID(w.Add("adj-sid-sub-tlvs/adj-sid-sub-tlv"), t)
 		case packet.EndXSID:
-			if placed = n.sids.admit(t.Address); placed {
+			placed = n.sids.admit(t.Address)
+			if placed {
 				writeEndXSID(n.Add("srv6-adjacency-sids/end-x-sid", t.Address.String()), t)
 			}
 		case packet.LinkMSD:
 			placed = !n.hasMSD && writeDepths(n.Writer, "link-msd-sub-tlv/link-msds", t, mplsDepthIdentities) == len(t)
 			n.hasMSD = true
 		case packet.Switching:
-			if placed, hasSwitching = !hasSwitching, true; placed {
+			placed = !hasSwitching
+			hasSwitching = true
+			if placed {
 				writeSwitching(w.At("interface-switching-capability"), t)
 			}
 		default:
@@ -66,7 +69,8 @@ func (n *neighborWriter) writeLink(link packet.Neighbor) {
 func writeAdjSID(w tree.Writer, t packet.AdjSID) {
 	writeFlags(w, "adj-sid-flags/flag", t.Flags, isisSRModule, "f-flag", "b-flag", "vi-flag", "lg-flag", "s-flag", "pe-flag")
 	w.Set("weight", number(t.Weight))
-	if writeSID(w, t.SID); t.Neighbor != nil {
+	writeSID(w, t.SID)
+	if t.Neighbor != nil {
 		w.Set("neighbor-id", t.Neighbor.String())
 	}
 }

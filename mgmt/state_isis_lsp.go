@@ -28,7 +28,8 @@ type neighborList struct {
 }
 
 func writeLSP(w tree.Writer, record *isis.Record, now time.Time) {
-	summary, tlvs := isis.Summarize(record, now), record.Value.TLVs()
+	summary := isis.Summarize(record, now)
+	tlvs := record.Value.TLVs()
 	w.Set("sequence", number(summary.Sequence))
 	w.Set("checksum", number(summary.Checksum))
 	w.Set("remaining-lifetime", number(summary.Lifetime))
@@ -47,7 +48,8 @@ func writeLSP(w tree.Writer, record *isis.Record, now time.Time) {
 
 // writeUnknown is also for a TLV that the model cannot hold, or not all of.
 func writeUnknown(w tree.Writer, t packet.TLV) {
-	entry, value := w.Add("unknown-tlvs/unknown-tlv"), packet.Value(t)
+	entry := w.Add("unknown-tlvs/unknown-tlv")
+	value := packet.Value(t)
 	entry.Set("type", number(packet.Code(t)))
 	if _, truncated := t.(packet.Truncated); truncated {
 		return
@@ -172,7 +174,8 @@ func writeDepths(w tree.Writer, list string, depths []packet.MSD, identities map
 
 // writeBinding merges the bindings of one prefix, which is the model's key.
 func writeBinding(w tree.Writer, binding packet.Binding) {
-	if prefix := binding.Prefix.Masked().String(); binding.Topology == nil {
+	prefix := binding.Prefix.Masked().String()
+	if binding.Topology == nil {
 		w = w.At("sid-binding-tlvs/sid-binding-tlv", prefix)
 	} else {
 		w = w.At("mt-sid-binding-tlvs/mt-sid-binding-tlv", prefix, number(binding.Topology.ID()))

@@ -15,7 +15,8 @@ func (w lspWriter) writeReachability(t packet.TLV) (known bool) {
 		for _, n := range t.Neighbors {
 			list := neighborList{container: "extended-is-neighbor", id: n.ID}
 			if t.Topology != nil {
-				list.container, list.topology = "mt-is-neighbor", t.Topology.ID()
+				list.container = "mt-is-neighbor"
+				list.topology = t.Topology.ID()
 			}
 			w.neighbor(list).writeLink(n)
 		}
@@ -63,7 +64,8 @@ func writeNarrowMetrics(w tree.Writer, m packet.NarrowMetrics) {
 	w.Set("default-metric/metric", number(m.Default()))
 	for i, name := range []string{"delay-metric", "expense-metric", "error-metric"} {
 		metric, supported := m.Optional(i + 1)
-		if w.Set(name+"/supported", boolean(supported)); supported {
+		w.Set(name+"/supported", boolean(supported))
+		if supported {
 			w.Set(name+"/metric", number(metric))
 		}
 	}

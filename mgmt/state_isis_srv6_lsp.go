@@ -46,7 +46,8 @@ func writeEndXSID(w tree.Writer, sid packet.EndXSID) {
 	writeFlags(w, "func-flags", sid.Flags, isisSRv6Module, "b-bit", "s-bit", "p-bit")
 	w.Set("algorithm", number(sid.Algorithm))
 	w.Set("weight", number(sid.Weight))
-	if writeAdvertisedSID(w, sid.SRv6SID); sid.Neighbor != nil {
+	writeAdvertisedSID(w, sid.SRv6SID)
+	if sid.Neighbor != nil {
 		w.Set("neighbor-id", sid.Neighbor.String())
 	}
 }

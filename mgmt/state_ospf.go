@@ -41,13 +41,15 @@ func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *State) {
 	}
 	for _, i := range s.Interfaces {
 		area := w.At("areas/area", i.Config.Area.String())
-		if end := i.Config.Virtual; i.Config.Type == ospf.VirtualLink {
+		end := i.Config.Virtual
+		if i.Config.Type == ospf.VirtualLink {
 			writeCircuit(area.At("virtual-links/virtual-link", end.Transit.String(), end.Peer.String()), i, s)
 		} else if !i.Config.Secondary { // the model has no state for those
 			writeOSPFInterface(area.At("interfaces/interface", i.Config.Name), i, s)
 		}
 	}
-	owner, routes := OSPFOwner(s.Config), w.At("local-rib")
+	owner := OSPFOwner(s.Config)
+	routes := w.At("local-rib")
 	writeOSPFProtection(statistics, owner, s.Config.Family(), state)
 	for _, route := range state.RIB.Routes {
 		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner && route.Computed() {
@@ -67,15 +69,20 @@ func writeArea(w tree.Writer, a ospf.AreaState, s *ospf.Snapshot) {
 
 // writeScope writes a database and its statistics, which have the same shape in each scope.
 func writeScope(w tree.Writer, scope packet.Scope, database ospf.Database, s *ospf.Snapshot) {
-	statistics, lsas := w.At("statistics"), w.At("database")
+	statistics := w.At("statistics")
+	lsas := w.At("database")
 	if !statistics.Wanted() && !lsas.Wanted() {
 		return
 	}
 	type tally struct{ count, checksums uint32 }
-	name, all, byType := [...]string{"link", "area", "as"}[scope]+"-scope-lsa", tally{}, map[packet.LSType]tally{}
+	name := [...]string{"link", "area", "as"}[scope] + "-scope-lsa"
+	all := tally{}
+	byType := map[packet.LSType]tally{}
 	for _, record := range database.Sorted() {
-		key, sum := record.Key, uint32(record.Value.Checksum)
-		all, byType[key.Type] = tally{all.count + 1, all.checksums + sum}, tally{byType[key.Type].count + 1, byType[key.Type].checksums + sum}
+		key := record.Key
+		sum := uint32(record.Value.Checksum)
+		all = tally{all.count + 1, all.checksums + sum}
+		byType[key.Type] = tally{byType[key.Type].count + 1, byType[key.Type].checksums + sum}
 		lsas.At(name+"-type", number(key.Type)).Add(name+"s/"+name, lsID(s.Config.Version, key.ID), key.Router.String()).
 			Later(func(w tree.Writer) { writeLSA(w, s.Config.Format, scope, record.Value, s.Now) })
 	}
@@ -121,7 +128,8 @@ func writeCircuit(w tree.Writer, i ospf.InterfaceState, s *ospf.Snapshot) {
 	} {
 		w.Set(name, number(int(interval/time.Second)))
 	}
-	if w.Set("state", i.State.String()); i.Problem != "" {
+	w.Set("state", i.State.String())
+	if i.Problem != "" {
 		w.Set("reason", i.Problem)
 	}
 	w.Set("cost", number(i.Cost))
@@ -136,13 +144,16 @@ func writeCircuit(w tree.Writer, i ospf.InterfaceState, s *ospf.Snapshot) {
 	for _, n := range i.Neighbors {
 		entry := w.Add("neighbors/neighbor", n.ID.String())
 		entry.Set("address", n.Address.String())
-		if entry.Set("state", n.State.String()); n.Remark != "" {
+		entry.Set("state", n.State.String())
+		if n.Remark != "" {
 			entry.Set("reason", n.Remark)
 		}
-		if timer(entry, "dead-timer", n.Expires); n.State != ospf.Down {
+		timer(entry, "dead-timer", n.Expires)
+		if n.State != ospf.Down {
 			entry.Set("cost", number(n.Cost))
 		}
-		if writeDesignated(entry, n.Designated, s.Config.Version); n.SignalledID != 0 && i.Config.Type != ospf.VirtualLink {
+		writeDesignated(entry, n.Designated, s.Config.Version)
+		if n.SignalledID != 0 && i.Config.Type != ospf.VirtualLink {
 			entry.Set("lls-interface-id", number(n.SignalledID))
 		}
 		entry.Set("statistics/discontinuity-time", dateAndTime(n.Heard))

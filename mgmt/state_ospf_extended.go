@@ -18,7 +18,8 @@ var extendedNames = map[packet.Kind]struct{ list, prefix string }{
 }
 
 func writeExtendedBody(w tree.Writer, kind packet.Kind, body packet.Body) {
-	if writeV3Start(w, kind, body); kind == packet.IntraPrefixLSA {
+	writeV3Start(w, kind, body)
+	if kind == packet.IntraPrefixLSA {
 		w.Set("referenced-ls-type", number(body.Reference.Type))
 	}
 	names := extendedNames[kind]
@@ -37,8 +38,10 @@ func writeExtendedBody(w tree.Writer, kind packet.Kind, body packet.Body) {
 			writeV3Boundary(entry.At("inter-router-tlv"), t)
 			writeExtendedSubTLVs(entry.At("inter-router-tlv"), t.Sub, false)
 		case *packet.Prefix:
-			prefix, external := entry.At(names.prefix), kind == packet.ExternalLSA || kind == packet.NSSALSA
-			if writeV3Prefix(prefix, extendedModule, t, true); external && t.Flags&packet.Type2 != 0 {
+			prefix := entry.At(names.prefix)
+			external := kind == packet.ExternalLSA || kind == packet.NSSALSA
+			writeV3Prefix(prefix, extendedModule, t, true)
+			if external && t.Flags&packet.Type2 != 0 {
 				prefix.Set("flags/ospfv3-e-external-prefix-bits", extendedModule+":e-bit")
 			}
 			writeExtendedSubTLVs(prefix, t.Sub, external)

@@ -39,7 +39,8 @@ func lsaIdentity(f packet.Format, key packet.Key) string {
 }
 
 func writeLSA(w tree.Writer, f packet.Format, scope packet.Scope, lsa *ospf.LSA, now time.Time) {
-	h, form := lsa.At(now), f.Form(lsa.Key)
+	h := lsa.At(now)
+	form := f.Form(lsa.Key)
 	body, err := f.Body(lsa.LSA)
 	w.Set("decode-completed", boolean(err == nil && modelled(f, form)))
 	w.Set("raw-data", hexString(f.Bytes(packet.LSA{Header: h, Data: lsa.Data})))
@@ -58,7 +59,8 @@ func writeLSA(w tree.Writer, f packet.Format, scope packet.Scope, lsa *ospf.LSA,
 	if f.Version == packet.V2 {
 		writeFlags(header, "lsa-options/lsa-options", h.Options, ospfModule, "v2-dn-bit", "o-bit", "v2-dc-bit", "", "v2-p-bit", "mc-bit", "v2-e-bit", "mt-bit")
 	}
-	switch w = w.At(f.Version.String() + "/body"); {
+	w = w.At(f.Version.String() + "/body")
+	switch {
 	case err != nil || !modelled(f, form):
 	case f.Opaque(h.Type):
 		writeOpaque(w.At("opaque"), form.Kind, scope, body.TLVs)
@@ -123,7 +125,8 @@ func writeV2Body(w tree.Writer, kind packet.Kind, body packet.Body) {
 		case *packet.BoundaryRouter:
 			writeTopology(w, t.Topology, t.Metric)
 		case *packet.Prefix:
-			if entry := writeTopology(w, t.Topology, t.Metric); kind != packet.InterPrefixLSA {
+			entry := writeTopology(w, t.Topology, t.Metric)
+			if kind != packet.InterPrefixLSA {
 				entry.Set("flags", either(t.Flags&packet.Type2 != 0, "E", ""))
 				entry.Set("forwarding-address", t.Sub.Address(true).String())
 				entry.Set("external-route-tag", number(t.Tag()))
@@ -169,7 +172,8 @@ func writeV3Boundary(w tree.Writer, r *packet.BoundaryRouter) {
 }
 
 func writeV3Prefix(w tree.Writer, module string, p *packet.Prefix, withMetric bool) {
-	if w.Set("prefix", p.Prefix.Masked().String()); withMetric {
+	w.Set("prefix", p.Prefix.Masked().String())
+	if withMetric {
 		w.Set("metric", number(p.Metric))
 	}
 	writeFlags(w, "prefix-options/prefix-options", p.Options, module, "", "", either(module == extendedModule, "n-bit", ""), "dn-bit", "p-bit", "", "la-bit", "nu-bit")
@@ -183,8 +187,10 @@ func writeV3Address(w tree.Writer, name string, f packet.Format, tlvs packet.TLV
 }
 
 func writeV3Body(w tree.Writer, f packet.Format, kind packet.Kind, body packet.Body) {
-	if writeV3Start(w, kind, body); body.Reference.Type != 0 {
-		if w.Set("referenced-ls-type", lsaIdentity(f, body.Reference)); !modelled(f, f.Form(body.Reference)) {
+	writeV3Start(w, kind, body)
+	if body.Reference.Type != 0 {
+		w.Set("referenced-ls-type", lsaIdentity(f, body.Reference))
+		if !modelled(f, f.Form(body.Reference)) {
 			w.Set("unknown-referenced-ls-type", number(body.Reference.Type))
 		}
 	}
@@ -201,7 +207,8 @@ func writeV3Body(w tree.Writer, f packet.Format, kind packet.Kind, body packet.B
 			w.Set("referenced-link-state-id", number(body.Reference.ID))
 		}
 		writeBits(w, "flags", either(p.Flags&packet.Type2 != 0, "E", ""), either(p.Sub.Address(f.IPv4).IsValid(), "F", ""), either(tagged, "T", ""))
-		if writeV3Address(w, "forwarding-address", f, p.Sub); tagged {
+		writeV3Address(w, "forwarding-address", f, p.Sub)
+		if tagged {
 			w.Set("external-route-tag", number(p.Tag()))
 		}
 	}

@@ -81,7 +81,8 @@ func writeInformation(w tree.Writer, scope packet.Scope, tlvs packet.TLVs, opaqu
 	for _, tlv := range tlvs {
 		switch t := tlv.(type) {
 		case *packet.Capabilities:
-			if each(w, "router-capabilities-tlv/informational-capabilities-flags", "informational-flag", *t); len(*t) > 0 {
+			each(w, "router-capabilities-tlv/informational-capabilities-flags", "informational-flag", *t)
+			if len(*t) > 0 {
 				writeFlags(w, "router-capabilities-tlv/router-informational-capabilities/informational-capabilities", uint8((*t)[0]>>24), ospfModule,
 					"graceful-restart", "graceful-restart-helper", "stub-router", "traffic-engineering", "p2p-over-lan", "experimental-te")
 			}

@@ -23,7 +23,8 @@ func writeSIDValue(w tree.Writer, sid packet.SID) {
 func writeSRCapability(w tree.Writer, tlv packet.TLV) {
 	writeRange := func(name string, r packet.Range) {
 		entry := w.Add(name + "s/" + name)
-		if entry.Set("range-size", number(r.Size)); packet.First[packet.SID](r.Sub) != nil {
+		entry.Set("range-size", number(r.Size))
+		if packet.First[packet.SID](r.Sub) != nil {
 			writeSIDValue(entry, *packet.First[packet.SID](r.Sub))
 		}
 	}
@@ -46,7 +47,8 @@ func writeOSPFSID(w tree.Writer, version packet.Version, tlv packet.TLV) {
 	start := func(name string, sid packet.SID, topology uint8) tree.Writer {
 		const highestTopology = 127
 		entry := w.Add(name + "-sub-tlvs/" + name + "-sub-tlv")
-		if writeSIDValue(entry, sid); version == packet.V2 && topology <= highestTopology {
+		writeSIDValue(entry, sid)
+		if version == packet.V2 && topology <= highestTopology {
 			entry.Set("mt-id", number(topology))
 		}
 		return entry
@@ -73,7 +75,8 @@ func writePrefixRange(w tree.Writer, version packet.Version, r *packet.PrefixRan
 	w.Set("prefix-length", number(r.Prefix.Bits()))
 	w.Set("af", inet.FamilyOf(r.Prefix.Addr()).String())
 	w.Set("range-size", number(r.Size))
-	if w.Set("prefix", r.Prefix.Masked().String()); version == packet.V2 {
+	w.Set("prefix", r.Prefix.Masked().String())
+	if version == packet.V2 {
 		writeFlags(w, "extended-prefix-range-flags/flag", r.Flags, ospfSRModule, "ia-flag")
 	}
 	writeUnknownTLVs(w, r.Sub)

@@ -80,11 +80,14 @@ func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
 // writeNextHops gives a static route's only next hop in the simple form, as it is configured.
 func writeNextHops(w tree.Writer, module string, entry rib.Entry) {
 	for _, hop := range entry.NextHops {
-		next, address := w.At("next-hop"), "next-hop-address"
+		next := w.At("next-hop")
+		address := "next-hop-address"
 		if entry.Owner.Protocol != rib.Static || len(entry.NextHops) > 1 {
-			next, address = next.Add("next-hop-list/next-hop"), "address"
+			next = next.Add("next-hop-list/next-hop")
+			address = "address"
 		}
-		if next.Set("outgoing-interface", hop.Interface); hop.Gateway.IsValid() {
+		next.Set("outgoing-interface", hop.Interface)
+		if hop.Gateway.IsValid() {
 			next.Set(module+address, hop.Gateway.String())
 		}
 		for i, label := range hop.Labels {

@@ -71,7 +71,8 @@ func writeSRv6(w tree.Writer, config *Config, state *State) {
 	}
 	counts := map[bool]int{}
 	for _, sid := range state.LocalSIDs() {
-		if counts[sid.Stale]++; !sid.Stale || sid.Route != nil {
+		counts[sid.Stale]++
+		if !sid.Stale || sid.Route != nil {
 			writeLocalSID(w.Add("sids/sid", sid.Prefix().String()), sid)
 		}
 	}
@@ -97,7 +98,8 @@ func writeSRv6Capabilities(w tree.Writer) {
 func writeSIDFormat(w tree.Writer, f sidFormat) {
 	w.Set("compression-type", either(f.compressed, "csid-next", "uncompressed"))
 	w.Set("description", f.description)
-	if w.Set("sid-structure/function-length", number(srv6.FunctionBits)); f.block == 0 {
+	w.Set("sid-structure/function-length", number(srv6.FunctionBits))
+	if f.block == 0 {
 		return
 	}
 	w.Set("sid-structure/locator-block-length", number(f.block))
@@ -111,7 +113,8 @@ func writeLocalSID(w tree.Writer, sid LocalSID) {
 	w.Set("allocation/alloc-type", "Dynamic")
 	w.Set("allocation/allocated-from-reserved", boolean(sid.Behavior.Function() != endpoint.EndX))
 	w.Add("allocation/owner", srv6Types+"isis", sid.Instance).Set("is-winner", boolean(true))
-	if w.Set("forwarding/is-installed", boolean(sid.Installed)); !sid.Installed || sid.Route.Local {
+	w.Set("forwarding/is-installed", boolean(sid.Installed))
+	if !sid.Installed || sid.Route.Local {
 		return
 	}
 	w.Set("forwarding/next-hop-type", "ipv6")
@@ -120,10 +123,12 @@ func writeLocalSID(w tree.Writer, sid LocalSID) {
 		hops = append(hops, repair.NextHops...)
 	}
 	for i, hop := range hops {
-		path, primary := w.Add("forwarding/paths/path", number(i)), i < len(sid.Route.NextHops)
+		path := w.Add("forwarding/paths/path", number(i))
+		primary := i < len(sid.Route.NextHops)
 		path.Set("l3/interface", hop.Interface)
 		path.Set("l3/next-hop", hop.Gateway.String())
-		if path.Set("l3/role", either(primary, "PRIMARY", "BACKUP")); primary && len(hops) > len(sid.Route.NextHops) {
+		path.Set("l3/role", either(primary, "PRIMARY", "BACKUP"))
+		if primary && len(hops) > len(sid.Route.NextHops) {
 			path.Set("l3/backup-path-index", number(len(sid.Route.NextHops)))
 		}
 		for _, address := range hop.Tunnel.Addresses() {

@@ -58,7 +58,8 @@ func OpenStore(file, stateDir string, log *slog.Logger) (*Store, error) {
 		return s, s.commit(fromFile)
 	}
 	document, err := parseStored(s.journal.path(newest.ID), newest.Content)
-	if newest.Content = nil; err == nil {
+	newest.Content = nil
+	if err == nil {
 		s.running.Store(&revision{document, *newest})
 	}
 	switch {
@@ -67,7 +68,8 @@ func OpenStore(file, stateDir string, log *slog.Logger) (*Store, error) {
 		return s, s.commit(fromFile)
 	case newest.RevertsTo != 0:
 		log.Warn("the last commit was never confirmed, and is rolled back", "commit", newest.ID, "to", newest.RevertsTo)
-		if document, err = s.journal.document(newest.RevertsTo); err != nil {
+		document, err = s.journal.document(newest.RevertsTo)
+		if err != nil {
 			return nil, err
 		}
 		return s, s.commit(proposal{document: document, source: rollbackSource(newest.RevertsTo, "the daemon restarted"), fileDigest: newest.FileDigest})
@@ -149,7 +151,8 @@ func (s *Store) prepare(p proposal) (next *revision, changes []tree.Change, err 
 		before = &revision{Document: &Document{root: tree.NewRoot()}}
 	}
 	next = &revision{record: record{Commit: Commit{Time: time.Now().UTC(), Source: p.source, RevertsTo: p.revertsTo}, FileDigest: p.fileDigest}}
-	if next.Document, err = p.document.withHashes(before.Document); err != nil {
+	next.Document, err = p.document.withHashes(before.Document)
+	if err != nil {
 		return nil, nil, err
 	}
 	if p.by != nil {
@@ -168,7 +171,8 @@ func (s *Store) prepare(p proposal) (next *revision, changes []tree.Change, err 
 }
 
 func (s *Store) install(next *revision, by *Session, changes []tree.Change) {
-	if before := s.running.Swap(next); s.candidate != nil {
+	before := s.running.Swap(next)
+	if s.candidate != nil {
 		candidate := s.candidate.Clone() // readers may have the old one
 		candidate.Rebase(before.root, next.root)
 		s.setCandidate(candidate)
@@ -186,7 +190,8 @@ func (s *Store) install(next *revision, by *Session, changes []tree.Change) {
 
 func (s *Store) setCandidate(root *tree.Node) {
 	root.Normalize()
-	if s.candidate = root; len(tree.Diff(s.Running().root, root)) == 0 {
+	s.candidate = root
+	if len(tree.Diff(s.Running().root, root)) == 0 {
 		s.candidate = nil
 	}
 }

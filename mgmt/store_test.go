@@ -43,7 +43,8 @@ func wantHostname(t *testing.T, s *Store, name string) {
 }
 
 func TestCommitsResumeUntilTheFileChanges(t *testing.T) {
-	file, dir := testenv.Write(t, "a.yaml", []byte("system: {hostname: first}")), t.TempDir()
+	file := testenv.Write(t, "a.yaml", []byte("system: {hostname: first}"))
+	dir := t.TempDir()
 	reopen := func() *Store {
 		s, err := OpenStore(file, dir, quiet)
 		must(t, err)
@@ -64,7 +65,8 @@ func TestCommitsResumeUntilTheFileChanges(t *testing.T) {
 }
 
 func TestAFailedCommitChangesNothing(t *testing.T) {
-	file, dir := testenv.Write(t, "a.yaml", []byte("system: {hostname: first}")), t.TempDir()
+	file := testenv.Write(t, "a.yaml", []byte("system: {hostname: first}"))
+	dir := t.TempDir()
 	s, err := OpenStore(file, dir, quiet)
 	must(t, err)
 	applied := 0
@@ -77,7 +79,8 @@ func TestAFailedCommitChangesNothing(t *testing.T) {
 	if err := setHostname(s, "unsaved"); err == nil || !strings.Contains(err.Error(), "cannot be saved") {
 		t.Errorf("without a state directory: %v", err)
 	}
-	if wantHostname(t, s, "first"); applied != 1 {
+	wantHostname(t, s, "first")
+	if applied != 1 {
 		t.Errorf("applied %d times", applied)
 	}
 }
@@ -105,7 +108,8 @@ func TestStoredFormats(t *testing.T) {
 }
 
 func TestAnUnconfirmedCommitDoesNotSurviveARestart(t *testing.T) {
-	file, dir := testenv.Write(t, "a.yaml", []byte("system: {hostname: first}")), t.TempDir()
+	file := testenv.Write(t, "a.yaml", []byte("system: {hostname: first}"))
+	dir := t.TempDir()
 	s, err := OpenStore(file, dir, quiet)
 	must(t, err)
 	// The commit to go back to is kept, however many come after it.
@@ -136,7 +140,8 @@ func TestARollbackNeedsNoDisk(t *testing.T) {
 
 func TestAKeyChainKnowsWhenItLastChanged(t *testing.T) {
 	const key = "key: {key-id: 1, crypto-algorithm: md5, key-string: {keystring: a}}"
-	file, dir := testenv.Write(t, "a.yaml", []byte("key-chains: {key-chain: [{name: a, "+key+"}, {name: b, "+key+"}]}")), t.TempDir()
+	file := testenv.Write(t, "a.yaml", []byte("key-chains: {key-chain: [{name: a, "+key+"}, {name: b, "+key+"}]}"))
+	dir := t.TempDir()
 	s, err := OpenStore(file, dir, quiet)
 	must(t, err)
 	first := s.Newest().Time

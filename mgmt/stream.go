@@ -116,7 +116,8 @@ func (c *Session) Subscribe(interest Interest) (*Subscription, error) {
 	case !stop.IsZero() && !stop.After(start):
 		return nil, fault(tree.BadElement, "stopTime", "the stop time is not after the start time")
 	}
-	s, sub := c.server.router.Stream, &Subscription{Interest: interest, session: c}
+	s := c.server.router.Stream
+	sub := &Subscription{Interest: interest, session: c}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if !interest.Start.IsZero() {
@@ -144,7 +145,8 @@ func (sub *Subscription) Replay(send func(Notice) error) error {
 // Follow sends notifications as they come. It returns nil at the stop time, and otherwise why it ended.
 func (sub *Subscription) Follow(send func(Notice) error) error {
 	defer sub.close()
-	s, ctx := sub.session.server.router.Stream, sub.session.ctx
+	s := sub.session.server.router.Stream
+	ctx := sub.session.ctx
 	var stop <-chan time.Time
 	if !sub.Stop.IsZero() {
 		stop = time.After(time.Until(sub.Stop))

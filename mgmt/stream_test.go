@@ -20,7 +20,9 @@ func TestASubscriberWhoFallsBehindIsDroppedAlone(t *testing.T) {
 		must(t, err)
 		return subscription
 	}
-	stalled, healthy, began := subscribe(Interest{}), subscribe(Interest{}), time.Now()
+	stalled := subscribe(Interest{})
+	healthy := subscribe(Interest{})
+	began := time.Now()
 	received := make(chan Notice, backlog)
 	go func() {
 		_ = healthy.Follow(func(n Notice) error {

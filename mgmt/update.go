@@ -73,7 +73,8 @@ func (d *Draft) guess(edit *tree.Edit) (denial *access.Denial) {
 	edit.Walk(func(n *tree.Node, op tree.Operation) bool {
 		written := n.Schema.IsLeaf() && !n.Schema.IsKey() && (op == tree.Merge || op == tree.Replace)
 		if written && (tree.IsSecret(n.Schema) || !d.rights.Reaches(n)) {
-			if denial = d.rights.Deny(access.Update, n); denial != nil && d.rights.Deny(access.Create, n) == nil && len(d.root.Select(n.Steps())) == 0 {
+			denial = d.rights.Deny(access.Update, n)
+			if denial != nil && d.rights.Deny(access.Create, n) == nil && len(d.root.Select(n.Steps())) == 0 {
 				denial = nil
 			}
 		}
@@ -92,14 +93,16 @@ func (d *Draft) RemoveAll(path tree.Path) {
 func (d *Draft) Change(change func(running *Document) (*Document, error)) error {
 	document, err := change(d.session.server.Store.Running())
 	if err == nil {
-		d.root, d.valid = document.root.Clone(), document
+		d.root = document.root.Clone()
+		d.valid = document
 	}
 	return err
 }
 
 // CopyFrom replaces the draft with a configuration datastore, less what the user may not read (RFC 8341 3.2.6).
 func (d *Draft) CopyFrom(source Datastore) {
-	d.root, d.valid = d.session.server.Store.content(source).Clone(), nil
+	d.root = d.session.server.Store.content(source).Clone()
+	d.valid = nil
 	d.root.Prune(func(n *tree.Node) bool { return tree.IsSecret(n.Schema) || d.rights.Reads(n) })
 	d.root.Normalize()
 }

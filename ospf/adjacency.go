@@ -13,7 +13,8 @@ import (
 
 // receiveHello follows 10.5.
 func (in *Instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) {
-	n, hello := c.find(p.Router), p.Hello
+	n := c.find(p.Router)
+	hello := p.Hello
 	if mismatch, reason := in.whyRefuse(c, from, p); reason != "" {
 		in.notifyMismatch(c, from, p, mismatch)
 		if n != nil && n.Address == from && p.Area == c.config.Area {
@@ -30,12 +31,19 @@ func (in *Instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) 
 		return
 	}
 	if n.Address != from || n.interfaceID != hello.Interface {
-		in.localChange, c.electionDue = true, true
+		in.localChange = true
+		c.electionDue = true
 	}
 	self := c.handle(from, n.ID)
 	roleChanged := n.Priority != hello.Priority || (n.dr == self) != (hello.DR == self) || (n.bdr == self) != (hello.BDR == self)
-	n.Address, n.interfaceID, n.Priority, n.dr, n.bdr, n.Expires = from, hello.Interface, hello.Priority, hello.DR, hello.BDR, in.now.Add(c.config.Dead)
-	if in.readSignals(c, n, p.Signals); !slices.Contains(hello.Neighbors, in.id) {
+	n.Address = from
+	n.interfaceID = hello.Interface
+	n.Priority = hello.Priority
+	n.dr = hello.DR
+	n.bdr = hello.BDR
+	n.Expires = in.now.Add(c.config.Dead)
+	in.readSignals(c, n, p.Signals)
+	if !slices.Contains(hello.Neighbors, in.id) {
 		in.setState(c, n, Init, "the neighbour no longer lists us")
 		return
 	}
@@ -76,20 +84,25 @@ func (in *Instance) checkAdjacency(c *circuit, n *neighbor) {
 
 // setState does what 10.3 asks on entering each state. The reason is for leaving Full.
 func (in *Instance) setState(c *circuit, n *neighbor, state NeighborStatus, reason string) {
-	before, wasAdjacent, heardUs := n.State, n.adjacent(), n.hearsUs()
+	before := n.State
+	wasAdjacent := n.adjacent()
+	heardUs := n.hearsUs()
 	if before == state {
 		return
 	}
 	n.State, n.Since = state, in.now
 	n.Events++
-	if in.notify(c, NeighborChange{n.Neighbor}); heardUs != n.hearsUs() {
-		c.electionDue, in.localChange = true, true
+	in.notify(c, NeighborChange{n.Neighbor})
+	if heardUs != n.hearsUs() {
+		c.electionDue = true
+		in.localChange = true
 	}
 	// The neighbour is not left waiting a hello interval to learn that we hear it.
 	if min(before, state) <= Init {
 		in.helloSoon(c)
 	}
-	switch log := in.Log.With("interface", c.config.Name, "neighbor", in.name(c, n.ID), "area", c.config.Area); {
+	log := in.Log.With("interface", c.config.Name, "neighbor", in.name(c, n.ID), "area", c.config.Area)
+	switch {
 	case wasAdjacent == n.adjacent():
 	case state == Full:
 		in.localChange = true
@@ -99,7 +112,10 @@ func (in *Instance) setState(c *circuit, n *neighbor, state NeighborStatus, reas
 		log.Warn("adjacency down", "reason", reason)
 	}
 	if state <= ExStart {
-		n.exchange, n.unacked, n.direct, n.acks = exchange{}, lsdb.Queue[packet.Key]{}, lsdb.Queue[packet.Key]{}, nil
+		n.exchange = exchange{}
+		n.unacked = lsdb.Queue[packet.Key]{}
+		n.direct = lsdb.Queue[packet.Key]{}
+		n.acks = nil
 	}
 	if state == ExStart {
 		in.startExchange(c, n)

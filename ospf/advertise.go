@@ -30,7 +30,8 @@ func (in *Instance) describe() map[*scope]map[packet.Key]packet.LSA {
 			if c.area != a || !c.open {
 				continue
 			}
-			if in.describeNetwork(l, c); c.version == packet.V3 && c.link != nil && !c.config.Secondary {
+			in.describeNetwork(l, c)
+			if c.version == packet.V3 && c.link != nil && !c.config.Secondary {
 				in.describeLink(lay(c.scope, packet.LinkScope), c)
 			}
 		}
@@ -39,7 +40,8 @@ func (in *Instance) describe() map[*scope]map[packet.Key]packet.LSA {
 		}
 		if a.Type == NormalArea && wanted[in.as] == nil {
 			l = lay(in.as, packet.ASScope)
-			l.extended, l.sr = in.config.ExtendedLSAs, in.config.SR != nil
+			l.extended = in.config.ExtendedLSAs
+			l.sr = in.config.SR != nil
 			l.addRoutes(packet.ExternalLSA, in.externalRoutes())
 		}
 	}
@@ -79,7 +81,8 @@ func (c *circuit) toDR() (link packet.Link, ok bool) {
 	case c.state == statusDR:
 		link.NeighborInterface, ok = c.id, slices.ContainsFunc(c.neighbors, (*neighbor).adjacent)
 	case dr != nil:
-		link.NeighborInterface, ok = dr.interfaceID, dr.adjacent()
+		link.NeighborInterface = dr.interfaceID
+		ok = dr.adjacent()
 	}
 	if c.version == packet.V2 {
 		link.NeighborInterface = 0
@@ -111,7 +114,8 @@ func (in *Instance) links(c *circuit) (links []ownLink) {
 		}
 	}
 	for i := range links {
-		if links[i].Data = c.linkData(); in.config.StubRouter || in.overload.active() {
+		links[i].Data = c.linkData()
+		if in.config.StubRouter || in.overload.active() {
 			links[i].Metric = maxCost
 		}
 	}
@@ -134,7 +138,8 @@ func (in *Instance) describeRouter(l *layout, a *area) {
 			continue
 		}
 		for _, link := range in.links(c) {
-			if router.TLVs = append(router.TLVs, &link.Link); l.sr {
+			router.TLVs = append(router.TLVs, &link.Link)
+			if l.sr {
 				link.Sub = in.adjSIDTLVs(c, link)
 			}
 			if len(link.Sub) > 0 {
@@ -150,7 +155,8 @@ func (in *Instance) describeRouter(l *layout, a *area) {
 		id = in.id
 	}
 	router.TLVs = append(router.TLVs, l.addConnected(in.connected(a, false))...)
-	if l.add(l.main(packet.RouterLSA), id, router); l.sparse() && len(segments.TLVs) > 0 {
+	l.add(l.main(packet.RouterLSA), id, router)
+	if l.sparse() && len(segments.TLVs) > 0 {
 		l.add(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0, segments)
 	}
 }
@@ -206,15 +212,19 @@ func (in *Instance) describeNetwork(l *layout, c *circuit) {
 		return
 	}
 	attached := packet.AttachedRouters{in.id}
-	network, prefixes := packet.Body{Options: l.options, TLVs: packet.TLVs{&attached}}, in.linkPrefixes(c)
+	network := packet.Body{Options: l.options, TLVs: packet.TLVs{&attached}}
+	prefixes := in.linkPrefixes(c)
 	for _, n := range c.neighbors {
 		if n.adjacent() {
 			theirs := in.linkLSA(c, n)
-			attached, network.Options, prefixes = append(attached, n.ID), network.Options|theirs.Options, append(prefixes, theirs.TLVs...)
+			attached = append(attached, n.ID)
+			network.Options = network.Options | theirs.Options
+			prefixes = append(prefixes, theirs.TLVs...)
 		}
 	}
 	if c.version == packet.V2 {
-		if network.Mask = packet.Mask(c.address.Subnet); c.config.Suppressed {
+		network.Mask = packet.Mask(c.address.Subnet)
+		if c.config.Suppressed {
 			network.Mask = ^packet.ID(0) // RFC 6860 2.2.2
 		}
 		l.add(l.main(packet.NetworkLSA), c.dr, network)

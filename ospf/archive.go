@@ -100,7 +100,8 @@ func (a *archive) describe(m *model) *replay.Area {
 		}
 		member := &replay.Member{Node: s.node}
 		member.Families[a.config.Family()] = true
-		if area.Members[key] = member; !key.LAN {
+		area.Members[key] = member
+		if !key.LAN {
 			a.describeRouter(member, packet.ID(key.ID), s, a.onlooker.read(s, m.ExtendedLSAs))
 		}
 	}
@@ -108,7 +109,9 @@ func (a *archive) describe(m *model) *replay.Area {
 }
 
 func (a *archive) describeRouter(member *replay.Member, id packet.ID, s *system, c *content) {
-	member.RouterID, member.Border, member.Boundaries = id.Addr(), s.flags&packet.AreaBorder != 0, map[spf.Key]uint32{}
+	member.RouterID = id.Addr()
+	member.Border = s.flags&packet.AreaBorder != 0
+	member.Boundaries = map[spf.Key]uint32{}
 	if name := packet.First[packet.Hostname](c.info); name != nil {
 		member.Hostname = name.String()
 	}
@@ -140,7 +143,8 @@ func (a *archive) describeRouter(member *replay.Member, id packet.ID, s *system,
 func (c *content) detail(link *packet.Link) replay.Detail {
 	d := replay.Detail{Virtual: link.Type == packet.Virtual}
 	if c.Version == packet.V3 {
-		d.Local, d.Remote = uint32(link.Data), uint32(link.NeighborInterface)
+		d.Local = uint32(link.Data)
+		d.Remote = uint32(link.NeighborInterface)
 	} else if link.Data >= lowestAddress {
 		d.Addresses = []netip.Addr{link.Data.Addr()}
 	}

@@ -28,7 +28,8 @@ func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received Packet
 		in.dropBad(c, received, "wrong checksum in a "+p.Type.String())
 		return
 	}
-	if auth.Keys = auth.Keys.Accepting(in.now); len(auth.Keys) == 0 {
+	auth.Keys = auth.Keys.Accepting(in.now)
+	if len(auth.Keys) == 0 {
 		if p.Signed() {
 			in.reject(c, p, received, authTypeMismatch, "the neighbour requires authentication")
 		} else {
@@ -53,7 +54,8 @@ func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received Packet
 		in.warn(c, "packet replayed", fmt.Sprintf("%s sent a %s with sequence number %d after %d", received.From, p.Type, sequence, n.sequences[counter]))
 	default:
 		in.dispatch(c, received.From, p)
-		if n = c.find(p.Router); n != nil && p.Sequenced() && in.isFrom(c, n, received.From) {
+		n = c.find(p.Router)
+		if n != nil && p.Sequenced() && in.isFrom(c, n, received.From) {
 			n.sequences[counter] = sequence
 		}
 	}
@@ -62,7 +64,8 @@ func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received Packet
 // reject leaves an adjacency that exists to time out: this packet may be anyone's.
 func (in *Instance) reject(c *circuit, p *packet.Packet, received Packet, mismatch Mismatch, reason string) {
 	in.notifyMismatch(c, received.From, p, mismatch)
-	if in.drop(c, reason); p.Hello != nil {
+	in.drop(c, reason)
+	if p.Hello != nil {
 		in.refuse(c, received.From, p, reason)
 	}
 }

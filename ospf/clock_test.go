@@ -18,7 +18,9 @@ import (
 // alone runs r1 with no neighbour to answer it.
 func alone(t *testing.T, version packet.Version, settings string, now time.Time, env igp.Environment) (*ospf.Instance, *ospf.InterfaceConfig) {
 	config := parse(t, version, "every-router: {ospf: {graceful-restart: {enabled: true}}}\nlinks: [{ends: r1 r2, ospf: "+settings+"}]").Routers[0].Config.Config.OSPF[0]
-	env.Random, env.Labels, env.Log = rand.New(rand.NewPCG(1, 1)), &srmpls.Pool{}, slog.New(slog.DiscardHandler)
+	env.Random = rand.New(rand.NewPCG(1, 1))
+	env.Labels = &srmpls.Pool{}
+	env.Log = slog.New(slog.DiscardHandler)
 	in := ospf.New(now, env)
 	addresses := []iface.Address{iface.AddressFrom(netip.MustParsePrefix("10.0.1.1/24")), iface.AddressFrom(netip.MustParsePrefix("fe80::1/64"))}
 	in.Configure(now, config, iface.Table{{Name: "to-r2", Index: 2, MTU: 1500, Up: true, AdminUp: true, Addresses: addresses}})
@@ -69,7 +71,8 @@ func TestSequenceNumbersRiseAcrossRestartsWhateverTheDate(t *testing.T) {
 				}
 				now = out.Wake
 			}
-			if bound = sequences.At(now); last == before {
+			bound = sequences.At(now)
+			if last == before {
 				t.Errorf("%s in %d: the number stays at %d", version, year, last)
 			}
 		}

@@ -112,7 +112,8 @@ func TestALateFlushIsOutlived(t *testing.T) {
 
 func TestALANWithoutADRTakesNoLabels(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "every-link: {ospf: {priority: 0}}\nlinks: [{ends: r1 r2, lan: true}]"), nil)
-	if n.expect(n.show("ospf neighbors"), ` 2-way `); len(n.r1.State().AdjSIDs) > 0 {
+	n.expect(n.show("ospf neighbors"), ` 2-way `)
+	if len(n.r1.State().AdjSIDs) > 0 {
 		t.Errorf("%v are taken", n.r1.State().AdjSIDs)
 	}
 }
@@ -130,9 +131,11 @@ func TestAFlushKeepsBehindAnOldLSAThatWasFloodedOn(t *testing.T) {
 
 // Were the flush forgotten, its retransmission would replace the LSA that follows it, and be flooded again.
 func TestTheFlushOfTheLastNumberOutlastsItsRetransmission(t *testing.T) {
-	n, flushes := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil), 0
+	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
+	flushes := 0
 	key := n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, 0x09000009)
-	first, flush := n.lsa(key, packet.InitialSequence, packet.Body{}), n.lsa(key, packet.MaxSequence, packet.Body{})
+	first := n.lsa(key, packet.InitialSequence, packet.Body{})
+	flush := n.lsa(key, packet.MaxSequence, packet.Body{})
 	flush.Age = packet.MaxAge
 	n.watch(func(from *sim.Port, p *packet.Packet) {
 		if from == n.r1.Port("to-r3") && len(p.LSAs) > 0 && p.LSAs[0].Flushed() {

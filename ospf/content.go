@@ -62,7 +62,8 @@ func (d *Decider) read(s *system, extended bool) *content {
 			c.readMappings(form.Kind, body.TLVs)
 		}
 	}
-	if slices.SortStableFunc(c.links, compareLinks); d.keepsContent {
+	slices.SortStableFunc(c.links, compareLinks)
+	if d.keepsContent {
 		s.content = c
 	}
 	return c
@@ -73,7 +74,8 @@ func (c *content) addInformation(tlvs packet.TLVs) {
 	earlier := c.infoTypes
 	for _, tlv := range tlvs {
 		if kind := reflect.TypeOf(tlv); !slices.Contains(earlier, kind) {
-			if c.info = append(c.info, tlv); !slices.Contains(c.infoTypes, kind) {
+			c.info = append(c.info, tlv)
+			if !slices.Contains(c.infoTypes, kind) {
 				c.infoTypes = append(c.infoTypes, kind)
 			}
 		}
@@ -171,8 +173,10 @@ func (c *content) externals(kind packet.Kind) (routes []route) {
 			continue
 		}
 		r := route{Prefix: prefix, type2: p.Flags&packet.Type2 != 0, tag: p.Tag()}
-		r.External, r.propagate = true, p.Options&packet.Propagate != 0 || packet.Options(lsa.Header.Options)&packet.OptionNSSA != 0
-		if r.forwarding = p.Sub.Address(c.IPv4); r.forwarding.IsUnspecified() {
+		r.External = true
+		r.propagate = p.Options&packet.Propagate != 0 || packet.Options(lsa.Header.Options)&packet.OptionNSSA != 0
+		r.forwarding = p.Sub.Address(c.IPv4)
+		if r.forwarding.IsUnspecified() {
 			r.forwarding = netip.Addr{}
 		}
 		if r.tag != 0 {

@@ -58,8 +58,10 @@ func (p placement) add(m *model, key spf.Key, prefix spf.Prefix) {
 // Apply brings the topology up to date with a job.
 func (d *Decider) Apply(job *Job) igp.Routes {
 	previous := d.job
-	if d.job = job; previous == nil {
-		d.areas, previous = map[packet.ID]*model{}, job
+	d.job = job
+	if previous == nil {
+		d.areas = map[packet.ID]*model{}
+		previous = job
 	}
 	d.run.merge(job.run)
 	servers := d.absorbOutside(job.as, previous.config.ExtendedLSAs != job.config.ExtendedLSAs)
@@ -70,10 +72,12 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		}
 	}
 	for id, part := range job.areas {
-		m, config := d.areas[id], job.config.Area(id)
+		m := d.areas[id]
+		config := job.config.Area(id)
 		if m == nil {
 			m = &model{topology: d.Network.Area(uint32(id)), systems: map[spf.Key]*system{}, owners: map[packet.Key]spf.Key{}, special: map[spf.Key]*system{}}
-			d.areas[id], m.topology.CostedOut = m, maxCost
+			d.areas[id] = m
+			m.topology.CostedOut = maxCost
 		}
 		touched := d.absorb(m, part.changed)
 		for _, id := range servers {
@@ -84,7 +88,9 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 				touched[key] = true
 			}
 		}
-		m.AreaConfig, touched[Key(job.id)], part.changed = *config, true, nil
+		m.AreaConfig = *config
+		touched[Key(job.id)] = true
+		part.changed = nil
 		job.areas[id] = part
 		d.setRoot(m)
 		d.update(m, touched)
@@ -121,7 +127,8 @@ func (d *Decider) publish(m *model, key spf.Key) {
 	}
 	if node != nil && len(placed)+len(m.global[key]) > 0 {
 		node = new(*node)
-		node.Prefixes, node.Mappings = slices.Concat(node.Prefixes, placed), slices.Concat(node.Mappings, m.global[key])
+		node.Prefixes = slices.Concat(node.Prefixes, placed)
+		node.Mappings = slices.Concat(node.Mappings, m.global[key])
 	}
 	m.topology.Set(key, node)
 }
@@ -166,17 +173,20 @@ func (d *Decider) Decide() Derived {
 	}
 	d.placeMappings()
 	derived.inBackbone = d.job.backboneOnly
-	ranges, inner := d.activeRanges(), placement{}
+	ranges := d.activeRanges()
+	inner := placement{}
 	d.placeDiscards(inner, ranges)
 	d.placeTransit(inner)
 	d.place(transitLayer, inner)
 	externals := d.findExternals()
-	if d.place(externalLayer, externals.placement); len(externals.gateways) > 0 {
+	d.place(externalLayer, externals.placement)
+	if len(externals.gateways) > 0 {
 		d.Network.Compute() // their costs may have changed alone
 	}
 	derived.gateways, derived.virtual = externals.gateways, d.virtualPaths()
 	for _, m := range d.areas {
-		if derived.census[m.ID] = m.census(); d.job.border {
+		derived.census[m.ID] = m.census()
+		if d.job.border {
 			derived.areas[m.ID] = &derivedArea{d.summarize(m, ranges), d.summarizeBoundaries(m), d.translate(m, externals.translatable[m]), d.elected(m), d.passMappings(m)}
 		}
 	}

@@ -27,8 +27,10 @@ func (d *dispute) String() string {
 
 // recognize notes who has written an LSA that is ours to answer for.
 func (in *Instance) recognize(theirs *LSA) {
-	if d := &in.dispute; theirs.Router != in.id {
-		d.rival, d.address = theirs.Router.String(), theirs.ID
+	d := &in.dispute
+	if theirs.Router != in.id {
+		d.rival = theirs.Router.String()
+		d.address = theirs.ID
 	} else if name := hostname(in.config.Format, theirs); name != "" && name != in.config.Hostname {
 		d.rival, d.address = name, 0
 	}

@@ -68,7 +68,8 @@ func (in *Instance) elect(c *circuit) {
 	if c.state == statusWaiting {
 		due = c.backupSeen || c.config.Priority == 0 || clock.Due(c.waitEnd(), in.now)
 	}
-	if c.electionDue = false; !due || !c.open || c.retained || !c.config.Type.elects() {
+	c.electionDue = false
+	if !due || !c.open || c.retained || !c.config.Type.elects() {
 		return
 	}
 	self := c.handle(c.source, in.id)
@@ -80,7 +81,8 @@ func (in *Instance) elect(c *circuit) {
 	}
 	dr, bdr := choose(candidates)
 	if (dr == self) != (c.dr == self) || (bdr == self) != (c.bdr == self) {
-		candidates[0].dr, candidates[0].bdr = dr, bdr
+		candidates[0].dr = dr
+		candidates[0].bdr = bdr
 		dr, bdr = choose(candidates)
 	}
 	in.takeRoles(c, dr, bdr)
@@ -88,7 +90,9 @@ func (in *Instance) elect(c *circuit) {
 
 func (in *Instance) takeRoles(c *circuit, dr, bdr packet.ID) {
 	if dr != c.dr || bdr != c.bdr || c.state == statusWaiting {
-		c.dr, c.bdr, in.localChange = dr, bdr, true
+		c.dr = dr
+		c.bdr = bdr
+		in.localChange = true
 		in.helloSoon(c)
 	}
 	in.setStatus(c, cmp.Or(map[packet.ID]InterfaceStatus{bdr: statusBackup, dr: statusDR}[c.handle(c.source, in.id)], statusDROther))

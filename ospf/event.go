@@ -129,7 +129,8 @@ func (in *Instance) notifyMismatch(c *circuit, from netip.Addr, p *packet.Packet
 
 func (in *Instance) dropBad(c *circuit, received Packet, reason string) {
 	bad := BadPacket{From: received.From}
-	if in.drop(c, reason); len(received.Data) > 1 {
+	in.drop(c, reason)
+	if len(received.Data) > 1 {
 		bad.Type = packet.Type(received.Data[1])
 	}
 	if c.throttle.Allows(in.now, bad.Notification()) {

@@ -21,7 +21,8 @@ func (d *Decider) absorbOutside(n news, reread bool) (servers []packet.ID) {
 	touched := map[packet.ID]bool{}
 	for key, lsa := range n.changed {
 		file(d.outsides, key.Router, key, lsa)
-		if touched[key.Router] = true; d.job.config.Form(key).Kind == packet.InformationLSA {
+		touched[key.Router] = true
+		if d.job.config.Form(key).Kind == packet.InformationLSA {
 			servers = append(servers, key.Router)
 		}
 	}
@@ -30,7 +31,9 @@ func (d *Decider) absorbOutside(n news, reread bool) (servers []packet.ID) {
 			delete(d.outsides, id)
 		} else if touched[id] || reread {
 			c := d.read(s, d.job.config.ExtendedLSAs)
-			s.externals, s.mappings, s.preference = c.externals(packet.ExternalLSA), c.mappings, packet.First[packet.SRMSPreference](c.info)
+			s.externals = c.externals(packet.ExternalLSA)
+			s.mappings = c.mappings
+			s.preference = packet.First[packet.SRMSPreference](c.info)
 		}
 	}
 	return servers
@@ -139,13 +142,18 @@ func (d *Decider) placeExternals(o *outside, origin spf.Key, routes []route, toO
 		}
 		for _, way := range paths {
 			p := r.Prefix
-			if p.Rank, p.Metric, p.Readvertised = externalRank(r, way.preferred), way.beyond, way.key != origin; !r.type2 {
+			p.Rank = externalRank(r, way.preferred)
+			p.Metric = way.beyond
+			p.Readvertised = way.key != origin
+			if !r.type2 {
 				p.Metric += r.Metric
 			}
-			if p.SIDs = way.area.usable(p.SIDs, origin); p.Readvertised {
+			p.SIDs = way.area.usable(p.SIDs, origin)
+			if p.Readvertised {
 				p.SIDs = passedOn(p.SIDs)
 			}
-			if o.add(way.area, way.key, p); nssa != nil && r.propagate && r.forwarding.IsValid() {
+			o.add(way.area, way.key, p)
+			if nssa != nil && r.propagate && r.forwarding.IsValid() {
 				o.translatable[nssa] = append(o.translatable[nssa], offer{r, p.Rank, p.Metric})
 			}
 		}
@@ -179,7 +187,8 @@ func (d *Decider) pathsToAddress(o *outside, addr netip.Addr, nssa *model) (path
 		return nil
 	}
 	for _, a := range r.Advertisers {
-		m, intra := d.areas[packet.ID(a.Area.ID)], typeOf(a.Rank) == intraArea && !a.Readvertised
+		m := d.areas[packet.ID(a.Area.ID)]
+		intra := typeOf(a.Rank) == intraArea && !a.Readvertised
 		switch {
 		case a.Rank != r.Best.Rank || a.Distance() == spf.Unreachable || a.IsRoot() != r.Best.IsRoot():
 		case nssa == nil && m.Type != NormalArea, nssa != nil && (m != nssa || !intra):
@@ -199,7 +208,8 @@ func (d *Decider) pathsOnLink(o *outside, m *model, addr netip.Addr) []path {
 	if at < 0 || part.ports[at].Loopback || slices.ContainsFunc(part.ports[at].Addresses, func(a iface.Address) bool { return a.IP == addr }) {
 		return nil
 	}
-	port, family := part.ports[at], d.job.config.Family()
+	port := part.ports[at]
+	family := d.job.config.Family()
 	exit := port.ExitTo([]netip.Addr{addr})
 	for _, hop := range part.hops {
 		if theirs := hop.Exits[family]; theirs != nil && *theirs == *exit && m.topology.Reaches(hop.Neighbor) {
@@ -214,7 +224,8 @@ func (d *Decider) pathsOnLink(o *outside, m *model, addr netip.Addr) []path {
 	if !slices.Contains(o.gateways, *exit) {
 		hop := spf.Hop{Neighbor: key, Via: key, Metric: port.cost}
 		hop.Exits[family] = exit
-		o.gateways, o.gatewayHops[m] = append(o.gateways, *exit), append(o.gatewayHops[m], hop)
+		o.gateways = append(o.gateways, *exit)
+		o.gatewayHops[m] = append(o.gatewayHops[m], hop)
 	}
 	return []path{{area: m, key: key, preferred: m.ID != Backbone}}
 }

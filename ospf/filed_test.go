@@ -11,14 +11,16 @@ import (
 
 func TestFiledLSAsAgreeWithAMap(t *testing.T) {
 	var f filed
-	want, random := map[packet.Key]*LSA{}, rand.New(rand.NewPCG(1, 0))
+	want := map[packet.Key]*LSA{}
+	random := rand.New(rand.NewPCG(1, 0))
 	for step := range 5000 {
 		key := packet.Key{Type: packet.LSType(random.IntN(3)), ID: packet.ID(random.IntN(4))}
 		lsa := []*LSA{nil, want[key], {LSA: packet.LSA{Header: packet.Header{Key: key}}}}[random.IntN(3)]
 		if changed := f.put(key, lsa); changed != (want[key] != lsa) || f.get(key) != lsa {
 			t.Fatalf("step %d: changed is %t, and it has %v for %v", step, changed, f.get(key), lsa)
 		}
-		if want[key] = lsa; lsa == nil {
+		want[key] = lsa
+		if lsa == nil {
 			delete(want, key)
 		}
 		sorted := slices.SortedFunc(maps.Values(want), func(a, b *LSA) int { return a.Compare(b.Key) })

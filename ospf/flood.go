@@ -56,7 +56,8 @@ func (in *Instance) check(s *scope, lsa packet.LSA) (problem string) {
 }
 
 func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.LSA) {
-	stored, order := s.db.Get(theirs.Key), 1
+	stored := s.db.Get(theirs.Key)
+	order := 1
 	if stored != nil {
 		order = theirs.Newness(stored.Value.At(in.now))
 	}
@@ -76,7 +77,8 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	case order > 0 && stored != nil && stored.Value.source == flooded && in.now.Sub(stored.Value.Installed) < minLSArrival && !asked && !theirs.Flushed(): // (5a)
 	case order > 0: // (5)
 		lsa := copyReceived(theirs)
-		if in.counters.Received++; asked {
+		in.counters.Received++
+		if asked {
 			lsa.source = requested
 		}
 		if !in.install(s, lsa, c, n) && (c.state != statusBackup || fromDR) {
@@ -86,7 +88,8 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	case asked: // (6)
 		in.restartExchange(c, n, "the neighbour sent an older LSA than it described")
 	case order == 0 && n.unacked.Has(theirs.Key): // (7a)
-		if n.unacked.Remove(theirs.Key); c.state == statusBackup && fromDR {
+		n.unacked.Remove(theirs.Key)
+		if c.state == statusBackup && fromDR {
 			c.acks = append(c.acks, theirs.Header)
 		}
 	case order == 0: // (7b)
@@ -107,7 +110,8 @@ func (in *Instance) flood(c *circuit, lsa *LSA, from *neighbor, arrivedHere bool
 		n.unacked.Remove(lsa.Key)
 		order := 1
 		if wanted, asked := n.requests[lsa.Key]; asked {
-			if order = lsa.Newness(wanted); order >= 0 {
+			order = lsa.Newness(wanted)
+			if order >= 0 {
 				delete(n.requests, lsa.Key)
 				in.checkLoaded(c, n)
 			}
@@ -190,7 +194,8 @@ func (in *Instance) sendUpdates(c *circuit, queue *lsdb.Queue[packet.Key], again
 			break
 		}
 		if record := in.scopeOf(c, key).db.Get(key); record != nil {
-			lsas, size = append(lsas, packet.LSA{Header: record.Value.At(in.now), Data: record.Value.Data}), size+int(record.Value.Length)
+			lsas = append(lsas, packet.LSA{Header: record.Value.At(in.now), Data: record.Value.Data})
+			size = size + int(record.Value.Length)
 			if again > 0 {
 				queue.Await(key, in.now.Add(again))
 			}

@@ -52,7 +52,8 @@ func fuzzedLabs(t testing.TB) (plans []*topology.Topology) {
 	} {
 		plan := parse(t, c.version, strings.NewReplacer("AREA", c.area, "OPTIONS", c.options).Replace(fuzzedLab))
 		server := plan.Routers[2]
-		server.Config, plans = edit(t, server.Config, c.version, "segment-routing/bindings/advertise/policies", "p"), append(plans, plan)
+		server.Config = edit(t, server.Config, c.version, "segment-routing/bindings/advertise/policies", "p")
+		plans = append(plans, plan)
 	}
 	return plans
 }
@@ -79,7 +80,9 @@ func FuzzInstance(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, lab uint8, noise uint32, first, second, third []byte) {
 		n := start(t, plans[int(lab)%len(plans)], nil)
-		before, speakers, random := n.routes(), n.speakers(), rand.New(rand.NewPCG(uint64(noise), 0))
+		before := n.routes()
+		speakers := n.speakers()
+		random := rand.New(rand.NewPCG(uint64(noise), 0))
 		for _, step := range [][]byte{first, second, third} {
 			if len(step) <= n.Version.HeaderSize()+1 || len(step) >= 1<<16 {
 				continue
@@ -101,7 +104,8 @@ func FuzzInstance(f *testing.F) {
 					_ = r.Clear(igp.Clear{Protocol: "ospf"}) // there is an instance
 				}
 			}
-			if n.Run(time.Second); second == 120 {
+			n.Run(time.Second)
+			if second == 120 {
 				t.Fatalf("the routes do not come back:\n%s\n%s", cmp.Diff(before, n.routes()), n.show("ospf database", "detail"))
 			}
 		}
@@ -115,7 +119,8 @@ func mutate(random *rand.Rand, data []byte, header int) []byte {
 	data = slices.Clone(data)
 	body := data[header:]
 	for range 1 + random.IntN(3) {
-		switch at := random.IntN(len(body)); random.IntN(3) {
+		at := random.IntN(len(body))
+		switch random.IntN(3) {
 		case 0:
 			body[at] = []byte{0, 1, 2, 3, 4, 32, 0x7f, 0x80, 0xff}[random.IntN(9)]
 		case 1:
@@ -141,7 +146,8 @@ func seedSteps(t testing.TB, plan *topology.Topology) (steps [][]byte) {
 		at := slices.IndexFunc(speakers, func(s speaker) bool { return s.ID == p.Router && s.config.Area == p.Area })
 		if at >= 0 && !seen[name] {
 			data := packet.Authentication{}.Sign(&p, speakers[at].Address, n.Version.AllSPFRouters(), nil, 0)
-			seen[name], steps = true, append(steps, append([]byte{byte(at) | 0x10}, data...))
+			seen[name] = true
+			steps = append(steps, append([]byte{byte(at) | 0x10}, data...))
 		}
 	}
 	for _, p := range slices.Backward(sent) {
@@ -152,7 +158,8 @@ func seedSteps(t testing.TB, plan *topology.Topology) (steps [][]byte) {
 			add(n.Form(lsa.Key).String(), one)
 		}
 		if p.Type != packet.UpdateType {
-			p.Headers, p.Requests = p.Headers[:min(len(p.Headers), 2)], p.Requests[:min(len(p.Requests), 2)]
+			p.Headers = p.Headers[:min(len(p.Headers), 2)]
+			p.Requests = p.Requests[:min(len(p.Requests), 2)]
 			add(fmt.Sprint(p.Type, p.Hello != nil && p.Hello.DR != 0, p.Description != nil && p.Description.Flags&packet.Init != 0), *p)
 		}
 	}
@@ -161,7 +168,8 @@ func seedSteps(t testing.TB, plan *topology.Topology) (steps [][]byte) {
 
 // repair gives a packet the lengths and checksums that get it past the codec. One that is beyond repair goes as it is.
 func (s speaker) repair(data []byte, ownHeader bool, newer packet.Sequence) []byte {
-	version, numbers := s.format.Version, binary.BigEndian
+	version := s.format.Version
+	numbers := binary.BigEndian
 	data[0] = byte(version)
 	if length := int(numbers.Uint16(data[2:])); packet.Type(data[1]) > packet.DescriptionType || length > len(data) {
 		numbers.PutUint16(data[2:], uint16(len(data))) // else link-local signalling may follow
@@ -187,7 +195,10 @@ func (s speaker) repair(data []byte, ownHeader bool, newer packet.Sequence) []by
 		p.LSAs[i] = s.format.Seal(p.LSAs[i])
 	}
 	if !ownHeader {
-		p.Router, p.Area, p.Instance, p.AuthType = s.ID, s.config.Area, s.config.InstanceID, 0
+		p.Router = s.ID
+		p.Area = s.config.Area
+		p.Instance = s.config.InstanceID
+		p.AuthType = 0
 	}
 	return packet.Authentication{}.Sign(p, s.Address, version.AllSPFRouters(), nil, 0)
 }

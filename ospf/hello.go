@@ -24,7 +24,8 @@ func (in *Instance) sendHellos(c *circuit) (wake time.Time) {
 		c.helloAt = clock.Earliest(c.opened, in.now.Add(announceGap))
 	default:
 		in.sendHello(c, in.helloDestinations(c))
-		c.lastHello, c.helloAt = in.now, in.now.Add(clock.Jitter(in.Random, c.config.Hello))
+		c.lastHello = in.now
+		c.helloAt = in.now.Add(clock.Jitter(in.Random, c.config.Hello))
 	}
 	return c.helloAt
 }
@@ -89,7 +90,8 @@ func (in *Instance) helloDestinations(c *circuit) (destinations []netip.Addr) {
 		if _, polled := c.pollAt[static.Address]; !wanted || slices.Contains(destinations, static.Address) {
 			delete(c.pollAt, static.Address)
 		} else if !polled || in.now.Sub(c.opened) < c.config.Dead || clock.Due(c.pollAt[static.Address], in.now) {
-			destinations, c.pollAt[static.Address] = append(destinations, static.Address), in.now.Add(static.PollInterval)
+			destinations = append(destinations, static.Address)
+			c.pollAt[static.Address] = in.now.Add(static.PollInterval)
 		}
 	}
 	return destinations

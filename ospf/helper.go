@@ -50,7 +50,8 @@ func (in *Instance) graceChanged(c *circuit, lsa *LSA) {
 	}
 	log := in.Log.With("interface", c.config.Name, "neighbor", in.name(c, n.ID))
 	if n.help != nil {
-		n.help.end, n.help.released = in.now.Add(left), false
+		n.help.end = in.now.Add(left)
+		n.help.released = false
 	} else if why := in.whyNotHelp(c, n, left); why == "" {
 		n.help = &help{end: in.now.Add(left), wasFull: n.State == Full, role: c.candidate(n)}
 		log.Info("helping a neighbour to restart", "grace-period", left)
@@ -87,7 +88,8 @@ func (in *Instance) whyNotHelp(c *circuit, n *neighbor, left time.Duration) stri
 
 // isTopology reports whether routes are computed from an LSA: RFC 3623's types 1 to 5 and 7, and their like in OSPFv3.
 func (in *Instance) isTopology(c *circuit, key packet.Key) bool {
-	form, extended := in.config.Form(key), c.area.ExtendedLSAs
+	form := in.config.Form(key)
+	extended := c.area.ExtendedLSAs
 	if form.Kind == packet.ExternalLSA {
 		extended = in.config.ExtendedLSAs
 	}
@@ -126,5 +128,7 @@ func (in *Instance) stopHelping(c *circuit, n *neighbor, outcome RestartOutcome)
 		log.Warn("adjacency down", "area", c.config.Area, "reason", "its graceful restart ended early")
 	}
 	in.notify(c, HelperChange{n.Neighbor, max(0, n.help.end.Sub(in.now)), outcome})
-	n.help, c.electionDue, in.localChange = nil, true, true
+	n.help = nil
+	c.electionDue = true
+	in.localChange = true
 }

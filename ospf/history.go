@@ -69,7 +69,8 @@ func (c *Computation) merge(later Computation) {
 		c.Scheduled = later.Scheduled
 	}
 	c.Triggers = append(c.Triggers, later.Triggers[:min(len(later.Triggers), maxTriggers-len(c.Triggers))]...)
-	c.Started, c.Extent = later.Started, max(c.Extent, later.Extent)
+	c.Started = later.Started
+	c.Extent = max(c.Extent, later.Extent)
 }
 
 // schedule asks for a computation.

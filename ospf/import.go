@@ -12,7 +12,9 @@ import (
 // Import hands over all the routes that the instance is to advertise for other protocols, in order of prefix.
 func (in *Instance) Import(now time.Time, routes []igp.External) {
 	before := in.emptyDefault()
-	in.now, in.imported, in.stale = now, routes, true
+	in.now = now
+	in.imported = routes
+	in.stale = true
 	if after := in.emptyDefault(); (before == nil) != (after == nil) || before != nil && !before.Equal(*after) {
 		in.schedule(extentExternal)
 	}

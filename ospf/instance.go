@@ -89,7 +89,11 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 		in.Log.Warn("Segment Routing is enabled for the instance, but for no area", "fix", "add segment-routing: {} to the areas")
 	}
 	old := in.areas
-	in.config, in.interfaces, in.id, in.idle, in.areas = config, interfaces, id, idle, nil
+	in.config = config
+	in.interfaces = interfaces
+	in.id = id
+	in.idle = idle
+	in.areas = nil
 	for i := range config.Areas {
 		wanted := &config.Areas[i]
 		// An area of another type has other LSAs, and starts afresh.
@@ -99,7 +103,8 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 			in.areas = append(in.areas, &area{AreaConfig: wanted, scope: newScope(), created: now})
 		}
 	}
-	if in.resumeRestart(); !config.Restart.Enabled {
+	in.resumeRestart()
+	if !config.Restart.Enabled {
 		in.endRestart(verdict{NoRestart, "it was turned off"})
 	}
 	in.updateCircuits()
@@ -107,7 +112,8 @@ func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Ta
 }
 
 func identify(config *Config, interfaces iface.Table) (id packet.ID, idle string) {
-	if id = packet.IDFrom(config.RouterID); id == 0 {
+	id = packet.IDFrom(config.RouterID)
+	if id == 0 {
 		id = packet.IDFrom(interfaces.LoopbackAddress(inet.IPv4))
 	}
 	switch {
@@ -126,7 +132,11 @@ func (in *Instance) leave() {
 		in.withdraw(c)
 		in.closeCircuit(c, "the instance is stopping")
 	}
-	in.areas, in.as, in.derived, in.overload, in.dispute = nil, newScope(), Derived{}, overload{}, dispute{}
+	in.areas = nil
+	in.as = newScope()
+	in.derived = Derived{}
+	in.overload = overload{}
+	in.dispute = dispute{}
 }
 
 // Stop tells the neighbours that the router is going, and returns the packets that say so.
@@ -161,7 +171,8 @@ func (in *Instance) Converged(now time.Time) bool {
 
 // Decided takes back what the Decider made of a Job.
 func (in *Instance) Decided(now time.Time, derived Derived) {
-	if in.now = now; derived.id != in.id || derived.format != in.config.Format || in.idle != "" {
+	in.now = now
+	if derived.id != in.id || derived.format != in.config.Format || in.idle != "" {
 		return
 	}
 	derived.run.Ended = now
@@ -194,10 +205,13 @@ func (in *Instance) Poll(now time.Time) Output {
 		in.elect(c)
 	}
 	if clock.Due(in.restart.reviewAt, now) {
-		in.restart.reviewAt, in.localChange = time.Time{}, true
+		in.restart.reviewAt = time.Time{}
+		in.localChange = true
 	}
 	if in.localChange || clock.Due(in.adjSIDs.NextRelease(), now) {
-		in.localChange, in.stale, out.Changed = false, true, true
+		in.localChange = false
+		in.stale = true
+		out.Changed = true
 		in.assignAdjSIDs()
 		in.schedule(extentIntraArea)
 	}
@@ -218,15 +232,22 @@ func (in *Instance) Poll(now time.Time) Output {
 		out.Wake = now
 	}
 	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease(), in.restart.reviewAt, in.overload.end, in.followDispute())
-	out.Packets, out.Events, in.packets, in.events = in.packets, in.events, nil, nil
+	out.Packets = in.packets
+	out.Events = in.events
+	in.packets = nil
+	in.events = nil
 	return out
 }
 
 func (in *Instance) send(c *circuit, to netip.Addr, p packet.Packet) {
-	p.Version, p.Router, p.Area, p.Instance = c.version, c.router, c.config.Area, c.config.InstanceID
+	p.Version = c.version
+	p.Router = c.router
+	p.Area = c.config.Area
+	p.Instance = c.config.InstanceID
 	out := Packet{From: c.source, To: to, TTL: routedTTL, Data: in.sign(c, to, &p)}
 	if c.link != nil {
-		out.Interface, out.TTL = c.link.Index, 1
+		out.Interface = c.link.Index
+		out.TTL = 1
 	}
 	if c.config.MaxHops > 0 {
 		out.TTL = maxTTL

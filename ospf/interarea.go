@@ -116,10 +116,12 @@ func (d *Decider) placeDiscards(p placement, active map[*Range]activeRange) {
 
 // leavesBy reports whether a route has a next hop in an area, or has none yet but a virtual link.
 func (d *Decider) leavesBy(hops spf.HopSet, m *model) bool {
-	members, onlyVirtual := d.Network.Members(hops), true
+	members := d.Network.Members(hops)
+	onlyVirtual := true
 	for _, index := range members {
 		hop := &d.Network.Hops()[index]
-		if onlyVirtual = onlyVirtual && hop.Exits == [2]*inet.Exit{}; hop.Area == m.topology {
+		onlyVirtual = onlyVirtual && hop.Exits == [2]*inet.Exit{}
+		if hop.Area == m.topology {
 			return true
 		}
 	}
@@ -132,7 +134,8 @@ func (d *Decider) passOn(r *spf.Route) route {
 	passed := route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: r.Metric}, attached: r.Best.IsRoot()}
 	for _, a := range append([]spf.Advertiser{r.Best}, r.Advertisers...) {
 		if len(passed.SIDs) == 0 && srmpls.Counts(r, a) && !d.byTransit(a) {
-			passed.SIDs, passed.IsNode = a.SIDs, a.IsNode
+			passed.SIDs = a.SIDs
+			passed.IsNode = a.IsNode
 		}
 	}
 	if !passed.attached {

@@ -143,15 +143,19 @@ func (in *Instance) bind(config *InterfaceConfig) binding {
 	b := binding{config: config, version: in.config.Version, router: in.id}
 	b.area = in.areas[slices.IndexFunc(in.areas, func(a *area) bool { return a.ID == config.Area })]
 	if config.Type == VirtualLink {
-		b.virtual, b.id = in.derived.virtualPath(config.Virtual), config.Virtual.interfaceID()
+		b.virtual = in.derived.virtualPath(config.Virtual)
+		b.id = config.Virtual.interfaceID()
 		b.source = b.virtual.local
 	} else if b.link = in.interfaces.Named(config.Name); b.link != nil {
-		b.id, b.address = packet.ID(b.link.Index), in.ownAddress(b.link, in.config.Family())
-		if b.source = b.address.IP; b.version == packet.V3 {
+		b.id = packet.ID(b.link.Index)
+		b.address = in.ownAddress(b.link, in.config.Family())
+		b.source = b.address.IP
+		if b.version == packet.V3 {
 			b.source = in.ownAddress(b.link, inet.IPv6).IP
 		}
 	}
-	b.problem, b.byRate = in.diagnose(&b), uint16(b.link.AutoCost(in.config.Reference, maxCost-1))
+	b.problem = in.diagnose(&b)
+	b.byRate = uint16(b.link.AutoCost(in.config.Reference, maxCost-1))
 	return b
 }
 
@@ -200,7 +204,8 @@ func (in *Instance) updateCircuit(c *circuit, next binding) {
 		c.electionDue = true
 		in.helloSoon(c)
 	}
-	switch c.binding = next; {
+	c.binding = next
+	switch {
 	case c.open:
 	case c.problem != "":
 		in.setStatus(c, statusDown)
@@ -217,7 +222,10 @@ func (in *Instance) updateCircuit(c *circuit, next binding) {
 
 // openCircuit is the InterfaceUp event of 9.3.
 func (in *Instance) openCircuit(c *circuit) {
-	c.open, c.opened, c.helloAt, c.pollAt = true, in.now, in.now, map[netip.Addr]time.Time{}
+	c.open = true
+	c.opened = in.now
+	c.helloAt = in.now
+	c.pollAt = map[netip.Addr]time.Time{}
 	c.reassertAt = in.now.Add(packetLife)
 	switch {
 	case !c.config.Type.elects():

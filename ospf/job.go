@@ -59,8 +59,12 @@ func (in *Instance) newJob() *Job {
 	job := &Job{config: in.config, held: in.adjSIDs.Held(), id: in.id, border: in.isBorder(), as: in.as.takeNews(), areas: map[packet.ID]areaJob{}}
 	job.emptyDefault = in.emptyDefault()
 	in.reviewRestart()
-	job.run, job.provisional, job.verdict = in.nextRun, in.restart.recovering, in.restart.verdict
-	job.run.Started, in.nextRun, in.restart.provisional = in.now, Computation{}, job.provisional
+	job.run = in.nextRun
+	job.provisional = in.restart.recovering
+	job.verdict = in.restart.verdict
+	job.run.Started = in.now
+	in.nextRun = Computation{}
+	in.restart.provisional = job.provisional
 	for _, a := range in.areas {
 		part := areaJob{news: a.scope.takeNews()}
 		for _, r := range in.connected(a, true) {

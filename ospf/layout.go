@@ -91,7 +91,8 @@ func (l *layout) addressFor(form packet.Form, prefix netip.Prefix) (id packet.ID
 // sortForIDs puts host routes first, as they have no other ID to take, and then the shorter prefixes.
 func sortForIDs(routes []route) {
 	slices.SortStableFunc(routes, func(a, b route) int {
-		p, q := a.Prefix.Prefix, b.Prefix.Prefix
+		p := a.Prefix.Prefix
+		q := b.Prefix.Prefix
 		return cmp.Or(cmp.Compare((p.Bits()+1)%33, (q.Bits()+1)%33), p.Compare(q))
 	})
 }

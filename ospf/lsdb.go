@@ -36,7 +36,8 @@ const (
 // At returns the LSA's header, aged to a time. It is ageing that flushes an LSA, never the rounding here.
 func (l *LSA) At(now time.Time) packet.Header {
 	h := l.Header
-	if h.Age = h.Seconds(); !h.Flushed() {
+	h.Age = h.Seconds()
+	if !h.Flushed() {
 		h.Age = uint16(min(int64(h.Age)+int64(now.Sub(l.Installed)/time.Second), packet.MaxAge-1))
 	}
 	return h
@@ -113,8 +114,10 @@ func sameContent(a, b *LSA) bool {
 
 // store puts an LSA in a database, and returns what it replaces.
 func (in *Instance) store(s *scope, lsa *LSA) (replaced *Record) {
-	replaced, life := s.db.Get(lsa.Key), time.Duration(packet.MaxAge-lsa.Seconds())*time.Second
-	if lsa.Installed = in.now; lsa.Flushed() {
+	replaced = s.db.Get(lsa.Key)
+	life := time.Duration(packet.MaxAge-lsa.Seconds()) * time.Second
+	lsa.Installed = in.now
+	if lsa.Flushed() {
 		life = in.flushLife(lsa)
 	}
 	s.db.Put(lsa.Key, lsa, in.now.Add(life))
@@ -124,13 +127,15 @@ func (in *Instance) store(s *scope, lsa *LSA) (replaced *Record) {
 
 // install stores a newer LSA (13.2) and floods it. It reports whether that took it back out of its circuit.
 func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor) (floodedBack bool) {
-	stored, after := in.store(s, lsa), lsa
+	stored := in.store(s, lsa)
+	after := lsa
 	if lsa.Flushed() {
 		after = nil
 	}
 	kind := in.config.Form(lsa.Key).Kind
 	lsa.changed = !sameContent(live(stored), after)
-	switch change := in.logLSA(s, lsa); {
+	change := in.logLSA(s, lsa)
+	switch {
 	case kind == packet.GraceLSA && in.circuitOf(s) != nil:
 		in.graceChanged(in.circuitOf(s), lsa)
 	case !lsa.changed:
@@ -163,7 +168,8 @@ func (in *Instance) flushLife(flush *LSA) time.Duration {
 
 // flush withdraws an LSA from the whole network (14, 14.1).
 func (in *Instance) flush(s *scope, lsa LSA) {
-	lsa.Age, lsa.source = packet.MaxAge, originated
+	lsa.Age = packet.MaxAge
+	lsa.source = originated
 	in.install(s, &lsa, nil, nil)
 }
 

@@ -28,14 +28,16 @@ func (l *layout) addMappings(mappings []spf.Mapping) {
 		m.SID.LastHop = spf.PHP
 		tlv := &packet.PrefixRange{Family: rangeFamily(l.format), Prefix: m.First, Size: uint16(m.Count), Nested: packet.Nested{Sub: prefixSIDTLVs([]spf.PrefixSID{m.SID})}}
 		packet.First[packet.PrefixSID](tlv.Sub).Flags |= packet.SIDMapped
-		form, body := packet.Form{Kind: packet.ExtendedPrefixLSA}, packet.Body{TLVs: packet.TLVs{tlv}}
+		form := packet.Form{Kind: packet.ExtendedPrefixLSA}
+		body := packet.Body{TLVs: packet.TLVs{tlv}}
 		switch {
 		case l.format.Version == packet.V2 && m.Readvertised:
 			tlv.Flags = packet.InterArea
 		case l.format.Version == packet.V3 && m.Readvertised:
 			form = packet.Form{Kind: packet.InterPrefixLSA, Extended: true}
 		case l.format.Version == packet.V3:
-			form, body.Reference = packet.Form{Kind: packet.IntraPrefixLSA, Extended: true}, l.key(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0)
+			form = packet.Form{Kind: packet.IntraPrefixLSA, Extended: true}
+			body.Reference = l.key(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0)
 		}
 		l.add(form, l.idFor(form, fmt.Sprint("range ", m.First, m.SID.Algorithm)), body)
 	}
@@ -66,7 +68,8 @@ func (c *content) readMappings(kind packet.Kind, tlvs packet.TLVs) {
 				c.mapped = map[mappedRange]bool{}
 			}
 			if !c.mapped[rangeOf(m)] {
-				c.mapped[rangeOf(m)], c.mappings = true, append(c.mappings, m)
+				c.mapped[rangeOf(m)] = true
+				c.mappings = append(c.mappings, m)
 			}
 		}
 	}
@@ -102,7 +105,8 @@ func (d *Decider) placeMappings() {
 		}
 		paths = append(paths, d.pathsToBoundary(id)...)
 		if at := slices.IndexFunc(paths, func(p path) bool { return p.area.SR }); at >= 0 {
-			m, key := paths[at].area, paths[at].key
+			m := paths[at].area
+			key := paths[at].key
 			if placed[m] == nil {
 				placed[m] = map[spf.Key][]spf.Mapping{}
 			}
@@ -136,8 +140,10 @@ func (d *Decider) passMappings(into *model) (passed []spf.Mapping) {
 	for _, readvertised := range []bool{false, true} {
 		slices.SortFunc(byOrigin[readvertised], srmpls.CompareMappings)
 		for _, m := range byOrigin[readvertised] {
-			if m.Readvertised = true; !seen[rangeOf(m)] {
-				seen[rangeOf(m)], passed = true, append(passed, m)
+			m.Readvertised = true
+			if !seen[rangeOf(m)] {
+				seen[rangeOf(m)] = true
+				passed = append(passed, m)
 			}
 		}
 	}

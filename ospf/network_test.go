@@ -137,7 +137,10 @@ func (n *network) r2() speaker {
 }
 
 func (s speaker) encode(p packet.Packet) []byte {
-	p.Version, p.Router, p.Area, p.Instance = s.format.Version, s.ID, s.config.Area, s.config.InstanceID
+	p.Version = s.format.Version
+	p.Router = s.ID
+	p.Area = s.config.Area
+	p.Instance = s.config.InstanceID
 	return p.Encode(s.Address, p.Version.AllSPFRouters())
 }
 

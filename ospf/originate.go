@@ -23,7 +23,9 @@ func (in *Instance) originate() {
 	if !in.stale && !clock.Due(in.originateAt, in.now) {
 		return
 	}
-	if in.stale, in.originateAt = false, (time.Time{}); in.idle != "" || in.restart.Status != NotRestarting {
+	in.stale = false
+	in.originateAt = (time.Time{})
+	if in.idle != "" || in.restart.Status != NotRestarting {
 		return
 	}
 	wanted := in.describe()
@@ -43,7 +45,8 @@ func (in *Instance) originate() {
 // issue sends a new instance of one LSA if it needs one, and returns when it next may.
 func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
 	lsa := &LSA{LSA: want}
-	if lsa.Sequence = packet.InitialSequence; len(want.Data) > maxBody {
+	lsa.Sequence = packet.InitialSequence
+	if len(want.Data) > maxBody {
 		in.Log.Error("an LSA is too large for any packet, and is not updated", "kind", in.config.Form(want.Key), "size", len(want.Data))
 		return time.Time{}
 	}

@@ -56,7 +56,8 @@ func (in *Instance) fits(stored *Record, lsa packet.LSA) bool {
 func (in *Instance) overflow(c *circuit) {
 	c.counters.DroppedLSAs++
 	c.counters.LastDrop = "the database is full"
-	if in.warnOfOverflow(); !in.overload.active() {
+	in.warnOfOverflow()
+	if !in.overload.active() {
 		in.localChange = true
 		in.Log.Error("the database is full: LSAs are refused and this is a stub router; find their source, or raise max-lsa or max-megabytes",
 			"interface", c.config.Name, "lsas", in.overload.held.LSAs, "bytes", in.overload.held.Bytes)
@@ -67,7 +68,8 @@ func (in *Instance) overflow(c *circuit) {
 
 // warnOfOverflow speaks when the database passes nine tenths of a limit, and again only if it has been well below.
 func (in *Instance) warnOfOverflow() {
-	o, limit := &in.overload, in.config.Limit
+	o := &in.overload
+	limit := in.config.Limit
 	above := func(tenths int64) bool {
 		return 10*o.held.LSAs > tenths*limit.LSAs || 10*o.held.Bytes > tenths*limit.Bytes
 	}
@@ -86,14 +88,17 @@ func (in *Instance) followOverload(scopes []*scope) {
 	for _, s := range scopes {
 		o.held.add(s.held)
 	}
-	if in.warnOfOverflow(); clock.Due(o.end, in.now) {
-		o.end, in.localChange = time.Time{}, true
+	in.warnOfOverflow()
+	if clock.Due(o.end, in.now) {
+		o.end = time.Time{}
+		in.localChange = true
 		in.Log.Info("the database is whole again")
 	}
 }
 
 func (in *Instance) fullDatabase() string {
-	held, limit := in.overload.held, in.config.Limit
+	held := in.overload.held
+	limit := in.config.Limit
 	return fmt.Sprintf("the database is full, with %d LSAs (max-lsa is %d) of %d bytes (max-megabytes is %d): others are refused, and this is a stub router",
 		held.LSAs, limit.LSAs, held.Bytes, limit.Bytes/1e6)
 }

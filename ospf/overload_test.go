@@ -20,7 +20,8 @@ func (n *network) filler(id int, router packet.ID, sequence packet.Sequence, wor
 
 func (n *network) held() (size ospf.Size) {
 	for _, record := range n.snapshot().Areas[0].Database.Sorted() {
-		size.LSAs, size.Bytes = size.LSAs+1, size.Bytes+int64(record.Value.Length)
+		size.LSAs = size.LSAs + 1
+		size.Bytes = size.Bytes + int64(record.Value.Length)
 	}
 	return size
 }
@@ -59,7 +60,8 @@ func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 				for range rounds {
 					var lsas []packet.LSA
 					for range perRound / 2 {
-						lsas, sent = append(lsas, next(n, sent)...), sent+1
+						lsas = append(lsas, next(n, sent)...)
+						sent = sent + 1
 					}
 					s.update(lsas...)
 					n.Run(10 * time.Millisecond)
@@ -81,7 +83,8 @@ func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 // Within the limits, routers, prefixes and SIDs that come and go must leave nothing behind in the computation.
 func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "every-router: {ospf: {spf-control: {ietf-spf-delay: {long-delay: 200}}}}\nlinks: [r1 r2]"), nil)
-	s, next := n.r2(), packet.ID(0x09000000)
+	s := n.r2()
+	next := packet.ID(0x09000000)
 	router := func(id packet.ID, links ...packet.TLV) packet.LSA {
 		return n.lsa(n.Key(packet.Form{Kind: packet.RouterLSA}, packet.AreaScope, id, id), packet.Sequence(next), packet.Body{TLVs: links})
 	}
@@ -96,7 +99,8 @@ func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
 				lsas[len(lsas)-1].Age = packet.MaxAge - 1
 			}
 			s.update(append(lsas, router(r2ID, links...))...)
-			if n.Run(500 * time.Millisecond); len(n.r1.FIB) < 100 {
+			n.Run(500 * time.Millisecond)
+			if len(n.r1.FIB) < 100 {
 				t.Fatalf("there are only %d routes", len(n.r1.FIB))
 			}
 		}
@@ -126,7 +130,8 @@ func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
 	r3.expect(r3.show("ospf neighbors"), `exchange .* the database is at max-lsa`)
 	n.set("r3", "database-control/max-lsa", "20000")
 	n.Run(20 * time.Second)
-	if r3.expect(r3.show("ospf neighbors"), ` full `); r3.held() != n.held() || r3.held().LSAs < count {
+	r3.expect(r3.show("ospf neighbors"), ` full `)
+	if r3.held() != n.held() || r3.held().LSAs < count {
 		t.Errorf("r3 holds %+v, and r1 %+v", r3.held(), n.held())
 	}
 }
@@ -134,7 +139,8 @@ func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
 func TestANeighbourCannotDescribeWithoutEnd(t *testing.T) {
 	for _, version := range []packet.Version{packet.V2, packet.V3} {
 		n := start(t, parse(t, version, line), nil)
-		s, port := n.r2(), n.Router("r2").Port("to-r1")
+		s := n.r2()
+		port := n.Router("r2").Port("to-r1")
 		port.Mute = true
 		d := packet.Description{Flags: packet.Init | packet.More | packet.Master}
 		for range 2 { // the first ends the adjacency
@@ -160,7 +166,8 @@ func TestNeighboursBeyondTheLimitAreRefusedUntilOthersGo(t *testing.T) {
 	s := n.r2()
 	hello := packet.Hello{Options: packet.OptionExternal, Interval: uint16(s.config.Hello.Seconds()), Dead: uint32(s.config.Dead.Seconds())}
 	for i := range 1000 {
-		s.ID, s.Address = packet.ID(i+1), netip.AddrFrom16([16]byte{0xfe, 0x80, 8: 9, 14: byte(i >> 8), byte(i)})
+		s.ID = packet.ID(i + 1)
+		s.Address = netip.AddrFrom16([16]byte{0xfe, 0x80, 8: 9, 14: byte(i >> 8), byte(i)})
 		s.send(packet.Packet{Type: packet.HelloType, Hello: &hello})
 	}
 	if listed := len(n.speakers()); listed != 350+64 {

@@ -57,7 +57,8 @@ func (in *Instance) connected(a *area, all bool) (routes []route) {
 		subnets := in.subnets(c)
 		switch _, transit := c.transit(); {
 		case c.config.Type.isMesh() && c.open && address.IsValid() && !c.unnumbered():
-			if routes = append(routes, in.ownRoute(a.SR, hostPrefix(address), 0, false)); c.config.Type != Hybrid {
+			routes = append(routes, in.ownRoute(a.SR, hostPrefix(address), 0, false))
+			if c.config.Type != Hybrid {
 				subnets = nil
 			}
 		case transit && !all:
@@ -71,7 +72,8 @@ func (in *Instance) connected(a *area, all bool) (routes []route) {
 	}
 	// The far end of an OSPFv3 virtual link needs an address to send to.
 	transit := slices.ContainsFunc(in.config.Interfaces, func(c InterfaceConfig) bool { return c.Type == VirtualLink && c.Virtual.Transit == a.ID })
-	if routes = distinct(routes); transit && in.config.Version == packet.V3 && anyAddress.IsValid() {
+	routes = distinct(routes)
+	if transit && in.config.Version == packet.V3 && anyAddress.IsValid() {
 		at := slices.IndexFunc(routes, func(r route) bool { return r.Prefix.Prefix.IsSingleIP() })
 		if at < 0 {
 			at, routes = len(routes), append(routes, in.ownRoute(false, hostPrefix(anyAddress), 0, false))
@@ -85,7 +87,8 @@ func (in *Instance) ownRoute(sr bool, prefix netip.Prefix, metric uint32, loopba
 	r := route{Prefix: spf.Prefix{Prefix: prefix, Metric: metric, IsNode: loopback && prefix.IsSingleIP()}, attached: true}
 	if sr {
 		sids, anycast := in.config.SR.SIDs(prefix)
-		r.SIDs, r.IsNode = sids, r.IsNode && !anycast
+		r.SIDs = sids
+		r.IsNode = r.IsNode && !anycast
 	}
 	return r
 }
@@ -198,12 +201,14 @@ func (l *layout) addRoutes(kind packet.Kind, routes []route) {
 		body := packet.Body{TLVs: packet.TLVs{r.tlv(l.sr, l.extended)}}
 		if l.format.Version == packet.V3 {
 			id := l.idFor(form, r.Prefix.Prefix.String())
-			if l.add(form, id, body); l.sparse() && l.sr && len(r.SIDs) > 0 {
+			l.add(form, id, body)
+			if l.sparse() && l.sr && len(r.SIDs) > 0 {
 				l.add(packet.Form{Kind: kind, Extended: true}, id, packet.Body{TLVs: packet.TLVs{r.tlv(l.sr, true)}})
 			}
 		} else if id, ok := l.addressFor(form, r.Prefix.Prefix); ok {
 			options := l.options & packet.OptionExternal
-			if body.Mask = packet.Mask(r.Prefix.Prefix); r.propagate {
+			body.Mask = packet.Mask(r.Prefix.Prefix)
+			if r.propagate {
 				options |= packet.OptionNSSA
 			}
 			l.addWith(options, form, id, body)
@@ -230,7 +235,8 @@ func (in *Instance) describeRoutes(l *layout, a *area) {
 		}
 		switch {
 		case a.Type == NSSA && a.Summaries:
-			byDefault.type2, byDefault.Rank = true, 1
+			byDefault.type2 = true
+			byDefault.Rank = 1
 			externals = distinct(append(externals, byDefault))
 		case a.Type != NormalArea:
 			summaries = distinct(append(summaries, byDefault))
@@ -260,10 +266,12 @@ func (in *Instance) nssaRoutes(a *area) []route {
 	if slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NormalArea && in.active(a) }) {
 		return routes // we tell the rest of the AS ourselves
 	}
-	forwarding, border := in.forwardingAddress(a), in.isBorder()
+	forwarding := in.forwardingAddress(a)
+	border := in.isBorder()
 	for i := range routes {
 		if r := &routes[i]; forwarding.IsValid() && (!border || r.Prefix.Prefix.Bits() > 0) {
-			r.forwarding, r.propagate = forwarding, true
+			r.forwarding = forwarding
+			r.propagate = true
 		}
 	}
 	return routes

@@ -34,10 +34,12 @@ func (v verdict) and(other verdict) verdict {
 // reviewRestart follows RFC 3623 2.2. It runs with each job, as all that it looks at causes one.
 func (in *Instance) reviewRestart() {
 	r := &in.restart
-	if r.reviewAt = (time.Time{}); !r.recovering || r.verdict.final() {
+	r.reviewAt = (time.Time{})
+	if !r.recovering || r.verdict.final() {
 		return
 	}
-	r.verdict, r.reviewAt = verdict{outcome: RestartCompleted}, r.end
+	r.verdict = verdict{outcome: RestartCompleted}
+	r.reviewAt = r.end
 	for _, a := range in.areas {
 		r.verdict = r.verdict.and(in.recall(a).review())
 	}
@@ -137,7 +139,8 @@ func (r recollection) reviewLink(link *packet.Link) verdict {
 
 // reviewLAN waits for all of a LAN's routers, since traffic goes to them directly.
 func (r recollection) reviewLAN(c *circuit, link *packet.Link) (v verdict) {
-	dr, id := c.elected(link.ID), link.NeighborInterface
+	dr := c.elected(link.ID)
+	id := link.NeighborInterface
 	if c.version == packet.V2 {
 		id = link.ID
 	}

@@ -77,7 +77,8 @@ func (d *Decider) absorb(m *model, changed map[packet.Key]*LSA) (touched map[spf
 			delete(m.owners, key)
 			touched[earlier] = true
 		}
-		owner, network := Key(key.Router), key
+		owner := Key(key.Router)
+		network := key
 		if lsa != nil && f.Form(key).Kind == packet.IntraPrefixLSA {
 			body, _ := f.Body(lsa.LSA) // it was checked on arrival
 			network = body.Reference
@@ -100,7 +101,8 @@ func (d *Decider) update(m *model, touched map[spf.Key]bool) {
 		}
 	}
 	for _, key := range slices.Collect(maps.Keys(touched)) {
-		if s := m.systems[key]; key.LAN {
+		s := m.systems[key]
+		if key.LAN {
 			touchLinked(s)
 			s.reduceLAN(d.read(s, m.ExtendedLSAs))
 			touchLinked(s)
@@ -114,7 +116,8 @@ func (d *Decider) update(m *model, touched map[spf.Key]bool) {
 		if !key.LAN {
 			d.reduceRouter(m, key, s)
 		}
-		if m.special[key] = s; s.flags == 0 {
+		m.special[key] = s
+		if s.flags == 0 {
 			delete(m.special, key)
 		}
 		if len(s.lsas.all()) == 0 && s.node == nil {
@@ -126,12 +129,15 @@ func (d *Decider) update(m *model, touched map[spf.Key]bool) {
 
 func (s *system) reduceLAN(c *content) {
 	networks := c.main[packet.NetworkLSA]
-	if s.reduced = (reduced{}); len(networks) == 0 {
+	s.reduced = (reduced{})
+	if len(networks) == 0 {
 		return
 	}
 	// There are two only until the one from a DR's earlier router ID is flushed.
 	lsa := slices.MaxFunc(networks, func(a, b decoded) int { return a.Installed.Compare(b.Installed) })
-	s.node, s.dr, s.prefixes = &spf.Node{}, lsa.Router, c.intraArea()
+	s.node = &spf.Node{}
+	s.dr = lsa.Router
+	s.prefixes = c.intraArea()
 	for _, id := range *packet.First[packet.AttachedRouters](lsa.TLVs) {
 		s.node.Links = append(s.node.Links, spf.Link{To: Key(id)})
 	}
@@ -141,18 +147,24 @@ func (s *system) reduceLAN(c *content) {
 }
 
 func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
-	c, root := d.read(s, m.ExtendedLSAs), key == Key(d.job.id)
-	if s.reduced = (reduced{}); len(c.main[packet.RouterLSA]) == 0 && !root {
+	c := d.read(s, m.ExtendedLSAs)
+	root := key == Key(d.job.id)
+	s.reduced = (reduced{})
+	if len(c.main[packet.RouterLSA]) == 0 && !root {
 		return
 	}
-	if s.node, s.preference = (&spf.Node{}), packet.First[packet.SRMSPreference](c.info); m.SR {
-		s.node.SR, s.node.Mappings = readSR(c.info, d.job.config.Family()), d.preferred(m, packet.ID(key.ID), c.mappings)
+	s.node = (&spf.Node{})
+	s.preference = packet.First[packet.SRMSPreference](c.info)
+	if m.SR {
+		s.node.SR = readSR(c.info, d.job.config.Family())
+		s.node.Mappings = d.preferred(m, packet.ID(key.ID), c.mappings)
 	}
 	for key, attributes := range c.labeled {
 		attributes.SIDs = supported(attributes.SIDs, s.node.SR)
 		c.labeled[key] = attributes
 	}
-	s.node.Prefixes, s.endpoint = c.intraArea(), c.endpoint()
+	s.node.Prefixes = c.intraArea()
+	s.endpoint = c.endpoint()
 	for i, lsa := range c.main[packet.RouterLSA] {
 		if i == 0 { // RFC 5340 4.8.1
 			s.flags = lsa.Flags
@@ -168,14 +180,16 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 		s.node.Prefixes = d.job.areas[m.ID].connected
 		return
 	}
-	if s.externals = c.externals(packet.NSSALSA); s.flags&packet.AreaBorder != 0 {
+	s.externals = c.externals(packet.NSSALSA)
+	if s.flags&packet.AreaBorder != 0 {
 		s.readSummaries(c)
 	}
 	if d.job.border && m.Type != NormalArea { // two that have lost the backbone must not default to each other
 		s.summaries = slices.DeleteFunc(s.summaries, func(p spf.Prefix) bool { return p.Prefix.Bits() == 0 && p.Metric == lastResort })
 	}
 	if m.ID == Backbone || !d.job.backboneOnly {
-		s.node.Prefixes, s.summaries = append(s.node.Prefixes, s.summaries...), nil
+		s.node.Prefixes = append(s.node.Prefixes, s.summaries...)
+		s.summaries = nil
 	}
 }
 
@@ -191,11 +205,13 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 	if !leadsOn(link) {
 		return
 	}
-	added, far := spf.Link{To: target(c.Version, link), Metric: uint32(link.Metric), SRLGs: readSRLGs(c.te, link)}, link.ID
+	added := spf.Link{To: target(c.Version, link), Metric: uint32(link.Metric), SRLGs: readSRLGs(c.te, link)}
+	far := link.ID
 	if lan := m.systems[added.To]; added.To.LAN && lan != nil && lan.node != nil {
 		far = lan.dr
 		for _, p := range lan.prefixes {
-			if p.Metric += added.Metric; slices.ContainsFunc(lan.node.Links, func(l spf.Link) bool { return l.To == from }) {
+			p.Metric += added.Metric
+			if slices.ContainsFunc(lan.node.Links, func(l spf.Link) bool { return l.To == from }) {
 				p.SIDs, p.IsNode = nil, false
 				s.node.Prefixes = append(s.node.Prefixes, p)
 			}
@@ -204,14 +220,16 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 	if s.node.SR != nil {
 		added.AdjSIDs = readAdjSIDs(c.attributes(link), far, s.node.SR, d.job.config.Family())
 	}
-	s.node.Links, s.linkData = append(s.node.Links, added), append(s.linkData, link.Data)
+	s.node.Links = append(s.node.Links, added)
+	s.linkData = append(s.linkData, link.Data)
 }
 
 // readSummaries follows 16.2.
 func (s *system) readSummaries(c *content) {
 	for _, lsa := range c.main[packet.InterPrefixLSA] {
 		if p, ok := c.prefix(packet.InterPrefixLSA, cmp.Or(packet.First[packet.Prefix](lsa.TLVs), &packet.Prefix{})); ok {
-			p.Rank, p.Readvertised = rankOf(interArea), true
+			p.Rank = rankOf(interArea)
+			p.Readvertised = true
 			s.summaries = append(s.summaries, p)
 		}
 	}

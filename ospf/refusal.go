@@ -41,7 +41,8 @@ func (in *Instance) isTwin(c *circuit, n *neighbor, from netip.Addr) bool {
 	switch t := &n.twin; {
 	case from == n.Address:
 	case t.heard(in.now):
-		t.address, t.until = from, in.now.Add(c.config.Dead)
+		t.address = from
+		t.until = in.now.Add(c.config.Dead)
 		return true
 	case from == t.address && t.until.After(in.now):
 		*t = twin{n.Address, n.Expires, true}
@@ -57,7 +58,8 @@ func (in *Instance) refuse(c *circuit, from netip.Addr, p *packet.Packet, reason
 	if at < 0 && len(c.refused) == maxRefusals {
 		return
 	} else if at < 0 {
-		at, c.refused = len(c.refused), append(c.refused, refusal{})
+		at = len(c.refused)
+		c.refused = append(c.refused, refusal{})
 	}
 	if c.refused[at].reason != reason {
 		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", p.Router, "reason", reason)
@@ -81,7 +83,8 @@ func (in *Instance) whyRefuse(c *circuit, from netip.Addr, p *packet.Packet) (Mi
 	mismatch := func(what string, here, there fmt.Stringer) string {
 		return fmt.Sprintf("%s mismatch: %s here, %s there", what, here, there)
 	}
-	h, subnets := p.Hello, c.version == packet.V2 && !c.config.Type.paired() && !c.unnumbered()
+	h := p.Hello
+	subnets := c.version == packet.V2 && !c.config.Type.paired() && !c.unnumbered()
 	switch hello, dead := time.Duration(h.Interval)*time.Second, time.Duration(h.Dead)*time.Second; {
 	case p.Router == in.id:
 		return duplicateRouterID, "duplicate router ID, or the link is looped"

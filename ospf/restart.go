@@ -97,8 +97,10 @@ func (in *Instance) beginRestart(status RestartStatus, since time.Time) {
 
 // resumeRestart takes up the restart that this run is the end of, if there is one and the configuration allows it.
 func (in *Instance) resumeRestart() {
-	earlier, config := in.Restart, in.config.Restart
-	if in.Restart = nil; earlier == nil || !config.Enabled || in.idle != "" || !earlier.Planned && !config.Unplanned {
+	earlier := in.Restart
+	config := in.config.Restart
+	in.Restart = nil
+	if earlier == nil || !config.Enabled || in.idle != "" || !earlier.Planned && !config.Unplanned {
 		return
 	}
 	if in.now.Sub(earlier.Since) >= config.Interval {
@@ -122,14 +124,16 @@ func (in *Instance) endRestart(v verdict) {
 		return
 	}
 	in.restart = restart{RestartState: RestartState{Outcome: v.outcome}, provisional: in.restart.provisional}
-	if in.localChange = true; v.outcome == RestartCompleted {
+	in.localChange = true
+	if v.outcome == RestartCompleted {
 		in.Log.Info("the graceful restart is complete")
 	} else {
 		in.Log.Warn("the graceful restart ended early", "reason", v.reason)
 	}
 	in.notify(nil, RestartChange{in.restart.RestartState, in.config.Restart.Interval})
 	for _, c := range in.circuits {
-		c.retained, c.electionDue = false, true
+		c.retained = false
+		c.electionDue = true
 	}
 }
 
@@ -143,7 +147,9 @@ func (in *Instance) graceKey(c *circuit) packet.Key {
 }
 
 func (in *Instance) originateGrace(c *circuit) {
-	r, key, reason := &in.restart, in.graceKey(c), packet.UnknownReason
+	r := &in.restart
+	key := in.graceKey(c)
+	reason := packet.UnknownReason
 	if r.Status == PlannedRestart {
 		reason = packet.SoftwareRestart
 	}
@@ -156,7 +162,8 @@ func (in *Instance) originateGrace(c *circuit) {
 	// A neighbour may still hold the flushed LSA of an earlier restart, and after a crash there is no
 	// adjacency to learn its number from. One from the clock is higher, and the same on both sides of a restart.
 	lsa := l.lsas[key]
-	lsa.Age, lsa.Sequence = uint16(in.now.Sub(r.since)/time.Second), packet.Sequence(packet.InitialSequence+min(max(0, r.since.Unix()), math.MaxUint32-2))
+	lsa.Age = uint16(in.now.Sub(r.since) / time.Second)
+	lsa.Sequence = packet.Sequence(packet.InitialSequence + min(max(0, r.since.Unix()), math.MaxUint32-2))
 	if old := c.scope.db.Get(key); old != nil && old.Value.Sequence < packet.MaxSequence {
 		lsa.Sequence = max(lsa.Sequence, old.Value.Sequence+1)
 	}
@@ -167,7 +174,8 @@ func (in *Instance) originateGrace(c *circuit) {
 
 // resumeCircuit is for one that has opened during a restart.
 func (in *Instance) resumeCircuit(c *circuit) {
-	if in.originateGrace(c); in.restart.Status == UnplannedRestart {
+	in.originateGrace(c)
+	if in.restart.Status == UnplannedRestart {
 		c.opened = in.now.Add(announceTime)
 	}
 }

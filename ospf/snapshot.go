@@ -87,7 +87,9 @@ func (c *circuit) elected(handle packet.ID) Elected {
 func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	in.now = now
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, RouterID: in.id, Backoff: in.backoff, Counters: in.counters, Database: in.as.db.Snapshot()}
-	s.Restart, s.SPFLog, s.LSALog = in.restart.RestartState, in.spfLog.Entries(), in.lsaLog.Entries()
+	s.Restart = in.restart.RestartState
+	s.SPFLog = in.spfLog.Entries()
+	s.LSALog = in.lsaLog.Entries()
 	if in.dispute.Duplicate() {
 		s.Problems = append(s.Problems, in.dispute.String())
 	}

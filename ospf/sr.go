@@ -60,7 +60,8 @@ func readSR(tlvs packet.TLVs, family inet.Family) *spf.SR {
 func prefixSIDTLVs(sids []spf.PrefixSID) (tlvs packet.TLVs) {
 	for _, sid := range sids {
 		t := &packet.PrefixSID{Algorithm: packet.Algorithm(sid.Algorithm), SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
-		if t.Flags = [...]uint8{spf.NoPHP: packet.SIDNoPHP, spf.ExplicitNull: packet.SIDNoPHP | packet.SIDExplicitNull}[sid.LastHop]; sid.Absolute {
+		t.Flags = [...]uint8{spf.NoPHP: packet.SIDNoPHP, spf.ExplicitNull: packet.SIDNoPHP | packet.SIDExplicitNull}[sid.LastHop]
+		if sid.Absolute {
 			t.Flags |= packet.SIDLabel
 		}
 		tlvs = append(tlvs, t)

@@ -11,7 +11,8 @@ func srlgTLV(c *circuit, link *packet.Link) packet.TLV {
 	var end packet.TLV = &packet.LocalAddresses{link.Data}
 	if c.unnumbered() {
 		ids := &packet.InterfaceIDs{Local: uint32(link.Data)}
-		if end = ids; c.find(link.ID) != nil {
+		end = ids
+		if c.find(link.ID) != nil {
 			ids.Remote = c.find(link.ID).SignalledID
 		}
 	}
@@ -21,7 +22,9 @@ func srlgTLV(c *circuit, link *packet.Link) packet.TLV {
 // readSRLGs returns the groups of every TE link that may be this one.
 func readSRLGs(tlvs packet.TLVs, link *packet.Link) (groups []uint32) {
 	for t := range packet.All[packet.TELink](tlvs) {
-		id, addresses, interfaces := packet.First[packet.LinkID](t.Sub), packet.First[packet.LocalAddresses](t.Sub), packet.First[packet.InterfaceIDs](t.Sub)
+		id := packet.First[packet.LinkID](t.Sub)
+		addresses := packet.First[packet.LocalAddresses](t.Sub)
+		interfaces := packet.First[packet.InterfaceIDs](t.Sub)
 		sameEnd := addresses != nil && slices.Contains(*addresses, link.Data) || interfaces != nil && interfaces.Local == uint32(link.Data) || addresses == nil && interfaces == nil
 		if srlgs := packet.First[packet.SRLGs](t.Sub); srlgs != nil && id != nil && id.ID == link.ID && sameEnd {
 			groups = append(groups, *srlgs...)

@@ -25,7 +25,8 @@ func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
 	s := &standIn{archive: a, decider: Decider{keepsContent: true}, as: news{afresh: true}, changed: map[packet.ID]*news{}}
 	for _, area := range areas {
 		id := packet.ID(area.ID)
-		if s.changed[id] = (&news{true, maps.Clone(a.inside[id])}); a.config.Area(id).Type == NormalArea {
+		s.changed[id] = (&news{true, maps.Clone(a.inside[id])})
+		if a.config.Area(id).Type == NormalArea {
 			s.as.changed = a.outside
 		}
 	}
@@ -49,13 +50,18 @@ func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 
 // rewrite returns a router's LSAs as an amendment leaves them, with nil for one that it withdraws.
 func (a *archive) rewrite(place replay.Place, amendment replay.Amendment) map[packet.Key]*LSA {
-	m, f := a.onlooker.areas[packet.ID(place.Area)], a.config.Format
+	m := a.onlooker.areas[packet.ID(place.Area)]
+	f := a.config.Format
 	recorded := m.systems[place.Router]
 	l := &layout{format: f, router: packet.ID(place.Router.ID), reach: packet.AreaScope, extended: m.ExtendedLSAs, sr: true, lsas: map[packet.Key]packet.LSA{}}
-	r, lsas := reviser{Amendment: amendment}, map[packet.Key]*LSA{}
+	r := reviser{Amendment: amendment}
+	lsas := map[packet.Key]*LSA{}
 	for _, stored := range recorded.lsas.all() {
-		key, lsa, form := stored.Key, stored.LSA, f.Form(stored.Key)
-		if l.lsas[key] = lsa; form.Extended != m.ExtendedLSAs || form.Kind == packet.UnknownLSA || form.Kind > packet.IntraPrefixLSA {
+		key := stored.Key
+		lsa := stored.LSA
+		form := f.Form(stored.Key)
+		l.lsas[key] = lsa
+		if form.Extended != m.ExtendedLSAs || form.Kind == packet.UnknownLSA || form.Kind > packet.IntraPrefixLSA {
 			continue
 		}
 		body, _ := f.Body(lsa) // it has been checked
@@ -63,7 +69,8 @@ func (a *archive) rewrite(place replay.Place, amendment replay.Amendment) map[pa
 		if amendment.NoVirtual {
 			body.Flags &^= packet.VirtualEnd
 		}
-		if lsas[key] = nil; len(body.TLVs) > 0 || form.Kind == packet.RouterLSA {
+		lsas[key] = nil
+		if len(body.TLVs) > 0 || form.Kind == packet.RouterLSA {
 			lsa.Data = f.Encode(key, body)
 			lsas[key] = &LSA{LSA: lsa}
 		}
@@ -148,7 +155,9 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 		}
 		job.areas[id], s.changed[id] = own, &news{changed: map[packet.Key]*LSA{}}
 	}
-	s.as, s.last, job.backboneOnly = news{}, job.id, job.border && len(job.areas[Backbone].hops) > 0
+	s.as = news{}
+	s.last = job.id
+	job.backboneOnly = job.border && len(job.areas[Backbone].hops) > 0
 	s.decider.Network.OnDemand = self.OnDemand && !job.border
 	result := replay.Result{Network: s.decider.Apply(job).Network, Crossings: map[uint32]replay.Crossing{}}
 	derived := s.decider.Decide()

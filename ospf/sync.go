@@ -29,7 +29,8 @@ type exchange struct {
 func (e *exchange) paused() bool { return len(e.unasked) >= maxRequests }
 
 func (in *Instance) startExchange(c *circuit, n *neighbor) {
-	n.sequence, n.requests = in.Random.Uint32()>>1, map[packet.Key]packet.Header{}
+	n.sequence = in.Random.Uint32() >> 1
+	n.requests = map[packet.Key]packet.Header{}
 	in.describeNext(c, n, packet.Init|packet.More|packet.Master)
 }
 
@@ -42,7 +43,8 @@ func (in *Instance) restartExchange(c *circuit, n *neighbor, reason string) {
 func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
 	const fixedSize = 12
 	d := packet.Description{Flags: flags, Sequence: n.sequence}
-	n.sent, n.sendAt = packet.Packet{Type: packet.DescriptionType, Description: &d}, in.now
+	n.sent = packet.Packet{Type: packet.DescriptionType, Description: &d}
+	n.sendAt = in.now
 	for room := c.room(fixedSize+c.config.Authentication.SignalsSize(c.signals()), packet.HeaderSize); len(n.summary) > 0; n.summary = n.summary[1:] {
 		for keys := &n.summary[0]; len(*keys) > 0; *keys = (*keys)[1:] {
 			if len(n.sent.Headers) == room {
@@ -71,14 +73,16 @@ func (in *Instance) describeLSA(c *circuit, n *neighbor, key packet.Key) {
 // receiveDescription follows 10.6.
 func (in *Instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet) {
 	d := *p.Description
-	if n.mtu = int(d.MTU); c.link != nil && n.mtu > c.link.MTU && !c.config.IgnoreMTU {
+	n.mtu = int(d.MTU)
+	if c.link != nil && n.mtu > c.link.MTU && !c.config.IgnoreMTU {
 		in.notifyMismatch(c, n.Address, p, mtuMismatch)
 		return
 	}
 	in.twoWayReceived(c, n)
 	d.Options &^= c.version.OptionLLS() // it is for each packet to say (RFC 5613 2.1)
 	expected := n.sequence
-	if d.MTU = 0; n.slave {
+	d.MTU = 0
+	if n.slave {
 		expected++
 	}
 	switch {
@@ -130,10 +134,12 @@ func (in *Instance) acceptDescription(c *circuit, n *neighbor, d packet.Descript
 			continue // 10.6 would start again, and meet the same LSA for ever
 		}
 		if ours := s.db.Get(theirs.Key); ours == nil || theirs.Newness(ours.Value.At(in.now)) > 0 {
-			n.requests[theirs.Key], n.unasked = theirs, append(n.unasked, theirs.Key)
+			n.requests[theirs.Key] = theirs
+			n.unasked = append(n.unasked, theirs.Key)
 		}
 	}
-	if n.received = d; n.slave {
+	n.received = d
+	if n.slave {
 		n.sequence = d.Sequence
 		in.describeNext(c, n, 0)
 	}
@@ -152,7 +158,9 @@ func (in *Instance) acceptDescription(c *circuit, n *neighbor, d packet.Descript
 
 func (in *Instance) checkLoaded(c *circuit, n *neighbor) {
 	if n.State == Loading && len(n.requests) == 0 {
-		n.requests, n.unasked, n.asked = nil, nil, nil
+		n.requests = nil
+		n.unasked = nil
+		n.asked = nil
 		in.setState(c, n, Full, "")
 	}
 }
@@ -175,12 +183,14 @@ func (in *Instance) sendSync(c *circuit) (wake time.Time) {
 		if n.State == ExStart && clock.Due(n.sendAt, in.now) && c.helloAt.Sub(in.now) <= helloGap {
 			n.sendAt = c.helloAt
 		}
-		if wake = clock.Earliest(wake, in.sendRequests(c, n)); n.paused() {
+		wake = clock.Earliest(wake, in.sendRequests(c, n))
+		if n.paused() {
 			continue
 		}
 		if clock.Due(n.sendAt, in.now) {
 			in.sendDescription(c, n)
-			if n.sendAt = in.now.Add(c.config.Retransmit); n.slave {
+			n.sendAt = in.now.Add(c.config.Retransmit)
+			if n.slave {
 				n.sendAt = time.Time{}
 			}
 		}
@@ -192,7 +202,9 @@ func (in *Instance) sendSync(c *circuit) (wake time.Time) {
 // sendDescription gives the interface's settings as they are now: they may have been put right since it was first sent.
 func (in *Instance) sendDescription(c *circuit, n *neighbor) {
 	d := n.sent.Description
-	if d.Options, n.sent.Signals = in.linkOptions(c), c.signals(); c.version == packet.V2 {
+	d.Options = in.linkOptions(c)
+	n.sent.Signals = c.signals()
+	if c.version == packet.V2 {
 		d.Options |= packet.OptionOpaque
 	}
 	if c.link != nil {
@@ -212,7 +224,8 @@ func (in *Instance) sendRequests(c *circuit, n *neighbor) (wake time.Time) {
 		_, waiting := n.requests[key]
 		return !waiting
 	}
-	if n.asked = slices.DeleteFunc(n.asked, answered); len(n.asked) > 0 && n.askAt.After(in.now) {
+	n.asked = slices.DeleteFunc(n.asked, answered)
+	if len(n.asked) > 0 && n.askAt.After(in.now) {
 		return n.askAt
 	}
 	for room := c.room(0, requestSize); len(n.unasked) > 0 && len(n.asked) < room; n.unasked = n.unasked[1:] {

@@ -38,14 +38,18 @@ func (d *Decider) elected(m *model) bool {
 
 func (in *Instance) updateTranslators() {
 	for _, a := range in.areas {
-		derived, role := in.derived.areas[a.ID], a.translator
+		derived := in.derived.areas[a.ID]
+		role := a.translator
 		switch elected := derived != nil && derived.elected; {
 		case elected && a.AlwaysTranslate:
-			role, a.translateUntil = configuredTranslator, time.Time{}
+			role = configuredTranslator
+			a.translateUntil = time.Time{}
 		case elected:
-			role, a.translateUntil = electedTranslator, time.Time{}
+			role = electedTranslator
+			a.translateUntil = time.Time{}
 		case clock.Due(a.translateUntil, in.now):
-			role, a.translateUntil = noTranslator, time.Time{}
+			role = noTranslator
+			a.translateUntil = time.Time{}
 		case role != noTranslator && a.translateUntil.IsZero():
 			a.translateUntil = in.now.Add(stabilityInterval)
 		}
@@ -67,10 +71,14 @@ func (d *Decider) translate(m *model, offers []offer) (routes []route) {
 			continue
 		}
 		// Ours come first among the routes that we advertise for one prefix.
-		o.Rank, o.propagate, o.SIDs, o.distance = 1, false, passedOn(o.SIDs), used.Metric
+		o.Rank = 1
+		o.propagate = false
+		o.SIDs = passedOn(o.SIDs)
+		o.distance = used.Metric
 		if hiding := m.rangeFor(hostPrefix(o.forwarding), false); hiding != nil && !hiding.Advertise {
 			// Nobody outside could reach the forwarding address, so the traffic comes to us.
-			if o.forwarding = (netip.Addr{}); !o.type2 {
+			o.forwarding = (netip.Addr{})
+			if !o.type2 {
 				o.Metric = min(o.distance, lastResort)
 			}
 		}
@@ -104,10 +112,12 @@ func (d *Decider) placeAggregates(o *outside, m *model) {
 
 // aggregate follows RFC 3101 3.2 (3).
 func aggregate(r *Range, within []offer) route {
-	whole, alone := route{Prefix: spf.Prefix{Prefix: r.Prefix, Rank: 1, External: true}}, true
+	whole := route{Prefix: spf.Prefix{Prefix: r.Prefix, Rank: 1, External: true}}
+	alone := true
 	var type1, type2 uint32
 	for _, o := range within {
-		if alone = alone && o.Prefix.Prefix == r.Prefix; o.type2 {
+		alone = alone && o.Prefix.Prefix == r.Prefix
+		if o.type2 {
 			whole.type2, type2 = true, max(type2, o.Metric+1)
 		}
 		type1 = max(type1, o.distance)

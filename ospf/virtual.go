@@ -40,13 +40,17 @@ func (d *Decider) virtualPaths() (paths []virtualPath) {
 }
 
 func (d *Decider) virtualPath(end VirtualEnd) virtualPath {
-	m, p := d.areas[end.Transit], virtualPath{VirtualEnd: end, problem: unreachablePeer}
+	m := d.areas[end.Transit]
+	p := virtualPath{VirtualEnd: end, problem: unreachablePeer}
 	if m == nil || !m.has(Key(end.Peer), packet.AreaBorder) || end.Peer == d.job.id {
 		return p
 	}
-	tree, peer := &m.topology.Tree, m.topology.Find(Key(end.Peer))
-	p.cost, p.problem = tree.Distance[peer], ""
-	p.local, p.remote = m.systems[Key(d.job.id)].endpoint, m.systems[Key(end.Peer)].endpoint
+	tree := &m.topology.Tree
+	peer := m.topology.Find(Key(end.Peer))
+	p.cost = tree.Distance[peer]
+	p.problem = ""
+	p.local = m.systems[Key(d.job.id)].endpoint
+	p.remote = m.systems[Key(end.Peer)].endpoint
 	if d.job.config.Version == packet.V2 {
 		// 16.1 (4): the addresses of the interfaces at the two ends of the path.
 		exit := d.Network.Hops()[d.Network.Members(tree.Hops[peer])[0]].Exits[d.job.config.Family()]

@@ -130,7 +130,8 @@ func (a *Area) Set(key Key, node *Node) {
 	v.node, v.sr, v.targets = node, a.share(node), targets
 	a.junctions[id].transit = node != nil && !node.Overloaded
 	if !sameLinks(old.node, node) {
-		if a.stale = true; a.history != nil && old.node != nil && node != nil && old.node.Overloaded != node.Overloaded {
+		a.stale = true
+		if a.history != nil && old.node != nil && node != nil && old.node.Overloaded != node.Overloaded {
 			a.history.overloaded = true
 		}
 		for _, affected := range slices.Concat([]NodeID{id}, old.targets, targets) {
@@ -154,7 +155,8 @@ func sameLinks(a, b *Node) bool {
 
 // checkTwoWay rebuilds a node's edges.
 func (a *Area) checkTwoWay(id NodeID) {
-	v, j := &a.vertices[id], &a.junctions[id]
+	v := &a.vertices[id]
+	j := &a.junctions[id]
 	j.edges = slices.Grow(j.edges[:0], len(v.targets))
 	for i, to := range v.targets {
 		back, listed := a.lowestMetric(to, id)
@@ -171,7 +173,8 @@ func (a *Area) lowestMetric(from, to NodeID) (metric uint32, listed bool) {
 	v := &a.vertices[from]
 	for i, target := range v.targets {
 		if target == to {
-			metric, listed = min(metric, v.node.Links[i].Metric), true
+			metric = min(metric, v.node.Links[i].Metric)
+			listed = true
 		}
 	}
 	return metric, listed
@@ -181,11 +184,17 @@ func (a *Area) acquire(key Key) NodeID {
 	id, known := a.ids[key]
 	if !known {
 		if last := len(a.free) - 1; last >= 0 {
-			id, a.free = a.free[last], a.free[:last]
+			id = a.free[last]
+			a.free = a.free[:last]
 		} else {
-			id, a.vertices, a.junctions = NodeID(len(a.vertices)), append(a.vertices, vertex{}), append(a.junctions, junction{})
+			id = NodeID(len(a.vertices))
+			a.vertices = append(a.vertices, vertex{})
+			a.junctions = append(a.junctions, junction{})
 		}
-		a.ids[key], a.vertices[id], a.junctions[id], a.stale = id, vertex{key: key}, junction{lan: key.LAN}, true
+		a.ids[key] = id
+		a.vertices[id] = vertex{key: key}
+		a.junctions[id] = junction{lan: key.LAN}
+		a.stale = true
 	}
 	a.vertices[id].refs++
 	return id
@@ -193,9 +202,11 @@ func (a *Area) acquire(key Key) NodeID {
 
 func (a *Area) release(id NodeID) {
 	v := &a.vertices[id]
-	if v.refs--; v.refs == 0 {
+	v.refs--
+	if v.refs == 0 {
 		delete(a.ids, v.key)
-		*v, a.junctions[id] = vertex{}, junction{}
+		*v = vertex{}
+		a.junctions[id] = junction{}
 		a.free = append(a.free, id)
 	}
 }

@@ -54,7 +54,8 @@ func (b *Backoff) Event(now time.Time, d Delays) {
 	if b.Next.IsZero() {
 		b.Next = now.Add([...]time.Duration{d.Initial, d.Short, d.Long}[phase])
 	}
-	b.HoldEnd, b.LastEvent = now.Add(d.HoldDown), now
+	b.HoldEnd = now.Add(d.HoldDown)
+	b.LastEvent = now
 }
 
 // Fire reports whether it is time to compute, and if so takes it as done.

@@ -172,7 +172,8 @@ func (a *Area) Crossings(c *Change) []Crossing {
 	lan := common[0]
 	members := a.edgeMetrics(a.Find(lan))
 	for link := range c.lowest {
-		members[link.from], members[link.to] = 0, 0
+		members[link.from] = 0
+		members[link.to] = 0
 	}
 	delete(members, lan)
 	for member := range members {

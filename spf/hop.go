@@ -62,7 +62,8 @@ func (h Hop) samePath(other Hop) bool {
 // resolve applies the two-way check to a hop.
 func (a *Area) resolve(h *Hop) {
 	h.Area, h.Node = a, NoNode
-	neighbor, via := a.Find(h.Neighbor), a.Find(h.Via)
+	neighbor := a.Find(h.Neighbor)
+	via := a.Find(h.Via)
 	if neighbor == NoNode || via == NoNode || h.Metric == Unreachable {
 		return
 	}
@@ -111,8 +112,10 @@ func (s *hopSets) union(a, b HopSet) HopSet {
 	for _, member := range members {
 		key = binary.AppendUvarint(key, uint64(member))
 	}
-	if set, known = s.byKey[string(key)]; !known {
-		set, s.members = HopSet(len(s.members)), append(s.members, members)
+	set, known = s.byKey[string(key)]
+	if !known {
+		set = HopSet(len(s.members))
+		s.members = append(s.members, members)
 		s.byKey[string(key)] = set
 	}
 	s.unions[pair] = set

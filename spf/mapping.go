@@ -22,7 +22,8 @@ type Mapping struct {
 
 // Offset returns the position of a prefix in the mapping.
 func (m Mapping) Offset(prefix netip.Prefix) (offset uint32, covered bool) {
-	first, addr := m.First.Addr(), prefix.Addr()
+	first := m.First.Addr()
+	addr := prefix.Addr()
 	if prefix.Bits() != m.First.Bits() || addr.Is4() != first.Is4() || addr.Less(first) {
 		return 0, false
 	}

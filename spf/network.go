@@ -115,7 +115,8 @@ func (n *Network) Compute() (full bool) {
 		route := &n.Routes[slot]
 		if len(route.Advertisers) == 0 && route.Prefix.IsValid() {
 			delete(n.slots, route.Prefix)
-			*route, n.free = Route{}, append(n.free, int32(slot))
+			*route = Route{}
+			n.free = append(n.free, int32(slot))
 		}
 		n.choose(route)
 	}
@@ -124,7 +125,9 @@ func (n *Network) Compute() (full bool) {
 
 // choose picks the best rank, then the best metric, and merges equal paths.
 func (n *Network) choose(route *Route) {
-	route.Best, route.Metric, route.Hops = Advertiser{}, Unreachable, 0
+	route.Best = Advertiser{}
+	route.Metric = Unreachable
+	route.Hops = 0
 	for _, a := range route.Advertisers {
 		distance := a.Distance()
 		if distance == Unreachable {
@@ -133,7 +136,9 @@ func (n *Network) choose(route *Route) {
 		hops := a.Area.Tree.Hops[a.Node]
 		switch order := compareAdvertisers(a, distance, route); {
 		case order < 0:
-			route.Best, route.Metric, route.Hops = a, distance, hops
+			route.Best = a
+			route.Metric = distance
+			route.Hops = hops
 		case order == 0:
 			route.Hops = n.sets.union(route.Hops, hops)
 			// Any would do, but it must not depend on who was heard first.
@@ -186,14 +191,17 @@ func (n *Network) slot(prefix netip.Prefix) *Route {
 	slot, known := n.slots[prefix]
 	if !known {
 		if last := len(n.free) - 1; last >= 0 {
-			slot, n.free = n.free[last], n.free[:last]
+			slot = n.free[last]
+			n.free = n.free[:last]
 		} else {
-			slot, n.Routes = int32(len(n.Routes)), append(n.Routes, Route{})
+			slot = int32(len(n.Routes))
+			n.Routes = append(n.Routes, Route{})
 		}
 		if n.slots == nil {
 			n.slots = map[netip.Prefix]int32{}
 		}
-		n.slots[prefix], n.Routes[slot].Prefix = slot, prefix
+		n.slots[prefix] = slot
+		n.Routes[slot].Prefix = prefix
 	}
 	return &n.Routes[slot]
 }

@@ -44,14 +44,17 @@ func (q *queue) file(i item) {
 func (q *queue) pop() (distance uint32, id NodeID) {
 	if at := bits.TrailingZeros64(q.occupied); at > 0 {
 		lowest := q.buckets[at]
-		q.buckets[at], q.occupied, q.last = lowest[:0], q.occupied&^(1<<at), slices.Min(lowest).rank()
+		q.buckets[at] = lowest[:0]
+		q.occupied = q.occupied &^ (1 << at)
+		q.last = slices.Min(lowest).rank()
 		for _, i := range lowest {
 			q.file(i)
 		}
 	}
 	rest := len(q.buckets[0]) - 1
 	next := q.buckets[0][rest]
-	if q.buckets[0] = q.buckets[0][:rest]; rest == 0 {
+	q.buckets[0] = q.buckets[0][:rest]
+	if rest == 0 {
 		q.occupied &^= 1
 	}
 	return uint32(next >> 32), NodeID(next & (1<<idBits - 1))

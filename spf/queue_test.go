@@ -14,7 +14,8 @@ func TestTheQueueGivesTheNearestAndLANsFirst(t *testing.T) {
 		const taken = 1 << 63
 		add := func(distance uint32, lan bool) {
 			q.push(distance, NodeID(len(ranks)), lan)
-			if ranks = append(ranks, 2*uint64(distance)+1); lan {
+			ranks = append(ranks, 2*uint64(distance)+1)
+			if lan {
 				ranks[len(ranks)-1]--
 			}
 		}

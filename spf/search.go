@@ -14,7 +14,8 @@ type Search struct {
 func (a *Area) Transit(id NodeID) bool { return a.junctions[id].transit }
 
 func (s *Search) reset(a *Area) {
-	s.Distance, s.Order = filled(s.Distance, a.Len(), Unreachable), s.Order[:0]
+	s.Distance = filled(s.Distance, a.Len(), Unreachable)
+	s.Order = s.Order[:0]
 	s.queue.restart()
 }
 

@@ -65,7 +65,8 @@ func (m *model) distances() (d [modelSize][modelSize]uint32) {
 		for j := range d {
 			d[i][j] = Unreachable
 		}
-		if d[i][i] = 0; m[i] == nil || m[i].Overloaded || i == 0 {
+		d[i][i] = 0
+		if m[i] == nil || m[i].Overloaded || i == 0 {
 			continue
 		}
 		for _, link := range m[i].Links {
@@ -85,9 +86,11 @@ func (m *model) distances() (d [modelSize][modelSize]uint32) {
 }
 
 func (m *model) route(prefix netip.Prefix) (metric uint32, hops []int32) {
-	d, best := m.distances(), uint64(1<<63)
+	d := m.distances()
+	best := uint64(1 << 63)
 	for index, hop := range m.hops() {
-		via, neighbor := int(hop.Via.ID), int(hop.Neighbor.ID)
+		via := int(hop.Via.ID)
+		neighbor := int(hop.Neighbor.ID)
 		if !m.lists(via, 0) || via != neighbor && (!m.lists(via, neighbor) || !m.lists(neighbor, via)) {
 			continue
 		}
@@ -101,7 +104,8 @@ func (m *model) route(prefix netip.Prefix) (metric uint32, hops []int32) {
 					if score < best {
 						hops = nil
 					}
-					best, hops = score, append(hops, int32(index))
+					best = score
+					hops = append(hops, int32(index))
 				}
 			}
 		}
@@ -117,7 +121,9 @@ func TestRoutesAgreeWithANaiveSearchAfterEveryChange(t *testing.T) {
 
 func changeAndCompare(t *testing.T, network *Network) {
 	random := rand.New(rand.NewPCG(1, 0))
-	m, area, routed := model{0: {}}, network.Area(1), 0
+	m := model{0: {}}
+	area := network.Area(1)
+	routed := 0
 	for step := range 3000 {
 		i := random.IntN(modelSize)
 		m[i] = randomNode(random, i)
@@ -146,7 +152,8 @@ func changeAndCompare(t *testing.T, network *Network) {
 // RFC 8405 5.4, with its default parameters.
 func TestBackoff(t *testing.T) {
 	const ms = time.Millisecond
-	delays, start := Delays{Initial: 50 * ms, Short: 200 * ms, Long: 5000 * ms, HoldDown: 10000 * ms, TimeToLearn: 500 * ms}, time.Unix(1000, 0)
+	delays := Delays{Initial: 50 * ms, Short: 200 * ms, Long: 5000 * ms, HoldDown: 10000 * ms, TimeToLearn: 500 * ms}
+	start := time.Unix(1000, 0)
 	var b Backoff
 	for _, step := range []struct {
 		event, run time.Duration
@@ -154,7 +161,8 @@ func TestBackoff(t *testing.T) {
 	}{{0, 50, ShortWait}, {10, 50, ShortWait}, {100, 300, ShortWait}, {600, 5600, LongWait}, {10500, 15500, LongWait}, {20500, 20550, ShortWait}} {
 		now := start.Add(step.event * ms)
 		b.Fire(now)
-		if b.Event(now, delays); b.Next.Sub(start) != step.run*ms || b.Phase(now) != step.phase {
+		b.Event(now, delays)
+		if b.Next.Sub(start) != step.run*ms || b.Phase(now) != step.phase {
 			t.Errorf("event at %d: runs at %v in %s, want %d in %s", step.event, b.Next.Sub(start), b.Phase(now), step.run, step.phase)
 		}
 	}

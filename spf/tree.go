@@ -40,11 +40,13 @@ func (a *Area) grow(t *Tree, avoid func(NodeID) bool) {
 		case distance == known:
 			// Over a link of metric zero an equal path can arrive after the node was
 			// expanded. Expanding it again passes the new first hops on.
-			if hops = sets.union(t.Hops[to], hops); hops == t.Hops[to] {
+			hops = sets.union(t.Hops[to], hops)
+			if hops == t.Hops[to] {
 				return
 			}
 		}
-		t.Distance[to], t.Hops[to] = distance, hops
+		t.Distance[to] = distance
+		t.Hops[to] = hops
 		t.queue.push(distance, to, a.IsLAN(to))
 	}
 	t.Distance[a.root] = 0

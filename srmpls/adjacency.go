@@ -65,7 +65,8 @@ func (s *AdjSIDs) Update(now time.Time, pool *Pool, owner string, config *Config
 		first := i == 0 || up[i-1].Interface != link.Interface || up[i-1].Neighbor != link.Neighbor
 		s.sids[link.Adjacency] = link.wanted(first)
 		for _, sid := range s.sids[link.Adjacency] {
-			if delete(s.held, sid.name); !sid.Persistent {
+			delete(s.held, sid.name)
+			if !sid.Persistent {
 				names = append(names, sid.name)
 			}
 		}
@@ -98,7 +99,9 @@ func (s *AdjSIDs) label(labels map[Name]mpls.Label) (enough bool) {
 	for adjacency, sids := range s.sids {
 		for i := range sids {
 			if sid := &sids[i]; !sid.Persistent {
-				sid.Label, sid.Value, sid.Absolute = labels[sid.name], uint32(labels[sid.name]), true
+				sid.Label = labels[sid.name]
+				sid.Value = uint32(labels[sid.name])
+				sid.Absolute = true
 				enough = enough && sid.Label != 0
 			}
 		}
@@ -111,7 +114,8 @@ func (s *AdjSIDs) label(labels map[Name]mpls.Label) (enough bool) {
 func (l Link) wanted(withStatic bool) []AdjSID {
 	plain := spf.AdjSID{Family: l.Family, Neighbor: l.Neighbor}
 	sids := []AdjSID{{AdjSID: plain, name: Name(fmt.Sprint(l.Adjacency))}}
-	if sids[0].Protected = l.Protected; l.Protected && l.Dual {
+	sids[0].Protected = l.Protected
+	if l.Protected && l.Dual {
 		sids = append(sids, AdjSID{AdjSID: plain, name: sids[0].name + " unprotected"})
 	}
 	for _, group := range l.Groups {

@@ -139,7 +139,8 @@ func (b *Binder) Bind(domains []*Domain) {
 		winner := b.holder(loser)
 		twice := winner.domain == loser.domain && winner.export == nil && loser.export == nil
 		if twice || winner.prefix() != loser.prefix() || winner.binding.Algorithm != loser.binding.Algorithm {
-			loser.binding.Winner, loser.binding.Status = winner.prefix(), Collided
+			loser.binding.Winner = winner.prefix()
+			loser.binding.Status = Collided
 		}
 	}
 }
@@ -153,7 +154,8 @@ func (c claim) prefix() netip.Prefix {
 
 // compare is the tie-break of RFC 8660 2.5.1.
 func (c claim) compare(other claim) int {
-	p, q := c.prefix(), other.prefix()
+	p := c.prefix()
+	q := other.prefix()
 	return cmp.Or(
 		cmp.Compare(c.domain.Preference, other.domain.Preference),
 		cmp.Compare(p.Addr().BitLen(), q.Addr().BitLen()),
@@ -170,14 +172,17 @@ func compareSIDs(a, b spf.SID) int {
 // collect lists the distinct SIDs of every reachable prefix. The same SID from
 // several routers is anycast, and is listed once.
 func (d *Domain) collect() {
-	d.Bindings, d.starts, d.reaches = d.Bindings[:0], d.starts[:0], nil
+	d.Bindings = d.Bindings[:0]
+	d.starts = d.starts[:0]
+	d.reaches = nil
 	if d.Config == nil {
 		d.Exported = nil
 		return
 	}
 	mapped := d.findMappings()
 	for slot := range d.Network.Routes {
-		route, start := &d.Network.Routes[slot], len(d.Bindings)
+		route := &d.Network.Routes[slot]
+		start := len(d.Bindings)
 		d.starts = append(d.starts, int32(start))
 		for _, a := range route.Advertisers {
 			if !Counts(route, a) {

@@ -66,7 +66,8 @@ func (c *Config) lookUp(mappings []spf.Mapping, prefix netip.Prefix) (sids []spf
 		if offset, covered := m.Offset(prefix); covered {
 			m.SID.Value += offset
 			m.SID.SID = c.AsIndex(m.SID.SID)
-			sids, anycast = append(sids, m.SID), anycast || m.Anycast
+			sids = append(sids, m.SID)
+			anycast = anycast || m.Anycast
 		}
 	}
 	return sids, anycast
@@ -76,7 +77,8 @@ func (c *Config) lookUp(mappings []spf.Mapping, prefix netip.Prefix) (sids []spf
 // vendor's routers understand.
 func (c *Config) AsIndex(sid spf.SID) spf.SID {
 	if index, inside := c.SRGB.Index(mpls.Label(sid.Value)); sid.Absolute && inside {
-		sid.Value, sid.Absolute = index, false
+		sid.Value = index
+		sid.Absolute = false
 	}
 	return sid
 }

@@ -8,7 +8,8 @@ import (
 
 // labelIn returns the label that a router with these blocks gives a SID.
 func labelIn(srgb, srlb mpls.Block, sid spf.SID) (mpls.Label, bool) {
-	if label := mpls.Label(sid.Value); sid.Absolute {
+	label := mpls.Label(sid.Value)
+	if sid.Absolute {
 		return label, label >= mpls.MinLabel && label <= mpls.MaxLabel && !srlb.Contains(label)
 	}
 	return srgb.Label(sid.Value)
@@ -42,7 +43,8 @@ func lastHop(route *spf.Route, sid spf.SID, area *spf.Area, node spf.NodeID) (be
 // receive, which after PHP is none. It fails if that router cannot take the
 // SID (RFC 8660 2.10.1).
 func Append(stack mpls.Stack, route *spf.Route, sid spf.SID, area *spf.Area, receiver spf.NodeID) (mpls.Stack, bool) {
-	family, sr := inet.FamilyOf(route.Prefix.Addr()), area.SR(receiver)
+	family := inet.FamilyOf(route.Prefix.Addr())
+	sr := area.SR(receiver)
 	switch behaviour, owner := lastHop(route, sid, area, receiver); {
 	case owner && behaviour == spf.PHP:
 		return stack, true

@@ -18,7 +18,9 @@ type Plane struct {
 
 // Survey looks at a domain that has been bound.
 func (p *Plane) Survey(d *Domain) {
-	if p.domain, p.highestIndex = d, [2]uint32{}; p.nodePrefixes == nil {
+	p.domain = d
+	p.highestIndex = [2]uint32{}
+	if p.nodePrefixes == nil {
 		p.nodePrefixes = map[*spf.Area][][2]int32{}
 	}
 	for _, area := range d.Network.Areas() {

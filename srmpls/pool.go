@@ -31,7 +31,9 @@ type Pool struct {
 // SetBlock changes the SRLB, and which of its labels are configured by hand. Every instance must then call Assign again.
 func (p *Pool) SetBlock(block mpls.Block, reserved []mpls.Label) {
 	if !slices.Equal(block, p.block) {
-		p.block, p.owners, p.taken = block, Assignments{}, map[mpls.Label]bool{}
+		p.block = block
+		p.owners = Assignments{}
+		p.taken = map[mpls.Label]bool{}
 	}
 	p.reserved = reserved
 }
@@ -79,7 +81,8 @@ func (p *Pool) Used() []mpls.Label {
 // Assign gives an instance labels for exactly these names, and takes back any
 // others it had, so that none can leak. When the block is full some get none.
 func (p *Pool) Assign(owner string, wanted []Name) map[Name]mpls.Label {
-	old, labels := p.owners[owner], map[Name]mpls.Label{}
+	old := p.owners[owner]
+	labels := map[Name]mpls.Label{}
 	for _, label := range old {
 		delete(p.taken, label)
 	}
@@ -89,7 +92,8 @@ func (p *Pool) Assign(owner string, wanted []Name) map[Name]mpls.Label {
 				continue
 			}
 			if label := choose(name); p.offers(label) && !p.taken[label] {
-				labels[name], p.taken[label] = label, true
+				labels[name] = label
+				p.taken[label] = true
 			}
 		}
 	}
@@ -97,7 +101,8 @@ func (p *Pool) Assign(owner string, wanted []Name) map[Name]mpls.Label {
 	give(func(name Name) mpls.Label { return p.earlier[owner][name] })
 	give(p.find)
 	p.changed = p.changed || !maps.Equal(old, labels)
-	if delete(p.owners, owner); len(labels) > 0 {
+	delete(p.owners, owner)
+	if len(labels) > 0 {
 		p.owners[owner] = labels
 	}
 	return labels

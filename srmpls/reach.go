@@ -49,7 +49,8 @@ func (d *Domain) reachIn(area *spf.Area, family inet.Family, algorithm spf.Algor
 
 // Unbroken reports whether a prefix's label can get from one of the route's hops all the way there.
 func (d *Domain) Unbroken(route *spf.Route, sid spf.SID, hop int32) bool {
-	area, need := d.Network.Hops()[hop].Area, sid.Value+1
+	area := d.Network.Hops()[hop].Area
+	need := sid.Value + 1
 	if sid.Absolute || need == 0 {
 		need = 1
 	}

@@ -67,7 +67,8 @@ func TestLabelsThatHashAlikeKeepTheirPlacesAfterARestart(t *testing.T) {
 	after.Prefer(earlier)
 	after.Assign("a", adjacencies(9, 6, 5))
 	got := after.Assign("a", adjacencies(9, 6, 5, 4, 3, 2, 1))
-	if delete(got, adjacencies(9)[0]); !maps.Equal(got, want) || len(after.Used()) != 8 {
+	delete(got, adjacencies(9)[0])
+	if !maps.Equal(got, want) || len(after.Used()) != 8 {
 		t.Errorf("%v, then %v", want, got)
 	}
 }

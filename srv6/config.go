@@ -53,7 +53,8 @@ func (l *Locator) sid(function uint16, behavior endpoint.Behavior) spf.SRv6SID {
 	structure := endpoint.Structure{Block: l.Block, Node: uint8(l.Prefix.Bits()) - l.Block}
 	address := l.Prefix.Addr()
 	if function != 0 {
-		structure.Function, address = FunctionBits, place(address, l.Prefix.Bits(), binary.BigEndian.AppendUint16(nil, function))
+		structure.Function = FunctionBits
+		address = place(address, l.Prefix.Bits(), binary.BigEndian.AppendUint16(nil, function))
 	}
 	if l.Compressed && behavior.Function() != endpoint.EndDT6 {
 		structure.Argument = 128 - length(structure)

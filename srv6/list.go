@@ -46,7 +46,8 @@ func (p *Plane) List(hop *spf.Hop, segments []tilfa.Segment) (*List, tilfa.Reaso
 		}
 		lead, _ := own.Lead()
 		list, within := compress(append([]step{{lead, OwnDepths}}, steps...))
-		if reason = tilfa.TooDeep; within && (best == nil || len(list.SIDs) < len(best.SIDs)) {
+		reason = tilfa.TooDeep
+		if within && (best == nil || len(list.SIDs) < len(best.SIDs)) {
 			best = list
 		}
 	}
@@ -60,18 +61,21 @@ func compress(steps []step) (list *List, within bool) {
 	var block netip.Prefix // of the container that is open
 	used := 0
 	for i, s := range steps {
-		size, last := int(s.Structure.Node+s.Structure.Function), len(list.SIDs)-1
+		size := int(s.Structure.Node + s.Structure.Function)
+		last := len(list.SIDs) - 1
 		needs := size
 		if !s.shifts() {
 			needs += int(s.Structure.Argument)
 		}
 		if s.wholeBytes() && int(s.Structure.Block) == block.Bits() && block.Contains(s.Address) && used+needs <= 128 {
 			whole := s.Address.As16()
-			list.SIDs[last], used = place(list.SIDs[last], used, whole[s.Structure.Block/8:][:size/8]), used+size
+			list.SIDs[last] = place(list.SIDs[last], used, whole[s.Structure.Block/8:][:size/8])
+			used = used + size
 		} else {
 			list.SIDs, block, used = append(list.SIDs, s.Address), netip.PrefixFrom(s.Address, int(s.Structure.Block)), int(length(s.Structure))
 		}
-		if places[i] = len(list.SIDs) - 1; !s.shifts() {
+		places[i] = len(list.SIDs) - 1
+		if !s.shifts() {
 			block = netip.Prefix{}
 		}
 	}

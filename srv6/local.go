@@ -43,7 +43,8 @@ func (s SID) Lead() (lead spf.SRv6SID, prefix netip.Prefix) {
 		lead.Address = s.Relay().Prev()
 		return lead, netip.PrefixFrom(lead.Address, 128)
 	}
-	block, whole := int(s.Structure.Block), s.Address.As16()
+	block := int(s.Structure.Block)
+	whole := s.Address.As16()
 	lead.Address = place(netip.PrefixFrom(s.Address, block).Masked().Addr(), block, whole[(block+int(s.Structure.Node))/8:][:FunctionBits/8])
 	lead.Structure.Node, lead.Structure.Argument = 0, s.Structure.Argument+s.Structure.Node
 	return lead, netip.PrefixFrom(lead.Address, int(length(lead.Structure)))
@@ -177,7 +178,8 @@ func (a *Allocator) age(now time.Time, config *Config, up []Adjacency) {
 		} else if end.IsZero() {
 			end = now.Add(config.hold())
 		}
-		if a.stale[adjacency] = end; clock.Due(end, now) || slices.ContainsFunc(up, func(other Adjacency) bool { return other.name() == adjacency.name() }) {
+		a.stale[adjacency] = end
+		if clock.Due(end, now) || slices.ContainsFunc(up, func(other Adjacency) bool { return other.name() == adjacency.name() }) {
 			delete(a.stale, adjacency)
 		}
 	}
@@ -190,7 +192,8 @@ func (a *Allocator) allocate(local *Local, l *Locator, pool *srmpls.Pool) (enoug
 		block = append(block, mpls.Range{First: mpls.Label(r.First), Last: mpls.Label(r.Last)})
 	}
 	// Fixed values give all owners of an anycast locator the same SIDs (RFC 9352 6).
-	end, decapsulate := uint16(1), l.Functions[0].First
+	end := uint16(1)
+	decapsulate := l.Functions[0].First
 	if l.Compressed {
 		end = 0
 	}

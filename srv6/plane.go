@@ -25,7 +25,8 @@ type nodeLocator struct {
 
 // Survey looks at a network whose routes are computed.
 func (p *Plane) Survey(network *spf.Network, local *Local) {
-	if p.network, p.local = network, local; p.locators == nil {
+	p.network, p.local = network, local
+	if p.locators == nil {
 		p.locators = map[*spf.Area][]nodeLocator{}
 	}
 	for _, area := range network.Areas() {
@@ -38,7 +39,8 @@ func (p *Plane) Survey(network *spf.Network, local *Local) {
 				continue
 			}
 			// Of several, the lowest prefix, so that the choice does not depend on the slots.
-			found, chosen := nodeLocator{a.Origin.Locator, slot}, &p.locators[a.Area][a.Node]
+			found := nodeLocator{a.Origin.Locator, slot}
+			chosen := &p.locators[a.Area][a.Node]
 			if _, ok := found.find(isEnd); ok && (chosen.Locator == nil || route.Prefix.Compare(network.Routes[chosen.slot].Prefix) < 0) {
 				*chosen = found
 			}
@@ -67,7 +69,8 @@ func decapsulates(b endpoint.Behavior) bool {
 
 // endX returns a SID for an adjacency segment. It must be reached as its router's node segment would be.
 func (p *Plane) endX(area *spf.Area, segment tilfa.Segment) (spf.SRv6SID, bool) {
-	locator, capability := p.locators[area][segment.From], area.Node(segment.From).SRv6
+	locator := p.locators[area][segment.From]
+	capability := area.Node(segment.From).SRv6
 	for i := 0; locator.Locator != nil && i < len(capability.EndX); i++ {
 		sid := capability.EndX[i]
 		if sid.Link == segment.Link && sid.Neighbor == area.Key(segment.To) && sid.Behavior.Function() == endpoint.EndX && usable(sid.Behavior) &&
@@ -84,7 +87,8 @@ func (*Plane) Serves(family inet.Family) bool { return family == inet.IPv6 }
 // Protection implements tilfa.Plane. The model has one switch for all interfaces.
 func (p *Plane) Protection(hop *spf.Hop) spf.Protection {
 	protection := hop.Protection
-	protection.TILFA, protection.RemoteLFA = p.local.TILFA, false
+	protection.TILFA = p.local.TILFA
+	protection.RemoteLFA = false
 	return protection
 }
 
@@ -142,7 +146,8 @@ func (p *Plane) Allows(hop *spf.Hop, segments []tilfa.Segment) (reason tilfa.Rea
 // steps returns a SID for each segment that needs one, and one to end with.
 func (p *Plane) steps(area *spf.Area, segments []tilfa.Segment) (steps []step, ok bool) {
 	add := func(node spf.NodeID, sid spf.SRv6SID, found bool) {
-		if ok = ok && found; ok {
+		ok = ok && found
+		if ok {
 			steps = append(steps, step{sid, area.Node(node).SRv6.Depths})
 		}
 	}

@@ -128,7 +128,8 @@ func (w *walk) forward(router spf.Key) fate {
 			return labelled
 		default:
 			if distance := spf.Add(w.searches[s.area].To(s.node).Distance[node], s.metric); distance < nearest {
-				best, nearest = append(best[:0], s), distance
+				best = append(best[:0], s)
+				nearest = distance
 			} else if distance == nearest && distance != spf.Unreachable {
 				best = append(best, s)
 			}
@@ -146,7 +147,9 @@ func (w *walk) forward(router spf.Key) fate {
 
 // leave takes each first step of the shortest paths from a router or LAN to a source.
 func (w *walk) leave(node spf.NodeID, s source) fate {
-	f, distance, result := w.failureIn(w.failure, s.area), w.searches[s.area].To(s.node).Distance, labelled
+	f := w.failureIn(w.failure, s.area)
+	distance := w.searches[s.area].To(s.node).Distance
+	result := labelled
 	for _, edge := range s.area.Edges(node) {
 		switch key := s.area.Key(edge.To); {
 		case spf.Add(edge.Metric, distance[edge.To]) != distance[node] || edge.To != s.node && !s.area.Transit(edge.To):
@@ -230,6 +233,7 @@ func (c *Computer) sameLANs(hop *spf.Hop, area *spf.Area) (lans []spf.NodeID) {
 }
 
 func sameInterface(a, b *spf.Hop) bool {
-	x, y := cmp.Or(a.Exits[:]...), cmp.Or(b.Exits[:]...)
+	x := cmp.Or(a.Exits[:]...)
+	y := cmp.Or(b.Exits[:]...)
 	return x != nil && y != nil && x.Index == y.Index
 }

@@ -62,10 +62,13 @@ func (c *Computer) Run(network *spf.Network, plane Plane) {
 }
 
 func (c *Computer) prepare(network *spf.Network, plane Plane) {
-	c.network, c.plane, c.segments = network, plane, c.segments[:0]
+	c.network = network
+	c.plane = plane
+	c.segments = c.segments[:0]
 	c.censor, _ = plane.(Censor)
 	for len(c.targets) < len(network.Hops()) {
-		c.targets, c.indexes = append(c.targets, nil), append(c.indexes, int32(len(c.indexes)))
+		c.targets = append(c.targets, nil)
+		c.indexes = append(c.indexes, int32(len(c.indexes)))
 	}
 	if c.searches == nil {
 		c.searches = map[*spf.Area]*searches{}
@@ -90,14 +93,16 @@ func (c *Computer) repairedEarlier(index int, family inet.Family) bool {
 }
 
 func (c *Computer) listTargets() {
-	hops, total := c.network.Hops(), 0
+	hops := c.network.Hops()
+	total := 0
 	c.starts = c.starts[:0]
 	for slot := range c.network.Routes {
 		c.starts = append(c.starts, int32(total))
 		total += len(c.network.Members(c.network.Routes[slot].Hops))
 	}
 	c.starts = append(c.starts, int32(total))
-	c.repairs, c.adjacencies = append(c.repairs[:0], make([]Repair, total)...), make([][2]Repair, len(hops))
+	c.repairs = append(c.repairs[:0], make([]Repair, total)...)
+	c.adjacencies = make([][2]Repair, len(hops))
 	for index := range hops {
 		hop := &hops[index]
 		c.targets[index] = c.targets[index][:0]
@@ -154,10 +159,12 @@ func (c *Computer) protect(hop *spf.Hop, targets []target) {
 		targets = slices.DeleteFunc(targets, func(t target) bool { return t.repair.Reason == NoPath })
 	}
 	// An alternate off the post-convergence path is still better than none.
-	if targets = slices.DeleteFunc(targets, func(t target) bool { return t.slot == noSlot }); len(targets) > 0 {
+	targets = slices.DeleteFunc(targets, func(t target) bool { return t.slot == noSlot })
+	if len(targets) > 0 {
 		alternates := c.newAlternates(hop)
 		alternates.direct(targets)
-		if targets = slices.DeleteFunc(targets, c.settled); asked.RemoteLFA && len(targets) > 0 {
+		targets = slices.DeleteFunc(targets, c.settled)
+		if asked.RemoteLFA && len(targets) > 0 {
 			alternates.remote(targets)
 		}
 	}

@@ -98,7 +98,8 @@ type failure struct {
 }
 
 func (c *Computer) newFailure(hop *spf.Hop, cover spf.Cover) *failure {
-	f, searches := &failure{area: hop.Area, hop: hop, cover: cover}, c.searches[hop.Area]
+	f := &failure{area: hop.Area, hop: hop, cover: cover}
+	searches := c.searches[hop.Area]
 	// Repaired traffic must never come back to us, which also covers our own links.
 	if root := f.area.Root(); f.area.Transit(root) {
 		f.hazards = append(f.hazards, hazard{to: searches.To(root).Distance, from: f.area.Tree.Distance})

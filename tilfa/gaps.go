@@ -30,13 +30,16 @@ func onPath(s *spf.Search, from spf.NodeID, edge spf.Edge) bool {
 
 func (g *gaps) survey(in *searches, family inet.Family, s *spf.Search) {
 	plane, area := in.plane, in.area
-	g.plane, g.area, g.limited = plane, area, g.limited[:0]
+	g.plane = plane
+	g.area = area
+	g.limited = g.limited[:0]
 	for _, node := range s.Order {
 		if in.limited[family] && !area.IsLAN(node) && plane.Limited(area, node, family) {
 			g.limited = append(g.limited, node)
 		}
 	}
-	if g.words = (len(g.limited) + 63) / 64; g.words == 0 {
+	g.words = (len(g.limited) + 63) / 64
+	if g.words == 0 {
 		return
 	}
 	g.before = append(g.before[:0], make([]uint64, area.Len()*g.words)...)

@@ -81,7 +81,8 @@ func (a *alternates) onward(targets []target, family inet.Family, end spf.NodeID
 		if t.adjacency || a.fate(a.node, end, d, cost) == lost { // inequality 3
 			r.Covers &^= spf.CoverNode
 		}
-		r.Metric, r.Carried = spf.Add(lead.Metric, cost), fate == labelled && a.searches[area].carries(end, family, d, t.slot)
+		r.Metric = spf.Add(lead.Metric, cost)
+		r.Carried = fate == labelled && a.searches[area].carries(end, family, d, t.slot)
 		if a.fits(a.link, t, len(r.Segments), end, r.Carried) {
 			offer(t, r)
 		}
@@ -125,7 +126,8 @@ func (a *alternates) remote(targets []target) {
 
 // tunnels returns the best way to each node that is in both our extended P-space and the neighbour's Q-space.
 func (a *alternates) tunnels(family inet.Family) (tunnels []Repair) {
-	area, neighbor := a.link.area, a.link.hop.Node
+	area := a.link.area
+	neighbor := a.link.hop.Node
 	toNeighbor := a.searches[area].To(neighbor).Distance
 	best := make([]Repair, area.Len())
 	for _, index := range a.candidates {

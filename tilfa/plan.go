@@ -63,7 +63,9 @@ func (c *Computer) steer(f *failure, targets []target) {
 		}
 	}
 	p := &c.plan
-	p.failure, p.computer, p.plane = f, c, c.plane
+	p.failure = f
+	p.computer = c
+	p.plane = c.plane
 	p.search.Around(f.area, hops, f.blocks)
 	for _, family := range inet.Families {
 		if !needed[family] {
@@ -85,11 +87,13 @@ func (c *Computer) steer(f *failure, targets []target) {
 
 // markWays finds the post-convergence paths to a family's targets. Nothing off them has any bearing on the repairs.
 func (p *plan) markWays(family inet.Family, targets []target) {
-	p.family, p.waiting = family, append(p.waiting[:0], make([]bool, p.area.Len())...)
+	p.family = family
+	p.waiting = append(p.waiting[:0], make([]bool, p.area.Len())...)
 	var unvisited []spf.NodeID
 	mark := func(node spf.NodeID) {
 		if !p.waiting[node] && node != p.area.Root() {
-			p.waiting[node], unvisited = true, append(unvisited, node)
+			p.waiting[node] = true
+			unvisited = append(unvisited, node)
 		}
 	}
 	for _, t := range targets {
@@ -116,11 +120,14 @@ func (p *plan) markWays(family inet.Family, targets []target) {
 }
 
 func (p *plan) grow(hops []spf.Hop) {
-	size, family := p.area.Len(), p.family
-	p.anchors, p.entrances = slices.Grow(p.anchors[:0], size)[:size], p.entrances[:0]
+	size := p.area.Len()
+	family := p.family
+	p.anchors = slices.Grow(p.anchors[:0], size)[:size]
+	p.entrances = p.entrances[:0]
 	p.frontier = append(p.frontier, make([][]spf.NodeID, max(0, size-len(p.frontier)))...)
 	for node := range size {
-		p.anchors[node], p.frontier[node] = anchor{depth: -1}, p.frontier[node][:0]
+		p.anchors[node] = anchor{depth: -1}
+		p.frontier[node] = p.frontier[node][:0]
 	}
 	p.gaps.survey(p.computer.searches[p.area], family, &p.search)
 	for index := range hops {
@@ -132,7 +139,8 @@ func (p *plan) grow(hops []spf.Hop) {
 		if !p.waiting[node] {
 			continue
 		}
-		if p.waiting[node] = false; !p.area.IsLAN(node) {
+		p.waiting[node] = false
+		if !p.area.IsLAN(node) {
 			first := p.anchors[node].entrance
 			p.anchorByNodeSegment(node)
 			for at := first; at > 0; at = p.entrances[at-1].next {
@@ -233,7 +241,8 @@ func (p *plan) beats(a, b spf.NodeID) bool {
 	}
 	better := false
 	for i := range p.hazards {
-		slackA, slackB := uint64(p.search.Distance[a])+p.hazards[i].reach(a), uint64(p.search.Distance[b])+p.hazards[i].reach(b)
+		slackA := uint64(p.search.Distance[a]) + p.hazards[i].reach(a)
+		slackB := uint64(p.search.Distance[b]) + p.hazards[i].reach(b)
 		if slackA < slackB {
 			return false
 		}
@@ -284,7 +293,9 @@ func (c *Computer) repairPrefix(t target) {
 	if metric == spf.Unreachable {
 		return
 	}
-	best, bestCarried, reason := spf.NoNode, false, NoSegments
+	best := spf.NoNode
+	bestCarried := false
+	reason := NoSegments
 	consider := func(end spf.NodeID) {
 		if p.anchors[end].depth < 0 {
 			return
@@ -343,7 +354,8 @@ func (c *Computer) allowed(end spf.NodeID) (whyNot Reason, ok bool) {
 }
 
 func (c *Computer) accept(t target, end spf.NodeID, metric uint32, carried bool) {
-	p, start := &c.plan, len(c.segments)
+	p := &c.plan
+	start := len(c.segments)
 	c.segments = p.appendList(c.segments, end)
 	*t.repair = Repair{Kind: TILFA, Covers: p.cover, Carried: carried, Metric: metric, Hops: c.indexes[p.anchors[end].hop:][:1], Segments: c.segments[start:]}
 }

@@ -13,7 +13,8 @@ func doctorCommand() *cobra.Command {
 	command := &cobra.Command{Use: "doctor", Short: "Say what this host lacks, and the fix; exit 1 if anything is missing", Args: takes(0, 0)}
 	asJSON := jsonFlag(command)
 	command.RunE = func(command *cobra.Command, _ []string) (err error) {
-		findings, out := doctor.Examine(), command.OutOrStdout()
+		findings := doctor.Examine()
+		out := command.OutOrStdout()
 		if asJSON() {
 			err = printJSON(command, findings)
 		} else {

@@ -34,7 +34,8 @@ func diffCommand(daemon client) *cobra.Command {
   segue diff 7 9       what changed from commit 7 to commit 9`,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			request := control.Request{Verb: control.Diff}
-			if request.Commits, err = commitNumbers(args); err != nil && len(args) == 1 {
+			request.Commits, err = commitNumbers(args)
+			if err != nil && len(args) == 1 {
 				request.Path = args[0]
 				request.Data, err = mgmt.ReadFile(args[0])
 			}

@@ -111,7 +111,8 @@ func TestConfigurationsInTheManualLoad(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	router, places := lab.Routers[0], []string{"/"}
+	router := lab.Routers[0]
+	places := []string{"/"}
 	for _, p := range router.Protocols {
 		places = append(places, filepath.Dir(p.Path()), p.Path(), router.Ends[0].Path(p))
 	}
@@ -140,7 +141,8 @@ func TestConfigurationsInTheManualLoad(t *testing.T) {
 
 func TestFRRKnowsTheCommandsThatTheManualGivesIt(t *testing.T) {
 	page := testenv.Read(t, checkout+"/docs/frr.md")
-	config, queries := testenv.CodeBlocks(page)[0], []string{"--noerror"}
+	config := testenv.CodeBlocks(page)[0]
+	queries := []string{"--noerror"}
 	for _, cell := range captures("(?m)^\\| ((?:Under )?`.*?) \\|", string(page)) {
 		for _, command := range captures("`(.*?)`", cell) {
 			if strings.HasPrefix(command, "show") || strings.HasPrefix(command, "clear") {

@@ -19,7 +19,8 @@ func monitorCommand(daemon client) *cobra.Command {
 		if *format != "text" {
 			request.Format = mgmt.Format(*format)
 		}
-		if err := daemon.call(command, request); command.Context().Err() == nil {
+		err := daemon.call(command, request)
+		if command.Context().Err() == nil {
 			return err
 		}
 		return nil // an interrupt is how it is meant to end

@@ -16,13 +16,15 @@ func progressOn(terminal *os.File) func(task string, done, total int) {
 	if !term.IsTerminal(int(terminal.Fd())) {
 		return func(string, int, int) {}
 	}
-	due, drawn := time.Now().Add(patience), false
+	due := time.Now().Add(patience)
+	drawn := false
 	return func(task string, done, total int) {
 		if done == total && drawn {
 			drawn = false
 			fmt.Fprint(terminal, wipe)
 		} else if done < total && time.Now().After(due) {
-			due, drawn = time.Now().Add(interval), true
+			due = time.Now().Add(interval)
+			drawn = true
 			fmt.Fprintf(terminal, "%s[%-*s] %d of %d %s", wipe, width, strings.Repeat("#", width*done/total), done, total, task)
 		}
 	}

@@ -48,7 +48,8 @@ func runCommand(socket *string) *cobra.Command {
 	}
 	command.Flags().StringVar(&options.ConfigFile, "config", "", "the configuration: JSON, XML or YAML")
 	command.Flags().StringVar(&options.StateDir, "state-dir", "/var/lib/segue", "where commits and host keys are kept")
-	flags, remote := command.Flags(), &options.Remote
+	flags := command.Flags()
+	remote := &options.Remote
 	flags.StringVar(&remote.NETCONF, "netconf", "", "serve NETCONF over SSH at this `address`, like :830")
 	flags.StringVar(&remote.RESTCONF, "restconf", "", "serve RESTCONF over TLS at this `address`, like :443")
 	flags.StringVar(&remote.GNMI, "gnmi", "", "serve gNMI over TLS at this `address`, like :9339")
@@ -70,7 +71,9 @@ func runCommand(socket *string) *cobra.Command {
 		signal.Ignore(syscall.SIGPIPE) // a log reader that leaves must not take the router with it
 		log, flush := logging.New(os.Stderr, level)
 		defer flush()
-		options.Socket, options.Reload, options.Log = *socket, reload, log
+		options.Socket = *socket
+		options.Reload = reload
+		options.Log = log
 		return daemon.Run(untilSignalled(), options)
 	}
 	return command

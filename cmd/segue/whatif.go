@@ -16,7 +16,8 @@ func traceCommand(daemon client) *cobra.Command {
 		Use: "trace FROM TO", Short: "Predict a packet's path, with its labels or SIDs on each link", Args: takes(2, 2),
 		Example: "  segue trace r1 r4 --fail link:r2-r3\n  segue trace r1 192.0.2.1 --pcap flooding.pcap",
 	}
-	load, asJSON := scenarioFlags(command, daemon), jsonFlag(command)
+	load := scenarioFlags(command, daemon)
+	asJSON := jsonFlag(command)
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		n, scenario, err := load()
 		if err != nil {
@@ -36,7 +37,8 @@ func whatifCommand(daemon client) *cobra.Command {
 		Use: "whatif", Short: "Predict what failures and changes would do to the whole network", Args: takes(0, 0),
 		Example: "  segue whatif --drain r5 --fail link:r2-r3\n  segue whatif --all --report network.html",
 	}
-	load, asJSON := scenarioFlags(command, daemon), jsonFlag(command)
+	load := scenarioFlags(command, daemon)
+	asJSON := jsonFlag(command)
 	all := command.Flags().Bool("all", false, "rank every single failure, each on top of the other flags")
 	page := command.Flags().String("report", "", "also write an HTML `file` that draws any path under any failure")
 	rows := command.Flags().Uint("rows", 20, "cut each table after so many rows, or with 0 never")
@@ -50,7 +52,8 @@ func whatifCommand(daemon client) *cobra.Command {
 		}
 		var report whatif.Report
 		if *page != "" {
-			if report, err = picture.WritePage(command.Context(), *page, n, scenario); err != nil {
+			report, err = picture.WritePage(command.Context(), *page, n, scenario)
+			if err != nil {
 				return err
 			}
 		}
@@ -70,7 +73,8 @@ func whatifCommand(daemon client) *cobra.Command {
 
 func auditCommand(daemon client) *cobra.Command {
 	command := &cobra.Command{Use: "audit", Short: "Look for faults in the whole network; exit 1 if there are any", Args: takes(0, 0)}
-	network, asJSON := addNetworkFlags(command, daemon).withProtection(command), jsonFlag(command)
+	network := addNetworkFlags(command, daemon).withProtection(command)
+	asJSON := jsonFlag(command)
 	skip := choicesFlag(command, "skip", "leave out these `checks`", whatif.Checks)
 	command.RunE = func(*cobra.Command, []string) error {
 		n, err := network.load(command)
@@ -91,7 +95,8 @@ func auditCommand(daemon client) *cobra.Command {
 
 func topologyCommand(daemon client) *cobra.Command {
 	command := &cobra.Command{Use: "topology", Short: "The network's routers and links, as tables or as a picture", Args: takes(0, 0)}
-	network, format := addNetworkFlags(command, daemon), choiceFlag(command, "output", "o", "output format", "text", "text", "json", "svg", "dot")
+	network := addNetworkFlags(command, daemon)
+	format := choiceFlag(command, "output", "o", "output format", "text", "text", "json", "svg", "dot")
 	command.RunE = func(*cobra.Command, []string) error {
 		n, err := network.load(command)
 		if err != nil {

@@ -45,7 +45,8 @@ func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	if state.BFD, err = await(ctx, d.bfd.do, d.bfd.snapshot); err != nil {
+	state.BFD, err = await(ctx, d.bfd.do, d.bfd.snapshot)
+	if err != nil {
 		return nil, err
 	}
 	routing, err := ask(ctx, d.ribRequests)
@@ -53,8 +54,12 @@ func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
 		return nil, err
 	}
 	status := d.fib.Status(ctx)
-	state.RIB, state.Computations, state.Traffic = routing.rib, routing.effort, host.Traffic()
-	state.KernelNotes, state.FIBWrites, state.SwitchOvers = status.Notes, status.Writes, status.SwitchOvers
+	state.RIB = routing.rib
+	state.Computations = routing.effort
+	state.Traffic = host.Traffic()
+	state.KernelNotes = status.Notes
+	state.FIBWrites = status.Writes
+	state.SwitchOvers = status.SwitchOvers
 	state.RIB.Sort()
 	return state, nil
 }

@@ -59,7 +59,8 @@ func (b *bfdRunner) do(event func(now time.Time)) {
 
 func (b *bfdRunner) watch(neighbors []iface.Neighbor) {
 	b.do(func(now time.Time) {
-		if b.neighbors = neighbors; b.resumeAt.IsZero() {
+		b.neighbors = neighbors
+		if b.resumeAt.IsZero() {
 			b.engine.Watch(now, neighbors)
 		}
 	})
@@ -91,7 +92,8 @@ func (b *bfdRunner) guard(now time.Time, do func()) {
 	const pause = time.Second
 	if !logging.Survives(b.log, do) {
 		b.log.Error("BFD has failed, and will start again", "after", pause)
-		b.engine, b.resumeAt = bfd.New(newRandom(), b.log), now.Add(pause)
+		b.engine = bfd.New(newRandom(), b.log)
+		b.resumeAt = now.Add(pause)
 		b.hangUpAll()
 	}
 }
@@ -135,7 +137,8 @@ func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 
 func (b *bfdRunner) send(p bfd.Packet) (err error) {
 	if family := inet.FamilyOf(p.To.Gateway); b.receivers[family] == nil {
-		if b.receivers[family], err = link.ListenBFD(family); err != nil {
+		b.receivers[family], err = link.ListenBFD(family)
+		if err != nil {
 			if !b.warned {
 				b.warned = true
 				b.log.Error("BFD cannot run", "error", err)
@@ -146,7 +149,8 @@ func (b *bfdRunner) send(p bfd.Packet) (err error) {
 	id := sessionID{p.To.Index, p.To.Gateway}
 	if sender := b.senders[id]; sender == nil || !sender.From(p.To.Local) {
 		b.hangUp(id)
-		if sender, err = link.DialBFD(p.To); err != nil {
+		sender, err = link.DialBFD(p.To)
+		if err != nil {
 			return err
 		}
 		b.senders[id] = sender

@@ -68,7 +68,8 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 	defer stateDir.Close()
-	if d.keeper, err = openKeeper(options.StateDir, d.log); err != nil {
+	d.keeper, err = openKeeper(options.StateDir, d.log)
+	if err != nil {
 		return err
 	}
 	watcher, err := host.NewWatcher()
@@ -83,7 +84,8 @@ func Run(ctx context.Context, options Options) error {
 	defer managed.close()
 
 	// A restart may be over in milliseconds, and then withdraws what has not been redistributed again.
-	if d.inherit(); first.Config.WantsKernelRoutes() {
+	d.inherit()
+	if first.Config.WantsKernelRoutes() {
 		d.fib.FindForeign(d.kernelRoutes)
 	}
 
@@ -140,7 +142,8 @@ func open(log *slog.Logger) (*daemon, error) {
 		ribRequests: make(chan chan routingState), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
 		routingProbe: make(probe), hostProbe: make(probe),
 	}
-	if d.timer, err = link.NewTimer(); err != nil {
+	d.timer, err = link.NewTimer()
+	if err != nil {
 		return nil, err
 	}
 	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit inet.Exit) { d.fail(exit, "BFD is down", func() {}) }, d.recover)

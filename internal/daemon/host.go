@@ -34,7 +34,8 @@ func (d *daemon) configure(ctx context.Context, config *mgmt.Config) {
 
 func (d *daemon) hear(news host.News) {
 	look := func() {
-		if d.hostUpdates.Put(hostUpdate{news: news}); news.Kind != host.SettingChanged {
+		d.hostUpdates.Put(hostUpdate{news: news})
+		if news.Kind != host.SettingChanged {
 			d.fib.Recheck()
 		}
 	}
@@ -78,7 +79,8 @@ func (d *daemon) runHost(ctx context.Context) {
 			d.log.Error("cannot read the interfaces", "error", err)
 			found = interfaces
 		}
-		if recheck = nil; err != nil || !host.HasMPLS() && slices.ContainsFunc(config.Interfaces, func(c iface.Config) bool { return c.Labelled }) {
+		recheck = nil
+		if err != nil || !host.HasMPLS() && slices.ContainsFunc(config.Interfaces, func(c iface.Config) bool { return c.Labelled }) {
 			recheck = time.After(hostRecheck)
 		}
 		if len(commits)+len(replaced) > 0 || !reflect.DeepEqual(found, interfaces) {
@@ -105,7 +107,8 @@ func maybeReplaced(h *host.Host, interfaces iface.Table, updates []hostUpdate) (
 }
 
 func (d *daemon) reconfigure(config *mgmt.Config, interfaces iface.Table, replaced []int, commits []hostUpdate) {
-	if d.fib.WatchForeign(nil); config.WantsKernelRoutes() {
+	d.fib.WatchForeign(nil)
+	if config.WantsKernelRoutes() {
 		d.fib.WatchForeign(d.kernelRoutes)
 	}
 	d.events.Put(func(now time.Time) {

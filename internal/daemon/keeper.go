@@ -74,7 +74,8 @@ func (k *keeper) save(lease time.Duration) {
 	if labels := k.labels.Take(); len(labels) > 0 {
 		k.Labels = labels[len(labels)-1]
 	}
-	k.Format, k.Sequence = legacyFormat, k.sequence.At(time.Now().Add(lease))
+	k.Format = legacyFormat
+	k.Sequence = k.sequence.At(time.Now().Add(lease))
 	data, err := json.MarshalIndent(k.legacy, "", "  ")
 	if err == nil {
 		err = durable.Write(k.path, append(data, '\n'))

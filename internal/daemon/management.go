@@ -36,11 +36,13 @@ func openManagement(options Options) (*management, error) {
 		return nil, err
 	}
 	m := &management{socket: socket}
-	if m.remote, err = remote.Listen(options.Remote, options.StateDir); err != nil {
+	m.remote, err = remote.Listen(options.Remote, options.StateDir)
+	if err != nil {
 		_ = socket.Close()
 		return nil, err
 	}
-	if m.store, err = mgmt.OpenStore(options.ConfigFile, options.StateDir, options.Log); err != nil {
+	m.store, err = mgmt.OpenStore(options.ConfigFile, options.StateDir, options.Log)
+	if err != nil {
 		m.close()
 		return nil, err
 	}

@@ -39,16 +39,20 @@ func (d *daemon) runProtocols(ctx context.Context) {
 			(<-d.arrivals)(time.Now())
 		}
 		out := d.protocols.Poll(time.Now())
-		if d.switchOver(out.Transitions); out.Neighbors != nil {
+		d.switchOver(out.Transitions)
+		if out.Neighbors != nil {
 			d.bfd.watch(*out.Neighbors)
 		}
-		if d.work.Put(out.Work...); out.Labels != nil {
+		d.work.Put(out.Work...)
+		if out.Labels != nil {
 			d.keeper.labels.Put(out.Labels)
 		}
-		if d.notifications.Publish(out.Notifications...); out.Restarted {
+		d.notifications.Publish(out.Notifications...)
+		if out.Restarted {
 			d.listen(nil)
 		}
-		if d.send(out); !out.Wake.IsZero() {
+		d.send(out)
+		if !out.Wake.IsZero() {
 			d.timer.Set(out.Wake)
 		}
 	}

@@ -53,7 +53,8 @@ func (d *daemon) sweepWhenConverged(ctx context.Context) {
 		case <-wait:
 			d.events.Put(func(now time.Time) { converged <- d.protocols.Settled(now) })
 		case ready := <-converged:
-			if wait = time.After(step); ready {
+			wait = time.After(step)
+			if ready {
 				d.awaitRouting(ctx)
 				d.fib.Sweep()
 				return

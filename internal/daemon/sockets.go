@@ -43,7 +43,8 @@ func (d *daemon) listen(replaced []int) {
 		indexes := d.protocols.Listening(protocol)
 		if d.ospf[family] == nil && len(indexes) > 0 {
 			socket, failure := link.OpenOSPF(packet.V2 + packet.Version(family))
-			if err = errors.Join(err, failure); failure == nil {
+			err = errors.Join(err, failure)
+			if failure == nil {
 				d.ospf[family] = socket
 				go socket.Read(d.enqueueOSPF)
 			}

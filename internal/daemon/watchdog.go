@@ -47,7 +47,8 @@ func (d *daemon) watchdog(ctx context.Context) {
 func (d *daemon) timeAnswer(name string, ask func(), patience time.Duration) {
 	start := time.Now()
 	complaint := time.AfterFunc(patience, func() { d.log.Error("a loop of the daemon does not answer", "loop", name, "for", patience) })
-	if ask(); !complaint.Stop() {
+	ask()
+	if !complaint.Stop() {
 		d.log.Info("the wait for a loop has ended", "loop", name, "after", time.Since(start).Round(time.Millisecond))
 	}
 }

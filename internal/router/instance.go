@@ -122,7 +122,8 @@ func relay[Packet, Job any, Derived decision](
 	if result.Changed {
 		in.announceSegments(out)
 	}
-	if *packets = append(*packets, result.Packets...); result.Job != nil {
+	*packets = append(*packets, result.Packets...)
+	if result.Job != nil {
 		job := result.Job
 		decide := func() Feedback {
 			derived := d.Decide()

@@ -14,10 +14,12 @@ func (p *Protocols) listNeighbors(out *Output) {
 	p.each(func(in *instance) {
 		for _, n := range in.Neighbors() {
 			up := rib.Transition{Protocol: in.owner.Protocol, Exit: inet.Exit{Index: n.Index, Gateway: n.Gateway}, Up: true}
-			if *out.Neighbors = append(*out.Neighbors, n); p.quarantine.Has(&n.Exit) {
+			*out.Neighbors = append(*out.Neighbors, n)
+			if p.quarantine.Has(&n.Exit) {
 				continue
 			}
-			if alive[up] = true; !p.alive[up] {
+			alive[up] = true
+			if !p.alive[up] {
 				out.Transitions = append(out.Transitions, up)
 			}
 		}
@@ -41,7 +43,8 @@ func (p *Protocols) Fail(now time.Time, failed inet.Exit, reason string) {
 			p.pending.Transitions = append(p.pending.Transitions, t)
 		}
 	}
-	if p.quarantine.Release(failed); failed.Gateway.IsValid() {
+	p.quarantine.Release(failed)
+	if failed.Gateway.IsValid() {
 		p.quarantine.Add(failed)
 	}
 	p.pending.Neighbors = new([]iface.Neighbor)

@@ -26,9 +26,11 @@ func (p *paced) release(now time.Time, out *Output) {
 	for _, n := range p.waiting {
 		name := n.Event.Notification()
 		if p.next[name].After(now) {
-			kept, out.Wake = append(kept, n), clock.Earliest(out.Wake, p.next[name])
+			kept = append(kept, n)
+			out.Wake = clock.Earliest(out.Wake, p.next[name])
 		} else {
-			p.next[name], out.Notifications = now.Add(gap), append(out.Notifications, n)
+			p.next[name] = now.Add(gap)
+			out.Notifications = append(out.Notifications, n)
 		}
 	}
 	p.waiting = kept

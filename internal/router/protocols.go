@@ -73,7 +73,8 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 	if p.shutdown != running {
 		return
 	}
-	p.interfaces, p.pending.Neighbors = interfaces, new([]iface.Neighbor)
+	p.interfaces = interfaces
+	p.pending.Neighbors = new([]iface.Neighbor)
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
 	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.configure(config, interfaces) })
 	p.stopInstances(now, func(in *instance) bool { return !slices.Contains(config.Owners(), in.owner) })
@@ -90,8 +91,10 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 
 func (p *Protocols) configureInstances(now time.Time, chosen func(rib.Owner) bool) {
 	for _, c := range p.config.ISIS {
-		if named := *c; c.Hostname == "" {
-			if named.Hostname = p.hostname; fits(&named) {
+		named := *c
+		if c.Hostname == "" {
+			named.Hostname = p.hostname
+			if fits(&named) {
 				c = &named
 			}
 		}
@@ -119,7 +122,8 @@ func (p *Protocols) stopInstances(now time.Time, chosen func(*instance) bool) {
 			return false
 		}
 		// Even a crashed engine is asked to say goodbye, or its neighbours would send it traffic for a whole hold time.
-		if stop := func() { in.stop(now, &p.pending) }; in.crashed {
+		stop := func() { in.stop(now, &p.pending) }
+		if in.crashed {
 			logging.Survives(in.log, stop)
 		} else {
 			in.guard(stop)
@@ -175,21 +179,25 @@ func (p *Protocols) Poll(now time.Time) Output {
 		if clock.Due(in.recomputeAt, now) {
 			in.recomputeAt, out.Work = time.Time{}, append(out.Work, func(*Routing) {})
 		}
-		if out.Wake = clock.Earliest(out.Wake, wake, in.recomputeAt); changed {
+		out.Wake = clock.Earliest(out.Wake, wake, in.recomputeAt)
+		if changed {
 			out.Neighbors = new([]iface.Neighbor)
 		}
 	}
 	if out.Neighbors != nil {
-		if p.listNeighbors(&out); p.quarantine.Review(now, *out.Neighbors) {
+		p.listNeighbors(&out)
+		if p.quarantine.Review(now, *out.Neighbors) {
 			p.recheck()
 			out.Wake = now
 		}
 	}
 	p.announceRestart(now, &out)
 	p.paced.release(now, &out)
-	out.Labels, out.Wake = p.labels.TakeChanges(), clock.Earliest(out.Wake, p.nextRestart(now))
+	out.Labels = p.labels.TakeChanges()
+	out.Wake = clock.Earliest(out.Wake, p.nextRestart(now))
 	for i := range out.Notifications {
-		out.Notifications[i].Time, out.Notifications[i].Started = now, p.started
+		out.Notifications[i].Time = now
+		out.Notifications[i].Started = p.started
 	}
 	return out
 }

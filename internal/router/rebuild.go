@@ -64,7 +64,8 @@ func (r *Routing) refill(now time.Time) (changes []rib.Change, culprit *instance
 			Owner: old.Owner, Domain: srmpls.Domain{Network: old.Network, Config: old.Config, Preference: old.Preference},
 			Held: old.Held, PreferenceOf: old.PreferenceOf, MaxPaths: old.MaxPaths, Avoidance: old.Avoidance, SRv6: old.SRv6, Adjacent: old.Adjacent,
 		}
-		if r.table.Add(in.source); !logging.Survives(in.log, func() { r.derive(collect) }) {
+		r.table.Add(in.source)
+		if !logging.Survives(in.log, func() { r.derive(collect) }) {
 			return nil, in
 		}
 	}

@@ -46,7 +46,8 @@ type handover struct {
 
 func (h *handover) deliver(now time.Time, d decision, give Feedback) {
 	if d.CompletesRestart() {
-		h.recovered, h.completion = true, give
+		h.recovered = true
+		h.completion = give
 		return
 	}
 	h.completion = nil
@@ -94,7 +95,8 @@ func (p *Protocols) Suspend(now time.Time) bool {
 		in.guard(func() { can = in.CanRestart() })
 		return !can
 	}
-	if p.stopInstances(now, leaves); len(p.instances) == 0 {
+	p.stopInstances(now, leaves)
+	if len(p.instances) == 0 {
 		return false
 	}
 	p.shutdown, p.pending.Work = leaving, append(p.pending.Work, func(r *Routing) {
@@ -109,7 +111,8 @@ func (p *Protocols) announceRestart(now time.Time, out *Output) {
 		return
 	}
 	p.each(func(in *instance) { in.PrepareRestart(now) })
-	p.shutdown, out.Wake = announced, now
+	p.shutdown = announced
+	out.Wake = now
 }
 
 // Suspended reports whether every neighbour has heard of the restart.

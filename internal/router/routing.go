@@ -45,7 +45,8 @@ func NewRouting(log *slog.Logger) *Routing {
 }
 
 func (r *Routing) configure(config *mgmt.Config, interfaces iface.Table) {
-	r.config, r.interfaces = config, interfaces
+	r.config = config
+	r.interfaces = interfaces
 	r.table.SetLocal(interfaces, config.Static)
 	r.table.SetRedistribution(config.Redistribution)
 }
@@ -85,7 +86,8 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 			feedback = append(feedback, func(time.Time) { in.notify(event) })
 		}
 	}
-	feedback, r.afterwards = append(feedback, r.afterwards...), nil
+	feedback = append(feedback, r.afterwards...)
+	r.afterwards = nil
 	return feedback
 }
 
@@ -94,7 +96,8 @@ func (r *Routing) derive(pass func([]rib.Change)) {
 	if !r.InTurn {
 		r.table.Stream = pass
 	}
-	if pass(r.table.Update()); r.table.ClaimExports() {
+	pass(r.table.Update())
+	if r.table.ClaimExports() {
 		pass(r.table.Update())
 	}
 	pass(r.table.Protect())
@@ -117,7 +120,8 @@ func (r *Routing) release(changes []rib.Change) []rib.Change {
 	for _, change := range changes {
 		r.withheld[change.Destination] = change.Route
 	}
-	if changes = nil; len(r.provisional) == 0 {
+	changes = nil
+	if len(r.provisional) == 0 {
 		changes = listChanges(r.withheld)
 		clear(r.withheld)
 	}
@@ -136,28 +140,37 @@ func (r *Routing) Snapshot() *rib.Snapshot { return r.table.Snapshot() }
 
 // schedule has an instance's routes computed, with these settings.
 func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedback) {
-	if in.source.Adjacent = nil; in.source.Network == nil {
+	in.source.Adjacent = nil
+	if in.source.Network == nil {
 		r.table.Add(in.source)
 		r.computing = append(r.computing, in)
 	}
-	in.source.Network, in.source.Config, in.source.Preference, in.source.Held = routes.Network, routes.SR, routes.Preference, routes.Held
-	in.source.PreferenceOf, in.source.MaxPaths = routes.PreferenceOf, routes.MaxPaths
-	if delete(r.provisional, in); routes.Provisional {
+	in.source.Network = routes.Network
+	in.source.Config = routes.SR
+	in.source.Preference = routes.Preference
+	in.source.Held = routes.Held
+	in.source.PreferenceOf = routes.PreferenceOf
+	in.source.MaxPaths = routes.MaxPaths
+	delete(r.provisional, in)
+	if routes.Provisional {
 		r.provisional[in] = true
 	}
-	if in.decide = decide; !slices.Contains(r.changed, in) {
+	in.decide = decide
+	if !slices.Contains(r.changed, in) {
 		r.changed = append(r.changed, in)
 	}
 }
 
 func (r *Routing) remove(in *instance) {
-	if r.forget(in); in.source.Network != nil && !in.abandoned {
+	r.forget(in)
+	if in.source.Network != nil && !in.abandoned {
 		r.table.Remove(in.source)
 	}
 }
 
 func (r *Routing) forget(in *instance) {
 	is := func(other *instance) bool { return other == in }
-	r.changed, r.computing = slices.DeleteFunc(r.changed, is), slices.DeleteFunc(r.computing, is)
+	r.changed = slices.DeleteFunc(r.changed, is)
+	r.computing = slices.DeleteFunc(r.computing, is)
 	delete(r.provisional, in)
 }

@@ -67,14 +67,16 @@ func (p *Protocols) restartCrashed(now time.Time) {
 		if last := p.outages[in.owner]; last != nil && now.Sub(last.until) < forgivenAfter {
 			pause = min(2*last.pause, longestPause)
 		}
-		p.outages[in.owner], p.pending.Neighbors = &outage{pause: pause, until: now.Add(pause)}, new([]iface.Neighbor)
+		p.outages[in.owner] = &outage{pause: pause, until: now.Add(pause)}
+		p.pending.Neighbors = new([]iface.Neighbor)
 		p.panics[in.owner]++
 		in.log.Error("the instance has failed, and will start again", "after", pause)
 	}
 	p.stopInstances(now, hasCrashed)
 	for owner, o := range p.outages {
 		if !o.over && clock.Due(o.until, now) && p.shutdown == running {
-			o.over, p.pending.Restarted = true, true
+			o.over = true
+			p.pending.Restarted = true
 			p.configureInstances(now, func(other rib.Owner) bool { return other == owner })
 		}
 	}

@@ -26,7 +26,8 @@ func newAlone(t *testing.T) *alone {
 	if err != nil {
 		t.Fatal(err)
 	}
-	log, now := slog.New(slog.DiscardHandler), time.Unix(1e9, 0)
+	log := slog.New(slog.DiscardHandler)
+	now := time.Unix(1e9, 0)
 	a := &alone{NewProtocols(now, "r1", Inheritance{}, rand.New(rand.NewPCG(1, 1)), log), NewRouting(log), now}
 	a.Supervise()
 	lo := iface.Interface{Name: "lo", Index: 1, Loopback: true, Up: true, AdminUp: true, Addresses: []iface.Address{iface.AddressFrom(netip.MustParsePrefix("10.255.0.1/32"))}}
@@ -99,7 +100,8 @@ func TestAnInstanceThatKeepsPanickingWaitsLongerEachTime(t *testing.T) {
 			expectPause(500 * time.Millisecond)
 
 			crash()
-			if a.Configure(a.now, new(*a.config), a.interfaces); a.find(rib.ISIS) == nil {
+			a.Configure(a.now, new(*a.config), a.interfaces)
+			if a.find(rib.ISIS) == nil {
 				t.Error("a commit did not bring it back")
 			}
 			if a.find(rib.OSPFv2) != bystander || !slices.Contains(a.routing.computing, bystander) {

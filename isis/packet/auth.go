@@ -37,7 +37,8 @@ func digest(pdu []byte, at int, key *keychain.Key) []byte {
 		return []byte(key.Secret)
 	}
 	text := slices.Clone(pdu)
-	if clear(text[at : at+key.Size()]); key.Algorithm != keychain.MD5 {
+	clear(text[at : at+key.Size()])
+	if key.Algorithm != keychain.MD5 {
 		copy(text[at:], key.Pad(nil))
 	}
 	if isLSP(text) {
@@ -52,11 +53,13 @@ func Sign(pdu []byte, key *keychain.Key) []byte {
 	if key == nil {
 		return pdu
 	}
-	header, method := Header{Type: Type(pdu[4] & typeMask)}, methodOf(key)
+	header := Header{Type: Type(pdu[4] & typeMask)}
+	method := methodOf(key)
 	start := header.Type.HeaderSize()
 	pdu = header.finish(slices.Concat(pdu[:start], []byte{codeAuthentication, byte(len(method) + key.Size())}, method, make([]byte, key.Size()), pdu[start:]))
 	at := start + tlvHeaderSize + len(method)
-	if copy(pdu[at:], digest(pdu, at, key)); isLSP(pdu) && !RawLSP(pdu).Summary().Purged() {
+	copy(pdu[at:], digest(pdu, at, key))
+	if isLSP(pdu) && !RawLSP(pdu).Summary().Purged() {
 		fletcher.Seal(pdu[lspIDAt:], checksumAt-lspIDAt)
 	}
 	return pdu

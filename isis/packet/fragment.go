@@ -49,12 +49,14 @@ func (f *fragment) add(code uint8, value []byte, room int) bool {
 	if len(f.body)+tlvHeaderSize+len(value) > room {
 		return false
 	}
-	f.lastTLV, f.body = len(f.body), append(append(f.body, code, byte(len(value))), value...)
+	f.lastTLV = len(f.body)
+	f.body = append(append(f.body, code, byte(len(value))), value...)
 	return true
 }
 
 func (f *fragment) join(code uint8, value []byte, lead, room int) bool {
-	last, entries := f.body[f.lastTLV:], value[lead:]
+	last := f.body[f.lastTLV:]
+	entries := value[lead:]
 	if len(last) == 0 || last[0] != code || !bytes.HasPrefix(last[tlvHeaderSize:], value[:lead]) ||
 		int(last[1])+len(entries) > maxTLVValue || len(f.body)+len(entries) > room {
 		return false

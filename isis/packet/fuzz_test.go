@@ -64,13 +64,16 @@ func checkPDU(t *testing.T, data []byte) {
 			t.Fatalf("%x comes back as %x, with the problem %v", data, encoded, lsp.TLVs.Problem())
 		}
 		// In a checksum, a byte of 0 is as good as one of 255.
-		purge, lsp.Checksum, lsp.Raw = lsp.Purged(), again.(*packet.LSP).Checksum, encoded
+		purge = lsp.Purged()
+		lsp.Checksum = again.(*packet.LSP).Checksum
+		lsp.Raw = encoded
 	}
 	if !reflect.DeepEqual(pdu, again) {
 		t.Fatalf("%x is\n%+v\nand then\n%+v", data, pdu, again)
 	}
 	_ = packet.Verify(data, fuzzKeys) // it may pass or not
-	if key := &fuzzKeys[len(data)%len(fuzzKeys)]; !purge && len(encoded) < 65000 {
+	key := &fuzzKeys[len(data)%len(fuzzKeys)]
+	if !purge && len(encoded) < 65000 {
 		if err := packet.Verify(packet.Sign(encoded, key), fuzzKeys); err != nil {
 			t.Fatalf("%x, signed with %s: %v", encoded, key.Algorithm, err)
 		}

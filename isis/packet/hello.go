@@ -25,7 +25,8 @@ func decodeHello(header Header, r *wire.Reader) *Hello {
 	if h.Type == P2PHello {
 		h.CircuitID = r.Uint8()
 	} else {
-		h.Priority, h.LAN = r.Uint8()&0x7f, readNodeID(r)
+		h.Priority = r.Uint8() & 0x7f
+		h.LAN = readNodeID(r)
 	}
 	h.TLVs = decodeTLVs(r.Rest(), decodeTopLevel)
 	return h

@@ -152,7 +152,8 @@ func TestSNPCapacityIsExact(t *testing.T) {
 	for size := 60; size < 1600; size++ {
 		snp := &packet.SNP{Header: packet.Header{Type: packet.L2CSNP}}
 		for extra, fits := range []bool{true, false} {
-			if snp.SetEntries(make(packet.LSPEntries, snp.Type.Capacity(size)+extra)); len(snp.Encode()) <= size != fits {
+			snp.SetEntries(make(packet.LSPEntries, snp.Type.Capacity(size)+extra))
+			if len(snp.Encode()) <= size != fits {
 				t.Fatalf("size %d with %d extra entries: %d bytes", size, extra, len(snp.Encode()))
 			}
 		}

@@ -158,7 +158,8 @@ func (h Header) finish(b []byte) []byte {
 func Peek(pdu []byte) (t Type, version, idLength uint8) {
 	var header [6]byte
 	copy(header[:], pdu)
-	if version = header[2]; version == 1 {
+	version = header[2]
+	if version == 1 {
 		version = header[5]
 	}
 	return Type(header[4] & typeMask), version, header[3]

@@ -22,7 +22,8 @@ func decodeSNP(header Header, r *wire.Reader) *SNP {
 	r.Uint16() // the PDU length
 	s := &SNP{Header: header, Source: readNodeID(r)}
 	if s.Complete() {
-		s.First, s.Last = LSPID(r.Uint64()), LSPID(r.Uint64())
+		s.First = LSPID(r.Uint64())
+		s.Last = LSPID(r.Uint64())
 	}
 	s.TLVs = decodeTLVs(r.Rest(), decodeTopLevel)
 	return s

@@ -41,16 +41,21 @@ func spread(subs TLVs, room int, repeated ...uint8) (groups []TLVs) {
 		}
 	}
 	var group TLVs
-	used, leadSize := 0, len(lead.Encode())
+	used := 0
+	leadSize := len(lead.Encode())
 	for i, sub := range slices.Concat(lead, rest) {
 		size := Size(sub)
 		if used+size > room && used > 0 {
-			groups, group, used = append(groups, group), nil, 0
+			groups = append(groups, group)
+			group = nil
+			used = 0
 			if i >= len(lead) && leadSize+size <= room {
-				group, used = slices.Clone(lead), leadSize
+				group = slices.Clone(lead)
+				used = leadSize
 			}
 		}
-		group, used = append(group, sub), used+size
+		group = append(group, sub)
+		used = used + size
 	}
 	return append(groups, group)
 }

@@ -92,7 +92,8 @@ func TestSIDsToIgnore(t *testing.T) {
 		tlvs := received(
 			packet.Locators{Locators: []packet.Locator{locator("fc00:1::/32", 0, packet.EndSID{SRv6SID: s})}},
 			packet.Neighbors{Neighbors: []packet.Neighbor{{Sub: packet.TLVs{packet.EndXSID{Algorithm: algorithm, SRv6SID: s}}}}})
-		locators, link := tlvs.Locators(0), tlvs[1].(packet.Neighbors).Neighbors[0]
+		locators := tlvs.Locators(0)
+		link := tlvs[1].(packet.Neighbors).Neighbors[0]
 		if end, endX := locators[0].EndSIDs() != nil, link.EndXSIDs(locators) != nil; end != asEnd || endX != asEndX {
 			t.Errorf("%+v of algorithm %d: usable as End %t, as End.X %t", s, algorithm, end, endX)
 		}
@@ -131,8 +132,11 @@ func TestAnAnycastPrefixIsNoNode(t *testing.T) {
 }
 
 func TestSplitEntriesFitAndLoseNoSID(t *testing.T) {
-	ids, flags, topology := packet.LinkIDs{Local: 7}, packet.PrefixAttributes{packet.AttributeReadvertised}, packet.IPv6Topology
-	link, whole := packet.Neighbor{Sub: packet.TLVs{ids}}, locator("fc00:1::/32", 0, flags)
+	ids := packet.LinkIDs{Local: 7}
+	flags := packet.PrefixAttributes{packet.AttributeReadvertised}
+	topology := packet.IPv6Topology
+	link := packet.Neighbor{Sub: packet.TLVs{ids}}
+	whole := locator("fc00:1::/32", 0, flags)
 	for i := range 40 {
 		link.Sub = append(link.Sub, packet.EndXSID{Neighbor: &packet.SystemID{5: byte(i)}, SRv6SID: sid(fmt.Sprintf("fc00:1::1:%x", i), 5)})
 		whole.Sub = append(whole.Sub, packet.EndSID{SRv6SID: sid(fmt.Sprintf("fc00:1::%x", i), 1)})
@@ -148,10 +152,12 @@ func TestSplitEntriesFitAndLoseNoSID(t *testing.T) {
 			}
 			entries = append(entries, packet.Locators{Topology: topology, Locators: []packet.Locator{part}})
 		}
-		f, last := packet.NewFragmenter(size), uint8(0)
+		f := packet.NewFragmenter(size)
+		last := uint8(0)
 		for _, entry := range entries {
 			var fits bool
-			if last, fits = f.Add(entry, last, packet.LastFragment); !fits {
+			last, fits = f.Add(entry, last, packet.LastFragment)
+			if !fits {
 				t.Fatalf("size %d: %+v does not fit", size, entry)
 			}
 		}
@@ -162,7 +168,8 @@ func TestSplitEntriesFitAndLoseNoSID(t *testing.T) {
 		var endXs []packet.EndXSID
 		for links := range packet.All[packet.Neighbors](tlvs) {
 			for _, part := range links.Neighbors {
-				if endXs = append(endXs, part.EndXSIDs(locators)...); part.Sub[0] != ids {
+				endXs = append(endXs, part.EndXSIDs(locators)...)
+				if part.Sub[0] != ids {
 					t.Fatalf("size %d: an entry does not name its link", size)
 				}
 			}

@@ -117,7 +117,8 @@ func decodeTLVs(b []byte, decode decoder) TLVs {
 		if len(b) < tlvHeaderSize || len(b) < tlvHeaderSize+int(b[1]) {
 			return append(tlvs, Truncated(b))
 		}
-		code, value := b[0], b[tlvHeaderSize:tlvHeaderSize+int(b[1])]
+		code := b[0]
+		value := b[tlvHeaderSize : tlvHeaderSize+int(b[1])]
 		b = b[tlvHeaderSize+len(value):]
 		*r = *wire.NewReader(value)
 		t := decode(code, r)

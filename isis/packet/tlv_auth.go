@@ -55,7 +55,9 @@ func Redact(pdu []byte) []byte {
 		return pdu
 	}
 	for rest := pdu[min(int(pdu[1]), len(pdu)):]; len(rest) > tlvHeaderSize; {
-		code, size, value := rest[0], int(rest[1]), rest[tlvHeaderSize:]
+		code := rest[0]
+		size := int(rest[1])
+		value := rest[tlvHeaderSize:]
 		if size > len(value) {
 			clear(value)
 			break

@@ -46,9 +46,11 @@ func decodeSwitching(r *wire.Reader) Switching {
 	t := Switching{Capability: r.Uint8(), Encoding: r.Uint8(), reserved: r.Uint16(), MaxBandwidth: readBandwidths(r)}
 	switch {
 	case t.Packets():
-		t.MinBandwidth, t.MTU = Bandwidth(r.Uint32()), r.Uint16()
+		t.MinBandwidth = Bandwidth(r.Uint32())
+		t.MTU = r.Uint16()
 	case t.TimeSlots():
-		t.MinBandwidth, t.Indication = Bandwidth(r.Uint32()), r.Uint8()
+		t.MinBandwidth = Bandwidth(r.Uint32())
+		t.Indication = r.Uint8()
 	}
 	t.Other = r.Rest()
 	return t

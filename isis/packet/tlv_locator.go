@@ -30,16 +30,20 @@ type Locator struct {
 // 9352 7 says to read them: without host bits, the entries for one prefix made
 // one, and none whose entries disagree on the algorithm.
 func (ts TLVs) Locators(topology Topology) (locators []Locator) {
-	position, disputed := map[netip.Prefix]int{}, map[netip.Prefix]bool{}
+	position := map[netip.Prefix]int{}
+	disputed := map[netip.Prefix]bool{}
 	for t := range All[Locators](ts) {
 		if t.Topology.ID() != topology.ID() {
 			continue
 		}
 		for _, l := range t.Locators {
-			l.Prefix, l.Sub, l.reserved = l.Prefix.Masked(), slices.Clip(l.Sub), 0
+			l.Prefix = l.Prefix.Masked()
+			l.Sub = slices.Clip(l.Sub)
+			l.reserved = 0
 			at, again := position[l.Prefix]
 			if !again {
-				position[l.Prefix], locators = len(locators), append(locators, l)
+				position[l.Prefix] = len(locators)
+				locators = append(locators, l)
 				continue
 			}
 			first := &locators[at]
@@ -52,7 +56,10 @@ func (ts TLVs) Locators(topology Topology) (locators []Locator) {
 
 func decodeLocators(r *wire.Reader) Locators {
 	return Locators{readTopology(r), wire.List(r, func(r *wire.Reader) Locator {
-		metric, flags, algorithm, length := r.Uint32(), r.Uint8(), Algorithm(r.Uint8()), int(r.Uint8())
+		metric := r.Uint32()
+		flags := r.Uint8()
+		algorithm := Algorithm(r.Uint8())
+		length := int(r.Uint8())
 		if length == 0 {
 			r.Fail()
 		}

@@ -101,7 +101,9 @@ type NarrowPrefix struct {
 }
 
 func readNarrowPrefix(r *wire.Reader) NarrowPrefix {
-	metrics, addr, mask := NarrowMetrics(r.Bytes(4)), r.IPv4(), r.Uint32()
+	metrics := NarrowMetrics(r.Bytes(4))
+	addr := r.IPv4()
+	mask := r.Uint32()
 	length := bits.OnesCount32(mask)
 	if mask != netmask(length) {
 		r.Fail()

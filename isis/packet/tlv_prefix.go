@@ -48,7 +48,9 @@ func decodePrefixes(code uint8, r *wire.Reader) Prefixes {
 		control := r.Uint8()
 		p.Down = control&prefixDown != 0
 		if t.IPv6 {
-			p.External, p.hasSub, p.reserved = control&ipv6External != 0, control&ipv6HasSub != 0, control&ipv6Reserved
+			p.External = control&ipv6External != 0
+			p.hasSub = control&ipv6HasSub != 0
+			p.reserved = control & ipv6Reserved
 			p.Prefix = readPrefix(r, int(r.Uint8()), 16)
 		} else {
 			p.hasSub = control&ipv4HasSub != 0
@@ -94,7 +96,8 @@ func (t Prefixes) appendTo(b []byte) []byte {
 	b = appendOptionalTopology(b, t.Topology)
 	for _, p := range t.Prefixes {
 		b = binary.BigEndian.AppendUint32(b, p.Metric)
-		hasSub, length := p.hasSub || len(p.Sub) > 0, p.Prefix.Bits()
+		hasSub := p.hasSub || len(p.Sub) > 0
+		length := p.Prefix.Bits()
 		if t.IPv6 {
 			b = append(b, bit(p.Down, prefixDown)|bit(p.External, ipv6External)|bit(hasSub, ipv6HasSub)|p.reserved, byte(length))
 		} else {

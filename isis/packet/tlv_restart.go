@@ -62,9 +62,12 @@ func (h *Hello) Restart() (Restart, bool) {
 	valid := false
 	switch t.Flags {
 	case 0, RestartRequest, RestartSuppress, RestartRequest | RestartSuppress:
-		t.Remaining, t.Neighbor, valid = nil, nil, found
+		t.Remaining = nil
+		t.Neighbor = nil
+		valid = found
 	case RestartPlanned:
-		t.Neighbor, valid = nil, t.Remaining != nil
+		t.Neighbor = nil
+		valid = t.Remaining != nil
 	case RestartAck: // early implementations name no neighbour
 		valid = t.Remaining != nil
 	case RestartPlannedAck:

@@ -46,7 +46,8 @@ func TestRestartTLVsToIgnore(t *testing.T) {
 }
 
 func TestRestartHasTheFieldsItsFlagsNeed(t *testing.T) {
-	us, other := packet.SystemID{5: 2}, packet.SystemID{5: 3}
+	us := packet.SystemID{5: 2}
+	other := packet.SystemID{5: 3}
 	for flags, want := range map[packet.RestartFlags]string{
 		packet.RestartRequest | packet.RestartSuppress: "05",
 		packet.RestartPlanned:                          "08001e",

@@ -27,12 +27,14 @@ func number(addr netip.Addr) uint32 { return binary.BigEndian.Uint32(addr.AsSlic
 func NewSRLG(link Neighbor, groups []uint32) SRLG {
 	t := SRLG{Neighbor: link.ID, Groups: groups}
 	if local, numbered := First[LocalAddress](link.Sub); numbered {
-		t.Flags, t.Local = SRLGNumbered, number(local.Addr)
+		t.Flags = SRLGNumbered
+		t.Local = number(local.Addr)
 		if remote, ok := First[RemoteAddress](link.Sub); ok {
 			t.Remote = number(remote.Addr)
 		}
 	} else if ids, ok := First[LinkIDs](link.Sub); ok {
-		t.Local, t.Remote = ids.Local, ids.Remote
+		t.Local = ids.Local
+		t.Remote = ids.Remote
 	}
 	return t
 }

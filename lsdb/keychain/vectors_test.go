@@ -25,7 +25,8 @@ func verify(t *testing.T, protocol string, data []byte, key keychain.Key) (same 
 	if err != nil {
 		t.Fatal(err)
 	}
-	auth, from := ospf.Authentication{Keys: keychain.Chain{key}, Extended: p.Version == ospf.V3}, netip.IPv6Unspecified()
+	auth := ospf.Authentication{Keys: keychain.Chain{key}, Extended: p.Version == ospf.V3}
+	from := netip.IPv6Unspecified()
 	sequence, err := auth.Verify(p, data, from)
 	return bytes.Equal(auth.Sign(p, from, from, &key, sequence), data), err
 }

@@ -53,7 +53,8 @@ func CompletePath(ctx context.Context, socket string, datastore mgmt.Datastore, 
 func splitLastStep(path string) (above, last string) {
 	cut, inKey := 0, false
 	for i, c := range path {
-		if inKey = c == '[' || inKey && c != ']'; c == '/' && !inKey {
+		inKey = c == '[' || inKey && c != ']'
+		if c == '/' && !inKey {
 			cut = i + 1
 		}
 	}

@@ -44,7 +44,8 @@ func diff(w io.Writer, store *mgmt.Store, q Request) error {
 	newest := store.Newest().ID
 	ids := append(q.Commits, newest)
 	if len(q.Commits) == 0 {
-		if ids = []int{newest - 1, newest}; newest == 1 {
+		ids = []int{newest - 1, newest}
+		if newest == 1 {
 			return errors.New("there is only one commit: name a file to compare it with")
 		}
 	}

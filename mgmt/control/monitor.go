@@ -47,7 +47,8 @@ func notificationFilter(names []string) (*tree.Filter, error) {
 
 func monitor(w *reply, session *mgmt.Session, q Request) (err error) {
 	var interest mgmt.Interest
-	if interest.Filter, err = notificationFilter(q.Names); err != nil {
+	interest.Filter, err = notificationFilter(q.Names)
+	if err != nil {
 		return err
 	}
 	if q.Since > 0 {

@@ -110,7 +110,8 @@ func Copy(ctx context.Context, w io.Writer, socket string, q Request) error {
 		reply, err := io.ReadAll(response.Body)
 		return errors.Join(errors.New(string(bytes.TrimSpace(reply))), err)
 	}
-	switch _, err = io.Copy(w, response.Body); {
+	_, err = io.Copy(w, response.Body)
+	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("the reply broke off: the daemon has stopped, or this command was too slow to read it")
 	case response.Trailer.Get(failure) != "":

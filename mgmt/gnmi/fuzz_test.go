@@ -47,7 +47,8 @@ func (s *oneRequest) RecvMsg(into any) error {
 func (s *oneRequest) Context() context.Context { return s.t.Context() }
 
 func (s *oneRequest) SendMsg(reply any) (err error) {
-	if s.replies, err = (proto.MarshalOptions{}).MarshalAppend(s.replies, reply.(proto.Message)); err != nil {
+	s.replies, err = (proto.MarshalOptions{}).MarshalAppend(s.replies, reply.(proto.Message))
+	if err != nil {
 		s.t.Error(err)
 	}
 	got, _ := reply.(*pb.GetResponse)
@@ -87,11 +88,13 @@ func FuzzCall(f *testing.F) {
 		if !utf8.ValidString(where) {
 			return // gRPC refuses it
 		}
-		path, value := pathOf(where), &pb.TypedValue{Value: &pb.TypedValue_JsonIetfVal{JsonIetfVal: []byte(what)}}
+		path := pathOf(where)
+		value := &pb.TypedValue{Value: &pb.TypedValue_JsonIetfVal{JsonIetfVal: []byte(what)}}
 		if utf8.ValidString(what) && !json.Valid([]byte(what)) {
 			value.Value = &pb.TypedValue_StringVal{StringVal: what}
 		}
-		stream, serve := &oneRequest{t: t}, unary((*call).set)
+		stream := &oneRequest{t: t}
+		serve := unary((*call).set)
 		switch verb % verbs {
 		case get:
 			stream.request, serve = &pb.GetRequest{Path: []*pb.Path{path}, Type: pb.GetRequest_DataType(verb / verbs % 4)}, unary((*call).get)

@@ -24,19 +24,22 @@ type presentation struct {
 }
 
 func newPresentation(encoding pb.Encoding, prefix *pb.Path, models []*pb.ModelData, extensions []*gnmi_ext.Extension) (p presentation, err error) {
-	if p.encoding = encoding; encoding != pb.Encoding_JSON_IETF && encoding != pb.Encoding_JSON {
+	p.encoding = encoding
+	if encoding != pb.Encoding_JSON_IETF && encoding != pb.Encoding_JSON {
 		return p, status.Errorf(codes.Unimplemented, "segue has no encoding %s: use JSON_IETF", encoding)
 	}
 	if prefix.GetTarget() != "" || prefix.GetOrigin() != "" {
 		p.prefix = &pb.Path{Target: prefix.GetTarget(), Origin: prefix.GetOrigin()}
 	}
 	for _, model := range models {
-		if p.models = append(p.models, model.GetName()); schema.Load().Module(model.GetName()) == nil {
+		p.models = append(p.models, model.GetName())
+		if schema.Load().Module(model.GetName()) == nil {
 			return p, status.Errorf(codes.Unimplemented, "segue does not implement %.50q", model.GetName())
 		}
 	}
 	for _, extension := range extensions {
-		if p.depth = int(extension.GetDepth().GetLevel()); extension.GetDepth() == nil {
+		p.depth = int(extension.GetDepth().GetLevel())
+		if extension.GetDepth() == nil {
 			return p, errExtension
 		}
 	}
@@ -170,12 +173,15 @@ func (c *call) get(request *pb.GetRequest) (*pb.GetResponse, error) {
 
 func (p presentation) response(root *tree.Node, selectors []selector) (*pb.GetResponse, error) {
 	const largest = 256 << 20
-	response, now, size := &pb.GetResponse{}, time.Now(), 0
+	response := &pb.GetResponse{}
+	now := time.Now()
+	size := 0
 	for _, s := range selectors {
 		n := p.notification(now)
 		for _, group := range s.values(root) {
 			value := valueOf(group)
-			if size += len(value); size > largest {
+			size += len(value)
+			if size > largest {
 				return nil, status.Errorf(codes.ResourceExhausted, "the reply is larger than %d MiB: use Subscribe", largest>>20)
 			}
 			n.Update = append(n.Update, &pb.Update{Path: &pb.Path{Elem: elementsOf(group[0], s.bare)}, Val: p.typed(value)})
@@ -193,7 +199,8 @@ type pathBudget int
 
 func (b *pathBudget) selector(root *schema.Node, p pattern) (selector, error) {
 	s, err := selectorOf(root, p)
-	if *b += pathBudget(len(s.paths)); p.hasWildcardName() {
+	*b += pathBudget(len(s.paths))
+	if p.hasWildcardName() {
 		*b += mostPaths / 100
 	}
 	if *b > mostPaths {

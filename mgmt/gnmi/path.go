@@ -66,7 +66,8 @@ func (p pattern) expand(root *schema.Node) ([]tree.Path, *tree.Error) {
 			}
 		}
 	}
-	if visit(root, []way{{}}); len(paths) == 0 {
+	visit(root, []way{{}})
+	if len(paths) == 0 {
 		return nil, tree.Refusal(tree.UnknownElement, "the path matches no node that segue implements", "")
 	}
 	return paths, nil
@@ -82,7 +83,8 @@ type way struct {
 func (p pattern) skipLevels(ways []way) (all []way) {
 	for _, w := range ways {
 		for ; !slices.ContainsFunc(all, func(other way) bool { return other.next == w.next }); w.next++ {
-			if all = append(all, w); w.next == len(p) || p[w.next].GetName() != anyLevels {
+			all = append(all, w)
+			if w.next == len(p) || p[w.next].GetName() != anyLevels {
 				break
 			}
 		}
@@ -92,7 +94,8 @@ func (p pattern) skipLevels(ways []way) (all []way) {
 
 func (p pattern) advance(ways []way, child *schema.Node) (next []way) {
 	for _, w := range ways {
-		step, e := tree.Step{Schema: child, Keys: map[string]string{}}, p[w.next]
+		step := tree.Step{Schema: child, Keys: map[string]string{}}
+		e := p[w.next]
 		switch name := e.GetName(); {
 		case child.Unsupported:
 		case name == anyLevels:
@@ -111,7 +114,8 @@ func (p pattern) exact(parent *schema.Node) (path tree.Path, _ *tree.Error) {
 			fault.Path = path.String()
 			return nil, fault
 		}
-		path, parent = append(path, step), step.Schema
+		path = append(path, step)
+		parent = step.Schema
 		if err := setKeys(step, e); err != nil {
 			return nil, &tree.Error{Path: path.String(), Problem: err.Problem, Fix: err.Fix}
 		}

@@ -76,18 +76,21 @@ func (b *batch) add(i item, deleted bool) {
 	if b.pending == nil {
 		b.pending = b.notification(b.at)
 	}
-	if path := (&pb.Path{Elem: i.path}); deleted {
+	path := (&pb.Path{Elem: i.path})
+	if deleted {
 		b.pending.Delete = append(b.pending.Delete, path)
 	} else {
 		b.pending.Update = append(b.pending.Update, &pb.Update{Path: path, Val: b.typed(i.value)})
 	}
-	if b.size += len(i.key) + len(i.value); b.size > messageSize {
+	b.size += len(i.key) + len(i.value)
+	if b.size > messageSize {
 		b.flush()
 	}
 }
 
 func (b *batch) flush() {
-	if start := time.Now(); b.pending != nil && b.err == nil {
+	start := time.Now()
+	if b.pending != nil && b.err == nil {
 		b.err = b.notify(b.pending)
 		b.waited += time.Since(start)
 	}
@@ -129,7 +132,8 @@ func (w *watch) compare(root *tree.Node, b *batch, quietly bool) {
 		if i.value != nil && !quietly && (everything || !bytes.Equal(before[i.key], i.value)) {
 			b.add(i, false)
 		}
-		if delete(before, i.key); w.interval > 0 {
+		delete(before, i.key)
+		if w.interval > 0 {
 			current = append(current, i)
 		}
 	})
@@ -140,7 +144,8 @@ func (w *watch) compare(root *tree.Node, b *batch, quietly bool) {
 			deleted = i.key
 		}
 	}
-	if w.sent = current; w.heartbeat > 0 && (everything || w.heartbeatDue.IsZero()) {
+	w.sent = current
+	if w.heartbeat > 0 && (everything || w.heartbeatDue.IsZero()) {
 		w.heartbeatDue = b.at.Add(w.heartbeat)
 	}
 	// Samples keep to their beat, unless they have fallen behind it.
@@ -148,7 +153,8 @@ func (w *watch) compare(root *tree.Node, b *batch, quietly bool) {
 	if w.onChange || next.Before(b.at) {
 		next = b.at.Add(w.interval)
 	}
-	if w.due = next; w.onlyChanges {
+	w.due = next
+	if w.onlyChanges {
 		w.due = clock.Earliest(next, w.heartbeatDue)
 	}
 }

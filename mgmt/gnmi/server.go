@@ -80,9 +80,11 @@ func authenticate(ctx context.Context, server *mgmt.Server) (mgmt.Client, error)
 	if info, ok := remote.AuthInfo.(credentials.TLSInfo); ok {
 		offered.TLS = &info.State
 	}
-	users, passwords := metadata.ValueFromIncomingContext(ctx, "username"), metadata.ValueFromIncomingContext(ctx, "password")
+	users := metadata.ValueFromIncomingContext(ctx, "username")
+	passwords := metadata.ValueFromIncomingContext(ctx, "password")
 	if len(users) > 0 && len(passwords) > 0 && passwords[0] != "" {
-		offered.User, offered.Password = users[0], &passwords[0]
+		offered.User = users[0]
+		offered.Password = &passwords[0]
 	}
 	return server.Authenticate(mgmt.GNMI, remote.Addr.String(), offered)
 }

@@ -75,18 +75,22 @@ func readSteps(request *pb.SetRequest, response *pb.SetResponse) (steps []step, 
 		if err != nil {
 			return nil, err
 		}
-		steps, response.Response = append(steps, s), append(response.Response, &pb.UpdateResult{Path: path, Op: pb.UpdateResult_DELETE})
+		steps = append(steps, s)
+		response.Response = append(response.Response, &pb.UpdateResult{Path: path, Op: pb.UpdateResult_DELETE})
 	}
 	for i, update := range slices.Concat(request.GetReplace(), request.GetUpdate()) {
-		operation, result := tree.Merge, pb.UpdateResult_UPDATE
+		operation := tree.Merge
+		result := pb.UpdateResult_UPDATE
 		if i < len(request.GetReplace()) {
-			operation, result = tree.Replace, pb.UpdateResult_REPLACE
+			operation = tree.Replace
+			result = pb.UpdateResult_REPLACE
 		}
 		s, err := readUpdate(request.GetPrefix(), update, operation)
 		if err != nil {
 			return nil, err
 		}
-		steps, response.Response = append(steps, s), append(response.Response, &pb.UpdateResult{Path: update.GetPath(), Op: result})
+		steps = append(steps, s)
+		response.Response = append(response.Response, &pb.UpdateResult{Path: update.GetPath(), Op: result})
 	}
 	return steps, nil
 }
@@ -161,7 +165,8 @@ func elementFrom(value *pb.TypedValue, s *schema.Node) (*tree.Element, error) {
 		var items []*tree.Element
 		for _, item := range v.LeaflistVal.GetElement() {
 			e, err := elementFrom(item, s)
-			if items = append(items, e); err != nil {
+			items = append(items, e)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -185,7 +190,9 @@ func elementFromJSON(data []byte, s *schema.Node) (*tree.Element, error) {
 // setConfirmed follows the commit-confirmed extension, whose ID is NETCONF's persist.
 func (c *call) setConfirmed(update mgmt.Update, commit *gnmi_ext.Commit, changes bool) error {
 	const usual = 10 * time.Minute
-	id, start, extend := commit.GetId(), commit.GetCommit(), commit.GetSetRollbackDuration()
+	id := commit.GetId()
+	start := commit.GetCommit()
+	extend := commit.GetSetRollbackDuration()
 	timeout := cmp.Or(start.GetRollbackDuration(), extend.GetRollbackDuration()).AsDuration()
 	switch {
 	case id == "" || timeout < 0 || extend != nil && timeout == 0:

@@ -56,7 +56,8 @@ func (c *call) subscribe() (err error) {
 		return status.Error(codes.InvalidArgument, "the first message must be a list of subscriptions")
 	}
 	s := &subscriber{call: c}
-	if s.presentation, err = newPresentation(list.GetEncoding(), list.GetPrefix(), list.GetUseModels(), request.GetExtension()); err != nil {
+	s.presentation, err = newPresentation(list.GetEncoding(), list.GetPrefix(), list.GetUseModels(), request.GetExtension())
+	if err != nil {
 		return err
 	}
 	var budget pathBudget
@@ -65,7 +66,8 @@ func (c *call) subscribe() (err error) {
 			return err
 		}
 	}
-	switch c.intake.Done(); list.GetMode() {
+	c.intake.Done()
+	switch list.GetMode() {
 	case pb.SubscriptionList_ONCE:
 		return s.synchronize(list.GetUpdatesOnly())
 	case pb.SubscriptionList_POLL:
@@ -86,20 +88,25 @@ func (s *subscriber) add(list *pb.SubscriptionList, subscription *pb.Subscriptio
 		return err
 	}
 	w := &watch{}
-	if w.selector, err = budget.selector(schema.Load().Root, p); err != nil {
+	w.selector, err = budget.selector(schema.Load().Root, p)
+	if err != nil {
 		return err
 	}
-	if s.watches = append(s.watches, w); !streaming {
+	s.watches = append(s.watches, w)
+	if !streaming {
 		return nil
 	}
 	const longest = uint64(365 * 24 * time.Hour)
-	w.interval, w.heartbeat = time.Duration(min(subscription.GetSampleInterval(), longest)), time.Duration(min(subscription.GetHeartbeatInterval(), longest))
-	if w.onChange = subscription.GetMode() != pb.SubscriptionMode_SAMPLE; w.onChange {
+	w.interval = time.Duration(min(subscription.GetSampleInterval(), longest))
+	w.heartbeat = time.Duration(min(subscription.GetHeartbeatInterval(), longest))
+	w.onChange = subscription.GetMode() != pb.SubscriptionMode_SAMPLE
+	if w.onChange {
 		w.interval = changeInterval
 	} else if w.interval == 0 {
 		w.interval = shortestInterval
 	}
-	if w.onlyChanges = w.onChange || subscription.GetSuppressRedundant(); w.interval < shortestInterval || w.heartbeat > 0 && w.heartbeat < shortestInterval {
+	w.onlyChanges = w.onChange || subscription.GetSuppressRedundant()
+	if w.interval < shortestInterval || w.heartbeat > 0 && w.heartbeat < shortestInterval {
 		return status.Errorf(codes.InvalidArgument, "the shortest interval is %s, and intervals are in nanoseconds", shortestInterval)
 	}
 	return nil
@@ -137,7 +144,8 @@ func (s *subscriber) poll(updatesOnly bool) error {
 		}
 		request := new(pb.SubscribeRequest)
 		err := s.receiveWithin(s.server.Limits.Idle, "the client has not polled for too long", request)
-		switch s.intake.Done(); {
+		s.intake.Done()
+		switch {
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
@@ -181,7 +189,8 @@ func (s *subscriber) streamUpdates(updatesOnly bool) error {
 		case now := <-wake:
 			activity = s.server.Activity()
 			took, err := s.sample(slices.DeleteFunc(slices.Clone(s.watches), func(w *watch) bool { return w.due.After(now) }), false)
-			if rested = time.Now().Add(restFactor * took); err != nil {
+			rested = time.Now().Add(restFactor * took)
+			if err != nil {
 				return err
 			}
 		}

@@ -83,7 +83,8 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	if err != nil {
 		return err
 	}
-	t, commit := tally{}, c.server.Store.Newest()
+	t := tally{}
+	commit := c.server.Store.Newest()
 	for _, instance := range state.ISIS {
 		t.addISIS(instance)
 	}
@@ -119,7 +120,8 @@ func (t tally) addAdjacencies(protocol, instance, port string, up, all int) {
 }
 
 func (t tally) addISIS(s *isis.Snapshot) {
-	protocol, name := rib.ISIS.String(), s.Config.Name
+	protocol := rib.ISIS.String()
+	name := s.Config.Name
 	for _, level := range s.Levels {
 		add(t, entries, len(level.Database.Sorted()), protocol, name, "level-"+strconv.Itoa(int(level.Level)))
 		add(t, spfRuns, level.Counters.SPFRuns, protocol, name)
@@ -136,7 +138,8 @@ func (t tally) addISIS(s *isis.Snapshot) {
 }
 
 func (t tally) addOSPF(s *ospf.Snapshot) {
-	protocol, name := mgmt.OSPFOwner(s.Config).Protocol.String(), s.Config.Name
+	protocol := mgmt.OSPFOwner(s.Config).Protocol.String()
+	name := s.Config.Name
 	add(t, entries, len(s.Database.Sorted()), protocol, name, "as")
 	for _, area := range s.Areas {
 		add(t, spfRuns, area.SPFRuns, protocol, name)
@@ -156,14 +159,16 @@ func (t tally) addOSPF(s *ospf.Snapshot) {
 // addRoutes counts protection as show frr does.
 func (t tally) addRoutes(table *rib.Snapshot) {
 	for _, route := range table.Routes {
-		protocol, name := route.Owner.Protocol.String(), route.Owner.Name
+		protocol := route.Owner.Protocol.String()
+		name := route.Owner.Name
 		if !route.Active {
 			continue
 		} else if route.IsLabel() {
 			add(t, routes, 1, protocol, name, "label")
 			continue
 		}
-		if add(t, routes, 1, protocol, name, "prefix"); len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held {
+		add(t, routes, 1, protocol, name, "prefix")
+		if len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held {
 			continue
 		}
 		covers := route.Covers()

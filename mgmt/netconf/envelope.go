@@ -57,7 +57,8 @@ func (s *session) answer(message []byte) error {
 	s.count(goodRPCs)
 	var r reply
 	err := s.transport.Guard(func() (err error) { r, err = s.dispatch(rpc.Children()[0]); return err })
-	if s.intake.Done(); errors.Is(err, mgmt.ErrPanic) {
+	s.intake.Done()
+	if errors.Is(err, mgmt.ErrPanic) {
 		return errors.Join(err, s.sendErrors(attributes, err))
 	} else if err != nil {
 		return s.sendErrors(attributes, err)
@@ -65,7 +66,8 @@ func (s *session) answer(message []byte) error {
 	if r.body == nil {
 		r.body = verbatim("<ok/>\n")
 	}
-	if err = s.sendReply(attributes, r.body); err == nil && r.after != nil {
+	err = s.sendReply(attributes, r.body)
+	if err == nil && r.after != nil {
 		r.after()
 	}
 	return err

@@ -40,7 +40,8 @@ func (r *frameReader) next() (message []byte, err error) {
 	}
 	for !bytes.HasSuffix(message, []byte(endOfMessage)) {
 		piece, err := r.ReadSlice('>')
-		if message = append(message, piece...); len(message) > r.limit+len(endOfMessage) {
+		message = append(message, piece...)
+		if len(message) > r.limit+len(endOfMessage) {
 			return message, r.tooBig()
 		} else if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
 			return message, err
@@ -105,7 +106,8 @@ type frameWriter struct {
 
 func (w *frameWriter) Write(data []byte) (int, error) {
 	const chunkSize = 32 << 10
-	if w.pending = append(w.pending, data...); len(w.pending) >= chunkSize {
+	w.pending = append(w.pending, data...)
+	if len(w.pending) >= chunkSize {
 		w.flush("")
 	}
 	return len(data), w.err

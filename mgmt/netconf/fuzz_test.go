@@ -42,17 +42,20 @@ func naiveMessages(stream string, chunked bool, limit int) (messages []string) {
 			message, rest = "", stream
 			for match := firstChunk.FindStringSubmatch(rest); match != nil; match = laterChunk.FindStringSubmatch(rest) {
 				size, _ := strconv.Atoi(match[1])
-				if rest = rest[len(match[0]):]; size > len(rest) {
+				rest = rest[len(match[0]):]
+				if size > len(rest) {
 					return messages
 				}
-				message, rest = message+rest[:size], rest[size:]
+				message = message + rest[:size]
+				rest = rest[size:]
 			}
 			rest, whole = strings.CutPrefix(rest, endOfChunks)
 		}
 		if !whole || len(message) > limit || chunked && message == "" {
 			return messages
 		}
-		messages, stream = append(messages, message), rest
+		messages = append(messages, message)
+		stream = rest
 	}
 }
 
@@ -122,7 +125,8 @@ func FuzzSession(f *testing.F) {
 			if !strings.HasPrefix(request, "<rpc") {
 				request = rpcOpener + request + "</rpc>"
 			}
-			stream, sent = stream+fmt.Sprintf("\n#%d\n%s%s", len(request), request, endOfChunks), sent+1
+			stream = stream + fmt.Sprintf("\n#%d\n%s%s", len(request), request, endOfChunks)
+			sent = sent + 1
 		}
 		server.Try(t, mayWrite, func(user string) []byte {
 			output := converse(t, transport, user, stream)

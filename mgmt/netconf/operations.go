@@ -37,7 +37,8 @@ func (s *session) dispatch(operation *tree.Element) (reply, error) {
 	if err != nil {
 		return reply{}, inRequest(err)
 	}
-	switch input := call.Input; rpc.Name {
+	input := call.Input
+	switch rpc.Name {
 	case "get":
 		return s.get(mgmt.Operational, input)
 	case "get-config":
@@ -55,8 +56,11 @@ func (s *session) dispatch(operation *tree.Element) (reply, error) {
 func inRequest(err error) error {
 	faults := tree.Faults(err)
 	for _, fault := range faults {
-		if fault.Path = "/ietf-netconf:rpc" + strings.Replace(fault.Path, "/input", "", 1); fault.AppTag == "missing-choice" {
-			fault.Tag, fault.AppTag, fault.Info.Choice = tree.MissingElement, "", ""
+		fault.Path = "/ietf-netconf:rpc" + strings.Replace(fault.Path, "/input", "", 1)
+		if fault.AppTag == "missing-choice" {
+			fault.Tag = tree.MissingElement
+			fault.AppTag = ""
+			fault.Info.Choice = ""
 		}
 	}
 	return faults
@@ -154,11 +158,13 @@ func (s *session) getData(input tree.View) (reply, error) {
 	negated := input.At("negated-origin-filter").Exists()
 	origins := append(input.Each("origin-filter"), input.Each("negated-origin-filter")...)
 	if datastore == mgmt.Operational {
-		q.Defaults, style.Operational = q.Defaults.InUse(), true
+		q.Defaults = q.Defaults.InUse()
+		style.Operational = true
 	} else if style.Origins || len(origins) > 0 {
 		return reply{}, tree.Refusal(tree.InvalidValue, "only the operational datastore has origins", "leave them out")
 	}
-	if q.Filter, err = readFilter(schema.Load().Root, input.At("subtree-filter").Element()); err != nil {
+	q.Filter, err = readFilter(schema.Load().Root, input.At("subtree-filter").Element())
+	if err != nil {
 		return reply{}, err
 	}
 	root, err := s.Read(q)

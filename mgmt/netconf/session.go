@@ -65,7 +65,8 @@ func (s *session) run() (clean bool) {
 	defer t.delist(s)
 	s.AnnounceStart()
 	err := t.Guard(s.serve)
-	if s.End(err); errors.Is(context.Cause(s.Context()), errClosed) {
+	s.End(err)
+	if errors.Is(context.Cause(s.Context()), errClosed) {
 		err = nil
 	}
 	s.announceEnd(context.Cause(s.Context()))
@@ -127,7 +128,8 @@ func (s *session) greet() error {
 			offered = append(offered, name)
 		}
 	}
-	if s.in.chunked = slices.Contains(offered, base11); !s.in.chunked && !slices.Contains(offered, base10) {
+	s.in.chunked = slices.Contains(offered, base11)
+	if !s.in.chunked && !slices.Contains(offered, base10) {
 		return fmt.Errorf("%w: it offers neither base:1.0 nor base:1.1", errBadHello)
 	}
 	return nil
@@ -138,7 +140,8 @@ func (s *session) serve() error {
 		s.intake.Done()
 		s.watchIdleness()
 		message, err := s.in.next()
-		if s.idle.Stop(); err == nil {
+		s.idle.Stop()
+		if err == nil {
 			err = s.answer(message)
 		} else if _, refused := errors.AsType[*tree.Error](err); refused {
 			s.count(badRPCs)
@@ -153,7 +156,8 @@ func (s *session) serve() error {
 
 // watchIdleness spares a session that is waiting for notifications.
 func (s *session) watchIdleness() {
-	if s.idle.Stop(); !s.subscribed.Load() {
+	s.idle.Stop()
+	if !s.subscribed.Load() {
 		s.idle.Reset(s.transport.Limits.Idle)
 	}
 }

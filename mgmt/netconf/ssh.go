@@ -77,7 +77,8 @@ func (c *connection) count(change int) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	var deadline time.Time
-	if c.sessions += change; c.sessions == 0 {
+	c.sessions += change
+	if c.sessions == 0 {
 		deadline = time.Now().Add(c.patience)
 	}
 	_ = c.SetDeadline(deadline) // it fails only once it is closed
@@ -143,7 +144,8 @@ func awaitSubsystem(requests <-chan *ssh.Request) bool {
 	for request := range requests {
 		var subsystem struct{ Name string }
 		wanted := request.Type == "subsystem" && ssh.Unmarshal(request.Payload, &subsystem) == nil && subsystem.Name == "netconf"
-		if _ = request.Reply(wanted, nil); wanted {
+		_ = request.Reply(wanted, nil)
+		if wanted {
 			return true
 		}
 	}

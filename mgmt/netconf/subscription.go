@@ -18,17 +18,21 @@ func readInterest(operation *tree.Element) (interest mgmt.Interest, err error) {
 		moment := func() time.Time {
 			t, unreadable := time.Parse(time.RFC3339, parameter.Text())
 			if unreadable != nil {
-				fault.Problem, fault.Fix = parameter.Local()+" is no date and time", "write it like 2030-01-31T23:59:00Z"
+				fault.Problem = parameter.Local() + " is no date and time"
+				fault.Fix = "write it like 2030-01-31T23:59:00Z"
 			}
 			return t
 		}
 		switch parameter.Local() {
 		case "stream":
 			if parameter.Text() != mgmt.StreamName {
-				fault.Tag, fault.Problem, fault.Fix = tree.InvalidValue, "there is no such stream", "use "+mgmt.StreamName
+				fault.Tag = tree.InvalidValue
+				fault.Problem = "there is no such stream"
+				fault.Fix = "use " + mgmt.StreamName
 			}
 		case "filter":
-			if interest.Filter, err = readFilter(schema.Load().Notifications, parameter); err != nil {
+			interest.Filter, err = readFilter(schema.Load().Notifications, parameter)
+			if err != nil {
 				return interest, err
 			}
 		case "startTime":
@@ -36,7 +40,9 @@ func readInterest(operation *tree.Element) (interest mgmt.Interest, err error) {
 		case "stopTime":
 			interest.Stop = moment()
 		default:
-			fault.Tag, fault.Problem, fault.Fix = tree.UnknownElement, "create-subscription has no such parameter", "use stream, filter, startTime or stopTime"
+			fault.Tag = tree.UnknownElement
+			fault.Problem = "create-subscription has no such parameter"
+			fault.Fix = "use stream, filter, startTime or stopTime"
 		}
 		if fault.Problem != "" {
 			return interest, fault

@@ -93,7 +93,8 @@ func (b *bench) netconf(l login) *netconfClient {
 }
 
 func (c *netconfClient) send(message string) {
-	if half := len(message) / 2; c.chunked {
+	half := len(message) / 2
+	if c.chunked {
 		message = fmt.Sprintf("\n#%d\n%s\n#%d\n%s\n##\n", half, message[:half], len(message)-half, message[half:])
 	} else {
 		message += "]]>]]>"
@@ -106,7 +107,8 @@ func (c *netconfClient) receive() string {
 	var message bytes.Buffer
 	for !c.chunked {
 		piece, err := c.in.ReadString('>')
-		if message.WriteString(piece); err != nil {
+		message.WriteString(piece)
+		if err != nil {
 			return "EOF"
 		} else if text, whole := strings.CutSuffix(message.String(), "]]>]]>"); whole {
 			return text
@@ -154,7 +156,8 @@ func (c *netconfClient) await(patterns ...string) (message string) {
 	c.Helper()
 	for message != "EOF" {
 		if len(c.notifications) > 0 {
-			message, c.notifications = c.notifications[0], c.notifications[1:]
+			message = c.notifications[0]
+			c.notifications = c.notifications[1:]
 		} else {
 			message = c.receive()
 		}
@@ -210,7 +213,8 @@ func (c restconfClient) open(line, body string) (*http.Response, error) {
 	}
 	request, err := http.NewRequestWithContext(c.Context(), method, "https://"+c.RESTCONF.Addr().String()+path, strings.NewReader(expand(body)))
 	c.must(err)
-	if request.Header.Set("Content-Type", "application/yang-data+json"); strings.HasPrefix(body, "<") {
+	request.Header.Set("Content-Type", "application/yang-data+json")
+	if strings.HasPrefix(body, "<") {
 		request.Header.Set("Content-Type", "application/yang-data+xml")
 	}
 	for _, header := range c.headers {
@@ -348,7 +352,8 @@ func (s gnmiStream) until(end string, patterns ...string) {
 	var lines string
 	for testenv.Match(lines, end) != nil {
 		response, err := s.Recv()
-		if lines += describe(err, response.GetUpdate()); response.GetSyncResponse() {
+		lines += describe(err, response.GetUpdate())
+		if response.GetSyncResponse() {
 			lines += "sync\n"
 		} else if err != nil {
 			break

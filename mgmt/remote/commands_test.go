@@ -49,7 +49,8 @@ func TestMonitor(t *testing.T) {
 	monitor := func(q control.Request) func() string {
 		in, out := io.Pipe()
 		t.Cleanup(func() { _ = in.Close() })
-		q.Verb, q.Since = control.Monitor, time.Hour
+		q.Verb = control.Monitor
+		q.Since = time.Hour
 		go func() { out.CloseWithError(control.Copy(t.Context(), out, b.socket, q)) }()
 		lines := bufio.NewScanner(in)
 		return func() string {

@@ -43,7 +43,8 @@ func TestGNMIGet(t *testing.T) {
 	request := &pb.GetRequest{Prefix: pathOf("/interfaces"), Path: []*pb.Path{pathOf("interface[name=lo]")}, Encoding: pb.Encoding_PROTO}
 	_, err = c.api.Get(c.ctx, request)
 	b.match(describe(err), "^Unimplemented")
-	request.Encoding, request.Prefix.Target = pb.Encoding_JSON_IETF, "r1"
+	request.Encoding = pb.Encoding_JSON_IETF
+	request.Prefix.Target = "r1"
 	request.Extension = []*gnmi_ext.Extension{{Ext: &gnmi_ext.Extension_Depth{Depth: &gnmi_ext.Depth{Level: 1}}}}
 	response, err := c.api.Get(c.ctx, request)
 	b.match(describe(err, response.GetNotification()...)+response.GetNotification()[0].GetPrefix().GetTarget(), `"ietf-ip:ipv4":{}`, "^r1$")
@@ -129,7 +130,8 @@ func TestGNMISubscribe(t *testing.T) {
 	c.subscribe(sampled(0)).until(`(?s)polled.*sync.*polled.*polled`)
 	c.subscribe(sampled(10)).until("^InvalidArgument")
 	beating := sampled(time.Hour)
-	beating.Subscription[0].SuppressRedundant, beating.Subscription[0].HeartbeatInterval = true, uint64(100*time.Millisecond)
+	beating.Subscription[0].SuppressRedundant = true
+	beating.Subscription[0].HeartbeatInterval = uint64(100 * time.Millisecond)
 	c.subscribe(beating).until(`(?s)sync.*polled.*polled`)
 
 	list := watching(pb.SubscriptionList_STREAM, "/interfaces", "/ietf-isis:adjacency-state-change")
@@ -141,7 +143,8 @@ func TestGNMISubscribe(t *testing.T) {
 	c.set(&pb.SetRequest{Delete: []*pb.Path{pathOf("/interfaces/interface[name=eth9]")}}, "OK")
 	changes.until(`^deleted /interfaces/interface\[name:eth9\]$`, `!deleted .*\]/`)
 	b.simulate(func(r *sim.Router) { // a change that no commit makes
-		r.Port("lo").MTU, r.Port("to-r2").AdminUp = 1400, false
+		r.Port("lo").MTU = 1400
+		r.Port("to-r2").AdminUp = false
 		r.Refresh()
 	})
 	changes.until(`(?s)admin-status = "down".*adjacency-state-change = |adjacency-state-change = .*admin-status = "down"`, `"ietf-isis:state":"down"`)

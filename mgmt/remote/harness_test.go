@@ -144,7 +144,8 @@ func (b *bench) simulate(do func(*sim.Router)) {
 	do(r)
 	b.network.Run(time.Minute)
 	for _, n := range r.Notifications {
-		n.Started, n.Time = time.Now().Add(n.Started.Sub(n.Time)), time.Now()
+		n.Started = time.Now().Add(n.Started.Sub(n.Time))
+		n.Time = time.Now()
 		b.stream.Publish(n)
 	}
 	r.Notifications = nil

@@ -27,7 +27,8 @@ import (
 // kept returns a PEM file of the state directory, which is made the first time. One that is there is never replaced.
 func kept(stateDir, name string, create func() (*pem.Block, error)) (data []byte, path string, err error) {
 	path = filepath.Join(stateDir, name)
-	if data, err = os.ReadFile(path); !errors.Is(err, fs.ErrNotExist) {
+	data, err = os.ReadFile(path)
+	if !errors.Is(err, fs.ErrNotExist) {
 		return data, path, err
 	}
 	block, err := create()
@@ -86,7 +87,9 @@ func tlsConfig(options Options, stateDir string) (*tls.Config, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--tls-ca cannot be read: %w", err)
 	}
-	if config.ClientAuth, config.ClientCAs = tls.VerifyClientCertIfGiven, x509.NewCertPool(); !config.ClientCAs.AppendCertsFromPEM(authorities) {
+	config.ClientAuth = tls.VerifyClientCertIfGiven
+	config.ClientCAs = x509.NewCertPool()
+	if !config.ClientCAs.AppendCertsFromPEM(authorities) {
 		return nil, fmt.Errorf("--tls-ca: %s holds no certificate in PEM", options.TLSCA)
 	}
 	return config, nil
@@ -95,13 +98,15 @@ func tlsConfig(options Options, stateDir string) (*tls.Config, error) {
 func serverCertificate(options Options, stateDir string) (certificate tls.Certificate, err error) {
 	switch {
 	case options.TLSCert == "" && options.TLSKey == "":
-		if certificate, err = selfSigned(stateDir); err != nil {
+		certificate, err = selfSigned(stateDir)
+		if err != nil {
 			err = fmt.Errorf("the certificate in %s cannot be used (remove tls_cert.pem and tls_key.pem to have a new one made): %w", stateDir, err)
 		}
 	case options.TLSCert == "" || options.TLSKey == "":
 		err = errors.New("--tls-cert and --tls-key go together")
 	default:
-		if certificate, err = tls.LoadX509KeyPair(options.TLSCert, options.TLSKey); err != nil {
+		certificate, err = tls.LoadX509KeyPair(options.TLSCert, options.TLSKey)
+		if err != nil {
 			err = fmt.Errorf("--tls-cert and --tls-key cannot be used: %w", err)
 		}
 	}

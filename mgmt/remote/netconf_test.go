@@ -189,7 +189,8 @@ func TestNETCONFReads(t *testing.T) {
 
 func TestTheCandidateAndLocks(t *testing.T) {
 	b := start(t)
-	one, two := b.netconf(admin), b.netconf(admin)
+	one := b.netconf(admin)
+	two := b.netconf(admin)
 	lock := func(verb, target string) string { return fmt.Sprintf("<%s><target>%s</target></%[1]s>", verb, target) }
 	const running, candidate, validate = "<running/>", `<datastore @netconf-nmda>ds:candidate</datastore>`, "<validate><source><candidate/></source></validate>"
 
@@ -239,7 +240,9 @@ func TestTheCandidateAndLocks(t *testing.T) {
 
 func TestConfirmedCommits(t *testing.T) {
 	b := start(t)
-	watcher, one, two := b.netconf(admin), b.netconf(admin), b.netconf(admin)
+	watcher := b.netconf(admin)
+	one := b.netconf(admin)
+	two := b.netconf(admin)
 	watcher.ok(subscribe(""))
 	commit := func(c *netconfClient, name, parameters string) {
 		t.Helper()
@@ -294,7 +297,9 @@ func TestConfirmedCommits(t *testing.T) {
 func TestNETCONFNotifications(t *testing.T) {
 	b := start(t)
 	began := time.Now().Format(time.RFC3339Nano)
-	all, few, actor := b.netconf(admin), b.netconf(admin), b.netconf(admin)
+	all := b.netconf(admin)
+	few := b.netconf(admin)
+	actor := b.netconf(admin)
 	all.refused(subscribe("<stream>SNMP</stream>"), "invalid-value")
 	all.refused(subscribe("<stopTime>"+began+"</stopTime>"), "missing-element", "<bad-element>startTime")
 	all.refused(subscribe("<startTime>2999-01-01T00:00:00Z</startTime>"), "bad-element")

@@ -35,7 +35,8 @@ func (b *bench) scrape(path string) string {
 
 func TestAPanicEndsOnlyItsSession(t *testing.T) {
 	b := start(t)
-	bystander, victim := b.netconf(admin), b.netconf(admin)
+	bystander := b.netconf(admin)
+	victim := b.netconf(admin)
 	bystander.ok(subscribe(""))
 	victim.ok("<lock><target><running/></target></lock>")
 	victim.ok(editConfig("candidate", hostname("unconfirmed")))

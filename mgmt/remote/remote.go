@@ -51,19 +51,22 @@ func Listen(options Options, stateDir string) (_ *Listeners, err error) {
 		if each.address == "" {
 			continue
 		}
-		if *each.listener, err = net.Listen("tcp", each.address); errors.Is(err, os.ErrPermission) {
+		*each.listener, err = net.Listen("tcp", each.address)
+		if errors.Is(err, os.ErrPermission) {
 			return nil, fmt.Errorf("--%s needs CAP_NET_BIND_SERVICE for a port below 1024: %w", each.flag, err)
 		} else if err != nil {
 			return nil, fmt.Errorf("--%s needs an address that is free, like 127.0.0.1:8830 or :8830: %w", each.flag, err)
 		}
 	}
 	if l.NETCONF != nil || l.RESTCONF != nil {
-		if l.modules, err = modules.Find(options.YANGDir); err != nil {
+		l.modules, err = modules.Find(options.YANGDir)
+		if err != nil {
 			return nil, err
 		}
 	}
 	if l.NETCONF != nil {
-		if l.hostKeys, err = hostKeys(stateDir); err != nil {
+		l.hostKeys, err = hostKeys(stateDir)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -114,7 +114,8 @@ func TestRESTCONFWrites(t *testing.T) {
 	saved := c.do("GET ?content=config", "")
 	c.do("PATCH ", `{"ietf-restconf:data": {"ietf-system:system": {"hostname": "patched"}}}`, "^204")
 	b.match(b.running(), "patched", "a/b")
-	if c.do("PUT ", saved, "^204"); b.running() != before {
+	c.do("PUT ", saved, "^204")
+	if b.running() != before {
 		t.Errorf("writing back what was read gave\n%s", b.running())
 	}
 }
@@ -126,7 +127,8 @@ func TestRESTCONFConditions(t *testing.T) {
 	response, err := c.open("HEAD "+name, "")
 	b.must(err)
 	b.must(response.Body.Close())
-	tag, body := response.Header.Get("ETag"), `{"ietf-system:hostname": "next"}`
+	tag := response.Header.Get("ETag")
+	body := `{"ietf-system:hostname": "next"}`
 	c.with("If-None-Match: "+tag).do("GET "+name, "", "^304")
 	c.with("If-None-Match: "+tag, asXML).do("GET "+name, "", "^200")
 	c.with("If-None-Match: "+tag).do("GET "+loopback, "", "^200") // its state may have changed
@@ -201,7 +203,8 @@ func TestRESTCONFStreams(t *testing.T) {
 	c := b.restconf(admin)
 	began := time.Now().In(time.FixedZone("", 3600)).Format(time.RFC3339Nano)
 	location := c.do("GET ietf-restconf-monitoring:restconf-state/streams/stream=NETCONF/access=json/location", "")
-	asJSON, inXML := c.events(between(location, b.RESTCONF.Addr().String(), `"`)), b.restconf(viewer).events("/restconf/streams/NETCONF/xml")
+	asJSON := c.events(between(location, b.RESTCONF.Addr().String(), `"`))
+	inXML := b.restconf(viewer).events("/restconf/streams/NETCONF/xml")
 	c.do("PUT ietf-system:system/hostname", `{"ietf-system:hostname": "seen"}`, "^204")
 	asJSON(`^{"ietf-restconf:notification":{"eventTime":"[^"]+","ietf-netconf-notifications:netconf-config-change":{"changed-by":{"username":"admin","session-id":0,`, `"target":"/ietf-system:system/hostname"`)
 	inXML(`^<notification xmlns=.*<operation>replace</operation>`)

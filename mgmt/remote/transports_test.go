@@ -41,7 +41,9 @@ type way struct {
 }
 
 func (b *bench) ways(l login) []way {
-	n, r, g := b.netconf(l), b.restconf(l), b.gnmi(l)
+	n := b.netconf(l)
+	r := b.restconf(l)
+	g := b.gnmi(l)
 	statuses := map[string]string{"in-use": "409", "data-missing": "409", "access-denied": "403"}
 	restconf := func(body string) string {
 		response, err := r.open("PATCH ", body)
@@ -125,7 +127,8 @@ func TestTheSameEditGivesTheSameTree(t *testing.T) {
 
 func TestTheSameBadEditGivesTheSameCause(t *testing.T) {
 	b := start(t)
-	ways, before := b.ways(admin), b.running()
+	ways := b.ways(admin)
+	before := b.running()
 	for _, bad := range []struct {
 		edit
 		tag, cause string
@@ -160,7 +163,8 @@ func TestOnlyTheRightCredentialsGetIn(t *testing.T) {
 	impostor := testenv.NewCertificate(t, nil, b.authority.Leaf.Subject)
 	b.set("/system/authentication/user[name=keyless]", "{}")
 	wrongBesideCertificate := certified(b.authority, "admin")
-	wrongBesideCertificate.user, wrongBesideCertificate.password = "admin", "wrong"
+	wrongBesideCertificate.user = "admin"
+	wrongBesideCertificate.password = "wrong"
 	for name, l := range map[string]login{
 		"nothing": {}, "no password": {user: "admin"}, "a wrong password": {user: "admin", password: "wrong"}, "another's password": {user: "admin", password: viewer.password},
 		"a stranger": {user: "typed-s3cr3t", password: "wrong"}, "a user without one": {user: "keyless", password: "x"}, "a long password": {user: "admin", password: strings.Repeat("x", 5000)},
@@ -180,7 +184,8 @@ func TestOnlyTheRightCredentialsGetIn(t *testing.T) {
 		t.Error("SSH opens other channels than sessions")
 	}
 	session, err := c.conn.NewSession()
-	if b.must(err); session.Shell() == nil {
+	b.must(err)
+	if session.Shell() == nil {
 		t.Error("SSH gives a shell")
 	}
 	holder := certified(b.authority, "admin")
@@ -220,7 +225,8 @@ func TestAReaderChangesNothingAndNobodySeesASecret(t *testing.T) {
 	watcher.refused(`<rollback xmlns="urn:segue:yang:segue"><commit>1</commit></rollback>`, "access-denied")
 	b.netconf(admin).ok(editConfig("candidate", hostname("theirs")))
 	watcher.refused("<commit/>", "access-denied")
-	r, g := b.restconf(viewer), b.gnmi(viewer)
+	r := b.restconf(viewer)
+	g := b.gnmi(viewer)
 	r.do("DELETE ietf-system:system/hostname", "", "^403")
 	r.do("PUT ", `{"ietf-restconf:data": {}}`, "^403")
 	r.do("GET ietf-system:system/authentication/user=admin/password", "", "^404")
@@ -253,7 +259,8 @@ nacm:
       - {name: clear, module-name: ietf-isis, rpc-name: clear-database, action: deny}
       - {name: quiet, notification-name: netconf-session-start, action: deny}`)
 	operator := login{user: "op", password: "op-s3cr3t"}
-	n, r := b.netconf(operator), b.restconf(operator)
+	n := b.netconf(operator)
+	r := b.restconf(operator)
 	n.ok(subscribe(""))
 	describe := func(name string) edit {
 		return edit{
@@ -337,7 +344,8 @@ func TestOversizedAndHostileMessagesAreRefused(t *testing.T) {
 
 func TestAGNMIRequestIsMeasuredBeforeItIsDecoded(t *testing.T) {
 	b := start(t)
-	wide, deep := new(pb.SetRequest), &pb.TypedValue{}
+	wide := new(pb.SetRequest)
+	deep := &pb.TypedValue{}
 	wide.ProtoReflect().SetUnknown([]byte(strings.Repeat("\x22\x00", 600_000))) // empty updates
 	for range 40 {
 		deep = &pb.TypedValue{Value: &pb.TypedValue_LeaflistVal{LeaflistVal: &pb.ScalarArray{Element: []*pb.TypedValue{deep}}}}
@@ -350,7 +358,8 @@ func TestAGNMIRequestIsMeasuredBeforeItIsDecoded(t *testing.T) {
 func TestLargeRequestsTakeTurns(t *testing.T) {
 	b := start(t)
 	large := hostnameEdit("r1")
-	large.xml, large.json = large.xml+strings.Repeat(" ", 200_000), large.json+strings.Repeat(" ", 200_000)
+	large.xml = large.xml + strings.Repeat(" ", 200_000)
+	large.json = large.json + strings.Repeat(" ", 200_000)
 	for _, w := range b.ways(admin) {
 		for range 3 { // more than there are turns
 			b.match(w.edit(large), "<ok/>|^204|^OK|^$")
@@ -358,10 +367,13 @@ func TestLargeRequestsTakeTurns(t *testing.T) {
 	}
 	session, err := b.server.Open(t.Context(), mgmt.Client{Transport: mgmt.CommandLine})
 	b.must(err)
-	first, second, third := session.Intake(nil, func() {}), session.Intake(nil, func() {}), session.Intake(nil, func() {})
+	first := session.Intake(nil, func() {})
+	second := session.Intake(nil, func() {})
+	third := session.Intake(nil, func() {})
 	b.must(errors.Join(first.Count(1<<20), second.Count(1<<20)))
 	b.netconf(admin).ok(editConfig("running", hostname("small")))
-	if session.Close(); third.Count(1<<20) == nil {
+	session.Close()
+	if third.Count(1<<20) == nil {
 		t.Error("a third large request has not had to wait")
 	}
 }
@@ -407,7 +419,8 @@ func TestSilentClientsAreDropped(t *testing.T) {
 	events := b.restconf(viewer).events("/restconf/streams/NETCONF/json")
 	idler := b.netconf(admin)
 	idler.ok("<lock><target><running/></target></lock>")
-	helloless, poll := b.subsystem(admin), b.gnmi(admin).subscribe(watching(pb.SubscriptionList_POLL, "/system"))
+	helloless := b.subsystem(admin)
+	poll := b.gnmi(admin).subscribe(watching(pb.SubscriptionList_POLL, "/system"))
 	b.match(idler.receive()+helloless.receive(), "^EOFEOF$")
 	poll.until("DeadlineExceeded: the client has not polled")
 	for _, conn := range silent {
@@ -421,7 +434,8 @@ func TestSilentClientsAreDropped(t *testing.T) {
 
 func TestAStalledSubscriberIsDroppedAndHoldsUpNobody(t *testing.T) {
 	b := start(t, setting{limits: func(l *mgmt.Limits) { l.Sessions, l.Stall = 2, 3*time.Second }})
-	stalled, healthy := b.netconf(admin), b.netconf(admin)
+	stalled := b.netconf(admin)
+	healthy := b.netconf(admin)
 	stalled.ok(subscribe(""))
 	healthy.ok(subscribe("<filter><netconf-session-end @netconf-notifications/></filter>"))
 	for range 2 {
@@ -437,7 +451,8 @@ func TestAStalledSubscriberIsDroppedAndHoldsUpNobody(t *testing.T) {
 	healthy.ok(editConfig("running", port("", ethernet)))
 	healthy.await("<session-id>"+stalled.id+"<", "<termination-reason>other")
 	// There is room for another session only once the stalled ones are gone.
-	r, g := b.restconf(viewer), b.gnmi(viewer)
+	r := b.restconf(viewer)
+	g := b.gnmi(viewer)
 	b.eventually(func() string { return r.do("GET ietf-system:system/hostname", "") }, `"r1"`)
 	b.eventually(func() string { return g.get(pb.GetRequest_ALL, "/system/hostname") }, `"r1"`)
 }

@@ -48,7 +48,8 @@ func formatOf(mediaType string) tree.Format {
 
 // negotiate chooses the format of the response: the one that is accepted, or else that of the request (RFC 8040 5.2).
 func (x *exchange) negotiate() error {
-	if x.format = tree.JSON; strings.HasSuffix(x.contentType(), "xml") {
+	x.format = tree.JSON
+	if strings.HasSuffix(x.contentType(), "xml") {
 		x.format = tree.XML
 	}
 	accept := strings.Join(x.r.Header.Values("Accept"), ",")
@@ -161,9 +162,11 @@ func (x *exchange) sendData(status int, body func(io.Writer) error) error {
 
 // wrapped puts content in a node that is not in any datastore.
 func (x *exchange) wrapped(module, name string, content func(io.Writer) error) func(io.Writer) error {
-	before, after := fmt.Sprintf(`{"%s:%s": `, module, name), "}\n"
+	before := fmt.Sprintf(`{"%s:%s": `, module, name)
+	after := "}\n"
 	if x.format == tree.XML {
-		before, after = fmt.Sprintf("<%s xmlns=%q>", name, schema.Load().Module(module).Namespace), "</"+name+">\n"
+		before = fmt.Sprintf("<%s xmlns=%q>", name, schema.Load().Module(module).Namespace)
+		after = "</" + name + ">\n"
 	}
 	return func(w io.Writer) error {
 		fmt.Fprint(w, before)

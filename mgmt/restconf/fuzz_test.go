@@ -76,7 +76,8 @@ func FuzzRequest(f *testing.F) {
 				}()
 				transport.ServeHTTP(w, request.WithContext(ctx))
 			}()
-			reply, kind := w.Body.Bytes(), w.Header().Get("Content-Type")
+			reply := w.Body.Bytes()
+			kind := w.Header().Get("Content-Type")
 			if strings.HasSuffix(kind, "json") && !json.Valid(reply) || strings.HasSuffix(kind, "xml") && mgmttest.WellFormed(reply) != nil {
 				t.Errorf("this is not %s:\n%s", kind, reply)
 			}

@@ -31,7 +31,8 @@ func (t *transport) writeState(top tree.Writer) {
 
 // writeModuleLocations adds to the library where each module can be fetched (RFC 8040 3.7).
 func (t *transport) writeModuleLocations(top tree.Writer) {
-	set, legacy := top.At("yang-library/module-set", mgmt.ModuleSet), top.At("modules-state")
+	set := top.At("yang-library/module-set", mgmt.ModuleSet)
+	legacy := top.At("modules-state")
 	if !set.Wanted() && !legacy.Wanted() {
 		return
 	}

@@ -18,7 +18,8 @@ func (x *exchange) listOperations() error {
 	var asJSON, asXML []string
 	for _, rpc := range mgmt.RPCs {
 		module, name, _ := strings.Cut(rpc, ":")
-		asJSON, asXML = append(asJSON, quoted(rpc)+": [null]"), append(asXML, fmt.Sprintf("<%s xmlns=%q/>", name, schema.Load().Module(module).Namespace))
+		asJSON = append(asJSON, quoted(rpc)+": [null]")
+		asXML = append(asXML, fmt.Sprintf("<%s xmlns=%q/>", name, schema.Load().Module(module).Namespace))
 	}
 	return x.sendOwn("operations", "{"+strings.Join(asJSON, ", ")+"}", strings.Join(asXML, ""))
 }
@@ -44,8 +45,10 @@ func (x *exchange) invoke(at tree.Path, operation *schema.Node) error {
 		if err != nil {
 			return err
 		}
-		if input, _ = unwrap(body, "input"); input == nil { // as many clients write it
-			if input, err = unwrap(body, operation.Module+":input"); err != nil {
+		input, _ = unwrap(body, "input")
+		if input == nil { // as many clients write it
+			input, err = unwrap(body, operation.Module+":input")
+			if err != nil {
 				return err
 			}
 		}

@@ -46,7 +46,8 @@ func readPatch(body *tree.Element) (p patch, err error) {
 			if err != nil {
 				return p, err
 			}
-			ids[edit.leaves["edit-id"]], p.edits = true, append(p.edits, edit)
+			ids[edit.leaves["edit-id"]] = true
+			p.edits = append(p.edits, edit)
 		default:
 			return p, unknownIn("yang-patch", member)
 		}
@@ -67,7 +68,8 @@ func readPatchEdit(e *tree.Element) (patchEdit, error) {
 		if _, twice := edit.leaves[name]; twice {
 			return edit, tree.Refusal(tree.BadElement, fmt.Sprintf("an edit's %q is given twice", name), "remove one")
 		}
-		switch edit.leaves[name] = member.Text(); name {
+		edit.leaves[name] = member.Text()
+		switch name {
 		case "edit-id", "operation", "target", "point", "where":
 		case "value":
 			edit.value = member
@@ -90,7 +92,8 @@ var patchOperations = map[string]tree.Operation{
 
 func (e patchEdit) resolve(base tree.Path) (edit *tree.Edit, err error) {
 	name := e.leaves["operation"]
-	operation, placed := patchOperations[name], name == "insert" || name == "move"
+	operation := patchOperations[name]
+	placed := name == "insert" || name == "move"
 	path, err := extendBy(base, e.leaves["target"])
 	switch needsValue := slices.Contains([]tree.Operation{tree.Create, tree.Merge, tree.Replace}, operation); {
 	case err != nil:
@@ -104,12 +107,14 @@ func (e patchEdit) resolve(base tree.Path) (edit *tree.Edit, err error) {
 	case !placed && e.leaves["where"]+e.leaves["point"] != "":
 		return nil, invalid("where and point go only with insert and move", "remove them")
 	}
-	if edit, err = tree.EditAt(path, operation, e.value); err != nil || !placed {
+	edit, err = tree.EditAt(path, operation, e.value)
+	if err != nil || !placed {
 		return edit, err
 	}
 	var point tree.Path
 	if offset, given := e.leaves["point"]; given {
-		if point, err = extendBy(base, offset); err != nil {
+		point, err = extendBy(base, offset)
+		if err != nil {
 			return nil, tree.Faults(err)
 		}
 	}
@@ -122,7 +127,8 @@ func (x *exchange) yangPatch(target resource, format tree.Format) error {
 		return err
 	}
 	p, err := readPatch(body)
-	if err = cmp.Or(err, x.noMoreParameters()); err != nil {
+	err = cmp.Or(err, x.noMoreParameters())
+	if err != nil {
 		return err
 	}
 	if len(target.path) > 0 && !target.path[len(target.path)-1].Single() {

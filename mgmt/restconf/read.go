@@ -31,7 +31,8 @@ func (x *exchange) dataResource(target resource, steps []string) (err error) {
 			return x.invoke(above, action)
 		}
 	}
-	if target.path, err = extend(nil, steps); err != nil {
+	target.path, err = extend(nil, steps)
+	if err != nil {
 		return err
 	}
 	if allowed, err := x.allow(target.methods()...); !allowed {
@@ -48,7 +49,8 @@ func (r resource) methods() []string {
 	if r.datastore == mgmt.Operational || r.datastore == mgmt.Intended || r.path.Schema().State {
 		return methods
 	}
-	if methods = append(methods, http.MethodPut, http.MethodPatch); !r.path.Schema().IsLeaf() {
+	methods = append(methods, http.MethodPut, http.MethodPatch)
+	if !r.path.Schema().IsLeaf() {
 		methods = append(methods, http.MethodPost)
 	}
 	if len(r.path) > 0 {
@@ -77,7 +79,8 @@ func (x *exchange) readSelection(target resource) (s selection, err error) {
 	}
 	switch {
 	case target.datastore == mgmt.Operational:
-		s.query.Defaults, s.style.Operational = s.query.Defaults.InUse(), true
+		s.query.Defaults = s.query.Defaults.InUse()
+		s.style.Operational = true
 		_, s.style.Origins = x.take("with-origin") // RFC 8527 3.2.2
 	case target.datastore != "":
 	case content == "config":
@@ -170,7 +173,8 @@ func (x *exchange) checkPreconditions(commit mgmt.Commit, exists bool) error {
 	lists := func(tags string) bool {
 		return exists && tags == "*" || strings.Contains(tags, entityTag(commit, tree.JSON)) || strings.Contains(tags, entityTag(commit, tree.XML))
 	}
-	match, noneMatch := x.header("If-Match"), x.header("If-None-Match")
+	match := x.header("If-Match")
+	noneMatch := x.header("If-None-Match")
 	since, err := http.ParseTime(x.header("If-Unmodified-Since"))
 	if match != "" && !lists(match) || match == "" && err == nil && commit.Time.Truncate(time.Second).After(since) || lists(noneMatch) {
 		x.stamp(commit)

@@ -65,14 +65,16 @@ func (x *exchange) serve() error {
 	}
 	credentials := mgmt.Credentials{TLS: x.r.TLS}
 	if user, password, given := x.r.BasicAuth(); given {
-		credentials.User, credentials.Password = user, &password
+		credentials.User = user
+		credentials.Password = &password
 	}
 	client, err := x.Authenticate(mgmt.RESTCONF, x.r.RemoteAddr, credentials)
 	if err != nil {
 		x.w.Header().Set("WWW-Authenticate", `Basic realm="segue", charset="UTF-8"`)
 		return statusError{http.StatusUnauthorized, err}
 	}
-	if x.session, err = x.Open(x.r.Context(), client); err != nil {
+	x.session, err = x.Open(x.r.Context(), client)
+	if err != nil {
 		return err
 	}
 	defer x.session.Close()
@@ -85,7 +87,8 @@ func (x *exchange) serve() error {
 	if len(steps) < 2 || "/"+steps[1] != root {
 		return notFound("RESTCONF is under " + root)
 	}
-	switch steps = steps[2:]; {
+	steps = steps[2:]
+	switch {
 	case len(steps) > 0 && steps[0] == "streams":
 		x.body = nil
 		intake.Done()
@@ -133,7 +136,8 @@ func (x *exchange) apiResource() error {
 	var asJSON, asXML []string
 	for _, member := range [][3]string{{"data", "{}"}, {"operations", "{}"}, {"yang-library-version", `"` + libraryVersion() + `"`, libraryVersion()}} {
 		if narrowed && strings.Contains(";"+fields+";", ";"+member[0]+";") || !narrowed && depth != 1 {
-			asJSON, asXML = append(asJSON, fmt.Sprintf("%q: %s", member[0], member[1])), append(asXML, fmt.Sprintf("<%s>%s</%[1]s>", member[0], member[2]))
+			asJSON = append(asJSON, fmt.Sprintf("%q: %s", member[0], member[1]))
+			asXML = append(asXML, fmt.Sprintf("<%s>%s</%[1]s>", member[0], member[2]))
 		}
 	}
 	return x.sendOwn("restconf", "{"+strings.Join(asJSON, ", ")+"}", strings.Join(asXML, ""))

@@ -25,7 +25,8 @@ func (x *exchange) stream(steps []string) error {
 		if err != nil {
 			return invalid(mgmt.Explain(err), "")
 		}
-		if x.start(http.StatusOK, "text/event-stream"); x.r.Method == http.MethodHead {
+		x.start(http.StatusOK, "text/event-stream")
+		if x.r.Method == http.MethodHead {
 			return nil
 		}
 		send := func(n mgmt.Notice) error { return x.sendEvent(n.Message(tree.Format(steps[1]))) }

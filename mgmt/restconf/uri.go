@@ -26,7 +26,8 @@ func extend(path tree.Path, steps []string) (tree.Path, error) {
 			fault.Path = path.String()
 			return nil, absent(fault)
 		}
-		if path = append(slices.Clip(path), step); keyed {
+		path = append(slices.Clip(path), step)
+		if keyed {
 			if fault := setKeys(step, strings.Split(keys, ",")); fault != nil {
 				return nil, &tree.Error{Path: path.String(), Problem: fault.Problem, Fix: fault.Fix}
 			}
@@ -54,7 +55,8 @@ func setKeys(step tree.Step, values []string) *schema.ValueError {
 
 // extendBy takes the steps from a parameter, or from a leaf of a YANG patch.
 func extendBy(path tree.Path, offset string) (tree.Path, error) {
-	if offset = strings.Trim(offset, "/"); offset == "" {
+	offset = strings.Trim(offset, "/")
+	if offset == "" {
 		return path, nil
 	}
 	return extend(path, strings.Split(offset, "/"))
@@ -106,7 +108,8 @@ func (p *fieldsParser) list(above tree.Path) error {
 }
 
 func (p *fieldsParser) field(above tree.Path) error {
-	parent, end := p.target, strings.IndexAny(p.rest+";", "/;()")
+	parent := p.target
+	end := strings.IndexAny(p.rest+";", "/;()")
 	if end == 0 {
 		return p.unreadable()
 	} else if len(above) > 0 {
@@ -117,7 +120,8 @@ func (p *fieldsParser) field(above tree.Path) error {
 		return invalid("fields: "+fault.Problem, fault.Fix)
 	}
 	path := append(slices.Clip(above), step)
-	switch p.rest = p.rest[end:]; {
+	p.rest = p.rest[end:]
+	switch {
 	case p.skip("/"):
 		return p.field(path)
 	case !p.skip("("):

@@ -39,7 +39,8 @@ type Node struct {
 var Load = sync.OnceValue(func() *Schema {
 	top := facts.Node{Kind: facts.Container, Depth: -1}
 	s := &Schema{Root: &Node{Node: top}, Notifications: &Node{Node: top}, Operations: &Node{Node: top}}
-	types, last := map[string]*Type{}, s.Root
+	types := map[string]*Type{}
+	last := s.Root
 	for decoder := json.NewDecoder(bytes.NewReader(file)); decoder.More(); {
 		var line facts.Line
 		if err := decoder.Decode(&line); err != nil {
@@ -73,7 +74,8 @@ func (n *Node) attach(next *Node) *Node {
 	if next.Module == "" {
 		next.Module = n.Module
 	}
-	if next.Parent = n; next.Kind == facts.Action {
+	next.Parent = n
+	if next.Kind == facts.Action {
 		n.Actions = append(n.Actions, next)
 		return next
 	}

@@ -265,7 +265,8 @@ func (t *Type) describe() string {
 			parts = append(parts, fmt.Sprintf("a whole number from %s to %s", r[0], r[1]))
 		}
 	}
-	switch parts = append(parts, t.Names...); {
+	parts = append(parts, t.Names...)
+	switch {
 	case len(t.Patterns) > 0:
 		return "text that matches " + strings.Join(t.Patterns, " and ")
 	case len(parts) > 0:

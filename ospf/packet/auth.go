@@ -51,24 +51,28 @@ func (a Authentication) typeOf(key *keychain.Key) byte {
 
 // Sign encodes a packet and its link-local signalling, and signs them unless the key is nil.
 func (a Authentication) Sign(p *Packet, from, to netip.Addr, key *keychain.Key, sequence uint64) []byte {
-	put, data := binary.BigEndian, p.Encode(from, to)
+	put := binary.BigEndian
+	data := p.Encode(from, to)
 	if key == nil {
 		return append(data, checkedBlock(p.Signals)...)
 	}
-	if clear(data[checksumAt:][:2]); p.Version == V3 {
+	clear(data[checksumAt:][:2])
+	if p.Version == V3 {
 		data = append(data, encodeBlock(p.Signals)...)
 		data = put.AppendUint64(append(data, 0, 1, 0, byte(trailerSize+key.Size()), 0, 0, byte(key.ID>>8), byte(key.ID)), sequence)
 		return append(data, a.digest(V3, data, from, key)...)
 	}
 	field := data[authAt:V2.HeaderSize()]
 	clear(field)
-	switch data[authAt-1] = a.typeOf(key); data[authAt-1] {
+	data[authAt-1] = a.typeOf(key)
+	switch data[authAt-1] {
 	case simplePassword:
 		copy(field, key.Secret)
 		put.PutUint16(data[checksumAt:], checksum(data, from, from))
 		return append(data, checkedBlock(p.Signals)...)
 	case cryptographic:
-		field[2], field[3] = byte(key.ID), byte(key.Size())
+		field[2] = byte(key.ID)
+		field[3] = byte(key.Size())
 		put.PutUint32(field[4:], uint32(sequence))
 	default:
 		field[3] = byte(8 + key.Size())
@@ -119,7 +123,8 @@ func (p *Packet) Sequenced() bool { return p.AuthType != simplePassword }
 
 func findSignature(p *Packet, data []byte) (s signature) {
 	get := binary.BigEndian
-	s.authType, s.at = p.AuthType, int(get.Uint16(data[2:]))
+	s.authType = p.AuthType
+	s.at = int(get.Uint16(data[2:]))
 	if p.Version == V3 {
 		s.at += len(findBlock(p, data))
 	}
@@ -128,9 +133,12 @@ func findSignature(p *Packet, data []byte) (s signature) {
 	case p.Version == V3 && len(data) >= s.at+trailerSize && get.Uint16(data[s.at:]) == 1:
 		return signature{extendedSequence, uint64(get.Uint16(data[s.at+6:])), get.Uint64(data[s.at+8:]), s.at + trailerSize}
 	case s.authType == cryptographic:
-		s.id, s.sequence = uint64(data[authAt+2]), uint64(get.Uint32(data[authAt+4:]))
+		s.id = uint64(data[authAt+2])
+		s.sequence = uint64(get.Uint32(data[authAt+4:]))
 	case s.authType == extendedSequence && len(data) >= s.at+8:
-		s.id, s.sequence, s.at = uint64(get.Uint32(data[authAt+4:])), get.Uint64(data[s.at:]), s.at+8
+		s.id = uint64(get.Uint32(data[authAt+4:]))
+		s.sequence = get.Uint64(data[s.at:])
+		s.at = s.at + 8
 	}
 	return s
 }
@@ -142,7 +150,8 @@ func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr) (sequenc
 	err = fmt.Errorf("%w: %s here, %s there", keychain.ErrType, authTypeName(a.typeOf(&a.Keys[0])), authTypeName(s.authType))
 	for _, key := range a.Keys {
 		var password [8]byte
-		switch copy(password[:], key.Secret); {
+		copy(password[:], key.Secret)
+		switch {
 		case s.authType != a.typeOf(&key):
 			continue
 		case s.authType == simplePassword && hmac.Equal(password[:], data[authAt:][:len(password)]):
@@ -153,7 +162,8 @@ func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr) (sequenc
 			}
 			return s.sequence, nil
 		}
-		if err = fmt.Errorf("%w: no key here matches key %d there", keychain.ErrFailed, s.id); s.authType == simplePassword {
+		err = fmt.Errorf("%w: no key here matches key %d there", keychain.ErrFailed, s.id)
+		if s.authType == simplePassword {
 			err = fmt.Errorf("%w: the passwords differ", keychain.ErrFailed)
 		}
 	}

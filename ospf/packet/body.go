@@ -37,8 +37,10 @@ func (n lsaName) String() string { return fmt.Sprintf("%s LSA %s from %s", n.For
 // Body decodes an LSA. One of an unknown kind has an empty body.
 func (f Format) Body(lsa LSA) (Body, error) {
 	var b Body
-	c, form := &coder{Format: f, in: wire.NewReader(lsa.Data)}, f.Form(lsa.Key)
-	if b.code(c, form, lsa.ID); form.Extended && c.problem == "" && !b.complete(form.Kind, f.IPv4) {
+	c := &coder{Format: f, in: wire.NewReader(lsa.Data)}
+	form := f.Form(lsa.Key)
+	b.code(c, form, lsa.ID)
+	if form.Extended && c.problem == "" && !b.complete(form.Kind, f.IPv4) {
 		c.fail("a required TLV is missing")
 	}
 	if c.in.Failed() {
@@ -70,7 +72,8 @@ func (b *Body) complete(kind Kind, ipv4 bool) bool {
 }
 
 func (b *Body) code(c *coder, form Form, id ID) {
-	switch c.kind = form.Kind; {
+	c.kind = form.Kind
+	switch {
 	case form.Kind == UnknownLSA:
 	case form.Kind == InformationLSA:
 		c.tlvs(&b.TLVs, informationTLVs)

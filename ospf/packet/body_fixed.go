@@ -46,7 +46,8 @@ func (b *Body) codeV2(c *coder, kind Kind, id ID) {
 		entries(c, &b.TLVs, links, func(l *Link) { l.codeV2(c) })
 		return
 	}
-	switch field(c, &b.Mask, 4); kind {
+	field(c, &b.Mask, 4)
+	switch kind {
 	case NetworkLSA:
 		entries(c, &b.TLVs, 1, func(a *AttachedRouters) { a.code(c) })
 	case InterRouterLSA:
@@ -57,7 +58,8 @@ func (b *Body) codeV2(c *coder, kind Kind, id ID) {
 		})
 	default:
 		entries(c, &b.TLVs, toTheEnd, func(p *Prefix) {
-			if p.codeV2(c, kind != InterPrefixLSA); c.reading() {
+			p.codeV2(c, kind != InterPrefixLSA)
+			if c.reading() {
 				p.Prefix = Masked(id, b.Mask)
 			}
 		})
@@ -73,7 +75,8 @@ func (l *Link) codeV2(c *coder) {
 	field(c, &l.Type, 1)
 	more := len(l.Topologies)
 	field(c, &more, 1)
-	if field(c, &l.Metric, 2); c.reading() && more > 0 {
+	field(c, &l.Metric, 2)
+	if c.reading() && more > 0 {
 		l.Topologies = make([]TopologyMetric, more)
 	}
 	for i := range l.Topologies {
@@ -90,10 +93,12 @@ func (p *Prefix) codeV2(c *coder, external bool) {
 		first |= type2
 	}
 	field(c, &first, 1)
-	if field(c, &p.Metric, 3); external && first&type2 != 0 {
+	field(c, &p.Metric, 3)
+	if external && first&type2 != 0 {
 		p.Flags, first = Type2, first&^type2
 	}
-	if p.Topology = first; external {
+	p.Topology = first
+	if external {
 		p.codeAttributes(c, hasForwarding|hasTag, 4)
 	}
 }
@@ -108,13 +113,15 @@ const (
 func (p *Prefix) codeAttributes(c *coder, present ExternalFlags, addressSize int) {
 	if present&hasForwarding != 0 {
 		forwarding := p.Sub.Address(c.IPv4)
-		if c.address(&forwarding, addressSize, c.IPv4); c.reading() {
+		c.address(&forwarding, addressSize, c.IPv4)
+		if c.reading() {
 			p.Sub = append(p.Sub, AddressTLV(forwarding))
 		}
 	}
 	if present&hasTag != 0 {
 		tag := RouteTag(p.Tag())
-		if tag.code(c); c.reading() {
+		tag.code(c)
+		if c.reading() {
 			p.Sub = append(p.Sub, &tag)
 		}
 	}
@@ -123,7 +130,8 @@ func (p *Prefix) codeAttributes(c *coder, present ExternalFlags, addressSize int
 // codeV3 follows RFC 5340 A.4.3 to A.4.10.
 func (b *Body) codeV3(c *coder, kind Kind) {
 	prefixes := count[Prefix](b.TLVs)
-	switch b.codeStart(c, kind, &prefixes); kind {
+	b.codeStart(c, kind, &prefixes)
+	switch kind {
 	case RouterLSA:
 		entries(c, &b.TLVs, toTheEnd, func(l *Link) { l.codeV3(c) })
 	case NetworkLSA:
@@ -136,7 +144,8 @@ func (b *Body) codeV3(c *coder, kind Kind) {
 		entries(c, &b.TLVs, 1, func(p *Prefix) { p.codeExternal(c, &b.Reference) })
 	case LinkLSA:
 		address := b.TLVs.Address(c.IPv4)
-		if c.address(&address, 16, c.IPv4); c.reading() {
+		c.address(&address, 16, c.IPv4)
+		if c.reading() {
 			b.TLVs = TLVs{AddressTLV(address)}
 		}
 		field(c, &prefixes, 4)
@@ -155,7 +164,8 @@ func (p *Prefix) codeExternal(c *coder, reference *Key) {
 	}
 	p.codeV3(c, &reference.Type)
 	p.codeAttributes(c, p.Flags, 16)
-	if p.Flags &^= hasForwarding | hasTag; reference.Type != 0 {
+	p.Flags &^= hasForwarding | hasTag
+	if reference.Type != 0 {
 		field(c, &reference.ID, 4)
 	}
 }

@@ -23,7 +23,8 @@ func internetChecksum(parts ...[]byte) uint16 {
 	var sum uint32
 	for _, part := range parts {
 		for pair := range slices.Chunk(part, 2) {
-			if sum += uint32(pair[0]) << 8; len(pair) == 2 {
+			sum += uint32(pair[0]) << 8
+			if len(pair) == 2 {
 				sum += uint32(pair[1])
 			}
 		}

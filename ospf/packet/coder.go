@@ -139,7 +139,8 @@ func (c *coder) address(addr *netip.Addr, size int, ipv4 bool) {
 	}
 	var b [16]byte
 	copy(b[:], c.in.Bytes(size))
-	if *addr = netip.AddrFrom16(b); ipv4 {
+	*addr = netip.AddrFrom16(b)
+	if ipv4 {
 		*addr = netip.AddrFrom4([4]byte(b[:]))
 	}
 }
@@ -151,7 +152,8 @@ func (c *coder) prefix(prefix *netip.Prefix, length int) {
 		return
 	}
 	addr := prefix.Addr()
-	if c.address(&addr, (length+31)/32*4, c.IPv4 && length <= 32); c.reading() {
+	c.address(&addr, (length+31)/32*4, c.IPv4 && length <= 32)
+	if c.reading() {
 		*prefix = netip.PrefixFrom(addr, length)
 	}
 }

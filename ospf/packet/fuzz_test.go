@@ -30,11 +30,14 @@ func sub(tlvs ...packet.TLV) packet.Nested { return packet.Nested{Sub: tlvs} }
 // everyLSA returns one of each form, which between them have every TLV.
 func everyLSA(f packet.Format) (lsas []packet.LSA) {
 	prefix := netip.MustParsePrefix(map[bool]string{true: "192.0.2.0/24", false: "2001:db8::/48"}[f.IPv4])
-	address, unknown := packet.AddressTLV(prefix.Addr()), &packet.Unknown{Type: 999, Value: []byte{1}}
-	sid, labels := &packet.PrefixSID{SID: packet.SID{Value: 7}}, packet.NewRange(mpls.Range{First: 16000, Last: 16999})
+	address := packet.AddressTLV(prefix.Addr())
+	unknown := &packet.Unknown{Type: 999, Value: []byte{1}}
+	sid := &packet.PrefixSID{SID: packet.SID{Value: 7}}
+	labels := packet.NewRange(mpls.Range{First: 16000, Last: 16999})
 	adjacency := packet.AdjSID{Flags: packet.AdjLabel, SID: packet.SID{Value: 15000, IsLabel: true}}
 	link := &packet.Link{Type: packet.Transit, ID: 1, Data: 2, Topologies: []packet.TopologyMetric{{Topology: 2}}, Nested: sub(&adjacency, &packet.LANAdjSID{AdjSID: adjacency}, &packet.MSD{{}}, unknown)}
-	route, mapping := &packet.Prefix{Prefix: prefix, Nested: sub(sid)}, &packet.PrefixRange{Prefix: prefix, Size: 2, Nested: sub(sid)}
+	route := &packet.Prefix{Prefix: prefix, Nested: sub(sid)}
+	mapping := &packet.PrefixRange{Prefix: prefix, Size: 2, Nested: sub(sid)}
 	external := packet.TLVs{&packet.Prefix{Prefix: prefix, Flags: packet.Type2, Nested: sub(address, new(packet.RouteTag(1)), sid)}, mapping}
 	contents := [...]packet.TLVs{
 		packet.RouterLSA: {link}, packet.NetworkLSA: {&packet.AttachedRouters{1, 2}}, packet.InterPrefixLSA: {route, mapping}, packet.InterRouterLSA: {&packet.BoundaryRouter{Router: 1}},
@@ -46,8 +49,10 @@ func everyLSA(f packet.Format) (lsas []packet.LSA) {
 		packet.TELSA: {packet.AddressTLV(sender(f.Version))}, packet.GraceLSA: {new(packet.GracePeriod(60)), new(packet.SoftwareRestart), packet.AddressTLV(sender(packet.V2))},
 	}
 	if f.Version == packet.V2 {
-		contents[packet.LinkLSA], contents[packet.IntraPrefixLSA] = nil, nil
-		contents[packet.ExtendedLinkLSA], contents[packet.ExtendedPrefixLSA] = packet.TLVs{link}, packet.TLVs{&packet.ExtendedPrefix{Prefix: prefix, Nested: sub(sid)}, mapping}
+		contents[packet.LinkLSA] = nil
+		contents[packet.IntraPrefixLSA] = nil
+		contents[packet.ExtendedLinkLSA] = packet.TLVs{link}
+		contents[packet.ExtendedPrefixLSA] = packet.TLVs{&packet.ExtendedPrefix{Prefix: prefix, Nested: sub(sid)}, mapping}
 		contents[packet.TELSA] = append(contents[packet.TELSA], &packet.TELink{Nested: sub(
 			new(packet.Transit), &packet.LinkID{}, &packet.LocalAddresses{1}, &packet.RemoteAddresses{1}, new(packet.TEMetric), new(packet.MaxBandwidth), new(packet.ReservableBandwidth),
 			&packet.UnreservedBandwidth{1}, new(packet.AdminGroup), &packet.InterfaceIDs{}, &packet.SRLGs{1},
@@ -68,14 +73,16 @@ func sign(p packet.Packet, auth packet.Authentication) []byte {
 	var key *keychain.Key
 	var options packet.Options
 	if len(auth.Keys) > 0 {
-		if key = &auth.Keys[0]; p.Version == packet.V3 {
+		key = &auth.Keys[0]
+		if p.Version == packet.V3 {
 			options = packet.OptionTrailer
 		}
 	}
 	if len(p.Signals) > 0 {
 		options |= p.Version.OptionLLS()
 	}
-	if p.AuthType = 0; p.Hello != nil {
+	p.AuthType = 0
+	if p.Hello != nil {
 		p.Hello = new(*p.Hello)
 		p.Hello.Options = options
 	} else if p.Description != nil {
@@ -96,7 +103,8 @@ func FuzzPacket(f *testing.F) {
 	signals := packet.TLVs{new(packet.ExtendedOptions(1)), new(packet.LocalInterfaceID(7))}
 	for _, start := range []packet.Packet{{Version: packet.V2}, {Version: packet.V3}, {Version: packet.V3, Instance: packet.FirstIPv4Instance}} {
 		add := func(p packet.Packet, auth packet.Authentication) {
-			p.Version, p.Instance = start.Version, start.Instance
+			p.Version = start.Version
+			p.Instance = start.Instance
 			f.Add(sign(p, auth))
 		}
 		lsas := everyLSA(start.Format())
@@ -119,7 +127,8 @@ func FuzzPacket(f *testing.F) {
 		if err != nil {
 			return
 		}
-		from, to := sender(p.Version), p.Version.AllSPFRouters()
+		from := sender(p.Version)
+		to := p.Version.AllSPFRouters()
 		packet.Intact(data, from, to)
 		if _, err := json.Marshal(p); err != nil {
 			t.Fatal(err)
@@ -128,7 +137,8 @@ func FuzzPacket(f *testing.F) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if again.Signals = p.Signals; !reflect.DeepEqual(p, again) {
+		again.Signals = p.Signals
+		if !reflect.DeepEqual(p, again) {
 			t.Fatalf("%+v became %+v", p, again)
 		}
 		for _, lsa := range p.LSAs {
@@ -160,7 +170,8 @@ func checkLSA(t *testing.T, f packet.Format, lsa packet.LSA) {
 
 // checkSigning verifies the packet as it came, which may fail, and then as we would sign it, which must not.
 func checkSigning(t *testing.T, p packet.Packet, data []byte, auth packet.Authentication) {
-	from, signed := sender(p.Version), sign(p, auth)
+	from := sender(p.Version)
+	signed := sign(p, auth)
 	again, err := packet.Decode(signed)
 	if len(auth.Keys) > 0 && err == nil {
 		_, _ = auth.Verify(new(p), data, from)

@@ -104,7 +104,8 @@ func decodeBlock(p *Packet, block []byte) (signals TLVs) {
 		return nil
 	}
 	c := &coder{in: wire.NewReader(block[blockHeaderSize:])}
-	if c.tlvs(&signals, signalTLVs); c.in.Failed() {
+	c.tlvs(&signals, signalTLVs)
+	if c.in.Failed() {
 		return nil
 	}
 	return slices.DeleteFunc(signals, func(tlv TLV) bool { _, is := tlv.(*blockDigest); return is })

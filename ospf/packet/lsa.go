@@ -53,7 +53,8 @@ func (s Sequence) String() string { return fmt.Sprintf("0x%08x", uint32(s)) }
 func (s Sequence) MarshalJSON() ([]byte, error) { return fmt.Append(nil, uint32(s)), nil }
 
 func (h *Header) code(c *coder) {
-	if field(c, &h.Age, 2); c.Version == V2 {
+	field(c, &h.Age, 2)
+	if c.Version == V2 {
 		field(c, &h.Options, 1)
 		field(c, &h.Type, 1)
 	} else {

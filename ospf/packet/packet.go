@@ -162,7 +162,8 @@ func (p *Packet) codeHeader(c *coder, length *int) {
 	field(c, &p.Area, 4)
 	c.reserved(2) // the checksum
 	field(c, &p.Instance, 1)
-	if field(c, &p.AuthType, 1); p.Version == V2 {
+	field(c, &p.AuthType, 1)
+	if p.Version == V2 {
 		c.reserved(8)
 	}
 }
@@ -198,7 +199,8 @@ func (p *Packet) codeBody(c *coder) {
 
 func (p *Packet) codeUpdate(c *coder) {
 	count := uint32(len(p.LSAs))
-	if field(c, &count, 4); !c.reading() {
+	field(c, &count, 4)
+	if !c.reading() {
 		for _, lsa := range p.LSAs {
 			lsa.code(c)
 			c.rest(&lsa.Data)
@@ -207,7 +209,8 @@ func (p *Packet) codeUpdate(c *coder) {
 	}
 	for ; count > 0 && !c.in.Failed(); count-- {
 		var lsa LSA
-		if lsa.code(c); lsa.Length < HeaderSize || int(lsa.Length)-HeaderSize > c.in.Len() {
+		lsa.code(c)
+		if lsa.Length < HeaderSize || int(lsa.Length)-HeaderSize > c.in.Len() {
 			c.fail("LSA %d claims %d bytes and has %d", len(p.LSAs)+1, lsa.Length, c.in.Len()+HeaderSize)
 			return
 		}
@@ -219,8 +222,11 @@ func (p *Packet) codeUpdate(c *coder) {
 // Decode reads a packet, but not the bodies of its LSAs, which refer to data.
 // Neither the packet's checksum nor its digest is checked.
 func Decode(data []byte) (*Packet, error) {
-	p, c, length := &Packet{}, &coder{in: wire.NewReader(data)}, 0
-	switch p.codeHeader(c, &length); {
+	p := &Packet{}
+	c := &coder{in: wire.NewReader(data)}
+	length := 0
+	p.codeHeader(c, &length)
+	switch {
 	case c.in.Failed():
 		return nil, fmt.Errorf("malformed packet: %d bytes are too few for a header", len(data))
 	case p.Version != V2 && p.Version != V3:

@@ -35,7 +35,8 @@ func samples(t *testing.T) (packets [][]byte) {
 			data, _ := hex.DecodeString(vector.Hex)
 			if vector.Kind == "lsa" {
 				data = append((&packet.Packet{Version: version, Type: packet.UpdateType}).Encode(netip.Addr{}, netip.Addr{}), data...)
-				data[3], data[version.HeaderSize()+3] = byte(len(data)), 1
+				data[3] = byte(len(data))
+				data[version.HeaderSize()+3] = 1
 			}
 			packets = append(packets, data)
 		}
@@ -44,19 +45,22 @@ func samples(t *testing.T) (packets [][]byte) {
 }
 
 func TestOtherRoutersPacketsAndLSAsEncodeToTheSameBytes(t *testing.T) {
-	forms, damaged := map[string]bool{}, 0
+	forms := map[string]bool{}
+	damaged := 0
 	for _, data := range samples(t) {
 		p, err := packet.Decode(data)
 		if err != nil {
 			t.Fatalf("%x: %v", data, err)
 		}
-		again, f := p.Encode(netip.Addr{}, netip.Addr{}), p.Format()
+		again := p.Encode(netip.Addr{}, netip.Addr{})
+		f := p.Format()
 		if start := p.Version.HeaderSize(); !bytes.Equal(again[:12], data[:12]) || !bytes.Equal(again[start:], data[start:len(again)]) {
 			t.Errorf("%x became %x", data, again)
 		}
 		for _, lsa := range p.LSAs {
 			body, err := f.Body(lsa)
-			if forms[p.Version.String()+" "+f.Form(lsa.Key).String()] = true; f.Form(lsa.Key).Kind == packet.UnknownLSA {
+			forms[p.Version.String()+" "+f.Form(lsa.Key).String()] = true
+			if f.Form(lsa.Key).Kind == packet.UnknownLSA {
 				continue
 			}
 			if again := f.Encode(lsa.Key, body); err != nil || !bytes.Equal(again, lsa.Data) {
@@ -75,7 +79,8 @@ func TestOtherRoutersPacketsAndLSAsEncodeToTheSameBytes(t *testing.T) {
 }
 
 func TestDamagedPacketsAreRefusedOrReadWhole(t *testing.T) {
-	random, refused := rand.New(rand.NewPCG(1, 2)), 0
+	random := rand.New(rand.NewPCG(1, 2))
+	refused := 0
 	for _, sample := range samples(t) {
 		for range 20 {
 			data := slices.Clone(sample)
@@ -165,7 +170,8 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 		}
 		for at := start; at < len(whole); at++ {
 			damaged := slices.Clone(whole)
-			if damaged[at] ^= 1; signals(damaged)+signals(whole[:at]) != 0 {
+			damaged[at] ^= 1
+			if signals(damaged)+signals(whole[:at]) != 0 {
 				t.Errorf("%s: a block passes that is wrong or ends at byte %d", name, at)
 			}
 		}

@@ -122,7 +122,9 @@ func (c *coder) tlvs(tlvs *TLVs, known registry) {
 }
 
 func (c *coder) readTLV(known registry) TLV {
-	number, length, outer := c.in.Uint16(), int(c.in.Uint16()), c.in
+	number := c.in.Uint16()
+	length := int(c.in.Uint16())
+	outer := c.in
 	if length > outer.Len() {
 		c.fail("TLV %d claims %d bytes and has %d", number, length, outer.Len())
 		return nil
@@ -134,7 +136,8 @@ func (c *coder) readTLV(known registry) TLV {
 	c.in = wire.NewReader(outer.Bytes(length))
 	tlv.code(c)
 	failed := c.in.Failed()
-	if c.in = outer; failed {
+	c.in = outer
+	if failed {
 		c.fail("the %s TLV cannot be %d bytes long", Name(tlv), length)
 	}
 	outer.Bytes(min(-length&3, outer.Len())) // the last padding may be left to the parent

@@ -98,7 +98,8 @@ func (t *IPv6Address) code(c *coder) { codeAddress(c, &t.Addr, 16, &t.Sub) }
 
 // codeAddress gives sub-TLVs only to a link-local address (RFC 8362 3.8, 3.9).
 func codeAddress(c *coder, addr *netip.Addr, size int, sub *TLVs) {
-	if c.address(addr, size, size == 4); c.kind == LinkLSA {
+	c.address(addr, size, size == 4)
+	if c.kind == LinkLSA {
 		c.tlvs(sub, nil)
 	}
 }

@@ -72,7 +72,8 @@ func (p *Prefix) String() string {
 func letters(lead string, flags uint8, names ...string) (text string) {
 	for i, name := range names {
 		if flags&(0x80>>i) != 0 && name != "" {
-			text, lead = text+lead+name, ","
+			text = text + lead + name
+			lead = ","
 		}
 	}
 	return text

@@ -14,7 +14,8 @@ type SID struct {
 
 func (s *SID) code(c *coder) {
 	if c.reading() {
-		if s.IsLabel = c.in.Len() == 3; c.in.Len() > 4 {
+		s.IsLabel = c.in.Len() == 3
+		if c.in.Len() > 4 {
 			c.in.Fail() // RFC 8665 9
 		}
 	}
@@ -76,7 +77,8 @@ func (r *Range) code(c *coder) {
 	}
 	field(c, &r.Size, 3)
 	c.reserved(1)
-	if c.tlvs(&r.Sub, rangeSubTLVs); r.unpadded && !c.reading() {
+	c.tlvs(&r.Sub, rangeSubTLVs)
+	if r.unpadded && !c.reading() {
 		c.out = c.out[:len(c.out)-1]
 	}
 }
@@ -118,7 +120,8 @@ type PrefixSID struct {
 
 // codeSIDStart is the first word of a Prefix-SID or Adj-SID. Its last field is the algorithm or the weight.
 func codeSIDStart[T integer](c *coder, flags, topology *uint8, last *T) {
-	if field(c, flags, 1); c.Version == V2 {
+	field(c, flags, 1)
+	if c.Version == V2 {
 		c.reserved(1)
 		field(c, topology, 1)
 		field(c, last, 1)

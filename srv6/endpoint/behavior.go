@@ -75,7 +75,8 @@ type meaning struct {
 
 // The registry (RFC 8986 10.2, RFC 9800 12.1).
 var behaviors, meanings = func() (map[meaning]Behavior, map[Behavior]meaning) {
-	behaviors, meanings := map[meaning]Behavior{}, map[Behavior]meaning{}
+	behaviors := map[meaning]Behavior{}
+	meanings := map[Behavior]meaning{}
 	register := func(b Behavior, m meaning) { behaviors[m], meanings[b] = b, m }
 	// Each of these starts a run of four: as it is, with PSP, with USP, and with both.
 	for first, m := range map[Behavior]meaning{

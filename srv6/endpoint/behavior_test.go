@@ -17,8 +17,10 @@ func TestBehaviorsAreThoseOfTheRFCsTables(t *testing.T) {
 	for _, name := range []string{"rfc/rfc8986.txt", "rfc/rfc9800.txt"} {
 		for _, m := range row.FindAllStringSubmatch(string(testenv.Read(t, testenv.Shared(t, name)[0])), -1) {
 			code, _ := strconv.Atoi(m[1])
-			b, want := endpoint.Behavior(code), separators.ReplaceAllString(strings.TrimSpace(m[2]+m[3]), "+")
-			if count++; b.String() != want || b.Function().With(b.Flavors()) != b {
+			b := endpoint.Behavior(code)
+			want := separators.ReplaceAllString(strings.TrimSpace(m[2]+m[3]), "+")
+			count++
+			if b.String() != want || b.Function().With(b.Flavors()) != b {
 				t.Errorf("%d is %s, want %s", code, b, want)
 			}
 		}

@@ -95,7 +95,8 @@ func BenchmarkRepairs(b *testing.B) {
 		}
 		results := each(b, s, append(daemons, frr10), (*trial).converge)
 		reportRepairs(s, "with SR and TI-LFA: CPU per change, ms", 0.1, pick(results, cpu))
-		if delete(results, frr10); len(s.network.edges) == sizes[1] {
+		delete(results, frr10)
+		if len(s.network.edges) == sizes[1] {
 			reportRepairs(s, "with SR and TI-LFA: resident memory, MB", 0.7, pick(results, memory))
 		}
 	})
@@ -105,7 +106,8 @@ func BenchmarkRepairs(b *testing.B) {
 func reportRepairs(s setting, measure string, target float64, results map[string]samples) {
 	theirs, measured := results[unprotected]
 	delete(results, unprotected)
-	if report(s, measure, target, results); measured {
+	report(s, measure, target, results)
+	if measured {
 		report(s, measure, 0, map[string]samples{segue: results[segue], unprotected: theirs})
 	}
 }
@@ -210,7 +212,8 @@ func BenchmarkPrefixes(b *testing.B) {
 func BenchmarkChurn(b *testing.B) {
 	eachSetting(b, generated(sizes[1]), func(b *testing.B, s setting) {
 		const bfd = "{bfd: {enabled: true, min-interval: 50000, local-multiplier: 3}}"
-		s.repairs, s.more = true, "{ends: dut peer, isis: "+bfd+", ospf: "+bfd+"}"
+		s.repairs = true
+		s.more = "{ends: dut peer, isis: " + bfd + ", ospf: " + bfd + "}"
 		results := each(b, s, everyone[:1], (*trial).churn)
 		half := len(results[segue]) / 2
 		report(s, "100 changes a second, no session lost: memory, MB", 1.1, map[string]samples{segue: results[segue][half:], "first 20 s": results[segue][:half]})
@@ -228,14 +231,17 @@ func (t *trial) churn() (memory samples, err error) {
 			}
 		}
 	}()
-	random, ticks := rand.New(rand.NewPCG(2, 2)), time.Tick(10*time.Millisecond)
+	random := rand.New(rand.NewPCG(2, 2))
+	ticks := time.Tick(10 * time.Millisecond)
 	for i := range 100 * seconds {
 		<-ticks
-		if t.player.change(random.IntN(len(t.network.edges)), random.IntN(200)); i%100 == 0 && i >= 100*warmUp {
+		t.player.change(random.IntN(len(t.network.edges)), random.IntN(200))
+		if i%100 == 0 && i >= 100*warmUp {
 			memory = append(memory, t.memory())
 		}
 	}
-	if t.b.Log(reads.Load(), "whole reads"); reads.Load() == 0 {
+	t.b.Log(reads.Load(), "whole reads")
+	if reads.Load() == 0 {
 		return nil, errors.New("the client read nothing")
 	}
 	if lost := regexp.MustCompile(`.*(adjacency|BFD session) down.*`).FindAllString(t.Log("dut")+t.Log("peer"), -1); lost != nil {
@@ -253,15 +259,18 @@ func BenchmarkSwitchOver(b *testing.B) {
 		n := generate(200)
 		n.prefixes = labels / 100
 		b.Run(fmt.Sprint(labels), func(b *testing.B) {
-			s, moved := setting{protocol: topology.ISIS, network: n, repairs: true}, int64(0)
+			s := setting{protocol: topology.ISIS, network: n, repairs: true}
+			moved := int64(0)
 			results := each(b, s, everyone[:1], func(t *trial) (times samples, err error) {
 				for range 3 {
 					t.Run("dut", "segue set", s.protocol.Path()+"/spf-control/ietf-spf-delay", "{initial-delay: 600000, short-delay: 600000, long-delay: 600000}")
 					t.settle(*patience)
-					before, cut := t.labels.changes.Load(), t.beginTiming(times)
+					before := t.labels.changes.Load()
+					cut := t.beginTiming(times)
 					t.Must(t.SetLink("gen", "to-dut", false))
 					t.settle(*patience)
-					times, moved = append(times, milliseconds(lastChange(&t.labels).Sub(cut))), t.labels.changes.Load()-before
+					times = append(times, milliseconds(lastChange(&t.labels).Sub(cut)))
+					moved = t.labels.changes.Load() - before
 					t.Must(t.SetLink("gen", "to-dut", true))
 					t.Expect("dut", "segue show isis neighbors", `(?s) up .* up `)
 				}

@@ -24,10 +24,12 @@ func systemID(node int) packet.SystemID {
 }
 
 func openISIS(p *player) (err error) {
-	s, tested := &isisSpeaker{player: p, heard: map[*uplink]packet.ThreeWay{}}, p.uplinks[0].far.Router
+	s := &isisSpeaker{player: p, heard: map[*uplink]packet.ThreeWay{}}
+	tested := p.uplinks[0].far.Router
 	s.area, _ = packet.ParseArea(tested.Area)
 	s.tested, _ = packet.ParseSystemID(tested.SystemID())
-	if s.socket, err = link.OpenISIS(); err == nil {
+	s.socket, err = link.OpenISIS()
+	if err == nil {
 		p.speaker = s
 		go s.socket.Read(s.receive)
 	}
@@ -43,7 +45,10 @@ func (s *isisSpeaker) send(u *uplink, pdu []byte) {
 func (s *isisSpeaker) hello(u *uplink) {
 	handshake := packet.ThreeWay{State: packet.HandshakeDown, Circuit: new(uint32(1))}
 	if theirs, heard := s.heard[u]; heard {
-		if handshake.State, handshake.Neighbor, handshake.NeighborCircuit = packet.HandshakeInitializing, &s.tested, theirs.Circuit; u.up {
+		handshake.State = packet.HandshakeInitializing
+		handshake.Neighbor = &s.tested
+		handshake.NeighborCircuit = theirs.Circuit
+		if u.up {
 			handshake.State = packet.HandshakeUp
 		}
 	}

@@ -48,7 +48,8 @@ func (m *meter) counters() []*counter { return []*counter{&m.prefixes, &m.labels
 
 // beginTiming is called before each event, with the milliseconds that those like it have taken.
 func (m *meter) beginTiming(earlier samples) time.Time {
-	if m.expected.Store(0); len(earlier) > 0 {
+	m.expected.Store(0)
+	if len(earlier) > 0 {
 		m.expected.Store(int64(slices.Min(earlier) * 1e6))
 	}
 	now := time.Now()
@@ -119,7 +120,8 @@ const still = 400 * time.Millisecond
 func (m *meter) settle(patience time.Duration) bool {
 	for end := time.Now().Add(patience); time.Now().Before(end); {
 		cpu, changes := m.cpu(), m.changes()
-		if time.Sleep(still); m.changes() == changes && m.cpu()-cpu < still/20 {
+		time.Sleep(still)
+		if m.changes() == changes && m.cpu()-cpu < still/20 {
 			return !m.crashed()
 		}
 	}
@@ -163,7 +165,8 @@ func (m *meter) floor(count int) (times samples) {
 			for i := range count {
 				request := nl.NewNetlinkRequest(syscall.RTM_NEWROUTE, unix.NLM_F_CREATE|unix.NLM_F_REPLACE)
 				header := nl.NewRtMsg()
-				header.Family, header.Dst_len = unix.AF_INET, 32
+				header.Family = unix.AF_INET
+				header.Dst_len = 32
 				request.AddData(header)
 				request.AddData(nl.NewRtAttr(unix.RTA_DST, net.IP{100, 64 + byte(i>>16), byte(i >> 8), byte(i)}))
 				request.AddData(nl.NewRtAttr(rtaNextHopID, nl.Uint32Attr(uint32(1+round%2))))
@@ -173,7 +176,8 @@ func (m *meter) floor(count int) (times samples) {
 			if err := unix.Send(fd, batch, 0); err != nil {
 				return err
 			}
-			if time.Sleep(2 * still); round > 0 {
+			time.Sleep(2 * still)
+			if round > 0 {
 				times = append(times, milliseconds(m.lastChange().Sub(sent)))
 			}
 		}

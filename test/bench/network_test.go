@@ -35,7 +35,8 @@ func (n *network) connect(a, b, metric int) {
 
 // generate makes a twisted torus with random metrics, and a costly shortcut for every ten routers.
 func generate(size int) *network {
-	n, random := &network{name: fmt.Sprint(size), edges: make([][]edge, size), prefixes: 1}, rand.New(rand.NewPCG(1, 1))
+	n := &network{name: fmt.Sprint(size), edges: make([][]edge, size), prefixes: 1}
+	random := rand.New(rand.NewPCG(1, 1))
 	for i := range size {
 		n.connect(i, (i+1)%size, 1+random.IntN(100))
 		n.connect(i, (i+int(math.Sqrt(float64(size))))%size, 1+random.IntN(100))
@@ -53,7 +54,8 @@ func readMap(name string, data []byte) *network {
 		var label string
 		var from, to, metric, bandwidth int
 		if count, _ := fmt.Sscanf(line, "NODES %d", &from); count == 1 {
-			n.name, n.edges = fmt.Sprintf("%s (%d)", name, from), make([][]edge, from)
+			n.name = fmt.Sprintf("%s (%d)", name, from)
+			n.edges = make([][]edge, from)
 		} else if count, _ := fmt.Sscan(line, &label, &from, &to, &metric, &bandwidth); count == 5 {
 			n.connect(from, to, min(metric, 1<<14))
 		}

@@ -23,7 +23,8 @@ type ospfSpeaker struct {
 
 func openOSPF(p *player) (err error) {
 	s := &ospfSpeaker{player: p, exchanges: map[*uplink]*packet.Description{}, lsas: map[packet.Key]packet.LSA{}, tested: packet.IDFrom(p.uplinks[0].far.Router.Loopback(inet.IPv4))}
-	if s.socket, err = link.OpenOSPF(packet.V2); err != nil {
+	s.socket, err = link.OpenOSPF(packet.V2)
+	if err != nil {
 		return err
 	}
 	var indexes []int
@@ -40,8 +41,10 @@ func (s *ospfSpeaker) close() { s.socket.Close() }
 func (s *ospfSpeaker) id(node int) packet.ID { return packet.IDFrom(s.address(node, 0)) }
 
 func (s *ospfSpeaker) send(u *uplink, p packet.Packet) {
-	from, to := u.end.Address.Addr(), packet.V2.AllSPFRouters()
-	p.Version, p.Router = packet.V2, s.id(u.node)
+	from := u.end.Address.Addr()
+	to := packet.V2.AllSPFRouters()
+	p.Version = packet.V2
+	p.Router = s.id(u.node)
 	_ = s.socket.Send(link.Datagram{Interface: u.index, From: from, To: to, TTL: 1, Data: p.Encode(from, to)}) // the link may be down
 }
 
@@ -91,18 +94,22 @@ func (s *ospfSpeaker) exchange(u *uplink, theirs *packet.Description) {
 		u.up = true
 		return
 	default:
-		ours.Flags, ours.Sequence = packet.Master, ours.Sequence+1
+		ours.Flags = packet.Master
+		ours.Sequence = ours.Sequence + 1
 	}
 	s.send(u, packet.Packet{Type: packet.DescriptionType, Description: ours})
 }
 
 func (s *ospfSpeaker) flood(u *uplink, batch []advertisement) {
-	update, size := packet.Packet{Type: packet.UpdateType}, 0
+	update := packet.Packet{Type: packet.UpdateType}
+	size := 0
 	for _, a := range batch {
 		lsa := s.lsas[a.name.(packet.Key)]
-		if size += int(lsa.Length); size > 1400 && len(update.LSAs) > 0 {
+		size += int(lsa.Length)
+		if size > 1400 && len(update.LSAs) > 0 {
 			s.send(u, update)
-			update.LSAs, size = nil, int(lsa.Length)
+			update.LSAs = nil
+			size = int(lsa.Length)
 		}
 		update.LSAs = append(update.LSAs, lsa)
 	}
@@ -112,7 +119,8 @@ func (s *ospfSpeaker) flood(u *uplink, batch []advertisement) {
 func (s *ospfSpeaker) describe(node int, sequence uint32, penalty int) (lsas []advertisement) {
 	add := func(kind packet.Kind, id packet.ID, tlvs ...packet.TLV) {
 		lsa := packet.LSA{Header: packet.Header{Key: v2.Key(packet.Form{Kind: kind}, packet.AreaScope, id, s.id(node)), Age: 1, Options: uint8(packet.OptionExternal)}}
-		if lsa.Sequence = packet.InitialSequence + packet.Sequence(sequence); v2.Opaque(lsa.Type) {
+		lsa.Sequence = packet.InitialSequence + packet.Sequence(sequence)
+		if v2.Opaque(lsa.Type) {
 			lsa.Options |= uint8(packet.OptionOpaque)
 		}
 		lsa.Data = v2.Encode(lsa.Key, packet.Body{TLVs: tlvs})
@@ -131,7 +139,8 @@ func (s *ospfSpeaker) describe(node int, sequence uint32, penalty int) (lsas []a
 	for nth := range s.prefixes {
 		all = append(all, &packet.Link{Type: packet.Stub, ID: packet.IDFrom(s.address(node, nth)), Data: ^packet.ID(0), Metric: 1})
 	}
-	if add(packet.RouterLSA, s.id(node), all...); !s.sr || sequence > 1 {
+	add(packet.RouterLSA, s.id(node), all...)
+	if !s.sr || sequence > 1 {
 		return lsas
 	}
 	add(packet.InformationLSA, 0, &packet.Capabilities{0}, &packet.Algorithms{0}, &packet.GlobalRange{Range: packet.NewRange(srgb)})

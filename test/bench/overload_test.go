@@ -36,7 +36,8 @@ func (p *player) swamp(size int) {
 	p.locked(func() { p.network = generate(size) })
 	defer p.locked(func() { p.network = known })
 	for node := len(known.edges); node < size; node++ {
-		if p.locked(func() { p.flood(p.uplinks[0], p.describe(node, 1, 0)) }); node%burst == 0 {
+		p.locked(func() { p.flood(p.uplinks[0], p.describe(node, 1, 0)) })
+		if node%burst == 0 {
 			time.Sleep(time.Millisecond)
 		}
 	}

@@ -108,10 +108,12 @@ func (p *player) load(giveUp func() bool) error {
 	var rest, last []advertisement
 	neighbors := map[int]bool{}
 	for _, u := range p.uplinks {
-		neighbors[u.node], last = true, append(last, p.describe(u.node, 1, 0)...)
+		neighbors[u.node] = true
+		last = append(last, p.describe(u.node, 1, 0)...)
 	}
 	for node := range p.edges {
-		if p.sequences[node] = 1; !neighbors[node] {
+		p.sequences[node] = 1
+		if !neighbors[node] {
 			rest = append(rest, p.describe(node, 1, 0)...)
 		}
 	}

@@ -23,7 +23,8 @@ var curves = map[curve]map[int]float64{}
 
 func plotted(s setting, results map[string]samples) {
 	for daemon, times := range results {
-		if c := (curve{daemon, s.protocol}); len(times) > 0 {
+		c := (curve{daemon, s.protocol})
+		if len(times) > 0 {
 			if curves[c] == nil {
 				curves[c] = map[int]float64{}
 			}

@@ -23,7 +23,8 @@ func (s samples) quantile(q float64) float64 {
 	if len(s) == 0 {
 		return math.Inf(1)
 	}
-	sorted, at := slices.Sorted(slices.Values(s)), q*float64(len(s)-1)
+	sorted := slices.Sorted(slices.Values(s))
+	at := q * float64(len(s)-1)
 	return (sorted[int(math.Floor(at))] + sorted[int(math.Ceil(at))]) / 2
 }
 
@@ -73,18 +74,24 @@ func report(s setting, measure string, target float64, results map[string]sample
 
 // cells sets segue beside the best of the others. The spread is from the quartiles of both.
 func (r *row) cells() []string {
-	ours, peers := r.results[segue], slices.DeleteFunc(slices.Sorted(maps.Keys(r.results)), func(name string) bool { return name == segue })
-	peer, ratio, verdict, floor := "", "", "", ""
+	ours := r.results[segue]
+	peers := slices.DeleteFunc(slices.Sorted(maps.Keys(r.results)), func(name string) bool { return name == segue })
+	peer := ""
+	ratio := ""
+	verdict := ""
+	floor := ""
 	if len(peers) > 0 {
 		best := slices.MinFunc(peers, func(a, b string) int { return cmp.Compare(r.results[a].median(), r.results[b].median()) })
 		theirs := r.results[best]
-		if peer = "FRR did not finish"; len(theirs) > 0 {
+		peer = "FRR did not finish"
+		if len(theirs) > 0 {
 			peer = fmt.Sprintf("%s (%s)", theirs, best)
 			ratio = fmt.Sprintf("%.3f (%.3f to %.3f)", ours.median()/theirs.median(), ours.quantile(0.25)/theirs.quantile(0.75), ours.quantile(0.75)/theirs.quantile(0.25))
 			verdict = map[bool]string{true: "met", false: "MISSED"}[ours.median() <= r.target*theirs.median()]
 		}
 	}
-	if verdict = strings.TrimSpace(fmt.Sprint(r.target, " ", verdict)); r.target == 0 {
+	verdict = strings.TrimSpace(fmt.Sprint(r.target, " ", verdict))
+	if r.target == 0 {
 		verdict = ""
 	}
 	if r.floor != nil {

@@ -89,7 +89,8 @@ func (t *trial) start(router string) []*os.Process {
 		if t.repairs && t.daemon != unprotected {
 			extra += "\n fast-reroute ti-lfa node-protection"
 		}
-		name, config = "ospfd", t.FRROSPFConfig(router, t.protocol, labtest.OSPF{
+		name = "ospfd"
+		config = t.FRROSPFConfig(router, t.protocol, labtest.OSPF{
 			Router: map[topology.Protocol]string{t.protocol: extra}, Interface: map[topology.Protocol][]string{t.protocol: {fmt.Sprint("dead-interval ", deadInterval)}},
 		})
 	}
@@ -108,7 +109,8 @@ var errTooSlow = errors.New("it did not finish")
 func begin(b *testing.B, s setting, daemon string) (*trial, error) {
 	t := &trial{setting: s, Lab: labtest.Up(b, s.labFile(daemon)), b: b, daemon: daemon}
 	t.meter = newMeter(b, t.Lab, "dut")
-	t.daemons, t.player = t.start("dut"), newPlayer(t.Lab, s.protocol, s.network, s.repairs)
+	t.daemons = t.start("dut")
+	t.player = newPlayer(t.Lab, s.protocol, s.network, s.repairs)
 	go t.player.greet(b.Context())
 	t.Eventually(t.player.adjacent)
 	time.Sleep(2 * time.Second) // for its own advertisement to list the uplinks
@@ -151,9 +153,11 @@ func (t *trial) change(o *outcome) error {
 	if !t.settle(*patience) || t.installs() && t.changes() == changes {
 		return errTooSlow
 	}
-	o.latency, o.cpu = append(o.latency, milliseconds(t.lastChange().Sub(sent))), append(o.cpu, milliseconds(t.cpu()-cpu))
+	o.latency = append(o.latency, milliseconds(t.lastChange().Sub(sent)))
+	o.cpu = append(o.cpu, milliseconds(t.cpu()-cpu))
 	o.labels = append(o.labels, milliseconds(lastChange(&t.labels).Sub(sent)))
-	o.memory, o.moved = append(o.memory, t.memory()), int(t.changes()-changes)
+	o.memory = append(o.memory, t.memory())
+	o.moved = int(t.changes() - changes)
 	return nil
 }
 
@@ -180,7 +184,8 @@ func (t *trial) converge() (o outcome, err error) {
 
 // failed reports whether a daemon gave no result. That fails the benchmark, unless it is a peer that was too slow.
 func (t *trial) failed(err error) bool {
-	if t.b.ReportMetric(0, "ns/op"); err != nil && (t.daemon == segue || !errors.Is(err, errTooSlow)) {
+	t.b.ReportMetric(0, "ns/op")
+	if err != nil && (t.daemon == segue || !errors.Is(err, errTooSlow)) {
 		t.b.Fatal(err)
 	} else if err != nil {
 		t.b.Logf("%s: %v; crashed: %t", t.daemon, err, t.crashed())
@@ -201,7 +206,8 @@ func alternate(b *testing.B, s setting, daemons []string) map[string]outcome {
 	}
 	for _, daemon := range daemons {
 		t, err := begin(b, s, daemon)
-		if results[daemon] = (outcome{}); !dropsOut(t, err) {
+		results[daemon] = (outcome{})
+		if !dropsOut(t, err) {
 			trials = append(trials, t)
 		}
 	}

@@ -79,7 +79,8 @@ func TestASeedReplaysExactly(t *testing.T) {
 
 // digest covers every packet of a history, when and where it was sent, and the verdict.
 func digest(t *testing.T, seed uint64) string {
-	h, sum := newHistory(newLab(t, seed/historiesPerLab), seed), sha256.New()
+	h := newHistory(newLab(t, seed/historiesPerLab), seed)
+	sum := sha256.New()
 	h.Tap = func(from *sim.Port, frame []byte) {
 		fmt.Fprintln(sum, h.Now.UnixNano(), from.Router.Name, from.Name)
 		sum.Write(frame)

@@ -127,7 +127,9 @@ func (l labels) sorted() []mpls.Label { return slices.Sorted(maps.Keys(l)) }
 // checkLabels holds three things to the Adj-SIDs of a router's adjacencies: what its SRLB has given out, its label table, and what it advertises.
 func (h *history) checkLabels(all states) error {
 	for _, r := range h.running() {
-		wanted, advertised, installed := labels{}, labels{}, labels{}
+		wanted := labels{}
+		advertised := labels{}
+		installed := labels{}
 		for _, instance := range all[r].ISIS {
 			isisLabels(instance, wanted, advertised)
 		}

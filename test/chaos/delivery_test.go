@@ -40,7 +40,8 @@ func (h *history) checkDelivery(all states, left harm) (err error) {
 func (h *history) backboneIsSplit() bool {
 	for _, r := range h.running() {
 		for _, other := range h.running() {
-			ours, theirs := h.plan(r).Areas(), h.plan(other).Areas()
+			ours := h.plan(r).Areas()
+			theirs := h.plan(other).Areas()
 			if r == other || len(r.Config.Config.OSPF) == 0 || len(ours) < 2 || len(theirs) < 2 || !slices.Contains(theirs, ours[1]) {
 				continue
 			}
@@ -150,7 +151,8 @@ func (h *history) distances(all states) (d [][]int) {
 		d = append(d, slices.Repeat([]int{unreachable}, len(h.Routers)))
 		for _, p := range r.Ports[1:] {
 			for _, end := range p.Link.Ports {
-				if j := slices.Index(h.Routers, end.Router); p.Carrier() && end.Carrier() && r.Running() && end.Router.Running() {
+				j := slices.Index(h.Routers, end.Router)
+				if p.Carrier() && end.Carrier() && r.Running() && end.Router.Running() {
 					d[i][j] = min(d[i][j], metric(all, p))
 				}
 			}

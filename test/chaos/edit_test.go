@@ -41,7 +41,8 @@ func (e *edit) clashes(other *edit) bool {
 
 func (h *history) edit(r *sim.Router) {
 	plan := h.plan(r)
-	protocol, end := pick(h.random, plan.Protocols...), pick(h.random, plan.Ends...)
+	protocol := pick(h.random, plan.Protocols...)
+	end := pick(h.random, plan.Ends...)
 	choices := h.sharedEdits(plan, protocol, end)
 	if protocol == topology.ISIS {
 		choices = append(choices, h.isisEdits(plan, end)...)
@@ -91,7 +92,9 @@ func (h *history) unseen() harm {
 
 func (h *history) sharedEdits(r *topology.Router, protocol topology.Protocol, end *topology.End) []edit {
 	const sr = "/routing/segment-routing/sr-mpls"
-	instance, link, family := protocol.Path(), end.Path(protocol), pick(h.random, r.Families()...)
+	instance := protocol.Path()
+	link := end.Path(protocol)
+	family := pick(h.random, r.Families()...)
 	loopback := r.Loopback(family)
 	sid := fmt.Sprintf("%s/bindings/connected-prefix-sid-map/connected-prefix-sid[prefix=%s/%d][algorithm=prefix-sid-algorithm-shortest-path]", sr, loopback, loopback.BitLen())
 	edits := []edit{
@@ -115,7 +118,8 @@ func (h *history) sharedEdits(r *topology.Router, protocol topology.Protocol, en
 	}
 	off := edit{h.unseen(), instance + "/segment-routing/enabled", "false"}
 	if protocol != topology.ISIS {
-		off.path, off.value = areaPath(protocol, end)+"/segment-routing", ""
+		off.path = areaPath(protocol, end) + "/segment-routing"
+		off.value = ""
 	}
 	return append(edits, off,
 		edit{harmless, instance + "/protocol-srgb/srgb", "{lower-bound: 50000, upper-bound: 57999}"},
@@ -138,7 +142,8 @@ func redistribution(r *topology.Router, protocol topology.Protocol) string {
 }
 
 func (h *history) isisEdits(r *topology.Router, end *topology.End) []edit {
-	instance, link := topology.ISIS.Path(), end.Path(topology.ISIS)
+	instance := topology.ISIS.Path()
+	link := end.Path(topology.ISIS)
 	edits := []edit{
 		{harmless, link + "/metric/value", fmt.Sprint(1 + h.random.IntN(40))},
 		{harmless, link + "/metric/value", "10"},
@@ -167,10 +172,15 @@ func areaPath(protocol topology.Protocol, end *topology.End) string {
 }
 
 func (h *history) ospfEdits(r *topology.Router, protocol topology.Protocol, end *topology.End) []edit {
-	instance, area, link := protocol.Path(), areaPath(protocol, end), end.Path(protocol)
-	renamed, key, loopbacks := harmless, "{ospfv2-key: secret, ospfv2-crypto-algorithm: hmac-sha-256}", "{prefix: 10.255.0.0/24}"
+	instance := protocol.Path()
+	area := areaPath(protocol, end)
+	link := end.Path(protocol)
+	renamed := harmless
+	key := "{ospfv2-key: secret, ospfv2-crypto-algorithm: hmac-sha-256}"
+	loopbacks := "{prefix: 10.255.0.0/24}"
 	if protocol == topology.OSPFv3 {
-		key, loopbacks = "{ospfv3-key: secret, ospfv3-crypto-algorithm: hmac-sha-256, ospfv3-sa-id: 1}", "{prefix: 'fd00::/64'}"
+		key = "{ospfv3-key: secret, ospfv3-crypto-algorithm: hmac-sha-256, ospfv3-sa-id: 1}"
+		loopbacks = "{prefix: 'fd00::/64'}"
 	}
 	if len(r.Protocols) > 1 {
 		renamed = breaks // that lab's virtual link names its ends

@@ -29,7 +29,8 @@ func (h *history) cut(r *sim.Router) {
 }
 
 func (h *history) flap(r *sim.Router) {
-	p, times := h.port(r), 1+h.random.IntN(4)
+	p := h.port(r)
+	times := 1 + h.random.IntN(4)
 	h.tell("%s %s flaps %d times", r.Name, p.Name, times)
 	for range 2 * times {
 		p.SetUp(!p.AdminUp)
@@ -45,9 +46,11 @@ func (h *history) mute(r *sim.Router) {
 
 // partition splits the network in two, with or without loss of carrier.
 func (h *history) partition(r *sim.Router) {
-	side, names := map[*sim.Router]bool{}, []string{}
+	side := map[*sim.Router]bool{}
+	names := []string{}
 	for _, other := range h.Routers {
-		if side[other] = other == r || h.random.IntN(3) == 0; side[other] {
+		side[other] = other == r || h.random.IntN(3) == 0
+		if side[other] {
 			names = append(names, other.Name)
 		}
 	}
@@ -88,7 +91,8 @@ func (h *history) impair(r *sim.Router) {
 		// OSPF keeps a flush for a second, and has no defence against an LSA that it has overtaken by more.
 		bad.Jitter = min(bad.Jitter, 900*time.Millisecond)
 	}
-	if p := h.port(r); h.random.IntN(2) == 0 {
+	p := h.port(r)
+	if h.random.IntN(2) == 0 {
 		h.begin(breaks, func() { p.Link.Impairment = sound }, "the link at %s %s has %+v", r.Name, p.Name, bad)
 		p.Link.Impairment = bad
 		return
@@ -113,7 +117,8 @@ func (h *history) changeMTU(r *sim.Router) {
 
 // addAddress gives the loopback an address in each family, which another router may have too.
 func (h *history) addAddress(r *sim.Router) {
-	lo, last := r.Ports[0], byte(1+h.random.IntN(3))
+	lo := r.Ports[0]
+	last := byte(1 + h.random.IntN(3))
 	added := []iface.Address{
 		iface.AddressFrom(netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 254, 0, last}), 32)),
 		iface.AddressFrom(netip.PrefixFrom(netip.AddrFrom16([16]byte{0xfd, 1, 15: last}), 128)),

@@ -78,7 +78,8 @@ func (h *history) play() (err error) {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	if h.Build(h.lab.Topology); h.random.IntN(4) > 0 {
+	h.Build(h.lab.Topology)
+	if h.random.IntN(4) > 0 {
 		h.Run((helloMultiplier + 1) * h.lab.hello)
 	}
 	for range 4 + h.random.IntN(16) {

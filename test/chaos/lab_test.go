@@ -50,7 +50,9 @@ func newLab(t *testing.T, number uint64) *lab {
 		l.kind = "Abilene"
 		s.drawMap(t, l.kind)
 	case turn%120 == 6 && s.protocol != topology.OSPFv3:
-		l.kind, l.flat, l.hello = "mixed", false, 2*time.Second
+		l.kind = "mixed"
+		l.flat = false
+		l.hello = 2 * time.Second
 		l.file = string(testenv.Read(t, filepath.Join(testenv.Root(t), "internal/testing/sim/testdata/labs", s.protocol.Keyword()+".yaml")))
 	case turn%4 == 1:
 		l.kind, l.flat = "areas", false
@@ -62,15 +64,18 @@ func newLab(t *testing.T, number uint64) *lab {
 	if s.protocol != topology.ISIS && l.file == "" && s.IntN(6) == 0 {
 		l.hello = 2 * time.Minute
 	}
-	if l.kind += " " + string(s.protocol); l.file == "" {
+	l.kind += " " + string(s.protocol)
+	if l.file == "" {
 		l.file = s.write(l.hello)
 	}
 	var err error
-	if l.Topology, err = topology.Parse("chaos.yaml", []byte(l.file)); err != nil {
+	l.Topology, err = topology.Parse("chaos.yaml", []byte(l.file))
+	if err != nil {
 		t.Fatalf("%v\n%s", err, l.file)
 	}
 	for _, r := range l.Routers {
-		if r.Config, err = r.Config.Set("/routing", timers(r, s.IntN(2) == 0)); err != nil {
+		r.Config, err = r.Config.Set("/routing", timers(r, s.IntN(2) == 0))
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -117,9 +122,11 @@ func (s *sketch) addLink(ends []int, fields ...string) {
 func (s *sketch) connect(routers []int, area int) {
 	add := func(ends ...int) {
 		fields := []string{fmt.Sprint("area: ", area), "metric: " + pick(s.Rand, "10", "10", "20", "3")}
-		switch third := pick(s.Rand, routers...); s.IntN(8) {
+		third := pick(s.Rand, routers...)
+		switch s.IntN(8) {
 		case 0, 1:
-			if fields = append(fields, "lan: true"); !slices.Contains(ends, third) {
+			fields = append(fields, "lan: true")
+			if !slices.Contains(ends, third) {
 				ends = append(ends, third)
 			}
 		case 2:
@@ -142,7 +149,8 @@ func (s *sketch) drawAreas() {
 	s.connect(backbone, 0)
 	for area := 1; area <= 2 && len(backbone) > 0 && len(s.routers) < 5; area++ {
 		count := min(1+s.IntN(2), len(backbone))
-		borders, address := backbone[:count:count], fmt.Sprintf("area: 49.001%d", area)
+		borders := backbone[:count:count]
+		address := fmt.Sprintf("area: 49.001%d", area)
 		backbone = backbone[count:]
 		for _, border := range borders {
 			s.routers[border] = append(s.routers[border], "level: level-all", address)
@@ -168,7 +176,8 @@ func (s *sketch) drawMap(t *testing.T, name string) {
 func (s *sketch) write(hello time.Duration) string {
 	var file strings.Builder
 	settings := fmt.Sprintf("hello-interval: %.0f, dead-interval: %.0f", hello.Seconds(), helloMultiplier*hello.Seconds())
-	if fmt.Fprintln(&file, "protocol:", s.protocol); s.protocol == topology.ISIS {
+	fmt.Fprintln(&file, "protocol:", s.protocol)
+	if s.protocol == topology.ISIS {
 		settings = fmt.Sprintf("hello-interval: {value: %.0f}, hello-multiplier: {value: %d}", hello.Seconds(), helloMultiplier)
 		if s.IntN(5) == 0 {
 			fmt.Fprintf(&file, "every-router: {srv6: %s, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}}\n", pick(s.Rand, "full", "compressed"))

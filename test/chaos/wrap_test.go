@@ -22,7 +22,9 @@ func (h *history) wrap(r *sim.Router) {
 	if !r.Running() {
 		return
 	}
-	state, port, short := r.State(), h.port(r), h.random.IntN(lastFew)
+	state := r.State()
+	port := h.port(r)
+	short := h.random.IntN(lastFew)
 	for _, instance := range state.ISIS {
 		h.wrapLSP(instance, port, short)
 	}
@@ -79,7 +81,9 @@ func (h *history) wrapLSA(instance *ospf.Snapshot, port *sim.Port, short int) {
 	if len(circuit.Neighbors) == 0 || len(records) == 0 || instance.Restart.Status != ospf.NotRestarting {
 		return
 	}
-	lsa, from, version := pick(h.random, records...).Value.LSA, circuit.Neighbors[0], instance.Config.Version
+	lsa := pick(h.random, records...).Value.LSA
+	from := circuit.Neighbors[0]
+	version := instance.Config.Version
 	lsa.Sequence = ospfpacket.MaxSequence - ospfpacket.Sequence(short)
 	h.tell("%s hears %+v with sequence number %v", port.Router.Name, lsa.Key, lsa.Sequence)
 	update := ospfpacket.Packet{Version: version, Type: ospfpacket.UpdateType, Router: from.ID, Area: circuit.Config.Area, LSAs: []ospfpacket.LSA{instance.Config.Seal(lsa)}}

@@ -154,7 +154,8 @@ func TestAKillInTheMiddleOfWritingRoutes(t *testing.T) {
 	// The signal may come too late. Then all is tried again.
 	l.Eventually(func() error {
 		l.Must(l.Stop(os.Interrupt, "r1"))
-		updates, done := make(chan netlink.RouteUpdate, 2*many), make(chan struct{})
+		updates := make(chan netlink.RouteUpdate, 2*many)
+		done := make(chan struct{})
 		defer close(done)
 		l.Must(l.In("r1", func() error { return netlink.RouteSubscribe(updates, done) }))
 		l.Must(l.Start(t.Context(), "r1"))
@@ -213,7 +214,8 @@ func TestALinkIsReplacedByOneWithTheSameIndex(t *testing.T) {
 			t.Parallel()
 			l := labtest.Up(t, threeProtocols+"links: [r1 r2]")
 			awaitNeighbors(l, "r1")
-			index, mac := l.Find("r1", "ip link show to-r2", `^(\d+):`), l.Find("r1", "ip link show to-r2", `ether (\S+)`)
+			index := l.Find("r1", "ip link show to-r2", `^(\d+):`)
+			mac := l.Find("r1", "ip link show to-r2", `ether (\S+)`)
 			thaw := freeze(t, l)
 			if overrun {
 				overflowNetlink(t, l, "r1", addressChurn)

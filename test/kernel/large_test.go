@@ -24,7 +24,8 @@ func TestReadingFiveThousandLSPsDelaysNoHello(t *testing.T) {
 	var socket *link.ISIS
 	var port *net.Interface
 	l.Must(l.In("x", func() (err error) {
-		if port, err = net.InterfaceByName(end.Interface); err == nil {
+		port, err = net.InterfaceByName(end.Interface)
+		if err == nil {
 			socket, err = link.OpenISIS()
 		}
 		return err
@@ -84,7 +85,8 @@ func TestReadingFiveThousandLSPsDelaysNoHello(t *testing.T) {
 }
 
 func loneLSP(number int) []byte {
-	high, low := byte(number>>8), byte(number)
+	high := byte(number >> 8)
+	low := byte(number)
 	id := packet.NodeID{System: packet.SystemID{0: 1, 4: high, 5: low}}
 	prefix := packet.Prefix{Prefix: netip.PrefixFrom(netip.AddrFrom4([4]byte{172, 16, high, low}), 32)}
 	return (&packet.LSP{

@@ -98,7 +98,8 @@ func (m managed) openSSH() string {
 	out, _ := client.StdoutPipe()
 	client.Stderr = os.Stderr
 	m.Must(m.Launch("r1", client))
-	lines, transcript := bufio.NewScanner(out), ""
+	lines := bufio.NewScanner(out)
+	transcript := ""
 	ask := func(operation string) (reply string) {
 		fmt.Fprintf(in, "<rpc message-id=\"1\" xmlns=\"urn:ietf:params:xml:ns:netconf:base:1.0\">%s</rpc>\n]]>]]>\n", operation)
 		for !strings.Contains(reply, "</rpc-reply>") && lines.Scan() {
@@ -153,7 +154,8 @@ func (m managed) scrapligo() string {
 	}
 	// It has no interface to RFC 5277's notifications but its log.
 	var notifications transcript
-	watcher, router := dial(&notifications), dial(io.Discard)
+	watcher := dial(&notifications)
+	router := dial(io.Discard)
 	result(watcher.RPC(opoptions.WithFilter(subscribe)))
 	result(router.Lock("candidate"))
 	result(router.EditConfig("candidate", m.change()))
@@ -219,7 +221,8 @@ func TestRealClientsDoAWholeJob(t *testing.T) {
 func TestAKillLosesNoAcknowledgedCommit(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "routers: r1")
-	random, stored := rand.New(rand.NewPCG(1, 2)), regexp.MustCompile(`contact: "(\d+)"(?s).*location: "(\d+)"`)
+	random := rand.New(rand.NewPCG(1, 2))
+	stored := regexp.MustCompile(`contact: "(\d+)"(?s).*location: "(\d+)"`)
 	commit := func(n int, confirm time.Duration) error {
 		_, err := l.Call(t.Context(), "r1", control.Request{Verb: control.Set, Path: "/system", Data: fmt.Appendf(nil, "{contact: %d, location: %[1]d}", n), Confirm: confirm})
 		return err

@@ -59,7 +59,8 @@ func TestALargeTableSharesItsNextHops(t *testing.T) {
 
 	// Reading the tables finds nothing to rewrite, also where routes are reported without their next hops.
 	l.Run("r1", "sh -c", "echo 0 >/proc/sys/net/ipv4/nexthop_compat_mode")
-	before, lost := l.Run("r1", "ip nexthop"), deletions(t, l, "r1")
+	before := l.Run("r1", "ip nexthop")
+	lost := deletions(t, l, "r1")
 	l.Run("r1", "ip route del 10.9.1.100/32")
 	l.Expect("r1", "ip route", `^10.9.1.100 nhid`)
 	if got, after := lost(), l.Run("r1", "ip nexthop"); len(got) != 1 || after != before {
@@ -114,7 +115,8 @@ func TestSharedNextHopsSurviveAnyHistory(t *testing.T) {
 	for round, fault := range append(random.Perm(len(faults)), random.Perm(len(faults))...) {
 		choice := choices[random.IntN(len(choices))]
 		t.Logf("fault %d, then a metric of %s", fault, choice.metric)
-		if faults[fault](); round < len(faults) { // in the second half the change may overtake the healing
+		faults[fault]()
+		if round < len(faults) { // in the second half the change may overtake the healing
 			awaitExits(l, exits...)
 		}
 		exits = choice.exits

@@ -40,7 +40,8 @@ func frrPeer(l *labtest.Lab, router string) func() func() {
 		l.Run(router, l.Vtysh(router), "graceful-restart prepare ipv6 ospf")
 		l.Expect("s3", "segue show ospf neighbors", `(?s)(is restarting.*){2}`)
 		l.Expect("s1", "segue show ospf neighbors", `(?s)(is restarting.*){2}`)
-		v2, v3 := l.RespawnFRR(router, daemons[0]), l.RespawnFRR(router, daemons[1])
+		v2 := l.RespawnFRR(router, daemons[0])
+		v3 := l.RespawnFRR(router, daemons[1])
 		return func() { v2(); v3() }
 	}
 }

@@ -39,7 +39,8 @@ func TestOSPFAreasWithOtherDaemons(t *testing.T) {
 	} {
 		t.Run(peer, func(t *testing.T) {
 			t.Parallel()
-			odd, even := labtest.Up(t, fmt.Sprintf(areas, true, false)), labtest.Up(t, fmt.Sprintf(areas, false, true))
+			odd := labtest.Up(t, fmt.Sprintf(areas, true, false))
+			even := labtest.Up(t, fmt.Sprintf(areas, false, true))
 			// A DR is never deposed, so a2 must not elect itself while a3 is slow to start.
 			odd.Must(odd.Stop(os.Interrupt, "a2"))
 			for i, r := range odd.Routers {

@@ -25,7 +25,8 @@ func TestAPanicRestartsOneInstance(t *testing.T) {
 			l.Reaches("r3", "r1")
 			l.Expect("r1", "ip route", `^10.255.0.2 .* isis`, `^10.255.0.3 .* ospf`)
 			lost := deletions(t, l, "r1")
-			pid, before := l.Daemon("r1").Pid, len(l.Log("r1"))
+			pid := l.Daemon("r1").Pid
+			before := len(l.Log("r1"))
 
 			lift := crash.set(l, "r1", c.message)
 			l.Run("r2", c.provocation)

@@ -20,7 +20,8 @@ const static = "/routing/control-plane-protocols/control-plane-protocol[type=sta
 // deletions returns what lists the routes that a router's kernel has lost since.
 func deletions(t *testing.T, l *labtest.Lab, router string) func() []string {
 	t.Helper()
-	updates, done := make(chan netlink.RouteUpdate, 4096), make(chan struct{})
+	updates := make(chan netlink.RouteUpdate, 4096)
+	done := make(chan struct{})
 	l.Must(l.In(router, func() error { return netlink.RouteSubscribe(updates, done) }))
 	t.Cleanup(func() { close(done) })
 	return func() (lost []string) {

@@ -53,7 +53,8 @@ func (m manager) next(patience time.Duration) string {
 func (m manager) expect(patterns ...string) {
 	m.t.Helper()
 	for _, pattern := range patterns {
-		deadline, message := time.Now().Add(time.Minute), watchdogPing
+		deadline := time.Now().Add(time.Minute)
+		message := watchdogPing
 		for again := true; again; again = message == watchdogPing && pattern != watchdogPing {
 			message = m.next(time.Until(deadline))
 		}
@@ -100,7 +101,8 @@ func TestAStuckLoopStopsTheWatchdogsPings(t *testing.T) {
 		{"routing", "SID collision", func() { l.Run("r2", "segue set", prefixSID, "1") }},
 	} {
 		l.Reaches("r1", "r2")
-		lift, before := hang.set(l, "r1", stuck.message), len(l.Log("r1"))
+		lift := hang.set(l, "r1", stuck.message)
+		before := len(l.Log("r1"))
 		stuck.provoke()
 		// A busy machine may be slow for a moment too: only a trapped loop stays silent.
 		l.Eventually(func() error {

@@ -58,7 +58,8 @@ func TestAStateDirectoryThatCannotBeWritten(t *testing.T) {
 		t.Run(cause, func(t *testing.T) {
 			t.Parallel()
 			l := labtest.Up(t, "links: [r1 r2]")
-			dir, file := l.File("r1", "state"), l.File("r1", "config.yaml")
+			dir := l.File("r1", "state")
+			file := l.File("r1", "config.yaml")
 			l.Must(l.Stop(os.Interrupt, "r1"))
 			l.Must(unix.Mount("tmpfs", dir, "tmpfs", 0, fmt.Sprint("size=", size)))
 			t.Cleanup(func() { l.Must(unix.Unmount(dir, unix.MNT_DETACH)) })
@@ -95,7 +96,8 @@ func TestDamagedAndNewerStateFiles(t *testing.T) {
 	l.Run("r1", "segue set /system/hostname third")
 	l.Must(l.Stop(os.Interrupt, "r1"))
 	dir := l.File("r1", "state")
-	newest, legacy := filepath.Join(dir, "commits/00000003.json"), filepath.Join(dir, "restart.json")
+	newest := filepath.Join(dir, "commits/00000003.json")
+	legacy := filepath.Join(dir, "restart.json")
 
 	const newer = `{"format": 2, "id": "of another type", "labels": "likewise"}`
 	for _, file := range []string{newest, legacy} {

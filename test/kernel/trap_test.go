@@ -82,7 +82,9 @@ func withTraps(l *labtest.Lab, router string) func(*exec.Cmd) {
 	self, err := os.Executable()
 	l.Must(err)
 	return func(c *exec.Cmd) {
-		c.Path, c.Args, c.Err = self, []string{self}, nil
+		c.Path = self
+		c.Args = []string{self}
+		c.Err = nil
 		c.Env = append(c.Environ(), trappedRouter+"="+l.File(router, ""))
 	}
 }

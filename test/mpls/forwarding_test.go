@@ -83,7 +83,8 @@ func TestAdjSIDsSteerAgainstTheShortestPath(t *testing.T) {
 		})
 		return label
 	}
-	onLAN, onLink := adjSID("r2", "r3"), adjSID("r3", "r4")
+	onLAN := adjSID("r2", "r3")
+	onLink := adjSID("r3", "r4")
 	l.Run("r1", "ip route add 10.255.0.3/32 encap mpls "+onLAN+"/"+onLink+" via 10.0.1.2")
 	l.Carries(addr("10.255.0.3"), fmt.Sprintf("r1 -%s/%s-> r2 -%[2]s-> r3 -ip-> r4", onLAN, onLink))
 }

@@ -48,7 +48,8 @@ func TestSRv6RepairsCarryPackets(t *testing.T) {
 			t.Run(format+"/"+failure, func(t *testing.T) {
 				l := up(t, srv6Ring(format, "fast-reroute: {srv6-ti-lfa: {enable: true}}"))
 				l.Carries(addr("fd00::4"), "r1 -ip-> r2 -ip-> r3 -ip-> r4")
-				toR3, sid := endX(t, l, "r2", "r3"), endX(t, l, "r5", "r4").String()
+				toR3 := endX(t, l, "r2", "r3")
+				sid := endX(t, l, "r5", "r4").String()
 				for _, router := range []string{"r2", "r3", "r4"} {
 					l.Expect(router, "segue show frr", `^8 of \d+ prefixes`, `!^(end.x|f[cd]).* none`)
 				}

@@ -71,7 +71,8 @@ func TestTheTutorialWorksAsPrinted(t *testing.T) {
 		for _, step := range strings.Split("\n"+block, "\n$ ")[1:] {
 			command, shown, _ := strings.Cut(step, "\n")
 			err := sh.run(command, shown)
-			if typed++; err != nil && looks.MatchString(command) {
+			typed++
+			if err != nil && looks.MatchString(command) {
 				ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 				err = lab.Await(ctx, func() error { return sh.run(command, shown) })
 				cancel()

@@ -69,11 +69,13 @@ func (g *graph) address(p int) netip.Prefix {
 func (g *graph) finish() *graph {
 	loopbacks := make([]prefix, len(g.routers))
 	for r := range loopbacks {
-		if loopbacks[r] = (prefix{owners: []int{r}, metrics: []int{0}}); g.routers[r].srgb != nil {
+		loopbacks[r] = (prefix{owners: []int{r}, metrics: []int{0}})
+		if g.routers[r].srgb != nil {
 			loopbacks[r].index = r + 1
 		}
 	}
-	g.prefixes, g.ports = append(loopbacks, g.prefixes...), make([][]port, len(g.routers))
+	g.prefixes = append(loopbacks, g.prefixes...)
+	g.ports = make([][]port, len(g.routers))
 	for l, link := range g.links {
 		for i, from := range link.ends {
 			for j, to := range link.ends {
@@ -89,7 +91,8 @@ func (g *graph) finish() *graph {
 // randomGraph has LANs, parallel links, asymmetric metrics, much ECMP, SRLGs, overloaded routers, differing
 // SRGBs, and anycast and unlabelled prefixes. With gaps, some routers have no SR or too small an SRGB.
 func randomGraph(random *rand.Rand, gaps bool) *graph {
-	g, n := &graph{}, 4+random.IntN(9)
+	g := &graph{}
+	n := 4 + random.IntN(9)
 	for range n {
 		first := mpls.Label(10000 * (1 + random.IntN(3)))
 		r := router{overloaded: random.IntN(12) == 0, srgb: mpls.Block{{First: first, Last: first + 999}}, lastHop: spf.LastHop(random.IntN(3))}
@@ -120,7 +123,8 @@ func randomGraph(random *rand.Rand, gaps bool) *graph {
 	for i := range 4 {
 		p := prefix{owners: random.Perm(n)[:1+random.IntN(3)], index: (i % 2) * (100 + i)}
 		for _, owner := range p.owners {
-			if p.metrics = append(p.metrics, random.IntN(2)); g.routers[owner].srgb.Size() < 1000 {
+			p.metrics = append(p.metrics, random.IntN(2))
+			if g.routers[owner].srgb.Size() < 1000 {
 				p.index = 0
 			}
 		}
@@ -131,7 +135,8 @@ func randomGraph(random *rand.Rand, gaps bool) *graph {
 
 // readGraph reads a file of ../shared/topologies.
 func readGraph(t *testing.T, data []byte) *graph {
-	g, unpaired := &graph{}, map[[2]int][]int{}
+	g := &graph{}
+	unpaired := map[[2]int][]int{}
 	for lines := bufio.NewScanner(bytes.NewReader(data)); lines.Scan(); {
 		var label string
 		var from, to, metric, bandwidth int
@@ -140,7 +145,8 @@ func readGraph(t *testing.T, data []byte) *graph {
 		} else if n, _ := fmt.Sscan(lines.Text(), &label, &from, &to, &metric, &bandwidth); n < 5 {
 			continue
 		} else if waiting := unpaired[[2]int{to, from}]; len(waiting) > 0 {
-			g.links, unpaired[[2]int{to, from}] = append(g.links, link{ends: []int{from, to}, metrics: []int{metric, waiting[0]}}), waiting[1:]
+			g.links = append(g.links, link{ends: []int{from, to}, metrics: []int{metric, waiting[0]}})
+			unpaired[[2]int{to, from}] = waiting[1:]
 		} else {
 			unpaired[[2]int{from, to}] = append(unpaired[[2]int{from, to}], metric)
 		}
@@ -171,7 +177,8 @@ func (g *graph) distances(source int, o outage) []int {
 	for work := []int{source}; len(work) > 0; work = work[1:] {
 		for _, p := range g.ports[work[0]] {
 			if through := d[work[0]] + p.metric; through < d[p.to] && !o.cuts(p) {
-				if d[p.to] = through; !g.routers[p.to].overloaded {
+				d[p.to] = through
+				if !g.routers[p.to].overloaded {
 					work = append(work, p.to)
 				}
 			}
@@ -192,7 +199,8 @@ func (p prefix) distance(toRouters []int) int {
 func (p prefix) best(toRouters []int) (only prefix) {
 	for i, owner := range p.owners {
 		if toRouters[owner]+p.metrics[i] == p.distance(toRouters) {
-			only.owners, only.metrics = append(only.owners, owner), append(only.metrics, p.metrics[i])
+			only.owners = append(only.owners, owner)
+			only.metrics = append(only.metrics, p.metrics[i])
 		}
 	}
 	return only

@@ -36,7 +36,9 @@ func (all tables) describe() map[string]string {
 
 // edit changes one thing about a graph.
 func (g *graph) edit(random *rand.Rand) {
-	r, l, p := 1+random.IntN(len(g.routers)-1), &g.links[random.IntN(len(g.links))], &g.prefixes[random.IntN(len(g.prefixes))]
+	r := 1 + random.IntN(len(g.routers)-1)
+	l := &g.links[random.IntN(len(g.links))]
+	p := &g.prefixes[random.IntN(len(g.prefixes))]
 	switch random.IntN(6) {
 	case 0:
 		g.routers[r].overloaded = !g.routers[r].overloaded
@@ -71,11 +73,13 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 		}
 		var kept spf.Network
 		var known map[spf.Key]*spf.Node
-		table, got := rib.New(slog.New(slog.DiscardHandler)), tables{}
+		table := rib.New(slog.New(slog.DiscardHandler))
+		got := tables{}
 		table.Add(g.source(0, &kept))
 		table.Stream = func(changes []rib.Change) {
 			for _, change := range changes {
-				if got[change.Destination] = change.Route; change.Route == nil {
+				got[change.Destination] = change.Route
+				if change.Route == nil {
 					delete(got, change.Destination)
 				}
 			}
@@ -89,7 +93,8 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 			}
 			var fresh spf.Network
 			for _, key := range slices.Concat(slices.Collect(maps.Keys(nodes)), slices.Collect(maps.Keys(known))) {
-				if fresh.Area(1).Set(key, nodes[key]); !reflect.DeepEqual(known[key], nodes[key]) {
+				fresh.Area(1).Set(key, nodes[key])
+				if !reflect.DeepEqual(known[key], nodes[key]) {
 					kept.Area(1).Set(key, nodes[key])
 				}
 			}

@@ -134,7 +134,8 @@ func TestTwoLevels(t *testing.T) {
 				random := rand.New(rand.NewPCG(seed, 2))
 				randomLevels(random, plainGraph(random)).walkAll(t, c.protection, counts)
 			}
-			if t.Log(counts); counts[c.expected] < *graphs {
+			t.Log(counts)
+			if counts[c.expected] < *graphs {
 				t.Errorf("too few repairs to mean anything: %v", counts)
 			}
 		})
@@ -150,7 +151,8 @@ func TestTwinLevelsLoseNothing(t *testing.T) {
 			for seed := range uint64(*graphs) {
 				g := plainGraph(rand.New(rand.NewPCG(seed, 3)))
 				beyond := len(g.routers)
-				g.routers, g.prefixes = append(g.routers, g.routers[0]), nil
+				g.routers = append(g.routers, g.routers[0])
+				g.prefixes = nil
 				g.links = append(g.links, link{ends: []int{0, beyond}, metrics: []int{1, 1}})
 				twin := levels{graph: g.finish(), notIn1: []int{len(g.links) - 1}}.walkAll(t, c.protection, map[tilfa.Kind]int{})
 				destination := rib.Destination{Prefix: g.address(beyond)}

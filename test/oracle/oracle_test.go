@@ -115,7 +115,8 @@ func (tr *trial) run() {
 
 // walker prepares to follow the traffic of one of a route's next hops, and returns where it must arrive.
 func (tr *trial) walker(r int, route *rib.Route, i int) (walker, prefix) {
-	if clear(tr.seen); tr.seen == nil {
+	clear(tr.seen)
+	if tr.seen == nil {
 		tr.seen = map[place]*cost{}
 	}
 	w := walker{graph: tr.graph, tables: tr.tables, repairer: r, prefix: -1, router: tr.ports[r][route.NextHops[i].Index].to, seen: tr.seen}
@@ -131,7 +132,8 @@ func (tr *trial) walker(r int, route *rib.Route, i int) (walker, prefix) {
 }
 
 func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover) situation) error {
-	repair, number := route.Repairs[i], route.NextHops[i].Index
+	repair := route.Repairs[i]
+	number := route.NextHops[i].Index
 	w, target := tr.walker(r, route, i)
 	tr.counts[repair.Kind]++
 	if tr.complete && tr.protection.TILFA {
@@ -179,7 +181,8 @@ func (tr *trial) judge(r int, route *rib.Route, i int, lose func(int, spf.Cover)
 // judgeChoice searches for what is possible where some routers have no SR. Whatever
 // carries the prefix's label must win over what does not, and then the best cover.
 func (tr *trial) judgeChoice(r int, route *rib.Route, i int, target prefix, lose func(int, spf.Cover) situation) error {
-	repair, number := route.Repairs[i], route.NextHops[i].Index
+	repair := route.Repairs[i]
+	number := route.NextHops[i].Index
 	bestCover := func(target prefix) spf.Cover {
 		for _, cover := range tr.promised(tr.ports[r][number]) {
 			if tr.protection.TILFA && tr.shortestList(r, lose(number, cover), target, false) >= 0 {
@@ -238,8 +241,10 @@ func (tr *trial) touches(from int, target prefix, o outage, repairer int) bool {
 	best := target.distance(tr.distances(from, nothing))
 	return slices.ContainsFunc(tr.ports[from], func(p port) bool {
 		onward := target.distance(tr.distances(p.to, nothing))
-		if i := slices.Index(target.owners, p.to); tr.routers[p.to].overloaded {
-			if onward = infinite; i >= 0 {
+		i := slices.Index(target.owners, p.to)
+		if tr.routers[p.to].overloaded {
+			onward = infinite
+			if i >= 0 {
 				onward = target.metrics[i]
 			}
 		}
@@ -260,7 +265,8 @@ func (tr *trial) shortestList(r int, s situation, target prefix, exactly bool) i
 	}
 	for length := range len(tr.routers) {
 		for _, a := range slices.Clone(reached) {
-			from, owner := tr.distances(a, s.outage), slices.Index(target.owners, a)
+			from := tr.distances(a, s.outage)
+			owner := slices.Index(target.owners, a)
 			if owner >= 0 && s.after[a]+target.metrics[owner] == target.distance(s.after) {
 				return length
 			}
@@ -309,7 +315,8 @@ func TestRandomGraphs(t *testing.T) {
 				g := randomGraph(rand.New(rand.NewPCG(seed, 1)), c.gaps)
 				(&trial{graph: g, t: t, protection: c.protection, complete: !c.gaps, shortest: !c.gaps && seed%4 == 0, counts: counts}).run()
 			}
-			if t.Log(counts); counts[c.expected] < *graphs {
+			t.Log(counts)
+			if counts[c.expected] < *graphs {
 				t.Errorf("too few repairs to mean anything: %v", counts)
 			}
 		})
@@ -320,12 +327,14 @@ func TestISPTopologies(t *testing.T) {
 	t.Parallel()
 	for _, file := range testenv.Shared(t, "topologies/*/*.graph") {
 		for name, protection := range map[string]spf.Protection{"link": tiLFA(), "node": tiLFA(node), "SRv6": tiLFA(node)} {
-			g, counts := readGraph(t, testenv.Read(t, file)), map[tilfa.Kind]int{}
+			g := readGraph(t, testenv.Read(t, file))
+			counts := map[tilfa.Kind]int{}
 			if len(g.routers) > *largest {
 				break
 			}
 			t.Run(filepath.Base(file)+"/"+name, func(t *testing.T) {
-				if t.Parallel(); name == "SRv6" {
+				t.Parallel()
+				if name == "SRv6" {
 					g = g.withSRv6(rand.New(rand.NewPCG(uint64(len(g.links)), 6)), false)
 				}
 				(&trial{graph: g, t: t, protection: protection, complete: true, counts: counts}).run()

@@ -70,12 +70,14 @@ func (c *convergence) tables() (all []tables) {
 // mix walks between all routers while some have one table and some the next.
 // A walk is repeated only when a router that it met has changed tables.
 func (c *convergence) mix(earlier, later []tables, excused []string) {
-	live, met := c.tables(), make([][]*sim.Router, len(c.Routers)*len(c.Routers))
+	live := c.tables()
+	met := make([][]*sim.Router, len(c.Routers)*len(c.Routers))
 	was := make([]bool, len(c.Routers))
 	for _, updated := range c.states() {
 		var changed []*sim.Router
 		for i, r := range c.Routers {
-			if r.FIB = earlier[i]; updated[i] {
+			r.FIB = earlier[i]
+			if updated[i] {
 				r.FIB = later[i]
 			}
 			if updated[i] != was[i] {
@@ -201,7 +203,8 @@ func (c *convergence) findLoops(links []int) (looping []int) {
 	slices.SortStableFunc(links, func(a, b int) int { return degree(a) - degree(b) })
 	for _, i := range links {
 		before := c.loops
-		if c.shake(c.plan.Links[i]); c.loops > before {
+		c.shake(c.plan.Links[i])
+		if c.loops > before {
 			looping = append(looping, i)
 		}
 		if len(looping) == 2 {
@@ -215,7 +218,8 @@ func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
 	t.Parallel()
 	for name, p := range map[string]plane{"Abilene": planes[3], "AttMpls": planes[2], "Geant2012": planes[1]} {
 		file := testenv.Shared(t, "topologies/zoo/"+name+".graph")[0]
-		g, links := readGraph(t, testenv.Read(t, file)), []string{}
+		g := readGraph(t, testenv.Read(t, file))
+		links := []string{}
 		if len(g.routers) > *largest/4 { // these are whole simulated routers
 			continue
 		}
@@ -226,7 +230,8 @@ func TestRandomOrdersOnISPMapsDoNotLoop(t *testing.T) {
 			t.Parallel()
 			var looping []int
 			for _, avoid := range []bool{false, true} {
-				c, random := newConvergence(t, p, avoid, links), rand.New(rand.NewPCG(1, 2))
+				c := newConvergence(t, p, avoid, links)
+				random := rand.New(rand.NewPCG(1, 2))
 				c.states = func() [][]bool { return moments(random.Perm(len(c.Routers))) }
 				if !avoid {
 					looping = c.findLoops(random.Perm(len(links)))

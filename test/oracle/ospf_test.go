@@ -29,9 +29,11 @@ type flooded struct {
 
 // prefixOf returns a prefix as the routers have it: a host, or a LAN's subnet.
 func (f *flooded) prefixOf(number, host int) netip.Prefix {
-	addr, bits := f.address(number).Addr(), 32
+	addr := f.address(number).Addr()
+	bits := 32
 	if host > 0 {
-		addr, bits = netip.AddrFrom4([4]byte{172, 16, byte(number), byte(host)}), 24
+		addr = netip.AddrFrom4([4]byte{172, 16, byte(number), byte(host)})
+		bits = 24
 	}
 	if f.version == "ospfv3" {
 		return netip.PrefixFrom(netip.MustParseAddr("fd00::"+addr.String()), 96+bits)
@@ -65,7 +67,8 @@ func (f *flooded) addRouter(t *testing.T, n *sim.Network, r int, tieBreakers obj
 	}
 	area := object{"area-id": "0.0.0.0", "interfaces": object{"interface": circuits}}
 	for _, block := range f.routers[r].srgb {
-		srgb, area["segment-routing"] = append(srgb, object{"lower-bound": block.First, "upper-bound": block.Last}), object{}
+		srgb = append(srgb, object{"lower-bound": block.First, "upper-bound": block.Last})
+		area["segment-routing"] = object{}
 	}
 	instance := object{"explicit-router-id": f.address(r).Addr(), "segment-routing": object{"enabled": len(srgb) > 0}, "areas": object{"area": area}}
 	if f.extended {
@@ -76,7 +79,8 @@ func (f *flooded) addRouter(t *testing.T, n *sim.Network, r int, tieBreakers obj
 		"control-plane-protocols": object{"control-plane-protocol": object{"type": f.version, "name": "main", "ospf": instance}},
 	}})
 	var err error
-	if router.Config, err = mgmt.Parse("graph.yaml", data); err != nil {
+	router.Config, err = mgmt.Parse("graph.yaml", data)
+	if err != nil {
 		t.Fatal(err)
 	}
 	return router
@@ -86,7 +90,8 @@ func (f *flooded) run(t *testing.T, tieBreakers object) (all []tables) {
 	n := sim.New(1)
 	for l, link := range f.links {
 		if link.lan {
-			f.subnets[l], f.prefixes = len(f.prefixes), append(f.prefixes, prefix{owners: link.ends, metrics: link.metrics})
+			f.subnets[l] = len(f.prefixes)
+			f.prefixes = append(f.prefixes, prefix{owners: link.ends, metrics: link.metrics})
 		}
 	}
 	for r := range f.routers {
@@ -143,12 +148,15 @@ func (f *flooded) rename(r int, route rib.Route) *rib.Route {
 		}
 		return renamed
 	}
-	route.NextHops, route.Repairs = hops(route.NextHops), slices.Clone(route.Repairs)
+	route.NextHops = hops(route.NextHops)
+	route.Repairs = slices.Clone(route.Repairs)
 	for i := range route.Repairs {
 		repair := &route.Repairs[i]
-		repair.NextHops, repair.Segments = hops(repair.NextHops), slices.Clone(repair.Segments)
+		repair.NextHops = hops(repair.NextHops)
+		repair.Segments = slices.Clone(repair.Segments)
 		for j, s := range repair.Segments {
-			repair.Segments[j].From, repair.Segments[j].To = router(s.From), router(s.To)
+			repair.Segments[j].From = router(s.From)
+			repair.Segments[j].To = router(s.To)
 		}
 	}
 	return &route
@@ -173,7 +181,8 @@ func TestOSPFRouters(t *testing.T) {
 				tables := f.run(t, c.tieBreakers)
 				(&trial{graph: f.graph, t: t, protection: c.protection, tables: tables, complete: !gaps, shortest: !gaps, counts: counts}).run()
 			}
-			if t.Log(counts); counts[tilfa.TILFA] < *graphs {
+			t.Log(counts)
+			if counts[tilfa.TILFA] < *graphs {
 				t.Errorf("too few repairs to mean anything: %v", counts)
 			}
 		})

@@ -31,7 +31,8 @@ type endpointKind struct {
 func words(w ...uint16) netip.Addr {
 	var b [16]byte
 	for i, word := range w {
-		b[2*i], b[2*i+1] = byte(word>>8), byte(word)
+		b[2*i] = byte(word >> 8)
+		b[2*i+1] = byte(word)
 	}
 	return netip.AddrFrom16(b)
 }
@@ -44,9 +45,12 @@ func (g *graph) address6(p int) netip.Prefix {
 }
 
 func (g *graph) sid(r int, function uint16, does endpoint.Function) spf.SRv6SID {
-	kind, flavors, structure := g.endpoints[r], endpoint.PSP, endpoint.Structure{Block: 32, Node: 16, Function: 16}
+	kind := g.endpoints[r]
+	flavors := endpoint.PSP
+	structure := endpoint.Structure{Block: 32, Node: 16, Function: 16}
 	if kind.compressed {
-		if flavors = endpoint.NextCSID; function == 0 {
+		flavors = endpoint.NextCSID
+		if function == 0 {
 			structure.Function = 0
 		}
 		structure.Argument = 80 - structure.Function
@@ -66,7 +70,8 @@ func (g *graph) addSRv6(r int, v view, node *spf.Node) {
 	if kind := g.endpoints[r]; !kind.usd && !kind.plain {
 		locator.SIDs = append(locator.SIDs, g.sid(r, endDT6, endpoint.EndDT6))
 	}
-	node.Prefixes[0].Origin, node.SRv6 = &spf.PrefixOrigin{Locator: locator}, &spf.SRv6{Depths: g.endpoints[r].depths}
+	node.Prefixes[0].Origin = &spf.PrefixOrigin{Locator: locator}
+	node.SRv6 = &spf.SRv6{Depths: g.endpoints[r].depths}
 	link := int32(-1)
 	for number, p := range g.ports[r] {
 		if slices.Contains(v.without, p.link) {
@@ -119,7 +124,8 @@ func (h *outer) advance() bool {
 	if h.left == 0 {
 		return false
 	}
-	h.destination, h.left = h.segments[h.count-h.left], h.left-1
+	h.destination = h.segments[h.count-h.left]
+	h.left = h.left - 1
 	return true
 }
 
@@ -127,13 +133,15 @@ func (h *outer) advance() bool {
 func (w *walker) leaveWithSIDs(from int, hops []rib.NextHop, h outer) (total cost, err error) {
 	total.least = infinite
 	for _, hop := range hops {
-		p, sent := w.ports[from][hop.Index], h
+		p := w.ports[from][hop.Index]
+		sent := h
 		if sids := hop.Tunnel.Addresses(); sids != nil {
 			sent = outer{destination: wordsOf(sids[0]), count: len(sids) - 1, left: len(sids) - 1}
 			for i, sid := range sids[1:] {
 				sent.segments[i] = wordsOf(sid)
 			}
-			compressed, function := w.endpoints[from].compressed, 3
+			compressed := w.endpoints[from].compressed
+			function := 3
 			if compressed {
 				function = 2
 			}
@@ -157,7 +165,8 @@ func (w *walker) receive(at int, h outer) (cost, error) {
 	p := w.prefix
 	switch {
 	case h != outer{}:
-		if p = int(h.destination[2]) - 1; p == at && h.destination[1] == w.endpoints[at].block {
+		p = int(h.destination[2]) - 1
+		if p == at && h.destination[1] == w.endpoints[at].block {
 			return w.act(at, h)
 		}
 	case p < 0 && at == w.router:
@@ -178,7 +187,9 @@ func (w *walker) receive(at int, h outer) (cost, error) {
 
 // act does what one of a router's SIDs says, within its depths (RFC 9352 4).
 func (w *walker) act(at int, h outer) (cost, error) {
-	kind, function, size := w.endpoints[at], h.destination[3], 2
+	kind := w.endpoints[at]
+	function := h.destination[3]
+	size := 2
 	if function < endDT6 {
 		function, size = 0, 1
 	}
@@ -212,12 +223,16 @@ func (g *graph) withSRv6(random *rand.Rand, limited bool) *graph {
 	for r := range g.routers {
 		kind := endpointKind{compressed: style == 1, usd: random.IntN(3) == 0, depths: srv6.OwnDepths}
 		if style == 2 {
-			kind.block, kind.compressed = uint16(random.IntN(2)), random.IntN(2) == 0
+			kind.block = uint16(random.IntN(2))
+			kind.compressed = random.IntN(2) == 0
 		}
-		if depth := func() uint8 { return uint8(random.IntN(3)) }; limited {
-			kind.plain, kind.depths = !kind.usd && random.IntN(4) == 0, spf.Depths{SegmentsLeft: depth(), EndPop: depth(), EndD: depth()}
+		depth := func() uint8 { return uint8(random.IntN(3)) }
+		if limited {
+			kind.plain = !kind.usd && random.IntN(4) == 0
+			kind.depths = spf.Depths{SegmentsLeft: depth(), EndPop: depth(), EndD: depth()}
 		}
-		g.routers[r].srgb, g.endpoints = nil, append(g.endpoints, kind)
+		g.routers[r].srgb = nil
+		g.endpoints = append(g.endpoints, kind)
 	}
 	for i := range g.prefixes {
 		g.prefixes[i].index = 0
@@ -236,7 +251,8 @@ func TestRandomGraphsWithSRv6(t *testing.T) {
 				protection := [...]spf.Protection{tiLFA(), tiLFA(node), tiLFA(node, srlg)}[seed%3]
 				(&trial{graph: randomGraph(random, false).withSRv6(random, limited), t: t, protection: protection, complete: !limited, counts: counts}).run()
 			}
-			if t.Log(counts); counts[tilfa.TILFA] < *graphs {
+			t.Log(counts)
+			if counts[tilfa.TILFA] < *graphs {
 				t.Errorf("too few repairs to mean anything: %v", counts)
 			}
 		})

@@ -131,7 +131,8 @@ func (g *graph) source(r int, network *spf.Network) *rib.Source {
 
 func (g *graph) compute(r int, network *spf.Network) tables {
 	network.Compute()
-	table, routes := rib.New(slog.New(slog.DiscardHandler)), tables{}
+	table := rib.New(slog.New(slog.DiscardHandler))
+	routes := tables{}
 	table.Add(g.source(r, network))
 	for _, change := range slices.Concat(table.Update(), table.Protect()) {
 		routes[change.Destination] = change.Route

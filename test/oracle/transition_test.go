@@ -18,11 +18,15 @@ func converge(graphs [2]*graph, views [2]view) (stages [3][]tables) {
 	const delay = time.Second
 	for r := range graphs[0].routers {
 		var network spf.Network
-		area, table, routes, source := network.Area(1), rib.New(slog.New(slog.DiscardHandler)), tables{}, graphs[0].source(r, &network)
+		area := network.Area(1)
+		table := rib.New(slog.New(slog.DiscardHandler))
+		routes := tables{}
+		source := graphs[0].source(r, &network)
 		source.Avoidance = spf.Avoidance{MPLS: delay, SRv6: delay}
 		table.Add(source)
 		for stage, now := range []time.Time{time.Unix(0, 0), time.Unix(10, 0), time.Unix(11, 0)} {
-			g, v := graphs[min(stage, 1)], views[min(stage, 1)]
+			g := graphs[min(stage, 1)]
+			v := views[min(stage, 1)]
 			nodes := g.nodes(v)
 			for key := range graphs[0].nodes(whole) {
 				area.Set(key, nodes[key])
@@ -32,7 +36,8 @@ func converge(graphs [2]*graph, views [2]view) (stages [3][]tables) {
 			source.Computed(now)
 			table.SetTime(now)
 			for _, change := range table.Update() {
-				if routes[change.Destination] = change.Route; change.Route == nil {
+				routes[change.Destination] = change.Route
+				if change.Route == nil {
 					delete(routes, change.Destination)
 				}
 			}
@@ -81,15 +86,18 @@ func TestMicroLoopsOnRandomGraphs(t *testing.T) {
 		if lan := slices.IndexFunc(g.links, func(l link) bool { return l.lan }); lan >= 0 && random.IntN(2) == 0 {
 			l = lan
 		}
-		views, o := [2]view{whole, whole}, nothing
+		views := [2]view{whole, whole}
+		o := nothing
 		switch random.IntN(3) {
 		case 0:
 			views[0].without = []int{l}
 		case 1:
-			views[1].without, o.links = []int{l}, []int{l}
+			views[1].without = []int{l}
+			o.links = []int{l}
 		default:
 			l = random.IntN(len(g.links))
-			changed.links, changed.prefixes = slices.Clone(g.links), g.prefixes[len(g.routers):]
+			changed.links = slices.Clone(g.links)
+			changed.prefixes = g.prefixes[len(g.routers):]
 			changed.links[l].metrics = slices.Concat([]int{1 + random.IntN(40)}, g.links[l].metrics[1:])
 			changed.finish()
 		}
@@ -107,7 +115,8 @@ func TestMicroLoopsOnRandomGraphs(t *testing.T) {
 			}
 		}
 	}
-	if t.Log(plainLoops); plainLoops < *graphs/10 {
+	t.Log(plainLoops)
+	if plainLoops < *graphs/10 {
 		t.Errorf("without avoidance only %d moments loop", plainLoops)
 	}
 }

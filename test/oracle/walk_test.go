@@ -86,7 +86,8 @@ func (w *walker) forward(at int, labels mpls.Stack) (cost, error) {
 	case len(labels) > 0 && labels[0] == mpls.IPv4ExplicitNull:
 		return w.forward(at, labels[1:])
 	case len(labels) > 0:
-		destination, labels = rib.Destination{Label: labels[0]}, labels[1:]
+		destination = rib.Destination{Label: labels[0]}
+		labels = labels[1:]
 	case w.prefix < 0 && at == w.router:
 		return cost{}, nil
 	case w.prefix < 0:

@@ -174,7 +174,8 @@ func (c *frrCase) config(name string) object {
 	r := c.Routers[name]
 	var interfaces, circuits, sids, srgb []object
 	for _, port := range slices.Sorted(maps.Keys(r.Interfaces)) {
-		switch interfaces = append(interfaces, object{"name": port, "type": "ethernetCsmacd"}); {
+		interfaces = append(interfaces, object{"name": port, "type": "ethernetCsmacd"})
+		switch {
 		case len(r.Interfaces[port].Families) == 0:
 		case c.Protocol == "isis":
 			circuits = append(circuits, c.isisInterface(name, port))
@@ -213,7 +214,8 @@ func (c *frrCase) replaceLDP() {
 		r := c.Routers[name]
 		for _, address := range r.Interfaces["lo"].Addresses {
 			index++
-			r.SR.Enabled, r.SR.PrefixSIDs = true, append(r.SR.PrefixSIDs, frrSID{address, index, true, "php"})
+			r.SR.Enabled = true
+			r.SR.PrefixSIDs = append(r.SR.PrefixSIDs, frrSID{address, index, true, "php"})
 		}
 		c.Routers[name] = r
 	}

@@ -91,7 +91,8 @@ func TestFRRRepairRuns(t *testing.T) {
 			r := c.build(t).Router(run.Router)
 			interfaces[run.Protect] = plain
 			for _, want := range run.BackupRoutes {
-				if route := r.FIB[want.destination()]; want.Doubt == "" {
+				route := r.FIB[want.destination()]
+				if want.Doubt == "" {
 					checkRun(t, r, route, run, want)
 				}
 			}

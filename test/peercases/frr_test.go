@@ -41,7 +41,8 @@ func (want frrRoute) destination() rib.Destination {
 // compare checks that the routes that include selects are exactly those wanted.
 func compare(t *testing.T, r *sim.Router, wanted []frrRoute, include func(*rib.Route) bool) {
 	t.Helper()
-	state, listed := r.State(), map[rib.Destination]bool{}
+	state := r.State()
+	listed := map[rib.Destination]bool{}
 	for _, want := range wanted {
 		listed[want.destination()] = true
 		at := slices.IndexFunc(state.RIB.Routes, func(e rib.Entry) bool { return e.Destination == want.destination() && e.Owner.Protocol != rib.Direct })
@@ -110,7 +111,8 @@ func TestFRRSRv6(t *testing.T) {
 				want = append(want, fmt.Sprint(sid.Behavior, netip.PrefixFrom(sid.SID.Addr(), 48).Masked(), sid.SID.Bits()))
 			}
 			slices.Sort(got)
-			if slices.Sort(want); len(want) == 0 || !slices.Equal(got, want) {
+			slices.Sort(want)
+			if len(want) == 0 || !slices.Equal(got, want) {
 				t.Errorf("%s has %v, and FRR %v", name, got, want)
 			}
 		}

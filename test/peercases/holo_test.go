@@ -75,7 +75,8 @@ var holoSpelling = strings.NewReplacer(
 )
 
 func buildHolo(t *testing.T, dir string) *sim.Network {
-	topology, n := testenv.ReadJSON[holoTopology](t, filepath.Join(dir, "topology.json")), sim.New(1)
+	topology := testenv.ReadJSON[holoTopology](t, filepath.Join(dir, "topology.json"))
+	n := sim.New(1)
 	for _, name := range slices.Sorted(maps.Keys(topology.Routers)) {
 		file := filepath.Join(dir, name, "config.json")
 		document, err := mgmt.Parse(file, []byte(holoSpelling.Replace(string(testenv.Read(t, file)))))
@@ -99,7 +100,8 @@ func TestHoloISISRoutes(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				want, got := localRIB(t, testenv.Read(t, filepath.Join(dir, r.Name, "state.json"))), localRIB(t, ours)
+				want := localRIB(t, testenv.Read(t, filepath.Join(dir, r.Name, "state.json")))
+				got := localRIB(t, ours)
 				if diff := cmp.Diff(want, got); diff != "" || len(want) == 0 {
 					t.Errorf("%s, -Holo +segue:\n%s", r.Name, diff)
 				}
@@ -117,7 +119,8 @@ func TestHoloOSPFRoutes(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				want, got := localRIB(t, testenv.Read(t, filepath.Join(dir, r.Name, "state.json"))), localRIB(t, ours)
+				want := localRIB(t, testenv.Read(t, filepath.Join(dir, r.Name, "state.json")))
+				got := localRIB(t, ours)
 				if diff := cmp.Diff(want, got); diff != "" || len(want) == 0 {
 					t.Errorf("%s, -Holo +segue:\n%s", r.Name, diff)
 				}

@@ -44,7 +44,8 @@ func newBrowser(t testing.TB) *browser {
 	must(0, err)
 	replies, itWrites, err := os.Pipe()
 	must(0, err)
-	chromium.ExtraFiles, chromium.SysProcAttr = []*os.File{itReads, itWrites}, &syscall.SysProcAttr{Setpgid: true}
+	chromium.ExtraFiles = []*os.File{itReads, itWrites}
+	chromium.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	chromium.Cancel = func() error { return syscall.Kill(-chromium.Process.Pid, syscall.SIGKILL) }
 	must(0, chromium.Start())
 	_, _ = itReads.Close(), itWrites.Close()

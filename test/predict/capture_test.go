@@ -73,7 +73,8 @@ type holoState struct {
 
 // holoRoutes returns the metric and the neighbours of each route that has any.
 func holoRoutes(t *testing.T, topology holoTopology, file string) map[string]string {
-	routes, instance := map[string]string{}, testenv.ReadJSON[holoState](t, file).Routing.Protocols.List[0]
+	routes := map[string]string{}
+	instance := testenv.ReadJSON[holoState](t, file).Routing.Protocols.List[0]
 	for _, route := range append(instance.ISIS.RIB.Route, instance.OSPF.RIB.Route...) {
 		var neighbors []string
 		for _, hop := range route.NextHops.List {
@@ -81,7 +82,8 @@ func holoRoutes(t *testing.T, topology holoTopology, file string) map[string]str
 				neighbors = append(neighbors, topology.owner(hop.Address))
 			}
 		}
-		if slices.Sort(neighbors); len(neighbors) > 0 {
+		slices.Sort(neighbors)
+		if len(neighbors) > 0 {
 			routes[route.Prefix] = fmt.Sprint(route.Metric, neighbors)
 		}
 	}
@@ -89,13 +91,15 @@ func holoRoutes(t *testing.T, topology holoTopology, file string) map[string]str
 }
 
 func predictedRoutes(n *whatif.Network, r *whatif.Router) map[string]string {
-	routes, tracer := map[string]string{}, n.Tracer(whatif.Scenario{})
+	routes := map[string]string{}
+	tracer := n.Tracer(whatif.Scenario{})
 	for destination, route := range tracer.Routes(r) {
 		var neighbors []string
 		for _, hop := range route.NextHops {
 			neighbors = append(neighbors, tracer.Neighbor(hop).Address.String())
 		}
-		if slices.Sort(neighbors); len(neighbors) > 0 && !destination.IsLabel() {
+		slices.Sort(neighbors)
+		if len(neighbors) > 0 && !destination.IsLabel() {
 			routes[destination.String()] = fmt.Sprint(route.Metric, neighbors)
 		}
 	}
@@ -110,7 +114,8 @@ func TestHolosDatabasesGiveHolosRoutes(t *testing.T) {
 		if _, unmatched := os.Stat(dir); unmatched != nil {
 			continue
 		}
-		n, topology := fromCapture(testenv.Read(t, file)), testenv.ReadJSON[holoTopology](t, filepath.Join(dir, "topology.json"))
+		n := fromCapture(testenv.Read(t, file))
+		topology := testenv.ReadJSON[holoTopology](t, filepath.Join(dir, "topology.json"))
 		for router, its := range topology.Routers {
 			want := holoRoutes(t, topology, filepath.Join(dir, router, "state.json"))
 			if diff := cmp.Diff(want, predictedRoutes(n, must(n.Router(its.ID)))); diff != "" || len(want) == 0 || len(n.Notes) > 0 {
@@ -157,7 +162,8 @@ func TestOtherVendorsCaptures(t *testing.T) {
 // rewritten returns a capture with its IS-IS PDUs changed, or with nil left out.
 func rewritten(capture []byte, change func(packet.PDU) []packet.PDU) []byte {
 	var out bytes.Buffer
-	r, w := must(pcapgo.NewReader(bytes.NewReader(capture))), pcapgo.NewWriter(&out)
+	r := must(pcapgo.NewReader(bytes.NewReader(capture)))
+	w := pcapgo.NewWriter(&out)
 	must(0, w.WriteFileHeader(1<<16, layers.LinkTypeEthernet))
 	for data, _, err := r.ReadPacketData(); err == nil; data, _, err = r.ReadPacketData() {
 		frame, _ := packet.DecodeFrame(data)
@@ -223,11 +229,13 @@ func TestAuditOfACapture(t *testing.T) {
 				lsp.TLVs[i] = links
 			}
 		}
-		if lsp.Sequence *= 2; lsp.ID.Node().System[5] != 4 {
+		lsp.Sequence *= 2
+		if lsp.ID.Node().System[5] != 4 {
 			return []packet.PDU{lsp}
 		}
 		rival := *lsp
-		rival.Sequence, rival.TLVs = lsp.Sequence-1, packet.TLVs{packet.Hostname("rival")}
+		rival.Sequence = lsp.Sequence - 1
+		rival.TLVs = packet.TLVs{packet.Hostname("rival")}
 		again := rival
 		again.Sequence, lsp.Sequence = lsp.Sequence+100, lsp.Sequence+101
 		original := *lsp

@@ -128,7 +128,8 @@ func (d design) file(random *rand.Rand) string {
 	b.WriteString("links:\n")
 	for area, group := range groups {
 		link := func(ends ...int) {
-			metric, more := fmt.Sprint(10*(1+random.IntN(3))), ""
+			metric := fmt.Sprint(10 * (1 + random.IntN(3)))
+			more := ""
 			if len(ends) == 2 && random.IntN(4) == 0 {
 				metric = fmt.Sprintf("[%s, 20]", metric)
 			}

@@ -38,7 +38,8 @@ func (b *browser) texts(selector string) []string {
 
 func (b *browser) expect(selector string, want ...string) {
 	b.t.Helper()
-	if slices.Sort(want); !slices.Equal(b.texts(selector), want) {
+	slices.Sort(want)
+	if !slices.Equal(b.texts(selector), want) {
 		b.t.Errorf("%s is %q, not %q", selector, b.texts(selector), want)
 	}
 }
@@ -49,7 +50,8 @@ func (b *browser) expectTrace(trace *whatif.Trace) {
 	for phase, journey := range map[string]*whatif.Journey{"primary": trace.Primary, "repair": trace.Repair, "converged": trace.Converged} {
 		var rows, tags, endings []string
 		for _, hop := range cmp.Or(journey, &whatif.Journey{}).Hops {
-			rows, tags = append(rows, fmt.Sprint(hop.From, " ", hop.To, " ", hop.Carries())), append(tags, hop.Carries())
+			rows = append(rows, fmt.Sprint(hop.From, " ", hop.To, " ", hop.Carries()))
+			tags = append(tags, hop.Carries())
 		}
 		for _, ending := range cmp.Or(journey, &whatif.Journey{}).Endings {
 			endings = append(endings, ending.String())
@@ -104,8 +106,10 @@ func TestPage(t *testing.T) {
 		b.shoot(name)
 		failures := n.SingleFailures()
 		for range 8 {
-			ends, failure := random.Perm(len(n.Routers)), failures[random.IntN(len(failures))]
-			from, to := failure.Ends[0].Router.Name, n.Routers[ends[0]].Name
+			ends := random.Perm(len(n.Routers))
+			failure := failures[random.IntN(len(failures))]
+			from := failure.Ends[0].Router.Name
+			to := n.Routers[ends[0]].Name
 			b.choose(from, to, failure.Name)
 			b.expectTrace(must(n.Tracer(whatif.Scenario{Failures: []whatif.Failure{failure}}).Trace(from, to)))
 		}
@@ -144,7 +148,8 @@ func TestHostNamesStayTextInTheBrowser(t *testing.T) {
 			b.open(file, picture.SVG(n))
 			b.expect("g text", markup[:27]+"…", spelledOut, "r3")
 		}
-		if b.expect("img, parsererror"); evaluate[bool](b, `return "pwned" in window`) {
+		b.expect("img, parsererror")
+		if evaluate[bool](b, `return "pwned" in window`) {
 			t.Error("a host name has run as a script")
 		}
 	}
@@ -179,7 +184,8 @@ func BenchmarkLargePage(t *testing.B) {
 	b.open("report.html", page)
 	b.expectReadable()
 	b.shoot("large-first")
-	from, to := n.Routers[3].Name, n.Routers[300].Name
+	from := n.Routers[3].Name
+	to := n.Routers[300].Name
 	hops := must(n.Tracer(whatif.Scenario{}).Trace(from, to)).Primary.Hops
 	failure := "link:" + hops[len(hops)/2].Link.Name
 	b.choose(from, to, failure)

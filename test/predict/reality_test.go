@@ -64,7 +64,9 @@ func (t *trial) observe() observation {
 				for _, step := range path.Steps {
 					links += step.From.Name + " " + step.To.Router.Name + " "
 				}
-				o.paths[p], o.links[p], o.arrives[p] = append(o.paths[p], path.String()), append(o.links[p], links), o.arrives[p] && path.Lost == ""
+				o.paths[p] = append(o.paths[p], path.String())
+				o.links[p] = append(o.links[p], links)
+				o.arrives[p] = o.arrives[p] && path.Lost == ""
 				if len(path.Steps) > 0 {
 					o.next[p] = append(o.next[p], path.Steps[0].From.Name+" "+path.Steps[0].To.Router.Name)
 				}
@@ -171,8 +173,10 @@ func (t *trial) draw(random *rand.Rand, seed int) {
 	}
 	if seed%3 == 2 {
 		name, ends := link()
-		metric, drained := fmt.Sprint(1+random.IntN(60)), t.Routers[random.IntN(len(t.Routers))].Name
-		t.metrics, t.drains = []string{name + "=" + metric}, []string{drained}
+		metric := fmt.Sprint(1 + random.IntN(60))
+		drained := t.Routers[random.IntN(len(t.Routers))].Name
+		t.metrics = []string{name + "=" + metric}
+		t.drains = []string{drained}
 		leaves := map[string][3]string{"isis": {"/metric/value", "/overload/status", "true"}, "ospf": {"/cost", "/stub-router", "{always: {}}"}}[t.protocol.Keyword()]
 		t.planned = append(t.planned, func() { t.set(drained, t.protocol.Path()+leaves[1], leaves[2]) })
 		for _, near := range ends {
@@ -184,13 +188,17 @@ func (t *trial) draw(random *rand.Rand, seed int) {
 		}
 	}
 	if seed%6 == 3 && len(t.risky) > 0 {
-		t.fails, t.cuts = []string{"srlg:7"}, t.risky
+		t.fails = []string{"srlg:7"}
+		t.cuts = t.risky
 	} else if seed%3 == 1 {
 		r := t.plan.Routers[random.IntN(len(t.plan.Routers))]
-		t.fails, t.down, t.cuts = []string{"node:" + r.Name}, r.Name, r.Ends
+		t.fails = []string{"node:" + r.Name}
+		t.down = r.Name
+		t.cuts = r.Ends
 	} else {
 		name, ends := link()
-		t.fails, t.cuts = []string{"link:" + name}, ends
+		t.fails = []string{"link:" + name}
+		t.cuts = ends
 	}
 	t.scenario = must(t.network.Scenario(t.fails, t.metrics, t.drains))
 	t.tracer = t.network.Tracer(t.scenario)
@@ -281,8 +289,10 @@ func (t *trial) run(seed int) {
 	t.Log(file)
 	t.lab = start(t, file, func(plan *topology.Topology) {
 		for _, i := range random.Perm(len(plan.Links))[:3] {
-			if end := plan.Links[i].Ends[0]; t.protocol != "ospfv3" { // which cannot advertise SRLGs
-				t.risky, end.Router.Config = append(t.risky, end), must(end.Router.Config.Set("/interfaces/interface[name="+end.Interface+"]/srlgs", "7"))
+			end := plan.Links[i].Ends[0]
+			if t.protocol != "ospfv3" { // which cannot advertise SRLGs
+				t.risky = append(t.risky, end)
+				end.Router.Config = must(end.Router.Config.Set("/interfaces/interface[name="+end.Interface+"]/srlgs", "7"))
 			}
 		}
 		for _, edit := range t.edits {
@@ -302,7 +312,8 @@ func (t *trial) run(seed int) {
 	}
 	t.compareTables("the network as it is", t.network, true)
 	t.draw(random, seed)
-	impact, before := must(t.network.Impact(t.Context(), t.scenario)), t.observe()
+	impact := must(t.network.Impact(t.Context(), t.scenario))
+	before := t.observe()
 	t.compareTraces("primary", before, func(trace *whatif.Trace) *whatif.Journey { return trace.Primary })
 
 	for _, change := range t.planned {

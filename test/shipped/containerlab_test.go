@@ -32,7 +32,8 @@ func serve(t *testing.T, socket, program string, args ...string) {
 	must(t, err)
 	defer log.Close()
 	daemon := exec.Command(program, args...)
-	daemon.Stdout, daemon.Stderr = log, log
+	daemon.Stdout = log
+	daemon.Stderr = log
 	must(t, daemon.Start())
 	ctx, ended := context.WithTimeout(context.Background(), *patience)
 	var running sync.WaitGroup
@@ -42,7 +43,8 @@ func serve(t *testing.T, socket, program string, args ...string) {
 	})
 	t.Cleanup(func() {
 		_ = daemon.Process.Signal(unix.SIGTERM) // it may have ended
-		if running.Wait(); t.Failed() {
+		running.Wait()
+		if t.Failed() {
 			t.Logf("%s:\n%s", program, testenv.Read(t, log.Name()))
 		}
 	})

@@ -28,7 +28,8 @@ func ReadJSON[T any](path string, format int) (*T, error) {
 	}
 	var head struct{ Format int }
 	content := new(T)
-	switch err = json.Unmarshal(data, &head); {
+	err = json.Unmarshal(data, &head)
+	switch {
 	case err != nil:
 	case head.Format <= 0:
 		err = errors.New("it names no format")

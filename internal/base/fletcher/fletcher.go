@@ -21,7 +21,8 @@ func Seal(data []byte, at int) {
 	if y == 0 {
 		y = 255
 	}
-	data[at], data[at+1] = byte(x), byte(y)
+	data[at] = byte(x)
+	data[at+1] = byte(y)
 }
 
 // Valid reports whether data, checksum included, is intact.

@@ -95,7 +95,8 @@ func (l *limiter) startWindow() {
 func (l *limiter) endWindow() {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	if l.admitted = nil; l.queue.full() {
+	l.admitted = nil
+	if l.queue.full() {
 		l.startWindow()
 		return
 	}

@@ -28,7 +28,9 @@ func newQueue(to io.Writer) *queue { return &queue{to: to} }
 func (q *queue) Write(line []byte) (int, error) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	if q.lines, q.size = append(q.lines, slices.Clone(line)), q.size+len(line); q.drained == nil {
+	q.lines = append(q.lines, slices.Clone(line))
+	q.size = q.size + len(line)
+	if q.drained == nil {
 		q.drained = make(chan struct{})
 		go q.drain()
 	}
@@ -43,7 +45,8 @@ func (q *queue) drain() {
 		q.mutex.Unlock()
 		_, _ = q.to.Write(line) // there is nowhere else to complain
 		q.mutex.Lock()
-		q.lines, q.size = q.lines[1:], q.size-len(line)
+		q.lines = q.lines[1:]
+		q.size = q.size - len(line)
 	}
 	close(q.drained)
 	q.lines, q.drained = nil, nil
@@ -59,7 +62,8 @@ func (q *queue) full() bool {
 func (q *queue) flush() {
 	q.mutex.Lock()
 	drained := q.drained
-	if q.mutex.Unlock(); drained == nil {
+	q.mutex.Unlock()
+	if drained == nil {
 		return
 	}
 	select {

@@ -34,7 +34,9 @@ func Nearest(word string, candidates []string) (nearest string, found bool) {
 			continue
 		}
 		if d := editDistance(word, strings.ToLower(candidate)); d <= limit {
-			nearest, found, limit = candidate, true, d-1
+			nearest = candidate
+			found = true
+			limit = d - 1
 		}
 	}
 	return nearest, found

@@ -72,7 +72,8 @@ func Decode(data []byte) ([]byte, *Fault) {
 		}
 		at += size
 	}
-	if data = TrimMark(data); bytes.HasPrefix(data, []byte("```")) {
+	data = TrimMark(data)
+	if bytes.HasPrefix(data, []byte("```")) {
 		return nil, &Fault{Line: 1, Problem: "the file starts with Markdown's ```", Fix: "remove that line, and the last"}
 	}
 	return data, nil

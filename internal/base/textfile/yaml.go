@@ -74,7 +74,9 @@ func syntaxFault(err error, data []byte) *Fault {
 	case strings.Contains(problem, "max depth"):
 		return TooDeep(fault.Line)
 	case strings.Contains(problem, "unknown anchor"): // its name may be a key that starts with a star
-		fault.Line, fault.Problem, fault.Fix = line, "not valid YAML: a value starts with *, and no anchor has its name", "quote the value, or define the anchor"
+		fault.Line = line
+		fault.Problem = "not valid YAML: a value starts with *, and no anchor has its name"
+		fault.Fix = "quote the value, or define the anchor"
 		return fault
 	}
 	// The parser's line may be next to the cause. For a tab it may be that of the last value before it.
@@ -125,12 +127,15 @@ func (r *resolver) resolve(n *yaml.Node, depth int) (*yaml.Node, extent, *Fault)
 		if fault != nil {
 			return nil, size, fault
 		}
-		if n.Content[i] = child; n.Kind == yaml.MappingNode && i%2 == 0 {
-			if own.nodes = 0; child.Kind != yaml.ScalarNode {
+		n.Content[i] = child
+		if n.Kind == yaml.MappingNode && i%2 == 0 {
+			own.nodes = 0
+			if child.Kind != yaml.ScalarNode {
 				return nil, size, &Fault{Line: child.Line, Problem: "a key is a mapping or a list", Fix: "quote the value, or fill in the template's {{ }}"}
 			}
 		}
-		if size = (extent{size.nodes + own.nodes, size.bytes + own.bytes, max(size.depth, own.depth+1)}); size.nodes > r.mostNodes || size.bytes > MaxSize {
+		size = (extent{size.nodes + own.nodes, size.bytes + own.bytes, max(size.depth, own.depth+1)})
+		if size.nodes > r.mostNodes || size.bytes > MaxSize {
 			return nil, size, r.tooBig(n.Line)
 		}
 	}
@@ -161,7 +166,8 @@ func merge(n *yaml.Node) *Fault {
 		case first != nil:
 			return &Fault{Line: key.Line, Problem: fmt.Sprintf("<< is given twice, first on line %d", first.Line), Fix: "join the two, as <<: [*a, *b]"}
 		case value.Kind == yaml.SequenceNode:
-			first, sources = key, value.Content
+			first = key
+			sources = value.Content
 		default:
 			first, sources = key, pair[1:]
 		}
@@ -177,7 +183,8 @@ func merge(n *yaml.Node) *Fault {
 		}
 		for pair := range slices.Chunk(source.Content, 2) {
 			if earlier, taken := from[pair[0].Value]; !taken || earlier == i {
-				from[pair[0].Value], n.Content = i, append(n.Content, pair...)
+				from[pair[0].Value] = i
+				n.Content = append(n.Content, pair...)
 			}
 		}
 	}

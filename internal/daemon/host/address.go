@@ -64,7 +64,8 @@ func parseAddress(message []byte) (a address, ok bool) {
 	if !a.IP.IsValid() {
 		a.IP = peer
 	}
-	a.index, a.Subnet = int(header.Index), netip.PrefixFrom(peer, int(header.Prefixlen)).Masked()
+	a.index = int(header.Index)
+	a.Subnet = netip.PrefixFrom(peer, int(header.Prefixlen)).Masked()
 	a.usable = a.IP.Is4() || header.Flags&(unix.IFA_F_TENTATIVE|unix.IFA_F_DADFAILED|unix.IFA_F_TEMPORARY) == 0
 	return a, a.Subnet.IsValid()
 }
@@ -87,7 +88,8 @@ func deleteAddress(index int, prefix netip.Prefix) error {
 
 func addressRequest(kind, flags, index int, prefix netip.Prefix) *nl.NetlinkRequest {
 	header := nl.NewIfAddrmsg([...]int{unix.AF_INET, unix.AF_INET6}[inet.FamilyOf(prefix.Addr())])
-	header.Index, header.Prefixlen = uint32(index), uint8(prefix.Bits())
+	header.Index = uint32(index)
+	header.Prefixlen = uint8(prefix.Bits())
 	if prefix.Addr().Is4() && prefix.Addr().IsLoopback() {
 		header.Scope = unix.RT_SCOPE_HOST
 	}
@@ -112,7 +114,8 @@ func (h *Host) syncAddresses(configs []iface.Config, table iface.Table, present 
 			}
 		}
 	}
-	missing, added := map[addressID]bool{}, map[addressID]bool{}
+	missing := map[addressID]bool{}
+	added := map[addressID]bool{}
 	for _, id := range wanted {
 		missing[id] = true
 	}
@@ -134,7 +137,8 @@ func (h *Host) syncAddresses(configs []iface.Config, table iface.Table, present 
 		if missing[id] {
 			err := addAddress(id.index, id.prefix, h.mark)
 			report("add address "+id.prefix.String(), err)
-			added[id], changed = err == nil, true
+			added[id] = err == nil
+			changed = true
 		}
 	}
 	h.added = added

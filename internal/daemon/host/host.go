@@ -53,7 +53,8 @@ func (h *Host) Sync(configs []iface.Config, wishes Wishes) (iface.Table, error) 
 	report := func(what string, err error) {
 		// An interface can vanish at any moment, and then there is nothing to do.
 		if err != nil && !errors.Is(err, unix.ENODEV) && !errors.Is(err, fs.ErrNotExist) {
-			if failures[what] = true; !h.failures[what] {
+			failures[what] = true
+			if !h.failures[what] {
 				h.log.Error("cannot "+what, "error", err, "fix", "see segue doctor")
 			}
 		}
@@ -61,13 +62,15 @@ func (h *Host) Sync(configs []iface.Config, wishes Wishes) (iface.Table, error) 
 	h.syncSettings(wantedSettings(configs, table, wishes), report)
 	if wishes.TunnelSource != h.tunnelSource {
 		err := setTunnelSource(wishes.TunnelSource)
-		if report("set the source address of SRv6", err); err == nil {
+		report("set the source address of SRv6", err)
+		if err == nil {
 			h.tunnelSource = wishes.TunnelSource
 		}
 	}
 	changed := h.syncLinks(configs, table, report)
 	changed = h.syncAddresses(configs, table, addresses, report) || changed
-	if h.failures = failures; changed {
+	h.failures = failures
+	if changed {
 		table, _, err = read()
 	}
 	return table, err

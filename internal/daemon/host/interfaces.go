@@ -49,7 +49,8 @@ func describe(link netlink.Link) iface.Interface {
 		AdminUp:  attrs.RawFlags&unix.IFF_UP != 0, Up: carries(attrs.RawFlags),
 	}
 	if i.Ethernet {
-		i.MAC, i.Speed = inet.MAC(attrs.HardwareAddr), speedOf(attrs.Name)
+		i.MAC = inet.MAC(attrs.HardwareAddr)
+		i.Speed = speedOf(attrs.Name)
 	}
 	return i
 }

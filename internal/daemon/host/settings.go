@@ -13,12 +13,14 @@ type setting struct {
 }
 
 func wantedSettings(configs []iface.Config, table iface.Table, wishes Wishes) map[Sysctl]setting {
-	wanted, forward := map[Sysctl]setting{}, wishes.Forward
+	wanted := map[Sysctl]setting{}
+	forward := wishes.Forward
 	if wishes.HideTTL {
 		wanted[propagateTTL] = setting{value: 0, usual: 1}
 	}
 	if forward {
-		wanted[IPv4Forwarding], wanted[IPv6Forwarding] = setting{value: 1, hostWide: true}, setting{value: 1, hostWide: true}
+		wanted[IPv4Forwarding] = setting{value: 1, hostWide: true}
+		wanted[IPv6Forwarding] = setting{value: 1, hostWide: true}
 	}
 	labelled := HasMPLS()
 	for _, config := range configs {
@@ -27,7 +29,8 @@ func wantedSettings(configs []iface.Config, table iface.Table, wishes Wishes) ma
 			continue
 		}
 		on := setting{value: 1}
-		if forwarding := InterfaceSysctl("ipv4", link.Name, "forwarding"); config.NoIPv4Forwarding {
+		forwarding := InterfaceSysctl("ipv4", link.Name, "forwarding")
+		if config.NoIPv4Forwarding {
 			wanted[forwarding] = setting{value: 0, usual: 1}
 		} else if forward {
 			wanted[forwarding] = setting{value: 1, usual: 1}
@@ -39,11 +42,13 @@ func wantedSettings(configs []iface.Config, table iface.Table, wishes Wishes) ma
 			}
 		}
 		if config.Routed && wishes.SRv6 {
-			wanted[InterfaceSysctl("ipv6", link.Name, "seg6_enabled")], wanted[InterfaceSysctl("ipv6", "all", "seg6_enabled")] = on, setting{value: 1, hostWide: true}
+			wanted[InterfaceSysctl("ipv6", link.Name, "seg6_enabled")] = on
+			wanted[InterfaceSysctl("ipv6", "all", "seg6_enabled")] = setting{value: 1, hostWide: true}
 		}
 		if config.Labelled && labelled {
 			// A label popped for local delivery comes round again on lo.
-			wanted[InterfaceSysctl("mpls", link.Name, "input")], wanted[InterfaceSysctl("mpls", "lo", "input")] = on, setting{value: 1, hostWide: true}
+			wanted[InterfaceSysctl("mpls", link.Name, "input")] = on
+			wanted[InterfaceSysctl("mpls", "lo", "input")] = setting{value: 1, hostWide: true}
 		}
 	}
 	return wanted

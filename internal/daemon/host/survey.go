@@ -31,7 +31,8 @@ func Survey() ([]Port, error) {
 		ports[i] = Port{Interface: each, Uplink: slices.ContainsFunc(routes, func(r netlink.Route) bool { return isUplink(r, each.Index) })}
 		for _, link := range links {
 			if link.Attrs().Index == each.Index {
-				ports[i].Bridge, ports[i].Member = link.Type() == "bridge", link.Attrs().MasterIndex != 0
+				ports[i].Bridge = link.Type() == "bridge"
+				ports[i].Member = link.Attrs().MasterIndex != 0
 			}
 		}
 	}

@@ -24,7 +24,8 @@ func ListenBFD(family inet.Family) (*Receiver, error) {
 	if family == inet.IPv6 {
 		err = errors.Join(err, unix.SetsockoptInt(fd, unix.IPPROTO_IPV6, unix.IPV6_V6ONLY, 1))
 	}
-	if err = errors.Join(err, unix.Bind(fd, sockaddr(family.Default().Addr(), bfd.Port, 0))); err != nil {
+	err = errors.Join(err, unix.Bind(fd, sockaddr(family.Default().Addr(), bfd.Port, 0)))
+	if err != nil {
 		r.Close()
 		return nil, fmt.Errorf("cannot listen on UDP port %d (is another BFD daemon running?): %w", bfd.Port, err)
 	}
@@ -45,10 +46,12 @@ func DialBFD(n iface.Neighbor) (*BFDSender, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, o := &BFDSender{fd, n.Local, sockaddr(n.Gateway, bfd.Port, n.Index)}, ipOptions[family]
+	s := &BFDSender{fd, n.Local, sockaddr(n.Gateway, bfd.Port, n.Index)}
+	o := ipOptions[family]
 	err = errors.Join(unix.SetsockoptInt(fd, o.level, o.setTTL, bfd.TTL), unix.SetsockoptInt(fd, o.level, o.setClass, networkControl),
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_DONTROUTE, 1), unix.BindToDevice(fd, n.Interface))
-	if err = errors.Join(err, s.bind(cmp.Or(n.Local, family.Default().Addr()), n.Index)); err != nil {
+	err = errors.Join(err, s.bind(cmp.Or(n.Local, family.Default().Addr()), n.Index))
+	if err != nil {
 		s.Close()
 		return nil, err
 	}
@@ -57,7 +60,8 @@ func DialBFD(n iface.Neighbor) (*BFDSender, error) {
 
 func (s *BFDSender) bind(local netip.Addr, index int) (err error) {
 	for range 100 {
-		if err = unix.Bind(s.fd, sockaddr(local, bfd.FirstPort+rand.IntN(1<<16-bfd.FirstPort), index)); !errors.Is(err, unix.EADDRINUSE) {
+		err = unix.Bind(s.fd, sockaddr(local, bfd.FirstPort+rand.IntN(1<<16-bfd.FirstPort), index))
+		if !errors.Is(err, unix.EADDRINUSE) {
 			break
 		}
 	}

@@ -90,9 +90,11 @@ func (r *Receiver) describe(from unix.Sockaddr, metadata, data []byte) Datagram 
 		case int(m.Header.Type) == o.ttl:
 			d.TTL = int(binary.NativeEndian.Uint32(m.Data))
 		case int(m.Header.Type) == o.info && r.family == inet.IPv4:
-			d.Interface, d.To = int(binary.NativeEndian.Uint32(m.Data)), netip.AddrFrom4([4]byte(m.Data[8:]))
+			d.Interface = int(binary.NativeEndian.Uint32(m.Data))
+			d.To = netip.AddrFrom4([4]byte(m.Data[8:]))
 		case int(m.Header.Type) == o.info:
-			d.Interface, d.To = int(binary.NativeEndian.Uint32(m.Data[16:])), netip.AddrFrom16([16]byte(m.Data))
+			d.Interface = int(binary.NativeEndian.Uint32(m.Data[16:]))
+			d.To = netip.AddrFrom16([16]byte(m.Data))
 		}
 	}
 	return d

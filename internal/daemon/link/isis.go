@@ -43,7 +43,8 @@ func (s *ISIS) Join(indexes []int) (err error) {
 		if !slices.Contains(s.joined, index) {
 			failure = s.membership(unix.PACKET_ADD_MEMBERSHIP, index)
 		}
-		if err = errors.Join(err, failure); failure == nil {
+		err = errors.Join(err, failure)
+		if failure == nil {
 			joined = append(joined, index)
 		}
 	}

@@ -62,7 +62,8 @@ func (s *OSPF) Send(d Datagram) (err error) {
 	if d.From.Is4() {
 		source = unix.PktInfo4(&unix.Inet4Pktinfo{Spec_dst: d.From.As4(), Ifindex: int32(d.Interface)})
 	}
-	o, flags := ipOptions[s.family], 0
+	o := ipOptions[s.family]
+	flags := 0
 	if d.Interface != 0 {
 		flags = unix.MSG_DONTROUTE
 	}

@@ -59,7 +59,8 @@ func Decide(r Router, p Packet) Decision {
 	}
 	label := p.Labels[0]
 	route := r.Label(label)
-	switch p.Labels = p.Labels[1:]; {
+	p.Labels = p.Labels[1:]
+	switch {
 	case label == mpls.IPv4ExplicitNull || label == mpls.IPv6ExplicitNull || route != nil && route.Local:
 		return Decide(r, p)
 	case route == nil:
@@ -103,7 +104,8 @@ func actOn(r Router, route *rib.Route, p Packet) Decision {
 	if len(p.Headers) == 0 {
 		return Decision{Lost: "the packet is for a SID"}
 	}
-	behavior, next := route.SID.Behavior, p.Headers[0].visit(route.SID.SRv6SID)
+	behavior := route.SID.Behavior
+	next := p.Headers[0].visit(route.SID.SRv6SID)
 	decapsulates := behavior.Function() == endpoint.EndDT6 || behavior.Function() == endpoint.EndDT46
 	switch {
 	case decapsulates && len(next) > 0:
@@ -123,7 +125,8 @@ func actOn(r Router, route *rib.Route, p Packet) Decision {
 
 // visit does to a header what a SID's owner does (RFC 8986 4.1, RFC 9800 4.1.1). It is empty if there was nowhere to go on to.
 func (h Header) visit(sid spf.SRv6SID) Header {
-	address, t := h[0].As16(), sid.Structure
+	address := h[0].As16()
+	t := sid.Structure
 	argument := address[(t.Block+t.Node+t.Function)/8:]
 	if !sid.Behavior.Flavors().Has(endpoint.NextCSID) || len(argument) == 0 || slices.Max(argument) == 0 {
 		return h[1:]

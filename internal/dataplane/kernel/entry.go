@@ -130,7 +130,8 @@ func (recent *stripper) strip(f forwarding) forwarding {
 	at := slices.IndexFunc(recent[:], func(hops []rib.NextHop) bool { return slices.EqualFunc(hops, f.nextHops, sameExit) })
 	if at < 0 {
 		copy(recent[1:], recent[:])
-		at, recent[0] = 0, make([]rib.NextHop, len(f.nextHops))
+		at = 0
+		recent[0] = make([]rib.NextHop, len(f.nextHops))
 		for i, hop := range f.nextHops {
 			recent[0][i].Exit = hop.Exit
 		}

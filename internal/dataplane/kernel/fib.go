@@ -95,7 +95,8 @@ func (f *FIB) Update(changes []rib.Change) {
 
 // Write is Update, but returns when the kernel has been given the changes.
 func (f *FIB) Write(ctx context.Context, changes []rib.Change) {
-	if f.Update(changes); len(changes) > 0 {
+	f.Update(changes)
+	if len(changes) > 0 {
 		f.afterChanges(ctx, func() {})
 	}
 }
@@ -120,7 +121,8 @@ func (f *FIB) switchOver() {
 // applyChanges looks up between chunks, so that a switch-over never waits for a whole table.
 func (f *FIB) applyChanges() {
 	f.table.yield(f.rivals.Take())
-	start, all := time.Now(), f.changes.Take()
+	start := time.Now()
+	all := f.changes.Take()
 	for _, changes := range all {
 		f.switchOver()
 		f.table.apply(changes)
@@ -206,14 +208,16 @@ func (f *FIB) Run(ctx context.Context) {
 			f.applyChanges()
 			follow()
 		case <-f.foreignChanged.Ready():
-			if f.foreignChanged.Take(); foreignSettled == nil {
+			f.foreignChanged.Take()
+			if foreignSettled == nil {
 				foreignSettled = time.After(settleDelay)
 			}
 		case <-foreignSettled:
 			foreignSettled = nil
 			f.readForeign()
 		case <-f.disturbed.Ready():
-			if f.disturbed.Take(); settled == nil {
+			f.disturbed.Take()
+			if settled == nil {
 				settled = time.After(settleDelay)
 			}
 		case <-settled:
@@ -223,7 +227,8 @@ func (f *FIB) Run(ctx context.Context) {
 		case <-f.rivals.Ready():
 			f.applyChanges()
 		case <-retry:
-			if retry = nil; f.table.unread || len(f.table.failed) > 0 || f.kernel.hasMPLS() {
+			retry = nil
+			if f.table.unread || len(f.table.failed) > 0 || f.kernel.hasMPLS() {
 				reconcile()
 			}
 		}

@@ -44,7 +44,8 @@ func (f *FIB) findRivals() {
 			slots = append(slots, s)
 		}
 	})
-	if f.table.yield(slots); err != nil {
+	f.table.yield(slots)
+	if err != nil {
 		f.deaf.Store(true)
 	}
 }

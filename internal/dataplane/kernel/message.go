@@ -110,9 +110,14 @@ func (b *buffer) end(start int) { native.PutUint32(b.data[start:], uint32(len(b.
 
 func (b *buffer) message(w *write, sequence uint32) {
 	start := b.begin(messageKinds[w.operation].kind, messageKinds[w.operation].flags, sequence)
-	family, length, scope, routeType := uint8(unix.AF_MPLS), uint8(labelBits), uint8(unix.RT_SCOPE_UNIVERSE), uint8(unix.RTN_UNICAST)
+	family := uint8(unix.AF_MPLS)
+	length := uint8(labelBits)
+	scope := uint8(unix.RT_SCOPE_UNIVERSE)
+	routeType := uint8(unix.RTN_UNICAST)
 	if !w.IsLabel() {
-		if family, length = addressFamilies[inet.FamilyOf(w.Prefix.Addr())], uint8(w.Prefix.Bits()); w.operation == remove {
+		family = addressFamilies[inet.FamilyOf(w.Prefix.Addr())]
+		length = uint8(w.Prefix.Bits())
+		if w.operation == remove {
 			scope, routeType = unix.RT_SCOPE_NOWHERE, unix.RTN_UNSPEC // match any
 		} else if routeType = routeTypes[w.special]; w.special == rib.Receive {
 			scope = unix.RT_SCOPE_HOST
@@ -161,7 +166,8 @@ func (b *buffer) nextHops(w *write) {
 	case len(w.nextHops) == 0:
 		device := uint32(loopbackIndex)
 		if w.acts() {
-			if b.action(w.action.Value()); w.special == rib.Ordinary {
+			b.action(w.action.Value())
+			if w.special == rib.Ordinary {
 				device = b.sidDevice
 			}
 		}
@@ -188,7 +194,8 @@ func (b *buffer) nextHops(w *write) {
 
 func (b *buffer) nextHop(hop rib.NextHop, ofLabel bool) {
 	if ofLabel {
-		if b.address(unix.RTA_VIA, hop.Gateway); len(hop.Labels) > 0 {
+		b.address(unix.RTA_VIA, hop.Gateway)
+		if len(hop.Labels) > 0 {
 			b.labels(unix.RTA_NEWDST, hop.Labels...)
 		}
 		return
@@ -248,7 +255,9 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 	if family >= 0 {
 		s.Prefix = inet.Family(family).Default()
 	}
-	s.tos, f.protocol, f.special = header.Tos, header.Protocol, rib.Special(max(0, slices.Index(routeTypes[:], header.Type)))
+	s.tos = header.Tos
+	f.protocol = header.Protocol
+	f.special = rib.Special(max(0, slices.Index(routeTypes[:], header.Type)))
 	f.dead = header.Flags&(unix.RTNH_F_DEAD|unix.RTNH_F_LINKDOWN) != 0
 	f.nextHops = []rib.NextHop{parseNextHop(0, header.Flags, data[unix.SizeofRtMsg:])}
 	for kind, value := range records(data[unix.SizeofRtMsg:]) {
@@ -261,7 +270,8 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 		case kind == unix.RTA_PRIORITY:
 			s.metric = native.Uint32(value)
 		case kind == rtaNextHopID:
-			f.object, f.shared = objectID(native.Uint32(value)), true
+			f.object = objectID(native.Uint32(value))
+			f.shared = true
 		case kind == unix.RTA_MULTIPATH:
 			f.nextHops = nil
 			for flagsAndWeight, hop := range records(value) {
@@ -271,7 +281,8 @@ func parseRoute(data []byte) (s slot, f forwarding, ok bool) {
 		}
 	}
 	if kind, encap := encapOf(data[unix.SizeofRtMsg:]); kind == nl.LWTUNNEL_ENCAP_SEG6_LOCAL {
-		f.action, f.nextHops = unique.Make(parseAction(encap)), nil
+		f.action = unique.Make(parseAction(encap))
+		f.nextHops = nil
 	}
 	if f.special != rib.Ordinary || s.IsLabel() && len(f.nextHops) == 1 && *f.nextHops[0].Exit == (inet.Exit{Index: loopbackIndex}) && f.nextHops[0].Labels == nil {
 		f.nextHops = nil

@@ -39,10 +39,12 @@ func openKernel() (*netlinkKernel, error) {
 	k := &netlinkKernel{connection: writer}
 	k.forgetObjects()
 	link.GrowBuffers(k.fd, 4<<20)
-	if k.reader, err = connect(); err != nil {
+	k.reader, err = connect()
+	if err != nil {
 		return nil, err
 	}
-	if k.monitor, err = host.Subscribe(unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE, unix.RTNLGRP_NEXTHOP); err != nil {
+	k.monitor, err = host.Subscribe(unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE, unix.RTNLGRP_NEXTHOP)
+	if err != nil {
 		return nil, err
 	}
 	return k, k.ignoreOwnWrites()
@@ -118,7 +120,8 @@ func (k *netlinkKernel) write(writes []write) {
 		count := 0
 		for ; count < min(len(writes), batchSize) && len(k.out.data) < 1<<16; count++ {
 			w := &writes[count]
-			if w.object = 0; w.IsLabel() {
+			w.object = 0
+			if w.IsLabel() {
 				k.makeRoom(w.Label)
 			} else if w.shared && w.operation != remove {
 				w.object = k.objectFor(w.nextHops)
@@ -166,7 +169,8 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 	if err := k.readObjects(); err != nil {
 		return nil, err
 	}
-	routes, used := map[slot]forwarding{}, map[objectID][]rib.NextHop{}
+	routes := map[slot]forwarding{}
+	used := map[objectID][]rib.NextHop{}
 	families := addressFamilies[:]
 	if k.labelLimit > 0 {
 		families = []uint8{unix.AF_INET, unix.AF_INET6, unix.AF_MPLS}
@@ -181,7 +185,8 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 					if used[f.object] == nil {
 						used[f.object] = k.objects.hops(f.object)
 					}
-					f.nextHops, f.unknown = used[f.object], used[f.object] == nil
+					f.nextHops = used[f.object]
+					f.unknown = used[f.object] == nil
 				}
 				f.copies = routes[s].copies + 1
 				routes[s] = f

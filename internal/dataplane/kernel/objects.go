@@ -87,7 +87,8 @@ func (k *netlinkKernel) createObject(hops []rib.NextHop) objectID {
 	id := k.objects.next
 	k.objects.next++
 	var b buffer
-	if b.newObject(id, hops[0], members); k.request(b.data) != nil {
+	b.newObject(id, hops[0], members)
+	if k.request(b.data) != nil {
 		return 0
 	}
 	return id
@@ -135,7 +136,8 @@ func (k *netlinkKernel) keepObjects(used map[objectID][]rib.NextHop) {
 	if k.objects.found == nil {
 		return
 	}
-	kept, byHops := map[objectID]bool{}, map[string]objectID{}
+	kept := map[objectID]bool{}
+	byHops := map[string]objectID{}
 	for id := range used {
 		kept[id] = true
 		for _, member := range k.objects.found[id].members {
@@ -155,7 +157,8 @@ func (k *netlinkKernel) keepObjects(used map[objectID][]rib.NextHop) {
 			byHops[string(appendKey(nil, hops))] = id
 		}
 	}
-	k.objects.byHops, k.objects.next = byHops, firstObject
+	k.objects.byHops = byHops
+	k.objects.next = firstObject
 }
 
 // removeObjects deletes all of ours, and with them any route that still names one.
@@ -175,10 +178,12 @@ func (b *buffer) objectHeader(kind, flags uint16, header unix.Nhmsg) (start int)
 func (b *buffer) newObject(id objectID, hop rib.NextHop, members []objectID) {
 	header := unix.Nhmsg{Protocol: protocolStatic}
 	if members == nil {
-		header.Family, header.Flags = unix.AF_INET, onLinkFlag(hop)
+		header.Family = unix.AF_INET
+		header.Flags = onLinkFlag(hop)
 	}
 	start := b.objectHeader(unix.RTM_NEWNEXTHOP, unix.NLM_F_CREATE|unix.NLM_F_EXCL, header)
-	if b.uint32(unix.NHA_ID, uint32(id)); members == nil {
+	b.uint32(unix.NHA_ID, uint32(id))
+	if members == nil {
 		b.uint32(unix.NHA_OIF, uint32(hop.Index))
 		b.address(unix.NHA_GATEWAY, hop.Gateway)
 	} else {

@@ -46,7 +46,9 @@ func actionOf(route *rib.Route) action {
 	switch flavors := sid.Behavior.Flavors(); {
 	case sid.Behavior.Function() == endpoint.EndDT6: // it is always the last in its container
 	case flavors.Has(endpoint.NextCSID):
-		a.operations, a.block, a.shift = operationNextCSID, sid.Structure.Block, sid.Structure.Node+sid.Structure.Function
+		a.operations = operationNextCSID
+		a.block = sid.Structure.Block
+		a.shift = sid.Structure.Node + sid.Structure.Function
 	case flavors.Has(endpoint.PSP):
 		a.operations = operationPSP
 	}
@@ -66,7 +68,8 @@ func (t *table) splitEndX(changes []rib.Change) []rib.Change {
 		if sid, was := t.endX[change.Destination]; was {
 			lead, relay := companions(sid)
 			// The SID of a renumbered locator may have taken over the lead.
-			if added = append(added, rib.Change{Destination: relay}); t.leads[lead] == change.Destination {
+			added = append(added, rib.Change{Destination: relay})
+			if t.leads[lead] == change.Destination {
 				added = append(added, rib.Change{Destination: lead})
 				delete(t.leads, lead)
 			}
@@ -75,7 +78,11 @@ func (t *table) splitEndX(changes []rib.Change) []rib.Change {
 		if route := change.Route; route != nil && route.SID != nil && !route.Local {
 			t.endX[change.Destination] = *route.SID
 			public, relay := *route, *route
-			public.Local, public.NextHops, public.Repairs, public.RepairsPending, relay.SID = true, nil, nil, false, nil
+			public.Local = true
+			public.NextHops = nil
+			public.Repairs = nil
+			public.RepairsPending = false
+			relay.SID = nil
 			lead := public
 			lead.Special = rib.Receive
 			lead.Destination, relay.Destination = companions(*route.SID)
@@ -102,7 +109,8 @@ func (f forwarding) needsSRv6() bool {
 func (t *table) canSRv6() bool {
 	if t.srv6 == nil {
 		err := t.kernel.prepareSRv6()
-		if t.srv6 = new(err == nil); err != nil && !t.warnedOfSRv6 {
+		t.srv6 = new(err == nil)
+		if err != nil && !t.warnedOfSRv6 {
 			t.warnedOfSRv6 = true
 			t.log.Warn("the kernel cannot forward SRv6: SIDs are advertised, but only plain IP routes are installed",
 				"reason", err, "fix", "use a kernel with CONFIG_IPV6_SEG6_LWTUNNEL and the dummy module")
@@ -114,7 +122,8 @@ func (t *table) canSRv6() bool {
 func (k *netlinkKernel) probeSRv6() error {
 	probe := slotOf(rib.Destination{Prefix: netip.MustParsePrefix("100::/128")}) // RFC 6666
 	writes := []write{{slot: probe, forwarding: forwarding{protocol: unix.RTPROT_ISIS, special: rib.Receive, action: unique.Make(action{number: nl.SEG6_LOCAL_ACTION_END})}, operation: replace}}
-	if k.write(writes); writes[0].err != nil {
+	k.write(writes)
+	if writes[0].err != nil {
 		return writes[0].err
 	}
 	k.write([]write{{slot: probe, forwarding: forwarding{protocol: unix.RTPROT_ISIS}, operation: remove}})
@@ -156,7 +165,8 @@ func (b *buffer) action(a action) {
 	}
 	if a.operations != 0 {
 		flavors := b.open(localFlavors | unix.NLA_F_NESTED)
-		if b.uint32(flavorOperations, a.operations); a.operations == operationNextCSID {
+		b.uint32(flavorOperations, a.operations)
+		if a.operations == operationNextCSID {
 			b.uint8(flavorBlockBits, a.block)
 			b.uint8(flavorShiftBits, a.shift)
 		}
@@ -169,7 +179,8 @@ func (b *buffer) action(a action) {
 func (b *buffer) tunnel(list *srv6.List) {
 	const routingType = 4
 	encap := b.openEncap(nl.LWTUNNEL_ENCAP_SEG6)
-	header, last := b.open(nl.SEG6_IPTUNNEL_SRH), uint8(len(list.SIDs)-1)
+	header := b.open(nl.SEG6_IPTUNNEL_SRH)
+	last := uint8(len(list.SIDs) - 1)
 	b.data = append(native.AppendUint32(b.data, encapReduced), 0, 2*(last+1), routingType, last, last, 0, 0, 0)
 	for _, sid := range slices.Backward(list.SIDs) {
 		b.data = append(b.data, sid.AsSlice()...)

@@ -51,7 +51,8 @@ func (k *twin) expect(t *testing.T, when string, prefixes ...string) {
 	for s := range k.routes {
 		got = append(got, s.String())
 	}
-	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(prefixes))) {
+	slices.Sort(got)
+	if !slices.Equal(got, slices.Sorted(slices.Values(prefixes))) {
 		t.Errorf("%s the kernel has %v", when, got)
 	}
 }
@@ -62,7 +63,8 @@ func TestSRv6RoutesAreWrittenOnceAndOutlastARestart(t *testing.T) {
 	for range 2 {
 		fib, _ := start(t, k)
 		fib.apply(everySRv6Kind())
-		if reconcile(t, fib, true); k.writes != routes || len(k.routes) != routes {
+		reconcile(t, fib, true)
+		if k.writes != routes || len(k.routes) != routes {
 			t.Fatalf("%d writes gave %v", k.writes, slices.Collect(maps.Keys(k.routes)))
 		}
 	}
@@ -75,7 +77,8 @@ func TestSRv6RoutesAreWrittenOnceAndOutlastARestart(t *testing.T) {
 func TestLeadsFollowAnEditedLocator(t *testing.T) {
 	k := &twin{routes: map[slot]forwarding{}}
 	fib, _ := start(t, k)
-	first, second := ownSID("fc00:0:1:e001::", endpoint.EndX, endpoint.NextCSID), ownSID("fc00:0:2:e001::", endpoint.EndX, endpoint.NextCSID)
+	first := ownSID("fc00:0:1:e001::", endpoint.EndX, endpoint.NextCSID)
+	second := ownSID("fc00:0:2:e001::", endpoint.EndX, endpoint.NextCSID)
 	const relay = "fc00:0:2:e001:ffff:ffff:ffff:ffff/128"
 	fib.apply([]rib.Change{first})
 	fib.apply([]rib.Change{second, {Destination: first.Destination}})
@@ -93,7 +96,8 @@ func TestIPGoesOnWithoutSRv6(t *testing.T) {
 	locator.Route.SID.Structure.Function = 0
 	locator.Destination = prefix("fc00:0:1::/48")
 	fib.apply(append(everySRv6Kind(), locator))
-	if reconcile(t, fib, true); k.routes[slotOf(locator.Destination)].special != rib.Blackhole {
+	reconcile(t, fib, true)
+	if k.routes[slotOf(locator.Destination)].special != rib.Blackhole {
 		t.Error("the locator's traffic would follow a default route, and come back")
 	}
 	for s, f := range k.routes {

@@ -101,13 +101,15 @@ func (t *table) wanted(route *rib.Route, s slot) (forwarding, wish) {
 	}
 	switch {
 	case s.metric != standbyMetric:
-		if f.nextHops = t.alive.Forwarding(route); len(f.nextHops) == 0 && !route.Local {
+		f.nextHops = t.alive.Forwarding(route)
+		if len(f.nextHops) == 0 && !route.Local {
 			return f, asItIs
 		}
 	case route.RepairsPending:
 		return f, asItIs
 	default:
-		if f.nextHops = t.alive.Standby(route); len(f.nextHops) == 0 {
+		f.nextHops = t.alive.Standby(route)
+		if len(f.nextHops) == 0 {
 			return f, vacant
 		}
 	}
@@ -229,7 +231,8 @@ func (t *table) yield(slots []slot) {
 			continue
 		}
 		if have := e.in(s); have.present() {
-			t.batch, *have = append(t.batch, write{slot: s, forwarding: *have, operation: remove}), forwarding{}
+			t.batch = append(t.batch, write{slot: s, forwarding: *have, operation: remove})
+			*have = forwarding{}
 		}
 		t.stage(e, s)
 	}
@@ -261,11 +264,14 @@ func (t *table) stage(e *entry, s slot) {
 	want.shared = wish == filled && t.shares(e.route) && shareable(want.nextHops)
 	switch have := e.in(s); {
 	case wish == filled && !have.present():
-		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: create, scope: scopeOf(e.route)}), want
+		t.batch = append(t.batch, write{slot: s, forwarding: want, operation: create, scope: scopeOf(e.route)})
+		*have = want
 	case wish == filled && !want.matches(*have, s.IsLabel()):
-		t.batch, *have = append(t.batch, write{slot: s, forwarding: want, operation: replace, scope: scopeOf(e.route)}), want
+		t.batch = append(t.batch, write{slot: s, forwarding: want, operation: replace, scope: scopeOf(e.route)})
+		*have = want
 	case wish == vacant && have.present():
-		t.batch, *have = append(t.batch, removal(s, *have)), forwarding{}
+		t.batch = append(t.batch, removal(s, *have))
+		*have = forwarding{}
 	case len(t.failed) > 0:
 		delete(t.failed, s)
 	}
@@ -310,7 +316,8 @@ func (t *table) flush() {
 		t.log.Warn("the kernel refused routes, which will be tried again", "count", len(news), "first", news[0].Destination, "reason", explain(news[0].err))
 	}
 	clear(t.batch)
-	if t.batch = t.batch[:0]; len(again) > 0 {
+	t.batch = t.batch[:0]
+	if len(again) > 0 {
 		for _, s := range again {
 			t.stage(t.entry(s.Destination), s)
 		}
@@ -331,11 +338,13 @@ func (t *table) reconcile(sweep bool) error {
 	t.switching = t.kernel.hasMPLS()
 	t.pushing, t.srv6 = t.switching, nil
 	found, err := t.kernel.dump()
-	if t.unread = err != nil; err != nil {
+	t.unread = err != nil
+	if err != nil {
 		return err
 	}
 	for _, e := range t.entries {
-		e.primary, e.standby = forwarding{}, forwarding{}
+		e.primary = forwarding{}
+		e.standby = forwarding{}
 	}
 	maps.DeleteFunc(t.failed, func(s slot, _ error) bool { return t.route(s.Destination) == nil || !s.expected() })
 	for s, f := range found {

@@ -95,12 +95,14 @@ func TestReconcileWritesOnlyWhatDiffers(t *testing.T) {
 	k := &twin{routes: map[slot]forwarding{}, switching: true, pushing: true}
 	fib, _ := start(t, k)
 	fib.apply(everyKind)
-	if reconcile(t, fib, true); k.writes != len(everyKind) || len(k.routes) != len(everyKind) {
+	reconcile(t, fib, true)
+	if k.writes != len(everyKind) || len(k.routes) != len(everyKind) {
 		t.Fatalf("%d writes gave %v", k.writes, k.routes)
 	}
 	delete(k.routes, slotOf(everyKind[0].Destination))
 	k.routes[slotOf(everyKind[2].Destination)] = forwarding{protocol: unix.RTPROT_ISIS, nextHops: []rib.NextHop{via("fe80::1", 99)}}
-	if reconcile(t, fib, true); k.writes != len(everyKind)+2 || k.routes[slotOf(everyKind[2].Destination)].nextHops[0].Labels[0] != 16002 {
+	reconcile(t, fib, true)
+	if k.writes != len(everyKind)+2 || k.routes[slotOf(everyKind[2].Destination)].nextHops[0].Labels[0] != 16002 {
 		t.Errorf("%d writes gave %v", k.writes, k.routes)
 	}
 }
@@ -110,10 +112,12 @@ func TestLeftoversStayUntilTheSweep(t *testing.T) {
 	killed, _ := start(t, k)
 	killed.apply(everyKind)
 	fib, _ := start(t, k)
-	if fib.apply(everyKind[:1]); len(k.routes) != len(everyKind) || len(fib.failed) > 0 {
+	fib.apply(everyKind[:1])
+	if len(k.routes) != len(everyKind) || len(fib.failed) > 0 {
 		t.Fatalf("before the sweep: %v, failed %v", k.routes, fib.failed)
 	}
-	if reconcile(t, fib, true); len(k.routes) != 1 {
+	reconcile(t, fib, true)
+	if len(k.routes) != 1 {
 		t.Errorf("after the sweep: %v", k.routes)
 	}
 }
@@ -127,11 +131,13 @@ func TestAnotherProgramsRouteIsLeftAlone(t *testing.T) {
 		t.Errorf("the note is %q", note)
 	}
 	fib.apply([]rib.Change{{Destination: contested.Destination}})
-	if fib.apply(everyKind[:1]); k.routes[contested].protocol != unix.RTPROT_STATIC {
+	fib.apply(everyKind[:1])
+	if k.routes[contested].protocol != unix.RTPROT_STATIC {
 		t.Fatal("it was displaced")
 	}
 	delete(k.routes, contested)
-	if reconcile(t, fib, true); k.routes[contested].protocol != unix.RTPROT_ISIS || fib.incomplete() {
+	reconcile(t, fib, true)
+	if k.routes[contested].protocol != unix.RTPROT_ISIS || fib.incomplete() {
 		t.Error("ours did not follow once the place was free")
 	}
 }
@@ -144,7 +150,8 @@ func TestIPGoesOnWithoutMPLSAndLabelsFollowTheModules(t *testing.T) {
 		switching, pushing bool
 		routes             int
 	}{{false, false, 3}, {true, false, 5}, {true, true, 5}} {
-		k.switching, k.pushing = step.switching, step.pushing
+		k.switching = step.switching
+		k.pushing = step.pushing
 		reconcile(t, fib, true)
 		if len(k.routes) != step.routes || k.routes[slotOf(everyKind[2].Destination)].labelled() != step.pushing || fib.incomplete() == step.pushing {
 			t.Errorf("with %+v: %v", step, k.routes)
@@ -188,8 +195,10 @@ func TestSwitchOverAndBack(t *testing.T) {
 	expect("when the adjacency is back", 2)
 
 	// Without its labels a repair list would send the packet back to us.
-	k.switching, k.pushing = false, false
-	if reconcile(t, fib, true); k.routes[standbyOf(changes[0].Destination)].nextHops != nil {
+	k.switching = false
+	k.pushing = false
+	reconcile(t, fib, true)
+	if k.routes[standbyOf(changes[0].Destination)].nextHops != nil {
 		t.Error("a standby was installed without its labels")
 	}
 }
@@ -205,7 +214,8 @@ func TestStandbyFollowsItsLink(t *testing.T) {
 		fib.switchOver(up, nil)
 		fib.apply([]rib.Change{c})
 
-		if fib.switchOver(nil, []inet.Exit{{Index: 3}}); reread {
+		fib.switchOver(nil, []inet.Exit{{Index: 3}})
+		if reread {
 			reconcile(t, fib, true)
 		}
 		if _, present := k.routes[standbyOf(c.Destination)]; present {

@@ -45,7 +45,8 @@ func (b *bench) run(duration time.Duration) {
 			if err := packet.DecodeFromBytes(p.Data, gopacket.NilDecodeFeedback); err != nil {
 				b.t.Fatal(err)
 			}
-			b.sent, b.times = append(b.sent, &packet), append(b.times, b.now)
+			b.sent = append(b.sent, &packet)
+			b.times = append(b.times, b.now)
 		}
 		if out.Wake.IsZero() || out.Wake.After(end) {
 			b.now = end
@@ -108,7 +109,8 @@ func TestBadPacketsAreIgnored(t *testing.T) {
 func TestIntervalsAreJittered(t *testing.T) {
 	for multiplier, longest := range map[uint8]time.Duration{3: 100 * ms, 1: 90 * ms} {
 		b := newBench(t, multiplier)
-		if b.run(10 * time.Second); len(b.sent) > 14 || b.sent[0].DesiredMinTxInterval != 1e6 {
+		b.run(10 * time.Second)
+		if len(b.sent) > 14 || b.sent[0].DesiredMinTxInterval != 1e6 {
 			t.Errorf("%d packets in 10 s while down", len(b.sent))
 		}
 		b.up().run(10 * time.Second)
@@ -125,22 +127,27 @@ func TestIntervalsAreJittered(t *testing.T) {
 // RFC 5880 6.8.3.
 func TestTimersChangeOnlyOnceTheNeighbourKnows(t *testing.T) {
 	b := newBench(t, 3).up()
-	b.neighbor.BFD.MinTX, b.neighbor.BFD.MinRX = time.Second, 10*ms
+	b.neighbor.BFD.MinTX = time.Second
+	b.neighbor.BFD.MinRX = 10 * ms
 	b.Watch(b.now, []iface.Neighbor{b.neighbor})
 	fast := b.packet(Up, flagPoll)
 	fast.minTX = 10 * ms
 	b.hear(fast)
-	if b.run(200 * ms); !b.sent[0].Final || b.sent[0].Poll || !b.sent[1].Poll || b.status().TXInterval != 100*ms || b.status().RXInterval != 100*ms {
+	b.run(200 * ms)
+	if !b.sent[0].Final || b.sent[0].Poll || !b.sent[1].Poll || b.status().TXInterval != 100*ms || b.status().RXInterval != 100*ms {
 		t.Errorf("during the poll: %+v", b.status())
 	}
 	fast.flags = flagFinal
-	if b.hear(fast); b.status().TXInterval != time.Second || b.status().RXInterval != 10*ms {
+	b.hear(fast)
+	if b.status().TXInterval != time.Second || b.status().RXInterval != 10*ms {
 		t.Errorf("after the poll: %+v", b.status())
 	}
-	if b.run(2*time.Second - 1); b.failures != 0 {
+	b.run(2*time.Second - 1)
+	if b.failures != 0 {
 		t.Error("down before 200 times 10 ms")
 	}
-	if b.run(1); b.failures != 1 || b.sent[len(b.sent)-1].Diagnostic != layers.BFDDiagnosticTimeExpired || b.status().RemoteDiscriminator != 0 {
+	b.run(1)
+	if b.failures != 1 || b.sent[len(b.sent)-1].Diagnostic != layers.BFDDiagnosticTimeExpired || b.status().RemoteDiscriminator != 0 {
 		t.Errorf("after the detection time: %+v", b.status())
 	}
 }
@@ -148,7 +155,8 @@ func TestTimersChangeOnlyOnceTheNeighbourKnows(t *testing.T) {
 func TestDemandModeSilencesUs(t *testing.T) {
 	b := newBench(t, 3).up()
 	b.hear(b.packet(Up, flagDemand))
-	if b.run(5 * time.Second); len(b.sent) != 0 {
+	b.run(5 * time.Second)
+	if len(b.sent) != 0 {
 		t.Errorf("%d packets", len(b.sent))
 	}
 }
@@ -164,7 +172,8 @@ func TestTheNeighboursNewIntervalAppliesToTheNextPacket(t *testing.T) {
 		}
 		c.minRX = change[1]
 		b.hear(c)
-		if b.run(time.Second); b.times[2].Sub(b.times[1]) < c.minRX*3/4 || b.times[2].Sub(b.times[1]) > c.minRX*9/10 {
+		b.run(time.Second)
+		if b.times[2].Sub(b.times[1]) < c.minRX*3/4 || b.times[2].Sub(b.times[1]) > c.minRX*9/10 {
 			t.Errorf("from %s to %s, the gap is %s", change[0], change[1], b.times[2].Sub(b.times[1]))
 		}
 	}
@@ -176,11 +185,13 @@ func TestALateFinalDoesNotEndTheNextPoll(t *testing.T) {
 	b.neighbor.BFD.MinTX = time.Second
 	b.Watch(b.now, []iface.Neighbor{b.neighbor})
 	b.run(0)
-	if b.hear(b.packet(Up, flagFinal)); b.status().TXInterval != 100*ms {
+	b.hear(b.packet(Up, flagFinal))
+	if b.status().TXInterval != 100*ms {
 		t.Errorf("sending every %s, which the neighbour has not been told", b.status().TXInterval)
 	}
 	b.hear(b.packet(Up, 0))
-	if b.run(100 * ms); !b.sent[len(b.sent)-1].Poll {
+	b.run(100 * ms)
+	if !b.sent[len(b.sent)-1].Poll {
 		t.Error("no poll follows")
 	}
 }
@@ -211,10 +222,12 @@ func TestTimeThatWeWereStoppedIsNotHeldAgainstTheNeighbour(t *testing.T) {
 	t.Run("it has a whole detection time", func(t *testing.T) {
 		b, _, stall := start()
 		stall()
-		if b.run(detection - 1); b.failures != 0 {
+		b.run(detection - 1)
+		if b.failures != 0 {
 			t.Error("down too early")
 		}
-		if b.run(1); b.failures != 1 {
+		b.run(1)
+		if b.failures != 1 {
 			t.Error("not down")
 		}
 	})
@@ -222,10 +235,12 @@ func TestTimeThatWeWereStoppedIsNotHeldAgainstTheNeighbour(t *testing.T) {
 		b, hear, stall := start()
 		stall()
 		hear()
-		if stall(); b.failures != 0 {
+		stall()
+		if b.failures != 0 {
 			t.Error("down, though it spoke between the stalls")
 		}
-		if stall(); b.failures != 1 {
+		stall()
+		if b.failures != 1 {
 			t.Error("stalls keep a dead path up")
 		}
 	})
@@ -234,7 +249,8 @@ func TestTimeThatWeWereStoppedIsNotHeldAgainstTheNeighbour(t *testing.T) {
 		for end := b.now.Add(detection + 20*ms); b.now.Before(end); {
 			b.now = b.Poll(b.now).Wake.Add(10 * ms)
 		}
-		if b.run(0); b.status().State != Down {
+		b.run(0)
+		if b.status().State != Down {
 			t.Error("not down")
 		}
 	})

@@ -66,7 +66,10 @@ func (e *Engine) Watch(now time.Time, neighbors []iface.Neighbor) {
 		} else if wanted[s] {
 			n.BFD = iface.BFD{MinTX: min(n.BFD.MinTX, s.BFD.MinTX), MinRX: min(n.BFD.MinRX, s.BFD.MinRX), Multiplier: min(n.BFD.Multiplier, s.BFD.Multiplier)}
 		}
-		if s.Neighbor, s.retireAt, wanted[s] = n, (time.Time{}), true; s.State == AdminDown {
+		s.Neighbor = n
+		s.retireAt = (time.Time{})
+		wanted[s] = true
+		if s.State == AdminDown {
 			s.setState(now, Down, NoDiagnostic)
 		}
 	}
@@ -74,7 +77,8 @@ func (e *Engine) Watch(now time.Time, neighbors []iface.Neighbor) {
 		if !wanted[s] && s.retireAt.IsZero() {
 			// One that has failed keeps saying so, or the neighbour would take the failure for a decision.
 			decided := slices.ContainsFunc(neighbors, func(n iface.Neighbor) bool { return s.Covers(n.Exit) })
-			if s.retireAt = now.Add(s.linger()); s.State != Down || decided {
+			s.retireAt = now.Add(s.linger())
+			if s.State != Down || decided {
 				s.setState(now, AdminDown, AdministrativelyDown)
 			}
 		}
@@ -106,7 +110,8 @@ func (e *Engine) add(now time.Time) *session {
 	for s.Discriminator == 0 || e.byID[s.Discriminator] != nil {
 		s.Discriminator = e.random.Uint32()
 	}
-	e.sessions, e.byID[s.Discriminator] = append(e.sessions, s), s
+	e.sessions = append(e.sessions, s)
+	e.byID[s.Discriminator] = s
 	return s
 }
 
@@ -140,7 +145,8 @@ func (e *Engine) report(s *session, before State, failed bool) {
 	}
 	switch {
 	case failed:
-		e.news.Failed, e.news.Recovered = append(e.news.Failed, s.Exit), slices.DeleteFunc(e.news.Recovered, s.Covers)
+		e.news.Failed = append(e.news.Failed, s.Exit)
+		e.news.Recovered = slices.DeleteFunc(e.news.Recovered, s.Covers)
 		e.log.Warn("BFD session down", "interface", s.Interface, "neighbor", s.Gateway, "reason", s.Diagnostic)
 	case s.State == Up && before != Up:
 		e.news.Recovered = append(e.news.Recovered, s.Exit)
@@ -168,11 +174,16 @@ func (e *Engine) Poll(now time.Time) (out Output) {
 		for _, data := range s.due(now, e.random) {
 			out.Packets = append(out.Packets, Packet{s.Neighbor, data})
 		}
-		if out.Wake = clock.Earliest(out.Wake, s.expiry(), s.retireAt); s.periodic() {
+		out.Wake = clock.Earliest(out.Wake, s.expiry(), s.retireAt)
+		if s.periodic() {
 			out.Wake = clock.Earliest(out.Wake, s.sendAt)
 		}
 	}
-	out.Failed, out.Recovered, out.Retired, out.Changes, e.news = e.news.Failed, e.news.Recovered, e.news.Retired, e.news.Changes, Output{}
+	out.Failed = e.news.Failed
+	out.Recovered = e.news.Recovered
+	out.Retired = e.news.Retired
+	out.Changes = e.news.Changes
+	e.news = Output{}
 	e.wake = out.Wake
 	return out
 }

@@ -40,7 +40,8 @@ func FuzzEngine(f *testing.F) {
 			t.Errorf("the session stays %s", b.status().State)
 		}
 		failures := b.failures
-		if b.run(200 * 800 * ms); b.status().State != Down || b.failures != failures+1 {
+		b.run(200 * 800 * ms)
+		if b.status().State != Down || b.failures != failures+1 {
 			t.Errorf("after silence the session is %s, with %d failures", b.status().State, b.failures-failures)
 		}
 		for _, p := range b.sent {
@@ -61,7 +62,8 @@ func (b *bench) play(action byte, wait time.Duration, packet []byte) {
 		packet = packet[:action>>4]
 	}
 	if action&stepRetime != 0 {
-		b.neighbor.BFD.MinTX, b.neighbor.BFD.MinRX = time.Duration(1+action>>4)*50*ms, time.Duration(16-action>>4)*50*ms
+		b.neighbor.BFD.MinTX = time.Duration(1+action>>4) * 50 * ms
+		b.neighbor.BFD.MinRX = time.Duration(16-action>>4) * 50 * ms
 	}
 	b.Receive(b.now, 2, b.neighbor.Gateway, TTL, packet)
 	if action&stepUnwatch != 0 {

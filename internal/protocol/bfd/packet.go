@@ -68,11 +68,17 @@ type control struct {
 // decode applies the checks of RFC 5880 6.8.6 that need no session.
 func decode(data []byte) (c control, valid bool) {
 	r := wire.NewReader(data)
-	first, second := r.Uint8(), r.Uint8()
-	c.diagnostic, c.state, c.flags, c.multiplier = Diagnostic(first&0x1f), State(second>>6), second&0x3f, r.Uint8()
+	first := r.Uint8()
+	second := r.Uint8()
+	c.diagnostic = Diagnostic(first & 0x1f)
+	c.state = State(second >> 6)
+	c.flags = second & 0x3f
+	c.multiplier = r.Uint8()
 	length := int(r.Uint8())
-	c.mine, c.yours = r.Uint32(), r.Uint32()
-	c.minTX, c.minRX = time.Duration(r.Uint32())*time.Microsecond, time.Duration(r.Uint32())*time.Microsecond
+	c.mine = r.Uint32()
+	c.yours = r.Uint32()
+	c.minTX = time.Duration(r.Uint32()) * time.Microsecond
+	c.minRX = time.Duration(r.Uint32()) * time.Microsecond
 	return c, first>>5 == version && length >= packetSize && length <= len(data) && c.multiplier != 0 && c.mine != 0 &&
 		c.flags&(flagMultipoint|flagAuthentication) == 0 && (c.yours != 0 || c.state <= Down)
 }

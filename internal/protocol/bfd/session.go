@@ -55,21 +55,30 @@ func (s *session) setState(now time.Time, state State, diagnostic Diagnostic) {
 	if state == AdminDown {
 		s.AdminDowns++
 	}
-	s.State, s.Diagnostic, s.urgent = state, diagnostic, true
+	s.State = state
+	s.Diagnostic = diagnostic
+	s.urgent = true
 }
 
 // receive is the end of RFC 5880 6.8.6. It reports whether the path has failed, which the
 // neighbour's turning BFD off does not mean (RFC 5882 3.2).
 func (s *session) receive(now time.Time, c control) (failed bool) {
 	s.Received++
-	s.remote, s.RemoteDiscriminator, s.RemoteState, s.RemoteDiagnostic, s.RemoteMultiplier = c, c.mine, c.state, c.diagnostic, c.multiplier
+	s.remote = c
+	s.RemoteDiscriminator = c.mine
+	s.RemoteState = c.state
+	s.RemoteDiagnostic = c.diagnostic
+	s.RemoteMultiplier = c.multiplier
 	if s.polling && c.flags&flagFinal != 0 {
-		s.polling, s.agreed = false, s.advertised
+		s.polling = false
+		s.agreed = s.advertised
 	}
 	if s.State == AdminDown {
 		return false
 	}
-	s.lastHeard, s.excused, s.owesFinal = now, false, s.owesFinal || c.flags&flagPoll != 0
+	s.lastHeard = now
+	s.excused = false
+	s.owesFinal = s.owesFinal || c.flags&flagPoll != 0
 	switch {
 	case c.state == AdminDown && s.State != Down, c.state == Down && s.State == Up:
 		s.setState(now, Down, NeighborSignaledDown)
@@ -88,16 +97,20 @@ func (s *session) negotiate() {
 	switch {
 	case s.State != Up:
 		wanted.MinTX = max(wanted.MinTX, slowInterval)
-		s.advertised, s.agreed, s.polling = wanted, wanted, false
+		s.advertised = wanted
+		s.agreed = wanted
+		s.polling = false
 	case !s.polling && wanted != s.advertised && s.remote.flags&flagFinal == 0: // or a late answer to the last poll would end this one
-		s.advertised, s.polling = wanted, true
+		s.advertised = wanted
+		s.polling = true
 	}
 	// Until the neighbour has heard, keep to the faster sending and the slower expecting.
 	tx := max(min(s.advertised.MinTX, s.agreed.MinTX), s.remote.minRX)
 	if tx != s.TXInterval {
 		s.sendAt = s.lastSent.Add(tx * 7 / 8) // within the jitter of any multiplier (6.8.7)
 	}
-	s.TXInterval, s.RXInterval = tx, max(s.advertised.MinRX, s.agreed.MinRX, s.remote.minTX)
+	s.TXInterval = tx
+	s.RXInterval = max(s.advertised.MinRX, s.agreed.MinRX, s.remote.minTX)
 }
 
 // linger is how long a session that nobody wants goes on, so that the neighbour hears why it ends.
@@ -132,7 +145,10 @@ func (s *session) expire(now time.Time) (failed bool) {
 		s.setState(now, Down, DetectionExpired)
 	}
 	// A neighbour that has gone must not leave us silenced by its last wish.
-	s.lastHeard, s.RemoteDiscriminator, s.RemoteState, s.remote = time.Time{}, 0, Down, control{minRX: time.Microsecond}
+	s.lastHeard = time.Time{}
+	s.RemoteDiscriminator = 0
+	s.RemoteState = Down
+	s.remote = control{minRX: time.Microsecond}
 	return failed
 }
 
@@ -146,18 +162,23 @@ func (s *session) periodic() bool {
 func (s *session) due(now time.Time, random *rand.Rand) (packets [][]byte) {
 	c := control{s.Diagnostic, s.State, 0, s.advertised.Multiplier, s.Discriminator, s.RemoteDiscriminator, s.advertised.MinTX, s.advertised.MinRX}
 	if s.owesFinal {
-		c.flags, s.owesFinal = flagFinal, false
+		c.flags = flagFinal
+		s.owesFinal = false
 		packets = append(packets, c.encode())
 	}
 	if s.urgent || s.periodic() && !s.sendAt.After(now) {
-		if c.flags = 0; s.polling {
+		c.flags = 0
+		if s.polling {
 			c.flags = flagPoll
 		}
 		gap := clock.Jitter(random, s.TXInterval)
 		if c.multiplier == 1 {
 			gap = min(gap, s.TXInterval*9/10)
 		}
-		s.urgent, s.lastSent, s.sendAt, packets = false, now, now.Add(gap), append(packets, c.encode())
+		s.urgent = false
+		s.lastSent = now
+		s.sendAt = now.Add(gap)
+		packets = append(packets, c.encode())
 	}
 	s.Sent += uint64(len(packets))
 	return packets

@@ -25,7 +25,8 @@ func (h *History[T]) Add(entry T) {
 		h.ring = append(h.ring, Numbered[T]{h.lastID, entry})
 		return
 	}
-	h.ring[h.oldest], h.oldest = Numbered[T]{h.lastID, entry}, (h.oldest+1)%HistorySize
+	h.ring[h.oldest] = Numbered[T]{h.lastID, entry}
+	h.oldest = (h.oldest + 1) % HistorySize
 }
 
 // Entries returns a copy, oldest first.

@@ -19,7 +19,8 @@ func (b *builder) adjacencyRoute(s *Source, hop *spf.Hop, sid spf.AdjSID) *Route
 		for _, its := range other.AdjSIDs {
 			member := NextHop{Exit: other.Exits[its.Family], Neighbor: other.Neighbor}
 			if its.Label == sid.Label && member.Exit != nil && !slices.ContainsFunc(members, member.equal) {
-				members, weights = append(members, member), append(weights, max(1, int(its.Weight)))
+				members = append(members, member)
+				weights = append(weights, max(1, int(its.Weight)))
 			}
 		}
 	}
@@ -40,7 +41,8 @@ func proportions(weights []int) []int {
 		}
 	}
 	for i, weight := range weights {
-		if weights[i] = weight / divisor; largest/divisor > most {
+		weights[i] = weight / divisor
+		if largest/divisor > most {
 			weights[i] = max(1, (weight*most+largest/2)/largest)
 		}
 	}

@@ -88,9 +88,11 @@ func (c *contests) placeOf(destination Destination, old *Route) int32 {
 	case known:
 		return place
 	case last >= 0:
-		place, c.free = c.free[last], c.free[:last]
+		place = c.free[last]
+		c.free = c.free[:last]
 	default:
-		place, c.all = int32(len(c.all)), append(c.all, contest{})
+		place = int32(len(c.all))
+		c.all = append(c.all, contest{})
 	}
 	c.places[destination] = place
 	return place
@@ -100,7 +102,8 @@ func (c *contests) placeOf(destination Destination, old *Route) int32 {
 func (c *contests) swap(destination Destination, old, route *Route) (before, after *Route) {
 	place := c.placeOf(destination, old)
 	one := &c.all[place]
-	if before = one.installed(); old != nil {
+	before = one.installed()
+	if old != nil {
 		one.remove(old)
 	}
 	if route != nil {

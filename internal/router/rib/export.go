@@ -153,17 +153,20 @@ func (t *Table) export(s *Source) {
 		routes = r.summarize(s, chosen)
 		found = slices.SortedFunc(maps.Values(chosen), func(a, b igp.External) int { return a.Prefix.Compare(b.Prefix) })
 	}
-	if routes = append(routes, t.exportLabels(s, found)...); len(routes)+len(s.forExports) > 0 {
+	routes = append(routes, t.exportLabels(s, found)...)
+	if len(routes)+len(s.forExports) > 0 {
 		s.forExports = t.exchange(s.forExports, routes)
 	}
 	if !slices.EqualFunc(found, s.exports, igp.External.Equal) {
-		s.exports, s.exportsChanged = found, true
+		s.exports = found
+		s.exportsChanged = true
 	}
 }
 
 // TakeExports returns what the instance is to advertise, if that has changed since the last call.
 func (s *Source) TakeExports() (exports []igp.External, changed bool) {
-	changed, s.exportsChanged = s.exportsChanged, false
+	changed = s.exportsChanged
+	s.exportsChanged = false
 	return s.exports, changed
 }
 
@@ -175,7 +178,8 @@ func (t *Table) choose(s *Source, r *Redistribution) map[netip.Prefix]igp.Extern
 			continue
 		}
 		if external, ok := r.match(best, t.tagsOf(best)); ok && !s.advertisesItself(best.Prefix) {
-			external.Prefix, external.SIDs = best.Prefix, t.exportedSIDs(s, best)
+			external.Prefix = best.Prefix
+			external.SIDs = t.exportedSIDs(s, best)
 			chosen[best.Prefix] = external
 		}
 	}
@@ -263,7 +267,8 @@ func (r *Redistribution) summarize(s *Source, chosen map[netip.Prefix]igp.Extern
 		if at < 0 {
 			continue
 		}
-		if delete(chosen, prefix); r.Summaries[at].Advertise {
+		delete(chosen, prefix)
+		if r.Summaries[at].Advertise {
 			summaries[r.Summaries[at].Prefix] = r.Summaries[at].including(summaries, part)
 		}
 	}
@@ -286,8 +291,10 @@ func (s Summary) including(sofar map[netip.Prefix]igp.External, part igp.Externa
 	if !begun {
 		summary = igp.External{Prefix: s.Prefix, Tag: s.Tag, Metric: part.Metric, Type2: true}
 	}
-	summary.Type2, summary.Levels = summary.Type2 && part.Type2, [2]bool{summary.Levels[0] || part.Levels[0], summary.Levels[1] || part.Levels[1]}
-	if summary.Metric = min(summary.Metric, part.Metric); s.OwnMetric {
+	summary.Type2 = summary.Type2 && part.Type2
+	summary.Levels = [2]bool{summary.Levels[0] || part.Levels[0], summary.Levels[1] || part.Levels[1]}
+	summary.Metric = min(summary.Metric, part.Metric)
+	if s.OwnMetric {
 		summary.Metric = s.Metric
 	}
 	return summary

@@ -44,7 +44,8 @@ func (b *builder) toNeighbor(s *Source, adjacency spf.AdjSID) []NextHop {
 
 // intact reports whether an Adj-SID's repair still has its first hop, and each of its labels still means what it did.
 func (s *Source) intact(repair Repair, adjacency spf.AdjSID) bool {
-	way, segments := repair.NextHops[0], repair.Segments
+	way := repair.NextHops[0]
+	segments := repair.Segments
 	if len(way.Labels) > len(segments) { // an alternate ends with the neighbour's node segment
 		last := Segment{From: way.Neighbor, To: adjacency.Neighbor}
 		if len(segments) > 0 {
@@ -64,7 +65,8 @@ func (s *Source) means(area *spf.Area, label mpls.Label, segment Segment, family
 	if !area.Reaches(segment.From) || !area.Reaches(segment.To) {
 		return false
 	}
-	from, to := area.Find(segment.From), area.Find(segment.To)
+	from := area.Find(segment.From)
+	to := area.Find(segment.To)
 	if segment.Adjacency {
 		return srmpls.Steers(area, from, to, family, label)
 	}

@@ -42,7 +42,8 @@ func (l Liveness) Fail(failed inet.Exit) bool {
 
 func (l Liveness) forget(index int, gone func(liveHop) bool) (found bool) {
 	before := len(l[index])
-	if l[index] = slices.DeleteFunc(l[index], gone); len(l[index]) == 0 {
+	l[index] = slices.DeleteFunc(l[index], gone)
+	if len(l[index]) == 0 {
 		delete(l, index)
 	}
 	return len(l[index]) < before
@@ -68,7 +69,8 @@ func (l Liveness) Forwarding(route *Route) []NextHop {
 	if l.Intact(route) {
 		return route.NextHops
 	}
-	hops, dead := route.NextHops, func(hop NextHop) bool { return l.count(route, hop) == 0 }
+	hops := route.NextHops
+	dead := func(hop NextHop) bool { return l.count(route, hop) == 0 }
 	for i, repair := range route.Repairs {
 		if dead(route.NextHops[i]) && l.count(route, repair.NextHops...) > 0 {
 			hops = repair.NextHops

@@ -22,7 +22,8 @@ func AbilitiesIn(notes map[Destination]string) Abilities {
 	for _, note := range notes {
 		switch note {
 		case NoteNoLabelTable:
-			k.switching, k.pushing = false, false
+			k.switching = false
+			k.pushing = false
 		case NoteNoSID, NoteNoTunnel:
 			k.srv6 = false
 		case NoteUnlabelled, NoteNoRepair:

@@ -90,7 +90,8 @@ func (t *Table) Protect() []Change {
 func (t *Table) protect(s *Source) {
 	s.protected = s.tunnels() || tilfa.Wanted(s.Network)
 	s.survey()
-	if s.repairs.Run(s.Network, &s.plane); s.tunnels() {
+	s.repairs.Run(s.Network, &s.plane)
+	if s.tunnels() {
 		s.tunnelRepairs.Run(s.Network, &s.sidPlane)
 	}
 	t.protectAdjacencies(s)
@@ -104,11 +105,14 @@ func (t *Table) protect(s *Source) {
 }
 
 func (t *Table) protectPrefix(s *Source, slot int) {
-	b, route, carried := &t.builder, s.routes[slot], false
+	b := &t.builder
+	route := s.routes[slot]
+	carried := false
 	sid, labelled := s.Pushed(slot)
 	if route.Detour != Delayed {
 		route = t.withRepairs(route, b.prefixRepairs(s, route, slot, sid, labelled), nil)
-		s.routes[slot], carried = route, labelled && !b.ipOnly
+		s.routes[slot] = route
+		carried = labelled && !b.ipOnly
 	}
 	for _, binding := range s.Of(slot) {
 		switch entry := s.labels.At(binding.Label); {
@@ -158,7 +162,9 @@ func (t *Table) withRepairs(old *Route, repairs, known []Repair) *Route {
 		return old
 	}
 	route := *old
-	if route.RepairsPending, route.Repairs = false, known; !Identical(known, repairs) && !slices.EqualFunc(known, repairs, Repair.equal) {
+	route.RepairsPending = false
+	route.Repairs = known
+	if !Identical(known, repairs) && !slices.EqualFunc(known, repairs, Repair.equal) {
 		route.Repairs = keep(repairs)
 		for i := range route.Repairs {
 			var was Repair
@@ -169,7 +175,8 @@ func (t *Table) withRepairs(old *Route, repairs, known []Repair) *Route {
 			if !slices.Equal(repair.Segments, was.Segments) {
 				was.Segments = keep(repair.Segments)
 			}
-			repair.NextHops, repair.Segments = keepNextHops(repair.NextHops, was.NextHops), was.Segments
+			repair.NextHops = keepNextHops(repair.NextHops, was.NextHops)
+			repair.Segments = was.Segments
 		}
 	}
 	t.replace(old, &route)
@@ -177,13 +184,17 @@ func (t *Table) withRepairs(old *Route, repairs, known []Repair) *Route {
 }
 
 func (s *Source) survey() {
-	if s.plane.Survey(&s.Domain); s.SRv6 != nil {
+	s.plane.Survey(&s.Domain)
+	if s.SRv6 != nil {
 		s.sidPlane.Survey(s.Network, s.SRv6)
 	}
 }
 
 func (b *builder) startRepairs() {
-	b.repairs, b.segments, b.labels, b.route.NextHops = b.repairs[:0], b.segments[:0], b.labels[:0], b.route.NextHops[:0]
+	b.repairs = b.repairs[:0]
+	b.segments = b.segments[:0]
+	b.labels = b.labels[:0]
+	b.route.NextHops = b.route.NextHops[:0]
 	b.ipOnly = false
 }
 
@@ -208,12 +219,14 @@ func (b *builder) prefixRepairs(s *Source, route *Route, slot int, sid spf.SID, 
 func (b *builder) adjacencyRepairs(s *Source, index int, family inet.Family) []Repair {
 	b.startRepairs()
 	b.addRepair(s, s.repairs.ForAdjacency(index, family), func(hop *spf.Hop, way tilfa.Repair, end spf.NodeID) {
-		segments, start := way.Segments, len(b.labels)
+		segments := way.Segments
+		start := len(b.labels)
 		if neighbor := s.Network.Hops()[index].Node; end != neighbor {
 			segments = append(slices.Clip(segments), tilfa.Segment{From: end, To: neighbor, Link: tilfa.NodeSegment})
 		}
 		var ok bool
-		if b.labels, ok = s.plane.AppendSegments(b.labels, hop.Area, segments, family); ok {
+		b.labels, ok = s.plane.AppendSegments(b.labels, hop.Area, segments, family)
+		if ok {
 			b.add(hop, family, b.labels[start:])
 		}
 	})
@@ -226,10 +239,12 @@ type encoder func(hop *spf.Hop, way tilfa.Repair, end spf.NodeID)
 // withLabels encodes segments as labels. The destination's label stays under them, from the SRGB of the last router (RFC 9855 7.1).
 func (b *builder) withLabels(s *Source, route *Route, slot int, sid spf.SID, labelled bool) encoder {
 	return func(hop *spf.Hop, way tilfa.Repair, end spf.NodeID) {
-		path, start := &s.Network.Routes[slot], len(b.labels)
+		path := &s.Network.Routes[slot]
+		start := len(b.labels)
 		family := inet.FamilyOf(path.Prefix.Addr())
 		var steers, carries bool
-		if b.labels, steers = s.plane.AppendSegments(b.labels, hop.Area, way.Segments, family); labelled && way.Carried {
+		b.labels, steers = s.plane.AppendSegments(b.labels, hop.Area, way.Segments, family)
+		if labelled && way.Carried {
 			b.labels, carries = srmpls.Append(b.labels, path, sid, hop.Area, end)
 		}
 		if steers && (carries || !route.IsLabel()) {
@@ -252,7 +267,8 @@ func (b *builder) follow(s *Source, way tilfa.Repair, encode encoder) {
 }
 
 func (b *builder) addRepair(s *Source, found tilfa.Repair, encode encoder) {
-	firstHop, firstSegment := len(b.route.NextHops), len(b.segments)
+	firstHop := len(b.route.NextHops)
+	firstSegment := len(b.segments)
 	b.follow(s, found, encode)
 	repair := Repair{Kind: found.Kind, Reason: found.Reason, Covers: found.Covers, Metric: found.Metric, NextHops: b.route.NextHops[firstHop:]}
 	if len(found.Hops) > 0 {
@@ -260,7 +276,8 @@ func (b *builder) addRepair(s *Source, found tilfa.Repair, encode encoder) {
 		for _, segment := range found.Segments {
 			b.segments = append(b.segments, Segment{first.Area.Key(segment.From), first.Area.Key(segment.To), segment.Link != tilfa.NodeSegment})
 		}
-		repair.FirstMetric, repair.Segments = first.Metric, b.segments[firstSegment:]
+		repair.FirstMetric = first.Metric
+		repair.Segments = b.segments[firstSegment:]
 	}
 	if found.Kind != tilfa.None && len(repair.NextHops) == 0 {
 		repair = Repair{Reason: tilfa.NoSegments}

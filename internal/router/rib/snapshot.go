@@ -88,7 +88,8 @@ func (s *Snapshot) addSIDs(source *Source) {
 			row := SID{PrefixSID: sid, Owner: &source.Owner, Prefix: external.Prefix, Advertiser: source.root()}
 			row.Label, row.Status = source.Config.Bind(sid.SID)
 			if at := slices.IndexFunc(source.Exported, func(e srmpls.Export) bool { return e.Prefix == external.Prefix && e.SID == sid.SID }); at >= 0 {
-				row.Status, row.Winner = source.Exported[at].Status, source.Exported[at].Winner
+				row.Status = source.Exported[at].Status
+				row.Winner = source.Exported[at].Winner
 			}
 			s.SIDs = append(s.SIDs, row)
 		}
@@ -121,7 +122,8 @@ func (s *Snapshot) addBlocks(source *Source) {
 	seen := map[spf.Key]bool{}
 	for _, area := range source.Network.Areas() {
 		for id := range spf.NodeID(area.Len()) {
-			key, node := area.Key(id), area.Node(id)
+			key := area.Key(id)
+			node := area.Node(id)
 			if node != nil && node.SR != nil && area.Reaches(key) && !seen[key] {
 				seen[key] = true
 				s.Blocks = append(s.Blocks, Blocks{node.SR, &source.Owner, key, id == area.Root()})
@@ -132,7 +134,8 @@ func (s *Snapshot) addBlocks(source *Source) {
 
 func (s *Snapshot) addLocators(source *Source) {
 	for slot := range source.Network.Routes {
-		route, first := &source.Network.Routes[slot], len(s.Locators)
+		route := &source.Network.Routes[slot]
+		first := len(s.Locators)
 		for _, a := range route.Advertisers {
 			key := a.Area.Key(a.Node)
 			if a.Origin != nil && a.Origin.Locator != nil && srmpls.Counts(route, a) && !slices.ContainsFunc(s.Locators[first:], func(l Locator) bool { return l.Router == key }) {

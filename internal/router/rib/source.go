@@ -76,7 +76,8 @@ func (t *Table) updateRoutes(s *Source) {
 	s.routes = append(s.routes, make([]*Route, len(s.Network.Routes)-len(s.routes))...)
 	for slot, old := range s.routes {
 		if path := &s.Network.Routes[slot]; old != nil && (old.Prefix != path.Prefix || !path.Reachable()) {
-			vacated, s.routes[slot] = append(vacated, old), nil
+			vacated = append(vacated, old)
+			s.routes[slot] = nil
 		}
 		t.updatePrefix(s, slot)
 		t.stream()
@@ -91,7 +92,8 @@ func (t *Table) updateRoutes(s *Source) {
 	}
 	for entry := range s.labels.Places() {
 		if entry.route != nil && entry.epoch != s.epoch {
-			vacated, *entry = append(vacated, entry.route), labelEntry{}
+			vacated = append(vacated, entry.route)
+			*entry = labelEntry{}
 		}
 	}
 	for _, route := range vacated {
@@ -104,7 +106,8 @@ func (t *Table) updatePrefix(s *Source, slot int) {
 	if !s.Network.Routes[slot].Reachable() {
 		return
 	}
-	b, old := &t.builder, s.routes[slot]
+	b := &t.builder
+	old := s.routes[slot]
 	sid, labelled := s.Pushed(slot)
 	s.routes[slot] = b.avoidLoops(s, b.ipRoute(s, slot, sid, labelled), old, slot, sid, labelled).succeed(old, nil, s.protected)
 	t.replace(old, s.routes[slot])
@@ -142,7 +145,11 @@ func (b *builder) start(s *Source, destination Destination) *Route {
 func (b *builder) ipRoute(s *Source, slot int, sid spf.SID, labelled bool) *Route {
 	path := &s.Network.Routes[slot]
 	r := b.start(s, Destination{Prefix: path.Prefix})
-	r.Metric, r.Area, r.Rank, r.External, r.Local = path.Metric, path.Best.Area.ID, path.Best.Rank, path.Best.External, path.Best.IsRoot()
+	r.Metric = path.Metric
+	r.Area = path.Best.Area.ID
+	r.Rank = path.Best.Rank
+	r.External = path.Best.External
+	r.Local = path.Best.IsRoot()
 	if path.Best.Discard {
 		r.Special = Blackhole
 	}
@@ -171,7 +178,8 @@ func (s *Source) applyLimits(r *Route, path *spf.Route) *Route {
 func (b *builder) labelRoute(s *Source, binding srmpls.Binding) *Route {
 	path := &s.Network.Routes[binding.Slot]
 	r := b.start(s, Destination{Label: binding.Label})
-	r.FEC, r.Area = path.Prefix, path.Best.Area.ID
+	r.FEC = path.Prefix
+	r.Area = path.Best.Area.ID
 	r.Local = path.Best.IsRoot() && srmpls.ArrivesLabelled(path, binding.SID)
 	// Where every path is broken the packet is passed on all the same: a later router may have LDP.
 	for _, unbroken := range [...]bool{true, false} {
@@ -189,7 +197,8 @@ func (b *builder) labelRoute(s *Source, binding srmpls.Binding) *Route {
 
 func (b *builder) addLabelled(hop *spf.Hop, path *spf.Route, sid spf.SID) (ok bool) {
 	start := len(b.labels)
-	if b.labels, ok = srmpls.Append(b.labels, path, sid, hop.Area, hop.Node); ok {
+	b.labels, ok = srmpls.Append(b.labels, path, sid, hop.Area, hop.Node)
+	if ok {
 		b.add(hop, inet.FamilyOf(path.Prefix.Addr()), b.labels[start:])
 	}
 	return ok

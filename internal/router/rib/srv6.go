@@ -79,7 +79,8 @@ func (t *Table) protectSIDs(s *Source) {
 		for index := range s.Network.Hops() {
 			// A neighbour at two levels has one SID and two hops.
 			if hop := &s.Network.Hops()[index]; hop.Node != spf.NoNode && route.NextHops[0].leavesBy(hop, inet.IPv6) {
-				if seen = true; s.tunnels() && (len(b.repairs) == 0 || b.repairs[0].Kind == tilfa.None) {
+				seen = true
+				if s.tunnels() && (len(b.repairs) == 0 || b.repairs[0].Kind == tilfa.None) {
 					b.startRepairs()
 					b.addRepair(s, s.tunnelRepairs.ForAdjacency(index, inet.IPv6), b.withSIDs(s, hop.Node))
 				}
@@ -101,7 +102,8 @@ func (b *builder) withSIDs(s *Source, goal spf.NodeID) encoder {
 		}
 		var list *srv6.List
 		if len(segments) > 0 {
-			if list, _ = s.sidPlane.List(hop, segments); list == nil {
+			list, _ = s.sidPlane.List(hop, segments)
+			if list == nil {
 				return
 			}
 		}

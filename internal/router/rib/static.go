@@ -97,7 +97,8 @@ func (t *Table) exchange(old routeSet, routes []*Route) routeSet {
 			continue
 		}
 		if before := old[key]; before != nil && before != route { // others may be reading one that is in the table
-			if route.Owner = before.Owner; route.Attributes == before.Attributes && slices.EqualFunc(route.NextHops, before.NextHops, NextHop.equal) {
+			route.Owner = before.Owner
+			if route.Attributes == before.Attributes && slices.EqualFunc(route.NextHops, before.NextHops, NextHop.equal) {
 				route = before
 			}
 		}

@@ -46,12 +46,14 @@ func (s *Source) Computed(now time.Time) {
 	})
 	for _, area := range s.Network.Areas() {
 		change := area.TakeChange()
-		if area.Watch(s.Avoidance != spf.Avoidance{}); change.Empty() {
+		area.Watch(s.Avoidance != spf.Avoidance{})
+		if change.Empty() {
 			continue
 		}
 		// The ends of a link tell of it one after the other. That is one change.
 		current := cmp.Or(s.transitions[area], &transition{})
-		if current.Add(change); !current.Single() { // RFC 8333 5.3, 5.4
+		current.Add(change)
+		if !current.Single() { // RFC 8333 5.3, 5.4
 			delete(s.transitions, area)
 			continue
 		}
@@ -77,7 +79,8 @@ func (t *Table) findWays(s *Source) map[int]way {
 		s.repairs.RunTransition(s.Network, plane, area, &tr.Change)
 		for slot := range s.Network.Routes {
 			if found, needed := s.repairs.ForTransition(slot); needed && wanted(slot) {
-				found.Hops, found.Segments = slices.Clone(found.Hops), slices.Clone(found.Segments)
+				found.Hops = slices.Clone(found.Hops)
+				found.Segments = slices.Clone(found.Segments)
 				ways[slot] = way{found, bySIDs, tr.localDown}
 			}
 		}
@@ -108,11 +111,14 @@ func (b *builder) avoidLoops(s *Source, route, old *Route, slot int, sid spf.SID
 	if !w.bySIDs {
 		encode = b.withLabels(s, route, slot, sid, labelled)
 	}
-	switch b.follow(s, w.Repair, encode); {
+	b.follow(s, w.Repair, encode)
+	switch {
 	case len(route.NextHops) > plain:
-		route.NextHops, route.Detour = route.NextHops[plain:min(len(route.NextHops), 2*plain)], Steered
+		route.NextHops = route.NextHops[plain:min(len(route.NextHops), 2*plain)]
+		route.Detour = Steered
 	case w.mayDelay && old != nil && old.Protected():
-		route.NextHops, route.Attributes = append(route.NextHops[:0], old.NextHops...), old.Attributes
+		route.NextHops = append(route.NextHops[:0], old.NextHops...)
+		route.Attributes = old.Attributes
 		route.Detour = Delayed
 	}
 	return route

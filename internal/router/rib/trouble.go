@@ -115,7 +115,8 @@ func (s *Source) collision(prefix netip.Prefix, loser srmpls.Binding) SIDCollisi
 	for _, other := range s.table.sources {
 		for _, b := range other.Of(other.Network.Slot(loser.Winner)) {
 			if b.Status != srmpls.Collided && b.Label == loser.Label {
-				c.WinnerRouter, c.WinnerOwner = other.giver(b), other.Owner
+				c.WinnerRouter = other.giver(b)
+				c.WinnerOwner = other.Owner
 			}
 		}
 	}

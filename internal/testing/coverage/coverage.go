@@ -41,10 +41,12 @@ var remarks = []string{"description", "contact", "location"}
 const interfaceType = "/ietf-interfaces:interfaces/interface/type"
 
 func unused(mine func(string) bool) []string {
-	complaints, used := map[string]string{}, map[string]bool{}
+	complaints := map[string]string{}
+	used := map[string]bool{}
 	var visit func(n *schema.Node, path string)
 	visit = func(n *schema.Node, path string) {
-		switch counted := facts.CountedAs(path); {
+		counted := facts.CountedAs(path)
+		switch {
 		case n.Unsupported || !n.State && slices.Contains(remarks, n.Name) || path == interfaceType:
 		case !n.IsLeaf():
 			for _, child := range n.Children {

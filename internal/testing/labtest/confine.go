@@ -41,7 +41,8 @@ const (
 // That user finds the segue under test, wherever it is.
 func (l *Lab) As(router string, user, group int, capabilities ...string) []string {
 	l.t.Helper()
-	bin, groups := l.File(router, "bin"), l.File(router, "group")
+	bin := l.File(router, "bin")
+	groups := l.File(router, "group")
 	l.Must(os.MkdirAll(bin, 0o755))
 	l.Must(os.WriteFile(filepath.Join(bin, "segue"), nil, 0o755))
 	l.Must(os.WriteFile(groups, fmt.Appendf(nil, "segue:x:%d:\n", SegueGroup), 0o644))

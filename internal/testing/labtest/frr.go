@@ -29,7 +29,8 @@ func (l *Lab) Spawn(router, program string, args ...string) *os.Process {
 	l.Must(err)
 	defer log.Close()
 	child := exec.Command(program, args...)
-	child.Stdout, child.Stderr = log, log
+	child.Stdout = log
+	child.Stderr = log
 	l.Must(l.Launch(router, child))
 	l.spawned[router] = append(l.spawned[router], child.Process)
 	l.t.Cleanup(func() {

@@ -28,7 +28,8 @@ exec "$@"`
 // StartFRR10 runs mgmtd, zebra and some other daemons, with an empty configuration.
 func (l *Lab) StartFRR10(router string, daemons ...string) FRR10 {
 	l.t.Helper()
-	f, dir := FRR10{l, router}, l.File(router, "frr")
+	f := FRR10{l, router}
+	dir := l.File(router, "frr")
 	l.Must(os.Mkdir(dir, 0o777))
 	l.Must(os.Chmod(dir, 0o777))
 	for _, name := range append([]string{"vtysh", "mgmtd", "zebra", "staticd", "ripd", "ripngd"}, daemons...) { // each is missed aloud
@@ -85,7 +86,8 @@ func (l *Lab) StartFRRSRv6(router string, locator FRRLocator, extra FRR) FRR10 {
 	l.t.Helper()
 	// FRR's End SID needs an interface called sr0. An empty bridge serves where the kernel has no dummies.
 	l.Run(router, "ip link add sr0 up type bridge")
-	f, behavior := l.StartFRR10(router, "isisd"), ""
+	f := l.StartFRR10(router, "isisd")
+	behavior := ""
 	if locator.Compressed {
 		behavior = "behavior usid\n"
 	}

@@ -98,7 +98,8 @@ func (l *Lab) Try(router, command string, args ...string) (string, error) {
 	words := append(strings.Fields(command), args...)
 	var output bytes.Buffer
 	child := exec.CommandContext(l.t.Context(), words[0], words[1:]...)
-	child.Stdout, child.Stderr = &output, &output
+	child.Stdout = &output
+	child.Stderr = &output
 	err := l.Launch(router, child)
 	if err == nil {
 		err = child.Wait()

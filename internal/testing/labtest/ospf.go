@@ -42,9 +42,12 @@ func (l *Lab) StartFRROSPF(router string, extra OSPF) (daemons []*os.Process) {
 
 // FRROSPFConfig is what the lab would have given segue, in FRR's words.
 func (l *Lab) FRROSPFConfig(router string, protocol topology.Protocol, extra OSPF) string {
-	r, name, command := l.Router(router), "ospf", " ip ospf"
+	r := l.Router(router)
+	name := "ospf"
+	command := " ip ospf"
 	if protocol == topology.OSPFv3 {
-		name, command = "ospf6", " ipv6 ospf6"
+		name = "ospf6"
+		command = " ipv6 ospf6"
 	}
 	var config strings.Builder
 	fmt.Fprintf(&config, "interface lo\n%s area %s\n", command, r.Areas()[0])
@@ -151,7 +154,8 @@ func (l *Lab) SameOSPFDatabase(segue, bird string, protocol topology.Protocol) {
 				theirs = append(theirs, strings.Join([]string{f[1], f[2], f[3], f[5]}, " "))
 			}
 		}
-		if slices.Sort(ours); err == nil && (len(ours) == 0 || !slices.Equal(ours, slices.Sorted(slices.Values(theirs)))) {
+		slices.Sort(ours)
+		if err == nil && (len(ours) == 0 || !slices.Equal(ours, slices.Sorted(slices.Values(theirs)))) {
 			return fmt.Errorf("%s has %q and %s has %q", segue, ours, bird, slices.Sorted(slices.Values(theirs)))
 		}
 		return err
@@ -176,7 +180,8 @@ func (l *Lab) KernelRoutes(router string) (routes []string) {
 					exits = append(exits, h.Dev)
 				}
 			}
-			if slices.Sort(exits); len(exits) > 0 {
+			slices.Sort(exits)
+			if len(exits) > 0 {
 				routes = append(routes, route.Dst+" via "+strings.Join(exits, ","))
 			}
 		}

@@ -11,13 +11,16 @@ import (
 // Restarted returns the same hosts and links, with every running daemon started afresh.
 // Of its state directory each keeps the labels: when two names hash alike, those depend on which came first.
 func (n *Network) Restarted() *Network {
-	fresh, links := New(2), map[*Link]*Link{}
+	fresh := New(2)
+	links := map[*Link]*Link{}
 	for _, r := range n.Routers {
 		twin := fresh.AddRouter(r.Name, r.Config)
-		twin.kernel, twin.legacy.Labels = r.kernel, r.legacy.Labels
+		twin.kernel = r.kernel
+		twin.legacy.Labels = r.legacy.Labels
 		for _, p := range r.Ports {
 			port := &Port{Interface: p.Interface, Router: twin, Mute: p.Mute}
-			if twin.Ports = append(twin.Ports, port); p.Link == nil {
+			twin.Ports = append(twin.Ports, port)
+			if p.Link == nil {
 				continue
 			}
 			if links[p.Link] == nil {

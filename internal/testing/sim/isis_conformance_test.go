@@ -42,7 +42,8 @@ func TestWhatToIgnoreInABinding(t *testing.T) {
 // RFC 8918 3.2: only a digest needs a purge to be empty.
 func TestAPurgeWithContent(t *testing.T) {
 	for name, algorithm := range map[string]keychain.Algorithm{"cleartext": keychain.Cleartext, "md5": keychain.MD5} {
-		s, key := newStranger(t, "level-2"), &keychain.Key{Algorithm: algorithm, Secret: "secret"}
+		s := newStranger(t, "level-2")
+		key := &keychain.Key{Algorithm: algorithm, Secret: "secret"}
 		setISIS(t, s.router, "authentication", "{key: secret, crypto-algorithm: "+name+"}")
 		lsp := packet.RawLSP(packet.Sign(s.lsp(strangerID.LSP(0), 1, linkToR1, prefix("9.0.0.1/32")).Encode(), key))
 		s.send(lsp)
@@ -55,7 +56,8 @@ func TestAPurgeWithContent(t *testing.T) {
 // RFC 5120 2.2: or the LAN would have two designated routers.
 func TestALANNeedsNoCommonTopology(t *testing.T) {
 	n := build(t, 1, "links: [{ends: r1 r2, lan: true}]")
-	s, port := &stranger{n, t, n.Router("r1"), packet.Level2}, n.Router("r1").Ports[1]
+	s := &stranger{n, t, n.Router("r1"), packet.Level2}
+	port := n.Router("r1").Ports[1]
 	setISIS(t, s.router, "address-families", "{address-family-list: {address-family: ipv4}}")
 	port.Deliver(lanHello(1, 30, packet.Protocols{packet.NLPIDIPv6}, packet.LANNeighbors{port.MAC}, packet.Topologies{packet.IPv6Topology}))
 	port.Deliver(lanHello(2, 30, packet.Protocols{packet.NLPIDIPv6}, packet.LANNeighbors{port.MAC}))
@@ -80,7 +82,8 @@ func TestASequenceNumberOfZeroAndASuspectLifetime(t *testing.T) {
 	s.Run(time.Minute)
 	lsp := s.lsp(strangerID.LSP(0), 1)
 	lsp.Lifetime = 59
-	if s.send(lsp.Encode()); !strings.Contains(s.router.Log.String(), "almost no lifetime") {
+	s.send(lsp.Encode())
+	if !strings.Contains(s.router.Log.String(), "almost no lifetime") {
 		t.Error(&s.router.Log)
 	}
 }
@@ -88,7 +91,8 @@ func TestASequenceNumberOfZeroAndASuspectLifetime(t *testing.T) {
 // RFC 9681 4.6
 func TestBothLevelsShareOneWindow(t *testing.T) {
 	n := build(t, 1, "routers: {r1: {level: level-all}, x: {external: true}}\nlinks: [r1 x]")
-	s, sent := &stranger{n, t, n.Router("r1"), 0}, map[packet.Type][]packet.LSPID{}
+	s := &stranger{n, t, n.Router("r1"), 0}
+	sent := map[packet.Type][]packet.LSPID{}
 	s.send((&packet.Hello{Header: packet.Header{Type: packet.P2PHello}, Levels: packet.BothLevels, Source: strangerID.System, HoldTime: 100, TLVs: packet.TLVs{
 		bothIPs, packet.Areas{"\x49\x00\x01"}, packet.FloodingParameters{Sub: packet.TLVs{packet.ReceiveWindow(10)}},
 	}}).Encode())
@@ -106,7 +110,8 @@ func TestBothLevelsShareOneWindow(t *testing.T) {
 		}
 		s.send((&packet.SNP{Header: packet.Header{Type: packet.L1CSNP.At(s.level)}, Source: strangerID, Last: ^packet.LSPID(0)}).Encode())
 	}
-	if s.Run(time.Second); len(sent[packet.L1LSP]) != 5 || len(sent[packet.L2LSP]) != 5 {
+	s.Run(time.Second)
+	if len(sent[packet.L1LSP]) != 5 || len(sent[packet.L2LSP]) != 5 {
 		t.Errorf("in flight: %v", sent)
 	}
 }

@@ -87,7 +87,8 @@ func (e exhibit) dissects(want map[string]string) {
 		var names []string
 		args := []string{"-Y", "isis.lsp.lsp_id == 0000.0000.0099.00-00 && !_ws.malformed", "-T", "fields"}
 		for name := range want {
-			names, args = append(names, name), append(args, "-e", "isis.lsp."+name)
+			names = append(names, name)
+			args = append(args, "-e", "isis.lsp."+name)
 		}
 		lines := testenv.Tshark(t, e.capture, args...)
 		if len(lines) == 0 {
@@ -152,7 +153,8 @@ func inBothTopologies(t *testing.T, links []packet.TLVs, test func(e exhibit, ne
 			}
 			e := newExhibit(t, tlvs...)
 			e.holds("decoded-completed", "true")
-			if e.holds(container+"/neighbor/neighbor-id", "0000.0000.0077.00"); topology != nil {
+			e.holds(container+"/neighbor/neighbor-id", "0000.0000.0077.00")
+			if topology != nil {
 				e.holds(container+"/neighbor/mt-id", "2")
 			}
 			test(e, container+"/neighbor/")
@@ -428,7 +430,8 @@ msd:
 }
 
 func TestDatabaseHoldsWhatARouterSaysOfItself(t *testing.T) {
-	four, six := netip.MustParseAddr("9.9.9.9"), netip.MustParseAddr("2001:db8::9")
+	four := netip.MustParseAddr("9.9.9.9")
+	six := netip.MustParseAddr("2001:db8::9")
 	e := newExhibit(t, packet.Areas{"\x49\x00\x09"}, bothIPs, packet.Hostname("x"), packet.IPv4Addresses{four}, packet.IPv6Addresses{six},
 		packet.RouterID{Addr: four}, packet.RouterID{Addr: six}, packet.Topologies{0, packet.IPv6Topology | packet.TopologyOverload | packet.TopologyAttached},
 		packet.SRLG{Neighbor: farID, Flags: packet.SRLGNumbered, Local: 0x09000001, Remote: 0x09000002, Groups: []uint32{5, 6}}, verbatim(200, "abcd"))

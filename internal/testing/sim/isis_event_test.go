@@ -176,7 +176,8 @@ func TestLSPPacingAndRetransmissionIntervals(t *testing.T) {
 			if gap := s.Now.Sub(last); gap < 200*time.Millisecond {
 				t.Errorf("%s follows another LSP by %s", lsp.ID, gap)
 			}
-			last, sent[lsp.ID] = s.Now, append(sent[lsp.ID], s.Now)
+			last = s.Now
+			sent[lsp.ID] = append(sent[lsp.ID], s.Now)
 		}
 	}
 	s.Run(time.Minute)

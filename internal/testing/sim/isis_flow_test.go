@@ -32,7 +32,8 @@ func newListener(t *testing.T, parameters ...packet.TLV) *listener {
 		}
 		switch pdu, _ := packet.Decode(frame.PDU); pdu := pdu.(type) {
 		case *packet.LSP:
-			l.lsps, l.news = append(l.lsps, pdu.Summary), l.news+1
+			l.lsps = append(l.lsps, pdu.Summary)
+			l.news = l.news + 1
 		case *packet.SNP:
 			l.psnps = append(l.psnps, pdu)
 		case *packet.Hello:
@@ -73,7 +74,8 @@ func (l *listener) acknowledge(count int, tlvs ...packet.TLV) {
 
 func (l *listener) expectSent(within time.Duration, least, most int) {
 	l.t.Helper()
-	if l.Run(within); l.news < least || l.news > most {
+	l.Run(within)
+	if l.news < least || l.news > most {
 		l.t.Errorf("%d LSPs in %s, want %d to %d", l.news, within, least, most)
 	}
 	l.news = 0
@@ -136,7 +138,8 @@ func TestLSPsAreAcknowledgedAsAdvertised(t *testing.T) {
 	}{{int(threshold), time.Millisecond}, {int(threshold) - 1, time.Duration(interval+1) * time.Millisecond}} {
 		l.psnps = nil
 		l.give(c.count)
-		if l.Run(c.wait); len(l.psnps) != 1 || len(packet.Joined[packet.LSPEntries](l.psnps[0].TLVs)) != c.count {
+		l.Run(c.wait)
+		if len(l.psnps) != 1 || len(packet.Joined[packet.LSPEntries](l.psnps[0].TLVs)) != c.count {
 			t.Errorf("%d LSPs brought %v within %s", c.count, l.psnps, c.wait)
 		}
 	}

@@ -64,7 +64,8 @@ func TestMemoryIsBoundedUnderAFloodOfLSPs(t *testing.T) {
 				invented := netip.AddrFrom4([4]byte{9, byte(n >> 16), byte(n >> 8), byte(n)}).String() + "/32"
 				s.flood(inventedNode(n).LSP(0), 1, prefix(invented), packet.Neighbors{Neighbors: []packet.Neighbor{{ID: inventedNode(n + 1<<20)}}})
 			}
-			if s.Run(6 * time.Second); len(s.router.State().ISIS[0].Levels[0].Database.Sorted()) != limit {
+			s.Run(6 * time.Second)
+			if len(s.router.State().ISIS[0].Levels[0].Database.Sorted()) != limit {
 				t.Fatalf("in round %d the database is not at its limit", round)
 			}
 			for n := round * perRound; n < round*perRound+limit; n++ {
@@ -133,7 +134,8 @@ func TestAllLANsTogetherHaveALimit(t *testing.T) {
 	for _, state := range s.router.State().ISIS[0].Interfaces {
 		total += len(state.Adjacencies)
 	}
-	if s.expect("isis neighbors", `all LANs together take 4000`, `r2 .* up `); total != 4000 {
+	s.expect("isis neighbors", `all LANs together take 4000`, `r2 .* up `)
+	if total != 4000 {
 		t.Errorf("%d adjacencies", total)
 	}
 }
@@ -141,7 +143,8 @@ func TestAllLANsTogetherHaveALimit(t *testing.T) {
 func TestACrowdOnALANDoesNotEndItsAdjacencies(t *testing.T) {
 	for mtu, refusal := range map[int]string{1500: "our hello cannot list another within the MTU", 9000: "a LAN takes 400"} {
 		n := build(t, 1, "links: [{ends: r1 r2, lan: true}]")
-		s, port := &stranger{n, t, n.Router("r1"), packet.Level2}, n.Router("r1").Ports[1]
+		s := &stranger{n, t, n.Router("r1"), packet.Level2}
+		port := n.Router("r1").Ports[1]
 		for _, p := range port.Link.Ports {
 			p.MTU = mtu
 			p.Router.Refresh()

@@ -47,7 +47,8 @@ func TestTsharkFindsNothingWrongInWhatWeSend(t *testing.T) {
 		t.Errorf("%d packets, the first:\n%s", len(faults), faults[0])
 	}
 	types := testenv.Tshark(t, capture, "-T", "fields", "-e", "isis.type")
-	if slices.Sort(types); len(slices.Compact(types)) != 9 {
+	slices.Sort(types)
+	if len(slices.Compact(types)) != 9 {
 		t.Errorf("not every PDU type was sent: %v", slices.Compact(types))
 	}
 }

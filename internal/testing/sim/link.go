@@ -73,7 +73,8 @@ func Connect(switched bool, ports ...*Port) *Link {
 // SetUp changes a port's administrative state, and with it the carrier at the far end of a wire.
 func (p *Port) SetUp(up bool) {
 	p.AdminUp = up
-	if p.Router.Refresh(); p.Link != nil {
+	p.Router.Refresh()
+	if p.Link != nil {
 		for _, other := range p.Link.Ports {
 			other.Router.Refresh()
 		}

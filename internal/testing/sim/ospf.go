@@ -24,7 +24,8 @@ func (n *Network) transmitOSPF(r *Router, p ospf.Packet) {
 		}
 		return
 	}
-	if n.tapOSPF(from, p); from == nil || from.Link == nil || from.Mute || !from.Carrier() {
+	n.tapOSPF(from, p)
+	if from == nil || from.Link == nil || from.Mute || !from.Carrier() {
 		return
 	}
 	for _, to := range from.Link.Ports {
@@ -57,7 +58,8 @@ func (n *Network) tapOSPF(from *Port, p ospf.Packet) {
 	ethernet := &layers.Ethernet{SrcMAC: from.MAC[:], DstMAC: layers.EthernetBroadcast, EthernetType: layers.EthernetTypeIPv6}
 	var ip gopacket.SerializableLayer = &layers.IPv6{Version: 6, HopLimit: 1, NextHeader: packet.Protocol, SrcIP: p.From.AsSlice(), DstIP: p.To.AsSlice()}
 	if p.To.Is4() {
-		ethernet.EthernetType, ip = layers.EthernetTypeIPv4, &layers.IPv4{Version: 4, TTL: 1, Protocol: packet.Protocol, SrcIP: p.From.AsSlice(), DstIP: p.To.AsSlice()}
+		ethernet.EthernetType = layers.EthernetTypeIPv4
+		ip = &layers.IPv4{Version: 4, TTL: 1, Protocol: packet.Protocol, SrcIP: p.From.AsSlice(), DstIP: p.To.AsSlice()}
 	}
 	frame := gopacket.NewSerializeBuffer()
 	if gopacket.SerializeLayers(frame, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, ethernet, ip, gopacket.Payload(p.Data)) == nil {

@@ -110,9 +110,11 @@ func (m *impostor) set(router, path, value string) {
 
 func TestEveryLSAContentReachesTheModel(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
-		normal, nssa := newImpostor(t, version, "normal-area"), newImpostor(t, version, "nssa-area")
+		normal := newImpostor(t, version, "normal-area")
+		nssa := newImpostor(t, version, "nssa-area")
 		for _, c := range foreignLSAs[version] {
-			m, key := normal, packet.Key{Type: c.lsType, ID: c.id, Router: 9}
+			m := normal
+			key := packet.Key{Type: c.lsType, ID: c.id, Router: 9}
 			if m.Form(key).Kind == packet.NSSALSA {
 				m = nssa
 			}
@@ -200,7 +202,8 @@ func TestMappingsOfASScopeCountWhileTheirServerCanBeReached(t *testing.T) {
 		for _, server := range []packet.ID{9, r2ID} {
 			send(form, server, 1, mapping)
 			m.expect("sr sids", `^300 .* r3 +mapped`)
-			if send(packet.Form{Kind: packet.InformationLSA}, server, 1, new(packet.SRMSPreference(151))); server != r2ID {
+			send(packet.Form{Kind: packet.InformationLSA}, server, 1, new(packet.SRMSPreference(151)))
+			if server != r2ID {
 				m.expect("sr sids", `^300 .* r3 +mapped`, `!^200 `)
 			}
 		}

@@ -19,7 +19,8 @@ func TestAnOSPFNeighbourHasLabelsOnceItGivesSRGBAndAlgorithms(t *testing.T) {
 			m.update(m.lsa(key, sequence, m.Encode(key, packet.Body{TLVs: tlvs})))
 		}
 		const r3 = `^(10.255.0.3/32|fd00::3/128) .* to-r2`
-		algorithms, srgb := &packet.Algorithms{0}, &packet.GlobalRange{Range: packet.NewRange(mpls.Range{First: 50000, Last: 59999})}
+		algorithms := &packet.Algorithms{0}
+		srgb := &packet.GlobalRange{Range: packet.NewRange(mpls.Range{First: 50000, Last: 59999})}
 		inform(1, algorithms)
 		m.expect("route", r3+`$`)
 		inform(2, algorithms, srgb)

@@ -91,7 +91,8 @@ func TestAReplayedPacketIsDroppedEvenIfItsNumberIsZero(t *testing.T) {
 		m.set(name, "/areas/area/interfaces/interface[name="+port+"]/authentication", "{ospfv2-key: x, ospfv2-crypto-algorithm: md5}")
 	}
 	settle(t, m.Network)
-	p, key := m.packet(), keychain.Key{Algorithm: keychain.MD5, Secret: "x"}
+	p := m.packet()
+	key := keychain.Key{Algorithm: keychain.MD5, Secret: "x"}
 	p.Data = packet.Authentication{}.Sign(&packet.Packet{Version: packet.V2, Type: packet.AckType, Router: r2ID, Area: 1}, p.From, p.To, &key, 0)
 	m.router.Port("to-r2").DeliverOSPF(p)
 	m.expect("ospf interfaces", `link-state-ack was replayed`)
@@ -176,7 +177,8 @@ func TestTsharkFindsNothingWrongInOurOSPF(t *testing.T) {
 		t.Error("a checksum is incorrect")
 	}
 	types := testenv.Tshark(t, capture, "-T", "fields", "-e", "ospf.version", "-e", "ospf.msg")
-	if slices.Sort(types); len(slices.Compact(types)) != 10 {
+	slices.Sort(types)
+	if len(slices.Compact(types)) != 10 {
 		t.Errorf("not every packet type was sent: %v", slices.Compact(types))
 	}
 }
@@ -210,9 +212,11 @@ func TestOtherVendorsLSAsPassYanglint(t *testing.T) {
 			}
 		}
 		for _, vector := range testenv.ReadJSON[[]struct{ Hex, Kind string }](t, testenv.Shared(t, "captures/vectors/"+version.String()+".json")[0]) {
-			if data, _ := hex.DecodeString(vector.Hex); vector.Kind == "lsa" {
+			data, _ := hex.DecodeString(vector.Hex)
+			if vector.Kind == "lsa" {
 				data = append((&packet.Packet{Version: version, Type: packet.UpdateType}).Encode(netip.Addr{}, netip.Addr{}), data...)
-				data[3], data[version.HeaderSize()+3] = byte(len(data)), 1
+				data[3] = byte(len(data))
+				data[version.HeaderSize()+3] = 1
 				updates = append(updates, data)
 			}
 		}

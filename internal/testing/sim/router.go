@@ -97,12 +97,16 @@ func (r *Router) Start() {
 	}}))
 	r.stale = map[rib.Destination]bool{}
 	for destination, route := range r.FIB {
-		r.stale[destination], r.legacy.Forwarding = true, append(r.legacy.Forwarding, route.Owner.Protocol)
+		r.stale[destination] = true
+		r.legacy.Forwarding = append(r.legacy.Forwarding, route.Owner.Protocol)
 	}
 	r.legacy.Sequence = igp.NewSequenceClock(r.network.Now, 0)
 	r.protocols = router.NewProtocols(r.network.Now, r.Name, r.legacy, rand.New(rand.NewPCG(r.network.random.Uint64(), 0)), log)
-	r.routing, r.wake, r.legacy = router.NewRouting(log), time.Time{}, router.Inheritance{Labels: r.legacy.Labels}
-	r.bfd, r.alive = bfd.New(r.network.random, log), rib.Liveness{}
+	r.routing = router.NewRouting(log)
+	r.wake = time.Time{}
+	r.legacy = router.Inheritance{Labels: r.legacy.Labels}
+	r.bfd = bfd.New(r.network.random, log)
+	r.alive = rib.Liveness{}
 	r.SetKernelRoutes(r.kernel)
 	r.Configure(r.Config)
 	r.sweepWhenConverged(r.protocols)
@@ -170,11 +174,13 @@ func (r *Router) Refresh() {
 	table := make(iface.Table, len(r.Ports))
 	for i, p := range r.Ports {
 		table[i] = p.Interface
-		table[i].Up, table[i].Addresses = p.Carrier(), slices.Clone(p.Addresses)
+		table[i].Up = p.Carrier()
+		table[i].Addresses = slices.Clone(p.Addresses)
 	}
 	for _, config := range r.Config.Config.Interfaces {
 		if i := table.Named(config.Name); i != nil {
-			i.AdminUp, i.Up = i.AdminUp && config.Enabled, i.Up && config.Enabled
+			i.AdminUp = i.AdminUp && config.Enabled
+			i.Up = i.Up && config.Enabled
 			for _, prefix := range config.Addresses {
 				if a := iface.AddressFrom(prefix); !slices.Contains(i.Addresses, a) {
 					i.Addresses = append(i.Addresses, a)
@@ -185,7 +191,8 @@ func (r *Router) Refresh() {
 	if reflect.DeepEqual(table, r.interfaces) {
 		return
 	}
-	if r.interfaces = table; r.Running() {
+	r.interfaces = table
+	if r.Running() {
 		r.protocols.Configure(r.network.Now, &r.Config.Config, table)
 		r.poll()
 	}
@@ -251,7 +258,9 @@ func (r *Router) wakeAt(wake time.Time) {
 func (r *Router) install(changes []rib.Change) {
 	for _, change := range changes {
 		delete(r.stale, change.Destination)
-		if r.network.activity, r.FIB[change.Destination] = r.network.Now, change.Route; change.Route == nil {
+		r.network.activity = r.network.Now
+		r.FIB[change.Destination] = change.Route
+		if change.Route == nil {
 			delete(r.FIB, change.Destination)
 		}
 	}
@@ -260,7 +269,8 @@ func (r *Router) install(changes []rib.Change) {
 // State returns what show and get work from.
 func (r *Router) State() *mgmt.State {
 	state := r.protocols.Snapshot(r.network.Now)
-	state.RIB, state.BFD = r.routing.Snapshot(), r.bfd.Snapshot()
+	state.RIB = r.routing.Snapshot()
+	state.BFD = r.bfd.Snapshot()
 	state.RIB.Sort()
 	state.Traffic = map[int]iface.Traffic{}
 	for _, p := range r.Ports {

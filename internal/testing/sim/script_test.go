@@ -193,7 +193,8 @@ func (s script) router(name string) *Router {
 
 func (s script) print(paths []Path) (err error) {
 	for _, path := range paths {
-		if fmt.Fprintln(s.Stdout(), path); path.Lost != "" {
+		fmt.Fprintln(s.Stdout(), path)
+		if path.Lost != "" {
 			err = fmt.Errorf("%s", path)
 		}
 	}

@@ -35,7 +35,8 @@ links: [r1 r2 r3 r4 r5 r6 r7 r8 r9, r1 r2]`)
 		for _, sid := range sids {
 			wanted = append(wanted, fmt.Sprint("SID: ", sid.Address, "\n"), fmt.Sprintf("(%d)\n", sid.Behavior))
 		}
-		if wanted = slices.DeleteFunc(wanted, func(text string) bool { return strings.Contains(read, text) }); len(wanted) > 0 || len(sids) != 2+8+1 {
+		wanted = slices.DeleteFunc(wanted, func(text string) bool { return strings.Contains(read, text) })
+		if len(wanted) > 0 || len(sids) != 2+8+1 {
 			t.Errorf("of %s's %d SIDs, tshark does not read %q", r.Name, len(sids), wanted)
 		}
 	}

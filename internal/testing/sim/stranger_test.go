@@ -184,19 +184,22 @@ func TestAnUnacknowledgedLSPIsSentAgain(t *testing.T) {
 	var sent []packet.Summary
 	s.Tap = func(from *Port, data []byte) {
 		frame, _ := packet.DecodeFrame(data)
-		if pdu, _ := packet.Decode(frame.PDU); from.Name == "to-x" {
+		pdu, _ := packet.Decode(frame.PDU)
+		if from.Name == "to-x" {
 			if lsp, ok := pdu.(*packet.LSP); ok && lsp.ID == r1ID.LSP(0) {
 				sent = append(sent, lsp.Summary)
 			}
 		}
 	}
-	if s.Run(15 * time.Second); len(sent) != 3 || sent[0].Lifetime-sent[2].Lifetime != 10 {
+	s.Run(15 * time.Second)
+	if len(sent) != 3 || sent[0].Lifetime-sent[2].Lifetime != 10 {
 		t.Fatalf("in three retransmission intervals: %v", sent)
 	}
 	ack := &packet.SNP{Header: packet.Header{Type: packet.L2PSNP}, Source: strangerID}
 	ack.SetEntries(sent[2:])
 	s.send(ack.Encode())
-	if s.Run(time.Minute); len(sent) != 3 {
+	s.Run(time.Minute)
+	if len(sent) != 3 {
 		t.Errorf("after the acknowledgement: %v", sent)
 	}
 }

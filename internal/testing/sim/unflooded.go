@@ -68,7 +68,8 @@ func (d *dam) holds(from *Port, frame []byte) bool {
 
 // acknowledge answers in the neighbours' names, to save the retransmissions. A link with authentication has them all the same.
 func (d *dam) acknowledge(to *Port, update *packet.Packet) {
-	ack, everyone := packet.Packet{Version: update.Version, Type: packet.AckType, Area: update.Area, Instance: update.Instance}, update.Version.AllSPFRouters()
+	ack := packet.Packet{Version: update.Version, Type: packet.AckType, Area: update.Area, Instance: update.Instance}
+	everyone := update.Version.AllSPFRouters()
 	for _, lsa := range update.LSAs {
 		ack.Headers = append(ack.Headers, lsa.Header)
 	}

@@ -137,11 +137,13 @@ func leave(path Path, hops []rib.NextHop, p forward.Packet) (paths []Path) {
 			return append(paths, path.lost(forward.NoLead)...)
 		}
 		step := Step{From: path.End().Port(hop.Interface), Labels: sent.Labels, Headers: sent.Headers}
-		if step.To = step.From.neighbor(cmp.Or(hop.Gateway, sent.Destination())); step.To == nil {
+		step.To = step.From.neighbor(cmp.Or(hop.Gateway, sent.Destination()))
+		if step.To == nil {
 			return append(paths, path.lost("nobody answers on "+hop.Interface)...)
 		}
 		next := Path{Start: path.Start, Steps: append(slices.Clip(path.Steps), step)}
-		if paths = append(paths, walk(next, sent)...); paths[len(paths)-1].Lost == "loop" {
+		paths = append(paths, walk(next, sent)...)
+		if paths[len(paths)-1].Lost == "loop" {
 			break
 		}
 	}

@@ -52,7 +52,8 @@ func Read(r io.Reader, found func(Packet) error) error {
 		if p.Protocol == "" {
 			continue
 		}
-		if p.Frame = number; len(f.data) < f.length {
+		p.Frame = number
+		if len(f.data) < f.length {
 			p.cut = fmt.Sprintf("only %d of the frame's %d bytes were captured: raise the snapshot length", len(f.data), f.length)
 		}
 		if err := found(p); err != nil {

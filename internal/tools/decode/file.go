@@ -86,7 +86,8 @@ func open(r io.Reader) (_ *file, err error) {
 		return nil, err
 	}
 	if textfile.Compression(start) == "gzip" {
-		if content, err = gzip.NewReader(content); err == nil {
+		content, err = gzip.NewReader(content)
+		if err == nil {
 			start, content, err = peek(content)
 		}
 		if err != nil {
@@ -123,7 +124,8 @@ func (f *file) startClassic() error {
 	reader, err := pcapgo.NewReader(f)
 	if err == nil {
 		reader.SetSnaplen(maxFrame)
-		f.PacketDataSource, f.linkType = reader, reader.LinkType()
+		f.PacketDataSource = reader
+		f.linkType = reader.LinkType()
 	}
 	return err
 }
@@ -134,7 +136,9 @@ func (f *file) next() (frame, error) {
 	f.frameAt = f.unpacked.count
 	err := guard(func() error {
 		data, info, err := f.ReadPacketData()
-		if next.data, next.length = data, info.Length; len(info.AncillaryData) > 0 {
+		next.data = data
+		next.length = info.Length
+		if len(info.AncillaryData) > 0 {
 			next.linkType, _ = info.AncillaryData[0].(layers.LinkType)
 		}
 		if errors.Is(err, io.EOF) && info.CaptureLength > 0 {

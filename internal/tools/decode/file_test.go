@@ -98,7 +98,8 @@ func TestCapturesAsPeopleSaveThem(t *testing.T) {
 		t.Fatal(err)
 	}
 	for link, frames := range framings {
-		classic, ng := pcap(frames[:]...), pcapng(frames[:]...)
+		classic := pcap(frames[:]...)
+		ng := pcapng(frames[:]...)
 		for format, file := range map[string][]byte{"pcap": classic, "pcapng": ng, "pcap.gz": gzipped(classic), "pcapng.gz": gzipped(ng)} {
 			if got := printed(file); got != want {
 				t.Errorf("%s in %s gives %s", link, format, got)
@@ -111,7 +112,8 @@ func TestTsharkReadsTheSameFramings(t *testing.T) {
 	var all []frame
 	var want []string
 	for _, frames := range framings {
-		all, want = append(all, frames[:]...), append(want, "r1,", ",10.0.0.1")
+		all = append(all, frames[:]...)
+		want = append(want, "r1,", ",10.0.0.1")
 	}
 	got := testenv.Tshark(t, testenv.Write(t, "a.pcapng", pcapng(all...)), "-T", "fields", "-E", "separator=,", "-e", "isis.lsp.hostname", "-e", "ospf.srcrouter")
 	if !slices.Equal(got, want) {
@@ -120,8 +122,11 @@ func TestTsharkReadsTheSameFramings(t *testing.T) {
 }
 
 func TestWhatCannotBeReadHasItsCauseNamed(t *testing.T) {
-	lsp, ack := framings["Ethernet"][0], framings["Ethernet"][1]
-	whole, snapped, fragment := pcap(lsp, ack), lsp, ack
+	lsp := framings["Ethernet"][0]
+	ack := framings["Ethernet"][1]
+	whole := pcap(lsp, ack)
+	snapped := lsp
+	fragment := ack
 	snapped.data = lsp.data[:len(lsp.data)-2]
 	fragment.data = bytes.Replace(ack.data, []byte("\x00\x2c\x00\x00\x00"), []byte("\x00\x24\x00\x00\x20"), 1)
 	for want, file := range map[string][]byte{

@@ -26,18 +26,21 @@ func ip(datagram []byte) (p Packet) {
 		}
 		next = layers.IPProtocol(r.Uint32() >> 16)
 		p = Packet{Protocol: OSPFv2, From: r.IPv4(), To: r.IPv4()}
-		if r.Bytes(headerSize - 20); fragment&moreFragments != 0 {
+		r.Bytes(headerSize - 20)
+		if fragment&moreFragments != 0 {
 			p.cut = fragmented
 		}
 	case 6:
 		r.Bytes(3)
-		length, next = int(r.Uint16()), layers.IPProtocol(r.Uint16()>>8)
+		length = int(r.Uint16())
+		next = layers.IPProtocol(r.Uint16() >> 8)
 		p = Packet{Protocol: OSPFv3, From: r.IPv6(), To: r.IPv6()}
 	}
 	for r = wire.NewReader(r.Bytes(min(max(length, 0), r.Len()))); next != ospf.Protocol; {
 		header := next
 		next = layers.IPProtocol(r.Uint8())
-		switch size := int(r.Uint8()); {
+		size := int(r.Uint8())
+		switch {
 		case r.Failed():
 			return Packet{}
 		case header == layers.IPProtocolAH:

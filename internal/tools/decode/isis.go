@@ -15,7 +15,8 @@ func decodeISIS(found Packet) (pdu, error) {
 	if p == nil {
 		return nil, err
 	}
-	if _, tlvs := p.Parts(); err == nil {
+	_, tlvs := p.Parts()
+	if err == nil {
 		err = tlvs.Problem()
 	}
 	return isisPDU{p}, err
@@ -34,7 +35,8 @@ func (p isisPDU) describe() (headline, details string) {
 	case *packet.LSP:
 		headline = fmt.Sprintf("%s flags 0x%02x", show.DescribeSummary(pdu.Summary), uint8(pdu.Flags))
 	case *packet.SNP:
-		if headline = "from " + pdu.Source.String(); pdu.Complete() {
+		headline = "from " + pdu.Source.String()
+		if pdu.Complete() {
 			headline += fmt.Sprintf(" covering %s to %s", pdu.First, pdu.Last)
 		}
 	}

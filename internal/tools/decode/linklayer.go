@@ -85,7 +85,8 @@ func osi(pdu []byte) Packet {
 
 func juniperEthernet(frame []byte) Packet {
 	r := wire.NewReader(frame)
-	if r.Bytes(3); r.Uint8()&juniperHasTLVs != 0 {
+	r.Bytes(3)
+	if r.Uint8()&juniperHasTLVs != 0 {
 		r.Bytes(int(r.Uint16()))
 	}
 	return ethernet(r.Rest())

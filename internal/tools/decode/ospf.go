@@ -35,7 +35,8 @@ func decodeOSPF(found Packet) (pdu, error) {
 	decoded := ospfPacket{Packet: p, BadChecksum: !trailer && !packet.Intact(found.Data, found.From, found.To)}
 	for _, lsa := range p.LSAs {
 		body, malformed := f.Body(lsa)
-		decoded.LSAs, err = append(decoded.LSAs, ospfLSA{f.Form(lsa.Key).String(), lsa.Header, body, !f.Intact(lsa)}), cmp.Or(err, malformed)
+		decoded.LSAs = append(decoded.LSAs, ospfLSA{f.Form(lsa.Key).String(), lsa.Header, body, !f.Intact(lsa)})
+		err = cmp.Or(err, malformed)
 	}
 	return decoded, err
 }

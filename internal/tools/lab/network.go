@@ -85,7 +85,9 @@ func (l *Lab) Connect(link *topology.Link) error {
 		}
 	}
 	bridge := &netlink.Bridge{LinkAttrs: netlink.NewLinkAttrs(), MulticastSnooping: new(false)}
-	bridge.Name, bridge.MTU, bridge.Flags = link.Ends[0].Interface, link.MTU, net.FlagUp
+	bridge.Name = link.Ends[0].Interface
+	bridge.MTU = link.MTU
+	bridge.Flags = net.FlagUp
 	err := l.In(switches, func() error { return netlink.LinkAdd(bridge) })
 	for i := 0; i < len(link.Ends) && err == nil; i++ {
 		err = l.addPair(link.Ends[i], switches, fmt.Sprintf("%s-%d", bridge.Name, i+1), nil, bridge.Index)
@@ -100,8 +102,13 @@ func (l *Lab) addPair(end *topology.End, peerNode, peerName string, peerMAC net.
 	}
 	defer peerNamespace.Close()
 	pair := netlink.NewVeth(netlink.NewLinkAttrs())
-	pair.Name, pair.MTU, pair.HardwareAddr, pair.Flags = end.Interface, end.Link.MTU, new(end.MAC())[:], net.FlagUp
-	pair.PeerName, pair.PeerHardwareAddr, pair.PeerNamespace = peerName, peerMAC, netlink.NsFd(peerNamespace)
+	pair.Name = end.Interface
+	pair.MTU = end.Link.MTU
+	pair.HardwareAddr = new(end.MAC())[:]
+	pair.Flags = net.FlagUp
+	pair.PeerName = peerName
+	pair.PeerHardwareAddr = peerMAC
+	pair.PeerNamespace = netlink.NsFd(peerNamespace)
 	// If both ends have the same index, the kernel reports carrier loss up to a second late.
 	pair.Index = 100000 + end.Link.Number
 	if err := l.In(end.Router.Name, func() error { return netlink.LinkAdd(pair) }); err != nil {

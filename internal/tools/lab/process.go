@@ -27,7 +27,8 @@ func (l *Lab) Launch(router string, command *exec.Cmd) error {
 		return fmt.Errorf("lab %s has no router %q: %s", l.Name, router, text.Suggest(router, l.routers()))
 	}
 	if command.Args[0] == "segue" {
-		command.Path, command.Err = l.binary, nil
+		command.Path = l.binary
+		command.Err = nil
 	}
 	command.Env = append(command.Environ(), "SEGUE_SOCKET="+l.File(router, "socket"), "PATH="+filepath.Dir(l.binary)+":"+os.Getenv("PATH"))
 	return l.In(router, command.Start)
@@ -36,7 +37,9 @@ func (l *Lab) Launch(router string, command *exec.Cmd) error {
 // Exec runs a command in a router on this terminal, and returns its exit status as a shell would.
 func (l *Lab) Exec(ctx context.Context, router, program string, args ...string) (status int, err error) {
 	child := exec.CommandContext(ctx, program, args...)
-	child.Stdin, child.Stdout, child.Stderr = os.Stdin, os.Stdout, os.Stderr
+	child.Stdin = os.Stdin
+	child.Stdout = os.Stdout
+	child.Stderr = os.Stderr
 	child.Cancel = func() error { return child.Process.Signal(os.Interrupt) }
 	if err := l.Launch(router, child); err != nil {
 		return 0, err
@@ -58,7 +61,9 @@ func (l *Lab) Start(ctx context.Context, router string, adjustments ...func(*exe
 	}
 	defer log.Close()
 	daemon := exec.Command("segue", "run", "--config", l.File(router, "config.yaml"), "--state-dir", l.File(router, "state"))
-	daemon.Stdout, daemon.Stderr, daemon.SysProcAttr = log, log, &syscall.SysProcAttr{Setsid: true}
+	daemon.Stdout = log
+	daemon.Stderr = log
+	daemon.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	for _, adjust := range adjustments {
 		adjust(daemon)
 	}

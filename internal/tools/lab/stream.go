@@ -98,7 +98,8 @@ func (s *Stream) Stop() Loss {
 	loss := Loss{Sent: int(s.arrived.Load())}
 	for number := range loss.Sent {
 		if !seen[int64(number)] {
-			loss.Lost, loss.Outage = loss.Lost+1, loss.Outage+times[number+1].Sub(times[number])
+			loss.Lost = loss.Lost + 1
+			loss.Outage = loss.Outage + times[number+1].Sub(times[number])
 		}
 	}
 	return loss
@@ -111,7 +112,8 @@ func (l *Lab) Outage(ctx context.Context, from string, source netip.Addr, to str
 	if err != nil {
 		return Loss{}, err
 	}
-	if err = Await(ctx, s.Flowing(50)); err == nil {
+	err = Await(ctx, s.Flowing(50))
+	if err == nil {
 		err = fail()
 	}
 	for end := time.Now().Add(after); err == nil && time.Now().Before(end); {

@@ -23,9 +23,13 @@ import (
 
 // Ping sends one echo request from a router's address, and returns the round-trip time.
 func (l *Lab) Ping(router string, from, to netip.Addr, timeout time.Duration) (time.Duration, error) {
-	network, request, reply := "ip4:icmp", icmp.Type(ipv4.ICMPTypeEcho), icmp.Type(ipv4.ICMPTypeEchoReply)
+	network := "ip4:icmp"
+	request := icmp.Type(ipv4.ICMPTypeEcho)
+	reply := icmp.Type(ipv4.ICMPTypeEchoReply)
 	if to.Is6() {
-		network, request, reply = "ip6:ipv6-icmp", ipv6.ICMPTypeEchoRequest, ipv6.ICMPTypeEchoReply
+		network = "ip6:ipv6-icmp"
+		request = ipv6.ICMPTypeEchoRequest
+		reply = ipv6.ICMPTypeEchoReply
 	}
 	var conn *icmp.PacketConn
 	if err := l.In(router, func() (err error) { conn, err = icmp.ListenPacket(network, from.String()); return err }); err != nil {
@@ -39,7 +43,8 @@ func (l *Lab) Ping(router string, from, to netip.Addr, timeout time.Duration) (t
 	for err = errors.Join(err, conn.SetReadDeadline(start.Add(timeout))); err == nil; {
 		buffer := make([]byte, 1500)
 		var n int
-		if n, _, err = conn.ReadFrom(buffer); err != nil {
+		n, _, err = conn.ReadFrom(buffer)
+		if err != nil {
 			break
 		}
 		if m, err := icmp.ParseMessage(reply.Protocol(), buffer[:n]); err == nil && m.Type == reply && m.Body.(*icmp.Echo).ID == echo.ID {
@@ -78,7 +83,8 @@ type tap struct {
 func (l *Lab) openTap(router string) (t tap, err error) {
 	t.router = router
 	err = l.In(router, func() (err error) {
-		if t.interfaces, err = net.Interfaces(); err == nil {
+		t.interfaces, err = net.Interfaces()
+		if err == nil {
 			t.Socket, err = link.Open(unix.ETH_P_ALL)
 		}
 		return err
@@ -104,7 +110,8 @@ func (l *Lab) Trace(router string, from, to netip.Addr, timeout time.Duration) (
 		t.Drain(func(frame link.Frame) {
 			at := slices.IndexFunc(t.interfaces, func(i net.Interface) bool { return i.Index == frame.Interface && i.Flags&net.FlagLoopback == 0 })
 			if sighting, ok := sight(frame.Data, to); ok && at >= 0 {
-				sighting.Router, sighting.Interface = t.router, t.interfaces[at].Name
+				sighting.Router = t.router
+				sighting.Interface = t.interfaces[at].Name
 				path = append(path, sighting)
 			}
 		})
@@ -119,16 +126,22 @@ func sight(frame []byte, to netip.Addr) (s Sighting, isEcho bool) {
 	var ttls []int
 	first := gopacket.Decoder(layers.LayerTypeEthernet)
 	if sid, hopLimit, inner := decapsulate(frame); inner != nil {
-		s.SID, ttls, frame, first = sid, []int{hopLimit}, inner, layers.LayerTypeIPv6
+		s.SID = sid
+		ttls = []int{hopLimit}
+		frame = inner
+		first = layers.LayerTypeIPv6
 	}
 	for _, layer := range gopacket.NewPacket(frame, first, gopacket.NoCopy).Layers() {
 		switch layer := layer.(type) {
 		case *layers.MPLS:
-			s.Labels, ttls = append(s.Labels, mpls.Label(layer.Label)), append(ttls, int(layer.TTL))
+			s.Labels = append(s.Labels, mpls.Label(layer.Label))
+			ttls = append(ttls, int(layer.TTL))
 		case *layers.IPv4:
-			destination, ttls = layer.DstIP, append(ttls, int(layer.TTL))
+			destination = layer.DstIP
+			ttls = append(ttls, int(layer.TTL))
 		case *layers.IPv6:
-			destination, ttls = layer.DstIP, append(ttls, int(layer.HopLimit))
+			destination = layer.DstIP
+			ttls = append(ttls, int(layer.HopLimit))
 		case *layers.ICMPv4:
 			isEcho = layer.TypeCode.Type() == layers.ICMPv4TypeEchoRequest
 		case *layers.ICMPv6:
@@ -150,11 +163,14 @@ func decapsulate(frame []byte) (sid netip.Addr, hopLimit int, inner []byte) {
 		outer.DecodeFromBytes(ethernet.Payload, gopacket.NilDecodeFeedback) != nil {
 		return sid, 0, nil
 	}
-	next, inner := outer.NextHeader, outer.Payload
+	next := outer.NextHeader
+	inner = outer.Payload
 	if next == layers.IPProtocolIPv6Routing && len(inner) > 1 {
-		next, inner = layers.IPProtocol(inner[0]), inner[min(len(inner), 8*(int(inner[1])+1)):]
+		next = layers.IPProtocol(inner[0])
+		inner = inner[min(len(inner), 8*(int(inner[1])+1)):]
 	}
-	if sid, _ = netip.AddrFromSlice(outer.DstIP); next != layers.IPProtocolIPv6 {
+	sid, _ = netip.AddrFromSlice(outer.DstIP)
+	if next != layers.IPProtocolIPv6 {
 		return sid, 0, nil
 	}
 	return sid, int(outer.HopLimit), inner

@@ -65,8 +65,10 @@ type FastReroute struct {
 func unusable(row Protection) bool { return row.Unusable }
 
 func (c *Coverage) add(route *rib.Route, rows []Protection) {
-	if c.Prefixes++; route.Protected() {
-		if c.Protected++; slices.ContainsFunc(rows, unusable) {
+	c.Prefixes++
+	if route.Protected() {
+		c.Protected++
+		if slices.ContainsFunc(rows, unusable) {
 			c.Unusable++
 		}
 	}
@@ -113,7 +115,8 @@ func fastReroute(state *mgmt.State, args []string) (report, error) {
 	for _, route := range state.RIB.Routes {
 		bareOnly[route.FEC] = bareOnly[route.FEC] || route.FEC.IsValid() && !route.Local && !route.Protected()
 	}
-	view, kernel := FastReroute{Repairs: []Protection{}}, rib.AbilitiesIn(state.KernelNotes)
+	view := FastReroute{Repairs: []Protection{}}
+	kernel := rib.AbilitiesIn(state.KernelNotes)
 	for _, route := range state.RIB.Routes {
 		if !route.Active || len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held || route.Owner.Protocol == rib.Static || !wanted(route.Prefix) {
 			continue
@@ -139,7 +142,8 @@ func (v FastReroute) MarshalJSON() ([]byte, error) {
 }
 
 func (v FastReroute) text() []byte {
-	c, via := v.Coverage, func(h NextHop) string { return h.Neighbor + " " + h.Interface }
+	c := v.Coverage
+	via := func(h NextHop) string { return h.Neighbor + " " + h.Interface }
 	headline := fmt.Sprintf("%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n",
 		c.Protected, c.Prefixes, 100*c.Protected/max(c.Prefixes, 1), c.Link, c.Node, c.SRLG)
 	if at := slices.IndexFunc(v.Repairs, unusable); at >= 0 {
@@ -151,7 +155,8 @@ func (v FastReroute) text() []byte {
 			lacking, needed, c.Protected-c.Unusable, c.Prefixes)
 	}
 	return append([]byte(headline+"\n"), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "TYPE", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "SIDS", "REASON"}, func(r Protection) [][]string {
-		destination, hops := r.Prefix.String(), oneLine("", "", "")
+		destination := r.Prefix.String()
+		hops := oneLine("", "", "")
 		if r.AdjSID != 0 {
 			destination = fmt.Sprint("adj-sid ", r.AdjSID)
 		} else if r.EndX {

@@ -55,7 +55,8 @@ func isisNeighbors(state *mgmt.State, _ []string) (report, error) {
 			for _, a := range i.Adjacencies {
 				r := row(a.Neighbor, a.Usage, "init", a.Remark, a.Expires)
 				if a.Up {
-					r.State, r.Uptime = "up", int(s.Now.Sub(a.Since).Seconds())
+					r.State = "up"
+					r.Uptime = int(s.Now.Sub(a.Since).Seconds())
 				}
 				for _, sid := range a.AdjSIDs {
 					r.AdjSIDs = append(r.AdjSIDs, sid.Label)
@@ -143,7 +144,9 @@ func isisInterfaces(state *mgmt.State, _ []string) (report, error) {
 	return table[ISISInterface]{rows, headers, func(r ISISInterface) [][]string {
 		var levels, metrics, elected []string
 		for _, l := range r.Levels {
-			levels, metrics, elected = append(levels, fmt.Sprint("L", l.Level)), append(metrics, fmt.Sprint(l.Metric)), append(elected, l.DIS)
+			levels = append(levels, fmt.Sprint("L", l.Level))
+			metrics = append(metrics, fmt.Sprint(l.Metric))
+			elected = append(elected, l.DIS)
 		}
 		dropped := ""
 		if r.Dropped > 0 {

@@ -37,14 +37,16 @@ func isisDatabase(state *mgmt.State, args []string) (report, error) {
 		directory := state.Directory(s.Config.Name)
 		for _, level := range s.Levels {
 			for _, record := range level.Database.Sorted() {
-				id, flags := record.Key, record.Value.Flags()
+				id := record.Key
+				flags := record.Value.Flags()
 				row := LSP{
 					Source: isisSource(s.Config.Name), Level: int(level.Level), Name: fmt.Sprintf("%s-%02x", nodeName(directory, id.Node()), id.Fragment()),
 					Summary: isis.Summarize(record, s.Now), Length: len(record.Value), Own: id.Node().System == s.SystemID,
 					Attached: flags&packet.LSPAttached != 0, Overload: flags&packet.LSPOverload != 0,
 				}
 				aliases := []string{directory.Name(id.Node().System), id.Node().System.String(), row.Name, id.String()}
-				if names = append(names, aliases[0]); len(wanted) > 0 && !slices.ContainsFunc(wanted, func(w string) bool { return slices.Contains(aliases, w) }) {
+				names = append(names, aliases[0])
+				if len(wanted) > 0 && !slices.ContainsFunc(wanted, func(w string) bool { return slices.Contains(aliases, w) }) {
 					continue
 				}
 				if detail {

@@ -26,7 +26,8 @@ func labelTable(state *mgmt.State, _ []string) (report, error) {
 		if entry.IsLabel() && entry.Active {
 			row := LabelRoute{entry.Label, "adj-sid", entry.FEC, sourceOf(entry.Owner), entry.Local, nextHops(state, entry.Route, entry.NextHops), state.KernelNotes[entry.Destination]}
 			if entry.FEC.IsValid() {
-				row.Type, row.Note = "prefix-sid", cmp.Or(row.Note, detourNotes[entry.Detour])
+				row.Type = "prefix-sid"
+				row.Note = cmp.Or(row.Note, detourNotes[entry.Detour])
 			} else if entry.Held {
 				row.Note = cmp.Or(row.Note, "the adjacency is gone: its label is held")
 			}

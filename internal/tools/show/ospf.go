@@ -40,7 +40,8 @@ func ospfNeighbors(state *mgmt.State, _ []string) (report, error) {
 					Priority: n.Priority, Dead: clock.SecondsUntil(n.Expires, s.Now), Address: n.Address, AdjSIDs: []mpls.Label{}, Reason: n.Remark,
 				}
 				if n.State >= ospf.TwoWay {
-					row.Uptime, row.Role = int(s.Now.Sub(n.Since).Seconds()), map[packet.ID]string{i.BDR.ID: "bdr", i.DR.ID: "dr"}[n.ID]
+					row.Uptime = int(s.Now.Sub(n.Since).Seconds())
+					row.Role = map[packet.ID]string{i.BDR.ID: "bdr", i.DR.ID: "dr"}[n.ID]
 				}
 				for _, sid := range n.AdjSIDs {
 					row.AdjSIDs = append(row.AdjSIDs, sid.Label)

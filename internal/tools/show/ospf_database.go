@@ -54,7 +54,8 @@ func ospfDatabase(state *mgmt.State, args []string) (report, error) {
 		if wanted == "detail" {
 			continue
 		}
-		if rows = slices.DeleteFunc(rows, func(r LSA) bool { return r.Name != wanted && r.Router.String() != wanted && r.Kind != wanted }); len(rows) == 0 {
+		rows = slices.DeleteFunc(rows, func(r LSA) bool { return r.Name != wanted && r.Router.String() != wanted && r.Kind != wanted })
+		if len(rows) == 0 {
 			return nil, fmt.Errorf("no LSA is from a router, or of a kind, called %q", wanted)
 		}
 	}

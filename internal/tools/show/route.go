@@ -62,18 +62,28 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			Prefix: entry.Prefix, Source: sourceOf(entry.Owner), Level: isis.LevelOf(entry.Area),
 			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
 		}
-		if config, area := state.OSPFConfig(entry.Owner), packet.ID(entry.Area); config != nil && entry.Computed() {
-			row.Level, row.Area, row.Type, row.Metric = 0, area.String(), config.RouteType(entry.Rank, area), ospf.Metric(entry.Rank, entry.Metric)
+		config := state.OSPFConfig(entry.Owner)
+		area := packet.ID(entry.Area)
+		if config != nil && entry.Computed() {
+			row.Level = 0
+			row.Area = area.String()
+			row.Type = config.RouteType(entry.Rank, area)
+			row.Metric = ospf.Metric(entry.Rank, entry.Metric)
 		}
 		switch {
 		case entry.SID != nil:
-			row.Local, row.Level, row.Note = false, 0, cmp.Or(state.KernelNotes[entry.Destination], "our SID: "+entry.SID.Behavior.String())
+			row.Local = false
+			row.Level = 0
+			row.Note = cmp.Or(state.KernelNotes[entry.Destination], "our SID: "+entry.SID.Behavior.String())
 		case entry.Special != rib.Ordinary && entry.Owner.Protocol == rib.Static:
-			row.Local, row.Note = false, cmp.Or(state.KernelNotes[entry.Destination], entry.Special.String())
+			row.Local = false
+			row.Note = cmp.Or(state.KernelNotes[entry.Destination], entry.Special.String())
 		case entry.Special != rib.Ordinary:
-			row.Local, row.Note = false, cmp.Or(state.KernelNotes[entry.Destination], "our range: what matches nothing longer is discarded")
+			row.Local = false
+			row.Note = cmp.Or(state.KernelNotes[entry.Destination], "our range: what matches nothing longer is discarded")
 		case entry.Owner.Protocol == rib.Kernel:
-			row.Local, row.Note = false, "another program's route"
+			row.Local = false
+			row.Note = "another program's route"
 		case entry.Local:
 			if i := state.Interfaces.Holding(entry.Prefix); i != nil {
 				row.NextHops = []NextHop{{Interface: i.PrintableName()}}

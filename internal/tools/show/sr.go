@@ -35,7 +35,9 @@ func prefixSIDs(state *mgmt.State, _ []string) (report, error) {
 		})
 	}
 	return table[PrefixSID]{rows, []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "INSTANCE", "FLAGS", "STATUS"}, func(r PrefixSID) [][]string {
-		sid, flags, status := fmt.Sprint(r.SID), r.LastHop, r.Status
+		sid := fmt.Sprint(r.SID)
+		flags := r.LastHop
+		status := r.Status
 		if r.Absolute {
 			sid = "absolute"
 		}

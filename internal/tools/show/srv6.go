@@ -84,7 +84,8 @@ func localSIDs(state *mgmt.State, _ []string) (report, error) {
 			owner := &rib.Owner{Protocol: rib.ISIS, Name: sid.Instance}
 			row.NextHop = &NextHop{Interface: sid.Exit.Interface, Address: sid.Exit.Gateway, Neighbor: state.RouterName(owner, sid.Neighbor)}
 		}
-		switch row.Note = state.KernelNotes[rib.Destination{Prefix: row.SID}]; {
+		row.Note = state.KernelNotes[rib.Destination{Prefix: row.SID}]
+		switch {
 		case sid.Stale && sid.Route != nil:
 			row.Note = cmp.Or(row.Note, "the adjacency is gone: its traffic is repaired")
 		case sid.Stale:

@@ -24,7 +24,8 @@ func (t table[Row]) text() []byte {
 	if len(t.rows) == 0 {
 		return []byte(t.empty + "\n")
 	}
-	lines, used := [][]string{t.headers}, make([]bool, len(t.headers))
+	lines := [][]string{t.headers}
+	used := make([]bool, len(t.headers))
 	for _, row := range t.rows {
 		for _, line := range t.lines(row) {
 			for column, cell := range line {
@@ -53,7 +54,8 @@ type annotated[Row any] struct {
 
 func (a annotated[Row]) text() (out []byte) {
 	for i, line := range slices.Collect(bytes.Lines(a.table.text())) {
-		if out = append(out, line...); i > 0 && a.under != nil {
+		out = append(out, line...)
+		if i > 0 && a.under != nil {
 			out = append(out, a.under(a.rows[i-1])...)
 		}
 	}
@@ -66,7 +68,8 @@ func oneLine(cells ...string) [][]string { return [][]string{cells} }
 func spread(before []string, hops [][]string, after string) (lines [][]string) {
 	for _, hop := range hops {
 		lines = append(lines, slices.Concat(before, hop, []string{after}))
-		before, after = make([]string, len(before)), ""
+		before = make([]string, len(before))
+		after = ""
 	}
 	return lines
 }

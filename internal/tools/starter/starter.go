@@ -115,11 +115,14 @@ func (p *plan) number(ports []host.Port, given []netip.Addr) error {
 		} else if chosen[family].IsValid() {
 			return fmt.Errorf("give one loopback address of each family, not both %s and %s", chosen[family], a)
 		}
-		chosen[family], highest[family], p.Added = a, a, append(p.Added, loopback{Addr: a})
+		chosen[family] = a
+		highest[family] = a
+		p.Added = append(p.Added, loopback{Addr: a})
 	}
 	orElse := func(family inet.Family, invented netip.Addr) {
 		if !highest[family].IsValid() {
-			highest[family], p.Added = invented, append(p.Added, loopback{invented, true})
+			highest[family] = invented
+			p.Added = append(p.Added, loopback{invented, true})
 		}
 	}
 	orElse(inet.IPv4, invent(ports))

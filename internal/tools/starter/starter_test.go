@@ -22,8 +22,14 @@ func newPort(name string, addresses ...string) host.Port {
 }
 
 func server() []host.Port {
-	management, bridge, member, tunnel := newPort("eth0", "192.0.2.9/24"), newPort("docker0", "172.17.0.1/16"), newPort("veth1"), newPort("wg0")
-	management.Uplink, bridge.Bridge, member.Member, tunnel.Ethernet = true, true, true, false
+	management := newPort("eth0", "192.0.2.9/24")
+	bridge := newPort("docker0", "172.17.0.1/16")
+	member := newPort("veth1")
+	tunnel := newPort("wg0")
+	management.Uplink = true
+	bridge.Bridge = true
+	member.Member = true
+	tunnel.Ethernet = false
 	return []host.Port{newPort("lo", "127.0.0.1/8"), management, newPort("eth1", "10.0.1.0/31"), newPort("eth2", "10.0.2.1/24"), newPort(`#"{no`, "fe80::1/64"),
 		bridge, member, tunnel, newPort("a\x1b[2J")}
 }

@@ -10,7 +10,8 @@ import (
 
 // addAddresses picks the family, and each router's address in it.
 func (n *Network) addAddresses() {
-	prefixes, owners := map[netip.Prefix]bool{}, map[netip.Addr]int{}
+	prefixes := map[netip.Prefix]bool{}
+	owners := map[netip.Addr]int{}
 	for _, r := range n.Routers {
 		for _, p := range r.parts {
 			for _, prefix := range slices.Concat(p.Prefixes, p.Externals) {
@@ -46,7 +47,8 @@ func (n *Network) addAddresses() {
 			}
 			// One that is shared is anycast, and one that only the default route holds is not advertised.
 			if inet.FamilyOf(addr) == n.family && owners[addr] == 1 && len(covering) > 1 {
-				r.Address, r.covering = addr, covering
+				r.Address = addr
+				r.covering = covering
 				delete(n.subnets, covering[0])
 				break
 			}

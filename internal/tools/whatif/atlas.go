@@ -48,17 +48,20 @@ func (n *Network) Atlas(ctx context.Context, s Scenario) (*Atlas, *Ranking, erro
 	if err != nil {
 		return nil, nil, err
 	}
-	c, all := &computer{}, n.everyRouter()
+	c := &computer{}
+	all := n.everyRouter()
 	a := &Atlas{Network: n, Cases: make([]Case, len(b.remainingFailures()))}
 	for _, to := range all {
 		a.Sheets = append(a.Sheets, &Sheet{Moves: Moves{}, Cases: map[int][2]Moves{}, Remarks: []string{""}, states: map[stateKey]int{}})
 		a.Sheets[to].chart(phase{c, b.world, b.world}, phase{c, b.world, b.world}, n.Routers[to], all)
 	}
 	ranking, err := b.rank(ctx, a)
-	if a.Notes = ranking.Notes; err != nil || s.Empty() {
+	a.Notes = ranking.Notes
+	if err != nil || s.Empty() {
 		return a, ranking, err
 	}
-	planned, after := b.world, n.newWorld(s, c)
+	planned := b.world
+	after := n.newWorld(s, c)
 	if len(s.planned) > 0 {
 		planned = n.newWorld(s.withoutFailures(), c)
 		if err := planned.survey(ctx, "routers as planned"); err != nil {
@@ -77,7 +80,8 @@ func (n *Network) Atlas(ctx context.Context, s Scenario) (*Atlas, *Ranking, erro
 func newCase(score Score, failures []Failure) Case {
 	c := Case{Score: score}
 	for _, f := range failures {
-		if c.Ends = append(c.Ends, f.Ends...); f.Router != nil {
+		c.Ends = append(c.Ends, f.Ends...)
+		if f.Router != nil {
 			c.Routers = append(c.Routers, f.Router)
 		}
 	}
@@ -102,7 +106,8 @@ func (a *Atlas) add(index int, base phase, phases [2]phase, sources [][]int32) {
 
 // chart follows packets through a phase, and returns the moves that are not as they are now.
 func (s *Sheet) chart(base, p phase, to *Router, sources []int32) Moves {
-	differing, seen := Moves{}, map[int]bool{}
+	differing := Moves{}
+	seen := map[int]bool{}
 	routers := p.links.Routers
 	var visit func(at state, depth int)
 	visit = func(at state, depth int) {
@@ -110,7 +115,8 @@ func (s *Sheet) chart(base, p phase, to *Router, sources []int32) Moves {
 		if seen[id] || depth > ttl {
 			return
 		}
-		if seen[id] = true; s.Moves[id] == nil {
+		seen[id] = true
+		if s.Moves[id] == nil {
 			s.Moves[id] = s.encode(base.move(at), len(routers))
 		}
 		m := p.move(at)
@@ -137,7 +143,9 @@ func (s *Sheet) state(at state, routers int) int {
 	id, known := s.states[key]
 	if !known {
 		id = routers + len(s.Routers)
-		s.states[key], s.Routers, s.Carried = id, append(s.Routers, at.router.index), append(s.Carried, around(at.Packet))
+		s.states[key] = id
+		s.Routers = append(s.Routers, at.router.index)
+		s.Carried = append(s.Carried, around(at.Packet))
 	}
 	return id
 }

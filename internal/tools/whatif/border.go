@@ -37,7 +37,8 @@ func (w *world) settleBorders(c *computer) {
 			if r.crossings == nil || w.failed(r) {
 				continue
 			}
-			result, noVirtual := c.compute(w, r), w.lostVirtualLinks(r)
+			result := c.compute(w, r)
+			noVirtual := w.lostVirtualLinks(r)
 			for _, p := range r.parts {
 				a := cloneAmendment(direct[p.place()])
 				p.cross(&a, r.crossings[p.area.ID], result.Crossings[p.area.ID])
@@ -45,7 +46,9 @@ func (w *world) settleBorders(c *computer) {
 				a.NoVirtual = noVirtual
 				if last, amended := w.amendments.at[p.place()]; amended && !reflect.DeepEqual(a, last) || !amended && !reflect.DeepEqual(a, blankAmendment()) {
 					w.amendments = &amendments{maps.Clone(w.amendments.at)}
-					w.amendments.at[p.place()], changed, w.echoed = a, true, true
+					w.amendments.at[p.place()] = a
+					changed = true
+					w.echoed = true
 				}
 			}
 		}
@@ -63,7 +66,9 @@ func metricsOf(prefixes []spf.Prefix) map[netip.Prefix]uint32 {
 // cross amends what the router advertises, given what it could before and can now.
 func (p *part) cross(a *replay.Amendment, before, now replay.Crossing) {
 	a.Detached = before.Attached && !now.Attached
-	advertised, could, can := metricsOf(p.Prefixes), metricsOf(before.Prefixes), metricsOf(now.Prefixes)
+	advertised := metricsOf(p.Prefixes)
+	could := metricsOf(before.Prefixes)
+	can := metricsOf(now.Prefixes)
 	own := metricsOf(slices.DeleteFunc(slices.Clone(p.connected), func(prefix spf.Prefix) bool { return prefix.Readvertised }))
 	for prefix, metric := range advertised {
 		_, passed := could[prefix]

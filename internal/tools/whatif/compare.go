@@ -16,7 +16,8 @@ func newBaseline(w *world) *baseline {
 	b := &baseline{w, make([][][]int32, size), make([][]bool, size)}
 	var c comparer
 	for to := range int32(size) {
-		b.upstream[to], b.reaches[to] = make([][]int32, size), make([]bool, size)
+		b.upstream[to] = make([][]int32, size)
+		b.reaches[to] = make([]bool, size)
 		c.reset(size)
 		for from := range int32(size) {
 			b.reaches[to][from] = w.counts(from, to) && c.reaches(w, from, to)
@@ -83,7 +84,8 @@ func (c *comparer) above(b *baseline, to int32, routers []int32) (found []int32)
 	add := func(routers []int32) {
 		for _, r := range routers {
 			if c.marks[r] == unseen {
-				c.marks[r], found = good, append(found, r)
+				c.marks[r] = good
+				found = append(found, r)
 			}
 		}
 	}
@@ -129,7 +131,8 @@ func (c *comparer) stranded(b *baseline, later *world, to int32, struck []int32)
 	leadsOn = func(s step) bool {
 		next := int32(s.to.Router.index)
 		if c.marks[next] == open {
-			if c.marks[next] = bad; slices.ContainsFunc(b.next(next, to), leadsOn) {
+			c.marks[next] = bad
+			if slices.ContainsFunc(b.next(next, to), leadsOn) {
 				c.marks[next] = good
 			}
 		}
@@ -152,7 +155,8 @@ type aftermath struct {
 func (c *computer) fail(b *baseline, f Failure, withTables bool) aftermath {
 	w := b.newWorld(b.scenario.with(f), c)
 	a := aftermath{world: w, struck: c.struck(b, w)}
-	switch a.suspects = slices.Clone(a.struck); {
+	a.suspects = slices.Clone(a.struck)
+	switch {
 	case w.echoed:
 		a.suspects = slices.Repeat([][]int32{w.everyRouter()}, len(w.Routers))
 	case !withTables: // whether a label can be pushed depends on all the paths
@@ -179,7 +183,8 @@ func (c *computer) fail(b *baseline, f Failure, withTables bool) aftermath {
 			continue
 		}
 		network := compute(w, r).Network
-		if w.paths[i] = b.paths[i].fill(w, r, network, wanted[i]); withTables {
+		w.paths[i] = b.paths[i].fill(w, r, network, wanted[i])
+		if withTables {
 			w.tables[i] = c.peek(w, r, network, wanted[i], &b.tables[i])
 		}
 	}
@@ -237,14 +242,16 @@ func (c *comparer) loops(b *baseline, w *world, to int32, moved []int32) (cycles
 		if c.marks[from] == open {
 			cycle := c.stack[slices.Index(c.stack, from):]
 			first := slices.Index(cycle, slices.Min(cycle))
-			if cycle = slices.Concat(cycle[first:], cycle[:first]); !slices.ContainsFunc(cycles, func(other []int32) bool { return slices.Equal(other, cycle) }) {
+			cycle = slices.Concat(cycle[first:], cycle[:first])
+			if !slices.ContainsFunc(cycles, func(other []int32) bool { return slices.Equal(other, cycle) }) {
 				cycles = append(cycles, cycle)
 			}
 		}
 		if c.marks[from] != unseen {
 			return
 		}
-		c.marks[from], c.stack = open, append(c.stack, from)
+		c.marks[from] = open
+		c.stack = append(c.stack, from)
 		for _, steps := range [...][]step{b.next(from, to), w.next(from, to)} {
 			for _, s := range steps {
 				if !w.cut(s) {
@@ -252,7 +259,8 @@ func (c *comparer) loops(b *baseline, w *world, to int32, moved []int32) (cycles
 				}
 			}
 		}
-		c.marks[from], c.stack = good, c.stack[:len(c.stack)-1]
+		c.marks[from] = good
+		c.stack = c.stack[:len(c.stack)-1]
 	}
 	for _, from := range moved {
 		visit(from)

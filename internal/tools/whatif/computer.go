@@ -66,7 +66,8 @@ func (n *Network) each(ctx context.Context, task string, items int, do func(c *c
 		workers.Go(func() {
 			c := &computer{}
 			for item := int(next.Add(1) - 1); item < items && ctx.Err() == nil; item = int(next.Add(1) - 1) {
-				if do(c, item); n.Progress != nil {
+				do(c, item)
+				if n.Progress != nil {
 					lock.Lock()
 					done++
 					n.Progress(task, done, items)

@@ -78,7 +78,8 @@ func (n *Network) Impact(ctx context.Context, s Scenario) (*Impact, error) {
 	}
 	planned := now
 	if len(s.planned) > 0 && len(s.Failures) > 0 {
-		if planned, err = n.baseline(ctx, s.withoutFailures(), "routers as planned"); err != nil {
+		planned, err = n.baseline(ctx, s.withoutFailures(), "routers as planned")
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -91,7 +92,9 @@ func (n *Network) Impact(ctx context.Context, s Scenario) (*Impact, error) {
 		Scenario: s.Describe(), Pairs: now.pairs(after), Prefixes: lostPrefixes(now.world, after), Notes: append(slices.Clip(n.Notes), n.protectionNote()),
 		Unreachable: []Loss{}, Dropped: []Loss{}, Rerouted: []Reroute{}, Unprotected: []Exposure{}, Loops: []*MicroLoop{},
 	}
-	all, struck, loops := n.everyRouter(), c.struck(planned, after), map[string]*MicroLoop{}
+	all := n.everyRouter()
+	struck := c.struck(planned, after)
+	loops := map[string]*MicroLoop{}
 	for _, to := range all {
 		rerouted, unreachable := c.changes(now, after, to, moved(now, after, to, all))
 		for _, from := range rerouted {
@@ -186,7 +189,8 @@ func (w *world) routeTo(from, to int32) *rib.Route {
 
 func (im *Impact) addExposures(before, after *world, to int32) {
 	for i, r := range before.Routers {
-		was, is := before.routeTo(int32(i), to), after.routeTo(int32(i), to)
+		was := before.routeTo(int32(i), to)
+		is := after.routeTo(int32(i), to)
 		if was == nil || is == nil || !after.counts(int32(i), to) {
 			continue
 		}

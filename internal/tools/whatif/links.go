@@ -110,7 +110,8 @@ func (n *Network) addLinks() {
 				l.addWires(n.byKey[key].partIn(area))
 			}
 		}
-		if slices.Sort(l.missing); len(l.missing) > 0 {
+		slices.Sort(l.missing)
+		if len(l.missing) > 0 {
 			n.note("The database is incomplete. In %s there are links to these, but nothing from them: %s.", area.Name, text.Some(slices.Compact(l.missing)))
 		}
 	}
@@ -180,7 +181,8 @@ func (l *linker) addWires(p *part) {
 
 // pair matches the two directions of parallel links: by what they say of each other, then by metric, then in order.
 func (l *linker) pair(there, back []listing) {
-	pairs, unmatched := make([][]listing, len(there)), slices.Clone(back)
+	pairs := make([][]listing, len(there))
+	unmatched := slices.Clone(back)
 	for _, alike := range []func(a, b listing) bool{
 		l.sameWire,
 		func(a, b listing) bool { return a.link().Metric == b.link().Metric },
@@ -228,7 +230,8 @@ func (l *linker) subnetsOf(listings []listing, nth, parallel int) (found []netip
 	}
 	guesses := map[bool][]netip.Prefix{}
 	for _, p := range listings[0].Prefixes {
-		is4, advertisers := p.Prefix.Addr().Is4(), l.subnets[p.Prefix]
+		is4 := p.Prefix.Addr().Is4()
+		advertisers := l.subnets[p.Prefix]
 		switch {
 		case advertisers == nil || slices.ContainsFunc(advertisers, stranger):
 		case holdsAny(p.Prefix, addresses):
@@ -257,7 +260,8 @@ func (l *linker) add(listings []listing, subnets []netip.Prefix, lan string) {
 	}
 	link.areas = append(link.areas, l.area)
 	for _, subnet := range subnets {
-		if l.Network.subnets[subnet] = true; !slices.Contains(link.subnets, subnet) {
+		l.Network.subnets[subnet] = true
+		if !slices.Contains(link.subnets, subnet) {
 			link.subnets = append(link.subnets, subnet)
 		}
 	}
@@ -268,7 +272,8 @@ func (l *linker) add(listings []listing, subnets []netip.Prefix, lan string) {
 			end = &End{Router: r, Link: link, index: len(l.ends), number: len(r.ends) + 1}
 			link.Ends, r.ends, l.ends = append(link.Ends, end), append(r.ends, end), append(l.ends, end)
 		}
-		end.listings, end.addresses = append(end.listings, own), append(end.addresses, own.detail().Addresses...)
+		end.listings = append(end.listings, own)
+		end.addresses = append(end.addresses, own.detail().Addresses...)
 	}
 }
 
@@ -278,7 +283,8 @@ func (l *linker) known(listings []listing, subnets []netip.Prefix, lan bool) *Li
 		for _, end := range own.router.ends {
 			if link := end.Link; link.LAN == lan && !slices.Contains(link.areas, l.area) && l.same(end, own, listings, subnets) {
 				// Parallel links may have nothing but their metrics to tell them apart.
-				if found = cmp.Or(found, link); !slices.ContainsFunc(listings, func(other listing) bool {
+				found = cmp.Or(found, link)
+				if !slices.ContainsFunc(listings, func(other listing) bool {
 					return link.endAt(other.router) != nil && link.endAt(other.router).Metric() != other.link().Metric
 				}) {
 					return link
@@ -291,7 +297,9 @@ func (l *linker) known(listings []listing, subnets []netip.Prefix, lan bool) *Li
 
 // same compares an interface of an earlier area with one of this, by the best evidence that both have.
 func (l *linker) same(end *End, own listing, listings []listing, subnets []netip.Prefix) bool {
-	link, theirs, ours := end.Link, end.listings[0].detail(), own.detail()
+	link := end.Link
+	theirs := end.listings[0].detail()
+	ours := own.detail()
 	sameRouters := !slices.ContainsFunc(listings, func(other listing) bool { return link.endAt(other.router) == nil })
 	switch {
 	case !link.LAN && !sameRouters:
@@ -317,12 +325,14 @@ func (n *Network) nameLinks() {
 		}
 	}
 	slices.SortStableFunc(n.Links, func(a, b *Link) int { return compareNames(a.Name, b.Name) })
-	total, seen := map[string]int{}, map[string]int{}
+	total := map[string]int{}
+	seen := map[string]int{}
 	for _, link := range n.Links {
 		total[link.Name]++
 	}
 	for i, link := range n.Links {
-		if link.index = i; total[link.Name] > 1 {
+		link.index = i
+		if total[link.Name] > 1 {
 			seen[link.Name]++
 			link.Name = fmt.Sprint(link.Name, "#", seen[link.Name])
 		}

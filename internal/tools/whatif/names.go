@@ -15,7 +15,8 @@ import (
 func compareNames(a, b string) int {
 	const digits = "0123456789"
 	for x, y := a, b; x != "" && y != ""; {
-		i, j := len(x)-len(strings.TrimLeft(x, digits)), len(y)-len(strings.TrimLeft(y, digits))
+		i := len(x) - len(strings.TrimLeft(x, digits))
+		j := len(y) - len(strings.TrimLeft(y, digits))
 		if i == 0 || j == 0 {
 			i, j = 1, 1
 		}
@@ -60,7 +61,8 @@ func suggest(word string, names []string) string {
 		if !found {
 			break
 		}
-		nearest, rest = append(nearest, name), slices.DeleteFunc(rest, func(other string) bool { return other == name })
+		nearest = append(nearest, name)
+		rest = slices.DeleteFunc(rest, func(other string) bool { return other == name })
 	}
 	if len(nearest) == 0 {
 		return "there are " + cmp.Or(text.Some(names), "none")
@@ -78,7 +80,8 @@ func (n *Network) lan(name string) *Link {
 // interfaces reads A-B, and returns A's ends of the links to B, which is a router or a LAN. A-B#2 is the second alone.
 // Names may hold the separator themselves, so it tries every place.
 func (n *Network) interfaces(spec string, separator byte) ([]*End, error) {
-	err, known := fmt.Errorf("%q does not name two routers, as in A%cB", spec, separator), 0
+	err := fmt.Errorf("%q does not name two routers, as in A%cB", spec, separator)
+	known := 0
 	for i := range len(spec) {
 		if spec[i] != separator {
 			continue
@@ -95,7 +98,8 @@ func (n *Network) interfaces(spec string, separator byte) ([]*End, error) {
 		case errA == nil && (errB == nil || lan != nil):
 			return a.endsTo(b, lan, far, nth)
 		case errA == nil || errB == nil:
-			err, known = cmp.Or(errA, errB), 1
+			err = cmp.Or(errA, errB)
+			known = 1
 		case known == 0:
 			err = errA
 		}

@@ -102,8 +102,10 @@ func Load(domains []*record.Domain, options Options) (*Network, error) {
 	if err := n.choose(domains); err != nil {
 		return nil, err
 	}
-	n.archive, n.Notes = n.domain.Archive(), append(n.Notes, n.domain.Gaps...)
-	if n.addRouters(); len(n.Routers) == 0 {
+	n.archive = n.domain.Archive()
+	n.Notes = append(n.Notes, n.domain.Gaps...)
+	n.addRouters()
+	if len(n.Routers) == 0 {
 		return nil, fmt.Errorf("the %s database describes no router. %s", n.domain.Protocol, strings.Join(n.domain.Gaps, " "))
 	}
 	n.addLinks()
@@ -171,9 +173,11 @@ func (n *Network) addRouters() {
 			r := n.byKey[key]
 			if r == nil {
 				r = &Router{key: key, ID: n.archive.Name(key)}
-				n.byKey[key], n.Routers = r, append(n.Routers, r)
+				n.byKey[key] = r
+				n.Routers = append(n.Routers, r)
 			}
-			r.Name, r.parts = cmp.Or(r.Name, member.Hostname), append(r.parts, &part{Member: member, area: area, router: r})
+			r.Name = cmp.Or(r.Name, member.Hostname)
+			r.parts = append(r.parts, &part{Member: member, area: area, router: r})
 		}
 	}
 	users := map[string]int{}

@@ -35,7 +35,8 @@ func (w *world) next(from, to int32) []step {
 
 // fill computes the entries for some destinations, on top of a copy of the row.
 func (old row) fill(w *world, r *Router, network *spf.Network, destinations []int32) row {
-	next, sets := row{make([]entry, len(w.Routers)), slices.Clip(old.sets)}, map[spf.HopSet]int32{}
+	next := row{make([]entry, len(w.Routers)), slices.Clip(old.sets)}
+	sets := map[spf.HopSet]int32{}
 	copy(next.entries, old.entries)
 	for _, to := range destinations {
 		route := longestMatch(network, w.Routers[to].covering)

@@ -49,7 +49,8 @@ func (b *baseline) rank(ctx context.Context, atlas *Atlas) (*Ranking, error) {
 	r := &Ranking{Scenario: b.scenario.Describe(), Pairs: b.pairs(b.world), Failures: make([]Score, len(failures)), Notes: append(slices.Clip(b.Notes), b.protectionNote())}
 	err := b.each(ctx, "failures", len(failures), func(c *computer, i int) {
 		after := c.fail(b, failures[i], atlas != nil)
-		if r.Failures[i] = c.score(b, after); atlas != nil {
+		r.Failures[i] = c.score(b, after)
+		if atlas != nil {
 			atlas.addFailure(c, b, after, i, r.Failures[i])
 		}
 	})
@@ -75,7 +76,8 @@ func (c *computer) score(b *baseline, after aftermath) Score {
 			continue
 		}
 		rerouted, unreachable := c.changes(b, after.world, to, routers)
-		s.Rerouted, s.Unreachable = s.Rerouted+len(rerouted), s.Unreachable+len(unreachable)
+		s.Rerouted = s.Rerouted + len(rerouted)
+		s.Unreachable = s.Unreachable + len(unreachable)
 		s.Dropped += len(c.dropped(b, after.world, to, after.struck[to]))
 		s.Loops += min(1, len(c.loops(b, after.world, to, routers)))
 		losers[to] = len(unreachable)

@@ -56,7 +56,8 @@ func (n *Network) Scenario(failures, metrics, drains []string) (Scenario, error)
 		if err != nil {
 			return s, fmt.Errorf("--drain: %w", err)
 		}
-		s.drained, s.planned = append(s.drained, r), append(s.planned, "drain "+r.Name)
+		s.drained = append(s.drained, r)
+		s.planned = append(s.planned, "drain "+r.Name)
 	}
 	for _, spec := range metrics {
 		if err := n.readMetric(&s, spec); err != nil {
@@ -87,7 +88,8 @@ func (n *Network) readMetric(s *Scenario, spec string) error {
 	there, back, _ := strings.Cut(spec[at+1:], ",")
 	for _, near := range ends {
 		for _, end := range withFarEnd(near) {
-			value, highest := there, end.listings[0].area.MaxMetric
+			value := there
+			highest := end.listings[0].area.MaxMetric
 			if end != near {
 				value = cmp.Or(back, there)
 			}

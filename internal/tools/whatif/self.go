@@ -127,7 +127,8 @@ func (p *part) addHop(own listing, s step, protection spf.Protection) {
 		}
 	}
 	for _, sid := range link.AdjSIDs {
-		if sid.Protected = protection.Enabled(); sid.Neighbor == h.Neighbor {
+		sid.Protected = protection.Enabled()
+		if sid.Neighbor == h.Neighbor {
 			h.AdjSIDs = append(h.AdjSIDs, sid)
 		}
 	}
@@ -171,7 +172,9 @@ func (p *part) addInterfaces() {
 		i := iface.Interface{Loopback: prefix.Prefix.IsSingleIP(), Addresses: []iface.Address{{Subnet: prefix.Prefix}}}
 		for _, end := range p.router.ends {
 			if slices.Contains(end.Link.subnets, prefix.Prefix) {
-				i.Name, i.Index, i.Addresses[0].IP = end.Link.Name, end.number, cmp.Or(end.addresses...)
+				i.Name = end.Link.Name
+				i.Index = end.number
+				i.Addresses[0].IP = cmp.Or(end.addresses...)
 			}
 		}
 		p.interfaces = append(p.interfaces, i)
@@ -188,7 +191,8 @@ func (r *Router) addSR() {
 		}
 		for _, m := range p.Mappings {
 			if !m.Readvertised && !slices.Contains(r.sr.Advertised, m) {
-				r.sr.Advertised, r.sr.Preference = append(r.sr.Advertised, m), &m.Preference
+				r.sr.Advertised = append(r.sr.Advertised, m)
+				r.sr.Preference = &m.Preference
 			}
 		}
 	}

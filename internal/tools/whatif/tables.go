@@ -45,13 +45,18 @@ type tabulator struct {
 func newRIB() *rib.Table { return rib.New(slog.New(slog.DiscardHandler)) }
 
 func (w *world) configure(source *rib.Source, r *Router, network *spf.Network) {
-	source.Owner, source.Network, source.Config, source.MaxPaths = w.domain.Owner, network, r.sr, w.domain.Settings[r.key].MaxPaths
+	source.Owner = w.domain.Owner
+	source.Network = network
+	source.Config = r.sr
+	source.MaxPaths = w.domain.Settings[r.key].MaxPaths
 }
 
 // newTable makes a router's tables, with repairs. It leaves out some prefixes, to save memory.
 func (w *world) newTable(r *Router, network *spf.Network, without map[netip.Prefix]bool) table {
-	source, routes := &rib.Source{}, newRIB()
-	if w.configure(source, r, network); r.srv6 != nil {
+	source := &rib.Source{}
+	routes := newRIB()
+	w.configure(source, r, network)
+	if r.srv6 != nil {
 		source.SRv6 = &srv6.Local{Config: r.srv6.Config, SIDs: slices.DeleteFunc(slices.Clone(r.srv6.SIDs), func(sid srv6.SID) bool {
 			s, _ := r.stepBy(&sid.Exit, sid.Neighbor)
 			return w.cut(s)
@@ -97,7 +102,8 @@ func (c *tabulator) peek(w *world, r *Router, network *spf.Network, destinations
 	for _, to := range destinations {
 		for _, prefix := range w.Routers[to].covering {
 			if _, listed := t.routes[rib.Destination{Prefix: prefix}]; !listed {
-				t.routes[rib.Destination{Prefix: prefix}], prefixes = nil, append(prefixes, prefix)
+				t.routes[rib.Destination{Prefix: prefix}] = nil
+				prefixes = append(prefixes, prefix)
 			}
 		}
 	}

@@ -46,7 +46,9 @@ func (n *Network) Topology() *Topology {
 	for _, l := range n.Links {
 		link := TopologyLink{Name: l.Name, LAN: l.LAN}
 		for _, end := range l.Ends {
-			link.Routers, link.Metrics, link.SRLGs = append(link.Routers, end.Router), append(link.Metrics, end.Metric()), append(link.SRLGs, end.srlgs()...)
+			link.Routers = append(link.Routers, end.Router)
+			link.Metrics = append(link.Metrics, end.Metric())
+			link.SRLGs = append(link.SRLGs, end.srlgs()...)
 		}
 		slices.Sort(link.SRLGs)
 		link.SRLGs = slices.Compact(link.SRLGs)

@@ -71,8 +71,10 @@ type Tracer struct {
 // Tracer returns one for a scenario.
 func (n *Network) Tracer(s Scenario) *Tracer {
 	t := &Tracer{}
-	t.now, t.after = n.newWorld(Scenario{}, &t.computer), n.newWorld(s, &t.computer)
-	if t.planned = t.now; len(s.planned) > 0 {
+	t.now = n.newWorld(Scenario{}, &t.computer)
+	t.after = n.newWorld(s, &t.computer)
+	t.planned = t.now
+	if len(s.planned) > 0 {
 		t.planned = n.newWorld(s.withoutFailures(), &t.computer)
 	}
 	return t
@@ -80,22 +82,28 @@ func (n *Network) Tracer(s Scenario) *Tracer {
 
 // Trace follows a packet from a router to another, or to an address, or to the first of a prefix.
 func (t *Tracer) Trace(from, to string) (trace *Trace, err error) {
-	n, s := t.now.Network, t.after.scenario
+	n := t.now.Network
+	s := t.after.scenario
 	trace = &Trace{Scenario: s.Describe(), Notes: append([]string{}, n.Notes...)}
-	if trace.From, err = n.Router(from); err != nil {
+	trace.From, err = n.Router(from)
+	if err != nil {
 		return nil, err
 	}
-	if trace.To, trace.Address, err = n.destination(to); err != nil {
+	trace.To, trace.Address, err = n.destination(to)
+	if err != nil {
 		return nil, err
 	}
 	follow := func(tables, links *world) *Journey {
 		return phase{&t.computer, tables, links}.journey(state{trace.From, forward.Packet{To: trace.Address}})
 	}
-	if trace.Primary = follow(t.now, t.now); !s.Empty() {
+	trace.Primary = follow(t.now, t.now)
+	if !s.Empty() {
 		trace.Converged = follow(t.after, t.after)
 	}
 	if len(s.Failures) > 0 {
-		if trace.Repair, trace.Notes = follow(t.planned, t.after), append(trace.Notes, n.protectionNote()); t.planned != t.now {
+		trace.Repair = follow(t.planned, t.after)
+		trace.Notes = append(trace.Notes, n.protectionNote())
+		if t.planned != t.now {
 			trace.Planned = follow(t.planned, t.planned)
 		}
 	}
@@ -180,7 +188,8 @@ func (e *explorer) explore(at state) {
 		return
 	}
 	m := e.move(at)
-	if e.moves[key], e.open[key] = m, true; m.fate != "" {
+	e.moves[key], e.open[key] = m, true
+	if m.fate != "" {
 		e.end(Ending{at.router, m.fate, m.reason})
 	}
 	for _, d := range m.departures {

@@ -108,11 +108,14 @@ func (w *world) drain(r *Router) {
 func (w *world) self(r *Router) *replay.Self {
 	self := &replay.Self{Key: r.key, SR: r.sr}
 	for _, p := range r.parts {
-		a, own := w.amendments.at[p.place()], replay.Part{Area: p.area.ID, Hops: make([]spf.Hop, 0, len(p.hops)), Connected: p.connected, Interfaces: p.interfaces}
-		self.Border, self.Overloaded = self.Border || p.Border, self.Overloaded || p.Overloaded || a.Overloaded
+		a := w.amendments.at[p.place()]
+		own := replay.Part{Area: p.area.ID, Hops: make([]spf.Hop, 0, len(p.hops)), Connected: p.connected, Interfaces: p.interfaces}
+		self.Border = self.Border || p.Border
+		self.Overloaded = self.Overloaded || p.Overloaded || a.Overloaded
 		for _, h := range p.hops {
 			var kept bool
-			if h.Metric, kept = replay.Revise(a.Links, h.link, h.Metric); kept && !w.cut(h.step) {
+			h.Metric, kept = replay.Revise(a.Links, h.link, h.Metric)
+			if kept && !w.cut(h.step) {
 				own.Hops = append(own.Hops, h.Hop)
 			}
 		}
@@ -120,7 +123,8 @@ func (w *world) self(r *Router) *replay.Self {
 			own.Connected = nil
 			for _, prefix := range p.connected {
 				var kept bool
-				if prefix.Metric, kept = replay.Revise(a.Prefixes, prefix.Prefix, prefix.Metric); kept {
+				prefix.Metric, kept = replay.Revise(a.Prefixes, prefix.Prefix, prefix.Metric)
+				if kept {
 					own.Connected = append(own.Connected, prefix)
 				}
 			}

@@ -13,9 +13,14 @@ import (
 
 // TLVs returns one of each TLV, and in them each sub-TLV. Links lead to a neighbour.
 func TLVs(neighbor packet.NodeID) packet.TLVs {
-	v4, v6, block := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("fc00:0:9::"), packet.NewLabelRanges(mpls.Block{{First: 16000, Last: 16999}})
-	host, locator, mt := netip.PrefixFrom(v4, 32), netip.PrefixFrom(v6, 48), new(packet.IPv6Topology)
-	index, label := packet.PrefixSID{SID: packet.SID{Value: 99}}, packet.SID{Value: 15001, IsLabel: true}
+	v4 := netip.MustParseAddr("192.0.2.1")
+	v6 := netip.MustParseAddr("fc00:0:9::")
+	block := packet.NewLabelRanges(mpls.Block{{First: 16000, Last: 16999}})
+	host := netip.PrefixFrom(v4, 32)
+	locator := netip.PrefixFrom(v6, 48)
+	mt := new(packet.IPv6Topology)
+	index := packet.PrefixSID{SID: packet.SID{Value: 99}}
+	label := packet.SID{Value: 15001, IsLabel: true}
 	sid := func(behavior endpoint.Behavior) packet.SRv6SID {
 		return packet.NewSRv6SID(v6, behavior, endpoint.Structure{Block: 32, Node: 16, Function: 16})
 	}
@@ -66,8 +71,10 @@ func Mend(pdu []byte, size int) []byte {
 		return pdu
 	}
 	pdu = slices.Concat(pdu[:min(len(pdu), size)], make([]byte, max(0, start-len(pdu))))
-	pdu[0], pdu[1] = packet.Discriminator, byte(start)
-	isLSP, lengthAt := t == packet.L1LSP || t == packet.L2LSP, 8
+	pdu[0] = packet.Discriminator
+	pdu[1] = byte(start)
+	isLSP := t == packet.L1LSP || t == packet.L2LSP
+	lengthAt := 8
 	if t <= packet.P2PHello {
 		lengthAt = 17
 	}
@@ -78,7 +85,8 @@ func Mend(pdu []byte, size int) []byte {
 		}
 		pdu[at+1] = byte(min(int(pdu[at+1]), len(pdu)-at-2))
 	}
-	if binary.BigEndian.PutUint16(pdu[lengthAt:], uint16(len(pdu))); isLSP {
+	binary.BigEndian.PutUint16(pdu[lengthAt:], uint16(len(pdu)))
+	if isLSP {
 		const idAt, checksumAt = 12, 24
 		fletcher.Seal(pdu[idAt:], checksumAt-idAt)
 	}

@@ -80,9 +80,11 @@ func readRule(list string, v tree.View) rule {
 	}
 	switch rpc, notification, path := v.At("rpc-name"), v.At("notification-name"), v.At("path"); {
 	case rpc.Exists():
-		r.kind, r.name = facts.RPC, rpc.Text()
+		r.kind = facts.RPC
+		r.name = rpc.Text()
 	case notification.Exists():
-		r.kind, r.name = facts.Notification, notification.Text()
+		r.kind = facts.Notification
+		r.name = notification.Text()
 	case path.Exists():
 		r.kind = facts.Container
 		r.path, _ = tree.ParseRulePath(path.Text()) // it was checked when it was read
@@ -104,7 +106,8 @@ func (p *Policy) Rights(name string, external []string) *Rights {
 	case !p.enabled:
 		return nil
 	}
-	r, groups := &Rights{read: p.read, write: p.write, execute: p.execute}, p.groups[name]
+	r := &Rights{read: p.read, write: p.write, execute: p.execute}
+	groups := p.groups[name]
 	if p.externalGroups {
 		groups = slices.Concat(groups, external)
 	}

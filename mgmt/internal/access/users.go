@@ -39,7 +39,8 @@ func Read(root tree.View) *Policy {
 		}
 	}
 	for _, entry := range authentication.Each("user") {
-		name, u := entry.At("name"), user{password: readPassword(entry.At("password")), proven: new(atomic.Pointer[[sha256.Size]byte])}
+		name := entry.At("name")
+		u := user{password: readPassword(entry.At("password")), proven: new(atomic.Pointer[[sha256.Size]byte])}
 		if name.Text() == "" {
 			name.Refuse("a user needs a name", "give one")
 		}

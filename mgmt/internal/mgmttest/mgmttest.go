@@ -89,7 +89,8 @@ func New(t testing.TB) *Server {
 // Try has a client who may do anything, or one who may only read, make some requests and return the replies.
 // Then it judges them, and puts the server back as it was.
 func (s *Server) Try(t *testing.T, mayWrite bool, client func(user string) (replies []byte)) {
-	before, user := s.Store.Newest().ID, "viewer"
+	before := s.Store.Newest().ID
+	user := "viewer"
 	if mayWrite {
 		user = "admin"
 	}
@@ -109,7 +110,8 @@ func (s *Server) Try(t *testing.T, mayWrite bool, client func(user string) (repl
 		t.Error("a reader has made a commit")
 	default:
 		stored, err := s.Store.Committed(newest)
-		if must(t, err); !bytes.Equal(stored.Encode(mgmt.JSON), s.Store.Running().Encode(mgmt.JSON)) {
+		must(t, err)
+		if !bytes.Equal(stored.Encode(mgmt.JSON), s.Store.Running().Encode(mgmt.JSON)) {
 			t.Errorf("a restart would load\n%s", stored.Encode(mgmt.JSON))
 		}
 	}

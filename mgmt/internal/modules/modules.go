@@ -44,7 +44,8 @@ func Find(dir string) (modules Files, err error) {
 				return nil, fmt.Errorf("--yang-dir cannot be read: %w", err)
 			}
 			m := identify(string(text))
-			if m.folder, m.file = folder, file; m.Name == "" {
+			m.folder, m.file = folder, file
+			if m.Name == "" {
 				return nil, fmt.Errorf("%s in --yang-dir is not a YANG module", file)
 			} else if len(modules.Matching(m.Name, m.Revision)) == 0 {
 				modules = append(modules, m)
@@ -64,7 +65,8 @@ func Find(dir string) (modules Files, err error) {
 func identify(text string) (m File) {
 	text = strings.NewReplacer(";", ";\n", "{", "{\n").Replace(text)
 	for _, match := range header.FindAllStringSubmatch(text, -1) {
-		switch value := strings.Clone(match[2]); match[1] {
+		value := strings.Clone(match[2])
+		switch match[1] {
 		case "module", "submodule":
 			m.Name = cmp.Or(m.Name, value)
 		case "namespace":

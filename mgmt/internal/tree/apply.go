@@ -25,7 +25,8 @@ func (n *Node) apply(edit *Node, inherited Operation, conflicts *[]Conflict) {
 		return child.Parent == nil
 	})
 	for _, e := range edit.Children {
-		op, target := e.operation(inherited), existing[e.instance()]
+		op := e.operation(inherited)
+		target := existing[e.instance()]
 		if e.Schema.IsKey() {
 			continue
 		}
@@ -41,7 +42,8 @@ func (n *Node) apply(edit *Node, inherited Operation, conflicts *[]Conflict) {
 			target.Parent = nil
 		case op.removes(), op == None && target == nil && !e.Schema.Structural():
 		default:
-			if target = n.adopt(target, e); op != None {
+			target = n.adopt(target, e)
+			if op != None {
 				target.Value = e.Value
 			}
 			target.apply(e, op, conflicts)
@@ -101,7 +103,8 @@ func (n *Node) leaveOtherCases(chosen, edit *Node) {
 	if len(chosen.Schema.Cases) == 0 {
 		return
 	}
-	if chosen.Normalize(); chosen.Schema.Structural() && len(chosen.Children) == 0 {
+	chosen.Normalize()
+	if chosen.Schema.Structural() && len(chosen.Children) == 0 {
 		return
 	}
 	for _, other := range n.Children {
@@ -122,7 +125,8 @@ func (n *Node) place(target, e *Node) *Error {
 	case Last:
 		at = len(others)
 	case Before, After:
-		if at = slices.IndexFunc(others, func(child *Node) bool { return child.Parent != nil && place.Point.matches(child) }); at < 0 {
+		at = slices.IndexFunc(others, func(child *Node) bool { return child.Parent != nil && place.Point.matches(child) })
+		if at < 0 {
 			return &Error{
 				Tag: BadAttribute, AppTag: "missing-instance", Info: Info{Element: e.Schema.Name, Attribute: "insert"},
 				Path: e.Path(), Problem: "there is no such " + e.Schema.Name + " to insert " + string(place.Where), Fix: "name another entry of the list",

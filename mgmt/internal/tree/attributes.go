@@ -54,13 +54,15 @@ func (b *binder) attributes(n *Node, e *Element) *Error {
 		case b.editing && a.Name.Local == "operation" && cmp.Or(a.Name.Space, NetconfNamespace) == NetconfNamespace:
 			err = n.readOperation(Operation(a.Value))
 		case b.editing && a.Name == xml.Name{Space: YANGNamespace, Local: "insert"}:
-			if err = n.readPlace(Where(a.Value), e); b.placed == mostPlaced {
+			err = n.readPlace(Where(a.Value), e)
+			if b.placed == mostPlaced {
 				err = Refusal(TooBig, fmt.Sprintf("the edit has more than %d insertions", mostPlaced), "replace the list")
 			}
 			b.placed++
 		case b.editing && a.Name.Space == YANGNamespace && (a.Name.Local == "key" || a.Name.Local == "value"):
 		case b.editing && a.Name == xml.Name{Space: defaultsNamespace, Local: "default"}:
-			if toDefault = a.Value == "true" || a.Value == "1"; !toDefault && a.Value != "false" && a.Value != "0" {
+			toDefault = a.Value == "true" || a.Value == "1"
+			if !toDefault && a.Value != "false" && a.Value != "0" {
 				err = Refusal(BadAttribute, fmt.Sprintf("default cannot be %q", shortened(a.Value)), "use true or false")
 			}
 		default:
@@ -114,7 +116,8 @@ func (n *Node) readPlace(where Where, e *Element) *Error {
 	case !given:
 		return &Error{Tag: MissingAttribute, Info: Info{Attribute: name}, Problem: fmt.Sprintf("insert=%q does not say where", where), Fix: "add the attribute " + name}
 	default:
-		if place.Point = (Step{Schema: n.Schema, Keys: map[string]string{}}); name == "value" {
+		place.Point = (Step{Schema: n.Schema, Keys: map[string]string{}})
+		if name == "value" {
 			place.Point.Keys["."], _ = leafValue(n.Schema, &Element{format: XML, text: point, scope: e.scope}) // a bad one matches nothing
 			break
 		}

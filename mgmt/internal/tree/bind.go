@@ -28,7 +28,8 @@ type fault struct {
 
 // fail records a fault in a child of parent, or with no name in parent itself.
 func (b *binder) fail(parent *Node, e *Element, name string, err Error) {
-	if err.Line = e.line; name != "" {
+	err.Line = e.line
+	if name != "" {
 		err.Path = "/" + shortened(name)
 	}
 	b.found = append(b.found, fault{parent, err})
@@ -36,7 +37,8 @@ func (b *binder) fail(parent *Node, e *Element, name string, err Error) {
 
 func (b *binder) faults() (list Errors) {
 	for _, f := range b.found {
-		if f.Path = f.parent.Path() + f.Path; f.Path == "" {
+		f.Path = f.parent.Path() + f.Path
+		if f.Path == "" {
 			f.Path = "/"
 		}
 		list = append(list, &f.Error)
@@ -118,7 +120,8 @@ func (b *binder) resolve(parent *Node, e *Element) *schema.Node {
 	case err == nil:
 		return s
 	}
-	if err.Info.Element = shortened(e.Local()); err.Tag == UnknownNamespace {
+	err.Info.Element = shortened(e.Local())
+	if err.Tag == UnknownNamespace {
 		err.Info.Namespace = shortened(e.namespace)
 	}
 	if e.namespace != "" && schema.Load().ModuleAt(e.namespace) == nil {
@@ -148,7 +151,8 @@ func (b *binder) instance(parent *Node, s *schema.Node, e *Element) *Node {
 	if len(b.found) >= mostFaults {
 		return nil
 	}
-	node, before := &Node{Schema: s, Parent: parent, line: int32(e.line)}, len(b.found)
+	node := &Node{Schema: s, Parent: parent, line: int32(e.line)}
+	before := len(b.found)
 	if s.Kind == facts.Anydata {
 		node.request = &request{content: e}
 	} else if err := b.attributes(node, e); err != nil {
@@ -162,7 +166,8 @@ func (b *binder) instance(parent *Node, s *schema.Node, e *Element) *Node {
 	case s.Kind == facts.Leaf && !s.IsKey() && e.shape == null && node.operation(Merge).removes():
 	default:
 		var err *schema.ValueError
-		if node.Value, err = leafValue(s, e); err != nil {
+		node.Value, err = leafValue(s, e)
+		if err != nil {
 			b.fail(parent, e, s.QualifiedName(), Error{Problem: s.Name + ": " + err.Problem, Fix: err.Fix})
 			return nil
 		}

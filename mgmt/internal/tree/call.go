@@ -57,7 +57,8 @@ func FindAction(e *Element) (at Path, action *schema.Node, input *Element, err e
 		if len(onward) != 1 {
 			return nil, nil, nil, &Error{Tag: BadElement, Info: Info{Element: e.Local()}, Path: at.String(), Problem: "this must lead to exactly one action"}
 		}
-		if e = onward[0]; parent.Action(e.name) != nil {
+		e = onward[0]
+		if parent.Action(e.name) != nil {
 			return at, parent.Action(e.name), e, nil
 		}
 		step, fault := StepTo(parent, e.name)

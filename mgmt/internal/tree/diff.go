@@ -30,7 +30,8 @@ func (c Change) Node() *Node {
 func Diff(from, to *Node) []Change { return appendDiff(nil, from, to, false) }
 
 func appendDiff(changes []Change, from, to *Node, implied bool) []Change {
-	before, after := from.index(), to.index()
+	before := from.index()
+	after := to.index()
 	var order []*Node // of the user-ordered entries that stay
 	for _, old := range from.children() {
 		switch gone := after[old.instance()] == nil; {
@@ -50,7 +51,8 @@ func appendDiff(changes []Change, from, to *Node, implied bool) []Change {
 		}
 		moved := false
 		if old != nil && old.Schema.UserOrdered {
-			moved, order = order[0] != old, order[1:]
+			moved = order[0] != old
+			order = order[1:]
 		}
 		if moved || old != nil && old.Value != child.Value {
 			changes = append(changes, Change{Old: old, New: child})
@@ -65,9 +67,12 @@ func appendDiff(changes []Change, from, to *Node, implied bool) []Change {
 // Rebase carries over to n, an edited copy of base, what has since made base into other.
 // Where both have changed a node, n's change stands.
 func (n *Node) Rebase(base, other *Node) {
-	was, theirs, mine := base.index(), other.index(), n.index()
+	was := base.index()
+	theirs := other.index()
+	mine := n.index()
 	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
-		old, their := was[child.instance()], theirs[child.instance()]
+		old := was[child.instance()]
+		their := theirs[child.instance()]
 		switch {
 		case old != nil && their == nil && !child.Schema.Structural():
 			return old.Value == child.Value && len(Diff(old, child)) == 0
@@ -101,9 +106,11 @@ func (n *Node) positions() map[instance]int {
 
 // keepsOrderOf reports whether n's user-ordered entries are some of base's, in its order.
 func (n *Node) keepsOrderOf(base *Node) bool {
-	positions, last := base.positions(), 0
+	positions := base.positions()
+	last := 0
 	for _, child := range n.Children {
-		if at := positions[child.instance()]; child.Schema.UserOrdered {
+		at := positions[child.instance()]
+		if child.Schema.UserOrdered {
 			if at <= last {
 				return false
 			}

@@ -55,9 +55,13 @@ func withPorts(t testing.TB, entries ...[]string) *Node {
 func TestReplaceDiffAndRebaseAgreeWithSetsOfLeaves(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 500 {
-		mineBefore, mineAfter := randomPorts(random, "a", "b"), randomPorts(random, "a", "b")
-		theirsBefore, theirsAfter := randomPorts(random, "c"), randomPorts(random, "c")
-		base, mine, theirs := withPorts(t, mineBefore, theirsBefore), withPorts(t, mineAfter, theirsBefore), withPorts(t, mineBefore, theirsAfter)
+		mineBefore := randomPorts(random, "a", "b")
+		mineAfter := randomPorts(random, "a", "b")
+		theirsBefore := randomPorts(random, "c")
+		theirsAfter := randomPorts(random, "c")
+		base := withPorts(t, mineBefore, theirsBefore)
+		mine := withPorts(t, mineAfter, theirsBefore)
+		theirs := withPorts(t, mineBefore, theirsAfter)
 		if same := slices.Equal(leaves(base), leaves(mine)); same != (len(Diff(base, mine)) == 0) {
 			t.Fatalf("Diff is wrong about %q and %q", leaves(base), leaves(mine))
 		}
@@ -85,7 +89,8 @@ func TestOrderIsAChangeOnlyWhereItMatters(t *testing.T) {
 	}
 	candidate := lists("a", "b")
 	candidate.Rebase(lists("a", "b"), lists("b", "a"))
-	if candidate.Normalize(); len(Diff(candidate, lists("b", "a"))) > 0 {
+	candidate.Normalize()
+	if len(Diff(candidate, lists("b", "a"))) > 0 {
 		t.Errorf("the candidate has not followed a move:\n%s", encoded(candidate, YAML))
 	}
 }

@@ -50,7 +50,8 @@ type Edit struct {
 
 // ReadEdit reads an edit of the whole datastore from an element that holds top-level nodes.
 func ReadEdit(config *Element, operation Operation) (*Edit, error) {
-	root, b := NewRoot(), binder{editing: true}
+	root := NewRoot()
+	b := binder{editing: true}
 	b.members(root, config)
 	return &Edit{root, operation, root}, b.faults().In("")
 }
@@ -71,10 +72,12 @@ func EditAt(path Path, operation Operation, body *Element) (*Edit, error) {
 		edit.target.requested().operation = operation
 		return edit, nil
 	}
-	if edit, err = editUnder(path[:len(path)-1], operation, body, last); err != nil {
+	edit, err = editUnder(path[:len(path)-1], operation, body, last)
+	if err != nil {
 		return nil, err
 	}
-	if edit.operation = Merge; !last.matches(edit.target) {
+	edit.operation = Merge
+	if !last.matches(edit.target) {
 		return nil, &Error{Path: path.String(), Problem: "the body is not the node that the path names", Fix: "give both the same name and keys"}
 	}
 	return edit, nil
@@ -86,13 +89,15 @@ func EditEntries(path Path, operation Operation, body *Element) (*Edit, error) {
 	if err != nil {
 		return nil, err
 	}
-	parent, b := edit.target, binder{editing: true}
+	parent := edit.target
+	b := binder{editing: true}
 	keys := len(parent.Children)
 	b.members(parent, body.withTarget(parent.Schema, Step{}))
 	for _, entry := range parent.Children[keys:] {
 		entry.requested().operation = operation
 	}
-	if edit.operation = Merge; operation == Replace {
+	edit.operation = Merge
+	if operation == Replace {
 		parent.requested().replaces = path.Schema()
 	}
 	return edit, b.faults().In("")
@@ -108,7 +113,9 @@ func editUnder(path Path, operation Operation, body *Element, expected Step) (*E
 	if err != nil {
 		return nil, err
 	}
-	parent, keys, b := edit.target, edit.target.Children, binder{editing: true}
+	parent := edit.target
+	keys := edit.target.Children
+	b := binder{editing: true}
 	if body.Only() == nil {
 		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one node", Fix: "send each in a request of its own"}
 	}
@@ -121,7 +128,9 @@ func editUnder(path Path, operation Operation, body *Element, expected Step) (*E
 		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one entry", Fix: "send each in a request of its own"}
 	}
 	n := bound[0]
-	if edit.target, n.requested().operation = n, operation; n.Schema.IsKey() && (n.Value != parent.key(n.Schema.Name) || operation == Create) {
+	edit.target = n
+	n.requested().operation = operation
+	if n.Schema.IsKey() && (n.Value != parent.key(n.Schema.Name) || operation == Create) {
 		return nil, keyIsFixed(n.Steps(), "changed")
 	}
 	return edit, nil
@@ -145,7 +154,8 @@ func (e *Element) asTarget(parent *schema.Node, expected Step) *Element {
 		for _, entry := range entries {
 			given := slices.ContainsFunc(entry.children, func(child *Element) bool { return child.Local() == key })
 			if s == expected.Schema && s.Kind == facts.List && !given && (entry.shape == object || entry.shape == null) {
-				entry.shape, entry.children = object, append(entry.children, &Element{format: YAML, name: key, text: expected.Keys[key]})
+				entry.shape = object
+				entry.children = append(entry.children, &Element{format: YAML, name: key, text: expected.Keys[key]})
 			}
 		}
 	}

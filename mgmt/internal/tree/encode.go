@@ -35,7 +35,8 @@ type Style struct {
 
 // Encode writes nodes from any level of a normalized tree as the top of a document.
 func (s Style) Encode(w io.Writer, nodes []*Node) error {
-	e, top := encoder{Style: s, Buffer: new(bytes.Buffer), out: w}, &Node{Schema: schema.Load().Root, Children: nodes}
+	e := encoder{Style: s, Buffer: new(bytes.Buffer), out: w}
+	top := &Node{Schema: schema.Load().Root, Children: nodes}
 	switch {
 	case s.Format == XML:
 		e.xml(top, 0)
@@ -52,7 +53,8 @@ func (s Style) Encode(w io.Writer, nodes []*Node) error {
 // JSONValue returns a node's value, without its name and on one line.
 func (n *Node) JSONValue() []byte {
 	var indented, compact bytes.Buffer
-	if n = n.whole(); n.Schema.IsLeaf() {
+	n = n.whole()
+	if n.Schema.IsLeaf() {
 		(&encoder{Buffer: &compact}).scalar(n, false)
 		return compact.Bytes()
 	}
@@ -138,7 +140,8 @@ func (e *encoder) json(n *Node, depth int) {
 		if depth == 0 {
 			qualified = s.FullName()
 		}
-		if name(qualified); s.Repeats() {
+		name(qualified)
+		if s.Repeats() {
 			e.jsonArray(member, depth+1)
 		} else {
 			e.json(member[0], depth+1)
@@ -184,7 +187,8 @@ func (e *encoder) yaml(n *Node, depth int, started bool) {
 			e.WriteByte('\n')
 		}
 		for _, entry := range member {
-			if entry = entry.whole(); repeats {
+			entry = entry.whole()
+			if repeats {
 				e.indent(depth + 1)
 				e.WriteByte('-')
 			}

@@ -159,10 +159,12 @@ func (n *Node) filter(candidates []*Filter) (found bool) {
 		if slices.ContainsFunc(f.conditions, func(c condition) bool { return !c.holdsFor(n) && !slices.ContainsFunc(n.Children, c.holdsFor) }) {
 			continue
 		}
-		if n.selected = f.whole; f.whole {
+		n.selected = f.whole
+		if f.whole {
 			return true
 		}
-		conditions, below = append(conditions, f.conditions...), append(below, f.children...)
+		conditions = append(conditions, f.conditions...)
+		below = append(below, f.children...)
 	}
 	if len(conditions)+len(below) == 0 {
 		return false

@@ -16,7 +16,8 @@ func lookUp(parent *schema.Node, name string, configOnly bool) (*schema.Node, *E
 		return s, nil
 	}
 	cut := strings.LastIndex(name, ":")
-	module, local := shortened(name[:max(cut, 0)]), shortened(name[cut+1:])
+	module := shortened(name[:max(cut, 0)])
+	local := shortened(name[cut+1:])
 	fault := &Error{Tag: UnknownElement, Info: Info{Element: local}, Fix: "remove it"}
 	switch {
 	case s == nil && parent.Child(local) != nil:
@@ -24,9 +25,11 @@ func lookUp(parent *schema.Node, name string, configOnly bool) (*schema.Node, *E
 		fault.Problem = fmt.Sprintf("%q is not in %s", local, module)
 		fault.Fix = fmt.Sprintf("it is in %s (namespace %s)", right.Module, schema.Load().Module(right.Module).Namespace)
 	case s == nil && module != "" && schema.Load().Module(module) == nil:
-		fault.Tag, fault.Problem = UnknownNamespace, fmt.Sprintf("segue does not implement %s, where %q is from", module, local)
+		fault.Tag = UnknownNamespace
+		fault.Problem = fmt.Sprintf("segue does not implement %s, where %q is from", module, local)
 	case s == nil:
-		fault.Problem, fault.Fix = fmt.Sprintf("unknown node %q", local), suggest(parent, local, configOnly)
+		fault.Problem = fmt.Sprintf("unknown node %q", local)
+		fault.Fix = suggest(parent, local, configOnly)
 	case s.State && configOnly:
 		fault.Problem = fmt.Sprintf("%q is state, which cannot be configured", s.Name)
 	default:

@@ -53,7 +53,8 @@ func parsePath(text string, actions bool) (Path, *Error) {
 			}
 			rest = rest[len(match[0]):]
 		}
-		path, parent = append(path, step), step.Schema
+		path = append(path, step)
+		parent = step.Schema
 	}
 	return path, nil
 }

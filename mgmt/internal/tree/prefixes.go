@@ -16,8 +16,11 @@ var pathToken = regexp.MustCompile(`([/\[]\s*)(?:([A-Za-z_][\w.-]*):)?([A-Za-z_]
 func replacePrefixes(path string, replace func(opener byte, prefix string) string) string {
 	return pathToken.ReplaceAllStringFunc(path, func(token string) string {
 		m := pathToken.FindStringSubmatch(token)
-		opener, prefix, rest := m[1]+m[4]+m[7], m[2]+m[5]+m[8], m[3]+m[6]+m[9]
-		if prefix = replace(opener[0], prefix); prefix != "" {
+		opener := m[1] + m[4] + m[7]
+		prefix := m[2] + m[5] + m[8]
+		rest := m[3] + m[6] + m[9]
+		prefix = replace(opener[0], prefix)
+		if prefix != "" {
 			prefix += ":"
 		}
 		return opener + prefix + rest

@@ -31,7 +31,8 @@ func formatOf(name string, data []byte) Format {
 	case ".yaml", ".yml":
 		return YAML
 	}
-	switch data = bytes.TrimSpace(data); {
+	data = bytes.TrimSpace(data)
+	switch {
 	case bytes.HasPrefix(data, []byte("{")):
 		return JSON
 	case bytes.HasPrefix(data, []byte("<")):

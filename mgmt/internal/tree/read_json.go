@@ -55,14 +55,16 @@ func (r *jsonReader) syntaxError(syntax *json.SyntaxError) *Error {
 		e.Fix = "remove the comment: JSON has none, and YAML has"
 	case r.data[at] >= utf8.RuneSelf: // the decoder would name its first byte
 		character, _ := utf8.DecodeRune(r.data[at:])
-		e.Problem, e.Fix = fmt.Sprintf("not valid JSON: %#U is outside a string", character), "use plain quotes and spaces"
+		e.Problem = fmt.Sprintf("not valid JSON: %#U is outside a string", character)
+		e.Fix = "use plain quotes and spaces"
 	}
 	return e
 }
 
 func (r *jsonReader) lineAt(offset int) int {
 	if offset > r.counted {
-		r.line, r.counted = r.line+bytes.Count(r.data[r.counted:offset], []byte("\n")), offset
+		r.line = r.line + bytes.Count(r.data[r.counted:offset], []byte("\n"))
+		r.counted = offset
 	}
 	return r.line
 }
@@ -77,21 +79,26 @@ func (r *jsonReader) token() (json.Token, int) {
 
 func (r *jsonReader) value(depth int) (*Element, *Error) {
 	token, line := r.token()
-	if r.budget--; r.budget < 0 {
+	r.budget--
+	if r.budget < 0 {
 		return nil, unreadable(textfile.TooMany(line))
 	}
 	e := &Element{format: JSON, line: line}
 	switch token := token.(type) {
 	case string:
-		e.form, e.text = schema.String, token
+		e.form = schema.String
+		e.text = token
 	case json.Number:
-		e.form, e.text = schema.Number, token.String()
+		e.form = schema.Number
+		e.text = token.String()
 	case bool:
-		e.form, e.text = schema.Boolean, strconv.FormatBool(token)
+		e.form = schema.Boolean
+		e.text = strconv.FormatBool(token)
 	case nil:
 		e.shape = null
 	case json.Delim:
-		if e.shape = array; token == '{' {
+		e.shape = array
+		if token == '{' {
 			e.shape = object
 		}
 		return e, r.children(e, depth)

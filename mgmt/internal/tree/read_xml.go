@@ -41,14 +41,18 @@ func readXML(data []byte) (*Element, *Error) {
 		switch token := token.(type) {
 		case xml.StartElement:
 			child := startElement(token, current, line)
-			current.shape, current.children = object, append(current.children, child)
+			current.shape = object
+			current.children = append(current.children, child)
 			if err := cmp.Or(current.takeText(text), child.checkAttributes()); err != nil {
 				return nil, err
 			}
-			if open, text = append(open, child), text[:0]; len(open) > textfile.MaxDepth {
+			open = append(open, child)
+			text = text[:0]
+			if len(open) > textfile.MaxDepth {
 				return nil, unreadable(textfile.TooDeep(line))
 			}
-			if budget--; budget < 0 {
+			budget--
+			if budget < 0 {
 				return nil, unreadable(textfile.TooMany(line))
 			}
 		case xml.CharData:
@@ -57,7 +61,8 @@ func readXML(data []byte) (*Element, *Error) {
 			if err := current.takeText(text); err != nil {
 				return nil, err
 			}
-			open, text = open[:len(open)-1], text[:0]
+			open = open[:len(open)-1]
+			text = text[:0]
 		case xml.Directive:
 			return nil, &Error{Tag: Malformed, Line: line, Problem: "document type declarations are not allowed", Fix: "remove it"}
 		}
@@ -72,7 +77,8 @@ func xmlError(err error, line int, open []*Element) *Error {
 	// The decoder quotes what it has met, which in a secret is a part of it. A key is a list entry too, but then it has elements.
 	for _, above := range open[max(0, len(open)-2):] {
 		if name := above.Local(); slices.Contains(secretLeaves, name) && (name != "key" || len(above.children) <= 1) {
-			e.Problem, e.Fix = "<"+name+"> is not well formed", "write & as &amp; and < as &lt;"
+			e.Problem = "<" + name + "> is not well formed"
+			e.Fix = "write & as &amp; and < as &lt;"
 		}
 	}
 	e.Problem = "not valid XML: " + shortened(e.Problem)
@@ -118,7 +124,8 @@ func (e *Element) takeText(text []byte) *Error {
 	case e.shape == object && !blank:
 		return &Error{Tag: Malformed, Line: e.line, Problem: "text is mixed with elements", Fix: "remove the text, or put it in an element"}
 	case !blank:
-		e.shape, e.text = scalar, string(text)
+		e.shape = scalar
+		e.text = string(text)
 	case e.shape != object:
 		e.text = string(text)
 	}

@@ -25,7 +25,8 @@ func FromYAML(n *yaml.Node) *Element {
 		e.shape = object
 		for pair := range slices.Chunk(n.Content, 2) {
 			child := FromYAML(pair[1])
-			child.name, child.line = pair[0].Value, pair[0].Line
+			child.name = pair[0].Value
+			child.line = pair[0].Line
 			e.children = append(e.children, child)
 		}
 	case n.Kind == yaml.SequenceNode:

@@ -31,7 +31,8 @@ func (n *Node) Merge(path Path, value *Element) Errors {
 			return n.mergeMembers(Member(step.Schema, value))
 		}
 		var err *Error
-		if n, err = n.enter(step); err != nil {
+		n, err = n.enter(step)
+		if err != nil {
 			return Errors{err}
 		}
 	}
@@ -66,10 +67,13 @@ func ambiguous(parent *Node, step Step, matches int) *Error {
 
 func (n *Node) mergeMembers(e *Element) Errors {
 	// The new members are bound beside the old, whose keys give a fault its path.
-	old, b := len(n.Children), binder{}
+	old := len(n.Children)
+	b := binder{}
 	b.members(n, e)
-	faults, members := b.faults(), slices.Clone(n.Children[old:])
-	if n.Children = n.Children[:old]; len(faults) > 0 {
+	faults := b.faults()
+	members := slices.Clone(n.Children[old:])
+	n.Children = n.Children[:old]
+	if len(faults) > 0 {
 		return faults
 	}
 	for _, member := range members {

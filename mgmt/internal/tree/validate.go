@@ -22,7 +22,8 @@ func Validate(root *Node) Errors {
 func CheckSize(root *Node) error {
 	nodes, size := 0, 0
 	if root.Walk(func(n *Node) bool {
-		nodes, size = nodes+1, size+len(n.Value)
+		nodes = nodes + 1
+		size = size + len(n.Value)
 		return nodes <= textfile.MaxNodes && size <= textfile.MaxSize
 	}) {
 		return nil
@@ -85,7 +86,9 @@ func (v *validator) checkRequired(nearest, n *Node, s *schema.Node) {
 		switch {
 		case unchosen:
 			fault := missing(child.Name)
-			fault.Tag, fault.AppTag, fault.Info.Choice = DataMissing, "missing-choice", child.Cases[0].Choice
+			fault.Tag = DataMissing
+			fault.AppTag = "missing-choice"
+			fault.Info.Choice = child.Cases[0].Choice
 			v.errors.add(nearest, fault)
 			return
 		case child.IsKey(), child.Mandatory && n.active(child):

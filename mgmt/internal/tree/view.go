@@ -31,7 +31,8 @@ func mustFind(parent *schema.Node, name string) *schema.Node {
 func (v View) At(path string) View {
 	for name := range strings.SplitSeq(path, "/") {
 		v.schema = mustFind(v.schema, name)
-		if v.node = v.node.child(v.schema); v.node != nil {
+		v.node = v.node.child(v.schema)
+		if v.node != nil {
 			v.nearest = v.node
 			v.schema.Used.Store(true)
 		}

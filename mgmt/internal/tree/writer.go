@@ -22,7 +22,8 @@ type directory struct {
 // find returns the child that another is an instance of, or nil.
 func (w Writer) find(like *Node) *Node {
 	const few = 32
-	wanted, children := like.instance(), w.node.Children
+	wanted := like.instance()
+	children := w.node.Children
 	if len(children) <= few {
 		for _, child := range children {
 			if child.Schema == like.Schema && child.identity() == wanted.identity {
@@ -82,7 +83,8 @@ func (w Writer) parentOf(path string) (Writer, string) {
 		if !more {
 			return w, name
 		}
-		w, path = w.step(name, nil, true), rest
+		w = w.step(name, nil, true)
+		path = rest
 	}
 }
 
@@ -117,7 +119,8 @@ func (w Writer) Set(path, value string) {
 		if !s.Repeats() {
 			if existing := w.node.child(s); existing != nil {
 				if existing.Value != value {
-					existing.Value, existing.origin = value, System
+					existing.Value = value
+					existing.origin = System
 				}
 				return
 			}

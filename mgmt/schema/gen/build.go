@@ -46,7 +46,8 @@ func build(l *library) *node {
 	for _, m := range l.implemented {
 		for _, deviation := range m.top.all("deviation") {
 			target := root.find(deviation)
-			if target.deviate(deviation); !slices.Contains(target.module.DeviatedBy, m.Name) {
+			target.deviate(deviation)
+			if !slices.Contains(target.module.DeviatedBy, m.Name) {
 				target.module.DeviatedBy = append(target.module.DeviatedBy, m.Name)
 			}
 		}
@@ -110,7 +111,8 @@ func (n *node) property(keyword string) string {
 // inherit passes a statement's if-feature and when on to the nodes that it brought in.
 func inherit(nodes []*node, s *statement) {
 	for _, n := range nodes {
-		n.unsupported, n.uncounted = n.unsupported || !s.enabled(), n.uncounted || s.uncounted()
+		n.unsupported = n.unsupported || !s.enabled()
+		n.uncounted = n.uncounted || s.uncounted()
 		n.conditional = n.conditional || s.first("when") != nil && !insideOwnProtocol.MatchString(s.value("when"))
 	}
 }

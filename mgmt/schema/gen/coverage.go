@@ -54,7 +54,9 @@ func coveragePage(l *library, root *node) []byte {
 					had++
 				}
 			}
-			if allHad, all = allHad+had, all+len(leaves); len(leaves) > 0 {
+			allHad = allHad + had
+			all = all + len(leaves)
+			if len(leaves) > 0 {
 				fmt.Fprintf(page, " %d of %d", had, len(leaves))
 			}
 			page.WriteString(" |")
@@ -76,7 +78,8 @@ func (c census) count(parent *node, inherited role, implemented bool) {
 			r = max(r, state)
 		}
 		has := implemented && !n.unsupported
-		if c.count(n, r, has); n.keyword != "leaf" && n.keyword != "leaf-list" {
+		c.count(n, r, has)
+		if n.keyword != "leaf" && n.keyword != "leaf-list" {
 			continue
 		}
 		if c[n.module] == nil {

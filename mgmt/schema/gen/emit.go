@@ -44,8 +44,10 @@ func (e *emitter) children(n *node, inherited facts.Node, parentModule *module) 
 	for _, child := range n.children {
 		f := inherited
 		f.State = f.State || child.property("config") == "false"
-		f.Unsupported, f.Conditional = f.Unsupported || child.unsupported, f.Conditional || child.conditional
-		f.DenyWrite, f.DenyAll = f.DenyWrite || child.properties[denyWrite] != nil, f.DenyAll || child.properties[denyAll] != nil
+		f.Unsupported = f.Unsupported || child.unsupported
+		f.Conditional = f.Conditional || child.conditional
+		f.DenyWrite = f.DenyWrite || child.properties[denyWrite] != nil
+		f.DenyAll = f.DenyAll || child.properties[denyAll] != nil
 		switch child.keyword {
 		case "case":
 			branch := facts.Case{Choice: n.name, Name: child.name, Mandatory: n.property("mandatory") == "true", Default: n.property("default") == child.name}
@@ -66,22 +68,28 @@ func (e *emitter) children(n *node, inherited facts.Node, parentModule *module) 
 var kinds = map[string]facts.Kind{"input": facts.Container, "output": facts.Container, "anyxml": facts.Anydata}
 
 func (e *emitter) node(n *node, f facts.Node, parentModule *module) {
-	if f.Name, f.Kind = n.name, cmp.Or(kinds[n.keyword], facts.Kind(n.keyword)); n.module != parentModule {
+	f.Name = n.name
+	f.Kind = cmp.Or(kinds[n.keyword], facts.Kind(n.keyword))
+	if n.module != parentModule {
 		f.Module = n.module.Name
 	}
 	e.nodes = append(e.nodes, facts.Line{Node: &f})
 	if f.Unsupported {
 		return
 	}
-	f.Keys, f.Presence, f.Mandatory = strings.Fields(n.property("key")), n.properties["presence"] != nil, n.property("mandatory") == "true"
+	f.Keys = strings.Fields(n.property("key"))
+	f.Presence = n.properties["presence"] != nil
+	f.Mandatory = n.property("mandatory") == "true"
 	f.UserOrdered = n.property("ordered-by") == "user"
 	if s := n.properties["type"]; s != nil {
 		t := e.resolve(n, s)
-		if f.TypeID = e.intern(t.Type); t.refers != nil {
+		f.TypeID = e.intern(t.Type)
+		if t.refers != nil {
 			f.Refers = t.refers.dataPath()
 		}
 		if d := cmp.Or(n.properties["default"], t.defaultValue); d != nil {
-			if f.Default = d.argument; t.Base == "identityref" {
+			f.Default = d.argument
+			if t.Base == "identityref" {
 				m, name := d.qualify(d.argument)
 				f.Default = m.Name + ":" + name
 			}
@@ -97,9 +105,11 @@ func (e *emitter) intern(t facts.Type) string {
 		return id
 	}
 	t.ID = append(slices.Clip(t.Typedefs), t.Base)[0]
-	if e.taken[t.ID]++; e.taken[t.ID] > 1 {
+	e.taken[t.ID]++
+	if e.taken[t.ID] > 1 {
 		t.ID = fmt.Sprintf("%s.%d", t.ID, e.taken[t.ID])
 	}
-	e.typeIDs[key], e.types = t.ID, append(e.types, facts.Line{Type: &t})
+	e.typeIDs[key] = t.ID
+	e.types = append(e.types, facts.Line{Type: &t})
 	return t.ID
 }

@@ -25,7 +25,8 @@ type resolved struct {
 // resolve folds a type statement of the leaf n.
 func (e *emitter) resolve(n *node, s *statement) (t resolved) {
 	if limits, builtin := builtins[s.argument]; builtin {
-		if t.Base = s.argument; limits[0] != "" {
+		t.Base = s.argument
+		if limits[0] != "" {
 			t.Ranges = [][2]string{limits}
 		}
 	} else {

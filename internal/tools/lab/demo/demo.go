@@ -67,7 +67,8 @@ func Run(ctx context.Context, binary, variant string, out io.Writer) (err error)
 	t.Name = fmt.Sprint("demo", os.Getpid())
 	d := &demo{story: story, topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
 	d.say("Starting five segue routers in network namespaces, with %s:\n%s", story.title, drawing)
-	if d.Lab, err = lab.Up(ctx, t, binary); err != nil {
+	d.Lab, err = lab.Up(ctx, t, binary)
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.Down()) }()
@@ -92,9 +93,11 @@ func address(r *topology.Router) netip.Addr { return r.Loopback(families(r)[0]) 
 
 // complete checks that a router has all its labels, or knows all the locators.
 func (d *demo) complete(ctx context.Context, r *topology.Router) error {
-	view, want := "mpls table", len(r.Families())*(len(d.topology.Routers)-1+len(r.Ends))
+	view := "mpls table"
+	want := len(r.Families()) * (len(d.topology.Routers) - 1 + len(r.Ends))
 	if r.HasSRv6() {
-		view, want = "srv6 locators", len(d.topology.Routers)
+		view = "srv6 locators"
+		want = len(d.topology.Routers)
 	}
 	rows, err := lab.View[[]struct{}](ctx, d.Lab, r.Name, view)
 	if err != nil || len(rows) != want {
@@ -157,7 +160,8 @@ func (d *demo) ping(context.Context) error {
 		d.say("installed, so the pings below travel as plain IP. For real labels run make demo,\nor first: %s\n", host.MPLSFix)
 	}
 	for _, family := range families(d.source) {
-		from, to := d.source.Loopback(family), d.target.Loopback(family)
+		from := d.source.Loopback(family)
+		to := d.target.Loopback(family)
 		elapsed, err := d.Ping(d.source.Name, from, to, 10*time.Second)
 		if err != nil {
 			return err
@@ -167,7 +171,8 @@ func (d *demo) ping(context.Context) error {
 		if err != nil {
 			return err
 		}
-		if d.narrate(path); d.source.SR && host.HasMPLS() && len(path[0].Labels) == 0 {
+		d.narrate(path)
+		if d.source.SR && host.HasMPLS() && len(path[0].Labels) == 0 {
 			return errors.New("the kernel has MPLS, and yet the ping left without a label: see segue doctor")
 		}
 	}
@@ -179,7 +184,8 @@ func (d *demo) narrate(path []lab.Sighting) {
 	for i, hop := range path {
 		carried := "label " + hop.Labels.String()
 		if len(hop.Labels) == 0 {
-			if carried = "plain IP"; i > 0 && len(path[i-1].Labels) > 0 {
+			carried = "plain IP"
+			if i > 0 && len(path[i-1].Labels) > 0 {
 				carried += " (" + previous + " popped the label)"
 			}
 		}

@@ -29,7 +29,8 @@ func (t *Topology) configure(r *Router) (*mgmt.Document, error) {
 		return nil, fmt.Errorf("%s: router %s: %w", t.file, r.Name, err)
 	}
 	if overlays := t.overlays(r); len(overlays) > 0 {
-		if document, err = document.Merge(t.file, overlays); err != nil {
+		document, err = document.Merge(t.file, overlays)
+		if err != nil {
 			return nil, fmt.Errorf("%w\n  in:  router %s", err, r.Name)
 		}
 	}

@@ -81,7 +81,8 @@ func (p *parser) linkFields(l *linkSpec) fields {
 		"ends": func(n *yaml.Node) { l.ends = p.words(n) },
 		"metric": func(n *yaml.Node) {
 			items := n.Content
-			if l.metrics = nil; n.Kind != yaml.SequenceNode {
+			l.metrics = nil
+			if n.Kind != yaml.SequenceNode {
 				items = []*yaml.Node{n}
 			}
 			for _, item := range items {
@@ -115,8 +116,10 @@ func Parse(file string, data []byte) (*Topology, error) {
 	}
 	t := &Topology{Name: strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), file: file, areas: map[packet.ID][]*yaml.Node{}, parallel: map[[2]string]int{}}
 	var version string
-	everyRouter, everyLink := Router{Protocols: []Protocol{ISIS}, Level: "level-2", Area: "49.0001", SR: true, LastHop: "php"}, linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
-	routers, links := &yaml.Node{Kind: yaml.SequenceNode}, &yaml.Node{Kind: yaml.SequenceNode}
+	everyRouter := Router{Protocols: []Protocol{ISIS}, Level: "level-2", Area: "49.0001", SR: true, LastHop: "php"}
+	everyLink := linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
+	routers := &yaml.Node{Kind: yaml.SequenceNode}
+	links := &yaml.Node{Kind: yaml.SequenceNode}
 	p.mapping(top, fields{
 		"version":  p.oneOf(&version, "1"),
 		"name":     func(n *yaml.Node) { t.Name = p.scalar(n, "a name") },
@@ -160,7 +163,8 @@ func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, like Router) 
 	case len(t.Routers) == maxRouters:
 		p.fail(n, "more than %d routers", maxRouters)
 	}
-	like.Name, like.Number = name, len(t.Routers)+1
+	like.Name = name
+	like.Number = len(t.Routers) + 1
 	t.Routers = append(t.Routers, &like)
 	return &like
 }
@@ -168,7 +172,8 @@ func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, like Router) 
 func (p *parser) routers(t *Topology, n *yaml.Node, every Router) {
 	if n.Kind == yaml.SequenceNode || n.Kind == yaml.ScalarNode {
 		for _, name := range p.words(n) {
-			if p.addRouter(t, n, name, every); p.err != nil {
+			p.addRouter(t, n, name, every)
+			if p.err != nil {
 				break
 			}
 		}
@@ -196,7 +201,8 @@ func (p *parser) links(t *Topology, list *yaml.Node, every linkSpec, everyRouter
 		} else {
 			spec.ends = p.words(n)
 		}
-		if interfaces += len(spec.ends); interfaces > maxInterfaces {
+		interfaces += len(spec.ends)
+		if interfaces > maxInterfaces {
 			p.fail(n, "more than %d interfaces", maxInterfaces)
 		}
 		p.checkLink(t, n, &spec)

@@ -46,7 +46,8 @@ func TestFilesAsPeopleSaveAndSpellThem(t *testing.T) {
 		{settings + "\n  r2: " + settings, "&r " + settings + "\n  r2: {<<: *r}"},
 		{"1400}}\n  r2: " + settings, "&m 1400}}\n  r2: " + strings.Replace(settings, "1400", "*m", 1)},
 	} {
-		if files[edit[1]] = strings.Replace(clean, edit[0], edit[1], 1); files[edit[1]] == clean {
+		files[edit[1]] = strings.Replace(clean, edit[0], edit[1], 1)
+		if files[edit[1]] == clean {
 			t.Fatalf("there is no %q", edit[0])
 		}
 	}

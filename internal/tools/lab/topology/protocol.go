@@ -63,7 +63,8 @@ func (r *Router) Areas() (areas []packet.ID) {
 	for _, end := range r.Ends {
 		areas = append(areas, end.Link.Area)
 	}
-	if slices.Sort(areas); len(areas) == 0 {
+	slices.Sort(areas)
+	if len(areas) == 0 {
 		return []packet.ID{0}
 	}
 	return slices.Compact(areas)

@@ -113,7 +113,8 @@ func (e *End) MAC() inet.MAC {
 
 func (t *Topology) addLink(spec linkSpec) {
 	link := &spec.Link
-	link.Number, link.LAN = len(t.Links)+1, link.LAN || len(spec.ends) > 2
+	link.Number = len(t.Links) + 1
+	link.LAN = link.LAN || len(spec.ends) > 2
 	t.Links = append(t.Links, link)
 	for i, name := range spec.ends {
 		end := &End{Router: t.Router(name), Link: link, Metric: spec.metrics[i%len(spec.metrics)], Interface: fmt.Sprint("lan", link.Number)}

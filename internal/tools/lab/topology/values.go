@@ -23,7 +23,8 @@ type parser struct {
 }
 
 func (p *parser) failAt(line int, message string) {
-	if where := p.file; p.err == nil {
+	where := p.file
+	if p.err == nil {
 		if line > 0 {
 			where += fmt.Sprint(":", line)
 		}
@@ -61,7 +62,8 @@ func (p *parser) pairs(n *yaml.Node, read func(key, value *yaml.Node)) {
 		if first, twice := lines[pair[0].Value]; twice {
 			p.fail(pair[0], "%.60q is given twice, first on line %d", pair[0].Value, first)
 		}
-		if lines[pair[0].Value] = pair[0].Line; p.err == nil {
+		lines[pair[0].Value] = pair[0].Line
+		if p.err == nil {
 			read(pair[0], pair[1])
 		}
 	}
@@ -98,7 +100,8 @@ func (p *parser) number(n *yaml.Node) uint32 {
 func (p *parser) boolean(target *bool) func(*yaml.Node) {
 	return func(n *yaml.Node) {
 		word := strings.ToLower(p.scalar(n, "true or false"))
-		if *target = slices.Contains([]string{"true", "yes", "on"}, word); !*target && !slices.Contains([]string{"false", "no", "off"}, word) {
+		*target = slices.Contains([]string{"true", "yes", "on"}, word)
+		if !*target && !slices.Contains([]string{"false", "no", "off"}, word) {
 			p.fail(n, "expected true or false, and not %.60q", n.Value)
 		}
 	}
@@ -125,7 +128,8 @@ func (p *parser) words(n *yaml.Node) (words []string) {
 		}
 	default:
 		for word := range strings.FieldsFuncSeq(p.scalar(n, "a list of words"), func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
-			if words = append(words, word); len(words) > maxRouters {
+			words = append(words, word)
+			if len(words) > maxRouters {
 				break // no list may be that long, and its reader says so
 			}
 		}

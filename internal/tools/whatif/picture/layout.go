@@ -64,7 +64,8 @@ func newGraph(n *whatif.Network) *layout {
 			l.lines = append(l.lines, line{a: link.Ends[0].Router.Index(), b: link.Ends[1].Router.Index(), ends: link.Ends})
 			continue
 		}
-		l.hubs[link], l.nodes = len(l.nodes), append(l.nodes, node{name: link.Name, lan: true})
+		l.hubs[link] = len(l.nodes)
+		l.nodes = append(l.nodes, node{name: link.Name, lan: true})
 		for i, end := range link.Ends {
 			l.lines = append(l.lines, line{a: end.Router.Index(), b: l.hubs[link], ends: link.Ends[i : i+1]})
 		}
@@ -87,7 +88,8 @@ func newGraph(n *whatif.Network) *layout {
 func newLayout(n *whatif.Network) *layout {
 	l := newGraph(n)
 	hops := l.hops()
-	x, linkLength := l.start(hops), l.linkLength()
+	x := l.start(hops)
+	linkLength := l.linkLength()
 	for _, crowding := range []float64{0, 3, 100} {
 		s := stress{l, hops, linkLength, crowding, make([]float64, len(l.nodes))}
 		for i, n := range l.nodes {
@@ -99,7 +101,8 @@ func newLayout(n *whatif.Network) *layout {
 			x = result.X
 		}
 	}
-	low, high := r2.Vec{X: math.Inf(1), Y: math.Inf(1)}, r2.Vec{X: math.Inf(-1), Y: math.Inf(-1)}
+	low := r2.Vec{X: math.Inf(1), Y: math.Inf(1)}
+	high := r2.Vec{X: math.Inf(-1), Y: math.Inf(-1)}
 	for i := range l.nodes {
 		n := &l.nodes[i]
 		n.at = r2.Scale(linkLength, r2.Vec{X: x[2*i], Y: x[2*i+1]})
@@ -124,17 +127,20 @@ func (l *layout) linkLength() float64 {
 
 // hops returns the distances between all nodes. Those with no path between them are a little further apart than any others.
 func (l *layout) hops() *mat.SymDense {
-	size, neighbors := len(l.nodes), make([][]int, len(l.nodes))
+	size := len(l.nodes)
+	neighbors := make([][]int, len(l.nodes))
 	for _, line := range l.lines {
 		neighbors[line.a], neighbors[line.b] = append(neighbors[line.a], line.b), append(neighbors[line.b], line.a)
 	}
-	distances, longest := make([]float64, size*size), 0.0
+	distances := make([]float64, size*size)
+	longest := 0.0
 	for from := range size {
 		row := distances[from*size:][:size]
 		for queue := []int{from}; len(queue) > 0; queue = queue[1:] {
 			for _, to := range neighbors[queue[0]] {
 				if to != from && row[to] == 0 {
-					row[to], queue = row[queue[0]]+1, append(queue, to)
+					row[to] = row[queue[0]] + 1
+					queue = append(queue, to)
 					longest = max(longest, row[to])
 				}
 			}
@@ -155,9 +161,11 @@ func (l *layout) start(hops *mat.SymDense) []float64 {
 	if size := len(l.nodes); size > 2 && size <= mostForScaling {
 		dimensions, _ = mds.TorgersonScaling(&scaled, nil, hops)
 	}
-	x, random := make([]float64, 2*len(l.nodes)), rand.New(rand.NewPCG(1, 1))
+	x := make([]float64, 2*len(l.nodes))
+	random := rand.New(rand.NewPCG(1, 1))
 	for i := range x {
-		if x[i] = random.Float64() / 20; i%2 < dimensions { // twins must not start in one place
+		x[i] = random.Float64() / 20
+		if i%2 < dimensions { // twins must not start in one place
 			x[i] += scaled.At(i/2, i%2)
 		}
 	}
@@ -175,12 +183,15 @@ type stress struct {
 
 // at returns the stress, and its gradient unless that is nil.
 func (s stress) at(gradient, x []float64) (sum float64) {
-	gap, height := 30/s.unit, (boxHeight+36)/s.unit
+	gap := 30 / s.unit
+	height := (boxHeight + 36) / s.unit
 	clear(gradient)
 	hops := s.hops.RawSymmetric()
 	for i := range s.nodes {
 		for j := i + 1; j < len(s.nodes); j++ {
-			dx, dy, ideal := x[2*i]-x[2*j], x[2*i+1]-x[2*j+1], hops.Data[i*hops.Stride+j]
+			dx := x[2*i] - x[2*j]
+			dy := x[2*i+1] - x[2*j+1]
+			ideal := hops.Data[i*hops.Stride+j]
 			distance := math.Sqrt(dx*dx+dy*dy) + 1e-9
 			excess := distance/ideal - 1
 			sum += excess * excess
@@ -192,7 +203,8 @@ func (s stress) at(gradient, x []float64) (sum float64) {
 				if radius := math.Sqrt(math.Sqrt(u*u*u*u+v*v*v*v)) + 1e-9; radius < 1 {
 					sum += s.crowding * (1 - radius) * (1 - radius)
 					push := 2 * s.crowding * (1 - radius) / (radius * radius * radius)
-					gx, gy = gx-push*u*u*u/width, gy-push*v*v*v/height
+					gx = gx - push*u*u*u/width
+					gy = gy - push*v*v*v/height
 				}
 			}
 			if gradient != nil {

@@ -81,7 +81,8 @@ func WritePage(ctx context.Context, name string, n *whatif.Network, scenario wha
 // Page makes one HTML file that needs nothing else.
 func Page(atlas *whatif.Atlas) ([]byte, error) {
 	l := newLayout(atlas.Network)
-	data, lineOf := pageData{Routers: len(atlas.Routers), Notes: atlas.Notes, Lines: []pageLine{}, Cases: []pageCase{}}, map[*whatif.End]int{}
+	data := pageData{Routers: len(atlas.Routers), Notes: atlas.Notes, Lines: []pageLine{}, Cases: []pageCase{}}
+	lineOf := map[*whatif.End]int{}
 	for _, n := range l.nodes {
 		data.Nodes = append(data.Nodes, pageNode{n.name, n.label(), math.Round(n.at.X), math.Round(n.at.Y)})
 	}

@@ -13,7 +13,8 @@ import (
 
 // metric is a line's, or its two if they differ.
 func (l line) metric() string {
-	first, last := l.ends[0].Metric(), l.ends[len(l.ends)-1].Metric()
+	first := l.ends[0].Metric()
+	last := l.ends[len(l.ends)-1].Metric()
 	if first == last {
 		return fmt.Sprint(first)
 	}
@@ -28,10 +29,13 @@ func SVG(n *whatif.Network) []byte {
 	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f" font-family="monospace" font-size="12" text-anchor="middle">`+"\n", l.size.X, l.size.Y)
 	b.WriteString(`<rect width="100%" height="100%" fill="white"/>` + "\n")
 	for _, line := range l.lines {
-		from, to := l.nodes[line.a].at, l.nodes[line.b].at
-		middle, along := r2.Scale(0.5, r2.Add(from, to)), r2.Unit(r2.Sub(to, from))
+		from := l.nodes[line.a].at
+		to := l.nodes[line.b].at
+		middle := r2.Scale(0.5, r2.Add(from, to))
+		along := r2.Unit(r2.Sub(to, from))
 		aside := r2.Scale(bendStep*line.bend, r2.Vec{X: -along.Y, Y: along.X})
-		control, label := r2.Add(middle, aside), r2.Add(middle, r2.Scale(0.5, aside))
+		control := r2.Add(middle, aside)
+		label := r2.Add(middle, r2.Scale(0.5, aside))
 		fmt.Fprintf(&b, `<path d="M%.0f %.0fQ%.0f %.0f %.0f %.0f" fill="none" stroke="#8795a5" stroke-opacity=".7"><title>%s: metric %s</title></path>`+"\n",
 			from.X, from.Y, control.X, control.Y, to.X, to.Y, html.EscapeString(line.ends[0].Link.Name), line.metric())
 		if len(l.lines) <= mostMetrics {
@@ -40,10 +44,12 @@ func SVG(n *whatif.Network) []byte {
 	}
 	b.Write(metrics.Bytes())
 	for i, node := range l.nodes {
-		title, style := node.name, `rx="12" fill="#f2f2f2" stroke="#8795a5"`
+		title := node.name
+		style := `rx="12" fill="#f2f2f2" stroke="#8795a5"`
 		if !node.lan {
 			r := n.Routers[i]
-			title, style = fmt.Sprintf("%s, %s, in %s", r, r.ID, strings.Join(r.Areas(), " and ")), `rx="4" fill="#e6f0fb" stroke="#1b5fae"`
+			title = fmt.Sprintf("%s, %s, in %s", r, r.ID, strings.Join(r.Areas(), " and "))
+			style = `rx="4" fill="#e6f0fb" stroke="#1b5fae"`
 		}
 		fmt.Fprintf(&b, `<g><title>%s</title><rect x="%.0f" y="%.0f" width="%.0f" height="%d" %s/><text x="%.0f" y="%.0f">%s</text></g>`+"\n",
 			html.EscapeString(title), node.at.X-node.width()/2, node.at.Y-boxHeight/2, node.width(), boxHeight, style, node.at.X, node.at.Y+4, html.EscapeString(node.label()))
@@ -54,7 +60,8 @@ func SVG(n *whatif.Network) []byte {
 
 // DOT writes a network for Graphviz to lay out.
 func DOT(n *whatif.Network) []byte {
-	l, escape := newGraph(n), strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
+	l := newGraph(n)
+	escape := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
 	var b bytes.Buffer
 	b.WriteString("graph network {\n  layout=neato\n  overlap=false\n  node [shape=box]\n")
 	for i, node := range l.nodes {

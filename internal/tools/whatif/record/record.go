@@ -69,7 +69,8 @@ func FromState(state *mgmt.State) (domains []*Domain) {
 }
 
 func fromISIS(s *isis.Snapshot) *Domain {
-	d, settings := &Domain{Owner: rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}}, Settings{MaxPaths: s.Config.MaxPaths}
+	d := &Domain{Owner: rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}}
+	settings := Settings{MaxPaths: s.Config.MaxPaths}
 	for _, l := range s.Levels {
 		for _, record := range l.Database.Sorted() {
 			if !record.Value.Summary().Purged() {

@@ -124,7 +124,9 @@ func (c *collection[K, V]) add(key K, v version, value V, name string) {
 	if ok && !v.supersedes(known) && (!known.withdrawn || v.withdrawn) {
 		return
 	}
-	if c.versions[key], c.values[key] = v, value; known.withdrawn {
+	c.versions[key] = v
+	c.values[key] = value
+	if known.withdrawn {
 		delete(c.mentioned, key)
 	}
 	if names := c.names[key]; name != "" && (len(names) == 0 || names[len(names)-1] != name) {
@@ -151,7 +153,8 @@ func (c *collection[K, V]) judge(d *record.Domain) *record.Domain {
 		what string
 		keys []string
 	}{{"The routers list these, but the capture does not hold them", absent}, {"The capture holds older versions of these than the routers list", old}} {
-		if slices.Sort(gap.keys); len(gap.keys) > 0 {
+		slices.Sort(gap.keys)
+		if len(gap.keys) > 0 {
 			d.Gaps = append(d.Gaps, fmt.Sprintf("%s: %s.", gap.what, text.Some(gap.keys)))
 		}
 	}
@@ -212,7 +215,8 @@ func (c *capture) readOSPF(data []byte) {
 	}
 	for _, lsa := range p.LSAs {
 		body, malformed := f.Body(lsa)
-		if key, v := name(lsa.Header); malformed != nil || !f.Intact(lsa) {
+		key, v := name(lsa.Header)
+		if malformed != nil || !f.Intact(lsa) {
 			c.unreadable++
 		} else {
 			c.ospf[instance].add(key, v, lsa, cmp.Or(ospf.First[ospf.Hostname](body.TLVs), new(ospf.Hostname)).String())

@@ -32,7 +32,8 @@ func Lab(ctx context.Context, t *topology.Topology, progress func(task string, d
 		n.StopFlooding()
 	}
 	for done, total := 1, int(startUpTime(n)/time.Second); done <= total; done++ {
-		if n.Run(time.Second); ctx.Err() != nil {
+		n.Run(time.Second)
+		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
 		progress("simulated seconds", done, total)

@@ -118,8 +118,13 @@ fetch-linter:
 build-linter:
 	$(call install-tool,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,$(GOLANGCI_LINT))
 
-# Needs the published YANG modules in ../shared/yang.
-generate:
+# The published YANG modules, for make generate and for the tests that ask yanglint.
+.PHONY: fetch-yang
+fetch-yang:
+	@scripts/need curl
+	@scripts/get-yang
+
+generate: fetch-yang
 	go generate ./...
 
 clean:

@@ -2,7 +2,7 @@ package yang
 
 import "embed"
 
-// Modules has a file NAME.yang for each.
+// Modules holds the text of each of segue's own modules, in a file NAME.yang at its top level.
 //
 //go:embed *.yang
 var Modules embed.FS

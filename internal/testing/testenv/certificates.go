@@ -8,37 +8,50 @@ import (
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/pem"
-	"errors"
 	"testing"
 	"time"
 )
 
-// Certificate is one with its key, and the PEM files of both.
+// Certificate is an X.509 certificate with its private key, and the paths of the PEM files that hold them.
 type Certificate struct {
 	tls.Certificate
 	File, KeyFile string
 }
 
-// NewCertificate makes a client's certificate, or without an issuer an authority's.
+// NewCertificate makes a client's certificate that the issuer has signed. With a nil issuer it makes the
+// self-signed certificate of an authority.
 func NewCertificate(t testing.TB, issuer *Certificate, subject pkix.Name) *Certificate {
 	t.Helper()
-	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	if err != nil {
-		t.Fatal(err)
+	check := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
 	}
-	template := &x509.Certificate{Subject: subject, NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour), IsCA: issuer == nil, BasicConstraintsValid: true}
+
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	check(err)
+	private, err := x509.MarshalPKCS8PrivateKey(key)
+	check(err)
+
+	template := &x509.Certificate{
+		Subject:               subject,
+		NotBefore:             time.Now().Add(-time.Hour),
+		NotAfter:              time.Now().Add(time.Hour),
+		IsCA:                  issuer == nil,
+		BasicConstraintsValid: true,
+	}
 	if issuer == nil {
 		issuer = &Certificate{Certificate: tls.Certificate{Leaf: template, PrivateKey: key}}
 	}
-	signed, signErr := x509.CreateCertificate(rand.Reader, template, issuer.Leaf, key.Public(), issuer.PrivateKey)
-	private, keyErr := x509.MarshalPKCS8PrivateKey(key)
+	signed, err := x509.CreateCertificate(rand.Reader, template, issuer.Leaf, key.Public(), issuer.PrivateKey)
+	check(err)
+
 	c := &Certificate{
 		File:    Write(t, "cert.pem", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: signed})),
 		KeyFile: Write(t, "key.pem", pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private})),
 	}
 	c.Certificate, err = tls.LoadX509KeyPair(c.File, c.KeyFile)
-	if err := errors.Join(signErr, keyErr, err); err != nil {
-		t.Fatal(err)
-	}
+	check(err)
 	return c
 }

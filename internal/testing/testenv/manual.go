@@ -5,13 +5,15 @@ import (
 	"strings"
 )
 
+// codeBlock captures the content of a fenced block in its first group, or an indented block in its second.
 var codeBlock = regexp.MustCompile("(?m)^```.*\n((?s:.*?))^```$|^\n((?:    .*\n+)+)")
 
-// CodeBlocks returns those of a Markdown page, fenced or indented.
+// CodeBlocks returns the code blocks of a Markdown page, without their fences or indentation.
 func CodeBlocks(page []byte) (blocks []string) {
 	for _, match := range codeBlock.FindAllStringSubmatch(string(page), -1) {
-		unindented := strings.TrimPrefix(strings.ReplaceAll(match[2], "\n    ", "\n"), "    ")
-		blocks = append(blocks, strings.TrimRight(match[1]+unindented, "\n")+"\n")
+		fenced, indented := match[1], match[2]
+		unindented := strings.TrimPrefix(strings.ReplaceAll(indented, "\n    ", "\n"), "    ")
+		blocks = append(blocks, strings.TrimRight(fenced+unindented, "\n")+"\n")
 	}
 	return blocks
 }

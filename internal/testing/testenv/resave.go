@@ -6,11 +6,11 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// Resaved returns a text as other editors and systems save it, by what differs.
+// Resaved returns a text as other editors and systems would save it. Each key says how its version differs.
 func Resaved(text string) map[string]string {
 	const mark = "\ufeff"
 	utf16 := func(order unicode.Endianness, text string) string {
-		encoded, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().String(text) // any text can be
+		encoded, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().String(text) // UTF-16 can hold any text
 		return encoded
 	}
 	crlf := strings.ReplaceAll(text, "\n", "\r\n")

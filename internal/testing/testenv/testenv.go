@@ -12,7 +12,7 @@ import (
 	"testing"
 )
 
-// Lacking ends a test that cannot run here.
+// Lacking ends a test that needs something that this machine lacks. It skips the test, or under CI fails it.
 func Lacking(t testing.TB, what string) {
 	t.Helper()
 	if os.Getenv("CI") != "" {
@@ -34,19 +34,26 @@ func Root(t testing.TB) string {
 	return ""
 }
 
-// Shared returns the files in ../shared that match a pattern. There is at least one.
+// Shared returns the files in ../shared that match a pattern, or ends the test if there are none. The
+// published YANG modules, whose patterns start with "yang", are also found where make fetch-yang puts them.
 func Shared(t testing.TB, pattern string) []string {
 	t.Helper()
 	files, _ := filepath.Glob(filepath.Join(Root(t), "..", "shared", pattern))
+	folder, _, _ := strings.Cut(pattern, "/")
+	wanted := "../shared/" + folder + ", which is other people's work and not in this repository"
+
+	if len(files) == 0 && folder == "yang" {
+		files, _ = filepath.Glob(filepath.Join(Root(t), "bin", pattern))
+		wanted = "the published YANG modules, which make fetch-yang downloads"
+	}
 	if len(files) == 0 {
-		t.Log("no file matches ../shared/" + pattern)
-		folder, _, _ := strings.Cut(pattern, "/")
-		Lacking(t, "../shared/"+folder+", which is other people's work and not in this repository")
+		t.Log("no file matches " + pattern)
+		Lacking(t, wanted)
 	}
 	return files
 }
 
-// Tool returns the path of a program.
+// Tool returns the path of a program, or ends the test if the program is not installed.
 func Tool(t testing.TB, name string) string {
 	t.Helper()
 	path, err := exec.LookPath(name)
@@ -56,7 +63,7 @@ func Tool(t testing.TB, name string) string {
 	return path
 }
 
-// Read returns a file's content.
+// Read returns the content of a file, or fails the test.
 func Read(t testing.TB, path string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(path)
@@ -66,7 +73,7 @@ func Read(t testing.TB, path string) []byte {
 	return data
 }
 
-// ReadJSON decodes a file.
+// ReadJSON returns the value that a JSON file holds, or fails the test.
 func ReadJSON[T any](t testing.TB, path string) (value T) {
 	t.Helper()
 	if err := json.Unmarshal(Read(t, path), &value); err != nil {
@@ -98,10 +105,13 @@ func Tshark(t testing.TB, capture string, args ...string) []string {
 	return strings.FieldsFunc(string(output), func(r rune) bool { return r == '\n' })
 }
 
-// Match checks text against regular expressions. One that starts with ! must not match.
+// Match checks text against regular expressions, in which ^ and $ match at each line. A pattern that starts
+// with ! must not match, and every other must. The error names the first pattern that fails.
 func Match(text string, patterns ...string) error {
 	for _, pattern := range patterns {
-		if expression, absent := strings.CutPrefix(pattern, "!"); regexp.MustCompile("(?m)"+expression).MatchString(text) == absent {
+		expression, forbidden := strings.CutPrefix(pattern, "!")
+		found := regexp.MustCompile("(?m)" + expression).MatchString(text)
+		if found == forbidden {
 			return fmt.Errorf("%s fails on\n%s", pattern, text)
 		}
 	}

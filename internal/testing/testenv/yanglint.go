@@ -5,15 +5,16 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 )
 
-// lintDeviations lifts only what makes the published modules reject correct data.
+// lintDeviations is a module that lifts only the rules that make the published modules reject correct data.
+// The result of teDeviations goes in place of its %s.
 const lintDeviations = `module lint {
   yang-version 1.1; namespace "urn:example:lint"; prefix lint;
-  import ietf-routing { prefix rt; } import ietf-interfaces { prefix if; } import ietf-isis { prefix isis; } import ietf-ospf { prefix ospf; }
+  import ietf-routing { prefix rt; } import ietf-interfaces { prefix if; }
+  import ietf-isis { prefix isis; } import ietf-ospf { prefix ospf; }
   deviation /if:interfaces-state { deviate not-supported; }
   deviation /rt:routing-state { deviate not-supported; }
   deviation /rt:routing/rt:control-plane-protocols/rt:control-plane-protocol/isis:isis/isis:interfaces/isis:interface/isis:priority {
@@ -22,12 +23,17 @@ const lintDeviations = `module lint {
   %s
 }`
 
-// teDeviations is for the two leaves that ietf-ospf makes mandatory in every opaque LSA, TE or not.
+// teDeviations returns deviations for the two leaves that ietf-ospf makes mandatory in every opaque LSA,
+// even one that has nothing to do with traffic engineering.
 func teDeviations() (text string) {
-	for parent, scope := range map[string]string{"": "as", "/areas/area": "area", "/areas/area/interfaces/interface": "link"} {
+	const protocol = "/rt:routing/rt:control-plane-protocols/rt:control-plane-protocol"
+	parents := map[string]string{"as": "/ospf", "area": "/ospf/areas/area", "link": "/ospf/areas/area/interfaces/interface"}
+	for scope, parent := range parents {
+		lsa := parent + fmt.Sprintf("/database/%[1]s-scope-lsa-type/%[1]s-scope-lsas/%[1]s-scope-lsa", scope)
 		for _, leaf := range []string{"link-type", "link-id"} {
-			path := fmt.Sprintf("/ospf%s/database/%s-scope-lsa-type/%[2]s-scope-lsas/%[2]s-scope-lsa/version/ospfv2/ospfv2/body/opaque/te-opaque/link-tlv/%s", parent, scope, leaf)
-			text += "deviation /rt:routing/rt:control-plane-protocols/rt:control-plane-protocol" + strings.ReplaceAll(path, "/", "/ospf:") + " { deviate replace { mandatory false; } }\n"
+			path := lsa + "/version/ospfv2/ospfv2/body/opaque/te-opaque/link-tlv/" + leaf
+			target := protocol + strings.ReplaceAll(path, "/", "/ospf:")
+			text += "deviation " + target + " { deviate replace { mandatory false; } }\n"
 		}
 	}
 	return text
@@ -37,7 +43,8 @@ func teDeviations() (text string) {
 // modules and segue's own, without segue's deviations. It returns the complaint, or "".
 func Yanglint(t testing.TB, kind, file string) string {
 	t.Helper()
-	return yanglint(t, Write(t, "lint.yang", fmt.Appendf(nil, lintDeviations, teDeviations())), kind, file)
+	deviations := Write(t, "lint.yang", fmt.Appendf(nil, lintDeviations, teDeviations()))
+	return yanglint(t, deviations, kind, file)
 }
 
 // MustPassYanglint fails the test if Yanglint has a complaint. The verdict is a
@@ -63,23 +70,43 @@ func MustPassYanglintDeviated(t *testing.T, kind string, files ...string) {
 	})
 }
 
+// yanglint validates files against the published modules, segue.yang and a module of deviations. It returns
+// the end of the complaint, or "".
 func yanglint(t testing.TB, deviations, kind string, files ...string) string {
 	t.Helper()
-	modules := slices.DeleteFunc(Shared(t, "yang/*.yang"), func(name string) bool { return strings.Contains(name, "router-advertisements") })
-	for i, module := range modules {
-		// As published, it allows its LSA contents only under a protocol type derived from ospfv2 or
-		// ospfv3, and so not under those themselves. No deviation can change a when.
-		if strings.Contains(module, "ietf-ospf-sr-mpls") {
-			modules[i] = Write(t, filepath.Base(module), bytes.ReplaceAll(Read(t, module), []byte("derived-from("), []byte("derived-from-or-self(")))
-		}
-		// As published, this when looks for a sibling one level too high.
-		if strings.Contains(module, "ietf-netconf-notifications") {
-			modules[i] = Write(t, filepath.Base(module), bytes.ReplaceAll(Read(t, module), []byte("../confirm-event !="), []byte("confirm-event !=")))
-		}
-	}
-	args := slices.Concat([]string{"-Q", "-e", "-p", filepath.Dir(modules[0]), "-t", kind}, modules, []string{filepath.Join(Root(t), "yang", "segue.yang"), deviations}, files)
-	if output, err := exec.Command(Tool(t, "yanglint"), args...).CombinedOutput(); err != nil {
-		return err.Error() + ": " + string(output[max(0, len(output)-800):])
+	const longestComplaint = 800
+	args := []string{"-Q", "-e", "-p", Shared(t, "yang")[0], "-t", kind}
+	args = append(args, correctedModules(t)...)
+	args = append(args, filepath.Join(Root(t), "yang", "segue.yang"), deviations)
+	args = append(args, files...)
+
+	output, err := exec.Command(Tool(t, "yanglint"), args...).CombinedOutput()
+	if err != nil {
+		return err.Error() + ": " + string(output[max(0, len(output)-longestComplaint):])
 	}
 	return ""
+}
+
+// correctedModules returns the files of the published modules. Two have a wrong when statement, which no
+// deviation can change, so corrected copies stand in for them.
+func correctedModules(t testing.TB) (files []string) {
+	t.Helper()
+	corrected := func(file, wrong, right string) string {
+		return Write(t, filepath.Base(file), bytes.ReplaceAll(Read(t, file), []byte(wrong), []byte(right)))
+	}
+	for _, file := range Shared(t, "yang/*.yang") {
+		switch name, _, _ := strings.Cut(filepath.Base(file), "@"); name {
+		case "ietf-ipv6-router-advertisements":
+			continue // It is a submodule, which yanglint refuses on its command line.
+		case "ietf-ospf-sr-mpls":
+			// It allows its LSA contents only under a protocol type derived from ospfv2 or ospfv3, and so not
+			// under those themselves.
+			file = corrected(file, "derived-from(", "derived-from-or-self(")
+		case "ietf-netconf-notifications":
+			// It looks for a sibling one level too high.
+			file = corrected(file, "../confirm-event !=", "confirm-event !=")
+		}
+		files = append(files, file)
+	}
+	return files
 }

@@ -1,58 +1,88 @@
 package main
 
 import (
-	"errors"
-	"flag"
 	"fmt"
 	"log"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
+	"strings"
 )
 
-// offer is a module whose data nodes and identities segue has, with its features.
-type offer struct {
+// moduleSupport names a module whose data nodes and identities segue has, and the features that it has of it.
+type moduleSupport struct {
 	name     string
 	features []string
 }
 
 // implemented lists each module after those that it augments.
-var implemented = slices.Concat(managementModules, routingModules, []offer{{"segue", nil}, {"segue-deviations", nil}})
+var implemented = slices.Concat(managementModules, routingModules, []moduleSupport{{"segue", nil}, {"segue-deviations", nil}})
 
 func main() {
-	published := flag.String("published", "", "folder of the published modules")
-	own := flag.String("own", "", "folder of segue's modules")
-	output := flag.String("o", "", "file to write")
-	coverage := flag.String("coverage", "", "file to write the coverage table to")
-	flag.Parse()
 	log.SetFlags(0)
-	file, table, err := generate(*published, *own)
-	if err == nil {
-		err = errors.Join(os.WriteFile(*output, file, 0o644), os.WriteFile(*coverage, table, 0o644))
-	}
-	if err != nil {
+	if err := run(); err != nil {
 		log.Fatal(err)
 	}
 }
 
-// A fault in a module ends generation from wherever it is found.
-type fault struct{ error }
+// run writes schema.jsonl in the current folder, and the repository's docs/coverage.md.
+func run() error {
+	goMod, err := outputOf("go", "env", "GOMOD")
+	if err != nil {
+		return err
+	}
+	repository := filepath.Dir(goMod)
+	published, err := outputOf(filepath.Join(repository, "scripts", "get-yang"))
+	if err != nil {
+		return err
+	}
 
-func failf(format string, args ...any) { panic(fault{fmt.Errorf(format, args...)}) }
+	schema, coverage, err := generate(published, filepath.Join(repository, "yang"))
+	if err != nil {
+		return err
+	}
+	if err := os.WriteFile("schema.jsonl", schema, 0o644); err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(repository, "docs", "coverage.md"), coverage, 0o644)
+}
 
-func generate(folders ...string) (file, coverage []byte, err error) {
+// outputOf runs a program, and returns the line that it prints.
+func outputOf(program string, args ...string) (string, error) {
+	command := exec.Command(program, args...)
+	command.Stderr = os.Stderr
+	output, err := command.Output()
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", program, err)
+	}
+	return strings.TrimSpace(string(output)), nil
+}
+
+// moduleError is a mistake in a module, or something in it that the generator cannot handle.
+type moduleError struct{ error }
+
+// failf ends generation, however deep in a module the mistake is found. The function generate recovers the
+// panic, and returns it as an error.
+func failf(format string, args ...any) { panic(moduleError{fmt.Errorf(format, args...)}) }
+
+// generate returns the schema file and the coverage page for the modules in some folders.
+func generate(folders ...string) (schema, coverage []byte, err error) {
 	defer func() {
-		if r := recover(); r != nil {
-			f, ok := r.(fault)
-			if !ok {
-				panic(r)
-			}
-			err = f.error
+		switch cause := recover().(type) {
+		case nil:
+		case moduleError:
+			err = cause.error
+		default:
+			panic(cause)
 		}
 	}()
+
 	l := &library{folders: folders, modules: map[string]*module{}}
-	for _, m := range implemented {
-		loaded := l.load(m.name)
-		loaded.Features, l.implemented = m.features, append(l.implemented, loaded)
+	for _, support := range implemented {
+		m := l.load(support.name)
+		m.Features = support.features
+		l.implemented = append(l.implemented, m)
 	}
 	root := build(l)
 	return emit(l, root), coveragePage(l, root), nil

@@ -1,6 +1,6 @@
 package main
 
-var managementModules = []offer{
+var managementModules = []moduleSupport{
 	{"iana-crypt-hash", []string{"crypt-hash-md5", "crypt-hash-sha-256", "crypt-hash-sha-512"}},
 	{"ietf-system", []string{"authentication", "local-users"}},
 	{"ietf-netconf-acm", nil},

@@ -1,6 +1,6 @@
 package main
 
-var routingModules = []offer{
+var routingModules = []moduleSupport{
 	{"ietf-interfaces", []string{"arbitrary-names", "pre-provisioning", "if-mib"}},
 	{"iana-if-type", nil},
 	{"ietf-ip", nil},

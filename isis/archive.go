@@ -55,7 +55,7 @@ func (*archive) Name(key spf.Key) string {
 
 func (a *archive) describe(number packet.Level, t Topology) *replay.Area {
 	area := &replay.Area{
-		ID: areaID(number, t), Scope: uint32(number), Name: fmt.Sprint("level ", number), Backbone: number == packet.Level2, Layered: true,
+		ID: areaID(number, t), Name: fmt.Sprint("level ", number), Backbone: number == packet.Level2, Layered: true,
 		MaxMetric: maxUsableMetric, Members: map[spf.Key]*replay.Member{},
 	}
 	if t == IPv6Unicast {

@@ -12,7 +12,7 @@ import (
 // Decider is an instance's decision process (ISO 10589 7.2). It may run in
 // another goroutine than the Instance, and shares only immutable data with it.
 type Decider struct {
-	// Network has an area for each level of each topology. LevelOf reads their IDs.
+	// Network has an area for each level of each topology.
 	Network spf.Network
 
 	job      *Job // the latest

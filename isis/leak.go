@@ -27,7 +27,7 @@ func homeLevel(a spf.Advertiser) packet.Level {
 	if Leaked(a.Rank) || a.Rank>>rankShift == rankAttached {
 		return 0
 	}
-	return packet.Level(LevelOf(a.Area.ID))
+	return packet.Level(a.Area.ID.Number)
 }
 
 // crossPrefixes lists, for each level, the other's routes and summaries (RFC 1195 3.2, RFC 5302 2),

@@ -153,7 +153,7 @@ func readLinks(tlvs packet.TLVs, topology Topology, sr *spf.SR) (links []spf.Lin
 		}
 		links = slices.Grow(links, len(t.Neighbors))
 		for _, n := range t.Neighbors {
-			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr), SRLGs: srlgs.Of(n)})
+			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr), Attributes: spf.WithSRLGs(srlgs.Of(n))})
 		}
 	}
 	if topology != Standard {

@@ -34,10 +34,6 @@ func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
 	return s
 }
 
-func splitAreaID(area uint32) (packet.Level, Topology) {
-	return packet.Level(LevelOf(area)), Topology((area - 1) / 2)
-}
-
 func (s *standIn) put(number packet.Level, id packet.LSPID, lsp packet.RawLSP) {
 	if s.changed[number] == nil {
 		s.changed[number] = map[packet.LSPID]packet.RawLSP{}
@@ -59,7 +55,7 @@ func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 	s.amended = s.amended[:0]
 	for place := range amendments {
 		number, _ := splitAreaID(place.Area)
-		if !slices.ContainsFunc(s.areas, func(a *replay.Area) bool { return a.Scope == uint32(number) && a.Members[place.Router] != nil }) {
+		if !slices.ContainsFunc(s.areas, func(a *replay.Area) bool { return a.ID.Number == uint32(number) && a.Members[place.Router] != nil }) {
 			continue
 		}
 		s.amended = append(s.amended, place)
@@ -200,7 +196,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 	if s.levels != packet.BothLevels {
 		return result
 	}
-	result.Crossings = map[uint32]replay.Crossing{}
+	result.Crossings = map[spf.AreaID]replay.Crossing{}
 	for _, part := range self.Parts {
 		number, t := splitAreaID(part.Area)
 		prefixes := keepFamilies(append([]spf.Prefix(nil), derived.into[number].prefixes...), config.carried(t))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -45,14 +46,14 @@ func (t Topology) owns(field *packet.Topology) bool {
 }
 
 // areaID is package spf's name for a level of a topology.
-func areaID(number packet.Level, t Topology) uint32 { return uint32(number) + 2*uint32(t) }
+func areaID(number packet.Level, t Topology) spf.AreaID {
+	return spf.AreaID{Number: uint32(number), Topology: spf.Topology(topologyIDs[t])}
+}
 
-// LevelOf returns the level that an area of a Decider's network belongs to.
-func LevelOf(area uint32) uint32 {
-	if area > uint32(packet.Level2) {
-		return area - 2
-	}
-	return area
+// splitAreaID is the inverse of areaID.
+func splitAreaID(id spf.AreaID) (packet.Level, Topology) {
+	t := slices.Index(topologyIDs[:], packet.Topology(id.Topology))
+	return packet.Level(id.Number), Topology(t)
 }
 
 // topologyOf returns the topology that routes a family.

@@ -124,7 +124,7 @@ func writeHostnames(w tree.Writer, directory isis.Directory) {
 
 func writeISISRoute(w tree.Writer, route *rib.Route) {
 	w.Set("metric", number(route.Metric))
-	w.Set("level", number(isis.LevelOf(route.Area)))
+	w.Set("level", number(route.Area.Number))
 	if route.Tag != 0 {
 		w.Set("route-tag", number(route.Tag))
 	}

@@ -172,7 +172,7 @@ func writeDesignated(w tree.Writer, d ospf.Designated, version packet.Version) {
 
 func writeOSPFRoute(w tree.Writer, route *rib.Route, config *ospf.Config, state *State) {
 	w.Set("metric", number(ospf.Metric(route.Rank, route.Metric)))
-	w.Set("route-type", config.RouteType(route.Rank, packet.ID(route.Area)))
+	w.Set("route-type", config.RouteType(route.Rank, packet.ID(route.Area.Number)))
 	if route.Tag != 0 {
 		w.Set("route-tag", number(route.Tag))
 	}

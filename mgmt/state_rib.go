@@ -61,7 +61,7 @@ func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
 	}
 	if config := state.OSPFConfig(entry.Owner); config != nil && entry.Computed() {
 		w.Set("ietf-ospf:metric", number(ospf.Metric(entry.Rank, entry.Metric)))
-		w.Set("ietf-ospf:route-type", config.RouteType(entry.Rank, packet.ID(entry.Area)))
+		w.Set("ietf-ospf:route-type", config.RouteType(entry.Rank, packet.ID(entry.Area.Number)))
 		w.Set("ietf-ospf:tag", number(entry.Tag))
 	}
 	if entry.Owner.Protocol == rib.ISIS && entry.Computed() {
@@ -69,7 +69,7 @@ func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
 		if isis.Leaked(entry.Rank) {
 			w.Set("ietf-isis:route-type", either(entry.External, "l1-inter-area-external", "l1-inter-area"))
 		} else {
-			w.Set("ietf-isis:route-type", "l"+number(isis.LevelOf(entry.Area))+either(entry.External, "-external", "-intra-area"))
+			w.Set("ietf-isis:route-type", "l"+number(entry.Area.Number)+either(entry.External, "-external", "-intra-area"))
 		}
 		if entry.Tag != 0 {
 			w.Set("ietf-isis:tag", number(entry.Tag))

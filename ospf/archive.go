@@ -91,7 +91,7 @@ func (a *archive) Name(key spf.Key) string {
 
 func (a *archive) describe(m *model) *replay.Area {
 	area := &replay.Area{
-		ID: uint32(m.ID), Scope: uint32(m.ID), Name: "area " + m.ID.String(), Backbone: m.ID == Backbone,
+		ID: graphOf(m.ID), Name: "area " + m.ID.String(), Backbone: m.ID == Backbone,
 		MaxMetric: maxCost, DrainsByMetric: true, Members: map[spf.Key]*replay.Member{},
 	}
 	for key, s := range m.systems {

@@ -75,7 +75,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		m := d.areas[id]
 		config := job.config.Area(id)
 		if m == nil {
-			m = &model{topology: d.Network.Area(uint32(id)), systems: map[spf.Key]*system{}, owners: map[packet.Key]spf.Key{}, special: map[spf.Key]*system{}}
+			m = &model{topology: d.Network.Area(graphOf(id)), systems: map[spf.Key]*system{}, owners: map[packet.Key]spf.Key{}, special: map[spf.Key]*system{}}
 			d.areas[id] = m
 			m.topology.CostedOut = maxCost
 		}
@@ -192,3 +192,9 @@ func (d *Decider) Decide() Derived {
 	}
 	return derived
 }
+
+// graphOf returns package spf's name for an area. OSPF has only the default topology.
+func graphOf(area packet.ID) spf.AreaID { return spf.AreaID{Number: uint32(area)} }
+
+// areaOf is the inverse of graphOf.
+func areaOf(graph spf.AreaID) packet.ID { return packet.ID(graph.Number) }

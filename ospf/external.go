@@ -187,7 +187,7 @@ func (d *Decider) pathsToAddress(o *outside, addr netip.Addr, nssa *model) (path
 		return nil
 	}
 	for _, a := range r.Advertisers {
-		m := d.areas[packet.ID(a.Area.ID)]
+		m := d.areas[areaOf(a.Area.ID)]
 		intra := typeOf(a.Rank) == intraArea && !a.Readvertised
 		switch {
 		case a.Rank != r.Best.Rank || a.Distance() == spf.Unreachable || a.IsRoot() != r.Best.IsRoot():

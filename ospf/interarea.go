@@ -61,7 +61,7 @@ func (m *model) rangeFor(prefix netip.Prefix, external bool) (best *Range) {
 
 // byTransit reports whether an advertisement is a transit area's summary (16.3).
 func (d *Decider) byTransit(a spf.Advertiser) bool {
-	return a.Readvertised && d.job.backboneOnly && a.Area.ID != uint32(Backbone)
+	return a.Readvertised && d.job.backboneOnly && a.Area.ID != graphOf(Backbone)
 }
 
 // native returns a route's best advertiser as 16.1 and 16.2 find it, before anything is placed.
@@ -87,7 +87,7 @@ func (d *Decider) activeRanges() map[*Range]activeRange {
 	active := map[*Range]activeRange{}
 	for i := 0; d.job.border && i < len(d.Network.Routes); i++ {
 		if a, ok := d.native(&d.Network.Routes[i]); ok && typeOf(a.Rank) == intraArea {
-			m := d.areas[packet.ID(a.Area.ID)]
+			m := d.areas[areaOf(a.Area.ID)]
 			if r := m.rangeFor(a.Prefix.Prefix, false); r != nil {
 				active[r] = activeRange{m, max(active[r].cost, a.Distance())}
 			}
@@ -156,7 +156,7 @@ func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes 
 		if !r.Reachable() || r.Best.Discard || r.Best.External || r.Metric >= packet.Infinity || r.Best.Readvertised && !d.job.backboneOnly {
 			continue
 		}
-		from := d.areas[packet.ID(r.Best.Area.ID)]
+		from := d.areas[areaOf(r.Best.Area.ID)]
 		if r.Best.Readvertised {
 			from = d.areas[Backbone]
 		}

@@ -205,7 +205,7 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 	if !leadsOn(link) {
 		return
 	}
-	added := spf.Link{To: target(c.Version, link), Metric: uint32(link.Metric), SRLGs: readSRLGs(c.te, link)}
+	added := spf.Link{To: target(c.Version, link), Metric: uint32(link.Metric), Attributes: spf.WithSRLGs(readSRLGs(c.te, link))}
 	far := link.ID
 	if lan := m.systems[added.To]; added.To.LAN && lan != nil && lan.node != nil {
 		far = lan.dr

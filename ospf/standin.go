@@ -24,7 +24,7 @@ type standIn struct {
 func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
 	s := &standIn{archive: a, decider: Decider{keepsContent: true}, as: news{afresh: true}, changed: map[packet.ID]*news{}}
 	for _, area := range areas {
-		id := packet.ID(area.ID)
+		id := areaOf(area.ID)
 		s.changed[id] = (&news{true, maps.Clone(a.inside[id])})
 		if a.config.Area(id).Type == NormalArea {
 			s.as.changed = a.outside
@@ -36,12 +36,12 @@ func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
 func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 	for place, lsas := range s.amended {
 		for key := range lsas {
-			s.changed[packet.ID(place.Area)].changed[key] = s.inside[packet.ID(place.Area)][key]
+			s.changed[areaOf(place.Area)].changed[key] = s.inside[areaOf(place.Area)][key]
 		}
 	}
 	s.amended = map[replay.Place]map[packet.Key]*LSA{}
 	for place, amendment := range amendments {
-		if area := s.changed[packet.ID(place.Area)]; area != nil {
+		if area := s.changed[areaOf(place.Area)]; area != nil {
 			s.amended[place] = s.rewrite(place, amendment)
 			maps.Copy(area.changed, s.amended[place])
 		}
@@ -50,7 +50,7 @@ func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 
 // rewrite returns a router's LSAs as an amendment leaves them, with nil for one that it withdraws.
 func (a *archive) rewrite(place replay.Place, amendment replay.Amendment) map[packet.Key]*LSA {
-	m := a.onlooker.areas[packet.ID(place.Area)]
+	m := a.onlooker.areas[areaOf(place.Area)]
 	f := a.config.Format
 	recorded := m.systems[place.Router]
 	l := &layout{format: f, router: packet.ID(place.Router.ID), reach: packet.AreaScope, extended: m.ExtendedLSAs, sr: true, lsas: map[packet.Key]packet.LSA{}}
@@ -126,7 +126,7 @@ func (r *reviser) revise(kind packet.Kind, tlv packet.TLV) (kept bool) {
 
 // reread has the last router's LSAs read again: while it was the root, its prefixes were not taken from them.
 func (s *standIn) reread(area packet.ID) {
-	place := replay.Place{Area: uint32(area), Router: Key(s.last)}
+	place := replay.Place{Area: graphOf(area), Router: Key(s.last)}
 	last := s.onlooker.areas[area].systems[place.Router]
 	if last == nil {
 		return
@@ -147,7 +147,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 	config.SR = self.SR
 	job := &Job{config: &config, id: packet.ID(self.Key.ID), border: self.Border, as: s.as, areas: map[packet.ID]areaJob{}}
 	for _, part := range self.Parts {
-		id := packet.ID(part.Area)
+		id := areaOf(part.Area)
 		s.reread(id)
 		own := areaJob{news: *s.changed[id], hops: part.Hops, connected: part.Connected}
 		for i := range part.Interfaces {
@@ -159,7 +159,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 	s.last = job.id
 	job.backboneOnly = job.border && len(job.areas[Backbone].hops) > 0
 	s.decider.Network.OnDemand = self.OnDemand && !job.border
-	result := replay.Result{Network: s.decider.Apply(job).Network, Crossings: map[uint32]replay.Crossing{}}
+	result := replay.Result{Network: s.decider.Apply(job).Network, Crossings: map[spf.AreaID]replay.Crossing{}}
 	derived := s.decider.Decide()
 	for id, area := range derived.areas {
 		crossing := replay.Crossing{Boundaries: map[spf.Key]uint32{}, Attached: derived.inBackbone && config.Area(id).Type != NormalArea}
@@ -170,7 +170,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 		for _, boundary := range area.boundaries {
 			crossing.Boundaries[Key(boundary.Router)] = boundary.Metric
 		}
-		result.Crossings[uint32(id)] = crossing
+		result.Crossings[graphOf(id)] = crossing
 	}
 	return result
 }

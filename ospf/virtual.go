@@ -113,7 +113,7 @@ func (d *Decider) placeTransit(p placement) {
 				if r == nil {
 					continue
 				}
-				if best, ok := d.native(r); ok && best.Area.ID == uint32(Backbone) && !best.IsRoot() {
+				if best, ok := d.native(r); ok && best.Area.ID == graphOf(Backbone) && !best.IsRoot() {
 					summary.Rank = best.Rank
 					p.add(m, key, summary)
 				}

@@ -33,7 +33,7 @@ type vertex struct {
 
 // Area is the topology of one IS-IS level or OSPF area.
 type Area struct {
-	ID uint32
+	ID AreaID
 	// CostedOut is the metric that takes a link out of service, though it may still be a last resort.
 	CostedOut uint32
 	// Tree is the shortest paths from the root, as of the last Compute.

@@ -43,6 +43,9 @@ func (r *Route) LeadsOnlyTo(a Advertiser) bool {
 
 // Network is the areas of one protocol instance, and the routes across them.
 type Network struct {
+	// Algorithm is the one whose paths the network holds. A prefix has a route for
+	// each algorithm, so each algorithm with paths of its own needs its own Network.
+	Algorithm Algorithm
 	// Routes has a slot for each prefix. A slot is reused once nobody advertises its prefix.
 	Routes []Route
 	// OnDemand has Compute stop at the trees, for one who wants few routes. Only those that Route returns are then right.
@@ -56,8 +59,8 @@ type Network struct {
 }
 
 // Area returns the area of that ID, making it if need be.
-func (n *Network) Area(id uint32) *Area {
-	at, found := slices.BinarySearchFunc(n.areas, id, func(a *Area, id uint32) int { return int(a.ID) - int(id) })
+func (n *Network) Area(id AreaID) *Area {
+	at, found := slices.BinarySearchFunc(n.areas, id, func(a *Area, id AreaID) int { return a.ID.Compare(id) })
 	if !found {
 		n.areas = slices.Insert(n.areas, at, &Area{ID: id, CostedOut: Unreachable, network: n, ids: map[Key]NodeID{}, root: NoNode, stale: true})
 	}
@@ -167,7 +170,7 @@ func (a Advertiser) before(b Advertiser) bool {
 	case (len(a.SIDs) == 0) != (len(b.SIDs) == 0):
 		return len(a.SIDs) > 0
 	case a.Area != b.Area:
-		return a.Area.ID < b.Area.ID
+		return a.Area.ID.Compare(b.Area.ID) < 0
 	}
 	return a.Area.Key(a.Node).ID < b.Area.Key(b.Node).ID
 }

@@ -60,7 +60,8 @@ type Link struct {
 	To      Key
 	Metric  uint32
 	AdjSIDs []AdjSID
-	SRLGs   []uint32
+	// Attributes is nil for a link that has none, as most have.
+	Attributes *LinkAttributes
 }
 
 // Prefix is one node's advertisement of a prefix.
@@ -87,15 +88,6 @@ type PrefixOrigin struct {
 	Locator   *Locator
 	Anycast   bool // RFC 9352 6
 }
-
-// Algorithm is an IGP algorithm (RFC 8402 3.1.1).
-type Algorithm uint8
-
-// The algorithms that follow plain shortest paths.
-const (
-	ShortestPath Algorithm = 0
-	StrictSPF    Algorithm = 1
-)
 
 // LastHop is what a Prefix-SID asks of the router before its owner.
 type LastHop uint8

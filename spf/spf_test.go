@@ -122,7 +122,7 @@ func TestRoutesAgreeWithANaiveSearchAfterEveryChange(t *testing.T) {
 func changeAndCompare(t *testing.T, network *Network) {
 	random := rand.New(rand.NewPCG(1, 0))
 	m := model{0: {}}
-	area := network.Area(1)
+	area := network.Area(AreaID{Number: 1})
 	routed := 0
 	for step := range 3000 {
 		i := random.IntN(modelSize)

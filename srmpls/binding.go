@@ -190,7 +190,7 @@ func (d *Domain) collect() {
 			}
 			for _, sid := range a.SIDs {
 				known := slices.ContainsFunc(d.Bindings[start:], func(b Binding) bool { return b.SID == sid.SID })
-				if !known && slices.Contains(Algorithms, sid.Algorithm) {
+				if !known && d.Network.Computes(sid.Algorithm) {
 					d.Bindings = append(d.Bindings, d.bind(int32(slot), sid.SID))
 				}
 			}

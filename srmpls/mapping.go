@@ -45,7 +45,7 @@ func (d *Domain) findMappings() mappings {
 		for id, m := range Served(area) {
 			// What we pass between areas, we have from its source too.
 			switch own := id == area.Root(); {
-			case own && m.Readvertised, !own && d.Config.OwnMappingsOnly, !slices.Contains(Algorithms, m.SID.Algorithm):
+			case own && m.Readvertised, !own && d.Config.OwnMappingsOnly, !d.Network.Computes(m.SID.Algorithm):
 			case m.Count == 1:
 				found.single[m.First] = append(found.single[m.First], served{m, area.Key(id)})
 			default:

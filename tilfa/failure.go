@@ -127,7 +127,7 @@ func (f *failure) sharesRisk(srlgs []uint32) bool {
 func (f *failure) addSharedRisks(s *searches) {
 	f.links = map[linkID]bool{}
 	shares := func(from spf.NodeID, edge spf.Edge) bool {
-		return f.sharesRisk(f.area.Node(from).Links[edge.Link].SRLGs)
+		return f.sharesRisk(f.area.Node(from).Links[edge.Link].SRLGs())
 	}
 	add := func(from spf.NodeID, edge spf.Edge) {
 		if id := (linkID{from, edge.Link}); !f.links[id] && f.area.Transit(from) && from != f.area.Root() && edge.To != f.area.Root() {

@@ -93,14 +93,14 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 			}
 			var fresh spf.Network
 			for _, key := range slices.Concat(slices.Collect(maps.Keys(nodes)), slices.Collect(maps.Keys(known))) {
-				fresh.Area(1).Set(key, nodes[key])
+				fresh.Area(spf.AreaID{Number: 1}).Set(key, nodes[key])
 				if !reflect.DeepEqual(known[key], nodes[key]) {
-					kept.Area(1).Set(key, nodes[key])
+					kept.Area(spf.AreaID{Number: 1}).Set(key, nodes[key])
 				}
 			}
 			known = nodes
 			for _, network := range []*spf.Network{&kept, &fresh} {
-				network.Area(1).SetRoot(key(0), g.hops(0, whole, protection))
+				network.Area(spf.AreaID{Number: 1}).SetRoot(key(0), g.hops(0, whole, protection))
 			}
 			kept.Compute()
 			table.Stream(table.Update())

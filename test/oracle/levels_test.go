@@ -59,7 +59,7 @@ func (l levels) computeAll(protection spf.Protection) (all []tables) {
 	for r := range l.routers {
 		var network spf.Network
 		for level, v := range l.views(r) {
-			area := network.Area(uint32(level + 1))
+			area := network.Area(spf.AreaID{Number: uint32(level + 1)})
 			for key, node := range l.nodes(v) {
 				if level == 1 && !key.LAN && int(key.ID) != r {
 					node.Prefixes = append(node.Prefixes, l.readvertised(int(key.ID))...)

@@ -48,7 +48,7 @@ func (g *graph) nodes(v view) map[spf.Key]*spf.Node {
 				continue
 			}
 			if number == 0 || g.ports[r][number-1].link != p.link {
-				node.Links = append(node.Links, spf.Link{To: g.via(p), Metric: uint32(p.metric), SRLGs: g.links[p.link].srlgs})
+				node.Links = append(node.Links, spf.Link{To: g.via(p), Metric: uint32(p.metric), Attributes: spf.WithSRLGs(g.links[p.link].srlgs)})
 			}
 			last := &node.Links[len(node.Links)-1]
 			last.AdjSIDs = append(last.AdjSIDs, g.adjSIDs(r, number)...)
@@ -93,7 +93,7 @@ var whole = view{has: func(int) bool { return true }}
 
 func (g *graph) computeAll(protection spf.Protection) (all []tables) {
 	var network spf.Network
-	area := network.Area(1)
+	area := network.Area(spf.AreaID{Number: 1})
 	for key, node := range g.nodes(whole) {
 		area.Set(key, node)
 	}

@@ -18,7 +18,7 @@ func converge(graphs [2]*graph, views [2]view) (stages [3][]tables) {
 	const delay = time.Second
 	for r := range graphs[0].routers {
 		var network spf.Network
-		area := network.Area(1)
+		area := network.Area(spf.AreaID{Number: 1})
 		table := rib.New(slog.New(slog.DiscardHandler))
 		routes := tables{}
 		source := graphs[0].source(r, &network)

@@ -29,8 +29,7 @@ type StandIn interface {
 
 // Area is an OSPF area, or one topology of an IS-IS level. The areas of level 1 share an ID.
 type Area struct {
-	ID       uint32 // as in the Decider's network
-	Scope    uint32 // the level, or again the area
+	ID       spf.AreaID
 	Name     string
 	Backbone bool
 	// Layered is set where a link is commonly in other areas too.
@@ -68,7 +67,7 @@ type Detail struct {
 
 // Place is a router in an area.
 type Place struct {
-	Area   uint32
+	Area   spf.AreaID
 	Router spf.Key
 }
 
@@ -94,7 +93,7 @@ type Self struct {
 
 // Part is a router's own side of an area.
 type Part struct {
-	Area       uint32
+	Area       spf.AreaID
 	Hops       []spf.Hop
 	Connected  []spf.Prefix
 	Interfaces []iface.Interface
@@ -104,7 +103,7 @@ type Part struct {
 type Result struct {
 	Network *spf.Network
 	// Crossings is, by area, what a border router would advertise there if no policy held anything back.
-	Crossings map[uint32]Crossing
+	Crossings map[spf.AreaID]Crossing
 }
 
 // Crossing is what a border router tells one area of the others.

@@ -141,7 +141,7 @@ type Attributes struct {
 	FEC        netip.Prefix // the prefix that a label stands for; none for an Adj-SID
 	SID        *srv6.SID    // for one of our own
 	Metric     uint32
-	Area       uint32
+	Area       spf.AreaID
 	Rank       uint32
 	Tag        uint32
 	Preference uint8

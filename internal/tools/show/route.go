@@ -6,7 +6,6 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -59,11 +58,11 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			continue
 		}
 		row := Route{
-			Prefix: entry.Prefix, Source: sourceOf(entry.Owner), Level: isis.LevelOf(entry.Area),
+			Prefix: entry.Prefix, Source: sourceOf(entry.Owner), Level: entry.Area.Number,
 			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
 		}
 		config := state.OSPFConfig(entry.Owner)
-		area := packet.ID(entry.Area)
+		area := packet.ID(entry.Area.Number)
 		if config != nil && entry.Computed() {
 			row.Level = 0
 			row.Area = area.String()

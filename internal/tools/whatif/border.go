@@ -14,7 +14,7 @@ import (
 // could pass on and what it does, and that difference is kept when a scenario changes the former.
 
 func (r *Router) isBorder() bool {
-	return slices.ContainsFunc(r.parts, func(p *part) bool { return p.area.Scope != r.parts[0].area.Scope })
+	return slices.ContainsFunc(r.parts, func(p *part) bool { return p.area.ID.Number != r.parts[0].area.ID.Number })
 }
 
 func (n *Network) surveyBorders() {

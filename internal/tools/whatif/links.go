@@ -68,7 +68,7 @@ func (e *End) Metric() uint32 { return e.listings[0].link().Metric }
 
 func (e *End) srlgs() (groups []uint32) {
 	for _, l := range e.listings {
-		groups = append(groups, l.link().SRLGs...)
+		groups = append(groups, l.link().SRLGs()...)
 	}
 	return groups
 }
@@ -149,7 +149,7 @@ func (l *linker) addLAN(key spf.Key) {
 // heardFrom reports whether a router is in this area, if only in another topology.
 func (l *linker) heardFrom(key spf.Key) bool {
 	r := l.byKey[key]
-	return r != nil && slices.ContainsFunc(r.parts, func(p *part) bool { return p.area.Scope == l.area.Scope })
+	return r != nil && slices.ContainsFunc(r.parts, func(p *part) bool { return p.area.ID.Number == l.area.ID.Number })
 }
 
 func (n *Network) nameOf(key spf.Key) string {

@@ -63,7 +63,7 @@ type Router struct {
 	sr       *srmpls.Config
 	srv6     *srv6.Local
 	// crossings is what it would pass between areas as things are, policy aside.
-	crossings map[uint32]replay.Crossing
+	crossings map[spf.AreaID]replay.Crossing
 }
 
 // part is a router in one area.

@@ -43,7 +43,7 @@ func (n *Network) protection(own listing, far *End, model spf.Protection) spf.Pr
 		return spf.Protection{LFA: true, TILFA: true, TieBreakers: []spf.Cover{spf.CoverNode, spf.CoverSRLG}}
 	}
 	configured := slices.DeleteFunc(slices.Clone(n.domain.Settings[own.router.key].Adjacencies), func(a record.Adjacency) bool {
-		return a.Scope != own.area.Scope || a.Neighbor != far.Router.key || a.LAN != far.Link.LAN
+		return a.Scope != own.area.ID.Number || a.Neighbor != far.Router.key || a.LAN != far.Link.LAN
 	})
 	if len(configured) > 0 {
 		// Of parallel links, the one with the right label or address, or else in the same place.

@@ -93,7 +93,7 @@ func within(prefix, summary netip.Prefix) bool {
 func (p *part) passesOn(prefix spf.Prefix, from *part, nativeThere bool) bool {
 	ownThere := func() bool { return from.advertises(prefix.Prefix, func(spf.Prefix) bool { return true }) }
 	switch {
-	case from.area.Scope == p.area.Scope:
+	case from.area.ID.Number == p.area.ID.Number:
 		return false
 	case !prefix.Readvertised:
 		return p.area.Layered && p.area.Backbone && nativeThere && !ownThere()
@@ -120,7 +120,7 @@ func (n *Network) addHops(p *part, model spf.Protection) {
 
 func (p *part) addHop(own listing, s step, protection spf.Protection) {
 	link := own.link()
-	h := spf.Hop{Neighbor: s.to.Router.key, Via: link.To, Metric: link.Metric, SRLGs: link.SRLGs, Protection: protection}
+	h := spf.Hop{Neighbor: s.to.Router.key, Via: link.To, Metric: link.Metric, SRLGs: link.SRLGs(), Protection: protection}
 	for _, family := range inet.Families {
 		if p.Families[family] && s.to.Router.routes(family) {
 			h.Exits[family] = s.exit(family)

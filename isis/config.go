@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb/keychain"
@@ -192,4 +194,20 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 // Room is the size of an LSP or SNP before it is signed.
 func (c *Config) Room() int {
 	return c.LSPSize - max(packet.AuthenticationSize(c.Keys[packet.Level1]), packet.AuthenticationSize(c.Keys[packet.Level2]))
+}
+
+// Owner names the instance.
+func (c *Config) Owner() igp.Owner { return igp.Owner{Protocol: isisdata.Protocol, Name: c.Name} }
+
+// withHostname returns the configuration with the host's name, unless it has a name of its own or its first LSP has no room.
+func (c *Config) withHostname(hostname string) *Config {
+	if c.Hostname != "" {
+		return c
+	}
+	named := *c
+	named.Hostname = hostname
+	if size, _ := named.MinLSPSize(); size > named.Room() {
+		return c
+	}
+	return &named
 }

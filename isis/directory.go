@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
 )
 
 // Identity is how a router names itself in its LSPs.
@@ -17,7 +18,13 @@ type Identity struct {
 type Directory map[packet.SystemID]Identity
 
 // Directory decodes the whole database.
+// It does so only the first time that it is called.
 func (s *Snapshot) Directory() Directory {
+	s.directoryOnce.Do(func() { s.directory = s.readDirectory() })
+	return s.directory
+}
+
+func (s *Snapshot) readDirectory() Directory {
 	directory := Directory{}
 	for _, l := range s.Levels {
 		for _, record := range l.Database.Sorted() {
@@ -66,4 +73,14 @@ func (in *Instance) hostname(id packet.SystemID) string {
 		}
 	}
 	return ""
+}
+
+// RouterName returns a router's host name, or else its system ID.
+func (s *Snapshot) RouterName(router spf.Key) string {
+	return s.Directory().Name(NodeID(router).System)
+}
+
+// RouterAddress returns the router ID that a router advertises, or else 0.0.0.0.
+func (s *Snapshot) RouterAddress(router spf.Key) netip.Addr {
+	return cmp.Or(s.Directory()[NodeID(router).System].RouterID, netip.IPv4Unspecified())
 }

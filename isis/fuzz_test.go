@@ -14,10 +14,12 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
+	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/internal/specimen"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
@@ -197,7 +199,7 @@ func FuzzInstance(f *testing.F) {
 			r.play(n, step)
 		}
 		n.Run(6 * time.Second)
-		if len(n.Router("r1").State().ISIS) != 1 || strings.Contains(n.Router("r1").Log.String(), "panic") {
+		if len(router.SnapshotsOf[*isis.Snapshot](n.Router("r1").State())) != 1 || strings.Contains(n.Router("r1").Log.String(), "panic") {
 			t.Fatal(&n.Router("r1").Log)
 		}
 		read(t, n.Router("r1"), int(variant)/len(recordings))
@@ -233,7 +235,7 @@ func read(t *testing.T, r *sim.Router, way int) {
 		check("get", func(w io.Writer) error { return r.Config.Get(w, state, "/routing", format) })
 	default:
 		for _, n := range r.Notifications {
-			check(n.Event.Notification(), func(w io.Writer) error { return n.Encode(w, format) })
+			check(n.Event.Notification(), func(w io.Writer) error { return mgmt.EncodeNotification(w, n, format) })
 		}
 	}
 }

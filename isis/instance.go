@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -14,19 +15,11 @@ import (
 	"github.com/segue-routing/segue/srv6"
 )
 
-// Packet is a frame to send.
-type Packet struct {
-	Interface int
-	packet.Frame
-}
-
-// Output is the work that Poll leaves to its caller.
-type Output = igp.Output[Packet, Job]
-
 // Instance is one IS-IS router. Its methods must be called from one goroutine,
 // with a time that never goes back, and any of them followed by Poll.
 type Instance struct {
 	igp.Environment
+	decider Decider // touched only by the computing side, through jobs
 	now     time.Time
 	started time.Time
 
@@ -54,7 +47,7 @@ type Instance struct {
 	localChange bool
 	backoff     spf.Backoff
 	cause       cause // of the next computation
-	packets     []Packet
+	packets     []igp.Packet
 
 	events   []igp.Event
 	throttle igp.Throttle
@@ -62,8 +55,12 @@ type Instance struct {
 	lspLog   igp.History[LSPChange]
 }
 
+func init() {
+	igp.Register(isisdata.Protocol, New)
+}
+
 // New returns an instance that does nothing until it is configured.
-func New(now time.Time, env igp.Environment) *Instance {
+func New(now time.Time, env igp.Environment) igp.Engine {
 	in := &Instance{Environment: env, started: now, config: &Config{}}
 	for _, number := range bothLevels {
 		in.levels[number] = newLevel(number)
@@ -73,8 +70,9 @@ func New(now time.Time, env igp.Environment) *Instance {
 
 // Configure hands over the whole configuration and the state of all interfaces.
 // Only the adjacencies that a difference concerns are disturbed.
-func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Table) {
+func (in *Instance) Configure(now time.Time, given igp.Config, interfaces iface.Table) {
 	in.now = now
+	config := given.(*Config).withHostname(in.Hostname)
 	in.chooseRouterIDs(config, interfaces)
 	systemID, idle := identify(config, in.routerIDs[inet.IPv4])
 	if idle == "" && in.exhaustion.bars(systemID) {
@@ -128,7 +126,7 @@ func (in *Instance) leave() {
 }
 
 // Stop tells the neighbours that the router is going, and returns the packets that say so.
-func (in *Instance) Stop(now time.Time) []Packet {
+func (in *Instance) Stop(now time.Time) []igp.Packet {
 	in.now = now
 	in.leave()
 	in.Labels.Assign(in.labelOwner(), nil)
@@ -171,9 +169,9 @@ func (in *Instance) Decided(now time.Time, derived Derived) {
 }
 
 // Poll runs the timers that are due and returns what there is to do.
-func (in *Instance) Poll(now time.Time) Output {
+func (in *Instance) Poll(now time.Time) igp.Output {
 	in.now = now
-	var out Output
+	var out igp.Output
 	in.followExhaustion()
 	for _, c := range in.circuits {
 		in.expireAdjacencies(c)
@@ -196,7 +194,7 @@ func (in *Instance) Poll(now time.Time) Output {
 		}
 	}
 	if in.backoff.Fire(now) {
-		out.Job = in.newJob()
+		out.Job = pendingJob{job: in.newJob(), instance: in}
 	}
 	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.nextRelease(), in.maxMetric.end, in.exhaustionWake())
 	out.Packets = in.packets
@@ -246,5 +244,6 @@ func (in *Instance) send(c *circuit, t packet.Type, pdu []byte) {
 		pdu = packet.Sign(pdu, in.keysFor(c, t).Sending(in.now))
 	}
 	c.counters.count(t, in.config.Levels).Out++
-	in.packets = append(in.packets, Packet{c.link.Index, packet.Frame{To: to, From: c.link.MAC, PDU: pdu}})
+	frame := packet.Frame{To: to, From: c.link.MAC, PDU: pdu}
+	in.packets = append(in.packets, igp.Packet{Protocol: isisdata.Protocol, Interface: c.link.Index, Data: frame.Encode()})
 }

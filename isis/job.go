@@ -2,7 +2,9 @@ package isis
 
 import (
 	"slices"
+	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -84,4 +86,22 @@ func (in *Instance) Segments() (hops []spf.Hop, sids *srv6.Local) {
 		}
 	}
 	return hops, in.sids.Local
+}
+
+// pendingJob joins a Job to the two halves of its instance.
+type pendingJob struct {
+	job      *Job
+	instance *Instance
+}
+
+// Apply runs on the computing side.
+func (p pendingJob) Apply() igp.Routes { return p.instance.decider.Apply(p.job) }
+
+// Decide runs on the computing side, and its result goes back to the instance.
+func (p pendingJob) Decide() igp.Decision {
+	derived := p.instance.decider.Decide()
+	return igp.Decision{
+		Deliver:          func(now time.Time) { p.instance.Decided(now, derived) },
+		CompletesRestart: derived.CompletesRestart(),
+	}
 }

@@ -6,11 +6,17 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
 // Receive handles a frame. The instance keeps no reference to it.
-func (in *Instance) Receive(now time.Time, index int, frame packet.Frame) {
+func (in *Instance) Receive(now time.Time, received igp.Packet) {
+	frame, isISIS := packet.DecodeFrame(received.Data)
+	if !isISIS {
+		return
+	}
+	index := received.Interface
 	in.now = now
 	c := in.byIndex[index]
 	if c == nil || !c.accepts(frame) {

@@ -2,6 +2,7 @@ package isis
 
 import (
 	"net/netip"
+	"sync"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -26,6 +27,9 @@ type Snapshot struct {
 	LSPLog       []igp.Numbered[LSPChange]
 	Levels       []LevelState // those that run
 	Interfaces   []InterfaceState
+
+	directoryOnce sync.Once
+	directory     Directory
 }
 
 // LevelState is one level's database.
@@ -64,7 +68,7 @@ type AdjacencyState struct {
 }
 
 // Snapshot copies the instance's state, without decoding or sorting anything.
-func (in *Instance) Snapshot(now time.Time) *Snapshot {
+func (in *Instance) Snapshot(now time.Time) igp.Snapshot {
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff, Phase: in.restart.phase}
 	s.SPFLog = in.spfLog.Entries()
 	s.LSPLog = in.lspLog.Entries()
@@ -107,3 +111,20 @@ func (in *Instance) problems(l *level) (problems []string) {
 	}
 	return problems
 }
+
+// Owner names the instance.
+func (s *Snapshot) Owner() igp.Owner { return s.Config.Owner() }
+
+// RoutedInterfaces returns the names of the host's interfaces that the instance is running on.
+func (s *Snapshot) RoutedInterfaces() []string {
+	var names []string
+	for _, i := range s.Interfaces {
+		if i.Problem == "" {
+			names = append(names, i.Config.Name)
+		}
+	}
+	return names
+}
+
+// SegmentRouting returns the instance's SR-MPLS settings and its own SRv6 SIDs. Either may be nil.
+func (s *Snapshot) SegmentRouting() (*srmpls.Config, *srv6.Local) { return s.Config.SR, s.SRv6 }

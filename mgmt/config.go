@@ -9,32 +9,18 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/ospf"
 	ospfpacket "github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
-	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// Config is a configuration in the types that the daemon works with.
-type Config struct {
-	Interfaces     []iface.Config
-	ISIS           []*isis.Config
-	OSPF           []*ospf.Config
-	Static         []rib.StaticRoute
-	Redistribution map[rib.Owner]*rib.Redistribution
-	Avoidance      map[rib.Owner]spf.Avoidance
-	SRv6           bool
-	TunnelSource   netip.Addr
-	HideTTL        bool // it is not copied between IP and MPLS
-	SRLB           mpls.Block
-	// StaticLabels is the Adj-SIDs that are configured.
-	StaticLabels []mpls.Label
+// settings is the router's configuration, with what only the operational datastore needs of it.
+type settings struct {
+	router.Config
 
 	routerID netip.Addr
 	locators []string
@@ -42,22 +28,6 @@ type Config struct {
 	maxDepth uint8
 	ribNames [2]string // by family
 	chains   map[string]keychain.Chain
-}
-
-// Owners returns the RIB's names for all the protocol instances.
-func (c *Config) Owners() (owners []rib.Owner) {
-	for _, instance := range c.ISIS {
-		owners = append(owners, rib.Owner{Protocol: rib.ISIS, Name: instance.Name})
-	}
-	for _, instance := range c.OSPF {
-		owners = append(owners, OSPFOwner(instance))
-	}
-	return owners
-}
-
-// WantsKernelRoutes reports whether any instance needs to know other programs' routes.
-func (c *Config) WantsKernelRoutes() bool {
-	return slices.ContainsFunc(c.Owners(), func(o rib.Owner) bool { return c.Redistribution[o] != nil && c.Redistribution[o].WantsKernel() })
 }
 
 // shared is what every protocol instance takes from outside its own subtree.
@@ -93,13 +63,13 @@ func (s *shared) claim(v tree.View, port string, passive, sr bool, protocol, ins
 	s.speakers[voice{port, protocol}] = instance
 }
 
-func readConfig(root tree.View) Config {
+func readConfig(root tree.View) settings {
 	routing := root.At("routing")
 	s := shared{hostname: root.At("system/hostname"), families: map[string]inet.FamilySet{}, srlgs: map[string][]uint32{}, sr: readSegmentRouting(routing.At("segment-routing/sr-mpls"))}
 	s.routerID = readAddress(routing.At("router-id"))
 	s.chains = readKeyChains(root.At("key-chains"))
 	s.ribNames = readRIBs(routing)
-	config := Config{SRLB: s.sr.SRLB, chains: s.chains, routerID: s.routerID, ribNames: s.ribNames}
+	config := settings{Config: router.Config{SRLB: s.sr.SRLB}, chains: s.chains, routerID: s.routerID, ribNames: s.ribNames}
 	for _, v := range root.Each("interfaces/interface") {
 		name := v.At("name").Text()
 		s.families[name] = inet.FamilySet{v.At("ipv4/enabled").Bool(), v.At("ipv6/enabled").Bool()}
@@ -124,32 +94,38 @@ func readConfig(root tree.View) Config {
 	return config
 }
 
-func (s *shared) readProtocols(protocols []tree.View, config *Config) {
+func (s *shared) readProtocols(protocols []tree.View, config *settings) {
 	for _, protocol := range protocols {
 		s.owners = append(s.owners, rib.Owner{Protocol: readProtocolType(protocol), Name: protocol.At("name").Text()})
 	}
-	config.Redistribution = map[rib.Owner]*rib.Redistribution{}
-	config.Avoidance = map[rib.Owner]spf.Avoidance{}
 	for i, protocol := range protocols {
 		switch owner := s.owners[i]; owner.Protocol {
 		case rib.Static:
 			config.Static = append(config.Static, readStaticRoutes(protocol)...)
 		case rib.ISIS:
 			c := readISIS(protocol, s)
-			config.Avoidance[owner] = readAvoidance(protocol.At("isis"))
-			config.ISIS = append(config.ISIS, c)
-			config.Redistribution[owner] = s.readISISRedistribution(protocol.At("isis/redistribute"), c)
+			config.Instances = append(config.Instances, router.InstanceConfig{
+				Config:         c,
+				Avoidance:      readAvoidance(protocol.At("isis")),
+				Redistribution: s.readISISRedistribution(protocol.At("isis/redistribute"), c),
+			})
 		case rib.OSPFv2, rib.OSPFv3:
 			c := readOSPF(protocol, ospfpacket.V2+ospfpacket.Version(owner.Protocol-rib.OSPFv2), s)
-			config.Avoidance[owner] = readAvoidance(protocol.At("ospf"))
-			config.OSPF = append(config.OSPF, c)
-			config.Redistribution[owner] = s.readOSPFRedistribution(protocol.At("ospf/redistribute"), c)
+			config.Instances = append(config.Instances, router.InstanceConfig{
+				Config:         c,
+				Avoidance:      readAvoidance(protocol.At("ospf")),
+				Redistribution: s.readOSPFRedistribution(protocol.At("ospf/redistribute"), c),
+			})
 		}
 	}
+	// Instances start in this order, which should not depend on how a file mixes the protocols.
+	slices.SortStableFunc(config.Instances, func(a, b router.InstanceConfig) int {
+		return strings.Compare(a.Owner().Protocol.Declaration().Keyword, b.Owner().Protocol.Declaration().Keyword)
+	})
 }
 
 // readMPLS reads RFC 8960's settings. Segment Routing turns MPLS on for its interfaces without them.
-func readMPLS(v tree.View, config *Config) {
+func readMPLS(v tree.View, config *settings) {
 	config.HideTTL = !v.At("ttl-propagate").Bool()
 	byName := map[string]*iface.Config{}
 	for i, c := range config.Interfaces {

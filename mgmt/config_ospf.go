@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -18,14 +17,6 @@ import (
 )
 
 const ospfPreference, ospfMaxLSAs = 110, 1_000_000
-
-// OSPFOwner returns the RIB's name for an instance.
-func OSPFOwner(c *ospf.Config) rib.Owner {
-	if c.Version == packet.V2 {
-		return rib.Owner{Protocol: rib.OSPFv2, Name: c.Name}
-	}
-	return rib.Owner{Protocol: rib.OSPFv3, Name: c.Name}
-}
 
 func readID(v tree.View) (id packet.ID) {
 	_ = id.UnmarshalText([]byte(v.Text())) // the type is a dotted quad, and a missing one is zero

@@ -71,7 +71,7 @@ func (s *shared) readISISRedistribution(v tree.View, config *isis.Config) *rib.R
 func (s *shared) readOSPFRedistribution(v tree.View, config *ospf.Config) *rib.Redistribution {
 	var families inet.FamilySet
 	families[config.Family()] = true
-	return s.readRedistribution(v, OSPFOwner(config), families, func(v tree.View) igp.External {
+	return s.readRedistribution(v, config.Owner(), families, func(v tree.View) igp.External {
 		const defaultMetric = 20
 		return igp.External{Metric: numberOr[uint32](v.At("metric"), defaultMetric), Tag: v.At("tag").Uint(), Type2: v.At("metric-type").Uint() == 2}
 	})
@@ -84,7 +84,7 @@ func (s *shared) readRedistribution(v tree.View, owner rib.Owner, families inet.
 		r.Default = new(attributes(route))
 	}
 	for _, source := range v.Each("source") {
-		rule := rib.Rule{Protocol: rib.ProtocolNamed(source.At("protocol").Text()), Filter: s.readFilter(source), KeepTag: !source.At("tag").Exists(), External: attributes(source)}
+		rule := rib.Rule{Protocol: igp.ProtocolNamed(source.At("protocol").Text()), Filter: s.readFilter(source), KeepTag: !source.At("tag").Exists(), External: attributes(source)}
 		for _, tag := range source.Each("except-tag") {
 			rule.ExceptTags = append(rule.ExceptTags, tag.Uint())
 		}

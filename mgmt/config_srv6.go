@@ -49,7 +49,7 @@ type srv6Settings struct {
 	users    map[string]string // the instance that has each locator
 }
 
-func readSRv6(v tree.View, config *Config) srv6Settings {
+func readSRv6(v tree.View, config *settings) srv6Settings {
 	s := srv6Settings{enabled: v.At("enable").Bool(), hold: time.Duration(v.At("sids/sid-holdtime").Uint()) * time.Minute, users: map[string]string{}}
 	functions := map[string][]srv6.FunctionRange{}
 	for _, format := range sidFormats {

@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/segue-routing/segue/internal/base/textfile"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
@@ -26,9 +27,10 @@ const (
 
 // Document is a valid configuration. It is immutable: an edit returns another.
 type Document struct {
-	Config Config
-	root   *tree.Node
-	policy *access.Policy
+	Config   router.Config
+	settings *settings
+	root     *tree.Node
+	policy   *access.Policy
 }
 
 // ReadFile reads a configuration file, up to the size that Parse refuses.
@@ -84,7 +86,7 @@ func newDocument(name string, root *tree.Node) (*Document, error) {
 		return nil, faults.In(name)
 	}
 	root.Normalize()
-	return &Document{config, root, policy}, nil
+	return &Document{Config: config.Config, settings: &config, root: root, policy: policy}, nil
 }
 
 // Encode returns the canonical form, which Parse reads back.

@@ -7,36 +7,27 @@ import (
 	"io"
 	"time"
 
-	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// Notification is an event, and where and when it happened. It becomes YANG data only if someone reads it.
-type Notification struct {
-	Time    time.Time
-	Started time.Time // of the daemon
-	Owner   rib.Owner // the instance, for an IGP's event
-	Event   igp.Event
-}
-
-// tree returns a root whose one child is the notification.
-func (n Notification) tree() *tree.Node {
+// notificationTree returns a root whose one child is the notification.
+func notificationTree(n router.Notification) *tree.Node {
 	root := tree.NewNotificationRoot()
 	w := tree.NewWriter(root, nil).At(n.Event.Notification())
 	if own, ok := n.Event.(managementEvent); ok {
 		own.write(w)
 	}
-	for _, write := range []func(tree.Writer, Notification){writeISISEvent, writeOSPFEvent, writeRouterEvent} {
+	for _, write := range []func(tree.Writer, router.Notification){writeISISEvent, writeOSPFEvent, writeRouterEvent} {
 		write(w, n)
 	}
 	root.Normalize()
 	return root
 }
 
-// Encode writes the notification without an envelope.
-func (n Notification) Encode(w io.Writer, format Format) error {
-	return tree.Encode(w, n.tree(), format)
+// EncodeNotification writes a notification without an envelope.
+func EncodeNotification(w io.Writer, n router.Notification, format Format) error {
+	return tree.Encode(w, notificationTree(n), format)
 }
 
 // Notice is a notification as one subscriber gets it.

@@ -4,11 +4,12 @@ import (
 	"encoding/base64"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-func writeISISEvent(w tree.Writer, n Notification) {
+func writeISISEvent(w tree.Writer, n router.Notification) {
 	var place isis.Place
 	switch e := n.Event.(type) {
 	case isis.OverloadChange:

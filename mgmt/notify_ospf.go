@@ -3,13 +3,14 @@ package mgmt
 import (
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-func writeOSPFEvent(w tree.Writer, n Notification) {
+func writeOSPFEvent(w tree.Writer, n router.Notification) {
 	event, ours := n.Event.(ospf.Event)
 	if !ours {
 		return

@@ -2,6 +2,7 @@ package mgmt
 
 import (
 	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -12,7 +13,7 @@ import (
 )
 
 // writeRouterEvent writes the events that are no one IGP's.
-func writeRouterEvent(w tree.Writer, n Notification) {
+func writeRouterEvent(w tree.Writer, n router.Notification) {
 	switch e := n.Event.(type) {
 	case rib.SIDCollision:
 		w.Set("received-target", e.Loser.String())

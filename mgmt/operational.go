@@ -4,6 +4,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -71,7 +72,7 @@ func (c *Session) Read(q Query) (*tree.Node, error) {
 			return nil, err
 		}
 		w := tree.NewWriter(root, q.Filter.Want())
-		writeState(w, &running.Config, state)
+		writeState(w, running.settings, state)
 		s.writeState(w, running, state)
 	}
 	if rights := c.rightsUnder(running.Document); rights != nil {
@@ -94,7 +95,7 @@ func readable(root *tree.Node, defaults Defaults) *tree.Node {
 }
 
 // State returns the snapshots that the command line's tables are made from. NACM knows nothing of those.
-func (c *Session) State() (*State, error) {
+func (c *Session) State() (*router.State, error) {
 	if c.Transport != CommandLine {
 		return nil, tree.Refusal(tree.AccessDenied, "only the command line has tables", "")
 	}
@@ -103,14 +104,14 @@ func (c *Session) State() (*State, error) {
 
 // Get writes the operational datastore (RFC 8342 5.3) of a router that has no
 // server, or the part of it at a path with the ancestors of that part.
-func (d *Document) Get(out io.Writer, state *State, path string, format Format) error {
+func (d *Document) Get(out io.Writer, state *router.State, path string, format Format) error {
 	want, fault := tree.ParsePath(path)
 	if fault != nil {
 		return fault
 	}
 	root := readable(d.root.Clone(), ReportAll)
 	w := tree.NewWriter(root, want)
-	writeState(w, &d.Config, state)
+	writeState(w, d.settings, state)
 	new(denials).write(w.At("nacm"))
 	root.Normalize()
 	root.Filter(tree.PathFilter(want))

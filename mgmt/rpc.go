@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/access"
@@ -98,7 +99,8 @@ func clearedLevel(input tree.View) uint8 {
 func (c *Session) clearNamed(what igp.Clear, instance tree.View, port []tree.View) error {
 	config := &c.server.Store.Running().Config
 	what.Instance = instance.Text()
-	if what.Instance == "" || !slices.ContainsFunc(config.Owners(), func(o rib.Owner) bool {
+	if what.Instance == "" || !slices.ContainsFunc(config.Instances, func(i router.InstanceConfig) bool {
+		o := i.Owner()
 		return o.Name == what.Instance && (o.Protocol == rib.ISIS) == (what.Protocol == "isis")
 	}) {
 		return &tree.Error{Tag: tree.DataMissing, AppTag: "routing-protocol-instance-not-found", Problem: "no " + what.Protocol + " instance has this name"}
@@ -130,7 +132,7 @@ func (c *Session) Clear(what igp.Clear) error {
 // activeRoute finds the longest match (RFC 8349 5.2). Without one there is no output.
 func (c *Session) activeRoute(call tree.Call, output *tree.Node) error {
 	table := call.Operation.Parent
-	at := slices.Index(c.server.Store.Running().Config.ribNames[:], table.Steps()[2].Keys["name"])
+	at := slices.Index(c.server.Store.Running().settings.ribNames[:], table.Steps()[2].Keys["name"])
 	if at < 0 {
 		return &tree.Error{Tag: tree.DataMissing, Path: table.Path(), Problem: "there is no such RIB", Fix: "see /routing/ribs"}
 	}
@@ -160,7 +162,7 @@ func (c *Session) activeRoute(call tree.Call, output *tree.Node) error {
 	return nil
 }
 
-func writeActiveRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
+func writeActiveRoute(w tree.Writer, module string, entry rib.Entry, state *router.State) {
 	w.Set(module+"destination-prefix", entry.Prefix.String())
 	w.Set("source-protocol", sourceProtocols[entry.Owner.Protocol])
 	w.Set("active", "")

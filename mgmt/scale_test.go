@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -66,7 +67,7 @@ func tasks(t testing.TB, entries int) map[string]func() {
 		"json": load(JSON), "xml": load(XML), "yaml": load(YAML),
 		"set":  func() { _, err := document.Set("/", text); check(err) },
 		"diff": func() { check(document.WriteDiff(io.Discard, &Document{root: tree.NewRoot()})) },
-		"get":  func() { check(document.Get(io.Discard, &State{RIB: &rib.Snapshot{}}, "/", JSON)) },
+		"get":  func() { check(document.Get(io.Discard, &router.State{RIB: &rib.Snapshot{}}, "/", JSON)) },
 		"edit": func() {
 			edit, err := tree.ReadEdit(message, tree.Replace)
 			check(err)

@@ -7,13 +7,14 @@ import (
 	"sync"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
 // Router is what is being managed.
 type Router struct {
-	State  func() (*State, error)
+	State  func() (*router.State, error)
 	Clear  func(igp.Clear) error
 	Stream *Stream
 }

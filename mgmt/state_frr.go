@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/spf"
@@ -13,7 +14,7 @@ import (
 )
 
 // protectable yields an instance's IP routes that have next hops.
-func (s *State) protectable(owner rib.Owner) iter.Seq[*rib.Route] {
+func protectable(s *router.State, owner rib.Owner) iter.Seq[*rib.Route] {
 	return func(yield func(*rib.Route) bool) {
 		for _, route := range s.RIB.Routes {
 			if !route.IsLabel() && *route.Owner == owner && len(route.NextHops) > 0 && route.SID == nil && !yield(route.Route) {
@@ -109,8 +110,8 @@ func writeISISProtection(w tree.Writer, routes iter.Seq[*rib.Route]) {
 	}
 }
 
-func writeOSPFProtection(w tree.Writer, owner rib.Owner, family inet.Family, state *State) {
-	routes := state.protectable(owner)
+func writeOSPFProtection(w tree.Writer, owner rib.Owner, family inet.Family, state *router.State) {
+	routes := protectable(state, owner)
 	writeAlternates(w, routes, "address-family-stats", func(w tree.Writer, repair rib.Repair, covers []string) {
 		bit := func(cover string) string { return either(slices.Contains(covers, cover), cover+"-protect", "") }
 		w.Set("alternate-type", either(repair.Kind == tilfa.EqualCost, "equal-cost", repair.Kind.String()))

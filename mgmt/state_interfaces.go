@@ -6,12 +6,12 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-func writeInterfaces(w tree.Writer, config *Config, state *State) {
+func writeInterfaces(w tree.Writer, config *settings, state *router.State) {
 	configured := map[string]iface.Config{}
 	for i, c := range config.Interfaces {
 		configured[c.Name] = c
@@ -45,28 +45,17 @@ func writeInterfaces(w tree.Writer, config *Config, state *State) {
 	}
 }
 
-func writeInterfaceStatus(w tree.Writer, index int, adminUp bool, status string, state *State) {
+func writeInterfaceStatus(w tree.Writer, index int, adminUp bool, status string, state *router.State) {
 	w.Set("if-index", number(index))
 	w.Set("admin-status", either(adminUp, "up", "down"))
 	w.Set("oper-status", status)
 	w.Set("statistics/discontinuity-time", dateAndTime(state.Started))
 }
 
-func writeRoutingInterfaces(routing tree.Writer, state *State) {
+func writeRoutingInterfaces(routing tree.Writer, state *router.State) {
 	var names []string
-	for _, snapshot := range state.ISIS {
-		for _, i := range snapshot.Interfaces {
-			if i.Problem == "" {
-				names = append(names, i.Config.Name)
-			}
-		}
-	}
-	for _, snapshot := range state.OSPF {
-		for _, i := range snapshot.Interfaces {
-			if i.Problem == "" && i.Config.Type != ospf.VirtualLink {
-				names = append(names, i.Config.Name)
-			}
-		}
+	for _, instance := range state.Instances {
+		names = append(names, instance.RoutedInterfaces()...)
 	}
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {

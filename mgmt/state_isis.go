@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
@@ -16,7 +17,7 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
+func writeISIS(w tree.Writer, s *isis.Snapshot, state *router.State) {
 	if !w.Wanted() {
 		return
 	}
@@ -45,11 +46,11 @@ func writeISIS(w tree.Writer, s *isis.Snapshot, state *State) {
 		writeISISInterface(w.At("interfaces/interface", i.Config.Name), i, s, state.Started)
 	}
 	if hostnames := w.At("hostnames"); hostnames.Wanted() {
-		writeHostnames(hostnames, state.Directory(s.Config.Name))
+		writeHostnames(hostnames, s.Directory())
 	}
 	owner := rib.Owner{Protocol: rib.ISIS, Name: s.Config.Name}
 	routes := w.At("local-rib")
-	writeISISProtection(w, state.protectable(owner))
+	writeISISProtection(w, protectable(state, owner))
 	for _, route := range state.RIB.Routes {
 		if routes.Wanted() && !route.IsLabel() && *route.Owner == owner && route.Computed() {
 			routes.Add("route", route.Prefix.String()).Later(func(w tree.Writer) { writeISISRoute(w, route.Route) })

@@ -8,11 +8,12 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
 // writeState adds what management itself reports.
-func (s *Server) writeState(w tree.Writer, running *revision, state *State) {
+func (s *Server) writeState(w tree.Writer, running *revision, state *router.State) {
 	s.denied.write(w.At("nacm"))
 	writeSystem(w.At("system-state"), state.Now)
 	writeLibrary(w)

@@ -7,13 +7,14 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *State) {
+func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *router.State) {
 	if !w.Wanted() {
 		return
 	}
@@ -48,7 +49,7 @@ func writeOSPF(w tree.Writer, s *ospf.Snapshot, state *State) {
 			writeOSPFInterface(area.At("interfaces/interface", i.Config.Name), i, s)
 		}
 	}
-	owner := OSPFOwner(s.Config)
+	owner := s.Config.Owner()
 	routes := w.At("local-rib")
 	writeOSPFProtection(statistics, owner, s.Config.Family(), state)
 	for _, route := range state.RIB.Routes {
@@ -170,7 +171,7 @@ func writeDesignated(w tree.Writer, d ospf.Designated, version packet.Version) {
 	}
 }
 
-func writeOSPFRoute(w tree.Writer, route *rib.Route, config *ospf.Config, state *State) {
+func writeOSPFRoute(w tree.Writer, route *rib.Route, config *ospf.Config, state *router.State) {
 	w.Set("metric", number(ospf.Metric(route.Rank, route.Metric)))
 	w.Set("route-type", config.RouteType(route.Rank, packet.ID(route.Area.Number)))
 	if route.Tag != 0 {

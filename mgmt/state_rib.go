@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/netip"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -21,7 +22,7 @@ var (
 	sourceProtocols = [...]string{rib.Direct: "ietf-routing:direct", rib.ISIS: "ietf-isis:isis", rib.OSPFv2: "ietf-ospf:ospfv2", rib.OSPFv3: "ietf-ospf:ospfv3", rib.Static: "ietf-routing:static"}
 )
 
-func writeRIBs(w tree.Writer, config *Config, state *State) {
+func writeRIBs(w tree.Writer, config *settings, state *router.State) {
 	labels := map[netip.Prefix]mpls.Label{}
 	for _, entry := range state.RIB.Routes {
 		if w.Wanted() && entry.Active && entry.FEC.IsValid() && labels[entry.FEC] == 0 {
@@ -47,7 +48,7 @@ func writeRIBs(w tree.Writer, config *Config, state *State) {
 	}
 }
 
-func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
+func writeRoute(w tree.Writer, module string, entry rib.Entry, state *router.State) {
 	w.Set(module+"destination-prefix", entry.Prefix.String())
 	w.Set("source-protocol", sourceProtocols[entry.Owner.Protocol])
 	w.Set("route-preference", number(entry.Preference))
@@ -59,7 +60,7 @@ func writeRoute(w tree.Writer, module string, entry rib.Entry, state *State) {
 	if entry.Local {
 		writeConnected(w.At("next-hop"), entry, state)
 	}
-	if config := state.OSPFConfig(entry.Owner); config != nil && entry.Computed() {
+	if config := ospfConfig(state, entry.Owner); config != nil && entry.Computed() {
 		w.Set("ietf-ospf:metric", number(ospf.Metric(entry.Rank, entry.Metric)))
 		w.Set("ietf-ospf:route-type", config.RouteType(entry.Rank, packet.ID(entry.Area.Number)))
 		w.Set("ietf-ospf:tag", number(entry.Tag))
@@ -97,7 +98,7 @@ func writeNextHops(w tree.Writer, module string, entry rib.Entry) {
 	}
 }
 
-func writeConnected(w tree.Writer, entry rib.Entry, state *State) {
+func writeConnected(w tree.Writer, entry rib.Entry, state *router.State) {
 	if i := state.Interfaces.Holding(entry.Prefix); i != nil && !i.Loopback && entry.Special == rib.Ordinary {
 		w.Set("outgoing-interface", i.PrintableName())
 	} else {

@@ -1,14 +1,12 @@
 package mgmt
 
 import (
-	"cmp"
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
@@ -20,8 +18,8 @@ type labelBlock struct {
 	Used  uint32
 }
 
-// blocks returns the ranges that the instances with SR on draw from.
-func (s *State) blocks() (blocks []labelBlock) {
+// labelBlocks returns the ranges that the instances with SR on draw from.
+func labelBlocks(s *router.State) (blocks []labelBlock) {
 	used := slices.Clone(s.AdjSIDs)
 	for _, sid := range s.RIB.SIDs {
 		if sid.Status == srmpls.Active {
@@ -39,15 +37,8 @@ func (s *State) blocks() (blocks []labelBlock) {
 			}
 		}
 	}
-	var configs []*srmpls.Config
-	for _, snapshot := range s.ISIS {
-		configs = append(configs, snapshot.Config.SR)
-	}
-	for _, snapshot := range s.OSPF {
-		configs = append(configs, snapshot.Config.SR)
-	}
-	for _, sr := range configs {
-		if sr != nil {
+	for _, instance := range s.Instances {
+		if sr, _ := instance.SegmentRouting(); sr != nil {
 			add(sr.SRGB, false)
 			add(sr.SRLB, true)
 		}
@@ -55,8 +46,8 @@ func (s *State) blocks() (blocks []labelBlock) {
 	return blocks
 }
 
-func writeSegmentRouting(w tree.Writer, state *State) {
-	for _, block := range state.blocks() {
+func writeSegmentRouting(w tree.Writer, state *router.State) {
+	for _, block := range labelBlocks(state) {
 		entry := w.Add("label-blocks")
 		entry.Set("lower-bound", number(block.First))
 		entry.Set("upper-bound", number(block.Last))
@@ -77,7 +68,7 @@ func writeSegmentRouting(w tree.Writer, state *State) {
 }
 
 // writeMPLS gives the depth of RFC 9702. Linux has one limit for every link.
-func writeMPLS(w tree.Writer, config *Config) {
+func writeMPLS(w tree.Writer, config *settings) {
 	const imposition = "iana-msd-types:base-mpls-imposition-msd"
 	for _, c := range config.Interfaces {
 		if c.Labelled {
@@ -89,13 +80,12 @@ func writeMPLS(w tree.Writer, config *Config) {
 	}
 }
 
-func writeSIDs(w tree.Writer, state *State) {
+func writeSIDs(w tree.Writer, state *router.State) {
 	seen := map[[4]string]bool{}
 	for _, sid := range state.RIB.SIDs {
-		id, _ := ospf.RouterID(sid.Advertiser)
-		source := id.Addr()
-		if sid.Owner.Protocol == rib.ISIS {
-			source = cmp.Or(state.Directory(sid.Owner.Name)[isis.NodeID(sid.Advertiser).System].RouterID, netip.IPv4Unspecified())
+		source := netip.IPv4Unspecified()
+		if instance := state.Instance(*sid.Owner); instance != nil { // it may have gone since the RIB was read
+			source = instance.RouterAddress(sid.Advertiser)
 		}
 		key := [4]string{sid.Prefix.String(), number(sid.Value), source.String(), sid.Owner.Name}
 		if seen[key] {

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -19,34 +20,7 @@ var sidBehaviors = map[endpoint.Behavior]string{
 	endpoint.EndDT6.With(0): "End.DT6", endpoint.EndDT6.With(endpoint.NextCSID): "End.DT6.NEXT-CSID",
 }
 
-// LocalSID is one of the router's own SIDs, and what became of it.
-type LocalSID struct {
-	srv6.SID
-	Instance  string
-	Route     *rib.Route // nil once a stale one forwards no more
-	Installed bool
-}
-
-// LocalSIDs returns those of all instances, in order of address.
-func (s *State) LocalSIDs() (sids []LocalSID) {
-	routes := map[netip.Prefix]*rib.Route{}
-	for _, entry := range s.RIB.Routes {
-		if entry.SID != nil && entry.Active {
-			routes[entry.Prefix] = entry.Route
-		}
-	}
-	for _, instance := range s.ISIS {
-		for i := 0; instance.SRv6 != nil && i < len(instance.SRv6.SIDs); i++ {
-			sid := instance.SRv6.SIDs[i]
-			route := routes[sid.Prefix()]
-			sids = append(sids, LocalSID{sid, instance.Config.Name, route, route != nil && s.KernelNotes[route.Destination] == ""})
-		}
-	}
-	slices.SortFunc(sids, func(a, b LocalSID) int { return a.Address.Compare(b.Address) })
-	return sids
-}
-
-func writeSRv6(w tree.Writer, config *Config, state *State) {
+func writeSRv6(w tree.Writer, config *settings, state *router.State) {
 	if !config.SRv6 || !w.Wanted() {
 		return
 	}
@@ -56,7 +30,7 @@ func writeSRv6(w tree.Writer, config *Config, state *State) {
 	}
 	for _, name := range config.locators {
 		up, conflict := false, false
-		for _, instance := range state.ISIS {
+		for _, instance := range router.SnapshotsOf[*isis.Snapshot](state) {
 			up = up || slices.ContainsFunc(instance.SRv6.Up(), func(l srv6.Locator) bool { return l.Name == name })
 			conflict = conflict || instance.SRv6 != nil && instance.SRv6.Conflicts[name].IsValid()
 		}
@@ -107,12 +81,12 @@ func writeSIDFormat(w tree.Writer, f sidFormat) {
 	w.Set("sid-structure/argument-length", either(f.compressed, number(128-f.block-f.node-srv6.FunctionBits), "0"))
 }
 
-func writeLocalSID(w tree.Writer, sid LocalSID) {
+func writeLocalSID(w tree.Writer, sid router.LocalSID) {
 	w.Set("behavior", srv6Types+sidBehaviors[sid.Behavior])
 	w.Set("locator", sid.Locator)
 	w.Set("allocation/alloc-type", "Dynamic")
 	w.Set("allocation/allocated-from-reserved", boolean(sid.Behavior.Function() != endpoint.EndX))
-	w.Add("allocation/owner", srv6Types+"isis", sid.Instance).Set("is-winner", boolean(true))
+	w.Add("allocation/owner", srv6Types+"isis", sid.Owner.Name).Set("is-winner", boolean(true))
 	w.Set("forwarding/is-installed", boolean(sid.Installed))
 	if !sid.Installed || sid.Route.Local {
 		return

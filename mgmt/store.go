@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -22,7 +23,7 @@ type Store struct {
 
 	mutex     sync.Mutex // one change at a time
 	journal   journal
-	apply     func(*Config)
+	apply     func(*router.Config)
 	candidate *tree.Node // nil while it is the same as running
 	locks     map[Datastore]Lock
 	trial     *trial
@@ -46,7 +47,7 @@ type proposal struct {
 // OpenStore resumes the newest commit in a state directory, unless the configuration file has
 // changed since it was last loaded, or that commit was never confirmed.
 func OpenStore(file, stateDir string, log *slog.Logger) (*Store, error) {
-	s := &Store{file: file, log: log, stream: &Stream{}, apply: func(*Config) {}, locks: map[Datastore]Lock{}}
+	s := &Store{file: file, log: log, stream: &Stream{}, apply: func(*router.Config) {}, locks: map[Datastore]Lock{}}
 	fromFile, err := s.load()
 	if err != nil {
 		return nil, err
@@ -110,7 +111,7 @@ func (s *Store) Committed(id int) (*Document, error) {
 }
 
 // Subscribe has apply called with the running configuration, now and after each commit.
-func (s *Store) Subscribe(apply func(*Config)) {
+func (s *Store) Subscribe(apply func(*router.Config)) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.apply = apply

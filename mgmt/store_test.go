@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
@@ -70,7 +71,7 @@ func TestAFailedCommitChangesNothing(t *testing.T) {
 	s, err := OpenStore(file, dir, quiet)
 	must(t, err)
 	applied := 0
-	s.Subscribe(func(*Config) { applied++ })
+	s.Subscribe(func(*router.Config) { applied++ })
 	must(t, os.WriteFile(file, []byte("system: {hostnam: x}"), 0o644))
 	if s.Reload() == nil || setHostname(s, "not a name") == nil {
 		t.Error("a bad configuration was accepted")

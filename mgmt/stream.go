@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -27,14 +28,14 @@ var ErrStalled = fmt.Errorf("the subscriber is more than %d notifications behind
 // Stream passes notifications to subscribers. The zero value is ready for use.
 type Stream struct {
 	mutex       sync.Mutex
-	recent      []Notification
+	recent      []router.Notification
 	forgotten   time.Time // of the newest that is no longer among them
 	subscribers []*Subscription
 	changed     chan struct{}
 }
 
 // Publish never waits. Any goroutine may call it.
-func (s *Stream) Publish(notifications ...Notification) {
+func (s *Stream) Publish(notifications ...router.Notification) {
 	if len(notifications) == 0 {
 		return
 	}
@@ -61,7 +62,9 @@ func (s *Stream) Publish(notifications ...Notification) {
 	}
 }
 
-func (s *Stream) announce(event igp.Event) { s.Publish(Notification{Time: time.Now(), Event: event}) }
+func (s *Stream) announce(event igp.Event) {
+	s.Publish(router.Notification{Time: time.Now(), Event: event})
+}
 
 // next returns a channel that the next Publish closes. The caller holds the mutex.
 func (s *Stream) next() <-chan struct{} {
@@ -99,8 +102,8 @@ type Interest struct {
 type Subscription struct {
 	Interest
 	session *Session
-	past    []Notification
-	queue   []Notification // guarded by the stream's mutex
+	past    []router.Notification
+	queue   []router.Notification // guarded by the stream's mutex
 }
 
 // Subscribe starts to collect notifications.
@@ -121,7 +124,7 @@ func (c *Session) Subscribe(interest Interest) (*Subscription, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if !interest.Start.IsZero() {
-		sub.past = slices.DeleteFunc(slices.Clone(s.recent), func(n Notification) bool { return n.Time.Before(interest.Start) })
+		sub.past = slices.DeleteFunc(slices.Clone(s.recent), func(n router.Notification) bool { return n.Time.Before(interest.Start) })
 	}
 	s.subscribers = append(s.subscribers, sub)
 	context.AfterFunc(c.ctx, sub.close)
@@ -169,7 +172,7 @@ func (sub *Subscription) Follow(send func(Notice) error) error {
 	}
 }
 
-func (sub *Subscription) deliver(batch []Notification, send func(Notice) error) error {
+func (sub *Subscription) deliver(batch []router.Notification, send func(Notice) error) error {
 	c := sub.session
 	rights := c.rights()
 	for _, n := range batch {
@@ -179,7 +182,7 @@ func (sub *Subscription) deliver(batch []Notification, send func(Notice) error) 
 		if !sub.Stop.IsZero() && n.Time.After(sub.Stop) {
 			continue
 		}
-		root := hidingEdits(n, rights).tree()
+		root := notificationTree(hidingEdits(n, rights))
 		// A filter chooses notifications, and does not cut them (RFC 5277 3.6).
 		if len(root.Children) == 0 || sub.Filter != nil && !root.Clone().Filter(sub.Filter) {
 			continue
@@ -194,7 +197,7 @@ func (sub *Subscription) deliver(batch []Notification, send func(Notice) error) 
 }
 
 // hidingEdits keeps a change's notification from naming nodes that the user may not read.
-func hidingEdits(n Notification, rights *access.Rights) Notification {
+func hidingEdits(n router.Notification, rights *access.Rights) router.Notification {
 	if change, ok := n.Event.(configChange); ok {
 		change.edits = slices.DeleteFunc(slices.Clone(change.edits), func(e configEdit) bool { return !rights.Reaches(e.target.Instance()) })
 		n.Event = change

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/ospf/packet"
 )
@@ -21,7 +22,7 @@ func (in *Instance) sign(c *circuit, to netip.Addr, p *packet.Packet) []byte {
 }
 
 // receiveChecked passes on a packet that is intact and authentic (8.2, D.5, RFC 7166 4.6).
-func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received Packet) {
+func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received igp.Packet) {
 	auth := c.config.Authentication
 	// A trailer takes the place of OSPFv3's checksum.
 	if trailer := p.Version == packet.V3 && (len(auth.Keys) > 0 || p.Signed()); !trailer && !packet.Intact(received.Data, received.From, received.To) {
@@ -62,7 +63,7 @@ func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received Packet
 }
 
 // reject leaves an adjacency that exists to time out: this packet may be anyone's.
-func (in *Instance) reject(c *circuit, p *packet.Packet, received Packet, mismatch Mismatch, reason string) {
+func (in *Instance) reject(c *circuit, p *packet.Packet, received igp.Packet, mismatch Mismatch, reason string) {
 	in.notifyMismatch(c, received.From, p, mismatch)
 	in.drop(c, reason)
 	if p.Hello != nil {

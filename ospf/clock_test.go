@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -16,8 +17,9 @@ import (
 )
 
 // alone runs r1 with no neighbour to answer it.
-func alone(t *testing.T, version packet.Version, settings string, now time.Time, env igp.Environment) (*ospf.Instance, *ospf.InterfaceConfig) {
-	config := parse(t, version, "every-router: {ospf: {graceful-restart: {enabled: true}}}\nlinks: [{ends: r1 r2, ospf: "+settings+"}]").Routers[0].Config.Config.OSPF[0]
+func alone(t *testing.T, version packet.Version, settings string, now time.Time, env igp.Environment) (igp.Engine, *ospf.InterfaceConfig) {
+	plan := parse(t, version, "every-router: {ospf: {graceful-restart: {enabled: true}}}\nlinks: [{ends: r1 r2, ospf: "+settings+"}]")
+	config := router.ConfigsOf[*ospf.Config](&plan.Routers[0].Config.Config)[0]
 	env.Random = rand.New(rand.NewPCG(1, 1))
 	env.Labels = &srmpls.Pool{}
 	env.Log = slog.New(slog.DiscardHandler)
@@ -32,17 +34,16 @@ func TestNoTimerFollowsTheWallClock(t *testing.T) {
 	now := time.Now()
 	stored := &igp.Restart{Planned: true, Since: now.Round(0).Add(-time.Second)}
 	in, _ := alone(t, packet.V2, "{hello-interval: 10000, dead-interval: 40000}", now, igp.Environment{Restart: stored})
-	var decider ospf.Decider
 	for end := now.Add(time.Hour); now.Before(end); {
 		out := in.Poll(now)
 		if out.Job != nil {
-			decider.Apply(out.Job)
-			in.Decided(now, decider.Decide())
+			out.Job.Apply()
+			out.Job.Decide().Deliver(now)
 		} else if now = out.Wake; !strings.Contains(now.String(), " m=") {
 			t.Fatalf("a timer is set for %s", now)
 		}
 	}
-	if count := in.Snapshot(now).Counters.Originated; count < 4 {
+	if count := in.Snapshot(now).(*ospf.Snapshot).Counters.Originated; count < 4 {
 		t.Errorf("only %d LSAs were originated", count)
 	}
 }

@@ -1,11 +1,14 @@
 package ospf
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -167,4 +170,16 @@ type StaticNeighbor struct {
 	Cost         *uint16
 	PollInterval time.Duration
 	Eligible     bool
+}
+
+// Owner names the instance.
+func (c *Config) Owner() igp.Owner {
+	return igp.Owner{Protocol: ospfdata.ProtocolOf(c.Version), Name: c.Name}
+}
+
+// withHostname returns the configuration with the host's name, unless it has a name of its own.
+func (c *Config) withHostname(hostname string) *Config {
+	named := *c
+	named.Hostname = cmp.Or(c.Hostname, hostname)
+	return &named
 }

@@ -127,7 +127,7 @@ func (in *Instance) notifyMismatch(c *circuit, from netip.Addr, p *packet.Packet
 	}
 }
 
-func (in *Instance) dropBad(c *circuit, received Packet, reason string) {
+func (in *Instance) dropBad(c *circuit, received igp.Packet, reason string) {
 	bad := BadPacket{From: received.From}
 	in.drop(c, reason)
 	if len(received.Data) > 1 {

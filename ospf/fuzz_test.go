@@ -237,6 +237,6 @@ func (n *network) readState() {
 	}
 	check(n.r1.Config.Get(io.Discard, state, "/routing", mgmt.JSON))
 	for _, notification := range n.r1.Notifications {
-		check(notification.Encode(io.Discard, mgmt.JSON))
+		check(mgmt.EncodeNotification(io.Discard, notification, mgmt.JSON))
 	}
 }

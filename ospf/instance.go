@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -16,21 +17,11 @@ import (
 
 const routedTTL, maxTTL = 64, 255
 
-// Packet is an OSPF packet and how it travels.
-type Packet struct {
-	Interface int // zero for one that is to be routed, as on a virtual link
-	From, To  netip.Addr
-	TTL       int
-	Data      []byte
-}
-
-// Output is the work that Poll leaves to its caller.
-type Output = igp.Output[Packet, Job]
-
 // Instance is one OSPF router. Its methods must be called from one goroutine,
 // with a time that never goes back, and any of them followed by Poll.
 type Instance struct {
 	igp.Environment
+	decider      Decider // touched only by the computing side, through jobs
 	now, started time.Time
 
 	config     *Config
@@ -60,7 +51,7 @@ type Instance struct {
 	spfLog  igp.History[Computation]
 	lsaLog  igp.History[LSAChange]
 	events  []igp.Event
-	packets []Packet
+	packets []igp.Packet
 }
 
 type area struct {
@@ -72,15 +63,21 @@ type area struct {
 	created            time.Time
 }
 
+func init() {
+	igp.Register(ospfdata.ProtocolV2, New)
+	igp.Register(ospfdata.ProtocolV3, New)
+}
+
 // New returns an instance that does nothing until it is configured.
-func New(now time.Time, env igp.Environment) *Instance {
+func New(now time.Time, env igp.Environment) igp.Engine {
 	return &Instance{Environment: env, started: now, config: &Config{}, as: newScope()}
 }
 
 // Configure hands over the whole configuration and the state of all interfaces.
 // Only the adjacencies that a difference concerns are disturbed.
-func (in *Instance) Configure(now time.Time, config *Config, interfaces iface.Table) {
+func (in *Instance) Configure(now time.Time, given igp.Config, interfaces iface.Table) {
 	in.now = now
+	config := given.(*Config).withHostname(in.Hostname)
 	id, idle := identify(config, interfaces)
 	if id != in.id || idle != "" || config.Format != in.config.Format {
 		in.leave()
@@ -140,7 +137,7 @@ func (in *Instance) leave() {
 }
 
 // Stop tells the neighbours that the router is going, and returns the packets that say so.
-func (in *Instance) Stop(now time.Time) []Packet {
+func (in *Instance) Stop(now time.Time) []igp.Packet {
 	in.now = now
 	in.leave()
 	in.Labels.Assign(in.labelOwner(), nil)
@@ -194,9 +191,9 @@ func (in *Instance) Decided(now time.Time, derived Derived) {
 }
 
 // Poll runs the timers that are due and returns what there is to do.
-func (in *Instance) Poll(now time.Time) Output {
+func (in *Instance) Poll(now time.Time) igp.Output {
 	in.now = now
-	var out Output
+	var out igp.Output
 	scopes := in.scopes()
 	in.followOverload(scopes)
 	for _, c := range in.circuits {
@@ -226,7 +223,7 @@ func (in *Instance) Poll(now time.Time) Output {
 		}
 	}
 	if in.backoff.Fire(now) {
-		out.Job = in.newJob()
+		out.Job = pendingJob{job: in.newJob(), instance: in}
 	}
 	if in.localChange { // an LSA that we originated has ended our help for a neighbour
 		out.Wake = now
@@ -244,7 +241,7 @@ func (in *Instance) send(c *circuit, to netip.Addr, p packet.Packet) {
 	p.Router = c.router
 	p.Area = c.config.Area
 	p.Instance = c.config.InstanceID
-	out := Packet{From: c.source, To: to, TTL: routedTTL, Data: in.sign(c, to, &p)}
+	out := igp.Packet{Protocol: ospfdata.ProtocolOf(c.version), From: c.source, To: to, TTL: routedTTL, Data: in.sign(c, to, &p)}
 	if c.link != nil {
 		out.Interface = c.link.Index
 		out.TTL = 1

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"net/netip"
+	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -94,5 +95,23 @@ func (in *Instance) addCircuit(part *areaJob, c *circuit) {
 			hop.Exits[in.config.Family()] = in.exit(c, n)
 			part.hops = append(part.hops, hop)
 		}
+	}
+}
+
+// pendingJob joins a Job to the two halves of its instance.
+type pendingJob struct {
+	job      *Job
+	instance *Instance
+}
+
+// Apply runs on the computing side.
+func (p pendingJob) Apply() igp.Routes { return p.instance.decider.Apply(p.job) }
+
+// Decide runs on the computing side, and its result goes back to the instance.
+func (p pendingJob) Decide() igp.Decision {
+	derived := p.instance.decider.Decide()
+	return igp.Decision{
+		Deliver:          func(now time.Time) { p.instance.Decided(now, derived) },
+		CompletesRestart: derived.CompletesRestart(),
 	}
 }

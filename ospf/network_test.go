@@ -12,6 +12,8 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
@@ -48,7 +50,7 @@ func start(t testing.TB, plan *topology.Topology, tap func(*sim.Port, *packet.Pa
 	}
 	n.Build(plan)
 	n.r1 = n.Router("r1")
-	n.Format = n.r1.Config.Config.OSPF[0].Format
+	n.Format = router.ConfigsOf[*ospf.Config](&n.r1.Config.Config)[0].Format
 	n.Run(16 * time.Second)
 	n.r1.Notifications = nil
 	return n
@@ -85,7 +87,9 @@ func (n *network) atR3() *network {
 	return &network{n.Network, n.Format, n.t, n.Router("r3")}
 }
 
-func (n *network) snapshot() *ospf.Snapshot { return n.r1.State().OSPF[0] }
+func (n *network) snapshot() *ospf.Snapshot {
+	return router.SnapshotsOf[*ospf.Snapshot](n.r1.State())[0]
+}
 
 func (n *network) show(view string, args ...string) string {
 	n.t.Helper()
@@ -145,7 +149,7 @@ func (s speaker) encode(p packet.Packet) []byte {
 }
 
 func (s speaker) deliver(data []byte) {
-	s.port.DeliverOSPF(ospf.Packet{From: s.Address, To: s.format.Version.AllSPFRouters(), TTL: 1, Data: data})
+	s.port.DeliverOSPF(igp.Packet{From: s.Address, To: s.format.Version.AllSPFRouters(), TTL: 1, Data: data})
 }
 
 func (s speaker) send(p packet.Packet) { s.deliver(s.encode(p)) }

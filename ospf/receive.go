@@ -6,11 +6,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // Receive handles a packet of either version. The instance keeps no reference to it.
-func (in *Instance) Receive(now time.Time, received Packet) {
+func (in *Instance) Receive(now time.Time, received igp.Packet) {
 	in.now = now
 	at := slices.IndexFunc(in.circuits, func(c *circuit) bool { return c.open && c.link != nil && c.link.Index == received.Interface })
 	if at < 0 || received.From.Is4() != (in.config.Version == packet.V2) {

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"net/netip"
+	"sync"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -9,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // Database is the LSAs of one scope at one moment.
@@ -28,6 +30,9 @@ type Snapshot struct {
 	Database     Database // of AS scope
 	Areas        []AreaState
 	Interfaces   []InterfaceState
+
+	directoryOnce sync.Once
+	directory     Directory
 }
 
 // AreaState is one area.
@@ -84,7 +89,7 @@ func (c *circuit) elected(handle packet.ID) Elected {
 }
 
 // Snapshot copies the instance's state, without decoding or sorting anything.
-func (in *Instance) Snapshot(now time.Time) *Snapshot {
+func (in *Instance) Snapshot(now time.Time) igp.Snapshot {
 	in.now = now
 	s := &Snapshot{Now: now, Started: in.started, Config: in.config, RouterID: in.id, Backoff: in.backoff, Counters: in.counters, Database: in.as.db.Snapshot()}
 	s.Restart = in.restart.RestartState
@@ -121,3 +126,20 @@ func (in *Instance) Snapshot(now time.Time) *Snapshot {
 	}
 	return s
 }
+
+// Owner names the instance.
+func (s *Snapshot) Owner() igp.Owner { return s.Config.Owner() }
+
+// RoutedInterfaces returns the names of the host's interfaces that the instance is running on.
+func (s *Snapshot) RoutedInterfaces() []string {
+	var names []string
+	for _, i := range s.Interfaces {
+		if i.Problem == "" && i.Config.Type != VirtualLink {
+			names = append(names, i.Config.Name)
+		}
+	}
+	return names
+}
+
+// SegmentRouting returns the instance's SR-MPLS settings and its own SRv6 SIDs. Either may be nil.
+func (s *Snapshot) SegmentRouting() (*srmpls.Config, *srv6.Local) { return s.Config.SR, nil }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/daemon/host"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/router"
 )
 
 var errStopping = errors.New("the daemon is stopping")
@@ -40,7 +40,7 @@ func await[T any](ctx context.Context, post func(func(time.Time)), question func
 }
 
 // state gathers a snapshot from each goroutine. All the slow work on it is the caller's.
-func (d *daemon) state(ctx context.Context) (*mgmt.State, error) {
+func (d *daemon) state(ctx context.Context) (*router.State, error) {
 	state, err := within(ctx, d, d.protocols.Snapshot)
 	if err != nil {
 		return nil, err

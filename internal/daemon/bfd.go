@@ -15,6 +15,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -127,7 +128,7 @@ func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 		}
 	}
 	for _, change := range out.Changes {
-		b.stream.Publish(mgmt.Notification{Time: now, Event: change})
+		b.stream.Publish(router.Notification{Time: now, Event: change})
 	}
 	for _, exit := range out.Retired {
 		b.hangUp(sessionID{exit.Index, exit.Gateway})

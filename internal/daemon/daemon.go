@@ -16,14 +16,14 @@ import (
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/dataplane/kernel"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
 type daemon struct {
 	log       *slog.Logger
-	isis      *link.ISIS
-	ospf      [2]*link.OSPF // by family
+	sockets   map[igp.Protocol]link.Transport
 	fib       *kernel.FIB
 	protocols *router.Protocols
 	timer     *link.Timer // of the protocols
@@ -97,8 +97,6 @@ func Run(ctx context.Context, options Options) error {
 	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.keeper.run, d.sweepWhenConverged, reapOrphans} {
 		running.Go(func() { loop(ctx) })
 	}
-	go d.isis.Read(d.enqueueISIS)
-	go d.isis.Jumbo.Read(d.enqueueISIS)
 	go watcher.Run(d.hear)
 	managed.serve(ctx, d)
 	d.log.Info("segue is running", "socket", options.Socket)
@@ -125,22 +123,19 @@ func Run(ctx context.Context, options Options) error {
 }
 
 func open(log *slog.Logger) (*daemon, error) {
-	sockets, err := link.OpenISIS()
-	if err != nil {
-		return nil, err
-	}
-	table, err := kernel.Open(log)
-	if err != nil {
-		sockets.Close()
-		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
-	}
-
 	d := &daemon{
-		log: log, isis: sockets, fib: table,
-
+		log: log, sockets: map[igp.Protocol]link.Transport{},
 		arrivals: make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
 		ribRequests: make(chan chan routingState), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
 		routingProbe: make(probe), hostProbe: make(probe),
+	}
+	if err := d.openLinkLayerSockets(); err != nil {
+		return nil, err
+	}
+	var err error
+	if d.fib, err = kernel.Open(log); err != nil {
+		d.closeSockets()
+		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
 	}
 	d.timer, err = link.NewTimer()
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/daemon/host"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -18,12 +18,12 @@ const hostRecheck = 5 * time.Second
 // hostUpdate asks for the interfaces to be looked at again, because of news or of a new configuration.
 type hostUpdate struct {
 	news    host.News
-	config  *mgmt.Config
+	config  *router.Config
 	applied chan struct{}
 }
 
 // configure returns once the host and the protocols have the configuration.
-func (d *daemon) configure(ctx context.Context, config *mgmt.Config) {
+func (d *daemon) configure(ctx context.Context, config *router.Config) {
 	applied := make(chan struct{})
 	d.hostUpdates.Put(hostUpdate{config: config, applied: applied})
 	select {
@@ -52,7 +52,7 @@ func (d *daemon) hear(news host.News) {
 
 func (d *daemon) runHost(ctx context.Context) {
 	h := host.New(d.log)
-	var config *mgmt.Config
+	var config *router.Config
 	var interfaces iface.Table
 	var recheck <-chan time.Time
 	for {
@@ -73,7 +73,7 @@ func (d *daemon) runHost(ctx context.Context) {
 			continue
 		}
 		found, err := h.Sync(config.Interfaces, host.Wishes{
-			Forward: len(config.Owners())+len(config.Static) > 0, HideTTL: config.HideTTL, SRv6: config.SRv6, TunnelSource: config.TunnelSource,
+			Forward: len(config.Instances)+len(config.Static) > 0, HideTTL: config.HideTTL, SRv6: config.SRv6, TunnelSource: config.TunnelSource,
 		})
 		if err != nil {
 			d.log.Error("cannot read the interfaces", "error", err)
@@ -106,7 +106,7 @@ func maybeReplaced(h *host.Host, interfaces iface.Table, updates []hostUpdate) (
 	return indexes
 }
 
-func (d *daemon) reconfigure(config *mgmt.Config, interfaces iface.Table, replaced []int, commits []hostUpdate) {
+func (d *daemon) reconfigure(config *router.Config, interfaces iface.Table, replaced []int, commits []hostUpdate) {
 	d.fib.WatchForeign(nil)
 	if config.WantsKernelRoutes() {
 		d.fib.WatchForeign(d.kernelRoutes)

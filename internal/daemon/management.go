@@ -8,6 +8,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/mgmt/control"
@@ -56,8 +57,8 @@ func (m *management) close() {
 
 // serve returns once the daemon has its configuration.
 func (m *management) serve(ctx context.Context, d *daemon) {
-	m.store.Subscribe(func(config *mgmt.Config) { d.configure(ctx, config) })
-	state := func() (*mgmt.State, error) { return d.state(ctx) }
+	m.store.Subscribe(func(config *router.Config) { d.configure(ctx, config) })
+	state := func() (*router.State, error) { return d.state(ctx) }
 	server := mgmt.NewServer(m.store, mgmt.Router{
 		Stream: &d.notifications, State: state,
 		Clear: func(what igp.Clear) error {

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -23,7 +23,7 @@ func (d *daemon) runProtocols(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
-			d.protocols.Configure(time.Now(), &mgmt.Config{}, nil)
+			d.protocols.Configure(time.Now(), &router.Config{}, nil)
 			d.send(d.protocols.Poll(time.Now()))
 			return
 		case receive := <-d.arrivals:

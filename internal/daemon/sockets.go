@@ -6,11 +6,9 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/daemon/link"
+	_ "github.com/segue-routing/segue/internal/protocol/registry" // the engines
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/internal/router/igp"
 )
 
 // enqueue waits when the queue is full, which leaves the rest in the socket's buffer.
@@ -21,65 +19,77 @@ func (d *daemon) enqueue(arrival router.Feedback) {
 	}
 }
 
-func (d *daemon) enqueueISIS(frame link.Frame) {
-	d.enqueue(func(now time.Time) { d.protocols.ReceiveISIS(now, frame.Interface, frame.Data) })
-}
-
-func (d *daemon) enqueueOSPF(p link.Datagram) {
-	d.enqueue(func(now time.Time) { d.protocols.ReceiveOSPF(now, ospf.Packet(p)) })
-}
-
-// listen joins the protocols' groups, anew where the link has been replaced.
-// OSPF's sockets are opened when first needed, as a host may lack IPv6.
-func (d *daemon) listen(replaced []int) {
-	rejoin := func(join func([]int) error, indexes []int) error {
-		if len(replaced) > 0 {
-			_ = join(slices.DeleteFunc(slices.Clone(indexes), func(index int) bool { return slices.Contains(replaced, index) })) // it is tried again
+// openLinkLayerSockets opens the sockets of the protocols that run straight over Ethernet, so that a lack of
+// privilege is found at the start. Those of the others are opened when first needed, as a host may lack IPv6.
+func (d *daemon) openLinkLayerSockets() error {
+	for _, protocol := range igp.Protocols() {
+		if protocol.Declaration().Carrier.OverIP() {
+			continue
 		}
-		return join(indexes)
-	}
-	err := rejoin(d.isis.Join, d.protocols.Listening(rib.ISIS))
-	for family, protocol := range [...]rib.Protocol{rib.OSPFv2, rib.OSPFv3} {
-		indexes := d.protocols.Listening(protocol)
-		if d.ospf[family] == nil && len(indexes) > 0 {
-			socket, failure := link.OpenOSPF(packet.V2 + packet.Version(family))
-			err = errors.Join(err, failure)
-			if failure == nil {
-				d.ospf[family] = socket
-				go socket.Read(d.enqueueOSPF)
-			}
-		}
-		if socket := d.ospf[family]; socket != nil {
-			err = errors.Join(err, rejoin(socket.Join, indexes))
+		if err := d.openSocket(protocol); err != nil {
+			return err
 		}
 	}
+	return nil
+}
+
+func (d *daemon) openSocket(protocol igp.Protocol) error {
+	socket, err := link.OpenTransport(protocol)
 	if err != nil {
-		d.log.Warn("cannot listen on every interface", "error", err)
+		return err
 	}
+	d.sockets[protocol] = socket
+	go socket.Receive(func(packet igp.Packet) {
+		d.enqueue(func(now time.Time) { d.protocols.Receive(now, packet) })
+	})
+	return nil
+}
+
+// listen joins each protocol's groups on its interfaces. It joins them anew on the interfaces that have been replaced.
+func (d *daemon) listen(replaced []int) {
+	var failures error
+	for _, protocol := range igp.Protocols() {
+		failures = errors.Join(failures, d.listenFor(protocol, replaced))
+	}
+	if failures != nil {
+		d.log.Warn("cannot listen on every interface", "error", failures)
+	}
+}
+
+func (d *daemon) listenFor(protocol igp.Protocol, replaced []int) error {
+	indexes := d.protocols.Listening(protocol)
+	if d.sockets[protocol] == nil {
+		if len(indexes) == 0 {
+			return nil
+		}
+		if err := d.openSocket(protocol); err != nil {
+			return err
+		}
+	}
+
+	socket := d.sockets[protocol]
+	if len(replaced) > 0 {
+		isReplaced := func(index int) bool { return slices.Contains(replaced, index) }
+		_ = socket.Join(slices.DeleteFunc(slices.Clone(indexes), isReplaced)) // what fails is tried again below
+	}
+	return socket.Join(indexes)
 }
 
 func (d *daemon) send(out router.Output) {
-	// A link that has just failed is about to be reported; the protocol copes with the loss.
-	check := func(index int, err error) {
-		if err != nil {
-			d.log.Debug("packet not sent", "ifindex", index, "error", err)
+	for _, packet := range out.Packets {
+		socket := d.sockets[packet.Protocol]
+		if socket == nil {
+			continue
 		}
-	}
-	for _, p := range out.ISIS {
-		check(p.Interface, d.isis.Send(link.Frame{Interface: p.Interface, Data: p.Encode()}))
-	}
-	for _, p := range out.OSPF {
-		if socket := d.ospf[inet.FamilyOf(p.To)]; socket != nil {
-			check(p.Interface, socket.Send(link.Datagram(p)))
+		// A link that has just failed is about to be reported, and the protocol copes with the loss.
+		if err := socket.Transmit(packet); err != nil {
+			d.log.Debug("packet not sent", "ifindex", packet.Interface, "error", err)
 		}
 	}
 }
 
 func (d *daemon) closeSockets() {
-	d.isis.Close()
-	for _, socket := range d.ospf {
-		if socket != nil {
-			socket.Close()
-		}
+	for _, socket := range d.sockets {
+		socket.Close()
 	}
 }

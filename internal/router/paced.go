@@ -4,16 +4,15 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // paced spaces out notifications of one name, as RFC 9020 asks. Those that find the queue full are only in the log.
 type paced struct {
-	waiting []mgmt.Notification
+	waiting []Notification
 	next    map[string]time.Time
 }
 
-func (p *paced) add(n mgmt.Notification) {
+func (p *paced) add(n Notification) {
 	const most = 64
 	if len(p.waiting) < most {
 		p.waiting = append(p.waiting, n)

@@ -1,7 +1,6 @@
 package router
 
 import (
-	"cmp"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -15,9 +14,6 @@ import (
 	"github.com/segue-routing/segue/internal/base/logging"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/srmpls"
 )
 
@@ -28,7 +24,7 @@ type Protocols struct {
 	started    time.Time
 	hostname   string
 	inherited  Inheritance
-	config     *mgmt.Config
+	config     *Config
 	configured bool
 	supervised bool
 	outages    map[rib.Owner]*outage
@@ -49,10 +45,9 @@ type Output struct {
 	Transitions []rib.Transition
 	// Neighbors is for BFD. It is nil unless it may have changed.
 	Neighbors     *[]iface.Neighbor
-	ISIS          []isis.Packet
-	OSPF          []ospf.Packet
+	Packets       []igp.Packet
 	Work          []Work // for Routing, in this order
-	Notifications []mgmt.Notification
+	Notifications []Notification
 	// Labels is for the next run to inherit. It is nil unless it has changed.
 	Labels srmpls.Assignments
 	// Restarted is set when an instance is back after a panic, and so Listening may have changed.
@@ -69,7 +64,7 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 }
 
 // Configure hands over the whole configuration and the state of all interfaces.
-func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces iface.Table) {
+func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Table) {
 	if p.shutdown != running {
 		return
 	}
@@ -77,7 +72,7 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 	p.pending.Neighbors = new([]iface.Neighbor)
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
 	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.configure(config, interfaces) })
-	p.stopInstances(now, func(in *instance) bool { return !slices.Contains(config.Owners(), in.owner) })
+	p.stopInstances(now, func(in *instance) bool { return config.Instance(in.owner) == nil })
 	if config != p.config {
 		clear(p.outages) // the commit may be the cure
 	}
@@ -90,29 +85,12 @@ func (p *Protocols) Configure(now time.Time, config *mgmt.Config, interfaces ifa
 }
 
 func (p *Protocols) configureInstances(now time.Time, chosen func(rib.Owner) bool) {
-	for _, c := range p.config.ISIS {
-		named := *c
-		if c.Hostname == "" {
-			named.Hostname = p.hostname
-			if fits(&named) {
-				c = &named
-			}
+	for _, config := range p.config.Instances {
+		if owner := config.Owner(); chosen(owner) {
+			in := p.instanceOf(now, owner)
+			in.redistribution = config.Redistribution
+			in.guard(func() { in.Configure(now, config.Config, p.interfaces) })
 		}
-		if owner := (rib.Owner{Protocol: rib.ISIS, Name: c.Name}); chosen(owner) {
-			in := p.instanceOf(owner, func(env igp.Environment) engine { return &isisEngine{Instance: isis.New(now, env)} })
-			in.guard(func() { in.engine.(*isisEngine).Configure(now, c, p.interfaces) })
-		}
-	}
-	for _, c := range p.config.OSPF {
-		named := *c
-		named.Hostname = cmp.Or(c.Hostname, p.hostname)
-		if owner := mgmt.OSPFOwner(c); chosen(owner) {
-			in := p.instanceOf(owner, func(env igp.Environment) engine { return &ospfEngine{Instance: ospf.New(now, env)} })
-			in.guard(func() { in.engine.(*ospfEngine).Configure(now, &named, p.interfaces) })
-		}
-	}
-	for _, in := range p.instances {
-		in.redistribution = p.config.Redistribution[in.owner]
 	}
 }
 
@@ -122,7 +100,7 @@ func (p *Protocols) stopInstances(now time.Time, chosen func(*instance) bool) {
 			return false
 		}
 		// Even a crashed engine is asked to say goodbye, or its neighbours would send it traffic for a whole hold time.
-		stop := func() { in.stop(now, &p.pending) }
+		stop := func() { p.pending.Packets = append(p.pending.Packets, in.Stop(now)...) }
 		if in.crashed {
 			logging.Survives(in.log, stop)
 		} else {
@@ -133,22 +111,18 @@ func (p *Protocols) stopInstances(now time.Time, chosen func(*instance) bool) {
 	})
 }
 
-func fits(config *isis.Config) bool {
-	size, _ := config.MinLSPSize()
-	return size <= config.Room()
-}
-
 // instanceOf returns an instance, making it if need be.
-func (p *Protocols) instanceOf(owner rib.Owner, create func(igp.Environment) engine) *instance {
+func (p *Protocols) instanceOf(now time.Time, owner rib.Owner) *instance {
 	if at := slices.IndexFunc(p.instances, func(in *instance) bool { return in.owner == owner }); at >= 0 {
 		return p.instances[at]
 	}
 	in := &instance{
 		owner: owner, log: p.log.With("protocol", owner.Protocol, "instance", owner.Name), supervised: p.supervised, source: &rib.Source{Owner: owner},
-		notify: func(event igp.Event) { p.paced.add(mgmt.Notification{Owner: owner, Event: event}) },
+		notify: func(event igp.Event) { p.paced.add(Notification{Owner: owner, Event: event}) },
 	}
-	in.engine = create(igp.Environment{
-		Random: p.random, Labels: &p.labels, Quarantine: p.quarantine, Sequence: p.inherited.Sequence, Restart: p.restartOf(owner.Protocol),
+	in.Engine = owner.Protocol.NewEngine(now, igp.Environment{
+		Hostname: p.hostname,
+		Random:   p.random, Labels: &p.labels, Quarantine: p.quarantine, Sequence: p.inherited.Sequence, Restart: p.restartOf(owner.Protocol),
 		Log: in.log,
 	})
 	p.instances = append(p.instances, in)
@@ -175,7 +149,7 @@ func (p *Protocols) Poll(now time.Time) Output {
 	for _, in := range p.instances {
 		var changed bool
 		var wake time.Time
-		in.guard(func() { changed, wake = in.poll(now, in, &out) })
+		in.guard(func() { changed, wake = in.poll(now, &out) })
 		if clock.Due(in.recomputeAt, now) {
 			in.recomputeAt, out.Work = time.Time{}, append(out.Work, func(*Routing) {})
 		}
@@ -224,8 +198,8 @@ func (p *Protocols) Clear(now time.Time, what igp.Clear) error {
 }
 
 // Snapshot returns the protocols' part of the router's state.
-func (p *Protocols) Snapshot(now time.Time) *mgmt.State {
-	state := &mgmt.State{Now: now, Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used(), Panics: maps.Clone(p.panics)}
-	p.each(func(in *instance) { in.snapshot(now, state) })
+func (p *Protocols) Snapshot(now time.Time) *State {
+	state := &State{Now: now, Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used(), Panics: maps.Clone(p.panics)}
+	p.each(func(in *instance) { state.Instances = append(state.Instances, in.Snapshot(now)) })
 	return state
 }

@@ -44,8 +44,8 @@ type handover struct {
 	completion     Feedback // the decision that would end the restart
 }
 
-func (h *handover) deliver(now time.Time, d decision, give Feedback) {
-	if d.CompletesRestart() {
+func (h *handover) deliver(now time.Time, d igp.Decision, give Feedback) {
+	if d.CompletesRestart {
 		h.recovered = true
 		h.completion = give
 		return

@@ -9,7 +9,6 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // Work is something that Protocols needs Routing to do.
@@ -24,7 +23,7 @@ type Routing struct {
 	InTurn bool
 
 	log        *slog.Logger
-	config     *mgmt.Config
+	config     *Config
 	interfaces iface.Table
 	kernel     []netip.Prefix
 
@@ -41,14 +40,18 @@ type Routing struct {
 
 // NewRouting returns a router's computing half.
 func NewRouting(log *slog.Logger) *Routing {
-	return &Routing{log: log, config: &mgmt.Config{}, table: rib.New(log), provisional: map[*instance]bool{}, withheld: map[rib.Destination]*rib.Route{}}
+	return &Routing{log: log, config: &Config{}, table: rib.New(log), provisional: map[*instance]bool{}, withheld: map[rib.Destination]*rib.Route{}}
 }
 
-func (r *Routing) configure(config *mgmt.Config, interfaces iface.Table) {
+func (r *Routing) configure(config *Config, interfaces iface.Table) {
 	r.config = config
 	r.interfaces = interfaces
 	r.table.SetLocal(interfaces, config.Static)
-	r.table.SetRedistribution(config.Redistribution)
+	redistribution := map[rib.Owner]*rib.Redistribution{}
+	for _, instance := range config.Instances {
+		redistribution[instance.Owner()] = instance.Redistribution
+	}
+	r.table.SetRedistribution(redistribution)
 }
 
 // Process takes in all the work that has piled up, and then computes once. The
@@ -63,7 +66,9 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	for _, in := range scheduled {
 		r.guard(in, func() {
 			feedback = append(feedback, in.decide())
-			in.source.Avoidance = r.config.Avoidance[in.owner]
+			if config := r.config.Instance(in.owner); config != nil {
+				in.source.Avoidance = config.Avoidance
+			}
 			in.source.Computed(now)
 		})
 	}

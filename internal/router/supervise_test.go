@@ -9,9 +9,11 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/internal/tools/lab/topology"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // alone is a supervised router with two instances and no neighbour, on a virtual clock.
@@ -21,17 +23,18 @@ type alone struct {
 	now     time.Time
 }
 
-func newAlone(t *testing.T) *alone {
-	plan, err := topology.Parse("test.yaml", []byte("protocol: isis ospfv2\nrouters: [r1]"))
-	if err != nil {
-		t.Fatal(err)
-	}
+func newAlone() *alone {
+	// An instance that is not enabled has no adjacency to wait for, but still computes.
+	config := &Config{Instances: []InstanceConfig{
+		{Config: &isis.Config{Name: "a"}},
+		{Config: &ospf.Config{Name: "b", Format: packet.Format{Version: packet.V2}}},
+	}}
 	log := slog.New(slog.DiscardHandler)
 	now := time.Unix(1e9, 0)
 	a := &alone{NewProtocols(now, "r1", Inheritance{}, rand.New(rand.NewPCG(1, 1)), log), NewRouting(log), now}
 	a.Supervise()
 	lo := iface.Interface{Name: "lo", Index: 1, Loopback: true, Up: true, AdminUp: true, Addresses: []iface.Address{iface.AddressFrom(netip.MustParsePrefix("10.255.0.1/32"))}}
-	a.Configure(now, &plan.Routers[0].Config.Config, iface.Table{lo})
+	a.Configure(now, config, iface.Table{lo})
 	return a
 }
 
@@ -64,21 +67,21 @@ func (a *alone) find(protocol rib.Protocol) *instance {
 	return nil
 }
 
-type brokenEngine struct{ engine }
+type brokenEngine struct{ igp.Engine }
 
-func (brokenEngine) poll(time.Time, *instance, *Output) (bool, time.Time) { panic("poll") }
-func (brokenEngine) stop(time.Time, *Output)                              { panic("stop") }
+func (brokenEngine) Poll(time.Time) igp.Output   { panic("poll") }
+func (brokenEngine) Stop(time.Time) []igp.Packet { panic("stop") }
 
 func TestAnInstanceThatKeepsPanickingWaitsLongerEachTime(t *testing.T) {
 	for name, sabotage := range map[string]func(*alone, *instance){
-		"engine": func(_ *alone, in *instance) { in.engine = brokenEngine{in.engine} },
+		"engine": func(_ *alone, in *instance) { in.Engine = brokenEngine{in.Engine} },
 		"computation": func(a *alone, in *instance) {
 			in.decide, a.routing.changed = func() Feedback { panic("decide") }, append(a.routing.changed, in)
 			a.compute(nil)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			a := newAlone(t)
+			a := newAlone()
 			bystander := a.find(rib.OSPFv2)
 			crash := func() {
 				a.runUntil(t, func() bool { return len(a.routing.computing) == 2 })
@@ -108,7 +111,7 @@ func TestAnInstanceThatKeepsPanickingWaitsLongerEachTime(t *testing.T) {
 				t.Error("the other instance was restarted too")
 			}
 			crash()
-			a.Configure(a.now, &mgmt.Config{}, nil)
+			a.Configure(a.now, &Config{}, nil)
 			if out := a.Poll(a.now.Add(time.Hour)); len(a.instances) > 0 || !out.Wake.IsZero() {
 				t.Error("it outlives its configuration")
 			}

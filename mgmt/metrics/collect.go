@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/mgmt"
@@ -85,10 +86,10 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	}
 	t := tally{}
 	commit := c.server.Store.Newest()
-	for _, instance := range state.ISIS {
+	for _, instance := range router.SnapshotsOf[*isis.Snapshot](state) {
 		t.addISIS(instance)
 	}
-	for _, instance := range state.OSPF {
+	for _, instance := range router.SnapshotsOf[*ospf.Snapshot](state) {
 		t.addOSPF(instance)
 	}
 	for owner, count := range state.Panics {
@@ -138,7 +139,7 @@ func (t tally) addISIS(s *isis.Snapshot) {
 }
 
 func (t tally) addOSPF(s *ospf.Snapshot) {
-	protocol := mgmt.OSPFOwner(s.Config).Protocol.String()
+	protocol := s.Config.Owner().Protocol.String()
 	name := s.Config.Name
 	add(t, entries, len(s.Database.Sorted()), protocol, name, "as")
 	for _, area := range s.Areas {

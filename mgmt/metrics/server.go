@@ -12,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt"
 )
 
@@ -20,7 +21,7 @@ const probePatience = 5 * time.Second
 
 // Router is what is being watched.
 type Router struct {
-	State func() (*mgmt.State, error)
+	State func() (*router.State, error)
 	// Settled reports whether the protocols have converged since the start. It fails if they do not answer.
 	Settled func(context.Context) (bool, error)
 }

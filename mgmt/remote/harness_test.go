@@ -20,6 +20,7 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/coverage"
 	"github.com/segue-routing/segue/internal/testing/sim"
@@ -104,7 +105,7 @@ func start(t *testing.T, settings ...setting) *bench {
 	b.must(err)
 	store, err := mgmt.OpenStore(testenv.Write(t, "r1.json", config.Encode(mgmt.JSON)), b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
 	b.must(err)
-	store.Subscribe(func(*mgmt.Config) {
+	store.Subscribe(func(*router.Config) {
 		b.reach("commit")
 		b.simulate(func(r *sim.Router) { r.Configure(store.Running()) })
 	})
@@ -157,7 +158,7 @@ func (b *bench) reach(place string) {
 	}
 }
 
-func (b *bench) state() (*mgmt.State, error) {
+func (b *bench) state() (*router.State, error) {
 	b.reach("state")
 	b.mutex.Lock()
 	defer b.mutex.Unlock()

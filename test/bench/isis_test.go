@@ -7,13 +7,14 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 type isisSpeaker struct {
 	*player
-	socket *link.ISIS
+	socket *link.LLC
 	heard  map[*uplink]packet.ThreeWay
 	area   packet.Area
 	tested packet.SystemID
@@ -28,7 +29,7 @@ func openISIS(p *player) (err error) {
 	tested := p.uplinks[0].far.Router
 	s.area, _ = packet.ParseArea(tested.Area)
 	s.tested, _ = packet.ParseSystemID(tested.SystemID())
-	s.socket, err = link.OpenISIS()
+	s.socket, err = link.OpenLLC(isisdata.Protocol)
 	if err == nil {
 		p.speaker = s
 		go s.socket.Read(s.receive)

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -15,7 +16,7 @@ var v2 = packet.Format{Version: packet.V2, IPv4: true}
 // ospfSpeaker has the higher router ID, and so is the master of an exchange in which it describes nothing.
 type ospfSpeaker struct {
 	*player
-	socket    *link.OSPF
+	socket    *link.RawIP
 	exchanges map[*uplink]*packet.Description // our last
 	lsas      map[packet.Key]packet.LSA
 	tested    packet.ID
@@ -23,7 +24,7 @@ type ospfSpeaker struct {
 
 func openOSPF(p *player) (err error) {
 	s := &ospfSpeaker{player: p, exchanges: map[*uplink]*packet.Description{}, lsas: map[packet.Key]packet.LSA{}, tested: packet.IDFrom(p.uplinks[0].far.Router.Loopback(inet.IPv4))}
-	s.socket, err = link.OpenOSPF(packet.V2)
+	s.socket, err = link.OpenRawIP(ospfdata.ProtocolOf(packet.V2))
 	if err != nil {
 		return err
 	}

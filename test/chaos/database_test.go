@@ -6,17 +6,17 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/isis"
 	isispacket "github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf"
 	ospfpacket "github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // states is that of each running router.
-type states = map[*sim.Router]*mgmt.State
+type states = map[*sim.Router]*router.State
 
 // version is what two routers must agree on, of an LSP or LSA that is not withdrawn.
 type version[K any] struct {
@@ -39,11 +39,11 @@ func agree[K comparable](ours, theirs []version[K]) error {
 func (h *history) checkDatabases(all states) (err error) {
 	for _, r := range h.running() {
 		for _, other := range h.running() {
-			for i, instance := range all[r].ISIS {
-				err = cmp.Or(err, compareISIS(instance, all[other].ISIS[i]))
+			for i, instance := range router.SnapshotsOf[*isis.Snapshot](all[r]) {
+				err = cmp.Or(err, compareISIS(instance, router.SnapshotsOf[*isis.Snapshot](all[other])[i]))
 			}
-			for i, instance := range all[r].OSPF {
-				err = cmp.Or(err, compareOSPF(instance, all[other].OSPF[i]))
+			for i, instance := range router.SnapshotsOf[*ospf.Snapshot](all[r]) {
+				err = cmp.Or(err, compareOSPF(instance, router.SnapshotsOf[*ospf.Snapshot](all[other])[i]))
 			}
 			if err != nil {
 				return fmt.Errorf("%s and %s: %w", r.Name, other.Name, err)
@@ -130,10 +130,10 @@ func (h *history) checkLabels(all states) error {
 		wanted := labels{}
 		advertised := labels{}
 		installed := labels{}
-		for _, instance := range all[r].ISIS {
+		for _, instance := range router.SnapshotsOf[*isis.Snapshot](all[r]) {
 			isisLabels(instance, wanted, advertised)
 		}
-		for _, instance := range all[r].OSPF {
+		for _, instance := range router.SnapshotsOf[*ospf.Snapshot](all[r]) {
 			ospfLabels(instance, wanted, advertised)
 		}
 		for _, route := range r.FIB {

@@ -6,8 +6,11 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -42,7 +45,7 @@ func (h *history) backboneIsSplit() bool {
 		for _, other := range h.running() {
 			ours := h.plan(r).Areas()
 			theirs := h.plan(other).Areas()
-			if r == other || len(r.Config.Config.OSPF) == 0 || len(ours) < 2 || len(theirs) < 2 || !slices.Contains(theirs, ours[1]) {
+			if r == other || len(router.ConfigsOf[*ospf.Config](&r.Config.Config)) == 0 || len(ours) < 2 || len(theirs) < 2 || !slices.Contains(theirs, ours[1]) {
 				continue
 			}
 			if address := h.plan(other).Loopback(h.plan(r).Families()[0]); r.FIB[rib.Destination{Prefix: netip.PrefixFrom(address, address.BitLen())}] == nil {
@@ -99,7 +102,7 @@ func (h *history) checkEntry(r *sim.Router, route *rib.Route) error {
 func (h *history) everyRouterHasSR() bool {
 	return !h.lab.flat || !slices.ContainsFunc(h.Routers, func(r *sim.Router) bool {
 		config := r.Config.Config
-		return len(config.ISIS) > 0 && config.ISIS[0].SR == nil || len(config.OSPF) > 0 && !config.OSPF[0].Areas[0].SR
+		return len(router.ConfigsOf[*isis.Config](&config)) > 0 && router.ConfigsOf[*isis.Config](&config)[0].SR == nil || len(router.ConfigsOf[*ospf.Config](&config)) > 0 && !router.ConfigsOf[*ospf.Config](&config)[0].Areas[0].SR
 	})
 }
 
@@ -169,14 +172,14 @@ func (h *history) distances(all states) (d [][]int) {
 }
 
 func metric(all states, p *sim.Port) int {
-	for _, instance := range all[p.Router].ISIS {
+	for _, instance := range router.SnapshotsOf[*isis.Snapshot](all[p.Router]) {
 		for _, circuit := range instance.Interfaces {
 			if circuit.Config.Name == p.Name {
 				return int(circuit.Metric[2])
 			}
 		}
 	}
-	for _, circuit := range all[p.Router].OSPF[0].Interfaces {
+	for _, circuit := range router.SnapshotsOf[*ospf.Snapshot](all[p.Router])[0].Interfaces {
 		if circuit.Config.Name == p.Name {
 			return int(circuit.Cost)
 		}

@@ -6,8 +6,11 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
+	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/ospf"
 )
 
 // mishaps is what can happen at a router. One that is listed more often is that much more likely.
@@ -87,7 +90,7 @@ func (h *history) impair(r *sim.Router) {
 		Loss: pick(h.random, 0, 0.1, 0.3, 0.6), Duplication: pick(h.random, 0, 0.2),
 		Delay: time.Millisecond, Jitter: pick(h.random, 0, 20*time.Millisecond, 500*time.Millisecond, 3*time.Second),
 	}
-	if len(r.Config.Config.OSPF) > 0 {
+	if len(router.ConfigsOf[*ospf.Config](&r.Config.Config)) > 0 {
 		// OSPF keeps a flush for a second, and has no defence against an LSA that it has overtaken by more.
 		bad.Jitter = min(bad.Jitter, 900*time.Millisecond)
 	}
@@ -159,7 +162,7 @@ func (h *history) restart(r *sim.Router) {
 // age lets about a lifetime pass, so that all is refreshed, and what is cut off runs out or is just about to.
 func (h *history) age(r *sim.Router) {
 	lifetime := time.Hour
-	if len(r.Config.Config.ISIS) > 0 {
+	if len(router.ConfigsOf[*isis.Config](&r.Config.Config)) > 0 {
 		lifetime = lspLifetime
 	}
 	if lifetime <= 60*h.lab.hello {

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // harm is what a fault does to a network for as long as it lasts. Each value includes those before it.
@@ -94,7 +94,7 @@ func (h *history) play() (err error) {
 	if err := h.converge(); err != nil {
 		return err
 	}
-	states := map[*sim.Router]*mgmt.State{}
+	states := map[*sim.Router]*router.State{}
 	for _, r := range h.running() {
 		states[r] = r.State()
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/isis"
 	isispacket "github.com/segue-routing/segue/isis/packet"
@@ -25,10 +27,10 @@ func (h *history) wrap(r *sim.Router) {
 	state := r.State()
 	port := h.port(r)
 	short := h.random.IntN(lastFew)
-	for _, instance := range state.ISIS {
+	for _, instance := range router.SnapshotsOf[*isis.Snapshot](state) {
 		h.wrapLSP(instance, port, short)
 	}
-	for _, instance := range state.OSPF {
+	for _, instance := range router.SnapshotsOf[*ospf.Snapshot](state) {
 		h.wrapLSA(instance, port, short)
 	}
 	// The neighbour does not really hold it, and so would never hear of it if the router died before answering.
@@ -58,7 +60,7 @@ func (h *history) wrapLSP(instance *isis.Snapshot, port *sim.Port, short int) {
 // outlastWrap waits out the silence of a router whose numbers are used up (ISO 10589 7.3.16.1), which its next refreshes may yet bring on.
 func (h *history) outlastWrap() {
 	nearTheEnd := func(r *sim.Router) bool {
-		return slices.ContainsFunc(r.State().ISIS[0].Levels, func(l isis.LevelState) bool {
+		return slices.ContainsFunc(router.SnapshotsOf[*isis.Snapshot](r.State())[0].Levels, func(l isis.LevelState) bool {
 			return slices.ContainsFunc(l.Database.Sorted(), func(record *isis.Record) bool {
 				return record.Value.Summary().Sequence > math.MaxUint32-lastFew
 			})
@@ -87,5 +89,5 @@ func (h *history) wrapLSA(instance *ospf.Snapshot, port *sim.Port, short int) {
 	lsa.Sequence = ospfpacket.MaxSequence - ospfpacket.Sequence(short)
 	h.tell("%s hears %+v with sequence number %v", port.Router.Name, lsa.Key, lsa.Sequence)
 	update := ospfpacket.Packet{Version: version, Type: ospfpacket.UpdateType, Router: from.ID, Area: circuit.Config.Area, LSAs: []ospfpacket.LSA{instance.Config.Seal(lsa)}}
-	port.DeliverOSPF(ospf.Packet{From: from.Address, To: version.AllSPFRouters(), TTL: 1, Data: update.Encode(from.Address, version.AllSPFRouters())})
+	port.DeliverOSPF(igp.Packet{From: from.Address, To: version.AllSPFRouters(), TTL: 1, Data: update.Encode(from.Address, version.AllSPFRouters())})
 }

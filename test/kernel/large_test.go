@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/testing/labtest"
 	"github.com/segue-routing/segue/isis/packet"
 )
@@ -21,12 +22,12 @@ func TestReadingFiveThousandLSPsDelaysNoHello(t *testing.T) {
 	const routers = 5000
 	l := labtest.Up(t, "routers: {r1: , x: {external: true}}\nlinks: [{ends: r1 x, isis: {hello-interval: {value: 1}}}]")
 	end := l.Router("x").Ends[0]
-	var socket *link.ISIS
+	var socket *link.LLC
 	var port *net.Interface
 	l.Must(l.In("x", func() (err error) {
 		port, err = net.InterfaceByName(end.Interface)
 		if err == nil {
-			socket, err = link.OpenISIS()
+			socket, err = link.OpenLLC(isisdata.Protocol)
 		}
 		return err
 	}))

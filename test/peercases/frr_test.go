@@ -7,10 +7,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 func eachFRRCase(t *testing.T, pattern string, check func(*testing.T, *frrCase)) {
@@ -22,7 +22,7 @@ func eachFRRCase(t *testing.T, pattern string, check func(*testing.T, *frrCase))
 	}
 }
 
-func (want frrHop) matches(state *mgmt.State, route *rib.Route, got rib.NextHop) bool {
+func (want frrHop) matches(state *router.State, route *rib.Route, got rib.NextHop) bool {
 	const implicitNull = 3
 	if slices.Contains(want.Labels, implicitNull) {
 		want.Labels = want.Labels[:len(want.Labels)-1]

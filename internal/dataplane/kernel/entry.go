@@ -2,10 +2,12 @@ package kernel
 
 import (
 	"slices"
+	"sync"
 	"unique"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
@@ -19,12 +21,25 @@ const standbyMetric = routeMetric + 1
 // protocolStatic is a number that is not assigned. The kernel's own "static" is used by other programs, whose routes must stay.
 const protocolStatic = 213
 
-var (
-	protocolNumbers = [rib.Kernel + 1]uint8{rib.ISIS: unix.RTPROT_ISIS, rib.OSPFv2: unix.RTPROT_OSPF, rib.OSPFv3: unix.RTPROT_OSPF, rib.Static: protocolStatic}
-	ourProtocols    = []uint8{unix.RTPROT_ISIS, unix.RTPROT_OSPF, protocolStatic}
-)
+// protocolNumber returns the number that marks a protocol's routes in the kernel, or zero if segue installs none of them.
+func protocolNumber(protocol igp.Protocol) uint8 {
+	if protocol == igp.Static {
+		return protocolStatic
+	}
+	return protocol.Declaration().KernelNumber
+}
 
-func ourProtocol(number uint8) bool { return slices.Contains(ourProtocols, number) }
+// ourProtocols lists each of those numbers once. It waits for its first use, by when every protocol is declared.
+var ourProtocols = sync.OnceValue(func() []uint8 {
+	var numbers []uint8
+	for _, protocol := range append(igp.Protocols(), igp.Static) {
+		numbers = append(numbers, protocolNumber(protocol))
+	}
+	slices.Sort(numbers)
+	return slices.Compact(numbers)
+})
+
+func ourProtocol(number uint8) bool { return slices.Contains(ourProtocols(), number) }
 
 // slot is what the kernel tells routes apart by.
 type slot struct {

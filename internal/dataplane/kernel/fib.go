@@ -11,6 +11,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -76,9 +77,9 @@ func (f *FIB) Found() (protocols []rib.Protocol) {
 	for _, e := range f.table.entries {
 		numbers[e.primary.protocol] = true
 	}
-	for protocol, number := range protocolNumbers {
-		if number != 0 && numbers[number] {
-			protocols = append(protocols, rib.Protocol(protocol))
+	for _, protocol := range append(igp.Protocols(), igp.Static) {
+		if numbers[protocolNumber(protocol)] {
+			protocols = append(protocols, protocol)
 		}
 	}
 	return protocols

@@ -175,7 +175,7 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 	if k.labelLimit > 0 {
 		families = []uint8{unix.AF_INET, unix.AF_INET6, unix.AF_MPLS}
 	}
-	for _, protocol := range ourProtocols {
+	for _, protocol := range ourProtocols() {
 		for _, family := range families {
 			err := k.dumpFamily(family, protocol, func(s slot, f forwarding) {
 				if f.protocol != protocol { // an old kernel does not filter

@@ -5,9 +5,9 @@ import (
 	"regexp"
 	"testing"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/tilfa"
 )
 
@@ -19,7 +19,7 @@ func TestShowFRRMarksWhatTheKernelCannotUse(t *testing.T) {
 	changes := []rib.Change{
 		change(prefix("10.0.0.1/32"), via("10.0.1.1")), change(prefix("10.0.0.2/32"), via("10.0.1.1")), change(rib.Destination{Label: 15001}, via("10.0.1.1")),
 	}
-	state := &mgmt.State{RIB: &rib.Snapshot{}}
+	state := &router.State{RIB: &rib.Snapshot{}}
 	for i, repair := range []rib.Repair{list, alternate, alternate} {
 		changes[i].Route.Repairs = []rib.Repair{repair}
 		state.RIB.Routes = append(state.RIB.Routes, rib.Entry{Route: changes[i].Route, Active: true})

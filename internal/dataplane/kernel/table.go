@@ -95,7 +95,7 @@ func (t *table) wanted(route *rib.Route, s slot) (forwarding, wish) {
 	if route == nil {
 		return forwarding{}, vacant
 	}
-	f := forwarding{protocol: protocolNumbers[route.Owner.Protocol], special: route.Special}
+	f := forwarding{protocol: protocolNumber(route.Owner.Protocol), special: route.Special}
 	if route.SID != nil {
 		f.action = unique.Make(actionOf(route))
 	}

@@ -3,7 +3,6 @@ package igp
 import (
 	"log/slog"
 	"math/rand/v2"
-	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/spf"
@@ -13,6 +12,8 @@ import (
 
 // Environment is what an instance shares with the rest of its router.
 type Environment struct {
+	// Hostname is the host's, which an instance advertises unless its configuration has another.
+	Hostname   string
 	Random     *rand.Rand // for jitter
 	Labels     *srmpls.Pool
 	Quarantine iface.Quarantine
@@ -26,18 +27,6 @@ type Environment struct {
 type Event interface {
 	// Notification is its name in the models, as module:name.
 	Notification() string
-}
-
-// Output is the work that an engine's Poll leaves to its caller.
-type Output[Packet, Job any] struct {
-	Packets []Packet
-	// Job, if not nil, goes to the instance's Decider. Jobs build on each other: none may be dropped.
-	Job    *Job
-	Events []Event
-	// Changed is set when Neighbors may give another answer.
-	Changed bool
-	// Wake is when to call Poll again if nothing happens first. Zero is never.
-	Wake time.Time
 }
 
 // Routes is what the RIB needs of an instance, as of one job.

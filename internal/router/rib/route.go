@@ -13,28 +13,6 @@ import (
 	"github.com/segue-routing/segue/srv6"
 )
 
-// Protocol is where a route comes from.
-type Protocol uint8
-
-// The protocols.
-const (
-	Direct Protocol = iota
-	ISIS
-	OSPFv2
-	OSPFv3
-	Static
-	Kernel // another program. Its routes can be redistributed, but are not in the table.
-)
-
-var protocolNames = [...]string{"direct", "isis", "ospfv2", "ospfv3", "static", "kernel"}
-
-func (p Protocol) String() string { return protocolNames[p] }
-
-// ProtocolNamed is the inverse of String. It gives Direct for any other name.
-func ProtocolNamed(name string) Protocol {
-	return Protocol(max(0, slices.Index(protocolNames[:], name)))
-}
-
 // Special is what a route without next hops does (RFC 8349 7).
 type Special uint8
 
@@ -51,12 +29,6 @@ const (
 var SpecialNames = [...]string{"none", "blackhole", "unreachable", "prohibit", "receive"}
 
 func (s Special) String() string { return SpecialNames[s] }
-
-// Owner is a protocol instance.
-type Owner struct {
-	Protocol Protocol
-	Name     string
-}
 
 // Destination is an IP prefix, or else an incoming label.
 type Destination struct {

@@ -12,10 +12,12 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
+	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -96,7 +98,7 @@ func lintNotifications(t *testing.T, r *Router, kinds int) {
 	files := map[string]string{}
 	for _, n := range slices.Backward(r.Notifications) {
 		var data bytes.Buffer
-		if err := n.Encode(&data, mgmt.JSON); err != nil {
+		if err := mgmt.EncodeNotification(&data, n, mgmt.JSON); err != nil {
 			t.Fatal(err)
 		}
 		files[n.Event.Notification()] = testenv.Write(t, "event.json", data.Bytes())
@@ -167,7 +169,7 @@ func TestOtherVendorsLSPsPassYanglint(t *testing.T) {
 		}
 	}
 	s.Run(time.Second)
-	if count := len(s.router.State().ISIS[0].Levels[0].Database.Sorted()); count < 50 {
+	if count := len(router.SnapshotsOf[*isis.Snapshot](s.router.State())[0].Levels[0].Database.Sorted()); count < 50 {
 		t.Fatalf("only %d LSPs", count)
 	}
 	s.show("isis database", "detail")

@@ -7,6 +7,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -157,7 +159,7 @@ func (p *Port) Deliver(frame []byte) {
 		p.traffic.In.Packets++
 		p.traffic.Multicast++
 		p.traffic.In.Octets += uint64(len(frame))
-		r.protocols.ReceiveISIS(r.network.Now, p.Index, frame)
+		r.protocols.Receive(r.network.Now, igp.Packet{Protocol: isisdata.Protocol, Interface: p.Index, Data: frame})
 		r.poll()
 	}
 }

@@ -6,12 +6,13 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
-	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
 // transmitOSPF sends a packet on a link, or for a virtual link along the routes to its far end.
-func (n *Network) transmitOSPF(r *Router, p ospf.Packet) {
+func (n *Network) transmitOSPF(r *Router, p igp.Packet) {
 	if packet.Type(p.Data[1]) == packet.UpdateType {
 		n.activity = n.Now
 	}
@@ -43,15 +44,19 @@ func (p *Port) takes(to netip.Addr) bool {
 }
 
 // DeliverOSPF hands a packet to the port's router.
-func (p *Port) DeliverOSPF(arrived ospf.Packet) {
+func (p *Port) DeliverOSPF(arrived igp.Packet) {
 	if r := p.Router; r.Running() && p.Carrier() {
 		arrived.Interface = p.Index
-		r.protocols.ReceiveOSPF(r.network.Now, arrived)
+		arrived.Protocol = ospfdata.ProtocolV3
+		if arrived.From.Is4() {
+			arrived.Protocol = ospfdata.ProtocolV2
+		}
+		r.protocols.Receive(r.network.Now, arrived)
 		r.poll()
 	}
 }
 
-func (n *Network) tapOSPF(from *Port, p ospf.Packet) {
+func (n *Network) tapOSPF(from *Port, p igp.Packet) {
 	if n.Tap == nil || from == nil {
 		return
 	}

@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
@@ -42,8 +44,8 @@ func eachVersion(t *testing.T, test func(*testing.T, packet.Version)) {
 	}
 }
 
-func (m *impostor) packet(lsas ...packet.LSA) ospf.Packet {
-	p := ospf.Packet{From: m.router.State().OSPF[0].Interfaces[1].Neighbors[0].Address, To: m.Version.AllSPFRouters()}
+func (m *impostor) packet(lsas ...packet.LSA) igp.Packet {
+	p := igp.Packet{From: router.SnapshotsOf[*ospf.Snapshot](m.router.State())[0].Interfaces[1].Neighbors[0].Address, To: m.Version.AllSPFRouters()}
 	p.Data = (&packet.Packet{Version: m.Version, Type: packet.UpdateType, Router: r2ID, Area: 1, LSAs: lsas}).Encode(p.From, p.To)
 	return p
 }
@@ -62,7 +64,7 @@ func (m *impostor) expectNotifications(count int, pattern string) {
 	m.t.Helper()
 	var text bytes.Buffer
 	for _, n := range m.router.Notifications {
-		if err := n.Encode(&text, mgmt.YAML); err != nil {
+		if err := mgmt.EncodeNotification(&text, n, mgmt.YAML); err != nil {
 			m.t.Fatal(err)
 		}
 	}
@@ -77,7 +79,7 @@ func TestABadPacketOnAVirtualLinkIsThatLinks(t *testing.T) {
 		m.set(name, "/areas/area[area-id=0.0.0.0]/virtual-links/virtual-link", "{transit-area-id: 0.0.0.1, router-id: "+peer+"}")
 	}
 	settle(t, m.Network)
-	p := ospf.Packet{From: netip.MustParseAddr("10.0.1.2"), To: netip.MustParseAddr("10.0.1.1")}
+	p := igp.Packet{From: netip.MustParseAddr("10.0.1.2"), To: netip.MustParseAddr("10.0.1.1")}
 	p.Data = (&packet.Packet{Version: packet.V2, Type: packet.AckType, Router: r2ID}).Encode(p.From, p.To)
 	p.Data[12]++
 	m.router.Port("to-r2").DeliverOSPF(p)

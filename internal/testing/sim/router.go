@@ -12,6 +12,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
+	_ "github.com/segue-routing/segue/internal/protocol/registry" // the engines
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -27,7 +28,7 @@ type Router struct {
 	// FIB is the routes that the kernel would be given, with their repairs.
 	FIB           map[rib.Destination]*rib.Route
 	Log           bytes.Buffer
-	Notifications []mgmt.Notification
+	Notifications []router.Notification
 
 	network    *Network
 	lastIndex  int
@@ -145,7 +146,7 @@ func (r *Router) Suspend() {
 
 // Stop ends the daemon cleanly.
 func (r *Router) Stop() {
-	r.protocols.Configure(r.network.Now, &mgmt.Config{}, nil)
+	r.protocols.Configure(r.network.Now, &router.Config{}, nil)
 	r.poll()
 	r.Kill()
 	clear(r.FIB)
@@ -211,7 +212,7 @@ func (r *Router) poll() {
 	}
 	liveness := r.bfd.Poll(n.Now)
 	for _, change := range liveness.Changes {
-		r.Notifications = append(r.Notifications, mgmt.Notification{Time: n.Now, Event: change})
+		r.Notifications = append(r.Notifications, router.Notification{Time: n.Now, Event: change})
 	}
 	if out.Labels != nil {
 		r.legacy.Labels = out.Labels
@@ -225,13 +226,12 @@ func (r *Router) poll() {
 	for _, exit := range liveness.Recovered {
 		r.protocols.Recover(exit)
 	}
-	for _, p := range out.ISIS {
-		if port := r.portAt(p.Interface); port != nil {
-			n.transmit(port, p.Encode())
+	for _, p := range out.Packets {
+		if p.Protocol.Declaration().Carrier.OverIP() {
+			n.transmitOSPF(r, p)
+		} else if port := r.portAt(p.Interface); port != nil {
+			n.transmit(port, p.Data)
 		}
-	}
-	for _, p := range out.OSPF {
-		n.transmitOSPF(r, p)
 	}
 	r.wakeAt(clock.Earliest(out.Wake, liveness.Wake))
 	if len(out.Work) > 0 {
@@ -267,7 +267,7 @@ func (r *Router) install(changes []rib.Change) {
 }
 
 // State returns what show and get work from.
-func (r *Router) State() *mgmt.State {
+func (r *Router) State() *router.State {
 	state := r.protocols.Snapshot(r.network.Now)
 	state.RIB = r.routing.Snapshot()
 	state.BFD = r.bfd.Snapshot()

@@ -101,7 +101,7 @@ var commands = map[string]func(s script, args []string) error{
 	"monitor": func(s script, args []string) (err error) {
 		r := s.router(args[0])
 		for _, n := range r.Notifications {
-			err = errors.Join(err, n.Encode(s.Stdout(), mgmt.YAML))
+			err = errors.Join(err, mgmt.EncodeNotification(s.Stdout(), n, mgmt.YAML))
 		}
 		r.Notifications = nil
 		return err

@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
@@ -117,7 +119,7 @@ func TestUnknownAndMalformedTLVsAreFloodedUnchanged(t *testing.T) {
 		linkToR1, prefix("9.0.0.1/32", packet.Unknown{Code: 3}), packet.Truncated{22, 9, 1}).Encode()
 	s.send(sent)
 	s.expect("route", `9.0.0.1/32`)
-	records := s.Router("r2").State().ISIS[0].Levels[0].Database.Sorted()
+	records := router.SnapshotsOf[*isis.Snapshot](s.Router("r2").State())[0].Levels[0].Database.Sorted()
 	if last := records[len(records)-1].Value; !bytes.Equal(last[12:], sent[12:]) {
 		t.Errorf("r2 has %x", last)
 	}

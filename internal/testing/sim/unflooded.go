@@ -7,8 +7,8 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	isis "github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
@@ -76,7 +76,7 @@ func (d *dam) acknowledge(to *Port, update *packet.Packet) {
 	for _, port := range to.Link.Ports {
 		if s, heard := d.senders[port]; heard && port != to && s.hello.Version == update.Version {
 			ack.Router = s.hello.Router
-			to.DeliverOSPF(ospf.Packet{From: s.address, To: everyone, TTL: 1, Data: ack.Encode(s.address, everyone)})
+			to.DeliverOSPF(igp.Packet{From: s.address, To: everyone, TTL: 1, Data: ack.Encode(s.address, everyone)})
 		}
 	}
 }

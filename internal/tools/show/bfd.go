@@ -5,7 +5,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/router"
 )
 
 // BFDSession is a row of show bfd.
@@ -20,7 +20,7 @@ type BFDSession struct {
 	Downs       uint32     `json:"downs"`
 }
 
-func bfdSessions(state *mgmt.State, _ []string) (report, error) {
+func bfdSessions(state *router.State, _ []string) (report, error) {
 	var rows []BFDSession
 	for _, s := range state.BFD {
 		rows = append(rows, BFDSession{s.Gateway, s.Interface, s.State.String(), s.RemoteState.String(), s.Diagnostic.String(), s.TXInterval.Microseconds(), s.DetectionTime().Microseconds(), s.Downs})

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/testenv"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // fieldsOf lists the JSON names in a type. It stops at types of the wire, and at next hops, which the manual describes once.
@@ -45,7 +45,7 @@ func TestFieldsAreThoseOfTheManual(t *testing.T) {
 		for _, quoted := range regexp.MustCompile("`(\\w+)`").FindAllStringSubmatch(row[2], -1) {
 			promised = append(promised, quoted[1])
 		}
-		report, err := view.build(&mgmt.State{RIB: &rib.Snapshot{}}, nil)
+		report, err := view.build(&router.State{RIB: &rib.Snapshot{}}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/tilfa"
@@ -79,7 +79,7 @@ func (c *Coverage) add(route *rib.Route, rows []Protection) {
 	}
 }
 
-func protections(state *mgmt.State, route *rib.Route, kernel rib.Abilities) (rows []Protection) {
+func protections(state *router.State, route *rib.Route, kernel rib.Abilities) (rows []Protection) {
 	for i, primary := range nextHops(state, route, route.NextHops) {
 		var repair rib.Repair
 		if i < len(route.Repairs) {
@@ -106,7 +106,7 @@ func protections(state *mgmt.State, route *rib.Route, kernel rib.Abilities) (row
 	return rows
 }
 
-func fastReroute(state *mgmt.State, args []string) (report, error) {
+func fastReroute(state *router.State, args []string) (report, error) {
 	wanted, err := prefixFilter(state, args)
 	if err != nil {
 		return nil, err

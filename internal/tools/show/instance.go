@@ -1,8 +1,9 @@
 package show
 
 import (
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/ospf"
 )
 
@@ -19,12 +20,12 @@ func isisSource(name string) Source { return Source{rib.ISIS.String(), name} }
 func ospfSource(s *ospf.Snapshot) Source { return Source{s.Config.Version.String(), s.Config.Name} }
 
 // instanceCell names the instance only where the router's instances have different names.
-func (s Source) instanceCell(state *mgmt.State) string {
+func (s Source) instanceCell(state *router.State) string {
 	names := map[string]bool{}
-	for _, instance := range state.ISIS {
+	for _, instance := range router.SnapshotsOf[*isis.Snapshot](state) {
 		names[instance.Config.Name] = true
 	}
-	for _, instance := range state.OSPF {
+	for _, instance := range router.SnapshotsOf[*ospf.Snapshot](state) {
 		names[instance.Config.Name] = true
 	}
 	if len(names) > 1 {
@@ -34,9 +35,17 @@ func (s Source) instanceCell(state *mgmt.State) string {
 }
 
 // ospfCell names the version and the instance only where OSPF has more than one.
-func (s Source) ospfCell(state *mgmt.State) string {
-	if len(state.OSPF) > 1 {
+func (s Source) ospfCell(state *router.State) string {
+	if len(router.SnapshotsOf[*ospf.Snapshot](state)) > 1 {
 		return s.Protocol + " " + s.Instance
 	}
 	return ""
+}
+
+// ospfConfig returns the configuration of a route's owner if that is an OSPF instance, or else nil.
+func ospfConfig(state *router.State, owner *rib.Owner) *ospf.Config {
+	if instance, ok := state.Instance(*owner).(*ospf.Snapshot); ok {
+		return instance.Config
+	}
+	return nil
 }

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -41,13 +41,13 @@ func levelNames(numbers []int) (names string) {
 	return cmp.Or(names, "none")
 }
 
-func isisNeighbors(state *mgmt.State, _ []string) (report, error) {
+func isisNeighbors(state *router.State, _ []string) (report, error) {
 	var rows []ISISNeighbor
-	for _, s := range state.ISIS {
+	for _, s := range router.SnapshotsOf[*isis.Snapshot](state) {
 		for _, i := range s.Interfaces {
 			row := func(n isis.Neighbor, levels packet.Levels, status, reason string, expires time.Time) ISISNeighbor {
 				return ISISNeighbor{
-					Source: isisSource(s.Config.Name), Name: state.Directory(s.Config.Name).Name(n.SystemID), SystemID: n.SystemID.String(),
+					Source: isisSource(s.Config.Name), Name: s.Directory().Name(n.SystemID), SystemID: n.SystemID.String(),
 					Interface: i.Config.Name, Levels: levelNumbers(levels), State: status, Hold: clock.SecondsUntil(expires, s.Now),
 					Addresses: append([]netip.Addr{}, slices.Concat(n.Addresses[:]...)...), AdjSIDs: []mpls.Label{}, Reason: reason,
 				}
@@ -133,11 +133,11 @@ func describeInterface(i isis.InterfaceState, instance string, directory isis.Di
 	return row
 }
 
-func isisInterfaces(state *mgmt.State, _ []string) (report, error) {
+func isisInterfaces(state *router.State, _ []string) (report, error) {
 	var rows []ISISInterface
-	for _, s := range state.ISIS {
+	for _, s := range router.SnapshotsOf[*isis.Snapshot](state) {
 		for _, i := range s.Interfaces {
-			rows = append(rows, describeInterface(i, s.Config.Name, state.Directory(s.Config.Name)))
+			rows = append(rows, describeInterface(i, s.Config.Name, s.Directory()))
 		}
 	}
 	headers := []string{"INSTANCE", "INTERFACE", "TYPE", "STATE", "LEVEL", "METRIC", "DIS", "FAMILIES", "ADJACENCIES", "DROPPED", "REASON"}
@@ -157,7 +157,7 @@ func isisInterfaces(state *mgmt.State, _ []string) (report, error) {
 	}, "IS-IS has no interfaces."}, nil
 }
 
-func isisRoutes(state *mgmt.State, args []string) (report, error) {
+func isisRoutes(state *router.State, args []string) (report, error) {
 	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Owner.Protocol == rib.ISIS && e.Computed() })
 	return routeTable(rows, "LEVEL", func(r Route) string { return fmt.Sprintf("L%d %s", r.Level, r.instanceCell(state)) }), err
 }

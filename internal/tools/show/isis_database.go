@@ -6,9 +6,11 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 )
 
 // LSP is a row of show isis database.
@@ -28,13 +30,13 @@ func nodeName(directory isis.Directory, id packet.NodeID) string {
 	return fmt.Sprintf("%s.%02x", directory.Name(id.System), id.Pseudonode)
 }
 
-func isisDatabase(state *mgmt.State, args []string) (report, error) {
+func isisDatabase(state *router.State, args []string) (report, error) {
 	detail := slices.Contains(args, "detail")
 	wanted := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return arg == "detail" })
 	var rows []LSP
 	var names []string
-	for _, s := range state.ISIS {
-		directory := state.Directory(s.Config.Name)
+	for _, s := range router.SnapshotsOf[*isis.Snapshot](state) {
+		directory := s.Directory()
 		for _, level := range s.Levels {
 			for _, record := range level.Database.Sorted() {
 				id := record.Key
@@ -65,7 +67,9 @@ func isisDatabase(state *mgmt.State, args []string) (report, error) {
 	}, "The database is empty."}
 	view := annotated[LSP]{table: t, footer: leftOut(state)}
 	if detail {
-		view.under = func(r LSP) string { return DescribeTLVs(r.TLVs, state.Directory(r.Instance), "    ") + "\n" }
+		view.under = func(r LSP) string {
+			return DescribeTLVs(r.TLVs, state.Instance(igp.Owner{Protocol: isisdata.Protocol, Name: r.Instance}).(*isis.Snapshot).Directory(), "    ") + "\n"
+		}
 	}
 	return view, nil
 }
@@ -81,9 +85,9 @@ func (r LSP) flags() string {
 	return strings.Join(set, ",")
 }
 
-func leftOut(state *mgmt.State) string {
+func leftOut(state *router.State) string {
 	var b strings.Builder
-	for _, s := range state.ISIS {
+	for _, s := range router.SnapshotsOf[*isis.Snapshot](state) {
 		for _, level := range s.Levels {
 			for _, problem := range level.Problems {
 				fmt.Fprintf(&b, "L%d: %s\n", level.Level, problem)

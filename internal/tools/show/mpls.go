@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -20,7 +20,7 @@ type LabelRoute struct {
 	Note     string    `json:"note,omitempty"`
 }
 
-func labelTable(state *mgmt.State, _ []string) (report, error) {
+func labelTable(state *router.State, _ []string) (report, error) {
 	var rows []LabelRoute
 	for _, entry := range state.RIB.Routes {
 		if entry.IsLabel() && entry.Active {

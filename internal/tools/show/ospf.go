@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -30,13 +30,13 @@ type OSPFNeighbor struct {
 	Reason    string       `json:"reason,omitempty"`
 }
 
-func ospfNeighbors(state *mgmt.State, _ []string) (report, error) {
+func ospfNeighbors(state *router.State, _ []string) (report, error) {
 	var rows []OSPFNeighbor
-	for _, s := range state.OSPF {
+	for _, s := range router.SnapshotsOf[*ospf.Snapshot](state) {
 		for _, i := range s.Interfaces {
 			for _, n := range i.Neighbors {
 				row := OSPFNeighbor{
-					Source: ospfSource(s), Name: state.OSPFDirectory(s).Name(n.ID), RouterID: n.ID, Interface: i.Config.Name, Area: i.Config.Area, State: n.State.String(),
+					Source: ospfSource(s), Name: s.Directory().Name(n.ID), RouterID: n.ID, Interface: i.Config.Name, Area: i.Config.Area, State: n.State.String(),
 					Priority: n.Priority, Dead: clock.SecondsUntil(n.Expires, s.Now), Address: n.Address, AdjSIDs: []mpls.Label{}, Reason: n.Remark,
 				}
 				if n.State >= ospf.TwoWay {
@@ -99,11 +99,11 @@ func describeOSPFInterface(i ospf.InterfaceState, s *ospf.Snapshot, directory os
 	return row
 }
 
-func ospfInterfaces(state *mgmt.State, _ []string) (report, error) {
+func ospfInterfaces(state *router.State, _ []string) (report, error) {
 	var rows []OSPFInterface
-	for _, s := range state.OSPF {
+	for _, s := range router.SnapshotsOf[*ospf.Snapshot](state) {
 		for _, i := range s.Interfaces {
-			rows = append(rows, describeOSPFInterface(i, s, state.OSPFDirectory(s)))
+			rows = append(rows, describeOSPFInterface(i, s, s.Directory()))
 		}
 	}
 	headers := []string{"INSTANCE", "INTERFACE", "AREA", "TYPE", "STATE", "COST", "DR", "BDR", "ADJACENCIES", "DROPPED", "REASON"}
@@ -116,8 +116,8 @@ func ospfInterfaces(state *mgmt.State, _ []string) (report, error) {
 	}, "OSPF has no interfaces."}, nil
 }
 
-func ospfRoutes(state *mgmt.State, args []string) (report, error) {
-	rows, err := routeRows(state, args, func(e rib.Entry) bool { return state.OSPFConfig(e.Owner) != nil })
+func ospfRoutes(state *router.State, args []string) (report, error) {
+	rows, err := routeRows(state, args, func(e rib.Entry) bool { return ospfConfig(state, e.Owner) != nil })
 	return routeTable(rows, "TYPE", func(r Route) string {
 		return fmt.Sprint(r.Type, " ", r.Area, " ", r.ospfCell(state))
 	}), err

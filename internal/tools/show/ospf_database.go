@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 )
@@ -22,11 +22,11 @@ type LSA struct {
 	Body *packet.Body `json:"body,omitempty"`
 }
 
-func lsaRows(state *mgmt.State, s *ospf.Snapshot, detail bool) (rows []LSA) {
+func lsaRows(state *router.State, s *ospf.Snapshot, detail bool) (rows []LSA) {
 	add := func(area, link string, database ospf.Database) {
 		for _, record := range database.Sorted() {
 			key := record.Key
-			row := LSA{ospfSource(s), area, link, s.Config.Form(key).String(), state.OSPFDirectory(s).Name(key.Router), record.Value.At(s.Now), key.Router == s.RouterID, nil}
+			row := LSA{ospfSource(s), area, link, s.Config.Form(key).String(), s.Directory().Name(key.Router), record.Value.At(s.Now), key.Router == s.RouterID, nil}
 			if detail {
 				body, _ := s.Config.Body(record.Value.LSA) // one that cannot be read is shown empty
 				row.Body = &body
@@ -44,10 +44,10 @@ func lsaRows(state *mgmt.State, s *ospf.Snapshot, detail bool) (rows []LSA) {
 	return rows
 }
 
-func ospfDatabase(state *mgmt.State, args []string) (report, error) {
+func ospfDatabase(state *router.State, args []string) (report, error) {
 	detail := slices.Contains(args, "detail")
 	var rows []LSA
-	for _, s := range state.OSPF {
+	for _, s := range router.SnapshotsOf[*ospf.Snapshot](state) {
 		rows = append(rows, lsaRows(state, s, detail)...)
 	}
 	for _, wanted := range args {
@@ -74,8 +74,8 @@ func ospfDatabase(state *mgmt.State, args []string) (report, error) {
 	return whole, nil
 }
 
-func ospfProblems(state *mgmt.State) (lines string) {
-	for _, s := range state.OSPF {
+func ospfProblems(state *router.State) (lines string) {
+	for _, s := range router.SnapshotsOf[*ospf.Snapshot](state) {
 		for _, problem := range s.Problems {
 			lines += fmt.Sprintf("%s %s: %s\n", s.Config.Version, s.Config.Name, problem)
 		}

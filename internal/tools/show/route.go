@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -36,7 +36,7 @@ type Route struct {
 	Note       string    `json:"note,omitempty"`
 }
 
-func nextHops(state *mgmt.State, route *rib.Route, of []rib.NextHop) []NextHop {
+func nextHops(state *router.State, route *rib.Route, of []rib.NextHop) []NextHop {
 	hops := []NextHop{}
 	for _, hop := range of {
 		hops = append(hops, NextHop{hop.Interface, hop.Gateway, state.RouterName(route.Owner, hop.Neighbor), hop.Labels, hop.Tunnel.Addresses()})
@@ -48,7 +48,7 @@ func (h NextHop) cells() []string { return []string{h.Neighbor, nonZero(h.Addres
 
 var detourNotes = [...]string{rib.Steered: "steered while other routers converge", rib.Delayed: "kept while other routers converge"}
 
-func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (rows []Route, err error) {
+func routeRows(state *router.State, args []string, include func(rib.Entry) bool) (rows []Route, err error) {
 	wanted, err := prefixFilter(state, args)
 	if err != nil {
 		return nil, err
@@ -61,7 +61,7 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 			Prefix: entry.Prefix, Source: sourceOf(entry.Owner), Level: entry.Area.Number,
 			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
 		}
-		config := state.OSPFConfig(entry.Owner)
+		config := ospfConfig(state, entry.Owner)
 		area := packet.ID(entry.Area.Number)
 		if config != nil && entry.Computed() {
 			row.Level = 0
@@ -102,7 +102,7 @@ func routeRows(state *mgmt.State, args []string, include func(rib.Entry) bool) (
 }
 
 // prefixFilter selects the prefixes within the one given, or the longest match for an address.
-func prefixFilter(state *mgmt.State, args []string) (func(netip.Prefix) bool, error) {
+func prefixFilter(state *router.State, args []string) (func(netip.Prefix) bool, error) {
 	if len(args) == 0 {
 		return func(netip.Prefix) bool { return true }, nil
 	}
@@ -138,7 +138,7 @@ func routeTable(rows []Route, kindHeader string, kind func(Route) string) table[
 	}, "No routes."}
 }
 
-func routes(state *mgmt.State, args []string) (report, error) {
+func routes(state *router.State, args []string) (report, error) {
 	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Active || e.Owner.Protocol == rib.Static })
 	return routeTable(rows, "PROTOCOL", func(r Route) string { return r.Protocol + " " + r.instanceCell(state) }), err
 }

@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/router"
 )
 
 // Request picks a view.
@@ -21,7 +21,7 @@ type View struct {
 	Name    string // the words after "show"
 	Args    string // for the usage line
 	Summary string
-	build   func(state *mgmt.State, args []string) (report, error)
+	build   func(state *router.State, args []string) (report, error)
 }
 
 // Views lists the commands.
@@ -51,7 +51,7 @@ type report interface {
 }
 
 // Render answers a request.
-func Render(w io.Writer, state *mgmt.State, request Request) error {
+func Render(w io.Writer, state *router.State, request Request) error {
 	at := slices.IndexFunc(Views, func(v View) bool { return v.Name == request.View })
 	if at < 0 {
 		return fmt.Errorf("the daemon has no view %q", request.View)

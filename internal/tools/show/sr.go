@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -26,7 +26,7 @@ type PrefixSID struct {
 	Winner  netip.Prefix `json:"winner,omitzero"`
 }
 
-func prefixSIDs(state *mgmt.State, _ []string) (report, error) {
+func prefixSIDs(state *router.State, _ []string) (report, error) {
 	var rows []PrefixSID
 	for _, sid := range state.RIB.SIDs {
 		rows = append(rows, PrefixSID{
@@ -74,7 +74,7 @@ func familyNames(set inet.FamilySet) []string {
 	return names
 }
 
-func labelBlocks(state *mgmt.State, _ []string) (report, error) {
+func labelBlocks(state *router.State, _ []string) (report, error) {
 	var rows []Blocks
 	for _, b := range state.RIB.Blocks {
 		row := Blocks{state.RouterName(b.Owner, b.Router), sourceOf(b.Owner), b.Own, append(mpls.Block{}, b.SRGB...), append(mpls.Block{}, b.SRLB...), familyNames(b.Families), nil}

@@ -4,8 +4,9 @@ import (
 	"cmp"
 	"net/netip"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/srv6/endpoint"
 )
 
@@ -27,15 +28,15 @@ type EndSID struct {
 	Behavior endpoint.Behavior `json:"behavior"`
 }
 
-func locators(state *mgmt.State, _ []string) (report, error) {
+func locators(state *router.State, _ []string) (report, error) {
 	var rows []Locator
 	names := map[netip.Prefix]string{}
-	for _, instance := range state.ISIS {
+	for _, instance := range router.SnapshotsOf[*isis.Snapshot](state) {
 		for i := 0; instance.SRv6 != nil && i < len(instance.SRv6.Locators); i++ {
 			l := instance.SRv6.Locators[i]
 			names[l.Prefix] = l.Name
 			if subnet := instance.SRv6.Conflicts[l.Name]; subnet.IsValid() {
-				self := state.Directory(instance.Config.Name).Name(instance.SystemID)
+				self := instance.Directory().Name(instance.SystemID)
 				rows = append(rows, Locator{l.Prefix, self, isisSource(instance.Config.Name), l.Name, true, l.Anycast, []EndSID{}, "down: an interface has the subnet " + subnet.String()})
 			}
 		}
@@ -76,12 +77,12 @@ type LocalSID struct {
 	Note      string   `json:"note,omitempty"`
 }
 
-func localSIDs(state *mgmt.State, _ []string) (report, error) {
+func localSIDs(state *router.State, _ []string) (report, error) {
 	var rows []LocalSID
 	for _, sid := range state.LocalSIDs() {
-		row := LocalSID{SID: sid.Prefix(), Behavior: sid.Behavior, Locator: sid.Locator, Source: isisSource(sid.Instance), Installed: sid.Installed, Stale: sid.Stale}
+		row := LocalSID{SID: sid.Prefix(), Behavior: sid.Behavior, Locator: sid.Locator, Source: isisSource(sid.Owner.Name), Installed: sid.Installed, Stale: sid.Stale}
 		if sid.Exit.Gateway.IsValid() {
-			owner := &rib.Owner{Protocol: rib.ISIS, Name: sid.Instance}
+			owner := &rib.Owner{Protocol: rib.ISIS, Name: sid.Owner.Name}
 			row.NextHop = &NextHop{Interface: sid.Exit.Interface, Address: sid.Exit.Gateway, Neighbor: state.RouterName(owner, sid.Neighbor)}
 		}
 		row.Note = state.KernelNotes[rib.Destination{Prefix: row.SID}]

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
@@ -81,7 +82,7 @@ func New(t testing.TB) *Server {
 	store, err := mgmt.OpenStore(testenv.Write(t, "r1.json", s.original.Encode(mgmt.JSON)), t.TempDir(), log)
 	must(t, err)
 	s.Server = mgmt.NewServer(store, mgmt.Router{
-		Stream: new(mgmt.Stream), State: func() (*mgmt.State, error) { return state, nil }, Clear: func(igp.Clear) error { return nil },
+		Stream: new(mgmt.Stream), State: func() (*router.State, error) { return state, nil }, Clear: func(igp.Clear) error { return nil },
 	})
 	return s
 }

@@ -8,11 +8,11 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
 	isispacket "github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf"
 	ospfpacket "github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -58,11 +58,11 @@ func (d *Domain) Archive() replay.Archive {
 }
 
 // FromState returns a domain for each of a router's instances.
-func FromState(state *mgmt.State) (domains []*Domain) {
-	for _, s := range state.ISIS {
+func FromState(state *router.State) (domains []*Domain) {
+	for _, s := range router.SnapshotsOf[*isis.Snapshot](state) {
 		domains = append(domains, fromISIS(s))
 	}
-	for _, s := range state.OSPF {
+	for _, s := range router.SnapshotsOf[*ospf.Snapshot](state) {
 		domains = append(domains, fromOSPF(s))
 	}
 	return domains
@@ -107,7 +107,7 @@ func unsigned(level isispacket.Level, lsp isispacket.RawLSP) isispacket.RawLSP {
 }
 
 func fromOSPF(s *ospf.Snapshot) *Domain {
-	d := &Domain{Owner: mgmt.OSPFOwner(s.Config), Format: s.Config.Format, LSAs: map[ospfpacket.ID][]ospfpacket.LSA{}}
+	d := &Domain{Owner: s.Config.Owner(), Format: s.Config.Format, LSAs: map[ospfpacket.ID][]ospfpacket.LSA{}}
 	add := func(area ospfpacket.ID, database ospf.Database) {
 		for _, record := range database.Sorted() {
 			if !record.Value.Flushed() {

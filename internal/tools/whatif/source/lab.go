@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
@@ -49,9 +50,9 @@ func Lab(ctx context.Context, t *topology.Topology, progress func(task string, d
 // passesRoutesOn reports whether what a router advertises may depend on what it hears.
 func passesRoutesOn(r *sim.Router) bool {
 	state := r.State()
-	return slices.ContainsFunc(state.ISIS, func(s *isis.Snapshot) bool { return len(s.Levels) > 1 }) ||
-		slices.ContainsFunc(state.OSPF, func(s *ospf.Snapshot) bool { return len(s.Areas) > 1 }) ||
-		slices.ContainsFunc(r.Config.Config.Owners(), func(o rib.Owner) bool { return r.Config.Config.Redistribution[o] != nil })
+	return slices.ContainsFunc(router.SnapshotsOf[*isis.Snapshot](state), func(s *isis.Snapshot) bool { return len(s.Levels) > 1 }) ||
+		slices.ContainsFunc(router.SnapshotsOf[*ospf.Snapshot](state), func(s *ospf.Snapshot) bool { return len(s.Areas) > 1 }) ||
+		slices.ContainsFunc(r.Config.Config.Instances, func(i router.InstanceConfig) bool { return i.Redistribution != nil })
 }
 
 // startUpTime is long enough for the slowest interface to elect and to form its adjacencies, and for those to be advertised.
@@ -60,14 +61,14 @@ func startUpTime(n *sim.Network) time.Duration {
 	var slowest time.Duration
 	for _, r := range n.Routers {
 		state := r.State()
-		for _, s := range state.ISIS {
+		for _, s := range router.SnapshotsOf[*isis.Snapshot](state) {
 			for _, i := range s.Interfaces {
 				if !i.Passive {
 					slowest = max(slowest, 4*slices.Max(i.Config.HelloInterval[:]))
 				}
 			}
 		}
-		for _, s := range state.OSPF {
+		for _, s := range router.SnapshotsOf[*ospf.Snapshot](state) {
 			for _, i := range s.Interfaces {
 				waiting := i.Config.Dead
 				if i.Config.Type == ospf.PointToPoint {

@@ -4,28 +4,28 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"net/netip"
 	"slices"
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// OSPF is one version's raw socket, for all interfaces.
-type OSPF struct {
+// RawIP is the socket of a protocol that runs straight over IP, as OSPF does, for all interfaces.
+type RawIP struct {
 	*Receiver
-	version packet.Version
+	protocol igp.Protocol
 	// members holds each interface's multicast groups, since one socket may join only 20.
 	members map[int]int
 }
 
-// OpenOSPF opens the socket.
-func OpenOSPF(version packet.Version) (*OSPF, error) {
-	family := inet.FamilyOf(version.AllSPFRouters())
+// OpenRawIP opens the socket.
+func OpenRawIP(protocol igp.Protocol) (*RawIP, error) {
+	carrier := protocol.Declaration().Carrier
+	family := inet.FamilyOf(carrier.IPGroups[0])
 	o := ipOptions[family]
-	fd, err := unix.Socket(o.domain, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, packet.Protocol)
+	fd, err := unix.Socket(o.domain, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, int(carrier.IPProtocol))
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a raw %s socket: %w", family, err)
 	}
@@ -38,11 +38,11 @@ func OpenOSPF(version packet.Version) (*OSPF, error) {
 	if err != nil {
 		r.Close()
 	}
-	return &OSPF{r, version, map[int]int{}}, err
+	return &RawIP{Receiver: r, protocol: protocol, members: map[int]int{}}, err
 }
 
 // Read passes on each packet, with data of its own, until Close.
-func (s *OSPF) Read(deliver func(Datagram)) {
+func (s *RawIP) Read(deliver func(Datagram)) {
 	s.Notify(func() {
 		for more := true; more; {
 			more = s.Drain(1024, func(d Datagram) {
@@ -57,7 +57,7 @@ func (s *OSPF) Read(deliver func(Datagram)) {
 }
 
 // Send never waits. With an interface the packet goes straight onto its link; without, it is routed.
-func (s *OSPF) Send(d Datagram) (err error) {
+func (s *RawIP) Send(d Datagram) (err error) {
 	source := unix.PktInfo6(&unix.Inet6Pktinfo{Addr: d.From.As16(), Ifindex: uint32(d.Interface)})
 	if d.From.Is4() {
 		source = unix.PktInfo4(&unix.Inet4Pktinfo{Spec_dst: d.From.As4(), Ifindex: int32(d.Interface)})
@@ -76,8 +76,8 @@ func (s *OSPF) Send(d Datagram) (err error) {
 	return errors.Join(closed, err)
 }
 
-// Join makes exactly these interfaces accept OSPF's groups.
-func (s *OSPF) Join(indexes []int) (err error) {
+// Join makes exactly these interfaces accept the protocol's groups.
+func (s *RawIP) Join(indexes []int) (err error) {
 	maps.DeleteFunc(s.members, func(index, fd int) bool { return !slices.Contains(indexes, index) && unix.Close(fd) == nil })
 	for _, index := range indexes {
 		if _, joined := s.members[index]; !joined {
@@ -87,12 +87,12 @@ func (s *OSPF) Join(indexes []int) (err error) {
 	return err
 }
 
-func (s *OSPF) join(index int) error {
+func (s *RawIP) join(index int) error {
 	fd, err := udpSocket(s.family)
 	if err != nil {
 		return err
 	}
-	for _, group := range []netip.Addr{s.version.AllSPFRouters(), s.version.AllDRouters()} {
+	for _, group := range s.protocol.Declaration().Carrier.IPGroups {
 		if group.Is4() {
 			err = errors.Join(err, unix.SetsockoptIPMreqn(fd, unix.IPPROTO_IP, unix.IP_ADD_MEMBERSHIP, &unix.IPMreqn{Multiaddr: group.As4(), Ifindex: int32(index)}))
 		} else {
@@ -107,7 +107,19 @@ func (s *OSPF) join(index int) error {
 }
 
 // Close leaves the groups and ends Read.
-func (s *OSPF) Close() {
+func (s *RawIP) Close() {
 	_ = s.Join(nil) // leaving cannot fail
 	s.Receiver.Close()
+}
+
+// Receive is Read for a routing protocol's engine.
+func (s *RawIP) Receive(deliver func(igp.Packet)) {
+	s.Read(func(d Datagram) {
+		deliver(igp.Packet{Protocol: s.protocol, Interface: d.Interface, From: d.From, To: d.To, TTL: d.TTL, Data: d.Data})
+	})
+}
+
+// Transmit is Send for a routing protocol's engine.
+func (s *RawIP) Transmit(p igp.Packet) error {
+	return s.Send(Datagram{Interface: p.Interface, From: p.From, To: p.To, TTL: p.TTL, Data: p.Data})
 }

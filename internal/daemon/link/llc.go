@@ -6,19 +6,20 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/spf/inet"
 )
 
-// ISIS is the two sockets that IS-IS needs: for 802.3 frames, and for those too long to be one.
-type ISIS struct {
+// LLC is the two sockets of a protocol that runs over IEEE 802.2 LLC, as IS-IS does: for 802.3 frames, and for those too long to be one.
+type LLC struct {
 	*Socket
-	Jumbo  *Socket
-	joined []int
+	Jumbo    *Socket
+	protocol igp.Protocol
+	joined   []int
 }
 
-// OpenISIS opens the sockets.
-func OpenISIS() (*ISIS, error) {
+// OpenLLC opens the sockets.
+func OpenLLC(protocol igp.Protocol) (*LLC, error) {
 	plain, err := Open(unix.ETH_P_802_2)
 	if err != nil {
 		return nil, err
@@ -27,11 +28,11 @@ func OpenISIS() (*ISIS, error) {
 	if err != nil {
 		plain.Close()
 	}
-	return &ISIS{Socket: plain, Jumbo: jumbo}, err
+	return &LLC{Socket: plain, Jumbo: jumbo, protocol: protocol}, err
 }
 
-// Join makes exactly these interfaces accept the IS-IS groups.
-func (s *ISIS) Join(indexes []int) (err error) {
+// Join makes exactly these interfaces accept the protocol's groups.
+func (s *LLC) Join(indexes []int) (err error) {
 	for _, index := range s.joined {
 		if !slices.Contains(indexes, index) {
 			_ = s.membership(unix.PACKET_DROP_MEMBERSHIP, index) // the interface may be gone
@@ -52,8 +53,8 @@ func (s *ISIS) Join(indexes []int) (err error) {
 	return err
 }
 
-func (s *ISIS) membership(option, index int) (err error) {
-	for _, group := range []inet.MAC{packet.AllL1ISs, packet.AllL2ISs, packet.AllISs} {
+func (s *LLC) membership(option, index int) (err error) {
+	for _, group := range s.protocol.Declaration().Carrier.MACGroups {
 		request := unix.PacketMreq{Ifindex: int32(index), Type: unix.PACKET_MR_MULTICAST, Alen: uint16(len(group))}
 		copy(request.Address[:], group[:])
 		_ = s.conn.Control(func(fd uintptr) {
@@ -64,7 +65,21 @@ func (s *ISIS) membership(option, index int) (err error) {
 }
 
 // Close ends the reads of both sockets.
-func (s *ISIS) Close() {
+func (s *LLC) Close() {
 	s.Socket.Close()
 	s.Jumbo.Close()
+}
+
+// Receive passes on the frames of both sockets, until Close.
+func (s *LLC) Receive(deliver func(igp.Packet)) {
+	pass := func(frame Frame) {
+		deliver(igp.Packet{Protocol: s.protocol, Interface: frame.Interface, Data: frame.Data})
+	}
+	go s.Jumbo.Read(pass)
+	s.Read(pass)
+}
+
+// Transmit sends a whole frame.
+func (s *LLC) Transmit(p igp.Packet) error {
+	return s.Send(Frame{Interface: p.Interface, Data: p.Data})
 }

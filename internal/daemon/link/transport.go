@@ -1,0 +1,22 @@
+package link
+
+import "github.com/segue-routing/segue/internal/router/igp"
+
+// Transport is the sockets of one routing protocol, for all interfaces.
+type Transport interface {
+	// Join makes exactly these interfaces accept the protocol's multicast groups.
+	Join(indexes []int) error
+	// Receive passes on each packet that arrives, with data of its own, until Close.
+	Receive(deliver func(igp.Packet))
+	// Transmit sends a packet. It never waits.
+	Transmit(packet igp.Packet) error
+	Close()
+}
+
+// OpenTransport opens the sockets that a protocol's declaration asks for.
+func OpenTransport(protocol igp.Protocol) (Transport, error) {
+	if protocol.Declaration().Carrier.OverIP() {
+		return OpenRawIP(protocol)
+	}
+	return OpenLLC(protocol)
+}

@@ -1,0 +1,65 @@
+package router
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+// Config is a router's whole configuration, in the types that it works with.
+// Management makes it from YANG data. It is never changed once shared.
+type Config struct {
+	Interfaces []iface.Config
+	Instances  []InstanceConfig
+	Static     []rib.StaticRoute
+
+	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels those of them that are configured.
+	SRLB         mpls.Block
+	StaticLabels []mpls.Label
+	// HideTTL keeps the TTL from being copied between IP and MPLS headers.
+	HideTTL bool
+
+	SRv6 bool
+	// TunnelSource is the source of the outer header that SRv6 puts on a packet.
+	TunnelSource netip.Addr
+}
+
+// InstanceConfig is one protocol instance: its engine's configuration, and what the RIB does on its behalf.
+type InstanceConfig struct {
+	igp.Config
+	Redistribution *rib.Redistribution // nil if it advertises no routes from elsewhere
+	Avoidance      spf.Avoidance
+}
+
+// Instance returns the configuration of an instance, or nil if there is no such instance.
+func (c *Config) Instance(owner igp.Owner) *InstanceConfig {
+	for i := range c.Instances {
+		if c.Instances[i].Owner() == owner {
+			return &c.Instances[i]
+		}
+	}
+	return nil
+}
+
+// WantsKernelRoutes reports whether any instance needs to know other programs' routes.
+func (c *Config) WantsKernelRoutes() bool {
+	return slices.ContainsFunc(c.Instances, func(instance InstanceConfig) bool {
+		return instance.Redistribution != nil && instance.Redistribution.WantsKernel()
+	})
+}
+
+// ConfigsOf returns the configurations of one protocol's instances, given that protocol's type.
+func ConfigsOf[T igp.Config](c *Config) []T {
+	var configs []T
+	for _, instance := range c.Instances {
+		if config, ok := instance.Config.(T); ok {
+			configs = append(configs, config)
+		}
+	}
+	return configs
+}

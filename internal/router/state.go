@@ -1,0 +1,104 @@
+package router
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls/mpls"
+	"github.com/segue-routing/segue/srv6"
+)
+
+// State is a router at one moment. Every reader works from one: the operational datastore, show, and the metrics.
+type State struct {
+	Now, Started time.Time
+	Interfaces   iface.Table
+	Traffic      map[int]iface.Traffic // by interface index
+	Instances    []igp.Snapshot
+	RIB          *rib.Snapshot
+	AdjSIDs      []mpls.Label // the labels taken from the SRLB
+	BFD          []bfd.Status
+	// Computations is the time spent on routes, and FIBWrites that on giving them to the kernel.
+	Computations, FIBWrites clock.Effort
+	SwitchOvers             uint64 // failures that moved traffic to its repairs
+	// Panics counts the failures of each instance that has had any.
+	Panics map[igp.Owner]uint64
+	// KernelNotes says how the kernel differs, for each route that it does not have as computed.
+	KernelNotes map[rib.Destination]string
+}
+
+// Instance returns the state of an instance, or nil for an owner that is none, such as that of static routes.
+func (s *State) Instance(owner igp.Owner) igp.Snapshot {
+	for _, instance := range s.Instances {
+		if instance.Owner() == owner {
+			return instance
+		}
+	}
+	return nil
+}
+
+// SnapshotsOf returns the state of one protocol's instances, given that protocol's type.
+func SnapshotsOf[T igp.Snapshot](s *State) []T {
+	var snapshots []T
+	for _, instance := range s.Instances {
+		if snapshot, ok := instance.(T); ok {
+			snapshots = append(snapshots, snapshot)
+		}
+	}
+	return snapshots
+}
+
+// RouterName returns the best name there is for a router that an instance knows. Static routes know none.
+func (s *State) RouterName(owner *igp.Owner, key spf.Key) string {
+	if instance := s.Instance(*owner); instance != nil {
+		return instance.RouterName(key)
+	}
+	return ""
+}
+
+// LocalSID is one of the router's own SRv6 SIDs, and what became of it.
+type LocalSID struct {
+	srv6.SID
+	Owner     igp.Owner
+	Route     *rib.Route // nil once a stale one forwards no more
+	Installed bool
+}
+
+// LocalSIDs returns those of all instances, in order of address.
+func (s *State) LocalSIDs() []LocalSID {
+	routes := map[netip.Prefix]*rib.Route{}
+	for _, entry := range s.RIB.Routes {
+		if entry.SID != nil && entry.Active {
+			routes[entry.Prefix] = entry.Route
+		}
+	}
+
+	var sids []LocalSID
+	for _, instance := range s.Instances {
+		_, local := instance.SegmentRouting()
+		if local == nil {
+			continue
+		}
+		for _, sid := range local.SIDs {
+			route := routes[sid.Prefix()]
+			installed := route != nil && s.KernelNotes[route.Destination] == ""
+			sids = append(sids, LocalSID{SID: sid, Owner: instance.Owner(), Route: route, Installed: installed})
+		}
+	}
+	slices.SortFunc(sids, func(a, b LocalSID) int { return a.Address.Compare(b.Address) })
+	return sids
+}
+
+// Notification is an event, and where and when it happened. It becomes YANG data only if someone reads it.
+type Notification struct {
+	Time    time.Time
+	Started time.Time // of the daemon
+	Owner   igp.Owner // the instance, for an IGP's event
+	Event   igp.Event
+}

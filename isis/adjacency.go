@@ -104,7 +104,7 @@ func (a *adjacency) excludes(n *Neighbor) (refusal string) {
 func (in *Instance) checkHandshake(c *circuit, hello *packet.Hello) (refusal string) {
 	theirs, _ := packet.First[packet.ThreeWay](hello.TLVs)
 	switch {
-	case hello.BadThreeWay():
+	case hasBadThreeWay(hello):
 		return "malformed three-way handshake TLV"
 	case theirs.Neighbor != nil && *theirs.Neighbor != in.systemID:
 		return "the neighbour is adjacent to another router, " + theirs.Neighbor.String()
@@ -200,4 +200,10 @@ func (c *circuit) nextExpiry() (next time.Time) {
 // usable reports whether an adjacency may be advertised, and carry traffic.
 func (in *Instance) usable(c *circuit, a *adjacency) bool {
 	return a.Up && !a.Suppressed && !in.quarantined(c, a)
+}
+
+// hasBadThreeWay reports whether a hello has a three-way TLV that cannot be read.
+func hasBadThreeWay(hello *packet.Hello) bool {
+	_, readable := packet.First[packet.ThreeWay](hello.TLVs)
+	return !readable && hello.TLVs.Has(packet.Code(packet.ThreeWay{}))
 }

@@ -20,7 +20,7 @@ func (in *Instance) keysFor(c *circuit, t packet.Type) keychain.Chain {
 // authentic checks a PDU, and counts one that fails.
 func (in *Instance) authentic(c *circuit, frame packet.Frame, pdu packet.PDU) bool {
 	header, _ := pdu.Parts()
-	err := packet.Verify(frame.PDU, in.keysFor(c, header.Type).Accepting(in.now))
+	err := packet.Authenticator{Keys: in.keysFor(c, header.Type)}.Verify(frame.PDU, in.now)
 	if err == nil {
 		return true
 	}

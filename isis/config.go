@@ -193,7 +193,7 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 
 // Room is the size of an LSP or SNP before it is signed.
 func (c *Config) Room() int {
-	return c.LSPSize - max(packet.AuthenticationSize(c.Keys[packet.Level1]), packet.AuthenticationSize(c.Keys[packet.Level2]))
+	return c.LSPSize - max(packet.Authenticator{Keys: c.Keys[packet.Level1]}.Size(), packet.Authenticator{Keys: c.Keys[packet.Level2]}.Size())
 }
 
 // Owner names the instance.

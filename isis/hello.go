@@ -89,7 +89,7 @@ func (in *Instance) encodeHello(c *circuit, hello *packet.Hello) []byte {
 	}
 	size := c.pduSize()
 	if key := in.keysFor(c, hello.Type).Sending(in.now); key != nil {
-		size -= packet.AuthenticationSize(keychain.Chain{*key})
+		size -= packet.Authenticator{Keys: keychain.Chain{*key}}.Size()
 	}
 	return hello.EncodePadded(size)
 }

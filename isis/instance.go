@@ -241,7 +241,7 @@ func (in *Instance) send(c *circuit, t packet.Type, pdu []byte) {
 		to = [...]inet.MAC{packet.Level1: packet.AllL1ISs, packet.Level2: packet.AllL2ISs}[t.Level()]
 	}
 	if t != packet.L1LSP && t != packet.L2LSP { // an LSP keeps its originator's signature
-		pdu = packet.Sign(pdu, in.keysFor(c, t).Sending(in.now))
+		pdu = packet.Authenticator{Keys: in.keysFor(c, t)}.Sign(pdu, in.now)
 	}
 	c.counters.count(t, in.config.Levels).Out++
 	frame := packet.Frame{To: to, From: c.link.MAC, PDU: pdu}

@@ -36,7 +36,7 @@ func readNeighbor(from inet.MAC, hello *packet.Hello) Neighbor {
 		Areas:     packet.Joined[packet.Areas](hello.TLVs),
 		helloType: hello.Type, lan: hello.LAN, maxAreas: maxAreasOf(hello.Header),
 	}
-	if hello.Padded() {
+	if hello.TLVs.Has(packet.Code(packet.Padding(0))) {
 		n.mtu = hello.Length + packet.LLCSize
 	}
 	protocols := packet.Joined[packet.Protocols](hello.TLVs)

@@ -122,7 +122,8 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 }
 
 func (in *Instance) buildLSP(l *level, version packet.Summary, c content) packet.RawLSP {
-	return packet.Sign(packet.BuildLSP(in.header(packet.L1LSP.At(l.number)), version, c.flags, c.body), in.config.Keys[l.number].Sending(in.now))
+	lsp := packet.BuildLSP(in.header(packet.L1LSP.At(l.number)), version, c.flags, c.body)
+	return packet.Authenticator{Keys: in.config.Keys[l.number]}.Sign(lsp, in.now)
 }
 
 // withdraw purges our LSPs at once, before the router gives up its system ID.

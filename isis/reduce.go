@@ -146,14 +146,14 @@ func keepFamilies(prefixes []spf.Prefix, families inet.FamilySet) []spf.Prefix {
 // readLinks takes both metric styles. Where a router sends both, the wide one
 // is the true one: the narrow may have been capped.
 func readLinks(tlvs packet.TLVs, topology Topology, sr *spf.SR) (links []spf.Link) {
-	srlgs := tlvs.SRLGs()
+	srlgs := indexSRLGs(tlvs)
 	for t := range packet.All[packet.Neighbors](tlvs) {
 		if !topology.owns(t.Topology) {
 			continue
 		}
 		links = slices.Grow(links, len(t.Neighbors))
 		for _, n := range t.Neighbors {
-			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr), Attributes: spf.WithSRLGs(srlgs.Of(n))})
+			links = append(links, spf.Link{To: Key(n.ID), Metric: usableMetric(n.Metric), AdjSIDs: readAdjSIDs(n, sr), Attributes: spf.WithSRLGs(srlgs.of(n))})
 		}
 	}
 	if topology != Standard {

@@ -57,7 +57,7 @@ func (in *Instance) makeRoom(c *circuit, number packet.Level) (refusal string) {
 // helloRoom returns the bytes by which a LAN's largest hello can grow. One too large to send would end every adjacency.
 func (in *Instance) helloRoom(c *circuit, number packet.Level) int {
 	hello := in.buildHello(c, number, packet.NewRestart(packet.RestartAck, 0, packet.SystemID{}))
-	return c.pduSize() - len(hello.Encode()) - packet.AuthenticationSize(in.keysFor(c, hello.Type))
+	return c.pduSize() - len(hello.Encode()) - packet.Authenticator{Keys: in.keysFor(c, hello.Type)}.Size()
 }
 
 // Refusal is a router whose hellos are not acceptable.

@@ -2,6 +2,7 @@ package mgmt
 
 import (
 	"fmt"
+	"net/netip"
 	"time"
 
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -182,7 +183,10 @@ func writeV3Prefix(w tree.Writer, module string, p *packet.Prefix, withMetric bo
 // writeV3Address writes an address of either family in the sixteen bytes that carry it (RFC 5838 2.5).
 func writeV3Address(w tree.Writer, name string, f packet.Format, tlvs packet.TLVs) {
 	if addr := tlvs.Address(f.IPv4); addr.IsValid() {
-		w.Set(name, packet.Widen(addr).String())
+		// OSPFv3 carries an IPv4 address in the first four of sixteen bytes (RFC 5838 2.5).
+		var wide [16]byte
+		copy(wide[:], addr.AsSlice())
+		w.Set(name, netip.AddrFrom16(wide).String())
 	}
 }
 
@@ -201,8 +205,8 @@ func writeV3Body(w tree.Writer, f packet.Format, kind packet.Kind, body packet.B
 	case packet.IntraPrefixLSA:
 		w.Set("num-of-prefixes", number(len(body.TLVs)))
 	case packet.ExternalLSA, packet.NSSALSA:
-		p := packet.First[packet.Prefix](body.TLVs)
-		tagged := packet.First[packet.RouteTag](p.Sub) != nil
+		p, _ := packet.First[packet.Prefix](body.TLVs)
+		_, tagged := packet.First[packet.RouteTag](p.Sub)
 		if body.Reference.Type != 0 {
 			w.Set("referenced-link-state-id", number(body.Reference.ID))
 		}

@@ -40,7 +40,7 @@ func writeOpaque(w tree.Writer, kind packet.Kind, scope packet.Scope, tlvs packe
 	if kind == packet.InformationLSA {
 		writeInformation(w.At("ri-opaque"), scope, tlvs, true)
 	}
-	if link := packet.First[packet.Link](tlvs); link != nil { // RFC 7684 3.1: only the first counts
+	if link, found := packet.First[packet.Link](tlvs); found { // RFC 7684 3.1: only the first counts
 		entry := w.At("extended-link-opaque/extended-link-tlv")
 		writeV2Link(entry, link)
 		writeMSD(entry, link.Sub)
@@ -49,7 +49,7 @@ func writeOpaque(w tree.Writer, kind packet.Kind, scope packet.Scope, tlvs packe
 	if address := tlvs.Address(true); address.IsValid() {
 		w.Set("te-opaque/router-address-tlv/router-address", address.String())
 	}
-	if link := packet.First[packet.TELink](tlvs); link != nil {
+	if link, found := packet.First[packet.TELink](tlvs); found {
 		writeTELink(w.At("te-opaque/link-tlv"), link.Sub)
 	}
 	for p := range packet.All[packet.ExtendedPrefix](tlvs) {

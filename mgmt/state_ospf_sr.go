@@ -24,8 +24,8 @@ func writeSRCapability(w tree.Writer, tlv packet.TLV) {
 	writeRange := func(name string, r packet.Range) {
 		entry := w.Add(name + "s/" + name)
 		entry.Set("range-size", number(r.Size))
-		if packet.First[packet.SID](r.Sub) != nil {
-			writeSIDValue(entry, *packet.First[packet.SID](r.Sub))
+		if sid, found := packet.First[packet.SID](r.Sub); found {
+			writeSIDValue(entry, *sid)
 		}
 	}
 	switch t := tlv.(type) {

@@ -112,10 +112,11 @@ func (a *archive) describeRouter(member *replay.Member, id packet.ID, s *system,
 	member.RouterID = id.Addr()
 	member.Border = s.flags&packet.AreaBorder != 0
 	member.Boundaries = map[spf.Key]uint32{}
-	if name := packet.First[packet.Hostname](c.info); name != nil {
+	if name, found := packet.First[packet.Hostname](c.info); found {
 		member.Hostname = name.String()
 	}
-	for _, depth := range *cmp.Or(packet.First[packet.MSD](c.info), &packet.MSD{}) {
+	depths, _ := packet.First[packet.MSD](c.info)
+	for _, depth := range *cmp.Or(depths, &packet.MSD{}) {
 		if depth.Type == packet.BaseMPLSImposition {
 			member.Depth = &depth.Value
 		}

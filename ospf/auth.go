@@ -18,7 +18,7 @@ func (in *Instance) sign(c *circuit, to netip.Addr, p *packet.Packet) []byte {
 	if !auth.Extended {
 		sequence /= 1e9 // these need only not fall (D.3)
 	}
-	return auth.Sign(p, c.source, to, auth.Keys.Sending(in.now), sequence)
+	return auth.Sign(p, c.source, to, sequence, in.now)
 }
 
 // receiveChecked passes on a packet that is intact and authentic (8.2, D.5, RFC 7166 4.6).
@@ -29,7 +29,6 @@ func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received igp.Pa
 		in.dropBad(c, received, "wrong checksum in a "+p.Type.String())
 		return
 	}
-	auth.Keys = auth.Keys.Accepting(in.now)
 	if len(auth.Keys) == 0 {
 		if p.Signed() {
 			in.reject(c, p, received, authTypeMismatch, "the neighbour requires authentication")
@@ -43,7 +42,7 @@ func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received igp.Pa
 	if auth.Extended {
 		counter = p.Type
 	}
-	sequence, err := auth.Verify(p, received.Data, received.From)
+	sequence, err := auth.Verify(p, received.Data, received.From, in.now)
 	switch n := c.find(p.Router); {
 	case errors.Is(err, keychain.ErrType):
 		in.reject(c, p, received, authTypeMismatch, err.Error())

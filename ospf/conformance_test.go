@@ -61,7 +61,7 @@ func TestAnExternalSIDNeedsItsRoutersAlgorithm(t *testing.T) {
 func TestALinksAttributesAreThoseOfItsLowestInstance(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "links: [r1 r2, r2 r3]"), nil)
 	link := func(far, address packet.ID, label uint32) *packet.Link {
-		return &packet.Link{Type: packet.PointToPoint, ID: far, Data: address, Nested: sub(&packet.AdjSID{Flags: packet.AdjLabel, SID: packet.SID{Value: label, IsLabel: true}})}
+		return &packet.Link{Type: packet.PointToPoint, ID: far, Data: address, Nested: sub(&packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: label, IsLabel: true}})}
 	}
 	n.forge(packet.Form{Kind: packet.ExtendedLinkLSA}, packet.AreaScope, 1, packet.Body{TLVs: packet.TLVs{link(r1ID, 0x0a000102, 101), link(r3ID, 0x0a000201, 102)}})
 	n.forge(packet.Form{Kind: packet.ExtendedLinkLSA}, packet.AreaScope, 2, packet.Body{TLVs: packet.TLVs{link(r3ID, 0x0a000201, 103)}})
@@ -83,7 +83,7 @@ func TestAHelloMustAnnounceItsTrailer(t *testing.T) {
 	s := n.r2()
 	hello := &packet.Hello{Options: packet.OptionExternal, Interval: uint16(s.config.Hello.Seconds()), Dead: uint32(s.config.Dead.Seconds())}
 	auth := s.config.Authentication
-	s.deliver(auth.Sign(&packet.Packet{Version: packet.V3, Type: packet.HelloType, Router: r2ID, Hello: hello}, s.Address, s.Address, &auth.Keys[0], 1<<63))
+	s.deliver(auth.Sign(&packet.Packet{Version: packet.V3, Type: packet.HelloType, Router: r2ID, Hello: hello}, s.Address, s.Address, 1<<63, time.Time{}))
 	n.expect(n.show("ospf neighbors"), `^r2 .* full `)
 	n.expect(n.show("ospf interfaces"), `none there`)
 }

@@ -52,7 +52,7 @@ func (d *Decider) read(s *system, extended bool) *content {
 		case form.Kind == packet.TELSA:
 			c.te = append(c.te, body.TLVs...)
 		case form.Kind == packet.ExtendedLinkLSA:
-			if link := packet.First[packet.Link](body.TLVs); link != nil { // RFC 7684 3.1
+			if link, found := packet.First[packet.Link](body.TLVs); found { // RFC 7684 3.1
 				c.links = append(c.links, link)
 			}
 		case form == packet.Form{Kind: packet.RouterLSA, Extended: true}:
@@ -167,7 +167,7 @@ func (c *content) endpoint() netip.Addr {
 // externals reads a router's AS-external or NSSA LSAs.
 func (c *content) externals(kind packet.Kind) (routes []route) {
 	for _, lsa := range c.main[kind] {
-		p := cmp.Or(packet.First[packet.Prefix](lsa.TLVs), &packet.Prefix{})
+		p := firstPrefix(lsa.TLVs)
 		prefix, ok := c.prefix(kind, p)
 		if !ok {
 			continue
@@ -185,4 +185,12 @@ func (c *content) externals(kind packet.Kind) (routes []route) {
 		routes = append(routes, r)
 	}
 	return routes
+}
+
+// firstPrefix returns the route that an LSA is about, or one whose prefix is not valid if the LSA has none.
+func firstPrefix(tlvs packet.TLVs) *packet.Prefix {
+	if route, found := packet.First[packet.Prefix](tlvs); found {
+		return route
+	}
+	return &packet.Prefix{}
 }

@@ -34,7 +34,7 @@ func (s *Snapshot) readDirectory() Directory {
 func hostname(format packet.Format, lsa *LSA) string {
 	if lsa != nil && format.Form(lsa.Key).Kind == packet.InformationLSA {
 		body, _ := format.Body(lsa.LSA) // it was checked on arrival
-		if name := packet.First[packet.Hostname](body.TLVs); name != nil {
+		if name, found := packet.First[packet.Hostname](body.TLVs); found {
 			return name.String()
 		}
 	}

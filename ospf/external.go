@@ -33,7 +33,7 @@ func (d *Decider) absorbOutside(n news, reread bool) (servers []packet.ID) {
 			c := d.read(s, d.job.config.ExtendedLSAs)
 			s.externals = c.externals(packet.ExternalLSA)
 			s.mappings = c.mappings
-			s.preference = packet.First[packet.SRMSPreference](c.info)
+			s.preference, _ = packet.First[packet.SRMSPreference](c.info)
 		}
 	}
 	return servers

@@ -145,7 +145,7 @@ func seedSteps(t testing.TB, plan *topology.Topology) (steps [][]byte) {
 	add := func(name string, p packet.Packet) {
 		at := slices.IndexFunc(speakers, func(s speaker) bool { return s.ID == p.Router && s.config.Area == p.Area })
 		if at >= 0 && !seen[name] {
-			data := packet.Authentication{}.Sign(&p, speakers[at].Address, n.Version.AllSPFRouters(), nil, 0)
+			data := packet.Authentication{}.Sign(&p, speakers[at].Address, n.Version.AllSPFRouters(), 0, time.Time{})
 			seen[name] = true
 			steps = append(steps, append([]byte{byte(at) | 0x10}, data...))
 		}
@@ -200,7 +200,7 @@ func (s speaker) repair(data []byte, ownHeader bool, newer packet.Sequence) []by
 		p.Instance = s.config.InstanceID
 		p.AuthType = 0
 	}
-	return packet.Authentication{}.Sign(p, s.Address, version.AllSPFRouters(), nil, 0)
+	return packet.Authentication{}.Sign(p, s.Address, version.AllSPFRouters(), 0, time.Time{})
 }
 
 // routes lists every router's routes to prefixes, with their labels.

@@ -45,7 +45,7 @@ func (in *Instance) graceChanged(c *circuit, lsa *LSA) {
 	}
 	body, _ := in.config.Body(lsa.LSA) // it was checked on arrival
 	var left time.Duration
-	if period := packet.First[packet.GracePeriod](body.TLVs); period != nil {
+	if period, found := packet.First[packet.GracePeriod](body.TLVs); found {
 		left = time.Duration(min(*period, packet.MaxAge))*time.Second - time.Duration(lsa.Seconds())*time.Second
 	}
 	log := in.Log.With("interface", c.config.Name, "neighbor", in.name(c, n.ID))

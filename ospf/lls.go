@@ -13,7 +13,7 @@ func (c *circuit) signals() packet.TLVs {
 // readSignals learns an OSPFv2 neighbour's interface ID, which OSPFv3's hellos carry themselves.
 func (in *Instance) readSignals(c *circuit, n *neighbor, signals packet.TLVs) {
 	var id uint32
-	if signalled := packet.First[packet.LocalInterfaceID](signals); signalled != nil && c.config.LLS {
+	if signalled, found := packet.First[packet.LocalInterfaceID](signals); found && c.config.LLS {
 		id = uint32(*signalled)
 	}
 	n.SignalledID, in.stale = id, in.stale || id != n.SignalledID

@@ -27,7 +27,8 @@ func (l *layout) addMappings(mappings []spf.Mapping) {
 		}
 		m.SID.LastHop = spf.PHP
 		tlv := &packet.PrefixRange{Family: rangeFamily(l.format), Prefix: m.First, Size: uint16(m.Count), Nested: packet.Nested{Sub: prefixSIDTLVs([]spf.PrefixSID{m.SID})}}
-		packet.First[packet.PrefixSID](tlv.Sub).Flags |= packet.SIDMapped
+		sid, _ := packet.First[packet.PrefixSID](tlv.Sub)
+		sid.Flags |= packet.SIDMapped
 		form := packet.Form{Kind: packet.ExtendedPrefixLSA}
 		body := packet.Body{TLVs: packet.TLVs{tlv}}
 		switch {

@@ -155,7 +155,8 @@ func (r recollection) reviewLAN(c *circuit, link *packet.Link) (v verdict) {
 		return unfinished
 	}
 	body, _ := r.in.config.Body(network.LSA) // it was checked on arrival
-	attached := *packet.First[packet.AttachedRouters](body.TLVs)
+	routers, _ := packet.First[packet.AttachedRouters](body.TLVs)
+	attached := *routers
 	if !slices.Contains(attached, r.in.id) {
 		return inconsistent("the DR of %s no longer lists us", c.config.Name)
 	}

@@ -1,7 +1,6 @@
 package ospf
 
 import (
-	"cmp"
 	"maps"
 	"net/netip"
 	"slices"
@@ -138,7 +137,8 @@ func (s *system) reduceLAN(c *content) {
 	s.node = &spf.Node{}
 	s.dr = lsa.Router
 	s.prefixes = c.intraArea()
-	for _, id := range *packet.First[packet.AttachedRouters](lsa.TLVs) {
+	routers, _ := packet.First[packet.AttachedRouters](lsa.TLVs)
+	for _, id := range *routers {
 		s.node.Links = append(s.node.Links, spf.Link{To: Key(id)})
 	}
 	if p, ok := c.prefix(packet.RouterLSA, &packet.Prefix{Prefix: packet.Masked(lsa.ID, lsa.Mask)}); ok && c.Version == packet.V2 && !p.Prefix.IsSingleIP() { // a host mask hides it (RFC 6860)
@@ -154,7 +154,7 @@ func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
 		return
 	}
 	s.node = (&spf.Node{})
-	s.preference = packet.First[packet.SRMSPreference](c.info)
+	s.preference, _ = packet.First[packet.SRMSPreference](c.info)
 	if m.SR {
 		s.node.SR = readSR(c.info, d.job.config.Family())
 		s.node.Mappings = d.preferred(m, packet.ID(key.ID), c.mappings)
@@ -227,7 +227,7 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 // readSummaries follows 16.2.
 func (s *system) readSummaries(c *content) {
 	for _, lsa := range c.main[packet.InterPrefixLSA] {
-		if p, ok := c.prefix(packet.InterPrefixLSA, cmp.Or(packet.First[packet.Prefix](lsa.TLVs), &packet.Prefix{})); ok {
+		if p, ok := c.prefix(packet.InterPrefixLSA, firstPrefix(lsa.TLVs)); ok {
 			p.Rank = rankOf(interArea)
 			p.Readvertised = true
 			s.summaries = append(s.summaries, p)
@@ -235,7 +235,7 @@ func (s *system) readSummaries(c *content) {
 	}
 	s.boundaries = map[packet.ID]uint32{}
 	for _, lsa := range c.main[packet.InterRouterLSA] {
-		if boundary := packet.First[packet.BoundaryRouter](lsa.TLVs); boundary.Metric < packet.Infinity {
+		if boundary, _ := packet.First[packet.BoundaryRouter](lsa.TLVs); boundary.Metric < packet.Infinity {
 			s.boundaries[boundary.Router] = boundary.Metric
 		}
 	}

@@ -65,7 +65,7 @@ func (in *Instance) adjSIDTLVs(c *circuit, link ownLink) (tlvs packet.TLVs) {
 	for _, n := range link.neighbors {
 		for _, sid := range in.adjSIDsOf(c, n) {
 			t := packet.AdjSID{Weight: sid.Weight, SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
-			for flag, set := range map[uint8]bool{packet.AdjBackup: sid.Protected, packet.AdjLabel: sid.Absolute, packet.AdjGroup: sid.Shared, packet.AdjPersistent: sid.Persistent} {
+			for flag, set := range map[packet.AdjSIDFlags]bool{packet.AdjBackup: sid.Protected, packet.AdjValue | packet.AdjLocal: sid.Absolute, packet.AdjGroup: sid.Shared, packet.AdjPersistent: sid.Persistent} {
 				if set {
 					t.Flags |= flag
 				}

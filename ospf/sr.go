@@ -31,8 +31,8 @@ func capabilityTLVs(sr *srmpls.Config) packet.TLVs {
 
 // readSR is the inverse. A router that lists no algorithms has no SR (RFC 8665 3.1).
 func readSR(tlvs packet.TLVs, family inet.Family) *spf.SR {
-	algorithms := packet.First[packet.Algorithms](tlvs)
-	if algorithms == nil {
+	algorithms, found := packet.First[packet.Algorithms](tlvs)
+	if !found {
 		return nil
 	}
 	sr := &spf.SR{}
@@ -60,9 +60,9 @@ func readSR(tlvs packet.TLVs, family inet.Family) *spf.SR {
 func prefixSIDTLVs(sids []spf.PrefixSID) (tlvs packet.TLVs) {
 	for _, sid := range sids {
 		t := &packet.PrefixSID{Algorithm: packet.Algorithm(sid.Algorithm), SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
-		t.Flags = [...]uint8{spf.NoPHP: packet.SIDNoPHP, spf.ExplicitNull: packet.SIDNoPHP | packet.SIDExplicitNull}[sid.LastHop]
+		t.Flags = [...]packet.PrefixSIDFlags{spf.NoPHP: packet.SIDNoPHP, spf.ExplicitNull: packet.SIDNoPHP | packet.SIDExplicitNull}[sid.LastHop]
 		if sid.Absolute {
-			t.Flags |= packet.SIDLabel
+			t.Flags |= packet.SIDValue | packet.SIDLocal
 		}
 		tlvs = append(tlvs, t)
 	}

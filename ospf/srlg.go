@@ -22,11 +22,11 @@ func srlgTLV(c *circuit, link *packet.Link) packet.TLV {
 // readSRLGs returns the groups of every TE link that may be this one.
 func readSRLGs(tlvs packet.TLVs, link *packet.Link) (groups []uint32) {
 	for t := range packet.All[packet.TELink](tlvs) {
-		id := packet.First[packet.LinkID](t.Sub)
-		addresses := packet.First[packet.LocalAddresses](t.Sub)
-		interfaces := packet.First[packet.InterfaceIDs](t.Sub)
+		id, _ := packet.First[packet.LinkID](t.Sub)
+		addresses, _ := packet.First[packet.LocalAddresses](t.Sub)
+		interfaces, _ := packet.First[packet.InterfaceIDs](t.Sub)
 		sameEnd := addresses != nil && slices.Contains(*addresses, link.Data) || interfaces != nil && interfaces.Local == uint32(link.Data) || addresses == nil && interfaces == nil
-		if srlgs := packet.First[packet.SRLGs](t.Sub); srlgs != nil && id != nil && id.ID == link.ID && sameEnd {
+		if srlgs, found := packet.First[packet.SRLGs](t.Sub); found && id != nil && id.ID == link.ID && sameEnd {
 			groups = append(groups, *srlgs...)
 		}
 	}

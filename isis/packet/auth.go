@@ -5,6 +5,7 @@ import (
 	"crypto/hmac"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/segue-routing/segue/internal/base/fletcher"
 	"github.com/segue-routing/segue/lsdb/keychain"
@@ -21,9 +22,12 @@ func methodOf(key *keychain.Key) []byte {
 	return []byte{methodGeneric, byte(key.ID >> 8), byte(key.ID)}
 }
 
-// AuthenticationSize is the most that Sign adds to a PDU with any of these keys.
-func AuthenticationSize(keys keychain.Chain) (size int) {
-	for _, key := range keys {
+// Authenticator signs and verifies the PDUs of one interface or level.
+type Authenticator struct{ Keys keychain.Chain }
+
+// Size is the most that Sign adds to a PDU with any of these keys.
+func (a Authenticator) Size() (size int) {
+	for _, key := range a.Keys {
 		size = max(size, tlvHeaderSize+len(methodOf(&key))+key.Size())
 	}
 	return size
@@ -49,7 +53,8 @@ func digest(pdu []byte, at int, key *keychain.Key) []byte {
 }
 
 // Sign returns an encoded PDU with an authentication TLV before its others. A nil key adds none.
-func Sign(pdu []byte, key *keychain.Key) []byte {
+func (a Authenticator) Sign(pdu []byte, now time.Time) []byte {
+	key := a.Keys.Sending(now)
 	if key == nil {
 		return pdu
 	}
@@ -66,7 +71,8 @@ func Sign(pdu []byte, key *keychain.Key) []byte {
 }
 
 // Verify checks a PDU that Decode has accepted against the keys. With none, anything passes.
-func Verify(pdu []byte, keys keychain.Chain) error {
+func (a Authenticator) Verify(pdu []byte, now time.Time) error {
+	keys := a.Keys.Accepting(now)
 	if len(keys) == 0 {
 		return nil
 	}

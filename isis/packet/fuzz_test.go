@@ -6,6 +6,7 @@ import (
 	"errors"
 	"reflect"
 	"testing"
+	"time"
 
 	"github.com/segue-routing/segue/isis/internal/specimen"
 	"github.com/segue-routing/segue/isis/packet"
@@ -29,7 +30,7 @@ func FuzzPDU(f *testing.F) {
 	for i, t := range []packet.Type{packet.L1CSNP, packet.L2CSNP, packet.L1PSNP, packet.L2PSNP} {
 		snp := &packet.SNP{Header: packet.Header{Type: t}}
 		snp.SetEntries(make(packet.LSPEntries, 2))
-		f.Add(packet.Sign(snp.Encode(), &fuzzKeys[i%len(fuzzKeys)]))
+		f.Add(signWith(&fuzzKeys[i%len(fuzzKeys)], snp.Encode()))
 	}
 	f.Add((&packet.LSP{Header: packet.Header{Type: packet.L1LSP}, TLVs: packet.TLVs{packet.PurgeOriginator{{}}}}).Encode())
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -71,11 +72,17 @@ func checkPDU(t *testing.T, data []byte) {
 	if !reflect.DeepEqual(pdu, again) {
 		t.Fatalf("%x is\n%+v\nand then\n%+v", data, pdu, again)
 	}
-	_ = packet.Verify(data, fuzzKeys) // it may pass or not
+	auth := packet.Authenticator{Keys: fuzzKeys}
+	_ = auth.Verify(data, time.Time{}) // it may pass or not
 	key := &fuzzKeys[len(data)%len(fuzzKeys)]
 	if !purge && len(encoded) < 65000 {
-		if err := packet.Verify(packet.Sign(encoded, key), fuzzKeys); err != nil {
+		if err := auth.Verify(signWith(key, encoded), time.Time{}); err != nil {
 			t.Fatalf("%x, signed with %s: %v", encoded, key.Algorithm, err)
 		}
 	}
+}
+
+// signWith signs a PDU with one key.
+func signWith(key *keychain.Key, pdu []byte) []byte {
+	return packet.Authenticator{Keys: keychain.Chain{*key}}.Sign(pdu, time.Time{})
 }

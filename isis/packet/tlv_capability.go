@@ -31,7 +31,7 @@ func (f CapabilityFlags) MarshalText() ([]byte, error) { return []byte(f.String(
 // Usable reports whether the capability names its router: with no IPv4 ID it
 // needs an IPv6 one (RFC 7981 3).
 func (t Capability) Usable() bool {
-	return !t.RouterID.IsUnspecified() || t.Sub.has(subIPv6SourceID)
+	return !t.RouterID.IsUnspecified() || t.Sub.Has(subIPv6SourceID)
 }
 
 func decodeCapability(r *wire.Reader) Capability {

@@ -46,16 +46,8 @@ func decodePadding(r *wire.Reader) TLV {
 func (Padding) kind() kind                 { return kind{codePadding, "padding"} }
 func (t Padding) appendTo(b []byte) []byte { return append(b, zeros[:t]...) }
 
-// Padded reports whether the hello was padded, so that its length tells the sender's MTU.
-func (h *Hello) Padded() bool { return h.TLVs.has(codePadding) }
-
-// BadThreeWay reports whether the hello has a three-way TLV that cannot be read.
-func (h *Hello) BadThreeWay() bool {
-	_, readable := First[ThreeWay](h.TLVs)
-	return !readable && h.TLVs.has(codeThreeWay)
-}
-
-func (ts TLVs) has(code uint8) bool {
+// Has reports whether the list holds a TLV with a type code, be it malformed or not.
+func (ts TLVs) Has(code uint8) bool {
 	for _, t := range ts {
 		if t.kind().code == code {
 			return true

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"net/netip"
 	"testing"
+	"time"
 
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	isis "github.com/segue-routing/segue/isis/packet"
@@ -19,7 +20,8 @@ func verify(t *testing.T, protocol string, data []byte, key keychain.Key) (same 
 		header, _ := pdu.Parts()
 		start := header.Type.HeaderSize()
 		bare := append(bytes.Clone(data[:start]), data[start+2+int(data[start+1]):]...)
-		return bytes.Equal(isis.Sign(bare, &key), data), isis.Verify(data, keychain.Chain{key})
+		auth := isis.Authenticator{Keys: keychain.Chain{key}}
+		return bytes.Equal(auth.Sign(bare, time.Time{}), data), auth.Verify(data, time.Time{})
 	}
 	p, err := ospf.Decode(data)
 	if err != nil {
@@ -27,8 +29,8 @@ func verify(t *testing.T, protocol string, data []byte, key keychain.Key) (same 
 	}
 	auth := ospf.Authentication{Keys: keychain.Chain{key}, Extended: p.Version == ospf.V3}
 	from := netip.IPv6Unspecified()
-	sequence, err := auth.Verify(p, data, from)
-	return bytes.Equal(auth.Sign(p, from, from, &key, sequence), data), err
+	sequence, err := auth.Verify(p, data, from, time.Time{})
+	return bytes.Equal(auth.Sign(p, from, from, sequence, time.Time{}), data), err
 }
 
 func TestOtherRoutersSignatures(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/segue-routing/segue/lsdb/keychain"
 )
@@ -50,7 +51,8 @@ func (a Authentication) typeOf(key *keychain.Key) byte {
 }
 
 // Sign encodes a packet and its link-local signalling, and signs them unless the key is nil.
-func (a Authentication) Sign(p *Packet, from, to netip.Addr, key *keychain.Key, sequence uint64) []byte {
+func (a Authentication) Sign(p *Packet, from, to netip.Addr, sequence uint64, now time.Time) []byte {
+	key := a.Keys.Sending(now)
 	put := binary.BigEndian
 	data := p.Encode(from, to)
 	if key == nil {
@@ -145,7 +147,11 @@ func findSignature(p *Packet, data []byte) (s signature) {
 
 // Verify checks a decoded packet's signature against the keys, of which there must be some. It returns its sequence number.
 // Signals that are not authentic are taken off the packet, which counts without them (RFC 5613 2.5).
-func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr) (sequence uint64, err error) {
+func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr, now time.Time) (sequence uint64, err error) {
+	a.Keys = a.Keys.Accepting(now)
+	if len(a.Keys) == 0 {
+		return 0, nil
+	}
 	s := findSignature(p, data)
 	err = fmt.Errorf("%w: %s here, %s there", keychain.ErrType, authTypeName(a.typeOf(&a.Keys[0])), authTypeName(s.authType))
 	for _, key := range a.Keys {

@@ -60,11 +60,11 @@ func (f Format) Encode(key Key, b Body) []byte {
 func (b *Body) complete(kind Kind, ipv4 bool) bool {
 	switch kind {
 	case NetworkLSA:
-		return First[AttachedRouters](b.TLVs) != nil
+		return has[AttachedRouters](b.TLVs)
 	case InterPrefixLSA, ExternalLSA, NSSALSA:
-		return First[Prefix](b.TLVs) != nil || First[PrefixRange](b.TLVs) != nil
+		return has[Prefix](b.TLVs) || has[PrefixRange](b.TLVs)
 	case InterRouterLSA:
-		return First[BoundaryRouter](b.TLVs) != nil
+		return has[BoundaryRouter](b.TLVs)
 	case LinkLSA:
 		return b.TLVs.Address(ipv4).IsValid()
 	}

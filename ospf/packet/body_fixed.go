@@ -159,7 +159,7 @@ func (p *Prefix) codeExternal(c *coder, reference *Key) {
 	if p.Sub.Address(c.IPv4).IsValid() {
 		p.Flags |= hasForwarding
 	}
-	if First[RouteTag](p.Sub) != nil {
+	if has[RouteTag](p.Sub) {
 		p.Flags |= hasTag
 	}
 	p.codeV3(c, &reference.Type)

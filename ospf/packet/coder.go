@@ -74,9 +74,9 @@ func (c *coder) fail(format string, args ...any) {
 func (c *coder) err(what fmt.Stringer) error {
 	switch {
 	case c.problem != "":
-		return fmt.Errorf("malformed %s: %s", what, c.problem)
+		return decodeErrorf(ErrMalformed, "malformed %s: %s", what, c.problem)
 	case c.in.Failed():
-		return fmt.Errorf("malformed %s: it ends in the middle of a field", what)
+		return decodeErrorf(ErrMalformed, "malformed %s: it ends in the middle of a field", what)
 	}
 	return nil
 }
@@ -124,8 +124,8 @@ func list[S ~[]T, T any](c *coder, items *S, code func(*T)) {
 
 func words[S ~[]T, T ~uint32](c *coder, items *S) { list(c, items, func(v *T) { field(c, v, 4) }) }
 
-// Widen returns an address as OSPFv3 carries it: IPv4 in the first four of sixteen bytes (RFC 5838 2.5).
-func Widen(addr netip.Addr) netip.Addr {
+// widen returns an address as OSPFv3 carries it: IPv4 in the first four of sixteen bytes (RFC 5838 2.5).
+func widen(addr netip.Addr) netip.Addr {
 	var b [16]byte
 	copy(b[:], addr.AsSlice())
 	return netip.AddrFrom16(b)
@@ -134,7 +134,7 @@ func Widen(addr netip.Addr) netip.Addr {
 // address is the first size bytes of an address.
 func (c *coder) address(addr *netip.Addr, size int, ipv4 bool) {
 	if !c.reading() {
-		c.out = append(c.out, Widen(*addr).AsSlice()[:size]...)
+		c.out = append(c.out, widen(*addr).AsSlice()[:size]...)
 		return
 	}
 	var b [16]byte

@@ -5,9 +5,11 @@ import (
 	"encoding/json"
 	"net/netip"
 	"reflect"
-	"slices"
+	"strings"
 	"testing"
+	"time"
 
+	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -34,7 +36,7 @@ func everyLSA(f packet.Format) (lsas []packet.LSA) {
 	unknown := &packet.Unknown{Type: 999, Value: []byte{1}}
 	sid := &packet.PrefixSID{SID: packet.SID{Value: 7}}
 	labels := packet.NewRange(mpls.Range{First: 16000, Last: 16999})
-	adjacency := packet.AdjSID{Flags: packet.AdjLabel, SID: packet.SID{Value: 15000, IsLabel: true}}
+	adjacency := packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: 15000, IsLabel: true}}
 	link := &packet.Link{Type: packet.Transit, ID: 1, Data: 2, Topologies: []packet.TopologyMetric{{Topology: 2}}, Nested: sub(&adjacency, &packet.LANAdjSID{AdjSID: adjacency}, &packet.MSD{{}}, unknown)}
 	route := &packet.Prefix{Prefix: prefix, Nested: sub(sid)}
 	mapping := &packet.PrefixRange{Prefix: prefix, Size: 2, Nested: sub(sid)}
@@ -70,13 +72,9 @@ func everyLSA(f packet.Format) (lsas []packet.LSA) {
 
 // sign sets the options that announce what follows the packet.
 func sign(p packet.Packet, auth packet.Authentication) []byte {
-	var key *keychain.Key
 	var options packet.Options
-	if len(auth.Keys) > 0 {
-		key = &auth.Keys[0]
-		if p.Version == packet.V3 {
-			options = packet.OptionTrailer
-		}
+	if len(auth.Keys) > 0 && p.Version == packet.V3 {
+		options = packet.OptionTrailer
 	}
 	if len(p.Signals) > 0 {
 		options |= p.Version.OptionLLS()
@@ -89,7 +87,7 @@ func sign(p packet.Packet, auth packet.Authentication) []byte {
 		p.Description = new(*p.Description)
 		p.Description.Options = options
 	}
-	return auth.Sign(&p, sender(p.Version), p.Version.AllSPFRouters(), key, 7)
+	return auth.Sign(&p, sender(p.Version), p.Version.AllSPFRouters(), 7, time.Time{})
 }
 
 func authenticationsOf(version packet.Version) []packet.Authentication {
@@ -158,7 +156,7 @@ func checkLSA(t *testing.T, f packet.Format, lsa packet.LSA) {
 	if err != nil {
 		return
 	}
-	if _, err := json.Marshal(body); err != nil || slices.ContainsFunc(body.TLVs, func(tlv packet.TLV) bool { return len(packet.Describe(tlv)) == 0 }) {
+	if _, err := json.Marshal(body); err != nil || strings.Count(show.DescribeLSA(body, ""), "\n") < len(body.TLVs) {
 		t.Fatalf("%x cannot be shown: %v", lsa.Data, err)
 	}
 	encoded := lsa
@@ -174,8 +172,8 @@ func checkSigning(t *testing.T, p packet.Packet, data []byte, auth packet.Authen
 	signed := sign(p, auth)
 	again, err := packet.Decode(signed)
 	if len(auth.Keys) > 0 && err == nil {
-		_, _ = auth.Verify(new(p), data, from)
-		_, err = auth.Verify(again, signed, from)
+		_, _ = auth.Verify(new(p), data, from, time.Time{})
+		_, err = auth.Verify(again, signed, from, time.Time{})
 	}
 	if err != nil || !reflect.DeepEqual(append(packet.TLVs{}, p.Signals...), append(packet.TLVs{}, again.Signals...)) || !bytes.Equal(sign(*again, auth), signed) {
 		t.Fatalf("signed, it is %x, which reads otherwise (%v)", signed, err)

@@ -251,3 +251,8 @@ func (f Format) Scope(key Key) Scope {
 	}
 	return Scope(key.Type >> scopeShift & 3)
 }
+
+// BuildLSA makes an LSA from a header and a body. It computes the length and the checksum.
+func (f Format) BuildLSA(header Header, body Body) LSA {
+	return f.Seal(LSA{Header: header, Data: f.Encode(header.Key, body)})
+}

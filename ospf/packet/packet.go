@@ -192,8 +192,6 @@ func (p *Packet) codeBody(c *coder) {
 		})
 	case UpdateType:
 		p.codeUpdate(c)
-	default:
-		c.fail("the type is unknown")
 	}
 }
 
@@ -228,11 +226,13 @@ func Decode(data []byte) (*Packet, error) {
 	p.codeHeader(c, &length)
 	switch {
 	case c.in.Failed():
-		return nil, fmt.Errorf("malformed packet: %d bytes are too few for a header", len(data))
+		return nil, decodeErrorf(ErrMalformed, "malformed packet: %d bytes are too few for a header", len(data))
 	case p.Version != V2 && p.Version != V3:
-		return nil, fmt.Errorf("malformed packet: version %d is unknown", p.Version)
+		return nil, decodeErrorf(ErrVersion, "malformed packet: version %d is unknown", p.Version)
 	case length < p.Version.HeaderSize() || length > len(data):
-		return nil, fmt.Errorf("malformed %s: it claims %d bytes and has %d", p.Type, length, len(data))
+		return nil, decodeErrorf(ErrMalformed, "malformed %s: it claims %d bytes and has %d", p.Type, length, len(data))
+	case p.Type < HelloType || p.Type > AckType:
+		return nil, decodeErrorf(ErrUnknownType, "malformed %s: the type is unknown", p.Type)
 	case p.Version == V3:
 		p.AuthType = 0 // reserved
 	}

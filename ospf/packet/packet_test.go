@@ -13,6 +13,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/decode"
+	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -95,7 +96,7 @@ func TestDamagedPacketsAreRefusedOrReadWhole(t *testing.T) {
 			packet.Intact(data, netip.Addr{}, netip.Addr{})
 			for _, lsa := range p.LSAs {
 				body, _ := p.Format().Body(lsa)
-				if _, err := json.Marshal(body); err != nil || slices.ContainsFunc(body.TLVs, func(tlv packet.TLV) bool { return len(packet.Describe(tlv)) == 0 }) {
+				if _, err := json.Marshal(body); err != nil || strings.Count(show.DescribeLSA(body, ""), "\n") < len(body.TLVs) {
 					t.Fatalf("%x: %v", data, err)
 				}
 			}
@@ -108,7 +109,7 @@ func TestDamagedPacketsAreRefusedOrReadWhole(t *testing.T) {
 
 // The bytes are laid out by hand from the figures of RFC 8362 and RFC 8666.
 func TestOSPFv3SegmentRoutingMatchesTheRFCsFigures(t *testing.T) {
-	adjacency := packet.AdjSID{Flags: packet.AdjBackup | packet.AdjLabel, Weight: 7, SID: packet.SID{Value: 15001, IsLabel: true}}
+	adjacency := packet.AdjSID{Flags: packet.AdjBackup | packet.AdjValue | packet.AdjLocal, Weight: 7, SID: packet.SID{Value: 15001, IsLabel: true}}
 	sid := &packet.PrefixSID{Flags: packet.SIDNoPHP, Algorithm: 1, SID: packet.SID{Value: 42}}
 	prefix := netip.MustParsePrefix("2001:db8::/32")
 	for _, c := range []struct {
@@ -150,12 +151,12 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 	} {
 		hello := &packet.Packet{Version: packet.V2, Type: packet.HelloType, Hello: &packet.Hello{Options: packet.V2.OptionLLS()}}
 		sign := func(sequence uint64) []byte {
-			return auth.Sign(hello, from, from, auth.Keys.Sending(time.Time{}), sequence)
+			return auth.Sign(hello, from, from, sequence, time.Time{})
 		}
 		signals := func(data []byte) int {
 			p, err := packet.Decode(data)
 			if err == nil && len(auth.Keys) > 0 {
-				_, err = auth.Verify(p, data, from)
+				_, err = auth.Verify(p, data, from, time.Time{})
 			}
 			if err != nil || !packet.Intact(data, from, from) {
 				t.Fatalf("%s: %x is refused: %v", name, data, err)

@@ -34,12 +34,18 @@ func All[T any, P pointer[T]](tlvs TLVs) iter.Seq[P] {
 	}
 }
 
-// First returns the first TLV of a type, or nil.
-func First[T any, P pointer[T]](tlvs TLVs) P {
+// First returns the first TLV of one type, and whether there is one.
+func First[T any, P pointer[T]](tlvs TLVs) (first P, found bool) {
 	for tlv := range All[T, P](tlvs) {
-		return tlv
+		return tlv, true
 	}
-	return nil
+	return nil, false
+}
+
+// has reports whether the list holds a TLV of one type.
+func has[T any, P pointer[T]](tlvs TLVs) bool {
+	_, found := First[T, P](tlvs)
+	return found
 }
 
 // Unknown is a TLV that has no meaning where it was found.
@@ -144,7 +150,7 @@ func (c *coder) readTLV(known registry) TLV {
 	return tlv
 }
 
-var acronyms = strings.NewReplacer("IPv", "Ipv", "SID", "Sid", "LAN", "Lan", "MSD", "Msd", "SRMS", "Srms", "SRLG", "Srlg", "TE", "Te", "ID", "Id")
+var acronyms = strings.NewReplacer("MSDs", "Msd", "InterAreaRouter", "BoundaryRouter", "IPv", "Ipv", "SID", "Sid", "LAN", "Lan", "MSD", "Msd", "SRMS", "Srms", "SRLG", "Srlg", "TE", "Te", "ID", "Id")
 
 // Name returns a TLV's name, like lan-adj-sid.
 func Name(tlv TLV) string {
@@ -171,26 +177,10 @@ func (tlvs TLVs) MarshalJSON() ([]byte, error) {
 	return json.Marshal(all)
 }
 
-// Describe returns a TLV for people, with its sub-TLVs on indented lines.
-func Describe(tlv TLV) []string {
-	value, ok := tlv.(fmt.Stringer)
-	lines := []string{Name(tlv) + " " + fmt.Sprint(reflect.ValueOf(tlv).Elem())}
-	if ok {
-		lines[0] = strings.TrimSpace(Name(tlv) + " " + value.String())
-	}
-	if parent, ok := tlv.(interface{ children() TLVs }); ok {
-		for _, child := range parent.children() {
-			for _, line := range Describe(child) {
-				lines = append(lines, "  "+line)
-			}
-		}
-	}
-	return lines
-}
-
 // Nested is part of each TLV that has sub-TLVs.
 type Nested struct {
 	Sub TLVs `json:"sub_tlvs,omitempty"`
 }
 
-func (n *Nested) children() TLVs { return n.Sub }
+// SubTLVs returns Sub, for code that walks TLVs of any type.
+func (n *Nested) SubTLVs() TLVs { return n.Sub }

@@ -114,10 +114,10 @@ func AddressTLV(addr netip.Addr) TLV {
 
 // Address returns the first address of a family, if there is one.
 func (tlvs TLVs) Address(ipv4 bool) netip.Addr {
-	if t := First[IPv4Address](tlvs); ipv4 && t != nil {
+	if t, found := First[IPv4Address](tlvs); found && ipv4 {
 		return t.Addr
 	}
-	if t := First[IPv6Address](tlvs); !ipv4 && t != nil {
+	if t, found := First[IPv6Address](tlvs); found && !ipv4 {
 		return t.Addr
 	}
 	return netip.Addr{}

@@ -54,7 +54,7 @@ func (p *Prefix) code(c *coder) {
 
 // Tag returns the route's tag, or zero.
 func (p *Prefix) Tag() uint32 {
-	if tag := First[RouteTag](p.Sub); tag != nil {
+	if tag, found := First[RouteTag](p.Sub); found {
 		return uint32(*tag)
 	}
 	return 0

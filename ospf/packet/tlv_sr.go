@@ -37,9 +37,7 @@ func (s SID) String() string {
 }
 
 // agrees reports whether the V and L flags are both set for a label, or both clear for an index (RFC 8665 5).
-func (s SID) agrees(flags, both uint8) bool {
-	return s.IsLabel && flags&both == both || !s.IsLabel && flags&both == 0
-}
+func (s SID) agrees(value, local bool) bool { return value == s.IsLabel && local == s.IsLabel }
 
 // Algorithm is an IGP algorithm.
 type Algorithm uint8
@@ -88,7 +86,8 @@ func (r *Range) Labels() (labels mpls.Range, ok bool) {
 	if count[SID](r.Sub) != 1 || r.Size == 0 {
 		return labels, false
 	}
-	first := First[SID](r.Sub).Label()
+	sid, _ := First[SID](r.Sub)
+	first := sid.Label()
 	return mpls.Range{First: first, Last: first + mpls.Label(r.Size-1)}, true
 }
 
@@ -102,24 +101,28 @@ func (t *SRMSPreference) code(c *coder) {
 	c.reserved(3)
 }
 
-// The flags of a Prefix-SID.
+// PrefixSIDFlags is the flags of a Prefix-SID.
+type PrefixSIDFlags uint8
+
+// The Prefix-SID flags (RFC 8665 5).
 const (
-	SIDNoPHP        uint8 = 0x40
-	SIDMapped       uint8 = 0x20
-	SIDExplicitNull uint8 = 0x10
-	SIDLabel        uint8 = 0x0c // V and L
+	SIDNoPHP PrefixSIDFlags = 0x40 >> iota
+	SIDMapped
+	SIDExplicitNull
+	SIDValue
+	SIDLocal
 )
 
 // PrefixSID is RFC 8665 5 and RFC 8666 6.
 type PrefixSID struct {
-	Flags     uint8     `json:"flags"`
-	Topology  uint8     `json:"topology,omitempty"`
-	Algorithm Algorithm `json:"algorithm"`
+	Flags     PrefixSIDFlags `json:"flags"`
+	Topology  uint8          `json:"topology,omitempty"`
+	Algorithm Algorithm      `json:"algorithm"`
 	SID
 }
 
 // codeSIDStart is the first word of a Prefix-SID or Adj-SID. Its last field is the algorithm or the weight.
-func codeSIDStart[T integer](c *coder, flags, topology *uint8, last *T) {
+func codeSIDStart[F, T integer](c *coder, flags *F, topology *uint8, last *T) {
 	field(c, flags, 1)
 	if c.Version == V2 {
 		c.reserved(1)
@@ -137,25 +140,31 @@ func (t *PrefixSID) code(c *coder) {
 }
 
 // Usable reports whether the SID is valid and of the default topology.
-func (t *PrefixSID) Usable() bool { return t.Topology == 0 && t.agrees(t.Flags, SIDLabel) }
-
-func (t *PrefixSID) String() string {
-	return fmt.Sprintf("%s algorithm %d%s", t.SID, t.Algorithm, letters(" flags ", t.Flags, "", "NP", "M", "E", "V", "L"))
+func (t *PrefixSID) Usable() bool {
+	return t.Topology == 0 && t.agrees(t.Flags&SIDValue != 0, t.Flags&SIDLocal != 0)
 }
 
-// The flags of an Adj-SID.
+func (t *PrefixSID) String() string {
+	return fmt.Sprintf("%s algorithm %d%s", t.SID, t.Algorithm, letters(" flags ", uint8(t.Flags), "", "NP", "M", "E", "V", "L"))
+}
+
+// AdjSIDFlags is the flags of an Adj-SID.
+type AdjSIDFlags uint8
+
+// The Adj-SID flags (RFC 8665 6.1).
 const (
-	AdjBackup     uint8 = 0x80
-	AdjLabel      uint8 = 0x60 // V and L
-	AdjGroup      uint8 = 0x10
-	AdjPersistent uint8 = 0x08
+	AdjBackup AdjSIDFlags = 0x80 >> iota
+	AdjValue
+	AdjLocal
+	AdjGroup
+	AdjPersistent
 )
 
 // AdjSID is RFC 8665 6.1 and RFC 8666 7.1. On a LAN it leads to the DR.
 type AdjSID struct {
-	Flags    uint8 `json:"flags"`
-	Topology uint8 `json:"topology,omitempty"`
-	Weight   uint8 `json:"weight"`
+	Flags    AdjSIDFlags `json:"flags"`
+	Topology uint8       `json:"topology,omitempty"`
+	Weight   uint8       `json:"weight"`
 	SID
 }
 
@@ -165,10 +174,12 @@ func (t *AdjSID) code(c *coder) {
 }
 
 // Usable reports whether the SID is valid and of the default topology.
-func (t *AdjSID) Usable() bool { return t.Topology == 0 && t.agrees(t.Flags, AdjLabel) }
+func (t *AdjSID) Usable() bool {
+	return t.Topology == 0 && t.agrees(t.Flags&AdjValue != 0, t.Flags&AdjLocal != 0)
+}
 
 func (t *AdjSID) String() string {
-	return fmt.Sprintf("%s weight %d%s", t.SID, t.Weight, letters(" flags ", t.Flags, "B", "V", "L", "G", "P"))
+	return fmt.Sprintf("%s weight %d%s", t.SID, t.Weight, letters(" flags ", uint8(t.Flags), "B", "V", "L", "G", "P"))
 }
 
 // LANAdjSID is RFC 8665 6.2 and RFC 8666 7.2.

@@ -152,7 +152,7 @@ func (s *ospfSpeaker) describe(node int, sequence uint32, penalty int) (lsas []a
 	}
 	for i, tlv := range links {
 		l := *tlv.(*packet.Link)
-		l.Sub = packet.TLVs{&packet.AdjSID{Flags: packet.AdjLabel, SID: packet.SID{Value: uint32(firstAdjSID + i), IsLabel: true}}}
+		l.Sub = packet.TLVs{&packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(firstAdjSID + i), IsLabel: true}}}
 		add(packet.ExtendedLinkLSA, packet.ID(i+1), &l)
 	}
 	return lsas

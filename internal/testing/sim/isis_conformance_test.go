@@ -45,7 +45,7 @@ func TestAPurgeWithContent(t *testing.T) {
 		s := newStranger(t, "level-2")
 		key := &keychain.Key{Algorithm: algorithm, Secret: "secret"}
 		setISIS(t, s.router, "authentication", "{key: secret, crypto-algorithm: "+name+"}")
-		lsp := packet.RawLSP(packet.Sign(s.lsp(strangerID.LSP(0), 1, linkToR1, prefix("9.0.0.1/32")).Encode(), key))
+		lsp := packet.RawLSP(signWith(key, s.lsp(strangerID.LSP(0), 1, linkToR1, prefix("9.0.0.1/32")).Encode()))
 		s.send(lsp)
 		s.expect("route", `9.0.0.1/32`)
 		s.send(lsp.WithLifetime(0))
@@ -114,4 +114,12 @@ func TestBothLevelsShareOneWindow(t *testing.T) {
 	if len(sent[packet.L1LSP]) != 5 || len(sent[packet.L2LSP]) != 5 {
 		t.Errorf("in flight: %v", sent)
 	}
+}
+
+// signWith signs an IS-IS PDU with one key. With a nil key it leaves the PDU unsigned.
+func signWith(key *keychain.Key, pdu []byte) []byte {
+	if key == nil {
+		return pdu
+	}
+	return packet.Authenticator{Keys: keychain.Chain{*key}}.Sign(pdu, time.Time{})
 }

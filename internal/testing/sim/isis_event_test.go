@@ -86,7 +86,7 @@ func TestAuthenticationFaultsShowNoPassword(t *testing.T) {
 	for name, algorithm := range map[string]keychain.Algorithm{"authentication-failure": keychain.Cleartext, "authentication-type-failure": keychain.MD5} {
 		s.Run(15 * time.Second)
 		s.notified(name)
-		s.send(packet.Sign(s.lsp(strangerID.LSP(0), 1).Encode(), &keychain.Key{Algorithm: algorithm, Secret: "older-password"}))
+		s.send(signWith(&keychain.Key{Algorithm: algorithm, Secret: "older-password"}, s.lsp(strangerID.LSP(0), 1).Encode()))
 		s.Run(10 * time.Millisecond)
 		texts := s.notified(name)
 		if len(texts) != 1 {

@@ -95,7 +95,7 @@ func TestAReplayedPacketIsDroppedEvenIfItsNumberIsZero(t *testing.T) {
 	settle(t, m.Network)
 	p := m.packet()
 	key := keychain.Key{Algorithm: keychain.MD5, Secret: "x"}
-	p.Data = packet.Authentication{}.Sign(&packet.Packet{Version: packet.V2, Type: packet.AckType, Router: r2ID, Area: 1}, p.From, p.To, &key, 0)
+	p.Data = packet.Authentication{Keys: keychain.Chain{key}}.Sign(&packet.Packet{Version: packet.V2, Type: packet.AckType, Router: r2ID, Area: 1}, p.From, p.To, 0, time.Time{})
 	m.router.Port("to-r2").DeliverOSPF(p)
 	m.expect("ospf interfaces", `link-state-ack was replayed`)
 }

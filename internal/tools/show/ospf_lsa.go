@@ -2,6 +2,7 @@ package show
 
 import (
 	"fmt"
+	"reflect"
 	"strings"
 
 	"github.com/segue-routing/segue/ospf/packet"
@@ -35,9 +36,27 @@ func DescribeLSA(body packet.Body, indent string) string {
 		fmt.Fprintln(&text, indent+strings.Join(fixed, ", "))
 	}
 	for _, tlv := range body.TLVs {
-		for _, line := range packet.Describe(tlv) {
+		for _, line := range describeOSPFTLV(tlv) {
 			fmt.Fprintln(&text, indent+line)
 		}
 	}
 	return text.String()
+}
+
+// describeOSPFTLV returns a line with a TLV's name and value, and then its sub-TLVs on indented lines.
+func describeOSPFTLV(tlv packet.TLV) []string {
+	name := packet.Name(tlv)
+	lines := []string{name + " " + fmt.Sprint(reflect.ValueOf(tlv).Elem())}
+	if value, ok := tlv.(fmt.Stringer); ok {
+		lines[0] = strings.TrimSpace(name + " " + value.String())
+	}
+
+	if parent, ok := tlv.(interface{ SubTLVs() packet.TLVs }); ok {
+		for _, sub := range parent.SubTLVs() {
+			for _, line := range describeOSPFTLV(sub) {
+				lines = append(lines, "  "+line)
+			}
+		}
+	}
+	return lines
 }

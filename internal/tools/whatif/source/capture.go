@@ -219,7 +219,8 @@ func (c *capture) readOSPF(data []byte) {
 		if malformed != nil || !f.Intact(lsa) {
 			c.unreadable++
 		} else {
-			c.ospf[instance].add(key, v, lsa, cmp.Or(ospf.First[ospf.Hostname](body.TLVs), new(ospf.Hostname)).String())
+			name, _ := ospf.First[ospf.Hostname](body.TLVs)
+			c.ospf[instance].add(key, v, lsa, cmp.Or(name, new(ospf.Hostname)).String())
 		}
 	}
 }

@@ -124,7 +124,7 @@ func handshake(c *circuit, begun bool, hello *packet.Hello) (up, valid bool) {
 	if !present {
 		return true, true
 	}
-	return theirs.State != packet.HandshakeDown, begun || theirs.State != packet.HandshakeUp
+	return theirs.State != packet.ThreeWayDown, begun || theirs.State != packet.ThreeWayUp
 }
 
 func (in *Instance) setState(c *circuit, a *adjacency, up bool, downReason string) {

@@ -143,8 +143,8 @@ func identityTLVs(config *Config, areas []packet.Area, families inet.FamilySet, 
 }
 
 // newCapability names the router by one of its IDs.
-func newCapability(routerIDs [2]netip.Addr, subs ...packet.TLV) packet.Capability {
-	t := packet.Capability{RouterID: routerIDs[inet.IPv4], Sub: subs}
+func newCapability(routerIDs [2]netip.Addr, subs ...packet.TLV) packet.RouterCapability {
+	t := packet.RouterCapability{RouterID: routerIDs[inet.IPv4], Sub: subs}
 	if !t.RouterID.IsValid() || t.RouterID.IsUnspecified() {
 		t.RouterID = netip.IPv4Unspecified() // RFC 7981 3
 		if id := routerIDs[inet.IPv6]; id.IsValid() {

@@ -25,7 +25,7 @@ func NewArchive(lsps PerLevel[[]packet.RawLSP]) replay.Archive {
 	for _, number := range bothLevels {
 		a.systems[number] = systems{}
 		for _, lsp := range lsps[number] {
-			a.systems[number].set(lsp.Summary().ID, lsp)
+			a.systems[number].set(lsp.Entry().ID, lsp)
 			member, _ := readTopologies(lsp.TLVs())
 			a.multi = a.multi || member[IPv6Unicast]
 		}

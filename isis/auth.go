@@ -45,7 +45,7 @@ func (in *Instance) authentic(c *circuit, frame packet.Frame, pdu packet.PDU) bo
 // followKeys has our LSPs signed again when the key changes, before others stop accepting the old one.
 func (in *Instance) followKeys(l *level) (wake time.Time) {
 	var key keychain.Key
-	if sending := in.config.Keys[l.number].Sending(in.now); sending != nil {
+	if sending := in.config.Keys[l.number].SendKey(in.now); sending != nil {
 		key = *sending
 	}
 	if key != l.key {

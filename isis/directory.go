@@ -49,7 +49,7 @@ func (i Identity) updated(tlvs packet.TLVs) Identity {
 	for id := range packet.All[packet.RouterID](tlvs) {
 		offer(id.Addr)
 	}
-	for capability := range packet.All[packet.Capability](tlvs) {
+	for capability := range packet.All[packet.RouterCapability](tlvs) {
 		if capability.Flags&packet.CapabilityDomainWide == 0 {
 			offer(capability.RouterID)
 		}

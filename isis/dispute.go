@@ -44,7 +44,7 @@ func (in *Instance) contest(l *level, id packet.LSPID) (answerAt time.Time) {
 }
 
 // disown purges an LSP that has our system ID and that we do not originate, or reports that this must wait (ISO 10589 7.3.15.1 (c)).
-func (in *Instance) disown(l *level, theirs packet.Summary) (purged bool) {
+func (in *Instance) disown(l *level, theirs packet.LSPEntry) (purged bool) {
 	if in.contest(l, theirs.ID).After(in.now) {
 		l.dispute.strays = true
 		return false
@@ -65,7 +65,7 @@ func (in *Instance) followDispute(l *level) (wake time.Time) {
 		d.strays = false
 		for _, id := range l.db.Between(packet.NodeID{System: in.systemID}.LSP(0), packet.NodeID{System: in.systemID, Pseudonode: 0xff}.LSP(packet.LastFragment)) {
 			if lsp := live(l.db.Get(id)); lsp != nil && l.own[id] == nil {
-				in.purge(l, lsp.Summary())
+				in.purge(l, lsp.Entry())
 			}
 		}
 	}
@@ -79,7 +79,7 @@ func (in *Instance) followDispute(l *level) (wake time.Time) {
 
 // supersedeOwn handles word of a copy of one of our current LSPs. If it is not
 // the copy we hold, as after a restart, a higher number replaces it (ISO 10589 7.3.16.1).
-func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.Summary) (superseded bool) {
+func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.LSPEntry) (superseded bool) {
 	own := l.own[theirs.ID]
 	stored := l.db.Get(theirs.ID)
 	if own == nil || live(stored) == nil {
@@ -104,7 +104,7 @@ func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.Summary) (s
 	return true
 }
 
-func (in *Instance) countDispute(c *circuit, l *level, theirs packet.Summary) {
+func (in *Instance) countDispute(c *circuit, l *level, theirs packet.LSPEntry) {
 	if theirs.Purged() {
 		l.counters.OwnLSPPurges++
 		in.notifyLSP(c, l, LSPEvent{Kind: OwnLSPPurged, Version: theirs})

@@ -39,7 +39,7 @@ type AdjacencyChange struct {
 type LSPEvent struct {
 	Place
 	Kind    LSPEventKind
-	Version packet.Summary
+	Version packet.LSPEntry
 	From    packet.SystemID // with LSPReceived
 	Size    int             // with LSPTooLarge
 }

@@ -24,7 +24,7 @@ func (in *Instance) exhaust(l *level, id packet.LSPID) {
 	reason := fmt.Sprintf("the sequence numbers of %s are used up: IS-IS is off for %s, until every copy has gone", id, pause)
 	in.exhaustion = exhaustion{in.systemID, reason, in.now.Add(pause)}
 	l.counters.MaxSequence++
-	in.notifyLSP(nil, l, LSPEvent{Kind: SequenceExhausted, Version: packet.Summary{ID: id}})
+	in.notifyLSP(nil, l, LSPEvent{Kind: SequenceExhausted, Version: packet.LSPEntry{ID: id}})
 	in.Log.Error("sequence numbers are used up: IS-IS is off until every copy of the LSP has gone", "lsp", id, "level", l.number, "for", pause)
 }
 

@@ -24,12 +24,12 @@ func (c *circuit) relays(from *circuit) bool {
 // receiveLSP follows ISO 10589 7.3.15.1.
 func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 	l := in.levels[lsp.Type.Level()]
-	theirs := lsp.Summary
+	theirs := lsp.LSPEntry
 	stored := l.db.Get(lsp.ID)
 	delete(l.awaited, lsp.ID)
 	in.notifyLSP(c, l, LSPEvent{Kind: LSPReceived, Version: theirs, From: from.SystemID})
 	order := 1
-	ours := packet.Summary{}
+	ours := packet.LSPEntry{}
 	if stored != nil {
 		ours = Summarize(stored, in.now)
 		order = compareVersions(theirs, ours)
@@ -68,7 +68,7 @@ func (in *Instance) accept(c *circuit, from *adjacency, l *level, lsp *packet.LS
 	}
 	in.inspect(c, from, l, lsp)
 	if _, named := packet.First[packet.PurgeOriginator](lsp.TLVs); !fits || lsp.Purged() && in.config.NamePurges && !named {
-		in.install(l, in.buildPurge(l, lsp.Summary, packet.PurgeOriginator{in.systemID, from.SystemID}), c) // RFC 6232 3
+		in.install(l, in.buildPurge(l, lsp.LSPEntry, packet.PurgeOriginator{in.systemID, from.SystemID}), c) // RFC 6232 3
 	} else {
 		l.size = size
 		in.store(l, slices.Clone(lsp.Raw), c)
@@ -119,7 +119,7 @@ func (in *Instance) sendLSP(c *circuit, l *level, record *Record) (sent bool) {
 	if len(record.Value) > c.pduSize() {
 		in.Log.Warn("LSP is too large for the interface and is not flooded on it",
 			"lsp", record.Key, "size", len(record.Value), "interface", c.config.Name, "mtu", c.link.MTU)
-		in.notifyLSP(c, l, LSPEvent{Kind: LSPTooLarge, Version: record.Value.Summary(), Size: len(record.Value)})
+		in.notifyLSP(c, l, LSPEvent{Kind: LSPTooLarge, Version: record.Value.Entry(), Size: len(record.Value)})
 		return false
 	}
 	// Each hop takes at least a second off, so that no LSP circles for ever (ISO 10589 7.3.16.3).
@@ -127,15 +127,15 @@ func (in *Instance) sendLSP(c *circuit, l *level, record *Record) (sent bool) {
 	if lifetime > 1 {
 		lifetime--
 	}
-	in.send(c, packet.L1LSP.At(l.number), record.Value.WithLifetime(lifetime))
+	in.send(c, packet.L1LSP.AtLevel(l.number), record.Value.WithLifetime(lifetime))
 	return true
 }
 
 // flooding is one level's update process on a circuit (ISO 10589 7.3.15).
 type flooding struct {
-	queue      lsdb.Queue[packet.LSPID]        // the SRM flags
-	pending    map[packet.LSPID]packet.Summary // the SSN flags: acknowledgements and requests
-	received   []packet.LSPID                  // since the last PSNP
+	queue      lsdb.Queue[packet.LSPID]         // the SRM flags
+	pending    map[packet.LSPID]packet.LSPEntry // the SSN flags: acknowledgements and requests
+	received   []packet.LSPID                   // since the last PSNP
 	congestion congestion
 	psnpAt     time.Time
 	csnpAt     time.Time

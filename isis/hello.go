@@ -88,7 +88,7 @@ func (in *Instance) encodeHello(c *circuit, hello *packet.Hello) []byte {
 		return hello.Encode()
 	}
 	size := c.pduSize()
-	if key := in.keysFor(c, hello.Type).Sending(in.now); key != nil {
+	if key := in.keysFor(c, hello.Type).SendKey(in.now); key != nil {
 		size -= packet.Authenticator{Keys: keychain.Chain{*key}}.Size()
 	}
 	return hello.EncodePadded(size)
@@ -128,7 +128,7 @@ func (in *Instance) buildHello(c *circuit, number packet.Level, signal packet.Re
 		hello.CircuitID = uint8(c.link.Index)
 		hello.TLVs = append(hello.TLVs, c.threeWay(signal))
 	} else {
-		hello.Header = in.header(packet.L1LANHello.At(number))
+		hello.Header = in.header(packet.L1LANHello.AtLevel(number))
 		hello.Priority = c.config.Priority[number]
 		hello.LAN = c.dis[number].lan
 		if !c.dis[number].known() {
@@ -156,16 +156,16 @@ func protocolsTLV(families inet.FamilySet) (protocols packet.Protocols) {
 
 // threeWay is our side of the handshake (RFC 5303 3.2).
 func (c *circuit) threeWay(signal packet.Restart) packet.ThreeWay {
-	t := packet.ThreeWay{State: packet.HandshakeDown, Circuit: new(uint32(c.link.Index))}
+	t := packet.ThreeWay{State: packet.ThreeWayDown, Circuit: new(uint32(c.link.Index))}
 	if signal.Flags == packet.RestartRequest {
-		t.State = packet.HandshakeInitializing // RFC 8706 3.3.1
+		t.State = packet.ThreeWayInitializing // RFC 8706 3.3.1
 	}
 	for _, a := range c.adjacencies {
-		t.State = packet.HandshakeInitializing
+		t.State = packet.ThreeWayInitializing
 		t.Neighbor = &a.SystemID
 		t.NeighborCircuit = a.Circuit
 		if a.Up {
-			t.State = packet.HandshakeUp
+			t.State = packet.ThreeWayUp
 		}
 	}
 	return t

@@ -13,7 +13,7 @@ const maxTriggers = 16
 // LSPChange is an entry of the LSP log: a new version, received or our own.
 type LSPChange struct {
 	Level   packet.Level
-	Version packet.Summary
+	Version packet.LSPEntry
 	At      time.Time
 	Refresh bool // it says what the last one did
 }
@@ -23,19 +23,19 @@ type SPFRun struct {
 	Level            packet.Level
 	Full             bool // else only prefixes had changed
 	Scheduled, Start time.Time
-	End              time.Time        // when the result came back, with its repairs
-	Triggers         []packet.Summary // the first LSPs that called for it
+	End              time.Time         // when the result came back, with its repairs
+	Triggers         []packet.LSPEntry // the first LSPs that called for it
 }
 
 // cause is why a computation runs. Jobs that pile up are computed once, and have one.
 type cause struct {
 	scheduled, start time.Time
-	triggers         PerLevel[[]packet.Summary]
+	triggers         PerLevel[[]packet.LSPEntry]
 }
 
-func (c *cause) blame(number packet.Level, version packet.Summary) {
+func (c *cause) blame(number packet.Level, version packet.LSPEntry) {
 	triggers := &c.triggers[number]
-	if at := slices.IndexFunc(*triggers, func(s packet.Summary) bool { return s.ID == version.ID }); at >= 0 {
+	if at := slices.IndexFunc(*triggers, func(s packet.LSPEntry) bool { return s.ID == version.ID }); at >= 0 {
 		(*triggers)[at] = version
 	} else if len(*triggers) < maxTriggers {
 		*triggers = append(*triggers, version)

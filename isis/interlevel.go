@@ -19,7 +19,7 @@ type crossings struct {
 // crossing is what goes into one level.
 type crossing struct {
 	prefixes     []spf.Prefix
-	capabilities []packet.Capability
+	capabilities []packet.RouterCapability
 	bindings     []packet.Binding
 	preference   uint8 // the highest among the servers of the bindings
 }
@@ -49,7 +49,7 @@ func (d *Decider) derive() (derived crossings, discards PerLevel[[]spf.Prefix]) 
 			derived.attached[t] = derived.attached[t] || len(s.areas) > 0 && !shareArea(derived.areas, s.areas)
 		}
 	}
-	capabilities, _ := cross(d, nil, func(s *system) []packet.Capability { return s.capabilities }, turnCapability)
+	capabilities, _ := cross(d, nil, func(s *system) []packet.RouterCapability { return s.capabilities }, turnCapability)
 	bindings, servers := cross(d, d.job.config.bindings(), func(s *system) []packet.Binding { return s.bindings }, turnBinding)
 	prefixes, discards := d.crossPrefixes()
 	for _, number := range bothLevels {
@@ -92,7 +92,7 @@ func cross[T packet.TLV](d *Decider, own []T, offered func(*system) []T, turn fu
 	return into, sources
 }
 
-func turnCapability(t packet.Capability, down bool) (_ packet.Capability, wasDown bool) {
+func turnCapability(t packet.RouterCapability, down bool) (_ packet.RouterCapability, wasDown bool) {
 	wasDown = t.Flags&packet.CapabilityDown != 0
 	t.Flags &^= packet.CapabilityDown
 	if down {

@@ -93,7 +93,7 @@ func readLayout(fragments []packet.RawLSP) layout {
 	for _, lsp := range fragments {
 		for _, tlv := range lsp.TLVs() {
 			key := func(about subject) layoutKey { return item{about, tlv}.key() }
-			add := func(about subject) { found[key(about)] = place{lsp.Summary().ID.Fragment(), len(found)} }
+			add := func(about subject) { found[key(about)] = place{lsp.Entry().ID.Fragment(), len(found)} }
 			addLink := func(to packet.NodeID) {
 				for n := 1; ; n++ {
 					if _, taken := found[key(nthLink(to, n))]; !taken {

@@ -21,8 +21,8 @@ const (
 type Record = lsdb.Record[packet.LSPID, packet.RawLSP]
 
 // Summarize returns a record's version, with the lifetime it has left.
-func Summarize(record *Record, now time.Time) packet.Summary {
-	summary := record.Value.Summary()
+func Summarize(record *Record, now time.Time) packet.LSPEntry {
+	summary := record.Value.Entry()
 	if !summary.Purged() {
 		// It is ageing that turns an LSP into a purge, never the rounding here.
 		summary.Lifetime = max(1, clock.SecondsUntil(record.Deadline, now))
@@ -31,7 +31,7 @@ func Summarize(record *Record, now time.Time) packet.Summary {
 }
 
 // compareVersions is positive if a is the newer (ISO 10589 7.3.16).
-func compareVersions(a, b packet.Summary) int {
+func compareVersions(a, b packet.LSPEntry) int {
 	switch {
 	case a.Sequence != b.Sequence:
 		return cmp.Compare(a.Sequence, b.Sequence)
@@ -44,13 +44,13 @@ func compareVersions(a, b packet.Summary) int {
 }
 
 // confused reports two different LSPs under one sequence number (ISO 10589 7.3.16.2).
-func confused(a, b packet.Summary) bool {
+func confused(a, b packet.LSPEntry) bool {
 	return a.Sequence == b.Sequence && !a.Purged() && !b.Purged() && a.Checksum != b.Checksum
 }
 
 // live returns the LSP unless it is absent or purged.
 func live(record *Record) packet.RawLSP {
-	if record == nil || record.Value.Summary().Purged() {
+	if record == nil || record.Value.Entry().Purged() {
 		return nil
 	}
 	return record.Value
@@ -60,18 +60,18 @@ func sameContent(a, b packet.RawLSP) bool {
 	if a == nil || b == nil {
 		return a == nil && b == nil
 	}
-	return a.Flags() == b.Flags() && bytes.Equal(a.Content(), b.Content())
+	return a.Flags() == b.Flags() && bytes.Equal(a.UnsignedBody(), b.UnsignedBody())
 }
 
 // install measures and stores an LSP that we have built.
 func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
-	l.size = l.sizeWith(lsp.Summary().ID, sizeOf(lsp, lsp.TLVs()))
+	l.size = l.sizeWith(lsp.Entry().ID, sizeOf(lsp, lsp.TLVs()))
 	in.store(l, lsp, from)
 }
 
 // store keeps a newer LSP and floods it everywhere but where it came from.
 func (in *Instance) store(l *level, lsp packet.RawLSP, from *circuit) {
-	summary := lsp.Summary()
+	summary := lsp.Entry()
 	lifetime := time.Duration(summary.Lifetime) * time.Second
 	before := live(l.db.Get(summary.ID))
 	if summary.Purged() {
@@ -107,11 +107,11 @@ func (in *Instance) remove(l *level, id packet.LSPID) {
 }
 
 // purge withdraws a version from the whole network, leaving only its header (ISO 10589 7.3.16.4).
-func (in *Instance) purge(l *level, version packet.Summary) {
+func (in *Instance) purge(l *level, version packet.LSPEntry) {
 	in.install(l, in.buildPurge(l, version, packet.PurgeOriginator{in.systemID}), nil)
 }
 
-func (in *Instance) buildPurge(l *level, version packet.Summary, by packet.PurgeOriginator) packet.RawLSP {
+func (in *Instance) buildPurge(l *level, version packet.LSPEntry, by packet.PurgeOriginator) packet.RawLSP {
 	version.Lifetime = 0
 	version.Checksum = 0
 	var tlvs packet.TLVs
@@ -130,7 +130,7 @@ func (in *Instance) verify(l *level) (wake time.Time) {
 		return l.verifyAt
 	}
 	for _, id := range l.db.Keys() {
-		if l.db.Get(id).Value.Intact() {
+		if l.db.Get(id).Value.ChecksumValid() {
 			continue
 		}
 		in.remove(l, id)
@@ -138,7 +138,7 @@ func (in *Instance) verify(l *level) (wake time.Time) {
 		l.changed[id], l.stale = nil, true
 		in.scheduleSPF()
 		in.Log.Error("an LSP was damaged in memory", "lsp", id, "level", l.number)
-		in.notifyLSP(nil, l, LSPEvent{Kind: LSPCorrupted, Version: packet.Summary{ID: id}})
+		in.notifyLSP(nil, l, LSPEvent{Kind: LSPCorrupted, Version: packet.LSPEntry{ID: id}})
 		in.askForMissing(l)
 	}
 	l.verifyAt = in.now.Add(verifyInterval)
@@ -154,7 +154,7 @@ func (in *Instance) age(l *level) (wake time.Time) {
 		case live(record) == nil:
 			in.remove(l, record.Key)
 		default:
-			in.purge(l, record.Value.Summary())
+			in.purge(l, record.Value.Entry())
 		}
 	}
 	return time.Time{}

@@ -87,7 +87,7 @@ func (in *Instance) reconcile(l *level, wanted map[packet.LSPID]content) (change
 
 // retire purges one of our LSPs.
 func (in *Instance) retire(l *level, id packet.LSPID) {
-	in.purge(l, packet.Summary{ID: id, Sequence: l.own[id].sequence})
+	in.purge(l, packet.LSPEntry{ID: id, Sequence: l.own[id].sequence})
 	delete(l.own, id)
 }
 
@@ -103,11 +103,11 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 		l.resumeAt = clock.Earliest(l.resumeAt, own.suspended)
 		return false
 	}
-	if lsp := live(stored); lsp != nil && !own.reissue && lsp.Flags() == want.flags && bytes.Equal(lsp.Content(), want.body) {
+	if lsp := live(stored); lsp != nil && !own.reissue && lsp.Flags() == want.flags && bytes.Equal(lsp.UnsignedBody(), want.body) {
 		return false
 	}
 	if stored != nil {
-		own.sequence = max(own.sequence, stored.Value.Summary().Sequence)
+		own.sequence = max(own.sequence, stored.Value.Entry().Sequence)
 	}
 	if own.sequence == math.MaxUint32 {
 		in.exhaust(l, id)
@@ -115,14 +115,14 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 	}
 	own.sequence = own.sequence + 1
 	own.reissue = false
-	version := packet.Summary{ID: id, Sequence: own.sequence, Lifetime: uint16(in.config.LSPLifetime / time.Second)}
+	version := packet.LSPEntry{ID: id, Sequence: own.sequence, Lifetime: uint16(in.config.LSPLifetime / time.Second)}
 	in.install(l, in.buildLSP(l, version, want), nil)
 	in.notifyLSP(nil, l, LSPEvent{Kind: LSPGenerated, Version: version})
 	return true
 }
 
-func (in *Instance) buildLSP(l *level, version packet.Summary, c content) packet.RawLSP {
-	lsp := packet.BuildLSP(in.header(packet.L1LSP.At(l.number)), version, c.flags, c.body)
+func (in *Instance) buildLSP(l *level, version packet.LSPEntry, c content) packet.RawLSP {
+	lsp := packet.BuildLSP(in.header(packet.L1LSP.AtLevel(l.number)), version, c.flags, c.body)
 	return packet.Authenticator{Keys: in.config.Keys[l.number]}.Sign(lsp, in.now)
 }
 

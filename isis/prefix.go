@@ -74,7 +74,7 @@ func prefixTLVs(style MetricStyle, t Topology, p spf.Prefix) (tlvs packet.TLVs) 
 	if !ipv6 && style.Narrow {
 		narrow := packet.NarrowPrefix{Prefix: p.Prefix, Metrics: packet.NewNarrowMetrics(p.Metric, hasExternalMetric(p.Rank))}
 		if Leaked(p.Rank) {
-			narrow.Metrics = narrow.Metrics.Leaked()
+			narrow.Metrics = narrow.Metrics.WithDown()
 		}
 		tlvs = append(tlvs, packet.NarrowPrefixes{External: p.External, Prefixes: []packet.NarrowPrefix{narrow}})
 	}

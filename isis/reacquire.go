@@ -157,7 +157,7 @@ func keepsUs(c *circuit, hello *packet.Hello) bool {
 		return slices.Contains(packet.Joined[packet.LANNeighbors](hello.TLVs), c.link.MAC)
 	}
 	theirs, present := packet.First[packet.ThreeWay](hello.TLVs)
-	return present && theirs.State == packet.HandshakeUp
+	return present && theirs.State == packet.ThreeWayUp
 }
 
 // renumber gives a LAN the number that it had before the restart, so that nobody's LSPs need change.

@@ -99,10 +99,10 @@ func (in *Instance) inspect(c *circuit, from *adjacency, l *level, lsp *packet.L
 	if !lsp.Purged() && time.Duration(lsp.Lifetime)*time.Second < zeroAgeLifetime && in.now.Sub(from.Since) >= zeroAgeLifetime { // RFC 7987 3.2
 		in.Log.Warn("a new LSP has almost no lifetime left: that field may be corrupt", "lsp", lsp.ID, "lifetime", lsp.Lifetime, "interface", c.config.Name)
 	}
-	if err := lsp.TLVs.Problem(); err != nil {
+	if err := lsp.TLVs.Err(); err != nil {
 		l.counters.LSPErrors++
 		in.Log.Debug("LSP has a malformed TLV", "lsp", lsp.ID, "problem", err)
-		offset, _ := lsp.Raw.FirstProblem()
+		offset, _ := lsp.Raw.MalformedOffset()
 		in.notifyFault(c, lsp.Raw, Fault{Kind: LSPError, LSP: lsp.ID, Offset: offset})
 	}
 	if lsp.Purged() || lsp.ID != (packet.NodeID{System: lsp.ID.Node().System}).LSP(0) {

@@ -21,10 +21,10 @@ type system struct {
 	fragments    []packet.RawLSP // in order of number
 	areas        []packet.Area
 	attached     PerTopology[bool]
-	capabilities []packet.Capability // those to be flooded domain-wide
-	bindings     []packet.Binding    // likewise
-	preference   uint8               // of the bindings
-	kept         *reduction          // nil unless it is kept, and still right
+	capabilities []packet.RouterCapability // those to be flooded domain-wide
+	bindings     []packet.Binding          // likewise
+	preference   uint8                     // of the bindings
+	kept         *reduction                // nil unless it is kept, and still right
 }
 
 // reduction is a system's nodes, as a router sees them that is so attached.
@@ -45,7 +45,7 @@ func (all systems) set(id packet.LSPID, lsp packet.RawLSP) {
 	}
 	s.kept = nil
 	at, found := slices.BinarySearchFunc(s.fragments, id.Fragment(), func(l packet.RawLSP, number uint8) int {
-		return int(l.Summary().ID.Fragment()) - int(number)
+		return int(l.Entry().ID.Fragment()) - int(number)
 	})
 	if found {
 		s.fragments = slices.Delete(s.fragments, at, at+1)
@@ -59,7 +59,7 @@ func (all systems) set(id packet.LSPID, lsp packet.RawLSP) {
 // Unless we are attached ourselves, an attached router advertises the default route of each family it supports.
 func (s *system) reduce(config *Config, number packet.Level, attached PerTopology[bool]) (nodes PerTopology[*spf.Node]) {
 	*s = system{fragments: s.fragments}
-	if len(s.fragments) == 0 || s.fragments[0].Summary().ID.Fragment() != 0 {
+	if len(s.fragments) == 0 || s.fragments[0].Entry().ID.Fragment() != 0 {
 		return nodes
 	}
 	tlvs := s.fragments[0].TLVs()
@@ -68,7 +68,7 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 	for _, fragment := range s.fragments[1:] {
 		tlvs = append(tlvs, fragment.TLVs()...)
 	}
-	if s.fragments[0].Summary().ID.Node().Pseudonode != 0 {
+	if s.fragments[0].Entry().ID.Node().Pseudonode != 0 {
 		for _, t := range bothTopologies { // RFC 5120 6: all share the pseudonode's links
 			if config.Topologies[t] {
 				nodes[t] = &spf.Node{Links: readLinks(tlvs, Standard, nil)}
@@ -107,7 +107,7 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		}
 		node.Prefixes, nodes[t] = keepFamilies(node.Prefixes, carried), node
 	}
-	for capability := range packet.All[packet.Capability](tlvs) {
+	for capability := range packet.All[packet.RouterCapability](tlvs) {
 		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide != 0 {
 			s.capabilities = append(s.capabilities, capability)
 		}

@@ -11,7 +11,7 @@ import (
 
 // ownCapabilities returns the sub-TLVs that describe the router itself.
 func ownCapabilities(tlvs packet.TLVs) (subs packet.TLVs) {
-	for capability := range packet.All[packet.Capability](tlvs) {
+	for capability := range packet.All[packet.RouterCapability](tlvs) {
 		// A domain-wide capability may be another router's, passed on.
 		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide == 0 {
 			subs = append(subs, capability.Sub...)
@@ -35,7 +35,7 @@ func readSR(tlvs packet.TLVs) (sr *spf.SR, algorithms []spf.Algorithm) {
 	if !capable {
 		return nil, algorithms
 	}
-	local, _ := packet.First[packet.LocalBlock](subs)
+	local, _ := packet.First[packet.SRLocalBlock](subs)
 	sr = &spf.SR{SRGB: announced.SRGB.Block(), SRLB: local.SRLB.Block(), Algorithms: algorithms}
 	for _, family := range inet.Families {
 		sr.Families[family] = announced.Flags&srFamilyFlags[family] != 0

@@ -138,10 +138,10 @@ func (in *Instance) enter(phase Phase) {
 }
 
 // await records an LSP that a neighbour's first CSNPs list.
-func (in *Instance) await(l *level, theirs packet.Summary) {
+func (in *Instance) await(l *level, theirs packet.LSPEntry) {
 	stored := l.db.Get(theirs.ID)
 	// A starting router does not ask for its own LSPs: it replaces them.
-	if l.awaited == nil || theirs.Purged() || stored != nil && (stored.Value.Summary().Sequence >= theirs.Sequence || l.own[theirs.ID] != nil) {
+	if l.awaited == nil || theirs.Purged() || stored != nil && (stored.Value.Entry().Sequence >= theirs.Sequence || l.own[theirs.ID] != nil) {
 		return
 	}
 	if len(l.awaited) > in.config.Limits.LSPs {
@@ -228,7 +228,7 @@ func (in *Instance) adopt(l *level) {
 	l.layouts = map[packet.NodeID]layout{}
 	for _, id := range l.db.Keys() {
 		if node := id.Node(); node.System == in.systemID && live(l.db.Get(id)) != nil {
-			l.own[id] = (&ownLSP{sequence: l.db.Get(id).Value.Summary().Sequence, reissue: true})
+			l.own[id] = (&ownLSP{sequence: l.db.Get(id).Value.Entry().Sequence, reissue: true})
 			if l.layouts[node] == nil {
 				l.layouts[node] = readLayout(l.fragmentsOf(node))
 			}

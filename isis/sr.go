@@ -13,7 +13,7 @@ import (
 var srFamilyFlags = [2]packet.SRFlags{packet.SRIPv4, packet.SRIPv6}
 
 // capabilityTLV announces SR-MPLS (RFC 8667 3), SRv6, or both.
-func capabilityTLV(config *Config, families inet.FamilySet, routerIDs [2]netip.Addr) packet.Capability {
+func capabilityTLV(config *Config, families inet.FamilySet, routerIDs [2]netip.Addr) packet.RouterCapability {
 	var algorithms packet.Algorithms
 	for _, algorithm := range srmpls.Algorithms {
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
@@ -27,7 +27,7 @@ func capabilityTLV(config *Config, families inet.FamilySet, routerIDs [2]netip.A
 				announced.Flags |= srFamilyFlags[family]
 			}
 		}
-		subs = packet.TLVs{announced, algorithms, packet.LocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)}}
+		subs = packet.TLVs{announced, algorithms, packet.SRLocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)}}
 		depths = append(depths, packet.MSD{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth})
 	}
 	if config.SRv6 != nil {

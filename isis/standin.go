@@ -43,7 +43,7 @@ func (s *standIn) put(number packet.Level, id packet.LSPID, lsp packet.RawLSP) {
 
 func (s *standIn) restore(number packet.Level, id packet.NodeID) {
 	for _, lsp := range s.systems[number][id].fragments {
-		s.put(number, lsp.Summary().ID, lsp)
+		s.put(number, lsp.Entry().ID, lsp)
 	}
 }
 
@@ -69,10 +69,10 @@ func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 		}
 		// It is never sent, so one fragment can hold it all.
 		for _, lsp := range recorded.fragments[1:] {
-			s.put(number, lsp.Summary().ID, nil)
+			s.put(number, lsp.Entry().ID, nil)
 		}
-		first := recorded.fragments[0].Summary()
-		s.put(number, first.ID, packet.BuildLSP(packet.Header{Type: packet.L1LSP.At(number)}, first, flags, tlvs.Encode()))
+		first := recorded.fragments[0].Entry()
+		s.put(number, first.ID, packet.BuildLSP(packet.Header{Type: packet.L1LSP.AtLevel(number)}, first, flags, tlvs.Encode()))
 	}
 }
 

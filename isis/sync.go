@@ -37,10 +37,10 @@ func (in *Instance) askForMissing(l *level) {
 
 // mention puts a version in the next PSNP: the same as the neighbour's
 // acknowledges it, and an older one asks for theirs.
-func (in *Instance) mention(c *circuit, l *level, version packet.Summary) {
+func (in *Instance) mention(c *circuit, l *level, version packet.LSPEntry) {
 	f := &c.flooding[l.number]
 	if f.pending == nil {
-		f.pending = map[packet.LSPID]packet.Summary{}
+		f.pending = map[packet.LSPID]packet.LSPEntry{}
 	}
 	f.pending[version.ID] = version
 	if f.psnpAt.IsZero() {
@@ -49,7 +49,7 @@ func (in *Instance) mention(c *circuit, l *level, version packet.Summary) {
 }
 
 // acknowledge mentions an LSP that has come. So many are acknowledged at once, to reopen the neighbour's window (RFC 9681 5.1).
-func (in *Instance) acknowledge(c *circuit, l *level, version packet.Summary) {
+func (in *Instance) acknowledge(c *circuit, l *level, version packet.LSPEntry) {
 	f := &c.flooding[l.number]
 	in.mention(c, l, version)
 	f.received = append(f.received, version.ID)
@@ -87,7 +87,7 @@ func (in *Instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
 	}
 }
 
-func (in *Instance) compareEntry(c *circuit, l *level, theirs packet.Summary) {
+func (in *Instance) compareEntry(c *circuit, l *level, theirs packet.LSPEntry) {
 	f := &c.flooding[l.number]
 	stored := l.db.Get(theirs.ID)
 	if stored == nil {
@@ -111,7 +111,7 @@ func (in *Instance) compareEntry(c *circuit, l *level, theirs packet.Summary) {
 }
 
 func (in *Instance) newSNP(t packet.Type) (snp *packet.SNP, capacity int) {
-	return &packet.SNP{Header: in.header(t), Source: packet.NodeID{System: in.systemID}}, t.Capacity(in.config.Room())
+	return &packet.SNP{Header: in.header(t), Source: packet.NodeID{System: in.systemID}}, t.MaxEntries(in.config.Room())
 }
 
 // sendPSNPs follows ISO 10589 7.3.15.4.
@@ -137,7 +137,7 @@ func (in *Instance) sendMentions(c *circuit, l *level, ids []packet.LSPID) {
 			delete(f.pending, id)
 		}
 	}
-	snp, capacity := in.newSNP(packet.L1PSNP.At(l.number))
+	snp, capacity := in.newSNP(packet.L1PSNP.AtLevel(l.number))
 	for some := range slices.Chunk(entries, capacity) {
 		snp.SetEntries(some)
 		in.send(c, snp.Type, snp.Encode())
@@ -159,7 +159,7 @@ func (in *Instance) sendCSNPs(c *circuit, l *level) (wake time.Time) {
 		return time.Time{}
 	}
 	f.csnpOwed = false
-	snp, capacity := in.newSNP(packet.L1CSNP.At(l.number))
+	snp, capacity := in.newSNP(packet.L1CSNP.AtLevel(l.number))
 	for ids := l.db.Keys(); snp.Last != math.MaxUint64; snp.First = snp.Last + 1 {
 		entries := make(packet.LSPEntries, min(len(ids), capacity))
 		for i := range entries {

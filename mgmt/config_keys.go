@@ -111,7 +111,7 @@ func (s *shared) isisKeys(v tree.View) (keys [3]keychain.Chain) {
 	return keys
 }
 
-func (s *shared) ospfKeys(v tree.View, version ospfpacket.Version) (a ospfpacket.Authentication) {
+func (s *shared) ospfKeys(v tree.View, version ospfpacket.Version) (a ospfpacket.Authenticator) {
 	leaf := func(of ospfpacket.Version, name string) tree.View {
 		if name == "key-id" && of == ospfpacket.V3 {
 			name = "sa-id"

@@ -109,10 +109,10 @@ func writeSwitching(w tree.Writer, t packet.Switching) {
 	w.Set("encoding", number(t.Encoding))
 	writeByPriority(w, "max-lsp-bandwidths/max-lsp-bandwidth", "bandwidth", t.MaxBandwidth)
 	switch {
-	case t.Packets():
+	case t.IsPSC():
 		w.Set("psc-specific/minimum-lsp-bandwidth", bandwidth(t.MinBandwidth.Float()))
 		w.Set("psc-specific/mtu", number(t.MTU))
-	case t.TimeSlots():
+	case t.IsTDM():
 		w.Set("tdm-specific/minimum-lsp-bandwidth", bandwidth(t.MinBandwidth.Float()))
 		w.Set("tdm-specific/indication", number(t.Indication))
 	}

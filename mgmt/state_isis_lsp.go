@@ -33,7 +33,7 @@ func writeLSP(w tree.Writer, record *isis.Record, now time.Time) {
 	w.Set("sequence", number(summary.Sequence))
 	w.Set("checksum", number(summary.Checksum))
 	w.Set("remaining-lifetime", number(summary.Lifetime))
-	w.Set("decoded-completed", boolean(tlvs.Problem() == nil))
+	w.Set("decoded-completed", boolean(tlvs.Err() == nil))
 	w.Set("raw-data", hexString(packet.Redact(record.Value.WithLifetime(summary.Lifetime))))
 	writeFlags(w, "attributes/lsp-flags", record.Value.Flags(), isisModule, "lsp-partitioned-flag",
 		"lsp-attached-error-metric-flag", "lsp-attached-expense-metric-flag", "lsp-attached-delay-metric-flag", "lsp-attached-default-metric-flag",
@@ -94,7 +94,7 @@ func (w lspWriter) writeSystemTLV(t packet.TLV) (known bool) {
 		writeSRLG(w.Add("links-srlgs/links"), t)
 	case packet.Binding:
 		writeBinding(w.Writer, t)
-	case packet.Capability:
+	case packet.RouterCapability:
 		writeCapability(w.At("router-capabilities"), t)
 	default:
 		return false
@@ -119,7 +119,7 @@ func writeSRLG(w tree.Writer, t packet.SRLG) {
 }
 
 // writeCapability adds to the list of capabilities, and to the MSDs and SRv6 flags that the models keep beside it.
-func writeCapability(all tree.Writer, capability packet.Capability) {
+func writeCapability(all tree.Writer, capability packet.RouterCapability) {
 	w := all.Add("router-capability")
 	writeFlags(w, "flags/router-capability-flags", capability.Flags<<6, isisModule, "router-capability-down-flag", "router-capability-flooding-flag")
 	for _, t := range capability.Sub {
@@ -142,7 +142,7 @@ func writeCapability(all tree.Writer, capability packet.Capability) {
 			if writeDepths(all, "node-msd-tlv/node-msds", t, mplsDepthIdentities)+writeDepths(all, "msd/msds", t, srv6DepthIdentities) < len(t) {
 				writeUnknown(w, t)
 			}
-		case packet.LocalBlock:
+		case packet.SRLocalBlock:
 			writeLabelRanges(w, "local-blocks/local-block", t.SRLB)
 		case packet.Algorithms:
 			for _, algorithm := range t {

@@ -11,8 +11,8 @@ func writeKeyChains(w tree.Writer, chains map[string]keychain.Chain, now time.Ti
 	for name, chain := range chains {
 		for _, key := range chain {
 			entry := w.At("key-chains/key-chain", name).At("key", number(key.ID))
-			entry.Set("send-lifetime-active", boolean(key.Send.Holds(now)))
-			entry.Set("accept-lifetime-active", boolean(key.Accept.Holds(now)))
+			entry.Set("send-lifetime-active", boolean(key.Send.Contains(now)))
+			entry.Set("accept-lifetime-active", boolean(key.Accept.Contains(now)))
 		}
 	}
 }

@@ -7,19 +7,19 @@ import (
 
 // extendedNames is RFC 9587's names for each LSA's list of TLVs, and for its prefix TLV.
 var extendedNames = map[packet.Kind]struct{ list, prefix string }{
-	packet.RouterLSA:      {list: "e-router-tlvs"},
-	packet.NetworkLSA:     {list: "e-network-tlvs"},
-	packet.InterPrefixLSA: {"e-inter-prefix-tlvs", "inter-prefix-tlv"},
-	packet.InterRouterLSA: {list: "e-inter-router-tlvs"},
-	packet.ExternalLSA:    {"e-external-tlvs", "external-prefix-tlv"},
-	packet.NSSALSA:        {"e-external-tlvs", "external-prefix-tlv"},
-	packet.LinkLSA:        {"e-link-tlvs", "intra-prefix-tlv"},
-	packet.IntraPrefixLSA: {"e-intra-prefix-tlvs", "intra-prefix-tlv"},
+	packet.RouterLSA:          {list: "e-router-tlvs"},
+	packet.NetworkLSA:         {list: "e-network-tlvs"},
+	packet.InterAreaPrefixLSA: {"e-inter-prefix-tlvs", "inter-prefix-tlv"},
+	packet.InterAreaRouterLSA: {list: "e-inter-router-tlvs"},
+	packet.ExternalLSA:        {"e-external-tlvs", "external-prefix-tlv"},
+	packet.NSSALSA:            {"e-external-tlvs", "external-prefix-tlv"},
+	packet.LinkLSA:            {"e-link-tlvs", "intra-prefix-tlv"},
+	packet.IntraAreaPrefixLSA: {"e-intra-prefix-tlvs", "intra-prefix-tlv"},
 }
 
 func writeExtendedBody(w tree.Writer, kind packet.Kind, body packet.Body) {
 	writeV3Start(w, kind, body)
-	if kind == packet.IntraPrefixLSA {
+	if kind == packet.IntraAreaPrefixLSA {
 		w.Set("referenced-ls-type", number(body.Reference.Type))
 	}
 	names := extendedNames[kind]
@@ -34,7 +34,7 @@ func writeExtendedBody(w tree.Writer, kind packet.Kind, body packet.Body) {
 			writeExtendedSubTLVs(entry.At("link-tlv"), t.Sub, false)
 		case *packet.AttachedRouters:
 			writeAttached(entry, "attached-router-tlv/adjacent-neighbor-router-id", t)
-		case *packet.BoundaryRouter:
+		case *packet.InterAreaRouter:
 			writeV3Boundary(entry.At("inter-router-tlv"), t)
 			writeExtendedSubTLVs(entry.At("inter-router-tlv"), t.Sub, false)
 		case *packet.Prefix:

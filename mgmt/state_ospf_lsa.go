@@ -31,9 +31,9 @@ func lsaIdentity(f packet.Format, key packet.Key) string {
 		name = [...]string{"link", "area", "as"}[f.Scope(key)] + "-scope-opaque"
 	case !modelled(f, form):
 		return ospfModule + ":" + f.Version.String() + "-unknown-lsa-type"
-	case f.Version == packet.V2 && form.Kind == packet.InterPrefixLSA:
+	case f.Version == packet.V2 && form.Kind == packet.InterAreaPrefixLSA:
 		name = "network-summary"
-	case f.Version == packet.V2 && form.Kind == packet.InterRouterLSA:
+	case f.Version == packet.V2 && form.Kind == packet.InterAreaRouterLSA:
 		name = "asbr-summary"
 	}
 	return ospfModule + ":" + f.Version.String() + "-" + name + "-lsa"
@@ -42,9 +42,9 @@ func lsaIdentity(f packet.Format, key packet.Key) string {
 func writeLSA(w tree.Writer, f packet.Format, scope packet.Scope, lsa *ospf.LSA, now time.Time) {
 	h := lsa.At(now)
 	form := f.Form(lsa.Key)
-	body, err := f.Body(lsa.LSA)
+	body, err := f.DecodeBody(lsa.LSA)
 	w.Set("decode-completed", boolean(err == nil && modelled(f, form)))
-	w.Set("raw-data", hexString(f.Bytes(packet.LSA{Header: h, Data: lsa.Data})))
+	w.Set("raw-data", hexString(f.EncodeLSA(packet.LSA{Header: h, Data: lsa.Data})))
 	header := w.At(f.Version.String() + "/header")
 	header.Set("lsa-id", lsID(f.Version, h.ID))
 	header.Set("age", number(h.Age))
@@ -67,7 +67,7 @@ func writeLSA(w tree.Writer, f packet.Format, scope packet.Scope, lsa *ospf.LSA,
 		writeOpaque(w.At("opaque"), form.Kind, scope, body.TLVs)
 	case f.Version == packet.V2:
 		writeV2Body(w, form.Kind, body)
-	case form.Kind == packet.InformationLSA:
+	case form.Kind == packet.RouterInformationLSA:
 		writeInformation(w.At("router-information"), scope, body.TLVs, false)
 	case form.Extended:
 		writeExtendedBody(w.At(form.String()), form.Kind, body)
@@ -123,11 +123,11 @@ func writeV2Body(w tree.Writer, kind packet.Kind, body packet.Body) {
 			}
 		case *packet.AttachedRouters:
 			writeAttached(w, "attached-routers/attached-router", t)
-		case *packet.BoundaryRouter:
+		case *packet.InterAreaRouter:
 			writeTopology(w, t.Topology, t.Metric)
 		case *packet.Prefix:
 			entry := writeTopology(w, t.Topology, t.Metric)
-			if kind != packet.InterPrefixLSA {
+			if kind != packet.InterAreaPrefixLSA {
 				entry.Set("flags", either(t.Flags&packet.Type2 != 0, "E", ""))
 				entry.Set("forwarding-address", t.Sub.Address(true).String())
 				entry.Set("external-route-tag", number(t.Tag()))
@@ -152,7 +152,7 @@ func writeV3Start(w tree.Writer, kind packet.Kind, body packet.Body) {
 	case packet.LinkLSA:
 		w.Set("rtr-priority", number(body.Priority))
 		writeV3Options(w, body.Options)
-	case packet.IntraPrefixLSA:
+	case packet.IntraAreaPrefixLSA:
 		w.Set("referenced-link-state-id", number(body.Reference.ID))
 		w.Set("referenced-adv-router", body.Reference.Router.String())
 	}
@@ -166,7 +166,7 @@ func writeV3Link(w tree.Writer, link *packet.Link) {
 	writeLinkType(w, "type", link.Type)
 }
 
-func writeV3Boundary(w tree.Writer, r *packet.BoundaryRouter) {
+func writeV3Boundary(w tree.Writer, r *packet.InterAreaRouter) {
 	writeV3Options(w, r.Options)
 	w.Set("metric", number(r.Metric))
 	w.Set("destination-router-id", r.Router.String())
@@ -202,7 +202,7 @@ func writeV3Body(w tree.Writer, f packet.Format, kind packet.Kind, body packet.B
 	case packet.LinkLSA:
 		writeV3Address(w, "link-local-interface-address", f, body.TLVs)
 		w.Set("num-of-prefixes", number(len(body.TLVs)-1))
-	case packet.IntraPrefixLSA:
+	case packet.IntraAreaPrefixLSA:
 		w.Set("num-of-prefixes", number(len(body.TLVs)))
 	case packet.ExternalLSA, packet.NSSALSA:
 		p, _ := packet.First[packet.Prefix](body.TLVs)
@@ -222,10 +222,10 @@ func writeV3Body(w tree.Writer, f packet.Format, kind packet.Kind, body packet.B
 			writeV3Link(w.Add("links/link"), t)
 		case *packet.AttachedRouters:
 			writeAttached(w, "attached-routers/attached-router", t)
-		case *packet.BoundaryRouter:
+		case *packet.InterAreaRouter:
 			writeV3Boundary(w, t)
 		case *packet.Prefix:
-			if kind == packet.LinkLSA || kind == packet.IntraPrefixLSA {
+			if kind == packet.LinkLSA || kind == packet.IntraAreaPrefixLSA {
 				writeV3Prefix(w.Add("prefixes/prefix"), ospfModule, t, kind != packet.LinkLSA)
 			} else {
 				writeV3Prefix(w, ospfModule, t, true)

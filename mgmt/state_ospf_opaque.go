@@ -20,7 +20,7 @@ func writeUnknownTLVs(w tree.Writer, tlvs packet.TLVs) {
 }
 
 func writeMSD(w tree.Writer, tlvs packet.TLVs) {
-	for depths := range packet.All[packet.MSD](tlvs) {
+	for depths := range packet.All[packet.MSDs](tlvs) {
 		for _, depth := range *depths {
 			entry := w.Add("maximum-sid-depth-tlv/msd-type")
 			entry.Set("msd-type", number(depth.Type))
@@ -37,7 +37,7 @@ func writeOpaque(w tree.Writer, kind packet.Kind, scope packet.Scope, tlvs packe
 			writeOSPFSID(w, packet.V2, tlvs[i])
 		}
 	}
-	if kind == packet.InformationLSA {
+	if kind == packet.RouterInformationLSA {
 		writeInformation(w.At("ri-opaque"), scope, tlvs, true)
 	}
 	if link, found := packet.First[packet.Link](tlvs); found { // RFC 7684 3.1: only the first counts

@@ -42,7 +42,7 @@ func (in *Instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) 
 	n.dr = hello.DR
 	n.bdr = hello.BDR
 	n.Expires = in.now.Add(c.config.Dead)
-	in.readSignals(c, n, p.Signals)
+	in.readSignals(c, n, p.LLS)
 	if !slices.Contains(hello.Neighbors, in.id) {
 		in.setState(c, n, Init, "the neighbour no longer lists us")
 		return

@@ -58,11 +58,11 @@ func (in *Instance) flags(a *area) (flags packet.RouterFlags) {
 		flags |= packet.ASBoundary
 	}
 	if border && a.Type == NSSA && a.AlwaysTranslate {
-		flags |= packet.AlwaysTranslates
+		flags |= packet.NSSATranslator
 	}
 	for _, c := range in.circuits {
 		if c.config.Type == VirtualLink && c.config.Virtual.Transit == a.ID && len(in.links(c)) > 0 {
-			flags |= packet.VirtualEnd
+			flags |= packet.VirtualLinkEndpoint
 		}
 	}
 	return flags
@@ -203,7 +203,7 @@ func (in *Instance) describeInformation(l *layout) {
 	if l.sr {
 		tlvs = append(tlvs, capabilityTLVs(in.config.SR)...)
 	}
-	l.add(packet.Form{Kind: packet.InformationLSA}, 0, packet.Body{TLVs: tlvs})
+	l.add(packet.Form{Kind: packet.RouterInformationLSA}, 0, packet.Body{TLVs: tlvs})
 }
 
 // describeNetwork adds what a DR says for its LAN (12.4.2, RFC 5340 4.4.3.3, 4.4.3.9).
@@ -232,7 +232,7 @@ func (in *Instance) describeNetwork(l *layout, c *circuit) {
 	}
 	l.add(l.main(packet.NetworkLSA), c.id, network)
 	if shared := sharedPrefixes(prefixes); len(shared) > 0 {
-		l.add(l.main(packet.IntraPrefixLSA), c.id, packet.Body{Reference: l.key(l.main(packet.NetworkLSA), c.id), TLVs: shared})
+		l.add(l.main(packet.IntraAreaPrefixLSA), c.id, packet.Body{Reference: l.key(l.main(packet.NetworkLSA), c.id), TLVs: shared})
 	}
 }
 

@@ -30,7 +30,7 @@ func NewArchive(format packet.Format, lsas map[packet.ID][]packet.LSA) replay.Ar
 	for _, id := range slices.Sorted(maps.Keys(lsas)) {
 		inside := map[packet.Key]*LSA{}
 		for _, lsa := range lsas[id] {
-			_, malformed := format.Body(lsa)
+			_, malformed := format.DecodeBody(lsa)
 			switch scope := format.Scope(lsa.Key); {
 			case malformed != nil:
 			case scope == packet.ASScope:
@@ -67,7 +67,7 @@ func inferArea(format packet.Format, id packet.ID, lsas map[packet.Key]*LSA) Are
 		case packet.NSSALSA:
 			options |= packet.OptionNSSA
 		case packet.RouterLSA:
-			body, _ := format.Body(lsa.LSA) // it has been checked
+			body, _ := format.DecodeBody(lsa.LSA) // it has been checked
 			options |= body.Options | packet.Options(lsa.Options)
 			config.ExtendedLSAs = config.ExtendedLSAs && form.Extended
 		}
@@ -115,8 +115,8 @@ func (a *archive) describeRouter(member *replay.Member, id packet.ID, s *system,
 	if name, found := packet.First[packet.Hostname](c.info); found {
 		member.Hostname = name.String()
 	}
-	depths, _ := packet.First[packet.MSD](c.info)
-	for _, depth := range *cmp.Or(depths, &packet.MSD{}) {
+	depths, _ := packet.First[packet.MSDs](c.info)
+	for _, depth := range *cmp.Or(depths, &packet.MSDs{}) {
 		if depth.Type == packet.BaseMPLSImposition {
 			member.Depth = &depth.Value
 		}

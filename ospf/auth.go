@@ -25,12 +25,12 @@ func (in *Instance) sign(c *circuit, to netip.Addr, p *packet.Packet) []byte {
 func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received igp.Packet) {
 	auth := c.config.Authentication
 	// A trailer takes the place of OSPFv3's checksum.
-	if trailer := p.Version == packet.V3 && (len(auth.Keys) > 0 || p.Signed()); !trailer && !packet.Intact(received.Data, received.From, received.To) {
+	if trailer := p.Version == packet.V3 && (len(auth.Keys) > 0 || p.HasAuthentication()); !trailer && !packet.ChecksumValid(received.Data, received.From, received.To) {
 		in.dropBad(c, received, "wrong checksum in a "+p.Type.String())
 		return
 	}
 	if len(auth.Keys) == 0 {
-		if p.Signed() {
+		if p.HasAuthentication() {
 			in.reject(c, p, received, authTypeMismatch, "the neighbour requires authentication")
 		} else {
 			in.dispatch(c, received.From, p)
@@ -48,14 +48,14 @@ func (in *Instance) receiveChecked(c *circuit, p *packet.Packet, received igp.Pa
 		in.reject(c, p, received, authTypeMismatch, err.Error())
 	case err != nil:
 		in.reject(c, p, received, authFailure, err.Error())
-	case n != nil && p.Sequenced() && (sequence < n.sequences[counter] || sequence == n.sequences[counter] && sequence != 0 && auth.Extended):
+	case n != nil && p.HasCryptoSequence() && (sequence < n.sequences[counter] || sequence == n.sequences[counter] && sequence != 0 && auth.Extended):
 		in.notifyMismatch(c, received.From, p, authFailure)
 		in.drop(c, "a "+p.Type.String()+" was replayed")
 		in.warn(c, "packet replayed", fmt.Sprintf("%s sent a %s with sequence number %d after %d", received.From, p.Type, sequence, n.sequences[counter]))
 	default:
 		in.dispatch(c, received.From, p)
 		n = c.find(p.Router)
-		if n != nil && p.Sequenced() && in.isFrom(c, n, received.From) {
+		if n != nil && p.HasCryptoSequence() && in.isFrom(c, n, received.From) {
 			n.sequences[counter] = sequence
 		}
 	}

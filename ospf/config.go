@@ -148,7 +148,7 @@ type InterfaceConfig struct {
 
 	Hello, Dead, Retransmit, TransmitDelay time.Duration
 
-	Authentication packet.Authentication
+	Authentication packet.Authenticator
 	Neighbors      []StaticNeighbor
 	Virtual        VirtualEnd
 

@@ -26,9 +26,9 @@ func index(value uint32, algorithm packet.Algorithm) *packet.PrefixSID {
 // RFC 5340 4.8.1.
 func TestPrefixesMustBelongToARouterOrANetwork(t *testing.T) {
 	n := start(t, parse(t, packet.V3, line), nil)
-	for kind, prefix := range map[packet.Kind]string{packet.RouterLSA: "9:1::/32", packet.InterPrefixLSA: "9:3::/32"} {
+	for kind, prefix := range map[packet.Kind]string{packet.RouterLSA: "9:1::/32", packet.InterAreaPrefixLSA: "9:3::/32"} {
 		reference := n.Key(packet.Form{Kind: kind}, packet.AreaScope, 0, r2ID)
-		n.forge(packet.Form{Kind: packet.IntraPrefixLSA}, packet.AreaScope, packet.ID(kind), packet.Body{Reference: reference, TLVs: packet.TLVs{&packet.Prefix{Prefix: netip.MustParsePrefix(prefix)}}})
+		n.forge(packet.Form{Kind: packet.IntraAreaPrefixLSA}, packet.AreaScope, packet.ID(kind), packet.Body{Reference: reference, TLVs: packet.TLVs{&packet.Prefix{Prefix: netip.MustParsePrefix(prefix)}}})
 	}
 	n.expect(n.show("route"), `^9:1::/32`, `!9:3::`)
 }
@@ -40,7 +40,7 @@ func TestARangeCountsInItsLowestInstance(t *testing.T) {
 		sid := index(first, 0)
 		sid.Flags = packet.SIDMapped
 		mapping := &packet.PrefixRange{Family: 1, Prefix: netip.MustParsePrefix("fd00::3/128"), Size: 1, Nested: sub(sid)}
-		n.forge(packet.Form{Kind: packet.IntraPrefixLSA, Extended: true}, packet.AreaScope, packet.ID(id+1), packet.Body{TLVs: packet.TLVs{mapping}})
+		n.forge(packet.Form{Kind: packet.IntraAreaPrefixLSA, Extended: true}, packet.AreaScope, packet.ID(id+1), packet.Body{TLVs: packet.TLVs{mapping}})
 	}
 	n.expect(n.show("sr sids"), `^700 .* fd00::3/128`, `!^600 `)
 }
@@ -53,7 +53,7 @@ func TestAnExternalSIDNeedsItsRoutersAlgorithm(t *testing.T) {
 	prefix := &packet.ExtendedPrefix{Route: packet.ExternalLSA, Prefix: netip.MustParsePrefix("0.0.0.0/0"), Nested: sub(index(700, 0))}
 	n.forge(packet.Form{Kind: packet.ExtendedPrefixLSA}, packet.ASScope, 1, packet.Body{TLVs: packet.TLVs{prefix}})
 	n.expect(n.show("sr sids"), `^700 `)
-	n.forge(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, packet.Body{TLVs: packet.TLVs{&packet.Algorithms{1}}})
+	n.forge(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, packet.Body{TLVs: packet.TLVs{&packet.Algorithms{1}}})
 	n.expect(n.show("sr sids"), `!^700 `)
 }
 
@@ -92,7 +92,7 @@ func TestAHelloMustAnnounceItsTrailer(t *testing.T) {
 func TestALateFlushIsOutlived(t *testing.T) {
 	for _, version := range []packet.Version{packet.V2, packet.V3} {
 		n := start(t, parse(t, version, line), nil)
-		key := n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, r2ID)
+		key := n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, r2ID)
 		var flush packet.LSA
 		for _, record := range n.snapshot().Areas[0].Database.Sorted() {
 			if record.Key == key {
@@ -120,7 +120,7 @@ func TestALANWithoutADRTakesNoLabels(t *testing.T) {
 
 func TestAFlushKeepsBehindAnOldLSAThatWasFloodedOn(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
-	key := n.Key(packet.Form{Kind: packet.InterPrefixLSA}, packet.AreaScope, 0x09000000, r1ID)
+	key := n.Key(packet.Form{Kind: packet.InterAreaPrefixLSA}, packet.AreaScope, 0x09000000, r1ID)
 	n.r2().update(n.lsa(key, 1, packet.Body{Mask: 0xff000000, TLVs: packet.TLVs{&packet.Prefix{Prefix: netip.MustParsePrefix("9.0.0.0/8")}}}))
 	n.set("r1", "stub-router/always", "{}") // r1 now looks at all its LSAs
 	n.Run(time.Second)
@@ -133,7 +133,7 @@ func TestAFlushKeepsBehindAnOldLSAThatWasFloodedOn(t *testing.T) {
 func TestTheFlushOfTheLastNumberOutlastsItsRetransmission(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
 	flushes := 0
-	key := n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, 0x09000009)
+	key := n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, 0x09000009)
 	first := n.lsa(key, packet.InitialSequence, packet.Body{})
 	flush := n.lsa(key, packet.MaxSequence, packet.Body{})
 	flush.Age = packet.MaxAge
@@ -162,7 +162,7 @@ func TestAnAbandonedExchangeIsNotTakenUpAgainAtOnce(t *testing.T) {
 		}
 	})
 	n.Router("r2").Port("to-r1").Mute = true
-	opening := packet.Packet{Type: packet.DescriptionType, Description: &packet.Description{Flags: packet.Init | packet.More | packet.Master, Sequence: 7}}
+	opening := packet.Packet{Type: packet.DescriptionType, Description: &packet.Description{Flags: packet.DDInit | packet.DDMore | packet.DDMaster, Sequence: 7}}
 	for _, state := range []string{" exchange ", " exstart "} {
 		n.r2().send(hello)
 		n.r2().send(opening)
@@ -175,7 +175,7 @@ func TestAnAbandonedExchangeIsNotTakenUpAgainAtOnce(t *testing.T) {
 
 func TestAnLSAThatItsFlushHasOvertakenIsNotTaken(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
-	lsa := n.lsa(n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, 0x09000009), packet.InitialSequence, packet.Body{})
+	lsa := n.lsa(n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, 0x09000009), packet.InitialSequence, packet.Body{})
 	flush := lsa
 	flush.Age = packet.MaxAge
 	n.r2().update(flush)

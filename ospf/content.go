@@ -41,13 +41,13 @@ func (d *Decider) read(s *system, extended bool) *content {
 	}
 	c := &content{Format: d.job.config.Format, main: map[packet.Kind][]decoded{}, labeled: map[labelKey]route{}}
 	for _, lsa := range s.lsas.all() {
-		body, _ := c.Body(lsa.LSA) // it was checked on arrival
+		body, _ := c.DecodeBody(lsa.LSA) // it was checked on arrival
 		form := c.Form(lsa.Key)
 		if form.Extended == extended {
 			c.main[form.Kind] = append(c.main[form.Kind], decoded{lsa, body})
 		}
 		switch {
-		case form.Kind == packet.InformationLSA:
+		case form.Kind == packet.RouterInformationLSA:
 			c.addInformation(body.TLVs)
 		case form.Kind == packet.TELSA:
 			c.te = append(c.te, body.TLVs...)
@@ -88,7 +88,7 @@ func compareLinks(a, b *packet.Link) int {
 
 func (c *content) readLabels(kind packet.Kind, tlvs packet.TLVs) {
 	add := func(kind packet.Kind, prefix netip.Prefix, node bool, sub packet.TLVs) {
-		if kind == packet.IntraPrefixLSA {
+		if kind == packet.IntraAreaPrefixLSA {
 			kind = packet.RouterLSA
 		}
 		key := labelKey{kind, prefix.Masked()}
@@ -97,11 +97,11 @@ func (c *content) readLabels(kind packet.Kind, tlvs packet.TLVs) {
 		}
 	}
 	for p := range packet.All[packet.Prefix](tlvs) {
-		add(kind, p.Prefix, p.Options&packet.NodePrefix != 0, p.Sub)
+		add(kind, p.Prefix, p.Options&packet.PrefixNode != 0, p.Sub)
 	}
 	for p := range packet.All[packet.ExtendedPrefix](tlvs) {
 		if p.Family == 0 {
-			add(p.Route, p.Prefix, p.Flags&packet.Node != 0, p.Sub)
+			add(p.Route, p.Prefix, p.Flags&packet.ExtendedPrefixNode != 0, p.Sub)
 		}
 	}
 }
@@ -121,7 +121,7 @@ func (c *content) prefix(kind packet.Kind, p *packet.Prefix) (_ spf.Prefix, ok b
 	if !found {
 		attributes = c.labeled[labelKey{packet.UnknownLSA, prefix}]
 	}
-	ok = prefix.IsValid() && prefix.Addr().Is4() == c.IPv4 && iface.Routable(prefix) && p.Options&packet.NoUnicast == 0 && p.Metric < packet.Infinity
+	ok = prefix.IsValid() && prefix.Addr().Is4() == c.IPv4 && iface.Routable(prefix) && p.Options&packet.PrefixNoUnicast == 0 && p.Metric < packet.LSInfinity
 	return spf.Prefix{Prefix: prefix, Metric: p.Metric, SIDs: attributes.SIDs, IsNode: attributes.IsNode}, ok
 }
 
@@ -135,11 +135,11 @@ func (c *content) intraArea() (prefixes []spf.Prefix) {
 	for _, lsa := range c.main[packet.RouterLSA] {
 		for link := range packet.All[packet.Link](lsa.TLVs) {
 			if link.Type == packet.Stub && c.Version == packet.V2 {
-				add(&packet.Prefix{Prefix: packet.Masked(link.ID, link.Data), Metric: uint32(link.Metric)})
+				add(&packet.Prefix{Prefix: packet.PrefixFrom(link.ID, link.Data), Metric: uint32(link.Metric)})
 			}
 		}
 	}
-	for _, lsa := range c.main[packet.IntraPrefixLSA] {
+	for _, lsa := range c.main[packet.IntraAreaPrefixLSA] {
 		// RFC 5340 4.8.1, RFC 8362 4.8
 		if of := c.Form(lsa.Reference).Kind; lsa.Reference.Router == lsa.Router && (of == packet.RouterLSA || of == packet.NetworkLSA) {
 			for p := range packet.All[packet.Prefix](lsa.TLVs) {
@@ -152,9 +152,9 @@ func (c *content) intraArea() (prefixes []spf.Prefix) {
 
 // endpoint returns an address that a router says is its own (RFC 5340 4.7), or in OSPFv2 a host route.
 func (c *content) endpoint() netip.Addr {
-	for _, lsa := range slices.Concat(c.main[packet.RouterLSA], c.main[packet.IntraPrefixLSA]) {
+	for _, lsa := range slices.Concat(c.main[packet.RouterLSA], c.main[packet.IntraAreaPrefixLSA]) {
 		for _, tlv := range lsa.TLVs {
-			if p, ok := tlv.(*packet.Prefix); ok && p.Options&packet.LocalAddress != 0 && p.Prefix.IsSingleIP() && p.Prefix.Addr().Is6() {
+			if p, ok := tlv.(*packet.Prefix); ok && p.Options&packet.PrefixLocalAddress != 0 && p.Prefix.IsSingleIP() && p.Prefix.Addr().Is6() {
 				return p.Prefix.Addr()
 			} else if link, ok := tlv.(*packet.Link); ok && c.Version == packet.V2 && link.Type == packet.Stub && ^link.Data == 0 {
 				return link.ID.Addr()
@@ -174,7 +174,7 @@ func (c *content) externals(kind packet.Kind) (routes []route) {
 		}
 		r := route{Prefix: prefix, type2: p.Flags&packet.Type2 != 0, tag: p.Tag()}
 		r.External = true
-		r.propagate = p.Options&packet.Propagate != 0 || packet.Options(lsa.Header.Options)&packet.OptionNSSA != 0
+		r.propagate = p.Options&packet.PrefixPropagate != 0 || packet.Options(lsa.Header.Options)&packet.OptionNSSA != 0
 		r.forwarding = p.Sub.Address(c.IPv4)
 		if r.forwarding.IsUnspecified() {
 			r.forwarding = netip.Addr{}

@@ -32,8 +32,8 @@ func (s *Snapshot) readDirectory() Directory {
 
 // hostname returns the one that an LSA gives, if it does. The LSA may be nil.
 func hostname(format packet.Format, lsa *LSA) string {
-	if lsa != nil && format.Form(lsa.Key).Kind == packet.InformationLSA {
-		body, _ := format.Body(lsa.LSA) // it was checked on arrival
+	if lsa != nil && format.Form(lsa.Key).Kind == packet.RouterInformationLSA {
+		body, _ := format.DecodeBody(lsa.LSA) // it was checked on arrival
 		if name, found := packet.First[packet.Hostname](body.TLVs); found {
 			return name.String()
 		}
@@ -46,7 +46,7 @@ func (d Directory) Name(id packet.ID) string { return cmp.Or(d[id], id.String())
 
 // name returns a neighbour's host name if it has told us one, for the log.
 func (in *Instance) name(c *circuit, id packet.ID) string {
-	key := in.config.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, id)
+	key := in.config.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, id)
 	return cmp.Or(hostname(in.config.Format, live(c.area.scope.db.Get(key))), id.String())
 }
 

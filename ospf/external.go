@@ -22,7 +22,7 @@ func (d *Decider) absorbOutside(n news, reread bool) (servers []packet.ID) {
 	for key, lsa := range n.changed {
 		file(d.outsides, key.Router, key, lsa)
 		touched[key.Router] = true
-		if d.job.config.Form(key).Kind == packet.InformationLSA {
+		if d.job.config.Form(key).Kind == packet.RouterInformationLSA {
 			servers = append(servers, key.Router)
 		}
 	}

@@ -22,7 +22,7 @@ func (in *Instance) receiveUpdate(c *circuit, n *neighbor, lsas []packet.LSA) {
 			c.counters.DroppedLSAs++
 			c.counters.LastDrop = problem
 			in.warn(c, "LSA dropped", problem)
-			if in.config.Intact(lsa) {
+			if in.config.ChecksumValid(lsa) {
 				delete(n.requests, lsa.Key) // asking again would bring the same, and keep the adjacency from ever being full
 			}
 		} else if n.State >= Exchange {
@@ -36,7 +36,7 @@ func (in *Instance) receiveUpdate(c *circuit, n *neighbor, lsas []packet.LSA) {
 func (in *Instance) check(s *scope, lsa packet.LSA) (problem string) {
 	form := in.config.Form(lsa.Key)
 	switch {
-	case !in.config.Intact(lsa):
+	case !in.config.ChecksumValid(lsa):
 		problem = "has a wrong checksum"
 	case s == nil:
 		problem = fmt.Sprintf("(type %#x) does not belong in the area", lsa.Type)
@@ -49,7 +49,7 @@ func (in *Instance) check(s *scope, lsa packet.LSA) (problem string) {
 		return fmt.Sprintf("%s LSA %s from %s %s", form, lsa.ID, lsa.Router, problem)
 	}
 	// A flushed LSA may have lost its body, and a TE LSA is others' to judge.
-	if _, err := in.config.Body(lsa); err != nil && !lsa.Flushed() && form.Kind != packet.TELSA {
+	if _, err := in.config.DecodeBody(lsa); err != nil && !lsa.Flushed() && form.Kind != packet.TELSA {
 		return err.Error()
 	}
 	return ""
@@ -59,7 +59,7 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	stored := s.db.Get(theirs.Key)
 	order := 1
 	if stored != nil {
-		order = theirs.Newness(stored.Value.At(in.now))
+		order = theirs.CompareInstance(stored.Value.At(in.now))
 	}
 	// The backup acknowledges only what the DR has sent (13.5).
 	fromDR := c.handle(n.Address, n.ID) == c.dr
@@ -110,7 +110,7 @@ func (in *Instance) flood(c *circuit, lsa *LSA, from *neighbor, arrivedHere bool
 		n.unacked.Remove(lsa.Key)
 		order := 1
 		if wanted, asked := n.requests[lsa.Key]; asked {
-			order = lsa.Newness(wanted)
+			order = lsa.CompareInstance(wanted)
 			if order >= 0 {
 				delete(n.requests, lsa.Key)
 				in.checkLoaded(c, n)
@@ -136,7 +136,7 @@ func (in *Instance) receiveAcks(c *circuit, n *neighbor, headers []packet.Header
 		if !n.unacked.Has(theirs.Key) {
 			continue
 		}
-		if stored := in.scopeOf(c, theirs.Key).db.Get(theirs.Key); stored == nil || theirs.Newness(stored.Value.At(in.now)) == 0 {
+		if stored := in.scopeOf(c, theirs.Key).db.Get(theirs.Key); stored == nil || theirs.CompareInstance(stored.Value.At(in.now)) == 0 {
 			n.unacked.Remove(theirs.Key)
 		}
 	}
@@ -177,7 +177,7 @@ func (in *Instance) sendAcks(c *circuit, acks *[]packet.Header, destinations ...
 	if len(*acks) == 0 {
 		return
 	}
-	for headers := range slices.Chunk(*acks, c.room(0, packet.HeaderSize)) {
+	for headers := range slices.Chunk(*acks, c.room(0, packet.LSAHeaderSize)) {
 		for _, to := range destinations {
 			in.send(c, to, packet.Packet{Type: packet.AckType, Headers: headers})
 		}

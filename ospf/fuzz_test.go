@@ -145,7 +145,7 @@ func seedSteps(t testing.TB, plan *topology.Topology) (steps [][]byte) {
 	add := func(name string, p packet.Packet) {
 		at := slices.IndexFunc(speakers, func(s speaker) bool { return s.ID == p.Router && s.config.Area == p.Area })
 		if at >= 0 && !seen[name] {
-			data := packet.Authentication{}.Sign(&p, speakers[at].Address, n.Version.AllSPFRouters(), 0, time.Time{})
+			data := packet.Authenticator{}.Sign(&p, speakers[at].Address, n.Version.AllSPFRouters(), 0, time.Time{})
 			seen[name] = true
 			steps = append(steps, append([]byte{byte(at) | 0x10}, data...))
 		}
@@ -160,7 +160,7 @@ func seedSteps(t testing.TB, plan *topology.Topology) (steps [][]byte) {
 		if p.Type != packet.UpdateType {
 			p.Headers = p.Headers[:min(len(p.Headers), 2)]
 			p.Requests = p.Requests[:min(len(p.Requests), 2)]
-			add(fmt.Sprint(p.Type, p.Hello != nil && p.Hello.DR != 0, p.Description != nil && p.Description.Flags&packet.Init != 0), *p)
+			add(fmt.Sprint(p.Type, p.Hello != nil && p.Hello.DR != 0, p.Description != nil && p.Description.Flags&packet.DDInit != 0), *p)
 		}
 	}
 	return steps
@@ -176,12 +176,12 @@ func (s speaker) repair(data []byte, ownHeader bool, newer packet.Sequence) []by
 	}
 	if body := data[version.HeaderSize():]; packet.Type(data[1]) == packet.UpdateType && len(body) >= 4 {
 		count := uint32(0)
-		for rest := body[4:]; len(rest) >= packet.HeaderSize; count++ {
-			length := int(numbers.Uint16(rest[packet.HeaderSize-2:]))
-			if length < packet.HeaderSize || len(rest)-length < packet.HeaderSize {
+		for rest := body[4:]; len(rest) >= packet.LSAHeaderSize; count++ {
+			length := int(numbers.Uint16(rest[packet.LSAHeaderSize-2:]))
+			if length < packet.LSAHeaderSize || len(rest)-length < packet.LSAHeaderSize {
 				length = len(rest)
 			}
-			numbers.PutUint16(rest[packet.HeaderSize-2:], uint16(length))
+			numbers.PutUint16(rest[packet.LSAHeaderSize-2:], uint16(length))
 			rest = rest[length:]
 		}
 		numbers.PutUint32(body, count)
@@ -192,7 +192,7 @@ func (s speaker) repair(data []byte, ownHeader bool, newer packet.Sequence) []by
 	}
 	for i := range p.LSAs {
 		p.LSAs[i].Sequence += newer
-		p.LSAs[i] = s.format.Seal(p.LSAs[i])
+		p.LSAs[i] = s.format.WithChecksum(p.LSAs[i])
 	}
 	if !ownHeader {
 		p.Router = s.ID
@@ -200,7 +200,7 @@ func (s speaker) repair(data []byte, ownHeader bool, newer packet.Sequence) []by
 		p.Instance = s.config.InstanceID
 		p.AuthType = 0
 	}
-	return packet.Authentication{}.Sign(p, s.Address, version.AllSPFRouters(), 0, time.Time{})
+	return packet.Authenticator{}.Sign(p, s.Address, version.AllSPFRouters(), 0, time.Time{})
 }
 
 // routes lists every router's routes to prefixes, with their labels.

@@ -66,7 +66,7 @@ func (in *Instance) sendHello(c *circuit, destinations []netip.Addr) {
 		hello.Neighbors = append(hello.Neighbors, n.ID)
 	}
 	for _, to := range destinations {
-		in.send(c, to, packet.Packet{Type: packet.HelloType, Hello: &hello, Signals: c.signals()})
+		in.send(c, to, packet.Packet{Type: packet.HelloType, Hello: &hello, LLS: c.signals()})
 	}
 }
 

@@ -43,10 +43,10 @@ func (in *Instance) graceChanged(c *circuit, lsa *LSA) {
 		}
 		return
 	}
-	body, _ := in.config.Body(lsa.LSA) // it was checked on arrival
+	body, _ := in.config.DecodeBody(lsa.LSA) // it was checked on arrival
 	var left time.Duration
 	if period, found := packet.First[packet.GracePeriod](body.TLVs); found {
-		left = time.Duration(min(*period, packet.MaxAge))*time.Second - time.Duration(lsa.Seconds())*time.Second
+		left = time.Duration(min(*period, packet.MaxAge))*time.Second - time.Duration(lsa.AgeSeconds())*time.Second
 	}
 	log := in.Log.With("interface", c.config.Name, "neighbor", in.name(c, n.ID))
 	if n.help != nil {
@@ -93,7 +93,7 @@ func (in *Instance) isTopology(c *circuit, key packet.Key) bool {
 	if form.Kind == packet.ExternalLSA {
 		extended = in.config.ExtendedLSAs
 	}
-	return form.Extended == extended && (form.Kind >= packet.RouterLSA && form.Kind <= packet.NSSALSA || form.Kind == packet.IntraPrefixLSA)
+	return form.Extended == extended && (form.Kind >= packet.RouterLSA && form.Kind <= packet.NSSALSA || form.Kind == packet.IntraAreaPrefixLSA)
 }
 
 // checkStrictly follows RFC 3623 3.2 (3), for an LSA that is flooded on a circuit. It is not flooded to its sender.

@@ -57,7 +57,7 @@ func extentOf(f packet.Format, lsa *LSA) Extent {
 	switch kind := f.Form(lsa.Key).Kind; {
 	case kind == packet.NSSALSA || f.Scope(lsa.Key) == packet.ASScope:
 		return extentExternal
-	case kind == packet.InterPrefixLSA || kind == packet.InterRouterLSA:
+	case kind == packet.InterAreaPrefixLSA || kind == packet.InterAreaRouterLSA:
 		return extentInterArea
 	}
 	return extentIntraArea

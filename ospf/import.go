@@ -25,7 +25,7 @@ func (in *Instance) routes(e igp.External) bool { return e.Prefix.Addr().Is4() =
 func (in *Instance) importedRoutes() (routes []route) {
 	for _, e := range in.imported {
 		if in.routes(e) {
-			prefix := spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, packet.Infinity-1), SIDs: e.SIDs, External: true}
+			prefix := spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, packet.LSInfinity-1), SIDs: e.SIDs, External: true}
 			routes = append(routes, route{Prefix: prefix, attached: len(e.SIDs) > 0 && in.interfaces.Holding(e.Prefix) != nil, type2: e.Type2, tag: e.Tag})
 		}
 	}

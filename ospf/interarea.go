@@ -27,7 +27,7 @@ type Derived struct {
 // derivedArea is what a border router advertises into an area, or out of an NSSA.
 type derivedArea struct {
 	summaries    []route
-	boundaries   []packet.BoundaryRouter
+	boundaries   []packet.InterAreaRouter
 	translations []route
 	elected      bool
 	mappings     []spf.Mapping
@@ -153,7 +153,7 @@ func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes 
 	condensed := func(from *model) bool { return from.ID != Backbone || !into.transit }
 	for i := range d.Network.Routes {
 		r := &d.Network.Routes[i]
-		if !r.Reachable() || r.Best.Discard || r.Best.External || r.Metric >= packet.Infinity || r.Best.Readvertised && !d.job.backboneOnly {
+		if !r.Reachable() || r.Best.Discard || r.Best.External || r.Metric >= packet.LSInfinity || r.Best.Readvertised && !d.job.backboneOnly {
 			continue
 		}
 		from := d.areas[areaOf(r.Best.Area.ID)]
@@ -168,7 +168,7 @@ func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes 
 		if r.Cost != nil {
 			state.cost = *r.Cost
 		}
-		if r.Advertise && state.area != into && condensed(state.area) && state.cost < packet.Infinity {
+		if r.Advertise && state.area != into && condensed(state.area) && state.cost < packet.LSInfinity {
 			routes = append(routes, route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: state.cost}})
 		}
 	}
@@ -176,7 +176,7 @@ func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes 
 }
 
 // summarizeBoundaries lists the other areas' ASBRs for one (12.4.3).
-func (d *Decider) summarizeBoundaries(into *model) (list []packet.BoundaryRouter) {
+func (d *Decider) summarizeBoundaries(into *model) (list []packet.InterAreaRouter) {
 	known := map[packet.ID]bool{}
 	for _, m := range d.areas {
 		for key, s := range m.special {
@@ -195,8 +195,8 @@ func (d *Decider) summarizeBoundaries(into *model) (list []packet.BoundaryRouter
 		fromHere := paths[0].area == into || paths[0].key != Key(id) && (into.ID == Backbone || !d.job.backboneOnly)
 		slices.Reverse(paths)
 		best := slices.MinFunc(paths, func(a, b path) int { return int(a.distance()) - int(b.distance()) })
-		if !fromHere && !d.leavesBy(best.area.topology.Tree.Hops[best.area.topology.Find(best.key)], into) && best.distance() < packet.Infinity {
-			list = append(list, packet.BoundaryRouter{Router: id, Metric: best.distance()})
+		if !fromHere && !d.leavesBy(best.area.topology.Tree.Hops[best.area.topology.Find(best.key)], into) && best.distance() < packet.LSInfinity {
+			list = append(list, packet.InterAreaRouter{Router: id, Metric: best.distance()})
 		}
 	}
 	return list

@@ -49,7 +49,7 @@ func (l *layout) addWith(options packet.Options, form packet.Form, id packet.ID,
 	if l.format.Version == packet.V2 {
 		lsa.Options = uint8(options)
 	}
-	lsa.Data = l.format.Encode(lsa.Key, body)
+	lsa.Data = l.format.EncodeBody(lsa.Key, body)
 	l.lsas[lsa.Key] = lsa
 }
 

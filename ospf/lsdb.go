@@ -36,7 +36,7 @@ const (
 // At returns the LSA's header, aged to a time. It is ageing that flushes an LSA, never the rounding here.
 func (l *LSA) At(now time.Time) packet.Header {
 	h := l.Header
-	h.Age = h.Seconds()
+	h.Age = h.AgeSeconds()
 	if !h.Flushed() {
 		h.Age = uint16(min(int64(h.Age)+int64(now.Sub(l.Installed)/time.Second), packet.MaxAge-1))
 	}
@@ -115,7 +115,7 @@ func sameContent(a, b *LSA) bool {
 // store puts an LSA in a database, and returns what it replaces.
 func (in *Instance) store(s *scope, lsa *LSA) (replaced *Record) {
 	replaced = s.db.Get(lsa.Key)
-	life := time.Duration(packet.MaxAge-lsa.Seconds()) * time.Second
+	life := time.Duration(packet.MaxAge-lsa.AgeSeconds()) * time.Second
 	lsa.Installed = in.now
 	if lsa.Flushed() {
 		life = in.flushLife(lsa)

@@ -33,11 +33,11 @@ func (l *layout) addMappings(mappings []spf.Mapping) {
 		body := packet.Body{TLVs: packet.TLVs{tlv}}
 		switch {
 		case l.format.Version == packet.V2 && m.Readvertised:
-			tlv.Flags = packet.InterArea
+			tlv.Flags = packet.RangeInterArea
 		case l.format.Version == packet.V3 && m.Readvertised:
-			form = packet.Form{Kind: packet.InterPrefixLSA, Extended: true}
+			form = packet.Form{Kind: packet.InterAreaPrefixLSA, Extended: true}
 		case l.format.Version == packet.V3:
-			form = packet.Form{Kind: packet.IntraPrefixLSA, Extended: true}
+			form = packet.Form{Kind: packet.IntraAreaPrefixLSA, Extended: true}
 			body.Reference = l.key(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0)
 		}
 		l.add(form, l.idFor(form, fmt.Sprint("range ", m.First, m.SID.Algorithm)), body)
@@ -63,7 +63,7 @@ func (c *content) readMappings(kind packet.Kind, tlvs packet.TLVs) {
 			continue
 		}
 		for _, sid := range readPrefixSIDs(tlv.Sub) {
-			interArea := kind == packet.InterPrefixLSA || c.Version == packet.V2 && tlv.Flags&packet.InterArea != 0
+			interArea := kind == packet.InterAreaPrefixLSA || c.Version == packet.V2 && tlv.Flags&packet.RangeInterArea != 0
 			m := spf.Mapping{First: tlv.Prefix.Masked(), Count: uint32(tlv.Size), SID: sid, Readvertised: interArea}
 			if c.mapped == nil {
 				c.mapped = map[mappedRange]bool{}

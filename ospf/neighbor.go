@@ -98,7 +98,7 @@ func (in *Instance) linkLSA(c *circuit, n *neighbor) packet.Body {
 	}
 	key := in.config.Key(packet.Form{Kind: packet.LinkLSA, Extended: c.area.ExtendedLSAs}, packet.LinkScope, n.interfaceID, n.ID)
 	if lsa := live(c.scope.db.Get(key)); lsa != nil {
-		body, _ := in.config.Body(lsa.LSA) // it was checked on arrival
+		body, _ := in.config.DecodeBody(lsa.LSA) // it was checked on arrival
 		return body
 	}
 	return packet.Body{}

@@ -112,7 +112,7 @@ func (n *network) expect(text string, patterns ...string) {
 
 // lsa builds one. Any sequence number that is not negative is newer than those that the routers have used.
 func (n *network) lsa(key packet.Key, sequence packet.Sequence, body packet.Body) packet.LSA {
-	return n.Seal(packet.LSA{Header: packet.Header{Key: key, Sequence: sequence}, Data: n.Encode(key, body)})
+	return n.WithChecksum(packet.LSA{Header: packet.Header{Key: key, Sequence: sequence}, Data: n.EncodeBody(key, body)})
 }
 
 // speaker sends to r1 in a neighbour's name.

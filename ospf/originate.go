@@ -66,7 +66,7 @@ func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
 		}
 		lsa.Sequence = old.Sequence + 1
 	}
-	lsa.LSA = in.config.Seal(lsa.LSA)
+	lsa.LSA = in.config.WithChecksum(lsa.LSA)
 	in.counters.Originated++
 	in.install(s, lsa, nil, nil)
 	return in.now.Add(refreshTime)

@@ -14,7 +14,7 @@ const line = "links: [r1 r2, r1 r3]"
 
 // filler is an LSA that no route comes of. It has a body of so many words.
 func (n *network) filler(id int, router packet.ID, sequence packet.Sequence, words int) packet.LSA {
-	key := n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, packet.ID(id+1), router)
+	key := n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, packet.ID(id+1), router)
 	return n.lsa(key, sequence, packet.Body{TLVs: packet.TLVs{new(make(packet.NodeTags, words-1))}})
 }
 
@@ -142,15 +142,15 @@ func TestANeighbourCannotDescribeWithoutEnd(t *testing.T) {
 		s := n.r2()
 		port := n.Router("r2").Port("to-r1")
 		port.Mute = true
-		d := packet.Description{Flags: packet.Init | packet.More | packet.Master}
+		d := packet.Description{Flags: packet.DDInit | packet.DDMore | packet.DDMaster}
 		for range 2 { // the first ends the adjacency
 			s.send(packet.Packet{Type: packet.DescriptionType, Description: &d})
 		}
-		for d.Flags &^= packet.Init; d.Sequence < 12; { // the last is ignored
+		for d.Flags &^= packet.DDInit; d.Sequence < 12; { // the last is ignored
 			d.Sequence++
 			headers := make([]packet.Header, 1000)
 			for i := range headers {
-				headers[i].Key = n.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, packet.ID(i), packet.ID(d.Sequence))
+				headers[i].Key = n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, packet.ID(i), packet.ID(d.Sequence))
 			}
 			s.send(packet.Packet{Type: packet.DescriptionType, Description: &d, Headers: headers})
 		}

@@ -113,7 +113,7 @@ func sharedPrefixes(all packet.TLVs) (merged packet.TLVs) {
 	seen := map[netip.Prefix]*packet.Prefix{}
 	for p := range packet.All[packet.Prefix](all) {
 		prefix := p.Prefix.Masked()
-		if p.Options&(packet.NoUnicast|packet.LocalAddress) != 0 || !iface.Routable(prefix) {
+		if p.Options&(packet.PrefixNoUnicast|packet.PrefixLocalAddress) != 0 || !iface.Routable(prefix) {
 			continue
 		}
 		if seen[prefix] == nil {
@@ -132,7 +132,7 @@ func (r *route) tlv(sr, extended bool) *packet.Prefix {
 	local := r.endpoint || extended && r.attached && r.Prefix.Prefix.IsSingleIP() && !r.External
 	p := &packet.Prefix{Prefix: r.Prefix.Prefix, Metric: r.Metric}
 	for option, set := range map[packet.PrefixOptions]bool{
-		packet.LocalAddress: local, packet.NodePrefix: r.flagged || r.IsNode && sr && len(r.SIDs) > 0, packet.Propagate: r.propagate,
+		packet.PrefixLocalAddress: local, packet.PrefixNode: r.flagged || r.IsNode && sr && len(r.SIDs) > 0, packet.PrefixPropagate: r.propagate,
 	} {
 		if set {
 			p.Options |= option
@@ -170,7 +170,7 @@ func (l *layout) addConnected(routes []route) (stubs packet.TLVs) {
 		var id packet.ID
 		extended := l.extended || i > 0
 		for some := range slices.Chunk(tlvs, perLSA) {
-			l.add(packet.Form{Kind: packet.IntraPrefixLSA, Extended: extended}, id, packet.Body{Reference: l.key(packet.Form{Kind: packet.RouterLSA, Extended: extended}, 0), TLVs: some})
+			l.add(packet.Form{Kind: packet.IntraAreaPrefixLSA, Extended: extended}, id, packet.Body{Reference: l.key(packet.Form{Kind: packet.RouterLSA, Extended: extended}, 0), TLVs: some})
 			id--
 		}
 	}
@@ -184,10 +184,10 @@ func (l *layout) addExtendedPrefix(kind packet.Kind, r route) {
 	}
 	p := &packet.ExtendedPrefix{Route: kind, Prefix: r.Prefix.Prefix, Nested: packet.Nested{Sub: prefixSIDTLVs(r.SIDs)}}
 	if r.IsNode {
-		p.Flags |= packet.Node
+		p.Flags |= packet.ExtendedPrefixNode
 	}
 	if r.attached && kind != packet.RouterLSA {
-		p.Flags |= packet.Attached
+		p.Flags |= packet.ExtendedPrefixAttach
 	}
 	form := packet.Form{Kind: packet.ExtendedPrefixLSA}
 	l.add(form, l.idFor(form, p.Prefix.String()), packet.Body{TLVs: packet.TLVs{p}})
@@ -218,7 +218,7 @@ func (l *layout) addRoutes(kind packet.Kind, routes []route) {
 }
 
 // lastResort is the cost of the default route from a border router that has lost the backbone, so that any other wins.
-const lastResort = packet.Infinity - 1
+const lastResort = packet.LSInfinity - 1
 
 // describeRoutes adds what an area is told of other areas and of the outside.
 func (in *Instance) describeRoutes(l *layout, a *area) {
@@ -241,10 +241,10 @@ func (in *Instance) describeRoutes(l *layout, a *area) {
 		case a.Type != NormalArea:
 			summaries = distinct(append(summaries, byDefault))
 		}
-		l.addRoutes(packet.InterPrefixLSA, summaries)
+		l.addRoutes(packet.InterAreaPrefixLSA, summaries)
 		for _, boundary := range derived.boundaries {
 			boundary.Options = l.options
-			l.add(l.main(packet.InterRouterLSA), boundary.Router, packet.Body{TLVs: packet.TLVs{&boundary}})
+			l.add(l.main(packet.InterAreaRouterLSA), boundary.Router, packet.Body{TLVs: packet.TLVs{&boundary}})
 		}
 	}
 	l.addRoutes(packet.NSSALSA, externals)

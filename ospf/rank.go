@@ -24,7 +24,7 @@ func typeOf(rank uint32) pathType { return pathType(rank >> pathTypeShift) }
 // Metric returns a route's metric as people know it: for a type 2 route, just the external one.
 func Metric(rank, distance uint32) uint32 {
 	if typeOf(rank) == external2 {
-		return rank >> 1 & packet.Infinity
+		return rank >> 1 & packet.LSInfinity
 	}
 	return distance
 }

@@ -74,7 +74,7 @@ func (in *Instance) recall(a *area) recollection {
 // links returns a router's links to others.
 func (r recollection) links(id packet.ID) (links []*packet.Link) {
 	for _, lsa := range r.routers[id] {
-		body, _ := r.in.config.Body(lsa.LSA) // it was checked on arrival
+		body, _ := r.in.config.DecodeBody(lsa.LSA) // it was checked on arrival
 		links = slices.AppendSeq(links, packet.All[packet.Link](body.TLVs))
 	}
 	return slices.DeleteFunc(links, func(l *packet.Link) bool { return l.Type == packet.Stub })
@@ -154,7 +154,7 @@ func (r recollection) reviewLAN(c *circuit, link *packet.Link) (v verdict) {
 	case network == nil:
 		return unfinished
 	}
-	body, _ := r.in.config.Body(network.LSA) // it was checked on arrival
+	body, _ := r.in.config.DecodeBody(network.LSA) // it was checked on arrival
 	routers, _ := packet.First[packet.AttachedRouters](body.TLVs)
 	attached := *routers
 	if !slices.Contains(attached, r.in.id) {

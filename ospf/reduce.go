@@ -78,8 +78,8 @@ func (d *Decider) absorb(m *model, changed map[packet.Key]*LSA) (touched map[spf
 		}
 		owner := Key(key.Router)
 		network := key
-		if lsa != nil && f.Form(key).Kind == packet.IntraPrefixLSA {
-			body, _ := f.Body(lsa.LSA) // it was checked on arrival
+		if lsa != nil && f.Form(key).Kind == packet.IntraAreaPrefixLSA {
+			body, _ := f.DecodeBody(lsa.LSA) // it was checked on arrival
 			network = body.Reference
 		}
 		if lsa != nil && f.Form(network).Kind == packet.NetworkLSA {
@@ -141,7 +141,7 @@ func (s *system) reduceLAN(c *content) {
 	for _, id := range *routers {
 		s.node.Links = append(s.node.Links, spf.Link{To: Key(id)})
 	}
-	if p, ok := c.prefix(packet.RouterLSA, &packet.Prefix{Prefix: packet.Masked(lsa.ID, lsa.Mask)}); ok && c.Version == packet.V2 && !p.Prefix.IsSingleIP() { // a host mask hides it (RFC 6860)
+	if p, ok := c.prefix(packet.RouterLSA, &packet.Prefix{Prefix: packet.PrefixFrom(lsa.ID, lsa.Mask)}); ok && c.Version == packet.V2 && !p.Prefix.IsSingleIP() { // a host mask hides it (RFC 6860)
 		s.prefixes = append(s.prefixes, p)
 	}
 }
@@ -226,16 +226,16 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 
 // readSummaries follows 16.2.
 func (s *system) readSummaries(c *content) {
-	for _, lsa := range c.main[packet.InterPrefixLSA] {
-		if p, ok := c.prefix(packet.InterPrefixLSA, firstPrefix(lsa.TLVs)); ok {
+	for _, lsa := range c.main[packet.InterAreaPrefixLSA] {
+		if p, ok := c.prefix(packet.InterAreaPrefixLSA, firstPrefix(lsa.TLVs)); ok {
 			p.Rank = rankOf(interArea)
 			p.Readvertised = true
 			s.summaries = append(s.summaries, p)
 		}
 	}
 	s.boundaries = map[packet.ID]uint32{}
-	for _, lsa := range c.main[packet.InterRouterLSA] {
-		if boundary, _ := packet.First[packet.BoundaryRouter](lsa.TLVs); boundary.Metric < packet.Infinity {
+	for _, lsa := range c.main[packet.InterAreaRouterLSA] {
+		if boundary, _ := packet.First[packet.InterAreaRouter](lsa.TLVs); boundary.Metric < packet.LSInfinity {
 			s.boundaries[boundary.Router] = boundary.Metric
 		}
 	}

@@ -101,11 +101,11 @@ func (in *Instance) whyRefuse(c *circuit, from netip.Addr, p *packet.Packet) (Mi
 	case areaType(h.Options) != c.area.Type:
 		return optionMismatch, mismatch("area type", c.area.Type, areaType(h.Options))
 	case c.version == packet.V2 && c.link != nil && !c.link.Has(inet.IPv4) && h.Mask != 0 && ^h.Mask != 0:
-		return maskMismatch, fmt.Sprintf("subnet mismatch: unnumbered here, %s there", packet.Masked(packet.IDFrom(from), h.Mask))
+		return maskMismatch, fmt.Sprintf("subnet mismatch: unnumbered here, %s there", packet.PrefixFrom(packet.IDFrom(from), h.Mask))
 	case subnets && h.Mask == 0:
 		return maskMismatch, mismatch("network type", c.config.Type, PointToPoint)
 	case subnets && (h.Mask != packet.Mask(c.address.Subnet) || !c.address.Subnet.Contains(from)):
-		return maskMismatch, mismatch("subnet", c.address.Subnet, packet.Masked(packet.IDFrom(from), h.Mask))
+		return maskMismatch, mismatch("subnet", c.address.Subnet, packet.PrefixFrom(packet.IDFrom(from), h.Mask))
 	case c.version == packet.V3 && in.config.IPv4 && h.Options&packet.OptionAF == 0:
 		return optionMismatch, "the neighbour does not support address families"
 	case c.version == packet.V3 && c.link != nil && !from.IsLinkLocalUnicast():

@@ -169,7 +169,7 @@ func (in *Instance) originateGrace(c *circuit) {
 	}
 	c.scope.own[key] = true
 	in.counters.Originated++
-	in.install(c.scope, &LSA{LSA: in.config.Seal(lsa)}, nil, nil)
+	in.install(c.scope, &LSA{LSA: in.config.WithChecksum(lsa)}, nil, nil)
 }
 
 // resumeCircuit is for one that has opened during a restart.

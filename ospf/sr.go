@@ -26,7 +26,7 @@ func capabilityTLVs(sr *srmpls.Config) packet.TLVs {
 	if sr.Preference != nil {
 		tlvs = append(tlvs, new(packet.SRMSPreference(*sr.Preference)))
 	}
-	return append(tlvs, &packet.MSD{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
+	return append(tlvs, &packet.MSDs{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
 }
 
 // readSR is the inverse. A router that lists no algorithms has no SR (RFC 8665 3.1).

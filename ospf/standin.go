@@ -61,17 +61,17 @@ func (a *archive) rewrite(place replay.Place, amendment replay.Amendment) map[pa
 		lsa := stored.LSA
 		form := f.Form(stored.Key)
 		l.lsas[key] = lsa
-		if form.Extended != m.ExtendedLSAs || form.Kind == packet.UnknownLSA || form.Kind > packet.IntraPrefixLSA {
+		if form.Extended != m.ExtendedLSAs || form.Kind == packet.UnknownLSA || form.Kind > packet.IntraAreaPrefixLSA {
 			continue
 		}
-		body, _ := f.Body(lsa) // it has been checked
+		body, _ := f.DecodeBody(lsa) // it has been checked
 		body.TLVs = slices.DeleteFunc(body.TLVs, func(tlv packet.TLV) bool { return !r.revise(form.Kind, tlv) })
 		if amendment.NoVirtual {
-			body.Flags &^= packet.VirtualEnd
+			body.Flags &^= packet.VirtualLinkEndpoint
 		}
 		lsas[key] = nil
 		if len(body.TLVs) > 0 || form.Kind == packet.RouterLSA {
-			lsa.Data = f.Encode(key, body)
+			lsa.Data = f.EncodeBody(key, body)
 			lsas[key] = &LSA{LSA: lsa}
 		}
 	}
@@ -79,11 +79,11 @@ func (a *archive) rewrite(place replay.Place, amendment replay.Amendment) map[pa
 	for _, p := range amendment.Added {
 		added = append(added, route{Prefix: p})
 	}
-	l.addRoutes(packet.InterPrefixLSA, added)
+	l.addRoutes(packet.InterAreaPrefixLSA, added)
 	for key, metric := range amendment.Boundaries {
 		id := packet.ID(key.ID)
 		if _, listed := recorded.boundaries[id]; !listed && metric != spf.Unreachable {
-			l.add(l.main(packet.InterRouterLSA), id, packet.Body{TLVs: packet.TLVs{&packet.BoundaryRouter{Router: id, Metric: metric}}})
+			l.add(l.main(packet.InterAreaRouterLSA), id, packet.Body{TLVs: packet.TLVs{&packet.InterAreaRouter{Router: id, Metric: metric}}})
 		}
 	}
 	for key, lsa := range l.lsas {
@@ -103,14 +103,14 @@ type reviser struct {
 func (r *reviser) revise(kind packet.Kind, tlv packet.TLV) (kept bool) {
 	switch t := tlv.(type) {
 	case *packet.Link:
-		metric, kept := replay.Revise(r.Prefixes, packet.Masked(t.ID, t.Data), uint32(t.Metric))
+		metric, kept := replay.Revise(r.Prefixes, packet.PrefixFrom(t.ID, t.Data), uint32(t.Metric))
 		if leadsOn(t) {
 			metric, kept = replay.Revise(r.Links, r.links, uint32(t.Metric))
 			r.links++
 		}
 		t.Metric = uint16(min(metric, maxCost))
 		return kept
-	case *packet.BoundaryRouter:
+	case *packet.InterAreaRouter:
 		t.Metric, kept = replay.Revise(r.Boundaries, Key(t.Router), t.Metric)
 		return kept
 	case *packet.Prefix:

@@ -31,7 +31,7 @@ func (e *exchange) paused() bool { return len(e.unasked) >= maxRequests }
 func (in *Instance) startExchange(c *circuit, n *neighbor) {
 	n.sequence = in.Random.Uint32() >> 1
 	n.requests = map[packet.Key]packet.Header{}
-	in.describeNext(c, n, packet.Init|packet.More|packet.Master)
+	in.describeNext(c, n, packet.DDInit|packet.DDMore|packet.DDMaster)
 }
 
 // restartExchange is the SeqNumberMismatch and BadLSReq events.
@@ -45,10 +45,10 @@ func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
 	d := packet.Description{Flags: flags, Sequence: n.sequence}
 	n.sent = packet.Packet{Type: packet.DescriptionType, Description: &d}
 	n.sendAt = in.now
-	for room := c.room(fixedSize+c.config.Authentication.SignalsSize(c.signals()), packet.HeaderSize); len(n.summary) > 0; n.summary = n.summary[1:] {
+	for room := c.room(fixedSize+c.config.Authentication.LLSSize(c.signals()), packet.LSAHeaderSize); len(n.summary) > 0; n.summary = n.summary[1:] {
 		for keys := &n.summary[0]; len(*keys) > 0; *keys = (*keys)[1:] {
 			if len(n.sent.Headers) == room {
-				d.Flags |= packet.More
+				d.Flags |= packet.DDMore
 				return
 			}
 			in.describeLSA(c, n, (*keys)[0])
@@ -93,9 +93,9 @@ func (in *Instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet
 		if n.slave {
 			n.sendAt = in.now
 		}
-	case n.State > Exchange || d.Flags&packet.Init != 0:
+	case n.State > Exchange || d.Flags&packet.DDInit != 0:
 		in.restartExchange(c, n, "the neighbour began a new one")
-	case d.Flags&packet.Master != 0 != n.slave || d.Options != n.received.Options || d.Sequence != expected:
+	case d.Flags&packet.DDMaster != 0 != n.slave || d.Options != n.received.Options || d.Sequence != expected:
 		in.restartExchange(c, n, "a description is out of sequence")
 	case !n.paused():
 		in.acceptDescription(c, n, d, p.Headers)
@@ -103,7 +103,7 @@ func (in *Instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet
 }
 
 func (in *Instance) negotiate(c *circuit, n *neighbor, d packet.Description, headers []packet.Header) {
-	const opening = packet.Init | packet.More | packet.Master
+	const opening = packet.DDInit | packet.DDMore | packet.DDMaster
 	switch opens := d.Flags&opening == opening && len(headers) == 0; {
 	case opens && d == n.opening && in.now.Sub(n.Since) < packetLife:
 		// Our answer from the abandoned exchange may yet arrive. A fuller one would then be taken for its duplicate.
@@ -114,7 +114,7 @@ func (in *Instance) negotiate(c *circuit, n *neighbor, d packet.Description, hea
 		// It may have ignored our opening, having not yet chosen us.
 		n.sendAt = clock.Earliest(n.sendAt, in.now.Add(helloGap))
 		return
-	case d.Flags&(packet.Init|packet.Master) != 0 || d.Sequence != n.sequence || n.ID > in.id:
+	case d.Flags&(packet.DDInit|packet.DDMaster) != 0 || d.Sequence != n.sequence || n.ID > in.id:
 		return
 	}
 	in.setState(c, n, Exchange, "")
@@ -133,7 +133,7 @@ func (in *Instance) acceptDescription(c *circuit, n *neighbor, d packet.Descript
 		if s == nil {
 			continue // 10.6 would start again, and meet the same LSA for ever
 		}
-		if ours := s.db.Get(theirs.Key); ours == nil || theirs.Newness(ours.Value.At(in.now)) > 0 {
+		if ours := s.db.Get(theirs.Key); ours == nil || theirs.CompareInstance(ours.Value.At(in.now)) > 0 {
 			n.requests[theirs.Key] = theirs
 			n.unasked = append(n.unasked, theirs.Key)
 		}
@@ -144,7 +144,7 @@ func (in *Instance) acceptDescription(c *circuit, n *neighbor, d packet.Descript
 		in.describeNext(c, n, 0)
 	}
 	switch {
-	case (n.sent.Description.Flags|d.Flags)&packet.More == 0:
+	case (n.sent.Description.Flags|d.Flags)&packet.DDMore == 0:
 		if !n.slave {
 			n.sendAt = time.Time{}
 		}
@@ -152,7 +152,7 @@ func (in *Instance) acceptDescription(c *circuit, n *neighbor, d packet.Descript
 		in.checkLoaded(c, n)
 	case !n.slave:
 		n.sequence++
-		in.describeNext(c, n, packet.Master)
+		in.describeNext(c, n, packet.DDMaster)
 	}
 }
 
@@ -203,7 +203,7 @@ func (in *Instance) sendSync(c *circuit) (wake time.Time) {
 func (in *Instance) sendDescription(c *circuit, n *neighbor) {
 	d := n.sent.Description
 	d.Options = in.linkOptions(c)
-	n.sent.Signals = c.signals()
+	n.sent.LLS = c.signals()
 	if c.version == packet.V2 {
 		d.Options |= packet.OptionOpaque
 	}

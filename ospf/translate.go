@@ -29,7 +29,7 @@ func (r TranslatorRole) String() string { return [...]string{"disabled", "electe
 func (d *Decider) elected(m *model) bool {
 	for key, s := range m.special {
 		id := packet.ID(key.ID)
-		if !m.AlwaysTranslate && m.has(key, packet.AreaBorder) && (id > d.job.id || s.flags&packet.AlwaysTranslates != 0) && len(d.pathsToBoundary(id)) > 0 {
+		if !m.AlwaysTranslate && m.has(key, packet.AreaBorder) && (id > d.job.id || s.flags&packet.NSSATranslator != 0) && len(d.pathsToBoundary(id)) > 0 {
 			return false
 		}
 	}
@@ -128,9 +128,9 @@ func aggregate(r *Range, within []offer) route {
 	case r.Cost != nil:
 		whole.Metric = *r.Cost
 	case whole.type2:
-		whole.Metric = min(type2, packet.Infinity-1)
+		whole.Metric = min(type2, packet.LSInfinity-1)
 	default:
-		whole.Metric = min(type1, packet.Infinity-1)
+		whole.Metric = min(type1, packet.LSInfinity-1)
 	}
 	return whole
 }

@@ -97,7 +97,7 @@ func (m *model) sortedSpecial() []spf.Key {
 // survey must follow the computation of the area's tree.
 func (m *model) survey() {
 	m.borders = slices.DeleteFunc(m.sortedSpecial(), func(key spf.Key) bool { return !m.has(key, packet.AreaBorder) })
-	m.transit = m.ID != Backbone && slices.ContainsFunc(m.borders, func(key spf.Key) bool { return m.has(key, packet.VirtualEnd) })
+	m.transit = m.ID != Backbone && slices.ContainsFunc(m.borders, func(key spf.Key) bool { return m.has(key, packet.VirtualLinkEndpoint) })
 }
 
 // placeTransit lets the backbone's routes take the paths that transit areas' summaries offer (16.3).

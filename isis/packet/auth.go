@@ -43,7 +43,7 @@ func digest(pdu []byte, at int, key *keychain.Key) []byte {
 	text := slices.Clone(pdu)
 	clear(text[at : at+key.Size()])
 	if key.Algorithm != keychain.MD5 {
-		copy(text[at:], key.Pad(nil))
+		copy(text[at:], key.Apad(nil))
 	}
 	if isLSP(text) {
 		clear(text[lifetimeAt:][:2])
@@ -54,7 +54,7 @@ func digest(pdu []byte, at int, key *keychain.Key) []byte {
 
 // Sign returns an encoded PDU with an authentication TLV before its others. A nil key adds none.
 func (a Authenticator) Sign(pdu []byte, now time.Time) []byte {
-	key := a.Keys.Sending(now)
+	key := a.Keys.SendKey(now)
 	if key == nil {
 		return pdu
 	}
@@ -64,7 +64,7 @@ func (a Authenticator) Sign(pdu []byte, now time.Time) []byte {
 	pdu = header.finish(slices.Concat(pdu[:start], []byte{codeAuthentication, byte(len(method) + key.Size())}, method, make([]byte, key.Size()), pdu[start:]))
 	at := start + tlvHeaderSize + len(method)
 	copy(pdu[at:], digest(pdu, at, key))
-	if isLSP(pdu) && !RawLSP(pdu).Summary().Purged() {
+	if isLSP(pdu) && !RawLSP(pdu).Entry().Purged() {
 		fletcher.Seal(pdu[lspIDAt:], checksumAt-lspIDAt)
 	}
 	return pdu
@@ -72,7 +72,7 @@ func (a Authenticator) Sign(pdu []byte, now time.Time) []byte {
 
 // Verify checks a PDU that Decode has accepted against the keys. With none, anything passes.
 func (a Authenticator) Verify(pdu []byte, now time.Time) error {
-	keys := a.Keys.Accepting(now)
+	keys := a.Keys.AcceptKeys(now)
 	if len(keys) == 0 {
 		return nil
 	}
@@ -80,7 +80,7 @@ func (a Authenticator) Verify(pdu []byte, now time.Time) error {
 	var value []byte
 	var end int
 	// A digest leaves out the lifetime, so anyone could make a purge with content from an LSP (RFC 5304 2, RFC 8918 3.2).
-	mustBeEmpty := isLSP(pdu) && RawLSP(pdu).Summary().Purged() && slices.ContainsFunc(keys, func(k keychain.Key) bool { return k.Algorithm != keychain.Cleartext })
+	mustBeEmpty := isLSP(pdu) && RawLSP(pdu).Entry().Purged() && slices.ContainsFunc(keys, func(k keychain.Key) bool { return k.Algorithm != keychain.Cleartext })
 	for at := header.Type.HeaderSize(); at+tlvHeaderSize <= len(pdu); at += tlvHeaderSize + int(pdu[at+1]) {
 		switch code := pdu[at]; {
 		case code == codeAuthentication && value == nil:
@@ -105,8 +105,8 @@ func (a Authenticator) Verify(pdu []byte, now time.Time) error {
 	return err
 }
 
-// Content returns the encoded TLVs without the signature that Sign put before them.
-func (l RawLSP) Content() []byte {
+// UnsignedBody returns the encoded TLVs without the signature that Sign put before them.
+func (l RawLSP) UnsignedBody() []byte {
 	body := l.Body()
 	if len(body) >= tlvHeaderSize && body[0] == codeAuthentication {
 		return body[min(len(body), tlvHeaderSize+int(body[1])):]

@@ -19,7 +19,7 @@ var fuzzKeys = keychain.Chain{{Algorithm: keychain.Cleartext, Secret: "key"}, {A
 func FuzzPDU(f *testing.F) {
 	tlvs := specimen.TLVs(packet.NodeID{System: packet.SystemID{5: 1}})
 	for _, tlv := range tlvs {
-		if err := received(tlv).Problem(); err != nil {
+		if err := received(tlv).Err(); err != nil {
 			f.Fatal(err)
 		}
 		f.Add(lspWith(packet.TLVs{tlv}.Encode()...))
@@ -61,8 +61,8 @@ func checkPDU(t *testing.T, data []byte) {
 	}
 	purge := false
 	if lsp, ok := pdu.(*packet.LSP); ok {
-		if _, found := lsp.Raw.FirstProblem(); found != (lsp.TLVs.Problem() != nil) || !bytes.Equal(lsp.Raw.Body(), packet.RawLSP(encoded).Body()) {
-			t.Fatalf("%x comes back as %x, with the problem %v", data, encoded, lsp.TLVs.Problem())
+		if _, found := lsp.Raw.MalformedOffset(); found != (lsp.TLVs.Err() != nil) || !bytes.Equal(lsp.Raw.Body(), packet.RawLSP(encoded).Body()) {
+			t.Fatalf("%x comes back as %x, with the problem %v", data, encoded, lsp.TLVs.Err())
 		}
 		// In a checksum, a byte of 0 is as good as one of 255.
 		purge = lsp.Purged()

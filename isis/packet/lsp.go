@@ -19,8 +19,8 @@ const (
 	flagsAt    = 26
 )
 
-// Summary names one version of an LSP.
-type Summary struct {
+// LSPEntry names one version of an LSP.
+type LSPEntry struct {
 	Lifetime uint16 `json:"lifetime"`
 	ID       LSPID  `json:"lsp_id"`
 	Sequence uint32 `json:"sequence"`
@@ -28,13 +28,13 @@ type Summary struct {
 }
 
 // Purged reports whether this version withdraws the LSP.
-func (s Summary) Purged() bool { return s.Lifetime == 0 }
+func (s LSPEntry) Purged() bool { return s.Lifetime == 0 }
 
-func readSummary(r *wire.Reader) Summary {
-	return Summary{Lifetime: r.Uint16(), ID: LSPID(r.Uint64()), Sequence: r.Uint32(), Checksum: r.Uint16()}
+func readSummary(r *wire.Reader) LSPEntry {
+	return LSPEntry{Lifetime: r.Uint16(), ID: LSPID(r.Uint64()), Sequence: r.Uint32(), Checksum: r.Uint16()}
 }
 
-func (s Summary) appendTo(b []byte) []byte {
+func (s LSPEntry) appendTo(b []byte) []byte {
 	b = binary.BigEndian.AppendUint16(b, s.Lifetime)
 	b = binary.BigEndian.AppendUint64(b, uint64(s.ID))
 	b = binary.BigEndian.AppendUint32(b, s.Sequence)
@@ -58,15 +58,15 @@ const (
 // LSP is a link state PDU (ISO 10589 9.8, 9.9).
 type LSP struct {
 	Header
-	Summary
+	LSPEntry
 	Flags LSPFlags `json:"flags"`
 	TLVs  TLVs     `json:"tlvs"`
 	Raw   RawLSP   `json:"-"` // as received; Encode does not use it
 }
 
 func decodeLSP(header Header, raw RawLSP) (*LSP, error) {
-	l := &LSP{Header: header, Summary: raw.Summary(), Flags: raw.Flags(), TLVs: raw.TLVs(), Raw: raw}
-	if !raw.Intact() {
+	l := &LSP{Header: header, LSPEntry: raw.Entry(), Flags: raw.Flags(), TLVs: raw.TLVs(), Raw: raw}
+	if !raw.ChecksumValid() {
 		return l, ErrChecksum
 	}
 	return l, nil
@@ -77,14 +77,14 @@ func (l *LSP) Parts() (Header, TLVs) { return l.Header, l.TLVs }
 
 // Encode implements PDU. It computes the checksum, except for a purge.
 func (l *LSP) Encode() []byte {
-	return BuildLSP(l.Header, l.Summary, l.Flags, l.TLVs.appendTo(nil))
+	return BuildLSP(l.Header, l.LSPEntry, l.Flags, l.TLVs.appendTo(nil))
 }
 
 // RawLSP is an encoded LSP with a valid header: the compact form that a database holds.
 type RawLSP []byte
 
 // BuildLSP makes an LSP from encoded TLVs. It computes the checksum, except for a purge.
-func BuildLSP(header Header, summary Summary, flags LSPFlags, body []byte) RawLSP {
+func BuildLSP(header Header, summary LSPEntry, flags LSPFlags, body []byte) RawLSP {
 	b := append(summary.appendTo(append(header.start(), 0, 0)), byte(flags))
 	b = header.finish(append(b, body...))
 	if !summary.Purged() {
@@ -93,20 +93,20 @@ func BuildLSP(header Header, summary Summary, flags LSPFlags, body []byte) RawLS
 	return b
 }
 
-// Summary returns the version, with the lifetime that is written in the LSP.
-func (l RawLSP) Summary() Summary { return readSummary(wire.NewReader(l[lifetimeAt:])) }
+// Entry returns the version, with the lifetime that is written in the LSP.
+func (l RawLSP) Entry() LSPEntry { return readSummary(wire.NewReader(l[lifetimeAt:])) }
 
-// Intact reports whether the checksum is right. A purge's means nothing, and zero is never a computed one (RFC 3719 7).
-func (l RawLSP) Intact() bool {
-	s := l.Summary()
+// ChecksumValid reports whether the checksum is right. A purge's means nothing, and zero is never a computed one (RFC 3719 7).
+func (l RawLSP) ChecksumValid() bool {
+	s := l.Entry()
 	return s.Purged() || s.Checksum != 0 && fletcher.Valid(l[lspIDAt:])
 }
 
-// FirstProblem returns where the first TLV that is malformed, or holds one that is, starts.
-func (l RawLSP) FirstProblem() (offset int, found bool) {
+// MalformedOffset returns where the first TLV that is malformed, or holds one that is, starts.
+func (l RawLSP) MalformedOffset() (offset int, found bool) {
 	offset = LSPHeaderSize
 	for _, t := range l.TLVs() {
-		if (TLVs{t}).Problem() != nil {
+		if (TLVs{t}).Err() != nil {
 			return offset, true
 		}
 		offset += tlvHeaderSize + int(l[offset+1])

@@ -25,8 +25,8 @@ func reencodes(t *testing.T, data []byte) {
 	if lsp, ok := pdu.(*packet.LSP); ok {
 		lsp.Raw = nil
 	}
-	if _, tlvs := pdu.Parts(); tlvs.Problem() != nil {
-		t.Errorf("%x: %v", data, tlvs.Problem())
+	if _, tlvs := pdu.Parts(); tlvs.Err() != nil {
+		t.Errorf("%x: %v", data, tlvs.Err())
 	}
 	if again := pdu.Encode(); !bytes.HasPrefix(data, again) {
 		t.Errorf("decoded %x\nencoded %x", data, again)
@@ -64,7 +64,7 @@ func TestVectorsReencode(t *testing.T) {
 }
 
 func lspWith(body ...byte) []byte {
-	return packet.BuildLSP(packet.Header{Type: packet.L2LSP}, packet.Summary{Lifetime: 100, ID: 1 << 16, Sequence: 1}, 3, body)
+	return packet.BuildLSP(packet.Header{Type: packet.L2LSP}, packet.LSPEntry{Lifetime: 100, ID: 1 << 16, Sequence: 1}, 3, body)
 }
 
 func changed(data []byte, at int, value byte) []byte {
@@ -112,7 +112,7 @@ func TestBadTLVsDoNotRejectAnLSP(t *testing.T) {
 			t.Fatalf("%s: %v", want, err)
 		}
 		_, tlvs := pdu.Parts()
-		if problem := tlvs.Problem(); problem == nil || problem.Error() != want {
+		if problem := tlvs.Err(); problem == nil || problem.Error() != want {
 			t.Errorf("got %v, want %s", problem, want)
 		}
 		if name, _ := packet.First[packet.Hostname](tlvs); name != "a" || !bytes.Equal(pdu.Encode(), data) {
@@ -152,7 +152,7 @@ func TestSNPCapacityIsExact(t *testing.T) {
 	for size := 60; size < 1600; size++ {
 		snp := &packet.SNP{Header: packet.Header{Type: packet.L2CSNP}}
 		for extra, fits := range []bool{true, false} {
-			snp.SetEntries(make(packet.LSPEntries, snp.Type.Capacity(size)+extra))
+			snp.SetEntries(make(packet.LSPEntries, snp.Type.MaxEntries(size)+extra))
 			if len(snp.Encode()) <= size != fits {
 				t.Fatalf("size %d with %d extra entries: %d bytes", size, extra, len(snp.Encode()))
 			}

@@ -57,8 +57,8 @@ func (t Type) Level() Level { return layouts[t&typeMask].level }
 // HeaderSize is the size of the PDU without TLVs.
 func (t Type) HeaderSize() int { return layouts[t&typeMask].size }
 
-// At returns the type's twin for the level. The receiver must be a level-1 type.
-func (t Type) At(level Level) Type {
+// AtLevel returns the type's twin for the level. The receiver must be a level-1 type.
+func (t Type) AtLevel(level Level) Type {
 	switch {
 	case level == Level1:
 		return t

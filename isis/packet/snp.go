@@ -43,7 +43,7 @@ func (s *SNP) Encode() []byte {
 }
 
 // LSPEntries lists the LSPs that an SNP speaks of.
-type LSPEntries []Summary
+type LSPEntries []LSPEntry
 
 const (
 	summarySize     = 16
@@ -59,8 +59,8 @@ func (t LSPEntries) appendTo(b []byte) []byte {
 	return b
 }
 
-// Capacity is how many entries an SNP of this type holds in size bytes.
-func (t Type) Capacity(size int) int {
+// MaxEntries is how many entries an SNP of this type holds in size bytes.
+func (t Type) MaxEntries(size int) int {
 	const fullTLV = tlvHeaderSize + summariesPerTLV*summarySize
 	room := size - t.HeaderSize()
 	return room/fullTLV*summariesPerTLV + max(0, room%fullTLV-tlvHeaderSize)/summarySize

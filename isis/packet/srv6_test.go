@@ -65,12 +65,12 @@ func TestLocatorsToIgnore(t *testing.T) {
 		in(0, locator("fc00:1::/32", 0, end("fc00:1::1")), locator("fc00:2::/32", 0), locator("fc00:3f::/28", 128)),
 		in(0xf000, locator("fc00:1::/32", 0, end("fc00:1::2")), locator("fc00:2::/32", 1), locator("fc00:2::/32", 0)),
 		in(0, locator("fc00:4::/32", 0), locator("::/0", 0)),
-		packet.Unknown{Code: 27, Value: slices.Concat([]byte{0, 0, 0, 0, 0, 0, 0, 0, 129}, make([]byte, 18))},
+		packet.Unknown{Type: 27, Value: slices.Concat([]byte{0, 0, 0, 0, 0, 0, 0, 0, 129}, make([]byte, 18))},
 		in(2, locator("fc00:1::/32", 1, packet.PrefixSID{})),
 	)
 	for topology, want := range map[packet.Topology][]packet.Locator{
 		0: {locator("fc00:1::/32", 0, end("fc00:1::1"), end("fc00:1::2")), locator("fc00:30::/28", 128)},
-		2: {locator("fc00:1::/32", 1, packet.Unknown{Code: 3, Value: make([]byte, 6)})},
+		2: {locator("fc00:1::/32", 1, packet.Unknown{Type: 3, Value: make([]byte, 6)})},
 	} {
 		if got := tlvs.Locators(topology); !reflect.DeepEqual(got, want) {
 			t.Errorf("topology %d has %+v", topology, got)

@@ -123,7 +123,7 @@ func decodeTLVs(b []byte, decode decoder) TLVs {
 		*r = *wire.NewReader(value)
 		t := decode(code, r)
 		if t == nil || !r.Done() {
-			t = Unknown{Code: code, Value: value, Malformed: t != nil}
+			t = Unknown{Type: code, Value: value, Malformed: t != nil}
 		}
 		tlvs = append(tlvs, t)
 	}
@@ -180,20 +180,20 @@ func eachEntry[E any](entries []E, sub func(*E) TLVs) iter.Seq[TLVs] {
 	}
 }
 
-// Problem describes the first malformed TLV or sub-TLV, or returns nil.
-func (ts TLVs) Problem() error {
+// Err describes the first malformed TLV or sub-TLV, or returns nil.
+func (ts TLVs) Err() error {
 	for _, t := range ts {
 		switch t := t.(type) {
 		case Truncated:
 			return fmt.Errorf("TLV %d runs past the end", t[0])
 		case Unknown:
 			if t.Malformed {
-				return fmt.Errorf("TLV %d is malformed", t.Code)
+				return fmt.Errorf("TLV %d is malformed", t.Type)
 			}
 		}
 		if parent, ok := t.(nested); ok {
 			for sub := range parent.subTLVs() {
-				if err := sub.Problem(); err != nil {
+				if err := sub.Err(); err != nil {
 					return fmt.Errorf("in TLV %d, sub-%w", t.kind().code, err)
 				}
 			}
@@ -269,12 +269,12 @@ func (h Hex) MarshalText() ([]byte, error) { return []byte(h.String()), nil }
 
 // Unknown is a TLV that is not understood, or is but does not parse. It is kept as it came.
 type Unknown struct {
-	Code      uint8 `json:"-"`
+	Type      uint8 `json:"-"`
 	Value     Hex   `json:"bytes"`
 	Malformed bool  `json:"malformed,omitzero"`
 }
 
-func (t Unknown) kind() kind               { return kind{t.Code, "unknown"} }
+func (t Unknown) kind() kind               { return kind{t.Type, "unknown"} }
 func (t Unknown) appendTo(b []byte) []byte { return append(b, t.Value...) }
 
 // Truncated is the tail of a TLV list whose last length runs past the end.

@@ -7,8 +7,8 @@ import (
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
-// Capability is the router capability TLV (RFC 7981).
-type Capability struct {
+// RouterCapability is the router capability TLV (RFC 7981).
+type RouterCapability struct {
 	RouterID netip.Addr      `json:"router_id"`
 	Flags    CapabilityFlags `json:"flags"`
 	Sub      TLVs            `json:"sub_tlvs,omitempty"`
@@ -30,21 +30,21 @@ func (f CapabilityFlags) MarshalText() ([]byte, error) { return []byte(f.String(
 
 // Usable reports whether the capability names its router: with no IPv4 ID it
 // needs an IPv6 one (RFC 7981 3).
-func (t Capability) Usable() bool {
+func (t RouterCapability) Usable() bool {
 	return !t.RouterID.IsUnspecified() || t.Sub.Has(subIPv6SourceID)
 }
 
-func decodeCapability(r *wire.Reader) Capability {
-	return Capability{r.IPv4(), CapabilityFlags(r.Uint8()), decodeTLVs(r.Rest(), decodeRouterAttribute)}
+func decodeCapability(r *wire.Reader) RouterCapability {
+	return RouterCapability{r.IPv4(), CapabilityFlags(r.Uint8()), decodeTLVs(r.Rest(), decodeRouterAttribute)}
 }
 
-func (Capability) kind() kind { return kind{codeCapability, "router-capability"} }
+func (RouterCapability) kind() kind { return kind{codeCapability, "router-capability"} }
 
-func (t Capability) appendTo(b []byte) []byte {
+func (t RouterCapability) appendTo(b []byte) []byte {
 	return t.Sub.appendTo(append(appendAddresses(b, t.RouterID), byte(t.Flags)))
 }
 
-func (t Capability) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
+func (t RouterCapability) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
 
 // Sub-TLVs of a capability.
 const (
@@ -62,7 +62,7 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 	case subSRCapability:
 		return SRCapability{SRFlags(r.Uint8()), readLabelRanges(r)}
 	case subLocalBlock:
-		return LocalBlock{r.Uint8(), readLabelRanges(r)}
+		return SRLocalBlock{r.Uint8(), readLabelRanges(r)}
 	case subNodeTags:
 		return NodeTags(wire.List(r, (*wire.Reader).Uint32))
 	case subNodeMSD:

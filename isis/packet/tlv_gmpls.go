@@ -36,19 +36,19 @@ type Switching struct {
 	reserved uint16
 }
 
-// Packets reports whether the interface switches packets (PSC-1 to PSC-4).
-func (t Switching) Packets() bool { return t.Capability >= 1 && t.Capability <= 4 }
+// IsPSC reports whether the interface switches packets (PSC-1 to PSC-4).
+func (t Switching) IsPSC() bool { return t.Capability >= 1 && t.Capability <= 4 }
 
-// TimeSlots reports whether the interface switches time slots (TDM).
-func (t Switching) TimeSlots() bool { return t.Capability == 100 }
+// IsTDM reports whether the interface switches time slots (TDM).
+func (t Switching) IsTDM() bool { return t.Capability == 100 }
 
 func decodeSwitching(r *wire.Reader) Switching {
 	t := Switching{Capability: r.Uint8(), Encoding: r.Uint8(), reserved: r.Uint16(), MaxBandwidth: readBandwidths(r)}
 	switch {
-	case t.Packets():
+	case t.IsPSC():
 		t.MinBandwidth = Bandwidth(r.Uint32())
 		t.MTU = r.Uint16()
-	case t.TimeSlots():
+	case t.IsTDM():
 		t.MinBandwidth = Bandwidth(r.Uint32())
 		t.Indication = r.Uint8()
 	}
@@ -61,9 +61,9 @@ func (Switching) kind() kind { return kind{subSwitching, "switching-capability"}
 func (t Switching) appendTo(b []byte) []byte {
 	b = UnreservedBandwidth(t.MaxBandwidth).appendTo(binary.BigEndian.AppendUint16(append(b, t.Capability, t.Encoding), t.reserved))
 	switch {
-	case t.Packets():
+	case t.IsPSC():
 		b = binary.BigEndian.AppendUint16(t.MinBandwidth.appendTo(b), t.MTU)
-	case t.TimeSlots():
+	case t.IsTDM():
 		b = append(t.MinBandwidth.appendTo(b), t.Indication)
 	}
 	return append(b, t.Other...)

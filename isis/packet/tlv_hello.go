@@ -38,7 +38,7 @@ var zeros [maxTLVValue]byte
 func decodePadding(r *wire.Reader) TLV {
 	value := r.Rest()
 	if !bytes.HasPrefix(zeros[:], value) {
-		return Unknown{Code: codePadding, Value: value} // any content is allowed
+		return Unknown{Type: codePadding, Value: value} // any content is allowed
 	}
 	return Padding(len(value))
 }
@@ -56,32 +56,32 @@ func (ts TLVs) Has(code uint8) bool {
 	return false
 }
 
-// HandshakeState is one side's view of a point-to-point adjacency.
-type HandshakeState uint8
+// ThreeWayState is one side's view of a point-to-point adjacency.
+type ThreeWayState uint8
 
 // The three-way states (RFC 5303 3.1).
 const (
-	HandshakeUp HandshakeState = iota
-	HandshakeInitializing
-	HandshakeDown
+	ThreeWayUp ThreeWayState = iota
+	ThreeWayInitializing
+	ThreeWayDown
 )
 
-func (s HandshakeState) String() string { return [...]string{"up", "initializing", "down"}[s] }
+func (s ThreeWayState) String() string { return [...]string{"up", "initializing", "down"}[s] }
 
 // MarshalText gives the state's name.
-func (s HandshakeState) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+func (s ThreeWayState) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 // ThreeWay is the point-to-point handshake (RFC 5303). Each optional field needs those before it.
 type ThreeWay struct {
-	State           HandshakeState `json:"state"`
-	Circuit         *uint32        `json:"circuit,omitzero"`
-	Neighbor        *SystemID      `json:"neighbor,omitzero"`
-	NeighborCircuit *uint32        `json:"neighbor_circuit,omitzero"`
+	State           ThreeWayState `json:"state"`
+	Circuit         *uint32       `json:"circuit,omitzero"`
+	Neighbor        *SystemID     `json:"neighbor,omitzero"`
+	NeighborCircuit *uint32       `json:"neighbor_circuit,omitzero"`
 }
 
 func decodeThreeWay(r *wire.Reader) ThreeWay {
-	t := ThreeWay{State: HandshakeState(r.Uint8())}
-	if t.State > HandshakeDown {
+	t := ThreeWay{State: ThreeWayState(r.Uint8())}
+	if t.State > ThreeWayDown {
 		r.Fail()
 	}
 	if r.More() {

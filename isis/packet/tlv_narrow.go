@@ -45,8 +45,8 @@ func (m NarrowMetrics) External() bool { return m[0]&narrowExternal != 0 }
 // Down reports whether the prefix was leaked from level 2.
 func (m NarrowMetrics) Down() bool { return m[0]&narrowDown != 0 }
 
-// Leaked returns the metrics with the up/down bit set.
-func (m NarrowMetrics) Leaked() NarrowMetrics {
+// WithDown returns the metrics with the up/down bit set.
+func (m NarrowMetrics) WithDown() NarrowMetrics {
 	m[0] |= narrowDown
 	return m
 }

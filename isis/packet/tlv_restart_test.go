@@ -30,7 +30,7 @@ func TestRestartTLVsToIgnore(t *testing.T) {
 		"06001e000000000002": ignored,
 	} {
 		value, _ := hex.DecodeString(received)
-		sent := packet.Hello{Header: packet.Header{Type: packet.P2PHello}, TLVs: packet.TLVs{packet.Unknown{Code: 211, Value: value}}}
+		sent := packet.Hello{Header: packet.Header{Type: packet.P2PHello}, TLVs: packet.TLVs{packet.Unknown{Type: 211, Value: value}}}
 		pdu, err := packet.Decode(sent.Encode())
 		if err != nil {
 			t.Fatal(err)

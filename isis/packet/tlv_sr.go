@@ -217,14 +217,14 @@ type SRCapability struct {
 func (SRCapability) kind() kind                 { return kind{subSRCapability, "sr-capability"} }
 func (t SRCapability) appendTo(b []byte) []byte { return t.SRGB.appendTo(append(b, byte(t.Flags))) }
 
-// LocalBlock announces the SRLB (RFC 8667 3.3).
-type LocalBlock struct {
+// SRLocalBlock announces the SRLB (RFC 8667 3.3).
+type SRLocalBlock struct {
 	Flags uint8       `json:"-"`
 	SRLB  LabelRanges `json:"srlb"`
 }
 
-func (LocalBlock) kind() kind                 { return kind{subLocalBlock, "sr-local-block"} }
-func (t LocalBlock) appendTo(b []byte) []byte { return t.SRLB.appendTo(append(b, t.Flags)) }
+func (SRLocalBlock) kind() kind                 { return kind{subLocalBlock, "sr-local-block"} }
+func (t SRLocalBlock) appendTo(b []byte) []byte { return t.SRLB.appendTo(append(b, t.Flags)) }
 
 // Algorithms lists the algorithms that a router supports (RFC 8667 3.2).
 type Algorithms []Algorithm

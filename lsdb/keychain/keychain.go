@@ -43,8 +43,8 @@ var hashes = [...]func() hash.Hash{MD5: md5.New, sha1.New, sha256.New, sha512.Ne
 // Lifetime is a period. A zero time leaves that end open.
 type Lifetime struct{ Start, End time.Time }
 
-// Holds reports whether a time is in the period.
-func (l Lifetime) Holds(now time.Time) bool { return !l.Start.After(now) && !clock.Due(l.End, now) }
+// Contains reports whether a time is in the period.
+func (l Lifetime) Contains(now time.Time) bool { return !l.Start.After(now) && !clock.Due(l.End, now) }
 
 // distance is how far a time is from the period.
 func (l Lifetime) distance(now time.Time) time.Duration {
@@ -73,8 +73,8 @@ func (k *Key) Size() int {
 	return [...]int{len(k.Secret), md5.Size, sha1.Size, sha256.Size, sha512.Size384, sha512.Size}[k.Algorithm]
 }
 
-// Pad returns Apad, which stands in for a digest while that is computed, starting with an address if any (RFC 5709 3.3).
-func (k *Key) Pad(address []byte) []byte {
+// Apad returns Apad, which stands in for a digest while that is computed, starting with an address if any (RFC 5709 3.3).
+func (k *Key) Apad(address []byte) []byte {
 	return append(slices.Clip(address), slices.Repeat([]byte{0x87, 0x8f, 0xe1, 0xf3}, (k.Size()-len(address))/4)...)
 }
 
@@ -94,9 +94,9 @@ func (k *Key) HMAC(data []byte, protocol ...byte) []byte {
 // Chain is the keys for one purpose. An empty one means no authentication.
 type Chain []Key
 
-// Sending returns the newest key that may be sent with. If none may, it is the nearest in time:
+// SendKey returns the newest key that may be sent with. If none may, it is the nearest in time:
 // neither falling silent nor sending in the clear would be safe (RFC 5709 3.2). It is nil for an empty chain.
-func (c Chain) Sending(now time.Time) *Key {
+func (c Chain) SendKey(now time.Time) *Key {
 	if len(c) == 0 {
 		return nil
 	}
@@ -105,11 +105,11 @@ func (c Chain) Sending(now time.Time) *Key {
 	}))
 }
 
-// Accepting returns the keys that a packet may have been sent with: if none may, the one that we send with.
-func (c Chain) Accepting(now time.Time) Chain {
-	valid := slices.DeleteFunc(slices.Clone(c), func(k Key) bool { return !k.Accept.Holds(now) })
+// AcceptKeys returns the keys that a packet may have been sent with: if none may, the one that we send with.
+func (c Chain) AcceptKeys(now time.Time) Chain {
+	valid := slices.DeleteFunc(slices.Clone(c), func(k Key) bool { return !k.Accept.Contains(now) })
 	if len(valid) == 0 && len(c) > 0 {
-		return Chain{*c.Sending(now)}
+		return Chain{*c.SendKey(now)}
 	}
 	return valid
 }

@@ -27,7 +27,7 @@ func verify(t *testing.T, protocol string, data []byte, key keychain.Key) (same 
 	if err != nil {
 		t.Fatal(err)
 	}
-	auth := ospf.Authentication{Keys: keychain.Chain{key}, Extended: p.Version == ospf.V3}
+	auth := ospf.Authenticator{Keys: keychain.Chain{key}, Extended: p.Version == ospf.V3}
 	from := netip.IPv6Unspecified()
 	sequence, err := auth.Verify(p, data, from, time.Time{})
 	return bytes.Equal(auth.Sign(p, from, from, sequence, time.Time{}), data), err

@@ -25,22 +25,22 @@ const OptionTrailer Options = 0x400
 // trailerSize leaves out the digest.
 const trailerSize = 16
 
-// Authentication is how an interface's packets are signed.
-type Authentication struct {
+// Authenticator is how an interface's packets are signed.
+type Authenticator struct {
 	Keys keychain.Chain
 	// Extended is RFC 7474's form for OSPFv2, whose sequence numbers have 64 bits and never repeat, as in OSPFv3.
 	Extended bool
 }
 
 // Size is the most that Sign adds to a packet.
-func (a Authentication) Size() int {
+func (a Authenticator) Size() int {
 	if len(a.Keys) == 0 {
 		return 0
 	}
 	return trailerSize + a.Keys.Size()
 }
 
-func (a Authentication) typeOf(key *keychain.Key) byte {
+func (a Authenticator) typeOf(key *keychain.Key) byte {
 	switch {
 	case key.Algorithm == keychain.Cleartext:
 		return simplePassword
@@ -51,16 +51,16 @@ func (a Authentication) typeOf(key *keychain.Key) byte {
 }
 
 // Sign encodes a packet and its link-local signalling, and signs them unless the key is nil.
-func (a Authentication) Sign(p *Packet, from, to netip.Addr, sequence uint64, now time.Time) []byte {
-	key := a.Keys.Sending(now)
+func (a Authenticator) Sign(p *Packet, from, to netip.Addr, sequence uint64, now time.Time) []byte {
+	key := a.Keys.SendKey(now)
 	put := binary.BigEndian
 	data := p.Encode(from, to)
 	if key == nil {
-		return append(data, checkedBlock(p.Signals)...)
+		return append(data, checkedBlock(p.LLS)...)
 	}
 	clear(data[checksumAt:][:2])
 	if p.Version == V3 {
-		data = append(data, encodeBlock(p.Signals)...)
+		data = append(data, encodeBlock(p.LLS)...)
 		data = put.AppendUint64(append(data, 0, 1, 0, byte(trailerSize+key.Size()), 0, 0, byte(key.ID>>8), byte(key.ID)), sequence)
 		return append(data, a.digest(V3, data, from, key)...)
 	}
@@ -71,7 +71,7 @@ func (a Authentication) Sign(p *Packet, from, to netip.Addr, sequence uint64, no
 	case simplePassword:
 		copy(field, key.Secret)
 		put.PutUint16(data[checksumAt:], checksum(data, from, from))
-		return append(data, checkedBlock(p.Signals)...)
+		return append(data, checkedBlock(p.LLS)...)
 	case cryptographic:
 		field[2] = byte(key.ID)
 		field[3] = byte(key.Size())
@@ -81,18 +81,18 @@ func (a Authentication) Sign(p *Packet, from, to netip.Addr, sequence uint64, no
 		put.PutUint32(field[4:], uint32(key.ID))
 		data = put.AppendUint64(data, sequence)
 	}
-	return slices.Concat(data, a.digest(V2, data, from, key), a.signedBlock(p.Signals, from, key, sequence))
+	return slices.Concat(data, a.digest(V2, data, from, key), a.signedBlock(p.LLS, from, key, sequence))
 }
 
 // digest follows RFC 2328 D.4.3, RFC 5709 3.3, RFC 7474 5 and RFC 7166 4.5.
-func (a Authentication) digest(version Version, signed []byte, from netip.Addr, key *keychain.Key) []byte {
+func (a Authenticator) digest(version Version, signed []byte, from netip.Addr, key *keychain.Key) []byte {
 	switch {
 	case version == V3:
-		return key.HMAC(slices.Concat(signed, key.Pad(from.AsSlice())), 0, 1)
+		return key.HMAC(slices.Concat(signed, key.Apad(from.AsSlice())), 0, 1)
 	case a.Extended:
-		return key.HMAC(slices.Concat(signed, key.Pad(from.AsSlice())), 0, 3)
+		return key.HMAC(slices.Concat(signed, key.Apad(from.AsSlice())), 0, 3)
 	case key.Algorithm != keychain.MD5:
-		return key.HMAC(slices.Concat(signed, key.Pad(nil)))
+		return key.HMAC(slices.Concat(signed, key.Apad(nil)))
 	}
 	var padded [md5.Size]byte
 	copy(padded[:], key.Secret)
@@ -117,11 +117,11 @@ func (p *Packet) options() Options {
 	return 0
 }
 
-// Signed reports whether a hello asks for authentication.
-func (p *Packet) Signed() bool { return p.AuthType != 0 || p.options()&OptionTrailer != 0 }
+// HasAuthentication reports whether a hello asks for authentication.
+func (p *Packet) HasAuthentication() bool { return p.AuthType != 0 || p.options()&OptionTrailer != 0 }
 
-// Sequenced reports whether a packet that Verify has accepted has a sequence number.
-func (p *Packet) Sequenced() bool { return p.AuthType != simplePassword }
+// HasCryptoSequence reports whether a packet that Verify has accepted has a sequence number.
+func (p *Packet) HasCryptoSequence() bool { return p.AuthType != simplePassword }
 
 func findSignature(p *Packet, data []byte) (s signature) {
 	get := binary.BigEndian
@@ -131,7 +131,7 @@ func findSignature(p *Packet, data []byte) (s signature) {
 		s.at += len(findBlock(p, data))
 	}
 	switch {
-	case p.Version == V3 && p.Type <= DescriptionType && !p.Signed(): // RFC 7166 4.6
+	case p.Version == V3 && p.Type <= DescriptionType && !p.HasAuthentication(): // RFC 7166 4.6
 	case p.Version == V3 && len(data) >= s.at+trailerSize && get.Uint16(data[s.at:]) == 1:
 		return signature{extendedSequence, uint64(get.Uint16(data[s.at+6:])), get.Uint64(data[s.at+8:]), s.at + trailerSize}
 	case s.authType == cryptographic:
@@ -147,8 +147,8 @@ func findSignature(p *Packet, data []byte) (s signature) {
 
 // Verify checks a decoded packet's signature against the keys, of which there must be some. It returns its sequence number.
 // Signals that are not authentic are taken off the packet, which counts without them (RFC 5613 2.5).
-func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr, now time.Time) (sequence uint64, err error) {
-	a.Keys = a.Keys.Accepting(now)
+func (a Authenticator) Verify(p *Packet, data []byte, from netip.Addr, now time.Time) (sequence uint64, err error) {
+	a.Keys = a.Keys.AcceptKeys(now)
 	if len(a.Keys) == 0 {
 		return 0, nil
 	}
@@ -164,7 +164,7 @@ func (a Authentication) Verify(p *Packet, data []byte, from netip.Addr, now time
 			return 0, nil
 		case s.authType != simplePassword && s.id == key.ID && len(data) >= s.at+key.Size() && hmac.Equal(data[s.at:][:key.Size()], a.digest(p.Version, data[:s.at], from, &key)):
 			if p.Version == V2 && !a.blockVerifies(findBlock(p, data), from, &key, s.sequence) {
-				p.Signals = nil
+				p.LLS = nil
 			}
 			return s.sequence, nil
 		}

@@ -11,10 +11,10 @@ type RouterFlags uint8
 
 // The flags of a router LSA.
 const (
-	AreaBorder       RouterFlags = 0x01
-	ASBoundary       RouterFlags = 0x02
-	VirtualEnd       RouterFlags = 0x04
-	AlwaysTranslates RouterFlags = 0x10 // it translates whatever the election says (RFC 3101 3.1)
+	AreaBorder          RouterFlags = 0x01
+	ASBoundary          RouterFlags = 0x02
+	VirtualLinkEndpoint RouterFlags = 0x04
+	NSSATranslator      RouterFlags = 0x10 // it translates whatever the election says (RFC 3101 3.1)
 )
 
 // Body is what an LSA says. A field that its form lacks is zero.
@@ -34,8 +34,8 @@ type lsaName struct {
 
 func (n lsaName) String() string { return fmt.Sprintf("%s LSA %s from %s", n.Form, n.ID, n.Router) }
 
-// Body decodes an LSA. One of an unknown kind has an empty body.
-func (f Format) Body(lsa LSA) (Body, error) {
+// DecodeBody decodes an LSA. One of an unknown kind has an empty body.
+func (f Format) DecodeBody(lsa LSA) (Body, error) {
 	var b Body
 	c := &coder{Format: f, in: wire.NewReader(lsa.Data)}
 	form := f.Form(lsa.Key)
@@ -49,8 +49,8 @@ func (f Format) Body(lsa LSA) (Body, error) {
 	return b, nil
 }
 
-// Encode writes the body of the LSA with this key.
-func (f Format) Encode(key Key, b Body) []byte {
+// EncodeBody writes the body of the LSA with this key.
+func (f Format) EncodeBody(key Key, b Body) []byte {
 	c := &coder{Format: f}
 	b.code(c, f.Form(key), key.ID)
 	return c.out
@@ -61,10 +61,10 @@ func (b *Body) complete(kind Kind, ipv4 bool) bool {
 	switch kind {
 	case NetworkLSA:
 		return has[AttachedRouters](b.TLVs)
-	case InterPrefixLSA, ExternalLSA, NSSALSA:
+	case InterAreaPrefixLSA, ExternalLSA, NSSALSA:
 		return has[Prefix](b.TLVs) || has[PrefixRange](b.TLVs)
-	case InterRouterLSA:
-		return has[BoundaryRouter](b.TLVs)
+	case InterAreaRouterLSA:
+		return has[InterAreaRouter](b.TLVs)
 	case LinkLSA:
 		return b.TLVs.Address(ipv4).IsValid()
 	}
@@ -75,11 +75,11 @@ func (b *Body) code(c *coder, form Form, id ID) {
 	c.kind = form.Kind
 	switch {
 	case form.Kind == UnknownLSA:
-	case form.Kind == InformationLSA:
+	case form.Kind == RouterInformationLSA:
 		c.tlvs(&b.TLVs, informationTLVs)
 	case form.Kind == TELSA && c.Version == V3:
 		c.tlvs(&b.TLVs, registry{3: of[IPv6Address]()}) // RFC 5329 3
-	case form.Kind > InformationLSA:
+	case form.Kind > RouterInformationLSA:
 		c.tlvs(&b.TLVs, opaqueTLVs[form.Kind])
 	case c.Version == V2:
 		b.codeV2(c, form.Kind, id)
@@ -100,7 +100,7 @@ func (b *Body) codeStart(c *coder, kind Kind, prefixes *int) {
 	case LinkLSA:
 		field(c, &b.Priority, 1)
 		field(c, &b.Options, 3)
-	case IntraPrefixLSA:
+	case IntraAreaPrefixLSA:
 		field(c, prefixes, 2)
 		field(c, &b.Reference.Type, 2)
 		field(c, &b.Reference.ID, 4)

@@ -28,8 +28,8 @@ func count[T any, P pointer[T]](tlvs TLVs) int { return len(slices.Collect(All[T
 // Mask returns an IPv4 prefix's mask.
 func Mask(prefix netip.Prefix) ID { return ^ID(0) << (32 - prefix.Bits()) }
 
-// Masked joins an address and a mask. The result is not valid if the mask has holes.
-func Masked(address, mask ID) netip.Prefix {
+// PrefixFrom joins an address and a mask. The result is not valid if the mask has holes.
+func PrefixFrom(address, mask ID) netip.Prefix {
 	if length := bits.OnesCount32(uint32(mask)); length == bits.LeadingZeros32(uint32(^mask)) {
 		return netip.PrefixFrom((address & mask).Addr(), length)
 	}
@@ -50,17 +50,17 @@ func (b *Body) codeV2(c *coder, kind Kind, id ID) {
 	switch kind {
 	case NetworkLSA:
 		entries(c, &b.TLVs, 1, func(a *AttachedRouters) { a.code(c) })
-	case InterRouterLSA:
-		entries(c, &b.TLVs, toTheEnd, func(r *BoundaryRouter) {
+	case InterAreaRouterLSA:
+		entries(c, &b.TLVs, toTheEnd, func(r *InterAreaRouter) {
 			field(c, &r.Topology, 1)
 			field(c, &r.Metric, 3)
 			r.Router = id
 		})
 	default:
 		entries(c, &b.TLVs, toTheEnd, func(p *Prefix) {
-			p.codeV2(c, kind != InterPrefixLSA)
+			p.codeV2(c, kind != InterAreaPrefixLSA)
 			if c.reading() {
-				p.Prefix = Masked(id, b.Mask)
+				p.Prefix = PrefixFrom(id, b.Mask)
 			}
 		})
 	}
@@ -136,10 +136,10 @@ func (b *Body) codeV3(c *coder, kind Kind) {
 		entries(c, &b.TLVs, toTheEnd, func(l *Link) { l.codeV3(c) })
 	case NetworkLSA:
 		entries(c, &b.TLVs, 1, func(a *AttachedRouters) { a.code(c) })
-	case InterPrefixLSA:
+	case InterAreaPrefixLSA:
 		entries(c, &b.TLVs, 1, func(p *Prefix) { p.codeV3(c, new(LSType(0))) })
-	case InterRouterLSA:
-		entries(c, &b.TLVs, 1, func(r *BoundaryRouter) { r.codeV3(c) })
+	case InterAreaRouterLSA:
+		entries(c, &b.TLVs, 1, func(r *InterAreaRouter) { r.codeV3(c) })
 	case ExternalLSA, NSSALSA:
 		entries(c, &b.TLVs, 1, func(p *Prefix) { p.codeExternal(c, &b.Reference) })
 	case LinkLSA:
@@ -150,7 +150,7 @@ func (b *Body) codeV3(c *coder, kind Kind) {
 		}
 		field(c, &prefixes, 4)
 		entries(c, &b.TLVs, prefixes, func(p *Prefix) { codePrefix(c, p, new(0)) })
-	case IntraPrefixLSA:
+	case IntraAreaPrefixLSA:
 		entries(c, &b.TLVs, prefixes, func(p *Prefix) { codePrefix(c, p, &p.Metric) })
 	}
 }

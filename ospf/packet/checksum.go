@@ -33,8 +33,8 @@ func internetChecksum(parts ...[]byte) uint16 {
 	return ^uint16(sum>>16 + sum)
 }
 
-// Intact checks the checksum of a packet that Decode has accepted.
-func Intact(data []byte, from, to netip.Addr) bool {
+// ChecksumValid checks the checksum of a packet that Decode has accepted.
+func ChecksumValid(data []byte, from, to netip.Addr) bool {
 	own := data[:binary.BigEndian.Uint16(data[2:])]
 	if Version(data[0]) == V2 {
 		return data[authAt-1] >= cryptographic || checksum(own, from, to) == 0 // RFC 2328 D.4.3

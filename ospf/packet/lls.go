@@ -44,8 +44,8 @@ func (t *ExtendedOptions) String() string { return fmt.Sprintf("%#08x", uint32(*
 
 const blockHeaderSize, digestHeaderSize = 4, 8
 
-// SignalsSize is the most that a block of these TLVs adds to a packet.
-func (a Authentication) SignalsSize(signals TLVs) int {
+// LLSSize is the most that a block of these TLVs adds to a packet.
+func (a Authenticator) LLSSize(signals TLVs) int {
 	if len(signals) == 0 {
 		return 0
 	}
@@ -72,7 +72,7 @@ func checkedBlock(signals TLVs) []byte {
 }
 
 // signedBlock is for OSPFv2, whose digest does not cover what follows the packet.
-func (a Authentication) signedBlock(signals TLVs, from netip.Addr, key *keychain.Key, sequence uint64) []byte {
+func (a Authenticator) signedBlock(signals TLVs, from netip.Addr, key *keychain.Key, sequence uint64) []byte {
 	if len(signals) == 0 {
 		return nil
 	}
@@ -112,7 +112,7 @@ func decodeBlock(p *Packet, block []byte) (signals TLVs) {
 }
 
 // blockVerifies reports whether an OSPFv2 block ends with a digest by the packet's key, for the packet's sequence number.
-func (a Authentication) blockVerifies(block []byte, from netip.Addr, key *keychain.Key, sequence uint64) bool {
+func (a Authenticator) blockVerifies(block []byte, from netip.Addr, key *keychain.Key, sequence uint64) bool {
 	at := len(block) - key.Size()
 	return at >= blockHeaderSize+digestHeaderSize && binary.BigEndian.Uint32(block[at-4:]) == uint32(sequence) && hmac.Equal(block[at:], a.digest(V2, block[:at], from, key))
 }

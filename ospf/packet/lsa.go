@@ -11,10 +11,10 @@ import (
 
 // The constants of RFC 2328 B.
 const (
-	HeaderSize      = 20 // of an LSA
+	LSAHeaderSize   = 20 // of an LSA
 	MaxAge          = 3600
 	maxAgeDiff      = 900
-	Infinity        = 0xffffff
+	LSInfinity      = 0xffffff
 	InitialSequence = math.MinInt32 + 1
 	MaxSequence     = math.MaxInt32
 )
@@ -67,15 +67,15 @@ func (h *Header) code(c *coder) {
 	field(c, &h.Length, 2)
 }
 
-// Seconds is the age without RFC 1793's DoNotAge bit, and at most MaxAge.
-func (h Header) Seconds() uint16 { return min(h.Age&0x7fff, MaxAge) }
+// AgeSeconds is the age without RFC 1793's DoNotAge bit, and at most MaxAge.
+func (h Header) AgeSeconds() uint16 { return min(h.Age&0x7fff, MaxAge) }
 
 // Flushed reports whether the LSA is being withdrawn.
-func (h Header) Flushed() bool { return h.Seconds() == MaxAge }
+func (h Header) Flushed() bool { return h.AgeSeconds() == MaxAge }
 
-// Newness is positive if h is the newer instance, and zero if they are the same (RFC 2328 13.1).
-func (h Header) Newness(other Header) int {
-	gap := int(other.Seconds()) - int(h.Seconds())
+// CompareInstance is positive if h is the newer instance, and zero if they are the same (RFC 2328 13.1).
+func (h Header) CompareInstance(other Header) int {
+	gap := int(other.AgeSeconds()) - int(h.AgeSeconds())
 	switch {
 	case h.Flushed() != other.Flushed():
 		gap = -gap
@@ -91,41 +91,43 @@ type LSA struct {
 	Data []byte `json:"-"`
 }
 
-// Bytes returns the whole LSA.
-func (f Format) Bytes(lsa LSA) []byte {
-	c := &coder{Format: f, out: make([]byte, 0, HeaderSize+len(lsa.Data))}
+// EncodeLSA returns the whole LSA.
+func (f Format) EncodeLSA(lsa LSA) []byte {
+	c := &coder{Format: f, out: make([]byte, 0, LSAHeaderSize+len(lsa.Data))}
 	lsa.code(c)
 	return append(c.out, lsa.Data...)
 }
 
-// Seal sets an LSA's length and checksum.
-func (f Format) Seal(lsa LSA) LSA {
+// WithChecksum sets an LSA's length and checksum.
+func (f Format) WithChecksum(lsa LSA) LSA {
 	const at = 16
-	lsa.Length = uint16(HeaderSize + len(lsa.Data))
-	data := f.Bytes(lsa)
+	lsa.Length = uint16(LSAHeaderSize + len(lsa.Data))
+	data := f.EncodeLSA(lsa)
 	fletcher.Seal(data[2:], at-2) // it leaves out the age
 	lsa.Checksum = binary.BigEndian.Uint16(data[at:])
 	return lsa
 }
 
-// Intact checks an LSA's checksum.
-func (f Format) Intact(lsa LSA) bool { return lsa.Checksum != 0 && fletcher.Valid(f.Bytes(lsa)[2:]) }
+// ChecksumValid checks an LSA's checksum.
+func (f Format) ChecksumValid(lsa LSA) bool {
+	return lsa.Checksum != 0 && fletcher.Valid(f.EncodeLSA(lsa)[2:])
+}
 
 // Kind is what an LSA describes, in either version and form.
 type Kind uint8
 
 // The kinds. The first eight are numbered as OSPFv3's function codes.
 const (
-	UnknownLSA     Kind = 0
-	RouterLSA      Kind = 1
-	NetworkLSA     Kind = 2
-	InterPrefixLSA Kind = 3
-	InterRouterLSA Kind = 4
-	ExternalLSA    Kind = 5
-	NSSALSA        Kind = 7
-	LinkLSA        Kind = 8
-	IntraPrefixLSA Kind = 9
-	InformationLSA Kind = 12 // RFC 7770
+	UnknownLSA           Kind = 0
+	RouterLSA            Kind = 1
+	NetworkLSA           Kind = 2
+	InterAreaPrefixLSA   Kind = 3
+	InterAreaRouterLSA   Kind = 4
+	ExternalLSA          Kind = 5
+	NSSALSA              Kind = 7
+	LinkLSA              Kind = 8
+	IntraAreaPrefixLSA   Kind = 9
+	RouterInformationLSA Kind = 12 // RFC 7770
 
 	TELSA             Kind = 13 // RFC 3630
 	ExtendedPrefixLSA Kind = 14 // RFC 7684
@@ -134,8 +136,8 @@ const (
 )
 
 var kindNames = [...]string{
-	UnknownLSA: "unknown", RouterLSA: "router", NetworkLSA: "network", InterPrefixLSA: "inter-area-prefix", InterRouterLSA: "inter-area-router",
-	ExternalLSA: "as-external", NSSALSA: "nssa", LinkLSA: "link", IntraPrefixLSA: "intra-area-prefix", InformationLSA: "router-information",
+	UnknownLSA: "unknown", RouterLSA: "router", NetworkLSA: "network", InterAreaPrefixLSA: "inter-area-prefix", InterAreaRouterLSA: "inter-area-router",
+	ExternalLSA: "as-external", NSSALSA: "nssa", LinkLSA: "link", IntraAreaPrefixLSA: "intra-area-prefix", RouterInformationLSA: "router-information",
 	TELSA: "te", ExtendedPrefixLSA: "extended-prefix", ExtendedLinkLSA: "extended-link", GraceLSA: "grace",
 }
 
@@ -175,7 +177,7 @@ const (
 	graceV3        LSType = 0x000b // RFC 5187 2.1
 )
 
-var opaqueKinds = [...]Kind{1: TELSA, 3: GraceLSA, 4: InformationLSA, 7: ExtendedPrefixLSA, 8: ExtendedLinkLSA}
+var opaqueKinds = [...]Kind{1: TELSA, 3: GraceLSA, 4: RouterInformationLSA, 7: ExtendedPrefixLSA, 8: ExtendedLinkLSA}
 
 // Opaque reports whether an LSA is one of RFC 5250's.
 func (f Format) Opaque(t LSType) bool {
@@ -196,7 +198,7 @@ func (k Kind) scope() Scope {
 func (f Format) Key(form Form, scope Scope, id, router ID) Key {
 	t := LSType(form.Kind)
 	switch {
-	case f.Version == V2 && form.Kind >= InformationLSA:
+	case f.Version == V2 && form.Kind >= RouterInformationLSA:
 		for opaque, kind := range opaqueKinds {
 			if kind == form.Kind {
 				t, id = firstOpaque+LSType(scope), ID(opaque)<<24|id&0xffffff
@@ -207,7 +209,7 @@ func (f Format) Key(form Form, scope Scope, id, router ID) Key {
 		t = intraAreaTE
 	case form.Kind == GraceLSA:
 		t = graceV3
-	case form.Kind == InformationLSA:
+	case form.Kind == RouterInformationLSA:
 		t |= floodUnknown | LSType(scope)<<scopeShift
 	case form.Extended:
 		t |= floodUnknown | extendedOffset | LSType(form.Kind.scope())<<scopeShift
@@ -225,13 +227,13 @@ func (f Format) Form(key Key) Form {
 	function := key.Type & functionMask
 	form := Form{Kind(function % extendedOffset), function >= extendedOffset}
 	switch {
-	case f.Version == V3 && function == LSType(InformationLSA):
+	case f.Version == V3 && function == LSType(RouterInformationLSA):
 		return form
 	case f.Version == V3 && key.Type == intraAreaTE:
 		return Form{Kind: TELSA}
 	case f.Version == V3 && key.Type == graceV3:
 		return Form{Kind: GraceLSA}
-	case form.Kind > IntraPrefixLSA || kindNames[form.Kind] == "" || f.Version == V2 && form.Kind > NSSALSA || f.Key(form, 0, 0, 0).Type != key.Type:
+	case form.Kind > IntraAreaPrefixLSA || kindNames[form.Kind] == "" || f.Version == V2 && form.Kind > NSSALSA || f.Key(form, 0, 0, 0).Type != key.Type:
 		return Form{}
 	}
 	return Form{form.Kind, form.Extended && form.Kind != UnknownLSA}
@@ -254,5 +256,5 @@ func (f Format) Scope(key Key) Scope {
 
 // BuildLSA makes an LSA from a header and a body. It computes the length and the checksum.
 func (f Format) BuildLSA(header Header, body Body) LSA {
-	return f.Seal(LSA{Header: header, Data: f.Encode(header.Key, body)})
+	return f.WithChecksum(LSA{Header: header, Data: f.EncodeBody(header.Key, body)})
 }

@@ -84,8 +84,8 @@ type Packet struct {
 	Requests    []Key        `json:"requests,omitempty"`
 	LSAs        []LSA        `json:"-"`
 	Headers     []Header     `json:"headers,omitempty"` // described or acknowledged
-	// Signals is the link-local signalling after a hello or description, whose options must announce it.
-	Signals TLVs `json:"lls,omitempty"`
+	// LLS is the link-local signalling after a hello or description, whose options must announce it.
+	LLS TLVs `json:"lls,omitempty"`
 }
 
 // Format returns that of the packet's LSAs.
@@ -135,9 +135,9 @@ type Description struct {
 
 // The flags of a database description.
 const (
-	Master uint8 = 1 << iota
-	More
-	Init
+	DDMaster uint8 = 1 << iota
+	DDMore
+	DDInit
 )
 
 func (d *Description) code(c *coder) {
@@ -208,11 +208,11 @@ func (p *Packet) codeUpdate(c *coder) {
 	for ; count > 0 && !c.in.Failed(); count-- {
 		var lsa LSA
 		lsa.code(c)
-		if lsa.Length < HeaderSize || int(lsa.Length)-HeaderSize > c.in.Len() {
-			c.fail("LSA %d claims %d bytes and has %d", len(p.LSAs)+1, lsa.Length, c.in.Len()+HeaderSize)
+		if lsa.Length < LSAHeaderSize || int(lsa.Length)-LSAHeaderSize > c.in.Len() {
+			c.fail("LSA %d claims %d bytes and has %d", len(p.LSAs)+1, lsa.Length, c.in.Len()+LSAHeaderSize)
 			return
 		}
-		lsa.Data = c.in.Bytes(int(lsa.Length) - HeaderSize)
+		lsa.Data = c.in.Bytes(int(lsa.Length) - LSAHeaderSize)
 		p.LSAs = append(p.LSAs, lsa)
 	}
 }
@@ -241,7 +241,7 @@ func Decode(data []byte) (*Packet, error) {
 	if err := c.err(p.Type); err != nil {
 		return nil, err
 	}
-	p.Signals = decodeBlock(p, findBlock(p, data))
+	p.LLS = decodeBlock(p, findBlock(p, data))
 	return p, nil
 }
 

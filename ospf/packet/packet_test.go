@@ -59,17 +59,17 @@ func TestOtherRoutersPacketsAndLSAsEncodeToTheSameBytes(t *testing.T) {
 			t.Errorf("%x became %x", data, again)
 		}
 		for _, lsa := range p.LSAs {
-			body, err := f.Body(lsa)
+			body, err := f.DecodeBody(lsa)
 			forms[p.Version.String()+" "+f.Form(lsa.Key).String()] = true
 			if f.Form(lsa.Key).Kind == packet.UnknownLSA {
 				continue
 			}
-			if again := f.Encode(lsa.Key, body); err != nil || !bytes.Equal(again, lsa.Data) {
+			if again := f.EncodeBody(lsa.Key, body); err != nil || !bytes.Equal(again, lsa.Data) {
 				t.Errorf("%+v: %x became %x (%v)", lsa.Key, lsa.Data, again, err)
 			}
-			if !f.Intact(lsa) {
+			if !f.ChecksumValid(lsa) {
 				damaged++
-			} else if f.Seal(lsa).Checksum != lsa.Checksum {
+			} else if f.WithChecksum(lsa).Checksum != lsa.Checksum {
 				t.Errorf("%+v has another checksum", lsa.Key)
 			}
 		}
@@ -93,9 +93,9 @@ func TestDamagedPacketsAreRefusedOrReadWhole(t *testing.T) {
 				refused++
 				continue
 			}
-			packet.Intact(data, netip.Addr{}, netip.Addr{})
+			packet.ChecksumValid(data, netip.Addr{}, netip.Addr{})
 			for _, lsa := range p.LSAs {
-				body, _ := p.Format().Body(lsa)
+				body, _ := p.Format().DecodeBody(lsa)
 				if _, err := json.Marshal(body); err != nil || strings.Count(show.DescribeLSA(body, ""), "\n") < len(body.TLVs) {
 					t.Fatalf("%x: %v", data, err)
 				}
@@ -124,17 +124,17 @@ func TestOSPFv3SegmentRoutingMatchesTheRFCsFigures(t *testing.T) {
 		},
 		{
 			packet.Form{Kind: packet.ExternalLSA, Extended: true},
-			&packet.Prefix{Prefix: prefix, Metric: 20, Flags: packet.Type2, Options: packet.NodePrefix, Nested: sub(sid)},
+			&packet.Prefix{Prefix: prefix, Metric: 20, Flags: packet.Type2, Options: packet.PrefixNode, Nested: sub(sid)},
 			"00050018 04000014 20200000 20010db8 00040008 40010000 0000002a",
 		},
 		{
-			packet.Form{Kind: packet.InterPrefixLSA, Extended: true},
+			packet.Form{Kind: packet.InterAreaPrefixLSA, Extended: true},
 			&packet.PrefixRange{Prefix: prefix, Family: 1, Size: 9, Nested: sub(sid)},
 			"00090018 20010009 00000000 20010db8 00040008 40010000 0000002a",
 		},
-		{packet.Form{Kind: packet.InformationLSA}, &packet.GlobalRange{Range: packet.NewRange(mpls.Range{First: 16000, Last: 23999})}, "0009000c 001f4000 00010003 003e8000"},
+		{packet.Form{Kind: packet.RouterInformationLSA}, &packet.GlobalRange{Range: packet.NewRange(mpls.Range{First: 16000, Last: 23999})}, "0009000c 001f4000 00010003 003e8000"},
 	} {
-		if got := hex.EncodeToString(v3.Encode(v3.Key(c.form, packet.AreaScope, 0, 0), packet.Body{TLVs: packet.TLVs{c.tlv}})); got != strings.ReplaceAll(c.want, " ", "") {
+		if got := hex.EncodeToString(v3.EncodeBody(v3.Key(c.form, packet.AreaScope, 0, 0), packet.Body{TLVs: packet.TLVs{c.tlv}})); got != strings.ReplaceAll(c.want, " ", "") {
 			t.Errorf("%s: got %s, want %s", c.form, got, c.want)
 		}
 	}
@@ -143,7 +143,7 @@ func TestOSPFv3SegmentRoutingMatchesTheRFCsFigures(t *testing.T) {
 // RFC 5613 2.2 and 2.5: a block that is damaged or not authentic is ignored, and its packet is not.
 func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 	from := netip.MustParseAddr("192.0.2.1")
-	for name, auth := range map[string]packet.Authentication{
+	for name, auth := range map[string]packet.Authenticator{
 		"none":     {},
 		"password": {Keys: keychain.Chain{{Algorithm: keychain.Cleartext, Secret: "x"}}},
 		"md5":      {Keys: keychain.Chain{{Algorithm: keychain.MD5, Secret: "x"}}},
@@ -158,15 +158,15 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 			if err == nil && len(auth.Keys) > 0 {
 				_, err = auth.Verify(p, data, from, time.Time{})
 			}
-			if err != nil || !packet.Intact(data, from, from) {
+			if err != nil || !packet.ChecksumValid(data, from, from) {
 				t.Fatalf("%s: %x is refused: %v", name, data, err)
 			}
-			return len(p.Signals)
+			return len(p.LLS)
 		}
 		start := len(sign(1))
-		hello.Signals = packet.TLVs{new(packet.LocalInterfaceID(7))}
+		hello.LLS = packet.TLVs{new(packet.LocalInterfaceID(7))}
 		whole := sign(1)
-		if signals(whole) != 1 || len(whole)-start > auth.SignalsSize(hello.Signals) {
+		if signals(whole) != 1 || len(whole)-start > auth.LLSSize(hello.LLS) {
 			t.Errorf("%s: %x lost its block, or is too long", name, whole)
 		}
 		for at := start; at < len(whole); at++ {

@@ -67,7 +67,7 @@ func of[T any, P pointer[T]]() TLV { return P(nil) }
 var (
 	informationTLVs = registry{ // RFC 7770, 5642, 8665, 7777, 7884, 8476
 		1: of[Capabilities](), 2: of[Functions](), 7: of[Hostname](), 8: of[Algorithms](), 9: of[GlobalRange](),
-		10: of[NodeTags](), 11: of[Discriminators](), 12: of[MSD](), 14: of[LocalRange](), 15: of[SRMSPreference](),
+		10: of[NodeTags](), 11: of[Discriminators](), 12: of[MSDs](), 14: of[LocalRange](), 15: of[SRMSPreference](),
 	}
 	rangeSubTLVs = registry{1: of[SID]()}
 
@@ -83,14 +83,14 @@ var (
 	}
 
 	extendedTLVs = map[Kind]registry{ // RFC 8362 3, RFC 8666 5
-		RouterLSA:      {1: of[Link]()},
-		NetworkLSA:     {2: of[AttachedRouters]()},
-		InterPrefixLSA: {3: of[Prefix](), 9: of[PrefixRange]()},
-		InterRouterLSA: {4: of[BoundaryRouter]()},
-		ExternalLSA:    {5: of[Prefix](), 9: of[PrefixRange]()},
-		NSSALSA:        {5: of[Prefix](), 9: of[PrefixRange]()},
-		LinkLSA:        {6: of[Prefix](), 7: of[IPv6Address](), 8: of[IPv4Address]()},
-		IntraPrefixLSA: {6: of[Prefix](), 9: of[PrefixRange]()},
+		RouterLSA:          {1: of[Link]()},
+		NetworkLSA:         {2: of[AttachedRouters]()},
+		InterAreaPrefixLSA: {3: of[Prefix](), 9: of[PrefixRange]()},
+		InterAreaRouterLSA: {4: of[InterAreaRouter]()},
+		ExternalLSA:        {5: of[Prefix](), 9: of[PrefixRange]()},
+		NSSALSA:            {5: of[Prefix](), 9: of[PrefixRange]()},
+		LinkLSA:            {6: of[Prefix](), 7: of[IPv6Address](), 8: of[IPv4Address]()},
+		IntraAreaPrefixLSA: {6: of[Prefix](), 9: of[PrefixRange]()},
 	}
 
 	prefixSubTLVs = map[Version]registry{
@@ -98,8 +98,8 @@ var (
 		V3: {1: of[IPv6Address](), 2: of[IPv4Address](), 3: of[RouteTag](), 4: of[PrefixSID]()},
 	}
 	linkSubTLVs = map[Version]registry{
-		V2: {2: of[AdjSID](), 3: of[LANAdjSID](), 6: of[MSD]()},
-		V3: {5: of[AdjSID](), 6: of[LANAdjSID](), 9: of[MSD]()},
+		V2: {2: of[AdjSID](), 3: of[LANAdjSID](), 6: of[MSDs]()},
+		V3: {5: of[AdjSID](), 6: of[LANAdjSID](), 9: of[MSDs]()},
 	}
 )
 

@@ -10,10 +10,10 @@ type PrefixOptions uint8
 
 // The options of an OSPFv3 prefix.
 const (
-	NoUnicast    PrefixOptions = 0x01
-	LocalAddress PrefixOptions = 0x02
-	Propagate    PrefixOptions = 0x08
-	NodePrefix   PrefixOptions = 0x20
+	PrefixNoUnicast    PrefixOptions = 0x01
+	PrefixLocalAddress PrefixOptions = 0x02
+	PrefixPropagate    PrefixOptions = 0x08
+	PrefixNode         PrefixOptions = 0x20
 )
 
 // ExternalFlags is those of an external route.
@@ -84,8 +84,8 @@ type RouteTag uint32
 
 func (t *RouteTag) code(c *coder) { field(c, t, 4) }
 
-// BoundaryRouter is a route to an ASBR in another area.
-type BoundaryRouter struct {
+// InterAreaRouter is a route to an ASBR in another area.
+type InterAreaRouter struct {
 	Router   ID      `json:"router_id"`
 	Metric   uint32  `json:"metric"`
 	Options  Options `json:"options,omitempty"`
@@ -93,7 +93,7 @@ type BoundaryRouter struct {
 	Nested
 }
 
-func (r *BoundaryRouter) codeV3(c *coder) {
+func (r *InterAreaRouter) codeV3(c *coder) {
 	c.reserved(1)
 	field(c, &r.Options, 3)
 	c.reserved(1)
@@ -101,17 +101,17 @@ func (r *BoundaryRouter) codeV3(c *coder) {
 	field(c, &r.Router, 4)
 }
 
-func (r *BoundaryRouter) code(c *coder) {
+func (r *InterAreaRouter) code(c *coder) {
 	r.codeV3(c)
 	c.tlvs(&r.Sub, nil)
 }
 
-func (r *BoundaryRouter) String() string { return fmt.Sprintf("%s metric %d", r.Router, r.Metric) }
+func (r *InterAreaRouter) String() string { return fmt.Sprintf("%s metric %d", r.Router, r.Metric) }
 
 // The flags of an ExtendedPrefix.
 const (
-	Attached uint8 = 0x80
-	Node     uint8 = 0x40
+	ExtendedPrefixAttach uint8 = 0x80
+	ExtendedPrefixNode   uint8 = 0x40
 )
 
 // ExtendedPrefix is the attributes of an OSPFv2 route (RFC 7684 2.1).
@@ -138,8 +138,8 @@ func (p *ExtendedPrefix) String() string {
 	return fmt.Sprintf("%s route-type %d%s", p.Prefix, uint8(p.Route), letters(" flags ", p.Flags, "A", "N"))
 }
 
-// InterArea flags an OSPFv2 PrefixRange that a border router has passed on.
-const InterArea uint8 = 0x80
+// RangeInterArea flags an OSPFv2 PrefixRange that a border router has passed on.
+const RangeInterArea uint8 = 0x80
 
 // PrefixRange is a mapping server's entry (RFC 8665 4, RFC 8666 5).
 type PrefixRange struct {

@@ -42,11 +42,11 @@ func (t *Hostname) String() string { return text.Printable(string(*t)) }
 // MarshalJSON gives the printable form.
 func (t *Hostname) MarshalJSON() ([]byte, error) { return json.Marshal(t.String()) }
 
-// MSD is maximum SID depths, of a router or a link (RFC 8476).
-type MSD []Depth
+// MSDs is maximum SID depths, of a router or a link (RFC 8476).
+type MSDs []MSD
 
-// Depth is one of them.
-type Depth struct {
+// MSD is one of them.
+type MSD struct {
 	Type  uint8 `json:"type"`
 	Value uint8 `json:"value"`
 }
@@ -54,10 +54,10 @@ type Depth struct {
 // BaseMPLSImposition is the MSD type of RFC 8491 6.
 const BaseMPLSImposition = 1
 
-func (d Depth) String() string { return fmt.Sprintf("type %d depth %d", d.Type, d.Value) }
+func (d MSD) String() string { return fmt.Sprintf("type %d depth %d", d.Type, d.Value) }
 
-func (t *MSD) code(c *coder) {
-	list(c, t, func(d *Depth) {
+func (t *MSDs) code(c *coder) {
+	list(c, t, func(d *MSD) {
 		field(c, &d.Type, 1)
 		field(c, &d.Value, 1)
 	})

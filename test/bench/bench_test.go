@@ -164,7 +164,7 @@ func (t *trial) synchronize() (transfers, wholes samples, err error) {
 func databasePacket(frame []byte) (describes, carries bool) {
 	if f, ok := isispacket.DecodeFrame(frame); ok && len(f.PDU) > isispacket.LSPHeaderSize {
 		kind := isispacket.Type(f.PDU[4])
-		return kind == isispacket.L2CSNP, kind == isispacket.L2LSP && isispacket.RawLSP(f.PDU).Summary().ID.Node().System[1] == systemID(0)[1]
+		return kind == isispacket.L2CSNP, kind == isispacket.L2LSP && isispacket.RawLSP(f.PDU).Entry().ID.Node().System[1] == systemID(0)[1]
 	}
 	const protocolAt, typeAt, emptyDescription, firstRouterAt = 23, 35, 80, 70
 	if len(frame) <= emptyDescription || frame[protocolAt] != ospfpacket.Protocol {

@@ -44,13 +44,13 @@ func (s *isisSpeaker) send(u *uplink, pdu []byte) {
 }
 
 func (s *isisSpeaker) hello(u *uplink) {
-	handshake := packet.ThreeWay{State: packet.HandshakeDown, Circuit: new(uint32(1))}
+	handshake := packet.ThreeWay{State: packet.ThreeWayDown, Circuit: new(uint32(1))}
 	if theirs, heard := s.heard[u]; heard {
-		handshake.State = packet.HandshakeInitializing
+		handshake.State = packet.ThreeWayInitializing
 		handshake.Neighbor = &s.tested
 		handshake.NeighborCircuit = theirs.Circuit
 		if u.up {
-			handshake.State = packet.HandshakeUp
+			handshake.State = packet.ThreeWayUp
 		}
 	}
 	s.send(u, (&packet.Hello{
@@ -70,10 +70,10 @@ func (s *isisSpeaker) receive(frame link.Frame) {
 	switch pdu, _ := packet.Decode(f.PDU); pdu := pdu.(type) {
 	case *packet.Hello:
 		s.heard[u], _ = packet.First[packet.ThreeWay](pdu.TLVs)
-		u.up = s.heard[u].State != packet.HandshakeDown
+		u.up = s.heard[u].State != packet.ThreeWayDown
 	case *packet.LSP:
 		ack := &packet.SNP{Header: packet.Header{Type: packet.L2PSNP}, Source: packet.NodeID{System: systemID(u.node)}}
-		ack.SetEntries(packet.LSPEntries{pdu.Summary})
+		ack.SetEntries(packet.LSPEntries{pdu.LSPEntry})
 		s.send(u, ack.Encode())
 	case *packet.SNP:
 		for _, entry := range packet.Joined[packet.LSPEntries](pdu.TLVs) {
@@ -94,7 +94,7 @@ func (s *isisSpeaker) describe(node int, sequence uint32, penalty int) (lsps []a
 	id := s.address(node, 0)
 	tlvs := packet.TLVs{packet.Areas{s.area}, packet.Protocols{packet.NLPIDIPv4}, packet.RouterID{Addr: id}}
 	if s.sr {
-		tlvs = append(tlvs, packet.Capability{RouterID: id, Sub: packet.TLVs{packet.SRCapability{Flags: packet.SRIPv4, SRGB: packet.NewLabelRanges(mpls.Block{srgb})}, packet.Algorithms{0}}})
+		tlvs = append(tlvs, packet.RouterCapability{RouterID: id, Sub: packet.TLVs{packet.SRCapability{Flags: packet.SRIPv4, SRGB: packet.NewLabelRanges(mpls.Block{srgb})}, packet.Algorithms{0}}})
 	}
 	var links []packet.Neighbor
 	for _, e := range s.edges[node] {
@@ -121,7 +121,7 @@ func (s *isisSpeaker) describe(node int, sequence uint32, penalty int) (lsps []a
 		fragments.Add(tlv, 0, packet.LastFragment)
 	}
 	for number, body := range fragments.Bodies() {
-		summary := packet.Summary{Lifetime: 3600, ID: packet.NodeID{System: systemID(node)}.LSP(uint8(number)), Sequence: sequence}
+		summary := packet.LSPEntry{Lifetime: 3600, ID: packet.NodeID{System: systemID(node)}.LSP(uint8(number)), Sequence: sequence}
 		if number == 0 || sequence == 1 {
 			lsps = append(lsps, advertisement{summary.ID, packet.BuildLSP(packet.Header{Type: packet.L2LSP}, summary, packet.LSPLevel1|packet.LSPLevel2, body)})
 		}

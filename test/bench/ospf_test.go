@@ -86,16 +86,16 @@ func (s *ospfSpeaker) receive(d link.Datagram) {
 func (s *ospfSpeaker) exchange(u *uplink, theirs *packet.Description) {
 	ours := s.exchanges[u]
 	switch {
-	case theirs.Flags&packet.Init != 0 && (ours == nil || ours.Flags&packet.Init == 0):
-		ours = &packet.Description{MTU: 1500, Options: packet.OptionExternal | packet.OptionOpaque, Flags: packet.Init | packet.More | packet.Master, Sequence: 1000}
+	case theirs.Flags&packet.DDInit != 0 && (ours == nil || ours.Flags&packet.DDInit == 0):
+		ours = &packet.Description{MTU: 1500, Options: packet.OptionExternal | packet.OptionOpaque, Flags: packet.DDInit | packet.DDMore | packet.DDMaster, Sequence: 1000}
 		s.exchanges[u], u.up = ours, false
-	case ours == nil || theirs.Flags&packet.Master != 0 || theirs.Sequence != ours.Sequence:
+	case ours == nil || theirs.Flags&packet.DDMaster != 0 || theirs.Sequence != ours.Sequence:
 		return
-	case (ours.Flags|theirs.Flags)&packet.More == 0:
+	case (ours.Flags|theirs.Flags)&packet.DDMore == 0:
 		u.up = true
 		return
 	default:
-		ours.Flags = packet.Master
+		ours.Flags = packet.DDMaster
 		ours.Sequence = ours.Sequence + 1
 	}
 	s.send(u, packet.Packet{Type: packet.DescriptionType, Description: ours})
@@ -124,8 +124,8 @@ func (s *ospfSpeaker) describe(node int, sequence uint32, penalty int) (lsas []a
 		if v2.Opaque(lsa.Type) {
 			lsa.Options |= uint8(packet.OptionOpaque)
 		}
-		lsa.Data = v2.Encode(lsa.Key, packet.Body{TLVs: tlvs})
-		s.lsas[lsa.Key], lsas = v2.Seal(lsa), append(lsas, advertisement{name: lsa.Key})
+		lsa.Data = v2.EncodeBody(lsa.Key, packet.Body{TLVs: tlvs})
+		s.lsas[lsa.Key], lsas = v2.WithChecksum(lsa), append(lsas, advertisement{name: lsa.Key})
 	}
 	var links packet.TLVs
 	for i, e := range s.edges[node] {
@@ -144,9 +144,9 @@ func (s *ospfSpeaker) describe(node int, sequence uint32, penalty int) (lsas []a
 	if !s.sr || sequence > 1 {
 		return lsas
 	}
-	add(packet.InformationLSA, 0, &packet.Capabilities{0}, &packet.Algorithms{0}, &packet.GlobalRange{Range: packet.NewRange(srgb)})
+	add(packet.RouterInformationLSA, 0, &packet.Capabilities{0}, &packet.Algorithms{0}, &packet.GlobalRange{Range: packet.NewRange(srgb)})
 	for nth := range s.prefixes {
-		prefix := &packet.ExtendedPrefix{Route: packet.RouterLSA, Flags: packet.Node, Prefix: netip.PrefixFrom(s.address(node, nth), 32)}
+		prefix := &packet.ExtendedPrefix{Route: packet.RouterLSA, Flags: packet.ExtendedPrefixNode, Prefix: netip.PrefixFrom(s.address(node, nth), 32)}
 		prefix.Sub = packet.TLVs{&packet.PrefixSID{SID: packet.SID{Value: s.index(node, nth)}}}
 		add(packet.ExtendedPrefixLSA, packet.ID(nth+1), prefix)
 	}

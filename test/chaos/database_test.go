@@ -69,7 +69,7 @@ func compareISIS(ours, theirs *isis.Snapshot) (err error) {
 func lsps(instance *isis.Snapshot, number isispacket.Level) (versions []version[isispacket.LSPID]) {
 	for _, level := range instance.Levels {
 		for _, record := range level.Database.Sorted() {
-			if s := record.Value.Summary(); level.Level == number && !s.Purged() {
+			if s := record.Value.Entry(); level.Level == number && !s.Purged() {
 				versions = append(versions, version[isispacket.LSPID]{s.ID, s.Sequence, s.Checksum})
 			}
 		}
@@ -186,7 +186,7 @@ func ospfLabels(instance *ospf.Snapshot, wanted, advertised labels) {
 			if record.Key.Router != instance.RouterID || record.Value.Flushed() {
 				continue
 			}
-			body, _ := instance.Config.Body(record.Value.LSA) // if it cannot be read, its labels are missed
+			body, _ := instance.Config.DecodeBody(record.Value.LSA) // if it cannot be read, its labels are missed
 			for link := range ospfpacket.All[ospfpacket.Link](body.TLVs) {
 				for sid := range ospfpacket.All[ospfpacket.AdjSID](link.Sub) {
 					advertised[mpls.Label(sid.Value)] = true

@@ -48,10 +48,10 @@ func (h *history) wrapLSP(instance *isis.Snapshot, port *sim.Port, short int) {
 		return
 	}
 	lsp := pick(h.random, records...).Value
-	version := lsp.Summary()
+	version := lsp.Entry()
 	version.Sequence = math.MaxUint32 - uint32(short)
 	h.tell("%s hears %s with sequence number %#x", port.Router.Name, version.ID, version.Sequence)
-	pdu := isispacket.BuildLSP(isispacket.Header{Type: isispacket.L1LSP.At(level.Level)}, version, lsp.Flags(), lsp.Body())
+	pdu := isispacket.BuildLSP(isispacket.Header{Type: isispacket.L1LSP.AtLevel(level.Level)}, version, lsp.Flags(), lsp.Body())
 	to := [...]inet.MAC{isispacket.Level1: isispacket.AllL1ISs, isispacket.Level2: isispacket.AllL2ISs}[level.Level]
 	port.Deliver(isispacket.Frame{To: to, From: circuit.Adjacencies[0].MAC, PDU: pdu}.Encode())
 	h.wrapped = true
@@ -62,7 +62,7 @@ func (h *history) outlastWrap() {
 	nearTheEnd := func(r *sim.Router) bool {
 		return slices.ContainsFunc(router.SnapshotsOf[*isis.Snapshot](r.State())[0].Levels, func(l isis.LevelState) bool {
 			return slices.ContainsFunc(l.Database.Sorted(), func(record *isis.Record) bool {
-				return record.Value.Summary().Sequence > math.MaxUint32-lastFew
+				return record.Value.Entry().Sequence > math.MaxUint32-lastFew
 			})
 		})
 	}
@@ -88,6 +88,6 @@ func (h *history) wrapLSA(instance *ospf.Snapshot, port *sim.Port, short int) {
 	version := instance.Config.Version
 	lsa.Sequence = ospfpacket.MaxSequence - ospfpacket.Sequence(short)
 	h.tell("%s hears %+v with sequence number %v", port.Router.Name, lsa.Key, lsa.Sequence)
-	update := ospfpacket.Packet{Version: version, Type: ospfpacket.UpdateType, Router: from.ID, Area: circuit.Config.Area, LSAs: []ospfpacket.LSA{instance.Config.Seal(lsa)}}
+	update := ospfpacket.Packet{Version: version, Type: ospfpacket.UpdateType, Router: from.ID, Area: circuit.Config.Area, LSAs: []ospfpacket.LSA{instance.Config.WithChecksum(lsa)}}
 	port.DeliverOSPF(igp.Packet{From: from.Address, To: version.AllSPFRouters(), TTL: 1, Data: update.Encode(from.Address, version.AllSPFRouters())})
 }

@@ -91,7 +91,7 @@ func loneLSP(number int) []byte {
 	id := packet.NodeID{System: packet.SystemID{0: 1, 4: high, 5: low}}
 	prefix := packet.Prefix{Prefix: netip.PrefixFrom(netip.AddrFrom4([4]byte{172, 16, high, low}), 32)}
 	return (&packet.LSP{
-		Header: packet.Header{Type: packet.L2LSP}, Summary: packet.Summary{Lifetime: 1200, ID: id.LSP(0), Sequence: 1}, Flags: 3,
+		Header: packet.Header{Type: packet.L2LSP}, LSPEntry: packet.LSPEntry{Lifetime: 1200, ID: id.LSP(0), Sequence: 1}, Flags: 3,
 		TLVs: packet.TLVs{packet.Prefixes{Prefixes: []packet.Prefix{prefix}}},
 	}).Encode()
 }

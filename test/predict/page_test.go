@@ -127,7 +127,7 @@ func hostileNames(t *testing.T) (n *whatif.Network, markup string) {
 	for i, lsp := range domains[0].LSPs[packet.Level2] {
 		tlvs := slices.DeleteFunc(lsp.TLVs(), func(tlv packet.TLV) bool { _, is := tlv.(packet.Hostname); return is })
 		tlvs = append(tlvs, packet.Hostname([]string{markup, "\x1b[2J\x07\xff\n", "r3"}[i]))
-		domains[0].LSPs[packet.Level2][i] = packet.BuildLSP(packet.Header{Type: packet.L2LSP}, lsp.Summary(), lsp.Flags(), tlvs.Encode())
+		domains[0].LSPs[packet.Level2][i] = packet.BuildLSP(packet.Header{Type: packet.L2LSP}, lsp.Entry(), lsp.Flags(), tlvs.Encode())
 	}
 	return must(whatif.Load(domains, whatif.Options{})), markup
 }

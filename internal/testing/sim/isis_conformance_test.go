@@ -108,7 +108,7 @@ func TestBothLevelsShareOneWindow(t *testing.T) {
 		for i := range 20 {
 			s.flood(inventedNode(i).LSP(0), 1)
 		}
-		s.send((&packet.SNP{Header: packet.Header{Type: packet.L1CSNP.At(s.level)}, Source: strangerID, Last: ^packet.LSPID(0)}).Encode())
+		s.send((&packet.SNP{Header: packet.Header{Type: packet.L1CSNP.AtLevel(s.level)}, Source: strangerID, Last: ^packet.LSPID(0)}).Encode())
 	}
 	s.Run(time.Second)
 	if len(sent[packet.L1LSP]) != 5 || len(sent[packet.L2LSP]) != 5 {

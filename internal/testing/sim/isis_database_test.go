@@ -127,7 +127,7 @@ func (e exhibit) decoded(asJSON bool) string {
 // verbatim is a TLV spelt out in hexadecimal, so that our encoder has no part in it.
 func verbatim(code uint8, value string) packet.Unknown {
 	data, _ := hex.DecodeString(strings.ReplaceAll(value, " ", ""))
-	return packet.Unknown{Code: code, Value: data}
+	return packet.Unknown{Type: code, Value: data}
 }
 
 func bytesPerSecond(f float32) packet.Bandwidth { return packet.Bandwidth(math.Float32bits(f)) }
@@ -402,13 +402,13 @@ func TestDatabaseHoldsUnknownSubTLVsOfBindings(t *testing.T) {
 func TestDatabaseHoldsCapabilities(t *testing.T) {
 	ranges := packet.LabelRanges{{Size: 100, First: labelSID(500)}, {Size: 10, First: packet.SID{Value: 3}}}
 	id := netip.MustParseAddr("9.9.9.9")
-	e := newExhibit(t, packet.Capability{RouterID: id, Flags: packet.CapabilityDomainWide | packet.CapabilityDown, Sub: packet.TLVs{
-		packet.SRCapability{Flags: packet.SRIPv4 | packet.SRIPv6, SRGB: ranges}, packet.LocalBlock{SRLB: ranges}, packet.Algorithms{0, 1},
+	e := newExhibit(t, packet.RouterCapability{RouterID: id, Flags: packet.CapabilityDomainWide | packet.CapabilityDown, Sub: packet.TLVs{
+		packet.SRCapability{Flags: packet.SRIPv4 | packet.SRIPv6, SRGB: ranges}, packet.SRLocalBlock{SRLB: ranges}, packet.Algorithms{0, 1},
 		packet.SRMSPreference(200), packet.NodeTags{7}, packet.SRv6Capability{Flags: packet.SRv6OAM}, packet.NodeMSD{
 			{Type: packet.BaseMPLSImposition, Value: 1}, {Type: packet.ReadableLabelDepth, Value: 2}, {Type: packet.MaxSegmentsLeft, Value: 3},
 			{Type: packet.MaxEndPop, Value: 4}, {Type: packet.MaxHEncaps, Value: 5}, {Type: packet.MaxEndD, Value: 6},
 		},
-	}}, packet.Capability{RouterID: id, Sub: packet.TLVs{packet.NodeMSD{{Type: 99, Value: 7}}}})
+	}}, packet.RouterCapability{RouterID: id, Sub: packet.TLVs{packet.NodeMSD{{Type: 99, Value: 7}}}})
 	const blocks = "[{range-size: 100, label-value: 500}, {range-size: 10, index-value: 3}]"
 	e.holds("router-capabilities", `
 router-capability:
@@ -462,11 +462,11 @@ func TestDatabaseNamesTheAuthenticationAndHidesTheSecret(t *testing.T) {
 		algorithm string
 		shown     int // bytes of the TLV that raw-data has before its zeros
 	}{
-		"password":  {packet.Unknown{Code: 10, Value: value("\x01", 0)}, "cleartext", 3},
-		"RFC 1195":  {packet.Unknown{Code: 133, Value: value("\x01", 0)}, "cleartext", 3},
-		"RFC 5304":  {packet.Unknown{Code: 10, Value: value("\x36", 16)}, "md5", 3},
-		"RFC 5310":  {packet.Unknown{Code: 10, Value: value("\x03\x00\x01", 48)}, "hmac-sha-384", 3},
-		"private":   {packet.Unknown{Code: 10, Value: value("\xff", 0)}, "null", 3},
+		"password":  {packet.Unknown{Type: 10, Value: value("\x01", 0)}, "cleartext", 3},
+		"RFC 1195":  {packet.Unknown{Type: 133, Value: value("\x01", 0)}, "cleartext", 3},
+		"RFC 5304":  {packet.Unknown{Type: 10, Value: value("\x36", 16)}, "md5", 3},
+		"RFC 5310":  {packet.Unknown{Type: 10, Value: value("\x03\x00\x01", 48)}, "hmac-sha-384", 3},
+		"private":   {packet.Unknown{Type: 10, Value: value("\xff", 0)}, "null", 3},
 		"swallowed": {packet.Truncated(value("\x89\xff\x0a\x0a\x01", 0)), "null", 2},
 	} {
 		t.Run(name, func(t *testing.T) {

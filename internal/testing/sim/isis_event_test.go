@@ -57,7 +57,7 @@ func TestISISFaultsAreNotifiedAndThrottled(t *testing.T) {
 		{"rejected-adjacency", `reason: .?area mismatch`, "adjacency-rejects", func(*stranger, uint32) []byte { return foreignHello }},
 		{"protocols-supported-mismatch", `protocols:\s+\W+129`, "", func(s *stranger, n uint32) []byte { return lsp(s, n, packet.Protocols{0x81}) }},
 		{"lsp-error-detected", `lsp-id: "0000.0000.0099.00-00"\n.*\n +error-offset: 31\n +tlv-type: 135`, "lsp-errors", func(s *stranger, n uint32) []byte {
-			return lsp(s, n, bothIPs, packet.Unknown{Code: 135, Value: []byte{1}})
+			return lsp(s, n, bothIPs, packet.Unknown{Type: 135, Value: []byte{1}})
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -132,7 +132,7 @@ func TestWhatBefallsAnLSPIsNotified(t *testing.T) {
 
 	s.router.Port("to-x").MTU = 9000
 	s.router.Refresh()
-	s.flood(strangerID.LSP(0), 1, slices.Repeat(packet.TLVs{packet.Unknown{Code: 251, Value: make([]byte, 248)}}, 8)...)
+	s.flood(strangerID.LSP(0), 1, slices.Repeat(packet.TLVs{packet.Unknown{Type: 251, Value: make([]byte, 248)}}, 8)...)
 	expect("lsp-too-large", `interface-name: to-r2\n(.*\n)+ +pdu-size: 2027`)
 	s.flood(r1ID.LSP(0), math.MaxUint32)
 	expect("attempt-to-exceed-max-sequence", ours)
@@ -141,7 +141,7 @@ func TestWhatBefallsAnLSPIsNotified(t *testing.T) {
 func TestISISNotificationsPassYanglint(t *testing.T) {
 	t.Parallel()
 	s := newStranger(t, "level-2")
-	s.flood(strangerID.LSP(0), 1, packet.Protocols{0x81, 0x81}, packet.Unknown{Code: 135, Value: []byte{1}})
+	s.flood(strangerID.LSP(0), 1, packet.Protocols{0x81, 0x81}, packet.Unknown{Type: 135, Value: []byte{1}})
 	s.flood(r1ID.LSP(0), 0x500)
 	setISIS(t, s.router, "overload/status", "true")
 	s.Run(time.Second)

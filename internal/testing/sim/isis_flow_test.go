@@ -32,7 +32,7 @@ func newListener(t *testing.T, parameters ...packet.TLV) *listener {
 		}
 		switch pdu, _ := packet.Decode(frame.PDU); pdu := pdu.(type) {
 		case *packet.LSP:
-			l.lsps = append(l.lsps, pdu.Summary)
+			l.lsps = append(l.lsps, pdu.LSPEntry)
 			l.news = l.news + 1
 		case *packet.SNP:
 			l.psnps = append(l.psnps, pdu)
@@ -109,7 +109,7 @@ func TestFloodingKeepsToTheNeighborsWindow(t *testing.T) {
 	l.expectSent(time.Second, 60, 60)
 	// A full window holds back no retransmission.
 	l.expectSent(5*time.Second, 100, 100)
-	if !slices.EqualFunc(l.lsps[:100], l.lsps[100:], func(a, b packet.Summary) bool { return a.ID == b.ID }) {
+	if !slices.EqualFunc(l.lsps[:100], l.lsps[100:], func(a, b packet.LSPEntry) bool { return a.ID == b.ID }) {
 		t.Errorf("not the same again: %v", l.lsps)
 	}
 }

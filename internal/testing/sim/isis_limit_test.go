@@ -23,7 +23,7 @@ func inventedNode(n int) packet.NodeID {
 func TestTheDatabaseKeepsToItsBytes(t *testing.T) {
 	s := newStranger(t, "level-2")
 	setISIS(t, s.router, "database-control", "{max-megabytes: 1}")
-	filler := packet.Unknown{Code: 251, Value: make([]byte, 248)}
+	filler := packet.Unknown{Type: 251, Value: make([]byte, 248)}
 	for n := range 1000 {
 		s.flood(inventedNode(n).LSP(0), 1, filler, filler, filler, filler, filler)
 	}

@@ -69,7 +69,7 @@ func isisPicture(n *Network, restarting *Router, id packet.SystemID) map[string]
 		}
 		for _, level := range router.SnapshotsOf[*isis.Snapshot](r.protocols.Snapshot(n.Now))[0].Levels {
 			for _, record := range level.Database.Sorted() {
-				version := record.Value.Summary()
+				version := record.Value.Entry()
 				if record.Key.Node().System == id {
 					version.Sequence = 0
 				}
@@ -207,7 +207,7 @@ func (s *stranger) hello(hold uint16, tlvs ...packet.TLV) {
 func TestOnlyTheFirstRestartRequestRefreshesTheAdjacency(t *testing.T) {
 	s := newStranger(t, "level-2")
 	for range 3 {
-		s.hello(30, packet.Restart{Flags: packet.RestartRequest}, packet.ThreeWay{State: packet.HandshakeDown})
+		s.hello(30, packet.Restart{Flags: packet.RestartRequest}, packet.ThreeWay{State: packet.ThreeWayDown})
 		s.Run(8 * time.Second)
 	}
 	s.expect("isis neighbors", `to-x +L2 +up +[56]s `)
@@ -222,7 +222,7 @@ func TestT3SetsTheOverloadBitUntilT2(t *testing.T) {
 	s.Run(10 * time.Second)
 	s.router.Kill()
 	s.router.Start()
-	s.hello(1000, packet.NewRestart(packet.RestartAck, 20, r1ID.System), packet.ThreeWay{State: packet.HandshakeUp})
+	s.hello(1000, packet.NewRestart(packet.RestartAck, 20, r1ID.System), packet.ThreeWay{State: packet.ThreeWayUp})
 	csnp := &packet.SNP{Header: packet.Header{Type: packet.L2CSNP}, Source: strangerID, Last: ^packet.LSPID(0)}
 	csnp.SetEntries(packet.LSPEntries{{ID: strangerID.LSP(0), Lifetime: 1000, Sequence: 1, Checksum: 1}})
 	s.send(csnp.Encode())

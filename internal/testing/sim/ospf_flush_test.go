@@ -11,7 +11,7 @@ import (
 func TestOurOwnFlushIsAnsweredWithAHigherNumber(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
 		m := newImpostor(t, version, "normal-area")
-		flush := m.lsa(m.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, r2ID-1), packet.InitialSequence+6, nil)
+		flush := m.lsa(m.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, r2ID-1), packet.InitialSequence+6, nil)
 		flush.Age = packet.MaxAge
 		m.update(flush)
 		m.Run(3 * time.Second)

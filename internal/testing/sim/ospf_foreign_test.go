@@ -197,23 +197,23 @@ func TestMappingsOfASScopeCountWhileTheirServerCanBeReached(t *testing.T) {
 		mapping := &packet.PrefixRange{Family: uint8(version - packet.V2), Prefix: netip.MustParsePrefix(prefix), Size: 1, Nested: packet.Nested{Sub: packet.TLVs{&packet.PrefixSID{Flags: packet.SIDMapped, SID: packet.SID{Value: 200}}}}}
 		send := func(form packet.Form, router packet.ID, sequence packet.Sequence, tlv packet.TLV) {
 			key := m.Key(form, packet.ASScope, 1, router)
-			m.update(m.lsa(key, sequence, m.Encode(key, packet.Body{TLVs: packet.TLVs{tlv}})))
+			m.update(m.lsa(key, sequence, m.EncodeBody(key, packet.Body{TLVs: packet.TLVs{tlv}})))
 		}
 		for _, server := range []packet.ID{9, r2ID} {
 			send(form, server, 1, mapping)
 			m.expect("sr sids", `^300 .* r3 +mapped`)
-			send(packet.Form{Kind: packet.InformationLSA}, server, 1, new(packet.SRMSPreference(151)))
+			send(packet.Form{Kind: packet.RouterInformationLSA}, server, 1, new(packet.SRMSPreference(151)))
 			if server != r2ID {
 				m.expect("sr sids", `^300 .* r3 +mapped`, `!^200 `)
 			}
 		}
 		m.expect("sr sids", `^200 .* r2 +mapped`)
-		send(packet.Form{Kind: packet.InformationLSA}, r2ID, 2, new(packet.SRMSPreference(149)))
+		send(packet.Form{Kind: packet.RouterInformationLSA}, r2ID, 2, new(packet.SRMSPreference(149)))
 		m.expect("sr sids", `^300 .* r3 +mapped`, `!^200 .*active`)
 
 		mapping.Family ^= 1
 		send(form, r2ID, 2, mapping)
-		send(packet.Form{Kind: packet.InformationLSA}, r2ID, 3, new(packet.SRMSPreference(151)))
+		send(packet.Form{Kind: packet.RouterInformationLSA}, r2ID, 3, new(packet.SRMSPreference(151)))
 		m.expect("sr sids", `^300 .* r3 +mapped`, `!^200 `)
 	})
 }

@@ -15,8 +15,8 @@ func TestAnOSPFNeighbourHasLabelsOnceItGivesSRGBAndAlgorithms(t *testing.T) {
 		m := &impostor{&stranger{Network: n, t: t, router: n.Router("r1")}, packet.Format{Version: version, IPv4: version == packet.V2}}
 		m.router.Port("to-r2").Mute = true // or r2 would replace what is sent in its name
 		inform := func(sequence packet.Sequence, tlvs ...packet.TLV) {
-			key := m.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, r2ID)
-			m.update(m.lsa(key, sequence, m.Encode(key, packet.Body{TLVs: tlvs})))
+			key := m.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, r2ID)
+			m.update(m.lsa(key, sequence, m.EncodeBody(key, packet.Body{TLVs: tlvs})))
 		}
 		const r3 = `^(10.255.0.3/32|fd00::3/128) .* to-r2`
 		algorithms := &packet.Algorithms{0}

@@ -53,7 +53,7 @@ func (m *impostor) packet(lsas ...packet.LSA) igp.Packet {
 func (m *impostor) update(lsas ...packet.LSA) { m.router.Port("to-r2").DeliverOSPF(m.packet(lsas...)) }
 
 func (m *impostor) lsa(key packet.Key, sequence packet.Sequence, data []byte) packet.LSA {
-	return m.Seal(packet.LSA{Header: packet.Header{Key: key, Sequence: sequence}, Data: data})
+	return m.WithChecksum(packet.LSA{Header: packet.Header{Key: key, Sequence: sequence}, Data: data})
 }
 
 func (m *impostor) at(name string) *stranger {
@@ -95,7 +95,7 @@ func TestAReplayedPacketIsDroppedEvenIfItsNumberIsZero(t *testing.T) {
 	settle(t, m.Network)
 	p := m.packet()
 	key := keychain.Key{Algorithm: keychain.MD5, Secret: "x"}
-	p.Data = packet.Authentication{Keys: keychain.Chain{key}}.Sign(&packet.Packet{Version: packet.V2, Type: packet.AckType, Router: r2ID, Area: 1}, p.From, p.To, 0, time.Time{})
+	p.Data = packet.Authenticator{Keys: keychain.Chain{key}}.Sign(&packet.Packet{Version: packet.V2, Type: packet.AckType, Router: r2ID, Area: 1}, p.From, p.To, 0, time.Time{})
 	m.router.Port("to-r2").DeliverOSPF(p)
 	m.expect("ospf interfaces", `link-state-ack was replayed`)
 }
@@ -103,7 +103,7 @@ func TestAReplayedPacketIsDroppedEvenIfItsNumberIsZero(t *testing.T) {
 func TestBadOSPFPacketsAndLSAsAreCountedAndDropped(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
 		m := newImpostor(t, version, "stub-area")
-		info := m.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 9, 9)
+		info := m.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 9, 9)
 		for count, damage := range []func([]byte) []byte{
 			func(b []byte) []byte { return b[:10] }, func(b []byte) []byte { return b[:len(b)-1] }, func(b []byte) []byte { b[len(b)-1]++; return b },
 		} {
@@ -144,7 +144,7 @@ func TestUnknownLSAsAreFloodedByScope(t *testing.T) {
 func TestOSPFSequenceNumbersWrap(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
 		m := newImpostor(t, version, "normal-area")
-		m.update(m.lsa(m.Key(packet.Form{Kind: packet.InformationLSA}, packet.AreaScope, 0, r2ID-1), packet.MaxSequence, nil))
+		m.update(m.lsa(m.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, r2ID-1), packet.MaxSequence, nil))
 		settle(t, m.Network)
 		m.at("r3").expect("ospf database", `router-information +\S+ +r1 +0x8000000[12] `)
 	})
@@ -157,7 +157,7 @@ func TestAForwardingAddressOnOurLinkIsTheNextHop(t *testing.T) {
 	for i, forwarding := range []string{"10.0.1.77", "10.0.2.2", "10.0.1.1", "203.0.113.1"} {
 		key := packet.Key{Type: 5, ID: 9<<24 | packet.ID(i), Router: r2ID}
 		body := packet.Body{Mask: ^packet.ID(0), TLVs: packet.TLVs{&packet.Prefix{Metric: 5, Nested: packet.Nested{Sub: packet.TLVs{packet.AddressTLV(netip.MustParseAddr(forwarding))}}}}}
-		m.update(m.lsa(key, 1, m.Encode(key, body)))
+		m.update(m.lsa(key, 1, m.EncodeBody(key, body)))
 	}
 	m.expect("route", `^9.0.0.0/32 .* 15 +10.0.1.77 +to-r2$`, `^9.0.0.1/32 .* 15 +r3 +10.0.2.2 `, `!9.0.0.2`, `!9.0.0.3`)
 	if route := m.router.FIB[m.router.State().RIB.Routes[0].Destination]; route == nil || !m.router.alive.Intact(route) {
@@ -227,7 +227,7 @@ func TestOtherVendorsLSAsPassYanglint(t *testing.T) {
 			for _, data := range updates {
 				if p, _ := packet.Decode(data); p.Version == version {
 					for _, lsa := range p.LSAs {
-						m.update(m.Seal(lsa))
+						m.update(m.WithChecksum(lsa))
 					}
 				}
 			}

@@ -53,7 +53,7 @@ func (s *stranger) send(pdu []byte) {
 }
 
 func (s *stranger) lsp(id packet.LSPID, sequence uint32, tlvs ...packet.TLV) *packet.LSP {
-	return &packet.LSP{Header: packet.Header{Type: packet.L1LSP.At(s.level)}, Summary: packet.Summary{Lifetime: 60000, ID: id, Sequence: sequence}, Flags: 3, TLVs: tlvs}
+	return &packet.LSP{Header: packet.Header{Type: packet.L1LSP.AtLevel(s.level)}, LSPEntry: packet.LSPEntry{Lifetime: 60000, ID: id, Sequence: sequence}, Flags: 3, TLVs: tlvs}
 }
 
 func (s *stranger) flood(id packet.LSPID, sequence uint32, tlvs ...packet.TLV) {
@@ -82,8 +82,8 @@ func index(value uint32, flags packet.PrefixSIDFlags) packet.PrefixSID {
 	return packet.PrefixSID{Flags: flags | packet.SIDNoPHP, SID: packet.SID{Value: value}}
 }
 
-func srgb(ranges ...mpls.Range) packet.Capability {
-	return packet.Capability{RouterID: netip.MustParseAddr("9.9.9.9"), Sub: packet.TLVs{
+func srgb(ranges ...mpls.Range) packet.RouterCapability {
+	return packet.RouterCapability{RouterID: netip.MustParseAddr("9.9.9.9"), Sub: packet.TLVs{
 		packet.SRCapability{Flags: packet.SRIPv4, SRGB: packet.NewLabelRanges(ranges)},
 	}}
 }
@@ -115,8 +115,8 @@ func TestNothingCountsWithoutFragmentZeroOrALinkBack(t *testing.T) {
 // RFC 8918 4.
 func TestUnknownAndMalformedTLVsAreFloodedUnchanged(t *testing.T) {
 	s := newStranger(t, "level-2")
-	sent := s.lsp(strangerID.LSP(0), 1, packet.Unknown{Code: 251, Value: []byte{1}}, packet.Unknown{Code: 135, Value: []byte{1}},
-		linkToR1, prefix("9.0.0.1/32", packet.Unknown{Code: 3}), packet.Truncated{22, 9, 1}).Encode()
+	sent := s.lsp(strangerID.LSP(0), 1, packet.Unknown{Type: 251, Value: []byte{1}}, packet.Unknown{Type: 135, Value: []byte{1}},
+		linkToR1, prefix("9.0.0.1/32", packet.Unknown{Type: 3}), packet.Truncated{22, 9, 1}).Encode()
 	s.send(sent)
 	s.expect("route", `9.0.0.1/32`)
 	records := router.SnapshotsOf[*isis.Snapshot](s.Router("r2").State())[0].Levels[0].Database.Sorted()
@@ -149,7 +149,7 @@ func TestRouteTypesAndWhatGoesUp(t *testing.T) {
 	unreachable.Prefixes[0].Metric = packet.MaxPathMetric + 1
 	s.flood(strangerID.LSP(0), 1, linkToR1, leaked("10.255.0.2/32"), leaked("9.0.0.1/32"), prefix("9.0.0.2/32", packet.Tags{77}), prefix("fe80::/64"), unreachable,
 		narrow("9.0.0.3/32", false, true), narrow("9.0.0.5/32", true, false),
-		packet.Capability{RouterID: netip.MustParseAddr("9.9.9.9"), Flags: packet.CapabilityDomainWide})
+		packet.RouterCapability{RouterID: netip.MustParseAddr("9.9.9.9"), Flags: packet.CapabilityDomainWide})
 	s.expect("isis routes", `10.255.0.2/32 +L2 +20 `, `9.0.0.1/32 +L1`, `!9.0.0.3`, `!9.0.0.4`, `!fe80::/64`)
 	s.router = s.Router("r2")
 	s.expect("isis database detail", `!9.0.0.1/32`, `9.0.0.2/32 metric 11\n +prefix-attributes R\n +tags 77`, `9.0.0.5/32 metric 11\n +prefix-attributes XR`, `router-capability 9.9.9.9 flags S`)
@@ -183,13 +183,13 @@ func TestOurOwnLSPComesBack(t *testing.T) {
 
 func TestAnUnacknowledgedLSPIsSentAgain(t *testing.T) {
 	s := newStranger(t, "level-2")
-	var sent []packet.Summary
+	var sent []packet.LSPEntry
 	s.Tap = func(from *Port, data []byte) {
 		frame, _ := packet.DecodeFrame(data)
 		pdu, _ := packet.Decode(frame.PDU)
 		if from.Name == "to-x" {
 			if lsp, ok := pdu.(*packet.LSP); ok && lsp.ID == r1ID.LSP(0) {
-				sent = append(sent, lsp.Summary)
+				sent = append(sent, lsp.LSPEntry)
 			}
 		}
 	}

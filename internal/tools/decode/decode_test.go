@@ -88,7 +88,7 @@ func TestOSPFCapturesAgreeWithTshark(t *testing.T) {
 }
 
 func TestMalformedPackets(t *testing.T) {
-	lsp := &packet.LSP{Header: packet.Header{Type: packet.L2LSP}, Summary: packet.Summary{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("a\x1b[2J")}}
+	lsp := &packet.LSP{Header: packet.Header{Type: packet.L2LSP}, LSPEntry: packet.LSPEntry{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("a\x1b[2J")}}
 	frames := both(layers.LinkTypeEthernet, string(packet.Frame{PDU: lsp.Encode()[:29]}.Encode()), string(packet.Frame{PDU: lsp.Encode()}.Encode()))
 	file := pcap(frames[:]...)
 	for asJSON, want := range map[bool][]string{

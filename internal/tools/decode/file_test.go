@@ -21,7 +21,7 @@ import (
 )
 
 var (
-	anLSP = string((&packet.LSP{Header: packet.Header{Type: packet.L2LSP}, Summary: packet.Summary{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("r1")}}).Encode())
+	anLSP = string((&packet.LSP{Header: packet.Header{Type: packet.L2LSP}, LSPEntry: packet.LSPEntry{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("r1")}}).Encode())
 	// anAck is an empty one of OSPFv2, in IPv4.
 	anAck = "\x45\x00\x00\x2c\x00\x00\x00\x00\x01\x59\x00\x00\x0a\x00\x00\x01\xe0\x00\x00\x05" + "\x02\x05\x00\x18\x0a\x00\x00\x01" + zeros(16)
 

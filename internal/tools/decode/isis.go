@@ -17,7 +17,7 @@ func decodeISIS(found Packet) (pdu, error) {
 	}
 	_, tlvs := p.Parts()
 	if err == nil {
-		err = tlvs.Problem()
+		err = tlvs.Err()
 	}
 	return isisPDU{p}, err
 }
@@ -33,7 +33,7 @@ func (p isisPDU) describe() (headline, details string) {
 			headline += fmt.Sprintf(" priority %d lan %s", pdu.Priority, pdu.LAN)
 		}
 	case *packet.LSP:
-		headline = fmt.Sprintf("%s flags 0x%02x", show.DescribeSummary(pdu.Summary), uint8(pdu.Flags))
+		headline = fmt.Sprintf("%s flags 0x%02x", show.DescribeSummary(pdu.LSPEntry), uint8(pdu.Flags))
 	case *packet.SNP:
 		headline = "from " + pdu.Source.String()
 		if pdu.Complete() {

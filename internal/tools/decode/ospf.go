@@ -32,10 +32,10 @@ func decodeOSPF(found Packet) (pdu, error) {
 	f := p.Format()
 	// RFC 7166's trailer takes the place of the checksum.
 	trailer := p.Version == packet.V3 && found.Data[12]|found.Data[13] == 0
-	decoded := ospfPacket{Packet: p, BadChecksum: !trailer && !packet.Intact(found.Data, found.From, found.To)}
+	decoded := ospfPacket{Packet: p, BadChecksum: !trailer && !packet.ChecksumValid(found.Data, found.From, found.To)}
 	for _, lsa := range p.LSAs {
-		body, malformed := f.Body(lsa)
-		decoded.LSAs = append(decoded.LSAs, ospfLSA{f.Form(lsa.Key).String(), lsa.Header, body, !f.Intact(lsa)})
+		body, malformed := f.DecodeBody(lsa)
+		decoded.LSAs = append(decoded.LSAs, ospfLSA{f.Form(lsa.Key).String(), lsa.Header, body, !f.ChecksumValid(lsa)})
 		err = cmp.Or(err, malformed)
 	}
 	return decoded, err
@@ -58,7 +58,7 @@ func (p ospfPacket) describe() (headline, details string) {
 	version := func(h packet.Header) string {
 		return fmt.Sprintf("%s sequence %s checksum 0x%04x age %d", name(h.Key), h.Sequence, h.Checksum, h.Age)
 	}
-	lines.WriteString(show.DescribeLSA(packet.Body{TLVs: p.Signals}, indent+"lls "))
+	lines.WriteString(show.DescribeLSA(packet.Body{TLVs: p.LLS}, indent+"lls "))
 	for _, key := range p.Requests {
 		fmt.Fprintln(&lines, name(key))
 	}

@@ -18,7 +18,7 @@ type LSP struct {
 	Source
 	Level int    `json:"level"`
 	Name  string `json:"name"`
-	packet.Summary
+	packet.LSPEntry
 	Length   int         `json:"length"`
 	Own      bool        `json:"own"`
 	Attached bool        `json:"attached"`
@@ -43,7 +43,7 @@ func isisDatabase(state *router.State, args []string) (report, error) {
 				flags := record.Value.Flags()
 				row := LSP{
 					Source: isisSource(s.Config.Name), Level: int(level.Level), Name: fmt.Sprintf("%s-%02x", nodeName(directory, id.Node()), id.Fragment()),
-					Summary: isis.Summarize(record, s.Now), Length: len(record.Value), Own: id.Node().System == s.SystemID,
+					LSPEntry: isis.Summarize(record, s.Now), Length: len(record.Value), Own: id.Node().System == s.SystemID,
 					Attached: flags&packet.LSPAttached != 0, Overload: flags&packet.LSPOverload != 0,
 				}
 				aliases := []string{directory.Name(id.Node().System), id.Node().System.String(), row.Name, id.String()}

@@ -40,7 +40,7 @@ func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) str
 			}
 		case packet.Binding:
 			line(fmt.Sprintf("sid-binding %s range %d%s%s", t.Prefix, t.Range, inTopology(t.Topology), flags(t.Flags)), t.Sub)
-		case packet.Capability:
+		case packet.RouterCapability:
 			line(fmt.Sprintf("router-capability %s%s", t.RouterID, flags(t.Flags)), t.Sub)
 		case packet.Locators:
 			for _, l := range t.Locators {
@@ -63,7 +63,7 @@ func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) str
 }
 
 // DescribeSummary writes one version of an LSP.
-func DescribeSummary(s packet.Summary) string {
+func DescribeSummary(s packet.LSPEntry) string {
 	return fmt.Sprintf("%s sequence 0x%08x checksum 0x%04x lifetime %d", s.ID, s.Sequence, s.Checksum, s.Lifetime)
 }
 
@@ -102,7 +102,7 @@ func describeValue(t packet.TLV, directory isis.Directory) string {
 	case packet.Hostname:
 		return t.String()
 	case packet.Unknown:
-		return fmt.Sprintf("type %d%s %s", t.Code, word(t.Malformed, "malformed"), t.Value)
+		return fmt.Sprintf("type %d%s %s", t.Type, word(t.Malformed, "malformed"), t.Value)
 	case packet.Authentication:
 		if algorithm, known := t.Algorithm(); known {
 			return algorithm.String()
@@ -115,7 +115,7 @@ func describeValue(t packet.TLV, directory isis.Directory) string {
 		return t.State.String()
 	case packet.SRCapability:
 		return "srgb " + describeRanges(t.SRGB) + flags(t.Flags)
-	case packet.LocalBlock:
+	case packet.SRLocalBlock:
 		return describeRanges(t.SRLB)
 	case packet.PrefixSID:
 		return fmt.Sprintf("%s algorithm %d%s", t.SID, t.Algorithm, flags(t.Flags))
@@ -145,8 +145,8 @@ func describeLinkAttribute(t packet.TLV) string {
 		return fmt.Sprintf("0x%02x", t.Capabilities)
 	case packet.Switching:
 		return fmt.Sprintf("%d encoding %d max %s", t.Capability, t.Encoding, joined(t.MaxBandwidth[:], " ")) +
-			word(t.Packets(), fmt.Sprintf("min %s mtu %d", t.MinBandwidth, t.MTU)) +
-			word(t.TimeSlots(), fmt.Sprintf("min %s indication %d", t.MinBandwidth, t.Indication))
+			word(t.IsPSC(), fmt.Sprintf("min %s mtu %d", t.MinBandwidth, t.MTU)) +
+			word(t.IsTDM(), fmt.Sprintf("min %s indication %d", t.MinBandwidth, t.Indication))
 	case packet.Delay:
 		return fmt.Sprintf("%dus%s", t.Value, word(t.Anomalous, "anomalous"))
 	case packet.DelayRange:

@@ -28,7 +28,7 @@ func lsaRows(state *router.State, s *ospf.Snapshot, detail bool) (rows []LSA) {
 			key := record.Key
 			row := LSA{ospfSource(s), area, link, s.Config.Form(key).String(), s.Directory().Name(key.Router), record.Value.At(s.Now), key.Router == s.RouterID, nil}
 			if detail {
-				body, _ := s.Config.Body(record.Value.LSA) // one that cannot be read is shown empty
+				body, _ := s.Config.DecodeBody(record.Value.LSA) // one that cannot be read is shown empty
 				row.Body = &body
 			}
 			rows = append(rows, row)

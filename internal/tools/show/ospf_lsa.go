@@ -14,7 +14,7 @@ func DescribeLSA(body packet.Body, indent string) string {
 	for _, flag := range []struct {
 		packet.RouterFlags
 		name string
-	}{{packet.AreaBorder, "abr"}, {packet.ASBoundary, "asbr"}, {packet.VirtualEnd, "virtual-link-end"}, {packet.AlwaysTranslates, "nssa-translator"}} {
+	}{{packet.AreaBorder, "abr"}, {packet.ASBoundary, "asbr"}, {packet.VirtualLinkEndpoint, "virtual-link-end"}, {packet.NSSATranslator, "nssa-translator"}} {
 		if body.Flags&flag.RouterFlags != 0 {
 			fixed = append(fixed, flag.name)
 		}

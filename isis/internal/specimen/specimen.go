@@ -54,9 +54,9 @@ func TLVs(neighbor packet.NodeID) packet.TLVs {
 		packet.Locators{Topology: *mt, Locators: []packet.Locator{{Prefix: locator, Sub: packet.TLVs{packet.PrefixAttributes{0}, packet.EndSID{SRv6SID: sid(1)}}}}},
 		packet.Binding{Flags: packet.BindingDomainWide, Range: 300, Prefix: netip.MustParsePrefix("10.0.0.0/24"), Sub: packet.TLVs{index}},
 		packet.Binding{Topology: mt, Flags: packet.BindingIPv6 | packet.BindingMirror, Range: 1, Prefix: locator, Sub: packet.TLVs{packet.SIDLabel{SID: label}}},
-		packet.Capability{RouterID: v4, Flags: packet.CapabilityDomainWide, Sub: packet.TLVs{packet.NodeTags{1}, packet.SourceRouterID{Addr: v6}}},
-		packet.Capability{RouterID: v4, Sub: packet.TLVs{
-			packet.SRCapability{Flags: packet.SRIPv4, SRGB: block}, packet.LocalBlock{SRLB: block}, packet.Algorithms{0, 1}, packet.SRMSPreference(9),
+		packet.RouterCapability{RouterID: v4, Flags: packet.CapabilityDomainWide, Sub: packet.TLVs{packet.NodeTags{1}, packet.SourceRouterID{Addr: v6}}},
+		packet.RouterCapability{RouterID: v4, Sub: packet.TLVs{
+			packet.SRCapability{Flags: packet.SRIPv4, SRGB: block}, packet.SRLocalBlock{SRLB: block}, packet.Algorithms{0, 1}, packet.SRMSPreference(9),
 			packet.SRv6Capability{}, packet.NodeMSD{{Type: packet.MaxSegmentsLeft, Value: 3}},
 		}},
 	}

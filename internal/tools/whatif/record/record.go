@@ -73,7 +73,7 @@ func fromISIS(s *isis.Snapshot) *Domain {
 	settings := Settings{MaxPaths: s.Config.MaxPaths}
 	for _, l := range s.Levels {
 		for _, record := range l.Database.Sorted() {
-			if !record.Value.Summary().Purged() {
+			if !record.Value.Entry().Purged() {
 				d.LSPs[l.Level] = append(d.LSPs[l.Level], unsigned(l.Level, record.Value))
 			}
 		}
@@ -103,7 +103,7 @@ func unsigned(level isispacket.Level, lsp isispacket.RawLSP) isispacket.RawLSP {
 	tlvs := slices.DeleteFunc(lsp.TLVs(), func(tlv isispacket.TLV) bool {
 		return isispacket.Name(tlv) == isispacket.Name(isispacket.Authentication{})
 	})
-	return isispacket.BuildLSP(isispacket.Header{Type: isispacket.L1LSP.At(level)}, lsp.Summary(), lsp.Flags(), tlvs.Encode())
+	return isispacket.BuildLSP(isispacket.Header{Type: isispacket.L1LSP.AtLevel(level)}, lsp.Entry(), lsp.Flags(), tlvs.Encode())
 }
 
 func fromOSPF(s *ospf.Snapshot) *Domain {

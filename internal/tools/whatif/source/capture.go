@@ -173,14 +173,14 @@ func (c *capture) readISIS(data []byte) {
 		c.unreadable++
 		return
 	}
-	of := func(s isis.Summary) version { return version{int64(s.Sequence), s.Purged()} }
+	of := func(s isis.LSPEntry) version { return version{int64(s.Sequence), s.Purged()} }
 	switch p := pdu.(type) {
 	case *isis.LSP:
 		name, _ := isis.First[isis.Hostname](p.TLVs)
 		if p.Purged() {
 			name = "" // it is the purger's
 		}
-		c.isis.add(lspKey{p.Type.Level(), p.ID}, of(p.Summary), p.Raw, name.String())
+		c.isis.add(lspKey{p.Type.Level(), p.ID}, of(p.LSPEntry), p.Raw, name.String())
 	case *isis.SNP:
 		for _, entry := range isis.Joined[isis.LSPEntries](p.TLVs) {
 			if entry.Sequence > 0 { // zero asks for it
@@ -214,9 +214,9 @@ func (c *capture) readOSPF(data []byte) {
 		}
 	}
 	for _, lsa := range p.LSAs {
-		body, malformed := f.Body(lsa)
+		body, malformed := f.DecodeBody(lsa)
 		key, v := name(lsa.Header)
-		if malformed != nil || !f.Intact(lsa) {
+		if malformed != nil || !f.ChecksumValid(lsa) {
 			c.unreadable++
 		} else {
 			name, _ := ospf.First[ospf.Hostname](body.TLVs)

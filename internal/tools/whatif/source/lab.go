@@ -117,7 +117,7 @@ func addOwn(all, own *record.Domain, router spf.Key) {
 	all.Settings[router] = own.Settings[router]
 	for level, lsps := range own.LSPs {
 		all.LSPs[level] = append(all.LSPs[level], slices.DeleteFunc(lsps, func(lsp isispacket.RawLSP) bool {
-			return lsp.Summary().ID.Node().System != isis.NodeID(router).System
+			return lsp.Entry().ID.Node().System != isis.NodeID(router).System
 		})...)
 	}
 	for area, lsas := range own.LSAs {

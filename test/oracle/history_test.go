@@ -2,12 +2,12 @@ package oracle
 
 import (
 	"fmt"
-	"log/slog"
 	"maps"
 	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -73,17 +73,7 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 		}
 		var kept spf.Network
 		var known map[spf.Key]*spf.Node
-		table := rib.New(slog.New(slog.DiscardHandler))
-		got := tables{}
-		table.Add(g.source(0, &kept))
-		table.Stream = func(changes []rib.Change) {
-			for _, change := range changes {
-				got[change.Destination] = change.Route
-				if change.Route == nil {
-					delete(got, change.Destination)
-				}
-			}
-		}
+		router := g.newRIB(0, &kept, spf.Avoidance{})
 		for step := range 20 {
 			g.edit(random)
 			nodes := g.nodes(whole)
@@ -103,9 +93,9 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 				network.Area(spf.AreaID{Number: 1}).SetRoot(key(0), g.hops(0, whole, protection))
 			}
 			kept.Compute()
-			table.Stream(table.Update())
-			table.Stream(table.Protect())
-			if difference := cmp.Diff(g.compute(0, &fresh).describe(), got.describe()); difference != "" {
+			router.update(time.Time{})
+			router.protect()
+			if difference := cmp.Diff(g.compute(0, &fresh).describe(), router.routes.describe()); difference != "" {
 				t.Fatalf("seed %d, step %d (-full +shortcuts):\n%s", seed, step, difference)
 			}
 		}

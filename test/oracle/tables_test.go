@@ -1,7 +1,6 @@
 package oracle
 
 import (
-	"log/slog"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -116,26 +115,4 @@ func (g *graph) hops(r int, v view, protection spf.Protection) (hops []spf.Hop) 
 		}
 	}
 	return hops
-}
-
-func (g *graph) source(r int, network *spf.Network) *rib.Source {
-	source := &rib.Source{Owner: rib.Owner{Protocol: rib.ISIS}, Domain: srmpls.Domain{Network: network}}
-	if srgb := g.routers[r].srgb; srgb != nil {
-		source.Config = &srmpls.Config{SRGB: srgb, SRLB: srlb, MaxDepth: 30}
-	}
-	if g.endpoints != nil {
-		source.SRv6 = g.local(r)
-	}
-	return source
-}
-
-func (g *graph) compute(r int, network *spf.Network) tables {
-	network.Compute()
-	table := rib.New(slog.New(slog.DiscardHandler))
-	routes := tables{}
-	table.Add(g.source(r, network))
-	for _, change := range slices.Concat(table.Update(), table.Protect()) {
-		routes[change.Destination] = change.Route
-	}
-	return routes
 }

@@ -2,7 +2,6 @@ package oracle
 
 import (
 	"errors"
-	"log/slog"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -19,11 +18,7 @@ func converge(graphs [2]*graph, views [2]view) (stages [3][]tables) {
 	for r := range graphs[0].routers {
 		var network spf.Network
 		area := network.Area(spf.AreaID{Number: 1})
-		table := rib.New(slog.New(slog.DiscardHandler))
-		routes := tables{}
-		source := graphs[0].source(r, &network)
-		source.Avoidance = spf.Avoidance{MPLS: delay, SRv6: delay}
-		table.Add(source)
+		router := graphs[0].newRIB(r, &network, spf.Avoidance{MPLS: delay, SRv6: delay})
 		for stage, now := range []time.Time{time.Unix(0, 0), time.Unix(10, 0), time.Unix(11, 0)} {
 			g := graphs[min(stage, 1)]
 			v := views[min(stage, 1)]
@@ -33,15 +28,8 @@ func converge(graphs [2]*graph, views [2]view) (stages [3][]tables) {
 			}
 			area.SetRoot(key(r), g.hops(r, v, spf.Protection{}))
 			network.Compute()
-			source.Computed(now)
-			table.SetTime(now)
-			for _, change := range table.Update() {
-				routes[change.Destination] = change.Route
-				if change.Route == nil {
-					delete(routes, change.Destination)
-				}
-			}
-			stages[stage] = append(stages[stage], maps.Clone(routes))
+			router.update(now)
+			stages[stage] = append(stages[stage], maps.Clone(router.routes))
 		}
 	}
 	return stages

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/text"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 	"github.com/segue-routing/segue/mgmt/schema/facts"
@@ -16,7 +16,7 @@ import (
 
 // CompletePath returns the paths that a partly typed one can go on to. Names come from the
 // schema, and list entries from the daemon, if it answers. Only Operational has state.
-func CompletePath(ctx context.Context, socket string, datastore mgmt.Datastore, typed string) (paths []string) {
+func CompletePath(ctx context.Context, socket string, datastore core.Datastore, typed string) (paths []string) {
 	above, last := splitLastStep(typed)
 	parent, fault := tree.ParsePath(above)
 	if fault != nil {
@@ -31,7 +31,7 @@ func CompletePath(ctx context.Context, socket string, datastore mgmt.Datastore, 
 			name = s.FullName()
 		}
 		switch {
-		case s.Unsupported || s.State && datastore != mgmt.Operational:
+		case s.Unsupported || s.State && datastore != core.Operational:
 		case len(s.Keys) > 0 && (last == name || strings.HasPrefix(last, name+"[")):
 			entries, _ := Call(ctx, socket, Request{Verb: Keys, Path: above + name, Datastore: datastore}) // without a daemon there are none
 			for entry := range strings.Lines(string(entries)) {
@@ -78,7 +78,7 @@ func CompleteValue(typed string) (values []string) {
 }
 
 // keys writes a line like [name=eth0] for each entry of the list at a path.
-func keys(w io.Writer, session *mgmt.Session, q Request) error {
+func keys(w io.Writer, session *core.Session, q Request) error {
 	const most = 1000
 	path, fault := tree.ParsePath(q.Path)
 	if fault != nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/textfile"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -44,8 +44,8 @@ type Request struct {
 	Verb      Verb
 	Path      string // a YANG path, or a file's name
 	Data      []byte // the value, or the file
-	Format    mgmt.Format
-	Datastore mgmt.Datastore
+	Format    core.Format
+	Datastore core.Datastore
 	View      show.Request
 	Clear     igp.Clear
 	Commits   []int
@@ -54,10 +54,10 @@ type Request struct {
 	Names     []string      // of the notifications that it wants
 }
 
-type handler struct{ server *mgmt.Server }
+type handler struct{ server *core.Server }
 
 // answer writes nothing unless the request is good.
-func (h handler) answer(w *reply, session *mgmt.Session, q Request) error {
+func (h handler) answer(w *reply, session *core.Session, q Request) error {
 	store := h.server.Store
 	switch q.Verb {
 	case Get:
@@ -74,15 +74,15 @@ func (h handler) answer(w *reply, session *mgmt.Session, q Request) error {
 	case Clear:
 		return session.Clear(q.Clear)
 	case Apply:
-		return change(w, session, q, func(*mgmt.Document) (*mgmt.Document, error) { return mgmt.Parse(q.Path, q.Data) })
+		return change(w, session, q, func(*core.Document) (*core.Document, error) { return core.Parse(q.Path, q.Data) })
 	case Set:
-		return change(w, session, q, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Set(q.Path, string(q.Data)) })
+		return change(w, session, q, func(d *core.Document) (*core.Document, error) { return d.Set(q.Path, string(q.Data)) })
 	case Delete:
-		return change(w, session, q, func(d *mgmt.Document) (*mgmt.Document, error) { return d.Delete(q.Path) })
+		return change(w, session, q, func(d *core.Document) (*core.Document, error) { return d.Delete(q.Path) })
 	case Rollback:
-		return remind(w, q, session.Rollback(append(q.Commits, 0)[0], &mgmt.Confirmation{Timeout: q.Confirm}))
+		return remind(w, q, session.Rollback(append(q.Commits, 0)[0], &core.Confirmation{Timeout: q.Confirm}))
 	case Confirm:
-		return session.Confirm(mgmt.Confirmation{})
+		return session.Confirm(core.Confirmation{})
 	case Cancel:
 		return session.CancelCommit("")
 	case Unlock:
@@ -101,7 +101,7 @@ func (h handler) answer(w *reply, session *mgmt.Session, q Request) error {
 	return fmt.Errorf("the daemon does not know the request %q: it is older than this command", q.Verb)
 }
 
-func get(w io.Writer, session *mgmt.Session, q Request) error {
+func get(w io.Writer, session *core.Session, q Request) error {
 	path, fault := tree.ParsePath(q.Path)
 	if fault != nil {
 		return fault
@@ -113,17 +113,17 @@ func get(w io.Writer, session *mgmt.Session, q Request) error {
 	return tree.Encode(w, root, q.Format)
 }
 
-func query(datastore mgmt.Datastore, path tree.Path) mgmt.Query {
-	if datastore == "" || datastore == mgmt.Operational {
-		return mgmt.Query{Datastore: mgmt.Operational, Filter: tree.PathFilter(path), Defaults: mgmt.ReportAll}
+func query(datastore core.Datastore, path tree.Path) core.Query {
+	if datastore == "" || datastore == core.Operational {
+		return core.Query{Datastore: core.Operational, Filter: tree.PathFilter(path), Defaults: core.ReportAll}
 	}
-	return mgmt.Query{Datastore: datastore, Filter: tree.PathFilter(path)}
+	return core.Query{Datastore: datastore, Filter: tree.PathFilter(path)}
 }
 
-func change(w io.Writer, session *mgmt.Session, q Request, edit func(*mgmt.Document) (*mgmt.Document, error)) error {
-	return remind(w, q, session.Update(mgmt.Update{
-		Datastore: mgmt.Running, Summary: string(q.Verb) + " " + q.Path, Confirmation: &mgmt.Confirmation{Timeout: q.Confirm},
-		Edit: func(d *mgmt.Draft) error { return d.Change(edit) },
+func change(w io.Writer, session *core.Session, q Request, edit func(*core.Document) (*core.Document, error)) error {
+	return remind(w, q, session.Update(core.Update{
+		Datastore: core.Running, Summary: string(q.Verb) + " " + q.Path, Confirmation: &core.Confirmation{Timeout: q.Confirm},
+		Edit: func(d *core.Draft) error { return d.Change(edit) },
 	}))
 }
 
@@ -134,7 +134,7 @@ func remind(w io.Writer, q Request, err error) error {
 	return err
 }
 
-func unlock(w io.Writer, store *mgmt.Store, session *mgmt.Session) error {
+func unlock(w io.Writer, store *core.Store, session *core.Session) error {
 	locks := store.Locks()
 	if len(locks) == 0 {
 		return errors.New("no datastore is locked")
@@ -174,7 +174,7 @@ func (h handler) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 
 func (h handler) serve(w *reply, request *http.Request) error {
 	const maxRequest = textfile.MaxSize * 3 / 2 // the largest file, in base64
-	session, err := h.server.Open(request.Context(), mgmt.Client{Transport: mgmt.CommandLine, User: userOf(request.Context())})
+	session, err := h.server.Open(request.Context(), core.Client{Transport: core.CommandLine, User: userOf(request.Context())})
 	if err != nil {
 		return err
 	}

@@ -8,12 +8,12 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/text"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
-func history(w io.Writer, store *mgmt.Store, format mgmt.Format) error {
+func history(w io.Writer, store *core.Store, format core.Format) error {
 	commits := store.History()
-	if format == mgmt.JSON {
+	if format == core.JSON {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(commits)
@@ -33,9 +33,9 @@ func history(w io.Writer, store *mgmt.Store, format mgmt.Format) error {
 }
 
 // diff compares running with a file, a commit with running, or two commits. Given nothing, it shows the last change.
-func diff(w io.Writer, store *mgmt.Store, q Request) error {
+func diff(w io.Writer, store *core.Store, q Request) error {
 	if q.Path != "" {
-		file, err := mgmt.Parse(q.Path, q.Data)
+		file, err := core.Parse(q.Path, q.Data)
 		if err != nil {
 			return err
 		}

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/text"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -45,8 +45,8 @@ func notificationFilter(names []string) (*tree.Filter, error) {
 	return tree.PathFilter(paths...), nil
 }
 
-func monitor(w *reply, session *mgmt.Session, q Request) (err error) {
-	var interest mgmt.Interest
+func monitor(w *reply, session *core.Session, q Request) (err error) {
+	var interest core.Interest
 	interest.Filter, err = notificationFilter(q.Names)
 	if err != nil {
 		return err
@@ -63,7 +63,7 @@ func monitor(w *reply, session *mgmt.Session, q Request) (err error) {
 	// A pager may sit on the output for long, and is dropped only once the backlog is full.
 	const lastWords = time.Second
 	defer context.AfterFunc(session.Context(), func() { _ = connection.SetWriteDeadline(time.Now().Add(lastWords)) })()
-	send := func(n mgmt.Notice) error {
+	send := func(n core.Notice) error {
 		if q.Format == "" {
 			fmt.Fprintln(w, line(n))
 		} else {
@@ -81,7 +81,7 @@ func monitor(w *reply, session *mgmt.Session, q Request) (err error) {
 }
 
 // line is a notification for people: its time, its name, and each leaf.
-func line(n mgmt.Notice) string {
+func line(n core.Notice) string {
 	words := []string{n.Time.UTC().Format("2006-01-02T15:04:05.000Z"), n.Node.Schema.FullName()}
 	n.Node.Walk(func(leaf *tree.Node) bool {
 		value := text.Printable(leaf.Value)

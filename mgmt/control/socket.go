@@ -17,7 +17,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
 // Listen opens the socket, in place of one that a killed daemon left.
@@ -53,7 +53,7 @@ func restrictSocket(_, _ string, conn syscall.RawConn) (err error) {
 type connKey struct{}
 
 // Serve answers requests until the listener is closed.
-func Serve(server *mgmt.Server, listener net.Listener) {
+func Serve(server *core.Server, listener net.Listener) {
 	_ = (&http.Server{
 		Handler: handler{server}, ReadHeaderTimeout: time.Minute,
 		ConnContext: func(ctx context.Context, conn net.Conn) context.Context {

@@ -12,7 +12,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/mgmttest"
 )
 
@@ -109,7 +109,7 @@ func FuzzCall(f *testing.F) {
 			stream.request = &pb.SetRequest{Delete: []*pb.Path{path}}
 		}
 		server.Try(t, mayWrite, func(user string) []byte {
-			if err := statusOf(serveAs(mgmt.Client{Transport: mgmt.GNMI, User: user}, server.Server, stream, serve)); err != nil {
+			if err := statusOf(serveAs(core.Client{Transport: core.GNMI, User: user}, server.Server, stream, serve)); err != nil {
 				return []byte(err.Error())
 			}
 			return stream.replies

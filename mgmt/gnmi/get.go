@@ -10,7 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -109,12 +109,12 @@ func valueOf(group []*tree.Node) []byte {
 var errTooManyPaths = status.Errorf(codes.ResourceExhausted, "the request matches more than %d paths", mostPaths)
 
 // read returns one tree that has all that some selectors match.
-func (c *call) read(datastore mgmt.Datastore, p presentation, selectors ...selector) (*tree.Node, error) {
-	q := mgmt.Query{Datastore: datastore}
+func (c *call) read(datastore core.Datastore, p presentation, selectors ...selector) (*tree.Node, error) {
+	q := core.Query{Datastore: datastore}
 	if err := c.AuthorizeRead(datastore); err != nil {
 		return nil, err
-	} else if datastore == mgmt.Operational {
-		q.Defaults = mgmt.ReportAll
+	} else if datastore == core.Operational {
+		q.Defaults = core.ReportAll
 	}
 	var paths []tree.Path
 	for _, s := range selectors {
@@ -157,9 +157,9 @@ func (c *call) get(request *pb.GetRequest) (*pb.GetResponse, error) {
 		}
 		selectors = append(selectors, s)
 	}
-	datastore := mgmt.Operational
+	datastore := core.Operational
 	if request.GetType() == pb.GetRequest_CONFIG {
-		datastore = mgmt.Running
+		datastore = core.Running
 	}
 	root, err := c.read(datastore, p, selectors...)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 	pb "github.com/openconfig/gnmi/proto/gnmi"
 
 	"github.com/segue-routing/segue/internal/base/clock"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -107,7 +107,7 @@ func (s *subscriber) sample(watches []*watch, quietly bool) (time.Duration, erro
 		selectors = append(selectors, w.selector)
 	}
 	b := &batch{subscriber: s, at: time.Now()}
-	root, err := s.read(mgmt.Operational, s.presentation, selectors...)
+	root, err := s.read(core.Operational, s.presentation, selectors...)
 	if err != nil {
 		return 0, err
 	}

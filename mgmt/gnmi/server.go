@@ -19,21 +19,21 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/segue-routing/segue/internal/base/text"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
 // call is one RPC of a client who has been authenticated.
 type call struct {
-	*mgmt.Session
-	server *mgmt.Server
+	*core.Session
+	server *core.Server
 	stream grpc.ServerStream
-	intake *mgmt.Intake
+	intake *core.Intake
 }
 
 // Serve starts to answer on a listener, until the context ends.
-func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, config *tls.Config) {
+func Serve(ctx context.Context, server *core.Server, listener net.Listener, config *tls.Config) {
 	limits := server.Limits
 	s := grpc.NewServer(
 		grpc.Creds(credentials.NewTLS(config)), grpc.ConnectionTimeout(limits.Login), grpc.MaxRecvMsgSize(limits.MessageSize),
@@ -51,19 +51,19 @@ func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, conf
 	go func() { _ = s.Serve(listener) }()
 }
 
-func handler(server *mgmt.Server, serve func(*call) error) grpc.StreamHandler {
+func handler(server *core.Server, serve func(*call) error) grpc.StreamHandler {
 	return func(_ any, stream grpc.ServerStream) error {
 		return statusOf(server.Guard(func() error {
 			client, err := authenticate(stream.Context(), server)
 			if err != nil {
-				return status.Error(codes.Unauthenticated, mgmt.Explain(err))
+				return status.Error(codes.Unauthenticated, core.Explain(err))
 			}
 			return serveAs(client, server, stream, serve)
 		}))
 	}
 }
 
-func serveAs(client mgmt.Client, server *mgmt.Server, stream grpc.ServerStream, serve func(*call) error) error {
+func serveAs(client core.Client, server *core.Server, stream grpc.ServerStream, serve func(*call) error) error {
 	session, err := server.Open(stream.Context(), client)
 	if err != nil {
 		return err
@@ -74,9 +74,9 @@ func serveAs(client mgmt.Client, server *mgmt.Server, stream grpc.ServerStream, 
 	return serve(&call{session, server, stream, intake})
 }
 
-func authenticate(ctx context.Context, server *mgmt.Server) (mgmt.Client, error) {
+func authenticate(ctx context.Context, server *core.Server) (core.Client, error) {
 	remote, _ := peer.FromContext(ctx) // a server's stream has one
-	var offered mgmt.Credentials
+	var offered core.Credentials
 	if info, ok := remote.AuthInfo.(credentials.TLSInfo); ok {
 		offered.TLS = &info.State
 	}
@@ -86,7 +86,7 @@ func authenticate(ctx context.Context, server *mgmt.Server) (mgmt.Client, error)
 		offered.User = users[0]
 		offered.Password = &passwords[0]
 	}
-	return server.Authenticate(mgmt.GNMI, remote.Addr.String(), offered)
+	return server.Authenticate(core.GNMI, remote.Addr.String(), offered)
 }
 
 func unary[Request, Response proto.Message](answer func(*call, Request) (Response, error)) func(*call) error {
@@ -134,7 +134,7 @@ func statusOf(err error) error {
 		return err
 	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 		return status.FromContextError(err).Err()
-	case errors.Is(err, mgmt.ErrStalled):
+	case errors.Is(err, core.ErrStalled):
 		return status.Error(codes.ResourceExhausted, err.Error())
 	}
 	faults := tree.Faults(err)

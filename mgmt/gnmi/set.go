@@ -13,7 +13,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -37,7 +37,7 @@ func (c *call) set(request *pb.SetRequest) (*pb.SetResponse, error) {
 	if err != nil {
 		return nil, err
 	}
-	update := mgmt.Update{Datastore: mgmt.Running, Summary: "Set", Edit: func(d *mgmt.Draft) error {
+	update := core.Update{Datastore: core.Running, Summary: "Set", Edit: func(d *core.Draft) error {
 		for _, s := range steps {
 			for _, path := range s.removals {
 				d.RemoveAll(path)
@@ -188,7 +188,7 @@ func elementFromJSON(data []byte, s *schema.Node) (*tree.Element, error) {
 }
 
 // setConfirmed follows the commit-confirmed extension, whose ID is NETCONF's persist.
-func (c *call) setConfirmed(update mgmt.Update, commit *gnmi_ext.Commit, changes bool) error {
+func (c *call) setConfirmed(update core.Update, commit *gnmi_ext.Commit, changes bool) error {
 	const usual = 10 * time.Minute
 	id := commit.GetId()
 	start := commit.GetCommit()
@@ -198,10 +198,10 @@ func (c *call) setConfirmed(update mgmt.Update, commit *gnmi_ext.Commit, changes
 	case id == "" || timeout < 0 || extend != nil && timeout == 0:
 		return status.Error(codes.InvalidArgument, "the commit extension needs an id, and a duration that is above zero")
 	case start != nil:
-		update.Confirmation = &mgmt.Confirmation{Timeout: cmp.Or(timeout, usual), Persist: id}
+		update.Confirmation = &core.Confirmation{Timeout: cmp.Or(timeout, usual), Persist: id}
 		err := c.Update(update)
 		if err != nil && tree.Faults(err)[0].Tag == tree.InUse {
-			return status.Error(codes.FailedPrecondition, mgmt.Explain(err))
+			return status.Error(codes.FailedPrecondition, core.Explain(err))
 		}
 		return err
 	case changes:
@@ -213,5 +213,5 @@ func (c *call) setConfirmed(update mgmt.Update, commit *gnmi_ext.Commit, changes
 	case commit.GetCancel() != nil:
 		return c.CancelCommit(id)
 	}
-	return c.Confirm(mgmt.Confirmation{Timeout: timeout, PersistID: id})
+	return c.Confirm(core.Confirmation{Timeout: timeout, PersistID: id})
 }

@@ -14,7 +14,7 @@ import (
 	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/segue-routing/segue/internal/base/clock"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -212,18 +212,18 @@ func (s *subscriber) hasten(to time.Time) {
 	}
 }
 
-func (s *subscriber) subscribeToEvents() (*mgmt.Subscription, error) {
+func (s *subscriber) subscribeToEvents() (*core.Subscription, error) {
 	if len(s.events.paths) == 0 {
 		return nil, nil
 	}
 	if err := s.AuthorizeSubscription(); err != nil {
 		return nil, err
 	}
-	return s.Subscribe(mgmt.Interest{Filter: tree.PathFilter(s.events.paths...)})
+	return s.Subscribe(core.Interest{Filter: tree.PathFilter(s.events.paths...)})
 }
 
-func (s *subscriber) forward(events *mgmt.Subscription) error {
-	return events.Follow(func(notice mgmt.Notice) error {
+func (s *subscriber) forward(events *core.Subscription) error {
+	return events.Follow(func(notice core.Notice) error {
 		n := s.notification(notice.Time)
 		n.Atomic, n.Update = true, []*pb.Update{{Path: &pb.Path{Elem: elementsOf(notice.Node, s.events.bare)}, Val: s.typed(notice.Node.JSONValue())}}
 		return s.notify(n)

@@ -11,7 +11,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/spf"
 )
@@ -65,7 +65,7 @@ func one(condition bool) int {
 }
 
 type collector struct {
-	server *mgmt.Server
+	server *core.Server
 	router Router
 }
 

@@ -13,7 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
 // probePatience is how long the protocols may take to answer before the daemon counts as stuck.
@@ -27,7 +27,7 @@ type Router struct {
 }
 
 // Serve starts to answer on a listener, until the context ends.
-func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, router Router) {
+func Serve(ctx context.Context, server *core.Server, listener net.Listener, router Router) {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collector{server, router}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux := http.NewServeMux()
@@ -42,7 +42,7 @@ func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, rout
 	go func() { _ = web.Serve(listener) }()
 }
 
-func probe(server *mgmt.Server, router Router, needsConvergence bool) http.HandlerFunc {
+func probe(server *core.Server, router Router, needsConvergence bool) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), probePatience)
 		defer cancel()

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -58,7 +58,7 @@ func (s *session) answer(message []byte) error {
 	var r reply
 	err := s.transport.Guard(func() (err error) { r, err = s.dispatch(rpc.Children()[0]); return err })
 	s.intake.Done()
-	if errors.Is(err, mgmt.ErrPanic) {
+	if errors.Is(err, core.ErrPanic) {
 		return errors.Join(err, s.sendErrors(attributes, err))
 	} else if err != nil {
 		return s.sendErrors(attributes, err)

@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/mgmttest"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
@@ -110,7 +110,7 @@ func FuzzSession(f *testing.F) {
 		`<edit-data` + ietf + `netconf-nmda"><datastore>d:running</datastore><config>` + port + `</config></edit-data>|<rollback xmlns="urn:segue"><commit>1</commit></rollback>`,
 		`<copy-config><target><candidate/></target><source><running/></source></copy-config>|<validate><source><config>` + port + `</config></source></validate>|<discard-changes/>|<unlock><target><running/></target></unlock>`,
 		`<y:action><routing` + ietf + `routing"><ribs><rib><name>ipv4-master</name><active-route><destination-address` + ietf + `ipv4-unicast-routing">10.255.0.2</destination-address></active-route></rib></ribs></routing></y:action>`,
-		`<create-subscription xmlns="` + mgmt.NotificationNamespace + `"><startTime>2020-01-01T00:00:00Z</startTime><filter><netconf-config-change/></filter></create-subscription>|<kill-session><session-id>9</session-id></kill-session>`,
+		`<create-subscription xmlns="` + core.NotificationNamespace + `"><startTime>2020-01-01T00:00:00Z</startTime><filter><netconf-config-change/></filter></create-subscription>|<kill-session><session-id>9</session-id></kill-session>`,
 		`<get-schema` + ietf + `netconf-monitoring"><identifier>segue</identifier></get-schema>|<clear-adjacency` + ietf + `isis"><routing-protocol-instance-name>main</routing-protocol-instance-name></clear-adjacency>`,
 	} {
 		f.Add(requests, true)
@@ -147,7 +147,7 @@ func FuzzSession(f *testing.F) {
 }
 
 func converse(t *testing.T, transport *transport, user, stream string) []byte {
-	opened, err := transport.Open(t.Context(), mgmt.Client{Transport: mgmt.NETCONF, User: user})
+	opened, err := transport.Open(t.Context(), core.Client{Transport: core.NETCONF, User: user})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -25,8 +25,8 @@ var capabilities = sync.OnceValue(func() []string {
 		"writable-running:1.0", "candidate:1.0", "confirmed-commit:1.0", "confirmed-commit:1.1", "rollback-on-error:1.0", "validate:1.0", "validate:1.1",
 		"notification:1.0", "interleave:1.0", "with-operational-defaults:1.0",
 		"with-defaults:1.0?basic-mode=explicit&also-supported=report-all,report-all-tagged,trim",
-		"yang-library:1.0?revision=" + library + "&module-set-id=" + mgmt.LibraryID(),
-		"yang-library:1.1?revision=" + library + "&content-id=" + mgmt.LibraryID(),
+		"yang-library:1.0?revision=" + library + "&module-set-id=" + core.LibraryID(),
+		"yang-library:1.1?revision=" + library + "&content-id=" + core.LibraryID(),
 	} {
 		list = append(list, "urn:ietf:params:netconf:capability:"+name)
 	}
@@ -101,7 +101,7 @@ func (t *transport) writeState(root tree.Writer) {
 		w.Set("capabilities/capability", capability)
 	}
 	locks := t.Store.Locks()
-	for _, datastore := range []mgmt.Datastore{mgmt.Running, mgmt.Candidate} {
+	for _, datastore := range []core.Datastore{core.Running, core.Candidate} {
 		entry := w.Add("datastores/datastore", string(datastore))
 		if lock, held := locks[datastore]; held {
 			entry.Set("locks/global-lock/locked-by-session", fmt.Sprint(lock.Holder.ID))

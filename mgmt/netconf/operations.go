@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -14,7 +14,7 @@ import (
 func (s *session) dispatch(operation *tree.Element) (reply, error) {
 	rpc := schema.Load().Operations.Child(operation.Name())
 	switch name := operation.Local(); {
-	case operation.Namespace() == mgmt.NotificationNamespace && name == "create-subscription":
+	case operation.Namespace() == core.NotificationNamespace && name == "create-subscription":
 		return s.subscribe(operation)
 	case operation.Namespace() == tree.YANGNamespace && name == "action":
 		return s.action(operation)
@@ -23,8 +23,8 @@ func (s *session) dispatch(operation *tree.Element) (reply, error) {
 	case rpc.Name == "close-session":
 		s.End(errClosed)
 		return reply{}, nil
-	case slices.Contains(mgmt.RPCs, rpc.FullName()):
-		call, err := mgmt.ReadCall(nil, rpc, operation)
+	case slices.Contains(core.RPCs, rpc.FullName()):
+		call, err := core.ReadCall(nil, rpc, operation)
 		if err != nil {
 			return reply{}, inRequest(err)
 		}
@@ -40,7 +40,7 @@ func (s *session) dispatch(operation *tree.Element) (reply, error) {
 	input := call.Input
 	switch rpc.Name {
 	case "get":
-		return s.get(mgmt.Operational, input)
+		return s.get(core.Operational, input)
 	case "get-config":
 		return s.get(conventional(input.At("source")), input)
 	case "get-data":
@@ -72,7 +72,7 @@ func (s *session) change(name string, input tree.View) error {
 	case "edit-config":
 		return s.edit(conventional(input.At("target")), name, input, input.At("test-option").Text(), input.At("error-option").Text())
 	case "edit-data":
-		return withDatastore(input.At("datastore"), func(target mgmt.Datastore) error { return s.edit(target, name, input, "", "") })
+		return withDatastore(input.At("datastore"), func(target core.Datastore) error { return s.edit(target, name, input, "", "") })
 	case "copy-config":
 		return s.copyConfig(conventional(input.At("target")), input.At("source"))
 	case "lock":
@@ -88,15 +88,15 @@ func (s *session) change(name string, input tree.View) error {
 }
 
 // conventional reads <running/> or <candidate/>.
-func conventional(choice tree.View) mgmt.Datastore {
+func conventional(choice tree.View) core.Datastore {
 	if choice.At("candidate").Exists() {
-		return mgmt.Candidate
+		return core.Candidate
 	}
-	return mgmt.Running
+	return core.Running
 }
 
-func withDatastore(identity tree.View, do func(mgmt.Datastore) error) error {
-	datastore, err := mgmt.DatastoreOf(identity.Text())
+func withDatastore(identity tree.View, do func(core.Datastore) error) error {
+	datastore, err := core.DatastoreOf(identity.Text())
 	if err != nil {
 		return err
 	}
@@ -104,28 +104,28 @@ func withDatastore(identity tree.View, do func(mgmt.Datastore) error) error {
 }
 
 // withAnyDatastore also takes RFC 8526 3.2's way of naming one.
-func withAnyDatastore(choice tree.View, do func(mgmt.Datastore) error) error {
+func withAnyDatastore(choice tree.View, do func(core.Datastore) error) error {
 	if identity := choice.At("datastore"); identity.Exists() {
 		return withDatastore(identity, do)
 	}
 	return do(conventional(choice))
 }
 
-func (s *session) get(datastore mgmt.Datastore, input tree.View) (reply, error) {
+func (s *session) get(datastore core.Datastore, input tree.View) (reply, error) {
 	filter, err := readFilter(schema.Load().Root, input.At("filter").Element())
 	if err != nil {
 		return reply{}, err
 	}
-	defaults := mgmt.Defaults(input.At("with-defaults").Text())
-	root, err := s.Read(mgmt.Query{Datastore: datastore, Filter: filter, Defaults: defaults})
+	defaults := core.Defaults(input.At("with-defaults").Text())
+	root, err := s.Read(core.Query{Datastore: datastore, Filter: filter, Defaults: defaults})
 	if err != nil {
 		return reply{}, err
 	}
 	var streams string
-	if datastore == mgmt.Operational {
+	if datastore == core.Operational {
 		streams = s.streams(input.At("filter").Element())
 	}
-	return data("<data>\n"+streams, root, tree.Style{TagDefaults: defaults == mgmt.ReportAllTagged}), nil
+	return data("<data>\n"+streams, root, tree.Style{TagDefaults: defaults == core.ReportAllTagged}), nil
 }
 
 func readFilter(root *schema.Node, filter *tree.Element) (*tree.Filter, error) {
@@ -149,15 +149,15 @@ func xmlns(module string) string {
 
 // getData follows RFC 8526 3.1.1.
 func (s *session) getData(input tree.View) (reply, error) {
-	datastore, err := mgmt.DatastoreOf(input.At("datastore").Text())
+	datastore, err := core.DatastoreOf(input.At("datastore").Text())
 	if err != nil {
 		return reply{}, err
 	}
-	q := mgmt.Query{Datastore: datastore, Defaults: mgmt.Defaults(input.At("with-defaults").Text())}
-	style := tree.Style{TagDefaults: q.Defaults == mgmt.ReportAllTagged, Origins: input.At("with-origin").Exists()}
+	q := core.Query{Datastore: datastore, Defaults: core.Defaults(input.At("with-defaults").Text())}
+	style := tree.Style{TagDefaults: q.Defaults == core.ReportAllTagged, Origins: input.At("with-origin").Exists()}
 	negated := input.At("negated-origin-filter").Exists()
 	origins := append(input.Each("origin-filter"), input.Each("negated-origin-filter")...)
-	if datastore == mgmt.Operational {
+	if datastore == core.Operational {
 		q.Defaults = q.Defaults.InUse()
 		style.Operational = true
 	} else if style.Origins || len(origins) > 0 {
@@ -187,13 +187,13 @@ func (s *session) getData(input tree.View) (reply, error) {
 	return data("<data"+xmlns("ietf-netconf-nmda")+">\n", root, style), nil
 }
 
-func (s *session) edit(target mgmt.Datastore, name string, input tree.View, testOption, errorOption string) error {
+func (s *session) edit(target core.Datastore, name string, input tree.View, testOption, errorOption string) error {
 	edit, err := tree.ReadEdit(input.At("config").Element(), tree.Operation(input.At("default-operation").Text()))
 	if err != nil {
 		return err
 	}
 	var skipped error
-	err = s.Update(mgmt.Update{Datastore: target, Summary: name, TestOnly: testOption == "test-only", Edit: func(d *mgmt.Draft) error {
+	err = s.Update(core.Update{Datastore: target, Summary: name, TestOnly: testOption == "test-only", Edit: func(d *core.Draft) error {
 		err := d.Apply(edit)
 		if err != nil && errorOption == "continue-on-error" && tree.Faults(err)[0].Tag != tree.AccessDenied {
 			skipped, err = err, nil
@@ -206,18 +206,18 @@ func (s *session) edit(target mgmt.Datastore, name string, input tree.View, test
 	return skipped
 }
 
-func (s *session) copyConfig(target mgmt.Datastore, source tree.View) error {
-	update := mgmt.Update{Datastore: target, Summary: "copy-config"}
+func (s *session) copyConfig(target core.Datastore, source tree.View) error {
+	update := core.Update{Datastore: target, Summary: "copy-config"}
 	if config := source.At("config").Element(); config != nil {
 		edit, err := tree.ReadEdit(config, tree.Replace)
 		if err != nil {
 			return err
 		}
-		update.Edit = func(d *mgmt.Draft) error { return d.Apply(edit) }
+		update.Edit = func(d *core.Draft) error { return d.Apply(edit) }
 	} else if conventional(source) == target {
 		return tree.Refusal(tree.InvalidValue, "the source and the target are the same", "")
 	} else {
-		update.Edit = func(d *mgmt.Draft) error {
+		update.Edit = func(d *core.Draft) error {
 			d.CopyFrom(conventional(source))
 			return nil
 		}
@@ -234,7 +234,7 @@ func (s *session) validate(source tree.View) error {
 	if err != nil {
 		return err
 	}
-	return mgmt.ValidateEdit(edit)
+	return core.ValidateEdit(edit)
 }
 
 func (s *session) action(e *tree.Element) (reply, error) {
@@ -242,7 +242,7 @@ func (s *session) action(e *tree.Element) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	call, err := mgmt.ReadCall(at, action, input)
+	call, err := core.ReadCall(at, action, input)
 	if err != nil {
 		return reply{}, err
 	}

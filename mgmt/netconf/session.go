@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -28,11 +28,11 @@ var (
 )
 
 type session struct {
-	*mgmt.Session
+	*core.Session
 	transport *transport
 	conn      net.Conn
 	channel   ssh.Channel
-	intake    *mgmt.Intake
+	intake    *core.Intake
 	in        *frameReader
 	idle      *time.Timer
 	loginTime time.Time
@@ -42,7 +42,7 @@ type session struct {
 	subscribed atomic.Bool
 }
 
-func (t *transport) newSession(opened *mgmt.Session, conn net.Conn, channel ssh.Channel) *session {
+func (t *transport) newSession(opened *core.Session, conn net.Conn, channel ssh.Channel) *session {
 	s := &session{Session: opened, transport: t, channel: channel, conn: conn, loginTime: time.Now()}
 	s.idle = time.AfterFunc(t.Limits.Login, func() { s.End(errIdle) })
 	s.intake = s.Intake(channel, func() { s.idle.Reset(t.Limits.Login) })
@@ -58,7 +58,7 @@ func (s *session) run() (clean bool) {
 	if err := t.Guard(s.greet); err != nil {
 		err = cmp.Or(context.Cause(s.Context()), err)
 		s.announceEnd(err)
-		fmt.Fprintf(s.channel.Stderr(), "segue: %s\n", mgmt.Explain(err)) // where ssh -s shows it
+		fmt.Fprintf(s.channel.Stderr(), "segue: %s\n", core.Explain(err)) // where ssh -s shows it
 		return false
 	}
 	t.enlist(s)
@@ -75,7 +75,7 @@ func (s *session) run() (clean bool) {
 
 func (s *session) announceEnd(cause error) {
 	reason := "dropped"
-	killed, wasKilled := errors.AsType[mgmt.Killed](cause)
+	killed, wasKilled := errors.AsType[core.Killed](cause)
 	switch _, refused := errors.AsType[*tree.Error](cause); {
 	case errors.Is(cause, errClosed):
 		reason = "closed"
@@ -85,7 +85,7 @@ func (s *session) announceEnd(cause error) {
 		reason = "bad-hello"
 	case errors.Is(cause, errIdle):
 		reason = "timeout"
-	case refused || errors.Is(cause, errStalled) || errors.Is(cause, mgmt.ErrStalled) || errors.Is(cause, mgmt.ErrPanic):
+	case refused || errors.Is(cause, errStalled) || errors.Is(cause, core.ErrStalled) || errors.Is(cause, core.ErrPanic):
 		reason = "other"
 	}
 	if reason == "bad-hello" {
@@ -93,7 +93,7 @@ func (s *session) announceEnd(cause error) {
 	} else if reason != "closed" && reason != "killed" {
 		s.transport.statistics.dropped.Add(1)
 	}
-	s.transport.Log.Info("a NETCONF session has ended", "session", s.ID, "user", s.User, "reason", reason, "detail", mgmt.Explain(cause))
+	s.transport.Log.Info("a NETCONF session has ended", "session", s.ID, "user", s.User, "reason", reason, "detail", core.Explain(cause))
 	s.AnnounceEnd(reason, killed.By)
 }
 

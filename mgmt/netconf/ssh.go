@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/modules"
 )
 
@@ -20,7 +20,7 @@ type Options struct {
 }
 
 type transport struct {
-	*mgmt.Server
+	*core.Server
 	Options
 	statistics statistics
 
@@ -29,7 +29,7 @@ type transport struct {
 }
 
 // Serve starts to answer on a listener, until it is closed. Sessions last until the context ends.
-func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, options Options) {
+func Serve(ctx context.Context, server *core.Server, listener net.Listener, options Options) {
 	t := &transport{Server: server, Options: options}
 	server.Report(t.writeState)
 	go func() {
@@ -48,7 +48,7 @@ func (t *transport) login(wrongKeyOf *string) *ssh.ServerConfig {
 	config := &ssh.ServerConfig{
 		ServerVersion: "SSH-2.0-segue",
 		PasswordCallback: func(conn ssh.ConnMetadata, password []byte) (*ssh.Permissions, error) {
-			_, err := t.Authenticate(mgmt.NETCONF, conn.RemoteAddr().String(), mgmt.Credentials{User: conn.User(), Password: new(string(password))})
+			_, err := t.Authenticate(core.NETCONF, conn.RemoteAddr().String(), core.Credentials{User: conn.User(), Password: new(string(password))})
 			return nil, err
 		},
 		PublicKeyCallback: func(conn ssh.ConnMetadata, key ssh.PublicKey) (*ssh.Permissions, error) {
@@ -89,7 +89,7 @@ func (t *transport) serveConnection(ctx context.Context, socket net.Conn) {
 	defer context.AfterFunc(ctx, func() { _ = socket.Close() })()
 	conn := &connection{Conn: socket, patience: t.Limits.Login}
 	conn.count(0)
-	client := mgmt.Client{Transport: mgmt.NETCONF, Host: mgmt.HostOf(socket.RemoteAddr().String())}
+	client := core.Client{Transport: core.NETCONF, Host: core.HostOf(socket.RemoteAddr().String())}
 	secured, channels, requests, err := ssh.NewServerConn(conn, t.login(&client.User))
 	if err != nil {
 		if client.User != "" {
@@ -106,7 +106,7 @@ func (t *transport) serveConnection(ctx context.Context, socket net.Conn) {
 		}
 		opened, err := t.Open(ctx, client)
 		if err != nil {
-			_ = offer.Reject(ssh.ResourceShortage, mgmt.Explain(err))
+			_ = offer.Reject(ssh.ResourceShortage, core.Explain(err))
 			continue
 		}
 		conn.count(1)
@@ -118,7 +118,7 @@ func (t *transport) serveConnection(ctx context.Context, socket net.Conn) {
 	}
 }
 
-func (t *transport) serveChannel(opened *mgmt.Session, conn net.Conn, offer ssh.NewChannel) {
+func (t *transport) serveChannel(opened *core.Session, conn net.Conn, offer ssh.NewChannel) {
 	channel, requests, err := offer.Accept()
 	if err != nil {
 		return

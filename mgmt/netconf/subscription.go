@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -12,7 +12,7 @@ import (
 // netmodNamespace has no YANG module (RFC 5277 3.4).
 const netmodNamespace = "urn:ietf:params:xml:ns:netmod:notification"
 
-func readInterest(operation *tree.Element) (interest mgmt.Interest, err error) {
+func readInterest(operation *tree.Element) (interest core.Interest, err error) {
 	for _, parameter := range operation.Children() {
 		fault := &tree.Error{Tag: tree.BadElement, Info: tree.Info{Element: parameter.Local()}}
 		moment := func() time.Time {
@@ -25,10 +25,10 @@ func readInterest(operation *tree.Element) (interest mgmt.Interest, err error) {
 		}
 		switch parameter.Local() {
 		case "stream":
-			if parameter.Text() != mgmt.StreamName {
+			if parameter.Text() != core.StreamName {
 				fault.Tag = tree.InvalidValue
 				fault.Problem = "there is no such stream"
-				fault.Fix = "use " + mgmt.StreamName
+				fault.Fix = "use " + core.StreamName
 			}
 		case "filter":
 			interest.Filter, err = readFilter(schema.Load().Notifications, parameter)
@@ -77,14 +77,14 @@ func (s *session) subscribe(operation *tree.Element) (reply, error) {
 	}}, nil
 }
 
-func (s *session) notify(subscription *mgmt.Subscription) error {
+func (s *session) notify(subscription *core.Subscription) error {
 	post := func(message []byte) error {
 		s.count(notifications)
 		return s.send(verbatim(string(message)))
 	}
-	send := func(n mgmt.Notice) error { return post(n.Message(tree.XML)) }
+	send := func(n core.Notice) error { return post(n.Message(tree.XML)) }
 	mark := func(name string) error {
-		return post(mgmt.Envelop(time.Now(), fmt.Sprintf("<%s xmlns=%q/>\n", name, netmodNamespace)))
+		return post(core.Envelop(time.Now(), fmt.Sprintf("<%s xmlns=%q/>\n", name, netmodNamespace)))
 	}
 	if !subscription.Start.IsZero() {
 		if err := subscription.Replay(send); err != nil {
@@ -116,7 +116,7 @@ func (s *session) streams(filter *tree.Element) string {
 			return fmt.Sprintf(`<netconf xmlns=%q><streams><stream>
 <name>%s</name><description>Every notification</description><replaySupport>true</replaySupport><replayLogCreationTime>%s</replayLogCreationTime>%s
 </stream></streams></netconf>
-`, netmodNamespace, mgmt.StreamName, dateAndTime(s.transport.Started()), aged)
+`, netmodNamespace, core.StreamName, dateAndTime(s.transport.Started()), aged)
 		}
 	}
 	return ""

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
 func TestHistoryDiffAndConfirmOnTheCommandLine(t *testing.T) {
@@ -28,7 +28,7 @@ func TestHistoryDiffAndConfirmOnTheCommandLine(t *testing.T) {
 	b.match(b.running(), "hostname: kept")
 	try("expired", time.Millisecond)
 	b.eventually(b.running, "hostname: kept")
-	b.cli(control.Request{Verb: control.History, Format: mgmt.JSON}, `"id": 7,\n.*\n\s+"source": "rollback to 5: not confirmed in time"`)
+	b.cli(control.Request{Verb: control.History, Format: core.JSON}, `"id": 7,\n.*\n\s+"source": "rollback to 5: not confirmed in time"`)
 
 	b.cli(control.Request{Verb: control.Diff, Commits: []int{3, 7}}, `\A\z`)
 	b.cli(control.Request{Verb: control.Diff, Commits: []int{1}}, `^\+ hostname: kept`)
@@ -37,9 +37,9 @@ func TestHistoryDiffAndConfirmOnTheCommandLine(t *testing.T) {
 	b.cli(control.Request{Verb: control.Diff, Path: "a.yaml", Data: []byte(file)}, "keystring", "!hostname", "!"+secrets)
 	b.cli(control.Request{Verb: control.Diff, Path: "a.yaml", Data: []byte("{}")}, "^- user:", "!"+secrets)
 
-	shown := b.cli(control.Request{Verb: control.ShowConfig, Format: mgmt.YAML}, "!"+secrets)
+	shown := b.cli(control.Request{Verb: control.ShowConfig, Format: core.YAML}, "!"+secrets)
 	b.cli(control.Request{Verb: control.Apply, Path: "shown.yaml", Data: []byte(shown)}, "the password is missing", "the key is missing")
-	b.cli(control.Request{Verb: control.Get, Path: "/interfaces", Datastore: mgmt.Running, Format: mgmt.YAML}, "to-r2", "!oper-status")
+	b.cli(control.Request{Verb: control.Get, Path: "/interfaces", Datastore: core.Running, Format: core.YAML}, "to-r2", "!oper-status")
 }
 
 func TestMonitor(t *testing.T) {
@@ -59,7 +59,7 @@ func TestMonitor(t *testing.T) {
 		}
 	}
 	b.match(monitor(control.Request{Names: []string{"ietf-netconf-notifications"}})(), `^\d{4}-\S+Z ietf-netconf-notifications:netconf-config-change username=\S+ session-id=0 .*operation=create$`, "!\x7f")
-	next := monitor(control.Request{Names: []string{"adjacency-state-change"}, Format: mgmt.JSON})
+	next := monitor(control.Request{Names: []string{"adjacency-state-change"}, Format: core.JSON})
 	b.match(next(), `^{"ietf-restconf:notification":{"eventTime":.*"ietf-isis:adjacency-state-change":{.*}}}$`)
 	b.cli(control.Request{Verb: control.Clear, Clear: igp.Clear{Protocol: "isis"}}, "!error")
 	for !strings.Contains(b.match(next(), "adjacency-state-change"), `"state":"down"`) && !t.Failed() {
@@ -81,10 +81,10 @@ func TestCompletion(t *testing.T) {
 		"/interfaces/interface/oper":         "",
 		"/toaster/":                          "",
 	} {
-		if got := strings.Join(control.CompletePath(t.Context(), b.socket, mgmt.Running, typed), " "); got != want {
+		if got := strings.Join(control.CompletePath(t.Context(), b.socket, core.Running, typed), " "); got != want {
 			t.Errorf("%s gives %q, not %q", typed, got, want)
 		}
 	}
-	b.match(strings.Join(control.CompletePath(t.Context(), b.socket, mgmt.Operational, "/routing/ribs/rib"), " "), `rib\[name=ipv4-master\]/`)
+	b.match(strings.Join(control.CompletePath(t.Context(), b.socket, core.Operational, "/routing/ribs/rib"), " "), `rib\[name=ipv4-master\]/`)
 	b.match(strings.Join(control.CompleteValue(isisPath+"/level-type"), " "), "^level-1 level-2 level-all$")
 }

@@ -26,8 +26,8 @@ import (
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/metrics"
 )
 
@@ -72,8 +72,8 @@ func sshKey(seed byte) ssh.Signer {
 type bench struct {
 	*testing.T
 	*Listeners
-	server           *mgmt.Server
-	stream           mgmt.Stream
+	server           *core.Server
+	stream           core.Stream
 	authority        *testenv.Certificate
 	stateDir, socket string
 	breaks           atomic.Value // the name of a place that panics
@@ -86,7 +86,7 @@ type bench struct {
 // setting changes a bench before it starts.
 type setting struct {
 	topology string
-	limits   func(*mgmt.Limits)
+	limits   func(*core.Limits)
 	yangDir  string
 }
 
@@ -103,13 +103,13 @@ func start(t *testing.T, settings ...setting) *bench {
 	b.network.Build(plan)
 	config, err := plan.Router("r1").Config.Set("/", fmt.Sprintf(users, base64.StdEncoding.EncodeToString(sshKey(1).PublicKey().Marshal())))
 	b.must(err)
-	store, err := mgmt.OpenStore(testenv.Write(t, "r1.json", config.Encode(mgmt.JSON)), b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
+	store, err := core.OpenStore(testenv.Write(t, "r1.json", config.Encode(core.JSON)), b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
 	b.must(err)
 	store.Subscribe(func(*router.Config) {
 		b.reach("commit")
 		b.simulate(func(r *sim.Router) { r.Configure(store.Running()) })
 	})
-	b.server = mgmt.NewServer(store, mgmt.Router{Stream: &b.stream, State: b.state, Clear: func(what igp.Clear) (err error) {
+	b.server = core.NewServer(store, core.Router{Stream: &b.stream, State: b.state, Clear: func(what igp.Clear) (err error) {
 		b.simulate(func(r *sim.Router) { err = r.Clear(what) })
 		return err
 	}})
@@ -222,7 +222,7 @@ func (b *bench) set(path, value string) {
 }
 
 // running has the secrets too.
-func (b *bench) running() string { return string(b.server.Store.Running().Encode(mgmt.YAML)) }
+func (b *bench) running() string { return string(b.server.Store.Running().Encode(core.YAML)) }
 
 // login is what a client offers. The zero value is nothing.
 type login struct {

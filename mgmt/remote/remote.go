@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/mgmt/gnmi"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/modules"
 	"github.com/segue-routing/segue/mgmt/metrics"
 	"github.com/segue-routing/segue/mgmt/netconf"
@@ -86,7 +86,7 @@ func (l *Listeners) Close() {
 }
 
 // Serve starts the transports. Their sessions end with the context.
-func (l *Listeners) Serve(ctx context.Context, server *mgmt.Server, router metrics.Router) {
+func (l *Listeners) Serve(ctx context.Context, server *core.Server, router metrics.Router) {
 	open := func(name string, listener net.Listener, details ...any) net.Listener {
 		server.Log.Info("listening", append([]any{"transport", name, "address", listener.Addr().String()}, details...)...)
 		return &limited{Listener: listener, room: make(chan struct{}, connectionsPerSession*server.Limits.Sessions)}

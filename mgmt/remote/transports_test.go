@@ -19,8 +19,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
 // edit is a merge at the top, in both encodings.
@@ -87,7 +87,7 @@ func (b *bench) ways(l login) []way {
 		"command line", func(e edit) string { return b.cli(control.Request{Verb: control.Set, Path: "/", Data: []byte(e.json)}) },
 		func() (text string) {
 			for _, verb := range []control.Verb{control.Get, control.ShowConfig, control.History, control.Diff} {
-				text += b.cli(control.Request{Verb: verb, Format: mgmt.JSON})
+				text += b.cli(control.Request{Verb: verb, Format: core.JSON})
 			}
 			return text
 		},
@@ -319,7 +319,7 @@ nacm:
 }
 
 func TestOversizedAndHostileMessagesAreRefused(t *testing.T) {
-	b := start(t, setting{limits: func(l *mgmt.Limits) { l.MessageSize = 100_000 }})
+	b := start(t, setting{limits: func(l *core.Limits) { l.MessageSize = 100_000 }})
 	before := b.running()
 	deep := edit{strings.Repeat("<system @system>", 100) + strings.Repeat("</system>", 100), strings.Repeat(`{"ietf-system:system":`, 100) + "1" + strings.Repeat("}", 100)}
 	for _, w := range b.ways(viewer) {
@@ -365,7 +365,7 @@ func TestLargeRequestsTakeTurns(t *testing.T) {
 			b.match(w.edit(large), "<ok/>|^204|^OK|^$")
 		}
 	}
-	session, err := b.server.Open(t.Context(), mgmt.Client{Transport: mgmt.CommandLine})
+	session, err := b.server.Open(t.Context(), core.Client{Transport: core.CommandLine})
 	b.must(err)
 	first := session.Intake(nil, func() {})
 	second := session.Intake(nil, func() {})
@@ -379,7 +379,7 @@ func TestLargeRequestsTakeTurns(t *testing.T) {
 }
 
 func TestSessionsAreLimited(t *testing.T) {
-	b := start(t, setting{limits: func(l *mgmt.Limits) { l.Sessions = 1 }})
+	b := start(t, setting{limits: func(l *core.Limits) { l.Sessions = 1 }})
 	const refusal = `already 1 \w+ sessions, which is the limit`
 	first := b.netconf(admin)
 	_, err := first.conn.NewSession()
@@ -405,7 +405,7 @@ func TestSessionsAreLimited(t *testing.T) {
 }
 
 func TestSilentClientsAreDropped(t *testing.T) {
-	b := start(t, setting{limits: func(l *mgmt.Limits) { l.Login, l.Idle = 6*time.Second, 5*time.Second }})
+	b := start(t, setting{limits: func(l *core.Limits) { l.Login, l.Idle = 6*time.Second, 5*time.Second }})
 	var silent []net.Conn
 	for _, listener := range []net.Listener{b.NETCONF, b.RESTCONF, b.GNMI, b.Metrics} {
 		conn, err := net.Dial("tcp", listener.Addr().String())
@@ -433,7 +433,7 @@ func TestSilentClientsAreDropped(t *testing.T) {
 }
 
 func TestAStalledSubscriberIsDroppedAndHoldsUpNobody(t *testing.T) {
-	b := start(t, setting{limits: func(l *mgmt.Limits) { l.Sessions, l.Stall = 2, 3*time.Second }})
+	b := start(t, setting{limits: func(l *core.Limits) { l.Sessions, l.Stall = 2, 3*time.Second }})
 	stalled := b.netconf(admin)
 	healthy := b.netconf(admin)
 	stalled.ok(subscribe(""))
@@ -443,7 +443,7 @@ func TestAStalledSubscriberIsDroppedAndHoldsUpNobody(t *testing.T) {
 		b.gnmi(admin).subscribe(watching(pb.SubscriptionList_STREAM, "/netconf-session-start")).until("sync")
 	}
 	// Notifications of a megabyte each fill the clients' windows.
-	loud, err := b.server.Open(t.Context(), mgmt.Client{Transport: mgmt.CommandLine, User: strings.Repeat("x", 1<<20)})
+	loud, err := b.server.Open(t.Context(), core.Client{Transport: core.CommandLine, User: strings.Repeat("x", 1<<20)})
 	b.must(err)
 	for range 6 {
 		loud.AnnounceStart()

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -28,7 +28,7 @@ type exchange struct {
 	w          http.ResponseWriter
 	r          *http.Request
 	connection *http.ResponseController
-	session    *mgmt.Session
+	session    *core.Session
 
 	body       []byte
 	parameters map[string]string // those that have not been taken

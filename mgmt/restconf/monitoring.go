@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -20,18 +20,18 @@ func (t *transport) writeState(top tree.Writer) {
 	for _, name := range []string{"defaults:1.0?basic-mode=explicit", "depth:1.0", "fields:1.0", "replay:1.0", "with-defaults:1.0", "yang-patch:1.0", "with-origin:1.0", "with-operational-defaults:1.0"} {
 		w.Set("capabilities/capability", "urn:ietf:params:restconf:capability:"+name)
 	}
-	stream := w.Add("streams/stream", mgmt.StreamName)
+	stream := w.Add("streams/stream", core.StreamName)
 	stream.Set("description", "Every notification")
 	stream.Set("replay-support", "true")
 	stream.Set("replay-log-creation-time", t.Started().UTC().Format(time.RFC3339))
 	for _, format := range []tree.Format{tree.JSON, tree.XML} {
-		stream.Add("access", string(format)).Set("location", fmt.Sprintf("%s/streams/%s/%s", t.base(), mgmt.StreamName, format))
+		stream.Add("access", string(format)).Set("location", fmt.Sprintf("%s/streams/%s/%s", t.base(), core.StreamName, format))
 	}
 }
 
 // writeModuleLocations adds to the library where each module can be fetched (RFC 8040 3.7).
 func (t *transport) writeModuleLocations(top tree.Writer) {
-	set := top.At("yang-library/module-set", mgmt.ModuleSet)
+	set := top.At("yang-library/module-set", core.ModuleSet)
 	legacy := top.At("modules-state")
 	if !set.Wanted() && !legacy.Wanted() {
 		return

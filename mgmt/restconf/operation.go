@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
@@ -16,7 +16,7 @@ import (
 // listOperations follows RFC 8040 3.3.2.
 func (x *exchange) listOperations() error {
 	var asJSON, asXML []string
-	for _, rpc := range mgmt.RPCs {
+	for _, rpc := range core.RPCs {
 		module, name, _ := strings.Cut(rpc, ":")
 		asJSON = append(asJSON, quoted(rpc)+": [null]")
 		asXML = append(asXML, fmt.Sprintf("<%s xmlns=%q/>", name, schema.Load().Module(module).Namespace))
@@ -26,7 +26,7 @@ func (x *exchange) listOperations() error {
 
 func (x *exchange) rpc(escaped string) error {
 	name, _ := url.PathUnescape(escaped) // the server has checked the escapes
-	if !slices.Contains(mgmt.RPCs, name) {
+	if !slices.Contains(core.RPCs, name) {
 		return notFound("there is no such operation: see " + root + "/operations")
 	}
 	return x.invoke(nil, schema.Load().Operations.Child(name))
@@ -53,7 +53,7 @@ func (x *exchange) invoke(at tree.Path, operation *schema.Node) error {
 			}
 		}
 	}
-	call, err := mgmt.ReadCall(at, operation, input)
+	call, err := core.ReadCall(at, operation, input)
 	if err != nil {
 		return err
 	}

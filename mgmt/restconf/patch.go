@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -136,7 +136,7 @@ func (x *exchange) yangPatch(target resource, format tree.Format) error {
 	}
 	var started bool
 	var failed *patchEdit
-	err = x.update(target, true, func(d *mgmt.Draft) error {
+	err = x.update(target, true, func(d *core.Draft) error {
 		started = true
 		for i, e := range p.edits {
 			edit, err := e.resolve(target.path)

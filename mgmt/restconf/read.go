@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 	"github.com/segue-routing/segue/mgmt/schema/facts"
@@ -19,12 +19,12 @@ import (
 // resource is a datastore, or a node in one.
 type resource struct {
 	prefix    string         // the URI of the datastore
-	datastore mgmt.Datastore // empty for RFC 8040's, which reads as running with the state, and writes as running
+	datastore core.Datastore // empty for RFC 8040's, which reads as running with the state, and writes as running
 	path      tree.Path
 }
 
 func (x *exchange) dataResource(target resource, steps []string) (err error) {
-	if len(steps) > 1 && (target.datastore == "" || target.datastore == mgmt.Operational) {
+	if len(steps) > 1 && (target.datastore == "" || target.datastore == core.Operational) {
 		above, err := extend(nil, steps[:len(steps)-1])
 		name, _ := url.PathUnescape(steps[len(steps)-1]) // the server has checked the escapes
 		if action := above.Schema().Action(name); err == nil && action != nil {
@@ -46,7 +46,7 @@ func (x *exchange) dataResource(target resource, steps []string) (err error) {
 
 func (r resource) methods() []string {
 	methods := []string{http.MethodGet, http.MethodHead}
-	if r.datastore == mgmt.Operational || r.datastore == mgmt.Intended || r.path.Schema().State {
+	if r.datastore == core.Operational || r.datastore == core.Intended || r.path.Schema().State {
 		return methods
 	}
 	methods = append(methods, http.MethodPut, http.MethodPatch)
@@ -61,7 +61,7 @@ func (r resource) methods() []string {
 
 // selection is the parameters of a GET.
 type selection struct {
-	query   mgmt.Query
+	query   core.Query
 	content string
 	depth   int
 	fields  *tree.Filter
@@ -70,26 +70,26 @@ type selection struct {
 
 func (x *exchange) readSelection(target resource) (s selection, err error) {
 	content, badContent := x.choose("content", "config", "nonconfig", "all")
-	defaults, badDefaults := x.choose("with-defaults", string(mgmt.Explicit), string(mgmt.Trim), string(mgmt.ReportAll), string(mgmt.ReportAllTagged))
+	defaults, badDefaults := x.choose("with-defaults", string(core.Explicit), string(core.Trim), string(core.ReportAll), string(core.ReportAllTagged))
 	depth, badDepth := x.depth()
-	s = selection{query: mgmt.Query{Datastore: target.datastore, Filter: tree.PathFilter(target.path), Defaults: mgmt.Defaults(defaults)}, content: content, depth: depth}
-	s.style = tree.Style{Format: x.format, TagDefaults: s.query.Defaults == mgmt.ReportAllTagged}
+	s = selection{query: core.Query{Datastore: target.datastore, Filter: tree.PathFilter(target.path), Defaults: core.Defaults(defaults)}, content: content, depth: depth}
+	s.style = tree.Style{Format: x.format, TagDefaults: s.query.Defaults == core.ReportAllTagged}
 	if fields, given := x.take("fields"); given {
 		s.fields, err = parseFields(target.path.Schema(), fields)
 	}
 	switch {
-	case target.datastore == mgmt.Operational:
+	case target.datastore == core.Operational:
 		s.query.Defaults = s.query.Defaults.InUse()
 		s.style.Operational = true
 		_, s.style.Origins = x.take("with-origin") // RFC 8527 3.2.2
 	case target.datastore != "":
 	case content == "config":
-		s.query.Datastore = mgmt.Running
+		s.query.Datastore = core.Running
 	default:
-		s.query.Datastore = mgmt.Operational
+		s.query.Datastore = core.Operational
 	}
 	if target.path.Schema().Kind == facts.Leaf && !s.style.TagDefaults { // RFC 8040 3.5.4
-		s.query.Defaults = mgmt.ReportAll
+		s.query.Defaults = core.ReportAll
 	}
 	return s, errors.Join(badContent, badDefaults, badDepth, err, x.noMoreParameters())
 }
@@ -128,10 +128,10 @@ func (x *exchange) get(target resource) error {
 	case len(nodes) > 1 && x.format == tree.XML:
 		return invalid("XML cannot hold several entries at the top", "name one, or get their parent")
 	}
-	if target.datastore != mgmt.Candidate && target.datastore != mgmt.Operational && !target.path.Schema().State {
+	if target.datastore != core.Candidate && target.datastore != core.Operational && !target.path.Schema().State {
 		x.stamp(commit)
 		// State changes without a commit, so a reply that has any is never "not modified".
-		if (s.query.Datastore != mgmt.Operational || !hasState(target.path.Schema())) && x.unchanged(commit) {
+		if (s.query.Datastore != core.Operational || !hasState(target.path.Schema())) && x.unchanged(commit) {
 			x.w.WriteHeader(http.StatusNotModified)
 			return nil
 		}
@@ -148,11 +148,11 @@ func (x *exchange) get(target resource) error {
 func hasState(s *schema.Node) bool { return s.State || slices.ContainsFunc(s.Children, hasState) }
 
 // entityTag is that of the datastore, and so of every resource in it (RFC 8040 3.4.1.2, 3.5.2).
-func entityTag(commit mgmt.Commit, format tree.Format) string {
+func entityTag(commit core.Commit, format tree.Format) string {
 	return fmt.Sprintf(`"%d-%x-%s"`, commit.ID, commit.Time.UnixNano(), format)
 }
 
-func (x *exchange) stamp(commit mgmt.Commit) {
+func (x *exchange) stamp(commit core.Commit) {
 	x.w.Header().Set("ETag", entityTag(commit, x.format))
 	x.w.Header().Set("Last-Modified", commit.Time.UTC().Format(http.TimeFormat))
 }
@@ -160,7 +160,7 @@ func (x *exchange) stamp(commit mgmt.Commit) {
 func (x *exchange) header(name string) string { return strings.Join(x.r.Header.Values(name), ",") }
 
 // unchanged reports whether the client says that it has this commit's representation.
-func (x *exchange) unchanged(commit mgmt.Commit) bool {
+func (x *exchange) unchanged(commit core.Commit) bool {
 	if tags := x.header("If-None-Match"); tags != "" {
 		return tags == "*" || strings.Contains(tags, entityTag(commit, x.format))
 	}
@@ -169,7 +169,7 @@ func (x *exchange) unchanged(commit mgmt.Commit) bool {
 }
 
 // checkPreconditions follows RFC 9110 13.2.2 for a change.
-func (x *exchange) checkPreconditions(commit mgmt.Commit, exists bool) error {
+func (x *exchange) checkPreconditions(commit core.Commit, exists bool) error {
 	lists := func(tags string) bool {
 		return exists && tags == "*" || strings.Contains(tags, entityTag(commit, tree.JSON)) || strings.Contains(tags, entityTag(commit, tree.XML))
 	}

@@ -13,7 +13,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/modules"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
@@ -22,13 +22,13 @@ import (
 const root = "/restconf"
 
 type transport struct {
-	*mgmt.Server
+	*core.Server
 	address string // that it listens on
 	modules modules.Files
 }
 
 // Serve starts to answer on a listener, until the context ends.
-func Serve(ctx context.Context, server *mgmt.Server, listener net.Listener, config *tls.Config, files modules.Files) {
+func Serve(ctx context.Context, server *core.Server, listener net.Listener, config *tls.Config, files modules.Files) {
 	t := &transport{server, listener.Addr().String(), files}
 	server.Report(t.writeState)
 	web := &http.Server{
@@ -63,12 +63,12 @@ func (x *exchange) serve() error {
 			return x.send(http.StatusOK, "application/xrd+xml", `<XRD xmlns="http://docs.oasis-open.org/ns/xri/xrd-1.0">`+"\n"+`  <Link rel="restconf" href="`+root+`"/>`+"\n</XRD>\n")
 		})
 	}
-	credentials := mgmt.Credentials{TLS: x.r.TLS}
+	credentials := core.Credentials{TLS: x.r.TLS}
 	if user, password, given := x.r.BasicAuth(); given {
 		credentials.User = user
 		credentials.Password = &password
 	}
-	client, err := x.Authenticate(mgmt.RESTCONF, x.r.RemoteAddr, credentials)
+	client, err := x.Authenticate(core.RESTCONF, x.r.RemoteAddr, credentials)
 	if err != nil {
 		x.w.Header().Set("WWW-Authenticate", `Basic realm="segue", charset="UTF-8"`)
 		return statusError{http.StatusUnauthorized, err}
@@ -109,7 +109,7 @@ func (x *exchange) route(steps []string) error {
 		return x.dataResource(resource{prefix: root + "/data"}, steps[1:])
 	case steps[0] == "ds" && len(steps) > 1:
 		identity, _ := url.PathUnescape(steps[1]) // the server has checked the escapes
-		datastore, err := mgmt.DatastoreOf(identity)
+		datastore, err := core.DatastoreOf(identity)
 		if err != nil {
 			return statusError{http.StatusNotFound, err}
 		}

@@ -6,13 +6,13 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
 // stream sends notifications as server-sent events (RFC 8040 6).
 func (x *exchange) stream(steps []string) error {
-	if len(steps) != 2 || steps[0] != mgmt.StreamName || formatOf(dataType+steps[1]) == "" {
+	if len(steps) != 2 || steps[0] != core.StreamName || formatOf(dataType+steps[1]) == "" {
 		return notFound("there is no such stream: see ietf-restconf-monitoring:restconf-state/streams")
 	}
 	return x.readOnly(func() error {
@@ -21,15 +21,15 @@ func (x *exchange) stream(steps []string) error {
 		if err := errors.Join(badStart, badStop, x.noMoreParameters(), x.session.AuthorizeSubscription()); err != nil {
 			return err
 		}
-		subscription, err := x.session.Subscribe(mgmt.Interest{Start: start, Stop: stop})
+		subscription, err := x.session.Subscribe(core.Interest{Start: start, Stop: stop})
 		if err != nil {
-			return invalid(mgmt.Explain(err), "")
+			return invalid(core.Explain(err), "")
 		}
 		x.start(http.StatusOK, "text/event-stream")
 		if x.r.Method == http.MethodHead {
 			return nil
 		}
-		send := func(n mgmt.Notice) error { return x.sendEvent(n.Message(tree.Format(steps[1]))) }
+		send := func(n core.Notice) error { return x.sendEvent(n.Message(tree.Format(steps[1]))) }
 		if err := x.sendEvent(nil); err != nil {
 			return err
 		}

@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -29,7 +29,7 @@ func (x *exchange) write(target resource) error {
 		return err
 	}
 	status := http.StatusNoContent
-	err = x.update(target, x.r.Method != http.MethodPut, func(d *mgmt.Draft) error {
+	err = x.update(target, x.r.Method != http.MethodPut, func(d *core.Draft) error {
 		if x.r.Method == http.MethodPost || x.r.Method == http.MethodPut && !d.Has(target.path) {
 			status = http.StatusCreated
 		}
@@ -50,10 +50,10 @@ func (x *exchange) write(target resource) error {
 }
 
 // update checks the request's conditions where no commit can come between them and the change.
-func (x *exchange) update(target resource, mustExist bool, edit func(*mgmt.Draft) error) error {
-	datastore := cmp.Or(target.datastore, mgmt.Running)
-	var made mgmt.Commit
-	err := x.session.Update(mgmt.Update{Datastore: datastore, Summary: x.r.Method + " " + cmp.Or(target.path.String(), "/"), Made: &made, Edit: func(d *mgmt.Draft) error {
+func (x *exchange) update(target resource, mustExist bool, edit func(*core.Draft) error) error {
+	datastore := cmp.Or(target.datastore, core.Running)
+	var made core.Commit
+	err := x.session.Update(core.Update{Datastore: datastore, Summary: x.r.Method + " " + cmp.Or(target.path.String(), "/"), Made: &made, Edit: func(d *core.Draft) error {
 		if missing := d.Missing(target.path); mustExist && missing != nil {
 			return absent(missing)
 		}
@@ -62,7 +62,7 @@ func (x *exchange) update(target resource, mustExist bool, edit func(*mgmt.Draft
 		}
 		return edit(d)
 	}})
-	if err == nil && datastore == mgmt.Running {
+	if err == nil && datastore == core.Running {
 		x.stamp(made)
 	}
 	return err

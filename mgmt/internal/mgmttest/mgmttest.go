@@ -16,7 +16,7 @@ import (
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
 const (
@@ -37,8 +37,8 @@ every-router:
 
 // Server manages a router whose state stands still.
 type Server struct {
-	*mgmt.Server
-	original *mgmt.Document
+	*core.Server
+	original *core.Document
 	errors   errorLog
 }
 
@@ -79,10 +79,10 @@ func New(t testing.TB) *Server {
 
 	s := &Server{original: plan.Router("r1").Config}
 	log := slog.New(slog.NewTextHandler(&s.errors, &slog.HandlerOptions{Level: slog.LevelError}))
-	store, err := mgmt.OpenStore(testenv.Write(t, "r1.json", s.original.Encode(mgmt.JSON)), t.TempDir(), log)
+	store, err := core.OpenStore(testenv.Write(t, "r1.json", s.original.Encode(core.JSON)), t.TempDir(), log)
 	must(t, err)
-	s.Server = mgmt.NewServer(store, mgmt.Router{
-		Stream: new(mgmt.Stream), State: func() (*router.State, error) { return state, nil }, Clear: func(igp.Clear) error { return nil },
+	s.Server = core.NewServer(store, core.Router{
+		Stream: new(core.Stream), State: func() (*router.State, error) { return state, nil }, Clear: func(igp.Clear) error { return nil },
 	})
 	return s
 }
@@ -112,29 +112,29 @@ func (s *Server) Try(t *testing.T, mayWrite bool, client func(user string) (repl
 	default:
 		stored, err := s.Store.Committed(newest)
 		must(t, err)
-		if !bytes.Equal(stored.Encode(mgmt.JSON), s.Store.Running().Encode(mgmt.JSON)) {
-			t.Errorf("a restart would load\n%s", stored.Encode(mgmt.JSON))
+		if !bytes.Equal(stored.Encode(core.JSON), s.Store.Running().Encode(core.JSON)) {
+			t.Errorf("a restart would load\n%s", stored.Encode(core.JSON))
 		}
 	}
 }
 
 func (s *Server) restore(t *testing.T) {
-	session, err := s.Open(t.Context(), mgmt.Client{Transport: mgmt.CommandLine})
+	session, err := s.Open(t.Context(), core.Client{Transport: core.CommandLine})
 	must(t, err)
 	defer session.Close()
 	_ = session.CancelCommit("") // usually none waits
-	put := func(datastore mgmt.Datastore) {
-		must(t, session.Update(mgmt.Update{Datastore: datastore, Edit: func(d *mgmt.Draft) error {
-			return d.Change(func(*mgmt.Document) (*mgmt.Document, error) { return s.original, nil })
+	put := func(datastore core.Datastore) {
+		must(t, session.Update(core.Update{Datastore: datastore, Edit: func(d *core.Draft) error {
+			return d.Change(func(*core.Document) (*core.Document, error) { return s.original, nil })
 		}}))
 	}
 	if s.Store.Running() != s.original {
-		put(mgmt.Running)
+		put(core.Running)
 	}
-	if session.Lock(mgmt.Candidate) != nil { // it has changes
-		put(mgmt.Candidate)
+	if session.Lock(core.Candidate) != nil { // it has changes
+		put(core.Candidate)
 	} else {
-		must(t, session.Unlock(mgmt.Candidate))
+		must(t, session.Unlock(core.Candidate))
 	}
 }
 

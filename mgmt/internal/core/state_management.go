@@ -1,0 +1,67 @@
+package core
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/mgmt/internal/yangtext"
+)
+
+// writeState adds what management itself reports.
+func (s *Server) writeState(w tree.Writer, running *revision, state *router.State) {
+	s.denied.write(w.At("nacm"))
+	writeSystem(w.At("system-state"), state.Now)
+	writeLibrary(w)
+	for _, name := range slices.Sorted(maps.Keys(running.ChainsChanged)) {
+		w.At("key-chains/key-chain", name).Set("last-modified-timestamp", yangtext.DateAndTime(running.ChainsChanged[name]))
+	}
+	if commits := w.At("commits"); commits.Wanted() {
+		writeCommits(commits, s.Store.History())
+	}
+	s.mutex.Lock()
+	reports := s.reports
+	s.mutex.Unlock()
+	for _, write := range reports {
+		write(w)
+	}
+}
+
+func (d *denials) write(nacm tree.Writer) {
+	nacm.Set("denied-operations", yangtext.Number(d.operations.Load()))
+	nacm.Set("denied-data-writes", yangtext.Number(d.writes.Load()))
+	nacm.Set("denied-notifications", yangtext.Number(d.notifications.Load()))
+}
+
+func writeSystem(w tree.Writer, now time.Time) {
+	var host unix.Utsname
+	var uptime unix.Timespec
+	if !w.Wanted() || unix.Uname(&host) != nil || unix.ClockGettime(unix.CLOCK_BOOTTIME, &uptime) != nil {
+		return
+	}
+	w.Set("platform/os-name", unix.ByteSliceToString(host.Sysname[:]))
+	w.Set("platform/os-release", unix.ByteSliceToString(host.Release[:]))
+	w.Set("platform/os-version", unix.ByteSliceToString(host.Version[:]))
+	w.Set("platform/machine", unix.ByteSliceToString(host.Machine[:]))
+	w.Set("clock/current-datetime", yangtext.DateAndTime(now))
+	w.Set("clock/boot-datetime", yangtext.DateAndTime(time.Now().Add(-time.Duration(uptime.Nano()))))
+}
+
+func writeCommits(w tree.Writer, history []Commit) {
+	for _, commit := range history {
+		entry := w.Add("commit", yangtext.Number(commit.ID))
+		entry.Set("time", yangtext.DateAndTime(commit.Time))
+		entry.Set("source", text.Printable(commit.Source))
+		if commit.User != "" {
+			entry.Set("user", commit.User)
+		}
+		if commit.RevertsTo != 0 {
+			entry.Set("reverts-to", yangtext.Number(commit.RevertsTo))
+		}
+	}
+}

@@ -1,0 +1,2 @@
+// Package yangtext writes Go values as the text of YANG leaves.
+package yangtext

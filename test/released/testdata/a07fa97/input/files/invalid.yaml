@@ -1,0 +1,1 @@
+routing: {no-such-node: 1}

@@ -1,0 +1,1 @@
+links: [a b, b c, c a]

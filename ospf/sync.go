@@ -40,7 +40,7 @@ func (in *Instance) restartExchange(c *circuit, n *neighbor, reason string) {
 }
 
 // describeNext prepares our next description (10.8).
-func (in *Instance) describeNext(c *circuit, n *neighbor, flags uint8) {
+func (in *Instance) describeNext(c *circuit, n *neighbor, flags packet.DDFlags) {
 	const fixedSize = 12
 	d := packet.Description{Flags: flags, Sequence: n.sequence}
 	n.sent = packet.Packet{Type: packet.DescriptionType, Description: &d}

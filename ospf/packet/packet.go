@@ -129,13 +129,16 @@ func (h *Hello) code(c *coder) {
 type Description struct {
 	MTU      uint16  `json:"mtu"`
 	Options  Options `json:"options"`
-	Flags    uint8   `json:"flags"`
+	Flags    DDFlags `json:"flags"`
 	Sequence uint32  `json:"sequence"`
 }
 
+// DDFlags is the flags of a Database Description packet.
+type DDFlags uint8
+
 // The flags of a database description.
 const (
-	DDMaster uint8 = 1 << iota
+	DDMaster DDFlags = 1 << iota
 	DDMore
 	DDInit
 )

@@ -108,19 +108,22 @@ func (r *InterAreaRouter) code(c *coder) {
 
 func (r *InterAreaRouter) String() string { return fmt.Sprintf("%s metric %d", r.Router, r.Metric) }
 
+// ExtendedPrefixFlags is the flags of an ExtendedPrefix.
+type ExtendedPrefixFlags uint8
+
 // The flags of an ExtendedPrefix.
 const (
-	ExtendedPrefixAttach uint8 = 0x80
-	ExtendedPrefixNode   uint8 = 0x40
+	ExtendedPrefixAttach ExtendedPrefixFlags = 0x80
+	ExtendedPrefixNode   ExtendedPrefixFlags = 0x40
 )
 
 // ExtendedPrefix is the attributes of an OSPFv2 route (RFC 7684 2.1).
 type ExtendedPrefix struct {
 	// Route is the kind of LSA that has the route, with RouterLSA for any within the area, or UnknownLSA for any at all.
-	Route  Kind         `json:"route_type"`
-	Family uint8        `json:"address_family"`
-	Flags  uint8        `json:"flags"`
-	Prefix netip.Prefix `json:"prefix"`
+	Route  Kind                `json:"route_type"`
+	Family uint8               `json:"address_family"`
+	Flags  ExtendedPrefixFlags `json:"flags"`
+	Prefix netip.Prefix        `json:"prefix"`
 	Nested
 }
 
@@ -135,17 +138,20 @@ func (p *ExtendedPrefix) code(c *coder) {
 }
 
 func (p *ExtendedPrefix) String() string {
-	return fmt.Sprintf("%s route-type %d%s", p.Prefix, uint8(p.Route), letters(" flags ", p.Flags, "A", "N"))
+	return fmt.Sprintf("%s route-type %d%s", p.Prefix, uint8(p.Route), letters(" flags ", uint8(p.Flags), "A", "N"))
 }
 
+// RangeFlags is the flags of a PrefixRange.
+type RangeFlags uint8
+
 // RangeInterArea flags an OSPFv2 PrefixRange that a border router has passed on.
-const RangeInterArea uint8 = 0x80
+const RangeInterArea RangeFlags = 0x80
 
 // PrefixRange is a mapping server's entry (RFC 8665 4, RFC 8666 5).
 type PrefixRange struct {
 	Family uint8        `json:"address_family"`
 	Size   uint16       `json:"size"`
-	Flags  uint8        `json:"flags"`
+	Flags  RangeFlags   `json:"flags"`
 	Prefix netip.Prefix `json:"prefix"`
 	Nested
 }
@@ -162,5 +168,5 @@ func (p *PrefixRange) code(c *coder) {
 }
 
 func (p *PrefixRange) String() string {
-	return fmt.Sprintf("%s size %d%s", p.Prefix, p.Size, letters(" flags ", p.Flags, "IA"))
+	return fmt.Sprintf("%s size %d%s", p.Prefix, p.Size, letters(" flags ", uint8(p.Flags), "IA"))
 }

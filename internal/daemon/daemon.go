@@ -14,6 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/kernel"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -24,7 +25,7 @@ import (
 type daemon struct {
 	log       *slog.Logger
 	sockets   map[igp.Protocol]link.Transport
-	fib       *kernel.FIB
+	fib       dataplane.Plane
 	protocols *router.Protocols
 	timer     *link.Timer // of the protocols
 	bfd       *bfdRunner
@@ -86,7 +87,7 @@ func Run(ctx context.Context, options Options) error {
 	// A restart may be over in milliseconds, and then withdraws what has not been redistributed again.
 	d.inherit()
 	if first.Config.WantsKernelRoutes() {
-		d.fib.FindForeign(d.kernelRoutes)
+		d.fib.WatchForeign(d.kernelRoutes)
 	}
 
 	// The goroutines outlive the caller's context by as long as a graceful restart takes to announce.
@@ -133,7 +134,7 @@ func open(log *slog.Logger) (*daemon, error) {
 		return nil, err
 	}
 	var err error
-	if d.fib, err = kernel.Open(log); err != nil {
+	if d.fib, err = kernel.Open(dataplane.MainTable, log); err != nil {
 		d.closeSockets()
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
 	}

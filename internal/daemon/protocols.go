@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf/inet"
@@ -64,7 +65,7 @@ func (d *daemon) switchOver(transitions []rib.Transition) {
 		return
 	}
 	done := make(chan struct{})
-	d.fib.Switch(transitions, func() { close(done) })
+	d.fib.SwitchOver(dataplane.LivenessChange{Transitions: transitions}, func() { close(done) })
 	if slices.ContainsFunc(transitions, func(t rib.Transition) bool { return !t.Up }) {
 		select {
 		case <-done:
@@ -75,7 +76,7 @@ func (d *daemon) switchOver(transitions []rib.Transition) {
 
 // fail switches traffic away from a dead exit, and only then tells the protocols.
 func (d *daemon) fail(exit inet.Exit, reason string, then func()) {
-	d.fib.Fail(exit, func() {
+	d.fib.SwitchOver(dataplane.LivenessChange{Failures: []inet.Exit{exit}}, func() {
 		d.events.Put(func(now time.Time) { d.protocols.Fail(now, exit, reason) })
 		then()
 	})
@@ -83,5 +84,5 @@ func (d *daemon) fail(exit inet.Exit, reason string, then func()) {
 
 // recover goes by way of the FIB, as fail does, so that the protocols hear of the two in order.
 func (d *daemon) recover(exit inet.Exit) {
-	d.fib.Switch(nil, func() { d.events.Put(func(time.Time) { d.protocols.Recover(exit) }) })
+	d.fib.SwitchOver(dataplane.LivenessChange{}, func() { d.events.Put(func(time.Time) { d.protocols.Recover(exit) }) })
 }

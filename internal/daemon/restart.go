@@ -16,7 +16,7 @@ var ErrShutdown = errors.New("shut down")
 func (d *daemon) inherit() {
 	now := time.Now()
 	inherited := d.keeper.begin(now)
-	inherited.Forwarding = d.fib.Found()
+	inherited.Forwarding = d.fib.Inherited()
 	hostname, _ := os.Hostname()
 	d.protocols = router.NewProtocols(now, hostname, inherited, newRandom(), d.log)
 	d.protocols.Supervise()

@@ -48,7 +48,12 @@ func (d *daemon) processor(ctx context.Context, routing *router.Routing) func(ti
 	return func(now time.Time) []router.Feedback {
 		const patience = 4
 		debug.SetGCPercent(patience * usual)
-		feedback := routing.Process(now, d.work.Take(), func(changes []rib.Change) { d.fib.Write(ctx, changes) })
+		feedback := routing.Process(now, d.work.Take(), func(changes []rib.Change) {
+			d.fib.Update(changes)
+			if len(changes) > 0 {
+				d.fib.Flush(ctx)
+			}
+		})
 		debug.SetGCPercent(usual)
 		// A large allocation starts a collection that is due, which might else wait for the next change.
 		runtime.KeepAlive(make([]byte, 1<<16+1))

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
+
+	"github.com/segue-routing/segue/internal/dataplane"
 )
 
 // usualWatchdog is how long a loop may be silent before the log says so, unless the service manager gives a time.
@@ -54,7 +56,7 @@ func (d *daemon) timeAnswer(name string, ask func(), patience time.Duration) {
 }
 
 func (d *daemon) afterSwitchOvers(event func(time.Time)) {
-	d.fib.Switch(nil, func() { event(time.Now()) })
+	d.fib.SwitchOver(dataplane.LivenessChange{}, func() { event(time.Now()) })
 }
 
 // probe is a channel that a loop receives from only to show that it can.

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -127,7 +128,7 @@ func (h *Host) syncAddresses(configs []iface.Config, table iface.Table, present 
 		} else if ours {
 			// Or deleting the first address of a subnet would take the others with it.
 			if at := slices.IndexFunc(table, func(i iface.Interface) bool { return i.Index == a.index }); at >= 0 && a.IP.Is4() {
-				_ = InterfaceSysctl("ipv4", table[at].Name, "promote_secondaries").Set(1)
+				_ = linux.InterfaceSysctl("ipv4", table[at].Name, "promote_secondaries").Set(1)
 			}
 			report("remove address "+id.prefix.String(), deleteAddress(id.index, id.prefix))
 			changed = true

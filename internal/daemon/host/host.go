@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/linux"
 )
 
 // Host keeps the kernel's interfaces as the configuration asks. It belongs to one goroutine.
@@ -21,7 +22,7 @@ type Host struct {
 	// that an operator can take a link down by hand.
 	enabled      map[linkID]bool
 	added        map[addressID]bool // for kernels that do not keep our mark
-	settings     map[Sysctl]setting
+	settings     map[linux.Sysctl]setting
 	failures     map[string]bool // already logged
 	tunnelSource netip.Addr
 }

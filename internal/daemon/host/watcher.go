@@ -5,6 +5,8 @@ import (
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/base/linux"
 )
 
 // News is something that the kernel has announced. The details are for Host.Sync to find.
@@ -26,11 +28,11 @@ const (
 )
 
 // Watcher hears of changes to links, addresses and their settings.
-type Watcher struct{ *Subscription }
+type Watcher struct{ *linux.Subscription }
 
 // NewWatcher starts listening.
 func NewWatcher() (Watcher, error) {
-	s, err := Subscribe(unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR,
+	s, err := linux.Subscribe(unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR,
 		unix.RTNLGRP_IPV4_NETCONF, unix.RTNLGRP_IPV6_NETCONF, unix.RTNLGRP_MPLS_NETCONF)
 	return Watcher{s}, err
 }

@@ -9,7 +9,12 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/base/linux"
 )
+
+// socketBuffer is large enough for a neighbour's whole database, flooded in one burst.
+const socketBuffer = 16 << 20
 
 // Frame is an Ethernet frame and the interface it arrived on.
 type Frame struct {
@@ -34,7 +39,7 @@ func Open(protocol uint16) (*Socket, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a packet socket (run as root, or with CAP_NET_RAW and CAP_NET_ADMIN): %w", err)
 	}
-	GrowBuffers(fd, socketBuffer)
+	linux.GrowBuffers(fd, socketBuffer)
 	s := &Socket{file: os.NewFile(uintptr(fd), "packet socket"), buffer: make([]byte, 1<<16+64)}
 	s.conn, err = s.file.SyscallConn()
 	return s, err

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -29,7 +30,7 @@ func OpenRawIP(protocol igp.Protocol) (*RawIP, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a raw %s socket: %w", family, err)
 	}
-	GrowBuffers(fd, socketBuffer)
+	linux.GrowBuffers(fd, socketBuffer)
 	r, err := newReceiver(fd, family, 1<<16)
 	// Multicast is not looped back, and a large LSA may be fragmented.
 	for option, value := range map[int]int{o.setClass: networkControl, o.loop: 0, o.mtuDiscovery: unix.IP_PMTUDISC_DONT} {

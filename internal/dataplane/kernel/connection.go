@@ -7,9 +7,17 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/dataplane"
 )
+
+// requestSequence is the sequence number of a message that is sent alone. The messages of a batch are numbered
+// from zero, so an answer to one of those cannot be mistaken for its answer.
+const requestSequence = batchSize
+
+// errInterrupted is the error of a dump that may have missed routes (NLM_F_DUMP_INTR).
+var errInterrupted = errors.New("they changed while they were being read")
 
 // connection is a netlink socket for requests and their answers.
 type connection struct {
@@ -22,16 +30,19 @@ func connect() (*connection, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a netlink socket: %w", err)
 	}
-	// Short errors that give their reason, and dumps filtered by the kernel. Old kernels do without.
+	// These ask for short errors that give their reason, and for dumps that the kernel filters. Old kernels do without.
 	for _, option := range []int{unix.NETLINK_CAP_ACK, unix.NETLINK_EXT_ACK, unix.NETLINK_GET_STRICT_CHK} {
 		_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, option, 1)
 	}
-	return &connection{fd, make([]byte, 1<<16)}, unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK})
+
+	c := &connection{fd: fd, in: make([]byte, 1<<16)}
+	return c, unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK})
 }
 
-func (c *connection) disconnect() { _ = unix.Close(c.fd) }
+func (c *connection) close() { _ = unix.Close(c.fd) }
 
-// request sends one message, and returns the kernel's objection if it has any.
+// request sends one message, and returns the kernel's error if it has one. The kernel handles the message
+// within the system call, so no answer means success.
 func (c *connection) request(message []byte) error {
 	if err := unix.Send(c.fd, message, 0); err != nil {
 		return err
@@ -40,7 +51,8 @@ func (c *connection) request(message []byte) error {
 		answers, err := c.receive(unix.MSG_DONTWAIT)
 		if errors.Is(err, unix.EAGAIN) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		for _, answer := range answers {
@@ -51,25 +63,30 @@ func (c *connection) request(message []byte) error {
 	}
 }
 
+// receive reads one datagram. Its messages are valid until the next call.
 func (c *connection) receive(flags int) ([]syscall.NetlinkMessage, error) {
 	for {
 		n, _, err := unix.Recvfrom(c.fd, c.in, flags)
-		if err == nil {
-			return syscall.ParseNetlinkMessage(c.in[:n])
-		} else if !errors.Is(err, unix.EINTR) {
+		if errors.Is(err, unix.EINTR) {
+			continue
+		}
+		if err != nil {
 			return nil, err
 		}
+		return syscall.ParseNetlinkMessage(c.in[:n])
 	}
 }
 
+// parseError returns the error in an NLMSG_ERROR or NLMSG_DONE message, with the kernel's reason if it gives one.
 func parseError(message syscall.NetlinkMessage) error {
 	errno := syscall.Errno(-int32(native.Uint32(message.Data)))
 	if errno == 0 {
 		return nil
 	}
-	const both = unix.NLM_F_CAPPED | unix.NLM_F_ACK_TLVS
-	if message.Header.Type == unix.NLMSG_ERROR && message.Header.Flags&both == both {
-		for kind, value := range records(message.Data[unix.SizeofNlMsgerr:]) {
+
+	const shortWithReason = unix.NLM_F_CAPPED | unix.NLM_F_ACK_TLVS
+	if message.Header.Type == unix.NLMSG_ERROR && message.Header.Flags&shortWithReason == shortWithReason {
+		for kind, value := range attributes(message.Data[unix.SizeofNlMsgerr:]) {
 			if kind == unix.NLMSGERR_ATTR_MSG {
 				return fmt.Errorf("%w: %s", errno, strings.TrimRight(string(value), "\x00"))
 			}
@@ -78,23 +95,34 @@ func parseError(message syscall.NetlinkMessage) error {
 	return errno
 }
 
-// errInterrupted is for a dump that may have missed routes (NLM_F_DUMP_INTR).
-var errInterrupted = errors.New("they changed while they were being read")
+// dumpRoutes visits the routes of one family in a table. It asks only for those of one protocol, unless that
+// is RTPROT_UNSPEC, but an old kernel sends them all.
+func (c *connection) dumpRoutes(table dataplane.TableID, family, protocol uint8, visit func(slot, forwarding)) error {
+	// The main table is mostly all there is. For any other, it pays to have the kernel leave out the rest.
+	filter := table
+	if table == dataplane.MainTable {
+		filter = unix.RT_TABLE_UNSPEC
+	}
+	var b buffer
+	start := b.beginMessage(unix.RTM_GETROUTE, unix.NLM_F_DUMP, requestSequence)
+	b.putRouteHeader(unix.RtMsg{Family: family, Protocol: protocol}, filter)
+	b.endMessage(start)
 
-func (c *connection) dumpFamily(family, protocol uint8, found func(slot, forwarding)) error {
-	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
-	request.Seq = requestSequence
-	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: family, Protocol: protocol}})
-	return c.list(request.Serialize(), func(message syscall.NetlinkMessage) {
+	err := c.dump(b.data, func(message syscall.NetlinkMessage) {
 		// Asked for a family that it lacks, as with ipv6.disable=1, the kernel answers with all the others.
-		if s, f, ok := parseRoute(message.Data); ok && message.Data[0] == family {
-			found(s, f)
+		familySent := message.Data[0]
+		if s, f, ok := parseRoute(message.Data, table); ok && familySent == family {
+			visit(s, f)
 		}
 	})
+	if filter != unix.RT_TABLE_UNSPEC && errors.Is(err, unix.ENOENT) {
+		return nil // a table does not exist until it has had a route
+	}
+	return err
 }
 
-// list sends a request for a dump, and delivers each part of the answer.
-func (c *connection) list(request []byte, deliver func(syscall.NetlinkMessage)) error {
+// dump sends a request with NLM_F_DUMP, and delivers each message of the answer.
+func (c *connection) dump(request []byte, deliver func(syscall.NetlinkMessage)) error {
 	if err := unix.Send(c.fd, request, 0); err != nil {
 		return err
 	}
@@ -105,8 +133,8 @@ func (c *connection) list(request []byte, deliver func(syscall.NetlinkMessage)) 
 			return err
 		}
 		for _, message := range messages {
-			if message.Header.Seq != requestSequence { // left from a write whose errors overran the socket
-				continue
+			if message.Header.Seq != requestSequence {
+				continue // it is left from a batch whose errors overran the socket
 			}
 			if message.Header.Flags&unix.NLM_F_DUMP_INTR != 0 {
 				interrupted = errInterrupted

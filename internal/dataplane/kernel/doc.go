@@ -1,10 +1,37 @@
-// Package kernel keeps the kernel's IP and label tables equal to the RIB.
+// Package kernel is the data plane that keeps one of Linux's routing tables, and with the main table its
+// label table, equal to the RIB.
 //
-// The RIB's changes are written in batches of netlink messages, replacing in
-// place. The kernel's tables are read back at the start, and whenever someone
-// else may have touched them, and what differs is put right. Only routes of
-// segue's own protocol numbers are ever replaced or deleted.
+// It has three layers. [Plane] takes requests from any goroutine and serves them on one. That goroutine owns
+// a table, which knows for each destination the route that is wanted and what the kernel has, and works out
+// the writes that make them equal. The table talks to a kernel, which is netlink in the daemon and a fake in
+// the tests.
 //
-// Routes come with their repairs, and word of a failure goes straight here, so
-// traffic is switched over without any computation.
+// A destination has up to two kernel routes, which we call slots. The primary carries the traffic. The
+// standby, at the next metric, holds the repair of an IP route, and Linux turns to it by itself when the
+// primary's link loses its carrier. Labels have no standby, so on any failure the primary is also rewritten.
+//
+// Writes replace in place and are sent in batches. The kernel's table is read back at the start and whenever
+// someone else may have touched it, and what differs is put right. Only routes with segue's own protocol
+// numbers are ever replaced or deleted.
+//
+//	plane.go, run.go   the interface, and the goroutine that serves it
+//	foreign.go         other programs' routes
+//
+//	table.go           the desired state, and how the RIB's changes enter it
+//	entry.go           what is known of one destination
+//	protocol.go        the numbers that mark routes as ours
+//	desired.go         what a slot should hold, given the live next hops and the kernel's features
+//	batch.go           turning a difference into a write, and handling its outcome
+//	switchover.go      failures and returns of next hops
+//	reconcile.go       reading the kernel's table back, and saying how it differs
+//	scope.go           spreading labelled routes over the kernel's hash table
+//	srv6.go            SIDs as seg6local routes (RFC 8986 4, RFC 9800 4.1)
+//
+//	netlink.go         the real kernel
+//	connection.go      a netlink socket
+//	attributes.go      netlink's attributes
+//	encode.go          route messages to the kernel
+//	decode.go          route messages from it
+//	objects.go         next-hop objects
+//	seg6.go            SRv6 in netlink, and the segment routing header (RFC 8754 2)
 package kernel

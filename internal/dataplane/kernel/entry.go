@@ -2,126 +2,93 @@ package kernel
 
 import (
 	"slices"
-	"sync"
 	"unique"
 
-	"golang.org/x/sys/unix"
-
-	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
-// routeMetric is the kernel metric of our IP routes. It is fixed, so that a new
-// IGP metric alone changes nothing, and any other change is one atomic replace.
-const routeMetric = 20
+const (
+	// primaryMetric is the kernel metric of our IP routes. It is fixed, so that a new IGP metric alone changes
+	// nothing, and any other change is one atomic replace.
+	primaryMetric = 20
+	// standbyMetric is the kernel metric of an IP route's repair, which the kernel turns to on carrier loss.
+	standbyMetric = primaryMetric + 1
+)
 
-// standbyMetric is that of an IP route's repair, which the kernel turns to on carrier loss.
-const standbyMetric = routeMetric + 1
-
-// protocolStatic is a number that is not assigned. The kernel's own "static" is used by other programs, whose routes must stay.
-const protocolStatic = 213
-
-// protocolNumber returns the number that marks a protocol's routes in the kernel, or zero if segue installs none of them.
-func protocolNumber(protocol igp.Protocol) uint8 {
-	if protocol == igp.Static {
-		return protocolStatic
-	}
-	return protocol.Declaration().KernelNumber
-}
-
-// ourProtocols lists each of those numbers once. It waits for its first use, by when every protocol is declared.
-var ourProtocols = sync.OnceValue(func() []uint8 {
-	var numbers []uint8
-	for _, protocol := range append(igp.Protocols(), igp.Static) {
-		numbers = append(numbers, protocolNumber(protocol))
-	}
-	slices.Sort(numbers)
-	return slices.Compact(numbers)
-})
-
-func ourProtocol(number uint8) bool { return slices.Contains(ourProtocols(), number) }
-
-// slot is what the kernel tells routes apart by.
+// slot is the key by which the kernel tells the routes of one table apart.
 type slot struct {
 	rib.Destination
 	metric uint32 // zero for a label
 	tos    uint8  // zero in all of ours
 }
 
-func slotOf(destination rib.Destination) slot {
+func primarySlot(destination rib.Destination) slot {
 	if destination.IsLabel() {
 		return slot{Destination: destination}
 	}
-	return slot{Destination: destination, metric: routeMetric}
+	return slot{Destination: destination, metric: primaryMetric}
 }
 
-func standbyOf(destination rib.Destination) slot {
+func standbySlot(destination rib.Destination) slot {
 	return slot{Destination: destination, metric: standbyMetric}
 }
 
-// expected reports whether segue would ever use the slot.
-func (s slot) expected() bool { return s == slotOf(s.Destination) || s == standbyOf(s.Destination) }
+func (s slot) isStandby() bool { return s.metric == standbyMetric }
 
-// forwarding is the content of a kernel route. Without next hops, a label is popped and delivered locally.
+// usedBySegue reports whether this is the primary or the standby slot of its destination.
+func (s slot) usedBySegue() bool {
+	return s == primarySlot(s.Destination) || s == standbySlot(s.Destination)
+}
+
+// forwarding is the content of a kernel route. The zero value is no route. A label without next hops is
+// popped, and its packet delivered locally.
 type forwarding struct {
 	nextHops []rib.NextHop
-	action   unique.Handle[action] // zero unless it is a SID's
+	action   unique.Handle[seg6Action] // zero unless the route is a local SID's
 	protocol uint8
 	special  rib.Special
-	dead     bool     // a dump found all its links down
-	unknown  bool     // a write failed, or it names another program's object, and the route matches nothing
-	shared   bool     // its next hops may be in an object
+	linkDown bool     // a dump found all its links down
+	unknown  bool     // a write failed, or the route names another program's object, so it matches nothing
+	shared   bool     // its next hops may be in a next-hop object
 	copies   int32    // how many routes of ours a dump found in the slot
-	object   objectID // the one that it names in a message
+	object   objectID // the next-hop object that it names in a message
 }
 
 func (f forwarding) present() bool { return f.protocol != 0 }
 
-func (f forwarding) acts() bool { return f.action != unique.Handle[action]{} }
+func (f forwarding) hasAction() bool { return f.action != unique.Handle[seg6Action]{} }
 
-// entry is all that is known of a destination: the route that is wanted, and ours that the kernel has.
-type entry struct {
-	rib.Destination
-	route            *rib.Route
-	primary, standby forwarding
-	switched         bool // the route has lost a next hop
+func (f forwarding) labelled() bool { return anyLabelled(f.nextHops) }
+
+func anyLabelled(hops []rib.NextHop) bool {
+	return slices.ContainsFunc(hops, func(hop rib.NextHop) bool { return len(hop.Labels) > 0 })
 }
 
-// in returns the content of an expected slot.
-func (e *entry) in(s slot) *forwarding {
-	if s.metric == standbyMetric {
-		return &e.standby
+// satisfiedBy reports whether a route in the kernel forwards as f asks, and so needs no write. It ignores the
+// order of the next hops, and whatever the kernel does not keep.
+func (f forwarding) satisfiedBy(have forwarding, isLabel bool) bool {
+	if have.unknown {
+		return false
 	}
-	return &e.primary
+	// A route may do without an object that it could use, but must give up one that it should not use.
+	if have.shared && !f.shared {
+		return false
+	}
+	sameKind := f.protocol == have.protocol && f.special == have.special && f.action == have.action
+	return sameKind && sameHops(f.nextHops, have.nextHops, isLabel)
 }
 
-// inPlace reports whether the kernel has the route's very next hops, as after a change of its repairs alone.
-func (e *entry) inPlace() bool {
-	return e.route != nil && !e.switched && !e.primary.shared && rib.Identical(e.primary.nextHops, e.route.NextHops)
-}
-
-// matches reports whether the kernel's other will do for f. It ignores the order of next hops, and what the kernel does not keep.
-func (f forwarding) matches(other forwarding, isLabel bool) bool {
-	return f.protocol == other.protocol && f.special == other.special && f.action == other.action && !other.unknown && (f.shared || !other.shared) &&
-		sameHops(f.nextHops, other.nextHops, isLabel)
-}
-
+// sameHops compares two lists of next hops as sets. In a label's entry a next hop may be repeated to give it
+// weight, so there the number of copies counts too.
 func sameHops(a, b []rib.NextHop, isLabel bool) bool {
 	if len(a) == 1 && len(b) == 1 {
 		return sameHop(&a[0], &b[0], isLabel)
 	}
-	copies := func(hops []rib.NextHop, hop *rib.NextHop) (count int) {
-		for i := range hops {
-			if sameHop(&hops[i], hop, isLabel) {
-				count++
-			}
-		}
-		return count
-	}
 	for _, hops := range [...][]rib.NextHop{a, b} {
 		for i := range hops {
-			// Only in a label's entry is a next hop repeated, to give it weight.
-			if inA, inB := copies(a, &hops[i]), copies(b, &hops[i]); inA == 0 || inB == 0 || isLabel && inA != inB {
+			inA := countHop(a, &hops[i], isLabel)
+			inB := countHop(b, &hops[i], isLabel)
+			if inA == 0 || inB == 0 || isLabel && inA != inB {
 				return false
 			}
 		}
@@ -129,68 +96,50 @@ func sameHops(a, b []rib.NextHop, isLabel bool) bool {
 	return true
 }
 
-func sameHop(a, b *rib.NextHop, isLabel bool) bool {
-	return a.Index == b.Index && a.Gateway == b.Gateway && (isLabel || a.OnLink == b.OnLink) && slices.Equal(a.Labels, b.Labels) && a.Tunnel.Equal(b.Tunnel)
-}
-
-func (f forwarding) labelled() bool {
-	return slices.ContainsFunc(f.nextHops, func(hop rib.NextHop) bool { return len(hop.Labels) > 0 })
-}
-
-// stripper takes labels and SIDs off next hops. What is left is the same for many routes, so it keeps its last few results.
-type stripper [8][]rib.NextHop
-
-func (recent *stripper) strip(f forwarding) forwarding {
-	sameExit := func(a, b rib.NextHop) bool { return *a.Exit == *b.Exit }
-	at := slices.IndexFunc(recent[:], func(hops []rib.NextHop) bool { return slices.EqualFunc(hops, f.nextHops, sameExit) })
-	if at < 0 {
-		copy(recent[1:], recent[:])
-		at = 0
-		recent[0] = make([]rib.NextHop, len(f.nextHops))
-		for i, hop := range f.nextHops {
-			recent[0][i].Exit = hop.Exit
+func countHop(hops []rib.NextHop, hop *rib.NextHop, isLabel bool) (count int) {
+	for i := range hops {
+		if sameHop(&hops[i], hop, isLabel) {
+			count++
 		}
 	}
-	f.nextHops = recent[at]
-	return f
+	return count
 }
 
-// operation is what a write does.
-type operation uint8
-
-const (
-	create  operation = iota // fails rather than displace another program's route
-	replace                  // only for a route known to be ours
-	remove
-)
-
-// write is one change to the kernel, and afterwards its outcome.
-type write struct {
-	slot
-	forwarding
-	operation operation
-	scope     uint8 // of a labelled IPv4 route
-	err       error
+func sameHop(a, b *rib.NextHop, isLabel bool) bool {
+	return a.Index == b.Index && a.Gateway == b.Gateway &&
+		(isLabel || a.OnLink == b.OnLink) && // the label table has no on-link flag
+		slices.Equal(a.Labels, b.Labels) && a.Tunnel.Equal(b.Tunnel)
 }
 
-// scopeOf spreads labelled IPv4 routes over the scopes that rtnetlink(7) leaves to the user, none of which
-// affects forwarding. Linux searches all next hops of one scope, metric and interface for each that it is
-// given, and every label makes another, so that in one scope a table takes quadratic time. An object
-// for each would move that cost to the loss of a carrier, when the kernel walks the table for every one.
-func scopeOf(route *rib.Route) uint8 {
-	// A small network stays in the usual scope. Routes that are written together share one, whose search is then in the cache.
-	const sharing = 16
-	return uint8(max(0, route.Place()/sharing-1) % unix.RT_SCOPE_SITE)
+// entry is all that is known of a destination: the route that is wanted, and our routes that the kernel has.
+// An entry without a wanted route is stale, or about to be pruned.
+type entry struct {
+	rib.Destination
+	route            *rib.Route
+	primary, standby forwarding
+	lostNextHop      bool // when the primary was last staged, one of the route's next hops was down
+	scope            heldScope
 }
 
-// kernel is the edge to the operating system.
-type kernel interface {
-	// write performs the writes in order and sets their errors.
-	write(writes []write)
-	// dump returns the routes of our protocols.
-	dump() (map[slot]forwarding, error)
-	// hasMPLS reports whether there is a label table.
-	hasMPLS() bool
-	// prepareSRv6 says why there can be no SRv6 routes, if there cannot.
-	prepareSRv6() error
+// installed returns the content of the entry's primary or standby slot.
+func (e *entry) installed(s slot) *forwarding {
+	if s.isStandby() {
+		return &e.standby
+	}
+	return &e.primary
+}
+
+// primaryKnownCurrent is a shortcut that says, without reading any next hop, that the primary slot needs no
+// write. It pays because the RIB sends every protected route twice, the second time with its repairs and the
+// same slice of next hops.
+//
+// It relies on one promise, which [dataplane.Plane.Update] asks for: next hops are never changed once they have
+// been handed over. So if the slot was written from the very slice that the route has, it holds those next
+// hops. A false answer is always safe: the slot is then compared in full, and still not written if it is equal.
+func (e *entry) primaryKnownCurrent() bool {
+	// A route that has gained repairs must stop sharing an object, though its next hops are the same.
+	if e.route == nil || e.lostNextHop || e.primary.shared {
+		return false
+	}
+	return rib.Identical(e.primary.nextHops, e.route.NextHops) && e.primary.protocol == protocolNumber(e.route.Owner.Protocol)
 }

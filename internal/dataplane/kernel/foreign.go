@@ -7,89 +7,131 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// dumpAll lists the IP routes of every program in the main table. That may be the whole
-// Internet, so a switch-over does not wait for the end.
-func (f *FIB) dumpAll(found func(slot, forwarding)) error {
-	for _, family := range addressFamilies {
-		err := f.kernel.reader.dumpFamily(family, unix.RTPROT_UNSPEC, func(s slot, content forwarding) {
-			found(s, content)
-			f.switchOver()
-		})
-		if err != nil {
-			return err
-		}
+// Other programs' routes matter in two ways. The router may redistribute them, and so is told their prefixes.
+// And one may have the same prefix and metric as one of ours. That is a conflict, and ours gives way.
+
+// WatchForeign has report called with the prefixes that other programs route, now and when they change.
+func (p *Plane) WatchForeign(report func([]netip.Prefix)) {
+	if report == nil {
+		p.reportForeign.Store(nil)
+		return
 	}
-	return nil
+	p.reportForeign.Store(&report)
+	p.foreignChanged.Put(struct{}{})
+
+	p.startMutex.Lock()
+	defer p.startMutex.Unlock()
+	if !p.running {
+		p.readForeign()
+	}
 }
 
-// foreign returns the prefixes that other programs have usable routes to.
-func (f *FIB) foreign() (prefixes []netip.Prefix, err error) {
-	err = f.dumpAll(func(s slot, found forwarding) {
-		if found.isForeign() && !found.dead {
+// noteForeignChange is called by the kernel's watcher when another program adds or removes a route.
+func (p *Plane) noteForeignChange(s slot) {
+	if s.usedBySegue() {
+		p.conflicts.Put(s)
+	}
+	if p.reportForeign.Load() != nil {
+		p.foreignChanged.Put(struct{}{})
+	}
+}
+
+// noteMissed is called by the kernel's watcher when notifications have been lost.
+func (p *Plane) noteMissed() {
+	p.missedConflict.Store(true)
+	p.Recheck()
+}
+
+// readForeign reports the prefixes that other programs have usable routes to, if they are watched and have changed.
+func (p *Plane) readForeign() {
+	report := p.reportForeign.Load()
+	if report == nil {
+		return
+	}
+
+	var prefixes []netip.Prefix
+	err := p.dumpAll(func(s slot, found forwarding) {
+		if found.isForeign() && !found.linkDown {
 			prefixes = append(prefixes, s.Prefix)
 		}
 	})
-	slices.SortFunc(prefixes, netip.Prefix.Compare)
-	return slices.Compact(prefixes), err
-}
-
-// findRivals yields to the routes that were put beside ours while we were not listening.
-func (f *FIB) findRivals() {
-	if !f.deaf.Swap(false) {
+	if err != nil {
+		p.log.Error("cannot read other programs' routes", "error", err)
 		return
 	}
-	var slots []slot
-	err := f.dumpAll(func(s slot, found forwarding) {
-		if f.table.rivalled(s, found) {
-			slots = append(slots, s)
-		}
-	})
-	f.table.yield(slots)
-	if err != nil {
-		f.deaf.Store(true)
+
+	slices.SortFunc(prefixes, netip.Prefix.Compare)
+	prefixes = slices.Compact(prefixes)
+	if !slices.Equal(prefixes, p.lastForeign) {
+		p.lastForeign = prefixes
+		(*report)(prefixes)
 	}
 }
 
-// rivalled reports whether a route in a dump is, or includes, another program's in a slot that we fill.
-func (t *table) rivalled(s slot, found forwarding) bool {
-	e := t.entries[s.Destination]
-	if e == nil || !s.expected() || !e.in(s).present() {
-		return false
-	}
-	// IPv6 shows it only as one more next hop of ours.
-	return !ourProtocol(found.protocol) || s.Prefix.Addr().Is6() && !e.in(s).unknown && len(found.nextHops) > len(e.in(s).nextHops)
-}
-
-// isForeign leaves out the kernel's own routes, which are to connected subnets.
+// isForeign reports whether a route is another program's. The kernel's own routes, to connected subnets, are not.
 func (f forwarding) isForeign() bool {
 	return !ourProtocol(f.protocol) && f.protocol != unix.RTPROT_KERNEL
 }
 
-// WatchForeign has report called with the prefixes that other programs route, now and when they change. Nil ends that.
-func (f *FIB) WatchForeign(report func([]netip.Prefix)) {
-	if report == nil {
-		f.reportForeign.Store(nil)
-		return
-	}
-	f.reportForeign.Store(&report)
-	f.foreignChanged.Put(struct{}{})
+// dumpAll visits the IP routes of every program. That may be the whole Internet, so it serves switch-overs
+// as it goes.
+func (p *Plane) dumpAll(visit func(slot, forwarding)) error {
+	return p.kernel.dumpAll(func(s slot, found forwarding) {
+		visit(s, found)
+		p.applySwitchOvers()
+	})
 }
 
-// FindForeign is for a caller that cannot wait for the first report. It must be called before Run.
-func (f *FIB) FindForeign(report func([]netip.Prefix)) {
-	f.WatchForeign(report)
-	f.readForeign()
-}
-
-func (f *FIB) readForeign() {
-	report := f.reportForeign.Load()
-	if report == nil {
+// findConflicts gives way to the routes that were put beside ours while we were not listening.
+func (p *Plane) findConflicts() {
+	if missed := p.missedConflict.Swap(false); !missed {
 		return
 	}
-	if prefixes, err := f.foreign(); err != nil {
-		f.table.log.Error("cannot read other programs' routes", "error", err)
-	} else if !slices.Equal(prefixes, f.lastForeign) {
-		f.lastForeign = prefixes
-		(*report)(prefixes)
+
+	var conflicts []slot
+	err := p.dumpAll(func(s slot, found forwarding) {
+		if p.table.conflictsWith(s, found) {
+			conflicts = append(conflicts, s)
+		}
+	})
+	p.table.yield(conflicts)
+	if err != nil {
+		p.missedConflict.Store(true)
 	}
+}
+
+// conflictsWith reports whether a route in a dump shows another program's route in a slot that we fill.
+func (t *table) conflictsWith(s slot, found forwarding) bool {
+	e := t.entries[s.Destination]
+	if e == nil || !s.usedBySegue() {
+		return false
+	}
+	ours := e.installed(s)
+	if !ours.present() {
+		return false
+	}
+	if !ourProtocol(found.protocol) {
+		return true
+	}
+	// IPv6 merges the other route into ours, where it shows only as one more next hop.
+	return s.Prefix.Addr().Is6() && !ours.unknown && len(found.nextHops) > len(ours.nextHops)
+}
+
+// yield takes our route out of each slot where another program has added or removed one, and tries to create
+// it again. That succeeds only if the slot is then empty. If two routes shared a slot, our next replace could
+// hit the wrong one.
+func (t *table) yield(slots []slot) {
+	for _, s := range slots {
+		e := t.entries[s.Destination]
+		if e == nil {
+			continue
+		}
+		if have := e.installed(s); have.present() {
+			// The next hops are named, so that IPv6 deletes only ours from a merged route.
+			t.batch = append(t.batch, write{slot: s, forwarding: *have, operation: remove})
+			*have = forwarding{}
+		}
+		t.stage(e, s)
+	}
+	t.flush()
 }

@@ -17,17 +17,20 @@ func TestShowFRRMarksWhatTheKernelCannotUse(t *testing.T) {
 	list := rib.Repair{Kind: tilfa.TILFA, NextHops: []rib.NextHop{detour}, Segments: make([]rib.Segment, 1)}
 	alternate := rib.Repair{Kind: tilfa.LFA, NextHops: []rib.NextHop{via("10.0.1.2", 16002)}}
 	changes := []rib.Change{
-		change(prefix("10.0.0.1/32"), via("10.0.1.1")), change(prefix("10.0.0.2/32"), via("10.0.1.1")), change(rib.Destination{Label: 15001}, via("10.0.1.1")),
+		change(prefix("10.0.0.1/32"), via("10.0.1.1")),
+		change(prefix("10.0.0.2/32"), via("10.0.1.1")),
+		change(rib.Destination{Label: 15001}, via("10.0.1.1")),
 	}
 	state := &router.State{RIB: &rib.Snapshot{}}
 	for i, repair := range []rib.Repair{list, alternate, alternate} {
 		changes[i].Route.Repairs = []rib.Repair{repair}
 		state.RIB.Routes = append(state.RIB.Routes, rib.Entry{Route: changes[i].Route, Active: true})
 	}
-	for _, k := range []*twin{{}, {switching: true}, {switching: true, pushing: true}} {
-		k.routes = map[slot]forwarding{}
+	onlySwitching := kernelWithMPLS()
+	onlySwitching.pushesLabels = false
+	for _, k := range []*fakeKernel{kernelWithoutMPLS(), onlySwitching, kernelWithMPLS()} {
 		fib, _ := start(t, k)
-		fib.switchOver([]rib.Transition{{Protocol: rib.ISIS, Exit: *detour.Exit, Up: true}}, nil)
+		fib.adjacencyUp(*detour.Exit)
 		fib.apply(changes)
 		state.KernelNotes = fib.notes()
 		var out bytes.Buffer
@@ -36,13 +39,14 @@ func TestShowFRRMarksWhatTheKernelCannotUse(t *testing.T) {
 		}
 		for pattern, want := range map[string]bool{
 			`^2 of 2 prefixes are protected`:                            true,
-			`failure.\nThe kernel has no MPLS.* leaves 1 of 2 prefixes`: !k.pushing,
-			`10.0.0.1/32 .* 16009 +cannot be used`:                      !k.pushing,
+			`failure.\nThe kernel has no MPLS.* leaves 1 of 2 prefixes`: !k.pushesLabels,
+			`10.0.0.1/32 .* 16009 +cannot be used`:                      !k.pushesLabels,
 			`10.0.0.2/32 .* cannot be used`:                             false,
-			`adj-sid 15001 .* cannot be used`:                           !k.switching,
+			`adj-sid 15001 .* cannot be used`:                           !k.switchesLabels,
 		} {
 			if regexp.MustCompile(pattern).Match(out.Bytes()) != want {
-				t.Errorf("with switching %t and pushing %t, a match of %q should be %t:\n%s", k.switching, k.pushing, pattern, want, &out)
+				t.Errorf("with switching %t and pushing %t, a match of %q should be %t:\n%s",
+					k.switchesLabels, k.pushesLabels, pattern, want, &out)
 			}
 		}
 	}

@@ -13,59 +13,74 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// An IPv4 route that spells out its next hops has the kernel build and check them, only to find that it has
-// them already. One that names a next-hop object is written in two thirds of the time.
+// When an IPv4 route lists its own next hops, the kernel builds and checks them, only to find that it has them
+// already. A route that names a next-hop object (ip-nexthop(8)) is written in two thirds of the time. Objects
+// are only an optimisation: whenever one cannot be had, the route lists its next hops.
 
 // objectID names one of the kernel's next-hop objects: a gateway, or a group of those. Zero is none.
 type objectID uint32
 
-// Our IDs are above those of FRR and of the kernel's own counter. When all are taken, routes do without.
+// Our IDs are above those of FRR and of the kernel's own counter.
 const (
 	firstObject objectID = 300_000_001
 	lastObject           = firstObject + 4095
 )
 
-// object is what a dump says of one.
+func (id objectID) inOurRange() bool { return id >= firstObject && id <= lastObject }
+
+// object is what a dump says of a next-hop object.
 type object struct {
 	ours    bool
-	exit    inet.Exit
-	members []objectID
+	exit    inet.Exit  // of a gateway
+	members []objectID // of a group
 }
 
-// objects is what is known of the kernel's. Since it deletes and shrinks them
-// without a word when a carrier goes, they are read again with the routes.
+// objects is what is known of the kernel's next-hop objects. When a carrier goes, the kernel deletes and
+// shrinks them without a notification, so they are read again whenever the routes are.
 type objects struct {
 	found  map[objectID]object // by the last dump
-	byHops map[string]objectID // zero where the kernel has refused one
-	next   objectID
+	byHops map[string]objectID // keyed by appendKey; zero where the kernel has refused to make one
+	next   objectID            // no lower ID is free
 }
 
-// shareable reports whether objects can stand for these next hops.
-func shareable(hops []rib.NextHop) bool {
-	return len(hops) > 0 && !slices.ContainsFunc(hops, func(hop rib.NextHop) bool { return !hop.Gateway.Is4() || len(hop.Labels) > 0 || hop.Tunnel != nil })
+// fitsObject reports whether an object can stand for these next hops, which must all be plain IPv4 gateways.
+func fitsObject(hops []rib.NextHop) bool {
+	for _, hop := range hops {
+		if !hop.Gateway.Is4() || len(hop.Labels) > 0 || hop.Tunnel != nil {
+			return false
+		}
+	}
+	return len(hops) > 0
 }
 
+// appendKey appends the bytes that identify some next hops which fit an object.
 func appendKey(key []byte, hops []rib.NextHop) []byte {
 	for _, hop := range hops {
-		gateway := hop.Gateway.As16()
-		key = append(append(native.AppendUint32(key, uint32(hop.Index)), gateway[12:]...), byte(onLinkFlag(hop)))
+		gateway := hop.Gateway.As4()
+		key = native.AppendUint32(key, uint32(hop.Index))
+		key = append(key, gateway[:]...)
+		key = append(key, byte(onLinkFlag(hop)))
 	}
 	return key
 }
 
-// objectFor returns the object for some next hops, making it if need be, or zero.
+// objectFor returns the object for some next hops, and makes it if need be. It returns zero if there can be none.
 func (k *netlinkKernel) objectFor(hops []rib.NextHop) objectID {
-	key := appendKey(make([]byte, 0, 128), hops)
-	id, known := k.objects.byHops[string(key)]
-	if !known && k.objects.skipTaken() {
-		id = k.createObject(hops)
-		k.objects.byHops[string(key)] = id
+	var onStack [128]byte
+	key := appendKey(onStack[:0], hops)
+	if id, known := k.objects.byHops[string(key)]; known {
+		return id
 	}
+	if free := k.objects.findFreeID(); !free {
+		return 0
+	}
+	id := k.createObject(hops)
+	k.objects.byHops[string(key)] = id
 	return id
 }
 
-// skipTaken reports whether there is an ID left.
-func (o *objects) skipTaken() bool {
+// findFreeID advances next to an ID that is not taken, and reports whether there is one.
+func (o *objects) findFreeID() bool {
 	for ; o.next <= lastObject; o.next++ {
 		if _, taken := o.found[o.next]; !taken {
 			return true
@@ -74,86 +89,117 @@ func (o *objects) skipTaken() bool {
 	return false
 }
 
+// createObject makes a gateway for one next hop, or for several a group and its members. It returns zero if it cannot.
 func (k *netlinkKernel) createObject(hops []rib.NextHop) objectID {
 	var members []objectID
-	for i := 0; i < len(hops) && len(hops) > 1; i++ {
-		if member := k.objectFor(hops[i : i+1]); !slices.Contains(members, member) {
-			members = append(members, member)
+	if len(hops) > 1 {
+		for i := range hops {
+			member := k.objectFor(hops[i : i+1])
+			if !slices.Contains(members, member) {
+				members = append(members, member)
+			}
 		}
 	}
-	if slices.Contains(members, 0) || !k.objects.skipTaken() {
+	if slices.Contains(members, 0) {
 		return 0
 	}
+	if free := k.objects.findFreeID(); !free {
+		return 0
+	}
+
 	id := k.objects.next
 	k.objects.next++
 	var b buffer
-	b.newObject(id, hops[0], members)
-	if k.request(b.data) != nil {
+	if members == nil {
+		b.putNewGateway(id, hops[0])
+	} else {
+		b.putNewGroup(id, members)
+	}
+	if err := k.writer.request(b.data); err != nil {
 		return 0
 	}
 	return id
 }
 
-// forgetObjects is for when one turns out to be gone. Others may be, or may have lost members, so
-// none is used again until they have been read.
+// forgetObjects stops the use of objects until they have been read again. It is called when one turns out to
+// be gone, since others may be too, or may have lost members.
 func (k *netlinkKernel) forgetObjects() { k.objects = objects{next: lastObject + 1} }
 
-// readObjects reads the kernel's. One that has none, as before Linux 5.3, is never asked to make any.
+// readObjects dumps the kernel's objects. They can be used once keepOnlyObjects has followed. A kernel that has
+// none, as before Linux 5.3, is never asked to make any.
 func (k *netlinkKernel) readObjects() error {
 	k.forgetObjects()
 	var b buffer
-	b.end(b.objectHeader(unix.RTM_GETNEXTHOP, unix.NLM_F_DUMP, unix.Nhmsg{}))
+	start := b.beginObjectMessage(unix.RTM_GETNEXTHOP, unix.NLM_F_DUMP, unix.Nhmsg{})
+	b.endMessage(start)
+
 	found := map[objectID]object{}
-	err := k.list(b.data, func(message syscall.NetlinkMessage) {
+	err := k.writer.dump(b.data, func(message syscall.NetlinkMessage) {
 		id, o := parseObject(message.Data)
 		found[id] = o
 	})
 	if errors.Is(err, unix.EOPNOTSUPP) {
 		return nil
-	} else if err == nil {
-		k.objects.found = found
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	k.objects.found = found
+	return nil
 }
 
-// hops returns what an object of ours stands for, or nil.
-func (o *objects) hops(id objectID) (hops []rib.NextHop) {
+// nextHops returns what an object stands for, or nil unless it and all its members are ours.
+func (o *objects) nextHops(id objectID) (hops []rib.NextHop) {
 	found := o.found[id]
-	if found.ours && found.members == nil {
+	if !found.ours {
+		return nil
+	}
+	if found.members == nil {
 		return []rib.NextHop{{Exit: &found.exit}}
 	}
 	for _, member := range found.members {
-		if !found.ours || !o.found[member].ours {
+		if !o.found[member].ours {
 			return nil
 		}
-		hops = append(hops, o.hops(member)...)
+		hops = append(hops, o.nextHops(member)...)
 	}
 	return hops
 }
 
-// keepObjects deletes those that were read, are ours and have no use. The others may be named again.
-func (k *netlinkKernel) keepObjects(used map[objectID][]rib.NextHop) {
+// use is nextHops for an object that a route names. It records the object in used, where all its routes share
+// one slice.
+func (o *objects) use(id objectID, used map[objectID][]rib.NextHop) []rib.NextHop {
+	if used[id] == nil {
+		used[id] = o.nextHops(id)
+	}
+	return used[id]
+}
+
+// keepOnlyObjects follows readObjects. It deletes those of ours that are not used, directly or as members, and
+// lets new routes name the rest.
+func (k *netlinkKernel) keepOnlyObjects(used map[objectID][]rib.NextHop) {
 	if k.objects.found == nil {
 		return
 	}
-	kept := map[objectID]bool{}
-	byHops := map[string]objectID{}
+	needed := map[objectID]bool{}
 	for id := range used {
-		kept[id] = true
+		needed[id] = true
 		for _, member := range k.objects.found[id].members {
-			kept[member] = true
+			needed[member] = true
 		}
 	}
-	// A group is mostly younger than its members, and when it goes first the kernel need not rebuild it.
-	for _, id := range slices.Backward(slices.Sorted(maps.Keys(k.objects.found))) {
-		switch o, hops := k.objects.found[id], k.objects.hops(id); {
-		case o.ours && !kept[id]:
-			var b buffer
-			b.deleteObject(id)
-			if k.request(b.data) == nil {
-				delete(k.objects.found, id)
-			}
-		case shareable(hops) && len(o.members) != 1: // a group of one could not be a member itself
+
+	byHops := map[string]objectID{}
+	ids := slices.Sorted(maps.Keys(k.objects.found))
+	// A group is mostly younger than its members, and when it is deleted first the kernel need not rebuild it.
+	for _, id := range slices.Backward(ids) {
+		found := k.objects.found[id]
+		if found.ours && !needed[id] {
+			k.deleteObject(id)
+			continue
+		}
+		// A group that has shrunk to one member must not stand for a gateway, as it cannot be in another group.
+		if hops := k.objects.nextHops(id); fitsObject(hops) && len(found.members) != 1 {
 			byHops[string(appendKey(nil, hops))] = id
 		}
 	}
@@ -161,52 +207,60 @@ func (k *netlinkKernel) keepObjects(used map[objectID][]rib.NextHop) {
 	k.objects.next = firstObject
 }
 
+// deleteObject frees an ID, unless the kernel refuses. The next dump then tries again.
+func (k *netlinkKernel) deleteObject(id objectID) {
+	var b buffer
+	start := b.beginObjectMessage(unix.RTM_DELNEXTHOP, 0, unix.Nhmsg{})
+	b.putUint32(unix.NHA_ID, uint32(id))
+	b.endMessage(start)
+	if err := k.writer.request(b.data); err == nil {
+		delete(k.objects.found, id)
+	}
+}
+
 // removeObjects deletes all of ours, and with them any route that still names one.
 func (k *netlinkKernel) removeObjects() error {
 	err := k.readObjects()
-	k.keepObjects(nil)
+	k.keepOnlyObjects(nil)
 	return err
 }
 
-func (b *buffer) objectHeader(kind, flags uint16, header unix.Nhmsg) (start int) {
-	start = b.begin(kind, flags, requestSequence)
-	b.data = native.AppendUint32(append(b.data, header.Family, header.Scope, header.Protocol, 0), header.Flags)
+func (b *buffer) beginObjectMessage(kind, flags uint16, header unix.Nhmsg) (start int) {
+	start = b.beginMessage(kind, flags, requestSequence)
+	b.data = append(b.data, header.Family, header.Scope, header.Protocol, header.Resvd)
+	b.data = native.AppendUint32(b.data, header.Flags)
 	return start
 }
 
-// newObject makes a group of the members, or without any a gateway.
-func (b *buffer) newObject(id objectID, hop rib.NextHop, members []objectID) {
+func (b *buffer) putNewGateway(id objectID, hop rib.NextHop) {
+	header := unix.Nhmsg{Family: unix.AF_INET, Protocol: protocolStatic, Flags: onLinkFlag(hop)}
+	start := b.beginObjectMessage(unix.RTM_NEWNEXTHOP, unix.NLM_F_CREATE|unix.NLM_F_EXCL, header)
+	b.putUint32(unix.NHA_ID, uint32(id))
+	b.putUint32(unix.NHA_OIF, uint32(hop.Index))
+	b.putAddress(unix.NHA_GATEWAY, hop.Gateway)
+	b.endMessage(start)
+}
+
+func (b *buffer) putNewGroup(id objectID, members []objectID) {
 	header := unix.Nhmsg{Protocol: protocolStatic}
-	if members == nil {
-		header.Family = unix.AF_INET
-		header.Flags = onLinkFlag(hop)
+	start := b.beginObjectMessage(unix.RTM_NEWNEXTHOP, unix.NLM_F_CREATE|unix.NLM_F_EXCL, header)
+	b.putUint32(unix.NHA_ID, uint32(id))
+	group := b.open(unix.NHA_GROUP)
+	for _, member := range members {
+		b.data = native.AppendUint32(b.data, uint32(member))
+		b.data = native.AppendUint32(b.data, 0) // the least weight, for all alike
 	}
-	start := b.objectHeader(unix.RTM_NEWNEXTHOP, unix.NLM_F_CREATE|unix.NLM_F_EXCL, header)
-	b.uint32(unix.NHA_ID, uint32(id))
-	if members == nil {
-		b.uint32(unix.NHA_OIF, uint32(hop.Index))
-		b.address(unix.NHA_GATEWAY, hop.Gateway)
-	} else {
-		group := b.open(unix.NHA_GROUP)
-		for _, member := range members {
-			b.data = append(native.AppendUint32(b.data, uint32(member)), 0, 0, 0, 0) // of equal weight
-		}
-		b.close(group)
-	}
-	b.end(start)
+	b.close(group)
+	b.endMessage(start)
 }
 
-func (b *buffer) deleteObject(id objectID) {
-	start := b.objectHeader(unix.RTM_DELNEXTHOP, 0, unix.Nhmsg{})
-	b.uint32(unix.NHA_ID, uint32(id))
-	b.end(start)
-}
-
+// parseObject reads a next-hop message from the kernel.
 func parseObject(data []byte) (id objectID, o object) {
-	const protocolAt, flagsAt = 2, 4
-	o.exit.OnLink = native.Uint32(data[flagsAt:])&unix.RTNH_F_ONLINK != 0
-	plain := true
-	for kind, value := range records(data[unix.SizeofNhmsg:]) {
+	const protocolOffset, flagsOffset = 2, 4 // in struct nhmsg
+	o.exit.OnLink = native.Uint32(data[flagsOffset:])&unix.RTNH_F_ONLINK != 0
+
+	encapsulates := false
+	for kind, value := range attributes(data[unix.SizeofNhmsg:]) {
 		switch kind {
 		case unix.NHA_ID:
 			id = objectID(native.Uint32(value))
@@ -219,11 +273,9 @@ func parseObject(data []byte) (id objectID, o object) {
 				o.members = append(o.members, objectID(native.Uint32(member)))
 			}
 		case unix.NHA_ENCAP:
-			plain = false
+			encapsulates = true
 		}
 	}
-	o.ours = plain && id.inOurRange() && data[protocolAt] == protocolStatic
+	o.ours = id.inOurRange() && data[protocolOffset] == protocolStatic && !encapsulates
 	return id, o
 }
-
-func (id objectID) inOurRange() bool { return id >= firstObject && id <= lastObject }

@@ -17,7 +17,11 @@ import (
 
 // ownSID is the route of a SID with a block of 32 bits and a node of 16.
 func ownSID(address string, function endpoint.Function, flavors endpoint.Flavors) rib.Change {
-	sid := &srv6.SID{SRv6SID: spf.SRv6SID{Address: netip.MustParseAddr(address), Behavior: function.With(flavors), Structure: endpoint.Structure{Block: 32, Node: 16, Function: 16}}}
+	sid := &srv6.SID{SRv6SID: spf.SRv6SID{
+		Address:   netip.MustParseAddr(address),
+		Behavior:  function.With(flavors),
+		Structure: endpoint.Structure{Block: 32, Node: 16, Function: 16},
+	}}
 	var hops []rib.NextHop
 	if function == endpoint.EndX {
 		hops = append(hops, via("fe80::1"))
@@ -40,42 +44,41 @@ func everySRv6Kind() []rib.Change {
 	steered := change(prefix("fd00::4/128"), tunnelled("fc00:0:e001:5::", "fc01::1", "fc02::2"))
 	steered.Route.Detour = rib.Steered
 	return []rib.Change{
-		ownSID("fc00:0:1:1::", endpoint.End, endpoint.PSP), ownSID("fc00:0:1:2::", endpoint.End, endpoint.NextCSID), ownSID("fc00:0:1:40::", endpoint.EndDT6, 0),
-		ownSID("fc00:0:1:41::", endpoint.EndX, 0), ownSID("fc00:0:1:e001::", endpoint.EndX, endpoint.NextCSID), steered,
-	}
-}
-
-func (k *twin) expect(t *testing.T, when string, prefixes ...string) {
-	t.Helper()
-	var got []string
-	for s := range k.routes {
-		got = append(got, s.String())
-	}
-	slices.Sort(got)
-	if !slices.Equal(got, slices.Sorted(slices.Values(prefixes))) {
-		t.Errorf("%s the kernel has %v", when, got)
+		ownSID("fc00:0:1:1::", endpoint.End, endpoint.PSP),
+		ownSID("fc00:0:1:2::", endpoint.End, endpoint.NextCSID),
+		ownSID("fc00:0:1:40::", endpoint.EndDT6, 0),
+		ownSID("fc00:0:1:41::", endpoint.EndX, 0),
+		ownSID("fc00:0:1:e001::", endpoint.EndX, endpoint.NextCSID),
+		steered,
 	}
 }
 
 func TestSRv6RoutesAreWrittenOnceAndOutlastARestart(t *testing.T) {
-	const routes = 6 + 2*2
-	k := &twin{routes: map[slot]forwarding{}}
+	const routes = 6 + 2*2 // each of the two End.X SIDs has a lead and a relay
+	k := kernelWithoutMPLS()
 	for range 2 {
 		fib, _ := start(t, k)
 		fib.apply(everySRv6Kind())
-		reconcile(t, fib, true)
+		reconcile(t, fib, removeStale)
 		if k.writes != routes || len(k.routes) != routes {
 			t.Fatalf("%d writes gave %v", k.writes, slices.Collect(maps.Keys(k.routes)))
 		}
 	}
-	lead := k.routes[slotOf(prefix("fc00:0:e001::/48"))]
-	if want := (action{actionNumbers[endpoint.EndX], operationNextCSID, 32, 16, netip.MustParseAddr("fc00:0:1:e001:ffff:ffff:ffff:ffff")}); lead.action.Value() != want || lead.special != rib.Receive {
+	lead := k.primary(prefix("fc00:0:e001::/48"))
+	want := seg6Action{
+		number:    actionNumbers[endpoint.EndX],
+		flavors:   flavorNextCSID,
+		blockBits: 32,
+		shiftBits: 16,
+		neighbor:  netip.MustParseAddr("fc00:0:1:e001:ffff:ffff:ffff:ffff"),
+	}
+	if lead.action.Value() != want || lead.special != rib.Receive {
 		t.Errorf("the lead is %+v", lead)
 	}
 }
 
 func TestLeadsFollowAnEditedLocator(t *testing.T) {
-	k := &twin{routes: map[slot]forwarding{}}
+	k := kernelWithoutMPLS()
 	fib, _ := start(t, k)
 	first := ownSID("fc00:0:1:e001::", endpoint.EndX, endpoint.NextCSID)
 	second := ownSID("fc00:0:2:e001::", endpoint.EndX, endpoint.NextCSID)
@@ -90,14 +93,15 @@ func TestLeadsFollowAnEditedLocator(t *testing.T) {
 }
 
 func TestIPGoesOnWithoutSRv6(t *testing.T) {
-	k := &twin{routes: map[slot]forwarding{}, noSRv6: unix.EOPNOTSUPP}
+	k := kernelWithoutMPLS()
+	k.noSRv6 = unix.EOPNOTSUPP
 	fib, log := start(t, k)
 	locator := ownSID("fc00:0:1::", endpoint.End, endpoint.NextCSID)
 	locator.Route.SID.Structure.Function = 0
 	locator.Destination = prefix("fc00:0:1::/48")
 	fib.apply(append(everySRv6Kind(), locator))
-	reconcile(t, fib, true)
-	if k.routes[slotOf(locator.Destination)].special != rib.Blackhole {
+	reconcile(t, fib, removeStale)
+	if k.primary(locator.Destination).special != rib.Blackhole {
 		t.Error("the locator's traffic would follow a default route, and come back")
 	}
 	for s, f := range k.routes {
@@ -105,7 +109,8 @@ func TestIPGoesOnWithoutSRv6(t *testing.T) {
 			t.Errorf("%s needs SRv6", s)
 		}
 	}
-	if len(k.routes[slotOf(prefix("fd00::4/128"))].nextHops) != 1 || strings.Count(log.String(), "\n") != 1 || !strings.Contains(log.String(), "cannot forward SRv6") {
+	warnedOnce := strings.Count(log.String(), "\n") == 1 && strings.Contains(log.String(), "cannot forward SRv6")
+	if len(k.primary(prefix("fd00::4/128")).nextHops) != 1 || !warnedOnce {
 		t.Errorf("the kernel has %v, and the log is\n%s", k.routes, log)
 	}
 }

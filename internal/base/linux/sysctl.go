@@ -1,4 +1,4 @@
-package host
+package linux
 
 import (
 	"os"
@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-// Sysctl is a setting's path under /proc/sys. Slashes keep interface names with dots in one piece.
+// Sysctl is the path of a setting under /proc/sys. It is written with slashes, because the name of an
+// interface may contain dots.
 type Sysctl string
 
 // The settings that are not per interface.
@@ -15,16 +16,17 @@ const (
 	IPv4Forwarding Sysctl = "net/ipv4/ip_forward"
 	IPv6Forwarding Sysctl = "net/ipv6/conf/all/forwarding"
 	PlatformLabels Sysctl = "net/mpls/platform_labels"
-	propagateTTL   Sysctl = "net/mpls/ip_ttl_propagate"
+	PropagateTTL   Sysctl = "net/mpls/ip_ttl_propagate"
 )
 
-// InterfaceSysctl names a setting of one interface, for ipv4, ipv6 or mpls.
+// InterfaceSysctl names a setting of one interface. The protocol is "ipv4", "ipv6" or "mpls".
 func InterfaceSysctl(protocol, name, setting string) Sysctl {
 	return Sysctl(filepath.Join("net", protocol, "conf", name, setting))
 }
 
 func (s Sysctl) path() string { return filepath.Join("/proc/sys", string(s)) }
 
+// String returns the name as sysctl(8) writes it.
 func (s Sysctl) String() string { return strings.ReplaceAll(string(s), "/", ".") }
 
 // Get reads the setting.
@@ -36,7 +38,8 @@ func (s Sysctl) Get() (int, error) {
 	return strconv.Atoi(strings.TrimSpace(string(data)))
 }
 
-// Set changes the setting unless it has the value already, as it may where /proc/sys is read-only.
+// Set changes the setting. It writes nothing if the setting has the value already, so it succeeds on a
+// prepared host whose /proc/sys is read-only.
 func (s Sysctl) Set(value int) error {
 	if current, err := s.Get(); err != nil || current == value {
 		return err
@@ -47,10 +50,13 @@ func (s Sysctl) Set(value int) error {
 // Writable reports whether this process could change the setting.
 func (s Sysctl) Writable() bool {
 	file, err := os.OpenFile(s.path(), os.O_WRONLY, 0)
-	return err == nil && file.Close() == nil
+	if err != nil {
+		return false
+	}
+	return file.Close() == nil
 }
 
-// MPLSFix is how to give a kernel MPLS.
+// MPLSFix tells an operator how to give a kernel MPLS.
 const MPLSFix = "modprobe -a mpls_router mpls_iptunnel (on the host, if this is a container)"
 
 // HasMPLS reports whether the kernel can switch labels.

@@ -1,0 +1,6 @@
+// Package linux holds the few ways of talking to Linux that the daemon, the kernel data plane and the tools share.
+//
+//	sysctl.go         the settings under /proc/sys
+//	subscription.go   the notifications of rtnetlink(7)
+//	socket.go         buffers and filters, for any socket
+package linux

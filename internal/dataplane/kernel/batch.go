@@ -1,0 +1,164 @@
+package kernel
+
+import (
+	"errors"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+)
+
+// operation is what a write does.
+type operation uint8
+
+const (
+	create  operation = iota // fails rather than displace another program's route
+	replace                  // only for a route that is known to be ours
+	remove
+)
+
+// write is one change to the kernel, and afterwards its outcome.
+type write struct {
+	slot
+	forwarding
+	operation operation
+	scope     uint8 // of a labelled IPv4 route; see scope.go
+	err       error
+}
+
+// removal returns the write that deletes our route from a slot, whatever its next hops are.
+func removal(s slot, f forwarding) write {
+	return write{slot: s, forwarding: forwarding{protocol: f.protocol}, operation: remove}
+}
+
+func (t *table) stagePrimary(e *entry) {
+	e.lostNextHop = e.route != nil && !t.alive.Intact(e.route)
+	t.stage(e, primarySlot(e.Destination))
+}
+
+func (t *table) stageStandby(e *entry) {
+	if !e.IsLabel() {
+		t.stage(e, standbySlot(e.Destination))
+	}
+}
+
+// stage adds to the batch the write, if any, that gives a slot its desired content. It records the write as
+// done, and flush corrects that if the kernel refuses it.
+func (t *table) stage(e *entry, s slot) {
+	want, intent := t.desired(e.route, s)
+	want.shared = intent == install && t.prefersObject(e.route) && fitsObject(want.nextHops)
+
+	switch have := e.installed(s); {
+	case intent == install && !have.present():
+		t.batch = append(t.batch, write{slot: s, forwarding: want, operation: create, scope: t.scopeFor(e, &want)})
+		*have = want
+	case intent == install && !want.satisfiedBy(*have, s.IsLabel()):
+		t.batch = append(t.batch, write{slot: s, forwarding: want, operation: replace, scope: t.scopeFor(e, &want)})
+		*have = want
+	case intent == leaveEmpty && have.present():
+		t.batch = append(t.batch, removal(s, *have))
+		*have = forwarding{}
+	case len(t.failed) > 0:
+		delete(t.failed, s) // no write is needed, so an earlier refusal no longer matters
+	}
+}
+
+// scopeFor returns the scope of a labelled IPv4 route, and the usual one for any other.
+func (t *table) scopeFor(e *entry, f *forwarding) uint8 {
+	if e.Prefix.Addr().Is4() && f.labelled() {
+		return t.scopes.of(e)
+	}
+	return unix.RT_SCOPE_UNIVERSE
+}
+
+// prefersObject reports whether a route should name a next-hop object, if its next hops allow.
+//
+// A small table gains nothing from objects, and is easier to read without. A route with repairs would lose:
+// on carrier loss the kernel marks plain routes dead all at once, but deletes objects one by one, and walks
+// the table for each.
+func (t *table) prefersObject(route *rib.Route) bool {
+	const smallTable = 256
+	if len(t.entries) <= smallTable || !t.isMain {
+		return false
+	}
+	return route.Prefix.Addr().Is4() && len(route.Repairs) == 0 && !route.RepairsPending
+}
+
+// flushIfFull keeps the batch small during a pass over the whole table, and gets its first routes written early.
+func (t *table) flushIfFull() {
+	if len(t.batch) >= batchSize {
+		t.flush()
+	}
+}
+
+// flush sends the batch to the kernel, and records which writes were refused.
+func (t *table) flush() {
+	t.kernel.write(t.batch)
+
+	var withoutLabels []slot
+	var newlyRefused []write
+	for i := range t.batch {
+		w := &t.batch[i]
+		if w.succeeded() {
+			delete(t.failed, w.slot)
+			continue
+		}
+		t.undo(w)
+		if w.lacksLabelPush() {
+			t.pushesLabels = false
+			withoutLabels = append(withoutLabels, w.slot)
+			continue
+		}
+		// A link that has just gone down is about to be routed around, and is not worth a warning.
+		linkGone := errors.Is(w.err, unix.ENETDOWN) || errors.Is(w.err, unix.ENODEV)
+		if t.failed[w.slot] == nil && !linkGone {
+			newlyRefused = append(newlyRefused, *w)
+		}
+		t.failed[w.slot] = w.err
+	}
+	clear(t.batch)
+	t.batch = t.batch[:0]
+
+	if len(newlyRefused) > 0 {
+		first := newlyRefused[0]
+		t.log.Warn("the kernel refused routes, which will be tried again",
+			"count", len(newlyRefused), "first", first.Destination, "reason", explain(first.err))
+	}
+	if len(withoutLabels) > 0 {
+		for _, s := range withoutLabels {
+			t.stage(t.entry(s.Destination), s)
+		}
+		t.flush()
+	}
+}
+
+// succeeded reports whether the write had its effect. Removing a route that is already gone counts.
+func (w *write) succeeded() bool {
+	return w.err == nil || w.operation == remove && errors.Is(w.err, unix.ESRCH)
+}
+
+// lacksLabelPush reports whether the write failed because the kernel has mpls_router without mpls_iptunnel.
+func (w *write) lacksLabelPush() bool {
+	return !w.IsLabel() && w.labelled() && errors.Is(w.err, unix.EOPNOTSUPP)
+}
+
+// undo corrects what stage recorded, for a write that the kernel refused.
+func (t *table) undo(w *write) {
+	if !w.usedBySegue() {
+		return
+	}
+	have := t.entry(w.Destination).installed(w.slot)
+	if w.operation == create {
+		*have = forwarding{}
+	} else {
+		*have = forwarding{protocol: w.protocol, unknown: true}
+	}
+}
+
+// explain puts the kernel's refusal into an operator's words.
+func explain(err error) string {
+	if errors.Is(err, unix.EEXIST) {
+		return "another program's route is in its place"
+	}
+	return err.Error()
+}

@@ -1,0 +1,122 @@
+package kernel
+
+import (
+	"slices"
+	"unique"
+
+	"github.com/segue-routing/segue/internal/base/linux"
+	"github.com/segue-routing/segue/internal/router/rib"
+)
+
+// intent is what should become of a slot.
+type intent uint8
+
+const (
+	leaveEmpty intent = iota
+	install
+	leaveAsItIs // nothing better than its present content is known yet
+)
+
+// desired returns what the kernel should have in one slot of a route, which is nil if none is wanted. The
+// content matters only if the intent is install.
+func (t *table) desired(route *rib.Route, s slot) (forwarding, intent) {
+	if route == nil || t.belongsToMainTable(route) {
+		return forwarding{}, leaveEmpty
+	}
+	f := forwarding{protocol: protocolNumber(route.Owner.Protocol), special: route.Special}
+	if route.SID != nil {
+		f.action = unique.Make(actionOf(route))
+	}
+
+	switch {
+	case !s.isStandby():
+		f.nextHops = t.alive.Forwarding(route)
+		if len(f.nextHops) == 0 && !route.Local {
+			return f, leaveAsItIs
+		}
+	case route.RepairsPending:
+		return f, leaveAsItIs
+	default:
+		f.nextHops = t.alive.Standby(route)
+		if len(f.nextHops) == 0 {
+			return f, leaveEmpty
+		}
+	}
+	return t.limitToFeatures(route, s, f)
+}
+
+// belongsToMainTable reports whether a route is a label or a local SID that was given to another table.
+func (t *table) belongsToMainTable(route *rib.Route) bool {
+	return !t.isMain && (route.IsLabel() || route.SID != nil)
+}
+
+// limitToFeatures leaves out the SIDs and the labels that this kernel cannot handle.
+func (t *table) limitToFeatures(route *rib.Route, s slot, f forwarding) (forwarding, intent) {
+	if f.needsSRv6() && !t.supportsSRv6() {
+		switch {
+		case route.SID != nil && route.SID.Structure.Function == 0:
+			// This SID covers its whole locator, and so stands in the place of the locator's discard route.
+			return forwarding{protocol: f.protocol, special: rib.Blackhole}, install
+		case route.SID != nil || s.isStandby():
+			return f, leaveEmpty
+		case route.Detour != rib.Steered || !t.alive.Intact(route):
+			return f, leaveAsItIs // without its SIDs the packet would not get round the failure
+		}
+		// The SIDs only hold the packet to the new path. It takes that path without them, though it may loop
+		// for a moment.
+		f.nextHops = t.plainHops.of(f.nextHops)
+	}
+
+	if t.supportsLabelsOf(s, f) {
+		return f, install
+	}
+	t.warnOfMPLS()
+	switch {
+	case s.IsLabel():
+		return f, leaveEmpty
+	case !route.NeedsLabels(f.nextHops):
+		f.nextHops = t.plainHops.of(f.nextHops)
+		return f, install
+	case s.isStandby():
+		return f, leaveEmpty
+	}
+	return f, leaveAsItIs
+}
+
+func (t *table) supportsLabelsOf(s slot, f forwarding) bool {
+	if s.IsLabel() {
+		return t.switchesLabels
+	}
+	return t.pushesLabels || !f.labelled()
+}
+
+func (t *table) warnOfMPLS() {
+	if t.warnedOfMPLS {
+		return
+	}
+	t.warnedOfMPLS = true
+	t.log.Warn("the kernel cannot forward MPLS: labels are computed and advertised, but only plain IP routes are installed",
+		"fix", linux.MPLSFix)
+}
+
+// plainHops takes the labels and SIDs off next hops. What is left is the same for many routes, so it keeps
+// its last few results for them to share, the newest first.
+type plainHops [8][]rib.NextHop
+
+// of returns next hops with the same exits, and nothing to push.
+func (recent *plainHops) of(hops []rib.NextHop) []rib.NextHop {
+	sameExit := func(a, b rib.NextHop) bool { return *a.Exit == *b.Exit }
+	for i := range recent {
+		if slices.EqualFunc(recent[i], hops, sameExit) {
+			return recent[i]
+		}
+	}
+
+	plain := make([]rib.NextHop, len(hops))
+	for i, hop := range hops {
+		plain[i].Exit = hop.Exit
+	}
+	copy(recent[1:], recent[:])
+	recent[0] = plain
+	return plain
+}

@@ -1,0 +1,147 @@
+package kernel
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/dataplane"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+)
+
+// chunkSize is the most route changes that are written before a waiting switch-over gets its turn.
+const chunkSize = 4 * batchSize
+
+// Plane writes one of the kernel's tables. See [dataplane.Plane] for the contract of its methods.
+type Plane struct {
+	log       *slog.Logger
+	inherited []igp.Protocol
+
+	// These carry requests to Run.
+	changes        *mailbox.Box[[]rib.Change]
+	switchOvers    *mailbox.Box[switchOver]
+	rechecks       *mailbox.Box[struct{}]
+	foreignChanged *mailbox.Box[struct{}]
+	conflicts      *mailbox.Box[slot] // where another program has added or removed a route, and we might have one
+	queries        chan func()        // to be called after the changes so far
+
+	sweeping       atomic.Bool
+	retained       atomic.Bool
+	missedConflict atomic.Bool // other programs may have added routes that we have not heard of
+	reportForeign  atomic.Pointer[func([]netip.Prefix)]
+
+	startMutex sync.Mutex
+	running    bool
+
+	// These belong to Run, and before it starts to whoever holds startMutex.
+	kernel      kernel
+	table       *table
+	writes      clock.Effort
+	lastForeign []netip.Prefix
+}
+
+var _ dataplane.Plane = (*Plane)(nil)
+
+// switchOver is a call of SwitchOver that waits for Run.
+type switchOver struct {
+	change dataplane.LivenessChange
+	done   func()
+}
+
+// Open connects to the kernel of the calling thread's network namespace, and finds the routes that an earlier
+// run left in the table. The table need not exist yet. Only Run closes the connection.
+func Open(id dataplane.TableID, log *slog.Logger) (*Plane, error) {
+	if id == unix.RT_TABLE_UNSPEC || id == unix.RT_TABLE_LOCAL {
+		return nil, fmt.Errorf("routing table %d is reserved by the kernel", id)
+	}
+	k, err := openNetlink(id)
+	if err != nil {
+		return nil, err
+	}
+	return newPlane(k, id, log)
+}
+
+func newPlane(k kernel, id dataplane.TableID, log *slog.Logger) (*Plane, error) {
+	p := &Plane{
+		log:            log,
+		changes:        mailbox.New[[]rib.Change](),
+		switchOvers:    mailbox.New[switchOver](),
+		rechecks:       mailbox.New[struct{}](),
+		foreignChanged: mailbox.New[struct{}](),
+		conflicts:      mailbox.New[slot](),
+		queries:        make(chan func()),
+		kernel:         k,
+		table:          newTable(k, id, log),
+	}
+	if err := p.table.reconcile(keepStale); err != nil {
+		k.close()
+		return nil, err
+	}
+
+	p.inherited = p.table.installedProtocols()
+	// While no daemon was listening, another program may have put routes beside those that we inherit.
+	p.missedConflict.Store(len(p.table.entries) > 0)
+	return p, nil
+}
+
+// Inherited returns the protocols whose routes Open found. The two versions of OSPF share a number in the
+// kernel, so either stands for both.
+func (p *Plane) Inherited() []igp.Protocol { return slices.Clone(p.inherited) }
+
+// Update queues changes from the RIB.
+func (p *Plane) Update(changes []rib.Change) {
+	chunks := slices.Collect(slices.Chunk(changes, chunkSize))
+	p.changes.Put(chunks...)
+}
+
+// Flush returns when the kernel has been given the changes so far.
+func (p *Plane) Flush(ctx context.Context) { p.afterChanges(ctx, func() {}) }
+
+// SwitchOver queues a change of next hops ahead of all route changes. Run calls done.
+func (p *Plane) SwitchOver(change dataplane.LivenessChange, done func()) {
+	p.switchOvers.Put(switchOver{change: change, done: done})
+}
+
+// Recheck has the kernel's table read again, after a short delay that gathers a burst of calls into one.
+func (p *Plane) Recheck() { p.rechecks.Put(struct{}{}) }
+
+// Sweep removes the stale routes. From then on, any route with our protocol numbers that is not wanted is
+// removed as soon as it is noticed.
+func (p *Plane) Sweep() {
+	p.sweeping.Store(true)
+	p.Recheck()
+}
+
+// Retain makes Run leave the routes in the kernel when it ends.
+func (p *Plane) Retain() { p.retained.Store(true) }
+
+// Status says how the kernel differs from the RIB.
+func (p *Plane) Status(ctx context.Context) (status dataplane.Status) {
+	p.afterChanges(ctx, func() {
+		status = dataplane.Status{Notes: p.table.notes(), Writes: p.writes, SwitchOvers: p.table.switchOvers}
+	})
+	return status
+}
+
+// afterChanges waits until Run has written the changes so far and called query, unless the context ends first.
+func (p *Plane) afterChanges(ctx context.Context, query func()) {
+	done := make(chan struct{})
+	answer := func() {
+		query()
+		close(done)
+	}
+	select {
+	case p.queries <- answer:
+		<-done
+	case <-ctx.Done():
+	}
+}

@@ -1,0 +1,127 @@
+package kernel
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/dataplane"
+	"github.com/segue-routing/segue/internal/router/rib"
+)
+
+// stalePolicy says what becomes of routes that have our protocol numbers but are not wanted.
+type stalePolicy bool
+
+const (
+	keepStale   stalePolicy = false // the router has not converged, and may yet want them
+	removeStale stalePolicy = true
+)
+
+// reconcile finds out afresh what the kernel can do and what its table holds, and writes what differs. It
+// returns an error only if the table cannot be read.
+func (t *table) reconcile(stale stalePolicy) error {
+	t.switchesLabels = t.kernel.hasMPLS()
+	t.pushesLabels = t.switchesLabels // until a write shows otherwise
+	t.hasSRv6 = nil
+
+	found, err := t.kernel.dump()
+	t.dumpFailed = err != nil
+	if err != nil {
+		return err
+	}
+	t.adopt(found, stale)
+
+	for _, e := range t.entries {
+		if e.route != nil || stale == removeStale {
+			t.stagePrimary(e)
+			t.stageStandby(e)
+			t.flushIfFull()
+		}
+	}
+	t.flush()
+
+	for _, e := range t.entries {
+		t.prune(e)
+	}
+	return nil
+}
+
+// adopt replaces what we believed of the kernel by a dump. It stages the removal of the routes that no entry
+// can stand for: those that share a slot, and those in a slot that segue never uses.
+func (t *table) adopt(found map[slot]forwarding, stale stalePolicy) {
+	for _, e := range t.entries {
+		e.primary = forwarding{}
+		e.standby = forwarding{}
+	}
+	maps.DeleteFunc(t.failed, func(s slot, _ error) bool { return !t.wants(s.Destination) || !s.usedBySegue() })
+
+	for s, f := range found {
+		switch {
+		case f.copies > 1:
+			for range f.copies {
+				t.batch = append(t.batch, removal(s, f))
+			}
+		case s.usedBySegue():
+			*t.entry(s.Destination).installed(s) = f
+		case stale == removeStale || t.wants(s.Destination):
+			t.batch = append(t.batch, removal(s, f))
+		}
+	}
+}
+
+// removeAll takes every route of ours out of the kernel's table.
+func (t *table) removeAll() error {
+	for _, e := range t.entries {
+		e.route = nil
+	}
+	return t.reconcile(removeStale)
+}
+
+// hasFailures reports whether the kernel has refused a write or a dump that has not succeeded since.
+func (t *table) hasFailures() bool { return t.dumpFailed || len(t.failed) > 0 }
+
+// incomplete reports whether a later reconcile could install more than there is now.
+func (t *table) incomplete() bool {
+	awaitsMPLS := t.warnedOfMPLS && !t.pushesLabels
+	return t.hasFailures() || awaitsMPLS
+}
+
+// notes says how the kernel differs, for each route that it does not have as computed.
+func (t *table) notes() map[rib.Destination]string {
+	notes := map[rib.Destination]string{}
+	for destination, e := range t.entries {
+		if note := t.note(e); note != "" {
+			notes[destination] = note
+		}
+	}
+	return notes
+}
+
+// note returns the gravest way in which the kernel differs from an entry's route, or "".
+func (t *table) note(e *entry) string {
+	route := e.route
+	if route == nil {
+		return ""
+	}
+
+	refusal := t.failed[primarySlot(e.Destination)]
+	cannotPush := !e.IsLabel() && !t.pushesLabels
+	switch {
+	case refusal != nil:
+		return "not in the kernel: " + explain(refusal)
+	case t.belongsToMainTable(route):
+		return "not in the kernel: only the main table has labels and SIDs"
+	case e.IsLabel() && !t.switchesLabels:
+		return rib.NoteNoLabelTable
+	case route.SID != nil && !t.supportsSRv6():
+		return rib.NoteNoSID
+	case e.lostNextHop:
+		return dataplane.FailureNote(route, t.alive)
+	case cannotPush && anyLabelled(route.NextHops):
+		return rib.NoteUnlabelled
+	case cannotPush && slices.ContainsFunc(route.Repairs, rib.Repair.NeedsLabels):
+		return rib.NoteNoRepair
+	case slices.ContainsFunc(route.Repairs, rib.Repair.Tunnelled) && !t.supportsSRv6():
+		return rib.NoteNoTunnel
+	}
+	return ""
+}

@@ -1,0 +1,56 @@
+package kernel
+
+import (
+	"slices"
+
+	"github.com/segue-routing/segue/internal/dataplane"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// switchOver moves traffic to its repairs when next hops fail, and back when they return.
+func (t *table) switchOver(change dataplane.LivenessChange) {
+	failed, returned := change.ApplyTo(t.alive)
+	if len(failed) == 0 && len(returned) == 0 {
+		return
+	}
+
+	// Labels go first, because on carrier loss the kernel has already moved IP routes to their standby.
+	const labels, prefixes = true, false
+	labelsHit := t.rewritePrimaries(labels, failed)
+	prefixesHit := t.rewritePrimaries(prefixes, failed)
+	if labelsHit || prefixesHit {
+		t.switchOvers++
+	}
+	t.rewriteStandbys(slices.Concat(failed, returned))
+}
+
+// rewritePrimaries updates either the labels or the prefixes that use a failed exit, or had lost a next hop
+// before. It reports whether any used a failed exit.
+func (t *table) rewritePrimaries(labels bool, failed []inet.Exit) (hit bool) {
+	for _, e := range t.entries {
+		if e.IsLabel() != labels || e.route == nil {
+			continue
+		}
+		if usesFailed := dataplane.UsesAny(e.route.NextHops, failed); usesFailed || e.lostNextHop {
+			t.stagePrimary(e)
+			t.flushIfFull()
+			hit = hit || usesFailed
+		}
+	}
+	t.flush()
+	return hit
+}
+
+// rewriteStandbys updates the standby of each route with a repair that leaves by one of the exits. We cannot
+// leave that to the RIB, which after a short flap has no change to send.
+func (t *table) rewriteStandbys(changed []inet.Exit) {
+	affected := func(repair rib.Repair) bool { return dataplane.UsesAny(repair.NextHops, changed) }
+	for _, e := range t.entries {
+		if e.route != nil && slices.ContainsFunc(e.route.Repairs, affected) {
+			t.stageStandby(e)
+			t.flushIfFull()
+		}
+	}
+	t.flush()
+}

@@ -1,0 +1,199 @@
+package memory
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+	"sync"
+
+	"github.com/segue-routing/segue/internal/dataplane"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// Plane is one table of a simulated host. See [dataplane.Plane] for the contract of its methods.
+type Plane struct {
+	mutex sync.Mutex
+
+	// These belong to the host, and outlast a daemon.
+	routes  map[rib.Destination]*rib.Route
+	sorted  []*rib.Route // the same routes in order, or nil until Routes needs them
+	foreign []netip.Prefix
+
+	run
+}
+
+// run is what a Plane forgets when its daemon ends.
+type run struct {
+	alive       rib.Liveness
+	stale       map[rib.Destination]bool
+	inherited   []igp.Protocol
+	retained    bool
+	switchOvers uint64
+
+	reportForeign func([]netip.Prefix)
+	lastReported  []netip.Prefix
+}
+
+var _ dataplane.Plane = (*Plane)(nil)
+
+// New returns a plane without routes.
+func New() *Plane {
+	p := &Plane{routes: map[rib.Destination]*rib.Route{}}
+	p.Reopen()
+	return p
+}
+
+// Reopen hands the table to a new daemon. Every route in it becomes stale, and no next hop is known to be alive.
+func (p *Plane) Reopen() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	p.run = run{alive: rib.Liveness{}, stale: map[rib.Destination]bool{}}
+	for destination, route := range p.routes {
+		p.stale[destination] = true
+		if !slices.Contains(p.inherited, route.Owner.Protocol) {
+			p.inherited = append(p.inherited, route.Owner.Protocol)
+		}
+	}
+	slices.Sort(p.inherited)
+}
+
+// Run only waits for the context to end, and then calls Close.
+func (p *Plane) Run(ctx context.Context) {
+	<-ctx.Done()
+	p.Close()
+}
+
+// Close removes all routes, unless Retain has been called.
+func (p *Plane) Close() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	if !p.retained {
+		for destination := range p.routes {
+			p.set(destination, nil)
+		}
+	}
+}
+
+// Retain makes Close leave the routes in place.
+func (p *Plane) Retain() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.retained = true
+}
+
+// Inherited returns the protocols whose routes the last Reopen found.
+func (p *Plane) Inherited() []igp.Protocol {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return slices.Clone(p.inherited)
+}
+
+// Update installs and withdraws routes.
+func (p *Plane) Update(changes []rib.Change) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	for _, change := range changes {
+		p.set(change.Destination, change.Route)
+	}
+}
+
+// set installs a destination's route, or removes it if route is nil. The caller holds the mutex.
+func (p *Plane) set(destination rib.Destination, route *rib.Route) {
+	delete(p.stale, destination)
+	p.sorted = nil
+	if route == nil {
+		delete(p.routes, destination)
+	} else {
+		p.routes[destination] = route
+	}
+}
+
+// Flush returns at once, since Update leaves nothing to wait for.
+func (*Plane) Flush(context.Context) {}
+
+// Recheck does nothing, since a map loses no routes.
+func (*Plane) Recheck() {}
+
+// SwitchOver records which next hops are alive, and calls done. No route is rewritten, because Forwarding
+// chooses among next hops and repairs each time it is asked.
+func (p *Plane) SwitchOver(change dataplane.LivenessChange, done func()) {
+	p.mutex.Lock()
+	failed, _ := change.ApplyTo(p.alive)
+	if len(failed) > 0 && p.anyRouteUses(failed) {
+		p.switchOvers++
+	}
+	p.mutex.Unlock()
+
+	done()
+}
+
+func (p *Plane) anyRouteUses(exits []inet.Exit) bool {
+	for destination, route := range p.routes {
+		if !p.stale[destination] && dataplane.UsesAny(route.NextHops, exits) {
+			return true
+		}
+	}
+	return false
+}
+
+// HasStale reports whether Sweep would remove anything.
+func (p *Plane) HasStale() bool {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return len(p.stale) > 0
+}
+
+// Sweep removes the stale routes.
+func (p *Plane) Sweep() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	for destination := range p.stale {
+		p.set(destination, nil)
+	}
+}
+
+// SetForeign says which prefixes the other programs on the simulated host route.
+func (p *Plane) SetForeign(prefixes []netip.Prefix) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	sorted := slices.SortedFunc(slices.Values(prefixes), netip.Prefix.Compare)
+	p.foreign = slices.Compact(sorted)
+	p.reportForeignIfChanged()
+}
+
+// WatchForeign has report called with the prefixes of SetForeign, now and when they change.
+func (p *Plane) WatchForeign(report func([]netip.Prefix)) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	p.reportForeign = report
+	p.reportForeignIfChanged()
+}
+
+func (p *Plane) reportForeignIfChanged() {
+	if p.reportForeign != nil && !slices.Equal(p.foreign, p.lastReported) {
+		p.lastReported = p.foreign
+		p.reportForeign(p.foreign)
+	}
+}
+
+// Status notes the routes that have lost a next hop. Nothing else keeps a route out of a map.
+func (p *Plane) Status(context.Context) dataplane.Status {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	notes := map[rib.Destination]string{}
+	for destination, route := range p.routes {
+		if !p.stale[destination] && !p.alive.Intact(route) {
+			notes[destination] = dataplane.FailureNote(route, p.alive)
+		}
+	}
+	return dataplane.Status{Notes: notes, SwitchOvers: p.switchOvers}
+}

@@ -55,10 +55,10 @@ func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 		if a != nil && a.MAC == from && usage == 0 {
 			in.dropAdjacency(c, a, refusal)
 		}
-		in.refuse(c, frame.PDU, Refusal{neighbor, refusal, expires})
+		in.refuse(c, frame.PDU, Refusal{Neighbor: neighbor, Reason: refusal, Expires: expires})
 		return
 	}
-	c.refused = slices.DeleteFunc(c.refused, func(r Refusal) bool { return r.MAC == from && r.helloType == hello.Type })
+	c.refused.Forget(func(r Neighbor) bool { return r.MAC == from && r.helloType == hello.Type })
 	if a != nil && (a.SystemID != neighbor.SystemID || a.Usage != usage) {
 		in.dropAdjacency(c, a, "the neighbour's system ID or levels changed")
 		a, kept = nil, false
@@ -187,7 +187,7 @@ func (in *Instance) expireAdjacencies(c *circuit) {
 			in.dropAdjacency(c, a, "the hold time expired")
 		}
 	}
-	c.refused = slices.DeleteFunc(c.refused, func(r Refusal) bool { return clock.Due(r.Expires, in.now) })
+	c.refused.Expire(in.now)
 }
 
 func (c *circuit) nextExpiry() (next time.Time) {

@@ -29,8 +29,8 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 	previous := d.job
 	d.job = job
 	d.discards = PerLevel[[]spf.Prefix]{}
-	d.cause.add(job.cause)
 	for _, number := range bothLevels {
+		d.cause[number].Merge(job.cause[number])
 		if d.systems[number] == nil {
 			d.systems[number] = systems{}
 		}

@@ -1,14 +1,11 @@
 package isis
 
 import (
-	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
 )
-
-// maxTriggers bounds the LSPs that the log names for one computation.
-const maxTriggers = 16
 
 // LSPChange is an entry of the LSP log: a new version, received or our own.
 type LSPChange struct {
@@ -20,43 +17,24 @@ type LSPChange struct {
 
 // SPFRun is an entry of the SPF log.
 type SPFRun struct {
-	Level            packet.Level
-	Full             bool // else only prefixes had changed
-	Scheduled, Start time.Time
-	End              time.Time         // when the result came back, with its repairs
-	Triggers         []packet.LSPEntry // the first LSPs that called for it
+	Level packet.Level
+	Full  bool // else only prefixes had changed
+	lsdb.Cause[Trigger]
+	End time.Time // when the result came back, with its repairs
 }
 
-// cause is why a computation runs. Jobs that pile up are computed once, and have one.
-type cause struct {
-	scheduled, start time.Time
-	triggers         PerLevel[[]packet.LSPEntry]
-}
+// Trigger is a version of an LSP that has called for a computation.
+type Trigger struct{ packet.LSPEntry }
 
-func (c *cause) blame(number packet.Level, version packet.LSPEntry) {
-	triggers := &c.triggers[number]
-	if at := slices.IndexFunc(*triggers, func(s packet.LSPEntry) bool { return s.ID == version.ID }); at >= 0 {
-		(*triggers)[at] = version
-	} else if len(*triggers) < maxTriggers {
-		*triggers = append(*triggers, version)
-	}
-}
+// SameRecord reports whether another trigger is a version of the same LSP.
+func (t Trigger) SameRecord(other Trigger) bool { return t.ID == other.ID }
 
-func (c *cause) add(later cause) {
-	c.start = later.start
-	if c.scheduled.IsZero() {
-		c.scheduled = later.scheduled
-	}
-	for _, number := range bothLevels {
-		for _, version := range later.triggers[number] {
-			c.blame(number, version)
-		}
-	}
-}
+// cause is why a computation runs, for each level. Jobs that pile up are computed once, and have one.
+type cause PerLevel[lsdb.Cause[Trigger]]
 
 func (in *Instance) scheduleSPF() {
-	if in.backoff.Next.IsZero() {
-		in.cause.scheduled = in.now
+	for _, number := range bothLevels {
+		in.cause[number].Schedule(in.now)
 	}
 	in.backoff.Event(in.now, in.config.SPFDelays)
 }
@@ -66,7 +44,7 @@ func (in *Instance) logSPF(why cause, full bool) {
 	for _, number := range bothLevels {
 		if in.runs(number) {
 			in.levels[number].counters.SPFRuns++
-			in.spfLog.Add(SPFRun{number, full, why.scheduled, why.start, in.now, why.triggers[number]})
+			in.spfLog.Add(SPFRun{Level: number, Full: full, Cause: why[number], End: in.now})
 		}
 	}
 }

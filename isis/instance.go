@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
@@ -51,8 +52,8 @@ type Instance struct {
 
 	events   []igp.Event
 	throttle igp.Throttle
-	spfLog   igp.History[SPFRun]
-	lspLog   igp.History[LSPChange]
+	spfLog   lsdb.History[SPFRun]
+	lspLog   lsdb.History[LSPChange]
 }
 
 func init() {

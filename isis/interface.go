@@ -27,7 +27,7 @@ type circuit struct {
 
 	pseudonode  uint8 // our number for the LAN
 	adjacencies []*adjacency
-	refused     []Refusal
+	refused     lsdb.Refusals[Neighbor]
 	hellos      PerLevel[helloTimer]
 	flooding    PerLevel[flooding]
 	dis         PerLevel[election]

@@ -30,10 +30,10 @@ type levelJob struct {
 
 func (in *Instance) newJob() *Job {
 	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID, phase: in.restart.phase, cause: in.cause}
-	job.cause.start = in.now
 	in.cause = cause{}
 	in.restart.owesJob = false
 	for _, number := range bothLevels {
+		job.cause[number].Started = in.now
 		l := in.levels[number]
 		part := levelJob{changed: l.changed}
 		connected := in.connected(number)

@@ -87,7 +87,7 @@ func (in *Instance) store(l *level, lsp packet.RawLSP, from *circuit) {
 	if !refresh {
 		l.changed[summary.ID] = after
 		in.scheduleSPF()
-		in.cause.blame(l.number, summary)
+		in.cause[l.number].AddTrigger(Trigger{summary})
 		in.abandonPlanners(l, before, after)
 	}
 	for _, c := range in.circuits {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
 )
 
 const (
@@ -21,8 +22,8 @@ const (
 // the neighbour's window, and keep out the purges that make room. So they are acknowledged, and
 // CSNPs ask for them again until none is refused.
 type waiting struct {
-	end     time.Time // zero outside the state
-	probeAt time.Time
+	lsdb.Overload
+	probeAt time.Time // zero outside the state
 }
 
 // Size measures LSPs. Prefixes count apart, as a route takes a hundred times the bytes that advertise it.
@@ -59,25 +60,43 @@ func (s Size) allows(from, to Size) bool {
 
 // wait enters the waiting state, or prolongs it.
 func (in *Instance) wait(l *level) {
-	if l.waiting.end.IsZero() {
+	in.warnIfNearlyFull(l)
+	if l.waiting.Refuse(in.now.Add(waitingTime)) {
 		l.waiting.probeAt = in.now.Add(probeInterval)
 		l.stale = true
 		in.Log.Error("the database is full: LSPs are refused and the overload bit is set; find their source, or raise the limit in database-control",
 			"level", l.number, "lsps", l.size.LSPs, "bytes", l.size.Bytes, "prefixes", l.size.Prefixes)
 	}
-	l.waiting.end = in.now.Add(waitingTime)
 }
 
 func (in *Instance) followWaiting(l *level) (wake time.Time) {
+	in.warnIfNearlyFull(l)
 	switch w := &l.waiting; {
-	case clock.Due(w.end, in.now):
-		*w, l.stale = waiting{}, true
+	case w.Expire(in.now):
+		w.probeAt = time.Time{}
+		l.stale = true
 		in.Log.Info("the database is whole again", "level", l.number)
 	case clock.Due(w.probeAt, in.now):
 		w.probeAt = in.now.Add(probeInterval)
 		in.askForMissing(l)
 	}
-	return clock.Earliest(l.waiting.end, l.waiting.probeAt)
+	return clock.Earliest(l.waiting.End(), l.waiting.probeAt)
+}
+
+// warnIfNearlyFull gives the operator time to raise a limit before LSPs are refused.
+func (in *Instance) warnIfNearlyFull(l *level) {
+	limits := in.config.Limits
+	warn := l.waiting.Measure(
+		lsdb.Usage{Held: int64(l.size.LSPs), Limit: int64(limits.LSPs)},
+		lsdb.Usage{Held: int64(l.size.Bytes), Limit: int64(limits.Bytes)},
+		lsdb.Usage{Held: int64(l.size.Prefixes), Limit: int64(limits.Prefixes)},
+	)
+	if warn {
+		in.Log.Warn("the database is nearly full", "level", l.number,
+			"lsps", l.size.LSPs, "max-lsp", limits.LSPs,
+			"bytes", l.size.Bytes, "max-megabytes", limits.Bytes/1e6,
+			"prefixes", l.size.Prefixes, "max-prefixes", limits.Prefixes)
+	}
 }
 
 func (in *Instance) fullDatabase(l *level) string {
@@ -89,7 +108,7 @@ func (in *Instance) fullDatabase(l *level) string {
 // overloaded reports whether a level's LSP has the overload bit (ISO 10589 7.3.19.1; RFC 8706 3.4.1.1, 3.4.1.2).
 func (in *Instance) overloaded(number packet.Level) bool {
 	l := in.levels[number]
-	return in.config.Overload || !l.waiting.end.IsZero() || in.restart.phase == Starting || in.restart.phase == Overdue && l.awaited != nil
+	return in.config.Overload || l.waiting.Active() || in.restart.phase == Starting || in.restart.phase == Overdue && l.awaited != nil
 }
 
 // followOverload tells of a change in a level's overload bit.

@@ -2,11 +2,11 @@ package isis
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -15,7 +15,6 @@ const (
 	maxOnLAN, maxOnLANs = 400, 4000
 	// handshakePatience is how long a neighbour that does not hear us keeps a place that another wants.
 	handshakePatience = 30 * time.Second
-	maxRefusals       = 64 // that an interface remembers
 )
 
 const helloFull = "too many neighbours: our hello cannot list another within the MTU"
@@ -61,16 +60,12 @@ func (in *Instance) helloRoom(c *circuit, number packet.Level) int {
 }
 
 // Refusal is a router whose hellos are not acceptable.
-type Refusal struct {
-	Neighbor
-	Reason  string
-	Expires time.Time
-}
+type Refusal = lsdb.Refusal[Neighbor]
 
 func (in *Instance) refuse(c *circuit, pdu []byte, refusal Refusal) {
 	// A router of both levels on a LAN sends both hellos; one of them going unused is no fault.
-	if refusal.helloType != packet.P2PHello && !c.config.PointToPoint &&
-		!c.levels.Has(refusal.helloType.Level()) && refusal.Levels&c.levels != 0 {
+	if refusal.Neighbor.helloType != packet.P2PHello && !c.config.PointToPoint &&
+		!c.levels.Has(refusal.Neighbor.helloType.Level()) && refusal.Neighbor.Levels&c.levels != 0 {
 		return
 	}
 	c.counters.AdjacencyRejects++
@@ -78,14 +73,8 @@ func (in *Instance) refuse(c *circuit, pdu []byte, refusal Refusal) {
 	if strings.HasPrefix(refusal.Reason, areaMismatch) {
 		in.notifyFault(c, pdu, Fault{Kind: AreaMismatch})
 	}
-	at := slices.IndexFunc(c.refused, func(r Refusal) bool { return r.MAC == refusal.MAC && r.Reason == refusal.Reason })
-	switch {
-	case at >= 0:
-		c.refused[at] = refusal
-	case len(c.refused) == maxRefusals: // their hold times may be hours
-		c.refused = append(slices.Delete(c.refused, 0, 1), refusal)
-	default:
-		c.refused = append(c.refused, refusal)
-		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", in.name(refusal.SystemID), "reason", refusal.Reason)
+	repeats := func(r Refusal) bool { return r.Neighbor.MAC == refusal.Neighbor.MAC && r.Reason == refusal.Reason }
+	if c.refused.Add(in.now, refusal, repeats) {
+		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", in.name(refusal.Neighbor.SystemID), "reason", refusal.Reason)
 	}
 }

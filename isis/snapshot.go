@@ -23,8 +23,8 @@ type Snapshot struct {
 	Backoff      spf.Backoff
 	Phase        Phase
 	SRv6         *srv6.Local
-	SPFLog       []igp.Numbered[SPFRun]
-	LSPLog       []igp.Numbered[LSPChange]
+	SPFLog       []lsdb.Numbered[SPFRun]
+	LSPLog       []lsdb.Numbered[LSPChange]
 	Levels       []LevelState // those that run
 	Interfaces   []InterfaceState
 
@@ -92,11 +92,7 @@ func (in *Instance) Snapshot(now time.Time) igp.Snapshot {
 		for _, a := range c.adjacencies {
 			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), a.Help})
 		}
-		for _, refusal := range c.refused {
-			if refusal.Expires.After(now) {
-				state.Refused = append(state.Refused, refusal)
-			}
-		}
+		state.Refused = c.refused.Current(now)
 		s.Interfaces = append(s.Interfaces, state)
 	}
 	return s
@@ -106,7 +102,7 @@ func (in *Instance) problems(l *level) (problems []string) {
 	if l.dispute.Duplicate() {
 		problems = append(problems, l.dispute.String())
 	}
-	if !l.waiting.end.IsZero() {
+	if l.waiting.Active() {
 		problems = append(problems, in.fullDatabase(l))
 	}
 	return problems

@@ -23,7 +23,7 @@ func (in *Instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) 
 		in.refuse(c, from, p, reason)
 		return
 	}
-	c.refused = slices.DeleteFunc(c.refused, func(r refusal) bool { return r.Address == from || r.ID == p.Router })
+	c.refused.Forget(func(r Neighbor) bool { return r.Address == from || r.ID == p.Router })
 	if n == nil {
 		n = in.addNeighbor(c, from, p.Router)
 	} else if in.isTwin(c, n, from) {
@@ -136,7 +136,7 @@ func (in *Instance) expireNeighbors(c *circuit) {
 			in.dropNeighbor(c, n, "the dead interval expired")
 		}
 	}
-	c.refused = slices.DeleteFunc(c.refused, func(r refusal) bool { return clock.Due(r.Expires, in.now) })
+	c.refused.Expire(in.now)
 }
 
 func (c *circuit) nextExpiry() (next time.Time) {

@@ -115,7 +115,7 @@ func (in *Instance) links(c *circuit) (links []ownLink) {
 	}
 	for i := range links {
 		links[i].Data = c.linkData()
-		if in.config.StubRouter || in.overload.active() {
+		if in.config.StubRouter || in.overload.Active() {
 			links[i].Metric = maxCost
 		}
 	}

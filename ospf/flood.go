@@ -65,7 +65,7 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 	fromDR := c.handle(n.Address, n.ID) == c.dr
 	_, asked := n.requests[theirs.Key]
 	switch {
-	case theirs.Flushed() && stored == nil && (in.overload.active() || !in.fits(nil, theirs)):
+	case theirs.Flushed() && stored == nil && (in.overload.Active() || !in.fits(nil, theirs)):
 		n.acks = append(n.acks, theirs.Header)
 		delete(n.requests, theirs.Key)
 	case theirs.Flushed() && stored == nil && !in.anyNeighbor((*neighbor).synchronizing): // (4)

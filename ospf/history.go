@@ -4,11 +4,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 )
-
-// maxTriggers bounds the LSAs that are remembered for one computation.
-const maxTriggers = 8
 
 // LSAReason is why an LSA was installed.
 type LSAReason uint8
@@ -33,11 +31,17 @@ type LSAChange struct {
 	At       time.Time
 }
 
+// SameRecord reports whether another entry is about the same LSA.
+func (c LSAChange) SameRecord(other LSAChange) bool {
+	sameArea := c.Area == other.Area || c.Area != nil && other.Area != nil && *c.Area == *other.Area
+	return c.Key == other.Key && sameArea
+}
+
 // Computation is an entry of the SPF log.
 type Computation struct {
-	Scheduled, Started, Ended time.Time
-	Triggers                  []LSAChange // the first few
-	Extent                    Extent
+	lsdb.Cause[LSAChange]
+	Ended  time.Time
+	Extent Extent
 }
 
 // Extent is how much of the routes a computation had reason to change.
@@ -65,18 +69,18 @@ func extentOf(f packet.Format, lsa *LSA) Extent {
 
 // merge adds what another computation was for, when the two are done as one.
 func (c *Computation) merge(later Computation) {
-	if c.Scheduled.IsZero() {
-		c.Scheduled = later.Scheduled
-	}
-	c.Triggers = append(c.Triggers, later.Triggers[:min(len(later.Triggers), maxTriggers-len(c.Triggers))]...)
-	c.Started = later.Started
+	c.Merge(later.Cause)
 	c.Extent = max(c.Extent, later.Extent)
 }
 
 // schedule asks for a computation.
 func (in *Instance) schedule(extent Extent, triggers ...LSAChange) {
 	in.backoff.Event(in.now, in.config.SPFDelays)
-	in.nextRun.merge(Computation{Scheduled: in.now, Triggers: triggers, Extent: extent})
+	in.nextRun.Schedule(in.now)
+	for _, trigger := range triggers {
+		in.nextRun.AddTrigger(trigger)
+	}
+	in.nextRun.Extent = max(in.nextRun.Extent, extent)
 }
 
 func (in *Instance) logLSA(s *scope, lsa *LSA) LSAChange {

@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -48,8 +49,8 @@ type Instance struct {
 	backoff     spf.Backoff
 	nextRun     Computation
 
-	spfLog  igp.History[Computation]
-	lsaLog  igp.History[LSAChange]
+	spfLog  lsdb.History[Computation]
+	lsaLog  lsdb.History[LSAChange]
 	events  []igp.Event
 	packets []igp.Packet
 }
@@ -228,7 +229,7 @@ func (in *Instance) Poll(now time.Time) igp.Output {
 	if in.localChange { // an LSA that we originated has ended our help for a neighbour
 		out.Wake = now
 	}
-	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease(), in.restart.reviewAt, in.overload.end, in.followDispute())
+	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease(), in.restart.reviewAt, in.overload.End(), in.followDispute())
 	out.Packets = in.packets
 	out.Events = in.events
 	in.packets = nil

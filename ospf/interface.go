@@ -49,7 +49,7 @@ type circuit struct {
 	state      InterfaceStatus
 
 	neighbors []*neighbor // in order of router ID
-	refused   []refusal
+	refused   lsdb.Refusals[Neighbor]
 	helloAt   time.Time
 	lastHello time.Time
 	pollAt    map[netip.Addr]time.Time

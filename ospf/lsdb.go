@@ -185,7 +185,7 @@ func (in *Instance) age(s *scope) (wake time.Time) {
 		case s.own[record.Key] && record.Value.Sequence != packet.MaxSequence:
 			s.db.Put(record.Key, record.Value, in.now.Add(flushCheck))
 		// In an overload no exchange may end until there is room.
-		case in.anyNeighbor(func(n *neighbor) bool { return n.synchronizing() && !in.overload.active() || n.unacked.Has(record.Key) }):
+		case in.anyNeighbor(func(n *neighbor) bool { return n.synchronizing() && !in.overload.Active() || n.unacked.Has(record.Key) }):
 			s.db.Put(record.Key, record.Value, in.now.Add(min(flushCheck+in.now.Sub(record.Value.Installed)/8, maxFlushCheck)))
 		default:
 			in.account(s, growth(record, nil))

@@ -74,7 +74,7 @@ func (in *Instance) isFrom(c *circuit, n *neighbor, source netip.Addr) bool {
 // to is where packets for one neighbour go (8.1).
 func (c *circuit) to(n *neighbor) netip.Addr {
 	switch {
-	case c.config.Type == PointToPoint && len(c.neighbors)+len(c.refused) < 2: // by mistake there may be more, who would all answer
+	case c.config.Type == PointToPoint && len(c.neighbors)+c.refused.Len() < 2: // by mistake there may be more, who would all answer
 		return c.version.AllSPFRouters()
 	case c.config.Type == VirtualLink:
 		return c.virtual.remote

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
@@ -19,12 +19,9 @@ func (s *Size) add(other Size) { s.LSAs, s.Bytes = s.LSAs+other.LSAs, s.Bytes+ot
 // overload keeps the LSAs that others send within the limit. One that does not fit goes unacknowledged, and
 // so comes again. Meanwhile we are a stub router (RFC 6987 1): traffic that we route with half a database may loop.
 type overload struct {
-	held       Size      // in all scopes
-	end        time.Time // zero unless LSAs are being refused
-	nearlyFull bool
+	lsdb.Overload
+	held Size // in all scopes
 }
-
-func (o *overload) active() bool { return !o.end.IsZero() }
 
 // growth is what replacing a record by an LSA adds to the size that is limited. Either may be nil.
 func growth(stored *Record, lsa *LSA) (s Size) {
@@ -57,28 +54,22 @@ func (in *Instance) overflow(c *circuit) {
 	c.counters.DroppedLSAs++
 	c.counters.LastDrop = "the database is full"
 	in.warnOfOverflow()
-	if !in.overload.active() {
+	if in.overload.Refuse(in.now.Add(c.config.Retransmit + overloadTime)) {
 		in.localChange = true
 		in.Log.Error("the database is full: LSAs are refused and this is a stub router; find their source, or raise max-lsa or max-megabytes",
 			"interface", c.config.Name, "lsas", in.overload.held.LSAs, "bytes", in.overload.held.Bytes)
 		in.notify(nil, Overflow{uint32(in.config.Limit.LSAs), true})
 	}
-	in.overload.end = clock.Latest(in.overload.end, in.now.Add(c.config.Retransmit+overloadTime))
 }
 
 // warnOfOverflow speaks when the database passes nine tenths of a limit, and again only if it has been well below.
 func (in *Instance) warnOfOverflow() {
 	o := &in.overload
 	limit := in.config.Limit
-	above := func(tenths int64) bool {
-		return 10*o.held.LSAs > tenths*limit.LSAs || 10*o.held.Bytes > tenths*limit.Bytes
-	}
-	if !o.nearlyFull && above(9) {
-		o.nearlyFull = true
+	if o.Measure(lsdb.Usage{Held: o.held.LSAs, Limit: limit.LSAs}, lsdb.Usage{Held: o.held.Bytes, Limit: limit.Bytes}) {
 		in.Log.Warn("the database is nearly full", "lsas", o.held.LSAs, "max-lsa", limit.LSAs, "bytes", o.held.Bytes, "max-megabytes", limit.Bytes/1e6)
 		in.notify(nil, Overflow{Limit: uint32(limit.LSAs)})
 	}
-	o.nearlyFull = o.nearlyFull && above(8)
 }
 
 // followOverload counts afresh, since whole scopes go with their interfaces and areas.
@@ -89,8 +80,7 @@ func (in *Instance) followOverload(scopes []*scope) {
 		o.held.add(s.held)
 	}
 	in.warnOfOverflow()
-	if clock.Due(o.end, in.now) {
-		o.end = time.Time{}
+	if o.Expire(in.now) {
 		in.localChange = true
 		in.Log.Info("the database is whole again")
 	}

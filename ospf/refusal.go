@@ -7,24 +7,13 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Limits per interface. The neighbours must fit a hello of 1500 bytes.
-const (
-	maxNeighbors = 350
-	maxRefusals  = 64
-)
-
-// maxRefusalTime bounds how long a refusal is shown, which is for the dead interval of the hello itself.
-const maxRefusalTime = 10 * time.Minute
-
-// refusal is a router whose hellos are not acceptable.
-type refusal struct {
-	Neighbor
-	reason string
-}
+// maxNeighbors is the most that an interface takes, as they must fit a hello of 1500 bytes.
+const maxNeighbors = 350
 
 // twin is another address that hellos with a neighbour's router ID have come from.
 type twin struct {
@@ -54,18 +43,15 @@ func (in *Instance) isTwin(c *circuit, n *neighbor, from netip.Addr) bool {
 }
 
 func (in *Instance) refuse(c *circuit, from netip.Addr, p *packet.Packet, reason string) {
-	at := slices.IndexFunc(c.refused, func(r refusal) bool { return r.ID == p.Router })
-	if at < 0 && len(c.refused) == maxRefusals {
-		return
-	} else if at < 0 {
-		at = len(c.refused)
-		c.refused = append(c.refused, refusal{})
+	refusal := lsdb.Refusal[Neighbor]{
+		Neighbor: Neighbor{ID: p.Router, Address: from, Priority: p.Hello.Priority, Heard: in.now},
+		Reason:   reason,
+		Expires:  in.now.Add(time.Duration(p.Hello.Dead) * time.Second),
 	}
-	if c.refused[at].reason != reason {
+	sameRouter := func(earlier lsdb.Refusal[Neighbor]) bool { return earlier.Neighbor.ID == p.Router }
+	if c.refused.Add(in.now, refusal, sameRouter) {
 		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", p.Router, "reason", reason)
 	}
-	expires := in.now.Add(min(time.Duration(p.Hello.Dead)*time.Second, maxRefusalTime))
-	c.refused[at] = refusal{Neighbor{ID: p.Router, Address: from, Priority: p.Hello.Priority, Heard: in.now, Expires: expires}, reason}
 }
 
 func areaType(options packet.Options) AreaType {
@@ -141,7 +127,7 @@ func (in *Instance) remark(c *circuit, n *neighbor) string {
 		return "we are restarting, and the kernel keeps its routes"
 	case n.State == Init:
 		return "the neighbour does not hear or accept our hellos"
-	case n.synchronizing() && in.overload.active():
+	case n.synchronizing() && in.overload.Active():
 		return "the database is at max-lsa or max-megabytes, and the neighbour has more"
 	case n.paused():
 		return fmt.Sprintf("the exchange waits for the neighbour to send %d LSAs that it has described", len(n.requests))

@@ -25,8 +25,8 @@ type Snapshot struct {
 	Counters     Counters
 	Restart      RestartState
 	Problems     []string // what keeps the database, or our part in it, from being right
-	SPFLog       []igp.Numbered[Computation]
-	LSALog       []igp.Numbered[LSAChange]
+	SPFLog       []lsdb.Numbered[Computation]
+	LSALog       []lsdb.Numbered[LSAChange]
 	Database     Database // of AS scope
 	Areas        []AreaState
 	Interfaces   []InterfaceState
@@ -98,7 +98,7 @@ func (in *Instance) Snapshot(now time.Time) igp.Snapshot {
 	if in.dispute.Duplicate() {
 		s.Problems = append(s.Problems, in.dispute.String())
 	}
-	if in.overload.active() {
+	if in.overload.Active() {
 		s.Problems = append(s.Problems, in.fullDatabase())
 	}
 	for _, a := range in.areas {
@@ -117,9 +117,10 @@ func (in *Instance) Snapshot(now time.Time) igp.Snapshot {
 			entry.Expires = n.deadline()
 			state.Neighbors = append(state.Neighbors, entry)
 		}
-		for _, refusal := range c.refused {
-			if refusal.Expires.After(now) && c.find(refusal.ID) == nil {
-				state.Neighbors = append(state.Neighbors, NeighborState{Neighbor: refusal.Neighbor, Remark: refusal.reason})
+		for _, refusal := range c.refused.Current(now) {
+			if refused := refusal.Neighbor; c.find(refused.ID) == nil {
+				refused.Expires = refusal.Expires
+				state.Neighbors = append(state.Neighbors, NeighborState{Neighbor: refused, Remark: refusal.Reason})
 			}
 		}
 		s.Interfaces = append(s.Interfaces, state)

@@ -35,6 +35,20 @@ func TestTheDatabaseKeepsToItsBytes(t *testing.T) {
 	s.expect("isis database", `!full|overload`)
 }
 
+func TestANearlyFullDatabaseIsLoggedOnce(t *testing.T) {
+	s := newStranger(t, "level-2")
+	setISIS(t, s.router, "database-control", "{max-lsp: 100}")
+	for n := range 95 {
+		s.flood(inventedNode(n).LSP(0), 1)
+	}
+	s.Run(time.Second)
+	log := s.router.Log.String()
+	if strings.Count(log, "the database is nearly full") != 1 || !strings.Contains(log, "lsps=91 max-lsp=100") {
+		t.Errorf("the log is\n%s", log)
+	}
+	s.expect("isis database", `!full|overload`)
+}
+
 func TestTheDatabaseKeepsToItsPrefixes(t *testing.T) {
 	s := newStranger(t, "level-2")
 	setISIS(t, s.router, "database-control", "{max-prefixes: 50}")

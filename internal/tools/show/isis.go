@@ -64,7 +64,7 @@ func isisNeighbors(state *router.State, _ []string) (report, error) {
 				rows = append(rows, r)
 			}
 			for _, refusal := range i.Refused {
-				rows = append(rows, row(refusal.Neighbor, refusal.Levels, "failed", refusal.Reason, refusal.Expires))
+				rows = append(rows, row(refusal.Neighbor, refusal.Neighbor.Levels, "failed", refusal.Reason, refusal.Expires))
 			}
 		}
 	}

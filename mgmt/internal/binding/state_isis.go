@@ -81,7 +81,7 @@ func writeISISLogs(w tree.Writer, s *isis.Snapshot, started time.Time) {
 		event.Set("spf-type", either(run.Full, "full", "route-only"))
 		event.Set("level", yangtext.Number(run.Level))
 		event.Set("schedule-timestamp", timestamp(run.Scheduled, started))
-		event.Set("start-timestamp", timestamp(run.Start, started))
+		event.Set("start-timestamp", timestamp(run.Started, started))
 		event.Set("end-timestamp", timestamp(run.End, started))
 		for _, trigger := range run.Triggers {
 			event.Add("trigger-lsp", trigger.ID.String()).Set("sequence", yangtext.Number(trigger.Sequence))

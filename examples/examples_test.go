@@ -9,6 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/mgmt"
@@ -72,7 +73,7 @@ func TestContainerlabsLoad(t *testing.T) {
 				return err
 			}
 			loaded++
-			configured := slices.DeleteFunc(slices.Clone(document.Config.Interfaces), func(i iface.Config) bool { return i.Name == "lo" })
+			configured := slices.DeleteFunc(slices.Clone(northbound.Config(document).Interfaces), func(i iface.Config) bool { return i.Name == "lo" })
 			if !slices.EqualFunc(configured, wired[name], func(i iface.Config, wire string) bool { return i.Name == wire }) {
 				t.Errorf("%s: %s has links on %v, and configures %v", file, name, wired[name], configured)
 			}

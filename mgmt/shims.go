@@ -1,34 +1,32 @@
-// Package mgmt is segue's YANG face.
 package mgmt
 
-import "github.com/segue-routing/segue/mgmt/internal/core"
+// This file, and the field Document.Config, go when their callers have moved to package northbound.
 
-type Datastore = core.Datastore
-type Document = core.Document
+import (
+	"io"
 
-var EncodeNotification = core.EncodeNotification
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/router"
+)
 
-type Format = core.Format
+// Stream is northbound.Stream.
+type Stream = northbound.Stream
 
-const JSON = core.JSON
+// Store is northbound.Server.
+type Store struct{ northbound.Server }
 
-var Load = core.Load
-var NewServer = core.NewServer
-var OpenStore = core.OpenStore
+// EncodeNotification is Model.WriteNotification.
+func EncodeNotification(w io.Writer, n router.Notification, format Format) error {
+	return northbound.YANG().WriteNotification(w, n, northbound.Format(format))
+}
 
-const Operational = core.Operational
+// Get is Contents.WriteOperational.
+func (d *Document) Get(w io.Writer, state *router.State, path string, format Format) error {
+	return northbound.ContentsOf(d).WriteOperational(w, state, path, northbound.Format(format))
+}
 
-type Overlay = core.Overlay
-
-var Parse = core.Parse
-var ReadFile = core.ReadFile
-
-type Router = core.Router
-
-const Running = core.Running
-
-type Store = core.Store
-type Stream = core.Stream
-
-const XML = core.XML
-const YAML = core.YAML
+// Fill is northbound.SetContents.
+func Fill(d *Document, contents northbound.Contents) {
+	northbound.SetContents(d, contents)
+	d.Config = *contents.Config()
+}

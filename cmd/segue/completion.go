@@ -1,24 +1,53 @@
 package main
 
 import (
+	"context"
 	_ "embed"
+	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 //go:embed completion.bash
 var bashPaths string
 
-// addCompletion gives bash more than cobra's script, which garbles a word with brackets or an open quote.
+// addCompletion adds the completion command. It gives bash more than cobra's script, which garbles a word
+// that has brackets or an open quote.
 func addCompletion(root *cobra.Command) {
 	root.InitDefaultCompletionCmd()
-	bash, _, _ := root.Find([]string{"completion", "bash"}) // it has just been made
+	bash, _, _ := root.Find([]string{"completion", "bash"}) // It has just been made.
 	standard := bash.RunE
-	bash.RunE = func(command *cobra.Command, args []string) error {
-		if err := standard(command, args); err != nil {
+	bash.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := standard(cmd, args); err != nil {
 			return err
 		}
-		_, err := command.OutOrStdout().Write([]byte(bashPaths))
-		return err
+		return printBytes(cmd, []byte(bashPaths))
+	}
+}
+
+// completionTimeout is how long a press of Tab waits for the daemon.
+const completionTimeout = 2 * time.Second
+
+// completePath completes a command's first argument as a path in a datastore, and set's second as a value.
+func completePath(socket controlSocket, datastore mgmt.Datastore) cobra.CompletionFunc {
+	const noFiles = cobra.ShellCompDirectiveNoFileComp
+	return func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+		if len(args) == 1 && cmd.Name() == "set" {
+			return northbound.YANG().CompleteValue(strings.Trim(args[0], `'"`)), noFiles
+		}
+		if len(args) > 0 {
+			return nil, noFiles
+		}
+
+		ctx, cancel := context.WithTimeout(cmd.Context(), completionTimeout)
+		defer cancel()
+		// Shells hand over the word with its quoting.
+		typed = strings.ReplaceAll(strings.TrimLeft(typed, `'"`), `\`, "")
+		paths := northbound.YANG().CompletePath(ctx, *socket.path, string(datastore), typed)
+		return paths, noFiles | cobra.ShellCompDirectiveNoSpace
 	}
 }

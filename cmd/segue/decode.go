@@ -10,18 +10,18 @@ import (
 )
 
 func decodeCommand() *cobra.Command {
-	command := &cobra.Command{Use: "decode FILE.pcap", Short: "Print the IGP packets in a pcap or pcapng file", Args: takes(1, 1)}
-	asJSON := jsonFlag(command)
-	command.RunE = func(command *cobra.Command, args []string) error {
+	cmd := &cobra.Command{Use: "decode FILE.pcap", Short: "Print the IGP packets in a pcap or pcapng file", Args: takes(1, 1)}
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, err := os.Open(args[0])
 		if err != nil {
 			return err
 		}
 		defer file.Close()
-		if err := decode.Print(command.OutOrStdout(), file, asJSON()); err != nil {
+		if err := decode.Print(cmd.OutOrStdout(), file, asJSON()); err != nil {
 			return fmt.Errorf("%s: %w", args[0], err)
 		}
 		return nil
 	}
-	return command
+	return cmd
 }

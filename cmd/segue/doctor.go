@@ -10,13 +10,13 @@ import (
 )
 
 func doctorCommand() *cobra.Command {
-	command := &cobra.Command{Use: "doctor", Short: "Say what this host lacks, and the fix; exit 1 if anything is missing", Args: takes(0, 0)}
-	asJSON := jsonFlag(command)
-	command.RunE = func(command *cobra.Command, _ []string) (err error) {
+	cmd := &cobra.Command{Use: "doctor", Short: "Say what this host lacks, and the fix; exit 1 if anything is missing", Args: takes(0, 0)}
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		findings := doctor.Examine()
-		out := command.OutOrStdout()
+		out := cmd.OutOrStdout()
 		if asJSON() {
-			err = printJSON(command, findings)
+			err = printJSON(cmd, findings)
 		} else {
 			for _, finding := range findings {
 				fmt.Fprintln(out, finding)
@@ -27,5 +27,5 @@ func doctorCommand() *cobra.Command {
 		}
 		return err
 	}
-	return command
+	return cmd
 }

@@ -29,10 +29,10 @@ func (c *choice) Set(value string) error {
 	return nil
 }
 
-func choiceFlag(command *cobra.Command, name, shorthand, usage, initial string, allowed ...string) *string {
+func choiceFlag(cmd *cobra.Command, name, shorthand, usage, initial string, allowed ...string) *string {
 	c := &choice{initial, allowed}
-	command.Flags().VarP(c, name, shorthand, usage)
-	completeFlag(command, name, allowed)
+	cmd.Flags().VarP(c, name, shorthand, usage)
+	completeFlag(cmd, name, allowed)
 	return &c.value
 }
 
@@ -55,33 +55,38 @@ func (c *choices[T]) Set(list string) error {
 	return nil
 }
 
-func choicesFlag[T ~string](command *cobra.Command, name, usage string, allowed []T) *[]T {
+func choicesFlag[T ~string](cmd *cobra.Command, name, usage string, allowed []T) *[]T {
 	c := &choices[T]{}
 	for _, word := range allowed {
 		c.allowed = append(c.allowed, string(word))
 	}
-	command.Flags().Var(c, name, usage)
-	completeFlag(command, name, c.allowed)
+	cmd.Flags().Var(c, name, usage)
+	completeFlag(cmd, name, c.allowed)
 	return &c.values
 }
 
-func completeFlag(command *cobra.Command, name string, words []string) {
-	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+func completeFlag(cmd *cobra.Command, name string, words []string) {
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
 }
 
 // dataFormatFlag is -o for YANG data.
-func dataFormatFlag(command *cobra.Command, initial string) *string {
-	return choiceFlag(command, "output", "o", "output format", initial, "json", "yaml", "xml")
+func dataFormatFlag(cmd *cobra.Command, initial string) *string {
+	return choiceFlag(cmd, "output", "o", "output format", initial, "json", "yaml", "xml")
 }
 
 // jsonFlag is -o for commands that print for people unless asked.
-func jsonFlag(command *cobra.Command) (asJSON func() bool) {
-	format := choiceFlag(command, "output", "o", "output format", "text", "text", "json")
+func jsonFlag(cmd *cobra.Command) (asJSON func() bool) {
+	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json")
 	return func() bool { return *format == "json" }
 }
 
-func printJSON(command *cobra.Command, value any) error {
-	encoder := json.NewEncoder(command.OutOrStdout())
+func printBytes(cmd *cobra.Command, data []byte) error {
+	_, err := cmd.OutOrStdout().Write(data)
+	return err
+}
+
+func printJSON(cmd *cobra.Command, value any) error {
+	encoder := json.NewEncoder(cmd.OutOrStdout())
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(value)
@@ -89,9 +94,9 @@ func printJSON(command *cobra.Command, value any) error {
 
 // takes checks the number of arguments, and answers with the usage line.
 func takes(least, most int) cobra.PositionalArgs {
-	return func(command *cobra.Command, args []string) error {
+	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || len(args) > most {
-			return fmt.Errorf("usage: %s", command.UseLine())
+			return fmt.Errorf("usage: %s", cmd.UseLine())
 		}
 		return nil
 	}
@@ -99,14 +104,14 @@ func takes(least, most int) cobra.PositionalArgs {
 
 // group is a command that only holds others. Unlike cobra's own, it fails on an unknown one.
 func group(name, summary string) *cobra.Command {
-	return &cobra.Command{Use: name, Short: summary, RunE: func(command *cobra.Command, args []string) error {
+	return &cobra.Command{Use: name, Short: summary, RunE: func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return command.Help()
+			return cmd.Help()
 		}
 		var names []string
-		for _, sub := range command.Commands() {
+		for _, sub := range cmd.Commands() {
 			names = append(names, sub.Name())
 		}
-		return fmt.Errorf("%s has no %q: %s", command.CommandPath(), args[0], text.Suggest(args[0], names))
+		return fmt.Errorf("%s has no %q: %s", cmd.CommandPath(), args[0], text.Suggest(args[0], names))
 	}}
 }

@@ -1,61 +1,86 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
-func historyCommand(daemon client) *cobra.Command {
-	command := &cobra.Command{Use: "history", Short: "List the commits that are kept", Args: takes(0, 0)}
-	asJSON := jsonFlag(command)
-	command.RunE = func(command *cobra.Command, _ []string) error {
-		request := control.Request{Verb: control.History}
-		if asJSON() {
-			request.Format = mgmt.JSON
+func historyCommand(socket controlSocket) *cobra.Command {
+	cmd := &cobra.Command{Use: "history", Short: "List the commits that are kept", Args: takes(0, 0)}
+	asJSON := jsonFlag(cmd)
+
+	cmd.RunE = func(*cobra.Command, []string) error {
+		if !asJSON() {
+			return socket.print(cmd, command.Request{Verb: command.History})
 		}
-		return daemon.call(command, request)
+		commits, err := socket.client().History(cmd.Context())
+		if err != nil {
+			return err
+		}
+		// Like the daemon's other JSON, and unlike printJSON's, this has < and > escaped.
+		encoder := json.NewEncoder(cmd.OutOrStdout())
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(commits)
 	}
-	return command
+	return cmd
 }
 
-func diffCommand(daemon client) *cobra.Command {
-	return &cobra.Command{
-		Use: "diff [FILE | COMMIT [COMMIT]]", Short: "Show what the last commit changed, or what a file would", Args: takes(0, 2),
-		Long: `Show how two configurations differ. Keys and passwords are not shown.
+const diffHelp = `Show how two configurations differ. Keys and passwords are not shown.
 
   segue diff           what the last commit changed
   segue diff FILE      what segue apply FILE would change
   segue diff 7         what has changed since commit 7
-  segue diff 7 9       what changed from commit 7 to commit 9`,
-		RunE: func(command *cobra.Command, args []string) (err error) {
-			request := control.Request{Verb: control.Diff}
-			request.Commits, err = commitNumbers(args)
-			if err != nil && len(args) == 1 {
-				request.Path = args[0]
-				request.Data, err = mgmt.ReadFile(args[0])
-			}
+  segue diff 7 9       what changed from commit 7 to commit 9`
+
+func diffCommand(socket controlSocket) *cobra.Command {
+	return &cobra.Command{
+		Use:   "diff [FILE | COMMIT [COMMIT]]",
+		Short: "Show what the last commit changed, or what a file would",
+		Long:  diffHelp,
+		Args:  takes(0, 2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			request, err := diffRequest(args)
 			if err != nil {
 				return err
 			}
-			return daemon.call(command, request)
+			return socket.print(cmd, request)
 		},
 	}
 }
 
-func rollbackCommand(daemon client) *cobra.Command {
-	command := &cobra.Command{Use: "rollback COMMIT", Short: "Commit an earlier configuration again, by its number in the history", Args: takes(1, 1)}
-	return changing(command, daemon, func(args []string) (control.Request, error) {
-		commits, err := commitNumbers(args)
-		return control.Request{Verb: control.Rollback, Commits: commits}, err
+// diffRequest takes the arguments as commits. A single one that is not a number is a file.
+func diffRequest(args []string) (command.Request, error) {
+	ids, err := commitIDs(args)
+	if err == nil || len(args) > 1 {
+		return command.Request{Verb: command.Diff, Commits: ids}, err
+	}
+	data, err := mgmt.ReadFile(args[0])
+	return command.Request{Verb: command.Diff, Path: args[0], Data: data}, err
+}
+
+func rollbackCommand(socket controlSocket) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "rollback COMMIT",
+		Short: "Commit an earlier configuration again, by its number in the history",
+		Args:  takes(1, 1),
+	}
+	return committing(cmd, func(args []string, confirm mgmt.CommitOption) error {
+		ids, err := commitIDs(args)
+		if err != nil {
+			return err
+		}
+		return socket.client().Rollback(cmd.Context(), ids[0], confirm)
 	})
 }
 
-func commitNumbers(args []string) (ids []int, err error) {
+func commitIDs(args []string) ([]int, error) {
+	var ids []int
 	for _, arg := range args {
 		id, err := strconv.Atoi(arg)
 		if err != nil {

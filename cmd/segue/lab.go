@@ -26,8 +26,8 @@ Router number N has the loopbacks 10.255.0.N and fd00::N, with SIDs N and 1000+N
 func labCommand() *cobra.Command {
 	root := group("lab", "Run routers in network namespaces")
 	self, _ := os.Executable() // without /proc, starting a router says so
-	open := func(command *cobra.Command) func() (*lab.Lab, error) {
-		name := command.Flags().String("name", os.Getenv("SEGUE_LAB"), "the lab's `name`, if several are up (or set SEGUE_LAB)")
+	open := func(cmd *cobra.Command) func() (*lab.Lab, error) {
+		name := cmd.Flags().String("name", os.Getenv("SEGUE_LAB"), "the lab's `name`, if several are up (or set SEGUE_LAB)")
 		return func() (*lab.Lab, error) { return lab.Open(*name, self) }
 	}
 	root.AddCommand(labDemoCommand(self), labUpCommand(self), labExecCommand(open), labDownCommand(open), labExportCommand())
@@ -35,12 +35,12 @@ func labCommand() *cobra.Command {
 }
 
 func labDemoCommand(self string) *cobra.Command {
-	command := &cobra.Command{Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0)}
-	protocol := choiceFlag(command, "protocol", "", "the protocol and its data plane", string(topology.ISIS), demo.Variants()...)
-	command.RunE = func(command *cobra.Command, _ []string) error {
-		return demo.Run(command.Context(), self, *protocol, command.OutOrStdout())
+	cmd := &cobra.Command{Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0)}
+	protocol := choiceFlag(cmd, "protocol", "", "the protocol and its data plane", string(topology.ISIS), demo.Variants()...)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return demo.Run(cmd.Context(), self, *protocol, cmd.OutOrStdout())
 	}
-	return command
+	return cmd
 }
 
 // labFlag adds --name to a command, and returns what opens that lab.
@@ -49,16 +49,16 @@ type labFlag func(*cobra.Command) func() (*lab.Lab, error)
 func labUpCommand(self string) *cobra.Command {
 	return &cobra.Command{
 		Use: "up FILE", Short: "Build the network of a topology file", Long: labFileHelp, Args: takes(1, 1),
-		RunE: func(command *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) error {
 			t, err := topology.Load(args[0])
 			if err != nil {
 				return err
 			}
-			l, err := lab.Up(command.Context(), t, self)
+			l, err := lab.Up(cmd.Context(), t, self)
 			if err != nil {
 				return err
 			}
-			out := command.OutOrStdout()
+			out := cmd.OutOrStdout()
 			fmt.Fprintf(out, "Lab %s is up, with its configurations and logs in %s.\n\n", l.Name, l.Dir())
 			for _, r := range t.Routers {
 				fmt.Fprintf(out, "  %-9s  %-14s  %s\n", r.Name, r.Loopback(inet.IPv4), r.Loopback(inet.IPv6))
@@ -70,50 +70,50 @@ func labUpCommand(self string) *cobra.Command {
 }
 
 func labExecCommand(flag labFlag) *cobra.Command {
-	command := &cobra.Command{Use: "exec ROUTER -- COMMAND...", Short: "Run a command in a router", Args: takes(2, math.MaxInt)}
-	open := flag(command)
-	command.RunE = func(_ *cobra.Command, args []string) error {
+	cmd := &cobra.Command{Use: "exec ROUTER -- COMMAND...", Short: "Run a command in a router", Args: takes(2, math.MaxInt)}
+	open := flag(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		l, err := open()
 		if err != nil {
 			return err
 		}
-		status, err := l.Exec(command.Context(), args[0], args[1], args[2:]...)
+		status, err := l.Exec(cmd.Context(), args[0], args[1], args[2:]...)
 		if status != 0 {
 			return exitStatus(status)
 		}
 		return err
 	}
-	return command
+	return cmd
 }
 
 func labExportCommand() *cobra.Command {
-	command := &cobra.Command{Use: "export FILE FOLDER", Short: "Write a topology file as a lab for containerlab", Args: takes(2, 2)}
+	cmd := &cobra.Command{Use: "export FILE FOLDER", Short: "Write a topology file as a lab for containerlab", Args: takes(2, 2)}
 	var options containerlab.Options
-	command.Flags().StringVar(&options.Image, "image", "segue:latest", "the `name` of the nodes' image")
-	command.Flags().BoolVar(&options.Force, "force", false, "replace files that are there and differ")
-	command.RunE = func(_ *cobra.Command, args []string) error {
+	cmd.Flags().StringVar(&options.Image, "image", "segue:latest", "the `name` of the nodes' image")
+	cmd.Flags().BoolVar(&options.Force, "force", false, "replace files that are there and differ")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		t, err := topology.Load(args[0])
 		if err != nil {
 			return err
 		}
 		path, err := containerlab.Export(t, args[1], options)
 		if err == nil {
-			fmt.Fprintln(command.OutOrStdout(), "Try: sudo containerlab deploy -t", path)
+			fmt.Fprintln(cmd.OutOrStdout(), "Try: sudo containerlab deploy -t", path)
 		}
 		return err
 	}
-	return command
+	return cmd
 }
 
 func labDownCommand(flag labFlag) *cobra.Command {
-	command := &cobra.Command{Use: "down", Short: "Stop a lab's routers and remove its namespaces", Args: takes(0, 0)}
-	open := flag(command)
-	command.RunE = func(*cobra.Command, []string) error {
+	cmd := &cobra.Command{Use: "down", Short: "Stop a lab's routers and remove its namespaces", Args: takes(0, 0)}
+	open := flag(cmd)
+	cmd.RunE = func(*cobra.Command, []string) error {
 		l, err := open()
 		if err != nil {
 			return err
 		}
 		return l.Down()
 	}
-	return command
+	return cmd
 }

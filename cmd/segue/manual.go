@@ -29,17 +29,17 @@ func main() {
 var indented = regexp.MustCompile(`(?m)^[ \t]`)
 
 // toMarkdown keeps the layout of what help indents, the brackets of usage lines, and the words that flags take.
-func toMarkdown(command *cobra.Command) {
-	command.Long = indented.ReplaceAllString(command.Long, "   $0")
-	if name, args, found := strings.Cut(command.Use, " "); found {
-		command.Use = name + " " + strings.NewReplacer("[", `\[`, "]", `\]`).Replace(args)
+func toMarkdown(cmd *cobra.Command) {
+	cmd.Long = indented.ReplaceAllString(cmd.Long, "   $0")
+	if name, args, found := strings.Cut(cmd.Use, " "); found {
+		cmd.Use = name + " " + strings.NewReplacer("[", `\[`, "]", `\]`).Replace(args)
 	}
-	command.Flags().VisitAll(func(flag *pflag.Flag) {
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		if c, ok := flag.Value.(*choice); ok {
 			flag.Usage += ": " + strings.Join(c.allowed, ", ")
 		}
 	})
-	for _, sub := range command.Commands() {
+	for _, sub := range cmd.Commands() {
 		toMarkdown(sub)
 	}
 }

@@ -1,21 +1,24 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/mgmt"
 )
 
-// exitStatus ends the program with nothing more to say.
+// exitStatus is an error that ends the program with that status, and with nothing more to say.
 type exitStatus int
 
 func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
-func init() { cobra.EnableCommandSorting = false } // help lists them in the order of use
+// Help lists the commands in the order in which they are added, which is the order of use.
+func init() { cobra.EnableCommandSorting = false }
 
+// newRoot returns the whole tree of commands.
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "segue",
@@ -24,37 +27,33 @@ func newRoot() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
-		return fmt.Errorf("%w; see %s --help", err, command.CommandPath())
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	socket := root.PersistentFlags().String("socket", envOr("SEGUE_SOCKET", "/run/segue/segue.sock"), "the daemon's control socket, a `path` (or set SEGUE_SOCKET)")
-	daemon := client{socket}
-	section := func(title string, commands ...*cobra.Command) {
-		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
-		for _, command := range commands {
-			command.GroupID = title
-		}
-		root.AddCommand(commands...)
-	}
-	section("Set up", doctorCommand(), initCommand(), checkCommand(), runCommand(socket), labCommand())
-	section("Observe", showCommand(daemon), getCommand(daemon), monitorCommand(daemon), decodeCommand())
-	section("Predict", traceCommand(daemon), whatifCommand(daemon), auditCommand(daemon))
-	section("Change", applyCommand(daemon), setCommand(daemon), deleteCommand(daemon),
-		diffCommand(daemon), historyCommand(daemon), rollbackCommand(daemon),
-		plainCommand(daemon, control.Confirm, "Keep a change that was made with --confirm"),
-		plainCommand(daemon, control.Cancel, "Roll back now the commit that waits to be confirmed"),
-		plainCommand(daemon, control.Unlock, "End the NETCONF sessions that hold locks"),
-		clearCommand(daemon))
+	defaultSocket := cmp.Or(os.Getenv("SEGUE_SOCKET"), mgmt.DefaultSocket)
+	path := root.PersistentFlags().String("socket", defaultSocket, "the daemon's control socket, a `path` (or set SEGUE_SOCKET)")
+	socket := controlSocket{path}
+
+	addSection(root, "Set up", doctorCommand(), initCommand(), checkCommand(), runCommand(socket), labCommand())
+	addSection(root, "Observe", showCommand(socket), getCommand(socket), monitorCommand(socket), decodeCommand())
+	addSection(root, "Predict", traceCommand(socket), whatifCommand(socket), auditCommand(socket))
+	addSection(root, "Change",
+		applyCommand(socket), setCommand(socket), deleteCommand(socket),
+		diffCommand(socket), historyCommand(socket), rollbackCommand(socket),
+		confirmCommand(socket), cancelCommand(socket), unlockCommand(socket), clearCommand(socket))
+
 	root.AddCommand(versionCommand())
-	root.Flags().Bool("version", false, "print the version") // cobra's own would take -v too
+	root.Flags().Bool("version", false, "print the version") // Cobra's own flag would take -v too.
 	root.SetVersionTemplate("{{.Version}}\n")
 	addCompletion(root)
 	return root
 }
 
-func envOr(name, fallback string) string {
-	if value := os.Getenv(name); value != "" {
-		return value
+// addSection adds commands that help lists together, under a title.
+func addSection(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, cmd := range commands {
+		cmd.GroupID = title
 	}
-	return fallback
+	root.AddCommand(commands...)
 }

@@ -5,45 +5,71 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
-var showGroups = map[string]string{"isis": "IS-IS", "ospf": "OSPFv2 and OSPFv3", "mpls": "The label table", "sr": "Segment Routing with MPLS", "srv6": "Segment Routing over IPv6"}
+// groupSummaries describes the words that group several views, like the "isis" of show isis neighbors.
+var groupSummaries = map[string]string{
+	"isis": "IS-IS",
+	"ospf": "OSPFv2 and OSPFv3",
+	"mpls": "The label table",
+	"sr":   "Segment Routing with MPLS",
+	"srv6": "Segment Routing over IPv6",
+}
 
-func showCommand(daemon client) *cobra.Command {
+// viewAliases lets a view's last word be singular or plural.
+var viewAliases = map[string][]string{"route": {"routes"}, "routes": {"route"}}
+
+func showCommand(socket controlSocket) *cobra.Command {
 	root := group("show", "Show the router's state as tables; -o json for scripts")
 	groups := map[string]*cobra.Command{}
 	for _, view := range show.Views {
-		parent := root
-		name, rest, nested := strings.Cut(view.Name, " ")
-		if nested {
-			if groups[name] == nil {
-				groups[name] = group(name, showGroups[name])
-				root.AddCommand(groups[name])
-			}
-			parent, name = groups[name], rest
+		first, second, grouped := strings.Cut(view.Name, " ")
+		if !grouped {
+			root.AddCommand(viewCommand(socket, first, view))
+			continue
 		}
-		parent.AddCommand(viewCommand(daemon, name, view))
+		if groups[first] == nil {
+			groups[first] = group(first, groupSummaries[first])
+			root.AddCommand(groups[first])
+		}
+		groups[first].AddCommand(viewCommand(socket, second, view))
 	}
-	config := &cobra.Command{Use: "config", Short: "The running configuration", Args: takes(0, 0)}
-	format := dataFormatFlag(config, "yaml")
-	config.RunE = func(command *cobra.Command, _ []string) error {
-		return daemon.call(command, control.Request{Verb: control.ShowConfig, Format: mgmt.Format(*format)})
-	}
-	root.AddCommand(config, topologyCommand(daemon))
+	root.AddCommand(showConfigCommand(socket), topologyCommand(socket))
 	return root
 }
 
-func viewCommand(daemon client, name string, view show.View) *cobra.Command {
-	command := &cobra.Command{Use: strings.TrimSpace(name + " " + view.Args), Short: view.Summary, Args: takes(0, len(strings.Fields(view.Args)))}
-	if other, either := map[string]string{"route": "routes", "routes": "route"}[name]; either {
-		command.Aliases = []string{other}
+// viewCommand returns the command for a view, given the last word of its name.
+func viewCommand(socket controlSocket, name string, view show.View) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     strings.TrimSpace(name + " " + view.Args),
+		Aliases: viewAliases[name],
+		Short:   view.Summary,
+		Args:    takes(0, len(strings.Fields(view.Args))),
 	}
-	asJSON := jsonFlag(command)
-	command.RunE = func(command *cobra.Command, args []string) error {
-		return daemon.call(command, control.Request{Verb: control.Show, View: show.Request{View: view.Name, Args: args, JSON: asJSON()}})
+	asJSON := jsonFlag(cmd)
+
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if !asJSON() {
+			return socket.print(cmd, command.Request{Verb: command.Show, View: northbound.View{View: view.Name, Args: args}})
+		}
+		data, err := socket.client().Show(cmd.Context(), view.Name, args...)
+		if err != nil {
+			return err
+		}
+		return printBytes(cmd, data)
 	}
-	return command
+	return cmd
+}
+
+func showConfigCommand(socket controlSocket) *cobra.Command {
+	cmd := &cobra.Command{Use: "config", Short: "The running configuration", Args: takes(0, 0)}
+	format := dataFormatFlag(cmd, "yaml")
+
+	cmd.RunE = func(*cobra.Command, []string) error {
+		return socket.print(cmd, command.Request{Verb: command.ShowConfig, Format: northbound.Format(*format)})
+	}
+	return cmd
 }

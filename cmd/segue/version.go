@@ -29,14 +29,14 @@ func thisBuild() build {
 func (b build) String() string { return fmt.Sprintf("segue %s %s %s", b.Version, b.Go, b.Platform) }
 
 func versionCommand() *cobra.Command {
-	command := &cobra.Command{Use: "version", Short: "Print the version", Args: takes(0, 0)}
-	asJSON := jsonFlag(command)
-	command.RunE = func(*cobra.Command, []string) error {
+	cmd := &cobra.Command{Use: "version", Short: "Print the version", Args: takes(0, 0)}
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(*cobra.Command, []string) error {
 		if asJSON() {
-			return printJSON(command, thisBuild())
+			return printJSON(cmd, thisBuild())
 		}
-		_, err := fmt.Fprintln(command.OutOrStdout(), thisBuild())
+		_, err := fmt.Fprintln(cmd.OutOrStdout(), thisBuild())
 		return err
 	}
-	return command
+	return cmd
 }

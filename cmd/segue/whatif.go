@@ -11,14 +11,14 @@ import (
 	"github.com/segue-routing/segue/internal/tools/whatif/picture"
 )
 
-func traceCommand(daemon client) *cobra.Command {
-	command := &cobra.Command{
+func traceCommand(socket controlSocket) *cobra.Command {
+	cmd := &cobra.Command{
 		Use: "trace FROM TO", Short: "Predict a packet's path, with its labels or SIDs on each link", Args: takes(2, 2),
 		Example: "  segue trace r1 r4 --fail link:r2-r3\n  segue trace r1 192.0.2.1 --pcap flooding.pcap",
 	}
-	load := scenarioFlags(command, daemon)
-	asJSON := jsonFlag(command)
-	command.RunE = func(_ *cobra.Command, args []string) error {
+	load := scenarioFlags(cmd, socket)
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		n, scenario, err := load()
 		if err != nil {
 			return err
@@ -27,23 +27,23 @@ func traceCommand(daemon client) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printReport(command, trace, asJSON(), 0)
+		return printReport(cmd, trace, asJSON(), 0)
 	}
-	return command
+	return cmd
 }
 
-func whatifCommand(daemon client) *cobra.Command {
-	command := &cobra.Command{
+func whatifCommand(socket controlSocket) *cobra.Command {
+	cmd := &cobra.Command{
 		Use: "whatif", Short: "Predict what failures and changes would do to the whole network", Args: takes(0, 0),
 		Example: "  segue whatif --drain r5 --fail link:r2-r3\n  segue whatif --all --report network.html",
 	}
-	load := scenarioFlags(command, daemon)
-	asJSON := jsonFlag(command)
-	all := command.Flags().Bool("all", false, "rank every single failure, each on top of the other flags")
-	page := command.Flags().String("report", "", "also write an HTML `file` that draws any path under any failure")
-	rows := command.Flags().Uint("rows", 20, "cut each table after so many rows, or with 0 never")
-	command.RunE = func(*cobra.Command, []string) error {
-		if !slices.ContainsFunc([]string{"fail", "metric", "drain", "all", "report"}, command.Flags().Changed) {
+	load := scenarioFlags(cmd, socket)
+	asJSON := jsonFlag(cmd)
+	all := cmd.Flags().Bool("all", false, "rank every single failure, each on top of the other flags")
+	page := cmd.Flags().String("report", "", "also write an HTML `file` that draws any path under any failure")
+	rows := cmd.Flags().Uint("rows", 20, "cut each table after so many rows, or with 0 never")
+	cmd.RunE = func(*cobra.Command, []string) error {
+		if !slices.ContainsFunc([]string{"fail", "metric", "drain", "all", "report"}, cmd.Flags().Changed) {
 			return errors.New("what if what? Give --fail, --metric, --drain, --all or --report; see segue whatif --help")
 		}
 		n, scenario, err := load()
@@ -52,73 +52,73 @@ func whatifCommand(daemon client) *cobra.Command {
 		}
 		var report whatif.Report
 		if *page != "" {
-			report, err = picture.WritePage(command.Context(), *page, n, scenario)
+			report, err = picture.WritePage(cmd.Context(), *page, n, scenario)
 			if err != nil {
 				return err
 			}
 		}
 		switch {
 		case !scenario.Empty() && !*all:
-			report, err = n.Impact(command.Context(), scenario)
+			report, err = n.Impact(cmd.Context(), scenario)
 		case !scenario.Empty() || report == nil:
-			report, err = n.Rank(command.Context(), scenario)
+			report, err = n.Rank(cmd.Context(), scenario)
 		}
 		if err != nil {
 			return err
 		}
-		return printReport(command, report, asJSON(), *rows)
+		return printReport(cmd, report, asJSON(), *rows)
 	}
-	return command
+	return cmd
 }
 
-func auditCommand(daemon client) *cobra.Command {
-	command := &cobra.Command{Use: "audit", Short: "Look for faults in the whole network; exit 1 if there are any", Args: takes(0, 0)}
-	network := addNetworkFlags(command, daemon).withProtection(command)
-	asJSON := jsonFlag(command)
-	skip := choicesFlag(command, "skip", "leave out these `checks`", whatif.Checks)
-	command.RunE = func(*cobra.Command, []string) error {
-		n, err := network.load(command)
+func auditCommand(socket controlSocket) *cobra.Command {
+	cmd := &cobra.Command{Use: "audit", Short: "Look for faults in the whole network; exit 1 if there are any", Args: takes(0, 0)}
+	network := addNetworkFlags(cmd, socket).withProtection(cmd)
+	asJSON := jsonFlag(cmd)
+	skip := choicesFlag(cmd, "skip", "leave out these `checks`", whatif.Checks)
+	cmd.RunE = func(*cobra.Command, []string) error {
+		n, err := network.load(cmd)
 		if err != nil {
 			return err
 		}
-		audit, err := n.Audit(command.Context(), *skip)
+		audit, err := n.Audit(cmd.Context(), *skip)
 		if err != nil {
 			return err
 		}
-		if err := printReport(command, audit, asJSON(), 0); err != nil || len(audit.Findings) == 0 {
+		if err := printReport(cmd, audit, asJSON(), 0); err != nil || len(audit.Findings) == 0 {
 			return err
 		}
 		return exitStatus(1)
 	}
-	return command
+	return cmd
 }
 
-func topologyCommand(daemon client) *cobra.Command {
-	command := &cobra.Command{Use: "topology", Short: "The network's routers and links, as tables or as a picture", Args: takes(0, 0)}
-	network := addNetworkFlags(command, daemon)
-	format := choiceFlag(command, "output", "o", "output format", "text", "text", "json", "svg", "dot")
-	command.RunE = func(*cobra.Command, []string) error {
-		n, err := network.load(command)
+func topologyCommand(socket controlSocket) *cobra.Command {
+	cmd := &cobra.Command{Use: "topology", Short: "The network's routers and links, as tables or as a picture", Args: takes(0, 0)}
+	network := addNetworkFlags(cmd, socket)
+	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json", "svg", "dot")
+	cmd.RunE = func(*cobra.Command, []string) error {
+		n, err := network.load(cmd)
 		if err != nil {
 			return err
 		}
 		draw, drawn := map[string]func(*whatif.Network) []byte{"svg": picture.SVG, "dot": picture.DOT}[*format]
 		if !drawn {
-			return printReport(command, n.Topology(), *format == "json", 0)
+			return printReport(cmd, n.Topology(), *format == "json", 0)
 		}
 		for _, note := range n.Notes {
-			fmt.Fprintln(command.ErrOrStderr(), "Note:", note)
+			fmt.Fprintln(cmd.ErrOrStderr(), "Note:", note)
 		}
-		_, err = command.OutOrStdout().Write(draw(n))
+		_, err = cmd.OutOrStdout().Write(draw(n))
 		return err
 	}
-	return command
+	return cmd
 }
 
-func printReport(command *cobra.Command, report whatif.Report, asJSON bool, rows uint) error {
+func printReport(cmd *cobra.Command, report whatif.Report, asJSON bool, rows uint) error {
 	if asJSON {
-		return printJSON(command, report)
+		return printJSON(cmd, report)
 	}
-	_, err := command.OutOrStdout().Write(report.Text(int(min(rows, 1<<30))))
+	_, err := cmd.OutOrStdout().Write(report.Text(int(min(rows, 1<<30))))
 	return err
 }

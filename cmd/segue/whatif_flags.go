@@ -8,42 +8,42 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/whatif"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
 	"github.com/segue-routing/segue/internal/tools/whatif/source"
-	"github.com/segue-routing/segue/mgmt/control"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
 // networkFlags says where a command finds the network.
 type networkFlags struct {
-	daemon                                            client
+	socket                                            controlSocket
 	pcap, lab, protocol, instance, family, protection *string
 }
 
-func addNetworkFlags(command *cobra.Command, daemon client) *networkFlags {
-	flags := command.Flags()
+func addNetworkFlags(cmd *cobra.Command, socket controlSocket) *networkFlags {
+	flags := cmd.Flags()
 	return &networkFlags{
-		daemon:     daemon,
+		socket:     socket,
 		pcap:       flags.String("pcap", "", "take the network from a capture of flooding in this `file`, and not from the daemon"),
 		lab:        flags.String("lab", "", "take the network from this lab `file`, which need not be up"),
-		protocol:   choiceFlag(command, "protocol", "", "which protocol, if there are several", "", "isis", "ospfv2", "ospfv3"),
+		protocol:   choiceFlag(cmd, "protocol", "", "which protocol, if there are several", "", "isis", "ospfv2", "ospfv3"),
 		instance:   flags.String("instance", "", "which instance of it, by `name` or in a capture by number"),
-		family:     choiceFlag(command, "family", "", "which addresses stand for the routers (default ipv4, if they have any)", "", "ipv4", "ipv6"),
+		family:     choiceFlag(cmd, "family", "", "which addresses stand for the routers (default ipv4, if they have any)", "", "ipv4", "ipv6"),
 		protection: new(string(whatif.Advertised)),
 	}
 }
 
-func (f *networkFlags) withProtection(command *cobra.Command) *networkFlags {
-	f.protection = choiceFlag(command, "protection", "", "the fast reroute to assume: as configured or advertised, none, or TI-LFA on every router", string(whatif.Advertised),
+func (f *networkFlags) withProtection(cmd *cobra.Command) *networkFlags {
+	f.protection = choiceFlag(cmd, "protection", "", "the fast reroute to assume: as configured or advertised, none, or TI-LFA on every router", string(whatif.Advertised),
 		string(whatif.Advertised), string(whatif.NoProtection), string(whatif.LinkProtection), string(whatif.NodeProtection))
 	return f
 }
 
-func (f *networkFlags) domains(command *cobra.Command) ([]*record.Domain, error) {
+func (f *networkFlags) domains(cmd *cobra.Command) ([]*record.Domain, error) {
 	switch {
-	case *f.pcap != "" && *f.lab != "" || *f.pcap+*f.lab != "" && command.Flags().Changed("socket"):
+	case *f.pcap != "" && *f.lab != "" || *f.pcap+*f.lab != "" && cmd.Flags().Changed("socket"):
 		return nil, errors.New("give only one of --socket, --pcap and --lab")
 	case *f.pcap != "":
 		return source.CaptureFile(*f.pcap)
@@ -52,17 +52,17 @@ func (f *networkFlags) domains(command *cobra.Command) ([]*record.Domain, error)
 		if err != nil {
 			return nil, err
 		}
-		return source.Lab(command.Context(), t, progressOn(os.Stderr))
+		return source.Lab(cmd.Context(), t, progressOn(os.Stderr))
 	}
-	reply, err := control.Call(command.Context(), *f.daemon.socket, control.Request{Verb: control.Databases})
+	reply, err := command.Call(cmd.Context(), *f.socket.path, command.Request{Verb: command.Databases})
 	if err != nil {
 		return nil, fmt.Errorf("%w\nWithout a daemon, use --pcap FILE or --lab FILE", err)
 	}
 	return record.Read(bytes.NewReader(reply))
 }
 
-func (f *networkFlags) load(command *cobra.Command) (*whatif.Network, error) {
-	domains, err := f.domains(command)
+func (f *networkFlags) load(cmd *cobra.Command) (*whatif.Network, error) {
+	domains, err := f.domains(cmd)
 	if err != nil {
 		return nil, err
 	}
@@ -76,13 +76,13 @@ func (f *networkFlags) load(command *cobra.Command) (*whatif.Network, error) {
 }
 
 // scenarioFlags adds what can happen to a network, and returns what loads both.
-func scenarioFlags(command *cobra.Command, daemon client) func() (*whatif.Network, whatif.Scenario, error) {
-	network := addNetworkFlags(command, daemon).withProtection(command)
-	failures := command.Flags().StringArray("fail", nil, "fail `link:A-B`, node:A or srlg:N")
-	metrics := command.Flags().StringArray("metric", nil, "set a link's metric first: `A-B=N`, or A-B=N,M for one each way")
-	drains := command.Flags().StringArray("drain", nil, "take transit traffic off a `router` first")
+func scenarioFlags(cmd *cobra.Command, socket controlSocket) func() (*whatif.Network, whatif.Scenario, error) {
+	network := addNetworkFlags(cmd, socket).withProtection(cmd)
+	failures := cmd.Flags().StringArray("fail", nil, "fail `link:A-B`, node:A or srlg:N")
+	metrics := cmd.Flags().StringArray("metric", nil, "set a link's metric first: `A-B=N`, or A-B=N,M for one each way")
+	drains := cmd.Flags().StringArray("drain", nil, "take transit traffic off a `router` first")
 	return func() (*whatif.Network, whatif.Scenario, error) {
-		n, err := network.load(command)
+		n, err := network.load(cmd)
 		if err != nil {
 			return nil, whatif.Scenario{}, err
 		}

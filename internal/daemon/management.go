@@ -4,70 +4,61 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"net"
 	"os"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/tools/views"
 	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/mgmt/control"
-	"github.com/segue-routing/segue/mgmt/metrics"
-	"github.com/segue-routing/segue/mgmt/remote"
+	_ "github.com/segue-routing/segue/mgmt/server" // It registers what northbound.Open returns.
 )
 
 // Options is what the command line chooses.
 type Options struct {
-	ConfigFile, Socket, StateDir string
-	Remote                       remote.Options
-	Reload                       <-chan os.Signal
-	Log                          *slog.Logger
+	ConfigFile string
+	Socket     string // the path of the control socket
+	StateDir   string
+	Remote     northbound.Remote
+	// Reload has the daemon commit the configuration file again, each time that it receives.
+	Reload <-chan os.Signal
+	Log    *slog.Logger
 }
 
-// management is the datastore and the ways in to it.
+// management is the daemon's management plane: the configuration store, and the transports that lead to it.
 type management struct {
-	store  *mgmt.Store
-	socket net.Listener
-	remote *remote.Listeners
+	store *mgmt.Store
 }
 
+// openManagement opens the store and the sockets. Nothing is answered until serve is called.
 func openManagement(options Options) (*management, error) {
-	socket, err := control.Listen(options.Socket)
+	server, err := northbound.Open(northbound.Options{
+		ConfigFile: options.ConfigFile,
+		StateDir:   options.StateDir,
+		Socket:     options.Socket,
+		Remote:     options.Remote,
+		Log:        options.Log,
+	})
 	if err != nil {
 		return nil, err
 	}
-	m := &management{socket: socket}
-	m.remote, err = remote.Listen(options.Remote, options.StateDir)
-	if err != nil {
-		_ = socket.Close()
-		return nil, err
-	}
-	m.store, err = mgmt.OpenStore(options.ConfigFile, options.StateDir, options.Log)
-	if err != nil {
-		m.close()
-		return nil, err
-	}
-	return m, nil
+	return &management{store: &mgmt.Store{Server: server}}, nil
 }
 
-func (m *management) close() {
-	_ = m.socket.Close()
-	m.remote.Close()
-}
+func (m *management) close() { m.store.Close() }
 
-// serve returns once the daemon has its configuration.
+// serve puts the daemon under management. It returns once the daemon has its configuration.
 func (m *management) serve(ctx context.Context, d *daemon) {
-	m.store.Subscribe(func(config *router.Config) { d.configure(ctx, config) })
-	state := func() (*router.State, error) { return d.state(ctx) }
-	server := mgmt.NewServer(m.store, mgmt.Router{
-		Stream: &d.notifications, State: state,
+	m.store.Serve(ctx, northbound.Router{
+		Configure: func(config *router.Config) { d.configure(ctx, config) },
+		State:     func() (*router.State, error) { return d.state(ctx) },
 		Clear: func(what igp.Clear) error {
 			refusal, err := within(ctx, d, func(now time.Time) error { return d.protocols.Clear(now, what) })
 			return errors.Join(refusal, err)
 		},
+		Settled:       func(ctx context.Context) (bool, error) { return within(ctx, d, d.protocols.Settled) },
+		Notifications: &d.notifications,
+		Views:         views.Tools{},
 	})
-	m.remote.Serve(ctx, server, metrics.Router{
-		State: state, Settled: func(ctx context.Context) (bool, error) { return within(ctx, d, d.protocols.Settled) },
-	})
-	go control.Serve(server, m.socket)
 }

@@ -9,11 +9,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
+	"github.com/segue-routing/segue/internal/northbound"
+	_ "github.com/segue-routing/segue/mgmt" // It registers what northbound.YANG returns.
 )
 
-// Main is a TestMain. The leaves that its tests answer for are those whose paths mine accepts.
+// Main is a TestMain. It runs a package's tests, and then fails if they have left a leaf unused.
+// The leaves that they answer for are those whose paths mine accepts. A run of only some tests is not judged.
 func Main(m *testing.M, mine func(path string) bool) {
 	status := m.Run()
 	if status == 0 && ranAll() {
@@ -25,43 +26,49 @@ func Main(m *testing.M, mine func(path string) bool) {
 	os.Exit(status)
 }
 
-var management = regexp.MustCompile(`^/(ietf-(system|netconf-[a-z]+|restconf-monitoring|yang-library):|segue:commits)|/last-modified-timestamp$`)
+var managementPaths = regexp.MustCompile(
+	`^/(ietf-(system|netconf-[a-z]+|restconf-monitoring|yang-library):|segue:commits)|/last-modified-timestamp$`)
 
 // OfManagement reports whether the transports' tests answer for a leaf. The simulator's do for all others.
-func OfManagement(path string) bool { return management.MatchString(path) }
+func OfManagement(path string) bool { return managementPaths.MatchString(path) }
 
+// ranAll reports whether no flag has narrowed the tests that were run.
 func ranAll() bool {
-	return !slices.ContainsFunc([]string{"test.run", "test.skip", "test.list", "test.fuzz"}, func(name string) bool { return flag.Lookup(name).Value.String() != "" })
-}
-
-// remarks is the leaves that are only for people to read.
-var remarks = []string{"description", "contact", "location"}
-
-// interfaceType is mandatory, and only kept: the kernel says what an interface is.
-const interfaceType = "/ietf-interfaces:interfaces/interface/type"
-
-func unused(mine func(string) bool) []string {
-	complaints := map[string]string{}
-	used := map[string]bool{}
-	var visit func(n *schema.Node, path string)
-	visit = func(n *schema.Node, path string) {
-		counted := facts.CountedAs(path)
-		switch {
-		case n.Unsupported || !n.State && slices.Contains(remarks, n.Name) || path == interfaceType:
-		case !n.IsLeaf():
-			for _, child := range n.Children {
-				visit(child, path+"/"+child.QualifiedName())
-			}
-		case n.Used.Load() || !mine(path):
-			used[counted] = true
-		case n.State:
-			complaints[counted] = "no test sees this leaf filled: " + counted
-		default:
-			complaints[counted] = "no test sets this leaf and has it read: " + counted
+	for _, name := range []string{"test.run", "test.skip", "test.list", "test.fuzz"} {
+		if flag.Lookup(name).Value.String() != "" {
+			return false
 		}
 	}
-	visit(schema.Load().Root, "")
-	visit(schema.Load().Notifications, "")
+	return true
+}
+
+// isOnlyStored reports whether a leaf is configuration that nothing in segue is meant to read.
+func isOnlyStored(leaf northbound.Leaf) bool {
+	// The type is mandatory, but the kernel says what an interface is.
+	if leaf.Path == "/ietf-interfaces:interfaces/interface/type" {
+		return true
+	}
+	// These are for people to read.
+	return !leaf.State && slices.Contains([]string{"description", "contact", "location"}, leaf.Name)
+}
+
+// unused returns a complaint for each leaf that no test has used, in order.
+// Of the leaves that count as one, it is enough that any has been used.
+func unused(mine func(path string) bool) []string {
+	complaints := map[string]string{}
+	used := map[string]bool{}
+	for _, leaf := range northbound.YANG().Leaves() {
+		switch {
+		case isOnlyStored(leaf):
+		case leaf.Used || !mine(leaf.Path):
+			used[leaf.CountedAs] = true
+		case leaf.State:
+			complaints[leaf.CountedAs] = "no test sees this leaf filled: " + leaf.CountedAs
+		default:
+			complaints[leaf.CountedAs] = "no test sets this leaf and has it read: " + leaf.CountedAs
+		}
+	}
+
 	maps.DeleteFunc(complaints, func(path, _ string) bool { return used[path] })
 	return slices.Sorted(maps.Values(complaints))
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/vishvananda/netns"
 
 	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
@@ -149,6 +150,6 @@ func (l *Lab) prepareExternal(r *topology.Router) error {
 				return err
 			}
 		}
-		return host.Prepare(r.Config.Config.Interfaces)
+		return host.Prepare(northbound.Config(r.Config).Interfaces)
 	})
 }

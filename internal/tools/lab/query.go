@@ -6,24 +6,30 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/internal/northbound/command"
+	"github.com/segue-routing/segue/mgmt"
 )
 
-// Call sends a request to a router's daemon.
-func (l *Lab) Call(ctx context.Context, router string, request control.Request) ([]byte, error) {
-	return control.Call(ctx, l.File(router, "socket"), request)
+// Client returns a client of a router's daemon.
+func (l *Lab) Client(router string) *mgmt.Client { return mgmt.NewClient(l.File(router, "socket")) }
+
+// Send sends a router's daemon any request of the command line's, and returns what the command would print.
+func (l *Lab) Send(ctx context.Context, router string, request command.Request) ([]byte, error) {
+	return command.Call(ctx, l.File(router, "socket"), request)
 }
 
-// View returns one of a router's show views.
+// View returns one of a router's show views, decoded from its JSON.
 func View[T any](ctx context.Context, l *Lab, router, view string, args ...string) (result T, err error) {
-	reply, err := l.Call(ctx, router, control.Request{Verb: control.Show, View: show.Request{View: view, Args: args, JSON: true}})
+	reply, err := l.Client(router).Show(ctx, view, args...)
 	if err != nil {
 		return result, err
 	}
 	err = json.Unmarshal(reply, &result)
 	return result, err
 }
+
+// awaitInterval is the pause between Await's tries.
+const awaitInterval = 100 * time.Millisecond
 
 // Await tries check until it succeeds. If the context ends first, it returns the last failure.
 func Await(ctx context.Context, check func() error) error {
@@ -35,7 +41,7 @@ func Await(ctx context.Context, check func() error) error {
 		select {
 		case <-ctx.Done():
 			return fmt.Errorf("%w (%w)", err, ctx.Err())
-		case <-time.After(10 * pollInterval):
+		case <-time.After(awaitInterval):
 		}
 	}
 }

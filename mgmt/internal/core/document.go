@@ -7,9 +7,8 @@ import (
 	"io/fs"
 	"os"
 
-	"go.yaml.in/yaml/v3"
-
 	"github.com/segue-routing/segue/internal/base/textfile"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
@@ -120,14 +119,8 @@ func (d *Document) Set(path, value string) (*Document, error) {
 	return d.edit(path, func(root *tree.Node, steps tree.Path) error { return root.Set(steps, value).In("") })
 }
 
-// Overlay is a part of a YAML file, as package textfile returns it, and the path to merge it at.
-type Overlay struct {
-	Path  string
-	Value *yaml.Node
-}
-
 // Merge is Set for several parts of a file. Only the result of all has to be valid, and its faults have the file's lines.
-func (d *Document) Merge(file string, overlays []Overlay) (*Document, error) {
+func (d *Document) Merge(file string, overlays []northbound.Overlay) (*Document, error) {
 	root := d.root.Clone()
 	for _, o := range overlays {
 		path, fault := tree.ParsePath(o.Path)
@@ -160,4 +153,10 @@ func (d *Document) edit(path string, change func(*tree.Node, tree.Path) error) (
 		return nil, err
 	}
 	return newDocument("", root)
+}
+
+// Empty returns the configuration that has nothing in it.
+func Empty() *Document {
+	document, _ := newDocument("", tree.NewRoot()) // Nothing is mandatory.
+	return document
 }

@@ -5,11 +5,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/mgmt/schema"
 )
 
 // notificationTree returns a root whose one child is the notification.
@@ -56,4 +58,16 @@ const NotificationNamespace = "urn:ietf:params:xml:ns:netconf:notification:1.0"
 // Envelop puts an event's XML in a <notification>.
 func Envelop(at time.Time, event string) []byte {
 	return fmt.Appendf(nil, "<notification xmlns=%q>\n<eventTime>%s</eventTime>\n%s</notification>\n", NotificationNamespace, at.UTC().Format(time.RFC3339Nano), event)
+}
+
+// NotificationNames returns, in order, the name of each notification and of each module that has any.
+func NotificationNames() []string {
+	var names []string
+	for _, node := range schema.Load().Notifications.Children {
+		if !node.Unsupported {
+			names = append(names, node.Name, node.Module)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }

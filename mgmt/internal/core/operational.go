@@ -103,9 +103,9 @@ func (c *Session) State() (*router.State, error) {
 	return c.server.router.State()
 }
 
-// Get writes the operational datastore (RFC 8342 5.3) of a router that has no
+// WriteOperational writes the operational datastore (RFC 8342 5.3) of a router that has no
 // server, or the part of it at a path with the ancestors of that part.
-func (d *Document) Get(out io.Writer, state *router.State, path string, format Format) error {
+func (d *Document) WriteOperational(out io.Writer, state *router.State, path string, format Format) error {
 	want, fault := tree.ParsePath(path)
 	if fault != nil {
 		return fault

@@ -67,7 +67,7 @@ func tasks(t testing.TB, entries int) map[string]func() {
 		"json": load(JSON), "xml": load(XML), "yaml": load(YAML),
 		"set":  func() { _, err := document.Set("/", text); check(err) },
 		"diff": func() { check(document.WriteDiff(io.Discard, &Document{root: tree.NewRoot()})) },
-		"get":  func() { check(document.Get(io.Discard, &router.State{RIB: &rib.Snapshot{}}, "/", JSON)) },
+		"get":  func() { check(document.WriteOperational(io.Discard, &router.State{RIB: &rib.Snapshot{}}, "/", JSON)) },
 		"edit": func() {
 			edit, err := tree.ReadEdit(message, tree.Replace)
 			check(err)

@@ -86,3 +86,15 @@ func guard(log *slog.Logger, work func() error) (err error) {
 
 // Explain returns the first cause of an error, on one line.
 func Explain(err error) string { return tree.Faults(err)[0].Message() }
+
+// FaultsIn returns all the faults that an error consists of. Unlike tree.Faults, it returns nil for any other
+// error, and that includes one that wraps faults in a text of its own.
+func FaultsIn(err error) tree.Errors {
+	switch faults := err.(type) { //nolint:errorlint // Unwrapping would lose the wrapper's text.
+	case tree.Errors:
+		return faults
+	case *tree.Error:
+		return tree.Errors{faults}
+	}
+	return nil
+}

@@ -11,12 +11,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/model"
 )
 
 const (
@@ -77,7 +79,7 @@ func New(t testing.TB) *Server {
 	simulated.Run(time.Minute)
 	state := simulated.Router("r1").State()
 
-	s := &Server{original: plan.Router("r1").Config}
+	s := &Server{original: northbound.ContentsOf(plan.Router("r1").Config).(model.Contents).Document}
 	log := slog.New(slog.NewTextHandler(&s.errors, &slog.HandlerOptions{Level: slog.LevelError}))
 	store, err := core.OpenStore(testenv.Write(t, "r1.json", s.original.Encode(core.JSON)), t.TempDir(), log)
 	must(t, err)

@@ -14,10 +14,10 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/tools/lab"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
-	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt/control"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -135,7 +135,7 @@ func (d *demo) converge(ctx context.Context) error {
 }
 
 func (d *demo) show(ctx context.Context, router, view string, args ...string) error {
-	reply, err := d.Call(ctx, router, control.Request{Verb: control.Show, View: show.Request{View: view, Args: args}})
+	reply, err := d.Send(ctx, router, command.Request{Verb: command.Show, View: northbound.View{View: view, Args: args}})
 	d.say("%s# segue show %s\n%s", router, strings.Join(append([]string{view}, args...), " "), reply)
 	return err
 }

@@ -8,15 +8,13 @@ import (
 
 	"github.com/segue-routing/segue/internal/tools/lab"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
 // spfDelay is RFC 8405's initial delay. The routers wait that long whatever came before, so that both cuts are alike.
 const spfDelay = "{initial-delay: 50, short-delay: 50, long-delay: 50}"
 
 func (d *demo) set(ctx context.Context, router, path, value string) error {
-	_, err := d.Call(ctx, router, control.Request{Verb: control.Set, Path: path, Data: []byte(value)})
-	return err
+	return d.Client(router).Set(ctx, path, value)
 }
 
 // fail cuts a link under traffic, first without protection and then with it.

@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -28,20 +29,24 @@ func (t *Topology) configure(r *Router) (*mgmt.Document, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: router %s: %w", t.file, r.Name, err)
 	}
-	if overlays := t.overlays(r); len(overlays) > 0 {
-		document, err = document.Merge(t.file, overlays)
-		if err != nil {
-			return nil, fmt.Errorf("%w\n  in:  router %s", err, r.Name)
-		}
+
+	overlays := t.overlays(r)
+	if len(overlays) == 0 {
+		return document, nil
 	}
+	merged, err := northbound.ContentsOf(document).Merge(t.file, overlays)
+	if err != nil {
+		return nil, fmt.Errorf("%w\n  in:  router %s", err, r.Name)
+	}
+	mgmt.Fill(document, merged)
 	return document, nil
 }
 
 // overlays returns the file's YANG data for a router, the most general first.
-func (t *Topology) overlays(r *Router) (overlays []mgmt.Overlay) {
+func (t *Topology) overlays(r *Router) (overlays []northbound.Overlay) {
 	merge := func(path string, values []*yaml.Node) {
 		for _, value := range values {
-			overlays = append(overlays, mgmt.Overlay{Path: path, Value: value})
+			overlays = append(overlays, northbound.Overlay{Path: path, Value: value})
 		}
 	}
 	for _, p := range r.Protocols {

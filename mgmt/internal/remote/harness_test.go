@@ -20,14 +20,19 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/coverage"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
-	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/internal/tools/views"
+	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/mgmt/internal/control"
 	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/model"
 	"github.com/segue-routing/segue/mgmt/metrics"
 )
 
@@ -103,11 +108,13 @@ func start(t *testing.T, settings ...setting) *bench {
 	b.network.Build(plan)
 	config, err := plan.Router("r1").Config.Set("/", fmt.Sprintf(users, base64.StdEncoding.EncodeToString(sshKey(1).PublicKey().Marshal())))
 	b.must(err)
-	store, err := core.OpenStore(testenv.Write(t, "r1.json", config.Encode(core.JSON)), b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
+	store, err := core.OpenStore(testenv.Write(t, "r1.json", config.Encode(mgmt.JSON)), b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
 	b.must(err)
 	store.Subscribe(func(*router.Config) {
 		b.reach("commit")
-		b.simulate(func(r *sim.Router) { r.Configure(store.Running()) })
+		running := new(mgmt.Document)
+		mgmt.Fill(running, model.Contents{Document: store.Running()})
+		b.simulate(func(r *sim.Router) { r.Configure(running) })
 	})
 	b.server = core.NewServer(store, core.Router{Stream: &b.stream, State: b.state, Clear: func(what igp.Clear) (err error) {
 		b.simulate(func(r *sim.Router) { err = r.Clear(what) })
@@ -117,7 +124,7 @@ func start(t *testing.T, settings ...setting) *bench {
 		s.limits(&b.server.Limits)
 	}
 	const anyPort = "127.0.0.1:0"
-	b.Listeners, err = Listen(Options{NETCONF: anyPort, RESTCONF: anyPort, GNMI: anyPort, Metrics: anyPort, TLSCA: b.authority.File, YANGDir: s.yangDir}, b.stateDir)
+	b.Listeners, err = Listen(northbound.Remote{NETCONF: anyPort, RESTCONF: anyPort, GNMI: anyPort, Metrics: anyPort, TLSCA: b.authority.File, YANGDir: s.yangDir}, b.stateDir)
 	b.must(err)
 	b.Serve(t.Context(), b.server, metrics.Router{State: b.state, Settled: func(context.Context) (bool, error) {
 		b.reach("state")
@@ -128,7 +135,7 @@ func start(t *testing.T, settings ...setting) *bench {
 	b.socket = filepath.Join(b.stateDir, "s")
 	socket, err := control.Listen(b.socket)
 	b.must(err)
-	go control.Serve(b.server, socket)
+	go control.Serve(b.server, views.Tools{}, socket)
 	t.Cleanup(func() {
 		b.Close()
 		_ = socket.Close()
@@ -207,9 +214,9 @@ func (b *bench) eventually(get func() string, patterns ...string) {
 }
 
 // cli returns the reply, or "error: " and the error.
-func (b *bench) cli(q control.Request, patterns ...string) string {
+func (b *bench) cli(q command.Request, patterns ...string) string {
 	b.Helper()
-	reply, err := control.Call(b.Context(), b.socket, q)
+	reply, err := command.Call(b.Context(), b.socket, q)
 	if err != nil {
 		reply = []byte("error: " + err.Error())
 	}
@@ -218,7 +225,7 @@ func (b *bench) cli(q control.Request, patterns ...string) string {
 
 func (b *bench) set(path, value string) {
 	b.Helper()
-	b.cli(control.Request{Verb: control.Set, Path: path, Data: []byte(value)}, "!error")
+	b.cli(command.Request{Verb: command.Set, Path: path, Data: []byte(value)}, "!error")
 }
 
 // running has the secrets too.

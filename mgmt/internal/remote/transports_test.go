@@ -17,9 +17,10 @@ import (
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
 
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
-	"github.com/segue-routing/segue/mgmt/control"
 	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
@@ -84,10 +85,10 @@ func (b *bench) ways(l login) []way {
 		return ways
 	}
 	return append(ways, way{
-		"command line", func(e edit) string { return b.cli(control.Request{Verb: control.Set, Path: "/", Data: []byte(e.json)}) },
+		"command line", func(e edit) string { return b.cli(command.Request{Verb: command.Set, Path: "/", Data: []byte(e.json)}) },
 		func() (text string) {
-			for _, verb := range []control.Verb{control.Get, control.ShowConfig, control.History, control.Diff} {
-				text += b.cli(control.Request{Verb: verb, Format: core.JSON})
+			for _, verb := range []command.Verb{command.Get, command.ShowConfig, command.History, command.Diff} {
+				text += b.cli(command.Request{Verb: verb, Format: northbound.JSON})
 			}
 			return text
 		},
@@ -117,7 +118,7 @@ func TestTheSameEditGivesTheSameTree(t *testing.T) {
 		} else if got != first {
 			t.Errorf("%s gives\n%s\nand NETCONF\n%s", w.name, got, first)
 		}
-		b.cli(control.Request{Verb: control.Rollback, Commits: []int{1}}, "!error")
+		b.cli(command.Request{Verb: command.Rollback, Commits: []int{1}}, "!error")
 		b.match(b.running(), "!eth9")
 	}
 	for _, transport := range []string{"netconf edit-config", "restconf PATCH /", "gnmi Set"} {
@@ -194,8 +195,8 @@ func TestOnlyTheRightCredentialsGetIn(t *testing.T) {
 
 	// One who is removed has nothing left, even in a session that is open.
 	removed := b.netconf(viewer)
-	b.cli(control.Request{Verb: control.Delete, Path: "/system/authentication/user[name=viewer]"}, "!error")
-	b.cli(control.Request{Verb: control.Delete, Path: "/nacm/groups/group[name=viewers]"}, "!error")
+	b.cli(command.Request{Verb: command.Delete, Path: "/system/authentication/user[name=viewer]"}, "!error")
+	b.cli(command.Request{Verb: command.Delete, Path: "/nacm/groups/group[name=viewers]"}, "!error")
 	removed.refused("<get/>", "access-denied")
 }
 
@@ -237,7 +238,7 @@ func TestAReaderChangesNothingAndNobodySeesASecret(t *testing.T) {
 	if b.running() != before {
 		t.Errorf("the configuration has become\n%s", b.running())
 	}
-	b.cli(control.Request{Verb: control.Diff}, `^- keystring: "\(secret\)"\n\+ keystring: "\(secret\)"`)
+	b.cli(command.Request{Verb: command.Diff}, `^- keystring: "\(secret\)"\n\+ keystring: "\(secret\)"`)
 	watcher.rpc(get("<nacm/>"), "<denied-operations>2<", "<denied-data-writes>19<")
 }
 
@@ -489,7 +490,7 @@ func TestMetrics(t *testing.T) {
 
 func TestKeysAreMadeOnceAndBadFlagsRefused(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "state")
-	listen := func(options Options) (files string, err error) {
+	listen := func(options northbound.Remote) (files string, err error) {
 		l, err := Listen(options, dir)
 		if err == nil {
 			l.Close()
@@ -501,16 +502,16 @@ func TestKeysAreMadeOnceAndBadFlagsRefused(t *testing.T) {
 		}
 		return files, err
 	}
-	if files, err := listen(Options{}); files != "" || err != nil {
+	if files, err := listen(northbound.Remote{}); files != "" || err != nil {
 		t.Errorf("with no listener: %v %s", err, files)
 	}
 	const anyPort = "127.0.0.1:0"
-	first, err := listen(Options{NETCONF: anyPort, GNMI: anyPort})
-	if again, _ := listen(Options{NETCONF: anyPort, RESTCONF: anyPort}); err != nil || again != first || strings.Count(first, " -rw-------\n") != 4 {
+	first, err := listen(northbound.Remote{NETCONF: anyPort, GNMI: anyPort})
+	if again, _ := listen(northbound.Remote{NETCONF: anyPort, RESTCONF: anyPort}); err != nil || again != first || strings.Count(first, " -rw-------\n") != 4 {
 		t.Errorf("the keys are not made, kept and private: %v", err)
 	}
 	junk := testenv.Write(t, "junk.yang", []byte("junk"))
-	for want, options := range map[string]Options{
+	for want, options := range map[string]northbound.Remote{
 		"--gnmi needs an address":     {GNMI: "9339"},
 		"go together":                 {GNMI: anyPort, TLSCert: junk},
 		"--tls-key cannot be used":    {GNMI: anyPort, TLSCert: junk, TLSKey: junk},

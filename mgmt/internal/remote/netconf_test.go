@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/testing/testenv"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
 func port(operation, content string) string {
@@ -234,7 +234,7 @@ func TestTheCandidateAndLocks(t *testing.T) {
 	two.ok("<kill-session><session-id>" + one.id + "</session-id></kill-session>")
 	b.match(one.receive(), "EOF")
 	two.ok(lock("lock", running))
-	b.cli(control.Request{Verb: control.Unlock}, "Ended admin")
+	b.cli(command.Request{Verb: command.Unlock}, "Ended admin")
 	b.set("/system/hostname", "free")
 }
 

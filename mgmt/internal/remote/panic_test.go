@@ -10,7 +10,7 @@ import (
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
 
-	"github.com/segue-routing/segue/mgmt/control"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -48,7 +48,7 @@ func TestAPanicEndsOnlyItsSession(t *testing.T) {
 	b.restconf(admin).do("GET ", "", "^500", metAFault)
 	b.gnmi(admin).get(pb.GetRequest_ALL, "/", "^Internal", metAFault)
 	b.gnmi(admin).subscribe(watching(pb.SubscriptionList_STREAM, "/system")).until("Internal.*" + metAFault)
-	b.cli(control.Request{Verb: control.Get}, "^error: .*"+metAFault)
+	b.cli(command.Request{Verb: command.Get}, "^error: .*"+metAFault)
 	b.match(b.scrape("/metrics"), "^500", metAFault)
 	b.match(b.scrape("/healthz"), "^503")
 	b.expectPanics(7)
@@ -74,7 +74,7 @@ func TestAPanicInACommitLeavesTheStoreFree(t *testing.T) {
 		b.match(w.edit(hostnameEdit(fmt.Sprint("name", i))), metAFault)
 	}
 	// A commit that was on trial is still rolled back, and so is that of a session that is killed.
-	b.cli(control.Request{Verb: control.Set, Path: "/system/hostname", Data: []byte("trial"), Confirm: time.Millisecond}, metAFault)
+	b.cli(command.Request{Verb: command.Set, Path: "/system/hostname", Data: []byte("trial"), Confirm: time.Millisecond}, metAFault)
 	b.expectPanics(len(ways) + 2)
 	b.match(b.running(), "hostname: name")
 
@@ -84,7 +84,7 @@ func TestAPanicInACommitLeavesTheStoreFree(t *testing.T) {
 	c.ok(editConfig("candidate", hostname("trial")))
 	c.ok("<commit><confirmed/></commit>")
 	b.breaks.Store("commit")
-	b.cli(control.Request{Verb: control.Unlock}, "^Ended admin")
+	b.cli(command.Request{Verb: command.Unlock}, "^Ended admin")
 	b.expectPanics(1)
 	b.match(b.running(), "hostname: name")
 	b.breaks.Store("")
@@ -99,7 +99,7 @@ func TestAReplyThatBreaksOffIsNotTakenForWhole(t *testing.T) {
 	b.breaks.Store("encoding")
 	b.set("/system/contact", strings.Repeat("x", 100_000))
 	b.netconf(admin).rpc("<get/>", "^EOF$")
-	b.cli(control.Request{Verb: control.Get}, "^error: .*"+metAFault)
+	b.cli(command.Request{Verb: command.Get}, "^error: .*"+metAFault)
 	response, err := b.restconf(admin).open("GET ", "")
 	if err == nil {
 		defer response.Body.Close()

@@ -22,6 +22,7 @@ import (
 	"golang.org/x/crypto/ssh"
 
 	"github.com/segue-routing/segue/internal/base/durable"
+	"github.com/segue-routing/segue/internal/northbound"
 )
 
 // kept returns a PEM file of the state directory, which is made the first time. One that is there is never replaced.
@@ -74,7 +75,7 @@ func hostKeys(stateDir string) (signers []ssh.Signer, err error) {
 	return signers, nil
 }
 
-func tlsConfig(options Options, stateDir string) (*tls.Config, error) {
+func tlsConfig(options northbound.Remote, stateDir string) (*tls.Config, error) {
 	certificate, err := serverCertificate(options, stateDir)
 	if err != nil {
 		return nil, err
@@ -95,7 +96,7 @@ func tlsConfig(options Options, stateDir string) (*tls.Config, error) {
 	return config, nil
 }
 
-func serverCertificate(options Options, stateDir string) (certificate tls.Certificate, err error) {
+func serverCertificate(options northbound.Remote, stateDir string) (certificate tls.Certificate, err error) {
 	switch {
 	case options.TLSCert == "" && options.TLSKey == "":
 		certificate, err = selfSigned(stateDir)

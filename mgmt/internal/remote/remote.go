@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/mgmt/gnmi"
 	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/modules"
@@ -19,13 +20,6 @@ import (
 	"github.com/segue-routing/segue/mgmt/netconf"
 	"github.com/segue-routing/segue/mgmt/restconf"
 )
-
-// Options is what the command line chooses. An empty address leaves its transport off.
-type Options struct {
-	NETCONF, RESTCONF, GNMI, Metrics string
-	TLSCert, TLSKey, TLSCA           string
-	YANGDir                          string
-}
 
 // Listeners is the sockets that are open. Each is nil if its transport is off.
 type Listeners struct {
@@ -37,7 +31,7 @@ type Listeners struct {
 }
 
 // Listen does all that can fail, so that a daemon which cannot be managed as asked does not start.
-func Listen(options Options, stateDir string) (_ *Listeners, err error) {
+func Listen(options northbound.Remote, stateDir string) (_ *Listeners, err error) {
 	l := &Listeners{}
 	defer func() {
 		if err != nil {

@@ -1,0 +1,46 @@
+package command
+
+import (
+	"time"
+
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/router/igp"
+)
+
+// Verb is what a request asks for.
+type Verb string
+
+// The verbs. Most are named after their commands.
+const (
+	Get        Verb = "get"
+	Show       Verb = "show"
+	ShowConfig Verb = "show-config"
+	Apply      Verb = "apply"
+	Set        Verb = "set"
+	Delete     Verb = "delete"
+	Confirm    Verb = "confirm"
+	Cancel     Verb = "cancel"
+	Unlock     Verb = "unlock"
+	History    Verb = "history"
+	Diff       Verb = "diff"
+	Rollback   Verb = "rollback"
+	Clear      Verb = "clear"
+	Monitor    Verb = "monitor"
+	Keys       Verb = "keys"      // the keys of a list's entries, for completion
+	Databases  Verb = "databases" // the link-state databases, for the commands that predict
+)
+
+// Request is one command. Each verb uses only a few of the fields.
+type Request struct {
+	Verb      Verb
+	Path      string            // a YANG path, or the name of a file
+	Data      []byte            // the value to set, or the contents of the file
+	Format    northbound.Format // History and Monitor write text for people if it is empty
+	Datastore string            // operational if it is empty
+	View      northbound.View
+	Clear     igp.Clear
+	Commits   []int
+	Confirm   time.Duration // how long a change stands unless it is confirmed; zero makes it final
+	Since     time.Duration // how far back Monitor starts
+	Names     []string      // the notifications and modules that Monitor wants; none means all
+}

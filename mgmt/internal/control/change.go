@@ -1,0 +1,55 @@
+package control
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/internal/northbound/command"
+	"github.com/segue-routing/segue/mgmt/internal/core"
+)
+
+// change commits what an apply, a set or a delete makes of the running configuration.
+func change(session *core.Session, request command.Request) error {
+	edit := func(running *core.Document) (*core.Document, error) {
+		switch request.Verb {
+		case command.Set:
+			return running.Set(request.Path, string(request.Data))
+		case command.Delete:
+			return running.Delete(request.Path)
+		default:
+			return core.Parse(request.Path, request.Data)
+		}
+	}
+	return session.Update(core.Update{
+		Datastore:    core.Running,
+		Summary:      string(request.Verb) + " " + request.Path,
+		Confirmation: &core.Confirmation{Timeout: request.Confirm},
+		Edit:         func(draft *core.Draft) error { return draft.Change(edit) },
+	})
+}
+
+// rollback commits the configuration of an earlier commit again.
+func rollback(session *core.Session, request command.Request) error {
+	id := 0 // No commit has this number, so a request that names none is refused.
+	if len(request.Commits) > 0 {
+		id = request.Commits[0]
+	}
+	return session.Rollback(id, &core.Confirmation{Timeout: request.Confirm})
+}
+
+// unlock ends the NETCONF sessions that hold locks, and names each.
+func unlock(w io.Writer, store *core.Store, session *core.Session) error {
+	locks := store.Locks()
+	if len(locks) == 0 {
+		return errors.New("no datastore is locked")
+	}
+	for _, lock := range locks {
+		// One session may hold both locks. Then the second attempt to end it fails.
+		if err := session.Kill(lock.Holder.ID); err == nil {
+			fmt.Fprintf(w, "Ended %s\n", text.Printable(lock.Holder.String()))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,72 @@
+package control
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
+	"github.com/segue-routing/segue/mgmt/internal/core"
+)
+
+// history writes the commits that are kept, oldest first, as JSON or else as a table.
+func history(w io.Writer, store *core.Store, format northbound.Format) error {
+	commits := store.History()
+	if format == northbound.JSON {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(commits)
+	}
+
+	rows := [][]string{{"COMMIT", "TIME", "USER", "SOURCE"}}
+	for i, commit := range commits {
+		source := commit.Source
+		if commit.RevertsTo != 0 && i == len(commits)-1 {
+			source += fmt.Sprintf(" (goes back to %d unless confirmed)", commit.RevertsTo)
+		}
+		rows = append(rows, []string{fmt.Sprint(commit.ID), commit.Time.Format(time.RFC3339), cmp.Or(commit.User, "-"), source})
+	}
+	_, err := w.Write(text.Table(rows))
+	return err
+}
+
+// diff compares running with a file, a commit with running, or two commits.
+// Given neither a file nor a commit, it shows the last change.
+func diff(w io.Writer, store *core.Store, request command.Request) error {
+	if request.Path != "" {
+		file, err := core.Parse(request.Path, request.Data)
+		if err != nil {
+			return err
+		}
+		return store.Running().WriteDiff(w, file)
+	}
+
+	newest := store.Newest().ID
+	switch ids := request.Commits; {
+	case len(ids) > 1:
+		return diffCommits(w, store, ids[0], ids[1])
+	case len(ids) == 1:
+		return diffCommits(w, store, ids[0], newest)
+	case newest == 1:
+		return errors.New("there is only one commit: name a file to compare it with")
+	default:
+		return diffCommits(w, store, newest-1, newest)
+	}
+}
+
+func diffCommits(w io.Writer, store *core.Store, fromID, toID int) error {
+	from, err := store.Committed(fromID)
+	if err != nil {
+		return err
+	}
+	to, err := store.Committed(toID)
+	if err != nil {
+		return err
+	}
+	return from.WriteDiff(w, to)
+}

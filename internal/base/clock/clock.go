@@ -1,11 +1,12 @@
 package clock
 
 import (
+	"math"
 	"math/rand/v2"
 	"time"
 )
 
-// Due reports whether a running timer has expired.
+// Due reports whether a timer is running and has expired.
 func Due(timer, now time.Time) bool { return !timer.IsZero() && !timer.After(now) }
 
 // Earliest returns the first of the timers that are running, or the zero time.
@@ -32,9 +33,11 @@ func Jitter(random *rand.Rand, period time.Duration) time.Duration {
 	return period - time.Duration(random.Int64N(int64(period)/4+1))
 }
 
-// SecondsUntil rounds up, so that only a time that has passed gives zero.
+// SecondsUntil returns the seconds from now until t, as a 16-bit field holds them. It rounds up, so that only
+// a time that has come gives zero.
 func SecondsUntil(t, now time.Time) uint16 {
-	return uint16(min(max(0, (t.Sub(now)+time.Second-1)/time.Second), 0xffff))
+	seconds := (t.Sub(now) + time.Second - 1) / time.Second
+	return uint16(min(max(0, seconds), math.MaxUint16))
 }
 
 // Effort is how often something was done, and how long it took in all.
@@ -43,5 +46,8 @@ type Effort struct {
 	Total time.Duration
 }
 
-// Add records one more time.
-func (e *Effort) Add(took time.Duration) { e.Count, e.Total = e.Count+1, e.Total+took }
+// Add records that it was done once more, and how long that took.
+func (e *Effort) Add(took time.Duration) {
+	e.Count++
+	e.Total += took
+}

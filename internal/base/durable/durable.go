@@ -6,7 +6,8 @@ import (
 	"path/filepath"
 )
 
-// Write leaves the whole file, for its owner alone, or else what was there before.
+// Write replaces a file atomically: whenever the power fails, the file has either all the new data or what it
+// had before. When Write returns nil the data is on disk. Only the owner can read the file.
 func Write(path string, data []byte) error {
 	partial := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".partial")
 	defer os.Remove(partial)
@@ -18,12 +19,9 @@ func Write(path string, data []byte) error {
 	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
 		return err
 	}
+
 	if err := os.Rename(partial, path); err != nil {
 		return err
 	}
-	dir, err := os.Open(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	return errors.Join(dir.Sync(), dir.Close())
+	return syncDirectory(filepath.Dir(path))
 }

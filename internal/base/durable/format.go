@@ -7,39 +7,45 @@ import (
 	"os"
 )
 
-// FormatError is a file that another version of segue wrote.
+// FormatError says that a file was written by another version of segue, in a format that this one cannot
+// read.
 type FormatError struct {
 	Path         string
 	Found, Known int
 }
 
 func (e *FormatError) Error() string {
-	return fmt.Sprintf("%s has format %d, and this segue reads format %d: upgrade segue, or use another --state-dir", e.Path, e.Found, e.Known)
+	return fmt.Sprintf("%s has format %d, and this segue reads format %d: upgrade segue, or use another --state-dir",
+		e.Path, e.Found, e.Known)
 }
 
-// ErrDamaged is a file that no segue wrote as it is now.
+// ErrDamaged is wrapped by the error for a file that no version of segue could have written.
 var ErrDamaged = errors.New("damaged")
 
-// ReadJSON reads a file with a member "format". That comes first, since the rest of a newer one may not decode.
+// ReadJSON decodes a JSON file whose member "format" must have the given number. The error is a *FormatError if
+// it has another, and wraps ErrDamaged if it has none or the file does not decode.
 func ReadJSON[T any](path string, format int) (*T, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
+	damaged := func(cause error) error { return fmt.Errorf("%s is %w (%w)", path, ErrDamaged, cause) }
+
+	// The format is read by itself first, because the rest of a newer file may not decode.
 	var head struct{ Format int }
-	content := new(T)
-	err = json.Unmarshal(data, &head)
-	switch {
-	case err != nil:
-	case head.Format <= 0:
-		err = errors.New("it names no format")
-	case head.Format != format:
-		return nil, &FormatError{path, head.Format, format}
-	default:
-		err = json.Unmarshal(data, content)
+	if err := json.Unmarshal(data, &head); err != nil {
+		return nil, damaged(err)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%s is %w (%w)", path, ErrDamaged, err)
+	if head.Format <= 0 {
+		return nil, damaged(errors.New("it names no format"))
+	}
+	if head.Format != format {
+		return nil, &FormatError{Path: path, Found: head.Format, Known: format}
+	}
+
+	content := new(T)
+	if err := json.Unmarshal(data, content); err != nil {
+		return nil, damaged(err)
 	}
 	return content, nil
 }

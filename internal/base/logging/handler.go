@@ -4,35 +4,31 @@ import (
 	"context"
 	"io"
 	"log/slog"
-	"maps"
-	"slices"
-	"sync"
-	"time"
 )
 
-// Each message may be logged burst times in a window.
-const (
-	burst  = 200
-	window = 10 * time.Second
-)
-
+// auditKey marks the context of an audit line.
 type auditKey struct{}
 
-// Audit logs who changed what. Such a line is never left out, whatever the rate or the level.
+// Audit logs who changed what. Such a line is never left out, whatever the rate or the level. Audit waits
+// until the line is written, or for a second if the log's reader has stalled.
 func Audit(log *slog.Logger, message string, details ...any) {
-	log.InfoContext(context.WithValue(context.Background(), auditKey{}, true), message, details...)
+	ctx := context.WithValue(context.Background(), auditKey{}, true)
+	log.InfoContext(ctx, message, details...)
 }
 
 func isAudit(ctx context.Context) bool { return ctx.Value(auditKey{}) != nil }
 
-// New returns a log of text lines, and what to call before the program ends.
+// New returns a log that writes the lines of at least some level to w, as text. Call flush before the program
+// ends, to write what is still queued or counted.
 func New(w io.Writer, least slog.Level) (log *slog.Logger, flush func()) {
 	q := newQueue(w)
-	l := &limiter{queue: q, text: slog.NewTextHandler(q, &slog.HandlerOptions{Level: least}), suppressed: map[string]int{}}
-	return slog.New(handler{l.text, l}), func() {
+	text := slog.NewTextHandler(q, &slog.HandlerOptions{Level: least})
+	l := &limiter{queue: q, text: text, suppressed: map[string]int{}}
+	flush = func() {
 		l.endWindow()
 		q.flush()
 	}
+	return slog.New(handler{text, l}), flush
 }
 
 // handler passes on to a text handler the records that the limiter admits.
@@ -47,7 +43,7 @@ func (h handler) Enabled(ctx context.Context, level slog.Level) bool {
 
 func (h handler) Handle(ctx context.Context, record slog.Record) error {
 	if isAudit(ctx) {
-		defer h.limiter.queue.flush() // the line is out before the change is acknowledged
+		defer h.limiter.queue.flush() // The line must be written before the change is acknowledged.
 	} else if !h.limiter.admit(record.Message) {
 		return nil
 	}
@@ -60,50 +56,4 @@ func (h handler) WithAttrs(attrs []slog.Attr) slog.Handler {
 
 func (h handler) WithGroup(name string) slog.Handler {
 	return handler{h.text.WithGroup(name), h.limiter}
-}
-
-// limiter is what all the handlers of a log share.
-type limiter struct {
-	queue *queue
-	text  slog.Handler
-
-	mutex      sync.Mutex
-	admitted   map[string]int // by message; nil between windows
-	suppressed map[string]int
-}
-
-func (l *limiter) admit(message string) bool {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if l.admitted == nil {
-		l.startWindow()
-	}
-	if l.admitted[message] >= burst || l.queue.full() {
-		l.suppressed[message]++
-		return false
-	}
-	l.admitted[message]++
-	return true
-}
-
-func (l *limiter) startWindow() {
-	l.admitted = map[string]int{}
-	time.AfterFunc(window, l.endWindow)
-}
-
-// endWindow says what was left out, or goes on counting while nobody reads the log.
-func (l *limiter) endWindow() {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	l.admitted = nil
-	if l.queue.full() {
-		l.startWindow()
-		return
-	}
-	for _, message := range slices.Sorted(maps.Keys(l.suppressed)) {
-		record := slog.NewRecord(time.Now(), slog.LevelWarn, "log lines were suppressed", 0)
-		record.Add("message", message, "count", l.suppressed[message])
-		_ = l.text.Handle(context.Background(), record) // the queue takes everything
-	}
-	clear(l.suppressed)
 }

@@ -51,7 +51,13 @@ func TestAFloodIsCountedAndHidesNothingElse(t *testing.T) {
 		log.Warn("rare")
 		log.Info("unimportant")
 		time.Sleep(window)
-		r.expect(t, map[string]int{"msg=flood": 200, "message=flood count=800\n": 1, "msg=commit": 1000, "msg=rare": 1, "unimportant": 0})
+		r.expect(t, map[string]int{
+			"msg=flood":                 200,
+			"message=flood count=800\n": 1,
+			"msg=commit":                1000,
+			"msg=rare":                  1,
+			"unimportant":               0,
+		})
 
 		for range 201 {
 			log.Warn("flood")
@@ -67,7 +73,7 @@ func TestAStalledReaderHoldsUpNothingAndMissesNoAuditLine(t *testing.T) {
 		log, _ := New(r, slog.LevelInfo)
 		start := time.Now()
 		for range 100 {
-			log.Info("long", "text", strings.Repeat("x", mostQueued/10))
+			log.Info("long", "text", strings.Repeat("x", maxQueued/10))
 		}
 		if waited := time.Since(start); waited > 0 {
 			t.Errorf("logging took %s", waited)

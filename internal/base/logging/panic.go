@@ -5,7 +5,8 @@ import (
 	"runtime/debug"
 )
 
-// Survives calls do, and reports whether it returned. A panic is logged.
+// Survives calls do, and reports whether it returned. If do panics, Survives logs the panic with its stack
+// and returns false.
 func Survives(log *slog.Logger, do func()) (returned bool) {
 	defer func() {
 		if cause := recover(); cause != nil {

@@ -8,19 +8,21 @@ import (
 )
 
 const (
-	// mostQueued is the bytes that may wait for a slow reader before only audit lines are added.
-	mostQueued    = 1 << 20
-	flushPatience = time.Second
+	// maxQueued is how many bytes may wait for a slow reader. Beyond that, only audit lines are added.
+	maxQueued = 1 << 20
+	// flushTimeout is how long a flush waits for a slow reader.
+	flushTimeout = time.Second
 )
 
-// queue is a writer that never waits for the one behind it.
+// queue is a writer that never blocks. It keeps each line until a goroutine has passed it on to another
+// writer.
 type queue struct {
 	to io.Writer
 
 	mutex   sync.Mutex
 	lines   [][]byte
 	size    int
-	drained chan struct{} // nil unless a goroutine is writing
+	drained chan struct{} // The goroutine closes this when it ends. It is nil while none runs.
 }
 
 func newQueue(to io.Writer) *queue { return &queue{to: to} }
@@ -29,7 +31,7 @@ func (q *queue) Write(line []byte) (int, error) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	q.lines = append(q.lines, slices.Clone(line))
-	q.size = q.size + len(line)
+	q.size += len(line)
 	if q.drained == nil {
 		q.drained = make(chan struct{})
 		go q.drain()
@@ -37,28 +39,30 @@ func (q *queue) Write(line []byte) (int, error) {
 	return len(line), nil
 }
 
+// drain writes lines until there are none left. It does not hold the lock while it writes.
 func (q *queue) drain() {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	for len(q.lines) > 0 {
 		line := q.lines[0]
 		q.mutex.Unlock()
-		_, _ = q.to.Write(line) // there is nowhere else to complain
+		_, _ = q.to.Write(line) // There is nowhere else to report an error.
 		q.mutex.Lock()
 		q.lines = q.lines[1:]
-		q.size = q.size - len(line)
+		q.size -= len(line)
 	}
 	close(q.drained)
-	q.lines, q.drained = nil, nil
+	q.drained = nil
+	q.lines = nil
 }
 
 func (q *queue) full() bool {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	return q.size >= mostQueued
+	return q.size >= maxQueued
 }
 
-// flush waits until all is written, but not for a reader that has stalled.
+// flush waits until every line is written, or for flushTimeout.
 func (q *queue) flush() {
 	q.mutex.Lock()
 	drained := q.drained
@@ -68,6 +72,6 @@ func (q *queue) flush() {
 	}
 	select {
 	case <-drained:
-	case <-time.After(flushPatience):
+	case <-time.After(flushTimeout):
 	}
 }

@@ -2,7 +2,8 @@ package mailbox
 
 import "sync"
 
-// Box is an unbounded queue that one goroutine drains.
+// Box is an unbounded queue. Any goroutine may Put items in it, and one goroutine waits on Ready and calls
+// Take.
 type Box[T any] struct {
 	mutex sync.Mutex
 	items []T
@@ -12,7 +13,7 @@ type Box[T any] struct {
 // New returns an empty box.
 func New[T any]() *Box[T] { return &Box[T]{ready: make(chan struct{}, 1)} }
 
-// Put adds items.
+// Put adds items to the end of the queue. It never waits for the receiver.
 func (b *Box[T]) Put(items ...T) {
 	if len(items) == 0 {
 		return
@@ -20,16 +21,18 @@ func (b *Box[T]) Put(items ...T) {
 	b.mutex.Lock()
 	b.items = append(b.items, items...)
 	b.mutex.Unlock()
+
 	select {
 	case b.ready <- struct{}{}:
-	default:
+	default: // A signal is already waiting.
 	}
 }
 
-// Ready is signalled after a Put.
+// Ready returns a channel that is signalled after a Put. One signal may stand for many Puts, and may come
+// after Take has already returned their items.
 func (b *Box[T]) Ready() <-chan struct{} { return b.ready }
 
-// Take removes and returns everything.
+// Take empties the box, and returns its items in the order in which they were put.
 func (b *Box[T]) Take() []T {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()

@@ -5,11 +5,13 @@ import (
 	"strings"
 )
 
-// Some joins the first few of a list, and counts the rest.
+// Some joins items with commas. Of a long list it gives the first few and counts the rest: "a, b, c, d, e and
+// 7 more".
 func Some(items []string) string {
-	const most = 6
-	if len(items) <= most {
+	const longest = 6
+	if len(items) <= longest {
 		return strings.Join(items, ", ")
 	}
-	return fmt.Sprintf("%s and %d more", strings.Join(items[:most-1], ", "), len(items)-most+1)
+	shown := items[:longest-1]
+	return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(items)-len(shown))
 }

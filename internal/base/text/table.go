@@ -6,10 +6,11 @@ import (
 	"text/tabwriter"
 )
 
-// Table aligns lines of cells in columns. It makes each cell printable.
+// Table returns lines of cells as text in aligned columns. It passes each cell through Printable.
 func Table(lines [][]string) (table []byte) {
 	var aligned bytes.Buffer
-	w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
+	const gap = 2
+	w := tabwriter.NewWriter(&aligned, 0, 0, gap, ' ', 0)
 	for _, line := range lines {
 		for _, cell := range line {
 			fmt.Fprint(w, Printable(cell), "\t")
@@ -17,8 +18,11 @@ func Table(lines [][]string) (table []byte) {
 		fmt.Fprintln(w)
 	}
 	_ = w.Flush() // a buffer does not fail
+
+	// The last cell of each line has been padded too.
 	for line := range bytes.Lines(aligned.Bytes()) {
-		table = append(append(table, bytes.TrimRight(line, " \n")...), '\n')
+		table = append(table, bytes.TrimRight(line, " \n")...)
+		table = append(table, '\n')
 	}
 	return table
 }

@@ -8,37 +8,51 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// Limits on a document, far above any real one. In YAML they count what aliases stand for.
+// These limit the bytes, the nesting and the nodes of a document, and are far above those of any real one. In
+// YAML they apply with the aliases expanded.
 const (
 	MaxSize  = 64 << 20
 	MaxDepth = 64
 	MaxNodes = 500_000
 )
 
-// Fault is why a document cannot be read.
+// Fault says why a document cannot be read.
 type Fault struct {
-	Line         int // zero if it is the whole file
+	Line         int // This is zero if the fault is in the whole file.
 	Problem, Fix string
-	TooBig       bool
+	TooBig       bool // The document is over one of the limits.
 }
 
-// TooDeep is the fault of passing MaxDepth.
+// TooDeep returns the fault for a document that is nested deeper than MaxDepth.
 func TooDeep(line int) *Fault {
-	return &Fault{line, fmt.Sprintf("nested more than %d deep", MaxDepth), "no configuration is; check the brackets or indentation", true}
+	return &Fault{
+		Line:    line,
+		Problem: fmt.Sprintf("nested more than %d deep", MaxDepth),
+		Fix:     "no configuration is; check the brackets or indentation",
+		TooBig:  true,
+	}
 }
 
-// TooMany is the fault of passing MaxNodes.
+// TooMany returns the fault for a document that has more nodes than MaxNodes.
 func TooMany(line int) *Fault {
-	return &Fault{line, "there are too many elements", fmt.Sprintf("stay below %d", MaxNodes), true}
+	return &Fault{Line: line, Problem: "there are too many elements", Fix: fmt.Sprintf("stay below %d", MaxNodes), TooBig: true}
 }
 
-var compressions = map[string]string{
-	"\x1f\x8b": "gzip", "BZh9": "bzip2", "\xfd7zXZ": "xz", "\x28\xb5\x2f\xfd": "zstd", "\x04\x22\x4d\x18": "lz4", "PK\x03\x04": "zip", "7z\xbc\xaf": "7z",
+// compressors names the program that makes a file, by the bytes that the file starts with.
+var compressors = map[string]string{
+	"\x1f\x8b":         "gzip",
+	"BZh9":             "bzip2",
+	"\xfd7zXZ":         "xz",
+	"\x28\xb5\x2f\xfd": "zstd",
+	"\x04\x22\x4d\x18": "lz4",
+	"PK\x03\x04":       "zip",
+	"7z\xbc\xaf":       "7z",
 }
 
-// Compression names the program that has packed a file, given its first five bytes or more. It is empty for none.
+// Compression names the program that has compressed a file, given at least its first five bytes. It returns
+// "" if the file is not compressed.
 func Compression(start []byte) string {
-	for magic, name := range compressions {
+	for magic, name := range compressors {
 		if bytes.HasPrefix(start, []byte(magic)) {
 			return name
 		}
@@ -51,27 +65,25 @@ func TrimMark(data []byte) []byte { return bytes.TrimLeft(data, "\ufeff") }
 
 const saveAsUTF8 = "save the file as UTF-8"
 
-// Decode returns a file in UTF-8. It tells UTF-16 by its mark or its first character, and guesses no other encoding.
+// Decode returns the text of a file in UTF-8, without a byte-order mark. It accepts UTF-8 and UTF-16, and guesses no
+// other encoding. It refuses a file that is too large, is compressed, or is not text.
 func Decode(data []byte) ([]byte, *Fault) {
 	if len(data) > MaxSize {
-		return nil, &Fault{0, fmt.Sprintf("the file is larger than %d MiB", MaxSize>>20), "check that it is the right one", true}
-	} else if packer := Compression(data); packer != "" {
-		return nil, &Fault{Problem: "the file is compressed with " + packer, Fix: "unpack it"}
+		problem := fmt.Sprintf("the file is larger than %d MiB", MaxSize>>20)
+		return nil, &Fault{Problem: problem, Fix: "check that it is the right one", TooBig: true}
 	}
+	if compressor := Compression(data); compressor != "" {
+		return nil, &Fault{Problem: "the file is compressed with " + compressor, Fix: "unpack it"}
+	}
+
 	data, fault := fromUTF16(data)
 	if fault != nil {
 		return nil, fault
 	}
-	for at := 0; at < len(data); {
-		r, size := utf8.DecodeRune(data[at:])
-		switch {
-		case r == utf8.RuneError && size == 1:
-			return nil, &Fault{Line: lineAt(data, at), Problem: fmt.Sprintf("byte 0x%02x is not UTF-8 text", data[at]), Fix: saveAsUTF8}
-		case r < ' ' && r != '\t' && r != '\n' && r != '\r':
-			return nil, &Fault{Line: lineAt(data, at), Problem: fmt.Sprintf("byte 0x%02x is a control character, and not text", data[at]), Fix: "remove it, or " + saveAsUTF8}
-		}
-		at += size
+	if fault := checkCharacters(data); fault != nil {
+		return nil, fault
 	}
+
 	data = TrimMark(data)
 	if bytes.HasPrefix(data, []byte("```")) {
 		return nil, &Fault{Line: 1, Problem: "the file starts with Markdown's ```", Fix: "remove that line, and the last"}
@@ -79,9 +91,27 @@ func Decode(data []byte) ([]byte, *Fault) {
 	return data, nil
 }
 
+// checkCharacters refuses invalid UTF-8, and the control characters that text does not have.
+func checkCharacters(data []byte) *Fault {
+	for at := 0; at < len(data); {
+		r, size := utf8.DecodeRune(data[at:])
+		switch {
+		case r == utf8.RuneError && size == 1:
+			problem := fmt.Sprintf("byte 0x%02x is not UTF-8 text", data[at])
+			return &Fault{Line: lineAt(data, at), Problem: problem, Fix: saveAsUTF8}
+		case r < ' ' && r != '\t' && r != '\n' && r != '\r':
+			problem := fmt.Sprintf("byte 0x%02x is a control character, and not text", data[at])
+			return &Fault{Line: lineAt(data, at), Problem: problem, Fix: "remove it, or " + saveAsUTF8}
+		}
+		at += size
+	}
+	return nil
+}
+
 func lineAt(data []byte, offset int) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
 
-// fromUTF16 leaves any other file as it is.
+// fromUTF16 converts a file from UTF-16, which it tells by the byte-order mark or by a zero byte in the first
+// character. It returns any other file as it is, but refuses UTF-32.
 func fromUTF16(data []byte) ([]byte, *Fault) {
 	var order unicode.Endianness
 	switch {
@@ -96,9 +126,15 @@ func fromUTF16(data []byte) ([]byte, *Fault) {
 	default:
 		return data, nil
 	}
-	decoded, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data) // it marks damage, and does not fail
+
+	// The decoder does not fail: it puts U+FFFD in place of what it cannot read.
+	decoded, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
 	if at := bytes.IndexRune(decoded, utf8.RuneError); at >= 0 {
-		return nil, &Fault{Line: lineAt(decoded, at), Problem: "the file starts as UTF-16, and is something else from here", Fix: saveAsUTF8}
+		return nil, &Fault{
+			Line:    lineAt(decoded, at),
+			Problem: "the file starts as UTF-16, and is something else from here",
+			Fix:     saveAsUTF8,
+		}
 	}
 	return decoded, nil
 }

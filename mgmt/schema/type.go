@@ -1,7 +1,6 @@
 package schema
 
 import (
-	"encoding/base64"
 	"encoding/binary"
 	"fmt"
 	"math/big"
@@ -11,21 +10,25 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-// Type is the type of a leaf.
+// Type is the type of a leaf or leaf-list, ready to check values.
 type Type struct {
 	facts.Type
-	members  []*Type
-	ranges   [][2]*big.Int
-	patterns func() []*regexp.Regexp
+	members  []*Type // A union has these.
+	ranges   []interval
+	patterns func() []*regexp.Regexp // They are compiled when first needed, as most never are.
 }
 
+// interval is one part of a range or length statement. It includes both ends.
+type interval struct {
+	low, high *big.Int
+}
+
+// newType prepares a type from its facts. A union's members must be among the known types.
 func newType(f facts.Type, known map[string]*Type) *Type {
 	t := &Type{Type: f}
 	for _, id := range f.Members {
@@ -34,11 +37,11 @@ func newType(f facts.Type, known map[string]*Type) *Type {
 	for _, r := range f.Ranges {
 		low, _ := new(big.Int).SetString(r[0], 10)
 		high, _ := new(big.Int).SetString(r[1], 10)
-		t.ranges = append(t.ranges, [2]*big.Int{low, high})
+		t.ranges = append(t.ranges, interval{low, high})
 	}
 	t.patterns = sync.OnceValue(func() (compiled []*regexp.Regexp) {
 		for _, pattern := range f.Patterns {
-			// XSD patterns are anchored, and in them a dollar is only a dollar.
+			// YANG's patterns are XML Schema's, which match the whole value and give $ no meaning (RFC 7950 9.4.5).
 			compiled = append(compiled, regexp.MustCompile("^(?:"+strings.ReplaceAll(pattern, "$", `\$`)+")$"))
 		}
 		return compiled
@@ -46,19 +49,25 @@ func newType(f facts.Type, known map[string]*Type) *Type {
 	return t
 }
 
-// Form is how JSON writes a value (RFC 7951 6).
+// Form is how a value is written. JSON has a form for each type (RFC 7951 6), and a value in another is
+// refused.
 type Form uint8
 
-// The forms. XML has only text, which can stand for any. So can what is typed in YAML or a path, where other spellings are taken too.
+// The forms.
 const (
+	// Text is a value in XML, which can be of any type.
 	Text Form = iota
+	// String, Number, Boolean and Empty are the forms of JSON.
 	String
 	Number
 	Boolean
 	Empty
+	// Typed is a value that a person wrote in YAML or in a path. It can be of any type, and other usual
+	// spellings are accepted too, such as True, or 0 for the OSPF area 0.0.0.0.
 	Typed
 )
 
+// String names the form in an error.
 func (f Form) String() string {
 	return [...]string{"text", "a string", "a number", "true or false", "[null]", "text"}[f]
 }
@@ -76,10 +85,11 @@ func (t *Type) Form() Form {
 	return String
 }
 
-// Member returns the type of a canonical value: for a union, the first member that takes it.
+// Member returns the type that a canonical value has. For a union that is the first member that accepts the
+// value (RFC 7950 9.12). For any other type it is the type itself.
 func (t *Type) Member(value string) *Type {
 	for i, member := range t.members {
-		// Strings need no telling apart, and their patterns are slow.
+		// All strings are encoded alike, so if only strings remain their slow patterns need not be tried.
 		allStrings := !slices.ContainsFunc(t.members[i:], func(m *Type) bool { return m.Base != "string" })
 		if allStrings {
 			return member
@@ -96,7 +106,8 @@ type ValueError struct{ Problem, Fix string }
 
 func (e *ValueError) Error() string { return e.Problem + "; " + e.Fix }
 
-// Parse checks a value and returns its canonical form. An identity is "module:name", or a name alone.
+// Parse checks a value that was written in some form, and returns its canonical form (RFC 7950 9.1). An identity
+// may be "module:name" or a name alone, and is returned with its module.
 func (t *Type) Parse(value string, form Form) (string, *ValueError) {
 	if t.Base == "union" {
 		return t.parseUnion(value, form)
@@ -105,39 +116,44 @@ func (t *Type) Parse(value string, form Form) (string, *ValueError) {
 	if canonical, ok := t.canonical(value); ok && rightForm {
 		return canonical, nil
 	}
+
 	if respelt := t.respell(value); respelt != value {
+		meant, valid := t.canonical(respelt)
 		// XML that an editor has laid out has line ends around its values.
-		if meant, ok := t.canonical(respelt); ok && (form == Typed || form == Text && respelt == strings.TrimSpace(value)) {
+		onlyTrimmed := respelt == strings.TrimSpace(value)
+		switch {
+		case valid && (form == Typed || form == Text && onlyTrimmed):
 			return meant, nil
-		} else if ok && t.Form() == String {
+		case valid && t.Form() == String:
 			return "", &ValueError{quote(value) + " is not valid", "write " + quote(meant)}
 		}
 	}
-	if !rightForm {
+
+	switch {
+	case !rightForm:
 		return "", &ValueError{fmt.Sprintf("%s is %s", quote(value), form), "JSON writes this value as " + t.Form().String()}
+	case len(t.Names) > 0:
+		return "", &ValueError{quote(value) + " is not a known value", text.Suggest(value, t.namesToSuggest(value))}
 	}
-	if len(t.Names) > 0 {
-		return "", &ValueError{quote(value) + " is not a known value", text.Suggest(value, t.spellings(value))}
-	}
-	return "", t.invalid(value)
+	return "", t.invalidError(value)
 }
 
-// respell turns other usual ways of writing a value into the model's.
+// respell rewrites other usual spellings of a value as the model wants them. It takes off white space, puts a
+// boolean in lower case, and writes an OSPF area's number as a dotted quad.
 func (t *Type) respell(value string) string {
 	value = strings.TrimSpace(value)
 	if t.Base == "boolean" {
 		return strings.ToLower(value)
 	}
-	if n, err := strconv.ParseUint(value, 10, 32); err == nil && t.is("area-id-type") {
-		return netip.AddrFrom4([4]byte(binary.BigEndian.AppendUint32(nil, uint32(n)))).String()
+	if n, err := strconv.ParseUint(value, 10, 32); err == nil && t.derivesFrom("area-id-type") {
+		var quad [4]byte
+		binary.BigEndian.PutUint32(quad[:], uint32(n))
+		return netip.AddrFrom4(quad).String()
 	}
 	return value
 }
 
-func (t *Type) invalid(value string) *ValueError {
-	return &ValueError{quote(value) + " is not valid", "use " + t.describe()}
-}
-
+// parseUnion parses a value as the first member that accepts it.
 func (t *Type) parseUnion(value string, form Form) (string, *ValueError) {
 	for _, member := range t.members {
 		if canonical, err := member.Parse(value, form); err == nil {
@@ -146,142 +162,18 @@ func (t *Type) parseUnion(value string, form Form) (string, *ValueError) {
 	}
 	for _, member := range t.members {
 		if _, err := member.Parse(value, Text); err == nil {
-			return member.Parse(value, form) // the value is right and its form wrong
+			return member.Parse(value, form) // The value is right, so this error says that its form is wrong.
 		}
 	}
-	return "", t.invalid(value)
+	return "", t.invalidError(value)
 }
 
-func (t *Type) canonical(value string) (string, bool) {
-	switch t.Base {
-	case "boolean":
-		return value, value == "true" || value == "false"
-	case "empty":
-		return "", value == ""
-	case "enumeration":
-		return value, slices.Contains(t.Names, value)
-	case "identityref":
-		at := slices.IndexFunc(t.Names, func(name string) bool { return name == value || localName(name) == value })
-		return t.nameAt(at), at >= 0
-	case "bits":
-		given := strings.Fields(value)
-		set := slices.DeleteFunc(slices.Clone(t.Names), func(bit string) bool { return !slices.Contains(given, bit) })
-		return strings.Join(set, " "), len(set) == len(given)
-	case "binary":
-		decoded, err := base64.StdEncoding.DecodeString(value)
-		return value, err == nil && t.inRange(big.NewInt(int64(len(decoded))))
-	case "string", "instance-identifier":
-		return t.canonicalString(value)
-	}
-	if len(value) > 64 {
-		return "", false
-	}
-	n, ok := new(big.Int).SetString(strings.TrimSpace(value), 10)
-	return n.String(), ok && t.inRange(n)
-}
-
-func (t *Type) nameAt(index int) string {
-	if index < 0 {
-		return ""
-	}
-	return t.Names[index]
-}
-
-func localName(name string) string { return name[strings.Index(name, ":")+1:] }
-
-// spellings returns the names of values, with their modules only if the user wrote one.
-func (t *Type) spellings(like string) []string {
-	names := slices.Clone(t.Names)
-	for i := range names {
-		if !strings.Contains(like, ":") {
-			names[i] = localName(names[i])
-		}
-	}
-	return names
-}
-
-func (t *Type) inRange(n *big.Int) bool {
-	return len(t.ranges) == 0 || slices.ContainsFunc(t.ranges, func(r [2]*big.Int) bool { return r[0].Cmp(n) <= 0 && n.Cmp(r[1]) <= 0 })
-}
-
-// IsPath reports whether values name data nodes, and so have prefixes that depend on the encoding.
+// IsPath reports whether the type's values name data nodes, and so have prefixes that depend on the encoding.
 func (t *Type) IsPath() bool {
-	return t.Base == "instance-identifier" || t.is("node-instance-identifier")
+	return t.Base == "instance-identifier" || t.derivesFrom("node-instance-identifier")
 }
 
-func (t *Type) is(typedefs ...string) bool {
+// derivesFrom reports whether the type is, or is derived from, any of some typedefs.
+func (t *Type) derivesFrom(typedefs ...string) bool {
 	return slices.ContainsFunc(t.Typedefs, func(name string) bool { return slices.Contains(typedefs, name) })
-}
-
-// illegal reports a character that no YANG string may hold (RFC 7950 9.4).
-func illegal(r rune) bool {
-	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r > unicode.MaxLatin1 && unicode.Is(unicode.Noncharacter_Code_Point, r)
-}
-
-func (t *Type) canonicalString(value string) (string, bool) {
-	if !utf8.ValidString(value) || strings.ContainsFunc(value, illegal) || !t.inRange(big.NewInt(int64(utf8.RuneCountInString(value)))) {
-		return "", false
-	}
-	for _, pattern := range t.patterns() {
-		if !pattern.MatchString(value) {
-			return "", false
-		}
-	}
-	switch {
-	case t.is("ipv4-prefix", "ipv6-prefix"):
-		prefix, err := netip.ParsePrefix(value)
-		return prefix.Masked().String(), err == nil
-	case t.is("ipv6-address"):
-		addr, err := netip.ParseAddr(value)
-		return addr.String(), err == nil
-	case t.is("hex-string", "phys-address", "snpa", "system-id", "router-or-system-id", "lsp-id", "area-address"):
-		return strings.ToLower(value), true
-	}
-	return value, true
-}
-
-var examples = map[string]string{
-	"ipv4-address": "an IPv4 address like 192.0.2.1", "ipv6-address": "an IPv6 address like 2001:db8::1",
-	"ipv4-prefix": "an IPv4 prefix like 192.0.2.0/24", "ipv6-prefix": "an IPv6 prefix like 2001:db8::/32",
-	"dotted-quad": "four numbers like 192.0.2.1", "domain-name": "a name of letters, digits, hyphens and dots",
-	"system-id": "a system ID like 0000.0000.0001", "area-address": "an area address like 49.0001",
-}
-
-// describe says what the type takes, to follow the word "use".
-func (t *Type) describe() string {
-	for _, typedef := range t.Typedefs {
-		if example, ok := examples[typedef]; ok {
-			return example
-		}
-	}
-	var parts []string
-	for _, member := range t.members {
-		parts = append(parts, member.describe())
-	}
-	for _, r := range t.Ranges {
-		if t.Base == "string" || t.Base == "binary" {
-			parts = append(parts, fmt.Sprintf("a %s of length %s to %s", t.Base, r[0], r[1]))
-		} else {
-			parts = append(parts, fmt.Sprintf("a whole number from %s to %s", r[0], r[1]))
-		}
-	}
-	parts = append(parts, t.Names...)
-	switch {
-	case len(t.Patterns) > 0:
-		return "text that matches " + strings.Join(t.Patterns, " and ")
-	case len(parts) > 0:
-		return strings.Join(parts, " or ")
-	case t.Base == "string":
-		return "text without control characters"
-	}
-	return t.Form().String()
-}
-
-// quote shows a value in an error, shortened and inert.
-func quote(value string) string {
-	const most = 60
-	if len(value) > most {
-		value = value[:most] + "..."
-	}
-	return `"` + text.Printable(value) + `"`
 }

@@ -15,9 +15,9 @@ type Module struct {
 	Prefix    string   `json:"prefix"`
 	Features  []string `json:"features,omitempty"` // those that segue implements
 
-	Version    string      `json:"version,omitempty"`     // of YANG; empty for 1
-	ImportOnly bool        `json:"import-only,omitempty"` // only its definitions are used
-	DeviatedBy []string    `json:"deviated-by,omitempty"`
+	Version    string      `json:"version,omitempty"`     // yang-version, if the module gives one
+	ImportOnly bool        `json:"import-only,omitempty"` // segue uses only its definitions, and has none of its nodes
+	DeviatedBy []string    `json:"deviated-by,omitempty"` // the modules that have deviations of it
 	Submodules []Submodule `json:"submodules,omitempty"`
 }
 
@@ -27,27 +27,27 @@ type Submodule struct {
 	Revision string `json:"revision,omitempty"`
 }
 
-// Type is a built-in type with its restrictions.
+// Type is a built-in type with all its restrictions, including those of the typedefs that it derives from.
 type Type struct {
 	ID       string      `json:"id"`
 	Base     string      `json:"base"`
-	Typedefs []string    `json:"typedefs,omitempty"` // those it derives from, nearest first
-	Ranges   [][2]string `json:"ranges,omitempty"`   // of the value, or of a string's length
+	Typedefs []string    `json:"typedefs,omitempty"` // the typedefs that it derives from, nearest first
+	Ranges   [][2]string `json:"ranges,omitempty"`   // the lowest and highest values, or lengths
 	Patterns []string    `json:"patterns,omitempty"`
-	Names    []string    `json:"names,omitempty"`   // of enums, bits or identities
+	Names    []string    `json:"names,omitempty"`   // the enums, bits or identities that it allows
 	Members  []string    `json:"members,omitempty"` // the IDs of a union's types
 }
 
 // Kind is the statement that defines a node.
 type Kind string
 
-// The kinds of data node.
+// The kinds of node.
 const (
 	Container Kind = "container"
 	List      Kind = "list"
 	Leaf      Kind = "leaf"
 	LeafList  Kind = "leaf-list"
-	// Notification is at the top level only.
+	// Notification occurs only at the top level.
 	Notification Kind = "notification"
 	// An RPC or an action holds two containers, input and output. Anydata occurs only in those.
 	RPC     Kind = "rpc"
@@ -55,21 +55,22 @@ const (
 	Anydata Kind = "anydata"
 )
 
-// Node is a data node. Its parent is the last node before it of a lower depth.
+// Node is a node of the schema. Its parent is the last node before it that has a lower depth. Top-level nodes
+// have the depth zero.
 type Node struct {
 	Depth  int    `json:"depth"`
 	Name   string `json:"name"`
-	Module string `json:"module,omitempty"` // if not the parent's
+	Module string `json:"module,omitempty"` // empty if it is the parent's
 	Kind   Kind   `json:"kind"`
 
-	Unsupported bool     `json:"unsupported,omitempty"` // listed only to be refused by name
+	Unsupported bool     `json:"unsupported,omitempty"` // segue lacks it; it is listed so that an error can say so
 	State       bool     `json:"state,omitempty"`       // config false
 	Presence    bool     `json:"presence,omitempty"`
 	Mandatory   bool     `json:"mandatory,omitempty"`
 	Conditional bool     `json:"conditional,omitempty"` // it has a when that can be false
 	UserOrdered bool     `json:"user-ordered,omitempty"`
 	DenyWrite   bool     `json:"deny-write,omitempty"` // NACM's default-deny-write, here or above
-	DenyAll     bool     `json:"deny-all,omitempty"`   // its default-deny-all
+	DenyAll     bool     `json:"deny-all,omitempty"`   // NACM's default-deny-all, here or above
 	Keys        []string `json:"keys,omitempty"`
 	TypeID      string   `json:"type,omitempty"`
 	Default     string   `json:"default,omitempty"`
@@ -81,6 +82,6 @@ type Node struct {
 type Case struct {
 	Choice    string `json:"choice"`
 	Name      string `json:"name"`
-	Mandatory bool   `json:"mandatory,omitempty"` // of the choice
-	Default   bool   `json:"default,omitempty"`
+	Mandatory bool   `json:"mandatory,omitempty"` // the choice is mandatory
+	Default   bool   `json:"default,omitempty"`   // this is the default case
 }

@@ -1,9 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
-	"strings"
 )
 
 // node is a schema node, with groupings expanded. Choices and cases are still nodes.
@@ -14,35 +14,42 @@ type node struct {
 	children      []*node
 	// properties holds the substatements that refine and deviate can replace.
 	properties  map[string]*statement
-	unsupported bool
-	conditional bool
-	uncounted   bool // in the coverage table
+	unsupported bool // A deviation or a missing feature has removed it.
+	conditional bool // It has a when statement that can be false.
+	uncounted   bool // The coverage table leaves it out.
 }
 
-// NACM's extensions. Every module imports them under this prefix.
+// These are NACM's extensions. Every module that uses them imports them under this prefix.
 const (
 	denyWrite = "nacm:default-deny-write"
 	denyAll   = "nacm:default-deny-all"
 )
 
 var (
-	nodeKeywords = []string{"container", "list", "leaf", "leaf-list", "choice", "case", "anydata", "anyxml", "rpc", "action", "notification", "input", "output"}
-	properties   = []string{"config", "default", "key", "mandatory", "ordered-by", "presence", "type", denyWrite, denyAll}
-	// insideOwnProtocol is the when that an augment of a protocol's subtree repeats, and that always holds there.
-	insideOwnProtocol = regexp.MustCompile(`^derived-from(-or-self)?\(\s*[^,]*/rt:type,\s*'(isis:isis|ospf:ospf)'\)$`)
+	nodeKeywords = []string{
+		"container", "list", "leaf", "leaf-list", "choice", "case", "anydata", "anyxml",
+		"rpc", "action", "notification", "input", "output",
+	}
+	propertyKeywords = []string{"config", "default", "key", "mandatory", "ordered-by", "presence", "type", denyWrite, denyAll}
+	// alwaysTrueWhen matches the condition that the protocol is IS-IS, or is OSPF. Augments of a protocol's
+	// subtree repeat it, though it always holds there.
+	alwaysTrueWhen = regexp.MustCompile(`^derived-from(-or-self)?\(\s*[^,]*/rt:type,\s*'(isis:isis|ospf:ospf)'\)$`)
 )
 
+// build returns the root of the schema tree of all the implemented modules.
 func build(l *library) *node {
 	root := &node{}
 	for _, m := range l.implemented {
 		root.expand(m.top, m)
 	}
+
 	// A module augments only those it imports, and those are listed before it.
 	for _, m := range l.implemented {
 		for _, augment := range m.top.all("augment") {
 			root.augment(augment, m)
 		}
 	}
+
 	for _, m := range l.implemented {
 		for _, deviation := range m.top.all("deviation") {
 			target := root.find(deviation)
@@ -55,7 +62,7 @@ func build(l *library) *node {
 	return root
 }
 
-// expand adds the nodes that a statement defines, in the namespace of m.
+// expand adds to n the nodes that a statement's substatements define, in the namespace of m.
 func (n *node) expand(s *statement, m *module) {
 	first := len(n.children)
 	for _, child := range s.children {
@@ -67,40 +74,46 @@ func (n *node) expand(s *statement, m *module) {
 		}
 	}
 	if s.keyword == "augment" {
-		inherit(n.children[first:], s)
+		inheritConditions(n.children[first:], s)
 	}
 }
 
+// add adds to n the node that one statement defines, with all that is under it.
 func (n *node) add(s *statement, m *module) {
-	if n.keyword == "choice" && s.keyword != "case" { // RFC 7950 7.9.2
-		n.children = append(n.children, &node{keyword: "case", name: s.argument, module: m, parent: n})
-		n = n.children[len(n.children)-1]
+	parent := n
+	if n.keyword == "choice" && s.keyword != "case" { // The case may be left out (RFC 7950 7.9.2).
+		parent = n.newChild("case", s.argument, m)
 	}
-	child := &node{keyword: s.keyword, name: s.argument, module: m, parent: n, properties: map[string]*statement{}}
-	if child.name == "" {
-		child.name = s.keyword
-	}
-	n.children = append(n.children, child)
-	child.set(s)
-	inherit([]*node{child}, s)
+	child := parent.newChild(s.keyword, cmp.Or(s.argument, s.keyword), m) // An input or output has no argument.
+	child.setProperties(s)
+	inheritConditions([]*node{child}, s)
 	child.expand(s, m)
+
 	if s.keyword == "rpc" || s.keyword == "action" {
 		for _, implied := range []string{"input", "output"} {
 			if s.first(implied) == nil {
-				child.children = append(child.children, &node{keyword: implied, name: implied, module: m, parent: child})
+				child.newChild(implied, implied, m)
 			}
 		}
 	}
 }
 
-func (n *node) set(s *statement) {
-	for _, keyword := range properties {
+func (n *node) newChild(keyword, name string, m *module) *node {
+	child := &node{keyword: keyword, name: name, module: m, parent: n, properties: map[string]*statement{}}
+	n.children = append(n.children, child)
+	return child
+}
+
+// setProperties takes the properties that a statement has: the node's own, a refine or a deviate.
+func (n *node) setProperties(s *statement) {
+	for _, keyword := range propertyKeywords {
 		if property := s.first(keyword); property != nil {
 			n.properties[keyword] = property
 		}
 	}
 }
 
+// property returns the argument of a property, or "" if the node lacks it.
 func (n *node) property(keyword string) string {
 	if s := n.properties[keyword]; s != nil {
 		return s.argument
@@ -108,43 +121,33 @@ func (n *node) property(keyword string) string {
 	return ""
 }
 
-// inherit passes a statement's if-feature and when on to the nodes that it brought in.
-func inherit(nodes []*node, s *statement) {
+// inheritConditions passes a statement's if-feature, status and when on to the nodes that it brought in.
+func inheritConditions(nodes []*node, s *statement) {
+	conditional := s.first("when") != nil && !alwaysTrueWhen.MatchString(s.value("when"))
 	for _, n := range nodes {
 		n.unsupported = n.unsupported || !s.enabled()
 		n.uncounted = n.uncounted || s.uncounted()
-		n.conditional = n.conditional || s.first("when") != nil && !insideOwnProtocol.MatchString(s.value("when"))
+		n.conditional = n.conditional || conditional
 	}
 }
 
+// use adds the nodes of a grouping to n, with the refines and augments of the uses statement (RFC 7950 7.13).
 func (n *node) use(uses *statement, m *module) {
 	first := len(n.children)
 	n.expand(uses.definition("grouping", uses.argument), m)
-	inherit(n.children[first:], uses)
+	inheritConditions(n.children[first:], uses)
 	for _, refine := range uses.all("refine") {
-		n.find(refine).set(refine)
+		n.find(refine).setProperties(refine)
 	}
 	for _, augment := range uses.all("augment") {
 		n.augment(augment, m)
 	}
 }
 
+// augment adds an augment statement's nodes to its target (RFC 7950 7.17).
 func (n *node) augment(s *statement, m *module) { n.find(s).expand(s, m) }
 
-// find follows the schema path that is a statement's argument.
-func (n *node) find(s *statement) *node {
-	absolute := strings.HasPrefix(s.argument, "/")
-	for step := range strings.SplitSeq(strings.TrimPrefix(s.argument, "/"), "/") {
-		m, name := s.qualify(strings.TrimSpace(step))
-		at := slices.IndexFunc(n.children, func(c *node) bool { return c.name == name && (c.module == m || !absolute) })
-		if at < 0 {
-			failf("%s: no %s in %s %s", s.module.Name, step, s.keyword, s.argument)
-		}
-		n = n.children[at]
-	}
-	return n
-}
-
+// deviate applies a deviation to its target (RFC 7950 7.20.3).
 func (n *node) deviate(deviation *statement) {
 	for _, s := range deviation.all("deviate") {
 		switch s.argument {
@@ -154,58 +157,8 @@ func (n *node) deviate(deviation *statement) {
 			for _, property := range s.children {
 				delete(n.properties, property.keyword)
 			}
-		default:
-			n.set(s)
+		default: // "add" and "replace"
+			n.setProperties(s)
 		}
 	}
-}
-
-func (n *node) isChoiceOrCase() bool { return n.keyword == "choice" || n.keyword == "case" }
-
-// dataParent and dataChild step as paths in data do, past choices and cases.
-func (n *node) dataParent() *node {
-	n = n.parent
-	for n.isChoiceOrCase() {
-		n = n.parent
-	}
-	return n
-}
-
-func (n *node) dataChild(name string) *node {
-	for _, child := range n.children {
-		if child.isChoiceOrCase() {
-			child = child.dataChild(name)
-		}
-		if child != nil && child.name == name {
-			return child
-		}
-	}
-	return nil
-}
-
-func (n *node) dataPath() string {
-	if n.parent == nil {
-		return ""
-	}
-	return n.dataParent().dataPath() + "/" + n.module.Name + ":" + n.name
-}
-
-var predicates = regexp.MustCompile(`\[[^]]*\]|\s`)
-
-// follow returns the target of a leafref, or nil if it is in a module that segue lacks.
-func (n *node) follow(path string) *node {
-	for step := range strings.SplitSeq(predicates.ReplaceAllString(path, ""), "/") {
-		switch {
-		case n == nil:
-		case step == "":
-			for n.parent != nil {
-				n = n.parent
-			}
-		case step == "..":
-			n = n.dataParent()
-		default:
-			n = n.dataChild(step[strings.Index(step, ":")+1:])
-		}
-	}
-	return n
 }

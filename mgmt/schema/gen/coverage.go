@@ -24,77 +24,97 @@ routing and ` + "`osi-interface`" + `.
 |---|---|---|---|---|---|
 `
 
-// role is a column of the table.
+// role is what a leaf is for, and so its column in the table.
 type role uint8
 
 const (
 	configuration role = iota
 	state
 	notification
-	roles
+	roleCount
 )
 
-// census says of each leaf, by its counted path, whether it is implemented.
-type census map[*module]*[roles]map[string]bool
+// leafSet says of some leaves, by the paths under which they count, whether segue implements them.
+type leafSet map[string]bool
 
+func (leaves leafSet) implementedCount() (count int) {
+	for _, implemented := range leaves {
+		if implemented {
+			count++
+		}
+	}
+	return count
+}
+
+// coverage holds the leaves of each module, by role.
+type coverage map[*module]*[roleCount]leafSet
+
+// coveragePage returns docs/coverage.md, which has a row for each published module that has leaves.
 func coveragePage(l *library, root *node) []byte {
-	c := census{}
-	c.count(root, configuration, true)
+	c := coverage{}
+	c.collect(root, configuration, true)
+
 	page := bytes.NewBufferString(coverageHead)
 	for _, m := range l.implemented {
 		if c[m] == nil || strings.HasPrefix(m.Name, "segue") {
 			continue
 		}
 		fmt.Fprintf(page, "| %s | %s |", m.Name, m.Revision)
-		allHad, all := 0, 0
+		var implemented, all int
 		for _, leaves := range c[m] {
-			had := 0
-			for _, implemented := range leaves {
-				if implemented {
-					had++
-				}
-			}
-			allHad = allHad + had
-			all = all + len(leaves)
+			implemented += leaves.implementedCount()
+			all += len(leaves)
 			if len(leaves) > 0 {
-				fmt.Fprintf(page, " %d of %d", had, len(leaves))
+				fmt.Fprintf(page, " %d of %d", leaves.implementedCount(), len(leaves))
 			}
 			page.WriteString(" |")
 		}
-		fmt.Fprintf(page, " %d%% |\n", 100*allHad/all)
+		fmt.Fprintf(page, " %d%% |\n", 100*implemented/all)
 	}
 	return page.Bytes()
 }
 
-func (c census) count(parent *node, inherited role, implemented bool) {
+// collect adds the leaves under a node, given that node's role and whether segue implements it.
+func (c coverage) collect(parent *node, parentRole role, parentImplemented bool) {
 	for _, n := range parent.children {
-		r := inherited
-		switch {
-		case n.uncounted || n.keyword == "rpc" || n.keyword == "action":
+		if n.uncounted || n.keyword == "rpc" || n.keyword == "action" {
 			continue
-		case n.keyword == "notification":
+		}
+		r := parentRole
+		if n.keyword == "notification" {
 			r = notification
-		case n.property("config") == "false":
-			r = max(r, state)
+		} else if r == configuration && n.property("config") == "false" {
+			r = state
 		}
-		has := implemented && !n.unsupported
-		c.count(n, r, has)
-		if n.keyword != "leaf" && n.keyword != "leaf-list" {
-			continue
+		implemented := parentImplemented && !n.unsupported
+
+		if n.keyword == "leaf" || n.keyword == "leaf-list" {
+			c.add(n, r, implemented)
 		}
-		if c[n.module] == nil {
-			c[n.module] = &[roles]map[string]bool{{}, {}, {}}
-		}
-		path := facts.CountedAs(n.dataPath())
-		c[n.module][r][path] = c[n.module][r][path] || has
+		c.collect(n, r, implemented)
 	}
+}
+
+// add records a leaf. Where several count as one, that one is implemented if any of them is.
+func (c coverage) add(leaf *node, r role, implemented bool) {
+	if c[leaf.module] == nil {
+		c[leaf.module] = &[roleCount]leafSet{{}, {}, {}}
+	}
+	leaves := c[leaf.module][r]
+	path := facts.CountedAs(leaf.dataPath())
+	leaves[path] = leaves[path] || implemented
 }
 
 // uncounted reports whether a statement is obsolete, or belongs to a feature that is out of scope.
 func (s *statement) uncounted() bool {
-	status := s.value("status")
-	shamLink := s.keyword == "container" && s.argument == "sham-link" // PE-CE, though in notifications the model gives it no feature
-	return shamLink || status == "obsolete" || status == "deprecated" || slices.ContainsFunc(s.all("if-feature"), func(condition *statement) bool {
+	if status := s.value("status"); status == "obsolete" || status == "deprecated" {
+		return true
+	}
+	// Sham links belong to PE-CE, though in notifications the model gives them no if-feature.
+	if s.keyword == "container" && s.argument == "sham-link" {
+		return true
+	}
+	return slices.ContainsFunc(s.all("if-feature"), func(condition *statement) bool {
 		m, feature := s.qualify(condition.argument)
 		return slices.Contains(outOfScope[m.Name], feature)
 	})

@@ -38,14 +38,14 @@ func run() error {
 		return err
 	}
 
-	schema, coverage, err := generate(published, filepath.Join(repository, "yang"))
+	schema, table, err := generate(published, filepath.Join(repository, "yang"))
 	if err != nil {
 		return err
 	}
 	if err := os.WriteFile("schema.jsonl", schema, 0o644); err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(repository, "docs", "coverage.md"), coverage, 0o644)
+	return os.WriteFile(filepath.Join(repository, "docs", "coverage.md"), table, 0o644)
 }
 
 // outputOf runs a program, and returns the line that it prints.
@@ -67,7 +67,7 @@ type moduleError struct{ error }
 func failf(format string, args ...any) { panic(moduleError{fmt.Errorf(format, args...)}) }
 
 // generate returns the schema file and the coverage page for the modules in some folders.
-func generate(folders ...string) (schema, coverage []byte, err error) {
+func generate(folders ...string) (schema, table []byte, err error) {
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:

@@ -1,5 +1,6 @@
 package main
 
+// managementModules lists the modules for users, access control and the management protocols.
 var managementModules = []moduleSupport{
 	{"iana-crypt-hash", []string{"crypt-hash-md5", "crypt-hash-sha-256", "crypt-hash-sha-512"}},
 	{"ietf-system", []string{"authentication", "local-users"}},

@@ -1,5 +1,6 @@
 package main
 
+// routingModules lists the modules that configure and report on routing, each after those that it augments.
 var routingModules = []moduleSupport{
 	{"ietf-interfaces", []string{"arbitrary-names", "pre-provisioning", "if-mib"}},
 	{"iana-if-type", nil},
@@ -37,7 +38,8 @@ var routingModules = []moduleSupport{
 	{"ietf-ospf-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 }
 
-// outOfScope is the features that segue does not set out to have. The coverage table leaves their nodes out.
+// outOfScope lists, by module, the features that segue does not set out to have. The coverage table leaves
+// their nodes out.
 var outOfScope = map[string][]string{
 	"ietf-isis": {"ldp-igp-sync", "nsr", "osi-interface"},
 	"ietf-ospf": {"demand-circuit", "ldp-igp-sync", "multi-topology", "nsr", "ospfv3-authentication-ipsec", "pe-ce-protocol"},

@@ -1,35 +1,47 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-var builtins = map[string][2]string{
-	"int8": {"-128", "127"}, "int16": {"-32768", "32767"}, "int32": {"-2147483648", "2147483647"},
-	"int64": {"-9223372036854775808", "9223372036854775807"},
-	"uint8": {"0", "255"}, "uint16": {"0", "65535"}, "uint32": {"0", "4294967295"}, "uint64": {"0", "18446744073709551615"},
-	"string": {}, "binary": {}, "boolean": {}, "empty": {}, "enumeration": {}, "bits": {}, "identityref": {}, "union": {}, "leafref": {},
-	"instance-identifier": {},
+// integerRanges gives the lowest and the highest value of each built-in integer type.
+var integerRanges = map[string][2]string{
+	"int8":   {"-128", "127"},
+	"int16":  {"-32768", "32767"},
+	"int32":  {"-2147483648", "2147483647"},
+	"int64":  {"-9223372036854775808", "9223372036854775807"},
+	"uint8":  {"0", "255"},
+	"uint16": {"0", "65535"},
+	"uint32": {"0", "4294967295"},
+	"uint64": {"0", "18446744073709551615"},
 }
 
-// resolved is a type with its typedefs folded in.
-type resolved struct {
+// otherBuiltins lists the rest of the built-in types that the modules use.
+var otherBuiltins = []string{
+	"string", "binary", "boolean", "empty", "enumeration", "bits", "identityref", "union", "leafref", "instance-identifier",
+}
+
+// resolvedType is a type with its typedefs folded in.
+type resolvedType struct {
 	facts.Type
-	defaultValue *statement
-	refers       *node
+	defaultValue  *statement
+	leafrefTarget *node // This is set for a leafref whose target must exist.
 }
 
-// resolve folds a type statement of the leaf n.
-func (e *emitter) resolve(n *node, s *statement) (t resolved) {
-	if limits, builtin := builtins[s.argument]; builtin {
+// resolve reduces a type statement of the leaf n to a built-in type with restrictions. A leafref becomes the
+// type of its target.
+func (e *emitter) resolve(n *node, s *statement) (t resolvedType) {
+	switch limits, isInteger := integerRanges[s.argument]; {
+	case isInteger:
 		t.Base = s.argument
-		if limits[0] != "" {
-			t.Ranges = [][2]string{limits}
-		}
-	} else {
+		t.Ranges = [][2]string{limits}
+	case slices.Contains(otherBuiltins, s.argument):
+		t.Base = s.argument
+	default:
 		typedef := s.definition("typedef", s.argument)
 		t = e.resolve(n, typedef.first("type"))
 		t.Typedefs = append([]string{typedef.argument}, t.Typedefs...)
@@ -37,22 +49,26 @@ func (e *emitter) resolve(n *node, s *statement) (t resolved) {
 			t.defaultValue = d
 		}
 	}
+
 	if path := s.value("path"); path != "" {
-		target := n.follow(path)
+		target := n.leafrefTarget(path)
 		if target == nil {
 			failf("%s refers to %s, which segue lacks", n.dataPath(), path)
 		}
-		t = resolved{Type: e.resolve(target, target.properties["type"]).Type, refers: target}
+		targetType := e.resolve(target, target.properties["type"])
+		t = resolvedType{Type: targetType.Type, leafrefTarget: target}
 	}
 	if s.value("require-instance") == "false" {
-		t.refers = nil
+		t.leafrefTarget = nil
 	}
 	e.restrict(&t, n, s)
 	return t
 }
 
-func (e *emitter) restrict(t *resolved, n *node, s *statement) {
-	if ranges := s.value("range") + s.value("length"); ranges != "" {
+// restrict applies the substatements of a type statement. Patterns add to those that the type has, while
+// ranges and names replace its own.
+func (e *emitter) restrict(t *resolvedType, n *node, s *statement) {
+	if ranges := cmp.Or(s.value("range"), s.value("length")); ranges != "" {
 		t.Ranges = parseRanges(ranges, t.Ranges)
 	}
 	for _, pattern := range s.all("pattern") {
@@ -61,7 +77,7 @@ func (e *emitter) restrict(t *resolved, n *node, s *statement) {
 		}
 		t.Patterns = append(t.Patterns, pattern.argument)
 	}
-	if names := append(s.all("enum"), s.all("bit")...); len(names) > 0 {
+	if names := slices.Concat(s.all("enum"), s.all("bit")); len(names) > 0 {
 		t.Names = nil
 		for _, name := range names {
 			if name.enabled() {
@@ -73,16 +89,22 @@ func (e *emitter) restrict(t *resolved, n *node, s *statement) {
 		t.Names = e.derivedFrom(base.definition("identity", base.argument))
 	}
 	for _, member := range s.all("type") {
-		t.Members = append(t.Members, e.intern(e.resolve(n, member).Type))
+		memberType := e.resolve(n, member)
+		t.Members = append(t.Members, e.emitType(memberType.Type))
 	}
 }
 
+// parseRanges reads the argument of a range or length statement, such as "1..10 | 20..max". The words min and
+// max stand for the ends of the outer ranges, which are those of the type that is being restricted.
 func parseRanges(text string, outer [][2]string) (ranges [][2]string) {
 	if outer == nil {
-		outer = [][2]string{builtins["uint64"]} // a length
+		outer = [][2]string{integerRanges["uint64"]} // This is a length, with no limit so far.
 	}
-	bounds := strings.NewReplacer(" ", "", "\n", "", "min", outer[0][0], "max", outer[len(outer)-1][1])
-	for part := range strings.SplitSeq(bounds.Replace(text), "|") {
+	lowest := outer[0][0]
+	highest := outer[len(outer)-1][1]
+	text = strings.NewReplacer(" ", "", "\n", "", "min", lowest, "max", highest).Replace(text)
+
+	for part := range strings.SplitSeq(text, "|") {
 		low, high, isRange := strings.Cut(part, "..")
 		if !isRange {
 			high = low
@@ -108,6 +130,7 @@ func (e *emitter) derivedFrom(base *statement) (names []string) {
 	return names
 }
 
+// derives reports whether an identity is derived from a base, directly or through others.
 func derives(identity, base *statement) bool {
 	return slices.ContainsFunc(identity.all("base"), func(s *statement) bool {
 		parent := s.definition("identity", s.argument)

@@ -19,28 +19,31 @@ import (
 // Policy is the users and rules of one configuration. Any goroutine may use it.
 type Policy struct {
 	users map[string]user
-	rules
+	nacm  nacm
 }
 
 type user struct {
 	password string   // a crypt hash, or empty
 	keys     [][]byte // in SSH's wire format
-	// proven is a quick digest of the password once it has been given: RESTCONF and gNMI send it with every request.
-	proven *atomic.Pointer[[sha256.Size]byte]
+	// verified is a quick digest of the password, kept once the right one has been given. It saves the slow hash
+	// for RESTCONF and gNMI, which send the password with every request.
+	verified *atomic.Pointer[[sha256.Size]byte]
 }
 
-// Read returns the policy of a configuration.
+// Read returns the policy of a configuration. It reports what is wrong with the users through the view's
+// Refuse.
 func Read(root tree.View) *Policy {
-	p := &Policy{users: map[string]user{}, rules: readRules(root.At("nacm"))}
+	p := &Policy{users: map[string]user{}, nacm: readNACM(root.At("nacm"))}
 	authentication := root.At("system/authentication")
 	for _, method := range authentication.Each("user-authentication-order") {
 		if method.Text() != "ietf-system:local-users" {
 			method.Refuse("segue does not implement "+method.Text(), "use local-users")
 		}
 	}
+
 	for _, entry := range authentication.Each("user") {
 		name := entry.At("name")
-		u := user{password: readPassword(entry.At("password")), proven: new(atomic.Pointer[[sha256.Size]byte])}
+		u := user{password: readPassword(entry.At("password")), verified: new(atomic.Pointer[[sha256.Size]byte])}
 		if name.Text() == "" {
 			name.Refuse("a user needs a name", "give one")
 		}
@@ -52,17 +55,23 @@ func Read(root tree.View) *Policy {
 	return p
 }
 
+// readKey returns an authorized key in SSH's wire format. It refuses a certificate, and a key that is not of
+// the algorithm that its entry names.
 func readKey(v tree.View) []byte {
-	data, _ := base64.StdEncoding.DecodeString(v.At("key-data").Text()) // its type has checked it
+	data, _ := base64.StdEncoding.DecodeString(v.At("key-data").Text()) // The leaf's type has checked it.
 	key, err := ssh.ParsePublicKey(data)
 	name := v.At("name").Text()
 	if _, isCertificate := key.(*ssh.Certificate); err != nil || isCertificate {
 		v.At("key-data").Refuse(fmt.Sprintf("key %q is not an SSH public key", name), "give the second word of the .pub file")
 		return nil
 	}
+
 	algorithm := v.At("algorithm")
-	rsaSignature := key.Type() == ssh.KeyAlgoRSA && (algorithm.Text() == ssh.KeyAlgoRSASHA256 || algorithm.Text() == ssh.KeyAlgoRSASHA512)
-	if algorithm.Text() != key.Type() && !rsaSignature {
+	accepted := []string{key.Type()}
+	if key.Type() == ssh.KeyAlgoRSA { // An RSA key may be named by a signature algorithm that uses it.
+		accepted = append(accepted, ssh.KeyAlgoRSASHA256, ssh.KeyAlgoRSASHA512)
+	}
+	if !slices.Contains(accepted, algorithm.Text()) {
 		algorithm.Refuse(fmt.Sprintf("key %q is of another algorithm", name), "use "+key.Type())
 	}
 	return key.Marshal()
@@ -76,26 +85,31 @@ func (p *Policy) HasKey(name string, key []byte) bool {
 // hashing lets one password be checked at a time, so that guessing cannot take every CPU from routing.
 var hashing sync.Mutex
 
-// HasPassword reports whether a password is a user's. It takes as long for a user who has none.
+// decoyHash matches no password. It is checked for a user who has no password, or does not exist.
+const decoyHash = "$6$nobody$"
+
+// HasPassword reports whether a password is a user's. It computes a hash even for an unknown user, so that a
+// quick refusal does not reveal which users exist.
 func (p *Policy) HasPassword(name, password string) bool {
 	u := p.users[name]
 	digest := sha256.Sum256([]byte(u.password + password))
 	if u.password != "" {
-		if proven := u.proven.Load(); proven != nil && subtle.ConstantTimeCompare(proven[:], digest[:]) == 1 {
+		if verified := u.verified.Load(); verified != nil && subtle.ConstantTimeCompare(verified[:], digest[:]) == 1 {
 			return true
 		}
 	}
+
 	hashing.Lock()
 	defer hashing.Unlock()
-	if !matches(cmp.Or(u.password, "$6$nobody$"), password) {
+	if !hashMatches(cmp.Or(u.password, decoyHash), password) {
 		return false
 	}
-	u.proven.Store(&digest)
+	u.verified.Store(&digest)
 	return true
 }
 
 // Knows reports whether the configuration names a user, in ietf-system or in a group.
 func (p *Policy) Knows(name string) bool {
 	_, listed := p.users[name]
-	return listed || len(p.groups[name]) > 0
+	return listed || len(p.nacm.groups[name]) > 0
 }

@@ -6,28 +6,29 @@ import (
 	"io/fs"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/mgmt/schema"
 	"github.com/segue-routing/segue/yang"
 )
 
-// Files is the YANG files that are handed out.
+// Files is a list of the YANG files that clients can fetch.
 type Files []File
 
-// File is a module or a submodule.
+// File is a module or a submodule. A submodule has the namespace of the module that it belongs to.
 type File struct {
 	Name, Revision, Namespace string
-	owner                     string // of a submodule
-	folder                    fs.FS
-	file                      string
+
+	belongsTo string // This is the module of a submodule.
+	folder    fs.FS
+	fileName  string
 }
 
 // header matches the statements that identify a module, each at the start of a line.
 var header = regexp.MustCompile(`(?m)^\s*(module|submodule|namespace|belongs-to|revision)\s+["']?([^\s"';{]+)["']?\s*[;{]`)
 
-// Find returns segue's own modules, and those in a directory if one is named.
+// Find returns segue's own modules, and those in a directory unless its name is empty. Of two files with the
+// same module and revision it takes the first. It fails if a .yang file is unreadable or is not a module.
 func Find(dir string) (modules Files, err error) {
 	folders := []fs.FS{yang.Modules}
 	if dir != "" {
@@ -36,45 +37,64 @@ func Find(dir string) (modules Files, err error) {
 		}
 		folders = append(folders, os.DirFS(dir))
 	}
+
 	for _, folder := range folders {
-		files, _ := fs.Glob(folder, "*.yang") // the pattern is good
-		for _, file := range files {
-			text, err := fs.ReadFile(folder, file)
+		names, _ := fs.Glob(folder, "*.yang") // The pattern is valid.
+		for _, name := range names {
+			m, err := readFile(folder, name)
 			if err != nil {
-				return nil, fmt.Errorf("--yang-dir cannot be read: %w", err)
+				return nil, err
 			}
-			m := identify(string(text))
-			m.folder, m.file = folder, file
-			if m.Name == "" {
-				return nil, fmt.Errorf("%s in --yang-dir is not a YANG module", file)
-			} else if len(modules.Matching(m.Name, m.Revision)) == 0 {
+			if len(modules.Matching(m.Name, m.Revision)) == 0 {
 				modules = append(modules, m)
 			}
 		}
 	}
-	for i, m := range modules {
-		if known := schema.Load().Module(cmp.Or(m.owner, m.Name)); known != nil {
-			modules[i].Namespace = known.Namespace
-		} else if owners := modules.Matching(m.owner, ""); len(owners) > 0 {
-			modules[i].Namespace = owners[0].Namespace
-		}
-	}
+	modules.setNamespaces()
 	return modules, nil
 }
 
+func readFile(folder fs.FS, name string) (File, error) {
+	text, err := fs.ReadFile(folder, name)
+	if err != nil {
+		return File{}, fmt.Errorf("--yang-dir cannot be read: %w", err)
+	}
+	m := identify(string(text))
+	if m.Name == "" {
+		return File{}, fmt.Errorf("%s in --yang-dir is not a YANG module", name)
+	}
+	m.folder = folder
+	m.fileName = name
+	return m, nil
+}
+
+// setNamespaces takes each file's namespace from the schema, if that has its module. Any other submodule gets
+// the namespace that the file of its module states.
+func (list Files) setNamespaces() {
+	for i, m := range list {
+		if known := schema.Load().Module(cmp.Or(m.belongsTo, m.Name)); known != nil {
+			list[i].Namespace = known.Namespace
+		} else if owners := list.Matching(m.belongsTo, ""); len(owners) > 0 {
+			list[i].Namespace = owners[0].Namespace
+		}
+	}
+}
+
+// identify picks a module's name, namespace and latest revision out of its text, without parsing it.
 func identify(text string) (m File) {
+	// This puts every statement at the start of a line.
 	text = strings.NewReplacer(";", ";\n", "{", "{\n").Replace(text)
 	for _, match := range header.FindAllStringSubmatch(text, -1) {
-		value := strings.Clone(match[2])
+		value := strings.Clone(match[2]) // A slice would keep the whole text in memory.
 		switch match[1] {
 		case "module", "submodule":
 			m.Name = cmp.Or(m.Name, value)
 		case "namespace":
 			m.Namespace = cmp.Or(m.Namespace, value)
 		case "belongs-to":
-			m.owner = cmp.Or(m.owner, value)
+			m.belongsTo = cmp.Or(m.belongsTo, value)
 		case "revision":
-			if value[0] >= '0' && value[0] <= '9' {
+			if value[0] >= '0' && value[0] <= '9' { // A line of a description may start with the word too.
 				m.Revision = max(m.Revision, value)
 			}
 		}
@@ -82,13 +102,18 @@ func identify(text string) (m File) {
 	return m
 }
 
-// Matching returns the files of a module: of one revision, or if that is empty of all.
-func (list Files) Matching(name, revision string) Files {
-	return slices.DeleteFunc(slices.Clone(list), func(m File) bool { return m.Name != name || revision != "" && m.Revision != revision })
+// Matching returns the files of one revision of a module, or of all its revisions if revision is empty.
+func (list Files) Matching(name, revision string) (matches Files) {
+	for _, m := range list {
+		if m.Name == name && (revision == "" || m.Revision == revision) {
+			matches = append(matches, m)
+		}
+	}
+	return matches
 }
 
-// Text reads the file.
+// Text returns the content of the file, which it reads anew each time.
 func (m File) Text() (string, error) {
-	text, err := fs.ReadFile(m.folder, m.file)
+	text, err := fs.ReadFile(m.folder, m.fileName)
 	return string(text), err
 }

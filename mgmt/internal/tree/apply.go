@@ -8,98 +8,150 @@ type Conflict struct {
 	Node *Node // in the edit
 }
 
-// Apply makes an edit to a normalized configuration, all but the parts that conflict with it.
+// Apply makes an edit to a normalized configuration (RFC 6241 7.2), and leaves it normalized but not
+// validated. It skips the parts that conflict and makes the rest, so a caller that wants all or nothing
+// applies the edit to a clone.
 func (n *Node) Apply(edit *Edit) (conflicts []Conflict) {
 	n.apply(edit.root, edit.operation, &conflicts)
 	n.Normalize()
 	return conflicts
 }
 
+// apply changes n's children as the children of edit ask. The node edit is n's counterpart in the edit.
+//
+// A child is removed by clearing its Parent. It stays in the index, so that a replaced node can be put back,
+// and all such children leave the slice together at the end.
 func (n *Node) apply(edit *Node, inherited Operation, conflicts *[]Conflict) {
-	// Nodes that leave stay in the slice until the end, without a parent.
-	existing := n.index()
-	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
-		if inherited == Replace && !child.Schema.IsKey() && !child.outlivesReplace(edit) || edit.request != nil && edit.request.replaces == child.Schema {
+	existing := n.indexChildren()
+	for _, child := range n.Children {
+		if child.isReplacedBy(edit, inherited) {
 			child.Parent = nil
 		}
-		return child.Parent == nil
-	})
-	for _, e := range edit.Children {
-		op := e.operation(inherited)
-		target := existing[e.instance()]
-		if e.Schema.IsKey() {
-			continue
-		}
-		if fault := conflict(e, op, target != nil); fault != nil {
-			*conflicts = append(*conflicts, Conflict{fault, e})
-			continue
-		}
-		if e.request != nil && e.request.toDefault && op != None {
-			op = Remove
-		}
-		switch {
-		case op.removes() && target != nil:
-			target.Parent = nil
-		case op.removes(), op == None && target == nil && !e.Schema.Structural():
-		default:
-			target = n.adopt(target, e)
-			if op != None {
-				target.Value = e.Value
-			}
-			target.apply(e, op, conflicts)
-			if fault := n.place(target, e); fault != nil {
-				*conflicts = append(*conflicts, Conflict{fault, e})
-			}
-			n.leaveOtherCases(target, edit)
+	}
+	n.Children = slices.DeleteFunc(n.Children, isDetached)
+
+	for _, change := range edit.Children {
+		if !change.Schema.IsKey() {
+			n.applyToChild(existing[change.id()], change, inherited, conflicts)
 		}
 	}
-	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool { return child.Parent == nil })
+	n.Children = slices.DeleteFunc(n.Children, isDetached)
 }
 
-// outlivesReplace keeps a secret that the new content leaves out, while what it belongs to
-// stays. No client can read it, so none could write back what it read without losing it.
-func (n *Node) outlivesReplace(edit *Node) bool {
+func isDetached(n *Node) bool { return n.Parent == nil }
+
+// applyToChild makes the change that one node of an edit asks for. The target is the child of n that it
+// names, or nil if there is none.
+func (n *Node) applyToChild(target, change *Node, inherited Operation, conflicts *[]Conflict) {
+	op := change.operation(inherited)
+	if fault := checkExistence(change, op, target != nil); fault != nil {
+		*conflicts = append(*conflicts, Conflict{fault, change})
+		return
+	}
+
+	if change.attributes != nil && change.attributes.toDefault && op != None {
+		op = Remove
+	}
+	if op.removes() {
+		if target != nil {
+			target.Parent = nil
+		}
+		return
+	}
+	if op == None && target == nil && !change.Schema.Structural() {
+		return
+	}
+
+	target = n.attach(target, change)
+	if op != None {
+		target.Value = change.Value
+	}
+	target.apply(change, op, conflicts)
+	if fault := n.reposition(target, change); fault != nil {
+		*conflicts = append(*conflicts, Conflict{fault, change})
+	}
+	n.removeOtherCases(target, change.Parent)
+}
+
+// isReplacedBy reports whether n is dropped before its parent's counterpart in an edit is applied.
+func (n *Node) isReplacedBy(edit *Node, op Operation) bool {
+	if edit.attributes != nil && edit.attributes.replaces == n.Schema {
+		return true
+	}
+	return op == Replace && !n.Schema.IsKey() && !n.isSecretKeptByReplace(edit)
+}
+
+// isSecretKeptByReplace reports whether n is a secret that stays, although the content that replaces its
+// parent leaves it out. No client can read a secret, so without this rule none could write back what it has
+// read. A secret in a choice stays only if the new content is in the same case.
+func (n *Node) isSecretKeptByReplace(edit *Node) bool {
 	if !IsSecret(n.Schema) || IsSecret(edit.Schema) || edit.child(n.Schema) != nil {
 		return false
 	}
-	return len(n.Schema.Cases) == 0 || slices.ContainsFunc(edit.Children, func(sibling *Node) bool { return slices.Equal(sibling.Schema.Cases, n.Schema.Cases) })
+	inSameCase := func(sibling *Node) bool { return slices.Equal(sibling.Schema.Cases, n.Schema.Cases) }
+	return len(n.Schema.Cases) == 0 || slices.ContainsFunc(edit.Children, inSameCase)
 }
 
-func conflict(e *Node, op Operation, exists bool) *Error {
-	switch {
-	case op == Create && exists:
-		return &Error{Tag: DataExists, Path: e.Path(), Problem: "this " + e.Schema.Name + " is already configured", Fix: "merge into it, or replace it"}
-	case !exists && (op == Delete || op == None && (e.Schema.Repeats() || e.Schema.Presence) && !e.onlyRemoves()):
-		return &Error{Tag: DataMissing, Path: e.Path(), Problem: "no such " + e.Schema.Name + " is configured"}
+// checkExistence refuses to create a node that exists, and to delete or pass through one that does not.
+func checkExistence(change *Node, op Operation, exists bool) *Error {
+	s := change.Schema
+	if op == Create && exists {
+		return &Error{
+			Tag:     DataExists,
+			Path:    change.Path(),
+			Problem: "this " + s.Name + " is already configured",
+			Fix:     "merge into it, or replace it",
+		}
+	}
+	if exists {
+		return nil
+	}
+	passesThrough := op == None && (s.Repeats() || s.Presence) && !change.onlyRemoves()
+	if op == Delete || passesThrough {
+		return &Error{Tag: DataMissing, Path: change.Path(), Problem: "no such " + s.Name + " is configured"}
 	}
 	return nil
 }
 
-// onlyRemoves reports whether a node of an edit is there just to lead to removals, which need nothing to exist.
+// onlyRemoves reports whether a node of an edit leads to Remove operations and to nothing else. Such a node
+// need not exist in the configuration.
 func (n *Node) onlyRemoves() bool {
 	if op := n.operation(None); op != None {
 		return op == Remove
 	}
-	below := slices.DeleteFunc(slices.Clone(n.Children), func(child *Node) bool { return child.Schema.IsKey() })
-	return len(below) > 0 && !slices.ContainsFunc(below, func(child *Node) bool { return !child.onlyRemoves() })
+	removes := false
+	for _, child := range n.Children {
+		if child.Schema.IsKey() {
+			continue
+		}
+		if !child.onlyRemoves() {
+			return false
+		}
+		removes = true
+	}
+	return removes
 }
 
-// adopt makes target a child, or if it is nil a new node with the keys of e.
-func (n *Node) adopt(target, e *Node) *Node {
+// attach makes sure that target is a child of n, and returns it. For a nil target it makes a new node, with
+// the keys that the edit gives.
+func (n *Node) attach(target, change *Node) *Node {
 	if target == nil {
-		target = &Node{Schema: e.Schema}
-		for _, key := range e.Schema.Keys {
-			target.add(e.Schema.Child(key), e.key(key))
+		target = &Node{Schema: change.Schema}
+		for _, key := range change.Schema.Keys {
+			target.add(change.Schema.Child(key), change.key(key))
 		}
 	}
-	if target.Parent == nil {
-		target.Parent, n.Children = n, append(n.Children, target)
+	if isDetached(target) {
+		target.Parent = n
+		n.Children = append(n.Children, target)
 	}
 	return target
 }
 
-// leaveOtherCases follows RFC 7950 7.9. A case that the edit names is left to that.
-func (n *Node) leaveOtherCases(chosen, edit *Node) {
+// removeOtherCases removes the children that are in other cases of the chosen child's choices (RFC 7950 7.9).
+// It leaves those that the edit names to their own operations. An empty non-presence container chooses
+// nothing.
+func (n *Node) removeOtherCases(chosen, edit *Node) {
 	if len(chosen.Schema.Cases) == 0 {
 		return
 	}
@@ -114,39 +166,50 @@ func (n *Node) leaveOtherCases(chosen, edit *Node) {
 	}
 }
 
-func (n *Node) place(target, e *Node) *Error {
-	if e.request == nil || e.request.place.Where == "" {
+// reposition moves an entry of a user-ordered list to where the edit asks (RFC 7950 7.8.6), if it asks.
+func (n *Node) reposition(target, change *Node) *Error {
+	if change.attributes == nil || change.attributes.insert.where == "" {
 		return nil
 	}
-	place := e.request.place
+	insert := change.attributes.insert
 	others := slices.DeleteFunc(slices.Clone(n.Children), func(child *Node) bool { return child == target })
-	at := 0
-	switch place.Where {
+
+	position := 0
+	switch insert.where {
 	case Last:
-		at = len(others)
+		position = len(others)
 	case Before, After:
-		at = slices.IndexFunc(others, func(child *Node) bool { return child.Parent != nil && place.Point.matches(child) })
-		if at < 0 {
+		position = slices.IndexFunc(others, func(child *Node) bool { return !isDetached(child) && insert.point.matches(child) })
+		if position < 0 {
 			return &Error{
-				Tag: BadAttribute, AppTag: "missing-instance", Info: Info{Element: e.Schema.Name, Attribute: "insert"},
-				Path: e.Path(), Problem: "there is no such " + e.Schema.Name + " to insert " + string(place.Where), Fix: "name another entry of the list",
+				Tag:     BadAttribute,
+				AppTag:  "missing-instance",
+				Info:    Info{Element: change.Schema.Name, Attribute: "insert"},
+				Path:    change.Path(),
+				Problem: "there is no such " + change.Schema.Name + " to insert " + string(insert.where),
+				Fix:     "name another entry of the list",
 			}
-		} else if place.Where == After {
-			at++
+		}
+		if insert.where == After {
+			position++
 		}
 	}
-	n.Children = slices.Insert(others, at, target)
+	n.Children = slices.Insert(others, position, target)
 	return nil
 }
 
-// RemoveAll removes every node that a path matches, but for keys.
+// RemoveAll removes every node that a path matches, except the keys of list entries. An empty path removes
+// everything. The tree is left normalized.
 func (n *Node) RemoveAll(path Path) {
 	if len(path) == 0 {
 		n.Children = nil
 		return
 	}
+	last := path[len(path)-1]
 	for _, parent := range n.Select(path[:len(path)-1]) {
-		parent.Children = slices.DeleteFunc(parent.Children, func(child *Node) bool { return !child.Schema.IsKey() && path[len(path)-1].matches(child) })
+		parent.Children = slices.DeleteFunc(parent.Children, func(child *Node) bool {
+			return !child.Schema.IsKey() && last.matches(child)
+		})
 	}
 	n.Normalize()
 }

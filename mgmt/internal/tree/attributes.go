@@ -11,79 +11,101 @@ import (
 )
 
 const (
-	// YANGNamespace is that of what RFC 7950 adds to NETCONF.
-	YANGNamespace     = "urn:ietf:params:xml:ns:yang:1"
+	// YANGNamespace is the XML namespace of the elements and attributes that RFC 7950 adds to NETCONF.
+	YANGNamespace = "urn:ietf:params:xml:ns:yang:1"
+	// defaultsNamespace is the XML namespace of the attribute "default" (RFC 6243 6).
 	defaultsNamespace = "urn:ietf:params:xml:ns:netconf:default:1.0"
-	// mostPlaced bounds the time that an edit takes, as each insertion goes through its list.
-	mostPlaced = 1000
+	// maxInsertions bounds the time that an edit takes, because each insertion copies its list.
+	maxInsertions = 1000
 )
 
-// request is what a message says about a node, besides its value.
-type request struct {
+// nodeAttributes is what a client's message says about a node, besides its value.
+type nodeAttributes struct {
 	operation Operation
-	place     placement
-	toDefault bool         // the leaf is to be left unset
-	replaces  *schema.Node // a child list, all of whose entries the edit gives
-	content   *Element     // of anydata
+	insert    insertion
+	toDefault bool         // The leaf is to be left unset, so that its default applies.
+	replaces  *schema.Node // The edit gives all the entries of this child list, and any others are to go.
+	content   *Element     // This is the content of an anydata node.
 }
 
-func (n *Node) requested() *request {
-	if n.request == nil {
-		n.request = &request{}
+func (n *Node) ensureAttributes() *nodeAttributes {
+	if n.attributes == nil {
+		n.attributes = &nodeAttributes{}
 	}
-	return n.request
+	return n.attributes
 }
 
-// operation returns the nearest that is asked for, here or above.
+// operation returns the operation of a node in an edit: its own, or that of its nearest ancestor that has
+// one, or else the fallback.
 func (n *Node) operation(fallback Operation) Operation {
 	for ; n != nil; n = n.Parent {
-		if n.request != nil && n.request.operation != "" {
-			return n.request.operation
+		if n.attributes != nil && n.attributes.operation != "" {
+			return n.attributes.operation
 		}
 	}
 	return fallback
 }
 
-// attributes reads those of RFC 6241 7.2, RFC 7950 7.7.9 and 7.8.6, and RFC 6243 4.5.2.
-func (b *binder) attributes(n *Node, e *Element) *Error {
+// readAttributes records an element's XML attributes in its node. Only an edit may have any: "operation"
+// (RFC 6241 7.2), "insert" with "key" or "value" (RFC 7950 7.7.9, 7.8.6), and "default" (RFC 6243 4.5.2).
+func (b *binder) readAttributes(n *Node, e *Element) *Error {
 	var toDefault bool
 	for _, a := range e.attributes {
 		var err *Error
 		switch {
-		case isDeclaration(a):
-		case b.editing && a.Name.Local == "operation" && cmp.Or(a.Name.Space, NetconfNamespace) == NetconfNamespace:
+		case isNamespaceDeclaration(a):
+			continue
+		case !b.editing:
+			err = unknownAttributeError(n, a)
+		case a.Name.Local == "operation" && cmp.Or(a.Name.Space, NetconfNamespace) == NetconfNamespace:
 			err = n.readOperation(Operation(a.Value))
-		case b.editing && a.Name == xml.Name{Space: YANGNamespace, Local: "insert"}:
-			err = n.readPlace(Where(a.Value), e)
-			if b.placed == mostPlaced {
-				err = Refusal(TooBig, fmt.Sprintf("the edit has more than %d insertions", mostPlaced), "replace the list")
+		case a.Name == xml.Name{Space: YANGNamespace, Local: "insert"}:
+			err = n.readInsert(Where(a.Value), e)
+			if b.insertions == maxInsertions {
+				err = Refusal(TooBig, fmt.Sprintf("the edit has more than %d insertions", maxInsertions), "replace the list")
 			}
-			b.placed++
-		case b.editing && a.Name.Space == YANGNamespace && (a.Name.Local == "key" || a.Name.Local == "value"):
-		case b.editing && a.Name == xml.Name{Space: defaultsNamespace, Local: "default"}:
-			toDefault = a.Value == "true" || a.Value == "1"
-			if !toDefault && a.Value != "false" && a.Value != "0" {
-				err = Refusal(BadAttribute, fmt.Sprintf("default cannot be %q", shortened(a.Value)), "use true or false")
-			}
+			b.insertions++
+		case a.Name.Space == YANGNamespace && (a.Name.Local == "key" || a.Name.Local == "value"):
+			continue // These are read with "insert".
+		case a.Name == xml.Name{Space: defaultsNamespace, Local: "default"}:
+			toDefault, err = parseDefaultAttribute(a.Value)
 		default:
-			err = Refusal(UnknownAttribute, fmt.Sprintf("<%s> has an attribute %q, which segue does not implement", n.Schema.Name, shortened(a.Name.Local)), "remove it")
+			err = unknownAttributeError(n, a)
 		}
 		if err != nil {
-			err.Info = Info{Element: n.Schema.Name, Attribute: cmp.Or(err.Info.Attribute, shortened(a.Name.Local))}
+			err.Info = Info{Element: n.Schema.Name, Attribute: cmp.Or(err.Info.Attribute, shorten(a.Name.Local))}
 			return err
 		}
 	}
+
 	if toDefault {
 		return n.returnToDefault(e)
 	}
 	return nil
 }
 
-// RefuseOperations is for a body whose request says what is to be done with it: a plain PATCH cannot delete (RFC 8040 4.6.1).
+func unknownAttributeError(n *Node, a xml.Attr) *Error {
+	problem := fmt.Sprintf("<%s> has an attribute %q, which segue does not implement", n.Schema.Name, shorten(a.Name.Local))
+	return Refusal(UnknownAttribute, problem, "remove it")
+}
+
+func parseDefaultAttribute(value string) (bool, *Error) {
+	switch value {
+	case "true", "1":
+		return true, nil
+	case "false", "0":
+		return false, nil
+	}
+	return false, Refusal(BadAttribute, fmt.Sprintf("default cannot be %q", shorten(value)), "use true or false")
+}
+
+// RefuseOperations returns an error if any element has NETCONF's attribute "operation" or "insert". RESTCONF
+// calls it, because there the method says what is to be done: a plain PATCH cannot delete (RFC 8040 4.6.1).
 func (e *Element) RefuseOperations() error {
 	for _, name := range []string{"operation", "insert"} {
 		if _, given := e.Attribute(name); given {
-			return Refusal(UnknownAttribute, fmt.Sprintf("<%s> has the attribute %q, which is NETCONF's", shortened(e.Local()), name), "use a YANG Patch")
+			problem := fmt.Sprintf("<%s> has the attribute %q, which is NETCONF's", shorten(e.Local()), name)
+			return Refusal(UnknownAttribute, problem, "use a YANG Patch")
 		}
 	}
 	for _, child := range e.children {
@@ -97,54 +119,77 @@ func (e *Element) RefuseOperations() error {
 func (n *Node) readOperation(op Operation) *Error {
 	switch {
 	case !slices.Contains([]Operation{Merge, Replace, Create, Delete, Remove}, op):
-		return Refusal(BadAttribute, fmt.Sprintf("there is no operation %q", shortened(string(op))), "use merge, replace, create, delete or remove")
+		problem := fmt.Sprintf("there is no operation %q", shorten(string(op)))
+		return Refusal(BadAttribute, problem, "use merge, replace, create, delete or remove")
 	case n.Schema.IsKey() && op.removes() && !n.Parent.operation(Merge).removes():
 		return Refusal(BadAttribute, fmt.Sprintf("%q is a key, which cannot be deleted", n.Schema.Name), "delete the whole entry")
 	}
-	n.requested().operation = op
+	n.ensureAttributes().operation = op
 	return nil
 }
 
-func (n *Node) readPlace(where Where, e *Element) *Error {
-	place := placement{Where: where}
-	name := "key"
-	if n.Schema.Kind == facts.LeafList {
-		name = "value"
-	}
-	switch point, given := e.Attribute(name); {
-	case where != Before && where != After:
-	case !given:
-		return &Error{Tag: MissingAttribute, Info: Info{Attribute: name}, Problem: fmt.Sprintf("insert=%q does not say where", where), Fix: "add the attribute " + name}
-	default:
-		place.Point = (Step{Schema: n.Schema, Keys: map[string]string{}})
-		if name == "value" {
-			place.Point.Keys["."], _ = leafValue(n.Schema, &Element{format: XML, text: point, scope: e.scope}) // a bad one matches nothing
-			break
+// readInsert records where an entry is to go in its list.
+func (n *Node) readInsert(where Where, e *Element) *Error {
+	insert := insertion{where: where}
+	if where.isRelative() {
+		point, err := readInsertionPoint(n.Schema, where, e)
+		if err != nil {
+			return err
 		}
-		for rest := e.scope.modulePath(point); predicate.MatchString(rest); {
-			match := predicate.FindStringSubmatch(rest)
-			if err := place.Point.SetKey(match[1], match[2]+match[3]+match[4]); err != nil {
-				return &Error{Tag: BadAttribute, Info: Info{Attribute: name}, Problem: err.Problem, Fix: err.Fix}
-			}
-			rest = rest[len(match[0]):]
-		}
+		insert.point = point
 	}
-	err := n.setPlace(place)
-	if err != nil && n.Schema.UserOrdered {
+
+	err := n.setInsertion(insert)
+	if err != nil {
 		err.Tag = BadAttribute
-	} else if err != nil {
-		err.Tag = UnknownAttribute // RFC 7950 8.3.1
+		if !n.Schema.UserOrdered {
+			err.Tag = UnknownAttribute // RFC 7950 8.3.1
+		}
 	}
 	return err
 }
 
+// readInsertionPoint returns the entry to insert before or after. A leaf-list names it in the attribute
+// "value", and a list in the attribute "key", which holds predicates such as [name='a'].
+func readInsertionPoint(list *schema.Node, where Where, e *Element) (Step, *Error) {
+	name := "key"
+	if list.Kind == facts.LeafList {
+		name = "value"
+	}
+	text, given := e.Attribute(name)
+	if !given {
+		return Step{}, &Error{
+			Tag:     MissingAttribute,
+			Info:    Info{Attribute: name},
+			Problem: fmt.Sprintf("insert=%q does not say where", where),
+			Fix:     "add the attribute " + name,
+		}
+	}
+
+	point := Step{Schema: list, Keys: map[string]string{}}
+	if list.Kind == facts.LeafList {
+		// A bad value matches no entry, and is reported as that when the edit is applied.
+		point.Keys[valueKey], _ = leafValue(list, &Element{format: XML, text: text, scope: e.scope})
+		return point, nil
+	}
+	predicates, _ := cutPredicates(e.scope.modulePath(text))
+	for _, p := range predicates {
+		if err := point.SetKey(p.key, p.value); err != nil {
+			return Step{}, &Error{Tag: BadAttribute, Info: Info{Attribute: name}, Problem: err.Problem, Fix: err.Fix}
+		}
+	}
+	return point, nil
+}
+
+// returnToDefault marks a leaf that the client has tagged as a default. It must have its default value (RFC
+// 6243 4.5.2).
 func (n *Node) returnToDefault(e *Element) *Error {
 	if n.operation(Merge).removes() {
 		return Refusal(InvalidValue, n.Schema.Name+" is both tagged as a default and removed", "choose one")
 	}
 	if n.Schema.Kind == facts.Leaf && n.Schema.Default != "" {
 		if value, _ := leafValue(n.Schema, e); value == n.Schema.Default {
-			n.requested().toDefault = true
+			n.ensureAttributes().toDefault = true
 			return nil
 		}
 	}

@@ -2,7 +2,6 @@ package tree
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -10,31 +9,35 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-// binder matches elements to the schema, and goes on after a fault to find the others.
+// binder makes nodes from elements, by matching them to the schema. It goes on after a fault, so that the
+// user learns of all the faults at once.
 type binder struct {
 	// editing allows the attributes of <edit-config>, and checks keys and choices at once (RFC 7950 8.3.1).
 	editing bool
 	// parameters lets an operation's input go without a namespace, as many clients send it.
 	parameters bool
-	placed     int // entries that say where they go
-	found      []fault
+	// insertions counts the entries that have the attribute "insert".
+	insertions int
+	found      []pendingFault
 }
 
-// fault waits for its path until the keys around it have been read.
-type fault struct {
+// pendingFault is a fault whose path is still relative to a node. The whole path is known only at the end,
+// because the keys of a list entry may come after the faulty element.
+type pendingFault struct {
 	parent *Node
 	Error
 }
 
-// fail records a fault in a child of parent, or with no name in parent itself.
+// fail records a fault in the named child of parent. With an empty name, the fault is in parent itself.
 func (b *binder) fail(parent *Node, e *Element, name string, err Error) {
 	err.Line = e.line
 	if name != "" {
-		err.Path = "/" + shortened(name)
+		err.Path = "/" + shorten(name)
 	}
-	b.found = append(b.found, fault{parent, err})
+	b.found = append(b.found, pendingFault{parent, err})
 }
 
+// faults returns what has been found, with whole paths.
 func (b *binder) faults() (list Errors) {
 	for _, f := range b.found {
 		f.Path = f.parent.Path() + f.Path
@@ -46,93 +49,138 @@ func (b *binder) faults() (list Errors) {
 	return list
 }
 
-// members binds the children of a container or list entry.
-func (b *binder) members(parent *Node, e *Element) {
-	if e.shape != object && (e.shape != null || e.format == JSON) {
-		b.fail(parent, e, "", Error{Problem: "this holds named nodes, not a value or a list", Fix: "give it members, such as " + strings.Join(firstFew(childNames(parent.Schema, true)), ", ")})
+// bindMembers adds the members of an element to a container or list entry.
+func (b *binder) bindMembers(parent *Node, e *Element) {
+	isEmpty := e.shape == null && e.format != JSON // JSON must write {}.
+	if e.shape != object && !isEmpty {
+		b.fail(parent, e, "", notAnObjectError(parent.Schema))
 		return
 	}
-	seen, lists := map[instance]int{}, map[*schema.Node]int{} // by the line where each is
+
+	// These hold the line on which each node, and each whole list, was given.
+	nodeLines := map[nodeID]int{}
+	listLines := map[*schema.Node]int{}
 	for _, member := range e.children {
-		s := b.resolve(parent, member)
+		s := b.findSchema(parent, member)
 		if s == nil {
 			continue
 		}
-		if line, twice := lists[s]; twice {
-			b.fail(parent, member, s.QualifiedName(), givenTwice(s, line))
+		if line, twice := listLines[s]; twice {
+			b.fail(parent, member, s.QualifiedName(), duplicateError(s, line))
 		} else if s.Repeats() && member.format != XML {
-			lists[s] = member.line
+			listLines[s] = member.line
 		}
-		for _, item := range b.items(parent, s, member) {
-			before := len(b.found)
-			node := b.instance(parent, s, item)
-			if node == nil || len(b.found) > before && s.Repeats() {
+
+		for _, item := range b.instances(parent, s, member) {
+			faultsBefore := len(b.found)
+			node := b.bindNode(parent, s, item)
+			// A faulty entry may have lost its keys, and would then look like a duplicate.
+			if node == nil || len(b.found) > faultsBefore && s.Repeats() {
 				continue
 			}
-			if line, twice := seen[node.instance()]; twice {
-				b.fail(node, item, "", givenTwice(s, line))
+			if line, twice := nodeLines[node.id()]; twice {
+				b.fail(node, item, "", duplicateError(s, line))
 			}
-			seen[node.instance()] = item.line
+			nodeLines[node.id()] = item.line
 		}
 	}
 }
 
-func givenTwice(s *schema.Node, firstLine int) Error {
-	return Error{Tag: BadElement, Info: Info{Element: s.Name}, Problem: fmt.Sprintf("%s is given twice, first on line %d", s.Name, firstLine), Fix: "remove one, or join the two"}
-}
-
-func firstFew(names []string) []string { return names[:min(len(names), 3)] }
-
-func shortened(name string) string {
-	const most = 120
-	if len(name) > most {
-		return name[:most] + "..."
+func notAnObjectError(s *schema.Node) Error {
+	const examples = 3
+	names := childNames(s, true)
+	return Error{
+		Problem: "this holds named nodes, not a value or a list",
+		Fix:     "give it members, such as " + strings.Join(names[:min(len(names), examples)], ", "),
 	}
-	return name
 }
 
-func (b *binder) resolve(parent *Node, e *Element) *schema.Node {
-	if len(b.found) >= mostFaults {
+func duplicateError(s *schema.Node, firstLine int) Error {
+	return Error{
+		Tag:     BadElement,
+		Info:    Info{Element: s.Name},
+		Problem: fmt.Sprintf("%s is given twice, first on line %d", s.Name, firstLine),
+		Fix:     "remove one, or join the two",
+	}
+}
+
+// findSchema returns the schema node that a member of parent names. If there is none, it records why and
+// returns nil.
+func (b *binder) findSchema(parent *Node, e *Element) *schema.Node {
+	if len(b.found) >= maxFaults {
 		return nil
 	}
 	name := e.name
 	if b.parameters && e.namespace == NetconfNamespace {
 		name = e.Local()
 	}
+
 	s, err := lookUp(parent.Schema, name, true)
-	if err != nil && e.format == YAML && e.shape == null {
-		// For want of a space after a colon, or of the colon, the name may have a secret joined to it.
-		if cut := strings.IndexAny(name, ": "); cut > 0 && parent.Schema.Child(name[:cut]) != nil {
-			b.fail(parent, e, name[:cut], Error{Tag: UnknownElement, Problem: fmt.Sprintf("%q is joined to its value", name[:cut]), Fix: "put a colon and a space between them"})
-			return nil
-		}
-	}
-	switch {
-	case err != nil && IsSecret(parent.Schema): // the name may be the key, for want of a colon
-		b.fail(parent, e, "", Error{Tag: UnknownElement, Info: Info{Element: parent.Schema.Name}, Problem: "unknown node in " + parent.Schema.Name, Fix: "use keystring or hexadecimal-string"})
+	if err != nil && b.failWithoutQuoting(parent, e, name) {
 		return nil
-	case e.format == XML && e.namespace == "" && !b.parameters:
-		err = &Error{Tag: UnknownNamespace, Problem: fmt.Sprintf("<%s> has no namespace", shortened(name)), Fix: "give it its module's xmlns"}
-	case err == nil && e.namespace != "" && schema.Load().ModuleAt(e.namespace) == nil: // a module's name, or a prefix that is not declared
-		err = &Error{Tag: UnknownNamespace, Problem: fmt.Sprintf("%q is not a namespace", shortened(e.namespace)), Fix: "use xmlns=" + strconv.Quote(schema.Load().Module(s.Module).Namespace)}
-	case err == nil && e.format == JSON && s.Module != parent.Schema.Module && !strings.Contains(name, ":"):
-		err = &Error{Tag: UnknownElement, Problem: fmt.Sprintf("%q needs its module's name in JSON", name), Fix: fmt.Sprintf("write %q", s.QualifiedName())}
-	case err == nil:
+	}
+	if e.format == XML && e.namespace == "" && !b.parameters {
+		err = Refusal(UnknownNamespace, fmt.Sprintf("<%s> has no namespace", shorten(name)), "give it its module's xmlns")
+	}
+	if err == nil {
+		err = checkModule(parent.Schema, s, e, name)
+	}
+	if err == nil {
 		return s
 	}
-	err.Info.Element = shortened(e.Local())
+
+	err.Info.Element = shorten(e.Local())
 	if err.Tag == UnknownNamespace {
-		err.Info.Namespace = shortened(e.namespace)
+		err.Info.Namespace = shorten(e.namespace)
 	}
-	if e.namespace != "" && schema.Load().ModuleAt(e.namespace) == nil {
+	if e.hasUnknownNamespace() {
 		name = e.Local()
 	}
 	b.fail(parent, e, strings.TrimPrefix(name, parent.Schema.Module+":"), *err)
 	return nil
 }
 
-// items returns the instances that a member holds. XML repeats the element; the others use an array.
-func (b *binder) items(parent *Node, s *schema.Node, e *Element) []*Element {
+// failWithoutQuoting records the fault of an unknown name that may contain a secret, and so must not appear in
+// the error. That happens when a colon, or the space after it, is forgotten. It reports whether it did so.
+func (b *binder) failWithoutQuoting(parent *Node, e *Element, name string) bool {
+	if e.format == YAML && e.shape == null {
+		if end := strings.IndexAny(name, ": "); end > 0 && parent.Schema.Child(name[:end]) != nil {
+			b.fail(parent, e, name[:end], Error{
+				Tag:     UnknownElement,
+				Problem: fmt.Sprintf("%q is joined to its value", name[:end]),
+				Fix:     "put a colon and a space between them",
+			})
+			return true
+		}
+	}
+	if IsSecret(parent.Schema) {
+		b.fail(parent, e, "", Error{
+			Tag:     UnknownElement,
+			Info:    Info{Element: parent.Schema.Name},
+			Problem: "unknown node in " + parent.Schema.Name,
+			Fix:     "use keystring or hexadecimal-string",
+		})
+		return true
+	}
+	return false
+}
+
+// checkModule checks that an element that names the node s gives its module as the format demands.
+func checkModule(parent, s *schema.Node, e *Element, name string) *Error {
+	switch {
+	case e.hasUnknownNamespace(): // A module's name stands for its namespace, or a prefix is not declared.
+		fix := "use xmlns=" + strconv.Quote(schema.Load().Module(s.Module).Namespace)
+		return Refusal(UnknownNamespace, fmt.Sprintf("%q is not a namespace", shorten(e.namespace)), fix)
+	case e.format == JSON && s.Module != parent.Module && !strings.Contains(name, ":"): // RFC 7951 4
+		fix := fmt.Sprintf("write %q", s.QualifiedName())
+		return Refusal(UnknownElement, fmt.Sprintf("%q needs its module's name in JSON", name), fix)
+	}
+	return nil
+}
+
+// instances returns an element for each instance that a member holds. For the entries of a list, XML repeats
+// the element and the other formats use an array.
+func (b *binder) instances(parent *Node, s *schema.Node, e *Element) []*Element {
 	switch {
 	case !s.Repeats() || e.format == XML:
 		return []*Element{e}
@@ -144,93 +192,69 @@ func (b *binder) items(parent *Node, s *schema.Node, e *Element) []*Element {
 	case e.shape == null:
 		return nil
 	}
-	return []*Element{e} // YAML users may leave out the brackets around a single entry
+	return []*Element{e} // YAML users may leave out the brackets around a single entry.
 }
 
-func (b *binder) instance(parent *Node, s *schema.Node, e *Element) *Node {
-	if len(b.found) >= mostFaults {
+// bindNode adds one instance of s to parent, with all that is under it, and returns it. It returns nil if the
+// element's own attributes or value are faulty.
+func (b *binder) bindNode(parent *Node, s *schema.Node, e *Element) *Node {
+	if len(b.found) >= maxFaults {
 		return nil
 	}
 	node := &Node{Schema: s, Parent: parent, line: int32(e.line)}
-	before := len(b.found)
-	if s.Kind == facts.Anydata {
-		node.request = &request{content: e}
-	} else if err := b.attributes(node, e); err != nil {
+	faultsBefore := len(b.found)
+	if err := b.bindContent(node, e); err != nil {
 		b.fail(parent, e, s.QualifiedName(), *err)
 		return nil
 	}
-	switch {
-	case s.Kind == facts.Anydata:
-	case !s.IsLeaf():
-		b.members(node, e)
-	case s.Kind == facts.Leaf && !s.IsKey() && e.shape == null && node.operation(Merge).removes():
-	default:
-		var err *schema.ValueError
-		node.Value, err = leafValue(s, e)
-		if err != nil {
-			b.fail(parent, e, s.QualifiedName(), Error{Problem: s.Name + ": " + err.Problem, Fix: err.Fix})
-			return nil
-		}
-	}
-	if b.editing && len(b.found) == before {
-		b.demandKeys(node, e)
-		b.demandOneCase(node, e)
+	if b.editing && len(b.found) == faultsBefore {
+		b.checkKeys(node, e)
+		b.checkChoices(node, e)
 	}
 	parent.Children = append(parent.Children, node)
 	return node
 }
 
-func (b *binder) demandKeys(entry *Node, e *Element) {
-	if at := slices.IndexFunc(entry.Schema.Keys, func(key string) bool { return entry.child(entry.Schema.Child(key)) == nil }); at >= 0 {
-		b.fail(entry, e, "", missing(entry.Schema.Keys[at]))
+// bindContent gives a node its attributes, and its value or its children.
+func (b *binder) bindContent(node *Node, e *Element) *Error {
+	s := node.Schema
+	if s.Kind == facts.Anydata {
+		node.ensureAttributes().content = e
+		return nil
+	}
+	if err := b.readAttributes(node, e); err != nil {
+		return err
+	}
+	if !s.IsLeaf() {
+		b.bindMembers(node, e)
+		return nil
+	}
+	if s.Kind == facts.Leaf && !s.IsKey() && e.shape == null && node.operation(Merge).removes() {
+		return nil // A leaf that is being removed needs no value.
+	}
+
+	value, err := leafValue(s, e)
+	if err != nil {
+		return &Error{Problem: s.Name + ": " + err.Problem, Fix: err.Fix}
+	}
+	node.Value = value
+	return nil
+}
+
+// checkKeys records the first key that a list entry lacks.
+func (b *binder) checkKeys(entry *Node, e *Element) {
+	for _, key := range entry.Schema.Keys {
+		if entry.child(entry.Schema.Child(key)) == nil {
+			b.fail(entry, e, "", missingError(key))
+			return
+		}
 	}
 }
 
-func (b *binder) demandOneCase(parent *Node, e *Element) {
-	if first, second := alternatives(parent, func(n *Node) bool { return !n.operation(Merge).removes() }); second != nil {
-		b.fail(second, e, "", bothCases(first, second))
+// checkChoices records a fault if an edit sets two cases of one choice. It may remove one and set another.
+func (b *binder) checkChoices(parent *Node, e *Element) {
+	isSet := func(n *Node) bool { return !n.operation(Merge).removes() }
+	if first, second := findTwoCases(parent, isSet); second != nil {
+		b.fail(second, e, "", twoCasesError(first, second))
 	}
-}
-
-func leafValue(s *schema.Node, e *Element) (string, *schema.ValueError) {
-	switch {
-	case e.shape == array && len(e.children) == 1 && e.children[0].shape == null:
-		return s.Type.Parse("", schema.Empty)
-	case e.shape == null && e.format != XML && (e.format == JSON || s.Type.Form() != schema.Empty):
-		return "", &schema.ValueError{Problem: "the value is missing", Fix: "give it one, or remove it"}
-	case e.shape == object || e.shape == array:
-		return "", &schema.ValueError{Problem: "this is a single value", Fix: "write just the value, with nothing around it"}
-	case s.Type.Base == "identityref":
-		return identityValue(s, e)
-	case s.Type.Base == "empty":
-		return parseValue(s, e.Text(), e.form)
-	case s.Type.IsPath():
-		return parseValue(s, e.scope.modulePath(e.text), e.form)
-	}
-	return parseValue(s, e.text, e.form)
-}
-
-// identityValue follows RFC 7950 9.10.3 for XML and RFC 7951 6.8 for JSON.
-func identityValue(s *schema.Node, e *Element) (string, *schema.ValueError) {
-	name := e.Text()
-	prefix, local, qualified := strings.Cut(name, ":")
-	if !qualified {
-		prefix, local = "", name
-	}
-	if e.format == YAML {
-		return s.Type.Parse(name, e.form)
-	}
-	module := s.Module
-	if declared := e.scope.module(prefix); declared != "" {
-		module = declared
-	} else if qualified && e.format == XML {
-		return "", &schema.ValueError{Problem: fmt.Sprintf("the prefix of %q is not that of a module that segue implements", shortened(name)), Fix: "declare it with xmlns:" + shortened(prefix)}
-	} else if qualified {
-		module = prefix
-	}
-	value, err := s.Type.Parse(module+":"+local, e.form)
-	if meant, unknown := s.Type.Parse(local, e.form); err != nil && unknown == nil {
-		err.Fix = fmt.Sprintf("did you mean %q?", meant)
-	}
-	return value, err
 }

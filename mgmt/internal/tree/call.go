@@ -1,65 +1,64 @@
 package tree
 
 import (
-	"slices"
-
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
 // Call is an RPC or action that a client asks for.
 type Call struct {
-	// Operation is under the list entry that an action is for, or else under a root.
+	// Operation is the node of the RPC or action. An action's parent is the list entry that it is for.
 	Operation *Node
 	Input     View
 }
 
-// ReadCall checks the members of input, which may be nil, against an operation. An action has the path of its list entry.
+// ReadCall checks a client's input against an RPC or an action, and returns the call. The input may be nil.
+// For an action, at is the path of the list entry that it is for. For an RPC it is empty.
 func ReadCall(at Path, operation *schema.Node, input *Element) (Call, error) {
 	parent := &Node{Schema: operation.Parent}
 	if len(at) > 0 {
-		edit, err := stem(at)
+		edit, err := emptyEditAt(at)
 		if err != nil {
 			return Call{}, err
 		}
 		parent = edit.target
 	}
 	node := parent.add(operation, "")
-	parameters, b := node.add(operation.Child("input"), ""), binder{parameters: true}
+	parameters := node.add(operation.Child("input"), "")
+
+	b := binder{parameters: true}
 	if input != nil {
-		b.members(parameters, input)
+		b.bindMembers(parameters, input)
 	}
 	faults := b.faults()
 	if len(faults) == 0 {
 		faults = Validate(parameters)
 	}
-	return Call{node, NewView(parameters, nil)}, faults.In("")
+	return Call{Operation: node, Input: NewView(parameters, nil)}, faults.In("")
 }
 
-// Output returns an empty output for the call.
+// Output returns an empty node for the call's output, for a Writer to fill.
 func (c Call) Output() *Node {
 	return &Node{Schema: c.Operation.Schema.Child("output"), Parent: c.Operation}
 }
 
-// FindAction follows the content of NETCONF's <action> down to the action (RFC 7950 7.15.2).
+// FindAction follows the content of NETCONF's <action> down to the action (RFC 7950 7.15.2). It returns what
+// ReadCall takes.
 func FindAction(e *Element) (at Path, action *schema.Node, input *Element, err error) {
 	for {
 		parent := at.Schema()
-		onward := slices.DeleteFunc(slices.Clone(e.children), func(child *Element) bool {
-			key := parent.Child(child.name)
-			if key == nil || !key.IsKey() {
-				return false
+		others := takeKeys(at, e)
+		if len(others) != 1 {
+			return nil, nil, nil, &Error{
+				Tag:     BadElement,
+				Info:    Info{Element: e.Local()},
+				Path:    at.String(),
+				Problem: "this must lead to exactly one action",
 			}
-			if value, fault := leafValue(key, child); fault == nil {
-				at[len(at)-1].Keys[key.Name] = value
-			}
-			return true
-		})
-		if len(onward) != 1 {
-			return nil, nil, nil, &Error{Tag: BadElement, Info: Info{Element: e.Local()}, Path: at.String(), Problem: "this must lead to exactly one action"}
 		}
-		e = onward[0]
-		if parent.Action(e.name) != nil {
-			return at, parent.Action(e.name), e, nil
+
+		e = others[0]
+		if action := parent.Action(e.name); action != nil {
+			return at, action, e, nil
 		}
 		step, fault := StepTo(parent, e.name)
 		if fault != nil {
@@ -68,4 +67,18 @@ func FindAction(e *Element) (at Path, action *schema.Node, input *Element, err e
 		}
 		at = append(at, step)
 	}
+}
+
+// takeKeys puts the valid keys among an element's children in the last step of its path. It returns the
+// children that are not keys.
+func takeKeys(path Path, e *Element) (others []*Element) {
+	for _, child := range e.children {
+		s := path.Schema().Child(child.name)
+		if s == nil || !s.IsKey() {
+			others = append(others, child)
+		} else if value, fault := leafValue(s, child); fault == nil {
+			path[len(path)-1].Keys[s.Name] = value
+		}
+	}
+	return others
 }

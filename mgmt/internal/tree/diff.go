@@ -4,21 +4,20 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/text"
 )
 
-// Change is a difference between two configurations: a node that is new, gone, has another
-// value or has moved in a list that its user orders. A structural container is never one.
+// Change is a difference between two configurations: a node that is new, is gone, has another value, or has
+// moved in a user-ordered list. A non-presence container is never a change itself: the nodes in it are.
 type Change struct {
 	Old, New *Node // nil on the side that lacks it
 	// Implied is set on a node that is gone because another case of its choice has come.
 	Implied bool
 }
 
-// Node is the new node, or the old one if it is gone.
+// Node returns the new node, or the old one if the node is gone.
 func (c Change) Node() *Node {
 	if c.New == nil {
 		return c.Old
@@ -26,33 +25,38 @@ func (c Change) Node() *Node {
 	return c.New
 }
 
-// Diff compares two nodes of the same place, either of which may be nil.
+// Diff returns the changes under two nodes that are at the same place in their trees. Either may be nil. A
+// node that is new or gone is one change, with all that is under it.
 func Diff(from, to *Node) []Change { return appendDiff(nil, from, to, false) }
 
+// appendDiff appends the changes among the children of two nodes, with the removals first. The flag implied
+// says that the node from is itself gone because of another case.
 func appendDiff(changes []Change, from, to *Node, implied bool) []Change {
-	before := from.index()
-	after := to.index()
-	var order []*Node // of the user-ordered entries that stay
+	before := from.indexChildren()
+	after := to.indexChildren()
+
+	var oldOrder []*Node // the user-ordered entries that stay
 	for _, old := range from.children() {
-		switch gone := after[old.instance()] == nil; {
+		switch gone := after[old.id()] == nil; {
 		case gone && old.Schema.Structural():
-			changes = appendDiff(changes, old, nil, implied || to.excludes(old.Schema))
+			changes = appendDiff(changes, old, nil, implied || to.hasOtherCase(old.Schema))
 		case gone:
-			changes = append(changes, Change{Old: old, Implied: implied || to.excludes(old.Schema)})
+			changes = append(changes, Change{Old: old, Implied: implied || to.hasOtherCase(old.Schema)})
 		case old.Schema.UserOrdered:
-			order = append(order, old)
+			oldOrder = append(oldOrder, old)
 		}
 	}
+
 	for _, child := range to.children() {
-		old := before[child.instance()]
+		old := before[child.id()]
 		if old == nil && !child.Schema.Structural() {
 			changes = append(changes, Change{New: child})
 			continue
 		}
 		moved := false
 		if old != nil && old.Schema.UserOrdered {
-			moved = order[0] != old
-			order = order[1:]
+			moved = oldOrder[0] != old
+			oldOrder = oldOrder[1:]
 		}
 		if moved || old != nil && old.Value != child.Value {
 			changes = append(changes, Change{Old: old, New: child})
@@ -64,79 +68,20 @@ func appendDiff(changes []Change, from, to *Node, implied bool) []Change {
 	return changes
 }
 
-// Rebase carries over to n, an edited copy of base, what has since made base into other.
-// Where both have changed a node, n's change stands.
-func (n *Node) Rebase(base, other *Node) {
-	was := base.index()
-	theirs := other.index()
-	mine := n.index()
-	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
-		old := was[child.instance()]
-		their := theirs[child.instance()]
-		switch {
-		case old != nil && their == nil && !child.Schema.Structural():
-			return old.Value == child.Value && len(Diff(old, child)) == 0
-		case old != nil && their != nil && old.Value == child.Value:
-			child.Value = their.Value
-		}
-		child.Rebase(old, their)
-		return false
-	})
-	if n.keepsOrderOf(base) {
-		defer n.takeOrderOf(other)
-	}
-	for _, their := range other.children() {
-		switch old := was[their.instance()]; {
-		case mine[their.instance()] != nil || n.excludes(their.Schema):
-		case old == nil:
-			n.Children = append(n.Children, their.cloneUnder(n))
-		case old.Schema.Structural():
-			n.add(old.Schema, "").Rebase(old, their)
-		}
-	}
-}
-
-func (n *Node) positions() map[instance]int {
-	positions := map[instance]int{}
-	for i, child := range n.children() {
-		positions[child.instance()] = i + 1
-	}
-	return positions
-}
-
-// keepsOrderOf reports whether n's user-ordered entries are some of base's, in its order.
-func (n *Node) keepsOrderOf(base *Node) bool {
-	positions := base.positions()
-	last := 0
-	for _, child := range n.Children {
-		at := positions[child.instance()]
-		if child.Schema.UserOrdered {
-			if at <= last {
-				return false
-			}
-			last = at
-		}
-	}
-	return last > 0
-}
-
-func (n *Node) takeOrderOf(other *Node) {
-	positions := other.positions()
-	slices.SortStableFunc(n.Children, func(a, b *Node) int { return positions[a.instance()] - positions[b.instance()] })
-}
-
-// WriteChanges writes changes for people, each under the path of its parent. It says that a secret differs, but not how.
+// WriteChanges writes changes for people to read, as YAML marked with - and +, each under the path of its
+// parent. It shows that a secret differs, but not how.
 func WriteChanges(w io.Writer, changes []Change) error {
 	var out bytes.Buffer
-	heading := "\x00"
-	for _, c := range changes {
-		if parent := c.Node().Parent.Path(); parent != heading {
+	var heading string
+	for i, c := range changes {
+		if parent := c.Node().Parent.Path(); i == 0 || parent != heading {
 			heading = parent
 			out.WriteString(text.Printable(parent) + "/\n")
 		}
 		if c.Old != nil && c.New != nil && c.Old.Value == c.New.Value {
 			steps := c.New.Steps()
-			fmt.Fprintf(&out, "~ %s has moved\n", text.Printable(steps[len(steps)-1:].String()[1:]))
+			entry := strings.TrimPrefix(steps[len(steps)-1:].String(), "/")
+			fmt.Fprintf(&out, "~ %s has moved\n", text.Printable(entry))
 			continue
 		}
 		writeSide(&out, "- ", c.Old)
@@ -146,17 +91,19 @@ func WriteChanges(w io.Writer, changes []Change) error {
 	return err
 }
 
+// writeSide writes the old or the new node of a change, with its secrets masked and a mark before each line.
 func writeSide(out *bytes.Buffer, mark string, n *Node) {
 	if n == nil {
 		return
 	}
-	masked := n.cloneUnder(n.Parent)
+	masked := n.cloneWithParent(n.Parent)
 	masked.Walk(func(n *Node) bool {
 		if n.Schema.IsLeaf() && IsSecret(n.Schema) {
 			n.Value = "(secret)"
 		}
 		return true
 	})
+
 	var yaml strings.Builder
 	_ = Encode(&yaml, &Node{Children: []*Node{masked}}, YAML) // a builder does not fail
 	for line := range strings.Lines(yaml.String()) {

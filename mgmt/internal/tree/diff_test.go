@@ -37,10 +37,16 @@ func leaves(root *Node) (lines []string) {
 	return lines
 }
 
-// randomPorts gives each of some names no interface, or one with some leaves.
-func randomPorts(random *rand.Rand, names ...string) (entries []string) {
+// randomInterfaces returns list entries in YAML. Each name gets an entry with some random leaves, or none.
+func randomInterfaces(random *rand.Rand, names ...string) (entries []string) {
+	options := []string{
+		"",
+		", enabled: true",
+		", enabled: false",
+		", description: x, ipv4: {}",
+		", ipv4: {address: {ip: 10.0.0.1, prefix-length: 8}}",
+	}
 	for _, name := range names {
-		options := []string{"", ", enabled: true", ", enabled: false", ", description: x, ipv4: {}", ", ipv4: {address: {ip: 10.0.0.1, prefix-length: 8}}"}
 		if choice := random.IntN(len(options) + 1); choice < len(options) {
 			entries = append(entries, fmt.Sprintf("{name: %s%s}", name, options[choice]))
 		}
@@ -48,31 +54,35 @@ func randomPorts(random *rand.Rand, names ...string) (entries []string) {
 	return entries
 }
 
-func withPorts(t testing.TB, entries ...[]string) *Node {
+func withInterfaces(t testing.TB, entries ...[]string) *Node {
 	return read(t, "interfaces: {interface: ["+strings.Join(slices.Concat(entries...), ", ")+"]}")
 }
 
 func TestReplaceDiffAndRebaseAgreeWithSetsOfLeaves(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 500 {
-		mineBefore := randomPorts(random, "a", "b")
-		mineAfter := randomPorts(random, "a", "b")
-		theirsBefore := randomPorts(random, "c")
-		theirsAfter := randomPorts(random, "c")
-		base := withPorts(t, mineBefore, theirsBefore)
-		mine := withPorts(t, mineAfter, theirsBefore)
-		theirs := withPorts(t, mineBefore, theirsAfter)
+		mineBefore := randomInterfaces(random, "a", "b")
+		mineAfter := randomInterfaces(random, "a", "b")
+		theirsBefore := randomInterfaces(random, "c")
+		theirsAfter := randomInterfaces(random, "c")
+		base := withInterfaces(t, mineBefore, theirsBefore)
+		mine := withInterfaces(t, mineAfter, theirsBefore)
+		theirs := withInterfaces(t, mineBefore, theirsAfter)
+
 		if same := slices.Equal(leaves(base), leaves(mine)); same != (len(Diff(base, mine)) == 0) {
 			t.Fatalf("Diff is wrong about %q and %q", leaves(base), leaves(mine))
 		}
+
 		message, _ := ReadMessage([]byte(encoded(mine, JSON)), JSON)
 		edit, err := ReadEdit(message, Replace)
 		replaced := base.Clone()
-		if conflicts := replaced.Apply(edit); err != nil || conflicts != nil || encoded(replaced, YAML) != encoded(mine, YAML) {
+		conflicts := replaced.Apply(edit)
+		if err != nil || conflicts != nil || encoded(replaced, YAML) != encoded(mine, YAML) {
 			t.Fatalf("replacing with %q gives %q (%v)", leaves(mine), leaves(replaced), err)
 		}
+
 		mine.Rebase(base, theirs)
-		if want := leaves(withPorts(t, mineAfter, theirsAfter)); !slices.Equal(leaves(mine), want) {
+		if want := leaves(withInterfaces(t, mineAfter, theirsAfter)); !slices.Equal(leaves(mine), want) {
 			t.Fatalf("Rebase gives %q, not %q", leaves(mine), want)
 		}
 	}
@@ -87,6 +97,7 @@ func TestOrderIsAChangeOnlyWhereItMatters(t *testing.T) {
 	if want := "/ietf-netconf-acm:nacm/\n~ rule-list[name='b'] has moved\n~ rule-list[name='a'] has moved\n"; out.String() != want {
 		t.Errorf("got\n%s", &out)
 	}
+
 	candidate := lists("a", "b")
 	candidate.Rebase(lists("a", "b"), lists("b", "a"))
 	candidate.Normalize()
@@ -97,10 +108,14 @@ func TestOrderIsAChangeOnlyWhereItMatters(t *testing.T) {
 
 // No message may panic as an edit, a filter or an action, and what an edit leaves must load again.
 func FuzzMessage(f *testing.F) {
-	const config = `{interfaces: {interface: {name: a, type: other}}, nacm: {rule-list: [{name: a, rule: {name: r, path: /system, action: deny}}, {name: b}]}}`
+	const config = `{
+  interfaces: {interface: {name: a, type: other}},
+  nacm: {rule-list: [{name: a, rule: {name: r, path: /system, action: deny}}, {name: b}]}}`
 	f.Add(encoded(read(f, "---\n"+config), XML))
-	f.Add(`<nacm xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-acm" xmlns:y="urn:ietf:params:xml:ns:yang:1"><rule-list y:insert="after" y:key="[name='b']" operation="replace"><name>a</name></rule-list></nacm>`)
-	f.Add(`<routing xmlns="urn:ietf:params:xml:ns:yang:ietf-routing"><ribs><rib operation="delete"><name>a</name><active-route/></rib></ribs></routing>`)
+	f.Add(`<nacm xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-acm" xmlns:y="urn:ietf:params:xml:ns:yang:1">
+		<rule-list y:insert="after" y:key="[name='b']" operation="replace"><name>a</name></rule-list></nacm>`)
+	f.Add(`<routing xmlns="urn:ietf:params:xml:ns:yang:ietf-routing">
+		<ribs><rib operation="delete"><name>a</name><active-route/></rib></ribs></routing>`)
 	f.Fuzz(func(t *testing.T, text string) {
 		message, fault := ReadMessage([]byte(text), XML)
 		if fault != nil {

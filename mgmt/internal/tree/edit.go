@@ -12,7 +12,8 @@ import (
 // Operation is what an edit does to a node (RFC 6241 7.2).
 type Operation string
 
-// The operations.
+// The operations. Delete is refused if the node does not exist, and Remove is not. None changes nothing by
+// itself, and only leads to nodes that have operations of their own.
 const (
 	Merge   Operation = "merge"
 	Replace Operation = "replace"
@@ -24,7 +25,7 @@ const (
 
 func (op Operation) removes() bool { return op == Delete || op == Remove }
 
-// Where is a position in a list that its user orders.
+// Where is a position in a user-ordered list (RFC 7950 7.8.6).
 type Where string
 
 // The positions.
@@ -35,70 +36,81 @@ const (
 	After  Where = "after"
 )
 
-// placement is a position, with the entry that Before and After refer to.
-type placement struct {
-	Where Where
-	Point Step
+// isRelative reports whether a position needs another entry to refer to.
+func (w Where) isRelative() bool { return w == Before || w == After }
+
+// insertion is a position, with the entry that Before and After refer to.
+type insertion struct {
+	where Where
+	point Step
 }
 
 // Edit is a change to a configuration, in the form of <edit-config>: a tree whose nodes may have operations.
+// Node.Apply makes the change.
 type Edit struct {
 	root      *Node
-	operation Operation // of the root
-	target    *Node     // of an edit that was made for a path
+	operation Operation // This is for the nodes that have no other, like NETCONF's <default-operation>.
+	target    *Node     // This is the node that the request's path names, or else the root.
 }
 
-// ReadEdit reads an edit of the whole datastore from an element that holds top-level nodes.
+// ReadEdit reads an edit of the whole datastore from an element that holds top-level nodes. The operation is
+// for the nodes that do not name their own.
 func ReadEdit(config *Element, operation Operation) (*Edit, error) {
 	root := NewRoot()
 	b := binder{editing: true}
-	b.members(root, config)
-	return &Edit{root, operation, root}, b.faults().In("")
+	b.bindMembers(root, config)
+	return &Edit{root: root, operation: operation, target: root}, b.faults().In("")
 }
 
-// EditAt returns an edit of the node at a path, which is not empty. The body's one member is that
-// node; a list entry may leave its keys to the path. Deleting or moving takes no body.
-// Merge, Replace and Create make the ancestors that are missing.
+// EditAt returns an edit of the node at a path, which must not be empty. The body has one member, which is
+// that node. A list entry may leave out the keys that the path gives. To delete or move the node, pass a nil
+// body. With a body, the edit also makes the ancestors that are missing.
 func EditAt(path Path, operation Operation, body *Element) (*Edit, error) {
 	last := path[len(path)-1]
-	edit, err := stem(path)
+	edit, err := emptyEditAt(path)
 	if err != nil {
 		return nil, err
 	}
 	if body == nil {
 		if last.Schema.IsKey() {
-			return nil, keyIsFixed(path, "deleted")
+			return nil, keyChangeError(path, "deleted")
 		}
-		edit.target.requested().operation = operation
+		edit.target.ensureAttributes().operation = operation
 		return edit, nil
 	}
+
 	edit, err = editUnder(path[:len(path)-1], operation, body, last)
 	if err != nil {
 		return nil, err
 	}
 	edit.operation = Merge
 	if !last.matches(edit.target) {
-		return nil, &Error{Path: path.String(), Problem: "the body is not the node that the path names", Fix: "give both the same name and keys"}
+		return nil, &Error{
+			Path:    path.String(),
+			Problem: "the body is not the node that the path names",
+			Fix:     "give both the same name and keys",
+		}
 	}
 	return edit, nil
 }
 
 // EditEntries is EditAt for a whole list or leaf-list. Replace removes the entries that the body lacks.
 func EditEntries(path Path, operation Operation, body *Element) (*Edit, error) {
-	edit, err := stem(path[:len(path)-1])
+	edit, err := emptyEditAt(path[:len(path)-1])
 	if err != nil {
 		return nil, err
 	}
-	parent := edit.target
-	b := binder{editing: true}
-	keys := len(parent.Children)
-	b.members(parent, body.withTarget(parent.Schema, Step{}))
-	for _, entry := range parent.Children[keys:] {
-		entry.requested().operation = operation
-	}
 	edit.operation = Merge
+	parent := edit.target
+	keyCount := len(parent.Children)
+
+	b := binder{editing: true}
+	b.bindMembers(parent, completeBody(body, parent.Schema, Step{}))
+	for _, entry := range parent.Children[keyCount:] {
+		entry.ensureAttributes().operation = operation
+	}
 	if operation == Replace {
-		parent.requested().replaces = path.Schema()
+		parent.ensureAttributes().replaces = path.Schema()
 	}
 	return edit, b.faults().In("")
 }
@@ -108,134 +120,159 @@ func EditUnder(parent Path, body *Element) (*Edit, error) {
 	return editUnder(parent, Create, body, Step{})
 }
 
+// editUnder returns an edit of the one member of a body, as a child of the node at a path. If the request's
+// path names that child too, expected is the step to it.
 func editUnder(path Path, operation Operation, body *Element, expected Step) (*Edit, error) {
-	edit, err := stem(path)
+	edit, err := emptyEditAt(path)
 	if err != nil {
 		return nil, err
 	}
-	parent := edit.target
-	keys := edit.target.Children
-	b := binder{editing: true}
+	const oneEach = "send each in a request of its own"
 	if body.Only() == nil {
-		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one node", Fix: "send each in a request of its own"}
+		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one node", Fix: oneEach}
 	}
-	b.members(parent, body.withTarget(parent.Schema, expected))
+
+	parent := edit.target
+	keyCount := len(parent.Children)
+	b := binder{editing: true}
+	b.bindMembers(parent, completeBody(body, parent.Schema, expected))
 	if len(b.found) > 0 {
 		return nil, b.faults()
 	}
-	bound := parent.Children[len(keys):]
+	bound := parent.Children[keyCount:]
 	if len(bound) != 1 {
-		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one entry", Fix: "send each in a request of its own"}
+		return nil, &Error{Path: path.String(), Problem: "the body must hold exactly one entry", Fix: oneEach}
 	}
-	n := bound[0]
-	edit.target = n
-	n.requested().operation = operation
-	if n.Schema.IsKey() && (n.Value != parent.key(n.Schema.Name) || operation == Create) {
-		return nil, keyIsFixed(n.Steps(), "changed")
+
+	target := bound[0]
+	if target.Schema.IsKey() && (target.Value != parent.key(target.Schema.Name) || operation == Create) {
+		return nil, keyChangeError(target.Steps(), "changed")
 	}
+	target.ensureAttributes().operation = operation
+	edit.target = target
 	return edit, nil
 }
 
-func (e *Element) withTarget(parent *schema.Node, expected Step) *Element {
-	return &Element{format: e.format, shape: object, children: []*Element{e.Only().asTarget(parent, expected)}}
-}
-
-// asTarget supplies what a client may leave out because the path says it: an entry's brackets and keys.
-func (e *Element) asTarget(parent *schema.Node, expected Step) *Element {
-	s := parent.Child(e.name)
-	if s == nil || !s.Repeats() {
-		return e
-	}
-	entries := []*Element{e}
-	if e.shape == array {
-		entries = e.children
-	}
-	for _, key := range slices.Sorted(maps.Keys(expected.Keys)) {
-		for _, entry := range entries {
-			given := slices.ContainsFunc(entry.children, func(child *Element) bool { return child.Local() == key })
-			if s == expected.Schema && s.Kind == facts.List && !given && (entry.shape == object || entry.shape == null) {
-				entry.shape = object
-				entry.children = append(entry.children, &Element{format: YAML, name: key, text: expected.Keys[key]})
+// completeBody supplies what a client may leave out of a body's one member because the path says it: the
+// brackets around a list entry, and the entry's keys.
+func completeBody(body *Element, parent *schema.Node, expected Step) *Element {
+	member := body.Only()
+	if s := parent.Child(member.name); s != nil && s.Repeats() {
+		entries := []*Element{member}
+		if member.shape == array {
+			entries = member.children
+		}
+		if s == expected.Schema && s.Kind == facts.List {
+			for _, entry := range entries {
+				entry.addMissingKeys(expected.Keys)
 			}
 		}
+		if member.format != XML {
+			member = &Element{format: member.format, name: member.name, line: member.line, shape: array, children: entries}
+		}
 	}
-	if e.format == XML {
-		return e
-	}
-	return &Element{format: e.format, name: e.name, line: e.line, shape: array, children: entries}
+	return &Element{format: body.format, shape: object, children: []*Element{member}}
 }
 
-// stem returns an edit that does nothing but lead to a path.
-func stem(path Path) (*Edit, error) {
+// addMissingKeys gives a list entry those of some keys that it lacks.
+func (e *Element) addMissingKeys(keys map[string]string) {
+	if e.shape != object && e.shape != null {
+		return
+	}
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
+		given := slices.ContainsFunc(e.children, func(child *Element) bool { return child.Local() == key })
+		if !given {
+			e.shape = object
+			e.children = append(e.children, &Element{format: YAML, name: key, text: keys[key]})
+		}
+	}
+}
+
+// emptyEditAt returns an edit that changes nothing, and whose target is the node at a path. The path must
+// name one node of the configuration. The target's only children are its keys.
+func emptyEditAt(path Path) (*Edit, error) {
 	for i, step := range path {
 		switch {
 		case step.Schema.State:
-			return nil, isState(path[:i+1])
+			return nil, stateError(path[:i+1])
 		case !step.Single():
-			return nil, &Error{Path: path[:i+1].String(), Problem: "the path does not name one entry of " + step.Schema.Name, Fix: "give all its keys"}
+			return nil, &Error{
+				Path:    path[:i+1].String(),
+				Problem: "the path does not name one entry of " + step.Schema.Name,
+				Fix:     "give all its keys",
+			}
 		}
 	}
+
 	target := path.Instance()
 	root := target
 	for root.Parent != nil {
 		root = root.Parent
 	}
-	return &Edit{root, None, target}, nil
+	return &Edit{root: root, operation: None, target: target}, nil
 }
 
-// CheckRemoval says why the nodes at a path cannot be removed.
+// CheckRemoval returns an error if the nodes at a path cannot be removed, because they are state or keys.
 func CheckRemoval(path Path) error {
 	switch s := path.Schema(); {
 	case s.State:
-		return isState(path)
+		return stateError(path)
 	case s.IsKey():
-		return keyIsFixed(path, "deleted")
+		return keyChangeError(path, "deleted")
 	}
 	return nil
 }
 
-func isState(path Path) *Error {
+func stateError(path Path) *Error {
 	return &Error{Path: path.String(), Problem: fmt.Sprintf("%q is state, which cannot be configured", path.Schema().Name)}
 }
 
-func keyIsFixed(path Path, verb string) *Error {
-	return &Error{Path: path.String(), Problem: fmt.Sprintf("%q is a key, which cannot be %s", path.Schema().Name, verb), Fix: "delete the whole entry"}
+func keyChangeError(path Path, verb string) *Error {
+	return &Error{
+		Path:    path.String(),
+		Problem: fmt.Sprintf("%q is a key, which cannot be %s", path.Schema().Name, verb),
+		Fix:     "delete the whole entry",
+	}
 }
 
-// Target is the node that the edit is about.
+// Target returns the node that the edit is about. It is in the edit, not in a configuration.
 func (e *Edit) Target() *Node { return e.target }
 
-// Walk visits the nodes that the edit names, until visit returns false.
+// Walk visits each node of the edit with the operation that applies to it, until visit returns false.
 func (e *Edit) Walk(visit func(*Node, Operation) bool) {
 	e.root.Walk(func(n *Node) bool { return visit(n, n.operation(e.operation)) })
 }
 
-// Place says where the target goes in its list. The point is for Before and After.
+// Place says where the target is to go in its user-ordered list. For Before and After, point is the path of
+// another entry of that list. For First and Last it must be empty.
 func (e *Edit) Place(where Where, point Path) error {
-	place := placement{Where: where}
-	switch relative := where == Before || where == After; {
+	insert := insertion{where: where}
+	switch relative := where.isRelative(); {
 	case relative != (len(point) > 0):
 		return Refusal(InvalidValue, "a point goes with before and after, and only with those", "give both or neither")
 	case relative && (point.Schema() != e.target.Schema || !point[:len(point)-1].Covers(e.target)):
 		return &Error{Path: point.String(), Problem: "the point is not in the target's list", Fix: "name one of its entries"}
 	case relative:
-		place.Point = point[len(point)-1]
+		insert.point = point[len(point)-1]
 	}
-	if err := e.target.setPlace(place); err != nil {
+	if err := e.target.setInsertion(insert); err != nil {
 		return err
 	}
 	return nil
 }
 
-func (n *Node) setPlace(place placement) *Error {
+// setInsertion records where a node of an edit is to go, if its list allows that.
+func (n *Node) setInsertion(insert insertion) *Error {
 	switch {
 	case !n.Schema.UserOrdered:
-		return Refusal(InvalidValue, fmt.Sprintf("the order of %q is not the user's to choose", n.Schema.Name), "leave the position out")
-	case !slices.Contains([]Where{First, Last, Before, After}, place.Where):
-		return Refusal(InvalidValue, fmt.Sprintf("there is no position %q", shortened(string(place.Where))), "use first, last, before or after")
-	case place.Point.Schema != nil && !place.Point.Single():
+		problem := fmt.Sprintf("the order of %q is not the user's to choose", n.Schema.Name)
+		return Refusal(InvalidValue, problem, "leave the position out")
+	case !slices.Contains([]Where{First, Last, Before, After}, insert.where):
+		problem := fmt.Sprintf("there is no position %q", shorten(string(insert.where)))
+		return Refusal(InvalidValue, problem, "use first, last, before or after")
+	case insert.point.Schema != nil && !insert.point.Single():
 		return Refusal(InvalidValue, "the point does not name one entry", "give all its keys")
 	}
-	n.requested().place = place
+	n.ensureAttributes().insert = insert
 	return nil
 }

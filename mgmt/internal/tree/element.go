@@ -7,13 +7,13 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// Element is a piece of a document, before it is matched to the schema.
+// Element is a piece of a JSON, XML or YAML document, before it is matched to the schema.
 type Element struct {
 	format   Format
-	name     string // with its module, if it names one
+	name     string // It is "module:name" if the document gives a module.
 	line     int
 	shape    shape
-	form     schema.Form
+	form     schema.Form // This is how a scalar was written.
 	text     string
 	children []*Element
 
@@ -23,16 +23,18 @@ type Element struct {
 	scope      *scope
 }
 
+// shape is what an element holds: a value, named members, the items of an array, or nothing.
 type shape uint8
 
 const (
 	scalar shape = iota
 	object
 	array
-	null // YAML's missing value, or an XML element with nothing in it
+	null // JSON's null, YAML's missing value, or an XML element with nothing in it
 )
 
-// scope is the XML prefixes that an element declares, and those around it.
+// scope maps the XML prefixes that an element declares to their namespaces. The default namespace has the
+// prefix "". Other prefixes are looked up in the outer scope.
 type scope struct {
 	namespaces map[string]string
 	outer      *scope
@@ -51,32 +53,33 @@ func (s *scope) module(prefix string) string {
 	return ""
 }
 
-// Scalar returns a value that is not from a document, and so may stand for any type.
+// Scalar returns an element for a value that is not from a document. Its text may stand for any type.
 func Scalar(text string) *Element { return &Element{format: YAML, text: text} }
 
-// Array returns the entries of a list or leaf-list as one value.
+// Array returns an element that holds the entries of a list or leaf-list.
 func Array(items []*Element) *Element { return &Element{format: YAML, shape: array, children: items} }
 
-// Member returns an object whose one member is a node with a value.
+// Member returns an object with one member, which has the name of a schema node and the given value.
 func Member(s *schema.Node, value *Element) *Element {
 	named := *value
 	named.name = s.FullName()
 	return &Element{format: value.format, shape: object, children: []*Element{&named}}
 }
 
-// Name is "module:name" if the element names a module that segue has.
+// Name returns the element's name, as "module:name" if it names a module that segue has.
 func (e *Element) Name() string { return e.name }
 
-// Local is the name alone.
+// Local returns the name without its module.
 func (e *Element) Local() string { return e.name[strings.LastIndex(e.name, ":")+1:] }
 
-// Namespace is that of an XML element.
+// Namespace returns the namespace of an XML element. It is empty in the other formats.
 func (e *Element) Namespace() string { return e.namespace }
 
-// Text is the value, without space around it.
+// Text returns the element's value, without the space around it.
 func (e *Element) Text() string { return strings.TrimSpace(e.text) }
 
-// Children returns the members. Each item of an array is one, as in XML.
+// Children returns the members of an object. An array gives one member for each item, with the array's name,
+// so that callers see the same in every format.
 func (e *Element) Children() (children []*Element) {
 	for _, child := range e.children {
 		if child.shape != array {
@@ -84,7 +87,8 @@ func (e *Element) Children() (children []*Element) {
 			continue
 		}
 		for _, item := range child.children {
-			item.name, children = child.name, append(children, item)
+			item.name = child.name
+			children = append(children, item)
 		}
 	}
 	return children
@@ -101,21 +105,26 @@ func (e *Element) Only() *Element {
 // Blank reports whether a message held nothing at all.
 func (e *Element) Blank() bool { return e.shape == null }
 
-// Attributes returns those of an XML element, with its namespace declarations.
+// Attributes returns the attributes of an XML element, including its namespace declarations.
 func (e *Element) Attributes() []xml.Attr { return e.attributes }
 
-// Attribute returns the value of the attribute with a local name.
+// Attribute returns the value of the attribute that has a local name, in whichever namespace.
 func (e *Element) Attribute(local string) (value string, found bool) {
 	for _, a := range e.attributes {
-		if a.Name.Local == local && !isDeclaration(a) {
+		if a.Name.Local == local && !isNamespaceDeclaration(a) {
 			return a.Value, true
 		}
 	}
 	return "", false
 }
 
-func isDeclaration(a xml.Attr) bool {
+// hasUnknownNamespace reports whether an XML element is in a namespace that none of segue's modules has.
+func (e *Element) hasUnknownNamespace() bool {
+	return e.namespace != "" && schema.Load().ModuleAt(e.namespace) == nil
+}
+
+func isNamespaceDeclaration(a xml.Attr) bool {
 	return a.Name.Space == "xmlns" || a.Name == xml.Name{Local: "xmlns"}
 }
 
-func isAttribute(a xml.Attr) bool { return !isDeclaration(a) }
+func isOrdinaryAttribute(a xml.Attr) bool { return !isNamespaceDeclaration(a) }

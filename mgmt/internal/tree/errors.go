@@ -10,20 +10,21 @@ import (
 	"github.com/segue-routing/segue/internal/base/text"
 )
 
-// Error is one fault in a document or a request.
+// Error is one fault in a document or a request. Only Problem is always set.
 type Error struct {
 	File    string
 	Line    int
-	Path    string
-	Problem string
-	Fix     string
+	Path    string // This is the instance identifier of the faulty node.
+	Problem string // This says what is wrong.
+	Fix     string // This says what the user can do about it.
 
-	Tag    Tag    // InvalidValue if empty
-	AppTag string // RFC 7950 15
+	// These are the fields of NETCONF's <rpc-error> (RFC 6241 4.3).
+	Tag    Tag    // An empty tag means InvalidValue.
+	AppTag string // RFC 7950 15 defines these.
 	Info   Info
 }
 
-// Tag is the kind of a fault, as RFC 6241 A names it. Each transport has its own form for it.
+// Tag is the kind of a fault: an error-tag of RFC 6241 Appendix A. Each transport maps it to its own status.
 type Tag string
 
 // The tags.
@@ -48,11 +49,11 @@ const (
 	Malformed        Tag = "malformed-message"
 )
 
-// Info is the details that go with some tags.
+// Info is the error-info that goes with some tags.
 type Info struct {
-	Element, Attribute, Namespace string
-	Choice                        string // that is mandatory and missing
-	Session                       uint32 // that holds a lock
+	Element, Attribute, Namespace string // These name what is bad, unknown or missing.
+	Choice                        string // This is a mandatory choice that has no case.
+	Session                       uint32 // This is the session that holds a lock.
 }
 
 // Refusal returns a fault that is at no place in the data.
@@ -60,23 +61,28 @@ func Refusal(tag Tag, problem, fix string) *Error {
 	return &Error{Tag: tag, Problem: problem, Fix: fix}
 }
 
-// Faults returns any error as copies of its first faults, which all have a tag.
+// Faults turns any error into the faults that a transport sends to its client. They are copies, each has a
+// tag, and there are no more than Errors.Error shows. An error from another package becomes OperationFailed.
 func Faults(err error) Errors {
-	list, many := errors.AsType[Errors](err)
+	var found Errors
 	if one, ok := errors.AsType[*Error](err); ok {
-		list = Errors{one}
-	} else if !many {
-		list = Errors{{Tag: OperationFailed, Problem: err.Error()}}
+		found = Errors{one}
+	} else if many, ok := errors.AsType[Errors](err); ok {
+		found = many
+	} else {
+		found = Errors{{Tag: OperationFailed, Problem: err.Error()}}
 	}
-	list = slices.Clone(list[:min(len(list), mostShown)])
-	for i, e := range list {
-		list[i] = new(*e)
-		list[i].Tag = cmp.Or(e.Tag, InvalidValue)
+
+	var copies Errors
+	for _, e := range found[:min(len(found), maxFaultsShown)] {
+		fault := *e
+		fault.Tag = cmp.Or(fault.Tag, InvalidValue)
+		copies = append(copies, &fault)
 	}
-	return list
+	return copies
 }
 
-// Message is the problem and its fix, on one line.
+// Message returns the problem and its fix, on one line that is safe to print.
 func (e *Error) Message() string {
 	if e.Fix == "" {
 		return text.Printable(e.Problem)
@@ -84,34 +90,40 @@ func (e *Error) Message() string {
 	return text.Printable(e.Problem + "; fix: " + e.Fix)
 }
 
-// ExistingPath is as much of the path as the schema has, which is what an instance identifier may hold.
+// ExistingPath returns the longest start of the fault's path that is a valid instance identifier, as an
+// error-path must be. It stops before an unknown name, and before a list entry that lacks a key.
 func (e *Error) ExistingPath() string {
-	for text := e.Path; text != ""; text = text[:max(0, strings.LastIndex(text, "/"))] {
+	const longestSearched = 4096 // Each slash in a key costs one more parse of the whole path.
+	for text := e.Path; text != ""; {
 		if path, err := ParsePath(text); err == nil {
 			if at := slices.IndexFunc(path, func(step Step) bool { return !step.Single() }); at >= 0 {
 				path = path[:at]
 			}
 			return path.String()
 		}
-		if len(e.Path) > 4096 {
-			break // a key that long is not worth the search
+		if len(e.Path) > longestSearched {
+			break
 		}
+		lastSlash := max(0, strings.LastIndex(text, "/"))
+		text = text[:lastSlash]
 	}
 	return ""
 }
 
-// Layer is the error-type of RFC 6241 4.3.
+// Layer returns the protocol layer at which the fault occurred, which is NETCONF's error-type (RFC 6241 4.3).
 func (e *Error) Layer() string {
 	switch {
 	case e.Tag == Malformed || e.Info.Element == "rpc":
 		return "rpc"
-	case e.Tag == DataExists || e.Tag == DataMissing: // RFC 6241 A has them in no other
+	case e.Tag == DataExists || e.Tag == DataMissing:
+		return "application" // RFC 6241 Appendix A allows these tags at no other layer.
 	case e.Path == "" && e.Tag != OperationFailed || strings.HasPrefix(e.Path, "/ietf-netconf:rpc"):
 		return "protocol"
 	}
 	return "application"
 }
 
+// Error returns the fault for a terminal, with its place and its fix on lines of their own.
 func (e *Error) Error() string {
 	var b strings.Builder
 	switch {
@@ -134,23 +146,26 @@ func (e *Error) Error() string {
 type Errors []*Error
 
 const (
-	mostShown = 20
-	// mostFaults is where the search for more stops.
-	mostFaults = 1000
+	// maxFaultsShown is how many faults are printed, or sent to a client.
+	maxFaultsShown = 20
+	// maxFaults is where the search for more stops.
+	maxFaults = 1000
 )
 
+// Error returns the first faults one after another, and counts the rest.
 func (list Errors) Error() string {
 	var lines []string
-	for _, e := range list[:min(len(list), mostShown)] {
+	for _, e := range list[:min(len(list), maxFaultsShown)] {
 		lines = append(lines, e.Error())
 	}
-	if len(list) > mostShown {
-		lines = append(lines, fmt.Sprintf("and %d more", len(list)-mostShown))
+	if len(list) > maxFaultsShown {
+		lines = append(lines, fmt.Sprintf("and %d more", len(list)-maxFaultsShown))
 	}
 	return strings.Join(lines, "\n")
 }
 
-// In returns the faults as an error in a file, in the order of its lines, or nil if there are none.
+// In returns the faults as an error, or nil if there are none. It sets the file of each, and sorts them by
+// line.
 func (list Errors) In(file string) error {
 	if len(list) == 0 {
 		return nil
@@ -162,9 +177,20 @@ func (list Errors) In(file string) error {
 	return list
 }
 
+// add records a fault at a node, unless the list is full.
 func (list *Errors) add(n *Node, e Error) {
-	if len(*list) < mostFaults {
-		e.Line, e.Path = n.Line(), n.Path()
+	if len(*list) < maxFaults {
+		e.Line = n.Line()
+		e.Path = n.Path()
 		*list = append(*list, &e)
 	}
+}
+
+// shorten cuts text from a user to a length that an error can quote.
+func shorten(s string) string {
+	const longest = 120
+	if len(s) > longest {
+		return s[:longest] + "..."
+	}
+	return s
 }

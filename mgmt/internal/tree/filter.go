@@ -6,65 +6,79 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-// Filter selects parts of a tree, as a subtree filter does (RFC 6241 6). Nil selects everything.
+// Filter selects parts of a tree, as a subtree filter does (RFC 6241 6). It is itself a tree, which follows the
+// schema. A nil filter selects everything.
 type Filter struct {
-	schema *schema.Node // nil matches nothing
-	// conditions is the values that leaves must have, for anything here to be selected.
+	schema *schema.Node
+	// conditions must all hold for a node, or nothing in it is selected.
 	conditions []condition
-	children   []*Filter
-	whole      bool
+	// children select among the node's children, which makes this a containment node (RFC 6241 6.2.3).
+	children []*Filter
+	// whole selects the node with all that is under it, as a selection node does (RFC 6241 6.2.4).
+	whole bool
 }
 
+// condition demands that a leaf has a value.
 type condition struct {
-	leaf  *schema.Node // nil never holds
+	leaf  *schema.Node // With a nil leaf, the condition never holds.
 	value string
-	// selects is set for a content match node, which is itself selected if all its siblings hold.
+	// selects is set for a content match node, which is itself selected if all its siblings hold
+	// (RFC 6241 6.2.5). It is not set for a key in a path.
 	selects bool
 }
 
-// PathFilter selects the nodes at any of some paths, which all start at the node that it is applied to.
+// PathFilter returns a filter for the nodes at any of some paths. The paths start at the node that the filter
+// will be applied to.
 func PathFilter(paths ...Path) *Filter {
 	top := &Filter{}
 	for _, path := range paths {
 		f := top
 		for _, step := range path {
-			var conditions []condition
-			for _, key := range step.KeyNames() {
-				if value, given := step.Keys[key]; given {
-					conditions = append(conditions, condition{leaf: cmp.Or(step.Schema.Child(key), step.Schema), value: value})
-				}
-			}
-			f = f.childFor(step.Schema, conditions)
+			f = f.childFor(step.Schema, keyConditions(step))
 		}
 		f.whole = true
 	}
 	return top
 }
 
+// keyConditions returns a condition for each key that a step gives.
+func keyConditions(step Step) (conditions []condition) {
+	for _, key := range step.KeyNames() {
+		if value, given := step.Keys[key]; given {
+			leaf := cmp.Or(step.Schema.Child(key), step.Schema) // An entry of a leaf-list is its own key.
+			conditions = append(conditions, condition{leaf: leaf, value: value})
+		}
+	}
+	return conditions
+}
+
+// childFor returns the child filter for a schema node and conditions, and adds it if there is none yet.
 func (f *Filter) childFor(s *schema.Node, conditions []condition) *Filter {
 	for _, child := range f.children {
 		if child.schema == s && slices.Equal(child.conditions, conditions) {
 			return child
 		}
 	}
-	f.children = append(f.children, &Filter{schema: s, conditions: conditions})
-	return f.children[len(f.children)-1]
+	child := &Filter{schema: s, conditions: conditions}
+	f.children = append(f.children, child)
+	return child
 }
 
-// SubtreeFilter reads the content of a <filter> for the nodes under a root.
+// SubtreeFilter reads the content of NETCONF's <filter>, for the nodes under a root of the schema. An unknown
+// name in it is no error, and matches nothing.
 func SubtreeFilter(root *schema.Node, e *Element) (*Filter, error) {
-	const most = 10_000 // each may be tried on every entry of a list
-	if e.count() > most {
-		return nil, Refusal(TooBig, fmt.Sprintf("the filter has more than %d elements", most), "select their parent")
+	const maxElements = 10_000 // Each may be tried on every entry of a list.
+	if e.count() > maxElements {
+		return nil, Refusal(TooBig, fmt.Sprintf("the filter has more than %d elements", maxElements), "select their parent")
 	}
 	f := subtreeFilter(root, e)
-	f.whole = false // an empty filter selects nothing (RFC 6241 6.4.2)
+	f.whole = false // An empty filter selects nothing (RFC 6241 6.4.2).
 	return f, nil
 }
 
+// count returns the number of elements in a subtree.
 func (e *Element) count() int {
 	count := 1
 	for _, child := range e.children {
@@ -73,12 +87,14 @@ func (e *Element) count() int {
 	return count
 }
 
+// subtreeFilter returns the filter that an element makes for the schema node s. It selects the whole node if
+// it has nothing but content match nodes.
 func subtreeFilter(s *schema.Node, e *Element) *Filter {
 	f := &Filter{schema: s, whole: true}
 	for _, member := range e.children {
-		matches := member.schemas(s)
+		matches := member.matchingSchemas(s)
 		if member.shape == scalar {
-			f.conditions = append(f.conditions, member.condition(matches))
+			f.conditions = append(f.conditions, member.contentMatch(matches))
 			continue
 		}
 		for _, child := range matches {
@@ -89,36 +105,41 @@ func subtreeFilter(s *schema.Node, e *Element) *Filter {
 	return f
 }
 
-// schemas returns the children that an element of a filter names. Without a
-// namespace of its own it names those of every module (RFC 6241 6.2.1).
-func (e *Element) schemas(parent *schema.Node) (matches []*schema.Node) {
-	if slices.ContainsFunc(e.attributes, isAttribute) {
-		return nil // no node has attributes to match
+// matchingSchemas returns the children of parent that an element of a filter names. Without a namespace of its
+// own, it names those of every module (RFC 6241 6.2.1).
+func (e *Element) matchingSchemas(parent *schema.Node) (matches []*schema.Node) {
+	if slices.ContainsFunc(e.attributes, isOrdinaryAttribute) {
+		return nil // No node has attributes to match (RFC 6241 6.2.2).
 	}
+	anyModule := e.namespace == "" || e.namespace == NetconfNamespace
 	for _, s := range parent.Children {
-		if !s.Unsupported && s.Name == e.Local() && (e.name == s.FullName() || e.namespace == "" || e.namespace == NetconfNamespace) {
+		if !s.Unsupported && s.Name == e.Local() && (anyModule || e.name == s.FullName()) {
 			matches = append(matches, s)
 		}
 	}
 	return matches
 }
 
-func (e *Element) condition(leaves []*schema.Node) condition {
+// contentMatch returns the condition of a content match node, on the first of the candidates that is a leaf
+// and can have its value. If there is no such leaf, the condition never holds.
+func (e *Element) contentMatch(candidates []*schema.Node) condition {
 	trimmed := *e
 	trimmed.text = e.Text()
-	for _, s := range leaves {
-		if s.IsLeaf() {
-			if value, err := leafValue(s, &trimmed); err == nil {
-				return condition{s, value, true}
-			}
+	for _, s := range candidates {
+		if !s.IsLeaf() {
+			continue
+		}
+		if value, err := leafValue(s, &trimmed); err == nil {
+			return condition{leaf: s, value: value, selects: true}
 		}
 	}
 	return condition{}
 }
 
-// Want returns a path that all that the filter looks at is under, so that nothing else need be built.
+// Want returns a path that leads to all that the filter looks at. Given to NewWriter, it saves building the
+// state that the filter would only remove.
 func (f *Filter) Want() (path Path) {
-	for f != nil && !f.whole && len(f.children) == 1 && f.onlyKeys() {
+	for f != nil && !f.whole && len(f.children) == 1 && f.testsOnlyKeys() {
 		f = f.children[0]
 		step := Step{Schema: f.schema, Keys: map[string]string{}}
 		for _, c := range f.conditions {
@@ -131,32 +152,45 @@ func (f *Filter) Want() (path Path) {
 	return path
 }
 
-func (f *Filter) onlyKeys() bool {
+func (f *Filter) testsOnlyKeys() bool {
 	return !slices.ContainsFunc(f.conditions, func(c condition) bool { return c.leaf == nil || !c.leaf.IsKey() })
 }
 
-func (c condition) holdsFor(n *Node) bool { return n.Schema == c.leaf && n.Value == c.value }
+func (c condition) matches(n *Node) bool { return n.Schema == c.leaf && n.Value == c.value }
 
-// Filter removes all but what a filter selects, its ancestors and their keys. It reports whether anything is selected.
+// conditionsHold reports whether each of a filter's conditions is met by a node, or by one of its children.
+func (f *Filter) conditionsHold(n *Node) bool {
+	for _, c := range f.conditions {
+		if !c.matches(n) && !slices.ContainsFunc(n.Children, c.matches) {
+			return false
+		}
+	}
+	return true
+}
+
+// Filter removes everything under n but what a filter selects, its ancestors and their keys. It reports
+// whether anything is selected.
 func (n *Node) Filter(f *Filter) bool {
 	if f == nil {
 		f = &Filter{whole: true}
 	}
 	found := n.filter([]*Filter{f})
 	if !found {
-		n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool { return !child.Schema.IsKey() })
+		n.keepOnlyKeys()
 	}
 	return found
 }
 
-func (n *Node) filter(candidates []*Filter) (found bool) {
+// filter keeps under n the union of what some filters select, and reports whether that is anything. If it is
+// nothing, the caller removes n.
+func (n *Node) filter(filters []*Filter) (found bool) {
 	var conditions []condition
-	var below []*Filter
-	for _, f := range candidates {
-		if !f.onlyKeys() {
-			n.expand()
+	var childFilters []*Filter
+	for _, f := range filters {
+		if !f.testsOnlyKeys() {
+			n.fillInPlace()
 		}
-		if slices.ContainsFunc(f.conditions, func(c condition) bool { return !c.holdsFor(n) && !slices.ContainsFunc(n.Children, c.holdsFor) }) {
+		if !f.conditionsHold(n) {
 			continue
 		}
 		n.selected = f.whole
@@ -164,82 +198,24 @@ func (n *Node) filter(candidates []*Filter) (found bool) {
 			return true
 		}
 		conditions = append(conditions, f.conditions...)
-		below = append(below, f.children...)
+		childFilters = append(childFilters, f.children...)
 	}
-	if len(conditions)+len(below) == 0 {
+	if len(conditions) == 0 && len(childFilters) == 0 {
 		return false
 	}
-	n.expand()
+
+	n.fillInPlace()
 	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
 		var own []*Filter
-		for _, f := range below {
+		for _, f := range childFilters {
 			if f.schema == child.Schema {
 				own = append(own, f)
 			}
 		}
-		kept := child.filter(own) || slices.ContainsFunc(conditions, func(c condition) bool { return c.selects && c.holdsFor(child) })
+		selectsChild := func(c condition) bool { return c.selects && c.matches(child) }
+		kept := child.filter(own) || slices.ContainsFunc(conditions, selectsChild)
 		found = found || kept
 		return !kept && !child.Schema.IsKey()
 	})
 	return found
-}
-
-// LimitDepth cuts what Filter has selected to some levels, of which the selected node is the first. Keys stay.
-func (n *Node) LimitDepth(depth int) {
-	if n.selected {
-		n.cut(depth)
-		return
-	}
-	for _, child := range n.Children {
-		child.LimitDepth(depth)
-	}
-}
-
-func (n *Node) cut(depth int) {
-	if depth > 1 {
-		n.expand()
-	} else {
-		n.fill, n.Children = nil, slices.DeleteFunc(n.Children, func(child *Node) bool { return !child.Schema.IsKey() })
-	}
-	for _, child := range n.Children {
-		child.cut(depth - 1)
-	}
-}
-
-// Prune removes each node that keep refuses, with all under it. A list entry goes with its key.
-func (n *Node) Prune(keep func(*Node) bool) {
-	if fill := n.fill; fill != nil {
-		n.fill = func(w Writer) {
-			fill(w)
-			w.node.Prune(keep)
-		}
-		return
-	}
-	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
-		if !keep(child) || len(child.Schema.Keys) > 0 && slices.ContainsFunc(child.Children, func(key *Node) bool { return key.Schema.IsKey() && !keep(key) }) {
-			return true
-		}
-		child.Prune(keep)
-		return false
-	})
-}
-
-// Retain removes all but the leaves and state that keep accepts, their ancestors and
-// the ancestors' keys. It reports whether anything is left.
-func (n *Node) Retain(keep func(*Node) bool) (found bool) {
-	if n.Schema.State || n.Schema.IsLeaf() {
-		return keep(n)
-	}
-	n.expand()
-	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
-		kept := child.Retain(keep)
-		found = found || kept
-		return !kept && !child.Schema.IsKey()
-	})
-	return found || n.Schema.Presence && keep(n)
-}
-
-// HasDefaultValue reports whether a leaf's value is its default, whoever set it.
-func (n *Node) HasDefaultValue() bool {
-	return n.Schema.Kind == facts.Leaf && n.Schema.Default != "" && n.Value == n.Schema.Default && !n.Schema.IsKey()
 }

@@ -9,15 +9,17 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// lookUp finds a child that segue implements, or says why there is none.
+// lookUp finds a child that segue implements, by "module:name" or its name alone, or says why there is none.
+// With configOnly it refuses state.
 func lookUp(parent *schema.Node, name string, configOnly bool) (*schema.Node, *Error) {
 	s := parent.Child(name)
 	if s != nil && usable(s, configOnly) {
 		return s, nil
 	}
-	cut := strings.LastIndex(name, ":")
-	module := shortened(name[:max(cut, 0)])
-	local := shortened(name[cut+1:])
+
+	colon := strings.LastIndex(name, ":")
+	module := shorten(name[:max(colon, 0)])
+	local := shorten(name[colon+1:])
 	fault := &Error{Tag: UnknownElement, Info: Info{Element: local}, Fix: "remove it"}
 	switch {
 	case s == nil && parent.Child(local) != nil:
@@ -38,7 +40,9 @@ func lookUp(parent *schema.Node, name string, configOnly bool) (*schema.Node, *E
 	return nil, fault
 }
 
-func usable(s *schema.Node, configOnly bool) bool { return !s.Unsupported && (!s.State || !configOnly) }
+func usable(s *schema.Node, configOnly bool) bool {
+	return !s.Unsupported && (!s.State || !configOnly)
+}
 
 func childNames(parent *schema.Node, configOnly bool) (names []string) {
 	for _, child := range parent.Children {
@@ -49,18 +53,22 @@ func childNames(parent *schema.Node, configOnly bool) (names []string) {
 	return names
 }
 
-// suggest takes an unknown name for a misspelling, or else for a node that is one level off.
+// suggest returns the fix for an unknown name. It takes the name for a misspelling, or else for a node that is
+// one level too high or too low.
 func suggest(parent *schema.Node, name string, configOnly bool) string {
 	names := childNames(parent, configOnly)
-	holds := func(s *schema.Node) bool {
+	if _, misspelt := text.Nearest(name, names); misspelt {
+		return text.Suggest(name, names)
+	}
+
+	hasName := func(s *schema.Node) bool {
 		return s != nil && usable(s, configOnly) && slices.Contains(childNames(s, configOnly), name)
 	}
-	below := slices.DeleteFunc(slices.Clone(parent.Children), func(s *schema.Node) bool { return !holds(s) })
-	switch _, misspelt := text.Nearest(name, names); {
-	case misspelt:
-	case len(below) == 1:
-		return "put it inside " + below[0].Name
-	case holds(parent.Parent):
+	holders := slices.DeleteFunc(slices.Clone(parent.Children), func(s *schema.Node) bool { return !hasName(s) })
+	switch {
+	case len(holders) == 1:
+		return "put it inside " + holders[0].Name
+	case hasName(parent.Parent):
 		return "put it beside " + parent.Name + ", not inside"
 	}
 	return text.Suggest(name, names)

@@ -8,29 +8,32 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-// Node is a container, a leaf, or one entry of a list or leaf-list.
+// Node is a container, a leaf, or one entry of a list or leaf-list. A list has no node of its own: its entries
+// are children of its parent, and their keys are their children.
 type Node struct {
 	Schema   *schema.Node
-	Value    string // canonical
+	Value    string // A leaf has its value in canonical form.
 	Parent   *Node
 	Children []*Node
-	line     int32 // in the file it was read from
-	origin   Origin
-	selected bool         // by a filter, with all that is under it
-	fill     func(Writer) // makes the rest of a list entry, when it is written out
-	request  *request
+
+	line       int32 // This is where the node is in the file that it was read from, or zero.
+	origin     Origin
+	selected   bool            // A filter has selected the node, with all that is under it.
+	fill       func(Writer)    // This makes the rest of a list entry when it is needed. See Writer.FillLater.
+	attributes *nodeAttributes // Only a node from a client's message has these.
 }
 
 // Origin is where a value in the operational datastore comes from (RFC 8342 5.3.4).
 type Origin uint8
 
-// The origins.
+// The origins: a value was configured, is the schema's default, or was supplied by segue.
 const (
 	Intended Origin = iota
 	Default
 	System
 )
 
+// String returns the identity of an origin, with its module.
 func (o Origin) String() string {
 	return [...]string{"ietf-origin:intended", "ietf-origin:default", "ietf-origin:system"}[o]
 }
@@ -41,9 +44,10 @@ func (n *Node) Origin() Origin { return n.origin }
 // NewRoot returns an empty datastore.
 func NewRoot() *Node { return &Node{Schema: schema.Load().Root} }
 
-// NewNotificationRoot returns the parent for one notification.
+// NewNotificationRoot returns an empty node, under which a Writer can make one notification.
 func NewNotificationRoot() *Node { return &Node{Schema: schema.Load().Notifications} }
 
+// add appends a child that has n's origin, and returns it.
 func (n *Node) add(s *schema.Node, value string) *Node {
 	child := &Node{Schema: s, Value: value, Parent: n, origin: n.origin}
 	n.Children = append(n.Children, child)
@@ -52,16 +56,23 @@ func (n *Node) add(s *schema.Node, value string) *Node {
 
 // child returns the first instance of a schema node, or nil. A nil node has no children.
 func (n *Node) child(s *schema.Node) *Node {
-	if n != nil {
-		for _, child := range n.Children {
-			if child.Schema == s {
-				return child
-			}
+	for _, child := range n.children() {
+		if child.Schema == s {
+			return child
 		}
 	}
 	return nil
 }
 
+// children is Children for a node that may be nil.
+func (n *Node) children() []*Node {
+	if n == nil {
+		return nil
+	}
+	return n.Children
+}
+
+// key returns the value of one of a list entry's keys, or "" if the entry lacks it.
 func (n *Node) key(name string) string {
 	if leaf := n.child(n.Schema.Child(name)); leaf != nil {
 		return leaf.Value
@@ -69,57 +80,63 @@ func (n *Node) key(name string) string {
 	return ""
 }
 
-// identity tells an entry from the others of its list or leaf-list.
-func (n *Node) identity() string {
+// entryKey returns what tells an entry from the others of its list or leaf-list: its keys, or its value. It
+// is empty for any other node.
+func (n *Node) entryKey() string {
 	if !n.Schema.Repeats() {
 		return ""
 	}
-	identity := n.Value
+	joined := n.Value
 	for _, key := range n.Schema.Keys {
-		identity += n.key(key) + "\x00"
+		joined += n.key(key) + "\x00" // No value can hold this character.
 	}
-	return identity
+	return joined
 }
 
-// instance tells a node from all its siblings.
-type instance struct {
+// nodeID tells a node from all its siblings. It is the same for the node's counterpart in another tree.
+type nodeID struct {
 	schema   *schema.Node
-	identity string
+	entryKey string
 }
 
-func (n *Node) instance() instance { return instance{n.Schema, n.identity()} }
+func (n *Node) id() nodeID { return nodeID{n.Schema, n.entryKey()} }
 
-func (n *Node) index() map[instance]*Node {
-	index := make(map[instance]*Node, len(n.children()))
+// indexChildren returns the children of a node, which may be nil, by their IDs.
+func (n *Node) indexChildren() map[nodeID]*Node {
+	index := make(map[nodeID]*Node, len(n.children()))
 	for _, child := range n.children() {
-		index[child.instance()] = child
+		index[child.id()] = child
 	}
 	return index
 }
 
-// excludes reports whether a child has chosen another case than the one that s is in.
-func (n *Node) excludes(s *schema.Node) bool {
-	return len(s.Cases) > 0 && slices.ContainsFunc(n.children(), func(child *Node) bool { return child.Schema.Excludes(s) })
-}
-
-// Walk visits a node and all under it, parents first, until visit returns false.
+// Walk visits a node and all that is under it, parents first, until visit returns false. It reports whether it
+// reached the end.
 func (n *Node) Walk(visit func(*Node) bool) bool {
-	return visit(n) && !slices.ContainsFunc(n.whole().Children, func(child *Node) bool { return !child.Walk(visit) })
+	if !visit(n) {
+		return false
+	}
+	for _, child := range n.filled().Children {
+		if !child.Walk(visit) {
+			return false
+		}
+	}
+	return true
 }
 
-// Clone copies the tree, without its line numbers.
-func (n *Node) Clone() *Node { return n.cloneUnder(nil) }
+// Clone returns a deep copy of a configuration. The copy has no parent and no line numbers.
+func (n *Node) Clone() *Node { return n.cloneWithParent(nil) }
 
-func (n *Node) cloneUnder(parent *Node) *Node {
+func (n *Node) cloneWithParent(parent *Node) *Node {
 	c := &Node{Schema: n.Schema, Value: n.Value, Parent: parent, origin: n.origin, Children: make([]*Node, len(n.Children))}
 	for i, child := range n.Children {
-		c.Children[i] = child.cloneUnder(c)
+		c.Children[i] = child.cloneWithParent(c)
 	}
 	return c
 }
 
-// Normalize puts nodes in schema order and drops containers that hold nothing.
-// Entries of a list keep their order.
+// Normalize puts the nodes under n in the schema's order, and drops the non-presence containers that hold
+// nothing. The entries of a list keep their order.
 func (n *Node) Normalize() {
 	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
 		child.Normalize()
@@ -128,19 +145,20 @@ func (n *Node) Normalize() {
 	slices.SortStableFunc(n.Children, func(a, b *Node) int { return cmp.Compare(a.Schema.Order, b.Schema.Order) })
 }
 
-// whole returns the node, or if it is yet to be filled a copy that is.
-func (n *Node) whole() *Node {
+// filled returns the node with all its children. For a list entry that Writer.FillLater has left unfilled that
+// is a copy, so that the children can be freed as soon as they have been used.
+func (n *Node) filled() *Node {
 	if n.fill == nil {
 		return n
 	}
-	filled := n.cloneUnder(n.Parent)
-	n.fill(NewWriter(filled, nil))
-	filled.Normalize()
-	return filled
+	entry := n.cloneWithParent(n.Parent)
+	n.fill(NewWriter(entry, nil))
+	entry.Normalize()
+	return entry
 }
 
-// expand fills the node in place.
-func (n *Node) expand() {
+// fillInPlace gives an unfilled list entry its children for good, so that they can be changed.
+func (n *Node) fillInPlace() {
 	if fill := n.fill; fill != nil {
 		n.fill = nil
 		fill(NewWriter(n, nil))
@@ -148,14 +166,14 @@ func (n *Node) expand() {
 	}
 }
 
-// Steps is the path that names the node.
+// Steps returns the path from the root to the node.
 func (n *Node) Steps() Path {
 	if n.Parent == nil {
 		return nil
 	}
 	step := Step{Schema: n.Schema, Keys: map[string]string{}}
 	if n.Schema.Kind == facts.LeafList {
-		step.Keys["."] = n.Value
+		step.Keys[valueKey] = n.Value
 	}
 	for _, key := range n.Schema.Keys {
 		if leaf := n.child(n.Schema.Child(key)); leaf != nil {
@@ -165,51 +183,14 @@ func (n *Node) Steps() Path {
 	return append(n.Parent.Steps(), step)
 }
 
-// Path is the node's instance identifier (RFC 7951 6.11).
+// Path returns the same path as text: the node's instance identifier (RFC 7951 6.11).
 func (n *Node) Path() string { return n.Steps().String() }
 
-// Line is where the node, or the nearest ancestor that has a line, was read from.
+// Line returns the line that the node was read from, or else that of its nearest ancestor that has one, or
+// zero.
 func (n *Node) Line() int {
 	for n.line == 0 && n.Parent != nil {
 		n = n.Parent
 	}
 	return int(n.line)
-}
-
-// active reports whether a schema node's cases are the ones that n's children have chosen.
-func (n *Node) active(s *schema.Node) bool {
-	for depth, branch := range s.Cases {
-		chosen := branch.Default
-		for _, child := range n.children() {
-			if cases := child.Schema.Cases; len(cases) > depth && cases[depth].Choice == branch.Choice {
-				chosen = cases[depth] == branch
-			}
-		}
-		if !chosen {
-			return false
-		}
-	}
-	return true
-}
-
-func (n *Node) children() []*Node {
-	if n == nil {
-		return nil
-	}
-	return n.Children
-}
-
-// AddDefaults fills in the default values that are in use (RFC 8342 5.3).
-func (n *Node) AddDefaults() {
-	for _, s := range n.Schema.Children {
-		if s.State || s.Unsupported || s.Conditional || n.child(s) != nil || !n.active(s) {
-			continue
-		}
-		if s.Structural() || s.Default != "" && !s.Repeats() {
-			n.add(s, s.Default).origin = Default
-		}
-	}
-	for _, child := range n.Children {
-		child.AddDefaults()
-	}
 }

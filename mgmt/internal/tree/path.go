@@ -1,74 +1,116 @@
 package tree
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/mgmt/schema"
 	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-// Path names nodes. A key that is left out matches any entry.
+// Path names nodes, by the steps to them from the root. A key that is left out matches every entry, so a path
+// may name many nodes.
 type Path []Step
 
 // Step is one level of a path.
 type Step struct {
 	Schema *schema.Node
-	Keys   map[string]string // canonical values by key name; "." for a leaf-list's value
+	// Keys holds canonical values by the name of their key. The value of a leaf-list's entry has the name ".".
+	Keys map[string]string
 }
 
+// valueKey is the name under which a path gives the value of a leaf-list's entry.
+const valueKey = "."
+
 var (
-	stepName  = regexp.MustCompile(`^[^/\[\]]+`)
-	predicate = regexp.MustCompile(`^\[\s*([^=\]\s]+)\s*=\s*(?:'([^']*)'\s*|"([^"]*)"\s*|([^\]]*))\]`)
+	stepName = regexp.MustCompile(`^[^/\[\]]+`)
+	// predicatePattern matches [key=value]. Its groups are the key, and the value in single, double or no quotes.
+	predicatePattern = regexp.MustCompile(`^\[\s*([^=\]\s]+)\s*=\s*(?:'([^']*)'\s*|"([^"]*)"\s*|([^\]]*))\]`)
 )
 
-// ParsePath reads an instance identifier. Modules and quotes may be left out.
+// predicate is one [key=value] of a path.
+type predicate struct {
+	key, value string
+}
+
+// cutPredicates reads the predicates at the start of a text, and returns them with the text after them.
+func cutPredicates(text string) (predicates []predicate, rest string) {
+	for {
+		match := predicatePattern.FindStringSubmatch(text)
+		if match == nil {
+			return predicates, text
+		}
+		predicates = append(predicates, predicate{key: match[1], value: cmp.Or(match[2], match[3], match[4])})
+		text = text[len(match[0]):]
+	}
+}
+
+// ParsePath reads an instance identifier (RFC 7951 6.11). Modules, quotes and keys may be left out, as in
+// /interfaces/interface[name=eth0]/enabled.
 func ParsePath(text string) (Path, *Error) { return parsePath(text, false) }
 
-// ParseRulePath is ParsePath for NACM, whose paths may end in an action.
+// ParseRulePath is ParsePath for the path of an access rule, which may end in an action.
 func ParseRulePath(text string) (Path, *Error) { return parsePath(text, true) }
 
-func parsePath(text string, actions bool) (Path, *Error) {
+func parsePath(text string, allowActions bool) (Path, *Error) {
 	var path Path
-	parent := schema.Load().Root
 	for rest := strings.TrimPrefix(text, "/"); rest != ""; rest = strings.TrimPrefix(rest, "/") {
-		name := stepName.FindString(rest)
-		if name == "" {
-			return nil, &Error{Path: text, Problem: fmt.Sprintf("cannot read the path at %q", rest), Fix: "write it like /interfaces/interface[name=eth0]/enabled"}
-		}
-		step, err := StepTo(parent, name)
-		if action := parent.Action(name); actions && action != nil {
-			step = Step{Schema: action}
-		} else if err != nil {
+		step, after, err := cutStep(path.Schema(), rest, allowActions)
+		if err != nil {
 			err.Path = text
 			return nil, err
 		}
-		rest = rest[len(name):]
-		for match := predicate.FindStringSubmatch(rest); match != nil; match = predicate.FindStringSubmatch(rest) {
-			if strings.Contains(match[4], `'`) && strings.Contains(match[4], `"`) { // RFC 7950 9.13
-				return nil, &Error{Path: text, Problem: "a path cannot hold a key with both kinds of quote", Fix: "name the entry in the value for its parent"}
-			} else if err := step.SetKey(match[1], match[2]+match[3]+match[4]); err != nil {
-				return nil, &Error{Path: text, Problem: err.Problem, Fix: err.Fix}
-			}
-			rest = rest[len(match[0]):]
-		}
 		path = append(path, step)
-		parent = step.Schema
+		rest = after
 	}
 	return path, nil
 }
 
-// StepTo returns the step to every instance of a child.
+// cutStep reads the step to a child of parent at the start of a text, and returns it with the text after it.
+func cutStep(parent *schema.Node, text string, allowActions bool) (step Step, rest string, err *Error) {
+	name := stepName.FindString(text)
+	if name == "" {
+		return Step{}, "", &Error{
+			Problem: fmt.Sprintf("cannot read the path at %q", text),
+			Fix:     "write it like /interfaces/interface[name=eth0]/enabled",
+		}
+	}
+	step, err = StepTo(parent, name)
+	if action := parent.Action(name); allowActions && action != nil {
+		step = Step{Schema: action}
+	} else if err != nil {
+		return Step{}, "", err
+	}
+
+	predicates, rest := cutPredicates(text[len(name):])
+	for _, p := range predicates {
+		// An instance identifier has no way to escape a quote (RFC 7950 9.13).
+		if strings.Contains(p.value, `'`) && strings.Contains(p.value, `"`) {
+			return Step{}, "", &Error{
+				Problem: "a path cannot hold a key with both kinds of quote",
+				Fix:     "name the entry in the value for its parent",
+			}
+		}
+		if err := step.SetKey(p.key, p.value); err != nil {
+			return Step{}, "", &Error{Problem: err.Problem, Fix: err.Fix}
+		}
+	}
+	return step, rest, nil
+}
+
+// StepTo returns the step to the named child of a schema node. It has no keys yet, so it matches every entry.
 func StepTo(parent *schema.Node, name string) (Step, *Error) {
 	s, err := lookUp(parent, name, false)
 	return Step{Schema: s, Keys: map[string]string{}}, err
 }
 
-// KeyNames returns what tells the instances at a step apart.
+// KeyNames returns the names that Keys may hold: those of a list's keys, in order, or "." for a leaf-list.
 func (s Step) KeyNames() []string {
 	if s.Schema.Kind == facts.LeafList {
-		return []string{"."}
+		return []string{valueKey}
 	}
 	return s.Schema.Keys
 }
@@ -86,7 +128,7 @@ func (p Path) Schema() *schema.Node {
 	return p[len(p)-1].Schema
 }
 
-// String is the instance identifier (RFC 7951 6.11).
+// String returns the path as an instance identifier (RFC 7951 6.11).
 func (p Path) String() string {
 	var b strings.Builder
 	for _, step := range p {
@@ -109,19 +151,21 @@ func (p Path) Covers(n *Node) bool {
 	for n.Schema.Depth >= len(p) {
 		n = n.Parent
 	}
-	for i := len(p) - 1; i >= 0; i, n = i-1, n.Parent {
-		if !p[i].matches(n) {
+	for _, step := range slices.Backward(p) {
+		if !step.matches(n) {
 			return false
 		}
+		n = n.Parent
 	}
 	return true
 }
 
-// SetKey narrows a step to the entries with a key's value.
+// SetKey narrows a step to the entries in which a key has a value. It checks the name, and puts the value in
+// canonical form.
 func (s Step) SetKey(name, value string) (err *schema.ValueError) {
 	leaf := s.Schema.Child(name)
 	switch {
-	case name == "." && s.Schema.Kind == facts.LeafList:
+	case name == valueKey && s.Schema.Kind == facts.LeafList:
 		leaf = s.Schema
 	case leaf != nil && leaf.IsKey():
 		name = leaf.Name
@@ -130,30 +174,38 @@ func (s Step) SetKey(name, value string) (err *schema.ValueError) {
 	case len(s.Schema.Keys) == 0:
 		return &schema.ValueError{Problem: s.Schema.Name + " has no keys", Fix: "remove the brackets"}
 	default:
-		return &schema.ValueError{Problem: fmt.Sprintf("%q is not a key of %s", name, s.Schema.Name), Fix: "use " + strings.Join(s.Schema.Keys, " and ")}
+		return &schema.ValueError{
+			Problem: fmt.Sprintf("%q is not a key of %s", name, s.Schema.Name),
+			Fix:     "use " + strings.Join(s.Schema.Keys, " and "),
+		}
 	}
 	s.Keys[name], err = leaf.Type.Parse(value, schema.Typed)
 	return err
 }
 
+// matches reports whether a node is an instance of the step's schema node, with the keys that the step gives.
 func (s Step) matches(n *Node) bool {
 	if n.Schema != s.Schema {
 		return false
 	}
 	for name, value := range s.Keys {
-		if name == "." && n.Value != value || name != "." && n.key(name) != value {
+		actual := n.Value
+		if name != valueKey {
+			actual = n.key(name)
+		}
+		if actual != value {
 			return false
 		}
 	}
 	return true
 }
 
-// Select returns the nodes at a path.
+// Select returns the nodes at a path that starts at n.
 func (n *Node) Select(path Path) (found []*Node) {
 	if len(path) == 0 {
 		return []*Node{n}
 	}
-	for _, child := range n.whole().children() {
+	for _, child := range n.filled().children() {
 		if path[0].matches(child) {
 			found = append(found, child.Select(path[1:])...)
 		}
@@ -165,7 +217,7 @@ func (n *Node) Select(path Path) (found []*Node) {
 func (p Path) Instance() *Node {
 	n := NewRoot()
 	for _, step := range p {
-		n = n.add(step.Schema, step.Keys["."])
+		n = n.add(step.Schema, step.Keys[valueKey])
 		for _, key := range step.Schema.Keys {
 			n.add(step.Schema.Child(key), step.Keys[key])
 		}

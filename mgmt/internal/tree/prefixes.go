@@ -9,10 +9,19 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// pathToken matches the parts of a path that can have a prefix: a node's name, a key's name, or a quoted value.
-var pathToken = regexp.MustCompile(`([/\[]\s*)(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)|(['])(?:([A-Za-z_][\w.-]*):)?([^']*')|(["])(?:([A-Za-z_][\w.-]*):)?([^"]*")`)
+// prefixPattern matches a prefix if there is one, and captures it without its colon.
+const prefixPattern = `(?:([A-Za-z_][\w.-]*):)?`
 
-// replacePrefixes rewrites each prefix in a path. The opener is what comes before it: a slash, a bracket or a quote.
+// pathToken matches the parts of a path that can have a prefix. Each of its three alternatives captures what
+// opens the part, the prefix, and the rest.
+var pathToken = regexp.MustCompile(
+	`([/\[]\s*)` + prefixPattern + `([A-Za-z_][\w.-]*)` + // the name of a node or of a key
+		`|(['])` + prefixPattern + `([^']*')` + // a value in single quotes
+		`|(["])` + prefixPattern + `([^"]*")`, // a value in double quotes
+)
+
+// replacePrefixes calls replace at each place in a path where a prefix can be, and puts the result there. The
+// prefix is "" where there is none. The opener is what comes before it: a slash, a bracket or a quote.
 func replacePrefixes(path string, replace func(opener byte, prefix string) string) string {
 	return pathToken.ReplaceAllStringFunc(path, func(token string) string {
 		m := pathToken.FindStringSubmatch(token)
@@ -27,7 +36,7 @@ func replacePrefixes(path string, replace func(opener byte, prefix string) strin
 	})
 }
 
-// modulePath puts modules' names in the place of a path's XML prefixes.
+// modulePath replaces each XML prefix in a path with the name of the module that it stands for.
 func (s *scope) modulePath(path string) string {
 	return replacePrefixes(path, func(_ byte, prefix string) string {
 		if module := s.module(prefix); prefix != "" && module != "" {
@@ -40,7 +49,7 @@ func (s *scope) modulePath(path string) string {
 // XMLPath gives every name in an instance identifier a prefix (RFC 7950 9.13.2),
 // and returns it with the attributes that declare them.
 func XMLPath(path string) (prefixed, declarations string) {
-	var current string
+	var current string // A name without a module is in that of the node before it.
 	var declared []string
 	prefixed = replacePrefixes(path, func(opener byte, module string) string {
 		switch {
@@ -61,7 +70,8 @@ func XMLPath(path string) (prefixed, declarations string) {
 // UserVariable stands for the session's user in the path of an access rule (RFC 8341 3.5.2).
 const UserVariable = "$USER"
 
-// canonicalPath is for the one configurable leaf that holds a path: that of an access rule.
+// canonicalPath checks the path of an access rule and returns its canonical form, in which UserVariable has
+// no quotes. No other configurable leaf holds a path.
 func canonicalPath(text string) (string, *schema.ValueError) {
 	path, err := ParseRulePath(strings.TrimSpace(text))
 	switch {

@@ -41,15 +41,17 @@ func formatOf(name string, data []byte) Format {
 	return YAML
 }
 
-// Read turns a configuration file into a tree. It checks names, types and
-// duplicates; Validate checks the rest. The tree is nil if the syntax is wrong.
+// Read turns a configuration file into a tree. The file's name serves only to tell the format. Read checks
+// names, types and duplicates, and Validate checks the rest. The tree is nil if the syntax is wrong, and
+// otherwise holds all that could be read.
 func Read(name string, data []byte) (*Node, Errors) {
 	data, fault := textfile.Decode(data)
 	if fault != nil {
-		return nil, Errors{unreadable(fault)}
+		return nil, Errors{fromFileFault(fault)}
 	}
 	format := formatOf(name, data)
-	if format == XML { // as it is copied from a NETCONF session
+	if format == XML {
+		// Text that is copied from a NETCONF session may still have the mark that ends a message.
 		data = bytes.TrimSuffix(bytes.TrimRight(data, " \t\r\n"), []byte("]]>]]>"))
 	}
 	return bindFile(readElements(data, format))
@@ -59,21 +61,29 @@ func Read(name string, data []byte) (*Node, Errors) {
 // the canonical form of a configuration that was within them may not be.
 func ReadStored(data []byte) (*Node, Errors) { return bindFile(readJSON(data, math.MaxInt)) }
 
+// bindFile takes the results of a parser, and makes a datastore of them.
 func bindFile(top *Element, syntax *Error) (*Node, Errors) {
 	if syntax != nil {
 		return nil, Errors{syntax}
-	} else if top.shape == null {
-		// Most likely a file caught half-written. Taking it for "no routing" would be an outage.
+	}
+	if top.shape == null {
+		// Most likely the file was caught half-written. Taking it for "no routing" would cause an outage.
 		return nil, Errors{{Line: 1, Problem: "the file is empty", Fix: "write {} for a configuration with nothing in it"}}
 	}
-	root, b := NewRoot(), binder{}
+
+	root := NewRoot()
 	root.line = 1
-	b.members(root, top.withoutEnvelope())
+	var b binder
+	b.bindMembers(root, top.withoutEnvelope())
 	return root, b.faults()
 }
 
+// envelopes names the elements that may hold a datastore's content.
 var envelopes = []string{
-	"config", "data", "ietf-netconf:config", "ietf-netconf:data", "ietf-netconf-nmda:config", "ietf-netconf-nmda:data", "ietf-restconf:data",
+	"config", "data",
+	"ietf-netconf:config", "ietf-netconf:data",
+	"ietf-netconf-nmda:config", "ietf-netconf-nmda:data",
+	"ietf-restconf:data",
 }
 
 // withoutEnvelope takes off what NETCONF and RESTCONF put around a datastore's content.
@@ -82,13 +92,15 @@ func (e *Element) withoutEnvelope() *Element {
 	if reply := e.Only(); reply != nil && (reply.name == "rpc-reply" || reply.name == "ietf-netconf:rpc-reply") {
 		outer = reply
 	}
-	if inner := outer.Only(); inner != nil && slices.Contains(envelopes, inner.name) && (inner.shape == object || inner.format == XML) {
+	inner := outer.Only()
+	if inner != nil && slices.Contains(envelopes, inner.name) && (inner.shape == object || inner.format == XML) {
 		return inner
 	}
 	return e
 }
 
-// ReadMessage reads a request, and returns an element that holds its top elements.
+// ReadMessage parses a client's request, without matching it to the schema. It returns a nameless element
+// whose children are the request's top elements.
 func ReadMessage(data []byte, format Format) (*Element, *Error) {
 	if !utf8.Valid(data) {
 		return nil, Refusal(Malformed, "the message is not UTF-8 text", "encode it as UTF-8")
@@ -106,7 +118,7 @@ func readElements(data []byte, format Format) (*Element, *Error) {
 	return readYAML(data)
 }
 
-func unreadable(fault *textfile.Fault) *Error {
+func fromFileFault(fault *textfile.Fault) *Error {
 	e := &Error{Tag: Malformed, Line: fault.Line, Problem: fault.Problem, Fix: fault.Fix}
 	if fault.TooBig {
 		e.Tag = TooBig

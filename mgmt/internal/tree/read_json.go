@@ -18,42 +18,51 @@ import (
 type jsonReader struct {
 	data    []byte
 	decoder *json.Decoder
-	counted int // how far line is up to date
-	line    int
-	budget  int // elements
+	offset  int // Lines have been counted up to this offset,
+	line    int // which is on this line.
+	budget  int // This many more elements may be read.
 }
 
+// readJSON parses a document of at most budget elements.
 func readJSON(data []byte, budget int) (*Element, *Error) {
 	if len(bytes.TrimSpace(data)) == 0 {
 		return &Element{format: JSON, shape: null}, nil
 	}
 	r := &jsonReader{data: data, decoder: json.NewDecoder(bytes.NewReader(data)), line: 1, budget: budget}
+
 	// Unmarshal places a syntax error more exactly than the tokens do.
-	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(unread))); ok {
+	err := json.Unmarshal(data, new(discardedJSON))
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return nil, r.syntaxError(syntax)
 	}
 	r.decoder.UseNumber()
 	return r.value(0)
 }
 
-// unread takes any JSON, and keeps no copy.
-type unread struct{}
+// discardedJSON takes any JSON, and keeps no copy.
+type discardedJSON struct{}
 
-func (unread) UnmarshalJSON([]byte) error { return nil }
+func (discardedJSON) UnmarshalJSON([]byte) error { return nil }
 
+// syntaxError gives the decoder's error a line, and a fix for each of the usual mistakes.
 func (r *jsonReader) syntaxError(syntax *json.SyntaxError) *Error {
 	at := max(0, int(syntax.Offset)-1)
-	e := &Error{Tag: Malformed, Line: r.lineAt(at), Problem: "not valid JSON: " + syntax.Error(), Fix: "look for a missing or extra comma, quote or bracket"}
+	e := &Error{
+		Tag:     Malformed,
+		Line:    r.lineAt(at),
+		Problem: "not valid JSON: " + syntax.Error(),
+		Fix:     "look for a missing or extra comma, quote or bracket",
+	}
 	switch {
 	case strings.Contains(syntax.Error(), "max depth"):
-		return unreadable(textfile.TooDeep(e.Line))
+		return fromFileFault(textfile.TooDeep(e.Line))
 	case strings.Contains(syntax.Error(), "unexpected end"):
 		e.Fix = "look for a missing bracket, or for the rest of the text"
 	case (r.data[at] == '}' || r.data[at] == ']') && bytes.HasSuffix(bytes.TrimSpace(r.data[:at]), []byte(",")):
 		e.Fix = "remove the comma before it"
 	case r.data[at] == '/' || r.data[at] == '#':
 		e.Fix = "remove the comment: JSON has none, and YAML has"
-	case r.data[at] >= utf8.RuneSelf: // the decoder would name its first byte
+	case r.data[at] >= utf8.RuneSelf: // The decoder would name only the character's first byte.
 		character, _ := utf8.DecodeRune(r.data[at:])
 		e.Problem = fmt.Sprintf("not valid JSON: %#U is outside a string", character)
 		e.Fix = "use plain quotes and spaces"
@@ -61,14 +70,16 @@ func (r *jsonReader) syntaxError(syntax *json.SyntaxError) *Error {
 	return e
 }
 
+// lineAt returns the line of an offset. Each call must give an offset no lower than the last.
 func (r *jsonReader) lineAt(offset int) int {
-	if offset > r.counted {
-		r.line = r.line + bytes.Count(r.data[r.counted:offset], []byte("\n"))
-		r.counted = offset
+	if offset > r.offset {
+		r.line += bytes.Count(r.data[r.offset:offset], []byte("\n"))
+		r.offset = offset
 	}
 	return r.line
 }
 
+// token returns the next token and its line. The syntax has been checked by now.
 func (r *jsonReader) token() (json.Token, int) {
 	token, err := r.decoder.Token()
 	if err != nil && err != io.EOF {
@@ -77,11 +88,12 @@ func (r *jsonReader) token() (json.Token, int) {
 	return token, r.lineAt(int(r.decoder.InputOffset()))
 }
 
+// value reads the next value, with all that is in it.
 func (r *jsonReader) value(depth int) (*Element, *Error) {
 	token, line := r.token()
 	r.budget--
 	if r.budget < 0 {
-		return nil, unreadable(textfile.TooMany(line))
+		return nil, fromFileFault(textfile.TooMany(line))
 	}
 	e := &Element{format: JSON, line: line}
 	switch token := token.(type) {
@@ -106,9 +118,10 @@ func (r *jsonReader) value(depth int) (*Element, *Error) {
 	return e, nil
 }
 
+// children reads the members of an object or the items of an array, and the bracket that closes it.
 func (r *jsonReader) children(e *Element, depth int) *Error {
 	if depth > textfile.MaxDepth {
-		return unreadable(textfile.TooDeep(e.line))
+		return fromFileFault(textfile.TooDeep(e.line))
 	}
 	for r.decoder.More() {
 		var name json.Token
@@ -121,7 +134,8 @@ func (r *jsonReader) children(e *Element, depth int) *Error {
 			return err
 		}
 		if name, named := name.(string); named {
-			child.name, child.line = name, line
+			child.name = name
+			child.line = line
 		}
 		e.children = append(e.children, child)
 	}

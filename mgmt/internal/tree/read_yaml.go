@@ -12,21 +12,23 @@ import (
 func readYAML(data []byte) (*Element, *Error) {
 	top, fault := textfile.YAML(data)
 	if fault != nil {
-		return nil, unreadable(fault)
+		return nil, fromFileFault(fault)
 	}
 	return FromYAML(top), nil
 }
 
-// FromYAML takes a node of textfile's, with its scalars as they are written: the schema says that 49.0010 is an area, not a number.
+// FromYAML turns a node that textfile.YAML has returned into an element. Scalars stay as they were written,
+// because only the schema can say that 49.0010 is an area address and not a number.
 func FromYAML(n *yaml.Node) *Element {
 	e := &Element{format: YAML, form: schema.Typed, line: n.Line, text: n.Value}
 	switch {
 	case n.Kind == yaml.MappingNode:
 		e.shape = object
 		for pair := range slices.Chunk(n.Content, 2) {
-			child := FromYAML(pair[1])
-			child.name = pair[0].Value
-			child.line = pair[0].Line
+			key, value := pair[0], pair[1]
+			child := FromYAML(value)
+			child.name = key.Value
+			child.line = key.Line
 			e.children = append(e.children, child)
 		}
 	case n.Kind == yaml.SequenceNode:
@@ -35,7 +37,8 @@ func FromYAML(n *yaml.Node) *Element {
 			e.children = append(e.children, FromYAML(item))
 		}
 	case textfile.IsNull(n):
-		e.shape, e.text = null, ""
+		e.shape = null
+		e.text = ""
 	}
 	return e
 }

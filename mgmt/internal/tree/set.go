@@ -8,8 +8,9 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// Set changes a configuration. A leaf takes the value and a leaf-list gains it.
-// For a container or list entry the value is YAML or JSON, and is merged in.
+// Set changes the configuration at a path, as segue set does. A leaf takes the value, and a leaf-list gains
+// it. For a container or list entry the value is YAML or JSON, and is merged in. Missing ancestors are made,
+// even if the value is then refused, so callers work on a clone.
 func (n *Node) Set(path Path, value string) Errors {
 	if path.Schema().IsLeaf() {
 		return n.Merge(path, &Element{format: YAML, form: schema.Typed, text: value})
@@ -21,20 +22,21 @@ func (n *Node) Set(path Path, value string) Errors {
 	return n.Merge(path, e)
 }
 
-// Merge is Set with a value that has been read.
+// Merge is Set with a value that has already been parsed.
 func (n *Node) Merge(path Path, value *Element) Errors {
 	for i, step := range path {
 		if step.Schema.State {
-			return Errors{isState(path[:i+1])}
+			return Errors{stateError(path[:i+1])}
 		}
-		if step.Schema.IsLeaf() || i == len(path)-1 && step.Schema.Repeats() && len(step.Keys) == 0 {
+		isWholeList := i == len(path)-1 && step.Schema.Repeats() && len(step.Keys) == 0
+		if step.Schema.IsLeaf() || isWholeList {
 			return n.mergeMembers(Member(step.Schema, value))
 		}
-		var err *Error
-		n, err = n.enter(step)
+		child, err := n.enter(step)
 		if err != nil {
 			return Errors{err}
 		}
+		n = child
 	}
 	return n.mergeMembers(value)
 }
@@ -47,7 +49,7 @@ func (n *Node) enter(step Step) (*Node, *Error) {
 		return matches[0], nil
 	}
 	if len(step.Keys) < len(step.Schema.Keys) {
-		return nil, ambiguous(n, step, len(matches))
+		return nil, ambiguousPathError(n, step, len(matches))
 	}
 	entry := &Node{Schema: step.Schema}
 	for _, key := range step.Schema.Keys {
@@ -57,7 +59,7 @@ func (n *Node) enter(step Step) (*Node, *Error) {
 	return entry, nil
 }
 
-func ambiguous(parent *Node, step Step, matches int) *Error {
+func ambiguousPathError(parent *Node, step Step, matches int) *Error {
 	return &Error{
 		Path:    parent.Path() + "/" + step.Schema.QualifiedName(),
 		Problem: fmt.Sprintf("the path matches %d entries of %s", matches, step.Schema.Name),
@@ -65,58 +67,74 @@ func ambiguous(parent *Node, step Step, matches int) *Error {
 	}
 }
 
+// mergeMembers merges the members of an element into n. If any is faulty, it changes nothing.
 func (n *Node) mergeMembers(e *Element) Errors {
-	// The new members are bound beside the old, whose keys give a fault its path.
-	old := len(n.Children)
-	b := binder{}
-	b.members(n, e)
+	// The new members are first bound beside the old ones, because a fault's path needs n's keys.
+	oldCount := len(n.Children)
+	var b binder
+	b.bindMembers(n, e)
 	faults := b.faults()
-	members := slices.Clone(n.Children[old:])
-	n.Children = n.Children[:old]
+	members := slices.Clone(n.Children[oldCount:])
+	n.Children = n.Children[:oldCount]
 	if len(faults) > 0 {
 		return faults
 	}
+
 	for _, member := range members {
 		if member.Schema.IsKey() && member.Value != n.key(member.Schema.Name) {
-			return Errors{keyIsFixed(member.Steps(), "changed")}
+			return Errors{keyChangeError(member.Steps(), "changed")}
 		}
 	}
 	n.merge(members)
 	return nil
 }
 
-// merge adds each of some nodes, or folds it into the child that it is an instance of.
-// They replace the other cases of their choices (RFC 7950 7.9).
+// merge makes some nodes children of n. One that n already has is merged into that child. Children in other
+// cases of the new nodes' choices are removed (RFC 7950 7.9).
 func (n *Node) merge(members []*Node) {
-	for kind := range (&Node{Children: members}).members() {
-		n.Children = slices.DeleteFunc(n.Children, func(other *Node) bool { return other.Schema.Excludes(kind[0].Schema) })
+	for instances := range groupBySchema(members) {
+		s := instances[0].Schema
+		n.Children = slices.DeleteFunc(n.Children, func(other *Node) bool { return other.Schema.Excludes(s) })
 	}
-	index := n.index()
+
+	index := n.indexChildren()
 	for _, member := range members {
-		if existing := index[member.instance()]; existing == nil {
-			member.Parent, n.Children = n, append(n.Children, member)
-		} else if existing.Value, existing.line = member.Value, member.line; len(member.Children) > 0 {
+		existing := index[member.id()]
+		if existing == nil {
+			member.Parent = n
+			n.Children = append(n.Children, member)
+			continue
+		}
+		existing.Value = member.Value
+		existing.line = member.line
+		if len(member.Children) > 0 {
 			existing.merge(member.Children)
 		}
 	}
 }
 
-// Delete removes what a path names: one node, or a whole list or leaf-list.
+// Delete removes what a path names: one node, or a whole list or leaf-list. On the way there, keys may be
+// left out as long as just one entry matches.
 func (n *Node) Delete(path Path) *Error {
 	if len(path) == 0 {
 		return &Error{Path: "/", Problem: "the whole configuration cannot be deleted", Fix: "apply a file that holds {}"}
 	}
 	for i, step := range path {
 		matches := n.Select(Path{step})
-		whole := i == len(path)-1 && len(step.Keys) == 0
+		isLast := i == len(path)-1
+		isWholeList := isLast && len(step.Keys) == 0
 		switch {
 		case len(matches) == 0:
-			return &Error{Path: n.Path() + "/" + step.Schema.QualifiedName(), Problem: "no such " + step.Schema.Name + " is configured", Fix: "see what is with: segue show config"}
-		case len(matches) > 1 && !whole:
-			return ambiguous(n, step, len(matches))
+			return &Error{
+				Path:    n.Path() + "/" + step.Schema.QualifiedName(),
+				Problem: "no such " + step.Schema.Name + " is configured",
+				Fix:     "see what is with: segue show config",
+			}
+		case len(matches) > 1 && !isWholeList:
+			return ambiguousPathError(n, step, len(matches))
 		case step.Schema.IsKey():
-			return keyIsFixed(matches[0].Steps(), "deleted")
-		case i == len(path)-1:
+			return keyChangeError(matches[0].Steps(), "deleted")
+		case isLast:
 			n.Children = slices.DeleteFunc(n.Children, step.matches)
 		}
 		n = matches[0]

@@ -7,19 +7,28 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// View is a place in a valid configuration, whether or not anything is configured there.
+// View is a place in a valid configuration, whether or not anything is configured there. So code can walk to a
+// leaf and get its default without testing each level:
+//
+//	enabled := root.At("nacm/enable-nacm").Bool()
+//
+// The paths that its methods take are names joined by slashes, without keys. A name that the schema lacks is a
+// mistake in segue, and panics.
 type View struct {
 	schema  *schema.Node
-	node    *Node // nil if nothing is
-	nearest *Node
+	node    *Node // This is nil if nothing is configured here.
+	nearest *Node // This is node, or else its nearest ancestor that is configured.
 	errors  *Errors
 }
 
-// NewView looks at a whole configuration. Refuse adds to errors.
-func NewView(root *Node, errors *Errors) View { return View{root.Schema, root, root, errors} }
+// NewView returns the view of a tree's root. Refuse appends to errors, which may be nil if it is never called.
+func NewView(root *Node, errors *Errors) View {
+	return View{schema: root.Schema, node: root, nearest: root, errors: errors}
+}
 
-// mustFind panics on a name that the schema lacks, which only a mistake in segue can cause.
-func mustFind(parent *schema.Node, name string) *schema.Node {
+// mustFindSchema returns the named child. It panics if there is none, which only a mistake in segue can
+// cause.
+func mustFindSchema(parent *schema.Node, name string) *schema.Node {
 	s := parent.Child(name)
 	if s == nil || s.Unsupported {
 		panic("the schema has no " + name + " in " + parent.Name)
@@ -27,10 +36,10 @@ func mustFind(parent *schema.Node, name string) *schema.Node {
 	return s
 }
 
-// At moves down a path of containers, or to a leaf.
+// At returns the view of the container or leaf at a path.
 func (v View) At(path string) View {
 	for name := range strings.SplitSeq(path, "/") {
-		v.schema = mustFind(v.schema, name)
+		v.schema = mustFindSchema(v.schema, name)
 		v.node = v.node.child(v.schema)
 		if v.node != nil {
 			v.nearest = v.node
@@ -48,7 +57,7 @@ func (v View) Each(path string) (entries []View) {
 	}
 	for _, sibling := range first.node.Parent.Children {
 		if sibling.Schema == first.schema {
-			entries = append(entries, View{first.schema, sibling, sibling, v.errors})
+			entries = append(entries, View{schema: first.schema, node: sibling, nearest: sibling, errors: v.errors})
 		}
 	}
 	return entries
@@ -65,10 +74,10 @@ func (v View) Or(other View) View {
 	return other
 }
 
-// Name is the name of the node.
+// Name returns the name of the node, without its module.
 func (v View) Name() string { return v.schema.Name }
 
-// Text returns a leaf's value, its default, or "".
+// Text returns a leaf's configured value, or else its default, or else "".
 func (v View) Text() string {
 	if v.node != nil {
 		return v.node.Value
@@ -79,7 +88,7 @@ func (v View) Text() string {
 // Bool returns a boolean leaf's value.
 func (v View) Bool() bool { return v.Text() == "true" }
 
-// Uint returns a numeric leaf's value, or zero.
+// Uint returns the value of a numeric leaf of up to 32 bits, or zero if it has none.
 func (v View) Uint() uint32 {
 	n, _ := strconv.ParseUint(v.Text(), 10, 32)
 	return uint32(n)
@@ -90,24 +99,28 @@ func (v View) Element() *Element {
 	if v.node == nil {
 		return nil
 	}
-	return v.node.request.content
+	return v.node.attributes.content
 }
 
-// Refuse records a fault at this place.
+// Refuse records a fault at this place, with what is wrong and how to fix it. It is how code enforces the
+// rules that the schema does not hold.
 func (v View) Refuse(problem, fix string) {
-	if len(*v.errors) >= mostFaults {
+	if len(*v.errors) >= maxFaults {
 		return
 	}
-	var missing string
+	var unconfigured string
 	for s := v.schema; s != v.nearest.Schema; s = s.Parent {
-		missing = "/" + s.QualifiedName() + missing
+		unconfigured = "/" + s.QualifiedName() + unconfigured
 	}
-	e := Error{Line: v.nearest.Line(), Path: v.nearest.Path() + missing, Problem: problem, Fix: fix}
+	e := Error{Line: v.nearest.Line(), Path: v.nearest.Path() + unconfigured, Problem: problem, Fix: fix}
+
 	// A setting that several levels or interfaces inherit is at fault only once.
-	for _, earlier := range (*v.errors)[max(0, len(*v.errors)-8):] {
+	const recent = 8
+	faults := *v.errors
+	for _, earlier := range faults[max(0, len(faults)-recent):] {
 		if *earlier == e {
 			return
 		}
 	}
-	*v.errors = append(*v.errors, &e)
+	*v.errors = append(faults, &e)
 }

@@ -6,77 +6,84 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// Writer adds state to a tree. Off the path that the reader asked for it does nothing.
+// Writer is a place in a tree at which state can be added. It knows which path the client asked for, and off
+// that path its methods do nothing. So code can report all its state, and pay only for what is wanted.
+//
+// The paths that its methods take are names joined by slashes, of which all but the last are containers. A
+// name that the schema lacks is a mistake in segue, and panics. The tree must be normalized afterwards.
 type Writer struct {
-	node *Node // nil off the path
-	want Path  // what is left of the path
-	long map[*Node]*directory
+	node    *Node                 // This is nil off the wanted path.
+	want    Path                  // This is what is left of the wanted path, below node.
+	indexes map[*Node]*childIndex // All the writers of a tree share these.
 }
 
-// directory finds the children of a node that has many.
-type directory struct {
-	children map[instance]*Node
-	listed   int // how many of them, from the first
+// NewWriter returns a writer at root that keeps only what is needed to answer for a path. An empty path keeps
+// everything.
+func NewWriter(root *Node, want Path) Writer {
+	return Writer{node: root, want: want, indexes: map[*Node]*childIndex{}}
 }
-
-// find returns the child that another is an instance of, or nil.
-func (w Writer) find(like *Node) *Node {
-	const few = 32
-	wanted := like.instance()
-	children := w.node.Children
-	if len(children) <= few {
-		for _, child := range children {
-			if child.Schema == like.Schema && child.identity() == wanted.identity {
-				return child
-			}
-		}
-		return nil
-	}
-	if w.long[w.node] == nil {
-		w.long[w.node] = &directory{children: map[instance]*Node{}}
-	}
-	d := w.long[w.node]
-	for ; d.listed < len(children); d.listed++ {
-		d.children[children[d.listed].instance()] = children[d.listed]
-	}
-	return d.children[wanted]
-}
-
-// NewWriter writes into root what is needed to answer for a path.
-func NewWriter(root *Node, want Path) Writer { return Writer{root, want, map[*Node]*directory{}} }
 
 // Wanted reports whether anything written here is kept. Costly work should ask first.
 func (w Writer) Wanted() bool { return w.node != nil }
 
-// step moves to a child, which is found by match or else made.
-func (w Writer) step(name string, keys []string, reuse bool) Writer {
-	if w.node == nil {
-		return w
-	}
-	s := mustFind(w.node.Schema, name)
-	if len(w.want) > 0 && w.want[0].Schema != s {
-		return Writer{}
-	}
-	child := &Node{Schema: s, Parent: w.node, origin: System}
-	for i, key := range s.Keys {
-		child.add(filled(s.Child(key)), keys[i])
-	}
-	if len(w.want) > 0 {
-		if !w.want[0].matches(child) {
-			return Writer{}
-		}
-		w.want = w.want[1:]
-	}
-	if reuse {
-		if existing := w.find(child); existing != nil {
-			return Writer{existing, w.want, w.long}
-		}
-	}
-	w.node.Children = append(w.node.Children, child)
-	return Writer{child, w.want, w.long}
+// At returns a writer at a container, or at the list entry with these keys. It makes the node if need be.
+func (w Writer) At(path string, keys ...string) Writer {
+	w, name := w.parentOf(path)
+	return w.step(name, keys, true)
 }
 
-// parentOf moves down the containers of a path, and returns its last name.
+// Add is At for a list entry that is known to be new. It saves the search for an existing one.
+func (w Writer) Add(path string, keys ...string) Writer {
+	w, name := w.parentOf(path)
+	return w.step(name, keys, false)
+}
+
+// Later has fill write the rest of a new list entry only when the entry is encoded, so that a long list is never
+// in memory all at once. The function may be called late, more than once or never, so it must read only
+// data that will not change. If the client has asked for a part of the entry, it is called at once.
+func (w Writer) Later(fill func(Writer)) {
+	if w.node == nil {
+		return
+	}
+	if len(w.want) > 0 {
+		fill(w)
+		return
+	}
+	w.node.fill = fill
+}
+
+// Set gives a leaf a value, or adds a value to a leaf-list. The value must be canonical: it is not checked.
+// A leaf that is already configured with that value keeps its origin.
+func (w Writer) Set(path, value string) {
+	w, name := w.parentOf(path)
+	if w.node == nil {
+		return
+	}
+	s := mustFindSchema(w.node.Schema, name)
+	markUsed(s)
+
+	var leaf *Node
+	if !s.Repeats() {
+		leaf = w.node.child(s)
+	}
+	switch {
+	case leaf == nil:
+		leaf = w.node.add(s, value)
+		leaf.origin = System
+	case leaf.Value != value:
+		leaf.Value = value
+		leaf.origin = System
+	}
+}
+
+// markUsed records that a state leaf has been filled, for the tests of coverage.
+func markUsed(s *schema.Node) {
+	if s.State && !s.Used.Load() {
+		s.Used.Store(true)
+	}
+}
+
+// parentOf moves down the containers of a path, and returns a writer there with the path's last name.
 func (w Writer) parentOf(path string) (Writer, string) {
 	for {
 		name, rest, more := strings.Cut(path, "/")
@@ -88,50 +95,69 @@ func (w Writer) parentOf(path string) (Writer, string) {
 	}
 }
 
-// At moves to a container, or to the list entry with these keys, making it if need be.
-func (w Writer) At(path string, keys ...string) Writer {
-	w, name := w.parentOf(path)
-	return w.step(name, keys, true)
-}
-
-// Add appends a list entry that is known to be new, without the search that At makes.
-func (w Writer) Add(path string, keys ...string) Writer {
-	w, name := w.parentOf(path)
-	return w.step(name, keys, false)
-}
-
-// Later has a new list entry filled only while it is being written out, so that
-// a long list is never in memory all at once.
-func (w Writer) Later(fill func(Writer)) {
-	switch {
-	case w.node == nil:
-	case len(w.want) == 0:
-		w.node.fill = fill
-	default:
-		fill(w)
+// step returns a writer at the child that has a name and keys. With reuse, that is the existing child if there is
+// one. Otherwise it is a new one.
+func (w Writer) step(name string, keys []string, reuse bool) Writer {
+	if w.node == nil {
+		return w
 	}
+	s := mustFindSchema(w.node.Schema, name)
+	if len(w.want) > 0 && w.want[0].Schema != s {
+		return Writer{}
+	}
+
+	child := &Node{Schema: s, Parent: w.node, origin: System}
+	for i, key := range s.Keys {
+		leaf := s.Child(key)
+		markUsed(leaf)
+		child.add(leaf, keys[i])
+	}
+	if len(w.want) > 0 {
+		if !w.want[0].matches(child) {
+			return Writer{}
+		}
+		w.want = w.want[1:]
+	}
+
+	if reuse {
+		if existing := w.findChild(child.id()); existing != nil {
+			w.node = existing
+			return w
+		}
+	}
+	w.node.Children = append(w.node.Children, child)
+	w.node = child
+	return w
 }
 
-// Set gives a leaf its canonical value, or adds one to a leaf-list.
-func (w Writer) Set(path, value string) {
-	if w, name := w.parentOf(path); w.node != nil {
-		s := filled(mustFind(w.node.Schema, name))
-		if !s.Repeats() {
-			if existing := w.node.child(s); existing != nil {
-				if existing.Value != value {
-					existing.Value = value
-					existing.origin = System
-				}
-				return
+// childIndex finds the children of a node that has too many to search one by one.
+type childIndex struct {
+	children map[nodeID]*Node
+	indexed  int // This many of the node's first children are in the map.
+}
+
+// findChild returns the child that has an ID, or nil.
+func (w Writer) findChild(id nodeID) *Node {
+	const maxUnindexed = 32
+	children := w.node.Children
+	if len(children) <= maxUnindexed {
+		for _, child := range children {
+			if child.Schema == id.schema && child.entryKey() == id.entryKey {
+				return child
 			}
 		}
-		w.node.add(s, value).origin = System
+		return nil
 	}
-}
 
-func filled(s *schema.Node) *schema.Node {
-	if s.State && !s.Used.Load() {
-		s.Used.Store(true)
+	index := w.indexes[w.node]
+	if index == nil {
+		index = &childIndex{children: map[nodeID]*Node{}}
+		w.indexes[w.node] = index
 	}
-	return s
+	// A writer only appends children, so the index needs only those that are new since the last search.
+	for ; index.indexed < len(children); index.indexed++ {
+		child := children[index.indexed]
+		index.children[child.id()] = child
+	}
+	return index.children[id]
 }

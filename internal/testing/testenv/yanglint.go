@@ -17,7 +17,8 @@ const lintDeviations = `module lint {
   import ietf-isis { prefix isis; } import ietf-ospf { prefix ospf; }
   deviation /if:interfaces-state { deviate not-supported; }
   deviation /rt:routing-state { deviate not-supported; }
-  deviation /rt:routing/rt:control-plane-protocols/rt:control-plane-protocol/isis:isis/isis:interfaces/isis:interface/isis:priority {
+  deviation "/rt:routing/rt:control-plane-protocols/rt:control-plane-protocol"
+          + "/isis:isis/isis:interfaces/isis:interface/isis:priority" {
     deviate delete { must '../interface-type = "broadcast"'; }
   }
   %s

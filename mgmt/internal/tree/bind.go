@@ -187,7 +187,8 @@ func (b *binder) instances(parent *Node, s *schema.Node, e *Element) []*Element 
 	case e.shape == array:
 		return e.children
 	case e.format == JSON:
-		b.fail(parent, e, s.QualifiedName(), Error{Problem: fmt.Sprintf("%q is a %s", s.Name, s.Kind), Fix: "put its entries in [ ]"})
+		problem := fmt.Sprintf("%q is a %s", s.Name, s.Kind)
+		b.fail(parent, e, s.QualifiedName(), Error{Problem: problem, Fix: "put its entries in [ ]"})
 		return nil
 	case e.shape == null:
 		return nil

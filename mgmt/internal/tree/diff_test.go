@@ -90,7 +90,8 @@ func TestReplaceDiffAndRebaseAgreeWithSetsOfLeaves(t *testing.T) {
 
 func TestOrderIsAChangeOnlyWhereItMatters(t *testing.T) {
 	lists := func(a, b string) *Node {
-		return read(t, fmt.Sprintf("nacm: {rule-list: [{name: %s}, {name: %s}], groups: {group: [{name: %[1]s}, {name: %s}]}}", a, b))
+		const config = "nacm: {rule-list: [{name: %s}, {name: %s}], groups: {group: [{name: %[1]s}, {name: %s}]}}"
+		return read(t, fmt.Sprintf(config, a, b))
 	}
 	var out strings.Builder
 	_ = WriteChanges(&out, Diff(lists("a", "b"), lists("b", "a")))

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -16,10 +14,9 @@ import (
 	"golang.org/x/crypto/ssh"
 
 	"github.com/segue-routing/segue/mgmt/internal/core"
-	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// Why a session ends, besides mgmt's causes and a lost connection.
+// These are the causes with which this package ends a session. Package core has others.
 var (
 	errClosed   = errors.New("the client closed the session")
 	errIdle     = errors.New("the client was silent for too long")
@@ -27,155 +24,167 @@ var (
 	errBadHello = errors.New("the client's hello is wrong")
 )
 
+// session is one NETCONF session, on one SSH channel.
 type session struct {
 	*core.Session
 	transport *transport
 	conn      net.Conn
 	channel   ssh.Channel
-	intake    *core.Intake
-	in        *frameReader
-	idle      *time.Timer
+	intake    *core.Intake // reads the channel, and makes large requests take turns
+	reader    *frameReader // reads intake, and knows which framing the session uses
+	idleTimer *time.Timer  // ends the session if the client stays silent
 	loginTime time.Time
 	counters  counters
 
-	sending    sync.Mutex // one message at a time
+	sendMutex  sync.Mutex // keeps a reply and a notification from being mixed
 	subscribed atomic.Bool
 }
 
-func (t *transport) newSession(opened *core.Session, conn net.Conn, channel ssh.Channel) *session {
-	s := &session{Session: opened, transport: t, channel: channel, conn: conn, loginTime: time.Now()}
-	s.idle = time.AfterFunc(t.Limits.Login, func() { s.End(errIdle) })
-	s.intake = s.Intake(channel, func() { s.idle.Reset(t.Limits.Login) })
-	s.in = newFrameReader(s.intake, t.Limits.MessageSize)
+// newSession returns a session whose idle timer is running. The caller must stop that timer in the end.
+func (t *transport) newSession(coreSession *core.Session, conn net.Conn, channel ssh.Channel) *session {
+	s := &session{
+		Session:   coreSession,
+		transport: t,
+		conn:      conn,
+		channel:   channel,
+		loginTime: time.Now(),
+	}
+	s.idleTimer = time.AfterFunc(t.Limits.Login, func() { s.End(errIdle) })
+
+	// Others wait while a large request has its turn, so the rest of it must come soon.
+	onTurn := func() { s.idleTimer.Reset(t.Limits.Login) }
+	s.intake = s.Intake(channel, onTurn)
+	s.reader = newFrameReader(s.intake, t.Limits.MessageSize)
 	return s
 }
 
-// run reports whether the session ended as the client meant it to.
-func (s *session) run() (clean bool) {
+// run exchanges hellos and then answers requests until the session ends. It reports whether the client ended
+// the session itself, with <close-session> or by closing its side of the channel.
+func (s *session) run() (endedCleanly bool) {
 	t := s.transport
-	t.statistics.sessions.Add(1)
+	t.statistics.inSessions.Add(1)
 	defer s.intake.Done()
-	if err := t.Guard(s.greet); err != nil {
-		err = cmp.Or(context.Cause(s.Context()), err)
-		s.announceEnd(err)
-		fmt.Fprintf(s.channel.Stderr(), "segue: %s\n", core.Explain(err)) // where ssh -s shows it
+
+	if err := t.Guard(s.exchangeHellos); err != nil {
+		cause := cmp.Or(context.Cause(s.Context()), err)
+		s.recordEnd(cause)
+		// A person who has run "ssh -s" sees this.
+		fmt.Fprintf(s.channel.Stderr(), "segue: %s\n", core.Explain(cause))
 		return false
 	}
-	t.enlist(s)
-	defer t.delist(s)
+
+	t.addSession(s)
+	defer t.removeSession(s)
 	s.AnnounceStart()
-	err := t.Guard(s.serve)
+
+	err := t.Guard(s.answerRequests)
 	s.End(err)
-	if errors.Is(context.Cause(s.Context()), errClosed) {
-		err = nil
-	}
-	s.announceEnd(context.Cause(s.Context()))
-	return err == nil || errors.Is(err, io.EOF)
+	cause := context.Cause(s.Context()) // This is not err if the session had ended already.
+	s.recordEnd(cause)
+	return err == nil || errors.Is(err, io.EOF) || errors.Is(cause, errClosed)
 }
 
-func (s *session) announceEnd(cause error) {
-	reason := "dropped"
-	killed, wasKilled := errors.AsType[core.Killed](cause)
-	switch _, refused := errors.AsType[*tree.Error](cause); {
-	case errors.Is(cause, errClosed):
-		reason = "closed"
-	case wasKilled:
-		reason = "killed"
-	case errors.Is(cause, errBadHello):
-		reason = "bad-hello"
-	case errors.Is(cause, errIdle):
-		reason = "timeout"
-	case refused || errors.Is(cause, errStalled) || errors.Is(cause, core.ErrStalled) || errors.Is(cause, core.ErrPanic):
-		reason = "other"
-	}
-	if reason == "bad-hello" {
-		s.transport.statistics.badHellos.Add(1)
-	} else if reason != "closed" && reason != "killed" {
-		s.transport.statistics.dropped.Add(1)
-	}
-	s.transport.Log.Info("a NETCONF session has ended", "session", s.ID, "user", s.User, "reason", reason, "detail", core.Explain(cause))
-	s.AnnounceEnd(reason, killed.By)
-}
-
-// greet exchanges hellos (RFC 6241 8.1), and chooses the framing.
-func (s *session) greet() error {
-	err := s.send(func(w io.Writer) error {
-		fmt.Fprintf(w, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<hello xmlns=%q>\n<capabilities>\n", tree.NetconfNamespace)
-		for _, capability := range capabilities() {
-			fmt.Fprintf(w, "<capability>%s</capability>\n", tree.EscapeXML(capability))
-		}
-		_, err := fmt.Fprintf(w, "</capabilities>\n<session-id>%d</session-id>\n</hello>\n", s.ID)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	message, err := s.in.next()
-	if err != nil {
-		return err
-	}
-	hello, fault := readEnvelope(message, "hello")
-	if fault != nil {
-		return fmt.Errorf("%w: %s", errBadHello, fault.Message())
-	}
-	var offered []string
-	for _, child := range hello.Children() {
-		if child.Local() == "session-id" {
-			return fmt.Errorf("%w: it has a session-id", errBadHello)
-		}
-		for _, capability := range child.Children() {
-			name, _, _ := strings.Cut(capability.Text(), "?")
-			offered = append(offered, name)
-		}
-	}
-	s.in.chunked = slices.Contains(offered, base11)
-	if !s.in.chunked && !slices.Contains(offered, base10) {
-		return fmt.Errorf("%w: it offers neither base:1.0 nor base:1.1", errBadHello)
-	}
-	return nil
-}
-
-func (s *session) serve() error {
+// answerRequests answers one request after another, and returns why it had to stop.
+func (s *session) answerRequests() error {
 	for s.Context().Err() == nil {
 		s.intake.Done()
-		s.watchIdleness()
-		message, err := s.in.next()
-		s.idle.Stop()
-		if err == nil {
-			err = s.answer(message)
-		} else if _, refused := errors.AsType[*tree.Error](err); refused {
-			s.count(badRPCs)
-			_ = s.sendErrors(salvageID(message), err) // the session ends anyway
+		s.restartIdleTimer()
+		message, err := s.reader.readMessage()
+		s.idleTimer.Stop()
+
+		if isRPCError(err) {
+			// The start of the next message cannot be found, so the session ends whether or not this is sent.
+			s.count(inBadRPCs)
+			_ = s.sendErrors(salvageMessageID(message), err)
 		}
 		if err != nil {
+			return err
+		}
+		if err := s.answer(message); err != nil {
 			return err
 		}
 	}
 	return context.Cause(s.Context())
 }
 
-// watchIdleness spares a session that is waiting for notifications.
-func (s *session) watchIdleness() {
-	s.idle.Stop()
+// restartIdleTimer gives the client the full time for its next request. A client that has a subscription may
+// stay silent for ever.
+func (s *session) restartIdleTimer() {
+	s.idleTimer.Stop()
 	if !s.subscribed.Load() {
-		s.idle.Reset(s.transport.Limits.Idle)
+		s.idleTimer.Reset(s.transport.Limits.Idle)
 	}
 }
 
-func (s *session) send(message func(io.Writer) error) error {
-	s.sending.Lock()
-	defer s.sending.Unlock()
-	w := &frameWriter{out: stallWatch{s}, chunked: s.in.chunked}
+// terminationReason is a value of the leaf termination-reason in netconf-session-end (RFC 6470).
+type terminationReason string
+
+const (
+	reasonClosed   terminationReason = "closed"
+	reasonKilled   terminationReason = "killed"
+	reasonDropped  terminationReason = "dropped"
+	reasonTimeout  terminationReason = "timeout"
+	reasonBadHello terminationReason = "bad-hello"
+	reasonOther    terminationReason = "other"
+)
+
+func terminationReasonOf(cause error) terminationReason {
+	_, killed := errors.AsType[core.Killed](cause)
+	stalled := errors.Is(cause, errStalled) || errors.Is(cause, core.ErrStalled)
+	switch {
+	case errors.Is(cause, errClosed):
+		return reasonClosed
+	case killed:
+		return reasonKilled
+	case errors.Is(cause, errBadHello):
+		return reasonBadHello
+	case errors.Is(cause, errIdle):
+		return reasonTimeout
+	case isRPCError(cause), stalled, errors.Is(cause, core.ErrPanic):
+		return reasonOther
+	default:
+		return reasonDropped
+	}
+}
+
+// recordEnd counts and logs the end of the session, and sends the notification netconf-session-end.
+func (s *session) recordEnd(cause error) {
+	reason := terminationReasonOf(cause)
+	switch reason {
+	case reasonBadHello:
+		s.transport.statistics.inBadHellos.Add(1)
+	case reasonDropped, reasonTimeout, reasonOther:
+		s.transport.statistics.droppedSessions.Add(1)
+	}
+
+	s.transport.Log.Info("a NETCONF session has ended",
+		"session", s.ID, "user", s.User, "reason", string(reason), "detail", core.Explain(cause))
+
+	killed, _ := errors.AsType[core.Killed](cause)
+	s.AnnounceEnd(string(reason), killed.By)
+}
+
+// send frames and sends one message. Any goroutine may call it.
+func (s *session) send(message content) error {
+	s.sendMutex.Lock()
+	defer s.sendMutex.Unlock()
+
+	w := &frameWriter{out: timedWriter{session: s}, chunked: s.reader.chunked}
 	if err := message(w); err != nil {
 		return err
 	}
-	return w.finish()
+	return w.endMessage()
 }
 
-// stallWatch ends a session whose client takes nothing for too long.
-type stallWatch struct{ *session }
+// timedWriter writes to a session's channel, and ends the session if a write blocks for too long.
+// It uses a timer because an SSH channel has no deadlines.
+type timedWriter struct {
+	session *session
+}
 
-func (w stallWatch) Write(data []byte) (int, error) {
-	defer time.AfterFunc(w.transport.Limits.Stall, func() { w.End(errStalled) }).Stop()
-	return w.channel.Write(data)
+func (w timedWriter) Write(data []byte) (int, error) {
+	s := w.session
+	timer := time.AfterFunc(s.transport.Limits.Stall, func() { s.End(errStalled) })
+	defer timer.Stop()
+	return s.channel.Write(data)
 }

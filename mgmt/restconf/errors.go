@@ -1,42 +1,49 @@
 package restconf
 
 import (
-	"encoding/json"
 	"errors"
-	"io"
+	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// statusError is an error with another status than its tag has.
+// statusError is an error that is sent with a given HTTP status, instead of the one for its error-tag.
 type statusError struct {
-	status int
 	error
+	status int
 }
 
 func (e statusError) Unwrap() error { return e.error }
 
+func withStatus(status int, err error) error { return statusError{error: err, status: status} }
+
+// invalidValue returns an error with the tag invalid-value, which is sent as "400 Bad Request".
+func invalidValue(problem, fix string) error { return tree.Refusal(tree.InvalidValue, problem, fix) }
+
+// notFound returns an error that is sent as "404 Not Found".
 func notFound(problem string) error {
-	return statusError{http.StatusNotFound, tree.Refusal(tree.InvalidValue, problem, "")}
+	return withStatus(http.StatusNotFound, invalidValue(problem, ""))
 }
 
-// absent gives a target that is not there the tag that goes with its status (RFC 8040 7).
-func absent(err error) error {
+// asNotFound turns the first fault in err into a "404 Not Found", whose tag must be invalid-value (RFC 8040 7).
+func asNotFound(err error) error {
 	faults := tree.Faults(err)
 	faults[0].Tag = tree.InvalidValue
-	return statusError{http.StatusNotFound, faults[:1]}
+	return withStatus(http.StatusNotFound, faults[:1])
 }
 
-func invalid(problem, fix string) error { return tree.Refusal(tree.InvalidValue, problem, fix) }
+// errorTag returns the error-tag of the first fault in err, which must not be nil.
+func errorTag(err error) tree.Tag { return tree.Faults(err)[0].Tag }
 
-// statusOf follows RFC 8040 7.
+// statusOf returns the HTTP status for an error, by the table in RFC 8040 7.
 func statusOf(err error) int {
-	if own, ok := errors.AsType[statusError](err); ok {
-		return own.status
+	if explicit, ok := errors.AsType[statusError](err); ok {
+		return explicit.status
 	}
-	switch tree.Faults(err)[0].Tag {
+	switch errorTag(err) {
 	case tree.InUse, tree.LockDenied, tree.ResourceDenied, tree.DataExists, tree.DataMissing:
 		return http.StatusConflict
 	case tree.TooBig:
@@ -51,44 +58,59 @@ func statusOf(err error) int {
 	return http.StatusBadRequest
 }
 
-func (x *exchange) fail(err error) error {
-	return x.sendData(statusOf(err), x.wrapped("ietf-restconf", "errors", func(w io.Writer) error {
-		_, err := io.WriteString(w, x.errorList(err))
-		return err
-	}))
+// sendErrors sends an error response (RFC 8040 7.1).
+func (x *exchange) sendErrors(err error) error {
+	list := errorsXML(err)
+	if x.format == tree.JSON {
+		list = errorsJSON(err)
+	}
+	return x.sendData(statusOf(err), x.enclose("ietf-restconf", "errors", verbatim(list)))
 }
 
-// errorList returns the content of an errors container (RFC 8040 7.1).
-func (x *exchange) errorList(err error) string {
+// errorLeaf is one leaf of an entry in the "error" list.
+type errorLeaf struct {
+	name, value string
+}
+
+// errorLeaves returns the leaves that describe a fault, without those that would be empty.
+func errorLeaves(fault *tree.Error) []errorLeaf {
+	leaves := []errorLeaf{
+		{"error-type", fault.Layer()},
+		{"error-tag", string(fault.Tag)},
+		{"error-app-tag", fault.AppTag},
+		{"error-path", fault.ExistingPath()},
+		{"error-message", fault.Message()},
+	}
+	return slices.DeleteFunc(leaves, func(leaf errorLeaf) bool { return leaf.value == "" })
+}
+
+// errorsJSON returns the value of an "errors" container in JSON.
+func errorsJSON(err error) string {
 	var entries []string
 	for _, fault := range tree.Faults(err) {
-		path := fault.ExistingPath()
-		var leaves []string
-		for _, leaf := range [][2]string{{"error-type", fault.Layer()}, {"error-tag", string(fault.Tag)}, {"error-app-tag", fault.AppTag}, {"error-path", path}, {"error-message", fault.Message()}} {
-			switch name, value := leaf[0], leaf[1]; {
-			case value == "":
-			case x.format == tree.JSON:
-				leaves = append(leaves, quoted(name)+": "+quoted(value))
-			case name == "error-path":
-				prefixed, declarations := tree.XMLPath(value)
-				leaves = append(leaves, "<error-path"+declarations+">"+tree.EscapeXML(prefixed)+"</error-path>")
-			default:
-				leaves = append(leaves, "<"+name+">"+tree.EscapeXML(value)+"</"+name+">")
-			}
+		var members []string
+		for _, leaf := range errorLeaves(fault) {
+			members = append(members, jsonString(leaf.name)+": "+jsonString(leaf.value))
 		}
-		if x.format == tree.JSON {
-			entries = append(entries, "{\n  "+strings.Join(leaves, ",\n  ")+"\n}")
-		} else {
-			entries = append(entries, "<error>\n  "+strings.Join(leaves, "\n  ")+"\n</error>")
-		}
+		entries = append(entries, "{\n  "+strings.Join(members, ",\n  ")+"\n}")
 	}
-	if x.format == tree.JSON {
-		return `{"error": [` + strings.Join(entries, ", ") + "]}"
-	}
-	return strings.Join(entries, "")
+	return `{"error": [` + strings.Join(entries, ", ") + "]}"
 }
 
-func quoted(text string) string {
-	encoded, _ := json.Marshal(text) // any string can be
-	return string(encoded)
+// errorsXML returns what goes inside an <errors> element.
+func errorsXML(err error) string {
+	var out strings.Builder
+	for _, fault := range tree.Faults(err) {
+		out.WriteString("<error>\n")
+		for _, leaf := range errorLeaves(fault) {
+			value := leaf.value
+			var namespaces string
+			if leaf.name == "error-path" { // In XML a path has prefixes, which its element must declare.
+				value, namespaces = tree.XMLPath(value)
+			}
+			fmt.Fprintf(&out, "  <%s%s>%s</%s>\n", leaf.name, namespaces, tree.EscapeXML(value), leaf.name)
+		}
+		out.WriteString("</error>")
+	}
+	return out.String()
 }

@@ -1,14 +1,12 @@
 package restconf
 
 import (
-	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"mime"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -17,161 +15,179 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-const (
-	dataType  = "application/yang-data+"
-	patchType = "application/yang-patch+"
-)
-
 // exchange is one request and its response.
 type exchange struct {
 	*transport
-	w          http.ResponseWriter
-	r          *http.Request
-	connection *http.ResponseController
+	request    *http.Request
+	response   http.ResponseWriter
+	controller *http.ResponseController
 	session    *core.Session
 
 	body       []byte
-	parameters map[string]string // those that have not been taken
-	format     tree.Format       // of the response
-	answered   bool
+	parameters map[string]string // the query parameters that have not been taken yet
+
+	format          tree.Format // the encoding of the response
+	responseStarted bool        // once this is set, it is too late to send an error
 }
 
-// formatOf also takes the plain types, which many tools send.
-func formatOf(mediaType string) tree.Format {
-	for _, format := range []tree.Format{tree.JSON, tree.XML} {
-		if mediaType == dataType+string(format) || mediaType == "application/"+string(format) {
-			return format
-		}
-	}
-	return ""
+// header returns all the values of a request header, joined by commas.
+func (x *exchange) header(name string) string {
+	return strings.Join(x.request.Header.Values(name), ",")
 }
 
-// negotiate chooses the format of the response: the one that is accepted, or else that of the request (RFC 8040 5.2).
-func (x *exchange) negotiate() error {
-	x.format = tree.JSON
-	if strings.HasSuffix(x.contentType(), "xml") {
-		x.format = tree.XML
-	}
-	accept := strings.Join(x.r.Header.Values("Accept"), ",")
-	fallback, best := x.format, 0.0
-	for offer := range strings.SplitSeq(accept, ",") {
-		mediaType, parameters, _ := mime.ParseMediaType(offer) // one that cannot be read matches nothing
-		quality, _ := strconv.ParseFloat(cmp.Or(parameters["q"], "1"), 64)
-		format := formatOf(mediaType)
-		if mediaType == "*/*" || mediaType == "application/*" {
-			format, quality = fallback, quality*0.99 // a type that is named comes first
-		}
-		if format != "" && quality > best {
-			x.format, best = format, quality
-		}
-	}
-	if best == 0 && accept != "" {
-		return statusError{http.StatusNotAcceptable, invalid("segue has none of the accepted media types", "accept "+dataType+"json or "+dataType+"xml")}
-	}
-	return nil
+// setHeader sets a header of the response.
+func (x *exchange) setHeader(name, value string) {
+	x.response.Header().Set(name, value)
 }
 
-func (x *exchange) contentType() string {
-	mediaType, _, _ := mime.ParseMediaType(x.r.Header.Get("Content-Type"))
-	return mediaType
+// setBodyDeadline limits the time, from now, that the client may take to send the rest of the body.
+func (x *exchange) setBodyDeadline() {
+	deadline := time.Now().Add(x.Limits.Login)
+	_ = x.controller.SetReadDeadline(deadline) // Both HTTP/1.1 and HTTP/2 support deadlines.
 }
 
-func (x *exchange) awaitBody() {
-	_ = x.connection.SetReadDeadline(time.Now().Add(x.Limits.Login)) // both versions of HTTP can
-}
-
-func (x *exchange) readBody(body io.Reader) (err error) {
-	limit := int64(x.Limits.MessageSize)
-	if x.r.ContentLength <= limit {
-		x.body, err = io.ReadAll(http.MaxBytesReader(x.w, io.NopCloser(body), limit))
+// readBody reads the whole body into x.body, and then lifts the deadline for it.
+func (x *exchange) readBody(body io.Reader) error {
+	maxSize := int64(x.Limits.MessageSize)
+	if x.request.ContentLength > maxSize {
+		return bodyTooBig(maxSize)
 	}
-	if _, exceeded := errors.AsType[*http.MaxBytesError](err); exceeded || x.r.ContentLength > limit {
-		return tree.Refusal(tree.TooBig, fmt.Sprintf("the message is larger than %d bytes", limit), "send the change in parts, to the candidate")
-	} else if err != nil {
-		return statusError{http.StatusRequestTimeout, tree.Refusal(tree.Malformed, "the body did not arrive whole and in time", "")}
+
+	var err error
+	x.body, err = io.ReadAll(http.MaxBytesReader(x.response, io.NopCloser(body), maxSize))
+	if _, exceeded := errors.AsType[*http.MaxBytesError](err); exceeded {
+		return bodyTooBig(maxSize)
 	}
-	return x.connection.SetReadDeadline(time.Time{})
+	if err != nil {
+		fault := tree.Refusal(tree.Malformed, "the body did not arrive whole and in time", "")
+		return withStatus(http.StatusRequestTimeout, fault)
+	}
+	return x.controller.SetReadDeadline(time.Time{})
 }
 
-// parsedBody returns an element that holds the top nodes of the body.
-func (x *exchange) parsedBody(format tree.Format) (*tree.Element, error) {
+func bodyTooBig(maxSize int64) error {
+	problem := fmt.Sprintf("the message is larger than %d bytes", maxSize)
+	return tree.Refusal(tree.TooBig, problem, "send the change in parts, to the candidate")
+}
+
+func noBody() error { return invalidValue("the request has no body", "send the data") }
+
+// parseBody returns an element whose children are the top nodes of the body. An empty format stands for a
+// Content-Type that segue cannot read.
+func (x *exchange) parseBody(format tree.Format) (*tree.Element, error) {
 	if len(x.body) == 0 {
-		return nil, invalid("the request has no body", "send the data")
-	} else if format == "" {
-		return nil, statusError{http.StatusUnsupportedMediaType, invalid("segue cannot read this Content-Type", "use "+dataType+"json or "+dataType+"xml")}
+		return nil, noBody()
 	}
+	if format == "" {
+		err := invalidValue("segue cannot read this Content-Type", "use "+yangDataJSON+" or "+yangDataXML)
+		return nil, withStatus(http.StatusUnsupportedMediaType, err)
+	}
+
 	body, fault := tree.ReadMessage(x.body, format)
 	if fault != nil {
 		return nil, fault
 	}
+	// The method says what is to be done, so NETCONF's "operation" attribute has no place in a body.
 	return body, body.RefuseOperations()
 }
 
-// unwrap returns the one member of a body, which has a known name.
-func unwrap(body *tree.Element, name string) (*tree.Element, error) {
-	if members := body.Children(); len(members) == 1 && members[0].Name() == name {
-		return members[0], nil
+// soleMember returns the only top node of a body, which must have the given name.
+func soleMember(body *tree.Element, name string) (*tree.Element, error) {
+	members := body.Children()
+	if len(members) != 1 || members[0].Name() != name {
+		return nil, tree.Refusal(tree.Malformed, "the body is not one "+name, "wrap its content in that")
 	}
-	return nil, tree.Refusal(tree.Malformed, "the body is not one "+name, "wrap its content in that")
+	return members[0], nil
 }
 
-// allow answers OPTIONS, and refuses a method that is not listed. It reports whether the request is still to be answered.
-func (x *exchange) allow(methods ...string) (bool, error) {
-	if slices.Contains(methods, x.r.Method) {
-		return true, nil
+// serveMethods calls serve if the request's method is one that the resource allows. It answers OPTIONS itself
+// (RFC 8040 4.1), and refuses any other method.
+func (x *exchange) serveMethods(allowed []string, serve func() error) error {
+	if slices.Contains(allowed, x.request.Method) {
+		return serve()
 	}
-	x.w.Header().Set("Allow", strings.Join(append(methods, http.MethodOptions), ", "))
-	if x.r.Method != http.MethodOptions {
-		return false, tree.Refusal(tree.NotSupported, fmt.Sprintf("this resource does not take %.20s", x.r.Method), "use "+strings.Join(methods, ", "))
+
+	list := strings.Join(allowed, ", ")
+	x.setHeader("Allow", list+", "+http.MethodOptions)
+	if x.request.Method != http.MethodOptions {
+		problem := fmt.Sprintf("this resource does not take %.20s", x.request.Method)
+		return tree.Refusal(tree.NotSupported, problem, "use "+list)
 	}
-	if slices.Contains(methods, http.MethodPatch) {
-		x.w.Header().Set("Accept-Patch", dataType+"json, "+dataType+"xml, "+patchType+"json, "+patchType+"xml")
+	if slices.Contains(allowed, http.MethodPatch) {
+		x.setHeader("Accept-Patch", acceptedPatchTypes)
 	}
-	return false, nil
+	return nil
 }
 
+// readOnly serves a resource that allows only GET and HEAD. For HEAD, net/http drops the body (RFC 8040 4.2).
 func (x *exchange) readOnly(get func() error) error {
-	if allowed, err := x.allow(http.MethodGet, http.MethodHead); !allowed {
+	return x.serveMethods([]string{http.MethodGet, http.MethodHead}, get)
+}
+
+// content writes the body of a response, or a part of it. It is a function so that a large body is sent while
+// it is encoded.
+type content func(io.Writer) error
+
+// verbatim returns content that writes text as it stands.
+func verbatim(encoded string) content {
+	return func(w io.Writer) error {
+		_, err := io.WriteString(w, encoded)
 		return err
 	}
-	return get()
 }
 
-// Write gives a client that has stopped reading only so long.
+// encodeNodes returns content that writes data nodes.
+func encodeNodes(nodes []*tree.Node, style tree.Style) content {
+	return func(w io.Writer) error { return style.Encode(w, nodes) }
+}
+
+// enclose puts content inside a top node that no datastore has, such as ietf-restconf:errors.
+func (x *exchange) enclose(module, name string, inner content) content {
+	opening := fmt.Sprintf(`{"%s:%s": `, module, name)
+	closing := "}\n"
+	if x.format == tree.XML {
+		opening = fmt.Sprintf("<%s xmlns=%q>", name, schema.Load().Module(module).Namespace)
+		closing = "</" + name + ">\n"
+	}
+	return func(w io.Writer) error {
+		fmt.Fprint(w, opening)
+		err := inner(w)
+		fmt.Fprint(w, closing)
+		return err
+	}
+}
+
+// startResponse sends the status line and the headers.
+func (x *exchange) startResponse(status int, mediaType string) {
+	x.setHeader("Content-Type", mediaType)
+	x.response.WriteHeader(status)
+	x.responseStarted = true
+}
+
+// Write sends a part of the response's body. It fails if the client takes none of it for too long.
 func (x *exchange) Write(data []byte) (int, error) {
-	_ = x.connection.SetWriteDeadline(time.Now().Add(x.Limits.Stall))
-	return x.w.Write(data)
+	_ = x.controller.SetWriteDeadline(time.Now().Add(x.Limits.Stall))
+	return x.response.Write(data)
 }
 
-func (x *exchange) start(status int, mediaType string) {
-	x.w.Header().Set("Content-Type", mediaType)
-	x.w.WriteHeader(status)
-	x.answered = true
-}
-
-func (x *exchange) send(status int, mediaType, body string) error {
-	x.start(status, mediaType)
-	_, err := io.WriteString(x, body)
-	return err
-}
-
-func (x *exchange) sendData(status int, body func(io.Writer) error) error {
-	x.start(status, dataType+string(x.format))
+// send sends a whole response.
+func (x *exchange) send(status int, mediaType string, body content) error {
+	x.startResponse(status, mediaType)
 	return body(x)
 }
 
-// wrapped puts content in a node that is not in any datastore.
-func (x *exchange) wrapped(module, name string, content func(io.Writer) error) func(io.Writer) error {
-	before := fmt.Sprintf(`{"%s:%s": `, module, name)
-	after := "}\n"
-	if x.format == tree.XML {
-		before = fmt.Sprintf("<%s xmlns=%q>", name, schema.Load().Module(module).Namespace)
-		after = "</" + name + ">\n"
-	}
-	return func(w io.Writer) error {
-		fmt.Fprint(w, before)
-		err := content(w)
-		fmt.Fprint(w, after)
-		return err
-	}
+// sendData sends a whole response of YANG data, which the caller has encoded in x.format.
+func (x *exchange) sendData(status int, body content) error {
+	return x.send(status, yangDataPrefix+string(x.format), body)
+}
+
+// jsonString returns a value as a JSON string, with its quotation marks.
+func jsonString(value string) string {
+	encoded, _ := json.Marshal(value) // A string can always be encoded.
+	return string(encoded)
+}
+
+// jsonObject returns an object of members that are already encoded.
+func jsonObject(members []string) string {
+	return "{" + strings.Join(members, ", ") + "}"
 }

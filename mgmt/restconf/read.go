@@ -2,13 +2,8 @@ package restconf
 
 import (
 	"errors"
-	"fmt"
-	"io"
 	"net/http"
-	"net/url"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -16,169 +11,137 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-// resource is a datastore, or a node in one.
-type resource struct {
-	prefix    string         // the URI of the datastore
-	datastore core.Datastore // empty for RFC 8040's, which reads as running with the state, and writes as running
-	path      tree.Path
-}
+// These are the values of the "content" parameter (RFC 8040 4.8.1).
+const (
+	contentConfig    = "config"
+	contentNonconfig = "nonconfig"
+	contentAll       = "all"
+)
 
-func (x *exchange) dataResource(target resource, steps []string) (err error) {
-	if len(steps) > 1 && (target.datastore == "" || target.datastore == core.Operational) {
-		above, err := extend(nil, steps[:len(steps)-1])
-		name, _ := url.PathUnescape(steps[len(steps)-1]) // the server has checked the escapes
-		if action := above.Schema().Action(name); err == nil && action != nil {
-			return x.invoke(above, action)
-		}
-	}
-	target.path, err = extend(nil, steps)
-	if err != nil {
-		return err
-	}
-	if allowed, err := x.allow(target.methods()...); !allowed {
-		return err
-	}
-	if x.r.Method == http.MethodGet || x.r.Method == http.MethodHead {
-		return x.get(target)
-	}
-	return x.write(target)
-}
+// retrieval is what a GET asks for, through its URI and its query parameters.
+type retrieval struct {
+	query core.Query // what to read
+	style tree.Style // how to encode it
 
-func (r resource) methods() []string {
-	methods := []string{http.MethodGet, http.MethodHead}
-	if r.datastore == core.Operational || r.datastore == core.Intended || r.path.Schema().State {
-		return methods
-	}
-	methods = append(methods, http.MethodPut, http.MethodPatch)
-	if !r.path.Schema().IsLeaf() {
-		methods = append(methods, http.MethodPost)
-	}
-	if len(r.path) > 0 {
-		methods = append(methods, http.MethodDelete)
-	}
-	return methods
-}
-
-// selection is the parameters of a GET.
-type selection struct {
-	query   core.Query
+	// These say what to leave out of the data that has been read. Their zero values leave out nothing.
 	content string
 	depth   int
 	fields  *tree.Filter
-	style   tree.Style
 }
 
-func (x *exchange) readSelection(target resource) (s selection, err error) {
-	content, badContent := x.choose("content", "config", "nonconfig", "all")
-	defaults, badDefaults := x.choose("with-defaults", string(core.Explicit), string(core.Trim), string(core.ReportAll), string(core.ReportAllTagged))
-	depth, badDepth := x.depth()
-	s = selection{query: core.Query{Datastore: target.datastore, Filter: tree.PathFilter(target.path), Defaults: core.Defaults(defaults)}, content: content, depth: depth}
-	s.style = tree.Style{Format: x.format, TagDefaults: s.query.Defaults == core.ReportAllTagged}
-	if fields, given := x.take("fields"); given {
-		s.fields, err = parseFields(target.path.Schema(), fields)
-	}
-	switch {
-	case target.datastore == core.Operational:
-		s.query.Defaults = s.query.Defaults.InUse()
-		s.style.Operational = true
-		_, s.style.Origins = x.take("with-origin") // RFC 8527 3.2.2
-	case target.datastore != "":
-	case content == "config":
-		s.query.Datastore = core.Running
-	default:
-		s.query.Datastore = core.Operational
-	}
-	if target.path.Schema().Kind == facts.Leaf && !s.style.TagDefaults { // RFC 8040 3.5.4
-		s.query.Defaults = core.ReportAll
-	}
-	return s, errors.Join(badContent, badDefaults, badDepth, err, x.noMoreParameters())
-}
-
-func (s selection) narrow(n *tree.Node) {
-	if s.fields != nil {
-		n.Filter(s.fields)
-	}
-	if state := s.content == "nonconfig"; state || s.content == "config" {
-		n.Retain(func(n *tree.Node) bool { return n.Schema.State == state })
-	}
-	if s.depth > 0 {
-		n.LimitDepth(s.depth)
-	}
-}
-
+// get answers a GET or a HEAD of a datastore or a data resource (RFC 8040 4.2, 4.3).
 func (x *exchange) get(target resource) error {
-	s, err := x.readSelection(target)
+	wanted, err := x.parseRetrieval(target)
 	if err != nil {
 		return err
 	}
-	if err := x.session.AuthorizeRead(s.query.Datastore); err != nil {
+	if err := x.session.AuthorizeRead(wanted.query.Datastore); err != nil {
 		return err
 	}
-	// A commit between the two makes the tag stale, which is the safe way round.
+
+	// The commit is looked up before the data is read. If another comes in between, the entity tag is older than
+	// the data, and at worst the client reads again. The other order could let it overwrite what it never saw.
 	commit := x.Store.Newest()
-	data, err := x.session.Read(s.query)
+	data, err := x.session.Read(wanted.query)
 	if err != nil {
 		return err
 	}
-	x.relocate(data)
+	x.rewriteLocations(data)
+
 	nodes := data.Select(target.path)
-	switch {
-	case len(nodes) == 0:
-		return statusError{http.StatusNotFound, &tree.Error{Path: target.path.String(), Problem: "there is no such " + target.path.Schema().Name}}
-	case len(nodes) > 1 && x.format == tree.XML:
-		return invalid("XML cannot hold several entries at the top", "name one, or get their parent")
+	if len(nodes) == 0 {
+		fault := &tree.Error{Path: target.path.String(), Problem: "there is no such " + target.path.Schema().Name}
+		return withStatus(http.StatusNotFound, fault)
 	}
-	if target.datastore != core.Candidate && target.datastore != core.Operational && !target.path.Schema().State {
-		x.stamp(commit)
-		// State changes without a commit, so a reply that has any is never "not modified".
-		if (s.query.Datastore != core.Operational || !hasState(target.path.Schema())) && x.unchanged(commit) {
-			x.w.WriteHeader(http.StatusNotModified)
+	if len(nodes) > 1 && x.format == tree.XML {
+		return invalidValue("XML cannot hold several entries at the top", "name one, or get their parent")
+	}
+
+	if target.hasEntityTag() {
+		x.setValidators(commit)
+		// State changes without a commit, so a response that may hold any is never "not modified".
+		mayHoldState := wanted.query.Datastore == core.Operational && containsState(target.path.Schema())
+		if !mayHoldState && x.clientHasCurrent(commit) {
+			x.response.WriteHeader(http.StatusNotModified)
 			return nil
 		}
 	}
-	for _, n := range nodes {
-		s.narrow(n)
+
+	for _, node := range nodes {
+		wanted.prune(node)
 	}
-	if len(target.path) > 0 {
-		return x.sendData(http.StatusOK, func(w io.Writer) error { return s.style.Encode(w, nodes) })
+	if target.isDatastore() {
+		return x.sendData(http.StatusOK, x.enclose("ietf-restconf", "data", encodeNodes(data.Children, wanted.style)))
 	}
-	return x.sendData(http.StatusOK, x.wrapped("ietf-restconf", "data", func(w io.Writer) error { return s.style.Encode(w, data.Children) }))
+	return x.sendData(http.StatusOK, encodeNodes(nodes, wanted.style))
 }
 
-func hasState(s *schema.Node) bool { return s.State || slices.ContainsFunc(s.Children, hasState) }
+// parseRetrieval takes the query parameters of a GET, and refuses any that a GET does not have.
+func (x *exchange) parseRetrieval(target resource) (retrieval, error) {
+	var wanted retrieval
+	var contentErr, depthErr, fieldsErr error
+	wanted.content, contentErr = x.takeOneOf("content", contentConfig, contentNonconfig, contentAll)
+	wanted.depth, depthErr = x.takeDepth()
+	if fields, given := x.takeParameter("fields"); given {
+		wanted.fields, fieldsErr = parseFields(target.path.Schema(), fields)
+	}
 
-// entityTag is that of the datastore, and so of every resource in it (RFC 8040 3.4.1.2, 3.5.2).
-func entityTag(commit core.Commit, format tree.Format) string {
-	return fmt.Sprintf(`"%d-%x-%s"`, commit.ID, commit.Time.UnixNano(), format)
+	defaults, defaultsErr := x.takeWithDefaults()
+	wanted.style = tree.Style{Format: x.format, TagDefaults: defaults == core.ReportAllTagged}
+	if target.datastore == core.Operational {
+		defaults = defaults.InUse()
+		wanted.style.Operational = true
+		_, wanted.style.Origins = x.takeParameter("with-origin") // RFC 8527 3.2.2
+	}
+	// A leaf that is asked for by name is returned even if it has only its default (RFC 8040 3.5.4).
+	if target.path.Schema().Kind == facts.Leaf && !wanted.style.TagDefaults {
+		defaults = core.ReportAll
+	}
+
+	wanted.query = core.Query{
+		Datastore: datastoreToRead(target, wanted.content),
+		Filter:    tree.PathFilter(target.path),
+		Defaults:  defaults,
+	}
+	return wanted, errors.Join(contentErr, defaultsErr, depthErr, fieldsErr, x.refuseOtherParameters())
 }
 
-func (x *exchange) stamp(commit core.Commit) {
-	x.w.Header().Set("ETag", entityTag(commit, x.format))
-	x.w.Header().Set("Last-Modified", commit.Time.UTC().Format(http.TimeFormat))
+// takeWithDefaults takes the "with-defaults" parameter (RFC 8040 4.8.9).
+func (x *exchange) takeWithDefaults() (core.Defaults, error) {
+	mode, err := x.takeOneOf("with-defaults",
+		string(core.Explicit), string(core.Trim), string(core.ReportAll), string(core.ReportAllTagged))
+	return core.Defaults(mode), err
 }
 
-func (x *exchange) header(name string) string { return strings.Join(x.r.Header.Values(name), ",") }
-
-// unchanged reports whether the client says that it has this commit's representation.
-func (x *exchange) unchanged(commit core.Commit) bool {
-	if tags := x.header("If-None-Match"); tags != "" {
-		return tags == "*" || strings.Contains(tags, entityTag(commit, x.format))
+// datastoreToRead returns the datastore that holds what a GET asks for, given its "content" parameter.
+func datastoreToRead(target resource, content string) core.Datastore {
+	switch {
+	case target.datastore != combinedDatastore:
+		return target.datastore
+	case content == contentConfig:
+		return core.Running
+	default:
+		return core.Operational
 	}
-	since, err := http.ParseTime(x.header("If-Modified-Since"))
-	return err == nil && !commit.Time.Truncate(time.Second).After(since)
 }
 
-// checkPreconditions follows RFC 9110 13.2.2 for a change.
-func (x *exchange) checkPreconditions(commit core.Commit, exists bool) error {
-	lists := func(tags string) bool {
-		return exists && tags == "*" || strings.Contains(tags, entityTag(commit, tree.JSON)) || strings.Contains(tags, entityTag(commit, tree.XML))
+// prune removes from under a node what the parameters "fields", "content" and "depth" leave out.
+func (r retrieval) prune(node *tree.Node) {
+	if r.fields != nil {
+		node.Filter(r.fields)
 	}
-	match := x.header("If-Match")
-	noneMatch := x.header("If-None-Match")
-	since, err := http.ParseTime(x.header("If-Unmodified-Since"))
-	if match != "" && !lists(match) || match == "" && err == nil && commit.Time.Truncate(time.Second).After(since) || lists(noneMatch) {
-		x.stamp(commit)
-		return statusError{http.StatusPreconditionFailed, tree.Refusal(tree.OperationFailed, "the configuration is not as the request's condition says", "read it again")}
+	switch r.content {
+	case contentConfig:
+		node.Retain(func(n *tree.Node) bool { return !n.Schema.State })
+	case contentNonconfig:
+		node.Retain(func(n *tree.Node) bool { return n.Schema.State })
 	}
-	return nil
+	if r.depth > 0 {
+		node.LimitDepth(r.depth)
+	}
+}
+
+// containsState reports whether a schema node, or any node under it, is "config false".
+func containsState(node *schema.Node) bool {
+	return node.State || slices.ContainsFunc(node.Children, containsState)
 }

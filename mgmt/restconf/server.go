@@ -4,152 +4,168 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"net/http"
 	"net/url"
-	"path"
 	"strings"
 
 	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/modules"
-	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-const root = "/restconf"
+const (
+	// root is the path of the API resource, which RFC 8040 writes as {+restconf}.
+	root = "/restconf"
 
+	maxHeaderBytes = 64 << 10
+)
+
+// transport is the state that all RESTCONF requests share.
 type transport struct {
 	*core.Server
-	address string // that it listens on
+	address string // the host and port of the listener
 	modules modules.Files
 }
 
-// Serve starts to answer on a listener, until the context ends.
+// Serve starts to answer RESTCONF clients on a listener, and returns at once. It closes the listener and all
+// connections when the context ends. Clients can download the given YANG files. Serve also adds
+// /restconf-state to the server's operational datastore.
 func Serve(ctx context.Context, server *core.Server, listener net.Listener, config *tls.Config, files modules.Files) {
-	t := &transport{server, listener.Addr().String(), files}
+	t := &transport{Server: server, address: listener.Addr().String(), modules: files}
 	server.Report(t.writeState)
-	web := &http.Server{
-		Handler: t, TLSConfig: config.Clone(), BaseContext: func(net.Listener) context.Context { return ctx },
-		ReadHeaderTimeout: server.Limits.Login, IdleTimeout: server.Limits.Login, MaxHeaderBytes: 64 << 10,
-		HTTP2:    &http.HTTP2Config{WriteByteTimeout: server.Limits.Stall, MaxConcurrentStreams: 2 * server.Limits.Sessions},
-		ErrorLog: slog.NewLogLogger(server.Log.Handler(), slog.LevelDebug),
+
+	limits := server.Limits
+	httpServer := &http.Server{
+		Handler:           t,
+		TLSConfig:         config.Clone(),
+		BaseContext:       func(net.Listener) context.Context { return ctx },
+		ReadHeaderTimeout: limits.Login,
+		IdleTimeout:       limits.Login,
+		MaxHeaderBytes:    maxHeaderBytes,
+		HTTP2:             &http.HTTP2Config{WriteByteTimeout: limits.Stall, MaxConcurrentStreams: 2 * limits.Sessions},
+		ErrorLog:          slog.NewLogLogger(server.Log.Handler(), slog.LevelDebug),
 	}
-	context.AfterFunc(ctx, func() { _ = web.Close() })
-	go func() { _ = web.ServeTLS(listener, "", "") }()
+	context.AfterFunc(ctx, func() { _ = httpServer.Close() })
+	go func() { _ = httpServer.ServeTLS(listener, "", "") }()
 }
 
-// ServeHTTP answers one request.
+// ServeHTTP answers one request. If an error comes after the response has started, it aborts the response, so
+// that the client does not take a part of it for the whole.
 func (t *transport) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	x := &exchange{transport: t, w: w, r: r, connection: http.NewResponseController(w)}
-	x.awaitBody()
-	w.Header().Set("Cache-Control", "no-cache") // RFC 8040 5.5
-	w.Header().Set("X-Content-Type-Options", "nosniff")
+	x := &exchange{transport: t, request: r, response: w, controller: http.NewResponseController(w)}
+	x.setBodyDeadline()
+	x.setHeader("Cache-Control", "no-cache") // RFC 8040 5.5
+	x.setHeader("X-Content-Type-Options", "nosniff")
+
 	err := t.Guard(x.serve)
-	if err != nil && !x.answered {
-		err = t.Guard(func() error { return x.fail(err) })
+	if err != nil && !x.responseStarted {
+		err = t.Guard(func() error { return x.sendErrors(err) })
 	}
 	if err != nil {
-		panic(http.ErrAbortHandler) // so that half a reply is not taken for a whole one
+		panic(http.ErrAbortHandler)
 	}
 }
 
+// serve logs the client in, reads the rest of the request, and answers it.
 func (x *exchange) serve() error {
-	unacceptable := x.negotiate()
-	if x.r.URL.Path == "/.well-known/host-meta" { // RFC 8040 3.1
-		return x.readOnly(func() error {
-			return x.send(http.StatusOK, "application/xrd+xml", `<XRD xmlns="http://docs.oasis-open.org/ns/xri/xrd-1.0">`+"\n"+`  <Link rel="restconf" href="`+root+`"/>`+"\n</XRD>\n")
-		})
+	// The format is chosen first because errors are sent in it too. That the client accepts neither format
+	// matters only for the resources that are YANG data.
+	notAcceptable := x.negotiateFormat()
+
+	if x.request.URL.Path == hostMetaPath { // This needs no login.
+		return x.readOnly(x.getHostMeta)
 	}
-	credentials := core.Credentials{TLS: x.r.TLS}
-	if user, password, given := x.r.BasicAuth(); given {
-		credentials.User = user
-		credentials.Password = &password
-	}
-	client, err := x.Authenticate(core.RESTCONF, x.r.RemoteAddr, credentials)
-	if err != nil {
-		x.w.Header().Set("WWW-Authenticate", `Basic realm="segue", charset="UTF-8"`)
-		return statusError{http.StatusUnauthorized, err}
-	}
-	x.session, err = x.Open(x.r.Context(), client)
-	if err != nil {
+
+	if err := x.openSession(); err != nil {
 		return err
 	}
 	defer x.session.Close()
-	intake := x.session.Intake(x.r.Body, x.awaitBody)
+
+	intake := x.session.Intake(x.request.Body, x.setBodyDeadline)
 	defer intake.Done()
-	if err := errors.Join(x.readBody(intake), x.readParameters()); err != nil {
+	bodyErr := x.readBody(intake)
+	queryErr := x.parseQuery()
+	if err := errors.Join(bodyErr, queryErr); err != nil {
 		return err
 	}
-	steps := strings.Split(strings.TrimSuffix(x.r.URL.EscapedPath(), "/"), "/")
-	if len(steps) < 2 || "/"+steps[1] != root {
-		return notFound("RESTCONF is under " + root)
-	}
-	steps = steps[2:]
-	switch {
-	case len(steps) > 0 && steps[0] == "streams":
-		x.body = nil
-		intake.Done()
-		return x.stream(steps[1:])
-	case len(steps) == 2 && steps[0] == "yang":
-		return x.readOnly(func() error { return x.sendModule(path.Base(x.r.URL.Path)) })
-	case unacceptable != nil:
-		return unacceptable
-	}
-	return x.route(steps)
-}
 
-func (x *exchange) route(steps []string) error {
-	switch {
-	case len(steps) == 0:
-		return x.readOnly(x.apiResource)
-	case steps[0] == "data":
-		return x.dataResource(resource{prefix: root + "/data"}, steps[1:])
-	case steps[0] == "ds" && len(steps) > 1:
-		identity, _ := url.PathUnescape(steps[1]) // the server has checked the escapes
-		datastore, err := core.DatastoreOf(identity)
-		if err != nil {
-			return statusError{http.StatusNotFound, err}
-		}
-		return x.dataResource(resource{prefix: root + "/ds/" + identity, datastore: datastore}, steps[2:])
-	case steps[0] == "operations" && len(steps) == 1:
-		return x.readOnly(x.listOperations)
-	case steps[0] == "operations" && len(steps) == 2:
-		return x.rpc(steps[1])
-	case steps[0] == "yang-library-version" && len(steps) == 1:
-		return x.readOnly(func() error { return x.sendOwn("yang-library-version", `"`+libraryVersion()+`"`, libraryVersion()) })
-	}
-	return notFound("there is no such resource")
-}
-
-func libraryVersion() string { return schema.Load().Module("ietf-yang-library").Revision }
-
-// apiResource follows RFC 8040 3.3.
-func (x *exchange) apiResource() error {
-	depth, err := x.depth()
+	segments, err := segmentsUnderRoot(x.request.URL)
 	if err != nil {
 		return err
 	}
-	fields, narrowed := x.take("fields")
-	var asJSON, asXML []string
-	for _, member := range [][3]string{{"data", "{}"}, {"operations", "{}"}, {"yang-library-version", `"` + libraryVersion() + `"`, libraryVersion()}} {
-		if narrowed && strings.Contains(";"+fields+";", ";"+member[0]+";") || !narrowed && depth != 1 {
-			asJSON = append(asJSON, fmt.Sprintf("%q: %s", member[0], member[1]))
-			asXML = append(asXML, fmt.Sprintf("<%s>%s</%[1]s>", member[0], member[2]))
-		}
+	switch {
+	case len(segments) > 0 && segments[0] == "streams":
+		// A stream may last for ever, so it must not hold a body, or the turn that a large one takes.
+		x.body = nil
+		intake.Done()
+		return x.serveStream(segments[1:])
+	case len(segments) == 2 && segments[0] == "yang":
+		return x.readOnly(x.getModule)
+	case notAcceptable != nil:
+		return notAcceptable
 	}
-	return x.sendOwn("restconf", "{"+strings.Join(asJSON, ", ")+"}", strings.Join(asXML, ""))
+	return x.routeYANGData(segments)
 }
 
-// sendOwn sends a node of ietf-restconf, given its content in each format.
-func (x *exchange) sendOwn(name, asJSON, asXML string) error {
-	if err := x.noMoreParameters(); err != nil {
-		return err
+// openSession authenticates the client by its TLS certificate or by HTTP Basic authentication (RFC 8040 2.5),
+// and sets x.session, which the caller must close.
+func (x *exchange) openSession() error {
+	offered := core.Credentials{TLS: x.request.TLS}
+	if user, password, given := x.request.BasicAuth(); given {
+		offered.User = user
+		offered.Password = &password
 	}
-	return x.sendData(http.StatusOK, x.wrapped("ietf-restconf", name, func(w io.Writer) error {
-		_, err := io.WriteString(w, map[tree.Format]string{tree.JSON: asJSON, tree.XML: asXML}[x.format])
-		return err
-	}))
+	client, err := x.Authenticate(core.RESTCONF, x.request.RemoteAddr, offered)
+	if err != nil {
+		x.setHeader("WWW-Authenticate", `Basic realm="segue", charset="UTF-8"`)
+		return withStatus(http.StatusUnauthorized, err)
+	}
+
+	x.session, err = x.Open(x.request.Context(), client)
+	return err
+}
+
+// segmentsUnderRoot returns the segments of a URI's path that follow the root. They are still percent-encoded,
+// because a list key may hold an encoded slash, comma or equals sign.
+func segmentsUnderRoot(uri *url.URL) ([]string, error) {
+	path := strings.TrimSuffix(uri.EscapedPath(), "/")
+	segments := strings.Split(path, "/") // The first is the empty one before the leading slash.
+	if len(segments) < 2 || "/"+segments[1] != root {
+		return nil, notFound("RESTCONF is under " + root)
+	}
+	return segments[2:], nil
+}
+
+// unescapeSegment decodes a segment of the request's path. It cannot fail, because net/http has already refused
+// any path that is wrongly escaped.
+func unescapeSegment(segment string) string {
+	unescaped, _ := url.PathUnescape(segment)
+	return unescaped
+}
+
+// routeYANGData answers a request for one of the resources that are sent as YANG data (RFC 8040 3).
+func (x *exchange) routeYANGData(segments []string) error {
+	if len(segments) == 0 {
+		return x.readOnly(x.getAPIResource)
+	}
+
+	switch first, rest := segments[0], segments[1:]; {
+	case first == "data":
+		return x.serveData(resource{datastoreURI: root + "/data", datastore: combinedDatastore}, rest)
+	case first == "ds" && len(rest) > 0: // RFC 8527
+		identity := unescapeSegment(rest[0])
+		datastore, err := core.DatastoreOf(identity)
+		if err != nil {
+			return withStatus(http.StatusNotFound, err)
+		}
+		return x.serveData(resource{datastoreURI: root + "/ds/" + identity, datastore: datastore}, rest[1:])
+	case first == "operations" && len(rest) == 0:
+		return x.readOnly(x.getOperations)
+	case first == "operations" && len(rest) == 1:
+		return x.serveRPC(unescapeSegment(rest[0]))
+	case first == "yang-library-version" && len(rest) == 0:
+		return x.readOnly(x.getLibraryVersion)
+	}
+	return notFound("there is no such resource")
 }

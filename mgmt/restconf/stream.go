@@ -10,55 +10,73 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// stream sends notifications as server-sent events (RFC 8040 6).
-func (x *exchange) stream(steps []string) error {
-	if len(steps) != 2 || steps[0] != core.StreamName || formatOf(dataType+steps[1]) == "" {
+// serveStream answers a request for an event stream resource (RFC 8040 3.8). The two segments after
+// {+restconf}/streams are the name of the stream and an encoding.
+func (x *exchange) serveStream(segments []string) error {
+	if len(segments) != 2 || segments[0] != core.StreamName || formatNamed(segments[1]) == "" {
 		return notFound("there is no such stream: see ietf-restconf-monitoring:restconf-state/streams")
 	}
-	return x.readOnly(func() error {
-		start, badStart := x.moment("start-time")
-		stop, badStop := x.moment("stop-time")
-		if err := errors.Join(badStart, badStop, x.noMoreParameters(), x.session.AuthorizeSubscription()); err != nil {
-			return err
-		}
-		subscription, err := x.session.Subscribe(core.Interest{Start: start, Stop: stop})
-		if err != nil {
-			return invalid(core.Explain(err), "")
-		}
-		x.start(http.StatusOK, "text/event-stream")
-		if x.r.Method == http.MethodHead {
-			return nil
-		}
-		send := func(n core.Notice) error { return x.sendEvent(n.Message(tree.Format(steps[1]))) }
-		if err := x.sendEvent(nil); err != nil {
-			return err
-		}
-		if err := subscription.Replay(send); err != nil {
-			return err
-		}
-		return subscription.Follow(send)
-	})
+	format := formatNamed(segments[1])
+	return x.readOnly(func() error { return x.getStream(format) })
 }
 
-func (x *exchange) moment(name string) (time.Time, error) {
-	value, given := x.take(name)
-	t, err := time.Parse(time.RFC3339, value)
-	if given && err != nil {
-		return t, invalid(name+" is no date and time", "write it like 2030-01-31T23:59:00Z")
+// getStream sends notifications as server-sent events (RFC 8040 6.3, 6.4), until the stop time or until the
+// client leaves.
+func (x *exchange) getStream(format tree.Format) error {
+	subscription, err := x.subscribe()
+	if err != nil {
+		return err
 	}
-	return t, nil
+
+	x.startResponse(http.StatusOK, "text/event-stream")
+	if x.request.Method == http.MethodHead {
+		return nil
+	}
+	// The headers are sent now, because they tell the client that it has subscribed.
+	if err := x.writeAndFlush(nil); err != nil {
+		return err
+	}
+
+	send := func(notice core.Notice) error {
+		return x.writeAndFlush(serverSentEvent(notice.Message(format)))
+	}
+	if err := subscription.Replay(send); err != nil {
+		return err
+	}
+	return subscription.Follow(send)
 }
 
-// sendEvent sends just the headers if there is no message.
-func (x *exchange) sendEvent(message []byte) error {
+// subscribe starts a subscription, with the parameters "start-time" and "stop-time" (RFC 8040 4.8.7, 4.8.8).
+func (x *exchange) subscribe() (*core.Subscription, error) {
+	start, startErr := x.takeTime("start-time")
+	stop, stopErr := x.takeTime("stop-time")
+	parametersErr := x.refuseOtherParameters()
+	accessErr := x.session.AuthorizeSubscription()
+	if err := errors.Join(startErr, stopErr, parametersErr, accessErr); err != nil {
+		return nil, err
+	}
+
+	subscription, err := x.session.Subscribe(core.Interest{Start: start, Stop: stop})
+	if err != nil {
+		return nil, invalidValue(core.Explain(err), "")
+	}
+	return subscription, nil
+}
+
+// serverSentEvent puts "data: " before each line of a message, and a blank line after the last.
+func serverSentEvent(message []byte) []byte {
 	var event []byte
 	for line := range bytes.Lines(message) {
-		event = append(append(event, "data: "...), line...)
+		event = append(event, "data: "...)
+		event = append(event, line...)
 	}
-	if event != nil {
-		event = append(event, '\n')
-	}
-	_, err := x.Write(event)
-	// The next event may be a long time coming.
-	return errors.Join(err, x.connection.Flush(), x.connection.SetWriteDeadline(time.Time{}))
+	return append(event, '\n')
+}
+
+// writeAndFlush sends data at once. It then lifts the write deadline, because the next event may be far off.
+func (x *exchange) writeAndFlush(data []byte) error {
+	_, writeErr := x.Write(data)
+	flushErr := x.controller.Flush()
+	deadlineErr := x.controller.SetWriteDeadline(time.Time{})
+	return errors.Join(writeErr, flushErr, deadlineErr)
 }

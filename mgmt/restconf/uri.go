@@ -10,24 +10,31 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// extend adds the escaped steps of a URI to a path (RFC 8040 3.5.3). Only the last may stand for a whole list.
-func extend(path tree.Path, steps []string) (tree.Path, error) {
-	for _, text := range steps {
-		if len(path) > 0 && !path[len(path)-1].Single() {
-			return nil, &tree.Error{Path: path.String(), Problem: "the path does not name one entry of " + path.Schema().Name, Fix: "give its keys after ="}
+// appendSegments returns a path extended by some percent-encoded segments of a URI (RFC 8040 3.5.3). It does
+// not change the path that it is given. Only the last segment may name a list without giving its keys.
+func appendSegments(path tree.Path, segments []string) (tree.Path, error) {
+	for _, segment := range segments {
+		if endsInWholeList(path) {
+			return nil, &tree.Error{
+				Path:    path.String(),
+				Problem: "the path does not name one entry of " + path.Schema().Name,
+				Fix:     "give its keys after =",
+			}
 		}
-		escaped, keys, keyed := strings.Cut(text, "=")
-		name, err := url.PathUnescape(escaped)
+
+		escapedName, keys, hasKeys := strings.Cut(segment, "=")
+		name, err := url.PathUnescape(escapedName)
 		if err != nil {
-			return nil, invalid("the path is wrongly escaped", "")
+			return nil, invalidValue("the path is wrongly escaped", "")
 		}
 		step, fault := tree.StepTo(path.Schema(), name)
 		if fault != nil {
 			fault.Path = path.String()
-			return nil, absent(fault)
+			return nil, asNotFound(fault)
 		}
 		path = append(slices.Clip(path), step)
-		if keyed {
+
+		if hasKeys {
 			if fault := setKeys(step, strings.Split(keys, ",")); fault != nil {
 				return nil, &tree.Error{Path: path.String(), Problem: fault.Problem, Fix: fault.Fix}
 			}
@@ -36,12 +43,21 @@ func extend(path tree.Path, steps []string) (tree.Path, error) {
 	return path, nil
 }
 
-func setKeys(step tree.Step, values []string) *schema.ValueError {
+// endsInWholeList reports whether a path's last step is a list or a leaf-list, rather than one entry of it.
+func endsInWholeList(path tree.Path) bool {
+	return len(path) > 0 && !path[len(path)-1].Single()
+}
+
+// setKeys gives a step its keys, from percent-encoded values in the order of the list's "key" statement.
+func setKeys(step tree.Step, escapedValues []string) *schema.ValueError {
 	names := step.KeyNames()
-	if len(values) != len(names) {
-		return &schema.ValueError{Problem: fmt.Sprintf("%s has %d keys, and the path gives %d", step.Schema.Name, len(names), len(values)), Fix: "write a comma in a key as %2C"}
+	if len(escapedValues) != len(names) {
+		return &schema.ValueError{
+			Problem: fmt.Sprintf("%s has %d keys, and the path gives %d", step.Schema.Name, len(names), len(escapedValues)),
+			Fix:     "write a comma in a key as %2C",
+		}
 	}
-	for i, escaped := range values {
+	for i, escaped := range escapedValues {
 		value, err := url.PathUnescape(escaped)
 		if err != nil {
 			return &schema.ValueError{Problem: "a key is wrongly escaped"}
@@ -53,83 +69,31 @@ func setKeys(step tree.Step, values []string) *schema.ValueError {
 	return nil
 }
 
-// extendBy takes the steps from a parameter, or from a leaf of a YANG patch.
-func extendBy(path tree.Path, offset string) (tree.Path, error) {
+// appendOffset is like appendSegments, for segments that are still joined by slashes. They come in that form in
+// the "point" parameter, and in a YANG Patch, whose name for them is a target resource offset.
+func appendOffset(path tree.Path, offset string) (tree.Path, error) {
 	offset = strings.Trim(offset, "/")
 	if offset == "" {
 		return path, nil
 	}
-	return extend(path, strings.Split(offset, "/"))
+	return appendSegments(path, strings.Split(offset, "/"))
 }
 
-func uriOf(path tree.Path) (uri string) {
+// uriOf returns a path as the part of a URI that follows the datastore. It is the inverse of appendOffset.
+func uriOf(path tree.Path) string {
+	var uri strings.Builder
 	for _, step := range path {
-		uri += "/" + step.Schema.QualifiedName()
+		uri.WriteString("/" + step.Schema.QualifiedName())
 		separator := "="
 		for _, key := range step.KeyNames() {
-			uri += separator + strings.ReplaceAll(url.QueryEscape(step.Keys[key]), "+", "%20")
+			uri.WriteString(separator + escapeKey(step.Keys[key]))
 			separator = ","
 		}
 	}
-	return uri
+	return uri.String()
 }
 
-// fieldsParser reads RFC 8040 4.8.3's expressions, into paths from the target.
-type fieldsParser struct {
-	target *schema.Node
-	rest   string
-	paths  []tree.Path
-}
-
-func parseFields(target *schema.Node, text string) (*tree.Filter, error) {
-	p := &fieldsParser{target: target, rest: text}
-	err := p.list(nil)
-	if err == nil && p.rest != "" {
-		err = p.unreadable()
-	}
-	return tree.PathFilter(p.paths...), err
-}
-
-func (p *fieldsParser) unreadable() error {
-	return invalid(fmt.Sprintf("cannot read fields at %.50q", p.rest), "write it like a;b/c;d(e;f)")
-}
-
-func (p *fieldsParser) skip(token string) (found bool) {
-	p.rest, found = strings.CutPrefix(p.rest, token)
-	return found
-}
-
-func (p *fieldsParser) list(above tree.Path) error {
-	for {
-		if err := p.field(above); err != nil || !p.skip(";") {
-			return err
-		}
-	}
-}
-
-func (p *fieldsParser) field(above tree.Path) error {
-	parent := p.target
-	end := strings.IndexAny(p.rest+";", "/;()")
-	if end == 0 {
-		return p.unreadable()
-	} else if len(above) > 0 {
-		parent = above.Schema()
-	}
-	step, fault := tree.StepTo(parent, p.rest[:end])
-	if fault != nil {
-		return invalid("fields: "+fault.Problem, fault.Fix)
-	}
-	path := append(slices.Clip(above), step)
-	p.rest = p.rest[end:]
-	switch {
-	case p.skip("/"):
-		return p.field(path)
-	case !p.skip("("):
-		p.paths = append(p.paths, path)
-		return nil
-	}
-	if err := p.list(path); err != nil || p.skip(")") {
-		return err
-	}
-	return p.unreadable()
+// escapeKey percent-encodes every reserved character, some of which url.PathEscape would leave as they are.
+func escapeKey(value string) string {
+	return strings.ReplaceAll(url.QueryEscape(value), "+", "%20")
 }

@@ -1,5 +1,31 @@
-// Package gnmi is gNMI over TLS, with the IETF's models in JSON_IETF.
+// Package gnmi is segue's gNMI server. It runs over TLS, and serves the IETF's models in JSON_IETF (RFC 7951).
 //
-// Paths may leave module names out, and have wildcards. Set takes the commit-confirmed
-// extension. A subscription whose path starts with a notification's name gets those notifications.
+// It only translates. It turns gRPC requests into calls on a core.Session, and the results back into gNMI
+// messages. Datastores, commits and access control are in package core, which NETCONF and RESTCONF share.
+//
+// [Serve] registers the four RPCs. Each RPC that a client starts is a call, which has a session of its own. A
+// path in a request goes through three forms. A pattern is the path as the client wrote it, which may have
+// wildcards and may leave module names out. A selector is the list of schema paths that the pattern matches.
+// Given data, a selector yields the values to send. Get sends each value whole. Subscribe takes samples: it
+// splits the values into leaves, and compares them with the last sample to find what has changed.
+//
+// Besides the specification, Get and Subscribe take the depth extension, and Set takes the commit-confirmed
+// extension. A STREAM subscription to the name of a YANG notification receives those notifications.
+//
+// The files, with the sections of the gNMI specification:
+//
+//	server.go        TLS, logins, and the start of each RPC  3.1
+//	call.go          receiving and sending, within limits
+//	errors.go        gRPC status codes                       2.5
+//	path.go          paths, prefixes and origins             2.2.2, 2.4.1
+//	wildcard.go      the names "*" and "..."                 the gNMI path conventions
+//	selector.go      from a path to the data that it names   2.4.3
+//	value.go         typed values and their encodings        2.2.3, 2.3.1
+//	read.go          what Get and Subscribe share            2.1, 2.2.2.1, 2.6; the depth extension
+//	capabilities.go  the Capabilities RPC                    3.2
+//	get.go           the Get RPC                             3.3
+//	set.go           the Set RPC                             3.4; the commit-confirmed extension
+//	subscribe.go     the Subscribe RPC, ONCE and POLL        3.5.1
+//	stream.go        STREAM subscriptions                    3.5.1.5.2
+//	sample.go        finding and sending updates             3.5.2
 package gnmi

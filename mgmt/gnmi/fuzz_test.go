@@ -3,7 +3,6 @@ package gnmi
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -16,44 +15,58 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/mgmttest"
 )
 
-// pathOf reads "a/b,key=value,key=value/c".
-func pathOf(text string) *pb.Path {
+// parsePath reads a path that is written like "a/b,key=value,key=value/c".
+func parsePath(written string) *pb.Path {
 	path := &pb.Path{}
-	for step := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '/' }) {
+	for step := range strings.FieldsFuncSeq(written, func(r rune) bool { return r == '/' }) {
 		words := strings.Split(step, ",")
-		e := &pb.PathElem{Name: words[0], Key: map[string]string{}}
+		element := &pb.PathElem{Name: words[0], Key: map[string]string{}}
 		for _, key := range words[1:] {
 			name, value, _ := strings.Cut(key, "=")
-			e.Key[name] = value
+			element.Key[name] = value
 		}
-		path.Elem = append(path.Elem, e)
+		path.Elem = append(path.Elem, element)
 	}
 	return path
 }
 
-// oneRequest is the stream of a client that sends one message.
-type oneRequest struct {
+// typedValue returns text that is not JSON as a string value, and anything else as a JSON_IETF value.
+func typedValue(written string) *pb.TypedValue {
+	if utf8.ValidString(written) && !json.Valid([]byte(written)) {
+		return &pb.TypedValue{Value: &pb.TypedValue_StringVal{StringVal: written}}
+	}
+	return &pb.TypedValue{Value: &pb.TypedValue_JsonIetfVal{JsonIetfVal: []byte(written)}}
+}
+
+// fakeStream is the stream of a client that sends one request. It keeps the responses, and checks that they can
+// be encoded and that the values from a Get are JSON.
+type fakeStream struct {
 	grpc.ServerStream
-	t       *testing.T
-	request proto.Message
-	replies []byte
+	t         *testing.T
+	request   proto.Message
+	responses []byte
 }
 
-func (s *oneRequest) RecvMsg(into any) error {
+func (s *fakeStream) Context() context.Context { return s.t.Context() }
+
+func (s *fakeStream) RecvMsg(into any) error {
 	data, err := proto.Marshal(s.request)
-	return errors.Join(err, proto.Unmarshal(data, into.(proto.Message)))
+	if err != nil {
+		return err
+	}
+	return proto.Unmarshal(data, into.(proto.Message))
 }
 
-func (s *oneRequest) Context() context.Context { return s.t.Context() }
-
-func (s *oneRequest) SendMsg(reply any) (err error) {
-	s.replies, err = (proto.MarshalOptions{}).MarshalAppend(s.replies, reply.(proto.Message))
+func (s *fakeStream) SendMsg(response any) error {
+	encoded, err := proto.Marshal(response.(proto.Message))
 	if err != nil {
 		s.t.Error(err)
 	}
-	got, _ := reply.(*pb.GetResponse)
-	for _, n := range got.GetNotification() {
-		for _, update := range n.GetUpdate() {
+	s.responses = append(s.responses, encoded...)
+
+	getResponse, _ := response.(*pb.GetResponse)
+	for _, notification := range getResponse.GetNotification() {
+		for _, update := range notification.GetUpdate() {
 			if !json.Valid(update.GetVal().GetJsonVal()) {
 				s.t.Errorf("this is not JSON: %v", update)
 			}
@@ -62,57 +75,67 @@ func (s *oneRequest) SendMsg(reply any) (err error) {
 	return nil
 }
 
+// These are the kinds of request that FuzzCall makes.
+const (
+	kindGet = iota
+	kindSubscribe
+	kindUpdate
+	kindReplace
+	kindDelete
+	kindCount
+)
+
+// newRequest returns a request and the handler for it. The remainder of choice by kindCount picks the kind of
+// request, and the quotient picks the data type of a Get.
+func newRequest(choice uint8, path *pb.Path, value *pb.TypedValue) (proto.Message, rpcHandler) {
+	switch choice % kindCount {
+	case kindGet:
+		const dataTypeCount = 4
+		dataType := pb.GetRequest_DataType(choice / kindCount % dataTypeCount)
+		return &pb.GetRequest{Path: []*pb.Path{path}, Type: dataType}, unary((*call).get)
+	case kindSubscribe:
+		list := &pb.SubscriptionList{Mode: pb.SubscriptionList_ONCE, Subscription: []*pb.Subscription{{Path: path}}}
+		return &pb.SubscribeRequest{Request: &pb.SubscribeRequest_Subscribe{Subscribe: list}}, (*call).subscribe
+	case kindUpdate:
+		return &pb.SetRequest{Update: []*pb.Update{{Path: path, Val: value}}}, unary((*call).set)
+	case kindReplace:
+		return &pb.SetRequest{Replace: []*pb.Update{{Path: path, Val: value}}}, unary((*call).set)
+	default:
+		return &pb.SetRequest{Delete: []*pb.Path{path}}, unary((*call).set)
+	}
+}
+
+// FuzzCall sends each kind of request with any path and any value.
 func FuzzCall(f *testing.F) {
-	const (
-		get = iota
-		subscribe
-		update
-		replace
-		remove
-		verbs
-	)
-	for _, seed := range [][2]string{
+	seeds := []struct{ path, value string }{
 		{"interfaces/interface,name=to-r2/description", "x"},
 		{"ietf-interfaces:interfaces/interface", `[{"name": "eth9", "type": "iana-if-type:other"}]`},
 		{"routing/control-plane-protocols/control-plane-protocol,type=isis,name=main/isis/area-address", `["49.0002"]`},
 		{"routing/.../interface,name=*/*/value", "5"},
 		{"key-chains/key-chain,name=igp", `{"description": "x"}`},
 		{"system", `{"ietf-system:system": {"hostname": "a"}}`},
-	} {
-		for verb := range uint8(verbs) {
-			f.Add(verb, seed[0], seed[1], verb != subscribe)
+	}
+	for _, seed := range seeds {
+		for kind := range uint8(kindCount) {
+			mayWrite := kind != kindSubscribe
+			f.Add(kind, seed.path, seed.value, mayWrite)
 		}
 	}
 	server := mgmttest.New(f)
-	f.Fuzz(func(t *testing.T, verb uint8, where, what string, mayWrite bool) {
-		if !utf8.ValidString(where) {
-			return // gRPC refuses it
+
+	f.Fuzz(func(t *testing.T, choice uint8, path, value string, mayWrite bool) {
+		if !utf8.ValidString(path) {
+			return // gRPC refuses such a path before segue sees it.
 		}
-		path := pathOf(where)
-		value := &pb.TypedValue{Value: &pb.TypedValue_JsonIetfVal{JsonIetfVal: []byte(what)}}
-		if utf8.ValidString(what) && !json.Valid([]byte(what)) {
-			value.Value = &pb.TypedValue_StringVal{StringVal: what}
-		}
-		stream := &oneRequest{t: t}
-		serve := unary((*call).set)
-		switch verb % verbs {
-		case get:
-			stream.request, serve = &pb.GetRequest{Path: []*pb.Path{path}, Type: pb.GetRequest_DataType(verb / verbs % 4)}, unary((*call).get)
-		case subscribe:
-			list := &pb.SubscriptionList{Mode: pb.SubscriptionList_ONCE, Subscription: []*pb.Subscription{{Path: path}}}
-			stream.request, serve = &pb.SubscribeRequest{Request: &pb.SubscribeRequest_Subscribe{Subscribe: list}}, (*call).subscribe
-		case update:
-			stream.request = &pb.SetRequest{Update: []*pb.Update{{Path: path, Val: value}}}
-		case replace:
-			stream.request = &pb.SetRequest{Replace: []*pb.Update{{Path: path, Val: value}}}
-		case remove:
-			stream.request = &pb.SetRequest{Delete: []*pb.Path{path}}
-		}
+		request, handle := newRequest(choice, parsePath(path), typedValue(value))
+		stream := &fakeStream{t: t, request: request}
+
 		server.Try(t, mayWrite, func(user string) []byte {
-			if err := statusOf(serveAs(core.Client{Transport: core.GNMI, User: user}, server.Server, stream, serve)); err != nil {
-				return []byte(err.Error())
+			client := core.Client{Transport: core.GNMI, User: user}
+			if err := serveAs(client, server.Server, stream, handle); err != nil {
+				return []byte(statusOf(err).Error())
 			}
-			return stream.replies
+			return stream.responses
 		})
 	})
 }

@@ -14,147 +14,188 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// item is a value in a sample. Without one it is a list entry, which is there to be deleted whole.
-type item struct {
-	key   string // its path; those of the items under it start with this
+// batchSize is roughly how many bytes of paths and values go in one Notification. It is well below the 4 MiB
+// that gRPC clients accept by default.
+const batchSize = 256 << 10
+
+// sampledNode is a leaf or a list entry in a sample. A list entry has no value and is never sent as an update.
+// It is recorded so that, when it goes, one deletion can stand for all its leaves.
+type sampledNode struct {
+	id    string // the path as text; the ID of a node starts with those of its ancestors
 	path  []*pb.PathElem
-	value []byte
+	value []byte // in JSON
 }
 
-// flatten yields the leaves of a value, parents first.
-func flatten(group []*tree.Node, parent item, bare bool, yield func(item)) {
-	n, own := group[0], parent
-	if n.Parent != nil {
-		e := elementOf(n, bare)
-		own = item{key: parent.key + e.GetName(), path: append(slices.Clip(parent.path), e)}
-		for _, key := range n.Schema.Keys {
-			own.key += strconv.Quote(e.GetKey()[key])
+// sample reads the operational datastore once, and sends the updates of the given subscriptions (gNMI 3.5.2).
+// With withholdValues it only remembers the values. It returns how long it worked, which leaves out the time
+// that it waited for the client.
+func (s *subscriber) sample(subscriptions []*subscription, withholdValues bool) (time.Duration, error) {
+	if len(subscriptions) == 0 {
+		return 0, nil
+	}
+	var selectors []selector
+	for _, sub := range subscriptions {
+		selectors = append(selectors, sub.selector)
+	}
+
+	start := time.Now()
+	root, err := s.readDatastore(core.Operational, s.options, selectors)
+	if err != nil {
+		return 0, err
+	}
+
+	out := &batch{subscriber: s, timestamp: start}
+	for _, sub := range subscriptions {
+		if out.err != nil {
+			break
 		}
-		own.key += "/"
+		sub.sendUpdates(root, out, withholdValues)
 	}
-	switch {
-	case n.Schema.IsLeaf() || anonymous(n.Schema) || n.Schema.Presence && len(n.Children) == 0:
-		own.value = valueOf(group)
-		yield(own)
+	out.flush()
+	return time.Since(start) - out.timeSending, out.err
+}
+
+// sendUpdates compares some data with the subscription's last sample. It sends the values that have changed,
+// and the others too unless they are suppressed. Then it sends the deletions, and schedules the next sample.
+func (sub *subscription) sendUpdates(root *tree.Node, out *batch, withholdValues bool) {
+	sendUnchanged := !sub.suppressRedundant || clock.Due(sub.nextHeartbeat, out.timestamp)
+	streaming := sub.sampleInterval > 0
+
+	// This starts with the whole of the last sample, and ends with the nodes that are no longer there.
+	unseen := make(map[string][]byte, len(sub.lastSample))
+	for _, node := range sub.lastSample {
+		unseen[node.id] = node.value
+	}
+
+	var thisSample []sampledNode
+	sub.forEachNode(root, func(node sampledNode) {
+		sendable := node.value != nil && !withholdValues
+		if sendable && (sendUnchanged || !bytes.Equal(unseen[node.id], node.value)) {
+			out.addUpdate(node)
+		}
+		delete(unseen, node.id)
+		if streaming {
+			thisSample = append(thisSample, node)
+		}
+	})
+
+	sub.sendDeletions(unseen, out)
+	sub.lastSample = thisSample
+	sub.schedule(out.timestamp, sendUnchanged)
+}
+
+// sendDeletions sends a deletion for each node of the last sample that has gone, but not for those under a list
+// entry that has gone too. It relies on an entry coming directly before the nodes under it.
+func (sub *subscription) sendDeletions(gone map[string][]byte, out *batch) {
+	var lastDeleted *sampledNode
+	for i, node := range sub.lastSample {
+		_, isGone := gone[node.id]
+		underDeleted := lastDeleted != nil && strings.HasPrefix(node.id, lastDeleted.id)
+		if isGone && !underDeleted {
+			out.addDeletion(node)
+			lastDeleted = &sub.lastSample[i]
+		}
+	}
+}
+
+// forEachNode calls visit for each leaf and list entry that the selector matches in some data, parents first.
+func (s selector) forEachNode(root *tree.Node, visit func(sampledNode)) {
+	for _, value := range s.values(root) {
+		var parent sampledNode
+		if above := value[0].Parent; above != nil {
+			parent = sampledNode{id: above.Path() + "/", path: pathElements(above, s.omitModuleNames)}
+		}
+		s.flatten(value, parent, visit)
+	}
+}
+
+// flatten calls visit for each leaf and list entry in a value, parents first. A leaf-list, a list without keys
+// and an empty presence container each count as one leaf.
+func (s selector) flatten(value nodeValue, parent sampledNode, visit func(sampledNode)) {
+	node := value[0]
+	sampled := parent
+	if node.Parent != nil { // The root adds nothing to the path.
+		sampled = parent.child(node, s.omitModuleNames)
+	}
+
+	emptyPresence := node.Schema.Presence && len(node.Children) == 0
+	if node.Schema.IsLeaf() || isKeyless(node.Schema) || emptyPresence {
+		sampled.value = value.encodeJSON()
+		visit(sampled)
 		return
-	case n.Schema.Repeats():
-		yield(own)
 	}
-	for members := range n.Members() {
-		if anonymous(members[0].Schema) {
-			flatten(members, own, bare, yield)
+	if node.Schema.Repeats() {
+		visit(sampled)
+	}
+
+	for instances := range node.Members() {
+		if isKeyless(instances[0].Schema) {
+			s.flatten(instances, sampled, visit)
 			continue
 		}
-		for i := range members {
-			flatten(members[i:i+1], own, bare, yield)
+		for i := range instances {
+			s.flatten(instances[i:i+1], sampled, visit)
 		}
 	}
 }
 
-func (w *watch) items(root *tree.Node, yield func(item)) {
-	for _, group := range w.values(root) {
-		var parent item
-		if above := group[0].Parent; above != nil {
-			parent = item{key: above.Path() + "/", path: elementsOf(above, w.bare)}
-		}
-		flatten(group, parent, w.bare, yield)
+// child returns the ID and the path of a data node that is directly under this one.
+func (n sampledNode) child(node *tree.Node, omitModuleNames bool) sampledNode {
+	element := pathElement(node, omitModuleNames)
+	id := n.id + element.GetName()
+	for _, key := range node.Schema.Keys {
+		id += strconv.Quote(element.GetKey()[key])
 	}
+	return sampledNode{id: id + "/", path: append(slices.Clip(n.path), element)}
 }
 
-// batch sends updates in messages that any client can take.
+// batch bundles the updates and deletions of one sample into notifications (gNMI 3.5.2.1). The caller must call
+// flush after the last.
 type batch struct {
-	*subscriber
-	at      time.Time
-	pending *pb.Notification
-	size    int
-	waited  time.Duration // for the client
-	err     error
+	subscriber *subscriber
+	timestamp  time.Time
+
+	pending     *pb.Notification // nil if nothing waits to be sent
+	pendingSize int
+	timeSending time.Duration
+	err         error // the first error in sending, after which nothing more is sent
 }
 
-func (b *batch) add(i item, deleted bool) {
-	const messageSize = 256 << 10
+func (b *batch) addUpdate(node sampledNode) {
+	notification := b.notification()
+	notification.Update = append(notification.Update, b.subscriber.options.newUpdate(node.path, node.value))
+	b.countAdded(node)
+}
+
+func (b *batch) addDeletion(node sampledNode) {
+	notification := b.notification()
+	notification.Delete = append(notification.Delete, &pb.Path{Elem: node.path})
+	b.countAdded(node)
+}
+
+// notification returns the pending notification, which it starts if there is none.
+func (b *batch) notification() *pb.Notification {
 	if b.pending == nil {
-		b.pending = b.notification(b.at)
+		b.pending = b.subscriber.options.newNotification(b.timestamp)
 	}
-	path := (&pb.Path{Elem: i.path})
-	if deleted {
-		b.pending.Delete = append(b.pending.Delete, path)
-	} else {
-		b.pending.Update = append(b.pending.Update, &pb.Update{Path: path, Val: b.typed(i.value)})
-	}
-	b.size += len(i.key) + len(i.value)
-	if b.size > messageSize {
+	return b.pending
+}
+
+// countAdded sends the pending notification if a node that has just been added fills it.
+func (b *batch) countAdded(node sampledNode) {
+	b.pendingSize += len(node.id) + len(node.value)
+	if b.pendingSize > batchSize {
 		b.flush()
 	}
 }
 
+// flush sends the pending notification, if there is one.
 func (b *batch) flush() {
-	start := time.Now()
 	if b.pending != nil && b.err == nil {
-		b.err = b.notify(b.pending)
-		b.waited += time.Since(start)
+		start := time.Now()
+		b.err = b.subscriber.sendNotification(b.pending)
+		b.timeSending += time.Since(start)
 	}
-	b.pending, b.size = nil, 0
-}
-
-// sample reads the datastore once for some watches, and returns how long it worked.
-func (s *subscriber) sample(watches []*watch, quietly bool) (time.Duration, error) {
-	if len(watches) == 0 {
-		return 0, nil
-	}
-	var selectors []selector
-	for _, w := range watches {
-		selectors = append(selectors, w.selector)
-	}
-	b := &batch{subscriber: s, at: time.Now()}
-	root, err := s.read(core.Operational, s.presentation, selectors...)
-	if err != nil {
-		return 0, err
-	}
-	for _, w := range watches {
-		if b.err == nil {
-			w.compare(root, b, quietly)
-		}
-	}
-	b.flush()
-	return time.Since(b.at) - b.waited, b.err
-}
-
-// compare sends what is new and, unless only changes are wanted, what is not. Then it sends what has gone.
-func (w *watch) compare(root *tree.Node, b *batch, quietly bool) {
-	everything := !w.onlyChanges || clock.Due(w.heartbeatDue, b.at)
-	before := make(map[string][]byte, len(w.sent))
-	for _, i := range w.sent {
-		before[i.key] = i.value
-	}
-	var current []item
-	w.items(root, func(i item) {
-		if i.value != nil && !quietly && (everything || !bytes.Equal(before[i.key], i.value)) {
-			b.add(i, false)
-		}
-		delete(before, i.key)
-		if w.interval > 0 {
-			current = append(current, i)
-		}
-	})
-	deleted := "\x00"
-	for _, i := range w.sent {
-		if _, gone := before[i.key]; gone && !strings.HasPrefix(i.key, deleted) {
-			b.add(i, true)
-			deleted = i.key
-		}
-	}
-	w.sent = current
-	if w.heartbeat > 0 && (everything || w.heartbeatDue.IsZero()) {
-		w.heartbeatDue = b.at.Add(w.heartbeat)
-	}
-	// Samples keep to their beat, unless they have fallen behind it.
-	next := w.due.Add(w.interval)
-	if w.onChange || next.Before(b.at) {
-		next = b.at.Add(w.interval)
-	}
-	w.due = next
-	if w.onlyChanges {
-		w.due = clock.Earliest(next, w.heartbeatDue)
-	}
+	b.pending = nil
+	b.pendingSize = 0
 }

@@ -3,9 +3,7 @@ package gnmi
 import (
 	"context"
 	"crypto/tls"
-	"errors"
 	"net"
-	"strings"
 	"time"
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
@@ -18,68 +16,110 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/mgmt/internal/core"
-	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// call is one RPC of a client who has been authenticated.
-type call struct {
-	*core.Session
-	server *core.Server
-	stream grpc.ServerStream
-	intake *core.Intake
-}
+const (
+	maxHeaderBytes = 64 << 10
 
-// Serve starts to answer on a listener, until the context ends.
+	// The server pings a connection that has been silent for pingInterval, and closes it if no answer comes
+	// within pingTimeout. A client may ping as often as minClientPingInterval.
+	pingInterval          = 2 * time.Minute
+	pingTimeout           = time.Minute
+	minClientPingInterval = 5 * time.Second
+)
+
+// Serve starts to answer gNMI clients on a listener, and returns at once. It closes the listener and all
+// connections when the context ends.
 func Serve(ctx context.Context, server *core.Server, listener net.Listener, config *tls.Config) {
 	limits := server.Limits
-	s := grpc.NewServer(
-		grpc.Creds(credentials.NewTLS(config)), grpc.ConnectionTimeout(limits.Login), grpc.MaxRecvMsgSize(limits.MessageSize),
-		grpc.MaxConcurrentStreams(uint32(2*limits.Sessions)), grpc.MaxHeaderListSize(64<<10),
-		grpc.KeepaliveParams(keepalive.ServerParameters{MaxConnectionIdle: limits.Login, Time: 2 * time.Minute, Timeout: time.Minute}),
-		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}))
-	// Registered as streams, the unary RPCs too can refuse a stranger before reading a large request.
-	s.RegisterService(&grpc.ServiceDesc{ServiceName: pb.GNMI_ServiceDesc.ServiceName, Streams: []grpc.StreamDesc{
-		{StreamName: "Capabilities", Handler: handler(server, unary((*call).capabilities))},
-		{StreamName: "Get", Handler: handler(server, unary((*call).get))},
-		{StreamName: "Set", Handler: handler(server, unary((*call).set))},
-		{StreamName: "Subscribe", Handler: handler(server, (*call).subscribe), ClientStreams: true, ServerStreams: true},
-	}}, nil)
-	context.AfterFunc(ctx, s.Stop)
-	go func() { _ = s.Serve(listener) }()
+	grpcServer := grpc.NewServer(
+		grpc.Creds(credentials.NewTLS(config)),
+		grpc.ConnectionTimeout(limits.Login),
+		grpc.MaxRecvMsgSize(limits.MessageSize),
+		grpc.MaxConcurrentStreams(uint32(2*limits.Sessions)),
+		grpc.MaxHeaderListSize(maxHeaderBytes),
+		grpc.KeepaliveParams(keepalive.ServerParameters{
+			MaxConnectionIdle: limits.Login,
+			Time:              pingInterval,
+			Timeout:           pingTimeout,
+		}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{
+			MinTime:             minClientPingInterval,
+			PermitWithoutStream: true,
+		}),
+	)
+	grpcServer.RegisterService(serviceDescription(server), nil)
+
+	context.AfterFunc(ctx, grpcServer.Stop)
+	go func() { _ = grpcServer.Serve(listener) }()
 }
 
-func handler(server *core.Server, serve func(*call) error) grpc.StreamHandler {
+// serviceDescription registers even the unary RPCs as streams, which look the same on the wire. gRPC reads and
+// decodes a unary request before it calls the handler. With a stream, the handler can refuse a client that has
+// not logged in before any of that work is done.
+func serviceDescription(server *core.Server) *grpc.ServiceDesc {
+	return &grpc.ServiceDesc{
+		ServiceName: pb.GNMI_ServiceDesc.ServiceName,
+		Streams: []grpc.StreamDesc{
+			{StreamName: "Capabilities", Handler: streamHandler(server, unary((*call).capabilities))},
+			{StreamName: "Get", Handler: streamHandler(server, unary((*call).get))},
+			{StreamName: "Set", Handler: streamHandler(server, unary((*call).set))},
+			{
+				StreamName:    "Subscribe",
+				Handler:       streamHandler(server, (*call).subscribe),
+				ClientStreams: true,
+				ServerStreams: true,
+			},
+		},
+	}
+}
+
+// rpcHandler runs one RPC, from its first request to its last response.
+type rpcHandler func(*call) error
+
+// unary returns the handler of an RPC that has one request and one response.
+func unary[Request, Response proto.Message](answer func(*call, Request) (Response, error)) rpcHandler {
+	return func(c *call) error {
+		// Request is a pointer type, so the message that it points to has to be made by reflection.
+		var nilRequest Request
+		request := nilRequest.ProtoReflect().New().Interface().(Request)
+		if err := c.receive(request); err != nil {
+			return err
+		}
+
+		response, err := answer(c, request)
+		if err != nil {
+			return err
+		}
+		return c.send(response)
+	}
+}
+
+// streamHandler returns a gRPC handler that authenticates the client, runs an RPC, and turns any error into a
+// status.
+func streamHandler(server *core.Server, handle rpcHandler) grpc.StreamHandler {
 	return func(_ any, stream grpc.ServerStream) error {
-		return statusOf(server.Guard(func() error {
+		err := server.Guard(func() error {
 			client, err := authenticate(stream.Context(), server)
 			if err != nil {
 				return status.Error(codes.Unauthenticated, core.Explain(err))
 			}
-			return serveAs(client, server, stream, serve)
-		}))
+			return serveAs(client, server, stream, handle)
+		})
+		return statusOf(err)
 	}
 }
 
-func serveAs(client core.Client, server *core.Server, stream grpc.ServerStream, serve func(*call) error) error {
-	session, err := server.Open(stream.Context(), client)
-	if err != nil {
-		return err
-	}
-	defer session.Close()
-	intake := session.Intake(nil, func() {}) // gRPC has read a request whole by the time it is counted
-	defer intake.Done()
-	return serve(&call{session, server, stream, intake})
-}
-
+// authenticate identifies the client by its TLS certificate, or by the "username" and "password" in the RPC's
+// metadata (gNMI 3.1).
 func authenticate(ctx context.Context, server *core.Server) (core.Client, error) {
-	remote, _ := peer.FromContext(ctx) // a server's stream has one
 	var offered core.Credentials
+	remote, _ := peer.FromContext(ctx) // A server's stream always has a peer.
 	if info, ok := remote.AuthInfo.(credentials.TLSInfo); ok {
 		offered.TLS = &info.State
 	}
+
 	users := metadata.ValueFromIncomingContext(ctx, "username")
 	passwords := metadata.ValueFromIncomingContext(ctx, "password")
 	if len(users) > 0 && len(passwords) > 0 && passwords[0] != "" {
@@ -89,76 +129,16 @@ func authenticate(ctx context.Context, server *core.Server) (core.Client, error)
 	return server.Authenticate(core.GNMI, remote.Addr.String(), offered)
 }
 
-func unary[Request, Response proto.Message](answer func(*call, Request) (Response, error)) func(*call) error {
-	return func(c *call) error {
-		var none Request
-		request := none.ProtoReflect().New().Interface().(Request)
-		if err := c.receive(request); err != nil {
-			return err
-		}
-		response, err := answer(c, request)
-		if err != nil {
-			return err
-		}
-		return c.send(response)
-	}
-}
-
-func (c *call) send(response any) error {
-	return c.within(c.server.Limits.Stall, "the client has stopped reading, and is dropped", func() error { return c.stream.SendMsg(response) })
-}
-
-// within stops waiting for the stream. Nothing but the end of the RPC makes gRPC itself stop.
-func (c *call) within(limit time.Duration, complaint string, use func() error) error {
-	done := make(chan error, 1)
-	go func() { done <- c.server.Guard(use) }()
-	select {
-	case err := <-done:
+// serveAs runs an RPC in a new session of a client that has been authenticated.
+func serveAs(client core.Client, server *core.Server, stream grpc.ServerStream, handle rpcHandler) error {
+	session, err := server.Open(stream.Context(), client)
+	if err != nil {
 		return err
-	case <-time.After(limit):
-		c.server.Log.Warn("a gNMI client is dropped", "user", c.User, "from", c.Host, "reason", complaint)
-		return status.Error(codes.DeadlineExceeded, complaint)
-	case <-c.Context().Done():
-		return context.Cause(c.Context())
 	}
-}
+	defer session.Close()
 
-var codesByTag = map[tree.Tag]codes.Code{
-	tree.AccessDenied: codes.PermissionDenied, tree.InUse: codes.Aborted, tree.TooBig: codes.ResourceExhausted, tree.ResourceDenied: codes.ResourceExhausted,
-	tree.NotSupported: codes.Unimplemented, tree.OperationFailed: codes.Internal,
-}
-
-func statusOf(err error) error {
-	switch _, isStatus := status.FromError(err); {
-	case isStatus:
-		return err
-	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
-		return status.FromContextError(err).Err()
-	case errors.Is(err, core.ErrStalled):
-		return status.Error(codes.ResourceExhausted, err.Error())
-	}
-	faults := tree.Faults(err)
-	code, special := codesByTag[faults[0].Tag]
-	if !special {
-		code = codes.InvalidArgument
-	}
-	var lines []string
-	for _, fault := range faults[:min(len(faults), 3)] { // the status travels in a header
-		lines = append(lines, strings.TrimSuffix(fault.Message()+"; at: "+text.Printable(fault.Path), "; at: "))
-	}
-	return status.Error(code, strings.Join(lines, "\n"))
-}
-
-func (c *call) capabilities(*pb.CapabilityRequest) (*pb.CapabilityResponse, error) {
-	response := &pb.CapabilityResponse{
-		SupportedEncodings: []pb.Encoding{pb.Encoding_JSON_IETF, pb.Encoding_JSON},
-		GNMIVersion:        proto.GetExtension(pb.File_github_com_openconfig_gnmi_proto_gnmi_gnmi_proto.Options(), pb.E_GnmiService).(string),
-	}
-	for _, m := range schema.Load().Modules {
-		organization := map[string]string{"ietf": "IETF", "iana": "IANA", "segue": "The segue project"}[strings.Split(m.Name, "-")[0]]
-		if !m.ImportOnly {
-			response.SupportedModels = append(response.SupportedModels, &pb.ModelData{Name: m.Name, Organization: organization, Version: m.Revision})
-		}
-	}
-	return response, nil
+	// gRPC has read the whole of a request by the time it is counted, so there is no reader and no time to limit.
+	intake := session.Intake(nil, func() {})
+	defer intake.Done()
+	return handle(&call{Session: session, server: server, stream: stream, intake: intake})
 }

@@ -2,10 +2,6 @@ package gnmi
 
 import (
 	"cmp"
-	"encoding/base64"
-	"maps"
-	"slices"
-	"strconv"
 	"time"
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
@@ -18,200 +14,189 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// mostOperations bounds the time for which a Set keeps other commits waiting.
-const mostOperations = 1000
+const (
+	// maxSetOperations limits the operations in one Set, and so the time for which other commits wait.
+	maxSetOperations = 1000
+	// defaultRollbackDuration is how long a commit waits to be confirmed, if the client does not say.
+	defaultRollbackDuration = 10 * time.Minute
+)
 
-// step is one operation of a Set.
-type step struct {
-	removals []tree.Path
-	edit     *tree.Edit // after them
+// transaction holds the operations of a SetRequest, which succeed or fail together (gNMI 3.4.3).
+type transaction struct {
+	deletions []tree.Path
+	edits     []*tree.Edit       // the replacements, and then the updates
+	results   []*pb.UpdateResult // one for each operation of the request, for the response
 }
 
-// set makes the deletions, then the replacements, then the updates, as one commit.
+// set answers the Set RPC (gNMI 3.4). It makes the deletions, then the replacements, then the updates, in one
+// commit to running.
 func (c *call) set(request *pb.SetRequest) (*pb.SetResponse, error) {
+	// Access rules name NETCONF's operations, so a Set is authorized as the one that it stands for.
 	if err := c.Authorize("ietf-netconf:edit-config"); err != nil {
 		return nil, err
 	}
-	response := &pb.SetResponse{Prefix: request.GetPrefix()}
-	steps, err := readSteps(request, response)
+	t, err := parseTransaction(request)
 	if err != nil {
 		return nil, err
 	}
-	update := core.Update{Datastore: core.Running, Summary: "Set", Edit: func(d *core.Draft) error {
-		for _, s := range steps {
-			for _, path := range s.removals {
-				d.RemoveAll(path)
-			}
-			if s.edit == nil {
-				continue
-			}
-			if err := d.Apply(s.edit); err != nil {
-				return err
-			}
-		}
-		return nil
-	}}
+
+	update := core.Update{Datastore: core.Running, Summary: "Set", Edit: t.apply}
 	switch extensions := request.GetExtension(); {
-	case len(extensions) == 1 && extensions[0].GetCommit() != nil:
-		err = c.setConfirmed(update, extensions[0].GetCommit(), len(steps) > 0)
-	case len(extensions) > 0:
-		err = errExtension
-	default:
+	case len(extensions) == 0:
 		err = c.Update(update)
+	case len(extensions) == 1 && extensions[0].GetCommit() != nil:
+		hasOperations := len(t.results) > 0
+		err = c.commitConfirmed(extensions[0].GetCommit(), update, hasOperations)
+	default:
+		err = errUnknownExtension
 	}
-	response.Timestamp = time.Now().UnixNano()
-	return response, err
+	if err != nil {
+		return nil, err
+	}
+	return &pb.SetResponse{Prefix: request.GetPrefix(), Response: t.results, Timestamp: time.Now().UnixNano()}, nil
 }
 
-func readSteps(request *pb.SetRequest, response *pb.SetResponse) (steps []step, err error) {
+// apply makes the transaction's changes in a draft. Deleting what is not there is no error (gNMI 3.4.6).
+func (t *transaction) apply(draft *core.Draft) error {
+	for _, path := range t.deletions {
+		draft.RemoveAll(path)
+	}
+	for _, edit := range t.edits {
+		if err := draft.Apply(edit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// parseTransaction checks the paths and values of a SetRequest (gNMI 3.4.1) against the schema.
+func parseTransaction(request *pb.SetRequest) (*transaction, error) {
 	if len(request.GetUnionReplace()) > 0 {
 		return nil, status.Error(codes.Unimplemented, "segue has one origin, and so no union_replace: use replace")
-	} else if len(request.GetDelete())+len(request.GetReplace())+len(request.GetUpdate()) > mostOperations {
-		return nil, status.Errorf(codes.ResourceExhausted, "the request has more than %d operations: put many entries in one value", mostOperations)
 	}
+	if len(request.GetDelete())+len(request.GetReplace())+len(request.GetUpdate()) > maxSetOperations {
+		return nil, status.Errorf(codes.ResourceExhausted,
+			"the request has more than %d operations: put many entries in one value", maxSetOperations)
+	}
+
+	t := &transaction{}
+	prefix := request.GetPrefix()
 	var budget pathBudget
 	for _, path := range request.GetDelete() {
-		s, err := readDeletion(request.GetPrefix(), path, &budget)
+		paths, err := parseDeletion(prefix, path, &budget)
 		if err != nil {
 			return nil, err
 		}
-		steps = append(steps, s)
-		response.Response = append(response.Response, &pb.UpdateResult{Path: path, Op: pb.UpdateResult_DELETE})
+		t.deletions = append(t.deletions, paths...)
+		t.results = append(t.results, &pb.UpdateResult{Path: path, Op: pb.UpdateResult_DELETE})
 	}
-	for i, update := range slices.Concat(request.GetReplace(), request.GetUpdate()) {
-		operation := tree.Merge
-		result := pb.UpdateResult_UPDATE
-		if i < len(request.GetReplace()) {
-			operation = tree.Replace
-			result = pb.UpdateResult_REPLACE
-		}
-		s, err := readUpdate(request.GetPrefix(), update, operation)
-		if err != nil {
-			return nil, err
-		}
-		steps = append(steps, s)
-		response.Response = append(response.Response, &pb.UpdateResult{Path: update.GetPath(), Op: result})
+	if err := t.addEdits(prefix, request.GetReplace(), tree.Replace, pb.UpdateResult_REPLACE); err != nil {
+		return nil, err
 	}
-	return steps, nil
+	if err := t.addEdits(prefix, request.GetUpdate(), tree.Merge, pb.UpdateResult_UPDATE); err != nil {
+		return nil, err
+	}
+	return t, nil
 }
 
-func readDeletion(prefix, path *pb.Path, budget *pathBudget) (step, error) {
-	p, err := patternOf(prefix, path)
+// addEdits adds the replacements or the updates of a request (gNMI 3.4.4).
+func (t *transaction) addEdits(
+	prefix *pb.Path, updates []*pb.Update, operation tree.Operation, result pb.UpdateResult_Operation,
+) error {
+	for _, update := range updates {
+		edit, err := parseEdit(prefix, update, operation)
+		if err != nil {
+			return err
+		}
+		t.edits = append(t.edits, edit)
+		t.results = append(t.results, &pb.UpdateResult{Path: update.GetPath(), Op: result})
+	}
+	return nil
+}
+
+// parseDeletion returns the schema paths that one path to delete stands for (gNMI 3.4.6).
+func parseDeletion(prefix, path *pb.Path, budget *pathBudget) ([]tree.Path, error) {
+	p, err := newPattern(prefix, path)
 	if err != nil {
-		return step{}, err
+		return nil, err
 	}
 	if p.hasWildcardName() {
-		s, err := budget.selector(schema.Load().Root, p)
-		return step{removals: s.paths}, err
+		s, err := budget.newSelector(schema.Load().Root, p)
+		return s.paths, err
 	}
-	target, fault := p.exact(schema.Load().Root)
+
+	target, fault := p.resolve(schema.Load().Root)
 	if fault != nil {
-		return step{}, pathError(fault, codes.NotFound)
+		return nil, pathError(fault, codes.NotFound)
 	}
-	return step{removals: []tree.Path{target}}, tree.CheckRemoval(target)
+	if err := tree.CheckRemoval(target); err != nil {
+		return nil, err
+	}
+	return []tree.Path{target}, nil
 }
 
-func readUpdate(prefix *pb.Path, update *pb.Update, operation tree.Operation) (s step, err error) {
-	p, err := patternOf(prefix, update.GetPath())
+// parseEdit returns the edit that replaces the data at an update's path with its value, or merges the value in.
+func parseEdit(prefix *pb.Path, update *pb.Update, operation tree.Operation) (*tree.Edit, error) {
+	p, err := newPattern(prefix, update.GetPath())
 	if err != nil {
-		return s, err
+		return nil, err
 	}
-	if p.hasWildcardName() || slices.ContainsFunc(p, func(e *pb.PathElem) bool { return slices.Contains(slices.Collect(maps.Values(e.GetKey())), anyName) }) {
-		return s, status.Error(codes.InvalidArgument, "only a deletion can have wildcards")
+	if p.hasWildcardName() || p.hasWildcardKey() {
+		return nil, status.Error(codes.InvalidArgument, "only a deletion can have wildcards")
 	}
-	path, fault := p.exact(schema.Load().Root)
+	path, fault := p.resolve(schema.Load().Root)
 	if fault != nil {
-		return s, pathError(fault, codes.NotFound)
+		return nil, pathError(fault, codes.NotFound)
 	}
-	value, err := elementFrom(update.GetVal(), path.Schema())
+
+	value, err := decodeValue(update.GetVal(), path.Schema())
 	if err != nil {
-		return s, err
+		return nil, err
 	}
-	if len(path) == 0 {
-		s.edit, err = tree.ReadEdit(value, operation)
-		return s, err
+	if len(path) == 0 { // The value is the content of the whole datastore.
+		return tree.ReadEdit(value, operation)
 	}
+
 	body := tree.Member(path.Schema(), value)
-	if last := path[len(path)-1]; last.Schema.Repeats() && len(last.Keys) == 0 {
-		s.edit, err = tree.EditEntries(path, operation, body)
-	} else {
-		s.edit, err = tree.EditAt(path, operation, body)
+	last := path[len(path)-1]
+	namesWholeList := last.Schema.Repeats() && len(last.Keys) == 0
+	if namesWholeList {
+		return tree.EditEntries(path, operation, body)
 	}
-	return s, err
+	return tree.EditAt(path, operation, body)
 }
 
-func elementFrom(value *pb.TypedValue, s *schema.Node) (*tree.Element, error) {
-	switch v := value.GetValue().(type) {
-	case *pb.TypedValue_JsonIetfVal:
-		return elementFromJSON(v.JsonIetfVal, s)
-	case *pb.TypedValue_JsonVal:
-		return elementFromJSON(v.JsonVal, s)
-	case *pb.TypedValue_StringVal:
-		return tree.Scalar(v.StringVal), nil
-	case *pb.TypedValue_AsciiVal:
-		return tree.Scalar(v.AsciiVal), nil
-	case *pb.TypedValue_IntVal:
-		return tree.Scalar(strconv.FormatInt(v.IntVal, 10)), nil
-	case *pb.TypedValue_UintVal:
-		return tree.Scalar(strconv.FormatUint(v.UintVal, 10)), nil
-	case *pb.TypedValue_BytesVal:
-		return tree.Scalar(base64.StdEncoding.EncodeToString(v.BytesVal)), nil
-	case *pb.TypedValue_BoolVal:
-		if v.BoolVal && s.IsLeaf() && s.Type.Form() == schema.Empty {
-			return tree.Scalar(""), nil
-		}
-		return tree.Scalar(strconv.FormatBool(v.BoolVal)), nil
-	case *pb.TypedValue_LeaflistVal:
-		var items []*tree.Element
-		for _, item := range v.LeaflistVal.GetElement() {
-			e, err := elementFrom(item, s)
-			items = append(items, e)
-			if err != nil {
-				return nil, err
-			}
-		}
-		return tree.Array(items), nil
-	}
-	return nil, status.Error(codes.InvalidArgument, "an update has no value of a type that segue reads: use json_ietf_val")
-}
-
-// elementFromJSON also takes a value inside an object that names its node, as RESTCONF has it and some clients send.
-func elementFromJSON(data []byte, s *schema.Node) (*tree.Element, error) {
-	e, fault := tree.ReadMessage(data, tree.JSON)
-	if fault != nil {
-		return nil, fault
-	}
-	if inner := e.Only(); inner != nil && (inner.Name() == s.Name || inner.Name() == s.FullName()) && s.Child(s.Name) == nil {
-		return inner, nil
-	}
-	return e, nil
-}
-
-// setConfirmed follows the commit-confirmed extension, whose ID is NETCONF's persist.
-func (c *call) setConfirmed(update core.Update, commit *gnmi_ext.Commit, changes bool) error {
-	const usual = 10 * time.Minute
-	id := commit.GetId()
-	start := commit.GetCommit()
-	extend := commit.GetSetRollbackDuration()
+// commitConfirmed runs a Set that has the commit-confirmed extension. The extension's action starts a commit
+// that is rolled back unless it is confirmed in time, or it confirms, cancels or extends such a commit. Its ID
+// plays the part of NETCONF's persist and persist-id (RFC 6241 8.4.5.1).
+func (c *call) commitConfirmed(extension *gnmi_ext.Commit, update core.Update, hasOperations bool) error {
+	id := extension.GetId()
+	start := extension.GetCommit()
+	extend := extension.GetSetRollbackDuration()
 	timeout := cmp.Or(start.GetRollbackDuration(), extend.GetRollbackDuration()).AsDuration()
-	switch {
-	case id == "" || timeout < 0 || extend != nil && timeout == 0:
+	if id == "" || timeout < 0 || (extend != nil && timeout == 0) {
 		return status.Error(codes.InvalidArgument, "the commit extension needs an id, and a duration that is above zero")
-	case start != nil:
-		update.Confirmation = &core.Confirmation{Timeout: cmp.Or(timeout, usual), Persist: id}
+	}
+
+	if start != nil {
+		update.Confirmation = &core.Confirmation{Timeout: cmp.Or(timeout, defaultRollbackDuration), Persist: id}
 		err := c.Update(update)
 		if err != nil && tree.Faults(err)[0].Tag == tree.InUse {
 			return status.Error(codes.FailedPrecondition, core.Explain(err))
 		}
 		return err
-	case changes:
+	}
+
+	switch {
+	case hasOperations:
 		return status.Error(codes.InvalidArgument, "a Set that confirms, extends or cancels a commit can make no changes")
-	case commit.GetAction() == nil:
+	case extension.GetAction() == nil:
 		return status.Error(codes.InvalidArgument, "the commit extension has no action")
 	case !c.server.Store.Unconfirmed():
 		return status.Error(codes.FailedPrecondition, "no commit waits to be confirmed")
-	case commit.GetCancel() != nil:
+	case extension.GetCancel() != nil:
 		return c.CancelCommit(id)
+	default: // Without a timeout this confirms the commit. With one, the commit waits that long from now.
+		return c.Confirm(core.Confirmation{Timeout: timeout, PersistID: id})
 	}
-	return c.Confirm(core.Confirmation{Timeout: timeout, PersistID: id})
 }

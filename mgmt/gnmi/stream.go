@@ -1,0 +1,186 @@
+package gnmi
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	pb "github.com/openconfig/gnmi/proto/gnmi"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/types/known/emptypb"
+
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+)
+
+const (
+	// minInterval is the shortest sample or heartbeat interval that a client may ask for.
+	minInterval = 100 * time.Millisecond
+	// maxInterval replaces any longer interval, which could overflow a time.Duration.
+	maxInterval = 365 * 24 * time.Hour
+
+	// ON_CHANGE works by sampling too. It takes a sample onChangeDelay after a commit or a YANG notification, so
+	// that a burst of them costs one sample. It also takes one every onChangeInterval, to find what changes
+	// without either, such as counters.
+	onChangeDelay    = minInterval / 2
+	onChangeInterval = time.Second
+
+	// restFactor is how many times as long as a sample took the RPC waits before the next. That keeps it to a
+	// fifth of a CPU, however much it asks for.
+	restFactor = 4
+)
+
+// setStreamMode sets the mode and the intervals of a STREAM subscription (gNMI 3.5.1.5.2). It treats
+// TARGET_DEFINED as ON_CHANGE.
+func (sub *subscription) setStreamMode(requested *pb.Subscription) error {
+	if requested.GetMode() == pb.SubscriptionMode_SAMPLE {
+		// An interval of zero asks for the shortest that the server has.
+		sub.sampleInterval = cmp.Or(intervalOf(requested.GetSampleInterval()), minInterval)
+		sub.suppressRedundant = requested.GetSuppressRedundant()
+	} else {
+		sub.onChange = true
+		sub.sampleInterval = onChangeInterval
+		sub.suppressRedundant = true
+	}
+	sub.heartbeatInterval = intervalOf(requested.GetHeartbeatInterval())
+
+	heartbeatTooShort := sub.heartbeatInterval > 0 && sub.heartbeatInterval < minInterval
+	if sub.sampleInterval < minInterval || heartbeatTooShort {
+		return status.Errorf(codes.InvalidArgument, "the shortest interval is %s, and intervals are in nanoseconds", minInterval)
+	}
+	return nil
+}
+
+func intervalOf(nanoseconds uint64) time.Duration {
+	return time.Duration(min(nanoseconds, uint64(maxInterval)))
+}
+
+// serveStream sends the data at the start, and then updates until the session ends (gNMI 3.5.1.5.2).
+func (s *subscriber) serveStream(updatesOnly bool) error {
+	s.server.Go(s.refuseFurtherRequests)
+
+	// Both of these come before the first sample, so that nothing that happens during it is missed.
+	events, err := s.subscribeToYANGNotifications()
+	if err != nil {
+		return err
+	}
+	activity := s.server.Activity()
+
+	if err := s.synchronize(updatesOnly); err != nil {
+		return err
+	}
+	if events != nil {
+		go s.forwardYANGNotifications(events)
+	}
+	return s.sampleUntilEnded(activity)
+}
+
+// refuseFurtherRequests ends the session if the client sends anything after its SubscriptionList.
+func (s *subscriber) refuseFurtherRequests() {
+	if err := s.stream.RecvMsg(new(emptypb.Empty)); err == nil {
+		s.End(errUnexpectedRequest)
+	}
+}
+
+// sampleUntilEnded samples each subscription when it is due. The channel activity closes at the first commit or
+// YANG notification since the last sample started.
+func (s *subscriber) sampleUntilEnded(activity <-chan struct{}) error {
+	restUntil := time.Now()
+	for {
+		var timer <-chan time.Time // It stays nil if the client has subscribed only to YANG notifications.
+		if next := s.earliestSample(); !next.IsZero() {
+			timer = time.After(time.Until(clock.Latest(next, restUntil)))
+		}
+
+		select {
+		case <-s.Context().Done():
+			return context.Cause(s.Context())
+
+		case <-activity:
+			activity = nil // More activity makes no difference until the sample has been taken.
+			s.sampleOnChangeBy(time.Now().Add(onChangeDelay))
+
+		case now := <-timer:
+			activity = s.server.Activity()
+			workTime, err := s.sample(s.subscriptionsDue(now), false)
+			if err != nil {
+				return err
+			}
+			restUntil = time.Now().Add(restFactor * workTime)
+		}
+	}
+}
+
+// earliestSample returns when the next subscription is due, or the zero time if there is none.
+func (s *subscriber) earliestSample() time.Time {
+	var earliest time.Time
+	for _, sub := range s.subscriptions {
+		earliest = clock.Earliest(earliest, sub.nextSample)
+	}
+	return earliest
+}
+
+func (s *subscriber) subscriptionsDue(now time.Time) []*subscription {
+	var due []*subscription
+	for _, sub := range s.subscriptions {
+		if !sub.nextSample.After(now) {
+			due = append(due, sub)
+		}
+	}
+	return due
+}
+
+// sampleOnChangeBy makes every ON_CHANGE subscription due no later than a deadline.
+func (s *subscriber) sampleOnChangeBy(deadline time.Time) {
+	for _, sub := range s.subscriptions {
+		if sub.onChange {
+			sub.nextSample = clock.Earliest(sub.nextSample, deadline)
+		}
+	}
+}
+
+// schedule sets the times of the next sample and the next heartbeat, after a sample that was taken at now.
+// A sample that has sent its unchanged values too counts as a heartbeat.
+func (sub *subscription) schedule(now time.Time, sentUnchanged bool) {
+	if sub.heartbeatInterval > 0 && (sentUnchanged || sub.nextHeartbeat.IsZero()) {
+		sub.nextHeartbeat = now.Add(sub.heartbeatInterval)
+	}
+
+	// A SAMPLE subscription counts from when it was due, so that it does not drift, unless it has fallen behind.
+	next := sub.nextSample.Add(sub.sampleInterval)
+	if sub.onChange || next.Before(now) {
+		next = now.Add(sub.sampleInterval)
+	}
+	if sub.suppressRedundant {
+		next = clock.Earliest(next, sub.nextHeartbeat)
+	}
+	sub.nextSample = next
+}
+
+// subscribeToYANGNotifications starts to collect those that the client wants. It returns nil if it wants none.
+func (s *subscriber) subscribeToYANGNotifications() (*core.Subscription, error) {
+	if len(s.yangNotifications.paths) == 0 {
+		return nil, nil
+	}
+	if err := s.AuthorizeSubscription(); err != nil {
+		return nil, err
+	}
+	return s.Subscribe(core.Interest{Filter: tree.PathFilter(s.yangNotifications.paths...)})
+}
+
+// forwardYANGNotifications sends YANG notifications for as long as it can, and then ends the session.
+func (s *subscriber) forwardYANGNotifications(events *core.Subscription) {
+	err := s.server.Guard(func() error { return events.Follow(s.sendYANGNotification) })
+	s.End(err)
+}
+
+// sendYANGNotification sends a YANG notification whole, as the one update of an atomic gNMI Notification.
+func (s *subscriber) sendYANGNotification(notice core.Notice) error {
+	path := pathElements(notice.Node, s.yangNotifications.omitModuleNames)
+	notification := s.options.newNotification(notice.Time)
+	notification.Atomic = true
+	notification.Update = []*pb.Update{s.options.newUpdate(path, notice.Node.JSONValue())}
+	return s.sendNotification(notification)
+}

@@ -24,7 +24,7 @@ func (s *session) dispatch(operation *tree.Element) (reply, error) {
 		return reply{}, err
 	}
 
-	// Any user may close their own session (RFC 6241 7.8), so this is not authorized.
+	// Any user may close their own session (RFC 6241 7.8), so access rules are not checked.
 	if rpc.Name == "close-session" {
 		s.End(errClosed)
 		return reply{}, nil

@@ -17,7 +17,7 @@ func (r resource) hasEntityTag() bool {
 }
 
 // entityTag returns the entity tag of the datastore in one encoding (RFC 8040 3.4.1.2). Every resource in the
-// datastore shares it, as RFC 8040 3.5.2 allows.
+// datastore shares it (RFC 8040 3.5.2).
 func entityTag(commit core.Commit, format tree.Format) string {
 	return fmt.Sprintf(`"%d-%x-%s"`, commit.ID, commit.Time.UnixNano(), format)
 }

@@ -24,7 +24,8 @@ import (
 func upBareHost(t *testing.T) *labtest.Lab {
 	l := labtest.Up(t, "routers: {x: {external: true}}")
 	for _, exit := range []inet.Exit{planetest.ExitA, planetest.ExitB} {
-		l.Run("x", fmt.Sprintf("ip link add port%d index %[1]d up type dummy", exit.Index))
+		l.Run("x", fmt.Sprintf("ip link add port%d index %[1]d up type veth peer peer%[1]d", exit.Index))
+		l.Run("x", fmt.Sprintf("ip link set peer%d up", exit.Index))
 		l.Run("x", fmt.Sprintf("ip address add %s/24 dev port%d", exit.Gateway.Prev(), exit.Index))
 	}
 	return l

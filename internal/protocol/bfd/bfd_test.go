@@ -29,13 +29,18 @@ type bench struct {
 }
 
 func newBench(t *testing.T, multiplier uint8) *bench {
-	b := &bench{Engine: New(rand.New(rand.NewPCG(1, 1)), slog.New(slog.DiscardHandler)), t: t, now: time.Unix(1000, 0)}
-	b.neighbor = iface.Neighbor{Exit: inet.Exit{Index: 2, Gateway: netip.MustParseAddr("10.0.0.2")}, BFD: iface.BFD{MinTX: 100 * ms, MinRX: 100 * ms, Multiplier: multiplier}}
+	engine := New(rand.New(rand.NewPCG(1, 1)), slog.New(slog.DiscardHandler))
+	b := &bench{Engine: engine, t: t, now: time.Unix(1000, 0)}
+	b.neighbor = iface.Neighbor{
+		Exit: inet.Exit{Index: 2, Gateway: netip.MustParseAddr("10.0.0.2")},
+		BFD:  iface.BFD{MinTX: 100 * ms, MinRX: 100 * ms, Multiplier: multiplier},
+	}
 	b.Watch(b.now, []iface.Neighbor{b.neighbor})
 	b.run(0)
 	return b
 }
 
+// run lets time pass, and records what the engine sends.
 func (b *bench) run(duration time.Duration) {
 	for end := b.now.Add(duration); ; {
 		out := b.Poll(b.now)
@@ -58,8 +63,19 @@ func (b *bench) run(duration time.Duration) {
 
 func (b *bench) status() Status { return b.Snapshot()[0] }
 
+func (b *bench) lastSent() *layers.BFD { return b.sent[len(b.sent)-1] }
+
+// packet returns one from the neighbour. Its multiplier is so large that it need not be repeated.
 func (b *bench) packet(state State, flags uint8) control {
-	return control{state: state, flags: flags, multiplier: 200, mine: 7, yours: b.status().Discriminator, minTX: 100 * ms, minRX: 100 * ms}
+	return control{
+		state:             state,
+		flags:             flags,
+		detectMult:        200,
+		myDiscriminator:   7,
+		yourDiscriminator: b.status().Discriminator,
+		desiredMinTX:      100 * ms,
+		requiredMinRX:     100 * ms,
+	}
 }
 
 func (b *bench) hear(c control) {
@@ -67,22 +83,28 @@ func (b *bench) hear(c control) {
 	b.run(0)
 }
 
+// up brings the session up, and forgets what was sent for that.
 func (b *bench) up() *bench {
 	b.hear(b.packet(Init, 0))
 	b.hear(b.packet(Up, flagFinal))
-	b.sent, b.times = nil, nil
+	b.sent = nil
+	b.times = nil
 	return b
 }
 
 // RFC 5880 6.2 and 6.8.6.
 func TestStateMachine(t *testing.T) {
+	// For each state of ours, this is the next on hearing AdminDown, Down, Init and Up.
 	next := map[State][4]State{Down: {Down, Init, Up, Down}, Init: {Down, Init, Up, Up}, Up: {Down, Down, Up, Up}}
-	for from, lead := range map[State]State{Down: AdminDown, Init: Down, Up: Init} {
+	// This is what a new session must hear to get into each state.
+	for from, setUp := range map[State]State{Down: AdminDown, Init: Down, Up: Init} {
 		for heard := AdminDown; heard <= Up; heard++ {
 			b := newBench(t, 3)
-			b.hear(b.packet(lead, 0))
+			b.hear(b.packet(setUp, 0))
 			b.hear(b.packet(heard, 0))
-			if b.status().State != next[from][heard] || State(b.sent[len(b.sent)-1].State) != next[from][heard] || (b.failures == 1) != (from == Up && heard == Down) {
+			want := next[from][heard]
+			wantFailure := from == Up && heard == Down
+			if b.status().State != want || State(b.lastSent().State) != want || (b.failures == 1) != wantFailure {
 				t.Errorf("%s hears %s: %s, with %d failures", from, heard, b.status().State, b.failures)
 			}
 		}
@@ -92,7 +114,13 @@ func TestStateMachine(t *testing.T) {
 func TestBadPacketsAreIgnored(t *testing.T) {
 	b := newBench(t, 3)
 	good := b.packet(Init, 0).encode()
-	for at, value := range map[int]byte{0: 2 << 5, 1: 2<<6 | flagAuthentication, 2: 0, 3: 25, 7: 0} {
+	for at, value := range map[int]byte{
+		0: 2 << versionShift,
+		1: byte(Init)<<stateShift | flagAuthentication,
+		2: 0,              // Detect Mult
+		3: packetSize + 1, // Length
+		7: 0,              // My Discriminator
+	} {
 		bad := slices.Clone(good)
 		bad[at] = value
 		b.Receive(b.now, 2, b.neighbor.Gateway, TTL, bad)
@@ -131,10 +159,11 @@ func TestTimersChangeOnlyOnceTheNeighbourKnows(t *testing.T) {
 	b.neighbor.BFD.MinRX = 10 * ms
 	b.Watch(b.now, []iface.Neighbor{b.neighbor})
 	fast := b.packet(Up, flagPoll)
-	fast.minTX = 10 * ms
+	fast.desiredMinTX = 10 * ms
 	b.hear(fast)
 	b.run(200 * ms)
-	if !b.sent[0].Final || b.sent[0].Poll || !b.sent[1].Poll || b.status().TXInterval != 100*ms || b.status().RXInterval != 100*ms {
+	answeredThenPolled := b.sent[0].Final && !b.sent[0].Poll && b.sent[1].Poll
+	if !answeredThenPolled || b.status().TXInterval != 100*ms || b.status().RXInterval != 100*ms {
 		t.Errorf("during the poll: %+v", b.status())
 	}
 	fast.flags = flagFinal
@@ -147,7 +176,7 @@ func TestTimersChangeOnlyOnceTheNeighbourKnows(t *testing.T) {
 		t.Error("down before 200 times 10 ms")
 	}
 	b.run(1)
-	if b.failures != 1 || b.sent[len(b.sent)-1].Diagnostic != layers.BFDDiagnosticTimeExpired || b.status().RemoteDiscriminator != 0 {
+	if b.failures != 1 || b.lastSent().Diagnostic != layers.BFDDiagnosticTimeExpired || b.status().RemoteDiscriminator != 0 {
 		t.Errorf("after the detection time: %+v", b.status())
 	}
 }
@@ -166,15 +195,16 @@ func TestTheNeighboursNewIntervalAppliesToTheNextPacket(t *testing.T) {
 	for _, change := range [][2]time.Duration{{100 * ms, time.Second}, {time.Second, 100 * ms}} {
 		b := newBench(t, 1).up()
 		c := b.packet(Up, 0)
-		c.minRX = change[0]
-		for b.hear(c); len(b.sent) < 2; {
+		c.requiredMinRX = change[0]
+		b.hear(c)
+		for len(b.sent) < 2 {
 			b.run(ms)
 		}
-		c.minRX = change[1]
+		c.requiredMinRX = change[1]
 		b.hear(c)
 		b.run(time.Second)
-		if b.times[2].Sub(b.times[1]) < c.minRX*3/4 || b.times[2].Sub(b.times[1]) > c.minRX*9/10 {
-			t.Errorf("from %s to %s, the gap is %s", change[0], change[1], b.times[2].Sub(b.times[1]))
+		if gap := b.times[2].Sub(b.times[1]); gap < c.requiredMinRX*3/4 || gap > c.requiredMinRX*9/10 {
+			t.Errorf("from %s to %s, the gap is %s", change[0], change[1], gap)
 		}
 	}
 }
@@ -191,7 +221,7 @@ func TestALateFinalDoesNotEndTheNextPoll(t *testing.T) {
 	}
 	b.hear(b.packet(Up, 0))
 	b.run(100 * ms)
-	if !b.sent[len(b.sent)-1].Poll {
+	if !b.lastSent().Poll {
 		t.Error("no poll follows")
 	}
 }
@@ -200,12 +230,13 @@ func TestALateFinalDoesNotEndTheNextPoll(t *testing.T) {
 func TestAdminDownLastsForTheNeighboursDetectionTime(t *testing.T) {
 	b := newBench(t, 5).up()
 	slow := b.packet(Up, 0)
-	slow.minRX = 4 * time.Second
+	slow.requiredMinRX = 4 * time.Second
 	b.hear(slow)
 	start := b.now
 	b.Watch(b.now, nil)
 	b.run(time.Minute)
-	if last := b.times[len(b.times)-1].Sub(start); b.sent[len(b.sent)-1].State != layers.BFDStateAdminDown || last < 16*time.Second || last > 20*time.Second {
+	last := b.times[len(b.times)-1].Sub(start)
+	if b.lastSent().State != layers.BFDStateAdminDown || last < 16*time.Second || last > 20*time.Second {
 		t.Errorf("the last packet is after %s, not within one interval of 5 times 4 s", last)
 	}
 }
@@ -215,9 +246,14 @@ func TestTimeThatWeWereStoppedIsNotHeldAgainstTheNeighbour(t *testing.T) {
 	start := func() (b *bench, hear, stall func()) {
 		b = newBench(t, 3).up()
 		c := b.packet(Up, 0)
-		c.multiplier = 3
+		c.detectMult = 3
 		b.hear(c)
-		return b, func() { b.hear(c) }, func() { b.now = b.now.Add(time.Minute); b.run(0) }
+		hear = func() { b.hear(c) }
+		stall = func() {
+			b.now = b.now.Add(time.Minute)
+			b.run(0)
+		}
+		return b, hear, stall
 	}
 	t.Run("it has a whole detection time", func(t *testing.T) {
 		b, _, stall := start()

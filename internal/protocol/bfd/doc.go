@@ -1,6 +1,15 @@
-// Package bfd is single-hop Bidirectional Forwarding Detection in asynchronous
-// mode (RFC 5880, 5881, 5882), for the neighbours that protocols find.
+// Package bfd is Bidirectional Forwarding Detection for a single hop, in asynchronous mode. It finds out within
+// a fraction of a second that the path to a neighbour has failed, where the link itself gives no sign.
 //
-// Like the protocol engines it is pure: packets and the time go in, and Poll
-// returns packets, failures and when to call again.
+// An [Engine] holds all the sessions of a router. [Engine.Watch] tells it which neighbours the routing
+// protocols have found, and [Engine.Receive] gives it their packets. After either, and whenever the time that
+// it last asked for has come, the caller calls [Engine.Poll] and carries out the [Output]. Like the protocol
+// engines it is pure: it opens no socket, starts no goroutine and reads no clock.
+//
+// It obeys a neighbour's request for Demand mode, but never asks for it. It has no Echo function and no
+// authentication.
+//
+//	packet.go    the control packet (RFC 5880 4.1), and its port and TTL (RFC 5881 4 and 5)
+//	session.go   one session: states (RFC 5880 6.2, 6.8.6), timers (6.8.3, 6.8.4) and sending (6.8.7)
+//	engine.go    finding a packet's session (RFC 5881 5 and 6), and serving the protocols (RFC 5882 3.2, 4.4)
 package bfd

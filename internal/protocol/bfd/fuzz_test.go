@@ -21,17 +21,34 @@ const (
 	stepUnwatch   = 1 << 3 // BFD is turned off during the wait
 )
 
-// FuzzEngine plays a neighbour that sends anything. What we send must stay lawful, and a sound neighbour must get the session back.
+// FuzzEngine plays a neighbour that sends anything. What we send must stay lawful, and a
+// sound neighbour must get the session back.
 func FuzzEngine(f *testing.F) {
 	step := func(action byte, state State, flags uint8) []byte {
-		c := control{state: state, flags: flags, multiplier: 3, mine: 7, minTX: 100 * ms, minRX: 100 * ms}
+		c := control{
+			state:           state,
+			flags:           flags,
+			detectMult:      3,
+			myDiscriminator: 7,
+			desiredMinTX:    100 * ms,
+			requiredMinRX:   100 * ms,
+		}
 		return append([]byte{action, 5}, c.encode()...)
 	}
-	f.Add(slices.Concat(step(0, Down, 0), step(stepAddressed, Up, flagPoll), step(stepAddressed|stepRetime, Up, flagFinal|flagDemand)))
-	f.Add(slices.Concat(step(stepAddressed, Init, 0), step(stepAddressed|stepUnwatch, AdminDown, 0), step(stepCutShort, Down, 0)))
+	f.Add(slices.Concat(
+		step(0, Down, 0),
+		step(stepAddressed, Up, flagPoll),
+		step(stepAddressed|stepRetime, Up, flagFinal|flagDemand),
+	))
+	f.Add(slices.Concat(
+		step(stepAddressed, Init, 0),
+		step(stepAddressed|stepUnwatch, AdminDown, 0),
+		step(stepCutShort, Down, 0),
+	))
 	f.Fuzz(func(t *testing.T, script []byte) {
 		b := newBench(t, 3)
-		for step := range slices.Chunk(script[:min(len(script), 32*stepSize)/stepSize*stepSize], stepSize) {
+		steps := min(len(script)/stepSize, 32)
+		for step := range slices.Chunk(script[:steps*stepSize], stepSize) {
 			b.play(step[0], time.Duration(step[1])*10*ms, slices.Clone(step[2:]))
 		}
 		b.hear(b.packet(Down, 0))
@@ -47,13 +64,15 @@ func FuzzEngine(f *testing.F) {
 		for _, p := range b.sent {
 			slow := p.State == layers.BFDStateUp || p.DesiredMinTxInterval >= 1e6
 			addressed := p.YourDiscriminator != 0 || p.State <= layers.BFDStateDown
-			if !slow || !addressed || p.Poll && p.Final || p.Demand || p.Multipoint || p.MyDiscriminator == 0 || p.DetectMultiplier == 0 {
+			badFlags := p.Poll && p.Final || p.Demand || p.Multipoint
+			if !slow || !addressed || badFlags || p.MyDiscriminator == 0 || p.DetectMultiplier == 0 {
 				t.Fatalf("we sent %+v", p)
 			}
 		}
 	})
 }
 
+// play performs one step. The high four bits of the action choose the length of a short packet, and new timers.
 func (b *bench) play(action byte, wait time.Duration, packet []byte) {
 	if action&stepAddressed != 0 {
 		binary.BigEndian.PutUint32(packet[8:], b.status().Discriminator)

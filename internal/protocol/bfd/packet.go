@@ -7,11 +7,11 @@ import (
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
-// Numbers of RFC 5881 4 and 5.
+// How control packets travel in UDP (RFC 5881 4 and 5).
 const (
-	Port      = 3784
-	FirstPort = 49152 // of the source ports
-	TTL       = 255
+	Port      = 3784  // the destination port
+	FirstPort = 49152 // the lowest source port
+	TTL       = 255   // sent, and required of what arrives, which proves that it crossed no router
 )
 
 // State is a session's state (RFC 5880 4.1).
@@ -25,9 +25,12 @@ const (
 	Up
 )
 
-func (s State) String() string { return [...]string{"adminDown", "down", "init", "up"}[s] }
+var stateNames = [...]string{AdminDown: "adminDown", Down: "down", Init: "init", Up: "up"}
 
-// Diagnostic is why a session last changed state.
+// String returns the name in ietf-bfd-types.
+func (s State) String() string { return stateNames[s] }
+
+// Diagnostic is why a session last changed state (RFC 5880 4.1).
 type Diagnostic uint8
 
 // The diagnostics that segue gives.
@@ -38,15 +41,23 @@ const (
 	AdministrativelyDown Diagnostic = 7
 )
 
-// String returns the name in iana-bfd-types, or "" for a code that has none.
-func (d Diagnostic) String() string {
-	return [32]string{"none", "control-expiry", "echo-failed", "neighbor-down", "forwarding-reset", "path-down",
-		"concatenated-path-down", "admin-down", "reverse-concatenated-path-down", "mis-connectivity-defect"}[d]
+var diagnosticNames = [diagnosticMask + 1]string{
+	"none", "control-expiry", "echo-failed", "neighbor-down", "forwarding-reset", "path-down",
+	"concatenated-path-down", "admin-down", "reverse-concatenated-path-down", "mis-connectivity-defect",
 }
+
+// String returns the name in iana-bfd-types, or "" for a code that has none.
+func (d Diagnostic) String() string { return diagnosticNames[d] }
 
 const (
 	version    = 1
 	packetSize = 24
+
+	// The first byte has the version and the diagnostic, and the second the state and the flags.
+	versionShift   = 5
+	diagnosticMask = 1<<versionShift - 1
+	stateShift     = 6
+	flagsMask      = 1<<stateShift - 1
 
 	flagPoll           = 0x20
 	flagFinal          = 0x10
@@ -55,39 +66,57 @@ const (
 	flagMultipoint     = 0x01
 )
 
-// control is a control packet.
+// control is a BFD control packet (RFC 5880 4.1).
 type control struct {
-	diagnostic   Diagnostic
-	state        State
-	flags        uint8
-	multiplier   uint8
-	mine, yours  uint32
-	minTX, minRX time.Duration
+	diagnostic        Diagnostic
+	state             State
+	flags             uint8
+	detectMult        uint8
+	myDiscriminator   uint32
+	yourDiscriminator uint32
+	desiredMinTX      time.Duration
+	requiredMinRX     time.Duration
 }
 
-// decode applies the checks of RFC 5880 6.8.6 that need no session.
+func (c control) has(flag uint8) bool { return c.flags&flag != 0 }
+
+// decode reads a packet, and applies those checks of RFC 5880 6.8.6 that need no session. An invalid packet is
+// still returned as far as it could be read, so that it can be counted against its session.
 func decode(data []byte) (c control, valid bool) {
 	r := wire.NewReader(data)
 	first := r.Uint8()
 	second := r.Uint8()
-	c.diagnostic = Diagnostic(first & 0x1f)
-	c.state = State(second >> 6)
-	c.flags = second & 0x3f
-	c.multiplier = r.Uint8()
+	c.diagnostic = Diagnostic(first & diagnosticMask)
+	c.state = State(second >> stateShift)
+	c.flags = second & flagsMask
+	c.detectMult = r.Uint8()
 	length := int(r.Uint8())
-	c.mine = r.Uint32()
-	c.yours = r.Uint32()
-	c.minTX = time.Duration(r.Uint32()) * time.Microsecond
-	c.minRX = time.Duration(r.Uint32()) * time.Microsecond
-	return c, first>>5 == version && length >= packetSize && length <= len(data) && c.multiplier != 0 && c.mine != 0 &&
-		c.flags&(flagMultipoint|flagAuthentication) == 0 && (c.yours != 0 || c.state <= Down)
+	c.myDiscriminator = r.Uint32()
+	c.yourDiscriminator = r.Uint32()
+	c.desiredMinTX = time.Duration(r.Uint32()) * time.Microsecond
+	c.requiredMinRX = time.Duration(r.Uint32()) * time.Microsecond
+
+	switch {
+	case first>>versionShift != version:
+	case length < packetSize || length > len(data):
+	case c.detectMult == 0 || c.myDiscriminator == 0:
+	case c.has(flagMultipoint) || c.has(flagAuthentication):
+	case c.yourDiscriminator == 0 && c.state != Down && c.state != AdminDown:
+	default:
+		return c, true
+	}
+	return c, false
 }
 
 func (c control) encode() []byte {
-	b := append(make([]byte, 0, packetSize), version<<5|byte(c.diagnostic), byte(c.state)<<6|c.flags, c.multiplier, packetSize)
 	const noEcho = 0
-	for _, field := range []uint32{c.mine, c.yours, uint32(c.minTX.Microseconds()), uint32(c.minRX.Microseconds()), noEcho} {
-		b = binary.BigEndian.AppendUint32(b, field)
-	}
-	return b
+	b := make([]byte, 0, packetSize)
+	b = append(b, version<<versionShift|byte(c.diagnostic))
+	b = append(b, byte(c.state)<<stateShift|c.flags)
+	b = append(b, c.detectMult, packetSize)
+	b = binary.BigEndian.AppendUint32(b, c.myDiscriminator)
+	b = binary.BigEndian.AppendUint32(b, c.yourDiscriminator)
+	b = binary.BigEndian.AppendUint32(b, uint32(c.desiredMinTX.Microseconds()))
+	b = binary.BigEndian.AppendUint32(b, uint32(c.requiredMinRX.Microseconds()))
+	return binary.BigEndian.AppendUint32(b, noEcho)
 }

@@ -11,7 +11,7 @@ import (
 
 var errStopping = errors.New("the daemon is stopping")
 
-// ask gets an answer from the goroutine that serves a channel.
+// ask sends a channel to a loop, and returns what the loop puts in it.
 func ask[T any](ctx context.Context, questions chan<- chan T) (answer T, err error) {
 	reply := make(chan T, 1)
 	select {
@@ -22,12 +22,12 @@ func ask[T any](ctx context.Context, questions chan<- chan T) (answer T, err err
 	}
 }
 
-// within gets an answer from where the protocols run.
+// within calls question in the protocols' loop, and returns its answer.
 func within[T any](ctx context.Context, d *daemon, question func(time.Time) T) (T, error) {
 	return await(ctx, func(event func(time.Time)) { d.events.Put(event) }, question)
 }
 
-// await gets an answer from a goroutine that is posted events.
+// await calls question in the loop that post hands events to, and returns its answer.
 func await[T any](ctx context.Context, post func(func(time.Time)), question func(time.Time) T) (answer T, err error) {
 	reply := make(chan T, 1)
 	post(func(now time.Time) { reply <- question(now) })
@@ -39,7 +39,10 @@ func await[T any](ctx context.Context, post func(func(time.Time)), question func
 	}
 }
 
-// state gathers a snapshot from each goroutine. All the slow work on it is the caller's.
+// noQuestion is for a caller that only wants to know that a loop has come round.
+func noQuestion(time.Time) struct{} { return struct{}{} }
+
+// state gathers a snapshot from each loop. The slow work on it, such as sorting, is done on the caller's goroutine.
 func (d *daemon) state(ctx context.Context) (*router.State, error) {
 	state, err := within(ctx, d, d.protocols.Snapshot)
 	if err != nil {
@@ -53,7 +56,8 @@ func (d *daemon) state(ctx context.Context) (*router.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	status := d.fib.Status(ctx)
+	status := d.plane.Status(ctx)
+
 	state.RIB = routing.rib
 	state.Computations = routing.effort
 	state.Traffic = host.Traffic()

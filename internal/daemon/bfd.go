@@ -3,7 +3,6 @@ package daemon
 import (
 	"context"
 	"log/slog"
-	"net/netip"
 	"runtime"
 	"time"
 
@@ -20,48 +19,60 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
+const (
+	// bfdNiceness is the priority of BFD's thread, as in nice(1).
+	bfdNiceness = -15
+	// bfdRestartDelay is how long BFD stays off after a panic.
+	bfdRestartDelay = time.Second
+	// bfdBurst is the most packets read from a socket before the timers get their turn.
+	bfdBurst = 4096
+)
+
 // bfdRunner runs BFD on a thread of its own, so that no flood of LSPs, computation or reader can delay it.
+// Other goroutines may call only do and watch.
 type bfdRunner struct {
 	log       *slog.Logger
-	engine    *bfd.Engine
 	failed    func(inet.Exit)
 	recovered func(inet.Exit)
 	stream    *mgmt.Stream
 	events    *mailbox.Box[func(time.Time)]
 	alarm     *link.Alarm
 
+	engine    *bfd.Engine
+	sockets   bfdSockets
 	neighbors []iface.Neighbor // as last given
-	resumeAt  time.Time        // set while a panic has ended the sessions
-
-	// The port is opened with the first session, and until then is free for another daemon.
-	receivers [2]*link.Receiver
-	senders   map[sessionID]*link.BFDSender
-	warned    bool
+	restartAt time.Time        // set while a panic has ended the sessions
 }
 
-type sessionID struct {
-	index   int
-	gateway netip.Addr
-}
-
+// newBFDRunner returns a runner without sessions. It calls failed and recovered on its thread, so they must not wait.
 func newBFDRunner(log *slog.Logger, stream *mgmt.Stream, failed, recovered func(inet.Exit)) (*bfdRunner, error) {
 	alarm, err := link.NewAlarm()
+	if err != nil {
+		return nil, err
+	}
 	return &bfdRunner{
-		log: log, stream: stream, engine: bfd.New(newRandom(), log), failed: failed, recovered: recovered, senders: map[sessionID]*link.BFDSender{},
-		events: mailbox.New[func(time.Time)](), alarm: alarm,
-	}, err
+		log:       log,
+		failed:    failed,
+		recovered: recovered,
+		stream:    stream,
+		events:    mailbox.New[func(time.Time)](),
+		alarm:     alarm,
+		engine:    bfd.New(newRandom(), log),
+		sockets:   bfdSockets{log: log, senders: map[sessionID]*link.BFDSender{}},
+	}, nil
 }
 
-// do has something done on BFD's thread.
+// do has event called on BFD's thread, and does not wait for that.
 func (b *bfdRunner) do(event func(now time.Time)) {
 	b.events.Put(event)
 	b.alarm.Ring()
 }
 
+// watch gives BFD the neighbours of all protocols.
 func (b *bfdRunner) watch(neighbors []iface.Neighbor) {
 	b.do(func(now time.Time) {
 		b.neighbors = neighbors
-		if b.resumeAt.IsZero() {
+		if b.restartAt.IsZero() {
 			b.engine.Watch(now, neighbors)
 		}
 	})
@@ -69,12 +80,14 @@ func (b *bfdRunner) watch(neighbors []iface.Neighbor) {
 
 func (b *bfdRunner) snapshot(time.Time) []bfd.Status { return b.engine.Snapshot() }
 
+// run is BFD's loop. When it ends, it tells each neighbour that its session is administratively down.
 func (b *bfdRunner) run(ctx context.Context) {
-	const urgent = -15
 	runtime.LockOSThread()
-	_ = unix.Setpriority(unix.PRIO_PROCESS, unix.Gettid(), urgent) // without CAP_SYS_NICE it stays as it is
-	defer b.close()
+	_ = unix.Setpriority(unix.PRIO_PROCESS, unix.Gettid(), bfdNiceness) // without CAP_SYS_NICE it stays as it is
+	defer b.sockets.close()
+	defer b.alarm.Close()
 	context.AfterFunc(ctx, b.alarm.Ring)
+
 	for ctx.Err() == nil {
 		now := time.Now()
 		for _, event := range b.events.Take() {
@@ -82,38 +95,42 @@ func (b *bfdRunner) run(ctx context.Context) {
 		}
 		var wake time.Time
 		b.guard(now, func() { wake = b.step(now) })
-		b.alarm.Wait(clock.Earliest(wake, b.resumeAt), b.receivers)
+		b.alarm.Wait(clock.Earliest(wake, b.restartAt), b.sockets.receivers)
 	}
+
 	b.engine.Watch(time.Now(), nil)
 	b.poll(time.Now())
 }
 
-// guard has a panic end all sessions, which start afresh after a pause. Routing goes on.
+// guard calls do. If that panics, all sessions end, and start afresh after a pause. Routing goes on meanwhile.
 func (b *bfdRunner) guard(now time.Time, do func()) {
-	const pause = time.Second
-	if !logging.Survives(b.log, do) {
-		b.log.Error("BFD has failed, and will start again", "after", pause)
-		b.engine = bfd.New(newRandom(), b.log)
-		b.resumeAt = now.Add(pause)
-		b.hangUpAll()
+	if survived := logging.Survives(b.log, do); survived {
+		return
 	}
+	b.log.Error("BFD has failed, and will start again", "after", bfdRestartDelay)
+	b.engine = bfd.New(newRandom(), b.log)
+	b.restartAt = now.Add(bfdRestartDelay)
+	b.sockets.closeSenders()
 }
 
+// step reads what has arrived and runs the timers. It returns when they are next due.
 func (b *bfdRunner) step(now time.Time) (wake time.Time) {
-	const mostAtOnce = 4096
-	if clock.Due(b.resumeAt, now) {
-		b.resumeAt = time.Time{}
+	if clock.Due(b.restartAt, now) {
+		b.restartAt = time.Time{}
 		b.engine.Watch(now, b.neighbors)
 	}
+
 	// However late we were woken, what has arrived counts before any session is declared down.
-	for _, receiver := range b.receivers {
+	receive := func(d link.Datagram) { b.engine.Receive(now, d.Interface, d.From, d.TTL, d.Data) }
+	for _, receiver := range b.sockets.receivers {
 		if receiver != nil {
-			receiver.Drain(mostAtOnce, func(d link.Datagram) { b.engine.Receive(now, d.Interface, d.From, d.TTL, d.Data) })
+			receiver.Drain(bfdBurst, receive)
 		}
 	}
 	return b.poll(now)
 }
 
+// poll carries out the engine's output, beginning with the failures, which traffic is waiting on.
 func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 	out := b.engine.Poll(now)
 	for _, exit := range out.Failed {
@@ -123,7 +140,7 @@ func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 		b.recovered(exit)
 	}
 	for _, p := range out.Packets {
-		if err := b.send(p); err != nil {
+		if err := b.sockets.send(p); err != nil {
 			b.log.Debug("BFD packet not sent", "interface", p.To.Interface, "error", err)
 		}
 	}
@@ -131,53 +148,7 @@ func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 		b.stream.Publish(router.Notification{Time: now, Event: change})
 	}
 	for _, exit := range out.Retired {
-		b.hangUp(sessionID{exit.Index, exit.Gateway})
+		b.sockets.closeSender(sessionTo(exit))
 	}
 	return out.Wake
-}
-
-func (b *bfdRunner) send(p bfd.Packet) (err error) {
-	if family := inet.FamilyOf(p.To.Gateway); b.receivers[family] == nil {
-		b.receivers[family], err = link.ListenBFD(family)
-		if err != nil {
-			if !b.warned {
-				b.warned = true
-				b.log.Error("BFD cannot run", "error", err)
-			}
-			return err
-		}
-	}
-	id := sessionID{p.To.Index, p.To.Gateway}
-	if sender := b.senders[id]; sender == nil || !sender.From(p.To.Local) {
-		b.hangUp(id)
-		sender, err = link.DialBFD(p.To)
-		if err != nil {
-			return err
-		}
-		b.senders[id] = sender
-	}
-	return b.senders[id].Send(p.Data)
-}
-
-func (b *bfdRunner) hangUp(id sessionID) {
-	if sender := b.senders[id]; sender != nil {
-		sender.Close()
-		delete(b.senders, id)
-	}
-}
-
-func (b *bfdRunner) hangUpAll() {
-	for id := range b.senders {
-		b.hangUp(id)
-	}
-}
-
-func (b *bfdRunner) close() {
-	b.alarm.Close()
-	b.hangUpAll()
-	for _, receiver := range b.receivers {
-		if receiver != nil {
-			receiver.Close()
-		}
-	}
 }

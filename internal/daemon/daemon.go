@@ -19,31 +19,38 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/spf/inet"
 )
 
+// daemon is what the loops share.
 type daemon struct {
-	log       *slog.Logger
-	sockets   map[igp.Protocol]link.Transport
-	fib       dataplane.Plane
-	protocols *router.Protocols
-	timer     *link.Timer // of the protocols
-	bfd       *bfdRunner
-	keeper    *keeper
-
+	log           *slog.Logger
+	plane         dataplane.Plane
+	bfd           *bfdRunner
+	restartFile   *restartFile
 	notifications mgmt.Stream
 
-	arrivals    chan router.Feedback
-	events      *mailbox.Box[router.Feedback]
-	work        *mailbox.Box[router.Work]
-	ribRequests chan chan routingState
-	hostUpdates *mailbox.Box[hostUpdate]
-	stopped     chan struct{} // closed when nobody takes frames any more
+	// These belong to the protocols' loop.
+	protocols *router.Protocols
+	sockets   map[igp.Protocol]link.Transport
+	timer     *link.Timer
 
-	routingProbe, hostProbe probe
+	// These lead to the protocols' loop.
+	arrivals chan router.Feedback // packets; unlike a mailbox, it makes a flood wait
+	events   *mailbox.Box[router.Feedback]
+	stopped  chan struct{} // closed when nobody takes arrivals any more
+
+	// These lead to the routing loop.
+	work         *mailbox.Box[router.Work]
+	ribRequests  chan chan routingState
+	routingProbe probe
+
+	// These lead to the host's loop.
+	hostUpdates *mailbox.Box[hostUpdate]
+	hostProbe   probe
 }
 
-// Run routes until the context ends, and then withdraws from the network and the kernel.
+// Run routes until the context ends. It then withdraws from the network and the kernel, or announces a graceful
+// restart where that is configured: see [ErrShutdown]. It returns an error only if it cannot start.
 func Run(ctx context.Context, options Options) error {
 	// The file is checked first, so that a bad one changes nothing and needs no privileges.
 	first, err := mgmt.Load(options.ConfigFile)
@@ -54,95 +61,126 @@ func Run(ctx context.Context, options Options) error {
 	if err := host.Privileged(); err != nil {
 		return fmt.Errorf("%w: run it as root, or with CAP_NET_RAW and CAP_NET_ADMIN", err)
 	}
+
 	lock, err := claimNamespace()
 	if err != nil {
 		return err
 	}
 	defer lock.Close()
+
 	d, err := open(options.Log)
 	if err != nil {
 		return err
 	}
 	defer d.closeSockets()
+
 	stateDir, err := claimStateDir(options.StateDir)
 	if err != nil {
 		return err
 	}
 	defer stateDir.Close()
-	d.keeper, err = openKeeper(options.StateDir, d.log)
+	d.restartFile, err = openRestartFile(options.StateDir, d.log)
 	if err != nil {
 		return err
 	}
+
 	watcher, err := host.NewWatcher()
 	if err != nil {
 		return err
 	}
 	defer watcher.Close()
+
 	managed, err := openManagement(options)
 	if err != nil {
 		return err
 	}
 	defer managed.close()
 
-	// A restart may be over in milliseconds, and then withdraws what has not been redistributed again.
 	d.inherit()
+	// Other programs' routes must be known before the protocols start. A graceful restart may be over in
+	// milliseconds, and then withdraws whatever has not been redistributed again.
 	if first.Config.WantsKernelRoutes() {
-		d.fib.WatchForeign(d.kernelRoutes)
+		d.plane.WatchForeign(d.learnForeignRoutes)
 	}
+	d.serve(ctx, options, watcher, managed)
+	return nil
+}
 
-	// The goroutines outlive the caller's context by as long as a graceful restart takes to announce.
-	asked := ctx
-	ctx, stop := context.WithCancel(context.WithoutCancel(ctx))
+// serve starts the loops, and stops them once the caller's context has ended.
+func (d *daemon) serve(caller context.Context, options Options, watcher host.Watcher, managed *management) {
+	// The loops outlive the caller's context by as long as a graceful restart takes to announce.
+	ctx, stop := context.WithCancel(context.WithoutCancel(caller))
 	defer stop()
+
 	var running sync.WaitGroup
-	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.runHost, d.bfd.run, d.fib.Run, d.keeper.run, d.sweepWhenConverged, reapOrphans} {
+	loops := []func(context.Context){
+		d.runProtocols,
+		d.runRouting,
+		d.runHost,
+		d.bfd.run,
+		d.plane.Run,
+		d.restartFile.run,
+		d.sweepWhenConverged,
+		reapOrphans,
+	}
+	for _, loop := range loops {
 		running.Go(func() { loop(ctx) })
 	}
-	go watcher.Run(d.hear)
+	go watcher.Run(d.handleHostEvent)
 	managed.serve(ctx, d)
 	d.log.Info("segue is running", "socket", options.Socket)
 	d.notify(systemd.SdNotifyReady)
 	running.Go(func() { d.watchdog(ctx) })
-	for {
+
+	for caller.Err() == nil {
 		select {
 		case <-options.Reload:
 			d.reload(managed.store)
-		case <-asked.Done():
-			d.notify(systemd.SdNotifyStopping)
-			var suspended time.Time
-			if !errors.Is(context.Cause(asked), ErrShutdown) {
-				suspended = d.suspend(ctx)
-			}
-			stop()
-			running.Wait()
-			d.keeper.Suspended = suspended
-			d.keeper.save(time.Second)
-			d.log.Info("segue has stopped")
-			return nil
+		case <-caller.Done():
 		}
 	}
+
+	d.notify(systemd.SdNotifyStopping)
+	var suspended time.Time
+	if !errors.Is(context.Cause(caller), ErrShutdown) {
+		suspended = d.suspend(ctx)
+	}
+	stop()
+	running.Wait()
+	d.restartFile.saveAtExit(suspended)
+	d.log.Info("segue has stopped")
 }
 
+// open makes a daemon, with its sockets and its data plane. No loop runs yet.
 func open(log *slog.Logger) (*daemon, error) {
 	d := &daemon{
-		log: log, sockets: map[igp.Protocol]link.Transport{},
-		arrivals: make(chan router.Feedback, frameQueue), events: mailbox.New[router.Feedback](), work: mailbox.New[router.Work](),
-		ribRequests: make(chan chan routingState), hostUpdates: mailbox.New[hostUpdate](), stopped: make(chan struct{}),
-		routingProbe: make(probe), hostProbe: make(probe),
+		log:          log,
+		sockets:      map[igp.Protocol]link.Transport{},
+		arrivals:     make(chan router.Feedback, arrivalQueue),
+		events:       mailbox.New[router.Feedback](),
+		stopped:      make(chan struct{}),
+		work:         mailbox.New[router.Work](),
+		ribRequests:  make(chan chan routingState),
+		routingProbe: make(probe),
+		hostUpdates:  mailbox.New[hostUpdate](),
+		hostProbe:    make(probe),
 	}
 	if err := d.openLinkLayerSockets(); err != nil {
 		return nil, err
 	}
-	var err error
-	if d.fib, err = kernel.Open(dataplane.MainTable, log); err != nil {
+
+	plane, err := kernel.Open(dataplane.MainTable, log)
+	if err != nil {
 		d.closeSockets()
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
 	}
+	d.plane = plane
+
 	d.timer, err = link.NewTimer()
 	if err != nil {
 		return nil, err
 	}
-	d.bfd, err = newBFDRunner(log, &d.notifications, func(exit inet.Exit) { d.fail(exit, "BFD is down", func() {}) }, d.recover)
+	d.bfd, err = newBFDRunner(log, &d.notifications, d.bfdFailed, d.bfdRecovered)
 	return d, err
 }
 

@@ -1,18 +1,25 @@
-// Package daemon runs a router on a real kernel. It is the only place with
-// goroutines of its own, one for each thing that may be slow:
+// Package daemon runs a router on a real kernel. The router itself is pure. This package gives it sockets, a
+// clock and goroutines, and [Run] is the whole process.
 //
-//	protocols.go   packets and timers, through sockets.go; it never waits for the others
-//	bfd.go         BFD sessions
-//	routing.go     shortest paths, labels and the RIB
-//	package fib    netlink writes
-//	host.go        interfaces, addresses and sysctls
-//	keeper.go      what the next run must know
-//	watchdog.go    whether all those still turn
+// There is a goroutine, or loop, for each thing that may be slow, so that none of them delays another:
 //
-// Each owns its data. They pass immutable values through mailboxes, and readers
-// ask each for a snapshot (ask.go). A failure goes to the FIB first, and only once its
-// repairs are in the kernel to the protocols.
+//	protocols.go       packets and timers, through sockets.go
+//	bfd.go             BFD sessions, through bfdsockets.go
+//	routing.go         shortest paths, labels and the RIB; collector.go tunes it for a single processor
+//	package dataplane  installing routes
+//	host.go            interfaces, addresses and sysctls
+//	restartfile.go     saving what the next run must know
+//	watchdog.go        checking that the others still answer
 //
-// daemon.go starts and stops them, with exclusive.go to be the only daemon, restart.go to take
-// over from the last, management.go for the ways in, and service.go for systemd and containers.
+// Each loop owns its data. They pass immutable values through mailboxes, and a reader asks each of them for a
+// snapshot (ask.go). The failure of a link or a BFD session goes to the data plane first, and to the protocols
+// only once its repairs are forwarding.
+//
+// The other files start and stop the loops:
+//
+//	daemon.go       the order of it all
+//	exclusive.go    being the only daemon in a network namespace and a state directory
+//	restart.go      taking over from the last run, and handing over to the next (RFC 3623, RFC 8706)
+//	management.go   the datastore, and the ways in to it
+//	service.go      duties to systemd, and as the first process of a container
 package daemon

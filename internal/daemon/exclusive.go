@@ -23,19 +23,23 @@ func claimNamespace() (io.Closer, error) {
 	return lock, err
 }
 
-// holderOf names the process that listens on a socket, unless that is in another container.
+// holderOf returns ", as process N" for the process that listens on a socket. It returns "" if it cannot tell,
+// as when that is in another container.
 func holderOf(name string) string {
 	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return ""
 	}
 	defer unix.Close(fd)
-	if unix.Connect(fd, &unix.SockaddrUnix{Name: name}) == nil {
-		if peer, err := unix.GetsockoptUcred(fd, unix.SOL_SOCKET, unix.SO_PEERCRED); err == nil && peer.Pid != 0 {
-			return fmt.Sprintf(", as process %d", peer.Pid)
-		}
+
+	if err := unix.Connect(fd, &unix.SockaddrUnix{Name: name}); err != nil {
+		return ""
 	}
-	return ""
+	peer, err := unix.GetsockoptUcred(fd, unix.SOL_SOCKET, unix.SO_PEERCRED)
+	if err != nil || peer.Pid == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", as process %d", peer.Pid)
 }
 
 // claimStateDir keeps the daemons of two namespaces from resuming each other's commits.
@@ -48,9 +52,11 @@ func claimStateDir(path string) (io.Closer, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the state directory cannot be used (name another with --state-dir): %w", err)
 	}
-	// A file system without locks is used all the same.
-	if errors.Is(unix.Flock(int(dir.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
-		return nil, errors.Join(fmt.Errorf("another segue is using the state directory %s: name another with --state-dir", path), dir.Close())
+
+	// Any other error means that the file system has no locks, and it is used all the same.
+	if err := unix.Flock(int(dir.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+		inUse := fmt.Errorf("another segue is using the state directory %s: name another with --state-dir", path)
+		return nil, errors.Join(inUse, dir.Close())
 	}
 	return dir, nil
 }

@@ -12,12 +12,14 @@ import (
 )
 
 const (
-	// frameQueue is also the most frames handled before timers get their turn.
-	frameQueue = 256
-	// switchPatience bounds how long flooding and SPF wait for a switch-over.
-	switchPatience = 20 * time.Millisecond
+	// arrivalQueue is how many packets may wait for the protocols. It also bounds how many are handled before
+	// the timers get their turn.
+	arrivalQueue = 256
+	// switchOverWait is the longest that flooding and SPF wait for the data plane to switch over.
+	switchOverWait = 20 * time.Millisecond
 )
 
+// runProtocols is the loop that drives the protocol engines. When it ends, they say goodbye to their neighbours.
 func (d *daemon) runProtocols(ctx context.Context) {
 	defer close(d.stopped)
 	defer d.timer.Close()
@@ -35,54 +37,71 @@ func (d *daemon) runProtocols(ctx context.Context) {
 			}
 		case <-d.timer.C:
 		}
+
 		// Hellos that are already here must be seen before their hold timers are.
 		for range len(d.arrivals) {
-			(<-d.arrivals)(time.Now())
+			receive := <-d.arrivals
+			receive(time.Now())
 		}
-		out := d.protocols.Poll(time.Now())
-		d.switchOver(out.Transitions)
-		if out.Neighbors != nil {
-			d.bfd.watch(*out.Neighbors)
-		}
-		d.work.Put(out.Work...)
-		if out.Labels != nil {
-			d.keeper.labels.Put(out.Labels)
-		}
-		d.notifications.Publish(out.Notifications...)
-		if out.Restarted {
-			d.listen(nil)
-		}
-		d.send(out)
-		if !out.Wake.IsZero() {
-			d.timer.Set(out.Wake)
-		}
+		d.carryOut(d.protocols.Poll(time.Now()))
 	}
 }
 
-// switchOver tells the FIB of adjacencies, and if one is lost waits for its repairs to be in the kernel.
+// carryOut does what the protocols ask for, beginning with the repair of traffic.
+func (d *daemon) carryOut(out router.Output) {
+	d.switchOver(out.Transitions)
+	if out.Neighbors != nil {
+		d.bfd.watch(*out.Neighbors)
+	}
+	d.work.Put(out.Work...)
+	if out.Labels != nil {
+		d.restartFile.labels.Put(out.Labels)
+	}
+	d.notifications.Publish(out.Notifications...)
+	if out.Restarted {
+		d.listen(nil)
+	}
+	d.send(out)
+	if !out.Wake.IsZero() {
+		d.timer.Set(out.Wake)
+	}
+}
+
+// switchOver tells the data plane of adjacencies that have come or gone. If one has gone, it waits briefly for
+// the repairs to be forwarding, so that flooding and SPF do not compete with them for the processor.
 func (d *daemon) switchOver(transitions []rib.Transition) {
 	if len(transitions) == 0 {
 		return
 	}
 	done := make(chan struct{})
-	d.fib.SwitchOver(dataplane.LivenessChange{Transitions: transitions}, func() { close(done) })
+	d.plane.SwitchOver(dataplane.LivenessChange{Transitions: transitions}, func() { close(done) })
+
 	if slices.ContainsFunc(transitions, func(t rib.Transition) bool { return !t.Up }) {
 		select {
 		case <-done:
-		case <-time.After(switchPatience):
+		case <-time.After(switchOverWait):
 		}
 	}
 }
 
-// fail switches traffic away from a dead exit, and only then tells the protocols.
+// fail moves traffic off a dead exit. Only after that does it tell the protocols, and call then.
 func (d *daemon) fail(exit inet.Exit, reason string, then func()) {
-	d.fib.SwitchOver(dataplane.LivenessChange{Failures: []inet.Exit{exit}}, func() {
+	d.plane.SwitchOver(dataplane.LivenessChange{Failures: []inet.Exit{exit}}, func() {
 		d.events.Put(func(now time.Time) { d.protocols.Fail(now, exit, reason) })
 		then()
 	})
 }
 
-// recover goes by way of the FIB, as fail does, so that the protocols hear of the two in order.
-func (d *daemon) recover(exit inet.Exit) {
-	d.fib.SwitchOver(dataplane.LivenessChange{}, func() { d.events.Put(func(time.Time) { d.protocols.Recover(exit) }) })
+func (d *daemon) bfdFailed(exit inet.Exit) { d.fail(exit, "BFD is down", func() {}) }
+
+// bfdRecovered goes by way of the data plane, as a failure does, so that the protocols hear of the two in order.
+func (d *daemon) bfdRecovered(exit inet.Exit) {
+	d.afterSwitchOvers(func(time.Time) {
+		d.events.Put(func(time.Time) { d.protocols.Recover(exit) })
+	})
+}
+
+// afterSwitchOvers has the data plane call event once it has finished the switch-overs so far.
+func (d *daemon) afterSwitchOvers(event func(now time.Time)) {
+	d.plane.SwitchOver(dataplane.LivenessChange{}, func() { event(time.Now()) })
 }

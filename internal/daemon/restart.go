@@ -9,56 +9,58 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 )
 
-// ErrShutdown is a cause to end the context of Run with. The router then leaves the network, even if graceful restart is on.
+// ErrShutdown is a cause to cancel the context of Run with. The router then leaves the network and removes its
+// routes, even if graceful restart is configured.
 var ErrShutdown = errors.New("shut down")
 
-// inherit makes the protocols, with what the last run left in the state directory and in the kernel.
+// inherit makes the protocols, with what the last run left in the state directory and in the data plane.
 func (d *daemon) inherit() {
 	now := time.Now()
-	inherited := d.keeper.begin(now)
-	inherited.Forwarding = d.fib.Inherited()
+	inherited := d.restartFile.begin(now)
+	inherited.Forwarding = d.plane.Inherited()
 	hostname, _ := os.Hostname()
 	d.protocols = router.NewProtocols(now, hostname, inherited, newRandom(), d.log)
 	d.protocols.Supervise()
 }
 
-// suspend announces a graceful restart, if any instance is set up for one, and returns when it did.
+// suspend announces a graceful restart, and has the routes left in place. It returns when it began, or zero if
+// no instance is set up for one.
 func (d *daemon) suspend(ctx context.Context) (since time.Time) {
 	since = time.Now()
 	if restarting, _ := within(ctx, d, d.protocols.Suspend); !restarting {
 		return time.Time{}
 	}
+
+	const pollInterval = 10 * time.Millisecond
+	neighborsHaveHeard := func(time.Time) bool { return d.protocols.Suspended() }
 	for time.Since(since) < router.SuspendPatience {
-		if ready, _ := within(ctx, d, func(time.Time) bool { return d.protocols.Suspended() }); ready {
+		if heard, _ := within(ctx, d, neighborsHaveHeard); heard {
 			break
 		}
-		time.Sleep(10 * time.Millisecond)
+		time.Sleep(pollInterval)
 	}
-	// The instances that do not restart have left, and their routes must go.
-	_, _ = within(ctx, d, func(time.Time) bool { return true })
+
+	// The instances that do not restart have left the network, and their routes must not stay. One more turn
+	// of the protocols' loop passes that work on to the routing loop.
+	_, _ = within(ctx, d, noQuestion)
 	d.awaitRouting(ctx)
-	d.fib.Retain()
+	d.plane.Retain()
 	d.log.Info("restarting gracefully: the routes stay in the kernel")
 	return since
 }
 
-// sweepWhenConverged lets the routes of a killed daemon carry traffic until this one knows which it still wants.
+// sweepWhenConverged lets the routes of the last run carry traffic until this one knows which it still wants,
+// and then has the rest removed.
 func (d *daemon) sweepWhenConverged(ctx context.Context) {
-	const step = 250 * time.Millisecond
-	converged := make(chan bool, 1)
-	for wait := time.After(step); ; {
+	const pollInterval = 250 * time.Millisecond
+	for converged := false; !converged; {
 		select {
 		case <-ctx.Done():
 			return
-		case <-wait:
-			d.events.Put(func(now time.Time) { converged <- d.protocols.Settled(now) })
-		case ready := <-converged:
-			wait = time.After(step)
-			if ready {
-				d.awaitRouting(ctx)
-				d.fib.Sweep()
-				return
-			}
+		case <-time.After(pollInterval):
 		}
+		converged, _ = within(ctx, d, d.protocols.Settled)
 	}
+	d.awaitRouting(ctx)
+	d.plane.Sweep()
 }

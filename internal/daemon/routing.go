@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/netip"
 	"runtime"
-	"runtime/debug"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
@@ -12,14 +11,20 @@ import (
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
+// routingState is the routing loop's part of the router's state.
 type routingState struct {
 	rib    *rib.Snapshot
 	effort clock.Effort
 }
 
+// runRouting is the loop that computes routes from the protocols' work, and hands them to the data plane.
 func (d *daemon) runRouting(ctx context.Context) {
 	routing := router.NewRouting(d.log)
-	process := d.processor(ctx, routing)
+	compute := d.computeInParallel(routing)
+	if runtime.NumCPU() == 1 {
+		compute = d.computeInTurn(ctx, routing)
+	}
+
 	var effort clock.Effort
 	for {
 		select {
@@ -27,43 +32,48 @@ func (d *daemon) runRouting(ctx context.Context) {
 			return
 		case <-d.work.Ready():
 			start := time.Now()
-			d.events.Put(process(start)...)
+			feedback := compute(start)
+			d.events.Put(feedback...)
 			effort.Add(time.Since(start))
 		case answer := <-d.ribRequests:
-			answer <- routingState{routing.Snapshot(), effort}
+			answer <- routingState{rib: routing.Snapshot(), effort: effort}
 		case <-d.routingProbe:
 		}
 	}
 }
 
-// processor returns what does the work that waits. With a single CPU, neither computing
-// the repairs nor collecting garbage may hold up the routes that traffic is waiting for.
-func (d *daemon) processor(ctx context.Context, routing *router.Routing) func(time.Time) []router.Feedback {
-	if runtime.NumCPU() > 1 {
-		return func(now time.Time) []router.Feedback { return routing.Process(now, d.work.Take(), d.fib.Update) }
-	}
-	routing.InTurn = true
-	usual := debug.SetGCPercent(-1) // it can be read only by setting it
-	debug.SetGCPercent(usual)
+// computation does all the work that is waiting, and returns what the protocols must be told.
+type computation func(now time.Time) []router.Feedback
+
+// computeInParallel lets the data plane write the first routes while the rest are still being computed.
+func (d *daemon) computeInParallel(routing *router.Routing) computation {
 	return func(now time.Time) []router.Feedback {
-		const patience = 4
-		debug.SetGCPercent(patience * usual)
-		feedback := routing.Process(now, d.work.Take(), func(changes []rib.Change) {
-			d.fib.Update(changes)
-			if len(changes) > 0 {
-				d.fib.Flush(ctx)
-			}
-		})
-		debug.SetGCPercent(usual)
-		// A large allocation starts a collection that is due, which might else wait for the next change.
-		runtime.KeepAlive(make([]byte, 1<<16+1))
-		return feedback
+		return routing.Process(now, d.work.Take(), d.plane.Update)
 	}
 }
 
-// awaitRouting returns once the FIB has been handed the routes of all the work so far.
+// computeInTurn is for a single processor, where whatever runs takes its time from the routes that traffic is
+// waiting for. So those routes are written before their repairs are computed, and garbage is collected last.
+func (d *daemon) computeInTurn(ctx context.Context, routing *router.Routing) computation {
+	routing.InTurn = true
+	collector := newCollector()
+	write := func(changes []rib.Change) {
+		if len(changes) > 0 {
+			d.plane.Update(changes)
+			d.plane.Flush(ctx)
+		}
+	}
+	return func(now time.Time) []router.Feedback {
+		collector.postpone()
+		defer collector.resume()
+		return routing.Process(now, d.work.Take(), write)
+	}
+}
+
+// awaitRouting returns once the data plane has been handed the routes of all the work so far.
 func (d *daemon) awaitRouting(ctx context.Context) {
-	// The second is taken up only after the first has been computed with.
+	// A piece of work is done before the computation that it belongs to. Only a second one, sent after that,
+	// shows that the computation is over.
 	for range 2 {
 		done := make(chan struct{})
 		d.work.Put(func(*router.Routing) { close(done) })
@@ -74,4 +84,7 @@ func (d *daemon) awaitRouting(ctx context.Context) {
 	}
 }
 
-func (d *daemon) kernelRoutes(prefixes []netip.Prefix) { d.work.Put(router.KernelRoutes(prefixes)) }
+// learnForeignRoutes gives the routing loop the prefixes that other programs route, for redistribution.
+func (d *daemon) learnForeignRoutes(prefixes []netip.Prefix) {
+	d.work.Put(router.KernelRoutes(prefixes))
+}

@@ -29,7 +29,8 @@ func (d *daemon) reload(store *mgmt.Store) {
 	d.notify(systemd.SdNotifyReady + "\nSTATUS=" + status)
 }
 
-// reapOrphans does the duty of a container's first process. The daemon starts no children of its own.
+// reapOrphans collects the exit status of orphaned processes, which is the duty of a container's first process.
+// The daemon starts no children of its own, so it cannot take a status that something else is waiting for.
 func reapOrphans(ctx context.Context) {
 	if os.Getpid() != 1 {
 		return

@@ -11,7 +11,8 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 )
 
-// enqueue waits when the queue is full, which leaves the rest in the socket's buffer.
+// enqueue hands a packet to the protocols' loop. It waits while the queue is full, which leaves further packets
+// in the socket's buffer.
 func (d *daemon) enqueue(arrival router.Feedback) {
 	select {
 	case d.arrivals <- arrival:
@@ -75,6 +76,7 @@ func (d *daemon) listenFor(protocol igp.Protocol, replaced []int) error {
 	return socket.Join(indexes)
 }
 
+// send transmits the packets that the protocols have made.
 func (d *daemon) send(out router.Output) {
 	for _, packet := range out.Packets {
 		socket := d.sockets[packet.Protocol]

@@ -5,14 +5,13 @@ import (
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
-
-	"github.com/segue-routing/segue/internal/dataplane"
 )
 
-// usualWatchdog is how long a loop may be silent before the log says so, unless the service manager gives a time.
-const usualWatchdog = time.Minute
+// defaultWatchdog stands in for the service manager's timeout where there is none, so that a stuck loop is still logged.
+const defaultWatchdog = time.Minute
 
-// watchdog pings the service manager each time that every loop has answered.
+// watchdog asks each loop in turn for a sign of life, and pings the service manager each time that all have
+// answered. A stuck loop therefore stops the pings, and the service manager restarts the daemon.
 func (d *daemon) watchdog(ctx context.Context) {
 	timeout, err := systemd.SdWatchdogEnabled(false)
 	if err != nil {
@@ -20,13 +19,13 @@ func (d *daemon) watchdog(ctx context.Context) {
 	}
 	watched := timeout > 0
 	if !watched {
-		timeout = usualWatchdog
+		timeout = defaultWatchdog
 	}
-	nothing := func(time.Time) struct{} { return struct{}{} }
+
 	loops := map[string]func(){
-		"protocols": func() { _, _ = within(ctx, d, nothing) },
-		"bfd":       func() { _, _ = await(ctx, d.bfd.do, nothing) },
-		"fib":       func() { _, _ = await(ctx, d.afterSwitchOvers, nothing) },
+		"protocols": func() { _, _ = within(ctx, d, noQuestion) },
+		"bfd":       func() { _, _ = await(ctx, d.bfd.do, noQuestion) },
+		"fib":       func() { _, _ = await(ctx, d.afterSwitchOvers, noQuestion) },
 		"routing":   func() { d.routingProbe.send(ctx) },
 		"host":      func() { d.hostProbe.send(ctx) },
 	}
@@ -45,18 +44,16 @@ func (d *daemon) watchdog(ctx context.Context) {
 	}
 }
 
-// timeAnswer names a stuck loop in the log while there is still time, before the service manager ends the process.
+// timeAnswer calls ask. If that takes too long it names the loop in the log, before the service manager ends the process.
 func (d *daemon) timeAnswer(name string, ask func(), patience time.Duration) {
 	start := time.Now()
-	complaint := time.AfterFunc(patience, func() { d.log.Error("a loop of the daemon does not answer", "loop", name, "for", patience) })
+	complaint := time.AfterFunc(patience, func() {
+		d.log.Error("a loop of the daemon does not answer", "loop", name, "for", patience)
+	})
 	ask()
-	if !complaint.Stop() {
+	if inTime := complaint.Stop(); !inTime {
 		d.log.Info("the wait for a loop has ended", "loop", name, "after", time.Since(start).Round(time.Millisecond))
 	}
-}
-
-func (d *daemon) afterSwitchOvers(event func(time.Time)) {
-	d.fib.SwitchOver(dataplane.LivenessChange{}, func() { event(time.Now()) })
 }
 
 // probe is a channel that a loop receives from only to show that it can.

@@ -1,9 +1,15 @@
-// Package host reads the kernel's interfaces, and prepares the host for
-// routing: sysctls, configured addresses and administrative state.
+// Package host reads the kernel's interfaces, and prepares the host for routing: its sysctls, the configured
+// addresses, and the administrative state of links.
 //
-//	interfaces.go, speed.go, traffic.go   reading
-//	subscription.go, watcher.go           the kernel's notifications, and those about links
+// The daemon keeps a [Watcher], which says that something has changed, and a [Host], whose Sync applies the
+// configuration and returns the interfaces as they then are. Sync compares what is wanted with what is there,
+// so it can be called at any time, and undoes what others have disturbed.
+//
 //	host.go                               applying a configuration
-//	address.go, settings.go, srv6.go      its parts
-//	sysctl.go, privilege.go               /proc/sys, and the capabilities it all takes
+//	address.go, settings.go, srv6.go      its parts: addresses, sysctls, and the source of SRv6 tunnels
+//	interfaces.go, speed.go, traffic.go   reading interfaces
+//	ifaddr.go                             addresses in netlink
+//	watcher.go                            the kernel's notifications about links
+//	survey.go                             a description of the host, for "segue init"
+//	privilege.go                          the capabilities that all this takes
 package host

@@ -16,15 +16,18 @@ import (
 
 // Host keeps the kernel's interfaces as the configuration asks. It belongs to one goroutine.
 type Host struct {
-	log  *slog.Logger
-	mark byte // for the addresses that it adds
-	// enabled is the state last asked of each link. It is set once, not held, so
-	// that an operator can take a link down by hand.
+	log         *slog.Logger
+	addressMark byte // put on the addresses that it adds
+
+	// enabled is the state that was last asked of each link. A link's state is set only when that changes, so
+	// that an operator can take the link down by hand.
 	enabled      map[linkID]bool
-	added        map[addressID]bool // for kernels that do not keep our mark
-	settings     map[linux.Sysctl]setting
-	failures     map[string]bool // already logged
+	added        map[addressID]bool // the addresses that are ours, for kernels that do not keep our mark
+	sysctls      map[linux.Sysctl]setting
 	tunnelSource netip.Addr
+
+	// These are the steps that have failed in the latest Sync and in the one before, as in "add address ...".
+	failures, earlierFailures map[string]bool
 }
 
 type linkID struct {
@@ -32,52 +35,51 @@ type linkID struct {
 	name  string
 }
 
-// New returns a host that has not been touched.
-func New(log *slog.Logger) *Host { return &Host{log: log, mark: ourMark} }
+// New returns a host that has not been touched yet.
+func New(log *slog.Logger) *Host { return &Host{log: log, addressMark: ourMark} }
 
-// Wishes is what is asked of the host as a whole.
-type Wishes struct {
-	Forward      bool // it is to be a router
-	HideTTL      bool // the TTL is not copied between IP and MPLS
-	SRv6         bool // packets to the router's own addresses may have a segment routing header
-	TunnelSource netip.Addr
+// Settings is what the configuration asks of the host as a whole.
+type Settings struct {
+	Forward      bool       // it is to be a router
+	HideTTL      bool       // the TTL is not copied between IP and MPLS
+	SRv6         bool       // packets to the router's own addresses may have a segment routing header
+	TunnelSource netip.Addr // of the outer headers that SRv6 puts on; if unset, the kernel chooses
 }
 
-// Sync applies the configuration to the interfaces that exist, and returns
-// them all. What cannot be done is logged once, and tried again next time.
-func (h *Host) Sync(configs []iface.Config, wishes Wishes) (iface.Table, error) {
-	table, addresses, err := read()
+// Sync applies the configuration to the interfaces that exist, and returns all interfaces. A step that fails is
+// logged once, and tried again by the next Sync. The error is only for interfaces that cannot be read.
+func (h *Host) Sync(configs []iface.Config, settings Settings) (iface.Table, error) {
+	table, addresses, err := readInterfaces()
 	if err != nil {
 		return nil, err
 	}
-	failures := map[string]bool{}
-	report := func(what string, err error) {
-		// An interface can vanish at any moment, and then there is nothing to do.
-		if err != nil && !errors.Is(err, unix.ENODEV) && !errors.Is(err, fs.ErrNotExist) {
-			failures[what] = true
-			if !h.failures[what] {
-				h.log.Error("cannot "+what, "error", err, "fix", "see segue doctor")
-			}
-		}
-	}
-	h.syncSettings(wantedSettings(configs, table, wishes), report)
-	if wishes.TunnelSource != h.tunnelSource {
-		err := setTunnelSource(wishes.TunnelSource)
-		report("set the source address of SRv6", err)
-		if err == nil {
-			h.tunnelSource = wishes.TunnelSource
-		}
-	}
-	changed := h.syncLinks(configs, table, report)
-	changed = h.syncAddresses(configs, table, addresses, report) || changed
-	h.failures = failures
-	if changed {
-		table, _, err = read()
+
+	h.earlierFailures = h.failures
+	h.failures = map[string]bool{}
+	h.syncSysctls(wantedSysctls(configs, table, settings))
+	h.syncTunnelSource(settings.TunnelSource)
+	linksChanged := h.syncLinks(configs, table)
+	addressesChanged := h.syncAddresses(configs, table, addresses)
+
+	if linksChanged || addressesChanged {
+		table, _, err = readInterfaces()
 	}
 	return table, err
 }
 
-// Forget is for a link that was deleted: one that takes its index is a new one.
+// report records the outcome of a step, and logs a failure unless the last Sync had it too.
+func (h *Host) report(step string, err error) {
+	// An interface can vanish at any moment, and then there is nothing left to do.
+	if err == nil || errors.Is(err, unix.ENODEV) || errors.Is(err, fs.ErrNotExist) {
+		return
+	}
+	h.failures[step] = true
+	if !h.earlierFailures[step] {
+		h.log.Error("cannot "+step, "error", err, "fix", "see segue doctor")
+	}
+}
+
+// Forget must be called for a link that was deleted, so that another which takes its index counts as new.
 func (h *Host) Forget(index int) {
 	maps.DeleteFunc(h.enabled, func(id linkID, _ bool) bool { return id.index == index })
 	maps.DeleteFunc(h.added, func(id addressID, _ bool) bool { return id.index == index })
@@ -85,32 +87,42 @@ func (h *Host) Forget(index int) {
 
 // Prepare applies a configuration once, for a router that another program runs.
 func Prepare(configs []iface.Config) error {
-	h := &Host{log: slog.New(slog.DiscardHandler)} // unmarked, or a segue started there would take the addresses for its own
-	_, err := h.Sync(configs, Wishes{Forward: true})
-	for what := range h.failures {
-		err = errors.Join(err, errors.New("cannot "+what))
+	// The addresses get no mark, or a segue that is started there would take them for its own.
+	h := &Host{log: slog.New(slog.DiscardHandler)}
+	_, err := h.Sync(configs, Settings{Forward: true})
+	for step := range h.failures {
+		err = errors.Join(err, errors.New("cannot "+step))
 	}
 	return err
 }
 
-func (h *Host) syncLinks(configs []iface.Config, table iface.Table, report func(string, error)) (changed bool) {
+// syncLinks sets the administrative state of each link that is new, or whose configured state has changed.
+func (h *Host) syncLinks(configs []iface.Config, table iface.Table) (changed bool) {
 	enabled := map[linkID]bool{}
 	for _, config := range configs {
 		link := table.Named(config.Name)
 		if link == nil {
 			continue
 		}
-		id := linkID{link.Index, link.Name}
-		if was, known := h.enabled[id]; (!known || was != config.Enabled) && link.AdminUp != config.Enabled {
-			set := netlink.LinkSetDown
-			if config.Enabled {
-				set = netlink.LinkSetUp
-			}
-			report("change the state of "+link.Name, set(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: link.Index}}))
+		id := linkID{index: link.Index, name: link.Name}
+		enabled[id] = config.Enabled
+
+		before, known := h.enabled[id]
+		newlyAsked := !known || before != config.Enabled
+		if newlyAsked && link.AdminUp != config.Enabled {
+			err := setAdminState(link.Index, config.Enabled)
+			h.report("change the state of "+link.Name, err)
 			changed = true
 		}
-		enabled[id] = config.Enabled
 	}
 	h.enabled = enabled
 	return changed
+}
+
+func setAdminState(index int, up bool) error {
+	device := &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: index}}
+	if up {
+		return netlink.LinkSetUp(device)
+	}
+	return netlink.LinkSetDown(device)
 }

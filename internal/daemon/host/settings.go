@@ -8,67 +8,89 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
+// setting is what we want of one sysctl.
 type setting struct {
-	value, usual int
-	hostWide     bool
+	value int
+	// restoreTo is the value that it gets once we want nothing of it.
+	restoreTo int
+	// hostWide settings are never restored, because other programs may have come to rely on them.
+	hostWide bool
 }
 
-func wantedSettings(configs []iface.Config, table iface.Table, wishes Wishes) map[linux.Sysctl]setting {
+var (
+	turnOn        = setting{value: 1, restoreTo: 0}
+	turnOff       = setting{value: 0, restoreTo: 1}
+	keepOn        = setting{value: 1, restoreTo: 1}
+	turnOnForGood = setting{value: 1, hostWide: true}
+)
+
+// wantedSysctls returns the sysctls that a configuration needs, given the interfaces that exist.
+func wantedSysctls(configs []iface.Config, table iface.Table, settings Settings) map[linux.Sysctl]setting {
 	wanted := map[linux.Sysctl]setting{}
-	forward := wishes.Forward
-	if wishes.HideTTL {
-		wanted[linux.PropagateTTL] = setting{value: 0, usual: 1}
+	if settings.HideTTL {
+		wanted[linux.PropagateTTL] = turnOff
 	}
-	if forward {
-		wanted[linux.IPv4Forwarding] = setting{value: 1, hostWide: true}
-		wanted[linux.IPv6Forwarding] = setting{value: 1, hostWide: true}
+	if settings.Forward {
+		wanted[linux.IPv4Forwarding] = turnOnForGood
+		wanted[linux.IPv6Forwarding] = turnOnForGood
 	}
-	labelled := linux.HasMPLS()
+
+	hasMPLS := linux.HasMPLS()
 	for _, config := range configs {
 		link := table.Named(config.Name)
 		if link == nil {
 			continue
 		}
-		on := setting{value: 1}
+
 		forwarding := linux.InterfaceSysctl("ipv4", link.Name, "forwarding")
 		if config.NoIPv4Forwarding {
-			wanted[forwarding] = setting{value: 0, usual: 1}
-		} else if forward {
-			wanted[forwarding] = setting{value: 1, usual: 1}
+			wanted[forwarding] = turnOff
+		} else if settings.Forward {
+			wanted[forwarding] = keepOn
 		}
 		if config.Routed && !link.Loopback {
 			// With this the kernel turns to a route's standby, or its other next hops, the moment carrier is lost.
 			for _, family := range inet.Families {
-				wanted[linux.InterfaceSysctl(family.String(), link.Name, "ignore_routes_with_linkdown")] = on
+				wanted[linux.InterfaceSysctl(family.String(), link.Name, "ignore_routes_with_linkdown")] = turnOn
 			}
 		}
-		if config.Routed && wishes.SRv6 {
-			wanted[linux.InterfaceSysctl("ipv6", link.Name, "seg6_enabled")] = on
-			wanted[linux.InterfaceSysctl("ipv6", "all", "seg6_enabled")] = setting{value: 1, hostWide: true}
+		if config.Routed && settings.SRv6 {
+			wanted[linux.InterfaceSysctl("ipv6", link.Name, "seg6_enabled")] = turnOn
+			wanted[linux.InterfaceSysctl("ipv6", "all", "seg6_enabled")] = turnOnForGood
 		}
-		if config.Labelled && labelled {
-			// A label popped for local delivery comes round again on lo.
-			wanted[linux.InterfaceSysctl("mpls", link.Name, "input")] = on
-			wanted[linux.InterfaceSysctl("mpls", "lo", "input")] = setting{value: 1, hostWide: true}
+		if config.Labelled && hasMPLS {
+			wanted[linux.InterfaceSysctl("mpls", link.Name, "input")] = turnOn
+			// A packet whose label is popped for local delivery comes round again on lo.
+			wanted[linux.InterfaceSysctl("mpls", "lo", "input")] = turnOnForGood
 		}
 	}
 	return wanted
 }
 
-// syncSettings gives an interface its usual value back once no other is wanted. The host goes on forwarding: others may need it.
-func (h *Host) syncSettings(wanted map[linux.Sysctl]setting, report func(string, error)) {
-	for name, old := range h.settings {
-		if _, keep := wanted[name]; !keep && !old.hostWide {
-			report("restore "+name.String(), name.Set(old.usual))
+// syncSysctls sets the wanted sysctls, and restores those that the last Sync wanted and this one does not.
+func (h *Host) syncSysctls(wanted map[linux.Sysctl]setting) {
+	for name, old := range h.sysctls {
+		if _, stillWanted := wanted[name]; !stillWanted && !old.hostWide {
+			err := name.Set(old.restoreTo)
+			h.report("restore "+name.String(), err)
 		}
 	}
-	// The host-wide ones go first, since they overwrite the interfaces'.
-	for _, hostWide := range []bool{true, false} {
-		for name, want := range wanted {
-			if want.hostWide == hostWide {
-				report(fmt.Sprintf("set %s to %d", name, want.value), name.Set(want.value))
-			}
+
+	// The host-wide ones go first, because setting one overwrites those of the interfaces.
+	for name, want := range wanted {
+		if want.hostWide {
+			h.setSysctl(name, want.value)
 		}
 	}
-	h.settings = wanted
+	for name, want := range wanted {
+		if !want.hostWide {
+			h.setSysctl(name, want.value)
+		}
+	}
+	h.sysctls = wanted
+}
+
+func (h *Host) setSysctl(name linux.Sysctl, value int) {
+	err := name.Set(value)
+	h.report(fmt.Sprintf("set %s to %d", name, value), err)
 }

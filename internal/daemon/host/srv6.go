@@ -9,16 +9,35 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// setTunnelSource sets the source of the outer headers that SRv6 puts on. With none the kernel chooses.
+// These are from linux/seg6_genl.h.
+const (
+	seg6Version         = 1
+	seg6SetTunnelSource = 3
+	seg6AttrAddress     = 1
+)
+
+func (h *Host) syncTunnelSource(source netip.Addr) {
+	if source == h.tunnelSource {
+		return
+	}
+	err := setTunnelSource(source)
+	h.report("set the source address of SRv6", err)
+	if err == nil {
+		h.tunnelSource = source
+	}
+}
+
+// setTunnelSource sets the source of the outer headers that SRv6 puts on. If it is unset, the kernel chooses.
 func setTunnelSource(source netip.Addr) error {
-	const version, setSource, addressAttribute = 1, 3, 1 // linux/seg6_genl.h
 	family, err := netlink.GenlFamilyGet("SEG6")
 	if err != nil {
 		return err
 	}
+
+	source = cmp.Or(source, netip.IPv6Unspecified())
 	request := nl.NewNetlinkRequest(int(family.ID), unix.NLM_F_ACK)
-	request.AddRawData([]byte{setSource, version, 0, 0})
-	request.AddRawData(nl.NewRtAttr(addressAttribute, cmp.Or(source, netip.IPv6Unspecified()).AsSlice()).Serialize())
+	request.AddRawData([]byte{seg6SetTunnelSource, seg6Version, 0, 0}) // struct genlmsghdr
+	request.AddRawData(nl.NewRtAttr(seg6AttrAddress, source.AsSlice()).Serialize())
 	_, err = request.Execute(unix.NETLINK_GENERIC, 0)
 	return err
 }

@@ -20,15 +20,17 @@ type Port struct {
 
 // Survey describes the interfaces, and changes nothing. It needs no privilege.
 func Survey() ([]Port, error) {
-	table, _, readErr := read()
+	table, _, readErr := readInterfaces()
 	links, linkErr := netlink.LinkList()
 	routes, routeErr := netlink.RouteList(nil, netlink.FAMILY_ALL)
 	if err := errors.Join(readErr, linkErr, routeErr); err != nil {
 		return nil, err
 	}
+
 	ports := make([]Port, len(table))
 	for i, each := range table {
-		ports[i] = Port{Interface: each, Uplink: slices.ContainsFunc(routes, func(r netlink.Route) bool { return isUplink(r, each.Index) })}
+		ports[i].Interface = each
+		ports[i].Uplink = slices.ContainsFunc(routes, func(r netlink.Route) bool { return isUplink(r, each.Index) })
 		for _, link := range links {
 			if link.Attrs().Index == each.Index {
 				ports[i].Bridge = link.Type() == "bridge"
@@ -39,9 +41,13 @@ func Survey() ([]Port, error) {
 	return ports, nil
 }
 
+// isUplink reports whether a route is a default route that no IGP gave, and leaves by an interface.
 func isUplink(route netlink.Route, index int) bool {
-	if route.Dst != nil && !route.Dst.IP.IsUnspecified() || route.Protocol == unix.RTPROT_ISIS || route.Protocol == unix.RTPROT_OSPF {
+	isDefault := route.Dst == nil || route.Dst.IP.IsUnspecified()
+	fromIGP := route.Protocol == unix.RTPROT_ISIS || route.Protocol == unix.RTPROT_OSPF
+	if !isDefault || fromIGP {
 		return false
 	}
-	return route.LinkIndex == index || slices.ContainsFunc(route.MultiPath, func(hop *netlink.NexthopInfo) bool { return hop.LinkIndex == index })
+	onInterface := func(hop *netlink.NexthopInfo) bool { return hop.LinkIndex == index }
+	return route.LinkIndex == index || slices.ContainsFunc(route.MultiPath, onInterface)
 }

@@ -8,10 +8,14 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Alarm lets a thread sleep in the kernel. Go's own timers and poller wait their turn behind busy goroutines, at times for 100 ms.
+// counterSize is the size of what is read from an eventfd or a timerfd.
+const counterSize = 8
+
+// Alarm lets a thread sleep in the kernel, which wakes it on time. Go's own timers and poller wait their turn
+// behind busy goroutines, at times for 100 ms.
 type Alarm struct {
-	fd   int
-	file *os.File
+	fd   int      // an eventfd(2)
+	file *os.File // the same descriptor, in a form that is safe to write after Close
 }
 
 // NewAlarm returns an alarm that has not rung.
@@ -20,17 +24,20 @@ func NewAlarm() (*Alarm, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Alarm{fd, os.NewFile(uintptr(fd), "alarm")}, nil
+	return &Alarm{fd: fd, file: os.NewFile(uintptr(fd), "alarm")}, nil
 }
 
 // Ring ends the current Wait, or the next. Any goroutine may call it.
 func (a *Alarm) Ring() {
-	_, _ = a.file.Write(binary.NativeEndian.AppendUint64(nil, 1)) // it may be closed
+	one := binary.NativeEndian.AppendUint64(nil, 1)
+	_, _ = a.file.Write(one) // the alarm may have been closed
 }
 
-// Wait returns at a time, unless that is zero; or earlier, if the alarm rings or a receiver has a datagram.
+// Wait sleeps until the alarm rings, a receiver has a datagram, or the time comes. The time may be zero, for no
+// limit, and a receiver may be nil.
 func (a *Alarm) Wait(until time.Time, receivers [2]*Receiver) {
-	fds := [...]unix.PollFd{{Fd: int32(a.fd), Events: unix.POLLIN}, {Fd: -1}, {Fd: -1}}
+	const unused = -1
+	fds := [...]unix.PollFd{{Fd: int32(a.fd), Events: unix.POLLIN}, {Fd: unused}, {Fd: unused}}
 	for i, r := range receivers {
 		if r != nil {
 			fds[i+1] = unix.PollFd{Fd: int32(r.fd), Events: unix.POLLIN}
@@ -38,12 +45,15 @@ func (a *Alarm) Wait(until time.Time, receivers [2]*Receiver) {
 	}
 	var timeout *unix.Timespec
 	if !until.IsZero() {
-		timeout = new(unix.NsecToTimespec(int64(max(0, time.Until(until)))))
+		left := max(0, time.Until(until))
+		timeout = new(unix.NsecToTimespec(left.Nanoseconds()))
 	}
-	if _, err := unix.Ppoll(fds[:], timeout, nil); err == nil && fds[0].Revents != 0 {
-		_, _ = a.file.Read(make([]byte, 8))
+
+	_, err := unix.Ppoll(fds[:], timeout, nil)
+	if rang := err == nil && fds[0].Revents != 0; rang {
+		_, _ = a.file.Read(make([]byte, counterSize)) // this resets it
 	}
 }
 
-// Close must not be called during a Wait.
+// Close frees the alarm. It must not be called during a Wait.
 func (a *Alarm) Close() { _ = a.file.Close() }

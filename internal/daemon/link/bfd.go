@@ -14,43 +14,55 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// ListenBFD opens BFD's port.
+// bfdBuffer holds any control packet, whose length is one byte.
+const bfdBuffer = 256
+
+// ListenBFD opens BFD's port for one family, on all interfaces.
 func ListenBFD(family inet.Family) (*Receiver, error) {
 	fd, err := udpSocket(family)
 	if err != nil {
 		return nil, err
 	}
-	r, err := newReceiver(fd, family, 256)
+
+	r, setupErr := newReceiver(fd, family, bfdBuffer)
+	var v6OnlyErr error
 	if family == inet.IPv6 {
-		err = errors.Join(err, unix.SetsockoptInt(fd, unix.IPPROTO_IPV6, unix.IPV6_V6ONLY, 1))
+		v6OnlyErr = unix.SetsockoptInt(fd, unix.IPPROTO_IPV6, unix.IPV6_V6ONLY, 1)
 	}
-	err = errors.Join(err, unix.Bind(fd, sockaddr(family.Default().Addr(), bfd.Port, 0)))
-	if err != nil {
+	bindErr := unix.Bind(fd, sockaddr(anyAddress(family), bfd.Port, 0))
+	if err := errors.Join(setupErr, v6OnlyErr, bindErr); err != nil {
 		r.Close()
 		return nil, fmt.Errorf("cannot listen on UDP port %d (is another BFD daemon running?): %w", bfd.Port, err)
 	}
 	return r, nil
 }
 
-// BFDSender is one session's socket, which keeps its source port (RFC 5881 4).
+func anyAddress(family inet.Family) netip.Addr { return family.Default().Addr() }
+
+// BFDSender is the socket of one session, which must keep the same source port (RFC 5881 4).
 type BFDSender struct {
 	fd    int
 	local netip.Addr
 	to    unix.Sockaddr
 }
 
-// DialBFD opens a socket that reaches a neighbour over its link and by no other route (RFC 5881 6).
+// DialBFD opens a socket that reaches a neighbour over its link, and by no other route (RFC 5881 6).
 func DialBFD(n iface.Neighbor) (*BFDSender, error) {
 	family := inet.FamilyOf(n.Gateway)
 	fd, err := udpSocket(family)
 	if err != nil {
 		return nil, err
 	}
-	s := &BFDSender{fd, n.Local, sockaddr(n.Gateway, bfd.Port, n.Index)}
-	o := ipOptions[family]
-	err = errors.Join(unix.SetsockoptInt(fd, o.level, o.setTTL, bfd.TTL), unix.SetsockoptInt(fd, o.level, o.setClass, networkControl),
-		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_DONTROUTE, 1), unix.BindToDevice(fd, n.Interface))
-	err = errors.Join(err, s.bind(cmp.Or(n.Local, family.Default().Addr()), n.Index))
+
+	s := &BFDSender{fd: fd, local: n.Local, to: sockaddr(n.Gateway, bfd.Port, n.Index)}
+	options := &ipOptions[family]
+	err = errors.Join(
+		unix.SetsockoptInt(fd, options.level, options.unicastTTL, bfd.TTL),
+		unix.SetsockoptInt(fd, options.level, options.trafficClass, networkControl),
+		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_DONTROUTE, 1),
+		unix.BindToDevice(fd, n.Interface),
+		s.bindRandomPort(cmp.Or(n.Local, anyAddress(family)), n.Index),
+	)
 	if err != nil {
 		s.Close()
 		return nil, err
@@ -58,9 +70,13 @@ func DialBFD(n iface.Neighbor) (*BFDSender, error) {
 	return s, nil
 }
 
-func (s *BFDSender) bind(local netip.Addr, index int) (err error) {
-	for range 100 {
-		err = unix.Bind(s.fd, sockaddr(local, bfd.FirstPort+rand.IntN(1<<16-bfd.FirstPort), index))
+// bindRandomPort takes a free source port in the range of RFC 5881 4.
+func (s *BFDSender) bindRandomPort(local netip.Addr, index int) (err error) {
+	const attempts = 100
+	const ports = 1<<16 - bfd.FirstPort
+	for range attempts {
+		port := bfd.FirstPort + rand.IntN(ports)
+		err = unix.Bind(s.fd, sockaddr(local, port, index))
 		if !errors.Is(err, unix.EADDRINUSE) {
 			break
 		}
@@ -68,10 +84,10 @@ func (s *BFDSender) bind(local netip.Addr, index int) (err error) {
 	return err
 }
 
-// From reports whether the socket sends from an address.
+// From reports whether the socket was opened to send from this address.
 func (s *BFDSender) From(local netip.Addr) bool { return s.local == local }
 
-// Send never waits.
+// Send sends a control packet. It never waits.
 func (s *BFDSender) Send(data []byte) error { return unix.Sendto(s.fd, data, 0, s.to) }
 
 // Close frees the port.

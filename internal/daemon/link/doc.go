@@ -1,7 +1,12 @@
-// Package link is the sockets that protocol packets come and go through.
+// Package link is the sockets that protocol packets come and go through, and the timers that wait beside them.
 //
-//	ethernet.go, llc.go      packet sockets, and IS-IS's two
-//	ip.go, rawip.go, bfd.go  IP sockets of either family, and their two users
-//	options.go               buffers and filters, for any socket
-//	alarm.go, timer.go       how BFD's thread sleeps, and how the protocols do
+// A routing protocol gets a [Transport], which serves all its interfaces. BFD has a [Receiver] for each family
+// and a [BFDSender] for each session. No send ever waits, so a stalled interface holds up no other.
+//
+//	transport.go         what the daemon needs of a routing protocol's sockets
+//	ethernet.go, llc.go  packet sockets, and the Transport over IEEE 802.2 LLC that IS-IS uses
+//	ip.go, rawip.go      IP sockets of either family, and the Transport over IP that OSPF uses
+//	bfd.go               BFD's UDP sockets (RFC 5881 4 to 6)
+//	alarm.go             how BFD's thread sleeps
+//	timer.go             how the protocols' goroutine sleeps
 package link

@@ -16,7 +16,13 @@ import (
 // socketBuffer is large enough for a neighbour's whole database, flooded in one burst.
 const socketBuffer = 16 << 20
 
-// Frame is an Ethernet frame and the interface it arrived on.
+const (
+	// largestFrame has room for the largest MTU, and the Ethernet header with any tags.
+	largestFrame    = 1<<16 + 64
+	etherTypeOffset = 12
+)
+
+// Frame is a whole Ethernet frame, and the index of the interface that it arrived on or is to leave by.
 type Frame struct {
 	Interface int
 	Data      []byte
@@ -29,18 +35,19 @@ type Socket struct {
 	buffer []byte
 }
 
+// networkOrder is htons(3).
 func networkOrder(v uint16) uint16 {
 	return binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, v))
 }
 
-// Open returns a socket for an EtherType or one of Linux's pseudo-types.
+// Open returns a socket for an EtherType, or for one of Linux's pseudo-types such as ETH_P_802_2.
 func Open(protocol uint16) (*Socket, error) {
 	fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, int(networkOrder(protocol)))
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a packet socket (run as root, or with CAP_NET_RAW and CAP_NET_ADMIN): %w", err)
 	}
 	linux.GrowBuffers(fd, socketBuffer)
-	s := &Socket{file: os.NewFile(uintptr(fd), "packet socket"), buffer: make([]byte, 1<<16+64)}
+	s := &Socket{file: os.NewFile(uintptr(fd), "packet socket"), buffer: make([]byte, largestFrame)}
 	s.conn, err = s.file.SyscallConn()
 	return s, err
 }
@@ -53,7 +60,7 @@ func (s *Socket) Read(deliver func(Frame)) {
 	})
 }
 
-// Drain is Read for just the frames that are waiting.
+// Drain passes on the frames that are waiting, as Read would, and returns.
 func (s *Socket) Drain(deliver func(Frame)) {
 	_ = s.conn.Control(func(fd uintptr) { s.drain(int(fd), deliver) })
 }
@@ -64,17 +71,23 @@ func (s *Socket) drain(fd int, deliver func(Frame)) {
 		if err != nil {
 			return
 		}
-		// Frames of a VLAN that has no interface here arrive as another host's.
-		if source, ok := from.(*unix.SockaddrLinklayer); ok && source.Pkttype != unix.PACKET_OTHERHOST && source.Pkttype != unix.PACKET_OUTGOING {
-			deliver(Frame{source.Ifindex, slices.Clone(s.buffer[:n])})
+		if source, ok := from.(*unix.SockaddrLinklayer); ok && isForUs(source) {
+			deliver(Frame{Interface: source.Ifindex, Data: slices.Clone(s.buffer[:n])})
 		}
 	}
 }
 
-// Send never waits: a stalled interface must not hold up the others.
+// isForUs leaves out our own frames and those for other hosts. The frames of a VLAN that has no interface here
+// count as another host's.
+func isForUs(source *unix.SockaddrLinklayer) bool {
+	return source.Pkttype != unix.PACKET_OTHERHOST && source.Pkttype != unix.PACKET_OUTGOING
+}
+
+// Send sends a frame. It never waits, because a stalled interface must not hold up the others.
 func (s *Socket) Send(frame Frame) (err error) {
 	to := &unix.SockaddrLinklayer{Ifindex: frame.Interface, Protocol: networkOrder(unix.ETH_P_802_2)}
-	if etherType := binary.BigEndian.Uint16(frame.Data[12:]); etherType >= unix.ETH_P_802_3_MIN {
+	// A smaller value in the EtherType's place is the length of an 802.3 frame.
+	if etherType := binary.BigEndian.Uint16(frame.Data[etherTypeOffset:]); etherType >= unix.ETH_P_802_3_MIN {
 		to.Protocol = networkOrder(etherType)
 	}
 	closed := s.conn.Control(func(fd uintptr) { err = unix.Sendto(int(fd), frame.Data, 0, to) })

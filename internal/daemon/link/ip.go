@@ -15,13 +15,47 @@ import (
 // networkControl is the traffic class of routing protocols (DSCP CS6).
 const networkControl = 0xc0
 
-// ipOptions is the socket options that differ between the families.
-var ipOptions = [2]struct{ domain, level, wantInfo, wantTTL, info, ttl, setTTL, setClass, loop, mtuDiscovery, setGroupTTL int }{
-	{unix.AF_INET, unix.IPPROTO_IP, unix.IP_PKTINFO, unix.IP_RECVTTL, unix.IP_PKTINFO, unix.IP_TTL, unix.IP_TTL, unix.IP_TOS, unix.IP_MULTICAST_LOOP, unix.IP_MTU_DISCOVER, unix.IP_MULTICAST_TTL},
-	{unix.AF_INET6, unix.IPPROTO_IPV6, unix.IPV6_RECVPKTINFO, unix.IPV6_RECVHOPLIMIT, unix.IPV6_PKTINFO, unix.IPV6_HOPLIMIT, unix.IPV6_UNICAST_HOPS, unix.IPV6_TCLASS, unix.IPV6_MULTICAST_LOOP, unix.IPV6_MTU_DISCOVER, unix.IPV6_MULTICAST_HOPS},
+// familyOptions is the socket constants that differ between IPv4 and IPv6.
+type familyOptions struct {
+	domain, level int
+
+	// These options ask for control messages with each datagram, and these are the types of those messages.
+	receivePacketInfo, receiveTTL int
+	packetInfoMessage, ttlMessage int
+
+	unicastTTL, multicastTTL, trafficClass, multicastLoop, mtuDiscovery int
 }
 
-// Datagram is an IP payload and how it arrived. Data is valid until the next is read.
+var ipOptions = [...]familyOptions{
+	inet.IPv4: {
+		domain:            unix.AF_INET,
+		level:             unix.IPPROTO_IP,
+		receivePacketInfo: unix.IP_PKTINFO,
+		receiveTTL:        unix.IP_RECVTTL,
+		packetInfoMessage: unix.IP_PKTINFO,
+		ttlMessage:        unix.IP_TTL,
+		unicastTTL:        unix.IP_TTL,
+		multicastTTL:      unix.IP_MULTICAST_TTL,
+		trafficClass:      unix.IP_TOS,
+		multicastLoop:     unix.IP_MULTICAST_LOOP,
+		mtuDiscovery:      unix.IP_MTU_DISCOVER,
+	},
+	inet.IPv6: {
+		domain:            unix.AF_INET6,
+		level:             unix.IPPROTO_IPV6,
+		receivePacketInfo: unix.IPV6_RECVPKTINFO,
+		receiveTTL:        unix.IPV6_RECVHOPLIMIT,
+		packetInfoMessage: unix.IPV6_PKTINFO,
+		ttlMessage:        unix.IPV6_HOPLIMIT,
+		unicastTTL:        unix.IPV6_UNICAST_HOPS,
+		multicastTTL:      unix.IPV6_MULTICAST_HOPS,
+		trafficClass:      unix.IPV6_TCLASS,
+		multicastLoop:     unix.IPV6_MULTICAST_LOOP,
+		mtuDiscovery:      unix.IPV6_MTU_DISCOVER,
+	},
+}
+
+// Datagram is an IP payload, and the parts of its header and its interface that a protocol cares about.
 type Datagram struct {
 	Interface int
 	From, To  netip.Addr
@@ -29,6 +63,7 @@ type Datagram struct {
 	Data      []byte
 }
 
+// sockaddr returns a socket address. The interface's index matters only for a link-local IPv6 address.
 func sockaddr(addr netip.Addr, port, index int) unix.Sockaddr {
 	if addr.Is4() {
 		return &unix.SockaddrInet4{Addr: addr.As4(), Port: port}
@@ -38,21 +73,30 @@ func sockaddr(addr netip.Addr, port, index int) unix.Sockaddr {
 
 // Receiver is an IP socket that its owner reads when it chooses.
 type Receiver struct {
-	fd             int
-	file           *os.File
-	conn           syscall.RawConn
-	family         inet.Family
-	data, metadata []byte
+	fd      int
+	file    *os.File
+	conn    syscall.RawConn
+	family  inet.Family
+	data    []byte
+	control []byte // for the control messages of a datagram
 }
 
-func newReceiver(fd int, family inet.Family, size int) (r *Receiver, err error) {
-	o := ipOptions[family]
-	r = &Receiver{fd: fd, file: os.NewFile(uintptr(fd), "socket"), family: family, data: make([]byte, size), metadata: make([]byte, 128)}
-	r.conn, err = r.file.SyscallConn()
-	return r, errors.Join(err, unix.SetsockoptInt(fd, o.level, o.wantInfo, 1), unix.SetsockoptInt(fd, o.level, o.wantTTL, 1))
+// newReceiver takes over a socket, for datagrams of up to size bytes. Even with an error, the caller must Close it.
+func newReceiver(fd int, family inet.Family, size int) (*Receiver, error) {
+	const controlSize = 128
+	file := os.NewFile(uintptr(fd), "socket")
+	conn, err := file.SyscallConn()
+	r := &Receiver{fd: fd, file: file, conn: conn, family: family, data: make([]byte, size), control: make([]byte, controlSize)}
+
+	options := &ipOptions[family]
+	return r, errors.Join(
+		err,
+		unix.SetsockoptInt(fd, options.level, options.receivePacketInfo, 1),
+		unix.SetsockoptInt(fd, options.level, options.receiveTTL, 1),
+	)
 }
 
-// Notify calls ready whenever something arrives, until Close.
+// Notify calls ready whenever something arrives, until Close. ready must drain the socket.
 func (r *Receiver) Notify(ready func()) {
 	_ = r.conn.Read(func(uintptr) (done bool) {
 		ready()
@@ -60,15 +104,17 @@ func (r *Receiver) Notify(ready func()) {
 	})
 }
 
-// Drain passes on up to limit waiting datagrams, and reports whether there may be more.
+// Drain passes on up to limit waiting datagrams, and reports whether there may be more. A datagram's Data is
+// valid only until deliver returns.
 func (r *Receiver) Drain(limit int, deliver func(Datagram)) (more bool) {
 	_ = r.conn.Control(func(fd uintptr) {
 		for range limit {
-			n, metadataSize, _, from, err := unix.Recvmsg(int(fd), r.data, r.metadata, 0)
+			size, controlSize, _, from, err := unix.Recvmsg(int(fd), r.data, r.control, 0)
 			if errors.Is(err, unix.EAGAIN) {
 				return
-			} else if err == nil {
-				deliver(r.describe(from, r.metadata[:metadataSize], r.data[:n]))
+			}
+			if err == nil {
+				deliver(r.describe(from, r.control[:controlSize], r.data[:size]))
 			}
 		}
 		more = true
@@ -76,7 +122,8 @@ func (r *Receiver) Drain(limit int, deliver func(Datagram)) (more bool) {
 	return more
 }
 
-func (r *Receiver) describe(from unix.Sockaddr, metadata, data []byte) Datagram {
+// describe puts together a datagram from what recvmsg(2) returns.
+func (r *Receiver) describe(from unix.Sockaddr, control, data []byte) Datagram {
 	d := Datagram{Data: data}
 	switch from := from.(type) {
 	case *unix.SockaddrInet4:
@@ -84,17 +131,21 @@ func (r *Receiver) describe(from unix.Sockaddr, metadata, data []byte) Datagram 
 	case *unix.SockaddrInet6:
 		d.From = netip.AddrFrom16(from.Addr)
 	}
-	messages, _ := unix.ParseSocketControlMessage(metadata)
+
+	options := &ipOptions[r.family]
+	messages, _ := unix.ParseSocketControlMessage(control)
 	for _, m := range messages {
-		switch o := ipOptions[r.family]; {
-		case int(m.Header.Type) == o.ttl:
+		switch kind := int(m.Header.Type); {
+		case kind == options.ttlMessage:
 			d.TTL = int(binary.NativeEndian.Uint32(m.Data))
-		case int(m.Header.Type) == o.info && r.family == inet.IPv4:
+		case kind == options.packetInfoMessage && r.family == inet.IPv4:
+			// A struct in_pktinfo has the index, the local address, and the destination in the header.
 			d.Interface = int(binary.NativeEndian.Uint32(m.Data))
 			d.To = netip.AddrFrom4([4]byte(m.Data[8:]))
-		case int(m.Header.Type) == o.info:
-			d.Interface = int(binary.NativeEndian.Uint32(m.Data[16:]))
+		case kind == options.packetInfoMessage:
+			// A struct in6_pktinfo has the destination, and then the index.
 			d.To = netip.AddrFrom16([16]byte(m.Data))
+			d.Interface = int(binary.NativeEndian.Uint32(m.Data[16:]))
 		}
 	}
 	return d

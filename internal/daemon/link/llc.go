@@ -10,12 +10,13 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// LLC is the two sockets of a protocol that runs over IEEE 802.2 LLC, as IS-IS does: for 802.3 frames, and for those too long to be one.
+// LLC is the two sockets of a protocol that runs over IEEE 802.2 LLC, as IS-IS does. One is for 802.3
+// frames. The other, Jumbo, is for frames that are too long to have a length field, and have an EtherType instead.
 type LLC struct {
 	*Socket
 	Jumbo    *Socket
 	protocol igp.Protocol
-	joined   []int
+	joined   []int // the indexes of the interfaces that accept its groups
 }
 
 // OpenLLC opens the sockets.
@@ -35,25 +36,26 @@ func OpenLLC(protocol igp.Protocol) (*LLC, error) {
 func (s *LLC) Join(indexes []int) (err error) {
 	for _, index := range s.joined {
 		if !slices.Contains(indexes, index) {
-			_ = s.membership(unix.PACKET_DROP_MEMBERSHIP, index) // the interface may be gone
+			_ = s.setMembership(unix.PACKET_DROP_MEMBERSHIP, index) // the interface may be gone
 		}
 	}
+
 	var joined []int
 	for _, index := range indexes {
-		var failure error
 		if !slices.Contains(s.joined, index) {
-			failure = s.membership(unix.PACKET_ADD_MEMBERSHIP, index)
+			if failure := s.setMembership(unix.PACKET_ADD_MEMBERSHIP, index); failure != nil {
+				err = errors.Join(err, failure)
+				continue
+			}
 		}
-		err = errors.Join(err, failure)
-		if failure == nil {
-			joined = append(joined, index)
-		}
+		joined = append(joined, index)
 	}
 	s.joined = joined
 	return err
 }
 
-func (s *LLC) membership(option, index int) (err error) {
+// setMembership adds or drops all the protocol's groups on one interface.
+func (s *LLC) setMembership(option, index int) (err error) {
 	for _, group := range s.protocol.Declaration().Carrier.MACGroups {
 		request := unix.PacketMreq{Ifindex: int32(index), Type: unix.PACKET_MR_MULTICAST, Alen: uint16(len(group))}
 		copy(request.Address[:], group[:])

@@ -7,10 +7,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Timer is a timer of the kernel's. Go's timers sleep in whole milliseconds, which stretches an SPF delay of 1 ms to 1.5.
-// It belongs to one goroutine.
+// Timer is a timer of the kernel's, a timerfd. Go's own timers sleep in whole milliseconds, which stretches an
+// SPF delay of 1 ms to 1.5. A Timer belongs to one goroutine.
 type Timer struct {
-	// C may also report the expiry of an earlier Set.
+	// C receives when the timer expires. It may also report the expiry of an earlier Set.
 	C    chan struct{}
 	fd   int
 	file *os.File
@@ -24,14 +24,19 @@ func NewTimer() (*Timer, error) {
 		return nil, os.NewSyscallError("timerfd_create", err)
 	}
 	t := &Timer{C: make(chan struct{}, 1), fd: fd, file: os.NewFile(uintptr(fd), "timer")}
-	go func() {
-		for expiries := make([]byte, 8); ; t.expire() {
-			if _, err := t.file.Read(expiries); err != nil {
-				return
-			}
-		}
-	}()
+	go t.relayExpiries()
 	return t, nil
+}
+
+// relayExpiries passes the kernel's expiries to C, until Close.
+func (t *Timer) relayExpiries() {
+	count := make([]byte, counterSize)
+	for {
+		if _, err := t.file.Read(count); err != nil {
+			return
+		}
+		t.expire()
+	}
 }
 
 func (t *Timer) expire() {
@@ -48,9 +53,10 @@ func (t *Timer) Set(at time.Time) {
 		t.expire()
 	case !at.Equal(t.at):
 		t.at = at
-		_ = unix.TimerfdSettime(t.fd, 0, &unix.ItimerSpec{Value: unix.NsecToTimespec(int64(left))}, nil) // only bad arguments fail
+		once := unix.ItimerSpec{Value: unix.NsecToTimespec(left.Nanoseconds())}
+		_ = unix.TimerfdSettime(t.fd, 0, &once, nil) // only bad arguments fail
 	}
 }
 
-// Close must be the last call.
+// Close frees the timer. It must be the last call.
 func (t *Timer) Close() { _ = t.file.Close() }

@@ -1,0 +1,50 @@
+package daemon
+
+import (
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"testing"
+	"time"
+)
+
+// garbage is where allocations go, so that the compiler puts them on the heap.
+var garbage []byte
+
+func TestGarbageIsCollectedRightAfterAComputationAndNotDuringIt(t *testing.T) {
+	const usualPercent = 100
+	original := debug.SetGCPercent(usualPercent)
+	defer debug.SetGCPercent(original)
+
+	// Reading these allocates nothing after the first time, so the wait below cannot start a collection itself.
+	samples := []metrics.Sample{{Name: "/gc/cycles/total:gc-cycles"}, {Name: "/gc/heap/goal:bytes"}, {Name: "/gc/gogc:percent"}}
+	const cycles, heapGoal, percent = 0, 1, 2
+	read := func(which int) uint64 {
+		metrics.Read(samples)
+		return samples[which].Value.Uint64()
+	}
+	c := newCollector()
+	runtime.GC()
+	before := read(cycles)
+	usualGoal := read(heapGoal)
+
+	c.postpone()
+	const piece = 1 << 16
+	for range usualGoal / piece {
+		garbage = make([]byte, piece)
+	}
+	time.Sleep(20 * time.Millisecond) // for a collection to finish, if one was wrongly started
+	if read(cycles) != before {
+		t.Fatal("garbage was collected during the computation")
+	}
+
+	c.resume()
+	if got := read(percent); got != usualPercent {
+		t.Errorf("the percentage is left at %d", got)
+	}
+	for start := time.Now(); read(cycles) == before; time.Sleep(time.Millisecond) {
+		if time.Since(start) > 30*time.Second {
+			t.Fatal("the overdue collection did not start")
+		}
+	}
+}

@@ -1,0 +1,129 @@
+package daemon
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"log/slog"
+	"path/filepath"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/durable"
+	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+const (
+	restartFormat = 1
+	// sequenceLease is how far the stored bound is kept ahead of the cryptographic sequence numbers in use. The
+	// numbers rise with time, and the next run starts from the bound, so they rise across a crash too.
+	sequenceLease = time.Hour
+	// exitLease takes its place at a clean stop, after which nothing more is signed.
+	exitLease = time.Second
+
+	saveRetry = 2 * time.Second
+	// saveDelay gathers a burst of new labels into one write.
+	saveDelay = 200 * time.Millisecond
+)
+
+// restartState is the content of restart.json: what the next run needs to know of this one, however it ends.
+type restartState struct {
+	Format        int                `json:"format"`
+	Suspended     time.Time          `json:"suspended,omitzero"` // when a graceful restart was announced, if one was
+	SequenceBound uint64             `json:"sequence_bound"`
+	Labels        srmpls.Assignments `json:"labels,omitempty"`
+}
+
+// restartFile keeps restart.json up to date. While run runs, others may only put to labels.
+type restartFile struct {
+	path       string
+	log        *slog.Logger
+	state      restartState
+	sequence   igp.SequenceClock
+	labels     *mailbox.Box[srmpls.Assignments]
+	saveFailed bool
+}
+
+// openRestartFile reads what the last run left. It does without a file that it cannot read, which costs at most
+// some labels and a slower start. It refuses the file of a newer segue, which it would overwrite.
+func openRestartFile(stateDir string, log *slog.Logger) (*restartFile, error) {
+	f := &restartFile{path: filepath.Join(stateDir, "restart.json"), log: log, labels: mailbox.New[srmpls.Assignments]()}
+	found, err := durable.ReadJSON[restartState](f.path, restartFormat)
+	switch _, newer := errors.AsType[*durable.FormatError](err); {
+	case newer:
+		return nil, err
+	case err == nil:
+		f.state = *found
+	case !errors.Is(err, fs.ErrNotExist):
+		log.Warn("nothing is known of the last run", "error", err)
+	}
+	return f, nil
+}
+
+// begin returns what the last run left, and saves a new sequence bound. It must be called before any packet is signed.
+func (f *restartFile) begin(now time.Time) router.Inheritance {
+	f.sequence = igp.NewSequenceClock(now, f.state.SequenceBound)
+	inherited := router.Inheritance{Labels: f.state.Labels, Sequence: f.sequence}
+	if !f.state.Suspended.IsZero() {
+		// The wall clock may have been set back since. Counting back from now also gives a time on the
+		// monotonic clock, which later steps do not disturb.
+		age := max(0, now.Sub(f.state.Suspended))
+		inherited.Suspended = now.Add(-age)
+	}
+
+	f.state.Suspended = time.Time{}
+	f.save(sequenceLease)
+	return inherited
+}
+
+// run is the loop that saves the file when the labels change, and before the sequence bound is reached.
+func (f *restartFile) run(ctx context.Context) {
+	for {
+		next := sequenceLease / 2
+		if f.saveFailed {
+			next = saveRetry
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.labels.Ready():
+			time.Sleep(saveDelay)
+		case <-time.After(next):
+		}
+		f.save(sequenceLease)
+	}
+}
+
+// saveAtExit is called once run has ended. The time is zero unless a graceful restart was announced.
+func (f *restartFile) saveAtExit(suspended time.Time) {
+	f.state.Suspended = suspended
+	f.save(exitLease)
+}
+
+// save writes the file, with a sequence bound that lasts for the lease. It logs only the first of a series of failures.
+func (f *restartFile) save(lease time.Duration) {
+	if labels := f.labels.Take(); len(labels) > 0 {
+		f.state.Labels = labels[len(labels)-1]
+	}
+	f.state.Format = restartFormat
+	f.state.SequenceBound = f.sequence.At(time.Now().Add(lease))
+
+	err := f.write()
+	if err != nil && !f.saveFailed {
+		f.log.Warn("labels and sequence numbers cannot be saved for the next run", "error", err)
+	} else if err == nil && f.saveFailed {
+		f.log.Info("the state directory can be written again")
+	}
+	f.saveFailed = err != nil
+}
+
+func (f *restartFile) write() error {
+	data, err := json.MarshalIndent(f.state, "", "  ")
+	if err != nil {
+		return err
+	}
+	return durable.Write(f.path, append(data, '\n'))
+}

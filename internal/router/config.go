@@ -6,7 +6,9 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/internal/router/resolve"
+	"github.com/segue-routing/segue/internal/router/static"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
@@ -16,7 +18,7 @@ import (
 type Config struct {
 	Interfaces []iface.Config
 	Instances  []InstanceConfig
-	Static     []rib.StaticRoute
+	Static     []static.Route
 
 	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels those of them that are configured.
 	SRLB         mpls.Block
@@ -24,6 +26,7 @@ type Config struct {
 	// HideTTL keeps the TTL from being copied between IP and MPLS headers.
 	HideTTL bool
 
+	// SRv6 is set if Segment Routing over IPv6 is enabled.
 	SRv6 bool
 	// TunnelSource is the source of the outer header that SRv6 puts on a packet.
 	TunnelSource netip.Addr
@@ -32,9 +35,14 @@ type Config struct {
 // InstanceConfig is one protocol instance: its engine's configuration, and what the RIB does on its behalf.
 type InstanceConfig struct {
 	igp.Config
-	Redistribution *rib.Redistribution // nil if it advertises no routes from elsewhere
-	Avoidance      spf.Avoidance
+	// Redistribution is nil if the instance advertises no routes from elsewhere.
+	Redistribution *policy.Redistribution
+	// Avoidance is how long its routes avoid micro-loops after a change.
+	Avoidance spf.Avoidance
 }
+
+// options returns the settings that package resolve needs.
+func (c *InstanceConfig) options() resolve.Options { return resolve.Options{Avoidance: c.Avoidance} }
 
 // Instance returns the configuration of an instance, or nil if there is no such instance.
 func (c *Config) Instance(owner igp.Owner) *InstanceConfig {

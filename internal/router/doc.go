@@ -1,13 +1,30 @@
-// Package router wires the protocol engines to the RIB, with no I/O of its own.
-// The daemon and the simulator both drive it.
+// Package router wires the protocol engines to the RIB. It does no I/O and reads no clock, so the daemon and the
+// simulator both drive it. It names no protocol: each is declared and registered with package igp.
 //
-// It has two halves that may run in different goroutines: Protocols, which must
-// answer packets promptly, and Routing, which may compute for a long time. Work
-// goes one way and Feedback the other.
+// A router has two halves, which may run in different goroutines and share nothing that changes:
 //
-//	protocols.go, instance.go   the instances, and what joins each one's halves
-//	liveness.go, paced.go       adjacencies for the FIB and BFD; notifications
-//	routing.go                  the computation and the RIB
-//	restart.go                  graceful restart of the whole router
-//	supervise.go, rebuild.go    what follows a panic, on each side
+//   - Protocols has the engines. It must answer packets promptly.
+//   - Routing has the shortest-path computations and the RIB. It may be busy for a long time.
+//
+// They talk by closures, which the caller carries across in order. Protocols.Poll returns Work, for
+// Routing.Process to run. That returns Feedback, for the caller to run where Protocols does.
+//
+// Within Routing, routes pass through the packages below this one:
+//
+//	an engine's Job -> resolve, with labels -> rib -> the data plane
+//	                                 static -> rib -> redistribute, with policy -> an engine's Import
+//
+// The files are:
+//
+//	config.go, state.go  the typed configuration that goes in, and the state that comes out
+//	protocols.go         Protocols: starting, configuring, polling and stopping instances
+//	instance.go          one instance, which has a part in each half
+//	liveness.go          which adjacencies are up, for the data plane and for BFD
+//	pacer.go             the spacing of Segment Routing's notifications (RFC 9020)
+//	routing.go           Routing: computing the instances that have changed
+//	pipeline.go          the RIB and the makers of its routes, and the order in which they run
+//	restart.go           starting up in a graceful restart (RFC 3623, RFC 8706)
+//	suspend.go           shutting down for one
+//	supervise.go         restarting an instance whose engine has panicked
+//	rebuild.go           replacing the RIB after a panic in Routing
 package router

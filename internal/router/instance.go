@@ -6,48 +6,51 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/srv6"
 )
 
-// instance joins the two halves of a protocol instance. Each is touched only by its own side.
+// instance is one protocol instance. Both halves of the router refer to it, and need no lock, because each touches
+// only its own part. The other fields never change.
 type instance struct {
-	owner      rib.Owner
+	owner      igp.Owner
 	log        *slog.Logger
 	supervised bool
 
-	igp.Engine
-	crashed     bool
-	notify      func(igp.Event)
-	labels      []mpls.Label // the Adj-SIDs that Routing knows of
-	sids        *srv6.Local  // likewise
+	protocolsPart
+	routingPart
+}
+
+// protocolsPart is the part of an instance that belongs to Protocols.
+type protocolsPart struct {
+	engine  igp.Engine
+	crashed bool // It has panicked, in either half.
+	pacer   *pacer
+
+	// knownAdjSIDs and knownSRv6 are the segments that Routing has been told of.
+	knownAdjSIDs []mpls.Label
+	knownSRv6    *srv6.Local
+	// recomputeAt is when Routing wants to run even if there is no work. Zero is never.
 	recomputeAt time.Time
-	handover
 
-	source    *rib.Source // without a network until Routing has had a job
+	restartEnd restartEnd
+}
+
+// routingPart is the part of an instance that belongs to Routing.
+type routingPart struct {
+	resolved *resolve.Instance
+	// decide computes the shortest paths for the latest job.
 	decide    func() Feedback
-	abandoned bool // after a panic
+	abandoned bool // Its computation has panicked.
 }
 
-// announceSegments has new SIDs installed at once, and not with the next computation: other routers may use them before that.
-func (in *instance) announceSegments(out *Output) {
-	hops, sids := in.Segments()
-	var labels []mpls.Label
-	for _, hop := range hops {
-		for _, sid := range hop.AdjSIDs {
-			labels = append(labels, sid.Label)
-		}
-	}
-	if sids != in.sids || slices.ContainsFunc(labels, func(label mpls.Label) bool { return !slices.Contains(in.labels, label) }) {
-		out.Work = append(out.Work, func(*Routing) { in.source.Adjacent, in.source.SRv6 = hops, sids })
-	}
-	in.labels, in.sids = labels, sids
-}
+// inPipeline reports whether Routing has had a job of the instance's, with the first of which it adds the instance.
+func (p *routingPart) inPipeline() bool { return p.resolved.Network != nil }
 
 // poll adds to out what the engine has to do. It returns the engine's own Changed and Wake.
 func (in *instance) poll(now time.Time, out *Output) (changed bool, wake time.Time) {
-	result := in.Poll(now)
+	result := in.engine.Poll(now)
 	for _, event := range result.Events {
 		out.Notifications = append(out.Notifications, Notification{Owner: in.owner, Event: event})
 	}
@@ -61,25 +64,38 @@ func (in *instance) poll(now time.Time, out *Output) (changed bool, wake time.Ti
 	return result.Changed, result.Wake
 }
 
-// workFor has Routing do a job. The decision comes back to the engine as Feedback.
+// announceSegments has new SIDs installed at once, and not with the next computation, since other routers may use
+// them before that. An Adj-SID that has gone can wait.
+func (in *instance) announceSegments(out *Output) {
+	hops, srv6SIDs := in.engine.Segments()
+	var adjSIDs []mpls.Label
+	for _, hop := range hops {
+		for _, sid := range hop.AdjSIDs {
+			adjSIDs = append(adjSIDs, sid.Label)
+		}
+	}
+
+	isNew := func(label mpls.Label) bool { return !slices.Contains(in.knownAdjSIDs, label) }
+	if srv6SIDs != in.knownSRv6 || slices.ContainsFunc(adjSIDs, isNew) {
+		segments := resolve.Segments{Adjacent: hops, SRv6: srv6SIDs}
+		out.Work = append(out.Work, func(*Routing) { in.resolved.Segments = segments })
+	}
+	in.knownAdjSIDs = adjSIDs
+	in.knownSRv6 = srv6SIDs
+}
+
+// workFor has Routing apply a job at once, and decide after all the other work that is waiting. The decision comes
+// back to the engine as Feedback.
 func (in *instance) workFor(job igp.Job) Work {
 	decide := func() Feedback {
 		decision := job.Decide()
-		give := func(now time.Time) {
-			in.guard(func() { decision.Deliver(now) })
-		}
-		return func(now time.Time) { in.deliver(now, decision, give) }
+		return func(now time.Time) { in.receiveDecision(now, decision) }
 	}
 	return func(r *Routing) {
 		r.guard(in, func() { r.schedule(in, job.Apply(), decide) })
 	}
 }
 
-// Receive gives a packet to every instance of its protocol. Each ignores what is not for it.
-func (p *Protocols) Receive(now time.Time, packet igp.Packet) {
-	for _, in := range p.instances {
-		if in.owner.Protocol == packet.Protocol {
-			in.guard(func() { in.Receive(now, packet) })
-		}
-	}
+func (in *instance) deliver(now time.Time, decision igp.Decision) {
+	in.guard(func() { decision.Deliver(now) })
 }

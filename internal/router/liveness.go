@@ -8,54 +8,77 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// listNeighbors lists the adjacent routers, and how that differs from the last time.
+// neighborsMayHaveChanged has the next Poll list the neighbours.
+func (p *Protocols) neighborsMayHaveChanged() { p.pending.Neighbors = new([]iface.Neighbor) }
+
+// reviewNeighbors lists the adjacent routers in out, and frees those whose quarantine is over.
+func (p *Protocols) reviewNeighbors(now time.Time, out *Output) {
+	p.listNeighbors(out)
+	if freed := p.quarantine.Review(now, *out.Neighbors); freed {
+		p.recheck()
+		out.Wake = now
+	}
+}
+
+// listNeighbors also adds a transition for each adjacency that has come or gone since the last time. One in
+// quarantine is listed, so that its BFD session runs, but counts as down.
 func (p *Protocols) listNeighbors(out *Output) {
 	alive := map[rib.Transition]bool{}
-	p.each(func(in *instance) {
-		for _, n := range in.Neighbors() {
-			up := rib.Transition{Protocol: in.owner.Protocol, Exit: inet.Exit{Index: n.Index, Gateway: n.Gateway}, Up: true}
-			*out.Neighbors = append(*out.Neighbors, n)
-			if p.quarantine.Has(&n.Exit) {
+	p.eachInstance(func(in *instance) {
+		for _, neighbor := range in.engine.Neighbors() {
+			*out.Neighbors = append(*out.Neighbors, neighbor)
+			if p.quarantine.Has(&neighbor.Exit) {
 				continue
 			}
+			exit := inet.Exit{Index: neighbor.Index, Gateway: neighbor.Gateway}
+			up := rib.Transition{Protocol: in.owner.Protocol, Exit: exit, Up: true}
 			alive[up] = true
 			if !p.alive[up] {
 				out.Transitions = append(out.Transitions, up)
 			}
 		}
 	})
-	for gone := range p.alive {
-		if !alive[gone] {
-			gone.Up = false
-			out.Transitions = append(out.Transitions, gone)
+
+	for up := range p.alive {
+		if !alive[up] {
+			out.Transitions = append(out.Transitions, goingDown(up))
 		}
 	}
 	p.alive = alive
 }
 
-// Fail drops the adjacencies behind an exit that BFD has found dead, or behind a whole interface that the link layer has.
+func goingDown(adjacency rib.Transition) rib.Transition {
+	adjacency.Up = false
+	return adjacency
+}
+
+// Fail drops the adjacencies behind an exit that BFD has found dead, and puts it in quarantine. An exit without a
+// gateway stands for a whole interface that has lost its link, which instead ends the quarantine of all on it.
 func (p *Protocols) Fail(now time.Time, failed inet.Exit, reason string) {
-	// The FIB hears of such failures first, so an adjacency that is back by the next Poll must be announced again.
-	for t := range p.alive {
-		if failed.Covers(t.Exit) {
-			delete(p.alive, t)
-			t.Up = false
-			p.pending.Transitions = append(p.pending.Transitions, t)
+	// The data plane hears of such failures first, so an adjacency that is back by the next Poll must be announced again.
+	for up := range p.alive {
+		if failed.Covers(up.Exit) {
+			delete(p.alive, up)
+			p.pending.Transitions = append(p.pending.Transitions, goingDown(up))
 		}
 	}
+
 	p.quarantine.Release(failed)
 	if failed.Gateway.IsValid() {
 		p.quarantine.Add(failed)
 	}
-	p.pending.Neighbors = new([]iface.Neighbor)
-	p.each(func(in *instance) { in.Fail(now, failed, reason) })
+	p.neighborsMayHaveChanged()
+	p.eachInstance(func(in *instance) { in.engine.Fail(now, failed, reason) })
 }
 
 // Recover lets an exit be used again: its BFD session is up, or the neighbour has turned BFD off.
 func (p *Protocols) Recover(exit inet.Exit) {
-	if p.quarantine.Release(exit) {
+	if freed := p.quarantine.Release(exit); freed {
 		p.recheck()
 	}
 }
 
-func (p *Protocols) recheck() { p.each((*instance).Recheck) }
+// recheck tells the engines that a neighbour has left the quarantine.
+func (p *Protocols) recheck() {
+	p.eachInstance(func(in *instance) { in.engine.Recheck() })
+}

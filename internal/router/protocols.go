@@ -6,167 +6,216 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/logging"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// Protocols is all the protocol instances of a router.
+// Protocols is the half of a router that speaks to its neighbours: the engines of all protocol instances.
+//
+// Its methods must be called from one goroutine, with a time that never goes back. They only change its state.
+// What there is to do as a result comes out of the next Poll, which the caller owes after each of them.
 type Protocols struct {
-	random     *rand.Rand
-	log        *slog.Logger
-	started    time.Time
-	hostname   string
-	inherited  Inheritance
+	log       *slog.Logger
+	started   time.Time
+	inherited Inheritance
+
 	config     *Config
-	configured bool
-	supervised bool
-	outages    map[rib.Owner]*outage
-	panics     map[rib.Owner]uint64
-	shutdown   shutdown
-	paced      paced
-	labels     srmpls.Pool
-	quarantine iface.Quarantine
+	configured bool // Configure has returned at least once.
 	interfaces iface.Table
 	instances  []*instance
-	pending    Output
-	alive      map[rib.Transition]bool // the adjacencies that the FIB has been told of
+	// pending is what the next Poll starts from.
+	pending Output
+
+	// All engines share these.
+	hostname   string
+	random     *rand.Rand
+	labels     srmpls.Pool
+	quarantine iface.Quarantine
+
+	// alive is the adjacencies that the data plane has been told are up.
+	alive map[rib.Transition]bool
+	pacer *pacer
+
+	supervised bool
+	outages    map[igp.Owner]*outage
+	panics     map[igp.Owner]uint64
+
+	shutdown shutdown
 }
 
 // Output is what Poll leaves to its caller.
 type Output struct {
-	// Transitions must reach the FIB before anything else is done: they switch traffic to its repairs.
+	// Transitions must reach the data plane before anything else is done: they switch traffic to its repairs.
 	Transitions []rib.Transition
-	// Neighbors is for BFD. It is nil unless it may have changed.
-	Neighbors     *[]iface.Neighbor
-	Packets       []igp.Packet
-	Work          []Work // for Routing, in this order
+	// Neighbors is all the adjacent routers, for BFD. It is nil unless they may have changed.
+	Neighbors *[]iface.Neighbor
+	Packets   []igp.Packet
+	// Work is for Routing.Process, in this order.
+	Work          []Work
 	Notifications []Notification
-	// Labels is for the next run to inherit. It is nil unless it has changed.
+	// Labels is to be stored, for the next run to inherit. It is nil unless it has changed.
 	Labels srmpls.Assignments
 	// Restarted is set when an instance is back after a panic, and so Listening may have changed.
 	Restarted bool
-	Wake      time.Time
+	// Wake is when to call Poll again if nothing happens first. Zero is never.
+	Wake time.Time
 }
 
-// NewProtocols returns a router with nothing configured. The host name is used unless the configuration has one.
+// NewProtocols returns the protocol half of a router that has nothing configured. Instances advertise the host name
+// unless their configuration has another.
 func NewProtocols(now time.Time, hostname string, inherited Inheritance, random *rand.Rand, log *slog.Logger) *Protocols {
-	p := &Protocols{random: random, log: log, started: now, hostname: hostname, inherited: inherited, quarantine: iface.Quarantine{}}
-	p.paced.next, p.outages, p.panics = map[string]time.Time{}, map[rib.Owner]*outage{}, map[rib.Owner]uint64{}
+	p := &Protocols{
+		log:        log,
+		started:    now,
+		inherited:  inherited,
+		hostname:   hostname,
+		random:     random,
+		quarantine: iface.Quarantine{},
+		pacer:      newPacer(),
+		outages:    map[igp.Owner]*outage{},
+		panics:     map[igp.Owner]uint64{},
+	}
 	p.labels.Prefer(inherited.Labels)
 	return p
 }
 
-// Configure hands over the whole configuration and the state of all interfaces.
+// Configure hands over the whole configuration and the state of all interfaces. It starts, changes and stops
+// instances to match. A caller that has only new interfaces passes the same config again. It does nothing once
+// Suspend has begun a graceful restart.
 func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Table) {
 	if p.shutdown != running {
 		return
 	}
-	p.interfaces = interfaces
-	p.pending.Neighbors = new([]iface.Neighbor)
-	p.labels.SetBlock(config.SRLB, config.StaticLabels)
-	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.configure(config, interfaces) })
-	p.stopInstances(now, func(in *instance) bool { return config.Instance(in.owner) == nil })
 	if config != p.config {
-		clear(p.outages) // the commit may be the cure
+		clear(p.outages) // The commit may have removed the cause, so instances that have panicked start again at once.
 	}
 	p.config = config
-	p.configureInstances(now, func(owner rib.Owner) bool { return !p.isDown(owner) })
+	p.interfaces = interfaces
+	p.neighborsMayHaveChanged()
+	p.labels.SetBlock(config.SRLB, config.StaticLabels)
+	p.sendWork(func(r *Routing) { r.configure(config, interfaces) })
+
+	p.stopInstances(now, func(in *instance) bool { return config.Instance(in.owner) == nil })
+	for _, instance := range config.Instances {
+		if !p.isDown(instance.Owner()) {
+			p.configureInstance(now, instance)
+		}
+	}
+
 	if !p.configured {
-		p.holdRoutes()
+		p.withholdRoutesIfRestarting()
 	}
 	p.configured = true
 }
 
-func (p *Protocols) configureInstances(now time.Time, chosen func(rib.Owner) bool) {
-	for _, config := range p.config.Instances {
-		if owner := config.Owner(); chosen(owner) {
-			in := p.instanceOf(now, owner)
-			in.redistribution = config.Redistribution
-			in.guard(func() { in.Configure(now, config.Config, p.interfaces) })
+// sendWork queues work for Routing, which the next Poll returns.
+func (p *Protocols) sendWork(work Work) { p.pending.Work = append(p.pending.Work, work) }
+
+// configureInstance starts an instance if need be, and hands it its configuration.
+func (p *Protocols) configureInstance(now time.Time, config InstanceConfig) {
+	in := p.find(config.Owner())
+	if in == nil {
+		in = p.newInstance(now, config.Owner())
+		p.instances = append(p.instances, in)
+	}
+	in.restartEnd.redistribution = config.Redistribution
+	in.guard(func() { in.engine.Configure(now, config.Config, p.interfaces) })
+}
+
+func (p *Protocols) find(owner igp.Owner) *instance {
+	for _, in := range p.instances {
+		if in.owner == owner {
+			return in
 		}
+	}
+	return nil
+}
+
+func (p *Protocols) newInstance(now time.Time, owner igp.Owner) *instance {
+	log := p.log.With("protocol", owner.Protocol, "instance", owner.Name)
+	engine := owner.Protocol.NewEngine(now, igp.Environment{
+		Hostname:   p.hostname,
+		Random:     p.random,
+		Labels:     &p.labels,
+		Quarantine: p.quarantine,
+		Log:        log,
+		Sequence:   p.inherited.Sequence,
+		Restart:    p.restartOf(owner.Protocol),
+	})
+	return &instance{
+		owner:         owner,
+		log:           log,
+		supervised:    p.supervised,
+		protocolsPart: protocolsPart{engine: engine, pacer: p.pacer},
+		routingPart:   routingPart{resolved: resolve.NewInstance(owner, resolve.Inputs{})},
 	}
 }
 
+// stopInstances takes the chosen instances out of the network, and has their routes withdrawn.
 func (p *Protocols) stopInstances(now time.Time, chosen func(*instance) bool) {
 	p.instances = slices.DeleteFunc(p.instances, func(in *instance) bool {
 		if !chosen(in) {
 			return false
 		}
-		// Even a crashed engine is asked to say goodbye, or its neighbours would send it traffic for a whole hold time.
-		stop := func() { p.pending.Packets = append(p.pending.Packets, in.Stop(now)...) }
-		if in.crashed {
-			logging.Survives(in.log, stop)
-		} else {
-			in.guard(stop)
-		}
-		p.pending.Work = append(p.pending.Work, func(r *Routing) { r.remove(in) })
+		p.stopInstance(now, in)
 		return true
 	})
 }
 
-// instanceOf returns an instance, making it if need be.
-func (p *Protocols) instanceOf(now time.Time, owner rib.Owner) *instance {
-	if at := slices.IndexFunc(p.instances, func(in *instance) bool { return in.owner == owner }); at >= 0 {
-		return p.instances[at]
+func (p *Protocols) stopInstance(now time.Time, in *instance) {
+	stop := func() { p.pending.Packets = append(p.pending.Packets, in.engine.Stop(now)...) }
+	if in.crashed {
+		// Even this engine is asked to say goodbye, or its neighbours would send it traffic for a whole hold time.
+		logging.Survives(in.log, stop)
+	} else {
+		in.guard(stop)
 	}
-	in := &instance{
-		owner: owner, log: p.log.With("protocol", owner.Protocol, "instance", owner.Name), supervised: p.supervised, source: &rib.Source{Owner: owner},
-		notify: func(event igp.Event) { p.paced.add(Notification{Owner: owner, Event: event}) },
-	}
-	in.Engine = owner.Protocol.NewEngine(now, igp.Environment{
-		Hostname: p.hostname,
-		Random:   p.random, Labels: &p.labels, Quarantine: p.quarantine, Sequence: p.inherited.Sequence, Restart: p.restartOf(owner.Protocol),
-		Log: in.log,
-	})
-	p.instances = append(p.instances, in)
-	return in
+	p.sendWork(func(r *Routing) { r.remove(in) })
 }
 
-// Listening returns the indexes of the interfaces on which a protocol's multicast is wanted.
-func (p *Protocols) Listening(protocol rib.Protocol) (indexes []int) {
-	p.each(func(in *instance) {
+// Listening returns the indexes of the interfaces on which a protocol's multicast is wanted, in order.
+func (p *Protocols) Listening(protocol igp.Protocol) (indexes []int) {
+	p.eachInstance(func(in *instance) {
 		if in.owner.Protocol == protocol {
-			indexes = append(indexes, in.Listening()...)
+			indexes = append(indexes, in.engine.Listening()...)
 		}
 	})
 	slices.Sort(indexes)
 	return slices.Compact(indexes)
 }
 
-// Poll runs the timers that are due and returns what there is to do.
+// Receive gives a packet to every instance of its protocol. Each ignores what is not for it.
+func (p *Protocols) Receive(now time.Time, packet igp.Packet) {
+	for _, in := range p.instances {
+		if in.owner.Protocol == packet.Protocol {
+			in.guard(func() { in.engine.Receive(now, packet) })
+		}
+	}
+}
+
+// Poll runs the timers that are due, and returns what there is to do.
 func (p *Protocols) Poll(now time.Time) Output {
 	p.restartCrashed(now)
 	p.completeRestarts(now)
 	out := p.pending
 	p.pending = Output{}
+
 	for _, in := range p.instances {
-		var changed bool
-		var wake time.Time
-		in.guard(func() { changed, wake = in.poll(now, &out) })
-		if clock.Due(in.recomputeAt, now) {
-			in.recomputeAt, out.Work = time.Time{}, append(out.Work, func(*Routing) {})
-		}
-		out.Wake = clock.Earliest(out.Wake, wake, in.recomputeAt)
-		if changed {
-			out.Neighbors = new([]iface.Neighbor)
-		}
+		pollInstance(now, in, &out)
 	}
 	if out.Neighbors != nil {
-		p.listNeighbors(&out)
-		if p.quarantine.Review(now, *out.Neighbors) {
-			p.recheck()
-			out.Wake = now
-		}
+		p.reviewNeighbors(now, &out)
 	}
 	p.announceRestart(now, &out)
-	p.paced.release(now, &out)
+	p.pacer.release(now, &out)
+
 	out.Labels = p.labels.TakeChanges()
 	out.Wake = clock.Earliest(out.Wake, p.nextRestart(now))
 	for i := range out.Notifications {
@@ -176,30 +225,56 @@ func (p *Protocols) Poll(now time.Time) Output {
 	return out
 }
 
-// Clear has adjacencies start again.
+func pollInstance(now time.Time, in *instance, out *Output) {
+	var changed bool
+	var wake time.Time
+	in.guard(func() { changed, wake = in.poll(now, out) })
+	if changed {
+		out.Neighbors = new([]iface.Neighbor)
+	}
+
+	if clock.Due(in.recomputeAt, now) {
+		in.recomputeAt = time.Time{}
+		out.Work = append(out.Work, func(*Routing) {}) // Any work has Routing update the routes.
+	}
+	out.Wake = clock.Earliest(out.Wake, wake, in.recomputeAt)
+}
+
+// Clear has adjacencies start again. It fails if no instance matches, or none of those has the interface.
 func (p *Protocols) Clear(now time.Time, what igp.Clear) error {
 	if what.Level > 2 {
 		return fmt.Errorf("there is no level %d: use 1 or 2", what.Level)
 	}
-	err := fmt.Errorf("no %s instance is configured", what.Protocol)
-	if what.Instance != "" {
-		err = fmt.Errorf("no %s instance is called %q", what.Protocol, what.Instance)
-	}
-	p.each(func(in *instance) {
-		switch {
-		case !strings.HasPrefix(in.owner.Protocol.String(), what.Protocol) || what.Instance != "" && what.Instance != in.owner.Name:
-		case in.Clear(now, what):
-			err = nil
-		case err != nil:
-			err = fmt.Errorf("no %s instance has an interface %q", what.Protocol, what.Interface)
+
+	var matched, cleared bool
+	p.eachInstance(func(in *instance) {
+		if what.Names(in.owner) {
+			found := in.engine.Clear(now, what)
+			matched = true
+			cleared = cleared || found
 		}
 	})
-	return err
+
+	switch {
+	case cleared:
+		return nil
+	case matched:
+		return fmt.Errorf("no %s instance has an interface %q", what.Protocol, what.Interface)
+	case what.Instance != "":
+		return fmt.Errorf("no %s instance is called %q", what.Protocol, what.Instance)
+	}
+	return fmt.Errorf("no %s instance is configured", what.Protocol)
 }
 
-// Snapshot returns the protocols' part of the router's state.
+// Snapshot returns the protocols' part of the router's state. The caller adds the RIB, BFD and the data plane's.
 func (p *Protocols) Snapshot(now time.Time) *State {
-	state := &State{Now: now, Started: p.started, Interfaces: p.interfaces, AdjSIDs: p.labels.Used(), Panics: maps.Clone(p.panics)}
-	p.each(func(in *instance) { state.Instances = append(state.Instances, in.Snapshot(now)) })
+	state := &State{
+		Now:        now,
+		Started:    p.started,
+		Interfaces: p.interfaces,
+		AdjSIDs:    p.labels.Used(),
+		Panics:     maps.Clone(p.panics),
+	}
+	p.eachInstance(func(in *instance) { state.Instances = append(state.Instances, in.engine.Snapshot(now)) })
 	return state
 }

@@ -4,70 +4,94 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/srmpls"
 )
 
-// guard is the way to an instance's computation, which is given up once it has panicked.
+// guard runs part of one instance's computation. Under supervision a panic there is the instance's fault, and the
+// instance computes no more.
 func (r *Routing) guard(in *instance, do func()) {
 	if !r.supervised {
 		do()
-	} else if !in.abandoned && !logging.Survives(in.log, do) {
+		return
+	}
+	if in.abandoned {
+		return
+	}
+	if survived := logging.Survives(in.log, do); !survived {
 		r.abandon(in)
 	}
 }
 
-// abandon has an instance restarted. The table is not trusted to let go of its routes.
-func (r *Routing) abandon(in *instance) {
-	in.abandoned, r.damaged = true, true
-	r.forget(in)
-	r.afterwards = append(r.afterwards, func(time.Time) { in.crashed = true })
-}
-
-// attempt changes the table, which all instances share, so that a panic is nobody's yet.
-func (r *Routing) attempt(do func()) {
+// guardPipeline runs something that changes the pipeline. All instances share that, so it takes a rebuild to find
+// whose fault a panic is.
+func (r *Routing) guardPipeline(do func()) {
 	if !r.supervised {
 		do()
-	} else if !logging.Survives(r.log, do) {
+		return
+	}
+	if survived := logging.Survives(r.log, do); !survived {
 		r.damaged = true
 	}
 }
 
-// rebuild replaces a damaged table, and returns how the new one may differ. The instances
-// go in one at a time, to find those that are to blame. A panic with none of them is fatal.
+// abandon has Protocols restart an instance. The pipeline is not trusted to withdraw its routes, and is rebuilt.
+func (r *Routing) abandon(in *instance) {
+	in.abandoned = true
+	r.damaged = true
+	r.forget(in)
+	r.deferred = append(r.deferred, func(time.Time) { in.crashed = true })
+}
+
+// rebuild replaces a damaged pipeline, and abandons the instances that make a new one panic. It returns a change for
+// every destination that the data plane has or should have. A panic with no instance in the pipeline is fatal.
 func (r *Routing) rebuild(now time.Time) []rib.Change {
 	routes := map[rib.Destination]*rib.Route{}
-	for _, destination := range r.table.Destinations() {
+	for destination := range r.pipeline.table.Destinations() {
 		routes[destination] = nil
 	}
-	changes, culprit := r.refill(now)
-	for ; culprit != nil; changes, culprit = r.refill(now) {
-		r.abandon(culprit)
+	for _, undelivered := range r.pipeline.forwarding.Take() {
+		routes[undelivered.Destination] = nil
 	}
+
+	changes, culprit := r.fillNewPipeline(now)
+	for culprit != nil {
+		r.abandon(culprit)
+		changes, culprit = r.fillNewPipeline(now)
+	}
+	r.damaged = false
+
 	for _, change := range changes {
 		routes[change.Destination] = change.Route
 	}
-	r.damaged = false
 	return listChanges(routes)
 }
 
-func (r *Routing) refill(now time.Time) (changes []rib.Change, culprit *instance) {
-	collect := func(more []rib.Change) { changes = append(changes, more...) }
-	r.table = rib.New(r.log)
-	r.table.SetTime(now)
-	r.table.SetKernel(r.kernel)
-	r.configure(r.config, r.interfaces)
-	r.derive(collect)
-	for _, in := range r.computing {
-		old := in.source
-		in.source = &rib.Source{
-			Owner: old.Owner, Domain: srmpls.Domain{Network: old.Network, Config: old.Config, Preference: old.Preference},
-			Held: old.Held, PreferenceOf: old.PreferenceOf, MaxPaths: old.MaxPaths, Avoidance: old.Avoidance, SRv6: old.SRv6, Adjacent: old.Adjacent,
-		}
-		r.table.Add(in.source)
-		if !logging.Survives(in.log, func() { r.derive(collect) }) {
+// fillNewPipeline makes a pipeline, and adds the instances one at a time. It stops at the first with which it panics.
+func (r *Routing) fillNewPipeline(now time.Time) (changes []rib.Change, culprit *instance) {
+	run := func() {
+		r.pipeline.run(func(more []rib.Change) { changes = append(changes, more...) })
+	}
+
+	r.pipeline = newPipeline(r.log)
+	r.pipeline.table.SetTime(now)
+	r.pipeline.redistributor.SetKernel(r.kernelPrefixes)
+	r.pipeline.configure(r.config, r.interfaces)
+	run()
+
+	for _, in := range r.instances {
+		in.resolved = resolve.NewInstance(in.owner, in.resolved.Inputs)
+		r.pipeline.resolver.Add(in.resolved)
+		if survived := logging.Survives(in.log, run); !survived {
 			return nil, in
 		}
 	}
 	return changes, nil
+}
+
+func listChanges(routes map[rib.Destination]*rib.Route) (changes []rib.Change) {
+	for destination, route := range routes {
+		changes = append(changes, rib.Change{Destination: destination, Route: route})
+	}
+	return changes
 }

@@ -5,29 +5,32 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/srmpls"
 )
 
+// The routes that an earlier run left in the kernel stay for at least shortestStaleTime. They go after
+// longestStaleTime even if some instance has not converged, unless a graceful restart is under way.
 const (
-	// SuspendPatience is how long to wait for the neighbours to answer the announcement of a restart.
-	SuspendPatience = 5 * time.Second
-	// An earlier run's routes stay for at least the first of these, and at most the second unless a restart is under way.
-	leastStale, mostStale = 3 * time.Second, time.Minute
+	shortestStaleTime = 3 * time.Second
+	longestStaleTime  = time.Minute
 )
 
 // Inheritance is what a run of the daemon takes over from the one before.
 type Inheritance struct {
 	// Forwarding is the protocols whose routes are still in the kernel.
-	Forwarding []rib.Protocol
-	// Suspended is when the last run announced its restart. It is zero if that run just ended.
+	Forwarding []igp.Protocol
+	// Suspended is when the last run announced its restart. It is zero if that run ended without warning.
 	Suspended time.Time
-	Labels    srmpls.Assignments
-	Sequence  igp.SequenceClock
+	// Labels is the Adj-SIDs that it had, which the same adjacencies get again.
+	Labels   srmpls.Assignments
+	Sequence igp.SequenceClock
 }
 
-// restartOf says whether an instance that starts now may do so gracefully.
-func (p *Protocols) restartOf(protocol rib.Protocol) *igp.Restart {
+// restartOf says how an instance that starts now may restart gracefully. Only one of the first configuration may,
+// and only if its protocol's routes are still in the kernel.
+func (p *Protocols) restartOf(protocol igp.Protocol) *igp.Restart {
 	switch {
 	case p.configured || !slices.Contains(p.inherited.Forwarding, protocol):
 		return nil
@@ -37,93 +40,79 @@ func (p *Protocols) restartOf(protocol rib.Protocol) *igp.Restart {
 	return &igp.Restart{Planned: true, Since: p.inherited.Suspended}
 }
 
-// handover delays the end of an instance's restart, at which it withdraws whatever it has not imported again.
-type handover struct {
-	redistribution *rib.Redistribution
-	recovered      bool     // the RIB has all its routes
-	completion     Feedback // the decision that would end the restart
+// withholdRoutesIfRestarting tells Routing of a restart before any instance has a job, since static routes are ready first.
+func (p *Protocols) withholdRoutesIfRestarting() {
+	p.eachInstance(func(in *instance) {
+		if in.engine.Restarting() {
+			p.sendWork(func(r *Routing) { r.restarting[in] = true })
+		}
+	})
 }
 
-func (h *handover) deliver(now time.Time, d igp.Decision, give Feedback) {
-	if d.CompletesRestart {
-		h.recovered = true
-		h.completion = give
+// withholdDuringRestart returns the changes that may go to the data plane now. During a graceful restart that is
+// none (RFC 3623 2, RFC 8706 3.4.1), whoever owns them: another instance's route must not displace one that is about
+// to be learnt again. After it, it is all that were withheld.
+func (r *Routing) withholdDuringRestart(changes []rib.Change) []rib.Change {
+	if len(r.restarting) == 0 && len(r.withheld) == 0 {
+		return changes
+	}
+	for _, change := range changes {
+		r.withheld[change.Destination] = change.Route
+	}
+	if len(r.restarting) > 0 {
+		return nil
+	}
+
+	released := listChanges(r.withheld)
+	clear(r.withheld)
+	return released
+}
+
+// restartEnd puts off the end of an instance's graceful restart. At that end the instance withdraws every
+// redistributed route that it has not imported again, so it must wait for the instances that it takes routes from.
+type restartEnd struct {
+	redistribution *policy.Redistribution // nil if it takes none
+	// relearnt is set once the RIB has all the instance's own routes again.
+	relearnt bool
+	// decision is the one that will end the restart, while it waits to be delivered.
+	decision *igp.Decision
+}
+
+// receiveDecision gives the engine the result of a computation, unless that would end its restart: then
+// completeRestarts does. A later decision replaces one that is waiting.
+func (in *instance) receiveDecision(now time.Time, decision igp.Decision) {
+	if decision.CompletesRestart {
+		in.restartEnd.relearnt = true
+		in.restartEnd.decision = &decision
 		return
 	}
-	h.completion = nil
-	give(now)
+	in.restartEnd.decision = nil
+	in.deliver(now, decision)
 }
 
 // completeRestarts ends each restart that waits for no other instance's routes.
 func (p *Protocols) completeRestarts(now time.Time) {
 	for _, in := range p.instances {
-		awaited := func(other *instance) bool {
-			return other.Restarting() && !other.recovered && in.redistribution != nil && in.redistribution.Takes(other.owner)
-		}
-		if in.completion != nil && !p.any(awaited) {
-			in.completion(now)
-			in.completion = nil
+		end := &in.restartEnd
+		if end.decision != nil && !p.awaitsRoutes(end.redistribution) {
+			in.deliver(now, *end.decision)
+			end.decision = nil
 		}
 	}
 }
 
-// holdRoutes keeps the kernel's routes as they are from the start: static ones are ready before any instance has computed.
-func (p *Protocols) holdRoutes() {
-	p.each(func(in *instance) {
-		if in.Restarting() {
-			p.pending.Work = append(p.pending.Work, func(r *Routing) { r.provisional[in] = true })
-		}
+// awaitsRoutes reports whether a policy, which may be nil, takes routes from an instance that has yet to relearn them.
+func (p *Protocols) awaitsRoutes(redistribution *policy.Redistribution) bool {
+	return redistribution != nil && p.anyInstance(func(other *instance) bool {
+		return other.engine.Restarting() && !other.restartEnd.relearnt && redistribution.Takes(other.owner)
 	})
 }
 
-// shutdown is how far Suspend has come.
-type shutdown uint8
-
-const (
-	running   shutdown = iota
-	leaving            // the routes of the instances that have left are still redistributed
-	withdrawn          // the others know that they have gone
-	announced
-)
-
-// Suspend begins a shutdown. Instances without graceful restart leave the network, and then the others
-// announce one. It reports whether there are any: then the routes that remain must stay in the kernel.
-func (p *Protocols) Suspend(now time.Time) bool {
-	clear(p.outages)
-	leaves := func(in *instance) bool {
-		can := false
-		in.guard(func() { can = in.CanRestart() })
-		return !can
-	}
-	p.stopInstances(now, leaves)
-	if len(p.instances) == 0 {
-		return false
-	}
-	p.shutdown, p.pending.Work = leaving, append(p.pending.Work, func(r *Routing) {
-		r.afterwards = append(r.afterwards, func(time.Time) { p.shutdown = withdrawn })
-	})
-	return true
-}
-
-// announceRestart must follow the instances' polls, as OSPF changes no LSA after it.
-func (p *Protocols) announceRestart(now time.Time, out *Output) {
-	if p.shutdown != withdrawn {
-		return
-	}
-	p.each(func(in *instance) { in.PrepareRestart(now) })
-	p.shutdown = announced
-	out.Wake = now
-}
-
-// Suspended reports whether every neighbour has heard of the restart.
-func (p *Protocols) Suspended() bool {
-	return len(p.instances) == 0 || p.shutdown == announced && !p.any(func(in *instance) bool { return !in.ReadyToRestart() })
-}
-
-// Settled reports whether the routes that an earlier run left, and this one has not asked for, should go.
+// Settled reports whether it is time to delete the routes that an earlier run left and this one has not asked for.
 func (p *Protocols) Settled(now time.Time) bool {
 	age := now.Sub(p.started)
-	return age >= leastStale && !p.any(func(in *instance) bool {
-		return in.Restarting() || age <= mostStale && !in.Converged(now)
-	})
+	stillLearning := func(in *instance) bool {
+		return in.engine.Restarting() || age <= longestStaleTime && !in.engine.Converged(now)
+	}
+	return age >= shortestStaleTime && !p.anyInstance(stillLearning)
 }

@@ -11,171 +11,165 @@ import (
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
-// Work is something that Protocols needs Routing to do.
+// Work is a message from Protocols to Routing, such as a new configuration or a change to an instance's graph.
+// It is a function that Routing.Process runs, so that it touches Routing only in Routing's own goroutine.
 type Work func(*Routing)
 
-// Feedback is something that Routing has for Protocols. It must be called where Protocols runs.
+// Feedback is a message the other way, such as the routes that an engine is to redistribute. The caller of
+// Routing.Process must run each in Protocols' goroutine, in order, and then call Protocols.Poll.
 type Feedback func(now time.Time)
 
-// Routing is the computation of all instances, and the RIB.
+// Routing is the half of a router that computes: every instance's shortest paths, and the RIB.
 type Routing struct {
-	// InTurn says that routes are not written while others are computed, so they are best passed on all at once.
+	// InTurn is for a caller that writes routes to the kernel inside Process, and not in another goroutine. It gains
+	// nothing from an early start, and so is handed each step's changes all at once rather than in batches.
 	InTurn bool
 
-	log        *slog.Logger
-	config     *Config
-	interfaces iface.Table
-	kernel     []netip.Prefix
+	log      *slog.Logger
+	pipeline *pipeline
 
-	table      *rib.Table
+	// These are kept so that a new pipeline can be given them.
+	config         *Config
+	interfaces     iface.Table
+	kernelPrefixes []netip.Prefix
+
+	// instances is those that are in the pipeline, and scheduled those of them that have to compute.
+	instances []*instance
+	scheduled []*instance
+	// deferred is feedback that has to follow that of the next computation.
+	deferred []Feedback
+
+	// restarting is the instances in a graceful restart. While there are any, changes wait in withheld.
+	restarting map[*instance]bool
+	withheld   map[rib.Destination]*rib.Route
+
 	supervised bool
-	damaged    bool // by a panic
-	changed    []*instance
-	computing  []*instance // those that have a source
-	// provisional is the instances that are restarting. While there are any, changes wait in withheld.
-	provisional map[*instance]bool
-	withheld    map[rib.Destination]*rib.Route
-	afterwards  []Feedback // to follow that of the next computation
+	damaged    bool // A panic has left the pipeline in an unknown state.
 }
 
-// NewRouting returns a router's computing half.
+// NewRouting returns the computing half of a router that has nothing configured.
 func NewRouting(log *slog.Logger) *Routing {
-	return &Routing{log: log, config: &Config{}, table: rib.New(log), provisional: map[*instance]bool{}, withheld: map[rib.Destination]*rib.Route{}}
+	return &Routing{
+		log:        log,
+		pipeline:   newPipeline(log),
+		config:     &Config{},
+		restarting: map[*instance]bool{},
+		withheld:   map[rib.Destination]*rib.Route{},
+	}
 }
+
+// Process does all the work that has piled up, and then computes once. It calls install several times with the
+// changes for the data plane, which install may keep: first those of the primary routes, and then their repairs.
+func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)) (feedback []Feedback) {
+	r.pipeline.table.SetTime(now)
+	for _, do := range work {
+		r.guardPipeline(func() { do(r) })
+	}
+	feedback = r.computeScheduled(now)
+
+	publish := func(changes []rib.Change) { install(r.withholdDuringRestart(changes)) }
+	if !r.InTurn {
+		r.pipeline.forwarding.Stream = publish
+	}
+	if !r.damaged {
+		r.guardPipeline(func() { r.pipeline.run(publish) })
+	}
+	rebuilt := r.damaged
+	if rebuilt {
+		publish(r.rebuild(now))
+	}
+
+	for _, in := range r.instances {
+		feedback = append(feedback, r.feedbackFor(in, rebuilt)...)
+	}
+	feedback = append(feedback, r.deferred...)
+	r.deferred = nil
+	return feedback
+}
+
+// computeScheduled computes the shortest paths of each instance that has had a job. It returns their decisions.
+func (r *Routing) computeScheduled(now time.Time) (decisions []Feedback) {
+	scheduled := r.scheduled
+	r.scheduled = nil
+	for _, in := range scheduled {
+		r.guard(in, func() {
+			decisions = append(decisions, in.decide())
+			if config := r.config.Instance(in.owner); config != nil {
+				in.resolved.Options = config.options()
+			}
+			in.resolved.Computed(now)
+		})
+	}
+	return decisions
+}
+
+// feedbackFor returns what the pipeline has for an instance's engine. A rebuilt pipeline does not know what the
+// engine has imported before, and so tells it in any case.
+func (r *Routing) feedbackFor(in *instance, rebuilt bool) (feedback []Feedback) {
+	if exports, changed := r.pipeline.redistributor.TakeExports(in.owner); changed || rebuilt {
+		feedback = append(feedback, func(now time.Time) {
+			in.guard(func() { in.engine.Import(now, exports) })
+		})
+	}
+	if wake := in.resolved.Wake(); !wake.IsZero() {
+		feedback = append(feedback, func(time.Time) { in.recomputeAt = wake })
+	}
+	for _, event := range in.resolved.Labels.TakeEvents() {
+		feedback = append(feedback, func(time.Time) { in.pacer.add(Notification{Owner: in.owner, Event: event}) })
+	}
+	return feedback
+}
+
+// KernelRoutes returns the work of learning all the prefixes that other programs have routes to.
+func KernelRoutes(prefixes []netip.Prefix) Work {
+	return func(r *Routing) {
+		r.kernelPrefixes = prefixes
+		r.pipeline.redistributor.SetKernel(prefixes)
+	}
+}
+
+// Snapshot returns the RIB, unsorted. It must be called in Routing's goroutine.
+func (r *Routing) Snapshot() *rib.Snapshot { return r.pipeline.snapshot() }
 
 func (r *Routing) configure(config *Config, interfaces iface.Table) {
 	r.config = config
 	r.interfaces = interfaces
-	r.table.SetLocal(interfaces, config.Static)
-	redistribution := map[rib.Owner]*rib.Redistribution{}
-	for _, instance := range config.Instances {
-		redistribution[instance.Owner()] = instance.Redistribution
-	}
-	r.table.SetRedistribution(redistribution)
+	r.pipeline.configure(config, interfaces)
 }
 
-// Process takes in all the work that has piled up, and then computes once. The
-// primary routes go to install before the repairs are computed.
-func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)) (feedback []Feedback) {
-	r.table.SetTime(now)
-	for _, do := range work {
-		r.attempt(func() { do(r) })
-	}
-	scheduled := r.changed
-	r.changed = nil
-	for _, in := range scheduled {
-		r.guard(in, func() {
-			feedback = append(feedback, in.decide())
-			if config := r.config.Instance(in.owner); config != nil {
-				in.source.Avoidance = config.Avoidance
-			}
-			in.source.Computed(now)
-		})
-	}
-	pass := func(changes []rib.Change) { install(r.release(changes)) }
-	if !r.damaged {
-		r.attempt(func() { r.derive(pass) })
-	}
-	rebuilt := r.damaged
-	if rebuilt {
-		pass(r.rebuild(now))
-	}
-	for _, in := range r.computing {
-		if exports, changed := in.source.TakeExports(); changed || rebuilt {
-			feedback = append(feedback, func(now time.Time) { in.guard(func() { in.Import(now, exports) }) })
-		}
-		if wake := in.source.Wake(); !wake.IsZero() {
-			feedback = append(feedback, func(time.Time) { in.recomputeAt = wake })
-		}
-		for _, event := range in.source.TakeEvents() {
-			feedback = append(feedback, func(time.Time) { in.notify(event) })
-		}
-	}
-	feedback = append(feedback, r.afterwards...)
-	r.afterwards = nil
-	return feedback
-}
-
-// derive brings the table up to date with the instances' networks.
-func (r *Routing) derive(pass func([]rib.Change)) {
-	if !r.InTurn {
-		r.table.Stream = pass
-	}
-	pass(r.table.Update())
-	if r.table.ClaimExports() {
-		pass(r.table.Update())
-	}
-	pass(r.table.Protect())
-}
-
-// KernelRoutes is the work of learning which prefixes other programs route.
-func KernelRoutes(prefixes []netip.Prefix) Work {
-	return func(r *Routing) {
-		r.kernel = prefixes
-		r.table.SetKernel(prefixes)
-	}
-}
-
-// release keeps changes from the kernel during a graceful restart (RFC 3623 2, RFC 8706 3.4.1).
-// That is all of them: another instance's route must not displace one that is about to be learnt again.
-func (r *Routing) release(changes []rib.Change) []rib.Change {
-	if len(r.provisional) == 0 && len(r.withheld) == 0 {
-		return changes
-	}
-	for _, change := range changes {
-		r.withheld[change.Destination] = change.Route
-	}
-	changes = nil
-	if len(r.provisional) == 0 {
-		changes = listChanges(r.withheld)
-		clear(r.withheld)
-	}
-	return changes
-}
-
-func listChanges(routes map[rib.Destination]*rib.Route) (changes []rib.Change) {
-	for destination, route := range routes {
-		changes = append(changes, rib.Change{Destination: destination, Route: route})
-	}
-	return changes
-}
-
-// Snapshot returns the RIB, unsorted.
-func (r *Routing) Snapshot() *rib.Snapshot { return r.table.Snapshot() }
-
-// schedule has an instance's routes computed, with these settings.
+// schedule takes in what an instance's job has made of its graph, and has decide called before the next update.
 func (r *Routing) schedule(in *instance, routes igp.Routes, decide func() Feedback) {
-	in.source.Adjacent = nil
-	if in.source.Network == nil {
-		r.table.Add(in.source)
-		r.computing = append(r.computing, in)
+	if !in.inPipeline() {
+		r.pipeline.resolver.Add(in.resolved)
+		r.instances = append(r.instances, in)
 	}
-	in.source.Network = routes.Network
-	in.source.Config = routes.SR
-	in.source.Preference = routes.Preference
-	in.source.Held = routes.Held
-	in.source.PreferenceOf = routes.PreferenceOf
-	in.source.MaxPaths = routes.MaxPaths
-	delete(r.provisional, in)
+	in.resolved.Routes = routes
+	in.resolved.Adjacent = nil // The network has caught up with them.
+
 	if routes.Provisional {
-		r.provisional[in] = true
+		r.restarting[in] = true
+	} else {
+		delete(r.restarting, in)
 	}
+
 	in.decide = decide
-	if !slices.Contains(r.changed, in) {
-		r.changed = append(r.changed, in)
+	if !slices.Contains(r.scheduled, in) {
+		r.scheduled = append(r.scheduled, in)
 	}
 }
 
+// remove withdraws the routes of an instance that has stopped.
 func (r *Routing) remove(in *instance) {
 	r.forget(in)
-	if in.source.Network != nil && !in.abandoned {
-		r.table.Remove(in.source)
+	if in.inPipeline() && !in.abandoned {
+		r.pipeline.remove(in.resolved)
 	}
 }
 
+// forget takes an instance off Routing's lists, and leaves the pipeline alone.
 func (r *Routing) forget(in *instance) {
-	is := func(other *instance) bool { return other == in }
-	r.changed = slices.DeleteFunc(r.changed, is)
-	r.computing = slices.DeleteFunc(r.computing, is)
-	delete(r.provisional, in)
+	same := func(other *instance) bool { return other == in }
+	r.scheduled = slices.DeleteFunc(r.scheduled, same)
+	r.instances = slices.DeleteFunc(r.instances, same)
+	delete(r.restarting, in)
 }

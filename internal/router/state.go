@@ -17,6 +17,7 @@ import (
 
 // State is a router at one moment. Every reader works from one: the operational datastore, show, and the metrics.
 type State struct {
+	// Now is that moment, and Started is when the daemon started.
 	Now, Started time.Time
 	Interfaces   iface.Table
 	Traffic      map[int]iface.Traffic // by interface index
@@ -65,12 +66,14 @@ func (s *State) RouterName(owner *igp.Owner, key spf.Key) string {
 // LocalSID is one of the router's own SRv6 SIDs, and what became of it.
 type LocalSID struct {
 	srv6.SID
-	Owner     igp.Owner
-	Route     *rib.Route // nil once a stale one forwards no more
+	Owner igp.Owner
+	// Route is nil for an End.X SID that has lost its adjacency and has no repair left.
+	Route *rib.Route
+	// Installed is set if the kernel has that route as it was computed.
 	Installed bool
 }
 
-// LocalSIDs returns those of all instances, in order of address.
+// LocalSIDs returns the SRv6 SIDs of all instances, in order of address.
 func (s *State) LocalSIDs() []LocalSID {
 	routes := map[netip.Prefix]*rib.Route{}
 	for _, entry := range s.RIB.Routes {

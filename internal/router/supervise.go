@@ -5,25 +5,27 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
-	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/logging"
-	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/igp"
 )
 
+// An instance that has panicked starts again after firstPause. Each further panic doubles the pause, up to
+// longestPause, unless the instance has run for pauseResetTime in between.
 const (
-	// An instance that panics again waits twice as long, unless it has run for a while in between.
-	firstPause, longestPause = 500 * time.Millisecond, time.Minute
-	forgivenAfter            = 10 * time.Minute
+	firstPause     = 500 * time.Millisecond
+	longestPause   = time.Minute
+	pauseResetTime = 10 * time.Minute
 )
 
-// Supervise has a panic in an instance, on either side, restart that instance alone.
-// It must come before Configure. Without it a panic is the caller's, as a simulation wants.
+// Supervise has a panic in an instance, in either half of the router, restart that instance alone. It must come
+// before Configure. Without it a panic reaches the caller, which is what a simulation wants.
 func (p *Protocols) Supervise() {
 	p.supervised = true
-	p.pending.Work = append(p.pending.Work, func(r *Routing) { r.supervised = true })
+	p.sendWork(func(r *Routing) { r.supervised = true })
 }
 
-// guard is the way to an instance's engine, which is left alone once it has panicked.
+// guard runs something that calls the instance's engine. Under supervision it notes a panic, and from then on
+// leaves the engine alone.
 func (in *instance) guard(do func()) {
 	if !in.supervised {
 		do()
@@ -32,54 +34,63 @@ func (in *instance) guard(do func()) {
 	}
 }
 
-func (p *Protocols) each(do func(*instance)) {
+// eachInstance calls do for every instance that has not crashed, under its guard.
+func (p *Protocols) eachInstance(do func(*instance)) {
 	for _, in := range p.instances {
 		in.guard(func() { do(in) })
 	}
 }
 
-func (p *Protocols) any(is func(*instance) bool) (found bool) {
-	p.each(func(in *instance) { found = found || is(in) })
+// anyInstance reports whether something is true of an instance that has not crashed.
+func (p *Protocols) anyInstance(is func(*instance) bool) (found bool) {
+	p.eachInstance(func(in *instance) { found = found || is(in) })
 	return found
 }
 
-// outage is an instance's latest crash.
+// outage is the pause that follows an instance's latest crash.
 type outage struct {
 	pause time.Duration
 	until time.Time
-	over  bool
+	over  bool // The instance has been started again.
 }
 
-func (p *Protocols) isDown(owner rib.Owner) bool {
+func (p *Protocols) isDown(owner igp.Owner) bool {
 	o := p.outages[owner]
 	return o != nil && !o.over
 }
 
 func hasCrashed(in *instance) bool { return in.crashed }
 
-// restartCrashed has the instances that have panicked leave the network, and makes new ones when their pause is over.
+// restartCrashed stops the instances that have panicked, and starts afresh those whose pause is over.
 func (p *Protocols) restartCrashed(now time.Time) {
 	for _, in := range p.instances {
-		if !in.crashed {
-			continue
+		if in.crashed {
+			p.beginOutage(now, in)
 		}
-		pause := firstPause
-		if last := p.outages[in.owner]; last != nil && now.Sub(last.until) < forgivenAfter {
-			pause = min(2*last.pause, longestPause)
-		}
-		p.outages[in.owner] = &outage{pause: pause, until: now.Add(pause)}
-		p.pending.Neighbors = new([]iface.Neighbor)
-		p.panics[in.owner]++
-		in.log.Error("the instance has failed, and will start again", "after", pause)
 	}
 	p.stopInstances(now, hasCrashed)
+
 	for owner, o := range p.outages {
-		if !o.over && clock.Due(o.until, now) && p.shutdown == running {
-			o.over = true
-			p.pending.Restarted = true
-			p.configureInstances(now, func(other rib.Owner) bool { return other == owner })
+		if o.over || !clock.Due(o.until, now) || p.shutdown != running {
+			continue
+		}
+		o.over = true
+		p.pending.Restarted = true
+		if config := p.config.Instance(owner); config != nil {
+			p.configureInstance(now, *config)
 		}
 	}
+}
+
+func (p *Protocols) beginOutage(now time.Time, in *instance) {
+	pause := firstPause
+	if last := p.outages[in.owner]; last != nil && now.Sub(last.until) < pauseResetTime {
+		pause = min(2*last.pause, longestPause)
+	}
+	p.outages[in.owner] = &outage{pause: pause, until: now.Add(pause)}
+	p.panics[in.owner]++
+	p.neighborsMayHaveChanged()
+	in.log.Error("the instance has failed, and will start again", "after", pause)
 }
 
 // nextRestart is when restartCrashed has something to do, or zero.

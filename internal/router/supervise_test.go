@@ -10,6 +10,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/ospf"
@@ -31,13 +33,19 @@ func newAlone() *alone {
 	}}
 	log := slog.New(slog.DiscardHandler)
 	now := time.Unix(1e9, 0)
-	a := &alone{NewProtocols(now, "r1", Inheritance{}, rand.New(rand.NewPCG(1, 1)), log), NewRouting(log), now}
+	a := &alone{
+		Protocols: NewProtocols(now, "r1", Inheritance{}, rand.New(rand.NewPCG(1, 1)), log),
+		routing:   NewRouting(log),
+		now:       now,
+	}
 	a.Supervise()
-	lo := iface.Interface{Name: "lo", Index: 1, Loopback: true, Up: true, AdminUp: true, Addresses: []iface.Address{iface.AddressFrom(netip.MustParsePrefix("10.255.0.1/32"))}}
+	address := iface.AddressFrom(netip.MustParsePrefix("10.255.0.1/32"))
+	lo := iface.Interface{Name: "lo", Index: 1, Loopback: true, Up: true, AdminUp: true, Addresses: []iface.Address{address}}
 	a.Configure(now, config, iface.Table{lo})
 	return a
 }
 
+// compute has Routing do some work, and reports whether it had feedback for Protocols.
 func (a *alone) compute(work []Work) (answered bool) {
 	feedback := a.routing.Process(a.now, work, func([]rib.Change) {})
 	for _, give := range feedback {
@@ -50,9 +58,11 @@ func (a *alone) compute(work []Work) (answered bool) {
 func (a *alone) runUntil(t *testing.T, done func() bool) time.Duration {
 	for start := a.now; a.now.Sub(start) < time.Hour; {
 		out := a.Poll(a.now)
-		if busy := a.compute(out.Work); done() {
+		busy := a.compute(out.Work)
+		if done() {
 			return a.now.Sub(start)
-		} else if !busy {
+		}
+		if !busy {
 			a.now = out.Wake
 		}
 	}
@@ -60,7 +70,7 @@ func (a *alone) runUntil(t *testing.T, done func() bool) time.Duration {
 	return 0
 }
 
-func (a *alone) find(protocol rib.Protocol) *instance {
+func (a *alone) instanceOf(protocol igp.Protocol) *instance {
 	if at := slices.IndexFunc(a.instances, func(in *instance) bool { return in.owner.Protocol == protocol }); at >= 0 {
 		return a.instances[at]
 	}
@@ -74,25 +84,26 @@ func (brokenEngine) Stop(time.Time) []igp.Packet { panic("stop") }
 
 func TestAnInstanceThatKeepsPanickingWaitsLongerEachTime(t *testing.T) {
 	for name, sabotage := range map[string]func(*alone, *instance){
-		"engine": func(_ *alone, in *instance) { in.Engine = brokenEngine{in.Engine} },
+		"engine": func(_ *alone, in *instance) { in.engine = brokenEngine{in.engine} },
 		"computation": func(a *alone, in *instance) {
-			in.decide, a.routing.changed = func() Feedback { panic("decide") }, append(a.routing.changed, in)
+			in.decide = func() Feedback { panic("decide") }
+			a.routing.scheduled = append(a.routing.scheduled, in)
 			a.compute(nil)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			a := newAlone()
-			bystander := a.find(rib.OSPFv2)
+			bystander := a.instanceOf(ospfdata.ProtocolV2)
 			crash := func() {
-				a.runUntil(t, func() bool { return len(a.routing.computing) == 2 })
-				sabotage(a, a.find(rib.ISIS))
-				a.runUntil(t, func() bool { return a.find(rib.ISIS) == nil })
+				a.runUntil(t, func() bool { return len(a.routing.instances) == 2 })
+				sabotage(a, a.instanceOf(isisdata.Protocol))
+				a.runUntil(t, func() bool { return a.instanceOf(isisdata.Protocol) == nil })
 			}
 			expectPause := func(want time.Duration) {
 				t.Helper()
 				crash()
-				a.Configure(a.now, a.config, a.interfaces) // a link that flaps is no cure
-				if got := a.runUntil(t, func() bool { return a.find(rib.ISIS) != nil }); got != want {
+				a.Configure(a.now, a.config, a.interfaces) // A change of interfaces alone must not end the pause.
+				if got := a.runUntil(t, func() bool { return a.instanceOf(isisdata.Protocol) != nil }); got != want {
 					t.Fatalf("it was back after %s, not %s", got, want)
 				}
 			}
@@ -104,15 +115,16 @@ func TestAnInstanceThatKeepsPanickingWaitsLongerEachTime(t *testing.T) {
 
 			crash()
 			a.Configure(a.now, new(*a.config), a.interfaces)
-			if a.find(rib.ISIS) == nil {
+			if a.instanceOf(isisdata.Protocol) == nil {
 				t.Error("a commit did not bring it back")
 			}
-			if a.find(rib.OSPFv2) != bystander || !slices.Contains(a.routing.computing, bystander) {
+			if a.instanceOf(ospfdata.ProtocolV2) != bystander || !slices.Contains(a.routing.instances, bystander) {
 				t.Error("the other instance was restarted too")
 			}
 			crash()
 			a.Configure(a.now, &Config{}, nil)
-			if out := a.Poll(a.now.Add(time.Hour)); len(a.instances) > 0 || !out.Wake.IsZero() {
+			out := a.Poll(a.now.Add(time.Hour))
+			if len(a.instances) > 0 || !out.Wake.IsZero() {
 				t.Error("it outlives its configuration")
 			}
 		})

@@ -4,6 +4,10 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/labels"
+	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -14,22 +18,34 @@ type routerRIB struct {
 	// routes is what a data plane would hold after all the changes so far.
 	routes tables
 
-	table  *rib.Table
-	source *rib.Source
+	table    *rib.Table
+	changes  *rib.Subscription
+	resolver *resolve.Resolver
+	instance *resolve.Instance
 }
 
 // newRIB returns the RIB of router r, whose shortest paths will be in network.
 func (g *graph) newRIB(r int, network *spf.Network, avoidance spf.Avoidance) *routerRIB {
-	source := &rib.Source{Owner: rib.Owner{Protocol: rib.ISIS}, Domain: srmpls.Domain{Network: network}, Avoidance: avoidance}
+	var inputs resolve.Inputs
+	inputs.Network = network
+	inputs.Avoidance = avoidance
 	if srgb := g.routers[r].srgb; srgb != nil {
-		source.Config = &srmpls.Config{SRGB: srgb, SRLB: srlb, MaxDepth: 30}
+		inputs.SR = &srmpls.Config{SRGB: srgb, SRLB: srlb, MaxDepth: 30}
 	}
 	if g.endpoints != nil {
-		source.SRv6 = g.local(r)
+		inputs.SRv6 = g.local(r)
 	}
-	router := &routerRIB{routes: tables{}, table: rib.New(slog.New(slog.DiscardHandler)), source: source}
-	router.table.Add(source)
-	router.table.Stream = router.install
+
+	table := rib.New()
+	router := &routerRIB{
+		routes:   tables{},
+		table:    table,
+		changes:  table.Subscribe(rib.Forwarding),
+		resolver: resolve.New(table, labels.NewManager(table, slog.New(slog.DiscardHandler))),
+		instance: resolve.NewInstance(igp.Owner{Protocol: isisdata.Protocol}, inputs),
+	}
+	router.resolver.Add(router.instance)
+	router.changes.Stream = router.install
 	return router
 }
 
@@ -44,13 +60,17 @@ func (r *routerRIB) install(changes []rib.Change) {
 
 // update makes the primary routes. It must follow each computation of the network.
 func (r *routerRIB) update(now time.Time) {
-	r.source.Computed(now)
+	r.instance.Computed(now)
 	r.table.SetTime(now)
-	r.install(r.table.Update())
+	r.resolver.Update()
+	r.install(r.changes.Take())
 }
 
 // protect adds their repairs.
-func (r *routerRIB) protect() { r.install(r.table.Protect()) }
+func (r *routerRIB) protect() {
+	r.resolver.Protect()
+	r.install(r.changes.Take())
+}
 
 // compute returns the routes of router r, with their repairs, from a RIB that has no history.
 func (g *graph) compute(r int, network *spf.Network) tables {

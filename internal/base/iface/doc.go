@@ -1,3 +1,9 @@
-// Package iface describes network interfaces as plain values, so that engines
-// see the same thing whether a kernel or the simulator is underneath.
+// Package iface describes network interfaces as plain values, so that engines see the same thing whether a kernel
+// or the simulator is underneath.
+//
+//	interface.go   one Interface: its state, its counters, and what the configuration asks of it
+//	table.go       all of a router's interfaces
+//	neighbor.go    an adjacent router, and the addresses by which it is reached
+//	quarantine.go  the neighbours that must not be used while BFD is down (RFC 5882 4.1)
+//	routable.go    which prefixes an IGP may carry
 package iface

@@ -2,6 +2,7 @@ package iface
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/spf/inet"
@@ -25,12 +26,31 @@ type BFD struct {
 // Enabled reports whether a session is wanted.
 func (b BFD) Enabled() bool { return b.Multiplier != 0 }
 
-// Towards picks from our addresses the one in the gateway's subnet, or else the first.
-func (i *Interface) Towards(gateway netip.Addr, ours []netip.Addr) netip.Addr {
+// ExitTo returns the exit towards a neighbour that has these addresses, or nil if it has none. The gateway is the
+// first of them in one of the interface's subnets, or else the first of all.
+func (i *Interface) ExitTo(addresses []netip.Addr) *inet.Exit {
+	if len(addresses) == 0 {
+		return nil
+	}
+	gateway := addresses[0]
+	if shared := slices.IndexFunc(addresses, i.Reaches); shared >= 0 {
+		gateway = addresses[shared]
+	}
+
+	linkLocal := gateway.Is6() && gateway.IsLinkLocalUnicast()
+	return &inet.Exit{Interface: i.Name, Index: i.Index, Gateway: gateway, OnLink: !linkLocal && !i.Reaches(gateway)}
+}
+
+// Towards returns the address to send from to a gateway: the interface's own in the gateway's subnet, or else the
+// first of the fallbacks, or else the zero address.
+func (i *Interface) Towards(gateway netip.Addr, fallbacks []netip.Addr) netip.Addr {
 	for _, a := range i.Addresses {
 		if a.Subnet.Contains(gateway) {
 			return a.IP
 		}
 	}
-	return append(ours, netip.Addr{})[0]
+	if len(fallbacks) == 0 {
+		return netip.Addr{}
+	}
+	return fallbacks[0]
 }

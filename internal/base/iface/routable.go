@@ -6,8 +6,5 @@ import "net/netip"
 // and multicast ranges never leave the host or the link.
 func Routable(prefix netip.Prefix) bool {
 	addr := prefix.Addr()
-	if addr.IsMulticast() {
-		return false
-	}
-	return !addr.IsLoopback() && !addr.IsLinkLocalUnicast() && !addr.Is4In6()
+	return !addr.IsMulticast() && !addr.IsLoopback() && !addr.IsLinkLocalUnicast() && !addr.Is4In6()
 }

@@ -1,16 +1,21 @@
 package igp
 
-// Clear asks for adjacencies to start again.
+// Clear is an operator's request that adjacencies be taken down, to form again.
 type Clear struct {
-	Protocol  string // isis, or ospf for both versions
+	Protocol  string // the Keyword of its Declaration
 	Instance  string // empty for all
 	Interface string // empty for all
-	Level     uint8  // zero for both
-	Database  bool   // the link-state database is emptied too
+	Level     uint8  // of IS-IS; zero for both
+	Database  bool   // The link-state database is emptied too.
 }
 
-// Cleared is the reason that is logged.
+// Cleared is the reason that is logged for an adjacency that goes down this way.
 const Cleared = "cleared by the operator"
 
-// Covers reports whether an interface is meant.
+// Names reports whether the request is for an instance.
+func (c Clear) Names(owner Owner) bool {
+	return c.Protocol == owner.Protocol.Declaration().Keyword && (c.Instance == "" || c.Instance == owner.Name)
+}
+
+// Covers reports whether the request is for the interface of this name.
 func (c Clear) Covers(name string) bool { return c.Interface == "" || c.Interface == name }

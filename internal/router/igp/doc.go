@@ -1,2 +1,16 @@
-// Package igp is what passes between any protocol engine and the router around it.
+// Package igp is the contract between a routing protocol and the router around it. Neither imports the other.
+//
+// To add a protocol, give it a Protocol number and Declare it. Then implement Engine, Register its constructor, and
+// import the engine's package in internal/protocol/registry. The router makes an Engine for each instance whose
+// Config it is given, feeds it packets and the time, and turns the graphs that its Jobs compute into routes.
+// The toy protocol in package router's tests is a whole example.
+//
+//	protocol.go  Protocol, Owner, and the registry
+//	engine.go    Engine, and the packets and jobs that go in and out of it
+//	igp.go       the Environment that an engine is given, and the Routes that it gives back
+//	external.go  the routes that it advertises for other protocols
+//	snapshot.go  what every protocol's state can tell a reader
+//	events.go    notifications
+//	clear.go     an operator's request to reset adjacencies
+//	restart.go   what an engine needs to know of the daemon's earlier run
 package igp

@@ -7,16 +7,19 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// External is a route from outside an instance, for it to advertise. It is no route of that instance's.
+// External is a route from outside an instance, which the instance advertises but does not itself route by.
 type External struct {
 	Prefix      netip.Prefix
 	Metric, Tag uint32
 	SIDs        []spf.PrefixSID
-	Type2       bool    // for OSPF: the metric is not added to the distance
-	Levels      [2]bool // for IS-IS: whether it goes into level 1, and level 2
+	// Type2 is for OSPF. It says that the metric is not to be added to the distance (RFC 2328 2.3).
+	Type2 bool
+	// Levels is for IS-IS. It says whether the route goes into level 1, and whether into level 2.
+	Levels [2]bool
 }
 
 // Equal reports whether two are advertised alike.
-func (e External) Equal(o External) bool {
-	return e.Prefix == o.Prefix && e.Metric == o.Metric && e.Tag == o.Tag && e.Type2 == o.Type2 && e.Levels == o.Levels && slices.Equal(e.SIDs, o.SIDs)
+func (e External) Equal(other External) bool {
+	return e.Prefix == other.Prefix && e.Metric == other.Metric && e.Tag == other.Tag &&
+		e.Type2 == other.Type2 && e.Levels == other.Levels && slices.Equal(e.SIDs, other.SIDs)
 }

@@ -13,9 +13,12 @@ import (
 // Environment is what an instance shares with the rest of its router.
 type Environment struct {
 	// Hostname is the host's, which an instance advertises unless its configuration has another.
-	Hostname   string
-	Random     *rand.Rand // for jitter
-	Labels     *srmpls.Pool
+	Hostname string
+	// Random is for the jitter of timers.
+	Random *rand.Rand
+	// Labels is the SRLB, from which all instances take their Adj-SIDs.
+	Labels *srmpls.Pool
+	// Quarantine is the neighbours that must not be used because BFD is down. Only the router changes it.
 	Quarantine iface.Quarantine
 	Log        *slog.Logger
 	Sequence   SequenceClock
@@ -23,21 +26,21 @@ type Environment struct {
 	Restart *Restart
 }
 
-// Event is something that operators are told of. It is immutable, and package mgmt knows each type.
-type Event interface {
-	// Notification is its name in the models, as module:name.
-	Notification() string
-}
-
-// Routes is what the RIB needs of an instance, as of one job.
+// Routes is an instance's graph, and the settings by which its shortest paths become routes, as of one Job.
+// The router hands it whole to package resolve, so a new setting needs only a field here.
 type Routes struct {
-	Network    *spf.Network
-	SR         *srmpls.Config
+	// Network is the same for all the jobs of one engine.
+	Network *spf.Network
+	// SR is nil with SR-MPLS off.
+	SR *srmpls.Config
+	// Preference decides between this instance's routes and labels and those of others. The lowest wins.
 	Preference uint8
 	// PreferenceOf, if set, gives the preference of a route by its best advertisement, in place of Preference.
 	PreferenceOf func(*spf.Prefix) uint8
-	MaxPaths     int          // zero for no limit
-	Held         []mpls.Label // Adj-SIDs that outlive their adjacencies
-	// Provisional is set during a graceful restart: the kernel keeps the routes that it has.
+	// MaxPaths is the most next hops that a route may have. Zero is no limit.
+	MaxPaths int
+	// Held is the Adj-SIDs whose adjacencies are gone, but which are to go on forwarding by their repairs.
+	Held []mpls.Label
+	// Provisional is set during a graceful restart, when the kernel keeps the routes that it has.
 	Provisional bool
 }

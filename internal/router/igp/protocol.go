@@ -1,6 +1,7 @@
 package igp
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"time"
@@ -16,13 +17,18 @@ type Protocol uint8
 const (
 	Direct Protocol = 0
 	Static Protocol = 254
-	Kernel Protocol = 255 // another program. Its routes can be redistributed, but are not in the RIB.
+	Kernel Protocol = 255 // Another program. Its routes are in the RIB only if they are redistributed.
 )
 
 // Owner names a protocol instance.
 type Owner struct {
 	Protocol Protocol
 	Name     string
+}
+
+// Compare orders instances by protocol, and then by name.
+func (o Owner) Compare(other Owner) int {
+	return cmp.Or(cmp.Compare(o.Protocol, other.Protocol), cmp.Compare(o.Name, other.Name))
 }
 
 // Declaration is what the rest of the router has to know about a protocol.

@@ -1,8 +1,20 @@
-// Package rib turns each protocol instance's shortest paths into routes with
-// next hops and labels, and picks the best route to every destination.
+// Package rib is the routing information base: the route types, and the table that picks the best route to each
+// destination. A destination is an IP prefix or an incoming MPLS label, so one table serves both.
 //
-// Everything is derived afresh from the instances' networks on each update and
-// compared with what was there, so history cannot matter and only differences
-// go on to the FIB. Repairs are a second step, so that no primary route waits
-// for them. Routes are immutable; a Table belongs to one goroutine.
+// The table computes nothing. Packages resolve, labels, static and redistribute offer it candidate routes with
+// Replace, and it chooses among them by preference (RFC 8349 5.2). Whoever needs the result calls Subscribe with
+// a View, and is then told of each change that matters in that view. The data plane's view is Forwarding.
+//
+// A Route never changes once it is in the table, so other goroutines may read the routes that they are handed.
+// The Table itself belongs to one goroutine.
+//
+//	route.go         Route, its Destination and its NextHops
+//	repair.go        a route's fast-reroute Repairs
+//	freeze.go        how a draft becomes a Route, sharing memory with others
+//	table.go         Table; candidates.go keeps the routes to each destination in order
+//	subscription.go  who is told of which changes
+//	set.go           routes that are replaced all together
+//	snapshot.go      a copy of the table, for readers
+//	liveness.go      which next hops or repair a route uses while an adjacency is down
+//	notes.go         what the data plane says of routes that it cannot install in full
 package rib

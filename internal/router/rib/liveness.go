@@ -4,40 +4,46 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Liveness is the next hops that have an adjacency now, as opposed to when the routes were computed. Its keys are interfaces' indexes.
+// Liveness is the next hops that have an adjacency now, as opposed to when the routes were computed. A data plane
+// keeps one, so that it can switch to a route's repair without waiting for a computation. Its keys are the indexes
+// of interfaces.
 type Liveness map[int][]liveHop
 
 type liveHop struct {
-	protocol Protocol
+	protocol igp.Protocol
 	gateway  netip.Addr
 }
 
-// Transition is an adjacency coming or going.
+// Transition is an adjacency coming up or going down.
 type Transition struct {
-	Protocol Protocol
+	Protocol igp.Protocol
 	inet.Exit
 	Up bool
 }
 
-// Apply records a transition, and reports whether it is news.
-func (l Liveness) Apply(t Transition) bool {
+// Apply records a transition, and reports whether that has changed anything.
+func (l Liveness) Apply(t Transition) (changed bool) {
 	hop := liveHop{t.Protocol, t.Gateway}
 	if !t.Up {
 		return l.forget(t.Index, func(other liveHop) bool { return other == hop })
 	}
-	news := !slices.Contains(l[t.Index], hop)
-	if news {
-		l[t.Index] = append(l[t.Index], hop)
+	if slices.Contains(l[t.Index], hop) {
+		return false
 	}
-	return news
+	l[t.Index] = append(l[t.Index], hop)
+	return true
 }
 
-// Fail records a failure that no protocol has heard of yet, and reports whether it is news.
-func (l Liveness) Fail(failed inet.Exit) bool {
-	return l.forget(failed.Index, func(hop liveHop) bool { return failed.Covers(inet.Exit{Index: failed.Index, Gateway: hop.gateway}) })
+// Fail takes down every protocol's adjacencies behind an exit, before the protocols have heard of the failure.
+// It reports whether there were any.
+func (l Liveness) Fail(failed inet.Exit) (changed bool) {
+	return l.forget(failed.Index, func(hop liveHop) bool {
+		return failed.Covers(inet.Exit{Index: failed.Index, Gateway: hop.gateway})
+	})
 }
 
 func (l Liveness) forget(index int, gone func(liveHop) bool) (found bool) {
@@ -49,10 +55,11 @@ func (l Liveness) forget(index int, gone func(liveHop) bool) (found bool) {
 	return len(l[index]) < before
 }
 
-// count returns how many of these next hops of a route are alive.
-func (l Liveness) count(route *Route, hops ...NextHop) (alive int) {
+// countAlive returns how many of these next hops of a route are alive. A static route's need no adjacency.
+func (l Liveness) countAlive(route *Route, hops ...NextHop) (alive int) {
 	for _, hop := range hops {
-		if route.Owner.Protocol == Static || slices.Contains(l[hop.Index], liveHop{route.Owner.Protocol, hop.Gateway}) {
+		protocol := route.Owner.Protocol
+		if protocol == igp.Static || slices.Contains(l[hop.Index], liveHop{protocol, hop.Gateway}) {
 			alive++
 		}
 	}
@@ -61,36 +68,40 @@ func (l Liveness) count(route *Route, hops ...NextHop) (alive int) {
 
 // Intact reports whether all of a route's next hops are alive.
 func (l Liveness) Intact(route *Route) bool {
-	return l.count(route, route.NextHops...) == len(route.NextHops)
+	return l.countAlive(route, route.NextHops...) == len(route.NextHops)
 }
 
-// Forwarding returns the next hops that a route should use now: its own, or a repair. There may be none.
+// Forwarding returns the next hops that a route should use now, of which there may be none. If one of its own is
+// dead and has a repair with a live next hop, they are the live ones of that repair, and otherwise of the route.
 func (l Liveness) Forwarding(route *Route) []NextHop {
 	if l.Intact(route) {
 		return route.NextHops
 	}
+
+	dead := func(hop NextHop) bool { return l.countAlive(route, hop) == 0 }
 	hops := route.NextHops
-	dead := func(hop NextHop) bool { return l.count(route, hop) == 0 }
 	for i, repair := range route.Repairs {
-		if dead(route.NextHops[i]) && l.count(route, repair.NextHops...) > 0 {
+		if dead(route.NextHops[i]) && l.countAlive(route, repair.NextHops...) > 0 {
 			hops = repair.NextHops
 			break
 		}
 	}
+
 	if !slices.ContainsFunc(hops, dead) {
 		return hops
 	}
 	return slices.DeleteFunc(slices.Clone(hops), dead)
 }
 
-// Standby returns a repair that leaves by none of the route's own interfaces.
-// The kernel can turn to it by itself once they have all lost carrier.
+// Standby returns the next hops of a live repair that leaves by none of the route's own interfaces, or nil.
+// The kernel can turn to it by itself once those have all lost carrier.
 func (l Liveness) Standby(route *Route) []NextHop {
-	sharesInterface := func(way NextHop) bool {
-		return slices.ContainsFunc(route.NextHops, func(primary NextHop) bool { return primary.Index == way.Index })
+	sharesInterface := func(hop NextHop) bool {
+		return slices.ContainsFunc(route.NextHops, func(primary NextHop) bool { return primary.Index == hop.Index })
 	}
 	for i := range route.Repairs {
-		if hops := route.Repairs[i].NextHops; len(hops) > 0 && l.count(route, hops...) == len(hops) && !slices.ContainsFunc(hops, sharesInterface) {
+		hops := route.Repairs[i].NextHops
+		if len(hops) > 0 && l.countAlive(route, hops...) == len(hops) && !slices.ContainsFunc(hops, sharesInterface) {
 			return hops
 		}
 	}

@@ -7,16 +7,17 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/srv6"
 )
 
-// Special is what a route without next hops does (RFC 8349 7).
+// Special is what a route without next hops does with a packet (RFC 8349 7).
 type Special uint8
 
-// The special next hops.
+// The special next hops. Ordinary is for a route that has none of them.
 const (
 	Ordinary Special = iota
 	Blackhole
@@ -25,10 +26,20 @@ const (
 	Receive
 )
 
-// SpecialNames is their names in the model.
+// SpecialNames has the name of each Special in the YANG model.
 var SpecialNames = [...]string{"none", "blackhole", "unreachable", "prohibit", "receive"}
 
 func (s Special) String() string { return SpecialNames[s] }
+
+// Detour says how a route differs from the shortest path while micro-loops are being avoided.
+type Detour uint8
+
+// The detours.
+const (
+	NoDetour Detour = iota
+	Steered         // It follows the new path by a list of segments, so that it cannot loop.
+	Delayed         // It is still the old route, and its repair carries the traffic (RFC 8333).
+)
 
 // Destination is an IP prefix, or else an incoming label.
 type Destination struct {
@@ -51,127 +62,107 @@ func (d Destination) Compare(other Destination) int {
 	return cmp.Or(d.Prefix.Compare(other.Prefix), cmp.Compare(d.Label, other.Label))
 }
 
-// NextHop is one way to forward.
+// NextHop is one way to forward a packet.
 type NextHop struct {
 	*inet.Exit
+	// Neighbor is the router behind the exit. A static route does not know it.
 	Neighbor spf.Key
-	Labels   mpls.Stack // to push; in the label table, to replace the incoming one with
-	Tunnel   *srv6.List // an outer header to put on
+	// Labels is pushed on an IP packet. In the label table it replaces the incoming label.
+	Labels mpls.Stack
+	// Tunnel, if set, is the SIDs of an outer IPv6 header to put on the packet.
+	Tunnel *srv6.List
 }
 
-func (n NextHop) equal(other NextHop) bool {
-	return (n.Exit == other.Exit || *n.Exit == *other.Exit) && n.Neighbor == other.Neighbor && slices.Equal(n.Labels, other.Labels) && n.Tunnel.Equal(other.Tunnel)
+// Equal reports whether two next hops send a packet to the same neighbour in the same way.
+func (n NextHop) Equal(other NextHop) bool {
+	sameExit := n.Exit == other.Exit || *n.Exit == *other.Exit
+	return sameExit && n.Neighbor == other.Neighbor && slices.Equal(n.Labels, other.Labels) && n.Tunnel.Equal(other.Tunnel)
 }
 
-func (n NextHop) leavesBy(hop *spf.Hop, family inet.Family) bool {
-	return n.Neighbor == hop.Neighbor && hop.Exits[family] != nil && *n.Exit == *hop.Exits[family]
+// LeavesBy reports whether the next hop uses an adjacency, by that adjacency's address in a family.
+func (n NextHop) LeavesBy(hop *spf.Hop, family inet.Family) bool {
+	exit := hop.Exits[family]
+	return n.Neighbor == hop.Neighbor && exit != nil && *n.Exit == *exit
 }
 
-// Identical reports whether two parts of routes are the same memory, which never changes.
-func Identical[T NextHop | Repair](a, b []T) bool {
-	return len(a) == len(b) && len(a) > 0 && &a[0] == &b[0]
-}
+func equalNextHops(a, b []NextHop) bool { return slices.EqualFunc(a, b, NextHop.Equal) }
 
-// keep takes a slice out of scratch memory. Unlike slices.Clone, it never holds on to it.
-func keep[T any](scratch []T) []T {
-	if len(scratch) == 0 {
-		return nil
-	}
-	kept := make([]T, len(scratch))
-	copy(kept, scratch)
-	return kept
-}
-
-// keepNextHops takes next hops out of scratch memory. If the known ones are equal, they are shared.
-func keepNextHops(hops, known []NextHop) []NextHop {
-	if slices.EqualFunc(hops, known, NextHop.equal) {
-		return known
-	}
-	hops = keep(hops)
-	for i := range hops {
-		hops[i].Labels = keep(hops[i].Labels)
-	}
-	return hops
-}
-
-// Route is an entry of the IP or the label table.
+// Route is an entry of the IP table or of the label table. It is never changed once it is in a Table.
 type Route struct {
 	Destination
 	Attributes
 	NextHops []NextHop
-	// Repairs has an entry for each next hop, or none where the instance protects nothing.
+	// Repairs has an entry for each next hop. It is empty where the instance protects nothing.
 	Repairs []Repair
-	// RepairsPending is set between a change of next hops and the repairs that follow it.
-	RepairsPending bool
-	updated        uint32 // in seconds since 1970
-	place          int32  // of its contest
+
+	updated uint32 // in seconds since 1970
+	place   int32  // the index of the destination's candidates in the table
 }
 
-// Attributes is all of a route but its destination and next hops.
+// Attributes is all of a route but its destination, next hops and repairs.
+//
+// The fields are in order of size, so that a Route fits Go's 176-byte allocation class. A test holds it there.
 type Attributes struct {
-	Owner      *Owner
-	FEC        netip.Prefix // the prefix that a label stands for; none for an Adj-SID
-	SID        *srv6.SID    // for one of our own
-	Metric     uint32
-	Area       spf.AreaID
-	Rank       uint32
-	Tag        uint32
+	Owner *igp.Owner
+	// FEC is the prefix that a label stands for. An Adj-SID has none.
+	FEC netip.Prefix
+	// SID is set if the destination is one of this router's own SRv6 SIDs.
+	SID    *srv6.SID
+	Metric uint32
+	Area   spf.AreaID
+	// Rank is the protocol's type of route, as in spf.Prefix.
+	Rank uint32
+	Tag  uint32
+	// Preference decides between the routes to one destination. The lowest wins.
 	Preference uint8
-	summary    bool
 	Detour     Detour
-	External   bool
-	Local      bool    // the router itself is the destination
-	Special    Special // for a local route that the kernel does not have of itself
-	Held       bool    // an Adj-SID whose adjacency is gone, and which leads to the neighbour another way
+	// Special is for a local route that the kernel does not have of itself.
+	Special Special
+	// External is set if the advertiser took the prefix from another protocol.
+	External bool
+	// Local is set if packets end at this router.
+	Local bool
+	// IsSummary marks the discard route of a summary of redistributed prefixes.
+	IsSummary bool
+	// Held marks an Adj-SID or End.X SID whose adjacency is gone, and which leads to the neighbour another way.
+	Held bool
+	// RepairsPending is set from a change of next hops until their repairs have been computed.
+	RepairsPending bool
 }
 
-// Usable reports whether the route leads anywhere. One does not when no
-// neighbour on its path has an address of its family.
+// Usable reports whether the route leads anywhere. One does not when no neighbour on its path has an address of
+// its family.
 func (r *Route) Usable() bool { return r.Local || len(r.NextHops) > 0 }
 
-// Installable reports whether the kernel needs the route. It has its own for connected prefixes.
+// Installable reports whether the data plane needs the route. The kernel has its own for connected prefixes.
 func (r *Route) Installable() bool {
-	return len(r.NextHops) > 0 || r.Local && (r.IsLabel() || r.SID != nil) || r.Special != Ordinary
+	endsSegment := r.Local && (r.IsLabel() || r.SID != nil)
+	return len(r.NextHops) > 0 || endsSegment || r.Special != Ordinary
 }
 
-// Computed reports whether an IGP's route is from its shortest paths, and so has an area and a rank. Its SIDs and its summaries of redistributed routes are not.
-func (r *Route) Computed() bool { return r.SID == nil && !r.summary }
+// Computed reports whether an IGP's route comes from its shortest paths, and so has an area and a rank. The routes
+// of its SRv6 SIDs and of its summaries of redistributed prefixes do not.
+func (r *Route) Computed() bool { return r.SID == nil && !r.IsSummary }
 
-// Place is a small number that stays the same while a destination has routes, and is then reused.
+// Place is a small number that the table gives to the route's destination. No two destinations of one table have
+// the same at one time, and it stays the same while the destination has any route. It is then given to another, so
+// whoever uses it as an index must check the destination that it finds there. It is zero outside a table.
 func (r *Route) Place() int { return int(r.place) }
 
-// Updated is when the route last changed.
+// Updated is when the route last changed, to the second.
 func (r *Route) Updated() time.Time { return time.Unix(int64(r.updated), 0) }
 
+// sameNextHops reports whether two routes do the same with a packet while nothing has failed.
 func (r *Route) sameNextHops(other *Route) bool {
-	return r.Owner.Protocol == other.Owner.Protocol && r.Local == other.Local && r.Special == other.Special && r.SID == other.SID &&
-		(Identical(r.NextHops, other.NextHops) || slices.EqualFunc(r.NextHops, other.NextHops, NextHop.equal))
+	if r.Owner.Protocol != other.Owner.Protocol || r.Local != other.Local || r.Special != other.Special || r.SID != other.SID {
+		return false
+	}
+	return Identical(r.NextHops, other.NextHops) || equalNextHops(r.NextHops, other.NextHops)
 }
 
+// forwardsLike reports whether two routes do the same with a packet, whatever fails.
 func (r *Route) forwardsLike(other *Route) bool {
-	return r.sameNextHops(other) && r.RepairsPending == other.RepairsPending && slices.EqualFunc(r.Repairs, other.Repairs, Repair.forwardsLike)
-}
-
-// succeed returns what takes the place of old, which may be nil, given the route
-// r in scratch memory. While the next hops are the same, so are the repairs. A twin may have next hops to share.
-func (r *Route) succeed(old, twin *Route, protected bool) *Route {
-	if old == nil || !r.sameNextHops(old) {
-		var known []NextHop
-		if twin != nil {
-			known = twin.NextHops
-		}
-		return &Route{Destination: r.Destination, Attributes: r.Attributes, NextHops: keepNextHops(r.NextHops, known), RepairsPending: protected && !r.Held}
-	}
-	if r.Attributes == old.Attributes {
-		return old
-	}
-	next := *old
-	next.Attributes = r.Attributes
-	return &next
-}
-
-// Change is news for the FIB.
-type Change struct {
-	Destination
-	Route *Route // nil withdraws
+	return r.sameNextHops(other) &&
+		r.RepairsPending == other.RepairsPending &&
+		slices.EqualFunc(r.Repairs, other.Repairs, Repair.forwardsLike)
 }

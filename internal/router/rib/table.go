@@ -2,99 +2,35 @@ package rib
 
 import (
 	"cmp"
-	"log/slog"
+	"iter"
 	"maps"
-	"net/netip"
-	"slices"
 	"time"
-
-	"github.com/segue-routing/segue/srmpls"
 )
 
-// Table is the routes of all protocol instances.
+// Table has the routes of all owners, and knows the best for each destination.
 type Table struct {
-	// Stream, if set, is given changes while more are being found, so that the kernel can start on them.
-	Stream func([]Change)
-
-	log      *slog.Logger
-	sources  []*Source
-	now      time.Time
-	local    routeSet
-	contests contests
-	changes  []Change
-	binder   srmpls.Binder
-	builder  builder
-
-	redistribution map[Owner]*Redistribution
-	kernel         []netip.Prefix
+	now           time.Time
+	destinations  destinations
+	subscriptions []*Subscription
 }
 
 // New returns an empty table.
-func New(log *slog.Logger) *Table {
-	return &Table{log: log, contests: contests{places: map[Destination]int32{}}}
+func New() *Table {
+	return &Table{destinations: destinations{places: map[Destination]int32{}}}
 }
 
-// SetTime gives the time that changes are stamped with.
+// SetTime gives the time that changes are stamped with from now on.
 func (t *Table) SetTime(now time.Time) { t.now = now }
 
-// Add takes in a protocol instance. Its routes appear with the next Update.
-func (t *Table) Add(source *Source) {
-	t.sources, source.table = append(t.sources, source), t
-	slices.SortFunc(t.sources, func(a, b *Source) int { return compareOwners(&a.Owner, &b.Owner) })
-}
+// Now returns what SetTime was last given.
+func (t *Table) Now() time.Time { return t.now }
 
-// Remove withdraws a protocol instance.
-func (t *Table) Remove(source *Source) {
-	t.sources = slices.DeleteFunc(t.sources, func(s *Source) bool { return s == source })
-	for _, route := range source.routes {
-		t.replace(route, nil)
-	}
-	for entry := range source.labels.Places() {
-		t.replace(entry.route, nil)
-	}
-	t.exchange(source.forExports, nil)
-	t.exchange(source.sids, nil)
-}
-
-// Update derives every instance's routes from its computed network, and returns
-// what the FIB must hear of. All are done, since they share one label space.
-func (t *Table) Update() []Change {
-	domains := make([]*srmpls.Domain, len(t.sources))
-	for i, source := range t.sources {
-		domains[i] = &source.Domain
-	}
-	t.binder.Bind(domains)
-	for _, source := range t.sources {
-		source.wake = time.Time{}
-		source.ways = t.findWays(source)
-		t.updateSIDs(source)
-		t.updateRoutes(source)
-		source.reportTrouble(t.log)
-		source.stale = true
-	}
-	for _, source := range t.sources {
-		t.export(source)
-	}
-	return t.takeChanges()
-}
-
-// Destinations returns all that the FIB may have a route to, even after an update that did not finish.
-func (t *Table) Destinations() []Destination {
-	all := slices.Collect(maps.Keys(t.contests.places))
-	for _, change := range t.changes {
-		all = append(all, change.Destination)
-	}
-	return all
-}
-
-func (t *Table) takeChanges() []Change {
-	changes := t.changes
-	t.changes = nil
-	return changes
-}
-
-// replace swaps one candidate for another of the same destination. Either may be nil.
-func (t *Table) replace(old, route *Route) {
+// Replace offers a route in the place of one that the caller offered earlier, for the same destination. A nil old
+// adds a candidate, and a nil route withdraws one. A route that is not Usable is no candidate, but may still be
+// passed as old later.
+//
+// The table takes the route over: nobody may change it afterwards, or offer it a second time.
+func (t *Table) Replace(old, route *Route) {
 	if old == route {
 		return
 	}
@@ -104,16 +40,27 @@ func (t *Table) replace(old, route *Route) {
 	} else {
 		route = nil
 	}
-	if before, after := t.contests.swap(destination, old, route); before != after && (before == nil || after == nil || !before.forwardsLike(after)) {
-		t.changes = append(t.changes, Change{destination, after})
+
+	before, after := t.destinations.replace(destination, old, route)
+	if before == after {
+		return
+	}
+	for _, subscription := range t.subscriptions {
+		subscription.record(destination, before, after)
 	}
 }
 
-// stream passes on the changes so far, once they fill a system call.
-func (t *Table) stream() {
-	const enough = 120
-	if t.Stream != nil && len(t.changes) >= enough {
-		t.Stream(t.changes)
-		t.changes = make([]Change, 0, enough+8)
+// Best returns the chosen route to exactly this destination, or nil.
+func (t *Table) Best(destination Destination) *Route { return t.destinations.find(destination).best }
+
+// Candidates returns all the usable routes to exactly this destination, the best first.
+func (t *Table) Candidates(destination Destination) []*Route {
+	routes := t.destinations.find(destination)
+	if routes.best == nil {
+		return nil
 	}
+	return append([]*Route{routes.best}, routes.others...)
 }
+
+// Destinations yields those that have a route, in no order. It is safe even after a panic in the middle of a change.
+func (t *Table) Destinations() iter.Seq[Destination] { return maps.Keys(t.destinations.places) }

@@ -1,0 +1,155 @@
+package labels
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// conflict identifies something that is wrong with a SID or with a router's SRGB, so that it is reported only once.
+type conflict struct {
+	prefix, winner netip.Prefix
+	sid            spf.SID
+	router         spf.Key
+}
+
+// ReportConflicts logs each SID that has become unusable since the last call, and queues the notifications for
+// TakeEvents. A conflict that ends and comes back is reported again. It must follow Bind.
+func (m *Manager) ReportConflicts() {
+	for _, in := range m.instances {
+		current := map[conflict]bool{}
+		in.reportPrefixSIDs(current)
+		if in.Config != nil {
+			in.reportLabelsTakenByAdjSIDs(current)
+			in.reportSRGBs(current)
+		}
+		in.conflicts = current
+	}
+}
+
+// TakeEvents returns the notifications of the conflicts that have been reported since the last call.
+func (in *Instance) TakeEvents() []igp.Event {
+	events := in.events
+	in.events = nil
+	return events
+}
+
+// reportPrefixSIDs reports those that have lost their label to another prefix, or are outside the SRGB.
+func (in *Instance) reportPrefixSIDs(current map[conflict]bool) {
+	for _, binding := range in.Bindings {
+		if binding.Status != srmpls.Active {
+			in.reportUnusable(current, in.Network.Routes[binding.Slot].Prefix, binding)
+		}
+	}
+	for _, claim := range in.Exported {
+		if claim.Status == srmpls.Collided {
+			in.reportUnusable(current, claim.Prefix, claim.Binding)
+		}
+	}
+}
+
+func (in *Instance) reportUnusable(current map[conflict]bool, prefix netip.Prefix, binding srmpls.Binding) {
+	found := conflict{prefix: prefix, winner: binding.Winner, sid: binding.SID}
+	current[found] = true
+	// A prefix that has lost a label to another of its own SIDs still has that label.
+	if in.conflicts[found] || prefix == binding.Winner {
+		return
+	}
+
+	log := in.manager.log
+	if binding.Status == srmpls.Collided {
+		log.Warn("SID collision: the prefix is routed without a label",
+			"instance", in.Owner.Name, "prefix", prefix, "sid", binding.Value, "winner", binding.Winner)
+		in.events = append(in.events, in.describeCollision(prefix, binding))
+	} else {
+		log.Warn("SID is outside the SRGB: it has no incoming label",
+			"instance", in.Owner.Name, "prefix", prefix, "sid", binding.Value, "srgb", in.Config.SRGB)
+		in.events = append(in.events, igp.IndexOutOfRange{SID: binding.SID, Prefix: prefix})
+	}
+}
+
+func (in *Instance) describeCollision(prefix netip.Prefix, loser srmpls.Binding) igp.SIDCollision {
+	collision := igp.SIDCollision{
+		SID:         loser.SID,
+		Loser:       prefix,
+		LoserRouter: in.advertiserOf(loser),
+		Winner:      loser.Winner,
+		// A winner that no network has is a prefix that this router redistributes.
+		WinnerRouter: in.self(),
+		WinnerOwner:  in.Owner,
+	}
+	for _, other := range in.manager.instances {
+		for _, binding := range other.Of(other.Network.Slot(loser.Winner)) {
+			if binding.Status != srmpls.Collided && binding.Label == loser.Label {
+				collision.WinnerRouter = other.advertiserOf(binding)
+				collision.WinnerOwner = other.Owner
+			}
+		}
+	}
+	return collision
+}
+
+// advertiserOf returns a router that advertises a SID.
+func (in *Instance) advertiserOf(binding srmpls.Binding) spf.Key {
+	if binding.Server != nil {
+		return *binding.Server
+	}
+	if binding.Slot == srmpls.NoSlot {
+		return in.self()
+	}
+
+	advertisers := in.Network.Routes[binding.Slot].Advertisers
+	at := slices.IndexFunc(advertisers, func(a spf.Advertiser) bool {
+		return slices.ContainsFunc(a.SIDs, func(sid spf.PrefixSID) bool { return sid.SID == binding.SID })
+	})
+	return advertisers[at].Area.Key(advertisers[at].Node)
+}
+
+// reportLabelsTakenByAdjSIDs logs each Prefix-SID whose label is also that of an Adj-SID which is configured by
+// index. The Adj-SID keeps the label (RFC 8660 2.5.1).
+func (in *Instance) reportLabelsTakenByAdjSIDs(current map[conflict]bool) {
+	for _, hop := range in.Network.Hops() {
+		for _, sid := range hop.AdjSIDs {
+			if !in.Config.SRGB.Contains(sid.Label) {
+				continue
+			}
+			at := slices.IndexFunc(in.Bindings, func(b srmpls.Binding) bool {
+				return b.Status == srmpls.Active && b.Label == sid.Label
+			})
+			if at < 0 {
+				continue
+			}
+
+			binding := in.Bindings[at]
+			found := conflict{prefix: in.Network.Routes[binding.Slot].Prefix, sid: binding.SID}
+			if !in.conflicts[found] && !current[found] {
+				in.manager.log.Warn("SID collision: the label is an Adj-SID here, so traffic for the prefix goes astray",
+					"instance", in.Owner.Name, "prefix", found.prefix, "label", sid.Label)
+			}
+			current[found] = true
+		}
+	}
+}
+
+// reportSRGBs reports each router whose SRGB has labels in common with ours, but for other indexes.
+func (in *Instance) reportSRGBs(current map[conflict]bool) {
+	ours := in.Config.SRGB
+	for _, area := range in.Network.Areas() {
+		for node := range spf.NodeID(area.Len()) {
+			sr := area.SR(node)
+			if sr == nil || node == area.Root() || slices.Equal(ours, sr.SRGB) || !ours.Contradicts(sr.SRGB) {
+				continue
+			}
+
+			found := conflict{router: area.Key(node)}
+			if !in.conflicts[found] && !current[found] {
+				collision := igp.SRGBCollision{Ours: ours, Theirs: sr.SRGB, Us: area.Key(area.Root()), Them: found.router}
+				in.events = append(in.events, collision)
+			}
+			current[found] = true
+		}
+	}
+}

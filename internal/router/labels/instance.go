@@ -1,0 +1,98 @@
+package labels
+
+import (
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+// Instance is one protocol instance's part of the label table. Only Owner has to be set in a new one.
+//
+// Its routes are brought up to date in rounds. A round starts with Begin. Then every label that is still wanted is
+// entered, with EnterAdjSID, EnterPrefixSID or Hold, and End withdraws the rest. If a label is entered twice in a
+// round, the first usable route keeps it.
+type Instance struct {
+	Owner igp.Owner
+	// Domain has the instance's network and SR settings, and after Manager.Bind the labels of its Prefix-SIDs.
+	srmpls.Domain
+
+	manager *Manager
+	entries mpls.Map[entry]
+	round   uint64
+
+	redistributed []igp.External
+	egress        rib.Set // the routes that end the labels of those prefixes
+
+	conflicts map[conflict]bool // those that have been reported, and still hold
+	events    []igp.Event
+}
+
+// entry is what an instance has for one label.
+type entry struct {
+	route     *rib.Route
+	round     uint64     // the last in which it was entered
+	adjacency *adjacency // nil for a Prefix-SID
+}
+
+// Configure takes what the binding of labels needs from the instance's latest settings.
+func (in *Instance) Configure(routes *igp.Routes) {
+	in.Network = routes.Network
+	in.Config = routes.SR
+	in.Preference = routes.Preference
+}
+
+// Route returns the instance's route for an incoming label, or nil.
+func (in *Instance) Route(label mpls.Label) *rib.Route { return in.entries.At(label).route }
+
+// Begin starts a round.
+func (in *Instance) Begin() { in.round++ }
+
+// EnterPrefixSID enters the route of a Prefix-SID's label. The arguments are those of rib.Route.Freeze.
+func (in *Instance) EnterPrefixSID(draft, sibling *rib.Route, protected bool) {
+	in.enter(draft, sibling, protected, nil)
+}
+
+// EnterAdjSID enters the route of an Adj-SID whose adjacency is up.
+func (in *Instance) EnterAdjSID(draft *rib.Route, sid spf.AdjSID, protected bool) {
+	in.enter(draft, nil, protected, &adjacency{sid: sid})
+}
+
+func (in *Instance) enter(draft, sibling *rib.Route, protected bool, of *adjacency) {
+	e := in.entries.At(draft.Label)
+	if e.round == in.round || !draft.Usable() {
+		return
+	}
+	route := draft.Freeze(e.route, sibling, protected)
+	in.manager.table.Replace(e.route, route)
+	*e = entry{route: route, round: in.round, adjacency: of}
+}
+
+// End withdraws the labels that have not been entered since Begin.
+func (in *Instance) End() {
+	for e := range in.entries.Places() {
+		if e.route != nil && e.round != in.round {
+			in.manager.table.Replace(e.route, nil)
+			*e = entry{}
+		}
+	}
+}
+
+// SetRepairs gives repairs to a label that has a route. The other arguments are those of rib.Route.WithRepairs.
+func (in *Instance) SetRepairs(label mpls.Label, drafts, shared []rib.Repair) {
+	e := in.entries.At(label)
+	route := e.route.WithRepairs(drafts, shared)
+	in.manager.table.Replace(e.route, route)
+	e.route = route
+}
+
+// self returns this router's key in the instance's network.
+func (in *Instance) self() spf.Key {
+	for _, area := range in.Network.Areas() {
+		if area.Root() != spf.NoNode {
+			return area.Key(area.Root())
+		}
+	}
+	return spf.Key{}
+}

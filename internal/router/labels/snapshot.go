@@ -1,0 +1,82 @@
+package labels
+
+import (
+	"slices"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// AddTo lists in a snapshot every instance's Prefix-SIDs, and the label blocks of the routers that it reaches.
+// No network may have changed since the last Bind.
+func (m *Manager) AddTo(snapshot *rib.Snapshot) {
+	for _, in := range m.instances {
+		in.addRedistributedSIDs(snapshot)
+		for _, binding := range in.Bindings {
+			in.addAdvertisementsOf(snapshot, binding)
+		}
+		in.addBlocks(snapshot)
+	}
+}
+
+func (in *Instance) addRedistributedSIDs(snapshot *rib.Snapshot) {
+	for _, external := range in.redistributed {
+		for _, sid := range external.SIDs {
+			row := rib.SID{PrefixSID: sid, Owner: &in.Owner, Prefix: external.Prefix, Advertiser: in.self()}
+			row.Label, row.Status = in.Config.Bind(sid.SID)
+
+			at := slices.IndexFunc(in.Exported, func(claim srmpls.Export) bool {
+				return claim.Prefix == external.Prefix && claim.SID == sid.SID
+			})
+			if at >= 0 {
+				row.Status = in.Exported[at].Status
+				row.Winner = in.Exported[at].Winner
+			}
+			snapshot.SIDs = append(snapshot.SIDs, row)
+		}
+	}
+}
+
+// addAdvertisementsOf lists a SID once for each router that advertises it, as an owner or as a mapping server.
+func (in *Instance) addAdvertisementsOf(snapshot *rib.Snapshot, binding srmpls.Binding) {
+	path := &in.Network.Routes[binding.Slot]
+	common := rib.SID{Owner: &in.Owner, Prefix: path.Prefix, Label: binding.Label, Status: binding.Status, Winner: binding.Winner}
+
+	if binding.Server != nil {
+		row := common
+		row.SID = binding.SID
+		row.Advertiser = *binding.Server
+		row.Mapped = true
+		snapshot.SIDs = append(snapshot.SIDs, row)
+	}
+	for _, advertiser := range path.Advertisers {
+		for _, sid := range advertiser.SIDs {
+			if sid.SID != binding.SID || !srmpls.Counts(path, advertiser) {
+				continue
+			}
+			row := common
+			row.PrefixSID = sid
+			row.Advertiser = advertiser.Area.Key(advertiser.Node)
+			row.IsNode = advertiser.IsNode
+			snapshot.SIDs = append(snapshot.SIDs, row)
+		}
+	}
+}
+
+// addBlocks lists each router once, even if it is in several areas.
+func (in *Instance) addBlocks(snapshot *rib.Snapshot) {
+	listed := map[spf.Key]bool{}
+	for _, area := range in.Network.Areas() {
+		for id := range spf.NodeID(area.Len()) {
+			key := area.Key(id)
+			node := area.Node(id)
+			if node == nil || node.SR == nil || !area.Reaches(key) || listed[key] {
+				continue
+			}
+			listed[key] = true
+			row := rib.Blocks{SR: node.SR, Owner: &in.Owner, Router: key, Own: id == area.Root()}
+			snapshot.Blocks = append(snapshot.Blocks, row)
+		}
+	}
+}

@@ -1,0 +1,83 @@
+package router
+
+import (
+	"log/slog"
+
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/labels"
+	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/internal/router/redistribute"
+	"github.com/segue-routing/segue/internal/router/resolve"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/static"
+)
+
+// pipeline is a RIB together with all that makes its routes. After a panic it is replaced as a whole.
+type pipeline struct {
+	table *rib.Table
+	// forwarding is the data plane's subscription to the table.
+	forwarding *rib.Subscription
+
+	static        *static.Routes
+	labels        *labels.Manager
+	resolver      *resolve.Resolver
+	redistributor *redistribute.Redistributor
+}
+
+func newPipeline(log *slog.Logger) *pipeline {
+	table := rib.New()
+	manager := labels.NewManager(table, log)
+	return &pipeline{
+		table:         table,
+		forwarding:    table.Subscribe(rib.Forwarding),
+		static:        static.New(table),
+		labels:        manager,
+		resolver:      resolve.New(table, manager),
+		redistributor: redistribute.New(table, manager),
+	}
+}
+
+func (p *pipeline) configure(config *Config, interfaces iface.Table) {
+	p.static.Configure(config.Static, interfaces)
+
+	policies := map[igp.Owner]*policy.Redistribution{}
+	for _, instance := range config.Instances {
+		if instance.Redistribution != nil {
+			policies[instance.Owner()] = instance.Redistribution
+		}
+	}
+	p.redistributor.Configure(policies)
+}
+
+func (p *pipeline) remove(instance *resolve.Instance) {
+	p.resolver.Remove(instance)
+	p.redistributor.Remove(instance.Labels.Owner)
+}
+
+// run brings the table up to date with the instances' networks. It hands the data plane's changes to install after
+// each step, even if there are none, so that the primary routes do not wait for the repairs.
+func (p *pipeline) run(install func([]rib.Change)) {
+	p.updatePrimaryRoutes(install)
+	// A SID of a newly redistributed prefix may take a label from a route that has just been made.
+	if p.labels.ClaimRedistributed() {
+		p.updatePrimaryRoutes(install)
+	}
+
+	p.resolver.Protect()
+	install(p.forwarding.Take())
+}
+
+func (p *pipeline) updatePrimaryRoutes(install func([]rib.Change)) {
+	p.resolver.Update()
+	p.redistributor.Update()
+	install(p.forwarding.Take())
+}
+
+func (p *pipeline) snapshot() *rib.Snapshot {
+	snapshot := p.table.Snapshot()
+	p.static.AddTo(snapshot)
+	p.resolver.AddTo(snapshot)
+	p.labels.AddTo(snapshot)
+	return snapshot
+}

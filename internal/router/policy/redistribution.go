@@ -1,0 +1,176 @@
+package policy
+
+import (
+	"maps"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// Redistribution says which routes from elsewhere an instance advertises.
+type Redistribution struct {
+	// Families is those that the instance can carry.
+	Families inet.FamilySet
+	// Rules is tried in order, and the first that matches a route decides.
+	Rules []Rule
+	// Summaries is in order of prefix length, the longest first.
+	Summaries []Summary
+	// Default has the attributes of the default route to originate, or is nil for none.
+	Default *igp.External
+	// Always originates it even while the router has no default route itself.
+	Always bool
+}
+
+// Rule takes some of the best routes of one protocol.
+type Rule struct {
+	Protocol igp.Protocol
+	// Instances names those whose routes are taken. Empty is all.
+	Instances []string
+	Filter    Filter
+	// ExceptTags holds back the routes that have any of these tags.
+	ExceptTags []uint32
+	// KeepTag advertises a route with its own tag, in place of the one in External.
+	KeepTag bool
+	// External has the attributes to advertise. Its prefix and SIDs are not used.
+	igp.External
+}
+
+// Summary stands for the redistributed prefixes within its own.
+type Summary struct {
+	igp.External
+	// Advertise is false for a summary that only hides them.
+	Advertise bool
+	// OwnMetric advertises the metric in External, and not the lowest of theirs.
+	OwnMetric bool
+}
+
+// Route is what a policy can see of a route.
+type Route struct {
+	Owner  igp.Owner
+	Prefix netip.Prefix
+	// Tag is the route's tag in the RIB. AllTags has the others too: in IS-IS there may be several (RFC 5130 3).
+	Tag     uint32
+	AllTags []uint32
+}
+
+// WantsKernel reports whether other programs' routes matter. They do to any summary, whose discard route must
+// not displace one of them.
+func (r *Redistribution) WantsKernel() bool {
+	return r.Takes(igp.Owner{Protocol: igp.Kernel}) || len(r.Summaries) > 0
+}
+
+// Takes reports whether what is advertised may depend on any of an owner's routes.
+func (r *Redistribution) Takes(owner igp.Owner) bool {
+	return r.followsDefault() || r.hasRuleFor(owner)
+}
+
+// MayMatch is a quick test that is true of every route that Match accepts, whatever its tags.
+func (r *Redistribution) MayMatch(owner igp.Owner, prefix netip.Prefix) bool {
+	if prefix.Bits() == 0 {
+		return r.followsDefault()
+	}
+	return r.hasRuleFor(owner)
+}
+
+// followsDefault reports whether a default route is advertised just while the router has one.
+func (r *Redistribution) followsDefault() bool { return r.Default != nil && !r.Always }
+
+func (r *Redistribution) hasRuleFor(owner igp.Owner) bool {
+	for i := range r.Rules {
+		if r.Rules[i].takes(owner) {
+			return true
+		}
+	}
+	return false
+}
+
+// Match returns how a route is to be advertised, and whether it is. No rule matches a default route, so that one is
+// never advertised by accident: only Default lets it through.
+func (r *Redistribution) Match(route Route) (igp.External, bool) {
+	if !r.Families[inet.FamilyOf(route.Prefix.Addr())] {
+		return igp.External{}, false
+	}
+	if route.Prefix.Bits() == 0 {
+		if !r.followsDefault() {
+			return igp.External{}, false
+		}
+		external := *r.Default
+		external.Prefix = route.Prefix
+		return external, true
+	}
+
+	for i := range r.Rules {
+		rule := &r.Rules[i]
+		if !rule.matches(route) {
+			continue
+		}
+		external := rule.External
+		external.Prefix = route.Prefix
+		if rule.KeepTag {
+			external.Tag = route.Tag
+		}
+		return external, true
+	}
+	return igp.External{}, false
+}
+
+func (r *Rule) takes(owner igp.Owner) bool {
+	return r.Protocol == owner.Protocol && (len(r.Instances) == 0 || slices.Contains(r.Instances, owner.Name))
+}
+
+func (r *Rule) matches(route Route) bool {
+	excepted := func(tag uint32) bool { return slices.Contains(r.ExceptTags, tag) }
+	return r.takes(route.Owner) &&
+		iface.Routable(route.Prefix) &&
+		r.Filter.Passes(route.Prefix) &&
+		!slices.ContainsFunc(route.AllTags, excepted)
+}
+
+// Summarize takes out of externals the prefixes that a summary covers, and puts in the summaries that are to be
+// advertised for them. It returns those summaries.
+func (r *Redistribution) Summarize(externals map[netip.Prefix]igp.External) map[netip.Prefix]igp.External {
+	summaries := map[netip.Prefix]igp.External{}
+	for prefix, part := range externals {
+		summary := r.longestSummaryOf(prefix)
+		if summary == nil {
+			continue
+		}
+		delete(externals, prefix)
+		if summary.Advertise {
+			summary.addPart(summaries, part)
+		}
+	}
+	maps.Copy(externals, summaries)
+	return summaries
+}
+
+func (r *Redistribution) longestSummaryOf(prefix netip.Prefix) *Summary {
+	for i := range r.Summaries {
+		if covering := r.Summaries[i].Prefix; covering.Bits() <= prefix.Bits() && covering.Contains(prefix.Addr()) {
+			return &r.Summaries[i]
+		}
+	}
+	return nil
+}
+
+// addPart has the summary's entry in summaries stand for one more prefix. It is of OSPF's type 1 if any of its parts
+// is, and goes into every IS-IS level that one of them would.
+func (s *Summary) addPart(summaries map[netip.Prefix]igp.External, part igp.External) {
+	sum, begun := summaries[s.Prefix]
+	if !begun {
+		sum = igp.External{Prefix: s.Prefix, Tag: s.Tag, Metric: part.Metric, Type2: true}
+	}
+
+	sum.Type2 = sum.Type2 && part.Type2
+	for level := range sum.Levels {
+		sum.Levels[level] = sum.Levels[level] || part.Levels[level]
+	}
+	sum.Metric = min(sum.Metric, part.Metric)
+	if s.OwnMetric {
+		sum.Metric = s.Metric
+	}
+	summaries[s.Prefix] = sum
+}

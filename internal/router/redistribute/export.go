@@ -1,0 +1,134 @@
+package redistribute
+
+import (
+	"maps"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/labels"
+	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// summaryPreference puts a summary's discard route before the same summary from another router, or the two would loop.
+const summaryPreference = 1
+
+// export finds what one instance is to advertise, and puts in the table the routes that this needs.
+func (r *Redistributor) export(into *labels.Instance) {
+	var externals []igp.External
+	var discards []*rib.Route
+	if p := r.policies[into.Owner]; p != nil {
+		chosen := r.choose(into, p)
+		discards = r.discardRoutes(into, p.Summarize(chosen))
+		externals = slices.SortedFunc(maps.Values(chosen), func(a, b igp.External) int { return a.Prefix.Compare(b.Prefix) })
+	}
+
+	e := r.exports[into.Owner]
+	if e == nil {
+		e = &exports{}
+		r.exports[into.Owner] = e
+	}
+	if !slices.EqualFunc(externals, e.externals, igp.External.Equal) {
+		e.externals = externals
+		e.changed = true
+	}
+	into.SetRedistributed(e.externals)
+	e.discards.Replace(r.table, discards)
+}
+
+// choose returns the prefixes that an instance's policy takes, before they are summarised.
+func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution) map[netip.Prefix]igp.External {
+	chosen := map[netip.Prefix]igp.External{}
+	for prefix, route := range r.eligible {
+		if *route.owner == into.Owner {
+			continue
+		}
+		from := r.labels.Instance(*route.owner)
+		tags := allTags(from, prefix, route.tag)
+		external, ok := p.Match(policy.Route{Owner: *route.owner, Prefix: prefix, Tag: route.tag, AllTags: tags})
+		if ok && !advertisesAsOwn(into, prefix) {
+			external.SIDs = r.prefixSIDs(into, prefix, *route.owner)
+			chosen[prefix] = external
+		}
+	}
+
+	for _, family := range inet.Families {
+		if p.Default != nil && p.Always && p.Families[family] {
+			external := *p.Default
+			external.Prefix = family.Default()
+			chosen[external.Prefix] = external
+		}
+	}
+	return chosen
+}
+
+// allTags returns the tags of a route, of which the RIB has only the first. from is nil unless it is an IGP's.
+func allTags(from *labels.Instance, prefix netip.Prefix, first uint32) []uint32 {
+	if from != nil && first != 0 {
+		if path := from.Network.Route(prefix); path != nil && path.Reachable() && path.Best.Origin != nil {
+			return path.Best.Origin.Tags
+		}
+	}
+	return []uint32{first}
+}
+
+// advertisesAsOwn reports whether an instance has the prefix already, as that of one of its interfaces for example.
+func advertisesAsOwn(instance *labels.Instance, prefix netip.Prefix) bool {
+	path := instance.Network.Route(prefix)
+	return path != nil && path.Reachable() && path.Best.IsRoot()
+}
+
+// prefixSIDs returns the SIDs to advertise with a redistributed prefix: those that are configured for it, or else
+// the one that it has in the instance that it comes from (RFC 8667 2.1.2, RFC 8665 7.3).
+func (r *Redistributor) prefixSIDs(into *labels.Instance, prefix netip.Prefix, owner igp.Owner) []spf.PrefixSID {
+	if into.Config == nil {
+		return nil
+	}
+	if sids, _ := into.Config.SIDs(prefix); len(sids) > 0 && owner.Protocol == igp.Direct {
+		return sids
+	}
+	if sids := into.Config.LocalSIDs(prefix); len(sids) > 0 {
+		return sids
+	}
+
+	from := r.labels.Instance(owner)
+	if from == nil {
+		return nil
+	}
+	sid, labelled := from.Pushed(from.Network.Slot(prefix))
+	// In another SRGB the index would be another label, which may be taken (RFC 8660 2.5.2).
+	if labelled && (sid.Absolute || slices.Equal(from.Config.SRGB, into.Config.SRGB)) {
+		return []spf.PrefixSID{{SID: sid, LastHop: spf.NoPHP}}
+	}
+	return nil
+}
+
+// discardRoutes returns the routes that drop the traffic which a summary draws and none of its parts matches.
+// A summary gets none if another program or another owner has a route to just the same prefix.
+func (r *Redistributor) discardRoutes(into *labels.Instance, summaries map[netip.Prefix]igp.External) []*rib.Route {
+	fromElsewhere := func(route *rib.Route) bool { return redistributable(route) && *route.Owner != into.Owner }
+
+	var routes []*rib.Route
+	for prefix, summary := range summaries {
+		destination := rib.Destination{Prefix: prefix}
+		if slices.Contains(r.kernelPrefixes, prefix) || slices.ContainsFunc(r.table.Candidates(destination), fromElsewhere) {
+			continue
+		}
+		routes = append(routes, &rib.Route{
+			Destination: destination,
+			Attributes: rib.Attributes{
+				Owner:      &into.Owner,
+				Preference: summaryPreference,
+				Metric:     summary.Metric,
+				Tag:        summary.Tag,
+				IsSummary:  true,
+				Local:      true,
+				Special:    rib.Blackhole,
+			},
+		})
+	}
+	return routes
+}

@@ -1,0 +1,22 @@
+// Package resolve turns each protocol instance's shortest paths into routes, with their next hops, labels, SRv6
+// SIDs and repairs, and offers them to the RIB. It knows no protocol: it reads only package spf's graph.
+//
+// A Resolver has an Instance for each protocol instance. After a computation the router assigns that instance's
+// Inputs, and calls Update for the primary routes and then Protect for their repairs. These are two steps so that
+// no primary route waits for a repair.
+//
+// Each Update makes every route afresh, as a draft in memory that is reused, and compares it with the one that was
+// there. So routes follow from the network and not from its history, and only differences reach the RIB. The
+// exceptions are on purpose, and end by themselves: held SIDs, and the avoidance of micro-loops.
+//
+//	resolver.go   Resolver, and the order of its steps
+//	instance.go   Instance and its Inputs
+//	routes.go     the routes of prefixes and of their Prefix-SIDs (RFC 8660 2.10)
+//	adjacency.go  the routes and repairs of Adj-SIDs (RFC 8402 3.4, RFC 9855 6.2)
+//	srv6.go       the routes and repairs of our own SRv6 SIDs, and when SRv6 steers a prefix
+//	repair.go     the repairs of prefixes
+//	encode.go     package tilfa's segments as labels or as an SRv6 header (RFC 9855 7)
+//	microloop.go  the routes that are used while other routers converge (RFC 8333)
+//	draft.go      the memory that drafts are made in
+//	preview.go    a few routes without a RIB, for whatif
+package resolve

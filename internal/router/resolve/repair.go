@@ -1,0 +1,144 @@
+package resolve
+
+import (
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srv6"
+	"github.com/segue-routing/segue/tilfa"
+)
+
+// protection is the state of an instance's fast reroute. Each data plane has segments of its own, and so repairs
+// of its own.
+type protection struct {
+	// active is set while the routes have repairs, or reasons for having none.
+	active bool
+	// outdated is set while the repairs are older than the routes.
+	outdated bool
+
+	mplsPlane   srmpls.Plane
+	mplsRepairs tilfa.Computer
+	srv6Plane   srv6.Plane
+	srv6Repairs tilfa.Computer
+}
+
+// wantsRepairs reports whether any kind of fast reroute is turned on.
+func (in *Instance) wantsRepairs() bool { return in.hasSRv6TILFA() || tilfa.Wanted(in.Network) }
+
+// surveyPlanes has the data planes find which segments the network has now.
+func (in *Instance) surveyPlanes() {
+	in.protection.mplsPlane.Survey(&in.Labels.Domain)
+	if in.SRv6 != nil {
+		in.protection.srv6Plane.Survey(in.Network, in.SRv6)
+	}
+}
+
+// protect computes all the instance's repairs, and replaces the routes whose repairs differ.
+func (in *Instance) protect() {
+	p := &in.protection
+	p.active = in.wantsRepairs()
+	in.surveyPlanes()
+	p.mplsRepairs.Run(in.Network, &p.mplsPlane)
+	if in.hasSRv6TILFA() {
+		p.srv6Repairs.Run(in.Network, &p.srv6Plane)
+	}
+
+	in.protectAdjSIDs()
+	in.protectEndXSIDs()
+	for slot, route := range in.prefixRoutes {
+		if route != nil {
+			in.protectPrefix(slot)
+			in.table.StreamBatches()
+		}
+	}
+}
+
+// protectPrefix gives repairs to a prefix's route and to those of its labels. A Delayed route keeps the repair that
+// it has, which is carrying its traffic.
+func (in *Instance) protectPrefix(slot int) {
+	to := in.ipTarget(slot)
+	route := in.prefixRoutes[slot]
+	servesLabel := false // whether the route's repairs would do for the packets that arrive with its label
+	if route.Detour != rib.Delayed {
+		route = in.replaceRepairs(route, in.draftRepairs(route, to))
+		in.prefixRoutes[slot] = route
+		servesLabel = to.labelled && !in.draft.ipOnly
+	}
+
+	for _, binding := range in.Labels.Of(slot) {
+		if binding.Status != srmpls.Active {
+			continue
+		}
+		labelRoute := in.Labels.Route(binding.Label)
+		// A route without a FEC is that of an Adj-SID which has taken the label.
+		if labelRoute == nil || !labelRoute.FEC.IsValid() || labelRoute.Detour == rib.Delayed {
+			continue
+		}
+
+		// The same SID and the same next hops give the same repairs, which need not be drafted twice.
+		repairs := route.Repairs
+		if !servesLabel || binding.SID != to.sid || !rib.Identical(labelRoute.NextHops, route.NextHops) {
+			repairs = in.draftRepairs(labelRoute, to.withSID(binding.SID))
+		}
+		in.Labels.SetRepairs(binding.Label, repairs, route.Repairs)
+	}
+}
+
+// replaceRepairs gives an IP route in the table these drafts as its repairs, and returns the route that is there now.
+func (in *Instance) replaceRepairs(old *rib.Route, drafts []rib.Repair) *rib.Route {
+	route := old.WithRepairs(drafts, nil)
+	in.table.Replace(old, route)
+	return route
+}
+
+// draftRepairs returns a repair for each next hop of a prefix's route, or of one of its labels' routes.
+func (in *Instance) draftRepairs(route *rib.Route, to target) []rib.Repair {
+	d := &in.draft
+	d.startRepairs()
+	if !in.protection.active {
+		return d.repairs
+	}
+
+	// Package tilfa has a repair for each hop of the shortest paths. The route has only the usable ones among
+	// those hops, in the same order, so the two lists are walked together.
+	for i, index := range in.Network.Members(to.path.Hops) {
+		next := len(d.repairs)
+		if next == len(route.NextHops) || !route.NextHops[next].LeavesBy(in.hop(index), to.family()) {
+			continue
+		}
+		if !route.IsLabel() && in.repairedBySRv6(to.slot, i) {
+			found := in.protection.srv6Repairs.ForRoute(to.slot)[i]
+			in.addRepair(found, in.tunnels(found, spf.NoNode))
+			d.ipOnly = true
+		} else {
+			found := in.protection.mplsRepairs.ForRoute(to.slot)[i]
+			in.addRepair(found, in.labelsToPrefix(found, to, route.IsLabel()))
+		}
+	}
+	return d.repairs
+}
+
+// addRepair adds to the draft what package tilfa has found, given the next hops that encode it.
+func (in *Instance) addRepair(found tilfa.Repair, hops []rib.NextHop) {
+	d := &in.draft
+	if found.Kind != tilfa.None && len(hops) == 0 {
+		d.repairs = append(d.repairs, rib.Repair{Reason: tilfa.NoSegments})
+		return
+	}
+
+	repair := rib.Repair{Kind: found.Kind, Reason: found.Reason, Covers: found.Covers, Metric: found.Metric, NextHops: hops}
+	if len(found.Hops) > 0 {
+		firstHop := in.hop(found.Hops[0])
+		start := len(d.segments)
+		for _, segment := range found.Segments {
+			d.segments = append(d.segments, rib.Segment{
+				From:      firstHop.Area.Key(segment.From),
+				To:        firstHop.Area.Key(segment.To),
+				Adjacency: segment.Link != tilfa.NodeSegment,
+			})
+		}
+		repair.FirstMetric = firstHop.Metric
+		repair.Segments = d.segments[start:]
+	}
+	d.repairs = append(d.repairs, repair)
+}

@@ -1,0 +1,78 @@
+package resolve
+
+import (
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/router/labels"
+	"github.com/segue-routing/segue/internal/router/rib"
+)
+
+// Resolver keeps the routes of all of a router's protocol instances in its table. It belongs to that table's goroutine.
+type Resolver struct {
+	table     *rib.Table
+	labels    *labels.Manager
+	instances []*Instance // in order of owner
+}
+
+// New returns a resolver with no instances. The label manager must be that of the same table.
+func New(table *rib.Table, manager *labels.Manager) *Resolver {
+	return &Resolver{table: table, labels: manager}
+}
+
+// Add takes in a new instance. Its routes appear with the next Update, by when it must have a network.
+func (r *Resolver) Add(instance *Instance) {
+	instance.table = r.table
+	r.instances = append(r.instances, instance)
+	slices.SortFunc(r.instances, func(a, b *Instance) int { return a.Labels.Owner.Compare(b.Labels.Owner) })
+	r.labels.Add(&instance.Labels)
+}
+
+// Remove withdraws all of an instance's routes. The instance cannot be added again.
+func (r *Resolver) Remove(instance *Instance) {
+	r.instances = slices.DeleteFunc(r.instances, func(other *Instance) bool { return other == instance })
+	for _, route := range instance.prefixRoutes {
+		r.table.Replace(route, nil)
+	}
+	r.labels.Remove(&instance.Labels)
+	for _, route := range instance.sidRoutes {
+		r.table.Replace(route, nil)
+	}
+}
+
+// Update brings the primary routes up to date with the networks, which must all be computed, as of the table's time.
+// It does every instance and not just those that have changed, since one's SID may take another's label.
+func (r *Resolver) Update() {
+	for _, in := range r.instances {
+		in.Labels.Configure(&in.Routes)
+	}
+	r.labels.Bind()
+
+	for _, in := range r.instances {
+		in.wake = time.Time{}
+		in.findLoopFreePaths()
+		in.updateSIDRoutes()
+		in.updateRoutes()
+		in.protection.outdated = true
+	}
+	r.labels.ReportConflicts()
+}
+
+// Protect gives repairs to the routes that Update has made. No network may have changed in between.
+func (r *Resolver) Protect() {
+	for _, in := range r.instances {
+		// An instance that has just stopped protecting needs one more run, which takes its repairs away.
+		if in.protection.outdated && (in.protection.active || in.wantsRepairs()) {
+			in.protect()
+		}
+		in.protection.outdated = false
+	}
+}
+
+// AddTo lists in a snapshot the routes that lead nowhere, and the SRv6 locators. It must follow Update.
+func (r *Resolver) AddTo(snapshot *rib.Snapshot) {
+	for _, in := range r.instances {
+		snapshot.AddUnusable(slices.Values(in.prefixRoutes))
+		in.addLocators(snapshot)
+	}
+}

@@ -1,0 +1,129 @@
+package resolve
+
+import (
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+// updateRoutes brings the routes of prefixes and labels up to date. What is no longer wanted is withdrawn last, so
+// that traffic has its new routes before it loses the old ones.
+func (in *Instance) updateRoutes() {
+	in.Labels.Begin()
+	// These come first, so that an Adj-SID keeps a label that a Prefix-SID wants too (RFC 8660 2.5.1).
+	in.enterAdjSIDs()
+	gone := in.updatePrefixes()
+	in.holdAdjSIDs()
+
+	for _, route := range gone {
+		in.table.Replace(route, nil)
+	}
+	in.Labels.End()
+}
+
+// updatePrefixes updates every reachable prefix. It returns the routes of those that are gone, for the caller to withdraw.
+func (in *Instance) updatePrefixes() (gone []*rib.Route) {
+	newSlots := len(in.Network.Routes) - len(in.prefixRoutes)
+	in.prefixRoutes = append(in.prefixRoutes, make([]*rib.Route, newSlots)...)
+
+	for slot, old := range in.prefixRoutes {
+		path := &in.Network.Routes[slot]
+		// The network may have given the slot to another prefix.
+		if old != nil && (old.Prefix != path.Prefix || !path.Reachable()) {
+			gone = append(gone, old)
+			in.prefixRoutes[slot] = nil
+		}
+		if path.Reachable() {
+			in.updatePrefix(slot)
+		}
+		in.table.StreamBatches()
+	}
+	return gone
+}
+
+// updatePrefix does a prefix's route and those of its labels together: they have the same inputs, and mostly can
+// share their next hops.
+func (in *Instance) updatePrefix(slot int) {
+	to := in.ipTarget(slot)
+	old := in.prefixRoutes[slot]
+	draft := in.draftIPRoute(to)
+	in.avoidMicroLoops(draft, old, to)
+	route := draft.Freeze(old, nil, in.protection.active)
+	in.prefixRoutes[slot] = route
+	in.table.Replace(old, route)
+
+	for _, binding := range in.Labels.Of(slot) {
+		if binding.Status != srmpls.Active {
+			continue
+		}
+		labelled := to.withSID(binding.SID)
+		draft = in.draftLabelRoute(binding.Label, labelled)
+		in.avoidMicroLoops(draft, in.Labels.Route(binding.Label), labelled)
+		in.Labels.EnterPrefixSID(draft, route, in.protection.active)
+	}
+}
+
+// draftIPRoute returns the route for a prefix's IP packets, along its shortest paths.
+func (in *Instance) draftIPRoute(to target) *rib.Route {
+	best := &to.path.Best
+	route := in.startRoute(rib.Destination{Prefix: to.path.Prefix})
+	route.Metric = to.path.Metric
+	route.Area = best.Area.ID
+	route.Rank = best.Rank
+	route.External = best.External
+	route.Local = best.IsRoot()
+	if best.Discard {
+		route.Special = rib.Blackhole
+	}
+	if best.Origin != nil && len(best.Origin.Tags) > 0 {
+		route.Tag = best.Origin.Tags[0]
+	}
+
+	for _, index := range in.Network.Members(to.path.Hops) {
+		hop := in.hop(index)
+		added := false
+		if to.labelled && in.Labels.Unbroken(to.path, to.sid, index) {
+			added = in.draft.addLabelledNextHop(hop, to)
+		}
+		// Where the label cannot go, plain IP still can (RFC 8660 2.10.1).
+		if !added {
+			in.draft.addNextHop(hop, to.family(), nil)
+		}
+	}
+	in.applySettings(route, to.path)
+	return route
+}
+
+// draftLabelRoute returns the route for the packets that arrive with the label of a Prefix-SID.
+func (in *Instance) draftLabelRoute(label mpls.Label, to target) *rib.Route {
+	route := in.startRoute(rib.Destination{Label: label})
+	route.FEC = to.path.Prefix
+	route.Area = to.path.Best.Area.ID
+	route.Local = to.path.Best.IsRoot() && srmpls.ArrivesLabelled(to.path, to.sid)
+
+	hops := in.Network.Members(to.path.Hops)
+	for _, index := range hops {
+		if in.Labels.Unbroken(to.path, to.sid, index) {
+			in.draft.addLabelledNextHop(in.hop(index), to)
+		}
+	}
+	// Where every path crosses a router without SR, the packet is passed on all the same: that router may have LDP.
+	if len(route.NextHops) == 0 {
+		for _, index := range hops {
+			in.draft.addLabelledNextHop(in.hop(index), to)
+		}
+	}
+	in.applySettings(route, to.path)
+	return route
+}
+
+// applySettings gives a draft the preference of its type of route, and no more next hops than are allowed.
+func (in *Instance) applySettings(route *rib.Route, path *spf.Route) {
+	if in.PreferenceOf != nil {
+		route.Preference = in.PreferenceOf(path.Best.Prefix)
+	}
+	if in.MaxPaths > 0 && len(route.NextHops) > in.MaxPaths {
+		route.NextHops = route.NextHops[:in.MaxPaths]
+	}
+}

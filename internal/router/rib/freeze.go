@@ -1,0 +1,99 @@
+package rib
+
+import (
+	"slices"
+)
+
+// Most computations change few routes. So routes are first made as drafts, in memory that is used again for the
+// next one, and this file copies only what differs from the route that is already there.
+
+// Freeze returns the lasting route for the draft r, which is to take the place of old. The result refers to none
+// of the draft's slices, so the caller may reuse them. It is old itself if nothing differs.
+//
+// While the next hops stay the same, so do the repairs. New next hops have none yet, and are marked RepairsPending
+// if protected says that repairs will follow. They share the memory of sibling's if those are equal, as a label's
+// often are to its prefix's. Both old and sibling may be nil.
+func (r *Route) Freeze(old, sibling *Route, protected bool) *Route {
+	if old == nil || !r.sameNextHops(old) {
+		var shared []NextHop
+		if sibling != nil {
+			shared = sibling.NextHops
+		}
+		route := &Route{Destination: r.Destination, Attributes: r.Attributes, NextHops: freezeNextHops(r.NextHops, shared)}
+		route.RepairsPending = protected && !r.Held
+		return route
+	}
+
+	r.RepairsPending = old.RepairsPending
+	if r.Attributes == old.Attributes {
+		return old
+	}
+	route := *old
+	route.Attributes = r.Attributes
+	return &route
+}
+
+// WithRepairs returns the route with a copy of the draft repairs, and with none pending. It is r itself if nothing
+// differs. If shared, which belongs to another route, is equal to the drafts, the result uses it instead of a copy.
+func (r *Route) WithRepairs(drafts, shared []Repair) *Route {
+	if !r.RepairsPending && slices.EqualFunc(r.Repairs, drafts, Repair.equal) {
+		return r
+	}
+
+	route := *r
+	route.RepairsPending = false
+	if Identical(shared, drafts) || slices.EqualFunc(shared, drafts, Repair.equal) {
+		route.Repairs = shared
+	} else {
+		route.Repairs = freezeRepairs(drafts, r.Repairs)
+	}
+	return &route
+}
+
+// Identical reports whether two slices are the same memory, and not empty. The slices of a route never change, so
+// true proves them equal at no cost. False proves nothing: it is a shortcut, for callers that are right without it.
+func Identical[T NextHop | Repair](a, b []T) bool {
+	return len(a) == len(b) && len(a) > 0 && &a[0] == &b[0]
+}
+
+// freezeRepairs copies repairs, but for the parts that are equal in the earlier repair of the same next hop.
+func freezeRepairs(drafts, earlier []Repair) []Repair {
+	repairs := exactCopy(drafts)
+	for i := range repairs {
+		var before Repair
+		if i < len(earlier) {
+			before = earlier[i]
+		}
+
+		repair := &repairs[i]
+		repair.NextHops = freezeNextHops(repair.NextHops, before.NextHops)
+		if slices.Equal(repair.Segments, before.Segments) {
+			repair.Segments = before.Segments
+		} else {
+			repair.Segments = exactCopy(repair.Segments)
+		}
+	}
+	return repairs
+}
+
+// freezeNextHops returns shared if it is equal to the drafts, and otherwise a copy of them and their labels.
+func freezeNextHops(drafts, shared []NextHop) []NextHop {
+	if equalNextHops(drafts, shared) {
+		return shared
+	}
+	hops := exactCopy(drafts)
+	for i := range hops {
+		hops[i].Labels = exactCopy(hops[i].Labels)
+	}
+	return hops
+}
+
+// exactCopy is like slices.Clone, but an empty result is nil, so that it does not keep the original's memory alive.
+func exactCopy[T any](original []T) []T {
+	if len(original) == 0 {
+		return nil
+	}
+	copied := make([]T, len(original))
+	copy(copied, original)
+	return copied
+}

@@ -1,0 +1,64 @@
+package router
+
+import (
+	"time"
+)
+
+// SuspendPatience is how long the caller of Suspend should wait for Suspended to be true.
+const SuspendPatience = 5 * time.Second
+
+// shutdown is how far Suspend has come.
+type shutdown uint8
+
+const (
+	running shutdown = iota
+	// In leaving, the instances that cannot restart have stopped, but the others still redistribute their routes.
+	leaving
+	// In withdrawn, the others no longer do.
+	withdrawn
+	// In announced, they have told their neighbours of the restart.
+	announced
+)
+
+// Suspend begins a shutdown. Instances without graceful restart leave the network, and then the others announce a
+// restart. It reports whether there are any of those. If so, the routes that remain must stay in the kernel, and
+// the caller goes on driving both halves until Suspended.
+func (p *Protocols) Suspend(now time.Time) bool {
+	clear(p.outages)
+	p.stopInstances(now, func(in *instance) bool { return !in.canRestart() })
+	if len(p.instances) == 0 {
+		return false
+	}
+
+	// This comes back from Routing behind the feedback that withdraws what was redistributed.
+	p.shutdown = leaving
+	p.sendWork(func(r *Routing) {
+		r.deferred = append(r.deferred, func(time.Time) { p.shutdown = withdrawn })
+	})
+	return true
+}
+
+func (in *instance) canRestart() (can bool) {
+	in.guard(func() { can = in.engine.CanRestart() })
+	return can
+}
+
+// announceRestart has the instances tell their neighbours, once it is time. It must follow their polls, because
+// OSPF changes no LSA after the announcement.
+func (p *Protocols) announceRestart(now time.Time, out *Output) {
+	if p.shutdown != withdrawn {
+		return
+	}
+	p.eachInstance(func(in *instance) { in.engine.PrepareRestart(now) })
+	p.shutdown = announced
+	out.Wake = now
+}
+
+// Suspended reports whether every neighbour has heard of the restart.
+func (p *Protocols) Suspended() bool {
+	if len(p.instances) == 0 {
+		return true
+	}
+	unanswered := func(in *instance) bool { return !in.engine.ReadyToRestart() }
+	return p.shutdown == announced && !p.anyInstance(unanswered)
+}

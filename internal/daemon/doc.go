@@ -22,4 +22,6 @@
 //	restart.go      taking over from the last run, and handing over to the next (RFC 3623, RFC 8706)
 //	management.go   the datastore, and the ways in to it
 //	service.go      duties to systemd, and as the first process of a container
+//
+// Below it, package link has the sockets, package host the interfaces, and package tuning the settings of Go's runtime.
 package daemon

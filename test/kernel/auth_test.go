@@ -17,7 +17,10 @@ routers:
   s1: {isis: {authentication: {key: domain-secret, crypto-algorithm: md5}}}
   f2: {external: true, sr: false}
 links: [{ends: s1 f2, isis: {hello-authentication: {key: link-secret, crypto-algorithm: cleartext}}}]`)
-	l.StartFRRISIS("f2", labtest.FRR{Router: " domain-password md5 domain-secret authenticate snp validate", Interface: " isis password clear link-secret"})
+	l.StartFRRISIS("f2", labtest.FRR{
+		Router:    " domain-password md5 domain-secret authenticate snp validate",
+		Interface: " isis password clear link-secret",
+	})
 	l.Reaches("s1", "f2")
 	l.SameISISDatabase("s1", "f2", 2)
 	l.Run("s1", "segue clear isis database --level 2")
@@ -31,7 +34,14 @@ links: [{ends: s1 f2, isis: {hello-authentication: {key: link-secret, crypto-alg
 
 func TestOSPFAuthenticationWithFRRAndBIRD(t *testing.T) {
 	t.Parallel()
-	l := labtest.Up(t, "protocol: ospfv2 ospfv3\nrouters: {f1: {external: true, sr: false, protocol: ospfv2}, s2: , b3: {external: true}, b4: {external: true, protocol: ospfv2}}\nlinks: [f1 s2, s2 b3, s2 b4]")
+	l := labtest.Up(t, `
+protocol: ospfv2 ospfv3
+routers:
+  f1: {external: true, sr: false, protocol: ospfv2}
+  s2:
+  b3: {external: true}
+  b4: {external: true, protocol: ospfv2}
+links: [f1 s2, s2 b3, s2 b4]`)
 	set := func(port string, protocol topology.Protocol, keys string) {
 		l.Run("s2", "segue set", l.Router("s2").End(port).Path(protocol)+"/authentication", keys)
 	}
@@ -46,7 +56,9 @@ func TestOSPFAuthenticationWithFRRAndBIRD(t *testing.T) {
 	l.Run("s2", "segue delete", l.Router("s2").End("to-b3").Path(topology.OSPFv2)+"/cost")
 	l.Run("s2", "segue set", topology.OSPFv2.Path()+"/auto-cost/reference-bandwidth", "70000")
 	l.Expect("s2", "segue show ospf interfaces", `^ospfv2 main +to-b3 .* 7 `) // a veth claims 10 Gbit/s
-	l.StartFRROSPF("f1", labtest.OSPF{Interface: map[topology.Protocol][]string{topology.OSPFv2: {"authentication message-digest", "message-digest-key 7 md5 one"}}})
+	l.StartFRROSPF("f1", labtest.OSPF{Interface: map[topology.Protocol][]string{
+		topology.OSPFv2: {"authentication message-digest", "message-digest-key 7 md5 one"},
+	}})
 	l.StartBIRD("b3", labtest.BIRD{Interface: [2]string{
 		`ttl security yes; authentication cryptographic; password "two" { id 8; algorithm hmac sha256; };`,
 		`ttl security yes; authentication cryptographic; password "three" { id 9; algorithm hmac sha512; };`,

@@ -24,7 +24,8 @@ var (
 func TestECMPUnnumberedAndJumboLinks(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "links: [{ends: r1 r2, unnumbered: true}, {ends: r1 r2, mtu: 9500}, {ends: r2 r3 r4, mtu: 1520}]")
-	l.Expect("r1", routes, `^10.255.0.4 .*\n\s+nexthop .*via 10.255.0.2 dev to-r2 weight 1 onlink.*\n\s+nexthop .*via 10.0.2.2 dev to-r2_2 `)
+	l.Expect("r1", routes,
+		`^10.255.0.4 .*\n\s+nexthop .*via 10.255.0.2 dev to-r2 weight 1 onlink.*\n\s+nexthop .*via 10.0.2.2 dev to-r2_2 `)
 	l.Reaches("r1", "r4")
 	l.Must(l.SetLink("r2", "to-r1_2", false))
 	l.Expect("r1", routes, `^10.255.0.4 .*via 10.255.0.2 dev to-r2 metric 20 onlink`)
@@ -42,7 +43,8 @@ func TestASubnetWithoutCarrierIsReachedTheOtherWay(t *testing.T) {
 func TestForwardingFollowsTheConfigurationAcrossARestart(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "links: [r1 r2]")
-	const leaf, sysctl = "/interfaces/interface[name=to-r2]/ipv4/forwarding", "cat /proc/sys/net/ipv4/conf/to-r2/forwarding"
+	const leaf = "/interfaces/interface[name=to-r2]/ipv4/forwarding"
+	const sysctl = "cat /proc/sys/net/ipv4/conf/to-r2/forwarding"
 	l.Run("r1", "segue set", leaf, "false")
 	l.Must(l.Stop(os.Kill, "r1"))
 	l.Must(l.Start(t.Context(), "r1"))
@@ -59,7 +61,8 @@ func TestLiveChangesAreAllOrNothing(t *testing.T) {
 	l.Run("r2", "segue set", isis+"/interfaces/interface[name=to-r3]/metric/value", "77")
 	l.Expect("r1", "segue show route 10.255.0.3", ` 97 `)
 
-	bad := testenv.Write(t, "bad.yaml", []byte(strings.Replace(strings.Replace(original, "hostname: r2", "hostname: other", 1), "level-2", "level-9", 1)))
+	renamed := strings.Replace(original, "hostname: r2", "hostname: other", 1)
+	bad := testenv.Write(t, "bad.yaml", []byte(strings.Replace(renamed, "level-2", "level-9", 1)))
 	output, err := l.Try("r2", "segue apply", bad)
 	if err == nil {
 		t.Error("a bad file was applied")
@@ -103,6 +106,7 @@ func TestMTUMismatchIsTheReason(t *testing.T) {
 
 func TestLabCommands(t *testing.T) {
 	t.Parallel()
+	// The random end of the test's folder keeps this lab apart from any other run's.
 	name := "cli" + filepath.Base(filepath.Dir(t.TempDir()))[len("TestLabCommands"):]
 	segue := func(args ...string) (string, int) {
 		command := exec.Command(labtest.Binary(t), args...)

@@ -1,2 +1,17 @@
-// Package kernel holds only tests, of real daemons on a real kernel. They need root, but not MPLS.
+// Package kernel holds only tests, which run real daemons in network namespaces. They need root and the build
+// tag kernel, but not MPLS. "make test-kernel" runs them.
+//
+// A test builds a network with labtest.Up, acts on it with the commands that an operator would type, and waits
+// until their output matches regular expressions. A pattern that starts with ! must not match.
+//
+//	daemon_test.go, routes_test.go     configuration, static routes and redistribution
+//	plane_test.go, objects_test.go     the kernel data plane by itself, and its next-hop objects
+//	faults_test.go                     what others do to the kernel, lost notifications, kills and freezes
+//	state_test.go, privilege_test.go   the state directory, and running without root
+//	service_test.go                    systemd and containers
+//	panic_test.go, trap_test.go        faults inside the daemon, and how tests cause them
+//	large_test.go                      a large database beside slow readers
+//	management_test.go                 real NETCONF, RESTCONF and gNMI clients
+//	isis_test.go, frr_test.go, frr10_test.go, ospf_test.go, ospf_restart_test.go, auth_test.go
+//	                                   the protocols beside FRR and BIRD
 package kernel

@@ -41,7 +41,8 @@ func TestOutsideChangesAreUndone(t *testing.T) {
 	l.Run("r1", "ip route prepend 10.255.0.2/32 via 10.0.1.99 proto isis metric 20")
 	l.Run("r1", "ip route add 192.0.2.0/24 tos 0x10 via 10.0.1.2 proto isis")
 	l.Expect("r1", "segue show route", `^10.255.0.3/32 .* another program's route`, `^fd00::3/128 .* another program's route`)
-	l.Expect("r1", "ip route", `^10.255.0.3 via 10.0.1.99 .* static`, `^10.255.0.2 .*via 10.0.1.2 `, `!10.255.0.2 via 10.0.1.99`, `!192.0.2.0`)
+	l.Expect("r1", "ip route",
+		`^10.255.0.3 via 10.0.1.99 .* static`, `^10.255.0.2 .*via 10.0.1.2 `, `!10.255.0.2 via 10.0.1.99`, `!192.0.2.0`)
 	l.Expect("r1", "ip -6 route", `^fd00::3 via fe80::99 .* static`)
 }
 
@@ -54,7 +55,8 @@ func TestKillAChangedFileAndARestart(t *testing.T) {
 	l.Must(l.Stop(os.Kill, "r1"))
 	l.Must(l.Stop(os.Interrupt, "r3"))
 	file := l.File("r1", "config.yaml")
-	l.Must(os.WriteFile(file, []byte(strings.ReplaceAll(string(testenv.Read(t, file)), "10.255.0.1", "10.255.0.9")), 0o644))
+	renumbered := strings.ReplaceAll(string(testenv.Read(t, file)), "10.255.0.1", "10.255.0.9")
+	l.Must(os.WriteFile(file, []byte(renumbered), 0o644))
 	l.Expect("r1", routes, `^10.255.0.3 `)
 	l.Must(l.Start(t.Context(), "r1"))
 	l.Expect("r1", "ip route", `!10.255.0.3`, `^10.255.0.2 `, `^192.0.2.0/24 .* static`)
@@ -99,19 +101,23 @@ func TestInterfacesComeGoAndAreRenamed(t *testing.T) {
 	l.Expect("r3", "ip -6 route", `^fd01::/64 `)
 }
 
+// stallReading asks r1's daemon for part of its state, and reads only the first byte of the reply.
+func stallReading(l *labtest.Lab, path string) net.Conn {
+	conn, err := net.Dial("unix", l.File("r1", "socket"))
+	l.Must(err)
+	request := fmt.Sprintf(`{"Verb": "get", "Path": %q, "Format": "json"}`, path)
+	fmt.Fprintf(conn, "POST / HTTP/1.1\r\nHost: segue\r\nContent-Length: %d\r\n\r\n%s", len(request), request)
+	_, err = conn.Read(make([]byte, 1))
+	l.Must(err)
+	return conn
+}
+
 func TestAStalledReaderHoldsUpNothing(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "links: [r1 r2]")
 	batch(t, l, "r2", "address add %s dev lo", 2000)
 	l.Expect("r1", routes, `^10.9.7.249 `)
-	// The reply is far larger than the socket holds, and all but its first byte is never read.
-	conn, err := net.Dial("unix", l.File("r1", "socket"))
-	l.Must(err)
-	defer conn.Close()
-	const request = `{"Verb": "get", "Path": "/", "Format": "json"}`
-	fmt.Fprintf(conn, "POST / HTTP/1.1\r\nHost: segue\r\nContent-Length: %d\r\n\r\n%s", len(request), request)
-	_, err = conn.Read(make([]byte, 1))
-	l.Must(err)
+	defer stallReading(l, "/").Close() // the reply is far larger than the socket holds
 	l.Run("r1", "segue set /system/hostname stalled")
 	l.Expect("r2", "segue show isis neighbors", `^stalled .* up `)
 	l.Run("r2", "ip address add 192.0.2.1/32 dev lo")
@@ -326,7 +332,8 @@ func TestTwoRoutersWithOneID(t *testing.T) {
 	for protocol, id := range map[string]string{"isis": "system ID", "ospfv2": "router ID", "ospfv3": "router ID"} {
 		l.ExpectLog("r4", `hello refused.* protocol=`+protocol+` .*duplicate `+id)
 		l.Eventually(func() error {
-			return testenv.Match(l.Log("r1")+l.Log("r3"), `level=ERROR msg="duplicate `+id+`.* protocol=`+protocol+` .*keeps replacing`)
+			logs := l.Log("r1") + l.Log("r3")
+			return testenv.Match(logs, `level=ERROR msg="duplicate `+id+`.* protocol=`+protocol+` .*keeps replacing`)
 		})
 	}
 

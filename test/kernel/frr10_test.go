@@ -25,8 +25,10 @@ links: [f1 s2, {ends: s2 f3, lan: true}]`)
 		`node-msd type 41 depth 3 .* type 42 depth 3 .* type 44 depth 2 .* type 45 depth 5 `,
 		`srv6-locator fc00:0:1::/48 metric 0 algorithm 0 topology 0\n +end-sid fc00:0:1:: behavior End`+structure,
 		`neighbor s2.00 metric 10\n +end-x-sid fc00:0:1:1:: behavior End.X algorithm 0 weight 0`+structure)
-	l.Expect("s2", "segue get -o yaml "+topology.ISIS.Path()+"/database/levels[level=2]/lsp[lsp-id=0000.0000.0001.00-00]", `decoded-completed: true`,
-		`locator: .?fc00:0:1::`, `loc-size: 48`, `sid: .?fc00:0:1::`, `sid: .?fc00:0:1:1::`, `SRV6_END_FUNC_PSP_USP_USD`, `SRV6_END_X_FUNC_PSP_USP_USD`)
+	l.Expect("s2", "segue get -o yaml "+topology.ISIS.Path()+"/database/levels[level=2]/lsp[lsp-id=0000.0000.0001.00-00]",
+		`decoded-completed: true`,
+		`locator: .?fc00:0:1::`, `loc-size: 48`, `sid: .?fc00:0:1::`, `sid: .?fc00:0:1:1::`,
+		`SRV6_END_FUNC_PSP_USP_USD`, `SRV6_END_X_FUNC_PSP_USP_USD`)
 
 	// For a compressed End.X SID, FRR 10.3 sends the code point of an End SID.
 	f3.Expect("show isis database detail f3.00-00", `SRv6 End SID .* SID value: fc00:0:3::`, `SRv6 Lan End.X SID: fc00:0:3:1::`)

@@ -50,12 +50,11 @@ func TestReadingFiveThousandLSPsDelaysNoHello(t *testing.T) {
 		}
 	})
 	send := func(pdu []byte) {
-		l.Must(socket.Send(link.Frame{Interface: port.Index, Data: packet.Frame{To: packet.AllISs, From: end.MAC(), PDU: pdu}.Encode()}))
+		frame := packet.Frame{To: packet.AllISs, From: end.MAC(), PDU: pdu}
+		l.Must(socket.Send(link.Frame{Interface: port.Index, Data: frame.Encode()}))
 	}
 	l.Eventually(func() (err error) {
-		send((&packet.Hello{Header: packet.Header{Type: packet.P2PHello}, Levels: packet.BothLevels, Source: packet.SystemID{5: 2}, HoldTime: 600, TLVs: packet.TLVs{
-			packet.Protocols{packet.NLPIDIPv4}, packet.Areas{"\x49\x00\x01"}, packet.IPv4Addresses{end.Address.Addr()},
-		}}).Encode())
+		send(helloFrom(end.Address.Addr()))
 		for i := range routers {
 			if !acknowledged[i].Load() {
 				err = fmt.Errorf("LSP %d is not acknowledged", i)
@@ -66,13 +65,7 @@ func TestReadingFiveThousandLSPsDelaysNoHello(t *testing.T) {
 	})
 
 	// One reader stalls in the middle of the database, and another reads it all.
-	conn, err := net.Dial("unix", l.File("r1", "socket"))
-	l.Must(err)
-	defer conn.Close()
-	const request = `{"Verb": "get", "Path": "/routing", "Format": "json"}`
-	fmt.Fprintf(conn, "POST / HTTP/1.1\r\nHost: segue\r\nContent-Length: %d\r\n\r\n%s", len(request), request)
-	_, err = conn.Read(make([]byte, 1))
-	l.Must(err)
+	defer stallReading(l, "/routing").Close()
 	if listed := strings.Count(l.Run("r1", "segue show isis database detail"), "prefix 172.16."); listed != routers {
 		t.Errorf("%d prefixes are listed", listed)
 	}
@@ -85,13 +78,28 @@ func TestReadingFiveThousandLSPsDelaysNoHello(t *testing.T) {
 	})
 }
 
+func helloFrom(address netip.Addr) []byte {
+	hello := packet.Hello{
+		Header:   packet.Header{Type: packet.P2PHello},
+		Levels:   packet.BothLevels,
+		Source:   packet.SystemID{5: 2},
+		HoldTime: 600,
+		TLVs:     packet.TLVs{packet.Protocols{packet.NLPIDIPv4}, packet.Areas{"\x49\x00\x01"}, packet.IPv4Addresses{address}},
+	}
+	return hello.Encode()
+}
+
+// loneLSP returns the LSP of a router that has one prefix and no neighbours. Its system ID starts with 1, and
+// ends with the number.
 func loneLSP(number int) []byte {
 	high := byte(number >> 8)
 	low := byte(number)
 	id := packet.NodeID{System: packet.SystemID{0: 1, 4: high, 5: low}}
 	prefix := packet.Prefix{Prefix: netip.PrefixFrom(netip.AddrFrom4([4]byte{172, 16, high, low}), 32)}
 	return (&packet.LSP{
-		Header: packet.Header{Type: packet.L2LSP}, LSPEntry: packet.LSPEntry{Lifetime: 1200, ID: id.LSP(0), Sequence: 1}, Flags: 3,
-		TLVs: packet.TLVs{packet.Prefixes{Prefixes: []packet.Prefix{prefix}}},
+		Header:   packet.Header{Type: packet.L2LSP},
+		LSPEntry: packet.LSPEntry{Lifetime: 1200, ID: id.LSP(0), Sequence: 1},
+		Flags:    3,
+		TLVs:     packet.TLVs{packet.Prefixes{Prefixes: []packet.Prefix{prefix}}},
 	}).Encode()
 }

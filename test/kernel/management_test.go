@@ -46,11 +46,14 @@ func (m managed) example(heading string) string {
 }
 
 func manage(t *testing.T) managed {
-	m := managed{Lab: labtest.Up(t, "{routers: {r1: {sr: false}, r2: {}}, links: [r1 r2]}"), t: t, key: filepath.Join(t.TempDir(), "key")}
+	l := labtest.Up(t, "{routers: {r1: {sr: false}, r2: {}}, links: [r1 r2]}")
+	m := managed{Lab: l, t: t, key: filepath.Join(t.TempDir(), "key")}
 	m.manual = string(testenv.Read(t, filepath.Join(testenv.Root(t), "docs", "management.md")))
 	m.Run("r1", testenv.Tool(t, "ssh-keygen")+" -q -t ed25519 -f "+m.key, "-N", "")
 	hash := strings.TrimSpace(m.Run("r1", testenv.Tool(t, "openssl")+" passwd -6", password))
-	m.Run("r1", "segue set /", strings.NewReplacer("HASH", hash, "KEY", strings.Fields(string(testenv.Read(t, m.key+".pub")))[1]).Replace(m.example("Users")))
+	publicKey := strings.Fields(string(testenv.Read(t, m.key+".pub")))[1]
+	users := strings.NewReplacer("HASH", hash, "KEY", publicKey).Replace(m.example("Users"))
+	m.Run("r1", "segue set /", users)
 	m.Must(m.Stop(os.Interrupt, "r1"))
 
 	log, err := os.OpenFile(m.File("r1", "log"), os.O_WRONLY|os.O_APPEND, 0)
@@ -66,11 +69,19 @@ func manage(t *testing.T) managed {
 	return m
 }
 
-// script runs a program in r1, with the variables that the manual's examples use. Tools beside the test's own binary are on its PATH.
+// script runs a program in r1, with the variables that the manual's examples use.
+// Tools beside the test's own binary are on its PATH.
 func (m managed) script(interpreter, text string) string {
 	own, err := os.Executable()
 	m.Must(err)
-	return m.Run("r1", "timeout 120 env no_proxy=* STATE_DIR="+m.File("r1", "state"), append([]string{"PATH=" + filepath.Dir(own) + ":" + os.Getenv("PATH"), "PASSWORD=" + password}, append(strings.Fields(interpreter), text)...)...)
+	variables := []string{
+		"no_proxy=*",
+		"STATE_DIR=" + m.File("r1", "state"),
+		"PATH=" + filepath.Dir(own) + ":" + os.Getenv("PATH"),
+		"PASSWORD=" + password,
+	}
+	command := append(strings.Fields(interpreter), text)
+	return m.Run("r1", "timeout 120 env", append(variables, command...)...)
 }
 
 func (m managed) config() string {
@@ -81,7 +92,7 @@ func (m managed) config() string {
 
 const namespace = "urn:ietf:params:xml:ns:yang:ietf"
 
-// The change and the filter of the manual's NETCONF example.
+// change returns the edit in the manual's NETCONF example.
 func (m managed) change() string {
 	return strings.ReplaceAll(regexp.MustCompile(`(?s)<config .*</config>`).FindString(m.example("NETCONF")), "{Y}", namespace)
 }
@@ -91,9 +102,13 @@ const (
 	subscribe = `<create-subscription xmlns="urn:ietf:params:xml:ns:netconf:notification:1.0"/>`
 )
 
+// openSSH does the manual's job by typing XML into ssh, and returns the replies.
 func (m managed) openSSH() string {
-	known := testenv.Write(m.t, "known_hosts", []byte("[localhost]:830 "+m.Run("r1", "ssh-keygen -y -f", filepath.Join(m.File("r1", "state"), "ssh_host_ed25519_key"))))
-	client := exec.CommandContext(m.t.Context(), testenv.Tool(m.t, "ssh"), "-F", "none", "-i", m.key, "-o", "BatchMode=yes", "-o", "IdentityAgent=none", "-o", "UserKnownHostsFile="+known, "-p", "830", "-s", "admin@localhost", "netconf")
+	hostKey := m.Run("r1", "ssh-keygen -y -f", filepath.Join(m.File("r1", "state"), "ssh_host_ed25519_key"))
+	known := testenv.Write(m.t, "known_hosts", []byte("[localhost]:830 "+hostKey))
+	client := exec.CommandContext(m.t.Context(), testenv.Tool(m.t, "ssh"), "-F", "none", "-i", m.key,
+		"-o", "BatchMode=yes", "-o", "IdentityAgent=none", "-o", "UserKnownHostsFile="+known,
+		"-p", "830", "-s", "admin@localhost", "netconf")
 	in, _ := client.StdinPipe()
 	out, _ := client.StdoutPipe()
 	client.Stderr = os.Stderr
@@ -108,7 +123,8 @@ func (m managed) openSSH() string {
 		transcript += reply
 		return reply
 	}
-	fmt.Fprintln(in, `<hello xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><capabilities><capability>urn:ietf:params:netconf:base:1.0</capability></capabilities></hello>]]>]]>`)
+	fmt.Fprintln(in, `<hello xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><capabilities>`+
+		`<capability>urn:ietf:params:netconf:base:1.0</capability></capabilities></hello>]]>]]>`)
 	ask(subscribe)
 	ask("<edit-config><target><candidate/></target>" + m.change() + "</edit-config>")
 	ask("<commit><confirmed/></commit>")
@@ -138,10 +154,12 @@ func (t *transcript) String() string {
 	return t.text.String()
 }
 
+// scrapligo does the same job with that library, and returns the label table and the notifications.
 func (m managed) scrapligo() string {
 	dial := func(log io.Writer) *netconf.Driver {
 		driver, err := netconf.NewDriver("127.0.0.1", []util.Option{
-			options.WithPort(830), options.WithTransportType("standard"), options.WithAuthNoStrictKey(), options.WithAuthUsername("admin"), options.WithAuthPassword(password), options.WithChannelLog(log),
+			options.WithPort(830), options.WithTransportType("standard"), options.WithAuthNoStrictKey(),
+			options.WithAuthUsername("admin"), options.WithAuthPassword(password), options.WithChannelLog(log),
 		}...)
 		m.Must(err)
 		m.Must(m.In("r1", driver.Open))
@@ -176,7 +194,10 @@ func (m managed) scrapligo() string {
 func TestRealClientsDoAWholeJob(t *testing.T) {
 	t.Parallel()
 	m := manage(t)
-	if own, _ := os.Executable(); exec.Command(filepath.Join(filepath.Dir(own), "gnmi_cli"), "-h").Run() != nil || exec.Command("/usr/bin/python3", "-c", "import ncclient").Run() != nil {
+	own, _ := os.Executable()
+	gnmiErr := exec.Command(filepath.Join(filepath.Dir(own), "gnmi_cli"), "-h").Run()
+	ncclientErr := exec.Command("/usr/bin/python3", "-c", "import ncclient").Run()
+	if gnmiErr != nil || ncclientErr != nil {
 		testenv.Lacking(t, "bin/gnmi_cli and python3-ncclient, which make test builds and installs")
 	}
 	testenv.Tool(t, "curl")
@@ -202,9 +223,13 @@ func TestRealClientsDoAWholeJob(t *testing.T) {
 			return errors.Join(err, testenv.Match(string(table), "!16101"))
 		})
 	}
-	m.Must(testenv.Match(m.script("sh -c", `curl -s -u "monitor:$PASSWORD" --cacert $STATE_DIR/tls_cert.pem https://localhost/restconf/data/ietf-system:system; `+
-		`curl -s -u "monitor:$PASSWORD" --cacert $STATE_DIR/tls_cert.pem https://localhost/restconf/data/ietf-system:system/hostname -X DELETE`), `"hostname"`, "access-denied", `!\$6\$`))
-	m.Expect("r1", "curl -sf --noproxy * http://127.0.0.1:9100/readyz http://127.0.0.1:9100/metrics", "^ok", `^segue_spf_duration_seconds_count [1-9]`, `^segue_fib_duration_seconds_count [1-9]`)
+
+	// The user monitor may read, but not change anything or see a password's hash.
+	const curl = `curl -s -u "monitor:$PASSWORD" --cacert $STATE_DIR/tls_cert.pem https://localhost/restconf/data/`
+	replies := m.script("sh -c", curl+"ietf-system:system; "+curl+"ietf-system:system/hostname -X DELETE")
+	m.Must(testenv.Match(replies, `"hostname"`, "access-denied", `!\$6\$`))
+	m.Expect("r1", "curl -sf --noproxy * http://127.0.0.1:9100/readyz http://127.0.0.1:9100/metrics",
+		"^ok", `^segue_spf_duration_seconds_count [1-9]`, `^segue_fib_duration_seconds_count [1-9]`)
 	m.ExpectLog("r1", "!s3cr3t", `!\$6\$`, `source="gnmi Set" .*user=admin`)
 
 	var output transcript
@@ -224,7 +249,8 @@ func TestAKillLosesNoAcknowledgedCommit(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	stored := regexp.MustCompile(`contact: "(\d+)"(?s).*location: "(\d+)"`)
 	commit := func(n int, confirm time.Duration) error {
-		_, err := l.Call(t.Context(), "r1", control.Request{Verb: control.Set, Path: "/system", Data: fmt.Appendf(nil, "{contact: %d, location: %[1]d}", n), Confirm: confirm})
+		data := fmt.Appendf(nil, "{contact: %d, location: %[1]d}", n)
+		_, err := l.Call(t.Context(), "r1", control.Request{Verb: control.Set, Path: "/system", Data: data, Confirm: confirm})
 		return err
 	}
 	restart := func() int {

@@ -54,7 +54,8 @@ func TestALargeTableSharesItsNextHops(t *testing.T) {
 	l := largeSquare(t)
 	const theirs = "300004000"
 	l.Run("r1", "ip nexthop add id "+theirs+" via 10.0.1.2 dev to-r2")
-	l.Run("r1", "segue set", static, `{ipv4: {route: [{destination-prefix: 192.0.2.0/24, next-hop: {next-hop-address: 10.9.9.9, outgoing-interface: to-r2}}]}}`)
+	l.Run("r1", "segue set", static, `{ipv4: {route: [
+		{destination-prefix: 192.0.2.0/24, next-hop: {next-hop-address: 10.9.9.9, outgoing-interface: to-r2}}]}}`)
 	l.Expect("r1", "ip route", `^10.9.1.100 nhid 3000000`, `^192.0.2.0/24 nhid 3000000\d\d via 10.9.9.9 dev to-r2 .*onlink`)
 
 	// Reading the tables finds nothing to rewrite, also where routes are reported without their next hops.
@@ -97,14 +98,23 @@ func TestSharedNextHopsSurviveAnyHistory(t *testing.T) {
 	faults := []func(){
 		func() { flap("r2") },
 		func() { flap("r3") },
-		func() { defer freeze(t, l)(); flap("r2"); flap("r3") },
+		func() {
+			thaw := freeze(t, l)
+			flap("r2")
+			flap("r3")
+			thaw()
+		},
 		func() { l.Run("r1", "ip nexthop flush protocol 213") },
 		func() { l.Run("r1", "ip nexthop del id "+object()) },
 		func() {
 			gateway := l.Find("r1", "ip nexthop get id "+object(), `(\d+)(/| via)`)
 			l.Run("r1", "ip nexthop replace id "+gateway+" via 127.0.0.9 dev lo")
 		},
-		func() { l.Must(l.Stop(os.Kill, "r1")); flap("r3"); l.Must(l.Start(t.Context(), "r1")) },
+		func() {
+			l.Must(l.Stop(os.Kill, "r1"))
+			flap("r3")
+			l.Must(l.Start(t.Context(), "r1"))
+		},
 	}
 	choices := []struct {
 		metric string

@@ -26,14 +26,17 @@ links: [s1 p2, {ends: p2 s3, lan: true}, s3 p4]`
 // longerThanDead is enough for any router that is not helping to give its neighbour up.
 const longerThanDead = 9 * time.Second
 
-// ospfPeer starts another daemon, and returns how to begin its restart, which in turn returns how to finish it.
+// ospfPeer starts another implementation on a router. It returns a function that begins a graceful restart
+// there, and that one returns a function that brings the daemon back.
 type ospfPeer func(l *labtest.Lab, router string) (suspend func() (resume func()))
 
 func frrPeer(l *labtest.Lab, router string) func() func() {
 	const settings = " graceful-restart\n graceful-restart helper enable"
-	daemons := l.StartFRROSPF(router, labtest.OSPF{Router: map[topology.Protocol]string{topology.OSPFv2: settings, topology.OSPFv3: settings}})
+	both := map[topology.Protocol]string{topology.OSPFv2: settings, topology.OSPFv3: settings}
+	daemons := l.StartFRROSPF(router, labtest.OSPF{Router: both})
 	for i := range daemons {
-		daemons[i] = l.RespawnFRR(router, daemons[i])()
+		startAgain := l.RespawnFRR(router, daemons[i])
+		daemons[i] = startAgain()
 	}
 	return func() func() {
 		l.Run(router, l.Vtysh(router), "graceful-restart prepare ip ospf")
@@ -42,7 +45,10 @@ func frrPeer(l *labtest.Lab, router string) func() func() {
 		l.Expect("s1", "segue show ospf neighbors", `(?s)(is restarting.*){2}`)
 		v2 := l.RespawnFRR(router, daemons[0])
 		v3 := l.RespawnFRR(router, daemons[1])
-		return func() { v2(); v3() }
+		return func() {
+			v2()
+			v3()
+		}
 	}
 }
 
@@ -122,12 +128,17 @@ func TestOSPFGracefulRestart(t *testing.T) {
 // Neither FRR nor BIRD has link-local signalling. In OSPFv2 they step over our blocks, signed or not.
 func TestOSPFLinkLocalSignallingDisturbsNobody(t *testing.T) {
 	t.Parallel()
-	l := labtest.Up(t, "protocol: ospfv2\nevery-link: {ospf: {lls: true}}\nrouters: {f1: {external: true, sr: false}, s2: , b3: {external: true}}\nlinks: [f1 s2, s2 b3]")
+	l := labtest.Up(t, `
+protocol: ospfv2
+every-link: {ospf: {lls: true}}
+routers: {f1: {external: true, sr: false}, s2: , b3: {external: true}}
+links: [f1 s2, s2 b3]`)
 	l.StartFRROSPF("f1", labtest.OSPF{})
 	const password = `authentication cryptographic; password "one" { id 1; algorithm hmac sha256; };`
 	l.StartBIRD("b3", labtest.BIRD{Interface: [2]string{password}})
 	end := l.Router("s2").End("to-b3")
-	l.Run("s2", "segue set", end.Path(topology.OSPFv2)+"/authentication", "{ospfv2-key-id: 1, ospfv2-key: one, ospfv2-crypto-algorithm: hmac-sha-256}")
+	l.Run("s2", "segue set", end.Path(topology.OSPFv2)+"/authentication",
+		"{ospfv2-key-id: 1, ospfv2-key: one, ospfv2-crypto-algorithm: hmac-sha-256}")
 	l.Expect("s2", "segue show ospf neighbors", `(?s)( full .*){2}`)
 	l.Reaches("f1", "b3")
 }

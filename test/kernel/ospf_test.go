@@ -25,12 +25,16 @@ areas: {1: {area-type: stub-area, default-cost: 1}}
 routers: {a1: {external: %t}, a2: {external: %t}, a3: {external: %[1]t}, a4: {external: %[2]t}, a5: {external: %[1]t}}
 links: [{ends: a1 a2, area: 1}, {ends: a2 a3, lan: true}, a3 a4, {ends: a2 a4, metric: 20}, {ends: a4 a5, area: 2, lan: true}]`
 
-// The same network runs twice, with segue and the other daemon in each other's places. Every router must end with the same routes.
+// The same network runs twice, with segue and the other daemon in each other's places.
+// Every router must end with the same routes.
 func TestOSPFAreasWithOtherDaemons(t *testing.T) {
 	t.Parallel()
 	for peer, start := range map[string]func(*labtest.Lab, string, bool){
 		"frr": func(l *labtest.Lab, router string, stub bool) {
-			area := map[bool]string{true: " area 0.0.0.1 stub"}[stub]
+			area := ""
+			if stub {
+				area = " area 0.0.0.1 stub"
+			}
 			l.StartFRROSPF(router, labtest.OSPF{Router: map[topology.Protocol]string{topology.OSPFv2: area, topology.OSPFv3: area}})
 		},
 		"bird": func(l *labtest.Lab, router string, _ bool) {
@@ -39,12 +43,18 @@ func TestOSPFAreasWithOtherDaemons(t *testing.T) {
 	} {
 		t.Run(peer, func(t *testing.T) {
 			t.Parallel()
+			// Each lab is named for the routers, a1, a3 and a5 or a2 and a4, that the other daemon runs.
 			odd := labtest.Up(t, fmt.Sprintf(areas, true, false))
 			even := labtest.Up(t, fmt.Sprintf(areas, false, true))
 			// A DR is never deposed, so a2 must not elect itself while a3 is slow to start.
 			odd.Must(odd.Stop(os.Interrupt, "a2"))
 			for i, r := range odd.Routers {
-				start([]*labtest.Lab{odd, even}[i%2], r.Name, i < 2)
+				inStubArea := i < 2
+				if i%2 == 0 {
+					start(odd, r.Name, inStubArea)
+				} else {
+					start(even, r.Name, inStubArea)
+				}
 			}
 			odd.Must(odd.Start(t.Context(), "a2"))
 			for _, l := range []*labtest.Lab{odd, even} {
@@ -78,16 +88,23 @@ routers:
   s5:
 links: [{ends: b1 s2, area: 1}, s2 f3, f3 b4, {ends: b4 s5, area: 2}]`)
 	l.Run("b1", "ip address add 2001:db8::1/64 dev to-s2 nodad") // its forwarding address
-	l.StartBIRD("b1", labtest.BIRD{Areas: map[string]string{"0.0.0.1": "nssa;"}, Static: [2]string{"route 192.0.2.0/24 blackhole;", "route 2001:db8:1::/48 blackhole;"}})
+	l.StartBIRD("b1", labtest.BIRD{
+		Areas:  map[string]string{"0.0.0.1": "nssa;"},
+		Static: [2]string{"route 192.0.2.0/24 blackhole;", "route 2001:db8:1::/48 blackhole;"},
+	})
 	l.StartBIRD("b4", labtest.BIRD{Areas: map[string]string{"0.0.0.2": "nssa; summary yes; default nssa;"}})
-	l.StartFRROSPF("f3", labtest.OSPF{Router: map[topology.Protocol]string{topology.OSPFv2: " default-information originate always metric 7 metric-type 1"}})
-	l.Run("s5", "segue set", "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes", `{
+	l.StartFRROSPF("f3", labtest.OSPF{Router: map[topology.Protocol]string{
+		topology.OSPFv2: " default-information originate always metric 7 metric-type 1",
+	}})
+	l.Run("s5", "segue set", static, `{
 		ipv4: {route: {destination-prefix: 198.51.100.0/24, next-hop: {special-next-hop: blackhole}}},
 		ipv6: {route: {destination-prefix: "2001:db8:5::/48", next-hop: {special-next-hop: blackhole}}}}`)
 	l.Run("s5", "segue set", topology.OSPFv2.Path()+"/redistribute/source", "{protocol: static, tag: 5}")
 	l.Run("s5", "segue set", topology.OSPFv3.Path()+"/redistribute/source", "{protocol: static, metric-type: 1}")
 	l.Reaches("b1", "s5")
-	l.Expect("s2", "segue show ospf routes", `^192.0.2.0/24 +nssa-2 `, `^2001:db8:1::/48 +nssa-2 `, `^0.0.0.0/0 +external-1 .* 17 `, `^198.51.100.0/24 +external-2 .* 20 `, `^2001:db8:5::/48 +external-1 .* 50 `)
+	l.Expect("s2", "segue show ospf routes",
+		`^192.0.2.0/24 +nssa-2 `, `^2001:db8:1::/48 +nssa-2 `, `^0.0.0.0/0 +external-1 .* 17 `,
+		`^198.51.100.0/24 +external-2 .* 20 `, `^2001:db8:5::/48 +external-1 .* 50 `)
 	l.Expect("f3", "ip route", `^192.0.2.0/24 .* to-s2 `)
 	l.Expect("f3", "ip -6 route", `^2001:db8:1::/48 .* to-s2 `)
 	l.Expect("b1", "ip route", `^default .* to-s2 `)
@@ -112,11 +129,17 @@ routers:
   b2: {external: true}
   s3:
   s4:
-    ospf: {areas: {area: {area-id: 0.0.0.0, virtual-links: {virtual-link: {transit-area-id: 0.0.0.1, router-id: 10.255.0.2, hello-interval: 2, dead-interval: 8}}}}}
+    ospf:
+      areas:
+        area:
+          area-id: 0.0.0.0
+          virtual-links: {virtual-link: {transit-area-id: 0.0.0.1, router-id: 10.255.0.2, hello-interval: 2, dead-interval: 8}}
   s5:
 links: [s1 b2, {ends: b2 s3, area: 1}, {ends: s3 s4, area: 1, lan: true}, {ends: s4 s5, area: 2}]`) // BIRD finds our address only on a LAN
 	l.Run("b2", "ip address add 2001:db8:2::2/64 dev to-s3 nodad")
-	l.StartBIRD("b2", labtest.BIRD{Areas: map[string]string{"0.0.0.1": "virtual link 10.255.0.4 { hello 2; dead 8; retransmit 2; };"}})
+	l.StartBIRD("b2", labtest.BIRD{Areas: map[string]string{
+		"0.0.0.1": "virtual link 10.255.0.4 { hello 2; dead 8; retransmit 2; };",
+	}})
 	l.Expect("s4", "segue show ospf neighbors", `^ospfv2 .* virtual .* full `, `^ospfv3 .* virtual .* full `)
 	l.Reaches("s1", "s5")
 }
@@ -129,7 +152,8 @@ func TestOSPFWithoutMulticastAndWithLargeLSAs(t *testing.T) {
 		l.Run("s1", fmt.Sprintf("ip address add 192.0.2.%d/32 dev lo", i))
 	}
 	for name, other := range map[string]string{"s1": "10.0.1.2", "s3": "10.0.1.1"} {
-		l.Run(name, "segue set", l.Router(name).End("lan1").Path(topology.OSPFv2), "{interface-type: non-broadcast, static-neighbors: {neighbor: {identifier: "+other+"}}}")
+		l.Run(name, "segue set", l.Router(name).End("lan1").Path(topology.OSPFv2),
+			"{interface-type: non-broadcast, static-neighbors: {neighbor: {identifier: "+other+"}}}")
 		l.Run(name, "segue set", l.Router(name).End("lan1").Path(topology.OSPFv3)+"/interface-type", "point-to-multipoint")
 	}
 	l.Reaches("b2", "s1")
@@ -140,9 +164,14 @@ func TestOSPFWithoutMulticastAndWithLargeLSAs(t *testing.T) {
 
 func TestOSPFWithFRRsBFD(t *testing.T) {
 	t.Parallel()
-	l := labtest.Up(t, "protocol: ospfv2 ospfv3\nrouters: {s1: , f2: {external: true, sr: false}}\nlinks: [{ends: s1 f2, ospf: {bfd: {enabled: true, min-interval: 300000}}}]")
+	l := labtest.Up(t, `
+protocol: ospfv2 ospfv3
+routers: {s1: , f2: {external: true, sr: false}}
+links: [{ends: s1 f2, ospf: {bfd: {enabled: true, min-interval: 300000}}}]`)
 	bfdd := l.StartFRR("f2", "bfdd", "")
-	l.StartFRROSPF("f2", labtest.OSPF{Interface: map[topology.Protocol][]string{topology.OSPFv2: {"bfd"}, topology.OSPFv3: {"bfd"}}})
+	l.StartFRROSPF("f2", labtest.OSPF{
+		Interface: map[topology.Protocol][]string{topology.OSPFv2: {"bfd"}, topology.OSPFv3: {"bfd"}},
+	})
 	l.Expect("s1", "segue show bfd", `^10.0.1.2 .* up +up `, `^fe80::\S+ .* up +up `)
 	l.Reaches("s1", "f2")
 	l.Must(bfdd.Signal(syscall.SIGSTOP))

@@ -14,8 +14,13 @@ import (
 func TestAPanicRestartsOneInstance(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ where, message, provocation, cure string }{
-		{"engine", "adjacency up", "segue clear isis neighbors", "true"},
-		{"computation", "SID collision", "segue set " + prefixSID + " 1", "segue set " + prefixSID + " 2"},
+		{where: "engine", message: "adjacency up", provocation: "segue clear isis neighbors", cure: "true"},
+		{
+			where:       "computation",
+			message:     "SID collision",
+			provocation: "segue set " + prefixSID + " 1",
+			cure:        "segue set " + prefixSID + " 2",
+		},
 	} {
 		t.Run(c.where, func(t *testing.T) {
 			t.Parallel()
@@ -30,11 +35,14 @@ func TestAPanicRestartsOneInstance(t *testing.T) {
 
 			lift := crash.set(l, "r1", c.message)
 			l.Run("r2", c.provocation)
-			l.ExpectLog("r1", `msg="panic.* protocol=isis .*cause="trapped at `+c.message+`.* stack=.*internal/router`, `will start again.* protocol=isis .*after=1s`)
+			l.ExpectLog("r1",
+				`msg="panic.* protocol=isis .*cause="trapped at `+c.message+`.* stack=.*internal/router`,
+				`will start again.* protocol=isis .*after=1s`)
 			l.Expect("r1", "ip route", `!isis`)
 			l.Expect("r2", "ip route", `!isis`)
 			l.Run("r1", "segue get")
-			l.Expect("r1", "curl -sS --noproxy * http://127.0.0.1:9100/metrics", `^segue_instance_panics_total{.*protocol="isis"} [2-9]`, `!panics_total.*ospf`)
+			l.Expect("r1", "curl -sS --noproxy * http://127.0.0.1:9100/metrics",
+				`^segue_instance_panics_total{.*protocol="isis"} [2-9]`, `!panics_total.*ospf`)
 			lift()
 			l.Run("r2", c.cure)
 			l.Reaches("r2", "r1")
@@ -52,7 +60,8 @@ func TestAPanicInBFDRestartsItsSessions(t *testing.T) {
 	lift := crash.set(l, "r1", "BFD session up")
 	l.Relaunch("r1", withTraps(l, "r1"))
 	pid := l.Daemon("r1").Pid
-	l.ExpectLog("r1", `msg="panic.* cause="trapped at BFD session up.* stack=.*internal/protocol/bfd`, `(?s)(BFD has failed, and will start again.*){2}`)
+	l.ExpectLog("r1", `msg="panic.* cause="trapped at BFD session up.* stack=.*internal/protocol/bfd`,
+		`(?s)(BFD has failed, and will start again.*){2}`)
 	l.Run("r1", "segue get")
 	lift()
 	l.Expect("r1", "segue show bfd", ` up +up `, `! down `)
@@ -60,7 +69,8 @@ func TestAPanicInBFDRestartsItsSessions(t *testing.T) {
 	excusePanics(t, l, pid)
 }
 
-// excusePanics checks that r1's process is still the same. In any other test a panic in the log is a failure.
+// excusePanics checks that r1's process is still the same. It then hides the panics in its log from the lab,
+// which would fail the test for them.
 func excusePanics(t *testing.T, l *labtest.Lab, pid int) {
 	t.Helper()
 	if l.Daemon("r1").Pid != pid {

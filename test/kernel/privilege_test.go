@@ -21,7 +21,8 @@ func TestTwoCapabilitiesAreEnough(t *testing.T) {
 		for f in ipv4/ip_forward ipv6/conf/all/forwarding ipv?/conf/*/ignore_routes_with_linkdown; do echo 0 >$f; done`)
 	before := len(l.Log("r2"))
 	l.Must(l.RelaunchUnprivileged("r2", nil))
-	l.Expect("r2", fmt.Sprintf("cat /proc/%d/status", l.Daemon("r2").Pid), `^Uid:(\t60001){4}$`, `^CapEff:\t0+3000$`, `^CapBnd:\t0+3000$`)
+	l.Expect("r2", fmt.Sprintf("cat /proc/%d/status", l.Daemon("r2").Pid),
+		`^Uid:(\t60001){4}$`, `^CapEff:\t0+3000$`, `^CapBnd:\t0+3000$`)
 	awaitNeighbors(l, "r3")
 	l.Reaches("r1", "r3")
 	l.Expect("r3", "segue show bfd", ` up +up `)
@@ -51,8 +52,10 @@ func TestLowPortsAndPrivateFiles(t *testing.T) {
 	l.Must(l.RelaunchUnprivileged("r1", listeners, "net_bind_service"))
 	l.Expect("r1", "ss -ltn", `:830 `, `:443 `)
 	l.Run("r1", "segue set /system/hostname other")
-	l.Must(testenv.Match(l.Run("r1", "find", l.File("r1", "state"), "-printf", `%m %y %P\n`),
-		`^600 f commits/00000002.json`, `^600 f restart.json`, `^600 f ssh_host_ed25519_key`, `^600 f tls_key.pem`, `!^\d([1-7]\d|\d[1-7]) `))
+	modes := l.Run("r1", "find", l.File("r1", "state"), "-printf", `%m %y %P\n`)
+	l.Must(testenv.Match(modes,
+		`^600 f commits/00000002.json`, `^600 f restart.json`, `^600 f ssh_host_ed25519_key`, `^600 f tls_key.pem`,
+		`!^\d([1-7]\d|\d[1-7]) `))
 
 	l.Must(l.Stop(os.Interrupt, "r1"))
 	for has, lacks := range map[string]string{"net_admin": "CAP_NET_RAW", "net_raw": "CAP_NET_ADMIN"} {

@@ -17,7 +17,8 @@ import (
 
 const static = "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes"
 
-// deletions returns what lists the routes that a router's kernel has lost since.
+// deletions starts to watch a router's kernel. The function that it returns lists the routes deleted since then.
+// That adds and deletes a route of its own, to know when it has read all the notifications.
 func deletions(t *testing.T, l *labtest.Lab, router string) func() []string {
 	t.Helper()
 	updates := make(chan netlink.RouteUpdate, 4096)
@@ -50,14 +51,19 @@ func TestReadingTheKernelsTablesDisturbsNoRoute(t *testing.T) {
 			{destination-prefix: 192.0.2.0/26, next-hop: {special-next-hop: unreachable}},
 			{destination-prefix: 192.0.2.64/26, next-hop: {special-next-hop: receive}},
 			{destination-prefix: 192.0.2.128/26, next-hop: {outgoing-interface: to-r2}},
-			{destination-prefix: 192.0.2.192/26, next-hop: {next-hop-list: {next-hop: [{index: a, next-hop-address: 10.0.1.2}, {index: b, next-hop-address: 10.9.9.9, outgoing-interface: to-r2}]}}}]},
+			{destination-prefix: 192.0.2.192/26, next-hop: {next-hop-list: {next-hop: [
+				{index: a, next-hop-address: 10.0.1.2},
+				{index: b, next-hop-address: 10.9.9.9, outgoing-interface: to-r2}]}}}]},
 		ipv6: {route: [
 			{destination-prefix: "2001:db8:1::/48", next-hop: {special-next-hop: prohibit}},
 			{destination-prefix: "2001:db8:2::/48", next-hop: {special-next-hop: blackhole}},
 			{destination-prefix: "2001:db8:3::/48", next-hop: {special-next-hop: receive}},
 			{destination-prefix: "2001:db8:4::/48", next-hop: {outgoing-interface: to-r2}}]}}`)
-	l.Expect("r1", "ip route show proto 213", `^unreachable 192.0.2.0/26`, `^local 192.0.2.64/26 dev lo`, `^192.0.2.128/26 dev to-r2 scope link`, `via 10.9.9.9 dev to-r2 weight 1 onlink`)
-	l.Expect("r1", "ip -6 route show table all proto 213", `^prohibit 2001:db8:1::/48`, `^blackhole 2001:db8:2::/48`, `^local 2001:db8:3::/48`, `^2001:db8:4::/48 dev to-r2`)
+	l.Expect("r1", "ip route show proto 213",
+		`^unreachable 192.0.2.0/26`, `^local 192.0.2.64/26 dev lo`,
+		`^192.0.2.128/26 dev to-r2 scope link`, `via 10.9.9.9 dev to-r2 weight 1 onlink`)
+	l.Expect("r1", "ip -6 route show table all proto 213",
+		`^prohibit 2001:db8:1::/48`, `^blackhole 2001:db8:2::/48`, `^local 2001:db8:3::/48`, `^2001:db8:4::/48 dev to-r2`)
 	l.Run("r1", "ping -c 1 192.0.2.70")
 
 	lost := deletions(t, l, "r1")
@@ -126,13 +132,16 @@ links: [r1 r2, r2 r3]`)
 
 func TestSRv6IsForwardedOrMissedOnce(t *testing.T) {
 	t.Parallel()
-	l := labtest.Up(t, "every-router: {sr: false, srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}}\nlinks: [r1 r2, r2 r3, r3 r4, r4 r5, r5 r1]")
+	l := labtest.Up(t, `
+every-router: {sr: false, srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}}
+links: [r1 r2, r2 r3, r3 r4, r4 r5, r5 r1]`)
 	l.Reaches("r1", "r3")
 	l.Expect("r1", "segue show frr fd00::2", `ti-lfa`)
 	l.Run("r1", "ip route del 10.255.0.3/32") // the tables are read, and the kernel asked, again
 	l.Expect("r1", routes, `^10.255.0.3 `)
 	warnings := strings.Count(l.Log("r1"), "the kernel cannot forward SRv6")
-	if _, err := l.Try("r1", "ip -6 route add 2001:db8::/48 encap seg6local action End dev to-r2"); err == nil && warnings == 0 {
+	_, err := l.Try("r1", "ip -6 route add 2001:db8::/48 encap seg6local action End dev to-r2")
+	if hasSRv6 := err == nil; hasSRv6 && warnings == 0 {
 		l.Expect("r1", "ip -6 route", `seg6local`)
 		return
 	}
@@ -151,7 +160,8 @@ every-link: {ospf: {dead-interval: 600, authentication: {ospfv2-key-id: 1, ospfv
 links: [r1 r2]`)
 	// r1 has run with a clock that was years ahead. r2 remembers its numbers for the whole dead interval.
 	l.Must(l.Stop(os.Interrupt, "r1"))
-	l.Must(os.WriteFile(filepath.Join(l.File("r1", "state"), "restart.json"), []byte(`{"format": 1, "sequence_bound": 4000000000000000000}`), 0o600))
+	const farAhead = `{"format": 1, "sequence_bound": 4000000000000000000}`
+	l.Must(os.WriteFile(filepath.Join(l.File("r1", "state"), "restart.json"), []byte(farAhead), 0o600))
 	l.Must(l.Start(t.Context(), "r1"))
 	l.Reaches("r1", "r2")
 	l.Must(l.Stop(os.Kill, "r1"))

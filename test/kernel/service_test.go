@@ -37,11 +37,12 @@ func newManager(t *testing.T, l *labtest.Lab, router string) manager {
 	return manager{t, conn}
 }
 
+// adopt makes a daemon report to this manager.
 func (m manager) adopt(c *exec.Cmd) {
 	c.Env = append(c.Environ(), "NOTIFY_SOCKET="+m.conn.LocalAddr().String(), fmt.Sprint("WATCHDOG_USEC=", watchdogTime.Microseconds()))
 }
 
-// next returns the empty string if nothing comes in time.
+// next returns the daemon's next message, or "" if none comes in time.
 func (m manager) next(patience time.Duration) string {
 	data := make([]byte, 4096)
 	_ = m.conn.SetReadDeadline(time.Now().Add(patience))
@@ -54,8 +55,8 @@ func (m manager) expect(patterns ...string) {
 	m.t.Helper()
 	for _, pattern := range patterns {
 		deadline := time.Now().Add(time.Minute)
-		message := watchdogPing
-		for again := true; again; again = message == watchdogPing && pattern != watchdogPing {
+		message := m.next(time.Until(deadline))
+		for message == watchdogPing && pattern != watchdogPing {
 			message = m.next(time.Until(deadline))
 		}
 		if err := testenv.Match(message, pattern); err != nil {
@@ -119,7 +120,9 @@ func TestAStuckLoopStopsTheWatchdogsPings(t *testing.T) {
 	}
 }
 
-const prefixSID = "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map/connected-prefix-sid[prefix=10.255.0.2/32][algorithm=prefix-sid-algorithm-shortest-path]/start-sid"
+// prefixSID is the path of the index of r2's loopback. Setting it to 1 makes it collide with r1's.
+const prefixSID = "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map" +
+	"/connected-prefix-sid[prefix=10.255.0.2/32][algorithm=prefix-sid-algorithm-shortest-path]/start-sid"
 
 // children returns the state of each process whose parent is pid, as in "SZ".
 func children(pid int) (states string) {

@@ -19,7 +19,8 @@ import (
 // refused runs a daemon beside a router's, which must end at once, and returns what it said.
 func refused(t *testing.T, l *labtest.Lab, router, stateDir string) string {
 	t.Helper()
-	output, err := l.Try(router, "timeout 40 segue run --config", l.File(router, "config.yaml"), "--state-dir", stateDir, "--socket", l.File(router, "other-socket"))
+	output, err := l.Try(router, "timeout 40 segue run --config", l.File(router, "config.yaml"),
+		"--state-dir", stateDir, "--socket", l.File(router, "other-socket"))
 	if exit, ok := errors.AsType[*exec.ExitError](err); !ok || exit.ExitCode() != 1 {
 		t.Fatalf("it was not refused: %v\n%s", err, output)
 	}
@@ -31,7 +32,8 @@ func TestASecondDaemonIsRefused(t *testing.T) {
 	l := labtest.Up(t, "links: [r1 r2]")
 	l.Reaches("r1", "r2")
 	lost := deletions(t, l, "r1")
-	l.Must(testenv.Match(refused(t, l, "r1", t.TempDir()), fmt.Sprintf("another segue is running in this network namespace, as process %d:", l.Daemon("r1").Pid)))
+	want := fmt.Sprintf("another segue is running in this network namespace, as process %d:", l.Daemon("r1").Pid)
+	l.Must(testenv.Match(refused(t, l, "r1", t.TempDir()), want))
 	if gone := lost(); len(gone) > 0 {
 		t.Errorf("it took away %v", gone)
 	}
@@ -97,10 +99,10 @@ func TestDamagedAndNewerStateFiles(t *testing.T) {
 	l.Must(l.Stop(os.Interrupt, "r1"))
 	dir := l.File("r1", "state")
 	newest := filepath.Join(dir, "commits/00000003.json")
-	legacy := filepath.Join(dir, "restart.json")
+	restartFile := filepath.Join(dir, "restart.json")
 
 	const newer = `{"format": 2, "id": "of another type", "labels": "likewise"}`
-	for _, file := range []string{newest, legacy} {
+	for _, file := range []string{newest, restartFile} {
 		original := testenv.Read(t, file)
 		l.Must(os.WriteFile(file, []byte(newer), 0o600))
 		l.Must(testenv.Match(refused(t, l, "r1", dir), file+` has format 2, and this segue reads format 1: upgrade segue`))
@@ -115,7 +117,7 @@ func TestDamagedAndNewerStateFiles(t *testing.T) {
 		l.Must(testenv.Match(refused(t, l, "r1", dir), newest+` is damaged .*: remove it to go back to the commit before`))
 	}
 	l.Must(os.Remove(newest))
-	l.Must(os.Truncate(legacy, 20))
+	l.Must(os.Truncate(restartFile, 20))
 	l.Must(os.Truncate(filepath.Join(dir, "commits/00000001.json"), 20))
 	l.Must(l.Start(t.Context(), "r1"))
 	l.ExpectLog("r1", `nothing is known of the last run.*restart.json is damaged`)

@@ -29,9 +29,11 @@ func TestMain(m *testing.M) {
 	}
 	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := daemon.Run(ctx, daemon.Options{
-		ConfigFile: filepath.Join(dir, "config.yaml"), Socket: filepath.Join(dir, "socket"), StateDir: filepath.Join(dir, "state"),
-		Remote: remote.Options{Metrics: "127.0.0.1:9100"},
-		Log:    slog.New(trappedLog{slog.NewTextHandler(os.Stderr, nil), dir}),
+		ConfigFile: filepath.Join(dir, "config.yaml"),
+		Socket:     filepath.Join(dir, "socket"),
+		StateDir:   filepath.Join(dir, "state"),
+		Remote:     remote.Options{Metrics: "127.0.0.1:9100"},
+		Log:        slog.New(trappedLog{slog.NewTextHandler(os.Stderr, nil), dir}),
 	})
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -77,7 +79,7 @@ func (kind trap) set(l *labtest.Lab, router, message string) (lift func()) {
 	return func() { l.Must(os.Remove(l.File(router, string(kind)))) }
 }
 
-// withTraps adjusts a router's daemon.
+// withTraps returns the adjustment that runs this test binary as a router's daemon: see TestMain.
 func withTraps(l *labtest.Lab, router string) func(*exec.Cmd) {
 	self, err := os.Executable()
 	l.Must(err)

@@ -1,2 +1,13 @@
-// Package mpls holds only tests, of labelled packets through a real kernel. They need root and MPLS.
+// Package mpls holds only tests, which send labelled and SRv6 packets through real daemons' routes. They need
+// root, the build tag kernel, and a kernel with MPLS. "make test-mpls" runs them, in a guest if this kernel has none.
+//
+// Most name the path that a captured ping must take, as in "r1 -16004-> r2 -ip-> r3".
+//
+//	forwarding_test.go, scope_test.go       labels from end to end, and the demos
+//	repair_test.go, whatif_test.go          TI-LFA, and its predictions
+//	srv6_test.go                            SIDs, their repairs, and micro-loop avoidance
+//	restart_test.go, srv6_restart_test.go   graceful restart under traffic
+//	frr_test.go                             mixed networks with FRR
+//	host_test.go                            running without root, and a clock that jumps
+//	tutorial_test.go                        the tutorial, as printed
 package mpls

@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/testing/labtest"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab"
@@ -24,34 +24,39 @@ const (
 
 var addr = netip.MustParseAddr
 
+// up builds a lab, on a kernel that can forward labels.
 func up(t testing.TB, file string) *labtest.Lab {
 	t.Helper()
-	if !host.HasMPLS() {
+	if !linux.HasMPLS() {
 		testenv.Lacking(t, "a kernel with MPLS, which make test boots")
 	}
 	return labtest.Up(t, file)
 }
 
-func TestDemo(t *testing.T) {
-	output, err := exec.Command(labtest.Binary(t), "lab", "demo").CombinedOutput()
-	if mismatch := testenv.Match(string(output), `r1 -> r2  label 16004\n  r2 -> r3  label 30004\n  r3 -> r4  plain IP \(r3 popped`, `label 31004`, `with TI-LFA: \d+ of`, `!no MPLS`); err != nil || mismatch != nil {
+// demo runs "segue lab demo" with these flags, and checks what it prints.
+func demo(t *testing.T, flags []string, patterns ...string) {
+	t.Helper()
+	args := append([]string{"lab", "demo"}, flags...)
+	output, err := exec.Command(labtest.Binary(t), args...).CombinedOutput()
+	if mismatch := testenv.Match(string(output), patterns...); err != nil || mismatch != nil {
 		t.Error(err, mismatch)
 	}
 }
 
+func TestDemo(t *testing.T) {
+	demo(t, nil,
+		`r1 -> r2  label 16004\n  r2 -> r3  label 30004\n  r3 -> r4  plain IP \(r3 popped`,
+		`label 31004`, `with TI-LFA: \d+ of`, `!no MPLS`)
+}
+
 func TestSRv6Demo(t *testing.T) {
-	output, err := exec.Command(labtest.Binary(t), "lab", "demo", "--protocol", "isis-srv6").CombinedOutput()
-	if mismatch := testenv.Match(string(output), `End.X\+NEXT-CSID`, `ti-lfa .* fc00:0:\w+:5:e000::$`, `with TI-LFA: \d+ of`, `!no SRv6`); err != nil || mismatch != nil {
-		t.Error(err, mismatch)
-	}
+	demo(t, []string{"--protocol", "isis-srv6"},
+		`End.X\+NEXT-CSID`, `ti-lfa .* fc00:0:\w+:5:e000::$`, `with TI-LFA: \d+ of`, `!no SRv6`)
 }
 
 func TestOSPFDemos(t *testing.T) {
 	for protocol, label := range map[string]string{"ospfv2": "30004", "ospfv3": "31004"} {
-		output, err := exec.Command(labtest.Binary(t), "lab", "demo", "--protocol", protocol).CombinedOutput()
-		if mismatch := testenv.Match(string(output), `show ospf neighbors`, `r2 -> r3  label `+label, `with TI-LFA: \d+ of`); err != nil || mismatch != nil {
-			t.Error(err, mismatch)
-		}
+		demo(t, []string{"--protocol", protocol}, `show ospf neighbors`, `r2 -> r3  label `+label, `with TI-LFA: \d+ of`)
 	}
 }
 
@@ -59,7 +64,11 @@ func TestEveryLastHopDelivers(t *testing.T) {
 	l := up(t, `
 routers: {r1: , r2: {srgb: 100-101 900000-909999}, r3: }
 links: [{ends: r1 r2, unnumbered: true}, {ends: r2 r3, lan: true}]`)
-	for _, c := range []struct{ behaviour, v4, v6 string }{{"php", "ip", "ip"}, {"no-php", "16003", "17003"}, {"explicit-null", "0", "2"}} {
+	for _, c := range []struct{ behaviour, v4, v6 string }{
+		{"php", "ip", "ip"},
+		{"no-php", "16003", "17003"},
+		{"explicit-null", "0", "2"},
+	} {
 		l.Run("r3", "segue set", sid+"[prefix=10.255.0.3/32]/last-hop-behavior", c.behaviour)
 		l.Run("r3", "segue set", sid+"[prefix=fd00::3/128]/last-hop-behavior", c.behaviour)
 		l.Carries(addr("10.255.0.3"), "r1 -900001-> r2 -"+c.v4+"-> r3")
@@ -91,7 +100,8 @@ func TestAdjSIDsSteerAgainstTheShortestPath(t *testing.T) {
 
 func TestTheLabelTableIsReconciled(t *testing.T) {
 	l := up(t, "routers: {r1: , r2: {srgb: 20000-29999}, r3: , r4: }\nlinks: [r1 r2, r1 r3, r2 r4, r3 r4]")
-	const ecmp = `^16004 proto isis \n\s+nexthop as to 20004 via inet 10.0.1.2 dev to-r2 ?\n\s+nexthop as to 16004 via inet 10.0.2.2 dev to-r3`
+	const ecmp = `^16004 proto isis \n\s+nexthop as to 20004 via inet 10.0.1.2 dev to-r2 ?\n` +
+		`\s+nexthop as to 16004 via inet 10.0.2.2 dev to-r3`
 	l.Expect("r1", labels, ecmp)
 	l.Expect("r1", "ip route", `nexthop +encap mpls +20004 via 10.0.1.2 `)
 	l.Run("r1", "ip -M route del 16004")

@@ -20,7 +20,9 @@ import (
 func TestLabelsAndSIDsNeedNoRoot(t *testing.T) {
 	l := up(t, "every-router: {srv6: compressed}\nlinks: [r1 r2, r2 r3, r3 r4]")
 	l.Must(l.Stop(os.Interrupt, "r2"))
-	l.Run("r2", "sh -c", "cd /proc/sys/net && for f in mpls/platform_labels mpls/conf/*/input ipv6/conf/*/seg6_enabled; do echo 0 >$f; done; ip sr tunsrc set ::")
+	l.Run("r2", "sh -c", `cd /proc/sys/net &&
+		for f in mpls/platform_labels mpls/conf/*/input ipv6/conf/*/seg6_enabled; do echo 0 >$f; done
+		ip sr tunsrc set ::`)
 	l.Must(l.RelaunchUnprivileged("r2", nil))
 	l.Carries(addr("10.255.0.4"), "r1 -16004-> r2 -16004-> r3 -ip-> r4")
 	l.Expect("r2", "ip -6 route", `seg6local action End.X`)
@@ -36,7 +38,8 @@ func TestLabelsAndSIDsNeedNoRoot(t *testing.T) {
 // stepClock sets the clock of the whole machine, and so only that of a guest which exists for these tests.
 func stepClock(t *testing.T, by time.Duration) {
 	t.Helper()
-	if err := unix.ClockSettime(unix.CLOCK_REALTIME, new(unix.NsecToTimespec(time.Now().Add(by).UnixNano()))); err != nil {
+	to := unix.NsecToTimespec(time.Now().Add(by).UnixNano())
+	if err := unix.ClockSettime(unix.CLOCK_REALTIME, &to); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -58,7 +61,8 @@ every-link:
 links: [r1 r2]`, time.Now().Add(-time.Hour).UTC().Format(time.RFC3339)))
 	for router, port := range map[string]string{"r1": "to-r2", "r2": "to-r1"} {
 		l.Run(router, "segue set", topology.ISIS.Path()+"/authentication/key-chain", "keys")
-		l.Run(router, "segue set", topology.OSPFv2.Path()+"/areas/area[area-id=0.0.0.0]/interfaces/interface[name="+port+"]/authentication/ospfv2-key-chain", "keys")
+		ospfPort := topology.OSPFv2.Path() + "/areas/area[area-id=0.0.0.0]/interfaces/interface[name=" + port + "]"
+		l.Run(router, "segue set", ospfPort+"/authentication/ospfv2-key-chain", "keys")
 	}
 	spreads := func(prefix string) {
 		l.Run("r2", "ip address add "+prefix+" dev lo")

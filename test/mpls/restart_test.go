@@ -14,7 +14,7 @@ import (
 )
 
 func TestAGracefulRestartLosesNothing(t *testing.T) {
-	for igp, protocols := range map[string]string{"isis": "isis", "ospf": "ospfv2 ospfv3"} {
+	for igp, protocols := range protocolsOf {
 		t.Run(igp, func(t *testing.T) {
 			l := up(t, fmt.Sprintf(`
 protocol: %s
@@ -27,8 +27,7 @@ links: [r1 r2, {ends: r2 r3, lan: true}, r3 r4]`, protocols, igp))
 			before := l.Run("r2", labels)
 			var streams []*lab.Stream
 			for _, family := range inet.Families {
-				s, err := l.Stream("r1", l.Router("r1").Loopback(family), "r4", l.Router("r4").Loopback(family), 20*time.Millisecond)
-				l.Must(err)
+				s := stream(l, "r1", "r4", family, 20*time.Millisecond)
 				l.Eventually(s.Flowing(10))
 				streams = append(streams, s)
 			}

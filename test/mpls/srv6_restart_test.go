@@ -20,13 +20,13 @@ every-router:
   isis: {graceful-restart: {enabled: true, restart-interval: 120}, fast-reroute: {srv6-ti-lfa: {enable: true}}}
 routers: {r1: , r2: , r3: {srv6: full}}
 links: [r1 r2, r2 r3, {ends: r3 r1, metric: 100}]`)
-	l.Run("r1", fmt.Sprintf("ip -6 route add fd00::3 encap seg6 mode encap segs fc00:0:2::,%s,%s dev to-r2 metric 1", endX(t, l, "r2", "r3"), l.DT6("r3")))
+	segments := fmt.Sprintf("fc00:0:2::,%s,%s", endX(t, l, "r2", "r3"), l.DT6("r3"))
+	l.Run("r1", "ip -6 route add fd00::3 encap seg6 mode encap segs "+segments+" dev to-r2 metric 1")
 	l.Expect("r2", "ip -6 route show fd00::3", `encap.red .* metric 21`)
 	const device = "ip -o link show segue-srv6"
 	before := l.Run("r2", device)
 	flows(l, "r1", "r3")
-	s, err := l.Stream("r1", l.Router("r1").Loopback(inet.IPv6), "r3", l.Router("r3").Loopback(inet.IPv6), 20*time.Millisecond)
-	l.Must(err)
+	s := stream(l, "r1", "r3", inet.IPv6, 20*time.Millisecond)
 	l.Eventually(s.Flowing(10))
 
 	l.Must(l.Stop(syscall.SIGTERM, "r2"))
@@ -43,5 +43,7 @@ links: [r1 r2, r2 r3, {ends: r3 r1, metric: 100}]`)
 
 	// A stray route makes the daemon read the kernel's tables. It finds its own as it wrote them.
 	const stray = "ip route replace blackhole 192.0.2.0/24 proto isis metric 20"
-	l.Must(testenv.Match(l.Run("r2", "sh -c", `ip monitor route & for i in 1 2 3; do `+stray+`; while ip route | grep -q 192.0.2; do :; done; done; kill $!`), `Deleted blackhole`, `!::`))
+	const awaitRemoval = "while ip route | grep -q 192.0.2; do :; done"
+	changes := l.Run("r2", "sh -c", "ip monitor route & for i in 1 2 3; do "+stray+"; "+awaitRemoval+"; done; kill $!")
+	l.Must(testenv.Match(changes, `Deleted blackhole`, `!::`))
 }

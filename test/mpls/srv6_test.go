@@ -27,6 +27,7 @@ every-link:
 links: [r1 r2, r2 r3, r3 r4, {ends: r4 r5, metric: 100}, r5 r1]`, format, settings)
 }
 
+// endX waits until a router has installed an End.X SID to a neighbour, and returns it.
 func endX(t *testing.T, l *labtest.Lab, router, neighbor string) (sid netip.Addr) {
 	t.Helper()
 	l.Eventually(func() error {
@@ -67,7 +68,8 @@ func TestSRv6RepairsCarryPackets(t *testing.T) {
 				l.Carries(addr("fd00::4"), fmt.Sprintf("r2 -%s-> r1 -fc*-> r5 -fc*:4:*-> r4", sid))
 				if failure == "link" {
 					// The End.X SID of the lost link still leads to r3.
-					l.Run("r1", fmt.Sprintf("ip -6 route add fd00::3 encap seg6 mode encap segs %s,%s dev to-r2 metric 1", toR3, l.DT6("r3")))
+					segments := fmt.Sprintf("%s,%s", toR3, l.DT6("r3"))
+					l.Run("r1", "ip -6 route add fd00::3 encap seg6 mode encap segs "+segments+" dev to-r2 metric 1")
 					flows(l, "r1", "r3")
 				}
 			})
@@ -77,8 +79,7 @@ func TestSRv6RepairsCarryPackets(t *testing.T) {
 
 // flows waits for IPv6 packets to get from one router to another. They need no way back.
 func flows(l *labtest.Lab, from, to string) {
-	s, err := l.Stream(from, l.Router(from).Loopback(inet.IPv6), to, l.Router(to).Loopback(inet.IPv6), 10*time.Millisecond)
-	l.Must(err)
+	s := stream(l, from, to, inet.IPv6, 10*time.Millisecond)
 	defer s.Stop()
 	l.Eventually(s.Flowing(3))
 }
@@ -117,13 +118,16 @@ links: [s1 f2, f2 s3, s3 s4, s1 s4]`)
 	l.Run("f2", "ip address add 2001:db8::2/64 dev to-s3")
 	f2 := l.StartFRRSRv6("f2", labtest.FRRLocator{Prefix: netip.MustParsePrefix("fc00:0:2::/48")}, labtest.FRR{})
 	ours := endX(t, l, "s3", "s4")
-	f2.Expect("show isis database detail s3.00-00", `SRv6 Locator: fc01:0:0:3::/64`, `SRv6 End SID .* SID value: fc01:0:0:3:1::`, `SRv6 End.X SID: `+ours.String())
+	f2.Expect("show isis database detail s3.00-00",
+		`SRv6 Locator: fc01:0:0:3::/64`, `SRv6 End SID .* SID value: fc01:0:0:3:1::`, `SRv6 End.X SID: `+ours.String())
 	l.Expect("f2", "ip -6 route", `^fc01:0:0:3::/64 .* dev to-s3 `)
 	l.Expect("s1", "segue show srv6 locators", `^fc00:0:2::/48 +f2 +fc00:0:2:: +End$`)
 	theirs := l.Find("s1", "segue show isis database detail f2", `neighbor s3.00 .*\n(?: .*\n)*? +end-x-sid (\S+)`)
 
-	// FRR's End.X has a link-local next hop, which Linux looks for on the interface that the packet came by. So it comes from s3.
-	l.Run("s1", fmt.Sprintf("ip -6 route add fd00::4 encap seg6 mode encap segs fc00:0:2::,fc01:0:0:3:1::,%s,fc01:0:0:3:1::,%s,%s dev to-f2 metric 1", theirs, ours, l.DT6("s4")))
+	// FRR's End.X has a link-local next hop, which Linux looks for on the interface that the packet came by.
+	// So it comes from s3.
+	segments := fmt.Sprintf("fc00:0:2::,fc01:0:0:3:1::,%s,fc01:0:0:3:1::,%s,%s", theirs, ours, l.DT6("s4"))
+	l.Run("s1", "ip -6 route add fd00::4 encap seg6 mode encap segs "+segments+" dev to-f2 metric 1")
 	l.Carries(addr("fd00::4"), "s1 -fc*-> f2 -fc*-> s3 -fc*-> f2 -fc*-> s3 -fc01:0:0:4:40::-> s4")
 
 	l.Must(l.Stop(os.Interrupt, "s3"))

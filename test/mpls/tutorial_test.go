@@ -30,7 +30,8 @@ type shell struct {
 
 func newShell(t *testing.T) shell {
 	bash := exec.Command("bash")
-	bash.Env = append(bash.Environ(), "PATH="+filepath.Dir(labtest.Binary(t))+":"+os.Getenv("PATH"), "SEGUE_LAB=tutorial", "TMPDIR="+t.TempDir())
+	path := filepath.Dir(labtest.Binary(t)) + ":" + os.Getenv("PATH")
+	bash.Env = append(bash.Environ(), "PATH="+path, "SEGUE_LAB=tutorial", "TMPDIR="+t.TempDir())
 	bash.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	keys, inErr := bash.StdinPipe()
 	screen, outErr := bash.StdoutPipe()
@@ -58,21 +59,26 @@ func (s shell) run(command, shown string) error {
 	}
 	squeeze := func(text string) string { return strings.Join(strings.Fields(text), " ") }
 	pattern := strings.NewReplacer(` \.\.\. `, ` (.* )?`, `\.\.\.`, `.*`).Replace(regexp.QuoteMeta(squeeze(shown)))
-	if s.screen.Text() != mark+"0" || !regexp.MustCompile("^"+pattern).MatchString(squeeze(output)) || shown == "" && output != "" {
+	succeeded := s.screen.Text() == mark+"0"
+	matches := regexp.MustCompile("^" + pattern).MatchString(squeeze(output))
+	unexpectedOutput := shown == "" && output != ""
+	if !succeeded || !matches || unexpectedOutput {
 		return fmt.Errorf("$ %s\n%s%s, but the tutorial shows:\n%s", command, output, s.screen.Text(), shown)
 	}
 	return nil
 }
 
 func TestTheTutorialWorksAsPrinted(t *testing.T) {
-	sh, typed := newShell(t), 0
-	looks := regexp.MustCompile(`^(segue (show|get|trace)|ip route|ping) `) // a reader would try these again, while the network converges
+	sh := newShell(t)
+	typed := 0
+	// A reader would try these commands again while the network converges.
+	repeatable := regexp.MustCompile(`^(segue (show|get|trace)|ip route|ping) `)
 	for _, block := range testenv.CodeBlocks(testenv.Read(t, "docs/tutorial.md")) {
 		for _, step := range strings.Split("\n"+block, "\n$ ")[1:] {
 			command, shown, _ := strings.Cut(step, "\n")
 			err := sh.run(command, shown)
 			typed++
-			if err != nil && looks.MatchString(command) {
+			if err != nil && repeatable.MatchString(command) {
 				ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 				err = lab.Await(ctx, func() error { return sh.run(command, shown) })
 				cancel()

@@ -74,7 +74,7 @@ func (in *Instance) twoWayReceived(c *circuit, n *neighbor) {
 // checkAdjacency is the AdjOK? event (10.3, 10.4).
 func (in *Instance) checkAdjacency(c *circuit, n *neighbor) {
 	them := c.handle(n.Address, n.ID)
-	switch wanted := !c.config.Type.elects() || c.state == statusDR || c.state == statusBackup || them == c.dr || them == c.bdr; {
+	switch wanted := !c.config.Type.ElectsDR() || c.state == statusDR || c.state == statusBackup || them == c.dr || them == c.bdr; {
 	case wanted && n.State == TwoWay:
 		in.setState(c, n, ExStart, "")
 	case !wanted && n.State > TwoWay:

@@ -71,7 +71,7 @@ func (in *Instance) flags(a *area) (flags packet.RouterFlags) {
 // transit returns the link to a circuit's LAN, if it has one to advertise.
 func (c *circuit) transit() (link packet.Link, ok bool) {
 	link, ok = c.toDR()
-	return link, ok && c.config.Type.isLAN()
+	return link, ok && c.config.Type.IsLAN()
 }
 
 // toDR is ok once we are adjacent to the DR, or as DR to anyone (12.4.1.2).
@@ -109,7 +109,7 @@ func (in *Instance) links(c *circuit) (links []ownLink) {
 			link.Type = packet.Virtual
 		}
 		// On a hybrid network, two routers are in step by way of the DR (RFC 6845 4.6).
-		if _, synchronized := c.toDR(); !c.config.Type.elects() || c.config.Type == Hybrid && synchronized && (c.state != statusDR || n.adjacent()) {
+		if _, synchronized := c.toDR(); !c.config.Type.ElectsDR() || c.config.Type == Hybrid && synchronized && (c.state != statusDR || n.adjacent()) {
 			links = append(links, ownLink{link, []*neighbor{n}})
 		}
 	}
@@ -164,7 +164,7 @@ func (in *Instance) describeRouter(l *layout, a *area) {
 // describeLinkAttributes adds the opaque LSAs of an OSPFv2 link.
 func (in *Instance) describeLinkAttributes(l *layout, c *circuit, link *packet.Link) {
 	subject := c.config.Name
-	if c.config.Type.isMesh() {
+	if c.config.Type.IsMultipoint() {
 		subject = fmt.Sprint(subject, " ", link.ID)
 	}
 	if form := (packet.Form{Kind: packet.ExtendedLinkLSA}); len(link.Sub) > 0 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 )
@@ -63,7 +64,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		d.areas = map[packet.ID]*model{}
 		previous = job
 	}
-	d.run.merge(job.run)
+	mergeRuns(&d.run, job.run)
 	servers := d.absorbOutside(job.as, previous.config.ExtendedLSAs != job.config.ExtendedLSAs)
 	job.as.changed = nil
 	for id, m := range d.areas {
@@ -97,7 +98,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 	}
 	return igp.Routes{
 		Network: &d.Network, SR: job.config.SR, Preference: job.config.Preferences[intraArea], Held: job.held, MaxPaths: job.config.MaxPaths, Provisional: job.provisional,
-		PreferenceOf: func(p *spf.Prefix) uint8 { return job.config.Preferences[min(typeOf(p.Rank), external1)] },
+		PreferenceOf: func(p *spf.Prefix) uint8 { return job.config.Preferences[min(ospfdata.PathTypeOf(p.Rank), external1)] },
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 )
@@ -31,7 +32,7 @@ func (in *Instance) recognize(theirs *LSA) {
 	if theirs.Router != in.id {
 		d.rival = theirs.Router.String()
 		d.address = theirs.ID
-	} else if name := hostname(in.config.Format, theirs); name != "" && name != in.config.Hostname {
+	} else if name := ospfdata.Hostname(in.config.Format, theirs); name != "" && name != in.config.Hostname {
 		d.rival, d.address = name, 0
 	}
 }

@@ -69,7 +69,7 @@ func (in *Instance) elect(c *circuit) {
 		due = c.backupSeen || c.config.Priority == 0 || clock.Due(c.waitEnd(), in.now)
 	}
 	c.electionDue = false
-	if !due || !c.open || c.retained || !c.config.Type.elects() {
+	if !due || !c.open || c.retained || !c.config.Type.ElectsDR() {
 		return
 	}
 	self := c.handle(c.source, in.id)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -142,7 +143,7 @@ func (d *Decider) placeExternals(o *outside, origin spf.Key, routes []route, toO
 		}
 		for _, way := range paths {
 			p := r.Prefix
-			p.Rank = externalRank(r, way.preferred)
+			p.Rank = ospfdata.ExternalRank(r.type2, r.Metric, way.preferred)
 			p.Metric = way.beyond
 			p.Readvertised = way.key != origin
 			if !r.type2 {
@@ -188,7 +189,7 @@ func (d *Decider) pathsToAddress(o *outside, addr netip.Addr, nssa *model) (path
 	}
 	for _, a := range r.Advertisers {
 		m := d.areas[areaOf(a.Area.ID)]
-		intra := typeOf(a.Rank) == intraArea && !a.Readvertised
+		intra := ospfdata.PathTypeOf(a.Rank) == intraArea && !a.Readvertised
 		switch {
 		case a.Rank != r.Best.Rank || a.Distance() == spf.Unreachable || a.IsRoot() != r.Best.IsRoot():
 		case nssa == nil && m.Type != NormalArea, nssa != nil && (m != nssa || !intra):

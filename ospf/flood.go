@@ -74,12 +74,12 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 		in.store(s, copyReceived(theirs))
 	case order > 0 && !in.fits(stored, theirs):
 		in.overflow(c)
-	case order > 0 && stored != nil && stored.Value.source == flooded && in.now.Sub(stored.Value.Installed) < minLSArrival && !asked && !theirs.Flushed(): // (5a)
+	case order > 0 && stored != nil && stored.Value.Arrival == flooded && in.now.Sub(stored.Value.Installed) < minLSArrival && !asked && !theirs.Flushed(): // (5a)
 	case order > 0: // (5)
 		lsa := copyReceived(theirs)
 		in.counters.Received++
 		if asked {
-			lsa.source = requested
+			lsa.Arrival = requested
 		}
 		if !in.install(s, lsa, c, n) && (c.state != statusBackup || fromDR) {
 			c.acks = append(c.acks, theirs.Header)
@@ -101,7 +101,7 @@ func (in *Instance) receiveLSA(c *circuit, n *neighbor, s *scope, theirs packet.
 
 // copyReceived takes an LSA out of its packet, for the database.
 func copyReceived(theirs packet.LSA) *LSA {
-	return &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, source: flooded, received: true}
+	return &LSA{LSA: packet.LSA{Header: theirs.Header, Data: slices.Clone(theirs.Data)}, Arrival: flooded, Received: true}
 }
 
 // flood follows 13.3 for one circuit, and reports whether the LSA will go out of it.
@@ -121,7 +121,7 @@ func (in *Instance) flood(c *circuit, lsa *LSA, from *neighbor, arrivedHere bool
 			sent = true
 		}
 	}
-	if arrivedHere && c.config.Type.elects() && (c.state == statusBackup || from == c.named(c.dr) || from == c.named(c.bdr)) {
+	if arrivedHere && c.config.Type.ElectsDR() && (c.state == statusBackup || from == c.named(c.dr) || from == c.named(c.bdr)) {
 		return false
 	}
 	if sent {

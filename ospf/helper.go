@@ -78,7 +78,7 @@ func (in *Instance) whyNotHelp(c *circuit, n *neighbor, left time.Duration) stri
 			break
 		}
 		for _, key := range s.db.Keys() {
-			if n.unacked.Has(key) && s.db.Get(key).Value.changed && in.isTopology(c, key) {
+			if n.unacked.Has(key) && s.db.Get(key).Value.Changed && in.isTopology(c, key) {
 				return fmt.Sprintf("it has yet to hear of a change to %s LSA %s from %s", in.config.Form(key), key.ID, key.Router)
 			}
 		}
@@ -100,7 +100,7 @@ func (in *Instance) isTopology(c *circuit, key packet.Key) bool {
 func (in *Instance) checkStrictly(c *circuit, lsa *LSA, from *neighbor) {
 	for _, n := range c.neighbors {
 		// On a LAN, a neighbour's own LSAs come by way of the DR.
-		if n.help != nil && n != from && lsa.Router != n.ID && lsa.changed && in.config.Restart.Strict && in.isTopology(c, lsa.Key) {
+		if n.help != nil && n != from && lsa.Router != n.ID && lsa.Changed && in.config.Restart.Strict && in.isTopology(c, lsa.Key) {
 			in.stopHelping(c, n, RestartTopologyChanged)
 		}
 	}

@@ -67,6 +67,7 @@ type area struct {
 func init() {
 	igp.Register(ospfdata.ProtocolV2, New)
 	igp.Register(ospfdata.ProtocolV3, New)
+	ospfdata.RegisterArchive(NewArchive)
 }
 
 // New returns an instance that does nothing until it is configured.
@@ -78,12 +79,12 @@ func New(now time.Time, env igp.Environment) igp.Engine {
 // Only the adjacencies that a difference concerns are disturbed.
 func (in *Instance) Configure(now time.Time, given igp.Config, interfaces iface.Table) {
 	in.now = now
-	config := given.(*Config).withHostname(in.Hostname)
+	config := withHostname(given.(*Config), in.Hostname)
 	id, idle := identify(config, interfaces)
 	if id != in.id || idle != "" || config.Format != in.config.Format {
 		in.leave()
 	}
-	if config.srInNoArea() && !in.config.srInNoArea() {
+	if srInNoArea(config) && !srInNoArea(in.config) {
 		in.Log.Warn("Segment Routing is enabled for the instance, but for no area", "fix", "add segment-routing: {} to the areas")
 	}
 	old := in.areas

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -32,9 +33,6 @@ type derivedArea struct {
 	elected      bool
 	mappings     []spf.Mapping
 }
-
-// Census counts the border and boundary routers that can be reached in an area.
-type Census struct{ Borders, Boundaries int }
 
 func (m *model) census() (c Census) {
 	for key := range m.special {
@@ -86,7 +84,7 @@ type activeRange struct {
 func (d *Decider) activeRanges() map[*Range]activeRange {
 	active := map[*Range]activeRange{}
 	for i := 0; d.job.border && i < len(d.Network.Routes); i++ {
-		if a, ok := d.native(&d.Network.Routes[i]); ok && typeOf(a.Rank) == intraArea {
+		if a, ok := d.native(&d.Network.Routes[i]); ok && ospfdata.PathTypeOf(a.Rank) == intraArea {
 			m := d.areas[areaOf(a.Area.ID)]
 			if r := m.rangeFor(a.Prefix.Prefix, false); r != nil {
 				active[r] = activeRange{m, max(active[r].cost, a.Distance())}
@@ -105,11 +103,11 @@ func (d *Decider) placeDiscards(p placement, active map[*Range]activeRange) {
 				continue
 			}
 			if exact := d.Network.Route(r.Prefix); exact != nil {
-				if a, ok := d.native(exact); ok && typeOf(a.Rank) == intraArea {
+				if a, ok := d.native(exact); ok && ospfdata.PathTypeOf(a.Rank) == intraArea {
 					continue
 				}
 			}
-			p.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Metric: active[r].cost, Rank: rankOf(interArea), Discard: true})
+			p.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Metric: active[r].cost, Rank: interArea.Rank(), Discard: true})
 		}
 	}
 }
@@ -160,7 +158,7 @@ func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes 
 		if r.Best.Readvertised {
 			from = d.areas[Backbone]
 		}
-		if from != into && !d.leavesBy(r.Hops, into) && (typeOf(r.Best.Rank) != intraArea || !condensed(from) || from.rangeFor(r.Prefix, false) == nil) {
+		if from != into && !d.leavesBy(r.Hops, into) && (ospfdata.PathTypeOf(r.Best.Rank) != intraArea || !condensed(from) || from.rangeFor(r.Prefix, false) == nil) {
 			routes = append(routes, d.passOn(r))
 		}
 	}

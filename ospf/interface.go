@@ -14,24 +14,6 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// InterfaceStatus is a state of 9.1.
-type InterfaceStatus uint8
-
-// The states.
-const (
-	statusDown InterfaceStatus = iota
-	statusLoopback
-	statusWaiting
-	statusPaired // point-to-point, point-to-multipoint or virtual
-	statusDR
-	statusBackup
-	statusDROther
-)
-
-func (s InterfaceStatus) String() string {
-	return [...]string{"down", "loopback", "waiting", "point-to-point", "dr", "bdr", "dr-other"}[s]
-}
-
 const (
 	defaultCost = 10
 	// maxCost takes a link out of service, but for a last resort (RFC 6987 2).
@@ -118,7 +100,7 @@ func (in *Instance) updateCircuits() {
 	for i := range in.config.Interfaces {
 		next := in.bind(&in.config.Interfaces[i])
 		c := &circuit{scope: newScope(), counters: InterfaceCounters{Since: in.now}}
-		if at := slices.IndexFunc(old, func(c *circuit) bool { return c.config.sameCircuit(next.config) }); at >= 0 {
+		if at := slices.IndexFunc(old, func(c *circuit) bool { return sameCircuit(c.config, next.config) }); at >= 0 {
 			c = old[at]
 			old = slices.Delete(old, at, at+1)
 		}
@@ -135,7 +117,7 @@ func (in *Instance) updateCircuits() {
 	}
 }
 
-func (c *InterfaceConfig) sameCircuit(other *InterfaceConfig) bool {
+func sameCircuit(c, other *InterfaceConfig) bool {
 	return c.Name == other.Name && c.Secondary == other.Secondary && (!c.Secondary || c.Area == other.Area)
 }
 
@@ -144,7 +126,7 @@ func (in *Instance) bind(config *InterfaceConfig) binding {
 	b.area = in.areas[slices.IndexFunc(in.areas, func(a *area) bool { return a.ID == config.Area })]
 	if config.Type == VirtualLink {
 		b.virtual = in.derived.virtualPath(config.Virtual)
-		b.id = config.Virtual.interfaceID()
+		b.id = virtualInterfaceID(config.Virtual)
 		b.source = b.virtual.local
 	} else if b.link = in.interfaces.Named(config.Name); b.link != nil {
 		b.id = packet.ID(b.link.Index)
@@ -190,7 +172,7 @@ func (in *Instance) diagnose(b *binding) string {
 		return ""
 	case !b.address.IP.IsValid() || !b.source.IsValid():
 		return fmt.Sprintf("the interface lacks %s", map[bool]string{true: "an IPv4 address", false: "an IPv6 link-local address"}[in.config.IPv4 && !b.address.IP.IsValid()])
-	case b.version == packet.V2 && b.unnumbered() && b.config.Type.elects():
+	case b.version == packet.V2 && b.unnumbered() && b.config.Type.ElectsDR():
 		return "the interface has no IPv4 subnet: give it one, or make it point-to-point"
 	}
 	return ""
@@ -211,7 +193,7 @@ func (in *Instance) updateCircuit(c *circuit, next binding) {
 		in.setStatus(c, statusDown)
 	case c.link != nil && c.link.Loopback:
 		in.setStatus(c, statusLoopback)
-	case c.passive() && c.config.Type.elects():
+	case c.passive() && c.config.Type.ElectsDR():
 		in.setStatus(c, statusDR)
 	case c.passive():
 		in.setStatus(c, statusPaired)
@@ -228,7 +210,7 @@ func (in *Instance) openCircuit(c *circuit) {
 	c.pollAt = map[netip.Addr]time.Time{}
 	c.reassertAt = in.now.Add(packetLife)
 	switch {
-	case !c.config.Type.elects():
+	case !c.config.Type.ElectsDR():
 		in.setStatus(c, statusPaired)
 	case c.config.Priority == 0:
 		in.setStatus(c, statusDROther)
@@ -258,7 +240,7 @@ func (c *circuit) mustClose(next *binding) string {
 		return "the interface was replaced"
 	case next.config.Type != c.config.Type || next.config.InstanceID != c.config.InstanceID:
 		return "the interface's type or instance ID changed"
-	case c.version == packet.V2 && !c.config.Type.paired() && next.address != c.address:
+	case c.version == packet.V2 && !c.config.Type.JoinsTwoRouters() && next.address != c.address:
 		return "the interface's address changed"
 	}
 	return ""

@@ -15,37 +15,6 @@ const (
 	flushCheck, maxFlushCheck = time.Second, 15 * time.Second
 )
 
-// LSA is one in the database. Its age is the one it was installed with.
-type LSA struct {
-	packet.LSA
-	Installed time.Time
-	source    source
-	changed   bool // it does not say what the instance before it did
-	received  bool // it counts towards the limit, also once we have flushed it
-}
-
-// source is how an LSA came to be in the database.
-type source uint8
-
-const (
-	originated source = iota
-	requested
-	flooded
-)
-
-// At returns the LSA's header, aged to a time. It is ageing that flushes an LSA, never the rounding here.
-func (l *LSA) At(now time.Time) packet.Header {
-	h := l.Header
-	h.Age = h.AgeSeconds()
-	if !h.Flushed() {
-		h.Age = uint16(min(int64(h.Age)+int64(now.Sub(l.Installed)/time.Second), packet.MaxAge-1))
-	}
-	return h
-}
-
-// Record is an LSA's place in a database.
-type Record = lsdb.Record[packet.Key, *LSA]
-
 // scope is the database of a link, an area or the AS.
 type scope struct {
 	db *lsdb.Database[packet.Key, *LSA]
@@ -133,14 +102,14 @@ func (in *Instance) install(s *scope, lsa *LSA, arrival *circuit, from *neighbor
 		after = nil
 	}
 	kind := in.config.Form(lsa.Key).Kind
-	lsa.changed = !sameContent(live(stored), after)
+	lsa.Changed = !sameContent(live(stored), after)
 	change := in.logLSA(s, lsa)
 	switch {
 	case kind == packet.GraceLSA && in.circuitOf(s) != nil:
 		in.graceChanged(in.circuitOf(s), lsa)
-	case !lsa.changed:
+	case !lsa.Changed:
 	case in.config.Scope(lsa.Key) == packet.LinkScope:
-		in.localChange = in.localChange || lsa.source != originated && kind == packet.LinkLSA
+		in.localChange = in.localChange || lsa.Arrival != originated && kind == packet.LinkLSA
 	default:
 		s.changed[lsa.Key] = after
 		in.schedule(extentOf(in.config.Format, lsa), change)
@@ -169,7 +138,7 @@ func (in *Instance) flushLife(flush *LSA) time.Duration {
 // flush withdraws an LSA from the whole network (14, 14.1).
 func (in *Instance) flush(s *scope, lsa LSA) {
 	lsa.Age = packet.MaxAge
-	lsa.source = originated
+	lsa.Arrival = originated
 	in.install(s, &lsa, nil, nil)
 }
 

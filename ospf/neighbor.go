@@ -4,44 +4,11 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
-	"time"
 
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
-
-// NeighborStatus is a state of 10.1. A neighbour that is down is forgotten.
-type NeighborStatus uint8
-
-// The states.
-const (
-	Down NeighborStatus = iota
-	Init
-	TwoWay
-	ExStart
-	Exchange
-	Loading
-	Full
-)
-
-func (s NeighborStatus) String() string {
-	return [...]string{"down", "init", "2-way", "exstart", "exchange", "loading", "full"}[s]
-}
-
-// Neighbor is a router that sends hellos.
-type Neighbor struct {
-	ID       packet.ID
-	Address  netip.Addr // the source of its packets
-	Priority uint8
-	State    NeighborStatus
-	Since    time.Time // when it reached that state
-	Heard    time.Time // first
-	Expires  time.Time
-	Events   uint32
-	// SignalledID is its interface ID, if it gives that by link-local signalling.
-	SignalledID uint32
-}
 
 type neighbor struct {
 	Neighbor
@@ -68,7 +35,7 @@ func (c *circuit) find(id packet.ID) *neighbor {
 
 // isFrom reports whether a packet with a neighbour's router ID is that neighbour's (8.2).
 func (in *Instance) isFrom(c *circuit, n *neighbor, source netip.Addr) bool {
-	return source == n.Address || c.config.Type.paired() && !n.twin.heard(in.now)
+	return source == n.Address || c.config.Type.JoinsTwoRouters() && !n.twin.heard(in.now)
 }
 
 // to is where packets for one neighbour go (8.1).
@@ -84,7 +51,7 @@ func (c *circuit) to(n *neighbor) netip.Addr {
 
 func (c *circuit) costTo(n *neighbor) uint16 {
 	for _, static := range c.config.Neighbors {
-		if static.Address == n.Address && static.Cost != nil && c.config.Type.isMesh() {
+		if static.Address == n.Address && static.Cost != nil && c.config.Type.IsMultipoint() {
 			return max(1, *static.Cost)
 		}
 	}
@@ -118,5 +85,5 @@ func (in *Instance) exit(c *circuit, n *neighbor) *inet.Exit {
 
 // forwards reports whether traffic may go to a neighbour. On a LAN it need not be adjacent.
 func (in *Instance) forwards(c *circuit, n *neighbor) bool {
-	return (n.adjacent() || n.hearsUs() && c.config.Type.elects()) && !in.Quarantine.Has(in.exit(c, n))
+	return (n.adjacent() || n.hearsUs() && c.config.Type.ElectsDR()) && !in.Quarantine.Has(in.exit(c, n))
 }

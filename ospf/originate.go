@@ -53,7 +53,7 @@ func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
 	if record := s.db.Get(want.Key); record != nil {
 		old := record.Value
 		switch refreshAt, ready := old.Installed.Add(refreshTime), in.replaceable(old); {
-		case old.source == originated && sameContent(live(record), lsa) && refreshAt.After(in.now):
+		case old.Arrival == originated && sameContent(live(record), lsa) && refreshAt.After(in.now):
 			// Those that fall due close together are refreshed together. Time.Truncate would tie that to the wall clock.
 			return refreshAt.Add(time.Minute - refreshAt.Sub(in.started)%time.Minute)
 		case ready.After(in.now):
@@ -74,7 +74,7 @@ func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
 
 // replaceable is when an instance of one of our LSAs may be followed by another, or flushed.
 func (in *Instance) replaceable(lsa *LSA) time.Time {
-	if lsa.source == originated {
+	if lsa.Arrival == originated {
 		return lsa.Installed.Add(minLSInterval)
 	}
 	return in.dispute.AnswerAt()

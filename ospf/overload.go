@@ -11,11 +11,6 @@ import (
 // overloadTime is how long the overload outlasts the last LSA that was refused, beyond the wait for its retransmission.
 const overloadTime = time.Minute
 
-// Size is an amount of LSAs.
-type Size struct{ LSAs, Bytes int64 }
-
-func (s *Size) add(other Size) { s.LSAs, s.Bytes = s.LSAs+other.LSAs, s.Bytes+other.Bytes }
-
 // overload keeps the LSAs that others send within the limit. One that does not fit goes unacknowledged, and
 // so comes again. Meanwhile we are a stub router (RFC 6987 1): traffic that we route with half a database may loop.
 type overload struct {
@@ -25,18 +20,18 @@ type overload struct {
 
 // growth is what replacing a record by an LSA adds to the size that is limited. Either may be nil.
 func growth(stored *Record, lsa *LSA) (s Size) {
-	if lsa != nil && lsa.received {
+	if lsa != nil && lsa.Received {
 		s = Size{1, int64(lsa.Length)}
 	}
-	if stored != nil && stored.Value.received {
-		s.add(Size{-1, -int64(stored.Value.Length)})
+	if stored != nil && stored.Value.Received {
+		s.Add(Size{-1, -int64(stored.Value.Length)})
 	}
 	return s
 }
 
 func (in *Instance) account(s *scope, change Size) {
-	s.held.add(change)
-	in.overload.held.add(change)
+	s.held.Add(change)
+	in.overload.held.Add(change)
 }
 
 // fits reports whether there is room for an LSA. There always is for one that is no longer than the last, ours too.
@@ -45,7 +40,7 @@ func (in *Instance) fits(stored *Record, lsa packet.LSA) bool {
 		return true
 	}
 	after := in.overload.held
-	after.add(growth(stored, &LSA{LSA: lsa, received: true}))
+	after.Add(growth(stored, &LSA{LSA: lsa, Received: true}))
 	return after.Bytes <= in.config.Limit.Bytes && (stored != nil || after.LSAs <= in.config.Limit.LSAs)
 }
 
@@ -77,7 +72,7 @@ func (in *Instance) followOverload(scopes []*scope) {
 	o := &in.overload
 	o.held = Size{}
 	for _, s := range scopes {
-		o.held.add(s.held)
+		o.held.Add(s.held)
 	}
 	in.warnOfOverflow()
 	if o.Expire(in.now) {

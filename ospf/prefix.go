@@ -56,7 +56,7 @@ func (in *Instance) connected(a *area, all bool) (routes []route) {
 		anyAddress = cmp.Or(anyAddress, address)
 		subnets := in.subnets(c)
 		switch _, transit := c.transit(); {
-		case c.config.Type.isMesh() && c.open && address.IsValid() && !c.unnumbered():
+		case c.config.Type.IsMultipoint() && c.open && address.IsValid() && !c.unnumbered():
 			routes = append(routes, in.ownRoute(a.SR, hostPrefix(address), 0, false))
 			if c.config.Type != Hybrid {
 				subnets = nil

@@ -228,7 +228,7 @@ func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *p
 func (s *system) readSummaries(c *content) {
 	for _, lsa := range c.main[packet.InterAreaPrefixLSA] {
 		if p, ok := c.prefix(packet.InterAreaPrefixLSA, firstPrefix(lsa.TLVs)); ok {
-			p.Rank = rankOf(interArea)
+			p.Rank = interArea.Rank()
 			p.Readvertised = true
 			s.summaries = append(s.summaries, p)
 		}

@@ -70,7 +70,7 @@ func (in *Instance) whyRefuse(c *circuit, from netip.Addr, p *packet.Packet) (Mi
 		return fmt.Sprintf("%s mismatch: %s here, %s there", what, here, there)
 	}
 	h := p.Hello
-	subnets := c.version == packet.V2 && !c.config.Type.paired() && !c.unnumbered()
+	subnets := c.version == packet.V2 && !c.config.Type.JoinsTwoRouters() && !c.unnumbered()
 	switch hello, dead := time.Duration(h.Interval)*time.Second, time.Duration(h.Dead)*time.Second; {
 	case p.Router == in.id:
 		return duplicateRouterID, "duplicate router ID, or the link is looped"
@@ -133,15 +133,15 @@ func (in *Instance) remark(c *circuit, n *neighbor) string {
 		return fmt.Sprintf("the exchange waits for the neighbour to send %d LSAs that it has described", len(n.requests))
 	case n.mtu != 0 && c.link != nil && !c.config.IgnoreMTU && n.mtu != min(c.link.MTU, 0xffff) && n.State < Full:
 		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, n.mtu)
-	case c.config.Type.elects() && electsNobody:
+	case c.config.Type.ElectsDR() && electsNobody:
 		return fmt.Sprintf("network type mismatch: %s here, point-to-point there", c.config.Type)
-	case !c.config.Type.elects() && n.dr != 0:
+	case !c.config.Type.ElectsDR() && n.dr != 0:
 		return fmt.Sprintf("network type mismatch: %s here, broadcast there", c.config.Type)
 	case in.Quarantine.Has(in.exit(c, n)):
 		return iface.InQuarantine
 	case c.state == statusWaiting:
 		return "waiting to elect a DR, for up to one dead interval"
-	case c.config.Type.elects() && c.dr == 0:
+	case c.config.Type.ElectsDR() && c.dr == 0:
 		return "no router can be DR: every priority is 0"
 	}
 	return ""

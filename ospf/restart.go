@@ -13,42 +13,6 @@ import (
 // BIRD computes within a second of getting one, and drops our routes if the adjacency is not full just then.
 const announceTime, announceGap = 1500 * time.Millisecond, 500 * time.Millisecond
 
-// RestartStatus says whether the router is restarting.
-type RestartStatus uint8
-
-// The statuses.
-const (
-	NotRestarting RestartStatus = iota
-	PlannedRestart
-	UnplannedRestart
-)
-
-func (s RestartStatus) String() string {
-	return [...]string{"not-restarting", "planned-restart", "unplanned-restart"}[s]
-}
-
-// RestartOutcome is how a restart went, ours or a neighbour's.
-type RestartOutcome uint8
-
-// The outcomes.
-const (
-	NoRestart RestartOutcome = iota
-	RestartInProgress
-	RestartCompleted
-	RestartTimedOut
-	RestartTopologyChanged
-)
-
-func (o RestartOutcome) String() string {
-	return [...]string{"none", "in-progress", "completed", "timed-out", "topology-changed"}[o]
-}
-
-// RestartState is our latest graceful restart.
-type RestartState struct {
-	Status  RestartStatus
-	Outcome RestartOutcome
-}
-
 // restart is our side of RFC 3623 2. While its status is set, we originate nothing but grace LSAs.
 type restart struct {
 	RestartState
@@ -154,7 +118,7 @@ func (in *Instance) originateGrace(c *circuit) {
 		reason = packet.SoftwareRestart
 	}
 	tlvs := packet.TLVs{new(packet.GracePeriod(r.end.Sub(r.since) / time.Second)), &reason}
-	if c.version == packet.V2 && !c.config.Type.paired() {
+	if c.version == packet.V2 && !c.config.Type.JoinsTwoRouters() {
 		tlvs = append(tlvs, packet.AddressTLV(c.source))
 	}
 	l := in.newLayout(c.area, packet.LinkScope)
@@ -201,7 +165,7 @@ func (in *Instance) sendGrace(c *circuit) {
 
 // retainRoles follows RFC 3623 2 (3), for the backup too. Elections wait until every router has been heard again.
 func (in *Instance) retainRoles(c *circuit, hello *packet.Hello) {
-	if in.restart.recovering && c.config.Type.elects() && !c.retained && hello.DR != 0 {
+	if in.restart.recovering && c.config.Type.ElectsDR() && !c.retained && hello.DR != 0 {
 		c.retained = true
 		in.takeRoles(c, hello.DR, hello.BDR)
 	}

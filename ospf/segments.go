@@ -17,7 +17,7 @@ func (in *Instance) segment(c *circuit, n *neighbor) srmpls.Adjacency {
 
 // hasSegment is false on a LAN without a DR, which is no link of ours.
 func (in *Instance) hasSegment(c *circuit, n *neighbor) bool {
-	return c.area.SR && (c.dr != 0 || !c.config.Type.elects()) && in.forwards(c, n) && in.exit(c, n) != nil
+	return c.area.SR && (c.dr != 0 || !c.config.Type.ElectsDR()) && in.forwards(c, n) && in.exit(c, n) != nil
 }
 
 // assignAdjSIDs gives a label to each neighbour that traffic can go to (RFC 8665 7.4).

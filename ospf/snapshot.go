@@ -1,82 +1,11 @@
 package ospf
 
 import (
-	"net/netip"
-	"sync"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/srv6"
 )
-
-// Database is the LSAs of one scope at one moment.
-type Database = lsdb.Snapshot[packet.Key, *LSA]
-
-// Snapshot is an instance at one moment. Any goroutine may read it.
-type Snapshot struct {
-	Now, Started time.Time
-	Config       *Config
-	RouterID     packet.ID
-	Backoff      spf.Backoff
-	Counters     Counters
-	Restart      RestartState
-	Problems     []string // what keeps the database, or our part in it, from being right
-	SPFLog       []lsdb.Numbered[Computation]
-	LSALog       []lsdb.Numbered[LSAChange]
-	Database     Database // of AS scope
-	Areas        []AreaState
-	Interfaces   []InterfaceState
-
-	directoryOnce sync.Once
-	directory     Directory
-}
-
-// AreaState is one area.
-type AreaState struct {
-	*AreaConfig
-	Database                  Database
-	Created                   time.Time
-	TranslatorEvents, SPFRuns uint32
-	Census
-}
-
-// InterfaceState is one circuit.
-type InterfaceState struct {
-	Config           *InterfaceConfig
-	State            InterfaceStatus
-	Passive          bool
-	Problem          string // why it is down; empty if it is up
-	ID               packet.ID
-	Cost             uint16
-	HelloAt, WaitEnd time.Time
-	Designated
-	Database  Database
-	Neighbors []NeighborState // with those that are refused, as down
-	Counters  InterfaceCounters
-}
-
-// Designated is a LAN's DR and its backup, as one router sees them.
-type Designated struct{ DR, BDR Elected }
-
-// Elected is a router on a LAN. It is zero if there is none, or it is not known here.
-type Elected struct {
-	ID      packet.ID
-	Address netip.Addr
-}
-
-// NeighborState is one neighbour.
-type NeighborState struct {
-	Neighbor
-	Designated
-	Remark  string // why it is not up, or what is amiss
-	Cost    uint16
-	Unacked int
-	AdjSIDs []srmpls.AdjSID
-}
 
 func (c *circuit) elected(handle packet.ID) Elected {
 	if n := c.named(handle); n != nil {
@@ -127,20 +56,3 @@ func (in *Instance) Snapshot(now time.Time) igp.Snapshot {
 	}
 	return s
 }
-
-// Owner names the instance.
-func (s *Snapshot) Owner() igp.Owner { return s.Config.Owner() }
-
-// RoutedInterfaces returns the names of the host's interfaces that the instance is running on.
-func (s *Snapshot) RoutedInterfaces() []string {
-	var names []string
-	for _, i := range s.Interfaces {
-		if i.Problem == "" && i.Config.Type != VirtualLink {
-			names = append(names, i.Config.Name)
-		}
-	}
-	return names
-}
-
-// SegmentRouting returns the instance's SR-MPLS settings and its own SRv6 SIDs. Either may be nil.
-func (s *Snapshot) SegmentRouting() (*srmpls.Config, *srv6.Local) { return s.Config.SR, nil }

@@ -13,18 +13,6 @@ import (
 // stabilityInterval is how long a translator goes on after another is elected (RFC 3101 3.1).
 const stabilityInterval = 40 * time.Second
 
-// TranslatorRole is NSSATranslatorState (RFC 3101 3.1).
-type TranslatorRole uint8
-
-// The roles.
-const (
-	noTranslator TranslatorRole = iota
-	electedTranslator
-	configuredTranslator
-)
-
-func (r TranslatorRole) String() string { return [...]string{"disabled", "elected", "enabled"}[r] }
-
 // elected follows RFC 3101 3.1.
 func (d *Decider) elected(m *model) bool {
 	for key, s := range m.special {
@@ -105,7 +93,7 @@ func (d *Decider) placeAggregates(o *outside, m *model) {
 			_, exact = d.native(route)
 		}
 		if used && !exact && r.Advertise && d.elected(m) {
-			o.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Rank: rankOf(external2), Discard: true})
+			o.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Rank: external2.Rank(), Discard: true})
 		}
 	}
 }

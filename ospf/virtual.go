@@ -19,7 +19,7 @@ type virtualPath struct {
 }
 
 // interfaceID has its top bit set, which no kernel's index has.
-func (e VirtualEnd) interfaceID() packet.ID { return hash(fmt.Sprint(e))>>2 | 1<<31 }
+func virtualInterfaceID(e VirtualEnd) packet.ID { return hash(fmt.Sprint(e))>>2 | 1<<31 }
 
 func (d *Derived) virtualPath(end VirtualEnd) virtualPath {
 	if at := slices.IndexFunc(d.virtual, func(p virtualPath) bool { return p.VirtualEnd == end }); at >= 0 {

@@ -3,15 +3,116 @@ package packet
 import (
 	"bytes"
 	"crypto/hmac"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"time"
 
-	"github.com/segue-routing/segue/internal/base/fletcher"
 	"github.com/segue-routing/segue/lsdb/keychain"
 )
 
-// methodOf returns how the authentication TLV's value starts (ISO 10589 9.5, RFC 5304 2, RFC 5310 3.1).
+// Authenticator signs and verifies the PDUs that share a key chain: the hellos of one interface, or the LSPs
+// and SNPs of one level. It supports passwords (ISO 10589 9.5), HMAC-MD5 (RFC 5304) and HMAC-SHA (RFC 5310).
+// With no keys it signs nothing and accepts everything.
+type Authenticator struct {
+	Keys keychain.Chain
+}
+
+// Size returns the most bytes that Sign adds to a PDU, whichever key it uses.
+func (a Authenticator) Size() (size int) {
+	for _, key := range a.Keys {
+		size = max(size, tlvHeaderSize+len(methodOf(&key))+key.Size())
+	}
+	return size
+}
+
+// Sign returns an encoded PDU with an authentication TLV before its other TLVs, and with its length and checksum
+// brought up to date. It uses the key that the chain sends with at the time now. It does not change its input.
+func (a Authenticator) Sign(pdu []byte, now time.Time) []byte {
+	key := a.Keys.SendKey(now)
+	if key == nil {
+		return pdu
+	}
+
+	method := methodOf(key)
+	tlvHeader := []byte{codeAuthentication, byte(len(method) + key.Size())}
+	tlvsAt := typeOf(pdu).HeaderSize()
+	signed := slices.Concat(pdu[:tlvsAt], tlvHeader, method, make([]byte, key.Size()), pdu[tlvsAt:])
+	setLength(signed)
+
+	digestAt := tlvsAt + tlvHeaderSize + len(method)
+	copy(signed[digestAt:], digest(signed, digestAt, key))
+	if typeOf(signed).isLSP() {
+		setChecksum(signed)
+	}
+	return signed
+}
+
+// Verify checks an encoded PDU against the keys that the chain accepts at the time now. Decode must have
+// accepted the PDU. An error matches keychain.ErrType or keychain.ErrFailed.
+func (a Authenticator) Verify(pdu []byte, now time.Time) error {
+	keys := a.Keys.AcceptKeys(now)
+	if len(keys) == 0 {
+		return nil
+	}
+
+	_, pdu, _ = decodeHeader(pdu) // This drops the link layer's padding.
+	found := findAuthentication(pdu)
+
+	// A digest does not cover the lifetime, so anyone could turn a signed LSP into a signed purge. Such a purge
+	// would still have the LSP's TLVs, which a real one has not (RFC 5304 2, RFC 8918 3.2).
+	isPurge := typeOf(pdu).isLSP() && RawLSP(pdu).Entry().Purged()
+	if isPurge && found.otherTLVs && slices.ContainsFunc(keys, isCryptographic) {
+		return fmt.Errorf("%w: a purge has content", keychain.ErrFailed)
+	}
+	if len(found.value) == 0 {
+		return fmt.Errorf("%w: %s here, none there", keychain.ErrType, keys[0].Algorithm)
+	}
+
+	sameMethod := false
+	for _, key := range keys {
+		method := methodOf(&key)
+		sameMethod = sameMethod || found.value[0] == method[0]
+		theirs, sameKey := bytes.CutPrefix(found.value, method)
+		if sameKey && len(theirs) == key.Size() && hmac.Equal(theirs, digest(pdu, found.end-len(theirs), &key)) {
+			return nil
+		}
+	}
+	if sameMethod {
+		return fmt.Errorf("%w: no key here matches", keychain.ErrFailed)
+	}
+	return fmt.Errorf("%w: %s here, type %d there", keychain.ErrType, keys[0].Algorithm, found.value[0])
+}
+
+func isCryptographic(key keychain.Key) bool { return key.Algorithm != keychain.Cleartext }
+
+// foundAuthentication is what Verify needs to know of a PDU's TLVs.
+type foundAuthentication struct {
+	value     []byte // of the first authentication TLV, or nil
+	end       int    // the offset in the PDU at which that value ends
+	otherTLVs bool   // whether there is a TLV that a purge may not have
+}
+
+// findAuthentication walks the TLVs of an encoded PDU without decoding them.
+func findAuthentication(pdu []byte) (found foundAuthentication) {
+	at := typeOf(pdu).HeaderSize()
+	for at+tlvHeaderSize <= len(pdu) {
+		code := pdu[at]
+		next := at + tlvHeaderSize + int(pdu[at+1])
+		switch {
+		case code == codeAuthentication && found.value == nil:
+			found.end = min(next, len(pdu))
+			found.value = pdu[at+tlvHeaderSize : found.end]
+		case code != codePurgeOriginator && code != codeHostname:
+			found.otherTLVs = true
+		}
+		at = next
+	}
+	return found
+}
+
+// methodOf returns the bytes that come before the password or digest in an authentication TLV: the
+// authentication type, and for HMAC-SHA also the key ID (ISO 10589 9.5, RFC 5304 2, RFC 5310 3.1).
 func methodOf(key *keychain.Key) []byte {
 	switch key.Algorithm {
 	case keychain.Cleartext:
@@ -22,94 +123,21 @@ func methodOf(key *keychain.Key) []byte {
 	return []byte{methodGeneric, byte(key.ID >> 8), byte(key.ID)}
 }
 
-// Authenticator signs and verifies the PDUs of one interface or level.
-type Authenticator struct{ Keys keychain.Chain }
-
-// Size is the most that Sign adds to a PDU with any of these keys.
-func (a Authenticator) Size() (size int) {
-	for _, key := range a.Keys {
-		size = max(size, tlvHeaderSize+len(methodOf(&key))+key.Size())
-	}
-	return size
-}
-
-func isLSP(pdu []byte) bool { return Type(pdu[4]&typeMask) == L1LSP || Type(pdu[4]&typeMask) == L2LSP }
-
-// digest returns what belongs at an offset of a PDU.
+// digest returns the password or digest that belongs at offset at of a PDU. A digest is computed with its own
+// place filled with zeros (RFC 5304 2) or with Apad (RFC 5310 3.3), and with an LSP's lifetime and checksum zero.
 func digest(pdu []byte, at int, key *keychain.Key) []byte {
 	if key.Algorithm == keychain.Cleartext {
 		return []byte(key.Secret)
 	}
-	text := slices.Clone(pdu)
-	clear(text[at : at+key.Size()])
+
+	input := slices.Clone(pdu)
+	clear(input[at : at+key.Size()])
 	if key.Algorithm != keychain.MD5 {
-		copy(text[at:], key.Apad(nil))
+		copy(input[at:], key.Apad(nil))
 	}
-	if isLSP(text) {
-		clear(text[lifetimeAt:][:2])
-		clear(text[checksumAt:][:2])
+	if typeOf(input).isLSP() {
+		binary.BigEndian.PutUint16(input[lifetimeAt:], 0)
+		binary.BigEndian.PutUint16(input[checksumAt:], 0)
 	}
-	return key.HMAC(text)
-}
-
-// Sign returns an encoded PDU with an authentication TLV before its others. A nil key adds none.
-func (a Authenticator) Sign(pdu []byte, now time.Time) []byte {
-	key := a.Keys.SendKey(now)
-	if key == nil {
-		return pdu
-	}
-	header := Header{Type: Type(pdu[4] & typeMask)}
-	method := methodOf(key)
-	start := header.Type.HeaderSize()
-	pdu = header.finish(slices.Concat(pdu[:start], []byte{codeAuthentication, byte(len(method) + key.Size())}, method, make([]byte, key.Size()), pdu[start:]))
-	at := start + tlvHeaderSize + len(method)
-	copy(pdu[at:], digest(pdu, at, key))
-	if isLSP(pdu) && !RawLSP(pdu).Entry().Purged() {
-		fletcher.Seal(pdu[lspIDAt:], checksumAt-lspIDAt)
-	}
-	return pdu
-}
-
-// Verify checks a PDU that Decode has accepted against the keys. With none, anything passes.
-func (a Authenticator) Verify(pdu []byte, now time.Time) error {
-	keys := a.Keys.AcceptKeys(now)
-	if len(keys) == 0 {
-		return nil
-	}
-	header, pdu, _ := decodeHeader(pdu)
-	var value []byte
-	var end int
-	// A digest leaves out the lifetime, so anyone could make a purge with content from an LSP (RFC 5304 2, RFC 8918 3.2).
-	mustBeEmpty := isLSP(pdu) && RawLSP(pdu).Entry().Purged() && slices.ContainsFunc(keys, func(k keychain.Key) bool { return k.Algorithm != keychain.Cleartext })
-	for at := header.Type.HeaderSize(); at+tlvHeaderSize <= len(pdu); at += tlvHeaderSize + int(pdu[at+1]) {
-		switch code := pdu[at]; {
-		case code == codeAuthentication && value == nil:
-			end = min(at+tlvHeaderSize+int(pdu[at+1]), len(pdu))
-			value = pdu[at+tlvHeaderSize : end]
-		case mustBeEmpty && code != codePurgeOriginator && code != codeHostname:
-			return fmt.Errorf("%w: a purge has content", keychain.ErrFailed)
-		}
-	}
-	if len(value) == 0 {
-		return fmt.Errorf("%w: %s here, none there", keychain.ErrType, keys[0].Algorithm)
-	}
-	err := fmt.Errorf("%w: %s here, type %d there", keychain.ErrType, keys[0].Algorithm, value[0])
-	for _, key := range keys {
-		theirs, named := bytes.CutPrefix(value, methodOf(&key))
-		if named && len(theirs) == key.Size() && hmac.Equal(theirs, digest(pdu, end-len(theirs), &key)) {
-			return nil
-		} else if value[0] == methodOf(&key)[0] {
-			err = fmt.Errorf("%w: no key here matches", keychain.ErrFailed)
-		}
-	}
-	return err
-}
-
-// UnsignedBody returns the encoded TLVs without the signature that Sign put before them.
-func (l RawLSP) UnsignedBody() []byte {
-	body := l.Body()
-	if len(body) >= tlvHeaderSize && body[0] == codeAuthentication {
-		return body[min(len(body), tlvHeaderSize+int(body[1])):]
-	}
-	return body
+	return key.HMAC(input)
 }

@@ -2,63 +2,91 @@ package packet
 
 import "bytes"
 
-// LastFragment is the highest number that one of a node's LSPs can have.
+// LastFragment is the highest LSP number that one of a node's LSPs can have.
 const LastFragment = 255
 
-// listLeads gives, for each TLV that is a list of entries, the bytes before the first entry.
-var listLeads = map[uint8]int{
-	codeISReach: 1, codeExtendedISReach: 0, codeInternalReach: 0, codeExternalReach: 0,
-	codeExtendedIPReach: 0, codeIPv6Reach: 0, codeIPv4Addresses: 0, codeIPv6Addresses: 0,
-	codeMTISReach: 2, codeMTIPReach: 2, codeMTIPv6Reach: 2, codeLocators: 2,
+// listHeaderSizes has the codes of the TLVs that are lists of entries, so that two of them can be joined into
+// one. It gives the number of bytes before the first entry, such as a topology, in which the two must agree.
+var listHeaderSizes = map[uint8]int{
+	codeISReach:         1,
+	codeExtendedISReach: 0,
+	codeInternalReach:   0,
+	codeExternalReach:   0,
+	codeExtendedIPReach: 0,
+	codeIPv6Reach:       0,
+	codeIPv4Addresses:   0,
+	codeIPv6Addresses:   0,
+	codeMTISReach:       2,
+	codeMTIPReach:       2,
+	codeMTIPv6Reach:     2,
+	codeLocators:        2,
 }
 
-// Fragmenter packs TLVs into LSP bodies, joining consecutive lists of one kind.
+// Fragmenter packs a node's TLVs into the bodies of its LSPs, which are also called fragments. Add links and
+// prefixes one to a TLV: consecutive lists of the same type are joined into one TLV for as long as that has room.
 type Fragmenter struct {
-	room      int
+	room      int // the size of the largest body
 	fragments []fragment
-	scratch   []byte
+	scratch   []byte // the value that is being added
 }
 
+// fragment is the body of one LSP.
 type fragment struct {
 	body    []byte
-	lastTLV int // where the last TLV starts
+	lastTLV int // the offset at which the last TLV starts
 }
 
-// NewFragmenter packs for LSPs of at most size bytes.
+// NewFragmenter returns a Fragmenter for LSPs of at most size bytes, header included.
 func NewFragmenter(size int) *Fragmenter {
 	return &Fragmenter{room: size - LSPHeaderSize, fragments: make([]fragment, 1)}
 }
 
-// Add puts a TLV in the first fragment from first to last that has room, and returns its number.
+// Add puts a TLV in the lowest fragment that has room, of those numbered from first to last, and returns that
+// fragment's number. If none has room, or the value is longer than 255 bytes, the TLV is not added.
 func (f *Fragmenter) Add(t TLV, first, last uint8) (number uint8, fits bool) {
 	f.scratch = t.appendTo(f.scratch[:0])
-	if len(f.scratch) > maxTLVValue || tlvHeaderSize+len(f.scratch) > f.room {
+	value := f.scratch
+	if len(value) > maxTLVValue || tlvHeaderSize+len(value) > f.room {
 		return 0, false
 	}
-	lead, isList := listLeads[t.kind().code]
+
+	code := Code(t)
+	headerSize, isList := listHeaderSizes[code]
 	for n := int(first); n <= int(last); n++ {
-		f.fragments = append(f.fragments, make([]fragment, max(0, n+1-len(f.fragments)))...)
-		if into := &f.fragments[n]; isList && into.join(t.kind().code, f.scratch, lead, f.room) || into.add(t.kind().code, f.scratch, f.room) {
+		for len(f.fragments) <= n {
+			f.fragments = append(f.fragments, fragment{})
+		}
+		into := &f.fragments[n]
+		fits = isList && into.join(code, value[:headerSize], value[headerSize:], f.room)
+		if !fits {
+			fits = into.add(code, value, f.room)
+		}
+		if fits {
 			return uint8(n), true
 		}
 	}
 	return 0, false
 }
 
+// add appends a new TLV, and reports whether the body had room for it.
 func (f *fragment) add(code uint8, value []byte, room int) bool {
 	if len(f.body)+tlvHeaderSize+len(value) > room {
 		return false
 	}
 	f.lastTLV = len(f.body)
-	f.body = append(append(f.body, code, byte(len(value))), value...)
+	f.body = append(f.body, code, byte(len(value)))
+	f.body = append(f.body, value...)
 	return true
 }
 
-func (f *fragment) join(code uint8, value []byte, lead, room int) bool {
+// join appends entries to the last TLV, and reports whether it could. That TLV must have the same code and
+// list header, and both it and the body must have room.
+func (f *fragment) join(code uint8, header, entries []byte, room int) bool {
 	last := f.body[f.lastTLV:]
-	entries := value[lead:]
-	if len(last) == 0 || last[0] != code || !bytes.HasPrefix(last[tlvHeaderSize:], value[:lead]) ||
-		int(last[1])+len(entries) > maxTLVValue || len(f.body)+len(entries) > room {
+	if len(last) == 0 || last[0] != code || !bytes.HasPrefix(last[tlvHeaderSize:], header) {
+		return false
+	}
+	if int(last[1])+len(entries) > maxTLVValue || len(f.body)+len(entries) > room {
 		return false
 	}
 	last[1] += byte(len(entries))
@@ -66,7 +94,7 @@ func (f *fragment) join(code uint8, value []byte, lead, room int) bool {
 	return true
 }
 
-// Bodies returns the body of each fragment, from number zero on. Some may be empty.
+// Bodies returns the body of each fragment, indexed by LSP number, for BuildLSP. Some may be empty.
 func (f *Fragmenter) Bodies() [][]byte {
 	bodies := make([][]byte, len(f.fragments))
 	for i := range bodies {

@@ -20,39 +20,51 @@ const (
 	// LLCSize is what the LLC header takes from an interface's MTU.
 	LLCSize = 3
 
+	macSize            = 6
 	ethernetHeaderSize = 14
 	max8023Length      = 1500
 )
 
+// llcHeader is the OSI service access point, as destination and as source, and the control byte for unnumbered
+// information.
 var llcHeader = []byte{0xfe, 0xfe, 0x03}
 
-// Frame is a PDU with its Ethernet addresses.
+// Frame is an encoded PDU with the Ethernet addresses that it travels between.
 type Frame struct {
 	To, From inet.MAC
 	PDU      []byte
 }
 
-// Encode returns the frame as it goes on the wire.
+// Encode returns the frame as it goes on the wire: an 802.3 header, the LLC header and the PDU. A frame that is
+// too long for the 802.3 length field has JumboEtherType there.
 func (f Frame) Encode() []byte {
 	length := LLCSize + len(f.PDU)
-	b := make([]byte, 0, ethernetHeaderSize+length)
-	b = append(append(b, f.To[:]...), f.From[:]...)
+	lengthField := uint16(length)
 	if length > max8023Length {
-		length = JumboEtherType
+		lengthField = JumboEtherType
 	}
-	b = binary.BigEndian.AppendUint16(b, uint16(length))
-	return append(append(b, llcHeader...), f.PDU...)
+
+	b := make([]byte, 0, ethernetHeaderSize+length)
+	b = append(b, f.To[:]...)
+	b = append(b, f.From[:]...)
+	b = binary.BigEndian.AppendUint16(b, lengthField)
+	b = append(b, llcHeader...)
+	return append(b, f.PDU...)
 }
 
-// DecodeFrame reads an Ethernet frame of either form, and reports whether it holds IS-IS.
-func DecodeFrame(b []byte) (Frame, bool) {
-	if len(b) < ethernetHeaderSize {
+// DecodeFrame reads an untagged Ethernet frame, 802.3 or jumbo, and reports whether it holds IS-IS. The PDU
+// shares memory with data, and may end with the frame's padding, which Decode ignores.
+func DecodeFrame(data []byte) (Frame, bool) {
+	if len(data) < ethernetHeaderSize {
 		return Frame{}, false
 	}
-	length := binary.BigEndian.Uint16(b[12:])
-	pdu, isOSI := bytes.CutPrefix(b[ethernetHeaderSize:], llcHeader)
-	if !isOSI || length > max8023Length && length != JumboEtherType || len(pdu) == 0 || pdu[0] != Discriminator {
+	lengthField := binary.BigEndian.Uint16(data[2*macSize:])
+	if lengthField > max8023Length && lengthField != JumboEtherType {
 		return Frame{}, false
 	}
-	return Frame{To: inet.MAC(b[:6]), From: inet.MAC(b[6:12]), PDU: pdu}, true
+	pdu, isOSI := bytes.CutPrefix(data[ethernetHeaderSize:], llcHeader)
+	if !isOSI || len(pdu) == 0 || pdu[0] != Discriminator {
+		return Frame{}, false
+	}
+	return Frame{To: inet.MAC(data), From: inet.MAC(data[macSize:]), PDU: pdu}, true
 }

@@ -9,13 +9,16 @@ import (
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
+// systemIDSize is the only ID length that this package supports.
+const systemIDSize = 6
+
 // SystemID identifies a router.
-type SystemID [6]byte
+type SystemID [systemIDSize]byte
 
 // ParseSystemID reads the form 0000.0000.0001.
 func ParseSystemID(s string) (SystemID, error) {
 	b, err := hex.DecodeString(strings.ReplaceAll(s, ".", ""))
-	if err != nil || len(b) != len(SystemID{}) {
+	if err != nil || len(b) != systemIDSize {
 		return SystemID{}, fmt.Errorf("%q is not a system ID like 0000.0000.0001", s)
 	}
 	return SystemID(b), nil
@@ -26,9 +29,10 @@ func (s SystemID) String() string { return fmt.Sprintf("%x.%x.%x", s[0:2], s[2:4
 // MarshalText gives the dotted form.
 func (s SystemID) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
-func readSystemID(r *wire.Reader) SystemID { return SystemID(r.Bytes(6)) }
+func readSystemID(r *wire.Reader) SystemID { return SystemID(r.Bytes(systemIDSize)) }
 
-// NodeID identifies a router or, with a pseudonode number, a LAN.
+// NodeID identifies a router if Pseudonode is zero. Otherwise it identifies a LAN, and System is the
+// designated router (DIS) of that LAN.
 type NodeID struct {
 	System     SystemID
 	Pseudonode uint8
@@ -41,22 +45,28 @@ func (n NodeID) MarshalText() ([]byte, error) { return []byte(n.String()), nil }
 
 func readNodeID(r *wire.Reader) NodeID { return NodeID{readSystemID(r), r.Uint8()} }
 
-func (n NodeID) appendTo(b []byte) []byte { return append(append(b, n.System[:]...), n.Pseudonode) }
-
-// LSP returns the ID of one of the node's fragments.
-func (n NodeID) LSP(fragment uint8) LSPID {
-	var b [8]byte
-	return LSPID(binary.BigEndian.Uint64(append(n.appendTo(b[:0]), fragment)))
+func (n NodeID) appendTo(b []byte) []byte {
+	b = append(b, n.System[:]...)
+	return append(b, n.Pseudonode)
 }
 
-// LSPID identifies an LSP. Its numeric order is the order of CSNPs.
+// LSP returns the ID of the node's LSP with this LSP number.
+func (n NodeID) LSP(fragment uint8) LSPID {
+	var b [8]byte
+	copy(b[:], n.System[:])
+	b[systemIDSize] = n.Pseudonode
+	b[systemIDSize+1] = fragment
+	return LSPID(binary.BigEndian.Uint64(b[:]))
+}
+
+// LSPID identifies an LSP: it is a NodeID followed by an LSP number. CSNPs list LSPs in its numeric order.
 type LSPID uint64
 
 // Node returns the router or LAN that the LSP describes.
 func (id LSPID) Node() NodeID {
 	var b [8]byte
 	binary.BigEndian.PutUint64(b[:], uint64(id))
-	return NodeID{SystemID(b[:6]), b[6]}
+	return NodeID{SystemID(b[:systemIDSize]), b[systemIDSize]}
 }
 
 // Fragment returns the LSP number.
@@ -67,7 +77,7 @@ func (id LSPID) String() string { return fmt.Sprintf("%s-%02x", id.Node(), id.Fr
 // MarshalText gives the form 0000.0000.0001.00-00.
 func (id LSPID) MarshalText() ([]byte, error) { return []byte(id.String()), nil }
 
-// Area is the bytes of an area address, as a string so that it can be compared.
+// Area is an area address. It holds the bytes on the wire, in a string so that == can compare it.
 type Area string
 
 const maxAreaSize = 13
@@ -95,7 +105,7 @@ func (a Area) String() string {
 // MarshalText gives the dotted form.
 func (a Area) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
 
-// Level is 1 or 2.
+// Level is a routing level: 1 within an area, and 2 between areas.
 type Level uint8
 
 // The levels.

@@ -19,26 +19,27 @@ const (
 	flagsAt    = 26
 )
 
-// LSPEntry names one version of an LSP.
+// LSPEntry identifies one instance of an LSP. It is part of the LSP's header, and it is what an SNP lists (ISO
+// 10589 9.10).
 type LSPEntry struct {
-	Lifetime uint16 `json:"lifetime"`
+	Lifetime uint16 `json:"lifetime"` // remaining, in seconds
 	ID       LSPID  `json:"lsp_id"`
 	Sequence uint32 `json:"sequence"`
 	Checksum uint16 `json:"checksum"`
 }
 
-// Purged reports whether this version withdraws the LSP.
-func (s LSPEntry) Purged() bool { return s.Lifetime == 0 }
+// Purged reports whether this instance withdraws the LSP, which a remaining lifetime of zero does.
+func (e LSPEntry) Purged() bool { return e.Lifetime == 0 }
 
-func readSummary(r *wire.Reader) LSPEntry {
+func readLSPEntry(r *wire.Reader) LSPEntry {
 	return LSPEntry{Lifetime: r.Uint16(), ID: LSPID(r.Uint64()), Sequence: r.Uint32(), Checksum: r.Uint16()}
 }
 
-func (s LSPEntry) appendTo(b []byte) []byte {
-	b = binary.BigEndian.AppendUint16(b, s.Lifetime)
-	b = binary.BigEndian.AppendUint64(b, uint64(s.ID))
-	b = binary.BigEndian.AppendUint32(b, s.Sequence)
-	return binary.BigEndian.AppendUint16(b, s.Checksum)
+func (e LSPEntry) appendTo(b []byte) []byte {
+	b = binary.BigEndian.AppendUint16(b, e.Lifetime)
+	b = binary.BigEndian.AppendUint64(b, uint64(e.ID))
+	b = binary.BigEndian.AppendUint32(b, e.Sequence)
+	return binary.BigEndian.AppendUint16(b, e.Checksum)
 }
 
 // LSPFlags is the last byte of the LSP header.
@@ -80,29 +81,45 @@ func (l *LSP) Encode() []byte {
 	return BuildLSP(l.Header, l.LSPEntry, l.Flags, l.TLVs.appendTo(nil))
 }
 
-// RawLSP is an encoded LSP with a valid header: the compact form that a database holds.
+// RawLSP is an encoded LSP: the compact form that a database stores and floods. Its methods read it in place.
+// They need a valid header, so take a RawLSP from LSP.Raw or BuildLSP.
 type RawLSP []byte
 
-// BuildLSP makes an LSP from encoded TLVs. It computes the checksum, except for a purge.
-func BuildLSP(header Header, summary LSPEntry, flags LSPFlags, body []byte) RawLSP {
-	b := append(summary.appendTo(append(header.start(), 0, 0)), byte(flags))
-	b = header.finish(append(b, body...))
-	if !summary.Purged() {
-		fletcher.Seal(b[lspIDAt:], checksumAt-lspIDAt)
-	}
+// BuildLSP makes an LSP from a header and a body of encoded TLVs, as TLVs.Encode or a Fragmenter gives them.
+// It computes the length, and the checksum too unless the LSP is a purge, which keeps the entry's checksum.
+func BuildLSP(header Header, entry LSPEntry, flags LSPFlags, body []byte) RawLSP {
+	b := header.encode()
+	b = append(b, 0, 0) // the PDU length
+	b = entry.appendTo(b)
+	b = append(b, byte(flags))
+	b = append(b, body...)
+
+	setLength(b)
+	setChecksum(b)
 	return b
 }
 
-// Entry returns the version, with the lifetime that is written in the LSP.
-func (l RawLSP) Entry() LSPEntry { return readSummary(wire.NewReader(l[lifetimeAt:])) }
-
-// ChecksumValid reports whether the checksum is right. A purge's means nothing, and zero is never a computed one (RFC 3719 7).
-func (l RawLSP) ChecksumValid() bool {
-	s := l.Entry()
-	return s.Purged() || s.Checksum != 0 && fletcher.Valid(l[lspIDAt:])
+// setChecksum fills in the checksum of an LSP, unless it is a purge.
+func setChecksum(l RawLSP) {
+	if !l.Entry().Purged() {
+		fletcher.Seal(l[lspIDAt:], checksumAt-lspIDAt)
+	}
 }
 
-// MalformedOffset returns where the first TLV that is malformed, or holds one that is, starts.
+// Entry returns the ID, sequence number, checksum and remaining lifetime, as they are written in the LSP.
+func (l RawLSP) Entry() LSPEntry { return readLSPEntry(wire.NewReader(l[lifetimeAt:])) }
+
+// ChecksumValid reports whether the checksum is right. That of a purge is not checked. Any other LSP with a
+// checksum of zero is refused, because the algorithm never gives zero (RFC 3719 7).
+func (l RawLSP) ChecksumValid() bool {
+	entry := l.Entry()
+	if entry.Purged() {
+		return true
+	}
+	return entry.Checksum != 0 && fletcher.Valid(l[lspIDAt:])
+}
+
+// MalformedOffset returns the offset in the LSP of the first TLV that is malformed or has a malformed sub-TLV.
 func (l RawLSP) MalformedOffset() (offset int, found bool) {
 	offset = LSPHeaderSize
 	for _, t := range l.TLVs() {
@@ -120,10 +137,22 @@ func (l RawLSP) Flags() LSPFlags { return LSPFlags(l[flagsAt]) }
 // Body returns the encoded TLVs.
 func (l RawLSP) Body() []byte { return l[LSPHeaderSize:] }
 
-// TLVs decodes the body.
+// UnsignedBody returns the encoded TLVs without a leading authentication TLV, which is where Authenticator.Sign
+// puts it. Two instances of an LSP that advertise the same have the same unsigned body.
+func (l RawLSP) UnsignedBody() []byte {
+	body := l.Body()
+	if len(body) < tlvHeaderSize || body[0] != codeAuthentication {
+		return body
+	}
+	size := tlvHeaderSize + int(body[1])
+	return body[min(size, len(body)):]
+}
+
+// TLVs decodes the body, afresh on each call.
 func (l RawLSP) TLVs() TLVs { return decodeTLVs(l.Body(), decodeTopLevel) }
 
-// WithLifetime returns a copy with another remaining lifetime.
+// WithLifetime returns a copy with another remaining lifetime. Neither the checksum nor a digest covers that
+// field, so both stay valid.
 func (l RawLSP) WithLifetime(seconds uint16) RawLSP {
 	aged := slices.Clone(l)
 	binary.BigEndian.PutUint16(aged[lifetimeAt:], seconds)

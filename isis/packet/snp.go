@@ -10,8 +10,8 @@ import (
 type SNP struct {
 	Header
 	Source NodeID `json:"source"`
-	First  LSPID  `json:"first,omitzero"` // complete only
-	Last   LSPID  `json:"last,omitzero"`  // complete only
+	First  LSPID  `json:"first,omitzero"` // the start of the range that a CSNP covers
+	Last   LSPID  `json:"last,omitzero"`  // its end, included
 	TLVs   TLVs   `json:"tlvs"`
 }
 
@@ -34,37 +34,44 @@ func (s *SNP) Parts() (Header, TLVs) { return s.Header, s.TLVs }
 
 // Encode implements PDU.
 func (s *SNP) Encode() []byte {
-	b := s.Source.appendTo(append(s.start(), 0, 0))
+	b := s.encode()
+	b = append(b, 0, 0) // the PDU length
+	b = s.Source.appendTo(b)
 	if s.Complete() {
 		b = binary.BigEndian.AppendUint64(b, uint64(s.First))
 		b = binary.BigEndian.AppendUint64(b, uint64(s.Last))
 	}
-	return s.finish(s.TLVs.appendTo(b))
+	b = s.TLVs.appendTo(b)
+
+	setLength(b)
+	return b
 }
 
-// LSPEntries lists the LSPs that an SNP speaks of.
+// LSPEntries is the TLV that lists the LSPs which an SNP describes, requests or acknowledges (ISO 10589 9.10).
 type LSPEntries []LSPEntry
 
 const (
-	summarySize     = 16
-	summariesPerTLV = maxTLVValue / summarySize
+	lspEntrySize  = 16
+	entriesPerTLV = maxTLVValue / lspEntrySize
 )
 
 func (LSPEntries) kind() kind { return kind{codeLSPEntries, "lsp-entries"} }
 
 func (t LSPEntries) appendTo(b []byte) []byte {
-	for _, s := range t {
-		b = s.appendTo(b)
+	for _, entry := range t {
+		b = entry.appendTo(b)
 	}
 	return b
 }
 
-// MaxEntries is how many entries an SNP of this type holds in size bytes.
+// MaxEntries returns how many LSP entries an SNP of this type can hold in size bytes.
 func (t Type) MaxEntries(size int) int {
-	const fullTLV = tlvHeaderSize + summariesPerTLV*summarySize
+	const fullTLV = tlvHeaderSize + entriesPerTLV*lspEntrySize
 	room := size - t.HeaderSize()
-	return room/fullTLV*summariesPerTLV + max(0, room%fullTLV-tlvHeaderSize)/summarySize
+	inFullTLVs := room / fullTLV * entriesPerTLV
+	inLastTLV := max(0, room%fullTLV-tlvHeaderSize) / lspEntrySize
+	return inFullTLVs + inLastTLV
 }
 
-// SetEntries makes the entries the SNP's content.
-func (s *SNP) SetEntries(entries LSPEntries) { s.TLVs = Split(entries, summariesPerTLV) }
+// SetEntries replaces the SNP's TLVs with as many LSPEntries TLVs as the entries need.
+func (s *SNP) SetEntries(entries LSPEntries) { s.TLVs = Split(entries, entriesPerTLV) }

@@ -2,60 +2,71 @@ package packet
 
 import "slices"
 
-// Split spreads a link over as many entries as its sub-TLVs need, in LSPs of a
-// size (RFC 8667 2.2.2, RFC 9352 8). Each repeats what tells it from parallel links.
+// linkIdentifiers is the codes of the sub-TLVs that tell a link from parallel links.
+var linkIdentifiers = []uint8{subLinkIDs, subLocalAddress, subRemoteAddress, subLocalIPv6Address, subRemoteIPv6Address}
+
+// Split divides a link into as many entries as its sub-TLVs need (RFC 8667 2.2.2, RFC 9352 8). Each entry fits in
+// a Neighbors TLV with this topology, in an LSP of lspSize bytes, and repeats the link's addresses and identifiers.
 func (n Neighbor) Split(lspSize int, topology *Topology) (entries []Neighbor) {
 	subs := n.Sub
 	n.Sub = nil
-	for _, n.Sub = range spread(subs, roomIn(Neighbors{topology, []Neighbor{n}}, lspSize),
-		subLinkIDs, subLocalAddress, subRemoteAddress, subLocalIPv6Address, subRemoteIPv6Address) {
+	room := roomIn(Neighbors{Topology: topology, Neighbors: []Neighbor{n}}, lspSize)
+
+	for _, group := range groupSubTLVs(subs, room, linkIdentifiers...) {
+		n.Sub = group
 		entries = append(entries, n)
 	}
 	return entries
 }
 
-// Split spreads a locator over as many entries as its sub-TLVs need, in LSPs of
-// a size (RFC 9352 7.2). Each repeats the attribute flags.
+// Split divides a locator into as many entries as its sub-TLVs need (RFC 9352 7.2). Each entry fits in a
+// Locators TLV, in an LSP of lspSize bytes, and repeats the prefix attribute flags.
 func (l Locator) Split(lspSize int) (entries []Locator) {
 	subs := l.Sub
 	l.Sub = nil
-	for _, l.Sub = range spread(subs, roomIn(Locators{Locators: []Locator{l}}, lspSize), subPrefixFlags) {
+	room := roomIn(Locators{Locators: []Locator{l}}, lspSize)
+
+	for _, group := range groupSubTLVs(subs, room, subPrefixFlags) {
+		l.Sub = group
 		entries = append(entries, l)
 	}
 	return entries
 }
 
-// roomIn returns the bytes by which a TLV can grow.
+// roomIn returns the number of bytes by which a TLV can grow in an LSP of lspSize bytes.
 func roomIn(t TLV, lspSize int) int {
-	return min(lspSize-LSPHeaderSize, tlvHeaderSize+maxTLVValue) - Size(t)
+	largestTLV := min(lspSize-LSPHeaderSize, tlvHeaderSize+maxTLVValue)
+	return largestTLV - Size(t)
 }
 
-// spread makes at least one group of sub-TLVs. Those with the repeated codes start each group that has room for them.
-func spread(subs TLVs, room int, repeated ...uint8) (groups []TLVs) {
-	var lead, rest TLVs
+// groupSubTLVs divides sub-TLVs into groups of at most room bytes, and returns at least one group. The sub-TLVs
+// with one of the repeated codes come first, and start every later group too if they leave room for another.
+func groupSubTLVs(subs TLVs, room int, repeatedCodes ...uint8) (groups []TLVs) {
+	var repeated, others TLVs
 	for _, sub := range subs {
-		if slices.Contains(repeated, Code(sub)) {
-			lead = append(lead, sub)
+		if slices.Contains(repeatedCodes, Code(sub)) {
+			repeated = append(repeated, sub)
 		} else {
-			rest = append(rest, sub)
+			others = append(others, sub)
 		}
 	}
+	repeatedSize := len(repeated.Encode())
+
 	var group TLVs
 	used := 0
-	leadSize := len(lead.Encode())
-	for i, sub := range slices.Concat(lead, rest) {
+	for i, sub := range slices.Concat(repeated, others) {
 		size := Size(sub)
-		if used+size > room && used > 0 {
+		if used > 0 && used+size > room {
 			groups = append(groups, group)
 			group = nil
 			used = 0
-			if i >= len(lead) && leadSize+size <= room {
-				group = slices.Clone(lead)
-				used = leadSize
+			if i >= len(repeated) && repeatedSize+size <= room {
+				group = slices.Clone(repeated)
+				used = repeatedSize
 			}
 		}
 		group = append(group, sub)
-		used = used + size
+		used += size
 	}
 	return append(groups, group)
 }

@@ -1,11 +1,7 @@
 package packet
 
 import (
-	"encoding/hex"
-	"encoding/json"
-	"fmt"
-	"iter"
-	"slices"
+	"encoding/binary"
 
 	"github.com/segue-routing/segue/internal/base/wire"
 )
@@ -51,12 +47,14 @@ const (
 	codeCapability         = 242
 )
 
-// TLV is a TLV or a sub-TLV. Its concrete type says which.
+// TLV is a TLV, a sub-TLV or a sub-sub-TLV. Its concrete type says which one, and is always a value type of
+// this package. To send a TLV that has no type here, use Unknown.
 type TLV interface {
 	kind() kind
 	appendTo(b []byte) []byte // appends the value
 }
 
+// kind identifies a TLV: by its type code on the wire, and by its name in output.
 type kind struct {
 	code uint8
 	name string
@@ -74,13 +72,16 @@ func Value(t TLV) []byte { return t.appendTo(nil) }
 // Size returns the encoded size of a TLV, its type and length included.
 func Size(t TLV) int { return tlvHeaderSize + len(Value(t)) }
 
-// A decoder reads the TLVs allowed in one place, and returns nil for other codes.
+// A decoder reads the value of a TLV that is allowed in one place, such as the top level or a link. It returns
+// nil for a code that it does not know there. If the value is malformed, it leaves r failed or with bytes
+// unread.
 type decoder func(code uint8, r *wire.Reader) TLV
 
+// decodeTopLevel is the decoder for the TLVs of a PDU.
 func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 	switch code {
 	case codeLSPEntries:
-		return LSPEntries(wire.List(r, readSummary))
+		return LSPEntries(wire.List(r, readLSPEntry))
 	case codeISReach:
 		return decodeNarrowNeighbors(r)
 	case codeExtendedISReach, codeMTISReach:
@@ -110,16 +111,23 @@ func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 // TLVs is a list of TLVs or sub-TLVs, in wire order.
 type TLVs []TLV
 
+// Encode returns the TLVs as they go on the wire. The value of each must fit in 255 bytes: Size tells, and
+// Split, Neighbor.Split and Locator.Split divide what does not fit.
+func (ts TLVs) Encode() []byte { return ts.appendTo(nil) }
+
+// decodeTLVs reads a list of TLVs. It never fails: what it cannot read is kept as an Unknown or a Truncated.
 func decodeTLVs(b []byte, decode decoder) TLVs {
 	var tlvs TLVs
-	r := wire.NewReader(nil)
+	r := wire.NewReader(nil) // All the values share one reader, which saves an allocation for each.
 	for len(b) > 0 {
 		if len(b) < tlvHeaderSize || len(b) < tlvHeaderSize+int(b[1]) {
 			return append(tlvs, Truncated(b))
 		}
 		code := b[0]
-		value := b[tlvHeaderSize : tlvHeaderSize+int(b[1])]
-		b = b[tlvHeaderSize+len(value):]
+		end := tlvHeaderSize + int(b[1])
+		value := b[tlvHeaderSize:end]
+		b = b[end:]
+
 		*r = *wire.NewReader(value)
 		t := decode(code, r)
 		if t == nil || !r.Done() {
@@ -132,21 +140,24 @@ func decodeTLVs(b []byte, decode decoder) TLVs {
 
 // readSubTLVs reads a length byte and that many bytes of sub-TLVs.
 func readSubTLVs(r *wire.Reader, decode decoder) TLVs {
-	return decodeTLVs(r.Bytes(int(r.Uint8())), decode)
+	length := int(r.Uint8())
+	return decodeTLVs(r.Bytes(length), decode)
 }
 
 func appendTLV(b []byte, t TLV) []byte {
 	if rest, ok := t.(Truncated); ok {
 		return append(b, rest...)
 	}
-	return appendSized(append(b, t.kind().code), t.appendTo)
+	b = append(b, t.kind().code)
+	return appendSized(b, t.appendTo)
 }
 
-// appendSized appends a length byte and then what fill appends.
-func appendSized(b []byte, fill func([]byte) []byte) []byte {
-	at := len(b)
-	b = fill(append(b, 0))
-	b[at] = byte(len(b) - at - 1)
+// appendSized appends a length byte, and then the value that appendValue appends.
+func appendSized(b []byte, appendValue func([]byte) []byte) []byte {
+	lengthAt := len(b)
+	b = append(b, 0)
+	b = appendValue(b)
+	b[lengthAt] = byte(len(b) - lengthAt - 1)
 	return b
 }
 
@@ -157,139 +168,8 @@ func (ts TLVs) appendTo(b []byte) []byte {
 	return b
 }
 
-func (ts TLVs) truncated() bool {
-	_, ok := First[Truncated](ts)
-	return ok
-}
-
-// nested is a TLV that holds sub-TLVs.
-type nested interface{ subTLVs() iter.Seq[TLVs] }
-
-func only(sub TLVs) iter.Seq[TLVs] {
-	return func(yield func(TLVs) bool) { yield(sub) }
-}
-
-// eachEntry yields the sub-TLVs of each entry of a list.
-func eachEntry[E any](entries []E, sub func(*E) TLVs) iter.Seq[TLVs] {
-	return func(yield func(TLVs) bool) {
-		for i := range entries {
-			if !yield(sub(&entries[i])) {
-				return
-			}
-		}
-	}
-}
-
-// Err describes the first malformed TLV or sub-TLV, or returns nil.
-func (ts TLVs) Err() error {
-	for _, t := range ts {
-		switch t := t.(type) {
-		case Truncated:
-			return fmt.Errorf("TLV %d runs past the end", t[0])
-		case Unknown:
-			if t.Malformed {
-				return fmt.Errorf("TLV %d is malformed", t.Type)
-			}
-		}
-		if parent, ok := t.(nested); ok {
-			for sub := range parent.subTLVs() {
-				if err := sub.Err(); err != nil {
-					return fmt.Errorf("in TLV %d, sub-%w", t.kind().code, err)
-				}
-			}
-		}
-	}
-	return nil
-}
-
-// MarshalJSON gives each TLV's code, name and value.
-func (ts TLVs) MarshalJSON() ([]byte, error) {
-	type named struct {
-		Code  uint8  `json:"code"`
-		Name  string `json:"name"`
-		Value TLV    `json:"value"`
-	}
-	list := make([]named, len(ts))
-	for i, t := range ts {
-		list[i] = named{t.kind().code, t.kind().name, t}
-	}
-	return json.Marshal(list)
-}
-
-// All yields the TLVs of one type.
-func All[T TLV](ts TLVs) iter.Seq[T] {
-	return func(yield func(T) bool) {
-		for _, t := range ts {
-			if t, ok := t.(T); ok && !yield(t) {
-				return
-			}
-		}
-	}
-}
-
-// First returns the first TLV of one type.
-func First[T TLV](ts TLVs) (first T, found bool) {
-	for t := range All[T](ts) {
-		return t, true
-	}
-	return first, false
-}
-
-// A list is a TLV that is just its entries.
-type list[E any] interface {
-	~[]E
-	TLV
-}
-
-// Joined returns the entries of all the list TLVs of one type.
-func Joined[T list[E], E any](ts TLVs) T {
-	var entries T
-	for t := range All[T](ts) {
-		entries = append(entries, t...)
-	}
-	return entries
-}
-
-// Split spreads a list over TLVs of at most n entries.
-func Split[T list[E], E any](entries T, n int) TLVs {
-	var tlvs TLVs
-	for chunk := range slices.Chunk(entries, n) {
-		tlvs = append(tlvs, chunk)
-	}
-	return tlvs
-}
-
-// Hex is bytes that print as hexadecimal.
-type Hex []byte
-
-func (h Hex) String() string { return hex.EncodeToString(h) }
-
-// MarshalText gives the hexadecimal form.
-func (h Hex) MarshalText() ([]byte, error) { return []byte(h.String()), nil }
-
-// Unknown is a TLV that is not understood, or is but does not parse. It is kept as it came.
-type Unknown struct {
-	Type      uint8 `json:"-"`
-	Value     Hex   `json:"bytes"`
-	Malformed bool  `json:"malformed,omitzero"`
-}
-
-func (t Unknown) kind() kind               { return kind{t.Type, "unknown"} }
-func (t Unknown) appendTo(b []byte) []byte { return append(b, t.Value...) }
-
-// Truncated is the tail of a TLV list whose last length runs past the end.
-// It may hold a password, so it is never printed.
-type Truncated []byte
-
-func (t Truncated) String() string { return fmt.Sprintf("type %d after %d bytes", t[0], len(t)) }
-
-// MarshalText says where the list was cut.
-func (t Truncated) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
-
-func (t Truncated) kind() kind               { return kind{t[0], "truncated"} }
-func (t Truncated) appendTo(b []byte) []byte { return append(b, t...) }
-
-// letters spells out the flags that are set, given their names from the top bit down.
+// letters spells out the flags that are set. The string names has one letter for each flag, from the top bit
+// down.
 func letters(flags uint8, names string) string {
 	var set []byte
 	for i := range len(names) {
@@ -300,5 +180,17 @@ func letters(flags uint8, names string) string {
 	return string(set)
 }
 
-// Encode returns the TLVs as they go on the wire.
-func (ts TLVs) Encode() []byte { return ts.appendTo(nil) }
+// bit returns the mask if set is true, and otherwise zero.
+func bit(set bool, mask uint8) uint8 {
+	if set {
+		return mask
+	}
+	return 0
+}
+
+func appendUint32s(b []byte, values ...uint32) []byte {
+	for _, v := range values {
+		b = binary.BigEndian.AppendUint32(b, v)
+	}
+	return b
+}

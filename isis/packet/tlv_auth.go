@@ -13,12 +13,14 @@ const (
 	methodMD5      = 54
 )
 
-// Authentication carries a password or a digest. The value is never printed.
+// Authentication is the TLV that carries a password or a digest (ISO 10589 9.5). Method is its Authentication
+// Type field. The value is left out of JSON. An Authenticator makes and checks this TLV.
 type Authentication struct {
 	Method uint8  `json:"method"`
 	Value  []byte `json:"-"`
 
-	obsolete bool // RFC 1195's TLV, which authenticates nothing here but may hold a password
+	// obsolete marks RFC 1195's TLV 133. It authenticates nothing, but is decoded so that its password stays hidden.
+	obsolete bool
 }
 
 func (t Authentication) kind() kind {
@@ -28,9 +30,20 @@ func (t Authentication) kind() kind {
 	return kind{codeAuthentication, "authentication"}
 }
 
-func (t Authentication) appendTo(b []byte) []byte { return append(append(b, t.Method), t.Value...) }
+func (t Authentication) appendTo(b []byte) []byte {
+	b = append(b, t.Method)
+	return append(b, t.Value...)
+}
 
-// Algorithm returns how the PDU was signed. RFC 5310 names none, but each has its own size of digest.
+// algorithmsByDigestSize tells the algorithms of RFC 5310 apart, as its TLV does not name them.
+var algorithmsByDigestSize = map[int]keychain.Algorithm{
+	20: keychain.HMACSHA1,
+	32: keychain.HMACSHA256,
+	48: keychain.HMACSHA384,
+	64: keychain.HMACSHA512,
+}
+
+// Algorithm returns the algorithm that the PDU was signed with, and whether that can be told.
 func (t Authentication) Algorithm() (algorithm keychain.Algorithm, known bool) {
 	const keyIDSize = 2
 	switch t.Method {
@@ -39,22 +52,23 @@ func (t Authentication) Algorithm() (algorithm keychain.Algorithm, known bool) {
 	case methodMD5:
 		return keychain.MD5, true
 	case methodGeneric:
-		algorithm, known = map[int]keychain.Algorithm{
-			20: keychain.HMACSHA1, 32: keychain.HMACSHA256, 48: keychain.HMACSHA384, 64: keychain.HMACSHA512,
-		}[len(t.Value)-keyIDSize]
+		algorithm, known = algorithmsByDigestSize[len(t.Value)-keyIDSize]
 	}
 	return algorithm, known
 }
 
-// Redact returns a copy of a PDU that is safe to show. It has zeros for the
-// value of each authentication TLV but its method, and for that of a TLV that
-// runs past the end, which may have swallowed one. The PDU need not be valid.
+// Redact returns a copy of an encoded PDU that is safe to show. In the copy, the password or digest of each
+// authentication TLV is zeros. So is the value of a TLV that runs past the end, because a password may lie
+// within it. The PDU need not be valid.
 func Redact(pdu []byte) []byte {
 	pdu = slices.Clone(pdu)
-	if len(pdu) < 2 {
+	if len(pdu) <= headerLengthAt {
 		return pdu
 	}
-	for rest := pdu[min(int(pdu[1]), len(pdu)):]; len(rest) > tlvHeaderSize; {
+
+	tlvsAt := min(int(pdu[headerLengthAt]), len(pdu))
+	rest := pdu[tlvsAt:]
+	for len(rest) > tlvHeaderSize {
 		code := rest[0]
 		size := int(rest[1])
 		value := rest[tlvHeaderSize:]
@@ -63,7 +77,7 @@ func Redact(pdu []byte) []byte {
 			break
 		}
 		if size > 0 && (code == codeAuthentication || code == codeIPAuthentication) {
-			clear(value[1:size])
+			clear(value[1:size]) // The first byte is the method, which is no secret.
 		}
 		rest = value[size:]
 	}

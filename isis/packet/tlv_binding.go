@@ -8,7 +8,8 @@ import (
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
-// Binding is the SID/Label Binding TLV (RFC 8667 2.4), or with a topology its multi-topology form (2.5).
+// Binding is the SID/Label Binding TLV (RFC 8667 2.4), or with a Topology its multi-topology form (2.5). With
+// it a mapping server gives consecutive SIDs to Range consecutive prefixes, of which Prefix is the first.
 type Binding struct {
 	Topology *Topology    `json:"topology,omitzero"`
 	Flags    BindingFlags `json:"flags"`
@@ -37,22 +38,30 @@ func (f BindingFlags) String() string { return letters(uint8(f), "FMSDA") }
 func (f BindingFlags) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
 
 func decodeBinding(code uint8, r *wire.Reader) Binding {
-	t := Binding{Topology: readOptionalTopology(r, code == codeMTBinding), Flags: BindingFlags(r.Uint8()), reserved: r.Uint8(), Range: r.Uint16()}
-	size := 4
+	var t Binding
+	t.Topology = readOptionalTopology(r, code == codeMTBinding)
+	t.Flags = BindingFlags(r.Uint8())
+	t.reserved = r.Uint8()
+	t.Range = r.Uint16()
+
+	addressSize := ipv4Size
 	if t.Flags&BindingIPv6 != 0 {
-		size = 16
+		addressSize = ipv6Size
 	}
-	t.Prefix = readPrefix(r, int(r.Uint8()), size)
-	t.Sub = decodeTLVs(r.Rest(), func(code uint8, r *wire.Reader) TLV {
-		switch code {
-		case subSIDLabel:
-			return SIDLabel{readSID(r)}
-		case subPrefixSID:
-			return decodePrefixSID(r)
-		}
-		return nil
-	})
+	length := int(r.Uint8())
+	t.Prefix = readPrefix(r, length, addressSize)
+	t.Sub = decodeTLVs(r.Rest(), decodeBindingSubTLV)
 	return t
+}
+
+func decodeBindingSubTLV(code uint8, r *wire.Reader) TLV {
+	switch code {
+	case subSIDLabel:
+		return SIDLabel{readSID(r)}
+	case subPrefixSID:
+		return decodePrefixSID(r)
+	}
+	return nil
 }
 
 func (t Binding) kind() kind {
@@ -63,9 +72,12 @@ func (t Binding) kind() kind {
 }
 
 func (t Binding) appendTo(b []byte) []byte {
-	b = append(appendOptionalTopology(b, t.Topology), byte(t.Flags), t.reserved)
-	b = append(binary.BigEndian.AppendUint16(b, t.Range), byte(t.Prefix.Bits()))
-	return t.Sub.appendTo(appendPrefix(b, t.Prefix))
+	b = appendOptionalTopology(b, t.Topology)
+	b = append(b, byte(t.Flags), t.reserved)
+	b = binary.BigEndian.AppendUint16(b, t.Range)
+	b = append(b, byte(t.Prefix.Bits()))
+	b = appendPrefix(b, t.Prefix)
+	return t.Sub.appendTo(b)
 }
 
 func (t Binding) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
@@ -75,7 +87,8 @@ type SIDLabel struct{ SID }
 
 func (SIDLabel) kind() kind { return kind{subSIDLabel, "sid-label"} }
 
-// SRMSPreference ranks a mapping server (RFC 8667 3.4).
+// SRMSPreference is the sub-TLV of a RouterCapability that ranks a mapping server. The highest wins (RFC 8667
+// 3.4).
 type SRMSPreference uint8
 
 func (SRMSPreference) kind() kind                 { return kind{subSRMSPreference, "srms-preference"} }

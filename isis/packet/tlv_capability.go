@@ -7,7 +7,8 @@ import (
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
-// RouterCapability is the router capability TLV (RFC 7981).
+// RouterCapability is the Router CAPABILITY TLV (RFC 7981 2). Its sub-TLVs say what the router supports, such
+// as Segment Routing.
 type RouterCapability struct {
 	RouterID netip.Addr      `json:"router_id"`
 	Flags    CapabilityFlags `json:"flags"`
@@ -28,20 +29,26 @@ func (f CapabilityFlags) String() string { return letters(uint8(f)<<6, "DS") }
 // MarshalText gives the letters of the flags that are set.
 func (f CapabilityFlags) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
 
-// Usable reports whether the capability names its router: with no IPv4 ID it
-// needs an IPv6 one (RFC 7981 3).
+// Usable reports whether the TLV identifies its router. One whose RouterID is 0.0.0.0 must have an IPv6 router
+// ID as a sub-TLV, or else is ignored (RFC 7981 3).
 func (t RouterCapability) Usable() bool {
 	return !t.RouterID.IsUnspecified() || t.Sub.Has(subIPv6SourceID)
 }
 
 func decodeCapability(r *wire.Reader) RouterCapability {
-	return RouterCapability{r.IPv4(), CapabilityFlags(r.Uint8()), decodeTLVs(r.Rest(), decodeRouterAttribute)}
+	return RouterCapability{
+		RouterID: r.IPv4(),
+		Flags:    CapabilityFlags(r.Uint8()),
+		Sub:      decodeTLVs(r.Rest(), decodeRouterAttribute),
+	}
 }
 
 func (RouterCapability) kind() kind { return kind{codeCapability, "router-capability"} }
 
 func (t RouterCapability) appendTo(b []byte) []byte {
-	return t.Sub.appendTo(append(appendAddresses(b, t.RouterID), byte(t.Flags)))
+	b = appendAddresses(b, t.RouterID)
+	b = append(b, byte(t.Flags))
+	return t.Sub.appendTo(b)
 }
 
 func (t RouterCapability) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
@@ -72,7 +79,7 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 	case subSRMSPreference:
 		return SRMSPreference(r.Uint8())
 	case subAlgorithms:
-		return Algorithms(wire.List(r, func(r *wire.Reader) Algorithm { return Algorithm(r.Uint8()) }))
+		return Algorithms(wire.List(r, readAlgorithm))
 	case subIPv4SourceID:
 		return SourceRouterID{r.IPv4()}
 	case subIPv6SourceID:
@@ -85,4 +92,4 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 type NodeTags []uint32
 
 func (NodeTags) kind() kind                 { return kind{subNodeTags, "node-tags"} }
-func (t NodeTags) appendTo(b []byte) []byte { return Tags(t).appendTo(b) }
+func (t NodeTags) appendTo(b []byte) []byte { return appendUint32s(b, t...) }

@@ -44,13 +44,13 @@ func decodeFloodingParameter(code uint8, r *wire.Reader) TLV {
 	return nil
 }
 
-// BurstSize is how many LSPs may come back to back.
+// BurstSize is how many LSPs the sender can receive back to back (RFC 9681 4.1).
 type BurstSize uint32
 
 func (BurstSize) kind() kind                 { return kind{subBurstSize, "lsp-burst-size"} }
 func (t BurstSize) appendTo(b []byte) []byte { return binary.BigEndian.AppendUint32(b, uint32(t)) }
 
-// TransmissionInterval is the microseconds between LSPs after a burst.
+// TransmissionInterval is the least time between LSPs after a burst, in microseconds (RFC 9681 4.2).
 type TransmissionInterval uint32
 
 func (TransmissionInterval) kind() kind {
@@ -61,13 +61,13 @@ func (t TransmissionInterval) appendTo(b []byte) []byte {
 	return binary.BigEndian.AppendUint32(b, uint32(t))
 }
 
-// LSPsPerPSNP is how many LSPs are acknowledged at once, without waiting.
+// LSPsPerPSNP is how many received LSPs make the sender acknowledge them at once (RFC 9681 4.3).
 type LSPsPerPSNP uint16
 
 func (LSPsPerPSNP) kind() kind                 { return kind{subLSPsPerPSNP, "lsps-per-psnp"} }
 func (t LSPsPerPSNP) appendTo(b []byte) []byte { return binary.BigEndian.AppendUint16(b, uint16(t)) }
 
-// FloodingFlags has in its first bit whether LSPs are acknowledged in order.
+// FloodingFlags is a string of flags. The first says that LSPs are acknowledged in order (RFC 9681 4.4).
 type FloodingFlags Hex
 
 func (FloodingFlags) kind() kind                 { return kind{subFloodingFlags, "flooding-flags"} }
@@ -76,13 +76,13 @@ func (t FloodingFlags) appendTo(b []byte) []byte { return append(b, t...) }
 // MarshalText gives the flags in hexadecimal.
 func (t FloodingFlags) MarshalText() ([]byte, error) { return Hex(t).MarshalText() }
 
-// PSNPInterval is the most milliseconds that an acknowledgement waits.
+// PSNPInterval is the longest that the sender waits to acknowledge an LSP, in milliseconds (RFC 9681 4.5).
 type PSNPInterval uint16
 
 func (PSNPInterval) kind() kind                 { return kind{subPSNPInterval, "psnp-interval"} }
 func (t PSNPInterval) appendTo(b []byte) []byte { return binary.BigEndian.AppendUint16(b, uint16(t)) }
 
-// ReceiveWindow is how many LSPs may be unacknowledged.
+// ReceiveWindow is how many unacknowledged LSPs the sender can hold (RFC 9681 4.6).
 type ReceiveWindow uint16
 
 func (ReceiveWindow) kind() kind                 { return kind{subReceiveWindow, "receive-window"} }

@@ -28,19 +28,28 @@ type Switching struct {
 	Capability   uint8        `json:"capability"`
 	Encoding     uint8        `json:"encoding"`
 	MaxBandwidth [8]Bandwidth `json:"max_lsp_bandwidth"`          // by priority
-	MinBandwidth Bandwidth    `json:"min_lsp_bandwidth,omitzero"` // for packets and time slots
-	MTU          uint16       `json:"mtu,omitzero"`               // for packets
-	Indication   uint8        `json:"indication,omitzero"`        // for time slots
+	MinBandwidth Bandwidth    `json:"min_lsp_bandwidth,omitzero"` // for PSC and TDM
+	MTU          uint16       `json:"mtu,omitzero"`               // for PSC
+	Indication   uint8        `json:"indication,omitzero"`        // for TDM
 	Other        Hex          `json:"other,omitempty"`            // padding, or what another capability adds
 
 	reserved uint16
 }
 
-// IsPSC reports whether the interface switches packets (PSC-1 to PSC-4).
-func (t Switching) IsPSC() bool { return t.Capability >= 1 && t.Capability <= 4 }
+// The switching capabilities that have fields of their own (RFC 5307 1.3).
+const (
+	switchingPSC1 = 1
+	switchingPSC4 = 4
+	switchingTDM  = 100
+)
 
-// IsTDM reports whether the interface switches time slots (TDM).
-func (t Switching) IsTDM() bool { return t.Capability == 100 }
+// IsPSC reports whether the interface is packet-switch capable (PSC-1 to PSC-4).
+func (t Switching) IsPSC() bool {
+	return t.Capability >= switchingPSC1 && t.Capability <= switchingPSC4
+}
+
+// IsTDM reports whether the interface is time-division-multiplex capable.
+func (t Switching) IsTDM() bool { return t.Capability == switchingTDM }
 
 func decodeSwitching(r *wire.Reader) Switching {
 	t := Switching{Capability: r.Uint8(), Encoding: r.Uint8(), reserved: r.Uint16(), MaxBandwidth: readBandwidths(r)}
@@ -59,12 +68,16 @@ func decodeSwitching(r *wire.Reader) Switching {
 func (Switching) kind() kind { return kind{subSwitching, "switching-capability"} }
 
 func (t Switching) appendTo(b []byte) []byte {
-	b = UnreservedBandwidth(t.MaxBandwidth).appendTo(binary.BigEndian.AppendUint16(append(b, t.Capability, t.Encoding), t.reserved))
+	b = append(b, t.Capability, t.Encoding)
+	b = binary.BigEndian.AppendUint16(b, t.reserved)
+	b = UnreservedBandwidth(t.MaxBandwidth).appendTo(b)
 	switch {
 	case t.IsPSC():
-		b = binary.BigEndian.AppendUint16(t.MinBandwidth.appendTo(b), t.MTU)
+		b = t.MinBandwidth.appendTo(b)
+		b = binary.BigEndian.AppendUint16(b, t.MTU)
 	case t.IsTDM():
-		b = append(t.MinBandwidth.appendTo(b), t.Indication)
+		b = t.MinBandwidth.appendTo(b)
+		b = append(b, t.Indication)
 	}
 	return append(b, t.Other...)
 }

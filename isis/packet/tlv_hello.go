@@ -11,15 +11,18 @@ import (
 func decodeHelloTLV(code uint8, r *wire.Reader) TLV {
 	switch code {
 	case codeLANNeighbors:
-		return LANNeighbors(wire.List(r, func(r *wire.Reader) inet.MAC { return inet.MAC(r.Bytes(6)) }))
+		return LANNeighbors(wire.List(r, readMAC))
 	case codeThreeWay:
 		return decodeThreeWay(r)
 	}
 	return decodePadding(r)
 }
 
-// LANNeighbors lists the routers whose hellos were heard (ISO 10589 9.5).
+// LANNeighbors lists the MAC addresses of the routers whose hellos the sender has heard on a LAN (ISO 10589
+// 9.5).
 type LANNeighbors []inet.MAC
+
+func readMAC(r *wire.Reader) inet.MAC { return inet.MAC(r.Bytes(macSize)) }
 
 func (LANNeighbors) kind() kind { return kind{codeLANNeighbors, "lan-neighbors"} }
 
@@ -30,7 +33,7 @@ func (t LANNeighbors) appendTo(b []byte) []byte {
 	return b
 }
 
-// Padding is that many zero bytes.
+// Padding is a padding TLV whose value is this many zero bytes (ISO 10589 9.5).
 type Padding uint8
 
 var zeros [maxTLVValue]byte
@@ -38,23 +41,14 @@ var zeros [maxTLVValue]byte
 func decodePadding(r *wire.Reader) TLV {
 	value := r.Rest()
 	if !bytes.HasPrefix(zeros[:], value) {
-		return Unknown{Type: codePadding, Value: value} // any content is allowed
+		// Padding may have any content. Keep it, so that the PDU encodes back to the same bytes.
+		return Unknown{Type: codePadding, Value: value}
 	}
 	return Padding(len(value))
 }
 
 func (Padding) kind() kind                 { return kind{codePadding, "padding"} }
 func (t Padding) appendTo(b []byte) []byte { return append(b, zeros[:t]...) }
-
-// Has reports whether the list holds a TLV with a type code, be it malformed or not.
-func (ts TLVs) Has(code uint8) bool {
-	for _, t := range ts {
-		if t.kind().code == code {
-			return true
-		}
-	}
-	return false
-}
 
 // ThreeWayState is one side's view of a point-to-point adjacency.
 type ThreeWayState uint8
@@ -71,7 +65,8 @@ func (s ThreeWayState) String() string { return [...]string{"up", "initializing"
 // MarshalText gives the state's name.
 func (s ThreeWayState) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
-// ThreeWay is the point-to-point handshake (RFC 5303). Each optional field needs those before it.
+// ThreeWay is the TLV of the point-to-point three-way handshake (RFC 5303 3.1). The circuits are extended
+// local circuit IDs. A field may be set only if all the fields before it are set.
 type ThreeWay struct {
 	State           ThreeWayState `json:"state"`
 	Circuit         *uint32       `json:"circuit,omitzero"`

@@ -26,48 +26,60 @@ type Locator struct {
 	reserved uint8
 }
 
-// Locators returns one topology's locators from all the TLVs of a router, as RFC
-// 9352 7 says to read them: without host bits, the entries for one prefix made
-// one, and none whose entries disagree on the algorithm.
+// Locators returns a router's locators in one topology, given the TLVs of all its LSPs. It reads them as RFC 9352 7
+// says: host bits are cleared, the entries for one prefix are merged, and a prefix whose entries disagree on the
+// algorithm is left out.
 func (ts TLVs) Locators(topology Topology) (locators []Locator) {
-	position := map[netip.Prefix]int{}
-	disputed := map[netip.Prefix]bool{}
+	index := map[netip.Prefix]int{} // into locators
+	conflicting := map[netip.Prefix]bool{}
 	for t := range All[Locators](ts) {
 		if t.Topology.ID() != topology.ID() {
 			continue
 		}
 		for _, l := range t.Locators {
 			l.Prefix = l.Prefix.Masked()
-			l.Sub = slices.Clip(l.Sub)
+			l.Sub = slices.Clip(l.Sub) // Merging must not write into the caller's TLVs.
 			l.reserved = 0
-			at, again := position[l.Prefix]
-			if !again {
-				position[l.Prefix] = len(locators)
+
+			i, seen := index[l.Prefix]
+			if !seen {
+				index[l.Prefix] = len(locators)
 				locators = append(locators, l)
 				continue
 			}
-			first := &locators[at]
+			first := &locators[i]
 			first.Sub = append(first.Sub, l.Sub...)
-			disputed[l.Prefix] = disputed[l.Prefix] || l.Algorithm != first.Algorithm
+			if l.Algorithm != first.Algorithm {
+				conflicting[l.Prefix] = true
+			}
 		}
 	}
-	return slices.DeleteFunc(locators, func(l Locator) bool { return disputed[l.Prefix] })
+	return slices.DeleteFunc(locators, func(l Locator) bool { return conflicting[l.Prefix] })
 }
 
 func decodeLocators(r *wire.Reader) Locators {
-	return Locators{readTopology(r), wire.List(r, func(r *wire.Reader) Locator {
-		metric := r.Uint32()
-		flags := r.Uint8()
-		algorithm := Algorithm(r.Uint8())
-		length := int(r.Uint8())
-		if length == 0 {
-			r.Fail()
-		}
-		return Locator{readPrefix(r, length, 16), metric, algorithm, flags&prefixDown != 0, readSubTLVs(r, decodeLocatorAttribute), flags &^ prefixDown}
-	})}
+	return Locators{Topology: readTopology(r), Locators: wire.List(r, readLocator)}
 }
 
-// decodeLocatorAttribute follows RFC 9352 11.1.2.
+func readLocator(r *wire.Reader) Locator {
+	var l Locator
+	l.Metric = r.Uint32()
+	flags := r.Uint8()
+	l.Down = flags&prefixDown != 0
+	l.reserved = flags &^ prefixDown
+	l.Algorithm = readAlgorithm(r)
+
+	length := int(r.Uint8())
+	if length == 0 {
+		r.Fail() // A locator has 1 to 128 bits (RFC 9352 7.1).
+	}
+	l.Prefix = readPrefix(r, length, ipv6Size)
+	l.Sub = readSubTLVs(r, decodeLocatorAttribute)
+	return l
+}
+
+// decodeLocatorAttribute is the decoder for a locator's sub-TLVs. They are those of a prefix, with the End SID
+// in place of the Prefix-SID (RFC 9352 11.1.2).
 func decodeLocatorAttribute(code uint8, r *wire.Reader) TLV {
 	switch code {
 	case subEndSID:
@@ -83,8 +95,11 @@ func (Locators) kind() kind { return kind{codeLocators, "srv6-locators"} }
 func (t Locators) appendTo(b []byte) []byte {
 	b = binary.BigEndian.AppendUint16(b, uint16(t.Topology))
 	for _, l := range t.Locators {
-		b = append(binary.BigEndian.AppendUint32(b, l.Metric), bit(l.Down, prefixDown)|l.reserved, byte(l.Algorithm), byte(l.Prefix.Bits()))
-		b = appendSized(appendPrefix(b, l.Prefix), l.Sub.appendTo)
+		b = binary.BigEndian.AppendUint32(b, l.Metric)
+		flags := bit(l.Down, prefixDown) | l.reserved
+		b = append(b, flags, byte(l.Algorithm), byte(l.Prefix.Bits()))
+		b = appendPrefix(b, l.Prefix)
+		b = appendSized(b, l.Sub.appendTo)
 	}
 	return b
 }

@@ -20,11 +20,15 @@ const (
 )
 
 var msdNames = map[MSDType]string{
-	BaseMPLSImposition: "mpls-imposition", ReadableLabelDepth: "readable-label-depth",
-	MaxSegmentsLeft: "segments-left", MaxEndPop: "end-pop", MaxHEncaps: "h-encaps", MaxEndD: "end-d",
+	BaseMPLSImposition: "mpls-imposition",
+	ReadableLabelDepth: "readable-label-depth",
+	MaxSegmentsLeft:    "segments-left",
+	MaxEndPop:          "end-pop",
+	MaxHEncaps:         "h-encaps",
+	MaxEndD:            "end-d",
 }
 
-// MSD is one limit on the depth of SIDs.
+// MSD is one maximum SID depth: how many SIDs a router can handle in the way that Type names.
 type MSD struct {
 	Type  MSDType `json:"type"`
 	Value uint8   `json:"value"`
@@ -40,7 +44,7 @@ func (m MSD) String() string {
 
 func readMSD(r *wire.Reader) MSD { return MSD{MSDType(r.Uint8()), r.Uint8()} }
 
-// NodeMSD lists a router's limits (RFC 8491 2).
+// NodeMSD is the sub-TLV of a RouterCapability that lists the router's maximum SID depths (RFC 8491 2).
 type NodeMSD []MSD
 
 func (NodeMSD) kind() kind { return kind{subNodeMSD, "node-msd"} }
@@ -52,7 +56,8 @@ func (t NodeMSD) appendTo(b []byte) []byte {
 	return b
 }
 
-// Depth returns one limit. An SRv6 limit that is not advertised is zero (RFC 9352 4).
+// Depth returns the depth of one type, and whether it is advertised. If it is not, the depth is zero, which
+// for the SRv6 types is also what the absence means (RFC 9352 4).
 func (t NodeMSD) Depth(of MSDType) (depth uint8, advertised bool) {
 	for _, m := range t {
 		if m.Type == of {
@@ -62,11 +67,12 @@ func (t NodeMSD) Depth(of MSDType) (depth uint8, advertised bool) {
 	return 0, false
 }
 
-// LinkMSD lists a link's limits, which override its router's (RFC 8491 3, 4).
+// LinkMSD is the sub-TLV that lists a link's maximum SID depths. They override those of its router (RFC 8491
+// 3, 4).
 type LinkMSD []MSD
 
 func (LinkMSD) kind() kind                 { return kind{subLinkMSD, "link-msd"} }
 func (t LinkMSD) appendTo(b []byte) []byte { return NodeMSD(t).appendTo(b) }
 
-// Depth returns one limit.
+// Depth returns the depth of one type, and whether it is advertised.
 func (t LinkMSD) Depth(of MSDType) (depth uint8, advertised bool) { return NodeMSD(t).Depth(of) }

@@ -9,11 +9,11 @@ import (
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
-// MaxNarrowMetric is the most that six bits hold.
+// MaxNarrowMetric is the highest narrow metric, which has six bits.
 const MaxNarrowMetric = 63
 
-// NarrowMetrics is the default, delay, expense and error metrics, each under
-// two flag bits (ISO 10589 9.8, RFC 5302 2).
+// NarrowMetrics is the four metrics of a link or prefix: default, delay, expense and error. Each is a byte
+// with two flags and then six bits of metric (ISO 10589 9.8, RFC 5302 2).
 type NarrowMetrics [4]uint8
 
 const (
@@ -22,7 +22,8 @@ const (
 	narrowExternal    = 0x40
 )
 
-// NewNarrowMetrics sets the default metric, capped at what it can hold, and no other.
+// NewNarrowMetrics returns metrics with a default metric, capped at MaxNarrowMetric. The other three are
+// marked as unsupported.
 func NewNarrowMetrics(metric uint32, externalMetric bool) NarrowMetrics {
 	m := NarrowMetrics{uint8(min(metric, MaxNarrowMetric)), narrowUnsupported, narrowUnsupported, narrowUnsupported}
 	if externalMetric {
@@ -60,22 +61,28 @@ func (m NarrowMetrics) MarshalJSON() ([]byte, error) {
 	}{m.Default(), m.External(), m.Down()})
 }
 
+func readNarrowMetrics(r *wire.Reader) NarrowMetrics {
+	return NarrowMetrics(r.Bytes(len(NarrowMetrics{})))
+}
+
 // NarrowNeighbors is the IS reachability TLV (ISO 10589 9.8).
 type NarrowNeighbors struct {
 	Virtual   uint8            `json:"virtual,omitzero"`
 	Neighbors []NarrowNeighbor `json:"neighbors"`
 }
 
-// NarrowNeighbor is one link.
+// NarrowNeighbor is one link to a router or a LAN.
 type NarrowNeighbor struct {
 	Metrics NarrowMetrics `json:"metric"`
 	ID      NodeID        `json:"id"`
 }
 
 func decodeNarrowNeighbors(r *wire.Reader) NarrowNeighbors {
-	return NarrowNeighbors{Virtual: r.Uint8(), Neighbors: wire.List(r, func(r *wire.Reader) NarrowNeighbor {
-		return NarrowNeighbor{NarrowMetrics(r.Bytes(4)), readNodeID(r)}
-	})}
+	return NarrowNeighbors{Virtual: r.Uint8(), Neighbors: wire.List(r, readNarrowNeighbor)}
+}
+
+func readNarrowNeighbor(r *wire.Reader) NarrowNeighbor {
+	return NarrowNeighbor{Metrics: readNarrowMetrics(r), ID: readNodeID(r)}
 }
 
 func (NarrowNeighbors) kind() kind { return kind{codeISReach, "is-reachability"} }
@@ -83,7 +90,8 @@ func (NarrowNeighbors) kind() kind { return kind{codeISReach, "is-reachability"}
 func (t NarrowNeighbors) appendTo(b []byte) []byte {
 	b = append(b, t.Virtual)
 	for _, n := range t.Neighbors {
-		b = n.ID.appendTo(append(b, n.Metrics[:]...))
+		b = append(b, n.Metrics[:]...)
+		b = n.ID.appendTo(b)
 	}
 	return b
 }
@@ -101,12 +109,12 @@ type NarrowPrefix struct {
 }
 
 func readNarrowPrefix(r *wire.Reader) NarrowPrefix {
-	metrics := NarrowMetrics(r.Bytes(4))
+	metrics := readNarrowMetrics(r)
 	addr := r.IPv4()
 	mask := r.Uint32()
 	length := bits.OnesCount32(mask)
 	if mask != netmask(length) {
-		r.Fail()
+		r.Fail() // The mask is not contiguous.
 	}
 	return NarrowPrefix{metrics, netip.PrefixFrom(addr, length)}
 }
@@ -122,7 +130,8 @@ func (t NarrowPrefixes) kind() kind {
 
 func (t NarrowPrefixes) appendTo(b []byte) []byte {
 	for _, p := range t.Prefixes {
-		b = appendAddresses(append(b, p.Metrics[:]...), p.Prefix.Addr())
+		b = append(b, p.Metrics[:]...)
+		b = appendAddresses(b, p.Prefix.Addr())
 		b = binary.BigEndian.AppendUint32(b, netmask(p.Prefix.Bits()))
 	}
 	return b

@@ -14,11 +14,16 @@ const measurementAnomalous = 0x80
 
 func readMeasurement(r *wire.Reader) Measurement {
 	flags := r.Uint8()
-	return Measurement{r.Uint24(), flags&measurementAnomalous != 0, flags &^ measurementAnomalous}
+	return Measurement{
+		Value:     r.Uint24(),
+		Anomalous: flags&measurementAnomalous != 0,
+		reserved:  flags &^ measurementAnomalous,
+	}
 }
 
 func (m Measurement) appendTo(b []byte) []byte {
-	return wire.AppendUint24(append(b, bit(m.Anomalous, measurementAnomalous)|m.reserved), m.Value)
+	b = append(b, bit(m.Anomalous, measurementAnomalous)|m.reserved)
+	return wire.AppendUint24(b, m.Value)
 }
 
 func decodePerformance(code uint8, r *wire.Reader) TLV {
@@ -46,14 +51,19 @@ type Delay struct{ Measurement }
 
 func (Delay) kind() kind { return kind{subDelay, "delay"} }
 
-// DelayRange is a link's least and greatest delay in microseconds. Min has the flag for both (RFC 8570 4.2).
+// DelayRange is a link's least and greatest delay in microseconds. The Anomalous flag of Min applies to both
+// (RFC 8570 4.2).
 type DelayRange struct {
 	Min Measurement `json:"min"`
 	Max Measurement `json:"max"`
 }
 
-func (DelayRange) kind() kind                 { return kind{subDelayRange, "delay-range"} }
-func (t DelayRange) appendTo(b []byte) []byte { return t.Max.appendTo(t.Min.appendTo(b)) }
+func (DelayRange) kind() kind { return kind{subDelayRange, "delay-range"} }
+
+func (t DelayRange) appendTo(b []byte) []byte {
+	b = t.Min.appendTo(b)
+	return t.Max.appendTo(b)
+}
 
 // DelayVariation is a link's jitter in microseconds. It is never anomalous (RFC 8570 4.3).
 type DelayVariation struct{ Measurement }
@@ -63,7 +73,7 @@ func (DelayVariation) kind() kind { return kind{subDelayVariation, "delay-variat
 // Loss is the share of packets that a link loses (RFC 8570 4.4).
 type Loss struct{ Measurement }
 
-// Percent converts from the unit on the wire.
+// Percent returns the loss as a percentage. The unit on the wire is 0.000003%.
 func (t Loss) Percent() float64 { return float64(3*t.Value) / 1e6 }
 
 func (Loss) kind() kind { return kind{subLoss, "loss"} }

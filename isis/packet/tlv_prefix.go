@@ -19,7 +19,7 @@ type Prefixes struct {
 	Prefixes []Prefix  `json:"prefixes"`
 }
 
-// Prefix is one prefix. Its host bits are as received.
+// Prefix is one reachable prefix. Its host bits are as received.
 type Prefix struct {
 	Prefix   netip.Prefix `json:"prefix"`
 	Metric   uint32       `json:"metric"`
@@ -31,6 +31,13 @@ type Prefix struct {
 	reserved uint8
 }
 
+// The sizes of an address in bytes.
+const (
+	ipv4Size = 4
+	ipv6Size = 16
+)
+
+// The bits of the control byte before a prefix (RFC 5305 4, RFC 5308 2).
 const (
 	prefixDown   = 0x80
 	ipv4HasSub   = 0x40
@@ -51,10 +58,10 @@ func decodePrefixes(code uint8, r *wire.Reader) Prefixes {
 			p.External = control&ipv6External != 0
 			p.hasSub = control&ipv6HasSub != 0
 			p.reserved = control & ipv6Reserved
-			p.Prefix = readPrefix(r, int(r.Uint8()), 16)
+			p.Prefix = readPrefix(r, int(r.Uint8()), ipv6Size)
 		} else {
 			p.hasSub = control&ipv4HasSub != 0
-			p.Prefix = readPrefix(r, int(control&ipv4Length), 4)
+			p.Prefix = readPrefix(r, int(control&ipv4Length), ipv4Size)
 		}
 		if p.hasSub {
 			p.Sub = readSubTLVs(r, decodePrefixAttribute)
@@ -64,21 +71,26 @@ func decodePrefixes(code uint8, r *wire.Reader) Prefixes {
 	return t
 }
 
-// readPrefix reads just the bytes that the prefix length needs, of an address of size bytes.
+// readPrefix reads a prefix of length bits, of which only the bytes that hold those bits are on the wire. A
+// whole address of its family has size bytes.
 func readPrefix(r *wire.Reader, length, size int) netip.Prefix {
 	if length > 8*size {
 		r.Fail()
 		return netip.Prefix{}
 	}
-	var b [16]byte
-	copy(b[:], r.Bytes((length+7)/8))
+	var b [ipv6Size]byte
+	copy(b[:], r.Bytes(bytesFor(length)))
 	addr, _ := netip.AddrFromSlice(b[:size])
 	return netip.PrefixFrom(addr, length)
 }
 
 func appendPrefix(b []byte, p netip.Prefix) []byte {
-	return append(b, p.Addr().AsSlice()[:(p.Bits()+7)/8]...)
+	address := p.Addr().AsSlice()
+	return append(b, address[:bytesFor(p.Bits())]...)
 }
+
+// bytesFor returns how many bytes hold a number of bits.
+func bytesFor(bits int) int { return (bits + 7) / 8 }
 
 func (t Prefixes) kind() kind {
 	switch {
@@ -97,11 +109,14 @@ func (t Prefixes) appendTo(b []byte) []byte {
 	for _, p := range t.Prefixes {
 		b = binary.BigEndian.AppendUint32(b, p.Metric)
 		hasSub := p.hasSub || len(p.Sub) > 0
-		length := p.Prefix.Bits()
+		length := byte(p.Prefix.Bits())
+		control := bit(p.Down, prefixDown)
 		if t.IPv6 {
-			b = append(b, bit(p.Down, prefixDown)|bit(p.External, ipv6External)|bit(hasSub, ipv6HasSub)|p.reserved, byte(length))
+			control |= bit(p.External, ipv6External) | bit(hasSub, ipv6HasSub) | p.reserved
+			b = append(b, control, length)
 		} else {
-			b = append(b, bit(p.Down, prefixDown)|bit(hasSub, ipv4HasSub)|byte(length))
+			control |= bit(hasSub, ipv4HasSub) | length
+			b = append(b, control)
 		}
 		b = appendPrefix(b, p.Prefix)
 		if hasSub {
@@ -109,13 +124,6 @@ func (t Prefixes) appendTo(b []byte) []byte {
 		}
 	}
 	return b
-}
-
-func bit(set bool, mask uint8) uint8 {
-	if set {
-		return mask
-	}
-	return 0
 }
 
 func (t Prefixes) subTLVs() iter.Seq[TLVs] {
@@ -156,12 +164,7 @@ type Tags []uint32
 
 func (Tags) kind() kind { return kind{subTags, "tags"} }
 
-func (t Tags) appendTo(b []byte) []byte {
-	for _, tag := range t {
-		b = binary.BigEndian.AppendUint32(b, tag)
-	}
-	return b
-}
+func (t Tags) appendTo(b []byte) []byte { return appendUint32s(b, t...) }
 
 // Tags64 lists a prefix's 64-bit administrative tags (RFC 5130).
 type Tags64 []uint64
@@ -175,7 +178,7 @@ func (t Tags64) appendTo(b []byte) []byte {
 	return b
 }
 
-// PrefixAttributes is a string of flags, of any length (RFC 7794 2.1).
+// PrefixAttributes is the Prefix Attribute Flags sub-TLV, a string of flags of any length (RFC 7794 2.1).
 type PrefixAttributes []byte
 
 // The flags in the first byte of PrefixAttributes.
@@ -186,9 +189,16 @@ const (
 	AttributeAnycast      = 0x08
 )
 
-// Has reports whether a flag of the first byte is set. The anycast flag overrules the node flag (RFC 9352 6).
+// Has reports whether a flag of the first byte is set. The node flag counts as clear if the anycast flag is set
+// (RFC 9352 6).
 func (t PrefixAttributes) Has(flag uint8) bool {
-	return len(t) > 0 && t[0]&flag != 0 && (flag != AttributeNode || t[0]&AttributeAnycast == 0)
+	if len(t) == 0 {
+		return false
+	}
+	if flag == AttributeNode && t[0]&AttributeAnycast != 0 {
+		return false
+	}
+	return t[0]&flag != 0
 }
 
 func (t PrefixAttributes) String() string {

@@ -35,14 +35,15 @@ func (f RestartFlags) String() string {
 // MarshalText gives the names of the flags that are set.
 func (f RestartFlags) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
 
-// Restart is the restart signalling TLV (RFC 8706 3.2). Neighbor needs Remaining.
+// Restart is the Restart TLV of a hello (RFC 8706 3.2). Neighbor may be set only if Remaining is set.
 type Restart struct {
 	Flags     RestartFlags `json:"flags"`
 	Remaining *uint16      `json:"remaining_time,omitzero"` // seconds; with RA, PR and PA
 	Neighbor  *SystemID    `json:"neighbor,omitzero"`       // with RA and PA
 }
 
-// NewRestart makes the TLV with just the fields that its flags call for.
+// NewRestart returns a Restart TLV. Of the remaining time and the neighbour, it keeps only what the flags call
+// for.
 func NewRestart(flags RestartFlags, remaining uint16, neighbor SystemID) Restart {
 	t := Restart{Flags: flags}
 	if flags&(restartAcks|RestartPlanned) != 0 {
@@ -54,8 +55,11 @@ func NewRestart(flags RestartFlags, remaining uint16, neighbor SystemID) Restart
 	return t
 }
 
-// Restart returns the hello's restart TLV, unless it is one to ignore. Reserved
-// flags and needless fields are dropped, and Remaining is there with RA, PR and PA.
+// Restart returns the hello's Restart TLV. It returns false if there is none, or if RFC 8706 3.2 says to
+// ignore it because its flags conflict or a field is missing.
+//
+// The result has no reserved flags, and only the fields that its flags call for. Remaining is always set with
+// RA, PR and PA.
 func (h *Hello) Restart() (Restart, bool) {
 	t, found := First[Restart](h.TLVs)
 	t.Flags &= restartFlagsDefined
@@ -68,7 +72,7 @@ func (h *Hello) Restart() (Restart, bool) {
 	case RestartPlanned:
 		t.Neighbor = nil
 		valid = t.Remaining != nil
-	case RestartAck: // early implementations name no neighbour
+	case RestartAck: // Early implementations leave out the neighbour.
 		valid = t.Remaining != nil
 	case RestartPlannedAck:
 		valid = t.Neighbor != nil
@@ -79,7 +83,8 @@ func (h *Hello) Restart() (Restart, bool) {
 	return t, true
 }
 
-// Acknowledges reports whether the TLV is an RA or a PA meant for a system.
+// Acknowledges reports whether the TLV is an acknowledgement (RA or PA) for this system. One that names no
+// neighbour is for every system.
 func (t Restart) Acknowledges(id SystemID) bool {
 	return t.Flags&restartAcks != 0 && (t.Neighbor == nil || *t.Neighbor == id)
 }

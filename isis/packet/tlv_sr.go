@@ -14,7 +14,7 @@ type SID struct {
 	IsLabel bool   `json:"is_label"`
 }
 
-// Label returns the low 20 bits, which are all that a label uses.
+// Label returns the SID as an MPLS label, which is its low 20 bits. It has meaning only if IsLabel is set.
 func (s SID) Label() mpls.Label { return mpls.Label(s.Value) & mpls.MaxLabel }
 
 func (s SID) String() string {
@@ -26,7 +26,8 @@ func (s SID) String() string {
 
 // readSID reads the SID that fills the rest of a sub-TLV.
 func readSID(r *wire.Reader) SID {
-	if r.Len() == 3 {
+	const labelSize = 3
+	if r.Len() == labelSize {
 		return SID{Value: r.Uint24(), IsLabel: true}
 	}
 	return SID{Value: r.Uint32()}
@@ -39,9 +40,9 @@ func (s SID) appendTo(b []byte) []byte {
 	return binary.BigEndian.AppendUint32(b, s.Value)
 }
 
-// agrees reports whether the V and L flags are both set for a label, and both
+// matchesFlags reports whether the V and L flags are both set for a label, and both
 // clear for an index. Any other SID is to be ignored (RFC 8667 2.1.1.1).
-func (s SID) agrees(value, local bool) bool { return value == s.IsLabel && local == s.IsLabel }
+func (s SID) matchesFlags(value, local bool) bool { return value == s.IsLabel && local == s.IsLabel }
 
 // PrefixSIDFlags is the flags of a Prefix-SID.
 type PrefixSIDFlags uint8
@@ -64,8 +65,10 @@ func (f PrefixSIDFlags) MarshalText() ([]byte, error) { return []byte(f.String()
 // Algorithm is an IGP algorithm number (RFC 8667 3.2).
 type Algorithm uint8
 
-// MarshalJSON gives a number, also in a list, where bytes would become base64.
+// MarshalJSON returns the number. Without this method, JSON would write a list of algorithms as base64.
 func (a Algorithm) MarshalJSON() ([]byte, error) { return strconv.AppendInt(nil, int64(a), 10), nil }
+
+func readAlgorithm(r *wire.Reader) Algorithm { return Algorithm(r.Uint8()) }
 
 // PrefixSID is the Prefix-SID sub-TLV (RFC 8667 2.1).
 type PrefixSID struct {
@@ -74,17 +77,18 @@ type PrefixSID struct {
 	SID
 }
 
-// Valid reports whether the flags agree with the form of the SID.
-func (t PrefixSID) Valid() bool { return t.agrees(t.Flags&SIDValue != 0, t.Flags&SIDLocal != 0) }
+// Valid reports whether the V and L flags agree with the form of the SID. If not, the sub-TLV is to be ignored.
+func (t PrefixSID) Valid() bool { return t.matchesFlags(t.Flags&SIDValue != 0, t.Flags&SIDLocal != 0) }
 
 func decodePrefixSID(r *wire.Reader) PrefixSID {
-	return PrefixSID{PrefixSIDFlags(r.Uint8()), Algorithm(r.Uint8()), readSID(r)}
+	return PrefixSID{Flags: PrefixSIDFlags(r.Uint8()), Algorithm: readAlgorithm(r), SID: readSID(r)}
 }
 
 func (PrefixSID) kind() kind { return kind{subPrefixSID, "prefix-sid"} }
 
 func (t PrefixSID) appendTo(b []byte) []byte {
-	return t.SID.appendTo(append(b, byte(t.Flags), byte(t.Algorithm)))
+	b = append(b, byte(t.Flags), byte(t.Algorithm))
+	return t.SID.appendTo(b)
 }
 
 // AdjSIDFlags is the flags of an Adj-SID.
@@ -113,8 +117,8 @@ type AdjSID struct {
 	SID
 }
 
-// Valid reports whether the flags agree with the form of the SID.
-func (t AdjSID) Valid() bool { return t.agrees(t.Flags&AdjValue != 0, t.Flags&AdjLocal != 0) }
+// Valid reports whether the V and L flags agree with the form of the SID. If not, the sub-TLV is to be ignored.
+func (t AdjSID) Valid() bool { return t.matchesFlags(t.Flags&AdjValue != 0, t.Flags&AdjLocal != 0) }
 
 func decodeAdjSID(code uint8, r *wire.Reader) AdjSID {
 	t := AdjSID{Flags: AdjSIDFlags(r.Uint8()), Weight: r.Uint8()}
@@ -146,12 +150,12 @@ type LabelRange struct {
 	First SID    `json:"first"`
 }
 
-// LabelRanges is the descriptors of a block, in order.
+// LabelRanges is the descriptors of an SRGB or SRLB, in the order in which indexes count through them.
 type LabelRanges []LabelRange
 
 const subSIDLabel = 1
 
-// NewLabelRanges describes a block.
+// NewLabelRanges returns the descriptors of a label block.
 func NewLabelRanges(block mpls.Block) LabelRanges {
 	ranges := make(LabelRanges, len(block))
 	for i, r := range block {
@@ -160,14 +164,16 @@ func NewLabelRanges(block mpls.Block) LabelRanges {
 	return ranges
 }
 
-// Block returns the block described, or nil if it is invalid and to be ignored (RFC 8660 2.3).
+// Block returns the label block that the descriptors give, or nil if it is invalid and to be ignored (RFC 8660
+// 2.3).
 func (ranges LabelRanges) Block() mpls.Block {
 	block := make(mpls.Block, len(ranges))
 	for i, r := range ranges {
 		if !r.First.IsLabel || r.Size == 0 {
 			return nil
 		}
-		block[i] = mpls.Range{First: r.First.Label(), Last: r.First.Label() + mpls.Label(r.Size) - 1}
+		first := r.First.Label()
+		block[i] = mpls.Range{First: first, Last: first + mpls.Label(r.Size) - 1}
 	}
 	if !block.Valid() {
 		return nil
@@ -175,21 +181,26 @@ func (ranges LabelRanges) Block() mpls.Block {
 	return block
 }
 
-func readLabelRanges(r *wire.Reader) LabelRanges {
-	return wire.List(r, func(r *wire.Reader) LabelRange {
-		size, code := r.Uint24(), r.Uint8()
-		value := wire.NewReader(r.Bytes(int(r.Uint8())))
-		first := readSID(value)
-		if code != subSIDLabel || !value.Done() {
-			r.Fail()
-		}
-		return LabelRange{size, first}
-	})
+func readLabelRanges(r *wire.Reader) LabelRanges { return wire.List(r, readLabelRange) }
+
+// readLabelRange reads a size, and then a SID/Label sub-TLV with the first label.
+func readLabelRange(r *wire.Reader) LabelRange {
+	size := r.Uint24()
+	code := r.Uint8()
+	length := int(r.Uint8())
+	value := wire.NewReader(r.Bytes(length))
+	first := readSID(value)
+	if code != subSIDLabel || !value.Done() {
+		r.Fail()
+	}
+	return LabelRange{Size: size, First: first}
 }
 
 func (ranges LabelRanges) appendTo(b []byte) []byte {
 	for _, r := range ranges {
-		b = appendSized(append(wire.AppendUint24(b, r.Size), subSIDLabel), r.First.appendTo)
+		b = wire.AppendUint24(b, r.Size)
+		b = append(b, subSIDLabel)
+		b = appendSized(b, r.First.appendTo)
 	}
 	return b
 }
@@ -214,8 +225,12 @@ type SRCapability struct {
 	SRGB  LabelRanges `json:"srgb"`
 }
 
-func (SRCapability) kind() kind                 { return kind{subSRCapability, "sr-capability"} }
-func (t SRCapability) appendTo(b []byte) []byte { return t.SRGB.appendTo(append(b, byte(t.Flags))) }
+func (SRCapability) kind() kind { return kind{subSRCapability, "sr-capability"} }
+
+func (t SRCapability) appendTo(b []byte) []byte {
+	b = append(b, byte(t.Flags))
+	return t.SRGB.appendTo(b)
+}
 
 // SRLocalBlock announces the SRLB (RFC 8667 3.3).
 type SRLocalBlock struct {
@@ -223,8 +238,12 @@ type SRLocalBlock struct {
 	SRLB  LabelRanges `json:"srlb"`
 }
 
-func (SRLocalBlock) kind() kind                 { return kind{subLocalBlock, "sr-local-block"} }
-func (t SRLocalBlock) appendTo(b []byte) []byte { return t.SRLB.appendTo(append(b, t.Flags)) }
+func (SRLocalBlock) kind() kind { return kind{subLocalBlock, "sr-local-block"} }
+
+func (t SRLocalBlock) appendTo(b []byte) []byte {
+	b = append(b, t.Flags)
+	return t.SRLB.appendTo(b)
+}
 
 // Algorithms lists the algorithms that a router supports (RFC 8667 3.2).
 type Algorithms []Algorithm

@@ -20,16 +20,18 @@ type SRLG struct {
 // SRLGNumbered is the flag of a link that has addresses.
 const SRLGNumbered = 1
 
-func number(addr netip.Addr) uint32 { return binary.BigEndian.Uint32(addr.AsSlice()) }
+// addressBits returns an IPv4 address as a number.
+func addressBits(addr netip.Addr) uint32 { return binary.BigEndian.Uint32(addr.AsSlice()) }
 
-// NewSRLG names a link as its sub-TLVs do.
+// NewSRLG returns the SRLG TLV for a link. It identifies the link by the IPv4 addresses among its sub-TLVs, or
+// else by its LinkIDs.
 func NewSRLG(link Neighbor, groups []uint32) SRLG {
 	t := SRLG{Neighbor: link.ID, Groups: groups}
 	if local, numbered := First[LocalAddress](link.Sub); numbered {
 		t.Flags = SRLGNumbered
-		t.Local = number(local.Addr)
+		t.Local = addressBits(local.Addr)
 		if remote, ok := First[RemoteAddress](link.Sub); ok {
-			t.Remote = number(remote.Addr)
+			t.Remote = addressBits(remote.Addr)
 		}
 	} else if ids, ok := First[LinkIDs](link.Sub); ok {
 		t.Local = ids.Local
@@ -39,11 +41,20 @@ func NewSRLG(link Neighbor, groups []uint32) SRLG {
 }
 
 func decodeSRLG(r *wire.Reader) SRLG {
-	return SRLG{readNodeID(r), r.Uint8(), r.Uint32(), r.Uint32(), wire.List(r, (*wire.Reader).Uint32)}
+	return SRLG{
+		Neighbor: readNodeID(r),
+		Flags:    r.Uint8(),
+		Local:    r.Uint32(),
+		Remote:   r.Uint32(),
+		Groups:   wire.List(r, (*wire.Reader).Uint32),
+	}
 }
 
 func (SRLG) kind() kind { return kind{codeSRLG, "srlg"} }
 
 func (t SRLG) appendTo(b []byte) []byte {
-	return Tags(t.Groups).appendTo(Tags{t.Local, t.Remote}.appendTo(append(t.Neighbor.appendTo(b), t.Flags)))
+	b = t.Neighbor.appendTo(b)
+	b = append(b, t.Flags)
+	b = appendUint32s(b, t.Local, t.Remote)
+	return appendUint32s(b, t.Groups...)
 }

@@ -28,51 +28,65 @@ type SRv6Capability struct {
 }
 
 func decodeSRv6Capability(r *wire.Reader) SRv6Capability {
-	return SRv6Capability{SRv6Flags(r.Uint16()), decodeTLVs(r.Rest(), func(uint8, *wire.Reader) TLV { return nil })}
+	noneDefined := func(uint8, *wire.Reader) TLV { return nil }
+	return SRv6Capability{Flags: SRv6Flags(r.Uint16()), Sub: decodeTLVs(r.Rest(), noneDefined)}
 }
 
 func (SRv6Capability) kind() kind                { return kind{subSRv6Capability, "srv6-capability"} }
 func (t SRv6Capability) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
 
 func (t SRv6Capability) appendTo(b []byte) []byte {
-	return t.Sub.appendTo(binary.BigEndian.AppendUint16(b, uint16(t.Flags)))
+	b = binary.BigEndian.AppendUint16(b, uint16(t.Flags))
+	return t.Sub.appendTo(b)
 }
 
-// SRv6SID is what every kind of SRv6 SID sub-TLV ends with.
+// SRv6SID is the part that EndSID and EndXSID have in common: the endpoint behaviour, the SID and its
+// sub-sub-TLVs.
 type SRv6SID struct {
 	Behavior endpoint.Behavior `json:"behavior"`
 	Address  netip.Addr        `json:"sid"`
 	Sub      TLVs              `json:"sub_tlvs,omitempty"`
 }
 
-// NewSRv6SID describes a SID together with its structure.
+// NewSRv6SID returns a SID with a SID Structure sub-sub-TLV.
 func NewSRv6SID(address netip.Addr, behavior endpoint.Behavior, structure endpoint.Structure) SRv6SID {
-	return SRv6SID{behavior, address, TLVs{SIDStructure{structure}}}
+	return SRv6SID{Behavior: behavior, Address: address, Sub: TLVs{SIDStructure{structure}}}
 }
 
-// Structure returns how the SID's bits divide, if its owner says.
+// Structure returns the lengths of the SID's parts, and whether they are advertised.
 func (s SRv6SID) Structure() (endpoint.Structure, bool) {
 	t, found := First[SIDStructure](s.Sub)
 	return t.Structure, found
 }
 
-// usableAs reports whether the SID has one of some functions, and at most one structure, which fits (RFC 9352 9).
+// usableAs reports whether the SID has one of these functions and is not to be ignored. A SID is ignored if it has
+// more than one structure, or one that does not fit in an address (RFC 9352 9).
 func (s SRv6SID) usableAs(functions ...endpoint.Function) bool {
-	structures := slices.Collect(All[SIDStructure](s.Sub))
-	return slices.Contains(functions, s.Behavior.Function()) && (len(structures) == 0 || len(structures) == 1 && structures[0].Valid())
+	structures := 0
+	for structure := range All[SIDStructure](s.Sub) {
+		structures++
+		if structures > 1 || !structure.Valid() {
+			return false
+		}
+	}
+	return slices.Contains(functions, s.Behavior.Function())
 }
 
 func readSRv6SID(r *wire.Reader) SRv6SID {
-	return SRv6SID{endpoint.Behavior(r.Uint16()), r.IPv6(), readSubTLVs(r, func(code uint8, r *wire.Reader) TLV {
-		if code != subSIDStructure {
-			return nil
-		}
-		return SIDStructure{endpoint.Structure{Block: r.Uint8(), Node: r.Uint8(), Function: r.Uint8(), Argument: r.Uint8()}}
-	})}
+	return SRv6SID{Behavior: endpoint.Behavior(r.Uint16()), Address: r.IPv6(), Sub: readSubTLVs(r, decodeSIDAttribute)}
+}
+
+func decodeSIDAttribute(code uint8, r *wire.Reader) TLV {
+	if code != subSIDStructure {
+		return nil
+	}
+	return SIDStructure{endpoint.Structure{Block: r.Uint8(), Node: r.Uint8(), Function: r.Uint8(), Argument: r.Uint8()}}
 }
 
 func (s SRv6SID) appendTo(b []byte) []byte {
-	return appendSized(appendAddresses(binary.BigEndian.AppendUint16(b, uint16(s.Behavior)), s.Address), s.Sub.appendTo)
+	b = binary.BigEndian.AppendUint16(b, uint16(s.Behavior))
+	b = appendAddresses(b, s.Address)
+	return appendSized(b, s.Sub.appendTo)
 }
 
 func (s SRv6SID) subTLVs() iter.Seq[TLVs] { return only(s.Sub) }
@@ -88,16 +102,21 @@ func (t SIDStructure) appendTo(b []byte) []byte {
 	return append(b, t.Block, t.Node, t.Function, t.Argument)
 }
 
-// EndSID is a locator's SID that needs no neighbour (RFC 9352 7.2).
+// EndSID is the End SID sub-TLV of a locator: a SID that is not tied to a neighbour (RFC 9352 7.2).
 type EndSID struct {
 	Flags uint8 `json:"flags,omitzero"` // none is assigned
 	SRv6SID
 }
 
-func (EndSID) kind() kind                 { return kind{subEndSID, "end-sid"} }
-func (t EndSID) appendTo(b []byte) []byte { return t.SRv6SID.appendTo(append(b, t.Flags)) }
+func (EndSID) kind() kind { return kind{subEndSID, "end-sid"} }
 
-// EndSIDs returns the locator's SIDs, without those to ignore (RFC 9352 7.2, 10).
+func (t EndSID) appendTo(b []byte) []byte {
+	b = append(b, t.Flags)
+	return t.SRv6SID.appendTo(b)
+}
+
+// EndSIDs returns the locator's usable SIDs. It leaves out those outside the locator, those with a behaviour
+// that this sub-TLV may not have, and those with a bad structure (RFC 9352 7.2, 10).
 func (l Locator) EndSIDs() (sids []EndSID) {
 	for sid := range All[EndSID](l.Sub) {
 		if l.Prefix.Contains(sid.Address) && sid.usableAs(endpoint.End, endpoint.EndDT6, endpoint.EndDT4, endpoint.EndDT46) {
@@ -132,11 +151,15 @@ type EndXSID struct {
 }
 
 func decodeEndXSID(code uint8, r *wire.Reader) EndXSID {
-	var neighbor *SystemID
+	var t EndXSID
 	if code == subLANEndXSID {
-		neighbor = new(readSystemID(r))
+		t.Neighbor = new(readSystemID(r))
 	}
-	return EndXSID{neighbor, EndXFlags(r.Uint8()), Algorithm(r.Uint8()), r.Uint8(), readSRv6SID(r)}
+	t.Flags = EndXFlags(r.Uint8())
+	t.Algorithm = readAlgorithm(r)
+	t.Weight = r.Uint8()
+	t.SRv6SID = readSRv6SID(r)
+	return t
 }
 
 func (t EndXSID) kind() kind {
@@ -150,14 +173,17 @@ func (t EndXSID) appendTo(b []byte) []byte {
 	if t.Neighbor != nil {
 		b = append(b, t.Neighbor[:]...)
 	}
-	return t.SRv6SID.appendTo(append(b, byte(t.Flags), byte(t.Algorithm), t.Weight))
+	b = append(b, byte(t.Flags), byte(t.Algorithm), t.Weight)
+	return t.SRv6SID.appendTo(b)
 }
 
-// EndXSIDs returns the link's SIDs, without those to ignore (RFC 9352 8, 10),
-// given the same router's locators in the link's topology.
+// EndXSIDs returns the link's usable SIDs, given its router's locators in the link's topology. It leaves out
+// those that no locator of their algorithm covers, those with a behaviour that this sub-TLV may not have, and
+// those with a bad structure (RFC 9352 8, 10).
 func (n Neighbor) EndXSIDs(locators []Locator) (sids []EndXSID) {
 	for sid := range All[EndXSID](n.Sub) {
-		// FRR 10.3 gives its compressed End.X SIDs this code point, which can mean nothing else here.
+		// FRR 10.3 advertises its compressed End.X SIDs with this code point of End. A link cannot have an End
+		// SID, so the meaning is clear.
 		if sid.Behavior == endpoint.End.With(endpoint.NextCSID|endpoint.PSP) {
 			sid.Behavior = endpoint.EndX.With(endpoint.NextCSID)
 		}

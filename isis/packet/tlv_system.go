@@ -2,7 +2,6 @@ package packet
 
 import (
 	"encoding/binary"
-	"encoding/json"
 	"fmt"
 	"net/netip"
 
@@ -15,16 +14,13 @@ func decodeSystemTLV(code uint8, r *wire.Reader) TLV {
 	case codeAreas:
 		return Areas(wire.List(r, readArea))
 	case codeAuthentication, codeIPAuthentication:
-		return Authentication{r.Uint8(), r.Rest(), code == codeIPAuthentication}
+		return Authentication{Method: r.Uint8(), Value: r.Rest(), obsolete: code == codeIPAuthentication}
 	case codePurgeOriginator:
-		if count := int(r.Uint8()); count*len(SystemID{}) != r.Len() {
-			r.Fail()
-		}
-		return PurgeOriginator(wire.List(r, readSystemID))
+		return decodePurgeOriginator(r)
 	case codeBufferSize:
 		return BufferSize(r.Uint16())
 	case codeProtocols:
-		return Protocols(wire.List(r, func(r *wire.Reader) NLPID { return NLPID(r.Uint8()) }))
+		return Protocols(wire.List(r, readNLPID))
 	case codeIPv4Addresses:
 		return IPv4Addresses(wire.List(r, (*wire.Reader).IPv4))
 	case codeIPv6Addresses:
@@ -48,7 +44,8 @@ func decodeSystemTLV(code uint8, r *wire.Reader) TLV {
 type Areas []Area
 
 func readArea(r *wire.Reader) Area {
-	area := r.Bytes(int(r.Uint8()))
+	length := int(r.Uint8())
+	area := r.Bytes(length)
 	if len(area) == 0 || len(area) > maxAreaSize {
 		r.Fail()
 	}
@@ -59,13 +56,23 @@ func (Areas) kind() kind { return kind{codeAreas, "areas"} }
 
 func (t Areas) appendTo(b []byte) []byte {
 	for _, area := range t {
-		b = append(append(b, byte(len(area))), area...)
+		b = append(b, byte(len(area)))
+		b = append(b, area...)
 	}
 	return b
 }
 
-// PurgeOriginator names who purged an LSP, and from whom they had it (RFC 6232).
+// PurgeOriginator identifies the router that put this TLV in a purge. A second ID, if there is one, is the
+// neighbour from which that router received the purge (RFC 6232 3).
 type PurgeOriginator []SystemID
+
+func decodePurgeOriginator(r *wire.Reader) PurgeOriginator {
+	count := int(r.Uint8())
+	if count*systemIDSize != r.Len() {
+		r.Fail()
+	}
+	return wire.List(r, readSystemID)
+}
 
 func (PurgeOriginator) kind() kind { return kind{codePurgeOriginator, "purge-originator"} }
 
@@ -77,13 +84,13 @@ func (t PurgeOriginator) appendTo(b []byte) []byte {
 	return b
 }
 
-// BufferSize is the largest LSP that the router originates.
+// BufferSize is the size in bytes of the largest LSP that the router originates.
 type BufferSize uint16
 
 func (BufferSize) kind() kind                 { return kind{codeBufferSize, "lsp-buffer-size"} }
 func (t BufferSize) appendTo(b []byte) []byte { return binary.BigEndian.AppendUint16(b, uint16(t)) }
 
-// NLPID identifies a network protocol.
+// NLPID is a network layer protocol identifier.
 type NLPID uint8
 
 // The protocols that segue routes.
@@ -104,6 +111,8 @@ func (n NLPID) String() string {
 
 // MarshalText gives the protocol's name.
 func (n NLPID) MarshalText() ([]byte, error) { return []byte(n.String()), nil }
+
+func readNLPID(r *wire.Reader) NLPID { return NLPID(r.Uint8()) }
 
 // Protocols lists the network protocols supported (RFC 1195 5.2).
 type Protocols []NLPID
@@ -154,59 +163,8 @@ type Hostname string
 func (Hostname) kind() kind                 { return kind{codeHostname, "hostname"} }
 func (t Hostname) appendTo(b []byte) []byte { return append(b, t...) }
 
-// String returns the name with anything unprintable spelt out.
+// String returns the name with unprintable bytes escaped, so that it is safe to show.
 func (t Hostname) String() string { return text.Printable(string(t)) }
 
 // MarshalText gives the printable form.
 func (t Hostname) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
-
-// Topology is a multi-topology ID under four bits of flags (RFC 5120 7.1).
-type Topology uint16
-
-// The topology that carries IPv6 apart from IPv4, and the flags.
-const (
-	IPv6Topology     Topology = 2
-	TopologyOverload Topology = 0x8000
-	TopologyAttached Topology = 0x4000
-)
-
-// ID returns the topology without its flags.
-func (t Topology) ID() Topology { return t & 0x0fff }
-
-// MarshalJSON gives the ID and the flags apart.
-func (t Topology) MarshalJSON() ([]byte, error) {
-	return json.Marshal(struct {
-		ID       uint16 `json:"id"`
-		Overload bool   `json:"overload,omitzero"`
-		Attached bool   `json:"attached,omitzero"`
-	}{uint16(t.ID()), t&TopologyOverload != 0, t&TopologyAttached != 0})
-}
-
-func readTopology(r *wire.Reader) Topology { return Topology(r.Uint16()) }
-
-// readOptionalTopology reads the field that only the multi-topology form of a TLV has.
-func readOptionalTopology(r *wire.Reader, present bool) *Topology {
-	if !present {
-		return nil
-	}
-	return new(readTopology(r))
-}
-
-func appendOptionalTopology(b []byte, t *Topology) []byte {
-	if t == nil {
-		return b
-	}
-	return binary.BigEndian.AppendUint16(b, uint16(*t))
-}
-
-// Topologies lists the topologies that a router or a link takes part in.
-type Topologies []Topology
-
-func (Topologies) kind() kind { return kind{codeTopologies, "topologies"} }
-
-func (t Topologies) appendTo(b []byte) []byte {
-	for _, topology := range t {
-		b = binary.BigEndian.AppendUint16(b, uint16(topology))
-	}
-	return b
-}

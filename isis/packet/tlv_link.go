@@ -21,7 +21,7 @@ type Neighbors struct {
 	Neighbors []Neighbor `json:"neighbors"`
 }
 
-// Neighbor is one link.
+// Neighbor is one link to a router or a LAN. Its metric has 24 bits.
 type Neighbor struct {
 	ID     NodeID `json:"id"`
 	Metric uint32 `json:"metric"`
@@ -29,9 +29,12 @@ type Neighbor struct {
 }
 
 func decodeNeighbors(code uint8, r *wire.Reader) Neighbors {
-	return Neighbors{readOptionalTopology(r, code == codeMTISReach), wire.List(r, func(r *wire.Reader) Neighbor {
-		return Neighbor{readNodeID(r), r.Uint24(), readSubTLVs(r, decodeLinkAttribute)}
-	})}
+	topology := readOptionalTopology(r, code == codeMTISReach)
+	return Neighbors{Topology: topology, Neighbors: wire.List(r, readNeighbor)}
+}
+
+func readNeighbor(r *wire.Reader) Neighbor {
+	return Neighbor{ID: readNodeID(r), Metric: r.Uint24(), Sub: readSubTLVs(r, decodeLinkAttribute)}
 }
 
 func (t Neighbors) kind() kind {
@@ -44,7 +47,9 @@ func (t Neighbors) kind() kind {
 func (t Neighbors) appendTo(b []byte) []byte {
 	b = appendOptionalTopology(b, t.Topology)
 	for _, n := range t.Neighbors {
-		b = appendSized(wire.AppendUint24(n.ID.appendTo(b), n.Metric), n.Sub.appendTo)
+		b = n.ID.appendTo(b)
+		b = wire.AppendUint24(b, n.Metric)
+		b = appendSized(b, n.Sub.appendTo)
 	}
 	return b
 }
@@ -120,7 +125,7 @@ func decodeLinkAttribute(code uint8, r *wire.Reader) TLV {
 	return decodePerformance(code, r)
 }
 
-// AdminGroup is a link's colours (RFC 5305 3.1).
+// AdminGroup has a bit for each administrative group, or colour, that the link is in (RFC 5305 3.1).
 type AdminGroup uint32
 
 func (AdminGroup) kind() kind                 { return kind{subAdminGroup, "admin-group"} }
@@ -135,7 +140,8 @@ type LinkIDs struct {
 func (LinkIDs) kind() kind { return kind{subLinkIDs, "link-ids"} }
 
 func (t LinkIDs) appendTo(b []byte) []byte {
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(b, t.Local), t.Remote)
+	b = binary.BigEndian.AppendUint32(b, t.Local)
+	return binary.BigEndian.AppendUint32(b, t.Remote)
 }
 
 // LocalAddress is the advertising router's IPv4 address on the link (RFC 5305 3.2).
@@ -162,10 +168,11 @@ type RemoteIPv6Address struct{ netip.Addr }
 func (RemoteIPv6Address) kind() kind                 { return kind{subRemoteIPv6Address, "remote-ipv6-address"} }
 func (t RemoteIPv6Address) appendTo(b []byte) []byte { return appendAddresses(b, t.Addr) }
 
-// Bandwidth is the bits of an IEEE float, in bytes a second.
+// Bandwidth is a rate in bytes a second. It holds the bits of an IEEE float32, as math.Float32bits gives them.
 type Bandwidth uint32
 
-// Float returns the bandwidth, or zero where the bits are no bandwidth.
+// Float returns the rate in bytes a second. It returns zero if the rate is below one, infinite or not a
+// number.
 func (w Bandwidth) Float() float64 {
 	f := float64(math.Float32frombits(uint32(w)))
 	if math.IsNaN(f) || math.IsInf(f, 0) || f < 1 {
@@ -175,7 +182,8 @@ func (w Bandwidth) Float() float64 {
 }
 
 func (w Bandwidth) String() string {
-	return strconv.FormatFloat(8*w.Float()/1e6, 'g', 6, 64) + "Mbit/s"
+	megabits := 8 * w.Float() / 1e6
+	return strconv.FormatFloat(megabits, 'g', 6, 64) + "Mbit/s"
 }
 
 // MarshalJSON gives the bytes a second.
@@ -200,7 +208,8 @@ type ReservableBandwidth struct{ Bandwidth }
 
 func (ReservableBandwidth) kind() kind { return kind{subReservableBandwidth, "reservable-bandwidth"} }
 
-// UnreservedBandwidth is what is left at each priority (RFC 5305 3.6).
+// UnreservedBandwidth is the bandwidth that can still be reserved, at each of the eight priorities (RFC 5305
+// 3.6).
 type UnreservedBandwidth [8]Bandwidth
 
 func (UnreservedBandwidth) kind() kind { return kind{subUnreservedBandwidth, "unreserved-bandwidth"} }

@@ -6,27 +6,32 @@ import (
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
-// RouterFlags is a router's roles.
+// RouterFlags is the flags of a router-LSA, which give the router's roles.
 type RouterFlags uint8
 
-// The flags of a router LSA.
+// The B, E, V and Nt bits (RFC 2328 A.4.2).
 const (
 	AreaBorder          RouterFlags = 0x01
 	ASBoundary          RouterFlags = 0x02
 	VirtualLinkEndpoint RouterFlags = 0x04
-	NSSATranslator      RouterFlags = 0x10 // it translates whatever the election says (RFC 3101 3.1)
+	NSSATranslator      RouterFlags = 0x10 // It translates NSSA-LSAs without being elected to (RFC 3101 3.1).
 )
 
-// Body is what an LSA says. A field that its form lacks is zero.
+// Body is the decoded body of an LSA of any kind. The fields that its kind does not have are zero.
+//
+// The main TLVs of each kind are these. A router-LSA has a Link for each link, and a network-LSA has
+// AttachedRouters. An inter-area-router-LSA has an InterAreaRouter. The LSAs that carry routes have a Prefix
+// for each, and a link-LSA also has the link-local address.
 type Body struct {
-	Flags     RouterFlags `json:"flags,omitempty"`
-	Options   Options     `json:"body_options,omitempty"`
-	Priority  uint8       `json:"priority,omitempty"`
-	Mask      ID          `json:"mask,omitempty"`
-	Reference Key         `json:"reference,omitzero"` // the router or network whose prefixes these are
+	Flags     RouterFlags `json:"flags,omitempty"`        // of a router-LSA
+	Options   Options     `json:"body_options,omitempty"` // of an OSPFv3 router-, network- or link-LSA
+	Priority  uint8       `json:"priority,omitempty"`     // of a link-LSA
+	Mask      ID          `json:"mask,omitempty"`         // of an OSPFv2 network-LSA or route
+	Reference Key         `json:"reference,omitzero"`     // the LSA that an OSPFv3 LSA's prefixes refer to
 	TLVs      TLVs        `json:"tlvs,omitempty"`
 }
 
+// lsaName names an LSA in an error.
 type lsaName struct {
 	Form
 	Key
@@ -34,30 +39,35 @@ type lsaName struct {
 
 func (n lsaName) String() string { return fmt.Sprintf("%s LSA %s from %s", n.Form, n.ID, n.Router) }
 
-// DecodeBody decodes an LSA. One of an unknown kind has an empty body.
+// DecodeBody decodes the body of an LSA. An LSA of an unknown kind gives an empty body. An error matches
+// ErrMalformed. The checksum is not checked: see ChecksumValid.
 func (f Format) DecodeBody(lsa LSA) (Body, error) {
 	var b Body
 	c := &coder{Format: f, in: wire.NewReader(lsa.Data)}
 	form := f.Form(lsa.Key)
 	b.code(c, form, lsa.ID)
-	if form.Extended && c.problem == "" && !b.complete(form.Kind, f.IPv4) {
+	if form.Extended && c.problem == "" && !b.hasRequiredTLV(form.Kind, f.IPv4) {
 		c.fail("a required TLV is missing")
 	}
+
 	if c.in.Failed() {
 		return Body{}, c.err(lsaName{form, lsa.Key})
 	}
 	return b, nil
 }
 
-// EncodeBody writes the body of the LSA with this key.
+// EncodeBody returns the encoded body of the LSA that has this key, for LSA.Data.
+//
+// An LSA that has no TLVs on the wire takes from the body only what it has fields for. In any other LSA, each
+// TLV must be an Unknown or be defined for the place where it is put, or EncodeBody panics.
 func (f Format) EncodeBody(key Key, b Body) []byte {
 	c := &coder{Format: f}
 	b.code(c, f.Form(key), key.ID)
 	return c.out
 }
 
-// complete follows RFC 8362 4.2 to 4.7.
-func (b *Body) complete(kind Kind, ipv4 bool) bool {
+// hasRequiredTLV reports whether an extended LSA has the TLV that its kind must have (RFC 8362 4.2 to 4.7).
+func (b *Body) hasRequiredTLV(kind Kind, ipv4 bool) bool {
 	switch kind {
 	case NetworkLSA:
 		return has[AttachedRouters](b.TLVs)
@@ -71,27 +81,31 @@ func (b *Body) complete(kind Kind, ipv4 bool) bool {
 	return true
 }
 
+// code codes the body of an LSA with this form and link state ID.
 func (b *Body) code(c *coder, form Form, id ID) {
 	c.kind = form.Kind
 	switch {
 	case form.Kind == UnknownLSA:
+		// Nothing can be said about its body.
 	case form.Kind == RouterInformationLSA:
-		c.tlvs(&b.TLVs, informationTLVs)
+		c.tlvs(&b.TLVs, routerInformationTLVs)
 	case form.Kind == TELSA && c.Version == V3:
-		c.tlvs(&b.TLVs, registry{3: of[IPv6Address]()}) // RFC 5329 3
+		c.tlvs(&b.TLVs, teTLVsV3)
 	case form.Kind > RouterInformationLSA:
 		c.tlvs(&b.TLVs, opaqueTLVs[form.Kind])
 	case c.Version == V2:
 		b.codeV2(c, form.Kind, id)
 	case form.Extended:
-		b.codeStart(c, form.Kind, new(0))
+		var reserved int // An extended LSA does not count its prefixes.
+		b.codeStart(c, form.Kind, &reserved)
 		c.tlvs(&b.TLVs, extendedTLVs[form.Kind])
 	default:
 		b.codeV3(c, form.Kind)
 	}
 }
 
-// codeStart is the fields that an OSPFv3 LSA starts with in both its forms.
+// codeStart codes the fixed fields that an OSPFv3 LSA starts with in both its forms. In an
+// intra-area-prefix-LSA, they include the number of prefixes.
 func (b *Body) codeStart(c *coder, kind Kind, prefixes *int) {
 	switch kind {
 	case RouterLSA, NetworkLSA:

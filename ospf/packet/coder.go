@@ -1,69 +1,38 @@
 package packet
 
 import (
-	"encoding/binary"
 	"fmt"
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
-// Version is 2 or 3.
-type Version uint8
-
-// The versions.
-const (
-	V2 Version = 2
-	V3 Version = 3
-)
-
-func (v Version) String() string { return fmt.Sprint("ospfv", uint8(v)) }
-
-// Format is what must be known to read an LSA.
-type Format struct {
-	Version Version
-	IPv4    bool // always in OSPFv2; in OSPFv3, for the address families of RFC 5838
-}
-
-// ID is a router ID, area ID or link state ID.
-type ID uint32
-
-// IDFrom converts an IPv4 address. Any other gives zero.
-func IDFrom(addr netip.Addr) ID {
-	if !addr.Is4() {
-		return 0
-	}
-	return ID(binary.BigEndian.Uint32(addr.AsSlice()))
-}
-
-// Addr is the inverse of IDFrom.
-func (id ID) Addr() netip.Addr {
-	return netip.AddrFrom4([4]byte{byte(id >> 24), byte(id >> 16), byte(id >> 8), byte(id)})
-}
-
-func (id ID) String() string { return id.Addr().String() }
-
-// MarshalText gives the dotted form.
-func (id ID) MarshalText() ([]byte, error) { return []byte(id.String()), nil }
-
-// UnmarshalText reads the dotted form.
-func (id *ID) UnmarshalText(text []byte) error {
-	addr, err := netip.ParseAddr(string(text))
-	*id = IDFrom(addr)
-	return err
-}
-
-// coder moves values to bytes, or with in set from them.
+// A coder either decodes or encodes, so that each wire format needs only one description. A code method passes it a
+// pointer to each field in wire order. When decoding, the coder fills the field from in. When encoding, it appends
+// the field to out.
+//
+// A failure ends the input, and later reads give zeros. A code method therefore need not check for errors: its
+// caller checks once, at the end.
 type coder struct {
 	Format
-	kind    Kind // of the LSA, if it is one
-	in      *wire.Reader
+	kind    Kind         // of the LSA whose body this is, if it is one
+	in      *wire.Reader // nil when encoding
 	out     []byte
-	problem string // the first
+	problem string // the reason for the first failure, if one was given
 }
 
-func (c *coder) reading() bool { return c.in != nil }
+// wordSize is the unit to which OSPF aligns its fields, in bytes.
+const wordSize = 4
 
+// The sizes of an address in bytes.
+const (
+	ipv4Size = 4
+	ipv6Size = 16
+)
+
+func (c *coder) decoding() bool { return c.in != nil }
+
+// fail ends decoding, and records the reason unless there is one already.
 func (c *coder) fail(format string, args ...any) {
 	if c.problem == "" {
 		c.problem = fmt.Sprintf(format, args...)
@@ -71,6 +40,7 @@ func (c *coder) fail(format string, args ...any) {
 	c.in.Fail()
 }
 
+// err returns why decoding failed, or nil. The argument names what was being decoded.
 func (c *coder) err(what fmt.Stringer) error {
 	switch {
 	case c.problem != "":
@@ -85,75 +55,88 @@ type integer interface {
 	~uint8 | ~uint16 | ~uint32 | ~int32 | ~int
 }
 
-// field is a big-endian number of size bytes.
+// field codes a big-endian number of size bytes, at most four.
 func field[T integer](c *coder, value *T, size int) {
-	if !c.reading() {
+	if !c.decoding() {
 		for shift := 8 * (size - 1); shift >= 0; shift -= 8 {
 			c.out = append(c.out, byte(uint32(*value)>>shift))
 		}
 		return
 	}
-	var sum uint32
+
+	var number uint32
 	for _, b := range c.in.Bytes(size) {
-		sum = sum<<8 | uint32(b)
+		number = number<<8 | uint32(b)
 	}
-	*value = T(sum)
+	*value = T(number)
 }
 
-// reserved is bytes that are sent as zero and ignored.
-func (c *coder) reserved(size int) { field(c, new(0), size) }
+// reserved codes bytes that are sent as zero and ignored on receipt.
+func (c *coder) reserved(size int) {
+	var zero int
+	field(c, &zero, size)
+}
 
-// rest is all the remaining bytes.
+// rest codes all the remaining bytes.
 func (c *coder) rest(value *[]byte) {
-	if c.reading() {
+	if c.decoding() {
 		*value = c.in.Rest()
 	} else {
 		c.out = append(c.out, *value...)
 	}
 }
 
-// list is items up to the end.
+// list codes items that go on to the end of the input, by calling code for each.
 func list[S ~[]T, T any](c *coder, items *S, code func(*T)) {
-	for i := 0; c.reading() && c.in.More() || !c.reading() && i < len(*items); i++ {
-		if c.reading() {
-			*items = append(*items, *new(T))
+	if !c.decoding() {
+		for i := range *items {
+			code(&(*items)[i])
 		}
-		code(&(*items)[i])
-	}
-}
-
-func words[S ~[]T, T ~uint32](c *coder, items *S) { list(c, items, func(v *T) { field(c, v, 4) }) }
-
-// widen returns an address as OSPFv3 carries it: IPv4 in the first four of sixteen bytes (RFC 5838 2.5).
-func widen(addr netip.Addr) netip.Addr {
-	var b [16]byte
-	copy(b[:], addr.AsSlice())
-	return netip.AddrFrom16(b)
-}
-
-// address is the first size bytes of an address.
-func (c *coder) address(addr *netip.Addr, size int, ipv4 bool) {
-	if !c.reading() {
-		c.out = append(c.out, widen(*addr).AsSlice()[:size]...)
 		return
 	}
-	var b [16]byte
-	copy(b[:], c.in.Bytes(size))
-	*addr = netip.AddrFrom16(b)
-	if ipv4 {
-		*addr = netip.AddrFrom4([4]byte(b[:]))
+
+	for c.in.More() {
+		var item T
+		*items = append(*items, item)
+		last := len(*items) - 1
+		code(&(*items)[last])
 	}
 }
 
-// prefix is the words that hold a prefix of some length (RFC 5340 A.4.1).
+// words codes a list of 32-bit numbers.
+func words[S ~[]T, T ~uint32](c *coder, items *S) {
+	list(c, items, func(word *T) { field(c, word, wordSize) })
+}
+
+// address codes the first size bytes of an address. An IPv4 address may be given a field of 16 bytes, of which it
+// takes the first four (RFC 5838 2.5).
+func (c *coder) address(addr *netip.Addr, size int, ipv4 bool) {
+	var b [ipv6Size]byte
+	if !c.decoding() {
+		copy(b[:], addr.AsSlice())
+		c.out = append(c.out, b[:size]...)
+		return
+	}
+
+	copy(b[:], c.in.Bytes(size))
+	if ipv4 {
+		*addr = netip.AddrFrom4([ipv4Size]byte(b[:]))
+	} else {
+		*addr = netip.AddrFrom16(b)
+	}
+}
+
+// prefix codes the address of a prefix of length bits, in as few words as hold it (RFC 5340 A.4.1).
 func (c *coder) prefix(prefix *netip.Prefix, length int) {
 	if length > 128 || c.Version == V2 && length > 32 {
 		c.fail("a prefix is %d bits long", length)
 		return
 	}
+
+	size := (length + 31) / 32 * wordSize
 	addr := prefix.Addr()
-	c.address(&addr, (length+31)/32*4, c.IPv4 && length <= 32)
-	if c.reading() {
+	c.address(&addr, size, c.IPv4 && length <= 32)
+	if c.decoding() {
 		*prefix = netip.PrefixFrom(addr, length)
 	}
 }

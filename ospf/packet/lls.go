@@ -11,108 +11,130 @@ import (
 	"github.com/segue-routing/segue/lsdb/keychain"
 )
 
-// OptionLLS returns the option of a hello or description that a link-local signalling block follows (RFC 5613 2.1).
-func (v Version) OptionLLS() Options {
-	if v == V2 {
-		return 0x10
-	}
-	return 0x200
-}
+// The layout of a link-local signalling (LLS) block: a checksum, a length in words, and TLVs (RFC 5613 2.2).
+const (
+	llsLengthAt   = 2
+	llsHeaderSize = 4
 
-type (
-	// ExtendedOptions is RFC 5613 2.4.
-	ExtendedOptions uint32
-	// LocalInterfaceID is RFC 8510 2.1.
-	LocalInterfaceID uint32
-	// blockDigest is RFC 5613 2.5.
-	blockDigest struct {
-		sequence uint32
-		digest   []byte
-	}
+	llsSequenceSize     = 4
+	llsDigestHeaderSize = tlvHeaderSize + llsSequenceSize // what an llsDigest has before the digest itself
 )
 
-var signalTLVs = registry{1: of[ExtendedOptions](), 2: of[blockDigest](), 18: of[LocalInterfaceID]()}
+// ExtendedOptions is the Extended Options and Flags TLV of an LLS block (RFC 5613 2.4).
+type ExtendedOptions uint32
 
-func (t *ExtendedOptions) code(c *coder)  { field(c, t, 4) }
+func (t *ExtendedOptions) code(c *coder) { field(c, t, 4) }
+
+// String returns the options in hexadecimal.
+func (t *ExtendedOptions) String() string { return fmt.Sprintf("%#08x", uint32(*t)) }
+
+// LocalInterfaceID is the TLV of an LLS block that gives the sender's ID for the interface (RFC 8510 2.1).
+type LocalInterfaceID uint32
+
 func (t *LocalInterfaceID) code(c *coder) { field(c, t, 4) }
-func (t *blockDigest) code(c *coder) {
-	field(c, &t.sequence, 4)
+
+// llsDigest is the Cryptographic Authentication TLV, which ends a signed OSPFv2 block (RFC 5613 2.5).
+type llsDigest struct {
+	sequence uint32
+	digest   []byte
+}
+
+func (t *llsDigest) code(c *coder) {
+	field(c, &t.sequence, llsSequenceSize)
 	c.rest(&t.digest)
 }
 
-func (t *ExtendedOptions) String() string { return fmt.Sprintf("%#08x", uint32(*t)) }
-
-const blockHeaderSize, digestHeaderSize = 4, 8
-
-// LLSSize is the most that a block of these TLVs adds to a packet.
-func (a Authenticator) LLSSize(signals TLVs) int {
-	if len(signals) == 0 {
+// LLSSize returns the most bytes that Sign adds to a packet for an LLS block with these TLVs.
+func (a Authenticator) LLSSize(tlvs TLVs) int {
+	if len(tlvs) == 0 {
 		return 0
 	}
-	return len(encodeBlock(signals)) + digestHeaderSize + a.Keys.Size()
+	return len(encodeLLS(tlvs)) + llsDigestHeaderSize + a.Keys.Size()
 }
 
-// encodeBlock follows RFC 5613 2.2, and leaves the checksum zero. Without TLVs there is no block.
-func encodeBlock(signals TLVs) []byte {
-	if len(signals) == 0 {
+// encodeLLS returns a block whose checksum is zero, as it is in a packet with a digest. With no TLVs it returns nil.
+func encodeLLS(tlvs TLVs) []byte {
+	if len(tlvs) == 0 {
 		return nil
 	}
-	c := &coder{out: make([]byte, blockHeaderSize)}
-	c.tlvs(&signals, signalTLVs)
-	binary.BigEndian.PutUint16(c.out[2:], uint16(len(c.out)/4))
+	c := &coder{out: make([]byte, llsHeaderSize)}
+	c.tlvs(&tlvs, llsTLVs)
+	binary.BigEndian.PutUint16(c.out[llsLengthAt:], uint16(len(c.out)/wordSize))
 	return c.out
 }
 
-func checkedBlock(signals TLVs) []byte {
-	block := encodeBlock(signals)
+// encodeLLSWithChecksum returns the block for a packet that has no digest.
+func encodeLLSWithChecksum(tlvs TLVs) []byte {
+	block := encodeLLS(tlvs)
 	if block != nil {
 		binary.BigEndian.PutUint16(block, internetChecksum(block))
 	}
 	return block
 }
 
-// signedBlock is for OSPFv2, whose digest does not cover what follows the packet.
-func (a Authenticator) signedBlock(signals TLVs, from netip.Addr, key *keychain.Key, sequence uint64) []byte {
-	if len(signals) == 0 {
+// encodeSignedLLS returns a block that ends with a digest of its own. OSPFv2 needs that, because the digest of
+// its packet does not cover the block.
+func (a Authenticator) encodeSignedLLS(tlvs TLVs, from netip.Addr, key *keychain.Key, sequence uint64) []byte {
+	if len(tlvs) == 0 {
 		return nil
 	}
-	block := encodeBlock(append(slices.Clip(signals), &blockDigest{uint32(sequence), make([]byte, key.Size())}))
-	block = block[:len(block)-key.Size()]
-	return append(block, a.digest(V2, block, from, key)...)
+	placeholder := &llsDigest{sequence: uint32(sequence), digest: make([]byte, key.Size())}
+	block := encodeLLS(append(slices.Clip(tlvs), placeholder))
+	signed := block[:len(block)-key.Size()]
+	return append(signed, a.digest(V2, signed, from, key)...)
 }
 
-// findBlock returns the block that a packet announces, or nil if it is not all there.
-func findBlock(p *Packet, data []byte) []byte {
-	start := int(binary.BigEndian.Uint16(data[2:]))
-	if p.AuthType >= cryptographic {
-		start += int(data[authAt+3])
-	}
-	if p.options()&p.Version.OptionLLS() == 0 || len(data) < start+blockHeaderSize {
+// findLLS returns the block that a packet's options announce, or nil if it is not all there.
+func findLLS(p *Packet, data []byte) []byte {
+	if p.options()&p.Version.OptionLLS() == 0 {
 		return nil
 	}
-	size := 4 * int(binary.BigEndian.Uint16(data[start+2:]))
-	if size < blockHeaderSize || len(data) < start+size {
+
+	start := packetLength(data)
+	if p.AuthType >= authCryptographic {
+		start += int(data[authLengthAt]) // OSPFv2's digest comes before the block.
+	}
+	if len(data) < start+llsHeaderSize {
 		return nil
 	}
-	return data[start:][:size]
+
+	size := wordSize * int(binary.BigEndian.Uint16(data[start+llsLengthAt:]))
+	if size < llsHeaderSize || len(data) < start+size {
+		return nil
+	}
+	return data[start : start+size]
 }
 
-// decodeBlock returns nothing of a damaged block. The packet counts all the same (RFC 5613 2.2).
-func decodeBlock(p *Packet, block []byte) (signals TLVs) {
-	signed := p.AuthType >= cryptographic || p.options()&OptionTrailer != 0
-	if block == nil || !signed && internetChecksum(block) != 0 {
+// decodeLLS returns the TLVs of a block, without its digest. For a damaged block it returns nil: the block is
+// ignored, and its packet is not (RFC 5613 2.2).
+func decodeLLS(p *Packet, block []byte) (tlvs TLVs) {
+	if block == nil {
 		return nil
 	}
-	c := &coder{in: wire.NewReader(block[blockHeaderSize:])}
-	c.tlvs(&signals, signalTLVs)
+	hasDigest := p.AuthType >= authCryptographic || p.options()&OptionTrailer != 0
+	if !hasDigest && internetChecksum(block) != 0 {
+		return nil
+	}
+
+	c := &coder{in: wire.NewReader(block[llsHeaderSize:])}
+	c.tlvs(&tlvs, llsTLVs)
 	if c.in.Failed() {
 		return nil
 	}
-	return slices.DeleteFunc(signals, func(tlv TLV) bool { _, is := tlv.(*blockDigest); return is })
+	return slices.DeleteFunc(tlvs, func(tlv TLV) bool {
+		_, isDigest := tlv.(*llsDigest)
+		return isDigest
+	})
 }
 
-// blockVerifies reports whether an OSPFv2 block ends with a digest by the packet's key, for the packet's sequence number.
-func (a Authenticator) blockVerifies(block []byte, from netip.Addr, key *keychain.Key, sequence uint64) bool {
-	at := len(block) - key.Size()
-	return at >= blockHeaderSize+digestHeaderSize && binary.BigEndian.Uint32(block[at-4:]) == uint32(sequence) && hmac.Equal(block[at:], a.digest(V2, block[:at], from, key))
+// llsAuthentic reports whether an OSPFv2 block ends with a digest that has its packet's key and sequence number.
+func (a Authenticator) llsAuthentic(block []byte, from netip.Addr, key *keychain.Key, sequence uint64) bool {
+	digestAt := len(block) - key.Size()
+	if digestAt < llsHeaderSize+llsDigestHeaderSize {
+		return false
+	}
+	if binary.BigEndian.Uint32(block[digestAt-llsSequenceSize:]) != uint32(sequence) {
+		return false
+	}
+	return hmac.Equal(block[digestAt:], a.digest(V2, block[:digestAt], from, key))
 }

@@ -9,20 +9,28 @@ import (
 	"github.com/segue-routing/segue/internal/base/fletcher"
 )
 
-// The constants of RFC 2328 B.
+// LSAHeaderSize is the size of an LSA without its body.
+const LSAHeaderSize = 20
+
+// The architectural constants (RFC 2328 B). Ages are in seconds.
 const (
-	LSAHeaderSize   = 20 // of an LSA
-	MaxAge          = 3600
-	maxAgeDiff      = 900
-	LSInfinity      = 0xffffff
+	MaxAge          = 3600     // the age at which an LSA is flushed
+	maxAgeDiff      = 900      // the most by which the ages of one instance can differ
+	LSInfinity      = 0xffffff // the metric of an unreachable destination
 	InitialSequence = math.MinInt32 + 1
 	MaxSequence     = math.MaxInt32
 )
 
-// LSType is an LSA's type as it is on the wire, whose meaning depends on the version.
-type LSType uint16
+const (
+	doNotAge = 0x8000 // a flag in the LS age field (RFC 1793)
 
-// Key identifies an LSA within its scope.
+	// The checksum covers all of an LSA but its age (RFC 2328 12.1.7).
+	ageSize       = 2
+	lsaChecksumAt = 16
+)
+
+// Key identifies an LSA within its flooding scope (RFC 2328 12.1). Format.Key makes one, and Format.Form tells
+// what kind of LSA it names.
 type Key struct {
 	Type   LSType `json:"ls_type"`
 	ID     ID     `json:"ls_id"`
@@ -34,17 +42,19 @@ func (k Key) Compare(other Key) int {
 	return cmp.Or(cmp.Compare(k.Type, other.Type), cmp.Compare(k.Router, other.Router), cmp.Compare(k.ID, other.ID))
 }
 
-// Header is RFC 2328 A.4.1 and RFC 5340 A.4.2.
+// Header is the LSA header, which identifies one instance of an LSA (RFC 2328 A.4.1, RFC 5340 A.4.2). The
+// fields of the packet header are in Packet.
 type Header struct {
 	Key
 	Sequence Sequence `json:"sequence"`
-	Age      uint16   `json:"age"`
+	Age      uint16   `json:"age"` // as on the wire; see AgeSeconds
 	Checksum uint16   `json:"checksum"`
-	Length   uint16   `json:"length"`
+	Length   uint16   `json:"length"`            // of the whole LSA
 	Options  uint8    `json:"options,omitempty"` // OSPFv2
 }
 
-// Sequence is an LSA's sequence number, which is signed but is not written so.
+// Sequence is an LS sequence number. It compares as a signed number, but is shown as an unsigned one (RFC 2328
+// 12.1.6).
 type Sequence int32
 
 func (s Sequence) String() string { return fmt.Sprintf("0x%08x", uint32(s)) }
@@ -67,194 +77,59 @@ func (h *Header) code(c *coder) {
 	field(c, &h.Length, 2)
 }
 
-// AgeSeconds is the age without RFC 1793's DoNotAge bit, and at most MaxAge.
-func (h Header) AgeSeconds() uint16 { return min(h.Age&0x7fff, MaxAge) }
+// AgeSeconds returns the age without the DoNotAge flag, and at most MaxAge.
+func (h Header) AgeSeconds() uint16 { return min(h.Age&^doNotAge, MaxAge) }
 
-// Flushed reports whether the LSA is being withdrawn.
+// Flushed reports whether this instance withdraws the LSA, which an age of MaxAge does.
 func (h Header) Flushed() bool { return h.AgeSeconds() == MaxAge }
 
-// CompareInstance is positive if h is the newer instance, and zero if they are the same (RFC 2328 13.1).
+// CompareInstance compares two instances of one LSA (RFC 2328 13.1). The result is positive if h is the more
+// recent, negative if the other is, and zero if they count as the same.
 func (h Header) CompareInstance(other Header) int {
-	gap := int(other.AgeSeconds()) - int(h.AgeSeconds())
+	if order := cmp.Or(cmp.Compare(h.Sequence, other.Sequence), cmp.Compare(h.Checksum, other.Checksum)); order != 0 {
+		return order
+	}
+
+	olderBy := int(h.AgeSeconds()) - int(other.AgeSeconds())
 	switch {
 	case h.Flushed() != other.Flushed():
-		gap = -gap
-	case max(gap, -gap) <= maxAgeDiff:
-		gap = 0
+		return olderBy // The one with MaxAge is the more recent.
+	case olderBy > maxAgeDiff || olderBy < -maxAgeDiff:
+		return -olderBy // The younger is the more recent.
 	}
-	return cmp.Or(cmp.Compare(h.Sequence, other.Sequence), cmp.Compare(h.Checksum, other.Checksum), gap)
+	return 0
 }
 
-// LSA is a header, and a body that is kept as bytes.
+// LSA is a link state advertisement. Its body is kept as bytes, so that it is flooded exactly as it was received.
+// Format.DecodeBody reads the body.
 type LSA struct {
 	Header
-	Data []byte `json:"-"`
+	Data []byte `json:"-"` // the encoded body
 }
 
-// EncodeLSA returns the whole LSA.
+// BuildLSA makes an LSA from a header and a body. It computes the length and the checksum.
+// The body must suit the header's key, as for EncodeBody.
+func (f Format) BuildLSA(header Header, body Body) LSA {
+	return f.WithChecksum(LSA{Header: header, Data: f.EncodeBody(header.Key, body)})
+}
+
+// EncodeLSA returns an LSA as it goes on the wire, with the length and checksum that its header has.
 func (f Format) EncodeLSA(lsa LSA) []byte {
 	c := &coder{Format: f, out: make([]byte, 0, LSAHeaderSize+len(lsa.Data))}
 	lsa.code(c)
 	return append(c.out, lsa.Data...)
 }
 
-// WithChecksum sets an LSA's length and checksum.
+// WithChecksum returns the LSA with its length and checksum computed. Call it after any change but one of age.
 func (f Format) WithChecksum(lsa LSA) LSA {
-	const at = 16
 	lsa.Length = uint16(LSAHeaderSize + len(lsa.Data))
 	data := f.EncodeLSA(lsa)
-	fletcher.Seal(data[2:], at-2) // it leaves out the age
-	lsa.Checksum = binary.BigEndian.Uint16(data[at:])
+	fletcher.Seal(data[ageSize:], lsaChecksumAt-ageSize)
+	lsa.Checksum = binary.BigEndian.Uint16(data[lsaChecksumAt:])
 	return lsa
 }
 
-// ChecksumValid checks an LSA's checksum.
+// ChecksumValid reports whether an LSA's checksum is right. Zero never is (RFC 2328 12.1.7).
 func (f Format) ChecksumValid(lsa LSA) bool {
-	return lsa.Checksum != 0 && fletcher.Valid(f.EncodeLSA(lsa)[2:])
-}
-
-// Kind is what an LSA describes, in either version and form.
-type Kind uint8
-
-// The kinds. The first eight are numbered as OSPFv3's function codes.
-const (
-	UnknownLSA           Kind = 0
-	RouterLSA            Kind = 1
-	NetworkLSA           Kind = 2
-	InterAreaPrefixLSA   Kind = 3
-	InterAreaRouterLSA   Kind = 4
-	ExternalLSA          Kind = 5
-	NSSALSA              Kind = 7
-	LinkLSA              Kind = 8
-	IntraAreaPrefixLSA   Kind = 9
-	RouterInformationLSA Kind = 12 // RFC 7770
-
-	TELSA             Kind = 13 // RFC 3630
-	ExtendedPrefixLSA Kind = 14 // RFC 7684
-	ExtendedLinkLSA   Kind = 15
-	GraceLSA          Kind = 16 // RFC 3623, RFC 5187
-)
-
-var kindNames = [...]string{
-	UnknownLSA: "unknown", RouterLSA: "router", NetworkLSA: "network", InterAreaPrefixLSA: "inter-area-prefix", InterAreaRouterLSA: "inter-area-router",
-	ExternalLSA: "as-external", NSSALSA: "nssa", LinkLSA: "link", IntraAreaPrefixLSA: "intra-area-prefix", RouterInformationLSA: "router-information",
-	TELSA: "te", ExtendedPrefixLSA: "extended-prefix", ExtendedLinkLSA: "extended-link", GraceLSA: "grace",
-}
-
-func (k Kind) String() string { return kindNames[k] }
-
-// Form is a kind of LSA, and whether it is RFC 8362's version of it.
-type Form struct {
-	Kind     Kind
-	Extended bool
-}
-
-func (f Form) String() string {
-	if f.Extended {
-		return "e-" + f.Kind.String()
-	}
-	return f.Kind.String()
-}
-
-// Scope is how far an LSA is flooded.
-type Scope uint8
-
-// The scopes, numbered as OSPFv3's S bits.
-const (
-	LinkScope Scope = iota
-	AreaScope
-	ASScope
-	NoScope // it must be discarded
-)
-
-const (
-	firstOpaque    LSType = 9 // then one for each scope (RFC 5250 3)
-	floodUnknown   LSType = 0x8000
-	scopeShift            = 13
-	functionMask   LSType = 1<<scopeShift - 1
-	extendedOffset LSType = 0x20
-	intraAreaTE    LSType = 0xa00a // RFC 5329 2
-	graceV3        LSType = 0x000b // RFC 5187 2.1
-)
-
-var opaqueKinds = [...]Kind{1: TELSA, 3: GraceLSA, 4: RouterInformationLSA, 7: ExtendedPrefixLSA, 8: ExtendedLinkLSA}
-
-// Opaque reports whether an LSA is one of RFC 5250's.
-func (f Format) Opaque(t LSType) bool {
-	return f.Version == V2 && t >= firstOpaque && t < firstOpaque+LSType(NoScope)
-}
-
-func (k Kind) scope() Scope {
-	switch k {
-	case LinkLSA:
-		return LinkScope
-	case ExternalLSA:
-		return ASScope
-	}
-	return AreaScope
-}
-
-// Key returns the key of an LSA. Only opaque and router information LSAs have a choice of scope.
-func (f Format) Key(form Form, scope Scope, id, router ID) Key {
-	t := LSType(form.Kind)
-	switch {
-	case f.Version == V2 && form.Kind >= RouterInformationLSA:
-		for opaque, kind := range opaqueKinds {
-			if kind == form.Kind {
-				t, id = firstOpaque+LSType(scope), ID(opaque)<<24|id&0xffffff
-			}
-		}
-	case f.Version == V2:
-	case form.Kind == TELSA:
-		t = intraAreaTE
-	case form.Kind == GraceLSA:
-		t = graceV3
-	case form.Kind == RouterInformationLSA:
-		t |= floodUnknown | LSType(scope)<<scopeShift
-	case form.Extended:
-		t |= floodUnknown | extendedOffset | LSType(form.Kind.scope())<<scopeShift
-	default:
-		t |= LSType(form.Kind.scope()) << scopeShift
-	}
-	return Key{t, id, router}
-}
-
-// Form is the inverse of Key.
-func (f Format) Form(key Key) Form {
-	if opaque := int(key.ID >> 24); f.Opaque(key.Type) && opaque < len(opaqueKinds) {
-		return Form{Kind: opaqueKinds[opaque]}
-	}
-	function := key.Type & functionMask
-	form := Form{Kind(function % extendedOffset), function >= extendedOffset}
-	switch {
-	case f.Version == V3 && function == LSType(RouterInformationLSA):
-		return form
-	case f.Version == V3 && key.Type == intraAreaTE:
-		return Form{Kind: TELSA}
-	case f.Version == V3 && key.Type == graceV3:
-		return Form{Kind: GraceLSA}
-	case form.Kind > IntraAreaPrefixLSA || kindNames[form.Kind] == "" || f.Version == V2 && form.Kind > NSSALSA || f.Key(form, 0, 0, 0).Type != key.Type:
-		return Form{}
-	}
-	return Form{form.Kind, form.Extended && form.Kind != UnknownLSA}
-}
-
-// Scope follows RFC 2328 13 (2), RFC 5250 3, and RFC 5340 4.5.1 and A.4.2.1.
-func (f Format) Scope(key Key) Scope {
-	switch kind := f.Form(key).Kind; {
-	case f.Opaque(key.Type):
-		return Scope(key.Type - firstOpaque)
-	case f.Version == V2 && kind == UnknownLSA:
-		return NoScope
-	case f.Version == V2:
-		return kind.scope()
-	case kind == UnknownLSA && key.Type&floodUnknown == 0 && Scope(key.Type>>scopeShift) != NoScope:
-		return LinkScope
-	}
-	return Scope(key.Type >> scopeShift & 3)
-}
-
-// BuildLSA makes an LSA from a header and a body. It computes the length and the checksum.
-func (f Format) BuildLSA(header Header, body Body) LSA {
-	return f.WithChecksum(LSA{Header: header, Data: f.EncodeBody(header.Key, body)})
+	return lsa.Checksum != 0 && fletcher.Valid(f.EncodeLSA(lsa)[ageSize:])
 }

@@ -8,34 +8,24 @@ import (
 	"github.com/segue-routing/segue/internal/base/wire"
 )
 
-// Protocol is OSPF's IP protocol number.
-const Protocol = 89
+// Offsets in the packet header (RFC 2328 A.3.1, RFC 5340 A.3.1). Only OSPFv2 has the last two.
+const (
+	lengthAt   = 2
+	checksumAt = 12
+	authTypeAt = 15
+	authAt     = 16
+)
 
-// AllSPFRouters returns the group that every router listens to.
-func (v Version) AllSPFRouters() netip.Addr { return v.group(5) }
+// authSize is the size of OSPFv2's Authentication field.
+const authSize = 8
 
-// AllDRouters returns the group of a LAN's designated router and its backup.
-func (v Version) AllDRouters() netip.Addr { return v.group(6) }
+// packetLength returns the length field of an encoded packet. It leaves out any digest, trailer and LLS block.
+func packetLength(data []byte) int { return int(binary.BigEndian.Uint16(data[lengthAt:])) }
 
-func (v Version) group(number byte) netip.Addr {
-	if v == V2 {
-		return netip.AddrFrom4([4]byte{224, 0, 0, number})
-	}
-	return netip.AddrFrom16([16]byte{0xff, 2, 15: number})
-}
-
-// HeaderSize is that of a packet's header.
-func (v Version) HeaderSize() int {
-	if v == V2 {
-		return 24
-	}
-	return 16
-}
-
-// Type is the kind of a packet.
+// Type is the packet type.
 type Type uint8
 
-// The packet types.
+// The packet types (RFC 2328 A.3.1).
 const (
 	HelloType Type = iota + 1
 	DescriptionType
@@ -44,119 +34,103 @@ const (
 	AckType
 )
 
-func (t Type) String() string {
-	if t < HelloType || t > AckType {
-		return fmt.Sprint("packet of type ", uint8(t))
-	}
-	return [...]string{"hello", "database-description", "link-state-request", "link-state-update", "link-state-ack"}[t-1]
+var typeNames = [...]string{
+	HelloType:       "hello",
+	DescriptionType: "database-description",
+	RequestType:     "link-state-request",
+	UpdateType:      "link-state-update",
+	AckType:         "link-state-ack",
 }
 
-// MarshalText gives the name.
+func (t Type) known() bool { return t >= HelloType && t <= AckType }
+
+// String returns a name like link-state-update.
+func (t Type) String() string {
+	if !t.known() {
+		return fmt.Sprint("packet of type ", uint8(t))
+	}
+	return typeNames[t]
+}
+
+// MarshalText returns the same text as String.
 func (t Type) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
-// Options is the options field of either version.
-type Options uint32
-
-// The options. Those that both versions have are in the same place.
-const (
-	OptionV6       Options = 0x01 // OSPFv3
-	OptionExternal Options = 0x02
-	OptionNSSA     Options = 0x08 // in an OSPFv2 NSSA LSA, the P bit
-	OptionRouter   Options = 0x10 // OSPFv3
-	OptionOpaque   Options = 0x40 // OSPFv2
-	OptionAF       Options = 0x100
-)
-
-// FirstIPv4Instance is where the instance IDs of IPv4 start (RFC 5838 2.1).
-const FirstIPv4Instance = 64
-
-// Packet is a packet of any type. Only the part that belongs to its type is set.
+// Packet is an OSPF packet of any type and either version. Of the fields after the header, only those that
+// belong to its type are set.
 type Packet struct {
 	Version  Version `json:"version"`
 	Type     Type    `json:"type"`
 	Router   ID      `json:"router_id"`
 	Area     ID      `json:"area_id"`
-	Instance uint8   `json:"instance_id"` // in OSPFv2, from RFC 6549
-	AuthType uint8   `json:"auth_type,omitempty"`
+	Instance uint8   `json:"instance_id"`         // in OSPFv2, from RFC 6549
+	AuthType uint8   `json:"auth_type,omitempty"` // OSPFv2; Authenticator.Sign sets it on the wire
 
-	Hello       *Hello       `json:"hello,omitempty"`
-	Description *Description `json:"description,omitempty"`
-	Requests    []Key        `json:"requests,omitempty"`
-	LSAs        []LSA        `json:"-"`
-	Headers     []Header     `json:"headers,omitempty"` // described or acknowledged
-	// LLS is the link-local signalling after a hello or description, whose options must announce it.
+	Hello       *Hello       `json:"hello,omitempty"`       // of a hello
+	Description *Description `json:"description,omitempty"` // of a database description
+	Requests    []Key        `json:"requests,omitempty"`    // of a request
+	LSAs        []LSA        `json:"-"`                     // of an update
+	Headers     []Header     `json:"headers,omitempty"`     // of a database description or an acknowledgement
+
+	// LLS is the TLVs of the link-local signalling block that follows a hello or a database description (RFC 5613).
+	// The packet's options must have Version.OptionLLS. Authenticator.Sign writes the block, and Encode does not.
 	LLS TLVs `json:"lls,omitempty"`
 }
 
-// Format returns that of the packet's LSAs.
+// Format returns the format of the packet's LSAs, which follows from its version and instance ID.
 func (p *Packet) Format() Format {
-	return Format{p.Version, p.Version == V2 || p.Instance/FirstIPv4Instance == 1}
+	ipv4Instance := p.Instance >= FirstIPv4Instance && p.Instance < 2*FirstIPv4Instance
+	return Format{Version: p.Version, IPv4: p.Version == V2 || ipv4Instance}
 }
 
-// Hello is RFC 2328 A.3.2 and RFC 5340 A.3.2.
-type Hello struct {
-	Mask      ID      `json:"mask,omitempty"`         // OSPFv2
-	Interface ID      `json:"interface_id,omitempty"` // OSPFv3
-	Priority  uint8   `json:"priority"`
-	Options   Options `json:"options"`
-	Interval  uint16  `json:"hello_interval"`
-	Dead      uint32  `json:"dead_interval"`
-	DR        ID      `json:"dr"` // an address in OSPFv2, a router ID in OSPFv3
-	BDR       ID      `json:"bdr"`
-	Neighbors []ID    `json:"neighbors"`
-}
-
-func (h *Hello) code(c *coder) {
-	if c.Version == V2 {
-		field(c, &h.Mask, 4)
-		field(c, &h.Interval, 2)
-		field(c, &h.Options, 1)
-		field(c, &h.Priority, 1)
-		field(c, &h.Dead, 4)
-	} else {
-		field(c, &h.Interface, 4)
-		field(c, &h.Priority, 1)
-		field(c, &h.Options, 3)
-		field(c, &h.Interval, 2)
-		field(c, &h.Dead, 2)
+// Decode reads a packet, which starts after the IP header. It does not decode the bodies of LSAs, which share
+// memory with data: see Format.DecodeBody. Neither the checksum nor authentication is checked: see ChecksumValid and
+// Authenticator.Verify. An error matches one of this package's Err values.
+func Decode(data []byte) (*Packet, error) {
+	p := &Packet{}
+	c := &coder{in: wire.NewReader(data)}
+	var length int
+	p.codeHeader(c, &length)
+	switch {
+	case c.in.Failed():
+		return nil, decodeErrorf(ErrMalformed, "malformed packet: %d bytes are too few for a header", len(data))
+	case p.Version != V2 && p.Version != V3:
+		return nil, decodeErrorf(ErrVersion, "malformed packet: version %d is unknown", p.Version)
+	case length < p.Version.HeaderSize() || length > len(data):
+		return nil, decodeErrorf(ErrMalformed, "malformed %s: it claims %d bytes and has %d", p.Type, length, len(data))
+	case !p.Type.known():
+		return nil, decodeErrorf(ErrUnknownType, "malformed %s: the type is unknown", p.Type)
 	}
-	field(c, &h.DR, 4)
-	field(c, &h.BDR, 4)
-	words(c, &h.Neighbors)
-}
-
-// Description is the fixed part of RFC 2328 A.3.3 and RFC 5340 A.3.3.
-type Description struct {
-	MTU      uint16  `json:"mtu"`
-	Options  Options `json:"options"`
-	Flags    DDFlags `json:"flags"`
-	Sequence uint32  `json:"sequence"`
-}
-
-// DDFlags is the flags of a Database Description packet.
-type DDFlags uint8
-
-// The flags of a database description.
-const (
-	DDMaster DDFlags = 1 << iota
-	DDMore
-	DDInit
-)
-
-func (d *Description) code(c *coder) {
-	if c.Version == V2 {
-		field(c, &d.MTU, 2)
-		field(c, &d.Options, 1)
-	} else {
-		c.reserved(1)
-		field(c, &d.Options, 3)
-		field(c, &d.MTU, 2)
-		c.reserved(1)
+	if p.Version == V3 {
+		p.AuthType = 0 // OSPFv3 reserves this byte.
 	}
-	field(c, &d.Flags, 1)
-	field(c, &d.Sequence, 4)
+
+	body := data[p.Version.HeaderSize():length]
+	c = &coder{Format: p.Format(), in: wire.NewReader(body)}
+	p.codeBody(c)
+	if err := c.err(p.Type); err != nil {
+		return nil, err
+	}
+
+	p.LLS = decodeLLS(p, findLLS(p, data))
+	return p, nil
 }
 
+// Encode returns the packet as it goes on the wire, with its length and checksum, but with neither authentication
+// nor an LLS block: for those, see Authenticator.Sign. OSPFv3's checksum covers the IP source and destination, from
+// and to, which OSPFv2 ignores. A hello must have its Hello field set.
+func (p *Packet) Encode(from, to netip.Addr) []byte {
+	c := &coder{Format: p.Format()}
+	var length int // It is filled in when it is known.
+	p.codeHeader(c, &length)
+	p.codeBody(c)
+
+	binary.BigEndian.PutUint16(c.out[lengthAt:], uint16(len(c.out)))
+	binary.BigEndian.PutUint16(c.out[checksumAt:], checksum(c.out, from, to))
+	return c.out
+}
+
+// codeHeader codes the packet header. RFC 6549 splits OSPFv2's AuType field into an instance ID and a type, so
+// that the versions differ only in OSPFv2's Authentication field.
 func (p *Packet) codeHeader(c *coder, length *int) {
 	field(c, &p.Version, 1)
 	field(c, &p.Type, 1)
@@ -167,19 +141,20 @@ func (p *Packet) codeHeader(c *coder, length *int) {
 	field(c, &p.Instance, 1)
 	field(c, &p.AuthType, 1)
 	if p.Version == V2 {
-		c.reserved(8)
+		c.reserved(authSize)
 	}
 }
 
+// codeBody codes what follows the header (RFC 2328 A.3.2 to A.3.6, and the same sections of RFC 5340).
 func (p *Packet) codeBody(c *coder) {
 	switch p.Type {
 	case HelloType:
-		if c.reading() {
+		if c.decoding() {
 			p.Hello = &Hello{}
 		}
 		p.Hello.code(c)
 	case DescriptionType, AckType:
-		if c.reading() && p.Type == DescriptionType {
+		if c.decoding() && p.Type == DescriptionType {
 			p.Description = &Description{}
 		}
 		if p.Description != nil {
@@ -194,66 +169,34 @@ func (p *Packet) codeBody(c *coder) {
 			field(c, &k.Router, 4)
 		})
 	case UpdateType:
-		p.codeUpdate(c)
+		if c.decoding() {
+			p.decodeUpdate(c)
+		} else {
+			p.encodeUpdate(c)
+		}
 	}
 }
 
-func (p *Packet) codeUpdate(c *coder) {
-	count := uint32(len(p.LSAs))
-	field(c, &count, 4)
-	if !c.reading() {
-		for _, lsa := range p.LSAs {
-			lsa.code(c)
-			c.rest(&lsa.Data)
-		}
-		return
+func (p *Packet) encodeUpdate(c *coder) {
+	c.out = binary.BigEndian.AppendUint32(c.out, uint32(len(p.LSAs)))
+	for _, lsa := range p.LSAs {
+		lsa.code(c)
+		c.rest(&lsa.Data)
 	}
-	for ; count > 0 && !c.in.Failed(); count-- {
+}
+
+func (p *Packet) decodeUpdate(c *coder) {
+	for range c.in.Uint32() {
 		var lsa LSA
 		lsa.code(c)
-		if lsa.Length < LSAHeaderSize || int(lsa.Length)-LSAHeaderSize > c.in.Len() {
+		bodySize := int(lsa.Length) - LSAHeaderSize
+		if bodySize < 0 || bodySize > c.in.Len() {
 			c.fail("LSA %d claims %d bytes and has %d", len(p.LSAs)+1, lsa.Length, c.in.Len()+LSAHeaderSize)
+		}
+		if c.in.Failed() {
 			return
 		}
-		lsa.Data = c.in.Bytes(int(lsa.Length) - LSAHeaderSize)
+		lsa.Data = c.in.Bytes(bodySize)
 		p.LSAs = append(p.LSAs, lsa)
 	}
-}
-
-// Decode reads a packet, but not the bodies of its LSAs, which refer to data.
-// Neither the packet's checksum nor its digest is checked.
-func Decode(data []byte) (*Packet, error) {
-	p := &Packet{}
-	c := &coder{in: wire.NewReader(data)}
-	length := 0
-	p.codeHeader(c, &length)
-	switch {
-	case c.in.Failed():
-		return nil, decodeErrorf(ErrMalformed, "malformed packet: %d bytes are too few for a header", len(data))
-	case p.Version != V2 && p.Version != V3:
-		return nil, decodeErrorf(ErrVersion, "malformed packet: version %d is unknown", p.Version)
-	case length < p.Version.HeaderSize() || length > len(data):
-		return nil, decodeErrorf(ErrMalformed, "malformed %s: it claims %d bytes and has %d", p.Type, length, len(data))
-	case p.Type < HelloType || p.Type > AckType:
-		return nil, decodeErrorf(ErrUnknownType, "malformed %s: the type is unknown", p.Type)
-	case p.Version == V3:
-		p.AuthType = 0 // reserved
-	}
-	c = &coder{Format: p.Format(), in: wire.NewReader(data[p.Version.HeaderSize():length])}
-	p.codeBody(c)
-	if err := c.err(p.Type); err != nil {
-		return nil, err
-	}
-	p.LLS = decodeBlock(p, findBlock(p, data))
-	return p, nil
-}
-
-// Encode writes the packet, without what Sign puts after it. OSPFv3's checksum covers the addresses that it travels with.
-func (p *Packet) Encode(from, to netip.Addr) []byte {
-	c := &coder{Format: p.Format()}
-	p.codeHeader(c, new(0))
-	p.codeBody(c)
-	binary.BigEndian.PutUint16(c.out[2:], uint16(len(c.out)))
-	binary.BigEndian.PutUint16(c.out[checksumAt:], checksum(c.out, from, to))
-	return c.out
 }

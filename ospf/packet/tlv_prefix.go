@@ -5,10 +5,10 @@ import (
 	"net/netip"
 )
 
-// PrefixOptions is RFC 5340 A.4.1.1 and RFC 8362 3.1.
+// PrefixOptions is the options of an OSPFv3 prefix (RFC 5340 A.4.1.1, RFC 8362 3.1).
 type PrefixOptions uint8
 
-// The options of an OSPFv3 prefix.
+// The NU, LA, P and N bits.
 const (
 	PrefixNoUnicast    PrefixOptions = 0x01
 	PrefixLocalAddress PrefixOptions = 0x02
@@ -16,13 +16,16 @@ const (
 	PrefixNode         PrefixOptions = 0x20
 )
 
-// ExternalFlags is those of an external route.
+// ExternalFlags is the flags of an external route.
 type ExternalFlags uint8
 
-// Type2 marks a metric that outweighs any path inside the AS.
+// Type2 is the E bit. It marks a type 2 external metric, which counts as larger than any path inside the AS.
 const Type2 ExternalFlags = 0x04
 
-// Prefix is a route of any type. An external one has its forwarding address and tag as sub-TLVs.
+// Prefix is an intra-area, inter-area or external route, as the LSA that holds it decides (RFC 8362 3.4, 3.6,
+// 3.7). An external route has its forwarding address and its RouteTag as sub-TLVs, in either version.
+//
+// OSPFv2 does not encode the Prefix field: it takes the prefix from the LSA's link state ID and Body.Mask.
 type Prefix struct {
 	Prefix   netip.Prefix  `json:"prefix"`
 	Metric   uint32        `json:"metric"`
@@ -32,7 +35,8 @@ type Prefix struct {
 	Nested
 }
 
-// codePrefix is RFC 5340 A.4.1, whose second half-word each LSA has its own use for.
+// codePrefix codes an OSPFv3 prefix (RFC 5340 A.4.1). Each LSA has its own use for the two bytes after the
+// options, which are coded as other.
 func codePrefix[T integer](c *coder, p *Prefix, other *T) {
 	length := p.Prefix.Bits()
 	field(c, &length, 1)
@@ -41,6 +45,8 @@ func codePrefix[T integer](c *coder, p *Prefix, other *T) {
 	c.prefix(&p.Prefix, length)
 }
 
+// codeV3 codes the flags, the metric and the prefix. Only an external LSA that is not extended has a
+// referenced LS type.
 func (p *Prefix) codeV3(c *coder, referenced *LSType) {
 	field(c, &p.Flags, 1)
 	field(c, &p.Metric, 3)
@@ -48,7 +54,8 @@ func (p *Prefix) codeV3(c *coder, referenced *LSType) {
 }
 
 func (p *Prefix) code(c *coder) {
-	p.codeV3(c, new(LSType(0)))
+	var reserved LSType
+	p.codeV3(c, &reserved)
 	c.tlvs(&p.Sub, prefixSubTLVs[V3])
 }
 
@@ -65,26 +72,16 @@ func (p *Prefix) String() string {
 	if p.Flags&Type2 != 0 {
 		text += " type 2"
 	}
-	return text + letters(" options ", uint8(p.Options), "", "", "N", "DN", "P", "", "LA", "NU")
+	return text + formatFlags(" options ", uint8(p.Options), "", "", "N", "DN", "P", "", "LA", "NU")
 }
 
-// letters names the flags that are set, from the top bit down.
-func letters(lead string, flags uint8, names ...string) (text string) {
-	for i, name := range names {
-		if flags&(0x80>>i) != 0 && name != "" {
-			text = text + lead + name
-			lead = ","
-		}
-	}
-	return text
-}
-
-// RouteTag is RFC 8362 3.12.
+// RouteTag is the tag of an external route, which OSPF carries but does not use (RFC 8362 3.12).
 type RouteTag uint32
 
 func (t *RouteTag) code(c *coder) { field(c, t, 4) }
 
-// InterAreaRouter is a route to an ASBR in another area.
+// InterAreaRouter is a route to an AS boundary router in another area (RFC 2328 A.4.4, RFC 8362 3.5). OSPFv2
+// does not encode Router, which is the LSA's link state ID.
 type InterAreaRouter struct {
 	Router   ID      `json:"router_id"`
 	Metric   uint32  `json:"metric"`
@@ -111,15 +108,16 @@ func (r *InterAreaRouter) String() string { return fmt.Sprintf("%s metric %d", r
 // ExtendedPrefixFlags is the flags of an ExtendedPrefix.
 type ExtendedPrefixFlags uint8
 
-// The flags of an ExtendedPrefix.
+// The A and N flags (RFC 7684 2.1).
 const (
 	ExtendedPrefixAttach ExtendedPrefixFlags = 0x80
 	ExtendedPrefixNode   ExtendedPrefixFlags = 0x40
 )
 
-// ExtendedPrefix is the attributes of an OSPFv2 route (RFC 7684 2.1).
+// ExtendedPrefix is the Extended Prefix TLV, which adds flags and sub-TLVs to an OSPFv2 route (RFC 7684 2.1).
 type ExtendedPrefix struct {
-	// Route is the kind of LSA that has the route, with RouterLSA for any within the area, or UnknownLSA for any at all.
+	// Route is the route type, given as the kind of LSA that advertises the route. RouterLSA stands for any
+	// intra-area route, and UnknownLSA for a route of any type.
 	Route  Kind                `json:"route_type"`
 	Family uint8               `json:"address_family"`
 	Flags  ExtendedPrefixFlags `json:"flags"`
@@ -138,16 +136,17 @@ func (p *ExtendedPrefix) code(c *coder) {
 }
 
 func (p *ExtendedPrefix) String() string {
-	return fmt.Sprintf("%s route-type %d%s", p.Prefix, uint8(p.Route), letters(" flags ", uint8(p.Flags), "A", "N"))
+	return fmt.Sprintf("%s route-type %d%s", p.Prefix, uint8(p.Route), formatFlags(" flags ", uint8(p.Flags), "A", "N"))
 }
 
 // RangeFlags is the flags of a PrefixRange.
 type RangeFlags uint8
 
-// RangeInterArea flags an OSPFv2 PrefixRange that a border router has passed on.
+// RangeInterArea is the IA flag of OSPFv2: an area border router has passed the range on from another area.
 const RangeInterArea RangeFlags = 0x80
 
-// PrefixRange is a mapping server's entry (RFC 8665 4, RFC 8666 5).
+// PrefixRange is the Extended Prefix Range TLV (RFC 8665 4, RFC 8666 5). With it a mapping server gives
+// consecutive SIDs to Size consecutive prefixes, of which Prefix is the first.
 type PrefixRange struct {
 	Family uint8        `json:"address_family"`
 	Size   uint16       `json:"size"`
@@ -168,5 +167,5 @@ func (p *PrefixRange) code(c *coder) {
 }
 
 func (p *PrefixRange) String() string {
-	return fmt.Sprintf("%s size %d%s", p.Prefix, p.Size, letters(" flags ", uint8(p.Flags), "IA"))
+	return fmt.Sprintf("%s size %d%s", p.Prefix, p.Size, formatFlags(" flags ", uint8(p.Flags), "IA"))
 }

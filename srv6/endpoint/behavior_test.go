@@ -11,11 +11,13 @@ import (
 )
 
 func TestBehaviorsAreThoseOfTheRFCsTables(t *testing.T) {
+	// A row has a code point, perhaps the same in hexadecimal, and a name, which may go on in the next line.
 	row := regexp.MustCompile(`\| (\d+) +\|(?: +0x\w+ +\|)? +(End[^|]*)\| +RFC \d+ +\|\n(?: +\| +\| +\|([^|]*)\|)?`)
 	separators := regexp.MustCompile(`( with |[ ,&])+`)
 	count := 0
 	for _, name := range []string{"rfc/rfc8986.txt", "rfc/rfc9800.txt"} {
-		for _, m := range row.FindAllStringSubmatch(string(testenv.Read(t, testenv.Shared(t, name)[0])), -1) {
+		rfc := testenv.Read(t, testenv.Shared(t, name)[0])
+		for _, m := range row.FindAllStringSubmatch(string(rfc), -1) {
 			code, _ := strconv.Atoi(m[1])
 			b := endpoint.Behavior(code)
 			want := separators.ReplaceAllString(strings.TrimSpace(m[2]+m[3]), "+")

@@ -2,7 +2,8 @@ package endpoint
 
 import "fmt"
 
-// Structure is the lengths in bits of a SID's parts, in order (RFC 8986 3.1).
+// Structure gives the lengths in bits of a SID's parts, in the order in which they come (RFC 8986 3.1). The
+// block and the node together are the locator.
 type Structure struct {
 	Block    uint8 `json:"block"`
 	Node     uint8 `json:"node"`

@@ -1,7 +1,6 @@
 package decode
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -18,43 +17,52 @@ const (
 	OSPFv3 Protocol = "ospfv3"
 )
 
-// Packet is an IGP packet of a capture, without what carried it.
+// Packet is an IS-IS PDU or an OSPF packet from a capture, without its link-layer and IP headers. The zero
+// Packet stands for a frame that holds neither.
 type Packet struct {
-	Frame    int // from 1
-	Protocol Protocol
-	From, To netip.Addr // for OSPF
-	Data     []byte
-	cut      string // why the data may be only the start of the packet
+	Frame      int // the number of its frame, counted from 1
+	Protocol   Protocol
+	From, To   netip.Addr // for OSPF
+	Data       []byte
+	incomplete string // why the data may be only the start of the packet
 }
 
-// Read calls found for each IGP packet in a capture. Frames of a link type that it does not know are an error, after all the others.
+// Read calls found for each IS-IS or OSPF packet in a capture, in order, and stops if found returns an error.
+// It skips the frames of a link type that it does not know, and reports the first of them as an error at the
+// end.
 func Read(r io.Reader, found func(Packet) error) error {
 	file, err := open(r)
 	if err != nil {
 		return err
 	}
-	var unknown error
+	var errLinkType error
 	for number := 1; ; number++ {
 		f, err := file.next()
-		if errors.Is(err, io.EOF) {
-			return unknown
-		} else if errors.Is(err, errExpansion) {
+		switch {
+		case errors.Is(err, io.EOF):
+			return errLinkType
+		case errors.Is(err, errExpansion):
 			return err
-		} else if err != nil {
+		case err != nil:
 			return fmt.Errorf("the file is damaged or cut short at frame %d (%w)", number, err)
 		}
-		strip, known := linkLayers[f.linkType]
+
+		findPacket, known := linkLayers[f.linkType]
 		if !known {
-			unknown = cmp.Or(unknown, fmt.Errorf("frame %d has link type %d, which segue cannot read", number, f.linkType))
+			if errLinkType == nil {
+				errLinkType = fmt.Errorf("frame %d has link type %d, which segue cannot read", number, f.linkType)
+			}
 			continue
 		}
-		p := strip(f.data)
+		p := findPacket(f.data)
 		if p.Protocol == "" {
 			continue
 		}
+
 		p.Frame = number
 		if len(f.data) < f.length {
-			p.cut = fmt.Sprintf("only %d of the frame's %d bytes were captured: raise the snapshot length", len(f.data), f.length)
+			p.incomplete = fmt.Sprintf("only %d of the frame's %d bytes were captured: raise the snapshot length",
+				len(f.data), f.length)
 		}
 		if err := found(p); err != nil {
 			return err

@@ -1,6 +1,13 @@
-// Package decode prints the IGP packets in a pcap or pcapng file.
+// Package decode finds the IS-IS and OSPF packets in a pcap or pcapng file. It is the work behind "segue decode".
 //
-//	file.go               the file's formats and limits
-//	capture.go            its frames, which linklayer.go and ip.go find the packets in
-//	print.go              the output, with isis.go and ospf.go
+// [Read] passes each packet's bytes to a function, and [Print] decodes and writes them as text or JSON. A file may
+// come from anywhere, so its size is limited, and no text from it reaches a terminal unescaped.
+//
+//	file.go       opening a file, which may be gzipped, and reading its frames within the limits
+//	capture.go    Read, which goes from frames to packets
+//	linklayer.go  finding IS-IS or IP in a frame of each link type
+//	ip.go         finding OSPF in an IPv4 or IPv6 datagram
+//	print.go      Print, and what its output has for every protocol
+//	isis.go       the output for IS-IS
+//	ospf.go       the output for OSPF
 package decode

@@ -18,9 +18,10 @@ import (
 )
 
 const (
-	// maxFrame keeps a damaged length field from exhausting memory. It counts the blocks before a frame too.
+	// maxFrame keeps a damaged length field from exhausting memory. The pcapng blocks before a frame count towards it.
 	maxFrame = 16 << 20
-	// maxExpansion is for gzip, once a file has given freeExpansion bytes. Padded hellos come to half of it.
+	// maxExpansion is how many times its own size a gzipped file may unpack to, once it has given freeExpansion
+	// bytes. A capture of padded hellos, which are mostly zeros, comes to about half of that.
 	maxExpansion  = 500
 	freeExpansion = 64 << 20
 )
@@ -28,12 +29,19 @@ const (
 var (
 	errLongFrame = fmt.Errorf("it is larger than %d MiB", maxFrame>>20)
 	errExpansion = fmt.Errorf("the file unpacks to more than %d times its size: if it is a capture, unpack it first", maxExpansion)
-	pcapngMagic  = []byte{0x0a, 0x0d, 0x0d, 0x0a}
 )
 
+// The first bytes of a pcapng file, and of a capture that a program has treated as text.
+var (
+	pcapngMagic       = []byte("\n\r\r\n")
+	pcapngMagicAsText = []byte("\r\n\r") // with its line ends converted
+	utf16Mark         = []byte("\xff\xfe")
+)
+
+// frame is one link-layer frame of a capture.
 type frame struct {
 	data     []byte
-	length   int // on the wire
+	length   int // on the wire; data may be shorter
 	linkType layers.LinkType
 }
 
@@ -41,20 +49,20 @@ type frame struct {
 type file struct {
 	gopacket.PacketDataSource
 	linkType layers.LinkType // of a pcap file
-	stored   meter
-	unpacked meter
-	frameAt  int64 // where the frame that is being read began
+	stored   countingReader  // the file as it is
+	unpacked countingReader  // its content, after any gunzipping
+	frameAt  int64           // the offset in the content at which the current frame began
 }
 
-// meter counts the bytes that are read through it.
-type meter struct {
+// countingReader counts the bytes that are read through it.
+type countingReader struct {
 	from  io.Reader
 	count int64
 }
 
-func (m *meter) Read(into []byte) (int, error) {
-	n, err := m.from.Read(into)
-	m.count += int64(n)
+func (c *countingReader) Read(into []byte) (int, error) {
+	n, err := c.from.Read(into)
+	c.count += int64(n)
 	return n, err
 }
 
@@ -79,66 +87,79 @@ func peek(r io.Reader) ([]byte, io.Reader, error) {
 	return start, buffered, err
 }
 
-func open(r io.Reader) (_ *file, err error) {
-	f := &file{stored: meter{from: r}}
-	start, content, err := peek(&f.stored)
+// open recognises a capture's format and reads its header. For a file that is not a capture, the error says what
+// the file seems to be, and what to do about it.
+func open(r io.Reader) (*file, error) {
+	f := &file{stored: countingReader{from: r}}
+	start, content, err := unpack(&f.stored)
 	if err != nil {
 		return nil, err
 	}
-	if textfile.Compression(start) == "gzip" {
-		content, err = gzip.NewReader(content)
-		if err == nil {
-			start, content, err = peek(content)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("the file is damaged or cut short (%w)", err)
-		}
-	}
 	f.unpacked.from = content
-	switch packer := textfile.Compression(start); {
+
+	switch compression := textfile.Compression(start); {
 	case len(start) == 0:
 		return nil, errors.New("the file is empty")
-	case packer != "":
-		return nil, fmt.Errorf("the capture is compressed with %s: unpack it first", packer)
-	case bytes.HasPrefix(start, []byte("\xff\xfe")), bytes.HasPrefix(start, []byte("\r\n\r")):
+	case compression != "":
+		return nil, fmt.Errorf("the capture is compressed with %s: unpack it first", compression)
+	case bytes.HasPrefix(start, utf16Mark), bytes.HasPrefix(start, pcapngMagicAsText):
 		return nil, errors.New("not a pcap or pcapng file: it has been saved or copied as text; copy it again in binary mode")
 	case bytes.HasPrefix(start, pcapngMagic):
-		err = guard(f.startNg)
+		err = catchPanic(f.openPcapng)
 	case utf8.Valid(start) && !bytes.Contains(start, []byte{0}):
 		return nil, errors.New("not a pcap or pcapng file, but text: save the packets themselves, as tcpdump -w does")
 	default:
-		err = guard(f.startClassic)
+		err = catchPanic(f.openPcap)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("not a pcap or pcapng file (%s): if Wireshark reads it, save it as pcapng", text.Printable(err.Error()))
+		cause := text.Printable(err.Error())
+		return nil, fmt.Errorf("not a pcap or pcapng file (%s): if Wireshark reads it, save it as pcapng", cause)
 	}
 	return f, nil
 }
 
-func (f *file) startNg() (err error) {
+// unpack returns a file's content, gunzipped if need be, and the first bytes of that content.
+func unpack(stored io.Reader) (start []byte, content io.Reader, err error) {
+	start, content, err = peek(stored)
+	if err != nil || textfile.Compression(start) != "gzip" {
+		return start, content, err
+	}
+
+	content, err = gzip.NewReader(content)
+	if err == nil {
+		start, content, err = peek(content)
+	}
+	if err != nil {
+		return nil, nil, fmt.Errorf("the file is damaged or cut short (%w)", err)
+	}
+	return start, content, nil
+}
+
+func (f *file) openPcapng() (err error) {
 	f.PacketDataSource, err = pcapgo.NewNgReader(f, pcapgo.NgReaderOptions{WantMixedLinkType: true})
 	return err
 }
 
-func (f *file) startClassic() error {
+func (f *file) openPcap() error {
 	reader, err := pcapgo.NewReader(f)
-	if err == nil {
-		reader.SetSnaplen(maxFrame)
-		f.PacketDataSource = reader
-		f.linkType = reader.LinkType()
+	if err != nil {
+		return err
 	}
-	return err
+	reader.SetSnaplen(maxFrame)
+	f.PacketDataSource = reader
+	f.linkType = reader.LinkType()
+	return nil
 }
 
-// next returns io.EOF only between frames.
+// next reads the next frame. It returns io.EOF only if the file ends between two frames.
 func (f *file) next() (frame, error) {
 	next := frame{linkType: f.linkType}
 	f.frameAt = f.unpacked.count
-	err := guard(func() error {
+	err := catchPanic(func() error {
 		data, info, err := f.ReadPacketData()
 		next.data = data
 		next.length = info.Length
-		if len(info.AncillaryData) > 0 {
+		if len(info.AncillaryData) > 0 { // In pcapng, each frame has its own link type.
 			next.linkType, _ = info.AncillaryData[0].(layers.LinkType)
 		}
 		if errors.Is(err, io.EOF) && info.CaptureLength > 0 {
@@ -149,8 +170,8 @@ func (f *file) next() (frame, error) {
 	return next, err
 }
 
-// guard turns the panics that pcapgo has for some damaged files into errors.
-func guard(read func() error) (err error) {
+// catchPanic turns the panics that pcapgo has for some damaged files into errors.
+func catchPanic(read func() error) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			err = fmt.Errorf("%v", r)

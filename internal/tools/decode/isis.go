@@ -10,6 +10,7 @@ import (
 
 type isisPDU struct{ packet.PDU }
 
+// decodeISIS returns the PDU even if its checksum is wrong or a TLV is malformed, together with that error.
 func decodeISIS(found Packet) (pdu, error) {
 	p, err := packet.Decode(found.Data)
 	if p == nil {
@@ -40,5 +41,5 @@ func (p isisPDU) describe() (headline, details string) {
 			headline += fmt.Sprintf(" covering %s to %s", pdu.First, pdu.Last)
 		}
 	}
-	return header.Type.String() + " " + headline, show.DescribeTLVs(tlvs, nil, "    ")
+	return header.Type.String() + " " + headline, show.DescribeTLVs(tlvs, nil, indent)
 }

@@ -12,15 +12,16 @@ import (
 const (
 	linkTypeJuniperEthernet layers.LinkType = 178
 
-	etherTypeOldQinQ = 0x9100
-	pppOSI           = 0x23
-	etherTypeOSI     = 0xfefe // Cisco HDLC's
-	max8023Length    = 1500
-	ethernetAddrs    = 12
-	frameRelayUI     = 0x03
-	nlpidIPv4        = 0xcc
-	nlpidIPv6        = 0x8e
-	juniperHasTLVs   = 0x80
+	etherTypeOldQinQ layers.EthernetType = 0x9100
+	etherTypeOSI     layers.EthernetType = 0xfefe // in Cisco HDLC
+	max8023Length    layers.EthernetType = 1500   // Up to here, the EtherType field is a length.
+
+	pppOSI layers.PPPType = 0x23
+)
+
+var (
+	llcOSI            = []byte{0xfe, 0xfe, 0x03} // the LLC header of an OSI protocol
+	pppAddressControl = []byte{0xff, 0x03}
 )
 
 // linkLayers finds the IGP packet in a frame of each link type, if there is one.
@@ -40,11 +41,16 @@ var linkLayers = map[layers.LinkType]func([]byte) Packet{
 	layers.LinkTypeIPv6:      ip,
 }
 
-func loopback(frame []byte) Packet { return ip(frame[min(len(frame), 4):]) }
+// loopback reads BSD's loopback frames, which have four bytes of address family before the datagram.
+func loopback(frame []byte) Packet {
+	r := wire.NewReader(frame)
+	r.Uint32()
+	return ip(r.Rest())
+}
 
 // ppp reads RFC 1661's frames, with or without RFC 1662's address and control fields.
 func ppp(frame []byte) Packet {
-	r := wire.NewReader(bytes.TrimPrefix(frame, []byte{0xff, 0x03}))
+	r := wire.NewReader(bytes.TrimPrefix(frame, pppAddressControl))
 	switch layers.PPPType(r.Uint16()) {
 	case layers.PPPTypeIPv4, layers.PPPTypeIPv6:
 		return ip(r.Rest())
@@ -55,27 +61,33 @@ func ppp(frame []byte) Packet {
 }
 
 func ethernet(frame []byte) Packet {
+	const addressesSize = 12
 	r := wire.NewReader(frame)
-	r.Bytes(ethernetAddrs)
-	return byEtherType(r.Uint16(), r)
+	r.Bytes(addressesSize)
+	return byEtherType(readEtherType(r), r)
 }
 
-func byEtherType(etherType uint16, r *wire.Reader) Packet {
-	for etherType == uint16(layers.EthernetTypeDot1Q) || etherType == uint16(layers.EthernetTypeQinQ) || etherType == etherTypeOldQinQ {
-		r.Uint16()
-		etherType = r.Uint16()
+func readEtherType(r *wire.Reader) layers.EthernetType { return layers.EthernetType(r.Uint16()) }
+
+// byEtherType finds the packet in what follows an EtherType field, under any number of VLAN tags.
+func byEtherType(etherType layers.EthernetType, r *wire.Reader) Packet {
+	for etherType == layers.EthernetTypeDot1Q || etherType == layers.EthernetTypeQinQ || etherType == etherTypeOldQinQ {
+		r.Uint16() // the VLAN
+		etherType = readEtherType(r)
 	}
+
 	switch {
-	case etherType == uint16(layers.EthernetTypeIPv4) || etherType == uint16(layers.EthernetTypeIPv6):
+	case etherType == layers.EthernetTypeIPv4 || etherType == layers.EthernetTypeIPv6:
 		return ip(r.Rest())
 	case etherType <= max8023Length || etherType == packet.JumboEtherType:
-		if pdu, isOSI := bytes.CutPrefix(r.Rest(), []byte{0xfe, 0xfe, 0x03}); isOSI {
+		if pdu, isOSI := bytes.CutPrefix(r.Rest(), llcOSI); isOSI {
 			return osi(pdu)
 		}
 	}
 	return Packet{}
 }
 
+// osi returns the PDU of an OSI protocol, if that protocol is IS-IS.
 func osi(pdu []byte) Packet {
 	if len(pdu) > 0 && pdu[0] == packet.Discriminator {
 		return Packet{Protocol: ISIS, Data: pdu}
@@ -83,19 +95,22 @@ func osi(pdu []byte) Packet {
 	return Packet{}
 }
 
+// juniperEthernet skips the header that Junos puts before an Ethernet frame.
 func juniperEthernet(frame []byte) Packet {
+	const hasExtensions = 0x80
 	r := wire.NewReader(frame)
-	r.Bytes(3)
-	if r.Uint8()&juniperHasTLVs != 0 {
-		r.Bytes(int(r.Uint16()))
+	r.Uint24() // the magic number
+	if flags := r.Uint8(); flags&hasExtensions != 0 {
+		length := int(r.Uint16())
+		r.Bytes(length)
 	}
 	return ethernet(r.Rest())
 }
 
 func ciscoHDLC(frame []byte) Packet {
 	r := wire.NewReader(frame)
-	r.Uint16()
-	if etherType := r.Uint16(); etherType != etherTypeOSI {
+	r.Uint16() // the address and control fields
+	if etherType := readEtherType(r); etherType != etherTypeOSI {
 		return byEtherType(etherType, r)
 	}
 	// Cisco may put one byte of padding, of any value, before the PDU.
@@ -106,25 +121,32 @@ func ciscoHDLC(frame []byte) Packet {
 	return osi(pdu)
 }
 
-// frameRelay reads RFC 2427's encapsulation and Cisco's.
+// frameRelay reads both encapsulations: RFC 2427's, which has a control byte and an NLPID, and Cisco's, which has
+// an EtherType.
 func frameRelay(frame []byte) Packet {
+	const unnumberedInformation = 0x03
 	r := wire.NewReader(frame)
-	r.Uint16()
-	if rest := frame[min(len(frame), 2):]; len(rest) > 0 && rest[0] == frameRelayUI {
-		if len(rest) > 1 && (rest[1] == nlpidIPv4 || rest[1] == nlpidIPv6) {
-			return ip(rest[2:])
-		}
-		return osi(rest[1:])
+	r.Uint16() // the address
+	afterAddress := r.Rest()
+
+	pdu, hasControl := bytes.CutPrefix(afterAddress, []byte{unnumberedInformation})
+	if !hasControl {
+		r = wire.NewReader(afterAddress)
+		return byEtherType(readEtherType(r), r)
 	}
-	return byEtherType(r.Uint16(), r)
+	if len(pdu) > 0 && (pdu[0] == byte(packet.NLPIDIPv4) || pdu[0] == byte(packet.NLPIDIPv6)) {
+		return ip(pdu[1:])
+	}
+	return osi(pdu) // An OSI PDU starts with its own NLPID.
 }
 
-// cooked reads Linux's pseudo-header, given the bytes before and after its protocol field.
+// cooked returns the reader for a version of Linux's cooked capture header, given how many bytes that version
+// has before and after its protocol field.
 func cooked(before, after int) func([]byte) Packet {
 	return func(frame []byte) Packet {
 		r := wire.NewReader(frame)
 		r.Bytes(before)
-		etherType := r.Uint16()
+		etherType := readEtherType(r)
 		r.Bytes(after)
 		return byEtherType(etherType, r)
 	}

@@ -2,18 +2,19 @@ package decode
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
+// ospfPacket is a packet whose LSAs have their bodies decoded.
 type ospfPacket struct {
 	*packet.Packet
 	LSAs []ospfLSA `json:"lsas,omitempty"`
-	// BadChecksum is no error: captures often have one, from offloading or editing.
+	// BadChecksum is not reported as an error, because offloading or editing often leaves one in a capture.
 	BadChecksum bool `json:"bad_checksum,omitempty"`
 }
 
@@ -24,49 +25,74 @@ type ospfLSA struct {
 	BadChecksum bool `json:"bad_checksum,omitempty"`
 }
 
+// decodeOSPF returns the packet even if an LSA is malformed, together with the first such error.
 func decodeOSPF(found Packet) (pdu, error) {
 	p, err := packet.Decode(found.Data)
 	if err != nil {
 		return nil, err
 	}
-	f := p.Format()
-	// RFC 7166's trailer takes the place of the checksum.
-	trailer := p.Version == packet.V3 && found.Data[12]|found.Data[13] == 0
-	decoded := ospfPacket{Packet: p, BadChecksum: !trailer && !packet.ChecksumValid(found.Data, found.From, found.To)}
+
+	decoded := ospfPacket{Packet: p, BadChecksum: hasBadChecksum(p.Version, found)}
+	format := p.Format()
 	for _, lsa := range p.LSAs {
-		body, malformed := f.DecodeBody(lsa)
-		decoded.LSAs = append(decoded.LSAs, ospfLSA{f.Form(lsa.Key).String(), lsa.Header, body, !f.ChecksumValid(lsa)})
+		body, malformed := format.DecodeBody(lsa)
 		err = cmp.Or(err, malformed)
+		decoded.LSAs = append(decoded.LSAs, ospfLSA{
+			Kind:        format.Form(lsa.Key).String(),
+			Header:      lsa.Header,
+			Body:        body,
+			BadChecksum: !format.ChecksumValid(lsa),
+		})
 	}
 	return decoded, err
 }
 
+func hasBadChecksum(version packet.Version, found Packet) bool {
+	// An OSPFv3 packet with an authentication trailer has zero for a checksum (RFC 7166 4.2).
+	const checksumAt = 12
+	if version == packet.V3 && binary.BigEndian.Uint16(found.Data[checksumAt:]) == 0 {
+		return false
+	}
+	return !packet.ChecksumValid(found.Data, found.From, found.To)
+}
+
 func (p ospfPacket) describe() (headline, details string) {
-	const indent = "    "
-	mark := map[bool]string{true: " (wrong checksum)"}
 	headline = fmt.Sprintf("%s from %s area %s", p.Type, p.Router, p.Area)
-	var lines strings.Builder
 	if h := p.Hello; h != nil {
-		headline += fmt.Sprintf(" hello %d dead %d priority %d dr %s bdr %s neighbors %v", h.Interval, h.Dead, h.Priority, h.DR, h.BDR, h.Neighbors)
+		headline += fmt.Sprintf(" hello %d dead %d priority %d", h.Interval, h.Dead, h.Priority)
+		headline += fmt.Sprintf(" dr %s bdr %s neighbors %v", h.DR, h.BDR, h.Neighbors)
 	}
 	if d := p.Description; d != nil {
 		headline += fmt.Sprintf(" mtu %d flags %#x sequence %d", d.MTU, d.Flags, d.Sequence)
 	}
-	name := func(key packet.Key) string {
-		return fmt.Sprintf("%s%s %s from %s", indent, p.Format().Form(key), key.ID, key.Router)
-	}
-	version := func(h packet.Header) string {
-		return fmt.Sprintf("%s sequence %s checksum 0x%04x age %d", name(h.Key), h.Sequence, h.Checksum, h.Age)
-	}
+	headline += checksumNote(p.BadChecksum)
+
+	var lines strings.Builder
 	lines.WriteString(show.DescribeLSA(packet.Body{TLVs: p.LLS}, indent+"lls "))
 	for _, key := range p.Requests {
-		fmt.Fprintln(&lines, name(key))
+		fmt.Fprintln(&lines, indent+p.describeKey(key))
 	}
-	for h := range slices.Values(p.Headers) {
-		fmt.Fprintln(&lines, version(h))
+	for _, header := range p.Headers {
+		fmt.Fprintln(&lines, indent+p.describeHeader(header))
 	}
 	for _, lsa := range p.LSAs {
-		fmt.Fprint(&lines, version(lsa.Header), mark[lsa.BadChecksum], "\n", show.DescribeLSA(lsa.Body, indent+"  "))
+		fmt.Fprintln(&lines, indent+p.describeHeader(lsa.Header)+checksumNote(lsa.BadChecksum))
+		lines.WriteString(show.DescribeLSA(lsa.Body, indent+"  "))
 	}
-	return headline + mark[p.BadChecksum], lines.String()
+	return headline, lines.String()
+}
+
+func (p ospfPacket) describeKey(key packet.Key) string {
+	return fmt.Sprintf("%s %s from %s", p.Format().Form(key), key.ID, key.Router)
+}
+
+func (p ospfPacket) describeHeader(h packet.Header) string {
+	return fmt.Sprintf("%s sequence %s checksum 0x%04x age %d", p.describeKey(h.Key), h.Sequence, h.Checksum, h.Age)
+}
+
+func checksumNote(bad bool) string {
+	if bad {
+		return " (wrong checksum)"
+	}
+	return ""
 }

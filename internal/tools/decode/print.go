@@ -8,15 +8,19 @@ import (
 	"io"
 )
 
+// indent starts each line of detail about a packet.
+const indent = "    "
+
 // pdu is a decoded packet of any protocol.
 type pdu interface {
+	// describe returns the text for the rest of the first line, and the indented lines that follow it.
 	describe() (headline, details string)
 }
 
-// A decoder may return both what it could read and an error.
+// decoders has the decoder of each protocol. A decoder may return both what it could read and an error.
 var decoders = map[Protocol]func(Packet) (pdu, error){ISIS: decodeISIS, OSPFv2: decodeOSPF, OSPFv3: decodeOSPF}
 
-// line is one packet of the JSON output.
+// line is the output for one packet. In JSON it is one line.
 type line struct {
 	Frame    int      `json:"frame"`
 	Protocol Protocol `json:"protocol"`
@@ -27,15 +31,19 @@ type line struct {
 func decodePacket(p Packet) line {
 	decoded, err := decoders[p.Protocol](p)
 	l := line{Frame: p.Frame, Protocol: p.Protocol, PDU: decoded}
-	if err != nil && p.cut != "" {
-		l.Error = fmt.Sprintf("%v (%s)", err, p.cut)
-	} else if err != nil {
-		l.Error = err.Error()
+	if err == nil {
+		return l
+	}
+
+	l.Error = err.Error()
+	if p.incomplete != "" {
+		l.Error += " (" + p.incomplete + ")"
 	}
 	return l
 }
 
-// Print writes each IGP packet of a capture: as a line of JSON, or for people.
+// Print writes each IS-IS and OSPF packet of a capture, as a line of JSON or as text for people. A malformed
+// packet is written with its error, and does not end the output.
 func Print(w io.Writer, capture io.Reader, asJSON bool) error {
 	out := bufio.NewWriter(w)
 	err := Read(capture, func(p Packet) error {
@@ -48,6 +56,7 @@ func Print(w io.Writer, capture io.Reader, asJSON bool) error {
 	return errors.Join(err, out.Flush())
 }
 
+// text returns the output for people.
 func (l line) text() string {
 	text := fmt.Sprintf("frame %d: %s", l.Frame, l.Protocol)
 	var headline, details string
@@ -56,7 +65,7 @@ func (l line) text() string {
 		text += " " + headline
 	}
 	if l.Error != "" {
-		details = "    error: " + l.Error + "\n" + details
+		details = indent + "error: " + l.Error + "\n" + details
 	}
 	return text + "\n" + details
 }

@@ -2,13 +2,14 @@ package spf
 
 import "slices"
 
-// NodeID is a node's position in its area's arrays. It is reused once nothing refers to the node.
+// NodeID is a node's number in its area, from zero to [Area.Len]. It is given to another node once this one has
+// been withdrawn and no link leads to it.
 type NodeID int32
 
 // NoNode is the ID of no node.
 const NoNode NodeID = -1
 
-// Edge is a link whose far end lists a link back (ISO 10589 7.2.8.2, RFC 2328 16.1).
+// Edge is a link that has passed the two-way check: its far end lists a link back (ISO 10589 7.2.8.2, RFC 2328 16.1).
 type Edge struct {
 	To     NodeID
 	Metric uint32
@@ -16,48 +17,52 @@ type Edge struct {
 	Link   int32  // the index in the node's Links
 }
 
-// junction is what a search reads of a node. It is kept apart from the rest, so that a whole area's fit the cache.
-type junction struct {
+// vertex is the part of a node that Dijkstra's algorithm reads. It is kept apart from the rest, so that the
+// vertices of a whole area fit in the processor's cache.
+type vertex struct {
 	edges   []Edge
-	transit bool // present and not overloaded
+	transit bool // the node is present and not overloaded
 	lan     bool
 }
 
-type vertex struct {
-	key     Key
-	sr      *SR      // equal to the node's
-	node    *Node    // nil while only others speak of it
-	targets []NodeID // the far end of each of node.Links
-	refs    int32    // links to it, plus one if present
+// nodeRecord is the rest of what an area knows of a node.
+type nodeRecord struct {
+	key        Key
+	sr         *SR      // equal to node.SR, but shared with other nodes
+	node       *Node    // nil while only other nodes' links name it
+	farEnds    []NodeID // of each of node.Links
+	references int32    // one for each link to it, one if it is present, and one if it is the root
 }
 
-// Area is the topology of one IS-IS level or OSPF area.
+// Area is the graph of one IS-IS level or OSPF area, in one topology. [Network.Area] makes it.
 type Area struct {
+	// ID names the area in its network. It must not be changed.
 	ID AreaID
-	// CostedOut is the metric that takes a link out of service, though it may still be a last resort.
+	// CostedOut is the metric with which a router takes a link out of service. Such a link is still a last resort
+	// for shortest paths, but no loop-free alternate uses it (RFC 5286 3.5). It is Unreachable unless set.
 	CostedOut uint32
-	// Tree is the shortest paths from the root, as of the last Compute.
+	// Tree is the shortest paths from the root, as of the last Compute. It is only to be read.
 	Tree Tree
 
-	network   *Network
-	ids       map[Key]NodeID
-	vertices  []vertex
-	junctions []junction
-	free      []NodeID
-	root      NodeID
-	hops      []Hop
-	stale     bool     // the tree is out of date
-	history   *history // nil unless changes are watched
-	recent    [8]*SR   // the last few distinct capabilities
+	network  *Network
+	ids      map[Key]NodeID
+	records  []nodeRecord // by NodeID
+	vertices []vertex     // by NodeID
+	freeIDs  []NodeID
+	root     NodeID
+	hops     []Hop
+	stale    bool     // Tree is out of date
+	history  *history // nil unless changes are watched
+	recentSR [8]*SR   // the last few distinct capabilities
 }
 
-// Len is one more than the highest NodeID.
-func (a *Area) Len() int { return len(a.vertices) }
+// Len returns one more than the highest NodeID. Some IDs below it may be unused, and then have no Node.
+func (a *Area) Len() int { return len(a.records) }
 
-// Root is the router that paths start from.
+// Root returns the router that paths start from, or NoNode if none has been set.
 func (a *Area) Root() NodeID { return a.root }
 
-// Find returns the ID of a node, or NoNode.
+// Find returns the ID of a node, or NoNode if nothing in the area mentions it.
 func (a *Area) Find(key Key) NodeID {
 	if id, ok := a.ids[key]; ok {
 		return id
@@ -65,82 +70,67 @@ func (a *Area) Find(key Key) NodeID {
 	return NoNode
 }
 
-// Key returns the protocol's name for a node.
-func (a *Area) Key(id NodeID) Key { return a.vertices[id].key }
+// Key returns the caller's name for a node.
+func (a *Area) Key(id NodeID) Key { return a.records[id].key }
 
-// IsLAN is quicker than asking for the Key.
-func (a *Area) IsLAN(id NodeID) bool { return a.junctions[id].lan }
+// IsLAN reports whether a node is a LAN. It is quicker than asking for the Key.
+func (a *Area) IsLAN(id NodeID) bool { return a.vertices[id].lan }
 
-// Node returns what a node advertises, or nil.
-func (a *Area) Node(id NodeID) *Node { return a.vertices[id].node }
+// Transit reports whether paths may pass through a node, which they may if it is present and not overloaded.
+func (a *Area) Transit(id NodeID) bool { return a.vertices[id].transit }
 
-// SR returns a node's capability, or nil. Routers that agree share one, so it is quicker to ask here than in each Node.
-func (a *Area) SR(id NodeID) *SR { return a.vertices[id].sr }
+// Node returns what a node advertises, or nil if it is absent.
+func (a *Area) Node(id NodeID) *Node { return a.records[id].node }
 
-func (a *Area) share(node *Node) *SR {
-	if node == nil || node.SR == nil {
-		return nil
-	}
-	if at := slices.IndexFunc(a.recent[:], node.SR.equal); at >= 0 {
-		return a.recent[at]
-	}
-	copy(a.recent[1:], a.recent[:])
-	a.recent[0] = node.SR
-	return node.SR
-}
+// SR returns a node's SR-MPLS capability, or nil if it has none. Routers that agree share one value, so in a loop
+// over many nodes this is quicker than reading each Node.
+func (a *Area) SR(id NodeID) *SR { return a.records[id].sr }
 
-// Edges returns a node's two-way links.
-func (a *Area) Edges(id NodeID) []Edge { return a.junctions[id].edges }
+// Edges returns those of a node's links that have passed the two-way check. The slice is only to be read, and is
+// valid until the next Set.
+func (a *Area) Edges(id NodeID) []Edge { return a.vertices[id].edges }
 
-// Reaches reports whether the last Compute found a path to the node.
+// Reaches reports whether the last Compute found a path to a node.
 func (a *Area) Reaches(key Key) bool {
 	id := a.Find(key)
 	return id != NoNode && int(id) < len(a.Tree.Distance) && a.Tree.Distance[id] != Unreachable
 }
 
-// SetRoot names the computing router and its adjacencies. Paths leave it by
-// these hops, not by its advertised links, which may lag behind.
-func (a *Area) SetRoot(key Key, hops []Hop) {
-	old := a.root
-	a.root = a.acquire(key)
-	if old != NoNode {
-		a.release(old)
-	}
-	a.stale = a.stale || old != a.root || !slices.EqualFunc(a.hops, hops, Hop.samePath)
-	a.hops = hops
-}
-
-// Set replaces what a node advertises. Nil withdraws it.
+// Set replaces what a node advertises, and nil withdraws it. The area keeps the Node, which must not be changed
+// afterwards. Paths and routes follow at the next Compute.
 func (a *Area) Set(key Key, node *Node) {
-	id := a.acquire(key)
-	old := a.vertices[id]
+	id := a.acquire(key) // so that the ID lasts to the end of this call
+	old := a.records[id]
 	if old.node != nil {
-		a.network.withdraw(a, id, old.node)
+		a.network.removeAdvertiser(a, id, old.node)
 	}
-	var targets []NodeID
+
+	var farEnds []NodeID
 	if node != nil {
-		a.vertices[id].refs++
-		a.network.announce(a, id, node)
-		targets = make([]NodeID, len(node.Links))
+		a.records[id].references++
+		a.network.addAdvertiser(a, id, node)
+		farEnds = make([]NodeID, len(node.Links))
 		for i, link := range node.Links {
-			targets[i] = a.acquire(link.To)
+			farEnds[i] = a.acquire(link.To)
 		}
 	}
-	v := &a.vertices[id]
-	v.node, v.sr, v.targets = node, a.share(node), targets
-	a.junctions[id].transit = node != nil && !node.Overloaded
-	if !sameLinks(old.node, node) {
+	record := &a.records[id]
+	record.node = node
+	record.sr = a.sharedSR(node)
+	record.farEnds = farEnds
+	a.vertices[id].transit = node != nil && !node.Overloaded
+
+	if !sameTopology(old.node, node) {
 		a.stale = true
-		if a.history != nil && old.node != nil && node != nil && old.node.Overloaded != node.Overloaded {
-			a.history.overloaded = true
-		}
-		for _, affected := range slices.Concat([]NodeID{id}, old.targets, targets) {
-			a.remember(affected)
-			a.checkTwoWay(affected)
+		a.recordOverload(old.node, node)
+		for _, affected := range slices.Concat([]NodeID{id}, old.farEnds, farEnds) {
+			a.recordMetrics(affected)
+			a.rebuildEdges(affected)
 		}
 	}
-	for _, target := range old.targets {
-		a.release(target)
+
+	for _, farEnd := range old.farEnds {
+		a.release(farEnd)
 	}
 	if old.node != nil {
 		a.release(id)
@@ -148,65 +138,88 @@ func (a *Area) Set(key Key, node *Node) {
 	a.release(id)
 }
 
-func sameLinks(a, b *Node) bool {
-	return a != nil && b != nil && a.Overloaded == b.Overloaded &&
-		slices.EqualFunc(a.Links, b.Links, func(x, y Link) bool { return x.To == y.To && x.Metric == y.Metric })
+// sharedSR returns a capability equal to the node's, if possible one that other nodes already use.
+func (a *Area) sharedSR(node *Node) *SR {
+	if node == nil || node.SR == nil {
+		return nil
+	}
+	if at := slices.IndexFunc(a.recentSR[:], node.SR.equal); at >= 0 {
+		return a.recentSR[at]
+	}
+	copy(a.recentSR[1:], a.recentSR[:])
+	a.recentSR[0] = node.SR
+	return node.SR
 }
 
-// checkTwoWay rebuilds a node's edges.
-func (a *Area) checkTwoWay(id NodeID) {
+// sameTopology reports whether two versions of a node give the same shortest paths.
+func sameTopology(a, b *Node) bool {
+	if a == nil || b == nil || a.Overloaded != b.Overloaded {
+		return false
+	}
+	return slices.EqualFunc(a.Links, b.Links, func(x, y Link) bool { return x.To == y.To && x.Metric == y.Metric })
+}
+
+// rebuildEdges applies the two-way check to each of a node's links.
+func (a *Area) rebuildEdges(id NodeID) {
+	record := &a.records[id]
 	v := &a.vertices[id]
-	j := &a.junctions[id]
-	j.edges = slices.Grow(j.edges[:0], len(v.targets))
-	for i, to := range v.targets {
-		back, listed := a.lowestMetric(to, id)
-		// A LAN joins routers only; one that lists a LAN is in error.
-		if listed && to != id && (!j.lan || !a.IsLAN(to)) {
-			j.edges = append(j.edges, Edge{To: to, Metric: v.node.Links[i].Metric, Back: back, Link: int32(i)})
+	v.edges = slices.Grow(v.edges[:0], len(record.farEnds))
+	for i, to := range record.farEnds {
+		back, twoWay := a.lowestMetric(to, id)
+		betweenLANs := v.lan && a.IsLAN(to) // an error: a LAN joins only routers
+		if twoWay && to != id && !betweenLANs {
+			v.edges = append(v.edges, Edge{To: to, Metric: record.node.Links[i].Metric, Back: back, Link: int32(i)})
 		}
 	}
 }
 
-// lowestMetric returns the best of the links that one node lists to another.
+// lowestMetric returns the best of the links that one node lists to another, and whether it lists any.
 func (a *Area) lowestMetric(from, to NodeID) (metric uint32, listed bool) {
 	metric = Unreachable
-	v := &a.vertices[from]
-	for i, target := range v.targets {
-		if target == to {
-			metric = min(metric, v.node.Links[i].Metric)
+	record := &a.records[from]
+	for i, farEnd := range record.farEnds {
+		if farEnd == to {
+			metric = min(metric, record.node.Links[i].Metric)
 			listed = true
 		}
 	}
 	return metric, listed
 }
 
+// acquire returns the ID for a key, which then stays the same until a matching release.
 func (a *Area) acquire(key Key) NodeID {
 	id, known := a.ids[key]
 	if !known {
-		if last := len(a.free) - 1; last >= 0 {
-			id = a.free[last]
-			a.free = a.free[:last]
-		} else {
-			id = NodeID(len(a.vertices))
-			a.vertices = append(a.vertices, vertex{})
-			a.junctions = append(a.junctions, junction{})
-		}
+		id = a.unusedID()
 		a.ids[key] = id
-		a.vertices[id] = vertex{key: key}
-		a.junctions[id] = junction{lan: key.LAN}
+		a.records[id] = nodeRecord{key: key}
+		a.vertices[id] = vertex{lan: key.LAN}
 		a.stale = true
 	}
-	a.vertices[id].refs++
+	a.records[id].references++
 	return id
 }
 
-func (a *Area) release(id NodeID) {
-	v := &a.vertices[id]
-	v.refs--
-	if v.refs == 0 {
-		delete(a.ids, v.key)
-		*v = vertex{}
-		a.junctions[id] = junction{}
-		a.free = append(a.free, id)
+func (a *Area) unusedID() NodeID {
+	if last := len(a.freeIDs) - 1; last >= 0 {
+		id := a.freeIDs[last]
+		a.freeIDs = a.freeIDs[:last]
+		return id
 	}
+	a.records = append(a.records, nodeRecord{})
+	a.vertices = append(a.vertices, vertex{})
+	return NodeID(len(a.records) - 1)
+}
+
+// release drops one reference to a node, and frees its ID if that was the last.
+func (a *Area) release(id NodeID) {
+	record := &a.records[id]
+	record.references--
+	if record.references > 0 {
+		return
+	}
+	delete(a.ids, record.key)
+	*record = nodeRecord{}
+	a.vertices[id] = vertex{}
+	a.freeIDs = append(a.freeIDs, id)
 }

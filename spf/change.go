@@ -3,181 +3,209 @@ package spf
 import (
 	"maps"
 	"slices"
-	"time"
 )
 
-// Change is how an area's topology differs from what it was. The zero value is not at all.
+// Change is how an area's topology differs from what it was at some earlier time. Until every router has heard of
+// it, packets can loop (RFC 8333), and package tilfa uses it to find paths that cannot. [Area.TakeChange] returns
+// one. The zero value is no change.
 type Change struct {
-	lowest     map[direction]uint32 // for each link whose best metric has changed, the least that it has had
-	overloaded bool                 // some node's bit has changed
+	links      map[directedLink]uint32 // for each link whose best metric has changed, the lowest that it has had
+	overloaded bool                    // some node's overload bit has changed
 }
 
-type direction struct{ from, to Key }
+// directedLink stands for all the parallel links from one node to another.
+type directedLink struct{ from, to Key }
 
-// Crossing is a way over what has changed, as any router may see it: in from one of some nodes, at a metric, and out at one of others.
+// Crossing is one way in which a path can use what has changed, in the old topology or the new.
 type Crossing struct {
-	In  map[Key]uint32
+	// In is the nodes from which a path enters it, each with the lowest metric that doing so has had.
+	In map[Key]uint32
+	// Out is the nodes at which a path leaves it.
 	Out []Key
 }
 
-// Avoidance is how long routes avoid micro-loops after a Change, with each data plane. Zero is not at all.
-type Avoidance struct{ MPLS, SRv6 time.Duration }
+// neighborMetrics is the best metric from one node to each of its neighbours.
+type neighborMetrics map[Key]uint32
 
-// history is what nodes were like at the last TakeChange, for those that have been touched since.
-type history struct {
-	metrics    map[Key]map[Key]uint32
-	hops       map[Key]uint32
-	overloaded bool // some node's bit has changed
-}
-
-// Watch starts or stops the recording of changes.
-func (a *Area) Watch(on bool) {
-	switch {
-	case !on:
-		a.history = nil
-	case a.history == nil:
-		a.history = &history{metrics: map[Key]map[Key]uint32{}, hops: a.hopMetrics()}
+// add takes in one more link.
+func (m neighborMetrics) add(to Key, metric uint32) {
+	if metric < m.to(to) {
+		m[to] = metric
 	}
 }
 
-func lower(metrics map[Key]uint32, to Key, metric uint32) {
-	if known, ok := metrics[to]; metric != Unreachable && (!ok || metric < known) {
-		metrics[to] = metric
-	}
-}
-
-func (a *Area) edgeMetrics(id NodeID) map[Key]uint32 {
-	metrics := map[Key]uint32{}
-	if id != NoNode {
-		for _, edge := range a.Edges(id) {
-			lower(metrics, a.Key(edge.To), edge.Metric)
-		}
-	}
-	return metrics
-}
-
-func (a *Area) hopMetrics() map[Key]uint32 {
-	metrics := map[Key]uint32{}
-	for _, hop := range a.network.hops {
-		if hop.Area == a && hop.Node != NoNode {
-			lower(metrics, hop.Via, hop.Metric)
-		}
-	}
-	return metrics
-}
-
-// remember is called before a node's edges change.
-func (a *Area) remember(id NodeID) {
-	if a.history != nil && a.history.metrics[a.Key(id)] == nil {
-		a.history.metrics[a.Key(id)] = a.edgeMetrics(id)
-	}
-}
-
-// TakeChange returns what has changed since the last call. It must follow Compute. The
-// root's hops count as well as its links, since either may change first.
-func (a *Area) TakeChange() (c Change) {
-	if a.history == nil || a.root == NoNode {
-		return c
-	}
-	c.overloaded = a.history.overloaded
-	for key, before := range a.history.metrics {
-		c.compare(key, before, a.edgeMetrics(a.Find(key)))
-	}
-	hops := a.hopMetrics()
-	c.compare(a.Key(a.root), a.history.hops, hops)
-	*a.history = history{metrics: map[Key]map[Key]uint32{}, hops: hops}
-	return c
-}
-
-func metricTo(metrics map[Key]uint32, to Key) uint32 {
-	if metric, linked := metrics[to]; linked {
+// to returns the metric to a node, which is Unreachable if there is no link.
+func (m neighborMetrics) to(node Key) uint32 {
+	if metric, linked := m[node]; linked {
 		return metric
 	}
 	return Unreachable
 }
 
-func (c *Change) compare(from Key, before, after map[Key]uint32) {
+// history is the topology at the last TakeChange, as far as it may have changed since.
+type history struct {
+	edges      map[Key]neighborMetrics // of the nodes whose edges have been rebuilt
+	hops       neighborMetrics         // of the root
+	overloaded bool                    // some node's overload bit has changed
+}
+
+// Watch starts or stops the recording of changes for TakeChange. It should follow Compute, whose topology is then
+// the one that later ones are compared with. Starting it again has no effect.
+func (a *Area) Watch(on bool) {
+	switch {
+	case !on:
+		a.history = nil
+	case a.history == nil:
+		a.history = &history{edges: map[Key]neighborMetrics{}, hops: a.hopMetrics()}
+	}
+}
+
+// TakeChange returns what has changed since the last call, or since Watch started. It must follow Compute.
+// The root's hops count as well as its links, since either may change first.
+func (a *Area) TakeChange() Change {
+	if a.history == nil || a.root == NoNode {
+		return Change{}
+	}
+
+	change := Change{overloaded: a.history.overloaded}
+	for key, before := range a.history.edges {
+		change.addDifferences(key, before, a.edgeMetrics(a.Find(key)))
+	}
+	hops := a.hopMetrics()
+	change.addDifferences(a.Key(a.root), a.history.hops, hops)
+
+	*a.history = history{edges: map[Key]neighborMetrics{}, hops: hops}
+	return change
+}
+
+// recordMetrics keeps a node's metrics in the history. It must be called before the node's edges are rebuilt.
+func (a *Area) recordMetrics(id NodeID) {
+	if a.history != nil && a.history.edges[a.Key(id)] == nil {
+		a.history.edges[a.Key(id)] = a.edgeMetrics(id)
+	}
+}
+
+// recordOverload notes in the history whether two versions of a node differ in their overload bit.
+func (a *Area) recordOverload(before, after *Node) {
+	if a.history != nil && before != nil && after != nil && before.Overloaded != after.Overloaded {
+		a.history.overloaded = true
+	}
+}
+
+func (a *Area) edgeMetrics(id NodeID) neighborMetrics {
+	metrics := neighborMetrics{}
+	if id == NoNode {
+		return metrics
+	}
+	for _, edge := range a.Edges(id) {
+		metrics.add(a.Key(edge.To), edge.Metric)
+	}
+	return metrics
+}
+
+func (a *Area) hopMetrics() neighborMetrics {
+	metrics := neighborMetrics{}
+	for _, hop := range a.network.hops {
+		if hop.Area == a && hop.Node != NoNode {
+			metrics.add(hop.Via, hop.Metric)
+		}
+	}
+	return metrics
+}
+
+// addDifferences adds each link from a node that has come, gone or changed its metric.
+func (c *Change) addDifferences(from Key, before, after neighborMetrics) {
 	either := maps.Clone(before)
 	maps.Copy(either, after)
 	for to := range either {
-		if was, is := metricTo(before, to), metricTo(after, to); was != is {
-			c.record(direction{from, to}, min(was, is))
+		if was, is := before.to(to), after.to(to); was != is {
+			c.addLink(directedLink{from, to}, min(was, is))
 		}
 	}
 }
 
-func (c *Change) record(link direction, metric uint32) {
-	if c.lowest == nil {
-		c.lowest = map[direction]uint32{}
+func (c *Change) addLink(link directedLink, metric uint32) {
+	if c.links == nil {
+		c.links = map[directedLink]uint32{}
 	}
-	if known, ok := c.lowest[link]; !ok || metric < known {
-		c.lowest[link] = metric
+	if known, ok := c.links[link]; !ok || metric < known {
+		c.links[link] = metric
 	}
 }
 
 // Empty reports whether nothing has changed.
-func (c *Change) Empty() bool { return len(c.lowest) == 0 && !c.overloaded }
+func (c *Change) Empty() bool { return len(c.links) == 0 && !c.overloaded }
 
-// Add takes in a later change.
+// Add takes in a later change of the same area, so that c describes both.
 func (c *Change) Add(later Change) {
 	c.overloaded = c.overloaded || later.overloaded
-	for link, metric := range later.lowest {
-		c.record(link, metric)
+	for link, metric := range later.links {
+		c.addLink(link, metric)
 	}
 }
 
-// Single reports whether just one link or one LAN has changed.
-func (c *Change) Single() bool {
-	common := c.common()
-	return !c.overloaded && (len(common) == 2 || len(common) == 1 && common[0].LAN)
+// IsSingleLink reports whether all that has changed is one link, in either direction, or the links of one LAN.
+func (c *Change) IsSingleLink() bool {
+	ends := c.commonEnds()
+	oneLink := len(ends) == 2
+	oneLAN := len(ends) == 1 && ends[0].LAN
+	return !c.overloaded && (oneLink || oneLAN)
 }
 
-// common returns the nodes that are an end of every changed link.
-func (c *Change) common() (nodes []Key) {
-	for link := range c.lowest {
-		if nodes == nil {
-			nodes = []Key{link.from, link.to}
+// commonEnds returns the nodes that are an end of every changed link.
+func (c *Change) commonEnds() (ends []Key) {
+	for link := range c.links {
+		if ends == nil {
+			ends = []Key{link.from, link.to}
 		}
-		nodes = slices.DeleteFunc(nodes, func(node Key) bool { return node != link.from && node != link.to })
+		ends = slices.DeleteFunc(ends, func(end Key) bool { return end != link.from && end != link.to })
 	}
-	return nodes
+	return ends
 }
 
-// Lost reports whether a change has taken away a link of the root's own.
-func (a *Area) Lost(c *Change) bool {
+// RootLostLink reports whether a change has left the root with no link to one of its neighbours or LANs.
+// It must follow Compute.
+func (a *Area) RootLostLink(c *Change) bool {
 	hops := a.hopMetrics()
-	for link := range c.lowest {
-		if link.from == a.Key(a.root) && metricTo(hops, link.to) == Unreachable {
+	for link := range c.links {
+		if link.from == a.Key(a.root) && hops.to(link.to) == Unreachable {
 			return true
 		}
 	}
 	return false
 }
 
-// Crossings describes a change that is Single. A link has one in each direction. A LAN
-// of which several links have changed has one for all, as its own node may be gone.
+// Crossings returns the ways across a change, for which IsSingleLink must be true. A link has one in each
+// direction. A LAN of which several links have changed has one for all its routers, as its own node may be gone.
 func (a *Area) Crossings(c *Change) []Crossing {
-	lowest := func(from, to Key) uint32 {
-		metric := metricTo(a.edgeMetrics(a.Find(from)), to)
-		if earlier, changed := c.lowest[direction{from, to}]; changed {
+	lowestEver := func(from, to Key) uint32 {
+		metric := a.edgeMetrics(a.Find(from)).to(to)
+		if earlier, changed := c.links[directedLink{from, to}]; changed {
 			return min(metric, earlier)
 		}
 		return metric
 	}
-	common := c.common()
-	if len(common) == 2 {
-		x, y := common[0], common[1]
-		return []Crossing{{map[Key]uint32{x: lowest(x, y)}, []Key{y}}, {map[Key]uint32{y: lowest(y, x)}, []Key{x}}}
+
+	ends := c.commonEnds()
+	if len(ends) == 2 {
+		x, y := ends[0], ends[1]
+		return []Crossing{
+			{In: map[Key]uint32{x: lowestEver(x, y)}, Out: []Key{y}},
+			{In: map[Key]uint32{y: lowestEver(y, x)}, Out: []Key{x}},
+		}
 	}
-	lan := common[0]
-	members := a.edgeMetrics(a.Find(lan))
-	for link := range c.lowest {
-		members[link.from] = 0
-		members[link.to] = 0
+
+	// The LAN's routers are those that it has now, and those that have just left it.
+	lan := ends[0]
+	routers := slices.Collect(maps.Keys(a.edgeMetrics(a.Find(lan))))
+	for link := range c.links {
+		routers = append(routers, link.from, link.to)
 	}
-	delete(members, lan)
-	for member := range members {
-		members[member] = lowest(member, lan)
+	in := map[Key]uint32{}
+	for _, router := range routers {
+		if router != lan {
+			in[router] = lowestEver(router, lan)
+		}
 	}
-	return []Crossing{{members, slices.Collect(maps.Keys(members))}}
+	return []Crossing{{In: in, Out: slices.Collect(maps.Keys(in))}}
 }

@@ -1,9 +1,44 @@
-// Package spf finds shortest paths for any link-state protocol.
+// Package spf finds shortest paths for any link-state protocol. It holds the graph that IS-IS and OSPF reduce
+// their databases to, and that packages tilfa, srmpls and srv6 work on.
 //
-// A protocol describes each router or LAN as a Node and hands it to an Area as
-// it changes. A Network holds the areas of one protocol instance; Compute
-// brings their trees up to date and picks the best Route to each prefix.
+// # Using it
 //
-// Nodes and prefixes get dense integer IDs and live in flat arrays that are
-// reused between runs. A Network belongs to one goroutine.
+// A [Network] is one router's view of one protocol instance, and has an [Area] for each IS-IS level or OSPF area.
+//
+//  1. Describe each router or LAN as a [Node], with its links and prefixes, and give it to [Area.Set].
+//  2. Name the root, the router that paths start from, with [Area.SetRootFromLinks] or [Area.SetRoot].
+//  3. Call [Network.Compute].
+//  4. Read the distances to nodes in [Area.Tree], and the routes to prefixes from [Network.Route].
+//
+// When something changes, set just that node and call Compute again. Results are those of the last Compute, and
+// should not be read between a change and the next one.
+//
+// # Names and numbers
+//
+// The caller names a node by a [Key] and a prefix by its address. Results are in flat arrays that are reused from
+// run to run, so each thing also has a small number:
+//
+//   - A node has a [NodeID] in its area. [Area.Find] and [Area.Key] convert.
+//   - A prefix has a slot, which is its index in [Network.AllRoutes]. [Network.Slot] finds it.
+//   - A [Hop], an adjacency of the root, has its index in [Network.Hops]. A route's next hops are a [HopSet],
+//     which [Network.Members] turns into such indexes.
+//
+// A Network and all that it returns belong to one goroutine.
+//
+// # Files
+//
+//	node.go        what a router or a LAN advertises
+//	attributes.go  what it says of a link besides the metric
+//	sr.go          its SR-MPLS SIDs and capability (RFC 8402)
+//	mapping.go     SIDs for ranges of prefixes (RFC 8661 3.2)
+//	srv6.go        its SRv6 SIDs and capability (RFC 9352)
+//	keys.go        topologies (RFC 5120) and algorithms (RFC 8402 3.1.1)
+//	area.go        the graph, and the two-way check (ISO 10589 7.2.8.2, RFC 2328 16.1)
+//	hop.go         the root and its adjacencies
+//	hopset.go      sets of equal-cost next hops
+//	protection.go  the fast reroute that is asked for on an adjacency
+//	tree.go        Dijkstra's algorithm
+//	network.go     the areas together, and the table of prefixes
+//	route.go       the choice among a prefix's advertisers
+//	change.go      which links have changed, for avoiding micro-loops (RFC 8333)
 package spf

@@ -1,123 +1,116 @@
 package spf
 
 import (
-	"encoding/binary"
 	"slices"
+	"strconv"
 
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Hop is one adjacency of the root: the first step of a path.
+// Hop is one adjacency of the root, and so the first step of a path. A LAN has one for each neighbour on it.
 type Hop struct {
-	Neighbor   Key
-	Via        Key // the LAN, or on a point-to-point link the neighbour again
-	Metric     uint32
-	Exits      [2]*inet.Exit // by family; nil where the neighbour has no address
-	AdjSIDs    []AdjSID
-	SRLGs      []uint32
+	// Neighbor is the router at the far end.
+	Neighbor Key
+	// Via is the LAN, or on a point-to-point link the neighbour again.
+	Via    Key
+	Metric uint32
+	// Exits is the interface and gateway for each inet.Family. It is nil where the neighbour has no address.
+	Exits [2]*inet.Exit
+	// AdjSIDs is the root's own SIDs for the adjacency.
+	AdjSIDs []AdjSID
+	// SRLGs is the shared risk link groups that the interface belongs to.
+	SRLGs []uint32
+	// Protection is the fast reroute that package tilfa is to compute for the failure of this hop.
 	Protection Protection
 
-	// Compute fills in the rest.
+	// Area is the one that the hop was given to. Compute fills it in.
 	Area *Area
-	Node NodeID // NoNode until the far end lists the link too
+	// Node is the neighbour's ID, or NoNode while the hop fails the two-way check. Compute fills it in.
+	Node NodeID
 }
 
-// Cover is a set of the kinds of failure that a repair survives.
-type Cover uint8
+// SetRoot names the router that paths start from, and gives its adjacencies. Paths leave it by these hops and not
+// by its advertised links, because a running router knows of its own adjacencies before it advertises them.
+// The area keeps the slice. Paths and routes follow at the next Compute.
+func (a *Area) SetRoot(key Key, hops []Hop) {
+	old := a.root
+	a.root = a.acquire(key)
+	if old != NoNode {
+		a.release(old)
+	}
 
-// The kinds of failure.
-const (
-	CoverLink      Cover = 1 << iota // on a LAN, the whole of it
-	CoverInterface                   // just our own attachment to a LAN
-	CoverNode
-	CoverSRLG
-)
+	if old != a.root || !slices.EqualFunc(a.hops, hops, Hop.samePath) {
+		a.stale = true
+	}
+	a.hops = hops
+}
 
-// Names lists the kinds in the set.
-func (c Cover) Names() []string {
-	names := []string{}
-	for i, name := range []string{"link", "interface", "node", "srlg"} {
-		if c&(1<<i) != 0 {
-			names = append(names, name)
+// SetRootFromLinks is SetRoot for a graph with no running router behind it. The hops are made from the links that
+// the root advertises now, and all ask for the same protection. Call it after the nodes have been set, and again
+// if the root or one of its LANs changes.
+//
+// Each hop has a made-up Exit for both families, with no gateway. Its interface is named "link0" for the first of
+// the root's Links, and so on. No two links have the same interface index, even in different areas.
+func (a *Area) SetRootFromLinks(key Key, protection Protection) {
+	var hops []Hop
+	for i, link := range a.linksOf(key) {
+		a.network.madeUpExits++
+		exit := &inet.Exit{Interface: "link" + strconv.Itoa(i), Index: a.network.madeUpExits}
+		for _, neighbor := range a.neighborsOver(link, key) {
+			forOthers := func(sid AdjSID) bool { return sid.Neighbor != neighbor }
+			hops = append(hops, Hop{
+				Neighbor:   neighbor,
+				Via:        link.To,
+				Metric:     link.Metric,
+				Exits:      [2]*inet.Exit{exit, exit},
+				AdjSIDs:    slices.DeleteFunc(slices.Clone(link.AdjSIDs), forOthers),
+				SRLGs:      link.SRLGs(),
+				Protection: protection,
+			})
 		}
 	}
-	return names
+	a.SetRoot(key, hops)
 }
 
-// Protection is the fast reroute that is asked for on a hop.
-type Protection struct {
-	LFA, RemoteLFA, TILFA bool
-	NotCandidate          bool // the hop must not carry other hops' repairs
-	// TieBreakers is what a TI-LFA repair should cover beyond the link, the most wanted first.
-	TieBreakers []Cover
+// linksOf returns the links that a node advertises, which are none if it is absent.
+func (a *Area) linksOf(key Key) []Link {
+	if id := a.Find(key); id != NoNode && a.Node(id) != nil {
+		return a.Node(id).Links
+	}
+	return nil
 }
 
-// Enabled reports whether any is.
-func (p *Protection) Enabled() bool { return p.LFA || p.RemoteLFA || p.TILFA }
+// neighborsOver returns the routers at the far end of one of a router's links.
+func (a *Area) neighborsOver(link Link, router Key) (neighbors []Key) {
+	if !link.To.LAN {
+		return []Key{link.To}
+	}
+	for _, onward := range a.linksOf(link.To) {
+		if onward.To != router && !onward.To.LAN {
+			neighbors = append(neighbors, onward.To)
+		}
+	}
+	return neighbors
+}
 
+// samePath reports whether two versions of a hop give the same shortest paths.
 func (h Hop) samePath(other Hop) bool {
 	return h.Neighbor == other.Neighbor && h.Via == other.Via && h.Metric == other.Metric
 }
 
-// resolve applies the two-way check to a hop.
-func (a *Area) resolve(h *Hop) {
-	h.Area, h.Node = a, NoNode
-	neighbor := a.Find(h.Neighbor)
-	via := a.Find(h.Via)
-	if neighbor == NoNode || via == NoNode || h.Metric == Unreachable {
-		return
+// twoWayNeighbor returns the ID of a hop's neighbour if the hop passes the two-way check, and otherwise NoNode.
+func (a *Area) twoWayNeighbor(hop *Hop) NodeID {
+	neighbor := a.Find(hop.Neighbor)
+	via := a.Find(hop.Via)
+	if neighbor == NoNode || via == NoNode || hop.Metric == Unreachable {
+		return NoNode
 	}
 	if _, listsRoot := a.lowestMetric(via, a.root); !listsRoot {
-		return
+		return NoNode
 	}
-	if via == neighbor || slices.ContainsFunc(a.Edges(via), func(e Edge) bool { return e.To == neighbor }) {
-		h.Node = neighbor
+	// On a LAN, the neighbour and the LAN must list each other too.
+	if via != neighbor && !slices.ContainsFunc(a.Edges(via), func(e Edge) bool { return e.To == neighbor }) {
+		return NoNode
 	}
-}
-
-// HopSet is an interned set of a network's hops. The zero value is empty.
-type HopSet int32
-
-// hopSets interns sets, so that a tree holds one integer per node and merging
-// equal-cost paths is a table look-up.
-type hopSets struct {
-	members [][]int32 // sorted indexes of hops; set i+1 is hop i alone
-	byKey   map[string]HopSet
-	unions  map[[2]HopSet]HopSet
-}
-
-func newHopSets(hops int) hopSets {
-	s := hopSets{members: make([][]int32, hops+1), byKey: map[string]HopSet{}, unions: map[[2]HopSet]HopSet{}}
-	for i := range hops {
-		s.members[i+1] = []int32{int32(i)}
-	}
-	return s
-}
-
-func singleHop(index int) HopSet { return HopSet(index + 1) }
-
-func (s *hopSets) union(a, b HopSet) HopSet {
-	if a == b || a == 0 || b == 0 {
-		return max(a, b)
-	}
-	pair := [2]HopSet{min(a, b), max(a, b)}
-	set, known := s.unions[pair]
-	if known {
-		return set
-	}
-	members := slices.Concat(s.members[a], s.members[b])
-	slices.Sort(members)
-	members = slices.Compact(members)
-	key := make([]byte, 0, 64)
-	for _, member := range members {
-		key = binary.AppendUvarint(key, uint64(member))
-	}
-	set, known = s.byKey[string(key)]
-	if !known {
-		set = HopSet(len(s.members))
-		s.members = append(s.members, members)
-		s.byKey[string(key)] = set
-	}
-	s.unions[pair] = set
-	return set
+	return neighbor
 }

@@ -15,7 +15,7 @@ type AreaID struct {
 	Topology Topology
 }
 
-// Compare orders IDs by topology, and then by number.
+// Compare orders IDs by topology, and then by number. Its result is as for [cmp.Compare].
 func (id AreaID) Compare(other AreaID) int {
 	return cmp.Or(cmp.Compare(id.Topology, other.Topology), cmp.Compare(id.Number, other.Number))
 }
@@ -37,3 +37,6 @@ const (
 func (n *Network) Computes(algorithm Algorithm) bool {
 	return algorithm == n.Algorithm || algorithm == StrictSPF && n.Algorithm == ShortestPath
 }
+
+// Computes is [Network.Computes] of the area's network.
+func (a *Area) Computes(algorithm Algorithm) bool { return a.network.Computes(algorithm) }

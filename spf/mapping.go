@@ -6,34 +6,44 @@ import (
 	"net/netip"
 )
 
-// DefaultMappingPreference is that of a mapping server that advertises none (RFC 8661 3.2.3).
+// DefaultMappingPreference is the preference of a mapping server that advertises none (RFC 8661 3.2.3).
 const DefaultMappingPreference = 128
 
-// Mapping gives consecutive SIDs to Count consecutive prefixes of one length (RFC 9020).
+// Mapping gives consecutive SIDs to consecutive prefixes of one length. It is an entry of a router's own
+// configuration (RFC 9020), or what a mapping server advertises for other routers' prefixes (RFC 8661 3.2).
 type Mapping struct {
 	First   netip.Prefix
-	Count   uint32
-	SID     PrefixSID
-	Anycast bool
-	// The rest is for a mapping server's (RFC 8661 3.2).
-	Preference   uint8 // the highest wins, and zero is never used
-	Readvertised bool  // it comes from another level or area
+	Count   uint32    // of prefixes, First included
+	SID     PrefixSID // of First
+	Anycast bool      // other routers have the same prefixes
+
+	// Preference is the mapping server's. The highest wins, and a mapping with zero is never used.
+	Preference uint8
+	// Readvertised is set if a mapping server's mapping comes from another level or area.
+	Readvertised bool
 }
 
-// Offset returns the position of a prefix in the mapping.
+// Offset returns the position of a prefix in the mapping, which is what to add to the first SID, and whether the
+// mapping covers the prefix at all.
 func (m Mapping) Offset(prefix netip.Prefix) (offset uint32, covered bool) {
 	first := m.First.Addr()
 	addr := prefix.Addr()
 	if prefix.Bits() != m.First.Bits() || addr.Is4() != first.Is4() || addr.Less(first) {
 		return 0, false
 	}
+
+	// Subtract the addresses as 128-bit numbers.
 	a, b := addr.As16(), first.As16()
 	low, borrow := bits.Sub64(binary.BigEndian.Uint64(a[8:]), binary.BigEndian.Uint64(b[8:]), 0)
 	high, _ := bits.Sub64(binary.BigEndian.Uint64(a[:8]), binary.BigEndian.Uint64(b[:8]), borrow)
-	if shift := addr.BitLen() - prefix.Bits(); shift >= 64 {
-		high, low = 0, high>>(shift-64)
+
+	// Shift out the host bits, to count in prefixes.
+	if hostBits := addr.BitLen() - prefix.Bits(); hostBits >= 64 {
+		low = high >> (hostBits - 64)
+		high = 0
 	} else {
-		high, low = high>>shift, low>>shift|high<<(64-shift)
+		low = low>>hostBits | high<<(64-hostBits)
+		high >>= hostBits
 	}
 	return uint32(low), high == 0 && low < uint64(m.Count)
 }

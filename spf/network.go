@@ -5,84 +5,102 @@ import (
 	"slices"
 )
 
-// Advertiser is one node's advertisement of a prefix.
-type Advertiser struct {
-	*Prefix
-	Area *Area
-	Node NodeID
-}
-
-// Distance is the metric to the prefix through this advertiser.
-func (a Advertiser) Distance() uint32 { return Add(a.Area.Tree.Distance[a.Node], a.Metric) }
-
-// IsRoot reports whether the computing router itself is the advertiser.
-func (a Advertiser) IsRoot() bool { return a.Node == a.Area.root }
-
-// Route is a prefix, everyone who advertises it, and the best way there.
-type Route struct {
-	Prefix      netip.Prefix
-	Advertisers []Advertiser
-
-	// Best is one of the advertisers that the route leads to. Its Prefix is nil if none is reachable.
-	Best   Advertiser
-	Metric uint32
-	Hops   HopSet // empty when the root advertises the prefix
-}
-
-// Reachable reports whether the prefix has a route.
-func (r *Route) Reachable() bool { return r.Best.Prefix != nil }
-
-// LeadsOnlyTo reports whether the prefix is an advertiser's own, and no other router draws its traffic.
-// One that cannot be reached does not: it may be the same router under an earlier ID.
-func (r *Route) LeadsOnlyTo(a Advertiser) bool {
-	return !a.Readvertised && !slices.ContainsFunc(r.Advertisers, func(other Advertiser) bool {
-		competes := (other.Area == a.Area || other.Rank <= a.Rank) && other.Distance() != Unreachable
-		return competes && !other.Readvertised && other.Area.Key(other.Node) != a.Area.Key(a.Node)
-	})
-}
-
-// Network is the areas of one protocol instance, and the routes across them.
+// Network is the areas of one protocol instance as one router sees them, and the routes across them.
+// The zero value is an empty network of algorithm ShortestPath. It must not be copied once in use.
 type Network struct {
-	// Algorithm is the one whose paths the network holds. A prefix has a route for
-	// each algorithm, so each algorithm with paths of its own needs its own Network.
+	// Algorithm is the one whose paths the network holds, and must be set before any node is. A prefix has a route
+	// for each algorithm, so each algorithm with paths of its own needs its own Network. It is for the caller to give
+	// that network the algorithm's nodes, links and metrics.
 	Algorithm Algorithm
-	// Routes has a slot for each prefix. A slot is reused once nobody advertises its prefix.
-	Routes []Route
-	// OnDemand has Compute stop at the trees, for one who wants few routes. Only those that Route returns are then right.
+	// OnDemand saves work for a caller that wants few routes. Compute then stops at the trees, and a route is chosen
+	// when Route or AllRoutes is asked for it. The answers are the same either way.
 	OnDemand bool
 
-	areas []*Area
-	slots map[netip.Prefix]int32
-	free  []int32
+	oldFields // shims.go
+
+	areas []*Area // in order of ID
 	hops  []Hop
 	sets  hopSets
+
+	routes    []Route // by slot
+	slots     map[netip.Prefix]int32
+	freeSlots []int32
+	unchosen  bool // the last Compute has left the routes to be chosen on demand
+
+	madeUpExits int // how many SetRootFromLinks has made
 }
 
-// Area returns the area of that ID, making it if need be.
+// Area returns the area with an ID, and makes it if it is new.
 func (n *Network) Area(id AreaID) *Area {
 	at, found := slices.BinarySearchFunc(n.areas, id, func(a *Area, id AreaID) int { return a.ID.Compare(id) })
 	if !found {
-		n.areas = slices.Insert(n.areas, at, &Area{ID: id, CostedOut: Unreachable, network: n, ids: map[Key]NodeID{}, root: NoNode, stale: true})
+		area := &Area{ID: id, CostedOut: Unreachable, network: n, ids: map[Key]NodeID{}, root: NoNode, stale: true}
+		n.areas = slices.Insert(n.areas, at, area)
 	}
 	return n.areas[at]
 }
 
-// Areas returns the areas in order of ID.
+// Areas returns the areas in order of ID. The slice is only to be read.
 func (n *Network) Areas() []*Area { return n.areas }
 
-// Route returns the route to exactly this prefix, or nil.
+// Compute brings the trees and routes up to date with all calls of Set and SetRoot. It reports whether it had to
+// run Dijkstra's algorithm, which it does not when only prefixes or SIDs have changed.
+func (n *Network) Compute() (full bool) {
+	n.hops = n.hops[:0]
+	for _, area := range n.areas {
+		for _, hop := range area.hops {
+			hop.Area = area
+			hop.Node = area.twoWayNeighbor(&hop)
+			n.hops = append(n.hops, hop)
+		}
+	}
+
+	// The areas share the numbering of hops, so a change in one renews the trees of all.
+	full = slices.ContainsFunc(n.areas, func(a *Area) bool { return a.stale })
+	if full {
+		n.sets = newHopSets(len(n.hops))
+		for _, area := range n.areas {
+			area.computeTree(&area.Tree, nil)
+			area.stale = false
+		}
+	}
+
+	n.unchosen = true
+	if !n.OnDemand {
+		n.chooseAll()
+	}
+	return full
+}
+
+// Route returns the route to exactly this prefix, or nil if no node advertises it. The route is only to be read,
+// and is valid until the network next changes.
 func (n *Network) Route(prefix netip.Prefix) *Route {
 	slot, known := n.slots[prefix]
 	if !known {
 		return nil
 	}
-	if n.OnDemand {
-		n.choose(&n.Routes[slot])
+
+	route := &n.routes[slot]
+	if n.unchosen {
+		if len(route.Advertisers) == 0 {
+			return nil
+		}
+		n.choose(route)
 	}
-	return &n.Routes[slot]
+	return route
 }
 
-// Slot returns the place of a prefix in Routes, or -1.
+// AllRoutes returns every route, by slot. A prefix keeps its slot for as long as any node advertises it, so callers
+// can keep arrays of their own beside this one. A slot that is free has a Route that is not Reachable, and may later
+// be given to another prefix. The slice is only to be read, and is valid until the network next changes.
+func (n *Network) AllRoutes() []Route {
+	if n.unchosen {
+		n.chooseAll()
+	}
+	return n.routes
+}
+
+// Slot returns the index of a prefix in AllRoutes, or -1 if it has none.
 func (n *Network) Slot(prefix netip.Prefix) int {
 	if slot, known := n.slots[prefix]; known {
 		return int(slot)
@@ -90,121 +108,75 @@ func (n *Network) Slot(prefix netip.Prefix) int {
 	return -1
 }
 
-// Hops returns the root's adjacencies in all areas.
+// Hops returns the root's adjacencies in all areas, as of the last Compute. They are in order of area, and then in
+// the order that SetRoot was given them. The slice is only to be read, and is valid until the next Compute.
 func (n *Network) Hops() []Hop { return n.hops }
 
-// Members returns the hops of a set, as indexes into Hops.
+// Members returns the hops of a set from the last Compute, as ascending indexes into Hops. The slice is only to be read.
 func (n *Network) Members(set HopSet) []int32 { return n.sets.members[set] }
 
-// Compute brings the trees and routes up to date. It reports whether any
-// topology had changed, as opposed to prefixes alone.
-func (n *Network) Compute() (full bool) {
-	full = slices.ContainsFunc(n.areas, func(a *Area) bool { return a.stale })
-	n.hops = n.hops[:0]
-	for _, area := range n.areas {
-		for _, hop := range area.hops {
-			area.resolve(&hop)
-			n.hops = append(n.hops, hop)
-		}
-	}
-	if full {
-		n.sets = newHopSets(len(n.hops))
-		for _, area := range n.areas {
-			area.grow(&area.Tree, nil)
-			area.stale = false
-		}
-	}
-	for slot := 0; slot < len(n.Routes) && !n.OnDemand; slot++ {
-		route := &n.Routes[slot]
+// chooseAll chooses every route, and frees the slots of the prefixes that nobody advertises any more.
+func (n *Network) chooseAll() {
+	for slot := range n.routes {
+		route := &n.routes[slot]
 		if len(route.Advertisers) == 0 && route.Prefix.IsValid() {
 			delete(n.slots, route.Prefix)
 			*route = Route{}
-			n.free = append(n.free, int32(slot))
+			n.freeSlots = append(n.freeSlots, int32(slot))
 		}
 		n.choose(route)
 	}
-	return full
+	n.unchosen = false
 }
 
-// choose picks the best rank, then the best metric, and merges equal paths.
-func (n *Network) choose(route *Route) {
-	route.Best = Advertiser{}
-	route.Metric = Unreachable
-	route.Hops = 0
-	for _, a := range route.Advertisers {
-		distance := a.Distance()
-		if distance == Unreachable {
-			continue
-		}
-		hops := a.Area.Tree.Hops[a.Node]
-		switch order := compareAdvertisers(a, distance, route); {
-		case order < 0:
-			route.Best = a
-			route.Metric = distance
-			route.Hops = hops
-		case order == 0:
-			route.Hops = n.sets.union(route.Hops, hops)
-			// Any would do, but it must not depend on who was heard first.
-			if a.before(route.Best) {
-				route.Best = a
-			}
+// addAdvertiser enters a node in the routes of its prefixes.
+func (n *Network) addAdvertiser(area *Area, id NodeID, node *Node) {
+	for i := range node.Prefixes {
+		if prefix := &node.Prefixes[i]; n.mayRoute(prefix) {
+			route := n.routeFor(prefix.Prefix)
+			route.Advertisers = append(route.Advertisers, Advertiser{prefix, area, id})
 		}
 	}
 }
 
-func compareAdvertisers(a Advertiser, distance uint32, route *Route) int64 {
-	switch {
-	case !route.Reachable() || a.IsRoot() && !route.Best.IsRoot():
-		return -1
-	case route.Best.IsRoot() && !a.IsRoot():
-		return 1
-	case a.Rank != route.Best.Rank:
-		return int64(a.Rank) - int64(route.Best.Rank)
-	}
-	return int64(distance) - int64(route.Metric)
-}
-
-// before prefers an advertiser that has a SID, then the lowest area and key.
-func (a Advertiser) before(b Advertiser) bool {
-	switch {
-	case (len(a.SIDs) == 0) != (len(b.SIDs) == 0):
-		return len(a.SIDs) > 0
-	case a.Area != b.Area:
-		return a.Area.ID.Compare(b.Area.ID) < 0
-	}
-	return a.Area.Key(a.Node).ID < b.Area.Key(b.Node).ID
-}
-
-func (n *Network) announce(area *Area, id NodeID, node *Node) {
+// removeAdvertiser undoes addAdvertiser.
+func (n *Network) removeAdvertiser(area *Area, id NodeID, node *Node) {
+	isNode := func(a Advertiser) bool { return a.Area == area && a.Node == id }
 	for i := range node.Prefixes {
-		prefix := &node.Prefixes[i]
-		route := n.slot(prefix.Prefix)
-		route.Advertisers = append(route.Advertisers, Advertiser{prefix, area, id})
+		if prefix := &node.Prefixes[i]; n.mayRoute(prefix) {
+			route := n.routeFor(prefix.Prefix)
+			route.Advertisers = slices.DeleteFunc(route.Advertisers, isNode)
+		}
 	}
 }
 
-func (n *Network) withdraw(area *Area, id NodeID, node *Node) {
-	for i := range node.Prefixes {
-		route := n.slot(node.Prefixes[i].Prefix)
-		route.Advertisers = slices.DeleteFunc(route.Advertisers, func(a Advertiser) bool { return a.Area == area && a.Node == id })
-	}
+// mayRoute is false for an SRv6 locator of another algorithm. The route to a locator is the path of all its SIDs.
+func (n *Network) mayRoute(prefix *Prefix) bool {
+	origin := prefix.Origin
+	return origin == nil || origin.Locator == nil || n.Computes(origin.Locator.Algorithm)
 }
 
-func (n *Network) slot(prefix netip.Prefix) *Route {
+// routeFor returns the route in a prefix's slot, and gives it a slot if it has none.
+func (n *Network) routeFor(prefix netip.Prefix) *Route {
 	slot, known := n.slots[prefix]
 	if !known {
-		if last := len(n.free) - 1; last >= 0 {
-			slot = n.free[last]
-			n.free = n.free[:last]
-		} else {
-			slot = int32(len(n.Routes))
-			n.Routes = append(n.Routes, Route{})
-		}
 		if n.slots == nil {
 			n.slots = map[netip.Prefix]int32{}
 		}
+		slot = n.unusedSlot()
 		n.slots[prefix] = slot
-		n.Routes[slot].Prefix = prefix
+		n.routes[slot].Prefix = prefix
 	}
-	return &n.Routes[slot]
+	return &n.routes[slot]
+}
+
+func (n *Network) unusedSlot() int32 {
+	if last := len(n.freeSlots) - 1; last >= 0 {
+		slot := n.freeSlots[last]
+		n.freeSlots = n.freeSlots[:last]
+		return slot
+	}
+	n.routes = append(n.routes, Route{})
+	n.updateOldFields() // shims.go
+	return int32(len(n.routes) - 1)
 }

@@ -6,7 +6,6 @@ import (
 	"net/netip"
 	"slices"
 	"testing"
-	"time"
 )
 
 // model is a topology as plain data, solved by Floyd and Warshall's method.
@@ -14,7 +13,8 @@ type model [modelSize]*Node
 
 const (
 	modelSize = 12
-	firstLAN  = 10
+	firstLAN  = 10 // the nodes before it are routers, and node 0 is the root
+	prefixes  = 8
 )
 
 func keyOf(i int) Key { return Key{ID: uint64(i), LAN: i >= firstLAN} }
@@ -38,7 +38,8 @@ func randomNode(random *rand.Rand, i int) *Node {
 		}
 	}
 	for i < firstLAN && random.IntN(2) == 0 {
-		node.Prefixes = append(node.Prefixes, Prefix{Prefix: prefixOf(random.IntN(8)), Metric: random.Uint32N(3), Rank: random.Uint32N(2)})
+		prefix := Prefix{Prefix: prefixOf(random.IntN(prefixes)), Metric: random.Uint32N(3), Rank: random.Uint32N(2)}
+		node.Prefixes = append(node.Prefixes, prefix)
 	}
 	return node
 }
@@ -85,6 +86,7 @@ func (m *model) distances() (d [modelSize][modelSize]uint32) {
 	return d
 }
 
+// route returns the best metric to a prefix, and the indexes of the hops that have it.
 func (m *model) route(prefix netip.Prefix) (metric uint32, hops []int32) {
 	d := m.distances()
 	best := uint64(1 << 63)
@@ -100,13 +102,15 @@ func (m *model) route(prefix netip.Prefix) (metric uint32, hops []int32) {
 			}
 			for _, p := range m[owner].Prefixes {
 				total := Add(Add(hop.Metric, d[neighbor][owner]), p.Metric)
-				if score := uint64(p.Rank)<<32 | uint64(total); p.Prefix == prefix && total != Unreachable && score <= best {
-					if score < best {
-						hops = nil
-					}
-					best = score
-					hops = append(hops, int32(index))
+				score := uint64(p.Rank)<<32 | uint64(total) // the rank counts before the metric
+				if p.Prefix != prefix || total == Unreachable || score > best {
+					continue
 				}
+				if score < best {
+					hops = nil
+				}
+				best = score
+				hops = append(hops, int32(index))
 			}
 		}
 	}
@@ -130,40 +134,26 @@ func changeAndCompare(t *testing.T, network *Network) {
 		area.Set(keyOf(i), m[i])
 		area.SetRoot(keyOf(0), m.hops())
 		network.Compute()
-		for p := range 8 {
+		for p := range prefixes {
 			got := cmp.Or(network.Route(prefixOf(p)), &Route{})
+			if slices.ContainsFunc(m[0].Prefixes, func(a Prefix) bool { return a.Prefix == prefixOf(p) }) {
+				if !got.Reachable() || !got.Best.IsRoot() || got.Hops != 0 {
+					t.Fatalf("step %d: our own %s is routed elsewhere", step, prefixOf(p))
+				}
+				continue
+			}
+
 			metric, hops := m.route(prefixOf(p))
-			switch own := slices.ContainsFunc(m[0].Prefixes, func(a Prefix) bool { return a.Prefix == prefixOf(p) }); {
-			case own && (!got.Reachable() || !got.Best.IsRoot() || got.Hops != 0):
-				t.Fatalf("step %d: our own %s is routed elsewhere", step, prefixOf(p))
-			case own:
-			case got.Reachable() != (hops != nil), hops != nil && (got.Metric != metric || !slices.Equal(network.Members(got.Hops), hops)):
-				t.Fatalf("step %d, %s: metric %d by %v, want %d by %v", step, prefixOf(p), got.Metric, network.Members(got.Hops), metric, hops)
-			case hops != nil:
+			gotHops := network.Members(got.Hops)
+			if got.Reachable() != (hops != nil) || hops != nil && (got.Metric != metric || !slices.Equal(gotHops, hops)) {
+				t.Fatalf("step %d, %s: metric %d by %v, want %d by %v", step, prefixOf(p), got.Metric, gotHops, metric, hops)
+			}
+			if hops != nil {
 				routed++
 			}
 		}
 	}
-	if routed < 3000 || area.Len() > modelSize || len(network.Routes) > 8 {
-		t.Errorf("%d routes were compared, with %d node IDs and %d prefix slots", routed, area.Len(), len(network.Routes))
-	}
-}
-
-// RFC 8405 5.4, with its default parameters.
-func TestBackoff(t *testing.T) {
-	const ms = time.Millisecond
-	delays := Delays{Initial: 50 * ms, Short: 200 * ms, Long: 5000 * ms, HoldDown: 10000 * ms, TimeToLearn: 500 * ms}
-	start := time.Unix(1000, 0)
-	var b Backoff
-	for _, step := range []struct {
-		event, run time.Duration
-		phase      Phase
-	}{{0, 50, ShortWait}, {10, 50, ShortWait}, {100, 300, ShortWait}, {600, 5600, LongWait}, {10500, 15500, LongWait}, {20500, 20550, ShortWait}} {
-		now := start.Add(step.event * ms)
-		b.Fire(now)
-		b.Event(now, delays)
-		if b.Next.Sub(start) != step.run*ms || b.Phase(now) != step.phase {
-			t.Errorf("event at %d: runs at %v in %s, want %d in %s", step.event, b.Next.Sub(start), b.Phase(now), step.run, step.phase)
-		}
+	if slots := len(network.AllRoutes()); routed < 3000 || area.Len() > modelSize || slots > prefixes {
+		t.Errorf("%d routes were compared, with %d node IDs and %d prefix slots", routed, area.Len(), slots)
 	}
 }

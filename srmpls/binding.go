@@ -14,61 +14,70 @@ type Status uint8
 
 // What can become of a Prefix-SID.
 const (
-	Active     Status = iota
-	OutOfRange        // it has no incoming label here, but can still be pushed
-	Collided          // it lost its label, and is not used at all (RFC 8660 2.6)
+	Active     Status = iota // it has its incoming label
+	OutOfRange               // it has no incoming label here, but can still be pushed
+	Collided                 // it lost its label to another, and is not used at all (RFC 8660 2.6)
 )
 
+// String returns "active", "out-of-range" or "collision".
 func (s Status) String() string { return [...]string{"active", "out-of-range", "collision"}[s] }
 
 // Binding is a Prefix-SID and the incoming label that it has on this router.
 type Binding struct {
 	spf.SID
-	Slot   int32 // of the prefix, in the network's Routes
-	Label  mpls.Label
+	Slot   int32      // of the prefix, in the network's AllRoutes
+	Label  mpls.Label // zero if the SID gives none here
 	Status Status
-	Winner netip.Prefix // who has the label, after a collision
-	Server *spf.Key     // who gave the SID, if that is a mapping server
+	Winner netip.Prefix // the prefix that has the label, if Status is Collided
+	Server *spf.Key     // the mapping server that gave the SID; nil if it came with the prefix
 }
 
 // NoSlot is the Slot of an Export.
 const NoSlot = -1
 
-// Export is a SID that this router gives to a prefix that it redistributes, which is no route of the network's.
+// Export is a SID that this router gives to a prefix that it redistributes into the domain (RFC 8660 2.5.2).
+// The network has no route to the prefix, but its label can collide like any other.
 type Export struct {
 	Prefix netip.Prefix
 	Binding
 }
 
-// Domain is one protocol instance's part in the label table.
+// Domain is one protocol instance's part in a router's label table. Its owner sets the first four fields, and calls
+// [Binder.Bind] after each computation of the network. The methods answer as of that call.
 type Domain struct {
-	Network    *spf.Network
-	Config     *Config // nil with SR off
+	Network *spf.Network
+	// Config is nil with SR off, and then nothing has a label.
+	Config *Config
+	// Preference is the instance's administrative distance. The lowest wins a collision.
 	Preference uint8
-	Exported   []Export // Bind sets all but the prefix and the SID
+	// Exported needs only the Prefix and the SID of each entry, and Bind sets the rest. An entry whose algorithm the
+	// network does not compute is left OutOfRange.
+	Exported []Export
 
-	// Bindings is set by Bind, in order of Slot.
+	// Bindings is every SID of every reachable prefix, in order of Slot. Bind sets it.
 	Bindings []Binding
-	starts   []int32 // where each slot's bindings start
-	reaches  []*reach
+
+	firstBinding  []int32 // by slot: where the prefix's bindings start
+	labelledPaths []*labelledPaths
 }
 
-// Of returns the bindings of the prefix in a slot.
-func (d *Domain) Of(slot int) []Binding {
-	if len(d.starts) == 0 || slot < 0 {
+// BindingsOf returns the bindings of the prefix in a slot, in order of algorithm and value. Slot -1 has none.
+func (d *Domain) BindingsOf(slot int) []Binding {
+	if len(d.firstBinding) == 0 || slot < 0 {
 		return nil
 	}
-	return d.Bindings[d.starts[slot]:d.starts[slot+1]]
+	return d.Bindings[d.firstBinding[slot]:d.firstBinding[slot+1]]
 }
 
-// Pushed returns the SID that IP traffic for the prefix in a slot is sent
-// with: of those that the route's advertiser gives, the lowest algorithm's.
-func (d *Domain) Pushed(slot int) (spf.SID, bool) {
-	bindings := d.Of(slot)
+// PushedSID returns the SID that is pushed on IP traffic for the prefix in a slot, and whether there is one. Of the
+// SIDs that the route's best advertiser or a mapping server gives, it is the first that has not collided.
+func (d *Domain) PushedSID(slot int) (spf.SID, bool) {
+	bindings := d.BindingsOf(slot)
 	for _, b := range bindings {
+		// The advertiser's SIDs are seldom in the processor's cache, so they are read only if there is a choice.
 		given := len(bindings) == 1 || b.Server != nil
-		if !given { // only then look: the advertiser's SIDs are seldom in the cache
-			_, given = find(d.Network.Routes[slot].Best.SIDs, b.SID)
+		if !given {
+			_, given = findSID(d.Network.AllRoutes()[slot].Best.SIDs, b.SID)
 		}
 		if given && b.Status != Collided {
 			return b.SID, true
@@ -77,152 +86,68 @@ func (d *Domain) Pushed(slot int) (spf.SID, bool) {
 	return spf.SID{}, false
 }
 
-// Binder assigns incoming labels. It keeps only memory between runs.
-type Binder struct {
-	labels  mpls.Map[claim]
-	indexes map[index]*claim
+// SIDsApply reports whether an advertiser's SIDs apply to a route. They do if it can be reached, and its advertisement
+// has the rank that was chosen.
+func SIDsApply(route *spf.Route, a spf.Advertiser) bool {
+	return route.Reachable() && a.Rank == route.Best.Rank && a.Distance() != spf.Unreachable
 }
 
-// index is a SID that has no label, but can still collide within its domain.
-type index struct {
-	value  uint32
-	domain int
-}
-
-// holder returns the place of the best claim so far on what another claims.
-func (b *Binder) holder(c claim) *claim {
-	if c.binding.Label != 0 {
-		return b.labels.At(c.binding.Label)
-	}
-	key := index{c.binding.Value, c.order}
-	if b.indexes[key] == nil {
-		b.indexes[key] = &claim{}
-	}
-	return b.indexes[key]
-}
-
-type claim struct {
-	domain  *Domain
-	order   int
-	binding *Binding
-	export  *Export
-}
-
-// Bind gives each label to one prefix, whatever order they were learnt in (RFC 8660 2.5).
-func (b *Binder) Bind(domains []*Domain) {
-	b.labels.Clear()
-	b.indexes = map[index]*claim{}
-	var losers []claim
-	enter := func(winner claim) {
-		holder := b.holder(winner)
-		if loser := *holder; loser.domain != nil {
-			if loser.compare(winner) < 0 {
-				winner, loser = loser, winner
-			}
-			losers = append(losers, loser)
-		}
-		*holder = winner
-	}
-	for order, domain := range domains {
-		domain.collect()
-		for i := range domain.Bindings {
-			enter(claim{domain, order, &domain.Bindings[i], nil})
-		}
-		for i := range domain.Exported {
-			e := &domain.Exported[i]
-			e.Binding = domain.bind(NoSlot, e.SID)
-			enter(claim{domain, order, &e.Binding, e})
-		}
-	}
-	for _, loser := range losers {
-		// Instances that agree on a prefix's label share it, as do routers that both redistribute it. The RIB picks between their entries.
-		winner := b.holder(loser)
-		twice := winner.domain == loser.domain && winner.export == nil && loser.export == nil
-		if twice || winner.prefix() != loser.prefix() || winner.binding.Algorithm != loser.binding.Algorithm {
-			loser.binding.Winner = winner.prefix()
-			loser.binding.Status = Collided
-		}
-	}
-}
-
-func (c claim) prefix() netip.Prefix {
-	if c.export != nil {
-		return c.export.Prefix
-	}
-	return c.domain.Network.Routes[c.binding.Slot].Prefix
-}
-
-// compare is the tie-break of RFC 8660 2.5.1.
-func (c claim) compare(other claim) int {
-	p := c.prefix()
-	q := other.prefix()
-	return cmp.Or(
-		cmp.Compare(c.domain.Preference, other.domain.Preference),
-		cmp.Compare(p.Addr().BitLen(), q.Addr().BitLen()),
-		cmp.Compare(p.Bits(), q.Bits()),
-		p.Addr().Compare(q.Addr()),
-		cmp.Compare(c.order, other.order),
-		compareSIDs(c.binding.SID, other.binding.SID))
-}
-
-func compareSIDs(a, b spf.SID) int {
-	return cmp.Or(cmp.Compare(a.Algorithm, b.Algorithm), cmp.Compare(a.Value, b.Value))
-}
-
-// collect lists the distinct SIDs of every reachable prefix. The same SID from
-// several routers is anycast, and is listed once.
-func (d *Domain) collect() {
+// listBindings makes Bindings afresh, as if nothing collided.
+func (d *Domain) listBindings() {
 	d.Bindings = d.Bindings[:0]
-	d.starts = d.starts[:0]
-	d.reaches = nil
+	d.firstBinding = d.firstBinding[:0]
+	d.labelledPaths = nil
 	if d.Config == nil {
 		d.Exported = nil
 		return
 	}
-	mapped := d.findMappings()
-	for slot := range d.Network.Routes {
-		route := &d.Network.Routes[slot]
-		start := len(d.Bindings)
-		d.starts = append(d.starts, int32(start))
-		for _, a := range route.Advertisers {
-			if !Counts(route, a) {
-				continue
-			}
-			for _, sid := range a.SIDs {
-				known := slices.ContainsFunc(d.Bindings[start:], func(b Binding) bool { return b.SID == sid.SID })
-				if !known && d.Network.Computes(sid.Algorithm) {
-					d.Bindings = append(d.Bindings, d.bind(int32(slot), sid.SID))
-				}
-			}
-		}
-		if len(d.Bindings) == start && route.Reachable() && len(mapped.single)+len(mapped.ranges) > 0 { // RFC 8661 3.2.1
-			for _, m := range mapped.lookUp(route.Prefix) {
-				d.Bindings = append(d.Bindings, d.bind(int32(slot), m.SID.SID))
-				d.Bindings[len(d.Bindings)-1].Server = &m.server
+
+	mappings := d.findMappings()
+	routes := d.Network.AllRoutes()
+	for slot := range routes {
+		route := &routes[slot]
+		first := len(d.Bindings)
+		d.firstBinding = append(d.firstBinding, int32(first))
+
+		d.addAdvertisedSIDs(int32(slot), route)
+		// A mapping serves only a prefix that comes with no SID (RFC 8661 3.2.1).
+		if len(d.Bindings) == first && route.Reachable() && !mappings.empty() {
+			for _, m := range mappings.lookUp(route.Prefix) {
+				binding := d.newBinding(int32(slot), m.SID.SID)
+				binding.Server = &m.server
+				d.Bindings = append(d.Bindings, binding)
 			}
 		}
-		if own := d.Bindings[start:]; len(own) > 1 {
-			slices.SortFunc(own, func(a, b Binding) int { return compareSIDs(a.SID, b.SID) })
+
+		if added := d.Bindings[first:]; len(added) > 1 {
+			slices.SortFunc(added, func(a, b Binding) int { return compareSIDs(a.SID, b.SID) })
 		}
 	}
-	d.starts = append(d.starts, int32(len(d.Bindings)))
+	d.firstBinding = append(d.firstBinding, int32(len(d.Bindings)))
 }
 
-// Counts reports whether an advertiser's SIDs apply to the route: it must be
-// reachable, and its advertisement of the type that was chosen.
-func Counts(route *spf.Route, a spf.Advertiser) bool {
-	return route.Reachable() && a.Rank == route.Best.Rank && a.Distance() != spf.Unreachable
+// addAdvertisedSIDs adds a binding for each SID that comes with a prefix. The same SID from several routers is
+// anycast, and has one binding.
+func (d *Domain) addAdvertisedSIDs(slot int32, route *spf.Route) {
+	first := len(d.Bindings)
+	for _, a := range route.Advertisers {
+		if !SIDsApply(route, a) {
+			continue
+		}
+		for _, sid := range a.SIDs {
+			known := slices.ContainsFunc(d.Bindings[first:], func(b Binding) bool { return b.SID == sid.SID })
+			if !known && d.Network.Computes(sid.Algorithm) {
+				d.Bindings = append(d.Bindings, d.newBinding(slot, sid.SID))
+			}
+		}
+	}
 }
 
-func (d *Domain) bind(slot int32, sid spf.SID) Binding {
-	label, status := d.Config.Bind(sid)
+func (d *Domain) newBinding(slot int32, sid spf.SID) Binding {
+	label, status := d.Config.IncomingLabel(sid)
 	return Binding{SID: sid, Slot: slot, Label: label, Status: status}
 }
 
-// Bind returns the incoming label that a Prefix-SID has here, collisions aside.
-func (c *Config) Bind(sid spf.SID) (mpls.Label, Status) {
-	if label, ok := labelIn(c.SRGB, c.SRLB, sid); ok {
-		return label, Active
-	}
-	return 0, OutOfRange
+func compareSIDs(a, b spf.SID) int {
+	return cmp.Or(cmp.Compare(a.Algorithm, b.Algorithm), cmp.Compare(a.Value, b.Value))
 }

@@ -6,51 +6,27 @@ import (
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// labelIn returns the label that a router with these blocks gives a SID.
-func labelIn(srgb, srlb mpls.Block, sid spf.SID) (mpls.Label, bool) {
-	label := mpls.Label(sid.Value)
-	if sid.Absolute {
-		return label, label >= mpls.MinLabel && label <= mpls.MaxLabel && !srlb.Contains(label)
+// AppendLabel appends to a stack the label that a router expects for a prefix's SID (RFC 8660 2.10.1). That is the
+// SID's label in the receiver's SRGB. If the receiver owns the prefix it may instead want explicit null, or no label.
+//
+// AppendLabel returns the stack unchanged, and false, if the receiver cannot take the SID, or if the area does not
+// have the paths of the SID's algorithm.
+func AppendLabel(stack mpls.Stack, route *spf.Route, sid spf.SID, area *spf.Area, receiver spf.NodeID) (mpls.Stack, bool) {
+	if !area.Computes(sid.Algorithm) {
+		return stack, false
 	}
-	return srgb.Label(sid.Value)
-}
 
-func find(sids []spf.PrefixSID, sid spf.SID) (spf.PrefixSID, bool) {
-	for _, s := range sids {
-		if s.SID == sid {
-			return s, true
-		}
-	}
-	return spf.PrefixSID{}, false
-}
-
-// lastHop returns what a router asks of the hop before it, if it is where the
-// prefix is. One that advertises the prefix without this SID gets it unlabelled.
-func lastHop(route *spf.Route, sid spf.SID, area *spf.Area, node spf.NodeID) (behaviour spf.LastHop, owner bool) {
-	for _, a := range route.Advertisers {
-		if a.Area != area || a.Node != node {
-			continue
-		}
-		if given, ok := find(a.SIDs, sid); ok {
-			return given.LastHop, true
-		}
-		owner = owner || !a.Readvertised
-	}
-	return spf.PHP, owner
-}
-
-// Append adds to a stack the label for a prefix's SID that a router expects to
-// receive, which after PHP is none. It fails if that router cannot take the
-// SID (RFC 8660 2.10.1).
-func Append(stack mpls.Stack, route *spf.Route, sid spf.SID, area *spf.Area, receiver spf.NodeID) (mpls.Stack, bool) {
 	family := inet.FamilyOf(route.Prefix.Addr())
-	sr := area.SR(receiver)
-	switch behaviour, owner := lastHop(route, sid, area, receiver); {
-	case owner && behaviour == spf.PHP:
+	behavior, owner := lastHopAt(route, sid, area, receiver)
+	if owner && behavior == spf.PHP {
 		return stack, true
-	case owner && behaviour == spf.ExplicitNull:
-		return append(stack, [...]mpls.Label{mpls.IPv4ExplicitNull, mpls.IPv6ExplicitNull}[family]), true
-	case !sr.Supports(family, sid.Algorithm):
+	}
+	if owner && behavior == spf.ExplicitNull {
+		return append(stack, explicitNull(family)), true
+	}
+
+	sr := area.SR(receiver)
+	if !sr.Supports(family, sid.Algorithm) {
 		return stack, false
 	}
 	label, ok := labelIn(sr.SRGB, sr.SRLB, sid)
@@ -60,9 +36,50 @@ func Append(stack mpls.Stack, route *spf.Route, sid spf.SID, area *spf.Area, rec
 	return append(stack, label), true
 }
 
-// ArrivesLabelled reports whether neighbours leave the label of one of this
-// router's own prefixes for it to pop.
+// ArrivesLabelled reports whether neighbours leave the label of a SID on packets for one of the root's own prefixes,
+// so that the root needs an entry to pop it. They do unless the root advertises that SID and asks otherwise.
 func ArrivesLabelled(route *spf.Route, sid spf.SID) bool {
-	given, ours := find(route.Best.SIDs, sid)
-	return !ours || given.LastHop == spf.NoPHP
+	advertised, ours := findSID(route.Best.SIDs, sid)
+	return !ours || advertised.LastHop == spf.NoPHP
+}
+
+// lastHopAt reports whether a SID's path ends at a router, and what that router asks of the hop before it. A router
+// that has the prefix but does not advertise this SID gets the packet unlabelled.
+func lastHopAt(route *spf.Route, sid spf.SID, area *spf.Area, node spf.NodeID) (behavior spf.LastHop, owner bool) {
+	for _, a := range route.Advertisers {
+		if a.Area != area || a.Node != node {
+			continue
+		}
+		if advertised, ok := findSID(a.SIDs, sid); ok {
+			return advertised.LastHop, true
+		}
+		owner = owner || !a.Readvertised
+	}
+	return spf.PHP, owner
+}
+
+// labelIn returns the label that a router with these blocks gives a SID, and whether it has one (RFC 8660 2.4).
+func labelIn(srgb, srlb mpls.Block, sid spf.SID) (mpls.Label, bool) {
+	if !sid.Absolute {
+		return srgb.Label(sid.Value)
+	}
+	label := mpls.Label(sid.Value)
+	return label, label >= mpls.MinLabel && label <= mpls.MaxLabel && !srlb.Contains(label)
+}
+
+func explicitNull(family inet.Family) mpls.Label {
+	if family == inet.IPv4 {
+		return mpls.IPv4ExplicitNull
+	}
+	return mpls.IPv6ExplicitNull
+}
+
+// findSID returns a SID as it stands in an advertisement, and whether it is there.
+func findSID(advertised []spf.PrefixSID, sid spf.SID) (spf.PrefixSID, bool) {
+	for _, s := range advertised {
+		if s.SID == sid {
+			return s, true
+		}
+	}
+	return spf.PrefixSID{}, false
 }

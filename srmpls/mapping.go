@@ -9,13 +9,18 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// Served yields the usable mappings of the routers that can be reached in an area.
-func Served(area *spf.Area) iter.Seq2[spf.NodeID, spf.Mapping] {
+// MappingsIn yields each mapping that a reachable router advertises in a computed area, with that router. It leaves
+// out those of preference zero, which are never used (RFC 8661 3.2.3). It yields those of every algorithm, since a
+// border router passes them all on.
+func MappingsIn(area *spf.Area) iter.Seq2[spf.NodeID, spf.Mapping] {
 	return func(yield func(spf.NodeID, spf.Mapping) bool) {
 		for id := range spf.NodeID(area.Len()) {
 			node := area.Node(id)
-			for i := 0; node != nil && i < len(node.Mappings) && area.Reaches(area.Key(id)); i++ {
-				if node.Mappings[i].Preference > 0 && !yield(id, node.Mappings[i]) {
+			if node == nil || len(node.Mappings) == 0 || !area.Reaches(area.Key(id)) {
+				continue
+			}
+			for _, m := range node.Mappings {
+				if m.Preference > 0 && !yield(id, m) {
 					return
 				}
 			}
@@ -23,51 +28,80 @@ func Served(area *spf.Area) iter.Seq2[spf.NodeID, spf.Mapping] {
 	}
 }
 
-// CompareMappings is a total order that puts the preferred first.
+// CompareMappings orders mappings for advertising: the highest preference first, and then by prefix, count and SID.
 func CompareMappings(a, b spf.Mapping) int {
-	return cmp.Or(cmp.Compare(b.Preference, a.Preference), a.First.Compare(b.First), cmp.Compare(a.Count, b.Count), compareSIDs(a.SID.SID, b.SID.SID))
+	return cmp.Or(
+		cmp.Compare(b.Preference, a.Preference),
+		a.First.Compare(b.First),
+		cmp.Compare(a.Count, b.Count),
+		compareSIDs(a.SID.SID, b.SID.SID),
+	)
 }
 
-type served struct {
+// serverMapping is a mapping, and the mapping server that advertises it.
+type serverMapping struct {
 	spf.Mapping
 	server spf.Key
 }
 
-// mappings is what the mapping servers of a network say.
-type mappings struct {
-	single map[netip.Prefix][]served
-	ranges []served
+// mappingTable is what the mapping servers of a network say.
+type mappingTable struct {
+	single map[netip.Prefix][]serverMapping // those that cover one prefix
+	ranges []serverMapping                  // the others
 }
 
-func (d *Domain) findMappings() mappings {
-	found := mappings{single: map[netip.Prefix][]served{}}
+func (t mappingTable) empty() bool { return len(t.single) == 0 && len(t.ranges) == 0 }
+
+// findMappings returns the mappings that this router is to use.
+func (d *Domain) findMappings() mappingTable {
+	table := mappingTable{single: map[netip.Prefix][]serverMapping{}}
 	for _, area := range d.Network.Areas() {
-		for id, m := range Served(area) {
-			// What we pass between areas, we have from its source too.
-			switch own := id == area.Root(); {
-			case own && m.Readvertised, !own && d.Config.OwnMappingsOnly, !d.Network.Computes(m.SID.Algorithm):
-			case m.Count == 1:
-				found.single[m.First] = append(found.single[m.First], served{m, area.Key(id)})
-			default:
-				found.ranges = append(found.ranges, served{m, area.Key(id)})
+		for id, m := range MappingsIn(area) {
+			if !d.usesMapping(m, id == area.Root()) {
+				continue
+			}
+			found := serverMapping{m, area.Key(id)}
+			if m.Count == 1 {
+				table.single[m.First] = append(table.single[m.First], found)
+			} else {
+				table.ranges = append(table.ranges, found)
 			}
 		}
 	}
-	return found
+	return table
 }
 
-// lookUp returns the best mapping of each algorithm for a prefix, with that prefix's SID in it (RFC 8661 3.2.3).
-func (all mappings) lookUp(prefix netip.Prefix) []served {
-	matches := slices.Clone(all.single[prefix])
-	for _, m := range all.ranges {
-		if offset, covered := m.Offset(prefix); covered && m.SID.Value+offset >= offset {
-			m.SID.Value += offset
+// usesMapping reports whether a mapping counts here. own says whether this router advertises it.
+func (d *Domain) usesMapping(m spf.Mapping, own bool) bool {
+	if !d.Network.Computes(m.SID.Algorithm) {
+		return false
+	}
+	if own {
+		return !m.Readvertised // what this router passes between areas, it has from the source too
+	}
+	return !d.Config.OwnMappingsOnly
+}
+
+// lookUp returns the best mapping of each algorithm for a prefix (RFC 8661 3.2.3). The SID in each is that of this
+// prefix, and not of the mapping's first.
+func (t mappingTable) lookUp(prefix netip.Prefix) []serverMapping {
+	matches := slices.Clone(t.single[prefix])
+	for _, m := range t.ranges {
+		offset, covered := m.Offset(prefix)
+		m.SID.Value += offset
+		if wrapped := m.SID.Value < offset; covered && !wrapped {
 			matches = append(matches, m)
 		}
 	}
-	// Between equals the lowest SID wins, which every router can agree on wherever it heard them.
-	slices.SortFunc(matches, func(a, b served) int {
-		return cmp.Or(cmp.Compare(a.SID.Algorithm, b.SID.Algorithm), cmp.Compare(b.Preference, a.Preference), compareSIDs(a.SID.SID, b.SID.SID), cmp.Compare(a.server.ID, b.server.ID))
+
+	// At equal preference the lowest SID wins, on which every router can agree wherever it heard them.
+	slices.SortFunc(matches, func(a, b serverMapping) int {
+		return cmp.Or(
+			cmp.Compare(a.SID.Algorithm, b.SID.Algorithm),
+			cmp.Compare(b.Preference, a.Preference),
+			compareSIDs(a.SID.SID, b.SID.SID),
+			cmp.Compare(a.server.ID, b.server.ID),
+		)
 	})
-	return slices.CompactFunc(matches, func(a, b served) bool { return a.SID.Algorithm == b.SID.Algorithm })
+	return slices.CompactFunc(matches, func(a, b serverMapping) bool { return a.SID.Algorithm == b.SID.Algorithm })
 }

@@ -9,16 +9,35 @@ import (
 	"github.com/segue-routing/segue/tilfa"
 )
 
-// Plane is a domain's labels as package tilfa needs to know them.
+// Plane is the SR-MPLS data plane of one domain. It tells package tilfa which segments exist, and turns the repairs
+// that tilfa finds into labels. Make one with NewPlane, or call Refresh on the zero value.
 type Plane struct {
-	domain       *Domain
-	nodePrefixes map[*spf.Area][][2]int32 // by node and family: the slot plus one
-	highestIndex [2]uint32
+	domain *Domain
+	routes []spf.Route // the network's, by slot
+	// nodePrefixes has, by node and family, the slot of the prefix of the node segment, plus one. Zero is none.
+	nodePrefixes map[*spf.Area][][2]int32
+	highestIndex [2]uint32 // by family, among the SIDs that are pushed
 }
 
-// Survey looks at a domain that has been bound.
-func (p *Plane) Survey(d *Domain) {
+var _ tilfa.Plane = (*Plane)(nil)
+
+// NewPlane returns the plane of a router that has just one network, which must be computed. config is the root's.
+// The plane is valid until the network next changes.
+func NewPlane(network *spf.Network, config *Config) *Plane {
+	domain := &Domain{Network: network, Config: config}
+	var binder Binder
+	binder.Bind([]*Domain{domain})
+
+	p := &Plane{}
+	p.Refresh(domain)
+	return p
+}
+
+// Refresh makes the plane that of a domain, and reuses its memory. It must follow each [Binder.Bind] before the plane
+// is used again.
+func (p *Plane) Refresh(d *Domain) {
 	p.domain = d
+	p.routes = d.Network.AllRoutes()
 	p.highestIndex = [2]uint32{}
 	if p.nodePrefixes == nil {
 		p.nodePrefixes = map[*spf.Area][][2]int32{}
@@ -26,124 +45,104 @@ func (p *Plane) Survey(d *Domain) {
 	for _, area := range d.Network.Areas() {
 		p.nodePrefixes[area] = append(p.nodePrefixes[area][:0], make([][2]int32, area.Len())...)
 	}
-	for slot := range d.Network.Routes {
-		sid, labelled := d.Pushed(slot)
+
+	for slot := range p.routes {
+		sid, labelled := d.PushedSID(slot)
 		if !labelled {
 			continue
 		}
-		route := &d.Network.Routes[slot]
+		route := &p.routes[slot]
 		family := inet.FamilyOf(route.Prefix.Addr())
 		if !sid.Absolute {
 			p.highestIndex[family] = max(p.highestIndex[family], sid.Value)
 		}
+
 		for _, a := range route.Advertisers {
-			// Of several, the lowest prefix, so that the choice does not depend on the slots.
-			if chosen := &p.nodePrefixes[a.Area][a.Node][family]; identifies(route, a, sid) && (*chosen == 0 || route.Prefix.Compare(d.Network.Routes[*chosen-1].Prefix) < 0) {
+			if !isNodeSID(route, a, sid) {
+				continue
+			}
+			// Of several, take the lowest prefix, so that the choice does not depend on the slots.
+			chosen := &p.nodePrefixes[a.Area][a.Node][family]
+			if *chosen == 0 || route.Prefix.Compare(p.routes[*chosen-1].Prefix) < 0 {
 				*chosen = int32(slot) + 1
 			}
 		}
 	}
 }
 
-// identifies reports whether a SID leads to this advertiser and no other. The N flag alone is not
-// trusted: an anycast address is easily given it by mistake.
-func identifies(route *spf.Route, a spf.Advertiser, sid spf.SID) bool {
-	_, given := find(a.SIDs, sid)
-	return given && a.IsNode && route.LeadsOnlyTo(a)
+// isNodeSID reports whether a SID leads to one advertiser and no other. The N flag alone is not trusted, because an
+// anycast address is easily given it by mistake.
+func isNodeSID(route *spf.Route, a spf.Advertiser, sid spf.SID) bool {
+	_, advertised := findSID(a.SIDs, sid)
+	return advertised && a.IsNode && route.LeadsOnlyTo(a)
 }
 
-// Serves implements tilfa.Plane.
-func (*Plane) Serves(inet.Family) bool { return true }
+// SupportsFamily implements [tilfa.Plane]. Labels carry both families.
+func (*Plane) SupportsFamily(inet.Family) bool { return true }
 
-// Protection implements tilfa.Plane.
+// Protection implements [tilfa.Plane]. It is what the hop asks for.
 func (*Plane) Protection(hop *spf.Hop) spf.Protection { return hop.Protection }
 
-// Protects implements tilfa.Plane.
-func (*Plane) Protects(hop *spf.Hop, family inet.Family) bool {
+// ProtectsAdjacency implements [tilfa.Plane]. It is true if the hop has a protected Adj-SID of the family.
+func (*Plane) ProtectsAdjacency(hop *spf.Hop, family inet.Family) bool {
 	return slices.ContainsFunc(hop.AdjSIDs, func(sid spf.AdjSID) bool { return sid.Family == family && sid.Protected })
 }
 
-// NodePrefix implements tilfa.Plane.
+// NodePrefix implements [tilfa.Plane]. The prefix is the lowest of those that the router alone advertises, with IsNode
+// and a SID.
 func (p *Plane) NodePrefix(area *spf.Area, node spf.NodeID, family inet.Family) (slot int, ok bool) {
 	slot = int(p.nodePrefixes[area][node][family]) - 1
 	return slot, slot >= 0
 }
 
-func adjacencyLabel(area *spf.Area, segment tilfa.Segment, family inet.Family) (mpls.Label, bool) {
-	for _, sid := range area.Node(segment.From).Links[segment.Link].AdjSIDs {
-		if sid.Family == family && sid.Neighbor == area.Key(segment.To) {
-			return sid.Label, sid.Label >= mpls.MinLabel
-		}
-	}
-	return 0, false
-}
-
-// HasAdjacency implements tilfa.Plane.
-func (p *Plane) HasAdjacency(area *spf.Area, segment tilfa.Segment, family inet.Family) bool {
+// HasAdjacencySegment implements [tilfa.Plane]. It is true if SR is on, and the link has an Adj-SID of the family.
+func (p *Plane) HasAdjacencySegment(area *spf.Area, segment tilfa.Segment, family inet.Family) bool {
 	_, ok := adjacencyLabel(area, segment, family)
 	return ok && p.domain.Config != nil
 }
 
-// Steers reports whether a router has a working link to another with this Adj-SID.
-func Steers(area *spf.Area, from, to spf.NodeID, family inet.Family, label mpls.Label) bool {
-	leads := func(edge spf.Edge) bool { return edge.To == to }
-	return slices.ContainsFunc(area.Edges(from), func(edge spf.Edge) bool {
-		own, ok := adjacencyLabel(area, tilfa.Segment{From: from, To: to, Link: edge.Link}, family)
-		return ok && own == label && (leads(edge) || area.IsLAN(edge.To) && slices.ContainsFunc(area.Edges(edge.To), leads))
-	})
-}
-
-// HasSegment implements tilfa.Plane.
-func (p *Plane) HasSegment(slot int) bool {
-	_, labelled := p.domain.Pushed(slot)
+// HasPrefixSegment implements [tilfa.Plane]. It is true if [Domain.PushedSID] finds a SID.
+func (p *Plane) HasPrefixSegment(slot int) bool {
+	_, labelled := p.domain.PushedSID(slot)
 	return labelled
 }
 
-// Limited implements tilfa.Plane.
+// Limited implements [tilfa.Plane]. It is true if the router does not support the family or the network's algorithm,
+// or if some index lies beyond its SRGB.
 func (p *Plane) Limited(area *spf.Area, node spf.NodeID, family inet.Family) bool {
+	if p.domain.Config == nil {
+		return false
+	}
 	sr := area.SR(node)
-	return p.domain.Config != nil && (!sr.Supports(family, spf.ShortestPath) || sr.SRGB.Size() <= p.highestIndex[family])
+	return !sr.Supports(family, p.domain.Network.Algorithm) || sr.SRGB.Size() <= p.highestIndex[family]
 }
 
-// Forwards implements tilfa.Plane.
+// Forwards implements [tilfa.Plane]. It is true if [AppendLabel] succeeds for the prefix's pushed SID.
 func (p *Plane) Forwards(area *spf.Area, node spf.NodeID, slot int) bool {
-	var room [1]mpls.Label
-	sid, labelled := p.domain.Pushed(slot)
-	_, ok := Append(room[:0], &p.domain.Network.Routes[slot], sid, area, node)
-	return labelled && ok
+	sid, labelled := p.domain.PushedSID(slot)
+	if !labelled {
+		return false
+	}
+	var room [1]mpls.Label // so that nothing is allocated
+	_, ok := AppendLabel(room[:0], &p.routes[slot], sid, area, node)
+	return ok
 }
 
-// Expects implements tilfa.Plane.
+// Expects implements [tilfa.Plane]. It is true if any of the prefix's SIDs arrives at the router as a label.
 func (p *Plane) Expects(area *spf.Area, node spf.NodeID, slot int) bool {
-	return slices.ContainsFunc(p.domain.Of(slot), func(b Binding) bool {
-		behaviour, owner := lastHop(&p.domain.Network.Routes[slot], b.SID, area, node)
-		return b.Status != Collided && (!owner || behaviour != spf.PHP)
-	})
+	for _, b := range p.domain.BindingsOf(slot) {
+		behavior, owner := lastHopAt(&p.routes[slot], b.SID, area, node)
+		if b.Status != Collided && (!owner || behavior != spf.PHP) {
+			return true
+		}
+	}
+	return false
 }
 
-// MaxDepth implements tilfa.Plane.
+// MaxDepth implements [tilfa.Plane]. It is that of the Config, or zero with SR off.
 func (p *Plane) MaxDepth() int {
 	if p.domain.Config == nil {
 		return 0
 	}
 	return int(p.domain.Config.MaxDepth)
-}
-
-// AppendSegments adds the labels of a repair list to a stack. Each is from the router that will read it (RFC 9855 7.1).
-func (p *Plane) AppendSegments(stack mpls.Stack, area *spf.Area, segments []tilfa.Segment, family inet.Family) (_ mpls.Stack, ok bool) {
-	for _, segment := range segments {
-		if segment.Link == tilfa.NodeSegment {
-			slot, _ := p.NodePrefix(area, segment.To, family)
-			sid, _ := p.domain.Pushed(slot)
-			stack, ok = Append(stack, &p.domain.Network.Routes[slot], sid, area, segment.From)
-		} else {
-			var label mpls.Label
-			label, ok = adjacencyLabel(area, segment, family)
-			stack = append(stack, label)
-		}
-		if !ok {
-			return stack, false
-		}
-	}
-	return stack, true
 }

@@ -1,157 +1,168 @@
 package tilfa
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// maxPQNodes bounds the searches that remote LFA makes for one hop (RFC 8102 2.3.4).
-const maxPQNodes = 16
+// useEqualCost repairs a prefix with those of its other next hops that avoid a failure (RFC 5286 3.4), and reports
+// whether there are any.
+func (plr *PLR) useEqualCost(f *failure, t target) bool {
+	if t.adjacency {
+		return false
+	}
+	d := plr.destination(f.area, t.slot)
+	primaries := plr.network.Members(d.route.Hops)
+	if len(primaries) == 1 {
+		return false
+	}
 
-// alternates looks for repairs among the neighbours and the PQ nodes.
-type alternates struct {
-	*Computer
-	link, node *failure
-	candidates []int32 // the hops that may be used
+	var usable []int32
+	for _, index := range primaries {
+		hop := &plr.network.Hops()[index]
+		if f.canUse(hop) && hop.Exits[t.family] != nil && plr.deliversAllTraffic(f, hop, t.family, d) {
+			usable = append(usable, index)
+		}
+	}
+	if len(usable) == 0 {
+		return false
+	}
+	*t.repair = Repair{Kind: EqualCost, Covers: f.cover, Carried: true, Metric: d.route.Metric, Hops: usable}
+	return true
 }
 
-func (c *Computer) newAlternates(hop *spf.Hop) *alternates {
-	a := &alternates{Computer: c, link: c.newFailure(hop, spf.CoverLink), node: c.newFailure(hop, spf.CoverLink|spf.CoverNode)}
-	for index := range c.network.Hops() {
-		if other := &c.network.Hops()[index]; a.link.spares(other) && !costedOut(other) {
+// deliversAllTraffic reports whether one of a prefix's next hops still gets its traffic there after a failure, with
+// the prefix's segment if it has one.
+func (plr *PLR) deliversAllTraffic(f *failure, hop *spf.Hop, family inet.Family, d destination) bool {
+	result := plr.deliveryFrom(f, hop.Node, d, d.route.Metric-hop.Metric)
+	if result == notDelivered {
+		return false
+	}
+	if !plr.plane.HasPrefixSegment(d.slot) {
+		return true
+	}
+	return result == deliveredWithSegment && plr.caches[f.area].forwardsToPrefix(hop.Node, family, d)
+}
+
+// alternates looks for the LFAs and remote LFAs of one hop.
+type alternates struct {
+	*PLR
+	cache       *areaCache
+	linkFailure *failure // what an alternate must survive
+	nodeFailure *failure // what it is better for surviving too
+	candidates  []int32  // the hops that a repair may leave by
+}
+
+func (plr *PLR) newAlternates(hop *spf.Hop) *alternates {
+	a := &alternates{
+		PLR:         plr,
+		cache:       plr.caches[hop.Area],
+		linkFailure: plr.newFailure(hop, spf.CoverLink),
+		nodeFailure: plr.newFailure(hop, spf.CoverLink|spf.CoverNode),
+	}
+	hops := plr.network.Hops()
+	for index := range hops {
+		if other := &hops[index]; a.linkFailure.canUse(other) && !costedOut(other) {
 			a.candidates = append(a.candidates, int32(index))
 		}
 	}
 	return a
 }
 
-// costedOut reports a link that the neighbour has taken out of service from its side (RFC 5286 3.5).
+// costedOut reports whether a hop's neighbour has taken the link out of service from its side (RFC 5286 3.5).
 func costedOut(hop *spf.Hop) bool {
 	back := hop.Area.Root()
 	if hop.Via.LAN {
 		back = hop.Area.Find(hop.Via)
 	}
-	return !slices.ContainsFunc(hop.Area.Edges(hop.Node), func(e spf.Edge) bool { return e.To == back && e.Metric < hop.Area.CostedOut })
+	inService := func(e spf.Edge) bool { return e.To == back && e.Metric < hop.Area.CostedOut }
+	return !slices.ContainsFunc(hop.Area.Edges(hop.Node), inService)
 }
 
-// offer keeps the better repair: one that serves labelled traffic, then one
-// that protects the node (RFC 5286 3.6), then the cheaper. Among
-// those for IP traffic only, the kind that was tried first stays.
-func offer(t target, r Repair) {
-	rank := func(r *Repair) (score int) {
-		if r.Carried {
-			score += 2
+// findLFAs gives each target its other equal-cost next hops, or else its best loop-free neighbour (RFC 5286 3.6).
+func (a *alternates) findLFAs(targets []target) {
+	// Where TI-LFA has been tried, its reason says more.
+	triedTILFA := a.plane.Protection(a.linkFailure.hop).TILFA
+	for _, t := range targets {
+		if !triedTILFA {
+			t.repair.Reason = NoAlternate
 		}
-		if r.Covers&spf.CoverNode != 0 {
-			score++
+		if !a.useEqualCost(a.nodeFailure, t) {
+			a.useEqualCost(a.linkFailure, t)
 		}
-		return score
 	}
-	if !r.Carried && (t.adjacency || t.repair.Kind != None && t.repair.Kind != r.Kind) {
-		return
-	}
-	if t.repair.Kind == None || cmp.Or(rank(t.repair)-rank(&r), cmp.Compare(r.Metric, t.repair.Metric)) < 0 {
-		*t.repair = r
+
+	for _, index := range a.candidates {
+		hop := &a.network.Hops()[index]
+		toNeighbor := Repair{Kind: LFA, Covers: spf.CoverLink, Metric: hop.Metric, Hops: a.onlyHop(index)}
+		if a.nodeFailure.canUse(hop) {
+			toNeighbor.Covers |= spf.CoverNode
+		}
+		for _, family := range inet.Families {
+			if hop.Exits[family] != nil {
+				a.tryAlternate(targets, family, hop.Node, toNeighbor)
+			}
+		}
 	}
 }
 
-// onward offers a repair that hands each target to the router at the end of lead, where that is safe.
-// lead's metric is that of getting there.
-func (a *alternates) onward(targets []target, family inet.Family, end spf.NodeID, lead Repair) {
-	area := a.link.area
-	search := a.searches[area].From(end)
+// tryAlternate considers a neighbour or a PQ node as the alternate of each target of a family. toAlternate is the way
+// there, with the metric and the cover of that part alone.
+func (a *alternates) tryAlternate(targets []target, family inet.Family, alternate spf.NodeID, toAlternate Repair) {
+	fromAlternate := a.cache.from(alternate).distance
 	for _, t := range targets {
 		if t.family != family || t.repair.Kind == EqualCost {
 			continue
 		}
-		d := a.destination(area, t.slot)
-		// RFC 5286 1.1, inequality 1; and on a LAN 3.3, inequality 4.
-		cost := d.distance(search.Distance)
+		d := a.destination(a.cache.area, t.slot)
+		cost := d.distance(fromAlternate)
 		if cost == spf.Unreachable {
 			continue
 		}
-		fate := a.fate(a.link, end, d, cost)
-		if fate == lost {
+
+		// The loop-free condition: RFC 5286 1.1, inequality 1, and on a LAN 3.3, inequality 4.
+		result := a.deliveryFrom(a.linkFailure, alternate, d, cost)
+		if result == notDelivered {
 			continue
 		}
-		r := lead
-		if t.adjacency || a.fate(a.node, end, d, cost) == lost { // inequality 3
-			r.Covers &^= spf.CoverNode
+		repair := toAlternate
+		// The node-protecting condition: RFC 5286 3.2, inequality 3.
+		if t.adjacency || a.deliveryFrom(a.nodeFailure, alternate, d, cost) == notDelivered {
+			repair.Covers &^= spf.CoverNode
 		}
-		r.Metric = spf.Add(lead.Metric, cost)
-		r.Carried = fate == labelled && a.searches[area].carries(end, family, d, t.slot)
-		if a.fits(a.link, t, len(r.Segments), end, r.Carried) {
-			offer(t, r)
+
+		repair.Metric = spf.Add(toAlternate.Metric, cost)
+		repair.Carried = result == deliveredWithSegment && a.cache.forwardsToPrefix(alternate, family, d)
+		if a.withinMaxDepth(a.linkFailure, t, len(repair.Segments), alternate, repair.Carried) {
+			t.keepBetter(repair)
 		}
 	}
 }
 
-// direct finds loop-free neighbours (RFC 5286).
-func (a *alternates) direct(targets []target) {
-	for _, t := range targets {
-		if !a.plane.Protection(a.link.hop).TILFA {
-			t.repair.Reason = NoAlternate
-		}
-		_ = a.equalCost(a.node, t) || a.equalCost(a.link, t)
+// keepBetter gives a target a repair, unless the one that it has is as good. A repair for IP traffic only is of no
+// use to an adjacency, and never replaces a kind of repair that was tried earlier.
+func (t target) keepBetter(repair Repair) {
+	hasOtherKind := t.repair.Kind != None && t.repair.Kind != repair.Kind
+	if !repair.Carried && (t.adjacency || hasOtherKind) {
+		return
 	}
-	for _, index := range a.candidates {
-		hop := &a.network.Hops()[index]
-		lead := Repair{Kind: LFA, Covers: spf.CoverLink, Metric: hop.Metric, Hops: a.indexes[index:][:1]}
-		if a.node.spares(hop) {
-			lead.Covers |= spf.CoverNode
-		}
-		for _, family := range inet.Families {
-			if hop.Exits[family] != nil {
-				a.onward(targets, family, hop.Node, lead)
-			}
-		}
+	if betterAlternate(&repair, t.repair) {
+		*t.repair = repair
 	}
 }
 
-// remote tunnels to the nearest PQ nodes (RFC 7490 5.2), preferring those that protect the node (RFC 8102 2.2).
-func (a *alternates) remote(targets []target) {
-	for _, family := range inet.Families {
-		if !slices.ContainsFunc(targets, func(t target) bool { return t.family == family }) {
-			continue
-		}
-		tunnels := a.tunnels(family)
-		for _, tunnel := range tunnels[:min(len(tunnels), maxPQNodes)] {
-			a.onward(targets, family, tunnel.Segments[0].To, tunnel)
-		}
+// betterAlternate reports whether a is better than b, which may be no repair. It prefers the one that carries the
+// prefix's segment, then the one that protects the node (RFC 5286 3.6), and then the cheaper.
+func betterAlternate(a, b *Repair) bool {
+	switch {
+	case b.Kind == None:
+		return true
+	case a.Carried != b.Carried:
+		return a.Carried
+	case a.Covers&spf.CoverNode != b.Covers&spf.CoverNode:
+		return a.Covers&spf.CoverNode != 0
 	}
-}
-
-// tunnels returns the best way to each node that is in both our extended P-space and the neighbour's Q-space.
-func (a *alternates) tunnels(family inet.Family) (tunnels []Repair) {
-	area := a.link.area
-	neighbor := a.link.hop.Node
-	toNeighbor := a.searches[area].To(neighbor).Distance
-	best := make([]Repair, area.Len())
-	for _, index := range a.candidates {
-		hop := &a.network.Hops()[index]
-		search := a.searches[area].From(hop.Node)
-		for _, node := range search.Order {
-			inP := node != hop.Node && node != area.Root() && a.link.safe(hop.Node, node, search.Distance[node])
-			if hop.Exits[family] == nil || !inP || !area.Transit(node) || !a.link.safe(node, neighbor, toNeighbor[node]) {
-				continue
-			}
-			slot, ok := a.plane.NodePrefix(area, node, family)
-			if !ok || !a.searches[area].gapsFrom(hop.Node, family).carries(hop.Node, node, slot) || !a.delivers(a.link, hop.Node, slot) {
-				continue
-			}
-			r := Repair{Kind: RemoteLFA, Covers: spf.CoverLink, Metric: spf.Add(hop.Metric, search.Distance[node]), Hops: a.indexes[index:][:1], Segments: []Segment{{hop.Node, node, NodeSegment}}}
-			if a.node.spares(hop) && a.node.safe(hop.Node, node, search.Distance[node]) && a.delivers(a.node, hop.Node, slot) {
-				r.Covers |= spf.CoverNode
-			}
-			offer(target{repair: &best[node]}, r)
-		}
-	}
-	tunnels = slices.DeleteFunc(best, func(r Repair) bool { return r.Kind == None })
-	slices.SortFunc(tunnels, func(x, y Repair) int {
-		return cmp.Or(cmp.Compare(x.Metric, y.Metric), cmp.Compare(area.Key(x.Segments[0].To).ID, area.Key(y.Segments[0].To).ID))
-	})
-	return tunnels
+	return a.Metric < b.Metric
 }

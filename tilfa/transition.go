@@ -7,57 +7,77 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// RunTransition finds for each prefix a way along its new shortest path that cannot loop, whichever
-// routers have converged. What has changed is the hazard: a stretch that avoids it is the same in both
-// topologies. ForTransition gives the results.
-func (c *Computer) RunTransition(network *spf.Network, plane Plane, area *spf.Area, change *spf.Change) {
-	c.prepare(network, plane)
+// RunTransition finds, for each prefix whose traffic could loop after a change in an area, a list of segments that
+// takes it along its new shortest path whichever routers have converged. ForTransition gives the results.
+// The network must be computed with the change in it, and the change must be a single link (see [spf.Change.IsSingleLink]).
+//
+// The method is TI-LFA's, with the changed link as the resource X: a stretch of path that avoids it is the same in the
+// old topology and the new. Nothing has failed, so the post-convergence paths are the present ones.
+func (plr *PLR) RunTransition(network *spf.Network, plane Plane, area *spf.Area, change *spf.Change) {
+	plr.prepare(network, plane)
 	f := &failure{area: area, hop: &spf.Hop{}}
 	for _, crossing := range area.Crossings(change) {
-		f.hazards = append(f.hazards, c.searches[area].hazardOf(crossing))
+		f.resources = append(f.resources, plr.caches[area].resourceOf(crossing))
 	}
-	c.repairs = append(c.repairs[:0], make([]Repair, len(network.Routes))...)
+
+	plr.repairs = zeroed(plr.repairs, len(plr.routes))
 	var targets []target
-	for slot := range network.Routes {
-		route := &network.Routes[slot]
-		if family := inet.FamilyOf(route.Prefix.Addr()); route.Hops != 0 && route.Best.Area == area && plane.Serves(family) && !c.untouched(f, slot) {
-			c.repairs[slot].Reason = NoSegments
-			targets = append(targets, target{repair: &c.repairs[slot], family: family, slot: slot})
+	for slot := range plr.routes {
+		route := &plr.routes[slot]
+		family := inet.FamilyOf(route.Prefix.Addr())
+		if route.Hops != 0 && route.Best.Area == area && plane.SupportsFamily(family) && plr.mayLoop(f, slot) {
+			plr.repairs[slot].Reason = NoSegments // until a list is found
+			targets = append(targets, target{repair: &plr.repairs[slot], family: family, slot: slot})
 		}
 	}
-	c.steer(f, targets)
+	plr.findTILFAs(f, targets)
 }
 
-func (s *searches) hazardOf(crossing spf.Crossing) hazard {
-	nowhere := slices.Repeat([]uint32{spf.Unreachable}, s.area.Len())
-	h := hazard{to: nowhere, from: slices.Clone(nowhere)}
-	lower := func(least []uint32, search func(spf.NodeID) *spf.Search, key spf.Key, metric uint32) {
-		if node := s.area.Find(key); node != spf.NoNode {
-			for i, distance := range search(node).Distance {
-				least[i] = min(least[i], spf.Add(distance, metric))
-			}
-		}
+// ForTransition reports whether the prefix in a slot needs a loop-free path, and returns that path. If it needs one
+// and there is none, the Kind is None. It must follow RunTransition.
+func (plr *PLR) ForTransition(slot int) (path Repair, needed bool) {
+	if slot == noSlot {
+		return Repair{}, false
+	}
+	path = plr.repairs[slot]
+	return path, path.Kind != None || path.Reason != NotEnabled
+}
+
+// resourceOf returns a crossing as a resource, whose distances are those to its nearest way in and from its nearest way out.
+func (c *areaCache) resourceOf(crossing spf.Crossing) resource {
+	x := resource{
+		to:   slices.Repeat([]uint32{spf.Unreachable}, c.area.Len()),
+		from: slices.Repeat([]uint32{spf.Unreachable}, c.area.Len()),
 	}
 	for key, metric := range crossing.In {
-		lower(h.to, s.To, key, metric)
+		if node := c.area.Find(key); node != spf.NoNode {
+			keepLower(x.to, c.to(node).distance, metric)
+		}
 	}
 	for _, key := range crossing.Out {
-		lower(h.from, s.From, key, 0)
+		if node := c.area.Find(key); node != spf.NoNode {
+			keepLower(x.from, c.from(node).distance, 0)
+		}
 	}
-	return h
+	return x
 }
 
-// untouched reports whether all of a route's next hops take its traffic the same way before and after.
-func (c *Computer) untouched(f *failure, slot int) bool {
-	d := c.destination(f.area, slot)
-	return !slices.ContainsFunc(c.network.Members(d.route.Hops), func(index int32) bool {
-		hop := &c.network.Hops()[index]
-		return !f.safeToPrefix(hop.Node, d, d.route.Metric-hop.Metric)
-	})
+// keepLower lowers each of lowest to the matching distance plus a metric, where that is less.
+func keepLower(lowest, distances []uint32, metric uint32) {
+	for node, distance := range distances {
+		lowest[node] = min(lowest[node], spf.Add(distance, metric))
+	}
 }
 
-// ForTransition returns a prefix's loop-free way, and whether it needs one. If there is none, its Kind is None.
-func (c *Computer) ForTransition(slot int) (way Repair, needed bool) {
-	way = c.repairs[slot]
-	return way, way.Kind != None || way.Reason != NotEnabled
+// mayLoop reports whether any next hop of a route is outside the prefix's Q-space, and so may forward its traffic in
+// one way before it has converged and in another after.
+func (plr *PLR) mayLoop(f *failure, slot int) bool {
+	d := plr.destination(f.area, slot)
+	for _, index := range plr.network.Members(d.route.Hops) {
+		hop := &plr.network.Hops()[index]
+		if !f.inQSpace(hop.Node, d, d.route.Metric-hop.Metric) {
+			return true
+		}
+	}
+	return false
 }

@@ -13,21 +13,23 @@ type Range struct {
 	Last  Label `json:"last"`
 }
 
-// Size is the number of labels in the range.
+// Size returns the number of labels in the range. Last must not be less than First.
 func (r Range) Size() uint32 { return uint32(r.Last-r.First) + 1 }
 
 // Overlaps reports whether the ranges share a label.
 func (r Range) Overlaps(other Range) bool { return r.First <= other.Last && other.First <= r.Last }
 
-// Compare orders ranges by their first labels.
+// Compare orders ranges by their first labels. Its result is as for [cmp.Compare].
 func (r Range) Compare(other Range) int { return cmp.Compare(r.First, other.First) }
 
+// String returns the range in the form 16000-23999.
 func (r Range) String() string { return fmt.Sprintf("%d-%d", r.First, r.Last) }
 
-// Block is an SRGB or SRLB: ranges that an index runs through in order.
+// Block is a router's SRGB or SRLB (RFC 8660 2.3): ranges of labels, which an index runs through in the order given.
+// Check one that comes from outside with Valid before using its other methods.
 type Block []Range
 
-// Size is the number of labels in the block.
+// Size returns the number of labels in the block.
 func (b Block) Size() (size uint32) {
 	for _, r := range b {
 		size += r.Size()
@@ -35,7 +37,8 @@ func (b Block) Size() (size uint32) {
 	return size
 }
 
-// Label maps an index to its label (RFC 8660 2.4).
+// Label returns the label of an index, which counts from zero (RFC 8660 2.4). It returns false if the index lies
+// beyond the block.
 func (b Block) Label(index uint32) (Label, bool) {
 	for _, r := range b {
 		if index < r.Size() {
@@ -46,7 +49,7 @@ func (b Block) Label(index uint32) (Label, bool) {
 	return 0, false
 }
 
-// Index is the inverse of Label.
+// Index is the inverse of Label. It returns false if the label is not in the block.
 func (b Block) Index(label Label) (uint32, bool) {
 	var base uint32
 	for _, r := range b {
@@ -71,8 +74,10 @@ func (b Block) Contradicts(other Block) bool {
 			if !r.Overlaps(o) {
 				continue
 			}
-			ours, _ := b.Index(max(r.First, o.First))
-			if theirs, _ := other.Index(max(r.First, o.First)); ours != theirs {
+			firstShared := max(r.First, o.First)
+			ours, _ := b.Index(firstShared)
+			theirs, _ := other.Index(firstShared)
+			if ours != theirs {
 				return true
 			}
 		}
@@ -82,19 +87,22 @@ func (b Block) Contradicts(other Block) bool {
 
 // Valid reports whether the ranges are disjoint and hold ordinary labels only (RFC 8660 2.3).
 func (b Block) Valid() bool {
-	if !slices.IsSortedFunc(b, Range.Compare) { // an LSA can hold thousands, which is too many to try each pair
+	// An LSA can hold thousands of ranges, which is too many to try each pair.
+	if !slices.IsSortedFunc(b, Range.Compare) {
 		b = slices.SortedFunc(slices.Values(b), Range.Compare)
 	}
-	free := MinLabel
+
+	lowestFree := MinLabel
 	for _, r := range b {
-		if r.First < free || r.Last > MaxLabel || r.Last < r.First {
+		if r.First < lowestFree || r.Last > MaxLabel || r.Last < r.First {
 			return false
 		}
-		free = r.Last + 1
+		lowestFree = r.Last + 1
 	}
 	return true
 }
 
+// String returns the ranges with commas between them, as in 100-199,500-599.
 func (b Block) String() string {
 	parts := make([]string, len(b))
 	for i, r := range b {

@@ -14,7 +14,9 @@ func TestValidAgreesWithCountingTheLabels(t *testing.T) {
 		taken := map[Label]bool{}
 		want := true
 		for range random.IntN(5) {
-			first := [...]Label{MinLabel - 1, MaxLabel - 18}[random.IntN(2)] + Label(random.IntN(20))
+			// The ranges lie close to one bound or the other, and some cross it.
+			starts := []Label{MinLabel - 1, MaxLabel - 18}
+			first := starts[random.IntN(2)] + Label(random.IntN(20))
 			r := Range{first, first - 1 + Label(random.IntN(6))}
 			block = append(block, r)
 			want = want && r.First <= r.Last

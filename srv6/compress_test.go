@@ -11,9 +11,11 @@ import (
 
 func TestOddSIDsAreLeftWhole(t *testing.T) {
 	next := func(address string, structure endpoint.Structure) step {
-		return step{spf.SRv6SID{Address: netip.MustParseAddr(address), Behavior: endpoint.End.With(endpoint.NextCSID), Structure: structure}, OwnDepths}
+		sid := spf.SRv6SID{Address: netip.MustParseAddr(address), Behavior: endpoint.End.With(endpoint.NextCSID), Structure: structure}
+		return step{sid, OwnDepths}
 	}
 	usual := endpoint.Structure{Block: 32, Node: 16, Argument: 80}
+	odd := endpoint.Structure{Block: 32, Node: 12, Argument: 84}
 	for name, c := range map[string]struct {
 		middle step
 		want   string
@@ -21,14 +23,15 @@ func TestOddSIDsAreLeftWhole(t *testing.T) {
 		"nothing odd":      {next("fc00:0:2::", usual), "[fc00:0:1:2:3::]"},
 		"no structure":     {next("fc00:0:2::", endpoint.Structure{}), "[fc00:0:1:: fc00:0:2:: fc00:0:3::]"},
 		"a short argument": {next("fc00:0:2::", endpoint.Structure{Block: 32, Node: 16}), "[fc00:0:1:2:: fc00:0:3::]"},
-		"half a byte":      {next("fc00:0:20::", endpoint.Structure{Block: 32, Node: 12, Argument: 84}), "[fc00:0:1:: fc00:0:20:: fc00:0:3::]"},
+		"half a byte":      {next("fc00:0:20::", odd), "[fc00:0:1:: fc00:0:20:: fc00:0:3::]"},
 		"bits beyond it":   {next("fc00:0:2::1", usual), "[fc00:0:1:: fc00:0:2::1 fc00:0:3::]"},
 		"another block":    {next("fc01:0:2::", usual), "[fc00:0:1:: fc01:0:2:: fc00:0:3::]"},
 		"no room":          {next("fc00:0:2::1", endpoint.Structure{Block: 32, Node: 96}), "[fc00:0:1:: fc00:0:2::1 fc00:0:3::]"},
 		"zero":             {next("fc00::", usual), "[fc00:0:1:: fc00:: fc00:0:3::]"},
 	} {
-		if list, _ := compress([]step{next("fc00:0:1::", usual), c.middle, next("fc00:0:3::", usual)}); fmt.Sprint(list.SIDs) != c.want {
-			t.Errorf("%s: %v", name, list.SIDs)
+		addresses, _ := compress([]step{next("fc00:0:1::", usual), c.middle, next("fc00:0:3::", usual)})
+		if fmt.Sprint(addresses) != c.want {
+			t.Errorf("%s: %v", name, addresses)
 		}
 	}
 }

@@ -1,0 +1,45 @@
+package tilfa
+
+import (
+	"slices"
+
+	"github.com/segue-routing/segue/spf"
+)
+
+// destination is a prefix as one area sees it: a leaf behind all its advertisers there (RFC 5286 6.1).
+type destination struct {
+	route *spf.Route
+	area  *spf.Area
+	slot  int
+}
+
+func (plr *PLR) destination(area *spf.Area, slot int) destination {
+	return destination{route: &plr.routes[slot], area: area, slot: slot}
+}
+
+// attracts reports whether the area's routers may send the prefix's traffic to an advertiser.
+func (d destination) attracts(a spf.Advertiser) bool {
+	return a.Area == d.area && a.Rank == d.route.Best.Rank
+}
+
+// distance returns the distance to the prefix, given the distances to the area's nodes.
+func (d destination) distance(toNodes []uint32) uint32 {
+	best := uint32(spf.Unreachable)
+	for _, a := range d.route.Advertisers {
+		if d.attracts(a) {
+			best = min(best, spf.Add(toNodes[a.Node], a.Metric))
+		}
+	}
+	return best
+}
+
+// isNearest reports whether a shortest path to the prefix ends at an advertiser. distance is what the method of that
+// name returns for toNodes.
+func (d destination) isNearest(a spf.Advertiser, toNodes []uint32, distance uint32) bool {
+	return d.attracts(a) && spf.Add(toNodes[a.Node], a.Metric) == distance
+}
+
+// isOn reports whether the prefix is on a router, which then keeps its traffic whatever the metrics say.
+func (d destination) isOn(node spf.NodeID) bool {
+	return slices.ContainsFunc(d.route.Advertisers, func(a spf.Advertiser) bool { return a.Node == node && d.attracts(a) })
+}

@@ -1,0 +1,149 @@
+package tilfa
+
+import (
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// findTILFAs gives each target a repair along a post-convergence path of one failure, if it can have one. Otherwise
+// the target's Reason says why not, or stays as it was if the failure leaves no path.
+func (plr *PLR) findTILFAs(f *failure, targets []target) {
+	var needLists inet.FamilySet
+	for _, t := range targets {
+		cutOff := t.adjacency && f.cover&spf.CoverNode != 0 // the neighbour itself is assumed lost
+		if !cutOff && !plr.useEqualCost(f, t) {
+			needLists[t.family] = true
+		}
+	}
+	if needLists == (inet.FamilySet{}) {
+		return
+	}
+
+	plr.paths.start(plr, f)
+	for _, family := range inet.Families {
+		if !needLists[family] {
+			continue
+		}
+		plr.paths.findLists(family, targets)
+		for _, t := range targets {
+			if t.family != family || plr.fullyRepaired(t) {
+				continue
+			}
+			if t.adjacency {
+				plr.repairAdjacency(t)
+			} else {
+				plr.repairPrefix(t)
+			}
+		}
+	}
+}
+
+// repairAdjacency gives a hop's adjacency segment the repair list that leads to its neighbour (RFC 9855 6.2).
+func (plr *PLR) repairAdjacency(t target) {
+	p := &plr.paths
+	neighbor := p.hop.Node
+	metric := p.search.distance[neighbor]
+	if metric == spf.Unreachable {
+		return
+	}
+
+	list := &p.lists[neighbor]
+	if !list.exists() {
+		t.setReason(NoSegments)
+		return
+	}
+	if !plr.withinMaxDepth(p.failure, t, int(list.length), neighbor, false) {
+		t.setReason(TooDeep)
+		return
+	}
+	if whyNot, ok := p.checkList(neighbor); !ok {
+		t.setReason(whyNot)
+		return
+	}
+	plr.useList(t, neighbor, metric, false)
+}
+
+// repairPrefix gives a prefix the repair list that leads to the best of its Q nodes (RFC 9855 5, 6.1). The candidates
+// are its nearest advertisers and their Q nodes.
+func (plr *PLR) repairPrefix(t target) {
+	p := &plr.paths
+	d := plr.destination(p.area, t.slot)
+	metric := d.distance(p.search.distance)
+	if metric == spf.Unreachable {
+		return
+	}
+
+	choice := qNodeChoice{target: t, destination: d, metric: metric, best: spf.NoNode, whyNone: NoSegments}
+	for _, a := range d.route.Advertisers {
+		if !d.isNearest(a, p.search.distance, metric) {
+			continue
+		}
+		choice.consider(p, a.Node)
+		for _, q := range p.qNodes[a.Node] {
+			choice.consider(p, q)
+		}
+	}
+
+	switch {
+	case choice.best == spf.NoNode:
+		t.setReason(choice.whyNone)
+	case choice.carried || t.repair.Kind == None: // an earlier repair for IP traffic covers more than this one
+		plr.useList(t, choice.best, metric, choice.carried)
+	}
+}
+
+// qNodeChoice is the search for the router at which a prefix's repair list should end.
+type qNodeChoice struct {
+	target      target
+	destination destination
+	metric      uint32 // of the post-convergence paths to the prefix
+
+	best    spf.NodeID // so far, or NoNode
+	carried bool       // the prefix's own segment can go on from best
+	whyNone Reason
+}
+
+// consider makes a router the best so far if it is a Q node of the prefix, its list can be used, and it is better.
+func (c *qNodeChoice) consider(p *postConvergence, q spf.NodeID) {
+	list := &p.lists[q]
+	if !list.exists() {
+		return
+	}
+	result := p.plr.deliveryFrom(p.failure, q, c.destination, c.metric-p.search.distance[q])
+	if result == notDelivered {
+		return
+	}
+
+	carried := result == deliveredWithSegment && p.limited.forwardToPrefix(q, c.destination)
+	if !p.plr.withinMaxDepth(p.failure, c.target, int(list.length), q, carried) {
+		c.whyNone = TooDeep
+		return
+	}
+
+	// A router that can carry the prefix's own segment serves labelled traffic too, and so comes first.
+	better := c.best == spf.NoNode || carried && !c.carried || carried == c.carried && p.compareEnds(q, c.best) < 0
+	if !better {
+		return
+	}
+	if whyNot, ok := p.checkList(q); !ok {
+		c.whyNone = max(c.whyNone, whyNot)
+		return
+	}
+	c.best = q
+	c.carried = carried
+}
+
+// useList makes the list that leads to a router the repair of a target.
+func (plr *PLR) useList(t target, end spf.NodeID, metric uint32, carried bool) {
+	p := &plr.paths
+	start := len(plr.segments)
+	plr.segments = p.appendList(plr.segments, end)
+	*t.repair = Repair{
+		Kind:     TILFA,
+		Covers:   p.cover,
+		Carried:  carried,
+		Metric:   metric,
+		Hops:     plr.onlyHop(p.lists[end].hop),
+		Segments: plr.segments[start:],
+	}
+}

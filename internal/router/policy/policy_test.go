@@ -34,14 +34,15 @@ func TestTheFirstRuleThatMatchesDecides(t *testing.T) {
 		},
 	}
 	p := prefix("192.0.2.0/24")
+	bySecondRule := igp.External{Prefix: p, Metric: 2, Tag: 9}
 
 	for name, c := range map[string]struct {
 		route Route
 		want  igp.External // zero for no match
 	}{
 		"the named instance":  {Route{Owner: named, Prefix: p, Tag: 5}, igp.External{Prefix: p, Metric: 1, Tag: 5}},
-		"another instance":    {Route{Owner: other, Prefix: p, Tag: 5}, igp.External{Prefix: p, Metric: 2, Tag: 9}},
-		"an excepted tag":     {Route{Owner: named, Prefix: p, AllTags: []uint32{5, 6}}, igp.External{Prefix: p, Metric: 2, Tag: 9}},
+		"another instance":    {Route{Owner: other, Prefix: p, Tag: 5}, bySecondRule},
+		"an excepted tag":     {Route{Owner: named, Prefix: p, AllTags: []uint32{5, 6}}, bySecondRule},
 		"both excepted tags":  {route: Route{Owner: named, Prefix: p, AllTags: []uint32{6, 7}}},
 		"another protocol":    {route: Route{Owner: igp.Owner{Protocol: 2}, Prefix: p}},
 		"another family":      {route: Route{Owner: named, Prefix: prefix("2001:db8::/32")}},

@@ -83,6 +83,7 @@ type Crossing struct {
 	Boundaries map[spf.Key]uint32
 	// Attached is set if it offers a way out of the area.
 	Attached bool
-	// Optional is set if the prefixes are passed only by a router that is configured to, as into IS-IS level 1.
+	// Optional is set if the prefixes cross only where the router's configuration says so, as into IS-IS level 1
+	// or an OSPF stub area.
 	Optional bool
 }

@@ -99,7 +99,8 @@ func TestRepairsFollowThePrimaryRoutes(t *testing.T) {
 	expectHops(t, "the neighbour's repair", repair.NextHops, "to-r5 16003/16002")
 	expectHops(t, "its label's", r.labelRoute(testnet.Label(2)).Repairs[0].NextHops, "to-r5 16003/16002")
 	expectHops(t, "its Adj-SID's", r.labelRoute(testnet.AdjSID(2)).Repairs[0].NextHops, "to-r5 16003/16002")
-	if want := []rib.Segment{{From: testnet.Key(5), To: testnet.Key(3)}}; !slices.Equal(repair.Segments, want) || repair.Metric != 40 {
+	want := []rib.Segment{{From: testnet.Key(5), To: testnet.Key(3)}}
+	if !slices.Equal(repair.Segments, want) || repair.Metric != 40 {
 		t.Errorf("the repair is %+v", repair)
 	}
 

@@ -72,7 +72,8 @@ func TestReadOnlySysctls(t *testing.T) {
 	l.Run("r2", "sh -c", "echo 0 >"+forwarding)
 	l.Relaunch("r2", labtest.Under(labtest.AfterMounting("mount --bind -o ro /proc/sys /proc/sys")...))
 	l.Reaches("r1", "r2")
-	l.ExpectLog("r2", `cannot set net.ipv4.ip_forward to 1.*read-only file system`, `!(?s)(cannot set net.ipv4.ip_forward.*){2}`, `!cannot set net.ipv6`)
+	l.ExpectLog("r2", `cannot set net.ipv4.ip_forward to 1.*read-only file system`,
+		`!(?s)(cannot set net.ipv4.ip_forward.*){2}`, `!cannot set net.ipv6`)
 	// As docker run --sysctl does.
 	l.Run("r2", "sh -c", "echo 1 >"+forwarding)
 	l.Reaches("r1", "r3")

@@ -65,7 +65,7 @@ func (t *table) stage(e *entry, s slot) {
 
 // scopeFor returns the scope of a labelled IPv4 route, and the usual one for any other.
 func (t *table) scopeFor(e *entry, f *forwarding) uint8 {
-	if e.Prefix.Addr().Is4() && f.labelled() {
+	if e.Prefix.Addr().Is4() && anyLabelled(f.nextHops) {
 		return t.scopes.of(e)
 	}
 	return unix.RT_SCOPE_UNIVERSE

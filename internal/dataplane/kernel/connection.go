@@ -105,7 +105,7 @@ func (c *connection) dumpRoutes(table dataplane.TableID, family, protocol uint8,
 	}
 	var b buffer
 	start := b.beginMessage(unix.RTM_GETROUTE, unix.NLM_F_DUMP, requestSequence)
-	b.putRouteHeader(unix.RtMsg{Family: family, Protocol: protocol}, filter)
+	b.putRouteHeader(&unix.RtMsg{Family: family, Protocol: protocol}, filter)
 	b.endMessage(start)
 
 	err := c.dump(b.data, func(message syscall.NetlinkMessage) {

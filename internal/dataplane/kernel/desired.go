@@ -67,7 +67,7 @@ func (t *table) limitToFeatures(route *rib.Route, s slot, f forwarding) (forward
 		f.nextHops = t.plainHops.of(f.nextHops)
 	}
 
-	if t.supportsLabelsOf(s, f) {
+	if t.supportsLabels(s.IsLabel(), f.nextHops) {
 		return f, install
 	}
 	t.warnOfMPLS()
@@ -83,11 +83,12 @@ func (t *table) limitToFeatures(route *rib.Route, s slot, f forwarding) (forward
 	return f, leaveAsItIs
 }
 
-func (t *table) supportsLabelsOf(s slot, f forwarding) bool {
-	if s.IsLabel() {
+// supportsLabels reports whether the kernel takes a label's entry, or an IP route, with these next hops.
+func (t *table) supportsLabels(isLabel bool, hops []rib.NextHop) bool {
+	if isLabel {
 		return t.switchesLabels
 	}
-	return t.pushesLabels || !f.labelled()
+	return t.pushesLabels || !anyLabelled(hops)
 }
 
 func (t *table) warnOfMPLS() {

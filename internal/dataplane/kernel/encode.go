@@ -44,7 +44,9 @@ type encoder struct {
 func (e *encoder) putRoute(w *write, sequence uint32) {
 	request := requests[w.operation]
 	start := e.beginMessage(request.kind, request.flags, sequence)
-	e.putRouteHeader(w.header(), e.table)
+	var header unix.RtMsg
+	w.fillHeader(&header)
+	e.putRouteHeader(&header, e.table)
 
 	if w.IsLabel() {
 		e.putLabels(unix.RTA_DST, w.Label)
@@ -60,7 +62,7 @@ func (e *encoder) putRoute(w *write, sequence uint32) {
 
 // putRouteHeader writes a struct rtmsg for a table. The header has only a byte for the table's ID, so a larger
 // one follows as an attribute.
-func (b *buffer) putRouteHeader(h unix.RtMsg, table dataplane.TableID) {
+func (b *buffer) putRouteHeader(h *unix.RtMsg, table dataplane.TableID) {
 	fits := table <= math.MaxUint8
 	if fits {
 		h.Table = uint8(table)
@@ -72,14 +74,15 @@ func (b *buffer) putRouteHeader(h unix.RtMsg, table dataplane.TableID) {
 	}
 }
 
-// header returns all of the write's struct rtmsg but the table.
-func (w *write) header() unix.RtMsg {
-	h := unix.RtMsg{Tos: w.tos, Protocol: w.protocol}
+// fillHeader sets all of the write's struct rtmsg but the table.
+func (w *write) fillHeader(h *unix.RtMsg) {
+	h.Tos = w.tos
+	h.Protocol = w.protocol
 	if w.IsLabel() {
 		h.Family = unix.AF_MPLS
 		h.Dst_len = labelBits
 		h.Type = unix.RTN_UNICAST
-		return h
+		return
 	}
 
 	h.Family = addressFamilies[inet.FamilyOf(w.Prefix.Addr())]
@@ -88,7 +91,7 @@ func (w *write) header() unix.RtMsg {
 		// These two match a route of any scope and type.
 		h.Scope = unix.RT_SCOPE_NOWHERE
 		h.Type = unix.RTN_UNSPEC
-		return h
+		return
 	}
 
 	h.Type = routeTypes[w.special]
@@ -103,7 +106,6 @@ func (w *write) header() unix.RtMsg {
 	if len(w.nextHops) == 1 && w.object == 0 {
 		h.Flags = onLinkFlag(w.nextHops[0])
 	}
-	return h
 }
 
 // namesNextHops reports whether the write's message says where packets go.

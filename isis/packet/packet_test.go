@@ -3,70 +3,21 @@ package packet_test
 import (
 	"bytes"
 	"encoding/binary"
-	"encoding/hex"
 	"errors"
 	"net/netip"
-	"path/filepath"
 	"slices"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/testing/testenv"
-	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// reencodes checks that a PDU is understood and comes back as the same bytes.
-func reencodes(t *testing.T, data []byte) {
-	t.Helper()
-	pdu, err := packet.Decode(data)
-	if err != nil {
-		t.Fatalf("%x: %v", data, err)
-	}
-	if lsp, ok := pdu.(*packet.LSP); ok {
-		lsp.Raw = nil
-	}
-	if _, tlvs := pdu.Parts(); tlvs.Err() != nil {
-		t.Errorf("%x: %v", data, tlvs.Err())
-	}
-	if again := pdu.Encode(); !bytes.HasPrefix(data, again) {
-		t.Errorf("decoded %x\nencoded %x", data, again)
-	}
-}
-
-func TestCapturesReencode(t *testing.T) {
-	for _, file := range append(testenv.Shared(t, "captures/isis/*"), testenv.Shared(t, "captures/rebuilt/*isis*")...) {
-		t.Run(filepath.Base(file), func(t *testing.T) {
-			count := 0
-			err := decode.Read(bytes.NewReader(testenv.Read(t, file)), func(p decode.Packet) error {
-				count++
-				reencodes(t, p.Data)
-				return nil
-			})
-			if err != nil || count == 0 {
-				t.Fatalf("%d packets: %v", count, err)
-			}
-		})
-	}
-}
-
-func TestVectorsReencode(t *testing.T) {
-	type vector struct{ Source, Name, Kind, Hex string }
-	for _, v := range testenv.ReadJSON[[]vector](t, testenv.Shared(t, "captures/vectors/isis.json")[0]) {
-		t.Run(v.Source+"/"+v.Name, func(t *testing.T) {
-			data, _ := hex.DecodeString(v.Hex)
-			if v.Kind == "lsp-from-id" {
-				header := binary.BigEndian.AppendUint16([]byte{0x83, 27, 1, 0, 20, 1, 0, 0}, uint16(12+len(data)))
-				data = slices.Concat(header, []byte{4, 0}, data)
-			}
-			reencodes(t, data)
-		})
-	}
-}
-
+// lspWith returns an LSP with these bytes as its body.
 func lspWith(body ...byte) []byte {
-	return packet.BuildLSP(packet.Header{Type: packet.L2LSP}, packet.LSPEntry{Lifetime: 100, ID: 1 << 16, Sequence: 1}, 3, body)
+	entry := packet.LSPEntry{Lifetime: 100, ID: 1 << 16, Sequence: 1}
+	return packet.BuildLSP(packet.Header{Type: packet.L2LSP}, entry, packet.LSPLevel1|packet.LSPLevel2, body)
 }
 
+// changed returns a copy of data with one byte changed.
 func changed(data []byte, at int, value byte) []byte {
 	data = slices.Clone(data)
 	data[at] = value
@@ -75,7 +26,8 @@ func changed(data []byte, at int, value byte) []byte {
 
 func TestBadPDUsAreRefused(t *testing.T) {
 	lsp := lspWith(137, 2, 'r', '1')
-	hello := (&packet.Hello{Header: packet.Header{Type: packet.P2PHello}, TLVs: packet.TLVs{packet.Hostname("r1")}}).Encode()
+	p2p := packet.Header{Type: packet.P2PHello}
+	hello := (&packet.Hello{Header: p2p, TLVs: packet.TLVs{packet.Hostname("r1")}}).Encode()
 	for name, c := range map[string]struct {
 		data []byte
 		want error
@@ -148,32 +100,35 @@ func TestFramesNeverHaveAnIllegalLength(t *testing.T) {
 	}
 }
 
-func TestSNPCapacityIsExact(t *testing.T) {
+func TestMaxEntriesIsExact(t *testing.T) {
 	for size := 60; size < 1600; size++ {
 		snp := &packet.SNP{Header: packet.Header{Type: packet.L2CSNP}}
-		for extra, fits := range []bool{true, false} {
-			snp.SetEntries(make(packet.LSPEntries, snp.Type.MaxEntries(size)+extra))
-			if len(snp.Encode()) <= size != fits {
-				t.Fatalf("size %d with %d extra entries: %d bytes", size, extra, len(snp.Encode()))
-			}
+		sizeWith := func(entries int) int {
+			snp.SetEntries(make(packet.LSPEntries, entries))
+			return len(snp.Encode())
+		}
+		if most := snp.Type.MaxEntries(size); sizeWith(most) > size || sizeWith(most+1) <= size {
+			t.Fatalf("%d entries take %d bytes, and are said to be the most that fit in %d", most, sizeWith(most), size)
 		}
 	}
 }
 
 func TestFragmenterKeepsEveryEntryInOrder(t *testing.T) {
 	const size = 300
+	const newTLVSize = 11 // with one host route
 	f := packet.NewFragmenter(size)
 	var added, found []netip.Prefix
 	for addr := netip.MustParseAddr("10.0.0.0"); ; addr = addr.Next() {
 		prefix := netip.PrefixFrom(addr, 32)
-		if _, fits := f.Add(packet.Prefixes{Prefixes: []packet.Prefix{{Prefix: prefix}}}, 0, packet.LastFragment); !fits {
+		tlv := packet.Prefixes{Prefixes: []packet.Prefix{{Prefix: prefix}}}
+		if _, fits := f.Add(tlv, 0, packet.LastFragment); !fits {
 			break
 		}
 		added = append(added, prefix)
 	}
 	for _, body := range f.Bodies() {
 		lsp := packet.RawLSP(lspWith(body...))
-		if len(lsp) > size || len(lsp) < size-11 {
+		if len(lsp) > size || len(lsp) < size-newTLVSize {
 			t.Fatalf("a fragment of %d bytes is too large, or had room for more", len(lsp))
 		}
 		for tlv := range packet.All[packet.Prefixes](lsp.TLVs()) {

@@ -30,7 +30,8 @@ func TestRestartTLVsToIgnore(t *testing.T) {
 		"06001e000000000002": ignored,
 	} {
 		value, _ := hex.DecodeString(received)
-		sent := packet.Hello{Header: packet.Header{Type: packet.P2PHello}, TLVs: packet.TLVs{packet.Unknown{Type: 211, Value: value}}}
+		tlv := packet.Unknown{Type: packet.Code(packet.Restart{}), Value: value}
+		sent := packet.Hello{Header: packet.Header{Type: packet.P2PHello}, TLVs: packet.TLVs{tlv}}
 		pdu, err := packet.Decode(sent.Encode())
 		if err != nil {
 			t.Fatal(err)

@@ -2,7 +2,6 @@ package packet_test
 
 import (
 	"bytes"
-	"encoding/hex"
 	"fmt"
 	"net/netip"
 	"reflect"
@@ -10,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/srv6/endpoint"
 )
@@ -25,24 +23,28 @@ func locator(prefix string, algorithm packet.Algorithm, sub ...packet.TLV) packe
 	return packet.Locator{Prefix: netip.MustParsePrefix(prefix), Algorithm: algorithm, Sub: sub}
 }
 
+// received returns TLVs as a router would decode them from an LSP.
 func received(tlvs ...packet.TLV) packet.TLVs {
 	return packet.RawLSP(lspWith(packet.TLVs(tlvs).Encode()...)).TLVs()
 }
 
 func TestFRRsSRv6Vectors(t *testing.T) {
-	locators := packet.Locators{Locators: []packet.Locator{locator("fc00:0:1::/48", 0, packet.EndSID{SRv6SID: sid("fc00:0:1::", 1)})}}
+	end := packet.EndSID{SRv6SID: sid("fc00:0:1::", 1)}
+	endX := packet.EndXSID{SRv6SID: sid("fc00:0:1:1::", 5)}
+	locators := packet.Locators{Locators: []packet.Locator{locator("fc00:0:1::/48", 0, end)}}
 	links := packet.Neighbors{Neighbors: []packet.Neighbor{{
-		ID: packet.NodeID{System: packet.SystemID{5: 2}}, Metric: 10, Sub: packet.TLVs{packet.EndXSID{SRv6SID: sid("fc00:0:1:1::", 5)}},
+		ID: packet.NodeID{System: packet.SystemID{5: 2}}, Metric: 10, Sub: packet.TLVs{endX},
 	}}}
 	count := 0
-	for _, v := range testenv.ReadJSON[[]struct{ Name, Hex string }](t, testenv.Shared(t, "captures/vectors/isis.json")[0]) {
+	for _, v := range readVectors(t) {
 		if !strings.Contains(v.Name, "srv6") {
 			continue
 		}
 		count++
-		data, _ := hex.DecodeString(v.Hex)
+		data := v.pdu(t)
 		for _, want := range []packet.TLV{locators, links} {
-			if !slices.ContainsFunc(packet.RawLSP(data).TLVs(), func(got packet.TLV) bool { return reflect.DeepEqual(got, want) }) {
+			isWanted := func(got packet.TLV) bool { return reflect.DeepEqual(got, want) }
+			if !slices.ContainsFunc(packet.RawLSP(data).TLVs(), isWanted) {
 				t.Errorf("%s decodes without %+v", v.Name, want)
 			}
 			if !bytes.Contains(data, packet.TLVs{want}.Encode()) {
@@ -138,7 +140,8 @@ func TestSplitEntriesFitAndLoseNoSID(t *testing.T) {
 	link := packet.Neighbor{Sub: packet.TLVs{ids}}
 	whole := locator("fc00:1::/32", 0, flags)
 	for i := range 40 {
-		link.Sub = append(link.Sub, packet.EndXSID{Neighbor: &packet.SystemID{5: byte(i)}, SRv6SID: sid(fmt.Sprintf("fc00:1::1:%x", i), 5)})
+		endX := packet.EndXSID{Neighbor: &packet.SystemID{5: byte(i)}, SRv6SID: sid(fmt.Sprintf("fc00:1::1:%x", i), 5)}
+		link.Sub = append(link.Sub, endX)
 		whole.Sub = append(whole.Sub, packet.EndSID{SRv6SID: sid(fmt.Sprintf("fc00:1::%x", i), 1)})
 	}
 	for size := 90; size < 320; size++ {
@@ -174,7 +177,9 @@ func TestSplitEntriesFitAndLoseNoSID(t *testing.T) {
 				}
 			}
 		}
-		if !reflect.DeepEqual(endXs, link.EndXSIDs(locators)) || len(endXs) != 40 || !reflect.DeepEqual(locators[0].EndSIDs(), whole.EndSIDs()) {
+		sameEnds := reflect.DeepEqual(locators[0].EndSIDs(), whole.EndSIDs())
+		sameEndXs := reflect.DeepEqual(endXs, link.EndXSIDs(locators))
+		if !sameEnds || !sameEndXs || len(endXs) != 40 {
 			t.Fatalf("size %d: SIDs are lost", size)
 		}
 	}
@@ -183,9 +188,11 @@ func TestSplitEntriesFitAndLoseNoSID(t *testing.T) {
 func TestLocatorsOfOneTopologyShareATLV(t *testing.T) {
 	f := packet.NewFragmenter(1492)
 	for i, topology := range []packet.Topology{0, 0, 2} {
-		f.Add(packet.Locators{Topology: topology, Locators: []packet.Locator{locator(fmt.Sprintf("fc00:%d::/32", i), 0)}}, 0, 0)
+		entry := locator(fmt.Sprintf("fc00:%d::/32", i), 0)
+		f.Add(packet.Locators{Topology: topology, Locators: []packet.Locator{entry}}, 0, 0)
 	}
-	if tlvs := packet.RawLSP(lspWith(f.Bodies()[0]...)).TLVs(); len(tlvs) != 2 || len(tlvs.Locators(0)) != 2 || len(tlvs.Locators(2)) != 1 {
+	tlvs := packet.RawLSP(lspWith(f.Bodies()[0]...)).TLVs()
+	if len(tlvs) != 2 || len(tlvs.Locators(0)) != 2 || len(tlvs.Locators(2)) != 1 {
 		t.Errorf("packed as %+v", tlvs)
 	}
 }

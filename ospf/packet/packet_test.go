@@ -1,19 +1,14 @@
 package packet_test
 
 import (
-	"bytes"
 	"encoding/hex"
-	"encoding/json"
-	"math/rand/v2"
+	"errors"
 	"net/netip"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/testing/testenv"
-	"github.com/segue-routing/segue/internal/tools/decode"
-	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -24,92 +19,42 @@ var (
 	v3 = packet.Format{Version: packet.V3}
 )
 
-// samples returns every captured packet and every vector, with each lone LSA put in an update.
-func samples(t *testing.T) (packets [][]byte) {
-	for _, file := range slices.Concat(testenv.Shared(t, "captures/ospf*/*"), testenv.Shared(t, "captures/rebuilt/*ospf*")) {
-		if err := decode.Read(bytes.NewReader(testenv.Read(t, file)), func(p decode.Packet) error { packets = append(packets, p.Data); return nil }); err != nil {
-			t.Fatal(err)
+func TestBadPacketsAreRefused(t *testing.T) {
+	update := sign(packet.Packet{Version: packet.V2, Type: packet.UpdateType, LSAs: everyLSA(v2)[:1]}, packet.Authenticator{})
+	changed := func(at int, value byte) []byte {
+		data := slices.Clone(update)
+		data[at] = value
+		return data
+	}
+	for name, c := range map[string]struct {
+		data []byte
+		want error
+	}{
+		"empty":           {nil, packet.ErrMalformed},
+		"cut in the body": {update[:len(update)-1], packet.ErrMalformed},
+		"one LSA too few": {changed(27, 2), packet.ErrMalformed},
+		"version":         {changed(0, 4), packet.ErrVersion},
+		"type":            {changed(1, 6), packet.ErrUnknownType},
+	} {
+		if _, err := packet.Decode(c.data); !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v, want %v", name, err, c.want)
 		}
 	}
-	for _, version := range []packet.Version{packet.V2, packet.V3} {
-		for _, vector := range testenv.ReadJSON[[]struct{ Hex, Kind string }](t, testenv.Shared(t, "captures/vectors/"+version.String()+".json")[0]) {
-			data, _ := hex.DecodeString(vector.Hex)
-			if vector.Kind == "lsa" {
-				data = append((&packet.Packet{Version: version, Type: packet.UpdateType}).Encode(netip.Addr{}, netip.Addr{}), data...)
-				data[3] = byte(len(data))
-				data[version.HeaderSize()+3] = 1
-			}
-			packets = append(packets, data)
-		}
-	}
-	return packets
-}
 
-func TestOtherRoutersPacketsAndLSAsEncodeToTheSameBytes(t *testing.T) {
-	forms := map[string]bool{}
-	damaged := 0
-	for _, data := range samples(t) {
-		p, err := packet.Decode(data)
-		if err != nil {
-			t.Fatalf("%x: %v", data, err)
-		}
-		again := p.Encode(netip.Addr{}, netip.Addr{})
-		f := p.Format()
-		if start := p.Version.HeaderSize(); !bytes.Equal(again[:12], data[:12]) || !bytes.Equal(again[start:], data[start:len(again)]) {
-			t.Errorf("%x became %x", data, again)
-		}
-		for _, lsa := range p.LSAs {
-			body, err := f.DecodeBody(lsa)
-			forms[p.Version.String()+" "+f.Form(lsa.Key).String()] = true
-			if f.Form(lsa.Key).Kind == packet.UnknownLSA {
-				continue
-			}
-			if again := f.EncodeBody(lsa.Key, body); err != nil || !bytes.Equal(again, lsa.Data) {
-				t.Errorf("%+v: %x became %x (%v)", lsa.Key, lsa.Data, again, err)
-			}
-			if !f.ChecksumValid(lsa) {
-				damaged++
-			} else if f.WithChecksum(lsa).Checksum != lsa.Checksum {
-				t.Errorf("%+v has another checksum", lsa.Key)
-			}
-		}
-	}
-	if len(forms) < 25 || damaged != 1 { // tcpdump-ospf-sr-ri-sid.pcap
-		t.Errorf("%d LSAs have a wrong checksum, and the forms are %v", damaged, forms)
+	lsa := everyLSA(v2)[0]
+	lsa.Data = lsa.Data[:len(lsa.Data)-1]
+	if _, err := v2.DecodeBody(lsa); !errors.Is(err, packet.ErrMalformed) {
+		t.Errorf("a body that is cut short gives %v", err)
 	}
 }
 
-func TestDamagedPacketsAreRefusedOrReadWhole(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	refused := 0
-	for _, sample := range samples(t) {
-		for range 20 {
-			data := slices.Clone(sample)
-			for range 1 + random.IntN(3) {
-				data[random.IntN(len(data))] = byte(random.Uint32() >> random.IntN(32))
-			}
-			p, err := packet.Decode(data)
-			if err != nil {
-				refused++
-				continue
-			}
-			packet.ChecksumValid(data, netip.Addr{}, netip.Addr{})
-			for _, lsa := range p.LSAs {
-				body, _ := p.Format().DecodeBody(lsa)
-				if _, err := json.Marshal(body); err != nil || strings.Count(show.DescribeLSA(body, ""), "\n") < len(body.TLVs) {
-					t.Fatalf("%x: %v", data, err)
-				}
-			}
-		}
-	}
-	if refused == 0 {
-		t.Error("nothing was refused")
-	}
-}
-
-// The bytes are laid out by hand from the figures of RFC 8362 and RFC 8666.
+// The bytes are laid out from the figures of RFC 8362 and RFC 8666.
 func TestOSPFv3SegmentRoutingMatchesTheRFCsFigures(t *testing.T) {
-	adjacency := packet.AdjSID{Flags: packet.AdjBackup | packet.AdjValue | packet.AdjLocal, Weight: 7, SID: packet.SID{Value: 15001, IsLabel: true}}
+	adjacency := packet.AdjSID{
+		Flags:  packet.AdjBackup | packet.AdjValue | packet.AdjLocal,
+		Weight: 7,
+		SID:    packet.SID{Value: 15001, IsLabel: true},
+	}
 	sid := &packet.PrefixSID{Flags: packet.SIDNoPHP, Algorithm: 1, SID: packet.SID{Value: 42}}
 	prefix := netip.MustParsePrefix("2001:db8::/32")
 	for _, c := range []struct {
@@ -119,7 +64,10 @@ func TestOSPFv3SegmentRoutingMatchesTheRFCsFigures(t *testing.T) {
 	}{
 		{
 			packet.Form{Kind: packet.RouterLSA, Extended: true},
-			&packet.Link{Type: packet.Transit, Metric: 10, Data: 1, NeighborInterface: 2, ID: 3, Nested: sub(&adjacency, &packet.LANAdjSID{AdjSID: adjacency, Neighbor: 4})},
+			&packet.Link{
+				Type: packet.Transit, Metric: 10, Data: 1, NeighborInterface: 2, ID: 3,
+				Nested: sub(&adjacency, &packet.LANAdjSID{AdjSID: adjacency, Neighbor: 4}),
+			},
 			"00000000 0001002c 0200000a 00000001 00000002 00000003 00050007 e0070000 003a9900 0006000b e0070000 00000004 003a9900",
 		},
 		{
@@ -132,9 +80,15 @@ func TestOSPFv3SegmentRoutingMatchesTheRFCsFigures(t *testing.T) {
 			&packet.PrefixRange{Prefix: prefix, Family: 1, Size: 9, Nested: sub(sid)},
 			"00090018 20010009 00000000 20010db8 00040008 40010000 0000002a",
 		},
-		{packet.Form{Kind: packet.RouterInformationLSA}, &packet.GlobalRange{Range: packet.NewRange(mpls.Range{First: 16000, Last: 23999})}, "0009000c 001f4000 00010003 003e8000"},
+		{
+			packet.Form{Kind: packet.RouterInformationLSA},
+			&packet.GlobalRange{Range: packet.NewRange(mpls.Range{First: 16000, Last: 23999})},
+			"0009000c 001f4000 00010003 003e8000",
+		},
 	} {
-		if got := hex.EncodeToString(v3.EncodeBody(v3.Key(c.form, packet.AreaScope, 0, 0), packet.Body{TLVs: packet.TLVs{c.tlv}})); got != strings.ReplaceAll(c.want, " ", "") {
+		key := v3.Key(c.form, packet.AreaScope, 0, 0)
+		got := hex.EncodeToString(v3.EncodeBody(key, packet.Body{TLVs: packet.TLVs{c.tlv}}))
+		if got != strings.ReplaceAll(c.want, " ", "") {
 			t.Errorf("%s: got %s, want %s", c.form, got, c.want)
 		}
 	}
@@ -153,7 +107,8 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 		sign := func(sequence uint64) []byte {
 			return auth.Sign(hello, from, from, sequence, time.Time{})
 		}
-		signals := func(data []byte) int {
+		// llsTLVs returns how many TLVs a receiver takes from the block of a packet that it must accept.
+		llsTLVs := func(data []byte) int {
 			p, err := packet.Decode(data)
 			if err == nil && len(auth.Keys) > 0 {
 				_, err = auth.Verify(p, data, from, time.Time{})
@@ -166,17 +121,18 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 		start := len(sign(1))
 		hello.LLS = packet.TLVs{new(packet.LocalInterfaceID(7))}
 		whole := sign(1)
-		if signals(whole) != 1 || len(whole)-start > auth.LLSSize(hello.LLS) {
+		if llsTLVs(whole) != 1 || len(whole)-start > auth.LLSSize(hello.LLS) {
 			t.Errorf("%s: %x lost its block, or is too long", name, whole)
 		}
 		for at := start; at < len(whole); at++ {
 			damaged := slices.Clone(whole)
 			damaged[at] ^= 1
-			if signals(damaged)+signals(whole[:at]) != 0 {
+			if llsTLVs(damaged)+llsTLVs(whole[:at]) != 0 {
 				t.Errorf("%s: a block passes that is wrong or ends at byte %d", name, at)
 			}
 		}
-		if spliced := slices.Concat(sign(2)[:start], whole[start:]); (name == "md5" || auth.Extended) && signals(spliced) != 0 {
+		spliced := slices.Concat(sign(2)[:start], whole[start:])
+		if (name == "md5" || auth.Extended) && llsTLVs(spliced) != 0 {
 			t.Errorf("%s: an earlier packet's block passes", name)
 		}
 	}
@@ -184,8 +140,27 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 
 func TestScopes(t *testing.T) {
 	for format, cases := range map[packet.Format]map[packet.LSType]packet.Scope{
-		v2: {0: packet.NoScope, 1: packet.AreaScope, 5: packet.ASScope, 6: packet.NoScope, 8: packet.NoScope, 9: packet.LinkScope, 11: packet.ASScope, 12: packet.NoScope, 0x21: packet.NoScope},
-		v3: {0x2001: packet.AreaScope, 8: packet.LinkScope, 0x4005: packet.ASScope, 0x2050: packet.LinkScope, 0xa050: packet.AreaScope, 0xc050: packet.ASScope, 0xe050: packet.NoScope, 0x6050: packet.NoScope},
+		v2: {
+			0:    packet.NoScope,
+			1:    packet.AreaScope,
+			5:    packet.ASScope,
+			6:    packet.NoScope,
+			8:    packet.NoScope,
+			9:    packet.LinkScope,
+			11:   packet.ASScope,
+			12:   packet.NoScope,
+			0x21: packet.NoScope,
+		},
+		v3: {
+			0x2001: packet.AreaScope,
+			8:      packet.LinkScope,
+			0x4005: packet.ASScope,
+			0x2050: packet.LinkScope,
+			0xa050: packet.AreaScope,
+			0xc050: packet.ASScope,
+			0xe050: packet.NoScope,
+			0x6050: packet.NoScope,
+		},
 	} {
 		for lsType, want := range cases {
 			if got := format.Scope(packet.Key{Type: lsType}); got != want {

@@ -20,7 +20,8 @@ func TestISISCapturesAgreeWithTshark(t *testing.T) {
 	for _, file := range testenv.Shared(t, "captures/isis/*") {
 		t.Run(filepath.Base(file), func(t *testing.T) {
 			t.Parallel()
-			want := testenv.Tshark(t, file, "-Y", "isis", "-T", "fields", "-e", "frame.number", "-e", "isis.lsp.lsp_id", "-e", "isis.lsp.hostname")
+			want := testenv.Tshark(t, file, "-Y", "isis", "-T", "fields",
+				"-e", "frame.number", "-e", "isis.lsp.lsp_id", "-e", "isis.lsp.hostname")
 			var output bytes.Buffer
 			if err := Print(&output, bytes.NewReader(testenv.Read(t, file)), true); err != nil {
 				t.Fatal(err)
@@ -60,12 +61,14 @@ func TestOSPFCapturesAgreeWithTshark(t *testing.T) {
 	for _, file := range append(testenv.Shared(t, "captures/ospf*/*"), testenv.Shared(t, "captures/rebuilt/*ospf*")...) {
 		t.Run(filepath.Base(file), func(t *testing.T) {
 			t.Parallel()
-			want := testenv.Tshark(t, file, "-Y", "ospf", "-T", "fields", "-e", "frame.number", "-e", "ospf.version", "-e", "ospf.srcrouter", "-e", "ospf.lsa.chksum")
+			want := testenv.Tshark(t, file, "-Y", "ospf", "-T", "fields",
+				"-e", "frame.number", "-e", "ospf.version", "-e", "ospf.srcrouter", "-e", "ospf.lsa.chksum")
 			var got []string
-			if err := Read(bytes.NewReader(testenv.Read(t, file)), func(found Packet) error {
+			err := Read(bytes.NewReader(testenv.Read(t, file)), func(found Packet) error {
 				l := decodePacket(found)
 				p, _ := l.PDU.(ospfPacket)
-				if l.Error != "" || p.BadChecksum != strings.Contains(file, "tcpdump-ospf-sr") {
+				wantBadChecksum := strings.Contains(file, "tcpdump-ospf-sr")
+				if l.Error != "" || p.BadChecksum != wantBadChecksum {
 					return errors.New(l.text())
 				}
 				var checksums []string
@@ -75,9 +78,11 @@ func TestOSPFCapturesAgreeWithTshark(t *testing.T) {
 				for _, lsa := range p.LSAs {
 					checksums = append(checksums, fmt.Sprintf("0x%04x", lsa.Checksum))
 				}
-				got = append(got, fmt.Sprintf("%d\t%s\t%s\t%s", l.Frame, strings.TrimPrefix(string(l.Protocol), "ospfv"), p.Router, strings.Join(checksums, ",")))
+				version := strings.TrimPrefix(string(l.Protocol), "ospfv")
+				got = append(got, fmt.Sprintf("%d\t%s\t%s\t%s", l.Frame, version, p.Router, strings.Join(checksums, ",")))
 				return nil
-			}); err != nil {
+			})
+			if err != nil {
 				t.Fatal(err)
 			}
 			if diff := cmp.Diff(want, got); diff != "" {
@@ -88,8 +93,10 @@ func TestOSPFCapturesAgreeWithTshark(t *testing.T) {
 }
 
 func TestMalformedPackets(t *testing.T) {
-	lsp := &packet.LSP{Header: packet.Header{Type: packet.L2LSP}, LSPEntry: packet.LSPEntry{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("a\x1b[2J")}}
-	frames := both(layers.LinkTypeEthernet, string(packet.Frame{PDU: lsp.Encode()[:29]}.Encode()), string(packet.Frame{PDU: lsp.Encode()}.Encode()))
+	lsp := lspOf("a\x1b[2J")
+	cutShort := packet.Frame{PDU: lsp[:29]}.Encode()
+	whole := packet.Frame{PDU: lsp}.Encode()
+	frames := both(layers.LinkTypeEthernet, string(cutShort), string(whole))
 	file := pcap(frames[:]...)
 	for asJSON, want := range map[bool][]string{
 		true:  {`{"frame":1,"protocol":"isis","error":"malformed PDU: l2-lsp claims 34 bytes and has 29"}`, `"value":"a\\x1b[2J"`},

@@ -21,14 +21,21 @@ import (
 )
 
 var (
-	anLSP = string((&packet.LSP{Header: packet.Header{Type: packet.L2LSP}, LSPEntry: packet.LSPEntry{Lifetime: 1}, TLVs: packet.TLVs{packet.Hostname("r1")}}).Encode())
-	// anAck is an empty one of OSPFv2, in IPv4.
-	anAck = "\x45\x00\x00\x2c\x00\x00\x00\x00\x01\x59\x00\x00\x0a\x00\x00\x01\xe0\x00\x00\x05" + "\x02\x05\x00\x18\x0a\x00\x00\x01" + zeros(16)
+	anLSP = string(lspOf("r1"))
+	// anAck is an IPv4 header, and then an empty OSPFv2 acknowledgement.
+	anAck = "\x45\x00\x00\x2c\x00\x00\x00\x00\x01\x59\x00\x00\x0a\x00\x00\x01\xe0\x00\x00\x05" +
+		"\x02\x05\x00\x18\x0a\x00\x00\x01" + zeros(16)
 
 	llc      = "\xfe\xfe\x03" + anLSP
 	overLLC  = string(binary.BigEndian.AppendUint16(nil, uint16(len(llc)))) + llc
 	overIPv4 = "\x08\x00" + anAck
 )
+
+// lspOf returns an LSP that has only a hostname.
+func lspOf(name packet.Hostname) []byte {
+	body := packet.TLVs{name}.Encode()
+	return packet.BuildLSP(packet.Header{Type: packet.L2LSP}, packet.LSPEntry{Lifetime: 1}, 0, body)
+}
 
 func zeros(n int) string { return strings.Repeat("\x00", n) }
 
@@ -38,22 +45,28 @@ var framings = map[string][2]frame{
 	"a VLAN":         tagged("\x81\x00\x00\x07"),
 	"802.1ad":        tagged("\x88\xa8\x00\x07\x81\x00\x00\x08"),
 	"the older QinQ": tagged("\x91\x00\x00\x07\x81\x00\x00\x08"),
-	"Linux cooked":   both(layers.LinkTypeLinuxSLL, "\x00\x02\x00\x01\x00\x06"+zeros(8)+"\x00\x04"+llc, "\x00\x02\x00\x01\x00\x06"+zeros(8)+overIPv4),
+	"Linux cooked":   both(layers.LinkTypeLinuxSLL, cookedV1+"\x00\x04"+llc, cookedV1+overIPv4),
 	"tcpdump -i any": both(layers.LinkTypeLinuxSLL2, "\x00\x04"+cookedV2+llc, "\x08\x00"+cookedV2+anAck),
 	"PPP":            both(layers.LinkTypePPP, "\xff\x03\x00\x23"+anLSP, "\x00\x21"+anAck),
 }
 
-var cookedV2 = zeros(6) + "\x00\x01\x02\x06" + zeros(8)
+// The two versions of Linux's cooked header, without their protocol field.
+var (
+	cookedV1 = "\x00\x02\x00\x01\x00\x06" + zeros(8)
+	cookedV2 = zeros(6) + "\x00\x01\x02\x06" + zeros(8)
+)
 
+// both returns two whole frames of one link type.
 func both(linkType layers.LinkType, isis, ospf string) [2]frame {
 	return [2]frame{{[]byte(isis), len(isis), linkType}, {[]byte(ospf), len(ospf), linkType}}
 }
 
+// tagged returns the two Ethernet frames with these VLAN tags.
 func tagged(tags string) [2]frame {
 	return both(layers.LinkTypeEthernet, zeros(12)+tags+overLLC, zeros(12)+tags+overIPv4)
 }
 
-// Writing to a buffer does not fail.
+// The next three functions ignore errors, because writing to a buffer does not fail.
 
 func pcap(frames ...frame) []byte {
 	var file bytes.Buffer
@@ -70,7 +83,8 @@ func pcapng(frames ...frame) []byte {
 	w, _ := pcapgo.NewNgWriter(&file, layers.LinkTypeNull)
 	for _, f := range frames {
 		index, _ := w.AddInterface(pcapgo.NgInterface{LinkType: f.linkType})
-		_ = w.WritePacket(gopacket.CaptureInfo{CaptureLength: len(f.data), Length: f.length, InterfaceIndex: index}, f.data)
+		info := gopacket.CaptureInfo{CaptureLength: len(f.data), Length: f.length, InterfaceIndex: index}
+		_ = w.WritePacket(info, f.data)
 	}
 	_ = w.Flush()
 	return file.Bytes()
@@ -100,7 +114,8 @@ func TestCapturesAsPeopleSaveThem(t *testing.T) {
 	for link, frames := range framings {
 		classic := pcap(frames[:]...)
 		ng := pcapng(frames[:]...)
-		for format, file := range map[string][]byte{"pcap": classic, "pcapng": ng, "pcap.gz": gzipped(classic), "pcapng.gz": gzipped(ng)} {
+		files := map[string][]byte{"pcap": classic, "pcapng": ng, "pcap.gz": gzipped(classic), "pcapng.gz": gzipped(ng)}
+		for format, file := range files {
 			if got := printed(file); got != want {
 				t.Errorf("%s in %s gives %s", link, format, got)
 			}
@@ -115,7 +130,8 @@ func TestTsharkReadsTheSameFramings(t *testing.T) {
 		all = append(all, frames[:]...)
 		want = append(want, "r1,", ",10.0.0.1")
 	}
-	got := testenv.Tshark(t, testenv.Write(t, "a.pcapng", pcapng(all...)), "-T", "fields", "-E", "separator=,", "-e", "isis.lsp.hostname", "-e", "ospf.srcrouter")
+	file := testenv.Write(t, "a.pcapng", pcapng(all...))
+	got := testenv.Tshark(t, file, "-T", "fields", "-E", "separator=,", "-e", "isis.lsp.hostname", "-e", "ospf.srcrouter")
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
@@ -128,6 +144,7 @@ func TestWhatCannotBeReadHasItsCauseNamed(t *testing.T) {
 	snapped := lsp
 	fragment := ack
 	snapped.data = lsp.data[:len(lsp.data)-2]
+	// This shortens the IP length, and sets the More Fragments flag.
 	fragment.data = bytes.Replace(ack.data, []byte("\x00\x2c\x00\x00\x00"), []byte("\x00\x24\x00\x00\x20"), 1)
 	for want, file := range map[string][]byte{
 		"the file is empty":               nil,
@@ -151,12 +168,14 @@ func TestWhatCannotBeReadHasItsCauseNamed(t *testing.T) {
 func TestGzipExpansionIsLimited(t *testing.T) {
 	const header = 24
 	file := pcap(frame{make([]byte, 1<<20), 1 << 20, layers.LinkTypeRaw})
-	endless := slices.Concat(gzipped(file[:header]), bytes.Repeat(gzipped(file[header:]), 1000))
-	ng := pcapng(frame{})
-	oneBlock := slices.Concat(gzipped(append(ng, 0xff, 0, 0, 0, 0, 0, 0, 0x40)), bytes.Repeat(gzipped(file[header:]), 1000))
+	gigabyte := bytes.Repeat(gzipped(file[header:]), 1000)
+	endless := slices.Concat(gzipped(file[:header]), gigabyte)
+	hugeBlockHeader := []byte{0xff, 0, 0, 0, 0, 0, 0, 0x40}
+	oneBlock := slices.Concat(gzipped(append(pcapng(frame{}), hugeBlockHeader...)), gigabyte)
 	for want, bomb := range map[string][]byte{"more than 500 times its size": endless, "larger than 16 MiB": oneBlock} {
 		r := bytes.NewReader(bomb)
-		if err := Print(io.Discard, r, true); err == nil || !strings.Contains(err.Error(), want) || r.Len() < len(bomb)/2 {
+		err := Print(io.Discard, r, true)
+		if err == nil || !strings.Contains(err.Error(), want) || r.Len() < len(bomb)/2 {
 			t.Errorf("got %v with %d of %d bytes left, want %s", err, r.Len(), len(bomb), want)
 		}
 	}

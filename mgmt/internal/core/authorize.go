@@ -10,62 +10,90 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-// denials is NACM's counters.
-type denials struct{ operations, writes, notifications atomic.Uint32 }
+// denialCounters counts what NACM has denied since the daemon started.
+type denialCounters struct{ operations, writes, notifications atomic.Uint32 }
 
-func (c *Session) rights() *access.Rights { return c.rightsUnder(c.server.Store.Running()) }
+// rights returns what the running configuration lets the user do. Nil allows everything.
+func (s *Session) rights() *access.Rights { return s.rightsUnder(s.server.Store.Running()) }
 
-func (c *Session) rightsUnder(d *Document) *access.Rights {
-	if c.Transport == CommandLine {
+// rightsUnder returns what a configuration lets the user do. Nil allows everything.
+func (s *Session) rightsUnder(document *Document) *access.Rights {
+	if s.Transport == CommandLine {
 		return nil
 	}
-	return d.policy.Rights(c.User, c.Groups)
+	return document.policy.Rights(s.User, s.Groups)
+}
+
+// Authorize says why the user may not use an RPC, given as module:name. A transport that has no RPCs asks
+// about the NETCONF one that its request stands for (RFC 8341 3.2.3).
+func (s *Session) Authorize(rpc string) error {
+	return s.authorize(schema.Load().Operations.Child(rpc))
 }
 
 // AuthorizeRead is Authorize for the RPC that reads a datastore.
-func (c *Session) AuthorizeRead(datastore Datastore) error {
-	return c.Authorize(either(datastore == Operational, "ietf-netconf:get", "ietf-netconf:get-config"))
+func (s *Session) AuthorizeRead(datastore Datastore) error {
+	if datastore == Operational {
+		return s.Authorize("ietf-netconf:get")
+	}
+	return s.Authorize("ietf-netconf:get-config")
 }
 
-// AuthorizeSubscription is Authorize for RFC 5277's RPC. That has no module, but rules know it by the usual name of one.
-func (c *Session) AuthorizeSubscription() error {
-	return c.authorize(&schema.Node{Node: facts.Node{Module: "notifications", Name: "create-subscription", Kind: facts.RPC}, Parent: schema.Load().Operations})
+// AuthorizeSubscription is Authorize for RFC 5277's create-subscription.
+// That RPC has no YANG module, but rules know it by the module name "notifications".
+func (s *Session) AuthorizeSubscription() error {
+	return s.authorize(&schema.Node{
+		Node:   facts.Node{Module: "notifications", Name: "create-subscription", Kind: facts.RPC},
+		Parent: schema.Load().Operations,
+	})
 }
 
-// Authorize says why the user may not use an RPC, given as module:name. A transport
-// that has no RPCs asks for the NETCONF one that its request stands for (RFC 8341 3.2.3).
-func (c *Session) Authorize(rpc string) error {
-	return c.authorize(schema.Load().Operations.Child(rpc))
-}
-
-func (c *Session) authorize(rpc *schema.Node) error {
-	rights := c.rights()
-	if denial := rights.Deny(access.Execute, &tree.Node{Schema: rpc, Parent: &tree.Node{Schema: rpc.Parent}}); denial != nil {
-		return c.refuse(denial, rights)
+func (s *Session) authorize(rpc *schema.Node) error {
+	rights := s.rights()
+	operation := &tree.Node{Schema: rpc, Parent: &tree.Node{Schema: rpc.Parent}}
+	if denial := rights.Deny(access.Execute, operation); denial != nil {
+		return s.refuse(denial, rights)
 	}
 	return nil
 }
 
-// refuse counts and logs a denial, and returns an error that names nothing that the user may not read.
-func (c *Session) refuse(denial *access.Denial, rights *access.Rights) error {
-	n := denial.Node
-	c.server.Log.Warn("access denied", append(c.logged(), "transport", c.Transport, "operation", denial.Operation, "path", n.Path(), "by", denial.By)...)
-	fault := &tree.Error{Tag: tree.AccessDenied, Problem: fmt.Sprintf("access denied: %s may not %s this", c.User, denial.Operation)}
-	if denial.Operation != access.Execute {
-		c.server.denied.writes.Add(1)
-		for !rights.Reaches(n) {
-			n = n.Parent
-			fault.Problem = fmt.Sprintf("access denied: %s may not make this change", c.User)
-		}
-		fault.Path = n.Path()
-		return fault
+// refuse counts and logs a denial, and returns the error for the client.
+func (s *Session) refuse(denial *access.Denial, rights *access.Rights) error {
+	s.server.Log.Warn("access denied",
+		s.logAttrs("transport", s.Transport, "operation", denial.Operation, "path", denial.Node.Path(), "by", denial.By)...)
+
+	if denial.Operation == access.Execute {
+		s.server.denied.operations.Add(1)
+		return s.operationDenied(denial.Node)
 	}
-	c.server.denied.operations.Add(1)
-	fault.Problem = fmt.Sprintf("access denied: %s may not use %s", c.User, n.Schema.Name)
-	if n.Schema.Kind == facts.Action {
-		fault.Path = n.Path()
-	} else if c.Transport == NETCONF && schema.Load().Module(n.Schema.Module) != nil {
-		fault.Path = "/ietf-netconf:rpc" + n.Path()
+	s.server.denied.writes.Add(1)
+	return s.writeDenied(denial, rights)
+}
+
+// operationDenied returns the error for an RPC or an action. Its path is as RFC 8341 3.4.4 asks.
+func (s *Session) operationDenied(operation *tree.Node) error {
+	fault := &tree.Error{
+		Tag:     tree.AccessDenied,
+		Problem: fmt.Sprintf("access denied: %s may not use %s", s.User, operation.Schema.Name),
+	}
+	if operation.Schema.Kind == facts.Action {
+		fault.Path = operation.Path()
+	} else if s.Transport == NETCONF && schema.Load().Module(operation.Schema.Module) != nil {
+		fault.Path = "/ietf-netconf:rpc" + operation.Path()
 	}
 	return fault
+}
+
+// writeDenied returns the error for a change. If the user may not read the node, the error names only the
+// nearest ancestor that the user may, and does not say whether the node exists.
+func (s *Session) writeDenied(denial *access.Denial, rights *access.Rights) error {
+	visible := denial.Node
+	for !rights.Reaches(visible) {
+		visible = visible.Parent
+	}
+
+	problem := fmt.Sprintf("access denied: %s may not %s this", s.User, denial.Operation)
+	if visible != denial.Node {
+		problem = fmt.Sprintf("access denied: %s may not make this change", s.User)
+	}
+	return &tree.Error{Tag: tree.AccessDenied, Path: visible.Path(), Problem: problem}
 }

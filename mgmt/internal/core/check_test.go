@@ -101,6 +101,7 @@ func base(t *testing.T) *Document {
 	return document
 }
 
+// eachEdit runs a check on the file that each edit makes, and tells it whether the models allow that file.
 func eachEdit(t *testing.T, check func(t *testing.T, e edit, file string, modelAllows bool)) {
 	run := func(name string, original []byte, edits []edit, alwaysAllowed bool) {
 		for _, e := range edits {
@@ -109,7 +110,8 @@ func eachEdit(t *testing.T, check func(t *testing.T, e edit, file string, modelA
 				if !bytes.Contains(original, []byte(e.old)) {
 					t.Fatalf("no %s in\n%s", e.old, original)
 				}
-				check(t, e, testenv.Write(t, name, bytes.Replace(original, []byte(e.old), []byte(e.new), 1)), alwaysAllowed || e.line == 0)
+				edited := bytes.Replace(original, []byte(e.old), []byte(e.new), 1)
+				check(t, e, testenv.Write(t, name, edited), alwaysAllowed || e.line == 0)
 			})
 		}
 	}
@@ -121,13 +123,16 @@ func eachEdit(t *testing.T, check func(t *testing.T, e edit, file string, modelA
 func TestFaultsNameFileLineAndFix(t *testing.T) {
 	eachEdit(t, func(t *testing.T, e edit, file string, _ bool) {
 		_, err := Load(file)
-		switch {
-		case e.line == 0 && err != nil:
-			t.Errorf("refused: %v", err)
-		case e.line == 0:
-		case err == nil:
-			t.Error("accepted")
-		case !strings.HasPrefix(err.Error(), fmt.Sprintf("%s:%d: ", file, e.line)) || !strings.Contains(err.Error(), e.says) || !strings.Contains(err.Error(), "\n  fix: "):
+		if e.line == 0 {
+			must(t, err)
+			return
+		}
+		if err == nil {
+			t.Fatal("accepted")
+		}
+		text := err.Error()
+		place := fmt.Sprintf("%s:%d: ", file, e.line)
+		if !strings.HasPrefix(text, place) || !strings.Contains(text, e.says) || !strings.Contains(text, "\n  fix: ") {
 			t.Errorf("want line %d and %q, got\n%v", e.line, e.says, err)
 		}
 	})
@@ -173,7 +178,8 @@ func TestStateLeavesOfTheRFC9902ExampleAreNamed(t *testing.T) {
 	for _, file := range testenv.Shared(t, "rfc-examples/rfc9902-*") {
 		_, err := Load(file)
 		for _, leaf := range []string{"admin-status", "oper-status", "if-index", "statistics"} {
-			if want := "at:  /ietf-interfaces:interfaces/interface[name='eth0']/" + leaf; err == nil || !strings.Contains(err.Error(), want) {
+			want := "at:  /ietf-interfaces:interfaces/interface[name='eth0']/" + leaf
+			if err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s: no %q in %v", file, want, err)
 			}
 		}

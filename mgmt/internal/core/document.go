@@ -25,26 +25,38 @@ const (
 	YAML = tree.YAML
 )
 
-// Document is a valid configuration. It is immutable: an edit returns another.
+// Document is a valid configuration. It never changes: an edit returns another.
 type Document struct {
-	Config   router.Config
-	settings *binding.Settings
-	root     *tree.Node
-	policy   *access.Policy
+	// Config is what the router is given.
+	Config router.Config
+
+	root     *tree.Node        // the YANG data, in canonical order
+	settings *binding.Settings // what the bindings need in order to write state
+	policy   *access.Policy    // the users, and NACM's rules
 }
 
-// ReadFile reads a configuration file, up to the size that Parse refuses.
+// Empty returns the configuration that has nothing in it.
+func Empty() *Document {
+	document, _ := newDocument("", tree.NewRoot()) // Nothing is mandatory.
+	return document
+}
+
+// ReadFile reads a configuration file. It stops just past the largest size that Parse accepts.
 func ReadFile(name string) ([]byte, error) {
-	file, err := os.Open(name)
-	var data []byte
-	if err == nil {
-		defer file.Close()
-		data, err = io.ReadAll(io.LimitReader(file, textfile.MaxSize+1))
-	}
+	data, err := readLimited(name)
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, &tree.Error{File: name, Problem: pathError.Err.Error(), Fix: "name a readable JSON, XML or YAML file"}
 	}
 	return data, err
+}
+
+func readLimited(name string) ([]byte, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, textfile.MaxSize+1))
 }
 
 // Load reads and parses a configuration file.
@@ -56,7 +68,7 @@ func Load(name string) (*Document, error) {
 	return Parse(name, data)
 }
 
-// Parse reads a configuration. The name gives the format, and appears in errors.
+// Parse reads and validates a configuration. The name gives the format, and appears in errors.
 func Parse(name string, data []byte) (*Document, error) {
 	root, faults := tree.Read(name, data)
 	if len(faults) > 0 {
@@ -65,7 +77,7 @@ func Parse(name string, data []byte) (*Document, error) {
 	return newDocument(name, root)
 }
 
-// parseStored is Parse for the configuration in a commit's file.
+// parseStored is Parse for the configuration in a commit's file, to which no limit of size applies.
 func parseStored(name string, data []byte) (*Document, error) {
 	root, faults := tree.ReadStored(data)
 	if len(faults) > 0 {
@@ -74,38 +86,37 @@ func parseStored(name string, data []byte) (*Document, error) {
 	return newDocument(name, root)
 }
 
+// newDocument validates a tree, and makes a Document that owns it. The name is the file for errors to cite.
+// The schema's rules are checked first. Reading the typed configuration then checks those that it cannot state.
 func newDocument(name string, root *tree.Node) (*Document, error) {
 	faults := tree.Validate(root)
 	if len(faults) > 0 {
 		return nil, faults.In(name)
 	}
+
 	view := tree.NewView(root, &faults)
-	config := binding.ReadConfig(view)
+	settings := binding.ReadConfig(view)
 	policy := access.Read(view)
 	if len(faults) > 0 {
 		return nil, faults.In(name)
 	}
+
 	root.Normalize()
-	return &Document{Config: config.Config, settings: &config, root: root, policy: policy}, nil
+	return &Document{Config: settings.Config, settings: &settings, root: root, policy: policy}, nil
 }
 
-// Encode returns the canonical form, which Parse reads back.
-func (d *Document) Encode(format Format) []byte {
+// Encode returns the canonical form, which Parse reads back. It includes the keys and passwords.
+func (d *Document) Encode(format Format) []byte { return encode(d.root, format) }
+
+func encode(root *tree.Node, format Format) []byte {
 	var encoded bytes.Buffer
-	_ = tree.Encode(&encoded, d.root, format) // a buffer does not fail
+	_ = tree.Encode(&encoded, root, format) // A buffer does not fail.
 	return encoded.Bytes()
-}
-
-func mustParse(text string) tree.Path {
-	path, err := tree.ParsePath(text)
-	if err != nil {
-		panic(err)
-	}
-	return path
 }
 
 // WriteDiff says how another configuration differs from this one. It shows no key or password.
 func (d *Document) WriteDiff(w io.Writer, other *Document) error {
+	// A password in clear text is no change if this configuration has its hash.
 	other, err := other.withHashes(d)
 	if err != nil {
 		return err
@@ -113,50 +124,54 @@ func (d *Document) WriteDiff(w io.Writer, other *Document) error {
 	return tree.WriteChanges(w, tree.Diff(d.root, other.root))
 }
 
-// Set gives a leaf a value or adds one to a leaf-list. For a container or a
-// list entry the value is YAML or JSON, and is merged in.
+// Set returns the configuration with a value given to a leaf, or added to a leaf-list.
+// For a container or a list entry the value is YAML or JSON, and is merged in.
 func (d *Document) Set(path, value string) (*Document, error) {
-	return d.edit(path, func(root *tree.Node, steps tree.Path) error { return root.Set(steps, value).In("") })
+	steps, fault := tree.ParsePath(path)
+	if fault != nil {
+		return nil, fault
+	}
+	root := d.root.Clone()
+	if faults := root.Set(steps, value); len(faults) > 0 {
+		return nil, faults.In("")
+	}
+	return newDocument("", root)
 }
 
-// Merge is Set for several parts of a file. Only the result of all has to be valid, and its faults have the file's lines.
+// Delete returns the configuration without a node.
+func (d *Document) Delete(path string) (*Document, error) {
+	steps, fault := tree.ParsePath(path)
+	if fault != nil {
+		return nil, fault
+	}
+	root := d.root.Clone()
+	if fault := root.Delete(steps); fault != nil {
+		return nil, fault
+	}
+	return newDocument("", root)
+}
+
+// Merge is Set for several parts of a file.
+// Only the result of them all has to be valid, and its faults have the file's lines.
 func (d *Document) Merge(file string, overlays []northbound.Overlay) (*Document, error) {
 	root := d.root.Clone()
-	for _, o := range overlays {
-		path, fault := tree.ParsePath(o.Path)
+	for _, overlay := range overlays {
+		path, fault := tree.ParsePath(overlay.Path)
 		if fault != nil {
 			return nil, fault
-		} else if faults := root.Merge(path, tree.FromYAML(o.Value)); len(faults) > 0 {
+		}
+		if faults := root.Merge(path, tree.FromYAML(overlay.Value)); len(faults) > 0 {
 			return nil, faults.In(file)
 		}
 	}
 	return newDocument(file, root)
 }
 
-// Delete removes a node.
-func (d *Document) Delete(path string) (*Document, error) {
-	return d.edit(path, func(root *tree.Node, steps tree.Path) error {
-		if err := root.Delete(steps); err != nil {
-			return err
-		}
-		return nil
-	})
-}
-
-func (d *Document) edit(path string, change func(*tree.Node, tree.Path) error) (*Document, error) {
-	steps, fault := tree.ParsePath(path)
-	if fault != nil {
-		return nil, fault
+// mustParsePath parses a path that is written in this package's code.
+func mustParsePath(text string) tree.Path {
+	path, err := tree.ParsePath(text)
+	if err != nil {
+		panic(err)
 	}
-	root := d.root.Clone()
-	if err := change(root, steps); err != nil {
-		return nil, err
-	}
-	return newDocument("", root)
-}
-
-// Empty returns the configuration that has nothing in it.
-func Empty() *Document {
-	document, _ := newDocument("", tree.NewRoot()) // Nothing is mandatory.
-	return document
+	return path
 }

@@ -21,7 +21,8 @@ func TestTheExamplesOfRFC9902And9903(t *testing.T) {
 	} {
 		example := correct(string(testenv.Read(t, testenv.Shared(t, "rfc-examples/"+name+".json")[0])))
 		_, err := Parse("example.json", []byte(example))
-		if err == nil || strings.Count(err.Error(), " at: ") != 1 || !strings.Contains(err.Error(), "is outside the SRGB, 4000-5000 (RFC 8667 2.2.1, RFC 8665 6.1)") {
+		const problem = "is outside the SRGB, 4000-5000 (RFC 8667 2.2.1, RFC 8665 6.1)"
+		if err == nil || strings.Count(err.Error(), " at: ") != 1 || !strings.Contains(err.Error(), problem) {
 			t.Errorf("%s: %v", name, err)
 		}
 		labelled := regexp.MustCompile(`"value": 388+`).ReplaceAllString(example, `$0, "value-type": "absolute"`)

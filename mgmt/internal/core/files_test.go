@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
+// sameAs wants a file to parse as the same configuration as a clean one.
 func sameAs(t *testing.T, clean *Document, what, file string) {
 	t.Helper()
 	if document, err := Parse("", []byte(file)); err != nil {
@@ -65,7 +66,9 @@ func TestOtherSpellingsMeanTheSame(t *testing.T) {
 			sameAs(t, clean, edit[1], strings.Replace(file, edit[0], edit[1], 1))
 		}
 	}
-	edited, err := clean.Set("/routing/control-plane-protocols/control-plane-protocol[type=ospfv2]/ospf/areas/area[area-id=258]/interfaces/interface/passive", "True")
+
+	const ospf = "/routing/control-plane-protocols/control-plane-protocol[type=ospfv2]/ospf"
+	edited, err := clean.Set(ospf+"/areas/area[area-id=258]/interfaces/interface/passive", "True")
 	must(t, err)
 	if !bytes.Equal(edited.Encode(YAML), clean.Encode(YAML)) {
 		t.Errorf("a path gives\n%s", edited.Encode(YAML))
@@ -77,7 +80,9 @@ func protocol(kind, settings string) string {
 }
 
 func TestYAMLValuesAreReadAsWritten(t *testing.T) {
-	document, err := Parse("", []byte("system: {hostname: no, contact: 12:30, location: 1e3}\n"+protocol("isis", "isis: {system-id: 0000.0000.0010, area-address: [49.0010, 49.0001]}")))
+	file := "system: {hostname: no, contact: 12:30, location: 1e3}\n" +
+		protocol("isis", "isis: {system-id: 0000.0000.0010, area-address: [49.0010, 49.0001]}")
+	document, err := Parse("", []byte(file))
 	must(t, err)
 	must(t, testenv.Match(string(document.Encode(JSON)), `"0000.0000.0010"`, `"49.0010"`, `"49.0001"`, `"no"`, `"12:30"`, `"1e3"`))
 }
@@ -85,7 +90,8 @@ func TestYAMLValuesAreReadAsWritten(t *testing.T) {
 func TestWhatCannotBeReadHasItsCauseNamed(t *testing.T) {
 	const system, port = `<system xmlns="urn:ietf:params:xml:ns:yang:ietf-system"`, "{name: eth0, type: other}"
 	ospfArea := func(id string) string {
-		return `{"ietf-routing:routing": {"control-plane-protocols": {"control-plane-protocol": [{"type": "ietf-ospf:ospfv2", "name": "a", "ietf-ospf:ospf": {"areas": {"area": [{"area-id": ` + id + `}]}}}]}}}`
+		return `{"ietf-routing:routing": {"control-plane-protocols": {"control-plane-protocol": [` +
+			`{"type": "ietf-ospf:ospfv2", "name": "a", "ietf-ospf:ospf": {"areas": {"area": [{"area-id": ` + id + `}]}}}]}}}`
 	}
 	for file, want := range map[string]string{
 		"system:\n  contact: caf\xe9":                        `(?s)^a:2: byte 0xe9.*save the file as UTF-8`,
@@ -119,16 +125,18 @@ func TestWhatCannotBeReadHasItsCauseNamed(t *testing.T) {
 		"system:\nhostname: a":           "put it inside system",
 		"system:\n  key-chains: {}":      "put it beside system",
 
-		"system: {}\nsystem: {}":                                                                                    "^a:2: system is given twice, first on line 1",
-		"system: {contact: a, ietf-system:contact: a}":                                                              "contact is given twice",
-		"interfaces:\n  interface: " + port + "\n  interface: []":                                                   "^a:3: interface is given twice, first on line 2",
-		`{"ietf-interfaces:interfaces": {"interface": [], "interface": []}}`:                                        "interface is given twice",
-		"system: {<<: {contact: a, contact: b}}":                                                                    "contact is given twice",
-		"system: {<<: {contact: a}, <<: {location: b}}":                                                             "<< is given twice",
-		system + "><contact/><contact/></system>":                                                                   "contact is given twice",
-		system + ` xmlns="urn:x"/>`:                                                                                 `"xmlns" is given twice`,
-		protocol("isis", "isis: {area-address: [49.000a, 49.000A]}"):                                                "area-address is given twice",
-		protocol("ospfv2", "ospf: {areas: {area: [area-id: 0, area-id: 0.0.0.0]}}"):                                 "area is given twice",
+		"system: {}\nsystem: {}":                                             "^a:2: system is given twice, first on line 1",
+		"system: {contact: a, ietf-system:contact: a}":                       "contact is given twice",
+		"interfaces:\n  interface: " + port + "\n  interface: []":            "^a:3: interface is given twice, first on line 2",
+		`{"ietf-interfaces:interfaces": {"interface": [], "interface": []}}`: "interface is given twice",
+		"system: {<<: {contact: a, contact: b}}":                             "contact is given twice",
+		"system: {<<: {contact: a}, <<: {location: b}}":                      "<< is given twice",
+		system + "><contact/><contact/></system>":                            "contact is given twice",
+		system + ` xmlns="urn:x"/>`:                                          `"xmlns" is given twice`,
+
+		protocol("isis", "isis: {area-address: [49.000a, 49.000A]}"):                "area-address is given twice",
+		protocol("ospfv2", "ospf: {areas: {area: [area-id: 0, area-id: 0.0.0.0]}}"): "area is given twice",
+
 		"nacm: {rule-list: {name: a, rule: {name: b, action: permit, path: '/interfaces/interface[name=a''b\"]'}}}": "both kinds of quote",
 	} {
 		if _, err := Parse("a", []byte(file)); err == nil {
@@ -158,7 +166,8 @@ func TestFilesPastALimitAreRefusedCheaply(t *testing.T) {
 		for _, file := range files {
 			var err error
 			data := []byte(file)
-			if allocations := testing.AllocsPerRun(1, func() { _, err = Parse("", data) }); err == nil || !strings.Contains(err.Error(), want) || allocations > 50_000 {
+			allocations := testing.AllocsPerRun(1, func() { _, err = Parse("", data) })
+			if err == nil || !strings.Contains(err.Error(), want) || allocations > 50_000 {
 				t.Errorf("%.40q: got %.200v after %v allocations, want %q", file, err, allocations, want)
 			}
 		}

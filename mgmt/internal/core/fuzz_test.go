@@ -26,8 +26,8 @@ func samples(f testing.TB) (documents []*Document) {
 	return documents
 }
 
-// judge wants a refusal to be inert in a terminal, and what is accepted to print and load again as the same tree.
-func judge(t *testing.T, document *Document, refusal error) {
+// checkOutcome wants a refusal to be printable text, and an accepted document to encode and parse as the same tree.
+func checkOutcome(t *testing.T, document *Document, refusal error) {
 	if refusal != nil {
 		if strings.ContainsFunc(refusal.Error(), func(r rune) bool { return r != '\n' && !unicode.IsPrint(r) }) {
 			t.Fatalf("the refusal is %q", refusal)
@@ -60,7 +60,7 @@ func FuzzFile(f *testing.F) {
 	f.Add(asYAML, "%YAML 1.1\n---\nsystem:\n  ? contact\n  : !!str >-\n    a\n...\n")
 	f.Fuzz(func(t *testing.T, kind uint8, data string) {
 		document, err := Parse(names[int(kind)%len(names)], []byte(data))
-		judge(t, document, err)
+		checkOutcome(t, document, err)
 	})
 }
 
@@ -83,8 +83,8 @@ func FuzzPath(f *testing.F) {
 			}
 		}
 		document, err := original.Set(text, value)
-		judge(t, document, err)
+		checkOutcome(t, document, err)
 		document, err = original.Delete(text)
-		judge(t, document, err)
+		checkOutcome(t, document, err)
 	})
 }

@@ -11,12 +11,12 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
-// ModuleSet is the name of the library's one module set, and of its one schema.
+// ModuleSet is the name of the YANG library's one module set, and of its one schema.
 const ModuleSet = "segue"
 
-// LibraryID changes whenever the modules, their features or their deviations do (RFC 8525 3).
+// LibraryID returns the content-id, which changes whenever the modules, their features or their deviations do (RFC 8525 3).
 var LibraryID = sync.OnceValue(func() string {
-	modules, _ := json.Marshal(schema.Load().Modules) // they were read from JSON
+	modules, _ := json.Marshal(schema.Load().Modules) // They were read from JSON.
 	return fmt.Sprintf("%.8x", sha256.Sum256(modules))
 })
 
@@ -27,9 +27,10 @@ func writeLibrary(w tree.Writer) {
 	if !library.Wanted() && !legacy.Wanted() {
 		return
 	}
-	for _, m := range schema.Load().Modules {
-		writeModule(library.At("module-set", ModuleSet), m)
-		writeLegacyModule(legacy.Add("module", m.Name, m.Revision), m)
+
+	for _, module := range schema.Load().Modules {
+		writeModule(library.At("module-set", ModuleSet), module)
+		writeLegacyModule(legacy.Add("module", module.Name, module.Revision), module)
 	}
 	library.At("schema", ModuleSet).Set("module-set", ModuleSet)
 	for _, datastore := range datastores {
@@ -39,45 +40,45 @@ func writeLibrary(w tree.Writer) {
 	legacy.Set("module-set-id", LibraryID())
 }
 
-func writeModule(set tree.Writer, m *facts.Module) {
-	if m.ImportOnly {
-		set.Add("import-only-module", m.Name, m.Revision).Set("namespace", m.Namespace)
+// writeModule writes a module's entry in a module set of RFC 8525.
+func writeModule(set tree.Writer, module *facts.Module) {
+	if module.ImportOnly {
+		set.Add("import-only-module", module.Name, module.Revision).Set("namespace", module.Namespace)
 		return
 	}
-	w := set.Add("module", m.Name)
-	w.Set("revision", m.Revision)
-	w.Set("namespace", m.Namespace)
-	for _, part := range m.Submodules {
-		entry := w.Add("submodule", part.Name)
-		if part.Revision != "" {
-			entry.Set("revision", part.Revision)
+
+	w := set.Add("module", module.Name)
+	w.Set("revision", module.Revision)
+	w.Set("namespace", module.Namespace)
+	for _, submodule := range module.Submodules {
+		entry := w.Add("submodule", submodule.Name)
+		if submodule.Revision != "" {
+			entry.Set("revision", submodule.Revision)
 		}
 	}
-	for _, feature := range m.Features {
+	for _, feature := range module.Features {
 		w.Set("feature", feature)
 	}
-	for _, deviation := range m.DeviatedBy {
+	for _, deviation := range module.DeviatedBy {
 		w.Set("deviation", deviation)
 	}
 }
 
-func writeLegacyModule(w tree.Writer, m *facts.Module) {
-	w.Set("namespace", m.Namespace)
-	w.Set("conformance-type", either(m.ImportOnly, "import", "implement"))
-	for _, part := range m.Submodules {
-		w.Add("submodule", part.Name, part.Revision)
+// writeLegacyModule fills a module's entry in the modules-state of RFC 7895.
+func writeLegacyModule(w tree.Writer, module *facts.Module) {
+	w.Set("namespace", module.Namespace)
+	if module.ImportOnly {
+		w.Set("conformance-type", "import")
+	} else {
+		w.Set("conformance-type", "implement")
 	}
-	for _, feature := range m.Features {
+	for _, submodule := range module.Submodules {
+		w.Add("submodule", submodule.Name, submodule.Revision)
+	}
+	for _, feature := range module.Features {
 		w.Set("feature", feature)
 	}
-	for _, deviation := range m.DeviatedBy {
+	for _, deviation := range module.DeviatedBy {
 		w.Add("deviation", deviation, schema.Load().Module(deviation).Revision)
 	}
-}
-
-func either(condition bool, yes, no string) string {
-	if condition {
-		return yes
-	}
-	return no
 }

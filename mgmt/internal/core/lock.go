@@ -14,83 +14,98 @@ type Lock struct {
 	Since  time.Time
 }
 
-// Locks returns those that are held.
+// Locks returns the locks that are held.
 func (s *Store) Locks() map[Datastore]Lock {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	return maps.Clone(s.locks)
 }
 
-func (s *Store) lockedAgainst(by *Session, datastore Datastore) *tree.Error {
-	if holder := s.locks[datastore].Holder; holder != nil && holder != by {
-		return &tree.Error{
-			Tag: tree.InUse, Info: tree.Info{Session: holder.ID},
-			Problem: fmt.Sprintf("%s is locked by %s", datastore, holder), Fix: "wait, or end that session with kill-session or: segue unlock",
-		}
+// lockedAgainst returns an error if anyone but a given session holds a datastore's lock.
+func (s *Store) lockedAgainst(session *Session, datastore Datastore) *tree.Error {
+	holder := s.locks[datastore].Holder
+	if holder == nil || holder == session {
+		return nil
 	}
-	return nil
+	return &tree.Error{
+		Tag:     tree.InUse,
+		Info:    tree.Info{Session: holder.ID},
+		Problem: fmt.Sprintf("%s is locked by %s", datastore, holder),
+		Fix:     "wait, or end that session with kill-session or: segue unlock",
+	}
 }
 
-// mayChange says why a session, or with nil the daemon, cannot change a datastore now.
-func (s *Store) mayChange(by *Session, datastore Datastore) error {
-	switch locked := s.lockedAgainst(by, datastore); {
-	case !datastore.writable():
-		return readOnly(datastore)
-	case by != nil && by.ctx.Err() != nil:
+// mayChange says why a session cannot change a datastore now. Nil stands for the daemon itself.
+func (s *Store) mayChange(session *Session, datastore Datastore) error {
+	if !datastore.writable() {
+		return readOnlyError(datastore)
+	}
+	if session != nil && session.hasEnded() {
 		return errEnded
-	case locked != nil:
+	}
+	if locked := s.lockedAgainst(session, datastore); locked != nil {
 		return locked
-	case datastore == Running && s.trial != nil && !s.trial.belongsTo(by):
-		return s.trial.inTheWay()
+	}
+	if datastore == Running && s.trial != nil && !s.trial.belongsTo(session) {
+		return s.trial.inUseError()
 	}
 	return nil
 }
 
-func readOnly(datastore Datastore) error {
+func readOnlyError(datastore Datastore) error {
 	return tree.Refusal(tree.InvalidValue, fmt.Sprintf("%s cannot be written or locked", datastore), "use running or candidate")
 }
 
-// Lock keeps every other session from changing a datastore.
-func (c *Session) Lock(datastore Datastore) error {
-	s := c.server.Store
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	var refusal *tree.Error
-	switch {
-	case !datastore.writable():
-		return readOnly(datastore)
-	case c.ctx.Err() != nil:
-		return errEnded
-	case s.locks[datastore].Holder != nil:
-		refusal = s.lockedAgainst(nil, datastore)
-	case datastore == Candidate && s.candidate != nil:
-		refusal = &tree.Error{Problem: "the candidate has changes that are not committed", Fix: "commit or discard them"}
-	case datastore == Running && s.trial != nil && !s.trial.belongsTo(c):
-		refusal = s.trial.inTheWay()
-	default:
-		s.locks[datastore] = Lock{c, time.Now()}
-		return nil
-	}
-	refusal.Tag = tree.LockDenied
-	return refusal
-}
+// Lock keeps every other session from changing a datastore, until Unlock or the end of this session.
+func (s *Session) Lock(datastore Datastore) error {
+	store := s.server.Store
+	store.mutex.Lock()
+	defer store.mutex.Unlock()
 
-// Unlock gives a lock up. The candidate loses its changes with it (RFC 6241 8.3.5.2).
-func (c *Session) Unlock(datastore Datastore) error {
-	s := c.server.Store
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	switch holder := s.locks[datastore].Holder; {
-	case !datastore.writable():
-		return readOnly(datastore)
-	case holder == nil:
-		return tree.Refusal(tree.OperationFailed, fmt.Sprintf("%s is not locked", datastore), "")
-	case holder != c:
-		refusal := s.lockedAgainst(c, datastore)
+	if !datastore.writable() {
+		return readOnlyError(datastore)
+	}
+	if s.hasEnded() {
+		return errEnded
+	}
+	if refusal := store.obstacleToLock(s, datastore); refusal != nil {
 		refusal.Tag = tree.LockDenied
 		return refusal
 	}
-	s.unlock(datastore)
+	store.locks[datastore] = Lock{Holder: s, Since: time.Now()}
+	return nil
+}
+
+// obstacleToLock returns which of the three conditions of RFC 6241 7.5 forbids a lock, if any does.
+func (s *Store) obstacleToLock(session *Session, datastore Datastore) *tree.Error {
+	switch {
+	case s.locks[datastore].Holder != nil:
+		return s.lockedAgainst(nil, datastore) // Even the holder cannot lock it again.
+	case datastore == Candidate && s.candidate != nil:
+		return &tree.Error{Problem: "the candidate has changes that are not committed", Fix: "commit or discard them"}
+	case datastore == Running && s.trial != nil && !s.trial.belongsTo(session):
+		return s.trial.inUseError()
+	}
+	return nil
+}
+
+// Unlock gives a lock up (RFC 6241 7.6). The candidate loses its changes with it (RFC 6241 8.3.5.2).
+func (s *Session) Unlock(datastore Datastore) error {
+	store := s.server.Store
+	store.mutex.Lock()
+	defer store.mutex.Unlock()
+
+	if !datastore.writable() {
+		return readOnlyError(datastore)
+	}
+	if store.locks[datastore].Holder == nil {
+		return tree.Refusal(tree.OperationFailed, fmt.Sprintf("%s is not locked", datastore), "")
+	}
+	if refusal := store.lockedAgainst(s, datastore); refusal != nil {
+		refusal.Tag = tree.LockDenied
+		return refusal
+	}
+	store.unlock(datastore)
 	return nil
 }
 
@@ -101,16 +116,17 @@ func (s *Store) unlock(datastore Datastore) {
 	}
 }
 
-// release undoes what a session that has ended held.
-func (s *Store) release(c *Session) {
+// release frees the locks of a session that has ended, and rolls back its trial unless that is to persist.
+func (s *Store) release(session *Session) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+
 	for datastore, lock := range s.locks {
-		if lock.Holder == c {
+		if lock.Holder == session {
 			s.unlock(datastore)
 		}
 	}
-	if s.trial != nil && s.trial.owner == c && s.trial.token == "" {
-		s.revert(c, "cancel", "its session ended")
+	if s.trial != nil && s.trial.owner == session && s.trial.persistID == "" {
+		s.revert(session, confirmCancel, "its session ended")
 	}
 }

@@ -14,33 +14,35 @@ import (
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// notificationTree returns a root whose one child is the notification.
-func notificationTree(n router.Notification) *tree.Node {
+// notificationTree returns a root whose one child is the notification. Events are kept in the router's
+// types, and become YANG data only here, when someone is to read them.
+func notificationTree(notification router.Notification) *tree.Node {
 	root := tree.NewNotificationRoot()
-	w := tree.NewWriter(root, nil).At(n.Event.Notification())
-	if own, ok := n.Event.(managementEvent); ok {
+	w := tree.NewWriter(root, nil).At(notification.Event.Notification())
+	if own, ok := notification.Event.(managementEvent); ok {
 		own.write(w)
 	}
-	binding.WriteEvent(w, n)
+	binding.WriteEvent(w, notification)
 	root.Normalize()
 	return root
 }
 
 // EncodeNotification writes a notification without an envelope.
-func EncodeNotification(w io.Writer, n router.Notification, format Format) error {
-	return tree.Encode(w, notificationTree(n), format)
+func EncodeNotification(w io.Writer, notification router.Notification, format Format) error {
+	return tree.Encode(w, notificationTree(notification), format)
 }
 
-// Notice is a notification as one subscriber gets it.
+// Notice is a notification as one subscriber gets it: as YANG data, less what that user may not read.
 type Notice struct {
 	Time time.Time
 	Node *tree.Node
 }
 
-// Message returns the notice in its envelope, on one line if it is JSON (RFC 5277 4, RFC 8040 6.4).
+// Message returns the notice in its envelope, which is RFC 5277 4's for XML, and RFC 8040 6.4's for JSON.
+// JSON is on one line. YAML is a document of its own.
 func (n Notice) Message(format Format) []byte {
-	var body, message bytes.Buffer
-	_ = tree.Style{Format: format}.Encode(&body, []*tree.Node{n.Node}) // a buffer does not fail
+	var body bytes.Buffer
+	_ = tree.Style{Format: format}.Encode(&body, []*tree.Node{n.Node}) // A buffer does not fail.
 	eventTime := n.Time.UTC().Format(time.RFC3339Nano)
 	switch format {
 	case XML:
@@ -48,16 +50,22 @@ func (n Notice) Message(format Format) []byte {
 	case YAML:
 		return fmt.Appendf(nil, "---\neventTime: %q\n%s", eventTime, &body)
 	}
-	_ = json.Compact(&message, fmt.Appendf(nil, `{"ietf-restconf:notification":{"eventTime":%q,%s}`, eventTime, body.Bytes()[1:])) // it is JSON
-	return append(message.Bytes(), '\n')
+
+	// The body is an object. The time goes in as its first member, after the opening brace.
+	afterBrace := body.Bytes()[1:]
+	enveloped := fmt.Appendf(nil, `{"ietf-restconf:notification":{"eventTime":%q,%s}`, eventTime, afterBrace)
+	var line bytes.Buffer
+	_ = json.Compact(&line, enveloped) // It is valid JSON.
+	return append(line.Bytes(), '\n')
 }
 
-// NotificationNamespace is that of RFC 5277's elements.
+// NotificationNamespace is the XML namespace of RFC 5277's elements.
 const NotificationNamespace = "urn:ietf:params:xml:ns:netconf:notification:1.0"
 
-// Envelop puts an event's XML in a <notification>.
+// Envelop puts an event's XML in a <notification>, with its time.
 func Envelop(at time.Time, event string) []byte {
-	return fmt.Appendf(nil, "<notification xmlns=%q>\n<eventTime>%s</eventTime>\n%s</notification>\n", NotificationNamespace, at.UTC().Format(time.RFC3339Nano), event)
+	const envelope = "<notification xmlns=%q>\n<eventTime>%s</eventTime>\n%s</notification>\n"
+	return fmt.Appendf(nil, envelope, NotificationNamespace, at.UTC().Format(time.RFC3339Nano), event)
 }
 
 // NotificationNames returns, in order, the name of each notification and of each module that has any.

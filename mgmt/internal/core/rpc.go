@@ -1,27 +1,24 @@
 package core
 
 import (
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/logging"
-	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/schema"
 )
 
-// RPCs is those that Invoke knows, as module:name. The others in the schema need a NETCONF session.
+// RPCs lists those that Invoke knows, as module:name. The others in the schema need a NETCONF session.
 var RPCs = []string{
 	"ietf-isis:clear-adjacency", "ietf-isis:clear-database", "ietf-ospf:clear-neighbor", "ietf-ospf:clear-database",
 	"ietf-netconf:commit", "ietf-netconf:cancel-commit", "ietf-netconf:discard-changes", "segue:rollback",
 }
 
-// ReadCall is tree.ReadCall, with the error that ietf-isis wants for a wrong level.
+// ReadCall is tree.ReadCall, with the error that ietf-isis asks for when a level is wrong.
 func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.Call, error) {
 	call, err := tree.ReadCall(at, operation, input)
 	if err == nil {
@@ -37,96 +34,145 @@ func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.C
 	return call, faults
 }
 
-// Invoke runs an RPC or an action, and returns its output.
-func (c *Session) Invoke(call tree.Call) (*tree.Node, error) {
-	rights := c.rights()
-	operation := call.Operation
-	denial := rights.Deny(access.Execute, operation)
-	if denial == nil && !rights.Reaches(operation.Parent) { // RFC 8341 3.1.3
-		denial = &access.Denial{Operation: access.Execute, Node: operation, By: "read access"}
+// Invoke runs an RPC or an action, if the user may, and returns its output.
+func (s *Session) Invoke(call tree.Call) (*tree.Node, error) {
+	if err := s.authorizeCall(call.Operation); err != nil {
+		return nil, err
 	}
-	if denial != nil {
-		return nil, c.refuse(denial, rights)
-	}
-	output := call.Output()
+
 	input := call.Input
-	switch operation.Schema.FullName() {
+	output := call.Output()
+	name := call.Operation.Schema.FullName()
+	switch name {
 	case "ietf-isis:clear-adjacency":
-		return output, c.clearNamed(igp.Clear{Protocol: "isis", Level: clearedLevel(input)}, input.At("routing-protocol-instance-name"), input.Each("interface"))
+		return output, s.clearNeighbors(isisClear(input), input)
 	case "ietf-isis:clear-database":
-		return output, c.clearNamed(igp.Clear{Protocol: "isis", Level: clearedLevel(input), Database: true}, input.At("routing-protocol-instance-name"), nil)
+		return output, s.clearDatabase(isisClear(input))
 	case "ietf-ospf:clear-neighbor":
-		return output, c.clearNamed(igp.Clear{Protocol: "ospf"}, input.At("routing-protocol-name"), input.Each("interface"))
+		return output, s.clearNeighbors(ospfClear(input), input)
 	case "ietf-ospf:clear-database":
-		return output, c.clearNamed(igp.Clear{Protocol: "ospf", Database: true}, input.At("routing-protocol-name"), nil)
+		return output, s.clearDatabase(ospfClear(input))
 	case "ietf-netconf:commit":
-		return output, c.commitAsAsked(input)
+		return output, s.commitRPC(input)
 	case "ietf-netconf:cancel-commit":
-		return output, c.CancelCommit(input.At("persist-id").Text())
+		return output, s.CancelCommit(input.At("persist-id").Text())
 	case "ietf-netconf:discard-changes":
-		return output, c.discard()
+		return output, s.discardChanges()
 	case "segue:rollback":
-		return output, c.Rollback(int(input.At("commit").Uint()), nil)
+		return output, s.Rollback(int(input.At("commit").Uint()), nil)
 	case "ietf-routing:active-route":
-		return output, c.activeRoute(call, output)
+		return output, binding.ActiveRoute(call, output, s.server.Store.Running().settings, s.server.router.State)
 	}
-	return nil, tree.Refusal(tree.NotSupported, operation.Schema.FullName()+" belongs to NETCONF", "use it there")
+	return nil, tree.Refusal(tree.NotSupported, name+" belongs to NETCONF", "use it there")
 }
 
-func (c *Session) commitAsAsked(input tree.View) error {
-	confirmation := Confirmation{Persist: input.At("persist").Text(), PersistID: input.At("persist-id").Text()}
-	lacking := func(element, problem string) error {
-		return &tree.Error{Tag: tree.MissingElement, Info: tree.Info{Element: element}, Problem: problem, Fix: "give it"}
+// authorizeCall says why the user may not run an operation.
+// An action also needs read access to the node that it acts on (RFC 8341 3.1.3).
+func (s *Session) authorizeCall(operation *tree.Node) error {
+	rights := s.rights()
+	if denial := rights.Deny(access.Execute, operation); denial != nil {
+		return s.refuse(denial, rights)
 	}
-	switch confirmed := input.At("confirmed").Exists(); {
-	case !confirmed && input.At("confirm-timeout").Or(input.At("persist")).Exists(): // committing for good would be the opposite of what was meant
-		return lacking("confirmed", "confirm-timeout and persist need confirmed")
-	case confirmed && confirmation.Persist+confirmation.PersistID == "" && (c.Transport != NETCONF || input.At("persist").Exists()):
-		return lacking("persist", "a commit that is to be confirmed from another session needs a value for persist")
-	case confirmed:
-		confirmation.Timeout = time.Duration(input.At("confirm-timeout").Uint()) * time.Second
-	}
-	return c.commit(confirmation)
-}
-
-func clearedLevel(input tree.View) uint8 {
-	return map[string]uint8{"level-1": 1, "level-2": 2}[input.At("level").Text()]
-}
-
-// clearNamed gives the errors that the descriptions of the RPCs ask for.
-func (c *Session) clearNamed(what igp.Clear, instance tree.View, port []tree.View) error {
-	config := &c.server.Store.Running().Config
-	what.Instance = instance.Text()
-	if what.Instance == "" || !slices.ContainsFunc(config.Instances, func(i router.InstanceConfig) bool {
-		o := i.Owner()
-		return o.Name == what.Instance && (o.Protocol == rib.ISIS) == (what.Protocol == "isis")
-	}) {
-		return &tree.Error{Tag: tree.DataMissing, AppTag: "routing-protocol-instance-not-found", Problem: "no " + what.Protocol + " instance has this name"}
-	}
-	noInterface := &tree.Error{Tag: tree.DataMissing, AppTag: what.Protocol + "-interface-not-found", Problem: "the instance has no such interface"}
-	if len(port) == 0 {
-		return c.Clear(what)
-	}
-	what.Interface = port[0].Text()
-	if what.Interface == "" {
-		return noInterface
-	}
-	if err := c.Clear(what); err != nil {
-		noInterface.Problem = err.Error()
-		return noInterface
+	if !rights.Reaches(operation.Parent) {
+		return s.refuse(&access.Denial{Operation: access.Execute, Node: operation, By: "read access"}, rights)
 	}
 	return nil
 }
 
-// Clear has adjacencies start again.
-func (c *Session) Clear(what igp.Clear) error {
-	err := c.server.router.Clear(what)
-	if err == nil {
-		logging.Audit(c.server.Log, "cleared", append(c.logged(), "protocol", what.Protocol, "instance", what.Instance, "interface", what.Interface, "database", what.Database)...)
+// commitRPC runs <commit>, with the parameters of RFC 6241 8.4.5.1.
+func (s *Session) commitRPC(input tree.View) error {
+	persist := input.At("persist")
+	timeout := input.At("confirm-timeout")
+	confirmation := Confirmation{Persist: persist.Text(), PersistID: input.At("persist-id").Text()}
+
+	if !input.At("confirmed").Exists() {
+		// To commit for good would be the opposite of what the client meant.
+		if timeout.Exists() || persist.Exists() {
+			return elementError(tree.MissingElement, "confirmed", "confirm-timeout and persist need confirmed", "give it")
+		}
+		return s.commitCandidate(confirmation)
 	}
-	return err
+
+	// Only a NETCONF session outlasts its request, and so can confirm a commit that has no ID.
+	hasID := confirmation.Persist != "" || confirmation.PersistID != ""
+	if !hasID && (s.Transport != NETCONF || persist.Exists()) {
+		const problem = "a commit that is to be confirmed from another session needs a value for persist"
+		return elementError(tree.MissingElement, "persist", problem, "give it")
+	}
+	confirmation.Timeout = time.Duration(timeout.Uint()) * time.Second
+	return s.commitCandidate(confirmation)
 }
 
-func (c *Session) activeRoute(call tree.Call, output *tree.Node) error {
-	return binding.ActiveRoute(call, output, c.server.Store.Running().settings, c.server.router.State)
+// isisClear reads what the two RPCs of ietf-isis have in common.
+func isisClear(input tree.View) igp.Clear {
+	what := igp.Clear{Protocol: "isis", Instance: input.At("routing-protocol-instance-name").Text()}
+	switch input.At("level").Text() {
+	case "level-1":
+		what.Level = 1
+	case "level-2":
+		what.Level = 2
+	}
+	return what
+}
+
+// ospfClear reads what the two RPCs of ietf-ospf have in common.
+func ospfClear(input tree.View) igp.Clear {
+	return igp.Clear{Protocol: "ospf", Instance: input.At("routing-protocol-name").Text()}
+}
+
+// clearDatabase empties an instance's database.
+func (s *Session) clearDatabase(what igp.Clear) error {
+	if err := s.checkInstance(what); err != nil {
+		return err
+	}
+	what.Database = true
+	return s.Clear(what)
+}
+
+// clearNeighbors takes down an instance's adjacencies, or those on the interface that the input names.
+func (s *Session) clearNeighbors(what igp.Clear, input tree.View) error {
+	interfaces := input.Each("interface")
+	if err := s.checkInstance(what); err != nil {
+		return err
+	}
+	if len(interfaces) == 0 {
+		return s.Clear(what)
+	}
+
+	notFound := func(problem string) error {
+		return &tree.Error{Tag: tree.DataMissing, AppTag: what.Protocol + "-interface-not-found", Problem: problem}
+	}
+	what.Interface = interfaces[0].Text()
+	if what.Interface == "" { // To the router, that would mean every interface.
+		return notFound("the instance has no such interface")
+	}
+	if err := s.Clear(what); err != nil {
+		return notFound(err.Error())
+	}
+	return nil
+}
+
+// checkInstance returns the error that the RPCs' descriptions ask for, if no instance has the name given.
+func (s *Session) checkInstance(what igp.Clear) error {
+	for _, instance := range s.server.Store.Running().Config.Instances {
+		owner := instance.Owner()
+		if what.Instance != "" && owner.Name == what.Instance && owner.Protocol.Declaration().Keyword == what.Protocol {
+			return nil
+		}
+	}
+	return &tree.Error{
+		Tag:     tree.DataMissing,
+		AppTag:  "routing-protocol-instance-not-found",
+		Problem: "no " + what.Protocol + " instance has this name",
+	}
+}
+
+// Clear starts adjacencies or a database afresh, and logs who asked. It checks no rights: Invoke does.
+func (s *Session) Clear(what igp.Clear) error {
+	if err := s.server.router.Clear(what); err != nil {
+		return err
+	}
+	logging.Audit(s.server.Log, "cleared",
+		s.logAttrs("protocol", what.Protocol, "instance", what.Instance, "interface", what.Interface, "database", what.Database)...)
+	return nil
 }

@@ -14,7 +14,8 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// sized returns a configuration with as many entries in each list that can be long.
+// sized returns a configuration with so many entries in each list that can be long.
+// In the text of an entry, # stands for its number, and @ for two octets of an address.
 func sized(entries int) string {
 	list := func(entry string) string {
 		items := make([]string, entries)
@@ -60,12 +61,18 @@ func tasks(t testing.TB, entries int) map[string]func() {
 	check(err)
 	load := func(format Format) func() {
 		data := document.Encode(format)
-		return func() { _, err := Parse("", data); check(err) }
+		return func() {
+			_, err := Parse("", data)
+			check(err)
+		}
 	}
 	message, _ := tree.ReadMessage(document.Encode(XML), XML)
 	return map[string]func(){
 		"json": load(JSON), "xml": load(XML), "yaml": load(YAML),
-		"set":  func() { _, err := document.Set("/", text); check(err) },
+		"set": func() {
+			_, err := document.Set("/", text)
+			check(err)
+		},
 		"diff": func() { check(document.WriteDiff(io.Discard, &Document{root: tree.NewRoot()})) },
 		"get":  func() { check(document.WriteOperational(io.Discard, &router.State{RIB: &rib.Snapshot{}}, "/", JSON)) },
 		"edit": func() {

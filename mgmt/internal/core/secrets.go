@@ -8,33 +8,39 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// Show is Encode without the keys and passwords. If there are any, Parse refuses it, so that none is lost unnoticed.
+// passwordPath selects every user's password.
+var passwordPath = sync.OnceValue(func() tree.Path { return mustParsePath("/system/authentication/user/password") })
+
+// Show is Encode without the keys and passwords. If there were any, Parse refuses the result, so that none is
+// lost unnoticed. A key chain's key is mandatory. A password is not, so a marker is left in its place.
 func (d *Document) Show(format Format) []byte {
 	root := d.root.Clone()
-	for _, password := range root.Select(passwords()) {
+	for _, password := range root.Select(passwordPath()) {
 		password.Value = access.OmittedPassword
 	}
-	root.Prune(func(n *tree.Node) bool { return !tree.IsSecret(n.Schema) || n.Schema == passwords().Schema() })
-	return (&Document{root: root}).Encode(format)
+	root.Prune(func(n *tree.Node) bool { return !tree.IsSecret(n.Schema) || n.Schema == passwordPath().Schema() })
+	return encode(root, format)
 }
 
-var passwords = sync.OnceValue(func() tree.Path { return mustParse("/system/authentication/user/password") })
-
-// withHashes replaces each password that is in clear text with a hash (RFC 7317 6). Where the
-// password is the one that the earlier document has a hash of, so is the hash.
+// withHashes returns the configuration with a hash in place of each password that is in clear text (RFC 7317 6).
+// Where an earlier configuration has a hash of the same password it reuses that, so that loading a file
+// again changes nothing. The earlier configuration may be nil.
 func (d *Document) withHashes(earlier *Document) (*Document, error) {
-	if !slices.ContainsFunc(d.root.Select(passwords()), func(n *tree.Node) bool { return access.IsClearText(n.Value) }) {
+	isClearText := func(password *tree.Node) bool { return access.IsClearText(password.Value) }
+	if !slices.ContainsFunc(d.root.Select(passwordPath()), isClearText) {
 		return d, nil
 	}
-	root := d.root.Clone()
-	known := map[string]string{}
+
+	earlierHashes := map[string]string{}
 	if earlier != nil {
-		for _, password := range earlier.root.Select(passwords()) {
-			known[password.Path()] = password.Value
+		for _, password := range earlier.root.Select(passwordPath()) {
+			earlierHashes[password.Path()] = password.Value
 		}
 	}
-	for _, password := range root.Select(passwords()) {
-		password.Value = access.Hash(password.Value, known[password.Path()])
+
+	root := d.root.Clone()
+	for _, password := range root.Select(passwordPath()) {
+		password.Value = access.Hash(password.Value, earlierHashes[password.Path()])
 	}
 	return newDocument("", root)
 }

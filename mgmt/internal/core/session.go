@@ -4,14 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"net/netip"
-	"slices"
 
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// Transport is a way in.
+// Transport is a protocol by which clients reach the server.
 type Transport string
 
 // The transports. The command line is NACM's recovery session: whoever may use its socket may do anything.
@@ -26,37 +24,46 @@ const (
 type Client struct {
 	Transport Transport
 	User      string
-	Groups    []string // that the transport vouches for
-	Host      netip.Addr
+	Groups    []string   // those that the transport vouches for, besides the configured ones
+	Host      netip.Addr // the zero address for the command line
 }
 
-func (c Client) logged() []any {
-	if !c.Host.IsValid() {
-		return []any{"user", c.User}
+// logAttrs returns the keys and values that name the client in the log, followed by some more.
+func (c Client) logAttrs(more ...any) []any {
+	attrs := []any{"user", c.User}
+	if c.Host.IsValid() {
+		attrs = append(attrs, "from", c.Host)
 	}
-	return []any{"user", c.User, "from", c.Host}
+	return append(attrs, more...)
 }
 
-// Session is a client's dealings with the server. Any goroutine may use it.
+// Session is a client's use of the server, from Open to Close. Any goroutine may call its methods.
+// A NETCONF session lasts as long as its SSH channel. The other transports open one for each request.
 type Session struct {
 	Client
-	ID     uint32 // zero unless it is NETCONF's (RFC 6241 7.5)
+	// ID is NETCONF's session-id. It is zero for the other transports (RFC 6241 7.5).
+	ID uint32
+
 	server *Server
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 }
 
-// Killed is the cause of a session that another has ended.
-type Killed struct{ By uint32 }
+// Killed is the cause with which a session ends when another kills it.
+type Killed struct {
+	By uint32 // the ID of the other session
+}
 
 func (Killed) Error() string { return "the session was killed" }
 
 var errEnded = errors.New("the session has ended")
 
-// Open starts a session, which must be closed.
+// Open starts a session, which the caller must close. It fails if the client's transport has too many already.
+// The command line has no limit, so that an operator can always get in.
 func (s *Server) Open(ctx context.Context, client Client) (*Session, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+
 	open := 0
 	for other := range s.sessions {
 		if other.Transport == client.Transport {
@@ -64,55 +71,74 @@ func (s *Server) Open(ctx context.Context, client Client) (*Session, error) {
 		}
 	}
 	if open >= s.Limits.Sessions && client.Transport != CommandLine {
-		s.Log.Warn("too many sessions: one is refused", append(client.logged(), "transport", client.Transport)...)
-		return nil, tree.Refusal(tree.ResourceDenied, fmt.Sprintf("there are already %d %s sessions, which is the limit", open, client.Transport), "end one, or try later")
+		s.Log.Warn("too many sessions: one is refused", client.logAttrs("transport", client.Transport)...)
+		problem := fmt.Sprintf("there are already %d %s sessions, which is the limit", open, client.Transport)
+		return nil, tree.Refusal(tree.ResourceDenied, problem, "end one, or try later")
 	}
-	c := &Session{Client: client, server: s}
+
+	session := &Session{Client: client, server: s}
 	if client.Transport == NETCONF {
-		s.lastID++
-		c.ID = s.lastID
+		s.lastSessionID++
+		session.ID = s.lastSessionID
 	}
-	c.ctx, c.cancel = context.WithCancelCause(ctx)
-	s.sessions[c] = true
-	return c, nil
+	session.ctx, session.cancel = context.WithCancelCause(ctx)
+	s.sessions[session] = true
+	return session, nil
 }
 
-// Context ends with the session. Its cause says why.
-func (c *Session) Context() context.Context { return c.ctx }
+// Context returns a context that ends with the session. Its cause says why.
+func (s *Session) Context() context.Context { return s.ctx }
 
-// Close releases the session's locks, and rolls back its unconfirmed commit.
-func (c *Session) Close() { c.End(errEnded) }
+func (s *Session) hasEnded() bool { return s.ctx.Err() != nil }
 
-// End is Close with a cause, unless the session has one already.
-func (c *Session) End(cause error) {
-	c.cancel(cause)
-	c.server.mutex.Lock()
-	delete(c.server.sessions, c)
-	c.server.mutex.Unlock()
-	if c.Transport == NETCONF { // no other can hold anything
-		_ = c.server.Guard(func() error { c.server.Store.release(c); return nil }) // timers end sessions too
+// Close ends the session. For NETCONF that releases its locks, and rolls back its unconfirmed commit.
+func (s *Session) Close() { s.End(errEnded) }
+
+// End is Close with a cause. If the session has ended already, it keeps its first cause.
+func (s *Session) End(cause error) {
+	s.cancel(cause)
+	s.server.mutex.Lock()
+	delete(s.server.sessions, s)
+	s.server.mutex.Unlock()
+
+	// Only a NETCONF session can hold anything. Timers end sessions too, and they run under no other guard.
+	if s.Transport == NETCONF {
+		_ = s.server.Guard(func() error {
+			s.server.Store.release(s)
+			return nil
+		})
 	}
 }
 
 // Kill ends another NETCONF session (RFC 6241 7.9).
-func (c *Session) Kill(id uint32) error {
-	c.server.mutex.Lock()
-	sessions := slices.Collect(maps.Keys(c.server.sessions))
-	c.server.mutex.Unlock()
-	switch at := slices.IndexFunc(sessions, func(other *Session) bool { return other.ID == id }); {
-	case id == c.ID:
+func (s *Session) Kill(id uint32) error {
+	if id == s.ID {
 		return tree.Refusal(tree.InvalidValue, "a session cannot kill itself", "use close-session")
-	case at < 0:
-		return tree.Refusal(tree.InvalidValue, fmt.Sprintf("there is no session %d", id), "see /netconf-state/sessions")
-	default:
-		sessions[at].End(Killed{c.ID})
-		return nil
 	}
+	other := s.server.sessionWithID(id)
+	if other == nil {
+		return tree.Refusal(tree.InvalidValue, fmt.Sprintf("there is no session %d", id), "see /netconf-state/sessions")
+	}
+	other.End(Killed{By: s.ID})
+	return nil
 }
 
-func (c *Session) String() string {
-	if c.Transport == NETCONF {
-		return fmt.Sprintf("%s in NETCONF session %d", c.User, c.ID)
+// sessionWithID returns nil if no session has the ID.
+func (s *Server) sessionWithID(id uint32) *Session {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for session := range s.sessions {
+		if session.ID == id {
+			return session
+		}
 	}
-	return fmt.Sprintf("%s (%s)", c.User, c.Transport)
+	return nil
+}
+
+// String names the session in an error, such as that of a client whom its lock holds up.
+func (s *Session) String() string {
+	if s.Transport == NETCONF {
+		return fmt.Sprintf("%s in NETCONF session %d", s.User, s.ID)
+	}
+	return fmt.Sprintf("%s (%s)", s.User, s.Transport)
 }

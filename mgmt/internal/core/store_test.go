@@ -28,12 +28,22 @@ func setHostname(s *Store, name string) error {
 	return set(s, "/system/hostname", name, 0)
 }
 
-func set(s *Store, path, value string, confirm time.Duration) error {
-	session, _ := NewServer(s, Router{Stream: s.stream}).Open(context.Background(), Client{Transport: CommandLine, User: "tester"})
+// set does what segue set does, with --confirm if the timeout is not zero.
+func set(s *Store, path, value string, timeout time.Duration) error {
+	server := NewServer(s, Router{Stream: s.stream})
+	session, err := server.Open(context.Background(), Client{Transport: CommandLine, User: "tester"})
+	if err != nil {
+		return err
+	}
 	defer session.Close()
-	return session.Update(Update{Datastore: Running, Summary: "set", Confirmation: &Confirmation{Timeout: confirm}, Edit: func(d *Draft) error {
-		return d.Change(func(running *Document) (*Document, error) { return running.Set(path, value) })
-	}})
+
+	change := func(running *Document) (*Document, error) { return running.Set(path, value) }
+	return session.Update(Update{
+		Datastore:    Running,
+		Summary:      "set",
+		Confirmation: &Confirmation{Timeout: timeout},
+		Edit:         func(d *Draft) error { return d.Change(change) },
+	})
 }
 
 func wantHostname(t *testing.T, s *Store, name string) {
@@ -124,8 +134,11 @@ func TestAnUnconfirmedCommitDoesNotSurviveARestart(t *testing.T) {
 		must(t, err)
 		wantHostname(t, s, "first")
 	}
-	if history := s.History(); len(history) != keptCommits || history[0].User != "tester" || s.Newest().Source != "rollback to 1: the daemon restarted" {
+	if history := s.History(); len(history) != keptCommits || history[0].User != "tester" {
 		t.Errorf("the history is %v", history)
+	}
+	if source := s.Newest().Source; source != "rollback to 1: the daemon restarted" {
+		t.Errorf("the newest commit is from %q", source)
 	}
 }
 
@@ -162,12 +175,17 @@ func TestPasswords(t *testing.T) {
 	withHash := func(hash string) string {
 		return fmt.Sprintf("system: {authentication: {user: {name: u, password: %q}}}", hash)
 	}
-	for _, scheme := range [][]string{{"-1"}, {"-5"}, {"-6"}, {"-6", "-salt", "a"}, {"-5", "-salt", "rounds=5000$abc"}, {"-6", "-salt", "rounds=1234$0123456789abcdef"}} {
-		hash, err := exec.Command(testenv.Tool(t, "openssl"), append(append([]string{"passwd"}, scheme...), password)...).Output()
+	for _, scheme := range []string{
+		"-1", "-5", "-6", "-6 -salt a", "-5 -salt rounds=5000$abc", "-6 -salt rounds=1234$0123456789abcdef",
+	} {
+		args := append(strings.Fields("passwd "+scheme), password)
+		hash, err := exec.Command(testenv.Tool(t, "openssl"), args...).Output()
 		must(t, err)
 		d, err := Parse("", []byte(withHash(strings.TrimSpace(string(hash)))))
 		must(t, err)
-		if !d.policy.HasPassword("u", password) || d.policy.HasPassword("u", password+" ") || d.policy.HasPassword("u", "") || d.policy.HasPassword("v", password) {
+
+		accepts := d.policy.HasPassword
+		if !accepts("u", password) || accepts("u", password+" ") || accepts("u", "") || accepts("v", password) {
 			t.Errorf("%s is checked wrongly", hash)
 		}
 	}
@@ -186,10 +204,17 @@ func TestPasswords(t *testing.T) {
 func TestErrorsHoldNoSecret(t *testing.T) {
 	const chain = "key-chains: {key-chain: {name: a, key: {key-id: 1, crypto-algorithm: md5, key-string: %s}}}"
 	for _, file := range []string{
-		fmt.Sprintf(chain, "s3cr3t"), fmt.Sprintf(chain, "{keystring s3cr3t}"), fmt.Sprintf(chain, "{keystring: *s3cr3t}"), fmt.Sprintf(chain, "{hexadecimal-string: s3cr3t}"),
-		fmt.Sprintf(chain, "{keystring: [s3cr3t]}"), fmt.Sprintf(chain, `{keystring: "s3cr3t\x01"}`), fmt.Sprintf(chain, "{keystring: a,s3cr3t}"),
-		"system: {authentication: {user: {name: u, password: s3cr3t}}}", "system: {authentication: {user: {name: u, password: $6$rounds=1$s3cr3t$" + strings.Repeat("a", 86) + "}}}",
-		"system: {authentication: {user: {name: u, password:s3cr3t}}}", "system: {authentication: {user: {name: u, password $0$s3cr3t}}}",
+		fmt.Sprintf(chain, "s3cr3t"),
+		fmt.Sprintf(chain, "{keystring s3cr3t}"),
+		fmt.Sprintf(chain, "{keystring: *s3cr3t}"),
+		fmt.Sprintf(chain, "{hexadecimal-string: s3cr3t}"),
+		fmt.Sprintf(chain, "{keystring: [s3cr3t]}"),
+		fmt.Sprintf(chain, `{keystring: "s3cr3t\x01"}`),
+		fmt.Sprintf(chain, "{keystring: a,s3cr3t}"),
+		"system: {authentication: {user: {name: u, password: s3cr3t}}}",
+		"system: {authentication: {user: {name: u, password: $6$rounds=1$s3cr3t$" + strings.Repeat("a", 86) + "}}}",
+		"system: {authentication: {user: {name: u, password:s3cr3t}}}",
+		"system: {authentication: {user: {name: u, password $0$s3cr3t}}}",
 		`<key-chains xmlns="urn:ietf:params:xml:ns:yang:ietf-key-chain"><key-chain><key><key-string><keystring>a&s3cr3t</keystring>`,
 		`<key-chains xmlns="urn:ietf:params:xml:ns:yang:ietf-key-chain"><key-chain><key><key-string><keystring>a<s3cr3t></keystring>`,
 	} {

@@ -33,7 +33,7 @@ func TestASubscriberWhoFallsBehindIsDroppedAlone(t *testing.T) {
 	for range 3 {
 		const burst = backlog / 2
 		for range burst {
-			stream.announce(confirmedCommit{event: "timeout"})
+			stream.announce(confirmedCommit{event: confirmTimeout})
 		}
 		for range burst {
 			<-received
@@ -42,7 +42,7 @@ func TestASubscriberWhoFallsBehindIsDroppedAlone(t *testing.T) {
 	if err := stalled.Follow(func(Notice) error { return nil }); !errors.Is(err, ErrStalled) {
 		t.Errorf("the stalled subscriber ends with %v", err)
 	}
-	if kept := len(subscribe(Interest{Start: began}).past); kept != replayed || server.Forgotten().Before(began) {
+	if kept := len(subscribe(Interest{Start: began}).past); kept != replayLogSize || server.Forgotten().Before(began) {
 		t.Errorf("%d notifications are kept", kept)
 	}
 }

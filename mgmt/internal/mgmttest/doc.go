@@ -1,2 +1,3 @@
-// Package mgmttest is a server for the transports' fuzz targets, with what must hold after any request.
+// Package mgmttest gives the transports' fuzz targets a server to send requests to. After each input it
+// checks what must hold whatever the requests were, and puts the server back as it was.
 package mgmttest

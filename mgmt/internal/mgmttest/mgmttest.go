@@ -21,6 +21,7 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/model"
 )
 
+// The network has a key that no reply may show, a user who may do anything, and one who may only read.
 const (
 	secret  = "s3cr3t"
 	network = `
@@ -44,6 +45,7 @@ type Server struct {
 	errors   errorLog
 }
 
+// errorLog collects what the server logs as errors, such as panics.
 type errorLog struct {
 	sync.Mutex
 	lines []string
@@ -56,10 +58,12 @@ func (l *errorLog) Write(line []byte) (int, error) {
 	return len(line), nil
 }
 
-func (l *errorLog) take() (lines []string) {
+// take returns the lines that have been logged since it was last called.
+func (l *errorLog) take() []string {
 	l.Lock()
 	defer l.Unlock()
-	lines, l.lines = l.lines, nil
+	lines := l.lines
+	l.lines = nil
 	return lines
 }
 
@@ -84,13 +88,16 @@ func New(t testing.TB) *Server {
 	store, err := core.OpenStore(testenv.Write(t, "r1.json", s.original.Encode(core.JSON)), t.TempDir(), log)
 	must(t, err)
 	s.Server = core.NewServer(store, core.Router{
-		Stream: new(core.Stream), State: func() (*router.State, error) { return state, nil }, Clear: func(igp.Clear) error { return nil },
+		Stream: new(core.Stream),
+		State:  func() (*router.State, error) { return state, nil },
+		Clear:  func(igp.Clear) error { return nil },
 	})
 	return s
 }
 
-// Try has a client who may do anything, or one who may only read, make some requests and return the replies.
-// Then it judges them, and puts the server back as it was.
+// Try calls client, which is to make some requests as the user that it is given, and return the replies.
+// It fails the test if a reply shows a key, the server logs an error, a lock is left, a user who may not
+// write makes a commit, or a commit would not load again. Then it puts the server back as it was.
 func (s *Server) Try(t *testing.T, mayWrite bool, client func(user string) (replies []byte)) {
 	before := s.Store.Newest().ID
 	user := "viewer"
@@ -98,6 +105,7 @@ func (s *Server) Try(t *testing.T, mayWrite bool, client func(user string) (repl
 		user = "admin"
 	}
 	defer s.restore(t)
+
 	if replies := client(user); bytes.Contains(replies, []byte(secret)) {
 		t.Errorf("a key is shown:\n%s", replies)
 	}
@@ -107,24 +115,28 @@ func (s *Server) Try(t *testing.T, mayWrite bool, client func(user string) (repl
 	if locks := s.Store.Locks(); len(locks) > 0 {
 		t.Errorf("locks outlive their session: %v", locks)
 	}
-	switch newest := s.Store.Newest().ID; {
-	case newest == before:
-	case !mayWrite:
+
+	newest := s.Store.Newest().ID
+	if newest == before {
+		return
+	}
+	if !mayWrite {
 		t.Error("a reader has made a commit")
-	default:
-		stored, err := s.Store.Committed(newest)
-		must(t, err)
-		if !bytes.Equal(stored.Encode(core.JSON), s.Store.Running().Encode(core.JSON)) {
-			t.Errorf("a restart would load\n%s", stored.Encode(core.JSON))
-		}
+	}
+	stored, err := s.Store.Committed(newest)
+	must(t, err)
+	if !bytes.Equal(stored.Encode(core.JSON), s.Store.Running().Encode(core.JSON)) {
+		t.Errorf("a restart would load\n%s", stored.Encode(core.JSON))
 	}
 }
 
+// restore puts the original configuration back in running and candidate.
 func (s *Server) restore(t *testing.T) {
 	session, err := s.Open(t.Context(), core.Client{Transport: core.CommandLine})
 	must(t, err)
 	defer session.Close()
-	_ = session.CancelCommit("") // usually none waits
+	_ = session.CancelCommit("") // Usually none waits.
+
 	put := func(datastore core.Datastore) {
 		must(t, session.Update(core.Update{Datastore: datastore, Edit: func(d *core.Draft) error {
 			return d.Change(func(*core.Document) (*core.Document, error) { return s.original, nil })
@@ -133,7 +145,8 @@ func (s *Server) restore(t *testing.T) {
 	if s.Store.Running() != s.original {
 		put(core.Running)
 	}
-	if session.Lock(core.Candidate) != nil { // it has changes
+	// The candidate can be locked only if it has no changes.
+	if err := session.Lock(core.Candidate); err != nil {
 		put(core.Candidate)
 	} else {
 		must(t, session.Unlock(core.Candidate))
@@ -142,10 +155,13 @@ func (s *Server) restore(t *testing.T) {
 
 // WellFormed says why a reply is not XML.
 func WellFormed(reply []byte) error {
-	for decoder := xml.NewDecoder(bytes.NewReader(reply)); ; {
-		if _, err := decoder.Token(); errors.Is(err, io.EOF) {
+	decoder := xml.NewDecoder(bytes.NewReader(reply))
+	for {
+		_, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -2,6 +2,7 @@ package remote
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/ed25519"
 	"crypto/tls"
@@ -40,7 +41,7 @@ func TestMain(m *testing.M) {
 	coverage.Main(m, coverage.OfManagement)
 }
 
-// patience is never waited out by a test that passes.
+// patience is how long a test waits for something to happen. A test that passes never waits it out.
 const patience = time.Minute
 
 // Every secret has this in it, for tests to look for.
@@ -81,67 +82,98 @@ type bench struct {
 	stream           core.Stream
 	authority        *testenv.Certificate
 	stateDir, socket string
-	breaks           atomic.Value // the name of a place that panics
+	panicAt          atomic.Value // the name of a place that panics
 
 	mutex   sync.Mutex
 	network *sim.Network
 	log     bytes.Buffer
 }
 
-// setting changes a bench before it starts.
+// setting changes a bench before it starts. Each field is optional.
 type setting struct {
-	topology string
+	topology string // the text of a lab file
 	limits   func(*core.Limits)
 	yangDir  string
 }
 
+// start returns a bench, and makes the test parallel. It takes at most one setting.
+// When the test ends, it fails it if the log shows a secret or a panic.
 func start(t *testing.T, settings ...setting) *bench {
 	t.Helper()
 	t.Parallel()
-	s := append(settings, setting{})[0]
-	b := &bench{T: t, network: sim.New(1), stateDir: t.TempDir(), authority: testenv.NewCertificate(t, nil, pkix.Name{CommonName: "test authority"})}
-	if s.topology == "" {
-		s.topology = "links: [r1 r2]"
+	var s setting
+	if len(settings) > 0 {
+		s = settings[0]
 	}
-	plan, err := topology.Parse("test.yaml", []byte(s.topology))
+	b := &bench{
+		T:         t,
+		network:   sim.New(1),
+		stateDir:  t.TempDir(),
+		authority: testenv.NewCertificate(t, nil, pkix.Name{CommonName: "test authority"}),
+	}
+	t.Cleanup(func() { b.match(b.logged(), "!"+secrets, "!panic") })
+
+	store := b.openStore(cmp.Or(s.topology, "links: [r1 r2]"))
+	b.server = core.NewServer(store, core.Router{Stream: &b.stream, State: b.state, Clear: b.clear})
+	if s.limits != nil {
+		s.limits(&b.server.Limits)
+	}
+	b.listen(s.yangDir)
+	return b
+}
+
+// openStore builds the network of a lab file, and returns the store of r1, to which it adds the users.
+func (b *bench) openStore(lab string) *core.Store {
+	plan, err := topology.Parse("test.yaml", []byte(lab))
 	b.must(err)
 	b.network.Build(plan)
-	config, err := plan.Router("r1").Config.Set("/", fmt.Sprintf(users, base64.StdEncoding.EncodeToString(sshKey(1).PublicKey().Marshal())))
+
+	adminKey := base64.StdEncoding.EncodeToString(sshKey(1).PublicKey().Marshal())
+	config, err := plan.Router("r1").Config.Set("/", fmt.Sprintf(users, adminKey))
 	b.must(err)
-	store, err := core.OpenStore(testenv.Write(t, "r1.json", config.Encode(mgmt.JSON)), b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
+	file := testenv.Write(b, "r1.json", config.Encode(mgmt.JSON))
+	store, err := core.OpenStore(file, b.stateDir, slog.New(slog.NewTextHandler(logWriter{b}, nil)))
 	b.must(err)
+
 	store.Subscribe(func(*router.Config) {
-		b.reach("commit")
+		b.maybePanic("commit")
 		running := new(mgmt.Document)
 		mgmt.Fill(running, model.Contents{Document: store.Running()})
 		b.simulate(func(r *sim.Router) { r.Configure(running) })
 	})
-	b.server = core.NewServer(store, core.Router{Stream: &b.stream, State: b.state, Clear: func(what igp.Clear) (err error) {
-		b.simulate(func(r *sim.Router) { err = r.Clear(what) })
-		return err
-	}})
-	if s.limits != nil {
-		s.limits(&b.server.Limits)
-	}
+	return store
+}
+
+// listen starts every transport, until the test ends.
+func (b *bench) listen(yangDir string) {
 	const anyPort = "127.0.0.1:0"
-	b.Listeners, err = Listen(northbound.Remote{NETCONF: anyPort, RESTCONF: anyPort, GNMI: anyPort, Metrics: anyPort, TLSCA: b.authority.File, YANGDir: s.yangDir}, b.stateDir)
+	options := northbound.Remote{
+		NETCONF: anyPort, RESTCONF: anyPort, GNMI: anyPort, Metrics: anyPort,
+		TLSCA: b.authority.File, YANGDir: yangDir,
+	}
+	var err error
+	b.Listeners, err = Listen(options, b.stateDir)
 	b.must(err)
-	b.Serve(t.Context(), b.server, metrics.Router{State: b.state, Settled: func(context.Context) (bool, error) {
-		b.reach("state")
-		b.mutex.Lock()
-		defer b.mutex.Unlock()
-		return b.network.Router("r1").Settled(), nil
-	}})
+	b.Cleanup(b.Close)
+	b.Serve(b.Context(), b.server, metrics.Router{State: b.state, Settled: b.settled})
+
 	b.socket = filepath.Join(b.stateDir, "s")
 	socket, err := control.Listen(b.socket)
 	b.must(err)
+	b.Cleanup(func() { _ = socket.Close() })
 	go control.Serve(b.server, views.Tools{}, socket)
-	t.Cleanup(func() {
-		b.Close()
-		_ = socket.Close()
-		b.match(b.logged(), "!"+secrets, "!panic")
-	})
-	return b
+}
+
+func (b *bench) clear(what igp.Clear) (err error) {
+	b.simulate(func(r *sim.Router) { err = r.Clear(what) })
+	return err
+}
+
+func (b *bench) settled(context.Context) (bool, error) {
+	b.maybePanic("state")
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	return b.network.Router("r1").Settled(), nil
 }
 
 // simulate does something to r1, lets the network converge, and publishes what r1 had to say.
@@ -159,24 +191,26 @@ func (b *bench) simulate(do func(*sim.Router)) {
 	r.Notifications = nil
 }
 
-func (b *bench) reach(place string) {
-	if b.breaks.Load() == place {
+// maybePanic stands for a bug at some place in the daemon. It panics if the test has named that place.
+func (b *bench) maybePanic(place string) {
+	if b.panicAt.Load() == place {
 		panic("on purpose")
 	}
 }
 
 func (b *bench) state() (*router.State, error) {
-	b.reach("state")
+	b.maybePanic("state")
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	return b.network.Router("r1").State(), nil
 }
 
+// logWriter is where the server logs. A refused login is one of the places that can panic.
 type logWriter struct{ *bench }
 
 func (w logWriter) Write(line []byte) (int, error) {
 	if bytes.Contains(line, []byte(`msg="a login is refused"`)) {
-		w.reach("login")
+		w.maybePanic("login")
 	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
@@ -196,7 +230,7 @@ func (b *bench) must(err error) {
 	}
 }
 
-// match returns the text.
+// match fails the test unless a text has every pattern, and none that starts with "!". It returns the text.
 func (b *bench) match(text string, patterns ...string) string {
 	b.Helper()
 	if err := testenv.Match(text, patterns...); err != nil {
@@ -205,15 +239,17 @@ func (b *bench) match(text string, patterns ...string) string {
 	return text
 }
 
+// eventually is match for a text that may take a while to come right.
 func (b *bench) eventually(get func() string, patterns ...string) {
 	b.Helper()
-	for deadline := time.Now().Add(patience); testenv.Match(get(), patterns...) != nil && time.Now().Before(deadline); {
+	deadline := time.Now().Add(patience)
+	for testenv.Match(get(), patterns...) != nil && time.Now().Before(deadline) {
 		time.Sleep(10 * time.Millisecond)
 	}
 	b.match(get(), patterns...)
 }
 
-// cli returns the reply, or "error: " and the error.
+// cli sends a request to the control socket. It matches and returns the reply, or "error: " and the error.
 func (b *bench) cli(q command.Request, patterns ...string) string {
 	b.Helper()
 	reply, err := command.Call(b.Context(), b.socket, q)
@@ -228,7 +264,7 @@ func (b *bench) set(path, value string) {
 	b.cli(command.Request{Verb: command.Set, Path: path, Data: []byte(value)}, "!error")
 }
 
-// running has the secrets too.
+// running returns the running configuration as YAML, with its secrets.
 func (b *bench) running() string { return string(b.server.Store.Running().Encode(core.YAML)) }
 
 // login is what a client offers. The zero value is nothing.
@@ -248,7 +284,9 @@ func (b *bench) tlsFor(l login) *tls.Config {
 	config := &tls.Config{RootCAs: x509.NewCertPool(), ServerName: "localhost"}
 	config.RootCAs.AppendCertsFromPEM(testenv.Read(b, filepath.Join(b.stateDir, "tls_cert.pem")))
 	if l.certificate != nil {
-		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &l.certificate.Certificate, nil }
+		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+			return &l.certificate.Certificate, nil
+		}
 	}
 	return config
 }

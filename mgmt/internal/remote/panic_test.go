@@ -42,7 +42,7 @@ func TestAPanicEndsOnlyItsSession(t *testing.T) {
 	victim.ok(editConfig("candidate", hostname("unconfirmed")))
 	victim.ok("<commit><confirmed/></commit>")
 
-	b.breaks.Store("state")
+	b.panicAt.Store("state")
 	victim.refused("<get/>", "operation-failed", metAFault)
 	b.match(victim.receive(), "EOF")
 	b.restconf(admin).do("GET ", "", "^500", metAFault)
@@ -55,12 +55,12 @@ func TestAPanicEndsOnlyItsSession(t *testing.T) {
 	bystander.await("<session-id>"+victim.id+"<", "<termination-reason>other")
 	b.match(b.running(), "hostname: r1")
 
-	b.breaks.Store("login")
+	b.panicAt.Store("login")
 	_, err := b.dialSSH(login{user: "admin", password: "wrong"})
 	b.match(fmt.Sprint(err), "handshake failed")
 	b.expectPanics(1)
 
-	b.breaks.Store("")
+	b.panicAt.Store("")
 	bystander.ok("<lock><target><running/></target></lock>")
 	bystander.rpc(get("<netconf-state><sessions/></netconf-state>"), "!<session-id>"+victim.id+"<")
 	b.match(b.scrape("/metrics"), "^200")
@@ -68,7 +68,7 @@ func TestAPanicEndsOnlyItsSession(t *testing.T) {
 
 func TestAPanicInACommitLeavesTheStoreFree(t *testing.T) {
 	b := start(t)
-	b.breaks.Store("commit")
+	b.panicAt.Store("commit")
 	ways := b.ways(admin)
 	for i, w := range ways {
 		b.match(w.edit(hostnameEdit(fmt.Sprint("name", i))), metAFault)
@@ -78,25 +78,25 @@ func TestAPanicInACommitLeavesTheStoreFree(t *testing.T) {
 	b.expectPanics(len(ways) + 2)
 	b.match(b.running(), "hostname: name")
 
-	b.breaks.Store("")
+	b.panicAt.Store("")
 	c := b.netconf(admin)
 	c.ok("<lock><target><running/></target></lock>")
 	c.ok(editConfig("candidate", hostname("trial")))
 	c.ok("<commit><confirmed/></commit>")
-	b.breaks.Store("commit")
+	b.panicAt.Store("commit")
 	b.cli(command.Request{Verb: command.Unlock}, "^Ended admin")
 	b.expectPanics(1)
 	b.match(b.running(), "hostname: name")
-	b.breaks.Store("")
+	b.panicAt.Store("")
 	b.set("/system/hostname", "free")
 }
 
 func TestAReplyThatBreaksOffIsNotTakenForWhole(t *testing.T) {
 	b := start(t)
 	b.server.Report(func(w tree.Writer) {
-		w.Add("commits/commit", "99").Later(func(tree.Writer) { b.reach("encoding") })
+		w.Add("commits/commit", "99").Later(func(tree.Writer) { b.maybePanic("encoding") })
 	})
-	b.breaks.Store("encoding")
+	b.panicAt.Store("encoding")
 	b.set("/system/contact", strings.Repeat("x", 100_000))
 	b.netconf(admin).rpc("<get/>", "^EOF$")
 	b.cli(command.Request{Verb: command.Get}, "^error: .*"+metAFault)

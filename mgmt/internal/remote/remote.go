@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"sync"
-	"time"
 
 	"golang.org/x/crypto/ssh"
 
@@ -30,51 +28,78 @@ type Listeners struct {
 	tls      *tls.Config
 }
 
-// Listen does all that can fail, so that a daemon which cannot be managed as asked does not start.
-func Listen(options northbound.Remote, stateDir string) (_ *Listeners, err error) {
+// Listen opens the sockets, and loads or makes the keys that they need. It does all that can fail, so that
+// a daemon which cannot be managed as asked does not start. If it fails, it leaves no socket open.
+func Listen(options northbound.Remote, stateDir string) (*Listeners, error) {
 	l := &Listeners{}
-	defer func() {
-		if err != nil {
-			l.Close()
-		}
-	}()
-	for _, each := range []struct {
-		flag, address string
-		listener      *net.Listener
-	}{{"netconf", options.NETCONF, &l.NETCONF}, {"restconf", options.RESTCONF, &l.RESTCONF}, {"gnmi", options.GNMI, &l.GNMI}, {"metrics", options.Metrics, &l.Metrics}} {
-		if each.address == "" {
-			continue
-		}
-		*each.listener, err = net.Listen("tcp", each.address)
-		if errors.Is(err, os.ErrPermission) {
-			return nil, fmt.Errorf("--%s needs CAP_NET_BIND_SERVICE for a port below 1024: %w", each.flag, err)
-		} else if err != nil {
-			return nil, fmt.Errorf("--%s needs an address that is free, like 127.0.0.1:8830 or :8830: %w", each.flag, err)
-		}
+	err := l.openSockets(options)
+	if err == nil {
+		err = l.loadFiles(options, stateDir)
 	}
+	if err != nil {
+		l.Close()
+		return nil, err
+	}
+	return l, nil
+}
+
+func (l *Listeners) openSockets(options northbound.Remote) (err error) {
+	l.NETCONF, err = listenTCP("netconf", options.NETCONF)
+	if err != nil {
+		return err
+	}
+	l.RESTCONF, err = listenTCP("restconf", options.RESTCONF)
+	if err != nil {
+		return err
+	}
+	l.GNMI, err = listenTCP("gnmi", options.GNMI)
+	if err != nil {
+		return err
+	}
+	l.Metrics, err = listenTCP("metrics", options.Metrics)
+	return err
+}
+
+// listenTCP listens at the address that a flag gives. It returns nil if the address is empty.
+func listenTCP(flag, address string) (net.Listener, error) {
+	if address == "" {
+		return nil, nil
+	}
+	listener, err := net.Listen("tcp", address)
+	if errors.Is(err, os.ErrPermission) {
+		return nil, fmt.Errorf("--%s needs CAP_NET_BIND_SERVICE for a port below 1024: %w", flag, err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--%s needs an address that is free, like 127.0.0.1:8830 or :8830: %w", flag, err)
+	}
+	return listener, nil
+}
+
+// loadFiles finds the YANG modules and the keys, but only those that an open socket needs.
+func (l *Listeners) loadFiles(options northbound.Remote, stateDir string) (err error) {
 	if l.NETCONF != nil || l.RESTCONF != nil {
 		l.modules, err = modules.Find(options.YANGDir)
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if l.NETCONF != nil {
 		l.hostKeys, err = hostKeys(stateDir)
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if l.RESTCONF != nil || l.GNMI != nil {
 		l.tls, err = tlsConfig(options, stateDir)
 	}
-	return l, err
+	return err
 }
 
 // Close stops listening.
 func (l *Listeners) Close() {
 	for _, listener := range []net.Listener{l.NETCONF, l.RESTCONF, l.GNMI, l.Metrics} {
 		if listener != nil {
-			_ = listener.Close() // its transport may have already
+			_ = listener.Close() // Its transport may have closed it already.
 		}
 	}
 }
@@ -82,9 +107,11 @@ func (l *Listeners) Close() {
 // Serve starts the transports. Their sessions end with the context.
 func (l *Listeners) Serve(ctx context.Context, server *core.Server, router metrics.Router) {
 	open := func(name string, listener net.Listener, details ...any) net.Listener {
-		server.Log.Info("listening", append([]any{"transport", name, "address", listener.Addr().String()}, details...)...)
-		return &limited{Listener: listener, room: make(chan struct{}, connectionsPerSession*server.Limits.Sessions)}
+		attrs := []any{"transport", name, "address", listener.Addr().String()}
+		server.Log.Info("listening", append(attrs, details...)...)
+		return limit(listener, server.Limits.Sessions)
 	}
+
 	if l.NETCONF != nil {
 		listener := open("netconf", l.NETCONF, "host_key", ssh.FingerprintSHA256(l.hostKeys[0].PublicKey()))
 		netconf.Serve(ctx, server, listener, netconf.Options{HostKeys: l.hostKeys, Modules: l.modules})
@@ -98,41 +125,4 @@ func (l *Listeners) Serve(ctx context.Context, server *core.Server, router metri
 	if l.Metrics != nil {
 		metrics.Serve(ctx, server, open("metrics", l.Metrics), router)
 	}
-}
-
-// connectionsPerSession leaves room for clients to be told that there are too many sessions.
-const connectionsPerSession = 4
-
-// limited closes at once a connection that there is no room for, and outlasts a shortage of file descriptors.
-type limited struct {
-	net.Listener
-	room chan struct{}
-}
-
-func (l *limited) Accept() (net.Conn, error) {
-	for {
-		conn, err := l.Listener.Accept()
-		if errors.Is(err, net.ErrClosed) {
-			return nil, err
-		} else if err != nil {
-			time.Sleep(100 * time.Millisecond)
-			continue
-		}
-		select {
-		case l.room <- struct{}{}:
-			return &counted{conn, sync.OnceFunc(func() { <-l.room })}, nil
-		default:
-			_ = conn.Close()
-		}
-	}
-}
-
-type counted struct {
-	net.Conn
-	release func()
-}
-
-func (c *counted) Close() error {
-	c.release()
-	return c.Conn.Close()
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 )
 
-// managementEvent is one of RFC 6470's.
+// managementEvent is one of the base notifications of RFC 6470. Package binding writes all other events.
 type managementEvent interface {
 	igp.Event
 	write(tree.Writer)
@@ -24,11 +24,11 @@ type identity struct {
 	host    netip.Addr
 }
 
-func (c *Session) identity() *identity {
-	if c == nil {
+func (s *Session) identity() *identity {
+	if s == nil {
 		return nil
 	}
-	return &identity{c.User, c.ID, c.Host}
+	return &identity{user: s.User, session: s.ID, host: s.Host}
 }
 
 func (i *identity) write(w tree.Writer) {
@@ -39,29 +39,32 @@ func (i *identity) write(w tree.Writer) {
 	}
 }
 
+// configChange is netconf-config-change.
 type configChange struct {
 	by    *identity
 	edits []configEdit
 }
 
-// configEdit has no value, and so no secret.
+// configEdit says which node has changed, and how. It holds no value, and so no secret.
 type configEdit struct {
 	target    tree.Path
 	operation tree.Operation
 }
 
+// maxEdits is the most edits that a configChange lists. The list is optional, and a longer one would cost more
+// to keep for replay than it costs a client to read the datastore.
+const maxEdits = 200
+
 func newConfigChange(by *Session, changes []tree.Change) configChange {
-	// The list is optional. Past this it would cost more to keep for replay than to read the datastore.
-	const mostEdits = 200
 	event := configChange{by: by.identity()}
-	if len(changes) > mostEdits {
+	if len(changes) > maxEdits {
 		return event
 	}
-	for _, c := range changes {
-		edit := configEdit{c.Node().Steps(), tree.Replace}
-		if c.Old == nil {
+	for _, change := range changes {
+		edit := configEdit{target: change.Node().Steps(), operation: tree.Replace}
+		if change.Old == nil {
 			edit.operation = tree.Create
-		} else if c.New == nil {
+		} else if change.New == nil {
 			edit.operation = tree.Delete
 		}
 		event.edits = append(event.edits, edit)
@@ -85,9 +88,21 @@ func (e configChange) write(w tree.Writer) {
 	}
 }
 
+// confirmEvent is what has happened to a confirmed commit.
+type confirmEvent string
+
+const (
+	confirmStart    confirmEvent = "start"
+	confirmExtend   confirmEvent = "extend"
+	confirmComplete confirmEvent = "complete"
+	confirmCancel   confirmEvent = "cancel"
+	confirmTimeout  confirmEvent = "timeout"
+)
+
+// confirmedCommit is netconf-confirmed-commit.
 type confirmedCommit struct {
 	by      *identity
-	event   string
+	event   confirmEvent
 	timeout time.Duration
 }
 
@@ -96,16 +111,17 @@ func (confirmedCommit) Notification() string {
 }
 
 func (e confirmedCommit) write(w tree.Writer) {
-	w.Set("confirm-event", e.event)
+	w.Set("confirm-event", string(e.event))
 	if e.by != nil {
 		e.by.write(w)
 	}
 	if e.timeout > 0 {
-		w.Set("timeout", yangtext.Number(uint32((e.timeout+time.Second-1)/time.Second)))
+		secondsRoundedUp := uint32((e.timeout + time.Second - 1) / time.Second)
+		w.Set("timeout", yangtext.Number(secondsRoundedUp))
 	}
 }
 
-// sessionEvent is the start of a session, or with a reason its end.
+// sessionEvent is netconf-session-end if it has a reason, and otherwise netconf-session-start.
 type sessionEvent struct {
 	*identity
 	reason   string
@@ -113,7 +129,10 @@ type sessionEvent struct {
 }
 
 func (e sessionEvent) Notification() string {
-	return netconfNotifications + either(e.reason == "", "netconf-session-start", "netconf-session-end")
+	if e.reason == "" {
+		return netconfNotifications + "netconf-session-start"
+	}
+	return netconfNotifications + "netconf-session-end"
 }
 
 func (e sessionEvent) write(w tree.Writer) {
@@ -127,11 +146,12 @@ func (e sessionEvent) write(w tree.Writer) {
 }
 
 // AnnounceStart sends netconf-session-start.
-func (c *Session) AnnounceStart() {
-	c.server.router.Stream.announce(sessionEvent{identity: c.identity()})
+func (s *Session) AnnounceStart() {
+	s.server.router.Stream.announce(sessionEvent{identity: s.identity()})
 }
 
 // AnnounceEnd sends netconf-session-end, with one of its termination reasons.
-func (c *Session) AnnounceEnd(reason string, killedBy uint32) {
-	c.server.router.Stream.announce(sessionEvent{c.identity(), reason, killedBy})
+// If the session was killed, killedBy is the ID of the one that did it, and otherwise zero.
+func (s *Session) AnnounceEnd(reason string, killedBy uint32) {
+	s.server.router.Stream.announce(sessionEvent{identity: s.identity(), reason: reason, killedBy: killedBy})
 }

@@ -13,17 +13,19 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 )
 
-// writeState adds what management itself reports.
+// writeState adds to the operational datastore what management itself knows, and what its transports report.
 func (s *Server) writeState(w tree.Writer, running *revision, state *router.State) {
 	s.denied.write(w.At("nacm"))
 	writeSystem(w.At("system-state"), state.Now)
 	writeLibrary(w)
 	for _, name := range slices.Sorted(maps.Keys(running.ChainsChanged)) {
-		w.At("key-chains/key-chain", name).Set("last-modified-timestamp", yangtext.DateAndTime(running.ChainsChanged[name]))
+		chain := w.At("key-chains/key-chain", name)
+		chain.Set("last-modified-timestamp", yangtext.DateAndTime(running.ChainsChanged[name]))
 	}
 	if commits := w.At("commits"); commits.Wanted() {
 		writeCommits(commits, s.Store.History())
 	}
+
 	s.mutex.Lock()
 	reports := s.reports
 	s.mutex.Unlock()
@@ -32,26 +34,36 @@ func (s *Server) writeState(w tree.Writer, running *revision, state *router.Stat
 	}
 }
 
-func (d *denials) write(nacm tree.Writer) {
+func (d *denialCounters) write(nacm tree.Writer) {
 	nacm.Set("denied-operations", yangtext.Number(d.operations.Load()))
 	nacm.Set("denied-data-writes", yangtext.Number(d.writes.Load()))
 	nacm.Set("denied-notifications", yangtext.Number(d.notifications.Load()))
 }
 
+// writeSystem writes system-state (RFC 7317), unless the kernel does not answer.
 func writeSystem(w tree.Writer, now time.Time) {
-	var host unix.Utsname
-	var uptime unix.Timespec
-	if !w.Wanted() || unix.Uname(&host) != nil || unix.ClockGettime(unix.CLOCK_BOOTTIME, &uptime) != nil {
+	if !w.Wanted() {
 		return
 	}
+	var host unix.Utsname
+	if err := unix.Uname(&host); err != nil {
+		return
+	}
+	var uptime unix.Timespec
+	if err := unix.ClockGettime(unix.CLOCK_BOOTTIME, &uptime); err != nil {
+		return
+	}
+	booted := time.Now().Add(-time.Duration(uptime.Nano()))
+
 	w.Set("platform/os-name", unix.ByteSliceToString(host.Sysname[:]))
 	w.Set("platform/os-release", unix.ByteSliceToString(host.Release[:]))
 	w.Set("platform/os-version", unix.ByteSliceToString(host.Version[:]))
 	w.Set("platform/machine", unix.ByteSliceToString(host.Machine[:]))
 	w.Set("clock/current-datetime", yangtext.DateAndTime(now))
-	w.Set("clock/boot-datetime", yangtext.DateAndTime(time.Now().Add(-time.Duration(uptime.Nano()))))
+	w.Set("clock/boot-datetime", yangtext.DateAndTime(booted))
 }
 
+// writeCommits writes the history, as the module segue has it.
 func writeCommits(w tree.Writer, history []Commit) {
 	for _, commit := range history {
 		entry := w.Add("commit", yangtext.Number(commit.ID))

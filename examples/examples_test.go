@@ -8,13 +8,13 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/mgmt"
 )
 
+// each checks every file that matches a pattern. There must be at least one.
 func each(t *testing.T, pattern string, check func(file string) error) {
 	t.Helper()
 	files, _ := filepath.Glob(pattern)
@@ -73,8 +73,14 @@ func TestContainerlabsLoad(t *testing.T) {
 				return err
 			}
 			loaded++
-			configured := slices.DeleteFunc(slices.Clone(northbound.Config(document).Interfaces), func(i iface.Config) bool { return i.Name == "lo" })
-			if !slices.EqualFunc(configured, wired[name], func(i iface.Config, wire string) bool { return i.Name == wire }) {
+
+			var configured []string
+			for _, config := range northbound.Config(document).Interfaces {
+				if config.Name != "lo" {
+					configured = append(configured, config.Name)
+				}
+			}
+			if !slices.Equal(configured, wired[name]) {
 				t.Errorf("%s: %s has links on %v, and configures %v", file, name, wired[name], configured)
 			}
 		}

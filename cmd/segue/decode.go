@@ -10,8 +10,13 @@ import (
 )
 
 func decodeCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "decode FILE.pcap", Short: "Print the IGP packets in a pcap or pcapng file", Args: takes(1, 1)}
+	cmd := &cobra.Command{
+		Use:   "decode FILE.pcap",
+		Short: "Print the IGP packets in a pcap or pcapng file",
+		Args:  takes(1, 1),
+	}
 	asJSON := jsonFlag(cmd)
+
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, err := os.Open(args[0])
 		if err != nil {

@@ -10,22 +10,29 @@ import (
 )
 
 func doctorCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "doctor", Short: "Say what this host lacks, and the fix; exit 1 if anything is missing", Args: takes(0, 0)}
+	cmd := &cobra.Command{
+		Use:   "doctor",
+		Short: "Say what this host lacks, and the fix; exit 1 if anything is missing",
+		Args:  takes(0, 0),
+	}
 	asJSON := jsonFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+
+	cmd.RunE = func(*cobra.Command, []string) error {
 		findings := doctor.Examine()
-		out := cmd.OutOrStdout()
 		if asJSON() {
-			err = printJSON(cmd, findings)
+			if err := printJSON(cmd, findings); err != nil {
+				return err
+			}
 		} else {
 			for _, finding := range findings {
-				fmt.Fprintln(out, finding)
+				fmt.Fprintln(cmd.OutOrStdout(), finding)
 			}
 		}
-		if err == nil && slices.ContainsFunc(findings, func(f doctor.Finding) bool { return f.Status == doctor.Missing }) {
+
+		if slices.ContainsFunc(findings, func(f doctor.Finding) bool { return f.Status == doctor.Missing }) {
 			return exitStatus(1)
 		}
-		return err
+		return nil
 	}
 	return cmd
 }

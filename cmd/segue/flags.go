@@ -29,8 +29,9 @@ func (c *choice) Set(value string) error {
 	return nil
 }
 
+// choiceFlag adds a flag that takes one of the allowed words. Its initial value need not be among them.
 func choiceFlag(cmd *cobra.Command, name, shorthand, usage, initial string, allowed ...string) *string {
-	c := &choice{initial, allowed}
+	c := &choice{value: initial, allowed: allowed}
 	cmd.Flags().VarP(c, name, shorthand, usage)
 	completeFlag(cmd, name, allowed)
 	return &c.value
@@ -55,6 +56,7 @@ func (c *choices[T]) Set(list string) error {
 	return nil
 }
 
+// choicesFlag adds a flag that takes any of the allowed words.
 func choicesFlag[T ~string](cmd *cobra.Command, name, usage string, allowed []T) *[]T {
 	c := &choices[T]{}
 	for _, word := range allowed {
@@ -65,16 +67,18 @@ func choicesFlag[T ~string](cmd *cobra.Command, name, usage string, allowed []T)
 	return &c.values
 }
 
+// completeFlag has the shell complete a flag's value as one of some words.
 func completeFlag(cmd *cobra.Command, name string, words []string) {
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+	complete := cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)
+	_ = cmd.RegisterFlagCompletionFunc(name, complete) // It cannot fail for a flag that has just been added.
 }
 
-// dataFormatFlag is -o for YANG data.
+// dataFormatFlag adds -o to a command that prints YANG data.
 func dataFormatFlag(cmd *cobra.Command, initial string) *string {
 	return choiceFlag(cmd, "output", "o", "output format", initial, "json", "yaml", "xml")
 }
 
-// jsonFlag is -o for commands that print for people unless asked.
+// jsonFlag adds -o to a command that prints text for people, unless it is asked for JSON.
 func jsonFlag(cmd *cobra.Command) (asJSON func() bool) {
 	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json")
 	return func() bool { return *format == "json" }
@@ -92,7 +96,7 @@ func printJSON(cmd *cobra.Command, value any) error {
 	return encoder.Encode(value)
 }
 
-// takes checks the number of arguments, and answers with the usage line.
+// takes returns a check of the number of arguments, whose error is the command's usage line.
 func takes(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || len(args) > most {
@@ -102,7 +106,7 @@ func takes(least, most int) cobra.PositionalArgs {
 	}
 }
 
-// group is a command that only holds others. Unlike cobra's own, it fails on an unknown one.
+// group returns a command that only holds others. Unlike cobra's own, it fails when given an unknown one.
 func group(name, summary string) *cobra.Command {
 	return &cobra.Command{Use: name, Short: summary, RunE: func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {

@@ -13,18 +13,26 @@ import (
 )
 
 func initCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "init [FILE]", Short: "Write a first configuration from this host's interfaces, to a new file or to stdout", Args: takes(0, 1)}
+	cmd := &cobra.Command{
+		Use:   "init [FILE]",
+		Short: "Write a first configuration from this host's interfaces, to a new file or to stdout",
+		Args:  takes(0, 1),
+	}
 	var options starter.Options
-	protocol := choiceFlag(cmd, "protocol", "", "the protocol to run", "isis", "isis", "ospfv2", "ospfv3")
-	cmd.Flags().StringSliceVar(&options.Interfaces, "interface", nil, "run on the interface of this `name`; repeat it for more (default all but the management port and bridges)")
-	cmd.Flags().Func("loopback", "add this `address` to lo, and give it a SID; one of each family (default the highest that a loopback has)", func(value string) error {
+	addLoopback := func(value string) error {
 		address, err := netip.ParseAddr(value)
 		if err != nil {
 			return errors.New("give an address without a length, such as 10.255.0.1")
 		}
 		options.Loopbacks = append(options.Loopbacks, address)
 		return nil
-	})
+	}
+	protocol := choiceFlag(cmd, "protocol", "", "the protocol to run", "isis", "isis", "ospfv2", "ospfv3")
+	cmd.Flags().StringSliceVar(&options.Interfaces, "interface", nil,
+		"run on the interface of this `name`; repeat it for more (default all but the management port and bridges)")
+	cmd.Flags().Func("loopback",
+		"add this `address` to lo, and give it a SID; one of each family (default the highest that a loopback has)", addLoopback)
+
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options.Protocol = topology.Protocol(*protocol)
 		ports, err := host.Survey()
@@ -38,8 +46,7 @@ func initCommand() *cobra.Command {
 		if len(args) > 0 {
 			return starter.Save(args[0], config)
 		}
-		_, err = cmd.OutOrStdout().Write(config)
-		return err
+		return printBytes(cmd, config)
 	}
 	return cmd
 }

@@ -24,31 +24,34 @@ const labFileHelp = `Build a network of segue routers in namespaces. The shortes
 Router number N has the loopbacks 10.255.0.N and fd00::N, with SIDs N and 1000+N.`
 
 func labCommand() *cobra.Command {
+	// The routers run this same program. If it cannot be found, starting one says so.
+	self, _ := os.Executable()
 	root := group("lab", "Run routers in network namespaces")
-	self, _ := os.Executable() // without /proc, starting a router says so
-	open := func(cmd *cobra.Command) func() (*lab.Lab, error) {
-		name := cmd.Flags().String("name", os.Getenv("SEGUE_LAB"), "the lab's `name`, if several are up (or set SEGUE_LAB)")
-		return func() (*lab.Lab, error) { return lab.Open(*name, self) }
-	}
-	root.AddCommand(labDemoCommand(self), labUpCommand(self), labExecCommand(open), labDownCommand(open), labExportCommand())
+	root.AddCommand(labDemoCommand(self), labUpCommand(self), labExecCommand(self), labDownCommand(self), labExportCommand())
 	return root
+}
+
+// labNameFlag adds --name to a command that works on a lab that is up.
+func labNameFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("name", os.Getenv("SEGUE_LAB"), "the lab's `name`, if several are up (or set SEGUE_LAB)")
 }
 
 func labDemoCommand(self string) *cobra.Command {
 	cmd := &cobra.Command{Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0)}
 	protocol := choiceFlag(cmd, "protocol", "", "the protocol and its data plane", string(topology.ISIS), demo.Variants()...)
+
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		return demo.Run(cmd.Context(), self, *protocol, cmd.OutOrStdout())
 	}
 	return cmd
 }
 
-// labFlag adds --name to a command, and returns what opens that lab.
-type labFlag func(*cobra.Command) func() (*lab.Lab, error)
-
 func labUpCommand(self string) *cobra.Command {
 	return &cobra.Command{
-		Use: "up FILE", Short: "Build the network of a topology file", Long: labFileHelp, Args: takes(1, 1),
+		Use:   "up FILE",
+		Short: "Build the network of a topology file",
+		Long:  labFileHelp,
+		Args:  takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			t, err := topology.Load(args[0])
 			if err != nil {
@@ -58,6 +61,7 @@ func labUpCommand(self string) *cobra.Command {
 			if err != nil {
 				return err
 			}
+
 			out := cmd.OutOrStdout()
 			fmt.Fprintf(out, "Lab %s is up, with its configurations and logs in %s.\n\n", l.Name, l.Dir())
 			for _, r := range t.Routers {
@@ -69,11 +73,16 @@ func labUpCommand(self string) *cobra.Command {
 	}
 }
 
-func labExecCommand(flag labFlag) *cobra.Command {
-	cmd := &cobra.Command{Use: "exec ROUTER -- COMMAND...", Short: "Run a command in a router", Args: takes(2, math.MaxInt)}
-	open := flag(cmd)
+func labExecCommand(self string) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "exec ROUTER -- COMMAND...",
+		Short: "Run a command in a router",
+		Args:  takes(2, math.MaxInt),
+	}
+	name := labNameFlag(cmd)
+
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		l, err := open()
+		l, err := lab.Open(*name, self)
 		if err != nil {
 			return err
 		}
@@ -87,29 +96,36 @@ func labExecCommand(flag labFlag) *cobra.Command {
 }
 
 func labExportCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "export FILE FOLDER", Short: "Write a topology file as a lab for containerlab", Args: takes(2, 2)}
+	cmd := &cobra.Command{
+		Use:   "export FILE FOLDER",
+		Short: "Write a topology file as a lab for containerlab",
+		Args:  takes(2, 2),
+	}
 	var options containerlab.Options
 	cmd.Flags().StringVar(&options.Image, "image", "segue:latest", "the `name` of the nodes' image")
 	cmd.Flags().BoolVar(&options.Force, "force", false, "replace files that are there and differ")
+
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		t, err := topology.Load(args[0])
 		if err != nil {
 			return err
 		}
 		path, err := containerlab.Export(t, args[1], options)
-		if err == nil {
-			fmt.Fprintln(cmd.OutOrStdout(), "Try: sudo containerlab deploy -t", path)
+		if err != nil {
+			return err
 		}
-		return err
+		fmt.Fprintln(cmd.OutOrStdout(), "Try: sudo containerlab deploy -t", path)
+		return nil
 	}
 	return cmd
 }
 
-func labDownCommand(flag labFlag) *cobra.Command {
+func labDownCommand(self string) *cobra.Command {
 	cmd := &cobra.Command{Use: "down", Short: "Stop a lab's routers and remove its namespaces", Args: takes(0, 0)}
-	open := flag(cmd)
+	name := labNameFlag(cmd)
+
 	cmd.RunE = func(*cobra.Command, []string) error {
-		l, err := open()
+		l, err := lab.Open(*name, self)
 		if err != nil {
 			return err
 		}

@@ -26,6 +26,7 @@ func eachPage(t *testing.T, check func(t *testing.T, file string, page []byte)) 
 	}
 }
 
+// captures returns the first group of each match of a pattern.
 func captures(pattern, text string) (found []string) {
 	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
 		found = append(found, match[1])
@@ -43,7 +44,10 @@ func TestLinksInTheManualLeadSomewhere(t *testing.T) {
 			}
 			if _, err := os.Stat(target); err != nil {
 				t.Error(err)
-			} else if anchor != "" && testenv.Match(string(testenv.Read(t, target)), `(?mi)^#+ `+strings.ReplaceAll(anchor, "-", `\W+`)+`$`) != nil {
+				continue
+			}
+			heading := `(?mi)^#+ ` + strings.ReplaceAll(anchor, "-", `\W+`) + `$`
+			if anchor != "" && testenv.Match(string(testenv.Read(t, target)), heading) != nil {
 				t.Errorf("%s has no heading for #%s", target, anchor)
 			}
 		}
@@ -52,7 +56,9 @@ func TestLinksInTheManualLeadSomewhere(t *testing.T) {
 
 func TestCommandsInTheManualParse(t *testing.T) {
 	eachPage(t, func(t *testing.T, _ string, page []byte) {
-		lines := captures(`(?m)(?:^|\$ |sudo |-- |bin/)segue (.+?)(?: \d?[#>|&].*)?$`, strings.ReplaceAll(strings.Join(testenv.CodeBlocks(page), ""), "\\\n", ""))
+		// A command runs from "segue" to the end of its line, or to a comment, a redirection or a pipe.
+		code := strings.ReplaceAll(strings.Join(testenv.CodeBlocks(page), ""), "\\\n", "")
+		lines := captures(`(?m)(?:^|\$ |sudo |-- |bin/)segue (.+?)(?: \d?[#>|&].*)?$`, code)
 		for _, line := range lines {
 			if err := parseCommand(line, true); err != nil {
 				t.Errorf("segue %s: %v", line, err)
@@ -86,8 +92,11 @@ func parseCommand(line string, whole bool) error {
 	case !whole:
 		return nil
 	}
+
+	// A file of the repository that the command names must exist.
 	for _, word := range words {
-		if _, err := os.Stat(filepath.Join(checkout, word)); err != nil && regexp.MustCompile(`^(examples|internal)/`).MatchString(word) {
+		inRepository := strings.HasPrefix(word, "examples/") || strings.HasPrefix(word, "internal/")
+		if _, err := os.Stat(filepath.Join(checkout, word)); inRepository && err != nil {
 			return err
 		}
 	}
@@ -154,13 +163,18 @@ func TestFRRKnowsTheCommandsThatTheManualGivesIt(t *testing.T) {
 	}
 	dir := filepath.Dir(testenv.Write(t, "vtysh.conf", nil)) // with no daemon's socket in it
 	vtysh := func(args ...string) (string, error) {
-		output, err := exec.Command(testenv.Tool(t, "vtysh"), append(args, "--dryrun", "--config_dir", dir, "--vty_socket", dir)...).CombinedOutput()
+		args = append(args, "--dryrun", "--config_dir", dir, "--vty_socket", dir)
+		output, err := exec.Command(testenv.Tool(t, "vtysh"), args...).CombinedOutput()
 		return string(output), err
 	}
-	if output, err := vtysh("--inputfile", testenv.Write(t, "frr.conf", []byte(config))); err != nil || strings.Count(config, "\n") < 40 {
+
+	output, err := vtysh("--inputfile", testenv.Write(t, "frr.conf", []byte(config)))
+	if err != nil || strings.Count(config, "\n") < 40 {
 		t.Errorf("%v: %s\nof:\n%s", err, output, config)
 	}
-	output, _ := vtysh(append(queries, "--command", "show nonsense")...)
+
+	// The nonsense shows that vtysh does complain of a command that it does not know.
+	output, _ = vtysh(append(queries, "--command", "show nonsense")...)
 	if complaints := captures(`(?m)^% (.*)`, output); !slices.Equal(complaints, []string{"Unknown command: show nonsense"}) {
 		t.Errorf("of the commands that show and clear, vtysh says:\n%s", output)
 	}

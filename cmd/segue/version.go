@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// version is set by the Makefile.
+// version is set by the Makefile. A build by go install has its module's version instead.
 var version string
 
 // build says what this program was made from, and for.
@@ -19,7 +19,7 @@ type build struct {
 }
 
 func thisBuild() build {
-	b := build{version, runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
+	b := build{Version: version, Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH}
 	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
 		b.Version = info.Main.Version
 	}
@@ -31,6 +31,7 @@ func (b build) String() string { return fmt.Sprintf("segue %s %s %s", b.Version,
 func versionCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "version", Short: "Print the version", Args: takes(0, 0)}
 	asJSON := jsonFlag(cmd)
+
 	cmd.RunE = func(*cobra.Command, []string) error {
 		if asJSON() {
 			return printJSON(cmd, thisBuild())

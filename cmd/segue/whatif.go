@@ -13,28 +13,33 @@ import (
 
 func traceCommand(socket controlSocket) *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "trace FROM TO", Short: "Predict a packet's path, with its labels or SIDs on each link", Args: takes(2, 2),
+		Use:     "trace FROM TO",
+		Short:   "Predict a packet's path, with its labels or SIDs on each link",
+		Args:    takes(2, 2),
 		Example: "  segue trace r1 r4 --fail link:r2-r3\n  segue trace r1 192.0.2.1 --pcap flooding.pcap",
 	}
 	load := scenarioFlags(cmd, socket)
 	asJSON := jsonFlag(cmd)
+
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		n, scenario, err := load()
+		network, scenario, err := load()
 		if err != nil {
 			return err
 		}
-		trace, err := n.Tracer(scenario).Trace(args[0], args[1])
+		trace, err := network.Tracer(scenario).Trace(args[0], args[1])
 		if err != nil {
 			return err
 		}
-		return printReport(cmd, trace, asJSON(), 0)
+		return printReport(cmd, trace, asJSON(), allRows)
 	}
 	return cmd
 }
 
 func whatifCommand(socket controlSocket) *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "whatif", Short: "Predict what failures and changes would do to the whole network", Args: takes(0, 0),
+		Use:     "whatif",
+		Short:   "Predict what failures and changes would do to the whole network",
+		Args:    takes(0, 0),
 		Example: "  segue whatif --drain r5 --fail link:r2-r3\n  segue whatif --all --report network.html",
 	}
 	load := scenarioFlags(cmd, socket)
@@ -42,26 +47,29 @@ func whatifCommand(socket controlSocket) *cobra.Command {
 	all := cmd.Flags().Bool("all", false, "rank every single failure, each on top of the other flags")
 	page := cmd.Flags().String("report", "", "also write an HTML `file` that draws any path under any failure")
 	rows := cmd.Flags().Uint("rows", 20, "cut each table after so many rows, or with 0 never")
+
 	cmd.RunE = func(*cobra.Command, []string) error {
 		if !slices.ContainsFunc([]string{"fail", "metric", "drain", "all", "report"}, cmd.Flags().Changed) {
 			return errors.New("what if what? Give --fail, --metric, --drain, --all or --report; see segue whatif --help")
 		}
-		n, scenario, err := load()
+		network, scenario, err := load()
 		if err != nil {
 			return err
 		}
+
+		// Writing the page ranks the failures of the network as it is. With no scenario, that is the report.
 		var report whatif.Report
 		if *page != "" {
-			report, err = picture.WritePage(cmd.Context(), *page, n, scenario)
+			report, err = picture.WritePage(cmd.Context(), *page, network, scenario)
 			if err != nil {
 				return err
 			}
 		}
 		switch {
 		case !scenario.Empty() && !*all:
-			report, err = n.Impact(cmd.Context(), scenario)
+			report, err = network.Impact(cmd.Context(), scenario)
 		case !scenario.Empty() || report == nil:
-			report, err = n.Rank(cmd.Context(), scenario)
+			report, err = network.Rank(cmd.Context(), scenario)
 		}
 		if err != nil {
 			return err
@@ -72,53 +80,76 @@ func whatifCommand(socket controlSocket) *cobra.Command {
 }
 
 func auditCommand(socket controlSocket) *cobra.Command {
-	cmd := &cobra.Command{Use: "audit", Short: "Look for faults in the whole network; exit 1 if there are any", Args: takes(0, 0)}
-	network := addNetworkFlags(cmd, socket).withProtection(cmd)
+	cmd := &cobra.Command{
+		Use:   "audit",
+		Short: "Look for faults in the whole network; exit 1 if there are any",
+		Args:  takes(0, 0),
+	}
+	flags := addNetworkFlags(cmd, socket).withProtection(cmd)
 	asJSON := jsonFlag(cmd)
 	skip := choicesFlag(cmd, "skip", "leave out these `checks`", whatif.Checks)
+
 	cmd.RunE = func(*cobra.Command, []string) error {
-		n, err := network.load(cmd)
+		network, err := flags.load(cmd)
 		if err != nil {
 			return err
 		}
-		audit, err := n.Audit(cmd.Context(), *skip)
+		audit, err := network.Audit(cmd.Context(), *skip)
 		if err != nil {
 			return err
 		}
-		if err := printReport(cmd, audit, asJSON(), 0); err != nil || len(audit.Findings) == 0 {
+		if err := printReport(cmd, audit, asJSON(), allRows); err != nil {
 			return err
 		}
-		return exitStatus(1)
+		if len(audit.Findings) > 0 {
+			return exitStatus(1)
+		}
+		return nil
 	}
 	return cmd
 }
 
 func topologyCommand(socket controlSocket) *cobra.Command {
-	cmd := &cobra.Command{Use: "topology", Short: "The network's routers and links, as tables or as a picture", Args: takes(0, 0)}
-	network := addNetworkFlags(cmd, socket)
+	cmd := &cobra.Command{
+		Use:   "topology",
+		Short: "The network's routers and links, as tables or as a picture",
+		Args:  takes(0, 0),
+	}
+	flags := addNetworkFlags(cmd, socket)
 	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json", "svg", "dot")
+
 	cmd.RunE = func(*cobra.Command, []string) error {
-		n, err := network.load(cmd)
+		network, err := flags.load(cmd)
 		if err != nil {
 			return err
 		}
-		draw, drawn := map[string]func(*whatif.Network) []byte{"svg": picture.SVG, "dot": picture.DOT}[*format]
-		if !drawn {
-			return printReport(cmd, n.Topology(), *format == "json", 0)
+
+		var drawing []byte
+		switch *format {
+		case "svg":
+			drawing = picture.SVG(network)
+		case "dot":
+			drawing = picture.DOT(network)
+		default:
+			return printReport(cmd, network.Topology(), *format == "json", allRows)
 		}
-		for _, note := range n.Notes {
+		// A picture has no room for the notes.
+		for _, note := range network.Notes {
 			fmt.Fprintln(cmd.ErrOrStderr(), "Note:", note)
 		}
-		_, err = cmd.OutOrStdout().Write(draw(n))
-		return err
+		return printBytes(cmd, drawing)
 	}
 	return cmd
 }
 
+// allRows has printReport cut no table.
+const allRows = 0
+
+// printReport prints a report as JSON, or as text whose tables are cut after so many rows.
 func printReport(cmd *cobra.Command, report whatif.Report, asJSON bool, rows uint) error {
 	if asJSON {
 		return printJSON(cmd, report)
 	}
-	_, err := cmd.OutOrStdout().Write(report.Text(int(min(rows, 1<<30))))
-	return err
+	const fitsInInt = 1 << 30
+	return printBytes(cmd, report.Text(int(min(rows, fitsInInt))))
 }

@@ -16,44 +16,51 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// networkFlags says where a command finds the network.
+// networkFlags says where a command that predicts finds the network, and which part of it to take.
 type networkFlags struct {
-	socket                                            controlSocket
-	pcap, lab, protocol, instance, family, protection *string
+	socket             controlSocket
+	pcap, lab          *string // These are the sources that can stand in for the daemon.
+	protocol, instance *string
+	family             *string
+	protection         *string
 }
 
 func addNetworkFlags(cmd *cobra.Command, socket controlSocket) *networkFlags {
-	flags := cmd.Flags()
-	return &networkFlags{
-		socket:     socket,
-		pcap:       flags.String("pcap", "", "take the network from a capture of flooding in this `file`, and not from the daemon"),
-		lab:        flags.String("lab", "", "take the network from this lab `file`, which need not be up"),
-		protocol:   choiceFlag(cmd, "protocol", "", "which protocol, if there are several", "", "isis", "ospfv2", "ospfv3"),
-		instance:   flags.String("instance", "", "which instance of it, by `name` or in a capture by number"),
-		family:     choiceFlag(cmd, "family", "", "which addresses stand for the routers (default ipv4, if they have any)", "", "ipv4", "ipv6"),
-		protection: new(string(whatif.Advertised)),
-	}
+	f := &networkFlags{socket: socket, protection: new(string(whatif.Advertised))}
+	f.pcap = cmd.Flags().String("pcap", "", "take the network from a capture of flooding in this `file`, and not from the daemon")
+	f.lab = cmd.Flags().String("lab", "", "take the network from this lab `file`, which need not be up")
+	f.protocol = choiceFlag(cmd, "protocol", "", "which protocol, if there are several", "", "isis", "ospfv2", "ospfv3")
+	f.instance = cmd.Flags().String("instance", "", "which instance of it, by `name` or in a capture by number")
+	f.family = choiceFlag(cmd, "family", "", "which addresses stand for the routers (default ipv4, if they have any)", "",
+		"ipv4", "ipv6")
+	return f
 }
 
+// withProtection adds --protection, for a command whose answer depends on fast reroute.
 func (f *networkFlags) withProtection(cmd *cobra.Command) *networkFlags {
-	f.protection = choiceFlag(cmd, "protection", "", "the fast reroute to assume: as configured or advertised, none, or TI-LFA on every router", string(whatif.Advertised),
+	const usage = "the fast reroute to assume: as configured or advertised, none, or TI-LFA on every router"
+	f.protection = choiceFlag(cmd, "protection", "", usage, string(whatif.Advertised),
 		string(whatif.Advertised), string(whatif.NoProtection), string(whatif.LinkProtection), string(whatif.NodeProtection))
 	return f
 }
 
+// domains reads the link-state databases from the source that the flags choose.
 func (f *networkFlags) domains(cmd *cobra.Command) ([]*record.Domain, error) {
+	hasPcap := *f.pcap != ""
+	hasLab := *f.lab != ""
 	switch {
-	case *f.pcap != "" && *f.lab != "" || *f.pcap+*f.lab != "" && cmd.Flags().Changed("socket"):
+	case hasPcap && hasLab, (hasPcap || hasLab) && cmd.Flags().Changed("socket"):
 		return nil, errors.New("give only one of --socket, --pcap and --lab")
-	case *f.pcap != "":
+	case hasPcap:
 		return source.CaptureFile(*f.pcap)
-	case *f.lab != "":
+	case hasLab:
 		t, err := topology.Load(*f.lab)
 		if err != nil {
 			return nil, err
 		}
 		return source.Lab(cmd.Context(), t, progressOn(os.Stderr))
 	}
+
 	reply, err := command.Call(cmd.Context(), *f.socket.path, command.Request{Verb: command.Databases})
 	if err != nil {
 		return nil, fmt.Errorf("%w\nWithout a daemon, use --pcap FILE or --lab FILE", err)
@@ -61,12 +68,19 @@ func (f *networkFlags) domains(cmd *cobra.Command) ([]*record.Domain, error) {
 	return record.Read(bytes.NewReader(reply))
 }
 
+// load returns the network that the flags choose.
 func (f *networkFlags) load(cmd *cobra.Command) (*whatif.Network, error) {
 	domains, err := f.domains(cmd)
 	if err != nil {
 		return nil, err
 	}
-	options := whatif.Options{Protocol: *f.protocol, Instance: *f.instance, Protection: whatif.Assumption(*f.protection), Progress: progressOn(os.Stderr)}
+
+	options := whatif.Options{
+		Protocol:   *f.protocol,
+		Instance:   *f.instance,
+		Protection: whatif.Assumption(*f.protection),
+		Progress:   progressOn(os.Stderr),
+	}
 	for _, family := range inet.Families {
 		if family.String() == *f.family {
 			options.Family = &family
@@ -75,18 +89,19 @@ func (f *networkFlags) load(cmd *cobra.Command) (*whatif.Network, error) {
 	return whatif.Load(domains, options)
 }
 
-// scenarioFlags adds what can happen to a network, and returns what loads both.
+// scenarioFlags adds the flags that choose a network, and those that say what happens to it.
+// It returns a function that loads both, once the flags have been parsed.
 func scenarioFlags(cmd *cobra.Command, socket controlSocket) func() (*whatif.Network, whatif.Scenario, error) {
-	network := addNetworkFlags(cmd, socket).withProtection(cmd)
+	flags := addNetworkFlags(cmd, socket).withProtection(cmd)
 	failures := cmd.Flags().StringArray("fail", nil, "fail `link:A-B`, node:A or srlg:N")
 	metrics := cmd.Flags().StringArray("metric", nil, "set a link's metric first: `A-B=N`, or A-B=N,M for one each way")
 	drains := cmd.Flags().StringArray("drain", nil, "take transit traffic off a `router` first")
 	return func() (*whatif.Network, whatif.Scenario, error) {
-		n, err := network.load(cmd)
+		network, err := flags.load(cmd)
 		if err != nil {
 			return nil, whatif.Scenario{}, err
 		}
-		s, err := n.Scenario(*failures, *metrics, *drains)
-		return n, s, err
+		scenario, err := network.Scenario(*failures, *metrics, *drains)
+		return network, scenario, err
 	}
 }

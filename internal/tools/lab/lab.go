@@ -18,16 +18,17 @@ import (
 )
 
 const (
-	// home is not in /run/segue, which systemd gives to the service's user, and removes when that stops.
+	// home holds a directory for each lab. It is not in /run/segue, because systemd gives that to the
+	// service's user, and removes it when the service stops.
 	home = "/run/segue-labs"
-	// switches is the node that holds the LANs' bridges. No router can have this name.
-	switches = "_lans"
+	// bridgeNode is the name of the extra namespace that holds the LANs' bridges. No router can have this name.
+	bridgeNode = "_lans"
 )
 
 // Lab is a lab that is up.
 type Lab struct {
 	Name   string
-	binary string
+	binary string // the path of the segue program that the routers run
 }
 
 // Dir is where the lab keeps its files.
@@ -39,8 +40,9 @@ func (l *Lab) File(router, name string) string { return filepath.Join(l.Dir(), r
 // Namespace is the name of a router's namespace.
 func (l *Lab) Namespace(router string) string { return l.Name + "-" + router }
 
+// folders returns the names in a directory, or none if it does not exist.
 func folders(dir string) (names []string) {
-	entries, _ := os.ReadDir(dir) // none if it does not exist
+	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
 		names = append(names, entry.Name())
 	}
@@ -48,7 +50,7 @@ func folders(dir string) (names []string) {
 }
 
 func (l *Lab) routers() []string {
-	return slices.DeleteFunc(folders(l.Dir()), func(name string) bool { return name == switches })
+	return slices.DeleteFunc(folders(l.Dir()), func(name string) bool { return name == bridgeNode })
 }
 
 func needRoot() error {
@@ -60,24 +62,30 @@ func needRoot() error {
 
 // Up builds a topology and starts binary in each router. On failure nothing is left behind.
 func Up(ctx context.Context, t *topology.Topology, binary string) (*Lab, error) {
-	l := &Lab{t.Name, binary}
+	l := &Lab{Name: t.Name, binary: binary}
 	if err := needRoot(); err != nil {
 		return nil, err
 	}
 	if err := os.MkdirAll(home, 0o755); err != nil {
 		return nil, err
 	}
-	if err := os.Mkdir(l.Dir(), 0o755); errors.Is(err, fs.ErrExist) {
+
+	// Making the directory claims the name.
+	err := os.Mkdir(l.Dir(), 0o755)
+	if errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("lab %s is already up: take it down with segue lab down --name %[1]s", l.Name)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
+
 	if err := l.build(ctx, t); err != nil {
 		return nil, errors.Join(err, l.Down())
 	}
 	return l, nil
 }
 
+// build makes the namespaces, then the links, and then starts the routers.
 func (l *Lab) build(ctx context.Context, t *topology.Topology) error {
 	for _, r := range t.Routers {
 		if err := l.addNode(r.Name); err != nil {
@@ -90,17 +98,22 @@ func (l *Lab) build(ctx context.Context, t *topology.Topology) error {
 		}
 	}
 	for _, r := range t.Routers {
-		var err error
-		if r.External {
-			err = l.prepareExternal(r)
-		} else if err = os.WriteFile(l.File(r.Name, "config.yaml"), r.Config.Encode(mgmt.YAML), 0o644); err == nil {
-			err = l.Start(ctx, r.Name)
-		}
-		if err != nil {
+		if err := l.bringUp(ctx, r); err != nil {
 			return fmt.Errorf("router %s: %w", r.Name, err)
 		}
 	}
 	return nil
+}
+
+// bringUp writes a router's configuration and starts its daemon. An external router only gets its addresses.
+func (l *Lab) bringUp(ctx context.Context, r *topology.Router) error {
+	if r.External {
+		return l.prepareExternal(r)
+	}
+	if err := os.WriteFile(l.File(r.Name, "config.yaml"), r.Config.Encode(mgmt.YAML), 0o644); err != nil {
+		return err
+	}
+	return l.Start(ctx, r.Name)
 }
 
 // Open finds a lab that is up. The name may be left out when there is just one.
@@ -115,10 +128,10 @@ func Open(name, binary string) (*Lab, error) {
 	case !slices.Contains(labs, name):
 		return nil, fmt.Errorf("no lab %q is up: %s", name, text.Suggest(name, labs))
 	}
-	return &Lab{name, binary}, needRoot()
+	return &Lab{Name: name, binary: binary}, needRoot()
 }
 
-// Down stops the lab's daemons and removes its namespaces and files.
+// Down stops the lab's daemons and removes its namespaces and files. It carries on past a failure.
 func (l *Lab) Down() error {
 	err := l.Stop(os.Interrupt, l.routers()...)
 	for _, node := range folders(l.Dir()) {

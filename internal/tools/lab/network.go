@@ -17,7 +17,8 @@ import (
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
-// onThread runs do on a thread of its own, which may change namespace: it goes back afterwards, or is thrown away.
+// onThread runs do on a thread of its own, which do may move to another network namespace. Afterwards the
+// thread is moved back. If that fails it stays locked, so that Go ends it and runs nothing else on it.
 func onThread(do func() error) error {
 	done := make(chan error, 1)
 	go func() {
@@ -29,7 +30,7 @@ func onThread(do func() error) error {
 		}
 		defer origin.Close()
 		err = do()
-		if netns.Set(origin) == nil {
+		if stuck := netns.Set(origin); stuck == nil {
 			runtime.UnlockOSThread()
 		}
 		done <- err
@@ -52,89 +53,124 @@ func (l *Lab) In(router string, do func() error) error {
 	})
 }
 
-// addNode makes the node's folder only after its namespace, so that Down never removes another's.
+// addNode makes the namespace and the folder of a router, or of the bridges. The folder comes last, because
+// Down removes the namespace of each folder, and must never remove one that was there before the lab.
 func (l *Lab) addNode(name string) error {
 	return onThread(func() error {
 		namespace, err := netns.NewNamed(l.Namespace(name))
 		if errors.Is(err, fs.ErrExist) {
 			return fmt.Errorf("a namespace %s exists already: give the lab another name", l.Namespace(name))
-		} else if err != nil {
+		}
+		if err != nil {
 			return fmt.Errorf("cannot make the namespace %s: %w", l.Namespace(name), err)
 		}
 		defer namespace.Close()
-		// A namespace inherits the host's reverse-path filter. Duplicate address detection would only slow the start.
+
+		// A namespace inherits the host's reverse-path filter, which would drop traffic on asymmetric paths.
+		// Duplicate address detection would only slow the start.
 		for _, scope := range []string{"all", "default"} {
 			_ = host.InterfaceSysctl("ipv4", scope, "rp_filter").Set(0)
 			_ = host.InterfaceSysctl("ipv6", scope, "accept_dad").Set(0)
 		}
-		if name == switches {
+		if name == bridgeNode {
 			_ = host.InterfaceSysctl("ipv6", "default", "disable_ipv6").Set(1)
 		}
 		return os.Mkdir(filepath.Join(l.Dir(), name), 0o755)
 	})
 }
 
-// Connect makes a link's interfaces and brings them up.
+// Connect makes a link's interfaces and brings them up. A point-to-point link is one veth pair.
+// A LAN is a bridge, with a pair to each router.
 func (l *Lab) Connect(link *topology.Link) error {
-	if !link.LAN {
-		peer := link.Ends[1]
-		return l.addPair(link.Ends[0], peer.Router.Name, peer.Interface, new(peer.MAC())[:], 0)
+	if link.LAN {
+		return l.connectLAN(link)
 	}
-	if _, err := os.Stat(filepath.Join(l.Dir(), switches)); err != nil {
-		if err := l.addNode(switches); err != nil {
+	far := link.Ends[1]
+	mac := far.MAC()
+	return l.addPair(link.Ends[0], vethPeer{node: far.Router.Name, name: far.Interface, mac: mac[:]})
+}
+
+func (l *Lab) connectLAN(link *topology.Link) error {
+	if _, err := os.Stat(filepath.Join(l.Dir(), bridgeNode)); err != nil {
+		if err := l.addNode(bridgeNode); err != nil {
 			return err
 		}
 	}
+
 	bridge := &netlink.Bridge{LinkAttrs: netlink.NewLinkAttrs(), MulticastSnooping: new(false)}
 	bridge.Name = link.Ends[0].Interface
 	bridge.MTU = link.MTU
 	bridge.Flags = net.FlagUp
-	err := l.In(switches, func() error { return netlink.LinkAdd(bridge) })
-	for i := 0; i < len(link.Ends) && err == nil; i++ {
-		err = l.addPair(link.Ends[i], switches, fmt.Sprintf("%s-%d", bridge.Name, i+1), nil, bridge.Index)
+	if err := l.In(bridgeNode, func() error { return netlink.LinkAdd(bridge) }); err != nil {
+		return err
 	}
-	return err
+
+	for i, end := range link.Ends {
+		port := vethPeer{node: bridgeNode, name: fmt.Sprintf("%s-%d", bridge.Name, i+1), bridge: bridge.Index}
+		if err := l.addPair(end, port); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-func (l *Lab) addPair(end *topology.End, peerNode, peerName string, peerMAC net.HardwareAddr, bridge int) error {
-	peerNamespace, err := netns.GetFromName(l.Namespace(peerNode))
+// vethPeer describes the far end of a veth pair.
+type vethPeer struct {
+	node, name string
+	mac        net.HardwareAddr // nil lets the kernel choose
+	bridge     int              // the index of the bridge to join, or zero
+}
+
+// firstPairIndex keeps the index of a pair's near end above any that the kernel gives its far end.
+// If both ends had the same index, the kernel would report a loss of carrier up to a second late.
+const firstPairIndex = 100000
+
+// addPair makes a veth pair from a router's interface to a peer, and brings both ends up.
+func (l *Lab) addPair(end *topology.End, peer vethPeer) error {
+	peerNamespace, err := netns.GetFromName(l.Namespace(peer.node))
 	if err != nil {
 		return err
 	}
 	defer peerNamespace.Close()
+
+	mac := end.MAC()
 	pair := netlink.NewVeth(netlink.NewLinkAttrs())
 	pair.Name = end.Interface
+	pair.Index = firstPairIndex + end.Link.Number
 	pair.MTU = end.Link.MTU
-	pair.HardwareAddr = new(end.MAC())[:]
+	pair.HardwareAddr = mac[:]
 	pair.Flags = net.FlagUp
-	pair.PeerName = peerName
-	pair.PeerHardwareAddr = peerMAC
+	pair.PeerName = peer.name
+	pair.PeerHardwareAddr = peer.mac
 	pair.PeerNamespace = netlink.NsFd(peerNamespace)
-	// If both ends have the same index, the kernel reports carrier loss up to a second late.
-	pair.Index = 100000 + end.Link.Number
 	if err := l.In(end.Router.Name, func() error { return netlink.LinkAdd(pair) }); err != nil {
 		return err
 	}
-	return l.In(peerNode, func() error {
-		peer, err := netlink.LinkByName(peerName)
-		if err == nil && bridge != 0 {
-			err = netlink.LinkSetMasterByIndex(peer, bridge)
-		}
-		if err != nil {
+	return l.In(peer.node, peer.bringUp)
+}
+
+// bringUp joins the interface to its bridge, if it has one, and sets it up. It runs in the peer's namespace.
+func (p vethPeer) bringUp() error {
+	link, err := netlink.LinkByName(p.name)
+	if err != nil {
+		return err
+	}
+	if p.bridge != 0 {
+		if err := netlink.LinkSetMasterByIndex(link, p.bridge); err != nil {
 			return err
 		}
-		return netlink.LinkSetUp(peer)
-	})
+	}
+	return netlink.LinkSetUp(link)
 }
 
 // SetLink takes one of a router's interfaces up or down.
 func (l *Lab) SetLink(router, name string, up bool) error {
 	return l.In(router, func() error {
 		link, err := netlink.LinkByName(name)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case up:
+		}
+		if up {
 			return netlink.LinkSetUp(link)
 		}
 		return netlink.LinkSetDown(link)

@@ -17,8 +17,10 @@ import (
 )
 
 const (
+	// pollInterval is the pause between looks at a daemon that is starting or stopping.
 	pollInterval = 10 * time.Millisecond
-	stopTimeout  = 20 * time.Second
+	// stopTimeout is how long daemons get to stop before they are killed.
+	stopTimeout = 20 * time.Second
 )
 
 // Launch starts a command in a router. There segue is on the PATH, and reaches that router's daemon.
@@ -28,9 +30,11 @@ func (l *Lab) Launch(router string, command *exec.Cmd) error {
 	}
 	if command.Args[0] == "segue" {
 		command.Path = l.binary
-		command.Err = nil
+		command.Err = nil // It does not matter if the PATH has no segue.
 	}
-	command.Env = append(command.Environ(), "SEGUE_SOCKET="+l.File(router, "socket"), "PATH="+filepath.Dir(l.binary)+":"+os.Getenv("PATH"))
+	command.Env = append(command.Environ(),
+		"SEGUE_SOCKET="+l.File(router, "socket"),
+		"PATH="+filepath.Dir(l.binary)+":"+os.Getenv("PATH"))
 	return l.In(router, command.Start)
 }
 
@@ -44,11 +48,15 @@ func (l *Lab) Exec(ctx context.Context, router, program string, args ...string) 
 	if err := l.Launch(router, child); err != nil {
 		return 0, err
 	}
-	if err := child.Wait(); child.ProcessState == nil {
+
+	// An error that only reports the exit status is none here.
+	err = child.Wait()
+	if child.ProcessState == nil {
 		return 0, err
 	}
 	if wait := child.ProcessState.Sys().(syscall.WaitStatus); wait.Signaled() {
-		return 128 + int(wait.Signal()), nil
+		const killedBySignal = 128
+		return killedBySignal + int(wait.Signal()), nil
 	}
 	return child.ProcessState.ExitCode(), nil
 }
@@ -60,6 +68,7 @@ func (l *Lab) Start(ctx context.Context, router string, adjustments ...func(*exe
 		return err
 	}
 	defer log.Close()
+
 	daemon := exec.Command("segue", "run", "--config", l.File(router, "config.yaml"), "--state-dir", l.File(router, "state"))
 	daemon.Stdout = log
 	daemon.Stderr = log
@@ -70,18 +79,25 @@ func (l *Lab) Start(ctx context.Context, router string, adjustments ...func(*exe
 	if err := l.Launch(router, daemon); err != nil {
 		return err
 	}
+
 	exited := make(chan error, 1)
 	go func() { exited <- daemon.Wait() }()
 	if err := os.WriteFile(l.File(router, "pid"), []byte(strconv.Itoa(daemon.Process.Pid)), 0o644); err != nil {
 		return errors.Join(err, daemon.Process.Kill())
 	}
+	return l.awaitSocket(ctx, router, exited)
+}
+
+// awaitSocket waits until a router's control socket takes a connection. If the daemon exits first, the error
+// has its log.
+func (l *Lab) awaitSocket(ctx context.Context, router string, exited <-chan error) error {
 	for {
 		if conn, err := net.Dial("unix", l.File(router, "socket")); err == nil {
 			return conn.Close()
 		}
 		select {
 		case err := <-exited:
-			output, _ := os.ReadFile(log.Name())
+			output, _ := os.ReadFile(l.File(router, "log"))
 			return fmt.Errorf("segue did not start (%w):\n%s", err, output)
 		case <-ctx.Done():
 			return ctx.Err()
@@ -98,10 +114,11 @@ func (l *Lab) Daemon(router string) *os.Process {
 	if err != nil {
 		return nil
 	}
-	ours, _ := os.Stat(filepath.Join("/run/netns", l.Namespace(router)))
+
+	labNamespace, _ := os.Stat(filepath.Join("/run/netns", l.Namespace(router)))
 	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/ns/net", pid))
 	for _, thread := range threads {
-		if its, err := os.Stat(thread); err == nil && os.SameFile(its, ours) {
+		if namespace, err := os.Stat(thread); err == nil && os.SameFile(namespace, labNamespace) {
 			process, _ := os.FindProcess(pid)
 			return process
 		}
@@ -111,12 +128,15 @@ func (l *Lab) Daemon(router string) *os.Process {
 
 // Signal sends a signal to a router's daemon, if it runs.
 func (l *Lab) Signal(router string, signal os.Signal) error {
-	if process := l.Daemon(router); process != nil {
-		if err := process.Signal(signal); !errors.Is(err, os.ErrProcessDone) {
-			return err
-		}
+	process := l.Daemon(router)
+	if process == nil {
+		return nil
 	}
-	return nil
+	err := process.Signal(signal)
+	if errors.Is(err, os.ErrProcessDone) {
+		return nil
+	}
+	return err
 }
 
 // Stop signals the routers' daemons and waits for them to end. One that takes too long is killed.
@@ -126,13 +146,19 @@ func (l *Lab) Stop(signal os.Signal, routers ...string) (err error) {
 	}
 	deadline := time.Now().Add(stopTimeout)
 	for _, router := range routers {
-		for l.Daemon(router) != nil {
-			if time.Now().After(deadline) {
-				err = errors.Join(err, fmt.Errorf("the daemon of %s did not stop, and was killed", router), l.Signal(router, os.Kill))
-				break
-			}
-			time.Sleep(pollInterval)
-		}
+		err = errors.Join(err, l.awaitExit(router, deadline))
 	}
 	return err
+}
+
+// awaitExit waits for a router's daemon to end, and kills it at the deadline.
+func (l *Lab) awaitExit(router string, deadline time.Time) error {
+	for l.Daemon(router) != nil {
+		if time.Now().After(deadline) {
+			killErr := l.Signal(router, os.Kill)
+			return errors.Join(fmt.Errorf("the daemon of %s did not stop, and was killed", router), killErr)
+		}
+		time.Sleep(pollInterval)
+	}
+	return nil
 }

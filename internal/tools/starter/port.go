@@ -10,11 +10,11 @@ import (
 	"github.com/segue-routing/segue/internal/daemon/host"
 )
 
-// port judges an interface as a router's.
+// port is one of the host's interfaces. Its exported methods are for the template.
 type port struct{ host.Port }
 
-// unfit says why no protocol can run on the interface, if none can.
-func (p port) unfit() string {
+// whyUnusable says why no protocol can run on the interface. It is empty if one can.
+func (p port) whyUnusable() string {
 	switch {
 	case p.PrintableName() != p.Name:
 		return "has a name that is not text"
@@ -26,8 +26,8 @@ func (p port) unfit() string {
 	return ""
 }
 
-// doubt says why the interface is probably not meant for routing, if it is not.
-func (p port) doubt() string {
+// whyUnlikely says why the interface is probably not meant for routing. It is empty if nothing suggests that.
+func (p port) whyUnlikely() string {
 	switch {
 	case p.Uplink:
 		return "has the default route, so it looks like the management port"
@@ -39,6 +39,7 @@ func (p port) doubt() string {
 	return ""
 }
 
+// routable returns the interface's addresses that can be advertised, each with the length of its subnet.
 func (p port) routable() (addresses []netip.Prefix) {
 	for _, a := range p.Addresses {
 		if iface.Routable(a.Subnet) {

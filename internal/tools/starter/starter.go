@@ -14,7 +14,6 @@ import (
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
-	"github.com/segue-routing/segue/spf/inet"
 )
 
 // Options are the choices that the user has made.
@@ -28,132 +27,75 @@ type Options struct {
 type plan struct {
 	Protocol topology.Protocol
 	RouterID netip.Addr
-	Added    []loopback // to lo
+	Added    []loopback // the addresses to add to lo
 	SIDs     []sid
-	Used     []port
-	LeftOut  []omission
+	Used     []port     // the interfaces that the protocol runs on, by name
+	LeftOut  []omission // the others, unless the user has named those to use
 }
 
-type loopback struct {
-	netip.Addr
-	Invented bool
-}
-
-type sid struct {
-	Prefix netip.Prefix
-	Index  int
-}
-
+// omission is an interface that the protocol does not run on. The reason reads as the rest of a sentence.
 type omission struct{ Name, Reason string }
 
 //go:embed starter.yaml.tmpl
-var source string
+var templateText string
 
-var page = template.Must(template.New("").Parse(source))
+var configTemplate = template.Must(template.New("").Parse(templateText))
 
-// Config returns the configuration, in YAML.
+// Config returns a configuration in YAML for a host that has some interfaces.
+// It fails only if the options name something that cannot be used.
 func Config(ports []host.Port, options Options) ([]byte, error) {
 	p := plan{Protocol: options.Protocol}
-	if err := errors.Join(p.choose(ports, options.Interfaces), p.number(ports, options.Loopbacks)); err != nil {
+	interfacesErr := p.chooseInterfaces(ports, options.Interfaces)
+	loopbacksErr := p.chooseLoopbacks(ports, options.Loopbacks)
+	if err := errors.Join(interfacesErr, loopbacksErr); err != nil {
 		return nil, err
 	}
+
 	var out bytes.Buffer
-	err := page.Execute(&out, p)
+	err := configTemplate.Execute(&out, p)
 	return out.Bytes(), err
 }
 
-// Save writes a configuration to a file that does not exist yet. Keys may be added to it, so others cannot read it.
+// Save writes a configuration to a file that does not exist yet.
+// The user may add keys to it later, so only its owner and group can read it.
 func Save(path string, config []byte) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o640)
 	if errors.Is(err, os.ErrExist) {
 		return fmt.Errorf("%s exists already: remove it, or name another file", path)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	_, err = file.Write(config)
 	return errors.Join(err, file.Close())
 }
 
-// choose sorts the interfaces into those that the protocol runs on and the rest.
-func (p *plan) choose(ports []host.Port, named []string) error {
+// chooseInterfaces fills Used and LeftOut. If the user has named interfaces, the protocol runs on those and on
+// the loopbacks. Otherwise it runs on all that look like a router's.
+func (p *plan) chooseInterfaces(ports []host.Port, named []string) error {
 	var names []string
-	for _, each := range ports {
-		each := port{each}
-		names = append(names, each.Name)
-		switch unfit, doubt, wanted := each.unfit(), each.doubt(), slices.Contains(named, each.Name); {
-		case unfit != "" && wanted:
-			return fmt.Errorf("%s %s", each.PrintableName(), unfit)
-		case wanted || unfit == "" && doubt == "" && (each.Loopback || len(named) == 0):
-			p.Used = append(p.Used, each)
-		case len(named) == 0:
-			p.LeftOut = append(p.LeftOut, omission{each.PrintableName(), cmp.Or(unfit, doubt)})
+	for _, hostPort := range ports {
+		candidate := port{hostPort}
+		names = append(names, candidate.Name)
+
+		isNamed := slices.Contains(named, candidate.Name)
+		if isNamed && candidate.whyUnusable() != "" {
+			return fmt.Errorf("%s %s", candidate.PrintableName(), candidate.whyUnusable())
+		}
+		objection := cmp.Or(candidate.whyUnusable(), candidate.whyUnlikely())
+		usedByDefault := objection == "" && (candidate.Loopback || len(named) == 0)
+		if isNamed || usedByDefault {
+			p.Used = append(p.Used, candidate)
+		} else if len(named) == 0 {
+			p.LeftOut = append(p.LeftOut, omission{Name: candidate.PrintableName(), Reason: objection})
 		}
 	}
 	slices.SortFunc(p.Used, func(a, b port) int { return cmp.Compare(a.Name, b.Name) })
+
 	for _, name := range named {
 		if !slices.Contains(names, name) {
 			return fmt.Errorf("there is no interface %q: %s", name, text.Suggest(name, names))
 		}
 	}
 	return nil
-}
-
-// number finds the router ID, and gives a SID to one loopback address of each family that the protocol routes.
-func (p *plan) number(ports []host.Port, given []netip.Addr) error {
-	var highest, chosen [len(inet.Families)]netip.Addr
-	for _, each := range p.Used {
-		for _, a := range each.routable() {
-			if family := inet.FamilyOf(a.Addr()); each.Loopback && a.IsSingleIP() && highest[family].Less(a.Addr()) {
-				highest[family] = a.Addr()
-			}
-		}
-	}
-	for _, a := range given {
-		family := inet.FamilyOf(a)
-		if !a.IsGlobalUnicast() || a.Is4In6() || a.Zone() != "" {
-			return fmt.Errorf("%s cannot be routed to, so it is of no use as a loopback address", a)
-		} else if chosen[family].IsValid() {
-			return fmt.Errorf("give one loopback address of each family, not both %s and %s", chosen[family], a)
-		}
-		chosen[family] = a
-		highest[family] = a
-		p.Added = append(p.Added, loopback{Addr: a})
-	}
-	orElse := func(family inet.Family, invented netip.Addr) {
-		if !highest[family].IsValid() {
-			highest[family] = invented
-			p.Added = append(p.Added, loopback{invented, true})
-		}
-	}
-	orElse(inet.IPv4, invent(ports))
-	p.RouterID = highest[inet.IPv4]
-	ending := p.RouterID.As4()[3]
-	if !p.Protocol.Routes(inet.IPv4) {
-		orElse(inet.IPv6, netip.MustParseAddr(fmt.Sprint("fd00::ff:", ending)))
-	}
-	for family, a := range highest {
-		if a.IsValid() && p.Protocol.Routes(inet.Family(family)) {
-			p.SIDs = append(p.SIDs, sid{netip.PrefixFrom(a, a.BitLen()), 1000*family + int(ending)})
-		}
-	}
-	return nil
-}
-
-// invent makes a router ID that ends as the host's first IPv4 address does, or else its first MAC,
-// so that the hosts of one subnet get different ones.
-func invent(ports []host.Port) netip.Addr {
-	ending := func(last byte) netip.Addr { return netip.AddrFrom4([4]byte{10, 255, 0, last}) }
-	for _, each := range ports {
-		for _, a := range (port{each}).routable() {
-			if a.Addr().Is4() {
-				return ending(a.Addr().As4()[3])
-			}
-		}
-	}
-	for _, each := range ports {
-		if each.Ethernet {
-			return ending(each.MAC[5])
-		}
-	}
-	return ending(1)
 }

@@ -21,6 +21,7 @@ func newPort(name string, addresses ...string) host.Port {
 	return p
 }
 
+// server returns the interfaces of a host that has one of every kind, and some with awkward names.
 func server() []host.Port {
 	management := newPort("eth0", "192.0.2.9/24")
 	bridge := newPort("docker0", "172.17.0.1/16")
@@ -30,8 +31,10 @@ func server() []host.Port {
 	bridge.Bridge = true
 	member.Member = true
 	tunnel.Ethernet = false
-	return []host.Port{newPort("lo", "127.0.0.1/8"), management, newPort("eth1", "10.0.1.0/31"), newPort("eth2", "10.0.2.1/24"), newPort(`#"{no`, "fe80::1/64"),
-		bridge, member, tunnel, newPort("a\x1b[2J")}
+	return []host.Port{
+		newPort("lo", "127.0.0.1/8"), management, newPort("eth1", "10.0.1.0/31"), newPort("eth2", "10.0.2.1/24"),
+		newPort(`#"{no`, "fe80::1/64"), bridge, member, tunnel, newPort("a\x1b[2J"),
+	}
 }
 
 func addresses(all ...string) (parsed []netip.Addr) {
@@ -47,17 +50,37 @@ func TestConfigurationFitsTheHostAndLoads(t *testing.T) {
 		options Options
 		want    []string
 	}{
-		"nothing but lo":  {[]host.Port{newPort("lo")}, Options{}, []string{`router-id: 10.255.0.1\n`, "made up"}},
-		"no IPv4 address": {[]host.Port{newPort("lo"), newPort("eth1")}, Options{}, []string{`router-id: 10.255.0.77\n`, "point-to-point"}},
-		"loopbacks of its own": {[]host.Port{newPort("lo", "10.1.1.7/32", "10.1.1.3/32", "fd00::7/128")}, Options{},
-			[]string{`router-id: 10.1.1.7\n`, `start-sid: (100)?7\n`, "!made up", "!prefix-length"}},
-		"a server": {server(), Options{}, []string{`router-id: 10.255.0.9\n`, "eth0 has the default route", "docker0 is a bridge", "veth1 belongs", "wg0 is not Ethernet", "!\x1b",
-			`"eth1"\n +interface-type: point-to-point`, `"eth2"\n +interface-type: broadcast`, `no"\n +interface-type: point-to-point`, `!name: "(eth0|docker0|veth1|wg0)`}},
-		"the user's choice": {server(), Options{Interfaces: []string{"eth0"}, Loopbacks: addresses("10.9.9.4", "fd00::4")},
-			[]string{`router-id: 10.9.9.4\n`, `ip: "fd00::4", prefix-length: 128`, `name: "eth0"`, "!eth1", "!made up"}},
+		"nothing but lo": {
+			ports: []host.Port{newPort("lo")},
+			want:  []string{`router-id: 10.255.0.1\n`, "made up"},
+		},
+		"no IPv4 address": {
+			ports: []host.Port{newPort("lo"), newPort("eth1")},
+			want:  []string{`router-id: 10.255.0.77\n`, "point-to-point"},
+		},
+		"loopbacks of its own": {
+			ports: []host.Port{newPort("lo", "10.1.1.7/32", "10.1.1.3/32", "fd00::7/128")},
+			want:  []string{`router-id: 10.1.1.7\n`, `start-sid: (100)?7\n`, "!made up", "!prefix-length"},
+		},
+		"a server": {
+			ports: server(),
+			want: []string{
+				`router-id: 10.255.0.9\n`, "!\x1b", `!name: "(eth0|docker0|veth1|wg0)`,
+				"eth0 has the default route", "docker0 is a bridge", "veth1 belongs", "wg0 is not Ethernet",
+				`"eth1"\n +interface-type: point-to-point`,
+				`"eth2"\n +interface-type: broadcast`,
+				`no"\n +interface-type: point-to-point`,
+			},
+		},
+		"the user's choice": {
+			ports:   server(),
+			options: Options{Interfaces: []string{"eth0"}, Loopbacks: addresses("10.9.9.4", "fd00::4")},
+			want:    []string{`router-id: 10.9.9.4\n`, `ip: "fd00::4", prefix-length: 128`, `name: "eth0"`, "!eth1", "!made up"},
+		},
 	} {
-		for _, c.options.Protocol = range topology.Protocols {
-			t.Run(name+"/"+string(c.options.Protocol), func(t *testing.T) {
+		for _, protocol := range topology.Protocols {
+			c.options.Protocol = protocol
+			t.Run(name+"/"+string(protocol), func(t *testing.T) {
 				config, err := Config(c.ports, c.options)
 				if err == nil {
 					_, err = mgmt.Load(testenv.Write(t, "segue.yaml", config))

@@ -24,13 +24,16 @@ var topologyTemplate = template.Must(template.New("topology").Funcs(template.Fun
 	"families": func() [2]inet.Family { return inet.Families },
 }).Parse(topologyText))
 
-// reserved is what containerlab takes, at the end of a link, for the host's own network and not for a node.
+// reserved is the names that no router may have. At the end of a link, containerlab takes them for the
+// host's own network.
 var reserved = []string{"host", "mgmt-net", "macvlan"}
 
 // Options says how to export.
 type Options struct {
+	// Image is the container image of the nodes.
 	Image string
-	Force bool // files that are there and differ are replaced
+	// Force replaces files that are there and differ.
+	Force bool
 }
 
 // Export writes the files into dir, and returns the path of the topology. A refusal leaves dir as it was.
@@ -43,6 +46,7 @@ func Export(t *topology.Topology, dir string, options Options) (string, error) {
 	if err != nil {
 		return "", err
 	}
+
 	path := filepath.Join(dir, t.Name+".clab.yml")
 	files := map[string][]byte{path: text.Bytes()}
 	for _, r := range t.Routers {
@@ -56,6 +60,7 @@ func Export(t *topology.Topology, dir string, options Options) (string, error) {
 	return path, write(files, options.Force)
 }
 
+// write writes files, by path. Without force it first checks that it would overwrite none that differs.
 func write(files map[string][]byte, force bool) error {
 	paths := slices.Sorted(maps.Keys(files))
 	for _, path := range paths {

@@ -30,49 +30,55 @@ const drawing = `
       r5 ---------- r4
 `
 
+// patience is how long the network gets to converge. An emulated machine needs much of it.
 const patience = 2 * time.Minute
 
-// story is a protocol and a data plane.
-type story struct {
+// variant is a protocol and a data plane to show.
+type variant struct {
 	title    string
 	protocol topology.Protocol
-	settings string // for every router
+	settings string // for every-router, in the lab file
 }
 
-var stories = map[string]story{
+var variants = map[string]variant{
 	"isis":      {"IS-IS and SR-MPLS", topology.ISIS, ""},
 	"isis-srv6": {"IS-IS and SRv6", topology.ISIS, "sr: false, srv6: compressed"},
 	"ospfv2":    {"OSPFv2 and SR-MPLS", topology.OSPFv2, ""},
 	"ospfv3":    {"OSPFv3 and SR-MPLS", topology.OSPFv3, ""},
 }
 
+// demo is one run. Its pings and streams go from the router source to the router target.
 type demo struct {
 	*lab.Lab
-	story
+	variant
 	topology       *topology.Topology
 	source, target *topology.Router
 	out            io.Writer
 }
 
-// Variants names the stories.
-func Variants() []string { return slices.Sorted(maps.Keys(stories)) }
+// Variants returns the names that Run takes, in order.
+func Variants() []string { return slices.Sorted(maps.Keys(variants)) }
 
-// Run tells the whole of one, and leaves nothing behind.
-func Run(ctx context.Context, binary, variant string, out io.Writer) (err error) {
-	story := stories[variant]
-	t, err := topology.Parse("ring.yaml", fmt.Appendf(nil, "%sprotocol: %s\nevery-router: {%s}", ring, story.protocol, story.settings))
+// Run builds the network of a variant, with binary as its routers, and narrates the demonstration to out.
+// It leaves nothing behind.
+func Run(ctx context.Context, binary, name string, out io.Writer) (err error) {
+	chosen := variants[name]
+	file := fmt.Appendf(nil, "%sprotocol: %s\nevery-router: {%s}", ring, chosen.protocol, chosen.settings)
+	t, err := topology.Parse("ring.yaml", file)
 	if err != nil {
 		return err
 	}
 	t.Name = fmt.Sprint("demo", os.Getpid())
-	d := &demo{story: story, topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
-	d.say("Starting five segue routers in network namespaces, with %s:\n%s", story.title, drawing)
+
+	d := &demo{variant: chosen, topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
+	d.say("Starting five segue routers in network namespaces, with %s:\n%s", d.title, drawing)
 	d.Lab, err = lab.Up(ctx, t, binary)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.Down()) }()
-	for _, step := range []func(context.Context) error{d.converge, d.tour, d.ping, d.fail} {
+
+	for _, step := range []func(context.Context) error{d.converge, d.showTables, d.ping, d.showFailure} {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -81,7 +87,7 @@ func Run(ctx context.Context, binary, variant string, out io.Writer) (err error)
 	return nil
 }
 
-// families is those that the data plane carries.
+// families returns the address families that a router's data plane carries.
 func families(r *topology.Router) []inet.Family {
 	if r.HasSRv6() {
 		return []inet.Family{inet.IPv6}
@@ -89,16 +95,19 @@ func families(r *topology.Router) []inet.Family {
 	return r.Families()
 }
 
+// address returns the loopback address that the tables and the streams use.
 func address(r *topology.Router) netip.Addr { return r.Loopback(families(r)[0]) }
 
-// complete checks that a router has all its labels, or knows all the locators.
-func (d *demo) complete(ctx context.Context, r *topology.Router) error {
+// checkTables checks that a router has all its labels, or knows all the locators.
+func (d *demo) checkTables(ctx context.Context, r *topology.Router) error {
 	view := "mpls table"
+	// In each family there is a Prefix-SID for every other router, and an Adj-SID for every link.
 	want := len(r.Families()) * (len(d.topology.Routers) - 1 + len(r.Ends))
 	if r.HasSRv6() {
 		view = "srv6 locators"
 		want = len(d.topology.Routers)
 	}
+
 	rows, err := lab.View[[]struct{}](ctx, d.Lab, r.Name, view)
 	if err != nil || len(rows) != want {
 		return errors.Join(err, fmt.Errorf("show %s on %s has %d of its %d rows", view, r.Name, len(rows), want))
@@ -108,41 +117,50 @@ func (d *demo) complete(ctx context.Context, r *topology.Router) error {
 
 func (d *demo) say(format string, args ...any) { fmt.Fprintf(d.out, format+"\n", args...) }
 
-// converged checks that every router is complete, and that the ping takes the shortest path.
-func (d *demo) converged(ctx context.Context) error {
+// checkConverged checks that every router has its tables, and that the ping takes the shortest path.
+func (d *demo) checkConverged(ctx context.Context) error {
 	for _, r := range d.topology.Routers {
-		if err := d.complete(ctx, r); err != nil {
+		if err := d.checkTables(ctx, r); err != nil {
 			return err
 		}
 	}
 	for _, family := range families(d.source) {
-		if path, err := d.trace(family); err != nil || !slices.ContainsFunc(path, func(s lab.Sighting) bool { return s.Router == "r3" }) {
+		path, err := d.trace(family)
+		crossesR3 := slices.ContainsFunc(path, func(s lab.Sighting) bool { return s.Router == "r3" })
+		if err != nil || !crossesR3 {
 			return errors.Join(err, errors.New("the ping does not take the shortest path"))
 		}
 	}
 	return nil
 }
 
+// converge waits for the network, and says how long it took.
 func (d *demo) converge(ctx context.Context) error {
 	start := time.Now()
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	err := lab.Await(ctx, func() error { return d.converged(ctx) })
+	err := lab.Await(ctx, func() error { return d.checkConverged(ctx) })
 	if err == nil {
 		d.say("The network converged in %.1f s.\n", time.Since(start).Seconds())
 	}
 	return err
 }
 
+// show prints a show command as if it had been typed on a router, with its output.
 func (d *demo) show(ctx context.Context, router, view string, args ...string) error {
 	reply, err := d.Send(ctx, router, command.Request{Verb: command.Show, View: northbound.View{View: view, Args: args}})
-	d.say("%s# segue show %s\n%s", router, strings.Join(append([]string{view}, args...), " "), reply)
+	words := append([]string{view}, args...)
+	d.say("%s# segue show %s\n%s", router, strings.Join(words, " "), reply)
 	return err
 }
 
-func (d *demo) tour(ctx context.Context) error {
+// showTables shows what the routers have learnt.
+func (d *demo) showTables(ctx context.Context) error {
 	if d.source.HasSRv6() {
-		return errors.Join(d.show(ctx, "r2", "isis neighbors"), d.show(ctx, "r2", "srv6 locators"), d.show(ctx, "r2", "srv6 sids"))
+		return errors.Join(
+			d.show(ctx, "r2", "isis neighbors"),
+			d.show(ctx, "r2", "srv6 locators"),
+			d.show(ctx, "r2", "srv6 sids"))
 	}
 	return errors.Join(
 		d.show(ctx, "r2", d.protocol.Keyword()+" neighbors"),
@@ -154,6 +172,7 @@ func (d *demo) trace(family inet.Family) ([]lab.Sighting, error) {
 	return d.Trace(d.source.Name, d.source.Loopback(family), d.target.Loopback(family), time.Second)
 }
 
+// ping pings the target in each family, and shows what the request looked like on each link.
 func (d *demo) ping(context.Context) error {
 	if d.source.SR && !host.HasMPLS() {
 		d.say("This kernel has no MPLS. The labels above are computed and advertised, but not")
@@ -166,7 +185,9 @@ func (d *demo) ping(context.Context) error {
 		if err != nil {
 			return err
 		}
-		d.say("%s# ping %s\nreply from %s in %.2f ms. As captured on each link:", d.source.Name, to, d.target.Name, elapsed.Seconds()*1e3)
+		d.say("%s# ping %s\nreply from %s in %.2f ms. As captured on each link:",
+			d.source.Name, to, d.target.Name, elapsed.Seconds()*1e3)
+
 		path, err := d.trace(family)
 		if err != nil {
 			return err
@@ -179,6 +200,7 @@ func (d *demo) ping(context.Context) error {
 	return nil
 }
 
+// narrate prints a line for each link of a path.
 func (d *demo) narrate(path []lab.Sighting) {
 	previous := d.source.Name
 	for i, hop := range path {

@@ -9,19 +9,17 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/segue-routing/segue/internal/base/text"
-	"github.com/segue-routing/segue/internal/base/textfile"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// Limits that the address and SID plan sets.
+// These limits keep a network within the plan of addresses and SIDs.
 const (
 	maxRouters    = 999
 	maxLinks      = 16000
-	maxEnds       = 250
+	maxEnds       = 250 // of one LAN
 	maxInterfaces = 4 * maxLinks
-	maxRanges     = 250
+	maxRanges     = 250 // of one SRGB
 )
 
 var (
@@ -30,18 +28,115 @@ var (
 	routerName = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9-]{0,7}[A-Za-z0-9])?$`)
 )
 
-func (p *parser) protocols(list *[]Protocol) func(*yaml.Node) {
-	return func(n *yaml.Node) {
-		*list = nil
-		for _, word := range p.words(n) {
-			if slices.Contains(*list, Protocol(word)) {
-				p.fail(n, "%s is given twice", word)
-			}
-			*list = append(*list, Protocol(p.choice(n, word, string(ISIS), string(OSPFv2), string(OSPFv3))))
+// Load reads and parses a lab file.
+func Load(file string) (*Topology, error) {
+	data, err := mgmt.ReadFile(file)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(file, data)
+}
+
+// Parse reads a lab file, and checks the configuration of every router in it. It returns the first fault.
+// The file's name appears in errors, and is the lab's name unless the file gives another.
+func Parse(file string, data []byte) (*Topology, error) {
+	p := &parser{file: file}
+	top := p.document(data)
+	if top == nil {
+		return nil, p.err
+	}
+	t := &Topology{
+		Name:     strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)),
+		file:     file,
+		areas:    map[packet.ID][]*yaml.Node{},
+		parallel: map[[2]string]int{},
+	}
+	p.topology(t, top)
+
+	for _, r := range t.Routers {
+		if p.err == nil {
+			r.Config, p.err = t.configure(r)
 		}
+	}
+	return t, p.err
+}
+
+// topology reads the top of a file. The routers and links are read last, wherever they stand, because each
+// starts as a copy of the defaults.
+func (p *parser) topology(t *Topology, top *yaml.Node) {
+	var version string
+	everyRouter := Router{Protocols: []Protocol{ISIS}, Level: "level-2", Area: "49.0001", SR: true, LastHop: "php"}
+	everyLink := linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
+	routers := &yaml.Node{Kind: yaml.SequenceNode}
+	links := &yaml.Node{Kind: yaml.SequenceNode}
+	p.mapping(top, fields{
+		"version":      p.oneOf(&version, "1"),
+		"name":         func(n *yaml.Node) { t.Name = p.scalar(n, "a name") },
+		"protocol":     p.protocols(&everyRouter.Protocols),
+		"areas":        func(n *yaml.Node) { p.areas(t, n) },
+		"every-router": func(n *yaml.Node) { p.mapping(n, p.routerFields(&everyRouter)) },
+		"every-link":   func(n *yaml.Node) { p.mapping(n, p.linkFields(&everyLink)) },
+		"routers":      func(n *yaml.Node) { routers = n },
+		"links":        func(n *yaml.Node) { links = n },
+	})
+	if !labName.MatchString(t.Name) {
+		p.fail(top, "%.60q cannot name a lab: set name to at most 32 letters, digits and hyphens", t.Name)
+	}
+
+	p.routers(t, routers, everyRouter)
+	p.links(t, links, everyLink, everyRouter)
+	if len(t.Routers) == 0 {
+		p.fail(top, "there are no routers: add links, like links: [r1 r2]")
 	}
 }
 
+// areas reads the overlay of each OSPF area.
+func (p *parser) areas(t *Topology, n *yaml.Node) {
+	p.pairs(n, func(id, settings *yaml.Node) {
+		area := p.area(id)
+		if t.areas[area] != nil {
+			p.fail(id, "area %s is given twice", area)
+		}
+		t.areas[area] = []*yaml.Node{settings}
+	})
+}
+
+// routers reads either a list of names, or a mapping from each name to that router's settings.
+func (p *parser) routers(t *Topology, n *yaml.Node, defaults Router) {
+	if n.Kind == yaml.SequenceNode || n.Kind == yaml.ScalarNode {
+		for _, name := range p.words(n) {
+			p.addRouter(t, n, name, defaults)
+			if p.err != nil {
+				break
+			}
+		}
+		return
+	}
+	p.pairs(n, func(name, settings *yaml.Node) {
+		router := p.addRouter(t, name, name.Value, defaults)
+		p.mapping(settings, p.routerFields(router))
+	})
+}
+
+// addRouter adds a router with the default settings and the next number. A fault is reported at the node n.
+func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, defaults Router) *Router {
+	switch {
+	case !routerName.MatchString(name):
+		p.fail(n, "%.60q cannot name a router: use at most 9 letters, digits and hyphens", name)
+	case t.Router(name) != nil:
+		p.fail(n, "router %q is given twice", name)
+	case len(t.Routers) == maxRouters:
+		p.fail(n, "more than %d routers", maxRouters)
+	}
+
+	router := defaults
+	router.Name = name
+	router.Number = len(t.Routers) + 1
+	t.Routers = append(t.Routers, &router)
+	return &router
+}
+
+// routerFields returns the keys of a router, which every-router has too.
 func (p *parser) routerFields(r *Router) fields {
 	return fields{
 		"protocol": p.protocols(&r.Protocols),
@@ -51,193 +146,40 @@ func (p *parser) routerFields(r *Router) fields {
 		"srv6":     p.oneOf(&r.SRv6, "off", "full", "compressed"),
 		"last-hop": p.oneOf(&r.LastHop, "php", "no-php", "explicit-null"),
 		"external": p.boolean(&r.External),
-		"srgb": func(n *yaml.Node) {
-			r.SRGB = nil
-			for _, word := range p.words(n) {
-				var bounds Range
-				if _, err := fmt.Sscanf(word+" ", "%d-%d ", &bounds.First, &bounds.Last); err != nil {
-					p.fail(n, "%.60q is not a label range like 16000-23999", word)
-				} else if len(r.SRGB) == maxRanges {
-					p.fail(n, "more than %d ranges", maxRanges)
-				}
-				r.SRGB = append(r.SRGB, bounds)
+		"srgb":     func(n *yaml.Node) { r.SRGB = p.labelRanges(n) },
+		"isis":     overlay(&r.isis),
+		"ospf":     overlay(&r.ospf),
+		"config":   overlay(&r.config),
+	}
+}
+
+// protocols returns what reads a list of protocols, in place of those that the target has.
+func (p *parser) protocols(target *[]Protocol) func(*yaml.Node) {
+	return func(n *yaml.Node) {
+		var list []Protocol
+		for _, word := range p.words(n) {
+			protocol := Protocol(p.choice(n, word, string(ISIS), string(OSPFv2), string(OSPFv3)))
+			if slices.Contains(list, protocol) {
+				p.fail(n, "%s is given twice", word)
 			}
-		},
-		"isis":   overlay(&r.isis),
-		"ospf":   overlay(&r.ospf),
-		"config": overlay(&r.config),
-	}
-}
-
-// linkSpec is a link as the file gives it.
-type linkSpec struct {
-	Link
-	ends    []string
-	metrics []uint32
-}
-
-func (p *parser) linkFields(l *linkSpec) fields {
-	return fields{
-		"ends": func(n *yaml.Node) { l.ends = p.words(n) },
-		"metric": func(n *yaml.Node) {
-			items := n.Content
-			l.metrics = nil
-			if n.Kind != yaml.SequenceNode {
-				items = []*yaml.Node{n}
-			}
-			for _, item := range items {
-				l.metrics = append(l.metrics, p.number(item))
-			}
-		},
-		"lan":        p.boolean(&l.LAN),
-		"unnumbered": p.boolean(&l.Unnumbered),
-		"mtu":        func(n *yaml.Node) { l.MTU = int(p.number(n)) },
-		"area":       func(n *yaml.Node) { l.Area = p.area(n) },
-		"isis":       overlay(&l.isis),
-		"ospf":       overlay(&l.ospf),
-	}
-}
-
-// Load reads and parses a topology file.
-func Load(file string) (*Topology, error) {
-	data, err := mgmt.ReadFile(file)
-	if err != nil {
-		return nil, err
-	}
-	return Parse(file, data)
-}
-
-// Parse reads a topology file, and checks the configuration of every router in it.
-func Parse(file string, data []byte) (*Topology, error) {
-	p := &parser{file: file}
-	top := p.document(data)
-	if top == nil {
-		return nil, p.err
-	}
-	t := &Topology{Name: strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), file: file, areas: map[packet.ID][]*yaml.Node{}, parallel: map[[2]string]int{}}
-	var version string
-	everyRouter := Router{Protocols: []Protocol{ISIS}, Level: "level-2", Area: "49.0001", SR: true, LastHop: "php"}
-	everyLink := linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
-	routers := &yaml.Node{Kind: yaml.SequenceNode}
-	links := &yaml.Node{Kind: yaml.SequenceNode}
-	p.mapping(top, fields{
-		"version":  p.oneOf(&version, "1"),
-		"name":     func(n *yaml.Node) { t.Name = p.scalar(n, "a name") },
-		"protocol": p.protocols(&everyRouter.Protocols),
-		"areas": func(n *yaml.Node) {
-			p.pairs(n, func(id, settings *yaml.Node) {
-				area := p.area(id)
-				if t.areas[area] != nil {
-					p.fail(id, "area %s is given twice", area)
-				}
-				t.areas[area] = []*yaml.Node{settings}
-			})
-		},
-		"every-router": func(n *yaml.Node) { p.mapping(n, p.routerFields(&everyRouter)) },
-		"every-link":   func(n *yaml.Node) { p.mapping(n, p.linkFields(&everyLink)) },
-		"routers":      func(n *yaml.Node) { routers = n },
-		"links":        func(n *yaml.Node) { links = n },
-	})
-	if !labName.MatchString(t.Name) {
-		p.fail(top, "%.60q cannot name a lab: set name to at most 32 letters, digits and hyphens", t.Name)
-	}
-	p.routers(t, routers, everyRouter)
-	p.links(t, links, everyLink, everyRouter)
-	if len(t.Routers) == 0 {
-		p.fail(top, "there are no routers: add links, like links: [r1 r2]")
-	}
-	for _, r := range t.Routers {
-		if p.err == nil {
-			r.Config, p.err = t.configure(r)
+			list = append(list, protocol)
 		}
-	}
-	return t, p.err
-}
-
-func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, like Router) *Router {
-	switch {
-	case !routerName.MatchString(name):
-		p.fail(n, "%.60q cannot name a router: use at most 9 letters, digits and hyphens", name)
-	case t.Router(name) != nil:
-		p.fail(n, "router %q is given twice", name)
-	case len(t.Routers) == maxRouters:
-		p.fail(n, "more than %d routers", maxRouters)
-	}
-	like.Name = name
-	like.Number = len(t.Routers) + 1
-	t.Routers = append(t.Routers, &like)
-	return &like
-}
-
-func (p *parser) routers(t *Topology, n *yaml.Node, every Router) {
-	if n.Kind == yaml.SequenceNode || n.Kind == yaml.ScalarNode {
-		for _, name := range p.words(n) {
-			p.addRouter(t, n, name, every)
-			if p.err != nil {
-				break
-			}
-		}
-		return
-	}
-	p.pairs(n, func(name, settings *yaml.Node) {
-		p.mapping(settings, p.routerFields(p.addRouter(t, name, name.Value, every)))
-	})
-}
-
-func (p *parser) links(t *Topology, list *yaml.Node, every linkSpec, everyRouter Router) {
-	if list.Kind != yaml.SequenceNode && !textfile.IsNull(list) || len(list.Content) > maxLinks {
-		p.fail(list, "expected a list of at most %d links, like [r1 r2, r2 r3]", maxLinks)
-		return
-	}
-	var declared []string
-	for _, r := range t.Routers {
-		declared = append(declared, r.Name)
-	}
-	interfaces := 0
-	for _, n := range list.Content {
-		spec := every
-		if n.Kind == yaml.MappingNode {
-			p.mapping(n, p.linkFields(&spec))
-		} else {
-			spec.ends = p.words(n)
-		}
-		interfaces += len(spec.ends)
-		if interfaces > maxInterfaces {
-			p.fail(n, "more than %d interfaces", maxInterfaces)
-		}
-		p.checkLink(t, n, &spec)
-		for _, name := range spec.ends {
-			switch {
-			case p.err != nil || t.Router(name) != nil:
-			case len(declared) > 0:
-				p.fail(n, "%.60q is not among the routers: %s", name, text.Suggest(name, declared))
-			default:
-				p.addRouter(t, n, name, everyRouter)
-			}
-		}
-		if p.err != nil {
-			return
-		}
-		t.addLink(spec)
+		*target = list
 	}
 }
 
-func (p *parser) checkLink(t *Topology, n *yaml.Node, spec *linkSpec) {
-	const minMTU, maxMTU = 1280, 65535
-	switch ends := len(spec.ends); {
-	case ends < 2 || ends > maxEnds:
-		p.fail(n, "a link joins 2 to %d routers, like \"r1 r2\"", maxEnds)
-	case len(slices.Compact(slices.Sorted(slices.Values(spec.ends)))) < ends:
-		p.fail(n, "a router is on this link twice")
-	case len(spec.metrics) != 1 && len(spec.metrics) != ends:
-		p.fail(n, "give one metric, or one for each of the %d ends", ends)
-	case spec.MTU < minMTU || spec.MTU > maxMTU:
-		p.fail(n, "mtu must be from %d to %d", minMTU, maxMTU)
-	case ends == 2 && !spec.LAN:
-		const longestName = 15 // of an interface, in Linux
-		before := t.parallel[[2]string(spec.ends)]
-		if slices.ContainsFunc(spec.ends, func(far string) bool { return len(interfaceTo(far, before+1)) > longestName }) {
-			p.fail(n, "more than %d links join %s and %s: their interfaces' names would be too long", before, spec.ends[0], spec.ends[1])
+// labelRanges reads a list of ranges like 16000-23999.
+func (p *parser) labelRanges(n *yaml.Node) (ranges []Range) {
+	for _, word := range p.words(n) {
+		var labels Range
+		// The space at the end makes Sscanf refuse anything after the second number.
+		if _, err := fmt.Sscanf(word+" ", "%d-%d ", &labels.First, &labels.Last); err != nil {
+			p.fail(n, "%.60q is not a label range like 16000-23999", word)
 		}
+		if len(ranges) == maxRanges {
+			p.fail(n, "more than %d ranges", maxRanges)
+		}
+		ranges = append(ranges, labels)
 	}
+	return ranges
 }

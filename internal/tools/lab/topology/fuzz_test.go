@@ -23,7 +23,8 @@ links: [{ends: [a, b], metric: [1, 2], lan: true, unnumbered: true, area: 0.0.0.
 	f.Fuzz(func(t *testing.T, data []byte) {
 		plan, err := Parse("a.yaml", data)
 		if err != nil {
-			if !strings.HasPrefix(err.Error(), "a.yaml") || strings.ContainsFunc(err.Error(), func(r rune) bool { return r != '\n' && !unicode.IsPrint(r) }) {
+			unprintable := func(r rune) bool { return r != '\n' && !unicode.IsPrint(r) }
+			if !strings.HasPrefix(err.Error(), "a.yaml") || strings.ContainsFunc(err.Error(), unprintable) {
 				t.Fatalf("the refusal is %q", err)
 			}
 			return

@@ -17,7 +17,7 @@ const (
 	OSPFv3 Protocol = "ospfv3"
 )
 
-// Protocols lists them.
+// Protocols lists all the protocols.
 var Protocols = []Protocol{ISIS, OSPFv2, OSPFv3}
 
 // Keyword is the protocol's name in configuration and in show commands.
@@ -30,10 +30,16 @@ func (p Protocol) Keyword() string {
 
 // Routes reports whether the protocol, as it is by default, carries a family.
 func (p Protocol) Routes(family inet.Family) bool {
-	return p == ISIS || p == [...]Protocol{OSPFv2, OSPFv3}[family]
+	switch p {
+	case OSPFv2:
+		return family == inet.IPv4
+	case OSPFv3:
+		return family == inet.IPv6
+	}
+	return p == ISIS
 }
 
-// Path is that of the protocol's instance in a generated configuration.
+// Path returns the YANG path of the protocol's instance in a generated configuration.
 func (p Protocol) Path() string {
 	return "/routing/control-plane-protocols/control-plane-protocol[type=" + string(p) + "][name=main]/" + p.Keyword()
 }
@@ -42,7 +48,7 @@ func (p Protocol) areaPath(area packet.ID) string {
 	return p.Path() + "/areas/area[area-id=" + area.String() + "]"
 }
 
-// Path is that of the interface in a protocol's instance.
+// Path returns the YANG path of the interface in a protocol's instance.
 func (e *End) Path(p Protocol) string {
 	parent := p.Path()
 	if p != ISIS {
@@ -51,11 +57,14 @@ func (e *End) Path(p Protocol) string {
 	return parent + "/interfaces/interface[name=" + e.Interface + "]"
 }
 
-// Families returns those that the router's protocols route.
-func (r *Router) Families() []inet.Family {
-	return slices.DeleteFunc(slices.Clone(inet.Families[:]), func(family inet.Family) bool {
-		return !slices.ContainsFunc(r.Protocols, func(p Protocol) bool { return p.Routes(family) })
-	})
+// Families returns the address families that the router's protocols route.
+func (r *Router) Families() (families []inet.Family) {
+	for _, family := range inet.Families {
+		if slices.ContainsFunc(r.Protocols, func(p Protocol) bool { return p.Routes(family) }) {
+			families = append(families, family)
+		}
+	}
+	return families
 }
 
 // Areas returns the OSPF areas of the router's links, in order. Its loopbacks are in the first.

@@ -12,18 +12,19 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Topology is a network, with everything decided.
+// Topology is the network of a lab file, with every name, address and configuration decided.
 type Topology struct {
 	Name    string
 	Routers []*Router
 	Links   []*Link
-	file    string
-	areas   map[packet.ID][]*yaml.Node
+
+	file  string                     // the name, for errors
+	areas map[packet.ID][]*yaml.Node // the overlay of each OSPF area
 	// parallel counts the point-to-point links from one router to another.
 	parallel map[[2]string]int
 }
 
-// Range is a range of labels.
+// Range is a range of labels, with both its ends.
 type Range struct{ First, Last uint32 }
 
 // Router is one router. Its addresses and SIDs follow from its number.
@@ -31,36 +32,38 @@ type Router struct {
 	Name      string
 	Number    int // from 1, in order of appearance
 	Protocols []Protocol
-	Level     string
-	Area      string
-	SR        bool
-	SRv6      string // off, full or compressed
-	SRGB      []Range
-	LastHop   string
-	External  bool // it gets a namespace and addresses, but no segue
+	Level     string  // IS-IS's: level-1, level-2 or level-all
+	Area      string  // IS-IS's area address
+	SR        bool    // whether it runs SR-MPLS
+	SRv6      string  // off, full or compressed; empty is off
+	SRGB      []Range // none means segue's default
+	LastHop   string  // what its Prefix-SIDs ask of the penultimate hop: php, no-php or explicit-null
+	External  bool    // It gets a namespace and addresses, but no segue.
 	Ends      []*End
 	Config    *mgmt.Document
 
-	isis, ospf, config []*yaml.Node // overlays
+	// These are overlays: for its IS-IS instance, its OSPF instances, and its whole configuration.
+	isis, ospf, config []*yaml.Node
 }
 
 // Link is a point-to-point link or a LAN.
 type Link struct {
-	Number     int // from 1
+	Number     int // from 1, in order of appearance
 	Ends       []*End
 	LAN        bool
-	Unnumbered bool
+	Unnumbered bool // It has no IPv4 subnet.
 	MTU        int
 	Area       packet.ID // OSPF's
 
-	isis, ospf []*yaml.Node // overlays
+	// These are overlays for the interfaces at its ends, in each protocol.
+	isis, ospf []*yaml.Node
 }
 
 // End is one router's interface on a link.
 type End struct {
 	Router    *Router
 	Link      *Link
-	Interface string
+	Interface string // to-NAME on a point-to-point link to the router NAME, and lanN on the LAN number N
 	Metric    uint32
 	Address   netip.Prefix // IPv4; none on an unnumbered link
 }
@@ -95,8 +98,14 @@ func (r *Router) Locator() netip.Prefix {
 // HasSRv6 reports whether the router has a locator.
 func (r *Router) HasSRv6() bool { return r.SRv6 != "" && r.SRv6 != "off" }
 
-// Index is the SID of the router's loopback.
-func (r *Router) Index(family inet.Family) int { return r.Number + 1000*int(family) }
+// Index is the Prefix-SID of the router's loopback address in a family, as an index into the SRGB.
+func (r *Router) Index(family inet.Family) int {
+	const ipv6Offset = maxRouters + 1
+	if family == inet.IPv6 {
+		return ipv6Offset + r.Number
+	}
+	return r.Number
+}
 
 // End returns the router's interface of that name, or nil.
 func (r *Router) End(name string) *End {
@@ -106,27 +115,42 @@ func (r *Router) End(name string) *End {
 	return nil
 }
 
-// MAC is the interface's Ethernet address. The router of the highest number has the highest.
+// MAC is the interface's Ethernet address: 02:00, then the router's number, then the link's.
+// So on a LAN, the router with the highest number has the highest address.
 func (e *End) MAC() inet.MAC {
-	return inet.MAC{2, 0, byte(e.Router.Number >> 8), byte(e.Router.Number), byte(e.Link.Number >> 8), byte(e.Link.Number)}
+	router := e.Router.Number
+	link := e.Link.Number
+	return inet.MAC{2, 0, byte(router >> 8), byte(router), byte(link >> 8), byte(link)}
 }
 
+// addLink numbers a link that has been checked, and gives each of its routers an interface on it.
 func (t *Topology) addLink(spec linkSpec) {
 	link := &spec.Link
 	link.Number = len(t.Links) + 1
 	link.LAN = link.LAN || len(spec.ends) > 2
 	t.Links = append(t.Links, link)
+
 	for i, name := range spec.ends {
-		end := &End{Router: t.Router(name), Link: link, Metric: spec.metrics[i%len(spec.metrics)], Interface: fmt.Sprint("lan", link.Number)}
-		if !link.LAN {
-			pair := [2]string{name, spec.ends[1-i]}
+		end := &End{Router: t.Router(name), Link: link, Metric: spec.metrics[0]}
+		if len(spec.metrics) > 1 {
+			end.Metric = spec.metrics[i]
+		}
+
+		if link.LAN {
+			end.Interface = fmt.Sprint("lan", link.Number)
+		} else {
+			neighbor := spec.ends[1-i]
+			pair := [2]string{name, neighbor}
 			t.parallel[pair]++
-			end.Interface = interfaceTo(pair[1], t.parallel[pair])
+			end.Interface = interfaceTo(neighbor, t.parallel[pair])
 		}
+
 		if !link.Unnumbered {
-			end.Address = netip.PrefixFrom(netip.AddrFrom4([4]byte{10, byte(link.Number >> 8), byte(link.Number), byte(i + 1)}), 24)
+			address := netip.AddrFrom4([4]byte{10, byte(link.Number >> 8), byte(link.Number), byte(i + 1)})
+			end.Address = netip.PrefixFrom(address, 24)
 		}
-		link.Ends, end.Router.Ends = append(link.Ends, end), append(end.Router.Ends, end)
+		link.Ends = append(link.Ends, end)
+		end.Router.Ends = append(end.Router.Ends, end)
 	}
 }
 

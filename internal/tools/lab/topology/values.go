@@ -15,28 +15,33 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// parser reads values as they are written, quoted or not: to YAML, 010 would be eight.
-// It keeps the first fault, so that the code that reads each key need not.
+// parser reads a file's values as they are written, quoted or not: to YAML itself, 010 would be eight.
+//
+// It keeps the first fault and ignores later ones. So its methods return no errors, and the code that reads
+// a key can carry on with a wrong value.
 type parser struct {
 	file string
 	err  error
 }
 
+// failAt records a fault at a line, or with zero in the file as a whole, unless one is recorded already.
 func (p *parser) failAt(line int, message string) {
-	where := p.file
-	if p.err == nil {
-		if line > 0 {
-			where += fmt.Sprint(":", line)
-		}
-		p.err = fmt.Errorf("%s: %s", text.Printable(where), text.Printable(message))
+	if p.err != nil {
+		return
 	}
+	where := p.file
+	if line > 0 {
+		where += fmt.Sprint(":", line)
+	}
+	p.err = fmt.Errorf("%s: %s", text.Printable(where), text.Printable(message))
 }
 
+// fail records a fault at the line of a node.
 func (p *parser) fail(n *yaml.Node, format string, args ...any) {
 	p.failAt(n.Line, fmt.Sprintf(format, args...))
 }
 
-// document returns nil if there is none to read.
+// document returns the top node of a file. It fails, and returns nil, if the file is not YAML or is empty.
 func (p *parser) document(data []byte) (top *yaml.Node) {
 	data, fault := textfile.Decode(data)
 	if fault == nil {
@@ -44,14 +49,16 @@ func (p *parser) document(data []byte) (top *yaml.Node) {
 	}
 	if fault != nil {
 		p.failAt(fault.Line, fault.Problem+": "+fault.Fix)
-	} else if textfile.IsNull(top) {
-		p.failAt(0, "the file is empty")
-	} else {
-		return top
+		return nil
 	}
-	return nil
+	if textfile.IsNull(top) {
+		p.failAt(0, "the file is empty")
+		return nil
+	}
+	return top
 }
 
+// pairs calls read for each key of a mapping, until there is a fault. No key may be given twice.
 func (p *parser) pairs(n *yaml.Node, read func(key, value *yaml.Node)) {
 	if n.Kind != yaml.MappingNode && !textfile.IsNull(n) {
 		p.fail(n, "expected keys with values, like {key: value}")
@@ -59,12 +66,13 @@ func (p *parser) pairs(n *yaml.Node, read func(key, value *yaml.Node)) {
 	}
 	lines := map[string]int{}
 	for pair := range slices.Chunk(n.Content, 2) {
-		if first, twice := lines[pair[0].Value]; twice {
-			p.fail(pair[0], "%.60q is given twice, first on line %d", pair[0].Value, first)
+		key, value := pair[0], pair[1]
+		if first, twice := lines[key.Value]; twice {
+			p.fail(key, "%.60q is given twice, first on line %d", key.Value, first)
 		}
-		lines[pair[0].Value] = pair[0].Line
+		lines[key.Value] = key.Line
 		if p.err == nil {
-			read(pair[0], pair[1])
+			read(key, value)
 		}
 	}
 }
@@ -72,6 +80,7 @@ func (p *parser) pairs(n *yaml.Node, read func(key, value *yaml.Node)) {
 // fields maps the keys of a mapping to what reads each.
 type fields map[string]func(*yaml.Node)
 
+// mapping reads a mapping that may have only some known keys.
 func (p *parser) mapping(n *yaml.Node, known fields) {
 	p.pairs(n, func(key, value *yaml.Node) {
 		if read, ok := known[key.Value]; ok {
@@ -82,6 +91,7 @@ func (p *parser) mapping(n *yaml.Node, known fields) {
 	})
 }
 
+// scalar returns a single value. For anything else, its fault says what was wanted.
 func (p *parser) scalar(n *yaml.Node, want string) string {
 	if n.Kind != yaml.ScalarNode || textfile.IsNull(n) {
 		p.fail(n, "expected %s", want)
@@ -97,16 +107,32 @@ func (p *parser) number(n *yaml.Node) uint32 {
 	return uint32(number)
 }
 
+// numbers reads one number, or a list of them.
+func (p *parser) numbers(n *yaml.Node) (numbers []uint32) {
+	if n.Kind != yaml.SequenceNode {
+		return []uint32{p.number(n)}
+	}
+	for _, item := range n.Content {
+		numbers = append(numbers, p.number(item))
+	}
+	return numbers
+}
+
+// boolean returns what reads true or false into a target.
 func (p *parser) boolean(target *bool) func(*yaml.Node) {
 	return func(n *yaml.Node) {
-		word := strings.ToLower(p.scalar(n, "true or false"))
-		*target = slices.Contains([]string{"true", "yes", "on"}, word)
-		if !*target && !slices.Contains([]string{"false", "no", "off"}, word) {
+		switch strings.ToLower(p.scalar(n, "true or false")) {
+		case "true", "yes", "on":
+			*target = true
+		case "false", "no", "off":
+			*target = false
+		default:
 			p.fail(n, "expected true or false, and not %.60q", n.Value)
 		}
 	}
 }
 
+// choice returns a word, and fails unless it is one of some choices.
 func (p *parser) choice(n *yaml.Node, word string, choices ...string) string {
 	if !slices.Contains(choices, word) {
 		p.fail(n, "%.60q is not known here: %s", word, text.Suggest(word, choices))
@@ -114,40 +140,47 @@ func (p *parser) choice(n *yaml.Node, word string, choices ...string) string {
 	return word
 }
 
+// oneOf returns what reads one of some choices into a target.
 func (p *parser) oneOf(target *string, choices ...string) func(*yaml.Node) {
 	return func(n *yaml.Node) { *target = p.choice(n, n.Value, choices...) }
 }
 
-// words takes a list, or one string of words with spaces or commas between them.
+// words reads a list, or one string of words with spaces or commas between them.
 func (p *parser) words(n *yaml.Node) (words []string) {
-	switch {
-	case textfile.IsNull(n):
-	case n.Kind == yaml.SequenceNode:
+	if textfile.IsNull(n) {
+		return nil
+	}
+	if n.Kind == yaml.SequenceNode {
 		for _, item := range n.Content {
 			words = append(words, p.scalar(item, "a list of words"))
 		}
-	default:
-		for word := range strings.FieldsFuncSeq(p.scalar(n, "a list of words"), func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
-			words = append(words, word)
-			if len(words) > maxRouters {
-				break // no list may be that long, and its reader says so
-			}
+		return words
+	}
+
+	isSeparator := func(r rune) bool { return r == ',' || unicode.IsSpace(r) }
+	for word := range strings.FieldsFuncSeq(p.scalar(n, "a list of words"), isSeparator) {
+		words = append(words, word)
+		if len(words) > maxRouters {
+			break // No list may be this long, so the caller will fail anyway.
 		}
 	}
 	return words
 }
 
-// area takes a number or a dotted quad.
+// area reads an OSPF area, as a number or as a dotted quad.
 func (p *parser) area(n *yaml.Node) (area packet.ID) {
 	if number, err := strconv.ParseUint(n.Value, 10, 32); err == nil {
 		return packet.ID(number)
-	} else if area.UnmarshalText([]byte(n.Value)) != nil || area.String() != n.Value {
+	}
+	err := area.UnmarshalText([]byte(n.Value))
+	if err != nil || area.String() != n.Value {
 		p.fail(n, "expected an OSPF area, like 1 or 0.0.0.1")
 	}
 	return area
 }
 
-// overlay takes YANG data, to merge into the generated configuration.
+// overlay returns what adds YANG data to a list of overlays. Routers and links share the defaults' list,
+// so it is clipped first, which makes append copy it.
 func overlay(list *[]*yaml.Node) func(*yaml.Node) {
 	return func(n *yaml.Node) { *list = append(slices.Clip(*list), n) }
 }

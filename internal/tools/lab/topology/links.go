@@ -1,0 +1,116 @@
+package topology
+
+import (
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/internal/base/textfile"
+)
+
+const (
+	// minMTU is the least that IPv6 can run over.
+	minMTU = 1280
+	maxMTU = 65535
+	// maxInterfaceName is the length of the longest name that Linux gives an interface.
+	maxInterfaceName = 15
+)
+
+// linkSpec is a link as the file gives it.
+type linkSpec struct {
+	Link
+	ends    []string // the routers' names
+	metrics []uint32 // one for all ends, or one for each
+}
+
+// linkFields returns the keys of a link, which every-link has too.
+func (p *parser) linkFields(l *linkSpec) fields {
+	return fields{
+		"ends":       func(n *yaml.Node) { l.ends = p.words(n) },
+		"metric":     func(n *yaml.Node) { l.metrics = p.numbers(n) },
+		"lan":        p.boolean(&l.LAN),
+		"unnumbered": p.boolean(&l.Unnumbered),
+		"mtu":        func(n *yaml.Node) { l.MTU = int(p.number(n)) },
+		"area":       func(n *yaml.Node) { l.Area = p.area(n) },
+		"isis":       overlay(&l.isis),
+		"ospf":       overlay(&l.ospf),
+	}
+}
+
+// links reads the list of links. If the file has declared no routers, each is added when a link first names it.
+func (p *parser) links(t *Topology, list *yaml.Node, everyLink linkSpec, everyRouter Router) {
+	isList := list.Kind == yaml.SequenceNode || textfile.IsNull(list)
+	if !isList || len(list.Content) > maxLinks {
+		p.fail(list, "expected a list of at most %d links, like [r1 r2, r2 r3]", maxLinks)
+		return
+	}
+	var declared []string
+	for _, r := range t.Routers {
+		declared = append(declared, r.Name)
+	}
+
+	interfaces := 0
+	for _, n := range list.Content {
+		spec := p.link(n, everyLink)
+		interfaces += len(spec.ends)
+		if interfaces > maxInterfaces {
+			p.fail(n, "more than %d interfaces", maxInterfaces)
+		}
+		p.checkLink(t, n, &spec)
+
+		for _, name := range spec.ends {
+			if p.err != nil || t.Router(name) != nil {
+				continue
+			}
+			if len(declared) > 0 {
+				p.fail(n, "%.60q is not among the routers: %s", name, text.Suggest(name, declared))
+			} else {
+				p.addRouter(t, n, name, everyRouter)
+			}
+		}
+		if p.err != nil {
+			return
+		}
+		t.addLink(spec)
+	}
+}
+
+// link reads one link, which is either a mapping or only the names of its routers.
+func (p *parser) link(n *yaml.Node, defaults linkSpec) linkSpec {
+	spec := defaults
+	if n.Kind == yaml.MappingNode {
+		p.mapping(n, p.linkFields(&spec))
+	} else {
+		spec.ends = p.words(n)
+	}
+	return spec
+}
+
+// checkLink reports a link that cannot be built.
+func (p *parser) checkLink(t *Topology, n *yaml.Node, spec *linkSpec) {
+	ends := len(spec.ends)
+	distinct := len(slices.Compact(slices.Sorted(slices.Values(spec.ends))))
+	switch {
+	case ends < 2 || ends > maxEnds:
+		p.fail(n, "a link joins 2 to %d routers, like \"r1 r2\"", maxEnds)
+	case distinct < ends:
+		p.fail(n, "a router is on this link twice")
+	case len(spec.metrics) != 1 && len(spec.metrics) != ends:
+		p.fail(n, "give one metric, or one for each of the %d ends", ends)
+	case spec.MTU < minMTU || spec.MTU > maxMTU:
+		p.fail(n, "mtu must be from %d to %d", minMTU, maxMTU)
+	case ends == 2 && !spec.LAN:
+		p.checkInterfaceNames(t, n, spec.ends[0], spec.ends[1])
+	}
+}
+
+// checkInterfaceNames reports a point-to-point link that has so many in parallel that its number does not fit
+// in the names of its interfaces.
+func (p *parser) checkInterfaceNames(t *Topology, n *yaml.Node, a, b string) {
+	earlier := t.parallel[[2]string{a, b}]
+	longest := max(len(interfaceTo(a, earlier+1)), len(interfaceTo(b, earlier+1)))
+	if longest > maxInterfaceName {
+		p.fail(n, "more than %d links join %s and %s: their interfaces' names would be too long", earlier, a, b)
+	}
+}

@@ -1,21 +1,17 @@
 package oracle
 
 import (
-	"bufio"
-	"bytes"
-	"fmt"
-	"math/rand/v2"
 	"net/netip"
 	"slices"
-	"testing"
 
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
+// infinite is the distance to where no path leads.
 const infinite = 1 << 40
 
-// graph is a network as plain data.
+// graph is a network as plain data. Routers, links and prefixes are known by their indexes.
 type graph struct {
 	routers   []router
 	links     []link
@@ -38,14 +34,15 @@ type link struct {
 	srlgs   []uint32
 }
 
+// prefix is a destination, on one router or several.
 type prefix struct {
 	owners  []int
-	metrics []int
-	index   int // zero for no SID
+	metrics []int // at each owner
+	index   int   // of its SID; zero for none
 }
 
-// bare is the prefix as plain IP traffic sees it.
-func (p prefix) bare() prefix { return prefix{owners: p.owners, metrics: p.metrics} }
+// withoutSID is the prefix as plain IP traffic sees it.
+func (p prefix) withoutSID() prefix { return prefix{owners: p.owners, metrics: p.metrics} }
 
 // port is a way from a router to one neighbour.
 type port struct{ link, from, to, metric int }
@@ -58,6 +55,7 @@ func prefixNumber(p netip.Prefix) int {
 	return int(p.Addr().As4()[2])<<8 | int(p.Addr().As4()[3])
 }
 
+// address returns the address of the prefix with a number.
 func (g *graph) address(p int) netip.Prefix {
 	if g.endpoints != nil {
 		return g.address6(p)
@@ -69,7 +67,7 @@ func (g *graph) address(p int) netip.Prefix {
 func (g *graph) finish() *graph {
 	loopbacks := make([]prefix, len(g.routers))
 	for r := range loopbacks {
-		loopbacks[r] = (prefix{owners: []int{r}, metrics: []int{0}})
+		loopbacks[r] = prefix{owners: []int{r}, metrics: []int{0}}
 		if g.routers[r].srgb != nil {
 			loopbacks[r].index = r + 1
 		}
@@ -80,81 +78,12 @@ func (g *graph) finish() *graph {
 		for i, from := range link.ends {
 			for j, to := range link.ends {
 				if i != j {
-					g.ports[from] = append(g.ports[from], port{l, from, to, link.metrics[i]})
+					g.ports[from] = append(g.ports[from], port{link: l, from: from, to: to, metric: link.metrics[i]})
 				}
 			}
 		}
 	}
 	return g
-}
-
-// randomGraph has LANs, parallel links, asymmetric metrics, much ECMP, SRLGs, overloaded routers, differing
-// SRGBs, and anycast and unlabelled prefixes. With gaps, some routers have no SR or too small an SRGB.
-func randomGraph(random *rand.Rand, gaps bool) *graph {
-	g := &graph{}
-	n := 4 + random.IntN(9)
-	for range n {
-		first := mpls.Label(10000 * (1 + random.IntN(3)))
-		r := router{overloaded: random.IntN(12) == 0, srgb: mpls.Block{{First: first, Last: first + 999}}, lastHop: spf.LastHop(random.IntN(3))}
-		if luck := random.IntN(8); gaps && luck == 0 {
-			r.srgb = nil
-		} else if gaps && luck == 1 {
-			r.srgb[0].Last = first + mpls.Label(n)
-		}
-		g.routers = append(g.routers, r)
-	}
-	spread := []int{1, 3, 30}[random.IntN(3)]
-	for i := range n + random.IntN(n) {
-		l := link{ends: random.Perm(n)[:2]}
-		if i < n-1 {
-			l.ends = []int{i + 1, random.IntN(i + 1)}
-		} else if l.lan = random.IntN(4) == 0; l.lan {
-			l.ends = random.Perm(n)[:2+random.IntN(3)]
-		}
-		l.metrics = slices.Repeat([]int{1 + random.IntN(spread)}, len(l.ends))
-		if random.IntN(3) == 0 {
-			l.metrics[0] = 1 + random.IntN(spread)
-		}
-		for !l.lan && random.IntN(3) == 0 {
-			l.srlgs = append(l.srlgs, random.Uint32N(3))
-		}
-		g.links = append(g.links, l)
-	}
-	for i := range 4 {
-		p := prefix{owners: random.Perm(n)[:1+random.IntN(3)], index: (i % 2) * (100 + i)}
-		for _, owner := range p.owners {
-			p.metrics = append(p.metrics, random.IntN(2))
-			if g.routers[owner].srgb.Size() < 1000 {
-				p.index = 0
-			}
-		}
-		g.prefixes = append(g.prefixes, p)
-	}
-	return g.finish()
-}
-
-// readGraph reads a file of ../shared/topologies.
-func readGraph(t *testing.T, data []byte) *graph {
-	g := &graph{}
-	unpaired := map[[2]int][]int{}
-	for lines := bufio.NewScanner(bytes.NewReader(data)); lines.Scan(); {
-		var label string
-		var from, to, metric, bandwidth int
-		if n, _ := fmt.Sscanf(lines.Text(), "NODES %d", &from); n == 1 {
-			g.routers = slices.Repeat([]router{{srgb: mpls.Block{{First: 16000, Last: 23999}}}}, from)
-		} else if n, _ := fmt.Sscan(lines.Text(), &label, &from, &to, &metric, &bandwidth); n < 5 {
-			continue
-		} else if waiting := unpaired[[2]int{to, from}]; len(waiting) > 0 {
-			g.links = append(g.links, link{ends: []int{from, to}, metrics: []int{metric, waiting[0]}})
-			unpaired[[2]int{to, from}] = waiting[1:]
-		} else {
-			unpaired[[2]int{from, to}] = append(unpaired[[2]int{from, to}], metric)
-		}
-	}
-	if len(g.links) < len(g.routers)-1 {
-		t.Fatalf("%d links for %d routers", len(g.links), len(g.routers))
-	}
-	return g.finish()
 }
 
 // outage is what has failed.
@@ -164,13 +93,15 @@ type outage struct {
 	detached, lan int // one router's attachment to a LAN, or -1
 }
 
-var nothing = outage{router: -1, detached: -1}
+var noOutage = outage{router: -1, detached: -1}
 
+// cuts reports whether a port is lost.
 func (o outage) cuts(p port) bool {
-	return p.to == o.router || slices.Contains(o.links, p.link) || p.link == o.lan && (p.from == o.detached || p.to == o.detached)
+	detached := p.link == o.lan && (p.from == o.detached || p.to == o.detached)
+	return detached || p.to == o.router || slices.Contains(o.links, p.link)
 }
 
-// distances is Bellman and Ford's method, from one router.
+// distances returns the distance from one router to each during an outage, by Bellman and Ford's method.
 func (g *graph) distances(source int, o outage) []int {
 	d := slices.Repeat([]int{infinite}, len(g.routers))
 	d[source] = 0
@@ -187,6 +118,7 @@ func (g *graph) distances(source int, o outage) []int {
 	return d
 }
 
+// distance returns the distance to the prefix, given those to the routers.
 func (p prefix) distance(toRouters []int) int {
 	best := infinite
 	for i, owner := range p.owners {
@@ -195,8 +127,8 @@ func (p prefix) distance(toRouters []int) int {
 	return best
 }
 
-// best keeps the owners that the shortest paths lead to.
-func (p prefix) best(toRouters []int) (only prefix) {
+// withNearestOwners keeps the owners that the shortest paths lead to.
+func (p prefix) withNearestOwners(toRouters []int) (only prefix) {
 	for i, owner := range p.owners {
 		if toRouters[owner]+p.metrics[i] == p.distance(toRouters) {
 			only.owners = append(only.owners, owner)

@@ -15,7 +15,7 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// describe is all that the kernel could be told of some tables.
+// describe returns all that the kernel could be told of some tables.
 func (all tables) describe() map[string]string {
 	ways := func(hops []rib.NextHop) (text string) {
 		for _, hop := range hops {
@@ -69,7 +69,8 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 8))
 		g := randomGraph(random, seed%2 == 0)
 		for len(g.prefixes) < 200 && seed%8 == 0 { // enough for changes to be streamed
-			g.prefixes = append(g.prefixes, prefix{owners: []int{random.IntN(len(g.routers))}, metrics: []int{1}, index: len(g.prefixes) + 1})
+			owner := random.IntN(len(g.routers))
+			g.prefixes = append(g.prefixes, prefix{owners: []int{owner}, metrics: []int{1}, index: len(g.prefixes) + 1})
 		}
 		var kept spf.Network
 		var known map[spf.Key]*spf.Node
@@ -77,10 +78,14 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 		for step := range 20 {
 			g.edit(random)
 			nodes := g.nodes(whole)
-			// A silent router stays listed by its neighbours. One of ours is left alone, since its Adj-SID keeps the repair that it had.
-			if silent := 1 + random.IntN(3*len(g.routers)); !slices.ContainsFunc(g.ports[0], func(p port) bool { return p.to == silent }) {
+			// Sometimes a router falls silent, and stays listed by its neighbours. A neighbour of router 0 never does,
+			// since its Adj-SID would keep the repair that it had.
+			silent := 1 + random.IntN(3*len(g.routers))
+			if !slices.ContainsFunc(g.ports[0], func(p port) bool { return p.to == silent }) {
 				delete(nodes, key(silent))
 			}
+
+			// The fresh network is told of every node, and the kept one only of those that have changed.
 			var fresh spf.Network
 			for _, key := range slices.Concat(slices.Collect(maps.Keys(nodes)), slices.Collect(maps.Keys(known))) {
 				fresh.Area(spf.AreaID{Number: 1}).Set(key, nodes[key])
@@ -92,10 +97,12 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 			for _, network := range []*spf.Network{&kept, &fresh} {
 				network.Area(spf.AreaID{Number: 1}).SetRoot(key(0), g.hops(0, whole, protection))
 			}
+
 			kept.Compute()
 			router.update(time.Time{})
 			router.protect()
-			if difference := cmp.Diff(g.compute(0, &fresh).describe(), router.routes.describe()); difference != "" {
+			want := g.compute(0, &fresh)
+			if difference := cmp.Diff(want.describe(), router.routes.describe()); difference != "" {
 				t.Fatalf("seed %d, step %d (-full +shortcuts):\n%s", seed, step, difference)
 			}
 		}

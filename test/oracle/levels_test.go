@@ -30,6 +30,7 @@ func randomLevels(random *rand.Rand, g *graph) levels {
 	return l
 }
 
+// inArea returns the distances from a router in level 1, which are infinite outside its area.
 func (l levels) inArea(r int) []int {
 	return l.distances(r, outage{links: l.notIn1, router: -1, detached: -1, lan: -1})
 }
@@ -37,7 +38,10 @@ func (l levels) inArea(r int) []int {
 // views returns the two levels as a router knows them.
 func (l levels) views(r int) [2]view {
 	inArea := l.inArea(r)
-	return [2]view{{0, l.notIn1, func(other int) bool { return inArea[other] < infinite }}, {1, l.notIn2, whole.has}}
+	return [2]view{
+		{rank: 0, without: l.notIn1, has: func(other int) bool { return inArea[other] < infinite }},
+		{rank: 1, without: l.notIn2, has: whole.has},
+	}
 }
 
 // readvertised returns what a router passes from level 1 to level 2.
@@ -45,7 +49,13 @@ func (l levels) readvertised(r int) (prefixes []spf.Prefix) {
 	inArea := l.inArea(r)
 	for number, p := range l.prefixes {
 		if metric := p.distance(inArea); metric < infinite && !slices.Contains(p.owners, r) {
-			advertised := spf.Prefix{Prefix: l.address(number), Metric: uint32(metric), Rank: 1, IsNode: number < len(l.routers), Readvertised: true}
+			advertised := spf.Prefix{
+				Prefix:       l.address(number),
+				Metric:       uint32(metric),
+				Rank:         1,
+				IsNode:       number < len(l.routers),
+				Readvertised: true,
+			}
 			if p.index != 0 {
 				advertised.SIDs = []spf.PrefixSID{{SID: spf.SID{Value: uint32(p.index)}, LastHop: spf.NoPHP}}
 			}
@@ -55,6 +65,7 @@ func (l levels) readvertised(r int) (prefixes []spf.Prefix) {
 	return prefixes
 }
 
+// computeAll returns every router's tables.
 func (l levels) computeAll(protection spf.Protection) (all []tables) {
 	for r := range l.routers {
 		var network spf.Network
@@ -73,9 +84,9 @@ func (l levels) computeAll(protection spf.Protection) (all []tables) {
 	return all
 }
 
-// seen is the part of an outage that a router can answer for. It knows nothing of
+// visiblePart is the part of an outage that a router can answer for. It knows nothing of
 // the inside of the destination's area, unless that is its own.
-func (l levels) seen(r int, o outage, target prefix) outage {
+func (l levels) visiblePart(r int, o outage, target prefix) outage {
 	inArea := l.inArea(r)
 	hidden := func(router int) bool {
 		return inArea[router] == infinite && target.distance(l.inArea(router)) < infinite
@@ -83,7 +94,9 @@ func (l levels) seen(r int, o outage, target prefix) outage {
 	if o.router >= 0 && hidden(o.router) {
 		o.router = -1
 	}
-	o.links = slices.DeleteFunc(o.links, func(link int) bool { return !slices.Contains(l.notIn1, link) && hidden(l.links[link].ends[0]) })
+	o.links = slices.DeleteFunc(o.links, func(link int) bool {
+		return !slices.Contains(l.notIn1, link) && hidden(l.links[link].ends[0])
+	})
 	return o
 }
 
@@ -99,20 +112,22 @@ func plainGraph(random *rand.Rand) *graph {
 // walkAll follows every repair, and returns the tables.
 func (l levels) walkAll(t *testing.T, protection spf.Protection, counts map[tilfa.Kind]int) []tables {
 	t.Helper()
-	tr := &trial{graph: l.graph, tables: l.computeAll(protection)}
+	c := &checker{graph: l.graph, tables: l.computeAll(protection)}
 	for r := range l.routers {
-		for _, route := range tr.tables[r] {
+		for _, route := range c.tables[r] {
 			for i, repair := range route.Repairs {
 				counts[repair.Kind]++
-				w, target := tr.walker(r, route, i)
-				w.outage = l.seen(r, tr.outage(r, l.ports[r][route.NextHops[i].Index], repair.Covers), target)
+				w, target := c.newWalker(r, route, i)
+				failed := l.ports[r][route.NextHops[i].Index]
+				w.outage = l.visiblePart(r, c.outageOf(r, failed, repair.Covers), target)
 				if _, err := w.leave(r, repair.NextHops, nil); err != nil {
-					t.Fatalf("router %d, %s, repair %+v: %v\n%v\nnot in level 1: %v, not in level 2: %v", r, route.Destination, repair, err, l.links, l.notIn1, l.notIn2)
+					t.Fatalf("router %d, %s, repair %+v: %v\n%v\nnot in level 1: %v, not in level 2: %v",
+						r, route.Destination, repair, err, l.links, l.notIn1, l.notIn2)
 				}
 			}
 		}
 	}
-	return tr.tables
+	return c.tables
 }
 
 var acrossLevels = map[string]struct {
@@ -120,7 +135,7 @@ var acrossLevels = map[string]struct {
 	expected   tilfa.Kind
 }{
 	"link":           {tiLFA(), tilfa.TILFA},
-	"node then SRLG": {tiLFA(node, srlg), tilfa.TILFA},
+	"node then SRLG": {tiLFA(coverNode, coverSRLG), tilfa.TILFA},
 	"remote LFA":     {spf.Protection{LFA: true, RemoteLFA: true}, tilfa.RemoteLFA},
 }
 
@@ -150,15 +165,20 @@ func TestTwinLevelsLoseNothing(t *testing.T) {
 			t.Parallel()
 			for seed := range uint64(*graphs) {
 				g := plainGraph(rand.New(rand.NewPCG(seed, 3)))
+
+				// One more router hangs off router 0, in level 2 only.
 				beyond := len(g.routers)
 				g.routers = append(g.routers, g.routers[0])
 				g.prefixes = nil
 				g.links = append(g.links, link{ends: []int{0, beyond}, metrics: []int{1, 1}})
-				twin := levels{graph: g.finish(), notIn1: []int{len(g.links) - 1}}.walkAll(t, c.protection, map[tilfa.Kind]int{})
+				twinLevels := levels{graph: g.finish(), notIn1: []int{len(g.links) - 1}}
+
+				twin := twinLevels.walkAll(t, c.protection, map[tilfa.Kind]int{})
 				destination := rib.Destination{Prefix: g.address(beyond)}
 				for r, single := range g.computeAll(c.protection)[:beyond] {
 					for i, want := range single[destination].Repairs {
-						if got := twin[r][destination].Repairs[i]; got.Kind != want.Kind || got.Covers != want.Covers || len(got.Segments) != len(want.Segments) {
+						got := twin[r][destination].Repairs[i]
+						if got.Kind != want.Kind || got.Covers != want.Covers || len(got.Segments) != len(want.Segments) {
 							t.Fatalf("router %d has %+v, and with one level %+v\n%v", r, got, want, g.links)
 						}
 					}

@@ -17,18 +17,20 @@ import (
 	"github.com/segue-routing/segue/tilfa"
 )
 
+// object is a JSON object of a configuration.
 type object map[string]any
 
-// flooded is a graph run as OSPF routers in the simulator, so that the oracle judges everything from configuration to repairs.
-type flooded struct {
+// ospfNetwork is a graph run as OSPF routers in the simulator, so that the oracle judges everything from
+// configuration to repairs.
+type ospfNetwork struct {
 	*graph
-	version  string
-	extended bool
+	version  string      // "ospfv2" or "ospfv3"
+	extended bool        // OSPFv3 uses only extended LSAs
 	subnets  map[int]int // the prefix of each LAN
 }
 
 // prefixOf returns a prefix as the routers have it: a host, or a LAN's subnet.
-func (f *flooded) prefixOf(number, host int) netip.Prefix {
+func (f *ospfNetwork) prefixOf(number, host int) netip.Prefix {
 	addr := f.address(number).Addr()
 	bits := 32
 	if host > 0 {
@@ -41,43 +43,52 @@ func (f *flooded) prefixOf(number, host int) netip.Prefix {
 	return netip.PrefixFrom(addr, bits)
 }
 
-func (f *flooded) addRouter(t *testing.T, n *sim.Network, r int, tieBreakers object) *sim.Router {
-	var interfaces, circuits, sids, srgb []object
+// addRouter adds router r to the simulator, with a port for each of its prefixes and links, and configures it.
+func (f *ospfNetwork) addRouter(t *testing.T, n *sim.Network, r int, tieBreakers object) *sim.Router {
 	router := n.AddRouter(fmt.Sprint("r", r), nil)
-	add := func(name string, cost int, srlgs []uint32, addresses ...netip.Prefix) *sim.Port {
-		interfaces = append(interfaces, object{"name": name, "type": "other", "srlgs": append([]uint32{}, slices.Compact(slices.Sorted(slices.Values(srlgs)))...)})
-		circuits = append(circuits, object{"name": name, "cost": cost, "hello-interval": 5, "fast-reroute": object{"lfa": object{"ti-lfa": object{"enabled": true, "selection-tie-breakers": tieBreakers}}}})
+	fastReroute := object{"lfa": object{"ti-lfa": object{"enabled": true, "selection-tie-breakers": tieBreakers}}}
+	var interfaces, circuits, sids []object
+	addPort := func(name string, cost int, srlgs []uint32, addresses ...netip.Prefix) *sim.Port {
+		distinct := slices.Compact(slices.Sorted(slices.Values(srlgs)))
+		distinct = append([]uint32{}, distinct...) // in JSON, nil would be null
+		interfaces = append(interfaces, object{"name": name, "type": "other", "srlgs": distinct})
+		circuits = append(circuits, object{"name": name, "cost": cost, "hello-interval": 5, "fast-reroute": fastReroute})
 		return router.AddPort(name, addresses...)
 	}
-	for number, p := range f.prefixes[:len(f.prefixes)-len(f.subnets)] {
-		if at := slices.Index(p.owners, r); at >= 0 {
-			add(fmt.Sprint("host", number), p.metrics[at], nil, f.prefixOf(number, 0)).Loopback = true
-			if p.index > 0 {
-				sids = append(sids, object{"prefix": f.prefixOf(number, 0), "algorithm": "prefix-sid-algorithm-shortest-path", "start-sid": p.index, "anycast": number != r, "last-hop-behavior": f.routers[r].lastHop.String()})
-			}
+
+	hosts := f.prefixes[:len(f.prefixes)-len(f.subnets)]
+	for number, p := range hosts {
+		at := slices.Index(p.owners, r)
+		if at < 0 {
+			continue
+		}
+		loopback := addPort(fmt.Sprint("host", number), p.metrics[at], nil, f.prefixOf(number, 0))
+		loopback.Loopback = true
+		if p.index > 0 {
+			sids = append(sids, object{
+				"prefix":            f.prefixOf(number, 0),
+				"algorithm":         "prefix-sid-algorithm-shortest-path",
+				"start-sid":         p.index,
+				"anycast":           number != r,
+				"last-hop-behavior": f.routers[r].lastHop.String(),
+			})
 		}
 	}
+
 	for l, link := range f.links {
-		if at := slices.Index(link.ends, r); at >= 0 && link.lan {
-			add(fmt.Sprint("link", l), link.metrics[at], nil, f.prefixOf(f.subnets[l], r+1))
-		} else if at >= 0 {
-			add(fmt.Sprint("link", l), link.metrics[at], link.srlgs)
+		at := slices.Index(link.ends, r)
+		if at < 0 {
+			continue
+		}
+		if link.lan {
+			addPort(fmt.Sprint("link", l), link.metrics[at], nil, f.prefixOf(f.subnets[l], r+1))
+		} else {
+			addPort(fmt.Sprint("link", l), link.metrics[at], link.srlgs)
 			circuits[len(circuits)-1]["interface-type"] = "point-to-point"
 		}
 	}
-	area := object{"area-id": "0.0.0.0", "interfaces": object{"interface": circuits}}
-	for _, block := range f.routers[r].srgb {
-		srgb = append(srgb, object{"lower-bound": block.First, "upper-bound": block.Last})
-		area["segment-routing"] = object{}
-	}
-	instance := object{"explicit-router-id": f.address(r).Addr(), "segment-routing": object{"enabled": len(srgb) > 0}, "areas": object{"area": area}}
-	if f.extended {
-		instance["extended-lsa-support"] = true
-	}
-	data, _ := json.Marshal(object{"interfaces": object{"interface": interfaces}, "routing": object{
-		"segment-routing":         object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}}},
-		"control-plane-protocols": object{"control-plane-protocol": object{"type": f.version, "name": "main", "ospf": instance}},
-	}})
+
+	data, _ := json.Marshal(object{"interfaces": object{"interface": interfaces}, "routing": f.routing(r, circuits, sids)})
 	var err error
 	router.Config, err = mgmt.Parse("graph.yaml", data)
 	if err != nil {
@@ -86,7 +97,34 @@ func (f *flooded) addRouter(t *testing.T, n *sim.Network, r int, tieBreakers obj
 	return router
 }
 
-func (f *flooded) run(t *testing.T, tieBreakers object) (all []tables) {
+// routing returns the routing container of router r's configuration.
+func (f *ospfNetwork) routing(r int, circuits, sids []object) object {
+	area := object{"area-id": "0.0.0.0", "interfaces": object{"interface": circuits}}
+	var srgb []object
+	for _, block := range f.routers[r].srgb {
+		srgb = append(srgb, object{"lower-bound": block.First, "upper-bound": block.Last})
+		area["segment-routing"] = object{}
+	}
+
+	instance := object{
+		"explicit-router-id": f.address(r).Addr(),
+		"segment-routing":    object{"enabled": len(srgb) > 0},
+		"areas":              object{"area": area},
+	}
+	if f.extended {
+		instance["extended-lsa-support"] = true
+	}
+
+	protocol := object{"type": f.version, "name": "main", "ospf": instance}
+	bindings := object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}
+	return object{
+		"segment-routing":         object{"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": bindings}},
+		"control-plane-protocols": object{"control-plane-protocol": protocol},
+	}
+}
+
+// run lets the routers converge, and returns their tables in the oracle's terms.
+func (f *ospfNetwork) run(t *testing.T, tieBreakers object) (all []tables) {
 	n := sim.New(1)
 	for l, link := range f.links {
 		if link.lan {
@@ -105,26 +143,28 @@ func (f *flooded) run(t *testing.T, tieBreakers object) (all []tables) {
 		}
 		sim.Connect(link.lan, ports...)
 	}
+
 	for _, r := range n.Routers {
 		r.Start()
 	}
 	if err := n.Settle(); err != nil {
 		t.Fatal(err)
 	}
+
 	for r, router := range n.Routers {
 		all = append(all, tables{})
 		for _, entry := range router.State().RIB.Routes {
 			if entry.Active && entry.Installable() {
-				renamed := f.rename(r, *entry.Route)
-				all[r][renamed.Destination] = renamed
+				translated := f.translate(r, *entry.Route)
+				all[r][translated.Destination] = translated
 			}
 		}
 	}
 	return all
 }
 
-// rename puts a route in the oracle's terms: its addresses, and its numbers for routers and ports.
-func (f *flooded) rename(r int, route rib.Route) *rib.Route {
+// translate puts a route in the oracle's terms: its addresses, and its numbers for routers and ports.
+func (f *ospfNetwork) translate(r int, route rib.Route) *rib.Route {
 	for _, p := range []*netip.Prefix{&route.Prefix, &route.FEC} {
 		for number := range f.prefixes {
 			if *p == f.prefixOf(number, 0) || *p == f.prefixOf(number, 1).Masked() {
@@ -132,8 +172,10 @@ func (f *flooded) rename(r int, route rib.Route) *rib.Route {
 			}
 		}
 	}
+
+	// A router ID is the address of its loopback, which ends with its number.
 	router := func(k spf.Key) spf.Key { return key(int(uint16(k.ID))) }
-	hops := func(hops []rib.NextHop) (renamed []rib.NextHop) {
+	hops := func(hops []rib.NextHop) (translated []rib.NextHop) {
 		for _, hop := range hops {
 			number := slices.IndexFunc(f.ports[r], func(p port) bool {
 				return fmt.Sprint("link", p.link) == hop.Interface && key(p.to) == router(hop.Neighbor)
@@ -144,10 +186,12 @@ func (f *flooded) rename(r int, route rib.Route) *rib.Route {
 					hop.Labels[i] = mpls.IPv4ExplicitNull
 				}
 			}
-			renamed = append(renamed, rib.NextHop{Exit: &inet.Exit{Index: number}, Neighbor: router(hop.Neighbor), Labels: hop.Labels})
+			out := &inet.Exit{Index: number}
+			translated = append(translated, rib.NextHop{Exit: out, Neighbor: router(hop.Neighbor), Labels: hop.Labels})
 		}
-		return renamed
+		return translated
 	}
+
 	route.NextHops = hops(route.NextHops)
 	route.Repairs = slices.Clone(route.Repairs)
 	for i := range route.Repairs {
@@ -169,17 +213,23 @@ func TestOSPFRouters(t *testing.T) {
 		protection  spf.Protection
 		tieBreakers object
 	}{
-		{"ospfv2", tiLFA(node, srlg), object{"node-protection": object{"priority": 1}, "srlg-disjoint": object{}}},
-		{"ospfv3", tiLFA(node), object{"node-protection": object{}}}, // it knows no other router's SRLGs
+		{"ospfv2", tiLFA(coverNode, coverSRLG), object{"node-protection": object{"priority": 1}, "srlg-disjoint": object{}}},
+		{"ospfv3", tiLFA(coverNode), object{"node-protection": object{}}}, // it knows no other router's SRLGs
 	} {
 		t.Run(c.version, func(t *testing.T) {
 			t.Parallel()
 			counts := map[tilfa.Kind]int{}
 			for seed := range uint64(*graphs / 10) {
-				gaps := seed%3 == 2
-				f := &flooded{randomGraph(rand.New(rand.NewPCG(seed, 2)), gaps), c.version, c.version == "ospfv3" && seed%2 == 0, map[int]int{}}
-				tables := f.run(t, c.tieBreakers)
-				(&trial{graph: f.graph, t: t, protection: c.protection, tables: tables, complete: !gaps, shortest: !gaps, counts: counts}).run()
+				partialSR := seed%3 == 2
+				f := &ospfNetwork{
+					graph:    randomGraph(rand.New(rand.NewPCG(seed, 2)), partialSR),
+					version:  c.version,
+					extended: c.version == "ospfv3" && seed%2 == 0,
+					subnets:  map[int]int{},
+				}
+				check := checker{graph: f.graph, t: t, protection: c.protection, complete: !partialSR, shortest: !partialSR, counts: counts}
+				check.tables = f.run(t, c.tieBreakers)
+				check.checkAll()
 			}
 			t.Log(counts)
 			if counts[tilfa.TILFA] < *graphs {

@@ -17,6 +17,7 @@ var srlb = mpls.Block{{First: 1000, Last: 1999}}
 
 func key(router int) spf.Key { return spf.Key{ID: uint64(router)} }
 
+// via returns the node that a port leads into: its LAN, or else its neighbour.
 func (g *graph) via(p port) spf.Key {
 	if g.links[p.link].lan {
 		return spf.Key{ID: uint64(p.link), LAN: true}
@@ -24,6 +25,7 @@ func (g *graph) via(p port) spf.Key {
 	return key(p.to)
 }
 
+// adjSIDs returns the Adj-SID of a router's port, if it has SR. The label tells the port's number.
 func (g *graph) adjSIDs(r, number int) []spf.AdjSID {
 	if g.routers[r].srgb == nil {
 		return nil
@@ -31,29 +33,15 @@ func (g *graph) adjSIDs(r, number int) []spf.AdjSID {
 	return []spf.AdjSID{{Label: srlb[0].First + mpls.Label(number), Neighbor: key(g.ports[r][number].to), Protected: true}}
 }
 
-// nodes is one area of the graph, as a protocol would describe it.
+// nodes returns one area of the graph, as a protocol would describe it.
 func (g *graph) nodes(v view) map[spf.Key]*spf.Node {
 	nodes := map[spf.Key]*spf.Node{}
-	for r, router := range g.routers {
-		if !v.has(r) {
-			continue
+	for r := range g.routers {
+		if v.has(r) {
+			nodes[key(r)] = g.routerNode(r, v)
 		}
-		node := &spf.Node{Overloaded: router.overloaded}
-		if router.srgb != nil {
-			node.SR = &spf.SR{SRGB: router.srgb, SRLB: srlb, Families: inet.FamilySet{true}, Algorithms: srmpls.Algorithms}
-		}
-		for number, p := range g.ports[r] {
-			if slices.Contains(v.without, p.link) {
-				continue
-			}
-			if number == 0 || g.ports[r][number-1].link != p.link {
-				node.Links = append(node.Links, spf.Link{To: g.via(p), Metric: uint32(p.metric), Attributes: spf.WithSRLGs(g.links[p.link].srlgs)})
-			}
-			last := &node.Links[len(node.Links)-1]
-			last.AdjSIDs = append(last.AdjSIDs, g.adjSIDs(r, number)...)
-		}
-		nodes[key(r)] = node
 	}
+
 	for l, link := range g.links {
 		if link.lan && !slices.Contains(v.without, l) {
 			lan := &spf.Node{}
@@ -63,6 +51,7 @@ func (g *graph) nodes(v view) map[spf.Key]*spf.Node {
 			nodes[g.via(port{link: l})] = lan
 		}
 	}
+
 	for number, p := range g.prefixes {
 		for i, owner := range p.owners {
 			if !v.has(owner) {
@@ -75,21 +64,48 @@ func (g *graph) nodes(v view) map[spf.Key]*spf.Node {
 			nodes[key(owner)].Prefixes = append(nodes[key(owner)].Prefixes, advertised)
 		}
 	}
+
 	for r := range g.endpoints {
 		g.addSRv6(r, v, nodes[key(r)])
 	}
 	return nodes
 }
 
+// routerNode returns what a router advertises, but for its prefixes and SRv6.
+func (g *graph) routerNode(r int, v view) *spf.Node {
+	node := &spf.Node{Overloaded: g.routers[r].overloaded}
+	if srgb := g.routers[r].srgb; srgb != nil {
+		node.SR = &spf.SR{SRGB: srgb, SRLB: srlb, Families: inet.FamilySet{inet.IPv4: true}, Algorithms: srmpls.Algorithms}
+	}
+	for number, p := range g.ports[r] {
+		if slices.Contains(v.without, p.link) {
+			continue
+		}
+		if g.startsLink(r, number) {
+			attributes := spf.WithSRLGs(g.links[p.link].srlgs)
+			node.Links = append(node.Links, spf.Link{To: g.via(p), Metric: uint32(p.metric), Attributes: attributes})
+		}
+		last := &node.Links[len(node.Links)-1]
+		last.AdjSIDs = append(last.AdjSIDs, g.adjSIDs(r, number)...)
+	}
+	return node
+}
+
+// startsLink reports whether a port is the first of its link. A LAN has a port for each neighbour.
+func (g *graph) startsLink(r, number int) bool {
+	return number == 0 || g.ports[r][number-1].link != g.ports[r][number].link
+}
+
 // view is the part of a graph that one area is made of.
 type view struct {
-	rank    uint32
-	without []int // links
+	rank    uint32 // of its prefixes
+	without []int  // the links that it lacks
 	has     func(router int) bool
 }
 
 var whole = view{has: func(int) bool { return true }}
 
+// computeAll returns every router's tables, with the whole graph as one area.
 func (g *graph) computeAll(protection spf.Protection) (all []tables) {
 	var network spf.Network
 	area := network.Area(spf.AreaID{Number: 1})
@@ -103,6 +119,7 @@ func (g *graph) computeAll(protection spf.Protection) (all []tables) {
 	return all
 }
 
+// hops returns a router's adjacencies in one area.
 func (g *graph) hops(r int, v view, protection spf.Protection) (hops []spf.Hop) {
 	for number, p := range g.ports[r] {
 		if !slices.Contains(v.without, p.link) {

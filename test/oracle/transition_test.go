@@ -12,7 +12,8 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// converge gives each router's tables in one graph, just after it has changed into another, and after the delay.
+// converge returns each router's tables at three stages: in the first graph, just after it has changed into the
+// second, and once the delay is over.
 func converge(graphs [2]*graph, views [2]view) (stages [3][]tables) {
 	const delay = time.Second
 	for r := range graphs[0].routers {
@@ -45,9 +46,12 @@ func (g *graph) loops(earlier, later []tables, updated []bool, o outage) bool {
 		}
 		// The SIDs of a new adjacency are installed at once.
 		mixed[r] = maps.Clone(later[r])
-		maps.DeleteFunc(mixed[r], func(_ rib.Destination, route *rib.Route) bool { return !route.IsLabel() || route.FEC.IsValid() })
+		maps.DeleteFunc(mixed[r], func(_ rib.Destination, route *rib.Route) bool {
+			return !route.IsLabel() || route.FEC.IsValid()
+		})
 		maps.Copy(mixed[r], earlier[r])
 	}
+
 	for p := range g.prefixes {
 		w := walker{graph: g, tables: mixed, outage: o, repairer: -1, prefix: p, seen: map[place]*cost{}}
 		for r := range g.routers {
@@ -61,6 +65,33 @@ func (g *graph) loops(earlier, later []tables, updated []bool, o outage) bool {
 	return false
 }
 
+// randomChange brings up a link, takes it down or changes its metric. It returns the graph afterwards, the link, the
+// views before and after, and what has failed.
+func (g *graph) randomChange(random *rand.Rand) (changed *graph, l int, views [2]view, o outage) {
+	changed = new(*g)
+	views = [2]view{whole, whole}
+	o = noOutage
+
+	l = random.IntN(len(g.routers) - 1) // one of the first links, which are never LANs
+	if lan := slices.IndexFunc(g.links, func(l link) bool { return l.lan }); lan >= 0 && random.IntN(2) == 0 {
+		l = lan
+	}
+	switch random.IntN(3) {
+	case 0:
+		views[0].without = []int{l}
+	case 1:
+		views[1].without = []int{l}
+		o.links = []int{l}
+	default:
+		l = random.IntN(len(g.links))
+		changed.links = slices.Clone(g.links)
+		changed.links[l].metrics = slices.Concat([]int{1 + random.IntN(40)}, g.links[l].metrics[1:])
+		changed.prefixes = g.prefixes[len(g.routers):] // finish adds the loopbacks again
+		changed.finish()
+	}
+	return changed, l, views, o
+}
+
 func TestMicroLoopsOnRandomGraphs(t *testing.T) {
 	t.Parallel()
 	plainLoops := 0
@@ -70,26 +101,8 @@ func TestMicroLoopsOnRandomGraphs(t *testing.T) {
 		if seed%2 == 0 {
 			g.withSRv6(random, false)
 		}
-		changed, l := *g, random.IntN(len(g.routers)-1) // one of the wires
-		if lan := slices.IndexFunc(g.links, func(l link) bool { return l.lan }); lan >= 0 && random.IntN(2) == 0 {
-			l = lan
-		}
-		views := [2]view{whole, whole}
-		o := nothing
-		switch random.IntN(3) {
-		case 0:
-			views[0].without = []int{l}
-		case 1:
-			views[1].without = []int{l}
-			o.links = []int{l}
-		default:
-			l = random.IntN(len(g.links))
-			changed.links = slices.Clone(g.links)
-			changed.prefixes = g.prefixes[len(g.routers):]
-			changed.links[l].metrics = slices.Concat([]int{1 + random.IntN(40)}, g.links[l].metrics[1:])
-			changed.finish()
-		}
-		stages := converge([2]*graph{g, &changed}, views)
+		changed, l, views, o := g.randomChange(random)
+		stages := converge([2]*graph{g, changed}, views)
 		for range 8 {
 			updated := make([]bool, len(g.routers))
 			for r := range updated {
@@ -98,6 +111,7 @@ func TestMicroLoopsOnRandomGraphs(t *testing.T) {
 			if changed.loops(stages[0], stages[1], updated, o) || changed.loops(stages[1], stages[2], updated, o) {
 				t.Fatalf("seed %d loops with link %d changed and %v updated\n%v\n%v", seed, l, updated, g.links, changed.links[l])
 			}
+			// Going straight from the first tables to the last must sometimes loop, or the test shows nothing.
 			if changed.loops(stages[0], stages[2], updated, o) {
 				plainLoops++
 			}

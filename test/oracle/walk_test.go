@@ -22,10 +22,11 @@ type walker struct {
 
 var errLoop = errors.New("it loops")
 
+// place is a router and the headers that a packet arrives there with.
 type place struct {
 	router int
-	labels [12]mpls.Label
-	outer  outer
+	labels [12]mpls.Label // each plus one, so that explicit null differs from none
+	outer  outerHeader
 }
 
 // cost is the range of the metrics of all branches.
@@ -35,9 +36,29 @@ type cost struct {
 	anycast bool
 }
 
+// withBranch returns the cost with one more branch, which crosses a link of some metric and then costs rest.
+func (c cost) withBranch(metric int, rest cost) cost {
+	return cost{
+		least:   min(c.least, metric+rest.least),
+		most:    max(c.most, metric+rest.most),
+		anycast: c.anycast || rest.anycast,
+	}
+}
+
+// deliver reports whether a router has the packet's prefix, and what that last step costs.
+func (w *walker) deliver(at int) (cost, bool) {
+	p := w.prefixes[w.prefix]
+	owner := slices.Index(p.owners, at)
+	if owner < 0 {
+		return cost{}, false
+	}
+	return cost{least: p.metrics[owner], most: p.metrics[owner], anycast: len(p.owners) > 1}, true
+}
+
+// leave sends a packet from a router over each of some next hops, with their labels on top of those that it has.
 func (w *walker) leave(from int, hops []rib.NextHop, under mpls.Stack) (total cost, err error) {
 	if w.endpoints != nil {
-		return w.leaveWithSIDs(from, hops, outer{})
+		return w.leaveWithSIDs(from, hops, outerHeader{})
 	}
 	total.least = infinite
 	for _, hop := range hops {
@@ -45,15 +66,17 @@ func (w *walker) leave(from int, hops []rib.NextHop, under mpls.Stack) (total co
 		if w.outage.cuts(p) {
 			return total, fmt.Errorf("%d sends it over failed link %d to %d", from, p.link, p.to)
 		}
-		rest, err := w.arrive(p.to, slices.Concat(hop.Labels, under))
+		labels := slices.Concat(hop.Labels, under)
+		rest, err := w.arrive(p.to, labels)
 		if err != nil {
-			return total, fmt.Errorf("%d -[%s]-> %w", from, slices.Concat(hop.Labels, under), err)
+			return total, fmt.Errorf("%d -[%s]-> %w", from, labels, err)
 		}
-		total = cost{min(total.least, p.metric+rest.least), max(total.most, p.metric+rest.most), total.anycast || rest.anycast}
+		total = total.withBranch(p.metric, rest)
 	}
 	return total, nil
 }
 
+// arrive takes in a packet at a router.
 func (w *walker) arrive(at int, labels mpls.Stack) (cost, error) {
 	here := place{router: at}
 	for i, label := range labels[:min(len(labels), len(here.labels))] {
@@ -80,6 +103,7 @@ func (w *walker) once(here place, forward func() (cost, error)) (cost, error) {
 	return result, err
 }
 
+// forward does what a router's table says for the top label, or without labels for the packet's prefix.
 func (w *walker) forward(at int, labels mpls.Stack) (cost, error) {
 	var destination rib.Destination
 	switch {
@@ -93,12 +117,12 @@ func (w *walker) forward(at int, labels mpls.Stack) (cost, error) {
 	case w.prefix < 0:
 		return cost{}, fmt.Errorf("its labels run out at %d", at)
 	default:
-		p := w.prefixes[w.prefix]
-		if i := slices.Index(p.owners, at); i >= 0 {
-			return cost{p.metrics[i], p.metrics[i], len(p.owners) > 1}, nil
+		if last, delivered := w.deliver(at); delivered {
+			return last, nil
 		}
 		destination.Prefix = w.address(w.prefix)
 	}
+
 	switch route := w.tables[at][destination]; {
 	case route == nil:
 		return cost{}, fmt.Errorf("%d has no %s", at, destination)

@@ -8,12 +8,13 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
 // adjacency is a neighbour whose hellos are acceptable. On a LAN there is one for each level.
 type adjacency struct {
-	Neighbor
+	neighbor
 	Usage   packet.Levels
 	Up      bool // else initializing
 	Since   time.Time
@@ -40,13 +41,13 @@ func (c *circuit) floods(number packet.Level) bool {
 
 func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.Hello) {
 	from := frame.From
-	neighbor := readNeighbor(from, hello)
+	sender := readNeighbor(from, hello)
 	expires := in.now.Add(time.Duration(hello.HoldTime) * time.Second)
 	a := c.find(from, hello.Type.Level())
-	usage, refusal := in.usage(c, &neighbor)
+	usage, refusal := in.usage(c, &sender)
 	kept := in.keeps(a, hello)
 	if refusal == "" && c.config.PointToPoint && !kept {
-		refusal = cmp.Or(a.excludes(&neighbor), in.checkHandshake(c, hello))
+		refusal = cmp.Or(a.excludes(&sender), in.checkHandshake(c, hello))
 	}
 	if refusal == "" && a == nil && !c.config.PointToPoint {
 		refusal = in.makeRoom(c, hello.Type.Level())
@@ -55,11 +56,11 @@ func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 		if a != nil && a.MAC == from && usage == 0 {
 			in.dropAdjacency(c, a, refusal)
 		}
-		in.refuse(c, frame.PDU, Refusal{Neighbor: neighbor, Reason: refusal, Expires: expires})
+		in.refuse(c, frame.PDU, lsdb.Refusal[neighbor]{Neighbor: sender, Reason: refusal, Expires: expires})
 		return
 	}
-	c.refused.Forget(func(r Neighbor) bool { return r.MAC == from && r.helloType == hello.Type })
-	if a != nil && (a.SystemID != neighbor.SystemID || a.Usage != usage) {
+	c.refused.Forget(func(r neighbor) bool { return r.MAC == from && r.helloType == hello.Type })
+	if a != nil && (a.SystemID != sender.SystemID || a.Usage != usage) {
 		in.dropAdjacency(c, a, "the neighbour's system ID or levels changed")
 		a, kept = nil, false
 	} else if a != nil && a.Up && !kept && in.forgotUs(hello) {
@@ -73,18 +74,18 @@ func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 		return
 	}
 	if a == nil {
-		a = &adjacency{Neighbor: neighbor, Usage: usage, Since: in.now}
+		a = &adjacency{neighbor: sender, Usage: usage, Since: in.now}
 		c.adjacencies = append(c.adjacencies, a)
 		slices.SortFunc(c.adjacencies, func(a, b *adjacency) int {
 			return cmp.Or(bytes.Compare(a.SystemID[:], b.SystemID[:]), bytes.Compare(a.MAC[:], b.MAC[:]), cmp.Compare(a.Usage, b.Usage))
 		})
 		in.helloSoon(c)
 	}
-	in.localChange = in.localChange || a.Up && !a.forwardsLike(&neighbor)
+	in.localChange = in.localChange || a.Up && !a.forwardsLike(&sender)
 	if signal, _ := in.signalIn(hello); signal.Flags&packet.RestartRequest != 0 {
-		neighbor.lan = a.lan // RFC 8706 3.3.1: it may not know its own number yet
+		sender.lan = a.lan // RFC 8706 3.3.1: it may not know its own number yet
 	}
-	a.Neighbor = neighbor
+	a.neighbor = sender
 	a.flow.hear(hello.TLVs)
 	in.setState(c, a, up || kept, "the neighbour no longer lists us")
 	in.help(c, a, hello)
@@ -93,7 +94,7 @@ func (in *Instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 
 // excludes refuses a third router on a point-to-point link (RFC 5309 4.5). A new
 // system ID from the neighbour's own MAC address replaces it (ISO 10589 8.2.5.2).
-func (a *adjacency) excludes(n *Neighbor) (refusal string) {
+func (a *adjacency) excludes(n *neighbor) (refusal string) {
 	if a != nil && a.Up && a.SystemID != n.SystemID && a.MAC != n.MAC {
 		return "the point-to-point link already has a neighbour, " + a.SystemID.String()
 	}
@@ -169,7 +170,7 @@ func (in *Instance) dropAdjacency(c *circuit, a *adjacency, reason string) {
 // recheckAdjacencies drops those that the configuration no longer allows.
 func (in *Instance) recheckAdjacencies(c *circuit) {
 	for _, a := range slices.Clone(c.adjacencies) {
-		if usage, refusal := in.usage(c, &a.Neighbor); usage != a.Usage {
+		if usage, refusal := in.usage(c, &a.neighbor); usage != a.Usage {
 			in.dropAdjacency(c, a, cmp.Or(refusal, "the levels changed"))
 		} else if !c.config.PointToPoint && in.helloRoom(c, a.helloType.Level()) < 0 {
 			in.dropAdjacency(c, a, helloFull)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -87,13 +88,13 @@ func (in *Instance) describeSelf(l *level) packet.TLVs {
 	}
 	topologies := topologySet(in.config.Topologies).tlvs(in.statusFlags(l.number, IPv6Unicast))
 	// The topologies count only in fragment zero, so they go ahead of whatever could fill it.
-	return slices.Concat(slices.Insert(identityTLVs(in.config, areas, in.families(), in.routerIDs), 1, topologies...), in.addressTLVs())
+	return slices.Concat(slices.Insert(in.config.IdentityTLVs(areas, in.families(), in.routerIDs), 1, topologies...), in.addressTLVs())
 }
 
 func (in *Instance) describeRouter(l *level) []item {
 	var items []item
 	for _, t := range bothTopologies {
-		items = append(items, linkItems(in.config.style(l.number, t), t, in.links(l.number, t))...)
+		items = append(items, linkItems(in.config.StyleOf(l.number, t), t, in.links(l.number, t))...)
 	}
 	others := slices.Concat(in.srlgTLVs(l.number), in.nodeTagTLVs(), in.mappingTLVs(l.number))
 	for _, capability := range in.crossing(l.number).capabilities {
@@ -103,8 +104,8 @@ func (in *Instance) describeRouter(l *level) []item {
 		items = append(items, item{itself(tlv), tlv})
 	}
 	for _, p := range in.prefixesAt(l.number) {
-		t := in.config.topologyOf(inet.FamilyOf(p.Prefix.Addr()))
-		for _, tlv := range prefixTLVs(in.config.style(l.number, t), t, p) {
+		t := in.config.TopologyOf(inet.FamilyOf(p.Prefix.Addr()))
+		for _, tlv := range prefixTLVs(in.config.StyleOf(l.number, t), t, p) {
 			items = append(items, item{subject{prefix: p.Prefix}, tlv})
 		}
 		items = append(items, in.locatorItems(p)...)
@@ -122,43 +123,11 @@ func (in *Instance) families() (families inet.FamilySet) {
 	return families
 }
 
-// identityTLVs begins with what must be in fragment zero.
-func identityTLVs(config *Config, areas []packet.Area, families inet.FamilySet, routerIDs [2]netip.Addr) packet.TLVs {
-	tlvs := packet.TLVs{packet.Areas(areas)}
-	if protocols := protocolsTLV(families); len(protocols) > 0 {
-		tlvs = append(tlvs, protocols)
-	}
-	if config.Hostname != "" {
-		tlvs = append(tlvs, packet.Hostname(config.Hostname))
-	}
-	for _, id := range routerIDs {
-		if id.IsValid() {
-			tlvs = append(tlvs, packet.RouterID{Addr: id})
-		}
-	}
-	if config.SR != nil || config.SRv6 != nil {
-		tlvs = append(tlvs, capabilityTLV(config, families, routerIDs))
-	}
-	return tlvs
-}
-
-// newCapability names the router by one of its IDs.
-func newCapability(routerIDs [2]netip.Addr, subs ...packet.TLV) packet.RouterCapability {
-	t := packet.RouterCapability{RouterID: routerIDs[inet.IPv4], Sub: subs}
-	if !t.RouterID.IsValid() || t.RouterID.IsUnspecified() {
-		t.RouterID = netip.IPv4Unspecified() // RFC 7981 3
-		if id := routerIDs[inet.IPv6]; id.IsValid() {
-			t.Sub = append(t.Sub, packet.SourceRouterID{Addr: id})
-		}
-	}
-	return t
-}
-
 // nodeTagTLVs follows RFC 7917 3.
 func (in *Instance) nodeTagTLVs() (tlvs packet.TLVs) {
 	const tagsPerTLV = 16 // fits the smallest LSP
 	for tags := range slices.Chunk(in.config.NodeTags, tagsPerTLV) {
-		tlvs = append(tlvs, newCapability(in.routerIDs, packet.NodeTags(tags)))
+		tlvs = append(tlvs, isisdata.CapabilityTLV(in.routerIDs, packet.NodeTags(tags)))
 	}
 	return tlvs
 }
@@ -194,7 +163,7 @@ func (in *Instance) ownAddress(family inet.Family) (first netip.Addr) {
 
 // link returns a circuit's neighbour: the router on a point-to-point link, or a LAN's pseudonode.
 func (in *Instance) link(c *circuit, number packet.Level, t Topology) (link packet.Neighbor, advertised bool) {
-	if !slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.upAt(number) && c.shares(&a.Neighbor, t) && in.usable(c, a) }) {
+	if !slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.upAt(number) && c.shares(&a.neighbor, t) && in.usable(c, a) }) {
 		return link, false
 	}
 	link = packet.Neighbor{ID: c.dis[number].lan, Metric: in.linkMetric(c, number, t), Sub: in.linkIdentity(c)}
@@ -208,7 +177,7 @@ func (in *Instance) links(number packet.Level, t Topology) (links []packet.Neigh
 	for _, c := range in.circuits {
 		if link, advertised := in.link(c, number, t); advertised {
 			link.Sub = slices.Concat(link.Sub, in.adjSIDTLVs(c, number, t), in.endXTLVs(c, number, t))
-			links = append(links, link.Split(in.config.Room(), t.field())...)
+			links = append(links, link.Split(in.config.Room(), t.Field())...)
 		}
 	}
 	return links
@@ -224,7 +193,7 @@ func (in *Instance) linkIdentity(c *circuit) (tlvs packet.TLVs) {
 		return tlvs
 	}
 	a := c.adjacencies[0]
-	if exit := c.exit(&a.Neighbor, inet.IPv4); numbered && exit != nil && !exit.OnLink {
+	if exit := c.exit(&a.neighbor, inet.IPv4); numbered && exit != nil && !exit.OnLink {
 		return append(tlvs, packet.RemoteAddress{Addr: exit.Gateway})
 	}
 	ids := packet.LinkIDs{Local: uint32(c.link.Index)}
@@ -244,7 +213,7 @@ func linkItems(style MetricStyle, t Topology, links []packet.Neighbor) (items []
 			items = append(items, item{about, packet.NarrowNeighbors{Neighbors: []packet.NarrowNeighbor{narrow}}})
 		}
 		if style.Wide {
-			items = append(items, item{about, packet.Neighbors{Topology: t.field(), Neighbors: []packet.Neighbor{link}}})
+			items = append(items, item{about, packet.Neighbors{Topology: t.Field(), Neighbors: []packet.Neighbor{link}}})
 		}
 	}
 	return items
@@ -255,7 +224,7 @@ func (in *Instance) srlgTLVs(number packet.Level) (tlvs packet.TLVs) {
 	const groupsPerTLV = 16 // fits the smallest LSP
 	for _, c := range in.circuits {
 		for _, t := range bothTopologies {
-			if link, advertised := in.link(c, number, t); advertised && in.config.style(number, t).Wide {
+			if link, advertised := in.link(c, number, t); advertised && in.config.StyleOf(number, t).Wide {
 				for groups := range slices.Chunk(c.config.SRLGs, groupsPerTLV) {
 					tlvs = append(tlvs, packet.NewSRLG(link, groups))
 				}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
@@ -19,8 +20,8 @@ type archive struct {
 	areas   []*replay.Area
 }
 
-// NewArchive takes the live LSPs of each level.
-func NewArchive(lsps PerLevel[[]packet.RawLSP]) replay.Archive {
+// newArchive takes the live LSPs of each level.
+func newArchive(lsps PerLevel[[]packet.RawLSP]) replay.Archive {
 	a := &archive{}
 	for _, number := range bothLevels {
 		a.systems[number] = systems{}
@@ -70,13 +71,13 @@ func (a *archive) describe(number packet.Level, t Topology) *replay.Area {
 		if node == nil {
 			continue
 		}
-		identity := Identity{}.updated(tlvs)
+		identity := isisdata.ReadIdentity(tlvs)
 		m := &replay.Member{Node: node, Hostname: identity.Hostname, RouterID: identity.RouterID, Details: readDetails(tlvs, t, len(node.Links))}
 		m.Border = number == packet.Level1 && s.fragments[0].Flags()&packet.LSPLevel2 != 0 && s.attached[t]
 		m.Addresses = append(packet.Joined[packet.IPv4Addresses](tlvs), packet.Joined[packet.IPv6Addresses](tlvs)...)
 		protocols := packet.Joined[packet.Protocols](tlvs)
 		for _, family := range inet.Families {
-			m.Families[family] = config.carried(t)[family] && (len(protocols) == 0 || slices.Contains(protocols, nlpids[family]))
+			m.Families[family] = config.FamiliesIn(t)[family] && (len(protocols) == 0 || slices.Contains(protocols, isisdata.NLPID(family)))
 		}
 		if depth, given := packet.Joined[packet.NodeMSD](ownCapabilities(tlvs)).Depth(packet.BaseMPLSImposition); given {
 			m.Depth = &depth
@@ -124,7 +125,7 @@ func (a *archive) split(level *replay.Area) (areas []*replay.Area) {
 // readDetails counts the links as readLinks does. Those with narrow metrics come last, and have none.
 func readDetails(tlvs packet.TLVs, topology Topology, links int) (details []replay.Detail) {
 	for t := range packet.All[packet.Neighbors](tlvs) {
-		for i := 0; topology.owns(t.Topology) && i < len(t.Neighbors); i++ {
+		for i := 0; topology.Owns(t.Topology) && i < len(t.Neighbors); i++ {
 			var d replay.Detail
 			for _, sub := range t.Neighbors[i].Sub {
 				switch sub := sub.(type) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/lsdb/keychain"
 )
 
@@ -27,7 +28,7 @@ func (in *Instance) authentic(c *circuit, frame packet.Frame, pdu packet.PDU) bo
 	counters := &c.counters.Authentication
 	if hello, ok := pdu.(*packet.Hello); ok {
 		// An adjacency that exists is left to time out: this packet may be anyone's.
-		in.refuse(c, frame.PDU, Refusal{Neighbor: readNeighbor(frame.From, hello), Reason: err.Error(), Expires: in.now.Add(time.Duration(hello.HoldTime) * time.Second)})
+		in.refuse(c, frame.PDU, lsdb.Refusal[neighbor]{Neighbor: readNeighbor(frame.From, hello), Reason: err.Error(), Expires: in.now.Add(time.Duration(hello.HoldTime) * time.Second)})
 	} else {
 		counters = &in.levels[header.Type.Level()].counters.Authentication
 		in.drop(c, fmt.Errorf("%s: %w", header.Type, err))

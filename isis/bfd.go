@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -13,9 +14,9 @@ func (in *Instance) Neighbors() (neighbors []iface.Neighbor) {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
 			for _, family := range inet.Families {
-				if exit := c.exit(&a.Neighbor, family); exit != nil && a.Up {
+				if exit := c.exit(&a.neighbor, family); exit != nil && a.Up {
 					local := c.link.Towards(exit.Gateway, in.ownAddresses(c, family))
-					neighbors = append(neighbors, iface.Neighbor{Exit: *exit, Router: routerKey(a.SystemID).ID, Local: local, PointToPoint: c.config.PointToPoint, BFD: c.config.BFD})
+					neighbors = append(neighbors, iface.Neighbor{Exit: *exit, Router: isisdata.RouterKey(a.SystemID).ID, Local: local, PointToPoint: c.config.PointToPoint, BFD: c.config.BFD})
 				}
 			}
 		}
@@ -43,5 +44,5 @@ func (in *Instance) Recheck() { in.localChange = true }
 
 // quarantined reports whether BFD keeps an adjacency from being used.
 func (in *Instance) quarantined(c *circuit, a *adjacency) bool {
-	return in.Quarantine.Has(c.exit(&a.Neighbor, inet.IPv4)) || in.Quarantine.Has(c.exit(&a.Neighbor, inet.IPv6))
+	return in.Quarantine.Has(c.exit(&a.neighbor, inet.IPv4)) || in.Quarantine.Has(c.exit(&a.neighbor, inet.IPv6))
 }

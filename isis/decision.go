@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
@@ -38,7 +39,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		if previous != nil {
 			touched[packet.NodeID{System: previous.systemID}] = true
 		}
-		if previous != nil && !previous.config.readsLike(job.config, number) {
+		if previous != nil && !readsLike(previous.config, job.config, number) {
 			for id, s := range d.systems[number] {
 				touched[id], s.kept = true, nil
 			}
@@ -49,7 +50,7 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 		}
 		job.levels[number].changed = nil
 		for _, t := range bothTopologies {
-			d.area(number, t).SetRoot(routerKey(job.systemID), job.levels[number].hops[t])
+			d.area(number, t).SetRoot(isisdata.RouterKey(job.systemID), job.levels[number].hops[t])
 		}
 		for id := range touched {
 			d.update(number, id)
@@ -57,8 +58,8 @@ func (d *Decider) Apply(job *Job) igp.Routes {
 	}
 	config := job.config
 	return igp.Routes{
-		Network: &d.Network, SR: config.SR, Preference: config.Preference.Internal, PreferenceOf: config.Preference.of, MaxPaths: config.MaxPaths,
-		Held: job.held, Provisional: job.phase.holding(),
+		Network: &d.Network, SR: config.SR, Preference: config.Preference.Internal, PreferenceOf: config.Preference.Of, MaxPaths: config.MaxPaths,
+		Held: job.held, Provisional: job.phase.Frozen(),
 	}
 }
 
@@ -90,8 +91,8 @@ func (d *Decider) update(number packet.Level, id packet.NodeID) {
 		if id == (packet.NodeID{System: d.job.systemID}) {
 			// What we pass between levels is no route of ours, and our LSP may lag behind the interfaces.
 			node = new(*cmp.Or(node, &spf.Node{}))
-			node.Prefixes = slices.Concat(d.job.levels[number].connected[t], keepFamilies(slices.Clone(d.discards[number]), d.job.config.carried(t)))
-			node.Mappings = d.job.config.ownMappings(t)
+			node.Prefixes = slices.Concat(d.job.levels[number].connected[t], keepFamilies(slices.Clone(d.discards[number]), d.job.config.FamiliesIn(t)))
+			node.Mappings = ownMappings(d.job.config, t)
 		}
 		// Withdrawing a node that was never there would count as a change of topology.
 		if area := d.area(number, t); node != nil || area.Find(Key(id)) != spf.NoNode {

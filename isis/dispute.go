@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
 )
@@ -23,8 +24,8 @@ func (d *dispute) String() string {
 // recognize notes who has written an LSP with our system ID.
 func (in *Instance) recognize(l *level, lsp *packet.LSP) {
 	d := &l.dispute
-	switch author := (Identity{}).updated(lsp.TLVs); {
-	case author == (Identity{}).updated(l.db.Get(lsp.ID).Value.TLVs()): // our own earlier life
+	switch author := isisdata.ReadIdentity(lsp.TLVs); {
+	case author == isisdata.ReadIdentity(l.db.Get(lsp.ID).Value.TLVs()): // our own earlier life
 	case author.RouterID.IsValid() && author.Hostname != "":
 		d.rival = author.Hostname + " (" + author.RouterID.String() + ")"
 	case author.RouterID.IsValid():
@@ -64,7 +65,7 @@ func (in *Instance) followDispute(l *level) (wake time.Time) {
 	if d.strays {
 		d.strays = false
 		for _, id := range l.db.Between(packet.NodeID{System: in.systemID}.LSP(0), packet.NodeID{System: in.systemID, Pseudonode: 0xff}.LSP(packet.LastFragment)) {
-			if lsp := live(l.db.Get(id)); lsp != nil && l.own[id] == nil {
+			if lsp := isisdata.Live(l.db.Get(id)); lsp != nil && l.own[id] == nil {
 				in.purge(l, lsp.Entry())
 			}
 		}
@@ -82,7 +83,7 @@ func (in *Instance) followDispute(l *level) (wake time.Time) {
 func (in *Instance) supersedeOwn(c *circuit, l *level, theirs packet.LSPEntry) (superseded bool) {
 	own := l.own[theirs.ID]
 	stored := l.db.Get(theirs.ID)
-	if own == nil || live(stored) == nil {
+	if own == nil || isisdata.Live(stored) == nil {
 		return false
 	}
 	ours := Summarize(stored, in.now)

@@ -58,6 +58,6 @@ func (in *Instance) winner(c *circuit, number packet.Level) election {
 	return result
 }
 
-func (n *Neighbor) outranks(priority uint8, mac inet.MAC) bool {
+func (n *neighbor) outranks(priority uint8, mac inet.MAC) bool {
 	return cmp.Or(cmp.Compare(n.Priority, priority), bytes.Compare(n.MAC[:], mac[:])) > 0
 }

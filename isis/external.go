@@ -20,7 +20,7 @@ func (in *Instance) Import(now time.Time, routes []igp.External) {
 func (in *Instance) externals(number packet.Level) (prefixes []spf.Prefix) {
 	for _, route := range in.imported {
 		family := inet.FamilyOf(route.Prefix.Addr())
-		if !route.Levels[number-1] || !in.config.routes(family) || !iface.Routable(route.Prefix) {
+		if !route.Levels[number-1] || !in.config.Routes(family) || !iface.Routable(route.Prefix) {
 			continue
 		}
 		p := spf.Prefix{Prefix: route.Prefix, Metric: pathMetric(route.Metric), Rank: rank(number, false), External: true, Origin: tagged(route.Tag)}
@@ -30,9 +30,4 @@ func (in *Instance) externals(number packet.Level) (prefixes []spf.Prefix) {
 		prefixes = append(prefixes, p)
 	}
 	return prefixes
-}
-
-// routes reports whether the instance carries a family at all.
-func (c *Config) routes(family inet.Family) bool {
-	return c.Families[family] && c.Topologies[c.topologyOf(family)]
 }

@@ -45,7 +45,7 @@ func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 		return
 	case order == 0, theirs.Purged() && stored == nil: // (e) 2; 7.3.16.4 (a)
 	case theirs.Sequence == 0: // 7.3.15: it stands for no LSP, and is never flooded
-	case !theirs.Purged() && lsp.ID.Node().System == in.systemID && !in.restart.phase.holding() && in.disown(l, theirs): // (c)
+	case !theirs.Purged() && lsp.ID.Node().System == in.systemID && !in.restart.phase.Frozen() && in.disown(l, theirs): // (c)
 		return
 	default: // (e) 1
 		in.accept(c, from, l, lsp)
@@ -61,7 +61,7 @@ func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 // accept stores a newer LSP if there is room. A purge always has some.
 func (in *Instance) accept(c *circuit, from *adjacency, l *level, lsp *packet.LSP) {
 	size := l.sizeWith(lsp.ID, sizeOf(lsp.Raw, lsp.TLVs))
-	fits := in.config.Limits.allows(l.size, size)
+	fits := allows(in.config.Limits, l.size, size)
 	if !fits && !lsp.Purged() {
 		in.wait(l)
 		return
@@ -113,7 +113,7 @@ func (in *Instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
 }
 
 func (in *Instance) sendLSP(c *circuit, l *level, record *Record) (sent bool) {
-	if record == nil || in.restart.phase.holding() && record.Key.Node().System == in.systemID { // RFC 8706 3.4.1.1
+	if record == nil || in.restart.phase.Frozen() && record.Key.Node().System == in.systemID { // RFC 8706 3.4.1.1
 		return false
 	}
 	if len(record.Value) > c.pduSize() {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/spf/inet"
@@ -18,8 +19,6 @@ const (
 	// Entries that fit one TLV.
 	ipv4PerTLV, ipv6PerTLV, macsPerTLV = 63, 15, 42
 )
-
-var nlpids = [2]packet.NLPID{packet.NLPIDIPv4, packet.NLPIDIPv6}
 
 type helloTimer struct {
 	next   time.Time // the periodic hello
@@ -117,10 +116,10 @@ func (in *Instance) buildHello(c *circuit, number packet.Level, signal packet.Re
 		hold = max(hold, min(t2, in.config.Restart.Interval))
 	}
 	hello := &packet.Hello{Levels: c.levels, Source: in.systemID, HoldTime: clock.SecondsUntil(in.now.Add(hold), in.now)}
-	hello.TLVs = packet.TLVs{protocolsTLV(c.families), packet.Areas(in.config.Areas)}
+	hello.TLVs = packet.TLVs{isisdata.ProtocolsTLV(c.families), packet.Areas(in.config.Areas)}
 	hello.TLVs = append(hello.TLVs, c.topologies().tlvs(0)...)
 	hello.TLVs = append(hello.TLVs, in.floodingParameters(c))
-	if in.config.Restart.signals() {
+	if in.config.Restart.Signals() {
 		hello.TLVs = append(hello.TLVs, signal)
 	}
 	if c.config.PointToPoint {
@@ -143,15 +142,6 @@ func (in *Instance) buildHello(c *circuit, number packet.Level, signal packet.Re
 		hello.TLVs = append(hello.TLVs, packet.IPv6Addresses(v6[:min(len(v6), ipv6PerTLV)]))
 	}
 	return hello
-}
-
-func protocolsTLV(families inet.FamilySet) (protocols packet.Protocols) {
-	for _, family := range inet.Families {
-		if families[family] {
-			protocols = append(protocols, nlpids[family])
-		}
-	}
-	return protocols
 }
 
 // threeWay is our side of the handshake (RFC 5303 3.2).

@@ -12,22 +12,6 @@ import (
 // lanAckDelay keeps a LAN's routers from all answering at once (RFC 8706 3.2.1 (b)).
 const lanAckDelay = 20 * time.Millisecond
 
-// PeerMode is what a neighbour has said of a restart of its own.
-type PeerMode uint8
-
-// The modes (RFC 8706 3.2.1 (a), 3.2.3 (a)).
-const (
-	PeerRunning PeerMode = iota
-	PeerPlanning
-	PeerRestarting
-)
-
-// Help is what is being done for a neighbour that starts or restarts.
-type Help struct {
-	Mode       PeerMode
-	Suppressed bool // the adjacency is neither advertised nor used (RFC 8706 3.2.2)
-}
-
 // helping is an adjacency's part in graceful restart.
 type helping struct {
 	Help
@@ -42,7 +26,7 @@ type helping struct {
 // signalIn returns the part of a hello's restart TLV that is to be acted on.
 func (in *Instance) signalIn(hello *packet.Hello) (signal packet.Restart, signals bool) {
 	signal, signals = hello.Restart()
-	if config := in.config.Restart; !config.signals() || !config.Helper && signal.Flags == packet.RestartPlanned {
+	if config := in.config.Restart; !config.Signals() || !config.Helper && signal.Flags == packet.RestartPlanned {
 		return packet.Restart{}, signals
 	}
 	return signal, signals

@@ -58,6 +58,7 @@ type Instance struct {
 
 func init() {
 	igp.Register(isisdata.Protocol, New)
+	isisdata.RegisterArchive(newArchive)
 }
 
 // New returns an instance that does nothing until it is configured.
@@ -73,7 +74,7 @@ func New(now time.Time, env igp.Environment) igp.Engine {
 // Only the adjacencies that a difference concerns are disturbed.
 func (in *Instance) Configure(now time.Time, given igp.Config, interfaces iface.Table) {
 	in.now = now
-	config := given.(*Config).withHostname(in.Hostname)
+	config := withHostname(given.(*Config), in.Hostname)
 	in.chooseRouterIDs(config, interfaces)
 	systemID, idle := identify(config, in.routerIDs[inet.IPv4])
 	if idle == "" && in.exhaustion.bars(systemID) {
@@ -244,7 +245,7 @@ func (in *Instance) send(c *circuit, t packet.Type, pdu []byte) {
 	if t != packet.L1LSP && t != packet.L2LSP { // an LSP keeps its originator's signature
 		pdu = packet.Authenticator{Keys: in.keysFor(c, t)}.Sign(pdu, in.now)
 	}
-	c.counters.count(t, in.config.Levels).Out++
+	count(&c.counters, t, in.config.Levels).Out++
 	frame := packet.Frame{To: to, From: c.link.MAC, PDU: pdu}
 	in.packets = append(in.packets, igp.Packet{Protocol: isisdata.Protocol, Interface: c.link.Index, Data: frame.Encode()})
 }

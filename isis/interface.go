@@ -27,7 +27,7 @@ type circuit struct {
 
 	pseudonode  uint8 // our number for the LAN
 	adjacencies []*adjacency
-	refused     lsdb.Refusals[Neighbor]
+	refused     lsdb.Refusals[neighbor]
 	hellos      PerLevel[helloTimer]
 	flooding    PerLevel[flooding]
 	dis         PerLevel[election]
@@ -91,7 +91,7 @@ func (in *Instance) announce(c *circuit, up bool) {
 func (in *Instance) updateCircuit(c *circuit, config *InterfaceConfig, link *iface.Interface) {
 	next := circuit{config: config, link: link, levels: config.Levels & in.config.Levels}
 	for _, family := range inet.Families {
-		next.topologyOf[family] = in.config.topologyOf(family)
+		next.topologyOf[family] = in.config.TopologyOf(family)
 		next.families[family] = link != nil && in.config.Families[family] && config.Families[family] &&
 			config.Topologies[next.topologyOf[family]].Enabled && (config.Unnumbered[family] || link.Has(family))
 	}

@@ -50,7 +50,7 @@ func (d *Decider) derive() (derived crossings, discards PerLevel[[]spf.Prefix]) 
 		}
 	}
 	capabilities, _ := cross(d, nil, func(s *system) []packet.RouterCapability { return s.capabilities }, turnCapability)
-	bindings, servers := cross(d, d.job.config.bindings(), func(s *system) []packet.Binding { return s.bindings }, turnBinding)
+	bindings, servers := cross(d, bindings(d.job.config), func(s *system) []packet.Binding { return s.bindings }, turnBinding)
 	prefixes, discards := d.crossPrefixes()
 	for _, number := range bothLevels {
 		into := crossing{prefixes: prefixes[number], capabilities: capabilities[number], bindings: bindings[number]}

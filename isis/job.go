@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -39,7 +40,7 @@ func (in *Instance) newJob() *Job {
 		connected := in.connected(number)
 		for _, t := range bothTopologies {
 			part.hops[t] = in.firstHops(number, t)
-			part.connected[t] = keepFamilies(slices.Clone(connected), in.config.carried(t))
+			part.connected[t] = keepFamilies(slices.Clone(connected), in.config.FamiliesIn(t))
 		}
 		job.levels[number] = part
 		l.changed = map[packet.LSPID]packet.RawLSP{}
@@ -50,17 +51,17 @@ func (in *Instance) newJob() *Job {
 func (in *Instance) firstHops(number packet.Level, t Topology) (hops []spf.Hop) {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
-			if !a.upAt(number) || !c.shares(&a.Neighbor, t) || !in.usable(c, a) {
+			if !a.upAt(number) || !c.shares(&a.neighbor, t) || !in.usable(c, a) {
 				continue
 			}
 			hop := spf.Hop{
-				Neighbor: routerKey(a.SystemID), Via: routerKey(a.SystemID), Metric: in.metric(c, number, t),
+				Neighbor: isisdata.RouterKey(a.SystemID), Via: isisdata.RouterKey(a.SystemID), Metric: in.metric(c, number, t),
 				SRLGs: c.config.SRLGs, Protection: c.config.Protection[number],
 			}
 			for _, sid := range in.adjSIDsIn(c, a, t) {
 				hop.AdjSIDs = append(hop.AdjSIDs, sid.AdjSID)
 			}
-			if !in.config.style(number, t).Wide {
+			if !in.config.StyleOf(number, t).Wide {
 				hop.Metric = min(hop.Metric, packet.MaxNarrowMetric)
 			}
 			hop.Metric = usableMetric(hop.Metric)
@@ -69,7 +70,7 @@ func (in *Instance) firstHops(number packet.Level, t Topology) (hops []spf.Hop) 
 			}
 			for _, family := range inet.Families {
 				if c.topologyOf[family] == t {
-					hop.Exits[family] = c.exit(&a.Neighbor, family)
+					hop.Exits[family] = c.exit(&a.neighbor, family)
 				}
 			}
 			hops = append(hops, hop)

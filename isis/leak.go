@@ -8,20 +8,6 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-func (s *Summary) covers(into packet.Level, prefix netip.Prefix) bool {
-	return s.Into == into && s.Prefix.Bits() <= prefix.Bits() && s.Prefix.Contains(prefix.Addr())
-}
-
-// summarized reports whether a summary stands for a prefix of the other level.
-func (c *Config) summarized(into packet.Level, prefix netip.Prefix) bool {
-	for i := range c.Summaries {
-		if c.Summaries[i].covers(into, prefix) {
-			return true
-		}
-	}
-	return false
-}
-
 // homeLevel returns the level that an advertisement belongs to, or zero for one that came down from level 2.
 func homeLevel(a spf.Advertiser) packet.Level {
 	if Leaked(a.Rank) || a.Rank>>rankShift == rankAttached {
@@ -71,7 +57,7 @@ func (d *Decider) passOn(into packet.Level, except []spf.Prefix) (prefixes, summ
 		}
 		covered := false
 		for i := range config.Summaries {
-			if s := &config.Summaries[i]; s.covers(into, route.Prefix) {
+			if s := &config.Summaries[i]; s.Covers(into, route.Prefix) {
 				if metric, active := lowest[s]; !active || route.Metric < metric {
 					lowest[s] = route.Metric
 				}
@@ -80,20 +66,20 @@ func (d *Decider) passOn(into packet.Level, except []spf.Prefix) (prefixes, summ
 		}
 		// Our own level-1 prefixes are in level 2 already, as connected ones.
 		if !covered && (into == packet.Level2 && !route.Best.IsRoot() || into == packet.Level1 && config.Leak != nil && config.Leak.Passes(route.Prefix)) {
-			prefixes = append(prefixes, config.readvertise(route, into))
+			prefixes = append(prefixes, readvertise(config, route, into))
 		}
 	}
 	for i := range config.Summaries {
 		s := &config.Summaries[i]
 		if metric, active := lowest[s]; active && s.Advertise {
-			summaries = append(summaries, s.advertisement(metric))
+			summaries = append(summaries, advertisement(s, metric))
 		}
 	}
 	return prefixes, summaries
 }
 
 // readvertise keeps all that a route's advertisement says, but for the metric and the flags (RFC 7794 2, RFC 8667 2.1.2).
-func (c *Config) readvertise(route *spf.Route, into packet.Level) spf.Prefix {
+func readvertise(c *Config, route *spf.Route, into packet.Level) spf.Prefix {
 	p := *route.Best.Prefix
 	p.Rank = rank(into, true)
 	if hasExternalMetric(route.Best.Rank) {
@@ -113,7 +99,7 @@ func (c *Config) readvertise(route *spf.Route, into packet.Level) spf.Prefix {
 	return p
 }
 
-func (s *Summary) advertisement(lowest uint32) spf.Prefix {
+func advertisement(s *Summary, lowest uint32) spf.Prefix {
 	p := spf.Prefix{Prefix: s.Prefix, Metric: lowest, Rank: rank(s.Into, true), Readvertised: true, Origin: tagged(s.Tag)}
 	if s.Metric != nil {
 		p.Metric = *s.Metric

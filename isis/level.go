@@ -8,10 +8,6 @@ import (
 	"github.com/segue-routing/segue/lsdb"
 )
 
-// PerLevel is indexed by packet.Level. Index zero is for what belongs to
-// neither level alone, such as a point-to-point hello.
-type PerLevel[T any] [3]T
-
 var bothLevels = [...]packet.Level{packet.Level1, packet.Level2}
 
 // level is the update process of level 1 or level 2.

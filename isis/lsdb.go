@@ -5,9 +5,8 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/lsdb"
 )
 
 const (
@@ -16,19 +15,6 @@ const (
 	// verifyInterval is how often the checksums in memory are checked (ISO 10589 7.3.18).
 	verifyInterval = 15 * time.Minute
 )
-
-// Record is an LSP in the database. It is kept as bytes, and decoded by whoever needs more.
-type Record = lsdb.Record[packet.LSPID, packet.RawLSP]
-
-// Summarize returns a record's version, with the lifetime it has left.
-func Summarize(record *Record, now time.Time) packet.LSPEntry {
-	summary := record.Value.Entry()
-	if !summary.Purged() {
-		// It is ageing that turns an LSP into a purge, never the rounding here.
-		summary.Lifetime = max(1, clock.SecondsUntil(record.Deadline, now))
-	}
-	return summary
-}
 
 // compareVersions is positive if a is the newer (ISO 10589 7.3.16).
 func compareVersions(a, b packet.LSPEntry) int {
@@ -48,14 +34,6 @@ func confused(a, b packet.LSPEntry) bool {
 	return a.Sequence == b.Sequence && !a.Purged() && !b.Purged() && a.Checksum != b.Checksum
 }
 
-// live returns the LSP unless it is absent or purged.
-func live(record *Record) packet.RawLSP {
-	if record == nil || record.Value.Entry().Purged() {
-		return nil
-	}
-	return record.Value
-}
-
 func sameContent(a, b packet.RawLSP) bool {
 	if a == nil || b == nil {
 		return a == nil && b == nil
@@ -73,7 +51,7 @@ func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 func (in *Instance) store(l *level, lsp packet.RawLSP, from *circuit) {
 	summary := lsp.Entry()
 	lifetime := time.Duration(summary.Lifetime) * time.Second
-	before := live(l.db.Get(summary.ID))
+	before := isisdata.Live(l.db.Get(summary.ID))
 	if summary.Purged() {
 		lifetime = zeroAgeLifetime
 	} else {
@@ -81,7 +59,7 @@ func (in *Instance) store(l *level, lsp packet.RawLSP, from *circuit) {
 		lifetime = max(lifetime, in.config.LSPLifetime)
 	}
 	l.db.Put(summary.ID, lsp, in.now.Add(lifetime))
-	after := live(l.db.Get(summary.ID))
+	after := isisdata.Live(l.db.Get(summary.ID))
 	refresh := sameContent(before, after)
 	in.lspLog.Add(LSPChange{l.number, summary, in.now, refresh})
 	if !refresh {
@@ -151,7 +129,7 @@ func (in *Instance) age(l *level) (wake time.Time) {
 		switch {
 		case record.Deadline.After(in.now):
 			return record.Deadline
-		case live(record) == nil:
+		case isisdata.Live(record) == nil:
 			in.remove(l, record.Key)
 		default:
 			in.purge(l, record.Value.Entry())

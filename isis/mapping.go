@@ -3,6 +3,7 @@ package isis
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -10,7 +11,7 @@ import (
 )
 
 // served returns the ranges that the router is a mapping server for.
-func (c *Config) served() []spf.Mapping {
+func served(c *Config) []spf.Mapping {
 	if c.SR == nil {
 		return nil
 	}
@@ -18,11 +19,11 @@ func (c *Config) served() []spf.Mapping {
 }
 
 // bindings announces a mapping server's ranges to the whole domain (RFC 8667 2.4).
-func (c *Config) bindings() (tlvs []packet.Binding) {
-	for _, m := range c.served() {
+func bindings(c *Config) (tlvs []packet.Binding) {
+	for _, m := range served(c) {
 		family := inet.FamilyOf(m.First.Addr())
 		t := packet.Binding{
-			Topology: c.topologyOf(family).field(), Flags: packet.BindingDomainWide, Range: uint16(m.Count), Prefix: m.First,
+			Topology: c.TopologyOf(family).Field(), Flags: packet.BindingDomainWide, Range: uint16(m.Count), Prefix: m.First,
 			Sub: packet.TLVs{packet.PrefixSID{Algorithm: packet.Algorithm(m.SID.Algorithm), SID: packet.SID{Value: m.SID.Value}}},
 		}
 		if family == inet.IPv6 {
@@ -34,13 +35,13 @@ func (c *Config) bindings() (tlvs []packet.Binding) {
 }
 
 // ownMappings returns a mapping server's ranges in one topology.
-func (c *Config) ownMappings(t Topology) (mappings []spf.Mapping) {
-	for _, m := range c.served() {
+func ownMappings(c *Config, t Topology) (mappings []spf.Mapping) {
+	for _, m := range served(c) {
 		m.Preference = spf.DefaultMappingPreference
 		if c.SR.Preference != nil {
 			m.Preference = *c.SR.Preference
 		}
-		if c.carried(t)[inet.FamilyOf(m.First.Addr())] {
+		if c.FamiliesIn(t)[inet.FamilyOf(m.First.Addr())] {
 			mappings = append(mappings, m)
 		}
 	}
@@ -50,13 +51,13 @@ func (c *Config) ownMappings(t Topology) (mappings []spf.Mapping) {
 // mappingTLVs returns a level's bindings, ours and the other level's, and their preference. A binding does not name
 // its server and a router has one preference (RFC 8667 3.4), so a border router that has no ranges takes on its servers'.
 func (in *Instance) mappingTLVs(number packet.Level) (tlvs packet.TLVs) {
-	own := in.config.bindings()
+	own := bindings(in.config)
 	crossing := in.crossing(number)
 	switch {
 	case len(own) > 0 && in.config.SR.Preference != nil:
-		tlvs = append(tlvs, newCapability(in.routerIDs, packet.SRMSPreference(*in.config.SR.Preference)))
+		tlvs = append(tlvs, isisdata.CapabilityTLV(in.routerIDs, packet.SRMSPreference(*in.config.SR.Preference)))
 	case len(own) == 0 && len(crossing.bindings) > 0 && crossing.preference != spf.DefaultMappingPreference:
-		tlvs = append(tlvs, newCapability(in.routerIDs, packet.SRMSPreference(crossing.preference)))
+		tlvs = append(tlvs, isisdata.CapabilityTLV(in.routerIDs, packet.SRMSPreference(crossing.preference)))
 	}
 	for _, binding := range append(own, crossing.bindings...) {
 		tlvs = append(tlvs, binding)
@@ -73,9 +74,9 @@ func readPreference(tlvs packet.TLVs) uint8 {
 }
 
 // readMappings returns a router's mappings for one of our topologies (RFC 8667 2.4.4).
-func (c *Config) readMappings(tlvs packet.TLVs, topology Topology, preference uint8) (mappings []spf.Mapping) {
+func readMappings(c *Config, tlvs packet.TLVs, topology Topology, preference uint8) (mappings []spf.Mapping) {
 	for t := range packet.All[packet.Binding](tlvs) {
-		if !topology.owns(t.Topology) || t.Flags&packet.BindingMirror != 0 || !c.carried(topology)[inet.FamilyOf(t.Prefix.Addr())] {
+		if !topology.Owns(t.Topology) || t.Flags&packet.BindingMirror != 0 || !c.FamiliesIn(topology)[inet.FamilyOf(t.Prefix.Addr())] {
 			continue
 		}
 		for sub := range packet.All[packet.PrefixSID](t.Sub) {

@@ -13,19 +13,11 @@ const maxUsableMetric = packet.MaxLinkMetric - 1
 // pathMetric counts a longer path as the longest that can be advertised (RFC 5305 3, RFC 5308 5).
 func pathMetric(metric uint32) uint32 { return min(metric, packet.MaxPathMetric) }
 
-// style returns the TLVs that describe a topology. MT 2 has only wide ones (RFC 5120 7.2).
-func (c *Config) style(number packet.Level, t Topology) MetricStyle {
-	if t != Standard {
-		return MetricStyle{Wide: true}
-	}
-	return c.MetricStyle[number]
-}
-
 // metric returns a circuit's cost: as configured on it, else by its speed, else the default.
 func (in *Instance) metric(c *circuit, number packet.Level, t Topology) uint32 {
 	metric := c.config.Topologies[t].Metric[number]
 	limit := uint32(maxUsableMetric)
-	if !in.config.style(number, t).Wide {
+	if !in.config.StyleOf(number, t).Wide {
 		limit = packet.MaxNarrowMetric
 	}
 	if cost := c.link.AutoCost(in.config.ReferenceBandwidth, limit); cost != 0 && metric.Default {

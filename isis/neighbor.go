@@ -6,22 +6,13 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Neighbor is what a router says of itself in its hellos.
-type Neighbor struct {
-	SystemID  packet.SystemID
-	MAC       inet.MAC
-	Levels    packet.Levels // its circuit type
-	Priority  uint8
-	Circuit   *uint32 // its extended circuit ID
-	Areas     []packet.Area
-	Families  inet.FamilySet
-	Addresses [2][]netip.Addr
-
+type neighbor struct {
+	isisdata.Neighbor
 	helloType     packet.Type
 	lan           packet.NodeID
 	maxAreas      uint8
@@ -30,10 +21,10 @@ type Neighbor struct {
 	topologies    topologySet
 }
 
-func readNeighbor(from inet.MAC, hello *packet.Hello) Neighbor {
-	n := Neighbor{
+func readNeighbor(from inet.MAC, hello *packet.Hello) neighbor {
+	n := neighbor{Neighbor: isisdata.Neighbor{
 		SystemID: hello.Source, MAC: from, Levels: hello.Levels, Priority: hello.Priority,
-		Areas:     packet.Joined[packet.Areas](hello.TLVs),
+		Areas: packet.Joined[packet.Areas](hello.TLVs)},
 		helloType: hello.Type, lan: hello.LAN, maxAreas: maxAreasOf(hello.Header),
 	}
 	if hello.TLVs.Has(packet.Code(packet.Padding(0))) {
@@ -41,7 +32,7 @@ func readNeighbor(from inet.MAC, hello *packet.Hello) Neighbor {
 	}
 	protocols := packet.Joined[packet.Protocols](hello.TLVs)
 	for _, family := range inet.Families {
-		n.Families[family] = slices.Contains(protocols, nlpids[family])
+		n.Families[family] = slices.Contains(protocols, isisdata.NLPID(family))
 	}
 	n.Addresses[inet.IPv4] = slices.DeleteFunc(packet.Joined[packet.IPv4Addresses](hello.TLVs), func(a netip.Addr) bool {
 		return !a.IsGlobalUnicast() && !a.IsLinkLocalUnicast()
@@ -57,7 +48,7 @@ func readNeighbor(from inet.MAC, hello *packet.Hello) Neighbor {
 }
 
 // forwardsLike reports whether routes and LSPs are the same with either.
-func (n *Neighbor) forwardsLike(other *Neighbor) bool {
+func (n *neighbor) forwardsLike(other *neighbor) bool {
 	sameCircuit := n.Circuit == other.Circuit || n.Circuit != nil && other.Circuit != nil && *n.Circuit == *other.Circuit
 	return n.Families == other.Families && n.topologies == other.topologies && sameCircuit &&
 		slices.Equal(n.Addresses[inet.IPv4], other.Addresses[inet.IPv4]) &&
@@ -68,7 +59,7 @@ const areaMismatch = "area mismatch"
 
 // usage returns the levels at which a neighbour is acceptable, or why at none
 // (ISO 10589 8.2.5.2, 8.4.2).
-func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal string) {
+func (in *Instance) usage(c *circuit, n *neighbor) (usage packet.Levels, refusal string) {
 	offered := n.Levels
 	if n.helloType != packet.P2PHello {
 		offered &= n.helloType.Level().Only()
@@ -88,7 +79,7 @@ func (in *Instance) usage(c *circuit, n *Neighbor) (usage packet.Levels, refusal
 		return 0, fmt.Sprintf("level mismatch: %s here, %s there", c.levels, n.Levels)
 	case apart && !c.config.PointToPoint: // RFC 5120 2.2: a LAN must agree on its DIS
 	case c.families.And(n.Families) == inet.FamilySet{}:
-		return 0, fmt.Sprintf("address family mismatch: %v here, %v there", protocolsTLV(c.families), protocolsTLV(n.Families))
+		return 0, fmt.Sprintf("address family mismatch: %v here, %v there", isisdata.ProtocolsTLV(c.families), isisdata.ProtocolsTLV(n.Families))
 	case apart: // RFC 5120 2.1
 		return 0, fmt.Sprintf("topology mismatch: %s here, %s there", c.topologies(), n.topologies)
 	}
@@ -106,7 +97,7 @@ func shareArea(a, b []packet.Area) bool {
 }
 
 // exit returns the way to a neighbour for a family, or nil.
-func (c *circuit) exit(n *Neighbor, family inet.Family) *inet.Exit {
+func (c *circuit) exit(n *neighbor, family inet.Family) *inet.Exit {
 	if !c.families[family] || !n.Families[family] || !n.topologies[c.topologyOf[family]] {
 		return nil
 	}
@@ -138,12 +129,9 @@ func (in *Instance) remark(c *circuit, a *adjacency) string {
 		return fmt.Sprintf("topology mismatch: %s here, %s there", c.topologies(), a.topologies)
 	}
 	for _, family := range inet.Families {
-		if c.families[family] && c.exit(&a.Neighbor, family) == nil {
+		if c.families[family] && c.exit(&a.neighbor, family) == nil {
 			return fmt.Sprintf("the neighbour has no %s address on the link", family)
 		}
 	}
 	return ""
 }
-
-// Key is spf's name for the neighbour.
-func (n Neighbor) Key() spf.Key { return routerKey(n.SystemID) }

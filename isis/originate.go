@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/lsdb/keychain"
@@ -46,7 +47,7 @@ func newOrigination() origination {
 
 // originate brings our LSPs in line with what they should say (ISO 10589 7.3.5 to 7.3.7).
 func (in *Instance) originate(l *level) (wake time.Time) {
-	if !in.runs(l.number) || in.restart.phase.holding() {
+	if !in.runs(l.number) || in.restart.phase.Frozen() {
 		return time.Time{}
 	}
 	if !l.refreshAt.After(in.now) {
@@ -103,7 +104,7 @@ func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool
 		l.resumeAt = clock.Earliest(l.resumeAt, own.suspended)
 		return false
 	}
-	if lsp := live(stored); lsp != nil && !own.reissue && lsp.Flags() == want.flags && bytes.Equal(lsp.UnsignedBody(), want.body) {
+	if lsp := isisdata.Live(stored); lsp != nil && !own.reissue && lsp.Flags() == want.flags && bytes.Equal(lsp.UnsignedBody(), want.body) {
 		return false
 	}
 	if stored != nil {

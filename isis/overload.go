@@ -26,9 +26,6 @@ type waiting struct {
 	probeAt time.Time // zero outside the state
 }
 
-// Size measures LSPs. Prefixes count apart, as a route takes a hundred times the bytes that advertise it.
-type Size struct{ LSPs, Bytes, Prefixes int }
-
 func sizeOf(lsp packet.RawLSP, tlvs packet.TLVs) Size {
 	size := Size{LSPs: 1, Bytes: len(lsp)}
 	for _, tlv := range tlvs {
@@ -54,7 +51,7 @@ func (l *level) sizeWith(id packet.LSPID, next Size) Size {
 }
 
 // allows reports whether limits let a database go from one size to another. It need never shrink (ISO 10589 7.3.15.1).
-func (s Size) allows(from, to Size) bool {
+func allows(s, from, to Size) bool {
 	return to.LSPs <= max(s.LSPs, from.LSPs) && to.Bytes <= max(s.Bytes, from.Bytes) && to.Prefixes <= max(s.Prefixes, from.Prefixes)
 }
 

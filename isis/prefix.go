@@ -27,7 +27,7 @@ func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
 		}
 		for _, prefix := range c.link.Prefixes() {
 			family := inet.FamilyOf(prefix.Addr())
-			if !c.families[family] || !c.levels.Has(number) && in.config.summarized(number, prefix) {
+			if !c.families[family] || !c.levels.Has(number) && in.config.Summarized(number, prefix) {
 				continue
 			}
 			p := spf.Prefix{Prefix: prefix, Metric: in.metric(c, metricLevel, c.topologyOf[family]), Rank: rank(number, false), IsNode: isNode && prefix.IsSingleIP()}
@@ -80,7 +80,7 @@ func prefixTLVs(style MetricStyle, t Topology, p spf.Prefix) (tlvs packet.TLVs) 
 	}
 	if ipv6 || style.Wide {
 		wide := packet.Prefix{Prefix: p.Prefix, Metric: pathMetric(p.Metric), Down: Leaked(p.Rank), External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
-		tlvs = append(tlvs, packet.Prefixes{IPv6: ipv6, Topology: t.field(), Prefixes: []packet.Prefix{wide}})
+		tlvs = append(tlvs, packet.Prefixes{IPv6: ipv6, Topology: t.Field(), Prefixes: []packet.Prefix{wide}})
 	}
 	return tlvs
 }

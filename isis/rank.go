@@ -29,9 +29,6 @@ func rank(number packet.Level, down bool) uint32 {
 	return rankLevel1 << rankShift
 }
 
-// Leaked reports whether a route of this rank came down from level 2.
-func Leaked(rank uint32) bool { return (rank>>rankShift)%rankExternalMetric == rankLeaked }
-
 // demoted marks a route of the external metric type that ranks just after its level's internal ones.
 const demoted = packet.MaxNarrowMetric + 1
 

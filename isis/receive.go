@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
@@ -28,7 +29,7 @@ func (in *Instance) Receive(now time.Time, received igp.Packet) {
 		return
 	}
 	header, _ := pdu.Parts()
-	c.counters.count(header.Type, in.config.Levels).In++
+	count(&c.counters, header.Type, in.config.Levels).In++
 	if hello, ok := pdu.(*packet.Hello); ok {
 		if hello.Levels == 0 {
 			in.drop(c, fmt.Errorf("%s: the circuit type is zero", header.Type)) // ISO 10589 9.5
@@ -109,7 +110,7 @@ func (in *Instance) inspect(c *circuit, from *adjacency, l *level, lsp *packet.L
 		return
 	}
 	theirs := packet.Joined[packet.Protocols](lsp.TLVs)
-	if !slices.ContainsFunc(protocolsTLV(in.config.Families), func(ours packet.NLPID) bool { return slices.Contains(theirs, ours) }) {
+	if !slices.ContainsFunc(isisdata.ProtocolsTLV(in.config.Families), func(ours packet.NLPID) bool { return slices.Contains(theirs, ours) }) {
 		in.notifyFault(c, lsp.Raw, Fault{Kind: ProtocolsMismatch, Protocols: slices.Clone(theirs)})
 	}
 }

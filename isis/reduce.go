@@ -3,18 +3,11 @@ package isis
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
-
-// Key returns package spf's name for a router or LAN.
-func Key(id packet.NodeID) spf.Key { return spf.Key{ID: uint64(id.LSP(0)), LAN: id.Pseudonode != 0} }
-
-// NodeID is the inverse of Key.
-func NodeID(key spf.Key) packet.NodeID { return packet.LSPID(key.ID).Node() }
-
-func routerKey(id packet.SystemID) spf.Key { return Key(packet.NodeID{System: id}) }
 
 // system is one router's or LAN's LSPs at a level, and what they say beyond the topology.
 type system struct {
@@ -87,18 +80,18 @@ func (s *system) reduce(config *Config, number packet.Level, attached PerTopolog
 		if !config.Topologies[t] || !member[t] {
 			continue
 		}
-		carried := config.carried(t)
+		carried := config.FamiliesIn(t)
 		node := &spf.Node{Overloaded: overloaded[t], SR: sr, Links: readLinks(tlvs, t, sr), Prefixes: readPrefixes(number, t, tlvs, algorithms)}
-		if config.losesMetricType(number) {
+		if losesMetricType(config, number) {
 			keepAhead(node.Prefixes)
 		}
-		node.Mappings = config.readMappings(tlvs, t, s.preference)
+		node.Mappings = readMappings(config, tlvs, t, s.preference)
 		if carried[inet.IPv6] {
 			readSRv6(node, number, t, tlvs)
 		}
 		s.attached[t] = number == packet.Level1 && leadsOut[t] && !node.Overloaded
 		for _, family := range inet.Families {
-			if s.attached[t] && !attached[t] && slices.Contains(packet.Joined[packet.Protocols](tlvs), nlpids[family]) {
+			if s.attached[t] && !attached[t] && slices.Contains(packet.Joined[packet.Protocols](tlvs), isisdata.NLPID(family)) {
 				node.Prefixes = append(node.Prefixes, spf.Prefix{Prefix: family.Default(), Rank: rankAttached << rankShift, Readvertised: true})
 			}
 		}
@@ -129,14 +122,14 @@ func (s *system) mayLeadBack(config *Config, number packet.Level, p *spf.Prefix)
 }
 
 // readsLike reports whether LSPs come to the same nodes under two configurations.
-func (c *Config) readsLike(other *Config, number packet.Level) bool {
-	return c.Topologies == other.Topologies && c.losesMetricType(number) == other.losesMetricType(number) &&
+func readsLike(c *Config, other *Config, number packet.Level) bool {
+	return c.Topologies == other.Topologies && losesMetricType(c, number) == losesMetricType(other, number) &&
 		c.AlwaysDefault == other.AlwaysDefault && slices.Equal(c.Areas, other.Areas)
 }
 
 // losesMetricType reports whether a level's routes pass into one with wide metrics.
-func (c *Config) losesMetricType(from packet.Level) bool {
-	return c.Levels == packet.BothLevels && c.style(otherLevel(from), Standard).Wide
+func losesMetricType(c *Config, from packet.Level) bool {
+	return c.Levels == packet.BothLevels && c.StyleOf(otherLevel(from), Standard).Wide
 }
 
 func keepFamilies(prefixes []spf.Prefix, families inet.FamilySet) []spf.Prefix {
@@ -148,7 +141,7 @@ func keepFamilies(prefixes []spf.Prefix, families inet.FamilySet) []spf.Prefix {
 func readLinks(tlvs packet.TLVs, topology Topology, sr *spf.SR) (links []spf.Link) {
 	srlgs := indexSRLGs(tlvs)
 	for t := range packet.All[packet.Neighbors](tlvs) {
-		if !topology.owns(t.Topology) {
+		if !topology.Owns(t.Topology) {
 			continue
 		}
 		links = slices.Grow(links, len(t.Neighbors))

@@ -11,7 +11,7 @@ import (
 func readPrefixes(number packet.Level, topology Topology, tlvs packet.TLVs, algorithms []spf.Algorithm) (prefixes []spf.Prefix) {
 	for t := range packet.All[packet.Prefixes](tlvs) {
 		for _, wide := range t.Prefixes {
-			if topology.owns(t.Topology) && wide.Metric <= packet.MaxPathMetric && iface.Routable(wide.Prefix) {
+			if topology.Owns(t.Topology) && wide.Metric <= packet.MaxPathMetric && iface.Routable(wide.Prefix) {
 				prefixes = append(prefixes, readPrefix(number, wide, algorithms))
 			}
 		}

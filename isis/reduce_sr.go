@@ -3,6 +3,7 @@ package isis
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -38,7 +39,7 @@ func readSR(tlvs packet.TLVs) (sr *spf.SR, algorithms []spf.Algorithm) {
 	local, _ := packet.First[packet.SRLocalBlock](subs)
 	sr = &spf.SR{SRGB: announced.SRGB.Block(), SRLB: local.SRLB.Block(), Algorithms: algorithms}
 	for _, family := range inet.Families {
-		sr.Families[family] = announced.Flags&srFamilyFlags[family] != 0
+		sr.Families[family] = announced.Flags&isisdata.SRFamilyFlag(family) != 0
 	}
 	return sr, algorithms
 }
@@ -75,7 +76,7 @@ func readAdjSIDs(link packet.Neighbor, sr *spf.SR) (sids []spf.AdjSID) {
 			sid.Family = inet.IPv6
 		}
 		if t.Neighbor != nil {
-			sid.Neighbor = routerKey(*t.Neighbor)
+			sid.Neighbor = isisdata.RouterKey(*t.Neighbor)
 		}
 		// A SID for a set of adjacencies may leave by another link than this.
 		if ok && t.Valid() && t.Flags&packet.AdjSet == 0 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -13,7 +14,7 @@ import (
 
 // readSRv6 adds a router's locators and SIDs to its node in the topology that carries IPv6.
 func readSRv6(node *spf.Node, number packet.Level, t Topology, tlvs packet.TLVs) {
-	locators := tlvs.Locators(t.id())
+	locators := tlvs.Locators(t.ID())
 	borrowed := false
 	if len(locators) == 0 && t != Standard {
 		// FRR 10 says MT 0 of a locator whose prefix and End.X SIDs are in MT 2.
@@ -40,7 +41,7 @@ func flaggedPrefixes(tlvs packet.TLVs, topology Topology) map[netip.Prefix]bool 
 	flagged := map[netip.Prefix]bool{}
 	for t := range packet.All[packet.Prefixes](tlvs) {
 		for _, p := range t.Prefixes {
-			if _, found := packet.First[packet.PrefixAttributes](p.Sub); found && t.IPv6 && topology.owns(t.Topology) {
+			if _, found := packet.First[packet.PrefixAttributes](p.Sub); found && t.IPv6 && topology.Owns(t.Topology) {
 				flagged[p.Prefix.Masked()] = true
 			}
 		}
@@ -114,12 +115,12 @@ func (s locatorSet) covering(link packet.Neighbor) (locators []packet.Locator) {
 func readEndX(tlvs packet.TLVs, topology Topology, locators locatorSet) (sids []spf.EndX) {
 	var index int32
 	for t := range packet.All[packet.Neighbors](tlvs) {
-		for i := 0; topology.owns(t.Topology) && i < len(t.Neighbors); i, index = i+1, index+1 {
+		for i := 0; topology.Owns(t.Topology) && i < len(t.Neighbors); i, index = i+1, index+1 {
 			link := t.Neighbors[i]
 			for _, sid := range link.EndXSIDs(locators.covering(link)) {
 				neighbor := Key(link.ID)
 				if sid.Neighbor != nil {
-					neighbor = routerKey(*sid.Neighbor)
+					neighbor = isisdata.RouterKey(*sid.Neighbor)
 				}
 				// A SID for a set of adjacencies may leave by another link than this.
 				if sid.Flags&packet.EndXSet == 0 {

@@ -59,10 +59,7 @@ func (in *Instance) helloRoom(c *circuit, number packet.Level) int {
 	return c.pduSize() - len(hello.Encode()) - packet.Authenticator{Keys: in.keysFor(c, hello.Type)}.Size()
 }
 
-// Refusal is a router whose hellos are not acceptable.
-type Refusal = lsdb.Refusal[Neighbor]
-
-func (in *Instance) refuse(c *circuit, pdu []byte, refusal Refusal) {
+func (in *Instance) refuse(c *circuit, pdu []byte, refusal lsdb.Refusal[neighbor]) {
 	// A router of both levels on a LAN sends both hellos; one of them going unused is no fault.
 	if refusal.Neighbor.helloType != packet.P2PHello && !c.config.PointToPoint &&
 		!c.levels.Has(refusal.Neighbor.helloType.Level()) && refusal.Neighbor.Levels&c.levels != 0 {
@@ -73,7 +70,9 @@ func (in *Instance) refuse(c *circuit, pdu []byte, refusal Refusal) {
 	if strings.HasPrefix(refusal.Reason, areaMismatch) {
 		in.notifyFault(c, pdu, Fault{Kind: AreaMismatch})
 	}
-	repeats := func(r Refusal) bool { return r.Neighbor.MAC == refusal.Neighbor.MAC && r.Reason == refusal.Reason }
+	repeats := func(r lsdb.Refusal[neighbor]) bool {
+		return r.Neighbor.MAC == refusal.Neighbor.MAC && r.Reason == refusal.Reason
+	}
 	if c.refused.Add(in.now, refusal, repeats) {
 		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", in.name(refusal.Neighbor.SystemID), "reason", refusal.Reason)
 	}

@@ -7,27 +7,12 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
 // t2 is the longest wait for the database (RFC 8706 3.1).
 const t2 = 60 * time.Second
-
-// Phase is how far an instance is with a start or restart of its own (RFC 8706 4).
-type Phase uint8
-
-// The phases.
-const (
-	Running    Phase = iota
-	Starting         // there were no routes to keep: others are asked not to use us yet
-	Restarting       // the kernel forwards as before, and the network keeps our old LSPs
-	Computing        // the database is back, and our LSPs wait for what passes between the levels
-	Overdue          // T3 expired first: we go on with the overload bit
-)
-
-func (p Phase) String() string {
-	return [...]string{"running", "starting", "restarting", "computing", "overdue"}[p]
-}
 
 // restart is the instance's side of graceful restart. helper.go has the neighbours'.
 type restart struct {
@@ -37,9 +22,6 @@ type restart struct {
 	owesJob  bool      // the kernel's routes are still to be released
 	planned  time.Time // the end of the hold time that we ask for, once a restart is announced
 }
-
-// holding reports whether our LSPs and the kernel's routes must stay as they are (RFC 8706 3.4.1.1).
-func (p Phase) holding() bool { return p == Restarting || p == Computing }
 
 // acquisition is what a level still lacks of its neighbours' databases (RFC 8706 3.4).
 type acquisition struct {
@@ -110,14 +92,14 @@ func (in *Instance) advanceRestart() (wake time.Time) {
 // enter moves on to a later phase.
 func (in *Instance) enter(phase Phase) {
 	r := &in.restart
-	wasHolding := r.phase.holding()
+	wasHolding := r.phase.Frozen()
 	if r.phase == phase {
 		return
 	}
 	r.phase = phase
 	r.t3 = time.Time{}
 	in.localChange = true
-	if wasHolding && !r.phase.holding() {
+	if wasHolding && !r.phase.Frozen() {
 		in.Log.Info("graceful restart ends")
 		r.owesJob = true
 		for _, number := range bothLevels {
@@ -187,7 +169,7 @@ func (in *Instance) synchronized(l *level) bool {
 // would not wait for a neighbour that is slow to answer, and would wait for a link that never had one.
 func (in *Instance) reunited(l *level) bool {
 	self := packet.NodeID{System: in.systemID}
-	if live(l.db.Get(self.LSP(0))) == nil {
+	if isisdata.Live(l.db.Get(self.LSP(0))) == nil {
 		return false
 	}
 	for _, t := range bothTopologies {
@@ -206,7 +188,7 @@ func (in *Instance) reunited(l *level) bool {
 // fragmentsOf returns the live LSPs of a router or LAN.
 func (l *level) fragmentsOf(node packet.NodeID) (fragments []packet.RawLSP) {
 	for _, id := range l.db.Between(node.LSP(0), node.LSP(packet.LastFragment)) {
-		if lsp := live(l.db.Get(id)); lsp != nil {
+		if lsp := isisdata.Live(l.db.Get(id)); lsp != nil {
 			fragments = append(fragments, lsp)
 		}
 	}
@@ -227,7 +209,7 @@ func (l *level) neighborsOf(node packet.NodeID, t Topology) (neighbors []packet.
 func (in *Instance) adopt(l *level) {
 	l.layouts = map[packet.NodeID]layout{}
 	for _, id := range l.db.Keys() {
-		if node := id.Node(); node.System == in.systemID && live(l.db.Get(id)) != nil {
+		if node := id.Node(); node.System == in.systemID && isisdata.Live(l.db.Get(id)) != nil {
 			l.own[id] = (&ownLSP{sequence: l.db.Get(id).Value.Entry().Sequence, reissue: true})
 			if l.layouts[node] == nil {
 				l.layouts[node] = readLayout(l.fragmentsOf(node))
@@ -258,4 +240,4 @@ func (in *Instance) ReadyToRestart() bool {
 }
 
 // Restarting reports whether a graceful restart is under way, or the job that ends it is yet to be handed over.
-func (in *Instance) Restarting() bool { return in.restart.phase.holding() || in.restart.owesJob }
+func (in *Instance) Restarting() bool { return in.restart.phase.Frozen() || in.restart.owesJob }

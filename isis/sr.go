@@ -1,40 +1,14 @@
 package isis
 
 import (
-	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 )
-
-var srFamilyFlags = [2]packet.SRFlags{packet.SRIPv4, packet.SRIPv6}
-
-// capabilityTLV announces SR-MPLS (RFC 8667 3), SRv6, or both.
-func capabilityTLV(config *Config, families inet.FamilySet, routerIDs [2]netip.Addr) packet.RouterCapability {
-	var algorithms packet.Algorithms
-	for _, algorithm := range srmpls.Algorithms {
-		algorithms = append(algorithms, packet.Algorithm(algorithm))
-	}
-	subs := packet.TLVs{algorithms}
-	depths := packet.NodeMSD{}
-	if sr := config.SR; sr != nil {
-		announced := packet.SRCapability{SRGB: packet.NewLabelRanges(sr.SRGB)}
-		for _, family := range inet.Families {
-			if families[family] {
-				announced.Flags |= srFamilyFlags[family]
-			}
-		}
-		subs = packet.TLVs{announced, algorithms, packet.SRLocalBlock{SRLB: packet.NewLabelRanges(sr.SRLB)}}
-		depths = append(depths, packet.MSD{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth})
-	}
-	if config.SRv6 != nil {
-		subs, depths = append(subs, packet.SRv6Capability{}), append(depths, srv6Depths()...)
-	}
-	return newCapability(routerIDs, append(subs, depths)...)
-}
 
 func prefixSIDTLV(p spf.Prefix, sid spf.PrefixSID) packet.PrefixSID {
 	t := packet.PrefixSID{Algorithm: packet.Algorithm(sid.Algorithm), SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
@@ -54,7 +28,7 @@ func prefixSIDTLV(p spf.Prefix, sid spf.PrefixSID) packet.PrefixSID {
 func (in *Instance) labelOwner() string { return "isis " + in.config.Name }
 
 func (c *circuit) segment(a *adjacency, family inet.Family) srmpls.Adjacency {
-	return srmpls.Adjacency{Interface: c.config.Name, Neighbor: routerKey(a.SystemID), Family: family}
+	return srmpls.Adjacency{Interface: c.config.Name, Neighbor: isisdata.RouterKey(a.SystemID), Family: family}
 }
 
 // assignAdjSIDs gives each adjacency a label for each family that it can forward.
@@ -64,7 +38,7 @@ func (in *Instance) assignAdjSIDs() {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
 			for _, family := range inet.Families {
-				if !in.usable(c, a) || c.exit(&a.Neighbor, family) == nil {
+				if !in.usable(c, a) || c.exit(&a.neighbor, family) == nil {
 					continue
 				}
 				link := srmpls.Link{Adjacency: c.segment(a, family), LinkConfig: c.config.AdjSIDs, Protected: c.protects(a)}
@@ -85,7 +59,7 @@ func (in *Instance) assignAdjSIDs() {
 
 func (in *Instance) adjSIDsOf(c *circuit, a *adjacency) (sids []srmpls.AdjSID) {
 	for _, family := range inet.Families {
-		if in.usable(c, a) && c.exit(&a.Neighbor, family) != nil {
+		if in.usable(c, a) && c.exit(&a.neighbor, family) != nil {
 			sids = append(sids, in.adjSIDs.Of(c.segment(a, family))...)
 		}
 	}

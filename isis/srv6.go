@@ -17,7 +17,7 @@ func (in *Instance) assignSIDs(config *srv6.Config) {
 		for _, a := range c.adjacencies {
 			// On a LAN a neighbour may have two levels, which hear of a new address one after the other.
 			listed := slices.ContainsFunc(up[first:], func(other srv6.Adjacency) bool { return other.Neighbor == a.Key() })
-			if exit := c.exit(&a.Neighbor, inet.IPv6); exit != nil && in.usable(c, a) && !listed {
+			if exit := c.exit(&a.neighbor, inet.IPv6); exit != nil && in.usable(c, a) && !listed {
 				up = append(up, srv6.Adjacency{Exit: *exit, Neighbor: a.Key()})
 			}
 		}
@@ -31,15 +31,6 @@ func (in *Instance) assignSIDs(config *srv6.Config) {
 		if !change.Up && config != nil && in.sids.Local.Conflicts[change.Name].IsValid() {
 			in.Log.Warn("a locator is down, as an interface has a subnet within it", "locator", change.Name, "subnet", in.sids.Local.Conflicts[change.Name])
 		}
-	}
-}
-
-// srv6Depths follows RFC 9352 4.
-func srv6Depths() packet.NodeMSD {
-	d := srv6.OwnDepths
-	return packet.NodeMSD{
-		{Type: packet.MaxSegmentsLeft, Value: d.SegmentsLeft}, {Type: packet.MaxEndPop, Value: d.EndPop},
-		{Type: packet.MaxHEncaps, Value: d.Encaps}, {Type: packet.MaxEndD, Value: d.EndD},
 	}
 }
 
@@ -72,7 +63,7 @@ func (in *Instance) locatorItems(p spf.Prefix) (items []item) {
 		locator.Sub = append(locator.Sub, packet.EndSID{SRv6SID: sidField(sid)})
 	}
 	for n, entry := range locator.Split(in.config.Room()) {
-		items = append(items, item{nthLocator(p.Prefix, n), packet.Locators{Topology: in.config.topologyOf(inet.IPv6).id(), Locators: []packet.Locator{entry}}})
+		items = append(items, item{nthLocator(p.Prefix, n), packet.Locators{Topology: in.config.TopologyOf(inet.IPv6).ID(), Locators: []packet.Locator{entry}}})
 	}
 	return items
 }

@@ -91,7 +91,7 @@ func amendLinks(tlvs packet.TLVs, topology Topology, a replay.Amendment) packet.
 	index := -1
 	wide := map[packet.NodeID]bool{}
 	for i, tlv := range tlvs {
-		if t, ok := tlv.(packet.Neighbors); ok && topology.owns(t.Topology) {
+		if t, ok := tlv.(packet.Neighbors); ok && topology.Owns(t.Topology) {
 			t.Neighbors = revised(t.Neighbors, func(n *packet.Neighbor) (kept bool) {
 				index, wide[n.ID] = index+1, true
 				n.Metric, kept = replay.Revise(a.Links, index, n.Metric)
@@ -199,7 +199,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 	result.Crossings = map[spf.AreaID]replay.Crossing{}
 	for _, part := range self.Parts {
 		number, t := splitAreaID(part.Area)
-		prefixes := keepFamilies(append([]spf.Prefix(nil), derived.into[number].prefixes...), config.carried(t))
+		prefixes := keepFamilies(append([]spf.Prefix(nil), derived.into[number].prefixes...), config.FamiliesIn(t))
 		down := number == packet.Level1
 		result.Crossings[part.Area] = replay.Crossing{Prefixes: prefixes, Attached: down && derived.attached[t], Optional: down}
 	}

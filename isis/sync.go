@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
@@ -81,7 +82,7 @@ func (in *Instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
 	c.flooding[l.number].heardCSNP = true
 	in.hearCSNP(c, from, snp)
 	for _, id := range l.db.Between(snp.First, snp.Last) { // (c)
-		if !listed[id] && live(l.db.Get(id)) != nil {
+		if !listed[id] && isisdata.Live(l.db.Get(id)) != nil {
 			c.flooding[l.number].send(id)
 		}
 	}

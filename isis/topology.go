@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,40 +9,10 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Topology is one of the two topologies of RFC 5120 that segue routes in.
-type Topology uint8
-
-// The topologies.
-const (
-	Standard    Topology = iota // MT 0: IPv4, and IPv6 unless MT 2 runs
-	IPv6Unicast                 // MT 2
-)
-
-// PerTopology is indexed by Topology.
-type PerTopology[T any] [2]T
-
 var (
 	bothTopologies = [...]Topology{Standard, IPv6Unicast}
 	topologyIDs    = PerTopology[packet.Topology]{0, packet.IPv6Topology}
 )
-
-const topologyFieldSize = 2
-
-// field is the topology field of a reachability TLV. Those of MT 0 have none.
-func (t Topology) field() *packet.Topology {
-	if t == Standard {
-		return nil
-	}
-	return new(topologyIDs[t])
-}
-
-// owns reports whether a TLV with this field belongs to the topology. One that names MT 0 is ignored (RFC 5120 7.2).
-func (t Topology) owns(field *packet.Topology) bool {
-	if field == nil {
-		return t == Standard
-	}
-	return t != Standard && field.ID() == topologyIDs[t]
-}
 
 // areaID is package spf's name for a level of a topology.
 func areaID(number packet.Level, t Topology) spf.AreaID {
@@ -54,22 +23,6 @@ func areaID(number packet.Level, t Topology) spf.AreaID {
 func splitAreaID(id spf.AreaID) (packet.Level, Topology) {
 	t := slices.Index(topologyIDs[:], packet.Topology(id.Topology))
 	return packet.Level(id.Number), Topology(t)
-}
-
-// topologyOf returns the topology that routes a family.
-func (c *Config) topologyOf(family inet.Family) Topology {
-	if family == inet.IPv6 && c.Topologies[IPv6Unicast] {
-		return IPv6Unicast
-	}
-	return Standard
-}
-
-// carried returns the families that a topology routes.
-func (c *Config) carried(t Topology) (families inet.FamilySet) {
-	for _, family := range inet.Families {
-		families[family] = c.Topologies[t] && c.topologyOf(family) == t
-	}
-	return families
 }
 
 type topologySet PerTopology[bool]
@@ -126,6 +79,4 @@ func (c *circuit) topologies() (set topologySet) {
 }
 
 // shares reports whether both ends of the link are in a topology (RFC 5120 2).
-func (c *circuit) shares(n *Neighbor, t Topology) bool { return c.topologies()[t] && n.topologies[t] }
-
-func (t Topology) id() packet.Topology { return *cmp.Or(t.field(), new(packet.Topology)) }
+func (c *circuit) shares(n *neighbor, t Topology) bool { return c.topologies()[t] && n.topologies[t] }

@@ -1,0 +1,43 @@
+package isisdata
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls"
+)
+
+// Neighbor is what a router says of itself in its hellos.
+type Neighbor struct {
+	SystemID packet.SystemID
+	MAC      inet.MAC
+	Levels   packet.Levels // its circuit type
+	Priority uint8         // in the election of the DIS
+	Circuit  *uint32       // its extended local circuit ID (RFC 5303), if it gives one
+	Areas    []packet.Area
+	Families inet.FamilySet
+	// Addresses is, for each address family, those of its addresses that can be next hops.
+	Addresses [2][]netip.Addr
+}
+
+// Key returns the neighbour's name in package spf's graph.
+func (n Neighbor) Key() spf.Key { return RouterKey(n.SystemID) }
+
+// AdjacencyState is the state of one adjacency. On a LAN a neighbour has one for each level.
+type AdjacencyState struct {
+	Neighbor
+	Usage   packet.Levels // the levels that the adjacency serves
+	Up      bool          // otherwise it is initializing
+	Remark  string        // why it is not up, or what is amiss with it
+	Since   time.Time     // when Up last changed
+	Expires time.Time     // the end of the hold time
+	AdjSIDs []srmpls.AdjSID
+	Help
+}
+
+// Refusal is a router whose hellos are not acceptable, with the reason.
+type Refusal = lsdb.Refusal[Neighbor]

@@ -1,0 +1,87 @@
+package isisdata
+
+import (
+	"cmp"
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srv6"
+)
+
+// Snapshot is the state of an instance at one moment. It implements igp.Snapshot. Any goroutine may read it.
+type Snapshot struct {
+	Now        time.Time // when it was taken
+	Started    time.Time // when the instance was made
+	Config     *Config
+	SystemID   packet.SystemID
+	RouterIDs  [2]netip.Addr // those in use, by address family
+	Backoff    spf.Backoff   // the SPF delay (RFC 8405)
+	Phase      Phase
+	SRv6       *srv6.Local
+	SPFLog     []lsdb.Numbered[SPFRun]
+	LSPLog     []lsdb.Numbered[LSPChange]
+	Levels     []LevelState     // only those that run
+	Interfaces []InterfaceState // in order of configuration
+
+	directoryOnce sync.Once
+	directory     Directory
+}
+
+// LevelState is the state of one level.
+type LevelState struct {
+	Level    packet.Level
+	Database lsdb.Snapshot[packet.LSPID, packet.RawLSP]
+	Counters LevelCounters
+	LeftOut  []netip.Prefix // prefixes that our LSPs have no room for
+	Problems []string       // sentences for the operator, on a duplicate system ID or a full database
+}
+
+// InterfaceState is the state of one interface.
+type InterfaceState struct {
+	Config      *InterfaceConfig
+	Levels      packet.Levels           // those that both the interface and the instance have
+	Families    inet.FamilySet          // those that run on it
+	Passive     bool                    // it is configured so, or is a loopback
+	Problem     string                  // why it is down; empty if it is up
+	Metric      PerLevel[uint32]        // in MT 0, or in MT 2 if the interface is only in that
+	DIS         PerLevel[packet.NodeID] // the LAN ID; zero while there is no DIS
+	Adjacencies []AdjacencyState
+	Refused     []Refusal
+	Counters    InterfaceCounters
+	Created     time.Time // when the counters were zero
+}
+
+// Owner names the instance.
+func (s *Snapshot) Owner() igp.Owner { return s.Config.Owner() }
+
+// RoutedInterfaces returns the names of the host's interfaces that the instance is running on.
+func (s *Snapshot) RoutedInterfaces() []string {
+	var names []string
+	for _, i := range s.Interfaces {
+		if i.Problem == "" {
+			names = append(names, i.Config.Name)
+		}
+	}
+	return names
+}
+
+// SegmentRouting returns the instance's SR-MPLS settings and its own SRv6 SIDs. Either may be nil.
+func (s *Snapshot) SegmentRouting() (*srmpls.Config, *srv6.Local) { return s.Config.SR, s.SRv6 }
+
+// RouterName returns a router's host name, or else its system ID.
+func (s *Snapshot) RouterName(router spf.Key) string {
+	return s.Directory().Name(NodeID(router).System)
+}
+
+// RouterAddress returns the router ID that a router advertises, or else 0.0.0.0.
+func (s *Snapshot) RouterAddress(router spf.Key) netip.Addr {
+	identity := s.Directory()[NodeID(router).System]
+	return cmp.Or(identity.RouterID, netip.IPv4Unspecified())
+}

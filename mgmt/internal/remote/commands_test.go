@@ -28,7 +28,8 @@ func TestHistoryDiffAndConfirmOnTheCommandLine(t *testing.T) {
 	b.match(b.running(), "hostname: kept")
 	try("expired", time.Millisecond)
 	b.eventually(b.running, "hostname: kept")
-	b.cli(command.Request{Verb: command.History, Format: northbound.JSON}, `"id": 7,\n.*\n\s+"source": "rollback to 5: not confirmed in time"`)
+	b.cli(command.Request{Verb: command.History, Format: northbound.JSON},
+		`"id": 7,\n.*\n\s+"source": "rollback to 5: not confirmed in time"`)
 
 	b.cli(command.Request{Verb: command.Diff, Commits: []int{3, 7}}, `\A\z`)
 	b.cli(command.Request{Verb: command.Diff, Commits: []int{1}}, `^\+ hostname: kept`)
@@ -38,8 +39,10 @@ func TestHistoryDiffAndConfirmOnTheCommandLine(t *testing.T) {
 	b.cli(command.Request{Verb: command.Diff, Path: "a.yaml", Data: []byte("{}")}, "^- user:", "!"+secrets)
 
 	shown := b.cli(command.Request{Verb: command.ShowConfig, Format: northbound.YAML}, "!"+secrets)
-	b.cli(command.Request{Verb: command.Apply, Path: "shown.yaml", Data: []byte(shown)}, "the password is missing", "the key is missing")
-	b.cli(command.Request{Verb: command.Get, Path: "/interfaces", Datastore: "running", Format: northbound.YAML}, "to-r2", "!oper-status")
+	b.cli(command.Request{Verb: command.Apply, Path: "shown.yaml", Data: []byte(shown)}, "the password is missing",
+		"the key is missing")
+	b.cli(command.Request{Verb: command.Get, Path: "/interfaces", Datastore: "running", Format: northbound.YAML}, "to-r2",
+		"!oper-status")
 }
 
 func TestMonitor(t *testing.T) {
@@ -58,7 +61,8 @@ func TestMonitor(t *testing.T) {
 			return lines.Text()
 		}
 	}
-	b.match(monitor(command.Request{Names: []string{"ietf-netconf-notifications"}})(), `^\d{4}-\S+Z ietf-netconf-notifications:netconf-config-change username=\S+ session-id=0 .*operation=create$`, "!\x7f")
+	b.match(monitor(command.Request{Names: []string{"ietf-netconf-notifications"}})(),
+		`^\d{4}-\S+Z ietf-netconf-notifications:netconf-config-change username=\S+ session-id=0 .*operation=create$`, "!\x7f")
 	next := monitor(command.Request{Names: []string{"adjacency-state-change"}, Format: northbound.JSON})
 	b.match(next(), `^{"ietf-restconf:notification":{"eventTime":.*"ietf-isis:adjacency-state-change":{.*}}}$`)
 	b.cli(command.Request{Verb: command.Clear, Clear: igp.Clear{Protocol: "isis"}}, "!error")
@@ -85,6 +89,7 @@ func TestCompletion(t *testing.T) {
 			t.Errorf("%s gives %q, not %q", typed, got, want)
 		}
 	}
-	b.match(strings.Join(northbound.YANG().CompletePath(t.Context(), b.socket, "operational", "/routing/ribs/rib"), " "), `rib\[name=ipv4-master\]/`)
+	b.match(strings.Join(northbound.YANG().CompletePath(t.Context(), b.socket, "operational", "/routing/ribs/rib"), " "),
+		`rib\[name=ipv4-master\]/`)
 	b.match(strings.Join(northbound.YANG().CompleteValue(isisPath+"/level-type"), " "), "^level-1 level-2 level-all$")
 }

@@ -20,7 +20,8 @@ func TestGNMIGet(t *testing.T) {
 	c := b.gnmi(admin)
 	capabilities, err := c.api.Capabilities(c.ctx, &pb.CapabilityRequest{})
 	b.must(err)
-	b.match(fmt.Sprint(capabilities), `name:"ietf-isis"\s+organization:"IETF"\s+version:"2022-10-19"`, "JSON_IETF", `gNMI_version:"0\.\d+`, "!ietf-yang-types")
+	b.match(fmt.Sprint(capabilities), `name:"ietf-isis"\s+organization:"IETF"\s+version:"2022-10-19"`, "JSON_IETF",
+		`gNMI_version:"0\.\d+`, "!ietf-yang-types")
 	for path, patterns := range map[string][]string{
 		"/system/hostname": {`^/system/hostname = "r1"$`},
 		"/ietf-interfaces:interfaces/interface[name=lo]/ipv4": {`^/ietf-interfaces:interfaces/interface\[name:lo\]/ietf-ip:ipv4 = {"ietf-ip:enabled":true,`},
@@ -40,14 +41,16 @@ func TestGNMIGet(t *testing.T) {
 	c.get(pb.GetRequest_STATE, "/interfaces", `!"type"`, "oper-status")
 	b.lint("data", []string{strings.TrimPrefix(c.get(pb.GetRequest_ALL, "/"), " = ")})
 
-	request := &pb.GetRequest{Prefix: pathOf("/interfaces"), Path: []*pb.Path{pathOf("interface[name=lo]")}, Encoding: pb.Encoding_PROTO}
+	request := &pb.GetRequest{Prefix: pathOf("/interfaces"), Path: []*pb.Path{pathOf("interface[name=lo]")},
+		Encoding: pb.Encoding_PROTO}
 	_, err = c.api.Get(c.ctx, request)
 	b.match(describe(err), "^Unimplemented")
 	request.Encoding = pb.Encoding_JSON_IETF
 	request.Prefix.Target = "r1"
 	request.Extension = []*gnmi_ext.Extension{{Ext: &gnmi_ext.Extension_Depth{Depth: &gnmi_ext.Depth{Level: 1}}}}
 	response, err := c.api.Get(c.ctx, request)
-	b.match(describe(err, response.GetNotification()...)+response.GetNotification()[0].GetPrefix().GetTarget(), `"ietf-ip:ipv4":{}`, "^r1$")
+	b.match(describe(err, response.GetNotification()...)+response.GetNotification()[0].GetPrefix().GetTarget(),
+		`"ietf-ip:ipv4":{}`, "^r1$")
 }
 
 func TestGNMISet(t *testing.T) {
@@ -55,19 +58,22 @@ func TestGNMISet(t *testing.T) {
 	c := b.gnmi(admin)
 	const eth9 = "/interfaces/interface[name=eth9]"
 	typed := func(path string, value *pb.TypedValue) *pb.Update { return &pb.Update{Path: pathOf(path), Val: value} }
-	c.set(&pb.SetRequest{Delete: []*pb.Path{pathOf(eth9)}, Replace: updates(eth9, `{"type": "iana-if-type:other"}`), Update: []*pb.Update{
-		typed(eth9+"/description", &pb.TypedValue{Value: &pb.TypedValue_StringVal{StringVal: "one"}}),
-		typed(eth9+"/enabled", &pb.TypedValue{Value: &pb.TypedValue_BoolVal{}}),
-		typed(isisPath+"/lsp-mtu", &pb.TypedValue{Value: &pb.TypedValue_UintVal{UintVal: 1400}}),
-	}}, "OK")
+	c.set(&pb.SetRequest{Delete: []*pb.Path{pathOf(eth9)}, Replace: updates(eth9, `{"type": "iana-if-type:other"}`),
+		Update: []*pb.Update{
+			typed(eth9+"/description", &pb.TypedValue{Value: &pb.TypedValue_StringVal{StringVal: "one"}}),
+			typed(eth9+"/enabled", &pb.TypedValue{Value: &pb.TypedValue_BoolVal{}}),
+			typed(isisPath+"/lsp-mtu", &pb.TypedValue{Value: &pb.TypedValue_UintVal{UintVal: 1400}}),
+		}}, "OK")
 	b.match(b.running(), "description: one", "enabled: false", "lsp-mtu: 1400")
-	c.set(&pb.SetRequest{Replace: updates(eth9, `{"ietf-interfaces:interface": [{"name": "eth9", "type": "iana-if-type:other", "description": "two"}]}`)}, "OK")
+	c.set(&pb.SetRequest{Replace: updates(eth9, `{"ietf-interfaces:interface": [{"name": "eth9", "type": "iana-if-type:other", "description": "two"}]}`)},
+		"OK")
 	b.match(b.running(), "description: two", "!enabled: false")
 	c.set(&pb.SetRequest{Update: updates(isisPath+"/area-address", `["49.0002"]`)}, "OK")
 	c.get(pb.GetRequest_CONFIG, isisPath+"/area-address", `\["49.0001","49.0002"\]`)
 	c.set(&pb.SetRequest{Replace: updates(isisPath+"/area-address", `["49.0003", "49.0001"]`)}, "OK")
 	c.get(pb.GetRequest_CONFIG, isisPath+"/area-address", `\["49.0003","49.0001"\]`)
-	c.set(&pb.SetRequest{Delete: []*pb.Path{pathOf("/interfaces/interface[name=*]/description"), pathOf("/routing/.../lsp-mtu")}}, "OK")
+	c.set(&pb.SetRequest{Delete: []*pb.Path{pathOf("/interfaces/interface[name=*]/description"), pathOf("/routing/.../lsp-mtu")}},
+		"OK")
 	before := b.match(b.running(), "!description", "!lsp-mtu", "eth9")
 
 	c.set(&pb.SetRequest{Delete: []*pb.Path{pathOf(eth9)}, Update: updates("/system/hostname", `"a b"`)}, "^InvalidArgument")
@@ -107,7 +113,8 @@ func TestGNMICommitConfirmed(t *testing.T) {
 	b.match(b.running(), "hostname: kept")
 	c.set(with(begin, "expired"), "OK")
 	b.match(b.running(), "hostname: expired")
-	c.set(with(&gnmi_ext.Commit{Id: "x", Action: &gnmi_ext.Commit_SetRollbackDuration{SetRollbackDuration: &gnmi_ext.CommitSetRollbackDuration{RollbackDuration: durationpb.New(time.Millisecond)}}}), "OK")
+	soon := &gnmi_ext.CommitSetRollbackDuration{RollbackDuration: durationpb.New(time.Millisecond)}
+	c.set(with(&gnmi_ext.Commit{Id: "x", Action: &gnmi_ext.Commit_SetRollbackDuration{SetRollbackDuration: soon}}), "OK")
 	b.eventually(b.running, "hostname: kept")
 }
 
@@ -125,7 +132,8 @@ func TestGNMISubscribe(t *testing.T) {
 	poll.until("sync", `"polled"`)
 
 	sampled := func(interval time.Duration) *pb.SubscriptionList {
-		return &pb.SubscriptionList{Subscription: []*pb.Subscription{{Path: pathOf("/system/hostname"), Mode: pb.SubscriptionMode_SAMPLE, SampleInterval: uint64(interval)}}}
+		return &pb.SubscriptionList{Subscription: []*pb.Subscription{{Path: pathOf("/system/hostname"),
+			Mode: pb.SubscriptionMode_SAMPLE, SampleInterval: uint64(interval)}}}
 	}
 	c.subscribe(sampled(0)).until(`(?s)polled.*sync.*polled.*polled`)
 	c.subscribe(sampled(10)).until("^InvalidArgument")
@@ -147,5 +155,6 @@ func TestGNMISubscribe(t *testing.T) {
 		r.Port("to-r2").AdminUp = false
 		r.Refresh()
 	})
-	changes.until(`(?s)admin-status = "down".*adjacency-state-change = |adjacency-state-change = .*admin-status = "down"`, `"ietf-isis:state":"down"`)
+	changes.until(`(?s)admin-status = "down".*adjacency-state-change = |adjacency-state-change = .*admin-status = "down"`,
+		`"ietf-isis:state":"down"`)
 }

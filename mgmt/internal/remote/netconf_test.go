@@ -26,7 +26,9 @@ const ethernet = `<type>t:ethernetCsmacd</type>`
 func TestNETCONFEnvelopes(t *testing.T) {
 	b := start(t)
 	c := b.netconf(admin)
-	b.match(c.hello, "base:1.0<", "base:1.1<", "confirmed-commit:1.1", `yang-library:1.1\?revision=2019-01-04&amp;content-id=\w+`, "module=ietf-system&amp;.*features=authentication,local-users&amp;deviations=segue-deviations", "!module=ietf-isis&")
+	b.match(c.hello, "base:1.0<", "base:1.1<", "confirmed-commit:1.1",
+		`yang-library:1.1\?revision=2019-01-04&amp;content-id=\w+`,
+		"module=ietf-system&amp;.*features=authentication,local-users&amp;deviations=segue-deviations", "!module=ietf-isis&")
 	const base = `xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"`
 	for request, want := range map[string]string{
 		`<rpc ` + base + ` xmlns:x="urn:x" x:who="&lt;me" message-id="7"><discard-changes/></rpc>`: `x:who="&lt;me" message-id="7"><ok/>`,
@@ -41,7 +43,8 @@ func TestNETCONFEnvelopes(t *testing.T) {
 	c.refused(`<reboot/>`, "operation-not-supported")
 	c.refused(`<system-restart @system/>`, "operation-not-supported")
 	c.refused(`<get-config/>`, "missing-element")
-	c.refused(`<get-config><source><startup/></source></get-config>`, "unknown-element", "ietf-netconf:rpc/ietf-netconf:get-config/ietf-netconf:source/ietf-netconf:startup")
+	c.refused(`<get-config><source><startup/></source></get-config>`, "unknown-element",
+		"ietf-netconf:rpc/ietf-netconf:get-config/ietf-netconf:source/ietf-netconf:startup")
 	c.refused(`<get><filter type="xpath" select="/"/></get>`, "bad-attribute")
 	c.refused(`<delete-config><target><running/></target></delete-config>`, "unknown-element")
 	c.ok(`<close-session/>`)
@@ -62,7 +65,8 @@ func TestNETCONFEnvelopes(t *testing.T) {
 		_, _ = io.WriteString(rude.out, bad)
 		b.match(rude.receive()+rude.receive(), `(?s)not in chunks.*EOF`)
 	}
-	b.eventually(func() string { return old.rpc(get(`<netconf-state @netconf-monitoring><statistics/></netconf-state>`)) }, "<in-bad-hellos>3<", "<in-sessions>12<", "<dropped-sessions>7<", "<in-bad-rpcs>12<")
+	b.eventually(func() string { return old.rpc(get(`<netconf-state @netconf-monitoring><statistics/></netconf-state>`)) },
+		"<in-bad-hellos>3<", "<in-sessions>12<", "<dropped-sessions>7<", "<in-bad-rpcs>12<")
 }
 
 func TestNETCONFEditOperations(t *testing.T) {
@@ -80,10 +84,12 @@ func TestNETCONFEditOperations(t *testing.T) {
 	c.ok(edit(port(` nc:operation="create"`, ethernet), "<test-option>test-only</test-option>"))
 	read("!eth9")
 	c.ok(edit(port(` nc:operation="create"`, ethernet+"<description>one</description>")))
-	c.refused(edit(port(` nc:operation="create"`, ethernet)), "data-exists", `xmlns:ietf-interfaces=.*>/ietf-interfaces:interfaces/ietf-interfaces:interface\[ietf-interfaces:name=&#39;eth9&#39;\]<`)
+	c.refused(edit(port(` nc:operation="create"`, ethernet)), "data-exists",
+		`xmlns:ietf-interfaces=.*>/ietf-interfaces:interfaces/ietf-interfaces:interface\[ietf-interfaces:name=&#39;eth9&#39;\]<`)
 	c.ok(edit(port("", "<enabled>false</enabled>")))
 	read("one<.*<enabled>false")
-	c.ok(edit(port("", `<enabled>true</enabled><description nc:operation="merge">two</description>`), "<default-operation>none</default-operation>"))
+	c.ok(edit(port("", `<enabled>true</enabled><description nc:operation="merge">two</description>`),
+		"<default-operation>none</default-operation>"))
 	read("two<.*<enabled>false")
 	c.ok(edit(port("", `<enabled nc:operation="delete"/>`)))
 	read("two<", "!enabled")
@@ -98,10 +104,13 @@ func TestNETCONFEditOperations(t *testing.T) {
 	c.refused(edit(port(` nc:operation="move"`, "")), "bad-attribute")
 	c.refused(edit(port(` colour="red"`, "")), "unknown-attribute")
 	c.refused(edit(port("", strings.Replace(fmt.Sprintf(tagged, "true"), `"true"`, `"yes"`, 1))), "bad-attribute")
-	c.refused(edit(port("", `<ipv4 @ip><address><ip>10.9.9.9</ip></address></ipv4>`)), "data-missing", `<missing-choice xmlns="urn:ietf:params:xml:ns:yang:1">subnet<`)
-	c.refused(edit(`<interfaces @interfaces><interface><enabled>true</enabled></interface></interfaces>`), "missing-element", "<bad-element>name<")
+	c.refused(edit(port("", `<ipv4 @ip><address><ip>10.9.9.9</ip></address></ipv4>`)), "data-missing",
+		`<missing-choice xmlns="urn:ietf:params:xml:ns:yang:1">subnet<`)
+	c.refused(edit(`<interfaces @interfaces><interface><enabled>true</enabled></interface></interfaces>`),
+		"missing-element", "<bad-element>name<")
 	c.refused(edit(`<toaster xmlns="urn:example"/>`), "unknown-namespace", "<bad-namespace>urn:example<")
-	c.refused(edit(`<interfaces @interfaces><interface nc:operation="delete"><name>to-r2</name></interface></interfaces>`), "data-missing", "instance-required")
+	c.refused(edit(`<interfaces @interfaces><interface nc:operation="delete"><name>to-r2</name></interface></interfaces>`),
+		"data-missing", "instance-required")
 
 	both := hostname("partly") + port(` nc:operation="create"`, ethernet)
 	c.refused(edit(both, "<error-option>rollback-on-error</error-option>"), "data-exists")
@@ -149,40 +158,86 @@ func TestNETCONFReads(t *testing.T) {
 	subtree := func(filter string) string { return "<subtree-filter>" + filter + "</subtree-filter>" }
 	var replies []string
 	for request, patterns := range map[string][]string{
-		get(""):                         {"<data></data>"},
-		get(`<toaster xmlns="urn:x"/>`): {"<data></data>"},
-		get(`<system xmlns="urn:x"/>`):  {"<data></data>"},
-		get(`<system colour="red"/>`):   {"<data></data>"},
-		get(hostname("") + ports):       {"<hostname>r1<", "<oper-status>up", "!<user>"},
-		get(`<interfaces><interface><name> lo </name></interface></interfaces>`):                                                                                       {"softwareLoopback", "!to-r2"},
-		get(`<interfaces><interface>` + ethernet + `<if-index/></interface></interfaces>`):                                                                             {`<name>to-r2</name><type.*<if-index>\d+</if-index></interface>`, "!>lo<", "!oper-status"},
-		get(`<interfaces><interface><name>lo</name><type/></interface><interface><if-index/></interface></interfaces>`):                                                {"Loopback</type><if-index>", "to-r2</name><if-index>"},
-		get(`<routing><ribs><rib><routes><route><destination-prefix @ipv4-unicast-routing>10.255.0.2/32</destination-prefix></route></routes></rib></ribs></routing>`): {"10.255.0.2/32", "isis:isis", "!10.255.0.1/32", "!ipv6-master"},
-		getConfig("running", ports):                                                                        {"<enabled>true", "!<forwarding>", "!oper-status"},
-		getConfig("running", ports, defaults("trim")):                                                      {"!<enabled>"},
-		getConfig("running", ports, defaults("report-all")):                                                {"<forwarding>true"},
-		getConfig("running", ports, defaults("report-all-tagged")):                                         {"Loopback</type><enabled>true", `<forwarding [^>]*wd:default="true">`},
-		getData("intended", subtree(ports)):                                                                {"to-r2", "!oper-status"},
-		getData("running", "<max-depth>1</max-depth>"):                                                     {"<system [^>]*/>", "!hostname"},
-		getData("operational", subtree(ports)+"<max-depth>3</max-depth>"):                                  {"<statistics/>", "!<address>"},
-		getData("operational", subtree(ports)+"<config-filter>false</config-filter>"):                      {"oper-status", "<name>lo<", "!<type"},
-		getData("operational", subtree(ports)+"<config-filter>true</config-filter>"):                       {"!oper-status", "<forwarding>true"},
-		getData("operational", subtree(ports)+"<with-origin/>"):                                            {`<interfaces [^>]*"or:intended"`, `<forwarding [^>]*"or:default"`, `<ipv6 [^>]*"or:system"><address><ip>fe80`},
-		getData("operational", subtree(ports)+"<origin-filter>or:system</origin-filter>"):                  {"fe80", "!<prefix-length>32", "oper-status"},
-		getData("operational", subtree(ports)+"<negated-origin-filter>or:default</negated-origin-filter>"): {"<prefix-length>32", "!<forwarding>"},
+		get(""): {
+			"<data></data>",
+		},
+		get(`<toaster xmlns="urn:x"/>`): {
+			"<data></data>",
+		},
+		get(`<system xmlns="urn:x"/>`): {
+			"<data></data>",
+		},
+		get(`<system colour="red"/>`): {
+			"<data></data>",
+		},
+		get(hostname("") + ports): {
+			"<hostname>r1<", "<oper-status>up", "!<user>",
+		},
+		get(`<interfaces><interface><name> lo </name></interface></interfaces>`): {
+			"softwareLoopback", "!to-r2",
+		},
+		get(`<interfaces><interface>` + ethernet + `<if-index/></interface></interfaces>`): {
+			`<name>to-r2</name><type.*<if-index>\d+</if-index></interface>`, "!>lo<", "!oper-status",
+		},
+		get(`<interfaces><interface><name>lo</name><type/></interface><interface><if-index/></interface></interfaces>`): {
+			"Loopback</type><if-index>", "to-r2</name><if-index>",
+		},
+		get(`<routing><ribs><rib><routes><route><destination-prefix @ipv4-unicast-routing>10.255.0.2/32</destination-prefix></route></routes></rib></ribs></routing>`): {
+			"10.255.0.2/32", "isis:isis", "!10.255.0.1/32", "!ipv6-master",
+		},
+		getConfig("running", ports): {
+			"<enabled>true", "!<forwarding>", "!oper-status",
+		},
+		getConfig("running", ports, defaults("trim")): {
+			"!<enabled>",
+		},
+		getConfig("running", ports, defaults("report-all")): {
+			"<forwarding>true",
+		},
+		getConfig("running", ports, defaults("report-all-tagged")): {
+			"Loopback</type><enabled>true", `<forwarding [^>]*wd:default="true">`,
+		},
+		getData("intended", subtree(ports)): {
+			"to-r2", "!oper-status",
+		},
+		getData("running", "<max-depth>1</max-depth>"): {
+			"<system [^>]*/>", "!hostname",
+		},
+		getData("operational", subtree(ports)+"<max-depth>3</max-depth>"): {
+			"<statistics/>", "!<address>",
+		},
+		getData("operational", subtree(ports)+"<config-filter>false</config-filter>"): {
+			"oper-status", "<name>lo<", "!<type",
+		},
+		getData("operational", subtree(ports)+"<config-filter>true</config-filter>"): {
+			"!oper-status", "<forwarding>true",
+		},
+		getData("operational", subtree(ports)+"<with-origin/>"): {
+			`<interfaces [^>]*"or:intended"`, `<forwarding [^>]*"or:default"`, `<ipv6 [^>]*"or:system"><address><ip>fe80`,
+		},
+		getData("operational", subtree(ports)+"<origin-filter>or:system</origin-filter>"): {
+			"fe80", "!<prefix-length>32", "oper-status",
+		},
+		getData("operational", subtree(ports)+"<negated-origin-filter>or:default</negated-origin-filter>"): {
+			"<prefix-length>32", "!<forwarding>",
+		},
 	} {
 		// yanglint 2.1 expects the tag of a default in another namespace than RFC 6243 6 gives it.
-		if content := between(c.rpc(request, patterns...), "<data", "</data>"); strings.TrimSpace(content) != "" && !strings.Contains(content, "wd:default") {
+		content := between(c.rpc(request, patterns...), "<data", "</data>")
+		if strings.TrimSpace(content) != "" && !strings.Contains(content, "wd:default") {
 			replies = append(replies, content)
 		}
 	}
 	c.refused(getData("running", "<with-origin/>"), "invalid-value")
 	c.refused(getData("startup", ""), "invalid-value")
-	c.rpc(get(`<netconf xmlns="urn:ietf:params:xml:ns:netmod:notification"><streams/></netconf>`), "<name>NETCONF<.*<replaySupport>true")
+	c.rpc(get(`<netconf xmlns="urn:ietf:params:xml:ns:netmod:notification"><streams/></netconf>`),
+		"<name>NETCONF<.*<replaySupport>true")
 	b.lint("get", replies)
 
 	c.ok(`<lock><target><running/></target></lock>`)
-	all := c.rpc(getData("operational", ""), "<locked-by-session>"+c.id+"<", "<username>admin</username><source-host>127.0.0.1<", "<os-name>Linux", "<last-modified-timestamp>", "<source>cli set /interfaces", "!"+secrets)
+	all := c.rpc(getData("operational", ""), "<locked-by-session>"+c.id+"<",
+		"<username>admin</username><source-host>127.0.0.1<", "<os-name>Linux", "<last-modified-timestamp>",
+		"<source>cli set /interfaces", "!"+secrets)
 	b.lint("data", []string{between(all, "<data", "</data>")})
 	b.lint("config", []string{between(c.rpc(getConfig("running", "<interfaces/><routing/><system/><nacm/>")), "<data", "</data>")})
 }
@@ -226,8 +281,8 @@ func TestTheCandidateAndLocks(t *testing.T) {
 	// A lock holds against every transport, until its session ends.
 	one.ok(lock("lock", running))
 	two.refused(lock("lock", running), "lock-denied", "<session-id>"+one.id+"<")
-	for _, w := range b.ways(admin) {
-		b.match(w.edit(hostnameEdit("other")), "running is locked by admin in NETCONF session "+one.id, w.form("in-use"))
+	for _, over := range b.transports(admin) {
+		b.match(over.edit(hostnameEdit("other")), "running is locked by admin in NETCONF session "+one.id, over.errorPattern("in-use"))
 	}
 	b.match(fmt.Sprint(b.server.Store.Reload()), "is locked")
 	two.refused("<kill-session><session-id>"+two.id+"</session-id></kill-session>", "invalid-value")
@@ -262,8 +317,8 @@ func TestConfirmedCommits(t *testing.T) {
 	two.refused("<commit/>", "in-use")
 	two.refused("<cancel-commit/>", "in-use")
 	two.refused("<lock><target><running/></target></lock>", "lock-denied")
-	for _, w := range b.ways(admin) {
-		b.match(w.edit(hostnameEdit("lost")), "waits to be confirmed", w.form("in-use"))
+	for _, over := range b.transports(admin) {
+		b.match(over.edit(hostnameEdit("lost")), "waits to be confirmed", over.errorPattern("in-use"))
 	}
 	one.ok(editConfig("running", hostname("b")))
 	commit(one, "c", "<confirmed/><confirm-timeout>1</confirm-timeout>")
@@ -290,7 +345,8 @@ func TestConfirmedCommits(t *testing.T) {
 	b.match(b.running(), `hostname: "f"`)
 	watcher.ok("<cancel-commit><persist-id>token</persist-id></cancel-commit>")
 	b.match(b.running(), `hostname: "d"`)
-	watcher.rpc(get("<commits/>"), "<source>netconf commit</source><reverts-to>1<", "not confirmed in time", "its session ended", "!token")
+	watcher.rpc(get("<commits/>"), "<source>netconf commit</source><reverts-to>1<", "not confirmed in time",
+		"its session ended", "!token")
 	b.lint("nc-notif", events)
 }
 
@@ -308,14 +364,17 @@ func TestNETCONFNotifications(t *testing.T) {
 	few.ok(subscribe(`<filter type="subtree"><adjacency-state-change @isis><state>down</state></adjacency-state-change></filter>`))
 
 	actor.ok(editConfig("running", port("", ethernet)))
-	events := []string{all.await("config-change", "<username>admin</username><session-id>"+actor.id, `interface\[ietf-interfaces:name=&#39;eth9&#39;\]</target><operation>create`)}
+	events := []string{all.await("config-change", "<username>admin</username><session-id>"+actor.id,
+		`interface\[ietf-interfaces:name=&#39;eth9&#39;\]</target><operation>create`)}
 	clearAdjacency := `<clear-adjacency @isis><routing-protocol-instance-name>main</routing-protocol-instance-name>%s</clear-adjacency>`
 	actor.ok(fmt.Sprintf(clearAdjacency, "<interface>to-r2</interface>"))
-	events = append(events, b.match(few.receive(), "<state>down<", "<interface-name>to-r2<"), all.await("adjacency-state-change", "<state>up<"))
+	events = append(events, b.match(few.receive(), "<state>down<", "<interface-name>to-r2<"),
+		all.await("adjacency-state-change", "<state>up<"))
 
 	victim := b.netconf(viewer)
 	actor.ok("<kill-session><session-id>" + victim.id + "</session-id></kill-session>")
-	events = append(events, all.await("session-start", "viewer"), all.await("session-end", "<killed-by>"+actor.id+"</killed-by><termination-reason>killed"))
+	events = append(events, all.await("session-start", "viewer"),
+		all.await("session-end", "<killed-by>"+actor.id+"</killed-by><termination-reason>killed"))
 	b.lint("nc-notif", events, "-O", testenv.Write(t, "all.xml", []byte(between(actor.rpc("<get/>"), "<data", "</data>"))))
 
 	actor.ok(subscribe("<startTime>" + began + "</startTime><stopTime>" + time.Now().Format(time.RFC3339Nano) + "</stopTime>"))
@@ -343,15 +402,18 @@ func TestRPCsAndActions(t *testing.T) {
 	}
 	c.refused(`<clear-adjacency @isis/>`, "missing-element")
 	c.refused(`<clear-adjacency @isis>`+isis+`<level>3</level></clear-adjacency>`, "data-missing", "bad-isis-level")
-	c.refused(`<clear-adjacency @isis>`+isis+`<interface>eth7</interface></clear-adjacency>`, "data-missing", "isis-interface-not-found")
-	c.refused(`<clear-database @ospf><routing-protocol-name>other</routing-protocol-name></clear-database>`, "data-missing", "routing-protocol-instance-not-found", "<error-type>application<")
+	c.refused(`<clear-adjacency @isis>`+isis+`<interface>eth7</interface></clear-adjacency>`, "data-missing",
+		"isis-interface-not-found")
+	c.refused(`<clear-database @ospf><routing-protocol-name>other</routing-protocol-name></clear-database>`,
+		"data-missing", "routing-protocol-instance-not-found", "<error-type>application<")
 
 	action := func(rib, address string) string {
 		return `<action xmlns="urn:ietf:params:xml:ns:yang:1"><routing @routing><ribs><rib><name>` + rib + `</name><active-route>` +
 			`<destination-address @ipv4-unicast-routing>` + address + `</destination-address></active-route></rib></ribs></routing></action>`
 	}
 	reply := c.rpc(action("ipv4-master", "10.255.0.2"), "<next-hop-address[^>]*>10.0.1.2<", "ospfv2<", ">10.255.0.2/32<")
-	b.lint("nc-reply", []string{reply}, "-R", testenv.Write(t, "rpc.xml", fmt.Appendf(nil, envelope, expand(action("ipv4-master", "10.255.0.2")))),
+	b.lint("nc-reply", []string{reply}, "-R",
+		testenv.Write(t, "rpc.xml", fmt.Appendf(nil, envelope, expand(action("ipv4-master", "10.255.0.2")))),
 		"-O", testenv.Write(t, "all.xml", []byte(between(c.rpc(get("<interfaces/><routing/>")), "<data", "</data>"))))
 	c.rpc(action("ipv4-master", "10.0.1.77"), "direct<", ">10.0.1.0/24<")
 	c.ok(action("ipv4-master", "192.0.2.1"))
@@ -363,8 +425,11 @@ func TestRPCsAndActions(t *testing.T) {
 	r.do("GET /restconf/operations/ietf-ospf:clear-neighbor", "", "^405", "operation-not-supported")
 	r.do("POST /restconf/operations/ietf-netconf:lock", "", "^404")
 	r.do("POST /restconf/operations/ietf-isis:clear-database", `<input @isis>`+isis+`</input>`, "^204")
-	r.do("POST /restconf/operations/ietf-ospf:clear-neighbor", `{"ietf-ospf:input": {"routing-protocol-name": "x"}}`, "^409", "instance-not-found")
-	r.do("POST ietf-routing:routing/ribs/rib=ipv6-master/active-route", `{"ietf-routing:input": {"ietf-ipv6-unicast-routing:destination-address": "fd00::2"}}`, "^200", `{"ietf-routing:output":{"route":.*fd00::2/128`)
+	r.do("POST /restconf/operations/ietf-ospf:clear-neighbor", `{"ietf-ospf:input": {"routing-protocol-name": "x"}}`,
+		"^409", "instance-not-found")
+	r.do("POST ietf-routing:routing/ribs/rib=ipv6-master/active-route",
+		`{"ietf-routing:input": {"ietf-ipv6-unicast-routing:destination-address": "fd00::2"}}`, "^200",
+		`{"ietf-routing:output":{"route":.*fd00::2/128`)
 	b.set("/system/hostname", "later")
 	r.do("POST /restconf/operations/segue:rollback", `{"segue:input": {"commit": 9}}`, "^400", "no commit 9")
 	r.do("POST /restconf/operations/segue:rollback", `{"segue:input": {"commit": 1}}`, "^204")
@@ -388,10 +453,12 @@ func TestModulesAreListedAndServed(t *testing.T) {
 	c := b.netconf(admin)
 	b.match(c.rpc(`<get-schema @netconf-monitoring><identifier>ietf-isis</identifier></get-schema>`), "module ietf-isis { revision")
 	offered := oneLine(c.rpc(get("<netconf-state><schemas/></netconf-state>")))
-	b.match(offered, "<identifier>ietf-isis</identifier><version>2022-10-19</version>", "<identifier>segue</identifier>", "!<identifier>ietf-ospf<")
+	b.match(offered, "<identifier>ietf-isis</identifier><version>2022-10-19</version>", "<identifier>segue</identifier>",
+		"!<identifier>ietf-ospf<")
 
 	r := b.restconf(viewer)
-	location := between(r.do("GET ietf-yang-library:yang-library/module-set=segue/module=ietf-isis/location", ""), b.RESTCONF.Addr().String(), `"`)
+	location := between(r.do("GET ietf-yang-library:yang-library/module-set=segue/module=ietf-isis/location", ""),
+		b.RESTCONF.Addr().String(), `"`)
 	for _, library := range []string{"yang-library", "modules-state"} {
 		r.do("GET ietf-yang-library:"+library, "", `https://[^"]*/ietf-yang-types`, `https://[^"]*/ietf-ipv6-router-advertisements`)
 	}
@@ -413,7 +480,8 @@ func TestTheLibraryDescribesTheServer(t *testing.T) {
 		}
 	}
 	r := b.restconf(viewer)
-	location := between(r.do("GET ietf-yang-library:yang-library/module-set=segue/module=ietf-isis/location", ""), b.RESTCONF.Addr().String(), `"`)
+	location := between(r.do("GET ietf-yang-library:yang-library/module-set=segue/module=ietf-isis/location", ""),
+		b.RESTCONF.Addr().String(), `"`)
 	if r.with("Accept: application/yang").do("GET "+location, "") != string(testenv.Read(t, testenv.Shared(t, "yang/ietf-isis@*")[0])) {
 		t.Errorf("%s does not give the module", location)
 	}
@@ -429,19 +497,23 @@ func TestTheLibraryDescribesTheServer(t *testing.T) {
 	library := testenv.Write(t, "library.xml", []byte(between(c.rpc(get("<yang-library/><modules-state/>")), "<data", "</data>")))
 	lint := func(args ...string) string {
 		own := filepath.Join(testenv.Root(t), "yang")
-		output, err := exec.Command(testenv.Tool(t, "yanglint"), append([]string{"-Q", "-p", testenv.Shared(t, "yang")[0], "-p", own, "-Y", library}, args...)...).CombinedOutput()
+		args = append([]string{"-Q", "-p", testenv.Shared(t, "yang")[0], "-p", own, "-Y", library}, args...)
+		output, err := exec.Command(testenv.Tool(t, "yanglint"), args...).CombinedOutput()
 		return fmt.Sprint(string(output), err)
 	}
 	file := func(content string) string { return testenv.Write(t, "data.xml", []byte(expand(content))) }
 	b.match(lint("-t", "get", file(between(c.rpc("<get/>"), "<data", "</data>"))), "^<nil>$")
-	b.match(lint("-t", "config", file("<system @system><ntp/></system>")), `"ntp" not found`)                                                   // a feature
-	b.match(lint("-t", "config", file("<system @system><dns-resolver><search>a</search></dns-resolver></system>")), `"dns-resolver" not found`) // a deviation
+	b.match(lint("-t", "config", file("<system @system><ntp/></system>")),
+		`"ntp" not found`) // a feature
+	b.match(lint("-t", "config", file("<system @system><dns-resolver><search>a</search></dns-resolver></system>")),
+		`"dns-resolver" not found`) // a deviation
 	var listed []string
 	for _, match := range regexp.MustCompile(`<name>([^<]+)</name>`).FindAllStringSubmatch(string(testenv.Read(t, library)), -1) {
 		listed = append(listed, match[1])
 	}
 	for _, match := range regexp.MustCompile(`(?m)^\s+[Ii] ([\w-]+)@`).FindAllStringSubmatch(lint("-l"), -1) {
-		if builtIn := []string{"yang", "ietf-yang-schema-mount", "ietf-yang-structure-ext"}; !slices.Contains(append(listed, builtIn...), match[1]) {
+		builtIn := []string{"yang", "ietf-yang-schema-mount", "ietf-yang-structure-ext"}
+		if !slices.Contains(append(listed, builtIn...), match[1]) {
 			t.Errorf("the modules need %s, which the library lacks", match[1])
 		}
 	}

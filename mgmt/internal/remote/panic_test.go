@@ -16,17 +16,20 @@ import (
 
 const metAFault = "has met a fault in segue"
 
-// expectPanics takes so many out of the log, which may hold no others.
+// expectPanics waits until the log shows exactly so many panics, and then empties it.
 func (b *bench) expectPanics(count int) {
 	b.Helper()
-	b.eventually(func() string { return fmt.Sprint(strings.Count(b.logged(), `panic="on purpose" stack=`)) }, fmt.Sprint("^", count, "$"))
+	logged := func() string { return fmt.Sprint(strings.Count(b.logged(), `panic="on purpose" stack=`)) }
+	b.eventually(logged, fmt.Sprint("^", count, "$"))
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.log.Reset()
 }
 
+// scrape returns the status and the body of a page on the metrics listener.
 func (b *bench) scrape(path string) string {
-	response, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}}).Get("http://" + b.Metrics.Addr().String() + path)
+	client := &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
+	response, err := client.Get("http://" + b.Metrics.Addr().String() + path)
 	b.must(err)
 	defer response.Body.Close()
 	body, _ := io.ReadAll(response.Body)
@@ -69,13 +72,13 @@ func TestAPanicEndsOnlyItsSession(t *testing.T) {
 func TestAPanicInACommitLeavesTheStoreFree(t *testing.T) {
 	b := start(t)
 	b.panicAt.Store("commit")
-	ways := b.ways(admin)
-	for i, w := range ways {
-		b.match(w.edit(hostnameEdit(fmt.Sprint("name", i))), metAFault)
+	transports := b.transports(admin)
+	for i, over := range transports {
+		b.match(over.edit(hostnameEdit(fmt.Sprint("name", i))), metAFault)
 	}
 	// A commit that was on trial is still rolled back, and so is that of a session that is killed.
 	b.cli(command.Request{Verb: command.Set, Path: "/system/hostname", Data: []byte("trial"), Confirm: time.Millisecond}, metAFault)
-	b.expectPanics(len(ways) + 2)
+	b.expectPanics(len(transports) + 2)
 	b.match(b.running(), "hostname: name")
 
 	b.panicAt.Store("")

@@ -22,15 +22,18 @@ func TestRESTCONFReads(t *testing.T) {
 	c := b.restconf(admin)
 	b.restconf(login{}).do("GET /.well-known/host-meta", "", `rel="restconf" href="/restconf"`)
 	for line, patterns := range map[string][]string{
-		"GET /restconf":                                                 {`{"ietf-restconf:restconf":{"data":{}, "operations":{}, "yang-library-version":"2019-01-04"}}`, "^Cache-Control: no-cache"},
-		"GET /restconf?depth=1":                                         {`restconf":{}}`},
-		"GET /restconf/yang-library-version":                            {`{"ietf-restconf:yang-library-version":"2019-01-04"}`},
-		"GET /elsewhere":                                                {"^404", `"error-tag":"invalid-value"`},
-		"GET " + loopback:                                               {`^Content-Type: application/yang-data\+json`, `^{"ietf-interfaces:interface":\[{"name":"lo"`, "oper-status", `!"enabled"`},
-		"HEAD " + loopback:                                              {"^200", "^Etag", "!name"},
-		"GET " + loopback + "/enabled":                                  {`{"ietf-interfaces:enabled":true}`},
-		"GET " + loopback + "/description":                              {"^404"},
-		"GET " + ports + "/interface=eth9":                              {"^404", `"error-path":"/ietf-interfaces:interfaces/interface\[name='eth9'\]"`},
+		"GET /restconf": {`{"ietf-restconf:restconf":{"data":{}, "operations":{}, "yang-library-version":"2019-01-04"}}`,
+			"^Cache-Control: no-cache"},
+		"GET /restconf?depth=1":              {`restconf":{}}`},
+		"GET /restconf/yang-library-version": {`{"ietf-restconf:yang-library-version":"2019-01-04"}`},
+		"GET /elsewhere":                     {"^404", `"error-tag":"invalid-value"`},
+		"GET " + loopback: {`^Content-Type: application/yang-data\+json`,
+			`^{"ietf-interfaces:interface":\[{"name":"lo"`, "oper-status", `!"enabled"`},
+		"HEAD " + loopback:                 {"^200", "^Etag", "!name"},
+		"GET " + loopback + "/enabled":     {`{"ietf-interfaces:enabled":true}`},
+		"GET " + loopback + "/description": {"^404"},
+		"GET " + ports + "/interface=eth9": {"^404",
+			`"error-path":"/ietf-interfaces:interfaces/interface\[name='eth9'\]"`},
 		"GET " + ports + "/interface=a,b":                               {"^400"},
 		"GET " + ports + "/interface/name":                              {"^400"},
 		"GET " + ports + "/interfaze":                                   {"^404", "did you mean"},
@@ -51,7 +54,8 @@ func TestRESTCONFReads(t *testing.T) {
 		"GET /restconf/ds/ietf-datastores:intended/" + loopback:         {"^200", "!oper-status"},
 		"GET /restconf/ds/ietf-datastores:startup":                      {"^404"},
 		"PUT /restconf/ds/ietf-datastores:operational/" + loopback:      {"^405", "^Allow: GET, HEAD, OPTIONS"},
-		"OPTIONS " + loopback:                                           {"^200", "^Allow: .*DELETE", `^Accept-Patch: .*yang-patch\+json`},
+		"OPTIONS " + loopback: {"^200", "^Allow: .*DELETE",
+			`^Accept-Patch: .*yang-patch\+json`},
 		"GET ietf-routing:routing/control-plane-protocols/control-plane-protocol=ietf-isis%3Aisis,main/ietf-isis:isis/area-address=49.0001": {`{"ietf-isis:area-address":\["49.0001"\]}`},
 	} {
 		c.do(line, "", patterns...)
@@ -62,9 +66,11 @@ func TestRESTCONFReads(t *testing.T) {
 	c.with("Accept: application/yang-data+json;q=0.5, application/yang-data+xml").do("GET "+loopback, "", "^<interface ")
 
 	const operational = "GET /restconf/ds/ietf-datastores:operational"
-	c.do(operational+"/routing/control-plane-protocols/control-plane-protocol=isis,main/isis/area-address=49.0001?with-origin", "", `"@ietf-isis:area-address":\[{"ietf-origin:origin":"ietf-origin:intended"}\]`)
+	c.do(operational+"/routing/control-plane-protocols/control-plane-protocol=isis,main/isis/area-address=49.0001?with-origin",
+		"", `"@ietf-isis:area-address":\[{"ietf-origin:origin":"ietf-origin:intended"}\]`)
 	b.lint("data", []string{
-		between(c.do(operational+"?with-origin&with-defaults=report-all-tagged", "", `"@":{"ietf-origin:origin":"ietf-origin:intended"}`), `data":`, "}")[1:],
+		between(c.do(operational+"?with-origin&with-defaults=report-all-tagged", "", `"@":{"ietf-origin:origin":"ietf-origin:intended"}`),
+			`data":`, "}")[1:],
 		between(c.with(asXML).do(operational+"?with-origin", "", "^<data xmlns"), "<data", "</data>"),
 	})
 }
@@ -75,7 +81,8 @@ func TestRESTCONFWrites(t *testing.T) {
 	const entry, added = `{"ietf-interfaces:interface": [{"name": "a/b c", "type": "iana-if-type:other"}]}`, ports + "/interface=a%2Fb%20c"
 	c.do("PATCH "+added, entry, "^404")
 	c.do("DELETE "+added, "", "^404", "invalid-value")
-	c.do("PATCH "+ports, `<interfaces @interfaces><interface operation="delete"><name>lo</name></interface></interfaces>`, "^400", "unknown-attribute")
+	c.do("PATCH "+ports, `<interfaces @interfaces><interface operation="delete"><name>lo</name></interface></interfaces>`,
+		"^400", "unknown-attribute")
 	c.do("PATCH "+loopback, "\ufeff"+`{"ietf-interfaces:interface": [{"description": "from a file with a byte-order mark"}]}`, "^204")
 	c.do("POST "+added, `{"ietf-interfaces:enabled": false}`, "^404")
 	c.do("POST "+ports, entry, "^201", "^Location: https://127.0.0.1:[0-9]+/restconf/data/"+added+"$")
@@ -105,7 +112,8 @@ func TestRESTCONFWrites(t *testing.T) {
 	b.match(b.running(), "a/b")
 
 	const nacm = "ietf-netconf-acm:nacm"
-	c.do("POST "+nacm+"?insert=after&point=%2F"+nacm+"%2Frule-list%3Dadmins", `{"ietf-netconf-acm:rule-list": [{"name": "second"}]}`, "^201")
+	c.do("POST "+nacm+"?insert=after&point=%2F"+nacm+"%2Frule-list%3Dadmins",
+		`{"ietf-netconf-acm:rule-list": [{"name": "second"}]}`, "^201")
 	c.do("PUT "+nacm+"/rule-list=top?insert=first", `{"ietf-netconf-acm:rule-list": [{"name": "top"}]}`, "^201")
 	c.do("PUT "+nacm+"/rule-list=top?insert=before", `{"ietf-netconf-acm:rule-list": [{"name": "top"}]}`, "^400")
 	c.do("GET "+nacm+"?fields=rule-list/name", "", `top.*admins.*second.*viewers`)
@@ -148,8 +156,10 @@ func TestYANGPatch(t *testing.T) {
 	}
 	const create = `"edit-id": "1", "operation": "create", "target": "/interface=eth9", "value": {"ietf-interfaces:interface": [{"name": "eth9", "type": "iana-if-type:other"}]}`
 	before := b.running()
-	c.do("PATCH "+ports, patch(create, `"edit-id": "2", "operation": "delete", "target": "/interface=eth8"`), "^404", `"edit-status":{"edit":\[{"edit-id":"2", "errors":.*data-missing`)
-	c.do("PATCH "+ports, patch(create, `"edit-id": "2", "operation": "delete", "target": "/interface=to-r2"`), "^409", `"patch-id":"p", "errors":.*instance-required`)
+	c.do("PATCH "+ports, patch(create, `"edit-id": "2", "operation": "delete", "target": "/interface=eth8"`), "^404",
+		`"edit-status":{"edit":\[{"edit-id":"2", "errors":.*data-missing`)
+	c.do("PATCH "+ports, patch(create, `"edit-id": "2", "operation": "delete", "target": "/interface=to-r2"`), "^409",
+		`"patch-id":"p", "errors":.*instance-required`)
 	c.do("PATCH "+ports+"/interface", patch(create), "^400", "one entry of a list")
 	c.do("PATCH "+ports, patch(create, create), "^400", "two edits")
 	c.do("PATCH "+ports, patch(create+`, "operation": "merge"`), "^400", "given twice")
@@ -170,7 +180,8 @@ func TestYANGPatch(t *testing.T) {
 		<edit><edit-id>2</edit-id><operation>move</operation><target>/rule-list=admins</target></edit>
 		</yang-patch>`, "^200", "<patch-id>x</patch-id><ok/>")
 	b.restconf(admin).do("GET ietf-netconf-acm:nacm/rule-list", "", `"new".*"viewers".*"admins".*"all"`)
-	c.do("PATCH ietf-netconf-acm:nacm", patch(`"edit-id": "1", "operation": "move", "target": "/rule-list=none", "where": "first"`), "^404", "data-missing")
+	c.do("PATCH ietf-netconf-acm:nacm",
+		patch(`"edit-id": "1", "operation": "move", "target": "/rule-list=none", "where": "first"`), "^404", "data-missing")
 }
 
 // events returns a function that waits for the event that matches.
@@ -206,10 +217,12 @@ func TestRESTCONFStreams(t *testing.T) {
 	asJSON := c.events(between(location, b.RESTCONF.Addr().String(), `"`))
 	inXML := b.restconf(viewer).events("/restconf/streams/NETCONF/xml")
 	c.do("PUT ietf-system:system/hostname", `{"ietf-system:hostname": "seen"}`, "^204")
-	asJSON(`^{"ietf-restconf:notification":{"eventTime":"[^"]+","ietf-netconf-notifications:netconf-config-change":{"changed-by":{"username":"admin","session-id":0,`, `"target":"/ietf-system:system/hostname"`)
+	asJSON(`^{"ietf-restconf:notification":{"eventTime":"[^"]+","ietf-netconf-notifications:netconf-config-change":{"changed-by":{"username":"admin","session-id":0,`,
+		`"target":"/ietf-system:system/hostname"`)
 	inXML(`^<notification xmlns=.*<operation>replace</operation>`)
 
-	past, err := c.open("GET /restconf/streams/NETCONF/json?start-time="+began+"&stop-time="+time.Now().UTC().Format(time.RFC3339Nano), "")
+	past, err := c.open("GET /restconf/streams/NETCONF/json?start-time="+began+"&stop-time="+time.Now().UTC().Format(time.RFC3339Nano),
+		"")
 	b.must(err)
 	defer past.Body.Close()
 	replayed, err := io.ReadAll(past.Body)

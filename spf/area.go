@@ -9,7 +9,8 @@ type NodeID int32
 // NoNode is the ID of no node.
 const NoNode NodeID = -1
 
-// Edge is a link that has passed the two-way check: its far end lists a link back (ISO 10589 7.2.8.2, RFC 2328 16.1).
+// Edge is a link that has passed the two-way check: its far end lists a link back (ISO 10589
+// 7.2.8.2, RFC 2328 16.1).
 type Edge struct {
 	To     NodeID
 	Metric uint32
@@ -38,8 +39,9 @@ type nodeRecord struct {
 type Area struct {
 	// ID names the area in its network. It must not be changed.
 	ID AreaID
-	// CostedOut is the metric with which a router takes a link out of service. Such a link is still a last resort
-	// for shortest paths, but no loop-free alternate uses it (RFC 5286 3.5). It is Unreachable unless set.
+	// CostedOut is the metric with which a router takes a link out of service. Such a link is still a
+	// last resort for shortest paths, but no loop-free alternate uses it (RFC 5286 3.5). It is
+	// Unreachable unless set.
 	CostedOut uint32
 	// Tree is the shortest paths from the root, as of the last Compute. It is only to be read.
 	Tree Tree
@@ -82,8 +84,8 @@ func (a *Area) Transit(id NodeID) bool { return a.vertices[id].transit }
 // Node returns what a node advertises, or nil if it is absent.
 func (a *Area) Node(id NodeID) *Node { return a.records[id].node }
 
-// SR returns a node's SR-MPLS capability, or nil if it has none. Routers that agree share one value, so in a loop
-// over many nodes this is quicker than reading each Node.
+// SR returns a node's SR-MPLS capability, or nil if it has none. Routers that agree share one value, so in a
+// loop over many nodes this is quicker than reading each Node.
 func (a *Area) SR(id NodeID) *SR { return a.records[id].sr }
 
 // Edges returns those of a node's links that have passed the two-way check. The slice is only to be read, and is

@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// Change is how an area's topology differs from what it was at some earlier time. Until every router has heard of
-// it, packets can loop (RFC 8333), and package tilfa uses it to find paths that cannot. [Area.TakeChange] returns
-// one. The zero value is no change.
+// Change is how an area's topology differs from what it was at some earlier time. Until every router has heard
+// of it, packets can loop (RFC 8333), and package tilfa uses it to find paths that cannot. [Area.TakeChange]
+// returns one. The zero value is no change.
 type Change struct {
 	links      map[directedLink]uint32 // for each link whose best metric has changed, the lowest that it has had
 	overloaded bool                    // some node's overload bit has changed
@@ -49,8 +49,8 @@ type history struct {
 	overloaded bool                    // some node's overload bit has changed
 }
 
-// Watch starts or stops the recording of changes for TakeChange. It should follow Compute, whose topology is then
-// the one that later ones are compared with. Starting it again has no effect.
+// Watch starts or stops the recording of changes for TakeChange. It should follow Compute, whose topology is
+// then the one that later ones are compared with. Starting it again has no effect.
 func (a *Area) Watch(on bool) {
 	switch {
 	case !on:

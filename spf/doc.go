@@ -3,7 +3,8 @@
 //
 // # Using it
 //
-// A [Network] is one router's view of one protocol instance, and has an [Area] for each IS-IS level or OSPF area.
+// A [Network] is one router's view of one protocol instance, and has an [Area] for each IS-IS
+// level or OSPF area.
 //
 //  1. Describe each router or LAN as a [Node], with its links and prefixes, and give it to [Area.Set].
 //  2. Name the root, the router that paths start from, with [Area.SetRootFromLinks] or [Area.SetRoot].
@@ -15,8 +16,8 @@
 //
 // # Names and numbers
 //
-// The caller names a node by a [Key] and a prefix by its address. Results are in flat arrays that are reused from
-// run to run, so each thing also has a small number:
+// The caller names a node by a [Key] and a prefix by its address. Results are in flat arrays that are reused
+// from run to run, so each thing also has a small number:
 //
 //   - A node has a [NodeID] in its area. [Area.Find] and [Area.Key] convert.
 //   - A prefix has a slot, which is its index in [Network.AllRoutes]. [Network.Slot] finds it.

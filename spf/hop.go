@@ -29,9 +29,9 @@ type Hop struct {
 	Node NodeID
 }
 
-// SetRoot names the router that paths start from, and gives its adjacencies. Paths leave it by these hops and not
-// by its advertised links, because a running router knows of its own adjacencies before it advertises them.
-// The area keeps the slice. Paths and routes follow at the next Compute.
+// SetRoot names the router that paths start from, and gives its adjacencies. Paths leave it by these hops and
+// not by its advertised links, because a running router knows of its own adjacencies before it advertises
+// them. The area keeps the slice. Paths and routes follow at the next Compute.
 func (a *Area) SetRoot(key Key, hops []Hop) {
 	old := a.root
 	a.root = a.acquire(key)
@@ -45,12 +45,12 @@ func (a *Area) SetRoot(key Key, hops []Hop) {
 	a.hops = hops
 }
 
-// SetRootFromLinks is SetRoot for a graph with no running router behind it. The hops are made from the links that
-// the root advertises now, and all ask for the same protection. Call it after the nodes have been set, and again
-// if the root or one of its LANs changes.
+// SetRootFromLinks is SetRoot for a graph with no running router behind it. The hops are made from the links
+// that the root advertises now, and all ask for the same protection. Call it after the nodes have been set,
+// and again if the root or one of its LANs changes.
 //
-// Each hop has a made-up Exit for both families, with no gateway. Its interface is named "link0" for the first of
-// the root's Links, and so on. No two links have the same interface index, even in different areas.
+// Each hop has a made-up Exit for both families, with no gateway. Its interface is named "link0" for the first
+// of the root's Links, and so on. No two links have the same interface index, even in different areas.
 func (a *Area) SetRootFromLinks(key Key, protection Protection) {
 	var hops []Hop
 	for i, link := range a.linksOf(key) {

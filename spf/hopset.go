@@ -5,12 +5,12 @@ import (
 	"slices"
 )
 
-// HopSet stands for a set of a network's hops, which [Network.Members] lists. Equal sets have equal values, until
-// the next Compute. The zero value is the empty set.
+// HopSet stands for a set of a network's hops, which [Network.Members] lists. Equal sets have equal values,
+// until the next Compute. The zero value is the empty set.
 type HopSet int32
 
-// hopSets numbers the sets that are in use, so that a tree holds one integer for each node, and merging equal-cost
-// paths is a look-up in a table.
+// hopSets numbers the sets that are in use, so that a tree holds one integer for each node, and merging
+// equal-cost paths is a look-up in a table.
 type hopSets struct {
 	members   [][]int32         // by HopSet: the indexes of its hops, in order
 	byMembers map[string]HopSet // the reverse, for sets of more than one hop

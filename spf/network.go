@@ -8,12 +8,12 @@ import (
 // Network is the areas of one protocol instance as one router sees them, and the routes across them.
 // The zero value is an empty network of algorithm ShortestPath. It must not be copied once in use.
 type Network struct {
-	// Algorithm is the one whose paths the network holds, and must be set before any node is. A prefix has a route
-	// for each algorithm, so each algorithm with paths of its own needs its own Network. It is for the caller to give
-	// that network the algorithm's nodes, links and metrics.
+	// Algorithm is the one whose paths the network holds, and must be set before any node is. A prefix has a
+	// route for each algorithm, so each algorithm with paths of its own needs its own Network. It is for the
+	// caller to give that network the algorithm's nodes, links and metrics.
 	Algorithm Algorithm
-	// OnDemand saves work for a caller that wants few routes. Compute then stops at the trees, and a route is chosen
-	// when Route or AllRoutes is asked for it. The answers are the same either way.
+	// OnDemand saves work for a caller that wants few routes. Compute then stops at the trees, and a route is
+	// chosen when Route or AllRoutes is asked for it. The answers are the same either way.
 	OnDemand bool
 
 	oldFields // shims.go
@@ -75,24 +75,22 @@ func (n *Network) Compute() (full bool) {
 // Route returns the route to exactly this prefix, or nil if no node advertises it. The route is only to be read,
 // and is valid until the network next changes.
 func (n *Network) Route(prefix netip.Prefix) *Route {
-	slot, known := n.slots[prefix]
-	if !known {
+	slot := n.Slot(prefix)
+	if slot < 0 {
 		return nil
 	}
 
 	route := &n.routes[slot]
 	if n.unchosen {
-		if len(route.Advertisers) == 0 {
-			return nil
-		}
 		n.choose(route)
 	}
 	return route
 }
 
-// AllRoutes returns every route, by slot. A prefix keeps its slot for as long as any node advertises it, so callers
-// can keep arrays of their own beside this one. A slot that is free has a Route that is not Reachable, and may later
-// be given to another prefix. The slice is only to be read, and is valid until the network next changes.
+// AllRoutes returns every route, by slot. A prefix keeps its slot for as long as any node advertises it, so
+// callers can keep arrays of their own beside this one. A slot that is free has a Route that is not
+// Reachable, and may later be given to another prefix. The slice is only to be read, and is valid until the
+// network next changes.
 func (n *Network) AllRoutes() []Route {
 	if n.unchosen {
 		n.chooseAll()
@@ -102,17 +100,20 @@ func (n *Network) AllRoutes() []Route {
 
 // Slot returns the index of a prefix in AllRoutes, or -1 if it has none.
 func (n *Network) Slot(prefix netip.Prefix) int {
-	if slot, known := n.slots[prefix]; known {
-		return int(slot)
+	slot, known := n.slots[prefix]
+	if !known || n.unchosen && len(n.routes[slot].Advertisers) == 0 { // chooseAll is yet to free the slot
+		return -1
 	}
-	return -1
+	return int(slot)
 }
 
-// Hops returns the root's adjacencies in all areas, as of the last Compute. They are in order of area, and then in
-// the order that SetRoot was given them. The slice is only to be read, and is valid until the next Compute.
+// Hops returns the root's adjacencies in all areas, as of the last Compute. They are in order of area,
+// and then in the order that SetRoot was given them. The slice is only to be read, and is valid until
+// the next Compute.
 func (n *Network) Hops() []Hop { return n.hops }
 
-// Members returns the hops of a set from the last Compute, as ascending indexes into Hops. The slice is only to be read.
+// Members returns the hops of a set from the last Compute, as ascending indexes into Hops. The slice is
+// only to be read.
 func (n *Network) Members(set HopSet) []int32 { return n.sets.members[set] }
 
 // chooseAll chooses every route, and frees the slots of the prefixes that nobody advertises any more.
@@ -150,7 +151,8 @@ func (n *Network) removeAdvertiser(area *Area, id NodeID, node *Node) {
 	}
 }
 
-// mayRoute is false for an SRv6 locator of another algorithm. The route to a locator is the path of all its SIDs.
+// mayRoute is false for an SRv6 locator of another algorithm. The route to a locator is the path
+// of all its SIDs.
 func (n *Network) mayRoute(prefix *Prefix) bool {
 	origin := prefix.Origin
 	return origin == nil || origin.Locator == nil || n.Computes(origin.Locator.Algorithm)

@@ -42,8 +42,8 @@ type Prefix struct {
 	Prefix netip.Prefix
 	// Metric is added to the distance of the node.
 	Metric uint32
-	// Rank is the protocol's order of route types, such as intra-area before inter-area. The lowest wins, whatever
-	// the metric.
+	// Rank is the protocol's order of route types, such as intra-area before inter-area. The lowest wins,
+	// whatever the metric.
 	Rank uint32
 	// SIDs is the prefix's SR-MPLS SIDs, usually one for each algorithm.
 	SIDs []PrefixSID

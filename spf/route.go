@@ -36,9 +36,9 @@ type Route struct {
 // Reachable reports whether a path leads to any of the prefix's advertisers.
 func (r *Route) Reachable() bool { return r.Best.Prefix != nil }
 
-// LeadsOnlyTo reports whether the prefix is an advertiser's own, and no other router draws its traffic, so that it
-// can stand for that router in a list of segments. Another router that cannot be reached draws none: it may well be
-// the same router under an earlier ID.
+// LeadsOnlyTo reports whether the prefix is an advertiser's own, and no other router draws its traffic, so
+// that it can stand for that router in a list of segments. Another router that cannot be reached draws none:
+// it may well be the same router under an earlier ID.
 func (r *Route) LeadsOnlyTo(a Advertiser) bool {
 	if a.Readvertised {
 		return false
@@ -78,7 +78,8 @@ func (n *Network) choose(route *Route) {
 	}
 }
 
-// compareWithBest is negative if an advertiser is better than the route's best so far, and zero if they are equal.
+// compareWithBest is negative if an advertiser is better than the route's best so far, and zero
+// if they are equal.
 func compareWithBest(a Advertiser, distance uint32, route *Route) int64 {
 	switch {
 	case !route.Reachable() || a.IsRoot() && !route.Best.IsRoot():

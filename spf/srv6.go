@@ -36,7 +36,8 @@ type EndX struct {
 
 // Locator marks a prefix as one that a router takes its SRv6 SIDs from (RFC 9352 7).
 type Locator struct {
-	// Algorithm is the one whose paths lead to the SIDs. A Network that does not compute it ignores the advertisement.
+	// Algorithm is the one whose paths lead to the SIDs. A Network that does not compute it ignores
+	// the advertisement.
 	Algorithm Algorithm
 	// SIDs is those that need no neighbour, such as End and End.DT6.
 	SIDs []SRv6SID

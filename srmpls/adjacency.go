@@ -40,8 +40,8 @@ type AdjSID struct {
 
 // AdjSIDs is the Adj-SIDs of one protocol instance. The zero value has none.
 //
-// A protected SID outlives its adjacency by [Config.AdjSIDHold]. Other routers go on using it until they converge,
-// and meanwhile its repair carries their traffic.
+// A protected SID outlives its adjacency by [Config.AdjSIDHold]. Other routers go on using it until they
+// converge, and meanwhile its repair carries their traffic.
 type AdjSIDs struct {
 	current map[Adjacency][]AdjSID
 	held    map[Name]heldSID
@@ -53,11 +53,11 @@ type heldSID struct {
 	until time.Time
 }
 
-// Update gives SIDs to the links that are up and takes back the rest, and reports whether the pool had enough labels.
-// Call it whenever the links, the configuration or the pool's block change, and at NextRelease.
+// Update gives SIDs to the links that are up and takes back the rest, and reports whether the pool had enough
+// labels. Call it whenever the links, the configuration or the pool's block change, and at NextRelease.
 //
-// owner is the instance's name in the pool. config is nil with SR off. In up, the families of one neighbour on one
-// interface must be next to each other.
+// owner is the instance's name in the pool. config is nil with SR off. In up, the families of one neighbour on
+// one interface must be next to each other.
 func (s *AdjSIDs) Update(now time.Time, pool *Pool, owner string, config *Config, up []Link) (enough bool) {
 	if config == nil {
 		*s = AdjSIDs{}
@@ -96,7 +96,8 @@ func (s *AdjSIDs) Update(now time.Time, pool *Pool, owner string, config *Config
 	return s.setLabels(pool.Assign(owner, needLabels))
 }
 
-// holdLostSIDs holds each protected SID whose adjacency is no longer up. It leaves only the lost adjacencies in current.
+// holdLostSIDs holds each protected SID whose adjacency is no longer up. It leaves only the lost
+// adjacencies in current.
 func (s *AdjSIDs) holdLostSIDs(until time.Time, up []Link) {
 	if s.held == nil {
 		s.held = map[Name]heldSID{}
@@ -135,8 +136,8 @@ func (l Link) newSID(name Name) AdjSID {
 	return AdjSID{AdjSID: spf.AdjSID{Family: l.Family, Neighbor: l.Neighbor}, name: name}
 }
 
-// dynamicSIDs lists the link's SIDs whose labels are to come from the pool. Their names decide their labels and are
-// stored across restarts, so their form must not change.
+// dynamicSIDs lists the link's SIDs whose labels are to come from the pool. Their names decide their labels
+// and are stored across restarts, so their form must not change.
 func (l Link) dynamicSIDs() []AdjSID {
 	first := l.newSID(Name(fmt.Sprint(l.Adjacency)))
 	first.Protected = l.Protected
@@ -173,8 +174,8 @@ func (l Link) staticSIDs() (sids []AdjSID) {
 	return sids
 }
 
-// Of returns an adjacency's SIDs as of the last Update. The first is the one that repair lists use. The slice is only
-// to be read.
+// Of returns an adjacency's SIDs as of the last Update. The first is the one that repair lists use. The slice
+// is only to be read.
 func (s *AdjSIDs) Of(adjacency Adjacency) []AdjSID { return s.current[adjacency] }
 
 // Held returns the labels that are kept although their adjacencies are gone, in no particular order.
@@ -185,7 +186,8 @@ func (s *AdjSIDs) Held() (labels []mpls.Label) {
 	return labels
 }
 
-// NextRelease returns when Update must be called for a held SID to be released, or the zero time if none is held.
+// NextRelease returns when Update must be called for a held SID to be released, or the zero time
+// if none is held.
 func (s *AdjSIDs) NextRelease() (next time.Time) {
 	for _, sid := range s.held {
 		next = clock.Earliest(next, sid.until)

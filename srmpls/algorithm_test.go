@@ -27,8 +27,8 @@ func sidOf(router int, algorithm spf.Algorithm) spf.SID {
 	return spf.SID{Value: uint32(router) + uint32(algorithm), Algorithm: algorithm}
 }
 
-// ring returns routers 1 to 6 in a ring, as router 1 sees them. Each has a SID for algorithms 0 and 128, until edit
-// changes it.
+// ring returns routers 1 to 6 in a ring, as router 1 sees them. Each has a SID for algorithms 0 and 128, until
+// edit changes it.
 func ring(algorithm spf.Algorithm, edit func(router int, node *spf.Node)) *spf.Network {
 	network := &spf.Network{Algorithm: algorithm}
 	area := network.Area(spf.AreaID{})
@@ -122,7 +122,8 @@ func TestOnlyTheExportsOfTheNetworksAlgorithmGetLabels(t *testing.T) {
 	})
 }
 
-// repairTo2 describes router 1's repair for router 2. It must go the long way round, with router 4 as the PQ node.
+// repairTo2 describes router 1's repair for router 2. It must go the long way round, with
+// router 4 as the PQ node.
 func repairTo2(network *spf.Network) string {
 	plane := NewPlane(network, testConfig)
 	var plr tilfa.PLR

@@ -42,16 +42,16 @@ type Export struct {
 	Binding
 }
 
-// Domain is one protocol instance's part in a router's label table. Its owner sets the first four fields, and calls
-// [Binder.Bind] after each computation of the network. The methods answer as of that call.
+// Domain is one protocol instance's part in a router's label table. Its owner sets the first four fields, and
+// calls [Binder.Bind] after each computation of the network. The methods answer as of that call.
 type Domain struct {
 	Network *spf.Network
 	// Config is nil with SR off, and then nothing has a label.
 	Config *Config
 	// Preference is the instance's administrative distance. The lowest wins a collision.
 	Preference uint8
-	// Exported needs only the Prefix and the SID of each entry, and Bind sets the rest. An entry whose algorithm the
-	// network does not compute is left OutOfRange.
+	// Exported needs only the Prefix and the SID of each entry, and Bind sets the rest. An entry whose
+	// algorithm the network does not compute is left OutOfRange.
 	Exported []Export
 
 	// Bindings is every SID of every reachable prefix, in order of Slot. Bind sets it.
@@ -69,8 +69,9 @@ func (d *Domain) BindingsOf(slot int) []Binding {
 	return d.Bindings[d.firstBinding[slot]:d.firstBinding[slot+1]]
 }
 
-// PushedSID returns the SID that is pushed on IP traffic for the prefix in a slot, and whether there is one. Of the
-// SIDs that the route's best advertiser or a mapping server gives, it is the first that has not collided.
+// PushedSID returns the SID that is pushed on IP traffic for the prefix in a slot, and whether there
+// is one. Of the SIDs that the route's best advertiser or a mapping server gives, it is the first
+// that has not collided.
 func (d *Domain) PushedSID(slot int) (spf.SID, bool) {
 	bindings := d.BindingsOf(slot)
 	for _, b := range bindings {
@@ -86,8 +87,8 @@ func (d *Domain) PushedSID(slot int) (spf.SID, bool) {
 	return spf.SID{}, false
 }
 
-// SIDsApply reports whether an advertiser's SIDs apply to a route. They do if it can be reached, and its advertisement
-// has the rank that was chosen.
+// SIDsApply reports whether an advertiser's SIDs apply to a route. They do if it can be reached, and its
+// advertisement has the rank that was chosen.
 func SIDsApply(route *spf.Route, a spf.Advertiser) bool {
 	return route.Reachable() && a.Rank == route.Best.Rank && a.Distance() != spf.Unreachable
 }

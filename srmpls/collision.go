@@ -7,8 +7,8 @@ import (
 	"github.com/segue-routing/segue/internal/base/labelmap"
 )
 
-// Binder gives the Prefix-SIDs of a router's domains their incoming labels. The zero value is ready for use. A call
-// depends on nothing from earlier calls, but reuses their memory.
+// Binder gives the Prefix-SIDs of a router's domains their incoming labels. The zero value is ready for use. A
+// call depends on nothing from earlier calls, but reuses their memory.
 type Binder struct {
 	// Each holds the best claim so far.
 	byLabel labelmap.Map[claim]
@@ -30,8 +30,9 @@ type claim struct {
 	export  *Export // nil unless the binding is an export's
 }
 
-// Bind sets the bindings of all a router's domains, whose networks must be computed. Where several prefixes want one
-// label it goes to just one of them, whatever order they were learnt in (RFC 8660 2.5). The others are Collided.
+// Bind sets the bindings of all a router's domains, whose networks must be computed. Where several
+// prefixes want one label it goes to just one of them, whatever order they were learnt in
+// (RFC 8660 2.5). The others are Collided.
 func (b *Binder) Bind(domains []*Domain) {
 	b.byLabel.Clear()
 	b.byIndex = map[domainIndex]*claim{}
@@ -87,8 +88,9 @@ func (b *Binder) bestClaim(c claim) *claim {
 	return b.byIndex[key]
 }
 
-// sharesWith reports whether two claims to one label mean the same by it, so that neither collides and the RIB picks
-// between their entries. Instances that agree on a prefix's label do, as do routers that both redistribute it.
+// sharesWith reports whether two claims to one label mean the same by it, so that neither collides and the RIB
+// picks between their entries. Instances that agree on a prefix's label do, as do routers that both
+// redistribute it.
 func (c claim) sharesWith(other claim) bool {
 	// Within a domain, these are an index and an absolute SID that happen to give the same label.
 	twoSIDs := c.domain == other.domain && c.export == nil && other.export == nil

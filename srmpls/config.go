@@ -26,7 +26,8 @@ type Config struct {
 	AdjSIDHold time.Duration
 }
 
-// LinkConfig is an interface's Adj-SID settings (RFC 9020). The zero value gives each adjacency one label from the SRLB.
+// LinkConfig is an interface's Adj-SID settings (RFC 9020). The zero value gives each adjacency one
+// label from the SRLB.
 type LinkConfig struct {
 	Static []StaticSID
 	Groups []uint32 // parallel links with a group in common share one more SID (RFC 8402 3.4.1)
@@ -44,7 +45,8 @@ type StaticSID struct {
 	Neighbor  *spf.Key   // on a LAN, the router that it is for; nil for any
 }
 
-// Algorithms is the algorithms that segue takes part in, in the order that it advertises them. It must not be changed.
+// Algorithms is the algorithms that segue takes part in, in the order that it advertises them. It
+// must not be changed.
 var Algorithms = []spf.Algorithm{spf.ShortestPath, spf.StrictSPF}
 
 // ConnectedSIDs returns the SIDs to advertise with a connected prefix, and whether it is anycast.
@@ -83,8 +85,8 @@ func (c *Config) AsIndex(sid spf.SID) spf.SID {
 	return sid
 }
 
-// IncomingLabel returns the label that a Prefix-SID has on this router, collisions aside. The status is Active, or
-// else OutOfRange with the label zero.
+// IncomingLabel returns the label that a Prefix-SID has on this router, collisions aside. The status is
+// Active, or else OutOfRange with the label zero.
 func (c *Config) IncomingLabel(sid spf.SID) (mpls.Label, Status) {
 	if label, ok := labelIn(c.SRGB, c.SRLB, sid); ok {
 		return label, Active
@@ -92,8 +94,8 @@ func (c *Config) IncomingLabel(sid spf.SID) (mpls.Label, Status) {
 	return 0, OutOfRange
 }
 
-// PrefixWithLabel reports whether an entry of Connected or Local gives a label to one of its prefixes, and returns the
-// first prefix of that entry.
+// PrefixWithLabel reports whether an entry of Connected or Local gives a label to one of its prefixes, and
+// returns the first prefix of that entry.
 func (c *Config) PrefixWithLabel(label mpls.Label) (netip.Prefix, bool) {
 	index, inSRGB := c.SRGB.Index(label)
 	for _, m := range slices.Concat(c.Connected, c.Local) {

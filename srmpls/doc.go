@@ -6,20 +6,20 @@
 // different label at each router, and every label in a stack must be taken from the SRGB of the router that will
 // read it.
 //
-// The short way in is [NewPlane]. It takes a computed [spf.Network] and the root's [Config], and returns the [Plane]
-// that a [tilfa.PLR] needs. [Plane.RepairStack] then turns a repair into labels. [AppendLabel] gives the label for
-// an ordinary next hop.
+// The short way in is [NewPlane]. It takes a computed [spf.Network] and the root's [Config], and returns the
+// [Plane] that a [tilfa.PLR] needs. [Plane.RepairStack] then turns a repair into labels. [AppendLabel] gives
+// the label for an ordinary next hop.
 //
-// A router with several protocol instances has one label table for all. It keeps a [Domain] for each instance, and
-// after each computation has a [Binder] give every SID its incoming label, a [Binding], and settle collisions.
-// Then it calls [Plane.Refresh].
+// A router with several protocol instances has one label table for all. It keeps a [Domain] for each instance,
+// and after each computation has a [Binder] give every SID its incoming label, a [Binding], and settle
+// collisions. Then it calls [Plane.Refresh].
 //
 // A SID is bound only if the network holds the paths of its algorithm (see [spf.Network.Computes]).
 //
 // # The router's own Adj-SIDs
 //
-// A [Pool] shares the router's local block, the SRLB, among its instances. Each instance has an [AdjSIDs], which takes
-// labels from the pool as adjacencies come up, and gives them back when they go.
+// A [Pool] shares the router's local block, the SRLB, among its instances. Each instance has an [AdjSIDs],
+// which takes labels from the pool as adjacencies come up, and gives them back when they go.
 //
 // # Files
 //

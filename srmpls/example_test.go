@@ -17,8 +17,8 @@ import (
 //	|               |
 //	3 --- 4 ==5== 5-'
 //
-// Router N has the loopback 10.0.0.N with the index N, and an SRGB that starts at N0000. Its Adj-SID towards router M
-// is the label 90NM.
+// Router N has the loopback 10.0.0.N with the index N, and an SRGB that starts at N0000. Its Adj-SID towards
+// router M is the label 90NM.
 func Example() {
 	key := func(n int) spf.Key { return spf.Key{ID: uint64(n)} }
 	loopback := func(n int) netip.Prefix { return netip.MustParsePrefix(fmt.Sprintf("10.0.0.%d/32", n)) }
@@ -55,7 +55,8 @@ func Example() {
 	stack, _ := srmpls.AppendLabel(nil, route, route.Best.SIDs[0].SID, area, next.Node)
 	fmt.Println("primary: to router", next.Neighbor.ID, "with", stack)
 
-	// The repair is index 4 as router 3 reads it, router 4's Adj-SID towards 5, and index 6 as router 5 reads it.
+	// The repair is index 4 as router 3 reads it, router 4's Adj-SID towards 5, and index 6 as
+	// router 5 reads it.
 	plane := srmpls.NewPlane(&network, &srmpls.Config{SRGB: srgb(1), MaxDepth: 10})
 	var plr tilfa.PLR
 	plr.Run(&network, plane)

@@ -6,11 +6,12 @@ import (
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// AppendLabel appends to a stack the label that a router expects for a prefix's SID (RFC 8660 2.10.1). That is the
-// SID's label in the receiver's SRGB. If the receiver owns the prefix it may instead want explicit null, or no label.
+// AppendLabel appends to a stack the label that a router expects for a prefix's SID (RFC 8660 2.10.1). That
+// is the SID's label in the receiver's SRGB. If the receiver owns the prefix it may instead want explicit
+// null, or no label.
 //
-// AppendLabel returns the stack unchanged, and false, if the receiver cannot take the SID, or if the area does not
-// have the paths of the SID's algorithm.
+// AppendLabel returns the stack unchanged, and false, if the receiver cannot take the SID, or if the area does
+// not have the paths of the SID's algorithm.
 func AppendLabel(stack mpls.Stack, route *spf.Route, sid spf.SID, area *spf.Area, receiver spf.NodeID) (mpls.Stack, bool) {
 	if !area.Computes(sid.Algorithm) {
 		return stack, false
@@ -36,15 +37,16 @@ func AppendLabel(stack mpls.Stack, route *spf.Route, sid spf.SID, area *spf.Area
 	return append(stack, label), true
 }
 
-// ArrivesLabelled reports whether neighbours leave the label of a SID on packets for one of the root's own prefixes,
-// so that the root needs an entry to pop it. They do unless the root advertises that SID and asks otherwise.
+// ArrivesLabelled reports whether neighbours leave the label of a SID on packets for one of the root's
+// own prefixes, so that the root needs an entry to pop it. They do unless the root advertises that SID
+// and asks otherwise.
 func ArrivesLabelled(route *spf.Route, sid spf.SID) bool {
 	advertised, ours := findSID(route.Best.SIDs, sid)
 	return !ours || advertised.LastHop == spf.NoPHP
 }
 
-// lastHopAt reports whether a SID's path ends at a router, and what that router asks of the hop before it. A router
-// that has the prefix but does not advertise this SID gets the packet unlabelled.
+// lastHopAt reports whether a SID's path ends at a router, and what that router asks of the hop before it. A
+// router that has the prefix but does not advertise this SID gets the packet unlabelled.
 func lastHopAt(route *spf.Route, sid spf.SID, area *spf.Area, node spf.NodeID) (behavior spf.LastHop, owner bool) {
 	for _, a := range route.Advertisers {
 		if a.Area != area || a.Node != node {

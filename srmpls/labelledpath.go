@@ -7,8 +7,8 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// HasLabelledPath reports whether some shortest path that starts with one of a route's hops can carry a SID's label
-// all the way to the prefix. hop is an index into the network's Hops.
+// HasLabelledPath reports whether some shortest path that starts with one of a route's hops can carry a SID's
+// label all the way to the prefix. hop is an index into the network's Hops.
 //
 // It is not enough that the neighbour can take the label. If a later router has no SR, or too small an SRGB, the
 // router before it drops the packet (RFC 8660 2.10.1).
@@ -45,8 +45,8 @@ func srgbSizeFor(sid spf.SID) uint32 {
 	return size
 }
 
-// labelledPaths is how far the labels of one family and algorithm get in an area. That depends on a SID only through
-// which SRGBs are too small for it, so one tree serves all the SIDs between two sizes of SRGB.
+// labelledPaths is how far the labels of one family and algorithm get in an area. That depends on a SID only
+// through which SRGBs are too small for it, so one tree serves all the SIDs between two sizes of SRGB.
 type labelledPaths struct {
 	area      *spf.Area
 	family    inet.Family
@@ -86,7 +86,8 @@ func (p *labelledPaths) srgbSize(node spf.NodeID) uint32 {
 	return 0
 }
 
-// treeFor returns the shortest paths through routers whose SRGBs have at least a size. It returns nil if all have.
+// treeFor returns the shortest paths through routers whose SRGBs have at least a size. It returns
+// nil if all have.
 func (p *labelledPaths) treeFor(size uint32) *spf.Tree {
 	tooSmall, _ := slices.BinarySearch(p.sizes, size)
 	if tooSmall == 0 {

@@ -9,9 +9,9 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// MappingsIn yields each mapping that a reachable router advertises in a computed area, with that router. It leaves
-// out those of preference zero, which are never used (RFC 8661 3.2.3). It yields those of every algorithm, since a
-// border router passes them all on.
+// MappingsIn yields each mapping that a reachable router advertises in a computed area, with that router. It
+// leaves out those of preference zero, which are never used (RFC 8661 3.2.3). It yields those of every
+// algorithm, since a border router passes them all on.
 func MappingsIn(area *spf.Area) iter.Seq2[spf.NodeID, spf.Mapping] {
 	return func(yield func(spf.NodeID, spf.Mapping) bool) {
 		for id := range spf.NodeID(area.Len()) {
@@ -28,7 +28,8 @@ func MappingsIn(area *spf.Area) iter.Seq2[spf.NodeID, spf.Mapping] {
 	}
 }
 
-// CompareMappings orders mappings for advertising: the highest preference first, and then by prefix, count and SID.
+// CompareMappings orders mappings for advertising: the highest preference first, and then by
+// prefix, count and SID.
 func CompareMappings(a, b spf.Mapping) int {
 	return cmp.Or(
 		cmp.Compare(b.Preference, a.Preference),
@@ -82,8 +83,8 @@ func (d *Domain) usesMapping(m spf.Mapping, own bool) bool {
 	return !d.Config.OwnMappingsOnly
 }
 
-// lookUp returns the best mapping of each algorithm for a prefix (RFC 8661 3.2.3). The SID in each is that of this
-// prefix, and not of the mapping's first.
+// lookUp returns the best mapping of each algorithm for a prefix (RFC 8661 3.2.3). The SID in each is that of
+// this prefix, and not of the mapping's first.
 func (t mappingTable) lookUp(prefix netip.Prefix) []serverMapping {
 	matches := slices.Clone(t.single[prefix])
 	for _, m := range t.ranges {

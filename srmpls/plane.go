@@ -9,8 +9,8 @@ import (
 	"github.com/segue-routing/segue/tilfa"
 )
 
-// Plane is the SR-MPLS data plane of one domain. It tells package tilfa which segments exist, and turns the repairs
-// that tilfa finds into labels. Make one with NewPlane, or call Refresh on the zero value.
+// Plane is the SR-MPLS data plane of one domain. It tells package tilfa which segments exist, and turns the
+// repairs that tilfa finds into labels. Make one with NewPlane, or call Refresh on the zero value.
 type Plane struct {
 	domain *Domain
 	routes []spf.Route // the network's, by slot
@@ -21,8 +21,8 @@ type Plane struct {
 
 var _ tilfa.Plane = (*Plane)(nil)
 
-// NewPlane returns the plane of a router that has just one network, which must be computed. config is the root's.
-// The plane is valid until the network next changes.
+// NewPlane returns the plane of a router that has just one network, which must be computed. config is the
+// root's. The plane is valid until the network next changes.
 func NewPlane(network *spf.Network, config *Config) *Plane {
 	domain := &Domain{Network: network, Config: config}
 	var binder Binder
@@ -33,8 +33,8 @@ func NewPlane(network *spf.Network, config *Config) *Plane {
 	return p
 }
 
-// Refresh makes the plane that of a domain, and reuses its memory. It must follow each [Binder.Bind] before the plane
-// is used again.
+// Refresh makes the plane that of a domain, and reuses its memory. It must follow each [Binder.Bind] before
+// the plane is used again.
 func (p *Plane) Refresh(d *Domain) {
 	p.domain = d
 	p.routes = d.Network.AllRoutes()
@@ -70,8 +70,8 @@ func (p *Plane) Refresh(d *Domain) {
 	}
 }
 
-// isNodeSID reports whether a SID leads to one advertiser and no other. The N flag alone is not trusted, because an
-// anycast address is easily given it by mistake.
+// isNodeSID reports whether a SID leads to one advertiser and no other. The N flag alone is not trusted,
+// because an anycast address is easily given it by mistake.
 func isNodeSID(route *spf.Route, a spf.Advertiser, sid spf.SID) bool {
 	_, advertised := findSID(a.SIDs, sid)
 	return advertised && a.IsNode && route.LeadsOnlyTo(a)
@@ -88,14 +88,15 @@ func (*Plane) ProtectsAdjacency(hop *spf.Hop, family inet.Family) bool {
 	return slices.ContainsFunc(hop.AdjSIDs, func(sid spf.AdjSID) bool { return sid.Family == family && sid.Protected })
 }
 
-// NodePrefix implements [tilfa.Plane]. The prefix is the lowest of those that the router alone advertises, with IsNode
-// and a SID.
+// NodePrefix implements [tilfa.Plane]. The prefix is the lowest of those that the router alone advertises,
+// with IsNode and a SID.
 func (p *Plane) NodePrefix(area *spf.Area, node spf.NodeID, family inet.Family) (slot int, ok bool) {
 	slot = int(p.nodePrefixes[area][node][family]) - 1
 	return slot, slot >= 0
 }
 
-// HasAdjacencySegment implements [tilfa.Plane]. It is true if SR is on, and the link has an Adj-SID of the family.
+// HasAdjacencySegment implements [tilfa.Plane]. It is true if SR is on, and the link has an
+// Adj-SID of the family.
 func (p *Plane) HasAdjacencySegment(area *spf.Area, segment tilfa.Segment, family inet.Family) bool {
 	_, ok := adjacencyLabel(area, segment, family)
 	return ok && p.domain.Config != nil
@@ -107,8 +108,8 @@ func (p *Plane) HasPrefixSegment(slot int) bool {
 	return labelled
 }
 
-// Limited implements [tilfa.Plane]. It is true if the router does not support the family or the network's algorithm,
-// or if some index lies beyond its SRGB.
+// Limited implements [tilfa.Plane]. It is true if the router does not support the family or the network's
+// algorithm, or if some index lies beyond its SRGB.
 func (p *Plane) Limited(area *spf.Area, node spf.NodeID, family inet.Family) bool {
 	if p.domain.Config == nil {
 		return false

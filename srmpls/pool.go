@@ -8,18 +8,19 @@ import (
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// Name says what a label from a Pool is for, such as one adjacency. It must be the same each time the router runs.
+// Name says what a label from a Pool is for, such as one adjacency. It must be the same each time
+// the router runs.
 type Name string
 
 // Assignments is the labels that a Pool has given out, by owner and then by name.
 type Assignments map[string]map[Name]mpls.Label
 
-// Pool hands out the labels of a block, usually the SRLB, to the protocol instances of one router. The zero value
-// has no labels until SetBlock is called.
+// Pool hands out the labels of a block, usually the SRLB, to the protocol instances of one router. The zero
+// value has no labels until SetBlock is called.
 //
-// A label comes from a hash of its name, so that it is the same after a flap or a restart. When two names hash alike
-// the later one takes the next free label. To keep even those across a restart, store what TakeChanges returns and
-// give it to Restore.
+// A label comes from a hash of its name, so that it is the same after a flap or a restart. When two names hash
+// alike the later one takes the next free label. To keep even those across a restart, store what TakeChanges
+// returns and give it to Restore.
 type Pool struct {
 	block    mpls.Block
 	reserved []mpls.Label
@@ -41,8 +42,8 @@ func (p *Pool) SetBlock(block mpls.Block, reserved []mpls.Label) {
 	p.reserved = reserved
 }
 
-// Restore has the labels of an earlier run given to the same names again, so that none moves because of the order in
-// which neighbours return. It must come before the first Assign and Subpool.
+// Restore has the labels of an earlier run given to the same names again, so that none moves because of the
+// order in which neighbours return. It must come before the first Assign and Subpool.
 func (p *Pool) Restore(earlier Assignments) { p.restored = earlier }
 
 // TakeChanges returns all the assignments, with those of the subpools, if any has changed since the last call.
@@ -66,8 +67,9 @@ func (p *Pool) TakeChanges() Assignments {
 	return all
 }
 
-// Subpool returns the pool of that name, and makes it if it is new. It has a block of its own, of any numbers, such as
-// SRv6 functions. It is stored and restored with p, so the names of owners must differ across all the pools.
+// Subpool returns the pool of that name, and makes it if it is new. It has a block of its own, of any
+// numbers, such as SRv6 functions. It is stored and restored with p, so the names of owners must differ
+// across all the pools.
 func (p *Pool) Subpool(name string) *Pool {
 	if p.subpools == nil {
 		p.subpools = map[string]*Pool{}
@@ -85,9 +87,9 @@ func (p *Pool) Used() []mpls.Label {
 	return used
 }
 
-// Assign gives an owner labels for exactly these names, and takes back any others that it had, so that none can leak.
-// A name keeps the label that it has. When the block is full, some names are missing from the result, which is only
-// to be read.
+// Assign gives an owner labels for exactly these names, and takes back any others that it had, so that none
+// can leak. A name keeps the label that it has. When the block is full, some names are missing from the
+// result, which is only to be read.
 func (p *Pool) Assign(owner string, wanted []Name) map[Name]mpls.Label {
 	old := p.assigned[owner]
 	for _, label := range old {
@@ -126,8 +128,8 @@ func (p *Pool) canAssign(label mpls.Label) bool {
 
 func (p *Pool) isFree(label mpls.Label) bool { return !p.taken[label] && p.canAssign(label) }
 
-// findFree returns the first free label from where a name hashes to, or zero if there is none. It passes over those of
-// the earlier run, whose names may yet come back, unless no other is left.
+// findFree returns the first free label from where a name hashes to, or zero if there is none. It passes over
+// those of the earlier run, whose names may yet come back, unless no other is left.
 func (p *Pool) findFree(name Name) mpls.Label {
 	hash := fnv.New64a()
 	_, _ = hash.Write([]byte(name))

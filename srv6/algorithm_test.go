@@ -16,8 +16,8 @@ type testLocator struct {
 	algorithm spf.Algorithm
 }
 
-// repairInRing returns router 1's repair for router 2, in a ring of four whose link from 4 to 3 is dear. It needs an
-// End.X SID of router 4, and a SID of router 3 that decapsulates.
+// repairInRing returns router 1's repair for router 2, in a ring of four whose link from 4 to 3 is dear. It
+// needs an End.X SID of router 4, and a SID of router 3 that decapsulates.
 func repairInRing(algorithm spf.Algorithm, locators ...testLocator) string {
 	key := func(router int) spf.Key { return spf.Key{ID: uint64(router)} }
 	link := func(to int, metric uint32) spf.Link { return spf.Link{To: key(to), Metric: metric} }

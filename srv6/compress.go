@@ -15,8 +15,9 @@ func encode(steps []step) *List {
 	return &List{SIDs: addresses}
 }
 
-// compress packs SIDs into as few addresses as it can (RFC 9800 6.2). A NEXT-CSID container is an address that holds a
-// block once, and then the node and function of each SID in turn. positions has the index of each step's address.
+// compress packs SIDs into as few addresses as it can (RFC 9800 6.2). A NEXT-CSID container is an address
+// that holds a block once, and then the node and function of each SID in turn. positions has the index of
+// each step's address.
 func compress(steps []step) (addresses []netip.Addr, positions []int) {
 	positions = make([]int, len(steps))
 	var openBlock netip.Prefix // that of the last address, while more SIDs may be added to it
@@ -43,7 +44,8 @@ func compress(steps []step) (addresses []netip.Addr, positions []int) {
 	return addresses, positions
 }
 
-// withinDepths reports whether every router on the way can handle the header that compress has laid out (RFC 9352 4).
+// withinDepths reports whether every router on the way can handle the header that compress has laid
+// out (RFC 9352 4).
 func withinDepths(steps []step, positions []int) bool {
 	last := len(steps) - 1
 	inSRH := positions[last] // all the addresses but the first
@@ -78,8 +80,9 @@ func (s step) fitsIn(block netip.Prefix, usedBits int) bool {
 	return sameBlock && s.compressible() && usedBits+needed <= addressBits
 }
 
-// compressible reports whether the SID can be put in a container. Its structure must be known, be in whole bytes, and
-// cover every bit that is set. Some bit after the block must be set, since zero ends a container (RFC 9800 5).
+// compressible reports whether the SID can be put in a container. Its structure must be known, be in
+// whole bytes, and cover every bit that is set. Some bit after the block must be set, since zero ends a
+// container (RFC 9800 5).
 func (s step) compressible() bool {
 	known := s.Structure.Block > 0 && s.csidBits() > 0
 	wholeBytes := s.Structure.Block%8 == 0 && s.csidBits()%8 == 0
@@ -91,8 +94,8 @@ func (s step) zeroAfter(bits uint8) bool {
 	return netip.PrefixFrom(s.Address, int(bits)).Masked().Addr() == s.Address
 }
 
-// allowsFollowers reports whether other SIDs may follow this one in its container. Its owner must shift them up, so it
-// needs the NEXT-CSID flavor and an argument that fills the address (RFC 9800 6.1).
+// allowsFollowers reports whether other SIDs may follow this one in its container. Its owner must shift them
+// up, so it needs the NEXT-CSID flavor and an argument that fills the address (RFC 9800 6.1).
 func (s step) allowsFollowers() bool {
 	fillsAddress := int(matchedBits(s.Structure))+int(s.Structure.Argument) == addressBits
 	return s.Behavior.Flavors().Has(endpoint.NextCSID) && s.compressible() && fillsAddress

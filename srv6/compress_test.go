@@ -11,7 +11,8 @@ import (
 
 func TestOddSIDsAreLeftWhole(t *testing.T) {
 	next := func(address string, structure endpoint.Structure) step {
-		sid := spf.SRv6SID{Address: netip.MustParseAddr(address), Behavior: endpoint.End.With(endpoint.NextCSID), Structure: structure}
+		behavior := endpoint.End.With(endpoint.NextCSID)
+		sid := spf.SRv6SID{Address: netip.MustParseAddr(address), Behavior: behavior, Structure: structure}
 		return step{sid, OwnDepths}
 	}
 	usual := endpoint.Structure{Block: 32, Node: 16, Argument: 80}

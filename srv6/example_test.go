@@ -16,8 +16,8 @@ import (
 //	|               |
 //	3 --- 4 ==5== 5-'
 //
-// Router N has the locator fc00:0:N::/48. In it are an End SID with the function 1, an End.DT6 SID with d6, and towards
-// each neighbour M an End.X SID with eM.
+// Router N has the locator fc00:0:N::/48. In it are an End SID with the function 1, an End.DT6 SID with d6,
+// and towards each neighbour M an End.X SID with eM.
 func Example() {
 	key := func(n int) spf.Key { return spf.Key{ID: uint64(n)} }
 	locator := func(n int) netip.Prefix { return netip.MustParsePrefix(fmt.Sprintf("fc00:0:%d::/48", n)) }
@@ -55,8 +55,8 @@ func Example() {
 	plr.Run(&network, plane)
 	repair := plr.ForRoute(network.Slot(locator(6)))[0]
 
-	// The repair list is a node segment to 4 and an adjacency segment from 4 to 5. Router 4's End.X SID does for both,
-	// since it is routed to router 4. Router 5 then takes off the outer header.
+	// The repair list is a node segment to 4 and an adjacency segment from 4 to 5. Router 4's End.X SID does
+	// for both, since it is routed to router 4. Router 5 then takes off the outer header.
 	hop := &network.Hops()[repair.Hops[0]]
 	list, _ := plane.List(hop, repair.Segments)
 	fmt.Println("to router", hop.Neighbor.ID, "with", list.SIDs)

@@ -28,9 +28,9 @@ func (l *List) Addresses() []netip.Addr {
 	return l.SIDs
 }
 
-// List returns the SIDs that take a packet over a hop and along some segments, and decapsulate it at their end.
-// If there are none it returns nil and the reason, which is otherwise meaningless. A repair without segments needs no
-// outer header, and for it too the list is nil.
+// List returns the SIDs that take a packet over a hop and along some segments, and decapsulate it at their
+// end. If there are none it returns nil and the reason, which is otherwise meaningless. A repair without
+// segments needs no outer header, and for it too the list is nil.
 func (p *Plane) List(hop *spf.Hop, segments []tilfa.Segment) (*List, tilfa.Reason) {
 	steps, ok := p.stepsFor(hop.Area, segments)
 	if !ok {
@@ -64,7 +64,8 @@ func stepAt(area *spf.Area, router spf.NodeID, sid spf.SRv6SID) step {
 	return step{sid, area.Node(router).SRv6.Depths}
 }
 
-// stepsFor returns a SID for each segment that needs one, and a last SID that decapsulates. It fails if one is missing.
+// stepsFor returns a SID for each segment that needs one, and a last SID that decapsulates. It fails
+// if one is missing.
 func (p *Plane) stepsFor(area *spf.Area, segments []tilfa.Segment) (steps []step, ok bool) {
 	if len(segments) == 0 {
 		return nil, false

@@ -107,7 +107,8 @@ const addressBits = 128
 // matchedBits returns how many of a SID's bits its owner matches: all but the argument.
 func matchedBits(s endpoint.Structure) uint8 { return s.Block + s.Node + s.Function }
 
-// overwrite returns an address with bytes written into it, as many as fit. The offset is in bits, and a multiple of 8.
+// overwrite returns an address with bytes written into it, as many as fit. The offset is in bits, and
+// a multiple of 8.
 func overwrite(address netip.Addr, offset int, data []byte) netip.Addr {
 	b := address.As16()
 	copy(b[offset/8:], data)

@@ -10,8 +10,8 @@ import (
 	"github.com/segue-routing/segue/tilfa"
 )
 
-// Plane is the SRv6 data plane of one network. It tells package tilfa which segments exist, and turns the repairs that
-// tilfa finds into lists of SIDs. Make one with NewPlane, or call Refresh on the zero value.
+// Plane is the SRv6 data plane of one network. It tells package tilfa which segments exist, and turns the
+// repairs that tilfa finds into lists of SIDs. Make one with NewPlane, or call Refresh on the zero value.
 type Plane struct {
 	local    *Local
 	locators map[*spf.Area][]nodeLocator // by NodeID
@@ -33,8 +33,9 @@ type nodeLocator struct {
 
 // NewPlane returns the plane of a computed network. It is valid until the network next changes.
 //
-// local is the root's own SIDs. It may be nil for a root that can send a packet over any hop without their help. Then
-// lists have no [SID.Lead], each hop's Protection says whether TI-LFA is on, and no adjacency is repaired.
+// local is the root's own SIDs. It may be nil for a root that can send a packet over any hop without
+// their help. Then lists have no [SID.Lead], each hop's Protection says whether TI-LFA is on, and no
+// adjacency is repaired.
 func NewPlane(network *spf.Network, local *Local) *Plane {
 	p := &Plane{}
 	p.Refresh(network, local)
@@ -80,8 +81,8 @@ func isNodeLocator(route *spf.Route, a spf.Advertiser) bool {
 	return a.Area.Node(a.Node).SRv6 != nil && route.LeadsOnlyTo(a)
 }
 
-// otherAlgorithmsWithin returns the longer locators that a router has within an advertised one, for algorithms that the
-// network does not compute. By the longest match, the SIDs in them follow those algorithms' paths.
+// otherAlgorithmsWithin returns the longer locators that a router has within an advertised one, for algorithms
+// that the network does not compute. By the longest match, the SIDs in them follow those algorithms' paths.
 func otherAlgorithmsWithin(a spf.Advertiser) (within []netip.Prefix) {
 	outer := a.Prefix.Prefix
 	for _, p := range a.Area.Node(a.Node).Prefixes {
@@ -97,8 +98,9 @@ func otherAlgorithmsWithin(a spf.Advertiser) (within []netip.Prefix) {
 
 func (l *nodeLocator) exists() bool { return l.prefix.IsValid() }
 
-// canUse reports whether a SID of the locator's router can stand in a list. It must not follow another algorithm, nor
-// have the REPLACE-CSID flavor, which needs an argument that segue does not write (RFC 9800 4.2).
+// canUse reports whether a SID of the locator's router can stand in a list. It must not follow
+// another algorithm, nor have the REPLACE-CSID flavor, which needs an argument that segue does not
+// write (RFC 9800 4.2).
 func (l *nodeLocator) canUse(sid spf.SRv6SID) bool {
 	covers := func(other netip.Prefix) bool { return other.Contains(sid.Address) }
 	return !sid.Behavior.Flavors().Has(endpoint.ReplaceCSID) && !slices.ContainsFunc(l.otherAlgorithms, covers)
@@ -150,8 +152,8 @@ func (p *Plane) ownEndX(hop *spf.Hop) []SID {
 // SupportsFamily implements [tilfa.Plane]. Only IPv6 traffic is repaired with SIDs.
 func (*Plane) SupportsFamily(family inet.Family) bool { return family == inet.IPv6 }
 
-// Protection implements [tilfa.Plane]. It is the hop's, but without remote LFA. If there is a Local, its Config turns
-// TI-LFA on or off for all hops.
+// Protection implements [tilfa.Plane]. It is the hop's, but without remote LFA. If there is a Local, its
+// Config turns TI-LFA on or off for all hops.
 func (p *Plane) Protection(hop *spf.Hop) spf.Protection {
 	protection := hop.Protection
 	protection.RemoteLFA = false
@@ -166,14 +168,15 @@ func (p *Plane) ProtectsAdjacency(hop *spf.Hop, family inet.Family) bool {
 	return family == inet.IPv6 && len(p.ownEndX(hop)) > 0
 }
 
-// NodePrefix implements [tilfa.Plane]. The prefix is the lowest locator that the router alone advertises, and that
-// has an End SID.
+// NodePrefix implements [tilfa.Plane]. The prefix is the lowest locator that the router alone advertises, and
+// that has an End SID.
 func (p *Plane) NodePrefix(area *spf.Area, node spf.NodeID, _ inet.Family) (slot int, ok bool) {
 	locator := &p.locators[area][node]
 	return locator.slot, locator.exists()
 }
 
-// HasAdjacencySegment implements [tilfa.Plane]. It is true if the link has an End.X SID in the locator of NodePrefix.
+// HasAdjacencySegment implements [tilfa.Plane]. It is true if the link has an End.X SID in the
+// locator of NodePrefix.
 func (p *Plane) HasAdjacencySegment(area *spf.Area, segment tilfa.Segment, _ inet.Family) bool {
 	_, ok := p.findEndX(area, segment)
 	return ok
@@ -191,8 +194,8 @@ func (*Plane) Forwards(*spf.Area, spf.NodeID, int) bool { return true }
 // Expects implements [tilfa.Plane]. It is always false, since a prefix adds no SID to the list.
 func (*Plane) Expects(*spf.Area, spf.NodeID, int) bool { return false }
 
-// MaxDepth implements [tilfa.Plane]. It is beyond any real depth, because compression may fit several segments in one
-// address. CheckList applies the real limits.
+// MaxDepth implements [tilfa.Plane]. It is beyond any real depth, because compression may fit several segments
+// in one address. CheckList applies the real limits.
 func (*Plane) MaxDepth() int { return 1 << 8 }
 
 // CanEndAt implements [tilfa.ListChecker]. It is true if the router has a SID that decapsulates.

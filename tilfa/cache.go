@@ -5,8 +5,8 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// areaCache holds what is known of an area before any failure. Each part is computed when first needed, and is then
-// shared by all the failures of a run.
+// areaCache holds what is known of an area before any failure. Each part is computed when first needed, and is
+// then shared by all the failures of a run.
 type areaCache struct {
 	area  *spf.Area
 	plane Plane

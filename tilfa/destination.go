@@ -33,8 +33,8 @@ func (d destination) distance(toNodes []uint32) uint32 {
 	return best
 }
 
-// isNearest reports whether a shortest path to the prefix ends at an advertiser. distance is what the method of that
-// name returns for toNodes.
+// isNearest reports whether a shortest path to the prefix ends at an advertiser. distance is what the method
+// of that name returns for toNodes.
 func (d destination) isNearest(a spf.Advertiser, toNodes []uint32, distance uint32) bool {
 	return d.attracts(a) && spf.Add(toNodes[a.Node], a.Metric) == distance
 }

@@ -1,21 +1,21 @@
 // Package tilfa computes fast-reroute repairs: TI-LFA (RFC 9855), LFA (RFC 5286) and remote LFA (RFC 7490,
 // RFC 8102). By the same method it finds paths that cannot loop while a network converges.
 //
-// It knows no protocol and no data plane. [PLR.Run] takes a computed [spf.Network], and gives each next hop of each
-// route a [Repair]: another first hop, and a list of abstract [Segment] values. A [Plane] says which segments exist.
-// Packages srmpls and srv6 each have one, and turn the segments into labels or SIDs.
+// It knows no protocol and no data plane. [PLR.Run] takes a computed [spf.Network], and gives each next hop of
+// each route a [Repair]: another first hop, and a list of abstract [Segment] values. A [Plane] says which
+// segments exist. Packages srmpls and srv6 each have one, and turn the segments into labels or SIDs.
 //
 // # Terms
 //
 // These are the terms of RFC 9855 2.1 and 5.
 //
-//   - The PLR, or point of local repair, is the router that detects a failure and repairs its traffic. Here it is
-//     the root of the network.
+//   - The PLR, or point of local repair, is the router that detects a failure and repairs its traffic. Here it
+//     is the root of the network.
 //   - The resource X is what is assumed to fail: a link, a neighbour, or the links of an SRLG.
 //   - A post-convergence path is a shortest path from the PLR once X is gone.
-//   - The P-space of a router is the routers that it reaches by shortest paths of which none crosses X. These are
-//     the paths from before the failure, which other routers still use. The PLR's extended P-space is the union of
-//     its neighbours' P-spaces. A P node is a router in it.
+//   - The P-space of a router is the routers that it reaches by shortest paths of which none crosses X. These
+//     are the paths from before the failure, which other routers still use. The PLR's extended P-space is the
+//     union of its neighbours' P-spaces. A P node is a router in it.
 //   - The Q-space of a destination is the routers that reach it in the same way. A Q node is a router in it.
 //     A PQ node is both.
 //   - The repair list is the segments that take a packet along a post-convergence path to a Q node, from which
@@ -24,14 +24,15 @@
 // # Method
 //
 // Let d be the distances before the failure, and d' those from the PLR after it. Take two routers on one
-// post-convergence path, A before B. The stretch between them avoids X and costs d'(B) - d'(A), while the best path
-// from A to B through X costs d(A, X) + d(X, B). So B is in A's P-space, and A in B's Q-space, exactly when
+// post-convergence path, A before B. The stretch between them avoids X and costs d'(B) - d'(A), while
+// the best path from A to B through X costs d(A, X) + d(X, B). So B is in A's P-space, and A in B's
+// Q-space, exactly when
 //
 //	d'(B) - d'(A) < d(A, X) + d(X, B)
 //
-// and then B's node segment is safe to use from A. If X is a link, the right side includes its metric. Three runs of
-// Dijkstra's algorithm (to X, from X, and from the PLR without X) answer this for every pair of routers, and nothing
-// is searched for each destination.
+// and then B's node segment is safe to use from A. If X is a link, the right side includes its metric. Three
+// runs of Dijkstra's algorithm (to X, from X, and from the PLR without X) answer this for every pair of
+// routers, and nothing is searched for each destination.
 //
 // Here S protects its traffic to D against the failure of X. Links cost 1 unless marked.
 //
@@ -47,9 +48,10 @@
 //
 // So the repair leaves by A, with the repair list [node segment to P, adjacency segment from P to Q].
 //
-// One pass down the post-convergence paths, nearest node first, finds the shortest list for every router. Each node
-// inherits its Q nodes from the nodes before it. Its own list is the best of theirs plus its node segment, or a
-// neighbour's plus an adjacency segment. A prefix then takes the list of the best Q node of its advertisers.
+// One pass down the post-convergence paths, nearest node first, finds the shortest list for every router.
+// Each node inherits its Q nodes from the nodes before it. Its own list is the best of theirs plus its node
+// segment, or a neighbour's plus an adjacency segment. A prefix then takes the list of the best Q node of
+// its advertisers.
 //
 // Paths back through the PLR always count as crossing X, which also covers the PLR's own links.
 //

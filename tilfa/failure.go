@@ -6,8 +6,8 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// resource is a node or a link that repaired traffic must not cross: X in RFC 9855. The best path from a to b through
-// it costs to[a] + metric + from[b].
+// resource is a node or a link that repaired traffic must not cross: X in RFC 9855. The best path from a to b
+// through it costs to[a] + metric + from[b].
 type resource struct {
 	to, from []uint32 // by NodeID: the distances to its near end, and from its far end
 	metric   uint32   // zero for a node
@@ -88,8 +88,9 @@ func (f *failure) addSRLGLinks(cache *areaCache) {
 	}
 }
 
-// addUnmarkedLinks adds every link from one node to another, unless the first marks one of them as sharing the risk.
-// It is for the way back over a failed link: if the far end does not say which of its links that is, any may be.
+// addUnmarkedLinks adds every link from one node to another, unless the first marks one of them as
+// sharing the risk. It is for the way back over a failed link: if the far end does not say which of its
+// links that is, any may be.
 func (f *failure) addUnmarkedLinks(cache *areaCache, from, to spf.NodeID) {
 	edges := f.area.Edges(from)
 	if slices.ContainsFunc(edges, func(e spf.Edge) bool { return e.To == to && f.edgeSharesRisk(from, e) }) {
@@ -119,7 +120,8 @@ func (f *failure) cuts(from spf.NodeID, edge spf.Edge) bool {
 	return slices.Contains(f.nodes, edge.To) || len(f.links) > 0 && f.links[linkID{from, edge.Link}]
 }
 
-// canUse reports whether a repair may leave by a hop: it must be in the area, be a candidate, and survive the failure.
+// canUse reports whether a repair may leave by a hop: it must be in the area, be a candidate, and
+// survive the failure.
 func (f *failure) canUse(hop *spf.Hop) bool {
 	if hop.Area != f.area || hop.Node == spf.NoNode || hop == f.hop {
 		return false
@@ -134,7 +136,8 @@ func (f *failure) canUse(hop *spf.Hop) bool {
 	return !hop.Via.LAN || !f.cutsLANHop(hop)
 }
 
-// cutsLANHop reports whether the failure takes away the PLR's link to a hop's LAN, or the LAN's to the neighbour.
+// cutsLANHop reports whether the failure takes away the PLR's link to a hop's LAN, or the LAN's
+// to the neighbour.
 func (f *failure) cutsLANHop(hop *spf.Hop) bool {
 	if hop.Via == f.hop.Via && f.cover&(spf.CoverLink|spf.CoverInterface) != 0 {
 		return true
@@ -146,8 +149,9 @@ func (f *failure) cutsLANHop(hop *spf.Hop) bool {
 	return slices.ContainsFunc(f.area.Edges(lan), func(e spf.Edge) bool { return e.To == hop.Node && f.cuts(lan, e) })
 }
 
-// inPSpace reports whether one node is in the P-space of another, which is the same as the other being in its Q-space:
-// no shortest path between them crosses the failure. cost is that of the best path between them that avoids it.
+// inPSpace reports whether one node is in the P-space of another, which is the same as the other being in
+// its Q-space: no shortest path between them crosses the failure. cost is that of the best path between
+// them that avoids it.
 func (f *failure) inPSpace(from, to spf.NodeID, cost uint32) bool {
 	for i := range f.resources {
 		if x := &f.resources[i]; uint64(cost) >= x.across(from)+uint64(x.from[to]) {

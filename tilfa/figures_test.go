@@ -235,7 +235,8 @@ func TestPSpaceAndQSpaceOfTheRing(t *testing.T) {
 	}
 }
 
-// RFC 9855 6.2: the packet must reach the far end of the adjacency, so the failure of that node cannot be covered.
+// RFC 9855 6.2: the packet must reach the far end of the adjacency, so the failure of that node
+// cannot be covered.
 func TestAnAdjacencySegmentIsRepairedToItsNeighbor(t *testing.T) {
 	f := new(figure).draw(rfc7490Figure1, "S", nodeTILFA)
 	var plr PLR
@@ -257,7 +258,8 @@ func TestATransitionSteersOnlyWhatCouldLoop(t *testing.T) {
 
 	var plr PLR
 	plr.RunTransition(&f.Network, IdealPlane(), f.area, &change)
-	// Until it has converged, A sends half of D's traffic back to S. B and C do not, and the further one is taken.
+	// Until it has converged, A sends half of D's traffic back to S. B and C do not, and the
+	// further one is taken.
 	const want = "ti-lfa [] metric 4 by A node(C)"
 	if path, needed := plr.ForTransition(f.Slot(f.prefix("D"))); !needed || f.describe(path) != want {
 		t.Errorf("D has %s, want %s", f.describe(path), want)

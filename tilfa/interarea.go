@@ -8,9 +8,9 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// P-space and Q-space prove that a path avoids a failure within one area. But a border router forwards by its best
-// route in any area (RFC 5302 3.2, RFC 2328 11), and draws traffic to itself by readvertising that route. For the
-// prefixes to which this can happen, the traffic is traced router by router.
+// P-space and Q-space prove that a path avoids a failure within one area. But a border router forwards by its
+// best route in any area (RFC 5302 3.2, RFC 2328 11), and draws traffic to itself by readvertising that route.
+// For the prefixes to which this can happen, the traffic is traced router by router.
 
 // delivery is what becomes of a prefix's traffic on the worst of its paths. A greater value is better.
 type delivery uint8
@@ -21,8 +21,9 @@ const (
 	deliveredWithSegment                 // it arrives with the segment or without
 )
 
-// deliveryFrom says what becomes of a prefix's traffic from a router that knows nothing of a failure. cost is that of
-// the best path from there that avoids the failure. The caller must still check the area's own paths for limited routers.
+// deliveryFrom says what becomes of a prefix's traffic from a router that knows nothing of a failure. cost is
+// that of the best path from there that avoids the failure. The caller must still check the area's own paths
+// for limited routers.
 func (plr *PLR) deliveryFrom(f *failure, from spf.NodeID, d destination, cost uint32) delivery {
 	if !f.inQSpace(from, d, cost) {
 		return notDelivered
@@ -35,8 +36,8 @@ func (plr *PLR) deliveryFrom(f *failure, from spf.NodeID, d destination, cost ui
 	return deliveredWithSegment
 }
 
-// nodeSegmentArrives reports whether a node segment, with its prefix in a slot, gets from a router to its end whoever
-// else advertises that prefix. The caller has checked that the end is in the router's P-space.
+// nodeSegmentArrives reports whether a node segment, with its prefix in a slot, gets from a router to its end
+// whoever else advertises that prefix. The caller has checked that the end is in the router's P-space.
 func (plr *PLR) nodeSegmentArrives(f *failure, from spf.NodeID, slot int) bool {
 	if slot == noSlot {
 		return true
@@ -56,8 +57,9 @@ type advertisement struct {
 	readvertised bool
 }
 
-// compare orders advertisements by rank. Within a rank a prefix's owner comes before a readvertisement: the owner may
-// also readvertise the prefix, into a transit area, and it must not matter which of the two was heard first.
+// compare orders advertisements by rank. Within a rank a prefix's owner comes before a readvertisement:
+// the owner may also readvertise the prefix, into a transit area, and it must not matter which of the
+// two was heard first.
 func (a advertisement) compare(other advertisement) int {
 	switch {
 	case a.rank != other.rank:
@@ -70,7 +72,8 @@ func (a advertisement) compare(other advertisement) int {
 	return -1
 }
 
-// advertisementsOf lists those of a prefix's advertisements that rank no worse than the area's own best, the best first.
+// advertisementsOf lists those of a prefix's advertisements that rank no worse than the area's own
+// best, the best first.
 func (c *areaCache) advertisementsOf(route *spf.Route, slot int) []advertisement {
 	found, known := c.advertisements[slot]
 	if known {
@@ -100,7 +103,8 @@ func (c *areaCache) advertisementsOf(route *spf.Route, slot int) []advertisement
 	return found
 }
 
-// trace follows one prefix's traffic along every equal-cost branch, through routers that know nothing of a failure.
+// trace follows one prefix's traffic along every equal-cost branch, through routers that know
+// nothing of a failure.
 type trace struct {
 	*PLR
 	failure        *failure
@@ -206,8 +210,9 @@ func (t *trace) sendTowards(a advertisement, from spf.NodeID) delivery {
 	return result
 }
 
-// enterUnknownArea judges traffic that a border router sends into an area that the PLR is not in. The PLR's own links
-// are not there. But a failed router that advertises the prefix is, and a failed LAN of its or any SRLG may be.
+// enterUnknownArea judges traffic that a border router sends into an area that the PLR is not in. The PLR's
+// own links are not there. But a failed router that advertises the prefix is, and a failed LAN of its or
+// any SRLG may be.
 func (t *trace) enterUnknownArea() delivery {
 	f := t.failure
 	if f.cover&spf.CoverSRLG != 0 {

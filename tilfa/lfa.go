@@ -7,8 +7,8 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// useEqualCost repairs a prefix with those of its other next hops that avoid a failure (RFC 5286 3.4), and reports
-// whether there are any.
+// useEqualCost repairs a prefix with those of its other next hops that avoid a failure (RFC 5286 3.4), and
+// reports whether there are any.
 func (plr *PLR) useEqualCost(f *failure, t target) bool {
 	if t.adjacency {
 		return false
@@ -33,8 +33,8 @@ func (plr *PLR) useEqualCost(f *failure, t target) bool {
 	return true
 }
 
-// deliversAllTraffic reports whether one of a prefix's next hops still gets its traffic there after a failure, with
-// the prefix's segment if it has one.
+// deliversAllTraffic reports whether one of a prefix's next hops still gets its traffic there after a failure,
+// with the prefix's segment if it has one.
 func (plr *PLR) deliversAllTraffic(f *failure, hop *spf.Hop, family inet.Family, d destination) bool {
 	result := plr.deliveryFrom(f, hop.Node, d, d.route.Metric-hop.Metric)
 	if result == notDelivered {
@@ -81,7 +81,8 @@ func costedOut(hop *spf.Hop) bool {
 	return !slices.ContainsFunc(hop.Area.Edges(hop.Node), inService)
 }
 
-// findLFAs gives each target its other equal-cost next hops, or else its best loop-free neighbour (RFC 5286 3.6).
+// findLFAs gives each target its other equal-cost next hops, or else its best loop-free
+// neighbour (RFC 5286 3.6).
 func (a *alternates) findLFAs(targets []target) {
 	// Where TI-LFA has been tried, its reason says more.
 	triedTILFA := a.plane.Protection(a.linkFailure.hop).TILFA
@@ -108,8 +109,8 @@ func (a *alternates) findLFAs(targets []target) {
 	}
 }
 
-// tryAlternate considers a neighbour or a PQ node as the alternate of each target of a family. toAlternate is the way
-// there, with the metric and the cover of that part alone.
+// tryAlternate considers a neighbour or a PQ node as the alternate of each target of a family. toAlternate is
+// the way there, with the metric and the cover of that part alone.
 func (a *alternates) tryAlternate(targets []target, family inet.Family, alternate spf.NodeID, toAlternate Repair) {
 	fromAlternate := a.cache.from(alternate).distance
 	for _, t := range targets {
@@ -141,8 +142,8 @@ func (a *alternates) tryAlternate(targets []target, family inet.Family, alternat
 	}
 }
 
-// keepBetter gives a target a repair, unless the one that it has is as good. A repair for IP traffic only is of no
-// use to an adjacency, and never replaces a kind of repair that was tried earlier.
+// keepBetter gives a target a repair, unless the one that it has is as good. A repair for IP traffic only is
+// of no use to an adjacency, and never replaces a kind of repair that was tried earlier.
 func (t target) keepBetter(repair Repair) {
 	hasOtherKind := t.repair.Kind != None && t.repair.Kind != repair.Kind
 	if !repair.Carried && (t.adjacency || hasOtherKind) {
@@ -153,8 +154,8 @@ func (t target) keepBetter(repair Repair) {
 	}
 }
 
-// betterAlternate reports whether a is better than b, which may be no repair. It prefers the one that carries the
-// prefix's segment, then the one that protects the node (RFC 5286 3.6), and then the cheaper.
+// betterAlternate reports whether a is better than b, which may be no repair. It prefers the one that carries
+// the prefix's segment, then the one that protects the node (RFC 5286 3.6), and then the cheaper.
 func betterAlternate(a, b *Repair) bool {
 	switch {
 	case b.Kind == None:

@@ -8,9 +8,9 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// limitedRouters knows which limited routers lie on the shortest paths between any two nodes of a search. A router is
-// limited if it may be unable to forward some prefix segment, because it has no SR or too small an SRGB. Usually none
-// is, and then this costs nothing.
+// limitedRouters knows which limited routers lie on the shortest paths between any two nodes of a search. A
+// router is limited if it may be unable to forward some prefix segment, because it has no SR or too small an
+// SRGB. Usually none is, and then this costs nothing.
 type limitedRouters struct {
 	plane   Plane
 	area    *spf.Area
@@ -100,8 +100,8 @@ func (l *limitedRouters) forward(from, to spf.NodeID, slot int) bool {
 	return true
 }
 
-// forwardToPrefix reports whether a prefix has a segment, and every router can forward it on the paths from a node to
-// the prefix's nearest advertisers.
+// forwardToPrefix reports whether a prefix has a segment, and every router can forward it on the paths from a
+// node to the prefix's nearest advertisers.
 func (l *limitedRouters) forwardToPrefix(from spf.NodeID, d destination) bool {
 	if !l.plane.HasPrefixSegment(d.slot) {
 		return false

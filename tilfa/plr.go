@@ -9,8 +9,8 @@ import (
 
 // PLR computes the repairs of a network's root, the point of local repair. The zero value is ready for use.
 //
-// A run depends on nothing from earlier runs, but reuses their memory. So results are only to be read, and are valid
-// until the next Run or RunTransition. A PLR belongs to the same goroutine as its network.
+// A run depends on nothing from earlier runs, but reuses their memory. So results are only to be read, and are
+// valid until the next Run or RunTransition. A PLR belongs to the same goroutine as its network.
 type PLR struct {
 	network *spf.Network
 	routes  []spf.Route // the network's, by slot
@@ -33,7 +33,8 @@ type target struct {
 	repair *Repair // where the result goes
 	family inet.Family
 	slot   int // of the prefix; for an adjacency, of its neighbour's node prefix, or noSlot
-	// adjacency is set if the packet had the hop's adjacency segment, and so must reach the neighbour (RFC 9855 6.2).
+	// adjacency is set if the packet had the hop's adjacency segment, and so must reach the
+	// neighbour (RFC 9855 6.2).
 	adjacency bool
 }
 
@@ -46,9 +47,9 @@ func Enabled(network *spf.Network) bool {
 
 // Run computes the repairs of every route and adjacency of a computed network, for ForRoute and ForAdjacency.
 //
-// For each hop it tries what the plane's Protection asks for. TI-LFA comes first, for the widest failure that the
-// hop's tie-breakers name and then for narrower ones. What that leaves unprotected may get an LFA, and last a remote
-// LFA. At each step the route's other equal-cost next hops are used if they avoid the failure.
+// For each hop it tries what the plane's Protection asks for. TI-LFA comes first, for the widest failure that
+// the hop's tie-breakers name and then for narrower ones. What that leaves unprotected may get an LFA, and
+// last a remote LFA. At each step the route's other equal-cost next hops are used if they avoid the failure.
 func (plr *PLR) Run(network *spf.Network, plane Plane) {
 	plr.prepare(network, plane)
 	plr.clearRepairs()
@@ -65,8 +66,9 @@ func (plr *PLR) Run(network *spf.Network, plane Plane) {
 	}
 }
 
-// ForRoute returns the repairs of the prefix in a slot, which [spf.Network.Slot] gives. There is one for each of the
-// route's next hops, in the order of [spf.Network.Members], and there are none for slot -1. It must follow Run.
+// ForRoute returns the repairs of the prefix in a slot, which [spf.Network.Slot] gives. There is one for
+// each of the route's next hops, in the order of [spf.Network.Members], and there are none for slot -1. It
+// must follow Run.
 func (plr *PLR) ForRoute(slot int) []Repair {
 	if slot == noSlot {
 		return nil
@@ -240,8 +242,8 @@ func (t target) setReason(reason Reason) {
 	}
 }
 
-// withinMaxDepth reports whether the PLR can impose a repair list of some length that ends at a router. The target's
-// own segment goes under the list, and counts too if it is carried and that router expects it.
+// withinMaxDepth reports whether the PLR can impose a repair list of some length that ends at a router. The
+// target's own segment goes under the list, and counts too if it is carried and that router expects it.
 func (plr *PLR) withinMaxDepth(f *failure, t target, length int, end spf.NodeID, carried bool) bool {
 	arrived := t.adjacency && end == f.hop.Node
 	if carried && !arrived && plr.plane.Expects(f.area, end, t.slot) {

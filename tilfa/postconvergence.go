@@ -10,13 +10,13 @@ import (
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// postConvergence is the post-convergence paths of one failure, and for one family the repair list that leads to each
-// router on them.
+// postConvergence is the post-convergence paths of one failure, and for one family the repair list that leads
+// to each router on them.
 //
-// It finds the lists in one pass, nearest node first, and keeps for each node its Q nodes: the routers before it on a
-// post-convergence path that have a list and are in its Q-space. Going down a path, a router that has left the Q-space
-// never enters it again. So a node's Q nodes are those of the nodes just before it, less any that fail the test now,
-// and less any that another dominates. That leaves very few.
+// It finds the lists in one pass, nearest node first, and keeps for each node its Q nodes: the routers before
+// it on a post-convergence path that have a list and are in its Q-space. Going down a path, a router that has
+// left the Q-space never enters it again. So a node's Q nodes are those of the nodes just before it, less any
+// that fail the test now, and less any that another dominates. That leaves very few.
 type postConvergence struct {
 	*failure
 	plr    *PLR
@@ -30,18 +30,20 @@ type postConvergence struct {
 	qNodes [][]spf.NodeID // by NodeID; a router that has a list is a Q node of itself
 	// pending marks the nodes that are on a path to a target, until the pass has visited them.
 	pending []bool
-	// adjacencies holds, for each router, a linked list of the adjacency segments that could end its repair list.
+	// adjacencies holds, for each router, a linked list of the adjacency segments that could end
+	// its repair list.
 	adjacencies []adjacencyCandidate
 }
 
-// repairList is the shortest list of segments that takes a packet to one router along a post-convergence path. It is
-// stored as its last segment: the rest is the list of the router at which that segment starts.
+// repairList is the shortest list of segments that takes a packet to one router along a post-convergence path.
+// It is stored as its last segment: the rest is the list of the router at which that segment starts.
 type repairList struct {
 	length int32   // the number of segments, or noList; zero for a neighbour that the packet is sent to
 	hop    int32   // the index of the hop that the packet leaves by
 	last   Segment // unless length is zero
 
-	// firstCandidate is the head of the router's candidates, as an index into adjacencies plus one. Zero is none.
+	// firstCandidate is the head of the router's candidates, as an index into adjacencies plus
+	// one. Zero is none.
 	firstCandidate int32
 
 	// What the ListChecker has said of the list, once checked is set.
@@ -53,8 +55,8 @@ const noList = -1
 
 func (l *repairList) exists() bool { return l.length != noList }
 
-// adjacencyCandidate is an adjacency segment into a router, from one that has a repair list. The plane is asked about
-// it only if no node segment does better, which saves most of the asking.
+// adjacencyCandidate is an adjacency segment into a router, from one that has a repair list. The plane is
+// asked about it only if no node segment does better, which saves most of the asking.
 type adjacencyCandidate struct {
 	Segment
 	next int32 // the next one into the same router, in the form of firstCandidate
@@ -96,8 +98,8 @@ func (p *postConvergence) findLists(family inet.Family, targets []target) {
 	}
 }
 
-// markPathsTo sets pending for the nodes on the post-convergence paths to the family's targets, by going back from
-// each target towards the PLR. Nothing off those paths has any bearing on the repairs.
+// markPathsTo sets pending for the nodes on the post-convergence paths to the family's targets, by going back
+// from each target towards the PLR. Nothing off those paths has any bearing on the repairs.
 func (p *postConvergence) markPathsTo(targets []target) {
 	p.pending = zeroed(p.pending, p.area.Len())
 	var unvisited []spf.NodeID
@@ -136,8 +138,8 @@ func (p *postConvergence) markPathsTo(targets []target) {
 	}
 }
 
-// resetLists leaves no node with a list, except the neighbours with which a post-convergence path starts. Theirs is
-// empty (RFC 9855 5.1).
+// resetLists leaves no node with a list, except the neighbours with which a post-convergence path starts.
+// Theirs is empty (RFC 9855 5.1).
 func (p *postConvergence) resetLists() {
 	size := p.area.Len()
 	p.adjacencies = p.adjacencies[:0]
@@ -174,8 +176,8 @@ func (p *postConvergence) passQNodes(node, next spf.NodeID) {
 	}
 }
 
-// addQNode gives a node one more Q node, unless one that it has dominates the new one. It drops those that the new
-// one dominates.
+// addQNode gives a node one more Q node, unless one that it has dominates the new one. It drops those that the
+// new one dominates.
 func (p *postConvergence) addQNode(node, q spf.NodeID) {
 	for _, other := range p.qNodes[node] {
 		if other == q || p.dominates(other, q) {
@@ -192,8 +194,8 @@ func (p *postConvergence) addQNode(node, q spf.NodeID) {
 	p.qNodes[node] = append(kept, q)
 }
 
-// dominates reports whether, of two Q nodes of one node, a makes b needless: a's list is no longer, and a stays in
-// the Q-space of every node further on for which b does.
+// dominates reports whether, of two Q nodes of one node, a makes b needless: a's list is no longer, and a
+// stays in the Q-space of every node further on for which b does.
 func (p *postConvergence) dominates(a, b spf.NodeID) bool {
 	if p.lists[a].length > p.lists[b].length {
 		return false
@@ -203,8 +205,8 @@ func (p *postConvergence) dominates(a, b spf.NodeID) bool {
 		return false
 	}
 
-	// A router A is in B's Q-space if d'(B) - d(X, B) < d'(A) + d(A, X). The left side does not depend on A, so the
-	// router with the greater right side is in more Q-spaces.
+	// A router A is in B's Q-space if d'(B) - d(X, B) < d'(A) + d(A, X). The left side does not depend on A,
+	// so the router with the greater right side is in more Q-spaces.
 	staysLonger := false
 	for i := range p.resources {
 		limitA := uint64(p.search.distance[a]) + p.resources[i].across(a)
@@ -217,8 +219,8 @@ func (p *postConvergence) dominates(a, b spf.NodeID) bool {
 	return (staysLonger || p.compareEnds(a, b) <= 0) && p.limited.downstreamIsSubset(a, b)
 }
 
-// addAdjacencyCandidates notes the adjacency segments that start with an edge, if the router that it leaves has a
-// list. Into a LAN there is one for each router beyond it.
+// addAdjacencyCandidates notes the adjacency segments that start with an edge, if the router that it leaves
+// has a list. Into a LAN there is one for each router beyond it.
 func (p *postConvergence) addAdjacencyCandidates(from spf.NodeID, edge spf.Edge) {
 	if !p.lists[from].exists() {
 		return
@@ -272,9 +274,9 @@ func (p *postConvergence) extend(segment Segment) repairList {
 	return repairList{length: before.length + 1, hop: before.hop, last: segment}
 }
 
-// better reports whether list a is better than b, which leads to the same router or does not exist. It prefers the
-// shorter list, and then one that ends with a node segment, which outlives a flap and keeps ECMP. The remaining rules
-// only make the choice independent of the order in which the nodes and links were learnt.
+// better reports whether list a is better than b, which leads to the same router or does not exist. It prefers
+// the shorter list, and then one that ends with a node segment, which outlives a flap and keeps ECMP. The
+// remaining rules only make the choice independent of the order in which the nodes and links were learnt.
 func (p *postConvergence) better(a, b *repairList) bool {
 	if !b.exists() {
 		return true
@@ -302,8 +304,8 @@ func (p *postConvergence) compareEnds(a, b spf.NodeID) int {
 	)
 }
 
-// compareParallelLinks orders two of a node's links by their SIDs, because their order in its advertisements depends
-// on which came up first.
+// compareParallelLinks orders two of a node's links by their SIDs, because their order in its advertisements
+// depends on which came up first.
 func compareParallelLinks(node *spf.Node, a, b int32) int {
 	return cmp.Or(
 		cmp.Compare(lowestAdjSID(node, a), lowestAdjSID(node, b)),

@@ -11,8 +11,8 @@ import (
 // maxPQNodes bounds how many PQ nodes are tried for one hop, since each costs a search (RFC 8102 2.3.4).
 const maxPQNodes = 16
 
-// findRemoteLFAs gives each target its best tunnel to one of the nearest PQ nodes (RFC 7490 5.2). It prefers those
-// that protect the node (RFC 8102 2.3).
+// findRemoteLFAs gives each target its best tunnel to one of the nearest PQ nodes (RFC 7490 5.2). It prefers
+// those that protect the node (RFC 8102 2.3).
 func (a *alternates) findRemoteLFAs(targets []target) {
 	for _, family := range inet.Families {
 		if !slices.ContainsFunc(targets, func(t target) bool { return t.family == family }) {
@@ -27,8 +27,9 @@ func (a *alternates) findRemoteLFAs(targets []target) {
 
 func pqNodeOf(tunnel Repair) spf.NodeID { return tunnel.Segments[0].To }
 
-// tunnelsToPQNodes returns the best tunnel to each PQ node, the nearest first. A PQ node is in the PLR's extended
-// P-space (RFC 7490 5.2.1.2), and in the Q-space of the router at the far end of the failed link (5.2.1.3).
+// tunnelsToPQNodes returns the best tunnel to each PQ node, the nearest first. A PQ node is in the
+// PLR's extended P-space (RFC 7490 5.2.1.2), and in the Q-space of the router at the far end of the
+// failed link (5.2.1.3).
 func (a *alternates) tunnelsToPQNodes(family inet.Family) []Repair {
 	area := a.cache.area
 	farEnd := a.linkFailure.hop.Node
@@ -63,8 +64,8 @@ func (a *alternates) tunnelsToPQNodes(family inet.Family) []Repair {
 	return tunnels
 }
 
-// tunnel returns the way over a hop to a PQ node that lies at some cost from the hop's neighbour. It fails if the
-// PQ node has no node segment that gets there.
+// tunnel returns the way over a hop to a PQ node that lies at some cost from the hop's neighbour. It fails if
+// the PQ node has no node segment that gets there.
 func (a *alternates) tunnel(index int32, pqNode spf.NodeID, cost uint32, family inet.Family) (Repair, bool) {
 	hop := &a.network.Hops()[index]
 	slot, ok := a.plane.NodePrefix(hop.Area, pqNode, family)

@@ -16,8 +16,8 @@ type Repair struct {
 	Metric uint32
 	// Hops is where the packet is sent, as indexes into the network's Hops. Only EqualCost has more than one.
 	Hops []int32
-	// Segments is the repair list, in the order that it is followed. It starts at the neighbour that the packet is
-	// sent to, and is empty if that neighbour is itself a Q node.
+	// Segments is the repair list, in the order that it is followed. It starts at the neighbour that the
+	// packet is sent to, and is empty if that neighbour is itself a Q node.
 	Segments []Segment
 }
 

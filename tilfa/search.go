@@ -7,7 +7,8 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// search is one run of Dijkstra's algorithm. Unlike an spf.Tree it keeps no next hops. The next run reuses its memory.
+// search is one run of Dijkstra's algorithm. Unlike an spf.Tree it keeps no next hops. The next run
+// reuses its memory.
 type search struct {
 	distance []uint32 // by NodeID
 	// order is the reachable nodes, nearest first, with each LAN before the routers behind it.
@@ -16,8 +17,8 @@ type search struct {
 	candidates radixheap.Heap
 }
 
-// runFrom finds the distance from source to each node, for paths that pass through source. If source is overloaded
-// there are none, and it reaches only itself.
+// runFrom finds the distance from source to each node, for paths that pass through source. If source is
+// overloaded there are none, and it reaches only itself.
 func (s *search) runFrom(area *spf.Area, source spf.NodeID) {
 	s.reset(area)
 	s.relax(area, source, 0)

@@ -5,8 +5,8 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// findTILFAs gives each target a repair along a post-convergence path of one failure, if it can have one. Otherwise
-// the target's Reason says why not, or stays as it was if the failure leaves no path.
+// findTILFAs gives each target a repair along a post-convergence path of one failure, if it can have one.
+// Otherwise the target's Reason says why not, or stays as it was if the failure leaves no path.
 func (plr *PLR) findTILFAs(f *failure, targets []target) {
 	var needLists inet.FamilySet
 	for _, t := range targets {
@@ -63,8 +63,8 @@ func (plr *PLR) repairAdjacency(t target) {
 	plr.useList(t, neighbor, metric, false)
 }
 
-// repairPrefix gives a prefix the repair list that leads to the best of its Q nodes (RFC 9855 5, 6.1). The candidates
-// are its nearest advertisers and their Q nodes.
+// repairPrefix gives a prefix the repair list that leads to the best of its Q nodes (RFC 9855 5, 6.1). The
+// candidates are its nearest advertisers and their Q nodes.
 func (plr *PLR) repairPrefix(t target) {
 	p := &plr.paths
 	d := plr.destination(p.area, t.slot)
@@ -103,7 +103,8 @@ type qNodeChoice struct {
 	whyNone Reason
 }
 
-// consider makes a router the best so far if it is a Q node of the prefix, its list can be used, and it is better.
+// consider makes a router the best so far if it is a Q node of the prefix, its list can be used,
+// and it is better.
 func (c *qNodeChoice) consider(p *postConvergence, q spf.NodeID) {
 	list := &p.lists[q]
 	if !list.exists() {

@@ -7,12 +7,14 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// RunTransition finds, for each prefix whose traffic could loop after a change in an area, a list of segments that
-// takes it along its new shortest path whichever routers have converged. ForTransition gives the results.
-// The network must be computed with the change in it, and the change must be a single link (see [spf.Change.IsSingleLink]).
+// RunTransition finds, for each prefix whose traffic could loop after a change in an area, a list of segments
+// that takes it along its new shortest path whichever routers have converged. ForTransition gives the results.
+// The network must be computed with the change in it, and the change must be a single link (see
+// [spf.Change.IsSingleLink]).
 //
-// The method is TI-LFA's, with the changed link as the resource X: a stretch of path that avoids it is the same in the
-// old topology and the new. Nothing has failed, so the post-convergence paths are the present ones.
+// The method is TI-LFA's, with the changed link as the resource X: a stretch of path that avoids it
+// is the same in the old topology and the new. Nothing has failed, so the post-convergence paths are
+// the present ones.
 func (plr *PLR) RunTransition(network *spf.Network, plane Plane, area *spf.Area, change *spf.Change) {
 	plr.prepare(network, plane)
 	f := &failure{area: area, hop: &spf.Hop{}}
@@ -33,8 +35,8 @@ func (plr *PLR) RunTransition(network *spf.Network, plane Plane, area *spf.Area,
 	plr.findTILFAs(f, targets)
 }
 
-// ForTransition reports whether the prefix in a slot needs a loop-free path, and returns that path. If it needs one
-// and there is none, the Kind is None. It must follow RunTransition.
+// ForTransition reports whether the prefix in a slot needs a loop-free path, and returns that path. If it
+// needs one and there is none, the Kind is None. It must follow RunTransition.
 func (plr *PLR) ForTransition(slot int) (path Repair, needed bool) {
 	if slot == noSlot {
 		return Repair{}, false
@@ -43,7 +45,8 @@ func (plr *PLR) ForTransition(slot int) (path Repair, needed bool) {
 	return path, path.Kind != None || path.Reason != NotEnabled
 }
 
-// resourceOf returns a crossing as a resource, whose distances are those to its nearest way in and from its nearest way out.
+// resourceOf returns a crossing as a resource, whose distances are those to its nearest way in and from its
+// nearest way out.
 func (c *areaCache) resourceOf(crossing spf.Crossing) resource {
 	x := resource{
 		to:   slices.Repeat([]uint32{spf.Unreachable}, c.area.Len()),
@@ -69,8 +72,8 @@ func keepLower(lowest, distances []uint32, metric uint32) {
 	}
 }
 
-// mayLoop reports whether any next hop of a route is outside the prefix's Q-space, and so may forward its traffic in
-// one way before it has converged and in another after.
+// mayLoop reports whether any next hop of a route is outside the prefix's Q-space, and so may forward its
+// traffic in one way before it has converged and in another after.
 func (plr *PLR) mayLoop(f *failure, slot int) bool {
 	d := plr.destination(f.area, slot)
 	for _, index := range plr.network.Members(d.route.Hops) {

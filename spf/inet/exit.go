@@ -10,8 +10,8 @@ type Exit struct {
 	OnLink    bool       // the gateway is outside the interface's subnets
 }
 
-// Covers reports whether the failure of e is also a failure of other. It is if both have the same interface index
-// and the same gateway. An e without a gateway stands for its whole interface.
+// Covers reports whether the failure of e is also a failure of other. It is if both have the same interface
+// index and the same gateway. An e without a gateway stands for its whole interface.
 func (e Exit) Covers(other Exit) bool {
 	return e.Index == other.Index && (!e.Gateway.IsValid() || e.Gateway == other.Gateway)
 }

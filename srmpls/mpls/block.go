@@ -25,8 +25,8 @@ func (r Range) Compare(other Range) int { return cmp.Compare(r.First, other.Firs
 // String returns the range in the form 16000-23999.
 func (r Range) String() string { return fmt.Sprintf("%d-%d", r.First, r.Last) }
 
-// Block is a router's SRGB or SRLB (RFC 8660 2.3): ranges of labels, which an index runs through in the order given.
-// Check one that comes from outside with Valid before using its other methods.
+// Block is a router's SRGB or SRLB (RFC 8660 2.3): ranges of labels, which an index runs through in the order
+// given. Check one that comes from outside with Valid before using its other methods.
 type Block []Range
 
 // Size returns the number of labels in the block.

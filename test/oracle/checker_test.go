@@ -144,8 +144,8 @@ func (c *checker) newWalker(r int, route *rib.Route, i int) (walker, prefix) {
 	return w, c.prefixes[w.prefix]
 }
 
-// checkRepair checks the repair of one of a route's next hops. It must cover as much as can be covered, deliver the
-// traffic, and with TI-LFA follow a post-convergence path.
+// checkRepair checks the repair of one of a route's next hops. It must cover as much as can be covered,
+// deliver the traffic, and with TI-LFA follow a post-convergence path.
 func (c *checker) checkRepair(r int, route *rib.Route, i int) error {
 	repair := route.Repairs[i]
 	number := route.NextHops[i].Index
@@ -187,8 +187,8 @@ func (c *checker) checkRepair(r int, route *rib.Route, i int) error {
 	return nil
 }
 
-// checkLength checks that no shorter list would do. A list may stop at an owner of the prefix that is not the nearest,
-// and so leave the post-convergence path, but it need not.
+// checkLength checks that no shorter list would do. A list may stop at an owner of the prefix that is not the
+// nearest, and so leave the post-convergence path, but it need not.
 func (c *checker) checkLength(r int, after afterFailure, target prefix, endAtOwner bool, length int) error {
 	least := c.shortestList(r, after, target, endAtOwner)
 	if length == least || length == c.shortestList(r, after, target.withNearestOwners(after.distances), endAtOwner) {
@@ -197,8 +197,8 @@ func (c *checker) checkLength(r int, after afterFailure, target prefix, endAtOwn
 	return fmt.Errorf("%d segments would do", least)
 }
 
-// checkPartialSR searches for what is possible where some routers have no SR. A repair that keeps the prefix's label
-// must win over one that does not, and then the one with the best cover.
+// checkPartialSR searches for what is possible where some routers have no SR. A repair that keeps the prefix's
+// label must win over one that does not, and then the one with the best cover.
 func (c *checker) checkPartialSR(r int, route *rib.Route, i int, target prefix) error {
 	repair := route.Repairs[i]
 	number := route.NextHops[i].Index
@@ -227,7 +227,8 @@ func (c *checker) checkPartialSR(r int, route *rib.Route, i int, target prefix) 
 	return nil
 }
 
-// keepsLabel reports whether a repair has a label for the target under its segments, or ends where none is needed.
+// keepsLabel reports whether a repair has a label for the target under its segments, or ends
+// where none is needed.
 func keepsLabel(repair rib.Repair, ports []port, target prefix) bool {
 	if repair.Kind == tilfa.None || target.index == 0 {
 		return false

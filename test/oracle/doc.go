@@ -1,6 +1,6 @@
-// Package oracle holds only tests. They judge fast reroute and micro-loop avoidance by their effect, with none of the
-// code that computes them: every router's tables are built, a resource is failed, and packets are walked through the
-// tables of routers that have not converged, along every equal-cost branch.
+// Package oracle holds only tests. They judge fast reroute and micro-loop avoidance by their effect, with none
+// of the code that computes them: every router's tables are built, a resource is failed, and packets are
+// walked through the tables of routers that have not converged, along every equal-cost branch.
 //
 // The parts:
 //

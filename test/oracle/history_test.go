@@ -78,8 +78,8 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 		for step := range 20 {
 			g.edit(random)
 			nodes := g.nodes(whole)
-			// Sometimes a router falls silent, and stays listed by its neighbours. A neighbour of router 0 never does,
-			// since its Adj-SID would keep the repair that it had.
+			// Sometimes a router falls silent, and stays listed by its neighbours. A neighbour of router 0
+			// never does, since its Adj-SID would keep the repair that it had.
 			silent := 1 + random.IntN(3*len(g.routers))
 			if !slices.ContainsFunc(g.ports[0], func(p port) bool { return p.to == silent }) {
 				delete(nodes, key(silent))

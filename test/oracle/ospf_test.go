@@ -227,7 +227,8 @@ func TestOSPFRouters(t *testing.T) {
 					extended: c.version == "ospfv3" && seed%2 == 0,
 					subnets:  map[int]int{},
 				}
-				check := checker{graph: f.graph, t: t, protection: c.protection, complete: !partialSR, shortest: !partialSR, counts: counts}
+				check := checker{graph: f.graph, t: t, protection: c.protection, complete: !partialSR, counts: counts}
+				check.shortest = check.complete
 				check.tables = f.run(t, c.tieBreakers)
 				check.checkAll()
 			}

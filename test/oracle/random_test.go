@@ -71,7 +71,8 @@ func randomLink(random *rand.Rand, number, routers, maxMetric int) link {
 	return l
 }
 
-// randomPrefix returns a prefix of up to three routers. One with an odd number has a SID, if all its owners can have it.
+// randomPrefix returns a prefix of up to three routers. One with an odd number has a SID, if all its
+// owners can have it.
 func (g *graph) randomPrefix(random *rand.Rand, number int) prefix {
 	p := prefix{owners: random.Perm(len(g.routers))[:1+random.IntN(3)]}
 	if number%2 == 1 {

@@ -15,8 +15,9 @@ func (c *checker) hasAlternate(r int, o outage, target prefix) bool {
 	})
 }
 
-// mayFail reports whether any unconverged shortest path from a router to a target meets the outage, the repairing
-// router, or a router that has no label for the target's index. If none does, the router is in the target's Q-space.
+// mayFail reports whether any unconverged shortest path from a router to a target meets the outage, the
+// repairing router, or a router that has no label for the target's index. If none does, the router is in the
+// target's Q-space.
 func (c *checker) mayFail(from int, target prefix, o outage, repairer int) bool {
 	if len(target.owners) == 1 && target.owners[0] == from {
 		return false
@@ -48,9 +49,9 @@ func (c *checker) distanceOnward(r int, target prefix) int {
 	return infinite
 }
 
-// shortestList returns the length of router r's shortest repair list for a target, or -1 if it has none. It tries every
-// list of node and adjacency segments along post-convergence paths, breadth first. With endAtOwner the list must go
-// all the way, as for an adjacency.
+// shortestList returns the length of router r's shortest repair list for a target, or -1 if it has none. It
+// tries every list of node and adjacency segments along post-convergence paths, breadth first. With endAtOwner
+// the list must go all the way, as for an adjacency.
 func (c *checker) shortestList(r int, after afterFailure, target prefix, endAtOwner bool) int {
 	best := target.distance(after.distances)
 	if best == infinite {
@@ -89,7 +90,8 @@ func (c *checker) shortestList(r int, after afterFailure, target prefix, endAtOw
 	return -1
 }
 
-// hasSegment reports whether one segment takes the repairer's packet from a to b, which lies at some distance from it.
+// hasSegment reports whether one segment takes the repairer's packet from a to b, which lies at some
+// distance from it.
 func (c *checker) hasSegment(repairer int, o outage, a, b, distance int) bool {
 	direct := func(p port) bool { return p.to == b && p.metric == distance && !o.cuts(p) }
 	if c.routers[a].srgb != nil && slices.ContainsFunc(c.ports[a], direct) {

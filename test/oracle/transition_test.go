@@ -65,8 +65,8 @@ func (g *graph) loops(earlier, later []tables, updated []bool, o outage) bool {
 	return false
 }
 
-// randomChange brings up a link, takes it down or changes its metric. It returns the graph afterwards, the link, the
-// views before and after, and what has failed.
+// randomChange brings up a link, takes it down or changes its metric. It returns the graph afterwards, the
+// link, the views before and after, and what has failed.
 func (g *graph) randomChange(random *rand.Rand) (changed *graph, l int, views [2]view, o outage) {
 	changed = new(*g)
 	views = [2]view{whole, whole}

@@ -52,7 +52,8 @@ func (h *outerHeader) advance() bool {
 	return true
 }
 
-// next moves on from a SID of some words to the next, in its container or in the SRH, and reports whether there is one.
+// next moves on from a SID of some words to the next, in its container or in the SRH, and reports
+// whether there is one.
 func (h *outerHeader) next(compressed bool, words int) bool {
 	if compressed && h.shift(words) {
 		return true
@@ -60,8 +61,8 @@ func (h *outerHeader) next(compressed bool, words int) bool {
 	return h.advance()
 }
 
-// encapsulate returns the header with which a packet leaves a router's port. The list must start with that port's
-// lead, which the router acts on itself.
+// encapsulate returns the header with which a packet leaves a router's port. The list must start with that
+// port's lead, which the router acts on itself.
 func (w *walker) encapsulate(from, number int, sids []netip.Addr) (outerHeader, error) {
 	h := outerHeader{destination: wordsOf(sids[0]), count: len(sids) - 1, left: len(sids) - 1}
 	for i, sid := range sids[1:] {

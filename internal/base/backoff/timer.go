@@ -39,8 +39,8 @@ const (
 // String returns the name that the YANG models give the phase.
 func (p Phase) String() string { return [...]string{"quiet", "short-wait", "long-wait"}[p] }
 
-// Timer is the state machine of RFC 8405 5. The phase follows from two deadlines, so its owner need wake only for
-// the computation itself. The zero value is Quiet.
+// Timer is the state machine of RFC 8405 5. The phase follows from two deadlines, so its owner need wake only
+// for the computation itself. The zero value is Quiet.
 type Timer struct {
 	Next      time.Time // when SPF_TIMER expires; zero when no computation is scheduled
 	LearnEnd  time.Time // when LEARN_TIMER expires

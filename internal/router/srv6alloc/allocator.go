@@ -18,7 +18,8 @@ import (
 
 // Allocator gives out one instance's SIDs. The zero value has none.
 type Allocator struct {
-	// Local is nil with SRv6 off. Update replaces it only when something has changed, so pointers can be compared.
+	// Local is nil with SRv6 off. Update replaces it only when something has changed, so pointers
+	// can be compared.
 	Local *srv6.Local
 
 	up    []srv6.Adjacency
@@ -27,8 +28,8 @@ type Allocator struct {
 
 // Update brings Local up to date, and reports whether every adjacency has its SIDs. config is nil with SRv6 off.
 //
-// A function is a number from some ranges, like a label. So functions come from subpools of the router's label pool,
-// which keeps them across restarts.
+// A function is a number from some ranges, like a label. So functions come from subpools of the router's label
+// pool, which keeps them across restarts.
 func (a *Allocator) Update(
 	now time.Time, pool *srmpls.Pool, config *srv6.Config, interfaces iface.Table, up []srv6.Adjacency,
 ) (enough bool) {
@@ -64,7 +65,10 @@ func (a *Allocator) NextRelease() time.Time {
 }
 
 func equal(old, fresh *srv6.Local) bool {
-	return old != nil && old.Config == fresh.Config && maps.Equal(old.Conflicts, fresh.Conflicts) && slices.Equal(old.SIDs, fresh.SIDs)
+	if old == nil || old.Config != fresh.Config {
+		return false
+	}
+	return maps.Equal(old.Conflicts, fresh.Conflicts) && slices.Equal(old.SIDs, fresh.SIDs)
 }
 
 // releaseRemovedLocators gives back the functions of the locators that are in use but no longer configured.
@@ -90,13 +94,15 @@ func conflictingSubnet(locator netip.Prefix, interfaces iface.Table) netip.Prefi
 	return netip.Prefix{}
 }
 
-// nameOf returns an adjacency's name in the pool. It leaves out the addresses, so that a neighbour keeps its SID when
-// they change. The name decides the function and is stored across restarts, so its form must not change.
+// nameOf returns an adjacency's name in the pool. It leaves out the addresses, so that a neighbour keeps
+// its SID when they change. The name decides the function and is stored across restarts, so its form
+// must not change.
 func nameOf(adjacency srv6.Adjacency) srmpls.Name {
 	return srmpls.Name(fmt.Sprint(adjacency.Exit.Interface, " ", adjacency.Neighbor.ID))
 }
 
-// setAdjacencies records which adjacencies are up. Those that no longer are stay stale until their hold time ends.
+// setAdjacencies records which adjacencies are up. Those that no longer are stay stale until
+// their hold time ends.
 func (a *Allocator) setAdjacencies(now time.Time, config *srv6.Config, up []srv6.Adjacency) {
 	if a.stale == nil {
 		a.stale = map[srv6.Adjacency]time.Time{}
@@ -134,8 +140,8 @@ func holdTime(config *srv6.Config) time.Duration {
 // decapsulatingFunction returns the function of a locator's End.DT6 SID.
 func decapsulatingFunction(l *srv6.Locator) uint16 { return l.Functions[0].First }
 
-// nodeSIDs returns a locator's End and End.DT6 SIDs. Their functions are fixed, so that all the owners of an anycast
-// locator have the same ones (RFC 9352 6).
+// nodeSIDs returns a locator's End and End.DT6 SIDs. Their functions are fixed, so that all the owners of an
+// anycast locator have the same ones (RFC 9352 6).
 func nodeSIDs(l *srv6.Locator) []srv6.SID {
 	if l.End == 0 {
 		return nil

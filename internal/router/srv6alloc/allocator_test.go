@@ -10,7 +10,8 @@ import (
 	"github.com/segue-routing/segue/srv6"
 )
 
-// leads gives each of some instances a compressed locator in one block, and one adjacency. Two functions are free.
+// leads gives each of some instances a compressed locator in one block, and one adjacency. Two
+// functions are free.
 func leads(pool *srmpls.Pool, locators ...string) map[string]netip.Prefix {
 	found := map[string]netip.Prefix{}
 	for _, prefix := range locators {

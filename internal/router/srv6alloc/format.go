@@ -35,8 +35,8 @@ func behaviorIn(l *srv6.Locator, function endpoint.Function) endpoint.Behavior {
 	return function.With(0)
 }
 
-// scopeOf names the addresses within which a locator's functions must be unique. A compressed function is also used
-// straight after the block (RFC 9800 5.2), so all the locators of a block share one scope.
+// scopeOf names the addresses within which a locator's functions must be unique. A compressed function is also
+// used straight after the block (RFC 9800 5.2), so all the locators of a block share one scope.
 func scopeOf(l *srv6.Locator) string {
 	if l.Compressed {
 		return "block " + netip.PrefixFrom(l.Prefix.Addr(), int(l.Block)).Masked().String()

@@ -30,7 +30,7 @@ linters:
             - {pkg: github.com/segue-routing/segue/internal/daemon/link, desc: engines do no I/O}
             - {pkg: github.com/segue-routing/segue/internal/daemon/host, desc: engines do no I/O}
             - {pkg: github.com/segue-routing/segue/internal/dataplane/kernel, desc: engines do no I/O}
-            - {pkg: github.com/segue-routing/segue/mgmt/schema, desc: engines know no YANG}
+            - {pkg: github.com/segue-routing/segue/mgmt/internal/schema, desc: engines know no YANG}
         one-computation:
           files: ["**/internal/{igp,lsdb,bfd,spf,tilfa,srmpls,srv6,rib,fib,forward}/**", "!$test"]
           deny:

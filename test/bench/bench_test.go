@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
@@ -87,7 +87,7 @@ func BenchmarkRepairs(b *testing.B) {
 		if s.protocol == topology.OSPFv2 {
 			daemons = append(daemons, unprotected)
 		}
-		if host.HasMPLS() {
+		if linux.HasMPLS() {
 			results := alternate(b, s, daemons)
 			reportRepairs(s, "with labels and TI-LFA: to last kernel route, ms", 0.2, pick(results, latency))
 			reportRepairs(s, "with labels and TI-LFA: to last label, ms", 0, pick(results, func(o outcome) samples { return o.labels }))
@@ -252,7 +252,7 @@ func (t *trial) churn() (memory samples, err error) {
 
 // BenchmarkSwitchOver cuts an uplink while SPF is held back, and times the kernel's label entries.
 func BenchmarkSwitchOver(b *testing.B) {
-	if !host.HasMPLS() {
+	if !linux.HasMPLS() {
 		b.Skip("it needs a kernel with MPLS")
 	}
 	for _, labels := range []int{100, 1000, 10000} {

@@ -19,7 +19,7 @@ import (
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/testing/labtest"
 )
 
@@ -159,7 +159,7 @@ func (m *meter) floor(count int) (times samples) {
 			return err
 		}
 		defer unix.Close(fd)
-		link.GrowBuffers(fd, 64<<20)
+		linux.GrowBuffers(fd, 64<<20)
 		for round := range 8 {
 			var batch []byte
 			for i := range count {

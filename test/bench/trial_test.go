@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/testing/labtest"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
@@ -122,11 +122,11 @@ func begin(b *testing.B, s setting, daemon string) (*trial, error) {
 }
 
 // installs is false for FRR with SR on a kernel without MPLS. It still computes, but the kernel refuses its routes.
-func (t *trial) installs() bool { return !t.repairs || t.daemon == segue || host.HasMPLS() }
+func (t *trial) installs() bool { return !t.repairs || t.daemon == segue || linux.HasMPLS() }
 
 func (t *trial) awaitRoutes(m *meter) error {
 	enough := len(t.network.edges) * t.network.prefixes
-	if t.daemon != segue && host.HasMPLS() { // in the guest zebra often loses a few of the first, and never tries again
+	if t.daemon != segue && linux.HasMPLS() { // in the guest zebra often loses a few of the first, and never tries again
 		enough -= enough / 100
 	}
 	for end := time.Now().Add(*patience); time.Now().Before(end) && !m.crashed(); {

@@ -12,6 +12,7 @@ import (
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
@@ -69,11 +70,11 @@ func (l *Lab) addNode(name string) error {
 		// A namespace inherits the host's reverse-path filter, which would drop traffic on asymmetric paths.
 		// Duplicate address detection would only slow the start.
 		for _, scope := range []string{"all", "default"} {
-			_ = host.InterfaceSysctl("ipv4", scope, "rp_filter").Set(0)
-			_ = host.InterfaceSysctl("ipv6", scope, "accept_dad").Set(0)
+			_ = linux.InterfaceSysctl("ipv4", scope, "rp_filter").Set(0)
+			_ = linux.InterfaceSysctl("ipv6", scope, "accept_dad").Set(0)
 		}
 		if name == bridgeNode {
-			_ = host.InterfaceSysctl("ipv6", "default", "disable_ipv6").Set(1)
+			_ = linux.InterfaceSysctl("ipv6", "default", "disable_ipv6").Set(1)
 		}
 		return os.Mkdir(filepath.Join(l.Dir(), name), 0o755)
 	})
@@ -181,8 +182,8 @@ func (l *Lab) SetLink(router, name string, up bool) error {
 func (l *Lab) prepareExternal(r *topology.Router) error {
 	return l.In(r.Name, func() error {
 		const labels = 1 << 16
-		if host.HasMPLS() {
-			if err := host.PlatformLabels.Set(labels); err != nil {
+		if linux.HasMPLS() {
+			if err := linux.PlatformLabels.Set(labels); err != nil {
 				return err
 			}
 		}

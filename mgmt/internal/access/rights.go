@@ -4,8 +4,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
 )
 
 // Rights is what one user may do. The zero value permits nothing. A nil *Rights permits everything: it is for a

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
 // Operation is a kind of access. Its value is its name in the leaf access-operations.

@@ -11,8 +11,8 @@ import (
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
 )
 
 // finalWriteTimeout is how long a monitor whose session has ended gets to read why.

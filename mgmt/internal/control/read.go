@@ -8,8 +8,8 @@ import (
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
 // get writes the part of a datastore at the request's path, with its ancestors.

@@ -5,9 +5,9 @@ import (
 	"sync/atomic"
 
 	"github.com/segue-routing/segue/mgmt/internal/access"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
 // denialCounters counts what NACM has denied since the daemon started.

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
 )
 
 // ModuleSet is the name of the YANG library's one module set, and of its one schema.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
 )
 
 // notificationTree returns a root whose one child is the notification. Events are kept in the router's

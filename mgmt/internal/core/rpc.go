@@ -8,8 +8,8 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
 )
 
 // RPCs lists those that Invoke knows, as module:name. The others in the schema need a NETCONF session.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/mgmt/schema"
 )
 
 func (model) CompletePath(ctx context.Context, socket, datastore, typed string) []string {

@@ -7,8 +7,8 @@ import (
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/core"
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 // model implements northbound.Model, where its methods are described.

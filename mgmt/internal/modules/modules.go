@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/yang"
 )
 

@@ -11,12 +11,12 @@ import (
 	"golang.org/x/crypto/ssh"
 
 	"github.com/segue-routing/segue/internal/northbound"
-	"github.com/segue-routing/segue/mgmt/gnmi"
 	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/gnmi"
 	"github.com/segue-routing/segue/mgmt/internal/modules"
+	"github.com/segue-routing/segue/mgmt/internal/netconf"
+	"github.com/segue-routing/segue/mgmt/internal/restconf"
 	"github.com/segue-routing/segue/mgmt/metrics"
-	"github.com/segue-routing/segue/mgmt/netconf"
-	"github.com/segue-routing/segue/mgmt/restconf"
 )
 
 // Listeners is the sockets that are open. Each is nil if its transport is off.

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 // binder makes nodes from elements, by matching them to the schema. It goes on after a fault, so that the

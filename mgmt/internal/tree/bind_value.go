@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // leafValue returns the canonical value that an element gives to a leaf, or to an entry of a leaf-list.

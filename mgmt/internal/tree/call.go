@@ -1,7 +1,7 @@
 package tree
 
 import (
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // Call is an RPC or action that a client asks for.

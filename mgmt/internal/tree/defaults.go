@@ -3,8 +3,8 @@ package tree
 import (
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 // AddDefaults adds to a configuration the default values that are in use (RFC 7950 7.6.1), with the origin

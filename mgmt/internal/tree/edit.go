@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 // Operation is what an edit does to a node (RFC 6241 7.2).

@@ -9,7 +9,7 @@ import (
 	"unicode"
 	"unicode/utf16"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // Encode writes a normalized datastore, without metadata.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // EscapeXML makes text fit to stand in an element or an attribute.

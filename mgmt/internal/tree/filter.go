@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // Filter selects parts of a tree, as a subtree filter does (RFC 6241 6). It is itself a tree, which follows the

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/text"
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // lookUp finds a child that segue implements, by "module:name" or its name alone, or says why there is none.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 // Node is a container, a leaf, or one entry of a list or leaf-list. A list has no node of its own: its entries

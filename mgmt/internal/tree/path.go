@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/schema"
-	"github.com/segue-routing/segue/mgmt/schema/facts"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 // Path names nodes, by the steps to them from the root. A key that is left out matches every entry, so a path

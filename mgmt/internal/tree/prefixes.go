@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // prefixPattern matches a prefix if there is one, and captures it without its colon.

@@ -11,7 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/segue-routing/segue/internal/base/textfile"
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // jsonReader works from tokens, which keep the order, duplicates and positions that a map would lose.

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/textfile"
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // NetconfNamespace is the XML namespace of NETCONF's own elements.

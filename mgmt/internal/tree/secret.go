@@ -3,7 +3,7 @@ package tree
 import (
 	"slices"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // secretLeaves names the leaves that hold an authentication key or a password.

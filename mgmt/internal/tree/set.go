@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // Set changes the configuration at a path, as segue set does. A leaf takes the value, and a leaf-list gains

@@ -8,7 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/base/textfile"
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // Validate checks keys, mandatory nodes and choices under a node (RFC 7950 8.1). If the node is the root of a

@@ -3,7 +3,7 @@ package tree
 import (
 	"strings"
 
-	"github.com/segue-routing/segue/mgmt/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
 // Writer is a place in a tree at which state can be added. It knows which path the client asked for, and off

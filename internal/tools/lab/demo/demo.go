@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/tools/lab"
@@ -174,9 +174,9 @@ func (d *demo) trace(family inet.Family) ([]lab.Sighting, error) {
 
 // ping pings the target in each family, and shows what the request looked like on each link.
 func (d *demo) ping(context.Context) error {
-	if d.source.SR && !host.HasMPLS() {
+	if d.source.SR && !linux.HasMPLS() {
 		d.say("This kernel has no MPLS. The labels above are computed and advertised, but not")
-		d.say("installed, so the pings below travel as plain IP. For real labels run make demo,\nor first: %s\n", host.MPLSFix)
+		d.say("installed, so the pings below travel as plain IP. For real labels run make demo,\nor first: %s\n", linux.MPLSFix)
 	}
 	for _, family := range families(d.source) {
 		from := d.source.Loopback(family)
@@ -193,7 +193,7 @@ func (d *demo) ping(context.Context) error {
 			return err
 		}
 		d.narrate(path)
-		if d.source.SR && host.HasMPLS() && len(path[0].Labels) == 0 {
+		if d.source.SR && linux.HasMPLS() && len(path[0].Labels) == 0 {
 			return errors.New("the kernel has MPLS, and yet the ping left without a label: see segue doctor")
 		}
 	}

@@ -255,12 +255,6 @@ func TestAKillLosesNoAcknowledgedCommit(t *testing.T) {
 	}
 	restart := func() int {
 		l.Must(l.Stop(os.Kill, "r1"))
-		l.Eventually(func() error { // the kernel closes its socket a moment after it has gone
-			_, err := l.Call(t.Context(), "r1", control.Request{Verb: control.History})
-			return testenv.Match(fmt.Sprint(err), "connection refused")
-		})
-		// Its lock on the namespace goes later still, after its packet sockets, which are slow to close.
-		l.Expect("r1", "cat /proc/net/unix", `!@segue$`)
 		l.Must(l.Start(t.Context(), "r1"))
 		config, err := l.Call(t.Context(), "r1", control.Request{Verb: control.ShowConfig, Format: mgmt.YAML})
 		l.Must(err)

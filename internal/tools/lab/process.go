@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -109,21 +110,47 @@ func (l *Lab) awaitSocket(ctx context.Context, router string, exited <-chan erro
 // Daemon returns the process of a router's daemon, or nil. A process ID that
 // has been reused is not in the router's namespace, and so is not mistaken for it.
 func (l *Lab) Daemon(router string) *os.Process {
-	recorded, _ := os.ReadFile(l.File(router, "pid"))
-	pid, err := strconv.Atoi(string(recorded))
-	if err != nil {
-		return nil
-	}
-
 	labNamespace, _ := os.Stat(filepath.Join("/run/netns", l.Namespace(router)))
-	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/ns/net", pid))
+	pid, threads := l.recordedProcess(router)
 	for _, thread := range threads {
-		if namespace, err := os.Stat(thread); err == nil && os.SameFile(namespace, labNamespace) {
+		if namespace, err := os.Stat(filepath.Join(thread, "ns/net")); err == nil && os.SameFile(namespace, labNamespace) {
 			process, _ := os.FindProcess(pid)
 			return process
 		}
 	}
 	return nil
+}
+
+// recordedProcess returns the ID that a router's daemon was started with, and the folder in /proc of each thread
+// of the process that has that ID now.
+func (l *Lab) recordedProcess(router string) (pid int, threads []string) {
+	recorded, _ := os.ReadFile(l.File(router, "pid"))
+	pid, err := strconv.Atoi(string(recorded))
+	if err != nil {
+		return 0, nil
+	}
+	threads, _ = filepath.Glob(fmt.Sprintf("/proc/%d/task/*", pid))
+	return pid, threads
+}
+
+// isExiting reports whether a thread has left its namespaces, but is not yet a zombie. It is in between that the
+// kernel closes a process's sockets and releases its locks, which for packet sockets takes a while.
+func isExiting(thread string) bool {
+	if _, err := os.Stat(filepath.Join(thread, "ns/net")); err == nil {
+		return false
+	}
+	// Another user's namespaces cannot be seen either, but an exiting thread has also given up its memory.
+	status, err := os.ReadFile(filepath.Join(thread, "status"))
+	return err == nil && !bytes.Contains(status, []byte("\nState:\tZ")) && !bytes.Contains(status, []byte("\nVmSize:"))
+}
+
+// hasEnded reports whether a router's daemon has gone, and holds nothing that the next one needs.
+func (l *Lab) hasEnded(router string) bool {
+	if l.Daemon(router) != nil {
+		return false
+	}
+	_, threads := l.recordedProcess(router)
+	return !slices.ContainsFunc(threads, isExiting)
 }
 
 // Signal sends a signal to a router's daemon, if it runs.
@@ -139,7 +166,8 @@ func (l *Lab) Signal(router string, signal os.Signal) error {
 	return err
 }
 
-// Stop signals the routers' daemons and waits for them to end. One that takes too long is killed.
+// Stop signals the routers' daemons and waits for them to end, so that Start may follow at once. One that takes
+// too long is killed.
 func (l *Lab) Stop(signal os.Signal, routers ...string) (err error) {
 	for _, router := range routers {
 		err = errors.Join(err, l.Signal(router, signal))
@@ -153,7 +181,7 @@ func (l *Lab) Stop(signal os.Signal, routers ...string) (err error) {
 
 // awaitExit waits for a router's daemon to end, and kills it at the deadline.
 func (l *Lab) awaitExit(router string, deadline time.Time) error {
-	for l.Daemon(router) != nil {
+	for !l.hasEnded(router) {
 		if time.Now().After(deadline) {
 			killErr := l.Signal(router, os.Kill)
 			return errors.Join(fmt.Errorf("the daemon of %s did not stop, and was killed", router), killErr)

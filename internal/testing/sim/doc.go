@@ -1,9 +1,22 @@
 // Package sim runs many routers in one process, on a virtual clock.
 //
-// It drives the same code as the daemon, from configuration to RIB. Links can
-// lose, delay, duplicate and reorder packets, and one seed decides it all, so a
-// run repeats exactly. Walk follows a packet through the routers' tables, and
-// CompareTables holds them to those of a fresh start.
+// A [Network] holds the clock and the routers. A [Router] is a host: it has ports and a forwarding table, and runs
+// the same code as the daemon, from configuration to RIB. A [Link] joins ports, and can lose, delay, duplicate
+// and reorder packets. Nothing happens but inside [Network.Run], and one seed decides all that is random, so
+// a run repeats exactly.
+//
+// A test builds a network, changes something, lets it settle, and then judges it. [Router.Walk] follows a packet
+// through the routers' tables, and [Network.CompareTables] compares them with those of a fresh start.
+//
+//	network.go    the clock and its queue of events
+//	router.go     a host, its configuration and its state
+//	daemon.go     starting, polling and stopping the daemon on a host
+//	link.go       ports and links
+//	transmit.go   carrying any protocol's packets, according to its igp.Carrier
+//	isis.go       what is particular to IS-IS; ospf.go is the same for OSPF
+//	unflooded.go  a network without flooding, to collect a large database quickly
+//	walk.go       following a packet through the tables
+//	fresh.go      comparing a network with a fresh start
 //
 // The scripts in testdata are the protocol tests; script_test.go lists their commands.
 package sim

@@ -8,8 +8,8 @@ import (
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
-// Restarted returns the same hosts and links, with every running daemon started afresh.
-// Of its state directory each keeps the labels: when two names hash alike, those depend on which came first.
+// Restarted returns a copy of the hosts and links, in which every running daemon has started afresh.
+// Each daemon keeps its stored labels, because when two names hash alike their labels depend on which came first.
 func (n *Network) Restarted() *Network {
 	fresh := New(2)
 	links := map[*Link]*Link{}
@@ -26,9 +26,11 @@ func (n *Network) Restarted() *Network {
 			if links[p.Link] == nil {
 				links[p.Link] = Connect(p.Link.Switched)
 			}
-			port.Link, links[p.Link].Ports = links[p.Link], append(links[p.Link].Ports, port)
+			port.Link = links[p.Link]
+			port.Link.Ports = append(port.Link.Ports, port)
 		}
 	}
+
 	for i, r := range n.Routers {
 		if r.Running() {
 			fresh.Routers[i].Start()
@@ -37,19 +39,24 @@ func (n *Network) Restarted() *Network {
 	return fresh
 }
 
-// CompareTables says how the first router that differs from its twin in a Restarted network does.
+// CompareTables compares each running router's forwarding table with that of its copy in a network from
+// Restarted. Both networks should have settled. The error lists the differences of the first router that has any.
 func (n *Network) CompareTables(fresh *Network) error {
 	for i, r := range n.Routers {
 		if !r.Running() {
 			continue
 		}
-		if ours, theirs := r.tables(), fresh.Routers[i].tables(); !slices.Equal(ours, theirs) {
-			return fmt.Errorf("%s differs (-it +a fresh start):%s%s", r.Name, onlyIn(ours, theirs, "-"), onlyIn(theirs, ours, "+"))
+		ours := r.tables()
+		theirs := fresh.Routers[i].tables()
+		if !slices.Equal(ours, theirs) {
+			differences := onlyIn(ours, theirs, "-") + onlyIn(theirs, ours, "+")
+			return fmt.Errorf("%s differs (-it +a fresh start):%s", r.Name, differences)
 		}
 	}
 	return nil
 }
 
+// onlyIn lists the lines that are not among the others, each after the sign.
 func onlyIn(lines, others []string, sign string) (text string) {
 	for _, line := range lines {
 		if !slices.Contains(others, line) {
@@ -63,7 +70,7 @@ func onlyIn(lines, others []string, sign string) (text string) {
 func (r *Router) tables() (lines []string) {
 	for _, route := range r.FIB {
 		if route.Held && route.SID != nil {
-			continue // for a minute
+			continue // The SID of a lost adjacency is held for a minute, and a fresh start never had it.
 		}
 		var line strings.Builder
 		line.WriteString(route.String())
@@ -75,7 +82,9 @@ func (r *Router) tables() (lines []string) {
 		lines = append(lines, line.String())
 	}
 	slices.Sort(lines)
-	return append(lines, fmt.Sprint(len(r.protocols.Snapshot(r.network.Now).AdjSIDs), " labels taken from the SRLB"))
+
+	adjSIDs := r.protocols.Snapshot(r.network.Now).AdjSIDs
+	return append(lines, fmt.Sprint(len(adjSIDs), " labels taken from the SRLB"))
 }
 
 func writeHops(line *strings.Builder, hops []rib.NextHop) {

@@ -6,10 +6,6 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/protocol/bfd"
-	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/internal/router/isisdata"
-	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -25,14 +21,14 @@ type Port struct {
 	// MuteBFD drops just its BFD packets, as when hellos pass and unicast does not.
 	MuteBFD bool
 
-	traffic iface.Traffic // of IS-IS frames
+	traffic iface.Traffic // Only the frames of protocols that run straight over Ethernet are counted.
 }
 
 // Impairment is how badly a link carries packets.
 type Impairment struct {
-	Loss, Duplication float64
+	Loss, Duplication float64 // probabilities, from 0 to 1
 	Delay             time.Duration
-	Jitter            time.Duration // added at random, which reorders
+	Jitter            time.Duration // Up to this much is added to the delay at random, which reorders packets.
 }
 
 // Link is a wire or a LAN.
@@ -43,17 +39,24 @@ type Link struct {
 	Impairment
 }
 
-// AddPort gives the router an interface that is up. It gets an index, and unless it is lo a MAC and a link-local address.
+// AddPort gives the router an interface that is up. Unless its name is lo it is an Ethernet, and gets a MAC address
+// and, if it is given none, a link-local address. A running daemon learns of it at the next Refresh.
 func (r *Router) AddPort(name string, addresses ...netip.Prefix) *Port {
 	r.lastIndex++
-	p := &Port{Router: r, Interface: iface.Interface{Name: name, Index: r.lastIndex, MTU: 1500, AdminUp: true, Loopback: name == "lo", Ethernet: name != "lo"}}
+	p := &Port{Router: r, Interface: iface.Interface{
+		Name:     name,
+		Index:    r.lastIndex,
+		MTU:      1500,
+		AdminUp:  true,
+		Loopback: name == "lo",
+		Ethernet: name != "lo",
+	}}
+
 	if p.Ethernet {
 		number := slices.Index(r.network.Routers, r) + 1
 		p.MAC = inet.MAC{2, 0, byte(number >> 8), byte(number), byte(p.Index >> 8), byte(p.Index)}
-		if !slices.ContainsFunc(addresses, func(a netip.Prefix) bool { return a.Addr().IsLinkLocalUnicast() }) {
-			linkLocal := [16]byte{0: 0xfe, 1: 0x80}
-			copy(linkLocal[12:], p.MAC[2:])
-			addresses = append(slices.Clip(addresses), netip.PrefixFrom(netip.AddrFrom16(linkLocal), 64))
+		if !slices.ContainsFunc(addresses, isLinkLocal) {
+			addresses = append(slices.Clip(addresses), linkLocalFor(p.MAC))
 		}
 	}
 	for _, prefix := range addresses {
@@ -63,7 +66,16 @@ func (r *Router) AddPort(name string, addresses ...netip.Prefix) *Port {
 	return p
 }
 
-// Connect joins ports.
+func isLinkLocal(prefix netip.Prefix) bool { return prefix.Addr().IsLinkLocalUnicast() }
+
+// linkLocalFor returns an address in fe80::/64 that ends like the MAC address.
+func linkLocalFor(mac inet.MAC) netip.Prefix {
+	address := [16]byte{0: 0xfe, 1: 0x80}
+	copy(address[12:], mac[2:])
+	return netip.PrefixFrom(netip.AddrFrom16(address), 64)
+}
+
+// Connect joins ports by a LAN if switched is set, or else by a wire. The link takes a millisecond and loses nothing.
 func Connect(switched bool, ports ...*Port) *Link {
 	link := &Link{Ports: ports, Switched: switched, Impairment: Impairment{Delay: time.Millisecond}}
 	for _, p := range ports {
@@ -100,70 +112,6 @@ func (p *Port) Carrier() bool {
 	return !slices.ContainsFunc(p.Link.Ports, func(end *Port) bool { return !end.AdminUp })
 }
 
-const ethernetHeader = 14
-
-func (n *Network) transmit(from *Port, frame []byte) {
-	if n.Tap != nil {
-		n.Tap(from, frame)
-	}
-	from.traffic.Out.Packets++
-	from.traffic.Out.Octets += uint64(len(frame))
-	if from.Link == nil || from.Mute || !from.Carrier() {
-		from.traffic.Out.Discards++
-		return
-	}
-	if f, ok := packet.DecodeFrame(frame); ok && (packet.Type(f.PDU[4]) == packet.L1LSP || packet.Type(f.PDU[4]) == packet.L2LSP) {
-		n.activity = n.Now
-	}
-	for _, to := range from.Link.Ports {
-		if to == from || len(frame) > to.MTU+ethernetHeader {
-			continue
-		}
-		n.carry(from.Link, func() { to.Deliver(frame) })
-	}
-}
-
-func (n *Network) transmitBFD(from *Port, p bfd.Packet) {
-	to := from.neighbor(p.To.Gateway)
-	if to == nil || from.MuteBFD {
-		return
-	}
-	n.carry(from.Link, func() {
-		if r := to.Router; r.Running() && to.Carrier() {
-			r.bfd.Receive(n.Now, to.Index, p.To.Local, bfd.TTL, p.Data)
-			r.poll()
-		}
-	})
-}
-
-// carry has a packet arrive as often, and as late, as the link's faults decide.
-func (n *Network) carry(link *Link, arrive func()) {
-	for range n.copies(link) {
-		n.after(link.Delay+time.Duration(n.random.Int64N(int64(link.Jitter)+1)), arrive)
-	}
-}
-
-func (n *Network) copies(link *Link) int {
-	switch luck := n.random.Float64(); {
-	case luck < link.Loss:
-		return 0
-	case luck < link.Loss+link.Duplication:
-		return 2
-	}
-	return 1
-}
-
-// Deliver hands a frame to the port's router.
-func (p *Port) Deliver(frame []byte) {
-	if r := p.Router; r.protocols != nil && p.Carrier() {
-		p.traffic.In.Packets++
-		p.traffic.Multicast++
-		p.traffic.In.Octets += uint64(len(frame))
-		r.protocols.Receive(r.network.Now, igp.Packet{Protocol: isisdata.Protocol, Interface: p.Index, Data: frame})
-		r.poll()
-	}
-}
-
 // ImpairAll gives every link the same faults.
 func (n *Network) ImpairAll(impairment Impairment) {
 	for _, r := range n.Routers {
@@ -174,3 +122,26 @@ func (n *Network) ImpairAll(impairment Impairment) {
 		}
 	}
 }
+
+// answersFor reports whether the port answers ARP or neighbour discovery for an address. Like Linux, a router
+// answers ARP for any address of its own. One that has never run has no addresses yet.
+func (p *Port) answersFor(addr netip.Addr) bool {
+	i := p.Router.interfaces.Named(p.Name)
+	return hasAddress(i, addr) || addr.Is4() && p.Router.owns(addr)
+}
+
+// neighbor returns the port on the same link that answers for a gateway, or nil if this port can reach none.
+func (p *Port) neighbor(gateway netip.Addr) *Port {
+	if !p.canSend() {
+		return nil
+	}
+	for _, other := range p.Link.Ports {
+		if other != p && other.Carrier() && other.answersFor(gateway) {
+			return other
+		}
+	}
+	return nil
+}
+
+// canSend reports whether what the port sends gets onto a link. The port may be nil.
+func (p *Port) canSend() bool { return p != nil && p.Link != nil && !p.Mute && p.Carrier() }

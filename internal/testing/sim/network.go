@@ -4,7 +4,6 @@ import (
 	"container/heap"
 	"errors"
 	"math/rand/v2"
-	"slices"
 	"time"
 )
 
@@ -21,25 +20,32 @@ type Network struct {
 	activity time.Time // when a database or a table last changed
 }
 
-// New returns an empty network.
+// New returns an empty network. The seed decides everything that is random in it.
 func New(seed uint64) *Network {
-	return &Network{Now: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC), random: rand.New(rand.NewPCG(seed, 0))}
+	return &Network{
+		Now:    time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC),
+		random: rand.New(rand.NewPCG(seed, 0)),
+	}
 }
 
 // Router returns the router of that name, or nil.
 func (n *Network) Router(name string) *Router {
-	if at := slices.IndexFunc(n.Routers, func(r *Router) bool { return r.Name == name }); at >= 0 {
-		return n.Routers[at]
+	for _, r := range n.Routers {
+		if r.Name == name {
+			return r
+		}
 	}
 	return nil
 }
 
+// event is something that is due to happen.
 type event struct {
 	at     int64  // in Unix nanoseconds, which compare faster than times
 	serial uint64 // events of one moment keep their order
 	do     func()
 }
 
+// eventQueue is a heap with the next event on top.
 type eventQueue []*event
 
 func (q eventQueue) Len() int      { return len(q) }
@@ -56,12 +62,14 @@ func (q *eventQueue) Pop() any {
 	return last
 }
 
+// after has Run call do once the delay has passed.
 func (n *Network) after(delay time.Duration, do func()) {
 	n.serial++
-	heap.Push(&n.events, &event{n.Now.UnixNano() + int64(max(delay, 0)), n.serial, do})
+	at := n.Now.UnixNano() + int64(max(delay, 0))
+	heap.Push(&n.events, &event{at: at, serial: n.serial, do: do})
 }
 
-// Run moves the clock on.
+// Run moves the clock on, and does in order all that falls due meanwhile.
 func (n *Network) Run(duration time.Duration) {
 	end := n.Now.Add(duration)
 	for len(n.events) > 0 && n.events[0].at <= end.UnixNano() {
@@ -75,14 +83,17 @@ func (n *Network) Run(duration time.Duration) {
 // Settle runs until no LSP or LSA has been sent and no table has changed for longer than a default hold time.
 func (n *Network) Settle() error { return n.SettleFor(35 * time.Second) }
 
-// SettleFor is Settle for a network whose timers are known to have run out.
+// SettleFor runs until nothing has been flooded and no table has changed for the given time. The caller must know
+// that no longer timer is running. It fails if the network is still busy after an hour.
 func (n *Network) SettleFor(quiet time.Duration) error {
 	const limit = time.Hour
 	start := n.Now
-	for n.activity = n.Now; n.Now.Sub(n.activity) < quiet; n.Run(time.Second) {
+	n.activity = n.Now
+	for n.Now.Sub(n.activity) < quiet {
 		if n.Now.Sub(start) > limit {
 			return errors.New("the network does not settle")
 		}
+		n.Run(time.Second)
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"net/netip"
+	"time"
 
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
@@ -11,63 +12,90 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// transmitOSPF sends a packet on a link, or for a virtual link along the routes to its far end.
-func (n *Network) transmitOSPF(r *Router, p igp.Packet) {
-	if packet.Type(p.Data[1]) == packet.UpdateType {
-		n.activity = n.Now
-	}
-	from := r.portAt(p.Interface)
-	if p.Interface == 0 {
-		if path := r.Walk(p.To)[0]; path.Lost == "" && len(path.Steps) > 0 {
-			n.tapOSPF(path.Steps[0].From, p)
-			p.TTL -= len(path.Steps) - 1
-			n.carry(path.Steps[0].From.Link, func() { path.Steps[len(path.Steps)-1].To.DeliverOSPF(p) })
-		}
-		return
-	}
-	n.tapOSPF(from, p)
-	if from == nil || from.Link == nil || from.Mute || !from.Carrier() {
-		return
-	}
-	for _, to := range from.Link.Ports {
-		// IP fragments what is too large for the sender, and the receiver drops what is too large for it.
-		if to != from && (p.To.IsMulticast() || to.takes(p.To)) && min(len(p.Data)+p.To.BitLen()/4, from.MTU) <= to.MTU {
-			n.carry(from.Link, func() { to.DeliverOSPF(p) })
-		}
-	}
+func init() {
+	isFlooding[ospfdata.ProtocolV2] = isLinkStateUpdate
+	isFlooding[ospfdata.ProtocolV3] = isLinkStateUpdate
 }
 
-// takes reports whether a unicast packet is for the port's router. One that has never run has no addresses yet.
-func (p *Port) takes(to netip.Addr) bool {
-	i := p.Router.interfaces.Named(p.Name)
-	return i != nil && (holds(i, to) || to.Is4() && p.Router.owns(to))
+func isLinkStateUpdate(data []byte) bool {
+	const typeOffset = 1
+	return packet.Type(data[typeOffset]) == packet.UpdateType
 }
 
-// DeliverOSPF hands a packet to the port's router.
+// DeliverOSPF hands a packet to the OSPF of the port's router, so that a test can play a neighbour.
+// The family of the source address decides the version.
 func (p *Port) DeliverOSPF(arrived igp.Packet) {
-	if r := p.Router; r.Running() && p.Carrier() {
-		arrived.Interface = p.Index
-		arrived.Protocol = ospfdata.ProtocolV3
-		if arrived.From.Is4() {
-			arrived.Protocol = ospfdata.ProtocolV2
-		}
-		r.protocols.Receive(r.network.Now, arrived)
-		r.poll()
+	arrived.Protocol = ospfdata.ProtocolV3
+	if arrived.From.Is4() {
+		arrived.Protocol = ospfdata.ProtocolV2
 	}
+	p.deliver(arrived)
 }
 
-func (n *Network) tapOSPF(from *Port, p igp.Packet) {
-	if n.Tap == nil || from == nil {
-		return
+// updateFilter is OSPF's part of StopFlooding. It drops the Link State Updates that answer no Link State Request.
+// The others have to pass, because an adjacency is not full until its requests are answered.
+type updateFilter struct {
+	network  *Network
+	requests map[requestArrival]bool
+	hellos   map[*Port]sentHello // the last one that each port has sent
+}
+
+// requestArrival is where and when a Link State Request arrives. An update that is sent there and then answers it.
+type requestArrival struct {
+	link *Link
+	at   time.Time
+}
+
+type sentHello struct {
+	source netip.Addr
+	packet *packet.Packet
+}
+
+func newUpdateFilter(n *Network) *updateFilter {
+	return &updateFilter{network: n, requests: map[requestArrival]bool{}, hellos: map[*Port]sentHello{}}
+}
+
+// drops looks at a frame that a port is about to send, and reports whether it must not be sent.
+func (f *updateFilter) drops(from *Port, frame []byte) bool {
+	// On links this slow, all neighbours have listed their databases before any has learnt an LSA to pass on.
+	const delay = 900 * time.Millisecond
+	from.Link.Delay = delay
+
+	options := gopacket.DecodeOptions{Lazy: true, NoCopy: true}
+	datagram := gopacket.NewPacket(frame, layers.LayerTypeEthernet, options).NetworkLayer()
+	p, err := packet.Decode(datagram.LayerPayload())
+	if err != nil {
+		return false
 	}
-	ethernet := &layers.Ethernet{SrcMAC: from.MAC[:], DstMAC: layers.EthernetBroadcast, EthernetType: layers.EthernetTypeIPv6}
-	var ip gopacket.SerializableLayer = &layers.IPv6{Version: 6, HopLimit: 1, NextHeader: packet.Protocol, SrcIP: p.From.AsSlice(), DstIP: p.To.AsSlice()}
-	if p.To.Is4() {
-		ethernet.EthernetType = layers.EthernetTypeIPv4
-		ip = &layers.IPv4{Version: 4, TTL: 1, Protocol: packet.Protocol, SrcIP: p.From.AsSlice(), DstIP: p.To.AsSlice()}
+
+	switch now := f.network.Now; {
+	case p.Type == packet.HelloType:
+		source, _ := netip.AddrFromSlice(datagram.NetworkFlow().Src().Raw())
+		f.hellos[from] = sentHello{source, p}
+	case p.Type == packet.RequestType:
+		f.requests[requestArrival{from.Link, now.Add(delay)}] = true
+	case p.Type == packet.UpdateType && !f.requests[requestArrival{from.Link, now}]:
+		f.network.after(delay, func() { f.acknowledge(from, p) })
+		return true
 	}
-	frame := gopacket.NewSerializeBuffer()
-	if gopacket.SerializeLayers(frame, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, ethernet, ip, gopacket.Payload(p.Data)) == nil {
-		n.Tap(from, frame.Bytes())
+	return false
+}
+
+// acknowledge answers a dropped update in the neighbours' names, so that it is not retransmitted. The
+// acknowledgements are not signed, so on a link with authentication the retransmissions still happen.
+func (f *updateFilter) acknowledge(to *Port, update *packet.Packet) {
+	ack := packet.Packet{Version: update.Version, Type: packet.AckType, Area: update.Area, Instance: update.Instance}
+	for _, lsa := range update.LSAs {
+		ack.Headers = append(ack.Headers, lsa.Header)
+	}
+
+	group := update.Version.AllSPFRouters()
+	for _, port := range to.Link.Ports {
+		hello, heard := f.hellos[port]
+		if !heard || port == to || hello.packet.Version != update.Version {
+			continue
+		}
+		ack.Router = hello.packet.Router
+		to.DeliverOSPF(igp.Packet{From: hello.source, To: group, TTL: 1, Data: ack.Encode(hello.source, group)})
 	}
 }

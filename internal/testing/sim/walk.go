@@ -75,22 +75,25 @@ func (r *Router) WalkBy(hops []rib.NextHop, to netip.Addr) []Path {
 // Connected reports whether the router has a prefix on one of its interfaces.
 func (r *Router) Connected(prefix netip.Prefix) bool { return r.interfaces.Holding(prefix) != nil }
 
+// owns reports whether an address is on one of the router's interfaces that are up.
 func (r *Router) owns(addr netip.Addr) bool {
-	return slices.ContainsFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && holds(&i, addr) })
+	return slices.ContainsFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && hasAddress(&i, addr) })
 }
 
-func holds(i *iface.Interface, addr netip.Addr) bool {
+func hasAddress(i *iface.Interface, addr netip.Addr) bool {
 	return i != nil && slices.ContainsFunc(i.Addresses, func(a iface.Address) bool { return a.IP == addr })
 }
 
-// kernel implements forward.Router.
+// kernel is a router's addresses and forwarding table, as a packet meets them. It implements forward.Router.
 type kernel struct{ *Router }
 
 func (k kernel) Owns(addr netip.Addr) bool { return k.owns(addr) }
 
 func (k kernel) Attached(addr netip.Addr) *inet.Exit {
-	if i := slices.IndexFunc(k.interfaces, func(i iface.Interface) bool { return i.Up && i.Ethernet && i.Reaches(addr) }); i >= 0 {
-		return k.interfaces[i].ExitTo([]netip.Addr{addr})
+	for index := range k.interfaces {
+		if i := &k.interfaces[index]; i.Up && i.Ethernet && i.Reaches(addr) {
+			return i.ExitTo([]netip.Addr{addr})
+		}
 	}
 	return nil
 }
@@ -113,52 +116,47 @@ func (k kernel) Forwarding(route *rib.Route) []rib.NextHop {
 
 func (k kernel) Routes() iter.Seq[*rib.Route] { return maps.Values(k.FIB) }
 
-func (p Path) lost(why string) []Path {
-	p.Lost = why
+// endWith returns the path as the only one, lost for this reason. With an empty reason the packet has arrived.
+func (p Path) endWith(reason string) []Path {
+	p.Lost = reason
 	return []Path{p}
 }
 
+// lostInLoop is the reason of a path that is longer than any TTL would allow.
+const lostInLoop = "loop"
+
+// walk returns every way in which a path goes on, for a packet that is at its end.
 func walk(path Path, p forward.Packet) []Path {
 	const ttl = 64
 	if len(path.Steps) > ttl {
-		return path.lost("loop")
+		return path.endWith(lostInLoop)
 	}
-	d := forward.Decide(kernel{path.End()}, p)
-	if len(d.Hops) == 0 {
-		return path.lost(d.Lost) // which is empty if it has arrived
+	decision := forward.Decide(kernel{path.End()}, p)
+	if len(decision.Hops) == 0 {
+		return path.endWith(decision.Lost)
 	}
-	return leave(path, d.Hops, d.Packet)
+	return leave(path, decision.Hops, decision.Packet)
 }
 
+// leave sends a packet from the end of a path by each of the next hops, and walks on from where it arrives.
 func leave(path Path, hops []rib.NextHop, p forward.Packet) (paths []Path) {
 	for _, hop := range hops {
 		sent, ok := forward.Send(kernel{path.End()}, hop, p)
 		if !ok {
-			return append(paths, path.lost(forward.NoLead)...)
+			return append(paths, path.endWith(forward.NoLead)...)
 		}
+
 		step := Step{From: path.End().Port(hop.Interface), Labels: sent.Labels, Headers: sent.Headers}
 		step.To = step.From.neighbor(cmp.Or(hop.Gateway, sent.Destination()))
 		if step.To == nil {
-			return append(paths, path.lost("nobody answers on "+hop.Interface)...)
+			return append(paths, path.endWith("nobody answers on "+hop.Interface)...)
 		}
+
 		next := Path{Start: path.Start, Steps: append(slices.Clip(path.Steps), step)}
 		paths = append(paths, walk(next, sent)...)
-		if paths[len(paths)-1].Lost == "loop" {
-			break
+		if paths[len(paths)-1].Lost == lostInLoop {
+			break // A loop with equal-cost branches has exponentially many paths.
 		}
 	}
 	return paths
-}
-
-// neighbor finds who would answer ARP or neighbour discovery. Like Linux, a router answers ARP for any address of its own.
-func (p *Port) neighbor(gateway netip.Addr) *Port {
-	if p == nil || p.Link == nil || p.Mute || !p.Carrier() {
-		return nil
-	}
-	for _, other := range p.Link.Ports {
-		if other != p && other.Carrier() && (holds(other.Router.interfaces.Named(other.Name), gateway) || gateway.Is4() && other.Router.owns(gateway)) {
-			return other
-		}
-	}
-	return nil
 }

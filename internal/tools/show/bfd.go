@@ -23,10 +23,27 @@ type BFDSession struct {
 func bfdSessions(state *router.State, _ []string) (report, error) {
 	var rows []BFDSession
 	for _, s := range state.BFD {
-		rows = append(rows, BFDSession{s.Gateway, s.Interface, s.State.String(), s.RemoteState.String(), s.Diagnostic.String(), s.TXInterval.Microseconds(), s.DetectionTime().Microseconds(), s.Downs})
+		rows = append(rows, BFDSession{
+			Address:     s.Gateway,
+			Interface:   s.Interface,
+			State:       s.State.String(),
+			RemoteState: s.RemoteState.String(),
+			Diagnostic:  s.Diagnostic.String(),
+			TXInterval:  s.TXInterval.Microseconds(),
+			Detection:   s.DetectionTime().Microseconds(),
+			Downs:       s.Downs,
+		})
 	}
-	duration := func(microseconds int64) string { return nonZero(time.Duration(microseconds) * time.Microsecond) }
-	return table[BFDSession]{rows, []string{"ADDRESS", "INTERFACE", "STATE", "REMOTE", "INTERVAL", "DETECTION", "DOWNS", "DIAGNOSTIC"}, func(r BFDSession) [][]string {
-		return oneLine(r.Address.String(), r.Interface, r.State, r.RemoteState, duration(r.TXInterval), duration(r.Detection), fmt.Sprint(r.Downs), r.Diagnostic)
-	}, "No BFD sessions."}, nil
+	return table[BFDSession]{
+		rows:    rows,
+		headers: []string{"ADDRESS", "INTERFACE", "STATE", "REMOTE", "INTERVAL", "DETECTION", "DOWNS", "DIAGNOSTIC"},
+		lines:   BFDSession.lines,
+		empty:   "No BFD sessions.",
+	}, nil
+}
+
+func (r BFDSession) lines() [][]string {
+	interval := nonZero(time.Duration(r.TXInterval) * time.Microsecond)
+	detection := nonZero(time.Duration(r.Detection) * time.Microsecond)
+	return oneLine(r.Address.String(), r.Interface, r.State, r.RemoteState, interval, detection, fmt.Sprint(r.Downs), r.Diagnostic)
 }

@@ -1,9 +1,18 @@
 // Package show renders a router's state for the show commands.
 //
-// Each view turns the state into typed rows. The rows are the JSON output, and
-// the table is made from them, so the two cannot disagree.
+// [Views] lists the commands, and [Render] answers one. Each view turns a router.State into typed rows. The rows
+// are the JSON output, and the table is made from them, so the two cannot disagree. Scripts rely on the names of
+// the JSON fields, which the manual lists.
 //
-// show.go lists the views, table.go lays them out, and instance.go names a row's
-// instance. isis_tlv.go and ospf_lsa.go describe the insides of LSPs and LSAs,
-// for segue decode too. Each other file holds the views of one subject.
+// The common files name no routing protocol. Each protocol registers its own views, and its part of the common
+// ones, from a file of its own.
+//
+//	show.go       the common views, and Render
+//	protocol.go   how a protocol registers, and how a row names its instance
+//	table.go      laying out rows as text
+//	route.go      show route, and the rows that each protocol's routes share
+//	frr.go        show frr; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
+//	isis.go       IS-IS's registration and routes; isis_neighbor.go, isis_interface.go and isis_database.go
+//	isis_tlv.go   the insides of LSPs, for segue decode too
+//	ospf*.go      the same for OSPF, with the insides of LSAs in ospf_lsa.go
 package show

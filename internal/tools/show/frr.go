@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -64,6 +65,7 @@ type FastReroute struct {
 
 func unusable(row Protection) bool { return row.Unusable }
 
+// add counts one prefix, given its route and the rows of its next hops.
 func (c *Coverage) add(route *rib.Route, rows []Protection) {
 	c.Prefixes++
 	if route.Protected() {
@@ -72,13 +74,20 @@ func (c *Coverage) add(route *rib.Route, rows []Protection) {
 			c.Unusable++
 		}
 	}
-	for cover, count := range map[spf.Cover]*int{spf.CoverLink: &c.Link, spf.CoverNode: &c.Node, spf.CoverSRLG: &c.SRLG} {
-		if route.Covers()&cover != 0 {
-			*count++
-		}
+
+	covers := route.Covers()
+	if covers&spf.CoverLink != 0 {
+		c.Link++
+	}
+	if covers&spf.CoverNode != 0 {
+		c.Node++
+	}
+	if covers&spf.CoverSRLG != 0 {
+		c.SRLG++
 	}
 }
 
+// protections returns a row for each of a route's next hops.
 func protections(state *router.State, route *rib.Route, kernel rib.Abilities) (rows []Protection) {
 	for i, primary := range nextHops(state, route, route.NextHops) {
 		var repair rib.Repair
@@ -86,24 +95,60 @@ func protections(state *router.State, route *rib.Route, kernel rib.Abilities) (r
 			repair = route.Repairs[i]
 		}
 		row := Protection{
-			Prefix: route.Prefix, AdjSID: route.Label, EndX: route.SID != nil, Source: sourceOf(route.Owner), Primary: primary, Type: repair.Kind.String(),
-			Covers: repair.Covers.Names(), Metric: repair.Metric, Repair: nextHops(state, route, repair.NextHops), Segments: []Segment{},
+			Prefix:   route.Prefix,
+			AdjSID:   route.Label,
+			EndX:     route.SID != nil,
+			Source:   sourceOf(*route.Owner),
+			Primary:  primary,
+			Type:     repair.Kind.String(),
+			Covers:   repair.Covers.Names(),
+			Metric:   repair.Metric,
+			Repair:   nextHops(state, route, repair.NextHops),
+			Segments: repairSegments(state, route, repair),
 		}
-		for _, s := range repair.Segments {
-			segment := Segment{"node", state.RouterName(route.Owner, s.From), state.RouterName(route.Owner, s.To)}
-			if s.Adjacency {
-				segment.Type = "adjacency"
-			}
-			row.Segments = append(row.Segments, segment)
-		}
-		if repair.Kind == tilfa.None {
+
+		switch {
+		case repair.Kind == tilfa.None:
 			row.Reason = repair.Reason.String()
-		} else if row.Unusable = !kernel.Supports(route, repair); row.Unusable {
-			row.Reason = "cannot be used: the kernel has no " + map[bool]string{false: "MPLS", true: "SRv6"}[repair.Tunnelled() || row.EndX]
+		case !kernel.Supports(route, repair):
+			row.Unusable = true
+			row.Reason = "cannot be used: the kernel has no MPLS"
+			if repair.Tunnelled() || row.EndX {
+				row.Reason = "cannot be used: the kernel has no SRv6"
+			}
 		}
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+func repairSegments(state *router.State, route *rib.Route, repair rib.Repair) []Segment {
+	segments := []Segment{}
+	for _, s := range repair.Segments {
+		segment := Segment{Type: "node", From: state.RouterName(route.Owner, s.From), To: state.RouterName(route.Owner, s.To)}
+		if s.Adjacency {
+			segment.Type = "adjacency"
+		}
+		segments = append(segments, segment)
+	}
+	return segments
+}
+
+// withUnprotectedLabels returns the prefixes whose labelled traffic has no repair.
+func withUnprotectedLabels(state *router.State) map[netip.Prefix]bool {
+	prefixes := map[netip.Prefix]bool{}
+	for _, entry := range state.RIB.Routes {
+		if entry.FEC.IsValid() && !entry.Local && !entry.Protected() {
+			prefixes[entry.FEC] = true
+		}
+	}
+	return prefixes
+}
+
+// listedInFRR reports whether show frr has rows for a route. The label of a Prefix-SID is left to its prefix's rows.
+func listedInFRR(entry rib.Entry) bool {
+	forwards := entry.Active && len(entry.NextHops) > 0
+	return forwards && !entry.FEC.IsValid() && !entry.Held && entry.Owner.Protocol != igp.Static
 }
 
 func fastReroute(state *router.State, args []string) (report, error) {
@@ -111,22 +156,20 @@ func fastReroute(state *router.State, args []string) (report, error) {
 	if err != nil {
 		return nil, err
 	}
-	bareOnly := map[netip.Prefix]bool{} // prefixes whose labelled traffic has no repair
-	for _, route := range state.RIB.Routes {
-		bareOnly[route.FEC] = bareOnly[route.FEC] || route.FEC.IsValid() && !route.Local && !route.Protected()
-	}
-	view := FastReroute{Repairs: []Protection{}}
+	labelUnprotected := withUnprotectedLabels(state)
 	kernel := rib.AbilitiesIn(state.KernelNotes)
-	for _, route := range state.RIB.Routes {
-		if !route.Active || len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held || route.Owner.Protocol == rib.Static || !wanted(route.Prefix) {
+
+	view := FastReroute{Repairs: []Protection{}}
+	for _, entry := range state.RIB.Routes {
+		if !listedInFRR(entry) || !wanted(entry.Prefix) {
 			continue
 		}
-		rows := protections(state, route.Route, kernel)
-		if !route.IsLabel() && route.SID == nil {
-			view.Coverage.add(route.Route, rows)
+		rows := protections(state, entry.Route, kernel)
+		if !entry.IsLabel() && entry.SID == nil {
+			view.Coverage.add(entry.Route, rows)
 		}
 		for _, row := range rows {
-			if row.Reason == "" && bareOnly[route.Prefix] {
+			if row.Reason == "" && labelUnprotected[entry.Prefix] {
 				row.Reason = "IP traffic only: the repair cannot carry the prefix's label"
 			}
 			view.Repairs = append(view.Repairs, row)
@@ -137,34 +180,58 @@ func fastReroute(state *router.State, args []string) (report, error) {
 
 // MarshalJSON implements report.
 func (v FastReroute) MarshalJSON() ([]byte, error) {
-	type plain FastReroute
+	type plain FastReroute // It lacks this method, which would otherwise call itself.
 	return json.Marshal(plain(v))
 }
 
 func (v FastReroute) text() []byte {
-	c := v.Coverage
-	via := func(h NextHop) string { return h.Neighbor + " " + h.Interface }
-	headline := fmt.Sprintf("%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n",
-		c.Protected, c.Prefixes, 100*c.Protected/max(c.Prefixes, 1), c.Link, c.Node, c.SRLG)
-	if at := slices.IndexFunc(v.Repairs, unusable); at >= 0 {
-		lacking, needed := "MPLS", "labels"
-		if first := v.Repairs[at]; first.EndX || len(first.Repair[0].SIDs) > 0 {
-			lacking, needed = "SRv6", "SIDs"
-		}
-		headline += fmt.Sprintf("The kernel has no %s, so repairs that need %s cannot be used: that leaves %d of %d prefixes protected.\n",
-			lacking, needed, c.Protected-c.Unusable, c.Prefixes)
+	repairs := table[Protection]{
+		rows:    v.Repairs,
+		headers: []string{"DESTINATION", "PRIMARY", "TYPE", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "SIDS", "REASON"},
+		lines:   Protection.lines,
+		empty:   "No routes.",
 	}
-	return append([]byte(headline+"\n"), table[Protection]{v.Repairs, []string{"DESTINATION", "PRIMARY", "TYPE", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "SIDS", "REASON"}, func(r Protection) [][]string {
-		destination := r.Prefix.String()
-		hops := oneLine("", "", "")
-		if r.AdjSID != 0 {
-			destination = fmt.Sprint("adj-sid ", r.AdjSID)
-		} else if r.EndX {
-			destination = "end.x " + destination
-		}
-		for i, hop := range r.Repair {
-			hops = append(hops[:i], []string{via(hop), hop.Labels.String(), joined(hop.SIDs, " ")})
-		}
-		return spread([]string{destination, via(r.Primary), r.Type, strings.Join(r.Covers, ","), joined(r.Segments, " ")}, hops, r.Reason)
-	}, "No routes."}.text()...)
+	return append([]byte(v.headline()+"\n"), repairs.text()...)
 }
+
+// headline puts the coverage in words, and says how much of it the kernel cannot give.
+func (v FastReroute) headline() string {
+	c := v.Coverage
+	percent := 100 * c.Protected / max(c.Prefixes, 1)
+	headline := fmt.Sprintf(
+		"%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n",
+		c.Protected, c.Prefixes, percent, c.Link, c.Node, c.SRLG)
+
+	at := slices.IndexFunc(v.Repairs, unusable)
+	if at < 0 {
+		return headline
+	}
+	lacking, needed := "MPLS", "labels"
+	if first := v.Repairs[at]; first.EndX || len(first.Repair[0].SIDs) > 0 {
+		lacking, needed = "SRv6", "SIDs"
+	}
+	return headline + fmt.Sprintf(
+		"The kernel has no %s, so repairs that need %s cannot be used: that leaves %d of %d prefixes protected.\n",
+		lacking, needed, c.Protected-c.Unusable, c.Prefixes)
+}
+
+func (r Protection) lines() [][]string {
+	destination := r.Prefix.String()
+	if r.AdjSID != 0 {
+		destination = fmt.Sprint("adj-sid ", r.AdjSID)
+	} else if r.EndX {
+		destination = "end.x " + destination
+	}
+
+	var hops [][]string
+	for _, hop := range r.Repair {
+		hops = append(hops, []string{hop.via(), hop.Labels.String(), joined(hop.SIDs, " ")})
+	}
+	if len(hops) == 0 {
+		hops = oneLine("", "", "")
+	}
+	cells := []string{destination, r.Primary.via(), r.Type, strings.Join(r.Covers, ","), joined(r.Segments, " ")}
+	return spread(cells, hops, r.Reason)
+}
+
+func (h NextHop) via() string { return h.Neighbor + " " + h.Interface }

@@ -4,19 +4,20 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
 // DescribeTLVs writes TLVs for people: a line for each, or for each of its entries.
-func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) string {
+// Every line starts with indent, and sub-TLVs are indented further. Routers have their names from the directory.
+func DescribeTLVs(tlvs packet.TLVs, directory isisdata.Directory, indent string) string {
 	var b strings.Builder
 	line := func(text string, sub packet.TLVs) {
 		b.WriteString(indent + strings.TrimSpace(text) + "\n" + DescribeTLVs(sub, directory, indent+"  "))
 	}
 	for _, t := range tlvs {
 		switch t := t.(type) {
-		case packet.Padding:
+		case packet.Padding: // It says nothing, and is left out.
 		case packet.NarrowNeighbors:
 			for _, n := range t.Neighbors {
 				line(fmt.Sprintf("neighbor %s metric %d narrow", nodeName(directory, n.ID), n.Metrics.Default()), nil)
@@ -27,12 +28,13 @@ func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) str
 			}
 		case packet.NarrowPrefixes:
 			for _, p := range t.Prefixes {
-				line(fmt.Sprintf("prefix %s metric %d narrow%s%s%s", p.Prefix, p.Metrics.Default(),
-					word(t.External, "external"), word(p.Metrics.External(), "external-metric"), word(p.Metrics.Down(), "down")), nil)
+				marks := word(t.External, "external") + word(p.Metrics.External(), "external-metric") + word(p.Metrics.Down(), "down")
+				line(fmt.Sprintf("prefix %s metric %d narrow%s", p.Prefix, p.Metrics.Default(), marks), nil)
 			}
 		case packet.Prefixes:
 			for _, p := range t.Prefixes {
-				line(fmt.Sprintf("prefix %s metric %d%s%s%s", p.Prefix, p.Metric, inTopology(t.Topology), word(p.External, "external"), word(p.Down, "down")), p.Sub)
+				marks := inTopology(t.Topology) + word(p.External, "external") + word(p.Down, "down")
+				line(fmt.Sprintf("prefix %s metric %d%s", p.Prefix, p.Metric, marks), p.Sub)
 			}
 		case packet.LSPEntries:
 			for _, entry := range t {
@@ -44,7 +46,8 @@ func DescribeTLVs(tlvs packet.TLVs, directory isis.Directory, indent string) str
 			line(fmt.Sprintf("router-capability %s%s", t.RouterID, flags(t.Flags)), t.Sub)
 		case packet.Locators:
 			for _, l := range t.Locators {
-				line(fmt.Sprintf("srv6-locator %s metric %d algorithm %d%s%s", l.Prefix, l.Metric, l.Algorithm, inTopology(&t.Topology), word(l.Down, "down")), l.Sub)
+				marks := inTopology(&t.Topology) + word(l.Down, "down")
+				line(fmt.Sprintf("srv6-locator %s metric %d algorithm %d%s", l.Prefix, l.Metric, l.Algorithm, marks), l.Sub)
 			}
 		case packet.FloodingParameters:
 			line(packet.Name(t), t.Sub)
@@ -67,6 +70,7 @@ func DescribeSummary(s packet.LSPEntry) string {
 	return fmt.Sprintf("%s sequence 0x%08x checksum 0x%04x lifetime %d", s.ID, s.Sequence, s.Checksum, s.Lifetime)
 }
 
+// word returns the text after a space if the condition holds, and otherwise nothing.
 func word(condition bool, text string) string {
 	if condition {
 		return " " + text
@@ -83,7 +87,7 @@ func inTopology(t *packet.Topology) string {
 	return fmt.Sprintf(" topology %d", t.ID())
 }
 
-func toward(neighbor *packet.SystemID, directory isis.Directory) string {
+func toward(neighbor *packet.SystemID, directory isisdata.Directory) string {
 	if neighbor == nil {
 		return ""
 	}
@@ -97,7 +101,8 @@ func describeRanges(ranges packet.LabelRanges) string {
 	return fmt.Sprint("invalid ", ranges)
 }
 
-func describeValue(t packet.TLV, directory isis.Directory) string {
+// describeValue writes the value of a TLV that takes one line.
+func describeValue(t packet.TLV, directory isisdata.Directory) string {
 	switch t := t.(type) {
 	case packet.Hostname:
 		return t.String()
@@ -133,6 +138,7 @@ func describeValue(t packet.TLV, directory isis.Directory) string {
 	return describeLinkAttribute(t)
 }
 
+// describeLinkAttribute writes the value of a link's sub-TLV. One that it does not know prints itself.
 func describeLinkAttribute(t packet.TLV) string {
 	switch t := t.(type) {
 	case packet.LinkIDs:

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -24,28 +25,49 @@ func labelTable(state *router.State, _ []string) (report, error) {
 	var rows []LabelRoute
 	for _, entry := range state.RIB.Routes {
 		if entry.IsLabel() && entry.Active {
-			row := LabelRoute{entry.Label, "adj-sid", entry.FEC, sourceOf(entry.Owner), entry.Local, nextHops(state, entry.Route, entry.NextHops), state.KernelNotes[entry.Destination]}
-			if entry.FEC.IsValid() {
-				row.Type = "prefix-sid"
-				row.Note = cmp.Or(row.Note, detourNotes[entry.Detour])
-			} else if entry.Held {
-				row.Note = cmp.Or(row.Note, "the adjacency is gone: its label is held")
-			}
-			rows = append(rows, row)
+			rows = append(rows, newLabelRoute(state, entry))
 		}
 	}
-	return table[LabelRoute]{rows, []string{"LABEL", "INSTANCE", "FOR", "ACTION", "VIA", "ADDRESS", "INTERFACE", "NOTE"}, func(r LabelRoute) [][]string {
-		var hops [][]string
-		for _, hop := range r.NextHops {
-			hops = append(hops, append([]string{action(hop.Labels)}, hop.cells()...))
-		}
-		if r.Local {
-			hops = oneLine("pop", "local", "", "")
-		}
-		return spread([]string{fmt.Sprint(r.Label), r.instanceCell(state), cmp.Or(nonZero(r.Prefix), "adjacency")}, hops, r.Note)
-	}, "No labels."}, nil
+	return table[LabelRoute]{
+		rows:    rows,
+		headers: []string{"LABEL", "INSTANCE", "FOR", "ACTION", "VIA", "ADDRESS", "INTERFACE", "NOTE"},
+		lines:   func(r LabelRoute) [][]string { return r.lines(state) },
+		empty:   "No labels.",
+	}, nil
 }
 
+func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
+	row := LabelRoute{
+		Label:    entry.Label,
+		Type:     "adj-sid",
+		Prefix:   entry.FEC,
+		Source:   sourceOf(*entry.Owner),
+		Local:    entry.Local,
+		NextHops: nextHops(state, entry.Route, entry.NextHops),
+		Note:     state.KernelNotes[entry.Destination],
+	}
+	if entry.FEC.IsValid() {
+		row.Type = "prefix-sid"
+		row.Note = cmp.Or(row.Note, detourNotes[entry.Detour])
+	} else if entry.Held {
+		row.Note = cmp.Or(row.Note, "the adjacency is gone: its label is held")
+	}
+	return row
+}
+
+func (r LabelRoute) lines(state *router.State) [][]string {
+	var hops [][]string
+	for _, hop := range r.NextHops {
+		hops = append(hops, append([]string{action(hop.Labels)}, hop.cells()...))
+	}
+	if r.Local {
+		hops = oneLine("pop", "local", "", "")
+	}
+	purpose := cmp.Or(nonZero(r.Prefix), "adjacency")
+	return spread([]string{fmt.Sprint(r.Label), r.instanceCell(state), purpose}, hops, r.Note)
+}
+
+// action says what is done to the incoming label, given the labels that a next hop sends in its place.
 func action(labels mpls.Stack) string {
 	if len(labels) == 0 {
 		return "pop"

@@ -8,15 +8,37 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// DescribeLSA writes an LSA's body for people, a line for each thing in it.
+// DescribeLSA writes an LSA's body for people: a line for its fixed fields, and then one for each TLV.
+// Every line starts with indent.
 func DescribeLSA(body packet.Body, indent string) string {
-	var fixed []string
-	for _, flag := range []struct {
-		packet.RouterFlags
-		name string
-	}{{packet.AreaBorder, "abr"}, {packet.ASBoundary, "asbr"}, {packet.VirtualLinkEndpoint, "virtual-link-end"}, {packet.NSSATranslator, "nssa-translator"}} {
-		if body.Flags&flag.RouterFlags != 0 {
-			fixed = append(fixed, flag.name)
+	var text strings.Builder
+	if fixed := describeFixedFields(body); len(fixed) > 0 {
+		fmt.Fprintln(&text, indent+strings.Join(fixed, ", "))
+	}
+	for _, tlv := range body.TLVs {
+		for _, line := range describeOSPFTLV(tlv) {
+			fmt.Fprintln(&text, indent+line)
+		}
+	}
+	return text.String()
+}
+
+// routerFlagNames names the bits of a router-LSA (RFC 2328 A.4.2, and RFC 3101 B).
+var routerFlagNames = []struct {
+	flag packet.RouterFlags
+	name string
+}{
+	{packet.AreaBorder, "abr"},
+	{packet.ASBoundary, "asbr"},
+	{packet.VirtualLinkEndpoint, "virtual-link-end"},
+	{packet.NSSATranslator, "nssa-translator"},
+}
+
+// describeFixedFields returns a phrase for each field before the TLVs that is not zero.
+func describeFixedFields(body packet.Body) (fixed []string) {
+	for _, bit := range routerFlagNames {
+		if body.Flags&bit.flag != 0 {
+			fixed = append(fixed, bit.name)
 		}
 	}
 	if body.Options != 0 {
@@ -31,16 +53,7 @@ func DescribeLSA(body packet.Body, indent string) string {
 	if body.Reference.Type != 0 {
 		fixed = append(fixed, fmt.Sprintf("for LSA %#x %s", body.Reference.Type, body.Reference.ID))
 	}
-	var text strings.Builder
-	if len(fixed) > 0 {
-		fmt.Fprintln(&text, indent+strings.Join(fixed, ", "))
-	}
-	for _, tlv := range body.TLVs {
-		for _, line := range describeOSPFTLV(tlv) {
-			fmt.Fprintln(&text, indent+line)
-		}
-	}
-	return text.String()
+	return fixed
 }
 
 // describeOSPFTLV returns a line with a TLV's name and value, and then its sub-TLVs on indented lines.

@@ -6,9 +6,8 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/ospf"
-	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -21,13 +20,14 @@ type NextHop struct {
 	SIDs      []netip.Addr `json:"sids,omitempty"`
 }
 
-// Route is a row of show route, show isis routes and show ospf routes.
+// Route is a row of show route, and of each protocol's own list of routes.
+// Level, Area and Type are filled in by the protocols that have such things.
 type Route struct {
 	Prefix netip.Prefix `json:"prefix"`
 	Source
 	Level      uint32    `json:"level,omitempty"`
 	Area       string    `json:"area,omitempty"`
-	Type       string    `json:"type,omitempty"` // OSPF's
+	Type       string    `json:"type,omitempty"`
 	Preference uint8     `json:"preference"`
 	Metric     uint32    `json:"metric"`
 	Active     bool      `json:"active"`
@@ -36,69 +36,92 @@ type Route struct {
 	Note       string    `json:"note,omitempty"`
 }
 
+// nextHops describes a route's own next hops, or those of one of its repairs.
 func nextHops(state *router.State, route *rib.Route, of []rib.NextHop) []NextHop {
 	hops := []NextHop{}
 	for _, hop := range of {
-		hops = append(hops, NextHop{hop.Interface, hop.Gateway, state.RouterName(route.Owner, hop.Neighbor), hop.Labels, hop.Tunnel.Addresses()})
+		hops = append(hops, NextHop{
+			Interface: hop.Interface,
+			Address:   hop.Gateway,
+			Neighbor:  state.RouterName(route.Owner, hop.Neighbor),
+			Labels:    hop.Labels,
+			SIDs:      hop.Tunnel.Addresses(),
+		})
 	}
 	return hops
 }
 
 func (h NextHop) cells() []string { return []string{h.Neighbor, nonZero(h.Address), h.Interface} }
 
-var detourNotes = [...]string{rib.Steered: "steered while other routers converge", rib.Delayed: "kept while other routers converge"}
+// detourNotes explains a route that is avoiding micro-loops.
+var detourNotes = [...]string{
+	rib.Steered: "steered while other routers converge",
+	rib.Delayed: "kept while other routers converge",
+}
 
+// routeRows returns the IP routes that include accepts and the command's arguments select.
 func routeRows(state *router.State, args []string, include func(rib.Entry) bool) (rows []Route, err error) {
 	wanted, err := prefixFilter(state, args)
 	if err != nil {
 		return nil, err
 	}
 	for _, entry := range state.RIB.Routes {
-		if entry.IsLabel() || !include(entry) || !wanted(entry.Prefix) {
-			continue
+		if !entry.IsLabel() && include(entry) && wanted(entry.Prefix) {
+			rows = append(rows, newRoute(state, entry))
 		}
-		row := Route{
-			Prefix: entry.Prefix, Source: sourceOf(entry.Owner), Level: entry.Area.Number,
-			Preference: entry.Preference, Metric: entry.Metric, Active: entry.Active, Local: entry.Local, NextHops: nextHops(state, entry.Route, entry.NextHops),
-		}
-		config := ospfConfig(state, entry.Owner)
-		area := packet.ID(entry.Area.Number)
-		if config != nil && entry.Computed() {
-			row.Level = 0
-			row.Area = area.String()
-			row.Type = config.RouteType(entry.Rank, area)
-			row.Metric = ospf.Metric(entry.Rank, entry.Metric)
-		}
-		switch {
-		case entry.SID != nil:
-			row.Local = false
-			row.Level = 0
-			row.Note = cmp.Or(state.KernelNotes[entry.Destination], "our SID: "+entry.SID.Behavior.String())
-		case entry.Special != rib.Ordinary && entry.Owner.Protocol == rib.Static:
-			row.Local = false
-			row.Note = cmp.Or(state.KernelNotes[entry.Destination], entry.Special.String())
-		case entry.Special != rib.Ordinary:
-			row.Local = false
-			row.Note = cmp.Or(state.KernelNotes[entry.Destination], "our range: what matches nothing longer is discarded")
-		case entry.Owner.Protocol == rib.Kernel:
-			row.Local = false
-			row.Note = "another program's route"
-		case entry.Local:
-			if i := state.Interfaces.Holding(entry.Prefix); i != nil {
-				row.NextHops = []NextHop{{Interface: i.PrintableName()}}
-			}
-		case !entry.Usable() && entry.Owner.Protocol == rib.Static:
-			row.Note = "no next hop is on an interface that is up"
-		case !entry.Usable():
-			row.Note = "no neighbour on the path has an address of this family"
-		case !entry.Active:
-			row.Note = "another route is preferred"
-		default:
-			row.Note = cmp.Or(state.KernelNotes[entry.Destination], detourNotes[entry.Detour])
-		}
-		rows = append(rows, row)
 	}
 	return rows, nil
+}
+
+func newRoute(state *router.State, entry rib.Entry) Route {
+	row := Route{
+		Prefix:     entry.Prefix,
+		Source:     sourceOf(*entry.Owner),
+		Preference: entry.Preference,
+		Metric:     entry.Metric,
+		Active:     entry.Active,
+		Local:      isConnected(entry),
+		NextHops:   nextHops(state, entry.Route, entry.NextHops),
+		Note:       routeNote(entry, state.KernelNotes[entry.Destination]),
+	}
+	if p := protocolOf(entry.Owner.Protocol); p != nil {
+		p.describeRoute(&row, entry, state)
+	}
+	if row.Local {
+		if i := state.Interfaces.Holding(entry.Prefix); i != nil {
+			row.NextHops = []NextHop{{Interface: i.PrintableName()}}
+		}
+	}
+	return row
+}
+
+// isConnected reports whether a route is to a prefix on one of our interfaces. The RIB also
+// counts our SIDs, routes that discard, and other programs' routes as local.
+func isConnected(entry rib.Entry) bool {
+	return entry.Local && entry.SID == nil && entry.Special == rib.Ordinary && entry.Owner.Protocol != igp.Kernel
+}
+
+// routeNote says what is unusual about a route, if anything. kernelNote is how the kernel differs from the RIB.
+func routeNote(entry rib.Entry, kernelNote string) string {
+	switch static := entry.Owner.Protocol == igp.Static; {
+	case entry.SID != nil:
+		return cmp.Or(kernelNote, "our SID: "+entry.SID.Behavior.String())
+	case entry.Special != rib.Ordinary && static:
+		return cmp.Or(kernelNote, entry.Special.String())
+	case entry.Special != rib.Ordinary:
+		return cmp.Or(kernelNote, "our range: what matches nothing longer is discarded")
+	case entry.Owner.Protocol == igp.Kernel:
+		return "another program's route"
+	case entry.Local:
+		return ""
+	case !entry.Usable() && static:
+		return "no next hop is on an interface that is up"
+	case !entry.Usable():
+		return "no neighbour on the path has an address of this family"
+	case !entry.Active:
+		return "another route is preferred"
+	}
+	return cmp.Or(kernelNote, detourNotes[entry.Detour])
 }
 
 // prefixFilter selects the prefixes within the one given, or the longest match for an address.
@@ -109,6 +132,7 @@ func prefixFilter(state *router.State, args []string) (func(netip.Prefix) bool, 
 	if within, err := netip.ParsePrefix(args[0]); err == nil {
 		return func(p netip.Prefix) bool { return p.Bits() >= within.Bits() && within.Contains(p.Addr()) }, nil
 	}
+
 	addr, err := netip.ParseAddr(args[0])
 	if err != nil {
 		return nil, fmt.Errorf("%q is not a prefix or an address, like 192.0.2.0/24", args[0])
@@ -122,23 +146,35 @@ func prefixFilter(state *router.State, args []string) (func(netip.Prefix) bool, 
 	return func(p netip.Prefix) bool { return p.IsValid() && p == longest }, nil
 }
 
+// routeTable lays out routes. The second column is the caller's own: it gives the header, and the cell of each row.
 func routeTable(rows []Route, kindHeader string, kind func(Route) string) table[Route] {
-	return table[Route]{rows, []string{"PREFIX", kindHeader, "METRIC", "VIA", "ADDRESS", "INTERFACE", "LABELS", "SIDS", "NOTE"}, func(r Route) [][]string {
-		var hops [][]string
-		for _, hop := range r.NextHops {
-			hops = append(hops, append(hop.cells(), hop.Labels.String(), joined(hop.SIDs, " ")))
-		}
-		if len(hops) == 0 {
-			hops = oneLine("", "", "", "", "")
-		}
-		if r.Local {
-			hops[0][0] = "connected"
-		}
-		return spread([]string{r.Prefix.String(), kind(r), fmt.Sprint(r.Metric)}, hops, r.Note)
-	}, "No routes."}
+	return table[Route]{
+		rows:    rows,
+		headers: []string{"PREFIX", kindHeader, "METRIC", "VIA", "ADDRESS", "INTERFACE", "LABELS", "SIDS", "NOTE"},
+		lines:   func(r Route) [][]string { return r.lines(kind(r)) },
+		empty:   "No routes.",
+	}
 }
 
+func (r Route) lines(kind string) [][]string {
+	var hops [][]string
+	for _, hop := range r.NextHops {
+		hops = append(hops, append(hop.cells(), hop.Labels.String(), joined(hop.SIDs, " ")))
+	}
+	if len(hops) == 0 {
+		hops = oneLine("", "", "", "", "")
+	}
+	if r.Local {
+		const via = 0
+		hops[0][via] = "connected"
+	}
+	return spread([]string{r.Prefix.String(), kind, fmt.Sprint(r.Metric)}, hops, r.Note)
+}
+
+// routes lists the active routes. It lists inactive static routes too, since no other view does.
 func routes(state *router.State, args []string) (report, error) {
-	rows, err := routeRows(state, args, func(e rib.Entry) bool { return e.Active || e.Owner.Protocol == rib.Static })
-	return routeTable(rows, "PROTOCOL", func(r Route) string { return r.Protocol + " " + r.instanceCell(state) }), err
+	include := func(e rib.Entry) bool { return e.Active || e.Owner.Protocol == igp.Static }
+	source := func(r Route) string { return r.Protocol + " " + r.instanceCell(state) }
+	rows, err := routeRows(state, args, include)
+	return routeTable(rows, "PROTOCOL", source), err
 }

@@ -11,9 +11,9 @@ import (
 
 // Request picks a view.
 type Request struct {
-	View string
-	Args []string
-	JSON bool
+	View string   // the view's Name
+	Args []string // the words after that
+	JSON bool     // in place of a table
 }
 
 // View is one show command.
@@ -24,33 +24,31 @@ type View struct {
 	build   func(state *router.State, args []string) (report, error)
 }
 
-// Views lists the commands.
-var Views = []View{
-	{"isis neighbors", "", "Adjacencies, and why any is not up", isisNeighbors},
-	{"isis interfaces", "", "Circuits, and why any is down", isisInterfaces},
-	{"isis database", "[detail] [ROUTER|LSP-ID]", "The link-state database", isisDatabase},
-	{"isis routes", "[PREFIX|ADDRESS]", "The routes that IS-IS computed", isisRoutes},
-	{"ospf neighbors", "", "Neighbours, and why any is not full", ospfNeighbors},
-	{"ospf interfaces", "", "Interfaces and virtual links, and why any is down", ospfInterfaces},
-	{"ospf database", "[detail] [ROUTER] [KIND]", "The link-state database", ospfDatabase},
-	{"ospf routes", "[PREFIX|ADDRESS]", "The routes that OSPF computed", ospfRoutes},
-	{"route", "[PREFIX|ADDRESS]", "The routing table", routes},
-	{"frr", "[PREFIX|ADDRESS]", "Fast reroute: coverage, repairs, and why any prefix has none", fastReroute},
-	{"bfd", "", "BFD sessions", bfdSessions},
-	{"mpls table", "", "The label table", labelTable},
-	{"sr sids", "", "Prefix-SIDs, and any that cannot be used", prefixSIDs},
-	{"sr blocks", "", "Each router's SRGB and SRLB", labelBlocks},
-	{"srv6 locators", "", "Each router's locators, and their End SIDs", locators},
-	{"srv6 sids", "", "This router's own SIDs", localSIDs},
+// Views lists the commands: those of each protocol, in order of protocol number, and then the common ones.
+// It does not change once the package is initialised.
+var Views = commonViews
+
+// prefixArgs is the usage of the views that call prefixFilter.
+const prefixArgs = "[PREFIX|ADDRESS]"
+
+var commonViews = []View{
+	{Name: "route", Args: prefixArgs, Summary: "The routing table", build: routes},
+	{Name: "frr", Args: prefixArgs, Summary: "Fast reroute: coverage, repairs, and why any prefix has none", build: fastReroute},
+	{Name: "bfd", Summary: "BFD sessions", build: bfdSessions},
+	{Name: "mpls table", Summary: "The label table", build: labelTable},
+	{Name: "sr sids", Summary: "Prefix-SIDs, and any that cannot be used", build: prefixSIDs},
+	{Name: "sr blocks", Summary: "Each router's SRGB and SRLB", build: labelBlocks},
+	{Name: "srv6 locators", Summary: "Each router's locators, and their End SIDs", build: locators},
+	{Name: "srv6 sids", Summary: "This router's own SIDs", build: localSIDs},
 }
 
-// report is rows that can be written either way.
+// report is what a view has found. It can be written as JSON or as text.
 type report interface {
 	json.Marshaler
 	text() []byte
 }
 
-// Render answers a request.
+// Render writes one view of the state. It fails, with nothing written, if the view is unknown or refuses its arguments.
 func Render(w io.Writer, state *router.State, request Request) error {
 	at := slices.IndexFunc(Views, func(v View) bool { return v.Name == request.View })
 	if at < 0 {
@@ -60,6 +58,7 @@ func Render(w io.Writer, state *router.State, request Request) error {
 	if err != nil {
 		return err
 	}
+
 	if !request.JSON {
 		_, err = w.Write(r.text())
 		return err

@@ -30,27 +30,46 @@ func prefixSIDs(state *router.State, _ []string) (report, error) {
 	var rows []PrefixSID
 	for _, sid := range state.RIB.SIDs {
 		rows = append(rows, PrefixSID{
-			sid.Prefix, sid.Value, sid.Absolute, uint8(sid.Algorithm), sid.Label, state.RouterName(sid.Owner, sid.Advertiser),
-			sourceOf(sid.Owner), sid.IsNode, sid.Mapped, sid.LastHop.String(), sid.Status.String(), sid.Winner,
+			Prefix:    sid.Prefix,
+			SID:       sid.Value,
+			Absolute:  sid.Absolute,
+			Algorithm: uint8(sid.Algorithm),
+			Label:     sid.Label,
+			Router:    state.RouterName(sid.Owner, sid.Advertiser),
+			Source:    sourceOf(*sid.Owner),
+			Node:      sid.IsNode,
+			Mapped:    sid.Mapped,
+			LastHop:   sid.LastHop.String(),
+			Status:    sid.Status.String(),
+			Winner:    sid.Winner,
 		})
 	}
-	return table[PrefixSID]{rows, []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "INSTANCE", "FLAGS", "STATUS"}, func(r PrefixSID) [][]string {
-		sid := fmt.Sprint(r.SID)
-		flags := r.LastHop
-		status := r.Status
-		if r.Absolute {
-			sid = "absolute"
-		}
-		if r.Node {
-			flags = "node," + flags
-		} else if r.Mapped {
-			flags = "mapped"
-		}
-		if r.Status == srmpls.Collided.String() {
-			status += ": lost to " + r.Winner.String()
-		}
-		return oneLine(sid, nonZero(r.Label), r.Prefix.String(), fmt.Sprint(r.Algorithm), r.Router, r.instanceCell(state), flags, status)
-	}, "No Prefix-SIDs."}, nil
+	return table[PrefixSID]{
+		rows:    rows,
+		headers: []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "INSTANCE", "FLAGS", "STATUS"},
+		lines:   func(r PrefixSID) [][]string { return r.lines(state) },
+		empty:   "No Prefix-SIDs.",
+	}, nil
+}
+
+func (r PrefixSID) lines(state *router.State) [][]string {
+	sid := fmt.Sprint(r.SID)
+	if r.Absolute {
+		sid = "absolute"
+	}
+
+	flags := r.LastHop
+	if r.Node {
+		flags = "node," + flags
+	} else if r.Mapped {
+		flags = "mapped"
+	}
+
+	status := r.Status
+	if r.Status == srmpls.Collided.String() {
+		status += ": lost to " + r.Winner.String()
+	}
+	return oneLine(sid, nonZero(r.Label), r.Prefix.String(), fmt.Sprint(r.Algorithm), r.Router, r.instanceCell(state), flags, status)
 }
 
 // Blocks is a row of show sr blocks.
@@ -77,17 +96,32 @@ func familyNames(set inet.FamilySet) []string {
 func labelBlocks(state *router.State, _ []string) (report, error) {
 	var rows []Blocks
 	for _, b := range state.RIB.Blocks {
-		row := Blocks{state.RouterName(b.Owner, b.Router), sourceOf(b.Owner), b.Own, append(mpls.Block{}, b.SRGB...), append(mpls.Block{}, b.SRLB...), familyNames(b.Families), nil}
+		row := Blocks{
+			Router:   state.RouterName(b.Owner, b.Router),
+			Source:   sourceOf(*b.Owner),
+			Own:      b.Own,
+			SRGB:     nonNil(b.SRGB),
+			SRLB:     nonNil(b.SRLB),
+			Families: familyNames(b.Families),
+		}
 		for _, algorithm := range b.Algorithms {
 			row.Algorithms = append(row.Algorithms, int(algorithm))
 		}
 		rows = append(rows, row)
 	}
-	return table[Blocks]{rows, []string{"ROUTER", "INSTANCE", "SRGB", "SRLB", "FAMILIES", "ALGORITHMS"}, func(r Blocks) [][]string {
-		srgb := joined(r.SRGB, ",")
-		if len(r.SRGB) == 0 {
-			srgb = "invalid"
-		}
-		return oneLine(r.Router+ownMark(r.Own), r.instanceCell(state), srgb, joined(r.SRLB, ","), joined(r.Families, ","), joined(r.Algorithms, ","))
-	}, "No router has Segment Routing on."}, nil
+	return table[Blocks]{
+		rows:    rows,
+		headers: []string{"ROUTER", "INSTANCE", "SRGB", "SRLB", "FAMILIES", "ALGORITHMS"},
+		lines:   func(r Blocks) [][]string { return r.lines(state) },
+		empty:   "No router has Segment Routing on.",
+	}, nil
+}
+
+func (r Blocks) lines(state *router.State) [][]string {
+	srgb := joined(r.SRGB, ",")
+	if len(r.SRGB) == 0 {
+		srgb = "invalid"
+	}
+	return oneLine(r.Router+ownMark(r.Own), r.instanceCell(state),
+		srgb, joined(r.SRLB, ","), joined(r.Families, ","), joined(r.Algorithms, ","))
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/srv6/endpoint"
 )
 
@@ -15,7 +14,7 @@ type Locator struct {
 	Prefix netip.Prefix `json:"prefix"`
 	Router string       `json:"router"`
 	Source
-	Name    string   `json:"name,omitempty"` // of our own
+	Name    string   `json:"name,omitempty"` // Only our own locators have one.
 	Own     bool     `json:"own"`
 	Anycast bool     `json:"anycast"`
 	SIDs    []EndSID `json:"sids"`
@@ -29,20 +28,16 @@ type EndSID struct {
 }
 
 func locators(state *router.State, _ []string) (report, error) {
-	var rows []Locator
-	names := map[netip.Prefix]string{}
-	for _, instance := range router.SnapshotsOf[*isis.Snapshot](state) {
-		for i := 0; instance.SRv6 != nil && i < len(instance.SRv6.Locators); i++ {
-			l := instance.SRv6.Locators[i]
-			names[l.Prefix] = l.Name
-			if subnet := instance.SRv6.Conflicts[l.Name]; subnet.IsValid() {
-				self := instance.Directory().Name(instance.SystemID)
-				rows = append(rows, Locator{l.Prefix, self, isisSource(instance.Config.Name), l.Name, true, l.Anycast, []EndSID{}, "down: an interface has the subnet " + subnet.String()})
-			}
-		}
-	}
+	rows, names := configuredLocators(state)
 	for _, l := range state.RIB.Locators {
-		row := Locator{Prefix: l.Prefix, Router: state.RouterName(l.Owner, l.Router), Source: sourceOf(l.Owner), Own: l.Own, Anycast: l.Anycast, SIDs: []EndSID{}}
+		row := Locator{
+			Prefix:  l.Prefix,
+			Router:  state.RouterName(l.Owner, l.Router),
+			Source:  sourceOf(*l.Owner),
+			Own:     l.Own,
+			Anycast: l.Anycast,
+			SIDs:    []EndSID{},
+		}
 		if l.Own {
 			row.Name = names[l.Prefix]
 		} else if l.Readvertised {
@@ -53,16 +48,58 @@ func locators(state *router.State, _ []string) (report, error) {
 		}
 		rows = append(rows, row)
 	}
-	return table[Locator]{rows, []string{"LOCATOR", "ROUTER", "INSTANCE", "NAME", "SID", "BEHAVIOR", "NOTE"}, func(r Locator) [][]string {
-		sids := oneLine("", "")
-		for i, sid := range r.SIDs {
-			sids = append(sids[:i], []string{sid.SID.String(), sid.Behavior.String()})
+	return table[Locator]{
+		rows:    rows,
+		headers: []string{"LOCATOR", "ROUTER", "INSTANCE", "NAME", "SID", "BEHAVIOR", "NOTE"},
+		lines:   func(r Locator) [][]string { return r.lines(state) },
+		empty:   "No router has an SRv6 locator.",
+	}, nil
+}
+
+// configuredLocators returns what the RIB does not know about our own locators:
+// rows for those that are down, and so not advertised, and the names of all.
+func configuredLocators(state *router.State) (down []Locator, names map[netip.Prefix]string) {
+	names = map[netip.Prefix]string{}
+	for _, instance := range state.Instances {
+		_, local := instance.SegmentRouting()
+		if local == nil {
+			continue
 		}
-		if r.Anycast {
-			r.Note = cmp.Or(r.Note, "anycast")
+		for _, l := range local.Locators {
+			names[l.Prefix] = l.Name
+			subnet := local.Conflicts[l.Name]
+			if !subnet.IsValid() {
+				continue
+			}
+			down = append(down, Locator{
+				Prefix:  l.Prefix,
+				Router:  ownName(instance),
+				Source:  sourceOf(instance.Owner()),
+				Name:    l.Name,
+				Own:     true,
+				Anycast: l.Anycast,
+				SIDs:    []EndSID{},
+				Note:    "down: an interface has the subnet " + subnet.String(),
+			})
 		}
-		return spread([]string{r.Prefix.String(), r.Router + ownMark(r.Own), r.instanceCell(state), r.Name}, sids, r.Note)
-	}, "No router has an SRv6 locator."}, nil
+	}
+	return down, names
+}
+
+func (r Locator) lines(state *router.State) [][]string {
+	var sids [][]string
+	for _, sid := range r.SIDs {
+		sids = append(sids, []string{sid.SID.String(), sid.Behavior.String()})
+	}
+	if len(sids) == 0 {
+		sids = oneLine("", "")
+	}
+
+	note := r.Note
+	if note == "" && r.Anycast {
+		note = "anycast"
+	}
+	return spread([]string{r.Prefix.String(), r.Router + ownMark(r.Own), r.instanceCell(state), r.Name}, sids, note)
 }
 
 // LocalSID is a row of show srv6 sids.
@@ -80,21 +117,45 @@ type LocalSID struct {
 func localSIDs(state *router.State, _ []string) (report, error) {
 	var rows []LocalSID
 	for _, sid := range state.LocalSIDs() {
-		row := LocalSID{SID: sid.Prefix(), Behavior: sid.Behavior, Locator: sid.Locator, Source: isisSource(sid.Owner.Name), Installed: sid.Installed, Stale: sid.Stale}
-		if sid.Exit.Gateway.IsValid() {
-			owner := &rib.Owner{Protocol: rib.ISIS, Name: sid.Owner.Name}
-			row.NextHop = &NextHop{Interface: sid.Exit.Interface, Address: sid.Exit.Gateway, Neighbor: state.RouterName(owner, sid.Neighbor)}
-		}
-		row.Note = state.KernelNotes[rib.Destination{Prefix: row.SID}]
-		switch {
-		case sid.Stale && sid.Route != nil:
-			row.Note = cmp.Or(row.Note, "the adjacency is gone: its traffic is repaired")
-		case sid.Stale:
-			row.Note = "the adjacency is gone: the SID is kept for it"
-		}
-		rows = append(rows, row)
+		rows = append(rows, newLocalSID(state, sid))
 	}
-	return table[LocalSID]{rows, []string{"SID", "BEHAVIOR", "LOCATOR", "INSTANCE", "NEIGHBOR", "ADDRESS", "INTERFACE", "NOTE"}, func(r LocalSID) [][]string {
-		return spread([]string{r.SID.String(), r.Behavior.String(), r.Locator, r.instanceCell(state)}, oneLine(cmp.Or(r.NextHop, &NextHop{}).cells()...), r.Note)
-	}, "No SRv6 SIDs."}, nil
+	return table[LocalSID]{
+		rows:    rows,
+		headers: []string{"SID", "BEHAVIOR", "LOCATOR", "INSTANCE", "NEIGHBOR", "ADDRESS", "INTERFACE", "NOTE"},
+		lines:   func(r LocalSID) [][]string { return r.lines(state) },
+		empty:   "No SRv6 SIDs.",
+	}, nil
+}
+
+func newLocalSID(state *router.State, sid router.LocalSID) LocalSID {
+	row := LocalSID{
+		SID:       sid.Prefix(),
+		Behavior:  sid.Behavior,
+		Locator:   sid.Locator,
+		Source:    sourceOf(sid.Owner),
+		Installed: sid.Installed,
+		Stale:     sid.Stale,
+		Note:      state.KernelNotes[rib.Destination{Prefix: sid.Prefix()}],
+	}
+	if sid.Exit.Gateway.IsValid() {
+		neighbor := state.RouterName(&sid.Owner, sid.Neighbor)
+		row.NextHop = &NextHop{Interface: sid.Exit.Interface, Address: sid.Exit.Gateway, Neighbor: neighbor}
+	}
+
+	switch {
+	case sid.Stale && sid.Route != nil:
+		row.Note = cmp.Or(row.Note, "the adjacency is gone: its traffic is repaired")
+	case sid.Stale:
+		row.Note = "the adjacency is gone: the SID is kept for it"
+	}
+	return row
+}
+
+func (r LocalSID) lines(state *router.State) [][]string {
+	var hop NextHop
+	if r.NextHop != nil {
+		hop = *r.NextHop
+	}
+	cells := []string{r.SID.String(), r.Behavior.String(), r.Locator, r.instanceCell(state)}
+	return spread(cells, oneLine(hop.cells()...), r.Note)
 }

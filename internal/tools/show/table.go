@@ -13,17 +13,27 @@ import (
 // table is a report with one or more lines for each row.
 type table[Row any] struct {
 	rows    []Row
-	headers []string // a column that no row fills is left out
-	lines   func(Row) [][]string
-	empty   string // what to say in place of a table without rows
+	headers []string             // A column that no row fills is left out.
+	lines   func(Row) [][]string // the cells of each of a row's lines
+	empty   string               // what to say in place of a table without rows
 }
 
-func (t table[Row]) MarshalJSON() ([]byte, error) { return json.Marshal(append([]Row{}, t.rows...)) }
+// MarshalJSON writes the rows as an array, even if there are none.
+func (t table[Row]) MarshalJSON() ([]byte, error) { return json.Marshal(nonNil(t.rows)) }
+
+// nonNil makes JSON show an empty list as [], and not as null.
+func nonNil[S ~[]T, T any](list S) S {
+	if list == nil {
+		return S{}
+	}
+	return list
+}
 
 func (t table[Row]) text() []byte {
 	if len(t.rows) == 0 {
 		return []byte(t.empty + "\n")
 	}
+
 	lines := [][]string{t.headers}
 	used := make([]bool, len(t.headers))
 	for _, row := range t.rows {
@@ -34,6 +44,7 @@ func (t table[Row]) text() []byte {
 			lines = append(lines, line)
 		}
 	}
+
 	filled := make([][]string, len(lines))
 	for i, line := range lines {
 		for column, cell := range line {
@@ -48,14 +59,14 @@ func (t table[Row]) text() []byte {
 // annotated is a table of one line for each row, with more text under each and at the end.
 type annotated[Row any] struct {
 	table[Row]
-	under  func(Row) string // may be nil
+	under  func(Row) string // the text under a row; may be nil
 	footer string
 }
 
 func (a annotated[Row]) text() (out []byte) {
 	for i, line := range slices.Collect(bytes.Lines(a.table.text())) {
 		out = append(out, line...)
-		if i > 0 && a.under != nil {
+		if isHeader := i == 0; !isHeader && a.under != nil {
 			out = append(out, a.under(a.rows[i-1])...)
 		}
 	}
@@ -64,7 +75,7 @@ func (a annotated[Row]) text() (out []byte) {
 
 func oneLine(cells ...string) [][]string { return [][]string{cells} }
 
-// spread gives each next hop a line, with the route's own cells on the first.
+// spread gives each next hop a line. The row's own cells go before and after the first, and are blank on the others.
 func spread(before []string, hops [][]string, after string) (lines [][]string) {
 	for _, hop := range hops {
 		lines = append(lines, slices.Concat(before, hop, []string{after}))
@@ -74,6 +85,7 @@ func spread(before []string, hops [][]string, after string) (lines [][]string) {
 	return lines
 }
 
+// joined prints each item, with a separator between them.
 func joined[T any](items []T, separator string) string {
 	parts := make([]string, len(items))
 	for i, item := range items {
@@ -91,7 +103,7 @@ func nonZero[T comparable](value T) string {
 	return fmt.Sprint(value)
 }
 
-// ownMark marks this router.
+// ownMark returns the star that follows the name of this router.
 func ownMark(own bool) string {
 	if own {
 		return " *"

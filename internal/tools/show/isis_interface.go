@@ -1,0 +1,112 @@
+package show
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/isisdata"
+)
+
+// ISISInterface is a row of show isis interfaces.
+type ISISInterface struct {
+	Source
+	Name        string      `json:"name"`
+	Type        string      `json:"type"`
+	State       string      `json:"state"`
+	Families    []string    `json:"families"`
+	Levels      []ISISLevel `json:"by_level"`
+	Adjacencies int         `json:"adjacencies"`
+	Dropped     uint32      `json:"dropped_packets"`
+	LastDrop    string      `json:"last_drop,omitempty"`
+	Reason      string      `json:"reason,omitempty"`
+}
+
+// ISISLevel is one level of an interface.
+type ISISLevel struct {
+	Level  int    `json:"level"`
+	Metric uint32 `json:"metric"`
+	DIS    string `json:"dis,omitempty"`
+}
+
+func isisInterfaces(state *router.State, _ []string) (report, error) {
+	var rows []ISISInterface
+	for _, s := range isisInstances(state) {
+		for _, i := range s.Interfaces {
+			rows = append(rows, newISISInterface(s, i))
+		}
+	}
+	headers := []string{
+		"INSTANCE", "INTERFACE", "TYPE", "STATE", "LEVEL", "METRIC", "DIS", "FAMILIES", "ADJACENCIES", "DROPPED", "REASON",
+	}
+	return table[ISISInterface]{
+		rows:    rows,
+		headers: headers,
+		lines:   func(r ISISInterface) [][]string { return r.lines(state) },
+		empty:   "IS-IS has no interfaces.",
+	}, nil
+}
+
+func newISISInterface(s *isisdata.Snapshot, i isisdata.InterfaceState) ISISInterface {
+	row := ISISInterface{
+		Source:   sourceOf(s.Owner()),
+		Name:     i.Config.Name,
+		Type:     "broadcast",
+		State:    "up",
+		Families: familyNames(i.Families),
+		Levels:   interfaceLevels(i, s.Directory()),
+		Dropped:  i.Counters.Dropped,
+		LastDrop: i.Counters.LastDrop,
+		Reason:   i.Problem,
+	}
+	switch {
+	case i.Passive:
+		row.Type = "passive"
+	case i.Config.PointToPoint:
+		row.Type = "point-to-point"
+	}
+
+	for _, a := range i.Adjacencies {
+		if a.Up {
+			row.Adjacencies++
+		}
+	}
+	if i.Problem != "" {
+		row.State = "down"
+	} else if !i.Passive && len(i.Adjacencies) == 0 && len(i.Refused) == 0 {
+		row.Reason = "no hello heard: IS-IS is off at the far end, or its MTU is larger"
+	}
+	return row
+}
+
+func interfaceLevels(i isisdata.InterfaceState, directory isisdata.Directory) []ISISLevel {
+	levels := []ISISLevel{}
+	for _, number := range levelNumbers(i.Levels) {
+		level := ISISLevel{Level: number, Metric: i.Metric[number]}
+		if dis := i.DIS[number]; dis.Pseudonode != 0 {
+			level.DIS = directory.Name(dis.System)
+		}
+		levels = append(levels, level)
+	}
+	return levels
+}
+
+// lines writes the metric and the DIS once if both levels agree, and otherwise as in "10/20".
+func (r ISISInterface) lines(state *router.State) [][]string {
+	var levels string
+	var metrics, elected []string
+	for _, l := range r.Levels {
+		levels += fmt.Sprint("L", l.Level)
+		metrics = append(metrics, fmt.Sprint(l.Metric))
+		elected = append(elected, l.DIS)
+	}
+	metric := joined(slices.Compact(metrics), "/")
+	dis := joined(slices.Compact(elected), "/")
+
+	dropped := ""
+	if r.Dropped > 0 {
+		dropped = fmt.Sprintf("%d (%s)", r.Dropped, r.LastDrop)
+	}
+	return oneLine(r.instanceCell(state), r.Name, r.Type, r.State, levels, metric, dis,
+		joined(r.Families, ","), fmt.Sprint(r.Adjacencies), dropped, r.Reason)
+}

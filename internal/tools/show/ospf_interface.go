@@ -1,0 +1,89 @@
+package show
+
+import (
+	"fmt"
+
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/ospf/packet"
+)
+
+// OSPFInterface is a row of show ospf interfaces.
+type OSPFInterface struct {
+	Source
+	Name        string    `json:"name"`
+	Area        packet.ID `json:"area"`
+	Type        string    `json:"type"`
+	State       string    `json:"state"`
+	Cost        uint16    `json:"cost"`
+	DR          string    `json:"dr,omitempty"`
+	BDR         string    `json:"bdr,omitempty"`
+	Neighbors   int       `json:"neighbors"`
+	Adjacencies int       `json:"adjacencies"`
+	Dropped     uint32    `json:"dropped_packets"`
+	DroppedLSAs uint32    `json:"dropped_lsas"`
+	LastDrop    string    `json:"last_drop,omitempty"`
+	Reason      string    `json:"reason,omitempty"`
+}
+
+func ospfInterfaces(state *router.State, _ []string) (report, error) {
+	var rows []OSPFInterface
+	for _, s := range ospfInstances(state) {
+		for _, i := range s.Interfaces {
+			rows = append(rows, newOSPFInterface(s, i))
+		}
+	}
+	return table[OSPFInterface]{
+		rows:    rows,
+		headers: []string{"INSTANCE", "INTERFACE", "AREA", "TYPE", "STATE", "COST", "DR", "BDR", "ADJACENCIES", "DROPPED", "REASON"},
+		lines:   func(r OSPFInterface) [][]string { return r.lines(state) },
+		empty:   "OSPF has no interfaces.",
+	}, nil
+}
+
+func newOSPFInterface(s *ospfdata.Snapshot, i ospfdata.InterfaceState) OSPFInterface {
+	directory := s.Directory()
+	row := OSPFInterface{
+		Source:      sourceOf(s.Owner()),
+		Name:        i.Config.Name,
+		Area:        i.Config.Area,
+		Type:        i.Config.Type.String(),
+		State:       i.State.String(),
+		Cost:        i.Cost,
+		DR:          electedName(directory, i.DR),
+		BDR:         electedName(directory, i.BDR),
+		Neighbors:   len(i.Neighbors),
+		Dropped:     i.Counters.Dropped,
+		DroppedLSAs: i.Counters.DroppedLSAs,
+		LastDrop:    i.Counters.LastDrop,
+		Reason:      i.Problem,
+	}
+	if i.Passive {
+		row.Type = "passive"
+	} else if i.Problem == "" && len(i.Neighbors) == 0 {
+		row.Reason = "no hello heard"
+	}
+	for _, n := range i.Neighbors {
+		if n.State == ospfdata.Full {
+			row.Adjacencies++
+		}
+	}
+	return row
+}
+
+// electedName returns the name of the DR or the BDR, or nothing if there is none.
+func electedName(directory ospfdata.Directory, elected ospfdata.Elected) string {
+	if elected.ID == 0 {
+		return ""
+	}
+	return directory.Name(elected.ID)
+}
+
+func (r OSPFInterface) lines(state *router.State) [][]string {
+	dropped := ""
+	if r.LastDrop != "" {
+		dropped = fmt.Sprintf("%d packets, %d LSAs (%s)", r.Dropped, r.DroppedLSAs, r.LastDrop)
+	}
+	return oneLine(r.ospfCell(state), r.Name, r.Area.String(), r.Type, r.State,
+		fmt.Sprint(r.Cost), r.DR, r.BDR, fmt.Sprint(r.Adjacencies), dropped, r.Reason)
+}

@@ -1,0 +1,85 @@
+package show
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+// OSPFNeighbor is a row of show ospf neighbors.
+type OSPFNeighbor struct {
+	Source
+	Name      string       `json:"name"`
+	RouterID  packet.ID    `json:"router_id"`
+	Interface string       `json:"interface"`
+	Area      packet.ID    `json:"area"`
+	State     string       `json:"state"`
+	Role      string       `json:"role,omitempty"` // dr or bdr
+	Priority  uint8        `json:"priority"`
+	Dead      uint16       `json:"dead_seconds"`
+	Uptime    int          `json:"uptime_seconds"`
+	Address   netip.Addr   `json:"address"`
+	AdjSIDs   []mpls.Label `json:"adj_sids"`
+	Reason    string       `json:"reason,omitempty"`
+}
+
+func ospfNeighbors(state *router.State, _ []string) (report, error) {
+	var rows []OSPFNeighbor
+	for _, s := range ospfInstances(state) {
+		for _, i := range s.Interfaces {
+			for _, n := range i.Neighbors {
+				rows = append(rows, newOSPFNeighbor(s, i, n))
+			}
+		}
+	}
+	headers := []string{
+		"INSTANCE", "NEIGHBOR", "INTERFACE", "AREA", "STATE", "ROLE", "DEAD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REASON",
+	}
+	return table[OSPFNeighbor]{
+		rows:    rows,
+		headers: headers,
+		lines:   func(r OSPFNeighbor) [][]string { return r.lines(state) },
+		empty:   "No hello has been heard. See why with: segue show ospf interfaces",
+	}, nil
+}
+
+func newOSPFNeighbor(s *ospfdata.Snapshot, i ospfdata.InterfaceState, n ospfdata.NeighborState) OSPFNeighbor {
+	row := OSPFNeighbor{
+		Source:    sourceOf(s.Owner()),
+		Name:      s.Directory().Name(n.ID),
+		RouterID:  n.ID,
+		Interface: i.Config.Name,
+		Area:      i.Config.Area,
+		State:     n.State.String(),
+		Priority:  n.Priority,
+		Dead:      clock.SecondsUntil(n.Expires, s.Now),
+		Address:   n.Address,
+		AdjSIDs:   []mpls.Label{},
+		Reason:    n.Remark,
+	}
+	if n.State >= ospfdata.TwoWay {
+		row.Uptime = int(s.Now.Sub(n.Since).Seconds())
+		switch n.ID {
+		case i.DR.ID:
+			row.Role = "dr"
+		case i.BDR.ID:
+			row.Role = "bdr"
+		}
+	}
+	for _, sid := range n.AdjSIDs {
+		row.AdjSIDs = append(row.AdjSIDs, sid.Label)
+	}
+	return row
+}
+
+func (r OSPFNeighbor) lines(state *router.State) [][]string {
+	uptime := nonZero(time.Duration(r.Uptime) * time.Second)
+	return oneLine(r.ospfCell(state), r.Name, r.Interface, r.Area.String(), r.State, r.Role,
+		fmt.Sprintf("%ds", r.Dead), uptime, r.Address.String(), joined(r.AdjSIDs, ","), r.Reason)
+}

@@ -18,7 +18,7 @@ func (l *Lab) Relaunch(router string, adjustments ...func(*exec.Cmd)) {
 	l.Must(l.Start(l.t.Context(), router, adjustments...))
 }
 
-// Under has a command run by another, which is given it as its last arguments.
+// Under adjusts a command so that another runs it: the words come first, and the command follows as arguments.
 func Under(words ...string) func(*exec.Cmd) {
 	return func(c *exec.Cmd) {
 		c.Path, c.Err = exec.LookPath(words[0])
@@ -26,19 +26,20 @@ func Under(words ...string) func(*exec.Cmd) {
 	}
 }
 
-// AfterMounting is the start of a command line that runs the rest with mounts of its own.
+// AfterMounting returns the start of a command line. It enters a new mount namespace, runs a
+// shell script there, and then runs the rest of the line.
 func AfterMounting(script string) []string {
 	return []string{"unshare", "--mount", "sh", "-c", script + ` && exec "$@"`, "sh"}
 }
 
-// The IDs of the daemon's user, and of the group segue, for a command that is run As someone.
+// The IDs of the daemon's user, and of the group segue, to give to [Lab.As].
 const (
 	DaemonUser = 60001
 	SegueGroup = 60002
 )
 
-// As is the start of a command line that runs the rest as a user who has one more group, and these capabilities alone.
-// That user finds the segue under test, wherever it is.
+// As returns the start of a command line that runs the rest as a user, with one supplementary group and only
+// these capabilities. The segue under test is mounted onto that user's PATH, since it may lie where only root can read.
 func (l *Lab) As(router string, user, group int, capabilities ...string) []string {
 	l.t.Helper()
 	bin := l.File(router, "bin")
@@ -46,10 +47,11 @@ func (l *Lab) As(router string, user, group int, capabilities ...string) []strin
 	l.Must(os.MkdirAll(bin, 0o755))
 	l.Must(os.WriteFile(filepath.Join(bin, "segue"), nil, 0o755))
 	l.Must(os.WriteFile(groups, fmt.Appendf(nil, "segue:x:%d:\n", SegueGroup), 0o644))
+
+	mounts := fmt.Sprintf("mount --bind '%s' %s/segue && mount --bind %s /etc/group && PATH=%[2]s:$PATH", Binary(l.t), bin, groups)
 	granted := strings.Join(append([]string{"-all"}, capabilities...), ",+")
-	return append(
-		AfterMounting(fmt.Sprintf("mount --bind '%s' %s/segue && mount --bind %s /etc/group && PATH=%[2]s:$PATH", Binary(l.t), bin, groups)),
-		"setpriv", fmt.Sprint("--reuid=", user), fmt.Sprint("--regid=", user), fmt.Sprint("--groups=", group), "--no-new-privs",
+	return append(AfterMounting(mounts), "setpriv",
+		fmt.Sprint("--reuid=", user), fmt.Sprint("--regid=", user), fmt.Sprint("--groups=", group), "--no-new-privs",
 		"--bounding-set="+granted, "--inh-caps="+granted, "--ambient-caps="+granted)
 }
 
@@ -60,6 +62,9 @@ func (l *Lab) RelaunchUnprivileged(router string, args []string, capabilities ..
 	l.Must(l.Stop(os.Interrupt, router))
 	l.Must(os.RemoveAll(l.File(router, "state")))
 	l.Must(os.Chown(l.File(router, ""), DaemonUser, DaemonUser))
-	return l.Start(l.t.Context(), router, func(c *exec.Cmd) { c.Args = append(c.Args, args...) },
-		Under(l.As(router, DaemonUser, SegueGroup, append(capabilities, "net_admin", "net_raw")...)...))
+
+	addArgs := func(c *exec.Cmd) { c.Args = append(c.Args, args...) }
+	capabilities = append(capabilities, "net_admin", "net_raw")
+	asDaemonUser := l.As(router, DaemonUser, SegueGroup, capabilities...)
+	return l.Start(l.t.Context(), router, addArgs, Under(asDaemonUser...))
 }

@@ -3,10 +3,8 @@
 package labtest
 
 import (
-	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,46 +15,17 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// FRR is extra lines for FRR's configuration.
+// FRR is extra lines for FRR's configuration of IS-IS: under "router isis", and under each interface but lo.
 type FRR struct{ Router, Interface string }
 
-var frrLastHops = map[string]string{"no-php": "no-php-flag", "explicit-null": "explicit-null"}
+// FRR's words for a lab file's last-hop behaviours and levels. It has none for PHP, which is its default.
+var (
+	frrLastHops = map[string]string{"no-php": "no-php-flag", "explicit-null": "explicit-null"}
+	frrLevels   = map[string]string{"level-1": "level-1", "level-2": "level-2-only", "level-all": "level-1-2"}
+)
 
-// Spawn runs a program in a router until the test ends, with its output in the router's log.
-func (l *Lab) Spawn(router, program string, args ...string) *os.Process {
-	l.t.Helper()
-	log, err := os.OpenFile(l.File(router, "log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
-	l.Must(err)
-	defer log.Close()
-	child := exec.Command(program, args...)
-	child.Stdout = log
-	child.Stderr = log
-	l.Must(l.Launch(router, child))
-	l.spawned[router] = append(l.spawned[router], child.Process)
-	l.t.Cleanup(func() {
-		_ = child.Process.Kill() // the test may have ended it
-		_ = child.Wait()
-	})
-	return child.Process
-}
-
-// Spawned returns the processes that Spawn has started in a router.
-func (l *Lab) Spawned(router string) []*os.Process { return l.spawned[router] }
-
-// Restart gives a router a new segue with no memory. In an external one it ends what was spawned.
-func (l *Lab) Restart(router string) error {
-	if !l.Router(router).External {
-		return errors.Join(l.Stop(os.Interrupt, router), l.Start(l.t.Context(), router))
-	}
-	for _, process := range l.spawned[router] {
-		_ = process.Kill() // it may have ended
-		_, _ = process.Wait()
-	}
-	delete(l.spawned, router)
-	return os.RemoveAll(l.File(router, "frr"))
-}
-
-// StartFRR runs one of FRR's daemons in an external router, after zebra.
+// StartFRR runs one of FRR's daemons in an external router, and waits until it takes commands.
+// The first call for a router starts zebra too.
 func (l *Lab) StartFRR(router, daemon, config string) *os.Process {
 	l.t.Helper()
 	dir := l.File(router, "frr")
@@ -65,14 +34,13 @@ func (l *Lab) StartFRR(router, daemon, config string) *os.Process {
 		l.Must(os.Chmod(dir, 0o777))
 		l.StartFRR(router, "zebra", "")
 	}
+
 	file := func(suffix string) string { return filepath.Join(dir, daemon+suffix) }
 	l.Must(os.WriteFile(file(".conf"), []byte("hostname "+router+"\n"+config), 0o644))
 	process := l.Spawn(router, testenv.Tool(l.t, "/usr/lib/frr/"+daemon),
-		"-f", file(".conf"), "-i", file(".pid"), "-z", filepath.Join(dir, "zserv"), "--vty_socket", dir, "-P", "0", "--log", "stdout", "--log-level", "warnings")
-	l.Eventually(func() error {
-		_, err := os.Stat(file(".vty"))
-		return err
-	})
+		"-f", file(".conf"), "-i", file(".pid"), "-z", filepath.Join(dir, "zserv"), "--vty_socket", dir,
+		"-P", "0", "--log", "stdout", "--log-level", "warnings")
+	l.awaitFile(file(".vty"))
 	return process
 }
 
@@ -91,9 +59,9 @@ func (l *Lab) StartFRRISIS(router string, extra FRR) *os.Process {
 func (l *Lab) FRRISISConfig(router string, extra FRR) string {
 	r := l.Router(router)
 	var config strings.Builder
-	const both = " ip router isis 1\n ipv6 router isis 1\n"
+	const bothFamilies = " ip router isis 1\n ipv6 router isis 1\n"
 	fmt.Fprintf(&config, "router isis 1\n net %s.%s.00\n lsp-gen-interval 1\n", r.Area, r.SystemID())
-	fmt.Fprintf(&config, " is-type %s\n", map[string]string{"level-1": "level-1", "level-2": "level-2-only", "level-all": "level-1-2"}[r.Level])
+	fmt.Fprintf(&config, " is-type %s\n", frrLevels[r.Level])
 	config.WriteString(" spf-delay-ietf init-delay 10 short-delay 50 long-delay 200 holddown 2000 time-to-learn 500\n")
 	if r.SR {
 		config.WriteString(" segment-routing on\n")
@@ -101,13 +69,17 @@ func (l *Lab) FRRISISConfig(router string, extra FRR) string {
 			fmt.Fprintf(&config, " segment-routing global-block %d %d\n", block.First, block.Last)
 		}
 		for _, family := range inet.Families {
-			fmt.Fprintf(&config, " segment-routing prefix %s/%d index %d %s\n", r.Loopback(family), r.Loopback(family).BitLen(), r.Index(family),
-				frrLastHops[r.LastHop])
+			loopback := r.Loopback(family)
+			fmt.Fprintf(&config, " segment-routing prefix %s/%d index %d %s\n",
+				loopback, loopback.BitLen(), r.Index(family), frrLastHops[r.LastHop])
 		}
 	}
-	config.WriteString(extra.Router + "\nexit\ninterface lo\n" + both + " isis passive\nexit\n")
+	config.WriteString(extra.Router + "\nexit\n")
+
+	config.WriteString("interface lo\n" + bothFamilies + " isis passive\nexit\n")
 	for _, end := range r.Ends {
-		fmt.Fprintf(&config, "interface %s\n%s isis hello-interval 1\n isis hello-multiplier 10\n isis metric %d\n", end.Interface, both, end.Metric)
+		fmt.Fprintf(&config, "interface %s\n%s", end.Interface, bothFamilies)
+		fmt.Fprintf(&config, " isis hello-interval 1\n isis hello-multiplier 10\n isis metric %d\n", end.Metric)
 		if !end.Link.LAN {
 			config.WriteString(" isis network point-to-point\n")
 		}
@@ -120,29 +92,49 @@ func (l *Lab) FRRISISConfig(router string, extra FRR) string {
 func (l *Lab) SameISISDatabase(segue, frr string, count int) {
 	l.t.Helper()
 	l.Eventually(func() error {
-		rows, err := lab.View[[]struct {
-			show.LSP
-			ID string `json:"lsp_id"`
-		}](l.t.Context(), l.Lab, segue, "isis database")
+		ours, err := l.segueLSPs(segue)
 		if err != nil {
 			return err
 		}
-		var ours, theirs []string
-		for _, row := range rows {
-			if row.Lifetime > 0 {
-				ours = append(ours, fmt.Sprintf("%s 0x%08x 0x%04x", row.Name, row.Sequence, row.Checksum))
-			}
+		theirs, err := l.frrLSPs(frr)
+		if err != nil {
+			return err
 		}
-		output, err := l.Try(frr, l.Vtysh(frr), "show isis database")
-		for line := range strings.Lines(strings.ReplaceAll(output, "*", "")) {
-			// A purge has its remaining time in brackets.
-			if f := strings.Fields(line); len(f) == 6 && strings.HasPrefix(f[2], "0x") && !strings.HasPrefix(f[4], "(") {
-				theirs = append(theirs, f[0]+" "+f[2]+" "+f[3])
-			}
-		}
-		if err == nil && (!slices.Equal(ours, theirs) || len(ours) != count) {
+		if !slices.Equal(ours, theirs) || len(ours) != count {
 			return fmt.Errorf("want %d LSPs; %s has %q and %s has %q", count, segue, ours, frr, theirs)
 		}
-		return err
+		return nil
 	})
+}
+
+// segueLSPs lists the LSPs that are not purged, each as "name sequence checksum".
+func (l *Lab) segueLSPs(router string) (lsps []string, err error) {
+	type row struct {
+		show.LSP
+		ID string `json:"lsp_id"` // This hides the embedded field, which cannot be read back from JSON.
+	}
+	rows, err := lab.View[[]row](l.t.Context(), l.Lab, router, "isis database")
+	for _, lsp := range rows {
+		if lsp.Lifetime > 0 {
+			lsps = append(lsps, fmt.Sprintf("%s 0x%08x 0x%04x", lsp.Name, lsp.Sequence, lsp.Checksum))
+		}
+	}
+	return lsps, err
+}
+
+// frrLSPs is segueLSPs for FRR.
+func (l *Lab) frrLSPs(router string) (lsps []string, err error) {
+	output, err := l.Try(router, l.Vtysh(router), "show isis database")
+	for line := range strings.Lines(strings.ReplaceAll(output, "*", "")) {
+		fields := strings.Fields(line)
+		if len(fields) != 6 {
+			continue
+		}
+		name, sequence, checksum, lifetime := fields[0], fields[2], fields[3], fields[4]
+		purged := strings.HasPrefix(lifetime, "(")
+		if strings.HasPrefix(sequence, "0x") && !purged {
+			lsps = append(lsps, name+" "+sequence+" "+checksum)
+		}
+	}
+	return lsps, err
 }

@@ -32,16 +32,15 @@ func (l *Lab) StartFRR10(router string, daemons ...string) FRR10 {
 	dir := l.File(router, "frr")
 	l.Must(os.Mkdir(dir, 0o777))
 	l.Must(os.Chmod(dir, 0o777))
-	for _, name := range append([]string{"vtysh", "mgmtd", "zebra", "staticd", "ripd", "ripngd"}, daemons...) { // each is missed aloud
+	// FRR complains of each of these files that is missing, even if that daemon is not run.
+	for _, name := range append([]string{"vtysh", "mgmtd", "zebra", "staticd", "ripd", "ripngd"}, daemons...) {
 		l.Must(os.WriteFile(filepath.Join(dir, name+".conf"), nil, 0o644))
 	}
+
 	for _, daemon := range append([]string{"mgmtd", "zebra"}, daemons...) {
 		l.Spawn(router, "unshare", "--mount", "--uts", "sh", "-ec", asRouter, filepath.Dir(dir),
 			f.program(daemon), "-P", "0", "--log", "stdout", "--log-level", "warnings")
-		l.Eventually(func() error {
-			_, err := os.Stat(filepath.Join(dir, daemon+".vty"))
-			return err
-		})
+		l.awaitFile(filepath.Join(dir, daemon+".vty"))
 	}
 	f.Expect("show mgmt backend-adapter all", `Client:\s+zebra`)
 	return f
@@ -53,7 +52,8 @@ func (f FRR10) program(name string) string {
 
 func (f FRR10) vtysh(args ...string) (string, error) {
 	dir := f.lab.File(f.router, "frr")
-	return f.lab.Try(f.router, "env", append([]string{f.program("vtysh"), "--vty_socket", dir, "--config_dir", dir}, args...)...)
+	command := []string{f.program("vtysh"), "--vty_socket", dir, "--config_dir", dir}
+	return f.lab.Try(f.router, "env", append(command, args...)...)
 }
 
 // Configure enters lines of configuration. One that FRR refuses ends the test.
@@ -87,11 +87,13 @@ func (l *Lab) StartFRRSRv6(router string, locator FRRLocator, extra FRR) FRR10 {
 	// FRR's End SID needs an interface called sr0. An empty bridge serves where the kernel has no dummies.
 	l.Run(router, "ip link add sr0 up type bridge")
 	f := l.StartFRR10(router, "isisd")
-	behavior := ""
+
+	config := "segment-routing\nsrv6\nlocators\nlocator main\n"
+	config += fmt.Sprintf("prefix %s block-len 32 node-len 16 func-bits 16\n", locator.Prefix)
 	if locator.Compressed {
-		behavior = "behavior usid\n"
+		config += "behavior usid\n"
 	}
-	f.Configure(fmt.Sprintf("segment-routing\nsrv6\nlocators\nlocator main\nprefix %s block-len 32 node-len 16 func-bits 16\n%s", locator.Prefix, behavior))
+	f.Configure(config)
 	f.Configure(l.FRRISISConfig(router, extra))
 	f.Configure("router isis 1\nsegment-routing srv6\nlocator main")
 	return f

@@ -23,12 +23,12 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// patience is for an emulated CPU. A test that passes does not wait for it.
+// patience is how long Eventually waits. It is long enough for an emulated CPU.
 const patience = 45 * time.Second
 
 var (
 	binary = flag.String("segue", "", "the segue binary to test")
-	serial atomic.Int32
+	serial atomic.Int32 // numbers the labs of this process, so that their names differ
 )
 
 // Binary returns the path of the program under test.
@@ -52,7 +52,7 @@ type Lab struct {
 	spawned map[string][]*os.Process
 }
 
-// Up builds a topology.
+// Up builds and starts a lab, given the text of its file.
 func Up(t testing.TB, file string) *Lab {
 	t.Helper()
 	plan, err := topology.Parse(fmt.Sprintf("test%d-%d.yaml", os.Getpid(), serial.Add(1)), []byte(file))
@@ -62,21 +62,24 @@ func Up(t testing.TB, file string) *Lab {
 	l := &Lab{Topology: plan, t: t, spawned: map[string][]*os.Process{}}
 	l.Lab, err = lab.Up(t.Context(), plan, Binary(t))
 	l.Must(err)
-	t.Cleanup(func() {
-		for _, r := range plan.Routers {
-			l.Must(l.Stop(os.Interrupt, r.Name))
-			if log := l.Log(r.Name); strings.Contains(log, "DATA RACE") || strings.Contains(log, "panic") {
-				t.Errorf("%s crashed or raced", r.Name)
-			}
-		}
-		for _, r := range plan.Routers {
-			if t.Failed() {
-				t.Logf("the log of %s:\n%s", r.Name, l.Log(r.Name))
-			}
-		}
-		l.Must(l.Down())
-	})
+	t.Cleanup(l.tearDown)
 	return l
+}
+
+// tearDown stops the daemons, and fails the test if any has crashed or raced. A test that has failed gets their logs.
+func (l *Lab) tearDown() {
+	for _, r := range l.Routers {
+		l.Must(l.Stop(os.Interrupt, r.Name))
+		if log := l.Log(r.Name); strings.Contains(log, "DATA RACE") || strings.Contains(log, "panic") {
+			l.t.Errorf("%s crashed or raced", r.Name)
+		}
+	}
+	if l.t.Failed() {
+		for _, r := range l.Routers {
+			l.t.Logf("the log of %s:\n%s", r.Name, l.Log(r.Name))
+		}
+	}
+	l.Must(l.Down())
 }
 
 // Must ends the test on an error.
@@ -93,7 +96,7 @@ func (l *Lab) Log(router string) string {
 	return string(data)
 }
 
-// Try runs a command in a router, and returns its output. The first argument is split at spaces.
+// Try runs a command in a router, and returns its output. The command is split at spaces, and args are not.
 func (l *Lab) Try(router, command string, args ...string) (string, error) {
 	words := append(strings.Fields(command), args...)
 	var output bytes.Buffer
@@ -118,7 +121,7 @@ func (l *Lab) Run(router, command string, args ...string) string {
 	return output
 }
 
-// Eventually waits for check to succeed.
+// Eventually waits for check to succeed. If it does not, the test ends with every router's routes in its log.
 func (l *Lab) Eventually(check func() error) {
 	l.t.Helper()
 	ctx, cancel := context.WithTimeout(l.t.Context(), patience)
@@ -126,9 +129,9 @@ func (l *Lab) Eventually(check func() error) {
 	err := lab.Await(ctx, check)
 	if err != nil {
 		for _, r := range l.Routers {
-			four, _ := l.Try(r.Name, "ip route")
-			six, _ := l.Try(r.Name, "ip -6 route show root fc00::/7")
-			l.t.Logf("the routes of %s:\n%s%s", r.Name, four, six)
+			ipv4, _ := l.Try(r.Name, "ip route")
+			ipv6, _ := l.Try(r.Name, "ip -6 route show root fc00::/7")
+			l.t.Logf("the routes of %s:\n%s%s", r.Name, ipv4, ipv6)
 		}
 	}
 	l.Must(err)
@@ -153,7 +156,7 @@ func (l *Lab) Find(router, command, pattern string) string {
 	return regexp.MustCompile(pattern).FindStringSubmatch(l.Run(router, command))[1]
 }
 
-// DT6 returns the SID at which a router takes off an outer header.
+// DT6 returns a router's End.DT6 SID, at which it takes off an outer header.
 func (l *Lab) DT6(router string) string {
 	l.t.Helper()
 	return l.Find(router, "segue show srv6 sids", `(\S+)/\d+ +End.DT6`)
@@ -177,19 +180,30 @@ func (l *Lab) Reaches(from, to string) {
 }
 
 // Carries waits until a ping is answered and was captured as the path says, like "r1 -16003-> r2 -ip-> r3".
-// A star is for a SID that its owner is about to act on: Linux rewrites the packet that a capture still holds.
+// A star matches anything. Use it for a SID that its owner is about to act on, because Linux then
+// rewrites the packet while the capture still holds it.
 func (l *Lab) Carries(to netip.Addr, path string) {
 	l.t.Helper()
 	from, _, _ := strings.Cut(path, " ")
 	l.Eventually(func() error {
 		sightings, err := l.Trace(from, l.Router(from).Loopback(inet.FamilyOf(to)), to, time.Second)
+		if err != nil {
+			return err
+		}
 		got := from
 		for _, s := range sightings {
 			got += fmt.Sprintf(" -%s-> %s", s.Carried(), s.Router)
 		}
-		if like, _ := filepath.Match(strings.ReplaceAll(path, "/", "|"), strings.ReplaceAll(got, "/", "|")); err == nil && !like {
+		if !matchesPath(path, got) {
 			return fmt.Errorf("the ping to %s went %s, not %s", to, got, path)
 		}
-		return err
+		return nil
 	})
+}
+
+// matchesPath compares a path with a pattern. A star has to match the slashes of a
+// label stack too, which in filepath.Match it does not, so those are replaced.
+func matchesPath(pattern, path string) bool {
+	matched, _ := filepath.Match(strings.ReplaceAll(pattern, "/", "|"), strings.ReplaceAll(path, "/", "|"))
+	return matched
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
@@ -23,7 +24,12 @@ func decodeCommand() *cobra.Command {
 			return err
 		}
 		defer file.Close()
-		if err := decode.Print(cmd.OutOrStdout(), file, asJSON()); err != nil {
+
+		err = decode.Print(cmd.OutOrStdout(), file, asJSON())
+		switch {
+		case errors.Is(err, decode.ErrNoPackets): // That is an answer, and no failure.
+			fmt.Fprintf(cmd.ErrOrStderr(), "segue: %s: %v\n", args[0], err)
+		case err != nil:
 			return fmt.Errorf("%s: %w", args[0], err)
 		}
 		return nil

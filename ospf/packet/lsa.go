@@ -21,9 +21,10 @@ const (
 	MaxSequence     = math.MaxInt32
 )
 
-const (
-	doNotAge = 0x8000 // a flag in the LS age field (RFC 1793)
+// DoNotAge is the flag that shares the LS age field with the age (RFC 1793).
+const DoNotAge = 0x8000
 
+const (
 	// The checksum covers all of an LSA but its age (RFC 2328 12.1.7).
 	ageSize       = 2
 	lsaChecksumAt = 16
@@ -78,7 +79,7 @@ func (h *Header) code(c *coder) {
 }
 
 // AgeSeconds returns the age without the DoNotAge flag, and at most MaxAge.
-func (h Header) AgeSeconds() uint16 { return min(h.Age&^doNotAge, MaxAge) }
+func (h Header) AgeSeconds() uint16 { return min(h.Age&^DoNotAge, MaxAge) }
 
 // Flushed reports whether this instance withdraws the LSA, which an age of MaxAge does.
 func (h Header) Flushed() bool { return h.AgeSeconds() == MaxAge }

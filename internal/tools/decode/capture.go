@@ -1,10 +1,12 @@
 package decode
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"net/netip"
+	"time"
 )
 
 // Protocol is an IGP.
@@ -17,55 +19,132 @@ const (
 	OSPFv3 Protocol = "ospfv3"
 )
 
-// Packet is an IS-IS PDU or an OSPF packet from a capture, without its link-layer and IP headers. The zero
-// Packet stands for a frame that holds neither.
+// Packet is an IS-IS PDU or an OSPF packet from a capture, without the headers that carried it.
 type Packet struct {
-	Frame      int // the number of its frame, counted from 1
+	// Frame is the number of its frame, counted from 1. For a packet in IP fragments, that is the frame which
+	// completes it. If none does, it is the earliest that has a part of it.
+	Frame      int
 	Protocol   Protocol
+	Tunnels    Tunnels
 	From, To   netip.Addr // for OSPF
 	Data       []byte
 	incomplete string // why the data may be only the start of the packet
+	instead    string // what the frame holds, if it has no IGP packet; Protocol is then empty
 }
 
-// Read calls found for each IS-IS or OSPF packet in a capture, in order, and stops if found returns an error.
+// other stands for a frame that holds something other than an IGP packet.
+func other(what string) Packet { return Packet{instead: what} }
+
+// cutShort stands for a frame that ends in the middle of a header.
+func cutShort() Packet { return other("cut short") }
+
+// dissector follows the headers of one frame inwards. It has a method for each kind of header, which takes the
+// bytes that start with that header and returns the packet that they lead to.
+type dissector struct {
+	frame      int
+	time       time.Time
+	tunnels    Tunnels // those that have been entered so far
+	incomplete string  // why some of the bytes are missing, if any are
+	joined     bool    // whether the innermost datagram so far was in fragments
+	fragments  *reassembler
+}
+
+// finish adds to a packet what the dissector has learnt on the way to it.
+func (d *dissector) finish(p Packet) Packet {
+	p.Frame = d.frame
+	p.Tunnels = d.tunnels
+	p.incomplete = d.incomplete
+	return p
+}
+
+// Read calls found for each IS-IS or OSPF packet in a capture, and stops if found returns an error. The packets
+// come in order, except that one with fragments missing comes when Read stops waiting for them.
 // It skips the frames of a link type that it does not know, and reports the first of them as an error at the
-// end.
+// end. If a capture is sound but has no IGP packet, the error matches ErrNoPackets.
 func Read(r io.Reader, found func(Packet) error) error {
 	file, err := open(r)
 	if err != nil {
 		return err
 	}
-	var errLinkType error
-	for number := 1; ; number++ {
+
+	s := scan{found: found}
+	for s.errFound == nil {
 		f, err := file.next()
-		switch {
-		case errors.Is(err, io.EOF):
-			return errLinkType
-		case errors.Is(err, errExpansion):
-			return err
-		case err != nil:
-			return fmt.Errorf("the file is damaged or cut short at frame %d (%w)", number, err)
+		if err != nil {
+			s.end()
+			return s.explain(err)
 		}
-
-		findPacket, known := linkLayers[f.linkType]
-		if !known {
-			if errLinkType == nil {
-				errLinkType = fmt.Errorf("frame %d has link type %d, which segue cannot read", number, f.linkType)
-			}
-			continue
-		}
-		p := findPacket(f.data)
-		if p.Protocol == "" {
-			continue
-		}
-
-		p.Frame = number
-		if len(f.data) < f.length {
-			p.incomplete = fmt.Sprintf("only %d of the frame's %d bytes were captured: raise the snapshot length",
-				len(f.data), f.length)
-		}
-		if err := found(p); err != nil {
-			return err
-		}
+		s.frame(f)
 	}
+	return s.errFound
+}
+
+// scan is one pass over the frames of a capture.
+type scan struct {
+	found       func(Packet) error
+	census      census
+	fragments   reassembler
+	errFound    error // what found has returned
+	errLinkType error // about the first frame of an unknown link type
+}
+
+// frame reports the packet in the next frame, after any whose fragments are no longer awaited.
+func (s *scan) frame(f frame) {
+	s.census.frames++
+	number := s.census.frames
+	findPacket, known := linkLayers[f.linkType]
+	if !known {
+		if s.errLinkType == nil {
+			s.errLinkType = fmt.Errorf("frame %d has link type %d, which segue cannot read", number, f.linkType)
+		}
+		return
+	}
+
+	d := &dissector{frame: number, time: f.time, fragments: &s.fragments}
+	if len(f.data) < f.length {
+		d.incomplete = fmt.Sprintf("only %d of the frame's %d bytes were captured: raise the snapshot length",
+			len(f.data), f.length)
+	}
+	s.fragments.expire(f.time)
+	p := d.finish(findPacket(d, f.data))
+	if p.Protocol == "" {
+		s.census.countOther(p)
+	}
+	s.reportAbandoned()
+	s.report(p)
+}
+
+// end reports the packets whose fragments are still awaited when the capture ends.
+func (s *scan) end() {
+	for s.fragments.abandonOldest(fragmentsMissing) {
+		s.reportAbandoned()
+	}
+}
+
+// reportAbandoned reports what there is of each IGP packet whose fragments are no longer awaited.
+func (s *scan) reportAbandoned() {
+	for partial := range s.fragments.takeAbandoned {
+		d := &partial.dissector
+		s.report(d.finish(d.ipPayload(partial.header, partial.start())))
+	}
+}
+
+func (s *scan) report(p Packet) {
+	if p.Protocol != "" && s.errFound == nil {
+		s.census.packets++
+		s.errFound = s.found(p)
+	}
+}
+
+// explain returns the error of the whole scan, given the one with which the file ended.
+func (s *scan) explain(end error) error {
+	switch {
+	case s.errFound != nil:
+		return s.errFound
+	case errors.Is(end, io.EOF):
+		return cmp.Or(s.errLinkType, s.census.err())
+	case errors.Is(end, errExpansion):
+		return end
+	}
+	return fmt.Errorf("the file is damaged or cut short at frame %d (%w)", s.census.frames+1, end)
 }

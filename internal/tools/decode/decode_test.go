@@ -14,6 +14,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/isis/packet"
+	ospf "github.com/segue-routing/segue/ospf/packet"
 )
 
 func TestISISCapturesAgreeWithTshark(t *testing.T) {
@@ -71,15 +72,8 @@ func TestOSPFCapturesAgreeWithTshark(t *testing.T) {
 				if l.Error != "" || p.BadChecksum != wantBadChecksum {
 					return errors.New(l.text())
 				}
-				var checksums []string
-				for _, h := range p.Headers {
-					checksums = append(checksums, fmt.Sprintf("0x%04x", h.Checksum))
-				}
-				for _, lsa := range p.LSAs {
-					checksums = append(checksums, fmt.Sprintf("0x%04x", lsa.Checksum))
-				}
 				version := strings.TrimPrefix(string(l.Protocol), "ospfv")
-				got = append(got, fmt.Sprintf("%d\t%s\t%s\t%s", l.Frame, version, p.Router, strings.Join(checksums, ",")))
+				got = append(got, fmt.Sprintf("%d\t%s\t%s\t%s", l.Frame, version, p.Router, lsaChecksums(p)))
 				return nil
 			})
 			if err != nil {
@@ -109,6 +103,30 @@ func TestMalformedPackets(t *testing.T) {
 		for _, part := range want {
 			if !strings.Contains(output.String(), part) {
 				t.Errorf("no %s in\n%s", part, &output)
+			}
+		}
+	}
+}
+
+func TestAnAgeIsPrintedWithoutTheDoNotAgeBit(t *testing.T) {
+	for _, version := range []ospf.Version{ospf.V2, ospf.V3} {
+		format := ospf.Format{Version: version}
+		frozen := format.WithChecksum(ospf.LSA{Header: ospf.Header{Key: ospf.Key{Type: 99}, Age: 0x8006}})
+		ageing := format.WithChecksum(ospf.LSA{Header: ospf.Header{Key: ospf.Key{Type: 99}, Age: 7}})
+		for _, p := range []ospf.Packet{
+			{Type: ospf.AckType, Headers: []ospf.Header{frozen.Header, ageing.Header}},
+			{Type: ospf.UpdateType, LSAs: []ospf.LSA{frozen, ageing}},
+		} {
+			p.Version = version
+			file := pcap(onEthernet(ipv6Of(89, string(p.Encode(sender6, receiver6))))...)
+			if err := testenv.Match(printed(file), " age 6 do-not-age$", " age 7$", "!wrong", "<nil>"); err != nil {
+				t.Error(err)
+			}
+			var output strings.Builder
+			err := Print(&output, bytes.NewReader(file), true)
+			err = errors.Join(err, testenv.Match(output.String(), `"age":6,[^}]*"do_not_age":true`, `"age":7,`, `!"age":7,.*do_not_age`))
+			if err != nil {
+				t.Error(err)
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 	"unicode/utf8"
 
 	"github.com/gopacket/gopacket"
@@ -43,6 +44,7 @@ type frame struct {
 	data     []byte
 	length   int // on the wire; data may be shorter
 	linkType layers.LinkType
+	time     time.Time
 }
 
 // file is a pcap or pcapng file, gzipped or not.
@@ -159,6 +161,7 @@ func (f *file) next() (frame, error) {
 		data, info, err := f.ReadPacketData()
 		next.data = data
 		next.length = info.Length
+		next.time = info.Timestamp
 		if len(info.AncillaryData) > 0 { // In pcapng, each frame has its own link type.
 			next.linkType, _ = info.AncillaryData[0].(layers.LinkType)
 		}

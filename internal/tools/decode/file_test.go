@@ -56,9 +56,13 @@ var (
 	cookedV2 = zeros(6) + "\x00\x01\x02\x06" + zeros(8)
 )
 
+func frameOf(linkType layers.LinkType, data string) frame {
+	return frame{data: []byte(data), length: len(data), linkType: linkType}
+}
+
 // both returns two whole frames of one link type.
 func both(linkType layers.LinkType, isis, ospf string) [2]frame {
-	return [2]frame{{[]byte(isis), len(isis), linkType}, {[]byte(ospf), len(ospf), linkType}}
+	return [2]frame{frameOf(linkType, isis), frameOf(linkType, ospf)}
 }
 
 // tagged returns the two Ethernet frames with these VLAN tags.
@@ -73,7 +77,7 @@ func pcap(frames ...frame) []byte {
 	w := pcapgo.NewWriter(&file)
 	_ = w.WriteFileHeader(65535, frames[0].linkType)
 	for _, f := range frames {
-		_ = w.WritePacket(gopacket.CaptureInfo{CaptureLength: len(f.data), Length: f.length}, f.data)
+		_ = w.WritePacket(gopacket.CaptureInfo{Timestamp: f.time, CaptureLength: len(f.data), Length: f.length}, f.data)
 	}
 	return file.Bytes()
 }
@@ -156,7 +160,7 @@ func TestWhatCannotBeReadHasItsCauseNamed(t *testing.T) {
 		"(?s)r1.*cut short at frame 2":    whole[:len(whole)-len(ack.data)],
 		"raise the snapshot length":       pcap(snapped),
 		"IP fragments":                    pcap(fragment),
-		"(?s)r1.*frame 1 has link type 7": pcapng(frame{[]byte{0}, 1, 7}, lsp),
+		"(?s)r1.*frame 1 has link type 7": pcapng(frameOf(7, "\x00"), lsp),
 	} {
 		if err := testenv.Match(printed(file), want); err != nil {
 			t.Error(err)
@@ -167,7 +171,7 @@ func TestWhatCannotBeReadHasItsCauseNamed(t *testing.T) {
 // Gzip streams may be joined, so a large one costs little to make.
 func TestGzipExpansionIsLimited(t *testing.T) {
 	const header = 24
-	file := pcap(frame{make([]byte, 1<<20), 1 << 20, layers.LinkTypeRaw})
+	file := pcap(frameOf(layers.LinkTypeRaw, zeros(1<<20)))
 	gigabyte := bytes.Repeat(gzipped(file[header:]), 1000)
 	endless := slices.Concat(gzipped(file[:header]), gigabyte)
 	hugeBlockHeader := []byte{0xff, 0, 0, 0, 0, 0, 0, 0x40}
@@ -188,7 +192,7 @@ func FuzzCapture(f *testing.F) {
 		f.Add(pcapng(frames[:]...))
 	}
 	for linkType := range linkLayers {
-		f.Add(pcap(frame{[]byte(anAck), len(anAck), linkType}))
+		f.Add(pcap(frameOf(linkType, anAck)))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
 		text := printed(file)

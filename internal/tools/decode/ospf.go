@@ -13,14 +13,27 @@ import (
 // ospfPacket is a packet whose LSAs have their bodies decoded.
 type ospfPacket struct {
 	*packet.Packet
-	LSAs []ospfLSA `json:"lsas,omitempty"`
+	Headers []ospfHeader `json:"headers,omitempty"`
+	LSAs    []ospfLSA    `json:"lsas,omitempty"`
 	// BadChecksum is not reported as an error, because offloading or editing often leaves one in a capture.
 	BadChecksum bool `json:"bad_checksum,omitempty"`
 }
 
+// ospfHeader is an LSA header whose DoNotAge bit has been taken out of its age.
+type ospfHeader struct {
+	packet.Header
+	DoNotAge bool `json:"do_not_age,omitempty"`
+}
+
+func newOSPFHeader(h packet.Header) ospfHeader {
+	doNotAge := h.Age&packet.DoNotAge != 0
+	h.Age &^= packet.DoNotAge
+	return ospfHeader{h, doNotAge}
+}
+
 type ospfLSA struct {
 	Kind string `json:"kind"`
-	packet.Header
+	ospfHeader
 	packet.Body
 	BadChecksum bool `json:"bad_checksum,omitempty"`
 }
@@ -33,13 +46,16 @@ func decodeOSPF(found Packet) (pdu, error) {
 	}
 
 	decoded := ospfPacket{Packet: p, BadChecksum: hasBadChecksum(p.Version, found)}
+	for _, header := range p.Headers {
+		decoded.Headers = append(decoded.Headers, newOSPFHeader(header))
+	}
 	format := p.Format()
 	for _, lsa := range p.LSAs {
 		body, malformed := format.DecodeBody(lsa)
 		err = cmp.Or(err, malformed)
 		decoded.LSAs = append(decoded.LSAs, ospfLSA{
 			Kind:        format.Form(lsa.Key).String(),
-			Header:      lsa.Header,
+			ospfHeader:  newOSPFHeader(lsa.Header),
 			Body:        body,
 			BadChecksum: !format.ChecksumValid(lsa),
 		})
@@ -76,7 +92,7 @@ func (p ospfPacket) describe() (headline, details string) {
 		fmt.Fprintln(&lines, indent+p.describeHeader(header))
 	}
 	for _, lsa := range p.LSAs {
-		fmt.Fprintln(&lines, indent+p.describeHeader(lsa.Header)+checksumNote(lsa.BadChecksum))
+		fmt.Fprintln(&lines, indent+p.describeHeader(lsa.ospfHeader)+checksumNote(lsa.BadChecksum))
 		lines.WriteString(show.DescribeLSA(lsa.Body, indent+"  "))
 	}
 	return headline, lines.String()
@@ -86,8 +102,12 @@ func (p ospfPacket) describeKey(key packet.Key) string {
 	return fmt.Sprintf("%s %s from %s", p.Format().Form(key), key.ID, key.Router)
 }
 
-func (p ospfPacket) describeHeader(h packet.Header) string {
-	return fmt.Sprintf("%s sequence %s checksum 0x%04x age %d", p.describeKey(h.Key), h.Sequence, h.Checksum, h.Age)
+func (p ospfPacket) describeHeader(h ospfHeader) string {
+	text := fmt.Sprintf("%s sequence %s checksum 0x%04x age %d", p.describeKey(h.Key), h.Sequence, h.Checksum, h.Age)
+	if h.DoNotAge {
+		text += " do-not-age"
+	}
+	return text
 }
 
 func checksumNote(bad bool) string {

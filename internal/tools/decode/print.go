@@ -24,13 +24,14 @@ var decoders = map[Protocol]func(Packet) (pdu, error){ISIS: decodeISIS, OSPFv2: 
 type line struct {
 	Frame    int      `json:"frame"`
 	Protocol Protocol `json:"protocol"`
+	Tunnels  Tunnels  `json:"tunnels,omitempty"`
 	Error    string   `json:"error,omitempty"`
 	PDU      pdu      `json:"pdu,omitempty"`
 }
 
 func decodePacket(p Packet) line {
 	decoded, err := decoders[p.Protocol](p)
-	l := line{Frame: p.Frame, Protocol: p.Protocol, PDU: decoded}
+	l := line{Frame: p.Frame, Protocol: p.Protocol, Tunnels: p.Tunnels, PDU: decoded}
 	if err == nil {
 		return l
 	}
@@ -43,7 +44,7 @@ func decodePacket(p Packet) line {
 }
 
 // Print writes each IS-IS and OSPF packet of a capture, as a line of JSON or as text for people. A malformed
-// packet is written with its error, and does not end the output.
+// packet is written with its error, and does not end the output. The errors are those of Read.
 func Print(w io.Writer, capture io.Reader, asJSON bool) error {
 	out := bufio.NewWriter(w)
 	err := Read(capture, func(p Packet) error {
@@ -66,6 +67,9 @@ func (l line) text() string {
 	}
 	if l.Error != "" {
 		details = indent + "error: " + l.Error + "\n" + details
+	}
+	if len(l.Tunnels) > 0 {
+		details = indent + "inside " + l.Tunnels.String() + "\n" + details
 	}
 	return text + "\n" + details
 }

@@ -16,6 +16,8 @@ type binder struct {
 	editing bool
 	// parameters lets an operation's input go without a namespace, as many clients send it.
 	parameters bool
+	// fromFile forgives JSON values that are in the wrong form, as templates write them.
+	fromFile bool
 	// insertions counts the entries that have the attribute "insert".
 	insertions int
 	found      []pendingFault
@@ -234,6 +236,9 @@ func (b *binder) bindContent(node *Node, e *Element) *Error {
 		return nil // A leaf that is being removed needs no value.
 	}
 
+	if b.fromFile {
+		e = e.forgiveQuoting(s.Type)
+	}
 	value, err := leafValue(s, e)
 	if err != nil {
 		return &Error{Problem: s.Name + ": " + err.Problem, Fix: err.Fix}

@@ -26,6 +26,26 @@ func leafValue(s *schema.Node, e *Element) (string, *schema.ValueError) {
 	return parseValue(s, e.text, e.form)
 }
 
+// forgiveQuoting returns an element that is read as its text would be in YAML, if JSON has given a number or a
+// boolean in quotes, or a 64-bit number without the quotes that RFC 7951 6.1 asks for. Otherwise it returns e.
+//
+// A number is never taken for text, because whatever wrote it may have dropped zeros from a key or an address.
+func (e *Element) forgiveQuoting(t *schema.Type) *Element {
+	if e.format != JSON || e.shape != scalar {
+		return e
+	}
+	meant := t.Member(e.text)
+	quoted := e.form == schema.String && (meant.Form() == schema.Number || meant.Form() == schema.Boolean)
+	unquoted := e.form == schema.Number && (meant.Base == "int64" || meant.Base == "uint64")
+	if !quoted && !unquoted {
+		return e
+	}
+
+	forgiven := *e
+	forgiven.form = schema.Typed
+	return &forgiven
+}
+
 // identityValue returns an identity as "module:name". In XML the module comes from a prefix or the default
 // namespace (RFC 7950 9.10.3). In JSON it is named, or else is the leaf's own (RFC 7951 6.8). In YAML it may
 // always be left out.

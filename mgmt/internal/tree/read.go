@@ -44,6 +44,9 @@ func formatOf(name string, data []byte) Format {
 // Read turns a configuration file into a tree. The file's name serves only to tell the format. Read checks
 // names, types and duplicates, and Validate checks the rest. The tree is nil if the syntax is wrong, and
 // otherwise holds all that could be read.
+//
+// Unlike a client's request, a JSON file may put quotes around a number or a boolean, and may leave them off a
+// 64-bit number.
 func Read(name string, data []byte) (*Node, Errors) {
 	data, fault := textfile.Decode(data)
 	if fault != nil {
@@ -73,7 +76,7 @@ func bindFile(top *Element, syntax *Error) (*Node, Errors) {
 
 	root := NewRoot()
 	root.line = 1
-	var b binder
+	b := binder{fromFile: true}
 	b.bindMembers(root, top.withoutEnvelope())
 	return root, b.faults()
 }

@@ -6,8 +6,10 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/wire"
 	"github.com/segue-routing/segue/lsdb/keychain"
 )
 
@@ -60,9 +62,9 @@ func (a Authenticator) Verify(pdu []byte, now time.Time) error {
 	found := findAuthentication(pdu)
 
 	// A digest does not cover the lifetime, so anyone could turn a signed LSP into a signed purge. Such a purge
-	// would still have the LSP's TLVs, which a real one has not (RFC 5304 2, RFC 8918 3.2).
+	// would still have the LSP's TLVs, which a real one has not (RFC 5304 2, RFC 6233 3).
 	isPurge := typeOf(pdu).isLSP() && RawLSP(pdu).Entry().Purged()
-	if isPurge && found.otherTLVs && slices.ContainsFunc(keys, isCryptographic) {
+	if isPurge && !found.suitsPurge() && slices.ContainsFunc(keys, isCryptographic) {
 		return fmt.Errorf("%w: a purge has content", keychain.ErrFailed)
 	}
 	if len(found.value) == 0 {
@@ -88,10 +90,27 @@ func isCryptographic(key keychain.Key) bool { return key.Algorithm != keychain.C
 
 // foundAuthentication is what Verify needs to know of a PDU's TLVs.
 type foundAuthentication struct {
-	value     []byte // of the first authentication TLV, or nil
-	end       int    // the offset in the PDU at which that value ends
-	otherTLVs bool   // whether there is a TLV that a purge may not have
+	value []byte // of the first authentication TLV, or nil
+	end   int    // the offset in the PDU at which that value ends
+
+	hasOriginator bool // whether there is a Purge Originator Identification TLV
+	hasForbidden  bool // whether there is a TLV that IANA's registry does not allow in a purge
+	hasUnknown    bool // whether there is a TLV that this package does not know
 }
+
+// suitsPurge reports whether a purge may have the TLVs. An unknown one may be of a later kind that is allowed in
+// purges. It passes if the purge names its originator, which no signed LSP in use does (RFC 6233 3).
+func (f foundAuthentication) suitsPurge() bool {
+	return !f.hasForbidden && (!f.hasUnknown || f.hasOriginator)
+}
+
+// knownCodes tells for each code whether this package has a top-level TLV with it.
+var knownCodes = sync.OnceValue(func() (known [256]bool) {
+	for code := range known {
+		known[code] = decodeTopLevel(uint8(code), wire.NewReader(nil)) != nil
+	}
+	return known
+})
 
 // findAuthentication walks the TLVs of an encoded PDU without decoding them.
 func findAuthentication(pdu []byte) (found foundAuthentication) {
@@ -103,8 +122,13 @@ func findAuthentication(pdu []byte) (found foundAuthentication) {
 		case code == codeAuthentication && found.value == nil:
 			found.end = min(next, len(pdu))
 			found.value = pdu[at+tlvHeaderSize : found.end]
-		case code != codePurgeOriginator && code != codeHostname:
-			found.otherTLVs = true
+		case code == codeAuthentication, code == codeHostname: // RFC 6233 4
+		case code == codePurgeOriginator:
+			found.hasOriginator = true
+		case knownCodes()[code]:
+			found.hasForbidden = true
+		default:
+			found.hasUnknown = true
 		}
 		at = next
 	}

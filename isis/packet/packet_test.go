@@ -7,8 +7,10 @@ import (
 	"net/netip"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/lsdb/keychain"
 )
 
 // lspWith returns an LSP with these bytes as its body.
@@ -139,5 +141,45 @@ func TestFragmenterKeepsEveryEntryInOrder(t *testing.T) {
 	}
 	if len(f.Bodies()) != 256 || !slices.Equal(added, found) {
 		t.Errorf("%d fragments hold %d of %d prefixes", len(f.Bodies()), len(found), len(added))
+	}
+}
+
+// RFC 6233 3: which TLVs a signed purge may have.
+func TestTheTLVsOfASignedPurge(t *testing.T) {
+	auth := packet.Authenticator{Keys: keychain.Chain{{Algorithm: keychain.MD5, Secret: "x"}}}
+	originator := packet.PurgeOriginator{{}}
+	unassigned := packet.Unknown{Type: 199, Value: []byte{1}}
+	areas := packet.Unknown{Type: 1, Value: []byte{1, 0x49}}
+	for name, c := range map[string]struct {
+		tlvs     packet.TLVs
+		accepted bool
+	}{
+		"nothing":                        {nil, true},
+		"a host name":                    {packet.TLVs{packet.Hostname("r1")}, true},
+		"its originator":                 {packet.TLVs{originator, packet.Hostname("r1")}, true},
+		"a second authentication":        {packet.TLVs{packet.Unknown{Type: 10, Value: []byte{1, 'x'}}}, true},
+		"an unknown TLV":                 {packet.TLVs{unassigned}, false},
+		"an unknown TLV, and originator": {packet.TLVs{unassigned, originator}, true},
+		"areas":                          {packet.TLVs{areas}, false},
+		"areas, and originator":          {packet.TLVs{originator, areas}, false},
+	} {
+		purge := &packet.LSP{Header: packet.Header{Type: packet.L2LSP}, TLVs: c.tlvs}
+		if err := auth.Verify(auth.Sign(purge.Encode(), time.Time{}), time.Time{}); (err == nil) != c.accepted {
+			t.Errorf("a purge with %s gives %v", name, err)
+		}
+	}
+}
+
+// The bytes are as RFC 5029 2, RFC 5130 3 and RFC 7917 3.1 give them.
+func TestTagsAndLinkAttributesOnTheWire(t *testing.T) {
+	for want, tlv := range map[string]packet.TLV{
+		"\x13\x02\x00\x02":                         packet.LinkAttributes(2),
+		"\x01\x08\x00\x00\x00\x02\x00\x00\x00\x01": packet.Tags{2, 1},
+		"\x02\x08\x00\x00\x00\x01\x00\x00\x00\x02": packet.Tags64{1<<32 | 2},
+		"\x15\x08\x00\x00\x00\x02\x00\x00\x00\x01": packet.NodeTags{2, 1},
+	} {
+		if got := (packet.TLVs{tlv}).Encode(); string(got) != want {
+			t.Errorf("%s is %x, want %x", packet.Name(tlv), got, want)
+		}
 	}
 }

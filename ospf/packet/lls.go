@@ -16,6 +16,7 @@ const (
 	llsLengthAt   = 2
 	llsHeaderSize = 4
 
+	llsDigestType       = 2
 	llsSequenceSize     = 4
 	llsDigestHeaderSize = tlvHeaderSize + llsSequenceSize // what an llsDigest has before the digest itself
 )
@@ -116,25 +117,46 @@ func decodeLLS(p *Packet, block []byte) (tlvs TLVs) {
 		return nil
 	}
 
+	// What follows OSPFv2's digest is not covered by it. In any other packet a digest has no meaning (RFC 5613 2.5).
+	signedV2 := p.AuthType >= authCryptographic
 	c := &coder{in: wire.NewReader(block[llsHeaderSize:])}
-	c.tlvs(&tlvs, llsTLVs)
+	for c.in.More() {
+		isDigest := isLLSDigest(block[len(block)-c.in.Len():])
+		switch {
+		case isDigest && signedV2:
+			return tlvs
+		case isDigest:
+			c.decodeTLV(nil)
+		default:
+			tlvs = append(tlvs, c.decodeTLV(llsTLVs))
+		}
+	}
 	if c.in.Failed() {
 		return nil
 	}
-	return slices.DeleteFunc(tlvs, func(tlv TLV) bool {
-		_, isDigest := tlv.(*llsDigest)
-		return isDigest
-	})
+	return tlvs
 }
 
-// llsAuthentic reports whether an OSPFv2 block ends with a digest that has its packet's key and sequence number.
+func isLLSDigest(tlv []byte) bool { return wire.NewReader(tlv).Uint16() == llsDigestType }
+
+// llsAuthentic reports whether the first digest in an OSPFv2 block has its packet's key and sequence number, and
+// suits all that is before it (RFC 5613 2.5).
 func (a Authenticator) llsAuthentic(block []byte, from netip.Addr, key *keychain.Key, sequence uint64) bool {
-	digestAt := len(block) - key.Size()
-	if digestAt < llsHeaderSize+llsDigestHeaderSize {
-		return false
+	r := wire.NewReader(block)
+	r.Bytes(llsHeaderSize)
+	for r.More() {
+		tlvType := r.Uint16()
+		length := int(r.Uint16())
+		if tlvType != llsDigestType {
+			r.Bytes(min(length+padding(length), r.Len()))
+			continue
+		}
+
+		sameSequence := r.Uint32() == uint32(sequence)
+		signed := block[:len(block)-r.Len()]
+		digest := r.Bytes(key.Size())
+		return !r.Failed() && length == llsSequenceSize+key.Size() && sameSequence &&
+			hmac.Equal(digest, a.digest(V2, signed, from, key))
 	}
-	if binary.BigEndian.Uint32(block[digestAt-llsSequenceSize:]) != uint32(sequence) {
-		return false
-	}
-	return hmac.Equal(block[digestAt:], a.digest(V2, block[:digestAt], from, key))
+	return false
 }

@@ -1,6 +1,8 @@
 package packet_test
 
 import (
+	"crypto/md5"
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"net/netip"
@@ -167,5 +169,52 @@ func TestScopes(t *testing.T) {
 				t.Errorf("%s type %#x has scope %d, want %d", format.Version, lsType, got, want)
 			}
 		}
+	}
+}
+
+// RFC 5613 2.5: of OSPFv2's digests only the first counts, and it covers only what is before it.
+func TestOnlyTheFirstDigestOfASignallingBlockCounts(t *testing.T) {
+	const secret = "0123456789abcdef"
+	from := netip.MustParseAddr("192.0.2.1")
+	auth := packet.Authenticator{Keys: keychain.Chain{{Algorithm: keychain.MD5, Secret: secret}}}
+	hello := &packet.Packet{Version: packet.V2, Type: packet.HelloType, Hello: &packet.Hello{Options: packet.V2.OptionLLS()}}
+	const (
+		options      = "\x00\x01\x00\x04\x00\x00\x00\x01"
+		digestHeader = "\x00\x02\x00\x14\x00\x00\x00\x07"
+		wrongDigest  = digestHeader + "not a true digest"
+	)
+	for name, c := range map[string]struct {
+		before, after string
+		want          int
+	}{
+		"one digest":          {options + digestHeader, "", 1},
+		"a second digest":     {options + digestHeader, wrongDigest[:24], 1},
+		"a TLV after it":      {options + digestHeader, options, 1},
+		"a wrong one first":   {options + wrongDigest[:24] + digestHeader, "", 0},
+		"a digest of no type": {options + "\x00\x63" + digestHeader[2:], "", 0},
+	} {
+		words := (4 + len(c.before) + md5.Size + len(c.after)) / 4
+		signed := append(binary.BigEndian.AppendUint32(nil, uint32(words)), c.before...)
+		digest := md5.Sum(slices.Concat(signed, []byte(secret)))
+		data := slices.Concat(auth.Sign(hello, from, from, 7, time.Time{}), signed, digest[:], []byte(c.after))
+
+		p, err := packet.Decode(data)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := auth.Verify(p, data, from, time.Time{}); err != nil || len(p.LLS) != c.want {
+			t.Errorf("%s: got %d TLVs and %v", name, len(p.LLS), err)
+		}
+	}
+}
+
+// RFC 5613 2.5: OSPFv3 ignores a digest TLV, whatever it holds.
+func TestOSPFv3IgnoresADigestInASignallingBlock(t *testing.T) {
+	from := netip.MustParseAddr("fe80::1")
+	hello := &packet.Packet{Version: packet.V3, Type: packet.HelloType, Hello: &packet.Hello{Options: packet.V3.OptionLLS()}}
+	hello.LLS = packet.TLVs{&packet.Unknown{Type: 2}, new(packet.ExtendedOptions(1))}
+	p, err := packet.Decode(packet.Authenticator{}.Sign(hello, from, from, 0, time.Time{}))
+	if err != nil || len(p.LLS) != 1 || packet.Name(p.LLS[0]) != "extended-options" {
+		t.Errorf("got %+v and %v", p, err)
 	}
 }

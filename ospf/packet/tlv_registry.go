@@ -101,7 +101,7 @@ var linkSubTLVs = map[Version]registry{
 }
 
 // llsTLVs is the TLVs of a link-local signalling block.
-var llsTLVs = registry{1: of[ExtendedOptions](), 2: of[llsDigest](), 18: of[LocalInterfaceID]()}
+var llsTLVs = registry{1: of[ExtendedOptions](), llsDigestType: of[llsDigest](), 18: of[LocalInterfaceID]()}
 
 // Name returns a TLV's name, such as "lan-adj-sid".
 func Name(tlv TLV) string { return tlvNames[reflect.TypeOf(tlv).Elem()] }

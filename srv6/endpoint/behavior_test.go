@@ -1,6 +1,7 @@
 package endpoint_test
 
 import (
+	"os/exec"
 	"regexp"
 	"strconv"
 	"strings"
@@ -40,5 +41,19 @@ func TestUnassignedBehaviors(t *testing.T) {
 	}
 	if b := endpoint.EndDT6.With(endpoint.PSP); b != 0 {
 		t.Errorf("End.DT6 with PSP is %s", b)
+	}
+}
+
+// No RFC has the code points from 60 to 68, so they are checked against tshark's copy of IANA's registry.
+func TestTheOtherBehaviorsAreTsharks(t *testing.T) {
+	values, err := exec.Command(testenv.Tool(t, "tshark"), "-G", "values").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for b := endpoint.Behavior(60); b <= 68; b++ {
+		row := "srv6_endpoint_behavior\t0x" + strconv.FormatInt(int64(b), 16) + "\t" + strings.Replace(b.String(), "+", " with ", 1)
+		if !strings.Contains(string(values), row+"\n") {
+			t.Errorf("tshark does not have %q", row)
+		}
 	}
 }

@@ -32,7 +32,7 @@ var popRuns = map[Behavior]meaning{
 }
 
 // otherFunctions has the code points of the functions whose only flavors are the compressing ones. Zero means that
-// there is no such behavior.
+// there is no such behavior. RFC 9800 does not list 60 to 68, which IANA has assigned all the same.
 var otherFunctions = map[Function]struct{ plain, nextCSID, replaceCSID Behavior }{
 	EndB6Encaps:    {14, 93, 114},
 	EndB6EncapsRed: {27, 94, 127},

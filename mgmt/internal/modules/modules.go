@@ -45,13 +45,19 @@ func Find(dir string) (modules Files, err error) {
 			if err != nil {
 				return nil, err
 			}
-			if len(modules.Matching(m.Name, m.Revision)) == 0 {
-				modules = append(modules, m)
-			}
+			modules = modules.with(m)
 		}
 	}
 	modules.setNamespaces()
 	return modules, nil
+}
+
+// with adds a file to the list, unless that has the same revision of the module already.
+func (list Files) with(m File) Files {
+	if len(list.Matching(m.Name, m.Revision)) > 0 {
+		return list
+	}
+	return append(list, m)
 }
 
 func readFile(folder fs.FS, name string) (File, error) {

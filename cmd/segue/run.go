@@ -65,7 +65,8 @@ func addRemoteFlags(flags *pflag.FlagSet, remote *northbound.Remote) {
 	flags.StringVar(&remote.TLSCA, "tls-ca", "",
 		"the authorities for client certificates, a PEM `file`; the common name is the user")
 	flags.StringVar(&remote.YANGDir, "yang-dir", "",
-		"a `directory` of published modules, for NETCONF and RESTCONF clients to fetch")
+		"a `directory` of published modules, for clients to fetch (default /usr/share/yang/modules/segue)")
+	flags.BoolVar(&remote.SSHSHA1, "ssh-sha1", false, "also offer SHA-1 in NETCONF's SSH, for old clients")
 }
 
 // untilSignalled returns a context that SIGINT or SIGTERM ends. Its cause tells the daemon which it was.

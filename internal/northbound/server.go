@@ -25,8 +25,10 @@ type Remote struct {
 	NETCONF, RESTCONF, GNMI, Metrics string
 	// These are PEM files: the server's certificate, its key, and the authorities for client certificates.
 	TLSCert, TLSKey, TLSCA string
-	// YANGDir is a directory of published modules, for clients to fetch.
+	// YANGDir is a directory of published modules, for clients to fetch. Without it, the installed ones are served.
 	YANGDir string
+	// SSHSHA1 lets NETCONF's SSH server use SHA-1, for clients that have nothing better.
+	SSHSHA1 bool
 }
 
 // Server is a management plane: the configuration store, and the transports that lead to it.

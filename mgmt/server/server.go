@@ -2,9 +2,11 @@ package server
 
 import (
 	"context"
+	"log/slog"
 	"net"
 
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/control"
 	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/remote"
@@ -18,9 +20,10 @@ type server struct {
 	store  *core.Store
 	socket net.Listener
 	remote *remote.Listeners
+	log    *slog.Logger
 }
 
-// open takes the sockets before the store, so that a daemon which cannot listen makes no commit.
+// open takes the sockets before the store, so that a daemon whose port is taken makes no commit.
 func open(options northbound.Options) (northbound.Server, error) {
 	socket, err := control.Listen(options.Socket)
 	if err != nil {
@@ -32,8 +35,11 @@ func open(options northbound.Options) (northbound.Server, error) {
 		return nil, err
 	}
 
-	s := &server{socket: socket, remote: listeners}
+	s := &server{socket: socket, remote: listeners, log: options.Log}
 	s.store, err = core.OpenStore(options.ConfigFile, options.StateDir, options.Log)
+	if err == nil {
+		err = listeners.Prepare(&s.store.Running().Config, options.Log)
+	}
 	if err != nil {
 		s.Close()
 		return nil, err
@@ -44,11 +50,14 @@ func open(options northbound.Options) (northbound.Server, error) {
 func (s *server) Serve(ctx context.Context, managed northbound.Router) {
 	stream := new(core.Stream)
 	managed.Notifications.Connect(stream.Publish)
-	s.store.Subscribe(managed.Configure)
+	s.store.Subscribe(func(config *router.Config) {
+		s.remote.Configure(config, s.log) // This comes first, so that no address is in use before it has a certificate.
+		managed.Configure(config)
+	})
 
 	shared := core.NewServer(s.store, core.Router{State: managed.State, Clear: managed.Clear, Stream: stream})
 	s.remote.Serve(ctx, shared, metrics.Router{State: managed.State, Settled: managed.Settled})
-	go control.Serve(shared, managed.Views, s.socket)
+	go control.Serve(shared, managed.Views, remote.Retrying(s.socket, s.log))
 }
 
 func (s *server) Reload() error { return s.store.Reload() }

@@ -12,6 +12,7 @@
 // The files, in the order in which a request meets them:
 //
 //	ssh.go           connections, logins and channels     RFC 6242 3, 5
+//	algorithms.go    which algorithms SSH offers
 //	session.go       a session from its start to its end  RFC 6241 2.1; RFC 6470's termination reasons
 //	hello.go         the exchange of capabilities         RFC 6241 8.1; RFC 6242 3.1
 //	framing.go       where one message ends               RFC 6242 4.1 to 4.3

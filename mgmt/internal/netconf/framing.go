@@ -82,7 +82,7 @@ func (r *frameReader) readChunks() ([]byte, error) {
 			return append(message.Bytes(), r.peekAvailable()...), r.tooBigError()
 		}
 		if _, err := io.CopyN(&message, r, size); err != nil {
-			return nil, err
+			return message.Bytes(), err
 		}
 	}
 }

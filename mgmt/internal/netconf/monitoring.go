@@ -148,7 +148,7 @@ func (s *session) getSchema(input tree.View) (reply, error) {
 	files := s.transport.Modules.Matching(name, input.At("version").Text())
 	if len(files) == 0 {
 		return reply{}, tree.Refusal(tree.InvalidValue, fmt.Sprintf("segue has no such file of %.100q", name),
-			"see /netconf-state/schemas; published modules are served from --yang-dir")
+			"see /netconf-state/schemas; published modules are served from the package's directory, or from --yang-dir")
 	}
 	if len(files) > 1 {
 		return reply{}, &tree.Error{

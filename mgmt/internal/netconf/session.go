@@ -1,6 +1,7 @@
 package netconf
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -21,6 +22,7 @@ var (
 	errClosed   = errors.New("the client closed the session")
 	errIdle     = errors.New("the client was silent for too long")
 	errStalled  = errors.New("the client has stopped reading")
+	errCutShort = errors.New("the input ended inside a message, which was not run")
 	errBadHello = errors.New("the client's hello is wrong")
 )
 
@@ -38,6 +40,7 @@ type session struct {
 
 	sendMutex  sync.Mutex // keeps a reply and a notification from being mixed
 	subscribed atomic.Bool
+	closeOnce  sync.Once
 }
 
 // newSession returns a session whose idle timer is running. The caller must stop that timer in the end.
@@ -58,9 +61,8 @@ func (t *transport) newSession(coreSession *core.Session, conn net.Conn, channel
 	return s
 }
 
-// run exchanges hellos and then answers requests until the session ends. It reports whether the client ended
-// the session itself, with <close-session> or by closing its side of the channel.
-func (s *session) run() (endedCleanly bool) {
+// run exchanges hellos and then answers requests until the session ends.
+func (s *session) run() {
 	t := s.transport
 	t.statistics.inSessions.Add(1)
 	defer s.intake.Done()
@@ -68,9 +70,8 @@ func (s *session) run() (endedCleanly bool) {
 	if err := t.Guard(s.exchangeHellos); err != nil {
 		cause := cmp.Or(context.Cause(s.Context()), err)
 		s.recordEnd(cause)
-		// A person who has run "ssh -s" sees this.
-		fmt.Fprintf(s.channel.Stderr(), "segue: %s\n", core.Explain(cause))
-		return false
+		s.explainEnd(cause)
+		return
 	}
 
 	t.addSession(s)
@@ -79,9 +80,19 @@ func (s *session) run() (endedCleanly bool) {
 
 	err := t.Guard(s.answerRequests)
 	s.End(err)
-	cause := context.Cause(s.Context()) // This is not err if the session had ended already.
-	s.recordEnd(cause)
-	return err == nil || errors.Is(err, io.EOF) || errors.Is(cause, errClosed)
+	s.recordEnd(context.Cause(s.Context())) // This is not err if the session had ended already.
+}
+
+// endedByClient reports whether the client has ended the session in good order: with <close-session>, or by
+// closing its side of the channel between two messages.
+func (s *session) endedByClient() bool {
+	cause := context.Cause(s.Context())
+	return errors.Is(cause, errClosed) || errors.Is(cause, io.EOF)
+}
+
+// explainEnd says why the session ends, where a person who has run "ssh -s" sees it.
+func (s *session) explainEnd(cause error) {
+	fmt.Fprintf(s.channel.Stderr(), "segue: %s\n", core.Explain(cause))
 }
 
 // answerRequests answers one request after another, and returns why it had to stop.
@@ -96,6 +107,10 @@ func (s *session) answerRequests() error {
 			// The start of the next message cannot be found, so the session ends whether or not this is sent.
 			s.count(inBadRPCs)
 			_ = s.sendErrors(salvageMessageID(message), err)
+		}
+		if errors.Is(err, io.EOF) && len(bytes.TrimSpace(message)) > 0 {
+			s.explainEnd(errCutShort)
+			return errCutShort
 		}
 		if err != nil {
 			return err

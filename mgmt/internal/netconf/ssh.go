@@ -27,6 +27,8 @@ var errWrongKey = errors.New("the key is not the user's")
 type Options struct {
 	// HostKeys are the keys with which the SSH server proves its identity.
 	HostKeys []ssh.Signer
+	// SHA1 adds the algorithms that use SHA-1 to those that the SSH server offers.
+	SHA1 bool
 	// Modules are the YANG files that <get-schema> serves.
 	Modules modules.Files
 }
@@ -41,9 +43,9 @@ type transport struct {
 	sessions []*session // the sessions that have exchanged hellos; guarded by mutex
 }
 
-// Serve starts to answer NETCONF clients on a listener, and returns at once. It accepts connections until the
-// caller closes the listener, and it closes them all when the context ends. It also adds /netconf-state to the
-// server's operational datastore.
+// Serve starts to answer NETCONF clients on a listener, and returns at once. The listener must fail only once
+// it is closed. Serve closes all connections when the context ends. It also adds /netconf-state to the server's
+// operational datastore.
 func Serve(ctx context.Context, server *core.Server, listener net.Listener, options Options) {
 	t := &transport{Server: server, Options: options}
 	server.Report(t.writeState)
@@ -92,12 +94,16 @@ func (t *transport) serveConnection(ctx context.Context, socket net.Conn) {
 	conn.addSessions(0) // The time to log in starts now.
 
 	client := core.Client{Transport: core.NETCONF, Host: core.HostOf(socket.RemoteAddr().String())}
-	var userWithWrongKey string
-	sshConn, newChannels, requests, err := ssh.NewServerConn(conn, t.sshConfig(&userWithWrongKey))
+	var refused refusedKey
+	sshConn, newChannels, requests, err := ssh.NewServerConn(conn, t.sshConfig(&refused))
+	if mismatch, ok := errors.AsType[*ssh.AlgorithmNegotiationError](err); ok {
+		t.LogRefusedLogin(client, "there is no common algorithm for "+mismatch.What+": "+sha1Hint)
+		return
+	}
 	if err != nil {
-		if userWithWrongKey != "" {
-			client.User = userWithWrongKey
-			t.LogRefusedLogin(client, errWrongKey.Error())
+		if refused.reason != "" {
+			client.User = refused.user
+			t.LogRefusedLogin(client, refused.reason)
 		}
 		return
 	}
@@ -109,9 +115,14 @@ func (t *transport) serveConnection(ctx context.Context, socket net.Conn) {
 	}
 }
 
+// refusedKey is the last key that a client has tried in vain.
+type refusedKey struct {
+	user, reason string
+}
+
 // sshConfig returns the SSH configuration for one connection. Clients try each of their keys in turn, so a
-// wrong key is not logged here. Its user is stored in userWithWrongKey, for the caller to log if the login fails.
-func (t *transport) sshConfig(userWithWrongKey *string) *ssh.ServerConfig {
+// wrong key is not logged here. It is stored in refused, for the caller to log if the login fails.
+func (t *transport) sshConfig(refused *refusedKey) *ssh.ServerConfig {
 	config := &ssh.ServerConfig{
 		ServerVersion: "SSH-2.0-segue",
 		PasswordCallback: func(conn ssh.ConnMetadata, password []byte) (*ssh.Permissions, error) {
@@ -121,15 +132,20 @@ func (t *transport) sshConfig(userWithWrongKey *string) *ssh.ServerConfig {
 		},
 		PublicKeyCallback: func(conn ssh.ConnMetadata, key ssh.PublicKey) (*ssh.Permissions, error) {
 			if !t.HasKey(conn.User(), key.Marshal()) {
-				*userWithWrongKey = conn.User()
 				return nil, errWrongKey
 			}
 			return nil, nil
 		},
+		AuthLogCallback: func(conn ssh.ConnMetadata, method string, err error) {
+			switch {
+			case errors.Is(err, errWrongKey):
+				*refused = refusedKey{user: conn.User(), reason: errWrongKey.Error()}
+			case method == "publickey" && err != nil:
+				*refused = refusedKey{user: conn.User(), reason: "the key's algorithm is not accepted: " + sha1Hint}
+			}
+		},
 	}
-	for _, key := range t.HostKeys {
-		config.AddHostKey(key)
-	}
+	t.setAlgorithms(config)
 	return config
 }
 
@@ -153,29 +169,37 @@ func (t *transport) startChannel(ctx context.Context, client core.Client, conn *
 	})
 }
 
-// serveChannel runs one NETCONF session on a channel, and then gives the SSH client its exit status.
+// serveChannel runs one NETCONF session on a channel, and then closes the channel.
 func (t *transport) serveChannel(coreSession *core.Session, conn net.Conn, newChannel ssh.NewChannel) {
 	channel, requests, err := newChannel.Accept()
 	if err != nil {
 		return
 	}
-	defer channel.Close()
-
 	s := t.newSession(coreSession, conn, channel)
 	defer s.idleTimer.Stop()
 	finished := make(chan struct{})
 	defer close(finished)
 	t.Go(func() { s.disconnectWhenEnded(finished) })
 
-	exitStatus := struct{ Code uint32 }{Code: exitFailure}
+	defer s.closeChannel()
+
 	if awaitSubsystem(requests) {
 		go ssh.DiscardRequests(requests)
-		endedCleanly := s.run()
-		if endedCleanly {
+		s.run()
+	}
+}
+
+// closeChannel sends the exit status and then closes the channel (RFC 4254 6.10), so that no client sees the
+// close without the status. Any goroutine may call it, and only the first call does anything.
+func (s *session) closeChannel() {
+	s.closeOnce.Do(func() {
+		exitStatus := struct{ Code uint32 }{Code: exitFailure}
+		if s.endedByClient() {
 			exitStatus.Code = exitSuccess
 		}
-	}
-	_, _ = channel.SendRequest("exit-status", false, ssh.Marshal(exitStatus))
+		_, _ = s.channel.SendRequest("exit-status", false, ssh.Marshal(exitStatus))
+		_ = s.channel.Close()
+	})
 }
 
 // awaitSubsystem refuses every request on a channel until one asks for the "netconf" subsystem (RFC 6242 3).
@@ -210,15 +234,17 @@ func (s *session) disconnectWhenEnded(finished <-chan struct{}) {
 	case <-s.Context().Done():
 	}
 
-	// After <close-session> the channel stays open, because the <ok/> has yet to be sent.
-	if cause := context.Cause(s.Context()); !errors.Is(cause, errClosed) {
-		s.End(cause)
-		go s.channel.Close()
+	// A session that its client has ended is left to finish. It may have an <ok/> to send, or a commit to undo.
+	patience := s.transport.Limits.Stall
+	if !s.endedByClient() {
+		patience = closeGracePeriod
+		s.End(context.Cause(s.Context()))
+		go s.closeChannel()
 	}
 
 	select {
 	case <-finished:
-	case <-time.After(closeGracePeriod):
+	case <-time.After(patience):
 		_ = s.conn.Close()
 	}
 }

@@ -1,11 +1,14 @@
 // Package remote opens the network listeners that the command line names, and starts a transport on each:
 // NETCONF, RESTCONF, gNMI or the metrics. With none named it does nothing at all.
 //
-// [Listen] does all that can fail, and [Listeners.Serve] then starts the transports. The tests here are those
-// of the transports too: they run all of them around one simulated router, and use them as clients would.
+// [Listen] and [Listeners.Prepare] do all that can fail, so that a daemon which cannot be managed as asked does
+// not start. [Listeners.Serve] then starts the transports. The tests here are those of the transports too: they
+// run all of them around one simulated router, and use them as clients would.
 //
-//	remote.go  the listeners
-//	limit.go   the limit on each listener's connections
-//	keys.go    SSH host keys, and the files in which keys are kept
-//	tls.go     the certificate for RESTCONF and gNMI
+//	remote.go       the listeners
+//	socket.go       opening a socket, even on an address that is yet to be configured
+//	accept.go       accepting connections: retries, and the limit on their number
+//	keys.go         SSH host keys, and the files in which keys are kept
+//	tls.go          TLS for RESTCONF and gNMI
+//	certificate.go  the certificates that the daemon makes for itself
 package remote

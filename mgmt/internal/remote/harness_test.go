@@ -118,7 +118,7 @@ func start(t *testing.T, settings ...setting) *bench {
 	if s.limits != nil {
 		s.limits(&b.server.Limits)
 	}
-	b.listen(s.yangDir)
+	b.listen(s)
 	return b
 }
 
@@ -145,16 +145,17 @@ func (b *bench) openStore(lab string) *core.Store {
 }
 
 // listen starts every transport, until the test ends.
-func (b *bench) listen(yangDir string) {
+func (b *bench) listen(s setting) {
 	const anyPort = "127.0.0.1:0"
 	options := northbound.Remote{
 		NETCONF: anyPort, RESTCONF: anyPort, GNMI: anyPort, Metrics: anyPort,
-		TLSCA: b.authority.File, YANGDir: yangDir,
+		TLSCA: b.authority.File, YANGDir: s.yangDir,
 	}
 	var err error
 	b.Listeners, err = Listen(options, b.stateDir)
 	b.must(err)
 	b.Cleanup(b.Close)
+	b.must(b.Prepare(&b.server.Store.Running().Config, b.server.Log))
 	b.Serve(b.Context(), b.server, metrics.Router{State: b.state, Settled: b.settled})
 
 	b.socket = filepath.Join(b.stateDir, "s")

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
@@ -16,6 +17,7 @@ func TestKeysAreMadeOnceAndBadFlagsRefused(t *testing.T) {
 	listen := func(options northbound.Remote) (files string, err error) {
 		l, err := Listen(options, dir)
 		if err == nil {
+			err = l.Prepare(&router.Config{}, quiet)
 			l.Close()
 		}
 		names, _ := filepath.Glob(dir + "/*")

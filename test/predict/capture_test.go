@@ -142,7 +142,7 @@ func TestOtherVendorsCaptures(t *testing.T) {
 			must(0, testenv.Match(err.Error(), `no intact LSP or LSA|describes no router`))
 			continue
 		}
-		atlas, ranking, err := n.Atlas(t.Context(), whatif.Scenario{})
+		atlas, ranking, err := n.TraceAll(t.Context(), whatif.Scenario{})
 		must(picture.Page(must(atlas, err)))
 		must(n.Impact(t.Context(), must(n.Scenario(nil, nil, []string{n.Routers[0].ID}))))
 		notes[filepath.Base(file)] = string(n.Topology().Text(0)) + string(ranking.Text(0)) + string(must(n.Audit(t.Context(), nil)).Text(0))

@@ -20,7 +20,7 @@ import (
 var screenshots = flag.String("screenshots", "", "a folder to save screenshots in")
 
 func (b *browser) report(n *whatif.Network, s whatif.Scenario) {
-	atlas, _, err := n.Atlas(b.t.Context(), s)
+	atlas, _, err := n.TraceAll(b.t.Context(), s)
 	b.open("report.html", must(picture.Page(must(atlas, err))))
 }
 
@@ -176,7 +176,7 @@ func BenchmarkLargePage(t *testing.B) {
 	n := load(t, sprint(t, "isis"))
 	var page []byte
 	for t.Loop() {
-		atlas, _, err := n.Atlas(t.Context(), whatif.Scenario{})
+		atlas, _, err := n.TraceAll(t.Context(), whatif.Scenario{})
 		page = must(picture.Page(must(atlas, err)))
 	}
 	t.ReportMetric(float64(len(page))/1e6, "MB")

@@ -1,98 +1,156 @@
 package whatif
 
 import (
-	"maps"
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// addAddresses picks the family, and each router's address in it.
+// addAddresses picks the address family, and the address in it that stands for each router.
 func (n *Network) addAddresses() {
-	prefixes := map[netip.Prefix]bool{}
 	owners := map[netip.Addr]int{}
 	for _, r := range n.Routers {
-		for _, p := range r.parts {
-			for _, prefix := range slices.Concat(p.Prefixes, p.Externals) {
-				prefixes[prefix.Prefix] = true
-			}
-		}
-		for i := 0; r.srv6 != nil && i < len(r.srv6.SIDs); i++ {
-			n.addLength(r.srv6.SIDs[i].Prefix())
-		}
-		r.own = r.addresses(n.subnets)
-		for _, addr := range r.own {
+		r.ownAddresses = r.rankAddresses(n.linkSubnets)
+		for _, addr := range r.ownAddresses {
 			owners[addr]++
 		}
 	}
-	for _, family := range inet.Families {
-		prefixes[family.Default()] = true
-	}
-	for prefix := range prefixes {
-		n.addLength(prefix)
-	}
-	if n.Family != nil {
-		n.family = *n.Family
-	} else if !slices.ContainsFunc(slices.Collect(maps.Keys(owners)), netip.Addr.Is4) && slices.ContainsFunc(n.Routers, func(r *Router) bool { return r.routes(inet.IPv6) }) {
-		n.family = inet.IPv6
-	}
+	n.family = n.chooseFamily()
+
+	prefixes := n.allPrefixes()
+	n.findPrefixLengths(prefixes)
 	for _, r := range n.Routers {
-		for _, addr := range r.own {
-			var covering []netip.Prefix
-			for _, bits := range n.lengths[inet.FamilyOf(addr)] {
-				if prefix, _ := addr.Prefix(bits); prefixes[prefix] {
-					covering = append(covering, prefix)
-				}
-			}
-			// One that is shared is anycast, and one that only the default route holds is not advertised.
-			if inet.FamilyOf(addr) == n.family && owners[addr] == 1 && len(covering) > 1 {
+		for _, addr := range r.ownAddresses {
+			covering := n.coveringPrefixes(addr, prefixes)
+			isAnycast := owners[addr] > 1
+			isAdvertised := len(covering) > 1 // the default route holds every address
+			if inet.FamilyOf(addr) == n.family && !isAnycast && isAdvertised {
 				r.Address = addr
 				r.covering = covering
-				delete(n.subnets, covering[0])
+				delete(n.linkSubnets, covering[0])
 				break
 			}
 		}
 	}
-	n.noteRouters("These advertise no "+n.family.String()+" address of their own, and so are no destinations: %s.", func(r *Router) bool { return !r.Address.IsValid() })
+
+	note := "These advertise no " + n.family.String() + " address of their own, and so are no destinations: %s."
+	n.noteRouters(note, func(r *Router) bool { return !r.Address.IsValid() })
 }
 
-func (n *Network) addLength(prefix netip.Prefix) {
-	if lengths := &n.lengths[inet.FamilyOf(prefix.Addr())]; !slices.Contains(*lengths, prefix.Bits()) {
-		*lengths = append(*lengths, prefix.Bits())
-		slices.SortFunc(*lengths, func(a, b int) int { return b - a })
+// chooseFamily returns the user's choice. Without one it prefers IPv4, unless the network has only IPv6.
+func (n *Network) chooseFamily() inet.Family {
+	hasIPv4Address := func(r *Router) bool { return slices.ContainsFunc(r.ownAddresses, netip.Addr.Is4) }
+	routesIPv6 := func(r *Router) bool { return r.supports(inet.IPv6) }
+	switch {
+	case n.Family != nil:
+		return *n.Family
+	case !slices.ContainsFunc(n.Routers, hasIPv4Address) && slices.ContainsFunc(n.Routers, routesIPv6):
+		return inet.IPv6
+	}
+	return inet.IPv4
+}
+
+// allPrefixes returns every prefix that a router advertises, and the default routes.
+func (n *Network) allPrefixes() map[netip.Prefix]bool {
+	prefixes := map[netip.Prefix]bool{}
+	for _, family := range inet.Families {
+		prefixes[family.Default()] = true
+	}
+	for _, r := range n.Routers {
+		for _, m := range r.memberships {
+			for _, prefix := range slices.Concat(m.Prefixes, m.Externals) {
+				prefixes[prefix.Prefix] = true
+			}
+		}
+	}
+	return prefixes
+}
+
+// findPrefixLengths notes the lengths that a longest match has to try: those of the prefixes and the SRv6 SIDs.
+func (n *Network) findPrefixLengths(prefixes map[netip.Prefix]bool) {
+	add := func(prefix netip.Prefix) {
+		family := inet.FamilyOf(prefix.Addr())
+		n.prefixLengths[family] = appendUnique(n.prefixLengths[family], prefix.Bits())
+	}
+	for prefix := range prefixes {
+		add(prefix)
+	}
+	for _, r := range n.Routers {
+		if r.srv6 != nil {
+			for _, sid := range r.srv6.SIDs {
+				add(sid.Prefix())
+			}
+		}
+	}
+
+	for _, lengths := range n.prefixLengths {
+		slices.Sort(lengths)
+		slices.Reverse(lengths)
 	}
 }
 
-// addresses returns the router's own, the most fit to stand for it first. The last resort is a subnet that leads to no other router.
-func (r *Router) addresses(ofLinks map[netip.Prefix]bool) (own []netip.Addr) {
-	var byFitness [5][]netip.Addr
-	for _, p := range r.parts {
-		for _, prefix := range p.connected {
-			fitness := 2
-			switch addr := prefix.Prefix.Addr(); {
-			case ofLinks[prefix.Prefix] || prefix.Readvertised || prefix.Discard || prefix.External && addr != p.RouterID || addr.IsUnspecified():
-				continue
-			case !prefix.Prefix.IsSingleIP():
-				fitness = 4
-			case prefix.IsNode && len(prefix.SIDs) > 0:
-				fitness = 0
-			case prefix.IsNode || addr == p.RouterID:
-				fitness = 1
-			}
-			byFitness[fitness] = append(byFitness[fitness], prefix.Prefix.Addr())
+// coveringPrefixes returns those of the prefixes that hold an address, the longest first.
+func (n *Network) coveringPrefixes(addr netip.Addr, prefixes map[netip.Prefix]bool) []netip.Prefix {
+	var covering []netip.Prefix
+	for _, bits := range n.prefixLengths[inet.FamilyOf(addr)] {
+		if prefix, _ := addr.Prefix(bits); prefixes[prefix] {
+			covering = append(covering, prefix)
 		}
-		byFitness[3] = append(byFitness[3], p.Addresses...)
+	}
+	return covering
+}
+
+// addressKind says how well an address stands for its router. The best comes first.
+type addressKind int
+
+const (
+	nodeSIDAddress addressKind = iota
+	nodeAddress                // it has the node flag, or is the router ID
+	hostAddress
+	interfaceAddress
+	stubSubnetAddress // the first of a subnet that leads to no other router
+	addressKinds
+)
+
+// rankAddresses returns the router's own addresses, in order of kind.
+func (r *Router) rankAddresses(linkSubnets map[netip.Prefix]bool) []netip.Addr {
+	var byKind [addressKinds][]netip.Addr
+	for _, m := range r.memberships {
+		for _, prefix := range m.connected {
+			if kind, isOwn := m.kindOf(prefix); isOwn && !linkSubnets[prefix.Prefix] {
+				byKind[kind] = append(byKind[kind], prefix.Prefix.Addr())
+			}
+		}
+		byKind[interfaceAddress] = append(byKind[interfaceAddress], m.Addresses...)
 	}
 	for _, end := range r.ends {
-		byFitness[3] = append(byFitness[3], end.addresses...)
+		byKind[interfaceAddress] = append(byKind[interfaceAddress], end.addresses...)
 	}
-	for _, addresses := range byFitness {
-		for _, addr := range slices.SortedFunc(slices.Values(addresses), netip.Addr.Compare) {
-			if !slices.Contains(own, addr) {
-				own = append(own, addr)
-			}
+
+	var ranked []netip.Addr
+	for _, addresses := range byKind {
+		slices.SortFunc(addresses, netip.Addr.Compare)
+		for _, addr := range addresses {
+			ranked = appendUnique(ranked, addr)
 		}
 	}
-	return own
+	return ranked
+}
+
+// kindOf classifies the address of a connected prefix, and reports whether it is the router's own at all.
+func (m *membership) kindOf(prefix spf.Prefix) (kind addressKind, isOwn bool) {
+	addr := prefix.Prefix.Addr()
+	switch {
+	case prefix.Readvertised, prefix.Discard, prefix.External && addr != m.RouterID, addr.IsUnspecified():
+		return 0, false
+	case !prefix.Prefix.IsSingleIP():
+		return stubSubnetAddress, true
+	case prefix.IsNode && len(prefix.SIDs) > 0:
+		return nodeSIDAddress, true
+	case prefix.IsNode || addr == m.RouterID:
+		return nodeAddress, true
+	}
+	return hostAddress, true
 }

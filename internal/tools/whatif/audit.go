@@ -30,7 +30,7 @@ const (
 	SinglePoint   Check = "single-point-of-failure"
 )
 
-// Checks lists them, in the order that they are reported in.
+// Checks lists all the checks, in the order that they are reported in.
 var Checks = []Check{DuplicateID, OneWayLink, SIDCollision, OutOfRange, NoSR, RepairTooDeep, SinglePoint}
 
 // Audit is what is wrong with a network.
@@ -41,96 +41,142 @@ type Audit struct {
 	Notes    []string  `json:"notes"`
 }
 
-// Finding is one thing.
+// Finding is one fault. Its Subject is the router, ID, SID or failure that it is about.
 type Finding struct {
 	Check   Check  `json:"check"`
 	Subject string `json:"subject"`
 	Detail  string `json:"detail"`
 }
 
+// auditor collects the findings about the network as it is.
 type auditor struct {
 	*baseline
 	findings []Finding
 }
 
-func (a *auditor) find(check Check, subject, format string, args ...any) {
-	if f := (Finding{check, subject, fmt.Sprintf(format, args...)}); !slices.Contains(a.findings, f) {
-		a.findings = append(a.findings, f)
-	}
-}
-
-// Audit runs all checks but the skipped ones.
+// Audit runs all checks but the skipped ones. That for single points of failure takes as long as Rank.
 func (n *Network) Audit(ctx context.Context, skipped []Check) (*Audit, error) {
-	b, err := n.baseline(ctx, Scenario{}, "routers")
+	b, err := n.newBaseline(ctx, Scenario{}, "routers")
 	if err != nil {
 		return nil, err
 	}
-	a := auditor{b, []Finding{}}
-	a.duplicates()
-	for _, link := range n.oneWay {
-		a.find(OneWayLink, link.router.Name, "it advertises a link to %s in %s, which advertises none back", link.to, link.area.Name)
-	}
-	a.labels()
+
+	a := auditor{baseline: b, findings: []Finding{}}
+	a.checkDuplicateIDs()
+	a.checkOneWayLinks()
+	a.checkPrefixSIDs()
 	for _, r := range n.Routers {
-		a.missingSR(r)
-		a.depth(r)
+		a.checkSRSupport(r)
+		a.checkRepairDepth(r)
 	}
 	if !slices.Contains(skipped, SinglePoint) {
-		if err := a.singlePoints(ctx); err != nil {
+		if err := a.checkSinglePoints(ctx); err != nil {
 			return nil, err
 		}
 	}
+
 	findings := slices.DeleteFunc(a.findings, func(f Finding) bool { return slices.Contains(skipped, f.Check) })
-	slices.SortStableFunc(findings, func(a, b Finding) int { return slices.Index(Checks, a.Check) - slices.Index(Checks, b.Check) })
-	return &Audit{len(n.Routers), len(n.Links), findings, append(slices.Clip(n.Notes), n.protectionNote())}, nil
+	slices.SortStableFunc(findings, func(x, y Finding) int {
+		return slices.Index(Checks, x.Check) - slices.Index(Checks, y.Check)
+	})
+	return &Audit{Routers: len(n.Routers), Links: len(n.Links), Findings: findings, Notes: n.notesWithProtection()}, nil
 }
 
-func (a *auditor) duplicates() {
+// report adds a finding, unless it is there already.
+func (a *auditor) report(check Check, subject, format string, args ...any) {
+	a.findings = appendUnique(a.findings, Finding{Check: check, Subject: subject, Detail: fmt.Sprintf(format, args...)})
+}
+
+// identifier is something that only one router should have.
+type identifier struct{ kind, value string }
+
+func (m *membership) identifiers() []identifier {
+	var ids []identifier
+	if m.Hostname != "" {
+		ids = append(ids, identifier{"host name", m.Hostname})
+	}
+	if m.RouterID.IsValid() {
+		ids = append(ids, identifier{"router ID", m.RouterID.String()})
+	}
+	for _, prefix := range m.connected {
+		if prefix.IsNode && !prefix.Readvertised {
+			ids = append(ids, identifier{"node address", prefix.Prefix.Addr().String()})
+		}
+	}
+	return ids
+}
+
+func (a *auditor) checkDuplicateIDs() {
 	for _, duplicate := range a.domain.Duplicates {
-		a.find(DuplicateID, a.domain.Protocol.String(), "%s", duplicate)
+		a.report(DuplicateID, a.domain.Protocol.String(), "%s", duplicate)
 	}
-	users := map[[2]string][]string{}
-	use := func(kind, value string, r *Router) {
-		if key := [2]string{kind, value}; !slices.Contains(users[key], r.Name) {
-			users[key] = append(users[key], r.Name)
-		}
-	}
+
+	users := map[identifier][]string{}
 	for _, r := range a.Routers {
-		for _, p := range r.parts {
-			if p.Hostname != "" {
-				use("host name", p.Hostname, r)
+		first := r.memberships[0]
+		for _, m := range r.memberships {
+			for _, id := range m.identifiers() {
+				users[id] = appendUnique(users[id], r.Name)
 			}
-			if p.RouterID.IsValid() {
-				use("router ID", p.RouterID.String(), r)
-			}
-			for _, prefix := range p.connected {
-				if prefix.IsNode && !prefix.Readvertised {
-					use("node address", prefix.Prefix.Addr().String(), r)
-				}
-			}
-			if first := r.parts[0]; p.Hostname != first.Hostname && p.Hostname != "" && first.Hostname != "" {
-				a.find(DuplicateID, r.ID, "it is %s in %s and %s in %s", first.Hostname, first.area.Name, p.Hostname, p.area.Name)
+			// Two routers with one ID in different areas look like one router with two names.
+			if m.Hostname != first.Hostname && m.Hostname != "" && first.Hostname != "" {
+				a.report(DuplicateID, r.ID, "it is %s in %s and %s in %s", first.Hostname, first.area.Name, m.Hostname, m.area.Name)
 			}
 		}
 	}
-	for _, key := range slices.SortedFunc(maps.Keys(users), func(a, b [2]string) int { return slices.Compare(a[:], b[:]) }) {
-		if len(users[key]) > 1 {
-			a.find(DuplicateID, key[1], "it is the %s of %s", key[0], strings.Join(users[key], " and "))
+
+	inOrder := func(x, y identifier) int { return cmp.Or(cmp.Compare(x.kind, y.kind), cmp.Compare(x.value, y.value)) }
+	for _, id := range slices.SortedFunc(maps.Keys(users), inOrder) {
+		if len(users[id]) > 1 {
+			a.report(DuplicateID, id.value, "it is the %s of %s", id.kind, strings.Join(users[id], " and "))
 		}
 	}
 }
 
-// withOwners writes a prefix, and whose it is.
-func (n *Network) withOwners(prefix netip.Prefix) string {
-	var owners []string
-	for _, r := range n.Routers {
-		if slices.ContainsFunc(r.parts, func(p *part) bool {
-			return slices.ContainsFunc(p.connected, func(own spf.Prefix) bool { return own.Prefix == prefix })
-		}) {
-			owners = append(owners, r.Name)
+func (a *auditor) checkOneWayLinks() {
+	for _, link := range a.oneWayLinks {
+		a.report(OneWayLink, link.router.Name, "it advertises a link to %s in %s, which advertises none back", link.to, link.area.Name)
+	}
+}
+
+// checkPrefixSIDs reports the Prefix-SIDs that some router has no label for.
+func (a *auditor) checkPrefixSIDs() {
+	unusableAt := map[unusableSID][]string{}
+	for i, r := range a.Routers {
+		for _, u := range a.tables[i].unusableSIDs {
+			name := r.Name
+			if u.status == srmpls.OutOfRange {
+				name = fmt.Sprintf("%s (%s)", r, r.sr.SRGB)
+			}
+			unusableAt[u] = append(unusableAt[u], name)
 		}
 	}
-	return fmt.Sprintf("%s (%s)", prefix, text.Some(owners))
+
+	for _, u := range slices.SortedFunc(maps.Keys(unusableAt), unusableSID.compare) {
+		prefix := a.withOwners(u.prefix)
+		if u.status == srmpls.Collided {
+			a.report(SIDCollision, sidName(u.sid), "%s loses it to %s, and is routed without a label", prefix, a.withOwners(u.winner))
+		} else {
+			a.report(OutOfRange, sidName(u.sid), "that of %s is outside the SRGB of %s", prefix, text.Some(unusableAt[u]))
+		}
+	}
+}
+
+func (u unusableSID) compare(other unusableSID) int {
+	return cmp.Or(
+		cmp.Compare(u.sid.Value, other.sid.Value),
+		u.prefix.Compare(other.prefix),
+		u.winner.Compare(other.winner),
+		cmp.Compare(u.sid.Algorithm, other.sid.Algorithm),
+	)
+}
+
+// withOwners writes a prefix, and the routers that it is connected to.
+func (n *Network) withOwners(prefix netip.Prefix) string {
+	owners := filter(n.Routers, func(r *Router) bool {
+		return slices.ContainsFunc(r.memberships, func(m *membership) bool { return hasPrefix(m.connected, prefix) })
+	})
+	return fmt.Sprintf("%s (%s)", prefix, firstFew(owners))
 }
 
 func sidName(sid spf.SID) string {
@@ -140,83 +186,73 @@ func sidName(sid spf.SID) string {
 	return fmt.Sprint("index ", sid.Value)
 }
 
-// labels reports the Prefix-SIDs that some router has no label for.
-func (a *auditor) labels() {
-	where := map[trouble][]string{}
-	for i, r := range a.Routers {
-		for _, t := range a.tables[i].troubles {
-			name := r.Name
-			if t.status == srmpls.OutOfRange {
-				name = fmt.Sprintf("%s (%s)", r, r.sr.SRGB)
-			}
-			where[t] = append(where[t], name)
-		}
+// hasPrefixSID reports whether the router advertises one for the address that stands for it.
+func (r *Router) hasPrefixSID() bool {
+	if !r.Address.IsValid() {
+		return false
 	}
-	for _, t := range slices.SortedFunc(maps.Keys(where), func(a, b trouble) int {
-		return cmp.Or(cmp.Compare(a.sid.Value, b.sid.Value), a.prefix.Compare(b.prefix), a.winner.Compare(b.winner), cmp.Compare(a.sid.Algorithm, b.sid.Algorithm))
-	}) {
-		if t.status == srmpls.Collided {
-			a.find(SIDCollision, sidName(t.sid), "%s loses it to %s, and is routed without a label", a.withOwners(t.prefix), a.withOwners(t.winner))
-		} else {
-			a.find(OutOfRange, sidName(t.sid), "that of %s is outside the SRGB of %s", a.withOwners(t.prefix), text.Some(where[t]))
-		}
-	}
+	hasSID := func(own spf.Prefix) bool { return own.Prefix == r.covering[0] && len(own.SIDs) > 0 }
+	return slices.ContainsFunc(r.memberships, func(m *membership) bool { return slices.ContainsFunc(m.Prefixes, hasSID) })
 }
 
-func (r *Router) hasSID() bool {
-	return slices.ContainsFunc(r.parts, func(p *part) bool {
-		return r.Address.IsValid() && p.advertises(r.covering[0], func(own spf.Prefix) bool { return len(own.SIDs) > 0 })
-	})
-}
-
-// missingSR reports a router that cannot forward labels, and is on the way from one that can to a Prefix-SID.
-func (a *auditor) missingSR(r *Router) {
-	if slices.ContainsFunc(r.parts, func(p *part) bool { return p.SR.Supports(a.family, spf.ShortestPath) }) {
+// checkSRSupport reports a router that cannot forward labels, and is on the way from one that can to a Prefix-SID.
+func (a *auditor) checkSRSupport(r *Router) {
+	if slices.ContainsFunc(r.memberships, func(m *membership) bool { return m.SR.Supports(a.family, spf.ShortestPath) }) {
 		return
 	}
-	var c comparer
+
+	var s search
 	var pairs []string
-	for i, to := range a.Routers {
-		if to == r || !to.hasSID() {
+	for _, to := range a.Routers {
+		if to == r || !to.hasPrefixSID() {
 			continue
 		}
-		for _, from := range a.routers(c.above(a.baseline, int32(i), []int32{int32(r.index)})) {
+		sources := s.withUpstream(a.baseline, int32(to.index), []int32{int32(r.index)})
+		for _, from := range a.routersAt(sources) {
 			if from != r && from.sr != nil {
 				pairs = append(pairs, from.Name+" to "+to.Name)
 			}
 		}
 	}
 	if len(pairs) > 0 {
-		a.find(NoSR, r.Name, "it has no SR-MPLS, and is on the labelled paths from %s", text.Some(pairs))
+		a.report(NoSR, r.Name, "it has no SR-MPLS, and is on the labelled paths from %s", text.Some(pairs))
 	}
 }
 
-func (a *auditor) depth(r *Router) {
+// checkRepairDepth reports the routes that a router's maximum SID depth leaves without a repair.
+func (a *auditor) checkRepairDepth(r *Router) {
+	tooDeep := func(repair rib.Repair) bool { return repair.Kind == tilfa.None && repair.Reason == tilfa.TooDeep }
 	var destinations []rib.Destination
 	for destination, route := range a.tables[r.index].routes {
-		if !route.FEC.IsValid() && slices.ContainsFunc(route.Repairs, func(repair rib.Repair) bool { return repair.Kind == tilfa.None && repair.Reason == tilfa.TooDeep }) {
+		// The route for a prefix's label would only repeat that for the prefix.
+		if !route.FEC.IsValid() && slices.ContainsFunc(route.Repairs, tooDeep) {
 			destinations = append(destinations, destination)
 		}
 	}
+	if len(destinations) == 0 {
+		return
+	}
+
+	// Prefixes say more than Adj-SIDs do, and so come first.
+	slices.SortFunc(destinations, func(x, y rib.Destination) int { return cmp.Or(cmp.Compare(x.Label, y.Label), x.Compare(y)) })
 	limit := "an SRv6 maximum SID depth"
 	if r.sr != nil {
 		limit = fmt.Sprint("its maximum SID depth of ", r.sr.MaxDepth)
 	}
-	// Prefixes say more than Adj-SIDs do, and so come first.
-	slices.SortFunc(destinations, func(a, b rib.Destination) int { return cmp.Or(cmp.Compare(a.Label, b.Label), a.Compare(b)) })
-	if len(destinations) > 0 {
-		a.find(RepairTooDeep, r.Name, "%s leaves no repair for %s", limit, text.Some(words(destinations)))
-	}
+	a.report(RepairTooDeep, r.Name, "%s leaves no repair for %s", limit, firstFew(destinations))
 }
 
-func (a *auditor) singlePoints(ctx context.Context) error {
+func (a *auditor) checkSinglePoints(ctx context.Context) error {
 	ranking, err := a.rank(ctx, nil)
-	for _, s := range ranking.Failures {
-		if len(s.Isolated) > 0 {
-			a.find(SinglePoint, s.Failure, "it cuts off %s", text.Some(words(s.Isolated)))
-		} else if s.Unreachable > 0 {
-			a.find(SinglePoint, s.Failure, "it parts %d pairs of routers", s.Unreachable)
+	if err != nil {
+		return err
+	}
+	for _, score := range ranking.Failures {
+		if len(score.Isolated) > 0 {
+			a.report(SinglePoint, score.Failure, "it cuts off %s", firstFew(score.Isolated))
+		} else if score.Unreachable > 0 {
+			a.report(SinglePoint, score.Failure, "it parts %d pairs of routers", score.Unreachable)
 		}
 	}
-	return err
+	return nil
 }

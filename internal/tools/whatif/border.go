@@ -10,144 +10,184 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// A border router's policy is in no database. It shows in the difference between what the router
-// could pass on and what it does, and that difference is kept when a scenario changes the former.
+// A border router's policy is in no database. It shows only as the difference between what the router could pass
+// between its areas, which is a replay.Crossing, and what it does advertise. When a scenario changes the
+// crossing, this file amends the advertisements so that the difference stays the same.
 
-func (r *Router) isBorder() bool {
-	return slices.ContainsFunc(r.parts, func(p *part) bool { return p.area.ID.Number != r.parts[0].area.ID.Number })
-}
+// maxBorderRounds ends a count to infinity, which a real network might do through a transit area.
+const maxBorderRounds = 32
 
-func (n *Network) surveyBorders() {
-	c := &computer{}
-	w := n.newWorld(Scenario{}, c)
+// recordCrossings notes what each border router could pass on before any scenario.
+func (n *Network) recordCrossings() {
+	w := &worker{}
+	now := n.predict(w, Scenario{})
 	for _, r := range n.Routers {
 		if r.isBorder() {
-			r.crossings = c.compute(w, r).Crossings
+			r.crossings = w.compute(now, r).Crossings
 		}
 	}
 }
 
-// settleBorders lets border routers answer the scenario, and each other, until none has more to say.
-func (w *world) settleBorders(c *computer) {
-	const mostRounds = 32 // a real network might count to infinity through a transit area
-	direct := w.amendments.at
-	for round, changed := 0, true; changed && round < mostRounds; round++ {
-		changed = false
-		for _, r := range w.Routers {
-			if r.crossings == nil || w.failed(r) {
-				continue
+// convergeBorders lets the border routers react to the scenario, and to each other, until nothing changes.
+func (p *prediction) convergeBorders(w *worker) {
+	fromScenario := p.amendments
+	for range maxBorderRounds {
+		atStart := p.amendments
+		for _, r := range p.Routers {
+			if r.crossings != nil && !p.isDown(r) {
+				p.updateBorder(w, r, fromScenario)
 			}
-			result := c.compute(w, r)
-			noVirtual := w.lostVirtualLinks(r)
-			for _, p := range r.parts {
-				a := cloneAmendment(direct[p.place()])
-				p.cross(&a, r.crossings[p.area.ID], result.Crossings[p.area.ID])
-				p.followVirtualLinks(&a, result.Network)
-				a.NoVirtual = noVirtual
-				if last, amended := w.amendments.at[p.place()]; amended && !reflect.DeepEqual(a, last) || !amended && !reflect.DeepEqual(a, blankAmendment()) {
-					w.amendments = &amendments{maps.Clone(w.amendments.at)}
-					w.amendments.at[p.place()] = a
-					changed = true
-					w.echoed = true
-				}
-			}
+		}
+		if p.amendments == atStart {
+			return
+		}
+		p.bordersChanged = true
+	}
+}
+
+// updateBorder computes as a border router, and amends what it advertises. It replaces p.amendments if, and only
+// if, anything changes.
+func (p *prediction) updateBorder(w *worker, r *Router, fromScenario *amendments) {
+	result := w.compute(p, r)
+	noVirtualLinks := p.lostAllVirtualLinks(r)
+	for _, m := range r.memberships {
+		direct := fromScenario.at[m.place()]
+		next := blankAmendment()
+		maps.Copy(next.Links, direct.Links)
+		maps.Copy(next.Prefixes, direct.Prefixes)
+		next.Overloaded = direct.Overloaded
+		next.NoVirtual = noVirtualLinks
+
+		before := r.crossings[m.area.ID]
+		now := result.Crossings[m.area.ID]
+		next.Detached = before.Attached && !now.Attached
+		m.amendPrefixes(&next, before, now)
+		amendBoundaryRouters(&next, before, now)
+		m.amendVirtualLinks(&next, result.Network)
+
+		last, amended := p.amendments.at[m.place()]
+		if !amended {
+			last = blankAmendment()
+		}
+		if !reflect.DeepEqual(next, last) {
+			p.amendments = &amendments{at: maps.Clone(p.amendments.at)}
+			p.amendments.at[m.place()] = next
 		}
 	}
 }
 
 func metricsOf(prefixes []spf.Prefix) map[netip.Prefix]uint32 {
 	metrics := make(map[netip.Prefix]uint32, len(prefixes))
-	for _, p := range prefixes {
-		metrics[p.Prefix] = p.Metric
+	for _, prefix := range prefixes {
+		metrics[prefix.Prefix] = prefix.Metric
 	}
 	return metrics
 }
 
-// cross amends what the router advertises, given what it could before and can now.
-func (p *part) cross(a *replay.Amendment, before, now replay.Crossing) {
-	a.Detached = before.Attached && !now.Attached
-	advertised := metricsOf(p.Prefixes)
-	could := metricsOf(before.Prefixes)
-	can := metricsOf(now.Prefixes)
-	own := metricsOf(slices.DeleteFunc(slices.Clone(p.connected), func(prefix spf.Prefix) bool { return prefix.Readvertised }))
+// amendPrefixes changes, withdraws and adds the prefixes that a border router passes into an area.
+func (m *membership) amendPrefixes(amendment *replay.Amendment, before, now replay.Crossing) {
+	advertised := metricsOf(m.Prefixes)
+	metricsBefore := metricsOf(before.Prefixes)
+	metricsNow := metricsOf(now.Prefixes)
+	own := metricsOf(filter(m.connected, func(prefix spf.Prefix) bool { return !prefix.Readvertised }))
+
 	for prefix, metric := range advertised {
-		_, passed := could[prefix]
-		if _, isOwn := own[prefix]; isOwn || prefix.Bits() == 0 && !passed {
+		_, isOwn := own[prefix]
+		_, wasCrossing := metricsBefore[prefix]
+		isOwnDefault := prefix.Bits() == 0 && !wasCrossing
+		if isOwn || isOwnDefault {
 			continue
 		}
-		if revised := follow(prefix, metric, could, can); revised != metric {
-			a.Prefixes[prefix] = revised
+		if revised := revisedMetric(prefix, metric, metricsBefore, metricsNow); revised != metric {
+			amendment.Prefixes[prefix] = revised
 		}
 	}
+
 	for _, prefix := range now.Prefixes {
-		_, old := could[prefix.Prefix]
-		if _, listed := advertised[prefix.Prefix]; !old && (!listed || a.Prefixes[prefix.Prefix] == spf.Unreachable) && passesAll(before, advertised) {
-			a.Added = append(a.Added, prefix)
+		_, wasCrossing := metricsBefore[prefix.Prefix]
+		_, wasAdvertised := advertised[prefix.Prefix]
+		isAdvertised := wasAdvertised && amendment.Prefixes[prefix.Prefix] != spf.Unreachable
+		if !wasCrossing && !isAdvertised && passesEverything(before, advertised) {
+			amendment.Added = append(amendment.Added, prefix)
 		}
 	}
-	slices.SortFunc(a.Added, func(x, y spf.Prefix) int { return x.Prefix.Compare(y.Prefix) })
-	for key, metric := range before.Boundaries {
-		if is, kept := now.Boundaries[key]; !kept {
-			a.Boundaries[key] = spf.Unreachable
-		} else if is != metric {
-			a.Boundaries[key] = is
-		}
-	}
-	for key, metric := range now.Boundaries {
-		if _, old := before.Boundaries[key]; !old {
-			a.Boundaries[key] = metric
-		}
-	}
+	slices.SortFunc(amendment.Added, func(a, b spf.Prefix) int { return a.Prefix.Compare(b.Prefix) })
 }
 
-// follow returns the new metric of a prefix that is passed on. A summary keeps its own while anything within it is left.
-func follow(prefix netip.Prefix, metric uint32, could, can map[netip.Prefix]uint32) uint32 {
-	was, passed := could[prefix]
-	is, kept := can[prefix]
+// revisedMetric returns the new metric of a prefix that is passed on, which moves by as much as the router's own
+// distance to it. A summary keeps its metric while anything within it is left.
+func revisedMetric(prefix netip.Prefix, metric uint32, before, now map[netip.Prefix]uint32) uint32 {
+	oldDistance, wasCrossing := before[prefix]
+	newDistance, isCrossing := now[prefix]
 	switch {
-	case passed && kept:
-		return uint32(max(0, int64(metric)+int64(is)-int64(was)))
-	case passed || summarizes(prefix, could) && !summarizes(prefix, can):
+	case wasCrossing && isCrossing:
+		return uint32(max(0, int64(metric)+int64(newDistance)-int64(oldDistance)))
+	case wasCrossing, summarizes(prefix, before) && !summarizes(prefix, now):
 		return spf.Unreachable
 	}
 	return metric
 }
 
-// passesAll reports whether there is no sign of a filter or a summary.
-func passesAll(before replay.Crossing, advertised map[netip.Prefix]uint32) bool {
-	return (len(before.Prefixes) > 0 || !before.Optional) && !slices.ContainsFunc(before.Prefixes, func(p spf.Prefix) bool {
-		_, passed := advertised[p.Prefix]
-		return !passed
-	})
+// passesEverything reports whether a router shows no sign of a filter or a summary. Where passing prefixes on is
+// optional, it must have been seen to pass some.
+func passesEverything(before replay.Crossing, advertised map[netip.Prefix]uint32) bool {
+	if before.Optional && len(before.Prefixes) == 0 {
+		return false
+	}
+	for _, prefix := range before.Prefixes {
+		if _, passed := advertised[prefix.Prefix]; !passed {
+			return false
+		}
+	}
+	return true
 }
 
-// followVirtualLinks gives each the cost of the path across its transit area (RFC 2328 15).
-func (p *part) followVirtualLinks(a *replay.Amendment, network *spf.Network) {
-	for i, link := range p.Links {
-		if !p.Details[i].Virtual {
+// amendBoundaryRouters changes, withdraws and adds the summaries of AS boundary routers.
+func amendBoundaryRouters(amendment *replay.Amendment, before, now replay.Crossing) {
+	for key := range before.Boundaries {
+		if _, kept := now.Boundaries[key]; !kept {
+			amendment.Boundaries[key] = spf.Unreachable
+		}
+	}
+	for key, metric := range now.Boundaries {
+		if old, known := before.Boundaries[key]; !known || old != metric {
+			amendment.Boundaries[key] = metric
+		}
+	}
+}
+
+// amendVirtualLinks gives each virtual link the cost of the path across its transit area (RFC 2328 15).
+func (m *membership) amendVirtualLinks(amendment *replay.Amendment, network *spf.Network) {
+	for i, link := range m.Links {
+		if !m.Details[i].Virtual {
 			continue
 		}
 		cost := uint32(spf.Unreachable)
 		for _, area := range network.Areas() {
-			if area.ID != p.area.ID && area.Reaches(link.To) {
+			if area.ID != m.area.ID && area.Reaches(link.To) {
 				cost = min(cost, area.Tree.Distance[area.Find(link.To)])
 			}
 		}
-		if _, drained := a.Links[i]; cost == spf.Unreachable || cost != link.Metric && !drained {
-			a.Links[i] = cost
+		_, drained := amendment.Links[i]
+		if cost == spf.Unreachable || cost != link.Metric && !drained {
+			amendment.Links[i] = cost
 		}
 	}
 }
 
-// lostVirtualLinks reports whether a router had some, and has none left.
-func (w *world) lostVirtualLinks(r *Router) (lost bool) {
-	for _, p := range r.parts {
-		for i, detail := range p.Details {
-			if detail.Virtual && w.amendments.at[p.place()].Links[i] != spf.Unreachable {
+// lostAllVirtualLinks reports whether a router had some, and has none left.
+func (p *prediction) lostAllVirtualLinks(r *Router) bool {
+	hadSome := false
+	for _, m := range r.memberships {
+		for i, detail := range m.Details {
+			if !detail.Virtual {
+				continue
+			}
+			if p.amendments.at[m.place()].Links[i] != spf.Unreachable {
 				return false
 			}
-			lost = lost || detail.Virtual
+			hadSome = true
 		}
 	}
-	return lost
+	return hadSome
 }

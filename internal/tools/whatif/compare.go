@@ -1,269 +1,212 @@
 package whatif
 
-import (
-	"slices"
-)
+import "slices"
 
-// baseline is a surveyed world, indexed for comparing others with it. Routers go by their indexes here.
-type baseline struct {
-	*world
-	upstream [][][]int32 // by destination and router: the neighbours that send to it
-	reaches  [][]bool    // by destination and source
-}
-
-func newBaseline(w *world) *baseline {
-	size := len(w.Routers)
-	b := &baseline{w, make([][][]int32, size), make([][]bool, size)}
-	var c comparer
-	for to := range int32(size) {
-		b.upstream[to] = make([][]int32, size)
-		b.reaches[to] = make([]bool, size)
-		c.reset(size)
-		for from := range int32(size) {
-			b.reaches[to][from] = w.counts(from, to) && c.reaches(w, from, to)
-			for _, s := range w.next(from, to) {
-				b.upstream[to][s.to.Router.index] = append(b.upstream[to][s.to.Router.index], from)
-			}
-		}
-	}
-	return b
-}
-
-// counts reports whether two routers make a pair: both are up, and the second can be addressed.
-func (w *world) counts(from, to int32) bool {
-	return from != to && w.Routers[to].Address.IsValid() && !w.failed(w.Routers[from]) && !w.failed(w.Routers[to])
-}
-
-// pairs counts those that reach each other, and that are both still up in a later world.
-func (b *baseline) pairs(later *world) (count int) {
-	for to, sources := range b.reaches {
-		for from, reaches := range sources {
-			if reaches && later.counts(int32(from), int32(to)) {
-				count++
-			}
-		}
-	}
-	return count
-}
-
-// comparer is scratch memory for searches among the routers.
-type comparer struct {
-	marks []mark
+// search is the memory for searches along the routers' next hops, kept from one search to the next. The zero
+// value is ready for use.
+type search struct {
+	marks []mark // by router
 	stack []int32
-	known map[stateKey]bool
+	// delivered is the memory of phase.delivers.
+	delivered map[arrivalKey]bool
 }
 
+// mark is what a search has found out about a router.
 type mark uint8
 
 const (
-	unseen mark = iota
-	open
-	good
-	bad
+	unseen  mark = iota
+	pending      // its result is not known yet
+	passed
+	failed
 )
 
-func (c *comparer) reset(size int) { c.marks = append(c.marks[:0], make([]mark, size)...) }
-
-// reaches reports whether every branch of the next hops leads there. It remembers until the next reset.
-func (c *comparer) reaches(w *world, from, to int32) bool {
-	if c.marks[from] == unseen {
-		c.marks[from] = bad // which is right if the way leads back here
-		if w.entry(from, to).set != noRoute && !slices.ContainsFunc(w.next(from, to), func(s step) bool { return !c.reaches(w, int32(s.to.Router.index), to) }) {
-			c.marks[from] = good
-		}
-	}
-	return c.marks[from] == good
+func (s *search) reset(routers int) {
+	s.marks = slices.Grow(s.marks[:0], routers)[:routers]
+	clear(s.marks)
 }
 
-// above returns some routers, and all whose traffic to a destination passes one of them.
-func (c *comparer) above(b *baseline, to int32, routers []int32) (found []int32) {
+// reaches reports whether every branch of the next hops leads from one router to another. It remembers its
+// results, so the caller must reset the search before it asks about another prediction or destination.
+func (s *search) reaches(p *prediction, from, to int32) bool {
+	if s.marks[from] != unseen {
+		return s.marks[from] == passed
+	}
+
+	// A branch that leads back here is a loop, and must find this mark.
+	s.marks[from] = failed
+	if p.entry(from, to).set == noRoute {
+		return false
+	}
+	for _, next := range p.nextSteps(from, to) {
+		if !s.reaches(p, next.neighbor(), to) {
+			return false
+		}
+	}
+	s.marks[from] = passed
+	return true
+}
+
+// withUpstream returns some routers, and all those whose traffic to a destination passes through one of them.
+func (s *search) withUpstream(b *baseline, to int32, routers []int32) []int32 {
 	if len(routers) == 0 {
 		return nil
 	}
-	c.reset(len(b.Routers))
+	s.reset(len(b.Routers))
+	var found []int32
 	add := func(routers []int32) {
 		for _, r := range routers {
-			if c.marks[r] == unseen {
-				c.marks[r] = good
+			if s.marks[r] == unseen {
+				s.marks[r] = passed
 				found = append(found, r)
 			}
 		}
 	}
+
+	// The search is breadth first, and found is its queue.
 	add(routers)
-	for done := 0; done != len(found); done++ { // it grows meanwhile
+	for done := 0; done != len(found); done++ {
 		add(b.upstream[to][found[done]])
 	}
 	return found
 }
 
-// struck returns, by destination, the routers whose paths cross a link that is dead in a later world.
-func (c *comparer) struck(b *baseline, later *world) [][]int32 {
-	var beside []int32
-	for _, f := range later.scenario.Failures {
+// affected returns, for each destination, the routers whose paths cross a link that is dead in a later prediction.
+func (s *search) affected(b *baseline, later *prediction) [][]int32 {
+	neighbors := routersBeside(later.scenario.Failures)
+	affected := make([][]int32, len(b.Routers))
+	for to := range int32(len(affected)) {
+		s.stack = s.stack[:0]
+		for _, from := range neighbors {
+			if slices.ContainsFunc(b.nextSteps(from, to), later.isCut) {
+				s.stack = append(s.stack, from)
+			}
+		}
+		affected[to] = s.withUpstream(b, to, s.stack)
+	}
+	return affected
+}
+
+// routersBeside returns the routers on the links that the failures touch, in order.
+func routersBeside(failures []Failure) []int32 {
+	var routers []int32
+	for _, f := range failures {
 		for _, dead := range f.Ends {
 			for _, end := range dead.Link.Ends {
-				beside = append(beside, int32(end.Router.index))
+				routers = append(routers, int32(end.Router.index))
 			}
 		}
 	}
-	slices.Sort(beside)
-	beside = slices.Compact(beside)
-	struck := make([][]int32, len(b.Routers))
-	for to := range int32(len(struck)) {
-		c.stack = c.stack[:0]
-		for _, from := range beside {
-			if slices.ContainsFunc(b.next(from, to), later.cut) {
-				c.stack = append(c.stack, from)
-			}
-		}
-		struck[to] = c.above(b, to, c.stack)
-	}
-	return struck
+	slices.Sort(routers)
+	return slices.Compact(routers)
 }
 
-// stranded returns those of the struck routers that have a next hop from which no shortest path is left. A failure makes no new ones, so the others keep their routes.
-func (c *comparer) stranded(b *baseline, later *world, to int32, struck []int32) (routers []int32) {
-	c.reset(len(b.Routers))
-	for _, from := range struck {
-		c.marks[from] = open
+// losingNextHops returns those of the affected routers that have a next hop from which none of the old shortest
+// paths is left. A failure makes no path shorter, so all other routers keep their next hops.
+func (s *search) losingNextHops(b *baseline, later *prediction, to int32, affected []int32) []int32 {
+	s.reset(len(b.Routers))
+	for _, from := range affected {
+		s.marks[from] = pending
 	}
-	var leadsOn func(s step) bool
-	leadsOn = func(s step) bool {
-		next := int32(s.to.Router.index)
-		if c.marks[next] == open {
-			c.marks[next] = bad
-			if slices.ContainsFunc(b.next(next, to), leadsOn) {
-				c.marks[next] = good
+	var survives func(next step) bool
+	survives = func(next step) bool {
+		neighbor := next.neighbor()
+		if s.marks[neighbor] == pending {
+			s.marks[neighbor] = failed
+			if slices.ContainsFunc(b.nextSteps(neighbor, to), survives) {
+				s.marks[neighbor] = passed
 			}
 		}
-		return c.marks[next] != bad && !later.cut(s)
+		return s.marks[neighbor] != failed && !later.isCut(next)
 	}
-	for _, from := range struck {
-		if slices.ContainsFunc(b.next(from, to), func(s step) bool { return !leadsOn(s) }) {
-			routers = append(routers, from)
+
+	var losing []int32
+	for _, from := range affected {
+		if slices.ContainsFunc(b.nextSteps(from, to), func(next step) bool { return !survives(next) }) {
+			losing = append(losing, from)
 		}
 	}
-	return routers
+	return losing
 }
 
-// aftermath is a baseline after one more failure. Only what the failure can have changed is computed again.
-type aftermath struct {
-	*world
-	struck, suspects [][]int32 // by destination; the suspects are those that were computed again
-}
-
-func (c *computer) fail(b *baseline, f Failure, withTables bool) aftermath {
-	w := b.newWorld(b.scenario.with(f), c)
-	a := aftermath{world: w, struck: c.struck(b, w)}
-	a.suspects = slices.Clone(a.struck)
-	switch {
-	case w.echoed:
-		a.suspects = slices.Repeat([][]int32{w.everyRouter()}, len(w.Routers))
-	case !withTables: // whether a label can be pushed depends on all the paths
-		for to, struck := range a.struck {
-			a.suspects[to] = c.stranded(b, w, int32(to), struck)
-		}
-	}
-	wanted := make([][]int32, len(w.Routers))
-	for to, sources := range a.suspects {
-		for _, from := range sources {
-			if f.Router == nil || f.Router.index != to || withTables {
-				wanted[from] = append(wanted[from], int32(to))
-			}
-		}
-	}
-	copy(w.paths, b.paths)
-	copy(w.tables, b.tables)
-	compute := c.sketch
-	if withTables {
-		compute = c.compute
-	}
-	for i, r := range w.Routers {
-		if len(wanted[i]) == 0 || w.failed(r) {
+// changedPaths finds the sources whose paths to a destination pass through one of the changed routers. It returns
+// those that still get there, and those that do not.
+func (s *search) changedPaths(b *baseline, later *prediction, to int32, changed []int32) (rerouted, unreachable []int32) {
+	sources := s.withUpstream(b, to, changed)
+	s.reset(len(later.Routers))
+	for _, from := range sources {
+		if !b.reaches[to][from] || !later.isPair(from, to) {
 			continue
 		}
-		network := compute(w, r).Network
-		w.paths[i] = b.paths[i].fill(w, r, network, wanted[i])
-		if withTables {
-			w.tables[i] = c.peek(w, r, network, wanted[i], &b.tables[i])
-		}
-	}
-	return a
-}
-
-// moved returns those of the suspects that have other next hops to a destination than before.
-func moved(b *baseline, w *world, to int32, suspects []int32) (routers []int32) {
-	for _, from := range suspects {
-		if w.counts(from, to) && (!slices.Equal(b.next(from, to), w.next(from, to)) || min(b.entry(from, to).set, 0) != min(w.entry(from, to).set, 0)) {
-			routers = append(routers, from)
-		}
-	}
-	return routers
-}
-
-// changes returns the sources whose paths to a destination pass a router that has moved: those that still get there, and those that do not.
-func (c *comparer) changes(b *baseline, w *world, to int32, moved []int32) (rerouted, unreachable []int32) {
-	sources := c.above(b, to, moved)
-	c.reset(len(w.Routers))
-	for _, from := range sources {
-		switch {
-		case !b.reaches[to][from] || !w.counts(from, to):
-		case c.reaches(w, from, to):
+		if s.reaches(later, from, to) {
 			rerouted = append(rerouted, from)
-		default:
+		} else {
 			unreachable = append(unreachable, from)
 		}
 	}
 	return rerouted, unreachable
 }
 
-// dropped returns those of the struck sources whose packets no repair saves, though convergence will.
-func (c *computer) dropped(b *baseline, w *world, to int32, struck []int32) (sources []int32) {
-	if c.known == nil {
-		c.known = map[stateKey]bool{}
+// unrepaired returns those of the affected sources whose packets no repair saves, though convergence will.
+func (w *worker) unrepaired(b *baseline, later *prediction, to int32, affected []int32) []int32 {
+	s := &w.search
+	if s.delivered == nil {
+		s.delivered = map[arrivalKey]bool{}
 	}
-	clear(c.known)
-	c.reset(len(w.Routers))
-	for _, from := range struck {
-		if b.reaches[to][from] && w.counts(from, to) && c.reaches(w, from, to) && !(phase{c, b.world, w}).arrives(between(w.Routers[from], w.Routers[to]), c.known, 0) {
+	clear(s.delivered)
+	s.reset(len(later.Routers))
+
+	repairing := w.repairing(b.prediction, later)
+	var sources []int32
+	for _, from := range affected {
+		recovers := b.reaches[to][from] && later.isPair(from, to) && s.reaches(later, from, to)
+		if recovers && !repairing.delivers(plainPacket(later.Routers[from], later.Routers[to]), s.delivered, 0) {
 			sources = append(sources, from)
 		}
 	}
 	return sources
 }
 
-// loops finds cycles that a packet can go round while some routers have their old next hops and others their
-// new. It finds at least one wherever there are any. Each starts with its first router.
-func (c *comparer) loops(b *baseline, w *world, to int32, moved []int32) (cycles [][]int32) {
-	c.reset(len(w.Routers))
-	c.stack = c.stack[:0]
+// microLoops finds cycles that a packet can go round while some routers have their old next hops and others their
+// new. It searches depth first through both, and so finds at least one cycle wherever there are any.
+func (s *search) microLoops(b *baseline, later *prediction, to int32, changed []int32) [][]int32 {
+	s.reset(len(later.Routers))
+	s.stack = s.stack[:0]
+	var cycles [][]int32
 	var visit func(from int32)
 	visit = func(from int32) {
-		if c.marks[from] == open {
-			cycle := c.stack[slices.Index(c.stack, from):]
-			first := slices.Index(cycle, slices.Min(cycle))
-			cycle = slices.Concat(cycle[first:], cycle[:first])
-			if !slices.ContainsFunc(cycles, func(other []int32) bool { return slices.Equal(other, cycle) }) {
-				cycles = append(cycles, cycle)
-			}
+		if s.marks[from] == pending {
+			cycles = appendCycle(cycles, s.stack[slices.Index(s.stack, from):])
 		}
-		if c.marks[from] != unseen {
+		if s.marks[from] != unseen {
 			return
 		}
-		c.marks[from] = open
-		c.stack = append(c.stack, from)
-		for _, steps := range [...][]step{b.next(from, to), w.next(from, to)} {
-			for _, s := range steps {
-				if !w.cut(s) {
-					visit(int32(s.to.Router.index))
+
+		s.marks[from] = pending
+		s.stack = append(s.stack, from)
+		for _, steps := range [...][]step{b.nextSteps(from, to), later.nextSteps(from, to)} {
+			for _, next := range steps {
+				if !later.isCut(next) {
+					visit(next.neighbor())
 				}
 			}
 		}
-		c.marks[from] = good
-		c.stack = c.stack[:len(c.stack)-1]
+		s.marks[from] = passed
+		s.stack = s.stack[:len(s.stack)-1]
 	}
-	for _, from := range moved {
+
+	for _, from := range changed {
 		visit(from)
 	}
 	return cycles
+}
+
+// appendCycle appends a copy of a cycle that starts at its lowest router, unless the list has it already.
+func appendCycle(cycles [][]int32, cycle []int32) [][]int32 {
+	lowest := slices.Index(cycle, slices.Min(cycle))
+	rotated := slices.Concat(cycle[lowest:], cycle[:lowest])
+	if slices.ContainsFunc(cycles, func(other []int32) bool { return slices.Equal(other, rotated) }) {
+		return cycles
+	}
+	return append(cycles, rotated)
 }

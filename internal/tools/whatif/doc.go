@@ -1,18 +1,45 @@
-// Package whatif predicts what every router of a network does, now and after a change.
+// Package whatif predicts what every router of a network does, now and after a change. It is behind the commands
+// trace, whatif, audit and show topology.
 //
-// It has no routing logic of its own. A change becomes amendments to the LSPs
-// and LSAs; the protocol's Decider computes from those as each router in turn;
-// and packages rib, srmpls, srv6 and tilfa make the tables, as in the daemon.
+// The package has no routing logic of its own. A change is made by amending LSPs and LSAs. The protocol's engine
+// computes from the amended database as each router in turn, and package resolve makes that router's tables,
+// just as in the daemon.
 //
-//	network.go, links.go, self.go  routers and links, and what each router knows of itself, from a database
-//	addresses.go, protection.go    the address that stands for a router, and the fast reroute that it is taken to have
-//	names.go, scenario.go          how people name them, and what is to happen to them
-//	world.go, border.go            the network after a scenario, once border routers have had their say
-//	computer.go                    the stand-ins that compute for routers, on every CPU
-//	paths.go, tables.go            each router's next hops, which are cheap, and its whole tables
-//	walk.go, trace.go              packets through those tables
-//	compare.go, impact.go, rank.go what differs between two worlds
-//	audit.go, topology.go          what is wrong already, and what there is
-//	atlas.go                       every trace at once, for the page that package picture draws
-//	print.go                       the results as tables
+// # How the types fit
+//
+// [Load] turns the databases of a [record.Domain] into a [Network] of routers and links. A [Scenario] says what
+// is to happen to it. A prediction is the network once it has converged on a scenario, with each router's next
+// hops and tables. Every [Report] comes from following packets through predictions, or from comparing two.
+//
+// Between a failure and convergence, routers use the tables of one prediction on the links of another. A phase
+// is such a combination, and following a packet through it shows whether fast reroute saves the packet.
+//
+// # Files
+//
+// Reading the database:
+//
+//	network.go, router.go   Load, and the routers
+//	links.go, linkfinder.go the links, and how they are matched up from what their ends advertise
+//	self.go, sids.go        what each router knows of itself: its prefixes, adjacencies and SIDs
+//	addresses.go            the address that stands for a router
+//	protection.go           the fast reroute that a router is assumed to have
+//	names.go, scenario.go   how users name routers and links, and what is to happen to them
+//
+// Predicting:
+//
+//	prediction.go           a scenario as amendments to the database; stub routers (RFC 6987)
+//	border.go               what border routers then advertise; virtual links (RFC 2328 15)
+//	worker.go               computing as each router, on every CPU
+//	nexthops.go, tables.go  a router's next hops, which are cheap, and its whole tables
+//	forwarding.go           what one router does with a packet
+//	baseline.go, compare.go what differs between two predictions
+//	failure.go              one more failure, computing only what it can have changed
+//
+// Reporting:
+//
+//	trace.go, journey.go    one packet's way
+//	impact.go, rank.go      what a scenario does, and what each single failure would do
+//	audit.go, topology.go   what is wrong already, and what there is
+//	traceset.go             every trace at once, for the page that package picture draws
+//	print.go                the reports as tables
 package whatif

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 
@@ -20,22 +19,22 @@ type Impact struct {
 	Unreachable []Loss       `json:"unreachable"`
 	Prefixes    []LostPrefix `json:"lost_prefixes"`
 	// Dropped is the traffic that is lost from the failures until the routers converge.
-	Dropped     []Loss       `json:"dropped"`
-	Rerouted    []Reroute    `json:"rerouted"`
-	Unprotected []Exposure   `json:"unprotected"`
-	Loops       []*MicroLoop `json:"micro_loops"`
-	Notes       []string     `json:"notes"`
+	Dropped     []Loss           `json:"dropped"`
+	Rerouted    []Reroute        `json:"rerouted"`
+	Unprotected []ProtectionLoss `json:"unprotected"`
+	Loops       []*MicroLoop     `json:"micro_loops"`
+	Notes       []string         `json:"notes"`
 }
 
 // Loss is the routers whose traffic to another does not all arrive.
 type Loss struct {
 	To   *Router   `json:"to"`
 	From []*Router `json:"from"`
-	// Ending is where that of one of them ends.
+	// Ending is an example: where the traffic of one of them ends.
 	Ending Ending `json:"ending"`
 }
 
-// LostPrefix is one that some routers no longer have a route to.
+// LostPrefix is a prefix that some routers no longer have a route to.
 type LostPrefix struct {
 	Prefix netip.Prefix `json:"prefix"`
 	From   []*Router    `json:"from"`
@@ -45,18 +44,18 @@ type LostPrefix struct {
 type Reroute struct {
 	From   *Router `json:"from"`
 	To     *Router `json:"to"`
-	Before Way     `json:"before"`
-	After  Way     `json:"after"`
+	Before Route   `json:"before"`
+	After  Route   `json:"after"`
 }
 
-// Way is a router's route.
-type Way struct {
+// Route is one router's route to another.
+type Route struct {
 	Metric   uint32    `json:"metric"`
 	NextHops []*Router `json:"next_hops"`
 }
 
-// Exposure is a route whose repairs cover less than they did.
-type Exposure struct {
+// ProtectionLoss is a route whose repairs cover less than they did.
+type ProtectionLoss struct {
 	Router *Router  `json:"router"`
 	To     *Router  `json:"to"`
 	Before []string `json:"before"`
@@ -70,79 +69,100 @@ type MicroLoop struct {
 	Destinations []*Router `json:"destinations"`
 }
 
-// Impact compares the network as it is with what a scenario makes of it.
+// Impact compares the network as it is with what a scenario makes of it. It computes every router, on every CPU.
 func (n *Network) Impact(ctx context.Context, s Scenario) (*Impact, error) {
-	now, err := n.baseline(ctx, Scenario{}, "routers now")
+	now, err := n.newBaseline(ctx, Scenario{}, "routers now")
 	if err != nil {
 		return nil, err
 	}
 	planned := now
 	if len(s.planned) > 0 && len(s.Failures) > 0 {
-		planned, err = n.baseline(ctx, s.withoutFailures(), "routers as planned")
+		planned, err = n.newBaseline(ctx, s.withoutFailures(), "routers as planned")
 		if err != nil {
 			return nil, err
 		}
 	}
-	c := &computer{}
-	after := n.newWorld(s, c)
-	if err := after.survey(ctx, "routers afterwards"); err != nil {
+	w := &worker{}
+	after := n.predict(w, s)
+	if err := after.computeAll(ctx, "routers afterwards"); err != nil {
 		return nil, err
 	}
+
+	// The lists are empty rather than nil, so that JSON has [] for them.
 	im := &Impact{
-		Scenario: s.Describe(), Pairs: now.pairs(after), Prefixes: lostPrefixes(now.world, after), Notes: append(slices.Clip(n.Notes), n.protectionNote()),
-		Unreachable: []Loss{}, Dropped: []Loss{}, Rerouted: []Reroute{}, Unprotected: []Exposure{}, Loops: []*MicroLoop{},
+		Scenario:    s.Describe(),
+		Pairs:       now.countPairs(after),
+		Unreachable: []Loss{},
+		Prefixes:    lostPrefixes(now.prediction, after),
+		Dropped:     []Loss{},
+		Rerouted:    []Reroute{},
+		Unprotected: []ProtectionLoss{},
+		Loops:       []*MicroLoop{},
+		Notes:       n.notesWithProtection(),
 	}
-	all := n.everyRouter()
-	struck := c.struck(planned, after)
+	affected := w.search.affected(planned, after)
 	loops := map[string]*MicroLoop{}
-	for _, to := range all {
-		rerouted, unreachable := c.changes(now, after, to, moved(now, after, to, all))
-		for _, from := range rerouted {
-			im.Rerouted = append(im.Rerouted, Reroute{n.Routers[from], n.Routers[to], now.way(from, to), after.way(from, to)})
-		}
-		im.Unreachable = phase{c, after, after}.appendLoss(im.Unreachable, to, unreachable)
-		im.Dropped = phase{c, planned.world, after}.appendLoss(im.Dropped, to, c.dropped(planned, after, to, struck[to]))
-		im.addExposures(now.world, after, to)
-		im.addLoops(loops, n, to, c.loops(now, planned.world, to, moved(now, planned.world, to, all)))
-		im.addLoops(loops, n, to, c.loops(planned, after, to, moved(planned, after, to, all)))
+	for _, to := range n.allIndexes() {
+		im.addChangedPaths(w, now, after, to)
+		unrepaired := w.unrepaired(planned, after, to, affected[to])
+		im.Dropped = w.repairing(planned.prediction, after).appendLoss(im.Dropped, to, unrepaired)
+		im.addProtectionLosses(now.prediction, after, to)
+
+		// The routers converge twice: on the planned changes, and then on the failures.
+		im.addLoops(w, loops, now, planned.prediction, to)
+		im.addLoops(w, loops, planned, after, to)
 	}
-	im.sort()
+	im.sortWorstFirst()
 	return im, nil
 }
 
-func (im *Impact) sort() {
+func (im *Impact) sortWorstFirst() {
 	growth := func(r Reroute) int64 { return int64(r.After.Metric) - int64(r.Before.Metric) }
 	slices.SortFunc(im.Rerouted, func(a, b Reroute) int {
 		return cmp.Or(cmp.Compare(growth(b), growth(a)), a.From.index-b.From.index, a.To.index-b.To.index)
 	})
-	for _, losses := range [][]Loss{im.Unreachable, im.Dropped} {
-		slices.SortStableFunc(losses, func(a, b Loss) int { return len(b.From) - len(a.From) })
-	}
-	slices.SortStableFunc(im.Unprotected, func(a, b Exposure) int { return cmp.Or(len(a.After)-len(b.After), a.Router.index-b.Router.index) })
+
+	mostSources := func(a, b Loss) int { return len(b.From) - len(a.From) }
+	slices.SortStableFunc(im.Unreachable, mostSources)
+	slices.SortStableFunc(im.Dropped, mostSources)
+	slices.SortStableFunc(im.Unprotected, func(a, b ProtectionLoss) int {
+		return cmp.Or(len(a.After)-len(b.After), a.Router.index-b.Router.index)
+	})
 	slices.SortStableFunc(im.Loops, func(a, b *MicroLoop) int { return len(b.Destinations) - len(a.Destinations) })
 }
 
-func (n *Network) routers(indexes []int32) (routers []*Router) {
-	for _, i := range indexes {
-		routers = append(routers, n.Routers[i])
+// addChangedPaths adds the sources that reach a destination by another path, and those that no longer reach it.
+func (im *Impact) addChangedPaths(w *worker, now *baseline, after *prediction, to int32) {
+	changed := now.changedRouters(after, to, now.allIndexes())
+	rerouted, unreachable := w.search.changedPaths(now, after, to, changed)
+	for _, from := range rerouted {
+		im.Rerouted = append(im.Rerouted, Reroute{
+			From:   now.Routers[from],
+			To:     now.Routers[to],
+			Before: now.describeRoute(from, to),
+			After:  after.describeRoute(from, to),
+		})
 	}
-	return routers
+	im.Unreachable = w.converged(after).appendLoss(im.Unreachable, to, unreachable)
 }
 
-func (w *world) way(from, to int32) Way {
-	way := Way{Metric: w.entry(from, to).metric, NextHops: []*Router{}}
-	for _, s := range w.next(from, to) {
-		way.NextHops = append(way.NextHops, s.to.Router)
+func (p *prediction) describeRoute(from, to int32) Route {
+	route := Route{Metric: p.entry(from, to).metric, NextHops: []*Router{}}
+	for _, s := range p.nextSteps(from, to) {
+		route.NextHops = append(route.NextHops, s.to.Router)
 	}
-	return way
+	return route
 }
 
-func (p phase) appendLoss(losses []Loss, to int32, sources []int32) []Loss {
+// appendLoss appends a Loss if there are any sources. Its example is a branch from the first source that is lost.
+func (ph phase) appendLoss(losses []Loss, to int32, sources []int32) []Loss {
 	if len(sources) == 0 {
 		return losses
 	}
-	loss := Loss{To: p.links.Routers[to], From: p.links.routers(slices.Sorted(slices.Values(sources)))}
-	for _, ending := range p.journey(between(p.links.Routers[sources[0]], loss.To)).Endings {
+	n := ph.links.Network
+	loss := Loss{To: n.Routers[to], From: n.routersAt(slices.Sorted(slices.Values(sources)))}
+	example := ph.journey(plainPacket(n.Routers[sources[0]], loss.To))
+	for _, ending := range example.Endings {
 		if ending.Fate == Dropped || ending.Fate == Loops || loss.Ending.Router == nil {
 			loss.Ending = ending
 		}
@@ -150,83 +170,102 @@ func (p phase) appendLoss(losses []Loss, to int32, sources []int32) []Loss {
 	return append(losses, loss)
 }
 
-func lostPrefixes(before, after *world) []LostPrefix {
-	losers := map[netip.Prefix][]*Router{}
+// lostPrefixes returns the prefixes that surviving routers no longer have a route to, the most widely lost first.
+func lostPrefixes(before, after *prediction) []LostPrefix {
+	lostAt := map[netip.Prefix][]*Router{}
 	for i, r := range before.Routers {
 		kept := map[netip.Prefix]bool{}
 		for _, prefix := range after.tables[i].reachable {
 			kept[prefix] = true
 		}
 		for _, prefix := range before.tables[i].reachable {
-			if !kept[prefix] && !after.failed(r) {
-				losers[prefix] = append(losers[prefix], r)
+			if !kept[prefix] && !after.isDown(r) {
+				lostAt[prefix] = append(lostAt[prefix], r)
 			}
 		}
 	}
-	// That a dead link's own subnet goes is no news.
+
+	// A dead link's own subnet is expected to go, and is not worth reporting.
 	for _, link := range before.Links {
-		if !slices.ContainsFunc(link.Ends, func(end *End) bool { return !after.dead[end.index] }) {
+		if after.allDead(link.Ends) {
 			for _, subnet := range link.subnets {
-				delete(losers, subnet)
+				delete(lostAt, subnet)
 			}
 		}
 	}
+
 	lost := []LostPrefix{}
-	for _, prefix := range slices.SortedFunc(maps.Keys(losers), netip.Prefix.Compare) {
-		lost = append(lost, LostPrefix{prefix, losers[prefix]})
+	for prefix, routers := range lostAt {
+		lost = append(lost, LostPrefix{Prefix: prefix, From: routers})
 	}
-	slices.SortStableFunc(lost, func(a, b LostPrefix) int { return len(b.From) - len(a.From) })
+	slices.SortFunc(lost, func(a, b LostPrefix) int { return cmp.Or(len(b.From)-len(a.From), a.Prefix.Compare(b.Prefix)) })
 	return lost
 }
 
-// routeTo returns a surveyed router's route to another, if that leaves by a link.
-func (w *world) routeTo(from, to int32) *rib.Route {
-	if len(w.next(from, to)) == 0 {
+// installedRoute returns one router's route to another, or nil if that does not leave by a link. It needs computeAll.
+func (p *prediction) installedRoute(from, to int32) *rib.Route {
+	if len(p.nextSteps(from, to)) == 0 {
 		return nil
 	}
-	return (&station{table: &w.tables[from], links: w}).Match(w.Routers[to].Address)
+	f := forwarder{table: &p.tables[from], links: p}
+	return f.Match(p.Routers[to].Address)
 }
 
-func (im *Impact) addExposures(before, after *world, to int32) {
-	for i, r := range before.Routers {
-		was := before.routeTo(int32(i), to)
-		is := after.routeTo(int32(i), to)
-		if was == nil || is == nil || !after.counts(int32(i), to) {
+// addProtectionLosses adds the routes to a destination whose repairs cover less than they did.
+func (im *Impact) addProtectionLosses(before, after *prediction, to int32) {
+	for from := range int32(len(before.Routers)) {
+		oldRoute := before.installedRoute(from, to)
+		newRoute := after.installedRoute(from, to)
+		if oldRoute == nil || newRoute == nil || !after.isPair(from, to) {
 			continue
 		}
-		lost := was.Covers() &^ is.Covers()
-		// No repair avoids the destination itself, a lesser cover is within a greater, and a link in no SRLG needs none.
-		if is.Protected() {
-			lost &^= spf.CoverInterface
-		}
-		for _, s := range after.next(int32(i), to) {
-			if s.to.Router.index == int(to) {
-				lost &^= spf.CoverNode
-			}
-			if len(s.from.srlgs()) == 0 {
-				lost &^= spf.CoverSRLG
-			}
-		}
-		if lost == 0 {
+		lost := oldRoute.Covers() &^ newRoute.Covers()
+		if lost&^needlessCover(newRoute, after.nextSteps(from, to), to) == 0 {
 			continue
 		}
-		exposure := Exposure{Router: r, To: before.Routers[to], Before: was.Covers().Names(), After: is.Covers().Names()}
-		if !is.Protected() {
-			exposure.Reason = is.WhyUnprotected().String()
+
+		loss := ProtectionLoss{
+			Router: before.Routers[from],
+			To:     before.Routers[to],
+			Before: oldRoute.Covers().Names(),
+			After:  newRoute.Covers().Names(),
 		}
-		im.Unprotected = append(im.Unprotected, exposure)
+		if !newRoute.Protected() {
+			loss.Reason = newRoute.WhyUnprotected().String()
+		}
+		im.Unprotected = append(im.Unprotected, loss)
 	}
 }
 
-func (im *Impact) addLoops(known map[string]*MicroLoop, n *Network, to int32, cycles [][]int32) {
-	for _, cycle := range cycles {
+// needlessCover returns the kinds of protection that a route is no worse off without.
+func needlessCover(route *rib.Route, nextSteps []step, to int32) spf.Cover {
+	var needless spf.Cover
+	if route.Protected() {
+		needless |= spf.CoverInterface // any greater cover includes it
+	}
+	for _, s := range nextSteps {
+		if s.neighbor() == to {
+			needless |= spf.CoverNode // no repair can avoid the destination itself
+		}
+		if len(s.from.srlgs()) == 0 {
+			needless |= spf.CoverSRLG
+		}
+	}
+	return needless
+}
+
+// addLoops adds the micro-loops towards a destination while routers converge from one prediction to the next.
+// known has the loops so far, by their routers.
+func (im *Impact) addLoops(w *worker, known map[string]*MicroLoop, before *baseline, after *prediction, to int32) {
+	changed := before.changedRouters(after, to, before.allIndexes())
+	for _, cycle := range w.search.microLoops(before, after, to, changed) {
 		key := fmt.Sprint(cycle)
-		if known[key] == nil {
-			known[key] = &MicroLoop{Routers: n.routers(cycle)}
-			im.Loops = append(im.Loops, known[key])
+		loop := known[key]
+		if loop == nil {
+			loop = &MicroLoop{Routers: before.routersAt(cycle)}
+			known[key] = loop
+			im.Loops = append(im.Loops, loop)
 		}
-		if loop := known[key]; !slices.Contains(loop.Destinations, n.Routers[to]) {
-			loop.Destinations = append(loop.Destinations, n.Routers[to])
-		}
+		loop.Destinations = appendUnique(loop.Destinations, before.Routers[to])
 	}
 }

@@ -2,34 +2,31 @@ package whatif
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/srv6"
 )
 
 // Options is what a user may choose.
 type Options struct {
-	// Protocol and Instance pick a domain. Empty takes the first.
+	// Protocol and Instance pick a domain. If they are empty, the first is taken.
 	Protocol, Instance string
-	// Family is that of the addresses that stand for routers. Nil is IPv4 if any router has one.
+	// Family is that of the addresses that stand for routers. Nil means IPv4, if any router has such an address.
 	Family     *inet.Family
 	Protection Assumption
 	// Progress, if set, is told how far a long computation has come. Calls do not overlap.
 	Progress func(task string, done, total int)
 }
 
-// Network is the routers and links of a database. It is immutable.
+// Network is the routers and links of a database. It does not change once Load has returned it.
 type Network struct {
 	Routers []*Router // in order of name
 	Links   []*Link
@@ -37,133 +34,86 @@ type Network struct {
 	Notes []string
 
 	Options
-	domain  *record.Domain
-	archive replay.Archive
-	family  inet.Family
-	byKey   map[spf.Key]*Router
-	ends    []*End
-	oneWay  []oneWay
-	lengths [2][]int              // of all prefixes, by family, the longest first
-	subnets map[netip.Prefix]bool // of the links, unless they hold a router's Address
+	domain      *record.Domain
+	archive     replay.Archive
+	family      inet.Family
+	byKey       map[spf.Key]*Router
+	ends        []*End
+	oneWayLinks []oneWayLink
+	// prefixLengths has, for each family, every length that is in use, the longest first.
+	prefixLengths [2][]int
+	// linkSubnets has the subnets of the links, but for those that hold a router's Address.
+	linkSubnets map[netip.Prefix]bool
 }
 
-// Router is one router.
-type Router struct {
-	Name, ID string
-	// Address stands for the router as a destination. It may have none.
-	Address netip.Addr
-
-	index    int
-	key      spf.Key
-	ends     []*End
-	parts    []*part
-	hidden   bool           // it is in an area that the database lacks
-	covering []netip.Prefix // those that hold Address, the longest first
-	own      []netip.Addr
-	sr       *srmpls.Config
-	srv6     *srv6.Local
-	// crossings is what it would pass between areas as things are, policy aside.
-	crossings map[spf.AreaID]replay.Crossing
-}
-
-// part is a router in one area.
-type part struct {
-	*replay.Member
-	area       *replay.Area
-	router     *Router
-	connected  []spf.Prefix
-	hops       []hop
-	interfaces []iface.Interface
-}
-
-func (p *part) place() replay.Place { return replay.Place{Area: p.area.ID, Router: p.router.key} }
-
-func (r *Router) String() string { return r.Name }
-
-// MarshalText gives the name.
-func (r *Router) MarshalText() ([]byte, error) { return []byte(r.Name), nil }
-
-// Index is the router's place in Network.Routers.
-func (r *Router) Index() int { return r.index }
-
-// Areas names the areas or levels that the router is in.
-func (r *Router) Areas() (names []string) {
-	for _, p := range r.parts {
-		if !slices.Contains(names, p.area.Name) {
-			names = append(names, p.area.Name)
-		}
-	}
-	return names
-}
-
-// Load picks one of a source's domains and makes sense of it.
+// Load picks the domain that the options ask for, and finds its routers and links. It sorts domains. It fails if
+// there is no such domain, or if the database describes no router.
 func Load(domains []*record.Domain, options Options) (*Network, error) {
-	n := &Network{Options: options, byKey: map[spf.Key]*Router{}, subnets: map[netip.Prefix]bool{}}
-	if err := n.choose(domains); err != nil {
+	n := &Network{Options: options, byKey: map[spf.Key]*Router{}, linkSubnets: map[netip.Prefix]bool{}}
+	if err := n.chooseDomain(domains); err != nil {
 		return nil, err
 	}
 	n.archive = n.domain.Archive()
-	n.Notes = append(n.Notes, n.domain.Gaps...)
+	n.Notes = append(n.Notes, n.domain.Omissions...)
+
 	n.addRouters()
 	if len(n.Routers) == 0 {
-		return nil, fmt.Errorf("the %s database describes no router. %s", n.domain.Protocol, strings.Join(n.domain.Gaps, " "))
+		omissions := strings.Join(n.domain.Omissions, " ")
+		return nil, fmt.Errorf("the %s database describes no router. %s", n.domain.Protocol, omissions)
 	}
+	n.nameRouters()
+
 	n.addLinks()
-	n.addSelves()
+	n.inferLocalState()
 	n.addAddresses()
-	n.surveyBorders()
+	n.recordCrossings()
 	return n, nil
 }
 
-func (n *Network) note(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); !slices.Contains(n.Notes, note) {
-		n.Notes = append(n.Notes, note)
-	}
-}
-
-// noteRouters adds a note that lists some routers, if there are any.
-func (n *Network) noteRouters(format string, match func(*Router) bool) {
-	if routers := slices.DeleteFunc(slices.Clone(n.Routers), func(r *Router) bool { return !match(r) }); len(routers) > 0 {
-		n.note(format, text.Some(words(routers)))
-	}
-}
-
-func words[T any](items []T) (list []string) {
-	for _, item := range items {
-		list = append(list, fmt.Sprint(item))
-	}
-	return list
-}
-
-func (n *Network) choose(domains []*record.Domain) error {
+// chooseDomain sets n.domain. If the user did not choose, a note says how to get the other domains.
+func (n *Network) chooseDomain(domains []*record.Domain) error {
 	record.Sort(domains)
 	var others []string
-	for _, d := range domains {
-		flags := "--protocol " + d.Protocol.String()
-		if slices.ContainsFunc(domains, func(other *record.Domain) bool { return other.Protocol == d.Protocol && other != d }) {
-			flags += " --instance " + text.Printable(cmp.Or(d.Name, "0"))
-		}
-		if n.domain == nil && cmp.Or(n.Protocol, d.Protocol.String()) == d.Protocol.String() && (n.Instance == "" || n.Instance == cmp.Or(d.Name, "0")) {
-			n.domain = d
+	for _, domain := range domains {
+		if n.domain == nil && n.selects(domain) {
+			n.domain = domain
 		} else {
-			others = append(others, flags)
+			others = append(others, flagsFor(domain, domains))
 		}
 	}
+
 	switch {
 	case len(domains) == 0:
-		return fmt.Errorf("no IS-IS or OSPF instance is running")
+		return errors.New("no IS-IS or OSPF instance is running")
 	case n.domain == nil:
 		return fmt.Errorf("there is no such instance: use %s", strings.Join(others, " or "))
-	case len(others) > 0 && n.Protocol+n.Instance == "":
+	case len(others) > 0 && n.Protocol == "" && n.Instance == "":
 		n.note("This is %s alone. For the rest use %s.", n.domain.Protocol, strings.Join(others, " or "))
 	}
 	return nil
 }
 
-func sortedKeys(area *replay.Area) []spf.Key {
-	return slices.SortedFunc(maps.Keys(area.Members), func(a, b spf.Key) int { return cmp.Compare(a.ID, b.ID) })
+func (o Options) selects(domain *record.Domain) bool {
+	rightProtocol := o.Protocol == "" || o.Protocol == domain.Protocol.String()
+	rightInstance := o.Instance == "" || o.Instance == instanceName(domain)
+	return rightProtocol && rightInstance
 }
 
+// instanceName returns what --instance calls a domain. A capture's instance 0 has no name of its own.
+func instanceName(domain *record.Domain) string { return cmp.Or(domain.Name, "0") }
+
+// flagsFor returns the flags that pick one domain out of all.
+func flagsFor(domain *record.Domain, all []*record.Domain) string {
+	flags := "--protocol " + domain.Protocol.String()
+	for _, other := range all {
+		if other != domain && other.Protocol == domain.Protocol {
+			return flags + " --instance " + text.Printable(instanceName(domain))
+		}
+	}
+	return flags
+}
+
+// addRouters makes a Router for each one in the database, with a membership for each area that it is in.
 func (n *Network) addRouters() {
 	for _, area := range n.archive.Areas() {
 		for key, member := range area.Members {
@@ -177,21 +127,56 @@ func (n *Network) addRouters() {
 				n.Routers = append(n.Routers, r)
 			}
 			r.Name = cmp.Or(r.Name, member.Hostname)
-			r.parts = append(r.parts, &part{Member: member, area: area, router: r})
+			r.memberships = append(r.memberships, &membership{Member: member, area: area, router: r})
 		}
 	}
-	users := map[string]int{}
+}
+
+// nameRouters calls a router by its ID if it has no host name, or an ambiguous one. Then it numbers the routers
+// in order of name.
+func (n *Network) nameRouters() {
+	uses := map[string]int{}
 	for _, r := range n.Routers {
-		users[r.Name]++
-		users[r.ID]++
+		uses[r.Name]++
+		uses[r.ID]++
 	}
 	for _, r := range n.Routers {
-		if r.Name == "" || users[r.Name] > 1 {
+		if r.Name == "" || uses[r.Name] > 1 {
 			r.Name = r.ID
 		}
 	}
+
 	slices.SortFunc(n.Routers, func(a, b *Router) int { return compareNames(a.Name, b.Name) })
 	for i, r := range n.Routers {
 		r.index = i
+	}
+}
+
+// allIndexes returns the index of every router.
+func (n *Network) allIndexes() []int32 {
+	all := make([]int32, len(n.Routers))
+	for i := range all {
+		all[i] = int32(i)
+	}
+	return all
+}
+
+func (n *Network) routersAt(indexes []int32) []*Router {
+	var routers []*Router
+	for _, i := range indexes {
+		routers = append(routers, n.Routers[i])
+	}
+	return routers
+}
+
+// note adds to Notes, unless it is there already.
+func (n *Network) note(format string, args ...any) {
+	n.Notes = appendUnique(n.Notes, fmt.Sprintf(format, args...))
+}
+
+// noteRouters adds a note that lists the routers that match, if there are any.
+func (n *Network) noteRouters(format string, match func(*Router) bool) {
+	if routers := filter(n.Routers, match); len(routers) > 0 {
+		n.note(format, firstFew(routers))
 	}
 }

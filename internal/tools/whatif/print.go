@@ -15,22 +15,27 @@ type Report interface {
 	Text(rows int) []byte
 }
 
+// printer builds the text of a report.
 type printer struct {
 	bytes.Buffer
-	rows int
+	rows int // the most that a table shows, or 0 for all
 }
 
 func (p *printer) line(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
 
-// tabulate writes a table of items under a title, if there are any.
-func tabulate[T any](p *printer, title, headers string, items []T, cells func(T) []string) {
+// writeTable writes a table of items under a title, if there are any. A | separates the headers.
+func writeTable[T any](p *printer, title, headers string, items []T, cells func(T) []string) {
 	if len(items) == 0 {
 		return
 	}
 	if title != "" {
 		p.line("\n%s", title)
 	}
-	shown := items[:min(len(items), cmp.Or(p.rows, len(items)))]
+
+	shown := items
+	if p.rows != 0 && p.rows < len(items) {
+		shown = items[:p.rows]
+	}
 	lines := [][]string{strings.Split(headers, "|")}
 	for _, item := range shown {
 		lines = append(lines, cells(item))
@@ -41,6 +46,7 @@ func tabulate[T any](p *printer, title, headers string, items []T, cells func(T)
 	}
 }
 
+// finish adds the notes, and returns the whole text.
 func (p *printer) finish(notes []string) []byte {
 	if len(notes) > 0 {
 		p.line("")
@@ -51,7 +57,8 @@ func (p *printer) finish(notes []string) []byte {
 	return p.Bytes()
 }
 
-func some[T any](items []T) string { return text.Some(words(items)) }
+// row formats the cells of one row.
+func row(cells ...any) []string { return toStrings(cells) }
 
 func (e Ending) String() string {
 	switch e.Fate {
@@ -92,8 +99,8 @@ func (p *printer) journey(title string, j *Journey) {
 	} else if len(j.Paths) > 1 {
 		title += fmt.Sprintf(", over %d paths", len(j.Paths))
 	}
-	p.line("\n%s: %s", title, strings.Join(words(j.Endings), "; "))
-	tabulate(p, "", "HOP|FROM|TO|METRIC|CARRIES|", j.Hops, func(h Hop) []string {
+	p.line("\n%s: %s", title, strings.Join(toStrings(j.Endings), "; "))
+	writeTable(p, "", "HOP|FROM|TO|METRIC|CARRIES|", j.Hops, func(h Hop) []string {
 		var remarks []string
 		if h.Link.LAN || strings.Contains(h.Link.Name, "#") {
 			remarks = append(remarks, "over "+h.Link.Name)
@@ -101,7 +108,7 @@ func (p *printer) journey(title string, j *Journey) {
 		if h.Repair != "" {
 			remarks = append(remarks, h.Repair+" repair")
 		}
-		return []string{fmt.Sprint(h.Number), h.From.Name, h.To.Name, fmt.Sprint(h.Metric), h.Carries(), strings.Join(remarks, ", ")}
+		return row(h.Number, h.From, h.To, h.Metric, h.Carries(), strings.Join(remarks, ", "))
 	})
 }
 
@@ -122,18 +129,21 @@ func (im *Impact) Text(rows int) []byte {
 	p.line("%6d  lose protection", len(im.Unprotected))
 	p.line("%6d  prefixes are lost", len(im.Prefixes))
 	p.line("%6d  micro-loops can form", len(im.Loops))
-	loss := func(l Loss) []string { return []string{l.To.Name, some(l.From), l.Ending.String()} }
-	tabulate(p, "Unreachable", "TO|FROM|FOR EXAMPLE", im.Unreachable, loss)
-	tabulate(p, "Lost prefixes", "PREFIX|AT", im.Prefixes, func(l LostPrefix) []string { return []string{l.Prefix.String(), some(l.From)} })
-	tabulate(p, "Lost until the routers converge", "TO|FROM|FOR EXAMPLE", im.Dropped, loss)
-	tabulate(p, "Other paths", "FROM|TO|METRIC|WAS|NEXT HOPS|WERE", im.Rerouted, func(r Reroute) []string {
-		return []string{r.From.Name, r.To.Name, fmt.Sprint(r.After.Metric), fmt.Sprint(r.Before.Metric), some(r.After.NextHops), some(r.Before.NextHops)}
+
+	loss := func(l Loss) []string { return row(l.To, firstFew(l.From), l.Ending) }
+	writeTable(p, "Unreachable", "TO|FROM|FOR EXAMPLE", im.Unreachable, loss)
+	writeTable(p, "Lost prefixes", "PREFIX|AT", im.Prefixes, func(l LostPrefix) []string {
+		return row(l.Prefix, firstFew(l.From))
 	})
-	tabulate(p, "Less protection", "ROUTER|TO|COVERS|COVERED|REASON", im.Unprotected, func(e Exposure) []string {
-		return []string{e.Router.Name, e.To.Name, cmp.Or(some(e.After), "nothing"), some(e.Before), e.Reason}
+	writeTable(p, "Lost until the routers converge", "TO|FROM|FOR EXAMPLE", im.Dropped, loss)
+	writeTable(p, "Other paths", "FROM|TO|METRIC|WAS|NEXT HOPS|WERE", im.Rerouted, func(r Reroute) []string {
+		return row(r.From, r.To, r.After.Metric, r.Before.Metric, firstFew(r.After.NextHops), firstFew(r.Before.NextHops))
 	})
-	tabulate(p, "Micro-loops, unless the routers avoid them", "BETWEEN|TRAFFIC TO", im.Loops, func(l *MicroLoop) []string {
-		return []string{strings.Join(words(l.Routers), " "), some(l.Destinations)}
+	writeTable(p, "Less protection", "ROUTER|TO|COVERS|COVERED|REASON", im.Unprotected, func(e ProtectionLoss) []string {
+		return row(e.Router, e.To, cmp.Or(firstFew(e.After), "nothing"), firstFew(e.Before), e.Reason)
+	})
+	writeTable(p, "Micro-loops, unless the routers avoid them", "BETWEEN|TRAFFIC TO", im.Loops, func(l *MicroLoop) []string {
+		return row(strings.Join(toStrings(l.Routers), " "), firstFew(l.Destinations))
 	})
 	return p.finish(im.Notes)
 }
@@ -144,10 +154,11 @@ func (r *Ranking) Text(rows int) []byte {
 	if len(r.Scenario) > 0 {
 		p.line("After: %s", strings.Join(r.Scenario, ", "))
 	}
-	p.line("%d single failures, the worst first. Of %d pairs of routers, each leaves some unreachable, drops the", len(r.Failures), r.Pairs)
+	p.line("%d single failures, the worst first. Of %d pairs of routers, each leaves some unreachable, drops the",
+		len(r.Failures), r.Pairs)
 	p.line("traffic of some until the routers converge, and reroutes some. Traffic to some routers can loop meanwhile.\n")
-	tabulate(p, "", "FAILURE|UNREACHABLE|DROPPED|REROUTED|LOOPS|CUTS OFF", r.Failures, func(s Score) []string {
-		return []string{s.Failure, fmt.Sprint(s.Unreachable), fmt.Sprint(s.Dropped), fmt.Sprint(s.Rerouted), fmt.Sprint(s.Loops), some(s.Isolated)}
+	writeTable(p, "", "FAILURE|UNREACHABLE|DROPPED|REROUTED|LOOPS|CUTS OFF", r.Failures, func(s Score) []string {
+		return row(s.Failure, s.Unreachable, s.Dropped, s.Rerouted, s.Loops, firstFew(s.Isolated))
 	})
 	return p.finish(r.Notes)
 }
@@ -158,20 +169,28 @@ func (a *Audit) Text(rows int) []byte {
 	if len(a.Findings) == 0 {
 		p.line("Nothing is wrong with the %d routers and %d links.", a.Routers, a.Links)
 	}
-	tabulate(p, "", "CHECK|SUBJECT|FINDING", a.Findings, func(f Finding) []string { return []string{string(f.Check), f.Subject, f.Detail} })
+	writeTable(p, "", "CHECK|SUBJECT|FINDING", a.Findings, func(f Finding) []string {
+		return row(f.Check, f.Subject, f.Detail)
+	})
 	return p.finish(a.Notes)
 }
 
 // Text implements Report.
 func (t *Topology) Text(rows int) []byte {
 	p := &printer{rows: rows}
-	tabulate(p, "", "ROUTER|ID|ADDRESS|IN|SRGB|", t.Routers, func(r TopologyRouter) []string {
-		address, _ := r.Address.MarshalText()
-		return []string{r.Name, r.ID, string(address), some(r.Areas), r.SRGB.String(), map[bool]string{true: "overloaded"}[r.Overloaded]}
+	writeTable(p, "", "ROUTER|ID|ADDRESS|IN|SRGB|", t.Routers, func(r TopologyRouter) []string {
+		var address, remark string
+		if r.Address.IsValid() {
+			address = r.Address.String()
+		}
+		if r.Overloaded {
+			remark = "overloaded"
+		}
+		return row(r.Name, r.ID, address, firstFew(r.Areas), r.SRGB.String(), remark)
 	})
 	p.line("")
-	tabulate(p, "", "LINK|ROUTERS|METRICS|SRLGS", t.Links, func(l TopologyLink) []string {
-		return []string{l.Name, strings.Join(words(l.Routers), " "), strings.Join(words(l.Metrics), " "), some(l.SRLGs)}
+	writeTable(p, "", "LINK|ROUTERS|METRICS|SRLGS", t.Links, func(l TopologyLink) []string {
+		return row(l.Name, strings.Join(toStrings(l.Routers), " "), strings.Join(toStrings(l.Metrics), " "), firstFew(l.SRLGs))
 	})
 	return p.finish(t.Notes)
 }

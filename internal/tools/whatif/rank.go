@@ -20,79 +20,79 @@ type Score struct {
 	Unreachable int    `json:"unreachable"`
 	Dropped     int    `json:"dropped"` // until the routers converge
 	Rerouted    int    `json:"rerouted"`
-	// Loops counts the destinations whose traffic can loop meanwhile.
+	// Loops counts the destinations whose traffic can loop while the routers converge.
 	Loops int `json:"micro_loops"`
-	// Isolated is the routers that are cut off from the largest part that is left. There are none if the parts are alike.
+	// Isolated has the routers that are cut off from the largest part that is left. There are none if the parts
+	// are of one size.
 	Isolated []*Router `json:"isolated,omitempty"`
-}
-
-func (n *Network) baseline(ctx context.Context, s Scenario, task string) (*baseline, error) {
-	w := n.newWorld(s, &computer{})
-	if err := w.survey(ctx, task); err != nil {
-		return nil, err
-	}
-	return newBaseline(w), nil
 }
 
 // Rank tries every single failure, after the network has converged on a scenario.
 func (n *Network) Rank(ctx context.Context, s Scenario) (*Ranking, error) {
-	b, err := n.baseline(ctx, s, "routers")
+	b, err := n.newBaseline(ctx, s, "routers")
 	if err != nil {
 		return nil, err
 	}
 	return b.rank(ctx, nil)
 }
 
-// rank also fills in an atlas, if it is given one.
-func (b *baseline) rank(ctx context.Context, atlas *Atlas) (*Ranking, error) {
+// rank scores every failure that can still happen. If traces is not nil, it fills in the case of each one too.
+func (b *baseline) rank(ctx context.Context, traces *TraceSet) (*Ranking, error) {
 	failures := b.remainingFailures()
-	r := &Ranking{Scenario: b.scenario.Describe(), Pairs: b.pairs(b.world), Failures: make([]Score, len(failures)), Notes: append(slices.Clip(b.Notes), b.protectionNote())}
-	err := b.each(ctx, "failures", len(failures), func(c *computer, i int) {
-		after := c.fail(b, failures[i], atlas != nil)
-		r.Failures[i] = c.score(b, after)
-		if atlas != nil {
-			atlas.addFailure(c, b, after, i, r.Failures[i])
+	scores := make([]Score, len(failures))
+	err := b.inParallel(ctx, "failures", len(failures), func(w *worker, i int) {
+		after := w.addFailure(b, failures[i], traces != nil)
+		scores[i] = w.score(b, after, failures[i].Name)
+		if traces != nil {
+			traces.setFailure(w, b, after, i, scores[i])
 		}
 	})
-	slices.SortStableFunc(r.Failures, func(a, b Score) int {
-		return cmp.Or(b.Unreachable-a.Unreachable, b.Dropped-a.Dropped, b.Loops-a.Loops, b.Rerouted-a.Rerouted)
+
+	slices.SortStableFunc(scores, func(x, y Score) int {
+		return cmp.Or(y.Unreachable-x.Unreachable, y.Dropped-x.Dropped, y.Loops-x.Loops, y.Rerouted-x.Rerouted)
 	})
-	return r, err
+	return &Ranking{
+		Scenario: b.scenario.Describe(),
+		Pairs:    b.countPairs(b.prediction),
+		Failures: scores,
+		Notes:    b.notesWithProtection(),
+	}, err
 }
 
-func (w *world) remainingFailures() []Failure {
-	return slices.DeleteFunc(w.SingleFailures(), func(f Failure) bool {
-		return !slices.ContainsFunc(f.Ends, func(end *End) bool { return !w.dead[end.index] })
-	})
+// remainingFailures returns the single failures that would take down something that is still up.
+func (p *prediction) remainingFailures() []Failure {
+	return slices.DeleteFunc(p.SingleFailures(), func(f Failure) bool { return p.allDead(f.Ends) })
 }
 
-func (c *computer) score(b *baseline, after aftermath) Score {
-	failures := after.scenario.Failures
-	s := Score{Failure: failures[len(failures)-1].Name}
-	losers := make([]int, len(b.Routers))
+func (w *worker) score(b *baseline, after afterFailure, name string) Score {
+	score := Score{Failure: name}
+	lostSources := make([]int, len(b.Routers))
 	for to := range int32(len(b.Routers)) {
-		routers := moved(b, after.world, to, after.suspects[to])
-		if len(routers) == 0 {
+		changed := b.changedRouters(after.prediction, to, after.recomputed[to])
+		if len(changed) == 0 {
 			continue
 		}
-		rerouted, unreachable := c.changes(b, after.world, to, routers)
-		s.Rerouted = s.Rerouted + len(rerouted)
-		s.Unreachable = s.Unreachable + len(unreachable)
-		s.Dropped += len(c.dropped(b, after.world, to, after.struck[to]))
-		s.Loops += min(1, len(c.loops(b, after.world, to, routers)))
-		losers[to] = len(unreachable)
+		rerouted, unreachable := w.search.changedPaths(b, after.prediction, to, changed)
+		score.Rerouted += len(rerouted)
+		score.Unreachable += len(unreachable)
+		score.Dropped += len(w.unrepaired(b, after.prediction, to, after.affected[to]))
+		if loops := w.search.microLoops(b, after.prediction, to, changed); len(loops) > 0 {
+			score.Loops++
+		}
+		lostSources[to] = len(unreachable)
 	}
-	s.Isolated = after.isolated(losers)
-	return s
+	score.Isolated = after.isolated(lostSources)
+	return score
 }
 
-// isolated returns the destinations that have lost more sources than those that have lost the fewest.
-func (w *world) isolated(losers []int) []*Router {
-	fewest := len(losers)
-	for i, r := range w.Routers {
-		if r.Address.IsValid() && !w.failed(r) {
-			fewest = min(fewest, losers[i])
+// isolated returns the routers outside the largest part of a split network, given how many sources each has lost.
+// Those in the largest part have lost the fewest.
+func (p *prediction) isolated(lostSources []int) []*Router {
+	fewest := len(lostSources)
+	for i, r := range p.Routers {
+		if r.Address.IsValid() && !p.isDown(r) {
+			fewest = min(fewest, lostSources[i])
 		}
 	}
-	return append([]*Router(nil), slices.DeleteFunc(slices.Clone(w.Routers), func(r *Router) bool { return losers[r.index] <= fewest })...)
+	return filter(p.Routers, func(r *Router) bool { return lostSources[r.index] > fewest })
 }

@@ -21,12 +21,12 @@ type Scenario struct {
 
 // Failure is some interfaces that go down together.
 type Failure struct {
-	Name   string // as the user would write it
-	Router *Router
+	Name   string  // as the user would write it
+	Router *Router // nil unless a whole router fails
 	Ends   []*End
 }
 
-// Describe lists the scenario's parts.
+// Describe lists the planned changes and then the failures, as in "drain r5" and "fail link:r2-r3".
 func (s Scenario) Describe() []string {
 	parts := append([]string{}, s.planned...)
 	for _, f := range s.Failures {
@@ -48,7 +48,7 @@ func (s Scenario) with(f Failure) Scenario {
 	return s
 }
 
-// Scenario reads the values of --fail, --metric and --drain.
+// Scenario reads the values of --fail, --metric and --drain. An error names the flag that is at fault.
 func (n *Network) Scenario(failures, metrics, drains []string) (Scenario, error) {
 	s := Scenario{metrics: map[*End]uint32{}}
 	for _, name := range drains {
@@ -60,13 +60,13 @@ func (n *Network) Scenario(failures, metrics, drains []string) (Scenario, error)
 		s.planned = append(s.planned, "drain "+r.Name)
 	}
 	for _, spec := range metrics {
-		if err := n.readMetric(&s, spec); err != nil {
+		if err := n.parseMetric(&s, spec); err != nil {
 			return s, fmt.Errorf("--metric: %w", err)
 		}
 		s.planned = append(s.planned, "metric "+text.Printable(spec))
 	}
 	for _, spec := range failures {
-		f, err := n.readFailure(spec)
+		f, err := n.parseFailure(spec)
 		if err != nil {
 			return s, fmt.Errorf("--fail: %w", err)
 		}
@@ -75,24 +75,26 @@ func (n *Network) Scenario(failures, metrics, drains []string) (Scenario, error)
 	return s, nil
 }
 
-// readMetric reads A-B=N for both directions, or A-B=N,M for N from A and M from B. On a LAN only A's own changes.
-func (n *Network) readMetric(s *Scenario, spec string) error {
-	at := strings.LastIndexByte(spec, '=')
-	if at < 0 {
+// parseMetric reads A-B=N for both directions, or A-B=N,M for N from A and M from B, into the scenario. On a LAN
+// only A's own metric changes.
+func (n *Network) parseMetric(s *Scenario, spec string) error {
+	equals := strings.LastIndexByte(spec, '=')
+	if equals < 0 {
 		return fmt.Errorf("%q is not like A-B=100", spec)
 	}
-	ends, err := n.interfaces(spec[:at], '-')
+	ends, err := n.parseLink(spec[:equals])
 	if err != nil {
 		return err
 	}
-	there, back, _ := strings.Cut(spec[at+1:], ",")
+
+	there, back, _ := strings.Cut(spec[equals+1:], ",")
 	for _, near := range ends {
-		for _, end := range withFarEnd(near) {
+		for _, end := range near.withFarEnd() {
 			value := there
-			highest := end.listings[0].area.MaxMetric
-			if end != near {
-				value = cmp.Or(back, there)
+			if end != near && back != "" {
+				value = back
 			}
+			highest := end.advertised[0].area.MaxMetric
 			metric, err := strconv.ParseUint(value, 10, 32)
 			if err != nil || metric == 0 || uint32(metric) > highest {
 				return fmt.Errorf("%q is not a metric from 1 to %d", value, highest)
@@ -103,64 +105,62 @@ func (n *Network) readMetric(s *Scenario, spec string) error {
 	return nil
 }
 
-// withFarEnd returns the interfaces that share an end's fate: on a LAN, no other.
-func withFarEnd(end *End) []*End {
-	if end.Link.LAN {
-		return []*End{end}
-	}
-	return end.Link.Ends
-}
-
-func (n *Network) readFailure(spec string) (Failure, error) {
-	switch kind, what, _ := strings.Cut(spec, ":"); kind {
+// parseFailure reads link:A-B, node:A or srlg:N.
+func (n *Network) parseFailure(spec string) (Failure, error) {
+	kind, subject, _ := strings.Cut(spec, ":")
+	switch kind {
 	case "link":
-		ends, err := n.interfaces(what, '-')
-		f := Failure{Name: text.Printable(spec)}
-		for _, end := range ends {
-			f.Ends = append(f.Ends, withFarEnd(end)...)
-		}
-		return f, err
+		ends, err := n.parseLink(subject)
+		return Failure{Name: text.Printable(spec), Ends: withFarEnds(ends)}, err
 	case "node":
-		if lan := n.lan(what); lan != nil {
+		if lan := n.findLAN(subject); lan != nil {
 			return lanFailure(lan), nil
 		}
-		r, err := n.Router(what)
+		r, err := n.Router(subject)
 		if err != nil {
 			return Failure{}, err
 		}
 		return routerFailure(r), nil
 	case "srlg":
 		groups := n.srlgs()
-		if group, err := strconv.ParseUint(what, 10, 32); err == nil && groups[uint32(group)] != nil {
-			return Failure{Name: spec, Ends: groups[uint32(group)]}, nil
+		group, err := strconv.ParseUint(subject, 10, 32)
+		if err != nil || groups[uint32(group)] == nil {
+			known := firstFew(slices.Sorted(maps.Keys(groups)))
+			return Failure{}, fmt.Errorf("no link is in SRLG %q: there are %s", subject, cmp.Or(known, "none"))
 		}
-		return Failure{}, fmt.Errorf("no link is in SRLG %q: there are %s", what, cmp.Or(text.Some(words(slices.Sorted(maps.Keys(groups)))), "none"))
+		return Failure{Name: spec, Ends: groups[uint32(group)]}, nil
 	}
 	return Failure{}, fmt.Errorf("%q is not like link:A-B, node:A or srlg:N", spec)
+}
+
+func withFarEnds(ends []*End) []*End {
+	var all []*End
+	for _, end := range ends {
+		all = append(all, end.withFarEnd()...)
+	}
+	return all
 }
 
 func lanFailure(lan *Link) Failure { return Failure{Name: "node:" + lan.Name, Ends: lan.Ends} }
 
 func routerFailure(r *Router) Failure {
-	f := Failure{Name: "node:" + r.Name, Router: r}
-	for _, end := range r.ends {
-		f.Ends = append(f.Ends, withFarEnd(end)...)
-	}
-	return f
+	return Failure{Name: "node:" + r.Name, Router: r, Ends: withFarEnds(r.ends)}
 }
 
+// srlgs returns the interfaces that fail with each shared risk link group. One end of a wire can put both in it.
 func (n *Network) srlgs() map[uint32][]*End {
 	groups := map[uint32][]*End{}
 	for _, end := range n.ends {
 		for _, group := range end.srlgs() {
-			groups[group] = append(groups[group], withFarEnd(end)...)
+			groups[group] = append(groups[group], end.withFarEnd()...)
 		}
 	}
 	return groups
 }
 
 // SingleFailures lists every wire, LAN, attachment to a LAN, router and SRLG.
-func (n *Network) SingleFailures() (all []Failure) {
+func (n *Network) SingleFailures() []Failure {
+	var all []Failure
 	for _, link := range n.Links {
 		if !link.LAN {
 			all = append(all, Failure{Name: "link:" + link.Name, Ends: link.Ends})
@@ -171,9 +171,11 @@ func (n *Network) SingleFailures() (all []Failure) {
 			all = append(all, Failure{Name: "link:" + end.Router.Name + "-" + link.Name, Ends: []*End{end}})
 		}
 	}
+
 	for _, r := range n.Routers {
 		all = append(all, routerFailure(r))
 	}
+
 	groups := n.srlgs()
 	for _, group := range slices.Sorted(maps.Keys(groups)) {
 		all = append(all, Failure{Name: fmt.Sprint("srlg:", group), Ends: groups[group]})

@@ -2,6 +2,7 @@ package whatif
 
 import (
 	"cmp"
+	"encoding/binary"
 	"net/netip"
 	"slices"
 
@@ -9,224 +10,204 @@ import (
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
-	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/srv6"
-	"github.com/segue-routing/segue/srv6/endpoint"
 )
 
-// unlimitedDepth is for a router that advertises no maximum SID depth.
-const unlimitedDepth = 255
+// A real router knows its own prefixes and adjacencies from its interfaces, and not from its database. This file
+// infers them from what the router advertises.
 
-// step is a way across a link.
+// step is one direction across a link.
 type step struct{ from, to *End }
 
-// hop is an adjacency. A virtual link's has no step.
-type hop struct {
+// adjacency is a router's way to a neighbour in one area. That of a virtual link has the zero step.
+type adjacency struct {
 	spf.Hop
 	step
-	link int // the index in its part's links
+	link int // the index in the membership's Links
 }
 
-// addSelves works out what each router knows without its database: its own prefixes, adjacencies and SIDs.
-func (n *Network) addSelves() {
-	natives := map[*replay.Area]map[netip.Prefix]int{}
+// nativePrefixes has, for each area, the prefixes that originate in it rather than being passed into it.
+type nativePrefixes map[*replay.Area]map[netip.Prefix]bool
+
+// inferLocalState fills in each router's connected prefixes, adjacencies, interfaces and SIDs.
+func (n *Network) inferLocalState() {
+	native := n.findNativePrefixes()
+	typical := n.typicalProtection()
+	for _, r := range n.Routers {
+		claimsBorder := slices.ContainsFunc(r.memberships, func(m *membership) bool { return m.Border })
+		r.hasUnknownAreas = claimsBorder && !r.isBorder()
+		for _, m := range r.memberships {
+			m.findConnected(native)
+			n.addAdjacencies(m, typical)
+			m.addVirtualLinks()
+			m.addInterfaces()
+		}
+		r.inferSRMPLS()
+		r.inferSRv6(n.Protection)
+	}
+
+	const note = "These lead to areas or levels that the database lacks, so paths are followed only as far as them, " +
+		"and what they pass on is taken as fixed: %s."
+	n.noteRouters(note, func(r *Router) bool { return r.hasUnknownAreas })
+}
+
+func (n *Network) findNativePrefixes() nativePrefixes {
+	native := nativePrefixes{}
 	for _, area := range n.archive.Areas() {
-		natives[area] = map[netip.Prefix]int{}
+		native[area] = map[netip.Prefix]bool{}
 		for _, member := range area.Members {
-			for _, p := range member.Prefixes {
-				if !p.Readvertised {
-					natives[area][p.Prefix]++
+			for _, prefix := range member.Prefixes {
+				if !prefix.Readvertised {
+					native[area][prefix.Prefix] = true
 				}
 			}
 		}
 	}
-	model := n.modelProtection()
-	for _, r := range n.Routers {
-		r.hidden = !r.isBorder() && slices.ContainsFunc(r.parts, func(p *part) bool { return p.Border })
-		for _, p := range r.parts {
-			p.findConnected(natives)
-			n.addHops(p, model)
-			p.addInterfaces()
-		}
-		r.addSR()
-		n.addSRv6(r)
-	}
-	n.noteRouters("These lead to areas or levels that the database lacks, so paths are followed only as far as them, and what they pass on is taken as fixed: %s.", func(r *Router) bool { return r.hidden })
+	return native
 }
 
-func (p *part) advertises(prefix netip.Prefix, match func(spf.Prefix) bool) bool {
-	return slices.ContainsFunc(p.Prefixes, func(own spf.Prefix) bool { return own.Prefix == prefix && match(own) })
-}
-
-// findConnected takes what the router advertises, less what it only passes on from its other areas.
-func (p *part) findConnected(natives map[*replay.Area]map[netip.Prefix]int) {
-	r := p.router
-	for _, prefix := range slices.Concat(p.Prefixes, p.Externals) {
-		if slices.ContainsFunc(r.parts, func(from *part) bool { return p.passesOn(prefix, from, natives[from.area][prefix.Prefix] > 0) }) {
+// findConnected takes what the router advertises, less what it only passes on from its other areas. Its locators
+// and summaries become discard routes.
+func (m *membership) findConnected(native nativePrefixes) {
+	for _, prefix := range slices.Concat(m.Prefixes, m.Externals) {
+		passedOnFrom := func(from *membership) bool { return m.passesOn(prefix, from, native[from.area][prefix.Prefix]) }
+		if slices.ContainsFunc(m.router.memberships, passedOnFrom) {
 			continue
 		}
-		if prefix.Origin != nil && prefix.Origin.Locator != nil && !prefix.Readvertised {
+
+		switch {
+		case isLocator(prefix) && !prefix.Readvertised:
 			prefix.Discard = true
-		} else if prefix.Readvertised && !prefix.External {
-			// It is a summary, or else from an area that is not known.
-			prefix.Discard = slices.ContainsFunc(r.parts, func(from *part) bool { return from != p && summarizes(prefix.Prefix, natives[from.area]) })
-			r.hidden = r.hidden || !prefix.Discard
+		case prefix.Readvertised && !prefix.External:
+			// No known area has this very prefix. It is a summary, or else it comes from an unknown area.
+			prefix.Discard = m.summarizesOtherArea(prefix.Prefix, native)
+			if !prefix.Discard {
+				m.router.hasUnknownAreas = true
+			}
 		}
-		p.connected = append(p.connected, prefix)
+		m.connected = append(m.connected, prefix)
 	}
 }
 
+// passesOn reports whether the router advertises a prefix here only because it has learnt it in another area.
+func (m *membership) passesOn(prefix spf.Prefix, from *membership, nativeThere bool) bool {
+	switch {
+	case from.area.ID.Number == m.area.ID.Number:
+		return false
+	case !prefix.Readvertised:
+		// Not every IS-IS router marks the prefixes that it passes up to level 2.
+		isLevel2 := m.area.Layered && m.area.Backbone
+		return isLevel2 && nativeThere && !hasPrefix(from.Prefixes, prefix.Prefix)
+	}
+	return nativeThere || from.area.Backbone && !hasPrefix(from.Prefixes, prefix.Prefix)
+}
+
+func (m *membership) summarizesOtherArea(summary netip.Prefix, native nativePrefixes) bool {
+	return slices.ContainsFunc(m.router.memberships, func(other *membership) bool {
+		return other != m && summarizes(summary, native[other.area])
+	})
+}
+
+// summarizes reports whether a summary holds any longer one of the prefixes.
 func summarizes[V any](summary netip.Prefix, prefixes map[netip.Prefix]V) bool {
 	for prefix := range prefixes {
-		if within(prefix, summary) {
+		if summary.Bits() < prefix.Bits() && summary.Contains(prefix.Addr()) {
 			return true
 		}
 	}
 	return false
 }
 
-func within(prefix, summary netip.Prefix) bool {
-	return summary.Bits() < prefix.Bits() && summary.Contains(prefix.Addr())
-}
-
-// passesOn reports whether another of the router's areas accounts for an advertisement. Not every IS-IS router marks those that it passes up.
-func (p *part) passesOn(prefix spf.Prefix, from *part, nativeThere bool) bool {
-	ownThere := func() bool { return from.advertises(prefix.Prefix, func(spf.Prefix) bool { return true }) }
-	switch {
-	case from.area.ID.Number == p.area.ID.Number:
-		return false
-	case !prefix.Readvertised:
-		return p.area.Layered && p.area.Backbone && nativeThere && !ownThere()
-	}
-	return nativeThere || from.area.Backbone && !ownThere()
-}
-
-func (n *Network) addHops(p *part, model spf.Protection) {
-	for _, end := range p.router.ends {
-		for _, own := range end.listings {
-			for _, far := range end.Link.Ends {
-				if own.part == p && far != end && slices.ContainsFunc(far.listings, func(l listing) bool { return l.area == p.area }) {
-					p.addHop(own, step{end, far}, n.protection(own, far, model))
+// addAdjacencies adds one for each neighbour that advertises the same link in the same area.
+func (n *Network) addAdjacencies(m *membership, typical spf.Protection) {
+	inThisArea := func(l advertisedLink) bool { return l.area == m.area }
+	for _, near := range m.router.ends {
+		for _, own := range near.advertised {
+			if own.membership != m {
+				continue
+			}
+			for _, far := range near.Link.Ends {
+				if far != near && slices.ContainsFunc(far.advertised, inThisArea) {
+					m.addAdjacency(own, step{near, far}, n.protection(own, far, typical))
 				}
 			}
 		}
 	}
-	for i, link := range p.Links {
-		if p.Details[i].Virtual {
-			p.hops = append(p.hops, hop{Hop: spf.Hop{Neighbor: link.To, Via: link.To, Metric: link.Metric}, link: i})
-		}
-	}
 }
 
-func (p *part) addHop(own listing, s step, protection spf.Protection) {
+func (m *membership) addAdjacency(own advertisedLink, s step, protection spf.Protection) {
 	link := own.link()
-	h := spf.Hop{Neighbor: s.to.Router.key, Via: link.To, Metric: link.Metric, SRLGs: link.SRLGs(), Protection: protection}
+	hop := spf.Hop{Neighbor: s.to.Router.key, Via: link.To, Metric: link.Metric, SRLGs: link.SRLGs(), Protection: protection}
 	for _, family := range inet.Families {
-		if p.Families[family] && s.to.Router.routes(family) {
-			h.Exits[family] = s.exit(family)
+		if m.Families[family] && s.to.Router.supports(family) {
+			hop.Exits[family] = s.exit(family)
 		}
 	}
 	for _, sid := range link.AdjSIDs {
-		sid.Protected = protection.Enabled()
-		if sid.Neighbor == h.Neighbor {
-			h.AdjSIDs = append(h.AdjSIDs, sid)
+		if sid.Neighbor == hop.Neighbor {
+			sid.Protected = protection.Enabled()
+			hop.AdjSIDs = append(hop.AdjSIDs, sid)
 		}
 	}
-	p.hops = append(p.hops, hop{h, s, own.index})
+	m.adjacencies = append(m.adjacencies, adjacency{Hop: hop, step: s, link: own.index})
 }
 
-func (r *Router) routes(family inet.Family) bool {
-	return slices.ContainsFunc(r.parts, func(p *part) bool { return p.Families[family] })
+func (m *membership) addVirtualLinks() {
+	for i, link := range m.Links {
+		if m.Details[i].Virtual {
+			hop := spf.Hop{Neighbor: link.To, Via: link.To, Metric: link.Metric}
+			m.adjacencies = append(m.adjacencies, adjacency{Hop: hop, link: i})
+		}
+	}
 }
 
-// exit names a step as the tables do. A gateway that is not advertised is made up, as only its being distinct matters.
+// exit returns the interface and gateway that stand for a step in a router's tables.
 func (s step) exit(family inet.Family) *inet.Exit {
 	exit := &inet.Exit{Interface: s.from.Link.Name, Index: s.from.number}
-	if at := slices.IndexFunc(s.to.addresses, netip.Addr.Is4); at >= 0 && family == inet.IPv4 {
-		exit.Gateway = s.to.addresses[at]
+	if i := slices.IndexFunc(s.to.addresses, netip.Addr.Is4); i >= 0 && family == inet.IPv4 {
+		exit.Gateway = s.to.addresses[i]
 	} else {
-		exit.Gateway = netip.AddrFrom16([16]byte{0xfe, 0x80, 13: byte(s.to.index >> 16), byte(s.to.index >> 8), byte(s.to.index)})
+		exit.Gateway = s.to.madeUpAddress()
 	}
 	return exit
 }
 
-// stepBy is the inverse of exit. It fails for a next hop that is no router of ours.
-func (r *Router) stepBy(exit *inet.Exit, neighbor spf.Key) (step, bool) {
-	if exit.Index > 0 && exit.Index <= len(r.ends) {
-		from := r.ends[exit.Index-1]
-		for _, to := range from.Link.Ends {
-			if to != from && (to.Router.key == neighbor || slices.Contains(to.addresses, exit.Gateway)) {
-				return step{from, to}, true
-			}
+// madeUpAddress returns a link-local address that no other end has. It serves where the real one is not
+// advertised, since a gateway only has to be distinct.
+func (e *End) madeUpAddress() netip.Addr {
+	address := [16]byte{0xfe, 0x80}
+	binary.BigEndian.PutUint32(address[12:], uint32(e.index))
+	return netip.AddrFrom16(address)
+}
+
+// stepTo is the inverse of step.exit. It reports false for a next hop that is no router of the network.
+func (r *Router) stepTo(exit *inet.Exit, neighbor spf.Key) (step, bool) {
+	if exit.Index <= 0 || exit.Index > len(r.ends) {
+		return step{}, false
+	}
+	from := r.ends[exit.Index-1]
+	for _, to := range from.Link.Ends {
+		if to != from && (to.Router.key == neighbor || slices.Contains(to.addresses, exit.Gateway)) {
+			return step{from, to}, true
 		}
 	}
 	return step{}, false
 }
 
-// addInterfaces gives each subnet one, for the forwarding addresses of external routes.
-func (p *part) addInterfaces() {
-	for _, prefix := range p.connected {
+// addInterfaces makes an interface for each connected subnet. OSPF needs them to resolve the forwarding
+// addresses of external routes.
+func (m *membership) addInterfaces() {
+	for _, prefix := range m.connected {
 		if prefix.Readvertised || prefix.External {
 			continue
 		}
-		i := iface.Interface{Loopback: prefix.Prefix.IsSingleIP(), Addresses: []iface.Address{{Subnet: prefix.Prefix}}}
-		for _, end := range p.router.ends {
+		own := iface.Interface{Loopback: prefix.Prefix.IsSingleIP(), Addresses: []iface.Address{{Subnet: prefix.Prefix}}}
+		for _, end := range m.router.ends {
 			if slices.Contains(end.Link.subnets, prefix.Prefix) {
-				i.Name = end.Link.Name
-				i.Index = end.number
-				i.Addresses[0].IP = cmp.Or(end.addresses...)
+				own.Name = end.Link.Name
+				own.Index = end.number
+				own.Addresses[0].IP = cmp.Or(end.addresses...)
 			}
 		}
-		p.interfaces = append(p.interfaces, i)
+		m.interfaces = append(m.interfaces, own)
 	}
-}
-
-func (r *Router) addSR() {
-	for _, p := range r.parts {
-		if p.SR == nil {
-			continue
-		}
-		if r.sr == nil {
-			r.sr = &srmpls.Config{SRGB: p.SR.SRGB, SRLB: p.SR.SRLB, MaxDepth: *cmp.Or(p.Depth, new(uint8(unlimitedDepth)))}
-		}
-		for _, m := range p.Mappings {
-			if !m.Readvertised && !slices.Contains(r.sr.Advertised, m) {
-				r.sr.Advertised = append(r.sr.Advertised, m)
-				r.sr.Preference = &m.Preference
-			}
-		}
-	}
-}
-
-func (n *Network) addSRv6(r *Router) {
-	local := &srv6.Local{Config: &srv6.Config{}}
-	add := func(sid spf.SRv6SID, adjacency srv6.Adjacency) {
-		// One of unknown or unusual structure matches itself alone.
-		if t := sid.Structure; t.Block == 0 || t.Block%8 != 0 || int(t.Block)+int(t.Node)+max(int(t.Function), srv6.FunctionBits) > 128 {
-			sid.Structure = endpoint.Structure{Block: 64, Node: 48, Function: srv6.FunctionBits}
-		}
-		if own := (srv6.SID{SRv6SID: sid, Adjacency: adjacency}); !slices.Contains(local.SIDs, own) {
-			local.SIDs = append(local.SIDs, own)
-		}
-	}
-	for _, p := range r.parts {
-		if p.SRv6 == nil {
-			continue
-		}
-		r.srv6 = local
-		for _, prefix := range p.connected {
-			for i := 0; prefix.Discard && prefix.Origin != nil && prefix.Origin.Locator != nil && i < len(prefix.Origin.Locator.SIDs); i++ {
-				add(prefix.Origin.Locator.SIDs[i], srv6.Adjacency{})
-			}
-		}
-		for _, h := range p.hops {
-			for _, sid := range p.SRv6.EndX {
-				if int(sid.Link) == h.link && sid.Neighbor == h.Neighbor && h.Exits[inet.IPv6] != nil {
-					add(sid.SRv6SID, srv6.Adjacency{Exit: *h.Exits[inet.IPv6], Neighbor: h.Neighbor})
-					local.TILFA = local.TILFA || p.Details[h.link].BackupSRv6
-				}
-			}
-		}
-	}
-	local.TILFA = n.Protection != NoProtection && (local.TILFA || n.Protection == LinkProtection || n.Protection == NodeProtection)
 }

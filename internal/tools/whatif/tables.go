@@ -17,15 +17,15 @@ import (
 // table is what a router would give its kernel, and its local routes.
 type table struct {
 	routes map[rib.Destination]*rib.Route
-	// under, if set, has the routes that this table does not mention. A route that is nil here is withdrawn.
-	under *table
+	// base, if set, has the routes that this table does not mention. A route that is nil here is withdrawn.
+	base *table
 	// reachable has every prefix with a route, also those that are left out of routes.
-	reachable []netip.Prefix
-	troubles  []trouble
+	reachable    []netip.Prefix
+	unusableSIDs []unusableSID
 }
 
-// trouble is a Prefix-SID that has no label on a router, because it has collided or is outside the SRGB.
-type trouble struct {
+// unusableSID is a Prefix-SID that has no label on a router, because it has collided or is outside the SRGB.
+type unusableSID struct {
 	prefix, winner netip.Prefix
 	sid            spf.SID
 	status         srmpls.Status
@@ -34,38 +34,33 @@ type trouble struct {
 // route returns the route to exactly this destination, or nil.
 func (t *table) route(d rib.Destination) *rib.Route {
 	route, mentioned := t.routes[d]
-	if !mentioned && t.under != nil {
-		return t.under.route(d)
+	if !mentioned && t.base != nil {
+		return t.base.route(d)
 	}
 	return route
 }
 
-// tabulator makes partial tables, and keeps its memory from one router to the next.
-type tabulator struct {
-	preview resolve.Preview
-}
-
 // inputs returns all that is known of a router's settings, in the form that its own daemon has them in.
-func (w *world) inputs(r *Router, network *spf.Network) resolve.Inputs {
-	return resolve.Inputs{Routes: igp.Routes{Network: network, SR: r.sr, MaxPaths: w.domain.Settings[r.key].MaxPaths}}
+func (p *prediction) inputs(r *Router, network *spf.Network) resolve.Inputs {
+	return resolve.Inputs{Routes: igp.Routes{Network: network, SR: r.sr, MaxPaths: p.domain.Settings[r.key].MaxPaths}}
 }
 
 // remainingSIDs returns a router's SRv6 SIDs, but for those of the links that are cut. It is nil without SRv6.
-func (w *world) remainingSIDs(r *Router) *srv6.Local {
+func (p *prediction) remainingSIDs(r *Router) *srv6.Local {
 	if r.srv6 == nil {
 		return nil
 	}
 	isCut := func(sid srv6.SID) bool {
-		s, _ := r.stepBy(&sid.Exit, sid.Neighbor)
-		return w.cut(s)
+		s, _ := r.stepTo(&sid.Exit, sid.Neighbor)
+		return p.isCut(s)
 	}
 	return &srv6.Local{Config: r.srv6.Config, SIDs: slices.DeleteFunc(slices.Clone(r.srv6.SIDs), isCut)}
 }
 
 // newTable makes a router's tables, with repairs. It leaves out the prefixes in without, to save memory.
-func (w *world) newTable(r *Router, network *spf.Network, without map[netip.Prefix]bool) table {
-	instance := resolve.NewInstance(w.domain.Owner, w.inputs(r, network))
-	instance.SRv6 = w.remainingSIDs(r)
+func (p *prediction) newTable(r *Router, network *spf.Network, without map[netip.Prefix]bool) table {
+	instance := resolve.NewInstance(p.domain.Owner, p.inputs(r, network))
+	instance.SRv6 = p.remainingSIDs(r)
 
 	t := table{routes: map[rib.Destination]*rib.Route{}}
 	resolveAlone(instance, func(changes []rib.Change) {
@@ -76,16 +71,17 @@ func (w *world) newTable(r *Router, network *spf.Network, without map[netip.Pref
 		}
 	})
 
-	for i := range network.Routes {
-		if route := &network.Routes[i]; route.Reachable() {
+	routes := network.AllRoutes()
+	for i := range routes {
+		if route := &routes[i]; route.Reachable() {
 			t.reachable = append(t.reachable, route.Prefix)
 			t.addLocal(route)
 		}
 	}
 	for _, b := range instance.Labels.Bindings {
 		if b.Status != srmpls.Active {
-			prefix := network.Routes[b.Slot].Prefix
-			t.troubles = append(t.troubles, trouble{prefix: prefix, winner: b.Winner, sid: b.SID, status: b.Status})
+			prefix := routes[b.Slot].Prefix
+			t.unusableSIDs = append(t.unusableSIDs, unusableSID{prefix: prefix, winner: b.Winner, sid: b.SID, status: b.Status})
 		}
 	}
 	return t
@@ -115,13 +111,16 @@ func (t *table) addLocal(route *spf.Route) {
 	t.routes[d] = &rib.Route{Destination: d, Attributes: rib.Attributes{Local: true, Metric: route.Metric, External: external}}
 }
 
-// peek makes just the routes towards some routers, given by index, without repairs and on top of an earlier table.
-func (c *tabulator) peek(w *world, r *Router, network *spf.Network, destinations []int32, under *table) table {
-	// Each prefix starts out withdrawn, so that one which has become unreachable does not show through from under.
-	t := table{routes: map[rib.Destination]*rib.Route{}, under: under}
+// partialTable makes just the routes towards some routers, given by index. It has no repairs, and lies on top of
+// an earlier table.
+func (p *prediction) partialTable(
+	w *worker, r *Router, network *spf.Network, destinations []int32, base *table,
+) table {
+	// Each prefix starts out withdrawn, so that one which has become unreachable does not show through from base.
+	t := table{routes: map[rib.Destination]*rib.Route{}, base: base}
 	var prefixes []netip.Prefix
 	for _, to := range destinations {
-		for _, prefix := range w.Routers[to].covering {
+		for _, prefix := range p.Routers[to].covering {
 			d := rib.Destination{Prefix: prefix}
 			if _, listed := t.routes[d]; !listed {
 				t.routes[d] = nil
@@ -130,7 +129,7 @@ func (c *tabulator) peek(w *world, r *Router, network *spf.Network, destinations
 		}
 	}
 
-	for _, route := range c.preview.Routes(w.domain.Owner, w.inputs(r, network), prefixes) {
+	for _, route := range w.preview.Routes(p.domain.Owner, p.inputs(r, network), prefixes) {
 		if route.Installable() {
 			t.routes[route.Destination] = route
 			continue
@@ -143,10 +142,11 @@ func (c *tabulator) peek(w *world, r *Router, network *spf.Network, destinations
 	return t
 }
 
-// table returns a router's tables, and makes them if need be. Only after survey may several goroutines call it.
-func (w *world) table(c *computer, r *Router) *table {
-	if w.tables[r.index].routes == nil {
-		w.tables[r.index] = w.newTable(r, c.compute(w, r).Network, nil)
+// table returns a router's tables, and makes them if need be. Only after computeAll may
+// several goroutines call it.
+func (p *prediction) table(w *worker, r *Router) *table {
+	if p.tables[r.index].routes == nil {
+		p.tables[r.index] = p.newTable(r, w.compute(p, r).Network, nil)
 	}
-	return &w.tables[r.index]
+	return &p.tables[r.index]
 }

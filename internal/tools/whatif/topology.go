@@ -7,14 +7,14 @@ import (
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// Topology is the routers and links.
+// Topology lists the routers and links of a network, for show topology.
 type Topology struct {
 	Routers []TopologyRouter `json:"routers"`
 	Links   []TopologyLink   `json:"links"`
 	Notes   []string         `json:"notes"`
 }
 
-// TopologyRouter is one router.
+// TopologyRouter is one router of a Topology.
 type TopologyRouter struct {
 	Name       string     `json:"name"`
 	ID         string     `json:"id"`
@@ -33,16 +33,23 @@ type TopologyLink struct {
 	SRLGs   []uint32  `json:"srlgs,omitempty"`
 }
 
-// Topology lists the network.
+// Topology describes the network as it is. It computes no paths.
 func (n *Network) Topology() *Topology {
 	t := &Topology{Links: []TopologyLink{}, Notes: append([]string{}, n.Notes...)}
 	for _, r := range n.Routers {
-		router := TopologyRouter{Name: r.Name, ID: r.ID, Address: r.Address, Areas: r.Areas(), Overloaded: r.parts[0].Overloaded}
+		router := TopologyRouter{
+			Name:       r.Name,
+			ID:         r.ID,
+			Address:    r.Address,
+			Areas:      r.Areas(),
+			Overloaded: r.memberships[0].Overloaded,
+		}
 		if r.sr != nil {
 			router.SRGB = r.sr.SRGB
 		}
 		t.Routers = append(t.Routers, router)
 	}
+
 	for _, l := range n.Links {
 		link := TopologyLink{Name: l.Name, LAN: l.LAN}
 		for _, end := range l.Ends {

@@ -67,7 +67,7 @@ func WritePage(ctx context.Context, name string, n *whatif.Network, scenario wha
 		return nil, err
 	}
 	defer file.Close()
-	atlas, ranking, err := n.Atlas(ctx, scenario)
+	atlas, ranking, err := n.TraceAll(ctx, scenario)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +79,7 @@ func WritePage(ctx context.Context, name string, n *whatif.Network, scenario wha
 }
 
 // Page makes one HTML file that needs nothing else.
-func Page(atlas *whatif.Atlas) ([]byte, error) {
+func Page(atlas *whatif.TraceSet) ([]byte, error) {
 	l := newLayout(atlas.Network)
 	data := pageData{Routers: len(atlas.Routers), Notes: atlas.Notes, Lines: []pageLine{}, Cases: []pageCase{}}
 	lineOf := map[*whatif.End]int{}
@@ -104,7 +104,7 @@ func Page(atlas *whatif.Atlas) ([]byte, error) {
 		}
 		data.Cases = append(data.Cases, entry)
 	}
-	for _, sheet := range atlas.Sheets {
+	for _, sheet := range atlas.Graphs {
 		var packed bytes.Buffer
 		w := gzip.NewWriter(&packed)
 		if err := errors.Join(json.NewEncoder(w).Encode(sheet), w.Close()); err != nil {

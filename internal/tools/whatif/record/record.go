@@ -28,8 +28,8 @@ type Domain struct {
 	LSAs   map[ospfpacket.ID][]ospfpacket.LSA // by area
 	// Settings has the routers whose configuration is known.
 	Settings map[spf.Key]Settings
-	// Gaps says what the source is known to lack, and Duplicates which IDs it saw two routers use.
-	Gaps, Duplicates []string
+	// Omissions says what the source is known to lack, and Duplicates which IDs it saw two routers use.
+	Omissions, Duplicates []string
 }
 
 // Settings is what a database does not tell of a router.

@@ -48,10 +48,10 @@ func Capture(r io.Reader) ([]*record.Domain, error) {
 	}
 	for _, d := range domains {
 		if c.unreadable > 0 {
-			d.Gaps = append(d.Gaps, fmt.Sprintf("Packets or LSAs left out for being malformed, cut short or of a wrong checksum: %d.", c.unreadable))
+			d.Omissions = append(d.Omissions, fmt.Sprintf("Packets or LSAs left out for being malformed, cut short or of a wrong checksum: %d.", c.unreadable))
 		}
 		if err != nil {
-			d.Gaps = append(d.Gaps, fmt.Sprintf("Only part of the capture was read: %v.", err))
+			d.Omissions = append(d.Omissions, fmt.Sprintf("Only part of the capture was read: %v.", err))
 		}
 	}
 	return domains, nil
@@ -155,7 +155,7 @@ func (c *collection[K, V]) judge(d *record.Domain) *record.Domain {
 	}{{"The routers list these, but the capture does not hold them", absent}, {"The capture holds older versions of these than the routers list", old}} {
 		slices.Sort(gap.keys)
 		if len(gap.keys) > 0 {
-			d.Gaps = append(d.Gaps, fmt.Sprintf("%s: %s.", gap.what, text.Some(gap.keys)))
+			d.Omissions = append(d.Omissions, fmt.Sprintf("%s: %s.", gap.what, text.Some(gap.keys)))
 		}
 	}
 	for key, names := range c.names {

@@ -1,0 +1,78 @@
+package whatif
+
+import (
+	"context"
+	"slices"
+)
+
+// baseline is a prediction in which every router has been computed, with indexes for comparing later predictions
+// with it. In comparisons, a router goes by its index in Network.Routers.
+type baseline struct {
+	*prediction
+	// upstream[to][r] has the neighbours that send their traffic for a destination to router r.
+	upstream [][][]int32
+	// reaches[to][from] is set if the two are a pair, and every equal-cost branch arrives.
+	reaches [][]bool
+}
+
+// newBaseline computes every router after a scenario, and reports its progress under the name of the task.
+func (n *Network) newBaseline(ctx context.Context, scenario Scenario, task string) (*baseline, error) {
+	p := n.predict(&worker{}, scenario)
+	if err := p.computeAll(ctx, task); err != nil {
+		return nil, err
+	}
+
+	size := len(n.Routers)
+	b := &baseline{prediction: p, upstream: make([][][]int32, size), reaches: make([][]bool, size)}
+	var s search
+	for to := range int32(size) {
+		b.upstream[to] = make([][]int32, size)
+		b.reaches[to] = make([]bool, size)
+		s.reset(size)
+		for from := range int32(size) {
+			b.reaches[to][from] = p.isPair(from, to) && s.reaches(p, from, to)
+			for _, next := range p.nextSteps(from, to) {
+				neighbor := next.neighbor()
+				b.upstream[to][neighbor] = append(b.upstream[to][neighbor], from)
+			}
+		}
+	}
+	return b, nil
+}
+
+// neighbor returns the index of the router that a step leads to.
+func (s step) neighbor() int32 { return int32(s.to.Router.index) }
+
+// countPairs counts the pairs that reach each other here, and that are both still up in a later prediction.
+func (b *baseline) countPairs(later *prediction) int {
+	count := 0
+	for to, sources := range b.reaches {
+		for from, reaches := range sources {
+			if reaches && later.isPair(int32(from), int32(to)) {
+				count++
+			}
+		}
+	}
+	return count
+}
+
+// changedRouters returns those of the candidates whose own next hops to a destination differ in a later prediction.
+func (b *baseline) changedRouters(later *prediction, to int32, candidates []int32) []int32 {
+	var changed []int32
+	for _, from := range candidates {
+		if later.isPair(from, to) && !b.sameNextHops(later, from, to) {
+			changed = append(changed, from)
+		}
+	}
+	return changed
+}
+
+func (b *baseline) sameNextHops(later *prediction, from, to int32) bool {
+	before := b.nextSteps(from, to)
+	after := later.nextSteps(from, to)
+	if len(before) == 0 && len(after) == 0 {
+		// Each is either noRoute or endOfPath.
+		return b.entry(from, to).set == later.entry(from, to).set
+	}
+	return slices.Equal(before, after)
+}

@@ -21,11 +21,11 @@ var (
 const historiesPerLab = 10
 
 func TestMain(m *testing.M) {
-	debug.SetGCPercent(500) // a network is a few megabytes, and makes as much garbage every few milliseconds
+	debug.SetGCPercent(500) // A network is a few megabytes, and makes as much garbage every few milliseconds.
 	m.Run()
 }
 
-// seeds returns those to play, by lab.
+// seeds returns the seeds to play, in a batch for each lab.
 func seeds() (labs [][]uint64) {
 	if *histories == 0 {
 		return [][]uint64{{0}, {10}, {20}, {30}, {40}, {50}}
@@ -55,7 +55,8 @@ func TestHistories(t *testing.T) {
 				if *histories == 1 {
 					t.Log(h.report())
 				}
-				if played.Add(1)%500 == 0 {
+				played.Add(1)
+				if played.Load()%500 == 0 {
 					fmt.Printf("played up to seed %d: %d histories, of which %d failed\n", seed, played.Load(), failed.Load())
 				}
 			}
@@ -77,7 +78,7 @@ func TestASeedReplaysExactly(t *testing.T) {
 	}
 }
 
-// digest covers every packet of a history, when and where it was sent, and the verdict.
+// digest plays a history. It returns a hash of every packet, when and where it was sent, the events and the verdict.
 func digest(t *testing.T, seed uint64) string {
 	h := newHistory(newLab(t, seed/historiesPerLab), seed)
 	sum := sha256.New()
@@ -86,6 +87,6 @@ func digest(t *testing.T, seed uint64) string {
 		sum.Write(frame)
 	}
 	fmt.Fprintln(sum, h.play())
-	_, _ = io.WriteString(sum, h.story.String())
+	_, _ = io.WriteString(sum, h.events.String())
 	return string(sum.Sum(nil))
 }

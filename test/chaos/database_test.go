@@ -7,15 +7,15 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/testing/sim"
-	"github.com/segue-routing/segue/isis"
 	isispacket "github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/ospf"
 	ospfpacket "github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// states is that of each running router.
+// states holds the state of each running router.
 type states = map[*sim.Router]*router.State
 
 // version is what two routers must agree on, of an LSP or LSA that is not withdrawn.
@@ -35,15 +35,15 @@ func agree[K comparable](ours, theirs []version[K]) error {
 	return fmt.Errorf("one alone has %+v, and the other %+v", without(ours, theirs), without(theirs, ours))
 }
 
-// checkDatabases holds the two ends of every adjacency to the same database.
+// checkDatabases checks that the two ends of every adjacency have the same database.
 func (h *history) checkDatabases(all states) (err error) {
 	for _, r := range h.running() {
 		for _, other := range h.running() {
-			for i, instance := range router.SnapshotsOf[*isis.Snapshot](all[r]) {
-				err = cmp.Or(err, compareISIS(instance, router.SnapshotsOf[*isis.Snapshot](all[other])[i]))
+			for i, instance := range isisInstances(all[r]) {
+				err = cmp.Or(err, compareISIS(instance, isisInstances(all[other])[i]))
 			}
-			for i, instance := range router.SnapshotsOf[*ospf.Snapshot](all[r]) {
-				err = cmp.Or(err, compareOSPF(instance, router.SnapshotsOf[*ospf.Snapshot](all[other])[i]))
+			for i, instance := range ospfInstances(all[r]) {
+				err = cmp.Or(err, compareOSPF(instance, ospfInstances(all[other])[i]))
 			}
 			if err != nil {
 				return fmt.Errorf("%s and %s: %w", r.Name, other.Name, err)
@@ -53,7 +53,7 @@ func (h *history) checkDatabases(all states) (err error) {
 	return nil
 }
 
-func compareISIS(ours, theirs *isis.Snapshot) (err error) {
+func compareISIS(ours, theirs *isisdata.Snapshot) (err error) {
 	for _, circuit := range ours.Interfaces {
 		for _, a := range circuit.Adjacencies {
 			for _, level := range ours.Levels {
@@ -66,7 +66,7 @@ func compareISIS(ours, theirs *isis.Snapshot) (err error) {
 	return err
 }
 
-func lsps(instance *isis.Snapshot, number isispacket.Level) (versions []version[isispacket.LSPID]) {
+func lsps(instance *isisdata.Snapshot, number isispacket.Level) (versions []version[isispacket.LSPID]) {
 	for _, level := range instance.Levels {
 		for _, record := range level.Database.Sorted() {
 			if s := record.Value.Entry(); level.Level == number && !s.Purged() {
@@ -77,15 +77,16 @@ func lsps(instance *isis.Snapshot, number isispacket.Level) (versions []version[
 	return versions
 }
 
-func compareOSPF(ours, theirs *ospf.Snapshot) (err error) {
+func compareOSPF(ours, theirs *ospfdata.Snapshot) (err error) {
 	for _, circuit := range ours.Interfaces {
 		area := circuit.Config.Area
 		for _, n := range circuit.Neighbors {
 			switch {
-			case n.ID != theirs.RouterID || n.State <= ospf.TwoWay:
-			case n.State != ospf.Full || n.Unacked > 0:
-				return fmt.Errorf("the adjacency on %s is in state %v, with %d LSAs unacknowledged", circuit.Config.Name, n.State, n.Unacked)
-			case ours.Config.Area(area).Type == ospf.NormalArea:
+			case n.ID != theirs.RouterID || n.State <= ospfdata.TwoWay:
+			case n.State != ospfdata.Full || n.Unacked > 0:
+				return fmt.Errorf("the adjacency on %s is in state %v, with %d LSAs unacknowledged",
+					circuit.Config.Name, n.State, n.Unacked)
+			case ours.Config.Area(area).Type == ospfdata.NormalArea:
 				err = cmp.Or(err, agree(lsas(ours.Database), lsas(theirs.Database)))
 				fallthrough
 			default:
@@ -93,7 +94,9 @@ func compareOSPF(ours, theirs *ospf.Snapshot) (err error) {
 			}
 		}
 		for _, record := range circuit.Database.Sorted() {
-			if lsa := record.Value; lsa.Router == ours.RouterID && !lsa.Flushed() && ours.Config.Form(lsa.Key).Kind == ospfpacket.GraceLSA {
+			lsa := record.Value
+			isGrace := ours.Config.Form(lsa.Key).Kind == ospfpacket.GraceLSA
+			if isGrace && lsa.Router == ours.RouterID && !lsa.Flushed() {
 				return fmt.Errorf("a grace LSA is left on %s", circuit.Config.Name)
 			}
 		}
@@ -101,7 +104,7 @@ func compareOSPF(ours, theirs *ospf.Snapshot) (err error) {
 	return err
 }
 
-func areaDatabase(instance *ospf.Snapshot, id ospfpacket.ID) (database ospf.Database) {
+func areaDatabase(instance *ospfdata.Snapshot, id ospfpacket.ID) (database ospfdata.Database) {
 	for _, area := range instance.Areas {
 		if area.ID == id {
 			database = area.Database
@@ -110,7 +113,7 @@ func areaDatabase(instance *ospf.Snapshot, id ospfpacket.ID) (database ospf.Data
 	return database
 }
 
-func lsas(database ospf.Database) (versions []version[ospfpacket.Key]) {
+func lsas(database ospfdata.Database) (versions []version[ospfpacket.Key]) {
 	for _, record := range database.Sorted() {
 		if lsa := record.Value; !lsa.Flushed() {
 			versions = append(versions, version[ospfpacket.Key]{lsa.Key, uint32(lsa.Sequence), lsa.Checksum})
@@ -124,16 +127,17 @@ type labels map[mpls.Label]bool
 
 func (l labels) sorted() []mpls.Label { return slices.Sorted(maps.Keys(l)) }
 
-// checkLabels holds three things to the Adj-SIDs of a router's adjacencies: what its SRLB has given out, its label table, and what it advertises.
+// checkLabels checks that the Adj-SIDs of a router's adjacencies are exactly the labels that
+// its SRLB has given out, those in its label table, and those that it advertises.
 func (h *history) checkLabels(all states) error {
 	for _, r := range h.running() {
 		wanted := labels{}
 		advertised := labels{}
 		installed := labels{}
-		for _, instance := range router.SnapshotsOf[*isis.Snapshot](all[r]) {
+		for _, instance := range isisInstances(all[r]) {
 			isisLabels(instance, wanted, advertised)
 		}
-		for _, instance := range router.SnapshotsOf[*ospf.Snapshot](all[r]) {
+		for _, instance := range ospfInstances(all[r]) {
 			ospfLabels(instance, wanted, advertised)
 		}
 		for _, route := range r.FIB {
@@ -149,7 +153,7 @@ func (h *history) checkLabels(all states) error {
 	return nil
 }
 
-func isisLabels(instance *isis.Snapshot, wanted, advertised labels) {
+func isisLabels(instance *isisdata.Snapshot, wanted, advertised labels) {
 	for _, circuit := range instance.Interfaces {
 		for _, a := range circuit.Adjacencies {
 			for _, sid := range a.AdjSIDs {
@@ -173,7 +177,7 @@ func isisLabels(instance *isis.Snapshot, wanted, advertised labels) {
 	}
 }
 
-func ospfLabels(instance *ospf.Snapshot, wanted, advertised labels) {
+func ospfLabels(instance *ospfdata.Snapshot, wanted, advertised labels) {
 	for _, circuit := range instance.Interfaces {
 		for _, n := range circuit.Neighbors {
 			for _, sid := range n.AdjSIDs {

@@ -9,8 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/ospf"
+	isispacket "github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -43,12 +42,17 @@ func (h *history) checkDelivery(all states, left harm) (err error) {
 func (h *history) backboneIsSplit() bool {
 	for _, r := range h.running() {
 		for _, other := range h.running() {
-			ours := h.plan(r).Areas()
-			theirs := h.plan(other).Areas()
-			if r == other || len(router.ConfigsOf[*ospf.Config](&r.Config.Config)) == 0 || len(ours) < 2 || len(theirs) < 2 || !slices.Contains(theirs, ours[1]) {
+			if r == other || len(ospfConfigs(r)) == 0 {
 				continue
 			}
-			if address := h.plan(other).Loopback(h.plan(r).Families()[0]); r.FIB[rib.Destination{Prefix: netip.PrefixFrom(address, address.BitLen())}] == nil {
+			// A border router's first area is the backbone.
+			ours := h.plan(r).Areas()
+			theirs := h.plan(other).Areas()
+			if len(ours) < 2 || len(theirs) < 2 || !slices.Contains(theirs, ours[1]) {
+				continue
+			}
+			family := h.plan(r).Families()[0]
+			if hostRoute(r, h.plan(other).Loopback(family)) == nil {
 				return true
 			}
 		}
@@ -56,6 +60,12 @@ func (h *history) backboneIsSplit() bool {
 	return false
 }
 
+// hostRoute returns a router's installed route to exactly this address, or nil.
+func hostRoute(r *sim.Router, address netip.Addr) *rib.Route {
+	return r.FIB[rib.Destination{Prefix: netip.PrefixFrom(address, address.BitLen())}]
+}
+
+// arrive returns the first path on which the packet is lost, as an error.
 func arrive(paths []sim.Path) error {
 	for _, path := range paths {
 		if path.Lost != "" {
@@ -100,15 +110,25 @@ func (h *history) checkEntry(r *sim.Router, route *rib.Route) error {
 
 // everyRouterHasSR is needed for a label to arrive: it is dropped before a router that has not (RFC 8660 2.10.1).
 func (h *history) everyRouterHasSR() bool {
-	return !h.lab.flat || !slices.ContainsFunc(h.Routers, func(r *sim.Router) bool {
-		config := r.Config.Config
-		return len(router.ConfigsOf[*isis.Config](&config)) > 0 && router.ConfigsOf[*isis.Config](&config)[0].SR == nil || len(router.ConfigsOf[*ospf.Config](&config)) > 0 && !router.ConfigsOf[*ospf.Config](&config)[0].Areas[0].SR
-	})
+	return !h.lab.flat || !slices.ContainsFunc(h.Routers, lacksSR)
+}
+
+func lacksSR(r *sim.Router) bool {
+	if configs := isisConfigs(r); len(configs) > 0 && configs[0].SR == nil {
+		return true
+	}
+	configs := ospfConfigs(r)
+	return len(configs) > 0 && !configs[0].Areas[0].SR
+}
+
+func hasLabel(state *router.State, prefix netip.Prefix) bool {
+	return slices.ContainsFunc(state.RIB.Routes, func(e rib.Entry) bool { return e.Active && e.FEC == prefix })
 }
 
 const unreachable = 1 << 30
 
-// checkReach has every router reach every other that the links allow, with its label, and in a flat network by a shortest path.
+// checkReach checks that every router reaches every other that the links allow, and has
+// a label for it. In a flat network every path must also be a shortest one.
 func (h *history) checkReach(all states, family inet.Family) error {
 	distances := h.distances(all)
 	for i, from := range h.Routers {
@@ -117,7 +137,7 @@ func (h *history) checkReach(all states, family inet.Family) error {
 				continue
 			}
 			address := h.plan(to).Loopback(family)
-			route := from.FIB[rib.Destination{Prefix: netip.PrefixFrom(address, address.BitLen())}]
+			route := hostRoute(from, address)
 			if distances[i][j] == unreachable {
 				if route != nil {
 					return fmt.Errorf("%s has a route to %s, which is cut off", from.Name, to.Name)
@@ -127,7 +147,7 @@ func (h *history) checkReach(all states, family inet.Family) error {
 			if err := h.checkPaths(all, from.Walk(address), distances[i][j]); err != nil {
 				return fmt.Errorf("from %s to %s: %w", from.Name, address, err)
 			}
-			if route != nil && h.plan(from).SR && h.plan(to).SR && !slices.ContainsFunc(all[from].RIB.Routes, func(e rib.Entry) bool { return e.Active && e.FEC == route.Prefix }) {
+			if route != nil && h.plan(from).SR && h.plan(to).SR && !hasLabel(all[from], route.Prefix) {
 				return fmt.Errorf("%s has no label for %s", from.Name, address)
 			}
 		}
@@ -148,7 +168,8 @@ func (h *history) checkPaths(all states, paths []sim.Path, distance int) error {
 	return nil
 }
 
-// distances is by Floyd and Warshall, over the links that have carrier between routers that run.
+// distances returns the length of the shortest path between each two routers, by the algorithm of
+// Floyd and Warshall. It counts the links that have carrier between routers that run.
 func (h *history) distances(all states) (d [][]int) {
 	for i, r := range h.Routers {
 		d = append(d, slices.Repeat([]int{unreachable}, len(h.Routers)))
@@ -161,6 +182,7 @@ func (h *history) distances(all states) (d [][]int) {
 			}
 		}
 	}
+
 	for via := range d {
 		for i := range d {
 			for j := range d {
@@ -172,14 +194,14 @@ func (h *history) distances(all states) (d [][]int) {
 }
 
 func metric(all states, p *sim.Port) int {
-	for _, instance := range router.SnapshotsOf[*isis.Snapshot](all[p.Router]) {
+	for _, instance := range isisInstances(all[p.Router]) {
 		for _, circuit := range instance.Interfaces {
 			if circuit.Config.Name == p.Name {
-				return int(circuit.Metric[2])
+				return int(circuit.Metric[isispacket.Level2])
 			}
 		}
 	}
-	for _, circuit := range router.SnapshotsOf[*ospf.Snapshot](all[p.Router])[0].Interfaces {
+	for _, circuit := range ospfInstances(all[p.Router])[0].Interfaces {
 		if circuit.Config.Name == p.Name {
 			return int(circuit.Cost)
 		}

@@ -2,7 +2,9 @@
 //
 //	lab_test.go       the networks: random ones, ISP maps and the simulator's own labs
 //	history_test.go   one history, from its seed
-//	fault_test.go     what befalls links and routers; edit_test.go, configurations; wrap_test.go, sequence numbers
+//	fault_test.go     faults of links and routers
+//	edit_test.go      changes to configurations
+//	wrap_test.go      sequence numbers that run out
 //	database_test.go  neighbours' databases agree, and no label has leaked
 //	delivery_test.go  every route and label delivers, by the shortest path
 //

@@ -17,6 +17,7 @@ type edit struct {
 	path, value string
 }
 
+// on returns the document with the edit made. An edit that is refused is a fault of the test, and panics.
 func (e *edit) on(document *mgmt.Document) (edited *mgmt.Document) {
 	var err error
 	if e.value == "" {
@@ -33,12 +34,20 @@ func (e *edit) on(document *mgmt.Document) (edited *mgmt.Document) {
 // clashes reports a pair that is pointless or would be refused: Adj-SIDs cannot be set in an area without SR,
 // nor routes leaked by a router of one level.
 func (e *edit) clashes(other *edit) bool {
-	needs := func(a, b *edit) bool {
-		return strings.HasSuffix(a.path, "/adjacency-sid") && b.value == "" || strings.HasSuffix(a.path, "/leak") && strings.HasSuffix(b.path, "/level-type") && b.value != "level-all"
-	}
-	return *e == *other || needs(e, other) || needs(other, e)
+	return *e == *other || e.ruledOutBy(other) || other.ruledOutBy(e)
 }
 
+func (e *edit) ruledOutBy(other *edit) bool {
+	switch {
+	case strings.HasSuffix(e.path, "/adjacency-sid"):
+		return other.value == "" // The only deletion is that of an area's SR.
+	case strings.HasSuffix(e.path, "/leak"):
+		return strings.HasSuffix(other.path, "/level-type") && other.value != "level-all"
+	}
+	return false
+}
+
+// edit makes one random change to a router's configuration.
 func (h *history) edit(r *sim.Router) {
 	plan := h.plan(r)
 	protocol := pick(h.random, plan.Protocols...)
@@ -53,17 +62,20 @@ func (h *history) edit(r *sim.Router) {
 	if slices.ContainsFunc(h.edits[r], e.clashes) {
 		return
 	}
+
 	var undos []func()
-	h.begin(e.harm, func() {
+	undoAll := func() {
 		for _, undo := range undos {
 			undo()
 		}
-	}, "%s has %s %s", r.Name, e.path, e.value)
+	}
+	h.beginFault(e.harm, undoAll, "%s has %s %s", r.Name, e.path, e.value)
 	undos = append(undos, h.apply(r, e))
 	// BFD comes and goes on the whole link: a router cannot tell a neighbour that gave it up unheard from a broken path.
 	for _, other := range end.Link.Ends {
 		if e.path == end.Path(protocol)+"/bfd" && other != end {
-			undos = append(undos, h.apply(h.Router(other.Router.Name), edit{e.harm, other.Path(protocol) + "/bfd", e.value}))
+			same := edit{e.harm, other.Path(protocol) + "/bfd", e.value}
+			undos = append(undos, h.apply(h.Router(other.Router.Name), same))
 		}
 	}
 }
@@ -82,8 +94,9 @@ func (h *history) apply(r *sim.Router, e edit) (undo func()) {
 	}
 }
 
-// unseen is the harm of what breaks label paths where a router in another area cannot know of it.
-func (h *history) unseen() harm {
+// labelPathHarm is the harm of an edit that breaks label paths. Routers in another area
+// cannot know of the break, and so cannot avoid it.
+func (h *history) labelPathHarm() harm {
 	if h.lab.flat {
 		return diverts
 	}
@@ -96,14 +109,17 @@ func (h *history) sharedEdits(r *topology.Router, protocol topology.Protocol, en
 	link := end.Path(protocol)
 	family := pick(h.random, r.Families()...)
 	loopback := r.Loopback(family)
-	sid := fmt.Sprintf("%s/bindings/connected-prefix-sid-map/connected-prefix-sid[prefix=%s/%d][algorithm=prefix-sid-algorithm-shortest-path]", sr, loopback, loopback.BitLen())
+	sid := sr + "/bindings/connected-prefix-sid-map/connected-prefix-sid" +
+		fmt.Sprintf("[prefix=%s/%d][algorithm=prefix-sid-algorithm-shortest-path]", loopback, loopback.BitLen())
+
 	edits := []edit{
 		{diverts, instance + "/enabled", "false"},
 		{harmless, instance + "/graceful-restart/enabled", pick(h.random, "true", "false")},
 		{harmless, instance + "/graceful-restart/helper-enabled", "false"},
 		{harmless, instance + "/spf-control/paths", "1"},
 		{harmless, instance + "/mpls-micro-loop-avoidance", "{enable: true, rib-update-delay: 3000}"},
-		{harmless, link + "/fast-reroute/lfa", pick(h.random, "{enabled: true}", "{enabled: true, ti-lfa: {enabled: true}}", "{candidate-enabled: false}")},
+		{harmless, link + "/fast-reroute/lfa", pick(h.random,
+			"{enabled: true}", "{enabled: true, ti-lfa: {enabled: true}}", "{candidate-enabled: false}")},
 		{harmless, link + "/bfd", "{enabled: true, min-interval: 2000000}"},
 		{diverts, link + "/enabled", "false"},
 		{diverts, link + "/passive", "true"},
@@ -116,7 +132,7 @@ func (h *history) sharedEdits(r *topology.Router, protocol topology.Protocol, en
 	if !r.SR {
 		return edits
 	}
-	off := edit{h.unseen(), instance + "/segment-routing/enabled", "false"}
+	off := edit{h.labelPathHarm(), instance + "/segment-routing/enabled", "false"}
 	if protocol != topology.ISIS {
 		off.path = areaPath(protocol, end) + "/segment-routing"
 		off.value = ""
@@ -125,10 +141,11 @@ func (h *history) sharedEdits(r *topology.Router, protocol topology.Protocol, en
 		edit{harmless, instance + "/protocol-srgb/srgb", "{lower-bound: 50000, upper-bound: 57999}"},
 		// In so small a block the hashes of Adj-SIDs clash.
 		edit{harmless, sr + "/srlb/srlb", fmt.Sprintf("{lower-bound: 100, upper-bound: %d}", 100+8*len(h.lab.Links))},
-		edit{harmless, link + "/segment-routing/adjacency-sid", pick(h.random, "{advertise-protection: dual}", "{advertise-adj-group-sid: {group-id: 1}}")},
+		edit{harmless, link + "/segment-routing/adjacency-sid", pick(h.random,
+			"{advertise-protection: dual}", "{advertise-adj-group-sid: {group-id: 1}}")},
 		edit{harmless, sid + "/last-hop-behavior", pick(h.random, "php", "no-php", "explicit-null")},
 		edit{harmless, sid + "/start-sid", fmt.Sprint(r.Index(family) + 500)},
-		edit{h.unseen(), sid + "/start-sid", fmt.Sprint(pick(h.random, h.lab.Routers...).Index(family))},
+		edit{h.labelPathHarm(), sid + "/start-sid", fmt.Sprint(pick(h.random, h.lab.Routers...).Index(family))},
 	)
 }
 
@@ -137,8 +154,11 @@ func redistribution(r *topology.Router, protocol topology.Protocol) string {
 	route := func(family inet.Family, prefix string) string {
 		return fmt.Sprintf("%s: {route: {destination-prefix: '%s', next-hop: {special-next-hop: receive}}}", family, prefix)
 	}
-	return fmt.Sprintf("{control-plane-protocol: [{type: static, name: main, static-routes: {%s, %s}}, {type: %s, name: main, %s: {redistribute: {source: {protocol: static}}}}]}",
-		route(inet.IPv4, fmt.Sprintf("203.0.113.%d/32", r.Number/2)), route(inet.IPv6, fmt.Sprintf("2001:db7::%d/128", 1+r.Number/2)), protocol, protocol.Keyword())
+	ipv4 := route(inet.IPv4, fmt.Sprintf("203.0.113.%d/32", r.Number/2))
+	ipv6 := route(inet.IPv6, fmt.Sprintf("2001:db7::%d/128", 1+r.Number/2))
+	static := fmt.Sprintf("{type: static, name: main, static-routes: {%s, %s}}", ipv4, ipv6)
+	instance := fmt.Sprintf("{type: %s, name: main, %s: {redistribute: {source: {protocol: static}}}}", protocol, protocol.Keyword())
+	return fmt.Sprintf("{control-plane-protocol: [%s, %s]}", static, instance)
 }
 
 func (h *history) isisEdits(r *topology.Router, end *topology.End) []edit {
@@ -159,7 +179,9 @@ func (h *history) isisEdits(r *topology.Router, end *topology.End) []edit {
 		{breaks, instance + "/area-address", "49.0011"},
 	}
 	if r.HasSRv6() {
-		edits = append(edits, edit{harmless, instance + "/srv6-cfg/enable", "false"}, edit{harmless, instance + "/micro-loop-avoidance", "{srv6-enable: true, srv6-rib-update-delay: 3000}"})
+		edits = append(edits,
+			edit{harmless, instance + "/srv6-cfg/enable", "false"},
+			edit{harmless, instance + "/micro-loop-avoidance", "{srv6-enable: true, srv6-rib-update-delay: 3000}"})
 	}
 	if r.Level == "level-all" {
 		edits = append(edits, edit{harmless, instance + "/inter-level/leak", "{}"})

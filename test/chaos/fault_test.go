@@ -6,44 +6,44 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/ospf"
 )
 
-// mishaps is what can happen at a router. One that is listed more often is that much more likely.
-var mishaps = slices.Concat(
-	slices.Repeat([]func(*history, *sim.Router){(*history).edit}, 8),
-	slices.Repeat([]func(*history, *sim.Router){(*history).restart}, 5),
-	slices.Repeat([]func(*history, *sim.Router){(*history).cut, (*history).flap, (*history).impair, (*history).partition}, 2),
-	[]func(*history, *sim.Router){
-		(*history).mute, (*history).recreate, (*history).changeMTU, (*history).addAddress, (*history).clear, (*history).wrap, (*history).age,
-	})
+// An action does something to a router, or to one of its links.
+type action = func(*history, *sim.Router)
 
-// port picks one of a router's links. Its first port is the loopback.
-func (h *history) port(r *sim.Router) *sim.Port { return pick(h.random, r.Ports[1:]...) }
+// actions is what a history chooses from. One that is listed more often is that much more likely.
+var actions = slices.Concat(
+	slices.Repeat([]action{(*history).edit}, 8),
+	slices.Repeat([]action{(*history).restart}, 5),
+	slices.Repeat([]action{(*history).cut, (*history).flap, (*history).impair, (*history).partition}, 2),
+	[]action{(*history).mute, (*history).recreate, (*history).changeMTU, (*history).addAddress},
+	[]action{(*history).clear, (*history).wrap, (*history).age},
+)
+
+// randomPort picks any of a router's ports but the first, which is the loopback.
+func (h *history) randomPort(r *sim.Router) *sim.Port { return pick(h.random, r.Ports[1:]...) }
 
 func (h *history) cut(r *sim.Router) {
-	p := h.port(r)
-	h.begin(cuts, func() { p.SetUp(true) }, "%s %s is down", r.Name, p.Name)
+	p := h.randomPort(r)
+	h.beginFault(cuts, func() { p.SetUp(true) }, "%s %s is down", r.Name, p.Name)
 	p.SetUp(false)
 }
 
 func (h *history) flap(r *sim.Router) {
-	p := h.port(r)
+	p := h.randomPort(r)
 	times := 1 + h.random.IntN(4)
-	h.tell("%s %s flaps %d times", r.Name, p.Name, times)
+	h.logf("%s %s flaps %d times", r.Name, p.Name, times)
 	for range 2 * times {
 		p.SetUp(!p.AdminUp)
-		h.Run(time.Duration(h.random.IntN(1<<h.random.IntN(12))) * time.Millisecond)
+		h.pauseBriefly(12)
 	}
 }
 
 func (h *history) mute(r *sim.Router) {
-	p := h.port(r)
-	h.begin(breaks, func() { p.Mute = false }, "%s %s sends nothing", r.Name, p.Name)
+	p := h.randomPort(r)
+	h.beginFault(breaks, func() { p.Mute = false }, "%s %s sends nothing", r.Name, p.Name)
 	p.Mute = true
 }
 
@@ -57,6 +57,7 @@ func (h *history) partition(r *sim.Router) {
 			names = append(names, other.Name)
 		}
 	}
+
 	var border []*sim.Port
 	for _, other := range h.Routers {
 		for _, p := range other.Ports[1:] {
@@ -65,6 +66,7 @@ func (h *history) partition(r *sim.Router) {
 			}
 		}
 	}
+
 	silent := h.random.IntN(2) == 0
 	set := func(up bool) {
 		for _, p := range border {
@@ -76,9 +78,9 @@ func (h *history) partition(r *sim.Router) {
 		}
 	}
 	if silent {
-		h.begin(breaks, func() { set(true) }, "%v are cut off silently", names)
+		h.beginFault(breaks, func() { set(true) }, "%v are cut off silently", names)
 	} else {
-		h.begin(cuts, func() { set(true) }, "%v are cut off", names)
+		h.beginFault(cuts, func() { set(true) }, "%v are cut off", names)
 	}
 	set(false)
 }
@@ -87,34 +89,39 @@ func (h *history) partition(r *sim.Router) {
 func (h *history) impair(r *sim.Router) {
 	sound := sim.Impairment{Delay: time.Millisecond}
 	bad := sim.Impairment{
-		Loss: pick(h.random, 0, 0.1, 0.3, 0.6), Duplication: pick(h.random, 0, 0.2),
-		Delay: time.Millisecond, Jitter: pick(h.random, 0, 20*time.Millisecond, 500*time.Millisecond, 3*time.Second),
+		Loss:        pick(h.random, 0, 0.1, 0.3, 0.6),
+		Duplication: pick(h.random, 0, 0.2),
+		Delay:       time.Millisecond,
+		Jitter:      pick(h.random, 0, 20*time.Millisecond, 500*time.Millisecond, 3*time.Second),
 	}
-	if len(router.ConfigsOf[*ospf.Config](&r.Config.Config)) > 0 {
+	if len(ospfConfigs(r)) > 0 {
 		// OSPF keeps a flush for a second, and has no defence against an LSA that it has overtaken by more.
 		bad.Jitter = min(bad.Jitter, 900*time.Millisecond)
 	}
-	p := h.port(r)
+	p := h.randomPort(r)
 	if h.random.IntN(2) == 0 {
-		h.begin(breaks, func() { p.Link.Impairment = sound }, "the link at %s %s has %+v", r.Name, p.Name, bad)
+		h.beginFault(breaks, func() { p.Link.Impairment = sound }, "the link at %s %s has %+v", r.Name, p.Name, bad)
 		p.Link.Impairment = bad
 		return
 	}
-	h.begin(breaks, func() { h.ImpairAll(sound) }, "every link has %+v", bad)
+	h.beginFault(breaks, func() { h.ImpairAll(sound) }, "every link has %+v", bad)
 	h.ImpairAll(bad)
 }
 
 func (h *history) recreate(r *sim.Router) {
-	p := h.port(r)
-	h.tell("%s %s is deleted and made again", r.Name, p.Name)
+	p := h.randomPort(r)
+	h.logf("%s %s is deleted and made again", r.Name, p.Name)
 	p.Recreate()
 }
 
 func (h *history) changeMTU(r *sim.Router) {
-	p := h.port(r)
-	set := func(mtu int) { p.MTU = mtu; r.Refresh() }
+	p := h.randomPort(r)
+	set := func(mtu int) {
+		p.MTU = mtu
+		r.Refresh()
+	}
 	mtu := pick(h.random, 1400, 4000)
-	h.begin(breaks, func() { set(h.plan(r).End(p.Name).Link.MTU) }, "%s %s has MTU %d", r.Name, p.Name, mtu)
+	h.beginFault(breaks, func() { set(h.plan(r).End(p.Name).Link.MTU) }, "%s %s has MTU %d", r.Name, p.Name, mtu)
 	set(mtu)
 }
 
@@ -129,7 +136,12 @@ func (h *history) addAddress(r *sim.Router) {
 	remove := func() {
 		lo.Addresses = slices.DeleteFunc(lo.Addresses, func(a iface.Address) bool { return slices.Contains(added, a) })
 	}
-	h.begin(harmless, func() { remove(); r.Refresh() }, "%s has %s and %s", r.Name, added[0].IP, added[1].IP)
+	undo := func() {
+		remove()
+		r.Refresh()
+	}
+
+	h.beginFault(harmless, undo, "%s has %s and %s", r.Name, added[0].IP, added[1].IP)
 	remove()
 	lo.Addresses = append(lo.Addresses, added...)
 	r.Refresh()
@@ -138,7 +150,7 @@ func (h *history) addAddress(r *sim.Router) {
 func (h *history) clear(r *sim.Router) {
 	what := igp.Clear{Protocol: h.plan(r).Protocols[0].Keyword(), Database: h.random.IntN(2) == 0}
 	if r.Running() {
-		h.tell("%s clears %+v", r.Name, what)
+		h.logf("%s clears %+v", r.Name, what)
 		if err := r.Clear(what); err != nil {
 			panic(err)
 		}
@@ -150,23 +162,32 @@ func (h *history) restart(r *sim.Router) {
 	if !r.Running() {
 		return
 	}
-	way := h.random.IntN(4)
-	h.begin(cuts, r.Start, "%s is %s", r.Name, [...]string{"stopped", "suspended", "killed", "without power"}[way])
-	[...]func(){r.Stop, r.Suspend, r.Kill, func() { r.Kill(); clear(r.FIB) }}[way]()
+	cutPower := func() {
+		r.Kill()
+		clear(r.FIB)
+	}
+	ways := []struct {
+		name string
+		end  func()
+	}{{"stopped", r.Stop}, {"suspended", r.Suspend}, {"killed", r.Kill}, {"without power", cutPower}}
+
+	way := pick(h.random, ways...)
+	h.beginFault(cuts, r.Start, "%s is %s", r.Name, way.name)
+	way.end()
 	if h.random.IntN(2) == 0 {
-		h.Run(time.Duration(h.random.IntN(1<<h.random.IntN(14))) * time.Millisecond)
-		h.end(len(h.faults) - 1)
+		h.pauseBriefly(14)
+		h.endFault(len(h.faults) - 1)
 	}
 }
 
 // age lets about a lifetime pass, so that all is refreshed, and what is cut off runs out or is just about to.
 func (h *history) age(r *sim.Router) {
 	lifetime := time.Hour
-	if len(router.ConfigsOf[*isis.Config](&r.Config.Config)) > 0 {
+	if len(isisConfigs(r)) > 0 {
 		lifetime = lspLifetime
 	}
 	if lifetime <= 60*h.lab.hello {
-		h.tell("a lifetime passes")
+		h.logf("a lifetime passes")
 		h.Run(lifetime/2 + time.Duration(h.random.Int64N(int64(lifetime))))
 	}
 }

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
@@ -38,58 +40,76 @@ type history struct {
 	*sim.Network
 	lab     *lab
 	random  *rand.Rand
-	faults  []fault
+	faults  []fault // those that have not been undone
 	edits   map[*sim.Router][]*edit
-	story   strings.Builder
-	wrapped bool         // an LSP has been given one of the last sequence numbers
-	fresh   *sim.Network // what it is compared with
+	events  strings.Builder // a line for each thing that was done
+	wrapped bool            // an LSP has been given one of the last sequence numbers
+	fresh   *sim.Network    // what it is compared with
 }
 
 func newHistory(l *lab, seed uint64) *history {
-	return &history{Network: sim.New(seed), lab: l, random: rand.New(rand.NewPCG(seed, 2)), edits: map[*sim.Router][]*edit{}}
+	return &history{
+		Network: sim.New(seed),
+		lab:     l,
+		random:  rand.New(rand.NewPCG(seed, 2)),
+		edits:   map[*sim.Router][]*edit{},
+	}
 }
 
-func (h *history) tell(format string, args ...any) {
-	fmt.Fprintln(&h.story, h.Now.Format("15:04:05.000"), fmt.Sprintf(format, args...))
+func (h *history) logf(format string, args ...any) {
+	fmt.Fprintln(&h.events, h.Now.Format("15:04:05.000"), fmt.Sprintf(format, args...))
 }
 
-// begin records a fault that is about to happen.
-func (h *history) begin(harm harm, undo func(), format string, args ...any) {
-	h.tell(format, args...)
+// beginFault records a fault that the caller is about to cause, and how to undo it.
+func (h *history) beginFault(harm harm, undo func(), format string, args ...any) {
+	h.logf(format, args...)
 	h.faults = append(h.faults, fault{fmt.Sprintf(format, args...), harm, undo})
 }
 
-func (h *history) end(i int) {
+// endFault undoes one of the faults that last.
+func (h *history) endFault(i int) {
 	f := h.faults[i]
 	h.faults = slices.Delete(h.faults, i, i+1)
-	h.tell("no longer: %s", f.what)
+	h.logf("no longer: %s", f.what)
 	f.undo()
 }
 
-// pause is as likely to be within a flooding or an SPF delay as past a hold time.
+// pause lets a random time pass. It is as likely to end within a flooding or an SPF delay as after a hold time.
 func (h *history) pause() {
-	scale := pick(h.random, 0, 5*time.Millisecond, 100*time.Millisecond, 2*time.Second, h.lab.hello, h.lab.hello, 2*helloMultiplier*h.lab.hello)
+	hello := h.lab.hello
+	scale := pick(h.random, 0, 5*time.Millisecond, 100*time.Millisecond, 2*time.Second, hello, hello, 2*helloMultiplier*hello)
 	h.Run(time.Duration(h.random.Int64N(int64(scale) + 1)))
 }
 
+// pauseBriefly lets less than 2^bits milliseconds pass. Each order of magnitude is about as likely.
+func (h *history) pauseBriefly(bits int) {
+	limit := 1 << h.random.IntN(bits)
+	h.Run(time.Duration(h.random.IntN(limit)) * time.Millisecond)
+}
+
+// play starts the network, causes and undoes faults at random, lets it converge, and returns what is then wrong.
 func (h *history) play() (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
+
+	// One history in four has its first fault while adjacencies are still coming up.
 	h.Build(h.lab.Topology)
 	if h.random.IntN(4) > 0 {
 		h.Run((helloMultiplier + 1) * h.lab.hello)
 	}
 	for range 4 + h.random.IntN(16) {
 		if len(h.faults) > 0 && h.random.IntN(3) == 0 {
-			h.end(h.random.IntN(len(h.faults)))
+			h.endFault(h.random.IntN(len(h.faults)))
 		} else {
-			pick(h.random, mishaps...)(h, pick(h.random, h.Routers...))
+			act := pick(h.random, actions...)
+			act(h, pick(h.random, h.Routers...))
 		}
 		h.pause()
 	}
+
 	left := h.heal()
 	if err := h.converge(); err != nil {
 		return err
@@ -106,7 +126,7 @@ func (h *history) heal() (left harm) {
 	tolerated := pick(h.random, harmless, cuts, diverts)
 	for i := len(h.faults) - 1; i >= 0; i-- {
 		if f := h.faults[i]; f.harm > tolerated || h.random.IntN(4) == 0 {
-			h.end(i)
+			h.endFault(i)
 		} else {
 			left = max(left, f.harm)
 		}
@@ -135,12 +155,29 @@ func (h *history) running() []*sim.Router {
 	return slices.DeleteFunc(slices.Clone(h.Routers), func(r *sim.Router) bool { return !r.Running() })
 }
 
+// plan returns what the lab file says of a router.
 func (h *history) plan(r *sim.Router) *topology.Router { return h.lab.Router(r.Name) }
+
+func isisInstances(state *router.State) []*isisdata.Snapshot {
+	return router.SnapshotsOf[*isisdata.Snapshot](state)
+}
+
+func ospfInstances(state *router.State) []*ospfdata.Snapshot {
+	return router.SnapshotsOf[*ospfdata.Snapshot](state)
+}
+
+func isisConfigs(r *sim.Router) []*isisdata.Config {
+	return router.ConfigsOf[*isisdata.Config](&r.Config.Config)
+}
+
+func ospfConfigs(r *sim.Router) []*ospfdata.Config {
+	return router.ConfigsOf[*ospfdata.Config](&r.Config.Config)
+}
 
 // report is all that there is to know about a history that has been played.
 func (h *history) report() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "\n%s\n%s%s the end\n", h.lab.file, &h.story, h.Now.Format("15:04:05.000"))
+	fmt.Fprintf(&text, "\n%s\n%s%s the end\n", h.lab.file, &h.events, h.Now.Format("15:04:05.000"))
 	for _, r := range h.Routers {
 		fmt.Fprintf(&text, "\n== %s\n%s", r.Name, &r.Log)
 		protocol := h.plan(r).Protocols[0].Keyword()

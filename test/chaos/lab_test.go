@@ -30,51 +30,57 @@ type lab struct {
 	flat       bool // one level or area
 }
 
-// sketch is a lab file in the making.
-type sketch struct {
+// labBuilder draws a random network, and writes it as a lab file.
+type labBuilder struct {
 	*rand.Rand
 	protocol       topology.Protocol
 	routers, links [][]string // the fields of each
 	areas          []string
 }
 
-// newLab returns mostly small networks: what goes wrong in a large one goes wrong among a few of its routers.
+// newLab returns the lab of that number. The protocols take turns. Most networks are small,
+// because what goes wrong in a large one goes wrong among a few of its routers.
 func newLab(t *testing.T, number uint64) *lab {
-	s := &sketch{Rand: rand.New(rand.NewPCG(number, 1)), protocol: topology.Protocols[number%3]}
+	b := &labBuilder{Rand: rand.New(rand.NewPCG(number, 1)), protocol: topology.Protocols[number%3]}
 	l := &lab{flat: true, hello: 5 * time.Second, kind: "random"}
 	switch turn := number / 3; {
 	case turn%1000 == 250:
-		l.kind = []string{"AttMpls", "Geant2012", "Renater2010"}[(turn/1000+number)%3]
-		s.drawMap(t, l.kind)
+		large := []string{"AttMpls", "Geant2012", "Renater2010"}
+		l.kind = large[(turn/1000+number)%3]
+		b.addZooMap(t, l.kind)
 	case turn%80 == 4:
 		l.kind = "Abilene"
-		s.drawMap(t, l.kind)
-	case turn%120 == 6 && s.protocol != topology.OSPFv3:
+		b.addZooMap(t, l.kind)
+	case turn%120 == 6 && b.protocol != topology.OSPFv3:
 		l.kind = "mixed"
 		l.flat = false
 		l.hello = 2 * time.Second
-		l.file = string(testenv.Read(t, filepath.Join(testenv.Root(t), "internal/testing/sim/testdata/labs", s.protocol.Keyword()+".yaml")))
+		path := filepath.Join(testenv.Root(t), "internal/testing/sim/testdata/labs", b.protocol.Keyword()+".yaml")
+		l.file = string(testenv.Read(t, path))
 	case turn%4 == 1:
-		l.kind, l.flat = "areas", false
-		s.drawAreas()
+		l.kind = "areas"
+		l.flat = false
+		b.addAreas()
 	default:
-		s.connect(s.addRouters(2+s.IntN(4)), 0)
+		b.connect(b.addRouters(2+b.IntN(4)), 0)
 	}
+
 	// With slow hellos an hour passes quickly, and LSAs run out.
-	if s.protocol != topology.ISIS && l.file == "" && s.IntN(6) == 0 {
+	if b.protocol != topology.ISIS && l.file == "" && b.IntN(6) == 0 {
 		l.hello = 2 * time.Minute
 	}
-	l.kind += " " + string(s.protocol)
+	l.kind += " " + string(b.protocol)
 	if l.file == "" {
-		l.file = s.write(l.hello)
+		l.file = b.write(l.hello)
 	}
+
 	var err error
 	l.Topology, err = topology.Parse("chaos.yaml", []byte(l.file))
 	if err != nil {
 		t.Fatalf("%v\n%s", err, l.file)
 	}
 	for _, r := range l.Routers {
-		r.Config, err = r.Config.Set("/routing", timers(r, s.IntN(2) == 0))
+		r.Config, err = r.Config.Set("/routing", timers(r, b.IntN(2) == 0))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -82,6 +88,7 @@ func newLab(t *testing.T, number uint64) *lab {
 	return l
 }
 
+// timers returns the configuration, below /routing, that gives a router the short timers.
 func timers(r *topology.Router, graceful bool) string {
 	var instances, planes []string
 	for _, p := range r.Protocols {
@@ -95,35 +102,36 @@ func timers(r *topology.Router, graceful bool) string {
 	if r.HasSRv6() {
 		planes = append(planes, fmt.Sprintf("srv6: {sids: {sid-holdtime: %.0f}}", sidHoldTime.Seconds()))
 	}
-	return fmt.Sprintf("{segment-routing: {%s}, control-plane-protocols: {control-plane-protocol: [%s]}}", strings.Join(planes, ", "), strings.Join(instances, ", "))
+	return fmt.Sprintf("{segment-routing: {%s}, control-plane-protocols: {control-plane-protocol: [%s]}}",
+		strings.Join(planes, ", "), strings.Join(instances, ", "))
 }
 
-func (s *sketch) addRouters(count int, fields ...string) (added []int) {
+func (b *labBuilder) addRouters(count int, fields ...string) (added []int) {
 	for range count {
-		added = append(added, len(s.routers))
-		own := append(slices.Clip(fields), "last-hop: "+pick(s.Rand, "php", "php", "no-php", "explicit-null"))
-		if s.IntN(3) == 0 {
-			own = append(own, "srgb: "+pick(s.Rand, "20000-27999", "30000-30001 40000-41999"))
+		added = append(added, len(b.routers))
+		own := append(slices.Clip(fields), "last-hop: "+pick(b.Rand, "php", "php", "no-php", "explicit-null"))
+		if b.IntN(3) == 0 {
+			own = append(own, "srgb: "+pick(b.Rand, "20000-27999", "30000-30001 40000-41999"))
 		}
-		s.routers = append(s.routers, own)
+		b.routers = append(b.routers, own)
 	}
 	return added
 }
 
-func (s *sketch) addLink(ends []int, fields ...string) {
+func (b *labBuilder) addLink(ends []int, fields ...string) {
 	var names []string
 	for _, end := range ends {
 		names = append(names, fmt.Sprint("r", end+1))
 	}
-	s.links = append(s.links, append(fields, "ends: "+strings.Join(names, " ")))
+	b.links = append(b.links, append(fields, "ends: "+strings.Join(names, " ")))
 }
 
 // connect joins routers by a tree and a few more links, of which some are parallel, unnumbered or LANs.
-func (s *sketch) connect(routers []int, area int) {
+func (b *labBuilder) connect(routers []int, area int) {
 	add := func(ends ...int) {
-		fields := []string{fmt.Sprint("area: ", area), "metric: " + pick(s.Rand, "10", "10", "20", "3")}
-		third := pick(s.Rand, routers...)
-		switch s.IntN(8) {
+		fields := []string{fmt.Sprint("area: ", area), "metric: " + pick(b.Rand, "10", "10", "20", "3")}
+		third := pick(b.Rand, routers...)
+		switch b.IntN(8) {
 		case 0, 1:
 			fields = append(fields, "lan: true")
 			if !slices.Contains(ends, third) {
@@ -132,66 +140,71 @@ func (s *sketch) connect(routers []int, area int) {
 		case 2:
 			fields = append(fields, "unnumbered: true")
 		}
-		s.addLink(ends, fields...)
+		b.addLink(ends, fields...)
 	}
 	for i := 1; i < len(routers); i++ {
-		add(routers[i], pick(s.Rand, routers[:i]...))
+		add(routers[i], pick(b.Rand, routers[:i]...))
 	}
-	for range s.IntN(3) {
-		order := s.Perm(len(routers))
+	for range b.IntN(3) {
+		order := b.Perm(len(routers))
 		add(routers[order[0]], routers[order[1]])
 	}
 }
 
-// drawAreas hangs one or two areas on a backbone, each by one or two border routers.
-func (s *sketch) drawAreas() {
-	backbone := s.addRouters(2 + s.IntN(2))
-	s.connect(backbone, 0)
-	for area := 1; area <= 2 && len(backbone) > 0 && len(s.routers) < 5; area++ {
-		count := min(1+s.IntN(2), len(backbone))
+// addAreas hangs one or two areas on a backbone, each by one or two border routers.
+func (b *labBuilder) addAreas() {
+	backbone := b.addRouters(2 + b.IntN(2))
+	b.connect(backbone, 0)
+	for area := 1; area <= 2 && len(backbone) > 0 && len(b.routers) < 5; area++ {
+		count := min(1+b.IntN(2), len(backbone))
 		borders := backbone[:count:count]
 		address := fmt.Sprintf("area: 49.001%d", area)
 		backbone = backbone[count:]
 		for _, border := range borders {
-			s.routers[border] = append(s.routers[border], "level: level-all", address)
+			b.routers[border] = append(b.routers[border], "level: level-all", address)
 		}
-		s.connect(append(borders, s.addRouters(1+s.IntN(2), "level: level-1", address)...), area)
-		s.areas = append(s.areas, fmt.Sprintf("%d: {area-type: %s-area}", area, pick(s.Rand, "normal", "normal", "stub", "nssa")))
+		b.connect(append(borders, b.addRouters(1+b.IntN(2), "level: level-1", address)...), area)
+		b.areas = append(b.areas, fmt.Sprintf("%d: {area-type: %s-area}", area, pick(b.Rand, "normal", "normal", "stub", "nssa")))
 	}
 }
 
-// drawMap reads a map of the Internet Topology Zoo, whose metrics are the same both ways.
-func (s *sketch) drawMap(t *testing.T, name string) {
-	for line := range strings.Lines(string(testenv.Read(t, testenv.Shared(t, "topologies/zoo/"+name+".graph")[0]))) {
+// addZooMap reads a map of the Internet Topology Zoo, whose metrics are the same both ways.
+func (b *labBuilder) addZooMap(t *testing.T, name string) {
+	path := testenv.Shared(t, "topologies/zoo/"+name+".graph")[0]
+	for line := range strings.Lines(string(testenv.Read(t, path))) {
 		var label string
 		var from, to, metric, bandwidth int
 		if count, _ := fmt.Sscanf(line, "NODES %d", &from); count == 1 {
-			s.addRouters(from)
+			b.addRouters(from)
 		} else if count, _ := fmt.Sscan(line, &label, &from, &to, &metric, &bandwidth); count == 5 && from < to {
-			s.addLink([]int{from, to}, fmt.Sprint("metric: ", metric))
+			b.addLink([]int{from, to}, fmt.Sprint("metric: ", metric))
 		}
 	}
 }
 
-func (s *sketch) write(hello time.Duration) string {
+func (b *labBuilder) write(hello time.Duration) string {
 	var file strings.Builder
 	settings := fmt.Sprintf("hello-interval: %.0f, dead-interval: %.0f", hello.Seconds(), helloMultiplier*hello.Seconds())
-	fmt.Fprintln(&file, "protocol:", s.protocol)
-	if s.protocol == topology.ISIS {
+	fmt.Fprintln(&file, "protocol:", b.protocol)
+	if b.protocol == topology.ISIS {
 		settings = fmt.Sprintf("hello-interval: {value: %.0f}, hello-multiplier: {value: %d}", hello.Seconds(), helloMultiplier)
-		if s.IntN(5) == 0 {
-			fmt.Fprintf(&file, "every-router: {srv6: %s, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}}\n", pick(s.Rand, "full", "compressed"))
+		if b.IntN(5) == 0 {
+			format := pick(b.Rand, "full", "compressed")
+			fmt.Fprintf(&file, "every-router: {srv6: %s, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}}\n", format)
 		}
 	}
-	if s.IntN(3) > 0 {
-		settings += fmt.Sprintf(", fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {%s}}}}", pick(s.Rand, "", "node-protection: {}"))
+	if b.IntN(3) > 0 {
+		tieBreakers := pick(b.Rand, "", "node-protection: {}")
+		tiLFA := fmt.Sprintf("{enabled: true, selection-tie-breakers: {%s}}", tieBreakers)
+		settings += fmt.Sprintf(", fast-reroute: {lfa: {enabled: true, ti-lfa: %s}}", tiLFA)
 	}
-	fmt.Fprintf(&file, "every-link: {%s: {%s}}\nareas: {%s}\nrouters:\n", s.protocol.Keyword(), settings, strings.Join(s.areas, ", "))
-	for i, fields := range s.routers {
+	fmt.Fprintf(&file, "every-link: {%s: {%s}}\nareas: {%s}\nrouters:\n",
+		b.protocol.Keyword(), settings, strings.Join(b.areas, ", "))
+	for i, fields := range b.routers {
 		fmt.Fprintf(&file, "  r%d: {%s}\n", i+1, strings.Join(fields, ", "))
 	}
 	file.WriteString("links:\n")
-	for _, fields := range s.links {
+	for _, fields := range b.links {
 		fmt.Fprintf(&file, "  - {%s}\n", strings.Join(fields, ", "))
 	}
 	return file.String()

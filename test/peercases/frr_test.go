@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
@@ -45,7 +46,7 @@ func compare(t *testing.T, r *sim.Router, wanted []frrRoute, include func(*rib.R
 	listed := map[rib.Destination]bool{}
 	for _, want := range wanted {
 		listed[want.destination()] = true
-		at := slices.IndexFunc(state.RIB.Routes, func(e rib.Entry) bool { return e.Destination == want.destination() && e.Owner.Protocol != rib.Direct })
+		at := slices.IndexFunc(state.RIB.Routes, func(e rib.Entry) bool { return e.Destination == want.destination() && e.Owner.Protocol != igp.Direct })
 		if want.Doubt != "" {
 			continue
 		}

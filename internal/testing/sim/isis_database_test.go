@@ -17,10 +17,10 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
-	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/srv6/endpoint"
@@ -476,7 +476,7 @@ func TestDatabaseNamesTheAuthenticationAndHidesTheSecret(t *testing.T) {
 			clear(raw[len(raw)-len(packet.TLVs{c.tlv}.Encode())+c.shown:])
 			e.holds("raw-data", strings.ReplaceAll(fmt.Sprintf(`"% x"`, raw), " ", ":"))
 			spellings := regexp.MustCompile(`swordfish|73:?77:?6f:?72|115.119.111|c3dvcm|N3b3Jk|zd29yZ`) // the last three in base64
-			shown, _ := json.Marshal(router.SnapshotsOf[*isis.Snapshot](e.router.State())[0].Levels[0].Database.Sorted()[2].Value.TLVs())
+			shown, _ := json.Marshal(router.SnapshotsOf[*isisdata.Snapshot](e.router.State())[0].Levels[0].Database.Sorted()[2].Value.TLVs())
 			for _, output := range []string{
 				e.decoded(false), e.decoded(true), e.show("isis database", "detail"), string(shown), string(testenv.Read(t, get(t, e.router, mgmt.XML))),
 			} {

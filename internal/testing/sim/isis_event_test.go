@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/mgmt"
@@ -118,7 +118,7 @@ func TestWhatBefallsAnLSPIsNotified(t *testing.T) {
 
 	// r2's LSP is damaged in r1's memory, and is fetched again.
 	s.Run(15*time.Minute - 5*time.Second)
-	for _, record := range router.SnapshotsOf[*isis.Snapshot](s.router.State())[0].Levels[0].Database.Sorted() {
+	for _, record := range router.SnapshotsOf[*isisdata.Snapshot](s.router.State())[0].Levels[0].Database.Sorted() {
 		if record.Key.Node() != r1ID {
 			record.Value[len(record.Value)-1]++
 		}
@@ -126,7 +126,7 @@ func TestWhatBefallsAnLSPIsNotified(t *testing.T) {
 	s.Run(2 * time.Second)
 	expect("corrupted-lsp-detected", `lsp-id: "0000.0000.0002.00-00"`)
 	s.expect("route", `10.255.0.2/32`)
-	if count := router.SnapshotsOf[*isis.Snapshot](s.router.State())[0].Levels[0].Counters.CorruptedLSPs; count != 1 {
+	if count := router.SnapshotsOf[*isisdata.Snapshot](s.router.State())[0].Levels[0].Counters.CorruptedLSPs; count != 1 {
 		t.Errorf("%d corrupted LSPs", count)
 	}
 
@@ -158,7 +158,7 @@ func TestAnAnonymousPurgeIsPassedOnWithItsSource(t *testing.T) {
 	purge.Lifetime = 0
 	s.send(purge.Encode())
 	s.Run(time.Second)
-	records := router.SnapshotsOf[*isis.Snapshot](s.Router("r2").State())[0].Levels[0].Database.Sorted()
+	records := router.SnapshotsOf[*isisdata.Snapshot](s.Router("r2").State())[0].Levels[0].Database.Sorted()
 	if got, _ := packet.First[packet.PurgeOriginator](records[len(records)-1].Value.TLVs()); !slices.Equal(got, packet.PurgeOriginator{r1ID.System, strangerID.System}) {
 		t.Errorf("the purge names %v", got)
 	}

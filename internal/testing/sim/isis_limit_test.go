@@ -11,7 +11,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -81,7 +81,7 @@ func TestMemoryIsBoundedUnderAFloodOfLSPs(t *testing.T) {
 				s.flood(inventedNode(n).LSP(0), 1, prefix(invented), packet.Neighbors{Neighbors: []packet.Neighbor{{ID: inventedNode(n + 1<<20)}}})
 			}
 			s.Run(6 * time.Second)
-			if len(router.SnapshotsOf[*isis.Snapshot](s.router.State())[0].Levels[0].Database.Sorted()) != limit {
+			if len(router.SnapshotsOf[*isisdata.Snapshot](s.router.State())[0].Levels[0].Database.Sorted()) != limit {
 				t.Fatalf("in round %d the database is not at its limit", round)
 			}
 			for n := round * perRound; n < round*perRound+limit; n++ {
@@ -147,7 +147,7 @@ func TestAllLANsTogetherHaveALimit(t *testing.T) {
 		}
 	}
 	total := 0
-	for _, state := range router.SnapshotsOf[*isis.Snapshot](s.router.State())[0].Interfaces {
+	for _, state := range router.SnapshotsOf[*isisdata.Snapshot](s.router.State())[0].Interfaces {
 		total += len(state.Adjacencies)
 	}
 	s.expect("isis neighbors", `all LANs together take 4000`, `r2 .* up `)
@@ -171,7 +171,7 @@ func TestACrowdOnALANDoesNotEndItsAdjacencies(t *testing.T) {
 		}
 		s.Run(40 * time.Second)
 		s.expect("isis neighbors", `too many neighbours: `+refusal, `r2 .* up `)
-		if state := router.SnapshotsOf[*isis.Snapshot](s.router.State())[0].Interfaces[1]; len(state.Adjacencies) < 200 || len(state.Adjacencies) > 400 || len(state.Refused) > 64 {
+		if state := router.SnapshotsOf[*isisdata.Snapshot](s.router.State())[0].Interfaces[1]; len(state.Adjacencies) < 200 || len(state.Adjacencies) > 400 || len(state.Refused) > 64 {
 			t.Errorf("MTU %d: %d adjacencies and %d refusals", mtu, len(state.Adjacencies), len(state.Refused))
 		}
 		// One that never heard us makes way.

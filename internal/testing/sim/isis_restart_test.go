@@ -12,9 +12,9 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
-	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
@@ -67,7 +67,7 @@ func isisPicture(n *Network, restarting *Router, id packet.SystemID) map[string]
 		if !r.Running() || r == restarting {
 			continue
 		}
-		for _, level := range router.SnapshotsOf[*isis.Snapshot](r.protocols.Snapshot(n.Now))[0].Levels {
+		for _, level := range router.SnapshotsOf[*isisdata.Snapshot](r.protocols.Snapshot(n.Now))[0].Levels {
 			for _, record := range level.Database.Sorted() {
 				version := record.Value.Entry()
 				if record.Key.Node().System == id {
@@ -85,7 +85,7 @@ func isisPicture(n *Network, restarting *Router, id packet.SystemID) map[string]
 // restartUnnoticed restarts a router, and returns how long it took to be back.
 func restartUnnoticed(t *testing.T, n *Network, r *Router, planned bool) (took time.Duration) {
 	t.Helper()
-	id := router.SnapshotsOf[*isis.Snapshot](r.State())[0].SystemID
+	id := router.SnapshotsOf[*isisdata.Snapshot](r.State())[0].SystemID
 	before := isisPicture(n, r, id)
 	if planned {
 		r.Suspend()
@@ -99,7 +99,7 @@ func restartUnnoticed(t *testing.T, n *Network, r *Router, planned bool) (took t
 		if now := isisPicture(n, r, id); !maps.Equal(before, now) {
 			t.Fatalf("%s, planned %t, after %s:\n%s\n%s", r.Name, planned, n.Now.Sub(start), cmp.Diff(before, now), &r.Log)
 		}
-		if took == 0 && router.SnapshotsOf[*isis.Snapshot](r.State())[0].Phase == isis.Running {
+		if took == 0 && router.SnapshotsOf[*isisdata.Snapshot](r.State())[0].Phase == isisdata.Running {
 			took = n.Now.Sub(start)
 		}
 	}

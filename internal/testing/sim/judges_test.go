@@ -13,11 +13,11 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -169,7 +169,7 @@ func TestOtherVendorsLSPsPassYanglint(t *testing.T) {
 		}
 	}
 	s.Run(time.Second)
-	if count := len(router.SnapshotsOf[*isis.Snapshot](s.router.State())[0].Levels[0].Database.Sorted()); count < 50 {
+	if count := len(router.SnapshotsOf[*isisdata.Snapshot](s.router.State())[0].Levels[0].Database.Sorted()); count < 50 {
 		t.Fatalf("only %d LSPs", count)
 	}
 	s.show("isis database", "detail")

@@ -12,12 +12,12 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
@@ -45,7 +45,7 @@ func eachVersion(t *testing.T, test func(*testing.T, packet.Version)) {
 }
 
 func (m *impostor) packet(lsas ...packet.LSA) igp.Packet {
-	p := igp.Packet{From: router.SnapshotsOf[*ospf.Snapshot](m.router.State())[0].Interfaces[1].Neighbors[0].Address, To: m.Version.AllSPFRouters()}
+	p := igp.Packet{From: router.SnapshotsOf[*ospfdata.Snapshot](m.router.State())[0].Interfaces[1].Neighbors[0].Address, To: m.Version.AllSPFRouters()}
 	p.Data = (&packet.Packet{Version: m.Version, Type: packet.UpdateType, Router: r2ID, Area: 1, LSAs: lsas}).Encode(p.From, p.To)
 	return p
 }

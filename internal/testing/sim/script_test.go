@@ -27,135 +27,63 @@ type script struct {
 	*Network
 }
 
-// commands is what scripts can say. What they print is matched with stdout; an error is expected with ! and matched with stderr.
-var commands = map[string]func(s script, args []string) error{
-	// lab FILE builds and starts a topology, and lets it settle.
-	"lab": func(s script, args []string) error {
-		t, err := topology.Parse(args[0], []byte(s.ReadFile(args[0])))
-		if err != nil {
-			return err
-		}
-		s.Build(t)
-		return s.Settle()
-	},
-	"settle": func(s script, _ []string) error { return s.Settle() },
-	// run DURATION
-	"run": func(s script, args []string) error {
-		s.Run(parsed(s, time.ParseDuration, args[0]))
-		return nil
-	},
-	// start, halt, suspend or crash ROUTER
-	"suspend": func(s script, args []string) error { s.router(args[0]).Suspend(); return nil },
-	"start":   func(s script, args []string) error { s.router(args[0]).Start(); return nil },
-	"halt":    func(s script, args []string) error { s.router(args[0]).Stop(); return nil },
-	"crash":   func(s script, args []string) error { s.router(args[0]).Kill(); return nil },
-	// set ROUTER PATH VALUE, and delete ROUTER PATH
-	"set": func(s script, args []string) error {
-		return s.commit(args[0])(s.router(args[0]).Config.Set(args[1], args[2]))
-	},
-	"delete": func(s script, args []string) error {
-		return s.commit(args[0])(s.router(args[0]).Config.Delete(args[1]))
-	},
-	// clear ROUTER PROTOCOL neighbors|database [INTERFACE]
-	"clear": func(s script, args []string) error {
-		defer s.router(args[0]).poll()
-		return s.router(args[0]).protocols.Clear(s.Now, igp.Clear{Protocol: args[1], Database: args[2] == "database", Interface: append(args, "")[3]})
-	},
-	// port ROUTER INTERFACE CHANGE [VALUE]
-	"port": script.changePort,
-	// kernel ROUTER [PREFIX...] gives the routes of other programs.
-	"kernel": func(s script, args []string) error {
-		var prefixes []netip.Prefix
-		for _, prefix := range args[1:] {
-			prefixes = append(prefixes, parsed(s, netip.ParsePrefix, prefix))
-		}
-		s.router(args[0]).SetKernelRoutes(prefixes)
-		s.router(args[0]).poll()
-		return nil
-	},
-	// impair LOSS DUPLICATION JITTER applies to every link.
-	"impair": func(s script, args []string) error {
-		float := func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
-		s.ImpairAll(Impairment{parsed(s, float, args[0]), parsed(s, float, args[1]), time.Millisecond, parsed(s, time.ParseDuration, args[2])})
-		return nil
-	},
-	// show ROUTER VIEW [ARGS]
-	"show": func(s script, args []string) error {
-		for _, view := range show.Views {
-			if rest, ok := strings.CutPrefix(strings.Join(args[1:], " "), view.Name); ok {
-				return show.Render(s.Stdout(), s.router(args[0]).State(), show.Request{View: view.Name, Args: strings.Fields(rest)})
-			}
-		}
-		return fmt.Errorf("no view %q", args[1:])
-	},
-	// get ROUTER PATH prints YAML.
-	"get": func(s script, args []string) error {
-		return s.router(args[0]).Config.Get(s.Stdout(), s.router(args[0]).State(), args[1], mgmt.YAML)
-	},
-	// log ROUTER prints what it has logged since the last time.
-	"log": func(s script, args []string) error {
-		_, err := s.router(args[0]).Log.WriteTo(s.Stdout())
-		return err
-	},
-	// monitor ROUTER prints its notifications since the last time, as YAML.
-	"monitor": func(s script, args []string) (err error) {
-		r := s.router(args[0])
-		for _, n := range r.Notifications {
-			err = errors.Join(err, mgmt.EncodeNotification(s.Stdout(), n, mgmt.YAML))
-		}
-		r.Notifications = nil
-		return err
-	},
-	// carry DURATION ROUTER ADDRESS [LABEL...] runs, and fails if a packet would be lost at any moment.
-	"carry": func(s script, args []string) error {
-		for end := s.Now.Add(parsed(s, time.ParseDuration, args[0])); s.Now.Before(end); s.Run(2 * time.Millisecond) {
-			for _, path := range s.walk(args[1:]) {
-				if path.Lost != "" {
-					return fmt.Errorf("at %s: %s", s.Now.Format("15:04:05.000"), path)
-				}
-			}
-		}
-		return nil
-	},
-	// walk ROUTER ADDRESS [LABEL...] prints every path, and fails if the packet is lost on any.
-	"walk": func(s script, args []string) error {
-		return s.print(s.walk(args))
-	},
-	// steer ROUTER ADDRESS SID... is walk for a packet in an outer header.
-	"steer": func(s script, args []string) error {
-		var addresses []netip.Addr
-		for _, address := range args[1:] {
-			addresses = append(addresses, parsed(s, netip.ParseAddr, address))
-		}
-		return s.print(s.router(args[0]).WalkSIDs(addresses[0], addresses[1:]...))
-	},
-	// steady DURATION ROUTER runs, and fails if the router loses a route meanwhile.
-	"steady": func(s script, args []string) error {
-		for end := s.Now.Add(parsed(s, time.ParseDuration, args[0])); s.Now.Before(end); {
-			before := maps.Clone(s.router(args[1]).FIB)
-			s.Run(5 * time.Millisecond)
-			for destination := range before {
-				if s.router(args[1]).FIB[destination] == nil {
-					return fmt.Errorf("%s went", destination)
-				}
-			}
-		}
-		return nil
-	},
-	// fresh lets the network settle, and checks that it is where a fresh start would be.
-	"fresh": func(s script, _ []string) error { return s.checkFresh() },
+// A command is one verb of the scripts. A script matches what it prints with stdout.
+// It expects an error by writing ! before the command, and matches that with stderr.
+type command func(s script, args []string) error
+
+// commands holds the verbs. Each method's comment gives its arguments.
+var commands = map[string]command{
+	// These build the network and move the clock.
+	"lab":    script.lab,
+	"settle": script.settle,
+	"run":    script.run,
+
+	// These take a ROUTER, and start or end its daemon.
+	"start":   onRouter((*Router).Start),
+	"halt":    onRouter((*Router).Stop),
+	"suspend": onRouter((*Router).Suspend),
+	"crash":   onRouter((*Router).Kill),
+
+	// These change something.
+	"set":    script.set,
+	"delete": script.delete,
+	"clear":  script.clear,
+	"port":   script.changePort,
+	"kernel": script.kernelRoutes,
+	"impair": script.impair,
+
+	// These print what a router knows.
+	"show":    script.showView,
+	"get":     script.get,
+	"log":     script.log,
+	"monitor": script.monitor,
+
+	// These judge the forwarding tables.
+	"walk":   script.printWalk,
+	"steer":  script.steer,
+	"carry":  script.keepsDelivering,
+	"steady": script.keepsRoutes,
+	"fresh":  script.fresh,
 }
 
+// builtIn is testscript's own commands, which take precedence over ours.
+var builtIn = []string{
+	"cd", "chmod", "cmp", "cp", "env", "exec", "exists", "grep", "kill", "mkdir", "mv", "rm", "skip", "stop", "wait",
+}
+
+// networkKey finds a script's Network among testscript's values.
+type networkKey struct{}
+
 func TestScripts(t *testing.T) {
-	type key struct{}
 	cmds := map[string]func(*testscript.TestScript, bool, []string){}
 	for name, command := range commands {
-		if slices.Contains([]string{"cd", "chmod", "cmp", "cp", "env", "exec", "exists", "grep", "kill", "mkdir", "mv", "rm", "skip", "stop", "wait"}, name) {
+		if slices.Contains(builtIn, name) {
 			t.Fatalf("testscript's own %s would be run in place of ours", name)
 		}
 		cmds[name] = func(ts *testscript.TestScript, mustFail bool, args []string) {
-			fmt.Fprint(ts.Stdout())
-			switch err := command(script{ts, ts.Value(key{}).(*Network)}, args); {
+			fmt.Fprint(ts.Stdout()) // This discards the previous command's output, even if this one prints nothing.
+			s := script{ts, ts.Value(networkKey{}).(*Network)}
+			switch err := command(s, args); {
 			case err == nil && mustFail:
 				ts.Fatalf("%s did not fail", name)
 			case err != nil && mustFail:
@@ -165,18 +93,180 @@ func TestScripts(t *testing.T) {
 			}
 		}
 	}
-	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: cmds, Setup: func(env *testscript.Env) error {
-		env.Values[key{}] = New(1)
-		env.Setenv("ISIS", topology.ISIS.Path())
-		env.Setenv("V2", topology.OSPFv2.Path())
-		env.Setenv("V3", topology.OSPFv3.Path())
-		env.Setenv("STATIC", "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes")
-		env.Setenv("SR", "/routing/segment-routing/sr-mpls")
-		env.Setenv("SID", "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map/connected-prefix-sid")
-		return nil
-	}})
+	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: cmds, Setup: setUpScript})
 }
 
+// setUpScript gives a script an empty network, and variables for the long paths.
+func setUpScript(env *testscript.Env) error {
+	env.Values[networkKey{}] = New(1)
+	env.Setenv("ISIS", topology.ISIS.Path())
+	env.Setenv("V2", topology.OSPFv2.Path())
+	env.Setenv("V3", topology.OSPFv3.Path())
+	env.Setenv("STATIC", "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes")
+	env.Setenv("SR", "/routing/segment-routing/sr-mpls")
+	env.Setenv("SID", "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map/connected-prefix-sid")
+	return nil
+}
+
+// lab FILE builds and starts a topology, and lets it settle.
+func (s script) lab(args []string) error {
+	t, err := topology.Parse(args[0], []byte(s.ReadFile(args[0])))
+	if err != nil {
+		return err
+	}
+	s.Build(t)
+	return s.Settle()
+}
+
+func (s script) settle([]string) error { return s.Settle() }
+
+// run DURATION moves the clock on.
+func (s script) run(args []string) error {
+	s.Run(parsed(s, time.ParseDuration, args[0]))
+	return nil
+}
+
+func onRouter(do func(*Router)) command {
+	return func(s script, args []string) error {
+		do(s.router(args[0]))
+		return nil
+	}
+}
+
+// set ROUTER PATH VALUE commits a change.
+func (s script) set(args []string) error {
+	r := s.router(args[0])
+	document, err := r.Config.Set(args[1], args[2])
+	if err == nil {
+		r.Configure(document)
+	}
+	return err
+}
+
+// delete ROUTER PATH commits a deletion.
+func (s script) delete(args []string) error {
+	r := s.router(args[0])
+	document, err := r.Config.Delete(args[1])
+	if err == nil {
+		r.Configure(document)
+	}
+	return err
+}
+
+// clear ROUTER PROTOCOL neighbors|database [INTERFACE] is segue clear.
+func (s script) clear(args []string) error {
+	what := igp.Clear{Protocol: args[1], Database: args[2] == "database"}
+	if len(args) > 3 {
+		what.Interface = args[3]
+	}
+	return s.router(args[0]).Clear(what)
+}
+
+// kernel ROUTER [PREFIX...] gives the routes of other programs.
+func (s script) kernelRoutes(args []string) error {
+	r := s.router(args[0])
+	r.SetKernelRoutes(parsedAll(s, netip.ParsePrefix, args[1:]))
+	r.poll()
+	return nil
+}
+
+// impair LOSS DUPLICATION JITTER applies to every link.
+func (s script) impair(args []string) error {
+	parseFloat := func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
+	s.ImpairAll(Impairment{
+		Loss:        parsed(s, parseFloat, args[0]),
+		Duplication: parsed(s, parseFloat, args[1]),
+		Delay:       time.Millisecond,
+		Jitter:      parsed(s, time.ParseDuration, args[2]),
+	})
+	return nil
+}
+
+// show ROUTER VIEW [ARGS] is segue show.
+func (s script) showView(args []string) error {
+	words := strings.Join(args[1:], " ")
+	for _, view := range show.Views {
+		if rest, ok := strings.CutPrefix(words, view.Name); ok {
+			request := show.Request{View: view.Name, Args: strings.Fields(rest)}
+			return show.Render(s.Stdout(), s.router(args[0]).State(), request)
+		}
+	}
+	return fmt.Errorf("no view %q", args[1:])
+}
+
+// get ROUTER PATH prints operational state as YAML.
+func (s script) get(args []string) error {
+	r := s.router(args[0])
+	return r.Config.Get(s.Stdout(), r.State(), args[1], mgmt.YAML)
+}
+
+// log ROUTER prints what it has logged since the last time.
+func (s script) log(args []string) error {
+	_, err := s.router(args[0]).Log.WriteTo(s.Stdout())
+	return err
+}
+
+// monitor ROUTER prints its notifications since the last time, as YAML.
+func (s script) monitor(args []string) (err error) {
+	r := s.router(args[0])
+	for _, n := range r.Notifications {
+		err = errors.Join(err, mgmt.EncodeNotification(s.Stdout(), n, mgmt.YAML))
+	}
+	r.Notifications = nil
+	return err
+}
+
+// walk ROUTER ADDRESS [LABEL...] prints every path, and fails if the packet is lost on any.
+func (s script) printWalk(args []string) error { return s.print(s.walk(args)) }
+
+// steer ROUTER ADDRESS SID... is walk for a packet in an outer header.
+func (s script) steer(args []string) error {
+	to := parsed(s, netip.ParseAddr, args[1])
+	sids := parsedAll(s, netip.ParseAddr, args[2:])
+	return s.print(s.router(args[0]).WalkSIDs(to, sids...))
+}
+
+// carry DURATION ROUTER ADDRESS [LABEL...] runs, and fails if a packet would be lost at any moment.
+func (s script) keepsDelivering(args []string) error {
+	end := s.Now.Add(parsed(s, time.ParseDuration, args[0]))
+	for s.Now.Before(end) {
+		for _, path := range s.walk(args[1:]) {
+			if path.Lost != "" {
+				return fmt.Errorf("at %s: %s", s.Now.Format("15:04:05.000"), path)
+			}
+		}
+		s.Run(2 * time.Millisecond)
+	}
+	return nil
+}
+
+// steady DURATION ROUTER runs, and fails if the router loses a route meanwhile.
+func (s script) keepsRoutes(args []string) error {
+	end := s.Now.Add(parsed(s, time.ParseDuration, args[0]))
+	r := s.router(args[1])
+	for s.Now.Before(end) {
+		before := maps.Clone(r.FIB)
+		s.Run(5 * time.Millisecond)
+		for destination := range before {
+			if r.FIB[destination] == nil {
+				return fmt.Errorf("%s went", destination)
+			}
+		}
+	}
+	return nil
+}
+
+// fresh lets the network settle, and checks that it is where a fresh start would be.
+func (s script) fresh([]string) error { return s.checkFresh() }
+
+func parsedAll[T any](s script, parse func(string) (T, error), texts []string) (values []T) {
+	for _, text := range texts {
+		values = append(values, parsed(s, parse, text))
+	}
+	return values
+}
+
+// parsed returns the value of an argument. One that cannot be parsed ends the script.
 func parsed[T any](s script, parse func(string) (T, error), text string) T {
 	value, err := parse(text)
 	s.Check(err)
@@ -209,15 +299,7 @@ func (s script) walk(args []string) []Path {
 	return s.router(args[0]).Walk(parsed(s, netip.ParseAddr, args[1]), labels...)
 }
 
-func (s script) commit(router string) func(*mgmt.Document, error) error {
-	return func(document *mgmt.Document, err error) error {
-		if err == nil {
-			s.router(router).Configure(document)
-		}
-		return err
-	}
-}
-
+// port ROUTER INTERFACE CHANGE [VALUE...] changes an interface behind the daemon's back, as the command ip would.
 func (s script) changePort(args []string) error {
 	r := s.router(args[0])
 	p := r.Port(args[1])
@@ -240,9 +322,11 @@ func (s script) changePort(args []string) error {
 		p.Addresses = append(p.Addresses, iface.AddressFrom(parsed(s, netip.ParsePrefix, args[3])))
 	case "remove":
 		p.Addresses = slices.DeleteFunc(p.Addresses, func(a iface.Address) bool { return a.IP.String() == args[3] })
-	case "add-many": // that many host addresses, from the one given
-		for addr, n := parsed(s, netip.ParseAddr, args[4]), parsed(s, strconv.Atoi, args[3]); n > 0; addr, n = addr.Next(), n-1 {
+	case "add-many": // COUNT FIRST adds consecutive host addresses.
+		addr := parsed(s, netip.ParseAddr, args[4])
+		for range parsed(s, strconv.Atoi, args[3]) {
 			p.Addresses = append(p.Addresses, iface.AddressFrom(netip.PrefixFrom(addr, addr.BitLen())))
+			addr = addr.Next()
 		}
 	case "flap":
 		for range parsed(s, strconv.Atoi, args[3]) {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/isis"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
@@ -33,17 +33,32 @@ var (
 	bothIPs    = packet.Protocols{packet.NLPIDIPv4, packet.NLPIDIPv6}
 )
 
+// newStranger builds the network, and brings up an adjacency with r1 at "level-1" or "level-2".
 func newStranger(t *testing.T, level string, helloExtras ...packet.TLV) *stranger {
-	n := build(t, 1, "routers: {r1: {level: level-all}, r2: {area: 49.0002}, x: {external: true}}\nlinks: [r1 r2, {ends: r1 x, isis: {level-type: "+level+"}}]")
-	s := &stranger{n, t, n.Router("r1"), packet.Level(level[len(level)-1] - '0')}
-	if s.level == packet.Level2 {
+	n := build(t, 1, "routers: {r1: {level: level-all}, r2: {area: 49.0002}, x: {external: true}}\n"+
+		"links: [r1 r2, {ends: r1 x, isis: {level-type: "+level+"}}]")
+	s := &stranger{Network: n, t: t, router: n.Router("r1"), level: packet.Level1}
+	if level == "level-2" {
+		s.level = packet.Level2
 		s.router.Config, _ = s.router.Config.Set("/routing/control-plane-protocols/control-plane-protocol/isis/level-type", level)
 		s.router.Start()
 	}
+
 	// Without the three-way TLV one hello is enough (RFC 5303 3.2).
-	s.send((&packet.Hello{Header: packet.Header{Type: packet.P2PHello}, Levels: packet.BothLevels, Source: strangerID.System, HoldTime: 60000, TLVs: append(packet.TLVs{
-		bothIPs, packet.Areas{"\x49\x00\x01"}, packet.IPv4Addresses{netip.MustParseAddr("10.0.2.2")}, packet.IPv6Addresses{netip.MustParseAddr("fe80::99")},
-	}, helloExtras...)}).Encode())
+	tlvs := packet.TLVs{
+		bothIPs,
+		packet.Areas{"\x49\x00\x01"},
+		packet.IPv4Addresses{netip.MustParseAddr("10.0.2.2")},
+		packet.IPv6Addresses{netip.MustParseAddr("fe80::99")},
+	}
+	hello := &packet.Hello{
+		Header:   packet.Header{Type: packet.P2PHello},
+		Levels:   packet.BothLevels,
+		Source:   strangerID.System,
+		HoldTime: 60000,
+		TLVs:     append(tlvs, helloExtras...),
+	}
+	s.send(hello.Encode())
 	s.Run(time.Second)
 	return s
 }
@@ -53,7 +68,12 @@ func (s *stranger) send(pdu []byte) {
 }
 
 func (s *stranger) lsp(id packet.LSPID, sequence uint32, tlvs ...packet.TLV) *packet.LSP {
-	return &packet.LSP{Header: packet.Header{Type: packet.L1LSP.AtLevel(s.level)}, LSPEntry: packet.LSPEntry{Lifetime: 60000, ID: id, Sequence: sequence}, Flags: 3, TLVs: tlvs}
+	return &packet.LSP{
+		Header:   packet.Header{Type: packet.L1LSP.AtLevel(s.level)},
+		LSPEntry: packet.LSPEntry{Lifetime: 60000, ID: id, Sequence: sequence},
+		Flags:    3, // the IS type of a level 2 router
+		TLVs:     tlvs,
+	}
 }
 
 func (s *stranger) flood(id packet.LSPID, sequence uint32, tlvs ...packet.TLV) {
@@ -64,24 +84,34 @@ func (s *stranger) flood(id packet.LSPID, sequence uint32, tlvs ...packet.TLV) {
 func (s *stranger) expect(view string, patterns ...string) {
 	s.t.Helper()
 	s.Run(time.Second)
+	var args []string
 	view, detail := strings.CutSuffix(view, " detail")
-	output := s.show(view, map[bool][]string{true: {"detail"}}[detail]...)
+	if detail {
+		args = []string{"detail"}
+	}
+
+	output := s.show(view, args...)
 	for _, pattern := range patterns {
-		if expression, absent := strings.CutPrefix(pattern, "!"); regexp.MustCompile("(?m)"+expression).MatchString(output) == absent {
+		expression, mustBeAbsent := strings.CutPrefix(pattern, "!")
+		found := regexp.MustCompile("(?m)" + expression).MatchString(output)
+		if found == mustBeAbsent {
 			s.t.Errorf("%s fails on\n%s", pattern, output)
 		}
 	}
 }
 
+// prefix returns a TLV that advertises one prefix, with metric 1.
 func prefix(text string, sub ...packet.TLV) packet.Prefixes {
 	p := netip.MustParsePrefix(text)
 	return packet.Prefixes{IPv6: p.Addr().Is6(), Prefixes: []packet.Prefix{{Prefix: p, Metric: 1, Sub: sub}}}
 }
 
+// index returns a Prefix-SID without PHP, so that its label shows in the route.
 func index(value uint32, flags packet.PrefixSIDFlags) packet.PrefixSID {
 	return packet.PrefixSID{Flags: flags | packet.SIDNoPHP, SID: packet.SID{Value: value}}
 }
 
+// srgb returns a TLV that advertises an SRGB.
 func srgb(ranges ...mpls.Range) packet.RouterCapability {
 	return packet.RouterCapability{RouterID: netip.MustParseAddr("9.9.9.9"), Sub: packet.TLVs{
 		packet.SRCapability{Flags: packet.SRIPv4, SRGB: packet.NewLabelRanges(ranges)},
@@ -92,7 +122,8 @@ func TestSRGBInALaterFragmentAndNoAlgorithmTLV(t *testing.T) {
 	s := newStranger(t, "level-2")
 	strict := index(8, 0)
 	strict.Algorithm = 1
-	s.flood(strangerID.LSP(0), 1, linkToR1, prefix("9.0.0.7/32", index(7, 0)), prefix("9.0.0.8/32", strict), prefix("9.0.0.9/32", index(9, packet.SIDValue)))
+	s.flood(strangerID.LSP(0), 1, linkToR1,
+		prefix("9.0.0.7/32", index(7, 0)), prefix("9.0.0.8/32", strict), prefix("9.0.0.9/32", index(9, packet.SIDValue)))
 	s.expect("route", `9.0.0.7/32 .* to-x$`)
 	s.flood(strangerID.LSP(2), 1, srgb(mpls.Range{First: 900, Last: 999}))
 	s.flood(strangerID.LSP(1), 1, srgb(mpls.Range{First: 500, Last: 599}))
@@ -115,11 +146,12 @@ func TestNothingCountsWithoutFragmentZeroOrALinkBack(t *testing.T) {
 // RFC 8918 4.
 func TestUnknownAndMalformedTLVsAreFloodedUnchanged(t *testing.T) {
 	s := newStranger(t, "level-2")
-	sent := s.lsp(strangerID.LSP(0), 1, packet.Unknown{Type: 251, Value: []byte{1}}, packet.Unknown{Type: 135, Value: []byte{1}},
+	sent := s.lsp(strangerID.LSP(0), 1,
+		packet.Unknown{Type: 251, Value: []byte{1}}, packet.Unknown{Type: 135, Value: []byte{1}},
 		linkToR1, prefix("9.0.0.1/32", packet.Unknown{Type: 3}), packet.Truncated{22, 9, 1}).Encode()
 	s.send(sent)
 	s.expect("route", `9.0.0.1/32`)
-	records := router.SnapshotsOf[*isis.Snapshot](s.Router("r2").State())[0].Levels[0].Database.Sorted()
+	records := router.SnapshotsOf[*isisdata.Snapshot](s.Router("r2").State())[0].Levels[0].Database.Sorted()
 	if last := records[len(records)-1].Value; !bytes.Equal(last[12:], sent[12:]) {
 		t.Errorf("r2 has %x", last)
 	}
@@ -143,16 +175,21 @@ func TestRouteTypesAndWhatGoesUp(t *testing.T) {
 		return p
 	}
 	narrow := func(text string, external, externalMetric bool) packet.NarrowPrefixes {
-		return packet.NarrowPrefixes{External: external, Prefixes: []packet.NarrowPrefix{{Prefix: netip.MustParsePrefix(text), Metrics: packet.NewNarrowMetrics(1, externalMetric)}}}
+		p := packet.NarrowPrefix{Prefix: netip.MustParsePrefix(text), Metrics: packet.NewNarrowMetrics(1, externalMetric)}
+		return packet.NarrowPrefixes{External: external, Prefixes: []packet.NarrowPrefix{p}}
 	}
 	unreachable := prefix("9.0.0.4/32")
 	unreachable.Prefixes[0].Metric = packet.MaxPathMetric + 1
-	s.flood(strangerID.LSP(0), 1, linkToR1, leaked("10.255.0.2/32"), leaked("9.0.0.1/32"), prefix("9.0.0.2/32", packet.Tags{77}), prefix("fe80::/64"), unreachable,
+	s.flood(strangerID.LSP(0), 1, linkToR1, leaked("10.255.0.2/32"), leaked("9.0.0.1/32"),
+		prefix("9.0.0.2/32", packet.Tags{77}), prefix("fe80::/64"), unreachable,
 		narrow("9.0.0.3/32", false, true), narrow("9.0.0.5/32", true, false),
 		packet.RouterCapability{RouterID: netip.MustParseAddr("9.9.9.9"), Flags: packet.CapabilityDomainWide})
 	s.expect("isis routes", `10.255.0.2/32 +L2 +20 `, `9.0.0.1/32 +L1`, `!9.0.0.3`, `!9.0.0.4`, `!fe80::/64`)
 	s.router = s.Router("r2")
-	s.expect("isis database detail", `!9.0.0.1/32`, `9.0.0.2/32 metric 11\n +prefix-attributes R\n +tags 77`, `9.0.0.5/32 metric 11\n +prefix-attributes XR`, `router-capability 9.9.9.9 flags S`)
+	s.expect("isis database detail", `!9.0.0.1/32`,
+		`9.0.0.2/32 metric 11\n +prefix-attributes R\n +tags 77`,
+		`9.0.0.5/32 metric 11\n +prefix-attributes XR`,
+		`router-capability 9.9.9.9 flags S`)
 }
 
 // ISO 10589 7.3.16.
@@ -207,7 +244,8 @@ func TestAnUnacknowledgedLSPIsSentAgain(t *testing.T) {
 }
 
 func TestIPv6TopologyMismatchIsShown(t *testing.T) {
-	newStranger(t, "level-2", packet.Topologies{0, packet.IPv6Topology}).expect("isis neighbors", `up .* IPv6 topology mismatch: MT 0 here, MT 2 there`)
+	s := newStranger(t, "level-2", packet.Topologies{0, packet.IPv6Topology})
+	s.expect("isis neighbors", `up .* IPv6 topology mismatch: MT 0 here, MT 2 there`)
 }
 
 func TestAHostNameStaysText(t *testing.T) {

@@ -1,0 +1,31 @@
+// This file hands each of the router's events to the writer of its notification.
+
+package binding
+
+import (
+	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/srv6"
+)
+
+// WriteEvent fills the notification that w is at. It ignores an event that the router did not raise.
+func WriteEvent(w tree.Writer, n router.Notification) {
+	switch event := n.Event.(type) {
+	case igp.SIDCollision:
+		writeSIDCollision(w, n.Owner, event)
+	case igp.IndexOutOfRange:
+		writeIndexOutOfRange(w, n.Owner, event)
+	case igp.SRGBCollision:
+		writeSRGBCollision(w, n.Owner, event)
+	case srv6.LocatorStatus:
+		writeLocatorStatus(w, event)
+	case bfd.Change:
+		writeBFDChange(w, n.Time, event)
+	default:
+		if protocol := protocolOf[n.Owner.Protocol]; protocol != nil {
+			protocol.WriteEvent(w, n)
+		}
+	}
+}

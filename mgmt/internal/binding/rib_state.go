@@ -1,0 +1,161 @@
+// This file writes /routing/ribs of ietf-routing (RFC 8349), with what its two unicast modules and ietf-mpls
+// (RFC 8960) add to a route.
+
+package binding
+
+import (
+	"cmp"
+	"net/netip"
+
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/mgmt/internal/yangtext"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+var (
+	// unicastModules holds the prefix of each family's leaves, which have the same names in both modules.
+	unicastModules = [2]string{inet.IPv4: "ietf-ipv4-unicast-routing:", inet.IPv6: "ietf-ipv6-unicast-routing:"}
+
+	// specialLabels holds the labels that the type mpls-label writes as identities (RFC 8294).
+	specialLabels = map[mpls.Label]string{
+		mpls.IPv4ExplicitNull: "ietf-routing-types:ipv4-explicit-null-label",
+		mpls.IPv6ExplicitNull: "ietf-routing-types:ipv6-explicit-null-label",
+	}
+)
+
+func writeRIBs(w tree.Writer, settings *Settings, state *router.State) {
+	if !w.Wanted() {
+		return
+	}
+	labels := localLabels(state.RIB)
+	for _, family := range inet.Families {
+		table := w.At("rib", settings.ribNames[family])
+		table.Set("address-family", unicastModules[family]+family.String()+"-unicast")
+		routes := table.At("routes")
+		if !routes.Wanted() {
+			continue
+		}
+		for _, entry := range state.RIB.Routes {
+			if isListed(entry, family) {
+				routes.Add("route").Later(func(w tree.Writer) { writeRoute(w, entry, labels[entry.Prefix], state) })
+			}
+		}
+	}
+}
+
+// localLabels returns the incoming label of each prefix that has any. Of several, it takes the first.
+func localLabels(table *rib.Snapshot) map[netip.Prefix]mpls.Label {
+	labels := map[netip.Prefix]mpls.Label{}
+	for _, entry := range table.Routes {
+		if entry.Active && entry.FEC.IsValid() && labels[entry.FEC] == 0 {
+			labels[entry.FEC] = entry.Label
+		}
+	}
+	return labels
+}
+
+// isListed reports whether a route belongs in a family's RIB. The routes of other programs do not, because the
+// model wants a next hop and theirs are not known.
+func isListed(entry rib.Entry, family inet.Family) bool {
+	if entry.IsLabel() || !entry.Usable() || entry.Owner.Protocol == igp.Kernel {
+		return false
+	}
+	return inet.FamilyOf(entry.Prefix.Addr()) == family
+}
+
+// writeRoute fills the entry of an IP route. Its local label is zero if the prefix has none.
+func writeRoute(w tree.Writer, entry rib.Entry, localLabel mpls.Label, state *router.State) {
+	module := unicastModules[inet.FamilyOf(entry.Prefix.Addr())]
+	writeRouteMetadata(w, module, entry)
+	w.Set("route-preference", yangtext.Number(entry.Preference))
+
+	writeNextHops(w, module, entry)
+	if entry.Local {
+		writeLocalNextHop(w.At("next-hop"), entry, state)
+	}
+	if protocol := protocolOf[entry.Owner.Protocol]; protocol != nil && entry.Computed() {
+		protocol.WriteRoute(w, entry.Route, state)
+	}
+	if localLabel != 0 && entry.Active {
+		w.Set("mpls-enabled", yangtext.Boolean(true))
+		w.Set("mpls-local-label", yangtext.Number(localLabel))
+	}
+}
+
+// writeRouteMetadata writes a route's prefix, and the grouping route-metadata.
+func writeRouteMetadata(w tree.Writer, module string, entry rib.Entry) {
+	w.Set(module+"destination-prefix", entry.Prefix.String())
+	w.Set("source-protocol", identities[entry.Owner.Protocol])
+	if entry.Active {
+		w.Set("active", "")
+	}
+	w.Set("last-updated", yangtext.DateAndTime(entry.Updated()))
+}
+
+// writeNextHops writes a list of next hops, except that a static route's only one has the simple form, in which it
+// is configured.
+func writeNextHops(route tree.Writer, module string, entry rib.Entry) {
+	simple := entry.Owner.Protocol == igp.Static && len(entry.NextHops) == 1
+	for _, hop := range entry.NextHops {
+		w := route.At("next-hop")
+		addressLeaf := "next-hop-address"
+		if !simple {
+			w = w.Add("next-hop-list/next-hop")
+			addressLeaf = "address"
+		}
+
+		w.Set("outgoing-interface", hop.Interface)
+		if hop.Gateway.IsValid() {
+			w.Set(module+addressLeaf, hop.Gateway.String())
+		}
+		if len(hop.Labels) > 0 {
+			route.Set("mpls-enabled", yangtext.Boolean(true))
+		}
+		writeLabelStack(w, hop)
+	}
+}
+
+// writeLabelStack writes the grouping mpls-label-stack (RFC 8294).
+func writeLabelStack(w tree.Writer, hop rib.NextHop) {
+	for i, label := range hop.Labels {
+		entry := w.Add("mpls-label-stack/entry", yangtext.Number(i))
+		entry.Set("label", cmp.Or(specialLabels[label], yangtext.Number(label)))
+	}
+}
+
+// writeLocalNextHop fills the next-hop container of a route that leads to no other router.
+func writeLocalNextHop(w tree.Writer, entry rib.Entry, state *router.State) {
+	link := state.Interfaces.Holding(entry.Prefix)
+	if link != nil && !link.Loopback && entry.Special == rib.Ordinary {
+		w.Set("outgoing-interface", link.PrintableName())
+	} else {
+		w.Set("special-next-hop", cmp.Or(entry.Special, rib.Receive).String())
+	}
+}
+
+// WriteSegments writes the labels and SRv6 SIDs of a next hop, in the leaf-lists that module segue adds.
+func WriteSegments(w tree.Writer, hop rib.NextHop) {
+	for _, label := range hop.Labels {
+		w.Set("outgoing-label", yangtext.Number(label))
+	}
+	for _, sid := range hop.Tunnel.Addresses() {
+		w.Set("outgoing-sid", sid.String())
+	}
+}
+
+// WriteLocalRIB lists in an instance's local-rib container the IP routes that it has computed. fill writes the
+// rest of an entry, and may be called as late as when that is encoded.
+func WriteLocalRIB(w tree.Writer, owner igp.Owner, state *router.State, fill func(tree.Writer, *rib.Route)) {
+	if !w.Wanted() {
+		return
+	}
+	for _, entry := range state.RIB.Routes {
+		if !entry.IsLabel() && *entry.Owner == owner && entry.Computed() {
+			w.Add("route", entry.Prefix.String()).Later(func(w tree.Writer) { fill(w, entry.Route) })
+		}
+	}
+}

@@ -1,0 +1,98 @@
+package metrics
+
+import (
+	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/mgmt/internal/binding/metric"
+	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/spf"
+)
+
+// These families have a series for each source of routes.
+var (
+	panics = metric.Family{
+		Name:   "segue_instance_panics_total",
+		Help:   "Panics, after each of which the instance started again.",
+		Labels: "protocol instance_name",
+	}
+	routes = metric.Family{
+		Name:   "segue_routes",
+		Help:   "Routes in use, to prefixes and to labels.",
+		Labels: "protocol instance_name kind",
+	}
+	protectablePrefixes = metric.Family{
+		Name:   "segue_frr_prefixes",
+		Help:   "Prefixes that are reached through other routers.",
+		Labels: "protocol instance_name",
+	}
+	protectedPrefixes = metric.Family{
+		Name:   "segue_frr_protected_prefixes",
+		Help:   "Those that have a repair: any, or one that covers the link, the node or the SRLGs.",
+		Labels: "protocol instance_name cover",
+	}
+)
+
+// These families are of the router as a whole.
+var (
+	fibProblems       = metric.Family{Name: "segue_fib_problems", Help: "Routes that the kernel does not have as they were computed."}
+	switchOvers       = metric.Family{Name: "segue_switchovers_total", Help: "Failures that moved traffic to its repairs."}
+	bfdSessions       = metric.Family{Name: "segue_bfd_sessions", Help: "BFD sessions.", Labels: "state"}
+	commitID          = metric.Family{Name: "segue_commit_id", Help: "The number of the newest commit."}
+	commitTimestamp   = metric.Family{Name: "segue_commit_timestamp_seconds", Help: "When the newest commit was made."}
+	commitUnconfirmed = metric.Family{Name: "segue_commit_unconfirmed", Help: "1 while a commit waits to be confirmed."}
+	spfDuration       = metric.Family{Name: "segue_spf_duration_seconds", Help: "Time spent computing routes and repairs."}
+	fibDuration       = metric.Family{Name: "segue_fib_duration_seconds", Help: "Time spent writing them to the kernel."}
+)
+
+// addRouter adds the counters and gauges that no protocol reports for itself.
+func addRouter(totals metric.Totals, state *router.State) {
+	for owner, count := range state.Panics {
+		totals.Of(owner).Add(panics, float64(count))
+	}
+	for _, entry := range state.RIB.Routes {
+		if entry.Active {
+			addRoute(totals.Of(*entry.Owner), entry.Route)
+		}
+	}
+	addBFD(totals, state.BFD)
+	totals.Add(fibProblems, float64(len(state.KernelNotes)))
+	totals.Add(switchOvers, float64(state.SwitchOvers))
+}
+
+// addRoute counts a route that is in use. It counts protection as the command show frr does.
+func addRoute(totals metric.Instance, route *rib.Route) {
+	if route.IsLabel() {
+		totals.Add(routes, 1, "label")
+		return
+	}
+	totals.Add(routes, 1, "prefix")
+	if len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held {
+		return
+	}
+
+	covers := route.Covers()
+	totals.Add(protectablePrefixes, 1)
+	totals.Add(protectedPrefixes, metric.OneIf(route.Protected()), "any")
+	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverLink != 0), "link")
+	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverNode != 0), "node")
+	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverSRLG != 0), "srlg")
+}
+
+func addBFD(totals metric.Totals, sessions []bfd.Status) {
+	up := 0
+	for _, session := range sessions {
+		if session.State == bfd.Up {
+			up++
+		}
+	}
+	totals.Add(bfdSessions, float64(up), "up")
+	totals.Add(bfdSessions, float64(len(sessions)-up), "down")
+}
+
+func addNewestCommit(totals metric.Totals, store *core.Store) {
+	commit := store.Newest()
+	totals.Add(commitID, float64(commit.ID))
+	totals.Add(commitTimestamp, float64(commit.Time.Unix()))
+	totals.Add(commitUnconfirmed, metric.OneIf(commit.RevertsTo != 0))
+}

@@ -18,8 +18,9 @@ type LSA struct {
 	Kind      string `json:"kind"`
 	Name      string `json:"router"` // the advertising router's name
 	packet.Header
-	Own  bool         `json:"own"`
-	Body *packet.Body `json:"body,omitempty"`
+	DoNotAge bool         `json:"do_not_age,omitempty"` // It arrived with that bit, which the age does not include.
+	Own      bool         `json:"own"`
+	Body     *packet.Body `json:"body,omitempty"`
 }
 
 // lsaRows returns an instance's LSAs: those of area scope, then those of link scope, and then those of AS scope.
@@ -34,6 +35,7 @@ func lsaRows(s *ospfdata.Snapshot, detail bool) (rows []LSA) {
 				Kind:      s.Config.Form(key).String(),
 				Name:      s.Directory().Name(key.Router),
 				Header:    record.Value.At(s.Now),
+				DoNotAge:  record.Value.Age&packet.DoNotAge != 0,
 				Own:       key.Router == s.RouterID,
 			}
 			if detail {
@@ -96,8 +98,12 @@ func (r LSA) lines(state *router.State) [][]string {
 	if kind == packet.UnknownLSA.String() {
 		kind = fmt.Sprintf("type-%#x", r.Type)
 	}
+	age := fmt.Sprint(r.Age)
+	if r.DoNotAge {
+		age += " (DNA)"
+	}
 	return oneLine(r.ospfCell(state), scope, kind, r.ID.String(), r.Name+ownMark(r.Own),
-		r.Sequence.String(), fmt.Sprintf("0x%04x", r.Checksum), fmt.Sprint(r.Age), fmt.Sprint(r.Length))
+		r.Sequence.String(), fmt.Sprintf("0x%04x", r.Checksum), age, fmt.Sprint(r.Length))
 }
 
 // ospfProblems returns a line for each thing that is wrong with an instance.

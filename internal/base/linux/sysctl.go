@@ -1,6 +1,7 @@
 package linux
 
 import (
+	"log/slog"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -63,4 +64,9 @@ const MPLSFix = "modprobe -a mpls_router mpls_iptunnel (on the host, if this is 
 func HasMPLS() bool {
 	_, err := PlatformLabels.Get()
 	return err == nil
+}
+
+// LogChange tells the operator that segue has changed one of the host's settings.
+func LogChange[T any](log *slog.Logger, setting string, from, to T) {
+	log.Info("host setting changed", "setting", setting, "from", from, "to", to)
 }

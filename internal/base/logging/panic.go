@@ -10,9 +10,15 @@ import (
 func Survives(log *slog.Logger, do func()) (returned bool) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			log.Error("panic: this is a bug in segue", "cause", cause, "stack", string(debug.Stack()))
+			Panic(log, cause)
 		}
 	}()
 	do()
 	return true
+}
+
+// Panic logs what recover has returned. The deferred function that recovered must call it, for the stack to be
+// that of the panic.
+func Panic(log *slog.Logger, cause any) {
+	log.Error("panic: this is a bug in segue", "cause", cause, "stack", string(debug.Stack()))
 }

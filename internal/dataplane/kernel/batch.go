@@ -24,11 +24,14 @@ type write struct {
 	operation operation
 	scope     uint8 // of a labelled IPv4 route; see scope.go
 	err       error
+	// installed is the entry's record of the slot, which is to learn of the object that the write has named.
+	installed *forwarding
 }
 
-// removal returns the write that deletes our route from a slot, whatever its next hops are.
+// removal returns the write that deletes our route from a slot, whatever its next hops are. It names the route's
+// next-hop object, without which some kernels of late 2022 answer that there is no such route.
 func removal(s slot, f forwarding) write {
-	return write{slot: s, forwarding: forwarding{protocol: f.protocol}, operation: remove}
+	return write{slot: s, forwarding: forwarding{protocol: f.protocol, object: f.object}, operation: remove}
 }
 
 func (t *table) stagePrimary(e *entry) {
@@ -50,17 +53,22 @@ func (t *table) stage(e *entry, s slot) {
 
 	switch have := e.installed(s); {
 	case intent == install && !have.present():
-		t.batch = append(t.batch, write{slot: s, forwarding: want, operation: create, scope: t.scopeFor(e, &want)})
-		*have = want
+		t.stageInstall(e, s, create, &want)
 	case intent == install && !want.satisfiedBy(*have, s.IsLabel()):
-		t.batch = append(t.batch, write{slot: s, forwarding: want, operation: replace, scope: t.scopeFor(e, &want)})
-		*have = want
+		t.stageInstall(e, s, replace, &want)
 	case intent == leaveEmpty && have.present():
 		t.batch = append(t.batch, removal(s, *have))
 		*have = forwarding{}
 	case len(t.failed) > 0:
 		delete(t.failed, s) // no write is needed, so an earlier refusal no longer matters
 	}
+}
+
+func (t *table) stageInstall(e *entry, s slot, op operation, want *forwarding) {
+	have := e.installed(s)
+	t.batch = append(t.batch, write{slot: s, forwarding: *want, operation: op, scope: t.scopeFor(e, want), installed: have})
+	want.object = have.object // until the kernel has taken the write
+	*have = *want
 }
 
 // scopeFor returns the scope of a labelled IPv4 route, and the usual one for any other.
@@ -101,6 +109,9 @@ func (t *table) flush() {
 		w := &t.batch[i]
 		if w.succeeded() {
 			delete(t.failed, w.slot)
+			if w.installed != nil {
+				w.installed.object = w.object
+			}
 			continue
 		}
 		t.undo(w)
@@ -148,10 +159,13 @@ func (t *table) undo(w *write) {
 		return
 	}
 	have := t.entry(w.Destination).installed(w.slot)
-	if w.operation == create {
+	switch w.operation {
+	case create:
 		*have = forwarding{}
-	} else {
-		*have = forwarding{protocol: w.protocol, unknown: true}
+	case replace:
+		*have = forwarding{protocol: w.protocol, object: have.object, unknown: true}
+	case remove:
+		*have = forwarding{protocol: w.protocol, object: w.object, unknown: true}
 	}
 }
 

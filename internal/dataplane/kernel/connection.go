@@ -63,6 +63,26 @@ func (c *connection) request(message []byte) error {
 	}
 }
 
+// awaitChanges returns once the kernel has finished any change that it has announced. It announces the loss of
+// a link, an address or a next-hop object first, and then removes their routes without a word. A dump does not
+// wait for that, but a request to change a link does, so this sends one that names no link.
+func (c *connection) awaitChanges() {
+	var b buffer
+	start := b.beginMessage(unix.RTM_SETLINK, 0, requestSequence)
+	b.data = append(b.data, make([]byte, unix.SizeofIfInfomsg)...)
+	b.endMessage(start)
+	_ = c.request(b.data) // The kernel refuses it, once it has the lock.
+}
+
+// drain discards the answers that are waiting, and with them the rest of any dump.
+func (c *connection) drain() {
+	for {
+		if _, err := c.receive(unix.MSG_DONTWAIT); err != nil && !errors.Is(err, unix.ENOBUFS) {
+			return
+		}
+	}
+}
+
 // receive reads one datagram. Its messages are valid until the next call.
 func (c *connection) receive(flags int) ([]syscall.NetlinkMessage, error) {
 	for {

@@ -13,6 +13,13 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
+const (
+	// linkDownFlags mark a next hop whose link is disabled, or has no carrier.
+	linkDownFlags = unix.RTNH_F_DEAD | unix.RTNH_F_LINKDOWN
+	// expiresOffset is that of rta_expires in struct rta_cacheinfo.
+	expiresOffset = 8
+)
+
 // parseRoute reads a route message from the kernel. It is not ok for a route that is no concern of this
 // table's plane: one in another table or family, a cached exception, or one for some sources only. The kernel
 // counts labels as part of the main table.
@@ -35,7 +42,7 @@ func parseRoute(data []byte, table dataplane.TableID) (s slot, f forwarding, ok 
 	s.tos = header.Tos
 	f.protocol = header.Protocol
 	f.special = specialOf(header.Type)
-	f.linkDown = header.Flags&(unix.RTNH_F_DEAD|unix.RTNH_F_LINKDOWN) != 0
+	f.linkDown = header.Flags&linkDownFlags != 0
 
 	body := data[unix.SizeofRtMsg:]
 	f.nextHops = []rib.NextHop{parseNextHop(0, header.Flags, body)}
@@ -52,7 +59,10 @@ func parseRoute(data []byte, table dataplane.TableID) (s slot, f forwarding, ok 
 			f.object = objectID(native.Uint32(value))
 			f.shared = true
 		case kind == unix.RTA_MULTIPATH:
-			f.nextHops = parseMultipath(value)
+			// IPv6 has flags only on each next hop, and IPv4's own miss a mix of dead ones and ones without carrier.
+			f.nextHops, f.linkDown = parseMultipath(value)
+		case kind == unix.RTA_CACHEINFO:
+			f.expires = int32(native.Uint32(value[expiresOffset:]))
 		}
 	}
 	if encapType, settings := findEncap(body); encapType == nl.LWTUNNEL_ENCAP_SEG6_LOCAL {
@@ -93,16 +103,18 @@ func popsToLoopback(hops []rib.NextHop) bool {
 }
 
 // parseMultipath reads a list of struct rtnexthop, each followed by its attributes.
-func parseMultipath(data []byte) (hops []rib.NextHop) {
+func parseMultipath(data []byte) (hops []rib.NextHop, allDown bool) {
 	const indexSize = 4
+	allDown = true
 	for flagsAndWeight, rest := range attributes(data) {
 		var bytes [2]byte
 		native.PutUint16(bytes[:], flagsAndWeight)
 		flags := uint32(bytes[0])
 		index := int(native.Uint32(rest))
 		hops = append(hops, parseNextHop(index, flags, rest[indexSize:]))
+		allDown = allDown && flags&linkDownFlags != 0
 	}
-	return hops
+	return hops, allDown
 }
 
 // parseNextHop reads the attributes of a next hop. The index is zero if it is among them.

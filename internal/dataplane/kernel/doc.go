@@ -15,6 +15,7 @@
 // numbers are ever replaced or deleted.
 //
 //	plane.go, run.go   the interface, and the goroutine that serves it
+//	recover.go         going on after a panic
 //	foreign.go         other programs' routes
 //
 //	table.go           the desired state, and how the RIB's changes enter it

@@ -110,6 +110,9 @@ func (w *write) fillHeader(h *unix.RtMsg) {
 
 // namesNextHops reports whether the write's message says where packets go.
 func (w *write) namesNextHops() bool {
+	if w.object != 0 {
+		return true
+	}
 	// Even a removal does in IPv6, which merges another program's route into ours as one more next hop.
 	if w.Prefix.Addr().Is6() && len(w.nextHops) > 0 {
 		return true

@@ -50,8 +50,8 @@ type forwarding struct {
 	linkDown bool     // a dump found all its links down
 	unknown  bool     // a write failed, or the route names another program's object, so it matches nothing
 	shared   bool     // its next hops may be in a next-hop object
-	copies   int32    // how many routes of ours a dump found in the slot
-	object   objectID // the next-hop object that it names in a message
+	expires  int32    // in a dump, the hundredths of a second until it expires; zero for never, negative if it has
+	object   objectID // the next-hop object that it names in the kernel, or in a message
 }
 
 func (f forwarding) present() bool { return f.protocol != 0 }

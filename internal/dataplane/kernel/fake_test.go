@@ -83,6 +83,7 @@ func kernelWithoutMPLS() *fakeKernel {
 func (k *fakeKernel) hasMPLS() bool      { return k.switchesLabels }
 func (k *fakeKernel) prepareSRv6() error { return k.noSRv6 }
 func (k *fakeKernel) cleanUp() error     { return nil }
+func (k *fakeKernel) reset()             {}
 func (k *fakeKernel) close()             { close(k.closed) }
 
 func (k *fakeKernel) snapshot() map[slot]forwarding {
@@ -91,9 +92,12 @@ func (k *fakeKernel) snapshot() map[slot]forwarding {
 	return maps.Clone(k.routes)
 }
 
-func (k *fakeKernel) dump() (map[slot]forwarding, error) {
-	ours := k.snapshot()
-	maps.DeleteFunc(ours, func(_ slot, f forwarding) bool { return !ourProtocol(f.protocol) })
+func (k *fakeKernel) dump() (ours []dumpedRoute, err error) {
+	for s, f := range k.snapshot() {
+		if ourProtocol(f.protocol) {
+			ours = append(ours, dumpedRoute{slot: s, forwarding: f})
+		}
+	}
 	return ours, nil
 }
 

@@ -1,14 +1,23 @@
 package kernel
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
 
 // Other programs' routes matter in two ways. The router may redistribute them, and so is told their prefixes.
 // And one may have the same prefix and metric as one of ours. That is a conflict, and ours gives way.
+//
+// Linux ends many routes without announcing it: those of a next-hop object that is deleted, of a link that goes
+// down, and of an address that is removed. So their prefixes are never tracked one by one, but read again after
+// any of those events. An IPv6 route that expires is announced only when it is collected, up to a minute later.
+
+// clockTick is the unit in which the kernel reports times (USER_HZ).
+const clockTick = 10 * time.Millisecond
 
 // WatchForeign has report called with the prefixes that other programs route, now and when they change.
 func (p *Plane) WatchForeign(report func([]netip.Prefix)) {
@@ -31,6 +40,11 @@ func (p *Plane) noteForeignChange(s slot) {
 	if s.usedBySegue() {
 		p.conflicts.Put(s)
 	}
+	p.rereadForeign()
+}
+
+// rereadForeign has other programs' routes read again soon, if they are watched.
+func (p *Plane) rereadForeign() {
 	if p.reportForeign.Load() != nil {
 		p.foreignChanged.Put(struct{}{})
 	}
@@ -44,20 +58,30 @@ func (p *Plane) noteMissed() {
 
 // readForeign reports the prefixes that other programs have usable routes to, if they are watched and have changed.
 func (p *Plane) readForeign() {
+	p.foreignDue = nil
 	report := p.reportForeign.Load()
 	if report == nil {
 		return
 	}
 
 	var prefixes []netip.Prefix
+	var firstExpiry time.Duration
 	err := p.dumpAll(func(s slot, found forwarding) {
-		if found.isForeign() && !found.linkDown {
-			prefixes = append(prefixes, s.Prefix)
+		if !found.isForeign() || found.linkDown || found.expires < 0 {
+			return
+		}
+		prefixes = append(prefixes, s.Prefix)
+		if left := time.Duration(found.expires) * clockTick; left > 0 {
+			firstExpiry = min(left, cmp.Or(firstExpiry, left))
 		}
 	})
 	if err != nil {
 		p.log.Error("cannot read other programs' routes", "error", err)
+		p.foreignDue.start(retryDelay)
 		return
+	}
+	if firstExpiry > 0 {
+		p.foreignDue.start(firstExpiry + settleDelay)
 	}
 
 	slices.SortFunc(prefixes, netip.Prefix.Compare)

@@ -3,6 +3,7 @@ package kernel
 import (
 	"cmp"
 	"errors"
+	"log/slog"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -23,6 +24,7 @@ const (
 
 // netlinkKernel is one table of the real kernel. See the interface kernel for the contract of its methods.
 type netlinkKernel struct {
+	log     *slog.Logger
 	table   dataplane.TableID
 	writer  *connection
 	reader  *connection // for other programs' routes, so that ours can be written during a long dump
@@ -34,7 +36,7 @@ type netlinkKernel struct {
 	probedSRv6     bool
 }
 
-func openNetlink(table dataplane.TableID) (*netlinkKernel, error) {
+func openNetlink(table dataplane.TableID, log *slog.Logger) (*netlinkKernel, error) {
 	writer, err := connect()
 	if err != nil {
 		return nil, err
@@ -54,7 +56,7 @@ func openNetlink(table dataplane.TableID) (*netlinkKernel, error) {
 		return nil, err
 	}
 
-	k := &netlinkKernel{table: table, writer: writer, reader: reader, monitor: monitor, out: encoder{table: table}}
+	k := &netlinkKernel{log: log, table: table, writer: writer, reader: reader, monitor: monitor, out: encoder{table: table}}
 	k.forgetObjects()
 	if err := monitor.IgnoreEchoes(writer.fd); err != nil {
 		k.close()
@@ -69,6 +71,12 @@ func (k *netlinkKernel) close() {
 	k.monitor.Close()
 	k.reader.close()
 	k.writer.close()
+}
+
+func (k *netlinkKernel) reset() {
+	k.writer.drain()
+	k.reader.drain()
+	k.forgetObjects()
 }
 
 // cleanUp removes the next-hop objects and the SID device, which only the main table has.
@@ -92,6 +100,7 @@ func (l listener) hear(message syscall.NetlinkMessage, table dataplane.TableID) 
 		if id, _ := parseObject(message.Data); id.inOurRange() && table == dataplane.MainTable {
 			l.ownChanged()
 		}
+		l.objectChanged()
 	case unix.RTM_NEWROUTE, unix.RTM_DELROUTE:
 		switch s, f, ok := parseRoute(message.Data, table); {
 		case ok && ourProtocol(f.protocol):
@@ -123,6 +132,7 @@ func (k *netlinkKernel) growLabelTable(label mpls.Label) {
 	size := min((label/step+1)*step, mpls.MaxLabel) // the kernel takes no more
 	// If this fails, the label's write fails too, and says why.
 	if err := linux.PlatformLabels.Set(int(size)); err == nil {
+		linux.LogChange(k.log, linux.PlatformLabels.String(), int(k.labelTableSize), int(size))
 		k.labelTableSize = size
 	}
 }
@@ -145,7 +155,6 @@ func (k *netlinkKernel) encodeBatch(writes []write) []write {
 			return writes[:i]
 		}
 		w := &writes[i]
-		w.object = 0
 		if w.IsLabel() {
 			k.growLabelTable(w.Label)
 		} else if w.shared && w.operation != remove {
@@ -179,11 +188,12 @@ func (k *netlinkKernel) send(batch []write) {
 	}
 }
 
-// retryWithoutObjects writes again, with their own next hops, the routes that named an object which is gone.
+// retryWithoutObjects repeats, without the object, the writes that named one which is gone.
 func (k *netlinkKernel) retryWithoutObjects(sent []write) {
 	for i := range sent {
 		if w := &sent[i]; w.object != 0 && errors.Is(w.err, unix.EINVAL) {
 			k.forgetObjects()
+			w.object = 0
 			w.err = nil
 			k.write(sent[i : i+1])
 		}
@@ -191,7 +201,8 @@ func (k *netlinkKernel) retryWithoutObjects(sent []write) {
 }
 
 // dump also deletes the next-hop objects of ours that no route names.
-func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
+func (k *netlinkKernel) dump() ([]dumpedRoute, error) {
+	k.writer.awaitChanges()
 	families := []uint8{unix.AF_INET, unix.AF_INET6}
 	if k.isMain() {
 		if err := k.readObjects(); err != nil {
@@ -202,7 +213,7 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 		}
 	}
 
-	routes := map[slot]forwarding{}
+	var routes []dumpedRoute
 	usedObjects := map[objectID][]rib.NextHop{}
 	for _, protocol := range ourProtocols() {
 		record := func(s slot, f forwarding) {
@@ -213,8 +224,7 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 				f.nextHops = k.objects.use(f.object, usedObjects)
 				f.unknown = f.nextHops == nil
 			}
-			f.copies = routes[s].copies + 1
-			routes[s] = f
+			routes = append(routes, dumpedRoute{slot: s, forwarding: f})
 		}
 		for _, family := range families {
 			if err := k.writer.dumpRoutes(k.table, family, protocol, record); err != nil {
@@ -227,6 +237,7 @@ func (k *netlinkKernel) dump() (map[slot]forwarding, error) {
 }
 
 func (k *netlinkKernel) dumpAll(visit func(slot, forwarding)) error {
+	k.reader.awaitChanges()
 	for _, family := range addressFamilies {
 		if err := k.reader.dumpRoutes(k.table, family, unix.RTPROT_UNSPEC, visit); err != nil {
 			return err

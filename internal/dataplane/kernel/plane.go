@@ -13,6 +13,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -23,8 +24,9 @@ const chunkSize = 4 * batchSize
 
 // Plane writes one of the kernel's tables. See [dataplane.Plane] for the contract of its methods.
 type Plane struct {
-	log       *slog.Logger
-	inherited []igp.Protocol
+	log        *slog.Logger
+	supervisor *supervisor.Supervisor
+	inherited  []igp.Protocol
 
 	// These carry requests to Run.
 	changes        *mailbox.Box[[]rib.Change]
@@ -47,6 +49,13 @@ type Plane struct {
 	table       *table
 	writes      clock.Effort
 	lastForeign []netip.Prefix
+	foreignDue  delay   // when other programs' routes must be read again, even if the kernel announces nothing
+	outage      *outage // nil unless Run is recovering from a panic
+
+	// These are the requests that Run has taken and not finished. They are kept here so that a panic loses none.
+	switchOverBacklog []switchOver
+	changeBacklog     [][]rib.Change
+	query             func()
 }
 
 var _ dataplane.Plane = (*Plane)(nil)
@@ -63,7 +72,7 @@ func Open(id dataplane.TableID, log *slog.Logger) (*Plane, error) {
 	if id == unix.RT_TABLE_UNSPEC || id == unix.RT_TABLE_LOCAL {
 		return nil, fmt.Errorf("routing table %d is reserved by the kernel", id)
 	}
-	k, err := openNetlink(id)
+	k, err := openNetlink(id, log)
 	if err != nil {
 		return nil, err
 	}
@@ -73,6 +82,7 @@ func Open(id dataplane.TableID, log *slog.Logger) (*Plane, error) {
 func newPlane(k kernel, id dataplane.TableID, log *slog.Logger) (*Plane, error) {
 	p := &Plane{
 		log:            log,
+		supervisor:     supervisor.New(log),
 		changes:        mailbox.New[[]rib.Change](),
 		switchOvers:    mailbox.New[switchOver](),
 		rechecks:       mailbox.New[struct{}](),
@@ -127,12 +137,18 @@ func (p *Plane) Retain() { p.retained.Store(true) }
 // Status says how the kernel differs from the RIB.
 func (p *Plane) Status(ctx context.Context) (status dataplane.Status) {
 	p.afterChanges(ctx, func() {
-		status = dataplane.Status{Notes: p.table.notes(), Writes: p.writes, SwitchOvers: p.table.switchOvers}
+		status = dataplane.Status{Writes: p.writes, SwitchOvers: p.table.switchOvers, Panics: p.supervisor.Panics()}
+		if p.outage == nil {
+			status.Notes = p.table.notes()
+		} else {
+			status.Notes = p.table.pausedNotes()
+		}
 	})
 	return status
 }
 
 // afterChanges waits until Run has written the changes so far and called query, unless the context ends first.
+// If query panics it is called again, during the pause.
 func (p *Plane) afterChanges(ctx context.Context, query func()) {
 	done := make(chan struct{})
 	answer := func() {

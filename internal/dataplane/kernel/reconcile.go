@@ -47,19 +47,22 @@ func (t *table) reconcile(stale stalePolicy) error {
 
 // adopt replaces what we believed of the kernel by a dump. It stages the removal of the routes that no entry
 // can stand for: those that share a slot, and those in a slot that segue never uses.
-func (t *table) adopt(found map[slot]forwarding, stale stalePolicy) {
+func (t *table) adopt(found []dumpedRoute, stale stalePolicy) {
 	for _, e := range t.entries {
 		e.primary = forwarding{}
 		e.standby = forwarding{}
 	}
 	maps.DeleteFunc(t.failed, func(s slot, _ error) bool { return !t.wants(s.Destination) || !s.usedBySegue() })
 
-	for s, f := range found {
-		switch {
-		case f.copies > 1:
-			for range f.copies {
-				t.batch = append(t.batch, removal(s, f))
-			}
+	copies := make(map[slot]int32, len(found))
+	for _, route := range found {
+		copies[route.slot]++
+	}
+	// A removal that names no object takes the first route of its protocol, so they must go in the kernel's order.
+	for _, route := range found {
+		switch s, f := route.slot, route.forwarding; {
+		case copies[s] > 1:
+			t.batch = append(t.batch, removal(s, f))
 		case s.usedBySegue():
 			*t.entry(s.Destination).installed(s) = f
 		case stale == removeStale || t.wants(s.Destination):

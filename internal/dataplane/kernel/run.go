@@ -30,14 +30,22 @@ func (p *Plane) Run(ctx context.Context) {
 	p.startMutex.Unlock()
 
 	defer p.kernel.close()
-	go p.kernel.watch(listener{ownChanged: p.Recheck, foreignChanged: p.noteForeignChange, missed: p.noteMissed})
+	go p.superviseWatcher(ctx)
+	p.superviseWriter(ctx)
+	p.supervisor.Survives(writerPart, p.stop)
+}
+
+// serve is the writer's loop. It returns when the context ends.
+func (p *Plane) serve(ctx context.Context) {
 	p.findConflicts()
 
 	var recheck, foreignRecheck, retry delay
 	for {
+		if p.table.incomplete() {
+			retry.start(retryDelay)
+		}
 		select {
 		case <-ctx.Done():
-			p.stop()
 			return
 		case <-p.switchOvers.Ready():
 			p.applySwitchOvers()
@@ -45,15 +53,17 @@ func (p *Plane) Run(ctx context.Context) {
 			p.applyChanges()
 		case <-p.conflicts.Ready():
 			p.applyChanges()
-		case query := <-p.queries:
+		case p.query = <-p.queries:
 			p.applyChanges()
-			query()
+			p.answerQuery()
 
 		case <-p.foreignChanged.Ready():
 			p.foreignChanged.Take()
 			foreignRecheck.start(settleDelay)
 		case <-foreignRecheck:
 			foreignRecheck = nil
+			p.readForeign()
+		case <-p.foreignDue:
 			p.readForeign()
 
 		case <-p.rechecks.Ready():
@@ -71,16 +81,27 @@ func (p *Plane) Run(ctx context.Context) {
 				p.reconcile()
 			}
 		}
-		if p.table.incomplete() {
-			retry.start(retryDelay)
-		}
 	}
 }
 
+func (p *Plane) takeSwitchOvers() {
+	p.switchOverBacklog = append(p.switchOverBacklog, p.switchOvers.Take()...)
+}
+
+func (p *Plane) takeChanges() { p.changeBacklog = append(p.changeBacklog, p.changes.Take()...) }
+
 func (p *Plane) applySwitchOvers() {
-	for _, request := range p.switchOvers.Take() {
-		p.table.switchOver(request.change)
-		request.done()
+	p.takeSwitchOvers()
+	for len(p.switchOverBacklog) > 0 {
+		p.table.switchOver(p.switchOverBacklog[0].change)
+		shift(&p.switchOverBacklog).done()
+	}
+}
+
+func (p *Plane) answerQuery() {
+	if p.query != nil {
+		p.query()
+		p.query = nil
 	}
 }
 
@@ -89,15 +110,17 @@ func (p *Plane) applySwitchOvers() {
 func (p *Plane) applyChanges() {
 	p.table.yield(p.conflicts.Take())
 
+	p.takeChanges()
+	if len(p.changeBacklog) == 0 {
+		return
+	}
 	start := time.Now()
-	chunks := p.changes.Take()
-	for _, changes := range chunks {
+	for len(p.changeBacklog) > 0 {
 		p.applySwitchOvers()
-		p.table.apply(changes)
+		p.table.apply(p.changeBacklog[0])
+		shift(&p.changeBacklog)
 	}
-	if len(chunks) > 0 {
-		p.writes.Add(time.Since(start))
-	}
+	p.writes.Add(time.Since(start))
 }
 
 // reconcile catches up with all requests, and then compares the kernel's table with ours.
@@ -118,6 +141,10 @@ func (p *Plane) reconcile() {
 
 // stop leaves the kernel with either the latest routes or nothing of ours.
 func (p *Plane) stop() {
+	if p.outage != nil {
+		p.recordRequests()
+		p.table.abandonWrites()
+	}
 	p.table.yield(p.conflicts.Take())
 	if p.retained.Load() {
 		p.applyChanges()

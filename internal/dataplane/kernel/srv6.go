@@ -58,9 +58,10 @@ func actionOf(route *rib.Route) seg6Action {
 //     the same action. It is a local route, or the router's own packets would leave without the action.
 //
 // The relay makes a link-local next hop work, which Linux before 6.17 looks for on the incoming interface. It
-// also lets the SID be repaired as any route is. splitEndX may change the slice that it is given.
+// also lets the SID be repaired as any route is. The slice that is given stays as it is.
 func (t *table) splitEndX(changes []rib.Change) []rib.Change {
 	var added []rib.Change
+	sids := map[int]*rib.Route{} // by their place in changes
 	for i, change := range changes {
 		if sid, wasSplit := t.endX[change.Destination]; wasSplit {
 			added = append(added, t.withdrawLeadAndRelay(change.Destination, sid)...)
@@ -73,14 +74,19 @@ func (t *table) splitEndX(changes []rib.Change) []rib.Change {
 		sid, lead, relay := endXRoutes(route)
 		t.endX[change.Destination] = *route.SID
 		t.leads[lead.Destination] = change.Destination
-		changes[i].Route = sid
+		sids[i] = sid
 		added = append(added, rib.Change{Destination: relay.Destination, Route: relay})
 		added = append(added, rib.Change{Destination: lead.Destination, Route: lead})
 	}
 	if len(added) == 0 {
 		return changes
 	}
-	return append(added, changes...)
+
+	all := slices.Concat(added, changes)
+	for i, sid := range sids {
+		all[len(added)+i].Route = sid
+	}
+	return all
 }
 
 // endXRoutes returns the three routes that splitEndX describes.

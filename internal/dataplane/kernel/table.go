@@ -12,8 +12,8 @@ import (
 type kernel interface {
 	// write performs the writes in order, and sets the error of each one that fails.
 	write(writes []write)
-	// dump returns the routes that have our protocol numbers.
-	dump() (map[slot]forwarding, error)
+	// dump returns the routes that have our protocol numbers. Those of one protocol are in the kernel's order.
+	dump() ([]dumpedRoute, error)
 	// dumpAll visits the IP routes of every program. visit may call write.
 	dumpAll(visit func(slot, forwarding)) error
 	// watch tells the listener of changes that we did not make, until close.
@@ -24,14 +24,23 @@ type kernel interface {
 	prepareSRv6() error
 	// cleanUp removes what was made for the sake of the routes, once they are gone.
 	cleanUp() error
+	// reset abandons any exchange with the kernel that a panic has interrupted.
+	reset()
 	close()
+}
+
+// dumpedRoute is a route that the kernel has.
+type dumpedRoute struct {
+	slot
+	forwarding
 }
 
 // listener is told of changes to the kernel's table, on the goroutine that watches it.
 type listener struct {
 	ownChanged     func()     // someone else has touched one of our routes or next-hop objects
 	foreignChanged func(slot) // a route of another program has come or gone
-	missed         func()     // either may have happened unheard
+	objectChanged  func()     // a next-hop object has changed, and with it any route that names it
+	missed         func()     // any of these may have happened unheard
 }
 
 // table is the desired state of one kernel table, and what is known of its real state. It belongs to one goroutine.
@@ -79,8 +88,9 @@ func newTable(k kernel, id dataplane.TableID, log *slog.Logger) *table {
 	}
 }
 
-// apply records the RIB's changes, and writes them to the kernel.
-func (t *table) apply(changes []rib.Change) {
+// record notes the routes that the RIB wants, and returns their entries, which are valid until the next call.
+// Recording the same changes twice does no harm.
+func (t *table) record(changes []rib.Change) []*entry {
 	if t.isMain {
 		changes = t.splitEndX(changes)
 	}
@@ -90,19 +100,25 @@ func (t *table) apply(changes []rib.Change) {
 		e.route = change.Route
 		t.changed = append(t.changed, e)
 	}
+	return t.changed
+}
+
+// apply records the RIB's changes, and writes them to the kernel.
+func (t *table) apply(changes []rib.Change) {
+	changed := t.record(changes)
 
 	// The primaries go first, because traffic is waiting for them.
-	for _, e := range t.changed {
+	for _, e := range changed {
 		if !e.primaryKnownCurrent() {
 			t.stagePrimary(e)
 		}
 	}
-	for _, e := range t.changed {
+	for _, e := range changed {
 		t.stageStandby(e)
 	}
 	t.flush()
 
-	for _, e := range t.changed {
+	for _, e := range changed {
 		t.prune(e)
 	}
 }

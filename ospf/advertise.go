@@ -6,183 +6,240 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// describe returns all the LSAs that we should have.
-func (in *Instance) describe() map[*scope]map[packet.Key]packet.LSA {
-	wanted := map[*scope]map[packet.Key]packet.LSA{}
+// wantedLSAs returns, by scope, all the LSAs that we should have now (RFC 2328 12.4, RFC 5340 4.4.3).
+func (in *instance) wantedLSAs() map[*scope]map[packet.Key]packet.LSA {
 	in.updateTranslators()
+
+	wanted := map[*scope]map[packet.Key]packet.LSA{}
 	for _, a := range in.areas {
-		if !in.active(a) {
+		if !in.isActive(a) {
 			continue
 		}
-		lay := func(s *scope, reach packet.Scope) *layout {
-			l := in.newLayout(a, reach)
-			wanted[s] = l.lsas
-			return l
-		}
-		l := lay(a.scope, packet.AreaScope)
-		in.describeRouter(l, a)
-		in.describeInformation(l)
-		in.describeRoutes(l, a)
+		wanted[a.scope] = in.areaLSAs(a)
 		for _, c := range in.circuits {
-			if c.area != a || !c.open {
-				continue
-			}
-			in.describeNetwork(l, c)
-			if c.version == packet.V3 && c.link != nil && !c.config.Secondary {
-				in.describeLink(lay(c.scope, packet.LinkScope), c)
+			if c.area == a && c.open && c.version == packet.V3 && c.link != nil && !c.config.Secondary {
+				wanted[c.scope] = in.linkLSAs(c)
 			}
 		}
-		if a.SR {
-			l.addMappings(slices.Concat(in.config.SR.Advertised, cmp.Or(in.derived.areas[a.ID], &derivedArea{}).mappings))
-		}
-		if a.Type == NormalArea && wanted[in.as] == nil {
-			l = lay(in.as, packet.ASScope)
-			l.extended = in.config.ExtendedLSAs
-			l.sr = in.config.SR != nil
-			l.addRoutes(packet.ExternalLSA, in.externalRoutes())
+		if a.Type == ospfdata.NormalArea && wanted[in.asScope] == nil {
+			wanted[in.asScope] = in.externalLSAs(a)
 		}
 	}
 	return wanted
 }
 
-func (in *Instance) flags(a *area) (flags packet.RouterFlags) {
-	border := in.isBorder()
+// areaLSAs returns the LSAs of area scope that we should have in an area.
+func (in *instance) areaLSAs(a *area) map[packet.Key]packet.LSA {
+	l := in.newLayout(a, packet.AreaScope)
+	in.addRouterLSAs(l, a)
+	in.addRouterInformationLSA(l)
+	in.addSummaryAndNSSALSAs(l, a)
+	for _, c := range in.circuits {
+		if c.area == a && c.open {
+			in.addNetworkLSA(l, c)
+		}
+	}
+
+	if a.SR {
+		l.addMappings(in.config.SR.Advertised)
+		if derived := in.derived.areas[a.ID]; derived != nil {
+			l.addMappings(derived.mappings)
+		}
+	}
+	return l.lsas
+}
+
+// linkLSAs returns the one LSA of link scope that we should have on an OSPFv3 circuit: the link-LSA
+// (RFC 5340 4.4.3.8).
+func (in *instance) linkLSAs(c *circuit) map[packet.Key]packet.LSA {
+	l := in.newLayout(c.area, packet.LinkScope)
+	body := packet.Body{Priority: c.config.Priority, Options: l.options}
+	body.TLVs = append(packet.TLVs{packet.AddressTLV(c.address.IP)}, in.linkPrefixes(c)...)
+	l.add(l.routingForm(packet.LinkLSA), c.id, body)
+	return l.lsas
+}
+
+// externalLSAs returns the AS-external-LSAs that we should have (RFC 2328 12.4.4). Any normal area serves to give
+// them their options.
+func (in *instance) externalLSAs(normal *area) map[packet.Key]packet.LSA {
+	l := in.newLayout(normal, packet.ASScope)
+	l.extended = in.config.ExtendedLSAs
+	l.sr = in.config.SR != nil
+	l.addRoutes(packet.ExternalLSA, in.externalRoutes())
+	return l.lsas
+}
+
+// addRouterLSAs adds our router-LSA (RFC 2328 12.4.1, RFC 5340 4.4.3.2), and the LSAs that say more about its
+// links and our own prefixes.
+func (in *instance) addRouterLSAs(l *layout, a *area) {
+	var links, linksWithSIDs packet.TLVs
+	for _, c := range in.circuits {
+		if c.area != a {
+			continue
+		}
+		for _, link := range in.routerLinks(c) {
+			if l.sr {
+				link.Sub = in.adjSIDTLVs(c, link)
+			}
+			links = append(links, &link.Link)
+			if len(link.Sub) > 0 {
+				linksWithSIDs = append(linksWithSIDs, &link.Link)
+			}
+			if c.version == packet.V2 {
+				in.addLinkAttributeLSAs(l, c, &link.Link)
+			}
+		}
+	}
+
+	var id packet.ID
+	prefixes := in.connectedRoutes(a, withoutTransitNetworks)
+	if l.format.Version == packet.V2 {
+		id = in.id
+		for _, r := range prefixes {
+			links = append(links, r.stubLink())
+			l.addExtendedPrefixLSA(packet.RouterLSA, r)
+		}
+	} else {
+		l.addIntraAreaPrefixLSAs(prefixes)
+	}
+
+	body := packet.Body{Flags: in.routerFlags(a), Options: l.options, TLVs: links}
+	l.add(l.routingForm(packet.RouterLSA), id, body)
+	if l.sparse() && len(linksWithSIDs) > 0 {
+		body.TLVs = linksWithSIDs
+		l.add(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0, body)
+	}
+}
+
+// routerFlags returns the B, E, V and Nt bits of our router-LSA in an area.
+func (in *instance) routerFlags(a *area) (flags packet.RouterFlags) {
+	border := in.isBorderRouter()
 	if border {
 		flags |= packet.AreaBorder
 	}
-	// RFC 3101 3.1: every border router of an NSSA is a boundary router too.
-	if a.Type != StubArea && (slices.ContainsFunc(in.imported, in.routes) || border && slices.ContainsFunc(in.areas, func(a *area) bool { return a.Type == NSSA && in.active(a) })) {
+	// Every border router of an NSSA is an AS boundary router too (RFC 3101 3.1).
+	boundary := slices.ContainsFunc(in.imported, in.isOurFamily) || border && in.hasActiveArea(ospfdata.NSSA)
+	if boundary && a.Type != ospfdata.StubArea {
 		flags |= packet.ASBoundary
 	}
-	if border && a.Type == NSSA && a.AlwaysTranslate {
+	if border && a.Type == ospfdata.NSSA && a.AlwaysTranslate {
 		flags |= packet.NSSATranslator
 	}
 	for _, c := range in.circuits {
-		if c.config.Type == VirtualLink && c.config.Virtual.Transit == a.ID && len(in.links(c)) > 0 {
+		if c.isVirtual() && c.config.Virtual.Transit == a.ID && len(in.routerLinks(c)) > 0 {
 			flags |= packet.VirtualLinkEndpoint
 		}
 	}
 	return flags
 }
 
-// transit returns the link to a circuit's LAN, if it has one to advertise.
-func (c *circuit) transit() (link packet.Link, ok bool) {
-	link, ok = c.toDR()
-	return link, ok && c.config.Type.IsLAN()
-}
-
-// toDR is ok once we are adjacent to the DR, or as DR to anyone (12.4.1.2).
-func (c *circuit) toDR() (link packet.Link, ok bool) {
-	link = packet.Link{Type: packet.Transit, ID: c.dr}
-	switch dr := c.named(c.dr); {
-	case c.state == statusDR:
-		link.NeighborInterface, ok = c.id, slices.ContainsFunc(c.neighbors, (*neighbor).adjacent)
-	case dr != nil:
-		link.NeighborInterface = dr.interfaceID
-		ok = dr.adjacent()
-	}
-	if c.version == packet.V2 {
-		link.NeighborInterface = 0
-	}
-	return link, ok
-}
-
-// ownLink is one of our links, and the neighbours that it leads to.
-type ownLink struct {
+// routerLink is a link in our router-LSA, with the neighbours that it leads to.
+type routerLink struct {
 	packet.Link
 	neighbors []*neighbor
 }
 
-// links returns a circuit's links to routers and LANs (12.4.1, RFC 5340 4.4.3.2).
-func (in *Instance) links(c *circuit) (links []ownLink) {
-	usable := slices.DeleteFunc(slices.Clone(c.neighbors), func(n *neighbor) bool { return !in.forwards(c, n) })
-	if link, ok := c.transit(); ok && len(usable) > 0 {
-		link.Metric = c.cost()
-		links = []ownLink{{link, usable}}
+// routerLinks returns a circuit's links to routers and transit networks (RFC 2328 12.4.1.1 to 12.4.1.4).
+func (in *instance) routerLinks(c *circuit) (links []routerLink) {
+	usable := slices.DeleteFunc(slices.Clone(c.neighbors), func(n *neighbor) bool { return !in.forwardsTo(c, n) })
+	if c.isTransitNetwork() && len(usable) > 0 {
+		links = append(links, routerLink{Link: c.transitLink(), neighbors: usable})
 	}
 	for _, n := range usable {
+		if !c.hasOwnLinkTo(n) {
+			continue
+		}
 		link := packet.Link{Type: packet.PointToPoint, ID: n.ID, NeighborInterface: n.interfaceID, Metric: c.costTo(n)}
-		if c.config.Type == VirtualLink {
+		if c.isVirtual() {
 			link.Type = packet.Virtual
 		}
-		// On a hybrid network, two routers are in step by way of the DR (RFC 6845 4.6).
-		if _, synchronized := c.toDR(); !c.config.Type.ElectsDR() || c.config.Type == Hybrid && synchronized && (c.state != statusDR || n.adjacent()) {
-			links = append(links, ownLink{link, []*neighbor{n}})
-		}
+		links = append(links, routerLink{Link: link, neighbors: []*neighbor{n}})
 	}
+
 	for i := range links {
 		links[i].Data = c.linkData()
 		if in.config.StubRouter || in.overload.Active() {
-			links[i].Metric = maxCost
+			links[i].Metric = maxLinkMetric
 		}
 	}
 	return links
 }
 
-// linkData is how our router LSA names the circuit.
+// hasOwnLinkTo reports whether a neighbour that traffic may go to is advertised as a point-to-point link.
+func (c *circuit) hasOwnLinkTo(n *neighbor) bool {
+	if c.config.Type != ospfdata.Hybrid {
+		return !c.config.Type.ElectsDR()
+	}
+	// On a hybrid network, two routers' databases are in step by way of the DR (RFC 6845 4.6).
+	return c.synchronizedWithDR() && (c.state != ospfdata.InterfaceDR || n.fullyAdjacent())
+}
+
+// synchronizedWithDR reports whether we are fully adjacent to the DR or, as the DR, to any other router.
+func (c *circuit) synchronizedWithDR() bool {
+	if c.state == ospfdata.InterfaceDR {
+		return slices.ContainsFunc(c.neighbors, (*neighbor).fullyAdjacent)
+	}
+	dr := c.neighborByHelloID(c.dr)
+	return dr != nil && dr.fullyAdjacent()
+}
+
+// isTransitNetwork reports whether the circuit is advertised as a link to a transit network, and not as a stub
+// network (RFC 2328 12.4.1.2).
+func (c *circuit) isTransitNetwork() bool { return c.config.Type.IsLAN() && c.synchronizedWithDR() }
+
+// transitLink returns the link to the circuit's network, for which isTransitNetwork must hold.
+func (c *circuit) transitLink() packet.Link {
+	link := packet.Link{Type: packet.Transit, ID: c.dr, Metric: c.cost()}
+	switch {
+	case c.version == packet.V2:
+		// The DR's address alone names the network.
+	case c.state == ospfdata.InterfaceDR:
+		link.NeighborInterface = c.id
+	default:
+		link.NeighborInterface = c.neighborByHelloID(c.dr).interfaceID
+	}
+	return link
+}
+
+// linkData returns how our router-LSA names the circuit: by its address if it is a numbered one of OSPFv2, and
+// otherwise by its interface ID.
 func (c *circuit) linkData() packet.ID {
-	if c.version == packet.V2 && !c.unnumbered() {
+	if c.version == packet.V2 && !c.isUnnumbered() {
 		return packet.IDFrom(c.source)
 	}
 	return c.id
 }
 
-func (in *Instance) describeRouter(l *layout, a *area) {
-	router := packet.Body{Flags: in.flags(a), Options: l.options}
-	segments := router
-	for _, c := range in.circuits {
-		if c.area != a {
-			continue
-		}
-		for _, link := range in.links(c) {
-			router.TLVs = append(router.TLVs, &link.Link)
-			if l.sr {
-				link.Sub = in.adjSIDTLVs(c, link)
-			}
-			if len(link.Sub) > 0 {
-				segments.TLVs = append(segments.TLVs, &link.Link)
-			}
-			if c.version == packet.V2 {
-				in.describeLinkAttributes(l, c, &link.Link)
-			}
-		}
-	}
-	var id packet.ID
-	if l.format.Version == packet.V2 {
-		id = in.id
-	}
-	router.TLVs = append(router.TLVs, l.addConnected(in.connected(a, false))...)
-	l.add(l.main(packet.RouterLSA), id, router)
-	if l.sparse() && len(segments.TLVs) > 0 {
-		l.add(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0, segments)
-	}
-}
-
-// describeLinkAttributes adds the opaque LSAs of an OSPFv2 link.
-func (in *Instance) describeLinkAttributes(l *layout, c *circuit, link *packet.Link) {
+// addLinkAttributeLSAs adds the opaque LSAs about an OSPFv2 link: an Extended Link LSA for its Adj-SIDs
+// (RFC 7684 3), and a TE LSA for its SRLGs.
+func (in *instance) addLinkAttributeLSAs(l *layout, c *circuit, link *packet.Link) {
 	subject := c.config.Name
 	if c.config.Type.IsMultipoint() {
 		subject = fmt.Sprint(subject, " ", link.ID)
 	}
-	if form := (packet.Form{Kind: packet.ExtendedLinkLSA}); len(link.Sub) > 0 {
-		l.add(form, l.idFor(form, subject), packet.Body{TLVs: packet.TLVs{link}})
+	if len(link.Sub) > 0 {
+		form := packet.Form{Kind: packet.ExtendedLinkLSA}
+		l.add(form, l.hashedID(form, subject), bodyWith(link))
 	}
-	if form := (packet.Form{Kind: packet.TELSA}); len(c.config.SRLGs) > 0 {
-		l.addTEAddress(cmp.Or(in.config.TEAddress, in.id.Addr()))
-		l.add(form, l.idFor(form, subject), packet.Body{TLVs: packet.TLVs{srlgTLV(c, link)}})
+	if len(c.config.SRLGs) > 0 {
+		l.addTEAddressLSA(cmp.Or(in.config.TEAddress, in.id.Addr()))
+		form := packet.Form{Kind: packet.TELSA}
+		l.add(form, l.hashedID(form, subject), bodyWith(teLinkTLV(c, link)))
 	}
 }
 
-// addTEAddress follows RFC 3630 2.4.1 and RFC 5329 3.
-func (l *layout) addTEAddress(addr netip.Addr) {
-	l.add(packet.Form{Kind: packet.TELSA}, 0, packet.Body{TLVs: packet.TLVs{packet.AddressTLV(addr)}})
+// addTEAddressLSA adds the TE LSA that gives our router address (RFC 3630 2.4.1, RFC 5329 3).
+func (l *layout) addTEAddressLSA(address netip.Addr) {
+	l.add(packet.Form{Kind: packet.TELSA}, 0, bodyWith(packet.AddressTLV(address)))
 }
 
-// describeInformation follows RFC 7770.
-func (in *Instance) describeInformation(l *layout) {
+// addRouterInformationLSA adds the LSA with our capabilities, host name and tags (RFC 7770), and the one with our
+// TE router address if that is configured.
+func (in *instance) addRouterInformationLSA(l *layout) {
 	capabilities := packet.StubRouterCapable | packet.P2PLANCapable
 	if in.config.Restart.Enabled {
 		capabilities |= packet.RestartCapable
@@ -190,6 +247,7 @@ func (in *Instance) describeInformation(l *layout) {
 	if in.config.Restart.Helper {
 		capabilities |= packet.HelperCapable
 	}
+
 	tlvs := packet.TLVs{&packet.Capabilities{capabilities}}
 	if in.config.Hostname != "" {
 		tlvs = append(tlvs, new(packet.Hostname(in.config.Hostname)))
@@ -197,47 +255,47 @@ func (in *Instance) describeInformation(l *layout) {
 	if len(in.config.NodeTags) > 0 {
 		tlvs = append(tlvs, new(packet.NodeTags(in.config.NodeTags)))
 	}
-	if in.config.TEAddress.IsValid() {
-		l.addTEAddress(in.config.TEAddress)
-	}
 	if l.sr {
-		tlvs = append(tlvs, capabilityTLVs(in.config.SR)...)
+		tlvs = append(tlvs, srCapabilityTLVs(in.config.SR)...)
 	}
-	l.add(packet.Form{Kind: packet.RouterInformationLSA}, 0, packet.Body{TLVs: tlvs})
+	l.add(packet.Form{Kind: packet.RouterInformationLSA}, 0, bodyWith(tlvs...))
+
+	if in.config.TEAddress.IsValid() {
+		l.addTEAddressLSA(in.config.TEAddress)
+	}
 }
 
-// describeNetwork adds what a DR says for its LAN (12.4.2, RFC 5340 4.4.3.3, 4.4.3.9).
-func (in *Instance) describeNetwork(l *layout, c *circuit) {
-	if _, ok := c.transit(); !ok || c.state != statusDR {
+// addNetworkLSA adds the network-LSA of a transit network on which we are the DR (RFC 2328 12.4.2,
+// RFC 5340 4.4.3.3). In OSPFv3 it also adds the intra-area-prefix-LSA with the network's prefixes (4.4.3.9).
+func (in *instance) addNetworkLSA(l *layout, c *circuit) {
+	if c.state != ospfdata.InterfaceDR || !c.isTransitNetwork() {
 		return
 	}
 	attached := packet.AttachedRouters{in.id}
-	network := packet.Body{Options: l.options, TLVs: packet.TLVs{&attached}}
+	options := l.options
 	prefixes := in.linkPrefixes(c)
 	for _, n := range c.neighbors {
-		if n.adjacent() {
-			theirs := in.linkLSA(c, n)
+		if n.fullyAdjacent() {
+			linkLSA := in.linkLSAOf(c, n)
 			attached = append(attached, n.ID)
-			network.Options = network.Options | theirs.Options
-			prefixes = append(prefixes, theirs.TLVs...)
+			options |= linkLSA.Options
+			prefixes = append(prefixes, linkLSA.TLVs...)
 		}
 	}
+
+	form := l.routingForm(packet.NetworkLSA)
+	body := packet.Body{Options: options, TLVs: packet.TLVs{&attached}}
 	if c.version == packet.V2 {
-		network.Mask = packet.Mask(c.address.Subnet)
+		body.Mask = packet.Mask(c.address.Subnet)
 		if c.config.Suppressed {
-			network.Mask = ^packet.ID(0) // RFC 6860 2.2.2
+			body.Mask = hostMask // RFC 6860 2.2.2
 		}
-		l.add(l.main(packet.NetworkLSA), c.dr, network)
+		l.add(form, c.dr, body)
 		return
 	}
-	l.add(l.main(packet.NetworkLSA), c.id, network)
-	if shared := sharedPrefixes(prefixes); len(shared) > 0 {
-		l.add(l.main(packet.IntraAreaPrefixLSA), c.id, packet.Body{Reference: l.key(l.main(packet.NetworkLSA), c.id), TLVs: shared})
-	}
-}
 
-// describeLink follows RFC 5340 4.4.3.8.
-func (in *Instance) describeLink(l *layout, c *circuit) {
-	tlvs := append(packet.TLVs{packet.AddressTLV(c.address.IP)}, in.linkPrefixes(c)...)
-	l.add(l.main(packet.LinkLSA), c.id, packet.Body{Priority: c.config.Priority, Options: l.options, TLVs: tlvs})
+	l.add(form, c.id, body)
+	if merged := mergeLinkPrefixes(prefixes); len(merged) > 0 {
+		l.add(l.routingForm(packet.IntraAreaPrefixLSA), c.id, packet.Body{Reference: l.key(form, c.id), TLVs: merged})
+	}
 }

@@ -1,160 +1,221 @@
 package ospf
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// archive implements replay.Archive.
+// archive is the recorded databases of one routing domain. It implements replay.Archive: it describes them in the
+// terms that all protocols share, and makes the stand-ins that compute with them. It does not change once it is made.
 type archive struct {
-	config  Config // the format and the areas, as far as the LSAs tell
-	outside map[packet.Key]*LSA
-	inside  map[packet.ID]map[packet.Key]*LSA
-	areas   []*replay.Area
-	// onlooker is a Decider that is none of the routers, and so takes them all as they advertise themselves.
-	onlooker Decider
+	// config has the format and the areas, as far as the LSAs tell.
+	config   ospfdata.Config
+	asLSAs   map[packet.Key]*ospfdata.LSA
+	areaLSAs map[packet.ID]map[packet.Key]*ospfdata.LSA
+	// observer has reduced the LSAs as a router that is not in the network. So it has every router as that advertises
+	// itself, whereas a real root takes its own prefixes from its interfaces.
+	observer decisionProcess
+	areas    []*replay.Area
 }
 
-// NewArchive takes the live LSAs that were flooded in each area. It leaves out those that are malformed.
-func NewArchive(format packet.Format, lsas map[packet.ID][]packet.LSA) replay.Archive {
-	a := &archive{config: Config{Format: format}, outside: map[packet.Key]*LSA{}, inside: map[packet.ID]map[packet.Key]*LSA{}}
-	job := &Job{config: &a.config, as: news{true, a.outside}, areas: map[packet.ID]areaJob{}}
-	routers := map[packet.ID]bool{}
+// newArchive takes the live LSAs that were flooded in each area. It leaves out those that are malformed, and those of
+// link scope.
+func newArchive(format packet.Format, lsas map[packet.ID][]packet.LSA) *archive {
+	a := &archive{
+		config:   ospfdata.Config{Format: format},
+		asLSAs:   map[packet.Key]*ospfdata.LSA{},
+		areaLSAs: map[packet.ID]map[packet.Key]*ospfdata.LSA{},
+	}
 	for _, id := range slices.Sorted(maps.Keys(lsas)) {
-		inside := map[packet.Key]*LSA{}
-		for _, lsa := range lsas[id] {
-			_, malformed := format.DecodeBody(lsa)
-			switch scope := format.Scope(lsa.Key); {
-			case malformed != nil:
-			case scope == packet.ASScope:
-				a.outside[lsa.Key] = &LSA{LSA: lsa}
-			case scope == packet.AreaScope:
-				inside[lsa.Key] = &LSA{LSA: lsa}
-			}
-			routers[lsa.Router] = true
-		}
-		if len(inside) > 0 {
-			a.inside[id], job.areas[id] = inside, areaJob{news: news{true, inside}}
-			a.config.Areas = append(a.config.Areas, inferArea(format, id, inside))
-		}
+		a.addArea(id, lsas[id])
 	}
 	a.config.ExtendedLSAs = len(a.config.Areas) > 0 && a.config.Areas[0].ExtendedLSAs
-	for job.id = ^packet.ID(0); routers[job.id]; {
-		job.id--
+
+	j := &job{
+		config:  &a.config,
+		id:      unusedRouterID(lsas),
+		asScope: lsaChanges{fromScratch: true, lsas: a.asLSAs},
+		areas:   map[packet.ID]areaJob{},
 	}
-	a.onlooker.Apply(job)
-	for _, m := range a.onlooker.sortedAreas() {
-		if area := a.describe(m); len(area.Members) > 0 {
-			a.areas = append(a.areas, area)
+	for id, inArea := range a.areaLSAs {
+		j.areas[id] = areaJob{changes: lsaChanges{fromScratch: true, lsas: inArea}}
+	}
+	a.observer.apply(j)
+
+	for _, g := range a.observer.sortedAreas() {
+		if described := a.describeArea(g); len(described.Members) > 0 {
+			a.areas = append(a.areas, described)
 		}
 	}
 	return a
 }
 
-// inferArea reads an area's type and mode from its LSAs.
-func inferArea(format packet.Format, id packet.ID, lsas map[packet.Key]*LSA) AreaConfig {
-	config := AreaConfig{ID: id, Summaries: true, SR: true, ExtendedLSAs: format.Version == packet.V3}
+// addArea sorts the LSAs that were flooded in an area by their scope.
+func (a *archive) addArea(id packet.ID, lsas []packet.LSA) {
+	inArea := map[packet.Key]*ospfdata.LSA{}
+	for _, lsa := range lsas {
+		if _, err := a.config.DecodeBody(lsa); err != nil {
+			continue
+		}
+		switch a.config.Scope(lsa.Key) {
+		case packet.ASScope:
+			a.asLSAs[lsa.Key] = &ospfdata.LSA{LSA: lsa}
+		case packet.AreaScope:
+			inArea[lsa.Key] = &ospfdata.LSA{LSA: lsa}
+		}
+	}
+	if len(inArea) > 0 {
+		a.areaLSAs[id] = inArea
+		a.config.Areas = append(a.config.Areas, inferArea(a.config.Format, id, inArea))
+	}
+}
+
+// unusedRouterID returns the highest ID that no advertising router has.
+func unusedRouterID(lsas map[packet.ID][]packet.LSA) packet.ID {
+	used := map[packet.ID]bool{}
+	for _, inArea := range lsas {
+		for _, lsa := range inArea {
+			used[lsa.Router] = true
+		}
+	}
+	id := packet.ID(math.MaxUint32)
+	for used[id] {
+		id--
+	}
+	return id
+}
+
+// inferArea works out an area's settings from its LSAs. Its type shows in the routers' options, and it is in
+// RFC 8362's full mode if no router has a fixed router-LSA.
+func inferArea(format packet.Format, id packet.ID, lsas map[packet.Key]*ospfdata.LSA) ospfdata.AreaConfig {
+	config := ospfdata.AreaConfig{ID: id, Summaries: true, SR: true, ExtendedLSAs: format.Version == packet.V3}
 	var options packet.Options
 	for key, lsa := range lsas {
 		switch form := format.Form(key); form.Kind {
 		case packet.NSSALSA:
 			options |= packet.OptionNSSA
 		case packet.RouterLSA:
-			body, _ := format.DecodeBody(lsa.LSA) // it has been checked
-			options |= body.Options | packet.Options(lsa.Options)
+			// OSPFv3 has the options in the body, and OSPFv2 in the header.
+			options |= bodyOf(format, lsa).Options | packet.Options(lsa.Options)
 			config.ExtendedLSAs = config.ExtendedLSAs && form.Extended
 		}
 	}
-	if id != Backbone {
-		config.Type = areaType(options)
+	if id != ospfdata.Backbone {
+		config.Type = areaTypeOf(options)
 	}
 	return config
 }
 
-// Areas implements replay.Archive.
+// Areas returns the areas that are not empty, in order of ID.
 func (a *archive) Areas() []*replay.Area { return a.areas }
 
-// Name implements replay.Archive.
+// Name writes a router as its ID. It writes a transit network as its DR's address in OSPFv2, and as its DR's router ID
+// and interface ID in OSPFv3.
 func (a *archive) Name(key spf.Key) string {
 	if key.LAN && a.config.Version == packet.V3 {
-		return fmt.Sprint(packet.ID(key.ID>>32), "%", uint32(key.ID))
+		return fmt.Sprint(packet.ID(key.ID>>32), "%", uint32(key.ID)) // This undoes networkKey.
 	}
 	return packet.ID(key.ID).String()
 }
 
-func (a *archive) describe(m *model) *replay.Area {
-	area := &replay.Area{
-		ID: graphOf(m.ID), Name: "area " + m.ID.String(), Backbone: m.ID == Backbone,
-		MaxMetric: maxCost, DrainsByMetric: true, Members: map[spf.Key]*replay.Member{},
+func (a *archive) describeArea(g *areaGraph) *replay.Area {
+	described := &replay.Area{
+		ID:             graphID(g.ID),
+		Name:           "area " + g.ID.String(),
+		Backbone:       g.ID == ospfdata.Backbone,
+		MaxMetric:      maxLinkMetric,
+		DrainsByMetric: true,
+		Members:        map[spf.Key]*replay.Member{},
 	}
-	for key, s := range m.systems {
-		if s.node == nil || len(s.lsas.all()) == 0 {
-			continue
+	for key, v := range g.vertices {
+		if v.node == nil || len(v.lsas.all()) == 0 {
+			continue // The observer itself has a node and no LSAs.
 		}
-		member := &replay.Member{Node: s.node}
+		member := &replay.Member{Node: v.node}
 		member.Families[a.config.Family()] = true
-		area.Members[key] = member
 		if !key.LAN {
-			a.describeRouter(member, packet.ID(key.ID), s, a.onlooker.read(s, m.ExtendedLSAs))
+			a.describeRouter(member, packet.ID(key.ID), v, a.observer.decode(v, g.ExtendedLSAs))
 		}
+		described.Members[key] = member
 	}
-	return area
+	return described
 }
 
-func (a *archive) describeRouter(member *replay.Member, id packet.ID, s *system, c *content) {
+// describeRouter fills in what a router advertises beyond its node.
+func (a *archive) describeRouter(member *replay.Member, id packet.ID, v *vertex, decoded *decodedLSAs) {
 	member.RouterID = id.Addr()
-	member.Border = s.flags&packet.AreaBorder != 0
-	member.Boundaries = map[spf.Key]uint32{}
-	if name, found := packet.First[packet.Hostname](c.info); found {
+	member.Border = v.flags&packet.AreaBorder != 0
+	member.Depth = decoded.maxSIDDepth()
+	if name, found := packet.First[packet.Hostname](decoded.information); found {
 		member.Hostname = name.String()
 	}
-	depths, _ := packet.First[packet.MSDs](c.info)
-	for _, depth := range *cmp.Or(depths, &packet.MSDs{}) {
-		if depth.Type == packet.BaseMPLSImposition {
-			member.Depth = &depth.Value
-		}
-	}
-	for boundary, metric := range s.boundaries {
+
+	member.Boundaries = map[spf.Key]uint32{}
+	for boundary, metric := range v.asbrMetrics {
 		member.Boundaries[Key(boundary)] = metric
 	}
-	for _, r := range s.externals {
+
+	for _, r := range v.externals {
 		member.Externals = append(member.Externals, r.Prefix)
 	}
-	for _, r := range cmp.Or(a.onlooker.outsides[id], &system{}).externals {
-		if !r.forwarding.IsValid() || !member.Border { // otherwise it may only have translated it
-			member.Externals = append(member.Externals, r.Prefix)
+	if inAS := a.observer.asScope[id]; inAS != nil {
+		for _, r := range inAS.externals {
+			mayBeTranslation := member.Border && r.forwarding.IsValid()
+			if !mayBeTranslation {
+				member.Externals = append(member.Externals, r.Prefix)
+			}
 		}
 	}
-	for _, lsa := range c.main[packet.RouterLSA] {
+
+	for _, lsa := range decoded.routing[packet.RouterLSA] {
 		for link := range packet.All[packet.Link](lsa.TLVs) {
-			if leadsOn(link) {
-				member.Details = append(member.Details, c.detail(link))
+			if leadsToVertex(link) {
+				member.Details = append(member.Details, decoded.describeLink(link))
 			}
 		}
 	}
 }
 
-func (c *content) detail(link *packet.Link) replay.Detail {
-	d := replay.Detail{Virtual: link.Type == packet.Virtual}
-	if c.Version == packet.V3 {
-		d.Local = uint32(link.Data)
-		d.Remote = uint32(link.NeighborInterface)
-	} else if link.Data >= lowestAddress {
-		d.Addresses = []netip.Addr{link.Data.Addr()}
+// maxSIDDepth returns the most labels that the router can put on a packet (RFC 8476 2), or nil if it does not say.
+func (l *decodedLSAs) maxSIDDepth() (depth *uint8) {
+	msds, found := packet.First[packet.MSDs](l.information)
+	if !found {
+		return nil
 	}
-	attributes := c.attributes(link)
+	for _, msd := range *msds {
+		if msd.Type == packet.BaseMPLSImposition {
+			depth = &msd.Value
+		}
+	}
+	return depth
+}
+
+// describeLink returns what a link's advertisement says beyond the topology.
+func (l *decodedLSAs) describeLink(link *packet.Link) replay.Detail {
+	detail := replay.Detail{Virtual: link.Type == packet.Virtual}
+	if l.Version == packet.V3 {
+		detail.Local = uint32(link.Data)
+		detail.Remote = uint32(link.NeighborInterface)
+	} else if isNumbered(link.Data) {
+		detail.Addresses = []netip.Addr{link.Data.Addr()}
+	}
+
+	var flags packet.AdjSIDFlags
+	attributes := l.linkAttributes(link)
 	for sid := range packet.All[packet.AdjSID](attributes) {
-		d.Backup = d.Backup || sid.Flags&packet.AdjBackup != 0
+		flags |= sid.Flags
 	}
 	for sid := range packet.All[packet.LANAdjSID](attributes) {
-		d.Backup = d.Backup || sid.Flags&packet.AdjBackup != 0
+		flags |= sid.Flags
 	}
-	return d
+	detail.Backup = flags&packet.AdjBackup != 0
+	return detail
 }

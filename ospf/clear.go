@@ -6,18 +6,24 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 )
 
-// Clear follows RFC 9129's clear-neighbor and clear-database. It reports whether the interface, if one is named, is ours.
-func (in *Instance) Clear(now time.Time, what igp.Clear) (found bool) {
-	in.now, in.localChange = now, true
+// Clear is RFC 9129's clear-neighbor and clear-database. It reports false if an interface is named and the
+// instance does not have it.
+func (in *instance) Clear(now time.Time, what igp.Clear) (found bool) {
+	in.now = now
+	in.localChange = true
 	for _, c := range in.circuits {
-		for found = found || what.Covers(c.config.Name); what.Covers(c.config.Name) && len(c.neighbors) > 0; {
-			in.dropNeighbor(c, c.neighbors[0], igp.Cleared)
+		if what.Covers(c.config.Name) {
+			found = true
+			in.killAllNeighbors(c, igp.Cleared)
 		}
 	}
-	for _, s := range in.scopes() {
-		if what.Database {
-			*s, in.dispute = *newScope(), dispute{} // our own LSAs will come back
+
+	if what.Database {
+		for _, s := range in.scopes() {
+			*s = *newScope()
 		}
+		// Our own LSAs will come back from the neighbours, which is no sign of a duplicate router ID.
+		in.duplicate = duplicate{}
 	}
 	return found || what.Interface == ""
 }

@@ -11,19 +11,19 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls"
 )
 
 // alone runs r1 with no neighbour to answer it.
-func alone(t *testing.T, version packet.Version, settings string, now time.Time, env igp.Environment) (igp.Engine, *ospf.InterfaceConfig) {
+func alone(t *testing.T, version packet.Version, settings string, now time.Time, env igp.Environment) (igp.Engine, *ospfdata.InterfaceConfig) {
 	plan := parse(t, version, "every-router: {ospf: {graceful-restart: {enabled: true}}}\nlinks: [{ends: r1 r2, ospf: "+settings+"}]")
-	config := router.ConfigsOf[*ospf.Config](&plan.Routers[0].Config.Config)[0]
+	config := router.ConfigsOf[*ospfdata.Config](&plan.Routers[0].Config.Config)[0]
 	env.Random = rand.New(rand.NewPCG(1, 1))
 	env.Labels = &srmpls.Pool{}
 	env.Log = slog.New(slog.DiscardHandler)
-	in := ospf.New(now, env)
+	in := ospfdata.ProtocolOf(version).NewEngine(now, env)
 	addresses := []iface.Address{iface.AddressFrom(netip.MustParsePrefix("10.0.1.1/24")), iface.AddressFrom(netip.MustParsePrefix("fe80::1/64"))}
 	in.Configure(now, config, iface.Table{{Name: "to-r2", Index: 2, MTU: 1500, Up: true, AdminUp: true, Addresses: addresses}})
 	return in, &config.Interfaces[1]
@@ -43,7 +43,7 @@ func TestNoTimerFollowsTheWallClock(t *testing.T) {
 			t.Fatalf("a timer is set for %s", now)
 		}
 	}
-	if count := in.Snapshot(now).(*ospf.Snapshot).Counters.Originated; count < 4 {
+	if count := in.Snapshot(now).(*ospfdata.Snapshot).Counters.Originated; count < 4 {
 		t.Errorf("only %d LSAs were originated", count)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -69,7 +70,7 @@ func TestALinksAttributesAreThoseOfItsLowestInstance(t *testing.T) {
 	for _, record := range n.snapshot().Areas[0].Database.Sorted() {
 		lsas = append(lsas, record.Value.LSA)
 	}
-	r2 := ospf.NewArchive(n.Format, map[packet.ID][]packet.LSA{0: lsas}).Areas()[0].Members[ospf.Key(r2ID)]
+	r2 := ospfdata.NewArchive(n.Format, map[packet.ID][]packet.LSA{0: lsas}).Areas()[0].Members[ospf.Key(r2ID)]
 	for i, want := range []mpls.Label{101, 103} {
 		if sids := r2.Node.Links[i].AdjSIDs; len(sids) != 1 || sids[0].Label != want {
 			t.Errorf("link %d has %v, and should have just %d", i, sids, want)

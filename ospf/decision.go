@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"cmp"
 	"maps"
 	"reflect"
 	"slices"
@@ -11,191 +12,313 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// Decider is an instance's route calculation (16). It may run in another
-// goroutine than the Instance, and shares only immutable data with it.
-type Decider struct {
-	// Network has an area for each of the instance's, under its ID.
-	Network spf.Network
+// decisionProcess is an instance's calculation of the routing table (RFC 2328 16). It has ISO 10589's name for that,
+// like its counterpart in package isis. It may run in another goroutine than the instance, and shares only immutable
+// data with it. The zero value is ready for its first job.
+//
+// It does not search for paths itself. It reduces the LSAs to package spf's graph, in which every route, of whatever
+// path type, is a prefix on some node. One run of spf then finds the shortest paths and the best route to each prefix.
+type decisionProcess struct {
+	// network is the graph and the routes. It has an spf.Area for each area; see graphID.
+	network spf.Network
 
-	job      *Job        // the latest
-	run      Computation // of all the jobs since the last decision
-	areas    map[packet.ID]*model
-	outsides map[packet.ID]*system // each router's LSAs of AS scope
+	job *job // the latest
+	// run is the SPF log's entry for all the jobs since the last decision.
+	run   ospfdata.Computation
+	areas map[packet.ID]*areaGraph
+	// asScope has each router's LSAs of AS scope.
+	asScope map[packet.ID]*vertex
 
-	keepsContent bool // a stand-in reads the same LSAs again for each router
+	// cachesReductions keeps each vertex's decoded LSAs until they change. A running router would only waste memory
+	// so, because it reduces a vertex again when its LSAs have changed. A stand-in reduces the same LSAs again for
+	// router after router.
+	cachesReductions bool
 }
 
-// model is what is known of one area.
-type model struct {
-	AreaConfig
+// areaGraph is what the decision process knows of one area.
+type areaGraph struct {
+	ospfdata.AreaConfig
 	topology *spf.Area
-	systems  map[spf.Key]*system
-	owners   map[packet.Key]spf.Key // of the LSAs that do not belong to their advertising router
-	special  map[spf.Key]*system    // border, boundary and virtual-link routers
-	borders  []spf.Key              // those that can be reached, in order
-	transit  bool                   // TransitCapability (16.1 (2))
-	placed   [layers]map[spf.Key][]spf.Prefix
+	vertices map[spf.Key]*vertex
+	// networkOf says which transit network an LSA belongs to. All other LSAs belong to their advertising router.
+	networkOf map[packet.Key]spf.Key
+	// flagged is the routers that set a bit in their router-LSA: border routers, ASBRs, and ends of virtual links.
+	flagged map[spf.Key]*vertex
+
+	// borders is the area border routers that can be reached, in order.
+	borders []spf.Key
+	// transitCapable is TransitCapability: a virtual link crosses the area (RFC 2328 16.1 (2)).
+	transitCapable bool
+
+	// placed has, for each stage, the prefixes that were put on each node.
+	placed [stages]map[spf.Key][]spf.Prefix
+	// gateways is the first hops to forwarding addresses on our own links.
 	gateways []spf.Hop
-	global   map[spf.Key][]spf.Mapping // those of AS scope, at their servers or the border routers that lead there
+	// asMappings is the SID mappings of AS scope, on their servers or on the border routers that lead to those.
+	asMappings map[spf.Key][]spf.Mapping
 }
 
-// A layer is prefixes whose place in the topology depends on routes computed before them.
+// stage is a step of the calculation that depends on the routes found before it. Most prefixes simply belong to the
+// node that advertises them. Those of a stage are placed on nodes only once the earlier routes are known, and then the
+// routes are computed again.
+type stage int
+
 const (
-	transitLayer = iota
-	externalLayer
-	layers
+	// summaryStage is the discard routes for our ranges (RFC 2328 11.1), and the transit areas' summaries (16.3).
+	summaryStage stage = iota
+	// externalStage is the AS-external and NSSA routes (RFC 2328 16.4, RFC 3101 2.5).
+	externalStage
+	stages
 )
 
-// placement is a layer's prefixes, by area and node.
-type placement map[*model]map[spf.Key][]spf.Prefix
+// placement is the prefixes of one stage, by area and node.
+type placement map[*areaGraph]map[spf.Key][]spf.Prefix
 
-func (p placement) add(m *model, key spf.Key, prefix spf.Prefix) {
-	if p[m] == nil {
-		p[m] = map[spf.Key][]spf.Prefix{}
+func (p placement) add(g *areaGraph, node spf.Key, prefix spf.Prefix) {
+	if p[g] == nil {
+		p[g] = map[spf.Key][]spf.Prefix{}
 	}
-	p[m][key] = append(p[m][key], prefix)
+	p[g][node] = append(p[g][node], prefix)
 }
 
-// Apply brings the topology up to date with a job.
-func (d *Decider) Apply(job *Job) igp.Routes {
-	previous := d.job
-	d.job = job
-	if previous == nil {
-		d.areas = map[packet.ID]*model{}
-		previous = job
-	}
-	mergeRuns(&d.run, job.run)
-	servers := d.absorbOutside(job.as, previous.config.ExtendedLSAs != job.config.ExtendedLSAs)
-	job.as.changed = nil
-	for id, m := range d.areas {
-		if part, exists := job.areas[id]; !exists || part.afresh {
-			d.forget(m)
-		}
-	}
-	for id, part := range job.areas {
-		m := d.areas[id]
-		config := job.config.Area(id)
-		if m == nil {
-			m = &model{topology: d.Network.Area(graphOf(id)), systems: map[spf.Key]*system{}, owners: map[packet.Key]spf.Key{}, special: map[spf.Key]*system{}}
-			d.areas[id] = m
-			m.topology.CostedOut = maxCost
-		}
-		touched := d.absorb(m, part.changed)
-		for _, id := range servers {
-			touched[Key(id)] = true
-		}
-		if m.SR != config.SR || m.ExtendedLSAs != config.ExtendedLSAs || previous.backboneOnly != job.backboneOnly || previous.border != job.border {
-			for key := range m.systems {
-				touched[key] = true
-			}
-		}
-		m.AreaConfig = *config
-		touched[Key(job.id)] = true
-		part.changed = nil
-		job.areas[id] = part
-		d.setRoot(m)
-		d.update(m, touched)
-	}
-	return igp.Routes{
-		Network: &d.Network, SR: job.config.SR, Preference: job.config.Preferences[intraArea], Held: job.held, MaxPaths: job.config.MaxPaths, Provisional: job.provisional,
-		PreferenceOf: func(p *spf.Prefix) uint8 { return job.config.Preferences[min(ospfdata.PathTypeOf(p.Rank), external1)] },
-	}
-}
+// graphID returns package spf's name for an area. OSPF has only the default topology.
+func graphID(area packet.ID) spf.AreaID { return spf.AreaID{Number: uint32(area)} }
 
-func (d *Decider) setRoot(m *model) {
-	m.topology.SetRoot(Key(d.job.id), slices.Concat(d.job.areas[m.ID].hops, m.gateways))
-}
+// areaID is the inverse of graphID.
+func areaID(graph spf.AreaID) packet.ID { return packet.ID(graph.Number) }
 
-func (d *Decider) forget(m *model) {
-	for key := range m.systems {
-		m.topology.Set(key, nil)
-	}
-	for _, hop := range m.gateways {
-		m.topology.Set(hop.Neighbor, nil)
-	}
-	m.topology.SetRoot(Key(d.job.id), nil)
-	delete(d.areas, m.ID)
-}
+// root returns the key of the calculating router.
+func (d *decisionProcess) root() spf.Key { return Key(d.job.id) }
 
-// publish gives the topology a node, with the prefixes that are placed on it.
-func (d *Decider) publish(m *model, key spf.Key) {
-	var node *spf.Node
-	placed := slices.Concat(m.placed[transitLayer][key], m.placed[externalLayer][key])
-	if s := m.systems[key]; s != nil {
-		node = s.node
-	} else if key.ID&gatewayBit != 0 && !key.LAN && len(placed) > 0 {
-		node = &spf.Node{Overloaded: true, Links: []spf.Link{{To: Key(d.job.id)}}}
-	}
-	if node != nil && len(placed)+len(m.global[key]) > 0 {
-		node = new(*node)
-		node.Prefixes = slices.Concat(node.Prefixes, placed)
-		node.Mappings = slices.Concat(node.Mappings, m.global[key])
-	}
-	m.topology.Set(key, node)
-}
-
-// place replaces a layer, and if that changes anything computes again.
-func (d *Decider) place(layer int, all placement) {
-	changed := false
-	for _, m := range d.areas {
-		before := m.placed[layer]
-		m.placed[layer] = all[m]
-		for _, keys := range []map[spf.Key][]spf.Prefix{before, all[m]} {
-			for key := range keys {
-				if !reflect.DeepEqual(before[key], all[m][key]) {
-					d.publish(m, key)
-					changed = true
-				}
-			}
-		}
-	}
-	if changed {
-		d.Network.Compute()
-	}
-}
-
-// sortedAreas keeps what is derived from depending on the order of a map.
-func (d *Decider) sortedAreas() (areas []*model) {
+// sortedAreas returns the areas in order of ID, so that no result depends on the order of a map.
+func (d *decisionProcess) sortedAreas() (areas []*areaGraph) {
 	for _, id := range slices.Sorted(maps.Keys(d.areas)) {
 		areas = append(areas, d.areas[id])
 	}
 	return areas
 }
 
-// Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
-func (d *Decider) Decide() Derived {
-	derived := Derived{id: d.job.id, format: d.job.config.Format, areas: map[packet.ID]*derivedArea{}, census: map[packet.ID]Census{}}
-	derived.run, derived.verdict, d.run = d.run, d.job.verdict, Computation{}
-	if d.Network.Compute() {
-		derived.run.Extent = extentTrees
+// apply brings the graph up to date with a job. Every job must be applied, in order. The routes in the result are
+// right only after decide.
+func (d *decisionProcess) apply(j *job) igp.Routes {
+	previous := d.job
+	d.job = j
+	if previous == nil {
+		d.areas = map[packet.ID]*areaGraph{}
+		previous = j
 	}
-	for _, m := range d.areas {
-		m.survey()
+	d.run.Merge(j.run.Cause)
+	d.run.Extent = max(d.run.Extent, j.run.Extent)
+
+	mappingServers := d.applyASScope(j.asScope, previous.config.ExtendedLSAs != j.config.ExtendedLSAs)
+	j.asScope.lsas = nil // The job is kept, and its changes may be large.
+
+	for id, g := range d.areas {
+		if part, exists := j.areas[id]; !exists || part.changes.fromScratch {
+			d.removeArea(g)
+		}
 	}
-	d.placeMappings()
-	derived.inBackbone = d.job.backboneOnly
+	roleChanged := previous.border != j.border || previous.attachedToBackbone != j.attachedToBackbone
+	for id := range j.areas {
+		d.applyArea(id, mappingServers, roleChanged)
+	}
+
+	preferences := &j.config.Preferences
+	return igp.Routes{
+		Network:    &d.network,
+		SR:         j.config.SR,
+		Preference: preferences[ospfdata.IntraArea],
+		PreferenceOf: func(p *spf.Prefix) uint8 {
+			return preferences[min(ospfdata.PathTypeOf(p.Rank), ospfdata.Type1External)]
+		},
+		MaxPaths:    j.config.MaxPaths,
+		Held:        j.heldLabels,
+		Provisional: j.provisional,
+	}
+}
+
+// applyArea reduces again those of an area's vertices that the job may have changed: the ones with new LSAs, the root,
+// and the given mapping servers. If our role or the area's settings have changed, that is all of them.
+func (d *decisionProcess) applyArea(id packet.ID, mappingServers []packet.ID, roleChanged bool) {
+	g := d.areas[id]
+	if g == nil {
+		g = d.addArea(id)
+	}
+	part := d.job.areas[id]
+	stale := d.sortIntoVertices(g, part.changes.lsas)
+	part.changes.lsas = nil // The job is kept, and its changes may be large.
+	d.job.areas[id] = part
+
+	stale[d.root()] = true
+	for _, server := range mappingServers {
+		stale[Key(server)] = true
+	}
+	config := d.job.config.Area(id)
+	if roleChanged || g.SR != config.SR || g.ExtendedLSAs != config.ExtendedLSAs {
+		for key := range g.vertices {
+			stale[key] = true
+		}
+	}
+
+	g.AreaConfig = *config
+	d.setRoot(g)
+	d.reduceVertices(g, stale)
+}
+
+func (d *decisionProcess) addArea(id packet.ID) *areaGraph {
+	g := &areaGraph{
+		topology:  d.network.Area(graphID(id)),
+		vertices:  map[spf.Key]*vertex{},
+		networkOf: map[packet.Key]spf.Key{},
+		flagged:   map[spf.Key]*vertex{},
+	}
+	g.topology.CostedOut = maxLinkMetric
+	d.areas[id] = g
+	return g
+}
+
+// removeArea withdraws all that an area has put in the graph.
+func (d *decisionProcess) removeArea(g *areaGraph) {
+	for key := range g.vertices {
+		g.topology.Set(key, nil)
+	}
+	for _, hop := range g.gateways {
+		g.topology.Set(hop.Neighbor, nil)
+	}
+	g.topology.SetRoot(d.root(), nil)
+	delete(d.areas, g.ID)
+}
+
+// setRoot tells package spf our first hops in an area.
+func (d *decisionProcess) setRoot(g *areaGraph) {
+	g.topology.SetRoot(d.root(), slices.Concat(d.job.areas[g.ID].hops, g.gateways))
+}
+
+// setNode gives package spf one node: what its vertex advertises, with the prefixes and mappings that have been placed
+// on it. It withdraws a node that is gone.
+func (d *decisionProcess) setNode(g *areaGraph, key spf.Key) {
+	placed := slices.Concat(g.placed[summaryStage][key], g.placed[externalStage][key])
+	mappings := g.asMappings[key]
+
+	var node *spf.Node
+	if v := g.vertices[key]; v != nil {
+		node = v.node
+	} else if isGateway(key) && len(placed) > 0 {
+		// A gateway has no LSAs. It needs a link back to pass the two-way check, and no path may lead through it.
+		node = &spf.Node{Overloaded: true, Links: []spf.Link{{To: d.root()}}}
+	}
+	if node != nil && len(placed)+len(mappings) > 0 {
+		node = new(*node) // A node that spf has been given must not change.
+		node.Prefixes = slices.Concat(node.Prefixes, placed)
+		node.Mappings = slices.Concat(node.Mappings, mappings)
+	}
+	g.topology.Set(key, node)
+}
+
+// decide calculates the routing table, in the steps of RFC 2328 16, and leaves it in d.network. It returns what follows
+// from the routes for the instance.
+func (d *decisionProcess) decide() derivedState {
+	derived := derivedState{
+		id:                 d.job.id,
+		format:             d.job.config.Format,
+		run:                d.run,
+		restart:            d.job.restart,
+		attachedToBackbone: d.job.attachedToBackbone,
+		areas:              map[packet.ID]*derivedArea{},
+		census:             map[packet.ID]ospfdata.Census{},
+	}
+	d.run = ospfdata.Computation{}
+
+	// RFC 2328 16.1 and 16.2: the trees, and the intra-area and inter-area routes.
+	builtTrees := d.network.Compute()
+	if builtTrees {
+		derived.run.Extent = ospfdata.ExtentFull
+	}
+	for _, g := range d.areas {
+		g.findBorders()
+	}
+	d.placeASMappings()
+
+	// RFC 2328 11.1 and 16.3: the discard routes, and better paths through transit areas.
 	ranges := d.activeRanges()
-	inner := placement{}
-	d.placeDiscards(inner, ranges)
-	d.placeTransit(inner)
-	d.place(transitLayer, inner)
+	summaries := placement{}
+	d.placeRangeDiscards(summaries, ranges)
+	d.placeTransitSummaries(summaries)
+	d.runStage(summaryStage, summaries)
+
+	// RFC 2328 16.4: the external routes.
 	externals := d.findExternals()
-	d.place(externalLayer, externals.placement)
+	d.runStage(externalStage, externals.placement)
 	if len(externals.gateways) > 0 {
-		d.Network.Compute() // their costs may have changed alone
+		d.network.Compute() // The cost to a gateway may have changed even though no prefix has.
 	}
-	derived.gateways, derived.virtual = externals.gateways, d.virtualPaths()
-	for _, m := range d.areas {
-		derived.census[m.ID] = m.census()
+
+	// RFC 2328 16.7: what the new routing table means for our virtual links and our LSAs.
+	derived.gateways = externals.gateways
+	derived.virtualPaths = d.virtualPaths()
+	for _, g := range d.areas {
+		derived.census[g.ID] = g.census()
 		if d.job.border {
-			derived.areas[m.ID] = &derivedArea{d.summarize(m, ranges), d.summarizeBoundaries(m), d.translate(m, externals.translatable[m]), d.elected(m), d.passMappings(m)}
+			derived.areas[g.ID] = &derivedArea{
+				summaries:         d.summarizeRoutes(g, ranges),
+				asbrs:             d.summarizeASBRs(g),
+				mappings:          d.summarizeMappings(g),
+				electedTranslator: d.isElectedTranslator(g),
+				translations:      d.translate(g, externals.translatable[g]),
+			}
 		}
 	}
 	return derived
 }
 
-// graphOf returns package spf's name for an area. OSPF has only the default topology.
-func graphOf(area packet.ID) spf.AreaID { return spf.AreaID{Number: uint32(area)} }
+// runStage replaces the prefixes of a stage, and computes the routes again if that changes any node.
+func (d *decisionProcess) runStage(s stage, prefixes placement) {
+	changed := false
+	for _, g := range d.areas {
+		before := g.placed[s]
+		after := prefixes[g]
+		g.placed[s] = after
+		for _, nodes := range []map[spf.Key][]spf.Prefix{before, after} {
+			for key := range nodes {
+				if !reflect.DeepEqual(before[key], after[key]) {
+					d.setNode(g, key)
+					changed = true
+				}
+			}
+		}
+	}
+	if changed {
+		d.network.Compute()
+	}
+}
 
-// areaOf is the inverse of graphOf.
-func areaOf(graph spf.AreaID) packet.ID { return packet.ID(graph.Number) }
+// reachesWithFlag reports whether a router can be reached in the area, and sets a bit in its router-LSA there.
+func (g *areaGraph) reachesWithFlag(key spf.Key, flag packet.RouterFlags) bool {
+	v := g.flagged[key]
+	return v != nil && v.flags&flag != 0 && g.topology.Reaches(key)
+}
+
+// sortedFlagged returns the keys of the flagged routers, in order of router ID.
+func (g *areaGraph) sortedFlagged() []spf.Key {
+	return slices.SortedFunc(maps.Keys(g.flagged), func(a, b spf.Key) int { return cmp.Compare(a.ID, b.ID) })
+}
+
+// findBorders sets borders and transitCapable. The area's tree must be up to date.
+func (g *areaGraph) findBorders() {
+	g.borders = slices.DeleteFunc(g.sortedFlagged(), func(key spf.Key) bool { return !g.reachesWithFlag(key, packet.AreaBorder) })
+	endsVirtualLink := func(key spf.Key) bool { return g.reachesWithFlag(key, packet.VirtualLinkEndpoint) }
+	g.transitCapable = g.ID != ospfdata.Backbone && slices.ContainsFunc(g.borders, endsVirtualLink)
+}
+
+// census counts the border routers and the ASBRs that can be reached.
+func (g *areaGraph) census() (census ospfdata.Census) {
+	for key := range g.flagged {
+		if g.reachesWithFlag(key, packet.AreaBorder) {
+			census.Borders++
+		}
+		if g.reachesWithFlag(key, packet.ASBoundary) {
+			census.Boundaries++
+		}
+	}
+	return census
+}

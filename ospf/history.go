@@ -1,49 +1,50 @@
 package ospf
 
 import (
-	"slices"
-
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-func extentOf(f packet.Format, lsa *LSA) Extent {
-	switch kind := f.Form(lsa.Key).Kind; {
-	case kind == packet.NSSALSA || f.Scope(lsa.Key) == packet.ASScope:
-		return extentExternal
-	case kind == packet.InterAreaPrefixLSA || kind == packet.InterAreaRouterLSA:
-		return extentInterArea
-	}
-	return extentIntraArea
-}
-
-// merge adds what another computation was for, when the two are done as one.
-func mergeRuns(c *Computation, later Computation) {
-	c.Merge(later.Cause)
-	c.Extent = max(c.Extent, later.Extent)
-}
-
-// schedule asks for a computation.
-func (in *Instance) schedule(extent Extent, triggers ...LSAChange) {
-	in.backoff.Event(in.now, in.config.SPFDelays)
-	in.nextRun.Schedule(in.now)
-	for _, trigger := range triggers {
-		in.nextRun.AddTrigger(trigger)
-	}
-	in.nextRun.Extent = max(in.nextRun.Extent, extent)
-}
-
-func (in *Instance) logLSA(s *scope, lsa *LSA) LSAChange {
-	change := LSAChange{Key: lsa.Key, Sequence: lsa.Sequence, At: in.now}
-	if at := slices.IndexFunc(in.areas, func(a *area) bool { return a.scope == s }); at >= 0 {
-		change.Area = &in.areas[at].ID
+// logLSA adds an LSA that has just been installed to the LSA log, and returns the entry.
+func (in *instance) logLSA(s *scope, lsa *ospfdata.LSA) ospfdata.LSAChange {
+	change := ospfdata.LSAChange{Key: lsa.Key, Sequence: lsa.Sequence, At: in.now}
+	if a := findFirst(in.areas, func(a *area) bool { return a.scope == s }); a != nil {
+		change.Area = &a.ID
 	} else if c := in.circuitOf(s); c != nil {
 		change.Area = &c.config.Area
 	}
-	if lsa.Flushed() {
-		change.Reason = lsaPurged
-	} else if lsa.Changed {
-		change.Reason = lsaChanged
+
+	switch {
+	case lsa.Flushed():
+		change.Reason = ospfdata.LSAPurged
+	case lsa.Changed:
+		change.Reason = ospfdata.LSAChanged
+	default:
+		change.Reason = ospfdata.LSARefreshed
 	}
 	in.lsaLog.Add(change)
 	return change
+}
+
+// logCalculation adds a calculation that has just ended to the SPF log, and counts it.
+func (in *instance) logCalculation(run ospfdata.Computation) {
+	run.Ended = in.now
+	in.spfLog.Add(run)
+	if run.Extent == ospfdata.ExtentFull {
+		for _, a := range in.areas {
+			a.spfRuns++
+		}
+	}
+}
+
+// extentOf returns, for the SPF log, which routes a change to an LSA concerns. Whether the trees have to be built
+// again is only known once the calculation runs.
+func extentOf(format packet.Format, key packet.Key) ospfdata.Extent {
+	switch kind := format.Form(key).Kind; {
+	case kind == packet.NSSALSA || format.Scope(key) == packet.ASScope:
+		return ospfdata.ExtentExternal
+	case kind == packet.InterAreaPrefixLSA || kind == packet.InterAreaRouterLSA:
+		return ospfdata.ExtentInterArea
+	}
+	return ospfdata.ExtentIntraArea
 }

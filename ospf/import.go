@@ -1,41 +1,111 @@
 package ospf
 
 import (
-	"slices"
+	"cmp"
+	"net/netip"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/spf"
 )
 
-// Import hands over all the routes that the instance is to advertise for other protocols, in order of prefix.
-func (in *Instance) Import(now time.Time, routes []igp.External) {
-	before := in.emptyDefault()
+// Import replaces the routes that the instance advertises for other protocols. They are in order of prefix.
+func (in *instance) Import(now time.Time, routes []igp.External) {
 	in.now = now
+	before := in.unconditionalDefault()
 	in.imported = routes
-	in.stale = true
-	if after := in.emptyDefault(); (before == nil) != (after == nil) || before != nil && !before.Equal(*after) {
-		in.schedule(extentExternal)
+	in.ownLSAsStale = true
+
+	// Imported routes are not ours to compute, but this one decides which of the others' default routes we use.
+	after := in.unconditionalDefault()
+	unchanged := before == after || before != nil && after != nil && before.Equal(*after)
+	if !unchanged {
+		in.scheduleCalculation(ospfdata.ExtentExternal)
 	}
 }
 
-func (in *Instance) routes(e igp.External) bool { return e.Prefix.Addr().Is4() == in.config.IPv4 }
+// unconditionalDefault returns the default route that we advertise whether or not we have one, or nil.
+func (in *instance) unconditionalDefault() *igp.External {
+	if !in.config.AlwaysDefault {
+		return nil
+	}
+	for i := range in.imported {
+		if in.imported[i].Prefix == in.config.Family().Default() {
+			return &in.imported[i]
+		}
+	}
+	return nil
+}
 
-func (in *Instance) importedRoutes() (routes []route) {
+func (in *instance) isOurFamily(e igp.External) bool { return e.Prefix.Addr().Is4() == in.config.IPv4 }
+
+// importedRoutes returns the imported routes of the routed family, as external routes.
+func (in *instance) importedRoutes() (routes []route) {
 	for _, e := range in.imported {
-		if in.routes(e) {
-			prefix := spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, packet.LSInfinity-1), SIDs: e.SIDs, External: true}
-			routes = append(routes, route{Prefix: prefix, attached: len(e.SIDs) > 0 && in.interfaces.Holding(e.Prefix) != nil, type2: e.Type2, tag: e.Tag})
+		if !in.isOurFamily(e) {
+			continue
+		}
+		routes = append(routes, route{
+			Prefix:   spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, maxRouteMetric), SIDs: e.SIDs, External: true},
+			attached: len(e.SIDs) > 0 && in.interfaces.Holding(e.Prefix) != nil, // It only matters beside a SID.
+			type2:    e.Type2,
+			tag:      e.Tag,
+		})
+	}
+	return routes
+}
+
+// externalRoutes returns the routes for our AS-external-LSAs: those that we import, and those that we translate
+// out of NSSAs.
+func (in *instance) externalRoutes() []route {
+	routes := in.importedRoutes()
+	for _, a := range in.areas {
+		if derived := in.derived.areas[a.ID]; derived != nil && a.translator != ospfdata.TranslatorDisabled {
+			routes = append(routes, derived.translations...)
+		}
+	}
+	return bestPerPrefix(routes)
+}
+
+// nssaRoutes returns the imported routes for our NSSA-LSAs in an area (RFC 3101 2.3, 2.4).
+func (in *instance) nssaRoutes(a *area) []route {
+	routes := bestPerPrefix(in.importedRoutes())
+	if in.hasActiveArea(ospfdata.NormalArea) {
+		return routes // We tell the rest of the AS ourselves, so the P-bit stays clear.
+	}
+	forwarding := in.nssaForwardingAddress(a)
+	if !forwarding.IsValid() {
+		return routes // A route without a forwarding address cannot be translated.
+	}
+
+	border := in.isBorderRouter()
+	for i := range routes {
+		if r := &routes[i]; !border || !r.isDefault() {
+			r.forwarding = forwarding
+			r.propagate = true
 		}
 	}
 	return routes
 }
 
-// emptyDefault returns the default route that we advertise whether or not we have one, or nil.
-func (in *Instance) emptyDefault() *igp.External {
-	if at := slices.IndexFunc(in.imported, func(e igp.External) bool { return e.Prefix == in.config.Family().Default() }); at >= 0 && in.config.AlwaysDefault {
-		return &in.imported[at]
+// nssaForwardingAddress returns an address of ours that is advertised in an NSSA, if there is one. It prefers a
+// loopback's, and then a stub network's (RFC 3101 2.3).
+func (in *instance) nssaForwardingAddress(a *area) netip.Addr {
+	var onLoopback, onStubNetwork, onTransitNetwork netip.Addr
+	for _, c := range in.circuits {
+		if c.area != a || !c.isUp() || len(in.subnets(c)) == 0 {
+			continue
+		}
+		address := in.routableAddress(c.link)
+		switch {
+		case c.isTransitNetwork():
+			onTransitNetwork = cmp.Or(onTransitNetwork, address)
+		case c.isLoopback():
+			onLoopback = cmp.Or(onLoopback, address)
+		default:
+			onStubNetwork = cmp.Or(onStubNetwork, address)
+		}
 	}
-	return nil
+	return cmp.Or(onLoopback, onStubNetwork, onTransitNetwork)
 }

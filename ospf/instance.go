@@ -1,7 +1,7 @@
 package ospf
 
 import (
-	"net/netip"
+	"cmp"
 	"slices"
 	"time"
 
@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -16,101 +17,98 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 )
 
-const routedTTL, maxTTL = 64, 255
+func init() {
+	igp.Register(ospfdata.ProtocolV2, newInstance)
+	igp.Register(ospfdata.ProtocolV3, newInstance)
+	ospfdata.RegisterArchive(func(format packet.Format, lsas map[packet.ID][]packet.LSA) replay.Archive {
+		return newArchive(format, lsas)
+	})
+}
 
-// Instance is one OSPF router. Its methods must be called from one goroutine,
-// with a time that never goes back, and any of them followed by Poll.
-type Instance struct {
+// instance is one OSPF router: the protocol data structures of RFC 2328 5, except for the routing table.
+//
+// It implements igp.Engine. Its methods must be called from one goroutine, with a time that never goes back.
+// They only change its state; what then has to be sent or computed comes out of the next Poll.
+type instance struct {
 	igp.Environment
-	decider      Decider // touched only by the computing side, through jobs
-	now, started time.Time
+	// decision belongs to the goroutine that runs the jobs. No method of instance may touch it.
+	decision decisionProcess
+	now      time.Time // of the call in progress
+	started  time.Time
 
-	config     *Config
+	config     *ospfdata.Config
 	interfaces iface.Table
-	id         packet.ID
-	idle       string // why the instance is not running, if it is not
+	id         packet.ID // the router ID
+	idleReason string    // why the instance is not running; empty if it is
 
-	circuits []*circuit // in order of configuration
-	areas    []*area
-	as       *scope
-	adjSIDs  srmpls.AdjSIDs
-	imported []igp.External
-	derived  Derived
-	restart  restart
-	overload overload
-	dispute  dispute
-	counters Counters
-	signed   uint64 // the last cryptographic sequence number
+	circuits  []*circuit // in the order of the configuration
+	areas     []*area
+	asScope   *scope // the LSAs that are flooded throughout the AS
+	adjSIDs   srmpls.AdjSIDs
+	imported  []igp.External // the routes of other protocols that we advertise
+	derived   derivedState   // from the latest calculation of routes
+	restart   restart
+	overload  overload
+	duplicate duplicate
+	counters  ospfdata.Counters
+	// cryptoSequence is the cryptographic sequence number of the last packet that we signed.
+	cryptoSequence uint64
 
-	// localChange is set when anything that our own LSAs or first hops depend on may have changed.
+	// localChange is set when an interface, a neighbour or a setting has changed. The next Poll then reviews
+	// our Adj-SIDs and our LSAs, and schedules a calculation.
 	localChange bool
-	stale       bool      // what our LSAs should say may have changed
-	originateAt time.Time // when to look again at one that had to wait
+	// ownLSAsStale is set when what our LSAs should say may have changed.
+	ownLSAsStale bool
+	// originateAt is when one of our LSAs is next due to be refreshed, or may be replaced after a wait.
+	originateAt time.Time
 	backoff     spf.Backoff
-	nextRun     Computation
+	// nextRun collects the reasons for the calculation that is scheduled.
+	nextRun ospfdata.Computation
 
-	spfLog  lsdb.History[Computation]
-	lsaLog  lsdb.History[LSAChange]
+	spfLog lsdb.History[ospfdata.Computation]
+	lsaLog lsdb.History[ospfdata.LSAChange]
+
+	// events and packets wait for the next Poll to return them.
 	events  []igp.Event
 	packets []igp.Packet
 }
 
-type area struct {
-	*AreaConfig
-	scope              *scope
-	translateUntil     time.Time // the end of RFC 3101's stability interval
-	translator         TranslatorRole
-	handovers, spfRuns uint32
-	created            time.Time
+// newInstance returns an instance that does nothing until it is configured.
+func newInstance(now time.Time, env igp.Environment) igp.Engine {
+	return &instance{Environment: env, started: now, config: &ospfdata.Config{}, asScope: newScope()}
 }
 
-func init() {
-	igp.Register(ospfdata.ProtocolV2, New)
-	igp.Register(ospfdata.ProtocolV3, New)
-	ospfdata.RegisterArchive(NewArchive)
-}
-
-// New returns an instance that does nothing until it is configured.
-func New(now time.Time, env igp.Environment) igp.Engine {
-	return &Instance{Environment: env, started: now, config: &Config{}, as: newScope()}
-}
-
-// Configure hands over the whole configuration and the state of all interfaces.
-// Only the adjacencies that a difference concerns are disturbed.
-func (in *Instance) Configure(now time.Time, given igp.Config, interfaces iface.Table) {
+// Configure hands over the whole configuration and the state of all interfaces. Only the adjacencies that a
+// difference concerns are disturbed.
+func (in *instance) Configure(now time.Time, given igp.Config, interfaces iface.Table) {
 	in.now = now
-	config := withHostname(given.(*Config), in.Hostname)
-	id, idle := identify(config, interfaces)
-	if id != in.id || idle != "" || config.Format != in.config.Format {
-		in.leave()
+	config := new(*given.(*ospfdata.Config)) // The caller's is shared, and must not be changed.
+	config.Hostname = cmp.Or(config.Hostname, in.Hostname)
+
+	id, idleReason := chooseRouterID(config, interfaces)
+	if id != in.id || idleReason != "" || config.Format != in.config.Format {
+		in.leaveNetwork()
 	}
-	if srInNoArea(config) && !srInNoArea(in.config) {
+	if hasSRInNoArea(config) && !hasSRInNoArea(in.config) {
 		in.Log.Warn("Segment Routing is enabled for the instance, but for no area", "fix", "add segment-routing: {} to the areas")
 	}
-	old := in.areas
+
 	in.config = config
 	in.interfaces = interfaces
 	in.id = id
-	in.idle = idle
-	in.areas = nil
-	for i := range config.Areas {
-		wanted := &config.Areas[i]
-		// An area of another type has other LSAs, and starts afresh.
-		if at := slices.IndexFunc(old, func(a *area) bool { return a.ID == wanted.ID && a.Type == wanted.Type }); at >= 0 {
-			old[at].AreaConfig, in.areas = wanted, append(in.areas, old[at])
-		} else {
-			in.areas = append(in.areas, &area{AreaConfig: wanted, scope: newScope(), created: now})
-		}
-	}
+	in.idleReason = idleReason
+	in.updateAreas()
+
 	in.resumeRestart()
 	if !config.Restart.Enabled {
-		in.endRestart(verdict{NoRestart, "it was turned off"})
+		in.endRestart(restartProgress{outcome: ospfdata.NoRestart, reason: "it was turned off"})
 	}
 	in.updateCircuits()
 	in.localChange = true
 }
 
-func identify(config *Config, interfaces iface.Table) (id packet.ID, idle string) {
+// chooseRouterID returns the router ID for a configuration, and why the instance cannot run if it cannot.
+func chooseRouterID(config *ospfdata.Config, interfaces iface.Table) (id packet.ID, idleReason string) {
 	id = packet.IDFrom(config.RouterID)
 	if id == 0 {
 		id = packet.IDFrom(interfaces.LoopbackAddress(inet.IPv4))
@@ -124,30 +122,37 @@ func identify(config *Config, interfaces iface.Table) (id packet.ID, idle string
 	return id, ""
 }
 
-// leave takes the router out of the network, under the identity it had so far.
-func (in *Instance) leave() {
-	in.endRestart(verdict{RestartTopologyChanged, "the instance is stopping"})
-	for _, c := range in.circuits {
-		in.withdraw(c)
-		in.closeCircuit(c, "the instance is stopping")
-	}
-	in.areas = nil
-	in.as = newScope()
-	in.derived = Derived{}
-	in.overload = overload{}
-	in.dispute = dispute{}
+func hasSRInNoArea(config *ospfdata.Config) bool {
+	return config.SR != nil && !slices.ContainsFunc(config.Areas, func(a ospfdata.AreaConfig) bool { return a.SR })
 }
 
-// Stop tells the neighbours that the router is going, and returns the packets that say so.
-func (in *Instance) Stop(now time.Time) []igp.Packet {
+// leaveNetwork flushes our LSAs and closes all circuits, under the router ID that we have had so far. It then
+// forgets the databases.
+func (in *instance) leaveNetwork() {
+	const reason = "the instance is stopping"
+	in.endRestart(restartProgress{outcome: ospfdata.RestartTopologyChanged, reason: reason})
+	for _, c := range in.circuits {
+		in.withdrawOwnLSAs(c)
+		in.closeCircuit(c, reason)
+	}
+
+	in.areas = nil
+	in.asScope = newScope()
+	in.derived = derivedState{}
+	in.overload = overload{}
+	in.duplicate = duplicate{}
+}
+
+// Stop takes the router out of the network, and returns the packets that tell its neighbours.
+func (in *instance) Stop(now time.Time) []igp.Packet {
 	in.now = now
-	in.leave()
+	in.leaveNetwork()
 	in.Labels.Assign(in.labelOwner(), nil)
 	return in.packets
 }
 
 // Listening returns the indexes of the interfaces on which the instance wants OSPF's multicast.
-func (in *Instance) Listening() (indexes []int) {
+func (in *instance) Listening() (indexes []int) {
 	for _, c := range in.circuits {
 		if c.open && c.link != nil {
 			indexes = append(indexes, c.link.Index)
@@ -157,80 +162,55 @@ func (in *Instance) Listening() (indexes []int) {
 }
 
 // Converged reports whether the instance has heard what its neighbours know, and computed with it.
-func (in *Instance) Converged(now time.Time) bool {
+func (in *instance) Converged(now time.Time) bool {
+	unsettled := func(n *neighbor) bool { return !n.settled() }
 	for _, c := range in.circuits {
 		// A neighbour may take a whole hello interval to show itself.
-		unheard := c.open && len(c.neighbors) == 0 && now.Sub(c.opened) <= c.config.Hello
-		if unheard || c.state == statusWaiting || slices.ContainsFunc(c.neighbors, func(n *neighbor) bool { return n.State != Full && n.State != TwoWay }) {
+		mayHaveUnheardNeighbor := c.open && len(c.neighbors) == 0 && now.Sub(c.openedAt) <= c.config.Hello
+		if mayHaveUnheardNeighbor || c.state == ospfdata.InterfaceWaiting || slices.ContainsFunc(c.neighbors, unsettled) {
 			return false
 		}
 	}
+	// An LSA that a router has had to hold back would have come by now.
 	return in.backoff.Next.IsZero() && now.Sub(in.backoff.LastEvent) > 2*minLSInterval
 }
 
-// Decided takes back what the Decider made of a Job.
-func (in *Instance) Decided(now time.Time, derived Derived) {
-	in.now = now
-	if derived.id != in.id || derived.format != in.config.Format || in.idle != "" {
-		return
-	}
-	derived.run.Ended = now
-	in.spfLog.Add(derived.run)
-	for _, a := range in.areas {
-		if derived.run.Extent == extentTrees {
-			a.spfRuns++
-		}
-	}
-	if derived.verdict.final() && in.restart.verdict.final() {
-		in.endRestart(derived.verdict)
-	}
-	before := in.derived
-	in.derived, in.stale = derived, in.stale || len(before.areas)+len(derived.areas) > 0
-	if !slices.Equal(before.virtual, derived.virtual) || !slices.Equal(before.gateways, derived.gateways) {
-		in.updateCircuits()
-		in.localChange = true
-	}
-}
-
-// Poll runs the timers that are due and returns what there is to do.
-func (in *Instance) Poll(now time.Time) igp.Output {
+// Poll runs the timers that are due, and returns what there is to send, compute and report. Each step may give
+// work to the later ones, so their order matters.
+func (in *instance) Poll(now time.Time) igp.Output {
 	in.now = now
 	var out igp.Output
 	scopes := in.scopes()
-	in.followOverload(scopes)
+
+	in.reviewOverload(scopes)
 	for _, c := range in.circuits {
-		in.reviewHelp(c)
+		in.reviewHelping(c)
 		in.expireNeighbors(c)
-		in.elect(c)
+		in.electDR(c)
 	}
-	if clock.Due(in.restart.reviewAt, now) {
-		in.restart.reviewAt = time.Time{}
-		in.localChange = true
-	}
-	if in.localChange || clock.Due(in.adjSIDs.NextRelease(), now) {
-		in.localChange = false
-		in.stale = true
-		out.Changed = true
-		in.assignAdjSIDs()
-		in.schedule(extentIntraArea)
-	}
+
+	out.Changed = in.followLocalChange()
 	in.originate()
 	for _, s := range scopes {
 		out.Wake = clock.Earliest(out.Wake, in.age(s))
 	}
+
 	for _, c := range in.circuits {
 		if c.open {
-			// Hellos go first: a neighbour ignores the rest until it has seen one.
-			out.Wake = clock.Earliest(out.Wake, in.sendHellos(c), in.sendSync(c), in.reassert(c), in.sendFlooding(c), c.nextExpiry())
+			out.Wake = clock.Earliest(out.Wake, in.sendDue(c))
 		}
 	}
 	if in.backoff.Fire(now) {
 		out.Job = pendingJob{job: in.newJob(), instance: in}
 	}
-	if in.localChange { // an LSA that we originated has ended our help for a neighbour
+
+	if in.localChange {
+		// An LSA that we have just originated has ended our help for a restarting neighbour.
 		out.Wake = now
 	}
-	out.Wake = clock.Earliest(out.Wake, in.originateAt, in.backoff.Next, in.adjSIDs.NextRelease(), in.restart.reviewAt, in.overload.End(), in.followDispute())
+	in.expireDuplicate()
+	out.Wake = clock.Earliest(out.Wake, in.nextTimer())
+
 	out.Packets = in.packets
 	out.Events = in.events
 	in.packets = nil
@@ -238,35 +218,42 @@ func (in *Instance) Poll(now time.Time) igp.Output {
 	return out
 }
 
-func (in *Instance) send(c *circuit, to netip.Addr, p packet.Packet) {
-	p.Version = c.version
-	p.Router = c.router
-	p.Area = c.config.Area
-	p.Instance = c.config.InstanceID
-	out := igp.Packet{Protocol: ospfdata.ProtocolOf(c.version), From: c.source, To: to, TTL: routedTTL, Data: in.sign(c, to, &p)}
-	if c.link != nil {
-		out.Interface = c.link.Index
-		out.TTL = 1
+// followLocalChange does once what any number of local changes since the last Poll call for. It reports
+// whether there were any.
+func (in *instance) followLocalChange() bool {
+	if clock.Due(in.restart.reviewAt, in.now) {
+		in.restart.reviewAt = time.Time{}
+		in.localChange = true
 	}
-	if c.config.MaxHops > 0 {
-		out.TTL = maxTTL
+	if !in.localChange && !clock.Due(in.adjSIDs.NextRelease(), in.now) {
+		return false
 	}
-	in.packets = append(in.packets, out)
+
+	in.localChange = false
+	in.ownLSAsStale = true
+	in.assignAdjSIDs()
+	in.scheduleCalculation(ospfdata.ExtentIntraArea)
+	return true
 }
 
-// active reports whether an area has an interface that is up.
-func (in *Instance) active(a *area) bool {
-	return slices.ContainsFunc(in.circuits, func(c *circuit) bool { return c.area == a && c.problem == "" })
+// sendDue sends all that is due on an open circuit, and returns when one of its timers next fires.
+func (in *instance) sendDue(c *circuit) (wake time.Time) {
+	// Hellos go first, because a neighbour ignores the rest until it has seen one.
+	nextHello := in.sendHellos(c)
+	nextExchange := in.sendExchange(c)
+	nextResend := in.resendOwnLSAs(c)
+	nextUpdate := in.sendFlooding(c)
+	return clock.Earliest(nextHello, nextExchange, nextResend, nextUpdate, c.nextExpiry())
 }
 
-// isBorder is RFC 3509 2.1's second definition, under which a virtual link can bring the backbone up.
-func (in *Instance) isBorder() bool {
-	active := 0
-	for _, a := range in.areas {
-		if in.active(a) {
-			active++
-		}
-	}
-	virtual := slices.ContainsFunc(in.config.Interfaces, func(c InterfaceConfig) bool { return c.Type == VirtualLink && c.Enabled })
-	return virtual && active > 0 || active > 1 && in.config.Area(Backbone) != nil
+// nextTimer returns when the first of the timers fires that belong to no circuit and no LSA.
+func (in *instance) nextTimer() time.Time {
+	return clock.Earliest(
+		in.originateAt,
+		in.backoff.Next,
+		in.adjSIDs.NextRelease(),
+		in.restart.reviewAt,
+		in.overload.End(),
+		in.duplicate.End(),
+	)
 }

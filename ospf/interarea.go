@@ -8,194 +8,236 @@ import (
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// Derived is what the routes mean for the Instance.
-type Derived struct {
-	id         packet.ID
-	format     packet.Format
-	run        Computation
-	verdict    verdict
-	areas      map[packet.ID]*derivedArea // none unless we are a border router
-	census     map[packet.ID]Census
-	inBackbone bool // we are a border router, and adjacent there
-	virtual    []virtualPath
-	gateways   []inet.Exit // forwarding addresses on our own links
-}
+// This file finds what an area border router tells each area of the others (RFC 2328 12.4.3).
 
-// derivedArea is what a border router advertises into an area, or out of an NSSA.
-type derivedArea struct {
-	summaries    []route
-	boundaries   []packet.InterAreaRouter
-	translations []route
-	elected      bool
-	mappings     []spf.Mapping
-}
-
-func (m *model) census() (c Census) {
-	for key := range m.special {
-		if m.has(key, packet.AreaBorder) {
-			c.Borders++
-		}
-		if m.has(key, packet.ASBoundary) {
-			c.Boundaries++
-		}
-	}
-	return c
-}
-
-// rangeFor returns the most specific of an area's ranges that holds a prefix, or nil.
-func (m *model) rangeFor(prefix netip.Prefix, external bool) (best *Range) {
-	for i := range m.Ranges {
-		r := &m.Ranges[i]
-		if r.External == external && r.Prefix.Bits() <= prefix.Bits() && r.Prefix.Contains(prefix.Addr()) && (best == nil || r.Prefix.Bits() > best.Prefix.Bits()) {
+// rangeFor returns the most specific of the area's ranges that holds a prefix, or nil. The ranges for an NSSA's
+// external routes are separate from the others.
+func (g *areaGraph) rangeFor(prefix netip.Prefix, external bool) (best *ospfdata.Range) {
+	for i := range g.Ranges {
+		r := &g.Ranges[i]
+		holds := r.Prefix.Bits() <= prefix.Bits() && r.Prefix.Contains(prefix.Addr())
+		if holds && r.External == external && (best == nil || r.Prefix.Bits() > best.Prefix.Bits()) {
 			best = r
 		}
 	}
 	return best
 }
 
-// byTransit reports whether an advertisement is a transit area's summary (16.3).
-func (d *Decider) byTransit(a spf.Advertiser) bool {
-	return a.Readvertised && d.job.backboneOnly && a.Area.ID != graphOf(Backbone)
+// areaOf returns the area that an advertisement is in.
+func (d *decisionProcess) areaOf(a spf.Advertiser) *areaGraph { return d.areas[areaID(a.Area.ID)] }
+
+func isIntraArea(a spf.Advertiser) bool { return ospfdata.PathTypeOf(a.Rank) == ospfdata.IntraArea }
+
+// isTransitSummary reports whether an advertisement is a transit area's summary (RFC 2328 16.3).
+func (d *decisionProcess) isTransitSummary(a spf.Advertiser) bool {
+	return a.Readvertised && d.job.attachedToBackbone && a.Area.ID != graphID(ospfdata.Backbone)
 }
 
-// native returns a route's best advertiser as 16.1 and 16.2 find it, before anything is placed.
-func (d *Decider) native(r *spf.Route) (best spf.Advertiser, ok bool) {
+// bestInternal returns a route's best advertiser as RFC 2328 16.1 and 16.2 find it. It ignores all that the later
+// stages have placed, which is still in the graph from the last calculation. The route may be nil.
+func (d *decisionProcess) bestInternal(r *spf.Route) (best spf.Advertiser, found bool) {
+	if r == nil {
+		return best, false
+	}
 	for _, a := range r.Advertisers {
-		if a.Discard || a.External || d.byTransit(a) || a.Distance() == spf.Unreachable {
+		if a.Discard || a.External || d.isTransitSummary(a) || a.Distance() == spf.Unreachable {
 			continue
 		}
-		if !ok || a.IsRoot() || !best.IsRoot() && (a.Rank < best.Rank || a.Rank == best.Rank && a.Distance() < best.Distance()) {
-			best, ok = a, true
+		if !found || isBetter(a, best) {
+			best = a
+			found = true
 		}
 	}
-	return best, ok
+	return best, found
 }
 
-// activeRange is a range that has something reachable in it, and the highest cost of that (12.4.3).
+// isBetter compares two advertisements of a prefix. Our own wins, then the better path type, then the shorter path.
+func isBetter(a, than spf.Advertiser) bool {
+	switch {
+	case a.IsRoot() || than.IsRoot():
+		return a.IsRoot()
+	case a.Rank != than.Rank:
+		return a.Rank < than.Rank
+	}
+	return a.Distance() < than.Distance()
+}
+
+// activeRange is an area address range that holds at least one reachable intra-area prefix (RFC 2328 12.4.3).
 type activeRange struct {
-	area *model
-	cost uint32
+	area *areaGraph
+	cost uint32 // the highest of those prefixes'
 }
 
-func (d *Decider) activeRanges() map[*Range]activeRange {
-	active := map[*Range]activeRange{}
-	for i := 0; d.job.border && i < len(d.Network.Routes); i++ {
-		if a, ok := d.native(&d.Network.Routes[i]); ok && ospfdata.PathTypeOf(a.Rank) == intraArea {
-			m := d.areas[areaOf(a.Area.ID)]
-			if r := m.rangeFor(a.Prefix.Prefix, false); r != nil {
-				active[r] = activeRange{m, max(active[r].cost, a.Distance())}
-			}
+// activeRanges returns the ranges that are active. Only a border router has any.
+func (d *decisionProcess) activeRanges() map[*ospfdata.Range]activeRange {
+	if !d.job.border {
+		return nil
+	}
+	active := map[*ospfdata.Range]activeRange{}
+	for i := range d.network.Routes {
+		best, found := d.bestInternal(&d.network.Routes[i])
+		if !found || !isIntraArea(best) {
+			continue
+		}
+		g := d.areaOf(best)
+		if r := g.rangeFor(best.Prefix.Prefix, false); r != nil {
+			active[r] = activeRange{area: g, cost: max(active[r].cost, best.Distance())}
 		}
 	}
 	return active
 }
 
-// placeDiscards keeps traffic for the unused parts of a range from looping (11.1, 16.2 (3)).
-func (d *Decider) placeDiscards(p placement, active map[*Range]activeRange) {
-	for _, m := range d.sortedAreas() {
-		for i := range m.Ranges {
-			r := &m.Ranges[i]
-			if active[r].area == nil || !r.Advertise {
+// placeRangeDiscards adds a discard route for each range that we advertise, so that traffic for its unused parts does
+// not loop (RFC 2328 11.1, 16.2 (3)). A range that is itself an intra-area prefix has no unused parts.
+func (d *decisionProcess) placeRangeDiscards(p placement, active map[*ospfdata.Range]activeRange) {
+	for _, g := range d.sortedAreas() {
+		for i := range g.Ranges {
+			r := &g.Ranges[i]
+			state, isActive := active[r]
+			if !isActive || !r.Advertise {
 				continue
 			}
-			if exact := d.Network.Route(r.Prefix); exact != nil {
-				if a, ok := d.native(exact); ok && ospfdata.PathTypeOf(a.Rank) == intraArea {
-					continue
-				}
+			if exact, found := d.bestInternal(d.network.Route(r.Prefix)); found && isIntraArea(exact) {
+				continue
 			}
-			p.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Metric: active[r].cost, Rank: interArea.Rank(), Discard: true})
+			p.add(g, d.root(), spf.Prefix{Prefix: r.Prefix, Metric: state.cost, Rank: ospfdata.InterArea.Rank(), Discard: true})
 		}
 	}
 }
 
-// leavesBy reports whether a route has a next hop in an area, or has none yet but a virtual link.
-func (d *Decider) leavesBy(hops spf.HopSet, m *model) bool {
-	members := d.Network.Members(hops)
-	onlyVirtual := true
-	for _, index := range members {
-		hop := &d.Network.Hops()[index]
-		onlyVirtual = onlyVirtual && hop.Exits == [2]*inet.Exit{}
-		if hop.Area == m.topology {
-			return true
-		}
-	}
-	return len(members) > 0 && onlyVirtual
-}
-
-// passOn returns a route as a border router advertises it, with the SIDs that anyone gave it (RFC 8665 7.2).
-// A transit area's summaries do not count: two border routers would keep each other's SID alive.
-func (d *Decider) passOn(r *spf.Route) route {
-	passed := route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: r.Metric}, attached: r.Best.IsRoot()}
-	for _, a := range append([]spf.Advertiser{r.Best}, r.Advertisers...) {
-		if len(passed.SIDs) == 0 && srmpls.Counts(r, a) && !d.byTransit(a) {
-			passed.SIDs = a.SIDs
-			passed.IsNode = a.IsNode
-		}
-	}
-	if !passed.attached {
-		passed.SIDs = passedOn(passed.SIDs)
-	}
-	return passed
-}
-
-// summarize lists the other areas' routes for one (12.4.3).
-func (d *Decider) summarize(into *model, active map[*Range]activeRange) (routes []route) {
+// summarizeRoutes returns the routes for our summary-LSAs in an area (RFC 2328 12.4.3).
+func (d *decisionProcess) summarizeRoutes(into *areaGraph, active map[*ospfdata.Range]activeRange) (summaries []route) {
 	if !into.Summaries {
 		return nil
 	}
-	// The backbone's ranges would hide from a transit area the paths that 16.3 needs.
-	condensed := func(from *model) bool { return from.ID != Backbone || !into.transit }
-	for i := range d.Network.Routes {
-		r := &d.Network.Routes[i]
-		if !r.Reachable() || r.Best.Discard || r.Best.External || r.Metric >= packet.LSInfinity || r.Best.Readvertised && !d.job.backboneOnly {
-			continue
-		}
-		from := d.areas[areaOf(r.Best.Area.ID)]
-		if r.Best.Readvertised {
-			from = d.areas[Backbone]
-		}
-		if from != into && !d.leavesBy(r.Hops, into) && (ospfdata.PathTypeOf(r.Best.Rank) != intraArea || !condensed(from) || from.rangeFor(r.Prefix, false) == nil) {
-			routes = append(routes, d.passOn(r))
+	for i := range d.network.Routes {
+		if r := &d.network.Routes[i]; d.needsSummary(r, into) {
+			summaries = append(summaries, d.summaryOf(r))
 		}
 	}
+
 	for r, state := range active {
+		cost := state.cost
 		if r.Cost != nil {
-			state.cost = *r.Cost
+			cost = *r.Cost
 		}
-		if r.Advertise && state.area != into && condensed(state.area) && state.cost < packet.LSInfinity {
-			routes = append(routes, route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: state.cost}})
+		if r.Advertise && state.area != into && rangesApply(state.area, into) && cost < packet.LSInfinity {
+			summaries = append(summaries, route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: cost}})
 		}
 	}
-	return distinct(routes)
+	return bestPerPrefix(summaries)
 }
 
-// summarizeBoundaries lists the other areas' ASBRs for one (12.4.3).
-func (d *Decider) summarizeBoundaries(into *model) (list []packet.InterAreaRouter) {
+// rangesApply reports whether one area's prefixes are condensed into its ranges for another. The backbone's are not
+// for a transit area, because that would hide the paths that RFC 2328 16.3 needs.
+func rangesApply(from, into *areaGraph) bool {
+	return from.ID != ospfdata.Backbone || !into.transitCapable
+}
+
+// needsSummary reports whether a route gets a summary-LSA of its own in an area.
+func (d *decisionProcess) needsSummary(r *spf.Route, into *areaGraph) bool {
+	if !r.Reachable() || r.Best.Discard || r.Best.External || r.Metric >= packet.LSInfinity {
+		return false
+	}
+	from := d.areaOf(r.Best)
+	if r.Best.Readvertised {
+		// Only the backbone's inter-area routes are passed on. One that a transit area has improved is still the
+		// backbone's.
+		if !d.job.attachedToBackbone {
+			return false
+		}
+		from = d.areas[ospfdata.Backbone]
+	}
+	if from == into || d.hasNextHopIn(r.Hops, into) {
+		return false
+	}
+	inRange := isIntraArea(r.Best) && rangesApply(from, into) && from.rangeFor(r.Prefix, false) != nil
+	return !inRange
+}
+
+// hasNextHopIn is the split horizon of RFC 2328 12.4.3: a route is not advertised into an area that has one of its next
+// hops. It also holds for a route whose only hops are virtual links, which has no real next hop yet.
+func (d *decisionProcess) hasNextHopIn(hops spf.HopSet, g *areaGraph) bool {
+	members := d.network.Members(hops)
+	onlyVirtual := len(members) > 0
+	for _, index := range members {
+		hop := &d.network.Hops()[index]
+		if hop.Area == g.topology {
+			return true
+		}
+		if hop.Exits[d.job.config.Family()] != nil {
+			onlyVirtual = false
+		}
+	}
+	return onlyVirtual
+}
+
+// summaryOf returns a route as a border router advertises it. It has the SIDs of the best advertiser or, if that has
+// none, of any other (RFC 8665 7.2). A transit area's summaries do not count, because two border routers would keep
+// each other's SID alive.
+func (d *decisionProcess) summaryOf(r *spf.Route) route {
+	summary := route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: r.Metric}, attached: r.Best.IsRoot()}
+	takeSIDs := func(a spf.Advertiser) {
+		if len(summary.SIDs) == 0 && srmpls.Counts(r, a) && !d.isTransitSummary(a) {
+			summary.SIDs = a.SIDs
+			summary.IsNode = a.IsNode
+		}
+	}
+	takeSIDs(r.Best)
+	for _, a := range r.Advertisers {
+		takeSIDs(a)
+	}
+
+	if !summary.attached {
+		summary.SIDs = readvertisedSIDs(summary.SIDs)
+	}
+	return summary
+}
+
+// summarizeASBRs returns the contents of our ASBR-summary-LSAs in an area (RFC 2328 12.4.3).
+func (d *decisionProcess) summarizeASBRs(into *areaGraph) (asbrs []packet.InterAreaRouter) {
+	if into.Type != ospfdata.NormalArea {
+		return nil
+	}
+	for _, id := range d.possibleASBRs() {
+		paths := d.pathsToASBR(id)
+		if len(paths) == 0 {
+			continue
+		}
+		// The first path says which area the route belongs to. As with prefixes, an inter-area route is passed on
+		// only out of the backbone.
+		isInterArea := paths[0].node != Key(id)
+		if paths[0].area == into || isInterArea && (into.ID == ospfdata.Backbone || !d.job.attachedToBackbone) {
+			continue
+		}
+
+		// Of equal paths the last is taken. That is a transit area's, which has the next hops that a virtual link lacks.
+		best := paths[0]
+		for _, p := range paths[1:] {
+			if p.distance() <= best.distance() {
+				best = p
+			}
+		}
+		if !d.hasNextHopIn(best.firstHops(), into) && best.distance() < packet.LSInfinity {
+			asbrs = append(asbrs, packet.InterAreaRouter{Router: id, Metric: best.distance()})
+		}
+	}
+	return asbrs
+}
+
+// possibleASBRs returns, in order, the routers that are flagged in any area or named in an ASBR-summary-LSA.
+func (d *decisionProcess) possibleASBRs() []packet.ID {
 	known := map[packet.ID]bool{}
-	for _, m := range d.areas {
-		for key, s := range m.special {
+	for _, g := range d.areas {
+		for key, v := range g.flagged {
 			known[packet.ID(key.ID)] = true
-			for id := range s.boundaries {
+			for id := range v.asbrMetrics {
 				known[id] = true
 			}
 		}
 	}
-	for _, id := range slices.Sorted(maps.Keys(known)) {
-		paths := d.pathsToBoundary(id)
-		if into.Type != NormalArea || len(paths) == 0 {
-			continue
-		}
-		// The first path says whose route it is. A transit area's come last, and have the next hops that a virtual link lacks.
-		fromHere := paths[0].area == into || paths[0].key != Key(id) && (into.ID == Backbone || !d.job.backboneOnly)
-		slices.Reverse(paths)
-		best := slices.MinFunc(paths, func(a, b path) int { return int(a.distance()) - int(b.distance()) })
-		if !fromHere && !d.leavesBy(best.area.topology.Tree.Hops[best.area.topology.Find(best.key)], into) && best.distance() < packet.LSInfinity {
-			list = append(list, packet.InterAreaRouter{Router: id, Metric: best.distance()})
-		}
-	}
-	return list
+	return slices.Sorted(maps.Keys(known))
 }

@@ -2,116 +2,217 @@ package ospf
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// Job is what has changed since the last one, and the router's own part as it is now.
-type Job struct {
-	config *Config
-	held   []mpls.Label // Adj-SIDs that outlive their adjacencies
+// This file is all that passes between an instance and its decision process: a job goes one way, and a derivedState
+// comes back. Neither side changes what it has handed over.
 
-	emptyDefault *igp.External // one that we advertise whether or not we have a route
+// job is the input to a calculation of routes: the LSAs that have changed since the last job, and the router's own
+// situation as it is now.
+type job struct {
+	config *ospfdata.Config
+	id     packet.ID // of the calculating router
+	border bool      // it is an area border router
+	// attachedToBackbone is set for a border router that has an adjacency in the backbone. Such a router takes its
+	// inter-area routes only from the backbone's summary-LSAs (RFC 3509 2.2).
+	attachedToBackbone bool
 
-	run         Computation
-	provisional bool    // we are restarting
-	verdict     verdict // on that restart
+	asScope lsaChanges
+	areas   map[packet.ID]areaJob
 
-	id     packet.ID
-	border bool
-	// backboneOnly is set for a border router that is adjacent in the backbone, and so takes no other summaries (RFC 3509 2.2).
-	backboneOnly bool
-	as           news
-	areas        map[packet.ID]areaJob
+	// unconditionalDefault is the default route that we advertise whether or not we have one, or nil.
+	unconditionalDefault *igp.External
+	// heldLabels is the Adj-SIDs that outlive their adjacencies for a while.
+	heldLabels []mpls.Label
+	// run is the start of the entry for the SPF log.
+	run ospfdata.Computation
+	// provisional is set during recovery from a graceful restart, and restart is then how far that has come.
+	provisional bool
+	restart     restartProgress
 }
 
-// news is the changes to one database.
-type news struct {
-	afresh  bool // forget what was known before
-	changed map[packet.Key]*LSA
+// lsaChanges is how one scope's database has changed.
+type lsaChanges struct {
+	// fromScratch says that all LSAs from earlier jobs are to be forgotten first.
+	fromScratch bool
+	// lsas has the new instances, and nil for each LSA that is gone.
+	lsas map[packet.Key]*ospfdata.LSA
 }
 
+// areaJob is a job's part for one area. The router's own links and prefixes come from its circuits and not from its
+// LSAs, which may lag behind by MinLSInterval.
 type areaJob struct {
-	news
-	hops      []spf.Hop
-	connected []spf.Prefix
-	ports     []port
+	changes    lsaChanges
+	hops       []spf.Hop
+	connected  []spf.Prefix
+	interfaces []ownInterface
 }
 
-// port is an interface that is up.
-type port struct {
+// ownInterface is one of the calculating router's interfaces that is up.
+type ownInterface struct {
 	*iface.Interface
-	source netip.Addr // of a virtual link that leaves by it
+	source netip.Addr // for the packets of a virtual link that leaves by it
 	cost   uint32
 }
 
-func (s *scope) takeNews() news {
-	n := news{!s.known, s.changed}
-	s.known, s.changed = true, map[packet.Key]*LSA{}
-	return n
+// derivedState is what a calculation has found that the instance has to act on.
+type derivedState struct {
+	// id and format say which router it was for. The instance may have been reconfigured meanwhile.
+	id     packet.ID
+	format packet.Format
+	// run, restart and attachedToBackbone come from the job.
+	run                ospfdata.Computation
+	restart            restartProgress
+	attachedToBackbone bool
+
+	// areas is empty unless we are an area border router.
+	areas        map[packet.ID]*derivedArea
+	census       map[packet.ID]ospfdata.Census
+	virtualPaths []virtualPath
+	// gateways is the forwarding addresses that are next hops of ours without being neighbours.
+	gateways []inet.Exit
 }
 
-func (in *Instance) newJob() *Job {
-	job := &Job{config: in.config, held: in.adjSIDs.Held(), id: in.id, border: in.isBorder(), as: in.as.takeNews(), areas: map[packet.ID]areaJob{}}
-	job.emptyDefault = in.emptyDefault()
+// derivedArea is what a border router advertises into an area and, if that is an NSSA, out of it.
+type derivedArea struct {
+	summaries []route                  // other areas' prefixes
+	asbrs     []packet.InterAreaRouter // other areas' AS boundary routers
+	mappings  []spf.Mapping            // other areas' SID mappings
+
+	// electedTranslator says that we are to advertise the translations as AS-external routes.
+	electedTranslator bool
+	translations      []route
+}
+
+// scheduleCalculation asks for a calculation of routes, after the SPF back-off (RFC 8405). The extent and the
+// triggers are only for the SPF log.
+func (in *instance) scheduleCalculation(extent ospfdata.Extent, triggers ...ospfdata.LSAChange) {
+	in.backoff.Event(in.now, in.config.SPFDelays)
+	in.nextRun.Schedule(in.now)
+	for _, trigger := range triggers {
+		in.nextRun.AddTrigger(trigger)
+	}
+	in.nextRun.Extent = max(in.nextRun.Extent, extent)
+}
+
+// newJob returns the job for the calculation that is due, and starts to collect changes for the next.
+func (in *instance) newJob() *job {
 	in.reviewRestart()
-	job.run = in.nextRun
-	job.provisional = in.restart.recovering
-	job.verdict = in.restart.verdict
-	job.run.Started = in.now
-	in.nextRun = Computation{}
-	in.restart.provisional = job.provisional
-	for _, a := range in.areas {
-		part := areaJob{news: a.scope.takeNews()}
-		for _, r := range in.connected(a, true) {
-			part.connected = append(part.connected, r.Prefix)
-		}
-		for _, c := range in.circuits {
-			if c.area == a && c.problem == "" {
-				in.addCircuit(&part, c)
-			}
-		}
-		job.areas[a.ID] = part
+	j := &job{
+		config:               in.config,
+		id:                   in.id,
+		border:               in.isBorderRouter(),
+		asScope:              in.asScope.takeChanges(),
+		areas:                map[packet.ID]areaJob{},
+		unconditionalDefault: in.unconditionalDefault(),
+		heldLabels:           in.adjSIDs.Held(),
+		run:                  in.nextRun,
+		provisional:          in.restart.recovering,
+		restart:              in.restart.progress,
 	}
-	job.backboneOnly = job.border && len(job.areas[Backbone].hops) > 0
-	return job
+	j.run.Started = in.now
+	for _, a := range in.areas {
+		j.areas[a.ID] = in.newAreaJob(a)
+	}
+	j.attachedToBackbone = j.border && len(j.areas[ospfdata.Backbone].hops) > 0
+
+	in.nextRun = ospfdata.Computation{}
+	in.restart.lastJobProvisional = j.provisional
+	return j
 }
 
-func (in *Instance) addCircuit(part *areaJob, c *circuit) {
-	if c.link != nil {
-		part.ports = append(part.ports, port{c.link, c.source, uint32(c.cost())})
+// takeChanges returns how the scope has changed since the last call.
+func (s *scope) takeChanges() lsaChanges {
+	changes := lsaChanges{fromScratch: !s.handedOver, lsas: s.changed}
+	s.handedOver = true
+	s.changed = map[packet.Key]*ospfdata.LSA{}
+	return changes
+}
+
+func (in *instance) newAreaJob(a *area) areaJob {
+	part := areaJob{changes: a.scope.takeChanges()}
+	for _, r := range in.connectedRoutes(a, withTransitNetworks) {
+		part.connected = append(part.connected, r.Prefix)
 	}
-	for _, link := range in.links(c) {
+	for _, c := range in.circuits {
+		if c.area != a || !c.isUp() {
+			continue
+		}
+		part.hops = in.appendHops(part.hops, c)
+		if c.link != nil {
+			part.interfaces = append(part.interfaces, ownInterface{Interface: c.link, source: c.source, cost: uint32(c.cost())})
+		}
+	}
+	return part
+}
+
+// appendHops adds a first hop for each neighbour that a circuit's links lead to (RFC 2328 16.1.1).
+func (in *instance) appendHops(hops []spf.Hop, c *circuit) []spf.Hop {
+	for _, link := range in.routerLinks(c) {
 		for _, n := range link.neighbors {
-			hop := spf.Hop{Neighbor: Key(n.ID), Via: target(c.version, &link.Link), Metric: uint32(link.Metric), SRLGs: c.config.SRLGs, Protection: c.config.Protection}
+			hop := spf.Hop{
+				Neighbor:   Key(n.ID),
+				Via:        linkTarget(c.version, &link.Link),
+				Metric:     uint32(link.Metric),
+				SRLGs:      c.config.SRLGs,
+				Protection: c.config.Protection,
+			}
+			hop.Exits[in.config.Family()] = in.exitTo(c, n)
 			for _, sid := range in.adjSIDsOf(c, n) {
 				hop.AdjSIDs = append(hop.AdjSIDs, sid.AdjSID)
 			}
-			hop.Exits[in.config.Family()] = in.exit(c, n)
-			part.hops = append(part.hops, hop)
+			hops = append(hops, hop)
 		}
+	}
+	return hops
+}
+
+// pendingJob implements igp.Job. Its methods run in the computing goroutine.
+type pendingJob struct {
+	job      *job
+	instance *instance
+}
+
+// Apply brings the instance's graph up to date with the job.
+func (p pendingJob) Apply() igp.Routes { return p.instance.decision.apply(p.job) }
+
+// Decide calculates the routes. What follows from them is delivered in the instance's own goroutine.
+func (p pendingJob) Decide() igp.Decision {
+	derived := p.instance.decision.decide()
+	return igp.Decision{
+		Deliver:          func(now time.Time) { p.instance.receiveDerived(now, derived) },
+		CompletesRestart: derived.restart.outcome == ospfdata.RestartCompleted,
 	}
 }
 
-// pendingJob joins a Job to the two halves of its instance.
-type pendingJob struct {
-	job      *Job
-	instance *Instance
-}
+// receiveDerived acts on the result of a calculation (RFC 2328 16.7).
+func (in *instance) receiveDerived(now time.Time, derived derivedState) {
+	in.now = now
+	if derived.id != in.id || derived.format != in.config.Format || in.idleReason != "" {
+		return
+	}
+	in.logCalculation(derived.run)
+	if derived.restart.final() && in.restart.progress.final() {
+		in.endRestart(derived.restart)
+	}
 
-// Apply runs on the computing side.
-func (p pendingJob) Apply() igp.Routes { return p.instance.decider.Apply(p.job) }
-
-// Decide runs on the computing side, and its result goes back to the instance.
-func (p pendingJob) Decide() igp.Decision {
-	derived := p.instance.decider.Decide()
-	return igp.Decision{
-		Deliver:          func(now time.Time) { p.instance.Decided(now, derived) },
-		CompletesRestart: derived.CompletesRestart(),
+	before := in.derived
+	in.derived = derived
+	if len(before.areas) > 0 || len(derived.areas) > 0 {
+		in.ownLSAsStale = true // Only a border router's LSAs depend on its routes.
+	}
+	if !slices.Equal(before.virtualPaths, derived.virtualPaths) || !slices.Equal(before.gateways, derived.gateways) {
+		in.updateCircuits()
+		in.localChange = true
 	}
 }

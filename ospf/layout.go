@@ -2,7 +2,6 @@ package ospf
 
 import (
 	"cmp"
-	"fmt"
 	"hash/fnv"
 	"net/netip"
 	"slices"
@@ -10,39 +9,60 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// layout collects the LSAs that we want in one scope, and gives them their IDs.
+const (
+	// opaqueIDMask is the part of an opaque LSA's Link State ID that its originator chooses (RFC 5250 3).
+	opaqueIDMask = 0xffffff
+	// hostMask is the network mask of an IPv4 host route.
+	hostMask = ^packet.ID(0)
+)
+
+// layout collects the LSAs that one router should have in one scope. It encodes them and gives them their Link
+// State IDs; their sequence numbers and checksums are left to originateLSA.
 type layout struct {
-	format   packet.Format
-	router   packet.ID
-	reach    packet.Scope
-	options  packet.Options
-	extended bool // RFC 8362's full mode
-	sr       bool
+	format  packet.Format
+	router  packet.ID
+	scope   packet.Scope
+	options packet.Options
+	// extended selects RFC 8362's full mode, in which extended LSAs replace the fixed ones of RFC 5340.
+	extended bool
+	sr       bool // SIDs are advertised
 	lsas     map[packet.Key]packet.LSA
 }
 
-func (in *Instance) newLayout(a *area, reach packet.Scope) *layout {
-	return &layout{in.config.Format, in.id, reach, in.options(a), a.ExtendedLSAs, a.SR, map[packet.Key]packet.LSA{}}
+// newLayout returns an empty layout with an area's settings.
+func (in *instance) newLayout(a *area, scope packet.Scope) *layout {
+	return &layout{
+		format:   in.config.Format,
+		router:   in.id,
+		scope:    scope,
+		options:  in.areaOptions(a),
+		extended: a.ExtendedLSAs,
+		sr:       a.SR,
+		lsas:     map[packet.Key]packet.LSA{},
+	}
 }
 
 func (l *layout) key(form packet.Form, id packet.ID) packet.Key {
-	return l.format.Key(form, l.reach, id, l.router)
+	return l.format.Key(form, l.scope, id, l.router)
 }
 
-// main is the form of a kind that routes are computed from.
-func (l *layout) main(kind packet.Kind) packet.Form {
+// routingForm returns the form of a kind of LSA, fixed or extended, that routes are computed from.
+func (l *layout) routingForm(kind packet.Kind) packet.Form {
 	return packet.Form{Kind: kind, Extended: l.extended}
 }
 
 // sparse reports whether SIDs need extended LSAs of their own, beside the fixed ones (RFC 8362 6.2).
 func (l *layout) sparse() bool { return l.format.Version == packet.V3 && !l.extended }
 
+// add adds an LSA, with the area's E-bit in its header if it is OSPFv2's.
 func (l *layout) add(form packet.Form, id packet.ID, body packet.Body) {
-	l.addWith(l.options&packet.OptionExternal, form, id, body)
+	l.addWithOptions(form, id, body, 0)
 }
 
-func (l *layout) addWith(options packet.Options, form packet.Form, id packet.ID, body packet.Body) {
+// addWithOptions is add, with more bits for the Options field that OSPFv2 has in an LSA's header.
+func (l *layout) addWithOptions(form packet.Form, id packet.ID, body packet.Body, options packet.Options) {
 	lsa := packet.LSA{Header: packet.Header{Key: l.key(form, id)}}
+	options |= l.options & packet.OptionExternal
 	if l.format.Opaque(lsa.Type) {
 		options |= packet.OptionOpaque
 	}
@@ -53,46 +73,52 @@ func (l *layout) addWith(options packet.Options, form packet.Form, id packet.ID,
 	l.lsas[lsa.Key] = lsa
 }
 
-func (l *layout) taken(form packet.Form, id packet.ID) bool {
+// bodyWith returns the body of an LSA that has nothing but TLVs.
+func bodyWith(tlvs ...packet.TLV) packet.Body { return packet.Body{TLVs: tlvs} }
+
+func (l *layout) isTaken(form packet.Form, id packet.ID) bool {
 	_, taken := l.lsas[l.key(form, id)]
 	return taken
 }
 
-func hash(name string) packet.ID {
-	h := fnv.New32a()
-	_, _ = fmt.Fprint(h, name)
-	return packet.ID(h.Sum32())
-}
-
-// idFor returns a free ID for the LSA of some subject. It comes from a hash, so that
-// the LSA keeps its ID while others come and go, and after a restart.
-func (l *layout) idFor(form packet.Form, subject string) packet.ID {
-	for id := hash(subject); ; id++ {
-		if opaque := id & 0xffffff; opaque != 0 && !l.taken(form, opaque) {
-			return opaque
+// hashedID returns a free Link State ID for the LSA about some subject, such as a prefix or an interface. It comes
+// from a hash of the subject, so that the LSA keeps its ID while others come and go, and after a restart.
+func (l *layout) hashedID(form packet.Form, subject string) packet.ID {
+	for candidate := hash(subject); ; candidate++ {
+		if id := candidate & opaqueIDMask; id != 0 && !l.isTaken(form, id) {
+			return id
 		}
 	}
 }
 
-// addressFor returns a free ID for an OSPFv2 prefix, with host bits set if need be (appendix E).
-func (l *layout) addressFor(form packet.Form, prefix netip.Prefix) (id packet.ID, ok bool) {
+func hash(text string) packet.ID {
+	h := fnv.New32a()
+	_, _ = h.Write([]byte(text)) // A hash never fails to write.
+	return packet.ID(h.Sum32())
+}
+
+// addressID returns a free Link State ID for an OSPFv2 LSA about a prefix. That is its network address or, if
+// another prefix has taken that, the address with host bits set (RFC 2328 appendix E).
+func (l *layout) addressID(form packet.Form, prefix netip.Prefix) (id packet.ID, ok bool) {
 	network := packet.IDFrom(prefix.Addr())
-	if !l.taken(form, network) {
+	if !l.isTaken(form, network) {
 		return network, true
 	}
-	for id = network | ^packet.Mask(prefix); id > network; id-- {
-		if !l.taken(form, id) {
+	broadcast := network | ^packet.Mask(prefix)
+	for id := broadcast; id > network; id-- {
+		if !l.isTaken(form, id) {
 			return id, true
 		}
 	}
 	return 0, false
 }
 
-// sortForIDs puts host routes first, as they have no other ID to take, and then the shorter prefixes.
+// sortForIDs puts routes in the order in which they choose their Link State IDs. IPv4 host routes go first, because
+// they have only one to choose from, and then the shorter prefixes. For OSPFv3 any fixed order will do.
 func sortForIDs(routes []route) {
+	const ipv4Lengths = 33
+	turn := func(p netip.Prefix) int { return (p.Bits() + 1) % ipv4Lengths } // 0 for /32, 1 for /0, 2 for /1...
 	slices.SortStableFunc(routes, func(a, b route) int {
-		p := a.Prefix.Prefix
-		q := b.Prefix.Prefix
-		return cmp.Or(cmp.Compare((p.Bits()+1)%33, (q.Bits()+1)%33), p.Compare(q))
+		return cmp.Or(cmp.Compare(turn(a.destination()), turn(b.destination())), a.destination().Compare(b.destination()))
 	})
 }

@@ -6,45 +6,58 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// rangeFamily follows RFC 8666 5.
-func rangeFamily(f packet.Format) uint8 {
-	if f.IPv4 {
-		return 0
+// This file advertises, reads and passes on the ranges of Segment Routing mapping servers (RFC 8665 4, RFC 8666 5).
+
+// rangeFamily returns the AF field of an Extended Prefix Range TLV.
+func rangeFamily(format packet.Format) uint8 {
+	const ipv4Unicast, ipv6Unicast = 0, 1
+	if format.IPv4 {
+		return ipv4Unicast
 	}
-	return 1
+	return ipv6Unicast
 }
 
-// addMappings adds an LSA for each of a mapping server's ranges (RFC 8665 4, RFC 8666 5).
+// addMappings adds an LSA for each mapping of the routed family.
 func (l *layout) addMappings(mappings []spf.Mapping) {
 	for _, m := range mappings {
-		if m.First.Addr().Is4() != l.format.IPv4 {
-			continue
+		if m.First.Addr().Is4() == l.format.IPv4 {
+			l.addMapping(m)
 		}
-		m.SID.LastHop = spf.PHP
-		tlv := &packet.PrefixRange{Family: rangeFamily(l.format), Prefix: m.First, Size: uint16(m.Count), Nested: packet.Nested{Sub: prefixSIDTLVs([]spf.PrefixSID{m.SID})}}
-		sid, _ := packet.First[packet.PrefixSID](tlv.Sub)
-		sid.Flags |= packet.SIDMapped
-		form := packet.Form{Kind: packet.ExtendedPrefixLSA}
-		body := packet.Body{TLVs: packet.TLVs{tlv}}
-		switch {
-		case l.format.Version == packet.V2 && m.Readvertised:
-			tlv.Flags = packet.RangeInterArea
-		case l.format.Version == packet.V3 && m.Readvertised:
-			form = packet.Form{Kind: packet.InterAreaPrefixLSA, Extended: true}
-		case l.format.Version == packet.V3:
-			form = packet.Form{Kind: packet.IntraAreaPrefixLSA, Extended: true}
-			body.Reference = l.key(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0)
-		}
-		l.add(form, l.idFor(form, fmt.Sprint("range ", m.First, m.SID.Algorithm)), body)
 	}
 }
 
-// mappedRange is a mapping without its SID.
+func (l *layout) addMapping(m spf.Mapping) {
+	m.SID.LastHop = spf.PHP // Receivers ignore a mapping server's NP-flag and E-flag, so they are left clear.
+	sid := prefixSIDTLV(m.SID)
+	sid.Flags |= packet.SIDMapped
+	tlv := &packet.PrefixRange{Family: rangeFamily(l.format), Prefix: m.First, Size: uint16(m.Count)}
+	tlv.Sub = packet.TLVs{sid}
+
+	// OSPFv2 marks a range from another area with a flag, and OSPFv3 by the kind of LSA.
+	var form packet.Form
+	body := bodyWith(tlv)
+	switch {
+	case l.format.Version == packet.V2:
+		form = packet.Form{Kind: packet.ExtendedPrefixLSA}
+		if m.Readvertised {
+			tlv.Flags = packet.RangeInterArea
+		}
+	case m.Readvertised:
+		form = packet.Form{Kind: packet.InterAreaPrefixLSA, Extended: true}
+	default:
+		form = packet.Form{Kind: packet.IntraAreaPrefixLSA, Extended: true}
+		body.Reference = l.key(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0)
+	}
+	l.add(form, l.hashedID(form, fmt.Sprint("range ", m.First, m.SID.Algorithm)), body)
+}
+
+// mappedRange is a mapping without its SID. Of several mappings for the same range, only one is used.
 type mappedRange struct {
 	first     netip.Prefix
 	count     uint32
@@ -52,38 +65,41 @@ type mappedRange struct {
 	interArea bool
 }
 
-func rangeOf(m spf.Mapping) mappedRange {
-	return mappedRange{m.First, m.Count, m.SID.Algorithm, m.Readvertised}
+func mappedRangeOf(m spf.Mapping) mappedRange {
+	return mappedRange{first: m.First, count: m.Count, algorithm: m.SID.Algorithm, interArea: m.Readvertised}
 }
 
-// readMappings is the inverse, for the TLVs of one LSA. A range that a lower instance has is ignored (RFC 8666 5).
-func (c *content) readMappings(kind packet.Kind, tlvs packet.TLVs) {
+// addMappings reads the ranges in one LSA. A range that a lower instance has is ignored (RFC 8666 5).
+func (l *decodedLSAs) addMappings(kind packet.Kind, tlvs packet.TLVs) {
 	for tlv := range packet.All[packet.PrefixRange](tlvs) {
-		if tlv.Family != rangeFamily(c.Format) {
+		if tlv.Family != rangeFamily(l.Format) {
 			continue
 		}
+		interArea := kind == packet.InterAreaPrefixLSA || l.Version == packet.V2 && tlv.Flags&packet.RangeInterArea != 0
 		for _, sid := range readPrefixSIDs(tlv.Sub) {
-			interArea := kind == packet.InterAreaPrefixLSA || c.Version == packet.V2 && tlv.Flags&packet.RangeInterArea != 0
 			m := spf.Mapping{First: tlv.Prefix.Masked(), Count: uint32(tlv.Size), SID: sid, Readvertised: interArea}
-			if c.mapped == nil {
-				c.mapped = map[mappedRange]bool{}
+			if l.mappedRanges[mappedRangeOf(m)] {
+				continue
 			}
-			if !c.mapped[rangeOf(m)] {
-				c.mapped[rangeOf(m)] = true
-				c.mappings = append(c.mappings, m)
+			if l.mappedRanges == nil {
+				l.mappedRanges = map[mappedRange]bool{}
 			}
+			l.mappedRanges[mappedRangeOf(m)] = true
+			l.mappings = append(l.mappings, m)
 		}
 	}
 }
 
-// preferred returns a server's mappings with the preference that it gives in an area, or else to the whole AS (RFC 8665 3.4).
-func (d *Decider) preferred(m *model, server packet.ID, mappings []spf.Mapping) []spf.Mapping {
+// withPreference returns a copy of a server's mappings with the server's preference. One that it gives in the area
+// goes before one that it gives to the whole AS (RFC 8665 3.4).
+func (d *decisionProcess) withPreference(g *areaGraph, server packet.ID, mappings []spf.Mapping) []spf.Mapping {
 	preference := uint8(spf.DefaultMappingPreference)
-	for _, s := range []*system{d.outsides[server], m.systems[Key(server)]} {
-		if s != nil && s.preference != nil {
-			preference = uint8(*s.preference)
-		}
+	if inArea := g.vertices[Key(server)]; inArea != nil && inArea.mappingPreference != nil {
+		preference = uint8(*inArea.mappingPreference)
+	} else if inAS := d.asScope[server]; inAS != nil && inAS.mappingPreference != nil {
+		preference = uint8(*inAS.mappingPreference)
 	}
+
 	mappings = slices.Clone(mappings)
 	for i := range mappings {
 		mappings[i].Preference = preference
@@ -91,62 +107,85 @@ func (d *Decider) preferred(m *model, server packet.ID, mappings []spf.Mapping) 
 	return mappings
 }
 
-// placeMappings brings those of AS scope into the topology, as long as their servers can be reached (RFC 5250 5).
-func (d *Decider) placeMappings() {
-	placed := map[*model]map[spf.Key][]spf.Mapping{}
-	for _, id := range slices.Sorted(maps.Keys(d.outsides)) {
-		if len(d.outsides[id].mappings) == 0 || id == d.job.id {
+// placeASMappings brings the mappings of AS scope into the graph, as long as their servers can be reached
+// (RFC 5250 5). The trees must be up to date.
+func (d *decisionProcess) placeASMappings() {
+	placed := map[*areaGraph]map[spf.Key][]spf.Mapping{}
+	for _, server := range slices.Sorted(maps.Keys(d.asScope)) {
+		mappings := d.asScope[server].asMappings
+		if len(mappings) == 0 || server == d.job.id {
 			continue
 		}
-		var paths []path
-		for _, m := range d.sortedAreas() {
-			if m.Type == NormalArea && m.topology.Reaches(Key(id)) {
-				paths = append(paths, path{area: m, key: Key(id)})
-			}
+		p, found := d.pathToMappingServer(server)
+		if !found {
+			continue
 		}
-		paths = append(paths, d.pathsToBoundary(id)...)
-		if at := slices.IndexFunc(paths, func(p path) bool { return p.area.SR }); at >= 0 {
-			m := paths[at].area
-			key := paths[at].key
-			if placed[m] == nil {
-				placed[m] = map[spf.Key][]spf.Mapping{}
-			}
-			placed[m][key] = append(placed[m][key], d.preferred(m, id, d.outsides[id].mappings)...)
+		if placed[p.area] == nil {
+			placed[p.area] = map[spf.Key][]spf.Mapping{}
 		}
+		placed[p.area][p.node] = append(placed[p.area][p.node], d.withPreference(p.area, server, mappings)...)
 	}
-	for _, m := range d.areas {
-		before := m.global
-		m.global = placed[m]
-		for _, key := range slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(m.global)) {
-			if !slices.Equal(before[key], m.global[key]) {
-				d.publish(m, key)
+
+	for _, g := range d.areas {
+		before := g.asMappings
+		g.asMappings = placed[g]
+		for _, nodes := range []map[spf.Key][]spf.Mapping{before, g.asMappings} {
+			for key := range nodes {
+				if !slices.Equal(before[key], g.asMappings[key]) {
+					d.setNode(g, key)
+				}
 			}
 		}
 	}
 }
 
-// passMappings lists the other areas' mappings for one. Those already passed on go only out of the backbone (RFC 8665 4).
-func (d *Decider) passMappings(into *model) (passed []spf.Mapping) {
-	byOrigin := map[bool][]spf.Mapping{}
+// pathToMappingServer returns a path in an area with Segment Routing: to the server itself if it is in one, and
+// otherwise to a border router that advertises it as an ASBR.
+func (d *decisionProcess) pathToMappingServer(server packet.ID) (_ path, found bool) {
+	for _, g := range d.sortedAreas() {
+		if g.SR && g.Type == ospfdata.NormalArea && g.topology.Reaches(Key(server)) {
+			return g.intraAreaPath(Key(server)), true
+		}
+	}
+	for _, p := range d.pathsToASBR(server) {
+		if p.area.SR {
+			return p, true
+		}
+	}
+	return path{}, false
+}
+
+// summarizeMappings returns the other areas' mappings that a border router advertises into one. Those that another
+// border router has passed on go further only out of the backbone (RFC 8665 4).
+func (d *decisionProcess) summarizeMappings(into *areaGraph) (summaries []spf.Mapping) {
+	var fromServers, fromBorders []spf.Mapping
 	for _, from := range d.areas {
-		for id, m := range srmpls.Served(from.topology) {
-			flooded := into.Type == NormalArea && slices.Contains(from.global[from.topology.Key(id)], m)
-			if from != into && !flooded && id != from.topology.Root() && (!m.Readvertised || from.ID == Backbone) {
-				byOrigin[m.Readvertised] = append(byOrigin[m.Readvertised], m)
+		if from == into {
+			continue
+		}
+		for node, m := range srmpls.Served(from.topology) {
+			floodedThere := into.Type == ospfdata.NormalArea && slices.Contains(from.asMappings[from.topology.Key(node)], m)
+			switch {
+			case floodedThere || node == from.topology.Root():
+				// The area has it already, in an LSA of AS scope or in one of our own.
+			case !m.Readvertised:
+				fromServers = append(fromServers, m)
+			case from.ID == ospfdata.Backbone:
+				fromBorders = append(fromBorders, m)
 			}
 		}
 	}
-	// A server's own comes before one that another border router has passed on.
+	slices.SortFunc(fromServers, srmpls.CompareMappings)
+	slices.SortFunc(fromBorders, srmpls.CompareMappings)
+
+	// For each range, a server's own mapping goes before one that has been passed on.
 	seen := map[mappedRange]bool{}
-	for _, readvertised := range []bool{false, true} {
-		slices.SortFunc(byOrigin[readvertised], srmpls.CompareMappings)
-		for _, m := range byOrigin[readvertised] {
-			m.Readvertised = true
-			if !seen[rangeOf(m)] {
-				seen[rangeOf(m)] = true
-				passed = append(passed, m)
-			}
+	for _, m := range slices.Concat(fromServers, fromBorders) {
+		m.Readvertised = true
+		if !seen[mappedRangeOf(m)] {
+			seen[mappedRangeOf(m)] = true
+			summaries = append(summaries, m)
 		}
 	}
-	return passed
+	return summaries
 }

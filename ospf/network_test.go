@@ -14,11 +14,11 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
@@ -50,7 +50,7 @@ func start(t testing.TB, plan *topology.Topology, tap func(*sim.Port, *packet.Pa
 	}
 	n.Build(plan)
 	n.r1 = n.Router("r1")
-	n.Format = router.ConfigsOf[*ospf.Config](&n.r1.Config.Config)[0].Format
+	n.Format = router.ConfigsOf[*ospfdata.Config](&n.r1.Config.Config)[0].Format
 	n.Run(16 * time.Second)
 	n.r1.Notifications = nil
 	return n
@@ -87,8 +87,8 @@ func (n *network) atR3() *network {
 	return &network{n.Network, n.Format, n.t, n.Router("r3")}
 }
 
-func (n *network) snapshot() *ospf.Snapshot {
-	return router.SnapshotsOf[*ospf.Snapshot](n.r1.State())[0]
+func (n *network) snapshot() *ospfdata.Snapshot {
+	return router.SnapshotsOf[*ospfdata.Snapshot](n.r1.State())[0]
 }
 
 func (n *network) show(view string, args ...string) string {
@@ -117,8 +117,8 @@ func (n *network) lsa(key packet.Key, sequence packet.Sequence, body packet.Body
 
 // speaker sends to r1 in a neighbour's name.
 type speaker struct {
-	ospf.Neighbor
-	config *ospf.InterfaceConfig
+	ospfdata.Neighbor
+	config *ospfdata.InterfaceConfig
 	port   *sim.Port
 	format packet.Format
 }

@@ -6,59 +6,75 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
 const (
-	// minLSInterval is just over the second within which other routers discard a new instance (13 (5a)).
+	// lsRefreshTime is LSRefreshTime (RFC 2328 B).
+	lsRefreshTime = 30 * time.Minute
+	// minLSInterval is MinLSInterval. RFC 2328's 5 seconds would slow convergence. This is just over the second
+	// within which other routers discard a new instance (RFC 2328 13 (5a)).
 	minLSInterval = 1100 * time.Millisecond
-	// packetLife is the longest that a link is expected to hold a packet.
-	packetLife = 2 * time.Second
-	// maxBody leaves room for the headers in the largest IP datagram.
-	maxBody = 0xffff - 100
+	// maxBodySize leaves room for all headers in the largest IP datagram.
+	maxBodySize = maxDatagram - 100
 )
 
-// originate brings our LSAs in line with what they should say (12.4).
-func (in *Instance) originate() {
-	if !in.stale && !clock.Due(in.originateAt, in.now) {
+// originate brings our LSAs in line with what they should say (RFC 2328 12.4). The RFC lists the events that change
+// each LSA. We instead describe all our LSAs afresh after any event, and originate those that differ.
+func (in *instance) originate() {
+	if !in.ownLSAsStale && !clock.Due(in.originateAt, in.now) {
 		return
 	}
-	in.stale = false
-	in.originateAt = (time.Time{})
-	if in.idle != "" || in.restart.Status != NotRestarting {
+	in.ownLSAsStale = false
+	in.originateAt = time.Time{}
+	if in.idleReason != "" || in.restart.Status != ospfdata.NotRestarting {
 		return
 	}
-	wanted := in.describe()
+
+	wanted := in.wantedLSAs()
 	for _, s := range in.scopes() {
-		for _, key := range slices.SortedFunc(maps.Keys(wanted[s]), packet.Key.Compare) {
+		for _, key := range sortedKeys(wanted[s]) {
 			s.own[key] = true
-			in.originateAt = clock.Earliest(in.originateAt, in.issue(s, wanted[s][key]))
+			next := in.originateLSA(s, wanted[s][key])
+			in.originateAt = clock.Earliest(in.originateAt, next)
 		}
-		for _, key := range slices.SortedFunc(maps.Keys(s.own), packet.Key.Compare) {
+		for _, key := range sortedKeys(s.own) {
 			if _, keep := wanted[s][key]; !keep {
-				in.originateAt = clock.Earliest(in.originateAt, in.retire(s, key))
+				next := in.flushOwnLSA(s, key)
+				in.originateAt = clock.Earliest(in.originateAt, next)
 			}
 		}
 	}
 }
 
-// issue sends a new instance of one LSA if it needs one, and returns when it next may.
-func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
-	lsa := &LSA{LSA: want}
-	lsa.Sequence = packet.InitialSequence
-	if len(want.Data) > maxBody {
-		in.Log.Error("an LSA is too large for any packet, and is not updated", "kind", in.config.Form(want.Key), "size", len(want.Data))
+// sortedKeys keeps the order of our packets from depending on that of a map.
+func sortedKeys[V any](lsas map[packet.Key]V) []packet.Key {
+	return slices.SortedFunc(maps.Keys(lsas), packet.Key.Compare)
+}
+
+// originateLSA originates a new instance of one LSA, if the database copy says something else or is due for its
+// refresh. It returns when the LSA has to be looked at again.
+func (in *instance) originateLSA(s *scope, wanted packet.LSA) (next time.Time) {
+	if len(wanted.Data) > maxBodySize {
+		in.Log.Error("an LSA is too large for any packet, and is not updated",
+			"kind", in.config.Form(wanted.Key), "size", len(wanted.Data))
 		return time.Time{}
 	}
-	if record := s.db.Get(want.Key); record != nil {
+
+	lsa := &ospfdata.LSA{LSA: wanted}
+	lsa.Sequence = packet.InitialSequence
+	if record := s.db.Get(wanted.Key); record != nil {
 		old := record.Value
-		switch refreshAt, ready := old.Installed.Add(refreshTime), in.replaceable(old); {
-		case old.Arrival == originated && sameContent(live(record), lsa) && refreshAt.After(in.now):
-			// Those that fall due close together are refreshed together. Time.Truncate would tie that to the wall clock.
-			return refreshAt.Add(time.Minute - refreshAt.Sub(in.started)%time.Minute)
-		case ready.After(in.now):
+		refreshAt := old.Installed.Add(lsRefreshTime)
+		if old.Arrival == ospfdata.Originated && sameContents(ospfdata.Live(record), lsa) && refreshAt.After(in.now) {
+			return in.nextWholeMinute(refreshAt)
+		}
+		if ready := in.replaceableAt(old); ready.After(in.now) {
 			return ready
-		case old.Sequence == packet.MaxSequence: // 12.1.6
+		}
+		if old.Sequence == packet.MaxSequence {
+			// The numbers start again only once this instance is gone everywhere (RFC 2328 12.1.6).
 			if !old.Flushed() {
 				in.flush(s, *old)
 			}
@@ -66,25 +82,35 @@ func (in *Instance) issue(s *scope, want packet.LSA) (next time.Time) {
 		}
 		lsa.Sequence = old.Sequence + 1
 	}
+
 	lsa.LSA = in.config.WithChecksum(lsa.LSA)
 	in.counters.Originated++
 	in.install(s, lsa, nil, nil)
-	return in.now.Add(refreshTime)
+	return in.now.Add(lsRefreshTime)
 }
 
-// replaceable is when an instance of one of our LSAs may be followed by another, or flushed.
-func (in *Instance) replaceable(lsa *LSA) time.Time {
-	if lsa.Arrival == originated {
+// nextWholeMinute rounds a time up, so that LSAs that fall due close together are refreshed together. The minutes
+// count from the start of the instance; Time.Truncate would tie the timer to the wall clock.
+func (in *instance) nextWholeMinute(t time.Time) time.Time {
+	return t.Add(time.Minute - t.Sub(in.started)%time.Minute)
+}
+
+// replaceableAt returns when an instance of a self-originated LSA may be followed by another, or be flushed.
+func (in *instance) replaceableAt(lsa *ospfdata.LSA) time.Time {
+	if lsa.Arrival == ospfdata.Originated {
 		return lsa.Installed.Add(minLSInterval)
 	}
-	return in.dispute.AnswerAt()
+	return in.duplicate.AnswerAt()
 }
 
-// retire flushes an LSA that is no longer wanted, or returns when it can.
-func (in *Instance) retire(s *scope, key packet.Key) (next time.Time) {
-	if lsa := live(s.db.Get(key)); lsa != nil {
-		// One that came back to us has been flooded on. Other routers discard a flush that overtakes it (13 (4)).
-		if ready := clock.Latest(in.replaceable(lsa), lsa.Installed.Add(minLSInterval)); ready.After(in.now) {
+// flushOwnLSA flushes a self-originated LSA that is no longer wanted (RFC 2328 14.1). If it is too soon for that,
+// it returns when to try again.
+func (in *instance) flushOwnLSA(s *scope, key packet.Key) (next time.Time) {
+	if lsa := s.live(key); lsa != nil {
+		// Even one that came back from a neighbour waits, because we have flooded it on, and other routers would
+		// discard a flush that overtook it (RFC 2328 13 (4)).
+		ready := clock.Latest(in.replaceableAt(lsa), lsa.Installed.Add(minLSInterval))
+		if ready.After(in.now) {
 			return ready
 		}
 		in.flush(s, *lsa)
@@ -93,11 +119,11 @@ func (in *Instance) retire(s *scope, key packet.Key) (next time.Time) {
 	return time.Time{}
 }
 
-// ownOn returns our live LSAs that belong on a circuit.
-func (in *Instance) ownOn(c *circuit) (lsas []packet.LSA) {
-	for _, s := range []*scope{c.scope, c.area.scope, in.as} {
-		for _, key := range slices.SortedFunc(maps.Keys(s.own), packet.Key.Compare) {
-			if lsa := live(s.db.Get(key)); lsa != nil && in.scopeOf(c, key) == s {
+// ownLSAsOn returns copies of our live LSAs that are flooded on a circuit.
+func (in *instance) ownLSAsOn(c *circuit) (lsas []packet.LSA) {
+	for _, s := range []*scope{c.scope, c.area.scope, in.asScope} {
+		for _, key := range sortedKeys(s.own) {
+			if lsa := s.live(key); lsa != nil && in.scopeOf(c, key) == s {
 				lsas = append(lsas, lsa.LSA)
 			}
 		}
@@ -105,31 +131,35 @@ func (in *Instance) ownOn(c *circuit) (lsas []packet.LSA) {
 	return lsas
 }
 
-// withdraw sends a circuit's neighbours the flushing of all our LSAs, without waiting for an answer.
-func (in *Instance) withdraw(c *circuit) {
+// withdrawOwnLSAs sends a circuit's neighbours a flush of each of our LSAs. It is for when the instance stops, and
+// so waits for no acknowledgement.
+func (in *instance) withdrawOwnLSAs(c *circuit) {
 	if !c.open {
 		return
 	}
-	lsas := in.ownOn(c)
+	lsas := in.ownLSAsOn(c)
 	for i := range lsas {
 		lsas[i].Age = packet.MaxAge
 	}
-	in.sendLSAs(c, lsas, c.everyone())
+	in.sendLSAs(c, lsas, c.floodDestinations())
 }
 
-// reassert sends our LSAs once more, soon after a circuit opens. What our last life withdrew may have come
-// late, and removed an LSA of this one that has the same number. Nobody floods that back to its sender.
-func (in *Instance) reassert(c *circuit) (wake time.Time) {
-	if !clock.Due(c.reassertAt, in.now) {
-		return c.reassertAt
+// resendOwnLSAs sends our LSAs once more, soon after a circuit has opened. It returns when that is due, or zero
+// once it is done.
+//
+// A flush that we sent when we last stopped may have arrived late, and removed an LSA of this run that has the same
+// sequence number. Nobody floods an LSA back to its sender, so we would not hear of that.
+func (in *instance) resendOwnLSAs(c *circuit) (wake time.Time) {
+	if !clock.Due(c.resendAt, in.now) {
+		return c.resendAt
 	}
-	for _, lsa := range in.ownOn(c) {
+	for _, lsa := range in.ownLSAsOn(c) {
 		for _, n := range c.neighbors {
-			if n.State >= Exchange && in.understands(n, lsa.Key) {
-				n.unacked.Add(lsa.Key)
+			if n.State >= ospfdata.Exchange && in.understands(n, lsa.Key) {
+				n.retransmissions.Add(lsa.Key)
 			}
 		}
 	}
-	c.reassertAt = time.Time{}
-	return c.reassertAt
+	c.resendAt = time.Time{}
+	return time.Time{}
 }

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/ospf"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
@@ -18,7 +18,7 @@ func (n *network) filler(id int, router packet.ID, sequence packet.Sequence, wor
 	return n.lsa(key, sequence, packet.Body{TLVs: packet.TLVs{new(make(packet.NodeTags, words-1))}})
 }
 
-func (n *network) held() (size ospf.Size) {
+func (n *network) held() (size ospfdata.Size) {
 	for _, record := range n.snapshot().Areas[0].Database.Sorted() {
 		size.LSAs = size.LSAs + 1
 		size.Bytes = size.Bytes + int64(record.Value.Length)

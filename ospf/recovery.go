@@ -6,179 +6,221 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// verdict is how far a restart has come. The zero value is none.
-type verdict struct {
-	outcome RestartOutcome
-	reason  string
+// This file decides when to exit our graceful restart (RFC 3623 2.2). The neighbours hand back our router-LSA from
+// before the restart. Recovery is complete once every link in it has its adjacency again, and has failed as soon as
+// anything is inconsistent with it.
+
+// restartProgress is how far recovery has come, as a whole or for one link. The zero value is a part that has
+// recovered, and so holds nothing up.
+type restartProgress struct {
+	outcome ospfdata.RestartOutcome
+	reason  string // why it has failed, for the log
 }
 
-var unfinished = verdict{outcome: RestartInProgress}
+// stillWaiting is the progress of a part that may yet recover.
+var stillWaiting = restartProgress{outcome: ospfdata.RestartInProgress}
 
-func inconsistent(format string, args ...any) verdict {
-	return verdict{RestartTopologyChanged, fmt.Sprintf(format, args...)}
+// inconsistent returns the progress of a part that shows the topology to have changed.
+func inconsistent(format string, args ...any) restartProgress {
+	return restartProgress{outcome: ospfdata.RestartTopologyChanged, reason: fmt.Sprintf(format, args...)}
 }
 
-func (v verdict) final() bool { return v.outcome > RestartInProgress }
+// final reports whether the restart is to end, well or badly.
+func (p restartProgress) final() bool { return p.outcome > ospfdata.RestartInProgress }
 
-// and joins the verdicts on two parts. One failure ends the restart, and one part that is unfinished prolongs it.
-func (v verdict) and(other verdict) verdict {
-	if v.outcome != RestartTopologyChanged && other.outcome != NoRestart {
-		return other
+// include adds the progress of one more part. The first inconsistency ends the restart; short of that, one part that
+// is still waiting prolongs it.
+func (p *restartProgress) include(part restartProgress) {
+	if p.outcome != ospfdata.RestartTopologyChanged && part.outcome != ospfdata.NoRestart {
+		*p = part
 	}
-	return v
 }
 
-// reviewRestart follows RFC 3623 2.2. It runs with each job, as all that it looks at causes one.
-func (in *Instance) reviewRestart() {
+// reviewRestart brings the restart's progress up to date. It runs for each job, because a change to anything that it
+// looks at causes one.
+func (in *instance) reviewRestart() {
 	r := &in.restart
-	r.reviewAt = (time.Time{})
-	if !r.recovering || r.verdict.final() {
+	r.reviewAt = time.Time{}
+	if !r.recovering || r.progress.final() {
 		return
 	}
-	r.verdict = verdict{outcome: RestartCompleted}
-	r.reviewAt = r.end
+
+	r.reviewAt = r.graceEnd
+	r.progress = restartProgress{outcome: ospfdata.RestartCompleted}
 	for _, a := range in.areas {
-		r.verdict = r.verdict.and(in.recall(a).review())
+		r.progress.include(in.newAreaRecovery(a).review())
 	}
 	switch {
-	case r.verdict == unfinished && clock.Due(r.end, in.now):
-		r.verdict = verdict{RestartTimedOut, "the grace period is over"}
-	case r.verdict.outcome == RestartCompleted && !in.anyNeighbor((*neighbor).adjacent):
-		r.verdict = inconsistent("there are no adjacencies")
+	case r.progress == stillWaiting && clock.Due(r.graceEnd, in.now): // RFC 3623 2.2 (3)
+		r.progress = restartProgress{outcome: ospfdata.RestartTimedOut, reason: "the grace period is over"}
+	case r.progress.outcome == ospfdata.RestartCompleted && !in.anyNeighbor((*neighbor).fullyAdjacent):
+		r.progress = inconsistent("there are no adjacencies")
 	}
-	if r.verdict.final() {
+	if r.progress.final() {
 		r.reviewAt = time.Time{}
 	}
 }
 
-// recollection is an area's topology as the neighbours have kept it for us.
-type recollection struct {
-	in      *Instance
-	area    *area
-	routers map[packet.ID][]*LSA
+// awaitNeighbors reports whether a neighbour that has not been heard on a circuit may yet be. If so, it arranges
+// another review for when that hope ends.
+func (in *instance) awaitNeighbors(c *circuit) bool {
+	var end time.Time
+	switch {
+	case c.open:
+		end = c.waitEnd()
+	case c.isVirtual() && c.config.Enabled:
+		// It opens once its transit area is known, which may take a dead interval of that area's circuits.
+		end = in.started.Add(c.config.Dead)
+		for _, transit := range in.circuits {
+			if transit.open && transit.config.Area == c.config.Virtual.Transit {
+				end = clock.Latest(end, transit.waitEnd())
+			}
+		}
+	default:
+		return false
+	}
+
+	if !end.After(in.now) {
+		return false
+	}
+	in.restart.reviewAt = clock.Earliest(in.restart.reviewAt, end)
+	return true
 }
 
-func (in *Instance) recall(a *area) recollection {
-	r := recollection{in, a, map[packet.ID][]*LSA{}}
+// areaRecovery compares an area's adjacencies with its topology, as the neighbours have kept that for us.
+type areaRecovery struct {
+	in         *instance
+	area       *area
+	routerLSAs map[packet.ID][]*ospfdata.LSA // by advertising router
+}
+
+func (in *instance) newAreaRecovery(a *area) areaRecovery {
+	r := areaRecovery{in: in, area: a, routerLSAs: map[packet.ID][]*ospfdata.LSA{}}
+	routerForm := packet.Form{Kind: packet.RouterLSA, Extended: a.ExtendedLSAs}
 	for _, key := range a.scope.db.Keys() {
-		if lsa := live(a.scope.db.Get(key)); lsa != nil && in.config.Form(key) == (packet.Form{Kind: packet.RouterLSA, Extended: a.ExtendedLSAs}) {
-			r.routers[key.Router] = append(r.routers[key.Router], lsa)
+		if lsa := a.scope.live(key); lsa != nil && in.config.Form(key) == routerForm {
+			r.routerLSAs[key.Router] = append(r.routerLSAs[key.Router], lsa)
 		}
 	}
 	return r
 }
 
-// links returns a router's links to others.
-func (r recollection) links(id packet.ID) (links []*packet.Link) {
-	for _, lsa := range r.routers[id] {
-		body, _ := r.in.config.DecodeBody(lsa.LSA) // it was checked on arrival
-		links = slices.AppendSeq(links, packet.All[packet.Link](body.TLVs))
-	}
-	return slices.DeleteFunc(links, func(l *packet.Link) bool { return l.Type == packet.Stub })
-}
-
-func (r recollection) review() (v verdict) {
-	for _, link := range r.links(r.in.id) {
-		v = v.and(r.reviewLink(link))
-	}
-	for _, c := range r.in.circuits {
-		switch {
-		case c.area != r.area || len(r.routers[r.in.id]) > 0:
-		case slices.ContainsFunc(c.neighbors, (*neighbor).adjacent):
-			v = v.and(inconsistent("the neighbours in area %s have not kept our router LSA", r.area.ID))
-		case slices.ContainsFunc(c.neighbors, (*neighbor).synchronizing) || r.in.awaits(c):
-			v = v.and(unfinished)
-		}
-	}
-	return v
-}
-
-// awaits reports whether a neighbour that has not been heard on a circuit may yet be.
-func (in *Instance) awaits(c *circuit) bool {
-	end := c.opened.Add(c.config.Dead)
-	if !c.open && c.config.Type == VirtualLink && c.config.Enabled {
-		// It comes up once its transit area is known, and that has had a dead interval.
-		end = in.started.Add(c.config.Dead)
-		for _, transit := range in.circuits {
-			if transit.open && transit.config.Area == c.config.Virtual.Transit {
-				end = clock.Latest(end, transit.opened.Add(transit.config.Dead))
+// linksOf returns a router's links, other than those to stub networks.
+func (r areaRecovery) linksOf(id packet.ID) (links []*packet.Link) {
+	for _, lsa := range r.routerLSAs[id] {
+		for link := range packet.All[packet.Link](bodyOf(r.in.config.Format, lsa).TLVs) {
+			if link.Type != packet.Stub {
+				links = append(links, link)
 			}
 		}
-	} else if !c.open {
-		return false
 	}
-	if end.After(in.now) {
-		in.restart.reviewAt = clock.Earliest(in.restart.reviewAt, end)
-	}
-	return end.After(in.now)
+	return links
 }
 
-func (r recollection) reviewLink(link *packet.Link) verdict {
-	at := slices.IndexFunc(r.in.circuits, func(c *circuit) bool {
+// review returns the progress of the whole area.
+func (r areaRecovery) review() (progress restartProgress) {
+	if len(r.routerLSAs[r.in.id]) > 0 {
+		for _, link := range r.linksOf(r.in.id) {
+			progress.include(r.reviewLink(link))
+		}
+		return progress
+	}
+
+	// Our router-LSA has not come back. Once an adjacency is full, it never will (RFC 3623 2.2 (2)).
+	for _, c := range r.in.circuits {
+		if c.area != r.area {
+			continue
+		}
+		if slices.ContainsFunc(c.neighbors, (*neighbor).fullyAdjacent) {
+			progress.include(inconsistent("the neighbours in area %s have not kept our router LSA", r.area.ID))
+		} else if slices.ContainsFunc(c.neighbors, (*neighbor).synchronizing) || r.in.awaitNeighbors(c) {
+			progress.include(stillWaiting)
+		}
+	}
+	return progress
+}
+
+// reviewLink returns the progress of one link in our router-LSA from before the restart.
+func (r areaRecovery) reviewLink(link *packet.Link) restartProgress {
+	c := r.circuitFor(link)
+	if c == nil {
+		return inconsistent("the interface that led to %s is gone", link.ID)
+	}
+	if link.Type == packet.Transit {
+		return r.reviewTransitNetwork(c, link)
+	}
+
+	leadsBack := func(theirs *packet.Link) bool { return theirs.Type == link.Type && theirs.ID == r.in.id }
+	progress := r.reviewNeighbor(c, link.ID, leadsBack)
+	if c.config.Type == ospfdata.Hybrid && !c.synchronizedWithDR() {
+		progress.include(stillWaiting)
+	}
+	return progress
+}
+
+// circuitFor returns the circuit that one of our links stood for, or nil.
+func (r areaRecovery) circuitFor(link *packet.Link) *circuit {
+	return findFirst(r.in.circuits, func(c *circuit) bool {
 		if link.Type == packet.Virtual {
-			return c.config.Type == VirtualLink && c.config.Virtual.Peer == link.ID && (c.version == packet.V2 || c.id == link.Data)
+			return c.isVirtual() && c.config.Virtual.Peer == link.ID && (c.version == packet.V2 || c.id == link.Data)
 		}
 		return c.area == r.area && c.open && c.link != nil && c.linkData() == link.Data
 	})
-	switch {
-	case at < 0:
-		return inconsistent("the interface that led to %s is gone", link.ID)
-	case link.Type == packet.Transit:
-		return r.reviewLAN(r.in.circuits[at], link)
-	}
-	c := r.in.circuits[at]
-	v := r.reviewNeighbor(c, link.ID, func(back *packet.Link) bool { return back.Type == link.Type && back.ID == r.in.id })
-	if _, synchronized := c.toDR(); c.config.Type == Hybrid && !synchronized {
-		return v.and(unfinished)
-	}
-	return v
 }
 
-// reviewLAN waits for all of a LAN's routers, since traffic goes to them directly.
-func (r recollection) reviewLAN(c *circuit, link *packet.Link) (v verdict) {
-	dr := c.elected(link.ID)
-	id := link.NeighborInterface
-	if c.version == packet.V2 {
-		id = link.ID
-	}
-	_, synchronized := c.toDR()
-	network := live(r.area.scope.db.Get(r.in.config.Key(packet.Form{Kind: packet.NetworkLSA, Extended: r.area.ExtendedLSAs}, packet.AreaScope, id, dr.ID)))
+// reviewTransitNetwork waits for all the routers in a network-LSA, and not just for the DR, because traffic goes to
+// each of them directly.
+func (r areaRecovery) reviewTransitNetwork(c *circuit, link *packet.Link) (progress restartProgress) {
+	dr := c.identify(link.ID)
+	networkLSA := r.networkLSA(link, dr.ID)
 	switch {
 	case c.dr != 0 && c.dr != link.ID:
 		return inconsistent("%s has another DR", c.config.Name)
-	case network == nil && (synchronized || dr.ID == 0 && !r.in.awaits(c)):
+	case networkLSA == nil && (c.synchronizedWithDR() || dr.ID == 0 && !r.in.awaitNeighbors(c)):
 		return inconsistent("%s has lost its DR or its network LSA", c.config.Name)
-	case network == nil:
-		return unfinished
+	case networkLSA == nil:
+		return stillWaiting
 	}
-	body, _ := r.in.config.DecodeBody(network.LSA) // it was checked on arrival
-	routers, _ := packet.First[packet.AttachedRouters](body.TLVs)
-	attached := *routers
+
+	attached := attachedRouters(bodyOf(r.in.config.Format, networkLSA))
 	if !slices.Contains(attached, r.in.id) {
 		return inconsistent("the DR of %s no longer lists us", c.config.Name)
 	}
-	for _, other := range attached {
-		if other != r.in.id {
-			v = v.and(r.reviewNeighbor(c, other, func(back *packet.Link) bool { return target(c.version, back) == target(c.version, link) }))
+	leadsBack := func(theirs *packet.Link) bool { return linkTarget(c.version, theirs) == linkTarget(c.version, link) }
+	for _, id := range attached {
+		if id != r.in.id {
+			progress.include(r.reviewNeighbor(c, id, leadsBack))
 		}
 	}
-	if !synchronized {
-		return v.and(unfinished)
+	if !c.synchronizedWithDR() {
+		progress.include(stillWaiting)
 	}
-	return v
+	return progress
 }
 
-func (r recollection) reviewNeighbor(c *circuit, id packet.ID, leadsBack func(*packet.Link) bool) verdict {
-	switch n := c.find(id); {
-	case len(r.routers[id]) > 0 && !slices.ContainsFunc(r.links(id), leadsBack):
-		return inconsistent("%s no longer lists its link to us", r.in.name(c, id))
-	case n == nil && !r.in.awaits(c):
-		return inconsistent("%s has not been heard on %s", r.in.name(c, id), c.config.Name)
-	case n == nil || n.State != Full && n.State != TwoWay:
-		return unfinished
+// networkLSA returns the one that a transit link leads to, given the DR's router ID, or nil.
+func (r areaRecovery) networkLSA(link *packet.Link, dr packet.ID) *ospfdata.LSA {
+	id := link.NeighborInterface
+	if r.in.config.Version == packet.V2 {
+		id = link.ID
 	}
-	return verdict{}
+	form := packet.Form{Kind: packet.NetworkLSA, Extended: r.area.ExtendedLSAs}
+	return r.area.scope.live(r.in.config.Key(form, packet.AreaScope, id, dr))
+}
+
+// reviewNeighbor returns the progress with one router that was a neighbour. leadsBack picks out its side of the link.
+func (r areaRecovery) reviewNeighbor(c *circuit, id packet.ID, leadsBack func(*packet.Link) bool) restartProgress {
+	switch n := c.neighborByID(id); {
+	case len(r.routerLSAs[id]) > 0 && !slices.ContainsFunc(r.linksOf(id), leadsBack): // RFC 3623 2.2 (2)
+		return inconsistent("%s no longer lists its link to us", r.in.neighborName(c, id))
+	case n == nil && !r.in.awaitNeighbors(c):
+		return inconsistent("%s has not been heard on %s", r.in.neighborName(c, id), c.config.Name)
+	case n == nil || !n.settled():
+		return stillWaiting
+	}
+	return restartProgress{}
 }

@@ -5,238 +5,299 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// Key returns package spf's name for a router.
-func Key(id packet.ID) spf.Key { return spf.Key{ID: uint64(id)} }
+// This file reduces the LSAs of an area to the nodes, links and prefixes of package spf, which then does the rest of
+// RFC 2328 16.1 and 16.2.
 
-// RouterID is the inverse of Key. It fails for a LAN or a forwarding address.
-func RouterID(key spf.Key) (id packet.ID, ok bool) {
-	return packet.ID(key.ID), key == Key(packet.ID(key.ID))
+// vertex is a router or a transit network (RFC 2328 16.1): its LSAs in one scope, and what they say.
+type vertex struct {
+	lsas lsaSet
+	// decoded is nil unless the decision process caches reductions, and the LSAs have not changed since.
+	decoded *decodedLSAs
+	reduction
 }
 
-// lanKey names a LAN after its DR: by address in OSPFv2, by router and interface ID in OSPFv3.
-func lanKey(version packet.Version, dr, id packet.ID) spf.Key {
+// reduction is what a vertex's LSAs say, in the terms of the calculation.
+type reduction struct {
+	// node is nil while the vertex has no router-LSA or network-LSA.
+	node *spf.Node
+
+	// These are for a router.
+	flags           packet.RouterFlags
+	linkData        []packet.ID // for each of the node's links
+	virtualEndpoint netip.Addr
+	// transitSummaries is the inter-area prefixes that are not on the node, because only RFC 2328 16.3 may use them.
+	transitSummaries []spf.Prefix
+	asbrMetrics      map[packet.ID]uint32 // from it to the ASBRs of other areas
+	// externals is from its NSSA-LSAs in an area, and from its AS-external-LSAs in the AS scope.
+	externals         []route
+	asMappings        []spf.Mapping
+	mappingPreference *packet.SRMSPreference
+
+	// These are for a transit network.
+	dr              packet.ID
+	networkPrefixes []spf.Prefix
+}
+
+// networkKey returns package spf's name for a transit network, given the advertising router and the Link State ID of
+// its network-LSA. In OSPFv2 that ID, the DR's address, names it alone.
+func networkKey(version packet.Version, dr, id packet.ID) spf.Key {
 	if version == packet.V2 {
 		dr = 0
 	}
 	return spf.Key{ID: uint64(dr)<<32 | uint64(id), LAN: true}
 }
 
-func target(version packet.Version, link *packet.Link) spf.Key {
+// linkTarget returns the vertex that a link in a router-LSA leads to.
+func linkTarget(version packet.Version, link *packet.Link) spf.Key {
 	switch {
 	case link.Type != packet.Transit:
 		return Key(link.ID)
 	case version == packet.V2:
-		return lanKey(version, 0, link.ID)
+		return networkKey(version, 0, link.ID)
 	}
-	return lanKey(version, link.ID, link.NeighborInterface)
+	return networkKey(version, link.ID, link.NeighborInterface)
 }
 
-// system is one router's or LAN's LSAs in a scope, and what they say.
-type system struct {
-	lsas    filed
-	content *content // nil unless it is kept, and still right
-	reduced
-}
-
-type reduced struct {
-	node       *spf.Node
-	flags      packet.RouterFlags
-	linkData   []packet.ID // of each of the node's links
-	endpoint   netip.Addr  // where a virtual link can reach it
-	summaries  []spf.Prefix
-	boundaries map[packet.ID]uint32 // its metrics to ASBRs in other areas
-	externals  []route
-	mappings   []spf.Mapping // of AS scope
-	preference *packet.SRMSPreference
-
-	dr       packet.ID // of a LAN
-	prefixes []spf.Prefix
-}
-
-func file[K comparable](systems map[K]*system, owner K, key packet.Key, lsa *LSA) {
-	if systems[owner] == nil {
-		systems[owner] = &system{}
-	}
-	if s := systems[owner]; s.lsas.put(key, lsa) {
-		s.content = nil
-	}
-}
-
-// absorb files LSAs under their routers and LANs, and returns those.
-func (d *Decider) absorb(m *model, changed map[packet.Key]*LSA) (touched map[spf.Key]bool) {
-	f := d.job.config.Format
-	touched = map[spf.Key]bool{}
-	for key, lsa := range changed {
-		if earlier, ok := m.owners[key]; ok {
-			file(m.systems, earlier, key, nil)
-			delete(m.owners, key)
-			touched[earlier] = true
-		}
-		owner := Key(key.Router)
-		network := key
-		if lsa != nil && f.Form(key).Kind == packet.IntraAreaPrefixLSA {
-			body, _ := f.DecodeBody(lsa.LSA) // it was checked on arrival
-			network = body.Reference
-		}
-		if lsa != nil && f.Form(network).Kind == packet.NetworkLSA {
-			owner = lanKey(f.Version, key.Router, network.ID)
-			m.owners[key] = owner
-		}
-		file(m.systems, owner, key, lsa)
-		touched[owner] = true
-	}
-	return touched
-}
-
-// update reduces systems again. A LAN's prefixes are given to its routers, so those follow it.
-func (d *Decider) update(m *model, touched map[spf.Key]bool) {
-	touchLinked := func(s *system) {
-		for i := 0; s.node != nil && i < len(s.node.Links); i++ {
-			touched[s.node.Links[i].To] = true
-		}
-	}
-	for _, key := range slices.Collect(maps.Keys(touched)) {
-		s := m.systems[key]
-		if key.LAN {
-			touchLinked(s)
-			s.reduceLAN(d.read(s, m.ExtendedLSAs))
-			touchLinked(s)
-		}
-	}
-	for key := range touched {
-		if m.systems[key] == nil {
-			m.systems[key] = &system{}
-		}
-		s := m.systems[key]
-		if !key.LAN {
-			d.reduceRouter(m, key, s)
-		}
-		m.special[key] = s
-		if s.flags == 0 {
-			delete(m.special, key)
-		}
-		if len(s.lsas.all()) == 0 && s.node == nil {
-			delete(m.systems, key)
-		}
-		d.publish(m, key)
-	}
-}
-
-func (s *system) reduceLAN(c *content) {
-	networks := c.main[packet.NetworkLSA]
-	s.reduced = (reduced{})
-	if len(networks) == 0 {
-		return
-	}
-	// There are two only until the one from a DR's earlier router ID is flushed.
-	lsa := slices.MaxFunc(networks, func(a, b decoded) int { return a.Installed.Compare(b.Installed) })
-	s.node = &spf.Node{}
-	s.dr = lsa.Router
-	s.prefixes = c.intraArea()
-	routers, _ := packet.First[packet.AttachedRouters](lsa.TLVs)
-	for _, id := range *routers {
-		s.node.Links = append(s.node.Links, spf.Link{To: Key(id)})
-	}
-	if p, ok := c.prefix(packet.RouterLSA, &packet.Prefix{Prefix: packet.PrefixFrom(lsa.ID, lsa.Mask)}); ok && c.Version == packet.V2 && !p.Prefix.IsSingleIP() { // a host mask hides it (RFC 6860)
-		s.prefixes = append(s.prefixes, p)
-	}
-}
-
-func (d *Decider) reduceRouter(m *model, key spf.Key, s *system) {
-	c := d.read(s, m.ExtendedLSAs)
-	root := key == Key(d.job.id)
-	s.reduced = (reduced{})
-	if len(c.main[packet.RouterLSA]) == 0 && !root {
-		return
-	}
-	s.node = (&spf.Node{})
-	s.preference, _ = packet.First[packet.SRMSPreference](c.info)
-	if m.SR {
-		s.node.SR = readSR(c.info, d.job.config.Family())
-		s.node.Mappings = d.preferred(m, packet.ID(key.ID), c.mappings)
-	}
-	for key, attributes := range c.labeled {
-		attributes.SIDs = supported(attributes.SIDs, s.node.SR)
-		c.labeled[key] = attributes
-	}
-	s.node.Prefixes = c.intraArea()
-	s.endpoint = c.endpoint()
-	for i, lsa := range c.main[packet.RouterLSA] {
-		if i == 0 { // RFC 5340 4.8.1
-			s.flags = lsa.Flags
-			s.node.Overloaded = c.Version == packet.V3 && (lsa.Options&packet.OptionRouter == 0 || !c.IPv4 && lsa.Options&packet.OptionV6 == 0)
-		}
-		for link := range packet.All[packet.Link](lsa.TLVs) {
-			d.addLink(m, key, s, c, link)
-		}
-	}
-	s.node.Links = slices.Clone(s.node.Links) // without the room that appending left
-	if root {
-		// What we pass between areas is no route of ours, and our LSAs may lag behind the interfaces.
-		s.node.Prefixes = d.job.areas[m.ID].connected
-		return
-	}
-	s.externals = c.externals(packet.NSSALSA)
-	if s.flags&packet.AreaBorder != 0 {
-		s.readSummaries(c)
-	}
-	if d.job.border && m.Type != NormalArea { // two that have lost the backbone must not default to each other
-		s.summaries = slices.DeleteFunc(s.summaries, func(p spf.Prefix) bool { return p.Prefix.Bits() == 0 && p.Metric == lastResort })
-	}
-	if m.ID == Backbone || !d.job.backboneOnly {
-		s.node.Prefixes = append(s.node.Prefixes, s.summaries...)
-		s.summaries = nil
-	}
-}
-
-// leadsOn reports whether a link is one of the topology's.
-func leadsOn(link *packet.Link) bool {
+// leadsToVertex reports whether a link is an edge of the graph, as opposed to a stub network or of an unknown type.
+func leadsToVertex(link *packet.Link) bool {
 	return link.Type == packet.PointToPoint || link.Type == packet.Transit || link.Type == packet.Virtual
 }
 
-// lowestAddress tells an OSPFv2 link's address from the interface index of one that is unnumbered.
-const lowestAddress = 1 << 24
+// isNumbered reports whether the Link Data of an OSPFv2 link is an address. An unnumbered link has its interface's
+// index there, which reads as an address in 0.0.0.0/8.
+func isNumbered(linkData packet.ID) bool { return linkData >= 1<<24 }
 
-func (d *Decider) addLink(m *model, from spf.Key, s *system, c *content, link *packet.Link) {
-	if !leadsOn(link) {
+// putLSA gives a vertex a new instance of an LSA, or with nil removes the LSA. It creates the vertex if need be.
+func putLSA[K comparable](vertices map[K]*vertex, owner K, key packet.Key, lsa *ospfdata.LSA) {
+	v := vertices[owner]
+	if v == nil {
+		v = &vertex{}
+		vertices[owner] = v
+	}
+	changed := v.lsas.put(key, lsa)
+	if changed {
+		v.decoded = nil
+	}
+}
+
+// sortIntoVertices gives each changed LSA to the vertex that it describes, and returns the vertices concerned.
+func (d *decisionProcess) sortIntoVertices(g *areaGraph, changed map[packet.Key]*ospfdata.LSA) (stale map[spf.Key]bool) {
+	stale = map[spf.Key]bool{}
+	for key, lsa := range changed {
+		// The new instance may describe another vertex than the old one did.
+		if network, found := g.networkOf[key]; found {
+			putLSA(g.vertices, network, key, nil)
+			delete(g.networkOf, key)
+			stale[network] = true
+		}
+
+		owner := Key(key.Router)
+		if lsa != nil {
+			owner = describedVertex(d.job.config.Format, lsa)
+		}
+		if owner.LAN {
+			g.networkOf[key] = owner
+		}
+		putLSA(g.vertices, owner, key, lsa)
+		stale[owner] = true
+	}
+	return stale
+}
+
+// describedVertex returns the vertex that an LSA is about. That is its advertising router, unless it is a network-LSA
+// or lists the prefixes of one.
+func describedVertex(format packet.Format, lsa *ospfdata.LSA) spf.Key {
+	subject := lsa.Key
+	if format.Form(subject).Kind == packet.IntraAreaPrefixLSA {
+		subject = bodyOf(format, lsa).Reference
+	}
+	if format.Form(subject).Kind == packet.NetworkLSA {
+		return networkKey(format.Version, lsa.Router, subject.ID)
+	}
+	return Key(lsa.Router)
+}
+
+// reduceVertices reduces the stale vertices again, and gives package spf their nodes.
+func (d *decisionProcess) reduceVertices(g *areaGraph, stale map[spf.Key]bool) {
+	// Networks go first. Their prefixes are put on their routers, so those become stale too, both the routers that
+	// were attached and those that now are.
+	for _, key := range slices.Collect(maps.Keys(stale)) {
+		if key.LAN {
+			v := g.vertices[key]
+			v.markAttached(stale)
+			v.reduceNetwork(d.decode(v, g.ExtendedLSAs))
+			v.markAttached(stale)
+		}
+	}
+
+	for key := range stale {
+		v := g.vertices[key]
+		if v == nil {
+			v = &vertex{}
+			g.vertices[key] = v
+		}
+		if !key.LAN {
+			d.reduceRouter(g, key, v)
+		}
+
+		if v.flags != 0 {
+			g.flagged[key] = v
+		} else {
+			delete(g.flagged, key)
+		}
+		if len(v.lsas.all()) == 0 && v.node == nil {
+			delete(g.vertices, key)
+		}
+		d.setNode(g, key)
+	}
+}
+
+// markAttached adds a transit network's routers to a set.
+func (v *vertex) markAttached(set map[spf.Key]bool) {
+	if v.node == nil {
 		return
 	}
-	added := spf.Link{To: target(c.Version, link), Metric: uint32(link.Metric), Attributes: spf.WithSRLGs(readSRLGs(c.te, link))}
-	far := link.ID
-	if lan := m.systems[added.To]; added.To.LAN && lan != nil && lan.node != nil {
-		far = lan.dr
-		for _, p := range lan.prefixes {
-			p.Metric += added.Metric
-			if slices.ContainsFunc(lan.node.Links, func(l spf.Link) bool { return l.To == from }) {
-				p.SIDs, p.IsNode = nil, false
-				s.node.Prefixes = append(s.node.Prefixes, p)
+	for _, link := range v.node.Links {
+		set[link.To] = true
+	}
+}
+
+// reduceNetwork reduces a transit network to a node with a link of no cost to each of its routers.
+func (v *vertex) reduceNetwork(decoded *decodedLSAs) {
+	v.reduction = reduction{}
+	networkLSAs := decoded.routing[packet.NetworkLSA]
+	if len(networkLSAs) == 0 {
+		return
+	}
+	// There are two only if the DR has changed its router ID, until the old one is flushed.
+	lsa := slices.MaxFunc(networkLSAs, func(a, b decodedLSA) int { return a.Installed.Compare(b.Installed) })
+
+	v.dr = lsa.Router
+	v.node = &spf.Node{}
+	for _, id := range attachedRouters(lsa.Body) {
+		v.node.Links = append(v.node.Links, spf.Link{To: Key(id)})
+	}
+
+	v.networkPrefixes = decoded.intraAreaPrefixes()
+	// OSPFv2 has the subnet in the network-LSA itself, unless a host mask hides it (RFC 6860).
+	if decoded.Version == packet.V2 {
+		subnet, ok := decoded.prefix(packet.RouterLSA, &packet.Prefix{Prefix: packet.PrefixFrom(lsa.ID, lsa.Mask)})
+		if ok && !subnet.Prefix.IsSingleIP() {
+			v.networkPrefixes = append(v.networkPrefixes, subnet)
+		}
+	}
+}
+
+// reduceRouter reduces a router. The transit networks that it is on must have been reduced before.
+func (d *decisionProcess) reduceRouter(g *areaGraph, key spf.Key, v *vertex) {
+	decoded := d.decode(v, g.ExtendedLSAs)
+	routerLSAs := decoded.routing[packet.RouterLSA]
+	v.reduction = reduction{}
+	if len(routerLSAs) == 0 && key != d.root() {
+		return
+	}
+
+	v.node = &spf.Node{}
+	v.mappingPreference, _ = packet.First[packet.SRMSPreference](decoded.information)
+	if g.SR {
+		v.node.SR = readSRCapability(decoded.information, d.job.config.Family())
+		v.node.Mappings = d.withPreference(g, packet.ID(key.ID), decoded.mappings)
+	}
+	decoded.dropUnsupportedSIDs(v.node.SR)
+	v.node.Prefixes = decoded.intraAreaPrefixes()
+	v.virtualEndpoint = decoded.virtualEndpoint()
+
+	// An OSPFv3 router may have several router-LSAs. The first has its flags and options (RFC 5340 4.8.1).
+	if len(routerLSAs) > 0 {
+		v.flags = routerLSAs[0].Flags
+		v.node.Overloaded = !forwardsTransit(decoded.Format, routerLSAs[0].Options)
+	}
+	for _, lsa := range routerLSAs {
+		for link := range packet.All[packet.Link](lsa.TLVs) {
+			if leadsToVertex(link) {
+				d.reduceLink(g, key, v, decoded, link)
 			}
 		}
 	}
-	if s.node.SR != nil {
-		added.AdjSIDs = readAdjSIDs(c.attributes(link), far, s.node.SR, d.job.config.Family())
+	v.node.Links = slices.Clone(v.node.Links) // This frees the spare room that appending has left.
+
+	if key == d.root() {
+		// Our own summaries and external routes are no routes for us, and our LSAs may lag behind the interfaces.
+		v.node.Prefixes = d.job.areas[g.ID].connected
+		return
 	}
-	s.node.Links = append(s.node.Links, added)
-	s.linkData = append(s.linkData, link.Data)
+	v.externals = decoded.externalRoutes(packet.NSSALSA)
+	if v.flags&packet.AreaBorder != 0 {
+		d.reduceSummaries(g, v, decoded)
+	}
 }
 
-// readSummaries follows 16.2.
-func (s *system) readSummaries(c *content) {
-	for _, lsa := range c.main[packet.InterAreaPrefixLSA] {
-		if p, ok := c.prefix(packet.InterAreaPrefixLSA, firstPrefix(lsa.TLVs)); ok {
-			p.Rank = interArea.Rank()
-			p.Readvertised = true
-			s.summaries = append(s.summaries, p)
-		}
+// forwardsTransit reports whether paths may lead through a router with some options. In OSPFv3 that takes the R-bit
+// and, for IPv6, the V6-bit (RFC 5340 4.8.1).
+func forwardsTransit(format packet.Format, options packet.Options) bool {
+	if format.Version == packet.V2 {
+		return true
 	}
-	s.boundaries = map[packet.ID]uint32{}
-	for _, lsa := range c.main[packet.InterAreaRouterLSA] {
-		if boundary, _ := packet.First[packet.InterAreaRouter](lsa.TLVs); boundary.Metric < packet.LSInfinity {
-			s.boundaries[boundary.Router] = boundary.Metric
-		}
+	return options&packet.OptionRouter != 0 && (format.IPv4 || options&packet.OptionV6 != 0)
+}
+
+// reduceLink adds an edge to a router's node.
+func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, decoded *decodedLSAs, link *packet.Link) {
+	edge := spf.Link{
+		To:         linkTarget(decoded.Version, link),
+		Metric:     uint32(link.Metric),
+		Attributes: spf.WithSRLGs(readSRLGs(decoded.te, link)),
 	}
+	farEnd := link.ID
+	if network := g.vertices[edge.To]; edge.To.LAN && network != nil && network.node != nil {
+		farEnd = network.dr
+		v.inheritPrefixes(network, from, edge.Metric)
+	}
+	if v.node.SR != nil {
+		edge.AdjSIDs = readAdjSIDs(decoded.linkAttributes(link), farEnd, v.node.SR, d.job.config.Family())
+	}
+	v.node.Links = append(v.node.Links, edge)
+	v.linkData = append(v.linkData, link.Data)
+}
+
+// inheritPrefixes puts a transit network's prefixes on a router that the network lists, at the cost of the router's
+// link to it. RFC 2328 16.1 has them on the network's own vertex. The routes are the same, and this way a router
+// advertises every prefix in the graph, as in IS-IS.
+func (v *vertex) inheritPrefixes(network *vertex, router spf.Key, linkMetric uint32) {
+	if !slices.ContainsFunc(network.node.Links, func(back spf.Link) bool { return back.To == router }) {
+		return
+	}
+	for _, prefix := range network.networkPrefixes {
+		prefix.Metric += linkMetric
+		prefix.SIDs = nil
+		prefix.IsNode = false
+		v.node.Prefixes = append(v.node.Prefixes, prefix)
+	}
+}
+
+// reduceSummaries reduces a border router's summary-LSAs (RFC 2328 16.2).
+func (d *decisionProcess) reduceSummaries(g *areaGraph, v *vertex, decoded *decodedLSAs) {
+	v.asbrMetrics = decoded.asbrMetrics()
+	summaries := decoded.interAreaPrefixes()
+	if d.job.border && g.Type != ospfdata.NormalArea {
+		// Two border routers that have both lost the backbone must not take each other's default route.
+		summaries = slices.DeleteFunc(summaries, func(p spf.Prefix) bool { return p.Prefix.Bits() == 0 && p.Metric == maxRouteMetric })
+	}
+
+	if d.usesSummariesOf(g) {
+		v.node.Prefixes = append(v.node.Prefixes, summaries...)
+	} else {
+		v.transitSummaries = summaries
+	}
+}
+
+// usesSummariesOf reports whether we take inter-area routes from an area. A border router that is attached to the
+// backbone takes them only from there (RFC 2328 16.2, RFC 3509 2.2).
+func (d *decisionProcess) usesSummariesOf(g *areaGraph) bool {
+	return g.ID == ospfdata.Backbone || !d.job.attachedToBackbone
 }

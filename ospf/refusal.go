@@ -3,110 +3,104 @@ package ospf
 import (
 	"fmt"
 	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// maxNeighbors is the most that an interface takes, as they must fit a hello of 1500 bytes.
+// maxNeighbors is the most that an interface takes, because they must all fit in a hello of 1500 bytes.
 const maxNeighbors = 350
 
-// twin is another address that hellos with a neighbour's router ID have come from.
-type twin struct {
-	address netip.Addr
-	until   time.Time
-	certain bool // otherwise the neighbour may just have moved from there
-}
-
-func (t twin) heard(now time.Time) bool { return t.certain && t.until.After(now) }
-
-// isTwin reports whether a hello with a neighbour's router ID is from another router. A new address is taken to be the
-// neighbour's. If the old one speaks again there are two routers, and the old one stays the neighbour.
-func (in *Instance) isTwin(c *circuit, n *neighbor, from netip.Addr) bool {
-	switch t := &n.twin; {
-	case from == n.Address:
-	case t.heard(in.now):
-		t.address = from
-		t.until = in.now.Add(c.config.Dead)
-		return true
-	case from == t.address && t.until.After(in.now):
-		*t = twin{n.Address, n.Expires, true}
-		in.Log.Error("two neighbours have the same router ID", "interface", c.config.Name, "router-id", n.ID, "address", from, "ignored", n.Address)
-	default:
-		*t = twin{address: n.Address, until: n.Expires}
-	}
-	return false
-}
-
-func (in *Instance) refuse(c *circuit, from netip.Addr, p *packet.Packet, reason string) {
-	refusal := lsdb.Refusal[Neighbor]{
-		Neighbor: Neighbor{ID: p.Router, Address: from, Priority: p.Hello.Priority, Heard: in.now},
+// refuse remembers why a router's hello was not accepted, so that the operator can see it among the neighbours.
+func (in *instance) refuse(c *circuit, from netip.Addr, p *packet.Packet, reason string) {
+	refusal := lsdb.Refusal[ospfdata.Neighbor]{
+		Neighbor: ospfdata.Neighbor{ID: p.Router, Address: from, Priority: p.Hello.Priority, Heard: in.now},
 		Reason:   reason,
 		Expires:  in.now.Add(time.Duration(p.Hello.Dead) * time.Second),
 	}
-	sameRouter := func(earlier lsdb.Refusal[Neighbor]) bool { return earlier.Neighbor.ID == p.Router }
-	if c.refused.Add(in.now, refusal, sameRouter) {
+	sameRouter := func(earlier lsdb.Refusal[ospfdata.Neighbor]) bool { return earlier.Neighbor.ID == p.Router }
+	worthLogging := c.refused.Add(in.now, refusal, sameRouter)
+	if worthLogging {
 		in.Log.Warn("hello refused", "interface", c.config.Name, "neighbor", p.Router, "reason", reason)
 	}
 }
 
-func areaType(options packet.Options) AreaType {
+// whyRefuse makes the checks of RFC 2328 8.2 and 10.5 on a hello. It returns the first thing that is wrong, as
+// the model names it and in words. The reason is empty if the hello is acceptable.
+func (in *instance) whyRefuse(c *circuit, from netip.Addr, p *packet.Packet) (_ ospfdata.Mismatch, reason string) {
+	helloInterval := time.Duration(p.Hello.Interval) * time.Second
+	deadInterval := time.Duration(p.Hello.Dead) * time.Second
+	areaType := areaTypeOf(p.Hello.Options)
+
 	switch {
-	case options&packet.OptionExternal != 0:
-		return NormalArea
-	case options&packet.OptionNSSA != 0:
-		return NSSA
-	}
-	return StubArea
-}
-
-// whyRefuse says why a hello is not acceptable, if it is not (8.2, 10.5, RFC 5838 2.4).
-func (in *Instance) whyRefuse(c *circuit, from netip.Addr, p *packet.Packet) (Mismatch, string) {
-	mismatch := func(what string, here, there fmt.Stringer) string {
-		return fmt.Sprintf("%s mismatch: %s here, %s there", what, here, there)
-	}
-	h := p.Hello
-	subnets := c.version == packet.V2 && !c.config.Type.JoinsTwoRouters() && !c.unnumbered()
-	switch hello, dead := time.Duration(h.Interval)*time.Second, time.Duration(h.Dead)*time.Second; {
 	case p.Router == in.id:
-		return duplicateRouterID, "duplicate router ID, or the link is looped"
+		return ospfdata.DuplicateRouterID, "duplicate router ID, or the link is looped"
 	case p.Router == 0:
-		return unnamedMismatch, "the neighbour has no router ID"
-	case p.Area == Backbone && c.config.Area != Backbone && c.link != nil && !c.link.Reaches(from) && !from.IsLinkLocalUnicast() && !c.unnumbered():
-		return unknownVirtualEnd, "the neighbour has a virtual link to us, and we have none to it"
+		return ospfdata.UnnamedMismatch, "the neighbour has no router ID"
+	case p.Area == ospfdata.Backbone && c.config.Area != ospfdata.Backbone && c.isOffLink(from):
+		return ospfdata.UnknownVirtualNeighbor, "the neighbour has a virtual link to us, and we have none to it"
 	case p.Area != c.config.Area:
-		return areaMismatch, mismatch("area", c.config.Area, p.Area)
-	case hello != c.config.Hello:
-		return helloMismatch, mismatch("hello interval", c.config.Hello, hello)
-	case dead != c.config.Dead:
-		return deadMismatch, mismatch("dead interval", c.config.Dead, dead)
-	case areaType(h.Options) != c.area.Type:
-		return optionMismatch, mismatch("area type", c.area.Type, areaType(h.Options))
-	case c.version == packet.V2 && c.link != nil && !c.link.Has(inet.IPv4) && h.Mask != 0 && ^h.Mask != 0:
-		return maskMismatch, fmt.Sprintf("subnet mismatch: unnumbered here, %s there", packet.PrefixFrom(packet.IDFrom(from), h.Mask))
-	case subnets && h.Mask == 0:
-		return maskMismatch, mismatch("network type", c.config.Type, PointToPoint)
-	case subnets && (h.Mask != packet.Mask(c.address.Subnet) || !c.address.Subnet.Contains(from)):
-		return maskMismatch, mismatch("subnet", c.address.Subnet, packet.PrefixFrom(packet.IDFrom(from), h.Mask))
-	case c.version == packet.V3 && in.config.IPv4 && h.Options&packet.OptionAF == 0:
-		return optionMismatch, "the neighbour does not support address families"
-	case c.version == packet.V3 && c.link != nil && !from.IsLinkLocalUnicast():
-		return unnamedMismatch, "the neighbour's address is not link-local"
+		return ospfdata.AreaMismatch, describeMismatch("area", c.config.Area, p.Area)
+	case helloInterval != c.config.Hello:
+		return ospfdata.HelloIntervalMismatch, describeMismatch("hello interval", c.config.Hello, helloInterval)
+	case deadInterval != c.config.Dead:
+		return ospfdata.DeadIntervalMismatch, describeMismatch("dead interval", c.config.Dead, deadInterval)
+	case areaType != c.area.Type:
+		return ospfdata.OptionMismatch, describeMismatch("area type", c.area.Type, areaType)
 	}
-	return unnamedMismatch, c.whyNoRoom(from, p.Router)
+
+	switch {
+	case c.version == packet.V2:
+		if reason := c.whyRefuseMask(from, p.Hello.Mask); reason != "" {
+			return ospfdata.NetMaskMismatch, reason
+		}
+	case in.config.IPv4 && p.Hello.Options&packet.OptionAF == 0: // RFC 5838 2.4
+		return ospfdata.OptionMismatch, "the neighbour does not support address families"
+	case c.link != nil && !from.IsLinkLocalUnicast(): // RFC 5340 2.5
+		return ospfdata.UnnamedMismatch, "the neighbour's address is not link-local"
+	}
+	return ospfdata.UnnamedMismatch, c.whyNoRoom(from, p.Router)
 }
 
-// whyNoRoom says why a router cannot be a neighbour beside those that there are. At one's address it replaces that one.
+func describeMismatch(setting string, here, there fmt.Stringer) string {
+	return fmt.Sprintf("%s mismatch: %s here, %s there", setting, here, there)
+}
+
+// isOffLink reports whether an address is known not to be on the circuit's network.
+func (c *circuit) isOffLink(address netip.Addr) bool {
+	return c.link != nil && !c.link.Reaches(address) && !address.IsLinkLocalUnicast() && !c.isUnnumbered()
+}
+
+// whyRefuseMask says why the source and network mask of an OSPFv2 hello do not suit the circuit, or returns "".
+func (c *circuit) whyRefuseMask(from netip.Addr, mask packet.ID) string {
+	theirSubnet := packet.PrefixFrom(packet.IDFrom(from), mask)
+	if c.link != nil && !c.link.Has(inet.IPv4) && mask != 0 && mask != hostMask {
+		return fmt.Sprintf("subnet mismatch: unnumbered here, %s there", theirSubnet)
+	}
+
+	switch {
+	case c.config.Type.JoinsTwoRouters() || c.isUnnumbered():
+		return "" // RFC 2328 10.5 ignores the mask here.
+	case mask == 0:
+		return describeMismatch("network type", c.config.Type, ospfdata.PointToPoint)
+	case mask != packet.Mask(c.address.Subnet) || !c.address.Subnet.Contains(from):
+		return describeMismatch("subnet", c.address.Subnet, theirSubnet)
+	}
+	return ""
+}
+
+// whyNoRoom says why a router cannot be added to the circuit's neighbours, or returns "". There is always room
+// for one that is a neighbour already, or that replaces the neighbour at its address.
 func (c *circuit) whyNoRoom(from netip.Addr, id packet.ID) string {
-	if c.find(id) != nil || slices.ContainsFunc(c.neighbors, func(n *neighbor) bool { return n.Address == from }) {
+	if c.neighborByID(id) != nil || c.neighborAt(from) != nil {
 		return ""
 	}
-	if at := slices.IndexFunc(c.neighbors, (*neighbor).hearsUs); at >= 0 && c.config.Type == PointToPoint {
-		return "the point-to-point link already has a neighbour, " + c.neighbors[at].ID.String() // RFC 5309 4.5
+	if other := findFirst(c.neighbors, (*neighbor).bidirectional); other != nil && c.config.Type == ospfdata.PointToPoint {
+		return "the point-to-point link already has a neighbour, " + other.ID.String() // RFC 5309 4.5
 	}
 	if len(c.neighbors) >= maxNeighbors {
 		return fmt.Sprintf("the interface has %d neighbours, and takes no more", maxNeighbors)
@@ -114,35 +108,50 @@ func (c *circuit) whyNoRoom(from netip.Addr, id packet.ID) string {
 	return ""
 }
 
-// remark says why an adjacency is not up, or what is amiss with one that is.
-func (in *Instance) remark(c *circuit, n *neighbor) string {
-	// Hellos do not carry the network type, but a router that elects names a DR after one dead interval.
-	electsNobody := n.dr == 0 && n.bdr == 0 && c.dr != 0 && (in.now.Sub(n.Heard) > c.config.Dead+c.config.Hello || n.State == Full && in.now.Sub(n.Since) > c.config.Hello)
+// remark tells the operator why the adjacency with an accepted neighbour is not up, or what is amiss with it.
+// It returns "" if there is nothing to say.
+func (in *instance) remark(c *circuit, n *neighbor) string {
 	switch {
-	case n.twin.heard(in.now):
-		return fmt.Sprintf("duplicate router ID: %s has it too, and is ignored", n.twin.address)
-	case n.help != nil:
+	case n.otherAddress.isDuplicate(in.now):
+		return fmt.Sprintf("duplicate router ID: %s has it too, and is ignored", n.otherAddress.address)
+	case n.helping != nil:
 		return "the neighbour is restarting, and traffic still goes to it"
 	case in.restart.recovering:
 		return "we are restarting, and the kernel keeps its routes"
-	case n.State == Init:
+	case n.State == ospfdata.Init:
 		return "the neighbour does not hear or accept our hellos"
 	case n.synchronizing() && in.overload.Active():
 		return "the database is at max-lsa or max-megabytes, and the neighbour has more"
 	case n.paused():
 		return fmt.Sprintf("the exchange waits for the neighbour to send %d LSAs that it has described", len(n.requests))
-	case n.mtu != 0 && c.link != nil && !c.config.IgnoreMTU && n.mtu != min(c.link.MTU, 0xffff) && n.State < Full:
+	case n.State < ospfdata.Full && c.mtuDiffers(n):
 		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, n.mtu)
-	case c.config.Type.ElectsDR() && electsNobody:
+	case c.config.Type.ElectsDR() && in.seemsPointToPoint(c, n):
 		return fmt.Sprintf("network type mismatch: %s here, point-to-point there", c.config.Type)
 	case !c.config.Type.ElectsDR() && n.dr != 0:
 		return fmt.Sprintf("network type mismatch: %s here, broadcast there", c.config.Type)
-	case in.Quarantine.Has(in.exit(c, n)):
+	case in.Quarantine.Has(in.exitTo(c, n)):
 		return iface.InQuarantine
-	case c.state == statusWaiting:
+	case c.state == ospfdata.InterfaceWaiting:
 		return "waiting to elect a DR, for up to one dead interval"
 	case c.config.Type.ElectsDR() && c.dr == 0:
 		return "no router can be DR: every priority is 0"
 	}
 	return ""
+}
+
+// mtuDiffers reports whether the neighbour has stated another MTU than ours, where that matters.
+func (c *circuit) mtuDiffers(n *neighbor) bool {
+	return n.mtu != 0 && c.link != nil && !c.config.IgnoreMTU && n.mtu != c.mtu()
+}
+
+// seemsPointToPoint reports whether a neighbour takes no part in the election. Hellos do not carry the network
+// type, but a router that does elect names a DR after one dead interval, or by the time that it is Full.
+func (in *instance) seemsPointToPoint(c *circuit, n *neighbor) bool {
+	if n.dr != 0 || n.bdr != 0 || c.dr == 0 {
+		return false
+	}
+	waitIsOver := in.now.Sub(n.Heard) > c.config.Dead+c.config.Hello
+	heardSinceFull := n.State == ospfdata.Full && in.now.Sub(n.Since) > c.config.Hello
+	return waitIsOver || heardSinceFull
 }

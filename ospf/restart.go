@@ -3,106 +3,137 @@ package ospf
 import (
 	"math"
 	"net/netip"
-	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// After a crash nobody can acknowledge a grace LSA, so it is repeated for a while before the first hello (RFC 3623 5).
-// BIRD computes within a second of getting one, and drops our routes if the adjacency is not full just then.
-const announceTime, announceGap = 1500 * time.Millisecond, 500 * time.Millisecond
+// After a crash nobody can acknowledge a grace-LSA, so it is repeated for a while before the first hello
+// (RFC 3623 5). The time is longer than a second because BIRD computes within a second of getting one, and drops
+// our routes if the adjacency is not full just then.
+const (
+	announceTime = 1500 * time.Millisecond
+	announceGap  = 500 * time.Millisecond
+)
 
-// restart is our side of RFC 3623 2. While its status is set, we originate nothing but grace LSAs.
+// restart is our own graceful restart (RFC 3623 2). While its Status is set, we originate nothing but grace-LSAs.
+// It is set twice: from PrepareRestart until the old process exits, and in the new process until recovery ends.
 type restart struct {
-	RestartState
-	since, end time.Time // of the grace period
-	recovering bool      // the restart was before this run, not after it
-	// verdict is what will end the recovery, once the routes have been computed: our summaries depend on them.
-	verdict     verdict
-	reviewAt    time.Time
-	provisional bool // the last job was
+	ospfdata.RestartState
+	graceStart, graceEnd time.Time
+	// recovering is set in the new process, while it learns back what the old one knew.
+	recovering bool
+	// progress is how far recovery has come. Once it is final, the restart ends after the next calculation of
+	// routes, because our summary-LSAs depend on them.
+	progress restartProgress
+	// reviewAt is when progress may change through time alone.
+	reviewAt time.Time
+	// lastJobProvisional is set if the latest job told the RIB to leave the kernel's routes alone.
+	lastJobProvisional bool
 }
 
-// CompletesRestart reports whether a graceful restart ends well with this result.
-func (d Derived) CompletesRestart() bool { return d.verdict.outcome == RestartCompleted }
-
-// CanRestart reports whether graceful restart is on.
-func (in *Instance) CanRestart() bool { return in.config.Restart.Enabled && in.idle == "" }
+// CanRestart reports whether the instance is running, and is set up to restart gracefully.
+func (in *instance) CanRestart() bool { return in.config.Restart.Enabled && in.idleReason == "" }
 
 // PrepareRestart tells the neighbours that the router is about to restart (RFC 3623 2.1).
-func (in *Instance) PrepareRestart(now time.Time) {
+func (in *instance) PrepareRestart(now time.Time) {
 	in.now = now
-	in.beginRestart(PlannedRestart, now)
+	in.beginRestart(ospfdata.PlannedRestart, now)
 	for _, c := range in.circuits {
 		if c.open {
-			in.originateGrace(c)
+			in.originateGraceLSA(c)
 		}
 	}
 }
 
-// ReadyToRestart reports whether the neighbours have answered PrepareRestart.
-func (in *Instance) ReadyToRestart() bool {
-	return !slices.ContainsFunc(in.circuits, func(c *circuit) bool {
-		return slices.ContainsFunc(c.neighbors, func(n *neighbor) bool { return n.unacked.Has(in.graceKey(c)) })
-	})
+// ReadyToRestart reports whether the neighbours have all acknowledged the grace-LSAs of PrepareRestart.
+func (in *instance) ReadyToRestart() bool {
+	for _, c := range in.circuits {
+		for _, n := range c.neighbors {
+			if n.retransmissions.Has(in.graceKey(c)) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
-// Restarting reports whether a graceful restart is under way, or the job that ends it is yet to be handed over.
-func (in *Instance) Restarting() bool { return in.restart.recovering || in.restart.provisional }
+// Restarting reports whether recovery is under way, or the first job after it is yet to be handed over.
+func (in *instance) Restarting() bool { return in.restart.recovering || in.restart.lastJobProvisional }
 
-func (in *Instance) beginRestart(status RestartStatus, since time.Time) {
+// beginRestart enters graceful restart, with a grace period that starts at a time that may be past.
+func (in *instance) beginRestart(status ospfdata.RestartStatus, graceStart time.Time) {
 	r := &in.restart
-	r.RestartState, r.since, r.end, r.verdict = RestartState{status, RestartInProgress}, since, since.Add(in.config.Restart.Interval), verdict{}
+	r.Status = status
+	r.Outcome = ospfdata.RestartInProgress
+	r.graceStart = graceStart
+	r.graceEnd = graceStart.Add(in.config.Restart.Interval)
+	r.progress = restartProgress{}
 	r.reviewAt = time.Time{}
-	in.Log.Info("restarting gracefully", "kind", status, "grace-period", r.end.Sub(in.now).Round(time.Second))
-	in.notify(nil, RestartChange{r.RestartState, in.config.Restart.Interval})
+
+	in.Log.Info("restarting gracefully", "kind", status, "grace-period", r.graceEnd.Sub(in.now).Round(time.Second))
+	in.notifyRestart()
 }
 
-// resumeRestart takes up the restart that this run is the end of, if there is one and the configuration allows it.
-func (in *Instance) resumeRestart() {
-	earlier := in.Restart
-	config := in.config.Restart
+func (in *instance) notifyRestart() {
+	in.notify(nil, ospfdata.RestartChange{RestartState: in.restart.RestartState, Interval: in.config.Restart.Interval})
+}
+
+// resumeRestart begins recovery, if the kernel still has the routes of an earlier run and the configuration allows
+// it. Only the instance's first configuration can do so.
+func (in *instance) resumeRestart() {
+	earlierRun := in.Restart
 	in.Restart = nil
-	if earlier == nil || !config.Enabled || in.idle != "" || !earlier.Planned && !config.Unplanned {
+	if earlierRun == nil || !in.CanRestart() {
 		return
 	}
-	if in.now.Sub(earlier.Since) >= config.Interval {
+	status := ospfdata.PlannedRestart
+	if !earlierRun.Planned {
+		status = ospfdata.UnplannedRestart
+		if !in.config.Restart.Unplanned {
+			return
+		}
+	}
+
+	elapsed := max(0, in.now.Sub(earlierRun.Since))
+	if elapsed >= in.config.Restart.Interval {
 		in.Log.Warn("the restart is not graceful: it took longer than restart-interval")
-		in.restart.Outcome = RestartTimedOut
-		in.notify(nil, RestartChange{in.restart.RestartState, config.Interval})
+		in.restart.Outcome = ospfdata.RestartTimedOut
+		in.notifyRestart()
 		return
 	}
-	status := UnplannedRestart
-	if earlier.Planned {
-		status = PlannedRestart
-	}
-	// From here on the wall clock, which the stored time is by, may be stepped.
-	in.beginRestart(status, in.now.Add(min(0, earlier.Since.Sub(in.now))))
+	// The stored time is by the wall clock, which may yet be stepped. One that is reckoned from now is monotonic.
+	in.beginRestart(status, in.now.Add(-elapsed))
 	in.restart.recovering = true
 }
 
-// endRestart follows RFC 3623 2.3. The grace LSAs are flushed like any others that are no longer wanted.
-func (in *Instance) endRestart(v verdict) {
+// endRestart ends recovery, if it is under way (RFC 3623 2.3). The next origination brings our LSAs up to date, and
+// flushes the grace-LSAs like any others that are no longer wanted.
+func (in *instance) endRestart(result restartProgress) {
 	if !in.restart.recovering {
 		return
 	}
-	in.restart = restart{RestartState: RestartState{Outcome: v.outcome}, provisional: in.restart.provisional}
-	in.localChange = true
-	if v.outcome == RestartCompleted {
-		in.Log.Info("the graceful restart is complete")
-	} else {
-		in.Log.Warn("the graceful restart ended early", "reason", v.reason)
+	in.restart = restart{
+		RestartState:       ospfdata.RestartState{Outcome: result.outcome},
+		lastJobProvisional: in.restart.lastJobProvisional,
 	}
-	in.notify(nil, RestartChange{in.restart.RestartState, in.config.Restart.Interval})
+	in.localChange = true
 	for _, c := range in.circuits {
 		c.retained = false
 		c.electionDue = true
 	}
+
+	if result.outcome == ospfdata.RestartCompleted {
+		in.Log.Info("the graceful restart is complete")
+	} else {
+		in.Log.Warn("the graceful restart ended early", "reason", result.reason)
+	}
+	in.notifyRestart()
 }
 
-// graceKey follows RFC 3623 A and RFC 5187 2.2.
-func (in *Instance) graceKey(c *circuit) packet.Key {
+// graceKey returns the key of our grace-LSA on a circuit (RFC 3623 appendix A, RFC 5187 2.2).
+func (in *instance) graceKey(c *circuit) packet.Key {
 	var id packet.ID
 	if c.version == packet.V3 {
 		id = c.id
@@ -110,63 +141,80 @@ func (in *Instance) graceKey(c *circuit) packet.Key {
 	return in.config.Key(packet.Form{Kind: packet.GraceLSA}, packet.LinkScope, id, in.id)
 }
 
-func (in *Instance) originateGrace(c *circuit) {
-	r := &in.restart
+// originateGraceLSA installs and floods our grace-LSA on a circuit. Its age says how much of the grace period has
+// passed (RFC 3623 appendix A).
+func (in *instance) originateGraceLSA(c *circuit) {
 	key := in.graceKey(c)
-	reason := packet.UnknownReason
-	if r.Status == PlannedRestart {
-		reason = packet.SoftwareRestart
-	}
-	tlvs := packet.TLVs{new(packet.GracePeriod(r.end.Sub(r.since) / time.Second)), &reason}
-	if c.version == packet.V2 && !c.config.Type.JoinsTwoRouters() {
-		tlvs = append(tlvs, packet.AddressTLV(c.source))
-	}
 	l := in.newLayout(c.area, packet.LinkScope)
-	l.add(packet.Form{Kind: packet.GraceLSA}, key.ID, packet.Body{TLVs: tlvs})
-	// A neighbour may still hold the flushed LSA of an earlier restart, and after a crash there is no
-	// adjacency to learn its number from. One from the clock is higher, and the same on both sides of a restart.
+	l.add(packet.Form{Kind: packet.GraceLSA}, key.ID, in.graceBody(c))
 	lsa := l.lsas[key]
-	lsa.Age = uint16(in.now.Sub(r.since) / time.Second)
-	lsa.Sequence = packet.Sequence(packet.InitialSequence + min(max(0, r.since.Unix()), math.MaxUint32-2))
+	lsa.Age = uint16(in.now.Sub(in.restart.graceStart) / time.Second)
+
+	// A neighbour may still hold the flushed LSA of an earlier restart, and after a crash there is no adjacency to
+	// learn its sequence number from. One from the clock is higher, and is the same before and after the restart.
+	seconds := min(max(0, in.restart.graceStart.Unix()), math.MaxUint32-2)
+	lsa.Sequence = packet.Sequence(packet.InitialSequence + seconds)
 	if old := c.scope.db.Get(key); old != nil && old.Value.Sequence < packet.MaxSequence {
 		lsa.Sequence = max(lsa.Sequence, old.Value.Sequence+1)
 	}
+
 	c.scope.own[key] = true
 	in.counters.Originated++
-	in.install(c.scope, &LSA{LSA: in.config.WithChecksum(lsa)}, nil, nil)
+	in.install(c.scope, &ospfdata.LSA{LSA: in.config.WithChecksum(lsa)}, nil, nil)
 }
 
-// resumeCircuit is for one that has opened during a restart.
-func (in *Instance) resumeCircuit(c *circuit) {
-	in.originateGrace(c)
-	if in.restart.Status == UnplannedRestart {
-		c.opened = in.now.Add(announceTime)
+func (in *instance) graceBody(c *circuit) packet.Body {
+	period := packet.GracePeriod(in.restart.graceEnd.Sub(in.restart.graceStart) / time.Second)
+	reason := packet.UnknownReason
+	if in.restart.Status == ospfdata.PlannedRestart {
+		reason = packet.SoftwareRestart
+	}
+
+	body := bodyWith(&period, &reason)
+	if c.version == packet.V2 && !c.config.Type.JoinsTwoRouters() {
+		// On these networks, OSPFv2's helpers know a neighbour by its address.
+		body.TLVs = append(body.TLVs, packet.AddressTLV(c.source))
+	}
+	return body
+}
+
+// resumeCircuit announces the restart on a circuit that has opened during recovery.
+func (in *instance) resumeCircuit(c *circuit) {
+	in.originateGraceLSA(c)
+	if in.restart.Status == ospfdata.UnplannedRestart {
+		c.openedAt = in.now.Add(announceTime)
 	}
 }
 
-// announcing reports whether a circuit has yet to send, or take, anything but our grace LSA.
-func (in *Instance) announcing(c *circuit) bool { return c.opened.After(in.now) }
+// announcingRestart reports whether a circuit is still repeating our grace-LSA after a crash. Until that is over, it
+// sends and accepts nothing else.
+func (in *instance) announcingRestart(c *circuit) bool { return c.openedAt.After(in.now) }
 
-// sendGrace sends a copy of the grace LSA to everyone who may have been a neighbour.
-func (in *Instance) sendGrace(c *circuit) {
-	destinations := []netip.Addr{c.version.AllSPFRouters()}
-	if c.config.Type == VirtualLink {
-		destinations[0] = c.virtual.remote
-	} else if c.unicastsHellos() {
-		destinations = nil
+// sendGraceLSA sends our grace-LSA to everyone who may have been a neighbour before the crash (RFC 3623 5).
+func (in *instance) sendGraceLSA(c *circuit) {
+	lsa := c.scope.live(in.graceKey(c))
+	if lsa == nil {
+		return
+	}
+	var destinations []netip.Addr
+	switch {
+	case c.isVirtual():
+		destinations = append(destinations, c.virtual.remote)
+	case c.unicastsHellos():
 		for _, static := range c.config.Neighbors {
 			destinations = append(destinations, static.Address)
 		}
+	default:
+		destinations = append(destinations, c.version.AllSPFRouters())
 	}
-	if lsa := live(c.scope.db.Get(in.graceKey(c))); lsa != nil {
-		in.sendLSAs(c, []packet.LSA{{Header: lsa.At(in.now), Data: lsa.Data}}, destinations)
-	}
+	in.sendLSAs(c, []packet.LSA{{Header: lsa.At(in.now), Data: lsa.Data}}, destinations)
 }
 
-// retainRoles follows RFC 3623 2 (3), for the backup too. Elections wait until every router has been heard again.
-func (in *Instance) retainRoles(c *circuit, hello *packet.Hello) {
+// retainDR takes the DR from the first hello that names one during recovery (RFC 3623 2 (3)), and the backup as well.
+// There is no election until recovery ends, by when every router has been heard again.
+func (in *instance) retainDR(c *circuit, hello *packet.Hello) {
 	if in.restart.recovering && c.config.Type.ElectsDR() && !c.retained && hello.DR != 0 {
 		c.retained = true
-		in.takeRoles(c, hello.DR, hello.BDR)
+		in.setDRAndBackup(c, hello.DR, hello.BDR)
 	}
 }

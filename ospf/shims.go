@@ -1,6 +1,10 @@
 package ospf
 
-import "github.com/segue-routing/segue/internal/router/ospfdata"
+import (
+	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/internal/router/replay"
+	"github.com/segue-routing/segue/ospf/packet"
+)
 
 // These have moved to package ospfdata.
 type (
@@ -81,3 +85,8 @@ const (
 
 // Metric has moved to package ospfdata.
 func Metric(rank, distance uint32) uint32 { return ospfdata.Metric(rank, distance) }
+
+// NewArchive has moved to package ospfdata.
+func NewArchive(format packet.Format, lsas map[packet.ID][]packet.LSA) replay.Archive {
+	return ospfdata.NewArchive(format, lsas)
+}

@@ -4,55 +4,103 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-func (c *circuit) elected(handle packet.ID) Elected {
-	if n := c.named(handle); n != nil {
-		return Elected{n.ID, n.Address}
-	}
-	if handle != 0 && handle == c.handle(c.source, c.router) {
-		return Elected{c.router, c.source}
-	}
-	return Elected{}
-}
-
-// Snapshot copies the instance's state, without decoding or sorting anything.
-func (in *Instance) Snapshot(now time.Time) igp.Snapshot {
+// Snapshot copies the instance's state for readers. It runs in the engine's goroutine, so it leaves the decoding
+// and sorting of the databases to them.
+func (in *instance) Snapshot(now time.Time) igp.Snapshot {
 	in.now = now
-	s := &Snapshot{Now: now, Started: in.started, Config: in.config, RouterID: in.id, Backoff: in.backoff, Counters: in.counters, Database: in.as.db.Snapshot()}
-	s.Restart = in.restart.RestartState
-	s.SPFLog = in.spfLog.Entries()
-	s.LSALog = in.lsaLog.Entries()
-	if in.dispute.Duplicate() {
-		s.Problems = append(s.Problems, in.dispute.String())
+	s := &ospfdata.Snapshot{
+		Now:      now,
+		Started:  in.started,
+		Config:   in.config,
+		RouterID: in.id,
+		Backoff:  in.backoff,
+		Counters: in.counters,
+		Restart:  in.restart.RestartState,
+		SPFLog:   in.spfLog.Entries(),
+		LSALog:   in.lsaLog.Entries(),
+		Database: in.asScope.db.Snapshot(),
+	}
+	if in.duplicate.Duplicate() {
+		s.Problems = append(s.Problems, in.duplicate.evidence())
 	}
 	if in.overload.Active() {
-		s.Problems = append(s.Problems, in.fullDatabase())
+		s.Problems = append(s.Problems, in.describeOverload())
 	}
+
 	for _, a := range in.areas {
-		s.Areas = append(s.Areas, AreaState{a.AreaConfig, a.scope.db.Snapshot(), a.created, a.handovers, a.spfRuns, in.derived.census[a.ID]})
+		s.Areas = append(s.Areas, in.areaState(a))
 	}
 	for _, c := range in.circuits {
-		state := InterfaceState{
-			Config: c.config, State: c.state, Passive: c.passive(), Problem: c.problem, ID: c.id, Cost: c.cost(), HelloAt: c.helloAt,
-			Designated: Designated{c.elected(c.dr), c.elected(c.bdr)}, Database: c.scope.db.Snapshot(), Counters: c.counters,
-		}
-		if c.state == statusWaiting {
-			state.WaitEnd = c.waitEnd()
-		}
-		for _, n := range c.neighbors {
-			entry := NeighborState{n.Neighbor, Designated{c.elected(n.dr), c.elected(n.bdr)}, in.remark(c, n), c.costTo(n), n.unacked.Len(), in.adjSIDsOf(c, n)}
-			entry.Expires = n.deadline()
-			state.Neighbors = append(state.Neighbors, entry)
-		}
-		for _, refusal := range c.refused.Current(now) {
-			if refused := refusal.Neighbor; c.find(refused.ID) == nil {
-				refused.Expires = refusal.Expires
-				state.Neighbors = append(state.Neighbors, NeighborState{Neighbor: refused, Remark: refusal.Reason})
-			}
-		}
-		s.Interfaces = append(s.Interfaces, state)
+		s.Interfaces = append(s.Interfaces, in.interfaceState(c))
 	}
 	return s
+}
+
+func (in *instance) areaState(a *area) ospfdata.AreaState {
+	return ospfdata.AreaState{
+		AreaConfig:       a.AreaConfig,
+		Database:         a.scope.db.Snapshot(),
+		Created:          a.created,
+		TranslatorEvents: a.translatorEvents,
+		SPFRuns:          a.spfRuns,
+		Census:           in.derived.census[a.ID],
+	}
+}
+
+func (in *instance) interfaceState(c *circuit) ospfdata.InterfaceState {
+	state := ospfdata.InterfaceState{
+		Config:     c.config,
+		State:      c.state,
+		Passive:    c.isPassive(),
+		Problem:    c.problem,
+		ID:         c.id,
+		Cost:       c.cost(),
+		HelloAt:    c.helloAt,
+		Designated: ospfdata.Designated{DR: c.identify(c.dr), BDR: c.identify(c.bdr)},
+		Database:   c.scope.db.Snapshot(),
+		Counters:   c.counters,
+	}
+	if c.state == ospfdata.InterfaceWaiting {
+		state.WaitEnd = c.waitEnd()
+	}
+
+	for _, n := range c.neighbors {
+		state.Neighbors = append(state.Neighbors, in.neighborState(c, n))
+	}
+	for _, refusal := range c.refused.Current(in.now) {
+		if refused := refusal.Neighbor; c.neighborByID(refused.ID) == nil {
+			refused.Expires = refusal.Expires
+			state.Neighbors = append(state.Neighbors, ospfdata.NeighborState{Neighbor: refused, Remark: refusal.Reason})
+		}
+	}
+	return state
+}
+
+func (in *instance) neighborState(c *circuit, n *neighbor) ospfdata.NeighborState {
+	state := ospfdata.NeighborState{
+		Neighbor:   n.Neighbor,
+		Designated: ospfdata.Designated{DR: c.identify(n.dr), BDR: c.identify(n.bdr)},
+		Remark:     in.remark(c, n),
+		Cost:       c.costTo(n),
+		Unacked:    n.retransmissions.Len(),
+		AdjSIDs:    in.adjSIDsOf(c, n),
+	}
+	state.Expires = n.deadline()
+	return state
+}
+
+// identify returns the router ID and address of the router that hellos name so. The result is zero unless that is
+// this router or one of its neighbours.
+func (c *circuit) identify(helloID packet.ID) ospfdata.Elected {
+	if n := c.neighborByHelloID(helloID); n != nil {
+		return ospfdata.Elected{ID: n.ID, Address: n.Address}
+	}
+	if helloID != 0 && helloID == c.helloID(c.source, c.router) {
+		return ospfdata.Elected{ID: c.router, Address: c.source}
+	}
+	return ospfdata.Elected{}
 }

@@ -10,12 +10,15 @@ import (
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// capabilityTLVs announces SR-MPLS (RFC 8665 3, RFC 8476 2).
-func capabilityTLVs(sr *srmpls.Config) packet.TLVs {
+// This file translates between the TLVs of Segment Routing (RFC 8665, RFC 8666) and package spf's types.
+
+// srCapabilityTLVs returns the TLVs with which a Router Information LSA announces SR-MPLS (RFC 8665 3, RFC 8476 2).
+func srCapabilityTLVs(sr *srmpls.Config) packet.TLVs {
 	var algorithms packet.Algorithms
 	for _, algorithm := range srmpls.Algorithms {
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
 	}
+
 	tlvs := packet.TLVs{&algorithms}
 	for _, r := range sr.SRGB {
 		tlvs = append(tlvs, &packet.GlobalRange{Range: packet.NewRange(r)})
@@ -29,8 +32,9 @@ func capabilityTLVs(sr *srmpls.Config) packet.TLVs {
 	return append(tlvs, &packet.MSDs{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
 }
 
-// readSR is the inverse. A router that lists no algorithms has no SR (RFC 8665 3.1).
-func readSR(tlvs packet.TLVs, family inet.Family) *spf.SR {
+// readSRCapability is the inverse of srCapabilityTLVs. It returns nil for a router that lists no algorithms, which
+// has no Segment Routing (RFC 8665 3.1).
+func readSRCapability(tlvs packet.TLVs, family inet.Family) *spf.SR {
 	algorithms, found := packet.First[packet.Algorithms](tlvs)
 	if !found {
 		return nil
@@ -40,63 +44,90 @@ func readSR(tlvs packet.TLVs, family inet.Family) *spf.SR {
 	for _, algorithm := range *algorithms {
 		sr.Algorithms = append(sr.Algorithms, spf.Algorithm(algorithm))
 	}
-	extend := func(block *mpls.Block, r *packet.Range) {
+
+	for r := range packet.All[packet.GlobalRange](tlvs) {
 		if labels, ok := r.Labels(); ok {
-			*block = append(*block, labels)
+			sr.SRGB = append(sr.SRGB, labels)
 		}
 	}
-	for r := range packet.All[packet.GlobalRange](tlvs) {
-		extend(&sr.SRGB, &r.Range)
-	}
 	for r := range packet.All[packet.LocalRange](tlvs) {
-		extend(&sr.SRLB, &r.Range)
+		if labels, ok := r.Labels(); ok {
+			sr.SRLB = append(sr.SRLB, labels)
+		}
 	}
 	if !sr.SRGB.Valid() {
-		sr.SRGB = nil // RFC 8660 2.3
+		sr.SRGB = nil // An invalid SRGB is ignored as a whole (RFC 8660 2.3).
 	}
 	return sr
 }
 
+// prefixSIDTLVs returns a Prefix-SID sub-TLV for each SID (RFC 8665 5).
 func prefixSIDTLVs(sids []spf.PrefixSID) (tlvs packet.TLVs) {
 	for _, sid := range sids {
-		t := &packet.PrefixSID{Algorithm: packet.Algorithm(sid.Algorithm), SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
-		t.Flags = [...]packet.PrefixSIDFlags{spf.NoPHP: packet.SIDNoPHP, spf.ExplicitNull: packet.SIDNoPHP | packet.SIDExplicitNull}[sid.LastHop]
-		if sid.Absolute {
-			t.Flags |= packet.SIDValue | packet.SIDLocal
-		}
-		tlvs = append(tlvs, t)
+		tlvs = append(tlvs, prefixSIDTLV(sid))
 	}
 	return tlvs
 }
 
-// readPrefixSIDs follows RFC 8665 5. Which algorithms the advertiser has is checked by supported.
-func readPrefixSIDs(tlvs packet.TLVs) (sids []spf.PrefixSID) {
-	given := map[spf.Algorithm]int{}
-	for t := range packet.All[packet.PrefixSID](tlvs) {
-		sid := spf.PrefixSID{SID: spf.SID{Value: t.Value, Absolute: t.IsLabel, Algorithm: spf.Algorithm(t.Algorithm)}}
-		if t.IsLabel {
-			sid.Value = uint32(t.Label())
-		}
-		switch {
-		case t.Flags&packet.SIDMapped != 0 || t.Flags&(packet.SIDNoPHP|packet.SIDExplicitNull) == packet.SIDNoPHP:
-			sid.LastHop = spf.NoPHP
-		case t.Flags&packet.SIDNoPHP != 0:
-			sid.LastHop = spf.ExplicitNull
-		}
-		if t.Usable() {
-			sids = append(sids, sid)
-			given[sid.Algorithm]++
-		}
+func prefixSIDTLV(sid spf.PrefixSID) *packet.PrefixSID {
+	tlv := &packet.PrefixSID{
+		Algorithm: packet.Algorithm(sid.Algorithm),
+		SID:       packet.SID{Value: sid.Value, IsLabel: sid.Absolute},
 	}
-	return slices.DeleteFunc(sids, func(sid spf.PrefixSID) bool { return given[sid.Algorithm] > 1 })
+	switch sid.LastHop {
+	case spf.NoPHP:
+		tlv.Flags = packet.SIDNoPHP
+	case spf.ExplicitNull:
+		tlv.Flags = packet.SIDNoPHP | packet.SIDExplicitNull
+	}
+	if sid.Absolute {
+		tlv.Flags |= packet.SIDValue | packet.SIDLocal
+	}
+	return tlv
 }
 
-func supported(sids []spf.PrefixSID, sr *spf.SR) []spf.PrefixSID {
-	return slices.DeleteFunc(slices.Clone(sids), func(sid spf.PrefixSID) bool { return sr == nil || !slices.Contains(sr.Algorithms, sid.Algorithm) })
+// readPrefixSIDs returns the usable Prefix-SIDs among a prefix's sub-TLVs. If there are several for one algorithm,
+// all of those are ignored (RFC 8665 5). The caller checks with supportedSIDs that the router has the algorithms.
+func readPrefixSIDs(tlvs packet.TLVs) (sids []spf.PrefixSID) {
+	perAlgorithm := map[spf.Algorithm]int{}
+	for tlv := range packet.All[packet.PrefixSID](tlvs) {
+		if !tlv.Usable() {
+			continue
+		}
+		sid := spf.SID{Value: tlv.Value, Absolute: tlv.IsLabel, Algorithm: spf.Algorithm(tlv.Algorithm)}
+		if tlv.IsLabel {
+			sid.Value = uint32(tlv.Label())
+		}
+		sids = append(sids, spf.PrefixSID{SID: sid, LastHop: lastHopOf(tlv.Flags)})
+		perAlgorithm[sid.Algorithm]++
+	}
+	return slices.DeleteFunc(sids, func(sid spf.PrefixSID) bool { return perAlgorithm[sid.Algorithm] > 1 })
 }
 
-// passedOn returns SIDs as a router gives them that is not where the prefix is (RFC 8665 5).
-func passedOn(sids []spf.PrefixSID) []spf.PrefixSID {
+// lastHopOf reads the NP-flag and the E-flag. Both are ignored in a mapping server's SID (RFC 8665 5).
+func lastHopOf(flags packet.PrefixSIDFlags) spf.LastHop {
+	switch {
+	case flags&packet.SIDMapped != 0:
+		return spf.NoPHP
+	case flags&packet.SIDNoPHP == 0:
+		return spf.PHP
+	case flags&packet.SIDExplicitNull != 0:
+		return spf.ExplicitNull
+	}
+	return spf.NoPHP
+}
+
+// supportedSIDs returns a copy of the SIDs whose algorithms their router has announced (RFC 8665 5). sr is nil for a
+// router without Segment Routing.
+func supportedSIDs(sids []spf.PrefixSID, sr *spf.SR) []spf.PrefixSID {
+	return slices.DeleteFunc(slices.Clone(sids), func(sid spf.PrefixSID) bool {
+		return sr == nil || !slices.Contains(sr.Algorithms, sid.Algorithm)
+	})
+}
+
+// readvertisedSIDs returns a copy of SIDs for a router to advertise that is not attached to the prefix. It needs
+// the label to forward on, so the hop before it must not pop that (RFC 8665 5).
+func readvertisedSIDs(sids []spf.PrefixSID) []spf.PrefixSID {
 	sids = slices.Clone(sids)
 	for i := range sids {
 		sids[i].LastHop = spf.NoPHP
@@ -104,23 +135,49 @@ func passedOn(sids []spf.PrefixSID) []spf.PrefixSID {
 	return sids
 }
 
-// readAdjSIDs returns a link's Adj-SIDs as labels of the router that has this SR capability. A plain one leads to far.
-func readAdjSIDs(tlvs packet.TLVs, far packet.ID, sr *spf.SR, family inet.Family) (sids []spf.AdjSID) {
-	add := func(t *packet.AdjSID, neighbor packet.ID) {
-		label, ok := t.Label(), t.IsLabel
-		if !t.IsLabel {
-			label, ok = sr.SRGB.Label(t.Value)
-		}
-		// A SID for a group of adjacencies may leave by another link than this.
-		if ok && t.Usable() && t.Flags&packet.AdjGroup == 0 {
+// adjSIDTLV returns the Adj-SID sub-TLV for one of our SIDs (RFC 8665 6.1).
+func adjSIDTLV(sid srmpls.AdjSID) packet.AdjSID {
+	tlv := packet.AdjSID{Weight: sid.Weight, SID: packet.SID{Value: sid.Value, IsLabel: sid.Absolute}}
+	if sid.Protected {
+		tlv.Flags |= packet.AdjBackup
+	}
+	if sid.Absolute {
+		tlv.Flags |= packet.AdjValue | packet.AdjLocal
+	}
+	if sid.Shared {
+		tlv.Flags |= packet.AdjGroup
+	}
+	if sid.Persistent {
+		tlv.Flags |= packet.AdjPersistent
+	}
+	return tlv
+}
+
+// readAdjSIDs returns the Adj-SIDs among a link's sub-TLVs, as labels of the router that has the capability sr
+// (RFC 8665 6). A plain Adj-SID leads to farEnd, which on a transit network is the DR.
+func readAdjSIDs(tlvs packet.TLVs, farEnd packet.ID, sr *spf.SR, family inet.Family) (sids []spf.AdjSID) {
+	add := func(tlv *packet.AdjSID, neighbor packet.ID) {
+		if label, ok := adjSIDLabel(tlv, sr); ok {
 			sids = append(sids, spf.AdjSID{Label: label, Family: family, Neighbor: Key(neighbor)})
 		}
 	}
-	for t := range packet.All[packet.AdjSID](tlvs) {
-		add(t, far)
+	for tlv := range packet.All[packet.AdjSID](tlvs) {
+		add(tlv, farEnd)
 	}
-	for t := range packet.All[packet.LANAdjSID](tlvs) {
-		add(&t.AdjSID, t.Neighbor)
+	for tlv := range packet.All[packet.LANAdjSID](tlvs) {
+		add(&tlv.AdjSID, tlv.Neighbor)
 	}
 	return sids
+}
+
+// adjSIDLabel returns the label that steers a packet over just this link, if the sub-TLV gives one. A SID for a group
+// of adjacencies does not, because it may leave by another link.
+func adjSIDLabel(tlv *packet.AdjSID, sr *spf.SR) (label mpls.Label, ok bool) {
+	switch {
+	case !tlv.Usable() || tlv.Flags&packet.AdjGroup != 0:
+		return 0, false
+	case tlv.IsLabel:
+		return tlv.Label(), true
+	}
+	return sr.SRGB.Label(tlv.Value)
 }

@@ -5,168 +5,233 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// maxRequests is how many LSAs may wait to be asked of one neighbour. With that many the exchange pauses, and nothing is lost.
-const maxRequests = 10_000
+const (
+	// maxRequests is how many LSAs may wait to be requested from one neighbour. With that many the exchange
+	// pauses until some have come, so that a neighbour cannot fill our memory with descriptions.
+	maxRequests = 10_000
 
-// exchange is the database exchange with one neighbour (10.6 to 10.9).
+	// descriptionFixedSize is the part of a Database Description packet before its LSA headers, in OSPFv3.
+	// OSPFv2's is smaller.
+	descriptionFixedSize = 12
+	// requestSize is that of one entry in a Link State Request packet.
+	requestSize = 12
+
+	// openingFlags marks the empty Database Description packet with which a router opens an exchange.
+	openingFlags = packet.DDInit | packet.DDMore | packet.DDMaster
+)
+
+// exchange is the state of the database exchange with one neighbour (RFC 2328 10.6 to 10.9).
 type exchange struct {
-	slave    bool
-	sequence uint32
-	summary  [][]packet.Key // still to be described: each scope's keys, which all neighbours share
+	slave      bool // we are the slave
+	ddSequence uint32
+	// summary is the database summary list: the keys still to be described, by scope. The inner slices are the
+	// databases' own, which all neighbours share, and must not be changed.
+	summary [][]packet.Key
 
-	sent     packet.Packet      // our last description
-	sendAt   time.Time          // when to send it, or send it again
-	received packet.Description // the last that was accepted
+	lastSent     packet.Packet      // our latest Database Description packet
+	sendAt       time.Time          // when to send that, or send it again; zero for never
+	lastReceived packet.Description // the neighbour's latest that was accepted
 
-	requests       map[packet.Key]packet.Header
+	// requests is the link state request list, with the instance that the neighbour described.
+	requests map[packet.Key]packet.Header
+	// unasked and asked put the requests in order: those that wait their turn, and those in the outstanding
+	// packet. A key that is no longer in requests has been answered, and is skipped.
 	unasked, asked []packet.Key
-	askAt          time.Time
+	askAt          time.Time // when to send the outstanding packet again
 }
 
+// paused reports whether so many requests are waiting that no more descriptions are sent or accepted.
 func (e *exchange) paused() bool { return len(e.unasked) >= maxRequests }
 
-func (in *Instance) startExchange(c *circuit, n *neighbor) {
-	n.sequence = in.Random.Uint32() >> 1
+// startExchange is what happens on entering ExStart: each side claims to be the master (RFC 2328 10.3, 10.8).
+func (in *instance) startExchange(c *circuit, n *neighbor) {
+	n.ddSequence = in.Random.Uint32() >> 1 // This leaves it room to count up without wrapping.
 	n.requests = map[packet.Key]packet.Header{}
-	in.describeNext(c, n, packet.DDInit|packet.DDMore|packet.DDMaster)
+	in.prepareDescription(c, n, openingFlags)
 }
 
 // restartExchange is the SeqNumberMismatch and BadLSReq events.
-func (in *Instance) restartExchange(c *circuit, n *neighbor, reason string) {
-	in.setState(c, n, ExStart, "the database exchange restarts: "+reason)
+func (in *instance) restartExchange(c *circuit, n *neighbor, reason string) {
+	in.setNeighborState(c, n, ospfdata.ExStart, "the database exchange restarts: "+reason)
 }
 
-// describeNext prepares our next description (10.8).
-func (in *Instance) describeNext(c *circuit, n *neighbor, flags packet.DDFlags) {
-	const fixedSize = 12
-	d := packet.Description{Flags: flags, Sequence: n.sequence}
-	n.sent = packet.Packet{Type: packet.DescriptionType, Description: &d}
+// prepareDescription fills our next Database Description packet from the top of the summary list, for the next
+// Poll to send (RFC 2328 10.8).
+func (in *instance) prepareDescription(c *circuit, n *neighbor, flags packet.DDFlags) {
+	description := &packet.Description{Flags: flags, Sequence: n.ddSequence}
+	n.lastSent = packet.Packet{Type: packet.DescriptionType, Description: description}
 	n.sendAt = in.now
-	for room := c.room(fixedSize+c.config.Authentication.LLSSize(c.signals()), packet.LSAHeaderSize); len(n.summary) > 0; n.summary = n.summary[1:] {
-		for keys := &n.summary[0]; len(*keys) > 0; *keys = (*keys)[1:] {
-			if len(n.sent.Headers) == room {
-				d.Flags |= packet.DDMore
-				return
-			}
-			in.describeLSA(c, n, (*keys)[0])
+
+	fixedSize := descriptionFixedSize + c.config.Authentication.LLSSize(c.llsBlock())
+	room := c.itemsPerPacket(fixedSize, packet.LSAHeaderSize)
+	for len(n.summary) > 0 {
+		keys := n.summary[0]
+		switch {
+		case len(keys) == 0:
+			n.summary = n.summary[1:]
+		case len(n.lastSent.Headers) == room:
+			description.Flags |= packet.DDMore
+			return
+		default:
+			in.summarizeLSA(c, n, keys[0])
+			n.summary[0] = keys[1:]
 		}
 	}
 	n.summary = nil
 }
 
-// describeLSA puts an LSA in the next description, or a flushed one on the retransmission list (10.3).
-func (in *Instance) describeLSA(c *circuit, n *neighbor, key packet.Key) {
+// summarizeLSA puts an LSA's header in the packet that is being prepared. A flushed LSA goes on the retransmission
+// list instead (RFC 2328 10.3, NegotiationDone).
+func (in *instance) summarizeLSA(c *circuit, n *neighbor, key packet.Key) {
 	s := in.scopeOf(c, key)
 	if s == nil || !in.understands(n, key) {
 		return
 	}
-	if record := s.db.Get(key); live(record) != nil {
-		n.sent.Headers = append(n.sent.Headers, record.Value.At(in.now))
-	} else if record != nil {
-		n.unacked.Await(key, in.now.Add(c.config.Retransmit))
+	switch record := s.db.Get(key); {
+	case record == nil:
+		// It has left the database since the exchange began.
+	case record.Value.Flushed():
+		n.retransmissions.Await(key, in.now.Add(c.config.Retransmit))
+	default:
+		n.lastSent.Headers = append(n.lastSent.Headers, record.Value.At(in.now))
 	}
 }
 
-// receiveDescription follows 10.6.
-func (in *Instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet) {
-	d := *p.Description
-	n.mtu = int(d.MTU)
+// understands reports whether a neighbour may be sent an LSA. Opaque LSAs go only to routers that have set the
+// O-bit (RFC 5250 3.1).
+func (in *instance) understands(n *neighbor, key packet.Key) bool {
+	return !in.config.Opaque(key.Type) || n.lastReceived.Options&packet.OptionOpaque != 0
+}
+
+// receiveDescription processes a Database Description packet (RFC 2328 10.6).
+func (in *instance) receiveDescription(c *circuit, n *neighbor, p *packet.Packet) {
+	n.mtu = int(p.Description.MTU)
 	if c.link != nil && n.mtu > c.link.MTU && !c.config.IgnoreMTU {
-		in.notifyMismatch(c, n.Address, p, mtuMismatch)
+		in.notifyMismatch(c, n.Address, p, ospfdata.MTUMismatch)
 		return
 	}
 	in.twoWayReceived(c, n)
-	d.Options &^= c.version.OptionLLS() // it is for each packet to say (RFC 5613 2.1)
-	expected := n.sequence
+
+	// Descriptions are compared without their MTU, and without the L-bit, which may differ from one packet to the
+	// next (RFC 5613 2.1).
+	d := *p.Description
 	d.MTU = 0
-	if n.slave {
-		expected++
-	}
+	d.Options &^= c.version.OptionLLS()
+
 	switch {
-	case n.State == TwoWay:
-	case n.State == ExStart:
+	case n.State == ospfdata.TwoWay:
+		// We want no adjacency with it.
+	case n.State == ospfdata.ExStart:
 		in.negotiate(c, n, d, p.Headers)
-	case d == n.received:
+	case d == n.lastReceived:
+		// The slave answers a duplicate again, and the master discards it.
 		if n.slave {
 			n.sendAt = in.now
 		}
-	case n.State > Exchange || d.Flags&packet.DDInit != 0:
+	case n.State > ospfdata.Exchange || d.Flags&packet.DDInit != 0:
 		in.restartExchange(c, n, "the neighbour began a new one")
-	case d.Flags&packet.DDMaster != 0 != n.slave || d.Options != n.received.Options || d.Sequence != expected:
+	case !n.isNextInSequence(d):
 		in.restartExchange(c, n, "a description is out of sequence")
 	case !n.paused():
 		in.acceptDescription(c, n, d, p.Headers)
 	}
 }
 
-func (in *Instance) negotiate(c *circuit, n *neighbor, d packet.Description, headers []packet.Header) {
-	const opening = packet.DDInit | packet.DDMore | packet.DDMaster
-	switch opens := d.Flags&opening == opening && len(headers) == 0; {
-	case opens && d == n.opening && in.now.Sub(n.Since) < packetLife:
-		// Our answer from the abandoned exchange may yet arrive. A fuller one would then be taken for its duplicate.
-		return
-	case opens && n.ID > in.id:
-		n.slave, n.opening = true, d
-	case opens:
-		// It may have ignored our opening, having not yet chosen us.
-		n.sendAt = clock.Earliest(n.sendAt, in.now.Add(helloGap))
-		return
-	case d.Flags&(packet.DDInit|packet.DDMaster) != 0 || d.Sequence != n.sequence || n.ID > in.id:
-		return
+// isNextInSequence makes the checks of RFC 2328 10.6 for the state Exchange.
+func (e *exchange) isNextInSequence(d packet.Description) bool {
+	expected := e.ddSequence
+	if e.slave {
+		expected++
 	}
-	in.setState(c, n, Exchange, "")
-	n.summary = [][]packet.Key{c.scope.db.Keys(), c.area.scope.db.Keys(), in.as.db.Keys()}
+	fromMaster := d.Flags&packet.DDMaster != 0
+	return fromMaster == e.slave && d.Options == e.lastReceived.Options && d.Sequence == expected
+}
+
+// negotiate handles a description in the state ExStart, in which the router with the higher ID becomes the master
+// (RFC 2328 10.6).
+func (in *instance) negotiate(c *circuit, n *neighbor, d packet.Description, headers []packet.Header) {
+	isOpening := d.Flags&openingFlags == openingFlags && len(headers) == 0
+	answersOurOpening := d.Flags&(packet.DDInit|packet.DDMaster) == 0 && d.Sequence == n.ddSequence
+	neighborIsMaster := n.ID > in.id
+
+	switch {
+	case isOpening && d == n.lastOpening && in.now.Sub(n.Since) < maxPacketDelay:
+		// We answered this in an exchange that we have since abandoned, and that answer may still be on its way.
+		// The master would take a second one for its duplicate, and miss what the second adds.
+	case isOpening && neighborIsMaster:
+		n.slave = true
+		n.lastOpening = d
+		in.negotiationDone(c, n, d, headers)
+	case isOpening:
+		// It may have ignored our opening, because it did not yet want the adjacency. So that is repeated soon.
+		n.sendAt = clock.Earliest(n.sendAt, in.now.Add(minHelloGap))
+	case answersOurOpening && !neighborIsMaster:
+		in.negotiationDone(c, n, d, headers)
+	}
+}
+
+// negotiationDone is the NegotiationDone event. The packet that caused it is the first of the exchange.
+func (in *instance) negotiationDone(c *circuit, n *neighbor, d packet.Description, headers []packet.Header) {
+	in.setNeighborState(c, n, ospfdata.Exchange, "")
+	n.summary = [][]packet.Key{c.scope.db.Keys(), c.area.scope.db.Keys(), in.asScope.db.Keys()}
 	in.acceptDescription(c, n, d, headers)
 }
 
-// understands keeps opaque LSAs from routers that lack them (RFC 5250 3.1).
-func (in *Instance) understands(n *neighbor, key packet.Key) bool {
-	return !in.config.Opaque(key.Type) || n.received.Options&packet.OptionOpaque != 0
-}
-
-func (in *Instance) acceptDescription(c *circuit, n *neighbor, d packet.Description, headers []packet.Header) {
-	for _, theirs := range headers {
-		s := in.scopeOf(c, theirs.Key)
+// acceptDescription processes the description that is next in sequence: it requests the LSAs that are newer than
+// ours, and moves the exchange on (the end of RFC 2328 10.6).
+func (in *instance) acceptDescription(c *circuit, n *neighbor, d packet.Description, headers []packet.Header) {
+	for _, described := range headers {
+		s := in.scopeOf(c, described.Key)
 		if s == nil {
-			continue // 10.6 would start again, and meet the same LSA for ever
+			// It does not belong in the area. The RFC would start again, and meet the same LSA for ever.
+			continue
 		}
-		if ours := s.db.Get(theirs.Key); ours == nil || theirs.CompareInstance(ours.Value.At(in.now)) > 0 {
-			n.requests[theirs.Key] = theirs
-			n.unasked = append(n.unasked, theirs.Key)
+		if in.compareWithStored(described, s.db.Get(described.Key)) > 0 {
+			n.requests[described.Key] = described
+			n.unasked = append(n.unasked, described.Key)
 		}
 	}
-	n.received = d
+	n.lastReceived = d
+
 	if n.slave {
-		n.sequence = d.Sequence
-		in.describeNext(c, n, 0)
+		n.ddSequence = d.Sequence
+		in.prepareDescription(c, n, 0)
 	}
+	eitherHasMore := (n.lastSent.Description.Flags|d.Flags)&packet.DDMore != 0
 	switch {
-	case (n.sent.Description.Flags|d.Flags)&packet.DDMore == 0:
-		if !n.slave {
-			n.sendAt = time.Time{}
-		}
-		in.setState(c, n, Loading, "")
-		in.checkLoaded(c, n)
+	case !eitherHasMore:
+		in.exchangeDone(c, n)
 	case !n.slave:
-		n.sequence++
-		in.describeNext(c, n, packet.DDMaster)
+		n.ddSequence++
+		in.prepareDescription(c, n, packet.DDMaster)
 	}
 }
 
-func (in *Instance) checkLoaded(c *circuit, n *neighbor) {
-	if n.State == Loading && len(n.requests) == 0 {
+// exchangeDone is the ExchangeDone event. The slave has still to send its last answer.
+func (in *instance) exchangeDone(c *circuit, n *neighbor) {
+	if !n.slave {
+		n.sendAt = time.Time{}
+	}
+	in.setNeighborState(c, n, ospfdata.Loading, "")
+	in.checkLoadingDone(c, n)
+}
+
+// checkLoadingDone runs the LoadingDone event if the last request has been answered.
+func (in *instance) checkLoadingDone(c *circuit, n *neighbor) {
+	if n.State == ospfdata.Loading && len(n.requests) == 0 {
 		n.requests = nil
 		n.unasked = nil
 		n.asked = nil
-		in.setState(c, n, Full, "")
+		in.setNeighborState(c, n, ospfdata.Full, "")
 	}
 }
 
-// receiveRequest follows 10.7.
-func (in *Instance) receiveRequest(c *circuit, n *neighbor, keys []packet.Key) {
+// receiveRequest queues the LSAs that a Link State Request packet asks for (RFC 2328 10.7).
+func (in *instance) receiveRequest(c *circuit, n *neighbor, keys []packet.Key) {
 	for _, key := range keys {
 		if s := in.scopeOf(c, key); s == nil || s.db.Get(key) == nil {
 			in.restartExchange(c, n, "the neighbour asked for an LSA that we lack")
@@ -176,48 +241,54 @@ func (in *Instance) receiveRequest(c *circuit, n *neighbor, keys []packet.Key) {
 	}
 }
 
-// sendSync sends the descriptions and requests that are due.
-func (in *Instance) sendSync(c *circuit) (wake time.Time) {
+// sendExchange sends the descriptions and requests that are due on a circuit, and returns when more will be.
+func (in *instance) sendExchange(c *circuit) (wake time.Time) {
 	for _, n := range c.neighbors {
-		// A neighbour takes no description until a hello has told it that we chose it, and that hello is about to go.
-		if n.State == ExStart && clock.Due(n.sendAt, in.now) && c.helloAt.Sub(in.now) <= helloGap {
+		// A neighbour ignores our opening until a hello has told it that we want the adjacency. If a hello is
+		// about to go, the opening waits for it.
+		if n.State == ospfdata.ExStart && clock.Due(n.sendAt, in.now) && c.helloAt.Sub(in.now) <= minHelloGap {
 			n.sendAt = c.helloAt
 		}
+
 		wake = clock.Earliest(wake, in.sendRequests(c, n))
 		if n.paused() {
 			continue
 		}
 		if clock.Due(n.sendAt, in.now) {
 			in.sendDescription(c, n)
-			n.sendAt = in.now.Add(c.config.Retransmit)
-			if n.slave {
-				n.sendAt = time.Time{}
-			}
 		}
 		wake = clock.Earliest(wake, n.sendAt)
 	}
 	return wake
 }
 
-// sendDescription gives the interface's settings as they are now: they may have been put right since it was first sent.
-func (in *Instance) sendDescription(c *circuit, n *neighbor) {
-	d := n.sent.Description
-	d.Options = in.linkOptions(c)
-	n.sent.LLS = c.signals()
+// sendDescription sends the prepared description (RFC 2328 10.8). The options and the MTU are filled in each time,
+// because the operator may have put them right since it was first sent.
+func (in *instance) sendDescription(c *circuit, n *neighbor) {
+	d := n.lastSent.Description
+	d.Options = in.packetOptions(c)
 	if c.version == packet.V2 {
 		d.Options |= packet.OptionOpaque
 	}
 	if c.link != nil {
-		d.MTU = uint16(min(c.link.MTU, 0xffff))
+		d.MTU = uint16(c.mtu())
 	}
-	in.send(c, c.to(n), n.sent)
+	n.lastSent.LLS = c.llsBlock()
+	in.send(c, c.destinationFor(n), n.lastSent)
+
+	// Only the master retransmits.
+	if n.slave {
+		n.sendAt = time.Time{}
+	} else {
+		n.sendAt = in.now.Add(c.config.Retransmit)
+	}
 }
 
-// sendRequests keeps one packet of requests outstanding (10.9).
-func (in *Instance) sendRequests(c *circuit, n *neighbor) (wake time.Time) {
-	const requestSize = 12
+// sendRequests keeps one Link State Request packet outstanding (RFC 2328 10.9), and returns when it is due to be
+// sent again.
+func (in *instance) sendRequests(c *circuit, n *neighbor) (wake time.Time) {
 	if len(n.requests) == 0 {
-		n.unasked = nil // others have sent them
+		n.unasked = nil // Other neighbours have sent them all.
 		return time.Time{}
 	}
 	answered := func(key packet.Key) bool {
@@ -228,12 +299,15 @@ func (in *Instance) sendRequests(c *circuit, n *neighbor) (wake time.Time) {
 	if len(n.asked) > 0 && n.askAt.After(in.now) {
 		return n.askAt
 	}
-	for room := c.room(0, requestSize); len(n.unasked) > 0 && len(n.asked) < room; n.unasked = n.unasked[1:] {
-		if !answered(n.unasked[0]) {
-			n.asked = append(n.asked, n.unasked[0])
+
+	room := c.itemsPerPacket(0, requestSize)
+	for len(n.unasked) > 0 && len(n.asked) < room {
+		if key := n.unasked[0]; !answered(key) {
+			n.asked = append(n.asked, key)
 		}
+		n.unasked = n.unasked[1:]
 	}
-	in.send(c, c.to(n), packet.Packet{Type: packet.RequestType, Requests: n.asked})
+	in.send(c, c.destinationFor(n), packet.Packet{Type: packet.RequestType, Requests: n.asked})
 	n.askAt = in.now.Add(c.config.Retransmit)
 	return n.askAt
 }

@@ -6,119 +6,153 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// stabilityInterval is how long a translator goes on after another is elected (RFC 3101 3.1).
+// This file is an NSSA's border router translating the area's NSSA-LSAs into AS-external-LSAs (RFC 3101 3).
+
+// stabilityInterval is how long a translator goes on after another has been elected (RFC 3101 3.1).
 const stabilityInterval = 40 * time.Second
 
-// elected follows RFC 3101 3.1.
-func (d *Decider) elected(m *model) bool {
-	for key, s := range m.special {
-		id := packet.ID(key.ID)
-		if !m.AlwaysTranslate && m.has(key, packet.AreaBorder) && (id > d.job.id || s.flags&packet.NSSATranslator != 0) && len(d.pathsToBoundary(id)) > 0 {
+// nssaRoute is a route of an NSSA that may be translated, by way of one path.
+type nssaRoute struct {
+	route
+	// pathRank is its rank in our routing table, by that path.
+	pathRank uint32
+	// distance is that of our route to its prefix. translate fills it in.
+	distance uint32
+}
+
+// isElectedTranslator is the election of RFC 3101 3.1. We lose it to any border router of the NSSA that can also be
+// reached as an ASBR outside it, and that has a higher router ID or always translates.
+func (d *decisionProcess) isElectedTranslator(g *areaGraph) bool {
+	if g.Type != ospfdata.NSSA {
+		return false
+	}
+	if g.AlwaysTranslate {
+		return true
+	}
+	for _, border := range g.borders {
+		id := packet.ID(border.ID)
+		outranksUs := id > d.job.id || g.flagged[border].flags&packet.NSSATranslator != 0
+		if outranksUs && len(d.pathsToASBR(id)) > 0 {
 			return false
 		}
 	}
-	return m.Type == NSSA
+	return true
 }
 
-func (in *Instance) updateTranslators() {
+// updateTranslators brings our role in each area in line with the latest election.
+func (in *instance) updateTranslators() {
 	for _, a := range in.areas {
 		derived := in.derived.areas[a.ID]
 		role := a.translator
-		switch elected := derived != nil && derived.elected; {
+		switch elected := derived != nil && derived.electedTranslator; {
 		case elected && a.AlwaysTranslate:
-			role = configuredTranslator
+			role = ospfdata.TranslatorEnabled
 			a.translateUntil = time.Time{}
 		case elected:
-			role = electedTranslator
+			role = ospfdata.TranslatorElected
 			a.translateUntil = time.Time{}
 		case clock.Due(a.translateUntil, in.now):
-			role = noTranslator
+			role = ospfdata.TranslatorDisabled
 			a.translateUntil = time.Time{}
-		case role != noTranslator && a.translateUntil.IsZero():
+		case role != ospfdata.TranslatorDisabled && a.translateUntil.IsZero():
 			a.translateUntil = in.now.Add(stabilityInterval)
 		}
+
 		if role != a.translator {
 			a.translator = role
-			a.handovers++
-			in.notify(nil, TranslatorChange{a.ID, role})
+			a.translatorEvents++
+			in.notify(nil, ospfdata.TranslatorChange{Area: a.ID, Role: role})
 		}
 		in.originateAt = clock.Earliest(in.originateAt, a.translateUntil)
 	}
 }
 
-// translate returns the AS-external routes for those of an NSSA's that we use (RFC 3101 3.2).
-func (d *Decider) translate(m *model, offers []offer) (routes []route) {
-	members := map[*Range][]offer{}
-	for _, o := range offers {
-		used := d.Network.Route(o.Prefix.Prefix)
-		if used == nil || !used.Reachable() || used.Best.Area != m.topology || used.Best.Rank != o.rank || used.Best.IsRoot() {
+// translate returns the AS-external routes for those of an NSSA's routes that are in our routing table (RFC 3101 3.2).
+func (d *decisionProcess) translate(g *areaGraph, candidates []nssaRoute) (translations []route) {
+	byRange := map[*ospfdata.Range][]nssaRoute{}
+	for _, r := range candidates {
+		ours := d.network.Route(r.destination())
+		if ours == nil || !ours.Reachable() || ours.Best.IsRoot() || ours.Best.Area != g.topology || ours.Best.Rank != r.pathRank {
 			continue
 		}
-		// Ours come first among the routes that we advertise for one prefix.
-		o.Rank = 1
-		o.propagate = false
-		o.SIDs = passedOn(o.SIDs)
-		o.distance = used.Metric
-		if hiding := m.rangeFor(hostPrefix(o.forwarding), false); hiding != nil && !hiding.Advertise {
-			// Nobody outside could reach the forwarding address, so the traffic comes to us.
-			o.forwarding = (netip.Addr{})
-			if !o.type2 {
-				o.Metric = min(o.distance, lastResort)
+		r.distance = ours.Metric
+		r.Rank = fallbackRank // A route that we import ourselves goes before a translation.
+		r.propagate = false
+		r.SIDs = readvertisedSIDs(r.SIDs)
+
+		if hiding := g.rangeFor(hostPrefix(r.forwarding), false); hiding != nil && !hiding.Advertise {
+			// Nobody outside the area could reach the forwarding address, so the traffic comes to us instead.
+			r.forwarding = netip.Addr{}
+			if !r.type2 {
+				r.Metric = min(r.distance, maxRouteMetric)
 			}
 		}
-		if r := m.rangeFor(o.Prefix.Prefix, true); r == nil {
-			routes = append(routes, o.route)
-		} else if r.Advertise {
-			members[r] = append(members[r], o)
+
+		if addressRange := g.rangeFor(r.destination(), true); addressRange == nil {
+			translations = append(translations, r.route)
+		} else if addressRange.Advertise {
+			byRange[addressRange] = append(byRange[addressRange], r)
 		}
 	}
-	for r, within := range members {
-		routes = append(routes, aggregate(r, within))
+
+	for addressRange, members := range byRange {
+		translations = append(translations, aggregate(addressRange, members))
 	}
-	return distinct(routes)
+	return bestPerPrefix(translations)
 }
 
-// placeAggregates keeps traffic for the unused parts of an external range from looping.
-func (d *Decider) placeAggregates(o *outside, m *model) {
-	offers := o.translatable[m]
-	for i := 0; i < len(m.Ranges) && d.job.border; i++ {
-		r := &m.Ranges[i]
-		used := slices.ContainsFunc(offers, func(o offer) bool { return m.rangeFor(o.Prefix.Prefix, true) == r })
-		exact := slices.ContainsFunc(offers, func(o offer) bool { return o.Prefix.Prefix == r.Prefix })
-		if route := d.Network.Route(r.Prefix); route != nil && !exact {
-			_, exact = d.native(route)
-		}
-		if used && !exact && r.Advertise && d.elected(m) {
-			o.add(m, Key(d.job.id), spf.Prefix{Prefix: r.Prefix, Rank: external2.Rank(), Discard: true})
-		}
+// aggregate returns the one route that stands for all those in a range (RFC 3101 3.2 (3)). It is of type 2 if any of
+// them is. A route that is the range itself, and alone in it, is translated as it is.
+func aggregate(addressRange *ospfdata.Range, members []nssaRoute) route {
+	if !slices.ContainsFunc(members, func(r nssaRoute) bool { return r.destination() != addressRange.Prefix }) {
+		return members[0].route
 	}
-}
 
-// aggregate follows RFC 3101 3.2 (3).
-func aggregate(r *Range, within []offer) route {
-	whole := route{Prefix: spf.Prefix{Prefix: r.Prefix, Rank: 1, External: true}}
-	alone := true
-	var type1, type2 uint32
-	for _, o := range within {
-		alone = alone && o.Prefix.Prefix == r.Prefix
-		if o.type2 {
-			whole.type2, type2 = true, max(type2, o.Metric+1)
+	whole := route{Prefix: spf.Prefix{Prefix: addressRange.Prefix, Rank: fallbackRank, External: true}}
+	var highestDistance, highestType2Metric uint32
+	for _, r := range members {
+		highestDistance = max(highestDistance, r.distance)
+		if r.type2 {
+			whole.type2 = true
+			highestType2Metric = max(highestType2Metric, r.Metric)
 		}
-		type1 = max(type1, o.distance)
 	}
+
 	switch {
-	case alone:
-		return within[0].route
-	case r.Cost != nil:
-		whole.Metric = *r.Cost
+	case addressRange.Cost != nil:
+		whole.Metric = *addressRange.Cost
 	case whole.type2:
-		whole.Metric = min(type2, packet.LSInfinity-1)
+		whole.Metric = min(highestType2Metric+1, maxRouteMetric)
 	default:
-		whole.Metric = min(type1, packet.LSInfinity-1)
+		whole.Metric = min(highestDistance, maxRouteMetric)
 	}
 	return whole
+}
+
+// placeExternalRangeDiscards adds a discard route for each of an NSSA's external ranges that we advertise, so that
+// traffic for its unused parts does not loop. A range that is itself a route has no unused parts.
+func (d *decisionProcess) placeExternalRangeDiscards(result *externalResult, g *areaGraph) {
+	if !d.job.border {
+		return
+	}
+	candidates := result.translatable[g]
+	for i := range g.Ranges {
+		addressRange := &g.Ranges[i]
+		isMember := func(r nssaRoute) bool { return g.rangeFor(r.destination(), true) == addressRange }
+		if !addressRange.Advertise || !slices.ContainsFunc(candidates, isMember) || !d.isElectedTranslator(g) {
+			continue
+		}
+
+		isExternalRoute := slices.ContainsFunc(candidates, func(r nssaRoute) bool { return r.destination() == addressRange.Prefix })
+		_, isInternalRoute := d.bestInternal(d.network.Route(addressRange.Prefix))
+		if !isExternalRoute && !isInternalRoute {
+			discard := spf.Prefix{Prefix: addressRange.Prefix, Rank: ospfdata.Type2External.Rank(), Discard: true}
+			result.placement.add(g, d.root(), discard)
+		}
+	}
 }

@@ -2,64 +2,76 @@ package ospf
 
 import (
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// virtualPath is the way across a virtual link's transit area (15).
+// virtualPath is the way across a virtual link's transit area, from which the link takes its cost and its addresses
+// (RFC 2328 15).
 type virtualPath struct {
-	VirtualEnd
-	problem       string // why there is none
+	ospfdata.VirtualEnd
+	// problem says why there is no way. It is empty if there is one.
+	problem       string
 	cost          uint32
 	local, remote netip.Addr
 }
 
-// interfaceID has its top bit set, which no kernel's index has.
-func virtualInterfaceID(e VirtualEnd) packet.ID { return hash(fmt.Sprint(e))>>2 | 1<<31 }
+const unreachablePeer = "the far end is not a border router that can be reached through the transit area"
 
-func (d *Derived) virtualPath(end VirtualEnd) virtualPath {
-	if at := slices.IndexFunc(d.virtual, func(p virtualPath) bool { return p.VirtualEnd == end }); at >= 0 {
-		return d.virtual[at]
+// virtualInterfaceID returns the interface ID of a virtual link. It is a hash, so that it is the same after a restart.
+// Its top bit is set, unlike in any interface index of the kernel. The next bit is clear, which keeps it away from
+// the IDs of spreadOwnPrefixes.
+func virtualInterfaceID(end ospfdata.VirtualEnd) packet.ID {
+	const topBit = 1 << 31
+	return topBit | hash(fmt.Sprint(end))>>2
+}
+
+// virtualPath returns what the latest calculation found for a virtual link.
+func (s *derivedState) virtualPath(end ospfdata.VirtualEnd) virtualPath {
+	for _, p := range s.virtualPaths {
+		if p.VirtualEnd == end {
+			return p
+		}
 	}
 	return virtualPath{VirtualEnd: end, problem: unreachablePeer}
 }
 
-const unreachablePeer = "the far end is not a border router that can be reached through the transit area"
-
-func (d *Decider) virtualPaths() (paths []virtualPath) {
-	for _, c := range d.job.config.Interfaces {
-		if c.Type == VirtualLink {
-			paths = append(paths, d.virtualPath(c.Virtual))
+// virtualPaths finds the path of each configured virtual link.
+func (d *decisionProcess) virtualPaths() (paths []virtualPath) {
+	for _, config := range d.job.config.Interfaces {
+		if config.Type == ospfdata.VirtualLink {
+			paths = append(paths, d.findVirtualPath(config.Virtual))
 		}
 	}
 	return paths
 }
 
-func (d *Decider) virtualPath(end VirtualEnd) virtualPath {
-	m := d.areas[end.Transit]
-	p := virtualPath{VirtualEnd: end, problem: unreachablePeer}
-	if m == nil || !m.has(Key(end.Peer), packet.AreaBorder) || end.Peer == d.job.id {
-		return p
+func (d *decisionProcess) findVirtualPath(end ospfdata.VirtualEnd) virtualPath {
+	g := d.areas[end.Transit]
+	peer := Key(end.Peer)
+	if g == nil || !g.reachesWithFlag(peer, packet.AreaBorder) || peer == d.root() {
+		return virtualPath{VirtualEnd: end, problem: unreachablePeer}
 	}
-	tree := &m.topology.Tree
-	peer := m.topology.Find(Key(end.Peer))
-	p.cost = tree.Distance[peer]
-	p.problem = ""
-	p.local = m.systems[Key(d.job.id)].endpoint
-	p.remote = m.systems[Key(end.Peer)].endpoint
+
+	toPeer := g.intraAreaPath(peer)
+	p := virtualPath{
+		VirtualEnd: end,
+		cost:       toPeer.distance(),
+		local:      g.vertices[d.root()].virtualEndpoint,
+		remote:     g.vertices[peer].virtualEndpoint,
+	}
 	if d.job.config.Version == packet.V2 {
-		// 16.1 (4): the addresses of the interfaces at the two ends of the path.
-		exit := d.Network.Hops()[d.Network.Members(tree.Hops[peer])[0]].Exits[d.job.config.Family()]
-		for _, port := range d.job.areas[m.ID].ports {
-			if exit != nil && port.Index == exit.Index {
-				p.local = port.source
-			}
+		// OSPFv2 uses the addresses of the interfaces at the two ends of the path (RFC 2328 16.1 (4)).
+		if departure, found := d.departureAddress(toPeer); found {
+			p.local = departure
 		}
-		p.remote = m.arrivalAddress(peer, p.remote)
+		if arrival, found := g.arrivalAddress(peer); found {
+			p.remote = arrival
+		}
 	}
 	if !p.local.IsValid() || !p.remote.IsValid() {
 		return virtualPath{VirtualEnd: end, problem: "an end has no routable address in the transit area"}
@@ -67,55 +79,54 @@ func (d *Decider) virtualPath(end VirtualEnd) virtualPath {
 	return p
 }
 
-// arrivalAddress returns that of a router's interface on the path to it, unless that is unnumbered.
-func (m *model) arrivalAddress(id spf.NodeID, otherwise netip.Addr) netip.Addr {
-	distance := m.topology.Tree.Distance
-	for _, edge := range m.topology.Edges(id) {
-		before := distance[edge.To]
-		if m.topology.IsLAN(edge.To) {
-			before = distance[id] // the tree has no distance for one of our own LANs
-			if !slices.ContainsFunc(m.topology.Edges(edge.To), func(e spf.Edge) bool { return spf.Add(distance[e.To], e.Back) == before && e.To != id }) {
-				continue
-			}
-		}
-		if data := m.systems[m.topology.Key(id)].linkData[edge.Link]; spf.Add(before, edge.Back) == distance[id] && data >= lowestAddress {
-			return data.Addr()
+// departureAddress returns our address on the interface that a path leaves by.
+func (d *decisionProcess) departureAddress(p path) (_ netip.Addr, found bool) {
+	firstHop := d.network.Members(p.firstHops())[0]
+	exit := d.network.Hops()[firstHop].Exits[d.job.config.Family()]
+	for _, link := range d.job.areas[p.area.ID].interfaces {
+		if exit != nil && link.Index == exit.Index {
+			return link.source, true
 		}
 	}
-	return otherwise
+	return netip.Addr{}, false
 }
 
-// has reports whether a router is reachable in the area, and has a role there.
-func (m *model) has(key spf.Key, role packet.RouterFlags) bool {
-	return m.special[key] != nil && m.special[key].flags&role != 0 && m.topology.Reaches(key)
+// arrivalAddress returns a router's address on a numbered interface by which a shortest path reaches it.
+func (g *areaGraph) arrivalAddress(router spf.Key) (_ netip.Addr, found bool) {
+	id := g.topology.Find(router)
+	for _, edge := range g.topology.Edges(id) {
+		linkData := g.vertices[router].linkData[edge.Link]
+		if isNumbered(linkData) && g.shortestPathArrivesBy(id, edge) {
+			return linkData.Addr(), true
+		}
+	}
+	return netip.Addr{}, false
 }
 
-func (m *model) sortedSpecial() []spf.Key {
-	return slices.SortedFunc(maps.Keys(m.special), func(a, b spf.Key) int { return int(a.ID) - int(b.ID) })
+// shortestPathArrivesBy reports whether a shortest path to a router comes in over one of that router's own edges.
+func (g *areaGraph) shortestPathArrivesBy(router spf.NodeID, edge spf.Edge) bool {
+	distance := g.topology.Tree.Distance
+	comesFromFarEnd := func(e spf.Edge) bool { return e.To != router && spf.Add(distance[e.To], e.Back) == distance[router] }
+	if g.topology.IsLAN(edge.To) {
+		// The tree has no distance for a network that we are on ourselves, so we look at the routers behind it.
+		return edge.Back == 0 && slices.ContainsFunc(g.topology.Edges(edge.To), comesFromFarEnd)
+	}
+	return comesFromFarEnd(edge)
 }
 
-// survey must follow the computation of the area's tree.
-func (m *model) survey() {
-	m.borders = slices.DeleteFunc(m.sortedSpecial(), func(key spf.Key) bool { return !m.has(key, packet.AreaBorder) })
-	m.transit = m.ID != Backbone && slices.ContainsFunc(m.borders, func(key spf.Key) bool { return m.has(key, packet.VirtualLinkEndpoint) })
-}
-
-// placeTransit lets the backbone's routes take the paths that transit areas' summaries offer (16.3).
-// That is also where routes over our own virtual links get their next hops.
-func (d *Decider) placeTransit(p placement) {
-	for _, m := range d.areas {
-		if !m.transit {
+// placeTransitSummaries lets the backbone's routes take the paths that the summary-LSAs of transit areas offer
+// (RFC 2328 16.3). That is also how the routes over our own virtual links get their next hops.
+func (d *decisionProcess) placeTransitSummaries(p placement) {
+	for _, g := range d.areas {
+		if !g.transitCapable {
 			continue
 		}
-		for key, s := range m.special {
-			for _, summary := range s.summaries {
-				r := d.Network.Route(summary.Prefix)
-				if r == nil {
-					continue
-				}
-				if best, ok := d.native(r); ok && best.Area.ID == graphOf(Backbone) && !best.IsRoot() {
-					summary.Rank = best.Rank
-					p.add(m, key, summary)
+		for border, v := range g.flagged {
+			for _, summary := range v.transitSummaries {
+				best, found := d.bestInternal(d.network.Route(summary.Prefix))
+				if found && best.Area.ID == graphID(ospfdata.Backbone) && !best.IsRoot() {
+					summary.Rank = best.Rank // The route keeps its path type, so only the distance decides.
+					p.add(g, border, summary)
 				}
 			}
 		}

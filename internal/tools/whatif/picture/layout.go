@@ -3,213 +3,194 @@ package picture
 import (
 	"math"
 	"math/rand/v2"
-	"unicode/utf8"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/stat/mds"
-
-	"github.com/segue-routing/segue/internal/tools/whatif"
 )
 
-// Sizes, in pixels.
+// Distances, in pixels.
 const (
-	boxHeight = 24
-	letter    = 7.4
-	margin    = 30
-	// longestName is what a box has room for.
-	longestName = 28
+	margin        = 30 // round the picture
+	horizontalGap = 30 // between boxes
+	verticalGap   = 36
 )
 
-// node is a router or a LAN.
-type node struct {
-	name string
-	lan  bool
-	at   r2.Vec
+// layOut places the nodes so that their distances are as near as can be to their numbers of hops, and their boxes
+// do not touch. Classical scaling gives a start, and L-BFGS then minimises the stress.
+//
+// The optimiser works on one list of coordinates, with X and then Y for each node, in units of one link's length.
+func (g *graph) layOut() {
+	s := stress{hops: g.hopCounts(), linkLength: g.linkLength()}
+	for _, n := range g.nodes {
+		s.halfWidths = append(s.halfWidths, n.width()/2/s.linkLength)
+	}
+
+	// At first boxes may pass through each other, so that the graph can untangle. Then they are pushed apart.
+	coordinates := g.initialCoordinates(s.hops)
+	for _, weight := range []float64{0, 3, 100} {
+		s.overlapWeight = weight
+		coordinates = s.minimize(coordinates)
+	}
+
+	for i := range g.nodes {
+		g.nodes[i].center = r2.Scale(s.linkLength, r2.Vec{X: coordinates[2*i], Y: coordinates[2*i+1]})
+	}
+	g.crop()
 }
 
-func (n node) label() string {
-	if runes := []rune(n.name); len(runes) > longestName {
-		return string(runes[:longestName-1]) + "…"
-	}
-	return n.name
-}
-
-func (n node) width() float64 { return 18 + letter*float64(utf8.RuneCountInString(n.label())) }
-
-// line is a wire, or a router's attachment to a LAN.
-type line struct {
-	a, b int
-	ends []*whatif.End
-	// bend sets it apart from parallel ones. It is in steps from the middle.
-	bend float64
-}
-
-// layout has the routers first, in the network's order, and then the LANs.
-type layout struct {
-	nodes []node
-	lines []line
-	hubs  map[*whatif.Link]int
-	size  r2.Vec
-}
-
-func newGraph(n *whatif.Network) *layout {
-	l := &layout{hubs: map[*whatif.Link]int{}}
-	for _, r := range n.Routers {
-		l.nodes = append(l.nodes, node{name: r.Name})
-	}
-	for _, link := range n.Links {
-		if !link.LAN {
-			l.lines = append(l.lines, line{a: link.Ends[0].Router.Index(), b: link.Ends[1].Router.Index(), ends: link.Ends})
-			continue
-		}
-		l.hubs[link] = len(l.nodes)
-		l.nodes = append(l.nodes, node{name: link.Name, lan: true})
-		for i, end := range link.Ends {
-			l.lines = append(l.lines, line{a: end.Router.Index(), b: l.hubs[link], ends: link.Ends[i : i+1]})
-		}
-	}
-	parallel := map[[2]int][]*line{}
-	for i := range l.lines {
-		pair := [2]int{l.lines[i].a, l.lines[i].b}
-		parallel[pair] = append(parallel[pair], &l.lines[i])
-	}
-	for _, lines := range parallel {
-		for i, line := range lines {
-			line.bend = float64(i) - float64(len(lines)-1)/2
-		}
-	}
-	return l
-}
-
-// newLayout places the nodes so that their distances are as near as can be to their numbers of hops, and
-// their boxes do not touch. Classical scaling gives a start, and L-BFGS then minimises the stress.
-func newLayout(n *whatif.Network) *layout {
-	l := newGraph(n)
-	hops := l.hops()
-	x := l.start(hops)
-	linkLength := l.linkLength()
-	for _, crowding := range []float64{0, 3, 100} {
-		s := stress{l, hops, linkLength, crowding, make([]float64, len(l.nodes))}
-		for i, n := range l.nodes {
-			s.halfWidths[i] = n.width() / 2 / linkLength
-		}
-		problem := optimize.Problem{Func: func(x []float64) float64 { return s.at(nil, x) }, Grad: func(gradient, x []float64) { s.at(gradient, x) }}
-		// An error says that the last step gained nothing. The best so far is still the result.
-		if result, _ := optimize.Minimize(problem, x, &optimize.Settings{MajorIterations: 150}, &optimize.LBFGS{}); result != nil && !math.IsInf(result.F, 0) {
-			x = result.X
-		}
-	}
+// crop moves the nodes to the top left corner, and sets the size to just hold them and a margin.
+func (g *graph) crop() {
 	low := r2.Vec{X: math.Inf(1), Y: math.Inf(1)}
 	high := r2.Vec{X: math.Inf(-1), Y: math.Inf(-1)}
-	for i := range l.nodes {
-		n := &l.nodes[i]
-		n.at = r2.Scale(linkLength, r2.Vec{X: x[2*i], Y: x[2*i+1]})
-		low = r2.Vec{X: min(low.X, n.at.X-n.width()/2-margin), Y: min(low.Y, n.at.Y-margin)}
-		high = r2.Vec{X: max(high.X, n.at.X+n.width()/2+margin), Y: max(high.Y, n.at.Y+margin)}
+	for _, n := range g.nodes {
+		low.X = min(low.X, n.center.X-n.width()/2-margin)
+		low.Y = min(low.Y, n.center.Y-margin)
+		high.X = max(high.X, n.center.X+n.width()/2+margin)
+		high.Y = max(high.Y, n.center.Y+margin)
 	}
-	for i := range l.nodes {
-		l.nodes[i].at = r2.Sub(l.nodes[i].at, low)
+	for i := range g.nodes {
+		g.nodes[i].center = r2.Sub(g.nodes[i].center, low)
 	}
-	l.size = r2.Sub(high, low)
-	return l
+	g.size = r2.Sub(high, low)
 }
 
 // linkLength grows with the network and its names, so that boxes are not packed into a grid that hides the links.
-func (l *layout) linkLength() float64 {
+func (g *graph) linkLength() float64 {
+	const (
+		shortest      = 150
+		perMeanWidth  = 1.6
+		perRootOfRoom = 2.6
+	)
 	var widths float64
-	for _, n := range l.nodes {
+	for _, n := range g.nodes {
 		widths += n.width()
 	}
-	return max(150, 1.6*widths/float64(len(l.nodes)), 2.6*math.Sqrt(widths))
+	return max(shortest, perMeanWidth*widths/float64(len(g.nodes)), perRootOfRoom*math.Sqrt(widths))
 }
 
-// hops returns the distances between all nodes. Those with no path between them are a little further apart than any others.
-func (l *layout) hops() *mat.SymDense {
-	size := len(l.nodes)
-	neighbors := make([][]int, len(l.nodes))
-	for _, line := range l.lines {
-		neighbors[line.a], neighbors[line.b] = append(neighbors[line.a], line.b), append(neighbors[line.b], line.a)
+// hopCounts returns the distances between all nodes. Those with no path between them are put a little further
+// apart than any others.
+func (g *graph) hopCounts() *mat.SymDense {
+	size := len(g.nodes)
+	neighbors := make([][]int, size)
+	for _, l := range g.lines {
+		neighbors[l.from] = append(neighbors[l.from], l.to)
+		neighbors[l.to] = append(neighbors[l.to], l.from)
 	}
-	distances := make([]float64, size*size)
-	longest := 0.0
+
+	distances := make([]float64, 0, size*size)
 	for from := range size {
-		row := distances[from*size:][:size]
-		for queue := []int{from}; len(queue) > 0; queue = queue[1:] {
-			for _, to := range neighbors[queue[0]] {
-				if to != from && row[to] == 0 {
-					row[to] = row[queue[0]] + 1
-					queue = append(queue, to)
-					longest = max(longest, row[to])
-				}
-			}
-		}
+		distances = append(distances, breadthFirst(neighbors, from)...)
 	}
+	longest := slices.Max(distances)
 	for i, distance := range distances {
-		if distance == 0 && i%(size+1) != 0 {
+		if from, to := i/size, i%size; distance == 0 && from != to {
 			distances[i] = longest + 1
 		}
 	}
 	return mat.NewSymDense(size, distances)
 }
 
-func (l *layout) start(hops *mat.SymDense) []float64 {
-	const mostForScaling = 1200 // it takes cubic time
-	var scaled mat.Dense
-	dimensions := 0
-	if size := len(l.nodes); size > 2 && size <= mostForScaling {
-		dimensions, _ = mds.TorgersonScaling(&scaled, nil, hops)
-	}
-	x := make([]float64, 2*len(l.nodes))
-	random := rand.New(rand.NewPCG(1, 1))
-	for i := range x {
-		x[i] = random.Float64() / 20
-		if i%2 < dimensions { // twins must not start in one place
-			x[i] += scaled.At(i/2, i%2)
+// breadthFirst returns the hops from one node to each, or 0 where there is no path.
+func breadthFirst(neighbors [][]int, from int) []float64 {
+	hops := make([]float64, len(neighbors))
+	for queue := []int{from}; len(queue) > 0; queue = queue[1:] {
+		at := queue[0]
+		for _, to := range neighbors[at] {
+			if to != from && hops[to] == 0 {
+				hops[to] = hops[at] + 1
+				queue = append(queue, to)
+			}
 		}
 	}
-	return x
+	return hops
 }
 
-// stress is how bad a placement is, in units of one link's length.
+// initialCoordinates applies classical scaling, and moves each node a little, so that two with the same neighbours
+// do not start in one place. The result is the same every time.
+func (g *graph) initialCoordinates(hops *mat.SymDense) []float64 {
+	const maxScaledNodes = 1200 // scaling takes cubic time
+	var scaled mat.Dense
+	dimensions := 0
+	if size := len(g.nodes); size > 2 && size <= maxScaledNodes {
+		dimensions, _ = mds.TorgersonScaling(&scaled, nil, hops)
+	}
+
+	coordinates := make([]float64, 2*len(g.nodes))
+	random := rand.New(rand.NewPCG(1, 1))
+	for i := range coordinates {
+		coordinates[i] = random.Float64() / 20
+		if axis := i % 2; axis < dimensions {
+			coordinates[i] += scaled.At(i/2, axis)
+		}
+	}
+	return coordinates
+}
+
+// stress measures how bad a placement is. Each pair of nodes adds the square of the relative error in its
+// distance, and a penalty if its boxes are too close.
 type stress struct {
-	*layout
-	hops       *mat.SymDense
-	unit       float64 // in pixels
-	crowding   float64 // the weight of boxes that come too close
-	halfWidths []float64
+	hops          *mat.SymDense
+	linkLength    float64 // in pixels
+	halfWidths    []float64
+	overlapWeight float64
 }
 
-// at returns the stress, and its gradient unless that is nil.
-func (s stress) at(gradient, x []float64) (sum float64) {
-	gap := 30 / s.unit
-	height := (boxHeight + 36) / s.unit
-	clear(gradient)
+// minimize returns coordinates with less stress, or else those that it was given.
+func (s stress) minimize(coordinates []float64) []float64 {
+	problem := optimize.Problem{
+		Func: func(at []float64) float64 { return s.evaluate(nil, at) },
+		Grad: func(gradient, at []float64) { s.evaluate(gradient, at) },
+	}
+	// An error says that the last step gained nothing. The best so far is still the result.
+	result, _ := optimize.Minimize(problem, coordinates, &optimize.Settings{MajorIterations: 150}, &optimize.LBFGS{})
+	if result == nil || math.IsInf(result.F, 0) {
+		return coordinates
+	}
+	return result.X
+}
+
+// evaluate returns the stress, and fills in its gradient unless that is nil.
+func (s stress) evaluate(gradient, coordinates []float64) float64 {
+	const epsilon = 1e-9 // it saves dividing by zero
+	gap := horizontalGap / s.linkLength
+	height := (boxHeight + verticalGap) / s.linkLength
 	hops := s.hops.RawSymmetric()
-	for i := range s.nodes {
-		for j := i + 1; j < len(s.nodes); j++ {
-			dx := x[2*i] - x[2*j]
-			dy := x[2*i+1] - x[2*j+1]
+	clear(gradient)
+
+	var sum float64
+	for i := range s.halfWidths {
+		for j := i + 1; j < len(s.halfWidths); j++ {
+			dx := coordinates[2*i] - coordinates[2*j]
+			dy := coordinates[2*i+1] - coordinates[2*j+1]
 			ideal := hops.Data[i*hops.Stride+j]
-			distance := math.Sqrt(dx*dx+dy*dy) + 1e-9
+			distance := math.Sqrt(dx*dx+dy*dy) + epsilon
 			excess := distance/ideal - 1
 			sum += excess * excess
 			pull := 2 * excess / (ideal * distance)
-			gx, gy := pull*dx, pull*dy
-			if width := s.halfWidths[i] + s.halfWidths[j] + gap; math.Abs(dx) < width && math.Abs(dy) < height {
-				// A squircle stands for the box, as it has no corners to get stuck on.
-				u, v := dx/width, dy/height
-				if radius := math.Sqrt(math.Sqrt(u*u*u*u+v*v*v*v)) + 1e-9; radius < 1 {
-					sum += s.crowding * (1 - radius) * (1 - radius)
-					push := 2 * s.crowding * (1 - radius) / (radius * radius * radius)
-					gx = gx - push*u*u*u/width
-					gy = gy - push*v*v*v/height
+			slope := r2.Vec{X: pull * dx, Y: pull * dy}
+
+			width := s.halfWidths[i] + s.halfWidths[j] + gap
+			if math.Abs(dx) < width && math.Abs(dy) < height {
+				// The curve u⁴ + v⁴ = 1 stands for the box, as it has no corners to get stuck on.
+				u := dx / width
+				v := dy / height
+				if radius := math.Sqrt(math.Sqrt(u*u*u*u+v*v*v*v)) + epsilon; radius < 1 {
+					sum += s.overlapWeight * (1 - radius) * (1 - radius)
+					push := 2 * s.overlapWeight * (1 - radius) / (radius * radius * radius)
+					slope.X -= push * u * u * u / width
+					slope.Y -= push * v * v * v / height
 				}
 			}
+
 			if gradient != nil {
-				gradient[2*i], gradient[2*i+1] = gradient[2*i]+gx, gradient[2*i+1]+gy
-				gradient[2*j], gradient[2*j+1] = gradient[2*j]-gx, gradient[2*j+1]-gy
+				gradient[2*i] += slope.X
+				gradient[2*i+1] += slope.Y
+				gradient[2*j] -= slope.X
+				gradient[2*j+1] -= slope.Y
 			}
 		}
 	}

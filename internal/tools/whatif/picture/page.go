@@ -8,7 +8,6 @@ import (
 	_ "embed"
 	"encoding/base64"
 	"encoding/json"
-	"errors"
 	"math"
 	"os"
 	"slices"
@@ -32,8 +31,8 @@ type pageData struct {
 	Nodes   []pageNode `json:"nodes"`
 	Lines   []pageLine `json:"lines"`
 	Cases   []pageCase `json:"cases"`
-	// Sheets has a whatif.Sheet for each router, as JSON in gzip. Only the one that is looked at is unpacked.
-	Sheets [][]byte `json:"sheets"`
+	// Graphs has a whatif.StateGraph for each router, as JSON in gzip. Only the one that is looked at is unpacked.
+	Graphs [][]byte `json:"sheets"`
 	Notes  []string `json:"notes"`
 }
 
@@ -67,11 +66,12 @@ func WritePage(ctx context.Context, name string, n *whatif.Network, scenario wha
 		return nil, err
 	}
 	defer file.Close()
-	atlas, ranking, err := n.TraceAll(ctx, scenario)
+
+	traces, ranking, err := n.TraceAll(ctx, scenario)
 	if err != nil {
 		return nil, err
 	}
-	page, err := Page(atlas)
+	page, err := Page(traces)
 	if err != nil {
 		return nil, err
 	}
@@ -79,41 +79,76 @@ func WritePage(ctx context.Context, name string, n *whatif.Network, scenario wha
 }
 
 // Page makes one HTML file that needs nothing else.
-func Page(atlas *whatif.TraceSet) ([]byte, error) {
-	l := newLayout(atlas.Network)
-	data := pageData{Routers: len(atlas.Routers), Notes: atlas.Notes, Lines: []pageLine{}, Cases: []pageCase{}}
-	lineOf := map[*whatif.End]int{}
-	for _, n := range l.nodes {
-		data.Nodes = append(data.Nodes, pageNode{n.name, n.label(), math.Round(n.at.X), math.Round(n.at.Y)})
+func Page(traces *whatif.TraceSet) ([]byte, error) {
+	data := pageData{Routers: len(traces.Routers), Notes: traces.Notes, Lines: []pageLine{}, Cases: []pageCase{}}
+	lineOf := data.addDrawing(traces.Network)
+	for _, c := range traces.Cases {
+		data.addCase(c, lineOf)
 	}
-	for i, line := range l.lines {
-		data.Lines = append(data.Lines, pageLine{line.a, line.b, line.ends[0].Link.Index(), line.bend, line.metric()})
-		for _, end := range line.ends {
+	for _, states := range traces.Graphs {
+		compressed, err := compress(states)
+		if err != nil {
+			return nil, err
+		}
+		data.Graphs = append(data.Graphs, compressed)
+	}
+
+	// Marshal escapes <, so no name can end the element that holds the data.
+	encoded, err := json.Marshal(data)
+	if err != nil {
+		return nil, err
+	}
+	// The page's content security policy lets only the script with this hash run.
+	hash := sha256.Sum256([]byte(pageScript))
+	parts := strings.NewReplacer(
+		"{{hash}}", base64.StdEncoding.EncodeToString(hash[:]),
+		"{{style}}", pageStyle,
+		"{{data}}", string(encoded),
+		"{{script}}", pageScript,
+	)
+	return []byte(parts.Replace(pageHTML)), nil
+}
+
+// addDrawing adds the nodes and lines, and returns the index of each interface's line.
+func (d *pageData) addDrawing(network *whatif.Network) map[*whatif.End]int {
+	g := newGraph(network)
+	g.layOut()
+	for _, n := range g.nodes {
+		d.Nodes = append(d.Nodes, pageNode{Name: n.name, Label: n.label(), X: math.Round(n.center.X), Y: math.Round(n.center.Y)})
+	}
+
+	lineOf := map[*whatif.End]int{}
+	for i, l := range g.lines {
+		d.Lines = append(d.Lines, pageLine{A: l.from, B: l.to, Link: l.ends[0].Link.Index(), Bend: l.bend, Metric: l.metric()})
+		for _, end := range l.ends {
 			lineOf[end] = i
 		}
 	}
-	for _, c := range atlas.Cases {
-		entry := pageCase{Score: c.Score, Scenario: c.Scenario, Lines: []int{}}
-		for _, end := range c.Ends {
-			if !slices.Contains(entry.Lines, lineOf[end]) {
-				entry.Lines = append(entry.Lines, lineOf[end])
-			}
+	return lineOf
+}
+
+func (d *pageData) addCase(c whatif.Case, lineOf map[*whatif.End]int) {
+	entry := pageCase{Score: c.Score, Scenario: c.Scenario, Lines: []int{}}
+	for _, end := range c.Ends {
+		if !slices.Contains(entry.Lines, lineOf[end]) {
+			entry.Lines = append(entry.Lines, lineOf[end])
 		}
-		for _, r := range c.Routers {
-			entry.Routers = append(entry.Routers, r.Index())
-		}
-		data.Cases = append(data.Cases, entry)
 	}
-	for _, sheet := range atlas.Graphs {
-		var packed bytes.Buffer
-		w := gzip.NewWriter(&packed)
-		if err := errors.Join(json.NewEncoder(w).Encode(sheet), w.Close()); err != nil {
-			return nil, err
-		}
-		data.Sheets = append(data.Sheets, packed.Bytes())
+	for _, r := range c.Routers {
+		entry.Routers = append(entry.Routers, r.Index())
 	}
-	encoded, err := json.Marshal(data) // it escapes <, so no name can end the element
-	hash := sha256.Sum256([]byte(pageScript))
-	parts := strings.NewReplacer("{{hash}}", base64.StdEncoding.EncodeToString(hash[:]), "{{style}}", pageStyle, "{{data}}", string(encoded), "{{script}}", pageScript)
-	return []byte(parts.Replace(pageHTML)), err
+	d.Cases = append(d.Cases, entry)
+}
+
+// compress returns a state graph as JSON in gzip.
+func compress(states *whatif.StateGraph) ([]byte, error) {
+	var compressed bytes.Buffer
+	w := gzip.NewWriter(&compressed)
+	if err := json.NewEncoder(w).Encode(states); err != nil {
+		return nil, err
+	}
+	if err := w.Close(); err != nil {
+		return nil, err
+	}
+	return compressed.Bytes(), nil
 }

@@ -7,18 +7,15 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
-	"github.com/segue-routing/segue/isis"
-	isispacket "github.com/segue-routing/segue/isis/packet"
-	"github.com/segue-routing/segue/ospf"
-	ospfpacket "github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
 // Lab runs a lab's routers on a virtual clock, and returns what they advertise. External routers run segue too.
+// progress must not be nil.
 func Lab(ctx context.Context, t *topology.Topology, progress func(task string, done, total int)) ([]*record.Domain, error) {
 	n := sim.New(1)
 	n.Build(t)
@@ -27,17 +24,21 @@ func Lab(ctx context.Context, t *topology.Topology, progress func(task string, d
 			r.Start()
 		}
 	}
-	// Two routers with one ID would never settle.
-	floods := slices.ContainsFunc(n.Routers, passesRoutesOn) && !slices.ContainsFunc(Simulated(n), func(d *record.Domain) bool { return len(d.Duplicates) > 0 })
+
+	// Flooding is slow to simulate, and is needed only if what a router advertises depends on what it hears.
+	// With two routers that have one ID, it would never settle.
+	floods := slices.ContainsFunc(n.Routers, passesRoutesOn) && !hasDuplicateIDs(n)
 	if !floods {
 		n.StopFlooding()
 	}
-	for done, total := 1, int(startUpTime(n)/time.Second); done <= total; done++ {
+
+	seconds := int(startUpTime(n) / time.Second)
+	for done := 1; done <= seconds; done++ {
 		n.Run(time.Second)
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		progress("simulated seconds", done, total)
+		progress("simulated seconds", done, seconds)
 	}
 	if floods {
 		if err := n.Settle(); err != nil {
@@ -50,77 +51,76 @@ func Lab(ctx context.Context, t *topology.Topology, progress func(task string, d
 // passesRoutesOn reports whether what a router advertises may depend on what it hears.
 func passesRoutesOn(r *sim.Router) bool {
 	state := r.State()
-	return slices.ContainsFunc(router.SnapshotsOf[*isis.Snapshot](state), func(s *isis.Snapshot) bool { return len(s.Levels) > 1 }) ||
-		slices.ContainsFunc(router.SnapshotsOf[*ospf.Snapshot](state), func(s *ospf.Snapshot) bool { return len(s.Areas) > 1 }) ||
-		slices.ContainsFunc(r.Config.Config.Instances, func(i router.InstanceConfig) bool { return i.Redistribution != nil })
+	redistributes := func(instance router.InstanceConfig) bool { return instance.Redistribution != nil }
+	return runsBothLevels(state) || isAreaBorder(state) || slices.ContainsFunc(r.Config.Config.Instances, redistributes)
 }
 
-// startUpTime is long enough for the slowest interface to elect and to form its adjacencies, and for those to be advertised.
+func hasDuplicateIDs(n *sim.Network) bool {
+	return slices.ContainsFunc(Simulated(n), func(d *record.Domain) bool { return len(d.Duplicates) > 0 })
+}
+
+// startUpTime is long enough for the slowest interface to form its adjacencies, and for those to be advertised.
 func startUpTime(n *sim.Network) time.Duration {
-	const margin, exchange = 15 * time.Second, 10 * time.Second
+	const margin = 15 * time.Second
 	var slowest time.Duration
 	for _, r := range n.Routers {
 		state := r.State()
-		for _, s := range router.SnapshotsOf[*isis.Snapshot](state) {
-			for _, i := range s.Interfaces {
-				if !i.Passive {
-					slowest = max(slowest, 4*slices.Max(i.Config.HelloInterval[:]))
-				}
-			}
-		}
-		for _, s := range router.SnapshotsOf[*ospf.Snapshot](state) {
-			for _, i := range s.Interfaces {
-				waiting := i.Config.Dead
-				if i.Config.Type == ospf.PointToPoint {
-					waiting = 0
-				}
-				if !i.Passive {
-					slowest = max(slowest, waiting+2*i.Config.Hello+i.Config.Retransmit+exchange)
-				}
-			}
-		}
+		slowest = max(slowest, isisAdjacencyTime(state), ospfAdjacencyTime(state))
 	}
 	return slowest + margin
 }
 
-// Simulated collects what each running router says of itself.
-func Simulated(n *sim.Network) (domains []*record.Domain) {
-	type identity struct {
-		rib.Owner
-		spf.Key
-	}
-	users := map[identity]string{}
+// Simulated collects what each running router says of itself, so that no database needs to be complete. Of two
+// routers with one ID it takes the first, and names both in the domain's Duplicates.
+func Simulated(n *sim.Network) []*record.Domain {
+	merged := merger{users: map[routerIdentity]string{}}
 	for _, r := range n.Routers {
-		if !r.Running() {
-			continue
-		}
-		for _, own := range record.FromState(r.State()) {
-			at := slices.IndexFunc(domains, func(d *record.Domain) bool { return d.Owner == own.Owner })
-			if at < 0 {
-				at = len(domains)
-				domains = append(domains, &record.Domain{Owner: own.Owner, Format: own.Format, LSAs: map[ospfpacket.ID][]ospfpacket.LSA{}, Settings: map[spf.Key]record.Settings{}})
-			}
-			for key := range own.Settings {
-				if first, taken := users[identity{own.Owner, key}]; taken {
-					domains[at].Duplicates = append(domains[at].Duplicates, fmt.Sprintf("%s and %s have the same ID, %s", first, r.Name, own.Archive().Name(key)))
-				} else {
-					users[identity{own.Owner, key}] = r.Name
-					addOwn(domains[at], own, key)
-				}
+		if r.Running() {
+			for _, own := range record.FromState(r.State()) {
+				merged.add(r.Name, own)
 			}
 		}
 	}
-	return domains
+	return merged.domains
 }
 
-func addOwn(all, own *record.Domain, router spf.Key) {
-	all.Settings[router] = own.Settings[router]
-	for level, lsps := range own.LSPs {
-		all.LSPs[level] = append(all.LSPs[level], slices.DeleteFunc(lsps, func(lsp isispacket.RawLSP) bool {
-			return lsp.Entry().ID.Node().System != isis.NodeID(router).System
-		})...)
+// merger joins the domains of single routers into those of a whole network.
+type merger struct {
+	domains []*record.Domain
+	users   map[routerIdentity]string // the name of the router that has each
+}
+
+// routerIdentity is a system ID or router ID in one instance.
+type routerIdentity struct {
+	instance igp.Owner
+	key      spf.Key
+}
+
+// add takes a router's settings and its own LSPs or LSAs out of its domain.
+func (m *merger) add(name string, own *record.Domain) {
+	whole := m.domainLike(own)
+	for key, settings := range own.Settings { // there is just the router's own
+		identity := routerIdentity{own.Owner, key}
+		if first, taken := m.users[identity]; taken {
+			duplicate := fmt.Sprintf("%s and %s have the same ID, %s", first, name, own.Archive().Name(key))
+			whole.Duplicates = append(whole.Duplicates, duplicate)
+			continue
+		}
+		m.users[identity] = name
+		whole.Settings[key] = settings
+		copyOwnLSPs(whole, own, key)
+		copyOwnLSAs(whole, own, key)
 	}
-	for area, lsas := range own.LSAs {
-		all.LSAs[area] = append(all.LSAs[area], slices.DeleteFunc(lsas, func(lsa ospfpacket.LSA) bool { return ospf.Key(lsa.Router) != router })...)
+}
+
+// domainLike returns the whole network's domain for the same instance, which it adds if need be.
+func (m *merger) domainLike(own *record.Domain) *record.Domain {
+	for _, d := range m.domains {
+		if d.Owner == own.Owner {
+			return d
+		}
 	}
+	d := &record.Domain{Owner: own.Owner, Format: own.Format, Settings: map[spf.Key]record.Settings{}}
+	m.domains = append(m.domains, d)
+	return d
 }

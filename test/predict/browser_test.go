@@ -48,10 +48,14 @@ func newBrowser(t testing.TB) *browser {
 	chromium.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	chromium.Cancel = func() error { return syscall.Kill(-chromium.Process.Pid, syscall.SIGKILL) }
 	must(0, chromium.Start())
-	_, _ = itReads.Close(), itWrites.Close()
+	_ = itReads.Close()
+	_ = itWrites.Close()
 	t.Cleanup(func() {
 		cancel()
-		_, _, _, _ = chromium.Wait(), commands.Close(), replies.Close(), os.RemoveAll(profile)
+		_ = chromium.Wait()
+		_ = commands.Close()
+		_ = replies.Close()
+		_ = os.RemoveAll(profile)
 	})
 
 	b := &browser{t: t, commands: commands, replies: bufio.NewReader(replies), events: map[string][]string{}}
@@ -134,8 +138,8 @@ func (b *browser) click(title string, modifiers int) {
 	}
 }
 
-// shoot saves a screenshot, if a folder for them is named.
-func (b *browser) shoot(name string) {
+// screenshot saves one, if a folder for them is named.
+func (b *browser) screenshot(name string) {
 	if *screenshots != "" {
 		evaluate[bool](b, "return true")
 		must(0, os.WriteFile(filepath.Join(*screenshots, name+".png"), call[struct{ Data []byte }](b, "Page.captureScreenshot", params{}).Data, 0o644))

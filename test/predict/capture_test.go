@@ -142,8 +142,8 @@ func TestOtherVendorsCaptures(t *testing.T) {
 			must(0, testenv.Match(err.Error(), `no intact LSP or LSA|describes no router`))
 			continue
 		}
-		atlas, ranking, err := n.TraceAll(t.Context(), whatif.Scenario{})
-		must(picture.Page(must(atlas, err)))
+		traces, ranking, err := n.TraceAll(t.Context(), whatif.Scenario{})
+		must(picture.Page(must(traces, err)))
 		must(n.Impact(t.Context(), must(n.Scenario(nil, nil, []string{n.Routers[0].ID}))))
 		notes[filepath.Base(file)] = string(n.Topology().Text(0)) + string(ranking.Text(0)) + string(must(n.Audit(t.Context(), nil)).Text(0))
 	}
@@ -237,7 +237,8 @@ func TestAuditOfACapture(t *testing.T) {
 		rival.Sequence = lsp.Sequence - 1
 		rival.TLVs = packet.TLVs{packet.Hostname("rival")}
 		again := rival
-		again.Sequence, lsp.Sequence = lsp.Sequence+100, lsp.Sequence+101
+		again.Sequence = lsp.Sequence + 100
+		lsp.Sequence += 101
 		original := *lsp
 		original.Sequence -= 2
 		return []packet.PDU{&rival, &original, &again, lsp}

@@ -43,8 +43,8 @@ type lab struct {
 func start(t testing.TB, file string, edits ...func(*topology.Topology)) *lab {
 	t.Helper()
 	l := &lab{Network: sim.New(1), plan: must(topology.Parse("lab.yaml", []byte(file)))}
-	for _, edit := range edits {
-		edit(l.plan)
+	for _, change := range edits {
+		change(l.plan)
 	}
 	w := pcapgo.NewWriter(&l.capture)
 	must(0, w.WriteFileHeader(1<<16, layers.LinkTypeEthernet))
@@ -70,15 +70,19 @@ func load(t testing.TB, file string) *whatif.Network {
 	return must(whatif.Load(fromFile(t, file), whatif.Options{}))
 }
 
-// design is a kind of network. With areas, routers 1 to 4 are the backbone, 5 to 7 are behind 1 and 2, and 8 and 9 behind 3 and 4.
+// design is a kind of network. With areas, routers 1 to 4 are the backbone,
+// 5 to 7 are behind 1 and 2, and 8 and 9 behind 3 and 4.
 type design struct {
 	protocol             topology.Protocol
 	ipv6, areas          bool
-	mixed                bool        // some routers have no SR
-	every, backbone, top string      // more for every router, for those of the backbone, and for the file
-	numbered             bool        // a virtual link is down while its path is unnumbered, and then no database tells of it
-	edits                [][3]string // a router, a path and a value
+	mixed                bool   // some routers have no SR
+	every, backbone, top string // more for every router, for those of the backbone, and for the file
+	numbered             bool   // a virtual link is down while its path is unnumbered, and then no database tells of it
+	edits                []edit
 }
+
+// edit sets a value in one router's configuration. In its path, $IGP stands for that of the protocol.
+type edit struct{ router, path, value string }
 
 var designs = map[string]design{
 	"isis":         {protocol: "isis"},
@@ -89,10 +93,11 @@ var designs = map[string]design{
 	"isis-srv6":    {protocol: "isis", ipv6: true, every: "sr: false, srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}"},
 	"ospfv2":       {protocol: "ospfv2"},
 	"ospfv2-areas": {protocol: "ospfv2", areas: true, top: "areas: {2: {area-type: stub-area}}"},
-	"isis-summaries": {protocol: "isis", areas: true, edits: [][3]string{
-		{"r3", "$IGP/inter-level", "{summary: {prefix: 10.255.0.8/31, metric: 50}}"}, {"r4", "$IGP/inter-level", "{summary: {prefix: 10.255.0.8/31, metric: 60}}"},
+	"isis-summaries": {protocol: "isis", areas: true, edits: []edit{
+		{"r3", "$IGP/inter-level", "{summary: {prefix: 10.255.0.8/31, metric: 50}}"},
+		{"r4", "$IGP/inter-level", "{summary: {prefix: 10.255.0.8/31, metric: 60}}"},
 	}},
-	"ospfv2-borders": {protocol: "ospfv2", areas: true, numbered: true, edits: [][3]string{
+	"ospfv2-borders": {protocol: "ospfv2", areas: true, numbered: true, edits: []edit{
 		{"r3", "$IGP/areas/area[area-id=0.0.0.2]/ranges/range", "{prefix: 10.255.0.8/31, cost: 50}"},
 		{"r4", "$IGP/areas/area[area-id=0.0.0.2]/ranges/range", "{prefix: 10.255.0.8/31, cost: 60}"},
 		{"r1", "$IGP/areas/area[area-id=0.0.0.0]/virtual-links/virtual-link", "{transit-area-id: 0.0.0.1, router-id: 10.255.0.2}"},
@@ -113,12 +118,19 @@ func (d design) file(random *rand.Rand) string {
 		groups = [][]int{{1, 2, 3, 4}, {1, 5, 6, 2, 7}, {3, 8, 9, 4}}
 	}
 	for r := 1; r <= 9; r++ {
-		settings := fmt.Sprintf("srgb: %d0000-%[1]d9999, last-hop: %s", 2+random.IntN(3), []string{"php", "php", "no-php", "explicit-null"}[random.IntN(4)])
+		block := 2 + random.IntN(3)
+		lastHop := []string{"php", "php", "no-php", "explicit-null"}[random.IntN(4)]
+		settings := fmt.Sprintf("srgb: %d0000-%[1]d9999, last-hop: %s", block, lastHop)
 		if d.mixed && random.IntN(5) == 0 {
 			settings += ", sr: false"
 		}
 		if d.areas {
-			settings += fmt.Sprintf(", level: %s, area: 49.000%c", map[bool]string{true: "level-all", false: "level-1"}[r <= 4], "112211122"[r-1])
+			const areaOfEachRouter = "112211122"
+			level := "level-1"
+			if r <= 4 {
+				level = "level-all"
+			}
+			settings += fmt.Sprintf(", level: %s, area: 49.000%c", level, areaOfEachRouter[r-1])
 		}
 		if r <= 4 {
 			settings += d.backbone

@@ -20,8 +20,8 @@ import (
 var screenshots = flag.String("screenshots", "", "a folder to save screenshots in")
 
 func (b *browser) report(n *whatif.Network, s whatif.Scenario) {
-	atlas, _, err := n.TraceAll(b.t.Context(), s)
-	b.open("report.html", must(picture.Page(must(atlas, err))))
+	traces, _, err := n.TraceAll(b.t.Context(), s)
+	b.open("report.html", must(picture.Page(must(traces, err))))
 }
 
 func (b *browser) choose(from, to, failure string) {
@@ -86,7 +86,7 @@ func TestPage(t *testing.T) {
 	b.expect("section.repair tr", "r1 r2 16004", "r2 r1 16005/16004", "r1 r5 16004", "r5 r4 ip")
 	b.expect("#map .tag.converged", "16004", "ip")
 	b.expectReadable()
-	b.shoot("ring")
+	b.screenshot("ring")
 
 	const shift = 8
 	b.click("r3", 0)
@@ -103,7 +103,7 @@ func TestPage(t *testing.T) {
 		}
 		n = must(whatif.Load(fromFile(t, designs[name].file(random)), options))
 		b.report(n, whatif.Scenario{})
-		b.shoot(name)
+		b.screenshot(name)
 		failures := n.SingleFailures()
 		for range 8 {
 			ends := random.Perm(len(n.Routers))
@@ -142,7 +142,7 @@ func TestHostNamesStayTextInTheBrowser(t *testing.T) {
 	b.choose(markup, spelledOut, "node:r3")
 	b.expect("section.primary tr", markup+" "+spelledOut+" ip")
 	b.expect("#map .node title", markup, spelledOut, "r3")
-	b.shoot("hostile")
+	b.screenshot("hostile")
 	for _, file := range []string{"", "network.svg"} {
 		if file != "" {
 			b.open(file, picture.SVG(n))
@@ -176,14 +176,14 @@ func BenchmarkLargePage(t *testing.B) {
 	n := load(t, sprint(t, "isis"))
 	var page []byte
 	for t.Loop() {
-		atlas, _, err := n.TraceAll(t.Context(), whatif.Scenario{})
-		page = must(picture.Page(must(atlas, err)))
+		traces, _, err := n.TraceAll(t.Context(), whatif.Scenario{})
+		page = must(picture.Page(must(traces, err)))
 	}
 	t.ReportMetric(float64(len(page))/1e6, "MB")
 	b := newBrowser(t)
 	b.open("report.html", page)
 	b.expectReadable()
-	b.shoot("large-first")
+	b.screenshot("large-first")
 	from := n.Routers[3].Name
 	to := n.Routers[300].Name
 	hops := must(n.Tracer(whatif.Scenario{}).Trace(from, to)).Primary.Hops
@@ -191,10 +191,10 @@ func BenchmarkLargePage(t *testing.B) {
 	b.choose(from, to, failure)
 	b.expectTrace(must(n.Tracer(must(n.Scenario([]string{failure}, nil, nil))).Trace(from, to)))
 	b.expectReadable()
-	b.shoot("large-paths")
+	b.screenshot("large-paths")
 	evaluate[bool](b, `return !document.getElementById("fit-all").click()`)
-	b.shoot("large-whole")
+	b.screenshot("large-whole")
 	b.open("network.svg", picture.SVG(n))
 	b.expectReadable()
-	b.shoot("large-svg")
+	b.screenshot("large-svg")
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -14,6 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/whatif"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
@@ -30,7 +32,7 @@ type observation struct {
 	paths     map[pair][]string
 	links     map[pair][]string // of the paths, without the labels
 	arrives   map[pair]bool
-	next      map[pair][]string // the neighbours
+	next      map[pair][]string // each first hop, as an interface and a neighbour
 	protected map[pair]bool
 }
 
@@ -44,47 +46,58 @@ type trial struct {
 	scenario               whatif.Scenario
 	fails, metrics, drains []string
 	tracer                 *whatif.Tracer
-	down                   string
-	cuts, risky            []*topology.End // the latter are in an SRLG
+	down                   string          // the router that fails, if any
+	cuts                   []*topology.End // the interfaces that fail
+	inSRLG                 []*topology.End
 	planned                []func()
 }
 
+// observe sends a packet between every pair of the simulated routers.
 func (t *trial) observe() observation {
-	o := observation{map[pair][]string{}, map[pair][]string{}, map[pair]bool{}, map[pair][]string{}, map[pair]bool{}}
+	o := observation{
+		paths:     map[pair][]string{},
+		links:     map[pair][]string{},
+		arrives:   map[pair]bool{},
+		next:      map[pair][]string{},
+		protected: map[pair]bool{},
+	}
 	for _, from := range t.Routers {
 		for _, to := range t.plan.Routers {
-			p := pair{from.Name, to.Name}
-			if p.From == p.To || p.From == t.down || p.To == t.down {
-				continue
-			}
-			address := to.Loopback(t.family)
-			o.arrives[p] = true
-			for _, path := range from.Walk(address) {
-				links := ""
-				for _, step := range path.Steps {
-					links += step.From.Name + " " + step.To.Router.Name + " "
-				}
-				o.paths[p] = append(o.paths[p], path.String())
-				o.links[p] = append(o.links[p], links)
-				o.arrives[p] = o.arrives[p] && path.Lost == ""
-				if len(path.Steps) > 0 {
-					o.next[p] = append(o.next[p], path.Steps[0].From.Name+" "+path.Steps[0].To.Router.Name)
-				}
-			}
-			slices.Sort(o.links[p])
-			for bits := address.BitLen(); bits >= 0; bits-- {
-				if route := from.FIB[rib.Destination{Prefix: must(address.Prefix(bits))}]; route != nil {
-					o.protected[p] = route.Protected()
-					break
-				}
+			if from.Name != to.Name && from.Name != t.down && to.Name != t.down {
+				o.add(pair{from.Name, to.Name}, from, to.Loopback(t.family))
 			}
 		}
 	}
 	return o
 }
 
-// spelling is the paths of a journey as the simulator writes them: with only the current SID, and no reasons.
-func spelling(paths []string) (plain []string) {
+func (o observation) add(p pair, from *sim.Router, address netip.Addr) {
+	o.arrives[p] = true
+	for _, path := range from.Walk(address) {
+		links := ""
+		for _, step := range path.Steps {
+			links += step.From.Name + " " + step.To.Router.Name + " "
+		}
+		o.paths[p] = append(o.paths[p], path.String())
+		o.links[p] = append(o.links[p], links)
+		o.arrives[p] = o.arrives[p] && path.Lost == ""
+		if len(path.Steps) > 0 {
+			first := path.Steps[0]
+			o.next[p] = append(o.next[p], first.From.Name+" "+first.To.Router.Name)
+		}
+	}
+	slices.Sort(o.links[p])
+
+	for bits := address.BitLen(); bits >= 0; bits-- {
+		if route := from.FIB[rib.Destination{Prefix: must(address.Prefix(bits))}]; route != nil {
+			o.protected[p] = route.Protected()
+			break
+		}
+	}
+}
+
+// comparablePaths writes the paths of a journey as the simulator writes them: with only the current SID, and no reasons.
+func comparablePaths(paths []string) (plain []string) {
 	for _, path := range paths {
 		path, _, lost := strings.Cut(path, " lost: ")
 		words := strings.Fields(path)
@@ -102,17 +115,19 @@ func spelling(paths []string) (plain []string) {
 func (t *trial) compareTraces(phase string, actual observation, journey func(*whatif.Trace) *whatif.Journey) {
 	for p, paths := range actual.paths {
 		predicted := journey(must(t.tracer.Trace(p.From, p.To)))
-		if slices.ContainsFunc(paths, func(path string) bool { return strings.HasSuffix(path, "loop") }) { // the simulator follows it until the TTL ends
+		// The simulator follows a loop until the TTL ends, so its paths cannot be compared.
+		if slices.ContainsFunc(paths, func(path string) bool { return strings.HasSuffix(path, "loop") }) {
 			if !slices.ContainsFunc(predicted.Endings, func(e whatif.Ending) bool { return e.Fate == whatif.Loops }) {
 				t.Fatalf("%s, %v: it really loops, but was to go %q", phase, p, predicted.Paths)
 			}
-		} else if diff := cmp.Diff(spelling(paths), spelling(predicted.Paths)); diff != "" {
+		} else if diff := cmp.Diff(comparablePaths(paths), comparablePaths(predicted.Paths)); diff != "" {
 			t.Fatalf("%s, %v, -real +predicted:\n%s\n%v", phase, p, diff, predicted.Endings)
 		}
 	}
 }
 
-// describe leaves out what a database cannot tell: interface names, and the Adj-SIDs and End.X SIDs that are held for a while.
+// describe leaves out what a database cannot tell: interface names, and the Adj-SIDs
+// and End.X SIDs that are held for a while.
 func describe(routes map[rib.Destination]*rib.Route, repairs bool) map[string]string {
 	hops := func(list []rib.NextHop) (words []string) {
 		for _, hop := range list {
@@ -145,13 +160,15 @@ func (t *trial) compareTables(name string, n *whatif.Network, repairs bool) {
 				actual[entry.Destination] = entry.Route
 			}
 		}
-		if diff := cmp.Diff(describe(actual, repairs), describe(tracer.Routes(must(n.Router(r.Name))), repairs)); diff != "" && r.Name != t.down {
+		predicted := tracer.Routes(must(n.Router(r.Name)))
+		if diff := cmp.Diff(describe(actual, repairs), describe(predicted, repairs)); diff != "" && r.Name != t.down {
 			t.Fatalf("the tables of %s from %s, -real +predicted:\n%s", r.Name, name, diff)
 		}
 	}
 }
 
-// between returns the first router's ends of the wires to the second, which is what A-B names. If there are none it is those of the LAN.
+// between returns the first router's ends of the wires to the second, which is what A-B names. If there
+// are none it is those of the LAN.
 func (t *trial) between(a, b *topology.Router) (ends []*topology.End) {
 	for _, lan := range []bool{false, true} {
 		for _, end := range a.Ends {
@@ -166,37 +183,50 @@ func (t *trial) between(a, b *topology.Router) (ends []*topology.End) {
 	return ends
 }
 
-func (t *trial) draw(random *rand.Rand, seed int) {
-	link := func() (string, []*topology.End) {
-		ends := t.plan.Links[random.IntN(len(t.plan.Links))].Ends
-		return ends[0].Router.Name + "-" + ends[1].Router.Name, t.between(ends[0].Router, ends[1].Router)
-	}
-	if seed%3 == 2 {
-		name, ends := link()
-		metric := fmt.Sprint(1 + random.IntN(60))
-		drained := t.Routers[random.IntN(len(t.Routers))].Name
-		t.metrics = []string{name + "=" + metric}
-		t.drains = []string{drained}
-		leaves := map[string][3]string{"isis": {"/metric/value", "/overload/status", "true"}, "ospf": {"/cost", "/stub-router", "{always: {}}"}}[t.protocol.Keyword()]
-		t.planned = append(t.planned, func() { t.set(drained, t.protocol.Path()+leaves[1], leaves[2]) })
-		for _, near := range ends {
-			for _, end := range near.Link.Ends {
-				if end == near || !end.Link.LAN {
-					t.planned = append(t.planned, func() { t.set(end.Router.Name, end.Path(t.protocol)+leaves[0], metric) })
-				}
+// randomLink returns the name of a link, and the ends that the name stands for.
+func (t *trial) randomLink(random *rand.Rand) (string, []*topology.End) {
+	ends := t.plan.Links[random.IntN(len(t.plan.Links))].Ends
+	return ends[0].Router.Name + "-" + ends[1].Router.Name, t.between(ends[0].Router, ends[1].Router)
+}
+
+// planChanges picks a link to get another metric, and a router to be drained.
+func (t *trial) planChanges(random *rand.Rand) {
+	name, ends := t.randomLink(random)
+	metric := fmt.Sprint(1 + random.IntN(60))
+	drained := t.Routers[random.IntN(len(t.Routers))].Name
+	t.metrics = []string{name + "=" + metric}
+	t.drains = []string{drained}
+
+	leaves := map[string]struct{ metric, drain, drainValue string }{
+		"isis": {"/metric/value", "/overload/status", "true"},
+		"ospf": {"/cost", "/stub-router", "{always: {}}"},
+	}[t.protocol.Keyword()]
+	t.planned = append(t.planned, func() { t.set(drained, t.protocol.Path()+leaves.drain, leaves.drainValue) })
+	for _, near := range ends {
+		for _, end := range near.Link.Ends {
+			if end == near || !end.Link.LAN {
+				t.planned = append(t.planned, func() { t.set(end.Router.Name, end.Path(t.protocol)+leaves.metric, metric) })
 			}
 		}
 	}
-	if seed%6 == 3 && len(t.risky) > 0 {
+}
+
+// pickScenario fails an SRLG, a router or a link, depending on the seed. Every third seed has planned changes first.
+func (t *trial) pickScenario(random *rand.Rand, seed int) {
+	if seed%3 == 2 {
+		t.planChanges(random)
+	}
+	switch {
+	case seed%6 == 3 && len(t.inSRLG) > 0:
 		t.fails = []string{"srlg:7"}
-		t.cuts = t.risky
-	} else if seed%3 == 1 {
+		t.cuts = t.inSRLG
+	case seed%3 == 1:
 		r := t.plan.Routers[random.IntN(len(t.plan.Routers))]
 		t.fails = []string{"node:" + r.Name}
 		t.down = r.Name
 		t.cuts = r.Ends
-	} else {
-		name, ends := link()
+	default:
+		name, ends := t.randomLink(random)
 		t.fails = []string{"link:" + name}
 		t.cuts = ends
 	}
@@ -207,7 +237,8 @@ func (t *trial) draw(random *rand.Rand, seed int) {
 
 func (t *trial) compareSets(what string, predicted []pair, actual func(pair) bool, all observation) {
 	want := slices.DeleteFunc(slices.Collect(maps.Keys(all.paths)), func(p pair) bool { return !actual(p) })
-	if diff := cmp.Diff(want, predicted, cmpopts.EquateEmpty(), cmpopts.SortSlices(func(a, b pair) bool { return a.From+a.To < b.From+b.To })); diff != "" {
+	anyOrder := cmpopts.SortSlices(func(a, b pair) bool { return a.From+a.To < b.From+b.To })
+	if diff := cmp.Diff(want, predicted, cmpopts.EquateEmpty(), anyOrder); diff != "" {
 		t.Errorf("%s, -real +predicted:\n%s", what, diff)
 	}
 }
@@ -228,11 +259,13 @@ func (t *trial) canLoop(to string, before, after observation) bool {
 		for i := 0; i < len(reached); i++ {
 			for _, way := range slices.Concat(before.next[pair{reached[i], to}], after.next[pair{reached[i], to}]) {
 				port, next, _ := strings.Cut(way, " ")
-				if from := t.Router(reached[i]).Port(port); !from.Carrier() || slices.ContainsFunc(t.cuts, func(e *topology.End) bool { return e.Router.Name == next && e.Interface == port && e.Link.LAN }) {
+				if !t.Router(reached[i]).Port(port).Carrier() || t.isCutFromLAN(next, port) {
 					continue
-				} else if next == r.Name {
+				}
+				if next == r.Name {
 					return true
-				} else if !slices.Contains(reached, next) {
+				}
+				if !slices.Contains(reached, next) {
 					reached = append(reached, next)
 				}
 			}
@@ -241,8 +274,16 @@ func (t *trial) canLoop(to string, before, after observation) bool {
 	return false
 }
 
+func (t *trial) isCutFromLAN(router, port string) bool {
+	return slices.ContainsFunc(t.cuts, func(e *topology.End) bool {
+		return e.Router.Name == router && e.Interface == port && e.Link.LAN
+	})
+}
+
 func (t *trial) compareImpact(impact *whatif.Impact, before, after observation) {
-	t.compareSets("unreachable", pairsOf(impact.Unreachable), func(p pair) bool { return before.arrives[p] && !after.arrives[p] }, after)
+	t.compareSets("unreachable", pairsOf(impact.Unreachable), func(p pair) bool {
+		return before.arrives[p] && !after.arrives[p]
+	}, after)
 	var rerouted, exposed []pair
 	for _, r := range impact.Rerouted {
 		rerouted = append(rerouted, pair{r.From.Name, r.To.Name})
@@ -255,7 +296,9 @@ func (t *trial) compareImpact(impact *whatif.Impact, before, after observation) 
 			exposed = append(exposed, pair{e.Router.Name, e.To.Name})
 		}
 	}
-	t.compareSets("unprotected", exposed, func(p pair) bool { return before.protected[p] && !after.protected[p] && len(after.next[p]) > 0 }, after)
+	t.compareSets("unprotected", exposed, func(p pair) bool {
+		return before.protected[p] && !after.protected[p] && len(after.next[p]) > 0
+	}, after)
 	if len(t.planned) > 0 {
 		return
 	}
@@ -270,11 +313,26 @@ func (t *trial) compareImpact(impact *whatif.Impact, before, after observation) 
 			t.Errorf("traffic to %s can really loop: %t", to.Name, actual)
 		}
 	}
-	// The ranking computes only what a failure can change, and must come to the same.
-	want := whatif.Score{Failure: t.fails[0], Unreachable: len(pairsOf(impact.Unreachable)), Dropped: len(pairsOf(impact.Dropped)), Rerouted: len(rerouted), Loops: len(looping)}
+
+	t.compareRanking(whatif.Score{
+		Failure:     t.fails[0],
+		Unreachable: len(pairsOf(impact.Unreachable)),
+		Dropped:     len(pairsOf(impact.Dropped)),
+		Rerouted:    len(rerouted),
+		Loops:       len(looping),
+	})
+}
+
+func sameFailure(a, b whatif.Failure) bool {
+	notInB := func(end *whatif.End) bool { return !slices.Contains(b.Ends, end) }
+	return a.Router == b.Router && len(a.Ends) == len(b.Ends) && !slices.ContainsFunc(a.Ends, notInB)
+}
+
+// compareRanking checks that the ranking, which computes only what a failure can change, comes to the same score.
+func (t *trial) compareRanking(want whatif.Score) {
 	ranking := must(t.network.Rank(t.Context(), whatif.Scenario{}))
 	for _, f := range t.network.SingleFailures() {
-		if ends := t.scenario.Failures[0].Ends; f.Router == t.scenario.Failures[0].Router && len(f.Ends) == len(ends) && !slices.ContainsFunc(ends, func(e *whatif.End) bool { return !slices.Contains(f.Ends, e) }) {
+		if sameFailure(t.scenario.Failures[0], f) {
 			got := ranking.Failures[slices.IndexFunc(ranking.Failures, func(s whatif.Score) bool { return s.Failure == f.Name })]
 			if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(want, "Failure", "Isolated")); diff != "" {
 				t.Errorf("-impact +ranking:\n%s", diff)
@@ -283,6 +341,7 @@ func (t *trial) compareImpact(impact *whatif.Impact, before, after observation) 
 	}
 }
 
+// run builds a network and predicts a scenario. Then it plays the scenario, and compares each phase.
 func (t *trial) run(seed int) {
 	random := rand.New(rand.NewPCG(uint64(seed), uint64(len(t.Name()))))
 	file := t.file(random)
@@ -291,12 +350,13 @@ func (t *trial) run(seed int) {
 		for _, i := range random.Perm(len(plan.Links))[:3] {
 			end := plan.Links[i].Ends[0]
 			if t.protocol != "ospfv3" { // which cannot advertise SRLGs
-				t.risky = append(t.risky, end)
+				t.inSRLG = append(t.inSRLG, end)
 				end.Router.Config = must(end.Router.Config.Set("/interfaces/interface[name="+end.Interface+"]/srlgs", "7"))
 			}
 		}
 		for _, edit := range t.edits {
-			plan.Router(edit[0]).Config = must(plan.Router(edit[0]).Config.Set(strings.ReplaceAll(edit[1], "$IGP", t.protocol.Path()), edit[2]))
+			r := plan.Router(edit.router)
+			r.Config = must(r.Config.Set(strings.ReplaceAll(edit.path, "$IGP", t.protocol.Path()), edit.value))
 		}
 	})
 	if t.ipv6 {
@@ -304,14 +364,17 @@ func (t *trial) run(seed int) {
 	}
 	options := whatif.Options{Family: &t.family}
 	t.network = must(whatif.Load(source.Simulated(t.Network), options))
-	others := map[string][]*record.Domain{"a capture": must(source.Capture(&t.capture)), "the lab file": must(source.Lab(t.Context(), t.plan, func(string, int, int) {}))}
+	others := map[string][]*record.Domain{
+		"a capture":    must(source.Capture(&t.capture)),
+		"the lab file": must(source.Lab(t.Context(), t.plan, func(string, int, int) {})),
+	}
 	if !t.areas {
 		var reply bytes.Buffer
 		must(0, record.Write(&reply, record.FromState(t.Routers[0].State())))
 		others["a daemon"] = must(record.Read(&reply))
 	}
 	t.compareTables("the network as it is", t.network, true)
-	t.draw(random, seed)
+	t.pickScenario(random, seed)
 	impact := must(t.network.Impact(t.Context(), t.scenario))
 	before := t.observe()
 	t.compareTraces("primary", before, func(trace *whatif.Trace) *whatif.Journey { return trace.Primary })
@@ -334,7 +397,9 @@ func (t *trial) run(seed int) {
 	// On a LAN nobody has noticed yet, and the prediction is for when they have.
 	if !slices.ContainsFunc(t.cuts, func(end *topology.End) bool { return end.Link.LAN }) {
 		t.compareTraces("repair", repair, func(trace *whatif.Trace) *whatif.Journey { return trace.Repair })
-		t.compareSets("dropped", pairsOf(impact.Dropped), func(p pair) bool { return planned.arrives[p] && after.arrives[p] && !repair.arrives[p] }, after)
+		t.compareSets("dropped", pairsOf(impact.Dropped), func(p pair) bool {
+			return planned.arrives[p] && after.arrives[p] && !repair.arrives[p]
+		}, after)
 	}
 	t.compareTables("all routers", t.network, true)
 	t.compareTraces("converged", after, func(trace *whatif.Trace) *whatif.Journey { return trace.Converged })

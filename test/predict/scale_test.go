@@ -36,7 +36,8 @@ func BenchmarkAll(b *testing.B) {
 		b.Run(protocol, func(b *testing.B) {
 			file := sprint(b, protocol)
 			for b.Loop() {
-				if ranking := must(load(b, file).Rank(b.Context(), whatif.Scenario{})); len(ranking.Failures) != 315+972 || ranking.Pairs != 315*314 {
+				ranking := must(load(b, file).Rank(b.Context(), whatif.Scenario{}))
+				if len(ranking.Failures) != 315+972 || ranking.Pairs != 315*314 {
 					b.Fatalf("%d failures were ranked, among %d pairs", len(ranking.Failures), ranking.Pairs)
 				}
 			}

@@ -32,7 +32,7 @@ type pageData struct {
 	Lines   []pageLine `json:"lines"`
 	Cases   []pageCase `json:"cases"`
 	// Graphs has a whatif.StateGraph for each router, as JSON in gzip. Only the one that is looked at is unpacked.
-	Graphs [][]byte `json:"sheets"`
+	Graphs [][]byte `json:"graphs"`
 	Notes  []string `json:"notes"`
 }
 

@@ -1,8 +1,8 @@
-// Everything that is drawn here was computed by segue: see Atlas in package whatif.
+// Everything that is drawn here was computed by segue: see TraceSet in package whatif.
 // Names only ever go into text nodes.
 
 const byID = id => document.getElementById(id);
-const { routers, nodes, lines, cases, sheets, notes } = JSON.parse(byID("data").textContent);
+const { routers, nodes, lines, cases, graphs, notes } = JSON.parse(byID("data").textContent);
 const map = byID("map");
 const pick = { from: byID("from"), to: byID("to"), failure: byID("failure") };
 const titles = { primary: "Primary", repair: "Repair, before convergence", converged: "Converged" };
@@ -24,22 +24,26 @@ const svg = (tag, attributes, ...children) => fill(document.createElementNS(map.
 
 const linesOf = Map.groupBy(lines, line => line.link);
 const degrees = nodes.map(() => 0);
-for (const line of lines) degrees[line.a]++, degrees[line.b]++;
+for (const line of lines) {
+  degrees[line.a]++;
+  degrees[line.b]++;
+}
 
+// unpack returns the StateGraph of the packets for one router.
 async function unpack(router) {
-  const bytes = Uint8Array.from(atob(sheets[router]), c => c.charCodeAt(0));
+  const bytes = Uint8Array.from(atob(graphs[router]), c => c.charCodeAt(0));
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
-// follow lists the hops from a router, with some of the sheet's moves replaced.
-function follow(sheet, start, replaced) {
-  const routerOf = state => state < routers ? state : sheet.routers[state - routers];
+// follow lists the hops from a router, with some of the graph's moves replaced.
+function follow(graph, start, replaced) {
+  const routerOf = state => state < routers ? state : graph.routers[state - routers];
   const moves = new Map(), open = new Set(), order = [], endings = new Set();
   (function visit(state) {
     if (open.has(state)) endings.add(`loops through ${nodes[routerOf(state)].name}`);
     if (moves.has(state)) return;
-    const [remark, ...ways] = replaced[state] ?? sheet.moves[state] ?? [0];
-    const move = { remark: sheet.remarks[remark] || (ways.length ? "" : "no address"), ways: [] };
+    const [remark, ...ways] = replaced[state] ?? graph.moves[state] ?? [0];
+    const move = { remark: graph.remarks[remark] || (ways.length ? "" : "no address"), ways: [] };
     for (let i = 0; i < ways.length; i += 2) move.ways.push({ link: ways[i], state: ways[i + 1] });
     if (!ways.length) endings.add(move.remark.replace(/^[^:]*/, fate => `${fate} at ${nodes[routerOf(state)].name}`));
     moves.set(state, move);
@@ -54,7 +58,7 @@ function follow(sheet, start, replaced) {
     for (const way of moves.get(state).ways) {
       const number = (depths.get(state) ?? 0) + 1;
       depths.set(way.state, Math.max(number, depths.get(way.state) ?? 0));
-      const carried = way.state < routers ? "ip" : sheet.carried[way.state - routers];
+      const carried = way.state < routers ? "ip" : graph.carried[way.state - routers];
       const hop = { number, from: routerOf(state), to: routerOf(way.state), link: way.link, carried, repair: moves.get(state).remark };
       hops.set([hop.from, hop.to, hop.link, carried].join(), hop);
     }
@@ -71,7 +75,10 @@ function legs(hop) {
 
 // The panel
 
-const worst = [...cases.keys()].sort((a, b) => ["unreachable", "dropped", "micro_loops", "rerouted"].reduce((order, key) => order || cases[b][key] - cases[a][key], 0));
+// worst has the indexes of the cases, in the order of segue whatif --all.
+const scoreKeys = ["unreachable", "dropped", "micro_loops", "rerouted"];
+const compareCases = (a, b) => scoreKeys.reduce((order, key) => order || cases[b][key] - cases[a][key], 0);
+const worst = [...cases.keys()].sort(compareCases);
 
 function listFailures(chosen) {
   const used = new Set(journeys.primary.hops.flatMap(legs).map(leg => leg.line));
@@ -98,15 +105,15 @@ let latest = 0;
 async function update(chosen = pick.failure.value) {
   const turn = ++latest, from = +pick.from.value, to = +pick.to.value;
   document.body.ariaBusy = true;
-  const sheet = await unpack(to);
+  const graph = await unpack(to);
   if (turn != latest) return;
-  journeys = { primary: follow(sheet, from, {}) };
+  journeys = { primary: follow(graph, from, {}) };
   listFailures(chosen);
   const c = failure();
   if (c) {
-    const [repair, converged] = sheet.cases[chosen] ?? [{}, {}];
-    if (c.lines.length) journeys.repair = follow(sheet, from, repair);
-    journeys.converged = follow(sheet, from, converged);
+    const [repair, converged] = graph.cases[chosen] ?? [{}, {}];
+    if (c.lines.length) journeys.repair = follow(graph, from, repair);
+    journeys.converged = follow(graph, from, converged);
   }
   byID("score").textContent = !c || c.scenario ? "" :
     `In the whole network this leaves ${c.unreachable} pairs of routers unreachable, drops the traffic of ${c.dropped} until convergence, and reroutes ${c.rerouted}.`;
@@ -263,9 +270,9 @@ async function firstPair(chosen) {
   const c = cases[chosen], beside = (c?.lines ?? []).flatMap(l => [lines[l].a, lines[l].b]);
   for (const to of new Set([...beside, ...Array(Math.min(routers, 30)).keys()])) {
     if (to >= routers || c?.down?.includes(to)) continue;
-    const sheet = await unpack(to);
-    const sources = Object.keys(sheet.cases[chosen]?.[1] ?? {}).map(Number).filter(from => from < routers && !c.down?.includes(from));
-    if (sources.length) return [sources.reduce((a, b) => follow(sheet, b, {}).hops.length > follow(sheet, a, {}).hops.length ? b : a), to];
+    const graph = await unpack(to);
+    const sources = Object.keys(graph.cases[chosen]?.[1] ?? {}).map(Number).filter(from => from < routers && !c.down?.includes(from));
+    if (sources.length) return [sources.reduce((a, b) => follow(graph, b, {}).hops.length > follow(graph, a, {}).hops.length ? b : a), to];
   }
   return [0, routers - 1];
 }

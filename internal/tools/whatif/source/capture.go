@@ -1,7 +1,6 @@
 package source
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -47,7 +46,10 @@ func Capture(r io.Reader) ([]*record.Domain, error) {
 
 	domains := slices.Concat(isis.domains(), ospf.domains())
 	if len(domains) == 0 {
-		return nil, cmp.Or(damage, errNoDatabase)
+		if damage == nil || errors.Is(damage, decode.ErrNoPackets) {
+			return nil, errNoDatabase
+		}
+		return nil, damage
 	}
 
 	var omissions []string

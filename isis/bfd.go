@@ -5,44 +5,51 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Neighbors returns every address of the routers that are adjacent now.
-func (in *Instance) Neighbors() (neighbors []iface.Neighbor) {
+// Neighbors returns the next hop of each family for every adjacency that is up, so that the router can run BFD to it.
+func (in *instance) Neighbors() (neighbors []iface.Neighbor) {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
 			for _, family := range inet.Families {
-				if exit := c.exit(&a.neighbor, family); exit != nil && a.Up {
-					local := c.link.Towards(exit.Gateway, in.ownAddresses(c, family))
-					neighbors = append(neighbors, iface.Neighbor{Exit: *exit, Router: isisdata.RouterKey(a.SystemID).ID, Local: local, PointToPoint: c.config.PointToPoint, BFD: c.config.BFD})
+				exit := c.exitTo(a, family)
+				if exit == nil || !a.up {
+					continue
 				}
+				neighbors = append(neighbors, iface.Neighbor{
+					Exit:         *exit,
+					Router:       a.Key().ID,
+					Local:        c.link.Towards(exit.Gateway, in.interfaceAddresses(c, family)),
+					PointToPoint: c.config.PointToPoint,
+					BFD:          c.config.BFD,
+				})
 			}
 		}
 	}
 	return neighbors
 }
 
-// Fail drops the adjacencies behind an exit that BFD or the link layer has found dead.
-// The loss of either family is the loss of both, as in one topology (RFC 5882 4.2.2.1).
-func (in *Instance) Fail(now time.Time, failed inet.Exit, reason string) {
+// Fail drops the adjacencies behind an exit that BFD or the link layer has found dead. An exit without a gateway
+// stands for the whole interface. The loss of either family ends the adjacency for both (RFC 5882 4.2.2.1).
+func (in *instance) Fail(now time.Time, failed inet.Exit, reason string) {
 	in.now = now
-	c := in.byIndex[failed.Index]
+	c := in.openCircuits[failed.Index]
 	if c == nil {
 		return
 	}
+	wholeInterface := !failed.Gateway.IsValid()
 	for _, a := range slices.Clone(c.adjacencies) {
-		if !failed.Gateway.IsValid() || slices.Contains(a.Addresses[inet.FamilyOf(failed.Gateway)], failed.Gateway) {
+		if wholeInterface || slices.Contains(a.Addresses[inet.FamilyOf(failed.Gateway)], failed.Gateway) {
 			in.dropAdjacency(c, a, reason)
 		}
 	}
 }
 
-// Recheck is called when the quarantine has let an exit go.
-func (in *Instance) Recheck() { in.localChange = true }
+// Recheck is called when a neighbour has left the quarantine, so that its adjacency may be used again.
+func (in *instance) Recheck() { in.localChange = true }
 
-// quarantined reports whether BFD keeps an adjacency from being used.
-func (in *Instance) quarantined(c *circuit, a *adjacency) bool {
-	return in.Quarantine.Has(c.exit(&a.neighbor, inet.IPv4)) || in.Quarantine.Has(c.exit(&a.neighbor, inet.IPv6))
+// quarantined reports whether BFD keeps an adjacency from being used, because of either family.
+func (in *instance) quarantined(c *circuit, a *adjacency) bool {
+	return in.Quarantine.Has(c.exitTo(a, inet.IPv4)) || in.Quarantine.Has(c.exitTo(a, inet.IPv6))
 }

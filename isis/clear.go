@@ -8,31 +8,39 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// Clear follows RFC 9130's clear-adjacency and clear-database. It reports whether the interface, if one is named, is ours.
-func (in *Instance) Clear(now time.Time, what igp.Clear) (found bool) {
-	in.now, in.localChange = now, true
+// Clear carries out the operations clear-adjacency and clear-database of RFC 9130.
+// It reports whether the instance has the interface, if one is named.
+func (in *instance) Clear(now time.Time, what igp.Clear) (found bool) {
+	in.now = now
+	in.localChange = true
 	levels := packet.BothLevels
 	if what.Level != 0 {
 		levels = packet.Level(what.Level).Only()
 	}
+
+	found = what.Interface == ""
 	for _, c := range in.circuits {
 		if !what.Covers(c.config.Name) {
 			continue
 		}
 		found = true
 		for _, a := range slices.Clone(c.adjacencies) {
-			if a.Usage&levels != 0 {
+			if a.usage&levels != 0 {
 				in.dropAdjacency(c, a, igp.Cleared)
 			}
 		}
 	}
-	if what.Database && !in.exhaustion.end.IsZero() {
-		in.exhaustion.end = now // the operator knows that the copies have gone
+	if !what.Database {
+		return found
+	}
+
+	if in.exhaustion.active() {
+		in.exhaustion.end = now // we take the operator's word that the old copies of our LSPs have gone
 	}
 	for _, number := range bothLevels {
-		if what.Database && levels.Has(number) {
-			in.forget(in.levels[number])
+		if levels.Has(number) {
+			in.clearDatabase(in.levels[number])
 		}
 	}
-	return found || what.Interface == ""
+	return found
 }

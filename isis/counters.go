@@ -3,24 +3,25 @@ package isis
 import (
 	"cmp"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// countedAt returns a PDU's level, or for one that has none the lowest that runs.
-func countedAt(t packet.Type, running packet.Levels) packet.Level {
-	return cmp.Or(t.Level(), lowest(running))
+// counterLevel returns the level at which a type of PDU is counted: its own, or if it has none the lowest configured.
+func (in *instance) counterLevel(t packet.Type) packet.Level {
+	return cmp.Or(t.Level(), lowestLevel(in.config.Levels))
 }
 
-// count returns the counter for a type.
-func count(c *InterfaceCounters, t packet.Type, running packet.Levels) *InOut {
-	at := &c.Packets[countedAt(t, running)]
+// packetCounter returns a circuit's counter for a type of PDU.
+func (in *instance) packetCounter(c *circuit, t packet.Type) *isisdata.InOut {
+	counters := &c.counters.Packets[in.counterLevel(t)]
 	switch t {
 	case packet.L1LSP, packet.L2LSP:
-		return &at.LSP
+		return &counters.LSP
 	case packet.L1CSNP, packet.L2CSNP:
-		return &at.CSNP
+		return &counters.CSNP
 	case packet.L1PSNP, packet.L2PSNP:
-		return &at.PSNP
+		return &counters.PSNP
 	}
-	return &at.Hello
+	return &counters.Hello
 }

@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -10,134 +9,181 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// Decider is an instance's decision process (ISO 10589 7.2). It may run in
-// another goroutine than the Instance, and shares only immutable data with it.
-type Decider struct {
-	// Network has an area for each level of each topology.
-	Network spf.Network
+// decisionProcess computes an instance's routes (ISO 10589 7.2). It keeps a copy of the live LSPs, reduces them to
+// package spf's graph, and leaves the shortest paths to that package. It may run in another goroutine than the
+// instance, with which it shares only data that never changes. The zero value is ready for its first job.
+type decisionProcess struct {
+	network spf.Network // with an area for each level of each topology
+	job     *job        // the latest
+	cause   spfCause    // of all the jobs since the last computation
+	systems isisdata.PerLevel[systems]
 
-	job      *Job // the latest
-	systems  PerLevel[systems]
-	attached PerTopology[bool]
-	discards PerLevel[[]spf.Prefix] // found anew by each computation, as they would hide the routes that they depend on
-	cause    cause
+	// attached says, for each topology, whether the last computation reached another area.
+	attached isisdata.PerTopology[bool]
+	// discards is the summaries that need a discard route. Each computation begins without them and finds
+	// them anew, because they would hide the routes on which they depend.
+	discards isisdata.PerLevel[[]spf.Prefix]
 
-	keepsNodes bool // a stand-in reads the same LSPs again for each router
+	// cachesReductions has each system keep the nodes that its LSPs were reduced to. That pays in a stand-in, which
+	// computes as one router after another over the same LSPs. A running router reduces an LSP only when it changes.
+	cachesReductions bool
 }
 
-// Apply brings the topology up to date with a job.
-func (d *Decider) Apply(job *Job) igp.Routes {
+// decisionResult is what the instance has to know of a computation.
+type decisionResult struct {
+	interlevel       interlevel
+	cause            spfCause
+	full             bool // the shortest-path trees were computed, and not only the routes to prefixes
+	completesRestart bool // this is the computation that a graceful restart has been waiting for
+}
+
+// apply brings the graph up to date with a job. Every job must be applied, in order.
+func (d *decisionProcess) apply(j *job) igp.Routes {
 	previous := d.job
-	d.job = job
-	d.discards = PerLevel[[]spf.Prefix]{}
+	d.job = j
+	d.discards = isisdata.PerLevel[[]spf.Prefix]{}
 	for _, number := range bothLevels {
-		d.cause[number].Merge(job.cause[number])
-		if d.systems[number] == nil {
-			d.systems[number] = systems{}
-		}
-		touched := map[packet.NodeID]bool{{System: job.systemID}: true}
-		if previous != nil {
-			touched[packet.NodeID{System: previous.systemID}] = true
-		}
-		if previous != nil && !readsLike(previous.config, job.config, number) {
-			for id, s := range d.systems[number] {
-				touched[id], s.kept = true, nil
-			}
-		}
-		for id, lsp := range job.levels[number].changed {
-			d.systems[number].set(id, lsp)
-			touched[id.Node()] = true
-		}
-		job.levels[number].changed = nil
-		for _, t := range bothTopologies {
-			d.area(number, t).SetRoot(isisdata.RouterKey(job.systemID), job.levels[number].hops[t])
-		}
-		for id := range touched {
-			d.update(number, id)
-		}
+		d.cause[number].Merge(j.cause[number])
+		d.applyLevel(number, previous)
 	}
-	config := job.config
+
 	return igp.Routes{
-		Network: &d.Network, SR: config.SR, Preference: config.Preference.Internal, PreferenceOf: config.Preference.Of, MaxPaths: config.MaxPaths,
-		Held: job.held, Provisional: job.phase.Frozen(),
+		Network:      &d.network,
+		SR:           j.config.SR,
+		Preference:   j.config.Preference.Internal,
+		PreferenceOf: j.config.Preference.Of,
+		MaxPaths:     j.config.MaxPaths,
+		Held:         j.heldLabels,
+		Provisional:  j.phase.Frozen(),
 	}
 }
 
-func (d *Decider) area(number packet.Level, t Topology) *spf.Area {
-	return d.Network.Area(areaID(number, t))
+// applyLevel updates the nodes of one level that differ between the previous job, which may be nil, and the latest.
+func (d *decisionProcess) applyLevel(number packet.Level, previous *job) {
+	if d.systems[number] == nil {
+		d.systems[number] = systems{}
+	}
+	part := &d.job.levels[number]
+
+	stale := map[packet.NodeID]bool{d.self(): true}
+	if previous != nil {
+		stale[routerNode(previous.systemID)] = true
+	}
+	if previous != nil && !reduceAlike(previous.config, d.job.config, number) {
+		for id, s := range d.systems[number] {
+			stale[id] = true
+			s.cached = nil
+		}
+	}
+	for id, lsp := range part.changed {
+		d.systems[number].set(id, lsp)
+		stale[id.Node()] = true
+	}
+	part.changed = nil // the job is kept, and should not keep old LSPs in memory
+
+	for _, t := range bothTopologies {
+		d.area(number, t).SetRoot(isisdata.Key(d.self()), part.hops[t])
+	}
+	for id := range stale {
+		d.updateNode(number, id)
+	}
 }
 
-func (d *Decider) reduce(s *system, number packet.Level) PerTopology[*spf.Node] {
-	if s.kept != nil && s.kept.attached == d.attached {
-		return s.kept.nodes
-	}
-	nodes := s.reduce(d.job.config, number, d.attached)
-	if d.keepsNodes {
-		s.kept = &reduction{nodes, d.attached}
-	}
-	return nodes
+// self returns the router that the routes are computed for.
+func (d *decisionProcess) self() packet.NodeID { return routerNode(d.job.systemID) }
+
+func (d *decisionProcess) area(number packet.Level, t isisdata.Topology) *spf.Area {
+	return d.network.Area(areaID(number, t))
 }
 
-func (d *Decider) update(number packet.Level, id packet.NodeID) {
-	var nodes PerTopology[*spf.Node]
+// updateNode sets or withdraws a router's or LAN's node in each topology of a level.
+func (d *decisionProcess) updateNode(number packet.Level, id packet.NodeID) {
+	var nodes isisdata.PerTopology[*spf.Node]
 	if s := d.systems[number][id]; s != nil {
-		nodes = d.reduce(s, number)
+		nodes = d.nodesOf(s, number)
 		if len(s.fragments) == 0 {
 			delete(d.systems[number], id)
 		}
 	}
+
+	key := isisdata.Key(id)
 	for _, t := range bothTopologies {
 		node := nodes[t]
-		if id == (packet.NodeID{System: d.job.systemID}) {
-			// What we pass between levels is no route of ours, and our LSP may lag behind the interfaces.
-			node = new(*cmp.Or(node, &spf.Node{}))
-			node.Prefixes = slices.Concat(d.job.levels[number].connected[t], keepFamilies(slices.Clone(d.discards[number]), d.job.config.FamiliesIn(t)))
-			node.Mappings = ownMappings(d.job.config, t)
+		if id == d.self() {
+			node = d.ownNode(node, number, t)
 		}
-		// Withdrawing a node that was never there would count as a change of topology.
-		if area := d.area(number, t); node != nil || area.Find(Key(id)) != spf.NoNode {
-			area.Set(Key(id), node)
+		// To withdraw a node that was never there would count as a change of topology.
+		if area := d.area(number, t); node != nil || area.Find(key) != spf.NoNode {
+			area.Set(key, node)
 		}
 	}
 }
 
-// Derived is what an Instance needs of a computation.
-type Derived struct {
-	crossings
-	phase Phase // of the last job
-	cause cause
-	full  bool
+// nodesOf reduces a system's LSPs, or returns the nodes that it has cached.
+func (d *decisionProcess) nodesOf(s *system, number packet.Level) isisdata.PerTopology[*spf.Node] {
+	if s.cached != nil && s.cached.weAreAttached == d.attached {
+		return s.cached.nodes
+	}
+	nodes := s.reduce(d.job.config, number, d.attached)
+	if d.cachesReductions {
+		s.cached = &reduction{nodes: nodes, weAreAttached: d.attached}
+	}
+	return nodes
 }
 
-// CompletesRestart reports whether a graceful restart ends with this result.
-func (d Derived) CompletesRestart() bool { return d.phase == Computing }
+// ownNode returns a copy of the node that our own LSPs reduce to, which may be nil, with the prefixes and mappings
+// taken from the job instead. The LSPs may lag behind, and what they pass between the levels is no route of ours.
+func (d *decisionProcess) ownNode(advertised *spf.Node, number packet.Level, t isisdata.Topology) *spf.Node {
+	var node spf.Node
+	if advertised != nil {
+		node = *advertised
+	}
+	discards := keepFamilies(slices.Clone(d.discards[number]), d.job.config.FamiliesIn(t))
+	node.Prefixes = slices.Concat(d.job.levels[number].connected[t], discards)
+	node.Mappings = ownMappings(d.job.config, t)
+	return &node
+}
 
-// Decide computes the routes, which are then in Network. Its result goes to Instance.Decided.
-func (d *Decider) Decide() Derived {
-	derived := Derived{phase: d.job.phase, cause: d.cause, full: d.Network.Compute()}
-	d.cause = (cause{})
+// decide computes the routes of the jobs applied so far, which are then in d.network.
+func (d *decisionProcess) decide() decisionResult {
+	result := decisionResult{cause: d.cause, completesRestart: d.job.phase == isisdata.Computing}
+	d.cause = spfCause{}
+	result.full = d.network.Compute()
 	if d.job.config.Levels == packet.BothLevels {
-		derived.crossings, d.discards = d.derive()
+		result.interlevel, d.discards = d.computeInterlevel()
 	}
-	again := false
+
+	// Two things follow from the routes and also change them. Neither changes a path, so the second pass is cheap.
+	addedDiscards := d.addDiscardRoutes()
+	changedDefaults := d.setAttached(result.interlevel.attached)
+	if addedDiscards || changedDefaults {
+		d.network.Compute()
+	}
+	return result
+}
+
+// addDiscardRoutes puts d.discards into our own nodes, and reports whether there were any.
+func (d *decisionProcess) addDiscardRoutes() (added bool) {
 	for _, number := range bothLevels {
 		if len(d.discards[number]) > 0 {
-			d.update(number, packet.NodeID{System: d.job.systemID})
-			again = true
+			d.updateNode(number, d.self())
+			added = true
 		}
 	}
-	// A router that can leave the area itself does not default to another (ISO 10589 7.2.9.1).
-	if derived.attached != d.attached {
-		d.attached = derived.attached
-		again = true
-		for id, s := range d.systems[packet.Level1] {
-			if slices.Contains(s.attached[:], true) {
-				d.update(packet.Level1, id)
-			}
+	return added
+}
+
+// setAttached records whether we reach other areas, and reports whether that has changed. If so it updates the other
+// attached routers' nodes, since only a router that is not attached has default routes to them (ISO 10589 7.2.9.1).
+func (d *decisionProcess) setAttached(attached isisdata.PerTopology[bool]) (changed bool) {
+	if attached == d.attached {
+		return false
+	}
+	d.attached = attached
+	for id, s := range d.systems[packet.Level1] {
+		if slices.Contains(s.attached[:], true) {
+			d.updateNode(packet.Level1, id)
 		}
 	}
-	if again {
-		d.Network.Compute()
-	}
-	return derived
+	return true
 }

@@ -2,40 +2,50 @@ package isis
 
 import (
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// place names a level, or with zero all that run, on a circuit or with nil in the instance.
-func (in *Instance) place(c *circuit, number packet.Level) Place {
-	p := Place{Levels: in.config.Levels}
-	if number != 0 {
-		p.Levels = number.Only()
+// place says where an event happens. c is nil for the instance as a whole, and noLevel means all configured levels.
+func (in *instance) place(c *circuit, number packet.Level) isisdata.Place {
+	place := isisdata.Place{Levels: in.config.Levels}
+	if number != noLevel {
+		place.Levels = number.Only()
 	}
-	if c != nil {
-		p.Interface = c.config.Name
-		p.InterfaceLevels = c.config.Levels
-		if c.link != nil {
-			p.Circuit = uint32(c.link.Index)
+	if c == nil {
+		return place
+	}
+
+	place.Interface = c.config.Name
+	place.InterfaceLevels = c.config.Levels
+	if c.link != nil {
+		place.Circuit = uint32(c.link.Index)
+	}
+	return place
+}
+
+// notify leaves an event for Poll to return.
+func (in *instance) notify(event igp.Event) { in.events = append(in.events, event) }
+
+// notifyLSP reports something that happened to an LSP. The kinds that can come at any rate are throttled.
+func (in *instance) notifyLSP(c *circuit, l *level, event isisdata.LSPEvent) {
+	switch event.Kind {
+	case isisdata.LSPReceived, isisdata.LSPGenerated, isisdata.LSPTooLarge:
+		if !in.eventThrottle.Allows(in.now, string(event.Kind)) {
+			return
 		}
 	}
-	return p
-}
-
-func (in *Instance) notify(event igp.Event) { in.events = append(in.events, event) }
-
-func (in *Instance) notifyLSP(c *circuit, l *level, event LSPEvent) {
-	throttled := event.Kind == LSPReceived || event.Kind == LSPGenerated || event.Kind == LSPTooLarge
 	event.Place = in.place(c, l.number)
-	if !throttled || in.throttle.Allows(in.now, string(event.Kind)) {
-		in.notify(event)
-	}
+	in.notify(event)
 }
 
-func (in *Instance) notifyFault(c *circuit, pdu []byte, fault Fault) {
-	if in.throttle.Allows(in.now, string(fault.Kind)) {
-		t, _, _ := packet.Peek(pdu)
-		fault.Place = in.place(c, t.Level())
-		fault.PDU = packet.Redact(pdu)
-		in.notify(fault)
+// notifyFault reports what is wrong with a received PDU. Every kind is throttled, since anyone on the link can cause it.
+func (in *instance) notifyFault(c *circuit, pdu []byte, fault isisdata.Fault) {
+	if !in.eventThrottle.Allows(in.now, string(fault.Kind)) {
+		return
 	}
+	pduType, _, _ := packet.Peek(pdu)
+	fault.Place = in.place(c, pduType.Level())
+	fault.PDU = packet.Redact(pdu)
+	in.notify(fault)
 }

@@ -5,140 +5,181 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
 )
 
-// send sets the SRM flag and clears the SSN flag.
-func (f *flooding) send(id packet.LSPID) {
-	f.queue.Add(id)
-	delete(f.pending, id)
+// flooding is the state of one level's update process on one circuit. ISO 10589 7.3.15 describes it as two flags
+// for each LSP: SRM, which means that the LSP is to be sent, and SSN, which means that it is to be listed in a PSNP.
+type flooding struct {
+	srm lsdb.Queue[packet.LSPID]
+	ssn map[packet.LSPID]packet.LSPEntry // each with the version to list
+
+	unacknowledged []packet.LSPID // the LSPs that have come since the last PSNP
+	congestion     congestion
+	psnpAt         time.Time
+	csnpAt         time.Time
+	csnpForced     bool // the next CSNPs are sent even if we are not the DIS
+	heardCSNP      bool
 }
 
-// relays reports whether the circuit floods a new LSP that came from another, or with nil from us (RFC 2973 2).
-func (c *circuit) relays(from *circuit) bool {
+// setSRM has an LSP sent. It clears the SSN flag, since the LSP itself says more than a PSNP would.
+func (f *flooding) setSRM(id packet.LSPID) {
+	f.srm.Add(id)
+	delete(f.ssn, id)
+}
+
+// floodsFrom reports whether the circuit passes on a new LSP that came over another, or from us if that is nil.
+// Mesh groups hold some back (RFC 2973 2).
+func (c *circuit) floodsFrom(from *circuit) bool {
 	mesh := c.config.Mesh
-	return c != from && mesh.State != MeshBlocked && (mesh.State != MeshSet || from == nil || from.config.Mesh != mesh)
+	sameGroup := mesh.State == isisdata.MeshSet && from != nil && from.config.Mesh == mesh
+	return c != from && mesh.State != isisdata.MeshBlocked && !sameGroup
 }
 
-// receiveLSP follows ISO 10589 7.3.15.1.
-func (in *Instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
+// receiveLSP handles an LSP that has passed the acceptance tests. The steps are those of ISO 10589 7.3.15.1.
+func (in *instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 	l := in.levels[lsp.Type.Level()]
+	f := &c.flooding[l.number]
 	theirs := lsp.LSPEntry
-	stored := l.db.Get(lsp.ID)
 	delete(l.awaited, lsp.ID)
-	in.notifyLSP(c, l, LSPEvent{Kind: LSPReceived, Version: theirs, From: from.SystemID})
-	order := 1
-	ours := packet.LSPEntry{}
+	in.notifyLSP(c, l, isisdata.LSPEvent{Kind: isisdata.LSPReceived, Version: theirs, From: from.SystemID})
+
+	stored := l.db.Get(lsp.ID)
+	var ours packet.LSPEntry
+	order := newer
 	if stored != nil {
-		ours = Summarize(stored, in.now)
+		ours = isisdata.Summarize(stored, in.now)
 		order = compareVersions(theirs, ours)
 	}
+	// During a graceful restart the LSPs of our earlier run are stored like any others (RFC 8706 3.4.1.1).
+	inOurName := !theirs.Purged() && lsp.ID.Node().System == in.systemID && !in.restart.phase.Frozen()
+
 	switch {
-	case order < 0: // (e) 3
-		c.flooding[l.number].send(lsp.ID)
+	case order == older: // (e) 3
+		f.setSRM(lsp.ID)
 		return
-	case in.supersedeOwn(c, l, theirs): // (d)
-		in.recognize(l, lsp)
-	case confused(theirs, ours):
-		in.purge(l, ours) // 7.3.16.2: its originator will answer with a higher number
+	case in.mustSupersede(l, theirs): // (d)
+		in.supersede(c, l, theirs)
+		l.identifyOtherOriginator(lsp)
+	case confused(theirs, ours): // 7.3.16.2: its originator will answer the purge with a higher sequence number
+		in.purge(l, ours)
 		return
-	case order == 0, theirs.Purged() && stored == nil: // (e) 2; 7.3.16.4 (a)
-	case theirs.Sequence == 0: // 7.3.15: it stands for no LSP, and is never flooded
-	case !theirs.Purged() && lsp.ID.Node().System == in.systemID && !in.restart.phase.Frozen() && in.disown(l, theirs): // (c)
-		return
+	case order == same: // (e) 2
+	case theirs.Purged() && stored == nil: // 7.3.16.4 (a): the purge is acknowledged, and not kept
+	case theirs.Sequence == 0: // 7.3.15: this number stands for the lack of an LSP, and is never flooded
+	case inOurName: // (c)
+		if purged := in.purgeStray(l, theirs); purged {
+			return
+		}
+		in.acceptLSP(c, from, l, lsp)
 	default: // (e) 1
-		in.accept(c, from, l, lsp)
+		in.acceptLSP(c, from, l, lsp)
 	}
-	c.flooding[l.number].queue.Remove(lsp.ID)
+
+	// The neighbour has this version, so we need not send ours. Only on a point-to-point circuit is it acknowledged.
+	f.srm.Remove(lsp.ID)
 	if c.config.PointToPoint {
 		in.acknowledge(c, l, theirs)
 	} else {
-		delete(c.flooding[l.number].pending, lsp.ID)
+		delete(f.ssn, lsp.ID)
 	}
 }
 
-// accept stores a newer LSP if there is room. A purge always has some.
-func (in *Instance) accept(c *circuit, from *adjacency, l *level, lsp *packet.LSP) {
-	size := l.sizeWith(lsp.ID, sizeOf(lsp.Raw, lsp.TLVs))
-	fits := allows(in.config.Limits, l.size, size)
+// acceptLSP stores and floods a newer LSP, or enters the waiting state if the database has no room for it.
+func (in *instance) acceptLSP(c *circuit, from *adjacency, l *level, lsp *packet.LSP) {
+	size := l.sizeAfter(lsp.ID, sizeOf(lsp.Raw, lsp.TLVs))
+	fits := withinLimits(in.config.Limits, l.size, size)
 	if !fits && !lsp.Purged() {
-		in.wait(l)
+		in.enterWaitingState(l)
 		return
 	}
-	in.inspect(c, from, l, lsp)
-	if _, named := packet.First[packet.PurgeOriginator](lsp.TLVs); !fits || lsp.Purged() && in.config.NamePurges && !named {
-		in.install(l, in.buildPurge(l, lsp.LSPEntry, packet.PurgeOriginator{in.systemID, from.SystemID}), c) // RFC 6232 3
-	} else {
-		l.size = size
-		in.store(l, slices.Clone(lsp.Raw), c)
+	in.reportLSPFaults(c, from, l, lsp)
+
+	// A purge is never refused. One that does not fit is built again without its body, and so is one that
+	// does not say where it came from, if we are to add that (RFC 6232 3).
+	_, hasOriginator := packet.First[packet.PurgeOriginator](lsp.TLVs)
+	needsOriginator := lsp.Purged() && in.config.NamePurges && !hasOriginator
+	if !fits || needsOriginator {
+		purge := in.buildPurge(l, lsp.LSPEntry, packet.PurgeOriginator{in.systemID, from.SystemID})
+		in.measureAndInstall(l, purge, c)
+		return
 	}
+
+	l.size = size
+	in.install(l, slices.Clone(lsp.Raw), c)
 }
 
-// sendFlooding sends the LSPs and SNPs that are due on a circuit.
-func (in *Instance) sendFlooding(c *circuit) (wake time.Time) {
+// sendFlooding sends the LSPs and SNPs that are due on a circuit, and returns when more will be.
+func (in *instance) sendFlooding(c *circuit) (wake time.Time) {
 	for _, number := range bothLevels {
-		l := in.levels[number]
-		if c.floods(number) {
-			wake = clock.Earliest(wake, in.sendCSNPs(c, l), in.sendLSPs(c, l), in.sendPSNPs(c, l))
+		if !c.adjacentAt(number) {
+			continue
 		}
+		l := in.levels[number]
+		csnpAt := in.sendCSNPs(c, l)
+		lspAt := in.sendLSPs(c, l)
+		psnpAt := in.sendPSNPs(c, l)
+		wake = clock.Earliest(wake, csnpAt, lspAt, psnpAt)
 	}
 	return wake
 }
 
-// sendLSPs follows ISO 10589 7.3.15.5.
-func (in *Instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
+// sendLSPs sends the LSPs whose SRM flags are set, as fast as flow control allows (ISO 10589 7.3.15.5).
+// It returns when to go on, or zero if nothing is left.
+func (in *instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
 	f := &c.flooding[l.number]
-	flow := c.flow(l.number)
-	for f.queue.Window = flow.window; c.pacer.Allows(in.now, flow.Pace); {
-		id, overdue, due := f.queue.Next(in.now)
-		if !due {
+	flow := c.flowParameters(l.number)
+	f.srm.Window = flow.window
+
+	for c.pacer.Allows(in.now, flow.Pace) {
+		id, ackWasDue, found := f.srm.Next(in.now)
+		if !found {
 			break
 		}
-		if !overdue.IsZero() {
-			f.congestion.lose(overdue.Add(-c.config.RetransmitInterval), in.now, flow.Pace)
-			flow = c.flow(l.number)
+		if isRetransmission := !ackWasDue.IsZero(); isRetransmission {
+			sentAt := ackWasDue.Add(-c.config.RetransmitInterval)
+			f.congestion.noteLoss(sentAt, in.now, flow.Pace)
+			flow = c.flowParameters(l.number)
 		}
-		if in.sendLSP(c, l, l.db.Get(id)) {
-			c.pacer.Spend(in.now, flow.Pace)
-			if c.config.PointToPoint {
-				f.queue.Sent(id, in.now.Add(c.config.RetransmitInterval))
-			}
+		if sent := in.sendLSP(c, l, l.db.Get(id)); !sent {
+			continue
+		}
+
+		c.pacer.Spend(in.now, flow.Pace)
+		// On a LAN nothing is acknowledged. The CSNPs of the DIS show what was lost.
+		if c.config.PointToPoint {
+			f.srm.Sent(id, in.now.Add(c.config.RetransmitInterval))
 		}
 	}
-	if due, pending := f.queue.Due(); pending {
+
+	if due, pending := f.srm.Due(); pending {
 		return clock.Latest(due, c.pacer.Resume(flow.Pace))
 	}
 	return time.Time{}
 }
 
-func (in *Instance) sendLSP(c *circuit, l *level, record *Record) (sent bool) {
-	if record == nil || in.restart.phase.Frozen() && record.Key.Node().System == in.systemID { // RFC 8706 3.4.1.1
+// sendLSP sends one LSP with the lifetime that it has left, and reports whether it could. The record may be nil.
+func (in *instance) sendLSP(c *circuit, l *level, record *isisdata.Record) (sent bool) {
+	if record == nil {
 		return false
 	}
-	if len(record.Value) > c.pduSize() {
+	if in.restart.phase.Frozen() && record.Key.Node().System == in.systemID {
+		return false // RFC 8706 3.4.1.1: a restarting router does not flood its own LSPs
+	}
+	if size := len(record.Value); size > c.maxPDUSize() {
 		in.Log.Warn("LSP is too large for the interface and is not flooded on it",
-			"lsp", record.Key, "size", len(record.Value), "interface", c.config.Name, "mtu", c.link.MTU)
-		in.notifyLSP(c, l, LSPEvent{Kind: LSPTooLarge, Version: record.Value.Entry(), Size: len(record.Value)})
+			"lsp", record.Key, "size", size, "interface", c.config.Name, "mtu", c.link.MTU)
+		in.notifyLSP(c, l, isisdata.LSPEvent{Kind: isisdata.LSPTooLarge, Version: record.Value.Entry(), Size: size})
 		return false
 	}
-	// Each hop takes at least a second off, so that no LSP circles for ever (ISO 10589 7.3.16.3).
-	lifetime := Summarize(record, in.now).Lifetime
+
+	// ISO 10589 7.3.16.3: each hop takes at least a second off, so that no LSP circles for ever.
+	lifetime := isisdata.Summarize(record, in.now).Lifetime
 	if lifetime > 1 {
 		lifetime--
 	}
 	in.send(c, packet.L1LSP.AtLevel(l.number), record.Value.WithLifetime(lifetime))
 	return true
-}
-
-// flooding is one level's update process on a circuit (ISO 10589 7.3.15).
-type flooding struct {
-	queue      lsdb.Queue[packet.LSPID]         // the SRM flags
-	pending    map[packet.LSPID]packet.LSPEntry // the SSN flags: acknowledgements and requests
-	received   []packet.LSPID                   // since the last PSNP
-	congestion congestion
-	psnpAt     time.Time
-	csnpAt     time.Time
-	csnpOwed   bool // though we may not be the DIS
-	heardCSNP  bool
 }

@@ -11,159 +11,192 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
+// A point-to-point circuit sends one kind of hello for both levels, and a LAN sends one for each. The "hello level"
+// tells the kinds apart: it is noLevel on a point-to-point circuit, and otherwise the level of the hello.
+
+// Events may trigger helloBurst hellos back to back, and after that one in each minHelloGap.
 const (
-	defaultMaxAreas = 3
-	// minHelloGap bounds the hellos that events trigger, beyond a short burst.
-	minHelloGap = 50 * time.Millisecond
 	helloBurst  = 4
-	// Entries that fit one TLV.
-	ipv4PerTLV, ipv6PerTLV, macsPerTLV = 63, 15, 42
+	minHelloGap = 50 * time.Millisecond
 )
 
+// So many entries fit in one TLV.
+const (
+	ipv4AddressesPerTLV = 63
+	ipv6AddressesPerTLV = 15
+	macsPerTLV          = 42
+)
+
+// helloTimer decides when one kind of hello is sent.
 type helloTimer struct {
-	next   time.Time // the periodic hello
-	check  bool      // send one now if it would differ from the last
-	answer bool      // send one now, whatever it says
-	last   []byte
-	credit time.Time // triggered hellos have used up the rate until then
+	periodicAt    time.Time
+	sendIfChanged bool      // a hello is to go now if it would differ from the last
+	sendNow       bool      // a hello is to go now, whatever it says
+	last          []byte    // the last one, before it was signed
+	busyUntil     time.Time // when the hellos so far would have ended, had they been minHelloGap apart
 }
 
-// helloLevels lists the circuit's kinds of hello: one per level on a LAN, else level zero alone.
+func (t *helloTimer) triggered() bool { return t.sendIfChanged || t.sendNow }
+
+// helloLevels lists the kinds of hello that the circuit sends.
 func (c *circuit) helloLevels() []packet.Level {
 	switch {
 	case c.config.PointToPoint:
-		return []packet.Level{0}
+		return []packet.Level{noLevel}
 	case c.levels == packet.BothLevels:
 		return bothLevels[:]
 	}
-	return []packet.Level{lowest(c.levels)}
+	return []packet.Level{lowestLevel(c.levels)}
 }
 
-// helloSoon tells the neighbours of any change without waiting for the hello interval.
-func (in *Instance) helloSoon(c *circuit) {
+// triggerHellos has the neighbours told of any change, without waiting for the hello interval.
+func (c *circuit) triggerHellos() {
 	for i := range c.hellos {
-		c.hellos[i].check = true
+		c.hellos[i].sendIfChanged = true
 	}
 }
 
-func (in *Instance) sendHellos(c *circuit) (wake time.Time) {
+// sendHellos sends the periodic and triggered hellos that are due, and returns when the next one is.
+func (in *instance) sendHellos(c *circuit) (wake time.Time) {
 	for _, number := range c.helloLevels() {
 		timer := &c.hellos[number]
-		periodic := !timer.next.After(in.now)
-		allowedAt := timer.credit.Add(-helloBurst * minHelloGap)
-		if periodic || (timer.check || timer.answer) && !allowedAt.After(in.now) {
-			in.sendHello(c, number, periodic || timer.answer)
+		periodic := !timer.periodicAt.After(in.now)
+		allowedAt := timer.busyUntil.Add(-helloBurst * minHelloGap)
+		if periodic || timer.triggered() && !allowedAt.After(in.now) {
+			in.sendHello(c, number, periodic || timer.sendNow)
 		}
-		wake = clock.Earliest(wake, timer.next)
-		if timer.check || timer.answer {
+
+		wake = clock.Earliest(wake, timer.periodicAt)
+		if timer.triggered() {
 			wake = clock.Earliest(wake, allowedAt)
 		}
 	}
 	return wake
 }
 
-func (in *Instance) sendHello(c *circuit, number packet.Level, evenIfSame bool) {
-	signal := packet.NewRestart(in.ownSignal(c, number), clock.SecondsUntil(in.restart.planned, in.now), packet.SystemID{})
+// sendHello sends one kind of hello, and starts its interval again.
+func (in *instance) sendHello(c *circuit, number packet.Level, evenIfUnchanged bool) {
 	timer := &c.hellos[number]
-	hello := in.buildHello(c, number, signal)
-	interval := c.helloInterval(number)
-	if signal.Flags == packet.RestartPlanned {
-		interval = min(interval, planRepeat)
-	}
+	timer.sendIfChanged = false
+	timer.sendNow = false
+
+	remaining := clock.SecondsUntil(in.restart.plannedUntil, in.now)
+	restartTLV := packet.NewRestart(in.ownRestartFlags(c, number), remaining, packet.SystemID{})
+	hello := in.buildHello(c, number, restartTLV)
 	pdu := in.encodeHello(c, hello)
-	if evenIfSame || !bytes.Equal(pdu, timer.last) {
-		in.send(c, hello.Type, pdu)
-		timer.last = pdu
-		timer.next = in.now.Add(clock.Jitter(in.Random, interval))
-		timer.credit = clock.Latest(timer.credit, in.now).Add(minHelloGap)
+	if !evenIfUnchanged && bytes.Equal(pdu, timer.last) {
+		return
 	}
-	timer.check = false
-	timer.answer = false
+	in.send(c, hello.Type, pdu)
+
+	interval := c.helloInterval(number)
+	if restartTLV.Flags == packet.RestartPlanned {
+		interval = min(interval, plannedRestartInterval)
+	}
+	timer.last = pdu
+	timer.periodicAt = in.now.Add(clock.Jitter(in.Random, interval))
+	timer.busyUntil = clock.Latest(timer.busyUntil, in.now).Add(minHelloGap)
 }
 
-// encodeHello leaves room for the signature.
-func (in *Instance) encodeHello(c *circuit, hello *packet.Hello) []byte {
+// encodeHello pads a hello, if the circuit asks for that, so that it fills the MTU once it has been signed.
+func (in *instance) encodeHello(c *circuit, hello *packet.Hello) []byte {
 	if !c.config.HelloPadding {
 		return hello.Encode()
 	}
-	size := c.pduSize()
+	size := c.maxPDUSize()
 	if key := in.keysFor(c, hello.Type).SendKey(in.now); key != nil {
 		size -= packet.Authenticator{Keys: keychain.Chain{*key}}.Size()
 	}
 	return hello.EncodePadded(size)
 }
 
-// helloSetting returns which level's timers a kind of hello uses.
-func (c *circuit) helloSetting(number packet.Level) packet.Level {
-	if number == 0 && c.levels != packet.BothLevels {
-		return lowest(c.levels)
+// helloSettingsLevel returns the level whose timers and keys a kind of hello uses.
+// A point-to-point circuit that runs only one level uses that level's.
+func (c *circuit) helloSettingsLevel(number packet.Level) packet.Level {
+	if number == noLevel && c.levels != packet.BothLevels {
+		return lowestLevel(c.levels)
 	}
 	return number
 }
 
+// helloInterval returns the time between periodic hellos. The DIS sends three times as many,
+// so that its failure is noticed sooner (ISO 10589 8.4.2).
 func (c *circuit) helloInterval(number packet.Level) time.Duration {
-	interval := c.config.HelloInterval[c.helloSetting(number)]
-	if c.dis[number].won {
-		return max(interval/3, time.Second) // so that a failed DIS is noticed sooner (ISO 10589 8.4.2)
+	interval := c.config.HelloInterval[c.helloSettingsLevel(number)]
+	if c.dis[number].isUs {
+		return max(interval/3, time.Second)
 	}
 	return interval
 }
 
-func (in *Instance) buildHello(c *circuit, number packet.Level, signal packet.Restart) *packet.Hello {
-	hold := c.helloInterval(number) * time.Duration(c.config.HelloMultiplier[c.helloSetting(number)])
-	if signal.Flags&packet.RestartRequest != 0 {
-		// Only the first request refreshes the adjacency, and with fast hellos that would be too short.
-		hold = max(hold, min(t2, in.config.Restart.Interval))
+// holdTime returns how many seconds a hello asks the neighbours to keep the adjacency.
+func (in *instance) holdTime(c *circuit, number packet.Level, restartTLV packet.Restart) uint16 {
+	multiplier := c.config.HelloMultiplier[c.helloSettingsLevel(number)]
+	hold := c.helloInterval(number) * time.Duration(multiplier)
+	if restartTLV.Flags&packet.RestartRequest != 0 {
+		// Only the first restart request refreshes the adjacency, so its hold time has to last for the whole restart.
+		hold = max(hold, min(t2Duration, in.config.Restart.Interval))
 	}
-	hello := &packet.Hello{Levels: c.levels, Source: in.systemID, HoldTime: clock.SecondsUntil(in.now.Add(hold), in.now)}
+	return clock.SecondsUntil(in.now.Add(hold), in.now)
+}
+
+// buildHello returns one kind of hello as it would be sent now, without padding or signature (ISO 10589 9.5 to 9.7).
+func (in *instance) buildHello(c *circuit, number packet.Level, restartTLV packet.Restart) *packet.Hello {
+	hello := &packet.Hello{Levels: c.levels, Source: in.systemID, HoldTime: in.holdTime(c, number, restartTLV)}
 	hello.TLVs = packet.TLVs{isisdata.ProtocolsTLV(c.families), packet.Areas(in.config.Areas)}
 	hello.TLVs = append(hello.TLVs, c.topologies().tlvs(0)...)
-	hello.TLVs = append(hello.TLVs, in.floodingParameters(c))
+	hello.TLVs = append(hello.TLVs, in.floodingParametersTLV(c))
 	if in.config.Restart.Signals() {
-		hello.TLVs = append(hello.TLVs, signal)
+		hello.TLVs = append(hello.TLVs, restartTLV)
 	}
+
 	if c.config.PointToPoint {
 		hello.Header = in.header(packet.P2PHello)
 		hello.CircuitID = uint8(c.link.Index)
-		hello.TLVs = append(hello.TLVs, c.threeWay(signal))
+		hello.TLVs = append(hello.TLVs, c.threeWayTLV(restartTLV))
 	} else {
 		hello.Header = in.header(packet.L1LANHello.AtLevel(number))
 		hello.Priority = c.config.Priority[number]
-		hello.LAN = c.dis[number].lan
+		hello.LAN = c.dis[number].lanID
 		if !c.dis[number].known() {
-			hello.LAN = packet.NodeID{System: in.systemID, Pseudonode: c.pseudonode}
+			hello.LAN = in.ownLANID(c)
 		}
-		hello.TLVs = append(hello.TLVs, packet.Split(c.heard(number), macsPerTLV)...)
+		hello.TLVs = append(hello.TLVs, packet.Split(c.lanNeighbors(number), macsPerTLV)...)
 	}
-	if v4 := in.ownAddresses(c, inet.IPv4); len(v4) > 0 {
-		hello.TLVs = append(hello.TLVs, packet.IPv4Addresses(v4[:min(len(v4), ipv4PerTLV)]))
+
+	if v4 := in.interfaceAddresses(c, inet.IPv4); len(v4) > 0 {
+		hello.TLVs = append(hello.TLVs, packet.IPv4Addresses(atMost(v4, ipv4AddressesPerTLV)))
 	}
-	if v6 := in.ownAddresses(c, inet.IPv6); len(v6) > 0 {
-		hello.TLVs = append(hello.TLVs, packet.IPv6Addresses(v6[:min(len(v6), ipv6PerTLV)]))
+	if v6 := in.interfaceAddresses(c, inet.IPv6); len(v6) > 0 {
+		hello.TLVs = append(hello.TLVs, packet.IPv6Addresses(atMost(v6, ipv6AddressesPerTLV)))
 	}
 	return hello
 }
 
-// threeWay is our side of the handshake (RFC 5303 3.2).
-func (c *circuit) threeWay(signal packet.Restart) packet.ThreeWay {
-	t := packet.ThreeWay{State: packet.ThreeWayDown, Circuit: new(uint32(c.link.Index))}
-	if signal.Flags == packet.RestartRequest {
-		t.State = packet.ThreeWayInitializing // RFC 8706 3.3.1
+// atMost returns the first n elements of a list, or all of them if it has fewer.
+func atMost[T any](list []T, n int) []T { return list[:min(len(list), n)] }
+
+// threeWayTLV returns our side of the point-to-point handshake (RFC 5303 3.2).
+func (c *circuit) threeWayTLV(restartTLV packet.Restart) packet.ThreeWay {
+	tlv := packet.ThreeWay{State: packet.ThreeWayDown, Circuit: new(uint32(c.link.Index))}
+	if restartTLV.Flags == packet.RestartRequest {
+		tlv.State = packet.ThreeWayInitializing // RFC 8706 3.3.1
 	}
-	for _, a := range c.adjacencies {
-		t.State = packet.ThreeWayInitializing
-		t.Neighbor = &a.SystemID
-		t.NeighborCircuit = a.Circuit
-		if a.Up {
-			t.State = packet.ThreeWayUp
+	for _, a := range c.adjacencies { // there is one at most
+		tlv.Neighbor = &a.SystemID
+		tlv.NeighborCircuit = a.Circuit
+		tlv.State = packet.ThreeWayInitializing
+		if a.up {
+			tlv.State = packet.ThreeWayUp
 		}
 	}
-	return t
+	return tlv
 }
 
-func (c *circuit) heard(number packet.Level) (macs packet.LANNeighbors) {
+// lanNeighbors returns the MAC addresses of the routers whose hellos we accept at a level, up or not.
+func (c *circuit) lanNeighbors(number packet.Level) (macs packet.LANNeighbors) {
 	for _, a := range c.adjacencies {
-		if a.Usage.Has(number) {
+		if a.usage.Has(number) {
 			macs = append(macs, a.MAC)
 		}
 	}

@@ -4,66 +4,67 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/backoff"
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/srv6"
 )
 
-// Instance is one IS-IS router. Its methods must be called from one goroutine,
-// with a time that never goes back, and any of them followed by Poll.
-type Instance struct {
+func init() {
+	igp.Register(isisdata.Protocol, newInstance)
+	isisdata.RegisterArchive(newArchive)
+}
+
+// instance is one IS-IS router, which ISO 10589 calls an intermediate system. It implements igp.Engine: its
+// methods must be called from one goroutine, with a time that never goes back, and be followed by Poll.
+type instance struct {
 	igp.Environment
-	decider Decider // touched only by the computing side, through jobs
-	now     time.Time
+	now     time.Time // as given to the method that is running
 	started time.Time
 
-	config     *Config
+	config     *isisdata.Config
 	interfaces iface.Table
-	systemID   packet.SystemID
-	routerIDs  [2]netip.Addr
-	borrowed   netip.Addr // the IPv4 address that unnumbered links use
-	idle       string     // why the instance is not running, if it is not
+	imported   []igp.External // the routes of other protocols that we advertise
 
-	circuits []*circuit // in order of configuration
-	byIndex  map[int]*circuit
-	levels   PerLevel[*level]
-	adjSIDs  srmpls.AdjSIDs
-	sids     srv6.Allocator
-	derived  crossings
+	systemID          packet.SystemID
+	routerIDs         [2]netip.Addr // by address family
+	unnumberedAddress netip.Addr    // the IPv4 address that links without one of their own borrow
+	idleReason        string        // why the instance is not running; empty if it is
 
-	imported []igp.External
+	circuits     []*circuit       // in order of configuration
+	openCircuits map[int]*circuit // by interface index
+	levels       isisdata.PerLevel[*level]
+	adjSIDs      srmpls.AdjSIDs
+	srv6SIDs     srv6alloc.Allocator
 
 	maxMetric  maxMetricTimer
 	restart    restart
 	exhaustion exhaustion
 
-	// localChange is set when anything that our own LSPs or first hops depend on may have changed.
+	// localChange is set when anything may have changed that our own LSPs or first hops depend on.
 	localChange bool
-	backoff     spf.Backoff
-	cause       cause // of the next computation
-	packets     []igp.Packet
+	backoff     backoff.Timer
+	spfCause    spfCause        // of the next computation
+	decision    decisionProcess // touched only through jobs, which may run in another goroutine
+	interlevel  interlevel      // what the last computation found
 
-	events   []igp.Event
-	throttle igp.Throttle
-	spfLog   lsdb.History[SPFRun]
-	lspLog   lsdb.History[LSPChange]
+	// packets and events gather until the next Poll returns them.
+	packets       []igp.Packet
+	events        []igp.Event
+	eventThrottle igp.Throttle
+
+	spfLog lsdb.History[isisdata.SPFRun]
+	lspLog lsdb.History[isisdata.LSPChange]
 }
 
-func init() {
-	igp.Register(isisdata.Protocol, New)
-	isisdata.RegisterArchive(newArchive)
-}
-
-// New returns an instance that does nothing until it is configured.
-func New(now time.Time, env igp.Environment) igp.Engine {
-	in := &Instance{Environment: env, started: now, config: &Config{}}
+// newInstance returns an instance that does nothing until it is configured.
+func newInstance(now time.Time, env igp.Environment) igp.Engine {
+	in := &instance{Environment: env, started: now, config: &isisdata.Config{}}
 	for _, number := range bothLevels {
 		in.levels[number] = newLevel(number)
 	}
@@ -72,75 +73,82 @@ func New(now time.Time, env igp.Environment) igp.Engine {
 
 // Configure hands over the whole configuration and the state of all interfaces.
 // Only the adjacencies that a difference concerns are disturbed.
-func (in *Instance) Configure(now time.Time, given igp.Config, interfaces iface.Table) {
+func (in *instance) Configure(now time.Time, given igp.Config, interfaces iface.Table) {
 	in.now = now
-	config := withHostname(given.(*Config), in.Hostname)
+	config := withHostname(given.(*isisdata.Config), in.Hostname)
 	in.chooseRouterIDs(config, interfaces)
-	systemID, idle := identify(config, in.routerIDs[inet.IPv4])
-	if idle == "" && in.exhaustion.bars(systemID) {
-		systemID = packet.SystemID{}
-		idle = in.exhaustion.reason
+	systemID, idleReason := in.chooseSystemID(config)
+	running := idleReason == ""
+	newIdentity := running && systemID != in.systemID
+
+	// What has to end does so under the old configuration and system ID.
+	if newIdentity {
+		in.purgeOwnLSPsNow()
 	}
-	if systemID != in.systemID && idle == "" {
-		in.withdraw()
+	if newIdentity || !running {
+		in.leaveNetwork()
 	}
-	anew := systemID != in.systemID || idle != ""
-	if anew {
-		in.leave()
-	}
-	for _, number := range bothLevels {
-		if in.config.Levels.Has(number) && !config.Levels.Has(number) {
-			in.forget(in.levels[number])
-		}
-	}
-	if config.LSPLifetime != in.config.LSPLifetime || config.LSPRefresh != in.config.LSPRefresh {
-		for _, number := range bothLevels {
-			in.levels[number].refreshAt = now
-		}
-	}
-	if config.MaxMetric != in.config.MaxMetric || in.idle != "" {
-		in.maxMetric = startMaxMetric(now, config.MaxMetric)
-	}
+	in.applyDifferences(config)
+
 	in.config = config
 	in.interfaces = interfaces
 	in.systemID = systemID
-	in.idle = idle
-	if anew && idle == "" {
-		in.begin()
+	in.idleReason = idleReason
+
+	if newIdentity {
+		in.beginStartOrRestart()
 	} else if !config.Restart.Enabled {
-		in.enter(Running)
+		in.enterPhase(isisdata.Running)
 	}
 	in.updateCircuits(interfaces)
-	in.Restart = nil
+	in.Restart = nil // only the first configuration can take over the routes of an earlier run
 	in.localChange = true
 }
 
-// leave takes the router out of the network, under the identity it had so far.
-func (in *Instance) leave() {
-	in.enter(Running)
+// applyDifferences acts on the settings whose change is itself an event. in.config must still be the old configuration.
+func (in *instance) applyDifferences(next *isisdata.Config) {
+	for _, number := range bothLevels {
+		if in.config.Levels.Has(number) && !next.Levels.Has(number) {
+			in.clearDatabase(in.levels[number])
+		}
+	}
+	if next.LSPLifetime != in.config.LSPLifetime || next.LSPRefresh != in.config.LSPRefresh {
+		for _, number := range bothLevels {
+			in.levels[number].refreshAt = in.now
+		}
+	}
+	if next.MaxMetric != in.config.MaxMetric || in.idleReason != "" {
+		in.maxMetric = startMaxMetric(in.now, next.MaxMetric)
+	}
+}
+
+// leaveNetwork ends every adjacency, under the system ID that the router has had so far, and empties the databases.
+func (in *instance) leaveNetwork() {
+	in.enterPhase(isisdata.Running)
 	for _, c := range in.circuits {
 		in.closeCircuit(c, "the instance is stopping")
 	}
 	for _, number := range bothLevels {
-		in.forget(in.levels[number])
+		in.clearDatabase(in.levels[number])
 	}
-	in.derived = crossings{}
+	in.interlevel = interlevel{}
 }
 
-// Stop tells the neighbours that the router is going, and returns the packets that say so.
-func (in *Instance) Stop(now time.Time) []igp.Packet {
+// Stop takes the router out of the network, frees its labels and SIDs, and returns the hellos that tell the neighbours.
+func (in *instance) Stop(now time.Time) []igp.Packet {
 	in.now = now
-	in.leave()
+	in.leaveNetwork()
 	in.Labels.Assign(in.labelOwner(), nil)
-	in.assignSIDs(nil)
+	in.assignSRv6SIDs(nil)
 	return in.packets
 }
 
 // Listening returns the indexes of the interfaces on which the instance wants IS-IS frames.
-func (in *Instance) Listening() (indexes []int) {
+func (in *instance) Listening() (indexes []int) {
 	for _, c := range in.circuits {
-		// It is not asked again when a time out ends.
-		if c.open || !in.exhaustion.end.IsZero() && c.link != nil && c.link.Ethernet {
+		// The router does not ask again when the pause for lack of sequence numbers ends, so we listen all through it.
+		mayReopen := in.exhaustion.active() && c.link != nil && c.link.Ethernet
+		if c.open || mayReopen {
 			indexes = append(indexes, c.link.Index)
 		}
 	}
@@ -148,57 +156,47 @@ func (in *Instance) Listening() (indexes []int) {
 }
 
 // Converged reports whether the instance has heard what its neighbours know, and computed with it.
-func (in *Instance) Converged(now time.Time) bool {
+func (in *instance) Converged(now time.Time) bool {
+	const quietTime = time.Second
 	for _, c := range in.circuits {
 		for _, number := range bothLevels {
-			if c.floods(number) && !c.flooding[number].heardCSNP && !c.dis[number].won {
+			// The DIS sends the CSNPs of a LAN, and so hears none.
+			if c.adjacentAt(number) && !c.flooding[number].heardCSNP && !c.dis[number].isUs {
 				return false
 			}
 		}
 	}
-	return in.backoff.Next.IsZero() && now.Sub(in.backoff.LastEvent) > time.Second
+	return in.backoff.Next.IsZero() && now.Sub(in.backoff.LastEvent) > quietTime
 }
 
-// Decided takes back what the Decider made of a Job.
-func (in *Instance) Decided(now time.Time, derived Derived) {
+// Poll runs the timers that are due, and returns what there is to do.
+func (in *instance) Poll(now time.Time) igp.Output {
 	in.now = now
-	in.derived = derived.crossings
-	in.logSPF(derived.cause, derived.full)
-	if derived.CompletesRestart() && in.restart.phase == Computing {
-		in.enter(Running)
-	}
-	in.reconsider()
-}
-
-// Poll runs the timers that are due and returns what there is to do.
-func (in *Instance) Poll(now time.Time) igp.Output {
-	in.now = now
-	var out igp.Output
-	in.followExhaustion()
+	in.pollExhaustion()
 	for _, c := range in.circuits {
 		in.expireAdjacencies(c)
 	}
 	in.expireMaxMetric()
-	// The end of a restart depends on the links as they are now, and is itself a change.
-	out.Changed = in.followLocalChange()
-	out.Wake = in.advanceRestart()
-	out.Changed = in.followLocalChange() || out.Changed
+
+	// Whether a restart can end depends on the links as they are now, and its end is itself a local change.
+	changedBefore := in.applyLocalChange()
+	wake := in.pollRestart()
+	changedAfter := in.applyLocalChange()
+
 	for _, number := range bothLevels {
-		l := in.levels[number]
-		out.Wake = clock.Earliest(out.Wake, in.followWaiting(l))
-		in.followOverload(l)
-		out.Wake = clock.Earliest(out.Wake, in.followKeys(l), in.verify(l), in.followDispute(l), in.originate(l), in.age(l))
+		wake = clock.Earliest(wake, in.pollLevel(in.levels[number]))
 	}
 	for _, c := range in.circuits {
 		if c.open {
-			// Hellos go first: a neighbour ignores the rest until it sees the adjacency up.
-			out.Wake = clock.Earliest(out.Wake, in.sendAcks(c), in.sendHellos(c), in.sendFlooding(c), c.nextExpiry())
+			wake = clock.Earliest(wake, in.pollCircuit(c))
 		}
 	}
+
+	out := igp.Output{Changed: changedBefore || changedAfter}
 	if in.backoff.Fire(now) {
 		out.Job = pendingJob{job: in.newJob(), instance: in}
 	}
-	out.Wake = clock.Earliest(out.Wake, in.backoff.Next, in.nextRelease(), in.maxMetric.end, in.exhaustionWake())
+	out.Wake = clock.Earliest(wake, in.backoff.Next, in.nextSIDRelease(), in.maxMetric.end, in.exhaustionWake())
 	out.Packets = in.packets
 	out.Events = in.events
 	in.packets = nil
@@ -206,46 +204,52 @@ func (in *Instance) Poll(now time.Time) igp.Output {
 	return out
 }
 
-func (in *Instance) nextRelease() time.Time {
-	return clock.Earliest(in.adjSIDs.NextRelease(), in.sids.NextRelease())
+// pollLevel runs the timers of a level's update process, and returns when the next is due.
+func (in *instance) pollLevel(l *level) (wake time.Time) {
+	waitingAt := in.pollWaitingState(l)
+	in.reportOverloadBit(l)
+	keyChangeAt := in.pollSendKey(l)
+	verifyAt := in.verifyChecksums(l)
+	duplicateAt := in.pollDuplicate(l)
+	originateAt := in.originate(l)
+	ageAt := in.age(l)
+	return clock.Earliest(waitingAt, keyChangeAt, verifyAt, duplicateAt, originateAt, ageAt)
 }
 
-func (in *Instance) followLocalChange() (changed bool) {
-	if !in.localChange && !clock.Due(in.nextRelease(), in.now) {
+// pollCircuit sends what is due on an open circuit, and returns when the circuit next needs attention.
+func (in *instance) pollCircuit(c *circuit) (wake time.Time) {
+	// Hellos go first, because a neighbour ignores all other PDUs until it sees the adjacency up.
+	ackAt := in.sendRestartAcks(c)
+	helloAt := in.sendHellos(c)
+	floodAt := in.sendFlooding(c)
+	return clock.Earliest(ackAt, helloAt, floodAt, c.nextExpiry())
+}
+
+// nextSIDRelease returns when the first of the SIDs that outlive their adjacencies is to be freed.
+func (in *instance) nextSIDRelease() time.Time {
+	return clock.Earliest(in.adjSIDs.NextRelease(), in.srv6SIDs.NextRelease())
+}
+
+// applyLocalChange brings the SIDs up to date after a local change, and schedules new routes and LSPs.
+// It reports whether there was such a change.
+func (in *instance) applyLocalChange() (changed bool) {
+	if !in.localChange && !clock.Due(in.nextSIDRelease(), in.now) {
 		return false
 	}
 	in.localChange = false
+
 	in.assignAdjSIDs()
-	if in.idle == "" {
-		in.assignSIDs(in.config.SRv6)
+	if in.idleReason == "" {
+		in.assignSRv6SIDs(in.config.SRv6)
 	} else {
-		in.assignSIDs(nil)
+		in.assignSRv6SIDs(nil)
 	}
 	in.scheduleSPF()
-	in.reconsider()
+	in.scheduleOrigination()
 	return true
 }
 
-func (in *Instance) runs(number packet.Level) bool {
-	return in.idle == "" && in.config.Levels.Has(number)
-}
-
-func (in *Instance) header(t packet.Type) packet.Header {
-	if in.config.MaxAreas == defaultMaxAreas {
-		return packet.Header{Type: t} // zero is what older routers expect for the default
-	}
-	return packet.Header{Type: t, MaxAreas: in.config.MaxAreas}
-}
-
-func (in *Instance) send(c *circuit, t packet.Type, pdu []byte) {
-	to := packet.AllISs // RFC 5309 4.1
-	if !c.config.PointToPoint {
-		to = [...]inet.MAC{packet.Level1: packet.AllL1ISs, packet.Level2: packet.AllL2ISs}[t.Level()]
-	}
-	if t != packet.L1LSP && t != packet.L2LSP { // an LSP keeps its originator's signature
-		pdu = packet.Authenticator{Keys: in.keysFor(c, t)}.Sign(pdu, in.now)
-	}
-	count(&c.counters, t, in.config.Levels).Out++
-	frame := packet.Frame{To: to, From: c.link.MAC, PDU: pdu}
-	in.packets = append(in.packets, igp.Packet{Protocol: isisdata.Protocol, Interface: c.link.Index, Data: frame.Encode()})
+// runs reports whether the instance is running at a level.
+func (in *instance) runs(number packet.Level) bool {
+	return in.idleReason == "" && in.config.Levels.Has(number)
 }

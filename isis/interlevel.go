@@ -5,85 +5,125 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// crossings is what a router of both levels advertises at each because of the other.
-type crossings struct {
-	attached PerTopology[bool]
-	areas    []packet.Area // of all the reachable routers in our area
-	into     PerLevel[crossing]
+// interlevel is what a router of both levels advertises at each because of the other.
+// The decision process computes it, and the instance puts it into its LSPs.
+type interlevel struct {
+	attached isisdata.PerTopology[bool] // level 2 reaches another area
+	areas    []packet.Area              // the area addresses of all the routers that level 1 reaches, in order
+	into     isisdata.PerLevel[readvertised]
 }
 
-// crossing is what goes into one level.
-type crossing struct {
-	prefixes     []spf.Prefix
-	capabilities []packet.RouterCapability
-	bindings     []packet.Binding
-	preference   uint8 // the highest among the servers of the bindings
+// readvertised is what goes into one level from the other.
+type readvertised struct {
+	prefixes          []spf.Prefix
+	capabilities      []packet.RouterCapability
+	bindings          []packet.Binding
+	mappingPreference uint8 // the highest among the servers of the bindings
 }
 
-// others yields the routers of a level that any of the topologies reaches, apart from ourselves.
-func (d *Decider) others(number packet.Level, topologies ...Topology) iter.Seq[*system] {
+// readvertisedInto returns what goes into a level now. That is nothing if
+// the router has lost a level, even before the next computation has ended.
+func (in *instance) readvertisedInto(number packet.Level) readvertised {
+	if in.config.Levels != packet.BothLevels {
+		return readvertised{}
+	}
+	return in.interlevel.into[number]
+}
+
+// computeInterlevel derives from the routes, which must be up to date, what passes between the levels.
+// It also returns the summaries that need a discard route.
+func (d *decisionProcess) computeInterlevel() (result interlevel, discards isisdata.PerLevel[[]spf.Prefix]) {
+	result.areas = d.reachableAreaAddresses()
+	for _, t := range bothTopologies {
+		result.attached[t] = d.reachesOtherArea(t, result.areas)
+	}
+
+	capabilitiesOf := func(s *system) []packet.RouterCapability { return s.capabilities }
+	bindingsOf := func(s *system) []packet.Binding { return s.bindings }
+	capabilities, _ := leakTLVs(d, nil, capabilitiesOf, setCapabilityDown)
+	bindings, servers := leakTLVs(d, ownBindings(d.job.config), bindingsOf, setBindingDown)
+	prefixes, discards := d.leakPrefixes()
+
+	for _, number := range bothLevels {
+		into := readvertised{prefixes: prefixes[number], capabilities: capabilities[number], bindings: bindings[number]}
+		for _, server := range servers[number] {
+			into.mappingPreference = max(into.mappingPreference, server.mappingPreference)
+		}
+		result.into[number] = into
+	}
+	return result, discards
+}
+
+// reachableRouters yields the other routers of a level that any of the topologies reaches, in no order.
+func (d *decisionProcess) reachableRouters(number packet.Level, topologies ...isisdata.Topology) iter.Seq[*system] {
 	return func(yield func(*system) bool) {
 		for id, s := range d.systems[number] {
-			reaches := func(t Topology) bool { return d.area(number, t).Reaches(Key(id)) }
-			if id.Pseudonode == 0 && id.System != d.job.systemID && slices.ContainsFunc(topologies, reaches) && !yield(s) {
+			reaches := func(t isisdata.Topology) bool { return d.area(number, t).Reaches(isisdata.Key(id)) }
+			if id.Pseudonode != 0 || id == d.self() || !slices.ContainsFunc(topologies, reaches) {
+				continue
+			}
+			if !yield(s) {
 				return
 			}
 		}
 	}
 }
 
-func (d *Decider) derive() (derived crossings, discards PerLevel[[]spf.Prefix]) {
-	derived.areas = slices.Clone(d.job.config.Areas)
-	for s := range d.others(packet.Level1, bothTopologies[:]...) {
-		derived.areas = append(derived.areas, s.areas...)
+// reachableAreaAddresses returns our area addresses and those of all the routers that level 1 reaches, in order.
+func (d *decisionProcess) reachableAreaAddresses() []packet.Area {
+	areas := slices.Clone(d.job.config.Areas)
+	for s := range d.reachableRouters(packet.Level1, bothTopologies[:]...) {
+		areas = append(areas, s.areas...)
 	}
-	slices.Sort(derived.areas)
-	derived.areas = slices.Compact(derived.areas)
-	for _, t := range bothTopologies {
-		for s := range d.others(packet.Level2, t) {
-			// ISO 10589 7.2.9.2: attached is being able to reach another area.
-			derived.attached[t] = derived.attached[t] || len(s.areas) > 0 && !shareArea(derived.areas, s.areas)
-		}
-	}
-	capabilities, _ := cross(d, nil, func(s *system) []packet.RouterCapability { return s.capabilities }, turnCapability)
-	bindings, servers := cross(d, bindings(d.job.config), func(s *system) []packet.Binding { return s.bindings }, turnBinding)
-	prefixes, discards := d.crossPrefixes()
-	for _, number := range bothLevels {
-		into := crossing{prefixes: prefixes[number], capabilities: capabilities[number], bindings: bindings[number]}
-		for _, s := range servers[number] {
-			into.preference = max(into.preference, s.preference)
-		}
-		derived.into[number] = into
-	}
-	return derived, discards
+	slices.Sort(areas)
+	return slices.Compact(areas)
 }
 
-// cross lists, for each level, the other's domain-wide TLVs, and the routers that they are from. One that goes down is
-// marked, and never goes up again (RFC 7981 2, RFC 8667 2.4.1). turn gives a TLV that mark, and reports whether it had it.
-func cross[T packet.TLV](d *Decider, own []T, offered func(*system) []T, turn func(t T, down bool) (T, bool)) (into PerLevel[[]T], sources PerLevel[[]*system]) {
-	origin := map[string]packet.Level{}
-	for _, t := range own {
-		origin[string(packet.Value(t))] = 0
+// reachesOtherArea reports whether level 2 reaches a router with none of our area's addresses (ISO 10589 7.2.9.2).
+func (d *decisionProcess) reachesOtherArea(t isisdata.Topology, ourAreas []packet.Area) bool {
+	for s := range d.reachableRouters(packet.Level2, t) {
+		if len(s.areas) > 0 && !shareArea(ourAreas, s.areas) {
+			return true
+		}
 	}
-	// Level 1 goes first, so that what came from there is not sent back.
+	return false
+}
+
+// leakTLVs returns, for each level, one kind of domain-wide TLV from the other level, and the routers that advertise
+// them there (RFC 7981 2, RFC 8667 2.4.1). A TLV that goes down into level 1 gets the D-flag, and never goes up again.
+//
+// own is the TLVs that we originate at both levels anyway. tlvsOf returns those of another router. setDown returns
+// a TLV with the D-flag set or clear, and reports whether it was set before.
+func leakTLVs[T packet.TLV](
+	d *decisionProcess, own []T, tlvsOf func(*system) []T, setDown func(tlv T, down bool) (T, bool),
+) (into isisdata.PerLevel[[]T], sources isisdata.PerLevel[[]*system]) {
+	firstSeenAt := map[string]packet.Level{} // by the TLV's value without the D-flag
+	for _, tlv := range own {
+		firstSeenAt[string(packet.Value(tlv))] = noLevel
+	}
+
+	// Level 1 goes first, so that another router's copy in level 2 of what came from there is not sent back.
 	for _, from := range bothLevels {
 		to := otherLevel(from)
-		for s := range d.others(from, bothTopologies[:]...) {
-			for _, t := range offered(s) {
-				t, wasDown := turn(t, false)
-				first, seen := origin[string(packet.Value(t))]
-				if wasDown && from == packet.Level1 || seen && first != from {
+		for s := range d.reachableRouters(from, bothTopologies[:]...) {
+			for _, advertised := range tlvsOf(s) {
+				plain, wasDown := setDown(advertised, false)
+				value := string(packet.Value(plain))
+				seenAt, seen := firstSeenAt[value]
+				if wasDown && from == packet.Level1 || seen && seenAt != from {
 					continue
 				}
+
 				sources[to] = append(sources[to], s)
 				if !seen {
-					origin[string(packet.Value(t))] = from
-					t, _ = turn(t, to == packet.Level1)
-					into[to] = append(into[to], t)
+					firstSeenAt[value] = from
+					leaked, _ := setDown(plain, to == packet.Level1)
+					into[to] = append(into[to], leaked)
 				}
 			}
 		}
@@ -92,46 +132,45 @@ func cross[T packet.TLV](d *Decider, own []T, offered func(*system) []T, turn fu
 	return into, sources
 }
 
-func turnCapability(t packet.RouterCapability, down bool) (_ packet.RouterCapability, wasDown bool) {
-	wasDown = t.Flags&packet.CapabilityDown != 0
-	t.Flags &^= packet.CapabilityDown
+func setCapabilityDown(tlv packet.RouterCapability, down bool) (_ packet.RouterCapability, wasDown bool) {
+	wasDown = tlv.Flags&packet.CapabilityDown != 0
+	tlv.Flags &^= packet.CapabilityDown
 	if down {
-		t.Flags |= packet.CapabilityDown
+		tlv.Flags |= packet.CapabilityDown
 	}
-	return t, wasDown
+	return tlv, wasDown
 }
 
-func turnBinding(t packet.Binding, down bool) (_ packet.Binding, wasDown bool) {
-	wasDown = t.Flags&packet.BindingDown != 0
-	t.Flags &^= packet.BindingDown | packet.BindingAttached
+// setBindingDown also clears the A-flag, since the prefixes are not attached to the router that passes the TLV on.
+func setBindingDown(tlv packet.Binding, down bool) (_ packet.Binding, wasDown bool) {
+	wasDown = tlv.Flags&packet.BindingDown != 0
+	tlv.Flags &^= packet.BindingDown | packet.BindingAttached
 	if down {
-		t.Flags |= packet.BindingDown
+		tlv.Flags |= packet.BindingDown
 	}
-	return t, wasDown
+	return tlv, wasDown
 }
 
-// crossing returns what goes into a level now. The last computation may have had other levels to work with.
-func (in *Instance) crossing(number packet.Level) crossing {
-	if in.config.Levels != packet.BothLevels {
-		return crossing{}
-	}
-	return in.derived.into[number]
-}
+// computeAreaAddresses returns the area addresses for our level-2 LSP: our own and those of the rest of the area
+// (ISO 10589 7.2.11). If there are too many it keeps the lowest, and reports any of our own that it drops.
+func (in *instance) computeAreaAddresses() []packet.Area {
+	const areasPerTLV = 18 // of the longest kind
+	all := slices.Concat(in.config.Areas, in.interlevel.areas)
+	slices.Sort(all)
+	kept := atMost(slices.Compact(all), min(int(in.config.MaxAreas), areasPerTLV))
 
-// mergeAreas adds the area's other addresses to our own, keeping the lowest
-// where there are too many (ISO 10589 7.2.11).
-func (in *Instance) mergeAreas() []packet.Area {
-	const mostInOneTLV = 18
 	l := in.levels[packet.Level1]
-	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(in.config.Areas, in.derived.areas))))
-	kept := all[:min(len(all), int(in.config.MaxAreas), mostInOneTLV)]
-	dropped := slices.DeleteFunc(slices.Clone(in.config.Areas), func(area packet.Area) bool { return slices.Contains(kept, area) })
-	for _, area := range dropped {
-		if !slices.Contains(l.droppedAreas, area) {
+	var dropped []packet.Area
+	for _, area := range in.config.Areas {
+		if slices.Contains(kept, area) {
+			continue
+		}
+		dropped = append(dropped, area)
+		if !slices.Contains(l.reportedDroppedAreas, area) {
 			l.counters.AreasDropped++
 			in.Log.Warn("the area has too many addresses: one of ours is not advertised at level 2", "area-address", area)
 		}
 	}
-	l.droppedAreas = dropped
+	l.reportedDroppedAreas = dropped
 	return kept
 }

@@ -13,96 +13,127 @@ import (
 	"github.com/segue-routing/segue/srv6"
 )
 
-// Job is what has changed since the last one, and the router's own part as it is now.
-type Job struct {
-	config   *Config
-	held     []mpls.Label // Adj-SIDs that outlive their adjacencies
-	systemID packet.SystemID
-	phase    Phase
-	cause    cause
-	levels   PerLevel[levelJob]
+// job is what the instance hands to its decision process: the LSPs that have changed since the
+// last job, and the router's own part as it is now. The instance keeps nothing in it that it will change.
+type job struct {
+	config     *isisdata.Config
+	systemID   packet.SystemID
+	phase      isisdata.Phase
+	cause      spfCause
+	heldLabels []mpls.Label // Adj-SIDs that outlive their adjacencies
+	levels     isisdata.PerLevel[levelJob]
 }
 
+// levelJob is one level's part of a job. It has the adjacencies and prefixes
+// themselves, and not our LSPs, which may lag behind them.
 type levelJob struct {
-	changed   map[packet.LSPID]packet.RawLSP
-	hops      PerTopology[[]spf.Hop]
-	connected PerTopology[[]spf.Prefix]
+	changed   map[packet.LSPID]packet.RawLSP // nil stands for an LSP that is gone
+	hops      isisdata.PerTopology[[]spf.Hop]
+	connected isisdata.PerTopology[[]spf.Prefix]
 }
 
-func (in *Instance) newJob() *Job {
-	job := &Job{config: in.config, held: in.adjSIDs.Held(), systemID: in.systemID, phase: in.restart.phase, cause: in.cause}
-	in.cause = cause{}
-	in.restart.owesJob = false
+// newJob takes the changes that have gathered since the last job.
+func (in *instance) newJob() *job {
+	j := &job{
+		config:     in.config,
+		systemID:   in.systemID,
+		phase:      in.restart.phase,
+		cause:      in.spfCause,
+		heldLabels: in.adjSIDs.Held(),
+	}
+	in.spfCause = spfCause{}
+	in.restart.jobPending = false
+
 	for _, number := range bothLevels {
-		job.cause[number].Started = in.now
-		l := in.levels[number]
-		part := levelJob{changed: l.changed}
-		connected := in.connected(number)
+		j.cause[number].Started = in.now
+		part := &j.levels[number]
+		part.changed = in.levels[number].changed
+		in.levels[number].changed = map[packet.LSPID]packet.RawLSP{}
+
+		connected := in.connectedPrefixes(number)
 		for _, t := range bothTopologies {
 			part.hops[t] = in.firstHops(number, t)
 			part.connected[t] = keepFamilies(slices.Clone(connected), in.config.FamiliesIn(t))
 		}
-		job.levels[number] = part
-		l.changed = map[packet.LSPID]packet.RawLSP{}
 	}
-	return job
+	return j
 }
 
-func (in *Instance) firstHops(number packet.Level, t Topology) (hops []spf.Hop) {
+// firstHops returns the adjacencies that paths may start with, in one topology of a level.
+func (in *instance) firstHops(number packet.Level, t isisdata.Topology) (hops []spf.Hop) {
 	for _, c := range in.circuits {
 		for _, a := range c.adjacencies {
-			if !a.upAt(number) || !c.shares(&a.neighbor, t) || !in.usable(c, a) {
-				continue
+			if in.carriesTraffic(c, a, number, t) {
+				hops = append(hops, in.firstHop(c, a, number, t))
 			}
-			hop := spf.Hop{
-				Neighbor: isisdata.RouterKey(a.SystemID), Via: isisdata.RouterKey(a.SystemID), Metric: in.metric(c, number, t),
-				SRLGs: c.config.SRLGs, Protection: c.config.Protection[number],
-			}
-			for _, sid := range in.adjSIDsIn(c, a, t) {
-				hop.AdjSIDs = append(hop.AdjSIDs, sid.AdjSID)
-			}
-			if !in.config.StyleOf(number, t).Wide {
-				hop.Metric = min(hop.Metric, packet.MaxNarrowMetric)
-			}
-			hop.Metric = usableMetric(hop.Metric)
-			if !c.config.PointToPoint {
-				hop.Via = Key(c.dis[number].lan)
-			}
-			for _, family := range inet.Families {
-				if c.topologyOf[family] == t {
-					hop.Exits[family] = c.exit(&a.neighbor, family)
-				}
-			}
-			hops = append(hops, hop)
 		}
 	}
 	return hops
 }
 
+func (in *instance) firstHop(c *circuit, a *adjacency, number packet.Level, t isisdata.Topology) spf.Hop {
+	metric := in.circuitMetric(c, number, t)
+	if !in.config.StyleOf(number, t).Wide {
+		metric = min(metric, packet.MaxNarrowMetric) // as the other routers see it
+	}
+	hop := spf.Hop{
+		Neighbor:   a.Key(),
+		Via:        a.Key(),
+		Metric:     graphMetric(metric),
+		SRLGs:      c.config.SRLGs,
+		Protection: c.config.Protection[number],
+	}
+	if !c.config.PointToPoint {
+		hop.Via = isisdata.Key(c.dis[number].lanID)
+	}
+
+	for _, family := range inet.Families {
+		if c.topologyOf[family] == t {
+			hop.Exits[family] = c.exitTo(a, family)
+		}
+	}
+	for _, sid := range in.adjSIDsIn(c, a, t) {
+		hop.AdjSIDs = append(hop.AdjSIDs, sid.AdjSID)
+	}
+	return hop
+}
+
 // Segments returns the adjacencies with their labels, and the SRv6 SIDs, as they are now.
-func (in *Instance) Segments() (hops []spf.Hop, sids *srv6.Local) {
+func (in *instance) Segments() (hops []spf.Hop, sids *srv6.Local) {
 	for _, number := range bothLevels {
 		for _, t := range bothTopologies {
 			hops = append(hops, in.firstHops(number, t)...)
 		}
 	}
-	return hops, in.sids.Local
+	return hops, in.srv6SIDs.Local
 }
 
-// pendingJob joins a Job to the two halves of its instance.
+// pendingJob implements igp.Job. Its methods may run in another goroutine than
+// the instance, and so touch nothing of it but its decision process.
 type pendingJob struct {
-	job      *Job
-	instance *Instance
+	job      *job
+	instance *instance
 }
 
-// Apply runs on the computing side.
-func (p pendingJob) Apply() igp.Routes { return p.instance.decider.Apply(p.job) }
+// Apply brings the graph up to date.
+func (p pendingJob) Apply() igp.Routes { return p.instance.decision.apply(p.job) }
 
-// Decide runs on the computing side, and its result goes back to the instance.
+// Decide computes the routes. What the instance has to know of them goes back through Deliver.
 func (p pendingJob) Decide() igp.Decision {
-	derived := p.instance.decider.Decide()
+	result := p.instance.decision.decide()
 	return igp.Decision{
-		Deliver:          func(now time.Time) { p.instance.Decided(now, derived) },
-		CompletesRestart: derived.CompletesRestart(),
+		Deliver:          func(now time.Time) { p.instance.receiveDecision(now, result) },
+		CompletesRestart: result.completesRestart,
 	}
+}
+
+// receiveDecision takes the result of a computation, in the instance's own goroutine.
+func (in *instance) receiveDecision(now time.Time, result decisionResult) {
+	in.now = now
+	in.interlevel = result.interlevel
+	in.logSPF(result.cause, result.full)
+	if result.completesRestart && in.restart.phase == isisdata.Computing {
+		in.enterPhase(isisdata.Running)
+	}
+	in.scheduleOrigination()
 }

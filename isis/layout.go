@@ -9,124 +9,149 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// item is one entry of our LSPs.
+// item is one entry of our LSPs, such as a link or a prefix. It is held as a TLV with just that entry.
 type item struct {
-	subject
-	tlv packet.TLV
+	subject subject
+	tlv     packet.TLV
 }
 
-// subject is what an item is about, whatever it says of it.
+// subject identifies what an item describes. It stays the same when the item's metric or sub-TLVs change.
 type subject struct {
 	prefix netip.Prefix
 	name   string
 }
 
-func nthLink(to packet.NodeID, n int) subject { return subject{name: fmt.Sprint(to, n)} }
+func prefixSubject(prefix netip.Prefix) subject { return subject{prefix: prefix} }
 
-func nthLocator(prefix netip.Prefix, n int) subject { return subject{prefix, fmt.Sprint(n)} }
+// linkSubject identifies the nth of our links to a neighbour, counting from one.
+func linkSubject(to packet.NodeID, n int) subject { return subject{name: fmt.Sprint(to, n)} }
 
-// itself is the subject of a TLV that is replaced whole.
-func itself(tlv packet.TLV) subject { return subject{name: string(packet.Value(tlv))} }
-
-// layout remembers where each item is. An item that moved between fragments
-// would vanish from the network for as long as one LSP arrived before the other.
-type layout map[layoutKey]place
-
-type layoutKey struct {
-	subject
-	code uint8
+// locatorSubject identifies the nth of the entries that a locator's SIDs are spread over, counting from zero.
+func locatorSubject(prefix netip.Prefix, n int) subject {
+	return subject{prefix: prefix, name: fmt.Sprint(n)}
 }
 
-type place struct {
+// wholeTLVSubject identifies any other TLV by its whole value, so that a change makes it another item.
+func wholeTLVSubject(tlv packet.TLV) subject { return subject{name: string(packet.Value(tlv))} }
+
+// layout remembers which fragment each item of a router or LAN is in, so that the item can stay there
+// (ISO 10589 7.3.4). One that moved would vanish from the network between the arrival of the two fragments.
+type layout map[itemKey]position
+
+// itemKey tells apart the items of one subject, such as the narrow and the wide advertisement of a link.
+type itemKey struct {
+	subject subject
+	code    uint8
+}
+
+type position struct {
 	fragment uint8
-	order    int // packing in the same order again is sure to fit
+	order    int // in which the items were packed; packing them in the same order again is sure to fit
 }
 
-func (i item) key() layoutKey { return layoutKey{i.subject, packet.Code(i.tlv)} }
+func (i item) key() itemKey { return itemKey{subject: i.subject, code: packet.Code(i.tlv)} }
 
-// pack starts fragment zero with first, leaves items where they were if it can,
-// and puts the others wherever there is room. So when all fragments are full,
-// it is newcomers that are left out.
-func (old layout) pack(size int, first packet.TLVs, items []item) (bodies [][]byte, next layout, leftOut []item) {
-	f := packet.NewFragmenter(size)
-	next = make(layout, len(items))
+// add records where the next item is.
+func (l layout) add(i item, fragment uint8) { l[i.key()] = position{fragment: fragment, order: len(l)} }
+
+// pack spreads items over fragments of the given size, and returns the fragments' bodies and their new layout.
+// Fragment zero starts with the TLVs of first. An item stays in the fragment where the layout has it, if it still fits
+// there, and the others go wherever there is room. So when all fragments are full, it is new items that are left out.
+func (l layout) pack(size int, first packet.TLVs, items []item) (bodies [][]byte, next layout, leftOut []item) {
+	fragmenter := packet.NewFragmenter(size)
 	for _, tlv := range first {
-		f.Add(tlv, 0, packet.LastFragment) // Config.MinLSPSize sees to it that each fits
+		fragmenter.Add(tlv, 0, packet.LastFragment) // Config.MinLSPSize sees to it that each fits
 	}
-	add := func(i item, from, to uint8) bool {
-		fragment, fits := f.Add(i.tlv, from, to)
+
+	next = make(layout, len(items))
+	place := func(i item, firstFragment, lastFragment uint8) bool {
+		fragment, fits := fragmenter.Add(i.tlv, firstFragment, lastFragment)
 		if fits {
-			next[i.key()] = place{fragment, len(next)}
+			next.add(i, fragment)
 		}
 		return fits
 	}
-	type settled struct {
-		item
-		place
-	}
-	var staying []settled
-	var moving, arriving []item
-	for _, i := range items {
-		if at, known := old[i.key()]; known {
-			staying = append(staying, settled{i, at})
-		} else {
-			arriving = append(arriving, i)
+
+	known, added := l.partition(items)
+	var displaced []item
+	for _, k := range known {
+		if fits := place(k.item, k.fragment, k.fragment); !fits {
+			displaced = append(displaced, k.item)
 		}
 	}
-	slices.SortFunc(staying, func(a, b settled) int { return cmp.Compare(a.order, b.order) })
-	for _, s := range staying {
-		if !add(s.item, s.fragment, s.fragment) {
-			moving = append(moving, s.item)
-		}
-	}
-	for _, i := range append(moving, arriving...) {
-		if !add(i, 0, packet.LastFragment) {
+	for _, i := range append(displaced, added...) {
+		if fits := place(i, 0, packet.LastFragment); !fits {
 			leftOut = append(leftOut, i)
 		}
 	}
-	return f.Bodies(), next, leftOut
+	return fragmenter.Bodies(), next, leftOut
 }
 
-// readLayout finds where an earlier run had put each item.
-func readLayout(fragments []packet.RawLSP) layout {
-	found := layout{}
-	for _, lsp := range fragments {
-		for _, tlv := range lsp.TLVs() {
-			key := func(about subject) layoutKey { return item{about, tlv}.key() }
-			add := func(about subject) { found[key(about)] = place{lsp.Entry().ID.Fragment(), len(found)} }
-			addLink := func(to packet.NodeID) {
-				for n := 1; ; n++ {
-					if _, taken := found[key(nthLink(to, n))]; !taken {
-						add(nthLink(to, n))
-						return
-					}
-				}
-			}
-			switch tlv := tlv.(type) {
-			case packet.Prefixes:
-				for _, p := range tlv.Prefixes {
-					add(subject{prefix: p.Prefix})
-				}
-			case packet.NarrowPrefixes:
-				for _, p := range tlv.Prefixes {
-					add(subject{prefix: p.Prefix})
-				}
-			case packet.Locators:
-				for _, l := range tlv.Locators {
-					add(nthLocator(l.Prefix, 0))
-				}
-			case packet.Neighbors:
-				for _, n := range tlv.Neighbors {
-					addLink(n.ID)
-				}
-			case packet.NarrowNeighbors:
-				for _, n := range tlv.Neighbors {
-					addLink(n.ID)
-				}
-			default:
-				add(itself(tlv))
-			}
+// placedItem is an item with the position that it has had so far.
+type placedItem struct {
+	item
+	position
+}
+
+// partition separates the items that the layout knows, in the order in which they were packed, from new ones.
+func (l layout) partition(items []item) (known []placedItem, added []item) {
+	for _, i := range items {
+		if at, found := l[i.key()]; found {
+			known = append(known, placedItem{item: i, position: at})
+		} else {
+			added = append(added, i)
 		}
 	}
-	return found
+	slices.SortFunc(known, func(a, b placedItem) int { return cmp.Compare(a.order, b.order) })
+	return known, added
+}
+
+// readLayout finds where the run before a graceful restart had put each item.
+func readLayout(fragments []packet.RawLSP) layout {
+	l := layout{}
+	for _, lsp := range fragments {
+		for _, tlv := range lsp.TLVs() {
+			l.addEntries(tlv, lsp.Entry().ID.Fragment())
+		}
+	}
+	return l
+}
+
+// addEntries records each entry of a decoded TLV as an item.
+func (l layout) addEntries(tlv packet.TLV, fragment uint8) {
+	add := func(s subject) { l.add(item{subject: s, tlv: tlv}, fragment) }
+	switch entries := tlv.(type) {
+	case packet.Prefixes:
+		for _, p := range entries.Prefixes {
+			add(prefixSubject(p.Prefix))
+		}
+	case packet.NarrowPrefixes:
+		for _, p := range entries.Prefixes {
+			add(prefixSubject(p.Prefix))
+		}
+	case packet.Locators:
+		for _, locator := range entries.Locators {
+			add(locatorSubject(locator.Prefix, 0))
+		}
+	case packet.Neighbors:
+		for _, n := range entries.Neighbors {
+			add(l.nextLinkSubject(n.ID, tlv))
+		}
+	case packet.NarrowNeighbors:
+		for _, n := range entries.Neighbors {
+			add(l.nextLinkSubject(n.ID, tlv))
+		}
+	default:
+		add(wholeTLVSubject(tlv))
+	}
+}
+
+// nextLinkSubject returns the subject of one more link to a neighbour, in TLVs of the same code as tlv.
+func (l layout) nextLinkSubject(to packet.NodeID, tlv packet.TLV) subject {
+	for n := 1; ; n++ {
+		link := item{subject: linkSubject(to, n), tlv: tlv}
+		if _, taken := l[link.key()]; !taken {
+			return link.subject
+		}
+	}
 }

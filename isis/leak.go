@@ -4,33 +4,31 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// homeLevel returns the level that an advertisement belongs to, or zero for one that came down from level 2.
-func homeLevel(a spf.Advertiser) packet.Level {
-	if Leaked(a.Rank) || a.Rank>>rankShift == rankAttached {
-		return 0
-	}
-	return packet.Level(a.Area.ID.Number)
-}
-
-// crossPrefixes lists, for each level, the other's routes and summaries (RFC 1195 3.2, RFC 5302 2),
-// and the summaries that need a discard route.
-func (d *Decider) crossPrefixes() (into, discards PerLevel[[]spf.Prefix]) {
+// leakPrefixes returns, for each level, the routes and summaries that we advertise there for the other level:
+// upwards all of them (RFC 1195 3.2), and downwards those that the configuration selects (RFC 5302 2).
+// It also returns the summaries that need a discard route.
+func (d *decisionProcess) leakPrefixes() (into, discards isisdata.PerLevel[[]spf.Prefix]) {
 	if d.job.config.Overload {
 		return into, discards
 	}
-	var ours []spf.Prefix // summaries of our own area: another border router's copy is no route of level 2's
+
+	// Level 1 goes first. Another router of our area may put the same summaries into level 2,
+	// and its copies must not be taken for routes of level 2 and leaked back.
+	var ownAreaSummaries []spf.Prefix
 	for _, from := range bothLevels {
 		to := otherLevel(from)
-		prefixes, summaries := d.passOn(to, ours)
+		prefixes, summaries := d.prefixesInto(to, ownAreaSummaries)
 		into[to] = append(prefixes, summaries...)
-		ours = summaries
+		ownAreaSummaries = summaries
+
 		for _, summary := range summaries {
-			summary.Discard = true
-			if !d.isNative(summary.Prefix, from) {
+			if !d.hasRouteOfItsOwn(summary.Prefix, from) {
+				summary.Discard = true
 				discards[to] = append(discards[to], summary)
 			}
 		}
@@ -38,78 +36,113 @@ func (d *Decider) crossPrefixes() (into, discards PerLevel[[]spf.Prefix]) {
 	return into, discards
 }
 
-// isNative reports whether a prefix has a route of its own in a level, or in our area.
-func (d *Decider) isNative(prefix netip.Prefix, number packet.Level) bool {
-	route := d.Network.Route(prefix)
-	return route != nil && route.Reachable() && (homeLevel(route.Best) == number || homeLevel(route.Best) == packet.Level1)
+// sourceLevel returns the level that a route is from, or noLevel for one that level 1 has only from level 2.
+// Such a route must never go back up (RFC 5302 2).
+func sourceLevel(route *spf.Route) packet.Level {
+	if isisdata.Leaked(route.Best.Rank) || route.Best.Rank >= isisdata.RankAttached {
+		return noLevel
+	}
+	return packet.Level(route.Best.Area.ID.Number)
 }
 
-func (d *Decider) passOn(into packet.Level, except []spf.Prefix) (prefixes, summaries []spf.Prefix) {
+// hasRouteOfItsOwn reports whether exactly a summary's prefix has a route in the level that is
+// summarized, or in our area. A discard route would hide that route.
+func (d *decisionProcess) hasRouteOfItsOwn(prefix netip.Prefix, summarized packet.Level) bool {
+	route := d.network.Route(prefix)
+	if route == nil || !route.Reachable() {
+		return false
+	}
+	source := sourceLevel(route)
+	return source == summarized || source == packet.Level1
+}
+
+// prefixesInto returns the other level's routes that go into a level as they are, and the summaries
+// that go in place of the others. It ignores the routes to the prefixes in except.
+func (d *decisionProcess) prefixesInto(to packet.Level, except []spf.Prefix) (prefixes, summaries []spf.Prefix) {
 	config := d.job.config
-	if into == packet.Level1 && config.Leak == nil && len(config.Summaries) == 0 {
+	if to == packet.Level1 && config.Leak == nil && len(config.Summaries) == 0 {
 		return nil, nil
 	}
-	lowest := map[*Summary]uint32{}
-	for i := range d.Network.Routes {
-		route := &d.Network.Routes[i]
-		if !route.Reachable() || homeLevel(route.Best) != otherLevel(into) || slices.ContainsFunc(except, func(p spf.Prefix) bool { return p.Prefix == route.Prefix }) {
+
+	lowestMetric := map[*isisdata.Summary]uint32{} // of the routes within each summary that has any
+	routes := d.network.AllRoutes()
+	for i := range routes {
+		route := &routes[i]
+		isRoute := func(p spf.Prefix) bool { return p.Prefix == route.Prefix }
+		if !route.Reachable() || sourceLevel(route) != otherLevel(to) || slices.ContainsFunc(except, isRoute) {
 			continue
 		}
-		covered := false
-		for i := range config.Summaries {
-			if s := &config.Summaries[i]; s.Covers(into, route.Prefix) {
-				if metric, active := lowest[s]; !active || route.Metric < metric {
-					lowest[s] = route.Metric
-				}
-				covered = true
+
+		summarized := false
+		for j := range config.Summaries {
+			summary := &config.Summaries[j]
+			if !summary.Covers(to, route.Prefix) {
+				continue
+			}
+			summarized = true
+			if lowest, found := lowestMetric[summary]; !found || route.Metric < lowest {
+				lowestMetric[summary] = route.Metric
 			}
 		}
-		// Our own level-1 prefixes are in level 2 already, as connected ones.
-		if !covered && (into == packet.Level2 && !route.Best.IsRoot() || into == packet.Level1 && config.Leak != nil && config.Leak.Passes(route.Prefix)) {
-			prefixes = append(prefixes, readvertise(config, route, into))
+		if !summarized && passesInto(config, route, to) {
+			prefixes = append(prefixes, readvertise(config, route, to))
 		}
 	}
+
 	for i := range config.Summaries {
-		s := &config.Summaries[i]
-		if metric, active := lowest[s]; active && s.Advertise {
-			summaries = append(summaries, advertisement(s, metric))
+		summary := &config.Summaries[i]
+		if lowest, found := lowestMetric[summary]; found && summary.Advertise {
+			summaries = append(summaries, summaryPrefix(summary, lowest))
 		}
 	}
 	return prefixes, summaries
 }
 
-// readvertise keeps all that a route's advertisement says, but for the metric and the flags (RFC 7794 2, RFC 8667 2.1.2).
-func readvertise(c *Config, route *spf.Route, into packet.Level) spf.Prefix {
+// passesInto reports whether a route of the other level that no summary covers is readvertised into a level.
+func passesInto(config *isisdata.Config, route *spf.Route, to packet.Level) bool {
+	if to == packet.Level2 {
+		return !route.Best.IsRoot() // our own prefixes are in level 2 already, as connected ones
+	}
+	return config.Leak != nil && config.Leak.Passes(route.Prefix)
+}
+
+// readvertise returns a route as a prefix for the other level. It keeps all that the
+// route's advertisement says, except the metric and the flags (RFC 7794 2, RFC 8667 2.1.2).
+func readvertise(config *isisdata.Config, route *spf.Route, to packet.Level) spf.Prefix {
 	p := *route.Best.Prefix
-	p.Rank = rank(into, true)
+	p.Rank = rankOf(to, true)
 	if hasExternalMetric(route.Best.Rank) {
-		p.Rank += rankExternalMetric << rankShift
+		p.Rank += isisdata.RankExternalMetric // and the distance is not added to such a metric
 	} else {
 		p.Metric = route.Metric
 	}
 	if route.Best.IsRoot() {
 		return p // RFC 8667 2.1.1.2: it is still our own
 	}
-	p.Readvertised, p.SIDs = true, nil
+
+	p.Readvertised = true
+	p.SIDs = nil
+	if config.SR == nil {
+		return p
+	}
 	for _, sid := range route.Best.SIDs {
-		if c.SR != nil {
-			p.SIDs = append(p.SIDs, spf.PrefixSID{SID: sid.SID, LastHop: spf.NoPHP}) // RFC 8667 2.1.1.3
-		}
+		// RFC 8667 2.1.1.3: we are not the last hop, so our neighbours must not pop the label.
+		p.SIDs = append(p.SIDs, spf.PrefixSID{SID: sid.SID, LastHop: spf.NoPHP})
 	}
 	return p
 }
 
-func advertisement(s *Summary, lowest uint32) spf.Prefix {
-	p := spf.Prefix{Prefix: s.Prefix, Metric: lowest, Rank: rank(s.Into, true), Readvertised: true, Origin: tagged(s.Tag)}
-	if s.Metric != nil {
-		p.Metric = *s.Metric
+// summaryPrefix returns the advertisement of a summary, given the lowest metric of the routes within it.
+func summaryPrefix(summary *isisdata.Summary, lowestMetric uint32) spf.Prefix {
+	p := spf.Prefix{
+		Prefix:       summary.Prefix,
+		Metric:       lowestMetric,
+		Rank:         rankOf(summary.Into, true),
+		Readvertised: true,
+		Origin:       originWithTag(summary.Tag),
+	}
+	if summary.Metric != nil {
+		p.Metric = *summary.Metric
 	}
 	return p
-}
-
-func tagged(tag uint32) *spf.PrefixOrigin {
-	if tag == 0 {
-		return nil
-	}
-	return &spf.PrefixOrigin{Tags: []uint32{tag}}
 }

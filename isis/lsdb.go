@@ -12,28 +12,39 @@ import (
 const (
 	// zeroAgeLifetime is how long a purge is remembered (ISO 10589 7.3.16.4).
 	zeroAgeLifetime = 60 * time.Second
-	// verifyInterval is how often the checksums in memory are checked (ISO 10589 7.3.18).
+	// verifyInterval is how often the checksums of the stored LSPs are checked (ISO 10589 7.3.18).
 	verifyInterval = 15 * time.Minute
 )
 
-// compareVersions is positive if a is the newer (ISO 10589 7.3.16).
-func compareVersions(a, b packet.LSPEntry) int {
+// versionOrder is how one version of an LSP compares with another.
+type versionOrder int
+
+const (
+	older versionOrder = -1
+	same  versionOrder = 0
+	newer versionOrder = 1
+)
+
+// compareVersions says how a compares with b. The higher sequence number is the newer,
+// and with equal numbers a purge is (ISO 10589 7.3.16).
+func compareVersions(a, b packet.LSPEntry) versionOrder {
 	switch {
 	case a.Sequence != b.Sequence:
-		return cmp.Compare(a.Sequence, b.Sequence)
+		return versionOrder(cmp.Compare(a.Sequence, b.Sequence))
 	case a.Purged() == b.Purged():
-		return 0
+		return same
 	case a.Purged():
-		return 1
+		return newer
 	}
-	return -1
+	return older
 }
 
-// confused reports two different LSPs under one sequence number (ISO 10589 7.3.16.2).
+// confused reports whether two different LSPs have one sequence number, which ISO 10589 7.3.16.2 calls LSP confusion.
 func confused(a, b packet.LSPEntry) bool {
 	return a.Sequence == b.Sequence && !a.Purged() && !b.Purged() && a.Checksum != b.Checksum
 }
 
+// sameContent reports whether two versions of an LSP say the same, apart from their signatures. Either may be nil.
 func sameContent(a, b packet.RawLSP) bool {
 	if a == nil || b == nil {
 		return a == nil && b == nil
@@ -41,69 +52,98 @@ func sameContent(a, b packet.RawLSP) bool {
 	return a.Flags() == b.Flags() && bytes.Equal(a.UnsignedBody(), b.UnsignedBody())
 }
 
-// install measures and stores an LSP that we have built.
-func (in *Instance) install(l *level, lsp packet.RawLSP, from *circuit) {
-	l.size = l.sizeWith(lsp.Entry().ID, sizeOf(lsp, lsp.TLVs()))
-	in.store(l, lsp, from)
+// liveLSP returns a stored LSP, or nil if it is absent or has been purged.
+func (l *level) liveLSP(id packet.LSPID) packet.RawLSP { return isisdata.Live(l.db.Get(id)) }
+
+// fragmentsOf returns the live LSPs of a router or LAN, in order.
+func (l *level) fragmentsOf(node packet.NodeID) (fragments []packet.RawLSP) {
+	for _, id := range l.db.Between(node.LSP(0), node.LSP(packet.LastFragment)) {
+		if lsp := l.liveLSP(id); lsp != nil {
+			fragments = append(fragments, lsp)
+		}
+	}
+	return fragments
 }
 
-// store keeps a newer LSP and floods it everywhere but where it came from.
-func (in *Instance) store(l *level, lsp packet.RawLSP, from *circuit) {
-	summary := lsp.Entry()
-	lifetime := time.Duration(summary.Lifetime) * time.Second
-	before := isisdata.Live(l.db.Get(summary.ID))
-	if summary.Purged() {
-		lifetime = zeroAgeLifetime
-	} else {
-		// RFC 7987 2: no checksum covers the lifetime, so a short one may be corrupt.
-		lifetime = max(lifetime, in.config.LSPLifetime)
+// neighborsOf returns the far end of each link that a router or LAN advertises in a topology.
+func (l *level) neighborsOf(node packet.NodeID, t isisdata.Topology) (neighbors []packet.NodeID) {
+	if node.Pseudonode != 0 {
+		t = isisdata.Standard // RFC 5120 6: all topologies share the links of a pseudonode
 	}
-	l.db.Put(summary.ID, lsp, in.now.Add(lifetime))
-	after := isisdata.Live(l.db.Get(summary.ID))
-	refresh := sameContent(before, after)
-	in.lspLog.Add(LSPChange{l.number, summary, in.now, refresh})
-	if !refresh {
-		l.changed[summary.ID] = after
+	for _, link := range readLinks(allTLVs(l.fragmentsOf(node)), t, nil) {
+		neighbors = append(neighbors, isisdata.NodeID(link.To))
+	}
+	return neighbors
+}
+
+// measureAndInstall is install for an LSP that we have built, and that l.size does not yet count.
+func (in *instance) measureAndInstall(l *level, lsp packet.RawLSP, from *circuit) {
+	l.size = l.sizeAfter(lsp.Entry().ID, sizeOf(lsp, lsp.TLVs()))
+	in.install(l, lsp, from)
+}
+
+// install stores a newer LSP, schedules SPF if its content has changed, and floods it on every circuit but the one
+// that it came from, which is nil for our own. The caller must have brought l.size up to date.
+func (in *instance) install(l *level, lsp packet.RawLSP, from *circuit) {
+	version := lsp.Entry()
+	lifetime := zeroAgeLifetime
+	if !version.Purged() {
+		// RFC 7987 2: no checksum covers the remaining lifetime, so a short one may be corrupt.
+		lifetime = max(seconds(version.Lifetime), in.config.LSPLifetime)
+	}
+	before := l.liveLSP(version.ID)
+	l.db.Put(version.ID, lsp, in.now.Add(lifetime))
+	after := l.liveLSP(version.ID)
+
+	isRefresh := sameContent(before, after)
+	in.lspLog.Add(isisdata.LSPChange{Level: l.number, Version: version, At: in.now, Refresh: isRefresh})
+	if !isRefresh {
+		l.changed[version.ID] = after
 		in.scheduleSPF()
-		in.cause[l.number].AddTrigger(Trigger{summary})
-		in.abandonPlanners(l, before, after)
+		in.spfCause[l.number].AddTrigger(isisdata.Trigger{LSPEntry: version})
+		in.abortHelpOnChange(l, before, after)
 	}
+
 	for _, c := range in.circuits {
-		if c.relays(from) && c.floods(l.number) {
-			c.flooding[l.number].send(summary.ID)
+		if c.floodsFrom(from) && c.adjacentAt(l.number) {
+			c.flooding[l.number].setSRM(version.ID)
 		}
 	}
 }
 
-// remove forgets an LSP, and that it was to be sent.
-func (in *Instance) remove(l *level, id packet.LSPID) {
-	l.size = l.sizeWith(id, Size{})
+// removeLSP deletes an LSP and its SRM flags, without telling the neighbours or the decision process.
+func (in *instance) removeLSP(l *level, id packet.LSPID) {
+	l.size = l.sizeAfter(id, isisdata.Size{})
 	l.db.Delete(id)
 	for _, c := range in.circuits {
-		c.flooding[l.number].queue.Remove(id)
+		c.flooding[l.number].srm.Remove(id)
 	}
 }
 
-// purge withdraws a version from the whole network, leaving only its header (ISO 10589 7.3.16.4).
-func (in *Instance) purge(l *level, version packet.LSPEntry) {
-	in.install(l, in.buildPurge(l, version, packet.PurgeOriginator{in.systemID}), nil)
+// purge withdraws a version of an LSP from the whole network, by flooding its header with a lifetime
+// of zero (ISO 10589 7.3.16.4).
+func (in *instance) purge(l *level, version packet.LSPEntry) {
+	lsp := in.buildPurge(l, version, packet.PurgeOriginator{in.systemID})
+	in.measureAndInstall(l, lsp, nil)
 }
 
-func (in *Instance) buildPurge(l *level, version packet.LSPEntry, by packet.PurgeOriginator) packet.RawLSP {
+// buildPurge returns the purge of a version. If so configured, it says which router purged it (RFC 6232).
+func (in *instance) buildPurge(l *level, version packet.LSPEntry, originator packet.PurgeOriginator) packet.RawLSP {
 	version.Lifetime = 0
 	version.Checksum = 0
 	var tlvs packet.TLVs
 	if in.config.NamePurges {
-		tlvs = (packet.TLVs{by})
+		tlvs = append(tlvs, originator)
 		if in.config.Hostname != "" {
 			tlvs = append(tlvs, packet.Hostname(in.config.Hostname))
 		}
 	}
-	return in.buildLSP(l, version, content{in.typeFlags(), tlvs.Encode()})
+	return in.buildLSP(l, version, lspContent{flags: in.isTypeFlags(), body: tlvs.Encode()})
 }
 
-// verify replaces LSPs that have been damaged in memory: our own afresh, and others' from the neighbours.
-func (in *Instance) verify(l *level) (wake time.Time) {
+// verifyChecksums looks, when that is due, for LSPs that have been damaged in memory (ISO 10589 7.3.18).
+// It deletes only those: our own are then originated again, and the neighbours are asked for the others.
+func (in *instance) verifyChecksums(l *level) (wake time.Time) {
 	if l.verifyAt.After(in.now) {
 		return l.verifyAt
 	}
@@ -111,39 +151,43 @@ func (in *Instance) verify(l *level) (wake time.Time) {
 		if l.db.Get(id).Value.ChecksumValid() {
 			continue
 		}
-		in.remove(l, id)
 		l.counters.CorruptedLSPs++
-		l.changed[id], l.stale = nil, true
-		in.scheduleSPF()
 		in.Log.Error("an LSP was damaged in memory", "lsp", id, "level", l.number)
-		in.notifyLSP(nil, l, LSPEvent{Kind: LSPCorrupted, Version: packet.LSPEntry{ID: id}})
-		in.askForMissing(l)
+		in.notifyLSP(nil, l, isisdata.LSPEvent{Kind: isisdata.LSPCorrupted, Version: packet.LSPEntry{ID: id}})
+
+		in.removeLSP(l, id)
+		l.changed[id] = nil
+		l.ownLSPsStale = true
+		in.scheduleSPF()
+		in.requestMissingLSPs(l)
 	}
 	l.verifyAt = in.now.Add(verifyInterval)
 	return l.verifyAt
 }
 
-// age purges LSPs that have run out, and forgets old purges.
-func (in *Instance) age(l *level) (wake time.Time) {
+// age purges the LSPs whose lifetime has run out, and deletes the purges that are older than
+// zeroAgeLifetime (ISO 10589 7.3.16.4). It returns when it next has work.
+func (in *instance) age(l *level) (wake time.Time) {
 	for record := l.db.Oldest(); record != nil; record = l.db.Oldest() {
+		version := record.Value.Entry()
 		switch {
 		case record.Deadline.After(in.now):
 			return record.Deadline
-		case isisdata.Live(record) == nil:
-			in.remove(l, record.Key)
+		case version.Purged():
+			in.removeLSP(l, record.Key)
 		default:
-			in.purge(l, record.Value.Entry())
+			in.purge(l, version)
 		}
 	}
 	return time.Time{}
 }
 
-// forget empties a level that no longer runs.
-func (in *Instance) forget(l *level) {
+// clearDatabase empties a level, without telling the neighbours.
+func (in *instance) clearDatabase(l *level) {
 	for _, id := range l.db.Keys() {
 		l.changed[id] = nil
-		in.remove(l, id)
+		in.removeLSP(l, id)
 	}
 	l.origination = newOrigination()
-	l.waiting = waiting{}
+	l.waiting = waitingState{}
 }

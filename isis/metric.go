@@ -4,52 +4,69 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
 )
 
-// maxUsableMetric is the highest that leaves a link in the topology (RFC 5305 3).
+// maxUsableMetric is the highest metric that leaves a link in the topology (RFC 5305 3).
 const maxUsableMetric = packet.MaxLinkMetric - 1
 
-// pathMetric counts a longer path as the longest that can be advertised (RFC 5305 3, RFC 5308 5).
-func pathMetric(metric uint32) uint32 { return min(metric, packet.MaxPathMetric) }
+// capPathMetric returns the metric to advertise for a path. Any that is longer than the
+// longest allowed counts as that (RFC 5305 3, RFC 5308 5).
+func capPathMetric(metric uint32) uint32 { return min(metric, packet.MaxPathMetric) }
 
-// metric returns a circuit's cost: as configured on it, else by its speed, else the default.
-func (in *Instance) metric(c *circuit, number packet.Level, t Topology) uint32 {
-	metric := c.config.Topologies[t].Metric[number]
-	limit := uint32(maxUsableMetric)
-	if !in.config.StyleOf(number, t).Wide {
-		limit = packet.MaxNarrowMetric
+// graphMetric returns a link's metric for package spf. The highest takes the link out of the topology (RFC 5305 3).
+func graphMetric(metric uint32) uint32 {
+	if metric == packet.MaxLinkMetric {
+		return spf.Unreachable
 	}
-	if cost := c.link.AutoCost(in.config.ReferenceBandwidth, limit); cost != 0 && metric.Default {
-		return cost
-	}
-	return metric.Value
+	return metric
 }
 
-// maxMetricTimer is the overload condition in which our links are a last resort.
+// circuitMetric returns a circuit's cost: as configured on it, or else by its speed, or else the default.
+func (in *instance) circuitMetric(c *circuit, number packet.Level, t isisdata.Topology) uint32 {
+	configured := c.config.Topologies[t].Metric[number]
+	highest := uint32(maxUsableMetric)
+	if !in.config.StyleOf(number, t).Wide {
+		highest = packet.MaxNarrowMetric
+	}
+	if bySpeed := c.link.AutoCost(in.config.ReferenceBandwidth, highest); bySpeed != 0 && configured.Default {
+		return bySpeed
+	}
+	return configured.Value
+}
+
+// advertisedMetric returns the metric that our LSPs give a circuit's link.
+func (in *instance) advertisedMetric(c *circuit, number packet.Level, t isisdata.Topology) uint32 {
+	metric := in.circuitMetric(c, number, t)
+	if in.maxMetric.on {
+		return max(metric, maxUsableMetric)
+	}
+	return metric
+}
+
+// maxMetricTimer says whether our links are advertised with the highest usable metric. That keeps
+// traffic away as the overload bit does, but leaves the router as a last resort.
 type maxMetricTimer struct {
 	on  bool
 	end time.Time // zero for never
 }
 
-func startMaxMetric(now time.Time, timeout time.Duration) maxMetricTimer {
-	if timeout == 0 || timeout == Forever {
-		return maxMetricTimer{on: timeout == Forever}
+// startMaxMetric returns the timer for a value of Config.MaxMetric.
+func startMaxMetric(now time.Time, duration time.Duration) maxMetricTimer {
+	switch duration {
+	case 0:
+		return maxMetricTimer{}
+	case isisdata.Forever:
+		return maxMetricTimer{on: true}
 	}
-	return maxMetricTimer{true, now.Add(timeout)}
+	return maxMetricTimer{on: true, end: now.Add(duration)}
 }
 
-func (in *Instance) expireMaxMetric() {
+func (in *instance) expireMaxMetric() {
 	if clock.Due(in.maxMetric.end, in.now) {
 		in.maxMetric = maxMetricTimer{}
 		in.localChange = true
 	}
-}
-
-// linkMetric is what our LSPs say of a link.
-func (in *Instance) linkMetric(c *circuit, number packet.Level, t Topology) uint32 {
-	if in.maxMetric.on {
-		return max(in.metric(c, number, t), maxUsableMetric)
-	}
-	return in.metric(c, number, t)
 }

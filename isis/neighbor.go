@@ -5,84 +5,115 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
+// neighbor is what a router says of itself in a hello: the part that readers see, and the part that only the engine needs.
 type neighbor struct {
 	isisdata.Neighbor
+
 	helloType     packet.Type
-	lan           packet.NodeID
+	lanID         packet.NodeID // names the router that it takes for the DIS
 	maxAreas      uint8
-	mtu           int // what its padding shows; zero without
-	authenticates bool
+	mtu           int  // as its padding shows; zero if it does not pad
+	authenticates bool // its hello has an Authentication TLV
 	topologies    topologySet
 }
 
+// readNeighbor returns what a hello says of its sender.
 func readNeighbor(from inet.MAC, hello *packet.Hello) neighbor {
-	n := neighbor{Neighbor: isisdata.Neighbor{
-		SystemID: hello.Source, MAC: from, Levels: hello.Levels, Priority: hello.Priority,
-		Areas: packet.Joined[packet.Areas](hello.TLVs)},
-		helloType: hello.Type, lan: hello.LAN, maxAreas: maxAreasOf(hello.Header),
+	threeWay, _ := packet.First[packet.ThreeWay](hello.TLVs)
+	_, authenticates := packet.First[packet.Authentication](hello.TLVs)
+	topologies, _ := readTopologies(hello.TLVs)
+	n := neighbor{
+		Neighbor: isisdata.Neighbor{
+			SystemID:  hello.Source,
+			MAC:       from,
+			Levels:    hello.Levels,
+			Priority:  hello.Priority,
+			Circuit:   threeWay.Circuit,
+			Areas:     packet.Joined[packet.Areas](hello.TLVs),
+			Families:  readFamilies(hello.TLVs),
+			Addresses: readNextHops(hello.TLVs),
+		},
+		helloType:     hello.Type,
+		lanID:         hello.LAN,
+		maxAreas:      maxAreasOf(hello.Header),
+		authenticates: authenticates,
+		topologies:    topologies,
 	}
 	if hello.TLVs.Has(packet.Code(packet.Padding(0))) {
 		n.mtu = hello.Length + packet.LLCSize
 	}
-	protocols := packet.Joined[packet.Protocols](hello.TLVs)
-	for _, family := range inet.Families {
-		n.Families[family] = slices.Contains(protocols, isisdata.NLPID(family))
-	}
-	n.Addresses[inet.IPv4] = slices.DeleteFunc(packet.Joined[packet.IPv4Addresses](hello.TLVs), func(a netip.Addr) bool {
-		return !a.IsGlobalUnicast() && !a.IsLinkLocalUnicast()
-	})
-	n.Addresses[inet.IPv6] = slices.DeleteFunc(packet.Joined[packet.IPv6Addresses](hello.TLVs), func(a netip.Addr) bool {
-		return !a.IsLinkLocalUnicast() || a.Is4In6()
-	})
-	handshake, _ := packet.First[packet.ThreeWay](hello.TLVs)
-	n.Circuit = handshake.Circuit
-	_, n.authenticates = packet.First[packet.Authentication](hello.TLVs)
-	n.topologies, _ = readTopologies(hello.TLVs)
 	return n
 }
 
-// forwardsLike reports whether routes and LSPs are the same with either.
+// readFamilies returns the address families that the Protocols Supported TLVs list.
+func readFamilies(tlvs packet.TLVs) (families inet.FamilySet) {
+	protocols := packet.Joined[packet.Protocols](tlvs)
+	for _, family := range inet.Families {
+		families[family] = slices.Contains(protocols, isisdata.NLPID(family))
+	}
+	return families
+}
+
+// readNextHops returns, for each family, those of a hello's interface addresses that packets can be forwarded to.
+func readNextHops(tlvs packet.TLVs) (addresses [2][]netip.Addr) {
+	addresses[inet.IPv4] = slices.DeleteFunc(packet.Joined[packet.IPv4Addresses](tlvs), func(a netip.Addr) bool {
+		return !a.IsGlobalUnicast() && !a.IsLinkLocalUnicast()
+	})
+	addresses[inet.IPv6] = slices.DeleteFunc(packet.Joined[packet.IPv6Addresses](tlvs), func(a netip.Addr) bool {
+		return !a.IsLinkLocalUnicast() || a.Is4In6()
+	})
+	return addresses
+}
+
+// forwardsLike reports whether two hellos of a neighbour give us the same routes and the same LSPs.
 func (n *neighbor) forwardsLike(other *neighbor) bool {
 	sameCircuit := n.Circuit == other.Circuit || n.Circuit != nil && other.Circuit != nil && *n.Circuit == *other.Circuit
-	return n.Families == other.Families && n.topologies == other.topologies && sameCircuit &&
+	return sameCircuit &&
+		n.Families == other.Families &&
+		n.topologies == other.topologies &&
 		slices.Equal(n.Addresses[inet.IPv4], other.Addresses[inet.IPv4]) &&
 		slices.Equal(n.Addresses[inet.IPv6], other.Addresses[inet.IPv6])
 }
 
+// areaMismatch begins the one reason for a refusal that has a notification of its own.
 const areaMismatch = "area mismatch"
 
-// usage returns the levels at which a neighbour is acceptable, or why at none
-// (ISO 10589 8.2.5.2, 8.4.2).
-func (in *Instance) usage(c *circuit, n *neighbor) (usage packet.Levels, refusal string) {
-	offered := n.Levels
-	if n.helloType != packet.P2PHello {
-		offered &= n.helloType.Level().Only()
+// acceptableLevels returns the levels at which a neighbour may be adjacent, which ISO 10589 calls the adjacency's
+// usage (8.2.5.2, 8.4.2). If there are none, it says why.
+func (in *instance) acceptableLevels(c *circuit, n *neighbor) (usage packet.Levels, refusal string) {
+	theirsIsP2P := n.helloType == packet.P2PHello
+	usage = n.Levels & c.levels
+	if !theirsIsP2P {
+		usage &= n.helloType.Level().Only()
 	}
-	usage = offered & c.levels
-	apart := !c.shares(n, Standard) && !c.shares(n, IPv6Unicast)
+	noCommonTopology := !c.sharesTopology(n, isisdata.Standard) && !c.sharesTopology(n, isisdata.IPv6Unicast)
+
 	switch {
 	case n.SystemID == in.systemID:
 		return 0, "duplicate system ID, or the link is looped"
-	case c.config.PointToPoint && n.helloType != packet.P2PHello:
+	case c.config.PointToPoint && !theirsIsP2P:
 		return 0, "interface type mismatch: point-to-point here, broadcast there"
-	case !c.config.PointToPoint && n.helloType == packet.P2PHello:
+	case !c.config.PointToPoint && theirsIsP2P:
 		return 0, "interface type mismatch: broadcast here, point-to-point there"
 	case n.maxAreas != in.config.MaxAreas:
 		return 0, fmt.Sprintf("maximum-area-addresses mismatch: %d here, %d there", in.config.MaxAreas, n.maxAreas)
 	case usage == 0:
 		return 0, fmt.Sprintf("level mismatch: %s here, %s there", c.levels, n.Levels)
-	case apart && !c.config.PointToPoint: // RFC 5120 2.2: a LAN must agree on its DIS
+	case noCommonTopology && !c.config.PointToPoint:
+		// RFC 5120 2.2: the adjacency forms all the same, since all routers on a LAN must agree on its DIS.
 	case c.families.And(n.Families) == inet.FamilySet{}:
-		return 0, fmt.Sprintf("address family mismatch: %v here, %v there", isisdata.ProtocolsTLV(c.families), isisdata.ProtocolsTLV(n.Families))
-	case apart: // RFC 5120 2.1
+		return 0, fmt.Sprintf("address family mismatch: %v here, %v there",
+			isisdata.ProtocolsTLV(c.families), isisdata.ProtocolsTLV(n.Families))
+	case noCommonTopology: // RFC 5120 2.1
 		return 0, fmt.Sprintf("topology mismatch: %s here, %s there", c.topologies(), n.topologies)
 	}
+
+	// Only level 1 needs an area address in common.
 	if !shareArea(in.config.Areas, n.Areas) {
 		usage &^= packet.Level1.Only()
 		if usage == 0 {
@@ -92,46 +123,15 @@ func (in *Instance) usage(c *circuit, n *neighbor) (usage packet.Levels, refusal
 	return usage, ""
 }
 
+// shareArea reports whether two lists have an area address in common.
 func shareArea(a, b []packet.Area) bool {
 	return slices.ContainsFunc(a, func(area packet.Area) bool { return slices.Contains(b, area) })
 }
 
-// exit returns the way to a neighbour for a family, or nil.
-func (c *circuit) exit(n *neighbor, family inet.Family) *inet.Exit {
-	if !c.families[family] || !n.Families[family] || !n.topologies[c.topologyOf[family]] {
+// exitTo returns the interface and gateway by which packets of a family reach a neighbour, or nil if they cannot.
+func (c *circuit) exitTo(a *adjacency, family inet.Family) *inet.Exit {
+	if !c.families[family] || !a.Families[family] || !a.topologies[c.topologyOf[family]] {
 		return nil
 	}
-	return c.link.ExitTo(n.Addresses[family])
-}
-
-// remark says why an adjacency is not up, or what is amiss with one that is.
-func (in *Instance) remark(c *circuit, a *adjacency) string {
-	// Padding can fall one byte short, and some routers pad only to their LSP size.
-	mtuDiffers := a.mtu != 0 && (a.mtu > c.link.MTU || a.mtu < c.link.MTU-1 && !a.Up)
-	switch {
-	case !a.Up && a.authenticates && len(in.keysFor(c, a.helloType)) == 0:
-		return "the neighbour requires authentication"
-	case mtuDiffers:
-		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, a.mtu)
-	case !a.Up:
-		return "the neighbour does not hear or accept our hellos"
-	case a.Suppressed:
-		return "the neighbour is starting, and asks not to be used yet"
-	case a.Mode != PeerRunning:
-		return "the neighbour is restarting gracefully"
-	case in.quarantined(c, a):
-		return iface.InQuarantine
-	case c.families[inet.IPv6] && c.topologyOf[inet.IPv6] == Standard && a.topologies[IPv6Unicast]:
-		return "IPv6 topology mismatch: MT 0 here, MT 2 there"
-	case c.topologies()[IPv6Unicast] && a.Families[inet.IPv6] && !a.topologies[IPv6Unicast]:
-		return "IPv6 topology mismatch: MT 2 here, MT 0 there"
-	case c.topologies()[Standard] && !a.topologies[Standard]:
-		return fmt.Sprintf("topology mismatch: %s here, %s there", c.topologies(), a.topologies)
-	}
-	for _, family := range inet.Families {
-		if c.families[family] && c.exit(&a.neighbor, family) == nil {
-			return fmt.Sprintf("the neighbour has no %s address on the link", family)
-		}
-	}
-	return ""
+	return c.link.ExitTo(a.Addresses[family])
 }

@@ -15,135 +15,164 @@ import (
 	"github.com/segue-routing/segue/lsdb/keychain"
 )
 
-// origination is the state of our own LSPs at one level.
+// While our LSPs keep changing, the time between their versions doubles from the first of these to the second.
+const (
+	minGenerationInterval = 20 * time.Millisecond
+	maxGenerationInterval = time.Second
+)
+
+// origination is the state of our own LSPs at one level, those of our pseudonodes included.
 type origination struct {
-	own       map[packet.LSPID]*ownLSP
-	key       keychain.Key // that they are signed with
-	stale     bool         // what they should say may have changed
-	throttle  lsdb.Throttle
-	refreshAt time.Time
-	resumeAt  time.Time // the earliest end of a suspension
+	own          map[packet.LSPID]*ownLSP
+	ownLSPsStale bool         // what they should say may have changed
+	signedWith   keychain.Key // zero for no key
+	throttle     lsdb.Throttle
+	refreshAt    time.Time // when all of them get a new version, changed or not
+	resumeAt     time.Time // the earliest ownLSP.heldUntil that a new version is waiting for
 
-	layouts map[packet.NodeID]layout
-	leftOut []netip.Prefix // those that did not fit
-	dispute dispute
+	layouts   map[packet.NodeID]layout
+	leftOut   []netip.Prefix // the prefixes that did not fit
+	duplicate duplicateID
 }
 
+// ownLSP is one LSP that we originate.
 type ownLSP struct {
-	sequence  uint32    // the highest sent or seen
-	reissue   bool      // the network holds a copy that must be replaced
-	suspended time.Time // in a dispute, no version is issued before this
+	sequence  uint32    // the highest that we have sent or seen
+	reissue   bool      // it needs a new version even if its content is unchanged
+	heldUntil time.Time // no version is issued before this, because another router has our system ID
 }
 
-// content is what one of our LSPs should say.
-type content struct {
+// lspContent is what one of our LSPs should say.
+type lspContent struct {
 	flags packet.LSPFlags
-	body  []byte
+	body  []byte // the encoded TLVs, without authentication
+}
+
+// isIn reports whether an LSP, which may be nil, already has this content.
+func (c lspContent) isIn(lsp packet.RawLSP) bool {
+	return lsp != nil && lsp.Flags() == c.flags && bytes.Equal(lsp.UnsignedBody(), c.body)
 }
 
 func newOrigination() origination {
-	return origination{own: map[packet.LSPID]*ownLSP{}, throttle: lsdb.Throttle{Min: 20 * time.Millisecond, Max: time.Second}}
+	return origination{
+		own:      map[packet.LSPID]*ownLSP{},
+		throttle: lsdb.Throttle{Min: minGenerationInterval, Max: maxGenerationInterval},
+	}
 }
 
-// originate brings our LSPs in line with what they should say (ISO 10589 7.3.5 to 7.3.7).
-func (in *Instance) originate(l *level) (wake time.Time) {
+// scheduleOrigination has the content of our LSPs worked out again, at both levels. Only those that differ are sent.
+func (in *instance) scheduleOrigination() {
+	for _, number := range bothLevels {
+		in.levels[number].ownLSPsStale = true
+	}
+}
+
+// originate issues the new versions of our LSPs that are due, and returns when it next has work.
+func (in *instance) originate(l *level) (wake time.Time) {
 	if !in.runs(l.number) || in.restart.phase.Frozen() {
 		return time.Time{}
 	}
+
+	// ISO 10589 7.3.5: periodic generation.
 	if !l.refreshAt.After(in.now) {
 		for _, own := range l.own {
 			own.reissue = true
 		}
-		l.stale = true
+		l.ownLSPsStale = true
 		l.refreshAt = in.now.Add(clock.Jitter(in.Random, in.config.LSPRefresh))
 	}
 	if clock.Due(l.resumeAt, in.now) {
-		l.stale = true
+		l.ownLSPsStale = true
 		l.resumeAt = time.Time{}
 	}
-	if l.stale && l.throttle.Ready().After(in.now) {
-		return l.throttle.Ready()
-	}
-	if l.stale {
-		l.stale = false
-		if in.reconcile(l, in.describe(l)) {
+
+	// ISO 10589 7.3.6: event-driven generation.
+	if l.ownLSPsStale {
+		if ready := l.throttle.Ready(); ready.After(in.now) {
+			return ready
+		}
+		l.ownLSPsStale = false
+		changed := in.updateOwnLSPs(l, in.wantedLSPs(l))
+		if changed {
 			l.throttle.Used(in.now)
 		}
 	}
 	return clock.Earliest(l.refreshAt, l.resumeAt)
 }
 
-func (in *Instance) reconcile(l *level, wanted map[packet.LSPID]content) (changed bool) {
+// updateOwnLSPs issues the wanted LSPs and purges our others. It reports whether anything is flooded as a result.
+func (in *instance) updateOwnLSPs(l *level, wanted map[packet.LSPID]lspContent) (changed bool) {
 	for _, id := range slices.Sorted(maps.Keys(wanted)) {
-		changed = in.issue(l, id, wanted[id]) || changed
+		if issued := in.issueLSP(l, id, wanted[id]); issued {
+			changed = true
+		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(l.own)) {
 		if _, keep := wanted[id]; !keep {
-			in.retire(l, id)
+			in.purgeOwnLSP(l, id)
 			changed = true
 		}
 	}
 	return changed
 }
 
-// retire purges one of our LSPs.
-func (in *Instance) retire(l *level, id packet.LSPID) {
-	in.purge(l, packet.LSPEntry{ID: id, Sequence: l.own[id].sequence})
-	delete(l.own, id)
-}
-
-// issue sends a new version of one LSP if it needs one.
-func (in *Instance) issue(l *level, id packet.LSPID, want content) (changed bool) {
+// issueLSP installs and floods a new version of one of our LSPs if it needs one, and reports whether it did.
+func (in *instance) issueLSP(l *level, id packet.LSPID, content lspContent) (issued bool) {
 	own := l.own[id]
-	stored := l.db.Get(id)
 	if own == nil {
 		own = &ownLSP{}
 		l.own[id] = own
 	}
-	if own.suspended.After(in.now) {
-		l.resumeAt = clock.Earliest(l.resumeAt, own.suspended)
+	if own.heldUntil.After(in.now) {
+		l.resumeAt = clock.Earliest(l.resumeAt, own.heldUntil)
 		return false
 	}
-	if lsp := isisdata.Live(stored); lsp != nil && !own.reissue && lsp.Flags() == want.flags && bytes.Equal(lsp.UnsignedBody(), want.body) {
+	if !own.reissue && content.isIn(l.liveLSP(id)) {
 		return false
 	}
-	if stored != nil {
+
+	// The database may hold a purge of this LSP, or a version from an earlier run.
+	if stored := l.db.Get(id); stored != nil {
 		own.sequence = max(own.sequence, stored.Value.Entry().Sequence)
 	}
 	if own.sequence == math.MaxUint32 {
-		in.exhaust(l, id)
+		in.beginExhaustion(l, id)
 		return false
 	}
-	own.sequence = own.sequence + 1
+	own.sequence++
 	own.reissue = false
+
 	version := packet.LSPEntry{ID: id, Sequence: own.sequence, Lifetime: uint16(in.config.LSPLifetime / time.Second)}
-	in.install(l, in.buildLSP(l, version, want), nil)
-	in.notifyLSP(nil, l, LSPEvent{Kind: LSPGenerated, Version: version})
+	in.measureAndInstall(l, in.buildLSP(l, version, content), nil)
+	in.notifyLSP(nil, l, isisdata.LSPEvent{Kind: isisdata.LSPGenerated, Version: version})
 	return true
 }
 
-func (in *Instance) buildLSP(l *level, version packet.LSPEntry, c content) packet.RawLSP {
-	lsp := packet.BuildLSP(in.header(packet.L1LSP.AtLevel(l.number)), version, c.flags, c.body)
+// buildLSP encodes and signs an LSP.
+func (in *instance) buildLSP(l *level, version packet.LSPEntry, content lspContent) packet.RawLSP {
+	header := in.header(packet.L1LSP.AtLevel(l.number))
+	lsp := packet.BuildLSP(header, version, content.flags, content.body)
 	return packet.Authenticator{Keys: in.config.Keys[l.number]}.Sign(lsp, in.now)
 }
 
-// withdraw purges our LSPs at once, before the router gives up its system ID.
-func (in *Instance) withdraw() {
-	for _, l := range in.levels[packet.Level1:] {
+// purgeOwnLSP stops originating an LSP, and purges it.
+func (in *instance) purgeOwnLSP(l *level, id packet.LSPID) {
+	in.purge(l, packet.LSPEntry{ID: id, Sequence: l.own[id].sequence})
+	delete(l.own, id)
+}
+
+// purgeOwnLSPsNow purges all our LSPs before the router gives up its system ID. The purges are
+// sent at once and not queued, because the circuits are about to close.
+func (in *instance) purgeOwnLSPsNow() {
+	for _, number := range bothLevels {
+		l := in.levels[number]
 		for _, id := range slices.Sorted(maps.Keys(l.own)) {
-			in.retire(l, id)
+			in.purgeOwnLSP(l, id)
 			for _, c := range in.circuits {
-				if c.floods(l.number) {
+				if c.adjacentAt(number) {
 					in.sendLSP(c, l, l.db.Get(id))
 				}
 			}
 		}
-	}
-}
-
-// reconsider has what our LSPs say worked out again, at both levels.
-func (in *Instance) reconsider() {
-	for _, number := range bothLevels {
-		in.levels[number].stale = true
 	}
 }

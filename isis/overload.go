@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
 )
@@ -12,22 +13,23 @@ import (
 const (
 	// waitingTime is how long the overload bit outlasts the last LSP that could not be stored (ISO 10589 7.3.19.1).
 	waitingTime = 60 * time.Second
-	// probeInterval leaves time for two requests to be lost.
+	// probeInterval is how often the refused LSPs are requested again. It leaves time for two requests to be lost.
 	probeInterval = waitingTime / 4
 )
 
-// waiting is the state of a level whose database is full (ISO 10589 7.3.19).
+// waitingState is the state of a level whose database has had no room for an LSP (ISO 10589 7.3.19).
 //
-// The standard leaves an LSP that does not fit unacknowledged. With flow control such LSPs would fill
-// the neighbour's window, and keep out the purges that make room. So they are acknowledged, and
-// CSNPs ask for them again until none is refused.
-type waiting struct {
+// The standard leaves such an LSP unacknowledged, so that it is sent again. With flow control those LSPs would
+// fill the neighbour's window, and keep out the purges that could make room. So we acknowledge them, and
+// request them again with CSNPs until none is refused.
+type waitingState struct {
 	lsdb.Overload
-	probeAt time.Time // zero outside the state
+	probeAt time.Time // when to send those CSNPs; zero outside the state
 }
 
-func sizeOf(lsp packet.RawLSP, tlvs packet.TLVs) Size {
-	size := Size{LSPs: 1, Bytes: len(lsp)}
+// sizeOf measures one LSP, given its decoded TLVs.
+func sizeOf(lsp packet.RawLSP, tlvs packet.TLVs) isisdata.Size {
+	size := isisdata.Size{LSPs: 1, Bytes: len(lsp)}
 	for _, tlv := range tlvs {
 		switch tlv := tlv.(type) {
 		case packet.Prefixes:
@@ -41,47 +43,62 @@ func sizeOf(lsp packet.RawLSP, tlvs packet.TLVs) Size {
 	return size
 }
 
-// sizeWith returns the database's size if an LSP of another size took the place of one, which may be absent.
-func (l *level) sizeWith(id packet.LSPID, next Size) Size {
-	var old Size
+// sizeAfter returns the size that the database would have if an LSP of the given size took
+// the place of the stored one, which may be absent.
+func (l *level) sizeAfter(id packet.LSPID, replacement isisdata.Size) isisdata.Size {
+	var old isisdata.Size
 	if stored := l.db.Get(id); stored != nil {
 		old = sizeOf(stored.Value, stored.Value.TLVs())
 	}
-	return Size{l.size.LSPs + next.LSPs - old.LSPs, l.size.Bytes + next.Bytes - old.Bytes, l.size.Prefixes + next.Prefixes - old.Prefixes}
-}
-
-// allows reports whether limits let a database go from one size to another. It need never shrink (ISO 10589 7.3.15.1).
-func allows(s, from, to Size) bool {
-	return to.LSPs <= max(s.LSPs, from.LSPs) && to.Bytes <= max(s.Bytes, from.Bytes) && to.Prefixes <= max(s.Prefixes, from.Prefixes)
-}
-
-// wait enters the waiting state, or prolongs it.
-func (in *Instance) wait(l *level) {
-	in.warnIfNearlyFull(l)
-	if l.waiting.Refuse(in.now.Add(waitingTime)) {
-		l.waiting.probeAt = in.now.Add(probeInterval)
-		l.stale = true
-		in.Log.Error("the database is full: LSPs are refused and the overload bit is set; find their source, or raise the limit in database-control",
-			"level", l.number, "lsps", l.size.LSPs, "bytes", l.size.Bytes, "prefixes", l.size.Prefixes)
+	return isisdata.Size{
+		LSPs:     l.size.LSPs - old.LSPs + replacement.LSPs,
+		Bytes:    l.size.Bytes - old.Bytes + replacement.Bytes,
+		Prefixes: l.size.Prefixes - old.Prefixes + replacement.Prefixes,
 	}
 }
 
-func (in *Instance) followWaiting(l *level) (wake time.Time) {
+// withinLimits reports whether a database may go from one size to another. One that is already over
+// a limit may still take an LSP that needs no more room than the old version (ISO 10589 7.3.15.1).
+func withinLimits(limits, from, to isisdata.Size) bool {
+	return to.LSPs <= max(limits.LSPs, from.LSPs) &&
+		to.Bytes <= max(limits.Bytes, from.Bytes) &&
+		to.Prefixes <= max(limits.Prefixes, from.Prefixes)
+}
+
+// enterWaitingState is called for each LSP that does not fit. It begins the waiting state, or prolongs it.
+func (in *instance) enterWaitingState(l *level) {
 	in.warnIfNearlyFull(l)
-	switch w := &l.waiting; {
-	case w.Expire(in.now):
-		w.probeAt = time.Time{}
-		l.stale = true
+	began := l.waiting.Refuse(in.now.Add(waitingTime))
+	if !began {
+		return
+	}
+
+	l.waiting.probeAt = in.now.Add(probeInterval)
+	l.ownLSPsStale = true
+	in.Log.Error("the database is full: LSPs are refused and the overload bit is set; "+
+		"find their source, or raise the limit in database-control",
+		"level", l.number, "lsps", l.size.LSPs, "bytes", l.size.Bytes, "prefixes", l.size.Prefixes)
+}
+
+// pollWaitingState requests the refused LSPs again, or ends the state, and returns when it next has work.
+func (in *instance) pollWaitingState(l *level) (wake time.Time) {
+	in.warnIfNearlyFull(l)
+	ended := l.waiting.Expire(in.now)
+	switch {
+	case ended:
+		l.waiting.probeAt = time.Time{}
+		l.ownLSPsStale = true
 		in.Log.Info("the database is whole again", "level", l.number)
-	case clock.Due(w.probeAt, in.now):
-		w.probeAt = in.now.Add(probeInterval)
-		in.askForMissing(l)
+	case clock.Due(l.waiting.probeAt, in.now):
+		l.waiting.probeAt = in.now.Add(probeInterval)
+		in.requestMissingLSPs(l)
 	}
 	return clock.Earliest(l.waiting.End(), l.waiting.probeAt)
 }
 
 // warnIfNearlyFull gives the operator time to raise a limit before LSPs are refused.
-func (in *Instance) warnIfNearlyFull(l *level) {
+func (in *instance) warnIfNearlyFull(l *level) {
+	const megabyte = 1e6
 	limits := in.config.Limits
 	warn := l.waiting.Measure(
 		lsdb.Usage{Held: int64(l.size.LSPs), Limit: int64(limits.LSPs)},
@@ -91,32 +108,37 @@ func (in *Instance) warnIfNearlyFull(l *level) {
 	if warn {
 		in.Log.Warn("the database is nearly full", "level", l.number,
 			"lsps", l.size.LSPs, "max-lsp", limits.LSPs,
-			"bytes", l.size.Bytes, "max-megabytes", limits.Bytes/1e6,
+			"bytes", l.size.Bytes, "max-megabytes", limits.Bytes/megabyte,
 			"prefixes", l.size.Prefixes, "max-prefixes", limits.Prefixes)
 	}
 }
 
-func (in *Instance) fullDatabase(l *level) string {
+// describeFullDatabase explains the waiting state to the operator.
+func (in *instance) describeFullDatabase(l *level) string {
 	limits := in.config.Limits
-	return fmt.Sprintf("the database is full, with %d of %d LSPs, %d of %d bytes and %d of %d prefixes: more are refused, and the overload bit is set",
+	return fmt.Sprintf("the database is full, with %d of %d LSPs, %d of %d bytes and %d of %d prefixes: "+
+		"more are refused, and the overload bit is set",
 		l.size.LSPs, limits.LSPs, l.size.Bytes, limits.Bytes, l.size.Prefixes, limits.Prefixes)
 }
 
-// overloaded reports whether a level's LSP has the overload bit (ISO 10589 7.3.19.1; RFC 8706 3.4.1.1, 3.4.1.2).
-func (in *Instance) overloaded(number packet.Level) bool {
+// overloaded reports whether our LSP of a level should have the overload bit.
+func (in *instance) overloaded(number packet.Level) bool {
 	l := in.levels[number]
-	return in.config.Overload || l.waiting.Active() || in.restart.phase == Starting || in.restart.phase == Overdue && l.awaited != nil
+	return in.config.Overload ||
+		l.waiting.Active() || // ISO 10589 7.3.19.1
+		in.restart.phase == isisdata.Starting || // RFC 8706 3.4.1.2
+		in.restart.phase == isisdata.Overdue && l.t2Running() // RFC 8706 3.4.1.1
 }
 
-// followOverload tells of a change in a level's overload bit.
-func (in *Instance) followOverload(l *level) {
+// reportOverloadBit tells the operator if a level's overload bit has changed.
+func (in *instance) reportOverloadBit(l *level) {
 	on := in.runs(l.number) && in.overloaded(l.number)
-	if on == l.overloaded {
+	if on == l.reportedOverload {
 		return
 	}
-	l.overloaded = on
+	l.reportedOverload = on
 	if on {
 		l.counters.Overloads++
 	}
-	in.notify(OverloadChange{in.place(nil, l.number), on})
+	in.notify(isisdata.OverloadChange{Place: in.place(nil, l.number), On: on})
 }

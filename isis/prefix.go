@@ -5,89 +5,152 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// connected returns the prefixes of our circuits at a level. Level 2 also gets
-// those of level-1 circuits (RFC 1195 3.2), as our own (RFC 8667 2.1.1.2).
-func (in *Instance) connected(number packet.Level) (prefixes []spf.Prefix) {
+// advertisedPrefixes returns all the prefixes that our LSPs of a level carry, in order.
+func (in *instance) advertisedPrefixes(number packet.Level) []spf.Prefix {
+	all := slices.Concat(in.connectedPrefixes(number), in.importedPrefixes(number), in.readvertisedInto(number).prefixes)
+	return bestOfEachPrefix(all)
+}
+
+// connectedPrefixes returns the prefixes of our circuits at a level, and our locators, in order.
+func (in *instance) connectedPrefixes(number packet.Level) (prefixes []spf.Prefix) {
+	if !in.runs(number) {
+		return nil
+	}
 	for _, c := range in.circuits {
-		if !c.advertised() || !in.runs(number) || number == packet.Level1 && !c.levels.Has(number) {
+		// Level 2 also gets the prefixes of level-1 circuits (RFC 1195 3.2), with their
+		// level-1 metrics, and as our own rather than as readvertised ones (RFC 8667 2.1.1.2).
+		fromLevel1 := !c.levels.Has(number)
+		if !c.up() || fromLevel1 && number == packet.Level1 {
 			continue
 		}
 		metricLevel := number
-		isNode := c.link.Loopback
-		if !c.levels.Has(number) {
+		if fromLevel1 {
 			metricLevel = packet.Level1
 		}
-		if c.config.NodeFlag != nil {
-			isNode = *c.config.NodeFlag
-		}
+
 		for _, prefix := range c.link.Prefixes() {
 			family := inet.FamilyOf(prefix.Addr())
-			if !c.families[family] || !c.levels.Has(number) && in.config.Summarized(number, prefix) {
+			if !c.families[family] || fromLevel1 && in.config.Summarized(number, prefix) {
 				continue
 			}
-			p := spf.Prefix{Prefix: prefix, Metric: in.metric(c, metricLevel, c.topologyOf[family]), Rank: rank(number, false), IsNode: isNode && prefix.IsSingleIP()}
-			if in.config.SR != nil {
-				sids, anycast := in.config.SR.SIDs(prefix)
-				p.SIDs = sids
-				p.IsNode = p.IsNode && !anycast
-			}
-			if p.IsNode || len(c.config.Tags)+len(c.config.Tags64) > 0 {
-				p.Origin = &spf.PrefixOrigin{Tags: c.config.Tags, Tags64: c.config.Tags64}
-			}
-			if p.IsNode {
-				p.Origin.RouterIDs = slices.DeleteFunc(slices.Clone(in.routerIDs[:]), func(a netip.Addr) bool { return !a.IsValid() })
-			}
+			p := in.circuitPrefix(c, prefix)
+			p.Metric = in.circuitMetric(c, metricLevel, c.topologyOf[family])
+			p.Rank = rankOf(number, false)
 			prefixes = append(prefixes, p)
 		}
 	}
-	return distinct(append(prefixes, in.locators(number)...))
+	return bestOfEachPrefix(append(prefixes, in.locatorPrefixes(number)...))
 }
 
-// distinct sorts prefixes and keeps the best advertisement of each: our own
-// before another's, a connected one before an imported one, a loopback's before a link's that borrows it, the lowest metric.
-func distinct(prefixes []spf.Prefix) []spf.Prefix {
-	order := func(first bool) int {
-		if first {
-			return 0
-		}
-		return 1
+// circuitPrefix returns what we say of a circuit's prefix at any level: its SIDs, its tags,
+// and whether it identifies the router (RFC 7794 2).
+func (in *instance) circuitPrefix(c *circuit, prefix netip.Prefix) spf.Prefix {
+	nodeFlag := c.link.Loopback
+	if c.config.NodeFlag != nil {
+		nodeFlag = *c.config.NodeFlag
 	}
+	p := spf.Prefix{Prefix: prefix, IsNode: nodeFlag && prefix.IsSingleIP()}
+	if in.config.SR != nil {
+		sids, anycast := in.config.SR.ConnectedSIDs(prefix)
+		p.SIDs = sids
+		p.IsNode = p.IsNode && !anycast
+	}
+
+	if p.IsNode || len(c.config.Tags) > 0 || len(c.config.Tags64) > 0 {
+		p.Origin = &spf.PrefixOrigin{Tags: c.config.Tags, Tags64: c.config.Tags64}
+	}
+	for _, id := range in.routerIDs {
+		if p.IsNode && id.IsValid() {
+			p.Origin.RouterIDs = append(p.Origin.RouterIDs, id)
+		}
+	}
+	return p
+}
+
+// bestOfEachPrefix sorts advertisements by prefix, in place, and keeps the best one of each.
+func bestOfEachPrefix(prefixes []spf.Prefix) []spf.Prefix {
 	slices.SortStableFunc(prefixes, func(a, b spf.Prefix) int {
-		return cmp.Or(a.Prefix.Compare(b.Prefix), order(!a.Readvertised)-order(!b.Readvertised),
-			order(!a.External)-order(!b.External), order(a.IsNode)-order(b.IsNode), cmp.Compare(a.Metric, b.Metric))
+		return cmp.Or(
+			a.Prefix.Compare(b.Prefix),
+			trueFirst(!a.Readvertised, !b.Readvertised), // our own before another router's
+			trueFirst(!a.External, !b.External),         // a connected one before an imported one
+			trueFirst(a.IsNode, b.IsNode),               // a loopback's before that of a link which borrows its address
+			cmp.Compare(a.Metric, b.Metric),
+		)
 	})
 	return slices.CompactFunc(prefixes, func(a, b spf.Prefix) bool { return a.Prefix == b.Prefix })
 }
 
-// prefixesAt returns all that our LSPs of a level advertise.
-func (in *Instance) prefixesAt(number packet.Level) []spf.Prefix {
-	return distinct(slices.Concat(in.connected(number), in.externals(number), in.crossing(number).prefixes))
+// trueFirst compares two conditions for sorting.
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
 }
 
-func prefixTLVs(style MetricStyle, t Topology, p spf.Prefix) (tlvs packet.TLVs) {
-	ipv6 := p.Prefix.Addr().Is6()
-	if !ipv6 && style.Narrow {
+// prefixTLVs encodes a prefix in each metric style that is on: narrow (RFC 1195 5.3.4, RFC 5302 2)
+// and wide (RFC 5305 4). IPv6 has only a wide form (RFC 5308 2).
+func prefixTLVs(style isisdata.MetricStyle, t isisdata.Topology, p spf.Prefix) (tlvs packet.TLVs) {
+	isIPv6 := p.Prefix.Addr().Is6()
+	down := isisdata.Leaked(p.Rank)
+
+	if style.Narrow && !isIPv6 {
 		narrow := packet.NarrowPrefix{Prefix: p.Prefix, Metrics: packet.NewNarrowMetrics(p.Metric, hasExternalMetric(p.Rank))}
-		if Leaked(p.Rank) {
+		if down {
 			narrow.Metrics = narrow.Metrics.WithDown()
 		}
 		tlvs = append(tlvs, packet.NarrowPrefixes{External: p.External, Prefixes: []packet.NarrowPrefix{narrow}})
 	}
-	if ipv6 || style.Wide {
-		wide := packet.Prefix{Prefix: p.Prefix, Metric: pathMetric(p.Metric), Down: Leaked(p.Rank), External: ipv6 && p.External, Sub: prefixSubTLVs(p)}
-		tlvs = append(tlvs, packet.Prefixes{IPv6: ipv6, Topology: t.Field(), Prefixes: []packet.Prefix{wide}})
+
+	if style.Wide || isIPv6 {
+		wide := packet.Prefix{
+			Prefix:   p.Prefix,
+			Metric:   capPathMetric(p.Metric),
+			Down:     down,
+			External: isIPv6 && p.External,
+			Sub:      prefixSubTLVs(p),
+		}
+		tlvs = append(tlvs, packet.Prefixes{IPv6: isIPv6, Topology: t.Field(), Prefixes: []packet.Prefix{wide}})
 	}
 	return tlvs
 }
 
-// attributeFlags follows RFC 7794 2.1. An IPv6 prefix has a bit of its own for being external, and a locator has not.
-func attributeFlags(p spf.Prefix, ofLocator bool) (flags uint8) {
-	if p.External && (p.Prefix.Addr().Is4() || ofLocator) {
+// prefixSubTLVs encodes a prefix's SIDs, flags, source router IDs and tags.
+func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
+	for _, sid := range p.SIDs {
+		tlvs = append(tlvs, prefixSIDSubTLV(p, sid))
+	}
+
+	flags := attributeFlags(p)
+	if !p.Prefix.Addr().Is4() {
+		flags &^= packet.AttributeExternal // RFC 7794 2.1: the IPv6 TLV has an external bit of its own
+	}
+	if flags != 0 {
+		tlvs = append(tlvs, packet.PrefixAttributes{flags})
+	}
+
+	if p.Origin == nil {
+		return tlvs
+	}
+	for _, id := range p.Origin.RouterIDs {
+		tlvs = append(tlvs, packet.SourceRouterID{Addr: id})
+	}
+	return append(tlvs, isisdata.TagTLVs(p.Origin.Tags, p.Origin.Tags64)...)
+}
+
+// attributeFlags returns the flags of a prefix or locator (RFC 7794 2.1, RFC 9352 6).
+func attributeFlags(p spf.Prefix) (flags uint8) {
+	if p.External {
 		flags |= packet.AttributeExternal
 	}
 	if p.Readvertised {
@@ -102,24 +165,10 @@ func attributeFlags(p spf.Prefix, ofLocator bool) (flags uint8) {
 	return flags
 }
 
-func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
-	for _, sid := range p.SIDs {
-		tlvs = append(tlvs, prefixSIDTLV(p, sid))
+// originWithTag returns the origin of a prefix that has just one administrative tag, or nil if the tag is zero.
+func originWithTag(tag uint32) *spf.PrefixOrigin {
+	if tag == 0 {
+		return nil
 	}
-	if flags := attributeFlags(p, false); flags != 0 {
-		tlvs = append(tlvs, packet.PrefixAttributes{flags})
-	}
-	if p.Origin == nil {
-		return tlvs
-	}
-	for _, id := range p.Origin.RouterIDs {
-		tlvs = append(tlvs, packet.SourceRouterID{Addr: id})
-	}
-	if len(p.Origin.Tags) > 0 {
-		tlvs = append(tlvs, packet.Tags(p.Origin.Tags))
-	}
-	if len(p.Origin.Tags64) > 0 {
-		tlvs = append(tlvs, packet.Tags64(p.Origin.Tags64))
-	}
-	return tlvs
+	return &spf.PrefixOrigin{Tags: []uint32{tag}}
 }

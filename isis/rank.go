@@ -1,47 +1,45 @@
 package isis
 
 import (
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// The order of route types (RFC 5302 3.2, RFC 7775 3.3), as spf.Prefix.Rank.
-const (
-	rankLevel1 = iota
-	rankLevel2
-	rankLeaked // from level 2 down to level 1
-	// rankExternalMetric is added for the external metric type, which only narrow metrics have.
-	rankExternalMetric
-	rankAttached = 2 * rankExternalMetric // the default route to an attached router
-)
+// Package isisdata defines the ranks, which put the route types in order. This file chooses among them.
 
-// The external metric is compared before the distance to its advertiser
-// (RFC 1195 3.10.2), so it takes the low bits of the rank.
-const rankShift = 8
-
-func rank(number packet.Level, down bool) uint32 {
+// rankOf returns the rank of a prefix with the internal metric type, given its level and its up/down bit.
+func rankOf(number packet.Level, down bool) uint32 {
 	switch {
-	case number == packet.Level2: // RFC 7775 2: the bit means nothing here
-		return rankLevel2 << rankShift
+	case number == packet.Level2: // RFC 7775 2: the bit means nothing at level 2
+		return isisdata.RankLevel2
 	case down:
-		return rankLeaked << rankShift
+		return isisdata.RankLeaked
 	}
-	return rankLevel1 << rankShift
+	return isisdata.RankLevel1
 }
 
-// demoted marks a route of the external metric type that ranks just after its level's internal ones.
-const demoted = packet.MaxNarrowMetric + 1
+// externalWithLevel is a bit of a rank, above any narrow metric and below the route type. It marks a route of the
+// external metric type that ranks just after the internal routes of its own level, and not after those of all levels.
+const externalWithLevel = packet.MaxNarrowMetric + 1
 
+// hasExternalMetric reports whether a route of this rank has the external metric type.
 func hasExternalMetric(rank uint32) bool {
-	return rank>>rankShift >= rankExternalMetric || rank&demoted != 0
+	return rank >= isisdata.RankExternalMetric || rank&externalWithLevel != 0
 }
 
-// keepAhead is for a border router whose other level has wide metrics. There the external metric
-// type is lost, and another border router's copy of a route would rank before the route itself.
-func keepAhead(prefixes []spf.Prefix) {
+// losesMetricType reports whether we pass a level's routes into one with wide metrics, which have no metric type.
+func losesMetricType(config *isisdata.Config, from packet.Level) bool {
+	return config.Levels == packet.BothLevels && config.StyleOf(otherLevel(from), isisdata.Standard).Wide
+}
+
+// rankExternalMetricsWithLevel changes the ranks of a level for which losesMetricType is true, and departs from
+// RFC 5302 3.2. Another router's copy of a route in the other level looks internal. It would otherwise
+// rank before the route itself.
+func rankExternalMetricsWithLevel(prefixes []spf.Prefix) {
 	for i := range prefixes {
-		if p := &prefixes[i]; hasExternalMetric(p.Rank) && !Leaked(p.Rank) {
-			p.Rank = p.Rank - rankExternalMetric<<rankShift + demoted
+		if p := &prefixes[i]; hasExternalMetric(p.Rank) && !isisdata.Leaked(p.Rank) {
+			p.Rank = p.Rank - isisdata.RankExternalMetric + externalWithLevel
 		}
 	}
 }

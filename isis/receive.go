@@ -1,6 +1,7 @@
 package isis
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,108 +10,142 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Receive handles a frame. The instance keeps no reference to it.
-func (in *Instance) Receive(now time.Time, received igp.Packet) {
+// defaultMaxAreas is the maximumAreaAddresses for which a PDU's header says zero.
+const defaultMaxAreas = 3
+
+// Receive handles an Ethernet frame, which may hold anything. The instance keeps no reference to it.
+func (in *instance) Receive(now time.Time, received igp.Packet) {
 	frame, isISIS := packet.DecodeFrame(received.Data)
 	if !isISIS {
 		return
 	}
-	index := received.Interface
 	in.now = now
-	c := in.byIndex[index]
+	c := in.openCircuits[received.Interface]
 	if c == nil || !c.accepts(frame) {
 		return
 	}
+
 	pdu, err := packet.Decode(frame.PDU)
 	if err != nil {
-		in.undecodable(c, frame.PDU, err)
+		in.dropUndecodable(c, frame.PDU, err)
 		return
 	}
 	header, _ := pdu.Parts()
-	count(&c.counters, header.Type, in.config.Levels).In++
-	if hello, ok := pdu.(*packet.Hello); ok {
-		if hello.Levels == 0 {
-			in.drop(c, fmt.Errorf("%s: the circuit type is zero", header.Type)) // ISO 10589 9.5
-		} else if in.authentic(c, frame, pdu) {
-			in.sameMaxAreas(c, frame.PDU, header) // if not, the hello is refused with that reason
-			in.receiveHello(c, frame, hello)
-		}
-		return
-	}
-	// ISO 10589 7.3.15.1 (a), 7.3.15.2 (a)
-	from := c.find(frame.From, header.Type.Level())
-	if from == nil || from.MAC != frame.From || !from.upAt(header.Type.Level()) || !in.authentic(c, frame, pdu) {
-		return
-	}
-	if !in.sameMaxAreas(c, frame.PDU, header) {
-		in.drop(c, fmt.Errorf("%s: maximum-area-addresses mismatch", header.Type))
-		return
-	}
+	in.packetCounter(c, header.Type).In++
+
 	switch pdu := pdu.(type) {
+	case *packet.Hello:
+		if in.admitHello(c, frame, pdu) {
+			in.receiveHello(c, frame, pdu)
+		}
 	case *packet.LSP:
-		in.receiveLSP(c, from, pdu)
+		if from := in.admitUpdate(c, frame, pdu); from != nil {
+			in.receiveLSP(c, from, pdu)
+		}
 	case *packet.SNP:
-		in.receiveSNP(c, from, pdu)
+		if from := in.admitUpdate(c, frame, pdu); from != nil {
+			in.receiveSNP(c, from, pdu)
+		}
 	}
 }
 
-func (in *Instance) drop(c *circuit, err error) {
+// admitHello reports whether a hello is valid and authentic.
+func (in *instance) admitHello(c *circuit, frame packet.Frame, hello *packet.Hello) bool {
+	if hello.Levels == 0 { // ISO 10589 9.5
+		in.drop(c, fmt.Errorf("%s: the circuit type is zero", hello.Type))
+		return false
+	}
+	if !in.authenticate(c, frame, hello) {
+		return false
+	}
+
+	// A mismatch is only counted here. receiveHello refuses the sender for it, so that the operator can see who it is.
+	in.checkMaxAreas(c, frame.PDU, hello.Header)
+	return true
+}
+
+// admitUpdate applies the acceptance tests for an LSP or SNP (ISO 10589 7.3.15.1 (a), 7.3.15.2 (a)).
+// It returns the adjacency that the PDU came over, or nil if the PDU is to be discarded.
+func (in *instance) admitUpdate(c *circuit, frame packet.Frame, pdu packet.PDU) *adjacency {
+	header, _ := pdu.Parts()
+	from := c.findAdjacency(frame.From, header.Type.Level())
+	if from == nil || from.MAC != frame.From || !from.upAt(header.Type.Level()) {
+		return nil
+	}
+	if !in.authenticate(c, frame, pdu) {
+		return nil
+	}
+	if !in.checkMaxAreas(c, frame.PDU, header) {
+		in.drop(c, fmt.Errorf("%s: maximum-area-addresses mismatch", header.Type))
+		return nil
+	}
+	return from
+}
+
+// drop counts a PDU that is discarded, and keeps the reason for the operator.
+func (in *instance) drop(c *circuit, err error) {
 	c.counters.Dropped++
 	c.counters.LastDrop = err.Error()
 	in.Log.Debug("packet dropped", "interface", c.config.Name, "reason", err)
 }
 
-func (in *Instance) undecodable(c *circuit, pdu []byte, err error) {
+// dropUndecodable is drop for a PDU that cannot be decoded. Some causes have a counter or a notification of their own.
+func (in *instance) dropUndecodable(c *circuit, pdu []byte, err error) {
 	in.drop(c, err)
 	switch {
 	case errors.Is(err, packet.ErrVersion):
 		_, version, _ := packet.Peek(pdu)
-		in.notifyFault(c, pdu, Fault{Kind: VersionSkew, Field: version})
+		in.notifyFault(c, pdu, isisdata.Fault{Kind: isisdata.VersionSkew, Field: version})
 	case errors.Is(err, packet.ErrIDLength):
-		t, _, length := packet.Peek(pdu)
+		pduType, _, idLength := packet.Peek(pdu)
 		c.counters.IDLengthMismatches++
-		in.levels[countedAt(t, in.config.Levels)].counters.IDLengthMismatches++
-		in.notifyFault(c, pdu, Fault{Kind: IDLengthMismatch, Field: length})
+		in.levels[in.counterLevel(pduType)].counters.IDLengthMismatches++
+		in.notifyFault(c, pdu, isisdata.Fault{Kind: isisdata.IDLengthMismatch, Field: idLength})
 	case errors.Is(err, packet.ErrUnknownType):
 		c.counters.Unknown++
 	}
 }
 
-func maxAreasOf(header packet.Header) uint8 {
-	if header.MaxAreas == 0 {
-		return defaultMaxAreas
-	}
-	return header.MaxAreas
-}
+// maxAreasOf returns the maximumAreaAddresses of a PDU's sender.
+func maxAreasOf(header packet.Header) uint8 { return cmp.Or(header.MaxAreas, defaultMaxAreas) }
 
-// sameMaxAreas checks a PDU, and counts one that fails.
-func (in *Instance) sameMaxAreas(c *circuit, pdu []byte, header packet.Header) bool {
+// checkMaxAreas reports whether a PDU's maximumAreaAddresses is ours. It counts and reports one that is not.
+func (in *instance) checkMaxAreas(c *circuit, pdu []byte, header packet.Header) bool {
 	theirs := maxAreasOf(header)
-	if theirs != in.config.MaxAreas {
-		c.counters.MaxAreasMismatches++
-		in.notifyFault(c, pdu, Fault{Kind: MaxAreasMismatch, Field: theirs})
+	if theirs == in.config.MaxAreas {
+		return true
 	}
-	return theirs == in.config.MaxAreas
+	c.counters.MaxAreasMismatches++
+	in.notifyFault(c, pdu, isisdata.Fault{Kind: isisdata.MaxAreasMismatch, Field: theirs})
+	return false
 }
 
-// inspect tells of what is amiss in a new LSP. It is used and flooded all the same (RFC 8918 4).
-func (in *Instance) inspect(c *circuit, from *adjacency, l *level, lsp *packet.LSP) {
-	if !lsp.Purged() && time.Duration(lsp.Lifetime)*time.Second < zeroAgeLifetime && in.now.Sub(from.Since) >= zeroAgeLifetime { // RFC 7987 3.2
-		in.Log.Warn("a new LSP has almost no lifetime left: that field may be corrupt", "lsp", lsp.ID, "lifetime", lsp.Lifetime, "interface", c.config.Name)
+// reportLSPFaults tells the operator what is amiss in a new LSP. The LSP is used and flooded all the same (RFC 8918 4).
+func (in *instance) reportLSPFaults(c *circuit, from *adjacency, l *level, lsp *packet.LSP) {
+	// RFC 7987 3.2: only an adjacency that has just come up should bring LSPs that are this old.
+	nearlyExpired := !lsp.Purged() && seconds(lsp.Lifetime) < zeroAgeLifetime
+	if nearlyExpired && in.now.Sub(from.since) >= zeroAgeLifetime {
+		in.Log.Warn("a new LSP has almost no lifetime left: that field may be corrupt",
+			"lsp", lsp.ID, "lifetime", lsp.Lifetime, "interface", c.config.Name)
 	}
+
 	if err := lsp.TLVs.Err(); err != nil {
 		l.counters.LSPErrors++
 		in.Log.Debug("LSP has a malformed TLV", "lsp", lsp.ID, "problem", err)
 		offset, _ := lsp.Raw.MalformedOffset()
-		in.notifyFault(c, lsp.Raw, Fault{Kind: LSPError, LSP: lsp.ID, Offset: offset})
+		in.notifyFault(c, lsp.Raw, isisdata.Fault{Kind: isisdata.LSPError, LSP: lsp.ID, Offset: offset})
 	}
-	if lsp.Purged() || lsp.ID != (packet.NodeID{System: lsp.ID.Node().System}).LSP(0) {
-		return
-	}
-	theirs := packet.Joined[packet.Protocols](lsp.TLVs)
-	if !slices.ContainsFunc(isisdata.ProtocolsTLV(in.config.Families), func(ours packet.NLPID) bool { return slices.Contains(theirs, ours) }) {
-		in.notifyFault(c, lsp.Raw, Fault{Kind: ProtocolsMismatch, Protocols: slices.Clone(theirs)})
+
+	// A router lists the protocols that it supports in its LSP number zero.
+	listsProtocols := !lsp.Purged() && lsp.ID == routerNode(lsp.ID.Node().System).LSP(0)
+	if listsProtocols && in.config.Families.And(readFamilies(lsp.TLVs)) == (inet.FamilySet{}) {
+		theirs := slices.Clone(packet.Joined[packet.Protocols](lsp.TLVs))
+		in.notifyFault(c, lsp.Raw, isisdata.Fault{Kind: isisdata.ProtocolsMismatch, Protocols: theirs})
 	}
 }
+
+// seconds converts a lifetime or a hold time from a PDU.
+func seconds(field uint16) time.Duration { return time.Duration(field) * time.Second }

@@ -4,28 +4,42 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-func readPrefixes(number packet.Level, topology Topology, tlvs packet.TLVs, algorithms []spf.Algorithm) (prefixes []spf.Prefix) {
-	for t := range packet.All[packet.Prefixes](tlvs) {
-		for _, wide := range t.Prefixes {
-			if topology.Owns(t.Topology) && wide.Metric <= packet.MaxPathMetric && iface.Routable(wide.Prefix) {
-				prefixes = append(prefixes, readPrefix(number, wide, algorithms))
+// readPrefixes returns the prefixes that a router advertises in one topology of a level, and that can be routed to.
+// algorithms is those that the router supports.
+func readPrefixes(tlvs packet.TLVs, number packet.Level, t isisdata.Topology, algorithms []spf.Algorithm) (prefixes []spf.Prefix) {
+	for tlv := range packet.All[packet.Prefixes](tlvs) {
+		if !t.Owns(tlv.Topology) {
+			continue
+		}
+		for _, wide := range tlv.Prefixes {
+			// RFC 5305 4: a higher metric means that the prefix is advertised for another purpose than routing.
+			if wide.Metric <= packet.MaxPathMetric && iface.Routable(wide.Prefix) {
+				prefixes = append(prefixes, readWidePrefix(wide, number, algorithms))
 			}
 		}
 	}
-	var wide map[netip.Prefix]bool
-	for t := range packet.All[packet.NarrowPrefixes](tlvs) {
-		if wide == nil {
-			wide = map[netip.Prefix]bool{}
+	return appendNarrowPrefixes(prefixes, tlvs, number)
+}
+
+// appendNarrowPrefixes adds the prefixes that have only a narrow advertisement. They are all IPv4,
+// so in MT 2 the caller's filter by family removes them again.
+func appendNarrowPrefixes(prefixes []spf.Prefix, tlvs packet.TLVs, number packet.Level) []spf.Prefix {
+	var hasWide map[netip.Prefix]bool // made only if it is needed, which is rare
+	for tlv := range packet.All[packet.NarrowPrefixes](tlvs) {
+		if hasWide == nil {
+			hasWide = map[netip.Prefix]bool{}
 			for _, p := range prefixes {
-				wide[p.Prefix] = true
+				hasWide[p.Prefix] = true
 			}
 		}
-		for _, narrow := range t.Prefixes {
-			if p, valid := readNarrowPrefix(number, narrow, t.External); valid && !wide[p.Prefix] && iface.Routable(p.Prefix) {
+		for _, narrow := range tlv.Prefixes {
+			p, valid := readNarrowPrefix(narrow, number, tlv.External)
+			if valid && !hasWide[p.Prefix] && iface.Routable(p.Prefix) {
 				prefixes = append(prefixes, p)
 			}
 		}
@@ -33,14 +47,14 @@ func readPrefixes(number packet.Level, topology Topology, tlvs packet.TLVs, algo
 	return prefixes
 }
 
-// readPrefix is the inverse of prefixTLVs, for a wide advertisement. algorithms is what its advertiser supports.
-func readPrefix(number packet.Level, wide packet.Prefix, algorithms []spf.Algorithm) spf.Prefix {
-	p := spf.Prefix{Prefix: wide.Prefix.Masked(), Metric: wide.Metric, Rank: rank(number, wide.Down), External: wide.External}
+// readWidePrefix is the inverse of prefixTLVs for a wide advertisement.
+func readWidePrefix(wide packet.Prefix, number packet.Level, algorithms []spf.Algorithm) spf.Prefix {
+	p := spf.Prefix{Prefix: wide.Prefix.Masked(), Metric: wide.Metric, Rank: rankOf(number, wide.Down), External: wide.External}
 	var origin spf.PrefixOrigin
 	for _, sub := range wide.Sub {
 		switch sub := sub.(type) {
 		case packet.PrefixSID:
-			if sid, ok := readPrefixSID(sub, algorithms); ok {
+			if sid, usable := readPrefixSID(sub, algorithms); usable {
 				p.SIDs = append(p.SIDs, sid)
 				p.IsNode = sub.Flags&packet.SIDNode != 0
 				p.Readvertised = sub.Flags&packet.SIDReadvertised != 0
@@ -53,26 +67,43 @@ func readPrefix(number packet.Level, wide packet.Prefix, algorithms []spf.Algori
 			origin.RouterIDs = append(origin.RouterIDs, sub.Addr)
 		}
 	}
-	// RFC 8667 2.1.1.2: these override the SID's flags.
-	if flags, ok := packet.First[packet.PrefixAttributes](wide.Sub); ok {
+
+	// RFC 8667 2.1.1.2: the prefix's own flags override those of its SID.
+	if flags, present := packet.First[packet.PrefixAttributes](wide.Sub); present {
 		p.IsNode = flags.Has(packet.AttributeNode)
 		p.Readvertised = flags.Has(packet.AttributeReadvertised)
 		origin.Anycast = flags.Has(packet.AttributeAnycast)
-		p.External = p.External || p.Prefix.Addr().Is4() && flags.Has(packet.AttributeExternal)
+		if p.Prefix.Addr().Is4() && flags.Has(packet.AttributeExternal) {
+			p.External = true
+		}
 	}
-	p.IsNode = p.IsNode && p.Prefix.IsSingleIP() && !origin.Anycast // RFC 9352 6
-	p.Readvertised = p.Readvertised || wide.Down
+	if !p.Prefix.IsSingleIP() || origin.Anycast { // RFC 7794 2.1, RFC 9352 6
+		p.IsNode = false
+	}
+	if wide.Down {
+		p.Readvertised = true
+	}
+
+	// Most prefixes have none of these, and are spared the memory.
 	if len(origin.Tags)+len(origin.Tags64)+len(origin.RouterIDs) > 0 || origin.Anycast {
 		p.Origin = new(origin)
 	}
 	return p
 }
 
-func readNarrowPrefix(number packet.Level, narrow packet.NarrowPrefix, external bool) (p spf.Prefix, valid bool) {
-	m := narrow.Metrics
-	p = spf.Prefix{Prefix: narrow.Prefix.Masked(), Metric: m.Default(), Rank: rank(number, m.Down()), External: external, Readvertised: m.Down()}
-	if m.External() {
-		p.Rank += rankExternalMetric<<rankShift + m.Default()
+// readNarrowPrefix is the inverse of prefixTLVs for a narrow advertisement. external says which of the two TLVs it
+// is in. An internal prefix with the external metric type is not valid (RFC 5302 3.3).
+func readNarrowPrefix(narrow packet.NarrowPrefix, number packet.Level, external bool) (p spf.Prefix, valid bool) {
+	metrics := narrow.Metrics
+	p = spf.Prefix{
+		Prefix:       narrow.Prefix.Masked(),
+		Metric:       metrics.Default(),
+		Rank:         rankOf(number, metrics.Down()),
+		External:     external,
+		Readvertised: metrics.Down(),
 	}
-	return p, external || !m.External() // RFC 5302 3.3
+	if metrics.External() {
+		p.Rank += isisdata.RankExternalMetric + metrics.Default()
+	}
+	return p, external || !metrics.External()
 }

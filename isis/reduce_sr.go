@@ -7,81 +7,99 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
-	"github.com/segue-routing/segue/srmpls"
 )
 
-// ownCapabilities returns the sub-TLVs that describe the router itself.
-func ownCapabilities(tlvs packet.TLVs) (subs packet.TLVs) {
+// capabilitySubTLVs returns the sub-TLVs of the Router CAPABILITY TLVs that describe the router itself.
+func capabilitySubTLVs(tlvs packet.TLVs) (subTLVs packet.TLVs) {
 	for capability := range packet.All[packet.RouterCapability](tlvs) {
-		// A domain-wide capability may be another router's, passed on.
+		// A domain-wide capability may be another router's, which this one has passed on.
 		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide == 0 {
-			subs = append(subs, capability.Sub...)
+			subTLVs = append(subTLVs, capability.Sub...)
 		}
 	}
-	return subs
+	return subTLVs
 }
 
-// readSR takes the first of each sub-TLV, in whichever fragment (RFC 8667 3.1 to 3.3).
-// The algorithms count even without an SRGB.
+// readSR returns a router's SR-MPLS capability, or nil, and its algorithms, which count even without that capability.
+// Of each sub-TLV it takes the first, in whichever fragment (RFC 8667 3.1 to 3.3).
 func readSR(tlvs packet.TLVs) (sr *spf.SR, algorithms []spf.Algorithm) {
-	subs := ownCapabilities(tlvs)
-	algorithms = srmpls.Algorithms[:1]
-	listed, _ := packet.First[packet.Algorithms](subs)
-	for _, algorithm := range listed {
-		if spf.Algorithm(algorithm) != spf.ShortestPath {
-			algorithms = append(slices.Clip(algorithms), spf.Algorithm(algorithm))
-		}
-	}
-	announced, capable := packet.First[packet.SRCapability](subs)
+	subTLVs := capabilitySubTLVs(tlvs)
+	algorithms = readAlgorithms(subTLVs)
+	capability, capable := packet.First[packet.SRCapability](subTLVs)
 	if !capable {
 		return nil, algorithms
 	}
-	local, _ := packet.First[packet.SRLocalBlock](subs)
-	sr = &spf.SR{SRGB: announced.SRGB.Block(), SRLB: local.SRLB.Block(), Algorithms: algorithms}
+
+	localBlock, _ := packet.First[packet.SRLocalBlock](subTLVs)
+	sr = &spf.SR{SRGB: capability.SRGB.Block(), SRLB: localBlock.SRLB.Block(), Algorithms: algorithms}
 	for _, family := range inet.Families {
-		sr.Families[family] = announced.Flags&isisdata.SRFamilyFlag(family) != 0
+		sr.Families[family] = capability.Flags&isisdata.SRFamilyFlag(family) != 0
 	}
 	return sr, algorithms
 }
 
-func readSID(t packet.PrefixSID) spf.SID {
-	if t.IsLabel {
-		t.Value = uint32(t.Label())
-	}
-	return spf.SID{Value: t.Value, Absolute: t.IsLabel, Algorithm: spf.Algorithm(t.Algorithm)}
-}
+// onlyShortestPath is shared by all the routers that list no other algorithm. It has no room to be appended to.
+var onlyShortestPath = []spf.Algorithm{spf.ShortestPath}
 
-// readPrefixSID follows RFC 8667 2.1.
-func readPrefixSID(t packet.PrefixSID, algorithms []spf.Algorithm) (sid spf.PrefixSID, usable bool) {
-	sid.SID = readSID(t)
-	switch {
-	case t.Flags&packet.SIDNoPHP == 0:
-	case t.Flags&packet.SIDExplicitNull != 0:
-		sid.LastHop = spf.ExplicitNull
-	default:
-		sid.LastHop = spf.NoPHP
-	}
-	return sid, t.Valid() && slices.Contains(algorithms, sid.Algorithm)
-}
-
-// readAdjSIDs returns a link's Adj-SIDs as labels of the router that has this SR capability.
-func readAdjSIDs(link packet.Neighbor, sr *spf.SR) (sids []spf.AdjSID) {
-	for t := range packet.All[packet.AdjSID](link.Sub) {
-		sid := spf.AdjSID{Label: t.Label(), Neighbor: Key(link.ID)}
-		ok := t.IsLabel
-		if !t.IsLabel && sr != nil {
-			sid.Label, ok = sr.SRGB.Label(t.Value)
+// readAlgorithms returns algorithm 0, which every router supports, and then any others that a router lists.
+func readAlgorithms(subTLVs packet.TLVs) []spf.Algorithm {
+	algorithms := onlyShortestPath
+	listed, _ := packet.First[packet.Algorithms](subTLVs)
+	for _, algorithm := range listed {
+		if spf.Algorithm(algorithm) != spf.ShortestPath {
+			algorithms = append(algorithms, spf.Algorithm(algorithm))
 		}
-		if t.Flags&packet.AdjIPv6 != 0 {
+	}
+	return algorithms
+}
+
+// readSID returns the index or label of a Prefix-SID, and its algorithm.
+func readSID(tlv packet.PrefixSID) spf.SID {
+	sid := spf.SID{Value: tlv.Value, Absolute: tlv.IsLabel, Algorithm: spf.Algorithm(tlv.Algorithm)}
+	if tlv.IsLabel {
+		sid.Value = uint32(tlv.Label())
+	}
+	return sid
+}
+
+// readPrefixSID is the inverse of prefixSIDSubTLV. A SID is usable if its flags are valid,
+// and its router supports its algorithm (RFC 8667 2.1).
+func readPrefixSID(tlv packet.PrefixSID, algorithms []spf.Algorithm) (sid spf.PrefixSID, usable bool) {
+	sid.SID = readSID(tlv)
+	// The E-flag means nothing without the P-flag.
+	if tlv.Flags&packet.SIDNoPHP != 0 {
+		sid.LastHop = spf.NoPHP
+		if tlv.Flags&packet.SIDExplicitNull != 0 {
+			sid.LastHop = spf.ExplicitNull
+		}
+	}
+	return sid, tlv.Valid() && slices.Contains(algorithms, sid.Algorithm)
+}
+
+// readAdjSIDs returns a link's Adj-SIDs as labels (RFC 8667 2.2). One that is
+// an index is looked up in the SRGB of sr, and left out if sr is nil.
+func readAdjSIDs(link packet.Neighbor, sr *spf.SR) (sids []spf.AdjSID) {
+	for tlv := range packet.All[packet.AdjSID](link.Sub) {
+		// A SID for a set of adjacencies may leave by another link than this one.
+		if !tlv.Valid() || tlv.Flags&packet.AdjSet != 0 {
+			continue
+		}
+		sid := spf.AdjSID{Label: tlv.Label(), Neighbor: isisdata.Key(link.ID)}
+		hasLabel := tlv.IsLabel
+		if !tlv.IsLabel && sr != nil {
+			sid.Label, hasLabel = sr.SRGB.Label(tlv.Value)
+		}
+		if !hasLabel {
+			continue
+		}
+
+		if tlv.Flags&packet.AdjIPv6 != 0 {
 			sid.Family = inet.IPv6
 		}
-		if t.Neighbor != nil {
-			sid.Neighbor = isisdata.RouterKey(*t.Neighbor)
+		if tlv.Neighbor != nil {
+			sid.Neighbor = isisdata.RouterKey(*tlv.Neighbor)
 		}
-		// A SID for a set of adjacencies may leave by another link than this.
-		if ok && t.Valid() && t.Flags&packet.AdjSet == 0 {
-			sids = append(sids, sid)
-		}
+		sids = append(sids, sid)
 	}
 	return sids
 }

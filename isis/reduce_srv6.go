@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"cmp"
 	"net/netip"
 	"slices"
 
@@ -12,127 +11,166 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// readSRv6 adds a router's locators and SIDs to its node in the topology that carries IPv6.
-func readSRv6(node *spf.Node, number packet.Level, t Topology, tlvs packet.TLVs) {
-	locators := tlvs.Locators(t.ID())
-	borrowed := false
-	if len(locators) == 0 && t != Standard {
-		// FRR 10 says MT 0 of a locator whose prefix and End.X SIDs are in MT 2.
-		locators = tlvs.Locators(0)
-		borrowed = true
-	}
+// readSRv6 adds a router's locators and SIDs to its node in the topology that carries IPv6 (RFC 9352).
+// The node must already have its links and prefixes.
+func readSRv6(node *spf.Node, tlvs packet.TLVs, number packet.Level, t isisdata.Topology) {
+	locators := readLocators(node, tlvs, t)
 	if len(locators) > 0 {
-		locators = addLocators(node, number, locators, borrowed, flaggedPrefixes(tlvs, t))
+		addLocators(node, locators, number, prefixesWithFlags(tlvs, t))
 	}
-	subs := ownCapabilities(tlvs)
-	if _, capable := packet.First[packet.SRv6Capability](subs); !capable {
-		return
-	}
-	depths := packet.Joined[packet.NodeMSD](subs)
-	depth := func(kind packet.MSDType) uint8 { value, _ := depths.Depth(kind); return value }
-	node.SRv6 = &spf.SRv6{
-		Depths: spf.Depths{SegmentsLeft: depth(packet.MaxSegmentsLeft), EndPop: depth(packet.MaxEndPop), Encaps: depth(packet.MaxHEncaps), EndD: depth(packet.MaxEndD)},
-		EndX:   readEndX(tlvs, t, newLocatorSet(locators)),
+
+	subTLVs := capabilitySubTLVs(tlvs)
+	if _, capable := packet.First[packet.SRv6Capability](subTLVs); capable {
+		node.SRv6 = &spf.SRv6{Depths: readDepths(subTLVs), EndX: readEndXSIDs(tlvs, t, indexLocators(locators))}
 	}
 }
 
-// flaggedPrefixes returns the IPv6 prefixes that are advertised with attribute flags.
-func flaggedPrefixes(tlvs packet.TLVs, topology Topology) map[netip.Prefix]bool {
-	flagged := map[netip.Prefix]bool{}
-	for t := range packet.All[packet.Prefixes](tlvs) {
-		for _, p := range t.Prefixes {
-			if _, found := packet.First[packet.PrefixAttributes](p.Sub); found && t.IPv6 && topology.Owns(t.Topology) {
-				flagged[p.Prefix.Masked()] = true
+// readLocators returns a router's locators in one topology.
+//
+// FRR 10 puts a locator in MT 0 even when its prefix and End.X SIDs are in MT 2. So if MT 2
+// has no locators, those of MT 0 count whose prefixes the node advertises.
+func readLocators(node *spf.Node, tlvs packet.TLVs, t isisdata.Topology) []packet.Locator {
+	locators := tlvs.Locators(t.ID())
+	if len(locators) > 0 || t == isisdata.Standard {
+		return locators
+	}
+
+	locators = tlvs.Locators(isisdata.Standard.ID())
+	if len(locators) == 0 {
+		return nil
+	}
+	indexOf := indexPrefixes(node.Prefixes)
+	return slices.DeleteFunc(locators, func(locator packet.Locator) bool {
+		_, advertised := indexOf[locator.Prefix]
+		return !advertised
+	})
+}
+
+// indexPrefixes returns where each prefix first is in a list.
+func indexPrefixes(prefixes []spf.Prefix) map[netip.Prefix]int {
+	indexOf := map[netip.Prefix]int{}
+	for i, p := range slices.Backward(prefixes) {
+		indexOf[p.Prefix] = i
+	}
+	return indexOf
+}
+
+// prefixesWithFlags returns the IPv6 prefixes that are advertised with a Prefix Attribute Flags sub-TLV.
+func prefixesWithFlags(tlvs packet.TLVs, t isisdata.Topology) map[netip.Prefix]bool {
+	hasFlags := map[netip.Prefix]bool{}
+	for tlv := range packet.All[packet.Prefixes](tlvs) {
+		if !tlv.IPv6 || !t.Owns(tlv.Topology) {
+			continue
+		}
+		for _, p := range tlv.Prefixes {
+			if _, present := packet.First[packet.PrefixAttributes](p.Sub); present {
+				hasFlags[p.Prefix.Masked()] = true
 			}
 		}
 	}
-	return flagged
+	return hasFlags
 }
 
-// addLocators lets an advertisement of the same prefix decide the route, if there is one, and the flags, if it
-// has them (RFC 9352 5, 6). It returns the locators that count: borrowed ones need such an advertisement.
-func addLocators(node *spf.Node, number packet.Level, locators []packet.Locator, borrowed bool, flagged map[netip.Prefix]bool) []packet.Locator {
-	places := map[netip.Prefix]int{}
-	for at, p := range slices.Backward(node.Prefixes) {
-		places[p.Prefix] = at
-	}
-	locators = slices.DeleteFunc(locators, func(l packet.Locator) bool { _, advertised := places[l.Prefix]; return borrowed && !advertised })
-	for _, l := range locators {
-		if !slices.Contains(srmpls.Algorithms, spf.Algorithm(l.Algorithm)) || l.Metric > packet.MaxPathMetric || !iface.Routable(l.Prefix) {
+// addLocators makes each usable locator a prefix of the node, with its End SIDs. If the node advertises
+// the same prefix anyway, that advertisement decides the route, and also the flags if it has any (RFC 9352 5, 6).
+func addLocators(node *spf.Node, locators []packet.Locator, number packet.Level, hasFlags map[netip.Prefix]bool) {
+	indexOf := indexPrefixes(node.Prefixes)
+	for _, locator := range locators {
+		algorithm := spf.Algorithm(locator.Algorithm)
+		routable := locator.Metric <= packet.MaxPathMetric && iface.Routable(locator.Prefix)
+		if !routable || !slices.Contains(srmpls.Algorithms, algorithm) {
 			continue
 		}
-		at, advertised := places[l.Prefix]
-		flags, _ := packet.First[packet.PrefixAttributes](l.Sub)
+
+		flags, _ := packet.First[packet.PrefixAttributes](locator.Sub)
+		i, advertised := indexOf[locator.Prefix]
 		if !advertised {
-			p := readPrefix(number, packet.Prefix{Prefix: l.Prefix, Metric: l.Metric, Down: l.Down, External: flags.Has(packet.AttributeExternal), Sub: l.Sub}, nil)
-			at = len(node.Prefixes)
-			node.Prefixes = append(node.Prefixes, p)
+			asPrefix := packet.Prefix{
+				Prefix:   locator.Prefix,
+				Metric:   locator.Metric,
+				Down:     locator.Down,
+				External: flags.Has(packet.AttributeExternal),
+				Sub:      locator.Sub,
+			}
+			i = len(node.Prefixes)
+			node.Prefixes = append(node.Prefixes, readWidePrefix(asPrefix, number, nil))
 		}
-		p := &node.Prefixes[at]
-		p.Origin = cmp.Or(p.Origin, &spf.PrefixOrigin{})
-		if !flagged[l.Prefix] {
+
+		p := &node.Prefixes[i]
+		if p.Origin == nil {
+			p.Origin = &spf.PrefixOrigin{}
+		}
+		if !hasFlags[locator.Prefix] {
 			p.Readvertised = p.Readvertised || flags.Has(packet.AttributeReadvertised)
 			p.Origin.Anycast = flags.Has(packet.AttributeAnycast)
 		}
-		p.Origin.Locator = &spf.Locator{Algorithm: spf.Algorithm(l.Algorithm)}
-		for _, sid := range l.EndSIDs() {
-			p.Origin.Locator.SIDs = append(p.Origin.Locator.SIDs, readSIDField(sid.SRv6SID))
+		p.Origin.Locator = &spf.Locator{Algorithm: algorithm}
+		for _, sid := range locator.EndSIDs() {
+			p.Origin.Locator.SIDs = append(p.Origin.Locator.SIDs, readSRv6SID(sid.SRv6SID))
 		}
 	}
-	return locators
 }
 
-// locatorSet finds the locators of a SID among a border router's thousands.
-type locatorSet struct {
+// readDepths returns a router's maximum SID depths. One that it does not advertise is zero (RFC 9352 4).
+func readDepths(subTLVs packet.TLVs) (depths spf.Depths) {
+	advertised := packet.Joined[packet.NodeMSD](subTLVs)
+	depths.SegmentsLeft, _ = advertised.Depth(packet.MaxSegmentsLeft)
+	depths.EndPop, _ = advertised.Depth(packet.MaxEndPop)
+	depths.Encaps, _ = advertised.Depth(packet.MaxHEncaps)
+	depths.EndD, _ = advertised.Depth(packet.MaxEndD)
+	return depths
+}
+
+// locatorIndex finds the locators that hold a SID without a search, as a router of both levels may advertise thousands.
+type locatorIndex struct {
 	byPrefix map[netip.Prefix]packet.Locator
-	lengths  []int
+	lengths  []int // the distinct prefix lengths
 }
 
-func newLocatorSet(locators []packet.Locator) locatorSet {
-	set := locatorSet{byPrefix: map[netip.Prefix]packet.Locator{}}
-	for _, l := range locators {
-		set.byPrefix[l.Prefix] = l
-		if !slices.Contains(set.lengths, l.Prefix.Bits()) {
-			set.lengths = append(set.lengths, l.Prefix.Bits())
+func indexLocators(locators []packet.Locator) locatorIndex {
+	index := locatorIndex{byPrefix: map[netip.Prefix]packet.Locator{}}
+	for _, locator := range locators {
+		index.byPrefix[locator.Prefix] = locator
+		if length := locator.Prefix.Bits(); !slices.Contains(index.lengths, length) {
+			index.lengths = append(index.lengths, length)
 		}
 	}
-	return set
+	return index
 }
 
 // covering returns the locators that hold any End.X SID of a link.
-func (s locatorSet) covering(link packet.Neighbor) (locators []packet.Locator) {
+func (index locatorIndex) covering(link packet.Neighbor) (locators []packet.Locator) {
 	for sid := range packet.All[packet.EndXSID](link.Sub) {
-		for _, length := range s.lengths {
-			if l, found := s.byPrefix[netip.PrefixFrom(sid.Address, length).Masked()]; found {
-				locators = append(locators, l)
+		for _, length := range index.lengths {
+			prefix := netip.PrefixFrom(sid.Address, length).Masked()
+			if locator, found := index.byPrefix[prefix]; found {
+				locators = append(locators, locator)
 			}
 		}
 	}
 	return locators
 }
 
-// readEndX counts the links as readLinks does.
-func readEndX(tlvs packet.TLVs, topology Topology, locators locatorSet) (sids []spf.EndX) {
-	var index int32
-	for t := range packet.All[packet.Neighbors](tlvs) {
-		for i := 0; topology.Owns(t.Topology) && i < len(t.Neighbors); i, index = i+1, index+1 {
-			link := t.Neighbors[i]
-			for _, sid := range link.EndXSIDs(locators.covering(link)) {
-				neighbor := Key(link.ID)
-				if sid.Neighbor != nil {
-					neighbor = isisdata.RouterKey(*sid.Neighbor)
-				}
-				// A SID for a set of adjacencies may leave by another link than this.
-				if sid.Flags&packet.EndXSet == 0 {
-					sids = append(sids, spf.EndX{SRv6SID: readSIDField(sid.SRv6SID), Link: index, Neighbor: neighbor})
-				}
+// readEndXSIDs returns the End.X SIDs of a router's links. Only those within its locators count (RFC 9352 8).
+func readEndXSIDs(tlvs packet.TLVs, t isisdata.Topology, locators locatorIndex) (sids []spf.EndX) {
+	for i, link := range wideLinks(tlvs, t) {
+		for _, tlv := range link.EndXSIDs(locators.covering(link)) {
+			// A SID for a set of adjacencies may leave by another link than this one.
+			if tlv.Flags&packet.EndXSet != 0 {
+				continue
 			}
+			sid := spf.EndX{SRv6SID: readSRv6SID(tlv.SRv6SID), Link: int32(i), Neighbor: isisdata.Key(link.ID)}
+			if tlv.Neighbor != nil {
+				sid.Neighbor = isisdata.RouterKey(*tlv.Neighbor)
+			}
+			sids = append(sids, sid)
 		}
 	}
 	return sids
 }
 
-func readSIDField(t packet.SRv6SID) spf.SRv6SID {
-	structure, _ := t.Structure()
-	return spf.SRv6SID{Address: t.Address, Behavior: t.Behavior, Structure: structure}
+// readSRv6SID is the inverse of encodeSRv6SID.
+func readSRv6SID(sid packet.SRv6SID) spf.SRv6SID {
+	structure, _ := sid.Structure()
+	return spf.SRv6SID{Address: sid.Address, Behavior: sid.Behavior, Structure: structure}
 }

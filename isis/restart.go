@@ -1,8 +1,6 @@
 package isis
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 	"time"
 
@@ -11,233 +9,286 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// t2 is the longest wait for the database (RFC 8706 3.1).
-const t2 = 60 * time.Second
+// RFC 8706 has three timers for a router that starts or restarts. T1 repeats its request for help on each circuit,
+// and is in reacquire.go. T2 bounds the wait for each level's database. T3 is when the first neighbour will give up
+// on a restart. This file has those two, and the phases. helper.go has our part in the restarts of neighbours.
 
-// restart is the instance's side of graceful restart. helper.go has the neighbours'.
+// t2Duration is the longest wait for the database (RFC 8706 3.1).
+const t2Duration = 60 * time.Second
+
+// restart is the state of the instance's own start or graceful restart.
 type restart struct {
-	phase    Phase
-	t2, t3   time.Time
-	patience time.Time // until when the neighbours in our old LSPs are waited for
-	owesJob  bool      // the kernel's routes are still to be released
-	planned  time.Time // the end of the hold time that we ask for, once a restart is announced
+	phase  isisdata.Phase
+	t2, t3 time.Time // when they expire
+	// awaitNeighborsUntil bounds the wait for the neighbours that our old LSPs list.
+	awaitNeighborsUntil time.Time
+	// jobPending is set from the end of a restart until the job that replaces the kernel's old routes has been made.
+	jobPending bool
+	// plannedUntil is the end of the hold time that we ask for, once we have announced a restart.
+	plannedUntil time.Time
 }
 
-// acquisition is what a level still lacks of its neighbours' databases (RFC 8706 3.4).
-type acquisition struct {
-	awaited map[packet.LSPID]time.Time // with the end of each one's lifetime; nil unless T2 runs
-	expiry  time.Time                  // the first of those
+// databaseSync is what a level still lacks of its neighbours' databases (RFC 8706 3.4).
+type databaseSync struct {
+	awaited     map[packet.LSPID]time.Time // each with the end of its lifetime; nil unless T2 runs
+	firstExpiry time.Time                  // the earliest of those times
 }
 
-// begin is called when the instance takes on an identity. Only its first may have routes to keep.
-func (in *Instance) begin() {
-	inherited := in.Restart
+func (s *databaseSync) t2Running() bool { return s.awaited != nil }
+
+// beginStartOrRestart is called when the instance takes on a system ID. It restarts if the kernel
+// still has the routes of an earlier run, and the neighbours may still be waiting. Otherwise it starts.
+func (in *instance) beginStartOrRestart() {
 	config := in.config.Restart
 	if !config.Enabled {
 		return
 	}
-	in.restart = restart{phase: Starting, t2: in.now.Add(t2), owesJob: in.restart.owesJob}
+	in.restart = restart{phase: isisdata.Starting, t2: in.now.Add(t2Duration), jobPending: in.restart.jobPending}
 	for _, number := range bothLevels {
-		in.levels[number].acquisition = acquisition{awaited: map[packet.LSPID]time.Time{}}
+		in.levels[number].databaseSync = databaseSync{awaited: map[packet.LSPID]time.Time{}}
 	}
-	if inherited == nil || !inherited.Since.Add(config.Interval).After(in.now) {
+
+	earlierRun := in.Restart
+	if earlierRun == nil {
 		return
 	}
-	in.restart.phase = Restarting
-	in.restart.t3 = inherited.Since.Add(config.Interval)
-	in.restart.patience = in.now.Add(t1Limit)
-	if in.config.MaxMetric != Forever {
-		in.maxMetric = maxMetricTimer{} // it is for a router that has yet to learn to forward
+	deadline := earlierRun.Since.Add(config.Interval)
+	if !deadline.After(in.now) {
+		return
 	}
-	in.Log.Info("graceful restart begins", "planned", inherited.Planned)
+
+	in.restart.phase = isisdata.Restarting
+	in.restart.t3 = deadline
+	in.restart.awaitNeighborsUntil = in.now.Add(t1Limit)
+	if in.config.MaxMetric != isisdata.Forever {
+		in.maxMetric = maxMetricTimer{} // the timer is for a router that cannot forward yet, and this one can
+	}
+	in.Log.Info("graceful restart begins", "planned", earlierRun.Planned)
 }
 
-// advanceRestart runs T1, T2 and T3.
-func (in *Instance) advanceRestart() (wake time.Time) {
+// pollRestart runs the three timers, moves on to the next phase when that is due, and returns when it next has work.
+func (in *instance) pollRestart() (wake time.Time) {
 	r := &in.restart
-	if r.phase == Running || r.phase == Computing {
+	if r.phase == isisdata.Running || r.phase == isisdata.Computing {
 		return time.Time{}
 	}
 	for _, c := range in.circuits {
-		wake = clock.Earliest(wake, in.advanceExchanges(c))
+		wake = clock.Earliest(wake, in.pollT1(c))
 	}
-	waiting := false
+
+	allSynchronized := true
 	for _, number := range bothLevels {
 		l := in.levels[number]
-		l.dropExpired(in.now)
-		if l.awaited != nil && (clock.Due(r.t2, in.now) || in.synchronized(l)) {
-			l.acquisition = acquisition{}
-			l.stale = true
-		}
-		waiting = waiting || l.awaited != nil
-		wake = clock.Earliest(wake, l.expiry)
+		in.pollT2(l)
+		allSynchronized = allSynchronized && !l.t2Running()
+		wake = clock.Earliest(wake, l.firstExpiry)
 	}
+
 	switch {
-	case !waiting && r.phase == Restarting:
-		in.enter(Computing)
+	case allSynchronized && r.phase == isisdata.Restarting:
+		in.enterPhase(isisdata.Computing)
 		return time.Time{}
-	case !waiting:
-		in.enter(Running)
+	case allSynchronized:
+		in.enterPhase(isisdata.Running)
 		return time.Time{}
 	case clock.Due(r.t3, in.now):
 		in.Log.Warn("graceful restart has run out of time: the overload bit is set until the database is whole")
-		in.enter(Overdue)
+		in.enterPhase(isisdata.Overdue)
 	}
-	if r.patience.After(in.now) {
-		wake = clock.Earliest(wake, r.patience)
+
+	if r.awaitNeighborsUntil.After(in.now) {
+		wake = clock.Earliest(wake, r.awaitNeighborsUntil)
 	}
 	return clock.Earliest(wake, r.t2, r.t3)
 }
 
-// enter moves on to a later phase.
-func (in *Instance) enter(phase Phase) {
-	r := &in.restart
-	wasHolding := r.phase.Frozen()
-	if r.phase == phase {
-		return
-	}
-	r.phase = phase
-	r.t3 = time.Time{}
-	in.localChange = true
-	if wasHolding && !r.phase.Frozen() {
-		in.Log.Info("graceful restart ends")
-		r.owesJob = true
-		for _, number := range bothLevels {
-			in.adopt(in.levels[number])
-		}
-	}
-	for _, c := range in.circuits {
-		in.helloSoon(c)
-		if phase != Overdue {
-			c.exchanges = PerLevel[exchange]{}
-		}
-	}
-	if phase != Overdue {
-		for _, number := range bothLevels {
-			in.levels[number].acquisition = acquisition{}
-		}
+// pollT2 ends a level's wait for its database, if that is whole or the time is up.
+func (in *instance) pollT2(l *level) {
+	l.stopAwaitingExpired(in.now)
+	if l.t2Running() && (clock.Due(in.restart.t2, in.now) || in.synchronized(l)) {
+		l.databaseSync = databaseSync{}
+		l.ownLSPsStale = true
 	}
 }
 
-// await records an LSP that a neighbour's first CSNPs list.
-func (in *Instance) await(l *level, theirs packet.LSPEntry) {
-	stored := l.db.Get(theirs.ID)
-	// A starting router does not ask for its own LSPs: it replaces them.
-	if l.awaited == nil || theirs.Purged() || stored != nil && (stored.Value.Entry().Sequence >= theirs.Sequence || l.own[theirs.ID] != nil) {
+// enterPhase moves on to a later phase. It does nothing if that is the phase already.
+func (in *instance) enterPhase(phase isisdata.Phase) {
+	r := &in.restart
+	if r.phase == phase {
 		return
+	}
+	restartEnds := r.phase.Frozen() && !phase.Frozen()
+	r.phase = phase
+	r.t3 = time.Time{}
+	in.localChange = true
+	for _, c := range in.circuits {
+		c.triggerHellos()
+	}
+
+	if restartEnds {
+		in.Log.Info("graceful restart ends")
+		r.jobPending = true
+		for _, number := range bothLevels {
+			in.adoptOldLSPs(in.levels[number])
+		}
+	}
+
+	// T1 and T2 outlive T3, and are cancelled by any other change of phase.
+	if phase == isisdata.Overdue {
+		return
+	}
+	for _, c := range in.circuits {
+		c.requests = isisdata.PerLevel[restartRequest]{}
+	}
+	for _, number := range bothLevels {
+		in.levels[number].databaseSync = databaseSync{}
+	}
+}
+
+// awaitLSP records an LSP that a neighbour's first CSNPs list, unless we have no need of it (RFC 8706 3.4).
+func (in *instance) awaitLSP(l *level, theirs packet.LSPEntry) {
+	if !l.t2Running() || theirs.Purged() {
+		return
+	}
+	if stored := l.db.Get(theirs.ID); stored != nil {
+		// A starting router does not wait for the old copies of its own LSPs. It replaces them.
+		if stored.Value.Entry().Sequence >= theirs.Sequence || l.own[theirs.ID] != nil {
+			return
+		}
 	}
 	if len(l.awaited) > in.config.Limits.LSPs {
 		return // there would be no room for it
 	}
-	end := in.now.Add(time.Duration(theirs.Lifetime) * time.Second)
-	l.awaited[theirs.ID] = end
-	l.expiry = clock.Earliest(l.expiry, end)
+
+	expiry := in.now.Add(seconds(theirs.Lifetime))
+	l.awaited[theirs.ID] = expiry
+	l.firstExpiry = clock.Earliest(l.firstExpiry, expiry)
 }
 
-func (a *acquisition) dropExpired(now time.Time) {
-	if !clock.Due(a.expiry, now) {
+// stopAwaitingExpired gives up on the LSPs whose lifetime has run out, since nobody will send them.
+func (s *databaseSync) stopAwaitingExpired(now time.Time) {
+	if !clock.Due(s.firstExpiry, now) {
 		return
 	}
-	maps.DeleteFunc(a.awaited, func(_ packet.LSPID, end time.Time) bool { return clock.Due(end, now) })
-	a.expiry = clock.Earliest(slices.Collect(maps.Values(a.awaited))...)
+	s.firstExpiry = time.Time{}
+	for id, expiry := range s.awaited {
+		if clock.Due(expiry, now) {
+			delete(s.awaited, id)
+		} else {
+			s.firstExpiry = clock.Earliest(s.firstExpiry, expiry)
+		}
+	}
 }
 
-// synchronized reports whether a level's T2 can be cancelled (RFC 8706 3.4).
-func (in *Instance) synchronized(l *level) bool {
+// synchronized reports whether a level's database is whole, so that its T2 can be cancelled (RFC 8706 3.4).
+func (in *instance) synchronized(l *level) bool {
 	if len(l.awaited) > 0 {
 		return false
 	}
-	var answered, silent, adjacent bool
 	for _, c := range in.circuits {
-		x := c.exchangeAt(l.number)
-		if c.floods(l.number) && !x.settled(l.number, in.now) {
+		if c.adjacentAt(l.number) && !c.describedDatabase(l.number, in.now) {
 			return false
 		}
-		for _, number := range bothLevels {
-			answered = answered || c.floods(number) && c.exchangeAt(number).settled(number, in.now)
-		}
-		silent = silent || c.open && c.levels.Has(l.number) && !x.over
-		adjacent = adjacent || c.floods(l.number)
 	}
-	if in.restart.phase == Starting {
-		return answered
+
+	// Every neighbour so far has described its database. What remains is whether more neighbours are to be expected.
+	if in.restart.phase == isisdata.Starting {
+		return in.anyNeighborDescribedDatabase()
 	}
-	return !in.runs(l.number) || !adjacent && !silent || clock.Due(in.restart.patience, in.now) || in.reunited(l)
+	return !in.runs(l.number) ||
+		in.aloneAt(l.number) ||
+		clock.Due(in.restart.awaitNeighborsUntil, in.now) ||
+		in.oldLinksAreBack(l)
 }
 
-// reunited reports whether every link in our old LSPs is back, at both its ends. The RFC
-// would not wait for a neighbour that is slow to answer, and would wait for a link that never had one.
-func (in *Instance) reunited(l *level) bool {
-	self := packet.NodeID{System: in.systemID}
-	if isisdata.Live(l.db.Get(self.LSP(0))) == nil {
-		return false
-	}
-	for _, t := range bothTopologies {
-		current := in.links(l.number, t)
-		for _, old := range l.neighborsOf(self, t) {
-			at := slices.IndexFunc(current, func(link packet.Neighbor) bool { return link.ID == old })
-			if at < 0 || !slices.Contains(l.neighborsOf(old, t), self) {
-				return false
+// anyNeighborDescribedDatabase reports whether there is an adjacency, at either level, that has no more to tell.
+func (in *instance) anyNeighborDescribedDatabase() bool {
+	for _, c := range in.circuits {
+		for _, number := range bothLevels {
+			if c.adjacentAt(number) && c.describedDatabase(number, in.now) {
+				return true
 			}
-			current = slices.Delete(current, at, at+1)
+		}
+	}
+	return false
+}
+
+// aloneAt reports whether a level has no adjacency, and no circuit on which T1 is still looking for one.
+func (in *instance) aloneAt(number packet.Level) bool {
+	for _, c := range in.circuits {
+		looking := c.open && c.levels.Has(number) && !c.requestAt(number).cancelled
+		if looking || c.adjacentAt(number) {
+			return false
 		}
 	}
 	return true
 }
 
-// fragmentsOf returns the live LSPs of a router or LAN.
-func (l *level) fragmentsOf(node packet.NodeID) (fragments []packet.RawLSP) {
-	for _, id := range l.db.Between(node.LSP(0), node.LSP(packet.LastFragment)) {
-		if lsp := isisdata.Live(l.db.Get(id)); lsp != nil {
-			fragments = append(fragments, lsp)
+// oldLinksAreBack reports whether every link in the LSPs of our earlier run is advertised again, by both its ends.
+//
+// This test is our own. RFC 8706 would not wait for a neighbour that is slow to answer,
+// and would wait on a circuit that never had a neighbour.
+func (in *instance) oldLinksAreBack(l *level) bool {
+	self := routerNode(in.systemID)
+	if l.liveLSP(self.LSP(0)) == nil {
+		return false
+	}
+	for _, t := range bothTopologies {
+		unmatched := in.ownLinks(l.number, t)
+		for _, old := range l.neighborsOf(self, t) {
+			i := slices.IndexFunc(unmatched, func(link packet.Neighbor) bool { return link.ID == old })
+			if i < 0 || !slices.Contains(l.neighborsOf(old, t), self) {
+				return false
+			}
+			unmatched = slices.Delete(unmatched, i, i+1) // each of several parallel links must be back
 		}
 	}
-	return fragments
+	return true
 }
 
-func (l *level) neighborsOf(node packet.NodeID, t Topology) (neighbors []packet.NodeID) {
-	if node.Pseudonode != 0 {
-		t = Standard
-	}
-	for _, link := range readLinks(allTLVs(l.fragmentsOf(node)), t, nil) {
-		neighbors = append(neighbors, NodeID(link.To))
-	}
-	return neighbors
-}
-
-// adopt takes over the LSPs of our earlier run: each is then either refreshed or purged (RFC 8706 3.4.1.1).
-func (in *Instance) adopt(l *level) {
+// adoptOldLSPs takes over the LSPs of our earlier run. The next origination
+// then either refreshes or purges each of them (RFC 8706 3.4.1.1).
+func (in *instance) adoptOldLSPs(l *level) {
 	l.layouts = map[packet.NodeID]layout{}
 	for _, id := range l.db.Keys() {
-		if node := id.Node(); node.System == in.systemID && isisdata.Live(l.db.Get(id)) != nil {
-			l.own[id] = (&ownLSP{sequence: l.db.Get(id).Value.Entry().Sequence, reissue: true})
-			if l.layouts[node] == nil {
-				l.layouts[node] = readLayout(l.fragmentsOf(node))
-			}
+		node := id.Node()
+		if node.System != in.systemID || l.liveLSP(id) == nil {
+			continue
+		}
+		l.own[id] = &ownLSP{sequence: l.liveLSP(id).Entry().Sequence, reissue: true}
+		if l.layouts[node] == nil {
+			l.layouts[node] = readLayout(l.fragmentsOf(node))
 		}
 	}
 }
 
-// CanRestart reports false if graceful restart is off, or nobody forwards through the router yet.
-func (in *Instance) CanRestart() bool {
-	return in.config.Restart.Enabled && in.idle == "" && in.restart.phase != Starting
+// CanRestart reports whether graceful restart is on, and other routers may be forwarding through this one.
+func (in *instance) CanRestart() bool {
+	return in.config.Restart.Enabled && in.idleReason == "" && in.restart.phase != isisdata.Starting
 }
 
 // PrepareRestart tells the neighbours that the router is about to restart (RFC 8706 3.2.3).
-func (in *Instance) PrepareRestart(now time.Time) {
+func (in *instance) PrepareRestart(now time.Time) {
 	in.now = now
-	in.restart.planned = cmp.Or(in.restart.planned, now.Add(in.config.Restart.Interval))
+	if in.restart.plannedUntil.IsZero() {
+		in.restart.plannedUntil = now.Add(in.config.Restart.Interval)
+	}
 	for _, c := range in.circuits {
-		in.helloSoon(c)
+		c.triggerHellos()
 	}
 }
 
-// ReadyToRestart reports whether the neighbours that can have answered PrepareRestart.
-func (in *Instance) ReadyToRestart() bool {
-	return !slices.ContainsFunc(in.circuits, func(c *circuit) bool {
-		return slices.ContainsFunc(c.adjacencies, func(a *adjacency) bool { return a.Up && a.signals && !a.knowsPlan })
-	})
+// ReadyToRestart reports whether every neighbour that supports restart signalling has answered PrepareRestart.
+func (in *instance) ReadyToRestart() bool {
+	for _, c := range in.circuits {
+		for _, a := range c.adjacencies {
+			if a.up && a.signalsRestart && !a.ackedOurPlan {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Restarting reports whether a graceful restart is under way, or the job that ends it is yet to be handed over.
-func (in *Instance) Restarting() bool { return in.restart.phase.Frozen() || in.restart.owesJob }
+func (in *instance) Restarting() bool { return in.restart.phase.Frozen() || in.restart.jobPending }

@@ -1,51 +1,122 @@
 package isis
 
 import (
+	"fmt"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Snapshot copies the instance's state, without decoding or sorting anything.
-func (in *Instance) Snapshot(now time.Time) igp.Snapshot {
-	s := &Snapshot{Now: now, Started: in.started, Config: in.config, SystemID: in.systemID, RouterIDs: in.routerIDs, Backoff: in.backoff, Phase: in.restart.phase}
-	s.SPFLog = in.spfLog.Entries()
-	s.LSPLog = in.lspLog.Entries()
-	s.SRv6 = in.sids.Local
+// Snapshot copies the instance's state for readers. It decodes and sorts nothing, so that it cannot delay a hello.
+func (in *instance) Snapshot(now time.Time) igp.Snapshot {
+	s := &isisdata.Snapshot{
+		Now:       now,
+		Started:   in.started,
+		Config:    in.config,
+		SystemID:  in.systemID,
+		RouterIDs: in.routerIDs,
+		Backoff:   in.backoff,
+		Phase:     in.restart.phase,
+		SRv6:      in.srv6SIDs.Local,
+		SPFLog:    in.spfLog.Entries(),
+		LSPLog:    in.lspLog.Entries(),
+	}
 	for _, number := range bothLevels {
-		l := in.levels[number]
 		if in.runs(number) {
-			s.Levels = append(s.Levels, LevelState{number, l.db.Snapshot(), l.counters, l.leftOut, in.problems(l)})
+			s.Levels = append(s.Levels, in.levelState(in.levels[number]))
 		}
 	}
 	for _, c := range in.circuits {
-		state := InterfaceState{Config: c.config, Levels: c.levels, Families: c.families, Passive: c.passive(), Problem: c.problem, Counters: c.counters, Created: c.created}
-		shown := Standard
-		if c.topologies() == (topologySet{IPv6Unicast: true}) {
-			shown = IPv6Unicast
-		}
-		for _, number := range bothLevels {
-			state.DIS[number] = c.dis[number].lan
-			state.Metric[number] = in.metric(c, number, shown)
-		}
-		for _, a := range c.adjacencies {
-			state.Adjacencies = append(state.Adjacencies, AdjacencyState{a.Neighbor, a.Usage, a.Up, in.remark(c, a), a.Since, a.Expires, in.adjSIDsOf(c, a), a.Help})
-		}
-		for _, r := range c.refused.Current(now) {
-			state.Refused = append(state.Refused, isisdata.Refusal{Neighbor: r.Neighbor.Neighbor, Reason: r.Reason, Expires: r.Expires})
-		}
-		s.Interfaces = append(s.Interfaces, state)
+		s.Interfaces = append(s.Interfaces, in.interfaceState(c, now))
 	}
 	return s
 }
 
-func (in *Instance) problems(l *level) (problems []string) {
-	if l.dispute.Duplicate() {
-		problems = append(problems, l.dispute.String())
+func (in *instance) levelState(l *level) isisdata.LevelState {
+	state := isisdata.LevelState{Level: l.number, Database: l.db.Snapshot(), Counters: l.counters, LeftOut: l.leftOut}
+	if l.duplicate.Duplicate() {
+		state.Problems = append(state.Problems, l.duplicate.evidence())
 	}
 	if l.waiting.Active() {
-		problems = append(problems, in.fullDatabase(l))
+		state.Problems = append(state.Problems, in.describeFullDatabase(l))
 	}
-	return problems
+	return state
+}
+
+func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.InterfaceState {
+	state := isisdata.InterfaceState{
+		Config:   c.config,
+		Levels:   c.levels,
+		Families: c.families,
+		Passive:  c.passive(),
+		Problem:  c.problem,
+		Counters: c.counters,
+		Created:  c.created,
+	}
+
+	metricTopology := isisdata.Standard
+	if c.topologies() == (topologySet{isisdata.IPv6Unicast: true}) {
+		metricTopology = isisdata.IPv6Unicast
+	}
+	for _, number := range bothLevels {
+		state.DIS[number] = c.dis[number].lanID
+		state.Metric[number] = in.circuitMetric(c, number, metricTopology)
+	}
+
+	for _, a := range c.adjacencies {
+		state.Adjacencies = append(state.Adjacencies, isisdata.AdjacencyState{
+			Neighbor: a.Neighbor,
+			Usage:    a.usage,
+			Up:       a.up,
+			Remark:   in.remark(c, a),
+			Since:    a.since,
+			Expires:  a.expires,
+			AdjSIDs:  in.adjSIDsOf(c, a),
+			Help:     a.Help,
+		})
+	}
+	for _, r := range c.refused.Current(now) {
+		state.Refused = append(state.Refused, isisdata.Refusal{Neighbor: r.Neighbor.Neighbor, Reason: r.Reason, Expires: r.Expires})
+	}
+	return state
+}
+
+// remark tells the operator why an adjacency is not up, or what is amiss with one that is. It is "" if all is well.
+func (in *instance) remark(c *circuit, a *adjacency) string {
+	// Padding can fall one byte short, and some routers pad only to their LSP size,
+	// so a smaller MTU is suspected only while the adjacency does not come up.
+	theirsIsLarger := a.mtu > c.link.MTU
+	theirsIsSmaller := a.mtu != 0 && a.mtu < c.link.MTU-1 && !a.up
+	ours := c.topologies()
+
+	switch {
+	case !a.up && a.authenticates && len(in.keysFor(c, a.helloType)) == 0:
+		return "the neighbour requires authentication"
+	case theirsIsLarger || theirsIsSmaller:
+		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, a.mtu)
+	case !a.up:
+		return "the neighbour does not hear or accept our hellos"
+	case a.Suppressed:
+		return "the neighbour is starting, and asks not to be used yet"
+	case a.Mode != isisdata.PeerRunning:
+		return "the neighbour is restarting gracefully"
+	case in.quarantined(c, a):
+		return iface.InQuarantine
+	case c.families[inet.IPv6] && c.topologyOf[inet.IPv6] == isisdata.Standard && a.topologies[isisdata.IPv6Unicast]:
+		return "IPv6 topology mismatch: MT 0 here, MT 2 there"
+	case ours[isisdata.IPv6Unicast] && a.Families[inet.IPv6] && !a.topologies[isisdata.IPv6Unicast]:
+		return "IPv6 topology mismatch: MT 2 here, MT 0 there"
+	case ours[isisdata.Standard] && !a.topologies[isisdata.Standard]:
+		return fmt.Sprintf("topology mismatch: %s here, %s there", ours, a.topologies)
+	}
+
+	for _, family := range inet.Families {
+		if c.families[family] && c.exitTo(a, family) == nil {
+			return fmt.Sprintf("the neighbour has no %s address on the link", family)
+		}
+	}
+	return ""
 }

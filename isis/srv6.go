@@ -3,83 +3,100 @@ package isis
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srv6"
 )
 
-// assignSIDs gives an End.X SID to each adjacency that can forward IPv6. config is nil with SRv6 off.
-func (in *Instance) assignSIDs(config *srv6.Config) {
-	var up []srv6.Adjacency
-	for _, c := range in.circuits {
-		first := len(up)
-		for _, a := range c.adjacencies {
-			// On a LAN a neighbour may have two levels, which hear of a new address one after the other.
-			listed := slices.ContainsFunc(up[first:], func(other srv6.Adjacency) bool { return other.Neighbor == a.Key() })
-			if exit := c.exit(&a.neighbor, inet.IPv6); exit != nil && in.usable(c, a) && !listed {
-				up = append(up, srv6.Adjacency{Exit: *exit, Neighbor: a.Key()})
-			}
-		}
-	}
-	before := in.sids.Local
-	if !in.sids.Update(in.now, in.Labels, config, in.interfaces, up) {
+// assignSRv6SIDs brings our locators and SIDs up to date, with an End.X SID for each adjacency
+// that can forward IPv6. A nil config lets go of them all.
+func (in *instance) assignSRv6SIDs(config *srv6.Config) {
+	before := in.srv6SIDs.Local
+	enough := in.srv6SIDs.Update(in.now, in.Labels, config, in.interfaces, in.ipv6Adjacencies())
+	if !enough {
 		in.Log.Warn("a locator has no functions left: some adjacencies have no End.X SID")
 	}
-	for _, change := range in.sids.Local.Since(before) {
-		in.events = append(in.events, change)
-		if !change.Up && config != nil && in.sids.Local.Conflicts[change.Name].IsValid() {
-			in.Log.Warn("a locator is down, as an interface has a subnet within it", "locator", change.Name, "subnet", in.sids.Local.Conflicts[change.Name])
+
+	after := in.srv6SIDs.Local
+	for _, change := range srv6alloc.StatusChanges(before, after) {
+		in.notify(change)
+		if change.Up || config == nil {
+			continue
+		}
+		if subnet := after.Conflicts[change.Name]; subnet.IsValid() {
+			in.Log.Warn("a locator is down, as an interface has a subnet within it", "locator", change.Name, "subnet", subnet)
 		}
 	}
 }
 
-// locators returns our own as prefixes. What matches no SID in them is dropped.
-func (in *Instance) locators(number packet.Level) (prefixes []spf.Prefix) {
-	for _, l := range in.sids.Local.Up() {
-		if in.runs(number) {
-			origin := &spf.PrefixOrigin{Locator: &spf.Locator{SIDs: in.sids.Local.EndSIDs(l.Name)}, Anycast: l.Anycast}
-			prefixes = append(prefixes, spf.Prefix{Prefix: l.Prefix, Rank: rank(number, false), Origin: origin, Discard: true})
+// ipv6Adjacencies lists the neighbours that IPv6 can be forwarded to, once for each circuit that they are on.
+func (in *instance) ipv6Adjacencies() (list []srv6.Adjacency) {
+	for _, c := range in.circuits {
+		circuitStart := len(list)
+		for _, a := range c.adjacencies {
+			// On a LAN a neighbour may have an adjacency at each level. Their exits cannot
+			// be used to match them, because they hear of a new address one after the other.
+			sameNeighbor := func(other srv6.Adjacency) bool { return other.Neighbor == a.Key() }
+			listed := slices.ContainsFunc(list[circuitStart:], sameNeighbor)
+			if exit := c.exitTo(a, inet.IPv6); exit != nil && in.usable(c, a) && !listed {
+				list = append(list, srv6.Adjacency{Exit: *exit, Neighbor: a.Key()})
+			}
 		}
+	}
+	return list
+}
+
+// locatorPrefixes returns our locators as prefixes. Each has a discard route, for packets that match none of its SIDs.
+func (in *instance) locatorPrefixes(number packet.Level) (prefixes []spf.Prefix) {
+	local := in.srv6SIDs.Local
+	for _, locator := range local.ActiveLocators() {
+		origin := &spf.PrefixOrigin{Locator: &spf.Locator{SIDs: local.EndSIDs(locator.Name)}, Anycast: locator.Anycast}
+		prefixes = append(prefixes, spf.Prefix{Prefix: locator.Prefix, Rank: rankOf(number, false), Origin: origin, Discard: true})
 	}
 	return prefixes
 }
 
-func sidField(sid spf.SRv6SID) packet.SRv6SID {
-	if sid.Structure.Block == 0 {
-		return packet.SRv6SID{Behavior: sid.Behavior, Address: sid.Address}
-	}
-	return packet.NewSRv6SID(sid.Address, sid.Behavior, sid.Structure)
-}
-
-// locatorItems advertises a prefix as a locator too, if it is one, with its SIDs wherever it has come from (RFC 9352 5, 7).
-func (in *Instance) locatorItems(p spf.Prefix) (items []item) {
+// locatorItems returns the entries of the SRv6 Locator TLV for a prefix, if it is a locator: ours,
+// or one from the other level. They carry its End SIDs (RFC 9352 5, 7).
+func (in *instance) locatorItems(p spf.Prefix) (items []item) {
 	if p.Origin == nil || p.Origin.Locator == nil {
 		return nil
 	}
-	locator := packet.Locator{Prefix: p.Prefix, Metric: pathMetric(p.Metric), Algorithm: packet.Algorithm(p.Origin.Locator.Algorithm), Down: Leaked(p.Rank)}
-	locator.Sub = packet.TLVs{packet.PrefixAttributes{attributeFlags(p, true)}}
-	for _, sid := range p.Origin.Locator.SIDs {
-		locator.Sub = append(locator.Sub, packet.EndSID{SRv6SID: sidField(sid)})
+	locator := packet.Locator{
+		Prefix:    p.Prefix,
+		Metric:    capPathMetric(p.Metric),
+		Algorithm: packet.Algorithm(p.Origin.Locator.Algorithm),
+		Down:      isisdata.Leaked(p.Rank),
+		Sub:       packet.TLVs{packet.PrefixAttributes{attributeFlags(p)}},
 	}
+	for _, sid := range p.Origin.Locator.SIDs {
+		locator.Sub = append(locator.Sub, packet.EndSID{SRv6SID: encodeSRv6SID(sid)})
+	}
+
+	topology := in.config.TopologyOf(inet.IPv6).ID()
 	for n, entry := range locator.Split(in.config.Room()) {
-		items = append(items, item{nthLocator(p.Prefix, n), packet.Locators{Topology: in.config.TopologyOf(inet.IPv6).ID(), Locators: []packet.Locator{entry}}})
+		tlv := packet.Locators{Topology: topology, Locators: []packet.Locator{entry}}
+		items = append(items, item{subject: locatorSubject(p.Prefix, n), tlv: tlv})
 	}
 	return items
 }
 
-// endXTLVs follows RFC 9352 8.
-func (in *Instance) endXTLVs(c *circuit, number packet.Level, t Topology) (tlvs packet.TLVs) {
+// endXSubTLVs encodes the End.X SIDs of a circuit's link. On a LAN each names its neighbour (RFC 9352 8).
+func (in *instance) endXSubTLVs(c *circuit, number packet.Level, t isisdata.Topology) (tlvs packet.TLVs) {
+	local := in.srv6SIDs.Local
 	for _, a := range c.adjacencies {
 		if !a.upAt(number) || c.topologyOf[inet.IPv6] != t {
 			continue
 		}
-		for _, sid := range in.sids.Local.EndX(c.config.Name, a.Key()) {
-			tlv := packet.EndXSID{SRv6SID: sidField(sid.SRv6SID)}
-			if in.sids.Local.TILFA {
+		for _, sid := range local.EndX(c.config.Name, a.Key()) {
+			tlv := packet.EndXSID{SRv6SID: encodeSRv6SID(sid.SRv6SID)}
+			if local.TILFA {
 				tlv.Flags |= packet.EndXBackup
 			}
-			if in.sids.Local.Persistent {
+			if local.Persistent {
 				tlv.Flags |= packet.EndXPersistent
 			}
 			if !c.config.PointToPoint {
@@ -89,4 +106,12 @@ func (in *Instance) endXTLVs(c *circuit, number packet.Level, t Topology) (tlvs 
 		}
 	}
 	return tlvs
+}
+
+// encodeSRv6SID returns a SID as the sub-TLVs hold it, with its structure if that is known (RFC 9352 9).
+func encodeSRv6SID(sid spf.SRv6SID) packet.SRv6SID {
+	if sid.Structure.Block == 0 {
+		return packet.SRv6SID{Behavior: sid.Behavior, Address: sid.Address}
+	}
+	return packet.NewSRv6SID(sid.Address, sid.Behavior, sid.Structure)
 }

@@ -3,205 +3,146 @@ package isis
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// standIn makes the jobs that an Instance would.
+// standIn computes as any router of an archive. It gives a real decision process the
+// jobs that the router's own instance would. It implements replay.StandIn.
 type standIn struct {
-	*archive
-	decider    Decider
+	archive    *archive
+	decision   decisionProcess
 	areas      []*replay.Area
-	levels     packet.Levels
-	topologies PerTopology[bool]
-	changed    PerLevel[map[packet.LSPID]packet.RawLSP]
-	amended    []replay.Place
+	levels     packet.Levels              // of those areas
+	topologies isisdata.PerTopology[bool] // likewise
+
+	changed isisdata.PerLevel[map[packet.LSPID]packet.RawLSP] // the LSPs for the next job
+	amended []replay.Place                                    // the routers whose LSPs are not the recorded ones
 }
 
-// StandIn implements replay.Archive.
+// StandIn returns a stand-in for the routers that are in just these areas.
 func (a *archive) StandIn(areas []*replay.Area) replay.StandIn {
-	s := &standIn{archive: a, areas: areas, decider: Decider{keepsNodes: true}}
+	s := &standIn{archive: a, areas: areas, decision: decisionProcess{cachesReductions: true}}
 	for _, area := range areas {
 		number, t := splitAreaID(area.ID)
-		s.levels = s.levels | number.Only()
+		s.levels |= number.Only()
 		s.topologies[t] = true
 		for key := range area.Members {
-			s.restore(number, NodeID(key))
+			s.useRecordedLSPs(number, key)
 		}
 	}
 	return s
 }
 
-func (s *standIn) put(number packet.Level, id packet.LSPID, lsp packet.RawLSP) {
+// recorded returns the archive's LSPs of a router or LAN.
+func (s *standIn) recorded(number packet.Level, key spf.Key) *system {
+	return s.archive.systems[number][isisdata.NodeID(key)]
+}
+
+// setLSP has the next job replace an LSP, or remove it if lsp is nil.
+func (s *standIn) setLSP(number packet.Level, id packet.LSPID, lsp packet.RawLSP) {
 	if s.changed[number] == nil {
 		s.changed[number] = map[packet.LSPID]packet.RawLSP{}
 	}
 	s.changed[number][id] = lsp
 }
 
-func (s *standIn) restore(number packet.Level, id packet.NodeID) {
-	for _, lsp := range s.systems[number][id].fragments {
-		s.put(number, lsp.Entry().ID, lsp)
+func (s *standIn) useRecordedLSPs(number packet.Level, key spf.Key) {
+	for _, lsp := range s.recorded(number, key).fragments {
+		s.setLSP(number, lsp.Entry().ID, lsp)
 	}
 }
 
+// Amend undoes all earlier amendments, and applies those of the new ones that concern the stand-in's areas.
 func (s *standIn) Amend(amendments map[replay.Place]replay.Amendment) {
 	for _, place := range s.amended {
 		number, _ := splitAreaID(place.Area)
-		s.restore(number, NodeID(place.Router))
+		s.useRecordedLSPs(number, place.Router)
 	}
 	s.amended = s.amended[:0]
+
 	for place := range amendments {
 		number, _ := splitAreaID(place.Area)
-		if !slices.ContainsFunc(s.areas, func(a *replay.Area) bool { return a.ID.Number == uint32(number) && a.Members[place.Router] != nil }) {
-			continue
+		hasRouter := func(a *replay.Area) bool { return a.ID.Number == place.Area.Number && a.Members[place.Router] != nil }
+		if slices.ContainsFunc(s.areas, hasRouter) {
+			s.amended = append(s.amended, place)
+			s.useAmendedLSPs(number, place.Router, amendments)
 		}
-		s.amended = append(s.amended, place)
-		recorded := s.systems[number][NodeID(place.Router)]
-		tlvs := allTLVs(recorded.fragments)
-		flags := recorded.fragments[0].Flags()
-		for _, t := range bothTopologies {
-			if a, ok := amendments[replay.Place{Area: areaID(number, t), Router: place.Router}]; ok {
-				tlvs, flags = amendPrefixes(amendLinks(tlvs, t, a), t, a), amendFlags(tlvs, flags, t, a)
-			}
-		}
-		// It is never sent, so one fragment can hold it all.
-		for _, lsp := range recorded.fragments[1:] {
-			s.put(number, lsp.Entry().ID, nil)
-		}
-		first := recorded.fragments[0].Entry()
-		s.put(number, first.ID, packet.BuildLSP(packet.Header{Type: packet.L1LSP.AtLevel(number)}, first, flags, tlvs.Encode()))
 	}
 }
 
-// revised returns the entries that are kept, as revise has left them.
-func revised[T any](entries []T, revise func(*T) (kept bool)) (kept []T) {
-	for _, entry := range entries {
-		if revise(&entry) {
-			kept = append(kept, entry)
+// useAmendedLSPs rewrites a router's LSPs at a level, with its amendments for both topologies.
+func (s *standIn) useAmendedLSPs(number packet.Level, router spf.Key, amendments map[replay.Place]replay.Amendment) {
+	fragments := s.recorded(number, router).fragments
+	tlvs := allTLVs(fragments)
+	flags := fragments[0].Flags()
+	for _, t := range bothTopologies {
+		if amendment, found := amendments[replay.Place{Area: areaID(number, t), Router: router}]; found {
+			tlvs = amendLinks(tlvs, t, amendment)
+			tlvs = amendPrefixes(tlvs, t, amendment)
+			flags = amendFlags(tlvs, flags, t, amendment)
 		}
 	}
-	return kept
+
+	// The new LSP is never sent, so it can be large enough to replace all the fragments.
+	version := fragments[0].Entry()
+	header := packet.Header{Type: packet.L1LSP.AtLevel(number)}
+	s.setLSP(number, version.ID, packet.BuildLSP(header, version, flags, tlvs.Encode()))
+	for _, lsp := range fragments[1:] {
+		s.setLSP(number, lsp.Entry().ID, nil)
+	}
 }
 
-// amendLinks counts the links as readLinks does.
-func amendLinks(tlvs packet.TLVs, topology Topology, a replay.Amendment) packet.TLVs {
-	index := -1
-	wide := map[packet.NodeID]bool{}
-	for i, tlv := range tlvs {
-		if t, ok := tlv.(packet.Neighbors); ok && topology.Owns(t.Topology) {
-			t.Neighbors = revised(t.Neighbors, func(n *packet.Neighbor) (kept bool) {
-				index, wide[n.ID] = index+1, true
-				n.Metric, kept = replay.Revise(a.Links, index, n.Metric)
-				return kept
-			})
-			tlvs[i] = t
-		}
-	}
-	for _, n := range narrowOnly(tlvs, topology, wide) {
-		index++
-		if metric, kept := replay.Revise(a.Links, index, n.Metrics.Default()); kept {
-			tlvs = append(tlvs, packet.Neighbors{Neighbors: []packet.Neighbor{{ID: n.ID, Metric: metric}}})
-		}
-	}
-	return tlvs
-}
-
-// narrowOnly empties the narrow TLVs, and returns the links that were nowhere else.
-func narrowOnly(tlvs packet.TLVs, topology Topology, wide map[packet.NodeID]bool) (links []packet.NarrowNeighbor) {
-	for i, tlv := range tlvs {
-		if t, ok := tlv.(packet.NarrowNeighbors); ok && topology == Standard {
-			links = append(links, t.Neighbors...)
-			tlvs[i] = packet.NarrowNeighbors{}
-		}
-	}
-	return slices.DeleteFunc(links, func(n packet.NarrowNeighbor) bool { return wide[n.ID] })
-}
-
-func amendPrefixes(tlvs packet.TLVs, topology Topology, a replay.Amendment) packet.TLVs {
-	for i, tlv := range tlvs {
-		switch t := tlv.(type) {
-		case packet.Prefixes:
-			t.Prefixes = revised(t.Prefixes, func(p *packet.Prefix) (kept bool) {
-				p.Metric, kept = replay.Revise(a.Prefixes, p.Prefix.Masked(), p.Metric)
-				return kept
-			})
-			tlvs[i] = t
-		case packet.Locators:
-			t.Locators = revised(t.Locators, func(l *packet.Locator) (kept bool) {
-				l.Metric, kept = replay.Revise(a.Prefixes, l.Prefix.Masked(), l.Metric)
-				return kept
-			})
-			tlvs[i] = t
-		case packet.NarrowPrefixes:
-			t.Prefixes = revised(t.Prefixes, func(p *packet.NarrowPrefix) bool {
-				metric, kept := replay.Revise(a.Prefixes, p.Prefix.Masked(), p.Metrics.Default())
-				p.Metrics[0] = p.Metrics[0]&^packet.MaxNarrowMetric | uint8(min(metric, packet.MaxNarrowMetric))
-				return kept
-			})
-			tlvs[i] = t
-		}
-	}
-	for _, p := range a.Added {
-		tlvs = append(tlvs, prefixTLVs(MetricStyle{Wide: true}, topology, p)...)
-	}
-	return tlvs
-}
-
-// amendFlags returns the header's flags. Those of MT 2 are changed where they are, in the TLVs.
-func amendFlags(tlvs packet.TLVs, flags packet.LSPFlags, topology Topology, a replay.Amendment) packet.LSPFlags {
-	var set, unset packet.LSPFlags
-	var setMT, unsetMT packet.Topology
-	if a.Overloaded {
-		set = packet.LSPOverload
-		setMT = packet.TopologyOverload
-	}
-	if a.Detached {
-		unset = packet.LSPAttached
-		unsetMT = packet.TopologyAttached
-	}
-	if topology == Standard {
-		return flags&^unset | set
-	}
-	for entries := range packet.All[packet.Topologies](tlvs) {
-		for i, entry := range entries {
-			if entry.ID() == packet.IPv6Topology {
-				entries[i] = entry&^unsetMT | setMT
-			}
-		}
-	}
-	return flags
-}
-
+// Compute finds a router's shortest paths. The result holds until the next call.
 func (s *standIn) Compute(self *replay.Self) replay.Result {
-	id := NodeID(self.Key)
-	config := &Config{Levels: s.levels, Topologies: s.topologies, SR: self.SR, Overload: self.Overloaded, Leak: &policy.Filter{}}
-	job := &Job{config: config, systemID: id.System}
-	for _, number := range bothLevels {
-		job.levels[number].changed, s.changed[number] = s.changed[number], nil
-	}
-	for _, part := range self.Parts {
-		number, t := splitAreaID(part.Area)
-		job.levels[number].hops[t] = part.Hops
-		job.levels[number].connected[t] = part.Connected
-		if config.Areas == nil {
-			config.Areas = s.systems[number][id].areas
-		}
-	}
-	s.decider.Network.OnDemand = self.OnDemand && s.levels != packet.BothLevels
-	result := replay.Result{Network: s.decider.Apply(job).Network}
-	derived := s.decider.Decide()
-	if s.levels != packet.BothLevels {
+	j := s.newJob(self)
+	isBorder := s.levels == packet.BothLevels
+	s.decision.network.OnDemand = self.OnDemand && !isBorder // what passes between the levels needs every route
+	s.decision.apply(j)
+	interlevel := s.decision.decide().interlevel
+
+	result := replay.Result{Network: &s.decision.network}
+	if !isBorder {
 		return result
 	}
 	result.Crossings = map[spf.AreaID]replay.Crossing{}
 	for _, part := range self.Parts {
 		number, t := splitAreaID(part.Area)
-		prefixes := keepFamilies(append([]spf.Prefix(nil), derived.into[number].prefixes...), config.FamiliesIn(t))
-		down := number == packet.Level1
-		result.Crossings[part.Area] = replay.Crossing{Prefixes: prefixes, Attached: down && derived.attached[t], Optional: down}
+		downwards := number == packet.Level1
+		result.Crossings[part.Area] = replay.Crossing{
+			Prefixes: keepFamilies(slices.Clone(interlevel.into[number].prefixes), j.config.FamiliesIn(t)),
+			Attached: downwards && interlevel.attached[t],
+			Optional: downwards,
+		}
 	}
 	return result
+}
+
+// newJob returns the job that a router's instance would make. Its policy is not known, so it leaks every route.
+func (s *standIn) newJob(self *replay.Self) *job {
+	config := &isisdata.Config{
+		Levels:     s.levels,
+		Topologies: s.topologies,
+		SR:         self.SR,
+		Overload:   self.Overloaded,
+		Leak:       &policy.Filter{},
+	}
+	j := &job{config: config, systemID: isisdata.NodeID(self.Key).System}
+	for _, number := range bothLevels {
+		j.levels[number].changed = s.changed[number]
+		s.changed[number] = nil
+	}
+
+	for _, part := range self.Parts {
+		number, t := splitAreaID(part.Area)
+		j.levels[number].hops[t] = part.Hops
+		j.levels[number].connected[t] = part.Connected
+		if config.Areas == nil {
+			config.Areas = s.recorded(number, self.Key).areas
+		}
+	}
+	return j
 }

@@ -11,168 +11,206 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// psnpDelay gathers acknowledgements, well inside a neighbour's retransmission interval.
+// psnpDelay is how long acknowledgements and requests gather. It is well inside any neighbour's retransmission interval.
 const psnpDelay = 50 * time.Millisecond
 
-// startSync brings a new neighbour's database in step with ours (ISO 10589 7.3.17).
-func (in *Instance) startSync(c *circuit, l *level) {
+// lastLSPID ends the range of the last CSNP of a complete set.
+const lastLSPID packet.LSPID = math.MaxUint64
+
+// startSync begins to bring the databases on a circuit in step, as when an adjacency comes up (ISO 10589 7.3.17).
+func (in *instance) startSync(c *circuit, l *level) {
 	f := &c.flooding[l.number]
 	f.csnpAt = in.now
-	if c.config.PointToPoint {
-		// Every LSP is owed, but the neighbour's CSNP gets its chance to say which are needed.
-		for _, id := range l.db.Keys() {
-			f.queue.Await(id, in.now.Add(c.config.RetransmitInterval))
-		}
+	if !c.config.PointToPoint {
+		return
+	}
+
+	// The standard sets every SRM flag. We delay the LSPs by a retransmission
+	// interval, in which the neighbour's CSNPs can clear the flags of those that it has.
+	for _, id := range l.db.Keys() {
+		f.srm.Await(id, in.now.Add(c.config.RetransmitInterval))
 	}
 }
 
-// askForMissing sends CSNPs on every circuit, so that the neighbours send what they do not list.
-func (in *Instance) askForMissing(l *level) {
+// forceCSNPs has CSNPs sent now, even on a LAN whose DIS we are not.
+func (f *flooding) forceCSNPs(now time.Time) {
+	f.csnpAt = now
+	f.csnpForced = true
+}
+
+// requestMissingLSPs sends CSNPs on every circuit, so that the neighbours send whatever those do not list.
+func (in *instance) requestMissingLSPs(l *level) {
 	for _, c := range in.circuits {
-		f := &c.flooding[l.number]
-		if c.floods(l.number) {
-			f.csnpAt, f.csnpOwed = in.now, true
+		if c.adjacentAt(l.number) {
+			c.flooding[l.number].forceCSNPs(in.now)
 		}
 	}
 }
 
-// mention puts a version in the next PSNP: the same as the neighbour's
-// acknowledges it, and an older one asks for theirs.
-func (in *Instance) mention(c *circuit, l *level, version packet.LSPEntry) {
-	f := &c.flooding[l.number]
-	if f.pending == nil {
-		f.pending = map[packet.LSPID]packet.LSPEntry{}
+// setSSN has a version listed in the next PSNP. The neighbour's own version acknowledges its LSP,
+// and an older one requests it.
+func (f *flooding) setSSN(version packet.LSPEntry, now time.Time) {
+	if f.ssn == nil {
+		f.ssn = map[packet.LSPID]packet.LSPEntry{}
 	}
-	f.pending[version.ID] = version
+	f.ssn[version.ID] = version
 	if f.psnpAt.IsZero() {
-		f.psnpAt = in.now.Add(psnpDelay)
+		f.psnpAt = now.Add(psnpDelay)
 	}
 }
 
-// acknowledge mentions an LSP that has come. So many are acknowledged at once, to reopen the neighbour's window (RFC 9681 5.1).
-func (in *Instance) acknowledge(c *circuit, l *level, version packet.LSPEntry) {
+// acknowledge sets the SSN flag for an LSP that has come. Once lspsPerPSNP have come they are
+// acknowledged without delay, which reopens the neighbour's window (RFC 9681 5.1).
+func (in *instance) acknowledge(c *circuit, l *level, version packet.LSPEntry) {
 	f := &c.flooding[l.number]
-	in.mention(c, l, version)
-	f.received = append(f.received, version.ID)
-	if len(f.received) >= lspsPerPSNP {
-		in.sendMentions(c, l, f.received)
+	f.setSSN(version, in.now)
+	f.unacknowledged = append(f.unacknowledged, version.ID)
+	if len(f.unacknowledged) >= lspsPerPSNP {
+		in.sendPSNPsFor(c, l, f.unacknowledged)
 	}
 }
 
-// receiveSNP follows ISO 10589 7.3.15.2.
-func (in *Instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
+// receiveSNP handles a CSNP or PSNP that has passed the acceptance tests. The steps are those of ISO 10589 7.3.15.2.
+func (in *instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
 	l := in.levels[snp.Type.Level()]
+	f := &c.flooding[l.number]
 	if !snp.Complete() {
-		from.flow.hear(snp.TLVs)
+		from.flow.update(snp.TLVs)
+		if !c.config.PointToPoint && !c.dis[l.number].isUs {
+			return // (a) 3: on a LAN only the DIS answers requests
+		}
 	}
-	if !snp.Complete() && !c.config.PointToPoint && !c.dis[l.number].won {
-		return // (a) 3: requests on a LAN are for the DIS
-	}
+
+	// (b)
 	listed := map[packet.LSPID]bool{}
 	for _, theirs := range packet.Joined[packet.LSPEntries](snp.TLVs) {
 		listed[theirs.ID] = true
-		in.compareEntry(c, l, theirs)
+		in.receiveSNPEntry(c, l, theirs)
 	}
-	if f := &c.flooding[l.number]; f.queue.Len() == 0 {
+	if f.srm.Len() == 0 {
 		f.congestion = congestion{}
 	}
 	if !snp.Complete() {
 		return
 	}
-	c.flooding[l.number].heardCSNP = true
-	in.hearCSNP(c, from, snp)
-	for _, id := range l.db.Between(snp.First, snp.Last) { // (c)
-		if !listed[id] && isisdata.Live(l.db.Get(id)) != nil {
-			c.flooding[l.number].send(id)
+
+	f.heardCSNP = true
+	in.recordCSNPForRestart(c, from, snp)
+
+	// (c): the neighbour lacks whatever a CSNP leaves out of its range.
+	for _, id := range l.db.Between(snp.First, snp.Last) {
+		if !listed[id] && l.liveLSP(id) != nil {
+			f.setSRM(id)
 		}
 	}
 }
 
-func (in *Instance) compareEntry(c *circuit, l *level, theirs packet.LSPEntry) {
+// receiveSNPEntry compares a version that a neighbour lists with the stored one (ISO 10589 7.3.15.2 (b)).
+func (in *instance) receiveSNPEntry(c *circuit, l *level, theirs packet.LSPEntry) {
 	f := &c.flooding[l.number]
 	stored := l.db.Get(theirs.ID)
 	if stored == nil {
 		if !theirs.Purged() && theirs.Sequence != 0 && theirs.Checksum != 0 { // (b) 5
-			theirs.Sequence = 0
-			in.mention(c, l, theirs)
+			request := theirs
+			request.Sequence = 0
+			f.setSSN(request, in.now)
 		}
 		return
 	}
-	ours := Summarize(stored, in.now)
-	switch order := compareVersions(theirs, ours); {
-	case in.supersedeOwn(c, l, theirs):
-	case order < 0 || confused(theirs, ours): // (b) 3
-		f.send(theirs.ID)
-	case order > 0: // (b) 4
-		f.queue.Remove(theirs.ID)
-		in.mention(c, l, ours)
-	case c.config.PointToPoint: // (b) 2
-		f.queue.Remove(theirs.ID)
+
+	ours := isisdata.Summarize(stored, in.now)
+	order := compareVersions(theirs, ours)
+	switch {
+	case in.mustSupersede(l, theirs):
+		in.supersede(c, l, theirs)
+	case order == older || confused(theirs, ours): // (b) 3
+		f.setSRM(theirs.ID)
+	case order == newer: // (b) 4
+		f.srm.Remove(theirs.ID)
+		f.setSSN(ours, in.now)
+	case c.config.PointToPoint: // (b) 2: this is an acknowledgement
+		f.srm.Remove(theirs.ID)
 	}
 }
 
-func (in *Instance) newSNP(t packet.Type) (snp *packet.SNP, capacity int) {
-	return &packet.SNP{Header: in.header(t), Source: packet.NodeID{System: in.systemID}}, t.MaxEntries(in.config.Room())
+// newSNP returns an SNP of ours without entries, and how many it has room for.
+func (in *instance) newSNP(t packet.Type) (snp *packet.SNP, capacity int) {
+	snp = &packet.SNP{Header: in.header(t), Source: routerNode(in.systemID)}
+	return snp, t.MaxEntries(in.config.Room())
 }
 
-// sendPSNPs follows ISO 10589 7.3.15.4.
-func (in *Instance) sendPSNPs(c *circuit, l *level) (wake time.Time) {
+// sendPSNPs lists every LSP whose SSN flag is set, once psnpDelay has passed (ISO 10589 7.3.15.4).
+// It returns when that will be, or zero if no flag is left.
+func (in *instance) sendPSNPs(c *circuit, l *level) (wake time.Time) {
 	f := &c.flooding[l.number]
 	if !clock.Due(f.psnpAt, in.now) {
 		return f.psnpAt
 	}
-	in.sendMentions(c, l, slices.Collect(maps.Keys(f.pending)))
-	f.pending = nil
+	in.sendPSNPsFor(c, l, slices.Collect(maps.Keys(f.ssn)))
+	f.ssn = nil
 	f.psnpAt = time.Time{}
 	return time.Time{}
 }
 
-// sendMentions sends those of some LSPs that are still to be mentioned, in order (ISO 10589 9.12).
-func (in *Instance) sendMentions(c *circuit, l *level, ids []packet.LSPID) {
-	slices.Sort(ids)
+// sendPSNPsFor lists those of some LSPs whose SSN flags are still set, and clears the flags.
+// It sorts ids, because entries must be in order (ISO 10589 9.12).
+func (in *instance) sendPSNPsFor(c *circuit, l *level, ids []packet.LSPID) {
 	f := &c.flooding[l.number]
+	slices.Sort(ids)
 	entries := make(packet.LSPEntries, 0, len(ids))
 	for _, id := range ids {
-		if version, pending := f.pending[id]; pending {
+		if version, set := f.ssn[id]; set {
 			entries = append(entries, version)
-			delete(f.pending, id)
+			delete(f.ssn, id)
 		}
 	}
-	snp, capacity := in.newSNP(packet.L1PSNP.AtLevel(l.number))
-	for some := range slices.Chunk(entries, capacity) {
-		snp.SetEntries(some)
-		in.send(c, snp.Type, snp.Encode())
+
+	psnp, capacity := in.newSNP(packet.L1PSNP.AtLevel(l.number))
+	for chunk := range slices.Chunk(entries, capacity) {
+		psnp.SetEntries(chunk)
+		in.send(c, psnp.Type, psnp.Encode())
 	}
-	f.received = f.received[:0]
+	f.unacknowledged = f.unacknowledged[:0]
 }
 
-// sendCSNPs describes the whole database: once on a point-to-point link, and
-// periodically as the DIS (ISO 10589 7.3.15.3) or where a mesh group holds LSPs back (RFC 2973 2).
-func (in *Instance) sendCSNPs(c *circuit, l *level) (wake time.Time) {
+// sendCSNPs describes the database if that is due, and returns when it next is. A point-to-point circuit does so
+// once. The DIS does so periodically (ISO 10589 7.3.15.3), as does a circuit whose mesh group holds LSPs back (RFC 2973 2).
+func (in *instance) sendCSNPs(c *circuit, l *level) (wake time.Time) {
 	f := &c.flooding[l.number]
 	if !clock.Due(f.csnpAt, in.now) {
 		return f.csnpAt
 	}
+
 	f.csnpAt = time.Time{}
-	if c.dis[l.number].won || c.config.Mesh.State != MeshInactive {
+	periodic := c.dis[l.number].isUs || c.config.Mesh.State != isisdata.MeshInactive
+	if periodic {
 		f.csnpAt = in.now.Add(clock.Jitter(in.Random, c.config.CSNPInterval))
-	} else if !c.config.PointToPoint && !f.csnpOwed {
-		return time.Time{}
 	}
-	f.csnpOwed = false
-	snp, capacity := in.newSNP(packet.L1CSNP.AtLevel(l.number))
-	for ids := l.db.Keys(); snp.Last != math.MaxUint64; snp.First = snp.Last + 1 {
-		entries := make(packet.LSPEntries, min(len(ids), capacity))
-		for i := range entries {
-			entries[i] = Summarize(l.db.Get(ids[i]), in.now)
-		}
-		ids = ids[len(entries):]
-		snp.Last = math.MaxUint64
-		if len(ids) > 0 {
-			snp.Last = entries[len(entries)-1].ID
-		}
-		snp.SetEntries(entries)
-		in.send(c, snp.Type, snp.Encode())
+	if periodic || c.config.PointToPoint || f.csnpForced {
+		f.csnpForced = false
+		in.sendCompleteSetOfCSNPs(c, l)
 	}
 	return f.csnpAt
+}
+
+// sendCompleteSetOfCSNPs lists the whole database, in CSNPs whose ranges together cover every LSP ID.
+func (in *instance) sendCompleteSetOfCSNPs(c *circuit, l *level) {
+	csnp, capacity := in.newSNP(packet.L1CSNP.AtLevel(l.number))
+	remaining := l.db.Keys()
+	for csnp.Last != lastLSPID {
+		ids := atMost(remaining, capacity)
+		remaining = remaining[len(ids):]
+		entries := make(packet.LSPEntries, len(ids))
+		for i, id := range ids {
+			entries[i] = isisdata.Summarize(l.db.Get(id), in.now)
+		}
+
+		csnp.Last = lastLSPID
+		if len(remaining) > 0 {
+			csnp.Last = ids[len(ids)-1]
+		}
+		csnp.SetEntries(entries)
+		in.send(c, csnp.Type, csnp.Encode())
+		csnp.First = csnp.Last + 1
+	}
 }

@@ -1,74 +1,87 @@
 package isis
 
 import (
-	"fmt"
-	"slices"
-
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-var (
-	bothTopologies = [...]Topology{Standard, IPv6Unicast}
-	topologyIDs    = PerTopology[packet.Topology]{0, packet.IPv6Topology}
-)
+var bothTopologies = [...]isisdata.Topology{isisdata.Standard, isisdata.IPv6Unicast}
 
-// areaID is package spf's name for a level of a topology.
-func areaID(number packet.Level, t Topology) spf.AreaID {
-	return spf.AreaID{Number: uint32(number), Topology: spf.Topology(topologyIDs[t])}
+// topologyWithID returns the topology that has an MT ID, and whether it is one that segue routes in.
+func topologyWithID(id packet.Topology) (t isisdata.Topology, known bool) {
+	for _, t := range bothTopologies {
+		if t.ID() == id {
+			return t, true
+		}
+	}
+	return isisdata.Standard, false
+}
+
+// areaID returns the name of one level of one topology in package spf, where each is an area with paths of its own.
+func areaID(number packet.Level, t isisdata.Topology) spf.AreaID {
+	return spf.AreaID{Number: uint32(number), Topology: spf.Topology(t.ID())}
 }
 
 // splitAreaID is the inverse of areaID.
-func splitAreaID(id spf.AreaID) (packet.Level, Topology) {
-	t := slices.Index(topologyIDs[:], packet.Topology(id.Topology))
-	return packet.Level(id.Number), Topology(t)
+func splitAreaID(id spf.AreaID) (packet.Level, isisdata.Topology) {
+	t, _ := topologyWithID(packet.Topology(id.Topology))
+	return packet.Level(id.Number), t
 }
 
-type topologySet PerTopology[bool]
+// topologySet is the topologies that a router or a circuit is in.
+type topologySet isisdata.PerTopology[bool]
 
-// readTopologies follows RFC 5120 7.1: without the TLV, there is MT 0 alone.
-func readTopologies(tlvs packet.TLVs) (set topologySet, flags PerTopology[packet.Topology]) {
+// readTopologies returns the topologies that the Multi-Topology TLVs list, and the entry of each, which holds its flags.
+// A router without the TLV is in MT 0 alone (RFC 5120 7.1).
+func readTopologies(tlvs packet.TLVs) (set topologySet, entries isisdata.PerTopology[packet.Topology]) {
 	listed := packet.Joined[packet.Topologies](tlvs)
+	if len(listed) == 0 {
+		set[isisdata.Standard] = true
+	}
 	for _, entry := range listed {
-		if t := slices.Index(topologyIDs[:], entry.ID()); t >= 0 {
+		if t, known := topologyWithID(entry.ID()); known {
 			set[t] = true
-			flags[t] = flags[t] | entry
+			entries[t] |= entry
 		}
 	}
-	set[Standard] = set[Standard] || len(listed) == 0
-	return set, flags
+	return set, entries
 }
 
-// tlvs announces the set, if it is more than MT 0. The flags are for MT 2: those of MT 0 are in the LSP header.
-func (s topologySet) tlvs(flags packet.LSPFlags) packet.TLVs {
-	if !s[IPv6Unicast] {
+// tlvs returns the Multi-Topology TLV for the set, or nothing unless it has MT 2.
+// The overload and attached bits are for MT 2. Those of MT 0 belong in the LSP's header (RFC 5120 4).
+func (s topologySet) tlvs(ipv6Flags packet.LSPFlags) packet.TLVs {
+	if !s[isisdata.IPv6Unicast] {
 		return nil
 	}
-	entry := packet.IPv6Topology
-	if flags&packet.LSPOverload != 0 {
-		entry |= packet.TopologyOverload
+	ipv6 := isisdata.IPv6Unicast.ID()
+	if ipv6Flags&packet.LSPOverload != 0 {
+		ipv6 |= packet.TopologyOverload
 	}
-	if flags&packet.LSPAttached != 0 {
-		entry |= packet.TopologyAttached
+	if ipv6Flags&packet.LSPAttached != 0 {
+		ipv6 |= packet.TopologyAttached
 	}
-	if s[Standard] {
-		return packet.TLVs{packet.Topologies{topologyIDs[Standard], entry}}
+
+	if s[isisdata.Standard] {
+		return packet.TLVs{packet.Topologies{isisdata.Standard.ID(), ipv6}}
 	}
-	return packet.TLVs{packet.Topologies{entry}}
+	return packet.TLVs{packet.Topologies{ipv6}}
 }
 
 func (s topologySet) String() string {
-	switch s {
-	case topologySet{}:
-		return "neither MT 0 nor MT 2"
-	case topologySet{true, true}:
+	switch {
+	case s[isisdata.Standard] && s[isisdata.IPv6Unicast]:
 		return "MT 0 and MT 2"
+	case s[isisdata.Standard]:
+		return "MT 0"
+	case s[isisdata.IPv6Unicast]:
+		return "MT 2"
 	}
-	return fmt.Sprint("MT ", topologyIDs[slices.Index(s[:], true)])
+	return "neither MT 0 nor MT 2"
 }
 
-// topologies returns those that the circuit has a family to forward in.
+// topologies returns the topologies of the families that run on the circuit.
 func (c *circuit) topologies() (set topologySet) {
 	for _, family := range inet.Families {
 		if c.families[family] {
@@ -78,5 +91,7 @@ func (c *circuit) topologies() (set topologySet) {
 	return set
 }
 
-// shares reports whether both ends of the link are in a topology (RFC 5120 2).
-func (c *circuit) shares(n *neighbor, t Topology) bool { return c.topologies()[t] && n.topologies[t] }
+// sharesTopology reports whether both the circuit and a neighbour on it are in a topology (RFC 5120 2).
+func (c *circuit) sharesTopology(n *neighbor, t isisdata.Topology) bool {
+	return c.topologies()[t] && n.topologies[t]
+}

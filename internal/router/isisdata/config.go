@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/backoff"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/isis/packet"
@@ -42,7 +43,7 @@ type Config struct {
 	LSPSize     int // the largest LSP that we originate, in bytes
 	LSPLifetime time.Duration
 	LSPRefresh  time.Duration
-	SPFDelays   spf.Delays
+	SPFDelays   backoff.Delays
 	Preference  Preference
 	MaxPaths    int                      // the most next hops of a route; zero for no limit
 	Keys        PerLevel[keychain.Chain] // for LSPs and SNPs; those for hellos are the interface's

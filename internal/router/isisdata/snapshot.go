@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/backoff"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
@@ -22,7 +23,7 @@ type Snapshot struct {
 	Config     *Config
 	SystemID   packet.SystemID
 	RouterIDs  [2]netip.Addr // those in use, by address family
-	Backoff    spf.Backoff   // the SPF delay (RFC 8405)
+	Backoff    backoff.Timer // the SPF delay (RFC 8405)
 	Phase      Phase
 	SRv6       *srv6.Local
 	SPFLog     []lsdb.Numbered[SPFRun]

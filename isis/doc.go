@@ -1,30 +1,94 @@
-// Package isis is the IS-IS protocol engine (ISO 10589, RFC 1195 and the RFCs
-// listed in docs/isis.md).
+// Package isis implements the IS-IS routing protocol (ISO 10589, RFC 1195) for IPv4 and IPv6, with Segment Routing.
 //
-// It has two halves, so that a long computation never delays a hello.
+// Other programs use a [Database]. They add LSPs from package isis/packet, decoded from a capture or built by hand,
+// and ask for the shortest paths of any router. The result is a graph of package spf, on which package tilfa can
+// compute repairs and package srmpls labels. The rest of the package is the engine of segue's daemon. It is
+// not exported: importing the package registers it with the router.
 //
-// An Instance speaks the protocol. It is told of packets, interfaces and
-// configuration, each with the time, and Poll returns what to send and when to
-// call again. It has no socket, goroutine or clock.
+// # The engine
 //
-//	instance.go    events in, Output out; config.go; identity.go; level.go; clear.go
-//	receive.go     the checks on every PDU; auth.go its keys
-//	interface.go   circuits, as configuration and kernel state make them
-//	hello.go       sending hellos; adjacency.go receiving them; neighbor.go what they say; election.go the DIS
-//	refusal.go     routers that get no adjacency; bfd.go adjacencies that fail or are in quarantine
-//	flood.go       LSPs; flow.go how fast; sync.go CSNPs and PSNPs; lsdb.go storing and ageing; overload.go a full database
-//	advertise.go   what our LSPs say; prefix.go of prefixes; layout.go in which fragment
-//	originate.go   their versions; dispute.go others with our system ID; exhaustion.go the last sequence number
-//	sr.go          Segment Routing; srv6.go; mapping.go the mapping server
-//	topology.go    MT 0 and MT 2; metric.go what a link costs; external.go redistributed routes
-//	restart.go     our own graceful restart; reacquire.go its hellos; helper.go the neighbours' restarts
-//	snapshot.go    state for readers; directory.go the routers' names
-//	event.go       notifications; history.go the SPF and LSP logs; counters.go
+// The engine has two halves, so that a long computation never delays a hello.
 //
-// A Decider computes.
+// An instance speaks the protocol. It has no socket, goroutine or clock. It is told of packets, interfaces and
+// configuration, each with the time, and only changes its state. Its Poll method then runs the timers that are due,
+// and returns the packets to send and the time at which to call it again. Start reading there, in instance.go.
+// An instance has a circuit for each interface, and a circuit has an adjacency for each neighbour. It also has
+// two levels, each with a link-state database and our own LSPs in it. Together they are ISO 10589's update process.
 //
-//	job.go         what Poll hands it; decision.go the computation
-//	reduce*.go     LSPs to package spf's topology; rank.go the order of route types
-//	interlevel.go  what the routes mean for our own LSPs; leak.go for prefixes
-//	archive.go     a recorded database, for predictions; standin.go any of its routers
+// A decisionProcess computes. When LSPs or adjacencies have changed, Poll returns a job that holds the changes, and
+// the router runs it in another goroutine. The decision process reduces the LSPs to a graph that knows no protocol,
+// in which package spf finds the paths. What a router of both levels must advertise at each because of the other
+// goes back to the instance. Predictions and the [Database] use the same decision process through a stand-in,
+// which makes the jobs that any router of a recorded database would.
+//
+// Configuration, state and events are the types of package internal/router/isisdata. Package lsdb has the
+// bookkeeping that IS-IS shares with OSPF. In comments, "we" is the router that the instance is.
+//
+// # Where the standards are implemented
+//
+// Section numbers without an RFC are those of ISO 10589:2002.
+//
+// Circuits and adjacencies:
+//
+//	instance.go       configuration, and the timers that Poll runs
+//	identity.go       the system ID, router IDs and host names    RFC 5301
+//	circuit.go        interfaces coming and going
+//	receive.go        the tests on every PDU; send.go sends one   7.3.15.1 (a), 7.3.15.2 (a), RFC 8918
+//	auth.go           authentication                              RFC 5304, RFC 5310
+//	hello.go          sending hellos                              9.5 to 9.7
+//	neighbor.go       which neighbours are acceptable             8.2.5.2, 8.4.2
+//	adjacency.go      receiving hellos; the three-way handshake   8.2.5.2, 8.4.2, RFC 5303, RFC 5309
+//	election.go       the DIS of a LAN                            8.4.5
+//	refusal.go        routers that get no adjacency
+//	bfd.go            adjacencies that BFD finds dead             RFC 5882
+//	topology.go       MT 0 and MT 2                               RFC 5120
+//
+// The update process:
+//
+//	level.go          the state of one level
+//	flood.go          receiving and sending LSPs; mesh groups     7.3.15.1, 7.3.15.5, RFC 2973
+//	flow.go           how fast they are sent                      RFC 9681
+//	sync.go           CSNPs and PSNPs                             7.3.15.2 to 7.3.15.4, 7.3.17
+//	lsdb.go           storing, ageing and purging                 7.3.16, 7.3.18, RFC 6232, RFC 7987
+//	overload.go       a full database, and the overload bit       7.3.19
+//	originate.go      new versions of our LSPs                    7.3.5, 7.3.6
+//	duplicate.go      others' LSPs with our system ID             7.3.15.1 (c), (d), 7.3.16.1
+//	exhaustion.go     the last sequence number                    7.3.16.1
+//
+// What our LSPs say:
+//
+//	advertise.go      the whole, and the router itself            7.3.7 to 7.3.10, RFC 7917
+//	layout.go         which fragment each entry is in             7.3.4
+//	link.go           links; metric.go has their costs            RFC 5305 3
+//	srlg.go           shared risk link groups, both ways          RFC 5307
+//	prefix.go         prefixes                                    RFC 1195, RFC 5305 4, RFC 5308, RFC 7794
+//	import.go         the routes of other protocols               RFC 1195 3.4
+//	sr.go             Prefix-SIDs and Adj-SIDs                    RFC 8667 2.1, 2.2
+//	mapping.go        the mapping server, both ways               RFC 8667 2.4, RFC 8661
+//	srv6.go           locators and End.X SIDs                     RFC 9352
+//
+// Graceful restart:
+//
+//	restart.go        our own: its phases, T2 and T3              RFC 8706 3.4
+//	reacquire.go      our own: its hellos, and T1                 RFC 8706 3.3
+//	helper.go         a neighbour's                               RFC 8706 3.2
+//
+// The decision process:
+//
+//	job.go            what passes between the two halves
+//	decision.go       the computation                             7.2
+//	reduce.go         from LSPs to a node; default routes         7.2.5, 7.2.9.1
+//	reduce_link.go    its links                                   RFC 5305 3
+//	reduce_prefix.go  its prefixes                                RFC 5305 4, RFC 5302 3.3, RFC 7794
+//	reduce_sr.go      its SR-MPLS capability and SIDs             RFC 8667 2, 3
+//	reduce_srv6.go    its locators and SRv6 SIDs                  RFC 9352
+//	rank.go           the order of route types                    RFC 5302 3.2, RFC 7775
+//	interlevel.go     the attached bit, areas, domain-wide TLVs   7.2.9.2, 7.2.11, RFC 7981 2
+//	leak.go           routes and summaries between the levels     RFC 1195 3.2, RFC 5302 2
+//
+// For operators (RFC 9130), snapshot.go has the state, event.go the notifications, history.go the SPF log,
+// counters.go the packet counters, and clear.go the operations.
+//
+// For computing as another router, database.go has the [Database], archive.go describes a recorded database,
+// standin.go computes as one of its routers, and amend.go rewrites LSPs for an imagined event.
 package isis

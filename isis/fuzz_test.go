@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"net/netip"
 	"slices"
 	"strings"
@@ -15,11 +16,11 @@ import (
 	"unicode/utf8"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/isis"
 	"github.com/segue-routing/segue/isis/internal/specimen"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt"
@@ -28,7 +29,11 @@ import (
 // In each lab r1 has r2 on a point-to-point link, and r3 and r4 on a LAN.
 const fuzzLinks = `
 every-link:
-  isis: {hello-padding: {enabled: false}, hello-interval: {value: 30}, hello-multiplier: {value: 4}, fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}, srlg-disjoint: {}}}}}}
+  isis:
+    hello-padding: {enabled: false}
+    hello-interval: {value: 30}
+    hello-multiplier: {value: 4}
+    fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}, srlg-disjoint: {}}}}}
 links: [r1 r2, r1 r3 r4, r2 r5, r5 r3]
 `
 
@@ -50,16 +55,28 @@ routers:
   r5: {area: 49.0002}`,
 }
 
-// An input is steps with a separator between them, which outlasts insertions and deletions.
-// A step is a byte that picks a sender and a pause, and then a PDU.
+// An input is a series of steps. They have a separator between them, and no lengths, so that they survive the
+// fuzzer's insertions and deletions. A step is one byte and then a PDU for r1. The byte's low two bits pick the
+// sender, and the next three how long the simulator runs afterwards.
 var (
 	separator = []byte("\xfe\xfe\x03\xfe")
 	senders   = [4]struct {
 		port   int
 		router string
 	}{{1, "r2"}, {2, "r3"}, {2, "r4"}, {2, "r5"}} // r5 is no neighbour
-	pauses = [8]time.Duration{0, 0, time.Millisecond, 60 * time.Millisecond, time.Second, 6 * time.Second, 40 * time.Second, 22 * time.Minute}
+	pauses = [8]time.Duration{
+		0, 0, time.Millisecond, 60 * time.Millisecond, time.Second, 6 * time.Second, 40 * time.Second, 22 * time.Minute,
+	}
 )
+
+const (
+	senderMask     = 3
+	pauseShift     = 2
+	pauseMask      = 7
+	pauseOneSecond = 4 << pauseShift
+)
+
+func join(steps ...[]byte) []byte { return bytes.Join(steps, separator) }
 
 // recording is what r1 heard in a lab, so that it can be brought to the same state alone.
 type recording struct {
@@ -67,6 +84,7 @@ type recording struct {
 	hellos, lsps, snps [][]byte // steps
 }
 
+// record runs a lab, and keeps each distinct hello that r1 receives, and the latest LSPs and SNPs.
 func record(f *testing.F, file string) *recording {
 	plan, err := topology.Parse("lab.yaml", []byte(file+fuzzLinks))
 	if err != nil {
@@ -82,13 +100,15 @@ func record(f *testing.F, file string) *recording {
 			if from.Router.Name != sender.router || from.Link != r.lab.Router("r1").Ports[sender.port].Link {
 				continue
 			}
-			switch step := append([]byte{byte(i)}, frame.PDU...); pdu := pdu.(type) {
+			step := append([]byte{byte(i)}, frame.PDU...)
+			switch pdu := pdu.(type) {
 			case *packet.Hello:
 				if kind := fmt.Sprint(pdu.Type, i); !bytes.Equal(lastHello[kind], step) {
 					r.hellos = append(r.hellos, step)
 					lastHello[kind] = step
 				}
 			case *packet.LSP:
+				// Each version replaces the one before. The offset makes the keys sort by sequence number.
 				latest[fmt.Sprint("lsp", pdu.Type, pdu.ID, pdu.Sequence+1000)] = step
 				delete(latest, fmt.Sprint("lsp", pdu.Type, pdu.ID, pdu.Sequence+999))
 			case *packet.SNP:
@@ -110,19 +130,23 @@ func record(f *testing.F, file string) *recording {
 	return r
 }
 
+// play delivers a step's PDU to r1, with its lengths and checksum put right, and then lets time pass.
 func (r *recording) play(n *sim.Network, step []byte) {
 	if len(step) == 0 {
 		return
 	}
-	sender := senders[step[0]&3]
-	port := n.Router("r1").Ports[sender.port]
+	sender := senders[step[0]&senderMask]
+	link := r.lab.Router("r1").Ports[sender.port].Link
 	peer := r.lab.Router(sender.router)
 	from := peer.Ports[1].MAC
-	if at := slices.IndexFunc(peer.Ports, func(p *sim.Port) bool { return p.Link == r.lab.Router("r1").Ports[sender.port].Link }); at >= 0 {
-		from = peer.Ports[at].MAC
+	if i := slices.IndexFunc(peer.Ports, func(p *sim.Port) bool { return p.Link == link }); i >= 0 {
+		from = peer.Ports[i].MAC
 	}
-	port.Deliver(packet.Frame{To: packet.AllISs, From: from, PDU: specimen.Mend(step[1:], port.MTU-packet.LLCSize)}.Encode())
-	n.Run(pauses[step[0]>>2&7])
+
+	port := n.Router("r1").Ports[sender.port]
+	pdu := specimen.Mend(step[1:], port.MTU-packet.LLCSize)
+	port.Deliver(packet.Frame{To: packet.AllISs, From: from, PDU: pdu}.Encode())
+	n.Run(pauses[step[0]>>pauseShift&pauseMask])
 }
 
 // replay starts r1 alone, and has it hear what it did in the lab. All that it sends must be sound.
@@ -143,13 +167,14 @@ func (r *recording) replay(t *testing.T) *sim.Network {
 		r.play(n, step)
 	}
 	n.Run(13 * time.Second)
-	if route := router.FIB[rib.Destination{Prefix: netip.MustParsePrefix("10.255.0.2/32")}]; route == nil || len(route.NextHops) == 0 {
+	loopbackOfR2 := rib.Destination{Prefix: netip.MustParsePrefix("10.255.0.2/32")}
+	if route := router.FIB[loopbackOfR2]; route == nil || len(route.NextHops) == 0 {
 		t.Fatalf("the recording gives r1 no route:\n%s", &router.Log)
 	}
 	return n
 }
 
-// seeds returns each packet of the recording, the LSPs as their next versions, and a few stories.
+// seeds returns each packet of the recording, the LSPs as their next versions, and a few series of packets.
 func (r *recording) seeds() (seeds [][]byte) {
 	everything := specimen.TLVs(packet.NodeID{System: packet.SystemID{5: 1}})
 	for _, step := range r.lsps {
@@ -157,13 +182,15 @@ func (r *recording) seeds() (seeds [][]byte) {
 		lsp := pdu.(*packet.LSP)
 		version := func(raise uint32) []byte {
 			lsp.Sequence += raise
-			return append([]byte{step[0] | 4<<2}, lsp.Encode()...)
+			return append([]byte{step[0] | pauseOneSecond}, lsp.Encode()...)
 		}
 		next := version(10)
 		seeds = append(seeds, next)
 		if lsp.ID != (packet.NodeID{System: packet.SystemID{5: 2}}).LSP(0) {
 			continue
 		}
+
+		// r2 gets a second fragment, with a few of the specimen's last TLVs at a time, then with all, and then purged.
 		lsp.ID++
 		for tlvs := range slices.Chunk(everything[len(everything)-17:], 3) {
 			lsp.TLVs = tlvs
@@ -171,18 +198,28 @@ func (r *recording) seeds() (seeds [][]byte) {
 		}
 		lsp.TLVs = everything
 		whole := version(1)
-		lsp.Lifetime, lsp.TLVs = 0, nil
-		seeds = append(seeds, bytes.Join([][]byte{whole, next, version(0)}, separator))
+		lsp.Lifetime = 0
+		lsp.TLVs = nil
+		seeds = append(seeds, join(whole, next, version(0)))
+
+		// Another router keeps replacing r1's own LSP, and ends just below the last sequence number.
 		lsp.ID = packet.NodeID{System: packet.SystemID{5: 1}}.LSP(0)
 		lsp.Lifetime = 1000
-		seeds = append(seeds, bytes.Join([][]byte{version(2), version(2), version(2), version(2), version(2), version(2), version(1<<32 - 2 - lsp.Sequence)}, separator))
+		var copies [][]byte
+		for range 6 {
+			copies = append(copies, version(2))
+		}
+		copies = append(copies, version(math.MaxUint32-1-lsp.Sequence))
+		seeds = append(seeds, join(copies...))
 	}
+
 	hellos := r.hellos[max(0, len(r.hellos)-4):]
-	return slices.Concat(seeds, hellos, r.snps, [][]byte{bytes.Join(r.hellos[:6], separator), bytes.Join(slices.Concat(hellos, r.snps), separator)})
+	series := [][]byte{join(r.hellos[:6]...), join(slices.Concat(hellos, r.snps)...)}
+	return slices.Concat(seeds, hellos, r.snps, series)
 }
 
 // FuzzInstance feeds a running router PDUs with right lengths and checksums, and then reads its state.
-// The variant picks the lab, and one way to read: each costs more than all the rest.
+// The variant picks the lab, and just one way to read the state, because reading costs more than all the rest.
 func FuzzInstance(f *testing.F) {
 	var recordings []*recording
 	for i, file := range fuzzLabs {
@@ -199,7 +236,8 @@ func FuzzInstance(f *testing.F) {
 			r.play(n, step)
 		}
 		n.Run(6 * time.Second)
-		if len(router.SnapshotsOf[*isis.Snapshot](n.Router("r1").State())) != 1 || strings.Contains(n.Router("r1").Log.String(), "panic") {
+		instances := router.SnapshotsOf[*isisdata.Snapshot](n.Router("r1").State())
+		if len(instances) != 1 || strings.Contains(n.Router("r1").Log.String(), "panic") {
 			t.Fatal(&n.Router("r1").Log)
 		}
 		read(t, n.Router("r1"), int(variant)/len(recordings))

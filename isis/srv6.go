@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/isisdata"
-	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -14,19 +13,19 @@ import (
 // assignSRv6SIDs brings our locators and SIDs up to date, with an End.X SID for each adjacency
 // that can forward IPv6. A nil config lets go of them all.
 func (in *instance) assignSRv6SIDs(config *srv6.Config) {
-	before := in.srv6SIDs.Local
-	enough := in.srv6SIDs.Update(in.now, in.Labels, config, in.interfaces, in.ipv6Adjacencies())
+	sids := &in.srv6SIDs
+	before := sids.Local
+	enough := sids.Update(in.now, in.Labels, config, in.interfaces, in.ipv6Adjacencies())
 	if !enough {
 		in.Log.Warn("a locator has no functions left: some adjacencies have no End.X SID")
 	}
 
-	after := in.srv6SIDs.Local
-	for _, change := range srv6alloc.StatusChanges(before, after) {
+	for _, change := range sids.Local.Since(before) {
 		in.notify(change)
 		if change.Up || config == nil {
 			continue
 		}
-		if subnet := after.Conflicts[change.Name]; subnet.IsValid() {
+		if subnet := sids.Local.Conflicts[change.Name]; subnet.IsValid() {
 			in.Log.Warn("a locator is down, as an interface has a subnet within it", "locator", change.Name, "subnet", subnet)
 		}
 	}

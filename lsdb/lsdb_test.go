@@ -34,7 +34,8 @@ func TestDatabaseAgreesWithAMap(t *testing.T) {
 		if !slices.Equal(db.Keys(), keys) || !slices.Equal(db.Between(first, last), between) {
 			t.Fatalf("keys %v, want %v; from %d to %d: %v", db.Keys(), keys, first, last, db.Between(first, last))
 		}
-		if len(plain) > 0 && !db.Oldest().Deadline.Equal(slices.MinFunc(slices.Collect(maps.Values(plain)), time.Time.Compare)) {
+		deadlines := slices.SortedFunc(maps.Values(plain), time.Time.Compare)
+		if len(deadlines) > 0 && !db.Oldest().Deadline.Equal(deadlines[0]) {
 			t.Fatalf("%v is not the oldest", db.Oldest())
 		}
 	}
@@ -79,15 +80,15 @@ func TestQueueOrder(t *testing.T) {
 	}
 }
 
-func TestStaleTicketsDoNotPileUp(t *testing.T) {
+func TestStaleEntriesDoNotPileUp(t *testing.T) {
 	var q Queue[string]
 	q.Sent("unacknowledged", epoch)
 	for range 10000 {
 		q.Sent("ever newer", epoch)
 		q.Due()
 	}
-	if first, _, _ := q.Next(epoch); first != "unacknowledged" || q.Len() != 1 || len(q.unacked) > 2000 {
-		t.Errorf("first %q, and %d tickets for %d keys", first, len(q.unacked), q.Len())
+	if first, _, _ := q.Next(epoch); first != "unacknowledged" || q.Len() != 1 || len(q.timed) > 2000 {
+		t.Errorf("first %q, and %d entries for %d keys", first, len(q.timed), q.Len())
 	}
 }
 

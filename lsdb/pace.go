@@ -6,37 +6,50 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 )
 
-// Pace is how fast packets may be sent: so many back to back, and then one in each interval.
+// Pace is how fast packets may be sent: Burst of them back to back, and then one in each Interval (RFC 9681 4.1, 4.2).
 type Pace struct {
 	Burst    int
 	Interval time.Duration
 }
 
-// gathering is how long a sender waits for several packets' worth of time, rather than wake for each.
-const gathering = 5 * time.Millisecond
+const (
+	// batchTime is how long a sender that is being held back may sleep. It then sends
+	// all that the pace allows, which costs less than waking for each packet.
+	batchTime = 5 * time.Millisecond
+	// defaultBurst is as many packets as a neighbour's socket buffer of the default size holds.
+	defaultBurst = 32
+)
 
-// DefaultPace has bursts that a neighbour's default socket buffer holds.
-var DefaultPace = Pace{32, gathering / 32}
+// DefaultPace is for a neighbour that has not said how fast it can receive. It allows 32 packets in each 5 ms.
+var DefaultPace = Pace{Burst: defaultBurst, Interval: batchTime / defaultBurst}
 
-// Pacer keeps a sender to a pace, which may change. The zero value has sent nothing.
-type Pacer struct{ busyUntil time.Time }
+// Pacer keeps a sender to a pace, as a token bucket does. The sender calls Allows before each packet and Spend
+// after it, and sleeps until Resume when Allows is false. The pace may differ from call to call.
+// The zero value allows a full burst.
+type Pacer struct {
+	// busyUntil is when the packets so far would have ended, had each taken a whole interval.
+	busyUntil time.Time
+}
 
-func (p *Pacer) earliest(pace Pace) time.Time {
-	return p.busyUntil.Add(-time.Duration(pace.Burst-1) * pace.Interval)
+// allowedAt returns when the next packet may be sent. A burst may run ahead of the steady rate by all but one packet.
+func (p *Pacer) allowedAt(pace Pace) time.Time {
+	lead := time.Duration(pace.Burst-1) * pace.Interval
+	return p.busyUntil.Add(-lead)
 }
 
 // Allows reports whether a packet may be sent now.
-func (p *Pacer) Allows(now time.Time, pace Pace) bool { return !p.earliest(pace).After(now) }
+func (p *Pacer) Allows(now time.Time, pace Pace) bool { return !p.allowedAt(pace).After(now) }
 
-// Spend records that one was.
+// Spend records that a packet has been sent.
 func (p *Pacer) Spend(now time.Time, pace Pace) {
 	p.busyUntil = clock.Latest(p.busyUntil, now).Add(pace.Interval)
 }
 
-// Resume is when to go on sending.
+// Resume returns when a sender that has more to send should go on. That is up to 5 ms after the next packet
+// is allowed, so that several can go together, but never so late that the sender falls behind the pace.
 func (p *Pacer) Resume(pace Pace) time.Time {
-	if soon := p.earliest(pace).Add(gathering); soon.Before(p.busyUntil) {
-		return soon
+	if batchAt := p.allowedAt(pace).Add(batchTime); batchAt.Before(p.busyUntil) {
+		return batchAt
 	}
 	return p.busyUntil
 }

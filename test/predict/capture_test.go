@@ -2,6 +2,7 @@ package predict
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"net/netip"
 	"os"
@@ -16,6 +17,7 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/segue-routing/segue/internal/testing/testenv"
+	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/whatif"
 	"github.com/segue-routing/segue/internal/tools/whatif/picture"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
@@ -139,7 +141,9 @@ func TestOtherVendorsCaptures(t *testing.T) {
 			n, err = whatif.Load(domains, whatif.Options{Protection: whatif.NodeProtection})
 		}
 		if err != nil {
-			must(0, testenv.Match(err.Error(), `no intact LSP or LSA|describes no router`))
+			if !errors.Is(err, decode.ErrNoPackets) {
+				must(0, testenv.Match(err.Error(), `no intact LSP or LSA|describes no router`))
+			}
 			continue
 		}
 		traces, ranking, err := n.TraceAll(t.Context(), whatif.Scenario{})

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -46,10 +47,7 @@ func Capture(r io.Reader) ([]*record.Domain, error) {
 
 	domains := slices.Concat(isis.domains(), ospf.domains())
 	if len(domains) == 0 {
-		if damage == nil || errors.Is(damage, decode.ErrNoPackets) {
-			return nil, errNoDatabase
-		}
-		return nil, damage
+		return nil, cmp.Or(damage, errNoDatabase)
 	}
 
 	var omissions []string

@@ -14,10 +14,10 @@
 //
 // # Protocols
 //
-// This package names no routing protocol. Each has a folder beside it, with the same file names for the same jobs,
-// and registers a [Protocol] from there. To add one, write its folder and import that in core/protocols.go.
-// A protocol reads its instances with the help of [Global], and of the functions here that read and write the
-// groupings which the protocols' models share.
+// This package names no routing protocol. Each has a folder beside it, with the same file names for the same
+// jobs, and registers a [Protocol] from there. To add one, write its folder and import that in
+// core/protocols.go. A protocol reads its instances with the help of [Global], and of the functions here that
+// read and write the groupings which the protocols' models share.
 //
 // # Files
 //

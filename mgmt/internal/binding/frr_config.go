@@ -12,8 +12,9 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// ReadProtection reads an interface's lfa container. A leaf that is configured in override, such as the container of
-// one level, takes the place of that in lfa. A protocol that has no such container passes lfa twice.
+// ReadProtection reads an interface's lfa container. A leaf that is configured in override, such as the
+// container of one level, takes the place of that in lfa. A protocol that has no such container passes lfa
+// twice.
 func ReadProtection(lfa, override tree.View) spf.Protection {
 	setting := func(path string) tree.View { return override.At(path).Or(lfa.At(path)) }
 	remoteLFA := setting("remote-lfa/enabled")
@@ -29,8 +30,8 @@ func ReadProtection(lfa, override tree.View) spf.Protection {
 	}
 }
 
-// readTieBreakers returns what a TI-LFA repair should cover beyond the link, the most wanted first. That is the one
-// whose priority is the lower number, or the node if they are equal.
+// readTieBreakers returns what a TI-LFA repair should cover beyond the link, the most wanted first. That is the
+// one whose priority is the lower number, or the node if they are equal.
 func readTieBreakers(v tree.View) []spf.Cover {
 	node := v.At("node-protection")
 	srlg := v.At("srlg-disjoint")
@@ -48,7 +49,8 @@ func readTieBreakers(v tree.View) []spf.Cover {
 	return covers
 }
 
-// ReadMPLSAvoidance returns for how long an instance steers labelled traffic around micro-loops, or zero if it does not.
+// ReadMPLSAvoidance returns for how long an instance steers labelled traffic around micro-loops, or zero if it
+// does not.
 func ReadMPLSAvoidance(instance tree.View) time.Duration {
 	v := instance.At("segue:mpls-micro-loop-avoidance")
 	if !v.At("enable").Bool() {

@@ -31,8 +31,8 @@ func ProtectableRoutes(state *router.State, owner igp.Owner) iter.Seq[*rib.Route
 	}
 }
 
-// ProtectionMethod returns the most elaborate kind of repair that a protected route has. An equal-cost path counts as
-// an LFA (RFC 5286 3.4).
+// ProtectionMethod returns the most elaborate kind of repair that a protected route has. An equal-cost path
+// counts as an LFA (RFC 5286 3.4).
 func ProtectionMethod(route *rib.Route) tilfa.Kind {
 	kind := tilfa.LFA
 	for _, repair := range route.Repairs {
@@ -41,12 +41,12 @@ func ProtectionMethod(route *rib.Route) tilfa.Kind {
 	return kind
 }
 
-// ProtectionCounts says how many routes there are, how many of them some method protects, and how many of those it
-// protects against the failure of the link and of the node.
+// ProtectionCounts says how many routes there are, how many of them some method protects, and how many of those
+// it protects against the failure of the link and of the node.
 type ProtectionCounts struct{ Total, Protected, Link, Node int }
 
-// CountProtection counts the routes of one family. A route counts as protected only if its ProtectionMethod is one
-// of methods.
+// CountProtection counts the routes of one family. A route counts as protected only if its ProtectionMethod is
+// one of methods.
 func CountProtection(routes iter.Seq[*rib.Route], family inet.Family, methods ...tilfa.Kind) (counts ProtectionCounts) {
 	for route := range routes {
 		if inet.FamilyOf(route.Prefix.Addr()) != family {

@@ -1,5 +1,5 @@
-// This file reads /routing/control-plane-protocols of ietf-routing (RFC 8349). It hands each entry to its protocol,
-// and checks what concerns more than one instance.
+// This file reads /routing/control-plane-protocols of ietf-routing (RFC 8349). It hands each entry to its
+// protocol, and checks what concerns more than one instance.
 
 package binding
 
@@ -92,7 +92,8 @@ type InterfaceUse struct {
 	SRMPLS   bool
 }
 
-// listener is a protocol on an interface. Two instances cannot share one, as their packets could not be told apart.
+// listener is a protocol on an interface. Two instances cannot share one, as their packets could not be told
+// apart.
 type listener struct{ interfaceName, protocol string }
 
 // ClaimInterface records that an instance runs on an interface. It refuses the instance's entry for the interface

@@ -10,8 +10,8 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 )
 
-// readMPLS adds to a configuration whose interfaces have been read. Those that Segment Routing runs on already have
-// MPLS on, without an entry here.
+// readMPLS adds to a configuration whose interfaces have been read. Those that Segment Routing runs on already
+// have MPLS on, without an entry here.
 func readMPLS(v tree.View, config *router.Config) {
 	config.HideTTL = !v.At("ttl-propagate").Bool()
 
@@ -30,7 +30,8 @@ func readMPLS(v tree.View, config *router.Config) {
 	}
 }
 
-// writeMPLS lists the interfaces that have MPLS on, with how many labels can be pushed. Linux has one limit for all.
+// writeMPLS lists the interfaces that have MPLS on, with how many labels can be pushed. Linux has one limit for
+// all.
 func writeMPLS(w tree.Writer, settings *Settings) {
 	const imposition = "iana-msd-types:base-mpls-imposition-msd"
 	depth := yangtext.Number(settings.maxSIDDepth)

@@ -10,8 +10,8 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// overlaps yields pairs of indexes into ranges: that of a range, and that of another which starts inside it. If any
-// two ranges overlap it yields at least one pair, but it need not yield them all.
+// overlaps yields pairs of indexes into ranges: that of a range, and that of another which starts inside it. If
+// any two ranges overlap it yields at least one pair, but it need not yield them all.
 //
 // It sorts the ranges with compare, which must order them by their starts, and sweeps over them once. reaches is
 // given two ranges in that order, and reports whether the first holds the start of the second.

@@ -1,5 +1,5 @@
-// This file reads /routing-policy/defined-sets/prefix-sets of ietf-routing-policy (RFC 9067), and the redistribute
-// container that module segue adds to each protocol.
+// This file reads /routing-policy/defined-sets/prefix-sets of ietf-routing-policy (RFC 9067), and the
+// redistribute container that module segue adds to each protocol.
 
 package binding
 

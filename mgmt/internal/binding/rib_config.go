@@ -1,5 +1,5 @@
-// This file reads /routing/ribs of ietf-routing (RFC 8349). segue has one RIB for each family, and all that can be
-// configured is its name.
+// This file reads /routing/ribs of ietf-routing (RFC 8349). segue has one RIB for each family, and all that can
+// be configured is its name.
 
 package binding
 
@@ -21,7 +21,8 @@ func readRIBNames(v tree.View) [2]string {
 			family = inet.IPv6
 		}
 		if configured[family] {
-			entry.Refuse(fmt.Sprintf("segue has one %s RIB, which is already named %q", family, names[family]), "remove one of them")
+			entry.Refuse(fmt.Sprintf("segue has one %s RIB, which is already named %q", family, names[family]),
+				"remove one of them")
 		}
 		names[family] = entry.At("name").Text()
 		configured[family] = true

@@ -25,13 +25,14 @@ func ReadSPFDelays(v tree.View) backoff.Delays {
 		TimeToLearn: leaf.Milliseconds(timeToLearn, 500*time.Millisecond),
 	}
 	if delays.HoldDown <= delays.TimeToLearn {
-		problem := fmt.Sprintf("hold-down (%s) must be longer than time-to-learn (%s) (RFC 8405 6)", delays.HoldDown, delays.TimeToLearn)
-		holdDown.Or(timeToLearn).Refuse(problem, "set both")
+		const problem = "hold-down (%s) must be longer than time-to-learn (%s) (RFC 8405 6)"
+		holdDown.Or(timeToLearn).Refuse(fmt.Sprintf(problem, delays.HoldDown, delays.TimeToLearn), "set both")
 	}
 	return delays
 }
 
-// WriteSPFDelay writes the state of an ietf-spf-delay container. Its timestamps count from when the daemon started.
+// WriteSPFDelay writes the state of an ietf-spf-delay container. Its timestamps count from when the daemon
+// started.
 func WriteSPFDelay(w tree.Writer, timer backoff.Timer, now, started time.Time) {
 	phase := timer.Phase(now)
 	w.Set("current-state", phase.String())

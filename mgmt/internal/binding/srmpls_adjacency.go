@@ -19,9 +19,10 @@ type configuredAdjSID struct {
 	instance *srmpls.Config
 }
 
-// ReadAdjSIDs reads an adjacency-sid container. The instance's settings are nil if it has SR-MPLS off, and the SIDs
-// then get no labels. readNeighbor is given each entry of adj-sids, and returns the LAN neighbour that it is for or nil.
-func (sr *SRMPLS) ReadAdjSIDs(v tree.View, instance *srmpls.Config, readNeighbor func(entry tree.View) *spf.Key) srmpls.LinkConfig {
+// ReadAdjSIDs reads an adjacency-sid container. The instance's settings are nil if it has SR-MPLS off, and the
+// SIDs then get no labels. readNeighbor is given each entry of adj-sids, and returns the LAN neighbour that it
+// is for or nil.
+func (sr *SRMPLS) ReadAdjSIDs(v tree.View, instance *srmpls.Config, readNeighbor func(tree.View) *spf.Key) srmpls.LinkConfig {
 	link := srmpls.LinkConfig{Dual: v.At("advertise-protection").Text() == "dual"}
 	for _, group := range v.Each("advertise-adj-group-sid") {
 		link.Groups = append(link.Groups, group.At("group-id").Uint())
@@ -46,8 +47,8 @@ func (sr *SRMPLS) ReadAdjSIDs(v tree.View, instance *srmpls.Config, readNeighbor
 	return link
 }
 
-// claimAdjSID gives a configured Adj-SID its label, and refuses v if it cannot have that. Interfaces of one instance
-// may have the same SID, and then form an adjacency set (RFC 8402 3.4.1).
+// claimAdjSID gives a configured Adj-SID its label, and refuses v if it cannot have that. Interfaces of one
+// instance may have the same SID, and then form an adjacency set (RFC 8402 3.4.1).
 func (sr *SRMPLS) claimAdjSID(v tree.View, sid *srmpls.StaticSID, instance *srmpls.Config) {
 	label, inSRGB := instance.SRGB.Label(sid.Value)
 	if sid.Absolute {

@@ -48,7 +48,8 @@ func readSRMPLS(v tree.View) *SRMPLS {
 	return sr
 }
 
-// readBlock reads the ranges of the SRGB or SRLB, whose name is for messages. It returns fallback if there are none.
+// readBlock reads the ranges of the SRGB or SRLB, whose name is for messages. It returns fallback if there are
+// none.
 func readBlock(entries []tree.View, name string, fallback mpls.Block) mpls.Block {
 	var block mpls.Block
 	var accepted []tree.View // These are the entries of block.
@@ -78,7 +79,8 @@ func readBlock(entries []tree.View, name string, fallback mpls.Block) mpls.Block
 	return block
 }
 
-// checkApartFromSRLB refuses an SRGB that overlaps the SRLB. The fault is at v, or at the SRLB if v is not configured.
+// checkApartFromSRLB refuses an SRGB that overlaps the SRLB. The fault is at v, or at the SRLB if v is not
+// configured.
 func (sr *SRMPLS) checkApartFromSRLB(srgb mpls.Block, v tree.View) {
 	inSRGB := func(index int) bool { return index < len(srgb) }
 	for a, b := range overlaps(slices.Concat(srgb, sr.config.SRLB), mpls.Range.Compare, mpls.Range.Overlaps) {
@@ -107,7 +109,8 @@ func (sr *SRMPLS) readPrefixSIDs(bindings tree.View) {
 	}
 }
 
-// readMapping reads the grouping prefix-sid, which gives consecutive SIDs to a range of prefixes.
+// readMapping reads an entry that has the grouping prefix-sid-attributes, and so gives consecutive SIDs to a
+// range of prefixes.
 func readMapping(v tree.View) spf.Mapping {
 	mapping := spf.Mapping{First: netip.MustParsePrefix(v.At("prefix").Text()), Count: 1}
 	mapping.SID.SID = spf.SID{
@@ -146,7 +149,8 @@ func (sr *SRMPLS) checkPrefixSIDs(config *srmpls.Config) {
 		start := mappings[outer].First
 		prefix := mappings[inner].First
 		if prefix != start {
-			sr.sidEntries[inner].Refuse(fmt.Sprintf("%s is also in the range that starts at %s", prefix, start), "shorten that range")
+			sr.sidEntries[inner].Refuse(fmt.Sprintf("%s is also in the range that starts at %s", prefix, start),
+				"shorten that range")
 		}
 	}
 
@@ -156,7 +160,8 @@ func (sr *SRMPLS) checkPrefixSIDs(config *srmpls.Config) {
 	}
 }
 
-// claimLabels records the labels of a mapping in owners. At the first that it cannot have, it refuses v and stops.
+// claimLabels records the labels of a mapping in owners. At the first that it cannot have, it refuses v and
+// stops.
 func claimLabels(v tree.View, mapping spf.Mapping, config *srmpls.Config, owners map[mpls.Label]netip.Prefix) {
 	absolute := mapping.SID.Absolute
 	for offset := range mapping.Count {

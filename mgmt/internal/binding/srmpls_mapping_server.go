@@ -25,8 +25,8 @@ func (sr *SRMPLS) readMappingServer(v tree.View) {
 	}
 }
 
-// ReadBindings adds to an instance's settings its part as a mapping server and client. It does nothing if config is
-// nil, as it is with SR-MPLS off.
+// ReadBindings adds to an instance's settings its part as a mapping server and client. It does nothing if
+// config is nil, as it is with SR-MPLS off.
 func (sr *SRMPLS) ReadBindings(v tree.View, config *srmpls.Config) {
 	if config == nil {
 		return
@@ -61,7 +61,8 @@ func (sr *SRMPLS) entriesOfPolicies(names []tree.View) (entries []tree.View) {
 	return entries
 }
 
-// checkMappingsApart refuses the later of two mappings whose prefixes or SIDs overlap. Each mapping has its entry.
+// checkMappingsApart refuses the later of two mappings whose prefixes or SIDs overlap. Each mapping has its
+// entry.
 func checkMappingsApart(entries []tree.View, mappings []spf.Mapping) {
 	refuse := func(what string, earlier, later int) {
 		entries[later].Refuse(fmt.Sprintf("its %s overlap those of the entry for %s", what, mappings[earlier].First),

@@ -27,7 +27,8 @@ func writeIndexOutOfRange(w tree.Writer, owner igp.Owner, event igp.IndexOutOfRa
 	w.Set("routing-protocol", owner.Name)
 }
 
-// writeSRGBCollision fills segment-routing-srgb-collision with our own ranges, and then those of the other router.
+// writeSRGBCollision fills segment-routing-srgb-collision with our own ranges, and then those of the other
+// router.
 func writeSRGBCollision(w tree.Writer, owner igp.Owner, collision igp.SRGBCollision) {
 	writeSRGB := func(originator spf.Key, srgb mpls.Block) {
 		for _, r := range srgb {

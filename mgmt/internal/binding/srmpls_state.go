@@ -1,5 +1,5 @@
-// This file writes the state of /routing/segment-routing/sr-mpls of ietf-segment-routing-mpls (RFC 9020), with the
-// label table that module segue adds.
+// This file writes the state of /routing/segment-routing/sr-mpls of ietf-segment-routing-mpls (RFC 9020), with
+// the label table that module segue adds.
 
 package binding
 
@@ -79,7 +79,8 @@ func writeLabelBlocks(w tree.Writer, state *router.State) {
 	}
 }
 
-// writeSIDDatabase lists the Prefix-SIDs of all instances. One that is known in several levels or areas appears once.
+// writeSIDDatabase lists the Prefix-SIDs of all instances. One that is known in several levels or areas appears
+// once.
 func writeSIDDatabase(w tree.Writer, state *router.State) {
 	type sidKey struct{ target, value, source, instance string }
 	listed := map[sidKey]bool{}
@@ -89,7 +90,12 @@ func writeSIDDatabase(w tree.Writer, state *router.State) {
 		if instance := state.Instance(*sid.Owner); instance != nil {
 			source = instance.RouterAddress(sid.Advertiser)
 		}
-		key := sidKey{target: sid.Prefix.String(), value: yangtext.Number(sid.Value), source: source.String(), instance: sid.Owner.Name}
+		key := sidKey{
+			target:   sid.Prefix.String(),
+			value:    yangtext.Number(sid.Value),
+			source:   source.String(),
+			instance: sid.Owner.Name,
+		}
 		if listed[key] {
 			continue
 		}
@@ -134,8 +140,8 @@ func writeLabelRoute(w tree.Writer, route *rib.Route) {
 	}
 }
 
-// WriteAlgorithm sets a leaf, or adds to a leaf-list, of the identities of Prefix-SID algorithms. It leaves out an
-// algorithm that has no identity.
+// WriteAlgorithm sets a leaf, or adds to a leaf-list, of the identities of Prefix-SID algorithms. It leaves out
+// an algorithm that has no identity.
 func WriteAlgorithm(w tree.Writer, path string, algorithm spf.Algorithm) {
 	if int(algorithm) < len(algorithmIdentities) {
 		w.Set(path, algorithmIdentities[algorithm])

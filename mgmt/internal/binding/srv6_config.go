@@ -160,8 +160,8 @@ func readEndBehavior(v tree.View, compressed bool) endpoint.Behavior {
 	return endBehaviors[name]
 }
 
-// ClaimLocators gives an instance those of the named locators that are enabled. It refuses v for each that another
-// instance already has, because both would allocate the same SIDs.
+// ClaimLocators gives an instance those of the named locators that are enabled. It refuses v for each that
+// another instance already has, because both would allocate the same SIDs.
 func (s *SRv6) ClaimLocators(v tree.View, instance string, names []string) (locators []srv6.Locator) {
 	for _, locator := range s.locators {
 		if !slices.Contains(names, locator.Name) {

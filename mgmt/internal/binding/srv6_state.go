@@ -83,7 +83,8 @@ func writeLocator(w tree.Writer, name string, state *router.State) {
 	w.Set("is-in-address-conflict", yangtext.Boolean(inConflict))
 }
 
-// writeRemoteLocators lists the locators of other routers. Those of one prefix are adjacent, and the first counts.
+// writeRemoteLocators lists the locators of other routers. Those of one prefix are adjacent, and the first
+// counts.
 func writeRemoteLocators(w tree.Writer, locators []rib.Locator) {
 	for i, locator := range locators {
 		repeated := i > 0 && locators[i-1].Prefix == locator.Prefix

@@ -18,8 +18,8 @@ type collector struct {
 // Describe sends nothing. That makes the collector an unchecked one, whose Collect may send whatever it finds.
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
-// Collect sends every series, or makes the scrape fail if the router's state cannot be read. The registry calls it in
-// a goroutine of its own, where a panic would end the daemon but for the guard.
+// Collect sends every series, or makes the scrape fail if the router's state cannot be read. The registry calls
+// it in a goroutine of its own, where a panic would end the daemon but for the guard.
 func (c collector) Collect(out chan<- prometheus.Metric) {
 	err := c.server.Guard(func() error { return c.collect(out) })
 	if err != nil {

@@ -1,5 +1,5 @@
-// Package metrics answers Prometheus at /metrics, and the probes of whatever supervises the daemon at /healthz and
-// /readyz.
+// Package metrics answers Prometheus at /metrics, and the probes of whatever supervises the daemon at /healthz
+// and /readyz.
 //
 // The figures are worked out from a snapshot of the router when they are asked for, so the engines keep no second
 // copy. This package names no routing protocol: each reports its own instances through package binding.

@@ -35,7 +35,10 @@ var (
 
 // These families are of the router as a whole.
 var (
-	fibProblems       = metric.Family{Name: "segue_fib_problems", Help: "Routes that the kernel does not have as they were computed."}
+	fibProblems = metric.Family{
+		Name: "segue_fib_problems",
+		Help: "Routes that the kernel does not have as they were computed.",
+	}
 	switchOvers       = metric.Family{Name: "segue_switchovers_total", Help: "Failures that moved traffic to its repairs."}
 	bfdSessions       = metric.Family{Name: "segue_bfd_sessions", Help: "BFD sessions.", Labels: "state"}
 	commitID          = metric.Family{Name: "segue_commit_id", Help: "The number of the newest commit."}

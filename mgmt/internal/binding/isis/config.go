@@ -63,12 +63,15 @@ func readInstance(v tree.View, name string, global *binding.Global) *isisdata.Co
 		Limits:             readDatabaseLimits(v.At("database-control")),
 		ReferenceBandwidth: readAutoCost(v.At("auto-cost")),
 		MaxMetric:          readMaxMetricTimeout(v.At("overload-max-metric/timeout")),
-		RouterIDs:          [2]netip.Addr{inet.IPv4: global.RouterID, inet.IPv6: leaf.Address(v.At("mpls/te-rid/ipv6-router-id"))},
-		Families:           readFamilies(v.At("address-families")),
-		Keys:               readAuthentication(v.At("authentication"), global),
-		SPFDelays:          binding.ReadSPFDelays(v.At("spf-control/ietf-spf-delay")),
-		SR:                 global.SRMPLS.ReadInstance(v),
-		Restart:            readGracefulRestart(v.At("graceful-restart")),
+		RouterIDs: [2]netip.Addr{
+			inet.IPv4: global.RouterID,
+			inet.IPv6: leaf.Address(v.At("mpls/te-rid/ipv6-router-id")),
+		},
+		Families:  readFamilies(v.At("address-families")),
+		Keys:      readAuthentication(v.At("authentication"), global),
+		SPFDelays: binding.ReadSPFDelays(v.At("spf-control/ietf-spf-delay")),
+		SR:        global.SRMPLS.ReadInstance(v),
+		Restart:   readGracefulRestart(v.At("graceful-restart")),
 	}
 	if id := v.At("mpls/te-rid/ipv4-router-id"); id.Exists() {
 		config.RouterIDs[inet.IPv4] = leaf.Address(id)
@@ -169,8 +172,8 @@ func (r instanceReader) readMetricStyles() {
 	}
 }
 
-// readLSPSize checks that each thing which the instance must advertise fits in a TLV and in an LSP. All those things
-// must have been read.
+// readLSPSize checks that each thing which the instance must advertise fits in a TLV and in an LSP. All those
+// things must have been read.
 func (r instanceReader) readLSPSize() {
 	const (
 		// lspWithFullTLV is the size of an LSP that has one TLV: a type, a length and the longest value.

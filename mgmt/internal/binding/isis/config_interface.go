@@ -66,8 +66,8 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 	return c
 }
 
-// readInterfaceFamilies limits an interface to the families that it lists, if it lists any. Those then run even if
-// the interface has no address of theirs.
+// readInterfaceFamilies limits an interface to the families that it lists, if it lists any. Those then run even
+// if the interface has no address of theirs.
 func readInterfaceFamilies(v tree.View, c *isisdata.InterfaceConfig) {
 	entries := v.Each("address-family-list")
 	if len(entries) == 0 {
@@ -100,8 +100,8 @@ func readMeshGroup(v tree.View, pointToPoint bool) isisdata.Mesh {
 	return mesh
 }
 
-// readPrefixAttributes reads the tags (RFC 5130) and the node flag (RFC 7794) of an interface's prefixes. They are
-// sub-TLVs, for which narrow TLVs have no room.
+// readPrefixAttributes reads the tags (RFC 5130) and the node flag (RFC 7794) of an interface's prefixes. They
+// are sub-TLVs, for which narrow TLVs have no room.
 func (r instanceReader) readPrefixAttributes(v tree.View, c *isisdata.InterfaceConfig) {
 	for _, tag := range v.Each("tag") {
 		c.Tags = append(c.Tags, tag.Uint())

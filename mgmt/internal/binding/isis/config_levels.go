@@ -22,14 +22,16 @@ func readLevels(v tree.View) packet.Levels {
 	return packet.Levels(slices.Index(levelNames[:], v.Text()))
 }
 
-// levelValues takes a container that has a leaf called value, and another such leaf for each level. It returns the
-// leaf that applies to each level, which is the common one unless the level has its own. Index zero has the common one.
+// levelValues takes a container that has a leaf called value, and another such leaf for each level. It returns
+// the leaf that applies to each level, which is the common one unless the level has its own. Index zero has the
+// common one.
 func levelValues(v tree.View) isisdata.PerLevel[tree.View] {
 	common := v.At("value")
 	return isisdata.PerLevel[tree.View]{common, v.At("level-1/value").Or(common), v.At("level-2/value").Or(common)}
 }
 
-// readInterLevel reads which routes leak from level 2 into level 1 (RFC 5302), and the summaries in each direction.
+// readInterLevel reads which routes leak from level 2 into level 1 (RFC 5302), and the summaries in each
+// direction.
 func (r instanceReader) readInterLevel() {
 	v := r.instance.At("inter-level")
 	if leak := v.At("leak"); leak.Exists() {

@@ -20,8 +20,8 @@ func (r instanceReader) readRedistribution() *policy.Redistribution {
 	return redistribution
 }
 
-// readExternalAttributes reads how the routes of a source, or the default route, are advertised. Unless a level is
-// given, they go into the highest that the instance runs.
+// readExternalAttributes reads how the routes of a source, or the default route, are advertised. Unless a level
+// is given, they go into the highest that the instance runs.
 func (r instanceReader) readExternalAttributes(v tree.View) igp.External {
 	levels := r.config.Levels
 	if level := v.At("level"); level.Exists() {

@@ -1,5 +1,5 @@
-// This file reads an interface's segment-routing/adjacency-sid of ietf-isis-sr-mpls (RFC 9902), and the instance's
-// srv6-cfg and micro-loop-avoidance of ietf-isis-srv6, an Internet-Draft.
+// This file reads an interface's segment-routing/adjacency-sid of ietf-isis-sr-mpls (RFC 9902), and the
+// instance's srv6-cfg and micro-loop-avoidance of ietf-isis-srv6, an Internet-Draft.
 
 package isis
 
@@ -63,8 +63,8 @@ func (r instanceReader) readSRv6() {
 	}
 }
 
-// readLocatorNames returns the locators that an instance chooses, out of all. The default locator is the only one,
-// or else the one that is called "default".
+// readLocatorNames returns the locators that an instance chooses, out of all. The default locator is the only
+// one, or else the one that is called "default".
 func readLocatorNames(v tree.View, all []string) (names []string) {
 	for _, name := range v.Each("locator-name") {
 		names = append(names, name.Text())

@@ -1,6 +1,6 @@
-// This file reads topologies of ietf-isis (RFC 9130), on the instance and on its interfaces, and the metrics, which
-// are set by topology. The model names a topology (RFC 5120) after a RIB: that of IPv6 stands for the IPv6 unicast
-// topology, and that of IPv4 for the standard one.
+// This file reads topologies of ietf-isis (RFC 9130), on the instance and on its interfaces, and the metrics,
+// which are set by topology. The model names a topology (RFC 5120) after a RIB: that of IPv6 stands for the
+// IPv6 unicast topology, and that of IPv4 for the standard one.
 
 package isis
 
@@ -15,8 +15,8 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// topologyEntries returns the entries of an instance's or an interface's list. That of a topology which is not listed
-// does not exist, and nothing else may be asked of it.
+// topologyEntries returns the entries of an instance's or an interface's list. That of a topology which is not
+// listed does not exist, and nothing else may be asked of it.
 func (r instanceReader) topologyEntries(v tree.View) (entries isisdata.PerTopology[tree.View]) {
 	for _, entry := range v.Each("topologies/topology") {
 		if entry.At("name").Text() == r.global.RIBNames[inet.IPv6] {
@@ -55,8 +55,11 @@ func (r instanceReader) readTopologies() {
 	r.config.NodeTags = slices.Compact(r.config.NodeTags)
 }
 
-// readInterfaceTopologies reads whether an interface that runs some levels is in each topology, and its metrics there.
-func (r instanceReader) readInterfaceTopologies(v tree.View, levels packet.Levels) isisdata.PerTopology[isisdata.InterfaceTopology] {
+// readInterfaceTopologies reads whether an interface that runs some levels is in each topology, and its metrics
+// there.
+func (r instanceReader) readInterfaceTopologies(
+	v tree.View, levels packet.Levels,
+) isisdata.PerTopology[isisdata.InterfaceTopology] {
 	onInterface := r.topologyEntries(v)
 	onInstance := r.topologyEntries(r.instance)
 	if entry := onInterface[isisdata.IPv6Unicast]; entry.Exists() && !onInstance[isisdata.IPv6Unicast].Exists() {
@@ -79,15 +82,16 @@ func (r instanceReader) readInterfaceTopologies(v tree.View, levels packet.Level
 			// Only the standard topology has narrow TLVs.
 			narrow := isisdata.Topology(t) == isisdata.Standard && !r.config.MetricStyle[level].Wide
 			if narrow && levels.Has(packet.Level(level)) && value.Uint() > packet.MaxNarrowMetric {
-				value.Refuse(fmt.Sprintf("metric %d does not fit metric-type old-only", value.Uint()), "use 63 or less, or wide metrics")
+				value.Refuse(fmt.Sprintf("metric %d does not fit metric-type old-only", value.Uint()),
+					"use 63 or less, or wide metrics")
 			}
 		}
 	}
 	return topologies
 }
 
-// topologyValues is levelValues for a container of some name that both v and its entry for a topology have. What is
-// configured in the entry, if that exists, comes first.
+// topologyValues is levelValues for a container of some name that both v and its entry for a topology have.
+// What is configured in the entry, if that exists, comes first.
 func topologyValues(v, entry tree.View, name string) isisdata.PerLevel[tree.View] {
 	values := levelValues(v.At(name))
 	if entry.Exists() {

@@ -1,5 +1,5 @@
-// This file writes database/levels of ietf-isis (RFC 9130): each LSP, and the TLVs that describe its system. The other
-// files whose names start with database write the other TLVs.
+// This file writes database/levels of ietf-isis (RFC 9130): each LSP, and the TLVs that describe its system.
+// The other files whose names start with database write the other TLVs.
 
 package isis
 
@@ -115,7 +115,8 @@ func addEach[T fmt.Stringer](w tree.Writer, leafList string, values []T) {
 	}
 }
 
-// writeTopologies writes the multi-topology TLV, whose entries have their flags in the first of two octets (RFC 5120).
+// writeTopologies writes the multi-topology TLV, whose entries have their flags in the first of two octets
+// (RFC 5120).
 func writeTopologies(w tree.Writer, topologies packet.Topologies) {
 	for _, topology := range topologies {
 		entry := w.Add("mt-entries/topology")
@@ -124,8 +125,8 @@ func writeTopologies(w tree.Writer, topologies packet.Topologies) {
 	}
 }
 
-// writeUnknownTLV writes a TLV or sub-TLV as bytes. That serves too for one that segue knows, if the model cannot hold
-// all of it.
+// writeUnknownTLV writes a TLV or sub-TLV as bytes. That serves too for one that segue knows, if the model
+// cannot hold all of it.
 func writeUnknownTLV(w tree.Writer, tlv packet.TLV) {
 	entry := w.Add("unknown-tlvs/unknown-tlv")
 	entry.Set("type", yangtext.Number(packet.Code(tlv)))

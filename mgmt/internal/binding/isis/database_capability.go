@@ -32,8 +32,8 @@ var (
 	}
 )
 
-// writeRouterCapability adds a TLV to the list in router-capabilities. The models keep MSDs and the SRv6 capability
-// beside that list, and not in its entries.
+// writeRouterCapability adds a TLV to the list in router-capabilities. The models keep MSDs and the SRv6
+// capability beside that list, and not in its entries.
 func writeRouterCapability(capabilities tree.Writer, tlv packet.RouterCapability) {
 	w := capabilities.Add("router-capability")
 	leaf.SetFlags(w, "flags/router-capability-flags", tlv.Flags, capabilityFlags)
@@ -79,7 +79,8 @@ func writeLabelRanges(w tree.Writer, list string, ranges packet.LabelRanges) {
 	}
 }
 
-// writeDepths fills a list with those maximum SID depths (RFC 8491) that have one of some identities, and counts them.
+// writeDepths fills a list with those maximum SID depths (RFC 8491) that have one of some identities, and
+// counts them.
 func writeDepths(w tree.Writer, list string, depths []packet.MSD, identities map[packet.MSDType]string) (written int) {
 	for _, depth := range depths {
 		if identity, known := identities[depth.Type]; known {

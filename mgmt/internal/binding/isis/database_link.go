@@ -1,5 +1,6 @@
-// This file writes an LSP's is-neighbor, extended-is-neighbor (RFC 5305) and mt-is-neighbor (RFC 5120) of ietf-isis
-// (RFC 9130). The model has one entry for each neighbour, whose instances are the parallel links to it.
+// This file writes an LSP's is-neighbor, extended-is-neighbor (RFC 5305) and mt-is-neighbor (RFC 5120) of
+// ietf-isis (RFC 9130). The model has one entry for each neighbour, whose instances are the parallel links to
+// it.
 
 package isis
 
@@ -78,7 +79,8 @@ func (n *neighborEntry) addLink() tree.Writer {
 	return w
 }
 
-// writeLink adds a link of a wide TLV. A sub-TLV for which the model has no place left is written as an unknown one.
+// writeLink adds a link of a wide TLV. A sub-TLV for which the model has no place left is written as an unknown
+// one.
 func (n *neighborEntry) writeLink(link packet.Neighbor) {
 	w := n.addLink()
 	w.Set("metric", yangtext.Number(link.Metric))
@@ -118,7 +120,8 @@ func (n *neighborEntry) writeEndXSID(sid packet.EndXSID) (written bool) {
 	return true
 }
 
-// writeMSD writes the neighbour's first link MSD sub-TLV (RFC 8491), and reports whether all of this one was written.
+// writeMSD writes the neighbour's first link MSD sub-TLV (RFC 8491), and reports whether all of this one was
+// written.
 func (n *neighborEntry) writeMSD(depths packet.LinkMSD) (written bool) {
 	if n.hasMSD {
 		return false

@@ -1,5 +1,5 @@
-// This file writes an LSP's IP reachability as ietf-isis (RFC 9130) has it: the narrow TLVs (RFC 1195), and the wide
-// ones for IPv4 (RFC 5305), IPv6 (RFC 5308) and other topologies (RFC 5120).
+// This file writes an LSP's IP reachability as ietf-isis (RFC 9130) has it: the narrow TLVs (RFC 1195), and the
+// wide ones for IPv4 (RFC 5305), IPv6 (RFC 5308) and other topologies (RFC 5120).
 
 package isis
 

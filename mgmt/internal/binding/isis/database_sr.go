@@ -13,9 +13,18 @@ import (
 )
 
 var (
-	prefixSIDFlags = leaf.Flags{Module: srModule, Identities: []string{"r-flag", "n-flag", "p-flag", "e-flag", "v-flag", "l-flag"}}
-	adjSIDFlags    = leaf.Flags{Module: srModule, Identities: []string{"f-flag", "b-flag", "vi-flag", "lg-flag", "s-flag", "pe-flag"}}
-	bindingFlags   = leaf.Flags{Module: srModule, Identities: []string{"af-flag", "m-flag", "sf-flag", "d-flag", "a-flag"}}
+	prefixSIDFlags = leaf.Flags{
+		Module:     srModule,
+		Identities: []string{"r-flag", "n-flag", "p-flag", "e-flag", "v-flag", "l-flag"},
+	}
+	adjSIDFlags = leaf.Flags{
+		Module:     srModule,
+		Identities: []string{"f-flag", "b-flag", "vi-flag", "lg-flag", "s-flag", "pe-flag"},
+	}
+	bindingFlags = leaf.Flags{
+		Module:     srModule,
+		Identities: []string{"af-flag", "m-flag", "sf-flag", "d-flag", "a-flag"},
+	}
 )
 
 func writePrefixSID(w tree.Writer, sub packet.PrefixSID) {

@@ -1,5 +1,5 @@
-// This file writes an LSP's SRv6 locators, End SIDs and End.X SIDs (RFC 9352), as the Internet-Draft ietf-isis-srv6
-// has them.
+// This file writes an LSP's SRv6 locators, End SIDs and End.X SIDs (RFC 9352), as the Internet-Draft
+// ietf-isis-srv6 has them.
 
 package isis
 
@@ -92,8 +92,9 @@ func writeSRv6SID(w tree.Writer, sid packet.SRv6SID) {
 	}
 }
 
-// writeEndpointFunction fills an endpoint-func container. The model's identities do not tell the flavors PSP, USP and
-// USD apart, and there are none for compressed SIDs. So those have only their number, and all flavors go in the flags.
+// writeEndpointFunction fills an endpoint-func container. The model's identities do not tell the flavors PSP,
+// USP and USD apart, and there are none for compressed SIDs. So those have only their number, and all flavors
+// go in the flags.
 func writeEndpointFunction(w tree.Writer, behavior endpoint.Behavior) {
 	identity, named := functionIdentities[behavior.Function()]
 	compressed := behavior.Flavors()&(endpoint.NextCSID|endpoint.ReplaceCSID) != 0

@@ -94,8 +94,8 @@ func writePerformanceMetric(w tree.Writer, sub packet.TLV) (written bool) {
 	return true
 }
 
-// measurementAt returns a writer at the container of a measurement, in which it has set the A flag if the value is
-// anomalous. The model names the flag and its leaf-list after the container.
+// measurementAt returns a writer at the container of a measurement, in which it has set the A flag if the value
+// is anomalous. The model names the flag and its leaf-list after the container.
 func measurementAt(link tree.Writer, container string, measurement packet.Measurement) tree.Writer {
 	w := link.At(container)
 	if measurement.Anomalous {

@@ -82,7 +82,8 @@ func writeLSPEvent(w tree.Writer, event isisdata.LSPEvent, timestamp string) {
 	}
 }
 
-// writeFault fills one of the notifications about a received PDU that has something wrong. Some have only the PDU.
+// writeFault fills one of the notifications about a received PDU that has something wrong. Some have only the
+// PDU.
 func writeFault(w tree.Writer, fault isisdata.Fault) {
 	w.Set("raw-pdu", base64.StdEncoding.EncodeToString(fault.PDU))
 	switch fault.Kind {

@@ -46,7 +46,8 @@ func writeAlternate(w tree.Writer, alternate binding.Alternate) {
 	addIf(alternate.Downstream, "downstream")
 }
 
-// writeStatistics fills an entry of protection-statistics with how many routes of each family some methods protect.
+// writeStatistics fills an entry of protection-statistics with how many routes of each family some methods
+// protect.
 func writeStatistics(w tree.Writer, routes iter.Seq[*rib.Route], methods ...tilfa.Kind) {
 	for _, family := range inet.Families {
 		counts := binding.CountProtection(routes, family, methods...)

@@ -1,5 +1,5 @@
-// This file writes the state of interfaces/interface of ietf-isis (RFC 9130), with the SIDs that ietf-isis-sr-mpls
-// (RFC 9902) and ietf-isis-srv6 add to an adjacency.
+// This file writes the state of interfaces/interface of ietf-isis (RFC 9130), with the SIDs that
+// ietf-isis-sr-mpls (RFC 9902) and ietf-isis-srv6 add to an adjacency.
 
 package isis
 

@@ -1,4 +1,5 @@
-// This file writes spf-log and lsp-log of ietf-isis (RFC 9130). Their timestamps count from when the daemon started.
+// This file writes spf-log and lsp-log of ietf-isis (RFC 9130). Their timestamps count from when the daemon
+// started.
 
 package isis
 

@@ -33,8 +33,8 @@ func SetIfAny(w tree.Writer, path, value string) {
 // Bits is the value of a leaf of the type bits. The zero value has none set.
 type Bits []string
 
-// AddIf sets a bit if a condition holds. The canonical form has the bits in order of position, so they must be added
-// in that order.
+// AddIf sets a bit if a condition holds. The canonical form has the bits in order of position, so they must be
+// added in that order.
 func (b *Bits) AddIf(condition bool, name string) {
 	if condition {
 		*b = append(*b, name)

@@ -97,8 +97,8 @@ func readID(v tree.View) (id packet.ID) {
 	return id
 }
 
-// onlyInOSPFv3 refuses a node that is configured in an OSPFv2 instance, and returns the node. That stands for the when
-// statement of each such node.
+// onlyInOSPFv3 refuses a node that is configured in an OSPFv2 instance, and returns the node. That stands for
+// the when statement of each such node.
 func (r instanceReader) onlyInOSPFv3(v tree.View) tree.View {
 	if v.Exists() && r.config.Version == packet.V2 {
 		v.Refuse(v.Name()+" is for OSPFv3 only", "remove it")

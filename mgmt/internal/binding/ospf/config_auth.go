@@ -1,5 +1,5 @@
-// This file reads the authentication of an interface or a virtual link, of ietf-ospf (RFC 9129). The container has one
-// set of leaves for each version, whose names start with ospfv2 or ospfv3.
+// This file reads the authentication of an interface or a virtual link, of ietf-ospf (RFC 9129). The container
+// has one set of leaves for each version, whose names start with ospfv2 or ospfv3.
 
 package ospf
 
@@ -13,7 +13,7 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// RFC 2328 D.3 has these limits, in bytes.
+// These limits are in bytes (RFC 2328 D.2, D.3).
 const (
 	maxPasswordLength = 8
 	maxMD5KeyLength   = 16
@@ -49,8 +49,8 @@ func keyLeaves(v tree.View, version packet.Version) binding.KeyLeaves {
 	}
 }
 
-// refuseOtherVersion refuses the first leaf that is configured of the version which the instance does not run. That
-// stands for the when statements of the cases of the choice auth-type-selection.
+// refuseOtherVersion refuses the first leaf that is configured of the version which the instance does not run.
+// That stands for the when statements of the cases of the choice auth-type-selection.
 func refuseOtherVersion(v tree.View, version packet.Version) {
 	other := packet.V3
 	if version == packet.V3 {

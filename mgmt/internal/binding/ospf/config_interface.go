@@ -68,7 +68,8 @@ func (r instanceReader) readCommonSettings(v tree.View) ospfdata.InterfaceConfig
 		c.MaxHops = uint8(v.At("ttl-security/hops").Uint())
 	}
 
-	// This stands for the must statement of dead-interval. That compares two leaves, and so fails without hello-interval.
+	// This stands for the must statement of dead-interval. That compares two leaves, and so fails without
+	// hello-interval.
 	if c.Dead <= c.Hello || dead.Exists() && !hello.Exists() {
 		dead.Refuse("the dead interval must be larger than the hello interval", "set both, the hello-interval lower")
 	}
@@ -117,8 +118,8 @@ func readNetworkType(v tree.View) ospfdata.NetworkType {
 	return ospfdata.Broadcast
 }
 
-// readInstanceID returns an interface's Instance ID, which in OSPFv3 also tells the address family (RFC 5838 2.1).
-// The default is the first of the instance's family.
+// readInstanceID returns an interface's Instance ID, which in OSPFv3 also tells the address family
+// (RFC 5838 2.1). The default is the first of the instance's family.
 func (r instanceReader) readInstanceID(v tree.View) uint8 {
 	r.onlyInOSPFv3(v)
 	if r.config.Version == packet.V2 {
@@ -156,7 +157,8 @@ func (r instanceReader) readStaticNeighbor(v tree.View, networkType ospfdata.Net
 	}
 }
 
-// readMultiArea reads an interface's adjacency in another area (RFC 5185), which has the settings of the primary one.
+// readMultiArea reads an interface's adjacency in another area (RFC 5185), which has the settings of the
+// primary one.
 func (r instanceReader) readMultiArea(v tree.View, primary ospfdata.InterfaceConfig) ospfdata.InterfaceConfig {
 	c := primary
 	c.Secondary = true
@@ -187,7 +189,8 @@ func (r instanceReader) readVirtualLinks(area tree.View) {
 			entry.Refuse("virtual links belong to the backbone", "move it to area 0.0.0.0")
 		case transit == nil || transit.ID == ospfdata.Backbone || transit.Type != ospfdata.NormalArea:
 			// This stands for the leaf's must statement.
-			entry.At("transit-area-id").Refuse("the transit area must be a normal area, and not the backbone", "name another area")
+			entry.At("transit-area-id").Refuse("the transit area must be a normal area, and not the backbone",
+				"name another area")
 		case r.config.Version == packet.V3 && r.config.IPv4:
 			entry.Refuse("OSPFv3 has no virtual links for IPv4 (RFC 5838 2.8)", "remove it")
 		}

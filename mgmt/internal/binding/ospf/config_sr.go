@@ -1,5 +1,5 @@
-// This file reads an area's segment-routing, and an interface's segment-routing/adjacency-sid, of ietf-ospf-sr-mpls
-// (RFC 9903).
+// This file reads an area's segment-routing, and an interface's segment-routing/adjacency-sid, of
+// ietf-ospf-sr-mpls (RFC 9903).
 
 package ospf
 
@@ -27,7 +27,8 @@ func (r instanceReader) readAreaSR(v tree.View) bool {
 
 func (r instanceReader) readAdjSIDs(v tree.View, c *ospfdata.InterfaceConfig) {
 	sids := v.At("segment-routing/adjacency-sid")
-	configured := sids.At("advertise-protection").Exists() || sids.At("adj-sids").Exists() || sids.At("advertise-adj-group-sid").Exists()
+	configured := sids.At("advertise-protection").Exists() || sids.At("adj-sids").Exists() ||
+		sids.At("advertise-adj-group-sid").Exists()
 	hasSR := func(area ospfdata.AreaConfig) bool { return area.SR }
 	// This stands for the when statement of the interface's segment-routing.
 	if configured && !slices.ContainsFunc(r.config.Areas, hasSR) {
@@ -35,16 +36,17 @@ func (r instanceReader) readAdjSIDs(v tree.View, c *ospfdata.InterfaceConfig) {
 			"add segment-routing: {} to the area, or remove this first")
 	}
 
-	// A neighbor-id may be an address, and only the engine knows which router has that. So it is handed over apart.
+	// A neighbor-id may be an address, and only the engine knows which router has that. So it is handed over
+	// apart.
 	c.AdjSIDs = r.global.SRMPLS.ReadAdjSIDs(sids, r.config.SR, func(entry tree.View) *spf.Key {
 		c.AdjSIDNeighbors = append(c.AdjSIDNeighbors, r.readAdjSIDNeighbor(entry, v.At("interface-type").Text()))
 		return nil
 	})
 }
 
-// readAdjSIDNeighbor returns the router ID or address of the neighbour that an Adj-SID on a LAN is for. The first two
-// refusals stand for the when statement of neighbor-id, which is mandatory where that holds. The statement reads the
-// leaf interface-type, so an interface that is broadcast only by default does not count.
+// readAdjSIDNeighbor returns the router ID or address of the neighbour that an Adj-SID on a LAN is for. The
+// first two refusals stand for the when statement of neighbor-id, which is mandatory where that holds. The
+// statement reads the leaf interface-type, so an interface that is broadcast only by default does not count.
 func (r instanceReader) readAdjSIDNeighbor(entry tree.View, interfaceType string) netip.Addr {
 	id := entry.At("neighbor-id")
 	address := leaf.Address(id)

@@ -1,5 +1,5 @@
-// This file writes the database of the instance, of an area and of an interface, as ietf-ospf (RFC 9129) has them, down
-// to each LSA's header. The other files whose names start with database write the bodies.
+// This file writes the database of the instance, of an area and of an interface, as ietf-ospf (RFC 9129) has
+// them, down to each LSA's header. The other files whose names start with database write the bodies.
 
 package ospf
 
@@ -126,7 +126,8 @@ func writeLSAHeader(w tree.Writer, format packet.Format, header packet.Header) {
 	w.Set("checksum", fmt.Sprintf("0x%04x", header.Checksum))
 	w.Set("length", yangtext.Number(header.Length))
 	if format.Opaque(header.Type) {
-		// The first octet of the Link State ID is the opaque type, and the other three the opaque ID (RFC 5250 3).
+		// The first octet of the Link State ID is the opaque type, and the other three the opaque ID
+		// (RFC 5250 3).
 		w.Set("opaque-type", yangtext.Number(header.ID>>24))
 		w.Set("opaque-id", yangtext.Number(header.ID&0xffffff))
 	}
@@ -155,7 +156,10 @@ func lsaTypeIdentity(format packet.Format, key packet.Key) string {
 }
 
 // routerBits names the flags of a router-LSA, in both versions.
-var routerBits = leaf.Flags{Module: ospfModule, Identities: []string{3: "nssa-bit", 5: "vlink-end-bit", 6: "asbr-bit", 7: "abr-bit"}}
+var routerBits = leaf.Flags{
+	Module:     ospfModule,
+	Identities: []string{3: "nssa-bit", 5: "vlink-end-bit", 6: "asbr-bit", 7: "abr-bit"},
+}
 
 // writeLinkType sets a leaf of the type router-link-type, unless that has no name for the value.
 func writeLinkType(w tree.Writer, name string, linkType packet.LinkType) {

@@ -1,5 +1,5 @@
-// This file writes the body of the Router Information LSA (RFC 7770) of both versions, as ietf-ospf (RFC 9129) has it,
-// with what ietf-ospf-sr-mpls (RFC 9903) adds.
+// This file writes the body of the Router Information LSA (RFC 7770) of both versions, as ietf-ospf (RFC 9129)
+// has it, with what ietf-ospf-sr-mpls (RFC 9903) adds.
 
 package ospf
 

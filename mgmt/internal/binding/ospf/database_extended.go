@@ -1,5 +1,5 @@
-// This file writes the bodies of OSPFv3's extended LSAs (RFC 8362), which ietf-ospfv3-extended-lsa (RFC 9587) adds to
-// ospfv3/body.
+// This file writes the bodies of OSPFv3's extended LSAs (RFC 8362), which ietf-ospfv3-extended-lsa (RFC 9587)
+// adds to ospfv3/body.
 
 package ospf
 

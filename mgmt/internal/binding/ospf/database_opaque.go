@@ -1,6 +1,6 @@
-// This file writes ospfv2/body/opaque of ietf-ospf (RFC 9129): the opaque LSAs (RFC 5250), and among them the Extended
-// Link and Extended Prefix LSAs (RFC 7684). ietf-ospf-sr-mpls (RFC 9903) has SIDs only in the flooding scopes where
-// they count.
+// This file writes ospfv2/body/opaque of ietf-ospf (RFC 9129): the opaque LSAs (RFC 5250), and among them the
+// Extended Link and Extended Prefix LSAs (RFC 7684). ietf-ospf-sr-mpls (RFC 9903) has SIDs only in the flooding
+// scopes where they count.
 
 package ospf
 
@@ -68,7 +68,8 @@ func writeExtendedPrefixTLV(w tree.Writer, scope packet.Scope, p *packet.Extende
 	}
 }
 
-// writeMSD writes the maximum SID depths (RFC 8476) that are among the TLVs of a router or the sub-TLVs of a link.
+// writeMSD writes the maximum SID depths (RFC 8476) that are among the TLVs of a router or the sub-TLVs of a
+// link.
 func writeMSD(w tree.Writer, tlvs packet.TLVs) {
 	for depths := range packet.All[packet.MSDs](tlvs) {
 		for _, depth := range *depths {

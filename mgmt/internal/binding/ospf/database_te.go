@@ -1,4 +1,5 @@
-// This file writes the body of OSPFv2's Traffic Engineering LSA (RFC 3630), which is te-opaque in ietf-ospf (RFC 9129).
+// This file writes the body of OSPFv2's Traffic Engineering LSA (RFC 3630), which is te-opaque in ietf-ospf
+// (RFC 9129).
 
 package ospf
 
@@ -56,8 +57,8 @@ func writeUnreservedBandwidth(w tree.Writer, bandwidths packet.UnreservedBandwid
 	}
 }
 
-// writeBandwidth sets a leaf, given the bits of a float. It leaves out what the type cannot hold: a value between zero
-// and one, and anything negative or not finite.
+// writeBandwidth sets a leaf, given the bits of a float. It leaves out what the type cannot hold: a value
+// between zero and one, and anything negative or not finite.
 func writeBandwidth(w tree.Writer, name string, bits uint32) {
 	value := float64(math.Float32frombits(bits))
 	if bits == 0 || value >= 1 && value <= math.MaxFloat32 {

@@ -1,5 +1,5 @@
-// This file writes ospfv2/body of ietf-ospf (RFC 9129), for the LSAs of RFC 2328 A.4 and the NSSA-LSA (RFC 3101). The
-// codec presents the repeated parts of such a body as TLVs.
+// This file writes ospfv2/body of ietf-ospf (RFC 9129), for the LSAs of RFC 2328 A.4 and the NSSA-LSA
+// (RFC 3101). The codec presents the repeated parts of such a body as TLVs.
 
 package ospf
 

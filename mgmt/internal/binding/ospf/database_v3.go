@@ -1,5 +1,6 @@
-// This file writes ospfv3/body of ietf-ospf (RFC 9129), for the LSAs of RFC 5340 A.4. The codec presents the repeated
-// parts of such a body as TLVs, like those of the extended LSAs, which share some of the functions here.
+// This file writes ospfv3/body of ietf-ospf (RFC 9129), for the LSAs of RFC 5340 A.4. The codec presents the
+// repeated parts of such a body as TLVs, like those of the extended LSAs, which share some of the functions
+// here.
 
 package ospf
 
@@ -15,7 +16,10 @@ import (
 var (
 	// The model names bits in the last two of the three octets of the options.
 	v3MiddleOptions = leaf.Flags{Module: ospfModule, Identities: []string{7: "af-bit"}}
-	v3LastOptions   = leaf.Flags{Module: ospfModule, Identities: []string{2: "dc-bit", 3: "r-bit", 4: "n-bit", 6: "e-bit", 7: "v6-bit"}}
+	v3LastOptions   = leaf.Flags{
+		Module:     ospfModule,
+		Identities: []string{2: "dc-bit", 3: "r-bit", 4: "n-bit", 6: "e-bit", 7: "v6-bit"},
+	}
 
 	prefixOptions = leaf.Flags{Module: ospfModule, Identities: []string{3: "dn-bit", 4: "p-bit", 6: "la-bit", 7: "nu-bit"}}
 )
@@ -126,8 +130,8 @@ func writeV3External(w tree.Writer, format packet.Format, body packet.Body) {
 	}
 }
 
-// writeV3Address sets a leaf that holds an IPv6 address, unless the address is the zero one. An IPv4 address is shown
-// as OSPFv3 carries it, in the first four of sixteen octets (RFC 5838 2.5).
+// writeV3Address sets a leaf that holds an IPv6 address, unless the address is the zero one. An IPv4 address is
+// shown as OSPFv3 carries it, in the first four of sixteen octets (RFC 5838 2.5).
 func writeV3Address(w tree.Writer, name string, address netip.Addr) {
 	if !address.IsValid() {
 		return

@@ -1,10 +1,10 @@
 // Package ospf binds OSPFv2 and OSPFv3 to their YANG modules, and registers them with package binding. It exports
 // nothing.
 //
-// The modules are ietf-ospf (RFC 9129), ietf-ospfv3-extended-lsa (RFC 9587), ietf-ospf-sr-mpls (RFC 9903), and module
-// segue's additions. All their data is under the container ospf of an entry of
-// /routing/control-plane-protocols/control-plane-protocol, and the paths in this package's comments start there.
-// The other side of the binding is package ospfdata. The engine is not imported.
+// The modules are ietf-ospf (RFC 9129), ietf-ospfv3-extended-lsa (RFC 9587), ietf-ospf-sr-mpls (RFC 9903), and
+// module segue's additions. All their data is under the container ospf of an entry of
+// /routing/control-plane-protocols/control-plane-protocol, and the paths in this package's comments start
+// there. The other side of the binding is package ospfdata. The engine is not imported.
 //
 // Each protocol's folder has the same file name for the same job:
 //

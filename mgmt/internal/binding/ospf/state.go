@@ -1,5 +1,5 @@
-// This file writes the state of the container ospf of ietf-ospf (RFC 9129): that of the instance as a whole, and of
-// its areas.
+// This file writes the state of the container ospf of ietf-ospf (RFC 9129): that of the instance as a whole,
+// and of its areas.
 
 package ospf
 

@@ -1,5 +1,5 @@
-// This file writes the state of an area's interfaces/interface and virtual-links/virtual-link of ietf-ospf (RFC 9129),
-// with the Adj-SIDs that ietf-ospf-sr-mpls (RFC 9903) adds to a neighbour.
+// This file writes the state of an area's interfaces/interface and virtual-links/virtual-link of ietf-ospf
+// (RFC 9129), with the Adj-SIDs that ietf-ospf-sr-mpls (RFC 9903) adds to a neighbour.
 
 package ospf
 
@@ -16,7 +16,8 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 )
 
-// writeAreaLink adds an interface or a virtual link to its area. The model has no state for a multi-area adjacency.
+// writeAreaLink adds an interface or a virtual link to its area. The model has no state for a multi-area
+// adjacency.
 func writeAreaLink(area tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Snapshot) {
 	switch {
 	case link.Config.Type == ospfdata.VirtualLink:
@@ -40,8 +41,8 @@ func writeInterface(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Sna
 	}
 }
 
-// writeCommonState writes the grouping interface-common-state, which interfaces and virtual links both have. It also
-// writes the timers in use, as the model has no defaults for them.
+// writeCommonState writes the grouping interface-common-state, which interfaces and virtual links both have. It
+// also writes the timers in use, as the model has no defaults for them.
 func writeCommonState(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Snapshot) {
 	w.Set("hello-interval", yangtext.Seconds(link.Config.Hello))
 	w.Set("dead-interval", yangtext.Seconds(link.Config.Dead))

@@ -1,4 +1,5 @@
-// This file writes spf-log and lsa-log of ietf-ospf (RFC 9129). Their timestamps count from when the daemon started.
+// This file writes spf-log and lsa-log of ietf-ospf (RFC 9129). Their timestamps count from when the daemon
+// started.
 
 package ospf
 

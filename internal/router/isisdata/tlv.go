@@ -103,7 +103,7 @@ func NLPID(family inet.Family) packet.NLPID {
 	return packet.NLPIDIPv4
 }
 
-// ProtocolsTLV returns the Protocols Supported TLV for some address families (RFC 1195 5.1, RFC 5308 4).
+// ProtocolsTLV returns the Protocols Supported TLV for some address families (RFC 1195 5.2, RFC 5308 4).
 func ProtocolsTLV(families inet.FamilySet) packet.Protocols {
 	var protocols packet.Protocols
 	for _, family := range inet.Families {

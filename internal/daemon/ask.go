@@ -3,23 +3,27 @@ package daemon
 import (
 	"context"
 	"errors"
+	"maps"
 	"time"
 
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/router"
 )
 
-var errStopping = errors.New("the daemon is stopping")
+var (
+	errStopping = errors.New("the daemon is stopping")
+	errPanic    = errors.New("the request has met a fault in segue, which is in its log")
+)
 
-// ask sends a channel to a loop, and returns what the loop puts in it.
-func ask[T any](ctx context.Context, questions chan<- chan T) (answer T, err error) {
-	reply := make(chan T, 1)
-	select {
-	case questions <- reply:
-		return <-reply, nil
-	case <-ctx.Done():
-		return answer, errStopping
+// ask has a loop that takes questions from a channel call one, and returns its answer.
+func ask[S, T any](ctx context.Context, questions chan<- func(S), question func(S) T) (T, error) {
+	post := func(event func(S)) {
+		select {
+		case questions <- event:
+		case <-ctx.Done():
+		}
 	}
+	return await(ctx, post, question)
 }
 
 // within calls question in the protocols' loop, and returns its answer.
@@ -28,11 +32,17 @@ func within[T any](ctx context.Context, d *daemon, question func(time.Time) T) (
 }
 
 // await calls question in the loop that post hands events to, and returns its answer.
-func await[T any](ctx context.Context, post func(func(time.Time)), question func(time.Time) T) (answer T, err error) {
+func await[S, T any](ctx context.Context, post func(func(S)), question func(S) T) (answer T, err error) {
 	reply := make(chan T, 1)
-	post(func(now time.Time) { reply <- question(now) })
+	post(func(subject S) {
+		defer close(reply)
+		reply <- question(subject)
+	})
 	select {
-	case answer = <-reply:
+	case answer, answered := <-reply:
+		if !answered {
+			return answer, errPanic
+		}
 		return answer, nil
 	case <-ctx.Done():
 		return answer, errStopping
@@ -52,7 +62,7 @@ func (d *daemon) state(ctx context.Context) (*router.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	routing, err := ask(ctx, d.ribRequests)
+	routing, err := ask(ctx, d.routingQuestions, (*routingLoop).snapshot)
 	if err != nil {
 		return nil, err
 	}
@@ -64,6 +74,8 @@ func (d *daemon) state(ctx context.Context) (*router.State, error) {
 	state.KernelNotes = status.Notes
 	state.FIBWrites = status.Writes
 	state.SwitchOvers = status.SwitchOvers
+	state.DaemonPanics = d.supervisor.Panics()
+	maps.Copy(state.DaemonPanics, status.Panics)
 	state.RIB.Sort()
 	return state, nil
 }

@@ -10,8 +10,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/base/logging"
 	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
@@ -22,8 +22,6 @@ import (
 const (
 	// bfdNiceness is the priority of BFD's thread, as in nice(1).
 	bfdNiceness = -15
-	// bfdRestartDelay is how long BFD stays off after a panic.
-	bfdRestartDelay = time.Second
 	// bfdBurst is the most packets read from a socket before the timers get their turn.
 	bfdBurst = 4096
 )
@@ -31,12 +29,13 @@ const (
 // bfdRunner runs BFD on a thread of its own, so that no flood of LSPs, computation or reader can delay it.
 // Other goroutines may call only do and watch.
 type bfdRunner struct {
-	log       *slog.Logger
-	failed    func(inet.Exit)
-	recovered func(inet.Exit)
-	stream    *mgmt.Stream
-	events    *mailbox.Box[func(time.Time)]
-	alarm     *link.Alarm
+	log        *slog.Logger
+	supervisor *supervisor.Supervisor
+	failed     func(inet.Exit)
+	recovered  func(inet.Exit)
+	stream     *mgmt.Stream
+	events     *mailbox.Box[func(time.Time)]
+	alarm      *link.Alarm
 
 	engine    *bfd.Engine
 	sockets   bfdSockets
@@ -45,20 +44,21 @@ type bfdRunner struct {
 }
 
 // newBFDRunner returns a runner without sessions. It calls failed and recovered on its thread, so they must not wait.
-func newBFDRunner(log *slog.Logger, stream *mgmt.Stream, failed, recovered func(inet.Exit)) (*bfdRunner, error) {
+func (d *daemon) newBFDRunner(failed, recovered func(inet.Exit)) (*bfdRunner, error) {
 	alarm, err := link.NewAlarm()
 	if err != nil {
 		return nil, err
 	}
 	return &bfdRunner{
-		log:       log,
-		failed:    failed,
-		recovered: recovered,
-		stream:    stream,
-		events:    mailbox.New[func(time.Time)](),
-		alarm:     alarm,
-		engine:    bfd.New(newRandom(), log),
-		sockets:   bfdSockets{log: log, senders: map[sessionID]*link.BFDSender{}},
+		log:        d.log,
+		supervisor: d.supervisor,
+		failed:     failed,
+		recovered:  recovered,
+		stream:     &d.notifications,
+		events:     mailbox.New[func(time.Time)](),
+		alarm:      alarm,
+		engine:     bfd.New(newRandom(), d.log),
+		sockets:    bfdSockets{log: d.log, senders: map[sessionID]*link.BFDSender{}},
 	}, nil
 }
 
@@ -95,21 +95,22 @@ func (b *bfdRunner) run(ctx context.Context) {
 		}
 		var wake time.Time
 		b.guard(now, func() { wake = b.step(now) })
-		b.alarm.Wait(clock.Earliest(wake, b.restartAt), b.sockets.receivers)
+		b.guard(now, func() { b.alarm.Wait(clock.Earliest(wake, b.restartAt), b.sockets.receivers) })
 	}
 
-	b.engine.Watch(time.Now(), nil)
-	b.poll(time.Now())
+	b.supervisor.Survives(bfdPart, func() {
+		b.engine.Watch(time.Now(), nil)
+		b.poll(time.Now())
+	})
 }
 
 // guard calls do. If that panics, all sessions end, and start afresh after a pause. Routing goes on meanwhile.
 func (b *bfdRunner) guard(now time.Time, do func()) {
-	if survived := logging.Survives(b.log, do); survived {
+	if survived := b.supervisor.Survives(bfdPart, do); survived {
 		return
 	}
-	b.log.Error("BFD has failed, and will start again", "after", bfdRestartDelay)
 	b.engine = bfd.New(newRandom(), b.log)
-	b.restartAt = now.Add(bfdRestartDelay)
+	b.restartAt = now.Add(b.supervisor.Pause(bfdPart))
 	b.sockets.closeSenders()
 }
 

@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
+	"path/filepath"
 	"sync"
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/dataplane"
@@ -19,20 +22,30 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // daemon is what the loops share.
 type daemon struct {
 	log           *slog.Logger
+	supervisor    *supervisor.Supervisor
 	plane         dataplane.Plane
 	bfd           *bfdRunner
 	restartFile   *restartFile
 	notifications mgmt.Stream
 
 	// These belong to the protocols' loop.
-	protocols *router.Protocols
-	sockets   map[igp.Protocol]link.Transport
-	timer     *link.Timer
+	protocols  *router.Protocols
+	sockets    map[igp.Protocol]link.Transport
+	timer      *link.Timer
+	config     *router.Config // the latest; nil until the first arrives
+	interfaces iface.Table
+
+	// This belongs to the routing loop.
+	routedFamilies inet.FamilySet // those that the data plane has ever been given a route in
+
+	// This belongs to the host's loop.
+	host *host.Host
 
 	// These lead to the protocols' loop.
 	arrivals chan router.Feedback // packets; unlike a mailbox, it makes a flood wait
@@ -40,9 +53,9 @@ type daemon struct {
 	stopped  chan struct{} // closed when nobody takes arrivals any more
 
 	// These lead to the routing loop.
-	work         *mailbox.Box[router.Work]
-	ribRequests  chan chan routingState
-	routingProbe probe
+	work             *mailbox.Box[router.Work]
+	routingQuestions chan func(*routingLoop)
+	routingProbe     probe
 
 	// These lead to the host's loop.
 	hostUpdates *mailbox.Box[hostUpdate]
@@ -83,6 +96,10 @@ func Run(ctx context.Context, options Options) error {
 	if err != nil {
 		return err
 	}
+	d.host, err = host.Open(filepath.Join(options.StateDir, "host.json"), d.log)
+	if err != nil {
+		return err
+	}
 
 	watcher, err := host.NewWatcher()
 	if err != nil {
@@ -119,23 +136,23 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 		d.runHost,
 		d.bfd.run,
 		d.plane.Run,
-		d.restartFile.run,
-		d.sweepWhenConverged,
-		reapOrphans,
+		d.supervised(restartFilePart, d.restartFile.run),
+		d.supervised(servicePart, d.sweepWhenConverged),
+		d.supervised(servicePart, reapOrphans),
 	}
 	for _, loop := range loops {
 		running.Go(func() { loop(ctx) })
 	}
-	go watcher.Run(d.handleHostEvent)
+	go d.watchHost(ctx, watcher)
 	managed.serve(ctx, d)
 	d.log.Info("segue is running", "socket", options.Socket)
 	d.notify(systemd.SdNotifyReady)
-	running.Go(func() { d.watchdog(ctx) })
+	running.Go(func() { d.supervised(servicePart, d.watchdog)(ctx) })
 
 	for caller.Err() == nil {
 		select {
 		case <-options.Reload:
-			d.reload(managed.store)
+			d.supervisor.Survives(servicePart, func() { d.reload(managed.store) })
 		case <-caller.Done():
 		}
 	}
@@ -143,27 +160,44 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	d.notify(systemd.SdNotifyStopping)
 	var suspended time.Time
 	if !errors.Is(context.Cause(caller), ErrShutdown) {
-		suspended = d.suspend(ctx)
+		d.supervisor.Survives(servicePart, func() { suspended = d.suspend(ctx) })
 	}
 	stop()
 	running.Wait()
-	d.restartFile.saveAtExit(suspended)
+	d.supervisor.Survives(restartFilePart, func() { d.restartFile.saveAtExit(suspended) })
 	d.log.Info("segue has stopped")
+}
+
+// newDaemon makes a daemon that has neither sockets nor a data plane yet.
+func newDaemon(log *slog.Logger) (*daemon, error) {
+	d := &daemon{
+		log:              log,
+		supervisor:       supervisor.New(log),
+		sockets:          map[igp.Protocol]link.Transport{},
+		arrivals:         make(chan router.Feedback, arrivalQueue),
+		events:           mailbox.New[router.Feedback](),
+		stopped:          make(chan struct{}),
+		work:             mailbox.New[router.Work](),
+		routingQuestions: make(chan func(*routingLoop)),
+		routingProbe:     make(probe),
+		hostUpdates:      mailbox.New[hostUpdate](),
+		hostProbe:        make(probe),
+	}
+
+	var err error
+	d.timer, err = link.NewTimer()
+	if err != nil {
+		return nil, err
+	}
+	d.bfd, err = d.newBFDRunner(d.bfdFailed, d.bfdRecovered)
+	return d, err
 }
 
 // open makes a daemon, with its sockets and its data plane. No loop runs yet.
 func open(log *slog.Logger) (*daemon, error) {
-	d := &daemon{
-		log:          log,
-		sockets:      map[igp.Protocol]link.Transport{},
-		arrivals:     make(chan router.Feedback, arrivalQueue),
-		events:       mailbox.New[router.Feedback](),
-		stopped:      make(chan struct{}),
-		work:         mailbox.New[router.Work](),
-		ribRequests:  make(chan chan routingState),
-		routingProbe: make(probe),
-		hostUpdates:  mailbox.New[hostUpdate](),
-		hostProbe:    make(probe),
+	d, err := newDaemon(log)
+	if err != nil {
+		return nil, err
 	}
 	if err := d.openLinkLayerSockets(); err != nil {
 		return nil, err
@@ -175,13 +209,7 @@ func open(log *slog.Logger) (*daemon, error) {
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
 	}
 	d.plane = plane
-
-	d.timer, err = link.NewTimer()
-	if err != nil {
-		return nil, err
-	}
-	d.bfd, err = newBFDRunner(log, &d.notifications, d.bfdFailed, d.bfdRecovered)
-	return d, err
+	return d, nil
 }
 
 func newRandom() *rand.Rand { return rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())) }

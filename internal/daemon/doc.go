@@ -7,7 +7,7 @@
 //	bfd.go             BFD sessions, through bfdsockets.go
 //	routing.go         shortest paths, labels and the RIB; collector.go tunes it for a single processor
 //	package dataplane  installing routes
-//	host.go            interfaces, addresses and sysctls
+//	host.go            interfaces, addresses and sysctls; forwarding.go says which families are forwarded
 //	restartfile.go     saving what the next run must know
 //	watchdog.go        checking that the others still answer
 //
@@ -18,6 +18,7 @@
 // The other files start and stop the loops:
 //
 //	daemon.go       the order of it all
+//	supervise.go    going on after a panic
 //	exclusive.go    being the only daemon in a network namespace and a state directory
 //	restart.go      taking over from the last run, and handing over to the next (RFC 3623, RFC 8706)
 //	management.go   the datastore, and the ways in to it

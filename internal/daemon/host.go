@@ -16,11 +16,12 @@ import (
 // hostRecheck is how often to look for MPLS modules that were loaded late, or to retry a failed reading.
 const hostRecheck = 5 * time.Second
 
-// hostUpdate asks the host's loop to look at the interfaces again. It has either an event or a configuration.
+// hostUpdate asks the host's loop to look at the interfaces again. It has an event, a configuration, or families.
 type hostUpdate struct {
 	event   host.Event
 	config  *router.Config
-	applied chan struct{} // closed once the protocols have the configuration
+	applied chan struct{}   // closed once the protocols have the configuration
+	routed  *inet.FamilySet // all those that there have been routes in
 }
 
 // configure returns once the host and the protocols have the configuration.
@@ -31,6 +32,16 @@ func (d *daemon) configure(ctx context.Context, config *router.Config) {
 	case <-applied:
 	case <-ctx.Done():
 	}
+}
+
+// watchHost hears the kernel's notifications about links, until the watcher is closed.
+func (d *daemon) watchHost(ctx context.Context, watcher host.Watcher) {
+	d.supervisor.Run(ctx.Done(), watcherPart, func(restarted bool) {
+		if restarted {
+			d.handleHostEvent(host.Event{Kind: host.Missed})
+		}
+		watcher.Run(d.handleHostEvent)
+	})
 }
 
 // handleHostEvent runs on the watcher's goroutine, so that a dead link is repaired without waiting for the host's loop.
@@ -55,13 +66,14 @@ func (d *daemon) handleHostEvent(event host.Event) {
 // hostLoop is the state of the loop that keeps the host as configured, and the protocols informed of its interfaces.
 type hostLoop struct {
 	*daemon
-	host       *host.Host
-	config     *router.Config // nil until the first arrives
-	interfaces iface.Table    // as the protocols last heard of them
+	wanted      *router.Config // nil until the first arrives
+	routed      inet.FamilySet
+	reported    iface.Table // the interfaces as the protocols last heard of them
+	pausedUntil time.Time   // after a panic
 }
 
 func (d *daemon) runHost(ctx context.Context) {
-	loop := hostLoop{daemon: d, host: host.New(d.log)}
+	loop := hostLoop{daemon: d}
 	var recheck <-chan time.Time
 	for {
 		select {
@@ -74,48 +86,63 @@ func (d *daemon) runHost(ctx context.Context) {
 		}
 
 		recheck = nil
-		if incomplete := loop.sync(d.hostUpdates.Take()); incomplete {
-			recheck = time.After(hostRecheck)
+		if wait := loop.sync(d.hostUpdates.Take()); wait > 0 {
+			recheck = time.After(wait)
 		}
 	}
 }
 
-// sync applies the newest configuration to the host, and tells the protocols if anything is new. It reports
-// whether a later attempt could do better, even if the kernel announces nothing.
-func (l *hostLoop) sync(updates []hostUpdate) (incomplete bool) {
+// sync applies the newest configuration to the host, and tells the protocols if anything is new. It returns how
+// soon another attempt could do better even if the kernel announces nothing, or zero.
+func (l *hostLoop) sync(updates []hostUpdate) (recheck time.Duration) {
 	replaced := l.noteReplacedLinks(updates)
 	var commits []chan struct{}
 	for _, update := range updates {
 		if update.config != nil {
-			l.config = update.config
+			l.wanted = update.config
 			commits = append(commits, update.applied)
+			l.pausedUntil = time.Time{} // The commit may have removed the cause.
+		}
+		if update.routed != nil {
+			l.routed = *update.routed
 		}
 	}
-	if l.config == nil {
-		return false
+	if l.wanted == nil {
+		return 0
 	}
 
-	found, err := l.host.Sync(l.config.Interfaces, hostSettings(l.config))
-	if err != nil {
-		l.log.Error("cannot read the interfaces", "error", err)
-		found = l.interfaces
+	found, recheck := l.applyAndRead()
+	if len(commits) > 0 || len(replaced) > 0 || !reflect.DeepEqual(found, l.reported) {
+		l.reported = found
+		l.reconfigure(l.wanted, found, replaced, commits)
 	}
-	if len(commits) > 0 || len(replaced) > 0 || !reflect.DeepEqual(found, l.interfaces) {
-		l.interfaces = found
-		l.reconfigure(l.config, found, replaced, commits)
-	}
-
-	wantsMPLS := slices.ContainsFunc(l.config.Interfaces, func(c iface.Config) bool { return c.Labelled })
-	return err != nil || wantsMPLS && !linux.HasMPLS()
+	return recheck
 }
 
-func hostSettings(config *router.Config) host.Settings {
-	return host.Settings{
-		Forward:      len(config.Instances) > 0 || len(config.Static) > 0,
-		HideTTL:      config.HideTTL,
-		SRv6:         config.SRv6,
-		TunnelSource: config.TunnelSource,
+// applyAndRead prepares the host, and returns its interfaces. If it cannot read them, or is pausing after a panic,
+// it returns those that were last reported, so that commits still reach the protocols.
+func (l *hostLoop) applyAndRead() (found iface.Table, recheck time.Duration) {
+	if left := time.Until(l.pausedUntil); left > 0 {
+		return l.reported, left
 	}
+
+	var err error
+	apply := func() { found, err = l.host.Sync(l.wanted.Interfaces, hostSettings(l.wanted, l.routed)) }
+	if survived := l.supervisor.Survives(hostPart, apply); !survived {
+		pause := l.supervisor.Pause(hostPart)
+		l.pausedUntil = time.Now().Add(pause)
+		return l.reported, pause
+	}
+	if err != nil {
+		l.log.Error("cannot read the interfaces", "error", err)
+		return l.reported, hostRecheck
+	}
+
+	wantsMPLS := slices.ContainsFunc(l.wanted.Interfaces, func(c iface.Config) bool { return c.Labelled })
+	if wantsMPLS && !linux.HasMPLS() {
+		return found, hostRecheck
+	}
+	return found, 0
 }
 
 // noteReplacedLinks has the host forget the links that were deleted. It returns the indexes at which there may
@@ -127,7 +154,7 @@ func (l *hostLoop) noteReplacedLinks(updates []hostUpdate) (indexes []int) {
 			l.host.Forget(update.event.Index)
 			indexes = append(indexes, update.event.Index)
 		case host.Missed:
-			for _, i := range l.interfaces {
+			for _, i := range l.reported {
 				indexes = append(indexes, i.Index)
 			}
 		}
@@ -143,10 +170,12 @@ func (d *daemon) reconfigure(config *router.Config, interfaces iface.Table, repl
 		d.plane.WatchForeign(nil)
 	}
 	d.events.Put(func(now time.Time) {
+		for _, applied := range commits {
+			defer close(applied) // even after a panic, or the commit would wait for ever
+		}
+		d.config = config
+		d.interfaces = interfaces
 		d.protocols.Configure(now, config, interfaces)
 		d.listen(replaced)
-		for _, applied := range commits {
-			close(applied)
-		}
 	})
 }

@@ -26,25 +26,38 @@ func (d *daemon) runProtocols(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
-			d.protocols.Configure(time.Now(), &router.Config{}, nil)
-			d.send(d.protocols.Poll(time.Now()))
+			d.handle(func(now time.Time) {
+				d.protocols.Configure(now, &router.Config{}, nil)
+				d.send(d.protocols.Poll(now))
+			})
 			return
 		case receive := <-d.arrivals:
-			receive(time.Now())
+			d.handle(receive)
 		case <-d.events.Ready():
 			for _, event := range d.events.Take() {
-				event(time.Now())
+				d.handle(event)
 			}
 		case <-d.timer.C:
 		}
 
 		// Hellos that are already here must be seen before their hold timers are.
 		for range len(d.arrivals) {
-			receive := <-d.arrivals
-			receive(time.Now())
+			d.handle(<-d.arrivals)
 		}
-		d.carryOut(d.protocols.Poll(time.Now()))
+		d.poll()
 	}
+}
+
+// poll runs the protocols' timers, and carries out what they ask for.
+func (d *daemon) poll() {
+	poll := func() { d.carryOut(d.protocols.Poll(time.Now())) }
+	if survived := d.supervisor.Survives(protocolsPart, poll); survived {
+		return
+	}
+	d.handle(func(now time.Time) {
+		d.restartInstances(now, d.supervisor.Pause(protocolsPart))
+		poll()
+	})
 }
 
 // carryOut does what the protocols ask for, beginning with the repair of traffic.

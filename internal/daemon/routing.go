@@ -17,29 +17,56 @@ type routingState struct {
 	effort clock.Effort
 }
 
-// runRouting is the loop that computes routes from the protocols' work, and hands them to the data plane.
+// routingLoop is the state of the loop that computes routes from the protocols' work, and hands them to the data plane.
+type routingLoop struct {
+	*daemon
+	routing *router.Routing
+	compute computation
+	effort  clock.Effort
+	resume  <-chan time.Time // nil unless it is pausing after a panic
+}
+
 func (d *daemon) runRouting(ctx context.Context) {
-	routing := router.NewRouting(d.log)
-	compute := d.computeInParallel(routing)
+	loop := &routingLoop{daemon: d, routing: router.NewRouting(d.log)}
+	loop.compute = d.computeInParallel(loop.routing)
 	if runtime.NumCPU() == 1 {
-		compute = d.computeInTurn(ctx, routing)
+		loop.compute = d.computeInTurn(ctx, loop.routing)
 	}
 
-	var effort clock.Effort
 	for {
+		work := d.work.Ready()
+		if loop.resume != nil {
+			work = nil
+		}
 		select {
 		case <-ctx.Done():
 			return
-		case <-d.work.Ready():
-			start := time.Now()
-			feedback := compute(start)
-			d.events.Put(feedback...)
-			effort.Add(time.Since(start))
-		case answer := <-d.ribRequests:
-			answer <- routingState{rib: routing.Snapshot(), effort: effort}
+		case <-work:
+			loop.step()
+		case <-loop.resume:
+			loop.resume = nil
+			loop.step()
+		case question := <-d.routingQuestions:
+			d.supervisor.Survives(routingPart, func() { question(loop) })
 		case <-d.routingProbe:
 		}
 	}
+}
+
+// step computes once. Package router contains the panics that are some instance's fault, and any other comes here.
+func (l *routingLoop) step() {
+	start := time.Now()
+	if survived := l.supervisor.Survives(routingPart, func() { l.events.Put(l.compute(start)...) }); !survived {
+		pause := l.supervisor.Pause(routingPart)
+		l.resume = time.After(pause)
+		l.routing.Distrust()
+		l.events.Put(func(now time.Time) { l.restartInstances(now, pause) })
+	}
+	l.effort.Add(time.Since(start))
+}
+
+func (l *routingLoop) snapshot() routingState {
+	return routingState{rib: l.routing.Snapshot(), effort: l.effort}
 }
 
 // computation does all the work that is waiting, and returns what the protocols must be told.
@@ -48,7 +75,7 @@ type computation func(now time.Time) []router.Feedback
 // computeInParallel lets the data plane write the first routes while the rest are still being computed.
 func (d *daemon) computeInParallel(routing *router.Routing) computation {
 	return func(now time.Time) []router.Feedback {
-		return routing.Process(now, d.work.Take(), d.plane.Update)
+		return routing.Process(now, d.work.Take(), d.install)
 	}
 }
 
@@ -59,7 +86,7 @@ func (d *daemon) computeInTurn(ctx context.Context, routing *router.Routing) com
 	collector := newCollector()
 	write := func(changes []rib.Change) {
 		if len(changes) > 0 {
-			d.plane.Update(changes)
+			d.install(changes)
 			d.plane.Flush(ctx)
 		}
 	}

@@ -40,10 +40,19 @@ func (d *daemon) openSocket(protocol igp.Protocol) error {
 		return err
 	}
 	d.sockets[protocol] = socket
-	go socket.Receive(func(packet igp.Packet) {
-		d.enqueue(func(now time.Time) { d.protocols.Receive(now, packet) })
-	})
+	d.startReaders(socket)
 	return nil
+}
+
+// startReaders passes a protocol's packets to the protocols' loop, until its sockets are closed. A reader that
+// panics loses one packet, and the rest wait in the socket's buffer.
+func (d *daemon) startReaders(socket link.Transport) {
+	deliver := func(packet igp.Packet) {
+		d.enqueue(func(now time.Time) { d.protocols.Receive(now, packet) })
+	}
+	for _, read := range socket.Readers(deliver) {
+		go d.supervisor.Run(d.stopped, readerPart, func(bool) { read() })
+	}
 }
 
 // listen joins each protocol's groups on its interfaces. It joins them anew on the interfaces that have been replaced.

@@ -43,10 +43,18 @@ func (r *Routing) abandon(in *instance) {
 	r.deferred = append(r.deferred, func(time.Time) { in.crashed = true })
 }
 
+// Distrust is for a caller that has recovered from a panic in Process. The next call rebuilds the RIB, and hands
+// over every route again.
+func (r *Routing) Distrust() { r.damaged = true }
+
 // rebuild replaces a damaged pipeline, and abandons the instances that make a new one panic. It returns a change for
-// every destination that the data plane has or should have. A panic with no instance in the pipeline is fatal.
+// every destination that the data plane has or should have. A panic with no instance in the pipeline reaches the
+// caller of Process, and the next call tries again.
 func (r *Routing) rebuild(now time.Time) []rib.Change {
-	routes := map[rib.Destination]*rib.Route{}
+	if r.rebuilding == nil {
+		r.rebuilding = map[rib.Destination]*rib.Route{}
+	}
+	routes := r.rebuilding
 	for destination := range r.pipeline.table.Destinations() {
 		routes[destination] = nil
 	}
@@ -60,6 +68,7 @@ func (r *Routing) rebuild(now time.Time) []rib.Change {
 		changes, culprit = r.fillNewPipeline(now)
 	}
 	r.damaged = false
+	r.rebuilding = nil
 
 	for _, change := range changes {
 		routes[change.Destination] = change.Route

@@ -45,6 +45,8 @@ type Routing struct {
 
 	supervised bool
 	damaged    bool // A panic has left the pipeline in an unknown state.
+	// rebuilding has the destinations of the damaged pipelines, until a rebuild has succeeded.
+	rebuilding map[rib.Destination]*rib.Route
 }
 
 // NewRouting returns the computing half of a router that has nothing configured.

@@ -30,6 +30,8 @@ type State struct {
 	SwitchOvers             uint64 // failures that moved traffic to its repairs
 	// Panics counts the failures of each instance that has had any.
 	Panics map[igp.Owner]uint64
+	// DaemonPanics counts those of each other part of the daemon that has had any, such as "kernel-writer".
+	DaemonPanics map[string]uint64
 	// KernelNotes says how the kernel differs, for each route that it does not have as computed.
 	KernelNotes map[rib.Destination]string
 }

@@ -41,6 +41,8 @@ type toyConfig struct {
 
 func (c *toyConfig) Owner() igp.Owner { return igp.Owner{Protocol: toy, Name: c.name} }
 
+func (c *toyConfig) RoutedFamilies() inet.FamilySet { return inet.FamilySet{inet.IPv4: true} }
+
 type toyEngine struct {
 	igp.Restarter // It cannot restart, so the other methods are never called.
 

@@ -8,8 +8,11 @@
 //	plane_test.go, objects_test.go     the kernel data plane by itself, and its next-hop objects
 //	faults_test.go                     what others do to the kernel, lost notifications, kills and freezes
 //	state_test.go, privilege_test.go   the state directory, and running without root
+//	settings_test.go                   the host's sysctls, and its router advertisements
+//	foreign_test.go                    other programs' routes, and the ways in which they end
 //	service_test.go                    systemd and containers
 //	panic_test.go, trap_test.go        faults inside the daemon, and how tests cause them
+//	recovery_test.go                   panics in the parts that talk to the kernel
 //	large_test.go                      a large database beside slow readers
 //	management_test.go                 real NETCONF, RESTCONF and gNMI clients
 //	isis_test.go, frr_test.go, frr10_test.go, ospf_test.go, ospf_restart_test.go, auth_test.go

@@ -61,7 +61,7 @@ func TestAPanicInBFDRestartsItsSessions(t *testing.T) {
 	l.Relaunch("r1", withTraps(l, "r1"))
 	pid := l.Daemon("r1").Pid
 	l.ExpectLog("r1", `msg="panic.* cause="trapped at BFD session up.* stack=.*internal/protocol/bfd`,
-		`(?s)(BFD has failed, and will start again.*){2}`)
+		`(?s)(will start again" part=bfd.*){2}`)
 	l.Run("r1", "segue get")
 	lift()
 	l.Expect("r1", "segue show bfd", ` up +up `, `! down `)

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/base/linux"
 )
 
 type addressID struct {
@@ -63,10 +62,19 @@ func wantedAddresses(configs []iface.Config, table iface.Table) (wanted []addres
 
 func (h *Host) removeAddress(id addressID, table iface.Table) {
 	// Without promote_secondaries, deleting the first IPv4 address of a subnet takes the others with it.
-	at := slices.IndexFunc(table, func(i iface.Interface) bool { return i.Index == id.index })
-	if at >= 0 && id.prefix.Addr().Is4() {
-		_ = linux.InterfaceSysctl("ipv4", table[at].Name, "promote_secondaries").Set(1)
+	if id.prefix.Addr().Is4() && sharesSubnet(id, table) {
+		promote := sysctlID{Index: id.index, Protocol: "ipv4", Name: "promote_secondaries"}
+		h.borrow(map[sysctlID]int{promote: on}, table)
+		defer h.giveBack(promote, table)
 	}
 	err := deleteAddress(id.index, id.prefix)
 	h.report("remove address "+id.prefix.String(), err)
+}
+
+// sharesSubnet reports whether an address's interface has another in the same subnet.
+func sharesSubnet(id addressID, table iface.Table) bool {
+	isSibling := func(a iface.Address) bool { return a.Subnet == id.prefix.Masked() && a.IP != id.prefix.Addr() }
+	return slices.ContainsFunc(table, func(i iface.Interface) bool {
+		return i.Index == id.index && slices.ContainsFunc(i.Addresses, isSibling)
+	})
 }

@@ -7,6 +7,8 @@
 //
 //	host.go                               applying a configuration
 //	address.go, settings.go, srv6.go      its parts: addresses, sysctls, and the source of SRv6 tunnels
+//	loans.go                              the values that borrowed settings had, kept across runs
+//	advertisements.go                     keeping router advertisements when IPv6 forwarding is turned on
 //	interfaces.go, speed.go, traffic.go   reading interfaces
 //	ifaddr.go                             addresses in netlink
 //	watcher.go                            the kernel's notifications about links

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/base/linux"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // Host keeps the kernel's interfaces as the configuration asks. It belongs to one goroutine.
@@ -21,10 +21,9 @@ type Host struct {
 
 	// enabled is the state that was last asked of each link. A link's state is set only when that changes, so
 	// that an operator can take the link down by hand.
-	enabled      map[linkID]bool
-	added        map[addressID]bool // the addresses that are ours, for kernels that do not keep our mark
-	sysctls      map[linux.Sysctl]setting
-	tunnelSource netip.Addr
+	enabled map[linkID]bool
+	added   map[addressID]bool // the addresses that are ours, for kernels that do not keep our mark
+	loans   loans
 
 	// These are the steps that have failed in the latest Sync and in the one before, as in "add address ...".
 	failures, earlierFailures map[string]bool
@@ -35,12 +34,24 @@ type linkID struct {
 	name  string
 }
 
-// New returns a host that has not been touched yet.
-func New(log *slog.Logger) *Host { return &Host{log: log, addressMark: ourMark} }
+// Open returns a host that this run has not touched yet. The file is where each run notes the settings that it has
+// borrowed, for the next. The error is for the file of a newer segue.
+func Open(file string, log *slog.Logger) (*Host, error) {
+	h := newHost(log)
+	h.addressMark = ourMark
+	return h, h.loadLoans(file)
+}
+
+func newHost(log *slog.Logger) *Host {
+	return &Host{log: log, loans: loans{sysctls: map[sysctlID]loan[int]{}}}
+}
 
 // Settings is what the configuration asks of the host as a whole.
 type Settings struct {
-	Forward      bool       // it is to be a router
+	// Forward is the families that it is to be a router for. Those of ForwardIfAddressed count too, once an
+	// interface that an IGP runs on has an address in them.
+	Forward, ForwardIfAddressed inet.FamilySet
+
 	HideTTL      bool       // the TTL is not copied between IP and MPLS
 	SRv6         bool       // packets to the router's own addresses may have a segment routing header
 	TunnelSource netip.Addr // of the outer headers that SRv6 puts on; if unset, the kernel chooses
@@ -56,10 +67,11 @@ func (h *Host) Sync(configs []iface.Config, settings Settings) (iface.Table, err
 
 	h.earlierFailures = h.failures
 	h.failures = map[string]bool{}
-	h.syncSysctls(wantedSysctls(configs, table, settings))
+	h.syncSysctls(configs, table, settings)
 	h.syncTunnelSource(settings.TunnelSource)
 	linksChanged := h.syncLinks(configs, table)
 	addressesChanged := h.syncAddresses(configs, table, addresses)
+	h.saveLoans()
 
 	if linksChanged || addressesChanged {
 		table, _, err = readInterfaces()
@@ -83,13 +95,14 @@ func (h *Host) report(step string, err error) {
 func (h *Host) Forget(index int) {
 	maps.DeleteFunc(h.enabled, func(id linkID, _ bool) bool { return id.index == index })
 	maps.DeleteFunc(h.added, func(id addressID, _ bool) bool { return id.index == index })
+	maps.DeleteFunc(h.loans.sysctls, func(id sysctlID, _ loan[int]) bool { return id.Index == index })
 }
 
 // Prepare applies a configuration once, for a router that another program runs.
 func Prepare(configs []iface.Config) error {
 	// The addresses get no mark, or a segue that is started there would take them for its own.
-	h := &Host{log: slog.New(slog.DiscardHandler)}
-	_, err := h.Sync(configs, Settings{Forward: true})
+	h := newHost(slog.New(slog.DiscardHandler))
+	_, err := h.Sync(configs, Settings{Forward: inet.FamilySet{inet.IPv4: true, inet.IPv6: true}})
 	for step := range h.failures {
 		err = errors.Join(err, errors.New("cannot "+step))
 	}

@@ -2,37 +2,64 @@ package host
 
 import (
 	"fmt"
+	"maps"
+	"net/netip"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// setting is what we want of one sysctl.
-type setting struct {
-	value int
-	// restoreTo is the value that it gets once we want nothing of it.
-	restoreTo int
-	// hostWide settings are never restored, because other programs may have come to rely on them.
-	hostWide bool
+const off, on = 0, 1
+
+// sysctlID names a sysctl in a way that outlasts the renaming of its interface.
+type sysctlID struct {
+	// Index is that of the interface, or zero for a setting of the whole host.
+	Index int `json:"interface,omitempty"`
+	// Protocol is "ipv4", "ipv6" or "mpls", for an interface's setting.
+	Protocol string `json:"protocol,omitempty"`
+	// Name is the last part of the path of an interface's setting, or the whole path of any other.
+	Name string `json:"name"`
 }
 
-var (
-	turnOn        = setting{value: 1, restoreTo: 0}
-	turnOff       = setting{value: 0, restoreTo: 1}
-	keepOn        = setting{value: 1, restoreTo: 1}
-	turnOnForGood = setting{value: 1, hostWide: true}
-)
+// in returns the path that the sysctl has now. It is not ok if the interface is gone.
+func (id sysctlID) in(table iface.Table) (path linux.Sysctl, ok bool) {
+	if id.Index == 0 {
+		return linux.Sysctl(id.Name), true
+	}
+	at := slices.IndexFunc(table, func(i iface.Interface) bool { return i.Index == id.Index })
+	if at < 0 {
+		return "", false
+	}
+	return linux.InterfaceSysctl(id.Protocol, table[at].Name, id.Name), true
+}
+
+// sysctls is what a configuration needs of the host's settings.
+type sysctls struct {
+	// forGood are turned on and never restored, because other programs may have come to rely on them.
+	forGood map[linux.Sysctl]bool
+	// borrowed have these values while the configuration needs them, and then get back the ones that they had.
+	borrowed map[sysctlID]int
+}
+
+var forwardingSysctls = [...]linux.Sysctl{inet.IPv4: linux.IPv4Forwarding, inet.IPv6: linux.IPv6Forwarding}
 
 // wantedSysctls returns the sysctls that a configuration needs, given the interfaces that exist.
-func wantedSysctls(configs []iface.Config, table iface.Table, settings Settings) map[linux.Sysctl]setting {
-	wanted := map[linux.Sysctl]setting{}
+func wantedSysctls(configs []iface.Config, table iface.Table, settings Settings) sysctls {
+	wanted := sysctls{forGood: map[linux.Sysctl]bool{}, borrowed: map[sysctlID]int{}}
 	if settings.HideTTL {
-		wanted[linux.PropagateTTL] = turnOff
+		wanted.borrowed[sysctlID{Name: string(linux.PropagateTTL)}] = off
 	}
-	if settings.Forward {
-		wanted[linux.IPv4Forwarding] = turnOnForGood
-		wanted[linux.IPv6Forwarding] = turnOnForGood
+
+	forward := settings.Forward
+	for _, family := range inet.Families {
+		if settings.ForwardIfAddressed[family] && isAddressed(family, configs, table) {
+			forward[family] = true
+		}
+		if forward[family] {
+			wanted.forGood[forwardingSysctls[family]] = true
+		}
 	}
 
 	hasMPLS := linux.HasMPLS()
@@ -41,56 +68,125 @@ func wantedSysctls(configs []iface.Config, table iface.Table, settings Settings)
 		if link == nil {
 			continue
 		}
-
-		forwarding := linux.InterfaceSysctl("ipv4", link.Name, "forwarding")
-		if config.NoIPv4Forwarding {
-			wanted[forwarding] = turnOff
-		} else if settings.Forward {
-			wanted[forwarding] = keepOn
+		borrow := func(protocol, name string, value int) {
+			wanted.borrowed[sysctlID{Index: link.Index, Protocol: protocol, Name: name}] = value
 		}
-		if config.Routed && !link.Loopback {
-			// With this the kernel turns to a route's standby, or its other next hops, the moment carrier is lost.
-			for _, family := range inet.Families {
-				wanted[linux.InterfaceSysctl(family.String(), link.Name, "ignore_routes_with_linkdown")] = turnOn
+
+		if config.NoIPv4Forwarding {
+			borrow("ipv4", "forwarding", off)
+		} else if forward[inet.IPv4] {
+			borrow("ipv4", "forwarding", on)
+		}
+		for _, family := range inet.Families {
+			if config.Routed && !link.Loopback && forward[family] {
+				// With this the kernel turns to a route's standby, or its other next hops, the moment carrier is lost.
+				borrow(family.String(), "ignore_routes_with_linkdown", on)
 			}
 		}
 		if config.Routed && settings.SRv6 {
-			wanted[linux.InterfaceSysctl("ipv6", link.Name, "seg6_enabled")] = turnOn
-			wanted[linux.InterfaceSysctl("ipv6", "all", "seg6_enabled")] = turnOnForGood
+			borrow("ipv6", "seg6_enabled", on)
+			wanted.forGood[linux.InterfaceSysctl("ipv6", "all", "seg6_enabled")] = true
 		}
 		if config.Labelled && hasMPLS {
-			wanted[linux.InterfaceSysctl("mpls", link.Name, "input")] = turnOn
+			if link.Name != "lo" {
+				borrow("mpls", "input", on)
+			}
 			// A packet whose label is popped for local delivery comes round again on lo.
-			wanted[linux.InterfaceSysctl("mpls", "lo", "input")] = turnOnForGood
+			wanted.forGood[linux.InterfaceSysctl("mpls", "lo", "input")] = true
 		}
 	}
 	return wanted
 }
 
-// syncSysctls sets the wanted sysctls, and restores those that the last Sync wanted and this one does not.
-func (h *Host) syncSysctls(wanted map[linux.Sysctl]setting) {
-	for name, old := range h.sysctls {
-		if _, stillWanted := wanted[name]; !stillWanted && !old.hostWide {
-			err := name.Set(old.restoreTo)
-			h.report("restore "+name.String(), err)
+// isAddressed reports whether an interface that an IGP runs on has a routable address of a family, or is to get one.
+func isAddressed(family inet.Family, configs []iface.Config, table iface.Table) bool {
+	for _, config := range configs {
+		link := table.Named(config.Name)
+		if config.Routed && (hasRoutable(config.Addresses, family) || link != nil && hasRoutable(link.Prefixes(), family)) {
+			return true
 		}
 	}
-
-	// The host-wide ones go first, because setting one overwrites those of the interfaces.
-	for name, want := range wanted {
-		if want.hostWide {
-			h.setSysctl(name, want.value)
-		}
-	}
-	for name, want := range wanted {
-		if !want.hostWide {
-			h.setSysctl(name, want.value)
-		}
-	}
-	h.sysctls = wanted
+	return false
 }
 
-func (h *Host) setSysctl(name linux.Sysctl, value int) {
-	err := name.Set(value)
-	h.report(fmt.Sprintf("set %s to %d", name, value), err)
+func hasRoutable(prefixes []netip.Prefix, family inet.Family) bool {
+	return slices.ContainsFunc(prefixes, func(p netip.Prefix) bool {
+		return inet.FamilyOf(p.Addr()) == family && iface.Routable(p)
+	})
+}
+
+// syncSysctls sets the wanted sysctls, and gives back those that were borrowed and are no longer wanted.
+func (h *Host) syncSysctls(configs []iface.Config, table iface.Table, settings Settings) {
+	wanted := wantedSysctls(configs, table, settings)
+
+	// These go first, because turning forwarding on overwrites the setting of each interface.
+	for _, path := range slices.Sorted(maps.Keys(wanted.forGood)) {
+		current, err := path.Get()
+		h.report("read "+path.String(), err)
+		if err != nil || current != off {
+			continue
+		}
+		if path == linux.IPv6Forwarding {
+			h.keepRouterAdvertisements(configs, table)
+		}
+		h.setSysctl(path, current, on)
+	}
+
+	for id := range h.loans.sysctls {
+		if _, stillWanted := wanted.borrowed[id]; !stillWanted {
+			h.giveBack(id, table)
+		}
+	}
+	h.borrow(wanted.borrowed, table)
+}
+
+// borrow sets some sysctls. It first saves the values that it finds, so that no crash can lose them.
+func (h *Host) borrow(wanted map[sysctlID]int, table iface.Table) {
+	type change struct{ from, to int }
+	changes := map[linux.Sysctl]change{}
+	for id, value := range wanted {
+		path, _ := id.in(table)
+		current, err := path.Get()
+		h.report("read "+path.String(), err)
+		if err != nil || current == value {
+			continue
+		}
+		changes[path] = change{from: current, to: value}
+		if path.Writable() {
+			h.loans.sysctls[id] = h.loans.sysctls[id].renewed(current, value)
+		}
+	}
+
+	h.saveLoans()
+	for _, path := range slices.Sorted(maps.Keys(changes)) {
+		h.setSysctl(path, changes[path].from, changes[path].to)
+	}
+}
+
+// giveBack restores a borrowed sysctl, unless someone else has changed it since.
+func (h *Host) giveBack(id sysctlID, table iface.Table) {
+	loan, borrowed := h.loans.sysctls[id]
+	if path, exists := id.in(table); borrowed && exists {
+		current, err := path.Get()
+		if err != nil {
+			return // The interface may just have been renamed, and the next Sync tries again.
+		}
+		if current == loan.Set && !h.setSysctl(path, current, loan.Found) {
+			return
+		}
+	}
+	delete(h.loans.sysctls, id)
+}
+
+// setSysctl changes a sysctl, and logs that. It reports whether the sysctl now has the new value.
+func (h *Host) setSysctl(path linux.Sysctl, from, to int) (ok bool) {
+	if from == to {
+		return true
+	}
+	err := path.Set(to)
+	h.report(fmt.Sprintf("set %s to %d", path, to), err)
+	if err == nil {
+		linux.LogChange(h.log, path.String(), from, to)
+	}
+	return err == nil
 }

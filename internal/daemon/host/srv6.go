@@ -2,42 +2,81 @@ package host
 
 import (
 	"cmp"
+	"errors"
 	"net/netip"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/base/linux"
 )
 
 // These are from linux/seg6_genl.h.
 const (
 	seg6Version         = 1
 	seg6SetTunnelSource = 3
+	seg6GetTunnelSource = 4
 	seg6AttrAddress     = 1
 )
 
-func (h *Host) syncTunnelSource(source netip.Addr) {
-	if source == h.tunnelSource {
+// syncTunnelSource borrows the source of the outer headers that SRv6 puts on, or gives it back if none is wanted.
+// While that is the unspecified address, the kernel chooses one for each packet.
+func (h *Host) syncTunnelSource(wanted netip.Addr) {
+	const step = "set the source address of SRv6"
+	borrowed := h.loans.tunnelSource
+	if !wanted.IsValid() && !borrowed.Set.IsValid() {
 		return
 	}
-	err := setTunnelSource(source)
-	h.report("set the source address of SRv6", err)
-	if err == nil {
-		h.tunnelSource = source
+	current, err := tunnelSource()
+	if err != nil {
+		h.report(step, err)
+		return
+	}
+
+	next := current
+	switch {
+	case wanted.IsValid() && wanted != current:
+		next = wanted
+		h.loans.tunnelSource = borrowed.renewed(current, wanted)
+		h.saveLoans()
+	case !wanted.IsValid() && current == borrowed.Set:
+		next = borrowed.Found
+	}
+
+	if next != current {
+		if _, err := seg6Request(seg6SetTunnelSource, nl.NewRtAttr(seg6AttrAddress, next.AsSlice()).Serialize()); err != nil {
+			h.report(step, err)
+			return
+		}
+		linux.LogChange(h.log, "sr tunsrc", current, next)
+	}
+	if !wanted.IsValid() {
+		h.loans.tunnelSource = loan[netip.Addr]{}
 	}
 }
 
-// setTunnelSource sets the source of the outer headers that SRv6 puts on. If it is unset, the kernel chooses.
-func setTunnelSource(source netip.Addr) error {
+func tunnelSource() (netip.Addr, error) {
+	answers, err := seg6Request(seg6GetTunnelSource, nil)
+	for _, answer := range answers {
+		attributes, _ := nl.ParseRouteAttr(answer[nl.SizeofGenlmsg:])
+		for _, attribute := range attributes {
+			if source, ok := netip.AddrFromSlice(attribute.Value); ok && attribute.Attr.Type == seg6AttrAddress {
+				return source, nil
+			}
+		}
+	}
+	return netip.Addr{}, cmp.Or(err, errors.New("the kernel does not say what it is"))
+}
+
+// seg6Request sends a command to the kernel's SRv6, and returns the answers.
+func seg6Request(command byte, attributes []byte) ([][]byte, error) {
 	family, err := netlink.GenlFamilyGet("SEG6")
 	if err != nil {
-		return err
+		return nil, err
 	}
-
-	source = cmp.Or(source, netip.IPv6Unspecified())
 	request := nl.NewNetlinkRequest(int(family.ID), unix.NLM_F_ACK)
-	request.AddRawData([]byte{seg6SetTunnelSource, seg6Version, 0, 0}) // struct genlmsghdr
-	request.AddRawData(nl.NewRtAttr(seg6AttrAddress, source.AsSlice()).Serialize())
-	_, err = request.Execute(unix.NETLINK_GENERIC, 0)
-	return err
+	request.AddRawData([]byte{command, seg6Version, 0, 0}) // struct genlmsghdr
+	request.AddRawData(attributes)
+	return request.Execute(unix.NETLINK_GENERIC, 0)
 }

@@ -45,9 +45,11 @@ func Survey() ([]Port, error) {
 func isUplink(route netlink.Route, index int) bool {
 	isDefault := route.Dst == nil || route.Dst.IP.IsUnspecified()
 	fromIGP := route.Protocol == unix.RTPROT_ISIS || route.Protocol == unix.RTPROT_OSPF
-	if !isDefault || fromIGP {
-		return false
-	}
+	return isDefault && !fromIGP && leavesBy(route, index)
+}
+
+// leavesBy reports whether any of a route's next hops is on an interface.
+func leavesBy(route netlink.Route, index int) bool {
 	onInterface := func(hop *netlink.NexthopInfo) bool { return hop.LinkIndex == index }
 	return route.LinkIndex == index || slices.ContainsFunc(route.MultiPath, onInterface)
 }

@@ -72,13 +72,15 @@ func (s *LLC) Close() {
 	s.Jumbo.Close()
 }
 
-// Receive passes on the frames of both sockets, until Close.
-func (s *LLC) Receive(deliver func(igp.Packet)) {
+// Readers returns the readers of both sockets.
+func (s *LLC) Readers(deliver func(igp.Packet)) []func() {
 	pass := func(frame Frame) {
 		deliver(igp.Packet{Protocol: s.protocol, Interface: frame.Interface, Data: frame.Data})
 	}
-	go s.Jumbo.Read(pass)
-	s.Read(pass)
+	return []func(){
+		func() { s.Read(pass) },
+		func() { s.Jumbo.Read(pass) },
+	}
 }
 
 // Transmit sends a whole frame.

@@ -144,11 +144,12 @@ func (s *RawIP) Close() {
 	s.Receiver.Close()
 }
 
-// Receive is Read for a routing protocol's engine.
-func (s *RawIP) Receive(deliver func(igp.Packet)) {
-	s.Read(func(d Datagram) {
+// Readers returns Read, for a routing protocol's engine.
+func (s *RawIP) Readers(deliver func(igp.Packet)) []func() {
+	pass := func(d Datagram) {
 		deliver(igp.Packet{Protocol: s.protocol, Interface: d.Interface, From: d.From, To: d.To, TTL: d.TTL, Data: d.Data})
-	})
+	}
+	return []func(){func() { s.Read(pass) }}
 }
 
 // Transmit is Send for a routing protocol's engine.

@@ -6,8 +6,9 @@ import "github.com/segue-routing/segue/internal/router/igp"
 type Transport interface {
 	// Join makes exactly these interfaces accept the protocol's multicast groups.
 	Join(indexes []int) error
-	// Receive passes on each packet that arrives, with data of its own, until Close.
-	Receive(deliver func(igp.Packet))
+	// Readers returns a function for each socket, which passes on each packet that arrives, with data of its own,
+	// until Close. Each needs a goroutine, and may be called again if it panics.
+	Readers(deliver func(igp.Packet)) []func()
 	// Transmit sends a packet. It never waits.
 	Transmit(packet igp.Packet) error
 	Close()

@@ -64,6 +64,8 @@ type Restarter interface {
 type Config interface {
 	// Owner names the instance.
 	Owner() Owner
+	// RoutedFamilies returns the address families that the instance may have routes in.
+	RoutedFamilies() inet.FamilySet
 }
 
 // Packet is a protocol's packet, with how it came or is to go.

@@ -20,3 +20,11 @@ func init() {
 		Carrier:      igp.Carrier{MACGroups: []inet.MAC{packet.AllL1ISs, packet.AllL2ISs, packet.AllISs}},
 	})
 }
+
+// RoutedFamilies returns the address families that the instance routes, which are none while it is disabled.
+func (c *Config) RoutedFamilies() inet.FamilySet {
+	if !c.Enabled {
+		return inet.FamilySet{}
+	}
+	return c.Families
+}

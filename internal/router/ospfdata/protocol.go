@@ -5,6 +5,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // The two versions of OSPF, among the sources of routes.
@@ -34,4 +35,10 @@ func ProtocolOf(version packet.Version) igp.Protocol {
 		return ProtocolV2
 	}
 	return ProtocolV3
+}
+
+// RoutedFamilies returns the one address family that the instance routes, or none while it is disabled.
+func (c *Config) RoutedFamilies() (families inet.FamilySet) {
+	families[c.Family()] = c.Enabled
+	return families
 }

@@ -12,7 +12,10 @@ import (
 
 // Examine runs every check, for this process and its network namespace. It needs no privilege.
 func Examine() []Finding {
-	return []Finding{privileges(), sysctls(), ipv6(), labelSwitching(), labelPushing(), srv6(), reversePathFilter()}
+	return []Finding{
+		privileges(), sysctls(), ipv6(), labelSwitching(), labelPushing(), srv6(),
+		reversePathFilter(), routerAdvertisements(),
+	}
 }
 
 func privileges() Finding {
@@ -91,4 +94,20 @@ func reversePathFilter() Finding {
 		}
 	}
 	return c.ok("not strict")
+}
+
+// routerAdvertisements says what IPv6 forwarding would do to the routes that the host has from other routers.
+func routerAdvertisements() Finding {
+	const c check = "accept_ra"
+	names, _ := host.AdvertisedInterfaces()
+	if len(names) == 0 {
+		return c.ok("no route comes from a router advertisement")
+	}
+	for _, name := range names {
+		if accept, err := linux.InterfaceSysctl("ipv6", name, "accept_ra").Get(); err == nil && accept == 0 {
+			detail := fmt.Sprintf("another program takes the router advertisements on %q, and may stop once IPv6 is forwarded", name)
+			return c.warning(detail, host.UserspaceAdvertisementsFix)
+		}
+	}
+	return c.ok(fmt.Sprintf("the advertised routes on %q stay: segue sets accept_ra to 2 before it forwards IPv6", names))
 }

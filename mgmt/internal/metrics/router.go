@@ -39,6 +39,11 @@ var (
 		Name: "segue_fib_problems",
 		Help: "Routes that the kernel does not have as they were computed.",
 	}
+	daemonPanics = metric.Family{
+		Name:   "segue_daemon_panics_total",
+		Help:   "Panics outside the instances, by the part of the daemon that recovered.",
+		Labels: "part",
+	}
 	switchOvers       = metric.Family{Name: "segue_switchovers_total", Help: "Failures that moved traffic to its repairs."}
 	bfdSessions       = metric.Family{Name: "segue_bfd_sessions", Help: "BFD sessions.", Labels: "state"}
 	commitID          = metric.Family{Name: "segue_commit_id", Help: "The number of the newest commit."}
@@ -57,6 +62,9 @@ func addRouter(totals metric.Totals, state *router.State) {
 		if entry.Active {
 			addRoute(totals.Of(*entry.Owner), entry.Route)
 		}
+	}
+	for part, count := range state.DaemonPanics {
+		totals.Add(daemonPanics, float64(count), part)
 	}
 	addBFD(totals, state.BFD)
 	totals.Add(fibProblems, float64(len(state.KernelNotes)))

@@ -14,7 +14,7 @@ func (in *instance) labelOwner() string { return in.config.Version.String() + " 
 
 // adjacencyKey names an adjacency for package srmpls, which gives it its labels.
 func (in *instance) adjacencyKey(c *circuit, n *neighbor) srmpls.Adjacency {
-	return srmpls.Adjacency{Interface: c.config.Name, Neighbor: Key(n.ID), Family: in.config.Family()}
+	return srmpls.Adjacency{Interface: c.config.Name, Neighbor: RouterKey(n.ID), Family: in.config.Family()}
 }
 
 // needsAdjSID reports whether a neighbour is to have Adj-SIDs: traffic can go to it, in an area with Segment

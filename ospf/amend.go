@@ -93,7 +93,7 @@ func (r *reviser) reviseTLV(kind packet.Kind, tlv packet.TLV) (kept bool) {
 	case *packet.Link:
 		return r.reviseLink(tlv)
 	case *packet.InterAreaRouter:
-		tlv.Metric, kept = replay.Revise(r.Boundaries, Key(tlv.Router), tlv.Metric)
+		tlv.Metric, kept = replay.Revise(r.Boundaries, RouterKey(tlv.Router), tlv.Metric)
 		return kept
 	case *packet.Prefix:
 		if r.Detached && tlv.Prefix.Bits() == 0 {

@@ -160,7 +160,7 @@ func (a *archive) describeRouter(member *replay.Member, id packet.ID, v *vertex,
 
 	member.Boundaries = map[spf.Key]uint32{}
 	for boundary, metric := range v.asbrMetrics {
-		member.Boundaries[Key(boundary)] = metric
+		member.Boundaries[RouterKey(boundary)] = metric
 	}
 
 	for _, r := range v.externals {

@@ -66,7 +66,8 @@ func (in *instance) verifyAndDispatch(c *circuit, p *packet.Packet, received igp
 		if last := n.cryptoSequences[counter]; isReplay(sequence, last, auth.Extended) {
 			in.notifyMismatch(c, received.From, p, ospfdata.AuthFailure)
 			in.drop(c, "a "+p.Type.String()+" was replayed")
-			in.warn(c, "packet replayed", fmt.Sprintf("%s sent a %s with sequence number %d after %d", received.From, p.Type, sequence, last))
+			reason := fmt.Sprintf("%s sent a %s with sequence number %d after %d", received.From, p.Type, sequence, last)
+			in.warn(c, "packet replayed", reason)
 			return
 		}
 	}

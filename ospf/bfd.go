@@ -17,7 +17,7 @@ func (in *instance) Neighbors() (neighbors []iface.Neighbor) {
 			if exit := in.exitTo(c, n); exit != nil && n.bidirectional() {
 				neighbors = append(neighbors, iface.Neighbor{
 					Exit:         *exit,
-					Router:       Key(n.ID).ID,
+					Router:       RouterKey(n.ID).ID,
 					Local:        c.address.IP,
 					PointToPoint: c.config.Type == ospfdata.PointToPoint,
 					BFD:          c.config.BFD,

@@ -17,19 +17,26 @@ import (
 )
 
 // alone runs r1 with no neighbour to answer it.
-func alone(t *testing.T, version packet.Version, settings string, now time.Time, env igp.Environment) (igp.Engine, *ospfdata.InterfaceConfig) {
-	plan := parse(t, version, "every-router: {ospf: {graceful-restart: {enabled: true}}}\nlinks: [{ends: r1 r2, ospf: "+settings+"}]")
+func alone(
+	t *testing.T, version packet.Version, settings string, now time.Time, env igp.Environment,
+) (igp.Engine, *ospfdata.InterfaceConfig) {
+	const restarts = "every-router: {ospf: {graceful-restart: {enabled: true}}}\n"
+	plan := parse(t, version, restarts+"links: [{ends: r1 r2, ospf: "+settings+"}]")
 	config := router.ConfigsOf[*ospfdata.Config](&plan.Routers[0].Config.Config)[0]
 	env.Random = rand.New(rand.NewPCG(1, 1))
 	env.Labels = &srmpls.Pool{}
 	env.Log = slog.New(slog.DiscardHandler)
 	in := ospfdata.ProtocolOf(version).NewEngine(now, env)
-	addresses := []iface.Address{iface.AddressFrom(netip.MustParsePrefix("10.0.1.1/24")), iface.AddressFrom(netip.MustParsePrefix("fe80::1/64"))}
+	addresses := []iface.Address{
+		iface.AddressFrom(netip.MustParsePrefix("10.0.1.1/24")),
+		iface.AddressFrom(netip.MustParsePrefix("fe80::1/64")),
+	}
 	in.Configure(now, config, iface.Table{{Name: "to-r2", Index: 2, MTU: 1500, Up: true, AdminUp: true, Addresses: addresses}})
 	return in, &config.Interfaces[1]
 }
 
-// A time without a monotonic reading is compared by the wall clock. If that is stepped back, our LSAs run out before their refresh.
+// A time without a monotonic reading is compared by the wall clock. If that is stepped back,
+// our LSAs run out before their refresh.
 func TestNoTimerFollowsTheWallClock(t *testing.T) {
 	now := time.Now()
 	stored := &igp.Restart{Planned: true, Since: now.Round(0).Add(-time.Second)}
@@ -39,7 +46,10 @@ func TestNoTimerFollowsTheWallClock(t *testing.T) {
 		if out.Job != nil {
 			out.Job.Apply()
 			out.Job.Decide().Deliver(now)
-		} else if now = out.Wake; !strings.Contains(now.String(), " m=") {
+			continue
+		}
+		now = out.Wake
+		if !strings.Contains(now.String(), " m=") {
 			t.Fatalf("a timer is set for %s", now)
 		}
 	}

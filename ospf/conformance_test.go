@@ -20,6 +20,7 @@ func (n *network) forge(form packet.Form, scope packet.Scope, id packet.ID, body
 
 func sub(tlvs ...packet.TLV) packet.Nested { return packet.Nested{Sub: tlvs} }
 
+// index returns a Prefix-SID that is an index into the SRGB.
 func index(value uint32, algorithm packet.Algorithm) *packet.PrefixSID {
 	return &packet.PrefixSID{Algorithm: algorithm, SID: packet.SID{Value: value}}
 }
@@ -28,8 +29,10 @@ func index(value uint32, algorithm packet.Algorithm) *packet.PrefixSID {
 func TestPrefixesMustBelongToARouterOrANetwork(t *testing.T) {
 	n := start(t, parse(t, packet.V3, line), nil)
 	for kind, prefix := range map[packet.Kind]string{packet.RouterLSA: "9:1::/32", packet.InterAreaPrefixLSA: "9:3::/32"} {
-		reference := n.Key(packet.Form{Kind: kind}, packet.AreaScope, 0, r2ID)
-		n.forge(packet.Form{Kind: packet.IntraAreaPrefixLSA}, packet.AreaScope, packet.ID(kind), packet.Body{Reference: reference, TLVs: packet.TLVs{&packet.Prefix{Prefix: netip.MustParsePrefix(prefix)}}})
+		reference := n.areaKey(kind, 0, r2ID)
+		listing := body(&packet.Prefix{Prefix: netip.MustParsePrefix(prefix)})
+		listing.Reference = reference
+		n.forge(packet.Form{Kind: packet.IntraAreaPrefixLSA}, packet.AreaScope, packet.ID(kind), listing)
 	}
 	n.expect(n.show("route"), `^9:1::/32`, `!9:3::`)
 }
@@ -41,7 +44,7 @@ func TestARangeCountsInItsLowestInstance(t *testing.T) {
 		sid := index(first, 0)
 		sid.Flags = packet.SIDMapped
 		mapping := &packet.PrefixRange{Family: 1, Prefix: netip.MustParsePrefix("fd00::3/128"), Size: 1, Nested: sub(sid)}
-		n.forge(packet.Form{Kind: packet.IntraAreaPrefixLSA, Extended: true}, packet.AreaScope, packet.ID(id+1), packet.Body{TLVs: packet.TLVs{mapping}})
+		n.forge(packet.Form{Kind: packet.IntraAreaPrefixLSA, Extended: true}, packet.AreaScope, packet.ID(id+1), body(mapping))
 	}
 	n.expect(n.show("sr sids"), `^700 .* fd00::3/128`, `!^600 `)
 }
@@ -51,10 +54,11 @@ func TestAnExternalSIDNeedsItsRoutersAlgorithm(t *testing.T) {
 	n := start(t, parse(t, packet.V2, line), nil)
 	n.set("r2", "redistribute/default-route/always", "true")
 	n.Run(3 * time.Second)
-	prefix := &packet.ExtendedPrefix{Route: packet.ExternalLSA, Prefix: netip.MustParsePrefix("0.0.0.0/0"), Nested: sub(index(700, 0))}
-	n.forge(packet.Form{Kind: packet.ExtendedPrefixLSA}, packet.ASScope, 1, packet.Body{TLVs: packet.TLVs{prefix}})
+	defaultRoute := netip.MustParsePrefix("0.0.0.0/0")
+	prefix := &packet.ExtendedPrefix{Route: packet.ExternalLSA, Prefix: defaultRoute, Nested: sub(index(700, 0))}
+	n.forge(packet.Form{Kind: packet.ExtendedPrefixLSA}, packet.ASScope, 1, body(prefix))
 	n.expect(n.show("sr sids"), `^700 `)
-	n.forge(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, packet.Body{TLVs: packet.TLVs{&packet.Algorithms{1}}})
+	n.forge(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, body(&packet.Algorithms{1}))
 	n.expect(n.show("sr sids"), `!^700 `)
 }
 
@@ -62,15 +66,17 @@ func TestAnExternalSIDNeedsItsRoutersAlgorithm(t *testing.T) {
 func TestALinksAttributesAreThoseOfItsLowestInstance(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "links: [r1 r2, r2 r3]"), nil)
 	link := func(far, address packet.ID, label uint32) *packet.Link {
-		return &packet.Link{Type: packet.PointToPoint, ID: far, Data: address, Nested: sub(&packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: label, IsLabel: true}})}
+		sid := &packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: label, IsLabel: true}}
+		return &packet.Link{Type: packet.PointToPoint, ID: far, Data: address, Nested: sub(sid)}
 	}
-	n.forge(packet.Form{Kind: packet.ExtendedLinkLSA}, packet.AreaScope, 1, packet.Body{TLVs: packet.TLVs{link(r1ID, 0x0a000102, 101), link(r3ID, 0x0a000201, 102)}})
-	n.forge(packet.Form{Kind: packet.ExtendedLinkLSA}, packet.AreaScope, 2, packet.Body{TLVs: packet.TLVs{link(r3ID, 0x0a000201, 103)}})
+	form := packet.Form{Kind: packet.ExtendedLinkLSA}
+	n.forge(form, packet.AreaScope, 1, body(link(r1ID, 0x0a000102, 101), link(r3ID, 0x0a000201, 102)))
+	n.forge(form, packet.AreaScope, 2, body(link(r3ID, 0x0a000201, 103)))
 	var lsas []packet.LSA
 	for _, record := range n.snapshot().Areas[0].Database.Sorted() {
 		lsas = append(lsas, record.Value.LSA)
 	}
-	r2 := ospfdata.NewArchive(n.Format, map[packet.ID][]packet.LSA{0: lsas}).Areas()[0].Members[ospf.Key(r2ID)]
+	r2 := ospfdata.NewArchive(n.Format, map[packet.ID][]packet.LSA{0: lsas}).Areas()[0].Members[ospf.RouterKey(r2ID)]
 	for i, want := range []mpls.Label{101, 103} {
 		if sids := r2.Node.Links[i].AdjSIDs; len(sids) != 1 || sids[0].Label != want {
 			t.Errorf("link %d has %v, and should have just %d", i, sids, want)
@@ -80,11 +86,12 @@ func TestALinksAttributesAreThoseOfItsLowestInstance(t *testing.T) {
 
 // RFC 7166 4.6.
 func TestAHelloMustAnnounceItsTrailer(t *testing.T) {
-	n := start(t, parse(t, packet.V3, "every-link: {ospf: {authentication: {ospfv3-key: x, ospfv3-crypto-algorithm: hmac-sha-256}}}\n"+line), nil)
+	const keys = "every-link: {ospf: {authentication: {ospfv3-key: x, ospfv3-crypto-algorithm: hmac-sha-256}}}\n"
+	n := start(t, parse(t, packet.V3, keys+line), nil)
 	s := n.r2()
-	hello := &packet.Hello{Options: packet.OptionExternal, Interval: uint16(s.config.Hello.Seconds()), Dead: uint32(s.config.Dead.Seconds())}
-	auth := s.config.Authentication
-	s.deliver(auth.Sign(&packet.Packet{Version: packet.V3, Type: packet.HelloType, Router: r2ID, Hello: hello}, s.Address, s.Address, 1<<63, time.Time{}))
+	hello := &packet.Packet{Version: packet.V3, Type: packet.HelloType, Router: r2ID, Hello: s.hello()}
+	const unusedSequence = 1 << 63
+	s.deliver(s.config.Authentication.Sign(hello, s.Address, s.Address, unusedSequence, time.Time{}))
 	n.expect(n.show("ospf neighbors"), `^r2 .* full `)
 	n.expect(n.show("ospf interfaces"), `none there`)
 }
@@ -93,7 +100,7 @@ func TestAHelloMustAnnounceItsTrailer(t *testing.T) {
 func TestALateFlushIsOutlived(t *testing.T) {
 	for _, version := range []packet.Version{packet.V2, packet.V3} {
 		n := start(t, parse(t, version, line), nil)
-		key := n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, r2ID)
+		key := n.areaKey(packet.RouterInformationLSA, 0, r2ID)
 		var flush packet.LSA
 		for _, record := range n.snapshot().Areas[0].Database.Sorted() {
 			if record.Key == key {
@@ -121,20 +128,22 @@ func TestALANWithoutADRTakesNoLabels(t *testing.T) {
 
 func TestAFlushKeepsBehindAnOldLSAThatWasFloodedOn(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
-	key := n.Key(packet.Form{Kind: packet.InterAreaPrefixLSA}, packet.AreaScope, 0x09000000, r1ID)
-	n.r2().update(n.lsa(key, 1, packet.Body{Mask: 0xff000000, TLVs: packet.TLVs{&packet.Prefix{Prefix: netip.MustParsePrefix("9.0.0.0/8")}}}))
+	key := n.areaKey(packet.InterAreaPrefixLSA, 0x09000000, r1ID)
+	summary := body(&packet.Prefix{Prefix: netip.MustParsePrefix("9.0.0.0/8")})
+	summary.Mask = 0xff000000
+	n.r2().update(n.lsa(key, 1, summary))
 	n.set("r1", "stub-router/always", "{}") // r1 now looks at all its LSAs
 	n.Run(time.Second)
-	n.expect(n.atR3().show("ospf database"), `9.0.0.0 +r1 +\w+ +\w+ +\d `)
+	n.expect(n.at("r3").show("ospf database"), `9.0.0.0 +r1 +\w+ +\w+ +\d `)
 	n.Run(5 * time.Second)
-	n.expect(n.atR3().show("ospf database"), `!9.0.0.0`)
+	n.expect(n.at("r3").show("ospf database"), `!9.0.0.0`)
 }
 
 // Were the flush forgotten, its retransmission would replace the LSA that follows it, and be flooded again.
 func TestTheFlushOfTheLastNumberOutlastsItsRetransmission(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
 	flushes := 0
-	key := n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, 0x09000009)
+	key := n.areaKey(packet.RouterInformationLSA, 0, 0x09000009)
 	first := n.lsa(key, packet.InitialSequence, packet.Body{})
 	flush := n.lsa(key, packet.MaxSequence, packet.Body{})
 	flush.Age = packet.MaxAge
@@ -151,7 +160,7 @@ func TestTheFlushOfTheLastNumberOutlastsItsRetransmission(t *testing.T) {
 	if flushes != 1 {
 		t.Errorf("the flush is flooded %d times", flushes)
 	}
-	n.expect(n.atR3().show("ospf database"), ` 9.0.0.9 +0x80000001 `)
+	n.expect(n.at("r3").show("ospf database"), ` 9.0.0.9 +0x80000001 `)
 }
 
 // A late hello ends an exchange at our end alone, and then the master's opening comes a second time.
@@ -163,7 +172,8 @@ func TestAnAbandonedExchangeIsNotTakenUpAgainAtOnce(t *testing.T) {
 		}
 	})
 	n.Router("r2").Port("to-r1").Mute = true
-	opening := packet.Packet{Type: packet.DescriptionType, Description: &packet.Description{Flags: packet.DDInit | packet.DDMore | packet.DDMaster, Sequence: 7}}
+	description := &packet.Description{Flags: packet.DDInit | packet.DDMore | packet.DDMaster, Sequence: 7}
+	opening := packet.Packet{Type: packet.DescriptionType, Description: description}
 	for _, state := range []string{" exchange ", " exstart "} {
 		n.r2().send(hello)
 		n.r2().send(opening)
@@ -176,12 +186,10 @@ func TestAnAbandonedExchangeIsNotTakenUpAgainAtOnce(t *testing.T) {
 
 func TestAnLSAThatItsFlushHasOvertakenIsNotTaken(t *testing.T) {
 	n := start(t, parse(t, packet.V2, "links: [r1 r2, r1 r3]"), nil)
-	lsa := n.lsa(n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, 0x09000009), packet.InitialSequence, packet.Body{})
-	flush := lsa
-	flush.Age = packet.MaxAge
-	n.r2().update(flush)
+	lsa := n.lsa(n.areaKey(packet.RouterInformationLSA, 0, 0x09000009), packet.InitialSequence, packet.Body{})
+	n.r2().update(flushed(lsa))
 	n.Run(900 * time.Millisecond)
-	n.expect(n.atR3().show("ospf database"), `!9.0.0.9`)
+	n.expect(n.at("r3").show("ospf database"), `!9.0.0.9`)
 	n.r2().update(lsa)
 	n.Run(5 * time.Second)
 	n.expect(n.show("ospf database"), `!9.0.0.9`)

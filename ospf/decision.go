@@ -88,7 +88,7 @@ func graphID(area packet.ID) spf.AreaID { return spf.AreaID{Number: uint32(area)
 func areaID(graph spf.AreaID) packet.ID { return packet.ID(graph.Number) }
 
 // root returns the key of the calculating router.
-func (d *decisionProcess) root() spf.Key { return Key(d.job.id) }
+func (d *decisionProcess) root() spf.Key { return RouterKey(d.job.id) }
 
 // sortedAreas returns the areas in order of ID, so that no result depends on the order of a map.
 func (d *decisionProcess) sortedAreas() (areas []*areaGraph) {
@@ -151,7 +151,7 @@ func (d *decisionProcess) applyArea(id packet.ID, mappingServers []packet.ID, ro
 
 	stale[d.root()] = true
 	for _, server := range mappingServers {
-		stale[Key(server)] = true
+		stale[RouterKey(server)] = true
 	}
 	config := d.job.config.Area(id)
 	if roleChanged || g.SR != config.SR || g.ExtendedLSAs != config.ExtendedLSAs {

@@ -1,28 +1,96 @@
-// Package ospf is the protocol engine of OSPFv2 (RFC 2328) and OSPFv3 (RFC 5340),
-// with the RFCs listed in docs/ospf.md. Sections cited without an RFC are RFC 2328's.
+// Package ospf implements the routing protocols OSPFv2 (RFC 2328) and OSPFv3 (RFC 5340), with Segment Routing.
 //
-// Like package isis it has two halves, so that a long computation never delays a hello.
+// Other programs use a [Database]. They add LSAs from package ospf/packet, decoded from a capture or built by hand, and
+// ask for the shortest paths of any router. The result is a graph of package spf, on which package tilfa can compute
+// repairs and package srmpls labels. The rest of the package is the engine of segue's daemon. It is not exported:
+// importing the package registers it with the router.
 //
-// An Instance speaks the protocol. It is told of packets, interfaces and
-// configuration, each with the time, and Poll returns what to send and when to
-// call again. It has no socket, goroutine or clock.
+// # The engine
 //
-//	instance.go    events in, Output out; config.go its settings; clear.go the operator's resets
-//	receive.go     which circuit and neighbour a packet is for; auth.go signing and checking; lls.go link-local signalling
-//	interface.go   circuits, as configuration and kernel state make them; neighbor.go the routers on them
-//	hello.go       sending hellos; adjacency.go receiving them; refusal.go why not; election.go the DR
-//	sync.go        database exchange; flood.go updates; lsdb.go storing and ageing; overload.go its limits
-//	advertise.go   our links; prefix.go our routes; import.go other protocols'; layout.go their LSA IDs
-//	originate.go   sequence numbers; dispute.go LSAs that others send in our name
-//	segments.go    our Adj-SIDs; protect.go what fast reroute and BFD need
-//	restart.go     our graceful restart; recovery.go when it ends; helper.go a neighbour's
-//	snapshot.go    all that readers see, with counters.go, history.go and directory.go; event.go notifications
+// One engine runs both versions; package ospf/packet hides most of their differences. It has two halves, so that a
+// long computation never delays a hello.
 //
-// A Decider computes (decision.go). It takes the Jobs that Poll returns (job.go), reads the changed
-// LSAs (filed.go, content.go) and reduces them to package spf's topology (reduce.go, rank.go). It adds the
-// routes that depend on others (virtual.go, external.go), and returns what they all mean for our
-// own LSAs (interarea.go, translate.go).
+// An instance speaks the protocol. It has no socket, goroutine or clock. It is told of packets, interfaces and
+// configuration, each with the time, and only changes its state. Its Poll method then runs the timers that are due, and
+// returns the packets to send and the time at which to call it again. Start reading there, in instance.go. An instance
+// has a circuit for each interface and virtual link, and a circuit has its neighbours. Each circuit, each area and the
+// AS as a whole has a scope, which is the link-state database for the LSAs that are flooded that far.
 //
-// sr.go, mapping.go and srlg.go write and read those TLVs. For predictions, archive.go describes
-// a recorded database, and standin.go computes as any of its routers would.
+// The instance does not work out which of its own LSAs an event changes. It describes them all afresh, in a layout for
+// each scope, and originates those that differ from the database. So they follow from its state, not from its history.
+//
+// A decisionProcess calculates the routing table. When LSAs or adjacencies have changed, Poll returns a job that holds
+// the changes, and the router runs it in another goroutine. The decision process reduces the LSAs to a graph that knows
+// no protocol, in which package spf finds the paths. What follows from the routes, such as a border router's summaries
+// and the paths of virtual links, goes back to the instance as a derivedState. Predictions and the [Database] use the
+// same decision process through a stand-in, which makes the jobs that any router of a recorded database would.
+//
+// Configuration, state and events are the types of package internal/router/ospfdata. Package lsdb has the bookkeeping
+// that OSPF shares with IS-IS. In comments, "we" is the router that the instance is. Each departure from an RFC is
+// explained where it is made, and docs/ospf.md lists them.
+//
+// # Where the standards are implemented
+//
+// Section numbers without an RFC are those of RFC 2328. What RFC 5340 changes in a section is in the same file.
+//
+// Interfaces and neighbours:
+//
+//	instance.go       configuration, and the timers that Poll runs   5
+//	area.go           areas, and who is a border router              6, RFC 3509
+//	circuit.go        the interface state machine                    9.1 to 9.3
+//	send.go           sending any packet                             8.1
+//	receive.go        the checks on every packet                     8.2, RFC 5082, RFC 5185
+//	auth.go           authentication                                 appendix D, RFC 7166, RFC 7474
+//	hello.go          sending and receiving hellos                   9.5, 10.5
+//	refusal.go        why a hello is refused                         8.2, 10.5, RFC 5309
+//	lls.go            link-local signalling                          RFC 5613, RFC 8510
+//	election.go       the Designated Router                          9.4
+//	neighbor.go       a neighbour, and the next hop to it            10, 16.1.1
+//	adjacency.go      the neighbour state machine                    10.3, 10.4
+//	bfd.go            neighbours that BFD finds dead                 RFC 5882
+//
+// The link-state database:
+//
+//	sync.go           the database exchange                          10.6 to 10.9
+//	flood.go          the flooding procedure                         13, 13.3, 13.5 to 13.7
+//	lsdb.go           installing, ageing and flushing                13.2, 14
+//	overload.go       a full database                                RFC 6987
+//	originate.go      new instances of our LSAs                      12.1.6, 12.4, 14.1
+//	duplicate.go      others' LSAs and hellos with an ID in use      13.4
+//
+// What our LSAs say:
+//
+//	advertise.go      router-, network- and link-LSAs; capabilities  12.4.1, 12.4.2, RFC 6845, RFC 7770
+//	prefix.go         our own prefixes; summaries; default routes    12.4.1, 12.4.3, RFC 6860
+//	import.go         the routes of other protocols                  12.4.4, RFC 3101 2.3, 2.4
+//	route.go          putting prefixes into LSAs                     RFC 7684, RFC 8362
+//	layout.go         Link State IDs                                 appendix E
+//	adjsid.go         which neighbours have Adj-SIDs                 RFC 8665 7.4
+//	sr.go             the TLVs of Segment Routing, both ways         RFC 8665, RFC 8666, RFC 8476
+//	mapping.go        the mapping server, both ways                  RFC 8665 4, RFC 8666 5
+//	srlg.go           shared risk link groups, both ways             RFC 3630, RFC 4203
+//
+// Graceful restart:
+//
+//	restart.go        our own                                        RFC 3623 2.1, 2.3, 5, RFC 5187
+//	recovery.go       when our own ends                              RFC 3623 2.2
+//	helper.go         a neighbour's                                  RFC 3623 3
+//
+// The decision process:
+//
+//	job.go            what passes between the two halves             16.7, RFC 8405
+//	decision.go       the steps of the calculation                   16
+//	reduce.go         from LSAs to nodes, links and prefixes         16.1, 16.2
+//	reduce_decode.go  reading LSAs of every format                   RFC 7684, RFC 8362 6
+//	lsaset.go         the LSAs of one vertex
+//	virtual.go        virtual links and transit areas                15, 16.3
+//	external.go       AS-external and NSSA routes                    16.4, RFC 3101 2.5
+//	interarea.go      a border router's summaries and ranges         11.1, 12.4.3
+//	translate.go      an NSSA's translator                           RFC 3101 3
+//
+// The order of path types (11, 16.4 (6)) is in ospfdata's route.go, because readers of routes need it too. For operators
+// (RFC 9129), snapshot.go has the state, event.go the notifications, history.go the logs, and clear.go the operations.
+//
+// For computing as another router, database.go has the [Database], archive.go describes a recorded database, standin.go
+// computes as one of its routers, and amend.go rewrites LSAs for an imagined event.
 package ospf

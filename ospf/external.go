@@ -84,8 +84,8 @@ func (d *decisionProcess) pathsToASBR(id packet.ID) []path {
 		if g.Type != ospfdata.NormalArea {
 			continue
 		}
-		direct := g.intraAreaPath(Key(id))
-		switch inArea := g.reachesWithFlag(Key(id), packet.ASBoundary); {
+		direct := g.intraAreaPath(RouterKey(id))
+		switch inArea := g.reachesWithFlag(RouterKey(id), packet.ASBoundary); {
 		case inArea && direct.preferred:
 			if len(preferred) == 0 || direct.distance() <= preferred[0].distance() {
 				preferred = []path{direct}
@@ -136,7 +136,7 @@ func (d *decisionProcess) findExternals() *externalResult {
 	}
 	for _, id := range slices.Sorted(maps.Keys(d.asScope)) {
 		if paths := d.pathsToASBR(id); len(paths) > 0 {
-			d.placeExternals(result, asbr{key: Key(id), paths: paths}, d.asScope[id].externals)
+			d.placeExternals(result, asbr{key: RouterKey(id), paths: paths}, d.asScope[id].externals)
 		}
 	}
 	for _, g := range d.sortedAreas() {

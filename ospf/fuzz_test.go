@@ -112,6 +112,7 @@ func FuzzInstance(f *testing.F) {
 	})
 }
 
+// variants is how many mutated copies follow a packet, when there is noise.
 const variants = 20
 
 // mutate returns a packet with a few changes after its header: a byte, a bit, or a word from elsewhere in it.
@@ -122,11 +123,14 @@ func mutate(random *rand.Rand, data []byte, header int) []byte {
 		at := random.IntN(len(body))
 		switch random.IntN(3) {
 		case 0:
-			body[at] = []byte{0, 1, 2, 3, 4, 32, 0x7f, 0x80, 0xff}[random.IntN(9)]
+			edgeValues := []byte{0, 1, 2, 3, 4, 32, 0x7f, 0x80, 0xff}
+			body[at] = edgeValues[random.IntN(len(edgeValues))]
 		case 1:
 			body[at] ^= 1 << random.IntN(8)
 		default:
-			copy(body[at&^3:min(at&^3+4, len(body))], body[random.IntN(len(body))&^3:])
+			to := at &^ 3
+			from := random.IntN(len(body)) &^ 3
+			copy(body[to:min(to+4, len(body))], body[from:])
 		}
 	}
 	return data
@@ -160,7 +164,9 @@ func seedSteps(t testing.TB, plan *topology.Topology) (steps [][]byte) {
 		if p.Type != packet.UpdateType {
 			p.Headers = p.Headers[:min(len(p.Headers), 2)]
 			p.Requests = p.Requests[:min(len(p.Requests), 2)]
-			add(fmt.Sprint(p.Type, p.Hello != nil && p.Hello.DR != 0, p.Description != nil && p.Description.Flags&packet.DDInit != 0), *p)
+			namesDR := p.Hello != nil && p.Hello.DR != 0
+			isOpening := p.Description != nil && p.Description.Flags&packet.DDInit != 0
+			add(fmt.Sprint(p.Type, namesDR, isOpening), *p)
 		}
 	}
 	return steps

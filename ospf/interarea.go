@@ -209,7 +209,7 @@ func (d *decisionProcess) summarizeASBRs(into *areaGraph) (asbrs []packet.InterA
 		}
 		// The first path says which area the route belongs to. As with prefixes, an inter-area route is passed on
 		// only out of the backbone.
-		isInterArea := paths[0].node != Key(id)
+		isInterArea := paths[0].node != RouterKey(id)
 		if paths[0].area == into || isInterArea && (into.ID == ospfdata.Backbone || !d.job.attachedToBackbone) {
 			continue
 		}

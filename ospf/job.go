@@ -161,7 +161,7 @@ func (in *instance) appendHops(hops []spf.Hop, c *circuit) []spf.Hop {
 	for _, link := range in.routerLinks(c) {
 		for _, n := range link.neighbors {
 			hop := spf.Hop{
-				Neighbor:   Key(n.ID),
+				Neighbor:   RouterKey(n.ID),
 				Via:        linkTarget(c.version, &link.Link),
 				Metric:     uint32(link.Metric),
 				SRLGs:      c.config.SRLGs,

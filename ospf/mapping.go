@@ -94,7 +94,7 @@ func (l *decodedLSAs) addMappings(kind packet.Kind, tlvs packet.TLVs) {
 // goes before one that it gives to the whole AS (RFC 8665 3.4).
 func (d *decisionProcess) withPreference(g *areaGraph, server packet.ID, mappings []spf.Mapping) []spf.Mapping {
 	preference := uint8(spf.DefaultMappingPreference)
-	if inArea := g.vertices[Key(server)]; inArea != nil && inArea.mappingPreference != nil {
+	if inArea := g.vertices[RouterKey(server)]; inArea != nil && inArea.mappingPreference != nil {
 		preference = uint8(*inArea.mappingPreference)
 	} else if inAS := d.asScope[server]; inAS != nil && inAS.mappingPreference != nil {
 		preference = uint8(*inAS.mappingPreference)
@@ -143,8 +143,8 @@ func (d *decisionProcess) placeASMappings() {
 // otherwise to a border router that advertises it as an ASBR.
 func (d *decisionProcess) pathToMappingServer(server packet.ID) (_ path, found bool) {
 	for _, g := range d.sortedAreas() {
-		if g.SR && g.Type == ospfdata.NormalArea && g.topology.Reaches(Key(server)) {
-			return g.intraAreaPath(Key(server)), true
+		if g.SR && g.Type == ospfdata.NormalArea && g.topology.Reaches(RouterKey(server)) {
+			return g.intraAreaPath(RouterKey(server)), true
 		}
 	}
 	for _, p := range d.pathsToASBR(server) {

@@ -56,9 +56,11 @@ func start(t testing.TB, plan *topology.Topology, tap func(*sim.Port, *packet.Pa
 	return n
 }
 
+// watch has tap called with each packet that a router sends from now on.
 func (n *network) watch(tap func(*sim.Port, *packet.Packet)) {
 	n.Tap = func(from *sim.Port, frame []byte) {
-		datagram := gopacket.NewPacket(frame, layers.LayerTypeEthernet, gopacket.DecodeOptions{Lazy: true, NoCopy: true}).NetworkLayer()
+		options := gopacket.DecodeOptions{Lazy: true, NoCopy: true}
+		datagram := gopacket.NewPacket(frame, layers.LayerTypeEthernet, options).NetworkLayer()
 		p, err := packet.Decode(datagram.LayerPayload())
 		if err != nil {
 			n.t.Fatalf("%s sent %x: %v", from.Router.Name, frame, err)
@@ -77,14 +79,15 @@ func edit(t testing.TB, config *mgmt.Document, version packet.Version, path, val
 	return edited
 }
 
+// set changes a node of a running router's OSPF instance.
 func (n *network) set(router, path, value string) {
 	n.t.Helper()
 	n.Router(router).Configure(edit(n.t, n.Router(router).Config, n.Version, path, value))
 }
 
-// atR3 is the same network, seen from r3.
-func (n *network) atR3() *network {
-	return &network{n.Network, n.Format, n.t, n.Router("r3")}
+// at returns the same network, seen from another router than r1.
+func (n *network) at(name string) *network {
+	return &network{Network: n.Network, Format: n.Format, t: n.t, r1: n.Router(name)}
 }
 
 func (n *network) snapshot() *ospfdata.Snapshot {
@@ -104,15 +107,31 @@ func (n *network) show(view string, args ...string) string {
 func (n *network) expect(text string, patterns ...string) {
 	n.t.Helper()
 	for _, pattern := range patterns {
-		if expression, absent := strings.CutPrefix(pattern, "!"); regexp.MustCompile("(?m)"+expression).MatchString(text) == absent {
+		expression, mustBeAbsent := strings.CutPrefix(pattern, "!")
+		found := regexp.MustCompile("(?m)" + expression).MatchString(text)
+		if found == mustBeAbsent {
 			n.t.Errorf("%s fails on\n%.4000s", pattern, text)
 		}
 	}
 }
 
-// lsa builds one. Any sequence number that is not negative is newer than those that the routers have used.
+// areaKey returns the key of an LSA of area scope, in the fixed format.
+func (n *network) areaKey(kind packet.Kind, id, router packet.ID) packet.Key {
+	return n.Key(packet.Form{Kind: kind}, packet.AreaScope, id, router)
+}
+
+// body returns that of an LSA with nothing but TLVs.
+func body(tlvs ...packet.TLV) packet.Body { return packet.Body{TLVs: tlvs} }
+
+// lsa builds an LSA. Any sequence number that is not negative is newer than those that the routers have used.
 func (n *network) lsa(key packet.Key, sequence packet.Sequence, body packet.Body) packet.LSA {
-	return n.WithChecksum(packet.LSA{Header: packet.Header{Key: key, Sequence: sequence}, Data: n.EncodeBody(key, body)})
+	return n.BuildLSA(packet.Header{Key: key, Sequence: sequence}, body)
+}
+
+// flushed returns an LSA with the age MaxAge.
+func flushed(lsa packet.LSA) packet.LSA {
+	lsa.Age = packet.MaxAge
+	return lsa
 }
 
 // speaker sends to r1 in a neighbour's name.
@@ -128,13 +147,14 @@ func (n *network) speakers() (all []speaker) {
 	for _, i := range n.snapshot().Interfaces {
 		for _, neighbor := range i.Neighbors {
 			if port := n.r1.Port(i.Config.Name); port != nil {
-				all = append(all, speaker{neighbor.Neighbor, i.Config, port, n.Format})
+				all = append(all, speaker{Neighbor: neighbor.Neighbor, config: i.Config, port: port, format: n.Format})
 			}
 		}
 	}
 	return all
 }
 
+// r2 returns the speaker for that router.
 func (n *network) r2() speaker {
 	all := n.speakers()
 	return all[slices.IndexFunc(all, func(s speaker) bool { return s.ID == r2ID })]
@@ -156,4 +176,13 @@ func (s speaker) send(p packet.Packet) { s.deliver(s.encode(p)) }
 
 func (s speaker) update(lsas ...packet.LSA) {
 	s.send(packet.Packet{Type: packet.UpdateType, LSAs: lsas})
+}
+
+// hello returns one that r1 accepts, and that lists no neighbour.
+func (s speaker) hello() *packet.Hello {
+	return &packet.Hello{
+		Options:  packet.OptionExternal,
+		Interval: uint16(s.config.Hello.Seconds()),
+		Dead:     uint32(s.config.Dead.Seconds()),
+	}
 }

@@ -1,7 +1,6 @@
 package ospf_test
 
 import (
-	"net/netip"
 	"runtime"
 	"testing"
 	"time"
@@ -10,22 +9,24 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
+// line is a lab in which r1 lies between r2 and r3.
 const line = "links: [r1 r2, r1 r3]"
 
-// filler is an LSA that no route comes of. It has a body of so many words.
+// filler returns an LSA from which no route follows, with a body of so many 32-bit words.
 func (n *network) filler(id int, router packet.ID, sequence packet.Sequence, words int) packet.LSA {
-	key := n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, packet.ID(id+1), router)
-	return n.lsa(key, sequence, packet.Body{TLVs: packet.TLVs{new(make(packet.NodeTags, words-1))}})
+	key := n.areaKey(packet.RouterInformationLSA, packet.ID(id+1), router)
+	return n.lsa(key, sequence, body(new(make(packet.NodeTags, words-1))))
 }
 
+// held returns the size of the database of the first area.
 func (n *network) held() (size ospfdata.Size) {
 	for _, record := range n.snapshot().Areas[0].Database.Sorted() {
-		size.LSAs = size.LSAs + 1
-		size.Bytes = size.Bytes + int64(record.Value.Length)
+		size.Add(ospfdata.Size{LSAs: 1, Bytes: int64(record.Value.Length)})
 	}
 	return size
 }
 
+// heap returns the bytes that are in use.
 func heap() int64 {
 	var stats runtime.MemStats
 	runtime.GC()
@@ -36,14 +37,16 @@ func heap() int64 {
 // r3 acknowledges nothing, so that r1 can forget nothing that it has flooded.
 func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 	const stranger, perRound = 0x09000000, 20
-	flushed := func(lsa packet.LSA) packet.LSA {
-		lsa.Age = packet.MaxAge
-		return lsa
-	}
 	for name, next := range map[string]func(n *network, i int) []packet.LSA{
-		"small":       func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(0, stranger+packet.ID(i), 1, 2)} },
-		"large":       func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(i, stranger, 1, 600)} },
-		"in our name": func(n *network, i int) []packet.LSA { return []packet.LSA{n.filler(i, r1ID, 1, 2)} },
+		"small": func(n *network, i int) []packet.LSA {
+			return []packet.LSA{n.filler(0, stranger+packet.ID(i), 1, 2)}
+		},
+		"large": func(n *network, i int) []packet.LSA {
+			return []packet.LSA{n.filler(i, stranger, 1, 600)}
+		},
+		"in our name": func(n *network, i int) []packet.LSA {
+			return []packet.LSA{n.filler(i, r1ID, 1, 2)}
+		},
 		"growing": func(n *network, i int) []packet.LSA {
 			return []packet.LSA{n.filler(i%400, stranger, packet.Sequence(i), 2+i/400*200)}
 		},
@@ -55,27 +58,31 @@ func TestMemoryStopsGrowingUnderAnyFlood(t *testing.T) {
 			n := start(t, parse(t, packet.V2, line+"\nevery-link: {ospf: {hello-interval: 10, dead-interval: 1000}}"), nil)
 			n.set("r1", "database-control", "{max-lsa: 500, max-megabytes: 1}")
 			n.Router("r3").Port("to-r1").Mute = true
-			s, sent := n.r2(), 0
+			s := n.r2()
+			sent := 0
 			flood := func(rounds int) int64 {
 				for range rounds {
 					var lsas []packet.LSA
 					for range perRound / 2 {
 						lsas = append(lsas, next(n, sent)...)
-						sent = sent + 1
+						sent++
 					}
 					s.update(lsas...)
 					n.Run(10 * time.Millisecond)
 				}
 				return heap()
 			}
-			if before, after := flood(200), flood(200); after > before+300_000 {
+			before := flood(200)
+			after := flood(200)
+			if after > before+300_000 {
 				t.Errorf("the heap grew from %d to %d bytes", before, after)
 			}
 			if held := n.held(); held.LSAs > 510 || held.Bytes > 1_001_000 {
 				t.Errorf("the database holds %+v", held)
 			}
 			n.expect(n.r1.Log.String(), `ERROR.*the database is full`, `!(?s)is full.*is full`)
-			n.expect(n.show("ospf database"), `^ospfv2 main: the database is full, with \d+ LSAs \(max-lsa is 500\) of \d+ bytes \(max-megabytes is 1\)`)
+			n.expect(n.show("ospf database"),
+				`^ospfv2 main: the database is full, with \d+ LSAs \(max-lsa is 500\) of \d+ bytes \(max-megabytes is 1\)`)
 		})
 	}
 }
@@ -86,7 +93,7 @@ func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
 	s := n.r2()
 	next := packet.ID(0x09000000)
 	router := func(id packet.ID, links ...packet.TLV) packet.LSA {
-		return n.lsa(n.Key(packet.Form{Kind: packet.RouterLSA}, packet.AreaScope, id, id), packet.Sequence(next), packet.Body{TLVs: links})
+		return n.lsa(n.areaKey(packet.RouterLSA, id, id), packet.Sequence(next), packet.Body{TLVs: links})
 	}
 	churn := func(rounds int) int64 {
 		for range rounds {
@@ -94,9 +101,15 @@ func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
 			links := packet.TLVs{&packet.Link{Type: packet.PointToPoint, ID: r1ID, Metric: 1}}
 			for range 100 {
 				next += 2
-				links = append(links, &packet.Link{Type: packet.PointToPoint, ID: next, Metric: 1}, &packet.Link{Type: packet.Transit, ID: next + 1})
-				lsas = append(lsas, router(next, &packet.Link{Type: packet.PointToPoint, ID: r2ID, Metric: 1}, &packet.Link{Type: packet.Stub, ID: next, Data: ^packet.ID(0)}))
-				lsas[len(lsas)-1].Age = packet.MaxAge - 1
+				toRouter := &packet.Link{Type: packet.PointToPoint, ID: next, Metric: 1}
+				toNetwork := &packet.Link{Type: packet.Transit, ID: next + 1}
+				links = append(links, toRouter, toNetwork)
+
+				back := &packet.Link{Type: packet.PointToPoint, ID: r2ID, Metric: 1}
+				hostRoute := &packet.Link{Type: packet.Stub, ID: next, Data: ^packet.ID(0)}
+				shortLived := router(next, back, hostRoute)
+				shortLived.Age = packet.MaxAge - 1
+				lsas = append(lsas, shortLived)
 			}
 			s.update(append(lsas, router(r2ID, links...))...)
 			n.Run(500 * time.Millisecond)
@@ -106,7 +119,9 @@ func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
 		}
 		return heap()
 	}
-	if before, after := churn(30), churn(100); after > before+300_000 {
+	before := churn(30)
+	after := churn(100)
+	if after > before+300_000 {
 		t.Errorf("the heap grew from %d to %d bytes", before, after)
 	}
 }
@@ -117,7 +132,8 @@ func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
 	n := start(t, parse(t, packet.V2, line), nil)
 	n.set("r3", "database-control/max-lsa", "100")
 	n.r1.Port("to-r3").SetUp(false)
-	for s, i := n.r2(), 0; i < count; i += 1000 {
+	s := n.r2()
+	for i := 0; i < count; i += 1000 {
 		lsas := make([]packet.LSA, 1000)
 		for j := range lsas {
 			lsas[j] = n.filler(0, packet.ID(i+j+1), 1, 2)
@@ -126,7 +142,7 @@ func TestAnExchangePausesAtALongRequestListAndGoesOn(t *testing.T) {
 	}
 	n.r1.Port("to-r3").SetUp(true)
 	n.Run(20 * time.Second)
-	r3 := n.atR3()
+	r3 := n.at("r3")
 	r3.expect(r3.show("ospf neighbors"), `exchange .* the database is at max-lsa`)
 	n.set("r3", "database-control/max-lsa", "20000")
 	n.Run(20 * time.Second)
@@ -143,14 +159,15 @@ func TestANeighbourCannotDescribeWithoutEnd(t *testing.T) {
 		port := n.Router("r2").Port("to-r1")
 		port.Mute = true
 		d := packet.Description{Flags: packet.DDInit | packet.DDMore | packet.DDMaster}
-		for range 2 { // the first ends the adjacency
+		for range 2 { // The first ends the adjacency, and the second opens an exchange.
 			s.send(packet.Packet{Type: packet.DescriptionType, Description: &d})
 		}
-		for d.Flags &^= packet.DDInit; d.Sequence < 12; { // the last is ignored
+		d.Flags &^= packet.DDInit
+		for range 12 { // The last is ignored, because the exchange has paused.
 			d.Sequence++
 			headers := make([]packet.Header, 1000)
 			for i := range headers {
-				headers[i].Key = n.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, packet.ID(i), packet.ID(d.Sequence))
+				headers[i].Key = n.areaKey(packet.RouterInformationLSA, packet.ID(i), packet.ID(d.Sequence))
 			}
 			s.send(packet.Packet{Type: packet.DescriptionType, Description: &d, Headers: headers})
 		}
@@ -159,29 +176,4 @@ func TestANeighbourCannotDescribeWithoutEnd(t *testing.T) {
 		n.Run(time.Minute)
 		n.expect(n.show("ospf neighbors"), `^r2 .* full `)
 	}
-}
-
-func TestNeighboursBeyondTheLimitAreRefusedUntilOthersGo(t *testing.T) {
-	n := start(t, parse(t, packet.V3, "links: [r1 r2 r3]"), nil)
-	s := n.r2()
-	hello := packet.Hello{Options: packet.OptionExternal, Interval: uint16(s.config.Hello.Seconds()), Dead: uint32(s.config.Dead.Seconds())}
-	for i := range 1000 {
-		s.ID = packet.ID(i + 1)
-		s.Address = netip.AddrFrom16([16]byte{0xfe, 0x80, 8: 9, 14: byte(i >> 8), byte(i)})
-		s.send(packet.Packet{Type: packet.HelloType, Hello: &hello})
-	}
-	if listed := len(n.speakers()); listed != 350+64 {
-		t.Errorf("%d are listed", listed)
-	}
-	n.expect(n.show("ospf neighbors"), `^r2 .* full `, `down .* the interface has 350 neighbours, and takes no more`)
-	n.Run(s.config.Dead + time.Second)
-	s.send(packet.Packet{Type: packet.HelloType, Hello: &hello})
-	n.expect(n.show("ospf neighbors"), `^0.0.3.232 .* init `, `!takes no more`)
-
-	// A refusal is not kept for as long as its hello may ask.
-	hello.Dead = 0xffff
-	s.send(packet.Packet{Type: packet.HelloType, Hello: &hello})
-	n.expect(n.show("ospf neighbors"), `dead interval mismatch`)
-	n.Run(11 * time.Minute)
-	n.expect(n.show("ospf neighbors"), `!mismatch`)
 }

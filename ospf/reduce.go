@@ -56,7 +56,7 @@ func networkKey(version packet.Version, dr, id packet.ID) spf.Key {
 func linkTarget(version packet.Version, link *packet.Link) spf.Key {
 	switch {
 	case link.Type != packet.Transit:
-		return Key(link.ID)
+		return RouterKey(link.ID)
 	case version == packet.V2:
 		return networkKey(version, 0, link.ID)
 	}
@@ -96,7 +96,7 @@ func (d *decisionProcess) sortIntoVertices(g *areaGraph, changed map[packet.Key]
 			stale[network] = true
 		}
 
-		owner := Key(key.Router)
+		owner := RouterKey(key.Router)
 		if lsa != nil {
 			owner = describedVertex(d.job.config.Format, lsa)
 		}
@@ -119,7 +119,7 @@ func describedVertex(format packet.Format, lsa *ospfdata.LSA) spf.Key {
 	if format.Form(subject).Kind == packet.NetworkLSA {
 		return networkKey(format.Version, lsa.Router, subject.ID)
 	}
-	return Key(lsa.Router)
+	return RouterKey(lsa.Router)
 }
 
 // reduceVertices reduces the stale vertices again, and gives package spf their nodes.
@@ -180,7 +180,7 @@ func (v *vertex) reduceNetwork(decoded *decodedLSAs) {
 	v.dr = lsa.Router
 	v.node = &spf.Node{}
 	for _, id := range attachedRouters(lsa.Body) {
-		v.node.Links = append(v.node.Links, spf.Link{To: Key(id)})
+		v.node.Links = append(v.node.Links, spf.Link{To: RouterKey(id)})
 	}
 
 	v.networkPrefixes = decoded.intraAreaPrefixes()
@@ -286,7 +286,8 @@ func (d *decisionProcess) reduceSummaries(g *areaGraph, v *vertex, decoded *deco
 	summaries := decoded.interAreaPrefixes()
 	if d.job.border && g.Type != ospfdata.NormalArea {
 		// Two border routers that have both lost the backbone must not take each other's default route.
-		summaries = slices.DeleteFunc(summaries, func(p spf.Prefix) bool { return p.Prefix.Bits() == 0 && p.Metric == maxRouteMetric })
+		isLastResort := func(p spf.Prefix) bool { return p.Prefix.Bits() == 0 && p.Metric == maxRouteMetric }
+		summaries = slices.DeleteFunc(summaries, isLastResort)
 	}
 
 	if d.usesSummariesOf(g) {

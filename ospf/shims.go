@@ -4,6 +4,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
 )
 
 // These have moved to package ospfdata.
@@ -90,3 +91,6 @@ func Metric(rank, distance uint32) uint32 { return ospfdata.Metric(rank, distanc
 func NewArchive(format packet.Format, lsas map[packet.ID][]packet.LSA) replay.Archive {
 	return ospfdata.NewArchive(format, lsas)
 }
+
+// Key is now RouterKey.
+func Key(id packet.ID) spf.Key { return RouterKey(id) }

@@ -158,7 +158,7 @@ func adjSIDTLV(sid srmpls.AdjSID) packet.AdjSID {
 func readAdjSIDs(tlvs packet.TLVs, farEnd packet.ID, sr *spf.SR, family inet.Family) (sids []spf.AdjSID) {
 	add := func(tlv *packet.AdjSID, neighbor packet.ID) {
 		if label, ok := adjSIDLabel(tlv, sr); ok {
-			sids = append(sids, spf.AdjSID{Label: label, Family: family, Neighbor: Key(neighbor)})
+			sids = append(sids, spf.AdjSID{Label: label, Family: family, Neighbor: RouterKey(neighbor)})
 		}
 	}
 	for tlv := range packet.All[packet.AdjSID](tlvs) {

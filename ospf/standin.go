@@ -82,7 +82,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 			crossing.Prefixes = append(crossing.Prefixes, r.Prefix)
 		}
 		for _, boundary := range advertised.asbrs {
-			crossing.Boundaries[Key(boundary.Router)] = boundary.Metric
+			crossing.Boundaries[RouterKey(boundary.Router)] = boundary.Metric
 		}
 		result.Crossings[graphID(id)] = crossing
 	}
@@ -121,7 +121,7 @@ func (s *standIn) newJob(self *replay.Self) *job {
 // markLastRootChanged has the last root reduced again as an ordinary router, by listing its router-LSAs among the
 // changes. While it was the root, its prefixes were not taken from its LSAs.
 func (s *standIn) markLastRootChanged(id packet.ID) {
-	place := replay.Place{Area: graphID(id), Router: Key(s.lastRoot)}
+	place := replay.Place{Area: graphID(id), Router: RouterKey(s.lastRoot)}
 	recorded := s.observer.areas[id].vertices[place.Router]
 	if recorded == nil {
 		return

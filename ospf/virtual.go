@@ -52,7 +52,7 @@ func (d *decisionProcess) virtualPaths() (paths []virtualPath) {
 
 func (d *decisionProcess) findVirtualPath(end ospfdata.VirtualEnd) virtualPath {
 	g := d.areas[end.Transit]
-	peer := Key(end.Peer)
+	peer := RouterKey(end.Peer)
 	if g == nil || !g.reachesWithFlag(peer, packet.AreaBorder) || peer == d.root() {
 		return virtualPath{VirtualEnd: end, problem: unreachablePeer}
 	}

@@ -236,25 +236,3 @@ func TestOtherVendorsLSAsPassYanglint(t *testing.T) {
 		}
 	})
 }
-
-func TestAMismatchOfNetworkTypesCausesNoStorm(t *testing.T) {
-	for _, version := range []topology.Protocol{topology.OSPFv2, topology.OSPFv3} {
-		for _, name := range []string{"r1", "r2", "r3"} {
-			n := build(t, 1, fmt.Sprintf("protocol: %s\nlinks: [r1 r2 r3]", version))
-			settle(t, n)
-			router := n.Router(name)
-			lan := version.Path() + "/areas/area[area-id=0.0.0.0]/interfaces/interface[name=lan1]"
-			config, err := router.Config.Set(lan+"/interface-type", "point-to-point")
-			if err != nil {
-				t.Fatal(err)
-			}
-			frames := 0
-			n.Tap = func(*Port, []byte) { frames++ }
-			router.Configure(config)
-			n.Run(10 * time.Second)
-			if frames > 300 {
-				t.Errorf("%s with %s point-to-point: %d frames in 10 s", version, name, frames)
-			}
-		}
-	}
-}

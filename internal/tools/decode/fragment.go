@@ -36,6 +36,11 @@ type fragment struct {
 
 func (f fragment) end() int { return f.offset + f.length }
 
+// isPartOf reports whether the fragment could have been cut from a payload.
+func (f fragment) isPartOf(payload []byte) bool {
+	return f.end() <= len(payload) && f.more == (f.end() < len(payload)) && bytes.HasPrefix(payload[f.offset:], f.data)
+}
+
 // datagramKey is what the fragments of one datagram have in common. Each tunnel may have its own address space.
 type datagramKey struct {
 	from, to netip.Addr
@@ -55,6 +60,9 @@ type datagram struct {
 	// repeats is the payload of the last datagram with this key, if all the fragments so far are copies of its.
 	// A mirror port often shows every frame twice, and the copies that are left over are no sign of a loss.
 	repeats []byte
+	// isEcho is set if its first fragment is a copy of the one that completed the last datagram with this key.
+	isEcho bool
+	latest int // the offset of the fragment that came last
 }
 
 func (g *datagram) complete() bool { return g.hasEnd && g.count == len(g.data) }
@@ -72,10 +80,7 @@ func (g *datagram) start() []byte {
 
 // agrees reports whether a fragment fits what is known of the payload: its length, and any bytes that they share.
 func (g *datagram) agrees(f fragment) bool {
-	switch {
-	case g.repeats != nil:
-		return f.end() <= len(g.repeats) && f.more == (f.end() < len(g.repeats)) && bytes.HasPrefix(g.repeats[f.offset:], f.data)
-	case g.hasEnd && f.end() > len(g.data), !f.more && f.end() < len(g.data):
+	if g.hasEnd && f.end() > len(g.data) || !f.more && f.end() < len(g.data) {
 		return false
 	}
 	for i, b := range f.data {
@@ -101,6 +106,7 @@ func (g *datagram) insert(f fragment) {
 		}
 	}
 
+	g.latest = f.offset
 	g.hasEnd = g.hasEnd || !f.more
 	g.header.length = len(g.data)
 	if f.offset == 0 { // In IPv6, only the first fragment need name the right protocol.
@@ -141,15 +147,15 @@ func (r *reassembler) add(f fragment, d *dissector) *datagram {
 func (r *reassembler) datagramFor(f fragment, d *dissector) *datagram {
 	key := datagramKey{f.from, f.to, f.id, d.tunnels.String()}
 	known := r.byKey[key]
-	agrees := known != nil && known.agrees(f)
-	if agrees && !known.complete() {
+	if known != nil && !known.complete() && r.continues(known, f) {
 		return known
 	}
 
 	g := &datagram{key: key, dissector: *d, header: f.ipHeader}
 	g.dissector.joined = true
-	if agrees {
+	if known != nil && known.complete() && f.isPartOf(known.data) {
 		g.repeats = known.data
+		g.isEcho = f.offset == known.latest
 	}
 	if known != nil {
 		r.abandon(known, fragmentsDiffer)
@@ -161,6 +167,19 @@ func (r *reassembler) datagramFor(f fragment, d *dissector) *datagram {
 	r.byAge = append(r.byAge, g)
 	r.size += g.size()
 	return g
+}
+
+// continues reports whether a fragment belongs with those of an incomplete datagram that has its key.
+func (r *reassembler) continues(g *datagram, f fragment) bool {
+	if g.repeats != nil && !f.isPartOf(g.repeats) {
+		if g.isEcho {
+			return false // What it has is left over from the last datagram, and would spoil this one.
+		}
+		// This is a new datagram, which happens to share some bytes with the last.
+		r.size -= cap(g.repeats)
+		g.repeats = nil
+	}
+	return g.agrees(f)
 }
 
 // abandon forgets a datagram. If that loses anything, takeAbandoned will yield it, with the reason.

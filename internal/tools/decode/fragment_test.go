@@ -84,6 +84,8 @@ func TestFragmentsThatDoNotAddUp(t *testing.T) {
 		reused := ack
 		reused.payload = ackOf(version, 2, 11)
 		x, y, z := reused.thirds()
+		sameEnd := ack
+		sameEnd.payload = ackOf(version, 2, 10)
 		inKey := func(key int, datagram string) string { return greIn4(0x2000, 0x0800, be32(key)+datagram) }
 
 		snapped := onEthernet(a, b, c)
@@ -105,6 +107,9 @@ func TestFragmentsThatDoNotAddUp(t *testing.T) {
 			"each frame twice": {onEthernet(a, a, b, b, c, c), []string{"^frame 5: .*from 0.0.0.1", "!error", "!frame 6"}},
 			"the whole twice":  {onEthernet(a, b, c, a, b, c), []string{"^frame 3: ", "^frame 6: ", "!error"}},
 			"the ID again":     {onEthernet(a, b, c, c, x, y, z), []string{"^frame 7: .*from 0.0.0.2", "!error", "!wrong"}},
+			"the ID and the end again": {
+				onEthernet(c, b, a, c, b, sameEnd.part(0, 80)), []string{"^frame 6: .*from 0.0.0.2", "!error", "!wrong"},
+			},
 			"the ID after a loss": {
 				onEthernet(a, c, x, y, z), []string{"(?s)frame 1: .*contradict each other.*frame 5: .*from 0.0.0.2", "!wrong"},
 			},

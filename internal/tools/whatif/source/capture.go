@@ -38,9 +38,9 @@ func Capture(r io.Reader) ([]*record.Domain, error) {
 	ospf := newOSPFCapture()
 	damage := decode.Read(r, func(p decode.Packet) error {
 		if p.Protocol == decode.ISIS {
-			isis.read(p.Data)
+			isis.read(p)
 		} else {
-			ospf.read(p.Data)
+			ospf.read(p)
 		}
 		return nil
 	})

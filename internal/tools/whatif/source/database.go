@@ -1,12 +1,14 @@
 package source
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/internal/tools/decode"
 )
 
 // version orders the instances of an LSP or LSA.
@@ -36,6 +38,8 @@ type database[K databaseKey, V any] struct {
 	listed map[K]version
 	// hostnames has the host names that successive versions have had, without immediate repeats.
 	hostnames map[K][]string
+	// tunnels has the name of each series of tunnels in which an LSP or LSA has come.
+	tunnels map[string]bool
 }
 
 func newDatabase[K databaseKey, V any]() *database[K, V] {
@@ -44,6 +48,7 @@ func newDatabase[K databaseKey, V any]() *database[K, V] {
 		versions:  map[K]version{},
 		listed:    map[K]version{},
 		hostnames: map[K][]string{},
+		tunnels:   map[string]bool{},
 	}
 }
 
@@ -52,6 +57,11 @@ func (db *database[K, V]) noteListed(key K, v version) {
 	if known, ok := db.listed[key]; !ok || v.supersedes(known) {
 		db.listed[key] = v
 	}
+}
+
+// noteTunnels records the tunnels that an LSP or LSA was inside, which may be none.
+func (db *database[K, V]) noteTunnels(tunnels decode.Tunnels) {
+	db.tunnels[cmp.Or(tunnels.String(), "no tunnel")] = true
 }
 
 // add keeps an instance if it is newer than the one that is held. hostname is the one in it, if any.
@@ -81,6 +91,7 @@ func (db *database[K, V]) live() map[K]V {
 }
 
 // omissions says what the routers have listed that the capture lacks, or holds only an older version of.
+// It also warns if the database may be a mixture, as of an underlay's and an overlay's.
 func (db *database[K, V]) omissions() []string {
 	var absent, outdated []string
 	for key, listed := range db.listed {
@@ -100,6 +111,10 @@ func (db *database[K, V]) omissions() []string {
 	}
 	if len(outdated) > 0 {
 		omissions = append(omissions, "The capture holds older versions of these than the routers list: "+text.Some(outdated)+".")
+	}
+	if len(db.tunnels) > 1 {
+		places := text.Some(slices.Sorted(maps.Keys(db.tunnels)))
+		omissions = append(omissions, "The flooding in these is taken for that of one network: "+places+".")
 	}
 	return omissions
 }

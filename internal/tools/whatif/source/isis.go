@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
@@ -32,9 +33,9 @@ func lspVersion(entry packet.LSPEntry) version {
 	return version{sequence: int64(entry.Sequence), withdrawn: entry.Purged()}
 }
 
-// read takes in one PDU. It does not keep data.
-func (c *isisCapture) read(data []byte) {
-	decoded, err := packet.Decode(slices.Clone(data))
+// read takes in one PDU. It does not keep the bytes that it is given.
+func (c *isisCapture) read(found decode.Packet) {
+	decoded, err := packet.Decode(slices.Clone(found.Data))
 	if err != nil {
 		c.unreadable++
 		return
@@ -46,6 +47,7 @@ func (c *isisCapture) read(data []byte) {
 		if pdu.Purged() {
 			hostname = "" // a purge has the name of the router that purged it
 		}
+		c.lsps.noteTunnels(found.Tunnels)
 		c.lsps.add(lspKey{pdu.Type.Level(), pdu.ID}, lspVersion(pdu.LSPEntry), pdu.Raw, hostname.String())
 	case *packet.SNP:
 		for _, entry := range packet.Joined[packet.LSPEntries](pdu.TLVs) {

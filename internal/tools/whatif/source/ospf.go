@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -48,9 +49,9 @@ func lsaVersion(header packet.Header) version {
 	return version{sequence: int64(header.Sequence), withdrawn: header.Flushed()}
 }
 
-// read takes in one packet. It does not keep data.
-func (c *ospfCapture) read(data []byte) {
-	p, err := packet.Decode(slices.Clone(data))
+// read takes in one packet. It does not keep the bytes that it is given.
+func (c *ospfCapture) read(found decode.Packet) {
+	p, err := packet.Decode(slices.Clone(found.Data))
 	if err != nil {
 		c.unreadable++
 		return
@@ -78,6 +79,7 @@ func (c *ospfCapture) read(data []byte) {
 		if tlv, _ := packet.First[packet.Hostname](body.TLVs); tlv != nil {
 			hostname = tlv.String()
 		}
+		lsas.noteTunnels(found.Tunnels)
 		lsas.add(newLSAKey(format, p.Area, lsa.Key), lsaVersion(lsa.Header), lsa, hostname)
 	}
 }

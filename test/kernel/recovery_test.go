@@ -24,6 +24,7 @@ func trappedPair(t *testing.T) (l *labtest.Lab, pid int) {
 func expectCounted(l *labtest.Lab, part string) {
 	l.ExpectLog("r1", `msg="panic.* part=`+part+` cause="trapped at .* stack=`, `will start again" part=`+part+` after=500ms`)
 	l.Expect("r1", "curl -sS --noproxy * http://127.0.0.1:9100/metrics", `^segue_daemon_panics_total{part="`+part+`"} [1-9]`)
+	l.Expect("r1", "segue get /system-state/panics", part)
 }
 
 func TestTheKernelWriterRecoversFromAPanic(t *testing.T) {

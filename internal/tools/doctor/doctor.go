@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/linux"
+	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/daemon/host"
 )
 
@@ -109,5 +110,6 @@ func routerAdvertisements() Finding {
 			return c.warning(detail, host.UserspaceAdvertisementsFix)
 		}
 	}
-	return c.ok(fmt.Sprintf("the advertised routes on %q stay: segue sets accept_ra to 2 before it forwards IPv6", names))
+	return c.ok("the advertised routes on " + text.Printable(text.Some(names)) +
+		" stay: segue sets accept_ra to 2 before it forwards IPv6")
 }

@@ -17,6 +17,9 @@ import (
 func (s *Server) writeState(w tree.Writer, running *revision, state *router.State) {
 	s.denied.write(w.At("nacm"))
 	writeSystem(w.At("system-state"), state.Now)
+	for _, part := range slices.Sorted(maps.Keys(state.DaemonPanics)) {
+		w.At("system-state/panics", part).Set("count", yangtext.Number(state.DaemonPanics[part]))
+	}
 	writeLibrary(w)
 	for _, name := range slices.Sorted(maps.Keys(running.ChainsChanged)) {
 		chain := w.At("key-chains/key-chain", name)

@@ -84,9 +84,10 @@ type bench struct {
 	stateDir, socket string
 	panicAt          atomic.Value // the name of a place that panics
 
-	mutex   sync.Mutex
-	network *sim.Network
-	log     bytes.Buffer
+	mutex        sync.Mutex
+	network      *sim.Network
+	log          bytes.Buffer
+	daemonPanics map[string]uint64 // what a real daemon would add to the state
 }
 
 // setting changes a bench before it starts. Each field is optional.
@@ -203,7 +204,9 @@ func (b *bench) state() (*router.State, error) {
 	b.maybePanic("state")
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	return b.network.Router("r1").State(), nil
+	state := b.network.Router("r1").State()
+	state.DaemonPanics = b.daemonPanics
+	return state, nil
 }
 
 // logWriter is where the server logs. A refused login is one of the places that can panic.

@@ -111,3 +111,15 @@ func TestAReplyThatBreaksOffIsNotTakenForWhole(t *testing.T) {
 	b.match(fmt.Sprint(err), "INTERNAL_ERROR")
 	b.expectPanics(3)
 }
+
+func TestTheDaemonsPanicsAreInItsStateAndMetrics(t *testing.T) {
+	b := start(t)
+	get := command.Request{Verb: command.Get, Path: "/system-state"}
+	b.cli(get, "os-name", "!panics")
+
+	b.mutex.Lock()
+	b.daemonPanics = map[string]uint64{"kernel-writer": 3}
+	b.mutex.Unlock()
+	b.cli(get, `(?s)segue:panics.*kernel-writer.*count\W+3`)
+	b.match(b.scrape("/metrics"), `segue_daemon_panics_total{part="kernel-writer"} 3`)
+}

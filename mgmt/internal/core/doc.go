@@ -26,6 +26,7 @@
 //	server.go        the Server and its limits
 //	errors.go        panics, and helpers for errors
 //	intake.go        large requests, which take turns
+//	memory.go        the memory that a transport's sessions share
 //	login.go         authentication
 //	session.go       sessions, and kill-session (RFC 6241 7.9)
 //	authorize.go     access control for operations (RFC 8341 3.4.4)

@@ -26,6 +26,8 @@ type Limits struct {
 	MessageSize int
 	// Sessions is how many each transport may have. For RESTCONF and gNMI, each request or subscription is one.
 	Sessions int
+	// Memory is how many bytes all the sessions of a transport may hold together: see Holding.
+	Memory int
 	// Login is the time allowed to get as far as a first request, and Idle the time allowed between two.
 	Login, Idle time.Duration
 	// Stall is how long a client may take nothing of what is being sent to it.
@@ -35,6 +37,7 @@ type Limits struct {
 var defaultLimits = Limits{
 	MessageSize: 16 << 20,
 	Sessions:    64,
+	Memory:      256 << 20,
 	Login:       30 * time.Second,
 	Idle:        30 * time.Minute,
 	Stall:       30 * time.Second,
@@ -51,6 +54,7 @@ type Server struct {
 	denied  denialCounters
 	// largeRequests is a semaphore. It holds an element for each large request in progress.
 	largeRequests chan struct{}
+	memory        map[Transport]*memory
 
 	mutex         sync.Mutex // guards what follows
 	sessions      map[*Session]bool
@@ -69,6 +73,7 @@ func NewServer(store *Store, router Router) *Server {
 		router:        router,
 		started:       time.Now(),
 		largeRequests: make(chan struct{}, maxLargeRequests),
+		memory:        map[Transport]*memory{NETCONF: newMemory(), RESTCONF: newMemory(), GNMI: newMemory()},
 		sessions:      map[*Session]bool{},
 	}
 }

@@ -27,11 +27,28 @@ type Stream struct {
 	mutex       sync.Mutex
 	replayLog   []router.Notification // the most recent, oldest first
 	agedTime    time.Time             // the time of the newest that has left the log
+	newest      *batch                // nil until it is first needed
 	subscribers []*Subscription
 	published   chan struct{} // closed by the next Publish; nil while nobody waits
 }
 
-// Publish queues notifications for every subscriber, and drops a subscriber whose queue is full.
+// batch is the notifications of one call of Publish. The batches form one queue, which all subscribers share:
+// each points at the last that it has taken, and the garbage collector frees those that all have passed.
+type batch struct {
+	notifications []router.Notification
+	total         int    // how many notifications have been queued, up to the end of this batch
+	next          *batch // guarded by the stream's mutex
+}
+
+// newestBatch returns the end of the queue. The caller holds the mutex.
+func (s *Stream) newestBatch() *batch {
+	if s.newest == nil {
+		s.newest = &batch{}
+	}
+	return s.newest
+}
+
+// Publish queues notifications for every subscriber, and drops a subscriber who is too far behind.
 // It never waits for one, so the router can call it. Any goroutine may.
 func (s *Stream) Publish(notifications ...router.Notification) {
 	if len(notifications) == 0 {
@@ -41,20 +58,30 @@ func (s *Stream) Publish(notifications ...router.Notification) {
 	defer s.mutex.Unlock()
 
 	s.keepForReplay(notifications)
-	s.subscribers = slices.DeleteFunc(s.subscribers, func(sub *Subscription) bool {
-		if len(sub.queue)+len(notifications) > backlog {
-			sub.queue = nil
-			sub.session.cancel(ErrStalled)
-			return true
-		}
-		sub.queue = append(sub.queue, notifications...)
-		return false
-	})
+	if len(s.subscribers) > 0 {
+		s.enqueue(notifications)
+	}
 
 	if s.published != nil {
 		close(s.published)
 		s.published = nil
 	}
+}
+
+// enqueue adds a batch to the queue. The caller holds the mutex.
+func (s *Stream) enqueue(notifications []router.Notification) {
+	last := s.newestBatch()
+	last.next = &batch{notifications: slices.Clone(notifications), total: last.total + len(notifications)}
+	s.newest = last.next
+
+	s.subscribers = slices.DeleteFunc(s.subscribers, func(sub *Subscription) bool {
+		isStalled := s.newest.total-sub.taken.total > backlog
+		if isStalled {
+			sub.taken = &batch{}
+			sub.session.cancel(ErrStalled)
+		}
+		return isStalled
+	})
 }
 
 // keepForReplay adds notifications to the replay log, and ages out the oldest. The caller holds the mutex.

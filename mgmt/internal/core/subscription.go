@@ -38,7 +38,7 @@ type Subscription struct {
 	session *Session
 	stream  *Stream
 	past    []router.Notification // for Replay
-	queue   []router.Notification // for Follow; guarded by the stream's mutex
+	taken   *batch                // the last that Follow has taken; guarded by the stream's mutex
 }
 
 // Subscribe starts to collect notifications. Each is either in the replay or follows it, and none is in both.
@@ -58,6 +58,7 @@ func (s *Session) Subscribe(interest Interest) (*Subscription, error) {
 			}
 		}
 	}
+	sub.taken = stream.newestBatch()
 	stream.subscribers = append(stream.subscribers, sub)
 	context.AfterFunc(s.ctx, sub.close)
 	return sub, nil
@@ -67,6 +68,7 @@ func (sub *Subscription) close() {
 	stream := sub.stream
 	stream.mutex.Lock()
 	defer stream.mutex.Unlock()
+	sub.taken = &batch{} // This lets go of the queue.
 	stream.subscribers = slices.DeleteFunc(stream.subscribers, func(other *Subscription) bool { return other == sub })
 }
 
@@ -85,36 +87,58 @@ func (sub *Subscription) Follow(send func(Notice) error) error {
 		stopTime = time.After(time.Until(sub.Stop))
 	}
 
-	for {
-		batch, more := sub.takeQueue()
-		if err := sub.deliver(batch, send); err != nil {
+	for isLastRound := false; ; {
+		end, more := sub.endOfQueue()
+		if err := sub.deliverUpTo(end, send); err != nil || isLastRound {
 			return err
 		}
 		select {
 		case <-more:
 		case <-stopTime:
-			last, _ := sub.takeQueue()
-			return sub.deliver(last, send)
+			isLastRound = true
 		case <-sub.session.ctx.Done():
 			return context.Cause(sub.session.ctx)
 		}
 	}
 }
 
-// takeQueue empties the queue, and returns a channel that closes when there is more in it.
-func (sub *Subscription) takeQueue() (batch []router.Notification, more <-chan struct{}) {
+// endOfQueue returns the total of the newest batch, and a channel that closes when there is a newer one.
+func (sub *Subscription) endOfQueue() (total int, more <-chan struct{}) {
 	sub.stream.mutex.Lock()
 	defer sub.stream.mutex.Unlock()
-	batch = sub.queue
-	sub.queue = nil
-	return batch, sub.stream.nextPublish()
+	return sub.stream.newest.total, sub.stream.nextPublish()
+}
+
+// deliverUpTo delivers the batches that the subscriber has not had, up to the one with a total.
+func (sub *Subscription) deliverUpTo(total int, send func(Notice) error) error {
+	for {
+		notifications := sub.take(total)
+		if notifications == nil {
+			return context.Cause(sub.session.ctx) // This is nil unless the subscriber has been dropped.
+		}
+		if err := sub.deliver(notifications, send); err != nil {
+			return err
+		}
+	}
+}
+
+// take returns the notifications of the next batch, or nil if there is none up to the one with a total.
+func (sub *Subscription) take(total int) []router.Notification {
+	sub.stream.mutex.Lock()
+	defer sub.stream.mutex.Unlock()
+	next := sub.taken.next
+	if next == nil || next.total > total {
+		return nil
+	}
+	sub.taken = next
+	return next.notifications
 }
 
 // deliver sends those of some notifications that the subscriber wants and may read (RFC 8341 3.4.6).
-func (sub *Subscription) deliver(batch []router.Notification, send func(Notice) error) error {
+func (sub *Subscription) deliver(notifications []router.Notification, send func(Notice) error) error {
 	session := sub.session
 	rights := session.rights()
-	for _, notification := range batch {
+	for _, notification := range notifications {
 		if session.hasEnded() {
 			return context.Cause(session.ctx)
 		}

@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 // organizations maps the first word of a module's name to the body that publishes the module.
@@ -17,20 +18,25 @@ var organizations = map[string]string{
 }
 
 // capabilities answers the Capabilities RPC (gNMI 3.2).
-func (c *call) capabilities(*pb.CapabilityRequest) (*pb.CapabilityResponse, error) {
+func (c *call) capabilities(request *pb.CapabilityRequest) (*pb.CapabilityResponse, error) {
+	if _, err := soleExtension(request.GetExtension(), ""); err != nil {
+		return nil, err
+	}
 	response := &pb.CapabilityResponse{
 		SupportedEncodings: []pb.Encoding{pb.Encoding_JSON_IETF, pb.Encoding_JSON},
 		GNMIVersion:        serviceVersion(),
 	}
 	for _, module := range schema.Load().Modules {
-		if module.ImportOnly {
-			continue
+		if !module.ImportOnly {
+			response.SupportedModels = append(response.SupportedModels, modelData(module))
 		}
-		firstWord, _, _ := strings.Cut(module.Name, "-")
-		model := &pb.ModelData{Name: module.Name, Organization: organizations[firstWord], Version: module.Revision}
-		response.SupportedModels = append(response.SupportedModels, model)
 	}
 	return response, nil
+}
+
+func modelData(module *facts.Module) *pb.ModelData {
+	firstWord, _, _ := strings.Cut(module.Name, "-")
+	return &pb.ModelData{Name: module.Name, Organization: organizations[firstWord], Version: module.Revision}
 }
 
 // serviceVersion returns the version that the gnmi.proto which segue is built with declares.

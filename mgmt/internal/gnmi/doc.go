@@ -12,20 +12,31 @@
 // Besides the specification, Get and Subscribe take the depth extension, and Set takes the commit-confirmed
 // extension. A STREAM subscription to the name of a YANG notification receives those notifications.
 //
+// Nothing in a request is passed over: each field has its effect, or is refused by name. Whatever an RPC keeps in
+// memory is covered by a core.Holding, so that all of them together stay within one limit.
+//
 // The files, with the sections of the gNMI specification:
 //
-//	server.go        TLS, logins, and the start of each RPC  3.1
-//	call.go          receiving and sending, within limits
+//	server.go        logins, and the start of each RPC       3.1
+//	connection.go    TLS, and the marking of packets         3.5.1.2
+//	call.go          an RPC and its timeouts
+//	receive.go       reading a request, within limits
+//	unknown.go       fields and extensions that are refused  2.7
+//	send.go          sending a response, within limits
+//	sizes.go         what things take in memory
 //	errors.go        gRPC status codes                       2.5
 //	path.go          paths, prefixes and origins             2.2.2, 2.4.1
 //	wildcard.go      the names "*" and "..."                 the gNMI path conventions
 //	selector.go      from a path to the data that it names   2.4.3
 //	value.go         typed values and their encodings        2.2.3, 2.3.1
-//	read.go          what Get and Subscribe share            2.1, 2.2.2.1, 2.6; the depth extension
+//	read.go          what Get and Subscribe share            2.1, 2.2.2.1; the depth extension
+//	models.go        use_models                              2.6
 //	capabilities.go  the Capabilities RPC                    3.2
 //	get.go           the Get RPC                             3.3
 //	set.go           the Set RPC                             3.4; the commit-confirmed extension
 //	subscribe.go     the Subscribe RPC, ONCE and POLL        3.5.1
 //	stream.go        STREAM subscriptions                    3.5.1.5.2
-//	sample.go        finding and sending updates             3.5.2
+//	notification.go  subscriptions to YANG notifications
+//	sample.go        finding updates, with place.go          3.5.2
+//	batch.go         sending them                            3.5.2.1
 package gnmi

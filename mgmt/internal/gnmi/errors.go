@@ -16,9 +16,6 @@ import (
 // maxFaultsInStatus limits the faults that a status describes, because the status travels in an HTTP header.
 const maxFaultsInStatus = 3
 
-var errUnknownExtension = status.Error(codes.Unimplemented,
-	"segue has only the extensions depth, for Get and Subscribe, and commit, for Set")
-
 // statusOf returns any error as a gRPC status (gNMI 2.5). It returns nil for nil.
 func statusOf(err error) error {
 	switch _, isStatus := status.FromError(err); {

@@ -2,13 +2,16 @@ package gnmi
 
 import (
 	"context"
+	"encoding/binary"
 	"encoding/json"
+	"io"
 	"strings"
 	"testing"
 	"unicode/utf8"
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/mem"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/segue-routing/segue/mgmt/internal/core"
@@ -38,33 +41,43 @@ func typedValue(written string) *pb.TypedValue {
 	return &pb.TypedValue{Value: &pb.TypedValue_JsonIetfVal{JsonIetfVal: []byte(written)}}
 }
 
-// fakeStream is the stream of a client that sends one request. It keeps the responses, and checks that they can
-// be encoded and that the values from a Get are JSON.
+// fakeStream is the stream of a client that sends one request. It keeps the responses, and checks that the
+// values from a Get are JSON.
 type fakeStream struct {
 	grpc.ServerStream
 	t         *testing.T
 	request   proto.Message
+	isSent    bool
 	responses []byte
 }
 
 func (s *fakeStream) Context() context.Context { return s.t.Context() }
 
-func (s *fakeStream) RecvMsg(into any) error {
-	data, err := proto.Marshal(s.request)
-	if err != nil {
-		return err
+func (s *fakeStream) ReadMessageHeader(header []byte) error {
+	if s.isSent {
+		return io.EOF
 	}
-	return proto.Unmarshal(data, into.(proto.Message))
+	s.isSent = true
+	binary.BigEndian.PutUint32(header[1:], uint32(proto.Size(s.request)))
+	return nil
+}
+
+func (s *fakeStream) Read(int) (mem.BufferSlice, error) {
+	data, err := proto.Marshal(s.request)
+	return mem.BufferSlice{mem.SliceBuffer(data)}, err
 }
 
 func (s *fakeStream) SendMsg(response any) error {
-	encoded, err := proto.Marshal(response.(proto.Message))
-	if err != nil {
-		s.t.Error(err)
-	}
-	s.responses = append(s.responses, encoded...)
+	buffer := response.(mem.Buffer)
+	defer buffer.Free()
+	s.responses = append(s.responses, buffer.ReadOnlyData()...)
 
-	getResponse, _ := response.(*pb.GetResponse)
+	var getResponse pb.GetResponse
+	if _, isGet := s.request.(*pb.GetRequest); isGet {
+		if err := proto.Unmarshal(buffer.ReadOnlyData(), &getResponse); err != nil {
+			s.t.Error(err)
+		}
+	}
 	for _, notification := range getResponse.GetNotification() {
 		for _, update := range notification.GetUpdate() {
 			if !json.Valid(update.GetVal().GetJsonVal()) {
@@ -132,7 +145,7 @@ func FuzzCall(f *testing.F) {
 
 		server.Try(t, mayWrite, func(user string) []byte {
 			client := core.Client{Transport: core.GNMI, User: user}
-			if err := serveAs(client, server.Server, stream, handle); err != nil {
+			if err := serveAs(client, server.Server, stream, stream, handle); err != nil {
 				return []byte(statusOf(err).Error())
 			}
 			return stream.responses

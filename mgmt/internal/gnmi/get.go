@@ -12,45 +12,50 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// maxGetResponseMiB limits the values in a GetResponse, all of which must be in memory at once.
-const maxGetResponseMiB = 256
+// getter is one Get RPC.
+type getter struct {
+	*call
+	options   readOptions
+	dataType  pb.GetRequest_DataType
+	selectors []selector
+}
 
-// get answers the Get RPC (gNMI 3.3). The type CONFIG reads running, and the others read the operational datastore.
+// get answers the Get RPC (gNMI 3.3).
 func (c *call) get(request *pb.GetRequest) (*pb.GetResponse, error) {
 	options, err := parseReadOptions(request, request.GetExtension())
 	if err != nil {
 		return nil, err
 	}
-	selectors, err := selectorsOf(request)
+	selectors, err := selectorsOf(request, &pathBudget{memory: c.requestMemory})
+	if err != nil {
+		return nil, err
+	}
+	g := &getter{call: c, options: options, dataType: request.GetType(), selectors: selectors}
+
+	treeMemory := c.Hold()
+	defer treeMemory.Release()
+	root, err := treeMemory.Build(g.read)
 	if err != nil {
 		return nil, err
 	}
 
-	dataType := request.GetType()
-	datastore := core.Operational
-	if dataType == pb.GetRequest_CONFIG {
-		datastore = core.Running
-	}
-	root, err := c.readDatastore(datastore, options, selectors)
-	if err != nil {
-		return nil, err
-	}
-	if dataType == pb.GetRequest_STATE || dataType == pb.GetRequest_OPERATIONAL {
-		root.Retain(func(node *tree.Node) bool { return node.Schema.State })
-	}
-	return newGetResponse(root, options, selectors)
+	var response *pb.GetResponse
+	err = c.InTurn(func() (err error) {
+		response, err = g.newResponse(root)
+		return err
+	})
+	return response, err
 }
 
 // selectorsOf returns a selector for each path of a GetRequest (gNMI 3.3.1). A request without paths asks for
 // its prefix.
-func selectorsOf(request *pb.GetRequest) ([]selector, error) {
+func selectorsOf(request *pb.GetRequest, budget *pathBudget) ([]selector, error) {
 	paths := request.GetPath()
 	if len(paths) == 0 {
 		paths = []*pb.Path{{}}
 	}
 
 	var selectors []selector
-	var budget pathBudget
 	for _, path := range paths {
 		p, err := newPattern(request.GetPrefix(), path)
 		if err != nil {
@@ -65,29 +70,74 @@ func selectorsOf(request *pb.GetRequest) ([]selector, error) {
 	return selectors, nil
 }
 
-// newGetResponse returns a response with one notification for each selector (gNMI 3.3.2). It is an error if a
-// selector names one node and that is missing. A selector that could match many may match none.
-func newGetResponse(root *tree.Node, options readOptions, selectors []selector) (*pb.GetResponse, error) {
+// read returns the data of the request's type. CONFIG is in running, and the others in the operational datastore.
+func (g *getter) read() (*tree.Node, error) {
+	if g.dataType == pb.GetRequest_CONFIG {
+		return g.readDatastore(core.Running, g.options, g.selectors) // configured applies the depth.
+	}
+
+	root, err := g.readDatastore(core.Operational, g.options, g.selectors)
+	if err != nil {
+		return nil, err
+	}
+	if g.dataType != pb.GetRequest_ALL {
+		root.Retain(func(node *tree.Node) bool { return node.Schema.State })
+	}
+	g.options.limitDepth(root)
+	return root, nil
+}
+
+// newResponse returns a response with one notification for each selector (gNMI 3.3.2). It is an error if a
+// selector matches neither data nor a default that is in use (gNMI 3.3.4).
+func (g *getter) newResponse(root *tree.Node) (*pb.GetResponse, error) {
 	response := &pb.GetResponse{}
 	now := time.Now()
-	size := 0
-	for _, s := range selectors {
-		notification := options.newNotification(now)
-		for _, value := range s.values(root) {
-			encoded := value.encodeJSON()
-			size += len(encoded)
-			if size > maxGetResponseMiB<<20 {
-				return nil, status.Errorf(codes.ResourceExhausted, "the reply is larger than %d MiB: use Subscribe",
-					maxGetResponseMiB)
-			}
-			path := pathElements(value[0], s.omitModuleNames)
-			notification.Update = append(notification.Update, options.newUpdate(path, encoded))
+	for _, s := range g.selectors {
+		values := s.values(root)
+		if len(values) == 0 {
+			return nil, status.Errorf(codes.NotFound, "there is nothing at %q", s.paths[0])
 		}
 
-		if len(notification.Update) == 0 && s.namesOneNode() {
-			return nil, status.Errorf(codes.NotFound, "there is nothing at %q", s.paths[0])
+		notification := g.options.newNotification(now)
+		for _, value := range values {
+			update, err := g.newUpdate(value, s.omitModuleNames)
+			if err != nil {
+				return nil, err
+			}
+			notification.Update = append(notification.Update, update)
 		}
 		response.Notification = append(response.Notification, notification)
 	}
 	return response, nil
+}
+
+// newUpdate encodes one value, and claims the memory for it.
+func (g *getter) newUpdate(value nodeValue, omitModuleNames bool) (*pb.Update, error) {
+	path := pathElements(value[0], omitModuleNames)
+	size := updateSize
+	for _, element := range path {
+		size += elementSize(element)
+	}
+	if err := g.requestMemory.Add(size); err != nil {
+		return nil, err
+	}
+
+	if g.dataType == pb.GetRequest_CONFIG && !value[0].Schema.IsLeaf() {
+		value = nodeValue{g.configured(value[0])}
+	}
+	encoded, err := value.encodeJSON(g.requestMemory.Add)
+	return g.options.newUpdate(path, encoded), err
+}
+
+// configured returns a copy of a container or a list entry without its defaults, so that a client which writes
+// back what it has read changes nothing. A container that has nothing but defaults keeps them.
+func (g *getter) configured(node *tree.Node) *tree.Node {
+	copied := node.Clone()
+	if node.Origin() != tree.Default {
+		copied.Prune(func(n *tree.Node) bool { return n.Origin() != tree.Default })
+		copied.Normalize()
+	}
+	copied.Filter(nil) // This selects the copy, from which the depth then counts.
+	g.options.limitDepth(copied)
+	return copied
 }

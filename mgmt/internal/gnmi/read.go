@@ -1,7 +1,6 @@
 package gnmi
 
 import (
-	"slices"
 	"time"
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
@@ -10,7 +9,6 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/segue-routing/segue/mgmt/internal/core"
-	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -18,8 +16,8 @@ import (
 type readOptions struct {
 	encoding pb.Encoding
 	prefix   *pb.Path // the prefix of every notification that is sent
-	models   []string // the only modules to return data of, or none for all (gNMI 2.6)
-	depth    int      // how many levels to return below each path, or zero for all
+	models   modelSet
+	depth    int // how many levels to return below each path, or zero for all
 }
 
 // readRequest is what a GetRequest and a SubscriptionList have in common.
@@ -41,19 +39,16 @@ func parseReadOptions(request readRequest, extensions []*gnmi_ext.Extension) (re
 		options.prefix = &pb.Path{Target: prefix.GetTarget(), Origin: prefix.GetOrigin()}
 	}
 
-	for _, model := range request.GetUseModels() {
-		if schema.Load().Module(model.GetName()) == nil {
-			return readOptions{}, status.Errorf(codes.Unimplemented, "segue does not implement %.50q", model.GetName())
-		}
-		options.models = append(options.models, model.GetName())
+	var err error
+	options.models, err = parseModels(request.GetUseModels())
+	if err != nil {
+		return readOptions{}, err
 	}
-
-	for _, extension := range extensions {
-		if extension.GetDepth() == nil {
-			return readOptions{}, errUnknownExtension
-		}
-		options.depth = int(extension.GetDepth().GetLevel())
+	extension, err := soleExtension(extensions, "depth")
+	if err != nil {
+		return readOptions{}, err
 	}
+	options.depth = int(extension.GetDepth().GetLevel())
 	return options, nil
 }
 
@@ -73,7 +68,8 @@ func (o readOptions) newUpdate(path []*pb.PathElem, json []byte) *pb.Update {
 	return &pb.Update{Path: &pb.Path{Elem: path}, Val: value}
 }
 
-// readDatastore reads a datastore once, and returns one tree with all that any of the selectors match.
+// readDatastore reads a datastore once, and returns one tree with all that any of the selectors match,
+// and the defaults that are in use there.
 func (c *call) readDatastore(datastore core.Datastore, options readOptions, selectors []selector) (*tree.Node, error) {
 	if err := c.AuthorizeRead(datastore); err != nil {
 		return nil, err
@@ -83,21 +79,17 @@ func (c *call) readDatastore(datastore core.Datastore, options readOptions, sele
 	for _, s := range selectors {
 		paths = append(paths, s.paths...)
 	}
-	query := core.Query{Datastore: datastore, Filter: tree.PathFilter(paths...)}
-	if datastore == core.Operational {
-		query.Defaults = core.ReportAll
-	}
-	root, err := c.Read(query)
+	root, err := c.Read(core.Query{Datastore: datastore, Filter: tree.PathFilter(paths...), Defaults: core.ReportAll})
 	if err != nil {
 		return nil, err
 	}
-
-	if len(options.models) > 0 {
-		root.Prune(func(node *tree.Node) bool { return slices.Contains(options.models, node.Schema.Module) })
-		root.Normalize()
-	}
-	if options.depth > 0 {
-		root.LimitDepth(options.depth + 1) // LimitDepth counts the selected node too.
-	}
+	options.models.restrict(root)
 	return root, nil
+}
+
+// limitDepth applies the depth extension to each node that a filter has selected in a tree.
+func (o readOptions) limitDepth(root *tree.Node) {
+	if o.depth > 0 {
+		root.LimitDepth(o.depth + 1) // LimitDepth counts the selected node too.
+	}
 }

@@ -1,29 +1,20 @@
 package gnmi
 
 import (
-	"bytes"
+	"hash/maphash"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
-
-	pb "github.com/openconfig/gnmi/proto/gnmi"
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
-// batchSize is roughly how many bytes of paths and values go in one Notification. It is well below the 4 MiB
-// that gRPC clients accept by default.
-const batchSize = 256 << 10
-
 // sampledNode is a leaf or a list entry in a sample. A list entry has no value and is never sent as an update.
 // It is recorded so that, when it goes, one deletion can stand for all its leaves.
 type sampledNode struct {
-	id    string // the path as text; the ID of a node starts with those of its ancestors
-	path  []*pb.PathElem
-	value []byte // in JSON
+	*place
+	digest uint64 // a hash of the value
 }
 
 // sample reads the operational datastore once, and sends the updates of the given subscriptions (gNMI 3.5.2).
@@ -39,163 +30,156 @@ func (s *subscriber) sample(subscriptions []*subscription, withholdValues bool) 
 	}
 
 	start := time.Now()
-	root, err := s.readDatastore(core.Operational, s.options, selectors)
+	root, err := s.treeMemory.Build(func() (*tree.Node, error) {
+		root, err := s.readDatastore(core.Operational, s.options, selectors)
+		if err == nil {
+			s.options.limitDepth(root)
+		}
+		return root, err
+	})
 	if err != nil {
 		return 0, err
 	}
 
 	out := &batch{subscriber: s, timestamp: start}
 	for _, sub := range subscriptions {
-		if out.err != nil {
-			break
+		if err := sub.sendUpdates(root, out, withholdValues); err != nil {
+			return 0, err
 		}
-		sub.sendUpdates(root, out, withholdValues)
 	}
-	out.flush()
-	return time.Since(start) - out.timeSending, out.err
+	err = out.flush()
+	return time.Since(start) - out.timeSending, err
+}
+
+// sampler takes one sample of one subscription.
+type sampler struct {
+	*subscription
+	out                           *batch
+	withholdValues, sendUnchanged bool
+
+	// unseen starts with the digests of the whole last sample, by ID, and ends with those of the nodes that have gone.
+	unseen map[uint64]uint64
+	nodes  []sampledNode
+	size   int // what the nodes take in memory
 }
 
 // sendUpdates compares some data with the subscription's last sample. It sends the values that have changed,
 // and the others too unless they are suppressed. Then it sends the deletions, and schedules the next sample.
-func (sub *subscription) sendUpdates(root *tree.Node, out *batch, withholdValues bool) {
-	sendUnchanged := !sub.suppressRedundant || clock.Due(sub.nextHeartbeat, out.timestamp)
-	streaming := sub.sampleInterval > 0
-
-	// This starts with the whole of the last sample, and ends with the nodes that are no longer there.
-	unseen := make(map[string][]byte, len(sub.lastSample))
+func (sub *subscription) sendUpdates(root *tree.Node, out *batch, withholdValues bool) error {
+	s := &sampler{
+		subscription:   sub,
+		out:            out,
+		withholdValues: withholdValues,
+		sendUnchanged:  !sub.suppressRedundant || clock.Due(sub.nextHeartbeat, out.timestamp),
+		unseen:         make(map[uint64]uint64, len(sub.lastSample)),
+	}
 	for _, node := range sub.lastSample {
-		unseen[node.id] = node.value
+		s.unseen[node.id] = node.digest
 	}
 
-	var thisSample []sampledNode
-	sub.forEachNode(root, func(node sampledNode) {
-		sendable := node.value != nil && !withholdValues
-		if sendable && (sendUnchanged || !bytes.Equal(unseen[node.id], node.value)) {
-			out.addUpdate(node)
+	for _, value := range sub.values(root) {
+		if err := s.flatten(value, s.placeOf(value[0].Parent)); err != nil {
+			return err
 		}
-		delete(unseen, node.id)
-		if streaming {
-			thisSample = append(thisSample, node)
-		}
-	})
-
-	sub.sendDeletions(unseen, out)
-	sub.lastSample = thisSample
-	sub.schedule(out.timestamp, sendUnchanged)
+	}
+	err := s.sendDeletions()
+	sub.lastSample = s.nodes
+	sub.schedule(out.timestamp, s.sendUnchanged)
+	return err
 }
 
 // sendDeletions sends a deletion for each node of the last sample that has gone, but not for those under a list
 // entry that has gone too. It relies on an entry coming directly before the nodes under it.
-func (sub *subscription) sendDeletions(gone map[string][]byte, out *batch) {
-	var lastDeleted *sampledNode
-	for i, node := range sub.lastSample {
-		_, isGone := gone[node.id]
-		underDeleted := lastDeleted != nil && strings.HasPrefix(node.id, lastDeleted.id)
-		if isGone && !underDeleted {
-			out.addDeletion(node)
-			lastDeleted = &sub.lastSample[i]
+func (s *sampler) sendDeletions() error {
+	var lastDeleted *place
+	for _, node := range s.lastSample {
+		_, isGone := s.unseen[node.id]
+		if !isGone || lastDeleted != nil && node.isWithin(lastDeleted) {
+			continue
 		}
+		if err := s.out.addDeletion(node.place); err != nil {
+			return err
+		}
+		lastDeleted = node.place
 	}
+	return nil
 }
 
-// forEachNode calls visit for each leaf and list entry that the selector matches in some data, parents first.
-func (s selector) forEachNode(root *tree.Node, visit func(sampledNode)) {
-	for _, value := range s.values(root) {
-		var parent sampledNode
-		if above := value[0].Parent; above != nil {
-			parent = sampledNode{id: above.Path() + "/", path: pathElements(above, s.omitModuleNames)}
-		}
-		s.flatten(value, parent, visit)
+// placeOf returns the place of a node, which may be nil to stand for what is above the root.
+func (s *sampler) placeOf(node *tree.Node) *place {
+	if node == nil {
+		return nil
 	}
+	return s.placeUnder(s.placeOf(node.Parent), node)
 }
 
-// flatten calls visit for each leaf and list entry in a value, parents first. A leaf-list, a list without keys
-// and an empty presence container each count as one leaf.
-func (s selector) flatten(value nodeValue, parent sampledNode, visit func(sampledNode)) {
+func (s *sampler) placeUnder(parent *place, node *tree.Node) *place {
+	if node.Parent == nil { // The root adds nothing to the path.
+		return nil
+	}
+	child := parent.child(node, s.omitModuleNames)
+	s.size += elementSize(child.element)
+	return child
+}
+
+// flatten visits each leaf and list entry in a value, parents first. A leaf-list, a list without keys and an
+// empty presence container each count as one leaf.
+func (s *sampler) flatten(value nodeValue, parent *place) error {
 	node := value[0]
-	sampled := parent
-	if node.Parent != nil { // The root adds nothing to the path.
-		sampled = parent.child(node, s.omitModuleNames)
-	}
+	at := s.placeUnder(parent, node)
 
 	emptyPresence := node.Schema.Presence && len(node.Children) == 0
 	if node.Schema.IsLeaf() || isKeyless(node.Schema) || emptyPresence {
-		sampled.value = value.encodeJSON()
-		visit(sampled)
-		return
+		return s.visitLeaf(at, value)
 	}
 	if node.Schema.Repeats() {
-		visit(sampled)
+		if err := s.remember(sampledNode{place: at}); err != nil {
+			return err
+		}
 	}
 
 	for instances := range node.Members() {
+		perValue := 1
 		if isKeyless(instances[0].Schema) {
-			s.flatten(instances, sampled, visit)
-			continue
+			perValue = len(instances)
 		}
-		for i := range instances {
-			s.flatten(instances[i:i+1], sampled, visit)
+		for member := range slices.Chunk(instances, perValue) {
+			if err := s.flatten(member, at); err != nil {
+				return err
+			}
 		}
 	}
+	return nil
 }
 
-// child returns the ID and the path of a data node that is directly under this one.
-func (n sampledNode) child(node *tree.Node, omitModuleNames bool) sampledNode {
-	element := pathElement(node, omitModuleNames)
-	id := n.id + element.GetName()
-	for _, key := range node.Schema.Keys {
-		id += strconv.Quote(element.GetKey()[key])
+// visitLeaf remembers a value, and sends it if it is to be sent.
+func (s *sampler) visitLeaf(at *place, value nodeValue) error {
+	size := 0
+	encoded, err := value.encodeJSON(func(more int) error {
+		size += more
+		return s.out.subscriber.valueMemory.GrowTo(size)
+	})
+	if err != nil {
+		return err
 	}
-	return sampledNode{id: id + "/", path: append(slices.Clip(n.path), element)}
-}
 
-// batch bundles the updates and deletions of one sample into notifications (gNMI 3.5.2.1). The caller must call
-// flush after the last.
-type batch struct {
-	subscriber *subscriber
-	timestamp  time.Time
-
-	pending     *pb.Notification // nil if nothing waits to be sent
-	pendingSize int
-	timeSending time.Duration
-	err         error // the first error in sending, after which nothing more is sent
-}
-
-func (b *batch) addUpdate(node sampledNode) {
-	notification := b.notification()
-	notification.Update = append(notification.Update, b.subscriber.options.newUpdate(node.path, node.value))
-	b.countAdded(node)
-}
-
-func (b *batch) addDeletion(node sampledNode) {
-	notification := b.notification()
-	notification.Delete = append(notification.Delete, &pb.Path{Elem: node.path})
-	b.countAdded(node)
-}
-
-// notification returns the pending notification, which it starts if there is none.
-func (b *batch) notification() *pb.Notification {
-	if b.pending == nil {
-		b.pending = b.subscriber.options.newNotification(b.timestamp)
+	node := sampledNode{place: at, digest: maphash.Bytes(hashSeed, encoded)}
+	isChanged := s.unseen[node.id] != node.digest
+	if err := s.remember(node); err != nil {
+		return err
 	}
-	return b.pending
+	if s.withholdValues || !isChanged && !s.sendUnchanged {
+		return nil
+	}
+	return s.out.addUpdate(at, encoded)
 }
 
-// countAdded sends the pending notification if a node that has just been added fills it.
-func (b *batch) countAdded(node sampledNode) {
-	b.pendingSize += len(node.id) + len(node.value)
-	if b.pendingSize > batchSize {
-		b.flush()
+// remember adds a node to the sample, if there is to be a next one to compare it with.
+func (s *sampler) remember(node sampledNode) error {
+	if s.sampleInterval == 0 {
+		return nil
 	}
-}
-
-// flush sends the pending notification, if there is one.
-func (b *batch) flush() {
-	if b.pending != nil && b.err == nil {
-		start := time.Now()
-		b.err = b.subscriber.sendNotification(b.pending)
-		b.timeSending += time.Since(start)
-	}
-	b.pending = nil
-	b.pendingSize = 0
+	delete(s.unseen, node.id)
+	s.nodes = append(s.nodes, node)
+	return s.sampleMemory.GrowTo(2 * s.size) // While a sample is taken, the last one is in memory too.
 }

@@ -6,6 +6,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
@@ -26,12 +27,14 @@ type selector struct {
 	omitModuleNames bool // in the paths of responses
 }
 
-// pathBudget counts the paths that the patterns of one request have come to. Its zero value is ready to use.
+// pathBudget counts the paths that the patterns of one request have come to.
 type pathBudget struct {
-	spent int
+	spent  int
+	memory *core.Holding // covers the paths
 }
 
-// newSelector matches a pattern under a root of the schema. It fails if the request has gone over maxPaths.
+// newSelector matches a pattern under a root of the schema. It fails if the request has gone over maxPaths,
+// or there is no memory for the paths.
 func (b *pathBudget) newSelector(root *schema.Node, p pattern) (selector, error) {
 	paths, err := addressablePaths(root, p)
 
@@ -43,6 +46,9 @@ func (b *pathBudget) newSelector(root *schema.Node, p pattern) (selector, error)
 		return selector{}, errTooManyPaths
 	}
 	if err != nil {
+		return selector{}, err
+	}
+	if err := b.memory.Add(pathsSize(paths)); err != nil {
 		return selector{}, err
 	}
 	return selector{paths: paths, omitModuleNames: p.omitsModuleNames()}, nil
@@ -64,19 +70,6 @@ func addressablePaths(root *schema.Node, p pattern) ([]tree.Path, error) {
 	}
 	samePath := func(a, b tree.Path) bool { return a.String() == b.String() }
 	return slices.CompactFunc(paths, samePath), nil
-}
-
-// namesOneNode reports whether the selector can match at most one data node.
-func (s selector) namesOneNode() bool {
-	if len(s.paths) != 1 {
-		return false
-	}
-	for _, step := range s.paths[0] {
-		if !step.Single() {
-			return false
-		}
-	}
-	return true
 }
 
 // values returns the values that the selector matches in some data.

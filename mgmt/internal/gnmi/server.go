@@ -1,9 +1,12 @@
 package gnmi
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
+	"errors"
 	"net"
+	"slices"
 	"time"
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
@@ -12,7 +15,6 @@ import (
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/metadata"
-	"google.golang.org/grpc/peer"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
@@ -21,6 +23,10 @@ import (
 
 const (
 	maxHeaderBytes = 64 << 10
+	// A client may send streamWindow bytes of a request before they are read. Left to itself, gRPC would raise
+	// that as far as 16 MiB. The window of a connection takes no memory of its own.
+	streamWindow     = 64 << 10
+	connectionWindow = 16 << 20
 
 	// The server pings a connection that has been silent for pingInterval, and closes it if no answer comes
 	// within pingTimeout. A client may ping as often as minClientPingInterval.
@@ -34,9 +40,11 @@ const (
 func Serve(ctx context.Context, server *core.Server, listener net.Listener, config *tls.Config) {
 	limits := server.Limits
 	grpcServer := grpc.NewServer(
-		grpc.Creds(credentials.NewTLS(config)),
+		grpc.Creds(connectionCredentials{credentials.NewTLS(config)}),
+		grpc.ForceServerCodecV2(newBufferCodec()),
 		grpc.ConnectionTimeout(limits.Login),
-		grpc.MaxRecvMsgSize(limits.MessageSize),
+		grpc.StaticStreamWindowSize(streamWindow),
+		grpc.StaticConnWindowSize(connectionWindow),
 		grpc.MaxConcurrentStreams(uint32(2*limits.Sessions)),
 		grpc.MaxHeaderListSize(maxHeaderBytes),
 		grpc.KeepaliveParams(keepalive.ServerParameters{
@@ -84,7 +92,7 @@ func unary[Request, Response proto.Message](answer func(*call, Request) (Respons
 		// Request is a pointer type, so the message that it points to has to be made by reflection.
 		var nilRequest Request
 		request := nilRequest.ProtoReflect().New().Interface().(Request)
-		if err := c.receive(request); err != nil {
+		if err := c.receiveOnly(request); err != nil {
 			return err
 		}
 
@@ -105,7 +113,8 @@ func streamHandler(server *core.Server, handle rpcHandler) grpc.StreamHandler {
 			if err != nil {
 				return status.Error(codes.Unauthenticated, core.Explain(err))
 			}
-			return serveAs(client, server, stream, handle)
+			requests := grpc.ServerTransportStreamFromContext(stream.Context()).(requestReader)
+			return serveAs(client, server, stream, requests, handle)
 		})
 		return statusOf(err)
 	}
@@ -114,31 +123,44 @@ func streamHandler(server *core.Server, handle rpcHandler) grpc.StreamHandler {
 // authenticate identifies the client by its TLS certificate, or by the "username" and "password" in the RPC's
 // metadata (gNMI 3.1).
 func authenticate(ctx context.Context, server *core.Server) (core.Client, error) {
-	var offered core.Credentials
-	remote, _ := peer.FromContext(ctx) // A server's stream always has a peer.
-	if info, ok := remote.AuthInfo.(credentials.TLSInfo); ok {
-		offered.TLS = &info.State
-	}
+	conn := connectionOf(ctx)
+	offered := core.Credentials{TLS: &conn.State}
 
 	users := metadata.ValueFromIncomingContext(ctx, "username")
 	passwords := metadata.ValueFromIncomingContext(ctx, "password")
-	if len(users) > 0 && len(passwords) > 0 && passwords[0] != "" {
-		offered.User = users[0]
-		offered.Password = &passwords[0]
+	if len(slices.Compact(users)) > 1 || len(slices.Compact(passwords)) > 1 {
+		return core.Client{}, errors.New("the metadata has more than one username or password")
 	}
-	return server.Authenticate(core.GNMI, remote.Addr.String(), offered)
+	offered.User = cmp.Or(users...)
+	if password := cmp.Or(passwords...); password != "" {
+		offered.Password = &password
+	}
+
+	client, err := server.Authenticate(core.GNMI, conn.socket.RemoteAddr().String(), offered)
+	if err == nil && offered.User != "" && offered.User != client.User {
+		const problem = "the username has no password, and is not the certificate's common name"
+		server.LogRefusedLogin(client, problem)
+		return core.Client{}, errors.New(problem)
+	}
+	return client, err
 }
 
 // serveAs runs an RPC in a new session of a client that has been authenticated.
-func serveAs(client core.Client, server *core.Server, stream grpc.ServerStream, handle rpcHandler) error {
+func serveAs(client core.Client, server *core.Server, stream grpc.ServerStream, requests requestReader, handle rpcHandler) error {
 	session, err := server.Open(stream.Context(), client)
 	if err != nil {
 		return err
 	}
 	defer session.Close()
 
-	// gRPC has read the whole of a request by the time it is counted, so there is no reader and no time to limit.
-	intake := session.Intake(nil, func() {})
-	defer intake.Done()
-	return handle(&call{Session: session, server: server, stream: stream, intake: intake})
+	c := &call{
+		Session:       session,
+		server:        server,
+		stream:        stream,
+		requests:      requests,
+		intake:        session.Intake(nil, func() {}), // readBody does the reading, and limits its time.
+		requestMemory: session.Hold(),
+	}
+	defer c.finishRequest()
+	return handle(c)
 }

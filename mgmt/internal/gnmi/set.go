@@ -2,6 +2,7 @@ package gnmi
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
@@ -35,20 +36,21 @@ func (c *call) set(request *pb.SetRequest) (*pb.SetResponse, error) {
 	if err := c.Authorize("ietf-netconf:edit-config"); err != nil {
 		return nil, err
 	}
-	t, err := parseTransaction(request)
+	t, err := parseTransaction(request, &pathBudget{memory: c.requestMemory})
+	if err != nil {
+		return nil, err
+	}
+	extension, err := soleExtension(request.GetExtension(), "commit")
 	if err != nil {
 		return nil, err
 	}
 
 	update := core.Update{Datastore: core.Running, Summary: "Set", Edit: t.apply}
-	switch extensions := request.GetExtension(); {
-	case len(extensions) == 0:
+	if extension == nil {
 		err = c.Update(update)
-	case len(extensions) == 1 && extensions[0].GetCommit() != nil:
+	} else {
 		hasOperations := len(t.results) > 0
-		err = c.commitConfirmed(extensions[0].GetCommit(), update, hasOperations)
-	default:
-		err = errUnknownExtension
+		err = c.commitConfirmed(extension.GetCommit(), update, hasOperations)
 	}
 	if err != nil {
 		return nil, err
@@ -70,7 +72,7 @@ func (t *transaction) apply(draft *core.Draft) error {
 }
 
 // parseTransaction checks the paths and values of a SetRequest (gNMI 3.4.1) against the schema.
-func parseTransaction(request *pb.SetRequest) (*transaction, error) {
+func parseTransaction(request *pb.SetRequest, budget *pathBudget) (*transaction, error) {
 	if len(request.GetUnionReplace()) > 0 {
 		return nil, status.Error(codes.Unimplemented, "segue has one origin, and so no union_replace: use replace")
 	}
@@ -81,9 +83,11 @@ func parseTransaction(request *pb.SetRequest) (*transaction, error) {
 
 	t := &transaction{}
 	prefix := request.GetPrefix()
-	var budget pathBudget
+	if err := checkPath(prefix); err != nil { // There may be no path to check it with.
+		return nil, err
+	}
 	for _, path := range request.GetDelete() {
-		paths, err := parseDeletion(prefix, path, &budget)
+		paths, err := parseDeletion(prefix, path, budget)
 		if err != nil {
 			return nil, err
 		}
@@ -122,7 +126,10 @@ func parseDeletion(prefix, path *pb.Path, budget *pathBudget) ([]tree.Path, erro
 	}
 	if p.hasWildcardName() {
 		s, err := budget.newSelector(schema.Load().Root, p)
-		return s.paths, err
+		if err != nil {
+			return nil, err
+		}
+		return removable(s.paths)
 	}
 
 	target, fault := p.resolve(schema.Load().Root)
@@ -135,8 +142,24 @@ func parseDeletion(prefix, path *pb.Path, budget *pathBudget) ([]tree.Path, erro
 	return []tree.Path{target}, nil
 }
 
+// removable returns those of a wildcard's paths that are neither state nor keys. It is an error if there is none.
+func removable(paths []tree.Path) ([]tree.Path, error) {
+	refusal := tree.CheckRemoval(paths[0])
+	paths = slices.DeleteFunc(paths, func(path tree.Path) bool { return tree.CheckRemoval(path) != nil })
+	if len(paths) == 0 {
+		return nil, refusal
+	}
+	return paths, nil
+}
+
 // parseEdit returns the edit that replaces the data at an update's path with its value, or merges the value in.
 func parseEdit(prefix *pb.Path, update *pb.Update, operation tree.Operation) (*tree.Edit, error) {
+	if update.GetValue() != nil { //nolint:staticcheck // It is read only to refuse it.
+		return nil, status.Error(codes.Unimplemented, "an update has the deprecated field value: use val")
+	}
+	if update.GetDuplicates() != 0 {
+		return nil, status.Error(codes.InvalidArgument, "an update has duplicates, which only a server sends")
+	}
 	p, err := newPattern(prefix, update.GetPath())
 	if err != nil {
 		return nil, err
@@ -163,7 +186,19 @@ func parseEdit(prefix *pb.Path, update *pb.Update, operation tree.Operation) (*t
 	if namesWholeList {
 		return tree.EditEntries(path, operation, body)
 	}
+	if operation == tree.Replace && len(last.Schema.Keys) > 0 && isEmptyEntry(value) { // gNMI 3.4.4
+		return nil, &tree.Error{Path: path.String(), Problem: "a list entry cannot be replaced with nothing", Fix: "give its keys, or use delete"}
+	}
 	return tree.EditAt(path, operation, body)
+}
+
+// isEmptyEntry reports whether the value of a list entry has no members, with or without brackets around it.
+func isEmptyEntry(value *tree.Element) bool {
+	members := value.Children()
+	if len(members) == 1 && members[0].Name() == "" { // Only the item of an array has no name.
+		members = members[0].Children()
+	}
+	return len(members) == 0
 }
 
 // commitConfirmed runs a Set that has the commit-confirmed extension. The extension's action starts a commit

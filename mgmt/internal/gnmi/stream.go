@@ -8,11 +8,8 @@ import (
 	pb "github.com/openconfig/gnmi/proto/gnmi"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
-	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/segue-routing/segue/internal/base/clock"
-	"github.com/segue-routing/segue/mgmt/internal/core"
-	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
 const (
@@ -40,6 +37,9 @@ func (sub *subscription) setStreamMode(requested *pb.Subscription) error {
 		sub.sampleInterval = cmp.Or(intervalOf(requested.GetSampleInterval()), minInterval)
 		sub.suppressRedundant = requested.GetSuppressRedundant()
 	} else {
+		if requested.GetSampleInterval() != 0 {
+			return status.Errorf(codes.InvalidArgument, "sample_interval goes with SAMPLE, not with %s", requested.GetMode())
+		}
 		sub.onChange = true
 		sub.sampleInterval = onChangeInterval
 		sub.suppressRedundant = true
@@ -58,7 +58,7 @@ func intervalOf(nanoseconds uint64) time.Duration {
 }
 
 // serveStream sends the data at the start, and then updates until the session ends (gNMI 3.5.1.5.2).
-func (s *subscriber) serveStream(updatesOnly bool) error {
+func (s *subscriber) serveStream() error {
 	s.server.Go(s.refuseFurtherRequests)
 
 	// Both of these come before the first sample, so that nothing that happens during it is missed.
@@ -68,7 +68,7 @@ func (s *subscriber) serveStream(updatesOnly bool) error {
 	}
 	activity := s.server.Activity()
 
-	if err := s.synchronize(updatesOnly); err != nil {
+	if err := s.synchronize(s.updatesOnly); err != nil {
 		return err
 	}
 	if events != nil {
@@ -79,7 +79,7 @@ func (s *subscriber) serveStream(updatesOnly bool) error {
 
 // refuseFurtherRequests ends the session if the client sends anything after its SubscriptionList.
 func (s *subscriber) refuseFurtherRequests() {
-	if err := s.stream.RecvMsg(new(emptypb.Empty)); err == nil {
+	if err := s.awaitRequest(); err == nil {
 		s.End(errUnexpectedRequest)
 	}
 }
@@ -153,34 +153,5 @@ func (sub *subscription) schedule(now time.Time, sentUnchanged bool) {
 	if sub.onChange || next.Before(now) {
 		next = now.Add(sub.sampleInterval)
 	}
-	if sub.suppressRedundant {
-		next = clock.Earliest(next, sub.nextHeartbeat)
-	}
-	sub.nextSample = next
-}
-
-// subscribeToYANGNotifications starts to collect those that the client wants. It returns nil if it wants none.
-func (s *subscriber) subscribeToYANGNotifications() (*core.Subscription, error) {
-	if len(s.yangNotifications.paths) == 0 {
-		return nil, nil
-	}
-	if err := s.AuthorizeSubscription(); err != nil {
-		return nil, err
-	}
-	return s.Subscribe(core.Interest{Filter: tree.PathFilter(s.yangNotifications.paths...)})
-}
-
-// forwardYANGNotifications sends YANG notifications for as long as it can, and then ends the session.
-func (s *subscriber) forwardYANGNotifications(events *core.Subscription) {
-	err := s.server.Guard(func() error { return events.Follow(s.sendYANGNotification) })
-	s.End(err)
-}
-
-// sendYANGNotification sends a YANG notification whole, as the one update of an atomic gNMI Notification.
-func (s *subscriber) sendYANGNotification(notice core.Notice) error {
-	path := pathElements(notice.Node, s.yangNotifications.omitModuleNames)
-	notification := s.options.newNotification(notice.Time)
-	notification.Atomic = true
-	notification.Update = []*pb.Update{s.options.newUpdate(path, notice.Node.JSONValue())}
-	return s.sendNotification(notification)
+	sub.nextSample = clock.Earliest(next, sub.nextHeartbeat)
 }

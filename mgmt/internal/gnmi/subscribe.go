@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
@@ -20,9 +21,14 @@ var errUnexpectedRequest = status.Error(codes.InvalidArgument,
 // subscriber is one Subscribe RPC.
 type subscriber struct {
 	*call
+	mode              pb.SubscriptionList_Mode
+	updatesOnly       bool
 	options           readOptions
 	subscriptions     []*subscription
-	yangNotifications selector // the YANG notifications that the client has subscribed to
+	yangNotifications []selector // the YANG notifications that the client has subscribed to
+
+	// These cover the subscriptions themselves, the largest tree that a sample has read, and its largest value.
+	memory, treeMemory, valueMemory *core.Holding
 
 	sendMutex sync.Mutex // A gRPC stream allows only one sender at a time.
 }
@@ -39,84 +45,102 @@ type subscription struct {
 	nextSample    time.Time
 	nextHeartbeat time.Time
 	lastSample    []sampledNode // what the next sample is compared with
+	sampleMemory  *core.Holding // covers that
 }
 
 // subscribe answers the Subscribe RPC (gNMI 3.5.1.5).
 func (c *call) subscribe() error {
-	var request pb.SubscribeRequest
-	if err := c.receive(&request); err != nil {
+	s := &subscriber{
+		call:        c,
+		memory:      c.HoldForSubscription(),
+		treeMemory:  c.HoldForSubscription(),
+		valueMemory: c.HoldForSubscription(),
+	}
+	defer s.releaseMemory()
+	if err := s.readList(); err != nil {
 		return err
 	}
-	s, err := c.newSubscriber(&request)
-	if err != nil {
-		return err
-	}
-	c.intake.Done() // The RPC may last for ever, so it must not keep the turn that a large request takes.
+	c.finishRequest() // The RPC may last for ever, so it must not keep the turn that a large request takes.
 
-	list := request.GetSubscribe()
-	switch list.GetMode() {
+	switch s.mode {
 	case pb.SubscriptionList_ONCE: // gNMI 3.5.1.5.1
-		return s.synchronize(list.GetUpdatesOnly())
+		return s.synchronize(s.updatesOnly)
 	case pb.SubscriptionList_POLL:
-		return s.servePolls(list.GetUpdatesOnly())
+		return s.servePolls()
 	default:
-		return s.serveStream(list.GetUpdatesOnly())
+		return s.serveStream()
 	}
 }
 
-// newSubscriber reads the first request of a Subscribe RPC, which must hold a SubscriptionList (gNMI 3.5.1.2).
-func (c *call) newSubscriber(request *pb.SubscribeRequest) (*subscriber, error) {
+func (s *subscriber) releaseMemory() {
+	s.memory.Release()
+	s.treeMemory.Release()
+	s.valueMemory.Release()
+	for _, sub := range s.subscriptions {
+		sub.sampleMemory.Release()
+	}
+}
+
+// readList reads the first request of a Subscribe RPC, which must hold a SubscriptionList (gNMI 3.5.1.2).
+// Its allow_aggregation needs nothing done, because no node of the schema is marked as one to aggregate.
+func (s *subscriber) readList() (err error) {
+	var request pb.SubscribeRequest
+	if err := s.receive(&request); err != nil {
+		return err
+	}
 	list := request.GetSubscribe()
 	if len(list.GetSubscription()) == 0 {
-		return nil, status.Error(codes.InvalidArgument, "the first message must be a list of subscriptions")
+		return status.Error(codes.InvalidArgument, "the first message must be a list of subscriptions")
 	}
-	options, err := parseReadOptions(list, request.GetExtension())
+	s.mode = list.GetMode()
+	s.updatesOnly = list.GetUpdatesOnly()
+	s.options, err = parseReadOptions(list, request.GetExtension())
 	if err != nil {
-		return nil, err
+		return err
+	}
+	if err := s.memory.Add(subscriberSize + len(list.GetPrefix().GetTarget())); err != nil {
+		return err
 	}
 
-	s := &subscriber{call: c, options: options}
-	var budget pathBudget
+	budget := &pathBudget{memory: s.memory}
 	for _, requested := range list.GetSubscription() {
-		if err := s.addSubscription(list, requested, &budget); err != nil {
-			return nil, err
+		if err := s.addSubscription(list.GetPrefix(), requested, budget); err != nil {
+			return err
 		}
 	}
-	return s, nil
+	if qos := list.GetQos(); qos != nil {
+		return connectionOf(s.Context()).mark(qos.GetMarking())
+	}
+	return nil
 }
 
 // addSubscription adds one entry of a list, as a subscription to data or to a YANG notification.
-func (s *subscriber) addSubscription(list *pb.SubscriptionList, requested *pb.Subscription, budget *pathBudget) error {
-	p, err := newPattern(list.GetPrefix(), requested.GetPath())
+func (s *subscriber) addSubscription(prefix *pb.Path, requested *pb.Subscription, budget *pathBudget) error {
+	p, err := newPattern(prefix, requested.GetPath())
 	if err != nil {
 		return err
 	}
-	streaming := list.GetMode() == pb.SubscriptionList_STREAM
-
+	streaming := s.mode == pb.SubscriptionList_STREAM
 	if streaming && namesYANGNotification(p) {
-		added, err := budget.newSelector(schema.Load().Notifications, p)
-		if err != nil {
-			return err
-		}
-		s.yangNotifications.paths = append(s.yangNotifications.paths, added.paths...)
-		s.yangNotifications.omitModuleNames = added.omitModuleNames
-		return nil
+		return s.addYANGNotification(p, requested, budget)
 	}
 
 	data, err := budget.newSelector(schema.Load().Root, p)
 	if err != nil {
 		return err
 	}
-	sub := &subscription{selector: data}
+	sub := &subscription{selector: data, sampleMemory: s.HoldForSubscription()}
 	s.subscriptions = append(s.subscriptions, sub)
 	if streaming {
 		return sub.setStreamMode(requested)
 	}
-	return nil
-}
 
-func namesYANGNotification(p pattern) bool {
-	return len(p) == 1 && schema.Load().Notifications.Child(p[0].GetName()) != nil
+	// Every mode of a Subscription starts by sending all the values, and that is all that ONCE and POLL do.
+	if requested.GetSampleInterval() != 0 || requested.GetHeartbeatInterval() != 0 || requested.GetSuppressRedundant() {
+		return status.Errorf(codes.InvalidArgument,
+			"sample_interval, heartbeat_interval and suppress_redundant go with STREAM, not with %s", s.mode)
+	}
+	return nil
 }
 
 // synchronize samples every subscription, and then sends sync_response (gNMI 3.5.1.4). With updatesOnly it sends
@@ -130,14 +154,14 @@ func (s *subscriber) synchronize(updatesOnly bool) error {
 
 // servePolls sends the data at the start and after each Poll, until the client closes its side of the stream
 // (gNMI 3.5.1.5.3). The flag updatesOnly applies only to the start.
-func (s *subscriber) servePolls(updatesOnly bool) error {
-	if err := s.synchronize(updatesOnly); err != nil {
+func (s *subscriber) servePolls() error {
+	if err := s.synchronize(s.updatesOnly); err != nil {
 		return err
 	}
 	for {
 		var request pb.SubscribeRequest
 		err := s.receiveWithin(s.server.Limits.Idle, "the client has not polled for too long", &request)
-		s.intake.Done()
+		s.finishRequest()
 		switch {
 		case errors.Is(err, io.EOF):
 			return nil
@@ -145,6 +169,9 @@ func (s *subscriber) servePolls(updatesOnly bool) error {
 			return err
 		case request.GetPoll() == nil:
 			return errUnexpectedRequest
+		}
+		if _, err := soleExtension(request.GetExtension(), ""); err != nil {
+			return err
 		}
 
 		if err := s.synchronize(false); err != nil {

@@ -1,9 +1,7 @@
 package gnmi
 
 import (
-	"bytes"
 	"encoding/base64"
-	"slices"
 	"strconv"
 
 	pb "github.com/openconfig/gnmi/proto/gnmi"
@@ -18,16 +16,26 @@ import (
 // keys. It is never empty.
 type nodeValue []*tree.Node
 
-// encodeJSON returns the value in the JSON of RFC 7951 (gNMI 2.3.1).
-func (v nodeValue) encodeJSON() []byte {
+// encodeJSON returns the value in the JSON of RFC 7951 (gNMI 2.3.1). It calls claim with each amount of memory
+// that it goes on to use, and stops if that fails.
+func (v nodeValue) encodeJSON(claim func(bytes int) error) ([]byte, error) {
 	if !isKeyless(v[0].Schema) {
-		return v[0].JSONValue()
+		encoded := v[0].JSONValue()
+		return encoded, claim(cap(encoded))
 	}
-	entries := make([][]byte, len(v))
-	for i, node := range v {
-		entries[i] = node.JSONValue()
+
+	var encoded []byte
+	separator := byte('[')
+	for _, node := range v {
+		before := cap(encoded)
+		encoded = append(encoded, separator)
+		encoded = append(encoded, node.JSONValue()...)
+		if err := claim(cap(encoded) - before); err != nil {
+			return nil, err
+		}
+		separator = ','
 	}
-	return slices.Concat([]byte("["), bytes.Join(entries, []byte(",")), []byte("]"))
+	return append(encoded, ']'), nil
 }
 
 // decodeValue reads the value that a Set gives for a schema node (gNMI 2.2.3). Scalars become text, which package
@@ -56,8 +64,10 @@ func decodeValue(value *pb.TypedValue, node *schema.Node) (*tree.Element, error)
 		return tree.Scalar(strconv.FormatBool(v.BoolVal)), nil
 	case *pb.TypedValue_LeaflistVal:
 		return decodeLeafList(v.LeaflistVal, node)
+	case nil:
+		return nil, status.Error(codes.InvalidArgument, "an update has no value: give json_ietf_val, or use delete")
 	}
-	return nil, status.Error(codes.InvalidArgument, "an update has no value of a type that segue reads: use json_ietf_val")
+	return nil, status.Errorf(codes.Unimplemented, "segue reads no %s: use json_ietf_val", chosenField(value))
 }
 
 func decodeLeafList(array *pb.ScalarArray, node *schema.Node) (*tree.Element, error) {
@@ -78,6 +88,9 @@ func decodeJSON(data []byte, node *schema.Node) (*tree.Element, error) {
 	element, fault := tree.ReadMessage(data, tree.JSON)
 	if fault != nil {
 		return nil, fault
+	}
+	if element.Blank() { // gNMI 3.4.4
+		return nil, status.Error(codes.InvalidArgument, "an update's value is null: give one, or use delete")
 	}
 
 	inner := element.Only()

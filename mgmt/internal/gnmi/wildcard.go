@@ -17,13 +17,13 @@ const (
 )
 
 func (p pattern) hasWildcardName() bool {
-	return slices.ContainsFunc(p, func(element *pb.PathElem) bool {
+	return slices.ContainsFunc(p.elements, func(element *pb.PathElem) bool {
 		return element.GetName() == wildcard || element.GetName() == multiLevelWildcard
 	})
 }
 
 func (p pattern) hasWildcardKey() bool {
-	for _, element := range p {
+	for _, element := range p.elements {
 		for _, value := range element.GetKey() {
 			if value == wildcard {
 				return true
@@ -40,19 +40,23 @@ func (p pattern) expand(root *schema.Node) ([]tree.Path, *tree.Error) {
 		return []tree.Path{path}, fault
 	}
 
-	m := matcher{pattern: p}
+	m := matcher{pattern: p.elements}
 	m.visit(root, []partialMatch{{next: 0}})
 	if len(m.paths) == 0 {
 		return nil, tree.Refusal(tree.UnknownElement, "the path matches no node that segue implements", "")
 	}
-	return m.paths, nil
+	paths := slices.DeleteFunc(m.paths, func(path tree.Path) bool { return !p.isInOrigin(path) })
+	if len(paths) == 0 {
+		return nil, p.originError()
+	}
+	return paths, nil
 }
 
 // matcher matches a pattern with wildcard names against the schema. With "..." a pattern can reach one node in
 // many ways. The matcher follows them all at once, as a nondeterministic automaton does, so that any pattern
 // costs only one walk of the schema.
 type matcher struct {
-	pattern pattern
+	pattern []*pb.PathElem
 	paths   []tree.Path // the whole matches that have been found
 }
 

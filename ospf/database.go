@@ -15,11 +15,11 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// LinkStateDatabase is a set of LSAs of any number of areas, in which routes can be computed as any of their routers
+// Database is a set of LSAs of any number of areas, in which routes can be computed as any of their routers
 // would. Unlike a router's own database it does not age: an LSA stays until a more recent instance replaces it.
 //
 // A Database must not be used by several goroutines at once.
-type LinkStateDatabase struct {
+type Database struct {
 	format  packet.Format
 	lsas    map[areaKey]packet.LSA // flushed ones too, so that they keep older instances out
 	archive *archive               // of the live LSAs; nil until it is needed
@@ -32,9 +32,9 @@ type areaKey struct {
 }
 
 // NewDatabase returns an empty database for the LSAs of one version of OSPF and, in OSPFv3, one address family.
-func NewDatabase(format packet.Format) *LinkStateDatabase {
+func NewDatabase(format packet.Format) *Database {
 	format.IPv4 = format.IPv4 || format.Version == packet.V2
-	return &LinkStateDatabase{format: format, lsas: map[areaKey]packet.LSA{}}
+	return &Database{format: format, lsas: map[areaKey]packet.LSA{}}
 }
 
 // Add stores a copy of an LSA that was flooded in an area, unless the database has that instance or a more recent one
@@ -43,7 +43,7 @@ func NewDatabase(format packet.Format) *LinkStateDatabase {
 //
 // Add returns an error, and changes nothing, if a router would discard the LSA: its checksum is wrong, its body is
 // malformed, or it has no flooding scope. [packet.Format.BuildLSA] gives an LSA its length and checksum.
-func (d *LinkStateDatabase) Add(area packet.ID, lsa packet.LSA) error {
+func (d *Database) Add(area packet.ID, lsa packet.LSA) error {
 	if d.format.Version != packet.V2 && d.format.Version != packet.V3 {
 		return fmt.Errorf("the database's format has version %d, and OSPF has only 2 and 3", uint8(d.format.Version))
 	}
@@ -75,7 +75,7 @@ func (d *LinkStateDatabase) Add(area packet.ID, lsa packet.LSA) error {
 
 // Routers returns, in order, the routers that have a live router-LSA in any area. These are the ones that
 // ShortestPaths can start from.
-func (d *LinkStateDatabase) Routers() []packet.ID {
+func (d *Database) Routers() []packet.ID {
 	routers := map[packet.ID]bool{}
 	for _, described := range d.liveArchive().areas {
 		for key := range described.Members {
@@ -97,7 +97,7 @@ func (d *LinkStateDatabase) Routers() []packet.ID {
 // LSAs do not tell a router's interfaces or configuration. So its hops are made from the links that it advertises, as
 // by [spf.Area.SetRootFromLinks], and they all ask for TI-LFA. A forwarding address on one of its own subnets is a hop
 // of its own, with that address as the gateway. It has no discard routes for its ranges.
-func (d *LinkStateDatabase) ShortestPaths(root packet.ID) (*spf.Network, error) {
+func (d *Database) ShortestPaths(root packet.ID) (*spf.Network, error) {
 	self := &replay.Self{Key: RouterKey(root)}
 	var areas []*replay.Area
 	var scratch spf.Network // One serves all areas, so that their made-up exits differ.
@@ -123,7 +123,7 @@ func (d *LinkStateDatabase) ShortestPaths(root packet.ID) (*spf.Network, error) 
 }
 
 // liveArchive returns an archive of the LSAs that are not flushed.
-func (d *LinkStateDatabase) liveArchive() *archive {
+func (d *Database) liveArchive() *archive {
 	if d.archive == nil {
 		live := map[packet.ID][]packet.LSA{}
 		for key, lsa := range d.lsas {

@@ -54,7 +54,7 @@ func (n *network) addVirtualLink() {
 }
 
 // database returns a Database with the LSAs that the routers hold.
-func (n *network) database() *ospf.LinkStateDatabase {
+func (n *network) database() *ospf.Database {
 	database := ospf.NewDatabase(n.Format)
 	add := func(area packet.ID, held ospfdata.Database) {
 		for _, record := range held.Sorted() {

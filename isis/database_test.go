@@ -132,7 +132,8 @@ func computedRoutes(network *spf.Network) (lines []string) {
 }
 
 func installedRoutes(r *sim.Router) (lines []string) {
-	for destination, route := range r.FIB {
+	for route := range r.FIB.Routes() {
+		destination := route.Destination
 		if !destination.Prefix.IsValid() || route.Owner.Protocol != isisdata.Protocol {
 			continue
 		}

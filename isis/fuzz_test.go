@@ -168,7 +168,7 @@ func (r *recording) replay(t *testing.T) *sim.Network {
 	}
 	n.Run(13 * time.Second)
 	loopbackOfR2 := rib.Destination{Prefix: netip.MustParsePrefix("10.255.0.2/32")}
-	if route := router.FIB[loopbackOfR2]; route == nil || len(route.NextHops) == 0 {
+	if route := router.FIB.Route(loopbackOfR2); route == nil || len(route.NextHops) == 0 {
 		t.Fatalf("the recording gives r1 no route:\n%s", &router.Log)
 	}
 	return n

@@ -212,7 +212,7 @@ func (s speaker) repair(data []byte, ownHeader bool, newer packet.Sequence) []by
 // routes lists every router's routes to prefixes, with their labels.
 func (n *network) routes() (lines []string) {
 	for _, r := range n.Routers {
-		for _, route := range r.FIB {
+		for route := range r.FIB.Routes() {
 			for _, hop := range route.NextHops {
 				if !route.IsLabel() {
 					lines = append(lines, fmt.Sprint(r.Name, " ", route.Prefix, " ", route.Metric, " ", hop.Gateway, " ", hop.Labels))

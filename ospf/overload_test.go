@@ -113,8 +113,8 @@ func TestMemoryDoesNotGrowWithWhatHasGone(t *testing.T) {
 			}
 			s.update(append(lsas, router(r2ID, links...))...)
 			n.Run(500 * time.Millisecond)
-			if len(n.r1.FIB) < 100 {
-				t.Fatalf("there are only %d routes", len(n.r1.FIB))
+			if len(n.r1.FIB.Snapshot()) < 100 {
+				t.Fatalf("there are only %d routes", len(n.r1.FIB.Snapshot()))
 			}
 		}
 		return heap()

@@ -140,7 +140,7 @@ func (h *history) checkLabels(all states) error {
 		for _, instance := range ospfInstances(all[r]) {
 			ospfLabels(instance, wanted, advertised)
 		}
-		for _, route := range r.FIB {
+		for route := range r.FIB.Routes() {
 			if route.IsLabel() && !route.FEC.IsValid() {
 				installed[route.Label] = true
 			}

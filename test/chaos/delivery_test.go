@@ -62,7 +62,7 @@ func (h *history) backboneIsSplit() bool {
 
 // hostRoute returns a router's installed route to exactly this address, or nil.
 func hostRoute(r *sim.Router, address netip.Addr) *rib.Route {
-	return r.FIB[rib.Destination{Prefix: netip.PrefixFrom(address, address.BitLen())}]
+	return r.FIB.Route(rib.Destination{Prefix: netip.PrefixFrom(address, address.BitLen())})
 }
 
 // arrive returns the first path on which the packet is lost, as an error.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
 )
 
@@ -164,7 +165,7 @@ func (h *history) restart(r *sim.Router) {
 	}
 	cutPower := func() {
 		r.Kill()
-		clear(r.FIB)
+		r.FIB.Restore(map[rib.Destination]*rib.Route{})
 	}
 	ways := []struct {
 		name string

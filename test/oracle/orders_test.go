@@ -2,7 +2,6 @@ package oracle
 
 import (
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -81,7 +80,7 @@ func (c *convergence) settle() {
 
 func (c *convergence) tables() (all []tables) {
 	for _, r := range c.Routers {
-		all = append(all, maps.Clone(r.FIB))
+		all = append(all, r.FIB.Snapshot())
 	}
 	return all
 }
@@ -95,9 +94,9 @@ func (c *convergence) walkWithMixedTables(earlier, later []tables, allowedLosses
 	for _, updated := range c.states() {
 		var changed []*sim.Router
 		for i, r := range c.Routers {
-			r.FIB = earlier[i]
+			r.FIB.Restore(earlier[i])
 			if updated[i] {
-				r.FIB = later[i]
+				r.FIB.Restore(later[i])
 			}
 			if updated[i] != was[i] {
 				changed = append(changed, r)
@@ -116,7 +115,7 @@ func (c *convergence) walkWithMixedTables(earlier, later []tables, allowedLosses
 		}
 	}
 	for i, r := range c.Routers {
-		r.FIB = live[i]
+		r.FIB.Restore(live[i])
 	}
 }
 

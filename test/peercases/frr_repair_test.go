@@ -52,7 +52,7 @@ func TestFRRProtectedNetworks(t *testing.T) {
 		for name, expect := range c.Expect {
 			r := n.Router(name)
 			for _, want := range slices.Concat(expect.Routes, expect.Labels) {
-				route := r.FIB[want.destination()]
+				route := r.FIB.Route(want.destination())
 				for _, primary := range want.NextHops {
 					var backups []frrHop
 					for _, index := range primary.Backups {
@@ -91,7 +91,7 @@ func TestFRRRepairRuns(t *testing.T) {
 			r := c.build(t).Router(run.Router)
 			interfaces[run.Protect] = plain
 			for _, want := range run.BackupRoutes {
-				route := r.FIB[want.destination()]
+				route := r.FIB.Route(want.destination())
 				if want.Doubt == "" {
 					checkRun(t, r, route, run, want)
 				}
@@ -127,7 +127,7 @@ func TestFRROSPFProtectedNetwork(t *testing.T) {
 	eachFRRCase(t, "ospf_tilfa_topo1/*.json", func(t *testing.T, c *frrCase) {
 		r := c.build(t).Router("rt1")
 		for _, want := range c.Expect[r.Name].Routes {
-			leads(t, r, r.FIB[want.destination()], want.NextHops[0].Interface, want.Backups)
+			leads(t, r, r.FIB.Route(want.destination()), want.NextHops[0].Interface, want.Backups)
 		}
 	})
 }
@@ -142,7 +142,7 @@ func TestFRROSPFRepairRuns(t *testing.T) {
 			}
 			r := c.build(t).Router(run.Router)
 			for _, want := range run.Routes {
-				route := r.FIB[want.destination()]
+				route := r.FIB.Route(want.destination())
 				if route == nil || route.Metric != want.Metric || len(route.NextHops) != len(want.NextHops) {
 					t.Fatalf("%s is %+v, want %+v", want.Prefix, route, want)
 				}

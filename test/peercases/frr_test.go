@@ -65,7 +65,7 @@ func compare(t *testing.T, r *sim.Router, wanted []frrRoute, include func(*rib.R
 			t.Errorf("%s, %s: metric %d via %s, want %+v", r.Name, got.Destination, got.Metric, describe(got.NextHops), want)
 		}
 	}
-	for _, route := range r.FIB {
+	for route := range r.FIB.Routes() {
 		if include(route) && !listed[route.Destination] {
 			t.Errorf("%s has %s, and FRR does not", r.Name, route.Destination)
 		}

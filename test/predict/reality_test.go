@@ -89,7 +89,7 @@ func (o observation) add(p pair, from *sim.Router, address netip.Addr) {
 	slices.Sort(o.links[p])
 
 	for bits := address.BitLen(); bits >= 0; bits-- {
-		if route := from.FIB[rib.Destination{Prefix: must(address.Prefix(bits))}]; route != nil {
+		if route := from.FIB.Route(rib.Destination{Prefix: must(address.Prefix(bits))}); route != nil {
 			o.protected[p] = route.Protected()
 			break
 		}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	_ "github.com/segue-routing/segue/internal/protocol/registry" // the engines
 	"github.com/segue-routing/segue/internal/router"
@@ -20,12 +21,8 @@ func (r *Router) Running() bool { return r.protocols != nil }
 // removes those that it has not installed again by the time that it has converged.
 func (r *Router) Start() {
 	n := r.network
-	r.alive = rib.Liveness{}
-	r.stale = map[rib.Destination]bool{}
-	for destination, route := range r.FIB {
-		r.stale[destination] = true
-		r.legacy.Forwarding = append(r.legacy.Forwarding, route.Owner.Protocol)
-	}
+	r.FIB.Reopen()
+	r.legacy.Forwarding = r.FIB.Inherited()
 	r.legacy.Sequence = igp.NewSequenceClock(n.Now, 0)
 
 	log := r.newLogger()
@@ -54,16 +51,15 @@ func (r *Router) newLogger() *slog.Logger {
 
 // sweepWhenConverged removes the stale routes once a run of the daemon has converged, unless that run ends first.
 func (r *Router) sweepWhenConverged(run *router.Protocols) {
-	if r.protocols != run || len(r.stale) == 0 {
+	if r.protocols != run || !r.FIB.HasStale() {
 		return
 	}
 	if !run.Settled(r.network.Now) {
 		r.network.after(250*time.Millisecond, func() { r.sweepWhenConverged(run) })
 		return
 	}
-	for destination := range r.stale {
-		r.install([]rib.Change{{Destination: destination}})
-	}
+	r.FIB.Sweep()
+	r.network.activity = r.network.Now
 }
 
 // Kill ends the daemon as SIGKILL does. It sends nothing more, and its routes stay in the table.
@@ -92,7 +88,7 @@ func (r *Router) Stop() {
 	r.protocols.Configure(r.network.Now, &router.Config{}, nil)
 	r.poll()
 	r.Kill()
-	clear(r.FIB)
+	r.FIB.Close()
 }
 
 // poll does in one step what the daemon's goroutines do between them. It is called after every input,
@@ -101,8 +97,8 @@ func (r *Router) poll() {
 	n := r.network
 	out := r.protocols.Poll(n.Now)
 	r.Notifications = append(r.Notifications, out.Notifications...)
-	for _, transition := range out.Transitions {
-		r.alive.Apply(transition)
+	if len(out.Transitions) > 0 {
+		r.FIB.SwitchOver(dataplane.LivenessChange{Transitions: out.Transitions}, func() {})
 	}
 	if out.Labels != nil {
 		r.legacy.Labels = out.Labels
@@ -168,12 +164,8 @@ func (r *Router) compute(work []router.Work) {
 }
 
 func (r *Router) install(changes []rib.Change) {
-	for _, change := range changes {
-		delete(r.stale, change.Destination)
+	if len(changes) > 0 {
+		r.FIB.Update(changes)
 		r.network.activity = r.network.Now
-		r.FIB[change.Destination] = change.Route
-		if change.Route == nil {
-			delete(r.FIB, change.Destination)
-		}
 	}
 }

@@ -1,9 +1,9 @@
 // Package sim runs many routers in one process, on a virtual clock.
 //
-// A [Network] holds the clock and the routers. A [Router] is a host: it has ports and a forwarding table, and runs
-// the same code as the daemon, from configuration to RIB. A [Link] joins ports, and can lose, delay, duplicate
-// and reorder packets. Nothing happens but inside [Network.Run], and one seed decides all that is random, so
-// a run repeats exactly.
+// A [Network] holds the clock and the routers. A [Router] is a host: it has ports, and runs the same code as the
+// daemon, from configuration to RIB, with package memory as its data plane. A [Link] joins ports, and can lose,
+// delay, duplicate and reorder packets. Time passes only in [Network.Run], and one seed decides all that is
+// random, so a run repeats exactly.
 //
 // A test builds a network, changes something, lets it settle, and then judges it. [Router.Walk] follows a packet
 // through the routers' tables, and [Network.CompareTables] compares them with those of a fresh start.

@@ -68,7 +68,7 @@ func onlyIn(lines, others []string, sign string) (text string) {
 
 // tables lists a router's FIB, with the repairs.
 func (r *Router) tables() (lines []string) {
-	for _, route := range r.FIB {
+	for route := range r.FIB.Routes() {
 		if route.Held && route.SID != nil {
 			continue // The SID of a lost adjacency is held for a minute, and a fresh start never had it.
 		}

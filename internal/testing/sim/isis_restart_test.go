@@ -57,7 +57,7 @@ func setISIS(t *testing.T, r *Router, path, value string) {
 func isisPicture(n *Network, restarting *Router, id packet.SystemID) map[string]string {
 	picture := map[string]string{}
 	for _, r := range n.Routers {
-		for destination, route := range r.FIB {
+		for destination, route := range r.FIB.Snapshot() {
 			via := "via"
 			for _, hop := range route.NextHops {
 				via += " " + hop.Gateway.String() + " " + hop.Interface + " " + hop.Labels.String()

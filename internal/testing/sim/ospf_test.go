@@ -160,7 +160,7 @@ func TestAForwardingAddressOnOurLinkIsTheNextHop(t *testing.T) {
 		m.update(m.lsa(key, 1, m.EncodeBody(key, body)))
 	}
 	m.expect("route", `^9.0.0.0/32 .* 15 +10.0.1.77 +to-r2$`, `^9.0.0.1/32 .* 15 +r3 +10.0.2.2 `, `!9.0.0.2`, `!9.0.0.3`)
-	if route := m.router.FIB[m.router.State().RIB.Routes[0].Destination]; route == nil || !m.router.alive.Intact(route) {
+	if route := m.router.FIB.Route(m.router.State().RIB.Routes[0].Destination); route == nil || !m.router.FIB.Intact(route) {
 		t.Errorf("the kernel would not get %+v", route)
 	}
 }

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/dataplane/memory"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -21,8 +21,8 @@ type Router struct {
 	Name   string
 	Ports  []*Port
 	Config *mgmt.Document
-	// FIB is the routes that the kernel would be given, with their repairs.
-	FIB           map[rib.Destination]*rib.Route
+	// FIB stands for the kernel's table. It holds the routes with their repairs, and outlasts a daemon.
+	FIB           *memory.Plane
 	Log           bytes.Buffer
 	Notifications []router.Notification
 
@@ -38,13 +38,11 @@ type Router struct {
 	routing   *router.Routing
 	bfd       *bfd.Engine
 	wake      time.Time // when the next poll is due, or zero
-	alive     rib.Liveness
-	stale     map[rib.Destination]bool // in the FIB from an earlier run
 }
 
 // AddRouter adds a router that has no ports and is not running.
 func (n *Network) AddRouter(name string, config *mgmt.Document) *Router {
-	r := &Router{Name: name, Config: config, network: n, FIB: map[rib.Destination]*rib.Route{}}
+	r := &Router{Name: name, Config: config, network: n, FIB: memory.New()}
 	n.Routers = append(n.Routers, r)
 	return r
 }

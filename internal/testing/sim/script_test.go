@@ -3,7 +3,6 @@ package sim
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -245,10 +244,10 @@ func (s script) keepsRoutes(args []string) error {
 	end := s.Now.Add(parsed(s, time.ParseDuration, args[0]))
 	r := s.router(args[1])
 	for s.Now.Before(end) {
-		before := maps.Clone(r.FIB)
+		before := r.FIB.Snapshot()
 		s.Run(5 * time.Millisecond)
 		for destination := range before {
-			if r.FIB[destination] == nil {
+			if r.FIB.Route(destination) == nil {
 				return fmt.Errorf("%s went", destination)
 			}
 		}

@@ -3,14 +3,13 @@ package sim
 import (
 	"cmp"
 	"fmt"
-	"iter"
-	"maps"
 	"net/netip"
 	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/dataplane/forward"
+	"github.com/segue-routing/segue/internal/dataplane/memory"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -85,36 +84,23 @@ func hasAddress(i *iface.Interface, addr netip.Addr) bool {
 }
 
 // kernel is a router's addresses and forwarding table, as a packet meets them. It implements forward.Router.
-type kernel struct{ *Router }
+type kernel struct {
+	*memory.Plane
+	host *Router
+}
 
-func (k kernel) Owns(addr netip.Addr) bool { return k.owns(addr) }
+func kernelOf(r *Router) kernel { return kernel{r.FIB, r} }
+
+func (k kernel) Owns(addr netip.Addr) bool { return k.host.owns(addr) }
 
 func (k kernel) Attached(addr netip.Addr) *inet.Exit {
-	for index := range k.interfaces {
-		if i := &k.interfaces[index]; i.Up && i.Ethernet && i.Reaches(addr) {
+	for index := range k.host.interfaces {
+		if i := &k.host.interfaces[index]; i.Up && i.Ethernet && i.Reaches(addr) {
 			return i.ExitTo([]netip.Addr{addr})
 		}
 	}
 	return nil
 }
-
-func (k kernel) Label(label mpls.Label) *rib.Route { return k.FIB[rib.Destination{Label: label}] }
-
-func (k kernel) Match(addr netip.Addr) (route *rib.Route) {
-	for bits := addr.BitLen(); bits >= 0 && route == nil; bits-- {
-		route = k.FIB[rib.Destination{Prefix: netip.PrefixFrom(addr, bits).Masked()}]
-	}
-	return route
-}
-
-func (k kernel) Forwarding(route *rib.Route) []rib.NextHop {
-	if k.stale[route.Destination] {
-		return route.NextHops
-	}
-	return k.alive.Forwarding(route)
-}
-
-func (k kernel) Routes() iter.Seq[*rib.Route] { return maps.Values(k.FIB) }
 
 // endWith returns the path as the only one, lost for this reason. With an empty reason the packet has arrived.
 func (p Path) endWith(reason string) []Path {
@@ -131,7 +117,7 @@ func walk(path Path, p forward.Packet) []Path {
 	if len(path.Steps) > ttl {
 		return path.endWith(lostInLoop)
 	}
-	decision := forward.Decide(kernel{path.End()}, p)
+	decision := forward.Decide(kernelOf(path.End()), p)
 	if len(decision.Hops) == 0 {
 		return path.endWith(decision.Lost)
 	}
@@ -141,7 +127,7 @@ func walk(path Path, p forward.Packet) []Path {
 // leave sends a packet from the end of a path by each of the next hops, and walks on from where it arrives.
 func leave(path Path, hops []rib.NextHop, p forward.Packet) (paths []Path) {
 	for _, hop := range hops {
-		sent, ok := forward.Send(kernel{path.End()}, hop, p)
+		sent, ok := forward.Send(kernelOf(path.End()), hop, p)
 		if !ok {
 			return append(paths, path.endWith(forward.NoLead)...)
 		}

@@ -20,7 +20,7 @@ func (in *instance) Neighbors() (neighbors []iface.Neighbor) {
 				neighbors = append(neighbors, iface.Neighbor{
 					Exit:         *exit,
 					Router:       a.Key().ID,
-					Local:        c.link.Towards(exit.Gateway, in.interfaceAddresses(c, family)),
+					Local:        c.link.SourceFor(exit.Gateway, in.interfaceAddresses(c, family)),
 					PointToPoint: c.config.PointToPoint,
 					BFD:          c.config.BFD,
 				})

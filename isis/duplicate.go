@@ -20,7 +20,7 @@ import (
 
 // duplicateID follows the LSPs of one level that have our system ID and are not ours.
 type duplicateID struct {
-	lsdb.Dispute[packet.LSPID]
+	lsdb.DuplicateDetector[packet.LSPID]
 	hasStrays bool   // some strays have been stored, and are to be purged with the next answer
 	otherName string // what the other router's LSPs call it
 }
@@ -47,7 +47,7 @@ func (l *level) identifyOtherOriginator(lsp *packet.LSP) {
 
 // noteForeignCopy records an LSP that has our system ID and is not ours, and returns when we may answer it.
 func (in *instance) noteForeignCopy(l *level, id packet.LSPID) (answerAt time.Time) {
-	discovered := l.duplicate.Contest(in.now, id)
+	discovered := l.duplicate.Observe(in.now, id)
 	if discovered {
 		in.Log.Error("duplicate system ID: give one of the routers another",
 			"system-id", in.systemID, "level", l.number, "evidence", l.duplicate.evidence())

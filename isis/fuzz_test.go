@@ -15,6 +15,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -270,10 +271,12 @@ func read(t *testing.T, r *sim.Router, way int) {
 			check(view.Name, func(w io.Writer) error { return show.Render(w, state, request) })
 		}
 	case 1:
-		check("get", func(w io.Writer) error { return r.Config.Get(w, state, "/routing", format) })
+		check("get", func(w io.Writer) error {
+			return northbound.ContentsOf(r.Config).WriteOperational(w, state, "/routing", northbound.Format(format))
+		})
 	default:
 		for _, n := range r.Notifications {
-			check(n.Event.Notification(), func(w io.Writer) error { return mgmt.EncodeNotification(w, n, format) })
+			check(n.Event.Notification(), func(w io.Writer) error { return northbound.YANG().WriteNotification(w, n, northbound.Format(format)) })
 		}
 	}
 }

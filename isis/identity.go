@@ -19,7 +19,7 @@ func (in *instance) chooseRouterIDs(config *isisdata.Config, interfaces iface.Ta
 			in.routerIDs[family] = interfaces.LoopbackAddress(family)
 		}
 	}
-	in.unnumberedAddress = interfaces.Borrowable(in.routerIDs[inet.IPv4])
+	in.unnumberedAddress = interfaces.UnnumberedAddress(in.routerIDs[inet.IPv4])
 }
 
 // chooseSystemID returns the system ID to run under, or else the reason why the instance cannot run.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -20,7 +21,7 @@ func (in *instance) assignSRv6SIDs(config *srv6.Config) {
 		in.Log.Warn("a locator has no functions left: some adjacencies have no End.X SID")
 	}
 
-	for _, change := range sids.Local.Since(before) {
+	for _, change := range srv6alloc.StatusChanges(before, sids.Local) {
 		in.notify(change)
 		if change.Up || config == nil {
 			continue

@@ -19,7 +19,7 @@ const (
 	maxCountedRecords = 1024
 )
 
-// Dispute notices another router that has our ID, and slows our answers to it.
+// DuplicateDetector notices another router that has our ID, and slows our answers to it.
 //
 // A foreign copy is a version of a record that bears our ID and that we did not originate. The standards have a router
 // answer each at once, with a newer version or a withdrawal (ISO 10589 7.3.16.1, RFC 2328 13.4). That is right after
@@ -27,16 +27,16 @@ const (
 // without pause. So the protocol calls Observe for each foreign copy, and answers no sooner than AnswerAt.
 //
 // The zero value has seen no copy. The caller sets it back to that at End.
-type Dispute[K comparable] struct {
+type DuplicateDetector[K comparable] struct {
 	copies   map[K]int // how many of each record have been seen, until the ID is known to be a duplicate
 	lastSeen time.Time
 	gap      time.Duration // between answers; zero until the ID is known to be a duplicate
 	answerAt time.Time
 }
 
-// Contest notes a foreign copy of a record. It reports whether this is the copy that shows the ID to be a duplicate,
+// Observe notes a foreign copy of a record. It reports whether this is the copy that shows the ID to be a duplicate,
 // which is the moment to tell the operator.
-func (d *Dispute[K]) Contest(now time.Time, key K) (discovered bool) {
+func (d *DuplicateDetector[K]) Observe(now time.Time, key K) (discovered bool) {
 	switch {
 	case !d.Duplicate():
 		discovered = d.count(now, key) == duplicateThreshold
@@ -56,7 +56,7 @@ func (d *Dispute[K]) Contest(now time.Time, key K) (discovered bool) {
 }
 
 // count adds a copy of a record, and returns how many there have been since the last pause.
-func (d *Dispute[K]) count(now time.Time, key K) int {
+func (d *DuplicateDetector[K]) count(now time.Time, key K) int {
 	if now.Sub(d.lastSeen) > maxAnswerGap {
 		d.copies = map[K]int{}
 	}
@@ -66,18 +66,18 @@ func (d *Dispute[K]) count(now time.Time, key K) int {
 	return d.copies[key]
 }
 
-// Contested reports whether a foreign copy of a record has been observed before, or the ID is known to be a duplicate.
+// Observed reports whether a foreign copy of a record has been observed before, or the ID is known to be a duplicate.
 // If so, a further copy is probably another router's, and not left over from our own earlier run.
-func (d *Dispute[K]) Contested(key K) bool { return d.Duplicate() || d.copies[key] > 0 }
+func (d *DuplicateDetector[K]) Observed(key K) bool { return d.Duplicate() || d.copies[key] > 0 }
 
 // Duplicate reports whether another router is known to have our ID.
-func (d *Dispute[K]) Duplicate() bool { return d.gap > 0 }
+func (d *DuplicateDetector[K]) Duplicate() bool { return d.gap > 0 }
 
 // AnswerAt returns the earliest time at which to replace or withdraw a foreign copy. Zero means at any time.
-func (d *Dispute[K]) AnswerAt() time.Time { return d.answerAt }
+func (d *DuplicateDetector[K]) AnswerAt() time.Time { return d.answerAt }
 
 // End returns when the other router will have been silent for long enough to be forgotten, or zero if there is none.
-func (d *Dispute[K]) End() time.Time {
+func (d *DuplicateDetector[K]) End() time.Time {
 	if !d.Duplicate() {
 		return time.Time{}
 	}

@@ -2,7 +2,6 @@ package mgmt
 
 import (
 	"github.com/segue-routing/segue/internal/northbound"
-	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/model"
 )
@@ -21,7 +20,6 @@ const (
 // Parse and Load make one. The zero value is the empty configuration.
 type Document struct {
 	seal
-	Config router.Config // shim
 }
 
 // seal holds a Document's contents where only segue's own packages can reach them.
@@ -33,7 +31,7 @@ func newDocument(document *core.Document, err error) (*Document, error) {
 		return nil, publicError(err)
 	}
 	d := new(Document)
-	Fill(d, model.Contents{Document: document})
+	northbound.SetContents(d, model.Contents{Document: document})
 	return d, nil
 }
 

@@ -167,7 +167,7 @@ func (in *instance) ownAddress(link *iface.Interface, family inet.Family) iface.
 			return address
 		}
 	}
-	if borrowed := in.interfaces.Borrowable(in.id.Addr()); family == inet.IPv4 && borrowed.IsValid() {
+	if borrowed := in.interfaces.UnnumberedAddress(in.id.Addr()); family == inet.IPv4 && borrowed.IsValid() {
 		return iface.AddressFrom(netip.PrefixFrom(borrowed, 32))
 	}
 	return iface.Address{}

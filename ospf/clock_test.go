@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -22,7 +23,7 @@ func alone(
 ) (igp.Engine, *ospfdata.InterfaceConfig) {
 	const restarts = "every-router: {ospf: {graceful-restart: {enabled: true}}}\n"
 	plan := parse(t, version, restarts+"links: [{ends: r1 r2, ospf: "+settings+"}]")
-	config := router.ConfigsOf[*ospfdata.Config](&plan.Routers[0].Config.Config)[0]
+	config := router.ConfigsOf[*ospfdata.Config](northbound.Config(plan.Routers[0].Config))[0]
 	env.Random = rand.New(rand.NewPCG(1, 1))
 	env.Labels = &srmpls.Pool{}
 	env.Log = slog.New(slog.DiscardHandler)

@@ -95,7 +95,7 @@ func (n *network) installedRoutes() map[netip.Prefix]string {
 // computedRoutes describes a network's routes in the same way.
 func computedRoutes(network *spf.Network) map[netip.Prefix]string {
 	routes := map[netip.Prefix]string{}
-	for _, route := range network.Routes {
+	for _, route := range network.AllRoutes() {
 		var via []packet.ID
 		for _, index := range network.Members(route.Hops) {
 			if hop := network.Hops()[index]; hop.Exits[0] != nil || hop.Exits[1] != nil {

@@ -19,7 +19,7 @@ import (
 // back once. If they keep coming, another router has our router ID, or our address as the DR of an OSPFv2 LAN.
 // We then answer slowly, or the two of us would have the whole network flood without pause.
 type duplicate struct {
-	lsdb.Dispute[scopedKey]
+	lsdb.DuplicateDetector[scopedKey]
 	// router is the other router's host name or router ID, if its LSAs have given that away.
 	router string
 	// address is zero unless it is this address of ours that the other router has, and not our router ID.
@@ -67,10 +67,10 @@ func (in *instance) receiveSelfOriginated(s *scope, received, replaced *ospfdata
 
 	// An LSA that comes back only once may be our own from an earlier run, under another host name.
 	key := scopedKey{scope: s, Key: received.Key}
-	if in.duplicate.Contested(key) {
+	if in.duplicate.Observed(key) {
 		in.identifyDuplicate(received)
 	}
-	discovered := in.duplicate.Contest(in.now, key)
+	discovered := in.duplicate.Observe(in.now, key)
 	if discovered {
 		in.Log.Error("duplicate router ID or address: give one of the routers another",
 			"router-id", in.id, "evidence", in.duplicate.evidence())

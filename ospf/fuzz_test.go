@@ -12,11 +12,11 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
@@ -241,8 +241,8 @@ func (n *network) readState() {
 			check(show.Render(io.Discard, state, request))
 		}
 	}
-	check(n.r1.Config.Get(io.Discard, state, "/routing", mgmt.JSON))
+	check(northbound.ContentsOf(n.r1.Config).WriteOperational(io.Discard, state, "/routing", northbound.JSON))
 	for _, notification := range n.r1.Notifications {
-		check(mgmt.EncodeNotification(io.Discard, notification, mgmt.JSON))
+		check(northbound.YANG().WriteNotification(io.Discard, notification, northbound.JSON))
 	}
 }

@@ -48,7 +48,7 @@ func (in *instance) importedRoutes() (routes []route) {
 		}
 		routes = append(routes, route{
 			Prefix:   spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, maxRouteMetric), SIDs: e.SIDs, External: true},
-			attached: len(e.SIDs) > 0 && in.interfaces.Holding(e.Prefix) != nil, // It only matters beside a SID.
+			attached: len(e.SIDs) > 0 && in.interfaces.WithSubnet(e.Prefix) != nil, // It only matters beside a SID.
 			type2:    e.Type2,
 			tag:      e.Tag,
 		})

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/backoff"
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -12,7 +13,6 @@ import (
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 )
@@ -61,7 +61,7 @@ type instance struct {
 	ownLSAsStale bool
 	// originateAt is when one of our LSAs is next due to be refreshed, or may be replaced after a wait.
 	originateAt time.Time
-	backoff     spf.Backoff
+	backoff     backoff.Timer
 	// nextRun collects the reasons for the calculation that is scheduled.
 	nextRun ospfdata.Computation
 

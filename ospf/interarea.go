@@ -77,8 +77,8 @@ func (d *decisionProcess) activeRanges() map[*ospfdata.Range]activeRange {
 		return nil
 	}
 	active := map[*ospfdata.Range]activeRange{}
-	for i := range d.network.Routes {
-		best, found := d.bestInternal(&d.network.Routes[i])
+	for i := range d.network.AllRoutes() {
+		best, found := d.bestInternal(&d.network.AllRoutes()[i])
 		if !found || !isIntraArea(best) {
 			continue
 		}
@@ -113,8 +113,8 @@ func (d *decisionProcess) summarizeRoutes(into *areaGraph, active map[*ospfdata.
 	if !into.Summaries {
 		return nil
 	}
-	for i := range d.network.Routes {
-		if r := &d.network.Routes[i]; d.needsSummary(r, into) {
+	for i := range d.network.AllRoutes() {
+		if r := &d.network.AllRoutes()[i]; d.needsSummary(r, into) {
 			summaries = append(summaries, d.summaryOf(r))
 		}
 	}
@@ -181,7 +181,7 @@ func (d *decisionProcess) hasNextHopIn(hops spf.HopSet, g *areaGraph) bool {
 func (d *decisionProcess) summaryOf(r *spf.Route) route {
 	summary := route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: r.Metric}, attached: r.Best.IsRoot()}
 	takeSIDs := func(a spf.Advertiser) {
-		if len(summary.SIDs) == 0 && srmpls.Counts(r, a) && !d.isTransitSummary(a) {
+		if len(summary.SIDs) == 0 && srmpls.SIDsApply(r, a) && !d.isTransitSummary(a) {
 			summary.SIDs = a.SIDs
 			summary.IsNode = a.IsNode
 		}

@@ -163,7 +163,7 @@ func (d *decisionProcess) summarizeMappings(into *areaGraph) (summaries []spf.Ma
 		if from == into {
 			continue
 		}
-		for node, m := range srmpls.Served(from.topology) {
+		for node, m := range srmpls.MappingsIn(from.topology) {
 			floodedThere := into.Type == ospfdata.NormalArea && slices.Contains(from.asMappings[from.topology.Key(node)], m)
 			switch {
 			case floodedThere || node == from.topology.Root():

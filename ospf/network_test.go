@@ -12,6 +12,7 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -50,7 +51,7 @@ func start(t testing.TB, plan *topology.Topology, tap func(*sim.Port, *packet.Pa
 	}
 	n.Build(plan)
 	n.r1 = n.Router("r1")
-	n.Format = router.ConfigsOf[*ospfdata.Config](&n.r1.Config.Config)[0].Format
+	n.Format = router.ConfigsOf[*ospfdata.Config](northbound.Config(n.r1.Config))[0].Format
 	n.Run(16 * time.Second)
 	n.r1.Notifications = nil
 	return n

@@ -100,7 +100,7 @@ func (in *instance) ownRoute(a *area, prefix netip.Prefix, metric uint32, mayBeN
 	r := route{Prefix: spf.Prefix{Prefix: prefix, Metric: metric}, attached: true}
 	anycast := false
 	if a.SR {
-		r.SIDs, anycast = in.config.SR.SIDs(prefix)
+		r.SIDs, anycast = in.config.SR.ConnectedSIDs(prefix)
 	}
 	r.IsNode = mayBeNode && prefix.IsSingleIP() && !anycast
 	return r

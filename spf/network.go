@@ -16,8 +16,6 @@ type Network struct {
 	// chosen when Route or AllRoutes is asked for it. The answers are the same either way.
 	OnDemand bool
 
-	oldFields // shims.go
-
 	areas []*Area // in order of ID
 	hops  []Hop
 	sets  hopSets
@@ -179,6 +177,5 @@ func (n *Network) unusedSlot() int32 {
 		return slot
 	}
 	n.routes = append(n.routes, Route{})
-	n.updateOldFields() // shims.go
 	return int32(len(n.routes) - 1)
 }

@@ -21,7 +21,7 @@ func (p *Plane) RepairStack(slot int, repair tilfa.Repair, hop int32) (stack mpl
 	stack, ok = p.AppendSegments(nil, first.Area, repair.Segments, inet.FamilyOf(route.Prefix.Addr()))
 
 	sid, labelled := p.domain.PushedSID(slot)
-	if !ok || !labelled || !repair.Carried {
+	if !ok || !labelled || !repair.CarriesPrefixSegment {
 		return stack, ok
 	}
 	end := first.Node

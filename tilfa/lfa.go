@@ -29,7 +29,7 @@ func (plr *PLR) useEqualCost(f *failure, t target) bool {
 	if len(usable) == 0 {
 		return false
 	}
-	*t.repair = Repair{Kind: EqualCost, Covers: f.cover, Carried: true, Metric: d.route.Metric, Hops: usable}
+	*t.repair = Repair{Kind: EqualCost, Covers: f.cover, CarriesPrefixSegment: true, Metric: d.route.Metric, Hops: usable}
 	return true
 }
 
@@ -135,8 +135,8 @@ func (a *alternates) tryAlternate(targets []target, family inet.Family, alternat
 		}
 
 		repair.Metric = spf.Add(toAlternate.Metric, cost)
-		repair.Carried = result == deliveredWithSegment && a.cache.forwardsToPrefix(alternate, family, d)
-		if a.withinMaxDepth(a.linkFailure, t, len(repair.Segments), alternate, repair.Carried) {
+		repair.CarriesPrefixSegment = result == deliveredWithSegment && a.cache.forwardsToPrefix(alternate, family, d)
+		if a.withinMaxDepth(a.linkFailure, t, len(repair.Segments), alternate, repair.CarriesPrefixSegment) {
 			t.keepBetter(repair)
 		}
 	}
@@ -146,7 +146,7 @@ func (a *alternates) tryAlternate(targets []target, family inet.Family, alternat
 // of no use to an adjacency, and never replaces a kind of repair that was tried earlier.
 func (t target) keepBetter(repair Repair) {
 	hasOtherKind := t.repair.Kind != None && t.repair.Kind != repair.Kind
-	if !repair.Carried && (t.adjacency || hasOtherKind) {
+	if !repair.CarriesPrefixSegment && (t.adjacency || hasOtherKind) {
 		return
 	}
 	if betterAlternate(&repair, t.repair) {
@@ -160,8 +160,8 @@ func betterAlternate(a, b *Repair) bool {
 	switch {
 	case b.Kind == None:
 		return true
-	case a.Carried != b.Carried:
-		return a.Carried
+	case a.CarriesPrefixSegment != b.CarriesPrefixSegment:
+		return a.CarriesPrefixSegment
 	case a.Covers&spf.CoverNode != b.Covers&spf.CoverNode:
 		return a.Covers&spf.CoverNode != 0
 	}

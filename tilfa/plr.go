@@ -232,7 +232,7 @@ func coversToTry(hop *spf.Hop) []spf.Cover {
 // fullyRepaired reports whether a target's repair serves all its traffic. A repair that drops the prefix's own
 // segment stands only until another is found that carries it.
 func (plr *PLR) fullyRepaired(t target) bool {
-	return t.repair.Kind != None && (t.adjacency || t.repair.Carried || !plr.plane.HasPrefixSegment(t.slot))
+	return t.repair.Kind != None && (t.adjacency || t.repair.CarriesPrefixSegment || !plr.plane.HasPrefixSegment(t.slot))
 }
 
 // setReason says why a target has no repair. It does nothing if the target has one, for IP traffic at least.

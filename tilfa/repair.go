@@ -9,9 +9,9 @@ type Repair struct {
 	Reason Reason
 	// Covers is the failures of the next hop that the repair survives.
 	Covers spf.Cover
-	// Carried is set if the destination's own prefix segment can go on from the end of the repair list.
+	// CarriesPrefixSegment is set if the destination's own prefix segment can go on from the end of the repair list.
 	// Without it the repair serves IP traffic only.
-	Carried bool
+	CarriesPrefixSegment bool
 	// Metric is the cost of the whole path, from the PLR to the destination.
 	Metric uint32
 	// Hops is where the packet is sent, as indexes into the network's Hops. Only EqualCost has more than one.

@@ -140,11 +140,11 @@ func (plr *PLR) useList(t target, end spf.NodeID, metric uint32, carried bool) {
 	start := len(plr.segments)
 	plr.segments = p.appendList(plr.segments, end)
 	*t.repair = Repair{
-		Kind:     TILFA,
-		Covers:   p.cover,
-		Carried:  carried,
-		Metric:   metric,
-		Hops:     plr.onlyHop(p.lists[end].hop),
-		Segments: plr.segments[start:],
+		Kind:                 TILFA,
+		Covers:               p.cover,
+		CarriesPrefixSegment: carried,
+		Metric:               metric,
+		Hops:                 plr.onlyHop(p.lists[end].hop),
+		Segments:             plr.segments[start:],
 	}
 }

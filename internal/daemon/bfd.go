@@ -13,9 +13,9 @@ import (
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -33,7 +33,7 @@ type bfdRunner struct {
 	supervisor *supervisor.Supervisor
 	failed     func(inet.Exit)
 	recovered  func(inet.Exit)
-	stream     *mgmt.Stream
+	stream     *northbound.Stream
 	events     *mailbox.Box[func(time.Time)]
 	alarm      *link.Alarm
 

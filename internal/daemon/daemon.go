@@ -19,6 +19,7 @@ import (
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/kernel"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt"
@@ -32,7 +33,7 @@ type daemon struct {
 	plane         dataplane.Plane
 	bfd           *bfdRunner
 	restartFile   *restartFile
-	notifications mgmt.Stream
+	notifications northbound.Stream
 
 	// These belong to the protocols' loop.
 	protocols  *router.Protocols
@@ -116,7 +117,7 @@ func Run(ctx context.Context, options Options) error {
 	d.inherit()
 	// Other programs' routes must be known before the protocols start. A graceful restart may be over in
 	// milliseconds, and then withdraws whatever has not been redistributed again.
-	if first.Config.WantsKernelRoutes() {
+	if northbound.Config(first).WantsKernelRoutes() {
 		d.plane.WatchForeign(d.learnForeignRoutes)
 	}
 	d.serve(ctx, options, watcher, managed)
@@ -152,7 +153,7 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	for caller.Err() == nil {
 		select {
 		case <-options.Reload:
-			d.supervisor.Survives(servicePart, func() { d.reload(managed.store) })
+			d.supervisor.Survives(servicePart, func() { d.reload(managed.server) })
 		case <-caller.Done():
 		}
 	}

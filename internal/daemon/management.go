@@ -11,7 +11,6 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/tools/views"
-	"github.com/segue-routing/segue/mgmt"
 	_ "github.com/segue-routing/segue/mgmt/server" // It registers what northbound.Open returns.
 )
 
@@ -28,7 +27,7 @@ type Options struct {
 
 // management is the daemon's management plane: the configuration store, and the transports that lead to it.
 type management struct {
-	store *mgmt.Store
+	server northbound.Server
 }
 
 // openManagement opens the store and the sockets. Nothing is answered until serve is called.
@@ -43,14 +42,14 @@ func openManagement(options Options) (*management, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &management{store: &mgmt.Store{Server: server}}, nil
+	return &management{server: server}, nil
 }
 
-func (m *management) close() { m.store.Close() }
+func (m *management) close() { m.server.Close() }
 
 // serve puts the daemon under management. It returns once the daemon has its configuration.
 func (m *management) serve(ctx context.Context, d *daemon) {
-	m.store.Serve(ctx, northbound.Router{
+	m.server.Serve(ctx, northbound.Router{
 		Configure: func(config *router.Config) { d.configure(ctx, config) },
 		State:     func() (*router.State, error) { return d.state(ctx) },
 		Clear: func(what igp.Clear) error {

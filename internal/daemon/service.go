@@ -8,7 +8,7 @@ import (
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 	"golang.org/x/sys/unix"
 
-	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/internal/northbound"
 )
 
 // notify tells the service manager, if there is one (sd_notify(3)).
@@ -19,10 +19,10 @@ func (d *daemon) notify(state string) {
 }
 
 // reload commits the configuration file again, unless it has a fault.
-func (d *daemon) reload(store *mgmt.Store) {
+func (d *daemon) reload(server northbound.Server) {
 	d.notify(systemd.SdNotifyReloading + "\n" + systemd.SdNotifyMonotonicUsec())
 	status := ""
-	if err := store.Reload(); err != nil {
+	if err := server.Reload(); err != nil {
 		status = "the configuration file is refused, and the running configuration kept"
 		d.log.Error(status, "error", err.Error())
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/static"
-	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -38,7 +37,7 @@ type InstanceConfig struct {
 	// Redistribution is nil if the instance advertises no routes from elsewhere.
 	Redistribution *policy.Redistribution
 	// Avoidance is how long its routes avoid micro-loops after a change.
-	Avoidance spf.Avoidance
+	Avoidance resolve.Avoidance
 }
 
 // options returns the settings that package resolve needs.

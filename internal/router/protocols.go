@@ -82,7 +82,7 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 		outages:    map[igp.Owner]*outage{},
 		panics:     map[igp.Owner]uint64{},
 	}
-	p.labels.Prefer(inherited.Labels)
+	p.labels.Restore(inherited.Labels)
 	return p
 }
 

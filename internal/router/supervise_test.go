@@ -13,8 +13,6 @@ import (
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/router/rib"
-	"github.com/segue-routing/segue/isis"
-	"github.com/segue-routing/segue/ospf"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
@@ -28,8 +26,8 @@ type alone struct {
 func newAlone() *alone {
 	// An instance that is not enabled has no adjacency to wait for, but still computes.
 	config := &Config{Instances: []InstanceConfig{
-		{Config: &isis.Config{Name: "a"}},
-		{Config: &ospf.Config{Name: "b", Format: packet.Format{Version: packet.V2}}},
+		{Config: &isisdata.Config{Name: "a"}},
+		{Config: &ospfdata.Config{Name: "b", Format: packet.Format{Version: packet.V2}}},
 	}}
 	log := slog.New(slog.DiscardHandler)
 	now := time.Unix(1e9, 0)

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
@@ -111,7 +112,7 @@ func (d *Daemon) Close() error {
 
 func (d *Daemon) configure(running *core.Document) {
 	document := new(mgmt.Document)
-	mgmt.Fill(document, model.Contents{Document: running})
+	northbound.SetContents(document, model.Contents{Document: running})
 
 	d.mutex.Lock()
 	defer d.mutex.Unlock()

@@ -9,8 +9,8 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/control"
 	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/metrics"
 	"github.com/segue-routing/segue/mgmt/internal/remote"
-	"github.com/segue-routing/segue/mgmt/metrics"
 )
 
 func init() { northbound.RegisterServer(open) }

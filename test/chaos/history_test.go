@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -167,11 +168,11 @@ func ospfInstances(state *router.State) []*ospfdata.Snapshot {
 }
 
 func isisConfigs(r *sim.Router) []*isisdata.Config {
-	return router.ConfigsOf[*isisdata.Config](&r.Config.Config)
+	return router.ConfigsOf[*isisdata.Config](northbound.Config(r.Config))
 }
 
 func ospfConfigs(r *sim.Router) []*ospfdata.Config {
-	return router.ConfigsOf[*ospfdata.Config](&r.Config.Config)
+	return router.ConfigsOf[*ospfdata.Config](northbound.Config(r.Config))
 }
 
 // report is all that there is to know about a history that has been played.

@@ -25,10 +25,10 @@ import (
 	"github.com/scrapli/scrapligo/response"
 	"github.com/scrapli/scrapligo/util"
 
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/testing/labtest"
 	"github.com/segue-routing/segue/internal/testing/testenv"
-	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/mgmt/control"
 )
 
 const password = "s3cr3t word"
@@ -85,7 +85,7 @@ func (m managed) script(interpreter, text string) string {
 }
 
 func (m managed) config() string {
-	config, err := m.Call(m.t.Context(), "r1", control.Request{Verb: control.ShowConfig, Format: mgmt.YAML})
+	config, err := m.Send(m.t.Context(), "r1", command.Request{Verb: command.ShowConfig, Format: northbound.YAML})
 	m.Must(err)
 	return string(config)
 }
@@ -219,7 +219,7 @@ func TestRealClientsDoAWholeJob(t *testing.T) {
 			t.Fatalf("%s has not rolled back:\n%s", client.name, after)
 		}
 		m.Eventually(func() error {
-			table, err := m.Call(t.Context(), "r1", control.Request{Verb: control.Get, Path: "/routing/segment-routing", Format: mgmt.JSON})
+			table, err := m.Send(t.Context(), "r1", command.Request{Verb: command.Get, Path: "/routing/segment-routing", Format: northbound.JSON})
 			return errors.Join(err, testenv.Match(string(table), "!16101"))
 		})
 	}
@@ -250,13 +250,13 @@ func TestAKillLosesNoAcknowledgedCommit(t *testing.T) {
 	stored := regexp.MustCompile(`contact: "(\d+)"(?s).*location: "(\d+)"`)
 	commit := func(n int, confirm time.Duration) error {
 		data := fmt.Appendf(nil, "{contact: %d, location: %[1]d}", n)
-		_, err := l.Call(t.Context(), "r1", control.Request{Verb: control.Set, Path: "/system", Data: data, Confirm: confirm})
+		_, err := l.Send(t.Context(), "r1", command.Request{Verb: command.Set, Path: "/system", Data: data, Confirm: confirm})
 		return err
 	}
 	restart := func() int {
 		l.Must(l.Stop(os.Kill, "r1"))
 		l.Must(l.Start(t.Context(), "r1"))
-		config, err := l.Call(t.Context(), "r1", control.Request{Verb: control.ShowConfig, Format: mgmt.YAML})
+		config, err := l.Send(t.Context(), "r1", command.Request{Verb: command.ShowConfig, Format: northbound.YAML})
 		l.Must(err)
 		values := stored.FindStringSubmatch(string(config))
 		if values == nil || values[1] != values[2] {

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/daemon"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/testing/labtest"
-	"github.com/segue-routing/segue/mgmt/remote"
 )
 
 // With this variable set to a router's folder, the test binary is that router's daemon, with a trapped log.
@@ -32,7 +32,7 @@ func TestMain(m *testing.M) {
 		ConfigFile: filepath.Join(dir, "config.yaml"),
 		Socket:     filepath.Join(dir, "socket"),
 		StateDir:   filepath.Join(dir, "state"),
-		Remote:     remote.Options{Metrics: "127.0.0.1:9100"},
+		Remote:     northbound.Remote{Metrics: "127.0.0.1:9100"},
 		Log:        slog.New(trappedLog{slog.NewTextHandler(os.Stderr, nil), dir}),
 	})
 	if err != nil {

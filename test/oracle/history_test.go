@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 )
@@ -74,7 +75,7 @@ func TestShortcutsGiveWhatAFullComputationDoes(t *testing.T) {
 		}
 		var kept spf.Network
 		var known map[spf.Key]*spf.Node
-		router := g.newRIB(0, &kept, spf.Avoidance{})
+		router := g.newRIB(0, &kept, resolve.Avoidance{})
 		for step := range 20 {
 			g.edit(random)
 			nodes := g.nodes(whole)

@@ -25,7 +25,7 @@ type routerRIB struct {
 }
 
 // newRIB returns the RIB of router r, whose shortest paths will be in network.
-func (g *graph) newRIB(r int, network *spf.Network, avoidance spf.Avoidance) *routerRIB {
+func (g *graph) newRIB(r int, network *spf.Network, avoidance resolve.Avoidance) *routerRIB {
 	var inputs resolve.Inputs
 	inputs.Network = network
 	inputs.Avoidance = avoidance
@@ -75,7 +75,7 @@ func (r *routerRIB) protect() {
 // compute returns the routes of router r, with their repairs, from a RIB that has no history.
 func (g *graph) compute(r int, network *spf.Network) tables {
 	network.Compute()
-	router := g.newRIB(r, network, spf.Avoidance{})
+	router := g.newRIB(r, network, resolve.Avoidance{})
 	router.update(time.Time{})
 	router.protect()
 	return router.routes

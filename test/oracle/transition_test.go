@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 )
@@ -19,7 +20,7 @@ func converge(graphs [2]*graph, views [2]view) (stages [3][]tables) {
 	for r := range graphs[0].routers {
 		var network spf.Network
 		area := network.Area(spf.AreaID{Number: 1})
-		router := graphs[0].newRIB(r, &network, spf.Avoidance{MPLS: delay, SRv6: delay})
+		router := graphs[0].newRIB(r, &network, resolve.Avoidance{MPLS: delay, SRv6: delay})
 		for stage, now := range []time.Time{time.Unix(0, 0), time.Unix(10, 0), time.Unix(11, 0)} {
 			g := graphs[min(stage, 1)]
 			v := views[min(stage, 1)]

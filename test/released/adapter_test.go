@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
@@ -138,7 +139,7 @@ func (r simulatedRouter) show(view string, args []string, asJSON bool) ([]byte, 
 func (r simulatedRouter) notifications() ([]byte, error) {
 	var printed bytes.Buffer
 	for _, notification := range r.router.Notifications {
-		err := mgmt.EncodeNotification(&printed, notification, mgmt.JSON)
+		err := northbound.YANG().WriteNotification(&printed, notification, northbound.JSON)
 		if err != nil {
 			return nil, err
 		}

@@ -44,7 +44,7 @@ func TestAnExitPrefersAGatewayInASharedSubnet(t *testing.T) {
 	if exit := i.ExitTo([]netip.Addr{far}); exit.Gateway != far || !exit.OnLink {
 		t.Errorf("with only a distant one it is %+v", exit)
 	}
-	if i.Towards(near, []netip.Addr{far}) != i.Addresses[0].IP || i.Towards(far, nil).IsValid() {
+	if i.SourceFor(near, []netip.Addr{far}) != i.Addresses[0].IP || i.SourceFor(far, nil).IsValid() {
 		t.Error("the source address is wrong")
 	}
 }

@@ -41,9 +41,9 @@ func (i *Interface) ExitTo(addresses []netip.Addr) *inet.Exit {
 	return &inet.Exit{Interface: i.Name, Index: i.Index, Gateway: gateway, OnLink: !linkLocal && !i.Reaches(gateway)}
 }
 
-// Towards returns the address to send from to a gateway: the interface's own in the gateway's subnet, or else the
+// SourceFor returns the address to send from to a gateway: the interface's own in the gateway's subnet, or else the
 // first of the fallbacks, or else the zero address.
-func (i *Interface) Towards(gateway netip.Addr, fallbacks []netip.Addr) netip.Addr {
+func (i *Interface) SourceFor(gateway netip.Addr, fallbacks []netip.Addr) netip.Addr {
 	for _, a := range i.Addresses {
 		if a.Subnet.Contains(gateway) {
 			return a.IP

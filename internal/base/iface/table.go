@@ -20,8 +20,8 @@ func (t Table) Named(name string) *Interface {
 	return nil
 }
 
-// Holding returns the first interface that is up and has an address in exactly this subnet, or nil.
-func (t Table) Holding(subnet netip.Prefix) *Interface {
+// WithSubnet returns the first interface that is up and has an address in exactly this subnet, or nil.
+func (t Table) WithSubnet(subnet netip.Prefix) *Interface {
 	inSubnet := func(a Address) bool { return a.Subnet == subnet }
 	for i := range t {
 		if t[i].Up && slices.ContainsFunc(t[i].Addresses, inSubnet) {
@@ -47,9 +47,9 @@ func (t Table) LoopbackAddress(family inet.Family) (highest netip.Addr) {
 	return highest
 }
 
-// Borrowable returns the IPv4 address that unnumbered links use as their own. It is the router ID if a loopback has
+// UnnumberedAddress returns the IPv4 address that unnumbered links use as their own. It is the router ID if a loopback has
 // that, since another address there may be anycast, and otherwise the LoopbackAddress.
-func (t Table) Borrowable(routerID netip.Addr) netip.Addr {
+func (t Table) UnnumberedAddress(routerID netip.Addr) netip.Addr {
 	for _, i := range t {
 		if i.Loopback && i.HasAddress(routerID) {
 			return routerID

@@ -5,9 +5,9 @@ import (
 	"strings"
 )
 
-// Some joins items with commas. Of a long list it gives the first few and counts the rest: "a, b, c, d, e and
+// JoinFirstFew joins items with commas. Of a long list it gives the first few and counts the rest: "a, b, c, d, e and
 // 7 more".
-func Some(items []string) string {
+func JoinFirstFew(items []string) string {
 	const longest = 6
 	if len(items) <= longest {
 		return strings.Join(items, ", ")

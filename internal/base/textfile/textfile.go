@@ -60,8 +60,8 @@ func Compression(start []byte) string {
 	return ""
 }
 
-// TrimMark takes off UTF-8's byte-order mark, which a file that has been converted may have twice.
-func TrimMark(data []byte) []byte { return bytes.TrimLeft(data, "\ufeff") }
+// TrimByteOrderMark takes off UTF-8's byte-order mark, which a file that has been converted may have twice.
+func TrimByteOrderMark(data []byte) []byte { return bytes.TrimLeft(data, "\ufeff") }
 
 const saveAsUTF8 = "save the file as UTF-8"
 
@@ -84,7 +84,7 @@ func Decode(data []byte) ([]byte, *Fault) {
 		return nil, fault
 	}
 
-	data = TrimMark(data)
+	data = TrimByteOrderMark(data)
 	if bytes.HasPrefix(data, []byte("```")) {
 		return nil, &Fault{Line: 1, Problem: "the file starts with Markdown's ```", Fix: "remove that line, and the last"}
 	}

@@ -41,7 +41,7 @@ func (in *Instance) TakeEvents() []igp.Event {
 func (in *Instance) reportPrefixSIDs(current map[conflict]bool) {
 	for _, binding := range in.Bindings {
 		if binding.Status != srmpls.Active {
-			in.reportUnusable(current, in.Network.Routes[binding.Slot].Prefix, binding)
+			in.reportUnusable(current, in.Network.AllRoutes()[binding.Slot].Prefix, binding)
 		}
 	}
 	for _, claim := range in.Exported {
@@ -82,7 +82,7 @@ func (in *Instance) describeCollision(prefix netip.Prefix, loser srmpls.Binding)
 		WinnerOwner:  in.Owner,
 	}
 	for _, other := range in.manager.instances {
-		for _, binding := range other.Of(other.Network.Slot(loser.Winner)) {
+		for _, binding := range other.BindingsOf(other.Network.Slot(loser.Winner)) {
 			if binding.Status != srmpls.Collided && binding.Label == loser.Label {
 				collision.WinnerRouter = other.advertiserOf(binding)
 				collision.WinnerOwner = other.Owner
@@ -101,7 +101,7 @@ func (in *Instance) advertiserOf(binding srmpls.Binding) spf.Key {
 		return in.self()
 	}
 
-	advertisers := in.Network.Routes[binding.Slot].Advertisers
+	advertisers := in.Network.AllRoutes()[binding.Slot].Advertisers
 	at := slices.IndexFunc(advertisers, func(a spf.Advertiser) bool {
 		return slices.ContainsFunc(a.SIDs, func(sid spf.PrefixSID) bool { return sid.SID == binding.SID })
 	})
@@ -124,7 +124,7 @@ func (in *Instance) reportLabelsTakenByAdjSIDs(current map[conflict]bool) {
 			}
 
 			binding := in.Bindings[at]
-			found := conflict{prefix: in.Network.Routes[binding.Slot].Prefix, sid: binding.SID}
+			found := conflict{prefix: in.Network.AllRoutes()[binding.Slot].Prefix, sid: binding.SID}
 			if !in.conflicts[found] && !current[found] {
 				in.manager.log.Warn("SID collision: the label is an Adj-SID here, so traffic for the prefix goes astray",
 					"instance", in.Owner.Name, "prefix", found.prefix, "label", sid.Label)

@@ -86,7 +86,7 @@ func labelStandsFor(plane *srmpls.Plane, area *spf.Area, label mpls.Label, segme
 	from := area.Find(segment.From)
 	to := area.Find(segment.To)
 	if segment.Adjacency {
-		return srmpls.Steers(area, from, to, family, label)
+		return srmpls.HasAdjSID(area, from, to, family, label)
 	}
 
 	if _, ok := plane.NodePrefix(area, to, family); !ok {

@@ -1,6 +1,7 @@
 package labels
 
 import (
+	"github.com/segue-routing/segue/internal/base/labelmap"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
@@ -19,7 +20,7 @@ type Instance struct {
 	srmpls.Domain
 
 	manager *Manager
-	entries mpls.Map[entry]
+	entries labelmap.Map[entry]
 	round   uint64
 
 	redistributed []igp.External

@@ -66,7 +66,7 @@ func draft(in *labels.Instance, label mpls.Label, neighbors ...int) *rib.Route {
 }
 
 func statusOf(in *labels.Instance, prefix netip.Prefix) srmpls.Status {
-	return in.Of(in.Network.Slot(prefix))[0].Status
+	return in.BindingsOf(in.Network.Slot(prefix))[0].Status
 }
 
 func TestALabelGoesToTheFirstUsableRouteOfEachRound(t *testing.T) {
@@ -192,7 +192,7 @@ func TestAnAdjSIDIsHeldOnlyIfItHadARepair(t *testing.T) {
 		network.Compute()
 		f.Bind()
 		var plane srmpls.Plane
-		plane.Survey(&in.Domain)
+		plane.Refresh(&in.Domain)
 		in.Begin()
 		for _, label := range []mpls.Label{repaired, unrepaired} {
 			in.Hold(label, &plane, func(spf.AdjSID) []rib.NextHop { return draft(in, label, 7).NextHops })

@@ -31,7 +31,7 @@ func (in *Instance) egressRoutes() []*rib.Route {
 	var routes []*rib.Route
 	for _, external := range in.redistributed {
 		for _, sid := range external.SIDs {
-			label, status := in.Config.Bind(sid.SID)
+			label, status := in.Config.IncomingLabel(sid.SID)
 			arrivesLabelled := status == srmpls.Active && sid.LastHop == spf.NoPHP
 			if !arrivesLabelled {
 				continue
@@ -59,7 +59,7 @@ func (m *Manager) switchedByOrigin(prefix netip.Prefix, label mpls.Label) bool {
 
 // isConfigured reports whether a prefix has its SID from this instance's settings, and not from another instance.
 func (in *Instance) isConfigured(prefix netip.Prefix, sid spf.PrefixSID) bool {
-	connected, _ := in.Config.SIDs(prefix)
+	connected, _ := in.Config.ConnectedSIDs(prefix)
 	return slices.Contains(connected, sid) || slices.Contains(in.Config.LocalSIDs(prefix), sid)
 }
 

@@ -24,7 +24,7 @@ func (in *Instance) addRedistributedSIDs(snapshot *rib.Snapshot) {
 	for _, external := range in.redistributed {
 		for _, sid := range external.SIDs {
 			row := rib.SID{PrefixSID: sid, Owner: &in.Owner, Prefix: external.Prefix, Advertiser: in.self()}
-			row.Label, row.Status = in.Config.Bind(sid.SID)
+			row.Label, row.Status = in.Config.IncomingLabel(sid.SID)
 
 			at := slices.IndexFunc(in.Exported, func(claim srmpls.Export) bool {
 				return claim.Prefix == external.Prefix && claim.SID == sid.SID
@@ -40,7 +40,7 @@ func (in *Instance) addRedistributedSIDs(snapshot *rib.Snapshot) {
 
 // addAdvertisementsOf lists a SID once for each router that advertises it, as an owner or as a mapping server.
 func (in *Instance) addAdvertisementsOf(snapshot *rib.Snapshot, binding srmpls.Binding) {
-	path := &in.Network.Routes[binding.Slot]
+	path := &in.Network.AllRoutes()[binding.Slot]
 	common := rib.SID{Owner: &in.Owner, Prefix: path.Prefix, Label: binding.Label, Status: binding.Status, Winner: binding.Winner}
 
 	if binding.Server != nil {
@@ -52,7 +52,7 @@ func (in *Instance) addAdvertisementsOf(snapshot *rib.Snapshot, binding srmpls.B
 	}
 	for _, advertiser := range path.Advertisers {
 		for _, sid := range advertiser.SIDs {
-			if sid.SID != binding.SID || !srmpls.Counts(path, advertiser) {
+			if sid.SID != binding.SID || !srmpls.SIDsApply(path, advertiser) {
 				continue
 			}
 			row := common

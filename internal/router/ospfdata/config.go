@@ -3,9 +3,9 @@ package ospfdata
 import (
 	"net/netip"
 
+	"github.com/segue-routing/segue/internal/base/backoff"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 )
@@ -28,7 +28,7 @@ type Config struct {
 	StubRouter bool
 	// ExtendedLSAs selects RFC 8362's formats for the LSAs of AS scope. Each area has its own setting.
 	ExtendedLSAs bool
-	SPFDelays    spf.Delays
+	SPFDelays    backoff.Delays
 	// Preferences has the administrative distance of each PathType. Type 2 external routes share that of
 	// type 1.
 	Preferences [Type1External + 1]uint8

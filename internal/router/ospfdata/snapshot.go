@@ -4,10 +4,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/backoff"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srv6"
 )
@@ -19,7 +19,7 @@ type Snapshot struct {
 	Config  *Config
 	// RouterID is the one in use, whether it was configured or taken from a loopback.
 	RouterID packet.ID
-	Backoff  spf.Backoff
+	Backoff  backoff.Timer
 	Counters Counters
 	Restart  RestartState
 	// Problems tells the operator what keeps the database, or our part in it, from being right.

@@ -87,7 +87,7 @@ func (r *Redistributor) prefixSIDs(into *labels.Instance, prefix netip.Prefix, o
 	if into.Config == nil {
 		return nil
 	}
-	if sids, _ := into.Config.SIDs(prefix); len(sids) > 0 && owner.Protocol == igp.Direct {
+	if sids, _ := into.Config.ConnectedSIDs(prefix); len(sids) > 0 && owner.Protocol == igp.Direct {
 		return sids
 	}
 	if sids := into.Config.LocalSIDs(prefix); len(sids) > 0 {
@@ -98,7 +98,7 @@ func (r *Redistributor) prefixSIDs(into *labels.Instance, prefix netip.Prefix, o
 	if from == nil {
 		return nil
 	}
-	sid, labelled := from.Pushed(from.Network.Slot(prefix))
+	sid, labelled := from.PushedSID(from.Network.Slot(prefix))
 	// In another SRGB the index would be another label, which may be taken (RFC 8660 2.5.2).
 	if labelled && (sid.Absolute || slices.Equal(from.Config.SRGB, into.Config.SRGB)) {
 		return []spf.PrefixSID{{SID: sid, LastHop: spf.NoPHP}}

@@ -89,7 +89,7 @@ func (in *Instance) holdAdjSIDs() {
 		return
 	}
 	plane := &in.protection.mplsPlane
-	plane.Survey(&in.Labels.Domain)
+	plane.Refresh(&in.Labels.Domain)
 	for _, label := range in.Held {
 		in.Labels.Hold(label, plane, in.nextHopsToNeighbor)
 	}

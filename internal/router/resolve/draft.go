@@ -51,7 +51,7 @@ func (d *draft) addNextHop(hop *spf.Hop, family inet.Family, labels mpls.Stack) 
 // adds nothing, if the neighbour cannot take that SID.
 func (d *draft) addLabelledNextHop(hop *spf.Hop, to target) (ok bool) {
 	start := len(d.labels)
-	d.labels, ok = srmpls.Append(d.labels, to.path, to.sid, hop.Area, hop.Node)
+	d.labels, ok = srmpls.AppendLabel(d.labels, to.path, to.sid, hop.Area, hop.Node)
 	if ok {
 		d.addNextHop(hop, to.family(), d.labels[start:])
 	}

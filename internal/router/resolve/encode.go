@@ -25,8 +25,8 @@ func (in *Instance) labelsToPrefix(path tilfa.Repair, to target, arrivesLabelled
 
 		var hasList, hasOwnLabel bool
 		d.labels, hasList = in.protection.mplsPlane.AppendSegments(d.labels, hop.Area, path.Segments, family)
-		if to.labelled && path.Carried {
-			d.labels, hasOwnLabel = srmpls.Append(d.labels, to.path, to.sid, hop.Area, endOf(hop, path.Segments))
+		if to.labelled && path.CarriesPrefixSegment {
+			d.labels, hasOwnLabel = srmpls.AppendLabel(d.labels, to.path, to.sid, hop.Area, endOf(hop, path.Segments))
 		}
 
 		if hasList && (hasOwnLabel || !arrivesLabelled) {

@@ -27,7 +27,7 @@ type Inputs struct {
 // Options is the settings of an instance that its engine does not need to know.
 type Options struct {
 	// Avoidance is how long micro-loops are avoided after a change.
-	Avoidance spf.Avoidance
+	Avoidance Avoidance
 }
 
 // Segments is the instance's own segments as they are now, which may be ahead of its network. They get routes
@@ -79,8 +79,8 @@ type target struct {
 
 // ipTarget returns the prefix in a slot, with the SID that is pushed on its IP packets if it has one.
 func (in *Instance) ipTarget(slot int) target {
-	sid, labelled := in.Labels.Pushed(slot)
-	return target{slot: slot, path: &in.Network.Routes[slot], sid: sid, labelled: labelled}
+	sid, labelled := in.Labels.PushedSID(slot)
+	return target{slot: slot, path: &in.Network.AllRoutes()[slot], sid: sid, labelled: labelled}
 }
 
 // withSID returns the same prefix, for the packets that arrive with the label of one of its SIDs.

@@ -54,7 +54,7 @@ func (in *Instance) Computed(now time.Time) {
 
 	for _, area := range in.Network.Areas() {
 		change := area.TakeChange()
-		area.Watch(in.Avoidance != spf.Avoidance{})
+		area.Watch(in.Avoidance != Avoidance{})
 		if !change.Empty() {
 			m.addChange(now, area, change)
 		}
@@ -69,12 +69,12 @@ func (m *microLoops) addChange(now time.Time, area *spf.Area, change spf.Change)
 		t = &transition{}
 	}
 	t.change.Add(change)
-	if !t.change.Single() {
+	if !t.change.IsSingleLink() {
 		delete(m.transitions, area)
 		return
 	}
 	t.start = now
-	t.localDown = area.Lost(&t.change)
+	t.localDown = area.RootLostLink(&t.change)
 	m.transitions[area] = t
 }
 
@@ -114,7 +114,7 @@ func (in *Instance) findPathsIn(area *spf.Area, plane tilfa.Plane, delay time.Du
 	search := &in.protection.mplsRepairs
 	search.RunTransition(in.Network, plane, area, &t.change)
 	_, bySRv6 := plane.(*srv6.Plane)
-	for slot := range in.Network.Routes {
+	for slot := range in.Network.AllRoutes() {
 		found, needed := search.ForTransition(slot)
 		if !needed || !wanted(slot) {
 			continue
@@ -151,3 +151,7 @@ func (in *Instance) avoidMicroLoops(draft, old *rib.Route, to target) {
 		draft.Detour = rib.Delayed
 	}
 }
+
+// Avoidance is how long routes avoid micro-loops after a change of topology, with each data plane.
+// Zero is not at all.
+type Avoidance struct{ MPLS, SRv6 time.Duration }

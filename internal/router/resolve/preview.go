@@ -27,12 +27,12 @@ func (p *Preview) Routes(owner igp.Owner, inputs Inputs, prefixes []netip.Prefix
 	var routes []*rib.Route
 	for _, prefix := range prefixes {
 		slot := in.Network.Slot(prefix)
-		if slot < 0 || !in.Network.Routes[slot].Reachable() {
+		if slot < 0 || !in.Network.AllRoutes()[slot].Reachable() {
 			continue
 		}
 		to := in.ipTarget(slot)
 		routes = append(routes, in.draftIPRoute(to).Freeze(nil, nil, false))
-		for _, binding := range in.Labels.Of(slot) {
+		for _, binding := range in.Labels.BindingsOf(slot) {
 			if binding.Status == srmpls.Active {
 				draft := in.draftLabelRoute(binding.Label, to.withSID(binding.SID))
 				routes = append(routes, draft.Freeze(nil, nil, false))

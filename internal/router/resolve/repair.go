@@ -17,19 +17,19 @@ type protection struct {
 	outdated bool
 
 	mplsPlane   srmpls.Plane
-	mplsRepairs tilfa.Computer
+	mplsRepairs tilfa.PLR
 	srv6Plane   srv6.Plane
-	srv6Repairs tilfa.Computer
+	srv6Repairs tilfa.PLR
 }
 
 // wantsRepairs reports whether any kind of fast reroute is turned on.
-func (in *Instance) wantsRepairs() bool { return in.hasSRv6TILFA() || tilfa.Wanted(in.Network) }
+func (in *Instance) wantsRepairs() bool { return in.hasSRv6TILFA() || tilfa.Enabled(in.Network) }
 
 // surveyPlanes has the data planes find which segments the network has now.
 func (in *Instance) surveyPlanes() {
-	in.protection.mplsPlane.Survey(&in.Labels.Domain)
+	in.protection.mplsPlane.Refresh(&in.Labels.Domain)
 	if in.SRv6 != nil {
-		in.protection.srv6Plane.Survey(in.Network, in.SRv6)
+		in.protection.srv6Plane.Refresh(in.Network, in.SRv6)
 	}
 }
 
@@ -65,7 +65,7 @@ func (in *Instance) protectPrefix(slot int) {
 		servesLabel = to.labelled && !in.draft.ipOnly
 	}
 
-	for _, binding := range in.Labels.Of(slot) {
+	for _, binding := range in.Labels.BindingsOf(slot) {
 		if binding.Status != srmpls.Active {
 			continue
 		}

@@ -24,11 +24,11 @@ func (in *Instance) updateRoutes() {
 
 // updatePrefixes updates every reachable prefix. It returns the routes of those that are gone, for the caller to withdraw.
 func (in *Instance) updatePrefixes() (gone []*rib.Route) {
-	newSlots := len(in.Network.Routes) - len(in.prefixRoutes)
+	newSlots := len(in.Network.AllRoutes()) - len(in.prefixRoutes)
 	in.prefixRoutes = append(in.prefixRoutes, make([]*rib.Route, newSlots)...)
 
 	for slot, old := range in.prefixRoutes {
-		path := &in.Network.Routes[slot]
+		path := &in.Network.AllRoutes()[slot]
 		// The network may have given the slot to another prefix.
 		if old != nil && (old.Prefix != path.Prefix || !path.Reachable()) {
 			gone = append(gone, old)
@@ -53,7 +53,7 @@ func (in *Instance) updatePrefix(slot int) {
 	in.prefixRoutes[slot] = route
 	in.table.Replace(old, route)
 
-	for _, binding := range in.Labels.Of(slot) {
+	for _, binding := range in.Labels.BindingsOf(slot) {
 		if binding.Status != srmpls.Active {
 			continue
 		}
@@ -83,7 +83,7 @@ func (in *Instance) draftIPRoute(to target) *rib.Route {
 	for _, index := range in.Network.Members(to.path.Hops) {
 		hop := in.hop(index)
 		added := false
-		if to.labelled && in.Labels.Unbroken(to.path, to.sid, index) {
+		if to.labelled && in.Labels.HasLabelledPath(to.path, to.sid, index) {
 			added = in.draft.addLabelledNextHop(hop, to)
 		}
 		// Where the label cannot go, plain IP still can (RFC 8660 2.10.1).
@@ -104,7 +104,7 @@ func (in *Instance) draftLabelRoute(label mpls.Label, to target) *rib.Route {
 
 	hops := in.Network.Members(to.path.Hops)
 	for _, index := range hops {
-		if in.Labels.Unbroken(to.path, to.sid, index) {
+		if in.Labels.HasLabelledPath(to.path, to.sid, index) {
 			in.draft.addLabelledNextHop(in.hop(index), to)
 		}
 	}

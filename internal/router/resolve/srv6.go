@@ -17,8 +17,8 @@ func (in *Instance) hasSRv6TILFA() bool { return in.SRv6 != nil && in.SRv6.TILFA
 // steeredBySRv6 reports whether a prefix's traffic is steered with SRv6 when it has to leave its shortest path.
 // That is so for an IPv6 prefix, unless it has a label: then it is left to MPLS.
 func (in *Instance) steeredBySRv6(slot int) bool {
-	_, labelled := in.Labels.Pushed(slot)
-	return in.SRv6 != nil && in.Network.Routes[slot].Prefix.Addr().Is6() && !labelled
+	_, labelled := in.Labels.PushedSID(slot)
+	return in.SRv6 != nil && in.Network.AllRoutes()[slot].Prefix.Addr().Is6() && !labelled
 }
 
 // repairedBySRv6 reports whether the i'th hop of a prefix takes SRv6's repair, or its reason for having none.
@@ -134,11 +134,11 @@ func (in *Instance) draftEndXRepair(route *rib.Route) (repairs []rib.Repair, two
 
 // addLocators lists in a snapshot each locator of each reachable router, once even if the router is in several areas.
 func (in *Instance) addLocators(snapshot *rib.Snapshot) {
-	for slot := range in.Network.Routes {
-		path := &in.Network.Routes[slot]
+	for slot := range in.Network.AllRoutes() {
+		path := &in.Network.AllRoutes()[slot]
 		first := len(snapshot.Locators)
 		for _, advertiser := range path.Advertisers {
-			if advertiser.Origin == nil || advertiser.Origin.Locator == nil || !srmpls.Counts(path, advertiser) {
+			if advertiser.Origin == nil || advertiser.Origin.Locator == nil || !srmpls.SIDsApply(path, advertiser) {
 				continue
 			}
 			router := advertiser.Area.Key(advertiser.Node)

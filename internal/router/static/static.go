@@ -11,7 +11,7 @@ import (
 )
 
 // Route is a static route as it is configured.
-type Route = struct {
+type Route struct {
 	Owner  *igp.Owner
 	Prefix netip.Prefix
 	// Special is what a route that has no NextHops does.
@@ -22,7 +22,7 @@ type Route = struct {
 }
 
 // Hop is a configured next hop. It names an interface, a neighbour, or both.
-type Hop = struct {
+type Hop struct {
 	Interface string
 	Gateway   netip.Addr
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
@@ -22,7 +23,7 @@ func (s *stranger) notified(name string) (texts []string) {
 	s.t.Helper()
 	for _, n := range s.router.Notifications {
 		var text strings.Builder
-		if err := mgmt.EncodeNotification(&text, n, mgmt.YAML); err != nil {
+		if err := northbound.YANG().WriteNotification(&text, n, northbound.YAML); err != nil {
 			s.t.Fatal(err)
 		}
 		if n.Event.Notification() == "ietf-isis:"+name {

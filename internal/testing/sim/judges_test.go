@@ -12,6 +12,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/testing/testenv"
@@ -98,7 +99,7 @@ func lintNotifications(t *testing.T, r *Router, kinds int) {
 	files := map[string]string{}
 	for _, n := range slices.Backward(r.Notifications) {
 		var data bytes.Buffer
-		if err := mgmt.EncodeNotification(&data, n, mgmt.JSON); err != nil {
+		if err := northbound.YANG().WriteNotification(&data, n, northbound.JSON); err != nil {
 			t.Fatal(err)
 		}
 		files[n.Event.Notification()] = testenv.Write(t, "event.json", data.Bytes())

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -64,7 +65,7 @@ func (m *impostor) expectNotifications(count int, pattern string) {
 	m.t.Helper()
 	var text bytes.Buffer
 	for _, n := range m.router.Notifications {
-		if err := mgmt.EncodeNotification(&text, n, mgmt.YAML); err != nil {
+		if err := northbound.YANG().WriteNotification(&text, n, northbound.YAML); err != nil {
 			m.t.Fatal(err)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/dataplane/memory"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -110,7 +111,7 @@ func (r *Router) Refresh() {
 	}
 	r.interfaces = table
 	if r.Running() {
-		r.protocols.Configure(r.network.Now, &r.Config.Config, table)
+		r.protocols.Configure(r.network.Now, northbound.Config(r.Config), table)
 		r.poll()
 	}
 }
@@ -124,7 +125,7 @@ func (r *Router) interfaceTable() iface.Table {
 		table[i].Addresses = slices.Clone(p.Addresses)
 	}
 
-	for _, config := range r.Config.Config.Interfaces {
+	for _, config := range northbound.Config(r.Config).Interfaces {
 		i := table.Named(config.Name)
 		if i == nil {
 			continue
@@ -165,6 +166,6 @@ func (r *Router) State() *router.State {
 // Get returns part of the operational datastore.
 func (r *Router) Get(path string, format mgmt.Format) ([]byte, error) {
 	var data bytes.Buffer
-	err := r.Config.Get(&data, r.State(), path, format)
+	err := northbound.ContentsOf(r.Config).WriteOperational(&data, r.State(), path, northbound.Format(format))
 	return data.Bytes(), err
 }

@@ -13,10 +13,10 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
-	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -196,7 +196,7 @@ func (s script) showView(args []string) error {
 // get ROUTER PATH prints operational state as YAML.
 func (s script) get(args []string) error {
 	r := s.router(args[0])
-	return r.Config.Get(s.Stdout(), r.State(), args[1], mgmt.YAML)
+	return northbound.ContentsOf(r.Config).WriteOperational(s.Stdout(), r.State(), args[1], northbound.YAML)
 }
 
 // log ROUTER prints what it has logged since the last time.
@@ -209,7 +209,7 @@ func (s script) log(args []string) error {
 func (s script) monitor(args []string) (err error) {
 	r := s.router(args[0])
 	for _, n := range r.Notifications {
-		err = errors.Join(err, mgmt.EncodeNotification(s.Stdout(), n, mgmt.YAML))
+		err = errors.Join(err, northbound.YANG().WriteNotification(s.Stdout(), n, northbound.YAML))
 	}
 	r.Notifications = nil
 	return err

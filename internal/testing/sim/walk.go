@@ -72,7 +72,7 @@ func (r *Router) WalkBy(hops []rib.NextHop, to netip.Addr) []Path {
 }
 
 // Connected reports whether the router has a prefix on one of its interfaces.
-func (r *Router) Connected(prefix netip.Prefix) bool { return r.interfaces.Holding(prefix) != nil }
+func (r *Router) Connected(prefix netip.Prefix) bool { return r.interfaces.WithSubnet(prefix) != nil }
 
 // owns reports whether an address is on one of the router's interfaces that are up.
 func (r *Router) owns(addr netip.Addr) bool {

@@ -110,6 +110,6 @@ func routerAdvertisements() Finding {
 			return c.warning(detail, host.UserspaceAdvertisementsFix)
 		}
 	}
-	return c.ok("the advertised routes on " + text.Printable(text.Some(names)) +
+	return c.ok("the advertised routes on " + text.Printable(text.JoinFirstFew(names)) +
 		" stay: segue sets accept_ra to 2 before it forwards IPv6")
 }

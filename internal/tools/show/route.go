@@ -88,7 +88,7 @@ func newRoute(state *router.State, entry rib.Entry) Route {
 		p.describeRoute(&row, entry, state)
 	}
 	if row.Local {
-		if i := state.Interfaces.Holding(entry.Prefix); i != nil {
+		if i := state.Interfaces.WithSubnet(entry.Prefix); i != nil {
 			row.NextHops = []NextHop{{Interface: i.PrintableName()}}
 		}
 	}

@@ -157,7 +157,7 @@ func (a *auditor) checkPrefixSIDs() {
 		if u.status == srmpls.Collided {
 			a.report(SIDCollision, sidName(u.sid), "%s loses it to %s, and is routed without a label", prefix, a.withOwners(u.winner))
 		} else {
-			a.report(OutOfRange, sidName(u.sid), "that of %s is outside the SRGB of %s", prefix, text.Some(unusableAt[u]))
+			a.report(OutOfRange, sidName(u.sid), "that of %s is outside the SRGB of %s", prefix, text.JoinFirstFew(unusableAt[u]))
 		}
 	}
 }
@@ -215,7 +215,7 @@ func (a *auditor) checkSRSupport(r *Router) {
 		}
 	}
 	if len(pairs) > 0 {
-		a.report(NoSR, r.Name, "it has no SR-MPLS, and is on the labelled paths from %s", text.Some(pairs))
+		a.report(NoSR, r.Name, "it has no SR-MPLS, and is on the labelled paths from %s", text.JoinFirstFew(pairs))
 	}
 }
 

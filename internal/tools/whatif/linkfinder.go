@@ -37,7 +37,7 @@ func (f *linkFinder) findLinks() {
 	if len(f.missing) > 0 {
 		slices.Sort(f.missing)
 		f.note("The database is incomplete. In %s there are links to these, but nothing from them: %s.",
-			f.area.Name, text.Some(slices.Compact(f.missing)))
+			f.area.Name, text.JoinFirstFew(slices.Compact(f.missing)))
 	}
 }
 

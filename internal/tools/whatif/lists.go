@@ -43,4 +43,4 @@ func toStrings[T any](items []T) []string {
 }
 
 // firstFew writes the start of a list for a reader, and says how many more items it has.
-func firstFew[T any](items []T) string { return text.Some(toStrings(items)) }
+func firstFew[T any](items []T) string { return text.JoinFirstFew(toStrings(items)) }

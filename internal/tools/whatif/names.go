@@ -69,7 +69,7 @@ func suggest(word string, names []string) string {
 	}
 
 	if len(suggestions) == 0 {
-		return "there are " + cmp.Or(text.Some(names), "none")
+		return "there are " + cmp.Or(text.JoinFirstFew(names), "none")
 	}
 	return "did you mean " + strings.Join(suggestions, " or ") + "?"
 }
@@ -139,7 +139,7 @@ func (r *Router) endsTo(far *Router, lan *Link) []*End {
 func (r *Router) selectEnds(ends []*End, farName string, nth int) ([]*End, error) {
 	switch {
 	case len(ends) == 0:
-		neighbors := cmp.Or(text.Some(r.neighborNames()), "none")
+		neighbors := cmp.Or(text.JoinFirstFew(r.neighborNames()), "none")
 		return nil, fmt.Errorf("%s has no link to %s: its neighbours are %s", r, text.Printable(farName), neighbors)
 	case nth > len(ends):
 		return nil, fmt.Errorf("%s has no link number %d to %s: it has %d", r, nth, text.Printable(farName), len(ends))

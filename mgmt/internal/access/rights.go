@@ -71,7 +71,7 @@ func (r *Rights) decide(op Operation, n *tree.Node) (permitted bool, by string) 
 	switch s := n.Schema; {
 	case s.DenyAll || isDeniedByDefault(s):
 		return false, "default-deny-all"
-	case op == Receive:
+	case op == Read:
 		return r.defaults.read, "read-default"
 	case op == Execute:
 		return r.defaults.execute, "exec-default"
@@ -87,15 +87,15 @@ func isDeniedByDefault(s *schema.Node) bool {
 	return s.Module == "ietf-netconf" && (s.Name == "kill-session" || s.Name == "delete-config")
 }
 
-// Reads reports whether the user may read a node, given that its parent may be read.
-func (r *Rights) Reads(n *tree.Node) bool {
-	permitted, _ := r.decide(Receive, n)
+// MayRead reports whether the user may read a node, given that its parent may be read.
+func (r *Rights) MayRead(n *tree.Node) bool {
+	permitted, _ := r.decide(Read, n)
 	return permitted
 }
 
-// Reaches reports whether the user may read a node and all its ancestors.
-func (r *Rights) Reaches(n *tree.Node) bool {
-	return n.Parent == nil || r.Reads(n) && r.Reaches(n.Parent)
+// MayReadWithAncestors reports whether the user may read a node and all its ancestors.
+func (r *Rights) MayReadWithAncestors(n *tree.Node) bool {
+	return n.Parent == nil || r.MayRead(n) && r.MayReadWithAncestors(n.Parent)
 }
 
 // Denial is an access that is refused.
@@ -105,17 +105,17 @@ type Denial struct {
 	By        string // This names the rule or the default that refused it.
 }
 
-// Deny returns nil if the user may do an operation on a node, and otherwise the denial.
-func (r *Rights) Deny(op Operation, n *tree.Node) *Denial {
+// Check returns nil if the user may do an operation on a node, and otherwise the denial.
+func (r *Rights) Check(op Operation, n *tree.Node) *Denial {
 	if permitted, by := r.decide(op, n); !permitted {
 		return &Denial{Operation: op, Node: n, By: by}
 	}
 	return nil
 }
 
-// DenyChanges returns the denial of the first of a commit's changes that the user may not make, or nil
+// CheckChanges returns the denial of the first of a commit's changes that the user may not make, or nil
 // (RFC 8341 3.2.5, 3.2.8). A removal that another change implies needs no right of its own.
-func (r *Rights) DenyChanges(changes []tree.Change) *Denial {
+func (r *Rights) CheckChanges(changes []tree.Change) *Denial {
 	if r == nil {
 		return nil
 	}
@@ -129,7 +129,7 @@ func (r *Rights) DenyChanges(changes []tree.Change) *Denial {
 		case c.New == nil:
 			denial = r.checkSubtree(Delete, c.Old)
 		default:
-			denial = r.Deny(Update, c.New)
+			denial = r.Check(Update, c.New)
 		}
 		if denial != nil {
 			return denial
@@ -141,8 +141,8 @@ func (r *Rights) DenyChanges(changes []tree.Change) *Denial {
 // checkSubtree checks an operation on a node and on all that is under it, except non-presence containers.
 func (r *Rights) checkSubtree(op Operation, top *tree.Node) (denial *Denial) {
 	top.Walk(func(n *tree.Node) bool {
-		if !n.Schema.Structural() {
-			denial = r.Deny(op, n)
+		if !n.Schema.IsNonPresenceContainer() {
+			denial = r.Check(op, n)
 		}
 		return denial == nil
 	})

@@ -14,7 +14,7 @@ type Operation string
 // The operations.
 const (
 	Create  Operation = "create"
-	Receive Operation = "read"
+	Read    Operation = "read"
 	Update  Operation = "update"
 	Delete  Operation = "delete"
 	Execute Operation = "exec"

@@ -30,9 +30,9 @@ type user struct {
 	verified *atomic.Pointer[[sha256.Size]byte]
 }
 
-// Read returns the policy of a configuration. It reports what is wrong with the users through the view's
+// ReadPolicy returns the policy of a configuration. It reports what is wrong with the users through the view's
 // Refuse.
-func Read(root tree.View) *Policy {
+func ReadPolicy(root tree.View) *Policy {
 	p := &Policy{users: map[string]user{}, nacm: readNACM(root.At("nacm"))}
 	authentication := root.At("system/authentication")
 	for _, method := range authentication.Each("user-authentication-order") {

@@ -6,8 +6,8 @@ import (
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
-	"github.com/segue-routing/segue/srv6"
 )
 
 // WriteEvent fills the notification that w is at. It ignores an event that the router did not raise.
@@ -19,7 +19,7 @@ func WriteEvent(w tree.Writer, n router.Notification) {
 		writeIndexOutOfRange(w, n.Owner, event)
 	case igp.SRGBCollision:
 		writeSRGBCollision(w, n.Owner, event)
-	case srv6.LocatorStatus:
+	case srv6alloc.LocatorStatus:
 		writeLocatorStatus(w, event)
 	case bfd.Change:
 		writeBFDChange(w, n.Time, event)

@@ -41,7 +41,7 @@ func writeRIBs(w tree.Writer, settings *Settings, state *router.State) {
 		}
 		for _, entry := range state.RIB.Routes {
 			if isListed(entry, family) {
-				routes.Add("route").Later(func(w tree.Writer) { writeRoute(w, entry, labels[entry.Prefix], state) })
+				routes.Add("route").FillLater(func(w tree.Writer) { writeRoute(w, entry, labels[entry.Prefix], state) })
 			}
 		}
 	}
@@ -129,7 +129,7 @@ func writeLabelStack(w tree.Writer, hop rib.NextHop) {
 
 // writeLocalNextHop fills the next-hop container of a route that leads to no other router.
 func writeLocalNextHop(w tree.Writer, entry rib.Entry, state *router.State) {
-	link := state.Interfaces.Holding(entry.Prefix)
+	link := state.Interfaces.WithSubnet(entry.Prefix)
 	if link != nil && !link.Loopback && entry.Special == rib.Ordinary {
 		w.Set("outgoing-interface", link.PrintableName())
 	} else {
@@ -155,7 +155,7 @@ func WriteLocalRIB(w tree.Writer, owner igp.Owner, state *router.State, fill fun
 	}
 	for _, entry := range state.RIB.Routes {
 		if !entry.IsLabel() && *entry.Owner == owner && entry.Computed() {
-			w.Add("route", entry.Prefix.String()).Later(func(w tree.Writer) { fill(w, entry.Route) })
+			w.Add("route", entry.Prefix.String()).FillLater(func(w tree.Writer) { fill(w, entry.Route) })
 		}
 	}
 }

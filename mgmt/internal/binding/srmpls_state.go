@@ -119,7 +119,7 @@ func writeSIDDatabase(w tree.Writer, state *router.State) {
 func writeLabelTable(w tree.Writer, state *router.State) {
 	for _, entry := range state.RIB.Routes {
 		if entry.IsLabel() && entry.Active {
-			w.Add("entry", yangtext.Number(entry.Label)).Later(func(w tree.Writer) { writeLabelRoute(w, entry.Route) })
+			w.Add("entry", yangtext.Number(entry.Label)).FillLater(func(w tree.Writer) { writeLabelRoute(w, entry.Route) })
 		}
 	}
 }

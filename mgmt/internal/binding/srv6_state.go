@@ -10,6 +10,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 	"github.com/segue-routing/segue/srv6"
@@ -156,7 +157,7 @@ func addSIDPath(w tree.Writer, index int, role string, hop rib.NextHop) tree.Wri
 }
 
 // writeLocatorStatus fills srv6-locator-status-event.
-func writeLocatorStatus(w tree.Writer, status srv6.LocatorStatus) {
+func writeLocatorStatus(w tree.Writer, status srv6alloc.LocatorStatus) {
 	w.Set("operational-status", yangtext.UpOrDown(status.Up))
 	w.Set("locator", status.Name)
 }

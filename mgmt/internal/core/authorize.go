@@ -50,7 +50,7 @@ func (s *Session) AuthorizeSubscription() error {
 func (s *Session) authorize(rpc *schema.Node) error {
 	rights := s.rights()
 	operation := &tree.Node{Schema: rpc, Parent: &tree.Node{Schema: rpc.Parent}}
-	if denial := rights.Deny(access.Execute, operation); denial != nil {
+	if denial := rights.Check(access.Execute, operation); denial != nil {
 		return s.refuse(denial, rights)
 	}
 	return nil
@@ -87,7 +87,7 @@ func (s *Session) operationDenied(operation *tree.Node) error {
 // nearest ancestor that the user may, and does not say whether the node exists.
 func (s *Session) writeDenied(denial *access.Denial, rights *access.Rights) error {
 	visible := denial.Node
-	for !rights.Reaches(visible) {
+	for !rights.MayReadWithAncestors(visible) {
 		visible = visible.Parent
 	}
 

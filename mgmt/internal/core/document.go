@@ -72,7 +72,7 @@ func Load(name string) (*Document, error) {
 func Parse(name string, data []byte) (*Document, error) {
 	root, faults := tree.Read(name, data)
 	if len(faults) > 0 {
-		return nil, faults.In(name)
+		return nil, faults.InFile(name)
 	}
 	return newDocument(name, root)
 }
@@ -81,7 +81,7 @@ func Parse(name string, data []byte) (*Document, error) {
 func parseStored(name string, data []byte) (*Document, error) {
 	root, faults := tree.ReadStored(data)
 	if len(faults) > 0 {
-		return nil, faults.In(name)
+		return nil, faults.InFile(name)
 	}
 	return newDocument(name, root)
 }
@@ -91,14 +91,14 @@ func parseStored(name string, data []byte) (*Document, error) {
 func newDocument(name string, root *tree.Node) (*Document, error) {
 	faults := tree.Validate(root)
 	if len(faults) > 0 {
-		return nil, faults.In(name)
+		return nil, faults.InFile(name)
 	}
 
 	view := tree.NewView(root, &faults)
 	settings := binding.ReadConfig(view)
-	policy := access.Read(view)
+	policy := access.ReadPolicy(view)
 	if len(faults) > 0 {
-		return nil, faults.In(name)
+		return nil, faults.InFile(name)
 	}
 
 	root.Normalize()
@@ -133,7 +133,7 @@ func (d *Document) Set(path, value string) (*Document, error) {
 	}
 	root := d.root.Clone()
 	if faults := root.Set(steps, value); len(faults) > 0 {
-		return nil, faults.In("")
+		return nil, faults.InFile("")
 	}
 	return newDocument("", root)
 }
@@ -161,7 +161,7 @@ func (d *Document) Merge(file string, overlays []northbound.Overlay) (*Document,
 			return nil, fault
 		}
 		if faults := root.Merge(path, tree.FromYAML(overlay.Value)); len(faults) > 0 {
-			return nil, faults.In(file)
+			return nil, faults.InFile(file)
 		}
 	}
 	return newDocument(file, root)

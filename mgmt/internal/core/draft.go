@@ -20,17 +20,17 @@ type Draft struct {
 
 // Has reports whether anything is configured at a path, as far as the user may know.
 func (d *Draft) Has(path tree.Path) bool {
-	return slices.ContainsFunc(d.root.Select(path), d.rights.Reaches)
+	return slices.ContainsFunc(d.root.Select(path), d.rights.MayReadWithAncestors)
 }
 
 // Missing returns a data-missing error if there is nothing at a path.
 // A container that only groups others counts as there if its parent is.
 func (d *Draft) Missing(path tree.Path) error {
-	for len(path) > 0 && path.Schema().Structural() {
+	for len(path) > 0 && path.Schema().IsNonPresenceContainer() {
 		path = path[:len(path)-1]
 	}
 	// Nothing may be said of a path that is hidden from the user. Apply refuses an edit there.
-	if d.Has(path) || !d.rights.Reaches(path.Instance()) {
+	if d.Has(path) || !d.rights.MayReadWithAncestors(path.Instance()) {
 		return nil
 	}
 	return &tree.Error{Tag: tree.DataMissing, Path: path.String(), Problem: "no such " + path.Schema().Name + " is configured"}
@@ -51,12 +51,12 @@ func (d *Draft) Apply(edit *tree.Edit) error {
 		if conflict.Tag == tree.DataExists {
 			operation = access.Create
 		}
-		if denial := d.rights.Deny(operation, conflict.Node); denial != nil && !d.rights.Reaches(conflict.Node) {
+		if denial := d.rights.Check(operation, conflict.Node); denial != nil && !d.rights.MayReadWithAncestors(conflict.Node) {
 			return d.session.refuse(denial, d.rights)
 		}
 		faults = append(faults, conflict.Error)
 	}
-	return faults.In("")
+	return faults.InFile("")
 }
 
 // denyBlindWrites checks the rights to each leaf that an edit writes and the user cannot read. Writing the
@@ -66,7 +66,7 @@ func (d *Draft) denyBlindWrites(edit *tree.Edit) *access.Denial {
 	var denial *access.Denial
 	edit.Walk(func(node *tree.Node, operation tree.Operation) bool {
 		isWritten := node.Schema.IsLeaf() && !node.Schema.IsKey() && (operation == tree.Merge || operation == tree.Replace)
-		if isWritten && (tree.IsSecret(node.Schema) || !d.rights.Reaches(node)) {
+		if isWritten && (tree.IsSecret(node.Schema) || !d.rights.MayReadWithAncestors(node)) {
 			denial = d.denyWrite(node)
 		}
 		return denial == nil
@@ -76,8 +76,8 @@ func (d *Draft) denyBlindWrites(edit *tree.Edit) *access.Denial {
 
 // denyWrite allows a leaf to be written if the user may update it, or if it is new and the user may create it.
 func (d *Draft) denyWrite(leaf *tree.Node) *access.Denial {
-	denial := d.rights.Deny(access.Update, leaf)
-	if denial != nil && d.rights.Deny(access.Create, leaf) == nil && len(d.root.Select(leaf.Steps())) == 0 {
+	denial := d.rights.Check(access.Update, leaf)
+	if denial != nil && d.rights.Check(access.Create, leaf) == nil && len(d.root.Select(leaf.Steps())) == 0 {
 		return nil
 	}
 	return denial
@@ -105,6 +105,6 @@ func (d *Draft) Change(change func(running *Document) (*Document, error)) error 
 func (d *Draft) CopyFrom(source Datastore) {
 	d.root = d.session.server.Store.content(source).Clone()
 	d.valid = nil
-	d.root.Prune(func(n *tree.Node) bool { return tree.IsSecret(n.Schema) || d.rights.Reads(n) })
+	d.root.Prune(func(n *tree.Node) bool { return tree.IsSecret(n.Schema) || d.rights.MayRead(n) })
 	d.root.Normalize()
 }

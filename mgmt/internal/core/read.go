@@ -29,14 +29,14 @@ func (s *Session) Read(query Query) (*tree.Node, error) {
 		if err != nil {
 			return nil, err
 		}
-		w := tree.NewWriter(root, query.Filter.Want())
+		w := tree.NewWriter(root, query.Filter.WantedPath())
 		binding.WriteState(w, running.settings, state)
 		s.server.writeState(w, running, state)
 	}
 
 	// Access control comes before the filter, so that a filter cannot test a value that is hidden.
 	if rights := s.rightsUnder(running.Document); rights != nil {
-		root.Prune(rights.Reads)
+		root.Prune(rights.MayRead)
 	}
 	if query.Defaults == Trim {
 		root.Prune(func(n *tree.Node) bool { return !n.HasDefaultValue() })

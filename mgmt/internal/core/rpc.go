@@ -70,10 +70,10 @@ func (s *Session) Invoke(call tree.Call) (*tree.Node, error) {
 // An action also needs read access to the node that it acts on (RFC 8341 3.1.3).
 func (s *Session) authorizeCall(operation *tree.Node) error {
 	rights := s.rights()
-	if denial := rights.Deny(access.Execute, operation); denial != nil {
+	if denial := rights.Check(access.Execute, operation); denial != nil {
 		return s.refuse(denial, rights)
 	}
-	if !rights.Reaches(operation.Parent) {
+	if !rights.MayReadWithAncestors(operation.Parent) {
 		return s.refuse(&access.Denial{Operation: access.Execute, Node: operation, By: "read access"}, rights)
 	}
 	return nil

@@ -151,7 +151,7 @@ func (sub *Subscription) deliver(notifications []router.Notification, send func(
 		}
 
 		node := root.Children[0]
-		if !rights.Reads(node) {
+		if !rights.MayRead(node) {
 			session.server.denied.notifications.Add(1)
 			continue
 		}
@@ -171,7 +171,7 @@ func (sub *Subscription) selects(root *tree.Node) bool {
 // hideUnreadableEdits keeps a netconf-config-change from naming nodes that the user may not read.
 func hideUnreadableEdits(notification router.Notification, rights *access.Rights) router.Notification {
 	if change, ok := notification.Event.(configChange); ok {
-		isHidden := func(edit configEdit) bool { return !rights.Reaches(edit.target.Instance()) }
+		isHidden := func(edit configEdit) bool { return !rights.MayReadWithAncestors(edit.target.Instance()) }
 		change.edits = slices.DeleteFunc(slices.Clone(change.edits), isHidden)
 		notification.Event = change
 	}

@@ -92,7 +92,7 @@ func (s *Session) edit(update Update) (*Draft, error) {
 	if err := tree.CheckSize(draft.root); err != nil {
 		return nil, err
 	}
-	if denial := draft.rights.DenyChanges(tree.Diff(before, draft.root)); denial != nil {
+	if denial := draft.rights.CheckChanges(tree.Diff(before, draft.root)); denial != nil {
 		return nil, s.refuse(denial, draft.rights)
 	}
 	return draft, nil
@@ -179,7 +179,7 @@ func hideUnreadableFaults(err error, rights *access.Rights) error {
 	faults := tree.Faults(err)
 	for i, fault := range faults {
 		path, _ := tree.ParsePath(fault.ExistingPath()) // That is the part of the path which parses.
-		if !rights.Reaches(path.Instance()) {
+		if !rights.MayReadWithAncestors(path.Instance()) {
 			faults[i] = tree.Refusal(fault.Tag, "the configuration would have a fault in a part that you may not read", "")
 		}
 	}

@@ -15,7 +15,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/segue-routing/segue/mgmt/internal/core"
-	"github.com/segue-routing/segue/mgmt/internal/mgmttest"
+	"github.com/segue-routing/segue/mgmt/internal/fuzzserver"
 )
 
 // parsePath reads a path that is written like "a/b,key=value,key=value/c".
@@ -134,7 +134,7 @@ func FuzzCall(f *testing.F) {
 			f.Add(kind, seed.path, seed.value, mayWrite)
 		}
 	}
-	server := mgmttest.New(f)
+	server := fuzzserver.New(f)
 
 	f.Fuzz(func(t *testing.T, choice uint8, path, value string, mayWrite bool) {
 		if !utf8.ValidString(path) {

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/crypto/ssh"
 
 	"github.com/segue-routing/segue/mgmt/internal/core"
-	"github.com/segue-routing/segue/mgmt/internal/mgmttest"
+	"github.com/segue-routing/segue/mgmt/internal/fuzzserver"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -104,7 +104,7 @@ func FuzzSession(f *testing.F) {
 		f.Add(joined, true)
 		f.Add(joined, false)
 	}
-	server := mgmttest.New(f)
+	server := fuzzserver.New(f)
 	transport := &transport{Server: server.Server}
 	server.Report(transport.writeState)
 
@@ -116,7 +116,7 @@ func FuzzSession(f *testing.F) {
 
 			unanswered := len(requests)
 			for _, message := range readMessages(bytes.NewReader(afterHello), true, len(afterHello)) {
-				if err := mgmttest.WellFormed([]byte(message)); err != nil {
+				if err := fuzzserver.WellFormed([]byte(message)); err != nil {
 					t.Errorf("%v in\n%s", err, message)
 				} else if strings.HasPrefix(message, "<rpc-reply") {
 					unanswered--

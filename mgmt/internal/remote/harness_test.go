@@ -33,8 +33,8 @@ import (
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/mgmt/internal/control"
 	"github.com/segue-routing/segue/mgmt/internal/core"
+	"github.com/segue-routing/segue/mgmt/internal/metrics"
 	"github.com/segue-routing/segue/mgmt/internal/model"
-	"github.com/segue-routing/segue/mgmt/metrics"
 )
 
 func TestMain(m *testing.M) {
@@ -139,7 +139,7 @@ func (b *bench) openStore(lab string) *core.Store {
 	store.Subscribe(func(*router.Config) {
 		b.maybePanic("commit")
 		running := new(mgmt.Document)
-		mgmt.Fill(running, model.Contents{Document: store.Running()})
+		northbound.SetContents(running, model.Contents{Document: store.Running()})
 		b.simulate(func(r *sim.Router) { r.Configure(running) })
 	})
 	return store

@@ -97,7 +97,7 @@ func TestAPanicInACommitLeavesTheStoreFree(t *testing.T) {
 func TestAReplyThatBreaksOffIsNotTakenForWhole(t *testing.T) {
 	b := start(t)
 	b.server.Report(func(w tree.Writer) {
-		w.Add("commits/commit", "99").Later(func(tree.Writer) { b.maybePanic("encoding") })
+		w.Add("commits/commit", "99").FillLater(func(tree.Writer) { b.maybePanic("encoding") })
 	})
 	b.panicAt.Store("encoding")
 	b.set("/system/contact", strings.Repeat("x", 100_000))

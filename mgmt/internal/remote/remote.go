@@ -13,10 +13,10 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt/internal/core"
 	"github.com/segue-routing/segue/mgmt/internal/gnmi"
+	"github.com/segue-routing/segue/mgmt/internal/metrics"
 	"github.com/segue-routing/segue/mgmt/internal/modules"
 	"github.com/segue-routing/segue/mgmt/internal/netconf"
 	"github.com/segue-routing/segue/mgmt/internal/restconf"
-	"github.com/segue-routing/segue/mgmt/metrics"
 )
 
 // Listeners is the sockets that are open. Each is nil if its transport is off.

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/segue-routing/segue/mgmt/internal/mgmttest"
+	"github.com/segue-routing/segue/mgmt/internal/fuzzserver"
 )
 
 // recorder records a response. It stands for a client that leaves an event stream as soon as that has started.
@@ -101,7 +101,7 @@ func FuzzRequest(f *testing.F) {
 		f.Add(seed.method, seed.path, seed.header, seed.body, true)
 		f.Add(seed.method, seed.path, seed.header, seed.body, false)
 	}
-	server := mgmttest.New(f)
+	server := fuzzserver.New(f)
 	transport := &transport{Server: server.Server, address: "localhost"}
 	server.Report(transport.writeState)
 
@@ -120,7 +120,7 @@ func FuzzRequest(f *testing.F) {
 			reply := response.Body.Bytes()
 			mediaType := response.Header().Get("Content-Type")
 			badJSON := strings.HasSuffix(mediaType, "json") && !json.Valid(reply)
-			badXML := strings.HasSuffix(mediaType, "xml") && mgmttest.WellFormed(reply) != nil
+			badXML := strings.HasSuffix(mediaType, "xml") && fuzzserver.WellFormed(reply) != nil
 			if badJSON || badXML {
 				t.Errorf("this is not %s:\n%s", mediaType, reply)
 			}

@@ -87,9 +87,9 @@ func (n *Node) IsLeaf() bool { return n.Kind == facts.Leaf || n.Kind == facts.Le
 // Repeats reports whether the node has many instances: it is a list or a leaf-list.
 func (n *Node) Repeats() bool { return n.Kind == facts.List || n.Kind == facts.LeafList }
 
-// Structural reports whether the node is a non-presence container (RFC 7950 7.5.1): it only groups other
+// IsNonPresenceContainer reports whether the node is a non-presence container (RFC 7950 7.5.1): it only groups other
 // nodes, and means nothing when it is empty.
-func (n *Node) Structural() bool { return n.Kind == facts.Container && !n.Presence }
+func (n *Node) IsNonPresenceContainer() bool { return n.Kind == facts.Container && !n.Presence }
 
 // QualifiedName returns the node's name in JSON and in paths. That has the module only if the parent is in
 // another (RFC 7951 4).

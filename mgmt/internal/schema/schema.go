@@ -75,8 +75,8 @@ func (s *Schema) Module(name string) *facts.Module {
 	return s.findModule(func(m *facts.Module) bool { return m.Name == name })
 }
 
-// ModuleAt returns the module that has an XML namespace, or nil.
-func (s *Schema) ModuleAt(namespace string) *facts.Module {
+// ModuleByNamespace returns the module that has an XML namespace, or nil.
+func (s *Schema) ModuleByNamespace(namespace string) *facts.Module {
 	return s.findModule(func(m *facts.Module) bool { return m.Namespace == namespace })
 }
 

@@ -62,9 +62,9 @@ const (
 	Number
 	Boolean
 	Empty
-	// Typed is a value that a person wrote in YAML or in a path. It can be of any type, and other usual
+	// Handwritten is a value that a person wrote in YAML or in a path. It can be of any type, and other usual
 	// spellings are accepted too, such as True, or 0 for the OSPF area 0.0.0.0.
-	Typed
+	Handwritten
 )
 
 // String names the form in an error.
@@ -112,7 +112,7 @@ func (t *Type) Parse(value string, form Form) (string, *ValueError) {
 	if t.Base == "union" {
 		return t.parseUnion(value, form)
 	}
-	rightForm := form == Text || form == Typed || form == t.Form()
+	rightForm := form == Text || form == Handwritten || form == t.Form()
 	if canonical, ok := t.canonical(value); ok && rightForm {
 		return canonical, nil
 	}
@@ -122,7 +122,7 @@ func (t *Type) Parse(value string, form Form) (string, *ValueError) {
 		// XML that an editor has laid out has line ends around its values.
 		onlyTrimmed := respelt == strings.TrimSpace(value)
 		switch {
-		case valid && (form == Typed || form == Text && onlyTrimmed):
+		case valid && (form == Handwritten || form == Text && onlyTrimmed):
 			return meant, nil
 		case valid && t.Form() == String:
 			return "", &ValueError{quote(value) + " is not valid", "write " + quote(meant)}

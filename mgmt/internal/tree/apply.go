@@ -58,7 +58,7 @@ func (n *Node) applyToChild(target, change *Node, inherited Operation, conflicts
 		}
 		return
 	}
-	if op == None && target == nil && !change.Schema.Structural() {
+	if op == None && target == nil && !change.Schema.IsNonPresenceContainer() {
 		return
 	}
 
@@ -156,7 +156,7 @@ func (n *Node) removeOtherCases(chosen, edit *Node) {
 		return
 	}
 	chosen.Normalize()
-	if chosen.Schema.Structural() && len(chosen.Children) == 0 {
+	if chosen.Schema.IsNonPresenceContainer() && len(chosen.Children) == 0 {
 		return
 	}
 	for _, other := range n.Children {

@@ -42,7 +42,7 @@ func (e *Element) forgiveQuoting(t *schema.Type) *Element {
 	}
 
 	forgiven := *e
-	forgiven.form = schema.Typed
+	forgiven.form = schema.Handwritten
 	return &forgiven
 }
 

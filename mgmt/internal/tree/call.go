@@ -33,7 +33,7 @@ func ReadCall(at Path, operation *schema.Node, input *Element) (Call, error) {
 	if len(faults) == 0 {
 		faults = Validate(parameters)
 	}
-	return Call{Operation: node, Input: NewView(parameters, nil)}, faults.In("")
+	return Call{Operation: node, Input: NewView(parameters, nil)}, faults.InFile("")
 }
 
 // Output returns an empty node for the call's output, for a Writer to fill.

@@ -15,7 +15,7 @@ func (n *Node) AddDefaults() {
 		if s.State || s.Unsupported || s.Conditional || n.child(s) != nil || !n.inActiveCase(s) {
 			continue
 		}
-		if s.Structural() || s.Default != "" && !s.Repeats() {
+		if s.IsNonPresenceContainer() || s.Default != "" && !s.Repeats() {
 			added := n.add(s, s.Default)
 			added.origin = Default
 		}

@@ -38,7 +38,7 @@ func appendDiff(changes []Change, from, to *Node, implied bool) []Change {
 	var oldOrder []*Node // the user-ordered entries that stay
 	for _, old := range from.children() {
 		switch gone := after[old.id()] == nil; {
-		case gone && old.Schema.Structural():
+		case gone && old.Schema.IsNonPresenceContainer():
 			changes = appendDiff(changes, old, nil, implied || to.hasOtherCase(old.Schema))
 		case gone:
 			changes = append(changes, Change{Old: old, Implied: implied || to.hasOtherCase(old.Schema)})
@@ -49,7 +49,7 @@ func appendDiff(changes []Change, from, to *Node, implied bool) []Change {
 
 	for _, child := range to.children() {
 		old := before[child.id()]
-		if old == nil && !child.Schema.Structural() {
+		if old == nil && !child.Schema.IsNonPresenceContainer() {
 			changes = append(changes, Change{New: child})
 			continue
 		}

@@ -59,7 +59,7 @@ func ReadEdit(config *Element, operation Operation) (*Edit, error) {
 	root := NewRoot()
 	b := binder{editing: true}
 	b.bindMembers(root, config)
-	return &Edit{root: root, operation: operation, target: root}, b.faults().In("")
+	return &Edit{root: root, operation: operation, target: root}, b.faults().InFile("")
 }
 
 // EditAt returns an edit of the node at a path, which must not be empty. The body has one member, which is
@@ -112,7 +112,7 @@ func EditEntries(path Path, operation Operation, body *Element) (*Edit, error) {
 	if operation == Replace {
 		parent.ensureAttributes().replaces = path.Schema()
 	}
-	return edit, b.faults().In("")
+	return edit, b.faults().InFile("")
 }
 
 // EditUnder returns an edit that creates the one member of a body, under a node that exists.

@@ -44,7 +44,7 @@ type scope struct {
 func (s *scope) module(prefix string) string {
 	for ; s != nil; s = s.outer {
 		if namespace, declared := s.namespaces[prefix]; declared {
-			if m := schema.Load().ModuleAt(namespace); m != nil {
+			if m := schema.Load().ModuleByNamespace(namespace); m != nil {
 				return m.Name
 			}
 			break
@@ -120,7 +120,7 @@ func (e *Element) Attribute(local string) (value string, found bool) {
 
 // hasUnknownNamespace reports whether an XML element is in a namespace that none of segue's modules has.
 func (e *Element) hasUnknownNamespace() bool {
-	return e.namespace != "" && schema.Load().ModuleAt(e.namespace) == nil
+	return e.namespace != "" && schema.Load().ModuleByNamespace(e.namespace) == nil
 }
 
 func isNamespaceDeclaration(a xml.Attr) bool {

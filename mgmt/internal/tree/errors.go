@@ -164,9 +164,9 @@ func (list Errors) Error() string {
 	return strings.Join(lines, "\n")
 }
 
-// In returns the faults as an error, or nil if there are none. It sets the file of each, and sorts them by
+// InFile returns the faults as an error, or nil if there are none. It sets the file of each, and sorts them by
 // line.
-func (list Errors) In(file string) error {
+func (list Errors) InFile(file string) error {
 	if len(list) == 0 {
 		return nil
 	}

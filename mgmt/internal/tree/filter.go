@@ -136,9 +136,9 @@ func (e *Element) contentMatch(candidates []*schema.Node) condition {
 	return condition{}
 }
 
-// Want returns a path that leads to all that the filter looks at. Given to NewWriter, it saves building the
+// WantedPath returns a path that leads to all that the filter looks at. Given to NewWriter, it saves building the
 // state that the filter would only remove.
-func (f *Filter) Want() (path Path) {
+func (f *Filter) WantedPath() (path Path) {
 	for f != nil && !f.whole && len(f.children) == 1 && f.testsOnlyKeys() {
 		f = f.children[0]
 		step := Step{Schema: f.schema, Keys: map[string]string{}}

@@ -140,7 +140,7 @@ func (n *Node) cloneWithParent(parent *Node) *Node {
 func (n *Node) Normalize() {
 	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
 		child.Normalize()
-		return child.Schema.Structural() && len(child.Children) == 0
+		return child.Schema.IsNonPresenceContainer() && len(child.Children) == 0
 	})
 	slices.SortStableFunc(n.Children, func(a, b *Node) int { return cmp.Compare(a.Schema.Order, b.Schema.Order) })
 }

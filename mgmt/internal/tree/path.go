@@ -179,7 +179,7 @@ func (s Step) SetKey(name, value string) (err *schema.ValueError) {
 			Fix:     "use " + strings.Join(s.Schema.Keys, " and "),
 		}
 	}
-	s.Keys[name], err = leaf.Type.Parse(value, schema.Typed)
+	s.Keys[name], err = leaf.Type.Parse(value, schema.Handwritten)
 	return err
 }
 

@@ -108,7 +108,7 @@ func ReadMessage(data []byte, format Format) (*Element, *Error) {
 	if !utf8.Valid(data) {
 		return nil, Refusal(Malformed, "the message is not UTF-8 text", "encode it as UTF-8")
 	}
-	return readElements(textfile.TrimMark(data), format)
+	return readElements(textfile.TrimByteOrderMark(data), format)
 }
 
 func readElements(data []byte, format Format) (*Element, *Error) {

@@ -128,7 +128,7 @@ func newXMLElement(tag xml.StartElement, parent *Element, line int) *Element {
 		attributes: tag.Attr,
 		scope:      parent.scope,
 	}
-	if m := schema.Load().ModuleAt(e.namespace); m != nil {
+	if m := schema.Load().ModuleByNamespace(e.namespace); m != nil {
 		e.name = m.Name + ":" + e.name
 	} else if e.namespace != "" {
 		e.name = shorten(e.namespace) + ":" + e.name

@@ -20,7 +20,7 @@ func readYAML(data []byte) (*Element, *Error) {
 // FromYAML turns a node that textfile.YAML has returned into an element. Scalars stay as they were written,
 // because only the schema can say that 49.0010 is an area address and not a number.
 func FromYAML(n *yaml.Node) *Element {
-	e := &Element{format: YAML, form: schema.Typed, line: n.Line, text: n.Value}
+	e := &Element{format: YAML, form: schema.Handwritten, line: n.Line, text: n.Value}
 	switch {
 	case n.Kind == yaml.MappingNode:
 		e.shape = object

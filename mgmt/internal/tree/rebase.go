@@ -14,7 +14,7 @@ func (n *Node) Rebase(base, other *Node) {
 	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool {
 		old := original[child.id()]
 		their := theirs[child.id()]
-		if old != nil && their == nil && !child.Schema.Structural() {
+		if old != nil && their == nil && !child.Schema.IsNonPresenceContainer() {
 			unchangedHere := old.Value == child.Value && len(Diff(old, child)) == 0
 			return unchangedHere
 		}
@@ -34,7 +34,7 @@ func (n *Node) Rebase(base, other *Node) {
 		switch old := original[their.id()]; {
 		case old == nil:
 			n.Children = append(n.Children, their.cloneWithParent(n))
-		case old.Schema.Structural():
+		case old.Schema.IsNonPresenceContainer():
 			container := n.add(old.Schema, "")
 			container.Rebase(old, their)
 		}

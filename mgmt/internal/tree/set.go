@@ -13,7 +13,7 @@ import (
 // even if the value is then refused, so callers work on a clone.
 func (n *Node) Set(path Path, value string) Errors {
 	if path.Schema().IsLeaf() {
-		return n.Merge(path, &Element{format: YAML, form: schema.Typed, text: value})
+		return n.Merge(path, &Element{format: YAML, form: schema.Handwritten, text: value})
 	}
 	e, err := readYAML([]byte(value))
 	if err != nil {

@@ -43,7 +43,7 @@ type validator struct {
 }
 
 func (v *validator) check(n *Node) {
-	if n.Schema.Refers != "" && v.root.Parent == nil {
+	if n.Schema.LeafrefTarget != "" && v.root.Parent == nil {
 		v.checkLeafref(n)
 	}
 	v.checkMandatory(n, n, n.Schema)
@@ -103,7 +103,7 @@ func (v *validator) checkMandatory(nearest, n *Node, s *schema.Node) {
 			return
 		case child.IsKey(), child.Mandatory && n.inActiveCase(child):
 			v.errors.add(nearest, missingError(child.Name))
-		case child.Structural() && len(child.Cases) == 0:
+		case child.IsNonPresenceContainer() && len(child.Cases) == 0:
 			v.checkMandatory(nearest, nil, child)
 		}
 	}
@@ -127,7 +127,7 @@ func missingError(name string) Error {
 
 // checkLeafref reports a leafref whose value is not configured at its target (RFC 7950 9.9).
 func (v *validator) checkLeafref(n *Node) {
-	path := n.Schema.Refers
+	path := n.Schema.LeafrefTarget
 	values := v.valuesAt(path)
 	if values[n.Value] {
 		return

@@ -38,10 +38,10 @@ func (w Writer) Add(path string, keys ...string) Writer {
 	return w.step(name, keys, false)
 }
 
-// Later has fill write the rest of a new list entry only when the entry is encoded, so that a long list is never
+// FillLater has fill write the rest of a new list entry only when the entry is encoded, so that a long list is never
 // in memory all at once. The function may be called late, more than once or never, so it must read only
 // data that will not change. If the client has asked for a part of the entry, it is called at once.
-func (w Writer) Later(fill func(Writer)) {
+func (w Writer) FillLater(fill func(Writer)) {
 	if w.node == nil {
 		return
 	}

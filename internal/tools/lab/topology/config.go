@@ -39,7 +39,7 @@ func (t *Topology) configure(r *Router) (*mgmt.Document, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w\n  in:  router %s", err, r.Name)
 	}
-	mgmt.Fill(document, merged)
+	northbound.SetContents(document, merged)
 	return document, nil
 }
 

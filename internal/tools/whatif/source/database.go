@@ -107,13 +107,13 @@ func (db *database[K, V]) omissions() []string {
 
 	var omissions []string
 	if len(absent) > 0 {
-		omissions = append(omissions, "The routers list these, but the capture does not hold them: "+text.Some(absent)+".")
+		omissions = append(omissions, "The routers list these, but the capture does not hold them: "+text.JoinFirstFew(absent)+".")
 	}
 	if len(outdated) > 0 {
-		omissions = append(omissions, "The capture holds older versions of these than the routers list: "+text.Some(outdated)+".")
+		omissions = append(omissions, "The capture holds older versions of these than the routers list: "+text.JoinFirstFew(outdated)+".")
 	}
 	if len(db.tunnels) > 1 {
-		places := text.Some(slices.Sorted(maps.Keys(db.tunnels)))
+		places := text.JoinFirstFew(slices.Sorted(maps.Keys(db.tunnels)))
 		omissions = append(omissions, "The flooding in these is taken for that of one network: "+places+".")
 	}
 	return omissions

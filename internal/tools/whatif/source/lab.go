@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/testing/sim"
@@ -52,7 +53,7 @@ func Lab(ctx context.Context, t *topology.Topology, progress func(task string, d
 func passesRoutesOn(r *sim.Router) bool {
 	state := r.State()
 	redistributes := func(instance router.InstanceConfig) bool { return instance.Redistribution != nil }
-	return runsBothLevels(state) || isAreaBorder(state) || slices.ContainsFunc(r.Config.Config.Instances, redistributes)
+	return runsBothLevels(state) || isAreaBorder(state) || slices.ContainsFunc(northbound.Config(r.Config).Instances, redistributes)
 }
 
 func hasDuplicateIDs(n *sim.Network) bool {

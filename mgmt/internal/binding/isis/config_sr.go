@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
@@ -90,8 +91,8 @@ func readLocatorNames(v tree.View, all []string) (names []string) {
 }
 
 // readAvoidance reads for how long an instance steers traffic around micro-loops, with labels and with SRv6.
-func readAvoidance(instance tree.View) spf.Avoidance {
-	avoidance := spf.Avoidance{MPLS: binding.ReadMPLSAvoidance(instance)}
+func readAvoidance(instance tree.View) resolve.Avoidance {
+	avoidance := resolve.Avoidance{MPLS: binding.ReadMPLSAvoidance(instance)}
 	if v := instance.At("micro-loop-avoidance"); v.At("srv6-enable").Bool() {
 		avoidance.SRv6 = leaf.Milliseconds(v.At("srv6-rib-update-delay"), 0)
 	}

@@ -35,7 +35,7 @@ func writeDatabase(w tree.Writer, level isisdata.LevelState, now time.Time) {
 		return
 	}
 	for _, record := range level.Database.Sorted() {
-		w.Add("lsp", record.Key.String()).Later(func(w tree.Writer) { writeLSP(w, record, now) })
+		w.Add("lsp", record.Key.String()).FillLater(func(w tree.Writer) { writeLSP(w, record, now) })
 	}
 	for _, problem := range level.Problems {
 		w.Set("problem", problem)

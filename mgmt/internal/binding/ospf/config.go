@@ -11,11 +11,11 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/ospf/packet"
-	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -60,7 +60,7 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 
 	return router.InstanceConfig{
 		Config:         r.config,
-		Avoidance:      spf.Avoidance{MPLS: binding.ReadMPLSAvoidance(v)},
+		Avoidance:      resolve.Avoidance{MPLS: binding.ReadMPLSAvoidance(v)},
 		Redistribution: r.readRedistribution(),
 	}
 }

@@ -41,7 +41,7 @@ func writeDatabase(w tree.Writer, scope packet.Scope, database ospfdata.Database
 		key := record.Key
 		ofType := lsas.At(name+"-type", yangtext.Number(key.Type))
 		entry := ofType.Add(name+"s/"+name, linkStateID(s.Config.Version, key.ID), key.Router.String())
-		entry.Later(func(w tree.Writer) { writeLSA(w, s.Config.Format, scope, record.Value, s.Now) })
+		entry.FillLater(func(w tree.Writer) { writeLSA(w, s.Config.Format, scope, record.Value, s.Now) })
 	}
 }
 

@@ -21,7 +21,7 @@ func writeLocalRoute(w tree.Writer, route *rib.Route, config *ospfdata.Config, i
 		w.Set("route-tag", yangtext.Number(route.Tag))
 	}
 
-	if link := interfaces.Holding(route.Prefix); route.Local && link != nil {
+	if link := interfaces.WithSubnet(route.Prefix); route.Local && link != nil {
 		w.Add("next-hops/next-hop").Set("outgoing-interface", link.PrintableName())
 	}
 	for _, hop := range route.NextHops {

@@ -63,19 +63,19 @@ type Node struct {
 	Module string `json:"module,omitempty"` // empty if it is the parent's
 	Kind   Kind   `json:"kind"`
 
-	Unsupported bool     `json:"unsupported,omitempty"` // segue lacks it; it is listed so that an error can say so
-	State       bool     `json:"state,omitempty"`       // config false
-	Presence    bool     `json:"presence,omitempty"`
-	Mandatory   bool     `json:"mandatory,omitempty"`
-	Conditional bool     `json:"conditional,omitempty"` // it has a when that can be false
-	UserOrdered bool     `json:"user-ordered,omitempty"`
-	DenyWrite   bool     `json:"deny-write,omitempty"` // NACM's default-deny-write, here or above
-	DenyAll     bool     `json:"deny-all,omitempty"`   // NACM's default-deny-all, here or above
-	Keys        []string `json:"keys,omitempty"`
-	TypeID      string   `json:"type,omitempty"`
-	Default     string   `json:"default,omitempty"`
-	Refers      string   `json:"refers,omitempty"` // the path of a leafref's target
-	Cases       []Case   `json:"cases,omitempty"`  // the choices it is in, outermost first
+	Unsupported   bool     `json:"unsupported,omitempty"` // segue lacks it; it is listed so that an error can say so
+	State         bool     `json:"state,omitempty"`       // config false
+	Presence      bool     `json:"presence,omitempty"`
+	Mandatory     bool     `json:"mandatory,omitempty"`
+	Conditional   bool     `json:"conditional,omitempty"` // it has a when that can be false
+	UserOrdered   bool     `json:"user-ordered,omitempty"`
+	DenyWrite     bool     `json:"deny-write,omitempty"` // NACM's default-deny-write, here or above
+	DenyAll       bool     `json:"deny-all,omitempty"`   // NACM's default-deny-all, here or above
+	Keys          []string `json:"keys,omitempty"`
+	TypeID        string   `json:"type,omitempty"`
+	Default       string   `json:"default,omitempty"`
+	LeafrefTarget string   `json:"refers,omitempty"` // the path of a leafref's target
+	Cases         []Case   `json:"cases,omitempty"`  // the choices it is in, outermost first
 }
 
 // Case is one branch of a choice.

@@ -95,7 +95,7 @@ func (e *emitter) emitNode(n *node, f facts.Node, parentModule *module) {
 		f.TypeID = e.emitType(t.Type)
 		f.Default = defaultOf(n, t)
 		if t.leafrefTarget != nil {
-			f.Refers = t.leafrefTarget.dataPath()
+			f.LeafrefTarget = t.leafrefTarget.dataPath()
 		}
 	}
 	e.nodes = append(e.nodes, facts.Line{Node: &f})

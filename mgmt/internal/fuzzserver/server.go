@@ -1,4 +1,4 @@
-package mgmttest
+package fuzzserver
 
 import (
 	"bytes"

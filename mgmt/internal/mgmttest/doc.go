@@ -1,3 +1,0 @@
-// Package mgmttest gives the transports' fuzz targets a server to send requests to. After each input it
-// checks what must hold whatever the requests were, and puts the server back as it was.
-package mgmttest

@@ -103,8 +103,11 @@ mpls-tests: build test-tools frr10
 	go test -c -tags kernel -o bin/mpls.test ./test/mpls
 
 lint: bin/golangci-lint-$(GOLANGCI_LINT)
+	@scripts/need shellcheck
 	go vet -tags kernel ./...
 	$< run
+	go run ./test/lint
+	shellcheck scripts/* .ci/run
 
 # Building the linter takes minutes, so conda-forge's build is used where micromamba is installed.
 bin/golangci-lint-$(GOLANGCI_LINT):

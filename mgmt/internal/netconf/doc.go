@@ -22,6 +22,7 @@
 //	get.go           <get-config>, <get> and <get-data>   RFC 6241 7.1, 7.7; RFC 8526 3.1.1
 //	edit.go          <edit-config>, <copy-config>,        RFC 6241 7.2, 7.3, 8.6.4.1; RFC 8526 3.1.2
 //	                 <validate> and <edit-data>
-//	subscription.go  notifications and their replay       RFC 5277 2, 3.2.5, 3.3, 6
+//	subscription.go  notifications and their replay       RFC 5277 2, 3.3, 6
+//	streams.go       the list of streams                  RFC 5277 3.2.5
 //	monitoring.go    /netconf-state and <get-schema>      RFC 6022 2.1, 3.1
 package netconf

@@ -17,14 +17,15 @@ func (s *session) get(datastore core.Datastore, input tree.View) (reply, error) 
 	}
 
 	defaults := core.Defaults(input.At("with-defaults").Text())
-	root, err := s.Read(core.Query{Datastore: datastore, Filter: filter, Defaults: defaults})
+	query := core.Query{Datastore: datastore, Filter: filter, Defaults: defaults}
+	root, err := s.replyMemory.Build(func() (*tree.Node, error) { return s.Read(query) })
 	if err != nil {
 		return reply{}, err
 	}
 
 	opening := "<data>\n"
-	if datastore == core.Operational && selectsStreamList(filterElement) {
-		opening += s.transport.streamList()
+	if datastore == core.Operational {
+		opening += s.transport.streamList(filterElement)
 	}
 	style := tree.Style{TagDefaults: defaults == core.ReportAllTagged}
 	return dataReply(opening, root, style), nil
@@ -43,6 +44,12 @@ func parseFilter(root *schema.Node, filter *tree.Element) (*tree.Filter, error) 
 			Problem: "segue has only subtree filters",
 			Fix:     `use type="subtree"`,
 		}
+	}
+	if fault := filter.RefuseAttributes("type"); fault != nil {
+		return nil, fault
+	}
+	if filter.Text() != "" {
+		return nil, badParameter(filter, tree.BadElement, "a subtree filter holds elements, not text", "name each node with one")
 	}
 	return tree.SubtreeFilter(root, filter)
 }
@@ -77,12 +84,22 @@ func (s *session) getData(input tree.View) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	root, err := s.Read(core.Query{Datastore: datastore, Filter: filter, Defaults: defaults})
+	root, err := s.replyMemory.Build(func() (*tree.Node, error) {
+		root, err := s.Read(core.Query{Datastore: datastore, Filter: filter, Defaults: defaults})
+		if err == nil {
+			narrow(root, input, filter != nil)
+		}
+		return root, err
+	})
 	if err != nil {
 		return reply{}, err
 	}
+	return dataReply("<data"+xmlnsOf("ietf-netconf-nmda")+">\n", root, style), nil
+}
 
-	if origins.isSet() {
+// narrow applies the parameters of a <get-data> that come after its subtree filter.
+func narrow(root *tree.Node, input tree.View, isFiltered bool) {
+	if origins := parseOriginFilter(input); origins.isSet() {
 		root.Retain(origins.selects)
 	}
 	if configFilter := input.At("config-filter"); configFilter.Exists() {
@@ -91,12 +108,11 @@ func (s *session) getData(input tree.View) (reply, error) {
 	}
 	if depth := int(input.At("max-depth").Uint()); depth > 0 {
 		// Levels count from the selected nodes. Without a filter that is the root, which the client does not count.
-		if filter == nil {
+		if !isFiltered {
 			depth++
 		}
 		root.LimitDepth(depth)
 	}
-	return dataReply("<data"+xmlnsOf("ietf-netconf-nmda")+">\n", root, style), nil
 }
 
 // originFilter is the origin-filter or the negated-origin-filter of a <get-data>.

@@ -109,15 +109,40 @@ func parseHello(message []byte) ([]string, error) {
 		return nil, fmt.Errorf("%w: %s", errBadHello, fault.Message())
 	}
 
+	if err := checkHelloElement(hello, "capabilities"); err != nil {
+		return nil, err
+	}
 	var offered []string
 	for _, child := range hello.Children() {
-		if child.Local() == "session-id" { // Only a server may send one.
-			return nil, fmt.Errorf("%w: it has a session-id", errBadHello)
+		if err := checkHelloElement(child, "capability"); err != nil {
+			return nil, err
 		}
 		for _, capability := range child.Children() {
+			if err := checkHelloElement(capability, ""); err != nil {
+				return nil, err
+			}
 			uri, _, _ := strings.Cut(capability.Text(), "?")
 			offered = append(offered, uri)
 		}
 	}
 	return offered, nil
+}
+
+// checkHelloElement refuses attributes, and any child but those with one name. That covers session-id, which
+// only a server may send.
+func checkHelloElement(element *tree.Element, childName string) error {
+	if fault := element.RefuseAttributes(); fault != nil {
+		return fmt.Errorf("%w: %s", errBadHello, fault.Message())
+	}
+	for _, child := range element.Children() {
+		if !isNamed(child, childName, tree.NetconfNamespace) {
+			return fmt.Errorf("%w: it has a %.50s", errBadHello, child.Local())
+		}
+	}
+	return nil
+}
+
+// isNamed reports whether an element has a name, in a namespace or, as common clients send it, in NETCONF's or none.
+func isNamed(element *tree.Element, name, namespace string) bool {
+	return element.Local() == name && slices.Contains([]string{namespace, tree.NetconfNamespace, ""}, element.Namespace())
 }

@@ -26,6 +26,9 @@ func (s *session) dispatch(operation *tree.Element) (reply, error) {
 
 	// Any user may close their own session (RFC 6241 7.8), so access rules are not checked.
 	if rpc.Name == "close-session" {
+		if _, err := tree.ReadCall(nil, rpc, operation); err != nil {
+			return reply{}, parameterErrors(err)
+		}
 		s.End(errClosed)
 		return reply{}, nil
 	}

@@ -12,6 +12,9 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
+// maxAttributesSize limits what a reply repeats of its <rpc>, which is held until the client has read it.
+const maxAttributesSize = 64 << 10
+
 // content writes a message, or a part of one. It is a function so that a large reply is sent while it is encoded.
 type content func(io.Writer) error
 
@@ -53,12 +56,18 @@ type reply struct {
 // answer runs the request in a message, and sends its <rpc-reply>. A request that fails is answered with
 // <rpc-error>; answer itself returns an error only if the session must end.
 func (s *session) answer(message []byte) error {
+	defer s.replyMemory.Release()
 	rpc, fault := parseMessage(message, "rpc")
 	if fault != nil {
 		s.count(inBadRPCs)
 		return s.sendErrors(salvageMessageID(message), fault)
 	}
 	attributes := replyAttributes(rpc)
+	if len(attributes) > maxAttributesSize {
+		s.count(inBadRPCs)
+		problem := fmt.Sprintf("the attributes of <rpc> take more than %d bytes", maxAttributesSize)
+		return s.sendErrors(salvageMessageID(message), tree.Refusal(tree.TooBig, problem, ""))
+	}
 	operation, fault := operationIn(rpc)
 	if fault != nil {
 		s.count(inBadRPCs)

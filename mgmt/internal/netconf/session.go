@@ -29,14 +29,15 @@ var (
 // session is one NETCONF session, on one SSH channel.
 type session struct {
 	*core.Session
-	transport *transport
-	conn      net.Conn
-	channel   ssh.Channel
-	intake    *core.Intake // reads the channel, and makes large requests take turns
-	reader    *frameReader // reads intake, and knows which framing the session uses
-	idleTimer *time.Timer  // ends the session if the client stays silent
-	loginTime time.Time
-	counters  counters
+	transport   *transport
+	conn        net.Conn
+	channel     ssh.Channel
+	intake      *core.Intake  // reads the channel, and makes large requests take turns
+	reader      *frameReader  // reads intake, and knows which framing the session uses
+	replyMemory *core.Holding // covers the reply that is being sent
+	idleTimer   *time.Timer   // ends the session if the client stays silent
+	loginTime   time.Time
+	counters    counters
 
 	sendMutex  sync.Mutex // keeps a reply and a notification from being mixed
 	subscribed atomic.Bool
@@ -46,11 +47,12 @@ type session struct {
 // newSession returns a session whose idle timer is running. The caller must stop that timer in the end.
 func (t *transport) newSession(coreSession *core.Session, conn net.Conn, channel ssh.Channel) *session {
 	s := &session{
-		Session:   coreSession,
-		transport: t,
-		conn:      conn,
-		channel:   channel,
-		loginTime: time.Now(),
+		Session:     coreSession,
+		transport:   t,
+		conn:        conn,
+		channel:     channel,
+		loginTime:   time.Now(),
+		replyMemory: coreSession.Hold(),
 	}
 	s.idleTimer = time.AfterFunc(t.Limits.Login, func() { s.End(errIdle) })
 

@@ -1,9 +1,10 @@
 package netconf
 
 import (
+	"context"
 	"fmt"
 	"slices"
-	"strings"
+	"sync"
 	"time"
 
 	"github.com/segue-routing/segue/mgmt/internal/core"
@@ -12,7 +13,7 @@ import (
 )
 
 // netmodNamespace is the namespace of the list of streams, <replayComplete> and <notificationComplete>
-// (RFC 5277 3.4). No YANG module defines them, so this file writes their XML itself.
+// (RFC 5277 3.4). No YANG module defines them, so this package writes their XML itself.
 const netmodNamespace = "urn:ietf:params:xml:ns:netmod:notification"
 
 // createSubscription runs <create-subscription> (RFC 5277 2.1.1). Notifications start after the reply has been
@@ -29,18 +30,43 @@ func (s *session) createSubscription(operation *tree.Element) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
+	memory := s.HoldForSubscription()
+	if err := memory.Add(sizeOf(operation)); err != nil {
+		return reply{}, err
+	}
+	release := sync.OnceFunc(memory.Release)
+	stopWatching := context.AfterFunc(s.Context(), release) // The reply may never be sent, nor the goroutine started.
+	finish := func() {
+		stopWatching()
+		release()
+	}
+
 	subscription, err := s.Subscribe(interest)
 	if err != nil {
+		finish()
 		return reply{}, err
 	}
 	s.subscribed.Store(true)
 
-	start := func() { go s.runSubscription(subscription) }
+	start := func() { go s.runSubscription(subscription, finish) }
 	return reply{afterSend: start}, nil
+}
+
+// sizeOf estimates the memory that is taken by the filter which is made from an element.
+func sizeOf(element *tree.Element) int {
+	const perElement = 200
+	size := perElement + len(element.Text())
+	for _, child := range element.Children() {
+		size += sizeOf(child)
+	}
+	return size
 }
 
 // parseSubscription reads the parameters of a <create-subscription>.
 func parseSubscription(operation *tree.Element) (core.Interest, error) {
+	if err := checkSubscriptionParameters(operation); err != nil {
+		return core.Interest{}, err
+	}
 	var interest core.Interest
 	for _, parameter := range operation.Children() {
 		var err error
@@ -55,15 +81,40 @@ func parseSubscription(operation *tree.Element) (core.Interest, error) {
 			interest.Start, err = parseTime(parameter)
 		case "stopTime":
 			interest.Stop, err = parseTime(parameter)
-		default:
-			err = badParameter(parameter, tree.UnknownElement, "create-subscription has no such parameter",
-				"use stream, filter, startTime or stopTime")
 		}
 		if err != nil {
 			return core.Interest{}, err
 		}
 	}
 	return interest, nil
+}
+
+// checkSubscriptionParameters does for <create-subscription> what its YANG model does for any other operation.
+func checkSubscriptionParameters(operation *tree.Element) error {
+	const fix = "use stream, filter, startTime or stopTime"
+	if fault := operation.RefuseAttributes(); fault != nil {
+		return fault
+	}
+	if operation.Text() != "" {
+		return badParameter(operation, tree.BadElement, "create-subscription holds parameters, not text", fix)
+	}
+
+	given := map[string]bool{}
+	for _, parameter := range operation.Children() {
+		name := parameter.Local()
+		isKnown := slices.Contains([]string{"stream", "filter", "startTime", "stopTime"}, name)
+		if !isKnown || !isNamed(parameter, name, core.NotificationNamespace) {
+			return badParameter(parameter, tree.UnknownElement, "create-subscription has no such parameter", fix)
+		}
+		if given[name] {
+			return badParameter(parameter, tree.BadElement, name+" is given twice", "remove one")
+		}
+		given[name] = true
+		if fault := parameter.RefuseAttributes(); fault != nil && name != "filter" { // parseFilter checks its own.
+			return fault
+		}
+	}
+	return nil
 }
 
 func parseTime(parameter *tree.Element) (time.Time, error) {
@@ -80,7 +131,9 @@ func badParameter(parameter *tree.Element, tag tree.Tag, problem, fix string) er
 }
 
 // runSubscription is a subscription's goroutine. If the notifications cannot be sent, it ends the session.
-func (s *session) runSubscription(subscription *core.Subscription) {
+// It calls finish at its end.
+func (s *session) runSubscription(subscription *core.Subscription, finish func()) {
+	defer finish()
 	err := s.transport.Guard(func() error { return s.sendNotifications(subscription) })
 	if err != nil {
 		s.End(err)
@@ -119,30 +172,4 @@ func (s *session) sendNotification(message []byte) error {
 func (s *session) sendCompletion(name string) error {
 	event := fmt.Sprintf("<%s xmlns=%q/>\n", name, netmodNamespace)
 	return s.sendNotification(core.Envelop(time.Now(), event))
-}
-
-// selectsStreamList reports whether the filter of a <get> names the list of streams. The list has no YANG model,
-// so it is sent only to a client that asks for it by name.
-func selectsStreamList(filter *tree.Element) bool {
-	if filter == nil {
-		return false
-	}
-	return slices.ContainsFunc(filter.Children(), func(top *tree.Element) bool {
-		return top.Namespace() == netmodNamespace && top.Local() == "netconf"
-	})
-}
-
-// streamList returns the XML that describes the server's one event stream (RFC 5277 3.2.5).
-func (t *transport) streamList() string {
-	var list strings.Builder
-	fmt.Fprintf(&list, "<netconf xmlns=%q><streams><stream>\n", netmodNamespace)
-	fmt.Fprintf(&list, "<name>%s</name>", core.StreamName)
-	list.WriteString("<description>Every notification</description>")
-	list.WriteString("<replaySupport>true</replaySupport>")
-	fmt.Fprintf(&list, "<replayLogCreationTime>%s</replayLogCreationTime>", dateAndTime(t.Started()))
-	if aged := t.Forgotten(); !aged.IsZero() {
-		fmt.Fprintf(&list, "<replayLogAgedTime>%s</replayLogAgedTime>", dateAndTime(aged))
-	}
-	list.WriteString("\n</stream></streams></netconf>\n")
-	return list.String()
 }

@@ -18,8 +18,9 @@ import (
 // gnmiClient is a gNMI client that turns each answer into text, for tests to match.
 type gnmiClient struct {
 	*bench
-	api pb.GNMIClient
-	ctx context.Context
+	conn *grpc.ClientConn
+	api  pb.GNMIClient
+	ctx  context.Context
 }
 
 func (b *bench) gnmi(l login) gnmiClient {
@@ -34,7 +35,7 @@ func (b *bench) gnmi(l login) gnmiClient {
 	if l.user != "" {
 		ctx = metadata.AppendToOutgoingContext(ctx, "username", l.user, "password", l.password)
 	}
-	return gnmiClient{b, pb.NewGNMIClient(conn), ctx}
+	return gnmiClient{b, conn, pb.NewGNMIClient(conn), ctx}
 }
 
 var (

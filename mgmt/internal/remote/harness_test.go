@@ -95,16 +95,19 @@ type setting struct {
 	topology string // the text of a lab file
 	limits   func(*core.Limits)
 	yangDir  string
+	alone    bool // keeps the test from being parallel
 }
 
 // start returns a bench, and makes the test parallel. It takes at most one setting.
 // When the test ends, it fails it if the log shows a secret or a panic.
 func start(t *testing.T, settings ...setting) *bench {
 	t.Helper()
-	t.Parallel()
 	var s setting
 	if len(settings) > 0 {
 		s = settings[0]
+	}
+	if !s.alone {
+		t.Parallel()
 	}
 	b := &bench{
 		T:         t,

@@ -20,6 +20,9 @@ const hostMeta = `<XRD xmlns="http://docs.oasis-open.org/ns/xri/xrd-1.0">
 `
 
 func (x *exchange) getHostMeta() error {
+	if err := x.refuseOtherParameters(); err != nil {
+		return err
+	}
 	return x.send(http.StatusOK, "application/xrd+xml", verbatim(hostMeta))
 }
 
@@ -29,27 +32,47 @@ func (x *exchange) getAPIResource() error {
 	if err != nil {
 		return err
 	}
-	fields, hasFields := x.takeParameter("fields")
-	isSelected := func(name string) bool {
-		if hasFields {
-			return slices.Contains(strings.Split(fields, ";"), name)
-		}
-		return depth != 1 // The API resource itself is the first level.
-	}
-
 	children := []struct{ name, asJSON, asXML string }{
 		{name: "data", asJSON: "{}"},
 		{name: "operations", asJSON: "{}"},
 		{name: "yang-library-version", asJSON: jsonString(libraryVersion()), asXML: libraryVersion()},
 	}
+	var names []string
+	for _, child := range children {
+		names = append(names, child.name)
+	}
+	selected, err := x.takeAPIFields(names)
+	if err != nil {
+		return err
+	}
+	if depth == 1 && len(selected) == 0 { // The API resource itself is the first level, as is what fields selects.
+		children = nil
+	}
+
 	var members, elements []string
 	for _, child := range children {
-		if isSelected(child.name) {
+		if len(selected) == 0 || slices.Contains(selected, child.name) {
 			members = append(members, jsonString(child.name)+": "+child.asJSON)
 			elements = append(elements, fmt.Sprintf("<%s>%s</%s>", child.name, child.asXML, child.name))
 		}
 	}
 	return x.sendAPINode("restconf", jsonObject(members), strings.Join(elements, ""))
+}
+
+// takeAPIFields takes the "fields" parameter of the API resource, given the names of that resource's children.
+func (x *exchange) takeAPIFields(names []string) (selected []string, err error) {
+	fields, given := x.takeParameter("fields")
+	if !given {
+		return nil, nil
+	}
+	for field := range strings.SplitSeq(fields, ";") {
+		name := strings.TrimPrefix(field, "ietf-restconf:")
+		if !slices.Contains(names, name) {
+			return nil, invalidValue(fmt.Sprintf("fields: the API resource has no %.50q", field), "use "+strings.Join(names, ", "))
+		}
+		selected = append(selected, name)
+	}
+	return selected, nil
 }
 
 // getOperations answers a GET of {+restconf}/operations with the list of RPCs (RFC 8040 3.3.2).

@@ -3,6 +3,8 @@ package restconf
 import (
 	"fmt"
 	"net/http"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -28,48 +30,94 @@ func (x *exchange) setValidators(commit core.Commit) {
 	x.setHeader("Last-Modified", commit.Time.UTC().Format(http.TimeFormat))
 }
 
-// modifiedSince compares a commit with an HTTP date, which has only whole seconds.
-func modifiedSince(commit core.Commit, date time.Time) bool {
-	return commit.Time.Truncate(time.Second).After(date)
+// version is what the conditional headers of a request are compared with. Its zero value is that of a resource
+// which has neither a representation nor a timestamp, as an operation has.
+type version struct {
+	exists   bool
+	tags     []string
+	modified time.Time // in whole seconds, as an HTTP date is
 }
 
-// clientHasCurrent reports whether the headers of a GET say that the client already has the data of a commit.
-func (x *exchange) clientHasCurrent(commit core.Commit) bool {
-	if tags := x.header("If-None-Match"); tags != "" {
-		return tags == "*" || strings.Contains(tags, entityTag(commit, x.format))
+// versionOf returns the version that a commit gives a resource. Either encoding's tag counts, because a client
+// may read in one and write in the other.
+func versionOf(commit core.Commit, exists bool) version {
+	return version{
+		exists:   exists,
+		tags:     []string{entityTag(commit, tree.JSON), entityTag(commit, tree.XML)},
+		modified: commit.Time.Truncate(time.Second),
 	}
-	date, err := http.ParseTime(x.header("If-Modified-Since"))
-	return err == nil && !modifiedSince(commit, date)
 }
 
-// checkPreconditions returns "412 Precondition Failed" unless the conditional headers of an edit hold for the
-// commit that it would change.
-func (x *exchange) checkPreconditions(commit core.Commit, targetExists bool) error {
-	if x.preconditionsHold(commit, targetExists) {
-		return nil
+// tagPattern matches an entity tag, which is weak if it starts with W/ (RFC 9110 8.8.3).
+var tagPattern = regexp.MustCompile(`(W/)?"[^"]*"`)
+
+// isListedIn reports whether the value of If-Match or If-None-Match names the version.
+func (v version) isListedIn(header string, allowWeak bool) bool {
+	if header == "*" {
+		return v.exists
 	}
-	x.setValidators(commit)
+	return slices.ContainsFunc(tagPattern.FindAllString(header, -1), func(tag string) bool {
+		strong, isWeak := strings.CutPrefix(tag, "W/")
+		return slices.Contains(v.tags, strong) && (allowWeak || !isWeak)
+	})
+}
+
+// checkIfNoneMatchSyntax refuses a list that cannot be read. It would match nothing, and so stop nothing.
+func (x *exchange) checkIfNoneMatchSyntax() error {
+	header := x.header("If-None-Match")
+	if header != "*" && strings.Trim(tagPattern.ReplaceAllString(header, ""), ", \t") != "" {
+		return invalidValue("If-None-Match is not a list of entity tags", "give each with its quotation marks")
+	}
+	return nil
+}
+
+// isAsExpected evaluates If-Match, or else If-Unmodified-Since (RFC 9110 13.2.2). HTTP says to ignore a date
+// that is invalid, or that the resource has no timestamp for.
+func (x *exchange) isAsExpected(v version) bool {
+	if len(x.request.Header.Values("If-Match")) > 0 {
+		return v.isListedIn(x.header("If-Match"), false)
+	}
+	date, err := http.ParseTime(x.header("If-Unmodified-Since"))
+	return err != nil || !v.modified.After(date)
+}
+
+func preconditionFailed(v version) error {
 	fault := tree.Refusal(tree.OperationFailed, "the configuration is not as the request's condition says", "read it again")
+	if len(v.tags) == 0 {
+		fault = tree.Refusal(tree.OperationFailed, "this resource has no entity tag for If-Match", "remove the header")
+	}
 	return withStatus(http.StatusPreconditionFailed, fault)
 }
 
-// preconditionsHold evaluates the headers as RFC 9110 13.2.2 does: If-Match overrides If-Unmodified-Since.
-func (x *exchange) preconditionsHold(commit core.Commit, targetExists bool) bool {
-	if tagsMatch(x.header("If-None-Match"), commit, targetExists) {
-		return false
+// checkWriteConditions returns "412 Precondition Failed" unless the headers of an edit or an operation hold.
+func (x *exchange) checkWriteConditions(v version) error {
+	if !x.isAsExpected(v) || v.isListedIn(x.header("If-None-Match"), true) {
+		return preconditionFailed(v)
 	}
-	if tags := x.header("If-Match"); tags != "" {
-		return tagsMatch(tags, commit, targetExists)
-	}
-	date, err := http.ParseTime(x.header("If-Unmodified-Since"))
-	return err != nil || !modifiedSince(commit, date)
+	return x.checkIfNoneMatchSyntax()
 }
 
-// tagsMatch reports whether a header lists the entity tag of a commit. Either encoding's tag counts, because a
-// client may read in one and write in the other.
-func tagsMatch(tags string, commit core.Commit, targetExists bool) bool {
-	if tags == "*" {
-		return targetExists
+// getIfWanted calls get unless the conditional headers of a GET say otherwise. The first version is the resource's.
+// The second is that of the very response, which the client may have already.
+func (x *exchange) getIfWanted(current, cacheable version, get func() error) error {
+	if !x.isAsExpected(current) {
+		return preconditionFailed(current)
 	}
-	return strings.Contains(tags, entityTag(commit, tree.JSON)) || strings.Contains(tags, entityTag(commit, tree.XML))
+	if err := x.checkIfNoneMatchSyntax(); err != nil {
+		return err
+	}
+	if x.clientHas(cacheable) {
+		x.response.WriteHeader(http.StatusNotModified)
+		return nil
+	}
+	return get()
+}
+
+// clientHas evaluates If-None-Match, or else If-Modified-Since.
+func (x *exchange) clientHas(v version) bool {
+	if tags := x.header("If-None-Match"); tags != "" {
+		return v.isListedIn(tags, true)
+	}
+	date, err := http.ParseTime(x.header("If-Modified-Since"))
+	return err == nil && !v.modified.IsZero() && !v.modified.After(date)
 }

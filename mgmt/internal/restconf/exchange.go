@@ -1,6 +1,7 @@
 package restconf
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -65,6 +66,23 @@ func (x *exchange) readBody(body io.Reader) error {
 	return x.controller.SetReadDeadline(time.Time{})
 }
 
+// checkBody refuses a body that would not be read as the client means it.
+func (x *exchange) checkBody() error {
+	method := x.request.Method
+	takesNone := slices.Contains([]string{http.MethodGet, http.MethodHead, http.MethodDelete, http.MethodOptions}, method)
+	switch coding := x.header("Content-Encoding"); {
+	case len(bytes.TrimSpace(x.body)) == 0:
+		return nil
+	case takesNone: // A DELETE would otherwise remove all of its target, and not just what its body names.
+		return invalidValue(method+" takes no body", "name the node in the URI")
+	case x.header("Content-Range") != "": // RFC 9110 14.5
+		return invalidValue("segue takes no Content-Range", "send the whole body")
+	case coding != "" && !strings.EqualFold(coding, "identity"):
+		return withStatus(http.StatusUnsupportedMediaType, invalidValue("segue reads no Content-Encoding", "send the body as it is"))
+	}
+	return nil
+}
+
 func bodyTooBig(maxSize int64) error {
 	problem := fmt.Sprintf("the message is larger than %d bytes", maxSize)
 	return tree.Refusal(tree.TooBig, problem, "send the change in parts, to the candidate")
@@ -116,12 +134,14 @@ func (x *exchange) serveMethods(allowed []string, serve func() error) error {
 	if slices.Contains(allowed, http.MethodPatch) {
 		x.setHeader("Accept-Patch", acceptedPatchTypes)
 	}
-	return nil
+	return x.refuseOtherParameters()
 }
 
-// readOnly serves a resource that allows only GET and HEAD. For HEAD, net/http drops the body (RFC 8040 4.2).
+// readOnly serves a resource that allows only GET and HEAD, and has no entity tag. For HEAD, net/http drops the
+// body (RFC 8040 4.2).
 func (x *exchange) readOnly(get func() error) error {
-	return x.serveMethods([]string{http.MethodGet, http.MethodHead}, get)
+	untagged := version{exists: true}
+	return x.serveMethods([]string{http.MethodGet, http.MethodHead}, func() error { return x.getIfWanted(untagged, untagged, get) })
 }
 
 // content writes the body of a response, or a part of it. It is a function so that a large body is sent while

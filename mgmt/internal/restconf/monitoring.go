@@ -115,6 +115,10 @@ func (x *exchange) getModule() error {
 		return err
 	}
 
+	if err := x.refuseOtherParameters(); err != nil {
+		return err
+	}
+
 	fileName := path.Base(x.request.URL.Path)
 	name, revision, _ := strings.Cut(strings.TrimSuffix(fileName, ".yang"), "@")
 	files := x.modules.Matching(name, revision)

@@ -52,6 +52,9 @@ func (x *exchange) invoke(parent tree.Path, operation *schema.Node) error {
 		return err
 	}
 
+	if err := x.checkWriteConditions(version{}); err != nil {
+		return err
+	}
 	output, err := x.session.Invoke(call)
 	if err != nil {
 		return err

@@ -39,6 +39,15 @@ func (x *exchange) takeParameter(name string) (value string, given bool) {
 	return value, given
 }
 
+// takeFlag takes a parameter that has no value, and reports whether it was given. Some clients write "=true".
+func (x *exchange) takeFlag(name string) (bool, error) {
+	value, given := x.takeParameter(name)
+	if value != "" && value != "true" {
+		return false, invalidValue(name+" takes no value", "give only its name, or leave it out")
+	}
+	return given, nil
+}
+
 // takeOneOf takes a parameter that must have one of the allowed values. It returns "" if the parameter is absent.
 func (x *exchange) takeOneOf(name string, allowed ...string) (string, error) {
 	value, given := x.takeParameter(name)

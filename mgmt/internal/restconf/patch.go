@@ -76,13 +76,17 @@ func parsePatch(body *tree.Element) (patch, error) {
 		return patch{}, err
 	}
 
+	if err := checkMembers(container, "edit"); err != nil {
+		return patch{}, err
+	}
+
 	var p patch
 	editIDs := map[string]bool{}
 	for _, member := range container.Children() {
 		switch member.Local() {
 		case "patch-id":
 			p.id = member.Text()
-		case "comment": // It is allowed, and ignored.
+		case "comment": // It is for people, and asks nothing of the server.
 		case "edit":
 			edit, err := parsePatchEdit(member)
 			if err != nil {
@@ -110,13 +114,14 @@ func parsePatch(body *tree.Element) (patch, error) {
 
 // parsePatchEdit reads one entry of the "edit" list. It leaves the checking of the values to resolve.
 func parsePatchEdit(entry *tree.Element) (patchEdit, error) {
+	if err := checkMembers(entry, "value"); err != nil {
+		return patchEdit{}, err
+	}
+
 	var edit patchEdit
 	given := map[string]bool{}
 	for _, member := range entry.Children() {
 		name := member.Local()
-		if given[name] {
-			return patchEdit{}, tree.Refusal(tree.BadElement, fmt.Sprintf("an edit's %q is given twice", name), "remove one")
-		}
 		given[name] = true
 
 		switch name {
@@ -145,6 +150,34 @@ func parsePatchEdit(entry *tree.Element) (patchEdit, error) {
 		}
 	}
 	return edit, nil
+}
+
+// checkMembers checks the form of "yang-patch" or of an edit. One of its members holds nodes, and the others hold
+// values. Only "edit" may be repeated.
+func checkMembers(parent *tree.Element, holdsNodes string) error {
+	if fault := parent.RefuseAttributes(); fault != nil {
+		return fault
+	}
+
+	given := map[string]bool{}
+	for _, member := range parent.Children() {
+		name := member.Local()
+		switch {
+		case member.Name() != name && member.Name() != "ietf-yang-patch:"+name:
+			return tree.Refusal(tree.UnknownElement, fmt.Sprintf("%.100q is not in ietf-yang-patch", member.Name()), "remove it")
+		case given[name] && name != "edit":
+			return tree.Refusal(tree.BadElement, fmt.Sprintf("%.50q is given twice", name), "remove one")
+		case name != holdsNodes && member.HasMembers():
+			return tree.Refusal(tree.BadElement, fmt.Sprintf("%.50q cannot hold nodes", name), "give it a value")
+		case name != holdsNodes && name != "comment" && member.Blank():
+			return tree.Refusal(tree.BadElement, fmt.Sprintf("%.50q is empty", name), "give it a value")
+		}
+		if fault := member.RefuseAttributes(); fault != nil {
+			return fault
+		}
+		given[name] = true
+	}
+	return nil
 }
 
 func unknownMember(parent string, member *tree.Element) error {
@@ -191,7 +224,7 @@ func (e patchEdit) resolve(base tree.Path) (*tree.Edit, error) {
 		return nil, invalidValue("an edit's target cannot be the datastore", "name a node")
 	case needsValue != hasValue:
 		return nil, invalidValue("a value goes with create, insert, merge and replace, and only with those", "")
-	case !setsPosition && (e.where != "" || e.point != ""):
+	case !setsPosition && (e.where != "" || e.hasPoint):
 		return nil, invalidValue("where and point go only with insert and move", "remove them")
 	}
 

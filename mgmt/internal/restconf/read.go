@@ -42,13 +42,25 @@ func (x *exchange) get(target resource) error {
 	// The commit is looked up before the data is read. If another comes in between, the entity tag is older than
 	// the data, and at worst the client reads again. The other order could let it overwrite what it never saw.
 	commit := x.Store.Newest()
-	data, err := x.session.Read(wanted.query)
+	memory := x.session.Hold()
+	defer memory.Release()
+	var nodes []*tree.Node
+	data, err := memory.Build(func() (*tree.Node, error) {
+		data, err := x.session.Read(wanted.query)
+		if err != nil {
+			return nil, err
+		}
+		x.rewriteLocations(data)
+		nodes = data.Select(target.path)
+		for _, node := range nodes {
+			wanted.prune(node)
+		}
+		return data, nil
+	})
 	if err != nil {
 		return err
 	}
-	x.rewriteLocations(data)
 
-	nodes := data.Select(target.path)
 	if len(nodes) == 0 {
 		fault := &tree.Error{Path: target.path.String(), Problem: "there is no such " + target.path.Schema().Name}
 		return withStatus(http.StatusNotFound, fault)
@@ -57,29 +69,29 @@ func (x *exchange) get(target resource) error {
 		return invalidValue("XML cannot hold several entries at the top", "name one, or get their parent")
 	}
 
-	if target.hasEntityTag() {
-		x.setValidators(commit)
-		// State changes without a commit, so a response that may hold any is never "not modified".
-		mayHoldState := wanted.query.Datastore == core.Operational && containsState(target.path.Schema())
-		if !mayHoldState && x.clientHasCurrent(commit) {
-			x.response.WriteHeader(http.StatusNotModified)
-			return nil
-		}
+	body := encodeNodes(nodes, wanted.style)
+	if target.isDatastore() {
+		body = x.enclose("ietf-restconf", "data", encodeNodes(data.Children, wanted.style))
 	}
 
-	for _, node := range nodes {
-		wanted.prune(node)
+	current := version{exists: true}
+	cacheable := current
+	if target.hasEntityTag() {
+		x.setValidators(commit)
+		current = versionOf(commit, true)
+		// State changes without a commit, so a response that may hold any is never "not modified".
+		mayHoldState := wanted.query.Datastore == core.Operational && containsState(target.path.Schema())
+		if !mayHoldState {
+			cacheable = version{exists: true, tags: []string{entityTag(commit, x.format)}, modified: current.modified}
+		}
 	}
-	if target.isDatastore() {
-		return x.sendData(http.StatusOK, x.enclose("ietf-restconf", "data", encodeNodes(data.Children, wanted.style)))
-	}
-	return x.sendData(http.StatusOK, encodeNodes(nodes, wanted.style))
+	return x.getIfWanted(current, cacheable, func() error { return x.sendData(http.StatusOK, body) })
 }
 
 // parseRetrieval takes the query parameters of a GET, and refuses any that a GET does not have.
 func (x *exchange) parseRetrieval(target resource) (retrieval, error) {
 	var wanted retrieval
-	var contentErr, depthErr, fieldsErr error
+	var contentErr, depthErr, fieldsErr, originErr error
 	wanted.content, contentErr = x.takeOneOf("content", contentConfig, contentNonconfig, contentAll)
 	wanted.depth, depthErr = x.takeDepth()
 	if fields, given := x.takeParameter("fields"); given {
@@ -91,7 +103,7 @@ func (x *exchange) parseRetrieval(target resource) (retrieval, error) {
 	if target.datastore == core.Operational {
 		defaults = defaults.InUse()
 		wanted.style.Operational = true
-		_, wanted.style.Origins = x.takeParameter("with-origin") // RFC 8527 3.2.2
+		wanted.style.Origins, originErr = x.takeFlag("with-origin") // RFC 8527 3.2.2
 	}
 	// A leaf that is asked for by name is returned even if it has only its default (RFC 8040 3.5.4).
 	if target.path.Schema().Kind == facts.Leaf && !wanted.style.TagDefaults {
@@ -103,7 +115,7 @@ func (x *exchange) parseRetrieval(target resource) (retrieval, error) {
 		Filter:    tree.PathFilter(target.path),
 		Defaults:  defaults,
 	}
-	return wanted, errors.Join(contentErr, defaultsErr, depthErr, fieldsErr, x.refuseOtherParameters())
+	return wanted, errors.Join(contentErr, defaultsErr, depthErr, fieldsErr, originErr, x.refuseOtherParameters())
 }
 
 // takeWithDefaults takes the "with-defaults" parameter (RFC 8040 4.8.9).

@@ -1,9 +1,9 @@
 package restconf
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
-	"errors"
 	"log/slog"
 	"net"
 	"net/http"
@@ -74,6 +74,9 @@ func (x *exchange) serve() error {
 	notAcceptable := x.negotiateFormat()
 
 	if x.request.URL.Path == hostMetaPath { // This needs no login.
+		if err := x.parseQuery(); err != nil {
+			return err
+		}
 		return x.readOnly(x.getHostMeta)
 	}
 
@@ -85,8 +88,7 @@ func (x *exchange) serve() error {
 	intake := x.session.Intake(x.request.Body, x.setBodyDeadline)
 	defer intake.Done()
 	bodyErr := x.readBody(intake)
-	queryErr := x.parseQuery()
-	if err := errors.Join(bodyErr, queryErr); err != nil {
+	if err := cmp.Or(bodyErr, x.checkBody(), x.parseQuery()); err != nil {
 		return err
 	}
 

@@ -79,7 +79,8 @@ func (x *exchange) updateDatastore(target resource, apply func(*core.Draft) erro
 				return asNotFound(err)
 			}
 		}
-		if err := x.checkPreconditions(draft.Base, draft.Has(target.path)); err != nil {
+		if err := x.checkWriteConditions(versionOf(draft.Base, draft.Has(target.path))); err != nil {
+			x.setValidators(draft.Base)
 			return err
 		}
 		return apply(draft)

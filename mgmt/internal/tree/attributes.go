@@ -5,6 +5,7 @@ import (
 	"encoding/xml"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
@@ -56,7 +57,7 @@ func (b *binder) readAttributes(n *Node, e *Element) *Error {
 		case isNamespaceDeclaration(a):
 			continue
 		case !b.editing:
-			err = unknownAttributeError(n, a)
+			err = unknownAttributeError(n.Schema.Name, a)
 		case a.Name.Local == "operation" && cmp.Or(a.Name.Space, NetconfNamespace) == NetconfNamespace:
 			err = n.readOperation(Operation(a.Value))
 		case a.Name == xml.Name{Space: YANGNamespace, Local: "insert"}:
@@ -66,11 +67,11 @@ func (b *binder) readAttributes(n *Node, e *Element) *Error {
 			}
 			b.insertions++
 		case a.Name.Space == YANGNamespace && (a.Name.Local == "key" || a.Name.Local == "value"):
-			continue // These are read with "insert".
+			err = n.checkInsertionPoint(a, e) // It is read with "insert".
 		case a.Name == xml.Name{Space: defaultsNamespace, Local: "default"}:
 			toDefault, err = parseDefaultAttribute(a.Value)
 		default:
-			err = unknownAttributeError(n, a)
+			err = unknownAttributeError(n.Schema.Name, a)
 		}
 		if err != nil {
 			err.Info = Info{Element: n.Schema.Name, Attribute: cmp.Or(err.Info.Attribute, shorten(a.Name.Local))}
@@ -84,9 +85,47 @@ func (b *binder) readAttributes(n *Node, e *Element) *Error {
 	return nil
 }
 
-func unknownAttributeError(n *Node, a xml.Attr) *Error {
-	problem := fmt.Sprintf("<%s> has an attribute %q, which segue does not implement", n.Schema.Name, shorten(a.Name.Local))
+func unknownAttributeError(element string, a xml.Attr) *Error {
+	problem := fmt.Sprintf("<%s> has an attribute %q, which segue does not implement", element, shorten(a.Name.Local))
 	return Refusal(UnknownAttribute, problem, "remove it")
+}
+
+// checkInsertionPoint refuses an attribute "key" or "value" that says nothing about where a node is to go.
+func (n *Node) checkInsertionPoint(a xml.Attr, e *Element) *Error {
+	where, _ := e.Attribute("insert")
+	if Where(where).isRelative() && a.Name.Local == pointAttribute(n.Schema) {
+		return nil
+	}
+	problem := fmt.Sprintf("the attribute %q has no effect on <%s>", a.Name.Local, n.Schema.Name)
+	return Refusal(UnknownAttribute, problem, `use insert="before" or "after", with key for a list and value for a leaf-list`)
+}
+
+// pointAttribute returns the name of the attribute that names another entry of a list or a leaf-list.
+func pointAttribute(list *schema.Node) string {
+	if list.Kind == facts.LeafList {
+		return "value"
+	}
+	return "key"
+}
+
+// schemaInstanceNamespace is that of XML Schema's hints to a validator, which say nothing about a request.
+const schemaInstanceNamespace = "http://www.w3.org/2001/XMLSchema-instance"
+
+// RefuseAttributes returns an error if an element has an attribute besides some that are named. It is for the
+// elements of a protocol, around the data. The element may be nil.
+func (e *Element) RefuseAttributes(allowed ...string) *Error {
+	if e == nil {
+		return nil
+	}
+	for _, a := range e.attributes {
+		isHint := a.Name == xml.Name{Space: schemaInstanceNamespace, Local: "schemaLocation"}
+		if isOrdinaryAttribute(a) && !isHint && !slices.Contains(allowed, a.Name.Local) {
+			err := unknownAttributeError(shorten(e.Local()), a)
+			err.Info = Info{Element: shorten(e.Local()), Attribute: shorten(a.Name.Local)}
+			return err
+		}
+	}
+	return nil
 }
 
 func parseDefaultAttribute(value string) (bool, *Error) {
@@ -152,10 +191,7 @@ func (n *Node) readInsert(where Where, e *Element) *Error {
 // readInsertionPoint returns the entry to insert before or after. A leaf-list names it in the attribute
 // "value", and a list in the attribute "key", which holds predicates such as [name='a'].
 func readInsertionPoint(list *schema.Node, where Where, e *Element) (Step, *Error) {
-	name := "key"
-	if list.Kind == facts.LeafList {
-		name = "value"
-	}
+	name := pointAttribute(list)
 	text, given := e.Attribute(name)
 	if !given {
 		return Step{}, &Error{
@@ -172,7 +208,11 @@ func readInsertionPoint(list *schema.Node, where Where, e *Element) (Step, *Erro
 		point.Keys[valueKey], _ = leafValue(list, &Element{format: XML, text: text, scope: e.scope})
 		return point, nil
 	}
-	predicates, _ := cutPredicates(e.scope.modulePath(text))
+	predicates, rest := cutPredicates(e.scope.modulePath(text))
+	if strings.TrimSpace(rest) != "" {
+		problem := fmt.Sprintf("key cannot be read from %q on", shorten(rest))
+		return Step{}, &Error{Tag: BadAttribute, Info: Info{Attribute: name}, Problem: problem, Fix: "write it like [name='a']"}
+	}
 	for _, p := range predicates {
 		if err := point.SetKey(p.key, p.value); err != nil {
 			return Step{}, &Error{Tag: BadAttribute, Info: Info{Attribute: name}, Problem: err.Problem, Fix: err.Fix}

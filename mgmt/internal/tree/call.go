@@ -1,6 +1,8 @@
 package tree
 
 import (
+	"cmp"
+
 	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
@@ -14,6 +16,9 @@ type Call struct {
 // ReadCall checks a client's input against an RPC or an action, and returns the call. The input may be nil.
 // For an action, at is the path of the list entry that it is for. For an RPC it is empty.
 func ReadCall(at Path, operation *schema.Node, input *Element) (Call, error) {
+	if fault := input.RefuseAttributes(); fault != nil {
+		return Call{}, fault
+	}
 	parent := &Node{Schema: operation.Parent}
 	if len(at) > 0 {
 		edit, err := emptyEditAt(at)
@@ -46,7 +51,11 @@ func (c Call) Output() *Node {
 func FindAction(e *Element) (at Path, action *schema.Node, input *Element, err error) {
 	for {
 		parent := at.Schema()
-		others := takeKeys(at, e)
+		others, fault := takeKeys(at, e)
+		if fault := cmp.Or(fault, e.RefuseAttributes()); fault != nil {
+			fault.Path = at.String()
+			return nil, nil, nil, fault
+		}
 		if len(others) != 1 {
 			return nil, nil, nil, &Error{
 				Tag:     BadElement,
@@ -69,16 +78,27 @@ func FindAction(e *Element) (at Path, action *schema.Node, input *Element, err e
 	}
 }
 
-// takeKeys puts the valid keys among an element's children in the last step of its path. It returns the
-// children that are not keys.
-func takeKeys(path Path, e *Element) (others []*Element) {
+// takeKeys puts the keys among an element's children in the last step of its path. It returns the other children.
+func takeKeys(path Path, e *Element) (others []*Element, fault *Error) {
 	for _, child := range e.children {
 		s := path.Schema().Child(child.name)
 		if s == nil || !s.IsKey() {
 			others = append(others, child)
-		} else if value, fault := leafValue(s, child); fault == nil {
-			path[len(path)-1].Keys[s.Name] = value
+			continue
 		}
+
+		keys := path[len(path)-1].Keys
+		if _, twice := keys[s.Name]; twice {
+			return nil, &Error{Tag: BadElement, Info: Info{Element: s.Name}, Problem: s.Name + " is given twice", Fix: "remove one"}
+		}
+		value, err := leafValue(s, child)
+		if err != nil {
+			return nil, &Error{Problem: s.Name + ": " + err.Problem, Fix: err.Fix}
+		}
+		if fault := child.RefuseAttributes(); fault != nil {
+			return nil, fault
+		}
+		keys[s.Name] = value
 	}
-	return others
+	return others, nil
 }

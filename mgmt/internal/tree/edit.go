@@ -56,6 +56,9 @@ type Edit struct {
 // ReadEdit reads an edit of the whole datastore from an element that holds top-level nodes. The operation is
 // for the nodes that do not name their own.
 func ReadEdit(config *Element, operation Operation) (*Edit, error) {
+	if fault := config.RefuseAttributes(); fault != nil {
+		return nil, fault
+	}
 	root := NewRoot()
 	b := binder{editing: true}
 	b.bindMembers(root, config)

@@ -102,6 +102,9 @@ func (e *Element) Only() *Element {
 	return e.children[0]
 }
 
+// HasMembers reports whether an element is an object or an array, and so has no value of its own.
+func (e *Element) HasMembers() bool { return e.shape == object || e.shape == array }
+
 // Blank reports whether a message held nothing at all.
 func (e *Element) Blank() bool { return e.shape == null }
 

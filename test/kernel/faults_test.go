@@ -224,7 +224,7 @@ func TestALinkIsReplacedByOneWithTheSameIndex(t *testing.T) {
 			mac := l.Find("r1", "ip link show to-r2", `ether (\S+)`)
 			thaw := freeze(t, l)
 			if overrun {
-				overflowNetlink(t, l, "r1", addressChurn)
+				overflowNetlink(t, l, addressChurn)
 			}
 			l.Run("r1", "ip link del to-r2")
 			l.Run("r1", "ip link add to-r2 index "+index+" address "+mac+" type veth peer to-r1 netns "+l.Namespace("r2"))
@@ -246,9 +246,10 @@ const (
 	routeChurn   = "route add blackhole %[1]s\nroute del %[1]s"
 )
 
-// overflowNetlink makes changes until the kernel drops a frozen daemon's notifications of them.
-func overflowNetlink(t *testing.T, l *labtest.Lab, router, churn string) {
+// overflowNetlink makes changes until the kernel drops the notifications of them for r1, which is frozen.
+func overflowNetlink(t *testing.T, l *labtest.Lab, churn string) {
 	t.Helper()
+	const router = "r1"
 	// The socket is known by the last digit of its groups, and the ninth column is what it has lost.
 	groups := map[string]string{addressChurn: `\w+1`, routeChurn: `\w+0`}[churn]
 	l.Eventually(func() error {
@@ -267,7 +268,7 @@ func TestWhatHappensDuringANetlinkOverrunIsFound(t *testing.T) {
 	l.Expect("r1", routes, `!^192.0.2.0`)
 
 	thaw := freeze(t, l)
-	overflowNetlink(t, l, "r1", routeChurn)
+	overflowNetlink(t, l, routeChurn)
 	l.Run("r1", "ip route del 10.255.0.3/32")
 	l.Run("r1", "ip route add 192.0.2.0/24 via 10.0.1.2 proto isis")
 	l.Run("r1", "ip route add blackhole 198.51.100.0/24")
@@ -280,7 +281,7 @@ func TestWhatHappensDuringANetlinkOverrunIsFound(t *testing.T) {
 	l.Expect("r3", routes, `^198.51.100.0/24 `)
 
 	thaw = freeze(t, l)
-	overflowNetlink(t, l, "r1", addressChurn)
+	overflowNetlink(t, l, addressChurn)
 	l.Run("r1", "ip address add 203.0.113.1/32 dev lo")
 	thaw()
 	l.ExpectLog("r1", `notifications of the kernel were lost`)

@@ -98,7 +98,8 @@ func TestStrayRoutesThatNameObjectsAreRemoved(t *testing.T) {
 	l := redistributing(t)
 	l.Run("r1", "sh -ec", strings.ReplaceAll(`
 		ip address add 10.8.1.1/24 dev eth1
-		ip nexthop add id 1 via 10.8.1.2 dev eth1; ip nexthop add id 2 via 10.8.1.3 dev eth1; ip nexthop add id 6 via fe80::2 dev eth1
+		ip nexthop add id 1 via 10.8.1.2 dev eth1; ip nexthop add id 2 via 10.8.1.3 dev eth1
+		ip nexthop add id 6 via fe80::2 dev eth1
 		ip route add 192.0.2.0/24 nhid 1 OURS; ip route append 192.0.2.0/24 via 10.8.1.4 OURS
 		ip route append 192.0.2.0/24 nhid 2 OURS; ip route add 2001:db8::/48 nhid 6 OURS`, "OURS", "proto isis metric 20"))
 	l.Expect("r1", "ip route show table all", `!^192.0.2.0`, `!^2001:db8::`)

@@ -25,7 +25,7 @@ func TestAPanicRestartsOneInstance(t *testing.T) {
 		t.Run(c.where, func(t *testing.T) {
 			t.Parallel()
 			l := labtest.Up(t, "routers: {r1: {protocol: isis ospfv2}, r2: {protocol: isis}, r3: {protocol: ospfv2}}\nlinks: [r1 r2, r1 r3]")
-			l.Relaunch("r1", withTraps(l, "r1"))
+			l.Relaunch("r1", withTraps(l))
 			l.Reaches("r2", "r1")
 			l.Reaches("r3", "r1")
 			l.Expect("r1", "ip route", `^10.255.0.2 .* isis`, `^10.255.0.3 .* ospf`)
@@ -33,7 +33,7 @@ func TestAPanicRestartsOneInstance(t *testing.T) {
 			pid := l.Daemon("r1").Pid
 			before := len(l.Log("r1"))
 
-			lift := crash.set(l, "r1", c.message)
+			lift := crash.set(l, c.message)
 			l.Run("r2", c.provocation)
 			l.ExpectLog("r1",
 				`msg="panic.* protocol=isis .*cause="trapped at `+c.message+`.* stack=.*internal/router`,
@@ -57,8 +57,8 @@ func TestAPanicRestartsOneInstance(t *testing.T) {
 func TestAPanicInBFDRestartsItsSessions(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "every-link: {isis: {bfd: {enabled: true, min-interval: 2000000}}}\nlinks: [r1 r2]")
-	lift := crash.set(l, "r1", "BFD session up")
-	l.Relaunch("r1", withTraps(l, "r1"))
+	lift := crash.set(l, "BFD session up")
+	l.Relaunch("r1", withTraps(l))
 	pid := l.Daemon("r1").Pid
 	l.ExpectLog("r1", `msg="panic.* cause="trapped at BFD session up.* stack=.*internal/protocol/bfd`,
 		`(?s)(will start again" part=bfd.*){2}`)

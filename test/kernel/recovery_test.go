@@ -15,7 +15,7 @@ func trappedPair(t *testing.T) (l *labtest.Lab, pid int) {
 	t.Helper()
 	t.Parallel()
 	l = labtest.Up(t, noLabels+"links: [r1 r2]")
-	l.Relaunch("r1", withTraps(l, "r1"))
+	l.Relaunch("r1", withTraps(l))
 	l.Reaches("r1", "r2")
 	return l, l.Daemon("r1").Pid
 }
@@ -30,7 +30,7 @@ func expectCounted(l *labtest.Lab, part string) {
 func TestTheKernelWriterRecoversFromAPanic(t *testing.T) {
 	l, pid := trappedPair(t)
 	lost := deletions(t, l, "r1")
-	lift := crash.set(l, "r1", "the kernel refused routes")
+	lift := crash.set(l, "the kernel refused routes")
 	l.Run("r1", "ip route add blackhole 192.0.2.1/32 metric 20")
 	l.Run("r2", "ip address add 192.0.2.1/32 dev lo")
 	l.ExpectLog("r1", `part=kernel-writer`)
@@ -47,7 +47,7 @@ func TestTheKernelWriterRecoversFromAPanic(t *testing.T) {
 
 func TestTheInterfaceReaderRecoversFromAPanic(t *testing.T) {
 	l, pid := trappedPair(t)
-	crash.set(l, "r1", "host setting changed")
+	crash.set(l, "host setting changed")
 	l.Run("r1", "sh -c", "echo 0 >/proc/sys/net/ipv4/ip_forward")
 	l.ExpectLog("r1", `part=interface-reader`)
 	l.Run("r1", "ip address add 192.0.2.1/32 dev lo")
@@ -64,9 +64,9 @@ func TestTheInterfaceReaderRecoversFromAPanic(t *testing.T) {
 
 func TestTheInterfaceWatcherRecoversFromPanics(t *testing.T) {
 	l, pid := trappedPair(t)
-	lift := crash.set(l, "r1", "notifications of the kernel were lost")
+	lift := crash.set(l, "notifications of the kernel were lost")
 	thaw := freeze(t, l)
-	overflowNetlink(t, l, "r1", addressChurn)
+	overflowNetlink(t, l, addressChurn)
 	l.Run("r1", "ip address add 192.0.2.1/32 dev lo")
 	thaw()
 	expectCounted(l, "interface-watcher")

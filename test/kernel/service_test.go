@@ -91,7 +91,7 @@ func TestAStuckLoopStopsTheWatchdogsPings(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "every-link: {isis: {bfd: {enabled: true, min-interval: 1000000}}}\nlinks: [r1 r2]")
 	m := newManager(t, l, "r1")
-	l.Relaunch("r1", withTraps(l, "r1"), m.adopt)
+	l.Relaunch("r1", withTraps(l), m.adopt)
 	m.expect(`^READY=1`)
 	for _, stuck := range []struct {
 		loop, message string
@@ -102,7 +102,7 @@ func TestAStuckLoopStopsTheWatchdogsPings(t *testing.T) {
 		{"routing", "SID collision", func() { l.Run("r2", "segue set", prefixSID, "1") }},
 	} {
 		l.Reaches("r1", "r2")
-		lift := hang.set(l, "r1", stuck.message)
+		lift := hang.set(l, stuck.message)
 		before := len(l.Log("r1"))
 		stuck.provoke()
 		// A busy machine may be slow for a moment too: only a trapped loop stays silent.

@@ -73,20 +73,20 @@ func (l trappedLog) Handle(ctx context.Context, record slog.Record) error {
 	return l.Handler.Handle(ctx, record)
 }
 
-// set lays the trap for messages that start so, until lift is called.
-func (kind trap) set(l *labtest.Lab, router, message string) (lift func()) {
-	l.Must(os.WriteFile(l.File(router, string(kind)), []byte(message), 0o644))
-	return func() { l.Must(os.Remove(l.File(router, string(kind)))) }
+// set lays the trap for r1's messages that start so, until lift is called.
+func (kind trap) set(l *labtest.Lab, message string) (lift func()) {
+	l.Must(os.WriteFile(l.File("r1", string(kind)), []byte(message), 0o644))
+	return func() { l.Must(os.Remove(l.File("r1", string(kind)))) }
 }
 
-// withTraps returns the adjustment that runs this test binary as a router's daemon: see TestMain.
-func withTraps(l *labtest.Lab, router string) func(*exec.Cmd) {
+// withTraps returns the adjustment that runs this test binary as r1's daemon: see TestMain.
+func withTraps(l *labtest.Lab) func(*exec.Cmd) {
 	self, err := os.Executable()
 	l.Must(err)
 	return func(c *exec.Cmd) {
 		c.Path = self
 		c.Args = []string{self}
 		c.Err = nil
-		c.Env = append(c.Environ(), trappedRouter+"="+l.File(router, ""))
+		c.Env = append(c.Environ(), trappedRouter+"="+l.File("r1", ""))
 	}
 }

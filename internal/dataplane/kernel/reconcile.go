@@ -60,7 +60,8 @@ func (t *table) adopt(found []dumpedRoute, stale stalePolicy) {
 	}
 	// A removal that names no object takes the first route of its protocol, so they must go in the kernel's order.
 	for _, route := range found {
-		switch s, f := route.slot, route.forwarding; {
+		s, f := route.slot, route.forwarding
+		switch {
 		case copies[s] > 1:
 			t.batch = append(t.batch, removal(s, f))
 		case s.usedBySegue():

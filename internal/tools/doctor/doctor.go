@@ -106,7 +106,7 @@ func routerAdvertisements() Finding {
 	}
 	for _, name := range names {
 		if accept, err := linux.InterfaceSysctl("ipv6", name, "accept_ra").Get(); err == nil && accept == 0 {
-			detail := fmt.Sprintf("another program takes the router advertisements on %q, and may stop once IPv6 is forwarded", name)
+			detail := fmt.Sprintf("another program takes router advertisements on %q, and may stop if IPv6 is forwarded", name)
 			return c.warning(detail, host.UserspaceAdvertisementsFix)
 		}
 	}

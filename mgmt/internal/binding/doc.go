@@ -21,7 +21,7 @@
 //
 // # Files
 //
-//	protocol.go        the registry of protocols
+//	protocol.go        the registry of protocols, with rpc.go for their RPCs
 //	config.go          the order in which a configuration is read
 //	instances.go       ietf-routing's list of protocol instances (RFC 8349)
 //	state.go           the order in which state is written; metrics

@@ -24,6 +24,9 @@ type Protocol struct {
 	// SRv6Owner is the protocol's identity in ietf-srv6-types, if it allocates SRv6 SIDs.
 	SRv6Owner string
 
+	// ClearRPCs is the RPCs of its module that start adjacencies or the database afresh.
+	ClearRPCs []ClearRPC
+
 	// ReadConfig reads the container of one instance, and refuses in the view what cannot be used.
 	ReadConfig func(v tree.View, owner igp.Owner, global *Global) router.InstanceConfig
 	// WriteState fills the container of one of the protocol's instances.

@@ -1,7 +1,6 @@
 package core
 
 import (
-	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/logging"
@@ -13,22 +12,19 @@ import (
 )
 
 // RPCs lists those that Invoke knows, as module:name. The others in the schema need a NETCONF session.
-var RPCs = []string{
-	"ietf-isis:clear-adjacency", "ietf-isis:clear-database", "ietf-ospf:clear-neighbor", "ietf-ospf:clear-database",
-	"ietf-netconf:commit", "ietf-netconf:cancel-commit", "ietf-netconf:discard-changes", "segue:rollback",
-}
+var RPCs = append(binding.ClearRPCNames(),
+	"ietf-netconf:commit", "ietf-netconf:cancel-commit", "ietf-netconf:discard-changes", "segue:rollback")
 
-// ReadCall is tree.ReadCall, with the error that ietf-isis asks for when a level is wrong.
+// ReadCall is tree.ReadCall, with the errors that the description of a protocol's RPC asks for.
 func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.Call, error) {
 	call, err := tree.ReadCall(at, operation, input)
 	if err == nil {
 		return call, nil
 	}
 	faults := tree.Faults(err)
-	for _, fault := range faults {
-		if operation.Module == "ietf-isis" && strings.HasSuffix(fault.Path, "/level") && fault.Tag == tree.InvalidValue {
-			fault.Tag = tree.DataMissing
-			fault.AppTag = "bad-isis-level"
+	if rpc := binding.ClearRPCNamed(operation.FullName()); rpc != nil && rpc.RetagFault != nil {
+		for _, fault := range faults {
+			rpc.RetagFault(fault)
 		}
 	}
 	return call, faults
@@ -43,15 +39,13 @@ func (s *Session) Invoke(call tree.Call) (*tree.Node, error) {
 	input := call.Input
 	output := call.Output()
 	name := call.Operation.Schema.FullName()
+	if rpc := binding.ClearRPCNamed(name); rpc != nil {
+		if rpc.Database {
+			return output, s.clearDatabase(rpc.Read(input))
+		}
+		return output, s.clearNeighbors(rpc.Read(input), input)
+	}
 	switch name {
-	case "ietf-isis:clear-adjacency":
-		return output, s.clearNeighbors(isisClear(input), input)
-	case "ietf-isis:clear-database":
-		return output, s.clearDatabase(isisClear(input))
-	case "ietf-ospf:clear-neighbor":
-		return output, s.clearNeighbors(ospfClear(input), input)
-	case "ietf-ospf:clear-database":
-		return output, s.clearDatabase(ospfClear(input))
 	case "ietf-netconf:commit":
 		return output, s.commitRPC(input)
 	case "ietf-netconf:cancel-commit":
@@ -101,23 +95,6 @@ func (s *Session) commitRPC(input tree.View) error {
 	}
 	confirmation.Timeout = time.Duration(timeout.Uint()) * time.Second
 	return s.commitCandidate(confirmation)
-}
-
-// isisClear reads what the two RPCs of ietf-isis have in common.
-func isisClear(input tree.View) igp.Clear {
-	what := igp.Clear{Protocol: "isis", Instance: input.At("routing-protocol-instance-name").Text()}
-	switch input.At("level").Text() {
-	case "level-1":
-		what.Level = 1
-	case "level-2":
-		what.Level = 2
-	}
-	return what
-}
-
-// ospfClear reads what the two RPCs of ietf-ospf have in common.
-func ospfClear(input tree.View) igp.Clear {
-	return igp.Clear{Protocol: "ospf", Instance: input.At("routing-protocol-name").Text()}
 }
 
 // clearDatabase empties an instance's database.

@@ -21,6 +21,7 @@ func init() {
 		Container:  "isis",
 		Identities: map[igp.Protocol]string{isisdata.Protocol: "ietf-isis:isis"},
 		SRv6Owner:  "ietf-srv6-types:isis",
+		ClearRPCs:  clearRPCs,
 		ReadConfig: readConfig,
 		WriteState: writeState,
 		WriteRoute: writeRIBRoute,

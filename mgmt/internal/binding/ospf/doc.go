@@ -9,6 +9,7 @@
 // Each protocol's folder has the same file name for the same job:
 //
 //	protocol.go               what is registered
+//	rpc.go                    the RPCs that clear
 //	config.go                 the instance
 //	config_interface.go       interfaces and virtual links
 //	config_auth.go            keys

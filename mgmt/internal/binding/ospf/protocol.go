@@ -20,6 +20,7 @@ func init() {
 	binding.Register(binding.Protocol{
 		Container:  "ospf",
 		Identities: map[igp.Protocol]string{ospfdata.ProtocolV2: "ietf-ospf:ospfv2", ospfdata.ProtocolV3: "ietf-ospf:ospfv3"},
+		ClearRPCs:  clearRPCs,
 		ReadConfig: readConfig,
 		WriteState: writeState,
 		WriteRoute: writeRIBRoute,

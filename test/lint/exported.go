@@ -26,7 +26,7 @@ func checkExample(folder string) []string {
 	return nil
 }
 
-// checkExported finds the internal types that a user of a package can reach. He could not
+// checkExported finds the internal types that a user of a package can reach. A user could not
 // write their names, and yet all that they export would become part of the package's promise.
 func checkExported(p *types.Package) []string {
 	walk := exportWalk{seen: map[types.Type]bool{}}

@@ -53,6 +53,7 @@ func lint() ([]string, error) {
 		}
 	}
 	findings = append(findings, imports.check(layers)...)
+	findings = append(findings, checkNamedInManual(imports)...)
 	slices.Sort(findings)
 	return slices.Compact(findings), nil
 }

@@ -1,2 +1,2 @@
-// Package outside uses segue as a stranger does: from a module of his own, to which everything under internal/ is closed.
+// Package outside uses segue as a stranger does: from another module, to which everything under internal/ is closed.
 package outside

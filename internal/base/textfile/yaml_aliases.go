@@ -126,7 +126,8 @@ func resolveMergeKey(n *yaml.Node) *Fault {
 	var own []*yaml.Node
 	var mergeKey, mergeValue *yaml.Node
 	for pair := range slices.Chunk(n.Content, 2) {
-		switch key, value := pair[0], pair[1]; {
+		key, value := pair[0], pair[1]
+		switch {
 		case key.Tag != "!!merge":
 			own = append(own, key, value)
 		case mergeKey != nil:

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,6 +14,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 const (
@@ -86,15 +86,15 @@ func (l *Lab) Start(ctx context.Context, router string, adjustments ...func(*exe
 	if err := os.WriteFile(l.File(router, "pid"), []byte(strconv.Itoa(daemon.Process.Pid)), 0o644); err != nil {
 		return errors.Join(err, daemon.Process.Kill())
 	}
-	return l.awaitSocket(ctx, router, exited)
+	return l.awaitAnswer(ctx, router, exited)
 }
 
-// awaitSocket waits until a router's control socket takes a connection. If the daemon exits first, the error
-// has its log.
-func (l *Lab) awaitSocket(ctx context.Context, router string, exited <-chan error) error {
+// awaitAnswer waits until a router's daemon answers a request. If it exits first, the error has its log.
+// A connection alone would prove nothing: the daemon opens its control socket first, and may still fail to start.
+func (l *Lab) awaitAnswer(ctx context.Context, router string, exited <-chan error) error {
 	for {
-		if conn, err := net.Dial("unix", l.File(router, "socket")); err == nil {
-			return conn.Close()
+		if _, err := l.Client(router).Get(ctx, mgmt.Running, "/", mgmt.JSON); err == nil {
+			return nil
 		}
 		select {
 		case err := <-exited:

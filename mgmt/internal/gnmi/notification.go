@@ -21,7 +21,7 @@ func (s *subscriber) addYANGNotification(p pattern, requested *pb.Subscription, 
 	isSampled := requested.GetMode() == pb.SubscriptionMode_SAMPLE || requested.GetSampleInterval() != 0
 	if isSampled || requested.GetHeartbeatInterval() != 0 || requested.GetSuppressRedundant() {
 		return status.Error(codes.InvalidArgument,
-			"a notification is sent when it happens: it takes no SAMPLE, sample_interval, heartbeat_interval or suppress_redundant")
+			"a notification takes no SAMPLE, sample_interval, heartbeat_interval or suppress_redundant")
 	}
 	added, err := budget.newSelector(schema.Load().Notifications, p)
 	if err != nil {

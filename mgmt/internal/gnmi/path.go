@@ -67,7 +67,8 @@ func checkPath(path *pb.Path) error {
 		case name == multiLevelWildcard && len(element.GetKey()) > 0:
 			return status.Errorf(codes.InvalidArgument, "%q cannot have keys", name)
 		case name != wildcard && name != multiLevelWildcard && !nodeName.MatchString(name):
-			return status.Errorf(codes.InvalidArgument, "%.50q is not the name of a node: give each name an elem, with its keys in key", name)
+			return status.Errorf(codes.InvalidArgument,
+				"%.50q is not the name of a node: give each name an elem, with its keys in key", name)
 		}
 	}
 	return nil

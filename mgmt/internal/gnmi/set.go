@@ -187,7 +187,11 @@ func parseEdit(prefix *pb.Path, update *pb.Update, operation tree.Operation) (*t
 		return tree.EditEntries(path, operation, body)
 	}
 	if operation == tree.Replace && len(last.Schema.Keys) > 0 && isEmptyEntry(value) { // gNMI 3.4.4
-		return nil, &tree.Error{Path: path.String(), Problem: "a list entry cannot be replaced with nothing", Fix: "give its keys, or use delete"}
+		return nil, &tree.Error{
+			Path:    path.String(),
+			Problem: "a list entry cannot be replaced with nothing",
+			Fix:     "give its keys, or use delete",
+		}
 	}
 	return tree.EditAt(path, operation, body)
 }

@@ -15,7 +15,8 @@ func refuseUnknown(message protoreflect.Message) (err error) {
 	name := message.Descriptor().Name()
 	if unknown := message.GetUnknown(); len(unknown) > 0 {
 		number, _, _ := protowire.ConsumeTag(unknown)
-		return status.Errorf(codes.Unimplemented, "segue does not know field %d of %s: it has gNMI %s", number, name, serviceVersion())
+		return status.Errorf(codes.Unimplemented, "segue does not know field %d of %s: it has gNMI %s",
+			number, name, serviceVersion())
 	}
 
 	message.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {

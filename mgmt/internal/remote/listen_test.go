@@ -102,7 +102,8 @@ func TestTheCertificateFollowsTheConfiguredAddresses(t *testing.T) {
 	l.Configure(withAddresses(first, later), quiet)
 	laterCopy := testenv.Read(t, file)
 	for _, l := range []*Listeners{l, startTLS(t, dir, first, later)} {
-		got := fmt.Sprint(trusts(l, firstCopy, first), trusts(l, firstCopy, later), trusts(l, laterCopy, first), trusts(l, laterCopy, later))
+		got := fmt.Sprint(trusts(l, firstCopy, first), trusts(l, firstCopy, later),
+			trusts(l, laterCopy, first), trusts(l, laterCopy, later))
 		if got != "true false true true" {
 			t.Errorf("the two copies are trusted at the two addresses: %s", got)
 		}

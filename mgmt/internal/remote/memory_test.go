@@ -195,7 +195,8 @@ func TestRepliesThatAreNotReadShareOneAllowance(t *testing.T) {
 
 func TestNETCONFSessionsShareOneAllowance(t *testing.T) {
 	b := startWeighed(t)
-	filter := "<filter><netconf-session-start><username>" + strings.Repeat("x", 2<<20) + "</username></netconf-session-start></filter>"
+	user := strings.Repeat("x", 2<<20)
+	filter := "<filter><netconf-session-start><username>" + user + "</username></netconf-session-start></filter>"
 	var answers string
 	b.weigh(func() {
 		for range 24 {

@@ -11,13 +11,15 @@ func TestNoPartOfANETCONFRequestIsPassedOver(t *testing.T) {
 	c := b.netconf(admin)
 	const notification = `xmlns="urn:ietf:params:xml:ns:netconf:notification:1.0"`
 	editWith := func(onOperation, onConfig, config string) string {
-		return "<edit-config" + onOperation + "><target><running/></target><config" + onConfig + ">" + config + "</config></edit-config>"
+		return "<edit-config" + onOperation + "><target><running/></target>" +
+			"<config" + onConfig + ">" + config + "</config></edit-config>"
 	}
 	ruleList := func(attributes string) string {
 		return editWith("", "", "<nacm @netconf-acm><rule-list "+attributes+"><name>new</name></rule-list></nacm>")
 	}
 	activeRoute := func(rib string) string {
-		return `<action xmlns="urn:ietf:params:xml:ns:yang:1"><routing @routing><ribs>` + rib + `<active-route/></rib></ribs></routing></action>`
+		return `<action xmlns="urn:ietf:params:xml:ns:yang:1"><routing @routing><ribs>` +
+			rib + `<active-route/></rib></ribs></routing></action>`
 	}
 	for request, want := range map[string]string{
 		editWith(` dry-run="true"`, "", hostname("x")):                  "unknown-attribute.*dry-run",
@@ -46,7 +48,8 @@ func TestNoPartOfANETCONFRequestIsPassedOver(t *testing.T) {
 	}
 
 	stream := func(content string) string {
-		return get(`<netconf xmlns="urn:ietf:params:xml:ns:netmod:notification"><streams><stream>` + content + `</stream></streams></netconf>`)
+		return get(`<netconf xmlns="urn:ietf:params:xml:ns:netmod:notification"><streams><stream>` +
+			content + `</stream></streams></netconf>`)
 	}
 	c.rpc(stream("<name>NETCONF</name>"), "<replaySupport>", "<description>")
 	c.rpc(stream("<replaySupport/>"), "<name>NETCONF", "<replaySupport>", "!<description>")
@@ -108,7 +111,8 @@ func TestNoPartOfARESTCONFRequestIsPassedOver(t *testing.T) {
 		`"other:edit": [{"edit-id": "1", "operation": "remove", "target": "/"}]`:              "other:edit",
 		`"patch-id": "q"`: "given twice",
 	} {
-		patcher.do("PATCH ietf-key-chain:key-chains", `{"ietf-yang-patch:yang-patch": {"patch-id": "p", `+members+"}}", "^400", want)
+		patcher.do("PATCH ietf-key-chain:key-chains",
+			`{"ietf-yang-patch:yang-patch": {"patch-id": "p", `+members+"}}", "^400", want)
 	}
 	if b.running() != before {
 		t.Errorf("the configuration has become\n%s", b.running())

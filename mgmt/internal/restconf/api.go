@@ -68,7 +68,8 @@ func (x *exchange) takeAPIFields(names []string) (selected []string, err error) 
 	for field := range strings.SplitSeq(fields, ";") {
 		name := strings.TrimPrefix(field, "ietf-restconf:")
 		if !slices.Contains(names, name) {
-			return nil, invalidValue(fmt.Sprintf("fields: the API resource has no %.50q", field), "use "+strings.Join(names, ", "))
+			problem := fmt.Sprintf("fields: the API resource has no %.50q", field)
+			return nil, invalidValue(problem, "use "+strings.Join(names, ", "))
 		}
 		selected = append(selected, name)
 	}

@@ -78,7 +78,8 @@ func (x *exchange) checkBody() error {
 	case x.header("Content-Range") != "": // RFC 9110 14.5
 		return invalidValue("segue takes no Content-Range", "send the whole body")
 	case coding != "" && !strings.EqualFold(coding, "identity"):
-		return withStatus(http.StatusUnsupportedMediaType, invalidValue("segue reads no Content-Encoding", "send the body as it is"))
+		err := invalidValue("segue reads no Content-Encoding", "send the body as it is")
+		return withStatus(http.StatusUnsupportedMediaType, err)
 	}
 	return nil
 }
@@ -141,7 +142,8 @@ func (x *exchange) serveMethods(allowed []string, serve func() error) error {
 // body (RFC 8040 4.2).
 func (x *exchange) readOnly(get func() error) error {
 	untagged := version{exists: true}
-	return x.serveMethods([]string{http.MethodGet, http.MethodHead}, func() error { return x.getIfWanted(untagged, untagged, get) })
+	serve := func() error { return x.getIfWanted(untagged, untagged, get) }
+	return x.serveMethods([]string{http.MethodGet, http.MethodHead}, serve)
 }
 
 // content writes the body of a response, or a part of it. It is a function so that a large body is sent while

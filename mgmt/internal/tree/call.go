@@ -89,7 +89,8 @@ func takeKeys(path Path, e *Element) (others []*Element, fault *Error) {
 
 		keys := path[len(path)-1].Keys
 		if _, twice := keys[s.Name]; twice {
-			return nil, &Error{Tag: BadElement, Info: Info{Element: s.Name}, Problem: s.Name + " is given twice", Fix: "remove one"}
+			problem := s.Name + " is given twice"
+			return nil, &Error{Tag: BadElement, Info: Info{Element: s.Name}, Problem: problem, Fix: "remove one"}
 		}
 		value, err := leafValue(s, child)
 		if err != nil {

@@ -196,7 +196,8 @@ func TestRepliesThatAreNotReadShareOneAllowance(t *testing.T) {
 func TestNETCONFSessionsShareOneAllowance(t *testing.T) {
 	b := startWeighed(t)
 	user := strings.Repeat("x", 2<<20)
-	filter := "<filter><netconf-session-start><username>" + user + "</username></netconf-session-start></filter>"
+	filter := "<filter><netconf-session-start @netconf-notifications><username>" + user +
+		"</username></netconf-session-start></filter>"
 	var answers string
 	b.weigh(func() {
 		for range 24 {

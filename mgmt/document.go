@@ -19,11 +19,11 @@ const (
 // Document is a valid configuration. It never changes, so goroutines may share it: an edit returns another.
 // Parse and Load make one. The zero value is the empty configuration.
 type Document struct {
-	seal
+	seal //nolint:unused // Package northbound reaches it through a method that it promotes.
 }
 
 // seal holds a Document's contents where only segue's own packages can reach them.
-type seal = northbound.Seal
+type seal = northbound.Seal //nolint:unused // Document embeds it.
 
 // newDocument wraps the result of parsing or editing.
 func newDocument(document *core.Document, err error) (*Document, error) {

@@ -1,6 +1,8 @@
 package isisdata
 
-// A route's rank, which is spf.Prefix.Rank, is compared before its distance. The lowest wins.
+// RankShift divides a route's rank in two.
+//
+// The rank, which is spf.Prefix.Rank, is compared before its distance. The lowest wins.
 // Above RankShift it holds the route type, in the order of RFC 5302 3.2 and RFC 7775 3.3. The bits below are for
 // an external metric, which is compared before the distance to the router that advertises it (RFC 1195 3.10.2).
 const RankShift = 8

@@ -250,6 +250,6 @@ func TestAPreviewHasJustThePrefixesAskedFor(t *testing.T) {
 		t.Fatalf("got %v", routes)
 	}
 	for _, route := range routes {
-		expectHops(t, route.Destination.String(), route.NextHops, "to-r2 16003, to-r4 16003")
+		expectHops(t, route.String(), route.NextHops, "to-r2 16003, to-r4 16003")
 	}
 }

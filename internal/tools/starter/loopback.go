@@ -1,7 +1,6 @@
 package starter
 
 import (
-	_ "embed"
 	"fmt"
 	"net/netip"
 

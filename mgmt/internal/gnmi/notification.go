@@ -18,10 +18,8 @@ func namesYANGNotification(p pattern) bool {
 
 // addYANGNotification subscribes to the YANG notification that a pattern names.
 func (s *subscriber) addYANGNotification(p pattern, requested *pb.Subscription, budget *pathBudget) error {
-	isSampled := requested.GetMode() == pb.SubscriptionMode_SAMPLE || requested.GetSampleInterval() != 0
-	if isSampled || requested.GetHeartbeatInterval() != 0 || requested.GetSuppressRedundant() {
-		return status.Error(codes.InvalidArgument,
-			"a notification takes no SAMPLE, sample_interval, heartbeat_interval or suppress_redundant")
+	if requested.GetMode() == pb.SubscriptionMode_SAMPLE || requested.GetHeartbeatInterval() != 0 {
+		return status.Error(codes.InvalidArgument, "a notification takes no SAMPLE and no heartbeat_interval")
 	}
 	added, err := budget.newSelector(schema.Load().Notifications, p)
 	if err != nil {

@@ -37,9 +37,7 @@ func (sub *subscription) setStreamMode(requested *pb.Subscription) error {
 		sub.sampleInterval = cmp.Or(intervalOf(requested.GetSampleInterval()), minInterval)
 		sub.suppressRedundant = requested.GetSuppressRedundant()
 	} else {
-		if requested.GetSampleInterval() != 0 {
-			return status.Errorf(codes.InvalidArgument, "sample_interval goes with SAMPLE, not with %s", requested.GetMode())
-		}
+		// gnmi.proto gives sample_interval a meaning only in SAMPLE mode, and some collectors send it in every mode.
 		sub.onChange = true
 		sub.sampleInterval = onChangeInterval
 		sub.suppressRedundant = true

@@ -136,10 +136,7 @@ func (s *subscriber) addSubscription(prefix *pb.Path, requested *pb.Subscription
 	}
 
 	// Every mode of a Subscription starts by sending all the values, and that is all that ONCE and POLL do.
-	if requested.GetSampleInterval() != 0 || requested.GetHeartbeatInterval() != 0 || requested.GetSuppressRedundant() {
-		return status.Errorf(codes.InvalidArgument,
-			"sample_interval, heartbeat_interval and suppress_redundant go with STREAM, not with %s", s.mode)
-	}
+	// The intervals are about later samples, and so ask nothing of these two.
 	return nil
 }
 

@@ -97,15 +97,16 @@ func TestNoPartOfAGNMIReadIsPassedOver(t *testing.T) {
 
 	const event = `path {elem {name: "netconf-config-change"}}`
 	for text, want := range map[string]string{
-		`mode: 7 subscription {path {PATH}}`:                             "^Unimplemented.*mode 7",
-		`subscription {path {PATH} mode: 7}`:                             "^Unimplemented.*mode 7",
-		`subscription {path {PATH} sample_interval: 1000000000}`:         "^InvalidArgument.*sample_interval",
-		`mode: POLL subscription {path {PATH} suppress_redundant: true}`: "^InvalidArgument.*suppress_redundant",
-		`subscription {` + event + ` mode: SAMPLE}`:                      "^InvalidArgument.*SAMPLE",
-		`subscription {path {PATH}} qos {marking: 64}`:                   "^InvalidArgument.*qos",
+		`mode: 7 subscription {path {PATH}}`:           "^Unimplemented.*mode 7",
+		`subscription {path {PATH} mode: 7}`:           "^Unimplemented.*mode 7",
+		`subscription {` + event + ` mode: SAMPLE}`:    "^InvalidArgument.*SAMPLE",
+		`subscription {path {PATH}} qos {marking: 64}`: "^InvalidArgument.*qos",
 	} {
 		c.subscribe(parsed(c, &pb.SubscriptionList{}, text)).until(want)
 	}
+	// Collectors send these whatever the mode, and the specification says in which modes they mean something.
+	c.subscribe(parsed(c, &pb.SubscriptionList{}, `subscription {path {PATH} sample_interval: 1000000000}`)).until(`(?s)"r1".*sync`)
+	c.subscribe(parsed(c, &pb.SubscriptionList{}, `mode: POLL subscription {path {PATH} suppress_redundant: true}`)).until("sync")
 	const beating = `subscription {path {PATH} mode: SAMPLE sample_interval: 9000000000000 heartbeat_interval: 100000000}`
 	c.subscribe(parsed(c, &pb.SubscriptionList{}, beating)).until(`(?s)sync.*"r1"`)
 	c.subscribe(parsed(c, &pb.SubscriptionList{}, `subscription {path {PATH}} qos {marking: 46}`)).until("sync")

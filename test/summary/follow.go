@@ -12,6 +12,7 @@ import (
 // event is one line of go test -json.
 type event struct {
 	Action, Package, Test, Output string
+	Elapsed                       float64 // in seconds
 }
 
 const module = "github.com/segue-routing/segue/"
@@ -60,7 +61,7 @@ func (f *follower) handle(e event) {
 		return
 	case "pass":
 		if !strings.Contains(e.Test, "/") {
-			f.Passed++
+			f.pass(name, e.Elapsed)
 		}
 	case "fail":
 		f.Failed = append(f.Failed, name)
@@ -72,6 +73,15 @@ func (f *follower) handle(e event) {
 		return
 	}
 	delete(f.output, name)
+}
+
+// pass counts a test. It names one that took long, so that a slow suite is seen to move.
+func (f *follower) pass(name string, seconds float64) {
+	const long = 10
+	f.Passed++
+	if seconds >= long {
+		fmt.Fprintf(f.terminal, "passed\t%s\t%.0fs\n", name, seconds)
+	}
 }
 
 func (f *follower) handlePackage(e event) {

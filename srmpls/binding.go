@@ -59,6 +59,7 @@ type Domain struct {
 
 	firstBinding  []int32 // by slot: where the prefix's bindings start
 	labelledPaths []*labelledPaths
+	mappings      mappingTable
 }
 
 // BindingsOf returns the bindings of the prefix in a slot, in order of algorithm and value. Slot -1 has none.
@@ -98,12 +99,13 @@ func (d *Domain) listBindings() {
 	d.Bindings = d.Bindings[:0]
 	d.firstBinding = d.firstBinding[:0]
 	d.labelledPaths = nil
+	d.mappings = mappingTable{}
 	if d.Config == nil {
 		d.Exported = nil
 		return
 	}
 
-	mappings := d.findMappings()
+	d.mappings = d.findMappings()
 	routes := d.Network.AllRoutes()
 	for slot := range routes {
 		route := &routes[slot]
@@ -112,10 +114,9 @@ func (d *Domain) listBindings() {
 
 		d.addAdvertisedSIDs(int32(slot), route)
 		// A mapping serves only a prefix that comes with no SID (RFC 8661 3.2.1).
-		if len(d.Bindings) == first && route.Reachable() && !mappings.empty() {
-			for _, m := range mappings.lookUp(route.Prefix) {
-				binding := d.newBinding(int32(slot), m.SID.SID)
-				binding.Server = &m.server
+		if len(d.Bindings) == first && route.Reachable() {
+			for _, binding := range d.MappedBindings(route.Prefix) {
+				binding.Slot = int32(slot)
 				d.Bindings = append(d.Bindings, binding)
 			}
 		}
@@ -125,6 +126,20 @@ func (d *Domain) listBindings() {
 		}
 	}
 	d.firstBinding = append(d.firstBinding, int32(len(d.Bindings)))
+}
+
+// MappedBindings returns the SIDs that mapping servers give to a prefix, as if nothing collided. The network need
+// not have the prefix, as it does not have one that this router redistributes, so their Slot is NoSlot.
+func (d *Domain) MappedBindings(prefix netip.Prefix) (bindings []Binding) {
+	if d.mappings.empty() {
+		return nil
+	}
+	for _, m := range d.mappings.lookUp(prefix) {
+		binding := d.newBinding(NoSlot, m.SID.SID)
+		binding.Server = &m.server
+		bindings = append(bindings, binding)
+	}
+	return bindings
 }
 
 // addAdvertisedSIDs adds a binding for each SID that comes with a prefix. The same SID from several routers is

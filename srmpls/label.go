@@ -1,6 +1,8 @@
 package srmpls
 
 import (
+	"slices"
+
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -46,7 +48,7 @@ func ArrivesLabelled(route *spf.Route, sid spf.SID) bool {
 }
 
 // lastHopAt reports whether a SID's path ends at a router, and what that router asks of the hop before it. A
-// router that has the prefix but does not advertise this SID gets the packet unlabelled.
+// router that has the prefix but does not advertise this SID gets the packet unlabelled, unless takesMappedLabel.
 func lastHopAt(route *spf.Route, sid spf.SID, area *spf.Area, node spf.NodeID) (behavior spf.LastHop, owner bool) {
 	for _, a := range route.Advertisers {
 		if a.Area != area || a.Node != node {
@@ -55,9 +57,28 @@ func lastHopAt(route *spf.Route, sid spf.SID, area *spf.Area, node spf.NodeID) (
 		if advertised, ok := findSID(a.SIDs, sid); ok {
 			return advertised.LastHop, true
 		}
+		if takesMappedLabel(route, sid, a) {
+			return spf.NoPHP, true
+		}
 		owner = owner || !a.Readvertised
 	}
 	return spf.PHP, owner
+}
+
+// takesMappedLabel reports whether a SID is a mapping server's, for a prefix that the advertiser redistributes. The
+// prefix then lies beyond it, and so the label is not popped before it (RFC 8667 2.4.4.2, RFC 8665 5). A redistributor
+// without SR is the exception: it could only drop the label.
+func takesMappedLabel(route *spf.Route, sid spf.SID, redistributor spf.Advertiser) bool {
+	if !redistributor.External || redistributor.Readvertised {
+		return false
+	}
+	advertisesSID := func(a spf.Advertiser) bool {
+		_, found := findSID(a.SIDs, sid)
+		return found && SIDsApply(route, a)
+	}
+	family := inet.FamilyOf(route.Prefix.Addr())
+	hasSR := redistributor.Area.SR(redistributor.Node).Supports(family, sid.Algorithm)
+	return hasSR && !slices.ContainsFunc(route.Advertisers, advertisesSID)
 }
 
 // labelIn returns the label that a router with these blocks gives a SID, and whether it has one (RFC 8660 2.4).

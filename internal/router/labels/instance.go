@@ -23,8 +23,8 @@ type Instance struct {
 	entries labelmap.Map[entry]
 	round   uint64
 
-	redistributed []igp.External
-	egress        rib.Set // the routes that end the labels of those prefixes
+	redistributed []redistributedSID
+	egress        rib.Set // the routes that end the labels of those SIDs
 
 	conflicts map[conflict]bool // those that have been reported, and still hold
 	events    []igp.Event

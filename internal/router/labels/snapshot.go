@@ -21,22 +21,29 @@ func (m *Manager) AddTo(snapshot *rib.Snapshot) {
 }
 
 func (in *Instance) addRedistributedSIDs(snapshot *rib.Snapshot) {
-	for _, external := range in.redistributed {
-		for _, sid := range external.SIDs {
-			row := rib.SID{PrefixSID: sid, Owner: &in.Owner, Prefix: external.Prefix, Advertiser: in.self()}
-			row.Label, row.Status = in.Config.IncomingLabel(sid.SID)
-
-			at := slices.IndexFunc(in.Exported, func(claim srmpls.Export) bool {
-				return claim.Prefix == external.Prefix && claim.SID == sid.SID
-			})
-			if at >= 0 {
-				row.Status = in.Exported[at].Status
-				row.Winner = in.Exported[at].Winner
+	for _, sid := range in.redistributed {
+		row := rib.SID{PrefixSID: sid.PrefixSID, Owner: &in.Owner, Prefix: sid.prefix, Advertiser: in.self()}
+		row.Label, row.Status = in.Config.IncomingLabel(sid.SID)
+		if sid.server != nil {
+			if slices.ContainsFunc(in.BindingsOf(in.Network.Slot(sid.prefix)), isMapped) {
+				continue // Another router advertises the prefix too, and so the mapping has its row already.
 			}
-			snapshot.SIDs = append(snapshot.SIDs, row)
+			row.Advertiser = *sid.server
+			row.Mapped = true
 		}
+
+		at := slices.IndexFunc(in.Exported, func(claim srmpls.Export) bool {
+			return claim.Prefix == sid.prefix && claim.SID == sid.SID
+		})
+		if at >= 0 {
+			row.Status = in.Exported[at].Status
+			row.Winner = in.Exported[at].Winner
+		}
+		snapshot.SIDs = append(snapshot.SIDs, row)
 	}
 }
+
+func isMapped(binding srmpls.Binding) bool { return binding.Server != nil }
 
 // addAdvertisementsOf lists a SID once for each router that advertises it, as an owner or as a mapping server.
 func (in *Instance) addAdvertisementsOf(snapshot *rib.Snapshot, binding srmpls.Binding) {

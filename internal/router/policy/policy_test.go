@@ -34,16 +34,17 @@ func TestTheFirstRuleThatMatchesDecides(t *testing.T) {
 		},
 	}
 	p := prefix("192.0.2.0/24")
+	byFirstRule := igp.External{Prefix: p, Metric: 1, Tag: 5}
 	bySecondRule := igp.External{Prefix: p, Metric: 2, Tag: 9}
 
 	for name, c := range map[string]struct {
 		route Route
 		want  igp.External // zero for no match
 	}{
-		"the named instance":  {Route{Owner: named, Prefix: p, Tag: 5}, igp.External{Prefix: p, Metric: 1, Tag: 5}},
-		"another instance":    {Route{Owner: other, Prefix: p, Tag: 5}, bySecondRule},
-		"an excepted tag":     {Route{Owner: named, Prefix: p, AllTags: []uint32{5, 6}}, bySecondRule},
-		"both excepted tags":  {route: Route{Owner: named, Prefix: p, AllTags: []uint32{6, 7}}},
+		"the named instance":  {Route{Owner: named, Prefix: p, Tags: []uint32{5}}, byFirstRule},
+		"another instance":    {Route{Owner: other, Prefix: p, Tags: []uint32{5}}, bySecondRule},
+		"an excepted tag":     {Route{Owner: named, Prefix: p, Tags: []uint32{5, 6}}, bySecondRule},
+		"both excepted tags":  {route: Route{Owner: named, Prefix: p, Tags: []uint32{6, 7}}},
 		"another protocol":    {route: Route{Owner: igp.Owner{Protocol: 2}, Prefix: p}},
 		"another family":      {route: Route{Owner: named, Prefix: prefix("2001:db8::/32")}},
 		"a link-local prefix": {route: Route{Owner: named, Prefix: prefix("169.254.0.0/16")}},

@@ -51,9 +51,16 @@ type Summary struct {
 type Route struct {
 	Owner  igp.Owner
 	Prefix netip.Prefix
-	// Tag is the route's tag in the RIB. AllTags has the others too: in IS-IS there may be several (RFC 5130 3).
-	Tag     uint32
-	AllTags []uint32
+	// Tags may have several in IS-IS (RFC 5130 3).
+	Tags []uint32
+}
+
+// Tag returns the route's first tag, or zero if it has none.
+func (r Route) Tag() uint32 {
+	if len(r.Tags) == 0 {
+		return 0
+	}
+	return r.Tags[0]
 }
 
 // WantsKernel reports whether other programs' routes matter. They do to any summary, whose discard route must
@@ -110,7 +117,7 @@ func (r *Redistribution) Match(route Route) (igp.External, bool) {
 		external := rule.External
 		external.Prefix = route.Prefix
 		if rule.KeepTag {
-			external.Tag = route.Tag
+			external.Tag = route.Tag()
 		}
 		return external, true
 	}
@@ -122,11 +129,13 @@ func (r *Rule) takes(owner igp.Owner) bool {
 }
 
 func (r *Rule) matches(route Route) bool {
+	return r.takes(route.Owner) && iface.Routable(route.Prefix) && r.Filter.Passes(route.Prefix) && !r.excepts(route)
+}
+
+// excepts reports whether a route has one of the rule's ExceptTags. A route without tags counts as having tag zero.
+func (r *Rule) excepts(route Route) bool {
 	excepted := func(tag uint32) bool { return slices.Contains(r.ExceptTags, tag) }
-	return r.takes(route.Owner) &&
-		iface.Routable(route.Prefix) &&
-		r.Filter.Passes(route.Prefix) &&
-		!slices.ContainsFunc(route.AllTags, excepted)
+	return excepted(route.Tag()) || slices.ContainsFunc(route.Tags, excepted)
 }
 
 // Summarize takes out of externals the prefixes that a summary covers, and puts in the summaries that are to be

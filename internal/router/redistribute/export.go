@@ -46,9 +46,7 @@ func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution) 
 		if *route.owner == into.Owner {
 			continue
 		}
-		from := r.labels.Instance(*route.owner)
-		tags := allTags(from, prefix, route.tag)
-		external, ok := p.Match(policy.Route{Owner: *route.owner, Prefix: prefix, Tag: route.tag, AllTags: tags})
+		external, ok := p.Match(policy.Route{Owner: *route.owner, Prefix: prefix, Tags: route.tags.All()})
 		if ok && !advertisesAsOwn(into, prefix) {
 			external.SIDs = r.prefixSIDs(into, prefix, *route.owner)
 			chosen[prefix] = external
@@ -63,16 +61,6 @@ func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution) 
 		}
 	}
 	return chosen
-}
-
-// allTags returns the tags of a route, of which the RIB has only the first. from is nil unless it is an IGP's.
-func allTags(from *labels.Instance, prefix netip.Prefix, first uint32) []uint32 {
-	if from != nil && first != 0 {
-		if path := from.Network.Route(prefix); path != nil && path.Reachable() && path.Best.Origin != nil {
-			return path.Best.Origin.Tags
-		}
-	}
-	return []uint32{first}
 }
 
 // advertisesAsOwn reports whether an instance has the prefix already, as that of one of its interfaces for example.
@@ -123,7 +111,7 @@ func (r *Redistributor) discardRoutes(into *labels.Instance, summaries map[netip
 				Owner:      &into.Owner,
 				Preference: summaryPreference,
 				Metric:     summary.Metric,
-				Tag:        summary.Tag,
+				Tags:       rib.OneTag(summary.Tag),
 				IsSummary:  true,
 				Local:      true,
 				Special:    rib.Blackhole,

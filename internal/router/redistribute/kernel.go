@@ -32,7 +32,7 @@ func (r *Redistributor) SetKernel(prefixes []netip.Prefix) {
 }
 
 func (r *Redistributor) wantsFromKernel(prefix netip.Prefix) bool {
-	untagged := policy.Route{Owner: *kernelOwner, Prefix: prefix, AllTags: []uint32{0}}
+	untagged := policy.Route{Owner: *kernelOwner, Prefix: prefix}
 	for _, p := range r.policies {
 		if _, ok := p.Match(untagged); ok {
 			return true

@@ -31,7 +31,7 @@ type Redistributor struct {
 // eligibleRoute is all that redistribution needs to know of a route.
 type eligibleRoute struct {
 	owner *igp.Owner
-	tag   uint32
+	tags  rib.Tags
 }
 
 // exports is what one instance advertises.
@@ -73,7 +73,7 @@ func (r *Redistributor) subscribe() {
 			return redistributable(route) && slices.ContainsFunc(policies, mayMatch)
 		},
 		Same: func(before, after *rib.Route) bool {
-			return *before.Owner == *after.Owner && before.Tag == after.Tag
+			return *before.Owner == *after.Owner && before.Tags == after.Tags
 		},
 	})
 }
@@ -93,7 +93,7 @@ func (r *Redistributor) followTable() {
 		if change.Route == nil {
 			delete(r.eligible, change.Prefix)
 		} else {
-			r.eligible[change.Prefix] = eligibleRoute{owner: change.Route.Owner, tag: change.Route.Tag}
+			r.eligible[change.Prefix] = eligibleRoute{owner: change.Route.Owner, tags: change.Route.Tags}
 		}
 	}
 }

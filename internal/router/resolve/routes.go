@@ -76,8 +76,8 @@ func (in *Instance) draftIPRoute(to target) *rib.Route {
 	if best.Discard {
 		route.Special = rib.Blackhole
 	}
-	if best.Origin != nil && len(best.Origin.Tags) > 0 {
-		route.Tag = best.Origin.Tags[0]
+	if best.Origin != nil {
+		route.Tags = rib.NewTags(best.Origin.Tags, best.Origin.Tags64)
 	}
 
 	for _, index := range in.Network.Members(to.path.Hops) {

@@ -9,6 +9,7 @@
 // The Table itself belongs to one goroutine.
 //
 //	route.go         Route, its Destination and its NextHops
+//	tags.go          a route's administrative Tags
 //	repair.go        a route's fast-reroute Repairs
 //	freeze.go        how a draft becomes a Route, sharing memory with others
 //	table.go         Table; candidates.go keeps the routes to each destination in order

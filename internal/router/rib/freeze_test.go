@@ -31,8 +31,8 @@ func TestRepairsLastAsLongAsTheNextHops(t *testing.T) {
 	}
 
 	retagged := routeOf(first, 10, via(1))
-	retagged.Tag = 7
-	if route := retagged.Freeze(old, nil, true); route.Tag != 7 || route.RepairsPending || !Identical(route.Repairs, old.Repairs) {
+	retagged.Tags = OneTag(7)
+	if route := retagged.Freeze(old, nil, true); route.Tags.First() != 7 || route.RepairsPending || !Identical(route.Repairs, old.Repairs) {
 		t.Errorf("with a new tag it is %+v", route)
 	}
 	if route := routeOf(first, 10, via(3)).Freeze(old, nil, true); !route.RepairsPending || route.Repairs != nil {

@@ -108,11 +108,11 @@ type Attributes struct {
 	FEC netip.Prefix
 	// SID is set if the destination is one of this router's own SRv6 SIDs.
 	SID    *srv6.SID
+	Tags   Tags
 	Metric uint32
 	Area   spf.AreaID
 	// Rank is the protocol's type of route, as in spf.Prefix.
 	Rank uint32
-	Tag  uint32
 	// Preference decides between the routes to one destination. The lowest wins.
 	Preference uint8
 	Detour     Detour

@@ -75,7 +75,7 @@ func resolveRoute(configured *Route, interfaces iface.Table) *rib.Route {
 		Attributes: rib.Attributes{
 			Owner:      configured.Owner,
 			Preference: configured.Preference,
-			Tag:        configured.Tag,
+			Tags:       rib.OneTag(configured.Tag),
 			Special:    configured.Special,
 			Local:      configured.Special != rib.Ordinary,
 		},

@@ -5,6 +5,7 @@ package isis
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
@@ -17,8 +18,8 @@ import (
 func writeLocalRoute(w tree.Writer, route *rib.Route) {
 	w.Set("metric", yangtext.Number(route.Metric))
 	w.Set("level", yangtext.Number(route.Area.Number))
-	if route.Tag != 0 {
-		w.Set("route-tag", yangtext.Number(route.Tag))
+	if tag := route.Tags.First(); tag != 0 {
+		w.Set("route-tag", yangtext.Number(tag))
 	}
 
 	// The list's key is the address, which parallel unnumbered links share. /routing/ribs lists them all.
@@ -46,8 +47,17 @@ func (s addressSet) add(address netip.Addr) (isNew bool) {
 func writeRIBRoute(w tree.Writer, route *rib.Route, _ *router.State) {
 	w.Set("ietf-isis:metric", yangtext.Number(route.Metric))
 	w.Set("ietf-isis:route-type", routeType(route))
-	if route.Tag != 0 {
-		w.Set("ietf-isis:tag", yangtext.Number(route.Tag))
+
+	// The model has one list for the tags of both sizes.
+	var tags []uint64
+	for _, tag := range route.Tags.All() {
+		tags = append(tags, uint64(tag))
+	}
+	tags = append(tags, route.Tags.All64()...)
+	for i, tag := range tags {
+		if !slices.Contains(tags[:i], tag) {
+			w.Set("ietf-isis:tag", yangtext.Number(tag))
+		}
 	}
 }
 

@@ -17,8 +17,8 @@ import (
 func writeLocalRoute(w tree.Writer, route *rib.Route, config *ospfdata.Config, interfaces iface.Table) {
 	w.Set("metric", yangtext.Number(ospfdata.Metric(route.Rank, route.Metric)))
 	w.Set("route-type", routeType(route, config))
-	if route.Tag != 0 {
-		w.Set("route-tag", yangtext.Number(route.Tag))
+	if tag := route.Tags.First(); tag != 0 {
+		w.Set("route-tag", yangtext.Number(tag))
 	}
 
 	if link := interfaces.WithSubnet(route.Prefix); route.Local && link != nil {
@@ -40,7 +40,7 @@ func writeRIBRoute(w tree.Writer, route *rib.Route, state *router.State) {
 	}
 	w.Set("ietf-ospf:metric", yangtext.Number(ospfdata.Metric(route.Rank, route.Metric)))
 	w.Set("ietf-ospf:route-type", routeType(route, s.Config))
-	w.Set("ietf-ospf:tag", yangtext.Number(route.Tag))
+	w.Set("ietf-ospf:tag", yangtext.Number(route.Tags.First()))
 }
 
 // routeType returns a route's type in the model, which for an external route depends on the type of its area.

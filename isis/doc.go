@@ -33,7 +33,7 @@
 //	instance.go       configuration, and the timers that Poll runs
 //	identity.go       the system ID, router IDs and host names    RFC 5301
 //	circuit.go        interfaces coming and going
-//	receive.go        the tests on every PDU; send.go sends one   7.3.15.1 (a), 7.3.15.2 (a), RFC 8918
+//	receive.go        the tests on every PDU; send.go sends one   7.3.15.1 (a), 7.3.15.2 (a), RFC 8918, RFC 7987 3.2
 //	auth.go           authentication                              RFC 5304, RFC 5310
 //	hello.go          sending hellos                              9.5 to 9.7
 //	neighbor.go       which neighbours are acceptable             8.2.5.2, 8.4.2
@@ -46,7 +46,7 @@
 // The update process:
 //
 //	level.go          the state of one level
-//	flood.go          receiving and sending LSPs; mesh groups     7.3.15.1, 7.3.15.5, RFC 2973
+//	flood.go          receiving and sending LSPs; mesh groups     7.3.15.1, 7.3.15.5, RFC 2973, RFC 6232 3
 //	flow.go           how fast they are sent                      RFC 9681
 //	sync.go           CSNPs and PSNPs                             7.3.15.2 to 7.3.15.4, 7.3.17
 //	lsdb.go           storing, ageing and purging                 7.3.16, 7.3.18, RFC 6232, RFC 7987

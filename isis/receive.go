@@ -13,7 +13,7 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// defaultMaxAreas is the maximumAreaAddresses for which a PDU's header says zero.
+// defaultMaxAreas is what a zero in a PDU's Maximum Area Addresses field stands for.
 const defaultMaxAreas = 3
 
 // Receive handles an Ethernet frame, which may hold anything. The instance keeps no reference to it.

@@ -61,6 +61,7 @@
 // What our LSAs say:
 //
 //	advertise.go      router-, network- and link-LSAs; capabilities  12.4.1, 12.4.2, RFC 6845, RFC 7770
+//	                  a hidden LAN; a stub router                    RFC 6860 2.2.2.1, RFC 6987
 //	prefix.go         our own prefixes; summaries; default routes    12.4.1, 12.4.3, RFC 6860
 //	import.go         the routes of other protocols                  12.4.4, RFC 3101 2.3, 2.4
 //	route.go          putting prefixes into LSAs                     RFC 7684, RFC 8362
@@ -80,7 +81,7 @@
 //
 //	job.go            what passes between the two halves             16.7, RFC 8405
 //	decision.go       the steps of the calculation                   16
-//	reduce.go         from LSAs to nodes, links and prefixes         16.1, 16.2
+//	reduce.go         from LSAs to nodes, links and prefixes         16.1, 16.2, RFC 6860 2.2.2.2
 //	reduce_decode.go  reading LSAs of every format                   RFC 7684, RFC 8362 6
 //	lsaset.go         the LSAs of one vertex
 //	virtual.go        virtual links and transit areas                15, 16.3

@@ -55,8 +55,8 @@ func (r *route) stubLink() *packet.Link {
 	}
 }
 
-// prefixTLV returns the route for an LSA of a given form. When that is encoded, a fixed format leaves out what it
-// has no room for.
+// prefixTLV returns the route as a prefix for an LSA of a given form. It fills in every field, and the encoder
+// drops those that an LSA which is not extended cannot carry.
 func (l *layout) prefixTLV(r *route, form packet.Form) *packet.Prefix {
 	p := &packet.Prefix{Prefix: r.destination(), Metric: r.Metric}
 
@@ -107,8 +107,8 @@ func (l *layout) addIntraAreaPrefixLSAs(routes []route) {
 	l.spreadOwnPrefixes(sidForm, withSIDs)
 }
 
-// spreadOwnPrefixes adds as many intra-area-prefix-LSAs as the prefixes need. The LSA for a transit network has the
-// interface's ID, which is positive and small, so these count down from zero.
+// spreadOwnPrefixes adds as many intra-area-prefix-LSAs as the prefixes need. Their Link State IDs are 0,
+// 0xffffffff, 0xfffffffe and so on, to avoid the small interface IDs that the LSAs for transit networks use.
 func (l *layout) spreadOwnPrefixes(form packet.Form, prefixes packet.TLVs) {
 	const prefixesPerLSA = 32 // With SIDs, that is about a packet's worth.
 	routerLSA := l.key(packet.Form{Kind: packet.RouterLSA, Extended: form.Extended}, 0)

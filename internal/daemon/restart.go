@@ -33,7 +33,7 @@ func (d *daemon) suspend(ctx context.Context) (since time.Time) {
 
 	const pollInterval = 10 * time.Millisecond
 	neighborsHaveHeard := func(time.Time) bool { return d.protocols.Suspended() }
-	for time.Since(since) < router.SuspendPatience {
+	for time.Since(since) < router.SuspendTimeout {
 		if heard, _ := within(ctx, d, neighborsHaveHeard); heard {
 			break
 		}

@@ -4,8 +4,8 @@ import (
 	"time"
 )
 
-// SuspendPatience is how long the caller of Suspend should wait for Suspended to be true.
-const SuspendPatience = 5 * time.Second
+// SuspendTimeout is how long the caller of Suspend should wait for Suspended to be true.
+const SuspendTimeout = 5 * time.Second
 
 // shutdown is how far Suspend has come.
 type shutdown uint8
@@ -14,9 +14,9 @@ const (
 	running shutdown = iota
 	// In leaving, the instances that cannot restart have stopped, but the others still redistribute their routes.
 	leaving
-	// In withdrawn, the others no longer do.
+	// In withdrawn, those routes are no longer redistributed.
 	withdrawn
-	// In announced, they have told their neighbours of the restart.
+	// In announced, the remaining instances have told their neighbours of the restart.
 	announced
 )
 
@@ -30,7 +30,8 @@ func (p *Protocols) Suspend(now time.Time) bool {
 		return false
 	}
 
-	// This comes back from Routing behind the feedback that withdraws what was redistributed.
+	// The restart may be announced only once the stopped instances' routes are no longer redistributed. So the
+	// next step goes through Routing, which returns it after the feedback that withdraws those routes.
 	p.shutdown = leaving
 	p.sendWork(func(r *Routing) {
 		r.deferred = append(r.deferred, func(time.Time) { p.shutdown = withdrawn })

@@ -87,8 +87,8 @@ type SIDLabel struct{ SID }
 
 func (SIDLabel) kind() kind { return kind{subSIDLabel, "sid-label"} }
 
-// SRMSPreference is the sub-TLV of a RouterCapability that ranks a mapping server. The highest wins (RFC 8667
-// 3.4).
+// SRMSPreference is the sub-TLV of a RouterCapability that ranks a mapping server. The highest wins
+// (RFC 8667 3.4).
 type SRMSPreference uint8
 
 func (SRMSPreference) kind() kind                 { return kind{subSRMSPreference, "srms-preference"} }

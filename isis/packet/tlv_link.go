@@ -208,8 +208,8 @@ type ReservableBandwidth struct{ Bandwidth }
 
 func (ReservableBandwidth) kind() kind { return kind{subReservableBandwidth, "reservable-bandwidth"} }
 
-// UnreservedBandwidth is the bandwidth that can still be reserved, at each of the eight priorities (RFC 5305
-// 3.6).
+// UnreservedBandwidth is the bandwidth that can still be reserved, at each of the eight priorities
+// (RFC 5305 3.6).
 type UnreservedBandwidth [8]Bandwidth
 
 func (UnreservedBandwidth) kind() kind { return kind{subUnreservedBandwidth, "unreserved-bandwidth"} }

@@ -67,8 +67,8 @@ func (t NodeMSD) Depth(of MSDType) (depth uint8, advertised bool) {
 	return 0, false
 }
 
-// LinkMSD is the sub-TLV that lists a link's maximum SID depths. They override those of its router (RFC 8491
-// 3, 4).
+// LinkMSD is the sub-TLV that lists a link's maximum SID depths. They override those of its router
+// (RFC 8491 3, 4).
 type LinkMSD []MSD
 
 func (LinkMSD) kind() kind                 { return kind{subLinkMSD, "link-msd"} }

@@ -164,8 +164,8 @@ func NewLabelRanges(block mpls.Block) LabelRanges {
 	return ranges
 }
 
-// Block returns the label block that the descriptors give, or nil if it is invalid and to be ignored (RFC 8660
-// 2.3).
+// Block returns the label block that the descriptors give, or nil if it is invalid and to be ignored
+// (RFC 8660 2.3).
 func (ranges LabelRanges) Block() mpls.Block {
 	block := make(mpls.Block, len(ranges))
 	for i, r := range ranges {

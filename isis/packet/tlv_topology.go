@@ -48,8 +48,8 @@ func appendOptionalTopology(b []byte, t *Topology) []byte {
 	return binary.BigEndian.AppendUint16(b, uint16(*t))
 }
 
-// Topologies is the Multi-Topology TLV, which lists the topologies that a router or a link is in (RFC 5120
-// 7.1).
+// Topologies is the Multi-Topology TLV, which lists the topologies that a router or a link is in
+// (RFC 5120 7.1).
 type Topologies []Topology
 
 func (Topologies) kind() kind { return kind{codeTopologies, "topologies"} }

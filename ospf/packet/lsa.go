@@ -54,8 +54,8 @@ type Header struct {
 	Options  uint8    `json:"options,omitempty"` // OSPFv2
 }
 
-// Sequence is an LS sequence number. It compares as a signed number, but is shown as an unsigned one (RFC 2328
-// 12.1.6).
+// Sequence is an LS sequence number. It compares as a signed number, but is shown as an unsigned one
+// (RFC 2328 12.1.6).
 type Sequence int32
 
 func (s Sequence) String() string { return fmt.Sprintf("0x%08x", uint32(s)) }

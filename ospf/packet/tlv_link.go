@@ -84,8 +84,8 @@ func (l *Link) String() string {
 	return text
 }
 
-// AttachedRouters is the router IDs that a network-LSA lists: the routers on the LAN (RFC 2328 A.4.3, RFC 8362
-// 3.3).
+// AttachedRouters is the router IDs that a network-LSA lists: the routers on the LAN (RFC 2328 A.4.3,
+// RFC 8362 3.3).
 type AttachedRouters []ID
 
 func (t *AttachedRouters) code(c *coder) { words(c, t) }

@@ -13,4 +13,5 @@
 //	events.go    notifications
 //	clear.go     an operator's request to reset adjacencies
 //	restart.go   what an engine needs to know of the daemon's earlier run
+//	throttle.go  the least gap between notifications of one kind (RFC 9130)
 package igp

@@ -62,5 +62,6 @@ func (t *Table) Candidates(destination Destination) []*Route {
 	return append([]*Route{routes.best}, routes.others...)
 }
 
-// Destinations yields those that have a route, in no order. It is safe even after a panic in the middle of a change.
+// Destinations yields every destination that has a route, in no order. It reads only the index, so it may be
+// used on a table that a panic has left half changed.
 func (t *Table) Destinations() iter.Seq[Destination] { return maps.Keys(t.destinations.places) }

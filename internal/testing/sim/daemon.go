@@ -72,7 +72,7 @@ func (r *Router) Suspend() {
 	r.legacy.Suspended = n.Now
 	r.protocols.Suspend(n.Now)
 	r.poll()
-	for !r.protocols.Suspended() && n.Now.Sub(r.legacy.Suspended) < router.SuspendPatience {
+	for !r.protocols.Suspended() && n.Now.Sub(r.legacy.Suspended) < router.SuspendTimeout {
 		n.Run(10 * time.Millisecond)
 	}
 

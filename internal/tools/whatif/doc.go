@@ -42,4 +42,5 @@
 //	audit.go, topology.go   what is wrong already, and what there is
 //	traceset.go             every trace at once, for the page that package picture draws
 //	print.go                the reports as tables
+//	lists.go                small helpers for slices
 package whatif

@@ -81,8 +81,8 @@ func (r *Rights) decide(op Operation, n *tree.Node) (permitted bool, by string) 
 	return r.defaults.write, "write-default"
 }
 
-// isDeniedByDefault reports whether a node is one of the two RPCs that only a rule can permit (RFC 8341
-// 3.4.4, step 11).
+// isDeniedByDefault reports whether a node is one of the two RPCs that only a rule can permit
+// (RFC 8341 3.4.4, step 11).
 func isDeniedByDefault(s *schema.Node) bool {
 	return s.Module == "ietf-netconf" && (s.Name == "kill-session" || s.Name == "delete-config")
 }

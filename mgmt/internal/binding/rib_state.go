@@ -96,8 +96,8 @@ func writeRouteMetadata(w tree.Writer, module string, entry rib.Entry) {
 	w.Set("last-updated", yangtext.DateAndTime(entry.Updated()))
 }
 
-// writeNextHops writes a list of next hops, except that a static route's only one has the simple form, in which
-// it is configured.
+// writeNextHops writes next-hop-list. A static route with one next hop uses the case simple-next-hop instead,
+// as its configuration does.
 func writeNextHops(route tree.Writer, module string, entry rib.Entry) {
 	simple := entry.Owner.Protocol == igp.Static && len(entry.NextHops) == 1
 	for _, hop := range entry.NextHops {

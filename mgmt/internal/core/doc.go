@@ -33,10 +33,11 @@
 //
 // What a session can do:
 //
-//	read.go          read a datastore
+//	read.go          read a datastore, with or without its defaults (RFC 6243 3)
 //	state.go         management's own state, with the YANG library in library.go (RFC 8525)
 //	update.go        change or validate a datastore, by editing a Draft in draft.go (RFC 8341 3.2.5)
 //	rpc.go           invoke RPCs and actions
 //	stream.go        the event stream, and subscription.go to follow it (RFC 5277)
 //	notification.go  notifications as YANG data, with management's own in events.go (RFC 6470)
+//	protocols.go     the imports that link each protocol's binding
 package core

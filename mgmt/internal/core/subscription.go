@@ -68,7 +68,7 @@ func (sub *Subscription) close() {
 	stream := sub.stream
 	stream.mutex.Lock()
 	defer stream.mutex.Unlock()
-	sub.taken = &batch{} // This lets go of the queue.
+	sub.taken = &batch{} // The queue's batches can now be collected.
 	stream.subscribers = slices.DeleteFunc(stream.subscribers, func(other *Subscription) bool { return other == sub })
 }
 
@@ -102,17 +102,18 @@ func (sub *Subscription) Follow(send func(Notice) error) error {
 	}
 }
 
-// endOfQueue returns the total of the newest batch, and a channel that closes when there is a newer one.
-func (sub *Subscription) endOfQueue() (total int, more <-chan struct{}) {
+// endOfQueue returns the position of the queue's end, counted in notifications, and a channel that closes when
+// more are published.
+func (sub *Subscription) endOfQueue() (position int, more <-chan struct{}) {
 	sub.stream.mutex.Lock()
 	defer sub.stream.mutex.Unlock()
 	return sub.stream.newest.total, sub.stream.nextPublish()
 }
 
-// deliverUpTo delivers the batches that the subscriber has not had, up to the one with a total.
-func (sub *Subscription) deliverUpTo(total int, send func(Notice) error) error {
+// deliverUpTo delivers the unsent batches that end at or before position.
+func (sub *Subscription) deliverUpTo(position int, send func(Notice) error) error {
 	for {
-		notifications := sub.take(total)
+		notifications := sub.take(position)
 		if notifications == nil {
 			return context.Cause(sub.session.ctx) // This is nil unless the subscriber has been dropped.
 		}
@@ -122,12 +123,12 @@ func (sub *Subscription) deliverUpTo(total int, send func(Notice) error) error {
 	}
 }
 
-// take returns the notifications of the next batch, or nil if there is none up to the one with a total.
-func (sub *Subscription) take(total int) []router.Notification {
+// take returns the notifications of the next batch, or nil if there is none or it ends after position.
+func (sub *Subscription) take(position int) []router.Notification {
 	sub.stream.mutex.Lock()
 	defer sub.stream.mutex.Unlock()
 	next := sub.taken.next
-	if next == nil || next.total > total {
+	if next == nil || next.total > position {
 		return nil
 	}
 	sub.taken = next

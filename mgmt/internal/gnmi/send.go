@@ -10,14 +10,14 @@ import (
 	"google.golang.org/protobuf/proto"
 )
 
-// smallResponseSize is the size up to which a response is sent even if the memory is used up. A subscriber's
-// ordinary notifications are no larger, so other clients cannot get it dropped.
+// smallResponseSize is the size up to which a response is sent even if the budget that all gNMI sessions share
+// (Limits.Memory) is spent. A subscriber's ordinary notifications are no larger, so other clients cannot get it dropped.
 const smallResponseSize = 2 * batchSize
 
 // send sends one response. It fails if the client does not take it in time.
 //
-// gRPC queues a response for as long as the client does not read, even past the end of the RPC. So the claim on
-// its memory belongs to the buffer, and ends when gRPC frees that or forgets it.
+// gRPC queues a response for as long as the client does not read, even past the end of the RPC. So its size
+// counts against the shared budget until gRPC frees the buffer, or the garbage collector does.
 func (c *call) send(response proto.Message) error {
 	size := proto.Size(response)
 	holding := c.Hold()
@@ -42,7 +42,8 @@ func (c *call) send(response proto.Message) error {
 	return c.withTimeout(c.server.Limits.Stall, "the client has stopped reading, and is dropped", sendMessage)
 }
 
-// onFree is the pool of one buffer. It only learns when that is freed.
+// onFree is a mem.BufferPool that pools nothing. gRPC calls Put when it is done with the buffer, which releases
+// its share of the budget.
 type onFree struct {
 	mem.NopBufferPool
 	release func()
@@ -50,7 +51,7 @@ type onFree struct {
 
 func (f onFree) Put(*[]byte) { f.release() }
 
-// bufferCodec is gRPC's codec for protobuf, but for responses that send has encoded already.
+// bufferCodec decodes requests as protobuf, and passes on unchanged the responses that send has encoded.
 type bufferCodec struct {
 	encoding.CodecV2
 }

@@ -35,7 +35,8 @@ const (
 	maxCertificates = 32
 )
 
-// A router may start before its clock is set, and nothing renews a certificate by date (RFC 5280 4.1.2.5).
+// The certificates are valid for all time, because a router may start before its clock is set, and nothing renews
+// them. RFC 5280 4.1.2.5 gives the date that means no expiry.
 var (
 	notBefore = time.Unix(0, 0)
 	notAfter  = time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC)
@@ -79,15 +80,19 @@ func openSelfSigned(stateDir string) (*selfSigned, error) {
 		return nil, err
 	}
 	issued, err := x509.ParseCertificates(slices.Concat(pair.Certificate...))
-	if err != nil || slices.ContainsFunc(issued, isOperators) {
+	if err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(issued, isOperatorSupplied) {
+		return nil, nil // An operator's own certificate is not ours to extend.
 	}
 	s.issued.Store(&issued)
 	return s, nil
 }
 
-// isOperators reports whether a certificate lacks any mark of those that the daemon makes.
-func isOperators(c *x509.Certificate) bool {
+// isOperatorSupplied reports whether the daemon did not make a certificate: its issuer, name or dates
+// differ from those that the daemon gives.
+func isOperatorSupplied(c *x509.Certificate) bool {
 	isSelfIssued := bytes.Equal(c.RawIssuer, c.RawSubject)
 	return !isSelfIssued || c.Subject.CommonName != commonName || !c.NotBefore.Equal(notBefore) || !c.NotAfter.Equal(notAfter)
 }
@@ -116,7 +121,7 @@ func (s *selfSigned) choose(hello *tls.ClientHelloInfo) (*tls.Certificate, error
 	return &tls.Certificate{Certificate: [][]byte{chosen.Raw}, PrivateKey: s.key, Leaf: chosen}, nil
 }
 
-// cover makes a certificate unless the newest has all of some addresses already, and reports whether it did.
+// cover issues a certificate unless the newest already names every one of the addresses, and reports whether it did.
 // It must succeed once before the first client comes. Its calls must not overlap.
 func (s *selfSigned) cover(addresses []netip.Addr) (made bool, err error) {
 	issued := *s.issued.Load()

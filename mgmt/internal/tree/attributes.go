@@ -221,8 +221,8 @@ func readInsertionPoint(list *schema.Node, where Where, e *Element) (Step, *Erro
 	return point, nil
 }
 
-// returnToDefault marks a leaf that the client has tagged as a default. It must have its default value (RFC
-// 6243 4.5.2).
+// returnToDefault marks a leaf that the client has tagged as a default. It must have its default value
+// (RFC 6243 4.5.2).
 func (n *Node) returnToDefault(e *Element) *Error {
 	if n.operation(Merge).removes() {
 		return Refusal(InvalidValue, n.Schema.Name+" is both tagged as a default and removed", "choose one")

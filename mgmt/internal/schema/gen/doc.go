@@ -11,6 +11,7 @@
 //	types.go                    folds typedefs and restrictions into built-in types (RFC 7950 9)
 //	emit.go                     writes the tree in the format of package facts
 //	coverage.go                 counts leaves for docs/coverage.md
+//	main.go                     runs these steps, and writes the two files
 //
 // To implement a new module, add it to yang/published.txt and to routing.go or management.go.
 package main

@@ -1,20 +1,28 @@
 package isis
 
 import (
-	"cmp"
-
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// counterLevel returns the level at which a type of PDU is counted: its own, or if it has none the lowest configured.
-func (in *instance) counterLevel(t packet.Type) packet.Level {
-	return cmp.Or(t.Level(), lowestLevel(in.config.Levels))
+// countsAt reports whether a type of PDU is counted at a level. A point-to-point hello has no level of its own, and
+// counts at each that the circuit runs.
+func (c *circuit) countsAt(t packet.Type, number packet.Level) bool {
+	return t.Level() == number || t.Level() == noLevel && c.levels.Has(number)
 }
 
-// packetCounter returns a circuit's counter for a type of PDU.
-func (in *instance) packetCounter(c *circuit, t packet.Type) *isisdata.InOut {
-	counters := &c.counters.Packets[in.counterLevel(t)]
+// countPDU adds to the circuit's counters for a type of PDU.
+func (c *circuit) countPDU(t packet.Type, more isisdata.InOut) {
+	for _, number := range bothLevels {
+		if c.countsAt(t, number) {
+			counter := counterFor(&c.counters.Packets[number], t)
+			counter.In += more.In
+			counter.Out += more.Out
+		}
+	}
+}
+
+func counterFor(counters *isisdata.PacketCounters, t packet.Type) *isisdata.InOut {
 	switch t {
 	case packet.L1LSP, packet.L2LSP:
 		return &counters.LSP

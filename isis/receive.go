@@ -34,7 +34,7 @@ func (in *instance) Receive(now time.Time, received igp.Packet) {
 		return
 	}
 	header, _ := pdu.Parts()
-	in.packetCounter(c, header.Type).In++
+	c.countPDU(header.Type, isisdata.InOut{In: 1})
 
 	switch pdu := pdu.(type) {
 	case *packet.Hello:
@@ -102,7 +102,11 @@ func (in *instance) dropUndecodable(c *circuit, pdu []byte, err error) {
 	case errors.Is(err, packet.ErrIDLength):
 		pduType, _, idLength := packet.Peek(pdu)
 		c.counters.IDLengthMismatches++
-		in.levels[in.counterLevel(pduType)].counters.IDLengthMismatches++
+		for _, number := range bothLevels {
+			if c.countsAt(pduType, number) {
+				in.levels[number].counters.IDLengthMismatches++
+			}
+		}
 		in.notifyFault(c, pdu, isisdata.Fault{Kind: isisdata.IDLengthMismatch, Field: idLength})
 	case errors.Is(err, packet.ErrUnknownType):
 		c.counters.Unknown++

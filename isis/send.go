@@ -21,7 +21,7 @@ func (in *instance) send(c *circuit, t packet.Type, pdu []byte) {
 	if t != packet.L1LSP && t != packet.L2LSP {
 		pdu = packet.Authenticator{Keys: in.keysFor(c, t)}.Sign(pdu, in.now)
 	}
-	in.packetCounter(c, t).Out++
+	c.countPDU(t, isisdata.InOut{Out: 1})
 
 	frame := packet.Frame{To: c.destination(t), From: c.link.MAC, PDU: pdu}
 	in.packets = append(in.packets, igp.Packet{Protocol: isisdata.Protocol, Interface: c.link.Index, Data: frame.Encode()})

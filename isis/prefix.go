@@ -51,11 +51,7 @@ func (in *instance) connectedPrefixes(number packet.Level) (prefixes []spf.Prefi
 // circuitPrefix returns what we say of a circuit's prefix at any level: its SIDs, its tags,
 // and whether it identifies the router (RFC 7794 2).
 func (in *instance) circuitPrefix(c *circuit, prefix netip.Prefix) spf.Prefix {
-	nodeFlag := c.link.Loopback
-	if c.config.NodeFlag != nil {
-		nodeFlag = *c.config.NodeFlag
-	}
-	p := spf.Prefix{Prefix: prefix, IsNode: nodeFlag && prefix.IsSingleIP()}
+	p := spf.Prefix{Prefix: prefix, IsNode: c.nodeFlag() && prefix.IsSingleIP()}
 	if in.config.SR != nil {
 		sids, anycast := in.config.SR.ConnectedSIDs(prefix)
 		p.SIDs = sids
@@ -71,6 +67,14 @@ func (in *instance) circuitPrefix(c *circuit, prefix netip.Prefix) spf.Prefix {
 		}
 	}
 	return p
+}
+
+// nodeFlag reports whether the circuit's host prefixes identify the router. Unless that is configured, a loopback's do.
+func (c *circuit) nodeFlag() bool {
+	if c.config.NodeFlag != nil {
+		return *c.config.NodeFlag
+	}
+	return c.link != nil && c.link.Loopback
 }
 
 // bestOfEachPrefix sorts advertisements by prefix, in place, and keeps the best one of each.

@@ -60,9 +60,9 @@ func readWidePrefix(wide packet.Prefix, number packet.Level, algorithms []spf.Al
 				p.Readvertised = sub.Flags&packet.SIDReadvertised != 0
 			}
 		case packet.Tags:
-			origin.Tags = append(origin.Tags, sub...)
+			origin.Tags = appendTags(origin.Tags, sub)
 		case packet.Tags64:
-			origin.Tags64 = append(origin.Tags64, sub...)
+			origin.Tags64 = appendTags(origin.Tags64, sub)
 		case packet.SourceRouterID:
 			origin.RouterIDs = append(origin.RouterIDs, sub.Addr)
 		}
@@ -89,6 +89,16 @@ func readWidePrefix(wide packet.Prefix, number packet.Level, algorithms []spf.Al
 		p.Origin = new(origin)
 	}
 	return p
+}
+
+// appendTags adds tags in their order, and leaves out zero, which means "no tag" (RFC 5130 3).
+func appendTags[Tag uint32 | uint64](tags, more []Tag) []Tag {
+	for _, tag := range more {
+		if tag != 0 {
+			tags = append(tags, tag)
+		}
+	}
+	return tags
 }
 
 // readNarrowPrefix is the inverse of prefixTLVs for a narrow advertisement. external says which of the two TLVs it

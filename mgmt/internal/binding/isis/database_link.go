@@ -86,6 +86,7 @@ func (n *neighborEntry) writeLink(link packet.Neighbor) {
 	w.Set("metric", yangtext.Number(link.Metric))
 
 	hasSwitching := false
+	hasAttributes := false
 	for _, sub := range link.Sub {
 		var written bool
 		switch sub := sub.(type) {
@@ -102,6 +103,9 @@ func (n *neighborEntry) writeLink(link packet.Neighbor) {
 				written = true
 			}
 			hasSwitching = true
+		case packet.LinkAttributes:
+			written = !hasAttributes && writeTEAttribute(w, sub) // Only the first counts (RFC 5029 2).
+			hasAttributes = true
 		default:
 			written = writeTEAttribute(w, sub) || writePerformanceMetric(w, sub)
 		}

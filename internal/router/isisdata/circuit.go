@@ -35,6 +35,7 @@ type InterfaceConfig struct {
 	HelloMultiplier PerLevel[uint16] // the hold time, in hello intervals
 	HelloPadding    bool
 	Keys            PerLevel[keychain.Chain] // for hellos
+	SendOnly        bool                     // hellos are signed, and accepted whether or not they are authentic
 
 	CSNPInterval       time.Duration
 	RetransmitInterval time.Duration

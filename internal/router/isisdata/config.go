@@ -47,6 +47,7 @@ type Config struct {
 	Preference  Preference
 	MaxPaths    int                      // the most next hops of a route; zero for no limit
 	Keys        PerLevel[keychain.Chain] // for LSPs and SNPs; those for hellos are the interface's
+	SendOnly    bool                     // LSPs and SNPs are signed, and accepted whether or not they are authentic
 	NamePurges  bool                     // purges carry the Purge Originator Identification TLV (RFC 6232)
 	Restart     RestartConfig
 	Limits      Size // of each level's database

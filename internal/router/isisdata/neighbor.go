@@ -34,6 +34,7 @@ type AdjacencyState struct {
 	Up      bool          // otherwise it is initializing
 	Remark  string        // why it is not up, or what is amiss with it
 	Since   time.Time     // when Up last changed
+	LastUp  time.Time     // when it last came up; zero for never
 	Expires time.Time     // the end of the hold time
 	AdjSIDs []srmpls.AdjSID
 	Help
@@ -41,3 +42,11 @@ type AdjacencyState struct {
 
 // Refusal is a router whose hellos are not acceptable, with the reason.
 type Refusal = lsdb.Refusal[Neighbor]
+
+// LostNeighbor is a router whose adjacency went down a short while ago.
+type LostNeighbor struct {
+	Neighbor
+	Usage  packet.Levels // the levels that the adjacency served
+	LastUp time.Time     // zero if it never came up
+	Reason string
+}

@@ -3,6 +3,7 @@ package isisdata
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 	"sync"
 	"time"
 
@@ -55,8 +56,27 @@ type InterfaceState struct {
 	DIS         PerLevel[packet.NodeID] // the LAN ID; zero while there is no DIS
 	Adjacencies []AdjacencyState
 	Refused     []Refusal
+	Lost        []LostNeighbor // some of them may be among the refused too
+	NodeFlag    bool           // its host prefixes are advertised as identifying the router
 	Counters    InterfaceCounters
 	Created     time.Time // when the counters were zero
+}
+
+// LastUp returns when a refused router last had an adjacency that came up, or zero if that is not known.
+func (i InterfaceState) LastUp(refused Neighbor) time.Time {
+	for _, lost := range i.Lost {
+		if lost.MAC == refused.MAC && lost.SystemID == refused.SystemID {
+			return lost.LastUp
+		}
+	}
+	return time.Time{}
+}
+
+// Silent returns the lost neighbours that are not listed as refused.
+func (i InterfaceState) Silent() []LostNeighbor {
+	return slices.DeleteFunc(slices.Clone(i.Lost), func(lost LostNeighbor) bool {
+		return slices.ContainsFunc(i.Refused, func(r Refusal) bool { return r.Neighbor.MAC == lost.MAC })
+	})
 }
 
 // Owner names the instance.

@@ -3,6 +3,7 @@ package isis
 import (
 	"bytes"
 	"cmp"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -21,6 +22,7 @@ type adjacency struct {
 	since    time.Time      // when up last changed
 	expires  time.Time      // the end of the hold time
 	flow     flowParameters // as the neighbour advertises them
+	gateways [2]netip.Addr  // by address family, those that were in use at its latest hello
 	helperState
 }
 
@@ -90,7 +92,7 @@ func (in *instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 	if a == nil {
 		a = in.addAdjacency(c, sender, usage)
 	}
-	in.updateNeighbor(a, sender, hello)
+	in.updateNeighbor(c, a, sender, hello)
 	in.setAdjacencyState(c, a, keepUp || c.neighborHearsUs(hello), "the neighbour no longer lists us")
 	in.receiveRestartTLV(c, a, hello) // which also starts the hold time again
 	in.electDIS(c)
@@ -162,7 +164,7 @@ func compareAdjacencies(a, b *adjacency) int {
 }
 
 // updateNeighbor takes what a new hello says of its sender.
-func (in *instance) updateNeighbor(a *adjacency, sender neighbor, hello *packet.Hello) {
+func (in *instance) updateNeighbor(c *circuit, a *adjacency, sender neighbor, hello *packet.Hello) {
 	if a.up && !a.forwardsLike(&sender) {
 		in.localChange = true
 	}
@@ -171,6 +173,11 @@ func (in *instance) updateNeighbor(a *adjacency, sender neighbor, hello *packet.
 	}
 	a.neighbor = sender
 	a.flow.update(hello.TLVs)
+	for _, family := range inet.Families {
+		if exit := c.exitTo(a, family); exit != nil {
+			a.gateways[family] = exit.Gateway
+		}
+	}
 }
 
 // setAdjacencyState takes an adjacency up, or back to initializing for the given reason.

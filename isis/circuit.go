@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
@@ -263,6 +264,7 @@ func (in *instance) circuitWithPseudonode(number uint8) *circuit {
 }
 
 // interfaceAddresses returns our addresses of one family that the neighbours on a circuit may use as next hops.
+// The one that we would have them use is first.
 func (in *instance) interfaceAddresses(c *circuit, family inet.Family) (addresses []netip.Addr) {
 	if !c.families[family] {
 		return nil
@@ -273,8 +275,8 @@ func (in *instance) interfaceAddresses(c *circuit, family inet.Family) (addresse
 			addresses = append(addresses, a.IP)
 		}
 	}
-	if len(addresses) == 0 && family == inet.IPv4 && in.unnumberedAddress.IsValid() {
-		return []netip.Addr{in.unnumberedAddress}
+	if (len(addresses) == 0 || c.link.Borrows) && family == inet.IPv4 && in.unnumberedAddress.IsValid() {
+		return slices.Insert(addresses, 0, in.unnumberedAddress)
 	}
 	return addresses
 }

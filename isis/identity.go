@@ -16,7 +16,7 @@ func (in *instance) chooseRouterIDs(config *isisdata.Config, interfaces iface.Ta
 	in.routerIDs = config.RouterIDs
 	for _, family := range inet.Families {
 		if !in.routerIDs[family].IsValid() {
-			in.routerIDs[family] = interfaces.LoopbackAddress(family)
+			in.routerIDs[family] = interfaces.RouterID(family)
 		}
 	}
 	in.unnumberedAddress = interfaces.UnnumberedAddress(in.routerIDs[inet.IPv4])

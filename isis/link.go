@@ -49,7 +49,7 @@ func (in *instance) ownLinks(number packet.Level, t isisdata.Topology) (links []
 // (RFC 5305 3.2, 3.3), or on a point-to-point link without a common subnet by their circuit IDs (RFC 5307 1.1).
 func (in *instance) linkIdentitySubTLVs(c *circuit) packet.TLVs {
 	var addresses packet.TLVs
-	numbered := c.families[inet.IPv4] && c.link.Has(inet.IPv4)
+	numbered := c.families[inet.IPv4] && c.link.Has(inet.IPv4) && !c.link.Borrows
 	if numbered {
 		addresses = append(addresses, packet.LocalAddress{Addr: in.interfaceAddresses(c, inet.IPv4)[0]})
 	}

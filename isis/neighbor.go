@@ -129,9 +129,14 @@ func shareArea(a, b []packet.Area) bool {
 }
 
 // exitTo returns the interface and gateway by which packets of a family reach a neighbour, or nil if they cannot.
+// A gateway in a shared subnet is kept for as long as the neighbour lists it, whatever it lists before it.
 func (c *circuit) exitTo(a *adjacency, family inet.Family) *inet.Exit {
 	if !c.families[family] || !a.Families[family] || !a.topologies[c.topologyOf[family]] {
 		return nil
 	}
-	return c.link.ExitTo(a.Addresses[family])
+	addresses := a.Addresses[family]
+	if at := slices.Index(addresses, a.gateways[family]); at >= 0 && c.link.Reaches(addresses[at]) {
+		addresses = addresses[at : at+1]
+	}
+	return c.link.ExitTo(addresses)
 }

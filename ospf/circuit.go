@@ -146,10 +146,10 @@ func (in *instance) bind(config *ospfdata.InterfaceConfig) binding {
 	}
 	if b.link != nil {
 		b.id = packet.ID(b.link.Index)
-		b.address = in.ownAddress(b.link, in.config.Family())
+		b.address = in.ownAddress(&b, in.config.Family())
 		b.source = b.address.IP
 		if b.version == packet.V3 {
-			b.source = in.ownAddress(b.link, inet.IPv6).IP
+			b.source = in.ownAddress(&b, inet.IPv6).IP
 		}
 	}
 
@@ -158,19 +158,29 @@ func (in *instance) bind(config *ospfdata.InterfaceConfig) binding {
 	return b
 }
 
-// ownAddress returns an interface's link-local IPv6 address, or its first IPv4 address. An unnumbered interface
-// borrows an IPv4 address from another. The result is zero if there is none.
-func (in *instance) ownAddress(link *iface.Interface, family inet.Family) iface.Address {
-	for _, address := range link.Addresses {
+// ownAddress returns an interface's first link-local IPv6 address, or its first IPv4 address: the router has put those
+// to use first. An unnumbered interface borrows an IPv4 address from another. The result is zero if there is none.
+func (in *instance) ownAddress(b *binding, family inet.Family) iface.Address {
+	needsSubnet := family == inet.IPv4 && b.version == packet.V2 && b.config.Type.ElectsDR()
+	var first iface.Address
+	for _, address := range b.link.Addresses {
 		usable := address.IP.IsLinkLocalUnicast() || family == inet.IPv4 && !address.IP.IsLoopback()
-		if usable && inet.FamilyOf(address.IP) == family {
+		if !usable || inet.FamilyOf(address.IP) != family {
+			continue
+		}
+		address.Flags = 0 // They may change, and it is still the same address.
+		if needsSubnet && address.Subnet != hostPrefix(address.IP) {
 			return address
 		}
+		first = cmp.Or(first, address)
 	}
-	if borrowed := in.interfaces.UnnumberedAddress(in.id.Addr()); family == inet.IPv4 && borrowed.IsValid() {
-		return iface.AddressFrom(netip.PrefixFrom(borrowed, 32))
+
+	if family == inet.IPv4 && (!first.IP.IsValid() || b.link.Borrows) {
+		if borrowed := in.interfaces.UnnumberedAddress(in.id.Addr()); borrowed.IsValid() {
+			return iface.AddressFrom(hostPrefix(borrowed))
+		}
 	}
-	return iface.Address{}
+	return first
 }
 
 // whyDown tells the operator why a circuit cannot be up. It returns "" if it can.

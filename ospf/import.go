@@ -92,7 +92,7 @@ func (in *instance) nssaRoutes(a *area) []route {
 // nssaForwardingAddress returns an address of ours that is advertised in an NSSA, if there is one. It prefers a
 // loopback's, and then a stub network's (RFC 3101 2.3).
 func (in *instance) nssaForwardingAddress(a *area) netip.Addr {
-	var onLoopback, onStubNetwork, onTransitNetwork netip.Addr
+	var onStubNetwork, onTransitNetwork netip.Addr
 	for _, c := range in.circuits {
 		if c.area != a || !c.isUp() || len(in.subnets(c)) == 0 {
 			continue
@@ -101,11 +101,9 @@ func (in *instance) nssaForwardingAddress(a *area) netip.Addr {
 		switch {
 		case c.isTransitNetwork():
 			onTransitNetwork = cmp.Or(onTransitNetwork, address)
-		case c.isLoopback():
-			onLoopback = cmp.Or(onLoopback, address)
-		default:
+		case !c.isLoopback() && !c.link.Borrows:
 			onStubNetwork = cmp.Or(onStubNetwork, address)
 		}
 	}
-	return cmp.Or(onLoopback, onStubNetwork, onTransitNetwork)
+	return cmp.Or(in.stableAddress(a), onStubNetwork, onTransitNetwork)
 }

@@ -111,7 +111,7 @@ func (in *instance) Configure(now time.Time, given igp.Config, interfaces iface.
 func chooseRouterID(config *ospfdata.Config, interfaces iface.Table) (id packet.ID, idleReason string) {
 	id = packet.IDFrom(config.RouterID)
 	if id == 0 {
-		id = packet.IDFrom(interfaces.LoopbackAddress(inet.IPv4))
+		id = packet.IDFrom(interfaces.RouterID(inet.IPv4))
 	}
 	switch {
 	case !config.Enabled:

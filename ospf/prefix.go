@@ -30,15 +30,37 @@ func (c *circuit) advertisesPrefixes() bool {
 	return c.link != nil && !c.config.Suppressed && !c.config.Secondary
 }
 
-// routableAddress returns an interface's first address of the routed family that can be reached from afar. It is
-// not valid if there is none.
+// routableAddress returns an interface's first address of the routed family that can be reached from afar, or our
+// router ID if a loopback has that. It is not valid if there is none.
 func (in *instance) routableAddress(link *iface.Interface) netip.Addr {
+	if id := in.id.Addr(); in.config.IPv4 && link.Loopback && link.HasAddress(id) && iface.Routable(hostPrefix(id)) {
+		return id
+	}
 	for _, address := range link.Addresses {
 		if address.IP.Is4() == in.config.IPv4 && iface.Routable(address.Subnet) {
 			return address.IP
 		}
 	}
 	return netip.Addr{}
+}
+
+// stableAddress returns our address on a loopback in an area, or the zero address. It prefers a router ID, because
+// that stays the same when addresses are added, and is the least likely to be another router's too.
+func (in *instance) stableAddress(a *area) netip.Addr {
+	var addresses []netip.Addr
+	for _, c := range in.circuits {
+		if c.area == a && c.isUp() && c.isLoopback() && c.advertisesPrefixes() {
+			addresses = append(addresses, in.routableAddress(c.link))
+		}
+	}
+	if len(addresses) > 1 {
+		for _, id := range []netip.Addr{in.id.Addr(), in.interfaces.RouterID(in.config.Family())} {
+			if id.IsValid() && slices.Contains(addresses, id) {
+				return id
+			}
+		}
+	}
+	return cmp.Or(addresses...)
 }
 
 // transitNetworks says whether connectedRoutes includes the prefixes of transit networks. Our LSAs leave those to
@@ -65,7 +87,7 @@ func (in *instance) connectedRoutes(a *area, transit transitNetworks) (routes []
 		return c.Type == ospfdata.VirtualLink && c.Virtual.Transit == a.ID
 	})
 	if isTransitArea && in.config.Version == packet.V3 && firstAddress.IsValid() {
-		return withVirtualEndpoint(routes, firstAddress)
+		return withVirtualEndpoint(routes, cmp.Or(in.stableAddress(a), firstAddress))
 	}
 	return routes
 }
@@ -107,10 +129,10 @@ func (in *instance) ownRoute(a *area, prefix netip.Prefix, metric uint32, mayBeN
 }
 
 // withVirtualEndpoint gives the far end of an OSPFv3 virtual link an address to send to (RFC 5340 4.7). It marks the
-// first host route, or else adds one for an address of ours.
+// host route of an address of ours, or else adds one.
 func withVirtualEndpoint(routes []route, address netip.Addr) []route {
 	for i := range routes {
-		if routes[i].destination().IsSingleIP() {
+		if routes[i].destination() == hostPrefix(address) {
 			routes[i].virtualEndpoint = true
 			return routes
 		}

@@ -31,7 +31,7 @@ func initCommand() *cobra.Command {
 	cmd.Flags().StringSliceVar(&options.Interfaces, "interface", nil,
 		"run on the interface of this `name`; repeat it for more (default all but the management port and bridges)")
 	cmd.Flags().Func("loopback",
-		"add this `address` to lo, and give it a SID; one of each family (default the highest that a loopback has)", addLoopback)
+		"add this `address` to lo, and give it a SID; one of each family (default the first that a loopback was given)", addLoopback)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options.Protocol = topology.Protocol(*protocol)

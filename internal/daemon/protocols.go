@@ -70,6 +70,9 @@ func (d *daemon) carryOut(out router.Output) {
 	if out.Labels != nil {
 		d.restartFile.labels.Put(out.Labels)
 	}
+	if out.Addresses != nil {
+		d.restartFile.addresses.Put(out.Addresses)
+	}
 	d.notifications.Publish(out.Notifications...)
 	if out.Restarted {
 		d.listen(nil)

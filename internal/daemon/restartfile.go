@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/durable"
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -35,28 +36,40 @@ type restartState struct {
 	Suspended     time.Time          `json:"suspended,omitzero"` // when a graceful restart was announced, if one was
 	SequenceBound uint64             `json:"sequence_bound"`
 	Labels        srmpls.Assignments `json:"labels,omitempty"`
+	// Addresses is nil in the file of a release that did not record them, and empty until the first are chosen.
+	Addresses *iface.Choices `json:"addresses,omitempty"`
 }
 
-// restartFile keeps restart.json up to date. While run runs, others may only put to labels.
+// restartFile keeps restart.json up to date. While run runs, others may only put to labels and addresses.
 type restartFile struct {
 	path       string
 	log        *slog.Logger
 	state      restartState
 	sequence   igp.SequenceClock
 	labels     *mailbox.Box[srmpls.Assignments]
+	addresses  *mailbox.Box[*iface.Choices]
 	saveFailed bool
+	// inherited is the part of what begin returns that is about addresses.
+	inherited router.Inheritance
 }
 
 // openRestartFile reads what the last run left. It does without a file that it cannot read, which costs at most
 // some labels and a slower start. It refuses the file of a newer segue, which it would overwrite.
 func openRestartFile(stateDir string, log *slog.Logger) (*restartFile, error) {
-	f := &restartFile{path: filepath.Join(stateDir, "restart.json"), log: log, labels: mailbox.New[srmpls.Assignments]()}
+	f := &restartFile{
+		path:      filepath.Join(stateDir, "restart.json"),
+		log:       log,
+		state:     restartState{Addresses: &iface.Choices{}},
+		labels:    mailbox.New[srmpls.Assignments](),
+		addresses: mailbox.New[*iface.Choices](),
+	}
 	found, err := durable.ReadJSON[restartState](f.path, restartFormat)
 	switch _, newer := errors.AsType[*durable.FormatError](err); {
 	case newer:
 		return nil, err
 	case err == nil:
 		f.state = *found
+		f.inherited = router.Inheritance{Addresses: found.Addresses, Upgraded: found.Addresses == nil}
 	case !errors.Is(err, fs.ErrNotExist):
 		log.Warn("nothing is known of the last run", "error", err)
 	}
@@ -66,7 +79,9 @@ func openRestartFile(stateDir string, log *slog.Logger) (*restartFile, error) {
 // begin returns what the last run left, and saves a new sequence bound. It must be called before any packet is signed.
 func (f *restartFile) begin(now time.Time) router.Inheritance {
 	f.sequence = igp.NewSequenceClock(now, f.state.SequenceBound)
-	inherited := router.Inheritance{Labels: f.state.Labels, Sequence: f.sequence}
+	inherited := f.inherited
+	inherited.Labels = f.state.Labels
+	inherited.Sequence = f.sequence
 	if !f.state.Suspended.IsZero() {
 		// The wall clock may have been set back since. Counting back from now also gives a time on the
 		// monotonic clock, which later steps do not disturb.
@@ -79,7 +94,7 @@ func (f *restartFile) begin(now time.Time) router.Inheritance {
 	return inherited
 }
 
-// run is the loop that saves the file when the labels change, and before the sequence bound is reached.
+// run is the loop that saves the file when labels or addresses change, and before the sequence bound is reached.
 func (f *restartFile) run(ctx context.Context) {
 	for {
 		next := sequenceLease / 2
@@ -91,6 +106,7 @@ func (f *restartFile) run(ctx context.Context) {
 			return
 		case <-f.labels.Ready():
 			time.Sleep(saveDelay)
+		case <-f.addresses.Ready():
 		case <-time.After(next):
 		}
 		f.save(sequenceLease)
@@ -107,6 +123,9 @@ func (f *restartFile) saveAtExit(suspended time.Time) {
 func (f *restartFile) save(lease time.Duration) {
 	if labels := f.labels.Take(); len(labels) > 0 {
 		f.state.Labels = labels[len(labels)-1]
+	}
+	if addresses := f.addresses.Take(); len(addresses) > 0 {
+		f.state.Addresses = addresses[len(addresses)-1]
 	}
 	f.state.Format = restartFormat
 	f.state.SequenceBound = f.sequence.At(time.Now().Add(lease))

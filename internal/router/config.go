@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/static"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -18,6 +19,11 @@ type Config struct {
 	Interfaces []iface.Config
 	Instances  []InstanceConfig
 	Static     []static.Route
+
+	// RouterID is that of the whole router, if one is configured, and ConnectedSIDs the Prefix-SIDs of its own
+	// prefixes. They tell which of its addresses are the router's alone.
+	RouterID      netip.Addr
+	ConnectedSIDs []spf.Mapping
 
 	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels those of them that are configured.
 	SRLB         mpls.Block

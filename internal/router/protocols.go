@@ -29,6 +29,8 @@ type Protocols struct {
 	config     *Config
 	configured bool // Configure has returned at least once.
 	interfaces iface.Table
+	chooser    iface.Chooser
+	choices    []iface.Choice
 	instances  []*instance
 	// pending is what the next Poll starts from.
 	pending Output
@@ -62,6 +64,8 @@ type Output struct {
 	Notifications []Notification
 	// Labels is to be stored, for the next run to inherit. It is nil unless it has changed.
 	Labels srmpls.Assignments
+	// Addresses is to be stored likewise. It is nil unless it has changed.
+	Addresses *iface.Choices
 	// Restarted is set when an instance is back after a panic, and so Listening may have changed.
 	Restarted bool
 	// Wake is when to call Poll again if nothing happens first. Zero is never.
@@ -75,6 +79,7 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 		log:        log,
 		started:    now,
 		inherited:  inherited,
+		chooser:    inherited.chooser(),
 		hostname:   hostname,
 		random:     random,
 		quarantine: iface.Quarantine{},
@@ -96,6 +101,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	if config != p.config {
 		clear(p.outages) // The commit may have removed the cause, so instances that have panicked start again at once.
 	}
+	interfaces = p.chooseAddresses(config, interfaces)
 	p.config = config
 	p.interfaces = interfaces
 	p.neighborsMayHaveChanged()
@@ -272,6 +278,7 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 		Now:        now,
 		Started:    p.started,
 		Interfaces: p.interfaces,
+		Addresses:  p.choices,
 		AdjSIDs:    p.labels.Used(),
 		Panics:     maps.Clone(p.panics),
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -26,6 +27,19 @@ type Inheritance struct {
 	// Labels is the Adj-SIDs that it had, which the same adjacencies get again.
 	Labels   srmpls.Assignments
 	Sequence igp.SequenceClock
+	// Addresses is those that it had chosen, which this run keeps. It is nil if none are on record.
+	Addresses *iface.Choices
+	// Upgraded is set if the last run left a record, but is of a release that kept no Addresses in it.
+	Upgraded bool
+}
+
+// chooser returns a chooser that goes on with the addresses of the last run. Routes in the kernel show that there was
+// such a run, even if its state directory is gone.
+func (i Inheritance) chooser() iface.Chooser {
+	if i.Addresses != nil {
+		return iface.Chooser{Choices: *i.Addresses}
+	}
+	return iface.Chooser{Unrecorded: i.Upgraded || len(i.Forwarding) > 0}
 }
 
 // restartOf says how an instance that starts now may restart gracefully. Only one of the first configuration may,

@@ -20,6 +20,7 @@ type State struct {
 	// Now is that moment, and Started is when the daemon started.
 	Now, Started time.Time
 	Interfaces   iface.Table
+	Addresses    []iface.Choice        // those that the router has chosen among its interfaces'
 	Traffic      map[int]iface.Traffic // by interface index
 	Instances    []igp.Snapshot
 	RIB          *rib.Snapshot

@@ -3,6 +3,8 @@
 //
 //	interface.go   one Interface: its state, its counters, and what the configuration asks of it
 //	table.go       all of a router's interfaces
+//	choice.go      which of its addresses a router uses, and how that is remembered
+//	candidate.go   what makes one address better than another
 //	neighbor.go    an adjacent router, and the addresses by which it is reached
 //	quarantine.go  the neighbours that must not be used while BFD is down (RFC 5882 4.1)
 //	routable.go    which prefixes an IGP may carry

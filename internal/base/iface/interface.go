@@ -14,23 +14,38 @@ type Address struct {
 	// Subnet is what the address makes directly reachable. For an address
 	// with a peer it does not contain IP.
 	Subnet netip.Prefix
+	Flags  AddressFlags
 }
+
+// AddressFlags is what bears on whether the router uses an address as its own.
+type AddressFlags uint8
+
+// The kernel sets all of these but the last.
+const (
+	Secondary  AddressFlags = 1 << iota // an earlier IPv4 address of the interface has the same subnet
+	Deprecated                          // its preferred lifetime is over (RFC 4862 5.5.4)
+	Confined                            // it is a routable address whose scope is the host or the link
+	RouterID                            // a Chooser has made it the derived router ID of its family
+)
 
 // AddressFrom converts the usual address/length notation.
 func AddressFrom(p netip.Prefix) Address { return Address{IP: p.Addr(), Subnet: p.Masked()} }
 
 // Interface is the state of one interface. It is never changed once shared.
 type Interface struct {
-	Name      string
-	Index     int
-	MTU       int
-	Speed     uint32 // in Mbit/s; zero if it is not known
-	MAC       inet.MAC
-	Ethernet  bool
-	Loopback  bool // lo, or a dummy device standing in for one
-	AdminUp   bool
-	Up        bool // administratively up, with carrier
+	Name     string
+	Index    int
+	MTU      int
+	Speed    uint32 // in Mbit/s; zero if it is not known
+	MAC      inet.MAC
+	Ethernet bool
+	Loopback bool // lo, or a dummy device standing in for one
+	AdminUp  bool
+	Up       bool // administratively up, with carrier
+	// Addresses comes from the host in the order that they were added. A Chooser puts those to use first.
 	Addresses []Address
+	// Borrows is set by a Chooser on an unnumbered link that has gained IPv4 addresses, and is not to speak from them.
+	Borrows bool
 }
 
 // PrintableName is the name for output. Linux allows almost any bytes in one.

@@ -1,6 +1,7 @@
 package iface
 
 import (
+	"math"
 	"net/netip"
 	"slices"
 	"time"
@@ -26,19 +27,34 @@ type BFD struct {
 // Enabled reports whether a session is wanted.
 func (b BFD) Enabled() bool { return b.Multiplier != 0 }
 
-// ExitTo returns the exit towards a neighbour that has these addresses, or nil if it has none. The gateway is the
-// first of them in one of the interface's subnets, or else the first of all.
+// ExitTo returns the exit towards a neighbour that has these addresses, the best first, or nil if it has none.
 func (i *Interface) ExitTo(addresses []netip.Addr) *inet.Exit {
 	if len(addresses) == 0 {
 		return nil
 	}
-	gateway := addresses[0]
-	if shared := slices.IndexFunc(addresses, i.Reaches); shared >= 0 {
-		gateway = addresses[shared]
-	}
-
+	gateway := i.gatewayAmong(addresses)
 	linkLocal := gateway.Is6() && gateway.IsLinkLocalUnicast()
 	return &inet.Exit{Interface: i.Name, Index: i.Index, Gateway: gateway, OnLink: !linkLocal && !i.Reaches(gateway)}
+}
+
+// gatewayAmong returns a neighbour's first address in a subnet that we share, or else its first of all. Of several
+// shared subnets it takes the one that the two ends together list earliest, and then the lowest. So the neighbour
+// comes to the same one, which BFD needs.
+func (i *Interface) gatewayAmong(addresses []netip.Addr) netip.Addr {
+	gateway := addresses[0]
+	earliest := math.MaxInt
+	for ours, a := range i.Addresses {
+		// An address that we have too is a service's, and would lead back to us.
+		theirs := slices.IndexFunc(addresses, func(addr netip.Addr) bool { return a.Subnet.Contains(addr) && addr != a.IP })
+		if theirs < 0 {
+			continue
+		}
+		if place := ours + theirs; place < earliest || place == earliest && addresses[theirs].Less(gateway) {
+			gateway = addresses[theirs]
+			earliest = place
+		}
+	}
+	return gateway
 }
 
 // SourceFor returns the address to send from to a gateway: the interface's own in the gateway's subnet, or else the

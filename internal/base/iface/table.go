@@ -31,9 +31,21 @@ func (t Table) WithSubnet(subnet netip.Prefix) *Interface {
 	return nil
 }
 
-// LoopbackAddress returns the highest routable address of the family on a loopback that is up, which is the default
-// router ID. It returns the zero address if there is none.
-func (t Table) LoopbackAddress(family inet.Family) (highest netip.Addr) {
+// RouterID returns the router ID of a family for an instance that is given none. That is the address which a Chooser
+// has marked, or else the highest on a loopback. It returns the zero address if there is none.
+func (t Table) RouterID(family inet.Family) netip.Addr {
+	for _, i := range t {
+		for _, a := range i.Addresses {
+			if a.Flags&RouterID != 0 && inet.FamilyOf(a.IP) == family {
+				return a.IP
+			}
+		}
+	}
+	return t.highestLoopbackAddress(family)
+}
+
+// highestLoopbackAddress returns the highest routable address of the family on a loopback that is up, if there is one.
+func (t Table) highestLoopbackAddress(family inet.Family) (highest netip.Addr) {
 	for _, i := range t {
 		if !i.Loopback || !i.Up {
 			continue
@@ -48,12 +60,14 @@ func (t Table) LoopbackAddress(family inet.Family) (highest netip.Addr) {
 }
 
 // UnnumberedAddress returns the IPv4 address that unnumbered links use as their own. It is the router ID if a loopback has
-// that, since another address there may be anycast, and otherwise the LoopbackAddress.
+// that, since another address there may be anycast, and otherwise the derived RouterID.
 func (t Table) UnnumberedAddress(routerID netip.Addr) netip.Addr {
-	for _, i := range t {
-		if i.Loopback && i.HasAddress(routerID) {
-			return routerID
-		}
+	if t.loopbackHas(routerID) {
+		return routerID
 	}
-	return t.LoopbackAddress(inet.IPv4)
+	return t.RouterID(inet.IPv4)
+}
+
+func (t Table) loopbackHas(addr netip.Addr) bool {
+	return slices.ContainsFunc(t, func(i Interface) bool { return i.Loopback && i.HasAddress(addr) })
 }

@@ -72,7 +72,22 @@ func parseAddress(message []byte) (a address, ok bool) {
 	a.index = int(header.Index)
 	a.Subnet = netip.PrefixFrom(peer, int(header.Prefixlen)).Masked()
 	a.usable = a.IP.Is4() || header.Flags&unusable == 0
+	a.Flags = flagsOf(header, a.IP)
 	return a, a.Subnet.IsValid()
+}
+
+func flagsOf(header *nl.IfAddrmsg, ip netip.Addr) (flags iface.AddressFlags) {
+	// In IPv6 the same bit marks a temporary address.
+	if ip.Is4() && header.Flags&unix.IFA_F_SECONDARY != 0 {
+		flags |= iface.Secondary
+	}
+	if header.Flags&unix.IFA_F_DEPRECATED != 0 {
+		flags |= iface.Deprecated
+	}
+	if ip.IsGlobalUnicast() && header.Scope >= unix.RT_SCOPE_LINK {
+		flags |= iface.Confined
+	}
+	return flags
 }
 
 func addAddress(index int, prefix netip.Prefix, mark byte) error {

@@ -1,7 +1,6 @@
 package host
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 
@@ -33,7 +32,13 @@ func readInterfaces() (iface.Table, []address, error) {
 func tableOf(links []netlink.Link, addresses []address) iface.Table {
 	usable := map[int][]iface.Address{}
 	for _, a := range addresses {
-		if a.usable {
+		if a.usable && a.IP.Is4() {
+			usable[a.index] = append(usable[a.index], a.Address)
+		}
+	}
+	// The kernel lists IPv4 addresses with the oldest first, and IPv6 addresses with the newest.
+	for _, a := range slices.Backward(addresses) {
+		if a.usable && a.IP.Is6() {
 			usable[a.index] = append(usable[a.index], a.Address)
 		}
 	}
@@ -42,14 +47,9 @@ func tableOf(links []netlink.Link, addresses []address) iface.Table {
 	for i, link := range links {
 		table[i] = describe(link)
 		table[i].Addresses = usable[table[i].Index]
-		slices.SortFunc(table[i].Addresses, compareAddresses)
 	}
 	slices.SortFunc(table, func(a, b iface.Interface) int { return a.Index - b.Index })
 	return table
-}
-
-func compareAddresses(a, b iface.Address) int {
-	return cmp.Or(a.IP.Compare(b.IP), a.Subnet.Compare(b.Subnet))
 }
 
 // describe returns all of an interface but its addresses. A dummy interface counts as a loopback.

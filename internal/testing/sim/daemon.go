@@ -31,7 +31,7 @@ func (r *Router) Start() {
 	r.routing = router.NewRouting(log)
 	r.bfd = bfd.New(n.random, log)
 	r.wake = time.Time{}
-	r.legacy = router.Inheritance{Labels: r.legacy.Labels}
+	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses}
 
 	r.SetKernelRoutes(r.kernel)
 	r.Configure(r.Config)
@@ -102,6 +102,9 @@ func (r *Router) poll() {
 	}
 	if out.Labels != nil {
 		r.legacy.Labels = out.Labels
+	}
+	if out.Addresses != nil {
+		r.legacy.Addresses = out.Addresses
 	}
 	if out.Neighbors != nil {
 		r.bfd.Watch(n.Now, *out.Neighbors)

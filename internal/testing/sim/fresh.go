@@ -10,6 +10,7 @@ import (
 
 // Restarted returns a copy of the hosts and links, in which every running daemon has started afresh.
 // Each daemon keeps its stored labels, because when two names hash alike their labels depend on which came first.
+// It keeps its chosen addresses for the same reason.
 func (n *Network) Restarted() *Network {
 	fresh := New(2)
 	links := map[*Link]*Link{}
@@ -17,6 +18,7 @@ func (n *Network) Restarted() *Network {
 		twin := fresh.AddRouter(r.Name, r.Config)
 		twin.kernel = r.kernel
 		twin.legacy.Labels = r.legacy.Labels
+		twin.legacy.Addresses = r.legacy.Addresses
 		for _, p := range r.Ports {
 			port := &Port{Interface: p.Interface, Router: twin, Mute: p.Mute}
 			twin.Ports = append(twin.Ports, port)

@@ -34,6 +34,7 @@ const prefixArgs = "[PREFIX|ADDRESS]"
 var commonViews = []View{
 	{Name: "route", Args: prefixArgs, Summary: "The routing table", build: routes},
 	{Name: "frr", Args: prefixArgs, Summary: "Fast reroute: coverage, repairs, and why any prefix has none", build: fastReroute},
+	{Name: "addresses", Summary: "The addresses and router IDs that this router has chosen, and why", build: chosenAddresses},
 	{Name: "bfd", Summary: "BFD sessions", build: bfdSessions},
 	{Name: "mpls table", Summary: "The label table", build: labelTable},
 	{Name: "sr sids", Summary: "Prefix-SIDs, and any that cannot be used", build: prefixSIDs},

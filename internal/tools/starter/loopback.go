@@ -3,7 +3,9 @@ package starter
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -25,14 +27,14 @@ const ipv6IndexOffset = 1000
 
 // chooseLoopbacks fills RouterID, Added and SIDs, once Used is known.
 //
-// The router's address in each family is the one that the user has given, or else the highest on a loopback
+// The router's address in each family is the one that the user has given, or else the best on a loopback
 // interface, or else one that is invented. The IPv4 address is also the router ID. Its last octet is the
 // SID's index, so that routers get different SIDs as long as their IDs end differently.
 func (p *plan) chooseLoopbacks(ports []host.Port, given []netip.Addr) error {
 	if err := checkLoopbacks(given); err != nil {
 		return err
 	}
-	own := p.highestLoopbacks()
+	own := p.bestLoopbacks()
 	add := func(address netip.Addr, invented bool) {
 		own[inet.FamilyOf(address)] = address
 		p.Added = append(p.Added, loopback{Addr: address, Invented: invented})
@@ -81,18 +83,21 @@ func checkLoopbacks(given []netip.Addr) error {
 	return nil
 }
 
-// highestLoopbacks returns the highest host address of each family on the loopback interfaces that are used.
-func (p *plan) highestLoopbacks() map[inet.Family]netip.Addr {
-	highest := map[inet.Family]netip.Addr{}
+// bestLoopbacks returns a host address of each family on the loopback interfaces that are used. It is the one that the
+// daemon would take for a router ID.
+func (p *plan) bestLoopbacks() map[inet.Family]netip.Addr {
+	var table iface.Table
 	for _, used := range p.Used {
-		for _, prefix := range used.routable() {
-			family := inet.FamilyOf(prefix.Addr())
-			if used.Loopback && prefix.IsSingleIP() && highest[family].Less(prefix.Addr()) {
-				highest[family] = prefix.Addr()
-			}
-		}
+		link := used.Interface
+		link.Up = true // The configuration brings it up.
+		link.Addresses = slices.DeleteFunc(slices.Clone(link.Addresses), func(a iface.Address) bool {
+			return !a.Subnet.IsSingleIP()
+		})
+		table = append(table, link)
 	}
-	return highest
+
+	table, _ = new(iface.Chooser).Choose(table, iface.Intent{}, nil)
+	return map[inet.Family]netip.Addr{inet.IPv4: table.RouterID(inet.IPv4), inet.IPv6: table.RouterID(inet.IPv6)}
 }
 
 // distinctOctet returns a number in which the hosts of one subnet are likely to differ: the last octet of the

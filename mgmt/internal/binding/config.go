@@ -20,7 +20,6 @@ import (
 type Settings struct {
 	router.Config
 
-	routerID     netip.Addr
 	ribNames     [2]string // The index is the family.
 	keyChains    map[string]keychain.Chain
 	maxSIDDepth  uint8
@@ -63,13 +62,14 @@ func ReadConfig(root tree.View) Settings {
 	global := readGlobal(root, interfaces)
 
 	settings := Settings{
-		routerID:     global.RouterID,
 		ribNames:     global.RIBNames,
 		keyChains:    global.keyChains,
 		maxSIDDepth:  global.SRMPLS.config.MaxDepth,
 		locatorNames: global.SRv6.LocatorNames,
 		sidFormats:   global.SRv6.formats,
 	}
+	settings.RouterID = global.RouterID
+	settings.ConnectedSIDs = global.SRMPLS.config.Connected
 	settings.SRLB = global.SRMPLS.config.SRLB
 	settings.SRv6 = global.SRv6.Enabled
 	settings.TunnelSource = global.SRv6.tunnelSource

@@ -18,7 +18,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeKeyChains(w, settings.keyChains, state.Now)
 
 	routing := w.At("routing")
-	if id := cmp.Or(settings.routerID, state.Interfaces.LoopbackAddress(inet.IPv4)); id.IsValid() {
+	if id := cmp.Or(settings.RouterID, state.Interfaces.RouterID(inet.IPv4)); id.IsValid() {
 		routing.Set("router-id", id.String())
 	}
 	writeRoutedInterfaces(routing, state)

@@ -93,6 +93,8 @@ type Chooser struct {
 	// Unrecorded says that the last run did not record its choices, and so took the highest loopback address for
 	// its router ID, and each interface's lowest address. The first call of Choose takes those over.
 	Unrecorded bool
+
+	hasChosen bool
 }
 
 // Choose returns a copy of the table, in which each interface's chosen address comes first among those of its
@@ -103,6 +105,7 @@ func (c *Chooser) Choose(table Table, intent Intent, neighbors []Neighbor) (orde
 		return table, nil // The router is stopping, or cannot read its interfaces. Nothing is forgotten.
 	}
 	round := choosing{intent: intent, neighbors: neighbors, last: c.Choices, configs: map[string]*Config{}}
+	round.starting = !c.hasChosen
 	round.next.Interfaces = map[string][]netip.Addr{}
 	for i := range intent.Interfaces {
 		round.configs[intent.Interfaces[i].Name] = &intent.Interfaces[i]
@@ -126,6 +129,7 @@ func (c *Chooser) Choose(table Table, intent Intent, neighbors []Neighbor) (orde
 
 	c.Choices = round.next
 	c.Unrecorded = false
+	c.hasChosen = true
 	return ordered, round.choices
 }
 
@@ -154,6 +158,7 @@ type choosing struct {
 	intent     Intent
 	configs    map[string]*Config // by the name of the interface
 	neighbors  []Neighbor
+	starting   bool // no adjacency has had the time to come back
 	last, next Choices
 	choices    []Choice
 }
@@ -191,13 +196,15 @@ func (c *choosing) chooseOn(link *Interface, table Table) {
 		chosen := addressFor(purpose, c.last.Interfaces[link.Name])
 		if candidates := c.candidatesOn(link, purpose); len(candidates) > 0 {
 			choice := pick(candidates, c.incumbent(candidates, chosen))
-			if purpose == ForIPv4 && c.keepsBorrowing(link, candidates, table) {
+			chosen = choice.Address
+			if borrowed := c.stillBorrowed(candidates, table); borrowed.IsValid() {
 				link.Borrows = true
 				c.next.Borrowers = append(c.next.Borrowers, link.Name)
-			} else {
-				c.choices = append(c.choices, choice)
+				choice.Others = slices.Insert(choice.Others, 0, choice.Address)
+				choice.Address = borrowed
+				choice.Reason = "the link was already in use unnumbered"
 			}
-			chosen = choice.Address
+			c.choices = append(c.choices, choice)
 			for _, a := range candidates {
 				ordered = append(ordered, a.Address)
 			}
@@ -233,16 +240,22 @@ func (c *choosing) incumbent(candidates []candidate, last netip.Addr) netip.Addr
 	return last
 }
 
-// keepsBorrowing reports whether an unnumbered link that has gained IPv4 addresses is to stay unnumbered. It does
-// while an adjacency depends on the borrowed address, and after that until the link has a subnet.
-func (c *choosing) keepsBorrowing(link *Interface, candidates []candidate, table Table) bool {
+// stillBorrowed returns the address with which an unnumbered link goes on although it has gained IPv4 addresses, or the
+// zero address. It goes on while an adjacency depends on the borrowed address, and after that until it has a subnet.
+func (c *choosing) stillBorrowed(candidates []candidate, table Table) netip.Addr {
+	link := candidates[0].link
+	if !candidates[0].IP.Is4() {
+		return netip.Addr{}
+	}
 	for _, n := range c.neighbors {
-		if n.Index == link.Index && n.Local.Is4() && !link.HasAddress(n.Local) && table.loopbackHas(n.Local) {
-			return true
+		if link.Up && n.Index == link.Index && n.Local.Is4() && !link.HasAddress(n.Local) && table.loopbackHas(n.Local) {
+			return n.Local
 		}
 	}
-	canBorrow := table.RouterID(inet.IPv4).IsValid()
-	return canBorrow && slices.Contains(c.last.Borrowers, link.Name) && !hasSoundAddress(candidates)
+	if slices.Contains(c.last.Borrowers, link.Name) && (c.starting || !hasSoundAddress(candidates)) {
+		return table.UnnumberedAddress(c.intent.RouterID)
+	}
+	return netip.Addr{}
 }
 
 // speaksFrom reports whether an adjacency on a link has this address at our end.

@@ -71,7 +71,7 @@ func (d *daemon) state(ctx context.Context) (*router.State, error) {
 	state.RIB = routing.rib
 	state.Computations = routing.effort
 	state.Traffic = host.Traffic()
-	state.KernelNotes = status.Notes
+	state.Kernel = status.Shortfall
 	state.FIBWrites = status.Writes
 	state.SwitchOvers = status.SwitchOvers
 	state.DaemonPanics = d.supervisor.Panics()

@@ -79,8 +79,8 @@ type Plane interface {
 
 // Status is a plane's account of itself.
 type Status struct {
-	// Notes has a sentence for the operator about each wanted route that is not installed as it was computed.
-	Notes map[rib.Destination]string
+	// Shortfall is how the plane differs from the routes that are wanted.
+	rib.Shortfall
 	// Writes is the time that has gone into applying updates. A plane that reads no clock leaves it zero.
 	Writes clock.Effort
 	// SwitchOvers counts the calls of SwitchOver that took a next hop away from some route.

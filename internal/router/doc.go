@@ -17,6 +17,7 @@
 // The files are:
 //
 //	config.go, state.go  the typed configuration that goes in, and the state that comes out
+//	installed.go         which of that state the kernel really has
 //	protocols.go         Protocols: starting, configuring, polling and stopping instances
 //	instance.go          one instance, which has a part in each half
 //	addresses.go         which of the host's addresses the instances use, and the derived router IDs

@@ -33,8 +33,8 @@ type State struct {
 	Panics map[igp.Owner]uint64
 	// DaemonPanics counts those of each other part of the daemon that has had any, such as "kernel-writer".
 	DaemonPanics map[string]uint64
-	// KernelNotes says how the kernel differs, for each route that it does not have as computed.
-	KernelNotes map[rib.Destination]string
+	// Kernel says how the kernel differs from the RIB. What is reported as installed must take it into account.
+	Kernel rib.Shortfall
 }
 
 // Instance returns the state of an instance, or nil for an owner that is none, such as that of static routes.
@@ -93,7 +93,7 @@ func (s *State) LocalSIDs() []LocalSID {
 		}
 		for _, sid := range local.SIDs {
 			route := routes[sid.Prefix()]
-			installed := route != nil && s.KernelNotes[route.Destination] == ""
+			installed := route != nil && s.Kernel.Notes[route.Destination] == ""
 			sids = append(sids, LocalSID{SID: sid, Owner: instance.Owner(), Route: route, Installed: installed})
 		}
 	}

@@ -96,8 +96,11 @@ func (t *table) warnOfMPLS() {
 		return
 	}
 	t.warnedOfMPLS = true
-	t.log.Warn("the kernel cannot forward MPLS: labels are computed and advertised, but only plain IP routes are installed",
-		"fix", linux.MPLSFix)
+	effect := "labels are advertised but not installed, so labelled traffic from neighbours will be dropped"
+	if t.switchesLabels {
+		effect = "it switches labels but cannot push them, so IP routes are installed unlabelled"
+	}
+	t.log.Warn("the kernel cannot forward MPLS: "+effect, "fix", linux.MPLSFix)
 }
 
 // plainHops takes the labels and SIDs off next hops. What is left is the same for many routes, so it keeps

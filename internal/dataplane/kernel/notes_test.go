@@ -3,6 +3,7 @@ package kernel
 import (
 	"bytes"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/segue-routing/segue/internal/router"
@@ -32,7 +33,7 @@ func TestShowFRRMarksWhatTheKernelCannotUse(t *testing.T) {
 		fib, _ := start(t, k)
 		fib.adjacencyUp(*detour.Exit)
 		fib.apply(changes)
-		state.KernelNotes = fib.notes()
+		state.Kernel = fib.shortfall()
 		var out bytes.Buffer
 		if err := show.Render(&out, state, show.Request{View: "frr"}); err != nil {
 			t.Fatal(err)
@@ -48,6 +49,25 @@ func TestShowFRRMarksWhatTheKernelCannotUse(t *testing.T) {
 				t.Errorf("with switching %t and pushing %t, a match of %q should be %t:\n%s",
 					k.switchesLabels, k.pushesLabels, pattern, want, &out)
 			}
+		}
+	}
+}
+
+func TestMissingMPLSIsReportedWithItsEffect(t *testing.T) {
+	onlySwitching := kernelWithMPLS()
+	onlySwitching.pushesLabels = false
+	for effect, k := range map[string]*fakeKernel{
+		"labelled traffic from neighbours will be dropped": kernelWithoutMPLS(),
+		"cannot push them": onlySwitching,
+	} {
+		fib, log := start(t, k)
+		fib.apply([]rib.Change{change(prefix("10.0.0.1/32"), via("10.0.1.1", 16001))})
+		if !strings.Contains(log.String(), effect) {
+			t.Errorf("the log does not say %q:\n%s", effect, log)
+		}
+		want := rib.Features{LabelTable: !k.switchesLabels, LabelPush: true}
+		if got := fib.shortfall(); got.Lacks != want || len(got.Refused) > 0 {
+			t.Errorf("the shortfall is %+v, and should be only the lack of %+v", got, want)
 		}
 	}
 }

@@ -139,9 +139,9 @@ func (p *Plane) Status(ctx context.Context) (status dataplane.Status) {
 	p.afterChanges(ctx, func() {
 		status = dataplane.Status{Writes: p.writes, SwitchOvers: p.table.switchOvers, Panics: p.supervisor.Panics()}
 		if p.outage == nil {
-			status.Notes = p.table.notes()
+			status.Shortfall = p.table.shortfall()
 		} else {
-			status.Notes = p.table.pausedNotes()
+			status.Shortfall = rib.Shortfall{Lacks: p.table.lacks(), Notes: p.table.pausedNotes()}
 		}
 	})
 	return status

@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"maps"
-	"slices"
 
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -89,6 +88,23 @@ func (t *table) incomplete() bool {
 	return t.hasFailures() || awaitsMPLS
 }
 
+// lacks returns the features that the kernel is known to be without.
+func (t *table) lacks() rib.Features {
+	return rib.Features{LabelTable: !t.switchesLabels, LabelPush: !t.pushesLabels, SRv6: t.hasSRv6 != nil && !*t.hasSRv6}
+}
+
+// shortfall says how the kernel differs from the routes that are wanted.
+func (t *table) shortfall() rib.Shortfall {
+	notes := t.notes() // This comes first, because it may be what finds out whether there is SRv6.
+	refused := map[rib.Destination]bool{}
+	for destination := range notes {
+		if t.whyRefused(t.entries[destination]) != "" {
+			refused[destination] = true
+		}
+	}
+	return rib.Shortfall{Lacks: t.lacks(), Refused: refused, Notes: notes}
+}
+
 // notes says how the kernel differs, for each route that it does not have as computed.
 func (t *table) notes() map[rib.Destination]string {
 	notes := map[rib.Destination]string{}
@@ -106,26 +122,28 @@ func (t *table) note(e *entry) string {
 	if route == nil {
 		return ""
 	}
+	if refusal := t.whyRefused(e); refusal != "" {
+		return "not in the kernel: " + refusal
+	}
 
-	refusal := t.failed[primarySlot(e.Destination)]
-	cannotPush := !e.IsLabel() && !t.pushesLabels
-	switch {
-	case refusal != nil:
-		return "not in the kernel: " + explain(refusal)
-	case t.belongsToMainTable(route):
-		return "not in the kernel: only the main table has labels and SIDs"
-	case e.IsLabel() && !t.switchesLabels:
-		return rib.NoteNoLabelTable
-	case route.SID != nil && !t.supportsSRv6():
-		return rib.NoteNoSID
-	case e.lostNextHop:
+	lacks := t.lacks()
+	lacks.SRv6 = route.UsesSRv6() && !t.supportsSRv6()
+	if absent := lacks.WhyAbsent(route); absent != "" {
+		return absent
+	}
+	if e.lostNextHop {
 		return dataplane.FailureNote(route, t.alive)
-	case cannotPush && anyLabelled(route.NextHops):
-		return rib.NoteUnlabelled
-	case cannotPush && slices.ContainsFunc(route.Repairs, rib.Repair.NeedsLabels):
-		return rib.NoteNoRepair
-	case slices.ContainsFunc(route.Repairs, rib.Repair.Tunnelled) && !t.supportsSRv6():
-		return rib.NoteNoTunnel
+	}
+	return lacks.WhyReduced(route)
+}
+
+// whyRefused says why a wanted route is not in this table, or returns "" if nothing but a missing feature keeps it out.
+func (t *table) whyRefused(e *entry) string {
+	if refusal := t.failed[primarySlot(e.Destination)]; refusal != nil {
+		return explain(refusal)
+	}
+	if t.belongsToMainTable(e.route) {
+		return "only the main table has labels and SIDs"
 	}
 	return ""
 }

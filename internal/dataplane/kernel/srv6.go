@@ -143,7 +143,7 @@ func (t *table) supportsSRv6() bool {
 	t.hasSRv6 = new(err == nil)
 	if err != nil && !t.warnedOfSRv6 {
 		t.warnedOfSRv6 = true
-		t.log.Warn("the kernel cannot forward SRv6: SIDs are advertised, but only plain IP routes are installed",
+		t.log.Warn("the kernel cannot forward SRv6: SIDs are advertised but not installed, so traffic to them will be dropped",
 			"reason", err, "fix", "use a kernel with CONFIG_IPV6_SEG6_LWTUNNEL and the dummy module")
 	}
 	return *t.hasSRv6

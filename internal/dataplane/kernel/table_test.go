@@ -63,6 +63,9 @@ func TestAnotherProgramsRouteIsLeftAlone(t *testing.T) {
 	if note := fib.notes()[contested.Destination]; !strings.Contains(note, "another program's route") {
 		t.Errorf("the note is %q", note)
 	}
+	if !fib.shortfall().Refused[contested.Destination] {
+		t.Error("the route counts as installed")
+	}
 	fib.apply([]rib.Change{{Destination: contested.Destination}})
 	fib.apply(everyKind[:1])
 	if k.routes[contested].protocol != unix.RTPROT_STATIC {

@@ -7,6 +7,7 @@
 // [Plane.Reopen] is the start of the next one, and [Plane.Close] is a clean stop. Each Plane is a table of
 // its own, so it takes no table ID.
 //
-//	plane.go    what the router asks of it
-//	lookup.go   what a packet finds in it, in the form that package forward wants
+//	plane.go       what the router asks of it
+//	lookup.go      what a packet finds in it, in the form that package forward wants
+//	shortfall.go   a kernel that lacks MPLS or SRv6, or refuses routes
 package memory

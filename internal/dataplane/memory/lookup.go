@@ -14,7 +14,7 @@ import (
 func (p *Plane) Route(destination rib.Destination) *rib.Route {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	return p.routes[destination]
+	return p.installed(destination)
 }
 
 // Label returns the entry for an incoming label, or nil.
@@ -27,7 +27,7 @@ func (p *Plane) Match(addr netip.Addr) *rib.Route {
 
 	for bits := addr.BitLen(); bits >= 0; bits-- {
 		prefix := netip.PrefixFrom(addr, bits).Masked()
-		if route := p.routes[rib.Destination{Prefix: prefix}]; route != nil {
+		if route := p.installed(rib.Destination{Prefix: prefix}); route != nil {
 			return route
 		}
 	}
@@ -54,7 +54,7 @@ func (p *Plane) Routes() iter.Seq[*rib.Route] {
 
 	if p.sorted == nil {
 		byDestination := func(a, b *rib.Route) int { return a.Compare(b.Destination) }
-		p.sorted = slices.SortedFunc(maps.Values(p.routes), byDestination)
+		p.sorted = slices.SortedFunc(maps.Values(p.table()), byDestination)
 	}
 	return slices.Values(p.sorted)
 }
@@ -63,7 +63,18 @@ func (p *Plane) Routes() iter.Seq[*rib.Route] {
 func (p *Plane) Snapshot() map[rib.Destination]*rib.Route {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	return maps.Clone(p.routes)
+	return p.table()
+}
+
+// table returns a new map of the routes that are installed. The caller holds the mutex.
+func (p *Plane) table() map[rib.Destination]*rib.Route {
+	table := make(map[rib.Destination]*rib.Route, len(p.routes))
+	for destination := range p.routes {
+		if route := p.installed(destination); route != nil {
+			table[destination] = route
+		}
+	}
+	return table
 }
 
 // Restore makes a snapshot the table, so that a test can send packets through routers that are at different

@@ -18,8 +18,10 @@ type Plane struct {
 
 	// These belong to the host, and outlast a daemon.
 	routes  map[rib.Destination]*rib.Route
-	sorted  []*rib.Route // the same routes in order, or nil until Routes needs them
+	sorted  []*rib.Route // those that are installed, in order, or nil until Routes needs them
 	foreign []netip.Prefix
+	lacks   rib.Features
+	refused map[rib.Destination]bool
 
 	run
 }
@@ -184,16 +186,17 @@ func (p *Plane) reportForeignIfChanged() {
 	}
 }
 
-// Status notes the routes that have lost a next hop. Nothing else keeps a route out of a map.
+// Status is Shortfall, with notes on the routes that have lost a next hop.
 func (p *Plane) Status(context.Context) dataplane.Status {
+	shortfall := p.Shortfall()
+
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-
-	notes := map[rib.Destination]string{}
-	for destination, route := range p.routes {
-		if !p.stale[destination] && !p.alive.Intact(route) {
-			notes[destination] = dataplane.FailureNote(route, p.alive)
+	for destination := range p.routes {
+		route := p.installed(destination)
+		if route != nil && !p.stale[destination] && !p.alive.Intact(route) {
+			shortfall.Notes[destination] = dataplane.FailureNote(route, p.alive)
 		}
 	}
-	return dataplane.Status{Notes: notes, SwitchOvers: p.switchOvers}
+	return dataplane.Status{Shortfall: shortfall, SwitchOvers: p.switchOvers}
 }

@@ -17,5 +17,5 @@
 //	set.go           routes that are replaced all together
 //	snapshot.go      a copy of the table, for readers
 //	liveness.go      which next hops or repair a route uses while an adjacency is down
-//	notes.go         what the data plane says of routes that it cannot install in full
+//	notes.go         how the kernel differs from the table, and what is left of a route without MPLS or SRv6
 package rib

@@ -155,6 +155,7 @@ func (r *Router) State() *router.State {
 	state := r.protocols.Snapshot(r.network.Now)
 	state.RIB = r.routing.Snapshot()
 	state.BFD = r.bfd.Snapshot()
+	state.Kernel = r.FIB.Shortfall()
 	state.RIB.Sort()
 	state.Traffic = map[int]iface.Traffic{}
 	for _, p := range r.Ports {

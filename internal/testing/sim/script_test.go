@@ -15,6 +15,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -50,6 +51,8 @@ var commands = map[string]command{
 	"port":   script.changePort,
 	"kernel": script.kernelRoutes,
 	"impair": script.impair,
+	"lack":   script.lack,
+	"refuse": script.refuse,
 
 	// These print what a router knows.
 	"show":    script.showView,
@@ -166,6 +169,40 @@ func (s script) kernelRoutes(args []string) error {
 	r := s.router(args[0])
 	r.SetKernelRoutes(parsedAll(s, netip.ParsePrefix, args[1:]))
 	r.poll()
+	return nil
+}
+
+// lack ROUTER [mpls|label-push|srv6...] says what its kernel is without.
+func (s script) lack(args []string) error {
+	var lacks rib.Features
+	for _, feature := range args[1:] {
+		switch feature {
+		case "mpls":
+			lacks.LabelTable = true
+			lacks.LabelPush = true
+		case "label-push":
+			lacks.LabelPush = true
+		case "srv6":
+			lacks.SRv6 = true
+		default:
+			return fmt.Errorf("no feature %q", feature)
+		}
+	}
+	s.router(args[0]).FIB.SetLacks(lacks)
+	return nil
+}
+
+// refuse ROUTER [PREFIX|LABEL...] says where other programs' routes keep the router's out of its kernel.
+func (s script) refuse(args []string) error {
+	var destinations []rib.Destination
+	for _, arg := range args[1:] {
+		if label, err := strconv.Atoi(arg); err == nil {
+			destinations = append(destinations, rib.Destination{Label: mpls.Label(label)})
+		} else {
+			destinations = append(destinations, rib.Destination{Prefix: parsed(s, netip.ParsePrefix, arg)})
+		}
+	}
+	s.router(args[0]).FIB.SetRefused(destinations)
 	return nil
 }
 

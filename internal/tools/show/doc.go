@@ -10,6 +10,7 @@
 //	show.go       the common views, and Render
 //	protocol.go   how a protocol registers, and how a row names its instance
 //	table.go      laying out rows as text
+//	kernel.go     the warnings about a kernel without MPLS or SRv6
 //	route.go      show route, and the rows that each protocol's routes share
 //	frr.go        show frr; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
 //	isis.go       IS-IS's registration and routes; isis_neighbor.go, isis_interface.go and isis_database.go

@@ -28,7 +28,7 @@ type Protection struct {
 	Repair   []NextHop `json:"next_hops"`
 	Segments []Segment `json:"segments"`
 	Reason   string    `json:"reason,omitempty"`
-	// Unusable is set when the repair needs MPLS or SRv6, and the kernel lacks that.
+	// Unusable is set when the kernel lacks the MPLS or SRv6 that the repair needs, or has refused the route.
 	Unusable bool `json:"unusable,omitempty"`
 }
 
@@ -61,6 +61,22 @@ type Coverage struct {
 type FastReroute struct {
 	Coverage Coverage     `json:"coverage"`
 	Repairs  []Protection `json:"repairs"`
+
+	causes []string // why some repairs are unusable, each once
+}
+
+// The reasons of a repair that is computed but unusable.
+const (
+	reasonNoMPLS  = "cannot be used: the kernel has no MPLS"
+	reasonNoSRv6  = "cannot be used: the kernel has no SRv6"
+	reasonRefused = "cannot be used: the route is not in the kernel"
+)
+
+// causes has the headline's words for each of those reasons.
+var causes = map[string]string{
+	reasonNoMPLS:  "has no MPLS, so repairs that need labels cannot be used",
+	reasonNoSRv6:  "has no SRv6, so repairs that need SIDs cannot be used",
+	reasonRefused: "has refused routes, so their repairs cannot be used",
 }
 
 func unusable(row Protection) bool { return row.Unusable }
@@ -88,7 +104,7 @@ func (c *Coverage) add(route *rib.Route, rows []Protection) {
 }
 
 // protections returns a row for each of a route's next hops.
-func protections(state *router.State, route *rib.Route, kernel rib.Abilities) (rows []Protection) {
+func protections(state *router.State, route *rib.Route) (rows []Protection) {
 	for i, primary := range nextHops(state, route, route.NextHops) {
 		var repair rib.Repair
 		if i < len(route.Repairs) {
@@ -110,11 +126,14 @@ func protections(state *router.State, route *rib.Route, kernel rib.Abilities) (r
 		switch {
 		case repair.Kind == tilfa.None:
 			row.Reason = repair.Reason.String()
-		case !kernel.Supports(route, repair):
+		case state.Kernel.Refused[route.Destination]:
 			row.Unusable = true
-			row.Reason = "cannot be used: the kernel has no MPLS"
+			row.Reason = reasonRefused
+		case state.Kernel.Lacks.RulesOut(route, repair):
+			row.Unusable = true
+			row.Reason = reasonNoMPLS
 			if repair.Tunnelled() || row.EndX {
-				row.Reason = "cannot be used: the kernel has no SRv6"
+				row.Reason = reasonNoSRv6
 			}
 		}
 		rows = append(rows, row)
@@ -157,20 +176,22 @@ func fastReroute(state *router.State, args []string) (report, error) {
 		return nil, err
 	}
 	labelUnprotected := withUnprotectedLabels(state)
-	kernel := rib.AbilitiesIn(state.KernelNotes)
 
 	view := FastReroute{Repairs: []Protection{}}
 	for _, entry := range state.RIB.Routes {
 		if !listedInFRR(entry) || !wanted(entry.Prefix) {
 			continue
 		}
-		rows := protections(state, entry.Route, kernel)
+		rows := protections(state, entry.Route)
 		if !entry.IsLabel() && entry.SID == nil {
 			view.Coverage.add(entry.Route, rows)
 		}
 		for _, row := range rows {
 			if row.Reason == "" && labelUnprotected[entry.Prefix] {
 				row.Reason = "IP traffic only: the repair cannot carry the prefix's label"
+			}
+			if cause := causes[row.Reason]; row.Unusable && !slices.Contains(view.causes, cause) {
+				view.causes = append(view.causes, cause)
 			}
 			view.Repairs = append(view.Repairs, row)
 		}
@@ -202,17 +223,11 @@ func (v FastReroute) headline() string {
 		"%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n",
 		c.Protected, c.Prefixes, percent, c.Link, c.Node, c.SRLG)
 
-	at := slices.IndexFunc(v.Repairs, unusable)
-	if at < 0 {
+	if len(v.causes) == 0 {
 		return headline
 	}
-	lacking, needed := "MPLS", "labels"
-	if first := v.Repairs[at]; first.EndX || len(first.Repair[0].SIDs) > 0 {
-		lacking, needed = "SRv6", "SIDs"
-	}
-	return headline + fmt.Sprintf(
-		"The kernel has no %s, so repairs that need %s cannot be used: that leaves %d of %d prefixes protected.\n",
-		lacking, needed, c.Protected-c.Unusable, c.Prefixes)
+	return headline + fmt.Sprintf("The kernel %s: that leaves %d of %d prefixes protected.\n",
+		strings.Join(v.causes, ", and "), c.Protected-c.Unusable, c.Prefixes)
 }
 
 func (r Protection) lines() [][]string {

@@ -16,9 +16,10 @@ type LabelRoute struct {
 	Type   string       `json:"type"` // prefix-sid or adj-sid
 	Prefix netip.Prefix `json:"prefix,omitzero"`
 	Source
-	Local    bool      `json:"local"`
-	NextHops []NextHop `json:"next_hops"`
-	Note     string    `json:"note,omitempty"`
+	Local     bool      `json:"local"`
+	NextHops  []NextHop `json:"next_hops"`
+	Installed bool      `json:"installed"`
+	Note      string    `json:"note,omitempty"`
 }
 
 func labelTable(state *router.State, _ []string) (report, error) {
@@ -28,23 +29,25 @@ func labelTable(state *router.State, _ []string) (report, error) {
 			rows = append(rows, newLabelRoute(state, entry))
 		}
 	}
-	return table[LabelRoute]{
+	view := table[LabelRoute]{
 		rows:    rows,
 		headers: []string{"LABEL", "INSTANCE", "FOR", "ACTION", "VIA", "ADDRESS", "INTERFACE", "NOTE"},
 		lines:   func(r LabelRoute) [][]string { return r.lines(state) },
 		empty:   "No labels.",
-	}, nil
+	}
+	return withWarning(view, mplsWarning(state)), nil
 }
 
 func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
 	row := LabelRoute{
-		Label:    entry.Label,
-		Type:     "adj-sid",
-		Prefix:   entry.FEC,
-		Source:   sourceOf(*entry.Owner),
-		Local:    entry.Local,
-		NextHops: nextHops(state, entry.Route, entry.NextHops),
-		Note:     state.KernelNotes[entry.Destination],
+		Label:     entry.Label,
+		Type:      "adj-sid",
+		Prefix:    entry.FEC,
+		Source:    sourceOf(*entry.Owner),
+		Local:     entry.Local,
+		NextHops:  nextHops(state, entry.Route, entry.NextHops),
+		Installed: state.Installed(entry) != nil,
+		Note:      state.Kernel.Notes[entry.Destination],
 	}
 	if entry.FEC.IsValid() {
 		row.Type = "prefix-sid"

@@ -79,10 +79,10 @@ func newRoute(state *router.State, entry rib.Entry) Route {
 		Source:     sourceOf(*entry.Owner),
 		Preference: entry.Preference,
 		Metric:     entry.Metric,
-		Active:     entry.Active,
+		Active:     state.Installed(entry) != nil,
 		Local:      isConnected(entry),
 		NextHops:   nextHops(state, entry.Route, entry.NextHops),
-		Note:       routeNote(entry, state.KernelNotes[entry.Destination]),
+		Note:       routeNote(entry, state.Kernel.Notes[entry.Destination]),
 	}
 	if p := protocolOf(entry.Owner.Protocol); p != nil {
 		p.describeRoute(&row, entry, state)

@@ -3,6 +3,7 @@ package show
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/spf/inet"
@@ -24,6 +25,8 @@ type PrefixSID struct {
 	LastHop string       `json:"last_hop"`
 	Status  string       `json:"status"`
 	Winner  netip.Prefix `json:"winner,omitzero"`
+	// Installed is set if the kernel has an entry for the label.
+	Installed bool `json:"installed"`
 }
 
 func prefixSIDs(state *router.State, _ []string) (report, error) {
@@ -42,14 +45,16 @@ func prefixSIDs(state *router.State, _ []string) (report, error) {
 			LastHop:   sid.LastHop.String(),
 			Status:    sid.Status.String(),
 			Winner:    sid.Winner,
+			Installed: state.SIDInstalled(sid),
 		})
 	}
-	return table[PrefixSID]{
+	view := table[PrefixSID]{
 		rows:    rows,
 		headers: []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "INSTANCE", "FLAGS", "STATUS"},
 		lines:   func(r PrefixSID) [][]string { return r.lines(state) },
 		empty:   "No Prefix-SIDs.",
-	}, nil
+	}
+	return withWarning(view, mplsWarning(state)), nil
 }
 
 func (r PrefixSID) lines(state *router.State) [][]string {
@@ -68,6 +73,8 @@ func (r PrefixSID) lines(state *router.State) [][]string {
 	status := r.Status
 	if r.Status == srmpls.Collided.String() {
 		status += ": lost to " + r.Winner.String()
+	} else if r.Status == srmpls.Active.String() && !r.Installed {
+		status += ", not installed"
 	}
 	return oneLine(sid, nonZero(r.Label), r.Prefix.String(), fmt.Sprint(r.Algorithm), r.Router, r.instanceCell(state), flags, status)
 }
@@ -109,12 +116,17 @@ func labelBlocks(state *router.State, _ []string) (report, error) {
 		}
 		rows = append(rows, row)
 	}
-	return table[Blocks]{
+	warning := ""
+	if slices.ContainsFunc(rows, func(r Blocks) bool { return r.Own }) {
+		warning = mplsWarning(state)
+	}
+	view := table[Blocks]{
 		rows:    rows,
 		headers: []string{"ROUTER", "INSTANCE", "SRGB", "SRLB", "FAMILIES", "ALGORITHMS"},
 		lines:   func(r Blocks) [][]string { return r.lines(state) },
 		empty:   "No router has Segment Routing on.",
-	}, nil
+	}
+	return withWarning(view, warning), nil
 }
 
 func (r Blocks) lines(state *router.State) [][]string {

@@ -48,12 +48,13 @@ func locators(state *router.State, _ []string) (report, error) {
 		}
 		rows = append(rows, row)
 	}
-	return table[Locator]{
+	view := table[Locator]{
 		rows:    rows,
 		headers: []string{"LOCATOR", "ROUTER", "INSTANCE", "NAME", "SID", "BEHAVIOR", "NOTE"},
 		lines:   func(r Locator) [][]string { return r.lines(state) },
 		empty:   "No router has an SRv6 locator.",
-	}, nil
+	}
+	return withWarning(view, srv6Warning(state)), nil
 }
 
 // configuredLocators returns what the RIB does not know about our own locators:
@@ -119,12 +120,13 @@ func localSIDs(state *router.State, _ []string) (report, error) {
 	for _, sid := range state.LocalSIDs() {
 		rows = append(rows, newLocalSID(state, sid))
 	}
-	return table[LocalSID]{
+	view := table[LocalSID]{
 		rows:    rows,
 		headers: []string{"SID", "BEHAVIOR", "LOCATOR", "INSTANCE", "NEIGHBOR", "ADDRESS", "INTERFACE", "NOTE"},
 		lines:   func(r LocalSID) [][]string { return r.lines(state) },
 		empty:   "No SRv6 SIDs.",
-	}, nil
+	}
+	return withWarning(view, srv6Warning(state)), nil
 }
 
 func newLocalSID(state *router.State, sid router.LocalSID) LocalSID {
@@ -135,7 +137,7 @@ func newLocalSID(state *router.State, sid router.LocalSID) LocalSID {
 		Source:    sourceOf(sid.Owner),
 		Installed: sid.Installed,
 		Stale:     sid.Stale,
-		Note:      state.KernelNotes[rib.Destination{Prefix: sid.Prefix()}],
+		Note:      state.Kernel.Notes[rib.Destination{Prefix: sid.Prefix()}],
 	}
 	if sid.Exit.Gateway.IsValid() {
 		neighbor := state.RouterName(&sid.Owner, sid.Neighbor)

@@ -18,17 +18,44 @@ import (
 	"github.com/segue-routing/segue/tilfa"
 )
 
+// Protectable is a route that could have a repair, with only those repairs that the kernel can use.
+type Protectable struct {
+	*rib.Route
+	// Reason says why the route is not protected, if it is not.
+	Reason string
+}
+
 // ProtectableRoutes yields those of an instance's IP routes that could have a repair. They are the ones that lead
 // to another router, apart from the routes of our own SRv6 SIDs.
-func ProtectableRoutes(state *router.State, owner igp.Owner) iter.Seq[*rib.Route] {
-	return func(yield func(*rib.Route) bool) {
+func ProtectableRoutes(state *router.State, owner igp.Owner) iter.Seq[Protectable] {
+	return func(yield func(Protectable) bool) {
 		for _, entry := range state.RIB.Routes {
 			protectable := !entry.IsLabel() && *entry.Owner == owner && len(entry.NextHops) > 0 && entry.SID == nil
-			if protectable && !yield(entry.Route) {
+			if protectable && !yield(usableProtection(entry.Route, state.Kernel)) {
 				return
 			}
 		}
 	}
+}
+
+// usableProtection takes from a route the repairs that would not work in this kernel.
+func usableProtection(computed *rib.Route, kernel rib.Shortfall) Protectable {
+	if !computed.Protected() {
+		return Protectable{Route: computed, Reason: computed.WhyUnprotected().String()}
+	}
+
+	installed := kernel.Installed(computed)
+	switch {
+	case installed == nil:
+		unprotected := *computed
+		unprotected.Repairs = nil
+		return Protectable{Route: &unprotected, Reason: kernel.Notes[computed.Destination]}
+	case installed.Protected():
+		return Protectable{Route: installed}
+	case kernel.Lacks.SRv6 && slices.ContainsFunc(computed.Repairs, rib.Repair.Tunnelled):
+		return Protectable{Route: installed, Reason: rib.NoteNoTunnel}
+	}
+	return Protectable{Route: installed, Reason: rib.NoteNoRepair}
 }
 
 // ProtectionMethod returns the most elaborate kind of repair that a protected route has. An equal-cost path
@@ -47,13 +74,13 @@ type ProtectionCounts struct{ Total, Protected, Link, Node int }
 
 // CountProtection counts the routes of one family. A route counts as protected only if its ProtectionMethod is
 // one of methods.
-func CountProtection(routes iter.Seq[*rib.Route], family inet.Family, methods ...tilfa.Kind) (counts ProtectionCounts) {
+func CountProtection(routes iter.Seq[Protectable], family inet.Family, methods ...tilfa.Kind) (counts ProtectionCounts) {
 	for route := range routes {
 		if inet.FamilyOf(route.Prefix.Addr()) != family {
 			continue
 		}
 		counts.Total++
-		if !route.Protected() || !slices.Contains(methods, ProtectionMethod(route)) {
+		if !route.Protected() || !slices.Contains(methods, ProtectionMethod(route.Route)) {
 			continue
 		}
 		counts.Protected++
@@ -75,14 +102,14 @@ func (c ProtectionCounts) WriteTotals(w tree.Writer) {
 }
 
 // WriteUnprotectedRoutes adds to the list at a path each route that has no repair, with the reason.
-func WriteUnprotectedRoutes(w tree.Writer, path string, routes iter.Seq[*rib.Route]) {
+func WriteUnprotectedRoutes(w tree.Writer, path string, routes iter.Seq[Protectable]) {
 	if !w.Wanted() {
 		return
 	}
 	for route := range routes {
 		if !route.Protected() {
 			entry := w.Add(path, inet.FamilyOf(route.Prefix.Addr()).String(), route.Prefix.String())
-			entry.Set("reason", route.WhyUnprotected().String())
+			entry.Set("reason", route.Reason)
 		}
 	}
 }
@@ -96,13 +123,13 @@ type Alternate struct {
 
 // WriteProtectedRoutes fills a protected-routes container with an entry for each next hop of each repair.
 // describe adds the leaves whose types differ between the models.
-func WriteProtectedRoutes(w tree.Writer, routes iter.Seq[*rib.Route], describe func(tree.Writer, Alternate)) {
+func WriteProtectedRoutes(w tree.Writer, routes iter.Seq[Protectable], describe func(tree.Writer, Alternate)) {
 	if !w.Wanted() {
 		return
 	}
 	for route := range routes {
 		if route.Protected() {
-			writeAlternates(w, route, describe)
+			writeAlternates(w, route.Route, describe)
 		}
 	}
 }

@@ -6,6 +6,7 @@ package binding
 import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 )
@@ -31,8 +32,8 @@ func readMPLS(v tree.View, config *router.Config) {
 }
 
 // writeMPLS lists the interfaces that have MPLS on, with how many labels can be pushed. Linux has one limit for
-// all.
-func writeMPLS(w tree.Writer, settings *Settings) {
+// all. On a kernel without MPLS they are listed as having it off.
+func writeMPLS(w tree.Writer, settings *Settings, lacks rib.Features) {
 	const imposition = "iana-msd-types:base-mpls-imposition-msd"
 	depth := yangtext.Number(settings.maxSIDDepth)
 	for _, link := range settings.Interfaces {
@@ -40,7 +41,10 @@ func writeMPLS(w tree.Writer, settings *Settings) {
 			continue
 		}
 		entry := w.At("interfaces/interface", link.Name)
-		entry.Set("mpls-enabled", yangtext.Boolean(true))
+		entry.Set("mpls-enabled", yangtext.Boolean(!lacks.LabelTable))
+		if lacks.LabelPush {
+			continue
+		}
 		entry.Add("link-msds/link-msd", imposition).Set("msd-value", depth)
 		w.At("node-msds/node-msd", imposition).Set("msd-value", depth)
 	}

@@ -36,7 +36,7 @@ func ActiveRoute(call tree.Call, output *tree.Node, settings *Settings, readStat
 		return err
 	}
 	if best := longestMatch(state.RIB, destination.WithZone("")); best != nil {
-		writeActiveRoute(tree.NewWriter(output, nil).At("route"), module, *best, state)
+		writeActiveRoute(tree.NewWriter(output, nil).At("route"), module, asInstalled(*best, state), state)
 		output.Normalize()
 	}
 	return nil

@@ -31,7 +31,7 @@ func writeRIBs(w tree.Writer, settings *Settings, state *router.State) {
 	if !w.Wanted() {
 		return
 	}
-	labels := localLabels(state.RIB)
+	labels := localLabels(state)
 	for _, family := range inet.Families {
 		table := w.At("rib", settings.ribNames[family])
 		table.Set("address-family", unicastModules[family]+family.String()+"-unicast")
@@ -47,11 +47,11 @@ func writeRIBs(w tree.Writer, settings *Settings, state *router.State) {
 	}
 }
 
-// localLabels returns the incoming label of each prefix that has any. Of several, it takes the first.
-func localLabels(table *rib.Snapshot) map[netip.Prefix]mpls.Label {
+// localLabels returns the incoming label of each prefix that has any installed. Of several, it takes the first.
+func localLabels(state *router.State) map[netip.Prefix]mpls.Label {
 	labels := map[netip.Prefix]mpls.Label{}
-	for _, entry := range table.Routes {
-		if entry.Active && entry.FEC.IsValid() && labels[entry.FEC] == 0 {
+	for _, entry := range state.RIB.Routes {
+		if entry.FEC.IsValid() && labels[entry.FEC] == 0 && state.Installed(entry) != nil {
 			labels[entry.FEC] = entry.Label
 		}
 	}
@@ -70,6 +70,10 @@ func isListed(entry rib.Entry, family inet.Family) bool {
 // writeRoute fills the entry of an IP route. Its local label is zero if the prefix has none.
 func writeRoute(w tree.Writer, entry rib.Entry, localLabel mpls.Label, state *router.State) {
 	module := unicastModules[inet.FamilyOf(entry.Prefix.Addr())]
+	if note := state.Kernel.Notes[entry.Destination]; note != "" && entry.Active {
+		w.Set("kernel-note", note)
+	}
+	entry = asInstalled(entry, state)
 	writeRouteMetadata(w, module, entry)
 	w.Set("route-preference", yangtext.Number(entry.Preference))
 
@@ -83,6 +87,15 @@ func writeRoute(w tree.Writer, entry rib.Entry, localLabel mpls.Label, state *ro
 	if localLabel != 0 && entry.Active {
 		w.Set("mpls-enabled", yangtext.Boolean(true))
 		w.Set("mpls-local-label", yangtext.Number(localLabel))
+	}
+}
+
+// asInstalled returns an entry without the segments that the kernel cannot push. It is active only if the kernel
+// has the route.
+func asInstalled(entry rib.Entry, state *router.State) rib.Entry {
+	return rib.Entry{
+		Route:  cmp.Or(state.Kernel.Lacks.Strip(entry.Route), entry.Route),
+		Active: state.Installed(entry) != nil,
 	}
 }
 

@@ -62,18 +62,40 @@ func usedLabels(state *router.State) []mpls.Label {
 	return slices.Compact(labels)
 }
 
+// installedLabels returns those of usedLabels that take effect in the kernel.
+func installedLabels(state *router.State) (labels []mpls.Label) {
+	for _, label := range state.AdjSIDs {
+		if state.LabelInstalled(label) {
+			labels = append(labels, label)
+		}
+	}
+	for _, sid := range state.RIB.SIDs {
+		if state.SIDInstalled(sid) {
+			labels = append(labels, sid.Label)
+		}
+	}
+	slices.Sort(labels)
+	return slices.Compact(labels)
+}
+
+// count returns how many of some sorted labels are in the block.
+func (b labelBlock) count(labels []mpls.Label) uint32 {
+	first, _ := slices.BinarySearch(labels, b.First)
+	end, _ := slices.BinarySearch(labels, b.Last+1)
+	return uint32(end - first)
+}
+
 func writeLabelBlocks(w tree.Writer, state *router.State) {
 	labels := usedLabels(state)
+	installed := installedLabels(state)
 	for _, block := range labelBlocks(state) {
-		first, _ := slices.BinarySearch(labels, block.First)
-		end, _ := slices.BinarySearch(labels, block.Last+1)
-		used := uint32(end - first)
-
+		used := block.count(labels)
 		entry := w.Add("label-blocks")
 		entry.Set("lower-bound", yangtext.Number(block.First))
 		entry.Set("upper-bound", yangtext.Number(block.Last))
 		entry.Set("size", yangtext.Number(block.Size()))
 		entry.Set("used", yangtext.Number(used))
+		entry.Set("installed", yangtext.Number(block.count(installed)))
 		entry.Set("free", yangtext.Number(block.Size()-used))
 		entry.Set("scope", block.scope)
 	}
@@ -111,7 +133,7 @@ func writeSIDDatabase(w tree.Writer, state *router.State) {
 		}
 		entry := w.Add("sid", key.target, key.value, key.source, key.instance, bindingType)
 		entry.Set("algorithm", yangtext.Number(sid.Algorithm))
-		entry.Set("used", yangtext.Boolean(sid.Status == srmpls.Active))
+		entry.Set("used", yangtext.Boolean(state.SIDInstalled(sid)))
 		entry.Set("scope", scope)
 	}
 }
@@ -119,12 +141,16 @@ func writeSIDDatabase(w tree.Writer, state *router.State) {
 func writeLabelTable(w tree.Writer, state *router.State) {
 	for _, entry := range state.RIB.Routes {
 		if entry.IsLabel() && entry.Active {
-			w.Add("entry", yangtext.Number(entry.Label)).FillLater(func(w tree.Writer) { writeLabelRoute(w, entry.Route) })
+			w.Add("entry", yangtext.Number(entry.Label)).FillLater(func(w tree.Writer) { writeLabelRoute(w, entry, state) })
 		}
 	}
 }
 
-func writeLabelRoute(w tree.Writer, route *rib.Route) {
+func writeLabelRoute(w tree.Writer, route rib.Entry, state *router.State) {
+	w.Set("installed", yangtext.Boolean(state.Installed(route) != nil))
+	if note := state.Kernel.Notes[route.Destination]; note != "" {
+		w.Set("kernel-note", note)
+	}
 	w.Set("source-protocol", route.Owner.Name)
 	if route.FEC.IsValid() {
 		w.Set("prefix", route.FEC.String())

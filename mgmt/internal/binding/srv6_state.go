@@ -32,7 +32,7 @@ func writeSRv6(w tree.Writer, settings *Settings, state *router.State) {
 	if !settings.SRv6 || !w.Wanted() {
 		return
 	}
-	writeSRv6Capabilities(w.At("node-capabilities"))
+	writeSRv6Capabilities(w.At("node-capabilities"), !state.Kernel.Lacks.SRv6)
 	// Only configured formats are listed, because a when statement of the draft makes some entries invalid.
 	for _, format := range settings.sidFormats {
 		writeSIDFormat(w.At("sid-formats/format", format.identity()), format)
@@ -44,14 +44,14 @@ func writeSRv6(w tree.Writer, settings *Settings, state *router.State) {
 	writeLocalSIDs(w.At("sids"), state.LocalSIDs())
 }
 
-func writeSRv6Capabilities(w tree.Writer) {
+func writeSRv6Capabilities(w tree.Writer, kernelHasSRv6 bool) {
 	setSupported := func(list, identity string, supported bool) {
 		w.Add(list, srv6Types+identity).Set("supported", yangtext.Boolean(supported))
 	}
 	for _, identity := range slices.Sorted(maps.Values(behaviorIdentities)) {
-		setSupported("end-behavior", identity, true)
+		setSupported("end-behavior", identity, kernelHasSRv6)
 	}
-	setSupported("headend-behavior", "H.Encaps.Red", true)
+	setSupported("headend-behavior", "H.Encaps.Red", kernelHasSRv6)
 	setSupported("security-rule", "EXTIF-ACL-DROP-DA-SIDSPACE", false)
 	setSupported("security-rule", "INTIF-ACL-DROP-DA-SIDSPACE-SA-EXT", false)
 	setSupported("counters", "CNT-MySID-Success", false)
@@ -65,7 +65,8 @@ func writeSRv6Capabilities(w tree.Writer) {
 	setDepth("srh-max-end-d", srv6.OwnDepths.EndD)
 }
 
-// writeLocator writes the state of a configured locator, which is down unless some instance has it up.
+// writeLocator writes the state of a configured locator, which is down unless some instance has it up and the
+// kernel has SRv6.
 func writeLocator(w tree.Writer, name string, state *router.State) {
 	var up, inConflict bool
 	for _, instance := range state.Instances {
@@ -80,7 +81,7 @@ func writeLocator(w tree.Writer, name string, state *router.State) {
 			inConflict = true
 		}
 	}
-	w.Set("operational-status", yangtext.UpOrDown(up))
+	w.Set("operational-status", yangtext.UpOrDown(up && !state.Kernel.Lacks.SRv6))
 	w.Set("is-in-address-conflict", yangtext.Boolean(inConflict))
 }
 

@@ -25,7 +25,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeInstances(routing, state)
 	writeBFD(routing, state.BFD)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
-	writeMPLS(routing.At("mpls"), settings)
+	writeMPLS(routing.At("mpls"), settings, state.Kernel.Lacks)
 	writeRIBs(routing.At("ribs"), settings, state)
 	writeSRMPLS(routing.At("segment-routing/sr-mpls"), state)
 }

@@ -18,7 +18,7 @@ var (
 	}
 	routes = metric.Family{
 		Name:   "segue_routes",
-		Help:   "Routes in use, to prefixes and to labels.",
+		Help:   "Routes that are installed, to prefixes and to labels.",
 		Labels: "protocol instance_name kind",
 	}
 	protectablePrefixes = metric.Family{
@@ -28,8 +28,13 @@ var (
 	}
 	protectedPrefixes = metric.Family{
 		Name:   "segue_frr_protected_prefixes",
-		Help:   "Those that have a repair: any, or one that covers the link, the node or the SRLGs.",
+		Help:   "Those that have a repair which the kernel can use: any, or one that covers the link, the node or the SRLGs.",
 		Labels: "protocol instance_name cover",
+	}
+	unusablePrefixes = metric.Family{
+		Name:   "segue_frr_unusable_prefixes",
+		Help:   "Those whose repair is computed, but of no use in this kernel.",
+		Labels: "protocol instance_name",
 	}
 )
 
@@ -38,6 +43,11 @@ var (
 	fibProblems = metric.Family{
 		Name: "segue_fib_problems",
 		Help: "Routes that the kernel does not have as they were computed.",
+	}
+	kernelLacks = metric.Family{
+		Name:   "segue_kernel_lacks",
+		Help:   "1 if the kernel is known to be without a feature of Segment Routing.",
+		Labels: "feature",
 	}
 	daemonPanics = metric.Family{
 		Name:   "segue_daemon_panics_total",
@@ -60,31 +70,39 @@ func addRouter(totals metric.Totals, state *router.State) {
 	}
 	for _, entry := range state.RIB.Routes {
 		if entry.Active {
-			addRoute(totals.Of(*entry.Owner), entry.Route)
+			addRoute(totals.Of(*entry.Owner), entry.Route, state.Installed(entry))
 		}
 	}
 	for part, count := range state.DaemonPanics {
 		totals.Add(daemonPanics, float64(count), part)
 	}
 	addBFD(totals, state.BFD)
-	totals.Add(fibProblems, float64(len(state.KernelNotes)))
+	totals.Add(fibProblems, float64(len(state.Kernel.Notes)))
+	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelTable), "mpls")
+	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelPush), "label-push")
+	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.SRv6), "srv6")
 	totals.Add(switchOvers, float64(state.SwitchOvers))
 }
 
-// addRoute counts a route that is in use. It counts protection as the command show frr does.
-func addRoute(totals metric.Instance, route *rib.Route) {
+// addRoute counts a route that the RIB has chosen. installed is what the kernel has of it, which may be nil.
+func addRoute(totals metric.Instance, route, installed *rib.Route) {
 	if route.IsLabel() {
-		totals.Add(routes, 1, "label")
+		totals.Add(routes, metric.OneIf(installed != nil), "label")
 		return
 	}
-	totals.Add(routes, 1, "prefix")
-	if len(route.NextHops) == 0 || route.FEC.IsValid() || route.Held {
+	totals.Add(routes, metric.OneIf(installed != nil), "prefix")
+	if len(route.NextHops) == 0 || route.SID != nil {
 		return
 	}
 
-	covers := route.Covers()
+	protected := installed != nil && installed.Protected()
+	var covers spf.Cover
+	if protected {
+		covers = installed.Covers()
+	}
 	totals.Add(protectablePrefixes, 1)
-	totals.Add(protectedPrefixes, metric.OneIf(route.Protected()), "any")
+	totals.Add(unusablePrefixes, metric.OneIf(route.Protected() && !protected))
+	totals.Add(protectedPrefixes, metric.OneIf(protected), "any")
 	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverLink != 0), "link")
 	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverNode != 0), "node")
 	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverSRLG != 0), "srlg")

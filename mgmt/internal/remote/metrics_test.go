@@ -5,12 +5,13 @@ import (
 	"net/http"
 	"testing"
 
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
 )
 
-func TestMetrics(t *testing.T) {
-	b := start(t, setting{topology: "{protocol: isis ospfv2, links: [r1 r2, r2 r3, r3 r1]}"})
-	fetch := func(path string, patterns ...string) {
+// fetcher returns a function that gets a path from the metrics port, and matches the status and the body.
+func fetcher(t *testing.T, b *bench) func(path string, patterns ...string) {
+	return func(path string, patterns ...string) {
 		t.Helper()
 		client := &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
 		response, err := client.Get("http://" + b.Metrics.Addr().String() + path)
@@ -19,6 +20,26 @@ func TestMetrics(t *testing.T) {
 		body, _ := io.ReadAll(response.Body)
 		b.match(response.Status+"\n"+string(body), patterns...)
 	}
+}
+
+func TestMetricsCountOnlyWhatTheKernelHas(t *testing.T) {
+	b := start(t, setting{topology: `
+every-link: {isis: {fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}}}
+links: [r1 r2, r2 r3, r3 r4, r4 r5, r5 r1]`})
+	fetch := fetcher(t, b)
+	fetch("/metrics", `^segue_frr_protected_prefixes{cover="any".*} 11$`, `^segue_frr_unusable_prefixes{.*} 0$`,
+		`^segue_routes{.*kind="label".*} [1-9]`, `^segue_kernel_lacks{feature="mpls"} 0$`)
+
+	// The repairs need labels for three prefixes of each neighbour: its loopbacks, and its other link.
+	b.simulate(func(r *sim.Router) { r.FIB.SetLacks(rib.Features{LabelTable: true, LabelPush: true}) })
+	fetch("/metrics", `^segue_frr_protected_prefixes{cover="any".*} 5$`, `^segue_frr_unusable_prefixes{.*} 6$`,
+		`^segue_frr_protected_prefixes{cover="link".*} 5$`, `^segue_routes{.*kind="label".*} 0$`,
+		`^segue_kernel_lacks{feature="mpls"} 1$`, `^segue_kernel_lacks{feature="srv6"} 0$`)
+}
+
+func TestMetrics(t *testing.T) {
+	b := start(t, setting{topology: "{protocol: isis ospfv2, links: [r1 r2, r2 r3, r3 r1]}"})
+	fetch := fetcher(t, b)
 	b.set(isisPath+"/interfaces/interface[name=to-r2]/fast-reroute/lfa/enabled", "true")
 	fetch("/metrics",
 		`^segue_adjacencies{instance_name="main",interface="to-r2",protocol="isis",state="up"} 1$`,

@@ -35,7 +35,7 @@ func writeState(w tree.Writer, instance igp.Snapshot, state *router.State) {
 		writeDatabase(w.At("database/levels", number), level, s.Now)
 	}
 	for _, link := range s.Interfaces {
-		writeInterface(w.At("interfaces/interface", link.Config.Name), link, s, state.Started)
+		writeInterface(w.At("interfaces/interface", link.Config.Name), link, s, state)
 	}
 	if hostnames := w.At("hostnames"); hostnames.Wanted() {
 		writeHostnames(hostnames, s.Directory())

@@ -5,7 +5,6 @@ package isis
 import (
 	"iter"
 
-	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
@@ -21,7 +20,7 @@ var alternateTypes = [...]string{
 	tilfa.TILFA:     isisModule + ":frr-alternate-tilfa",
 }
 
-func writeProtection(w tree.Writer, routes iter.Seq[*rib.Route]) {
+func writeProtection(w tree.Writer, routes iter.Seq[binding.Protectable]) {
 	binding.WriteProtectedRoutes(w.At("protected-routes"), routes, writeAlternate)
 	binding.WriteUnprotectedRoutes(w.At("unprotected-routes"), "prefixes", routes)
 
@@ -48,7 +47,7 @@ func writeAlternate(w tree.Writer, alternate binding.Alternate) {
 
 // writeStatistics fills an entry of protection-statistics with how many routes of each family some methods
 // protect.
-func writeStatistics(w tree.Writer, routes iter.Seq[*rib.Route], methods ...tilfa.Kind) {
+func writeStatistics(w tree.Writer, routes iter.Seq[binding.Protectable], methods ...tilfa.Kind) {
 	for _, family := range inet.Families {
 		counts := binding.CountProtection(routes, family, methods...)
 		entry := w.At("address-family-stats", family.String())

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -17,18 +18,18 @@ import (
 )
 
 // writeInterface fills an interface's entry. Timestamps count from when the daemon started.
-func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Snapshot, started time.Time) {
+func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Snapshot, state *router.State) {
 	w.Set("state", yangtext.UpOrDown(link.Problem == ""))
 	leaf.SetIfAny(w, "reason", link.Problem)
 	w.Set("discontinuity-time", yangtext.DateAndTime(link.Created))
 
 	for _, adjacency := range link.Adjacencies {
 		entry := w.Add("adjacencies/adjacency")
-		writeAdjacency(entry, adjacency, s.Now, started)
+		writeAdjacency(entry, adjacency, s.Now, state.Started)
 		if !link.Config.PointToPoint {
 			entry.Set("neighbor-priority", yangtext.Number(adjacency.Priority))
 		}
-		writeOwnAdjSIDs(entry, adjacency.AdjSIDs)
+		writeOwnAdjSIDs(entry, adjacency.AdjSIDs, state)
 		writeOwnEndXSIDs(entry, s.SRv6, link.Config.Name, adjacency.Neighbor)
 	}
 	// A neighbour whose hellos are refused is listed too, so that the operator can see why.
@@ -96,13 +97,14 @@ func writeNeighbor(w tree.Writer, n isisdata.Neighbor, expires, now time.Time) {
 }
 
 // writeOwnAdjSIDs lists the labels that this router has given to an adjacency.
-func writeOwnAdjSIDs(w tree.Writer, sids []srmpls.AdjSID) {
+func writeOwnAdjSIDs(w tree.Writer, sids []srmpls.AdjSID, state *router.State) {
 	for _, sid := range sids {
 		entry := w.Add("adjacency-sid")
 		entry.Set("value", yangtext.Number(sid.Label))
 		entry.Set("address-family", sid.Family.String())
 		entry.Set("weight", yangtext.Number(sid.Weight))
 		entry.Set("protection-requested", yangtext.Boolean(sid.Protected))
+		entry.Set("installed", yangtext.Boolean(state.LabelInstalled(sid.Label)))
 	}
 }
 

@@ -40,7 +40,7 @@ func writeState(w tree.Writer, instance igp.Snapshot, state *router.State) {
 		writeArea(w.At("areas/area", area.ID.String()), area, s)
 	}
 	for _, link := range s.Interfaces {
-		writeAreaLink(w.At("areas/area", link.Config.Area.String()), link, s)
+		writeAreaLink(w.At("areas/area", link.Config.Area.String()), link, s, state)
 	}
 
 	writeProtection(statistics, binding.ProtectableRoutes(state, s.Owner()), s.Config.Family())

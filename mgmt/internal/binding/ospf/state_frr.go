@@ -6,7 +6,6 @@ package ospf
 import (
 	"iter"
 
-	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -16,7 +15,7 @@ import (
 	"github.com/segue-routing/segue/tilfa"
 )
 
-func writeProtection(w tree.Writer, routes iter.Seq[*rib.Route], family inet.Family) {
+func writeProtection(w tree.Writer, routes iter.Seq[binding.Protectable], family inet.Family) {
 	binding.WriteProtectedRoutes(w.At("protected-routes"), routes, writeAlternate)
 	binding.WriteUnprotectedRoutes(w.At("unprotected-routes"), "address-family-stats", routes)
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -18,17 +19,17 @@ import (
 
 // writeAreaLink adds an interface or a virtual link to its area. The model has no state for a multi-area
 // adjacency.
-func writeAreaLink(area tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Snapshot) {
+func writeAreaLink(area tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Snapshot, state *router.State) {
 	switch {
 	case link.Config.Type == ospfdata.VirtualLink:
 		end := link.Config.Virtual
 		writeCommonState(area.At("virtual-links/virtual-link", end.Transit.String(), end.Peer.String()), link, s)
 	case !link.Config.Secondary:
-		writeInterface(area.At("interfaces/interface", link.Config.Name), link, s)
+		writeInterface(area.At("interfaces/interface", link.Config.Name), link, s, state)
 	}
 }
 
-func writeInterface(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Snapshot) {
+func writeInterface(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Snapshot, state *router.State) {
 	w.Set("interface-type", link.Config.Type.String())
 	w.Set("priority", yangtext.Number(link.Config.Priority))
 	if s.Config.Version == packet.V3 {
@@ -37,7 +38,7 @@ func writeInterface(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Sna
 	}
 	writeCommonState(w, link, s)
 	for _, neighbor := range link.Neighbors {
-		writeOwnAdjSIDs(w.At("neighbors/neighbor", neighbor.ID.String()), neighbor.AdjSIDs)
+		writeOwnAdjSIDs(w.At("neighbors/neighbor", neighbor.ID.String()), neighbor.AdjSIDs, state)
 	}
 }
 
@@ -115,11 +116,12 @@ func writeDesignatedRouters(w tree.Writer, designated ospfdata.Designated, versi
 }
 
 // writeOwnAdjSIDs lists the labels that this router has given to an adjacency.
-func writeOwnAdjSIDs(w tree.Writer, sids []srmpls.AdjSID) {
+func writeOwnAdjSIDs(w tree.Writer, sids []srmpls.AdjSID, state *router.State) {
 	for _, sid := range sids {
 		entry := w.Add("adjacency-sid")
 		entry.Set("value", yangtext.Number(sid.Label))
 		entry.Set("weight", yangtext.Number(sid.Weight))
 		entry.Set("protection-requested", yangtext.Boolean(sid.Protected))
+		entry.Set("installed", yangtext.Boolean(state.LabelInstalled(sid.Label)))
 	}
 }

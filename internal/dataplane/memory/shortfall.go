@@ -1,0 +1,55 @@
+package memory
+
+import (
+	"cmp"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+)
+
+// SetLacks makes the simulated kernel one without some features. As on Linux, the routes that need them stay
+// wanted, and take effect when the features come.
+func (p *Plane) SetLacks(lacks rib.Features) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.lacks = lacks
+	p.sorted = nil
+}
+
+// SetRefused names the destinations where another program's route keeps ours out.
+func (p *Plane) SetRefused(destinations []rib.Destination) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	p.refused = map[rib.Destination]bool{}
+	for _, destination := range destinations {
+		p.refused[destination] = true
+	}
+	p.sorted = nil
+}
+
+// installed returns a destination's route as packets find it, or nil. The caller holds the mutex.
+func (p *Plane) installed(destination rib.Destination) *rib.Route {
+	if p.refused[destination] {
+		return nil
+	}
+	return p.lacks.Strip(p.routes[destination])
+}
+
+// Shortfall says what SetLacks and SetRefused keep out of the table.
+func (p *Plane) Shortfall() rib.Shortfall {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	shortfall := rib.Shortfall{Lacks: p.lacks, Refused: map[rib.Destination]bool{}, Notes: map[rib.Destination]string{}}
+	for destination, route := range p.routes {
+		note := cmp.Or(p.lacks.WhyAbsent(route), p.lacks.WhyReduced(route))
+		if p.refused[destination] {
+			shortfall.Refused[destination] = true
+			note = "not in the kernel: another program's route is in its place"
+		}
+		if note != "" && !p.stale[destination] {
+			shortfall.Notes[destination] = note
+		}
+	}
+	return shortfall
+}

@@ -210,7 +210,7 @@ func (d *decisionProcess) reduceRouter(g *areaGraph, key spf.Key, v *vertex) {
 	}
 	decoded.dropUnsupportedSIDs(v.node.SR)
 	v.node.Prefixes = decoded.intraAreaPrefixes()
-	v.virtualEndpoint = decoded.virtualEndpoint()
+	v.virtualEndpoint = decoded.virtualEndpoint(packet.ID(key.ID))
 
 	// An OSPFv3 router may have several router-LSAs. The first has its flags and options (RFC 5340 4.8.1).
 	if len(routerLSAs) > 0 {

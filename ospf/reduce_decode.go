@@ -203,23 +203,32 @@ func (l *decodedLSAs) intraAreaPrefixes() (prefixes []spf.Prefix) {
 }
 
 // virtualEndpoint returns an address at which a virtual link can reach the router, if it has one. In OSPFv3 that is
-// the first with the LA-bit (RFC 5340 4.7), and in OSPFv2 its first host route.
-func (l *decodedLSAs) virtualEndpoint() netip.Addr {
+// one with the LA-bit (RFC 5340 4.7), and in OSPFv2 a host route. It is the first, unless another has the N-bit or is
+// the router ID: the rest may be anycast.
+func (l *decodedLSAs) virtualEndpoint(router packet.ID) (first netip.Addr) {
 	for _, lsa := range slices.Concat(l.routing[packet.RouterLSA], l.routing[packet.IntraAreaPrefixLSA]) {
 		for _, tlv := range lsa.TLVs {
 			switch tlv := tlv.(type) {
 			case *packet.Prefix:
-				if tlv.Options&packet.PrefixLocalAddress != 0 && tlv.Prefix.IsSingleIP() && tlv.Prefix.Addr().Is6() {
+				if tlv.Options&packet.PrefixLocalAddress == 0 || !tlv.Prefix.IsSingleIP() || !tlv.Prefix.Addr().Is6() {
+					continue
+				}
+				if tlv.Options&packet.PrefixNode != 0 {
 					return tlv.Prefix.Addr()
 				}
+				first = cmp.Or(first, tlv.Prefix.Addr())
 			case *packet.Link:
-				if l.Version == packet.V2 && tlv.Type == packet.Stub && tlv.Data == hostMask {
-					return tlv.ID.Addr()
+				if l.Version != packet.V2 || tlv.Type != packet.Stub || tlv.Data != hostMask {
+					continue
 				}
+				if tlv.ID == router {
+					return router.Addr()
+				}
+				first = cmp.Or(first, tlv.ID.Addr())
 			}
 		}
 	}
-	return netip.Addr{}
+	return first
 }
 
 // externalRoutes returns the routes in a router's AS-external-LSAs, or in its NSSA-LSAs.

@@ -20,6 +20,7 @@ var actions = slices.Concat(
 	slices.Repeat([]action{(*history).restart}, 5),
 	slices.Repeat([]action{(*history).cut, (*history).flap, (*history).impair, (*history).partition}, 2),
 	[]action{(*history).mute, (*history).recreate, (*history).changeMTU, (*history).addAddress},
+	[]action{(*history).addServiceAddress, (*history).addLinkAddress, (*history).addLinkAddress},
 	[]action{(*history).clear, (*history).wrap, (*history).age},
 )
 

@@ -119,6 +119,9 @@ func (h *history) play() (err error) {
 	for _, r := range h.running() {
 		states[r] = r.State()
 	}
+	if err := h.checkAddresses(states); err != nil {
+		return err
+	}
 	return cmp.Or(h.checkDatabases(states), h.checkLabels(states), h.checkDelivery(states, left), h.checkFresh())
 }
 

@@ -85,6 +85,7 @@ func newLab(t *testing.T, number uint64) *lab {
 			t.Fatal(err)
 		}
 	}
+	l.deriveIDs(number)
 	return l
 }
 

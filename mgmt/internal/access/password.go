@@ -41,7 +41,8 @@ func readPassword(v tree.View) string {
 	password := v.Text()
 	switch count := roundsPattern.FindStringSubmatch(password); {
 	case password == OmittedPassword:
-		v.Refuse("the password is missing", "give it: segue leaves passwords out of what it shows")
+		v.Refuse("the password is missing",
+			"give it: segue shows no password, and only apply and diff take this user's from the running configuration")
 	case len(password) > len(clearTextPrefix)+maxPasswordLength:
 		v.Refuse(fmt.Sprintf("the password is longer than %d bytes", maxPasswordLength), "shorten it")
 	case count != nil:

@@ -50,7 +50,8 @@ func readSecret(v tree.View) keychain.Secret {
 		secret = keychain.Secret(decoded)
 	}
 	if secret == "" {
-		v.Refuse("the key is missing", "give it: segue leaves keys out of what it shows")
+		v.Refuse("the key is missing",
+			"give it: segue shows no key, and only apply and diff take one from the same place in the running configuration")
 	}
 	return secret
 }

@@ -19,7 +19,7 @@ func change(session *core.Session, request command.Request) error {
 		case command.Delete:
 			return running.Delete(request.Path)
 		default:
-			return core.Parse(request.Path, request.Data)
+			return running.ParseReplacement(request.Path, request.Data)
 		}
 	}
 	return session.Update(core.Update{

@@ -39,11 +39,12 @@ func history(w io.Writer, store *core.Store, format northbound.Format) error {
 // Given neither a file nor a commit, it shows the last change.
 func diff(w io.Writer, store *core.Store, request command.Request) error {
 	if request.Path != "" {
-		file, err := core.Parse(request.Path, request.Data)
+		running := store.Running()
+		file, err := running.ParseReplacement(request.Path, request.Data)
 		if err != nil {
 			return err
 		}
-		return store.Running().WriteDiff(w, file)
+		return running.WriteDiff(w, file)
 	}
 
 	newest := store.Newest().ID

@@ -22,6 +22,37 @@ func (d *Document) Show(format Format) []byte {
 	return encode(root, format)
 }
 
+// ParseReplacement is Parse for a file that is to replace this configuration. The file may be what Show wrote: where
+// it leaves out a key, or has the marker for a password, it gets the one that this configuration has at the same
+// place. If there is none, it is refused.
+func (d *Document) ParseReplacement(name string, data []byte) (*Document, error) {
+	root, faults := tree.Read(name, data)
+	if len(faults) > 0 {
+		return nil, faults.InFile(name)
+	}
+
+	root.KeepSecrets(d.root)
+	hashes := d.passwords()
+	for _, password := range root.Select(passwordPath()) {
+		if hash, known := hashes[password.Path()]; known && password.Value == access.OmittedPassword {
+			password.Value = hash
+		}
+	}
+	return newDocument(name, root)
+}
+
+// passwords returns the value of each password leaf, by its path. A nil configuration has none.
+func (d *Document) passwords() map[string]string {
+	if d == nil {
+		return nil
+	}
+	values := map[string]string{}
+	for _, password := range d.root.Select(passwordPath()) {
+		values[password.Path()] = password.Value
+	}
+	return values
+}
+
 // withHashes returns the configuration with a hash in place of each password that is in clear text (RFC 7317 6).
 // Where an earlier configuration has a hash of the same password it reuses that, so that loading a file
 // again changes nothing. The earlier configuration may be nil.
@@ -31,13 +62,7 @@ func (d *Document) withHashes(earlier *Document) (*Document, error) {
 		return d, nil
 	}
 
-	earlierHashes := map[string]string{}
-	if earlier != nil {
-		for _, password := range earlier.root.Select(passwordPath()) {
-			earlierHashes[password.Path()] = password.Value
-		}
-	}
-
+	earlierHashes := earlier.passwords()
 	root := d.root.Clone()
 	for _, password := range root.Select(passwordPath()) {
 		password.Value = access.Hash(password.Value, earlierHashes[password.Path()])

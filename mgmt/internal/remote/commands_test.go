@@ -39,8 +39,12 @@ func TestHistoryDiffAndConfirmOnTheCommandLine(t *testing.T) {
 	b.cli(command.Request{Verb: command.Diff, Path: "a.yaml", Data: []byte("{}")}, "^- user:", "!"+secrets)
 
 	shown := b.cli(command.Request{Verb: command.ShowConfig, Format: northbound.YAML}, "!"+secrets)
-	b.cli(command.Request{Verb: command.Apply, Path: "shown.yaml", Data: []byte(shown)}, "the password is missing",
-		"the key is missing")
+	before := b.running()
+	b.cli(command.Request{Verb: command.Diff, Path: "shown.yaml", Data: []byte(shown)}, `\A\z`)
+	b.cli(command.Request{Verb: command.Apply, Path: "shown.yaml", Data: []byte(shown)}, `\A\z`)
+	if after := b.running(); after != before {
+		t.Errorf("applying what was shown changed\n%s\nto\n%s", before, after)
+	}
 	b.cli(command.Request{Verb: command.Get, Path: "/interfaces", Datastore: "running", Format: northbound.YAML}, "to-r2",
 		"!oper-status")
 }

@@ -20,6 +20,22 @@ func (n *Node) DropSecrets() {
 	n.Prune(func(child *Node) bool { return !IsSecret(child.Schema) })
 }
 
+// KeepSecrets gives n each key of an earlier configuration that it leaves out, wherever it still has the rest of that
+// key's settings. It follows the rule of a replace, except that it keeps no password: a user who has none is valid, so
+// a file that leaves one out removes it.
+func (n *Node) KeepSecrets(earlier *Node) {
+	counterparts := n.indexChildren()
+	for _, old := range earlier.Children {
+		counterpart := counterparts[old.id()]
+		switch {
+		case old.Schema.Name != "password" && old.isSecretKeptByReplace(n):
+			n.Children = append(n.Children, old.cloneWithParent(n))
+		case counterpart != nil && !old.Schema.IsLeaf():
+			counterpart.KeepSecrets(old)
+		}
+	}
+}
+
 // parseValue returns the canonical form of a leaf's value. The error for a bad secret does not quote it.
 func parseValue(s *schema.Node, text string, form schema.Form) (string, *schema.ValueError) {
 	value, err := s.Type.Parse(text, form)

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"strings"
 	"testing"
+
+	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
 const isisPath = "/routing/control-plane-protocols/control-plane-protocol/isis"
@@ -49,6 +51,54 @@ func TestEdits(t *testing.T) {
 		}
 		if !bytes.Equal(before.Encode(JSON), base(t).Encode(JSON)) {
 			t.Errorf("%s changed the original", c.path)
+		}
+	}
+}
+
+// outcomeOf returns an error's text, or else the configuration.
+func outcomeOf(d *Document, err error) string {
+	if err != nil {
+		return err.Error()
+	}
+	return string(d.Encode(YAML))
+}
+
+func TestTheRestOfAPathChoosesAmongEntries(t *testing.T) {
+	d, err := Parse("", []byte(`
+interfaces: {interface: [{name: a, type: other}, {name: b, type: other}]}
+routing:
+  control-plane-protocols:
+    control-plane-protocol:
+      - {type: static, name: m}
+      - {type: isis, name: m, isis: {area-address: 49.0001, lsp-mtu: 1400}}
+      - {type: ospfv3, name: m}
+      - type: ospfv2
+        name: m
+        ospf:
+          areas:
+            area:
+              - {area-id: 0, interfaces: {interface: {name: a, cost: 5}}}
+              - {area-id: 1, interfaces: {interface: {name: b, cost: 6}}}`))
+	must(t, err)
+
+	const instance = "/routing/control-plane-protocols/control-plane-protocol"
+	const cost = "/ospf/areas/area/interfaces/interface[name=b]/cost"
+	for _, c := range []struct{ got, want string }{
+		{outcomeOf(d.Set(instance+"/isis/lsp-mtu", "1300")), "lsp-mtu: 1300"},
+		{outcomeOf(d.Set(instance+"[name=m]/isis/overload/status", "true")), "status: true"},
+		{outcomeOf(d.Delete(instance + "/isis/lsp-mtu")), `(?s)area-address:\s+- "49.0001"\s+- type`},
+		{outcomeOf(d.Set(instance+"/static-routes/ipv4/route[destination-prefix=10.0.0.0/8]/next-hop/special-next-hop", "blackhole")),
+			"special-next-hop: blackhole"},
+		{outcomeOf(d.Set(instance+cost, "7")), "(?s)cost: 5.*cost: 7"},
+		{outcomeOf(d.Delete(instance + cost)), `(?s)cost: 5.*name: "b"\n\z`},
+
+		// Both OSPF instances could take these, although only one has anything configured.
+		{outcomeOf(d.Set(instance+"/ospf/enabled", "false")), "matches 2 entries of control-plane-protocol"},
+		{outcomeOf(d.Delete(instance + "/ospf/areas")), "matches 2 entries of control-plane-protocol"},
+		{outcomeOf(d.Set(instance+"/description", "x")), "matches 4 entries of control-plane-protocol"},
+	} {
+		if err := testenv.Match(c.got, c.want); err != nil {
+			t.Error(err)
 		}
 	}
 }

@@ -32,7 +32,7 @@ func (n *Node) Merge(path Path, value *Element) Errors {
 		if step.Schema.IsLeaf() || isWholeList {
 			return n.mergeMembers(Member(step.Schema, value))
 		}
-		child, err := n.enter(step)
+		child, err := n.enter(path[i:])
 		if err != nil {
 			return Errors{err}
 		}
@@ -41,10 +41,11 @@ func (n *Node) Merge(path Path, value *Element) Errors {
 	return n.mergeMembers(value)
 }
 
-// enter returns the child that a step names, making it if need be. Keys may be
-// left out as long as just one entry matches.
-func (n *Node) enter(step Step) (*Node, *Error) {
-	matches := n.Select(Path{step})
+// enter returns the child that the first step of a path names, making it if need be. Keys may be left out as long as
+// just one entry fits the path.
+func (n *Node) enter(path Path) (*Node, *Error) {
+	step := path[0]
+	matches := n.childrenFitting(path)
 	if len(matches) == 1 {
 		return matches[0], nil
 	}
@@ -57,6 +58,45 @@ func (n *Node) enter(step Step) (*Node, *Error) {
 	}
 	n.merge([]*Node{entry})
 	return entry, nil
+}
+
+// childrenFitting returns the children that the first step of a path may mean. If that step leaves keys out, the later
+// ones narrow the choice: to the entries whose type lets them hold the next node, and then to those that have the
+// entries which the path names further on.
+//
+// An entry is never chosen because it alone has some leaf configured, since the others could take that leaf too.
+func (n *Node) childrenFitting(path Path) []*Node {
+	matches := n.Select(path[:1])
+	rest := path[1:]
+	if path[0].Single() || len(rest) == 0 {
+		return matches
+	}
+	matches = slices.DeleteFunc(matches, func(entry *Node) bool { return !entry.mayHold(rest[0].Schema) })
+
+	for i, step := range rest {
+		if len(matches) < 2 || len(step.Keys) == 0 {
+			continue
+		}
+		lacksEntry := func(entry *Node) bool { return len(entry.Select(rest[:i+1])) == 0 }
+		if holders := slices.DeleteFunc(slices.Clone(matches), lacksEntry); len(holders) > 0 {
+			matches = holders
+		}
+	}
+	return matches
+}
+
+// mayHold reports whether the type of a list entry allows it a child. Where an identity is a key, the models tie each
+// conditional child to the identities of the child's own module, as ietf-ospf's container is to ospfv2 and ospfv3.
+func (n *Node) mayHold(child *schema.Node) bool {
+	if !child.Conditional {
+		return true
+	}
+	for _, key := range n.Schema.Keys {
+		if n.Schema.Child(key).Type.Base == "identityref" {
+			return strings.HasPrefix(n.key(key), child.Module+":")
+		}
+	}
+	return true
 }
 
 func ambiguousPathError(parent *Node, step Step, matches int) *Error {
@@ -114,13 +154,13 @@ func (n *Node) merge(members []*Node) {
 }
 
 // Delete removes what a path names: one node, or a whole list or leaf-list. On the way there, keys may be
-// left out as long as just one entry matches.
+// left out as long as just one entry fits the path.
 func (n *Node) Delete(path Path) *Error {
 	if len(path) == 0 {
 		return &Error{Path: "/", Problem: "the whole configuration cannot be deleted", Fix: "apply a file that holds {}"}
 	}
 	for i, step := range path {
-		matches := n.Select(Path{step})
+		matches := n.childrenFitting(path[i:])
 		isLast := i == len(path)-1
 		isWholeList := isLast && len(step.Keys) == 0
 		switch {

@@ -31,7 +31,7 @@
 //	read.go          files and messages, parsed by read_json.go, read_xml.go and read_yaml.go
 //	element.go       what the parsers make
 //	bind.go          matching elements to the schema, with the values of bind_value.go
-//	lookup.go        names, and what to suggest for an unknown one
+//	lookup.go        names, and in suggest.go the fix for an unknown one
 //	validate.go      keys, mandatory nodes, choices and leafrefs (RFC 7950 8.1)
 //	call.go          the input of RPCs and actions (RFC 7950 7.14, 7.15)
 //	view.go          reading a valid configuration

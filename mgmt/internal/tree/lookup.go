@@ -2,10 +2,8 @@ package tree
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
@@ -34,6 +32,12 @@ func lookUp(parent *schema.Node, name string, configOnly bool) (*schema.Node, *E
 		fault.Fix = suggest(parent, local, configOnly)
 	case s.State && configOnly:
 		fault.Problem = fmt.Sprintf("%q is state, which cannot be configured", s.Name)
+		// A setting may have a longer name than the state that shows it, as explicit-router-id has.
+		for _, setting := range childNames(parent, true) {
+			if strings.HasSuffix(setting, "-"+s.Name) {
+				fault.Fix = "remove it, or configure " + setting
+			}
+		}
 	default:
 		fault.Problem = fmt.Sprintf("segue does not implement %q", s.Name)
 	}
@@ -51,25 +55,4 @@ func childNames(parent *schema.Node, configOnly bool) (names []string) {
 		}
 	}
 	return names
-}
-
-// suggest returns the fix for an unknown name. It takes the name for a misspelling, or else for a node that is
-// one level too high or too low.
-func suggest(parent *schema.Node, name string, configOnly bool) string {
-	names := childNames(parent, configOnly)
-	if _, misspelt := text.Nearest(name, names); misspelt {
-		return text.Suggest(name, names)
-	}
-
-	hasName := func(s *schema.Node) bool {
-		return s != nil && usable(s, configOnly) && slices.Contains(childNames(s, configOnly), name)
-	}
-	holders := slices.DeleteFunc(slices.Clone(parent.Children), func(s *schema.Node) bool { return !hasName(s) })
-	switch {
-	case len(holders) == 1:
-		return "put it inside " + holders[0].Name
-	case hasName(parent.Parent):
-		return "put it beside " + parent.Name + ", not inside"
-	}
-	return text.Suggest(name, names)
 }

@@ -17,6 +17,7 @@
 //	datastore.go     the datastores' names (RFC 8342), and modes for defaults (RFC 6243 3)
 //	store.go         the Store, and what it resumes at the start
 //	commit.go        the one way in which the running configuration changes
+//	undone.go        the warning when the configuration file undoes live changes
 //	journal.go       the commits on disk
 //	confirm.go       confirmed commits (RFC 6241 8.4)
 //	lock.go          locks (RFC 6241 7.5 and 7.6)

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"log/slog"
@@ -76,7 +77,7 @@ func (s *Store) resume(newest *record, fromFile proposal) error {
 	switch {
 	case newest.FileDigest != fromFile.fileDigest:
 		s.log.Info("the configuration file has changed and replaces the last commit", "file", s.file, "replaced", newest.ID)
-		return s.commit(fromFile)
+		return s.commitFile(fromFile, cmp.Or(newest.RevertsTo, newest.ID))
 
 	case newest.RevertsTo != 0:
 		s.log.Warn("the last commit was never confirmed, and is rolled back", "commit", newest.ID, "to", newest.RevertsTo)
@@ -105,7 +106,7 @@ func (s *Store) loadFile() (proposal, error) {
 		return proposal{}, err
 	}
 	digest := fmt.Sprintf("%x", sha256.Sum256(data))
-	return proposal{document: document, source: "file " + s.file, fileDigest: digest}, nil
+	return proposal{document: document, source: fileSource + s.file, fileDigest: digest}, nil
 }
 
 // Running returns the configuration in force.
@@ -148,7 +149,7 @@ func (s *Store) Reload() error {
 	if err != nil {
 		return err
 	}
-	return s.commit(fromFile)
+	return s.commitFile(fromFile, s.Newest().ID)
 }
 
 // setCandidate makes a tree the candidate, which then owns it.

@@ -1,9 +1,12 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -47,29 +50,42 @@ func labDemoCommand(self string) *cobra.Command {
 }
 
 func labUpCommand(self string) *cobra.Command {
-	return &cobra.Command{
-		Use:   "up FILE",
-		Short: "Build the network of a topology file",
-		Long:  labFileHelp,
-		Args:  takes(1, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			t, err := topology.Load(args[0])
-			if err != nil {
-				return err
-			}
-			l, err := lab.Up(cmd.Context(), t, self)
-			if err != nil {
-				return err
-			}
+	cmd := &cobra.Command{Use: "up FILE", Short: "Build the network of a topology file", Long: labFileHelp, Args: takes(1, 1)}
+	wait := cmd.Flags().Duration("wait", 30*time.Second, "wait at most this long for the routers to reach each other; 0 does not wait")
 
-			out := cmd.OutOrStdout()
-			fmt.Fprintf(out, "Lab %s is up, with its configurations and logs in %s.\n\n", l.Name, l.Dir())
-			for _, r := range t.Routers {
-				fmt.Fprintf(out, "  %-9s  %-14s  %s\n", r.Name, r.Loopback(inet.IPv4), r.Loopback(inet.IPv6))
-			}
-			fmt.Fprintf(out, "\nTry: segue lab exec %s -- segue show route\n", t.Routers[0].Name)
-			return nil
-		},
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if *wait < 0 {
+			return errors.New("--wait needs a time, like 60s, or 0")
+		}
+		t, err := topology.Load(args[0])
+		if err != nil {
+			return err
+		}
+		l, err := lab.Up(cmd.Context(), t, self)
+		if err != nil {
+			return err
+		}
+
+		out := cmd.OutOrStdout()
+		fmt.Fprintf(out, "Lab %s is up, with its configurations and logs in %s.\n\n", l.Name, l.Dir())
+		printRouters(out, t.Routers)
+		if *wait > 0 {
+			l.Converge(cmd.Context(), t, *wait, out)
+		}
+		fmt.Fprintf(out, "\nTry: segue lab exec %s -- segue show route\n", t.Routers[0].Name)
+		return nil
+	}
+	return cmd
+}
+
+// printRouters prints a line for each router, with its loopback addresses.
+func printRouters(out io.Writer, routers []*topology.Router) {
+	width := 9
+	for _, r := range routers {
+		width = max(width, len(r.Name))
+	}
+	for _, r := range routers {
+		fmt.Fprintf(out, "  %-*s  %-14s  %s\n", width, r.Name, r.Loopback(inet.IPv4), r.Loopback(inet.IPv6))
 	}
 }
 

@@ -58,6 +58,9 @@ func (f *networkFlags) domains(cmd *cobra.Command) ([]*record.Domain, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := t.CheckRunsProtocol(); err != nil {
+			return nil, err
+		}
 		return source.Lab(cmd.Context(), t, progressOn(os.Stderr))
 	}
 

@@ -10,6 +10,7 @@
 //	process.go  daemons and other programs in them
 //	query.go    asking the daemons
 //	ping.go     pings
+//	converge.go waiting until the routers reach each other
 //	trace.go    pings that are followed link by link
 //	stream.go   streams of packets that measure an outage
 package lab

@@ -8,6 +8,7 @@
 //
 //	topology.go  the routers and links, and their numbering
 //	protocol.go  the protocols, and where each is in a generated configuration
+//	domain.go    which routers can be expected to reach each other
 //	file.go      the top of a file, and its routers
 //	links.go     its links
 //	values.go    reading YAML values, and reporting faults

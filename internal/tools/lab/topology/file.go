@@ -9,6 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf/packet"
 )
@@ -24,8 +25,8 @@ const (
 
 var (
 	labName = regexp.MustCompile(`^[A-Za-z0-9][\w.-]{0,31}$`)
-	// A router's name goes into interface names, which Linux keeps to 15 bytes.
-	routerName = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9-]{0,7}[A-Za-z0-9])?$`)
+	// Both names go into the path of a router's socket, which Linux keeps to 107 bytes.
+	routerName = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9-]{0,46}[A-Za-z0-9])?$`)
 )
 
 // Load reads and parses a lab file.
@@ -54,11 +55,27 @@ func Parse(file string, data []byte) (*Topology, error) {
 	p.topology(t, top)
 
 	for _, r := range t.Routers {
+		if r.Area == "" && slices.Contains(r.Protocols, ISIS) {
+			p.failAt(r.areaLine, `"area" has no value: expected an IS-IS area, like 49.0001`)
+		}
 		if p.err == nil {
 			r.Config, p.err = t.configure(r)
 		}
 	}
 	return t, p.err
+}
+
+// CheckRunsProtocol returns an error if the file leaves every router without a protocol. Such a lab can be built, but
+// there is nothing in it to simulate.
+func (t *Topology) CheckRunsProtocol() error {
+	runsProtocol := func(r *Router) bool { return len(northbound.Config(r.Config).Instances) > 0 }
+	if slices.ContainsFunc(t.Routers, runsProtocol) {
+		return nil
+	}
+	p := &parser{file: t.file}
+	p.failAt(t.Routers[0].protocolLine,
+		`"protocol" has no value, so no router runs one: give isis, ospfv2 or ospfv3, or remove it to run IS-IS`)
+	return p.err
 }
 
 // topology reads the top of a file. The routers and links are read last, wherever they stand, because each
@@ -69,10 +86,11 @@ func (p *parser) topology(t *Topology, top *yaml.Node) {
 	everyLink := linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
 	routers := &yaml.Node{Kind: yaml.SequenceNode}
 	links := &yaml.Node{Kind: yaml.SequenceNode}
+	named := top // This is where a fault in the lab's name is reported.
 	p.mapping(top, fields{
 		"version":      p.oneOf(&version, "1"),
-		"name":         func(n *yaml.Node) { t.Name = p.scalar(n, "a name") },
-		"protocol":     p.protocols(&everyRouter.Protocols),
+		"name":         func(n *yaml.Node) { t.Name, named = p.scalar(n, "a name"), n },
+		"protocol":     p.protocols(&everyRouter),
 		"areas":        func(n *yaml.Node) { p.areas(t, n) },
 		"every-router": func(n *yaml.Node) { p.mapping(n, p.routerFields(&everyRouter)) },
 		"every-link":   func(n *yaml.Node) { p.mapping(n, p.linkFields(&everyLink)) },
@@ -80,7 +98,7 @@ func (p *parser) topology(t *Topology, top *yaml.Node) {
 		"links":        func(n *yaml.Node) { links = n },
 	})
 	if !labName.MatchString(t.Name) {
-		p.fail(top, "%.60q cannot name a lab: set name to at most 32 letters, digits and hyphens", t.Name)
+		p.fail(named, "%.60q cannot name a lab: set name to at most 32 letters, digits and hyphens", t.Name)
 	}
 
 	p.routers(t, routers, everyRouter)
@@ -122,7 +140,7 @@ func (p *parser) routers(t *Topology, n *yaml.Node, defaults Router) {
 func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, defaults Router) *Router {
 	switch {
 	case !routerName.MatchString(name):
-		p.fail(n, "%.60q cannot name a router: use at most 9 letters, digits and hyphens", name)
+		p.fail(n, "%.60q cannot name a router: use at most 48 letters, digits and hyphens", name)
 	case t.Router(name) != nil:
 		p.fail(n, "router %q is given twice", name)
 	case len(t.Routers) == maxRouters:
@@ -139,9 +157,9 @@ func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, defaults Rout
 // routerFields returns the keys of a router, which every-router has too.
 func (p *parser) routerFields(r *Router) fields {
 	return fields{
-		"protocol": p.protocols(&r.Protocols),
+		"protocol": p.protocols(r),
 		"level":    p.oneOf(&r.Level, "level-1", "level-2", "level-all"),
-		"area":     func(n *yaml.Node) { r.Area = p.scalar(n, "an IS-IS area, like 49.0001") },
+		"area":     func(n *yaml.Node) { r.Area, r.areaLine = p.scalar(n, "an IS-IS area, like 49.0001"), n.Line },
 		"sr":       p.boolean(&r.SR),
 		"srv6":     p.oneOf(&r.SRv6, "off", "full", "compressed"),
 		"last-hop": p.oneOf(&r.LastHop, "php", "no-php", "explicit-null"),
@@ -153,8 +171,9 @@ func (p *parser) routerFields(r *Router) fields {
 	}
 }
 
-// protocols returns what reads a list of protocols, in place of those that the target has.
-func (p *parser) protocols(target *[]Protocol) func(*yaml.Node) {
+// protocols returns what reads a list of protocols, in place of those that a router has. The list may be empty,
+// for a router that is to be configured by hand.
+func (p *parser) protocols(r *Router) func(*yaml.Node) {
 	return func(n *yaml.Node) {
 		var list []Protocol
 		for _, word := range p.words(n) {
@@ -164,7 +183,8 @@ func (p *parser) protocols(target *[]Protocol) func(*yaml.Node) {
 			}
 			list = append(list, protocol)
 		}
-		*target = list
+		r.Protocols = list
+		r.protocolLine = n.Line
 	}
 }
 

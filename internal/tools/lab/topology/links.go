@@ -13,8 +13,6 @@ const (
 	// minMTU is the least that IPv6 can run over.
 	minMTU = 1280
 	maxMTU = 65535
-	// maxInterfaceName is the length of the longest name that Linux gives an interface.
-	maxInterfaceName = 15
 )
 
 // linkSpec is a link as the file gives it.
@@ -57,7 +55,7 @@ func (p *parser) links(t *Topology, list *yaml.Node, everyLink linkSpec, everyRo
 		if interfaces > maxInterfaces {
 			p.fail(n, "more than %d interfaces", maxInterfaces)
 		}
-		p.checkLink(t, n, &spec)
+		p.checkLink(n, &spec)
 
 		for _, name := range spec.ends {
 			if p.err != nil || t.Router(name) != nil {
@@ -88,7 +86,7 @@ func (p *parser) link(n *yaml.Node, defaults linkSpec) linkSpec {
 }
 
 // checkLink reports a link that cannot be built.
-func (p *parser) checkLink(t *Topology, n *yaml.Node, spec *linkSpec) {
+func (p *parser) checkLink(n *yaml.Node, spec *linkSpec) {
 	ends := len(spec.ends)
 	distinct := len(slices.Compact(slices.Sorted(slices.Values(spec.ends))))
 	switch {
@@ -100,17 +98,5 @@ func (p *parser) checkLink(t *Topology, n *yaml.Node, spec *linkSpec) {
 		p.fail(n, "give one metric, or one for each of the %d ends", ends)
 	case spec.MTU < minMTU || spec.MTU > maxMTU:
 		p.fail(n, "mtu must be from %d to %d", minMTU, maxMTU)
-	case ends == 2 && !spec.LAN:
-		p.checkInterfaceNames(t, n, spec.ends[0], spec.ends[1])
-	}
-}
-
-// checkInterfaceNames reports a point-to-point link that has so many in parallel that its number does not fit
-// in the names of its interfaces.
-func (p *parser) checkInterfaceNames(t *Topology, n *yaml.Node, a, b string) {
-	earlier := t.parallel[[2]string{a, b}]
-	longest := max(len(interfaceTo(a, earlier+1)), len(interfaceTo(b, earlier+1)))
-	if longest > maxInterfaceName {
-		p.fail(n, "more than %d links join %s and %s: their interfaces' names would be too long", earlier, a, b)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -44,6 +45,8 @@ type Router struct {
 
 	// These are overlays: for its IS-IS instance, its OSPF instances, and its whole configuration.
 	isis, ospf, config []*yaml.Node
+	// These are the lines of the file that gave Protocols and Area, for errors. They are zero for a default.
+	protocolLine, areaLine int
 }
 
 // Link is a point-to-point link or a LAN.
@@ -63,7 +66,7 @@ type Link struct {
 type End struct {
 	Router    *Router
 	Link      *Link
-	Interface string // to-NAME on a point-to-point link to the router NAME, and lanN on the LAN number N
+	Interface string // to-NAME on a point-to-point link to the router NAME, as far as it fits, and lanN on the LAN number N
 	Metric    uint32
 	Address   netip.Prefix // IPv4; none on an unnumbered link
 }
@@ -142,7 +145,7 @@ func (t *Topology) addLink(spec linkSpec) {
 			neighbor := spec.ends[1-i]
 			pair := [2]string{name, neighbor}
 			t.parallel[pair]++
-			end.Interface = interfaceTo(neighbor, t.parallel[pair])
+			end.Interface = interfaceTo(neighbor, t.parallel[pair], link.Number)
 		}
 
 		if !link.Unnumbered {
@@ -154,10 +157,33 @@ func (t *Topology) addLink(spec linkSpec) {
 	}
 }
 
-// interfaceTo names the interface of the nth link to a router.
-func interfaceTo(router string, nth int) string {
-	if nth == 1 {
-		return "to-" + router
+// maxInterfaceName is the length of the longest name that Linux gives an interface.
+const maxInterfaceName = 15
+
+// interfaceTo names the interface of the nth link to a router. If that name is too long, it is cut, and ends in _L and
+// the link's number instead. No router's name has an underscore, so no two interfaces of a router get one name.
+func interfaceTo(router string, nth, link int) string {
+	name := "to-" + router
+	if nth > 1 {
+		name += fmt.Sprint("_", nth)
 	}
-	return fmt.Sprint("to-", router, "_", nth)
+	if len(name) <= maxInterfaceName {
+		return name
+	}
+	return cutInterfaceName(router, fmt.Sprint("_L", link))
+}
+
+// SwitchPort names the interface that leads to this end from a LAN's switch. If the router's name is too long, it is
+// cut, and followed by _R and the router's number.
+func (e *End) SwitchPort() string {
+	if name := "to-" + e.Router.Name; len(name) <= maxInterfaceName {
+		return name
+	}
+	return cutInterfaceName(e.Router.Name, fmt.Sprint("_R", e.Router.Number))
+}
+
+// cutInterfaceName returns an interface's name that has as much of a router's as fits before a suffix.
+func cutInterfaceName(router, suffix string) string {
+	name := "to-" + router
+	return strings.TrimRight(name[:min(len(name), maxInterfaceName-len(suffix))], "-") + suffix
 }

@@ -22,12 +22,17 @@ import (
 type parser struct {
 	file string
 	err  error
+	// emptyKey is the key that is being read, if it has no value. A fault then names it.
+	emptyKey string
 }
 
 // failAt records a fault at a line, or with zero in the file as a whole, unless one is recorded already.
 func (p *parser) failAt(line int, message string) {
 	if p.err != nil {
 		return
+	}
+	if p.emptyKey != "" {
+		message = fmt.Sprintf("%q has no value: %s", p.emptyKey, message)
 	}
 	where := p.file
 	if line > 0 {
@@ -84,7 +89,11 @@ type fields map[string]func(*yaml.Node)
 func (p *parser) mapping(n *yaml.Node, known fields) {
 	p.pairs(n, func(key, value *yaml.Node) {
 		if read, ok := known[key.Value]; ok {
+			if value.Value == "" && len(value.Content) == 0 {
+				p.emptyKey = key.Value
+			}
 			read(value)
+			p.emptyKey = ""
 		} else {
 			p.fail(key, "unknown key %.60q: %s", key.Value, text.Suggest(key.Value, slices.Sorted(maps.Keys(known))))
 		}
@@ -134,7 +143,9 @@ func (p *parser) boolean(target *bool) func(*yaml.Node) {
 
 // choice returns a word, and fails unless it is one of some choices.
 func (p *parser) choice(n *yaml.Node, word string, choices ...string) string {
-	if !slices.Contains(choices, word) {
+	if word == "" {
+		p.fail(n, "expected %s", strings.Join(choices, " or "))
+	} else if !slices.Contains(choices, word) {
 		p.fail(n, "%.60q is not known here: %s", word, text.Suggest(word, choices))
 	}
 	return word

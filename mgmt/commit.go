@@ -34,7 +34,8 @@ func (c *Client) Delete(ctx context.Context, path string, options ...CommitOptio
 }
 
 // Apply replaces the whole running configuration. The name and the data are taken as by Parse, and the name
-// also appears in the history.
+// also appears in the history. Unlike Parse, it takes what EncodeRedacted has written: a key or password that was
+// left out stays as it is in the running configuration.
 func (c *Client) Apply(ctx context.Context, name string, data []byte, options ...CommitOption) error {
 	return c.commit(ctx, command.Request{Verb: command.Apply, Path: name, Data: data}, options)
 }

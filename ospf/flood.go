@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -212,6 +213,7 @@ func (in *instance) receiveAcks(c *circuit, n *neighbor, headers []packet.Header
 		stored := in.scopeOf(c, acked.Key).db.Get(acked.Key)
 		if stored == nil || in.compareWithStored(acked, stored) == 0 {
 			n.retransmissions.Remove(acked.Key)
+			n.stall = igp.Stall{}
 		}
 	}
 }
@@ -250,6 +252,7 @@ func (in *instance) sendFlooding(c *circuit) (wake time.Time) {
 
 	for _, n := range c.neighbors {
 		to := c.destinationFor(n)
+		n.watchRetransmissions(in.now)
 		nextDirect := in.sendUpdates(c, &n.direct, sendOnce, to)
 		nextRetransmission := in.sendUpdates(c, &n.retransmissions, c.config.Retransmit, to)
 		wake = clock.Earliest(wake, nextDirect, nextRetransmission)

@@ -132,6 +132,7 @@ func (in *instance) receiveHello(c *circuit, from netip.Addr, p *packet.Packet) 
 		return
 	}
 	in.acceptHello(c, n, from, p)
+	in.logFault(c, n)
 }
 
 // acceptHello records what a neighbour's hello says, and runs the events that follow from it (RFC 2328 10.5).
@@ -162,7 +163,8 @@ func (in *instance) acceptHello(c *circuit, n *neighbor, from netip.Addr, p *pac
 	in.twoWayReceived(c, n)
 
 	if candidacyChanged {
-		c.electionDue = true // NeighborChange
+		c.electionDue = true                                                // NeighborChange
+		in.localChange = in.localChange || c.config.Type == ospfdata.Hybrid // The DR may now agree that it is.
 	}
 	if declaresBackup || declaresDR && hello.BDR == 0 {
 		c.backupSeen = true // BackupSeen

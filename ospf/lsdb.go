@@ -130,6 +130,9 @@ func (in *instance) install(s *scope, lsa *ospfdata.LSA, arrival *circuit, from 
 	case in.config.Scope(lsa.Key) != packet.LinkScope:
 		s.changed[lsa.Key] = after
 		in.scheduleCalculation(extentOf(in.config.Format, lsa.Key), logEntry)
+		if kind == packet.RouterLSA && in.isHybridDR(lsa.Router) {
+			in.localChange = true
+		}
 	case kind == packet.LinkLSA && lsa.Arrival != ospfdata.Originated:
 		// A neighbour's link-LSA may give its next-hop address, and prefixes that we advertise as DR.
 		in.localChange = true

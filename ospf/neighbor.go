@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -23,6 +24,7 @@ type neighbor struct {
 	// cryptoSequences has the last cryptographic sequence number that it has sent, by packet type.
 	cryptoSequences [packet.AckType + 1]uint64
 	otherAddress    otherAddress
+	loggedFault     string
 
 	// lastOpening is the latest initial Database Description packet of its that we answered. Unlike the rest
 	// of the exchange, it is remembered when the exchange starts again.
@@ -30,6 +32,7 @@ type neighbor struct {
 	exchange
 
 	retransmissions lsdb.Queue[packet.Key] // the link state retransmission list
+	stall           igp.Stall              // of the retransmissions
 	direct          lsdb.Queue[packet.Key] // the LSAs to send to it alone, and only once
 	acks            []packet.Header        // the direct acknowledgements to send to it
 }

@@ -100,6 +100,7 @@ func (in *instance) appendCircuitRoutes(routes []route, c *circuit, transit tran
 		// A point-to-multipoint interface has a host route in place of its subnet (RFC 2328 12.4.1.4). A hybrid
 		// one has both.
 		routes = append(routes, in.ownRoute(c.area, hostPrefix(address), 0, false))
+		routes = append(routes, in.otherHostRoutes(c, address)...)
 		if c.config.Type != ospfdata.Hybrid {
 			subnets = nil
 		}
@@ -112,6 +113,17 @@ func (in *instance) appendCircuitRoutes(routes []route, c *circuit, transit tran
 		r := in.ownRoute(c.area, prefix, uint32(c.cost()), c.isLoopback() || c.config.NodeFlag)
 		r.forceNodeFlag = r.IsNode && c.config.NodeFlag
 		routes = append(routes, r)
+	}
+	return routes
+}
+
+// otherHostRoutes returns a host route for each further IPv6 address of a point-to-multipoint or hybrid interface
+// (RFC 5340 4.4.3.9, RFC 6845 4.6.2).
+func (in *instance) otherHostRoutes(c *circuit, first netip.Addr) (routes []route) {
+	for _, address := range c.link.Addresses {
+		if first.Is6() && address.IP.Is6() && address.IP != first && iface.Routable(address.Subnet) {
+			routes = append(routes, in.ownRoute(c.area, hostPrefix(address.IP), 0, false))
+		}
 	}
 	return routes
 }

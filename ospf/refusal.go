@@ -111,25 +111,19 @@ func (c *circuit) whyNoRoom(from netip.Addr, id packet.ID) string {
 // remark tells the operator why the adjacency with an accepted neighbour is not up, or what is amiss with it.
 // It returns "" if there is nothing to say.
 func (in *instance) remark(c *circuit, n *neighbor) string {
-	switch {
+	switch fault := in.fault(c, n); {
 	case n.otherAddress.isDuplicate(in.now):
 		return fmt.Sprintf("duplicate router ID: %s has it too, and is ignored", n.otherAddress.address)
 	case n.helping != nil:
 		return "the neighbour is restarting, and traffic still goes to it"
 	case in.restart.recovering:
 		return "we are restarting, and the kernel keeps its routes"
-	case n.State == ospfdata.Init:
-		return "the neighbour does not hear or accept our hellos"
 	case n.synchronizing() && in.overload.Active():
 		return "the database is at max-lsa or max-megabytes, and the neighbour has more"
 	case n.paused():
 		return fmt.Sprintf("the exchange waits for the neighbour to send %d LSAs that it has described", len(n.requests))
-	case n.State < ospfdata.Full && c.mtuDiffers(n):
-		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, n.mtu)
-	case c.config.Type.ElectsDR() && in.seemsPointToPoint(c, n):
-		return fmt.Sprintf("network type mismatch: %s here, point-to-point there", c.config.Type)
-	case !c.config.Type.ElectsDR() && n.dr != 0:
-		return fmt.Sprintf("network type mismatch: %s here, broadcast there", c.config.Type)
+	case fault != "":
+		return fault
 	case in.Quarantine.Has(in.exitTo(c, n)):
 		return iface.InQuarantine
 	case c.state == ospfdata.InterfaceWaiting:
@@ -138,11 +132,6 @@ func (in *instance) remark(c *circuit, n *neighbor) string {
 		return "no router can be DR: every priority is 0"
 	}
 	return ""
-}
-
-// mtuDiffers reports whether the neighbour has stated another MTU than ours, where that matters.
-func (c *circuit) mtuDiffers(n *neighbor) bool {
-	return n.mtu != 0 && c.link != nil && !c.config.IgnoreMTU && n.mtu != c.mtu()
 }
 
 // seemsPointToPoint reports whether a neighbour takes no part in the election. Hellos do not carry the network

@@ -79,28 +79,45 @@ func (d *decisionProcess) findVirtualPath(end ospfdata.VirtualEnd) virtualPath {
 	return p
 }
 
-// departureAddress returns our address on the interface that a path leaves by.
+// departureAddress returns our address on the interface that a path leaves by, unless that is hidden (RFC 6860 4.2).
 func (d *decisionProcess) departureAddress(p path) (_ netip.Addr, found bool) {
 	firstHop := d.network.Members(p.firstHops())[0]
 	exit := d.network.Hops()[firstHop].Exits[d.job.config.Family()]
 	for _, link := range d.job.areas[p.area.ID].interfaces {
-		if exit != nil && link.Index == exit.Index {
+		if exit != nil && link.Index == exit.Index && !d.suppresses(link.Name) {
 			return link.source, true
 		}
 	}
 	return netip.Addr{}, false
 }
 
-// arrivalAddress returns a router's address on a numbered interface by which a shortest path reaches it.
+// suppresses reports whether one of our interfaces has prefix suppression.
+func (d *decisionProcess) suppresses(name string) bool {
+	return slices.ContainsFunc(d.job.config.Interfaces, func(c ospfdata.InterfaceConfig) bool { return c.Name == name && c.Suppressed })
+}
+
+// arrivalAddress returns a router's address on a numbered interface by which a shortest path reaches it, unless
+// that is hidden (RFC 6860 4.2).
 func (g *areaGraph) arrivalAddress(router spf.Key) (_ netip.Addr, found bool) {
 	id := g.topology.Find(router)
 	for _, edge := range g.topology.Edges(id) {
 		linkData := g.vertices[router].linkData[edge.Link]
-		if isNumbered(linkData) && g.shortestPathArrivesBy(id, edge) {
+		if isNumbered(linkData) && g.shortestPathArrivesBy(id, edge) && g.advertises(router, linkData.Addr()) {
 			return linkData.Addr(), true
 		}
 	}
 	return netip.Addr{}, false
+}
+
+// advertises reports whether a router's own address is within an intra-area prefix of its own, or is the host route
+// that a neighbour has for it (RFC 2328 12.4.1.1).
+func (g *areaGraph) advertises(router spf.Key, address netip.Addr) bool {
+	covers := func(p spf.Prefix) bool { return p.Rank < ospfdata.InterArea.Rank() && p.Prefix.Contains(address) }
+	hasPrefix := func(key spf.Key) bool {
+		v := g.vertices[key]
+		return v != nil && v.node != nil && slices.ContainsFunc(v.node.Prefixes, covers)
+	}
+	return hasPrefix(router) || slices.ContainsFunc(g.vertices[router].node.Links, func(l spf.Link) bool { return hasPrefix(l.To) })
 }
 
 // shortestPathArrivesBy reports whether a shortest path to a router comes in over one of that router's own edges.

@@ -23,6 +23,8 @@ type adjacency struct {
 	expires  time.Time      // the end of the hold time
 	flow     flowParameters // as the neighbour advertises them
 	gateways [2]netip.Addr  // by address family, those that were in use at its latest hello
+	lastUp   time.Time      // when it last came up, perhaps before it was dropped and made again; zero for never
+	faults   faults
 	helperState
 }
 
@@ -95,6 +97,7 @@ func (in *instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 	in.updateNeighbor(c, a, sender, hello)
 	in.setAdjacencyState(c, a, keepUp || c.neighborHearsUs(hello), "the neighbour no longer lists us")
 	in.receiveRestartTLV(c, a, hello) // which also starts the hold time again
+	in.logFault(c, a)
 	in.electDIS(c)
 }
 
@@ -149,6 +152,7 @@ func (c *circuit) listedIn(hello *packet.Hello) bool {
 // PDUs do not depend on the order in which the neighbours appeared.
 func (in *instance) addAdjacency(c *circuit, sender neighbor, usage packet.Levels) *adjacency {
 	a := &adjacency{neighbor: sender, usage: usage, since: in.now}
+	c.regain(a, in.now)
 	c.adjacencies = append(c.adjacencies, a)
 	slices.SortFunc(c.adjacencies, compareAdjacencies)
 	c.triggerHellos()
@@ -193,6 +197,7 @@ func (in *instance) setAdjacencyState(c *circuit, a *adjacency, up bool, downRea
 
 	c.triggerHellos()
 	if up {
+		a.lastUp = in.now
 		// On a LAN our hello may be unchanged, and yet be new to a neighbour that has restarted.
 		c.hellos[a.helloType.Level()].sendNow = true
 	}
@@ -230,6 +235,7 @@ func (in *instance) reportAdjacencyChange(c *circuit, a *adjacency, downReason s
 
 // dropAdjacency takes an adjacency down and deletes it.
 func (in *instance) dropAdjacency(c *circuit, a *adjacency, reason string) {
+	in.rememberLost(c, a, reason)
 	in.setAdjacencyState(c, a, false, reason)
 	c.adjacencies = slices.DeleteFunc(c.adjacencies, func(other *adjacency) bool { return other == a })
 	c.triggerHellos()
@@ -259,7 +265,7 @@ func (in *instance) expireAdjacencies(c *circuit) {
 		case a.helpAborted:
 			in.dropAdjacency(c, a, "the network changed while the neighbour was restarting")
 		case clock.Due(a.expires, in.now):
-			in.dropAdjacency(c, a, "the hold time expired")
+			in.dropAdjacency(c, a, holdTimeExpired)
 		}
 	}
 	c.refused.Expire(in.now)

@@ -19,11 +19,36 @@ func (in *instance) keysFor(c *circuit, t packet.Type) keychain.Chain {
 	return in.config.Keys[t.Level()]
 }
 
-// authenticate reports whether a received PDU is authentic (RFC 5304, RFC 5310). It counts and reports one that is not.
+// sendOnly reports whether a type of PDU is accepted even if it is not authentic. That is the transition mode of
+// RFC 5304 2 and RFC 5310 3.5.
+func (in *instance) sendOnly(c *circuit, t packet.Type) bool {
+	switch t {
+	case packet.L1LANHello, packet.L2LANHello, packet.P2PHello:
+		return c.config.SendOnly
+	}
+	return in.config.SendOnly
+}
+
+// verify says why a PDU is not authentic, or returns nil.
+func (in *instance) verify(c *circuit, frame packet.Frame, pdu packet.PDU) error {
+	header, tlvs := pdu.Parts()
+	keys := in.keysFor(c, header.Type)
+
+	// A digest does not cover the lifetime, so anyone could turn a signed purge into a signed LSP (RFC 6233 3).
+	if lsp, isLSP := pdu.(*packet.LSP); isLSP && len(keys) > 0 && !lsp.Purged() && hasOriginator(tlvs) {
+		return fmt.Errorf("%w: it names who purged it, and is no purge", keychain.ErrFailed)
+	}
+	return packet.Authenticator{Keys: keys}.Verify(frame.PDU, in.now)
+}
+
+// authenticate reports whether a received PDU may be used (RFC 5304, RFC 5310). It counts and reports one that may not.
 func (in *instance) authenticate(c *circuit, frame packet.Frame, pdu packet.PDU) bool {
 	header, _ := pdu.Parts()
-	err := packet.Authenticator{Keys: in.keysFor(c, header.Type)}.Verify(frame.PDU, in.now)
-	if err == nil {
+	err := in.verify(c, frame, pdu)
+	if a := c.findAdjacency(frame.From, header.Type.Level()); a != nil && a.MAC == frame.From {
+		in.noteAuthentication(c, a, pdu, err)
+	}
+	if err == nil || in.sendOnly(c, header.Type) {
 		return true
 	}
 

@@ -28,6 +28,7 @@ type circuit struct {
 
 	reportedUp bool // what the operator was last told
 	counters   isisdata.InterfaceCounters
+	lost       lsdb.Refusals[lostNeighbor]
 
 	// open is set while hellos are exchanged, which is while the circuit is up and not passive.
 	// The fields below it are zero at other times.
@@ -112,7 +113,14 @@ func (in *instance) updateCircuit(c *circuit, config *isisdata.InterfaceConfig, 
 		}
 	}
 	if reason := c.whyMustClose(&next); reason != "" {
+		if link != nil && link.Index == c.link.Index && link.MAC == c.link.MAC {
+			c.link = link // The last hello is padded to the new MTU, so that the neighbours can name it.
+		}
 		in.closeCircuit(c, reason)
+	}
+
+	if !sameKeys(config.Keys, c.config.Keys) {
+		c.forgetFailures()
 	}
 
 	// LSPs that were too large may fit now, and the next CSNP may be due sooner.
@@ -224,7 +232,12 @@ func (in *instance) closeCircuit(c *circuit, reason string) {
 	for _, number := range c.helloLevels() {
 		hello := in.buildHello(c, number, packet.Restart{})
 		hello.HoldTime = 1
-		in.send(c, hello.Type, hello.Encode())
+		in.send(c, hello.Type, in.encodeHello(c, hello))
+	}
+
+	// An interface that is down for any other reason than its MTU is not expected to have neighbours.
+	if c.maxPDUSize() >= in.config.LSPSize {
+		c.lost = lsdb.Refusals[lostNeighbor]{}
 	}
 
 	*c = circuit{
@@ -234,6 +247,7 @@ func (in *instance) closeCircuit(c *circuit, reason string) {
 		problem:    reason,
 		reportedUp: c.reportedUp,
 		counters:   c.counters,
+		lost:       c.lost,
 	}
 }
 

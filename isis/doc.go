@@ -40,6 +40,8 @@
 //	adjacency.go      receiving hellos; the three-way handshake   8.2.5.2, 8.4.2, RFC 5303, RFC 5309
 //	election.go       the DIS of a LAN                            8.4.5
 //	refusal.go        routers that get no adjacency
+//	fault.go          why an adjacency does not work
+//	lost.go           neighbours whose adjacency has gone
 //	bfd.go            adjacencies that BFD finds dead             RFC 5882
 //	topology.go       MT 0 and MT 2                               RFC 5120
 //

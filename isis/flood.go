@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
@@ -18,6 +19,7 @@ type flooding struct {
 
 	unacknowledged []packet.LSPID // the LSPs that have come since the last PSNP
 	congestion     congestion
+	stall          igp.Stall // of LSPs that the neighbour, or on a LAN the DIS, does not take
 	psnpAt         time.Time
 	csnpAt         time.Time
 	csnpForced     bool // the next CSNPs are sent even if we are not the DIS
@@ -28,6 +30,14 @@ type flooding struct {
 func (f *flooding) setSRM(id packet.LSPID) {
 	f.srm.Add(id)
 	delete(f.ssn, id)
+}
+
+// clearSRM stops an LSP from being sent, because the neighbour has shown that it has this version or a newer one.
+func (f *flooding) clearSRM(id packet.LSPID) {
+	if f.srm.Has(id) {
+		f.srm.Remove(id)
+		f.stall = igp.Stall{}
+	}
 }
 
 // floodsFrom reports whether the circuit passes on a new LSP that came over another, or from us if that is nil.
@@ -79,7 +89,7 @@ func (in *instance) receiveLSP(c *circuit, from *adjacency, lsp *packet.LSP) {
 	}
 
 	// The neighbour has this version, so we need not send ours. Only on a point-to-point circuit is it acknowledged.
-	f.srm.Remove(lsp.ID)
+	f.clearSRM(lsp.ID)
 	if c.config.PointToPoint {
 		in.acknowledge(c, l, theirs)
 	} else {
@@ -97,13 +107,14 @@ func (in *instance) acceptLSP(c *circuit, from *adjacency, l *level, lsp *packet
 	}
 	in.reportLSPFaults(c, from, l, lsp)
 
-	// A purge is never refused. One that does not fit is built again without its body, and so is one that
-	// does not say where it came from, if we are to add that (RFC 6232 3).
-	_, hasOriginator := packet.First[packet.PurgeOriginator](lsp.TLVs)
-	needsOriginator := lsp.Purged() && in.config.NamePurges && !hasOriginator
-	if !fits || needsOriginator {
-		purge := in.buildPurge(l, lsp.LSPEntry, packet.PurgeOriginator{in.systemID, from.SystemID})
-		in.measureAndInstall(l, purge, c)
+	// A purge is never refused. One that does not fit is built again without its body.
+	originator := packet.PurgeOriginator{in.systemID, from.SystemID}
+	if !fits {
+		in.measureAndInstall(l, in.buildPurge(l, lsp.LSPEntry, originator), c)
+		return
+	}
+	if named := in.addOriginator(l, lsp, originator); named != nil {
+		in.measureAndInstall(l, named, c)
 		return
 	}
 
@@ -141,6 +152,7 @@ func (in *instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
 		if isRetransmission := !ackWasDue.IsZero(); isRetransmission {
 			sentAt := ackWasDue.Add(-c.config.RetransmitInterval)
 			f.congestion.noteLoss(sentAt, in.now, flow.Pace)
+			f.stall.Note(in.now)
 			flow = c.flowParameters(l.number)
 		}
 		if sent := in.sendLSP(c, l, l.db.Get(id)); !sent {
@@ -156,6 +168,9 @@ func (in *instance) sendLSPs(c *circuit, l *level) (wake time.Time) {
 
 	if due, pending := f.srm.Due(); pending {
 		return clock.Latest(due, c.pacer.Resume(flow.Pace))
+	}
+	if c.config.PointToPoint {
+		f.stall = igp.Stall{}
 	}
 	return time.Time{}
 }

@@ -112,6 +112,11 @@ func (in *instance) applyDifferences(next *isisdata.Config) {
 			in.clearDatabase(in.levels[number])
 		}
 	}
+	if !sameKeys(next.Keys, in.config.Keys) {
+		for _, c := range in.circuits {
+			c.forgetFailures()
+		}
+	}
 	if next.LSPLifetime != in.config.LSPLifetime || next.LSPRefresh != in.config.LSPRefresh {
 		for _, number := range bothLevels {
 			in.levels[number].refreshAt = in.now

@@ -105,8 +105,11 @@ func (in *instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 	}
 
 	for _, c := range in.circuits {
-		if c.floodsFrom(from) && c.adjacentAt(l.number) {
+		switch {
+		case c.floodsFrom(from) && c.adjacentAt(l.number):
 			c.flooding[l.number].setSRM(version.ID)
+		case from == nil:
+			c.flooding[l.number].srm.Remove(version.ID) // RFC 2973 2, for a blocked circuit
 		}
 	}
 }
@@ -139,6 +142,32 @@ func (in *instance) buildPurge(l *level, version packet.LSPEntry, originator pac
 		}
 	}
 	return in.buildLSP(l, version, lspContent{flags: in.isTypeFlags(), body: tlvs.Encode()})
+}
+
+func hasOriginator(tlvs packet.TLVs) bool { return tlvs.Has(packet.Code(packet.PurgeOriginator{})) }
+
+// addOriginator returns a received purge that now says where it came from (RFC 6232 3), and has lost none of its
+// TLVs (RFC 6233 3). It returns nil if the LSP is to be flooded as it is: it needs no originator, has no room for
+// one, or has a signature that we have no key to replace.
+func (in *instance) addOriginator(l *level, lsp *packet.LSP, originator packet.PurgeOriginator) packet.RawLSP {
+	if !lsp.Purged() || !in.config.NamePurges || hasOriginator(lsp.TLVs) {
+		return nil
+	}
+	if _, signed := packet.First[packet.Authentication](lsp.TLVs); signed && len(in.config.Keys[l.number]) == 0 {
+		return nil
+	}
+
+	added := packet.TLVs{originator}
+	if _, named := packet.First[packet.Hostname](lsp.TLVs); !named && in.config.Hostname != "" {
+		added = append(added, packet.Hostname(in.config.Hostname))
+	}
+	version := lsp.LSPEntry
+	version.Checksum = 0
+	purge := in.buildLSP(l, version, lspContent{flags: lsp.Raw.Flags(), body: append(added.Encode(), lsp.Raw.UnsignedBody()...)})
+	if len(purge) > in.config.LSPSize {
+		return nil
+	}
+	return purge
 }
 
 // verifyChecksums looks, when that is due, for LSPs that have been damaged in memory (ISO 10589 7.3.18).

@@ -21,7 +21,7 @@ const lastLSPID packet.LSPID = math.MaxUint64
 func (in *instance) startSync(c *circuit, l *level) {
 	f := &c.flooding[l.number]
 	f.csnpAt = in.now
-	if !c.config.PointToPoint {
+	if !c.config.PointToPoint || c.config.Mesh.State == isisdata.MeshBlocked { // RFC 2973 2
 		return
 	}
 
@@ -103,6 +103,9 @@ func (in *instance) receiveSNP(c *circuit, from *adjacency, snp *packet.SNP) {
 			f.setSRM(id)
 		}
 	}
+	if !c.config.PointToPoint {
+		in.noteWhetherDISHasOurLSP(f, snp)
+	}
 }
 
 // receiveSNPEntry compares a version that a neighbour lists with the stored one (ISO 10589 7.3.15.2 (b)).
@@ -126,10 +129,10 @@ func (in *instance) receiveSNPEntry(c *circuit, l *level, theirs packet.LSPEntry
 	case order == older || confused(theirs, ours): // (b) 3
 		f.setSRM(theirs.ID)
 	case order == newer: // (b) 4
-		f.srm.Remove(theirs.ID)
+		f.clearSRM(theirs.ID)
 		f.setSSN(ours, in.now)
 	case c.config.PointToPoint: // (b) 2: this is an acknowledgement
-		f.srm.Remove(theirs.ID)
+		f.clearSRM(theirs.ID)
 	}
 }
 

@@ -21,7 +21,7 @@ type ISISNeighbor struct {
 	SystemID  string       `json:"system_id"`
 	Interface string       `json:"interface"`
 	Levels    []int        `json:"levels"`
-	State     string       `json:"state"` // up, init or failed
+	State     string       `json:"state"` // up, init, failed or down
 	Hold      uint16       `json:"hold_seconds"`
 	Uptime    int          `json:"uptime_seconds"`
 	Addresses []netip.Addr `json:"addresses"`
@@ -29,7 +29,7 @@ type ISISNeighbor struct {
 	Reason    string       `json:"reason,omitempty"`
 }
 
-// isisNeighbors lists the adjacencies, and the routers whose hellos are refused.
+// isisNeighbors lists the adjacencies, the routers whose hellos are refused, and those that have lately been lost.
 func isisNeighbors(state *router.State, _ []string) (report, error) {
 	var rows []ISISNeighbor
 	for _, s := range isisInstances(state) {
@@ -42,6 +42,13 @@ func isisNeighbors(state *router.State, _ []string) (report, error) {
 				row.Levels = levelNumbers(refusal.Neighbor.Levels)
 				row.State = "failed"
 				row.Reason = refusal.Reason
+				rows = append(rows, row)
+			}
+			for _, lost := range i.Silent() {
+				row := newISISNeighbor(s, i.Config.Name, lost.Neighbor, s.Now)
+				row.Levels = levelNumbers(lost.Usage)
+				row.State = "down"
+				row.Reason = lost.Reason
 				rows = append(rows, row)
 			}
 		}

@@ -43,7 +43,8 @@ func TestChosenAddressesOutlastARestart(t *testing.T) {
 	}
 	f.addresses.Put(&chosen)
 	f.saveAtExit(time.Time{})
-	if _, inherited = start(); inherited.Upgraded || inherited.Addresses == nil || !inherited.Addresses.Equal(chosen) {
+	_, inherited = start()
+	if inherited.Upgraded || inherited.Addresses == nil || !inherited.Addresses.Equal(chosen) {
 		t.Errorf("the next run inherits %+v", inherited)
 	}
 }

@@ -37,6 +37,11 @@ func (in *instance) importedPrefixes(number packet.Level) (prefixes []spf.Prefix
 		if in.config.SR != nil {
 			p.SIDs = route.SIDs
 		}
+		if len(p.SIDs) > 0 {
+			if _, anycast := in.config.SR.ConnectedSIDs(p.Prefix); anycast {
+				p.Origin = asAnycast(p.Origin)
+			}
+		}
 		prefixes = append(prefixes, p)
 	}
 	return prefixes

@@ -22,8 +22,8 @@ type interlevel struct {
 type readvertised struct {
 	prefixes          []spf.Prefix
 	capabilities      []packet.RouterCapability
-	bindings          []packet.Binding
-	mappingPreference uint8 // the highest among the servers of the bindings
+	bindings          []packet.Binding // with our own among them, unless there are no others
+	mappingPreference uint8 // of the bindings
 }
 
 // readvertisedInto returns what goes into a level now. That is nothing if
@@ -43,17 +43,12 @@ func (d *decisionProcess) computeInterlevel() (result interlevel, discards isisd
 		result.attached[t] = d.reachesOtherArea(t, result.areas)
 	}
 
-	capabilitiesOf := func(s *system) []packet.RouterCapability { return s.capabilities }
-	bindingsOf := func(s *system) []packet.Binding { return s.bindings }
-	capabilities, _ := leakTLVs(d, nil, capabilitiesOf, setCapabilityDown)
-	bindings, servers := leakTLVs(d, ownBindings(d.job.config), bindingsOf, setBindingDown)
+	capabilities := d.leakCapabilities()
 	prefixes, discards := d.leakPrefixes()
 
 	for _, number := range bothLevels {
-		into := readvertised{prefixes: prefixes[number], capabilities: capabilities[number], bindings: bindings[number]}
-		for _, server := range servers[number] {
-			into.mappingPreference = max(into.mappingPreference, server.mappingPreference)
-		}
+		into := readvertised{prefixes: prefixes[number], capabilities: capabilities[number]}
+		into.bindings, into.mappingPreference = d.leakBindings(number)
 		result.into[number] = into
 	}
 	return result, discards
@@ -94,61 +89,33 @@ func (d *decisionProcess) reachesOtherArea(t isisdata.Topology, ourAreas []packe
 	return false
 }
 
-// leakTLVs returns, for each level, one kind of domain-wide TLV from the other level, and the routers that advertise
-// them there (RFC 7981 2, RFC 8667 2.4.1). A TLV that goes down into level 1 gets the D-flag, and never goes up again.
-//
-// own is the TLVs that we originate at both levels anyway. tlvsOf returns those of another router. setDown returns
-// a TLV with the D-flag set or clear, and reports whether it was set before.
-func leakTLVs[T packet.TLV](
-	d *decisionProcess, own []T, tlvsOf func(*system) []T, setDown func(tlv T, down bool) (T, bool),
-) (into isisdata.PerLevel[[]T], sources isisdata.PerLevel[[]*system]) {
-	firstSeenAt := map[string]packet.Level{} // by the TLV's value without the D-flag
-	for _, tlv := range own {
-		firstSeenAt[string(packet.Value(tlv))] = noLevel
-	}
+// leakCapabilities returns, for each level, the domain-wide capabilities of the other level (RFC 7981 2).
+// One that goes down into level 1 gets the D-flag, and never goes up again.
+func (d *decisionProcess) leakCapabilities() (into isisdata.PerLevel[[]packet.RouterCapability]) {
+	seen := map[string]bool{} // by the TLV's value without the D-flag
 
 	// Level 1 goes first, so that another router's copy in level 2 of what came from there is not sent back.
 	for _, from := range bothLevels {
 		to := otherLevel(from)
 		for s := range d.reachableRouters(from, bothTopologies[:]...) {
-			for _, advertised := range tlvsOf(s) {
-				plain, wasDown := setDown(advertised, false)
-				value := string(packet.Value(plain))
-				seenAt, seen := firstSeenAt[value]
-				if wasDown && from == packet.Level1 || seen && seenAt != from {
+			for _, tlv := range s.capabilities {
+				wasDown := tlv.Flags&packet.CapabilityDown != 0
+				tlv.Flags &^= packet.CapabilityDown
+				value := string(packet.Value(tlv))
+				if wasDown && from == packet.Level1 || seen[value] {
 					continue
 				}
 
-				sources[to] = append(sources[to], s)
-				if !seen {
-					firstSeenAt[value] = from
-					leaked, _ := setDown(plain, to == packet.Level1)
-					into[to] = append(into[to], leaked)
+				seen[value] = true
+				if to == packet.Level1 {
+					tlv.Flags |= packet.CapabilityDown
 				}
+				into[to] = append(into[to], tlv)
 			}
 		}
-		slices.SortFunc(into[to], func(a, b T) int { return bytes.Compare(packet.Value(a), packet.Value(b)) })
+		slices.SortFunc(into[to], func(a, b packet.RouterCapability) int { return bytes.Compare(packet.Value(a), packet.Value(b)) })
 	}
-	return into, sources
-}
-
-func setCapabilityDown(tlv packet.RouterCapability, down bool) (_ packet.RouterCapability, wasDown bool) {
-	wasDown = tlv.Flags&packet.CapabilityDown != 0
-	tlv.Flags &^= packet.CapabilityDown
-	if down {
-		tlv.Flags |= packet.CapabilityDown
-	}
-	return tlv, wasDown
-}
-
-// setBindingDown also clears the A-flag, since the prefixes are not attached to the router that passes the TLV on.
-func setBindingDown(tlv packet.Binding, down bool) (_ packet.Binding, wasDown bool) {
-	wasDown = tlv.Flags&packet.BindingDown != 0
-	tlv.Flags &^= packet.BindingDown | packet.BindingAttached
-	if down {
-		tlv.Flags |= packet.BindingDown
-	}
-	return tlv, wasDown
+	return into
 }
 
 // computeAreaAddresses returns the area addresses for our level-2 LSP: our own and those of the rest of the area

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
@@ -122,10 +123,16 @@ func readvertise(config *isisdata.Config, route *spf.Route, to packet.Level) spf
 
 	p.Readvertised = true
 	p.SIDs = nil
-	if config.SR == nil {
+	source, hasSIDs := border.SIDSource(route, nil)
+	if config.SR == nil || !hasSIDs {
 		return p
 	}
-	for _, sid := range route.Best.SIDs {
+	// With the SID of another router than the nearest, the prefix is anycast and identifies neither.
+	p.IsNode = p.IsNode && source == route.Best
+	if source.Origin != nil && source.Origin.Anycast {
+		p.Origin = asAnycast(p.Origin)
+	}
+	for _, sid := range source.SIDs {
 		// RFC 8667 2.1.1.3: we are not the last hop, so our neighbours must not pop the label.
 		p.SIDs = append(p.SIDs, spf.PrefixSID{SID: sid.SID, LastHop: spf.NoPHP})
 	}
@@ -145,4 +152,14 @@ func summaryPrefix(summary *isisdata.Summary, lowestMetric uint32) spf.Prefix {
 		p.Metric = *summary.Metric
 	}
 	return p
+}
+
+// asAnycast returns a copy of a prefix's origin, which may be nil, with the A-flag set (RFC 9352 6).
+func asAnycast(origin *spf.PrefixOrigin) *spf.PrefixOrigin {
+	var anycast spf.PrefixOrigin
+	if origin != nil {
+		anycast = *origin
+	}
+	anycast.Anycast = true
+	return &anycast
 }

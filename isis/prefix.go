@@ -52,14 +52,17 @@ func (in *instance) connectedPrefixes(number packet.Level) (prefixes []spf.Prefi
 // and whether it identifies the router (RFC 7794 2).
 func (in *instance) circuitPrefix(c *circuit, prefix netip.Prefix) spf.Prefix {
 	p := spf.Prefix{Prefix: prefix, IsNode: c.nodeFlag() && prefix.IsSingleIP()}
+	anycast := false
 	if in.config.SR != nil {
-		sids, anycast := in.config.SR.ConnectedSIDs(prefix)
-		p.SIDs = sids
+		p.SIDs, anycast = in.config.SR.ConnectedSIDs(prefix)
 		p.IsNode = p.IsNode && !anycast
 	}
 
 	if p.IsNode || len(c.config.Tags) > 0 || len(c.config.Tags64) > 0 {
 		p.Origin = &spf.PrefixOrigin{Tags: c.config.Tags, Tags64: c.config.Tags64}
+	}
+	if anycast {
+		p.Origin = asAnycast(p.Origin)
 	}
 	for _, id := range in.routerIDs {
 		if p.IsNode && id.IsValid() {

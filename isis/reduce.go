@@ -97,6 +97,8 @@ func (s *system) reduce(
 			Links:      readLinks(tlvs, t, sr),
 			Prefixes:   readPrefixes(tlvs, number, t, algorithms),
 			Mappings:   readMappings(tlvs, t, families, s.mappingPreference),
+
+			GlobalAdjSIDs: readGlobalAdjSIDs(tlvs, t),
 		}
 		if losesMetricType(config, number) {
 			rankExternalMetricsWithLevel(node.Prefixes)

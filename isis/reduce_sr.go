@@ -103,3 +103,20 @@ func readAdjSIDs(link packet.Neighbor, sr *spf.SR) (sids []spf.AdjSID) {
 	}
 	return sids
 }
+
+// readGlobalAdjSIDs returns a router's Adj-SIDs in one topology that are indexes, those of sets too (RFC 8667 2.2.1).
+func readGlobalAdjSIDs(tlvs packet.TLVs, t isisdata.Topology) (sids []spf.GlobalAdjSID) {
+	for _, link := range wideLinks(tlvs, t) {
+		for tlv := range packet.All[packet.AdjSID](link.Sub) {
+			if tlv.IsLabel || !tlv.Valid() {
+				continue
+			}
+			sid := spf.GlobalAdjSID{Index: tlv.Value}
+			if tlv.Flags&packet.AdjIPv6 != 0 {
+				sid.Family = inet.IPv6
+			}
+			sids = append(sids, sid)
+		}
+	}
+	return sids
+}

@@ -16,6 +16,7 @@ import (
 func readSRv6(node *spf.Node, tlvs packet.TLVs, number packet.Level, t isisdata.Topology) {
 	locators := readLocators(node, tlvs, t)
 	if len(locators) > 0 {
+		locators = withoutUnreachable(locators, tlvs, t)
 		addLocators(node, locators, number, prefixesWithFlags(tlvs, t))
 	}
 
@@ -43,6 +44,27 @@ func readLocators(node *spf.Node, tlvs packet.TLVs, t isisdata.Topology) []packe
 	return slices.DeleteFunc(locators, func(locator packet.Locator) bool {
 		_, advertised := indexOf[locator.Prefix]
 		return !advertised
+	})
+}
+
+// withoutUnreachable removes, in place, the locators whose metric is too high for routing. Where the router also
+// advertises a locator as a prefix, it is the metric of the prefix that counts (RFC 9352 5, RFC 5308 2).
+func withoutUnreachable(locators []packet.Locator, tlvs packet.TLVs, t isisdata.Topology) []packet.Locator {
+	reachable := map[netip.Prefix]bool{}
+	for tlv := range packet.All[packet.Prefixes](tlvs) {
+		if !tlv.IPv6 || !t.Owns(tlv.Topology) {
+			continue
+		}
+		for _, p := range tlv.Prefixes {
+			prefix := p.Prefix.Masked()
+			reachable[prefix] = reachable[prefix] || p.Metric <= packet.MaxPathMetric
+		}
+	}
+	return slices.DeleteFunc(locators, func(locator packet.Locator) bool {
+		if asPrefix, advertised := reachable[locator.Prefix]; advertised {
+			return !asPrefix
+		}
+		return locator.Metric > packet.MaxPathMetric
 	})
 }
 
@@ -77,8 +99,7 @@ func addLocators(node *spf.Node, locators []packet.Locator, number packet.Level,
 	indexOf := indexPrefixes(node.Prefixes)
 	for _, locator := range locators {
 		algorithm := spf.Algorithm(locator.Algorithm)
-		routable := locator.Metric <= packet.MaxPathMetric && iface.Routable(locator.Prefix)
-		if !routable || !slices.Contains(srmpls.Algorithms, algorithm) {
+		if !iface.Routable(locator.Prefix) || !slices.Contains(srmpls.Algorithms, algorithm) {
 			continue
 		}
 

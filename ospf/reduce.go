@@ -259,7 +259,9 @@ func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, deco
 		v.inheritPrefixes(network, from, edge.Metric)
 	}
 	if v.node.SR != nil {
-		edge.AdjSIDs = readAdjSIDs(decoded.linkAttributes(link), farEnd, v.node.SR, d.job.config.Family())
+		attributes := decoded.linkAttributes(link)
+		edge.AdjSIDs = readAdjSIDs(attributes, farEnd, v.node.SR, d.job.config.Family())
+		v.node.GlobalAdjSIDs = appendGlobalAdjSIDs(v.node.GlobalAdjSIDs, attributes, d.job.config.Family())
 	}
 	v.node.Links = append(v.node.Links, edge)
 	v.linkData = append(v.linkData, link.Data)

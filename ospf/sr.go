@@ -170,6 +170,22 @@ func readAdjSIDs(tlvs packet.TLVs, farEnd packet.ID, sr *spf.SR, family inet.Fam
 	return sids
 }
 
+// appendGlobalAdjSIDs appends the Adj-SIDs among a link's sub-TLVs that are indexes, those of groups too.
+func appendGlobalAdjSIDs(sids []spf.GlobalAdjSID, tlvs packet.TLVs, family inet.Family) []spf.GlobalAdjSID {
+	add := func(tlv *packet.AdjSID) {
+		if !tlv.IsLabel && tlv.Usable() {
+			sids = append(sids, spf.GlobalAdjSID{Index: tlv.Value, Family: family})
+		}
+	}
+	for tlv := range packet.All[packet.AdjSID](tlvs) {
+		add(tlv)
+	}
+	for tlv := range packet.All[packet.LANAdjSID](tlvs) {
+		add(&tlv.AdjSID)
+	}
+	return sids
+}
+
 // adjSIDLabel returns the label that steers a packet over just this link, if the sub-TLV gives one. A SID for a group
 // of adjacencies does not, because it may leave by another link.
 func adjSIDLabel(tlv *packet.AdjSID, sr *spf.SR) (label mpls.Label, ok bool) {

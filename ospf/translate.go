@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -83,6 +84,12 @@ func (d *decisionProcess) translate(g *areaGraph, candidates []nssaRoute) (trans
 		r.distance = ours.Metric
 		r.Rank = fallbackRank // A route that we import ourselves goes before a translation.
 		r.propagate = false
+		if len(r.SIDs) == 0 {
+			// Another ASBR of the NSSA may give the prefix a SID. Another translator's copy must not keep one alive.
+			if source, found := border.SIDSource(ours, func(a spf.Advertiser) bool { return a.Area != g.topology }); found {
+				r.SIDs = source.SIDs
+			}
+		}
 		r.SIDs = readvertisedSIDs(r.SIDs)
 
 		if hiding := g.rangeFor(hostPrefix(r.forwarding), false); hiding != nil && !hiding.Advertise {

@@ -56,6 +56,8 @@ type Area struct {
 	stale    bool     // Tree is out of date
 	history  *history // nil unless changes are watched
 	recentSR [8]*SR   // the last few distinct capabilities
+
+	globalAdjSIDs int // how many all its nodes have
 }
 
 // Len returns one more than the highest NodeID. Some IDs below it may be unused, and then have no Node.
@@ -98,6 +100,9 @@ func (a *Area) Reaches(key Key) bool {
 	return id != NoNode && int(id) < len(a.Tree.Distance) && a.Tree.Distance[id] != Unreachable
 }
 
+// HasGlobalAdjSIDs reports whether any node has one. Few areas do, and this spares a search of the others.
+func (a *Area) HasGlobalAdjSIDs() bool { return a.globalAdjSIDs > 0 }
+
 // Set replaces what a node advertises, and nil withdraws it. The area keeps the Node, which must not be changed
 // afterwards. Paths and routes follow at the next Compute.
 func (a *Area) Set(key Key, node *Node) {
@@ -105,12 +110,15 @@ func (a *Area) Set(key Key, node *Node) {
 	old := a.records[id]
 	if old.node != nil {
 		a.network.removeAdvertiser(a, id, old.node)
+		a.globalAdjSIDs -= len(old.node.GlobalAdjSIDs)
+		a.recordNode(key, old.node)
 	}
 
 	var farEnds []NodeID
 	if node != nil {
 		a.records[id].references++
 		a.network.addAdvertiser(a, id, node)
+		a.globalAdjSIDs += len(node.GlobalAdjSIDs)
 		farEnds = make([]NodeID, len(node.Links))
 		for i, link := range node.Links {
 			farEnds[i] = a.acquire(link.To)

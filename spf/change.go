@@ -11,6 +11,7 @@ import (
 type Change struct {
 	links      map[directedLink]uint32 // for each link whose best metric has changed, the lowest that it has had
 	overloaded bool                    // some node's overload bit has changed
+	prefixes   map[Key]prefixChange    // of the nodes that advertise other prefixes or SIDs than they did
 }
 
 // directedLink stands for all the parallel links from one node to another.
@@ -46,7 +47,12 @@ func (m neighborMetrics) to(node Key) uint32 {
 type history struct {
 	edges      map[Key]neighborMetrics // of the nodes whose edges have been rebuilt
 	hops       neighborMetrics         // of the root
+	nodes      map[Key]*Node           // those that have been replaced
 	overloaded bool                    // some node's overload bit has changed
+}
+
+func newHistory(hops neighborMetrics) *history {
+	return &history{edges: map[Key]neighborMetrics{}, hops: hops, nodes: map[Key]*Node{}}
 }
 
 // Watch starts or stops the recording of changes for TakeChange. It should follow Compute, whose topology is
@@ -56,7 +62,7 @@ func (a *Area) Watch(on bool) {
 	case !on:
 		a.history = nil
 	case a.history == nil:
-		a.history = &history{edges: map[Key]neighborMetrics{}, hops: a.hopMetrics()}
+		a.history = newHistory(a.hopMetrics())
 	}
 }
 
@@ -67,14 +73,14 @@ func (a *Area) TakeChange() Change {
 		return Change{}
 	}
 
-	change := Change{overloaded: a.history.overloaded}
+	change := Change{overloaded: a.history.overloaded, prefixes: a.prefixChanges()}
 	for key, before := range a.history.edges {
 		change.addDifferences(key, before, a.edgeMetrics(a.Find(key)))
 	}
 	hops := a.hopMetrics()
 	change.addDifferences(a.Key(a.root), a.history.hops, hops)
 
-	*a.history = history{edges: map[Key]neighborMetrics{}, hops: hops}
+	a.history = newHistory(hops)
 	return change
 }
 
@@ -133,7 +139,7 @@ func (c *Change) addLink(link directedLink, metric uint32) {
 	}
 }
 
-// Empty reports whether nothing has changed.
+// Empty reports whether the topology is unchanged. Prefixes may have changed all the same.
 func (c *Change) Empty() bool { return len(c.links) == 0 && !c.overloaded }
 
 // Add takes in a later change of the same area, so that c describes both.

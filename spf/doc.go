@@ -42,4 +42,5 @@
 //	network.go     the areas together, and the table of prefixes
 //	route.go       the choice among a prefix's advertisers
 //	change.go      which links have changed, for avoiding micro-loops (RFC 8333)
+//	converge.go    which prefixes have changed, for the same (RFC 8333 5.4)
 package spf

@@ -47,3 +47,19 @@ func (m Mapping) Offset(prefix netip.Prefix) (offset uint32, covered bool) {
 	}
 	return uint32(low), high == 0 && low < uint64(m.Count)
 }
+
+// UnicastCount returns how many of the mapping's prefixes come before the multicast addresses, 224.0.0.0/3 or
+// ff00::/8. No more may be advertised (RFC 8665 4, RFC 8666 5).
+func (m Mapping) UnicastCount() uint32 {
+	end := netip.AddrFrom16([16]byte{0xff})
+	if m.First.Addr().Is4() {
+		end = netip.AddrFrom4([4]byte{224})
+	}
+	if !m.First.Addr().Less(end) {
+		return 0
+	}
+	if offset, covered := m.Offset(netip.PrefixFrom(end, m.First.Bits()).Masked()); covered {
+		return max(offset, 1) // The first prefix may be as short as the default route.
+	}
+	return m.Count
+}

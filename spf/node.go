@@ -26,6 +26,8 @@ type Node struct {
 	SR         *SR       // nil without SR-MPLS
 	SRv6       *SRv6     // nil without SRv6
 	Mappings   []Mapping // what it advertises as a mapping server
+	// GlobalAdjSIDs is those of its Adj-SIDs that it advertises as indexes. One may be listed more than once.
+	GlobalAdjSIDs []GlobalAdjSID
 }
 
 // Link is one direction of a link. Paths use it only if the far end lists a link back.

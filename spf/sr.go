@@ -45,6 +45,13 @@ type AdjSID struct {
 	Weight    uint8 // its share of that set's traffic
 }
 
+// GlobalAdjSID is an Adj-SID that is an index into each router's SRGB. All the routers of the area forward its label
+// to the one that advertises it, which then sends the packet over its link or set of links (RFC 8402 3.4).
+type GlobalAdjSID struct {
+	Index  uint32
+	Family inet.Family
+}
+
 // SR is a router's SR-MPLS capability.
 type SR struct {
 	SRGB       mpls.Block     // the labels for the indexes of Prefix-SIDs (RFC 8660 2.3)

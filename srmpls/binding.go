@@ -28,11 +28,11 @@ type Binding struct {
 	Slot   int32      // of the prefix, in the network's AllRoutes
 	Label  mpls.Label // zero if the SID gives none here
 	Status Status
-	Winner netip.Prefix // the prefix that has the label, if Status is Collided
+	Winner netip.Prefix // the prefix that has the label, if Status is Collided; not valid if an Adj-SID has it
 	Server *spf.Key     // the mapping server that gave the SID; nil if it came with the prefix
 }
 
-// NoSlot is the Slot of an Export.
+// NoSlot is the Slot of an Export and of an AdjBinding.
 const NoSlot = -1
 
 // Export is a SID that this router gives to a prefix that it redistributes into the domain (RFC 8660 2.5.2).
@@ -56,6 +56,9 @@ type Domain struct {
 
 	// Bindings is every SID of every reachable prefix, in order of Slot. Bind sets it.
 	Bindings []Binding
+	// AdjBindings is every Adj-SID that a reachable router advertises as an index, in order of index and router.
+	// Bind sets it.
+	AdjBindings []AdjBinding
 
 	firstBinding  []int32 // by slot: where the prefix's bindings start
 	labelledPaths []*labelledPaths
@@ -98,6 +101,7 @@ func SIDsApply(route *spf.Route, a spf.Advertiser) bool {
 func (d *Domain) listBindings() {
 	d.Bindings = d.Bindings[:0]
 	d.firstBinding = d.firstBinding[:0]
+	d.AdjBindings = nil
 	d.labelledPaths = nil
 	d.mappings = mappingTable{}
 	if d.Config == nil {
@@ -105,6 +109,7 @@ func (d *Domain) listBindings() {
 		return
 	}
 
+	d.listAdjBindings()
 	d.mappings = d.findMappings()
 	routes := d.Network.AllRoutes()
 	for slot := range routes {

@@ -23,14 +23,15 @@
 //
 // # Files
 //
-//	config.go        the settings, and which Prefix-SIDs this router advertises (RFC 9020)
-//	binding.go       every Prefix-SID's incoming label (RFC 8660 2.4)
-//	collision.go     who gets a label that several want (RFC 8660 2.5, 2.6)
-//	mapping.go       SIDs from mapping servers (RFC 8661 3.2)
-//	label.go         the label that a given router expects (RFC 8660 2.10.1)
-//	labelledpath.go  whether a label can get all the way to its prefix
-//	plane.go         the segments that exist, for package tilfa
-//	repair.go        repair lists as label stacks (RFC 9855 7.1)
-//	pool.go          the SRLB (RFC 8660 2.3)
-//	adjacency.go     the Adj-SIDs taken from it (RFC 8402 3.4)
+//	config.go           the settings, and which Prefix-SIDs this router advertises (RFC 9020)
+//	binding.go          every Prefix-SID's incoming label (RFC 8660 2.4)
+//	collision.go        who gets a label that several want (RFC 8660 2.5, 2.6)
+//	globaladjacency.go  the labels of Adj-SIDs that are indexes (RFC 8402 3.4)
+//	mapping.go          SIDs from mapping servers (RFC 8661 3.2)
+//	label.go            the label that a given router expects (RFC 8660 2.10.1)
+//	labelledpath.go     whether a label can get all the way to its prefix
+//	plane.go            the segments that exist, for package tilfa
+//	repair.go           repair lists as label stacks (RFC 9855 7.1)
+//	pool.go             the SRLB (RFC 8660 2.3)
+//	adjacency.go        the Adj-SIDs taken from it (RFC 8402 3.4)
 package srmpls

@@ -17,6 +17,7 @@ type Plane struct {
 	// nodePrefixes has, by node and family, the slot of the prefix of the node segment, plus one. Zero is none.
 	nodePrefixes map[*spf.Area][][2]int32
 	highestIndex [2]uint32 // by family, among the SIDs that are pushed
+	strict       [2]bool   // by family: some SID that is pushed is of Strict SPF
 }
 
 var _ tilfa.Plane = (*Plane)(nil)
@@ -39,6 +40,7 @@ func (p *Plane) Refresh(d *Domain) {
 	p.domain = d
 	p.routes = d.Network.AllRoutes()
 	p.highestIndex = [2]uint32{}
+	p.strict = [2]bool{}
 	if p.nodePrefixes == nil {
 		p.nodePrefixes = map[*spf.Area][][2]int32{}
 	}
@@ -53,6 +55,9 @@ func (p *Plane) Refresh(d *Domain) {
 		}
 		route := &p.routes[slot]
 		family := inet.FamilyOf(route.Prefix.Addr())
+		if sid.Algorithm == spf.StrictSPF {
+			p.strict[family] = true
+		}
 		if !sid.Absolute {
 			p.highestIndex[family] = max(p.highestIndex[family], sid.Value)
 		}
@@ -96,10 +101,10 @@ func (p *Plane) NodePrefix(area *spf.Area, node spf.NodeID, family inet.Family) 
 }
 
 // HasAdjacencySegment implements [tilfa.Plane]. It is true if SR is on, and the link has an
-// Adj-SID of the family.
+// Adj-SID of the family that has not collided.
 func (p *Plane) HasAdjacencySegment(area *spf.Area, segment tilfa.Segment, family inet.Family) bool {
-	_, ok := adjacencyLabel(area, segment, family)
-	return ok && p.domain.Config != nil
+	label, ok := adjacencyLabel(area, segment, family)
+	return ok && p.domain.Config != nil && !p.domain.adjSIDCollided(area, segment.From, label)
 }
 
 // HasPrefixSegment implements [tilfa.Plane]. It is true if [Domain.PushedSID] finds a SID.
@@ -108,13 +113,16 @@ func (p *Plane) HasPrefixSegment(slot int) bool {
 	return labelled
 }
 
-// Limited implements [tilfa.Plane]. It is true if the router does not support the family or the network's
-// algorithm, or if some index lies beyond its SRGB.
+// Limited implements [tilfa.Plane]. It is true if the router does not support the family, the network's
+// algorithm or that of some pushed SID, or if some index lies beyond its SRGB.
 func (p *Plane) Limited(area *spf.Area, node spf.NodeID, family inet.Family) bool {
 	if p.domain.Config == nil {
 		return false
 	}
 	sr := area.SR(node)
+	if p.strict[family] && !sr.Supports(family, spf.StrictSPF) {
+		return true
+	}
 	return !sr.Supports(family, p.domain.Network.Algorithm) || sr.SRGB.Size() <= p.highestIndex[family]
 }
 

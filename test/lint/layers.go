@@ -19,6 +19,7 @@ var layers = []layer{
 	// The engines, and what they share with the router.
 	{pure: true, neutral: true, folders: []string{
 		"internal/router/igp", "internal/router/policy", "internal/router/replay", "internal/router/srv6alloc",
+		"internal/router/border",
 	}},
 	{pure: true, apart: true, folders: []string{"internal/router/isisdata", "internal/router/ospfdata"}},
 	{pure: true, apart: true, folders: []string{"isis", "ospf", "internal/protocol/bfd"}},

@@ -27,6 +27,14 @@ func (SIDCollision) Notification() string {
 	return "ietf-segment-routing-mpls:segment-routing-global-sid-collision"
 }
 
+// SIDTarget names the winner or the loser of a collision. One whose prefix is not valid is an Adj-SID.
+func SIDTarget(prefix netip.Prefix) string {
+	if !prefix.IsValid() {
+		return "adjacency"
+	}
+	return prefix.String()
+}
+
 // IndexOutOfRange is a Prefix-SID that is outside this router's SRGB, and so has no incoming label.
 type IndexOutOfRange struct {
 	SID    spf.SID

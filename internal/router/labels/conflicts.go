@@ -14,6 +14,7 @@ type conflict struct {
 	prefix, winner netip.Prefix
 	sid            spf.SID
 	router         spf.Key
+	count          uint32 // of the prefixes in a mapping server's range
 }
 
 // ReportConflicts logs each SID that has become unusable since the last call, and queues the notifications for
@@ -23,8 +24,10 @@ func (m *Manager) ReportConflicts() {
 		current := map[conflict]bool{}
 		in.reportPrefixSIDs(current)
 		if in.Config != nil {
+			in.reportGlobalAdjSIDs(current)
 			in.reportLabelsTakenByAdjSIDs(current)
 			in.reportSRGBs(current)
+			in.reportLongRanges(current)
 		}
 		in.conflicts = current
 	}
@@ -62,7 +65,7 @@ func (in *Instance) reportUnusable(current map[conflict]bool, prefix netip.Prefi
 	log := in.manager.log
 	if binding.Status == srmpls.Collided {
 		log.Warn("SID collision: the prefix is routed without a label",
-			"instance", in.Owner.Name, "prefix", prefix, "sid", binding.Value, "winner", binding.Winner)
+			"instance", in.Owner.Name, "prefix", prefix, "sid", binding.Value, "winner", igp.SIDTarget(binding.Winner))
 		in.events = append(in.events, in.describeCollision(prefix, binding))
 	} else {
 		log.Warn("SID is outside the SRGB: it has no incoming label",
@@ -83,8 +86,15 @@ func (in *Instance) describeCollision(prefix netip.Prefix, loser srmpls.Binding)
 	}
 	for _, other := range in.manager.instances {
 		for _, binding := range other.BindingsOf(other.Network.Slot(loser.Winner)) {
-			if binding.Status != srmpls.Collided && binding.Label == loser.Label {
+			// A SID that is a label may have lost it in another router's SRGB.
+			if binding.Status != srmpls.Collided && (binding.Label == loser.Label || loser.Absolute) {
 				collision.WinnerRouter = other.advertiserOf(binding)
+				collision.WinnerOwner = other.Owner
+			}
+		}
+		for _, binding := range other.AdjBindings {
+			if binding.Status == srmpls.Active && binding.Label == loser.Label {
+				collision.WinnerRouter = binding.Router()
 				collision.WinnerOwner = other.Owner
 			}
 		}
@@ -108,12 +118,32 @@ func (in *Instance) advertiserOf(binding srmpls.Binding) spf.Key {
 	return advertisers[at].Area.Key(advertisers[at].Node)
 }
 
-// reportLabelsTakenByAdjSIDs logs each Prefix-SID whose label is also that of an Adj-SID which is configured by
-// index. The Adj-SID keeps the label (RFC 8660 2.5.1).
+// reportGlobalAdjSIDs reports each Adj-SID that has lost its index to a prefix, or to another router's Adj-SID.
+func (in *Instance) reportGlobalAdjSIDs(current map[conflict]bool) {
+	for _, binding := range in.AdjBindings {
+		if binding.Status != srmpls.Collided {
+			continue
+		}
+		found := conflict{winner: binding.Winner, sid: binding.SID, router: binding.Router()}
+		current[found] = true
+		if in.conflicts[found] {
+			continue
+		}
+
+		in.manager.log.Warn("SID collision: an Adj-SID is not used, as its index is taken; show sr sids names its router",
+			"instance", in.Owner.Name, "sid", binding.Value, "winner", igp.SIDTarget(binding.Winner))
+		collision := in.describeCollision(netip.Prefix{}, binding.Binding)
+		collision.LoserRouter = binding.Router()
+		in.events = append(in.events, collision)
+	}
+}
+
+// reportLabelsTakenByAdjSIDs logs each Prefix-SID that is advertised as a label which is also that of an Adj-SID
+// configured outside both blocks. The Adj-SID keeps the label (RFC 8660 2.5.1).
 func (in *Instance) reportLabelsTakenByAdjSIDs(current map[conflict]bool) {
 	for _, hop := range in.Network.Hops() {
 		for _, sid := range hop.AdjSIDs {
-			if !in.Config.SRGB.Contains(sid.Label) {
+			if in.Config.SRGB.Contains(sid.Label) || in.Config.SRLB.Contains(sid.Label) {
 				continue
 			}
 			at := slices.IndexFunc(in.Bindings, func(b srmpls.Binding) bool {
@@ -151,5 +181,21 @@ func (in *Instance) reportSRGBs(current map[conflict]bool) {
 			}
 			current[found] = true
 		}
+	}
+}
+
+// reportLongRanges logs each of our ranges as a mapping server that is not advertised whole.
+func (in *Instance) reportLongRanges(current map[conflict]bool) {
+	for _, m := range in.Config.Advertised {
+		advertised := m.UnicastCount()
+		if advertised == m.Count {
+			continue
+		}
+		found := conflict{prefix: m.First, sid: m.SID.SID, count: m.Count}
+		if !in.conflicts[found] {
+			in.manager.log.Warn("a mapping range runs into the multicast addresses: only the prefixes before them are advertised",
+				"instance", in.Owner.Name, "prefix", m.First, "range", m.Count, "advertised", advertised)
+		}
+		current[found] = true
 	}
 }

@@ -12,8 +12,8 @@ import (
 // Instance is one protocol instance's part of the label table. Only Owner has to be set in a new one.
 //
 // Its routes are brought up to date in rounds. A round starts with Begin. Then every label that is still wanted is
-// entered, with EnterAdjSID, EnterPrefixSID or Hold, and End withdraws the rest. If a label is entered twice in a
-// round, the first usable route keeps it.
+// entered, with EnterAdjSID, EnterPrefixSID, EnterTransit or Hold, and End withdraws the rest. If a label is entered
+// twice in a round, the first usable route keeps it.
 type Instance struct {
 	Owner igp.Owner
 	// Domain has the instance's network and SR settings, and after Manager.Bind the labels of its Prefix-SIDs.
@@ -34,7 +34,7 @@ type Instance struct {
 type entry struct {
 	route     *rib.Route
 	round     uint64     // the last in which it was entered
-	adjacency *adjacency // nil for a Prefix-SID
+	adjacency *adjacency // nil unless it is an Adj-SID of this router's
 }
 
 // Configure takes what the binding of labels needs from the instance's latest settings.
@@ -54,6 +54,9 @@ func (in *Instance) Begin() { in.round++ }
 func (in *Instance) EnterPrefixSID(draft, sibling *rib.Route, protected bool) {
 	in.enter(draft, sibling, protected, nil)
 }
+
+// EnterTransit enters the route of another router's Adj-SID, which gets no repair.
+func (in *Instance) EnterTransit(draft *rib.Route) { in.enter(draft, nil, false, nil) }
 
 // EnterAdjSID enters the route of an Adj-SID whose adjacency is up.
 func (in *Instance) EnterAdjSID(draft *rib.Route, sid spf.AdjSID, protected bool) {

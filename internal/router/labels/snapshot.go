@@ -16,7 +16,21 @@ func (m *Manager) AddTo(snapshot *rib.Snapshot) {
 		for _, binding := range in.Bindings {
 			in.addAdvertisementsOf(snapshot, binding)
 		}
+		in.addUnusedAdjSIDs(snapshot)
 		in.addBlocks(snapshot)
+	}
+}
+
+// addUnusedAdjSIDs lists the Adj-SIDs that are indexes and have no label here.
+func (in *Instance) addUnusedAdjSIDs(snapshot *rib.Snapshot) {
+	for _, binding := range in.AdjBindings {
+		if binding.Status == srmpls.Active {
+			continue
+		}
+		row := rib.SID{Owner: &in.Owner, Advertiser: binding.Router(), Label: binding.Label, Status: binding.Status}
+		row.SID = binding.SID
+		row.Winner = binding.Winner
+		snapshot.UnusedAdjSIDs = append(snapshot.UnusedAdjSIDs, row)
 	}
 }
 

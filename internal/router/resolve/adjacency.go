@@ -5,6 +5,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/tilfa"
 )
@@ -13,10 +14,48 @@ import (
 // One may be in both parts.
 func (in *Instance) allAdjacencies() []spf.Hop { return slices.Concat(in.Network.Hops(), in.Adjacent) }
 
-// enterAdjSIDs gives a route to the Adj-SID of each adjacency that is up.
-func (in *Instance) enterAdjSIDs() {
+// isLocal reports whether one of our Adj-SIDs has a label outside the SRGB, and so is no index.
+func (in *Instance) isLocal(label mpls.Label) bool { return in.SR == nil || !in.SR.SRGB.Contains(label) }
+
+// enterGlobalAdjSIDs gives a route to each Adj-SID that is an index and has not collided. That of another router
+// leads to that router, with the label still on the packet (RFC 8402 3.4).
+func (in *Instance) enterGlobalAdjSIDs() {
+	lost := map[mpls.Label]bool{}
+	for _, binding := range in.Labels.AdjBindings {
+		switch {
+		case binding.IsRoot():
+			lost[binding.Label] = binding.Status == srmpls.Collided
+		case binding.Status == srmpls.Active:
+			in.Labels.EnterTransit(in.draftTransitRoute(binding))
+		}
+	}
+	// The network may not have all of our own yet.
+	if len(lost) > 0 || len(in.Adjacent) > 0 {
+		in.enterAdjSIDs(func(label mpls.Label) bool { return !in.isLocal(label) && !lost[label] })
+	}
+}
+
+// draftTransitRoute returns the route for the label of another router's Adj-SID.
+func (in *Instance) draftTransitRoute(binding srmpls.AdjBinding) *rib.Route {
+	route := in.startRoute(rib.Destination{Label: binding.Label})
+	route.Area = binding.Area.ID
+	for _, index := range in.Network.Members(in.Labels.HopsTowards(binding)) {
+		hop := in.hop(index)
+		if label, ok := binding.LabelAt(hop.Node); ok {
+			in.draft.addNextHop(hop, binding.Family, mpls.Stack{label})
+		}
+	}
+	in.limitPaths(route)
+	return route
+}
+
+// enterAdjSIDs gives a route to the wanted Adj-SIDs of each adjacency that is up.
+func (in *Instance) enterAdjSIDs(wanted func(mpls.Label) bool) {
 	for _, hop := range in.allAdjacencies() {
 		for _, sid := range hop.AdjSIDs {
+			if !wanted(sid.Label) {
+				continue
+			}
 			draft := in.startRoute(rib.Destination{Label: sid.Label})
 			if sid.Shared {
 				draft.NextHops = append(draft.NextHops, in.adjacencySet(sid.Label)...)
@@ -116,14 +155,14 @@ func (in *Instance) protectAdjSIDs() {
 	for _, hop := range in.Adjacent {
 		for _, sid := range hop.AdjSIDs {
 			_, inNetwork := hopOf[sid]
-			if route := in.Labels.Route(sid.Label); route != nil && route.RepairsPending && !inNetwork {
+			if route := in.Labels.Route(sid.Label); route != nil && route.IsOwnAdjSID() && route.RepairsPending && !inNetwork {
 				in.Labels.SetRepairs(sid.Label, nil, nil)
 			}
 		}
 	}
 
 	for sid, index := range hopOf {
-		if route := in.Labels.Route(sid.Label); route != nil {
+		if route := in.Labels.Route(sid.Label); route != nil && route.IsOwnAdjSID() {
 			in.protectAdjSID(route, sid, index)
 		}
 	}

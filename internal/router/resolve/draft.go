@@ -12,6 +12,7 @@ import (
 // that a route which has not changed costs no allocation. Package rib copies out what is to be kept.
 type draft struct {
 	route    rib.Route // Its NextHops also holds those of the repairs.
+	hops     []int32
 	labels   mpls.Stack
 	repairs  []rib.Repair
 	segments []rib.Segment

@@ -29,6 +29,9 @@ type transition struct {
 	start  time.Time
 	// localDown is set if the change took away a link of this router's own.
 	localDown bool
+	// delayStopped is set once there has been another convergence. Steered routes follow that, but Delayed ones
+	// could not, so there are none from then on (RFC 8333 5.4).
+	delayStopped bool
 }
 
 func (t *transition) lasts(delay time.Duration, now time.Time) bool {
@@ -52,11 +55,22 @@ func (in *Instance) Computed(now time.Time) {
 	longest := max(in.Avoidance.MPLS, in.Avoidance.SRv6)
 	maps.DeleteFunc(m.transitions, func(_ *spf.Area, t *transition) bool { return !t.lasts(longest, now) })
 
+	underWay := maps.Clone(m.transitions)
+	changes := map[*spf.Area]spf.Change{}
 	for _, area := range in.Network.Areas() {
 		change := area.TakeChange()
 		area.Watch(in.Avoidance != Avoidance{})
 		if !change.Empty() {
 			m.addChange(now, area, change)
+		}
+		changes[area] = change
+	}
+
+	for own, t := range underWay {
+		for area, change := range changes {
+			// A link that is in two areas may be lost in one after the other.
+			otherLink := area != own && !change.Empty() && !area.RootLostLink(&change)
+			t.delayStopped = t.delayStopped || otherLink || !t.change.Explains(change)
 		}
 	}
 }
@@ -121,7 +135,7 @@ func (in *Instance) findPathsIn(area *spf.Area, plane tilfa.Plane, delay time.Du
 		}
 		found.Hops = slices.Clone(found.Hops)
 		found.Segments = slices.Clone(found.Segments)
-		in.microLoops.paths[slot] = loopFreePath{Repair: found, bySRv6: bySRv6, mayDelay: t.localDown}
+		in.microLoops.paths[slot] = loopFreePath{Repair: found, bySRv6: bySRv6, mayDelay: t.localDown && !t.delayStopped}
 	}
 }
 

@@ -1,6 +1,8 @@
 package resolve
 
 import (
+	"slices"
+
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -11,9 +13,11 @@ import (
 // that traffic has its new routes before it loses the old ones.
 func (in *Instance) updateRoutes() {
 	in.Labels.Begin()
-	// These come first, so that an Adj-SID keeps a label that a Prefix-SID wants too (RFC 8660 2.5.1).
-	in.enterAdjSIDs()
+	// Whichever comes first keeps a label that two want. A local label is this router's alone to give out, but in
+	// the SRGB a Prefix-SID goes before an Adj-SID (RFC 8660 2.5.1).
+	in.enterAdjSIDs(in.isLocal)
 	gone := in.updatePrefixes()
+	in.enterGlobalAdjSIDs()
 	in.holdAdjSIDs()
 
 	for _, route := range gone {
@@ -80,7 +84,7 @@ func (in *Instance) draftIPRoute(to target) *rib.Route {
 		route.Tags = rib.NewTags(best.Origin.Tags, best.Origin.Tags64)
 	}
 
-	for _, index := range in.Network.Members(to.path.Hops) {
+	for _, index := range in.preferLabelled(in.Network.Members(to.path.Hops), to) {
 		hop := in.hop(index)
 		added := false
 		if to.labelled && in.Labels.HasLabelledPath(to.path, to.sid, index) {
@@ -93,6 +97,35 @@ func (in *Instance) draftIPRoute(to target) *rib.Route {
 	}
 	in.applySettings(route, to.path)
 	return route
+}
+
+// preferLabelled returns a prefix's hops, in order. If there are more than MaxPaths, it leaves out those that cannot
+// carry the prefix's label first.
+func (in *Instance) preferLabelled(hops []int32, to target) []int32 {
+	if in.MaxPaths == 0 || len(hops) <= in.MaxPaths || !to.labelled {
+		return hops
+	}
+	kept := in.draft.hops[:0]
+	for _, index := range hops {
+		if in.hop(index).Exits[to.family()] != nil {
+			kept = append(kept, index)
+		}
+	}
+	for i := len(kept) - 1; i >= 0 && len(kept) > in.MaxPaths; i-- {
+		if !in.carriesLabel(kept[i], to) {
+			kept = slices.Delete(kept, i, i+1)
+		}
+	}
+	in.draft.hops = kept
+	return kept
+}
+
+// carriesLabel reports whether a target's SID can get to its prefix by way of a hop.
+func (in *Instance) carriesLabel(index int32, to target) bool {
+	var room [1]mpls.Label // so that nothing is allocated
+	hop := in.hop(index)
+	_, accepted := srmpls.AppendLabel(room[:0], to.path, to.sid, hop.Area, hop.Node)
+	return accepted && in.Labels.HasLabelledPath(to.path, to.sid, index)
 }
 
 // draftLabelRoute returns the route for the packets that arrive with the label of a Prefix-SID.
@@ -123,6 +156,10 @@ func (in *Instance) applySettings(route *rib.Route, path *spf.Route) {
 	if in.PreferenceOf != nil {
 		route.Preference = in.PreferenceOf(path.Best.Prefix)
 	}
+	in.limitPaths(route)
+}
+
+func (in *Instance) limitPaths(route *rib.Route) {
 	if in.MaxPaths > 0 && len(route.NextHops) > in.MaxPaths {
 		route.NextHops = route.NextHops[:in.MaxPaths]
 	}

@@ -18,6 +18,8 @@ type Snapshot struct {
 	SIDs     []SID
 	Blocks   []Blocks
 	Locators []Locator
+	// UnusedAdjSIDs is the global Adj-SIDs that have collided, or lie outside the SRGB. They have no Prefix.
+	UnusedAdjSIDs []SID
 }
 
 // Entry is a route, and whether it is the one chosen for its destination.

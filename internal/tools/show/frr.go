@@ -167,7 +167,8 @@ func withUnprotectedLabels(state *router.State) map[netip.Prefix]bool {
 // listedInFRR reports whether show frr has rows for a route. The label of a Prefix-SID is left to its prefix's rows.
 func listedInFRR(entry rib.Entry) bool {
 	forwards := entry.Active && len(entry.NextHops) > 0
-	return forwards && !entry.FEC.IsValid() && !entry.Held && entry.Owner.Protocol != igp.Static
+	isOthersSID := entry.FEC.IsValid() || entry.IsTransitAdjSID()
+	return forwards && !isOthersSID && !entry.Held && entry.Owner.Protocol != igp.Static
 }
 
 func fastReroute(state *router.State, args []string) (report, error) {

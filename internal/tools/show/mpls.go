@@ -54,6 +54,8 @@ func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
 		row.Note = cmp.Or(row.Note, detourNotes[entry.Detour])
 	} else if entry.Held {
 		row.Note = cmp.Or(row.Note, "the adjacency is gone: its label is held")
+	} else if entry.IsTransitAdjSID() {
+		row.Note = cmp.Or(row.Note, "another router's global Adj-SID")
 	}
 	return row
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -31,7 +32,7 @@ type PrefixSID struct {
 
 func prefixSIDs(state *router.State, _ []string) (report, error) {
 	var rows []PrefixSID
-	for _, sid := range state.RIB.SIDs {
+	for _, sid := range slices.Concat(state.RIB.SIDs, state.RIB.UnusedAdjSIDs) {
 		rows = append(rows, PrefixSID{
 			Prefix:    sid.Prefix,
 			SID:       sid.Value,
@@ -68,15 +69,18 @@ func (r PrefixSID) lines(state *router.State) [][]string {
 		flags = "node," + flags
 	} else if r.Mapped {
 		flags = "mapped"
+	} else if !r.Prefix.IsValid() {
+		flags = "global"
 	}
 
 	status := r.Status
 	if r.Status == srmpls.Collided.String() {
-		status += ": lost to " + r.Winner.String()
+		status += ": lost to " + igp.SIDTarget(r.Winner)
 	} else if r.Status == srmpls.Active.String() && !r.Installed {
 		status += ", not installed"
 	}
-	return oneLine(sid, nonZero(r.Label), r.Prefix.String(), fmt.Sprint(r.Algorithm), r.Router, r.instanceCell(state), flags, status)
+	target := igp.SIDTarget(r.Prefix)
+	return oneLine(sid, nonZero(r.Label), target, fmt.Sprint(r.Algorithm), r.Router, r.instanceCell(state), flags, status)
 }
 
 // Blocks is a row of show sr blocks.

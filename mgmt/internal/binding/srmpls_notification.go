@@ -12,9 +12,9 @@ import (
 
 // writeSIDCollision fills segment-routing-global-sid-collision.
 func writeSIDCollision(w tree.Writer, owner igp.Owner, collision igp.SIDCollision) {
-	w.Set("received-target", collision.Loser.String())
+	w.Set("received-target", igp.SIDTarget(collision.Loser))
 	w.Set("new-sid-rtr-id", routerOrSystemID(owner, collision.LoserRouter))
-	w.Set("original-target", collision.Winner.String())
+	w.Set("original-target", igp.SIDTarget(collision.Winner))
 	w.Set("original-sid-rtr-id", routerOrSystemID(collision.WinnerOwner, collision.WinnerRouter))
 	w.Set("index", yangtext.Number(collision.SID.Value))
 	w.Set("routing-protocol", owner.Name)

@@ -35,6 +35,10 @@ type Config struct {
 	SRv6 bool
 	// TunnelSource is the source of the outer header that SRv6 puts on a packet.
 	TunnelSource netip.Addr
+
+	// Inactive is the settings that have no effect on any host, and InactiveChecks find those that have none on some.
+	Inactive       []InactiveSetting
+	InactiveChecks []InactiveCheck
 }
 
 // InstanceConfig is one protocol instance: its engine's configuration, and what the RIB does on its behalf.

@@ -21,6 +21,7 @@
 //	protocols.go         Protocols: starting, configuring, polling and stopping instances
 //	instance.go          one instance, which has a part in each half
 //	addresses.go         which of the host's addresses the instances use, and the derived router IDs
+//	inactive.go          the settings that are accepted but have no effect
 //	liveness.go          which adjacencies are up, for the data plane and for BFD
 //	pacer.go             the spacing of Segment Routing's notifications (RFC 9020)
 //	routing.go           Routing: computing the instances that have changed

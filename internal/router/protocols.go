@@ -32,6 +32,7 @@ type Protocols struct {
 	chooser    iface.Chooser
 	choices    []iface.Choice
 	instances  []*instance
+	inactive   []InactiveSetting
 	// pending is what the next Poll starts from.
 	pending Output
 
@@ -104,6 +105,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	interfaces = p.chooseAddresses(config, interfaces)
 	p.config = config
 	p.interfaces = interfaces
+	p.reviewInactive()
 	p.neighborsMayHaveChanged()
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
 	p.sendWork(func(r *Routing) { r.configure(config, interfaces) })
@@ -279,6 +281,7 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 		Started:    p.started,
 		Interfaces: p.interfaces,
 		Addresses:  p.choices,
+		Inactive:   p.inactive,
 		AdjSIDs:    p.labels.Used(),
 		Panics:     maps.Clone(p.panics),
 	}

@@ -26,6 +26,7 @@ type State struct {
 	RIB          *rib.Snapshot
 	AdjSIDs      []mpls.Label // the labels taken from the SRLB
 	BFD          []bfd.Status
+	Inactive     []InactiveSetting // in order of path
 	// Computations is the time spent on routes, and FIBWrites that on giving them to the kernel.
 	Computations, FIBWrites clock.Effort
 	SwitchOvers             uint64 // failures that moved traffic to its repairs

@@ -13,6 +13,7 @@
 //	kernel.go     the warnings about a kernel without MPLS or SRv6
 //	route.go      show route, and the rows that each protocol's routes share
 //	frr.go        show frr; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
+//	inactive.go   show inactive, and the same settings at the foot of other views
 //	isis.go       IS-IS's registration and routes; isis_neighbor.go, isis_interface.go and isis_database.go
 //	isis_tlv.go   the insides of LSPs, for segue decode too
 //	ospf*.go      the same for OSPF, with the insides of LSAs in ospf_lsa.go

@@ -10,11 +10,12 @@ import (
 )
 
 func init() {
+	own := []string{"/ietf-isis:isis/"}
 	register(&protocol{
 		numbers: []igp.Protocol{isisdata.Protocol},
 		views: []View{
-			{Name: "isis neighbors", Summary: "Adjacencies, and why any is not up", build: isisNeighbors},
-			{Name: "isis interfaces", Summary: "Circuits, and why any is down", build: isisInterfaces},
+			{Name: "isis neighbors", Summary: "Adjacencies, and why any is not up", build: isisNeighbors, settings: own},
+			{Name: "isis interfaces", Summary: "Circuits, and why any is down", build: isisInterfaces, settings: own},
 			{Name: "isis database", Args: "[detail] [ROUTER|LSP-ID]", Summary: "The link-state database", build: isisDatabase},
 			{Name: "isis routes", Args: prefixArgs, Summary: "The routes that IS-IS computed", build: isisRoutes},
 		},

@@ -22,6 +22,8 @@ type View struct {
 	Args    string // for the usage line
 	Summary string
 	build   func(state *router.State, args []string) (report, error)
+	// settings holds parts of YANG paths. The inactive settings whose paths have one are listed under the view.
+	settings []string
 }
 
 // Views lists the commands: those of each protocol, in order of protocol number, and then the common ones.
@@ -31,16 +33,25 @@ var Views = commonViews
 // prefixArgs is the usage of the views that call prefixFilter.
 const prefixArgs = "[PREFIX|ADDRESS]"
 
+var (
+	srMPLSSettings = []string{"sr-mpls"}
+	srv6Settings   = []string{"srv6"}
+)
+
 var commonViews = []View{
 	{Name: "route", Args: prefixArgs, Summary: "The routing table", build: routes},
-	{Name: "frr", Args: prefixArgs, Summary: "Fast reroute: coverage, repairs, and why any prefix has none", build: fastReroute},
+	{
+		Name: "frr", Args: prefixArgs, Summary: "Fast reroute: coverage, repairs, and why any prefix has none",
+		build: fastReroute, settings: []string{"fast-reroute", "protect", "micro-loop"},
+	},
 	{Name: "addresses", Summary: "The addresses and router IDs that this router has chosen, and why", build: chosenAddresses},
-	{Name: "bfd", Summary: "BFD sessions", build: bfdSessions},
-	{Name: "mpls table", Summary: "The label table", build: labelTable},
-	{Name: "sr sids", Summary: "Prefix-SIDs, and any that cannot be used", build: prefixSIDs},
-	{Name: "sr blocks", Summary: "Each router's SRGB and SRLB", build: labelBlocks},
-	{Name: "srv6 locators", Summary: "Each router's locators, and their End SIDs", build: locators},
-	{Name: "srv6 sids", Summary: "This router's own SIDs", build: localSIDs},
+	{Name: "bfd", Summary: "BFD sessions", build: bfdSessions, settings: []string{"/bfd"}},
+	{Name: "mpls table", Summary: "The label table", build: labelTable, settings: srMPLSSettings},
+	{Name: "sr sids", Summary: "Prefix-SIDs, and any that cannot be used", build: prefixSIDs, settings: srMPLSSettings},
+	{Name: "sr blocks", Summary: "Each router's SRGB and SRLB", build: labelBlocks, settings: srMPLSSettings},
+	{Name: "srv6 locators", Summary: "Each router's locators, and their End SIDs", build: locators, settings: srv6Settings},
+	{Name: "srv6 sids", Summary: "This router's own SIDs", build: localSIDs, settings: srv6Settings},
+	{Name: "inactive", Summary: "Settings that are accepted but have no effect, and why", build: inactiveSettings},
 }
 
 // report is what a view has found. It can be written as JSON or as text.
@@ -61,7 +72,7 @@ func Render(w io.Writer, state *router.State, request Request) error {
 	}
 
 	if !request.JSON {
-		_, err = w.Write(r.text())
+		_, err = w.Write(append(r.text(), Views[at].inactiveFooter(state)...))
 		return err
 	}
 	encoder := json.NewEncoder(w)

@@ -52,6 +52,11 @@ type Global struct {
 	routed    map[string]bool     // This holds the interfaces that an instance is configured on.
 	labelled  map[string]bool     // This holds those of them whose instance has SR-MPLS on.
 	listeners map[listener]string // The value is the name of the instance.
+
+	srInstances    []igp.Owner              // These have SR-MPLS on.
+	sidPrefixes    map[string][]SIDPrefixes // The key is the name of an interface.
+	inactive       []router.InactiveSetting
+	inactiveChecks []router.InactiveCheck
 }
 
 // ReadConfig reads a configuration that has passed the schema. It records what it refuses in the view, and the
@@ -81,19 +86,24 @@ func ReadConfig(root tree.View) Settings {
 	}
 	readMPLS(routing.At("mpls"), &settings.Config)
 	settings.StaticLabels = slices.Sorted(maps.Keys(global.SRMPLS.adjSIDs))
+
+	global.findInactiveSR(routing.At("segment-routing"), &settings.Config)
+	settings.Inactive = global.inactive
+	settings.InactiveChecks = global.inactiveChecks
 	return settings
 }
 
 // readGlobal reads all that the instances can refer to.
 func readGlobal(root tree.View, interfaces []tree.View) *Global {
 	g := &Global{
-		Hostname:   root.At("system/hostname").Text(),
-		Families:   map[string]inet.FamilySet{},
-		SRLGs:      map[string][]uint32{},
-		anyEnables: map[string]bool{},
-		routed:     map[string]bool{},
-		labelled:   map[string]bool{},
-		listeners:  map[listener]string{},
+		Hostname:    root.At("system/hostname").Text(),
+		Families:    map[string]inet.FamilySet{},
+		SRLGs:       map[string][]uint32{},
+		anyEnables:  map[string]bool{},
+		routed:      map[string]bool{},
+		labelled:    map[string]bool{},
+		sidPrefixes: map[string][]SIDPrefixes{},
+		listeners:   map[listener]string{},
 	}
 	for _, entry := range interfaces {
 		g.readLinkProperties(entry)

@@ -37,6 +37,7 @@
 //	srv6_*.go          ietf-srv6-base, ietf-srv6-types (Internet-Drafts)
 //	frr_*.go           the protocols' fast reroute (RFC 5286, RFC 7490) and micro-loop avoidance
 //	spf_delay.go       the protocols' SPF back-off (RFC 8405)
+//	inactive*.go       the settings that are accepted but have no effect
 //	overlap.go         a search for ranges that overlap
 //
 // Folder leaf reads and writes single leaves, and folder metric describes metrics.

@@ -17,6 +17,7 @@ import (
 type configuredAdjSID struct {
 	sid      *srmpls.StaticSID
 	instance *srmpls.Config
+	entry    tree.View
 }
 
 // ReadAdjSIDs reads an adjacency-sid container. The instance's settings are nil if it has SR-MPLS off, and the
@@ -41,15 +42,16 @@ func (sr *SRMPLS) ReadAdjSIDs(v tree.View, instance *srmpls.Config, readNeighbor
 	// claimAdjSID keeps a pointer into the slice, which must therefore have stopped growing.
 	if instance != nil {
 		for i, entry := range entries {
-			sr.claimAdjSID(entry.At("value"), &link.Static[i], instance)
+			sr.claimAdjSID(entry, &link.Static[i], instance)
 		}
 	}
 	return link
 }
 
-// claimAdjSID gives a configured Adj-SID its label, and refuses v if it cannot have that. Interfaces of one
+// claimAdjSID gives a configured Adj-SID its label, and refuses its entry if it cannot have that. Interfaces of one
 // instance may have the same SID, and then form an adjacency set (RFC 8402 3.4.1).
-func (sr *SRMPLS) claimAdjSID(v tree.View, sid *srmpls.StaticSID, instance *srmpls.Config) {
+func (sr *SRMPLS) claimAdjSID(entry tree.View, sid *srmpls.StaticSID, instance *srmpls.Config) {
+	v := entry.At("value")
 	label, inSRGB := instance.SRGB.Label(sid.Value)
 	if sid.Absolute {
 		label = mpls.Label(sid.Value)
@@ -77,5 +79,5 @@ func (sr *SRMPLS) claimAdjSID(v tree.View, sid *srmpls.StaticSID, instance *srmp
 	for _, other := range others {
 		other.sid.Shared = true
 	}
-	sr.adjSIDs[label] = append(others, configuredAdjSID{sid, instance})
+	sr.adjSIDs[label] = append(others, configuredAdjSID{sid, instance, entry})
 }

@@ -34,10 +34,12 @@ type SRMPLS struct {
 	sidEntries []tree.View
 	// adjSIDs holds the Adj-SIDs that have been read so far, by label.
 	adjSIDs map[mpls.Label][]configuredAdjSID
+	// advertised holds the names of the mapping policies that the instances read so far advertise.
+	advertised map[string]bool
 }
 
 func readSRMPLS(v tree.View) *SRMPLS {
-	sr := &SRMPLS{view: v, adjSIDs: map[mpls.Label][]configuredAdjSID{}}
+	sr := &SRMPLS{view: v, adjSIDs: map[mpls.Label][]configuredAdjSID{}, advertised: map[string]bool{}}
 	sr.config.SRGB = readBlock(v.Each("srgb/srgb"), "SRGB", defaultSRGB)
 	sr.config.SRLB = readBlock(v.Each("srlb/srlb"), "SRLB", defaultSRLB)
 	sr.config.MaxDepth = uint8(v.At("maximum-sid-depth").Uint())

@@ -52,6 +52,7 @@ func (sr *SRMPLS) entriesOfPolicies(names []tree.View) (entries []tree.View) {
 	named := map[string]bool{}
 	for _, name := range names {
 		named[name.Text()] = true
+		sr.advertised[name.Text()] = true
 	}
 	for _, mappingPolicy := range sr.view.Each("bindings/mapping-server/policy") {
 		if named[mappingPolicy.At("name").Text()] {

@@ -49,6 +49,10 @@ var (
 		Help:   "1 if the kernel is known to be without a feature of Segment Routing.",
 		Labels: "feature",
 	}
+	inactiveSettings = metric.Family{
+		Name: "segue_inactive_settings",
+		Help: "Settings that are accepted but have no effect.",
+	}
 	daemonPanics = metric.Family{
 		Name:   "segue_daemon_panics_total",
 		Help:   "Panics outside the instances, by the part of the daemon that recovered.",
@@ -81,6 +85,7 @@ func addRouter(totals metric.Totals, state *router.State) {
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelTable), "mpls")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelPush), "label-push")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.SRv6), "srv6")
+	totals.Add(inactiveSettings, float64(len(state.Inactive)))
 	totals.Add(switchOvers, float64(state.SwitchOvers))
 }
 

@@ -77,6 +77,9 @@ func (v View) Or(other View) View {
 // Name returns the name of the node, without its module.
 func (v View) Name() string { return v.schema.Name }
 
+// Path returns the path of a node that is configured.
+func (v View) Path() string { return v.node.Path() }
+
 // Text returns a leaf's configured value, or else its default, or else "".
 func (v View) Text() string {
 	if v.node != nil {

@@ -46,6 +46,7 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 	r.readInterfaces()
 	r.readLSPSize()
 	r.readLSPTimers()
+	r.findInactive()
 	return router.InstanceConfig{Config: r.config, Avoidance: readAvoidance(v), Redistribution: r.readRedistribution()}
 }
 

@@ -16,6 +16,7 @@
 //	config_redistribution.go  routes from other protocols
 //	config_levels.go          settings by level, and what passes between the levels
 //	config_topology.go        topologies and metrics (RFC 5120)
+//	config_inactive.go        the settings that are accepted but have no effect
 //	state.go                  the instance and its counters
 //	state_interface.go        interfaces and adjacencies
 //	state_log.go              the logs of computations and of LSPs

@@ -57,6 +57,7 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 		r.readInterfaces(area)
 		r.readVirtualLinks(area)
 	}
+	r.findInactive()
 
 	return router.InstanceConfig{
 		Config:         r.config,

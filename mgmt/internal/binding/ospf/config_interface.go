@@ -39,6 +39,7 @@ func (r instanceReader) readInterfaces(area tree.View) {
 		r.areaOf[c.Name] = areaID
 
 		r.readAdjSIDs(entry, &c)
+		r.findInactiveOnInterface(entry, c)
 		r.global.ClaimInterface(entry, binding.InterfaceUse{
 			Interface: c.Name,
 			Instance:  r.config.Name,

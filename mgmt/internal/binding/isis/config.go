@@ -70,6 +70,7 @@ func readInstance(v tree.View, name string, global *binding.Global) *isisdata.Co
 		},
 		Families:  readFamilies(v.At("address-families")),
 		Keys:      readAuthentication(v.At("authentication"), global),
+		SendOnly:  v.At("authentication/send-only").Bool(),
 		SPFDelays: binding.ReadSPFDelays(v.At("spf-control/ietf-spf-delay")),
 		SR:        global.SRMPLS.ReadInstance(v),
 		Restart:   readGracefulRestart(v.At("graceful-restart")),

@@ -49,6 +49,7 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 		SRLGs:              r.global.SRLGs[name],
 		Keys:               readAuthentication(v.At("hello-authentication"), r.global),
 		CSNPInterval:       leaf.Seconds(v.At("csnp-interval"), defaultCSNPInterval),
+		SendOnly:           v.At("hello-authentication/send-only").Bool(),
 		RetransmitInterval: leaf.Seconds(v.At("lsp-retransmit-interval"), defaultRetransmitInterval),
 		PacingInterval:     leaf.Milliseconds(v.At("lsp-pacing-interval"), 0),
 		BFD:                binding.ReadBFD(v.At("bfd")),

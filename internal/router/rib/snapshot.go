@@ -20,12 +20,16 @@ type Snapshot struct {
 	Locators []Locator
 	// UnusedAdjSIDs is the global Adj-SIDs that have collided, or lie outside the SRGB. They have no Prefix.
 	UnusedAdjSIDs []SID
+	// Omissions has, by instance, the routes that its policy takes and that it cannot redistribute.
+	Omissions map[igp.Owner]igp.Omissions
 }
 
 // Entry is a route, and whether it is the one chosen for its destination.
 type Entry struct {
 	*Route
 	Active bool
+	// Problem says why a static route has no usable next hop.
+	Problem string
 }
 
 // SID is one router's advertisement of a Prefix-SID, and what became of it here.

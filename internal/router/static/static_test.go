@@ -87,3 +87,26 @@ func TestRoutesFollowTheirInterface(t *testing.T) {
 		t.Errorf("the routes that lead nowhere are %v", snapshot.Routes)
 	}
 }
+
+func TestARouteThatLeadsNowhereSaysWhy(t *testing.T) {
+	lo := interfaceWith("lo", "10.0.9.1/24", true)
+	lo.Loopback = true
+	interfaces := iface.Table{lo, interfaceWith("eth1", "10.0.1.1/24", true), interfaceWith("eth2", "10.0.2.1/24", false)}
+
+	for want, hops := range map[string][]static.Hop{
+		"no next hop is on an interface that is up":                                     {hop("", "10.0.2.2"), hop("eth2", "")},
+		"there is no interface eth9":                                                    {hop("eth9", "10.0.1.2")},
+		"10.0.1.1 is this router's own address":                                         {hop("eth1", "10.0.1.1")},
+		"10.0.9.2 is in a loopback's subnet, where there are no neighbours":             {hop("", "10.0.9.2")},
+		"10.7.7.7 is in no connected subnet, and is not looked up through other routes": {hop("", "10.7.7.7")},
+		"eth2 is down; there is no interface eth9":                                      {hop("eth2", ""), hop("eth9", "")},
+	} {
+		routes := static.New(rib.New())
+		routes.Configure([]static.Route{{Owner: owner, Prefix: remote, NextHops: hops}}, interfaces)
+		var snapshot rib.Snapshot
+		routes.AddTo(&snapshot)
+		if len(snapshot.Routes) != 1 || snapshot.Routes[0].Problem != want {
+			t.Errorf("got %+v, and not %q", snapshot.Routes, want)
+		}
+	}
+}

@@ -106,6 +106,8 @@ func routeNote(entry rib.Entry, kernelNote string) string {
 	switch static := entry.Owner.Protocol == igp.Static; {
 	case entry.SID != nil:
 		return cmp.Or(kernelNote, "our SID: "+entry.SID.Behavior.String())
+	case entry.Special != rib.Ordinary && static && !entry.Active:
+		return entry.Special.String() + "; another route is preferred"
 	case entry.Special != rib.Ordinary && static:
 		return cmp.Or(kernelNote, entry.Special.String())
 	case entry.Special != rib.Ordinary:
@@ -114,8 +116,8 @@ func routeNote(entry rib.Entry, kernelNote string) string {
 		return "another program's route"
 	case entry.Local:
 		return ""
-	case !entry.Usable() && static:
-		return "no next hop is on an interface that is up"
+	case entry.Problem != "":
+		return entry.Problem
 	case !entry.Usable():
 		return "no neighbour on the path has an address of this family"
 	case !entry.Active:

@@ -73,6 +73,7 @@ func (in *instance) reportLeftOut(l *level, items []item) {
 			prefixes = append(prefixes, i.subject.prefix)
 		}
 	}
+	l.othersLeftOut = len(items) - len(prefixes)
 	prefixes = slices.Compact(prefixes)
 
 	alreadyLogged := len(prefixes) > 0 && slices.Equal(prefixes, l.leftOut)

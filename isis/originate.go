@@ -30,9 +30,10 @@ type origination struct {
 	refreshAt    time.Time // when all of them get a new version, changed or not
 	resumeAt     time.Time // the earliest ownLSP.heldUntil that a new version is waiting for
 
-	layouts   map[packet.NodeID]layout
-	leftOut   []netip.Prefix // the prefixes that did not fit
-	duplicate duplicateID
+	layouts       map[packet.NodeID]layout
+	leftOut       []netip.Prefix // the prefixes that did not fit
+	othersLeftOut int            // how many links, mappings and other entries did not
+	duplicate     duplicateID
 }
 
 // ownLSP is one LSP that we originate.

@@ -43,6 +43,10 @@ func (in *instance) levelState(l *level) isisdata.LevelState {
 	if l.waiting.Active() {
 		state.Problems = append(state.Problems, in.describeFullDatabase(l))
 	}
+	if l.othersLeftOut > 0 {
+		problem := fmt.Sprintf("%d links, mappings or other entries do not fit in 256 LSPs and are not advertised", l.othersLeftOut)
+		state.Problems = append(state.Problems, problem)
+	}
 	return state
 }
 

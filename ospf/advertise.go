@@ -6,13 +6,17 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// wantedLSAs returns, by scope, all the LSAs that we should have now (RFC 2328 12.4, RFC 5340 4.4.3).
+// wantedLSAs returns, by scope, all the LSAs that we should have now (RFC 2328 12.4, RFC 5340 4.4.3). It records
+// and logs the prefixes that they leave out.
 func (in *instance) wantedLSAs() map[*scope]map[packet.Key]packet.LSA {
 	in.updateTranslators()
+	earlier := in.omitted.prefixes
+	in.omitted = omissions{prefixes: igp.Omissions{}}
 
 	wanted := map[*scope]map[packet.Key]packet.LSA{}
 	for _, a := range in.areas {
@@ -29,6 +33,9 @@ func (in *instance) wantedLSAs() map[*scope]map[packet.Key]packet.LSA {
 			wanted[in.asScope] = in.externalLSAs(a)
 		}
 	}
+
+	in.noteStrandedImports()
+	in.omitted.prefixes.Report(in.Log, earlier)
 	return wanted
 }
 
@@ -38,6 +45,8 @@ func (in *instance) areaLSAs(a *area) map[packet.Key]packet.LSA {
 	in.addRouterLSAs(l, a)
 	in.addRouterInformationLSA(l)
 	in.addSummaryAndNSSALSAs(l, a)
+	in.omitted.noteLayout(l, "in area "+a.ID.String())
+	in.noteDistantRoutes(a)
 	for _, c := range in.circuits {
 		if c.area == a && c.open {
 			in.addNetworkLSA(l, c)
@@ -70,6 +79,7 @@ func (in *instance) externalLSAs(normal *area) map[packet.Key]packet.LSA {
 	l.extended = in.config.ExtendedLSAs
 	l.sr = in.config.SR != nil
 	l.addRoutes(packet.ExternalLSA, in.externalRoutes())
+	in.omitted.noteLayout(l, "among the AS-external-LSAs")
 	return l.lsas
 }
 

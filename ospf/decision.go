@@ -259,8 +259,10 @@ func (d *decisionProcess) decide() derivedState {
 	for _, g := range d.areas {
 		derived.census[g.ID] = g.census()
 		if d.job.border {
+			summaries, tooDistant := splitByMetric(d.summarizeRoutes(g, ranges))
 			derived.areas[g.ID] = &derivedArea{
-				summaries:         d.summarizeRoutes(g, ranges),
+				summaries:         summaries,
+				tooDistant:        tooDistant,
 				asbrs:             d.summarizeASBRs(g),
 				mappings:          d.summarizeMappings(g),
 				electedTranslator: d.isElectedTranslator(g),

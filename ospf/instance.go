@@ -49,6 +49,7 @@ type instance struct {
 	derived   derivedState   // from the latest calculation of routes
 	restart   restart
 	overload  overload
+	omitted   omissions
 	duplicate duplicate
 	counters  ospfdata.Counters
 	// cryptoSequence is the cryptographic sequence number of the last packet that we signed.

@@ -124,11 +124,24 @@ func (d *decisionProcess) summarizeRoutes(into *areaGraph, active map[*ospfdata.
 		if r.Cost != nil {
 			cost = *r.Cost
 		}
-		if r.Advertise && state.area != into && rangesApply(state.area, into) && cost < packet.LSInfinity {
+		if r.Advertise && state.area != into && rangesApply(state.area, into) {
 			summaries = append(summaries, route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: cost}})
 		}
 	}
 	return bestPerPrefix(summaries)
+}
+
+// splitByMetric separates, in place, the routes whose metrics a summary-LSA can hold from the others.
+func splitByMetric(routes []route) (fitting []route, tooDistant []netip.Prefix) {
+	fitting = routes[:0]
+	for _, r := range routes {
+		if r.Metric < packet.LSInfinity {
+			fitting = append(fitting, r)
+		} else {
+			tooDistant = append(tooDistant, r.destination())
+		}
+	}
+	return fitting, tooDistant
 }
 
 // rangesApply reports whether one area's prefixes are condensed into its ranges for another. The backbone's are not
@@ -139,7 +152,7 @@ func rangesApply(from, into *areaGraph) bool {
 
 // needsSummary reports whether a route gets a summary-LSA of its own in an area.
 func (d *decisionProcess) needsSummary(r *spf.Route, into *areaGraph) bool {
-	if !r.Reachable() || r.Best.Discard || r.Best.External || r.Metric >= packet.LSInfinity {
+	if !r.Reachable() || r.Best.Discard || r.Best.External {
 		return false
 	}
 	from := d.areaOf(r.Best)

@@ -88,6 +88,8 @@ type derivedArea struct {
 	summaries []route                  // other areas' prefixes
 	asbrs     []packet.InterAreaRouter // other areas' AS boundary routers
 	mappings  []spf.Mapping            // other areas' SID mappings
+	// tooDistant is the prefixes that are not among the summaries, because their metrics do not fit.
+	tooDistant []netip.Prefix
 
 	// electedTranslator says that we are to advertise the translations as AS-external routes.
 	electedTranslator bool

@@ -27,6 +27,8 @@ type layout struct {
 	extended bool
 	sr       bool // SIDs are advertised
 	lsas     map[packet.Key]packet.LSA
+	// withoutID is the prefixes that are left out because others have every Link State ID that they could have.
+	withoutID []netip.Prefix
 }
 
 // newLayout returns an empty layout with an area's settings.
@@ -97,20 +99,56 @@ func hash(text string) packet.ID {
 	return packet.ID(h.Sum32())
 }
 
-// addressID returns a free Link State ID for an OSPFv2 LSA about a prefix. That is its network address or, if
-// another prefix has taken that, the address with host bits set (RFC 2328 appendix E).
-func (l *layout) addressID(form packet.Form, prefix netip.Prefix) (id packet.ID, ok bool) {
-	network := packet.IDFrom(prefix.Addr())
-	if !l.isTaken(form, network) {
-		return network, true
+// addressIDs gives OSPFv2 LSAs of one form their Link State IDs, each of which must be an address in the LSA's prefix.
+type addressIDs struct {
+	layout  *layout
+	form    packet.Form
+	holders map[packet.ID]netip.Prefix
+}
+
+// assignAddressIDs returns the Link State ID of each route, in the order of sortForIDs, that can have one. If there is a
+// way to give all of them one, it finds it.
+func (l *layout) assignAddressIDs(form packet.Form, routes []route) map[netip.Prefix]packet.ID {
+	a := addressIDs{layout: l, form: form, holders: make(map[packet.ID]netip.Prefix, len(routes))}
+	for i := range routes {
+		a.assign(routes[i].destination())
 	}
-	broadcast := network | ^packet.Mask(prefix)
-	for id := broadcast; id > network; id-- {
-		if !l.isTaken(form, id) {
-			return id, true
+	ids := make(map[netip.Prefix]packet.ID, len(a.holders))
+	for id, prefix := range a.holders {
+		ids[prefix] = id
+	}
+	return ids
+}
+
+// assign gives a prefix its network address or, if another prefix has that, an address with host bits set (RFC 2328
+// appendix E). It reports whether it has found one.
+//
+// The appendix does not provide for a prefix whose addresses are all taken. The shortest prefix that holds one of them
+// then has to move. It has every choice that the other holders have, so if it cannot move, none can.
+func (a addressIDs) assign(prefix netip.Prefix) bool {
+	network := packet.IDFrom(prefix.Addr())
+	hostBits := uint64(^packet.Mask(prefix))
+	shortest := prefix
+	var idOfShortest packet.ID
+
+	for tried := range hostBits + 1 {
+		id := network | packet.ID(-tried&hostBits) // The network address, and then from the highest address down.
+		holder, held := a.holders[id]
+		if !held && !a.layout.isTaken(a.form, id) {
+			a.holders[id] = prefix
+			return true
+		}
+		if held && holder.Bits() < shortest.Bits() {
+			shortest = holder
+			idOfShortest = id
 		}
 	}
-	return 0, false
+
+	if shortest == prefix || !a.assign(shortest) {
+		return false
+	}
+	a.holders[idOfShortest] = prefix
+	return true
 }
 
 // sortForIDs puts routes in the order in which they choose their Link State IDs. IPv4 host routes go first, because

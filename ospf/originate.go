@@ -59,6 +59,7 @@ func (in *instance) originateLSA(s *scope, wanted packet.LSA) (next time.Time) {
 	if len(wanted.Data) > maxBodySize {
 		in.Log.Error("an LSA is too large for any packet, and is not updated",
 			"kind", in.config.Form(wanted.Key), "size", len(wanted.Data))
+		in.omitted.noteOversized(in.config.Form(wanted.Key).Kind, len(wanted.Data))
 		return time.Time{}
 	}
 

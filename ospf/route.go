@@ -140,22 +140,25 @@ func (l *layout) addExtendedPrefixLSA(kind packet.Kind, r route) {
 // addRoutes adds a summary-LSA, an AS-external-LSA or an NSSA-LSA for each route. It reorders the routes.
 func (l *layout) addRoutes(kind packet.Kind, routes []route) {
 	sortForIDs(routes)
-	for _, r := range routes {
-		if l.format.Version == packet.V2 {
-			l.addRouteV2(kind, r)
-		} else {
+	if l.format.Version == packet.V3 {
+		for _, r := range routes {
 			l.addRouteV3(kind, r)
+		}
+		return
+	}
+
+	ids := l.assignAddressIDs(l.routingForm(kind), routes)
+	for _, r := range routes {
+		if id, found := ids[r.destination()]; found {
+			l.addRouteV2(kind, id, r)
+		} else {
+			l.withoutID = append(l.withoutID, r.destination())
 		}
 	}
 }
 
-// addRouteV2 leaves a route out if other prefixes have taken every Link State ID that it could have.
-func (l *layout) addRouteV2(kind packet.Kind, r route) {
+func (l *layout) addRouteV2(kind packet.Kind, id packet.ID, r route) {
 	form := l.routingForm(kind)
-	id, ok := l.addressID(form, r.destination())
-	if !ok {
-		return
-	}
 	var options packet.Options
 	if r.propagate {
 		options = packet.OptionNSSA // In an LSA's header this bit is the P-bit.

@@ -30,6 +30,7 @@ func (in *instance) Snapshot(now time.Time) igp.Snapshot {
 	if in.overload.Active() {
 		s.Problems = append(s.Problems, in.describeOverload())
 	}
+	s.Problems = append(s.Problems, in.omitted.describe()...)
 
 	for _, a := range in.areas {
 		s.Areas = append(s.Areas, in.areaState(a))

@@ -34,7 +34,7 @@ func newPipeline(log *slog.Logger) *pipeline {
 		static:        static.New(table),
 		labels:        manager,
 		resolver:      resolve.New(table, manager),
-		redistributor: redistribute.New(table, manager),
+		redistributor: redistribute.New(table, manager, log),
 	}
 }
 
@@ -79,5 +79,6 @@ func (p *pipeline) snapshot() *rib.Snapshot {
 	p.static.AddTo(snapshot)
 	p.resolver.AddTo(snapshot)
 	p.labels.AddTo(snapshot)
+	p.redistributor.AddTo(snapshot)
 	return snapshot
 }

@@ -22,6 +22,8 @@ type Redistribution struct {
 	Default *igp.External
 	// Always originates it even while the router has no default route itself.
 	Always bool
+	// Tagless is the families in which the instance's advertisements have no room for a tag.
+	Tagless inet.FamilySet
 }
 
 // Rule takes some of the best routes of one protocol.
@@ -97,11 +99,11 @@ func (r *Redistribution) hasRuleFor(owner igp.Owner) bool {
 // Match returns how a route is to be advertised, and whether it is. No rule matches a default route, so that one is
 // never advertised by accident: only Default lets it through.
 func (r *Redistribution) Match(route Route) (igp.External, bool) {
-	if !r.Families[inet.FamilyOf(route.Prefix.Addr())] {
+	if !r.Families[inet.FamilyOf(route.Prefix.Addr())] || !iface.Routable(route.Prefix) {
 		return igp.External{}, false
 	}
 	if route.Prefix.Bits() == 0 {
-		if !r.followsDefault() {
+		if !r.followsDefault() || r.Excepts(route) {
 			return igp.External{}, false
 		}
 		external := *r.Default
@@ -124,12 +126,26 @@ func (r *Redistribution) Match(route Route) (igp.External, bool) {
 	return igp.External{}, false
 }
 
+// Excepts reports whether a route has a tag that the rule for its owner holds back. Such a tag says that the route
+// has come from this instance, by way of another router.
+func (r *Redistribution) Excepts(route Route) bool {
+	if len(route.Tags) == 0 {
+		return false
+	}
+	return slices.ContainsFunc(r.Rules, func(rule Rule) bool { return rule.takes(route.Owner) && rule.excepts(route) })
+}
+
+// Selects reports whether a rule asks for a route. Unlike Match, it does not mind whether the instance can carry it.
+func (r *Redistribution) Selects(route Route) bool {
+	return route.Prefix.Bits() > 0 && slices.ContainsFunc(r.Rules, func(rule Rule) bool { return rule.matches(route) })
+}
+
 func (r *Rule) takes(owner igp.Owner) bool {
 	return r.Protocol == owner.Protocol && (len(r.Instances) == 0 || slices.Contains(r.Instances, owner.Name))
 }
 
 func (r *Rule) matches(route Route) bool {
-	return r.takes(route.Owner) && iface.Routable(route.Prefix) && r.Filter.Passes(route.Prefix) && !r.excepts(route)
+	return r.takes(route.Owner) && r.Filter.Passes(route.Prefix) && !r.excepts(route)
 }
 
 // excepts reports whether a route has one of the rule's ExceptTags. A route without tags counts as having tag zero.
@@ -166,7 +182,8 @@ func (r *Redistribution) longestSummaryOf(prefix netip.Prefix) *Summary {
 }
 
 // addPart has the summary's entry in summaries stand for one more prefix. It is of OSPF's type 1 if any of its parts
-// is, and goes into every IS-IS level that one of them would.
+// is, and goes into every IS-IS level that one of them would. Unless it has a tag of its own it takes the highest of
+// theirs, so that another router's ExceptTags, which would hold them back, hold it back too.
 func (s *Summary) addPart(summaries map[netip.Prefix]igp.External, part igp.External) {
 	sum, begun := summaries[s.Prefix]
 	if !begun {
@@ -176,6 +193,9 @@ func (s *Summary) addPart(summaries map[netip.Prefix]igp.External, part igp.Exte
 	sum.Type2 = sum.Type2 && part.Type2
 	for level := range sum.Levels {
 		sum.Levels[level] = sum.Levels[level] || part.Levels[level]
+	}
+	if s.Tag == 0 {
+		sum.Tag = max(sum.Tag, part.Tag)
 	}
 	sum.Metric = min(sum.Metric, part.Metric)
 	if s.OwnMetric {

@@ -9,5 +9,7 @@
 //
 //	redistributor.go  Redistributor, and its subscription
 //	export.go         what one instance advertises, with which SIDs (RFC 8667 2.1.2, RFC 8665 7.3)
+//	loop.go           default routes and summaries that could keep themselves alive
+//	omissions.go      routes that an instance asks for and cannot carry
 //	kernel.go         other programs' routes
 package redistribute

@@ -20,8 +20,12 @@ const summaryPreference = 1
 func (r *Redistributor) export(into *labels.Instance) {
 	var externals []igp.External
 	var discards []*rib.Route
+	omitted := igp.Omissions{}
 	if p := r.policies[into.Owner]; p != nil {
-		chosen := r.choose(into, p)
+		for reason, prefixes := range r.unfitKernelRoutes[into.Owner] {
+			omitted.Add(reason, prefixes...)
+		}
+		chosen := r.choose(into, p, omitted)
 		discards = r.discardRoutes(into, p.Summarize(chosen))
 		externals = slices.SortedFunc(maps.Values(chosen), func(a, b igp.External) int { return a.Prefix.Compare(b.Prefix) })
 	}
@@ -35,22 +39,41 @@ func (r *Redistributor) export(into *labels.Instance) {
 		e.externals = externals
 		e.changed = true
 	}
+	if len(omitted) > 0 {
+		omitted.Report(r.log.With("protocol", into.Owner.Protocol, "instance", into.Owner.Name), e.omitted)
+	}
+	e.omitted = omitted
 	into.SetRedistributed(e.externals)
 	e.discards.Replace(r.table, discards)
 }
 
-// choose returns the prefixes that an instance's policy takes, before they are summarised.
-func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution) map[netip.Prefix]igp.External {
+// choose returns the prefixes that an instance's policy takes, before they are summarised. It adds to omitted those
+// that the policy asks for in vain.
+func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution, omitted igp.Omissions) map[netip.Prefix]igp.External {
 	chosen := map[netip.Prefix]igp.External{}
-	for prefix, route := range r.eligible {
-		if *route.owner == into.Owner {
+	for prefix, eligible := range r.eligible {
+		route := policy.Route{Owner: *eligible.owner, Prefix: prefix, Tags: eligible.tags.All()}
+		if route.Owner == into.Owner || advertisesAsOwn(into, prefix) {
 			continue
 		}
-		external, ok := p.Match(policy.Route{Owner: *route.owner, Prefix: prefix, Tags: route.tags.All()})
-		if ok && !advertisesAsOwn(into, prefix) {
-			external.SIDs = r.prefixSIDs(into, prefix, *route.owner)
-			chosen[prefix] = external
+		external, ok := p.Match(route)
+		if !ok {
+			r.noteUnfit(omitted, p, route)
+			continue
 		}
+
+		var reason string
+		if prefix.Bits() == 0 {
+			reason = r.relayDefault(into, route, &external)
+		} else if r.isReturnedSummary(into, route) {
+			reason = reasonMayBeOurs
+		}
+		if reason != "" {
+			omitted.Add(reason, prefix)
+			continue
+		}
+		external.SIDs = r.prefixSIDs(into, prefix, route.Owner)
+		chosen[prefix] = external
 	}
 
 	for _, family := range inet.Families {
@@ -95,9 +118,13 @@ func (r *Redistributor) prefixSIDs(into *labels.Instance, prefix netip.Prefix, o
 }
 
 // discardRoutes returns the routes that drop the traffic which a summary draws and none of its parts matches.
-// A summary gets none if another program or another owner has a route to just the same prefix.
+// A summary gets none if another program or another owner has a route to just the same prefix, unless that is the
+// summary itself come back.
 func (r *Redistributor) discardRoutes(into *labels.Instance, summaries map[netip.Prefix]igp.External) []*rib.Route {
-	fromElsewhere := func(route *rib.Route) bool { return redistributable(route) && *route.Owner != into.Owner }
+	fromElsewhere := func(route *rib.Route) bool {
+		seen := policy.Route{Owner: *route.Owner, Prefix: route.Prefix, Tags: route.Tags.All()}
+		return redistributable(route) && *route.Owner != into.Owner && !r.isReturnedSummary(into, seen)
+	}
 
 	var routes []*rib.Route
 	for prefix, summary := range summaries {

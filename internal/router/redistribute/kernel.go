@@ -19,24 +19,27 @@ var kernelOwner = &igp.Owner{Protocol: igp.Kernel}
 func (r *Redistributor) SetKernel(prefixes []netip.Prefix) {
 	r.kernelPrefixes = prefixes
 
+	r.unfitKernelRoutes = map[igp.Owner]igp.Omissions{}
+	for owner := range r.policies {
+		r.unfitKernelRoutes[owner] = igp.Omissions{}
+	}
+
 	var routes []*rib.Route
 	for _, prefix := range prefixes {
-		if r.wantsFromKernel(prefix) {
-			routes = append(routes, &rib.Route{
-				Destination: rib.Destination{Prefix: prefix},
-				Attributes:  rib.Attributes{Owner: kernelOwner, Preference: kernelPreference, Local: true},
-			})
+		if !r.anyPolicyMatches(kernelRoute(prefix)) {
+			for owner, p := range r.policies {
+				r.noteUnfit(r.unfitKernelRoutes[owner], p, kernelRoute(prefix))
+			}
+			continue
 		}
+		routes = append(routes, &rib.Route{
+			Destination: rib.Destination{Prefix: prefix},
+			Attributes:  rib.Attributes{Owner: kernelOwner, Preference: kernelPreference, Local: true},
+		})
 	}
 	r.kernelRoutes.Replace(r.table, routes)
 }
 
-func (r *Redistributor) wantsFromKernel(prefix netip.Prefix) bool {
-	untagged := policy.Route{Owner: *kernelOwner, Prefix: prefix}
-	for _, p := range r.policies {
-		if _, ok := p.Match(untagged); ok {
-			return true
-		}
-	}
-	return false
+func kernelRoute(prefix netip.Prefix) policy.Route {
+	return policy.Route{Owner: *kernelOwner, Prefix: prefix}
 }

@@ -40,7 +40,7 @@ func newFixture(t *testing.T) *fixture {
 	table := rib.New()
 	manager := labels.NewManager(table, slog.New(slog.DiscardHandler))
 	f := &fixture{
-		Redistributor: redistribute.New(table, manager),
+		Redistributor: redistribute.New(table, manager, slog.New(slog.DiscardHandler)),
 		t:             t,
 		table:         table,
 		resolver:      resolve.New(table, manager),

@@ -1,6 +1,7 @@
 package redistribute
 
 import (
+	"log/slog"
 	"maps"
 	"net/netip"
 	"slices"
@@ -15,6 +16,7 @@ import (
 type Redistributor struct {
 	table    *rib.Table
 	labels   *labels.Manager
+	log      *slog.Logger
 	policies map[igp.Owner]*policy.Redistribution
 
 	// subscription keeps eligible up to date, which is the best routes that some policy may match. It is nil
@@ -26,6 +28,8 @@ type Redistributor struct {
 
 	kernelPrefixes []netip.Prefix
 	kernelRoutes   rib.Set
+	// unfitKernelRoutes is those that each instance asks for and cannot carry. They are not in the table.
+	unfitKernelRoutes map[igp.Owner]igp.Omissions
 }
 
 // eligibleRoute is all that redistribution needs to know of a route.
@@ -39,11 +43,12 @@ type exports struct {
 	externals []igp.External // in order of prefix
 	changed   bool           // since the last TakeExports
 	discards  rib.Set        // the routes of its summaries
+	omitted   igp.Omissions
 }
 
 // New returns a redistributor for the instances that a label manager has. It advertises nothing until it is configured.
-func New(table *rib.Table, manager *labels.Manager) *Redistributor {
-	return &Redistributor{table: table, labels: manager, exports: map[igp.Owner]*exports{}}
+func New(table *rib.Table, manager *labels.Manager, log *slog.Logger) *Redistributor {
+	return &Redistributor{table: table, labels: manager, log: log, exports: map[igp.Owner]*exports{}}
 }
 
 // Configure replaces the policies, which take effect with the next Update. An instance that redistributes nothing

@@ -138,6 +138,9 @@ func isisProblems(state *router.State) string {
 					level.Level, count, examples)
 			}
 		}
+		for _, omission := range state.RIB.Omissions[s.Owner()].Describe() {
+			fmt.Fprintf(&b, "isis %s: %s\n", s.Config.Name, omission)
+		}
 	}
 	return b.String()
 }

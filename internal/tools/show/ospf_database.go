@@ -109,7 +109,7 @@ func (r LSA) lines(state *router.State) [][]string {
 // ospfProblems returns a line for each thing that is wrong with an instance.
 func ospfProblems(state *router.State) (lines string) {
 	for _, s := range ospfInstances(state) {
-		for _, problem := range s.Problems {
+		for _, problem := range slices.Concat(s.Problems, state.RIB.Omissions[s.Owner()].Describe()) {
 			lines += fmt.Sprintf("%s %s: %s\n", s.Config.Version, s.Config.Name, problem)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // readRedistribution returns nil if the instance advertises no routes from elsewhere. It also sets
@@ -14,8 +15,17 @@ import (
 func (r instanceReader) readRedistribution() *policy.Redistribution {
 	v := r.instance.At("redistribute")
 	redistribution := r.global.ReadRedistribution(v, r.config.Owner(), r.config.Families, r.readExternalAttributes)
-	if redistribution != nil && redistribution.Default != nil && redistribution.Always {
+	if redistribution == nil || redistribution.Default == nil {
+		return redistribution
+	}
+	if redistribution.Always {
 		copy(r.config.AlwaysDefault[packet.Level1:], redistribution.Default.Levels[:])
+	}
+	// A narrow advertisement has no tags, and the route may be passed into either level. IPv6 is always wide.
+	for _, level := range []packet.Level{packet.Level1, packet.Level2} {
+		if r.config.Levels.Has(level) && !r.config.MetricStyle[level].Wide {
+			redistribution.Tagless[inet.IPv4] = true
+		}
 	}
 	return redistribution
 }

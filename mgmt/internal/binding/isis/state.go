@@ -32,7 +32,11 @@ func writeState(w tree.Writer, instance igp.Snapshot, state *router.State) {
 	for _, level := range s.Levels {
 		number := yangtext.Number(level.Level)
 		writeSystemCounters(w.At("system-counters/level", number), level.Counters)
-		writeDatabase(w.At("database/levels", number), level, s.Now)
+		database := w.At("database/levels", number)
+		writeDatabase(database, level, s.Now)
+		for _, omission := range state.RIB.Omissions[s.Owner()].Describe() {
+			database.Set("problem", omission)
+		}
 	}
 	for _, link := range s.Interfaces {
 		writeInterface(w.At("interfaces/interface", link.Config.Name), link, s, state)

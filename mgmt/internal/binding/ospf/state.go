@@ -4,6 +4,8 @@
 package ospf
 
 import (
+	"slices"
+
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -32,7 +34,7 @@ func writeState(w tree.Writer, instance igp.Snapshot, state *router.State) {
 	statistics.Set("originate-new-lsa-count", yangtext.Number(s.Counters.Originated))
 	statistics.Set("rx-new-lsas-count", yangtext.Number(s.Counters.Received))
 	writeDatabase(w, packet.ASScope, s.Database, s)
-	for _, problem := range s.Problems {
+	for _, problem := range slices.Concat(s.Problems, state.RIB.Omissions[s.Owner()].Describe()) {
 		w.Set("database/problem", problem)
 	}
 

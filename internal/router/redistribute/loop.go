@@ -1,0 +1,121 @@
+package redistribute
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/labels"
+	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+)
+
+// A conditional default route and a summary are advertised while the router has some other route. If that route may be
+// an IGP's, it may be our own advertisement, which other routers have brought back. It would then outlive its source,
+// and its traffic would loop. No router can see such a circle whole, so a default route carries a count in its tag.
+
+const (
+	// relayTagBase plus n is the tag of a default route that has been passed from one IGP to another n times.
+	relayTagBase = 4294967040
+	// maxRelays is how often that may happen. A default route that goes in a circle ends when it reaches this count.
+	maxRelays = 3
+)
+
+// The reasons why another instance's route does not count.
+const (
+	reasonTooManyRelays = "the router's default route has been passed between IGPs three times, and may be going in a circle"
+	reasonNoRoomToCount = "the router's default route has been passed between IGPs already, " +
+		"and a configured tag or narrow metrics leave no room to count that"
+	reasonNearerSource = "the router's default route has been passed between IGPs, and this instance has one that is nearer its source"
+	reasonMayBeOurs    = "the route comes from a router that is in this instance too, and so may lead back here"
+)
+
+// relays returns how often a default route with these tags has been passed from one IGP to another.
+func relays(tags []uint32) (count uint32) {
+	for _, tag := range tags {
+		if tag > relayTagBase && tag <= relayTagBase+maxRelays {
+			count = max(count, tag-relayTagBase)
+		}
+	}
+	return count
+}
+
+// relayDefault decides whether a default route, which the policy has matched as external, is passed on. It returns the
+// reason if not. Otherwise it gives external the tag that counts this step, if the route is an IGP's and there is room.
+func (r *Redistributor) relayDefault(into *labels.Instance, route policy.Route, external *igp.External) (reason string) {
+	source, fromIGP := r.advertiserOf(route)
+	if !fromIGP {
+		return ""
+	}
+	count := relays(route.Tags)
+	canCount := external.Tag == 0 && !r.policies[into.Owner].Tagless[inet.FamilyOf(route.Prefix.Addr())]
+	// The attached bit and a stub area's default route say only that a router is a border, not that it has a way out.
+	onlyBorder := !source.External
+
+	switch {
+	case count == maxRelays:
+		return reasonTooManyRelays
+	case count > 0 && !canCount:
+		return reasonNoRoomToCount
+	case count > 0 && hasDefaultWithin(into, route.Prefix, count):
+		return reasonNearerSource
+	case (onlyBorder || !canCount) && isAlsoIn(into, source):
+		return reasonMayBeOurs
+	}
+	if canCount {
+		external.Tag = relayTagBase + count + 1
+	}
+	return ""
+}
+
+// hasDefaultWithin reports whether another router gives an instance a default route that has been passed on fewer than
+// limit times. A route of that count may stem from it, and would then draw its traffic into a loop.
+func hasDefaultWithin(instance *labels.Instance, prefix netip.Prefix, limit uint32) bool {
+	return hasAdvertiser(instance, prefix, func(a spf.Advertiser) bool {
+		return a.External && (a.Origin == nil || relays(a.Origin.Tags) < limit)
+	})
+}
+
+// isReturnedSummary reports whether a route may be one of an instance's own summaries, which another router has
+// redistributed into the route's instance.
+func (r *Redistributor) isReturnedSummary(into *labels.Instance, route policy.Route) bool {
+	p := r.policies[into.Owner]
+	if !slices.ContainsFunc(p.Summaries, func(s policy.Summary) bool { return s.Advertise && s.Prefix == route.Prefix }) {
+		return false
+	}
+	source, fromIGP := r.advertiserOf(route)
+	return fromIGP && source.External && (p.Excepts(route) || isAlsoIn(into, source))
+}
+
+// advertiserOf returns the advertisement that a route follows, and whether it is an IGP's route.
+func (r *Redistributor) advertiserOf(route policy.Route) (_ spf.Advertiser, fromIGP bool) {
+	from := r.labels.Instance(route.Owner)
+	if from == nil {
+		return spf.Advertiser{}, false
+	}
+	path := from.Network.Route(route.Prefix)
+	if path == nil || !path.Reachable() {
+		return spf.Advertiser{}, false
+	}
+	return path.Best, true
+}
+
+// isAlsoIn reports whether a router of another instance takes part in this one. Protocols name routers differently,
+// so it goes by the router's own host addresses, such as its loopback's.
+func isAlsoIn(instance *labels.Instance, router spf.Advertiser) bool {
+	isInternal := func(a spf.Advertiser) bool { return !a.External }
+	return slices.ContainsFunc(router.Area.Node(router.Node).Prefixes, func(p spf.Prefix) bool {
+		// An OSPF border router's loopback in another area is a summary at no distance.
+		isOwnAddress := p.Prefix.IsSingleIP() && !p.External && (!p.Readvertised || p.Metric == 0)
+		return isOwnAddress && hasAdvertiser(instance, p.Prefix, isInternal)
+	})
+}
+
+// hasAdvertiser reports whether another router that an instance reaches has an advertisement of a prefix that matches.
+func hasAdvertiser(instance *labels.Instance, prefix netip.Prefix, matches func(spf.Advertiser) bool) bool {
+	path := instance.Network.Route(prefix)
+	return path != nil && slices.ContainsFunc(path.Advertisers, func(a spf.Advertiser) bool {
+		return !a.IsRoot() && a.Distance() != spf.Unreachable && matches(a)
+	})
+}

@@ -248,7 +248,7 @@ func TestASnapshotHasEveryRouteAndMarksTheBest(t *testing.T) {
 	snapshot := table.Snapshot()
 	snapshot.AddUnusable(slices.Values([]*Route{nil, best, unusable}))
 	snapshot.Sort()
-	if want := []Entry{{unusable, false}, {best, true}, {backup, false}}; !slices.Equal(snapshot.Routes, want) {
+	if want := []Entry{{Route: unusable}, {Route: best, Active: true}, {Route: backup}}; !slices.Equal(snapshot.Routes, want) {
 		t.Errorf("got %v, want %v", snapshot.Routes, want)
 	}
 }

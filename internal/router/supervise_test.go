@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	_ "github.com/segue-routing/segue/internal/protocol/registry"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/ospfdata"

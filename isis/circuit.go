@@ -114,7 +114,7 @@ func (in *instance) updateCircuit(c *circuit, config *isisdata.InterfaceConfig, 
 	}
 	if reason := c.whyMustClose(&next); reason != "" {
 		if link != nil && link.Index == c.link.Index && link.MAC == c.link.MAC {
-			c.link = link // The last hello is padded to the new MTU, so that the neighbours can name it.
+			c.link = link // closeCircuit needs the new MTU.
 		}
 		in.closeCircuit(c, reason)
 	}
@@ -228,15 +228,21 @@ func (in *instance) closeCircuit(c *circuit, reason string) {
 		in.dropAdjacency(c, c.adjacencies[0], reason)
 	}
 
-	// A last hello that lists nobody spares the neighbours the wait for their hold time.
+	// A last hello that lists nobody spares the neighbours the wait for their hold time. If the MTU has become
+	// too small it is padded, so that they can name that.
+	mtuTooSmall := c.maxPDUSize() < in.config.LSPSize
 	for _, number := range c.helloLevels() {
 		hello := in.buildHello(c, number, packet.Restart{})
 		hello.HoldTime = 1
-		in.send(c, hello.Type, in.encodeHello(c, hello))
+		if mtuTooSmall {
+			in.send(c, hello.Type, in.encodeHello(c, hello))
+		} else {
+			in.send(c, hello.Type, hello.Encode())
+		}
 	}
 
 	// An interface that is down for any other reason than its MTU is not expected to have neighbours.
-	if c.maxPDUSize() >= in.config.LSPSize {
+	if !mtuTooSmall {
 		c.lost = lsdb.Refusals[lostNeighbor]{}
 	}
 

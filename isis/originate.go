@@ -170,7 +170,7 @@ func (in *instance) purgeOwnLSPsNow() {
 		for _, id := range slices.Sorted(maps.Keys(l.own)) {
 			in.purgeOwnLSP(l, id)
 			for _, c := range in.circuits {
-				if c.adjacentAt(number) {
+				if c.adjacentAt(number) && c.floodsFrom(nil) {
 					in.sendLSP(c, l, l.db.Get(id))
 				}
 			}

@@ -12,6 +12,7 @@ import (
 
 // Snapshot copies the instance's state for readers. It decodes and sorts nothing, so that it cannot delay a hello.
 func (in *instance) Snapshot(now time.Time) igp.Snapshot {
+	in.now = now
 	s := &isisdata.Snapshot{
 		Now:       now,
 		Started:   in.started,
@@ -59,6 +60,8 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 		Problem:  c.problem,
 		Counters: c.counters,
 		Created:  c.created,
+		NodeFlag: c.nodeFlag(),
+		Lost:     c.lostNeighbors(now),
 	}
 
 	metricTopology := isisdata.Standard
@@ -77,6 +80,7 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 			Up:       a.up,
 			Remark:   in.remark(c, a),
 			Since:    a.since,
+			LastUp:   a.lastUp,
 			Expires:  a.expires,
 			AdjSIDs:  in.adjSIDsOf(c, a),
 			Help:     a.Help,
@@ -90,19 +94,12 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 
 // remark tells the operator why an adjacency is not up, or what is amiss with one that is. It is "" if all is well.
 func (in *instance) remark(c *circuit, a *adjacency) string {
-	// Padding can fall one byte short, and some routers pad only to their LSP size,
-	// so a smaller MTU is suspected only while the adjacency does not come up.
-	theirsIsLarger := a.mtu > c.link.MTU
-	theirsIsSmaller := a.mtu != 0 && a.mtu < c.link.MTU-1 && !a.up
-	ours := c.topologies()
+	if fault := in.fault(c, a); fault != "" {
+		return fault
+	}
 
+	ours := c.topologies()
 	switch {
-	case !a.up && a.authenticates && len(in.keysFor(c, a.helloType)) == 0:
-		return "the neighbour requires authentication"
-	case theirsIsLarger || theirsIsSmaller:
-		return fmt.Sprintf("MTU mismatch: %d here, %d there", c.link.MTU, a.mtu)
-	case !a.up:
-		return "the neighbour does not hear or accept our hellos"
 	case a.Suppressed:
 		return "the neighbour is starting, and asks not to be used yet"
 	case a.Mode != isisdata.PeerRunning:
@@ -121,6 +118,9 @@ func (in *instance) remark(c *circuit, a *adjacency) string {
 		if c.families[family] && c.exitTo(a, family) == nil {
 			return fmt.Sprintf("the neighbour has no %s address on the link", family)
 		}
+	}
+	if failure := in.describeFailure(c, a, tolerated); failure != "" {
+		return "accepted only because of send-only: " + failure
 	}
 	return ""
 }

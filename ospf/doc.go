@@ -43,6 +43,8 @@
 //	auth.go           authentication                                 appendix D, RFC 7166, RFC 7474
 //	hello.go          sending and receiving hellos                   9.5, 10.5
 //	refusal.go        why a hello is refused                         8.2, 10.5, RFC 5309
+//	fault.go          why an adjacency does not work                 RFC 6845 5
+//	hybrid.go         the links of neighbours on a hybrid network    RFC 6845 4.6
 //	lls.go            link-local signalling                          RFC 5613, RFC 8510
 //	election.go       the Designated Router                          9.4
 //	neighbor.go       a neighbour, and the next hop to it            10, 16.1.1

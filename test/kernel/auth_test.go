@@ -32,6 +32,26 @@ links: [{ends: s1 f2, isis: {hello-authentication: {key: link-secret, crypto-alg
 	l.ExpectLog("s1", `!secret`)
 }
 
+// Unless it is told to, FRR signs its LSPs and not its SNPs.
+func TestISISSendOnlyWithFRR(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, `
+routers:
+  s1: {isis: {authentication: {key: domain-secret, crypto-algorithm: md5}}}
+  f2: {external: true, sr: false}
+links: [s1 f2]`)
+	l.StartFRRISIS("f2", labtest.FRR{Router: " domain-password md5 domain-secret"})
+	l.Expect("s1", "segue show isis neighbors", ` up .*does not sign its L2 SNPs.*authenticate snp`)
+	l.ExpectLog("s1", `does not sign its L2 SNPs`)
+
+	// FRR takes only LSPs that are signed, so the databases agree only if segue still signs.
+	l.Run("s1", "segue set", topology.ISIS.Path()+"/authentication/send-only", "true")
+	l.Run("s1", "segue set", topology.ISIS.Path()+"/lsp-lifetime", "2000") // This makes a new LSP.
+	l.Expect("s1", "segue show isis neighbors", `accepted only because of send-only`)
+	l.SameISISDatabase("s1", "f2", 2)
+	l.Reaches("s1", "f2")
+}
+
 func TestOSPFAuthenticationWithFRRAndBIRD(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, `

@@ -12,6 +12,7 @@
 //	omissions.go the prefixes that it cannot advertise, and why
 //	snapshot.go  what every protocol's state can tell a reader
 //	events.go    notifications
+//	stall.go     noticing that a neighbour takes nothing that is flooded to it
 //	clear.go     an operator's request to reset adjacencies
 //	restart.go   what an engine needs to know of the daemon's earlier run
 //	throttle.go  the least gap between notifications of one kind (RFC 9130)

@@ -212,7 +212,7 @@ func TestOnlyTheFirstRestartRequestRefreshesTheAdjacency(t *testing.T) {
 	}
 	s.expect("isis neighbors", `to-x +L2 +up +[56]s `)
 	s.Run(6 * time.Second)
-	s.expect("isis neighbors", `!to-x`)
+	s.expect("isis neighbors", `to-x +L2 +down .* the hold time expired`)
 }
 
 // RFC 8706 3.4.1.1

@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
@@ -22,6 +23,7 @@ func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Sna
 	w.Set("state", yangtext.UpOrDown(link.Problem == ""))
 	leaf.SetIfAny(w, "reason", link.Problem)
 	w.Set("discontinuity-time", yangtext.DateAndTime(link.Created))
+	writeSettingsInUse(w, link)
 
 	for _, adjacency := range link.Adjacencies {
 		entry := w.Add("adjacencies/adjacency")
@@ -37,7 +39,16 @@ func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Sna
 		entry := w.Add("adjacencies/adjacency")
 		writeNeighbor(entry, refusal.Neighbor, refusal.Expires, s.Now)
 		entry.Set("state", "failed")
+		entry.Set("lastuptime", lastUpTime(link.LastUp(refusal.Neighbor), state.Started))
 		leaf.SetIfAny(entry, "reason", refusal.Reason)
+	}
+	for _, lost := range link.Silent() {
+		entry := w.Add("adjacencies/adjacency")
+		writeNeighbor(entry, lost.Neighbor, time.Time{}, s.Now)
+		entry.Set("usage", levelNames[lost.Usage])
+		entry.Set("state", "down")
+		entry.Set("lastuptime", lastUpTime(lost.LastUp, state.Started))
+		leaf.SetIfAny(entry, "reason", lost.Reason)
 	}
 
 	writeEventCounters(w.At("event-counters"), link)
@@ -56,13 +67,38 @@ func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Sna
 	}
 }
 
+// writeSettingsInUse corrects the leaves whose default in the model is not always what an interface uses
+// (RFC 8342 5.3).
+func writeSettingsInUse(w tree.Writer, link isisdata.InterfaceState) {
+	w.Set("node-flag", yangtext.Boolean(link.NodeFlag))
+	w.Set("passive", yangtext.Boolean(link.Passive))
+
+	// A level inherits the settings of fast reroute that it does not have itself.
+	for level, name := range map[packet.Level]string{packet.Level1: "level-1", packet.Level2: "level-2"} {
+		protection := link.Config.Protection[level]
+		lfa := w.At("fast-reroute/lfa").At(name)
+		lfa.Set("enabled", yangtext.Boolean(protection.LFA))
+		lfa.Set("candidate-enabled", yangtext.Boolean(!protection.NotCandidate))
+		lfa.Set("remote-lfa/enabled", yangtext.Boolean(protection.RemoteLFA))
+		lfa.Set("ti-lfa/enabled", yangtext.Boolean(protection.TILFA))
+	}
+}
+
+// lastUpTime writes when an adjacency last came up. The model has 0 for one that never did.
+func lastUpTime(lastUp, started time.Time) string {
+	if lastUp.IsZero() {
+		return "0"
+	}
+	return yangtext.Timestamp(lastUp, started)
+}
+
 func writeAdjacency(w tree.Writer, adjacency isisdata.AdjacencyState, now, started time.Time) {
 	writeNeighbor(w, adjacency.Neighbor, adjacency.Expires, now)
 	w.Set("usage", levelNames[adjacency.Usage])
 	leaf.SetIfAny(w, "reason", adjacency.Remark)
+	w.Set("lastuptime", lastUpTime(adjacency.LastUp, started))
 	if adjacency.Up {
 		w.Set("state", "up")
-		w.Set("lastuptime", yangtext.Timestamp(adjacency.Since, started))
 	} else {
 		w.Set("state", "init")
 	}
@@ -78,11 +114,13 @@ func writeAdjacency(w tree.Writer, adjacency isisdata.AdjacencyState, now, start
 	}
 }
 
-// writeNeighbor writes what a neighbour's hellos say, and when the last of them expires.
+// writeNeighbor writes what a neighbour's hellos say, and when the last of them expires. That is zero if it has.
 func writeNeighbor(w tree.Writer, n isisdata.Neighbor, expires, now time.Time) {
 	w.Set("neighbor-sysid", n.SystemID.String())
 	w.Set("neighbor-snpa", n.MAC.String())
-	w.Set("hold-timer", yangtext.Number(max(1, clock.SecondsUntil(expires, now)))) // The type has no zero.
+	if !expires.IsZero() {
+		w.Set("hold-timer", yangtext.Number(max(1, clock.SecondsUntil(expires, now)))) // The type has no zero.
+	}
 	if n.Levels != 0 {
 		w.Set("neighbor-sys-type", levelNames[n.Levels])
 	}

@@ -23,7 +23,7 @@ type readvertised struct {
 	prefixes          []spf.Prefix
 	capabilities      []packet.RouterCapability
 	bindings          []packet.Binding // with our own among them, unless there are no others
-	mappingPreference uint8 // of the bindings
+	mappingPreference uint8            // of the bindings
 }
 
 // readvertisedInto returns what goes into a level now. That is nothing if

@@ -43,7 +43,7 @@ func (in *instance) wantedLSAs() map[*scope]map[packet.Key]packet.LSA {
 func (in *instance) areaLSAs(a *area) map[packet.Key]packet.LSA {
 	l := in.newLayout(a, packet.AreaScope)
 	in.addRouterLSAs(l, a)
-	in.addRouterInformationLSA(l)
+	in.addRouterInformationLSA(l, a)
 	in.addSummaryAndNSSALSAs(l, a)
 	in.omitted.noteLayout(l, "in area "+a.ID.String())
 	in.noteDistantRoutes(a)
@@ -54,10 +54,8 @@ func (in *instance) areaLSAs(a *area) map[packet.Key]packet.LSA {
 	}
 
 	if a.SR {
-		l.addMappings(in.config.SR.Advertised)
-		if derived := in.derived.areas[a.ID]; derived != nil {
-			l.addMappings(derived.mappings)
-		}
+		mappings, _ := in.mappingsFor(a)
+		l.addMappings(mappings)
 	}
 	return l.lsas
 }
@@ -249,7 +247,7 @@ func (l *layout) addTEAddressLSA(address netip.Addr) {
 
 // addRouterInformationLSA adds the LSA with our capabilities, host name and tags (RFC 7770), and the one with our
 // TE router address if that is configured.
-func (in *instance) addRouterInformationLSA(l *layout) {
+func (in *instance) addRouterInformationLSA(l *layout, a *area) {
 	capabilities := packet.StubRouterCapable | packet.P2PLANCapable
 	if in.config.Restart.Enabled {
 		capabilities |= packet.RestartCapable
@@ -266,7 +264,8 @@ func (in *instance) addRouterInformationLSA(l *layout) {
 		tlvs = append(tlvs, new(packet.NodeTags(in.config.NodeTags)))
 	}
 	if l.sr {
-		tlvs = append(tlvs, srCapabilityTLVs(in.config.SR)...)
+		_, preference := in.mappingsFor(a)
+		tlvs = append(tlvs, srCapabilityTLVs(in.config.SR, preference)...)
 	}
 	l.add(packet.Form{Kind: packet.RouterInformationLSA}, 0, bodyWith(tlvs...))
 

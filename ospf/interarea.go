@@ -5,10 +5,10 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/srmpls"
 )
 
 // This file finds what an area border router tells each area of the others (RFC 2328 12.4.3).
@@ -193,15 +193,9 @@ func (d *decisionProcess) hasNextHopIn(hops spf.HopSet, g *areaGraph) bool {
 // each other's SID alive.
 func (d *decisionProcess) summaryOf(r *spf.Route) route {
 	summary := route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: r.Metric}, attached: r.Best.IsRoot()}
-	takeSIDs := func(a spf.Advertiser) {
-		if len(summary.SIDs) == 0 && srmpls.SIDsApply(r, a) && !d.isTransitSummary(a) {
-			summary.SIDs = a.SIDs
-			summary.IsNode = a.IsNode
-		}
-	}
-	takeSIDs(r.Best)
-	for _, a := range r.Advertisers {
-		takeSIDs(a)
+	if source, found := border.SIDSource(r, d.isTransitSummary); found {
+		summary.SIDs = source.SIDs
+		summary.IsNode = source.IsNode
 	}
 
 	if !summary.attached {

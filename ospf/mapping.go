@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -21,6 +22,19 @@ func rangeFamily(format packet.Format) uint8 {
 		return ipv4Unicast
 	}
 	return ipv6Unicast
+}
+
+// mappingsFor returns the ranges that we advertise in an area with Segment Routing, and their preference, which is nil
+// if none need be advertised. If we pass any on from other areas, the calculation has merged ours with those.
+func (in *instance) mappingsFor(a *area) (mappings []spf.Mapping, preference *uint8) {
+	derived := in.derived.areas[a.ID]
+	if derived == nil || len(derived.mappings) == 0 {
+		return border.Served(in.config.SR), in.config.SR.Preference
+	}
+	if merged := derived.mappings[0].Preference; merged != spf.DefaultMappingPreference {
+		preference = &merged
+	}
+	return derived.mappings, preference
 }
 
 // addMappings adds an LSA for each mapping of the routed family.
@@ -78,7 +92,8 @@ func (l *decodedLSAs) addMappings(kind packet.Kind, tlvs packet.TLVs) {
 		interArea := kind == packet.InterAreaPrefixLSA || l.Version == packet.V2 && tlv.Flags&packet.RangeInterArea != 0
 		for _, sid := range readPrefixSIDs(tlv.Sub) {
 			m := spf.Mapping{First: tlv.Prefix.Masked(), Count: uint32(tlv.Size), SID: sid, Readvertised: interArea}
-			if l.mappedRanges[mappedRangeOf(m)] {
+			m.Count = m.UnicastCount()
+			if m.Count == 0 || l.mappedRanges[mappedRangeOf(m)] {
 				continue
 			}
 			if l.mappedRanges == nil {
@@ -93,6 +108,13 @@ func (l *decodedLSAs) addMappings(kind packet.Kind, tlvs packet.TLVs) {
 // withPreference returns a copy of a server's mappings with the server's preference. One that it gives in the area
 // goes before one that it gives to the whole AS (RFC 8665 3.4).
 func (d *decisionProcess) withPreference(g *areaGraph, server packet.ID, mappings []spf.Mapping) []spf.Mapping {
+	// Our own LSAs may have the preference of a server whose ranges we pass on, and only parts of our ranges.
+	if server == d.job.id {
+		if own := d.ownMappings(); len(own) > 0 {
+			return own
+		}
+	}
+
 	preference := uint8(spf.DefaultMappingPreference)
 	if inArea := g.vertices[RouterKey(server)]; inArea != nil && inArea.mappingPreference != nil {
 		preference = uint8(*inArea.mappingPreference)
@@ -105,6 +127,12 @@ func (d *decisionProcess) withPreference(g *areaGraph, server packet.ID, mapping
 		mappings[i].Preference = preference
 	}
 	return mappings
+}
+
+// ownMappings returns the ranges of the routed family that we are a mapping server for.
+func (d *decisionProcess) ownMappings() []spf.Mapping {
+	otherFamily := func(m spf.Mapping) bool { return m.First.Addr().Is4() != d.job.config.Format.IPv4 }
+	return slices.DeleteFunc(border.Served(d.job.config.SR), otherFamily)
 }
 
 // placeASMappings brings the mappings of AS scope into the graph, as long as their servers can be reached
@@ -155,37 +183,75 @@ func (d *decisionProcess) pathToMappingServer(server packet.ID) (_ path, found b
 	return path{}, false
 }
 
-// summarizeMappings returns the other areas' mappings that a border router advertises into one. Those that another
-// border router has passed on go further only out of the backbone (RFC 8665 4).
+// summarizeMappings returns the other areas' mappings that a border router advertises into one, merged with its own.
+// They all have the preference to advertise. It returns none if there are none to pass on.
 func (d *decisionProcess) summarizeMappings(into *areaGraph) (summaries []spf.Mapping) {
-	var fromServers, fromBorders []spf.Mapping
-	for _, from := range d.areas {
-		if from == into {
-			continue
-		}
-		for node, m := range srmpls.MappingsIn(from.topology) {
-			floodedThere := into.Type == ospfdata.NormalArea && slices.Contains(from.asMappings[from.topology.Key(node)], m)
-			switch {
-			case floodedThere || node == from.topology.Root():
-				// The area has it already, in an LSA of AS scope or in one of our own.
-			case !m.Readvertised:
-				fromServers = append(fromServers, m)
-			case from.ID == ospfdata.Backbone:
-				fromBorders = append(fromBorders, m)
-			}
+	known := d.mappingsOutside(into)
+	if len(known.Offered) == 0 {
+		return nil
+	}
+	if own := d.ownMappings(); len(own) > 0 && own[0].Preference > 0 {
+		known.Offered = append(known.Offered, own...)
+	}
+	for node, m := range srmpls.MappingsIn(into.topology) {
+		if node != into.topology.Root() && !d.servesOutside(into, into.topology.Key(node)) {
+			known.Present = append(known.Present, m)
 		}
 	}
-	slices.SortFunc(fromServers, srmpls.CompareMappings)
-	slices.SortFunc(fromBorders, srmpls.CompareMappings)
 
-	// For each range, a server's own mapping goes before one that has been passed on.
+	relay := border.NewRelay(known)
+	var parts []spf.Mapping
+	for _, m := range known.Offered {
+		parts = append(parts, relay.Parts(m)...)
+	}
+	slices.SortFunc(parts, srmpls.CompareMappings)
+
+	// Only the best for each range goes on (RFC 8665 7.1).
 	seen := map[mappedRange]bool{}
-	for _, m := range slices.Concat(fromServers, fromBorders) {
-		m.Readvertised = true
+	for _, m := range parts {
+		m.Preference = relay.Preference
 		if !seen[mappedRangeOf(m)] {
 			seen[mappedRangeOf(m)] = true
 			summaries = append(summaries, m)
 		}
 	}
 	return summaries
+}
+
+// mappingsOutside sorts the mappings in all areas but one by how they get into that one. Those that another border
+// router has passed on go further only out of the backbone (RFC 8665 4).
+func (d *decisionProcess) mappingsOutside(into *areaGraph) (known border.Mappings) {
+	for _, from := range d.areas {
+		if from == into {
+			continue
+		}
+		for node, m := range srmpls.MappingsIn(from.topology) {
+			router := from.topology.Key(node)
+			switch {
+			case node == from.topology.Root() || m.Readvertised && from.ID != ospfdata.Backbone:
+			case into.Type == ospfdata.NormalArea && slices.Contains(from.asMappings[router], m):
+				known.Present = append(known.Present, m) // It is flooded there, in an LSA of AS scope.
+			case !into.reachesWithSR(router):
+				m.Readvertised = true
+				known.Offered = append(known.Offered, m)
+			case !m.Readvertised:
+				known.Peers = append(known.Peers, m)
+			}
+		}
+	}
+	return known
+}
+
+// servesOutside reports whether a router of one area has Segment Routing in another of our areas too.
+func (d *decisionProcess) servesOutside(g *areaGraph, router spf.Key) bool {
+	for _, other := range d.areas {
+		if other != g && other.reachesWithSR(router) {
+			return true
+		}
+	}
+	return false
+}
+
+func (g *areaGraph) reachesWithSR(router spf.Key) bool {
+	return g.topology.Reaches(router) && g.topology.SR(g.topology.Find(router)) != nil
 }

@@ -13,7 +13,8 @@ import (
 // This file translates between the TLVs of Segment Routing (RFC 8665, RFC 8666) and package spf's types.
 
 // srCapabilityTLVs returns the TLVs with which a Router Information LSA announces SR-MPLS (RFC 8665 3, RFC 8476 2).
-func srCapabilityTLVs(sr *srmpls.Config) packet.TLVs {
+// preference is that of the ranges in the same area, or nil.
+func srCapabilityTLVs(sr *srmpls.Config, preference *uint8) packet.TLVs {
 	var algorithms packet.Algorithms
 	for _, algorithm := range srmpls.Algorithms {
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
@@ -26,8 +27,8 @@ func srCapabilityTLVs(sr *srmpls.Config) packet.TLVs {
 	for _, r := range sr.SRLB {
 		tlvs = append(tlvs, &packet.LocalRange{Range: packet.NewRange(r)})
 	}
-	if sr.Preference != nil {
-		tlvs = append(tlvs, new(packet.SRMSPreference(*sr.Preference)))
+	if preference != nil {
+		tlvs = append(tlvs, new(packet.SRMSPreference(*preference)))
 	}
 	return append(tlvs, &packet.MSDs{{Type: packet.BaseMPLSImposition, Value: sr.MaxDepth}})
 }

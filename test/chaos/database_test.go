@@ -125,9 +125,15 @@ func lsas(database ospfdata.Database) (versions []version[ospfpacket.Key]) {
 // labels is a set.
 type labels map[mpls.Label]bool
 
+func (l labels) addIf(local bool, label mpls.Label) {
+	if local {
+		l[label] = true
+	}
+}
+
 func (l labels) sorted() []mpls.Label { return slices.Sorted(maps.Keys(l)) }
 
-// checkLabels checks that the Adj-SIDs of a router's adjacencies are exactly the labels that
+// checkLabels checks that the local Adj-SIDs of a router's adjacencies are exactly the labels that
 // its SRLB has given out, those in its label table, and those that it advertises.
 func (h *history) checkLabels(all states) error {
 	for _, r := range h.running() {
@@ -141,13 +147,14 @@ func (h *history) checkLabels(all states) error {
 			ospfLabels(instance, wanted, advertised)
 		}
 		for route := range r.FIB.Routes() {
-			if route.IsLabel() && !route.FEC.IsValid() {
+			if route.IsOwnAdjSID() && !ownBlocks(all, r).SRGB.Contains(route.Label) {
 				installed[route.Label] = true
 			}
 		}
-		if !slices.Equal(wanted.sorted(), all[r].AdjSIDs) || !maps.Equal(wanted, installed) || !maps.Equal(wanted, advertised) {
+		taken := slices.DeleteFunc(slices.Clone(all[r].AdjSIDs), ownBlocks(all, r).SRGB.Contains)
+		if !slices.Equal(wanted.sorted(), taken) || !maps.Equal(wanted, installed) || !maps.Equal(wanted, advertised) {
 			return fmt.Errorf("%s's adjacencies have labels %v, but %v are taken, %v installed and %v advertised",
-				r.Name, wanted.sorted(), all[r].AdjSIDs, installed.sorted(), advertised.sorted())
+				r.Name, wanted.sorted(), taken, installed.sorted(), advertised.sorted())
 		}
 	}
 	return nil
@@ -157,7 +164,7 @@ func isisLabels(instance *isisdata.Snapshot, wanted, advertised labels) {
 	for _, circuit := range instance.Interfaces {
 		for _, a := range circuit.Adjacencies {
 			for _, sid := range a.AdjSIDs {
-				wanted[sid.Label] = true
+				wanted.addIf(sid.Absolute, sid.Label)
 			}
 		}
 	}
@@ -169,7 +176,7 @@ func isisLabels(instance *isisdata.Snapshot, wanted, advertised labels) {
 			for tlv := range isispacket.All[isispacket.Neighbors](record.Value.TLVs()) {
 				for _, neighbor := range tlv.Neighbors {
 					for sid := range isispacket.All[isispacket.AdjSID](neighbor.Sub) {
-						advertised[mpls.Label(sid.Value)] = true
+						advertised.addIf(sid.IsLabel, mpls.Label(sid.Value))
 					}
 				}
 			}
@@ -181,7 +188,7 @@ func ospfLabels(instance *ospfdata.Snapshot, wanted, advertised labels) {
 	for _, circuit := range instance.Interfaces {
 		for _, n := range circuit.Neighbors {
 			for _, sid := range n.AdjSIDs {
-				wanted[sid.Label] = true
+				wanted.addIf(sid.Absolute, sid.Label)
 			}
 		}
 	}
@@ -193,10 +200,10 @@ func ospfLabels(instance *ospfdata.Snapshot, wanted, advertised labels) {
 			body, _ := instance.Config.DecodeBody(record.Value.LSA) // if it cannot be read, its labels are missed
 			for link := range ospfpacket.All[ospfpacket.Link](body.TLVs) {
 				for sid := range ospfpacket.All[ospfpacket.AdjSID](link.Sub) {
-					advertised[mpls.Label(sid.Value)] = true
+					advertised.addIf(sid.IsLabel, mpls.Label(sid.Value))
 				}
 				for sid := range ospfpacket.All[ospfpacket.LANAdjSID](link.Sub) {
-					advertised[mpls.Label(sid.Value)] = true
+					advertised.addIf(sid.IsLabel, mpls.Label(sid.Value))
 				}
 			}
 		}

@@ -24,6 +24,10 @@ func (h *history) checkDelivery(all states, left harm) (err error) {
 			if !entry.Active || !entry.Installable() {
 				continue
 			}
+			// The parts of a broken backbone hear different mapping servers, and their areas may hear both.
+			if left > harmless && !h.lab.flat && (isMapped(entry.Prefix) || isMapped(entry.FEC)) {
+				continue
+			}
 			if err := h.checkEntry(r, entry.Route); err != nil {
 				return fmt.Errorf("%s, %s: %w", r.Name, entry.Destination, err)
 			}
@@ -79,7 +83,9 @@ func arrive(paths []sim.Path) error {
 func (h *history) checkEntry(r *sim.Router, route *rib.Route) error {
 	var to netip.Addr
 	switch {
-	case route.IsLabel() && !route.FEC.IsValid():
+	case route.IsTransitAdjSID():
+		return nil // checkGlobalAdjSIDs follows it.
+	case route.IsOwnAdjSID():
 		// An Adj-SID leads one hop, whatever the packet is for.
 		for _, path := range r.Walk(route.NextHops[0].Gateway, route.Label) {
 			if len(path.Steps) == 0 || len(path.Steps[0].Labels) > 0 || !path.Steps[0].To.Router.Running() {

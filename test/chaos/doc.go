@@ -5,6 +5,7 @@
 //	fault_test.go     faults of links and routers
 //	edit_test.go      changes to configurations
 //	mutual_test.go    two IGPs that redistribute into each other, with conditional default routes
+//	sr_test.go        conflicting mapping servers, and Adj-SIDs that are indexes
 //	wrap_test.go      sequence numbers that run out
 //	database_test.go  neighbours' databases agree, and no label has leaked
 //	delivery_test.go  every route and label delivers, by the shortest path

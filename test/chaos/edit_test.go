@@ -39,6 +39,8 @@ func (e *edit) clashes(other *edit) bool {
 
 func (e *edit) ruledOutBy(other *edit) bool {
 	switch {
+	case strings.Contains(e.value, "adj-sids") && strings.HasSuffix(other.path, "/interface-type"):
+		return true // Only on a LAN does an Adj-SID name its neighbour.
 	case strings.HasSuffix(e.path, "/adjacency-sid"):
 		return other.value == "" // The only deletion is that of an area's SR.
 	case strings.HasSuffix(e.path, "/leak"):

@@ -21,6 +21,7 @@ var actions = slices.Concat(
 	slices.Repeat([]action{(*history).cut, (*history).flap, (*history).impair, (*history).partition}, 2),
 	[]action{(*history).mute, (*history).recreate, (*history).changeMTU, (*history).addAddress},
 	[]action{(*history).addServiceAddress, (*history).addLinkAddress, (*history).addLinkAddress},
+	slices.Repeat([]action{(*history).serveMappings, (*history).addGlobalAdjSID}, 3),
 	[]action{(*history).clear, (*history).wrap, (*history).age},
 )
 

@@ -44,6 +44,7 @@ type history struct {
 	faults  []fault // those that have not been undone
 	edits   map[*sim.Router][]*edit
 	events  strings.Builder // a line for each thing that was done
+	servers []mappingServer // while there are any
 	wrapped bool            // an LSP has been given one of the last sequence numbers
 	fresh   *sim.Network    // what it is compared with
 }
@@ -122,7 +123,8 @@ func (h *history) play() (err error) {
 	if err := h.checkAddresses(states); err != nil {
 		return err
 	}
-	return cmp.Or(h.checkDatabases(states), h.checkLabels(states), h.checkDelivery(states, left), h.checkFresh())
+	return cmp.Or(h.checkDatabases(states), h.checkLabels(states), h.checkDelivery(states, left),
+		h.checkSegments(states, left), h.checkFresh())
 }
 
 // heal ends all faults but some that a network can live with, and returns the worst of those.

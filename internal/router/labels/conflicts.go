@@ -14,7 +14,6 @@ type conflict struct {
 	prefix, winner netip.Prefix
 	sid            spf.SID
 	router         spf.Key
-	count          uint32 // of the prefixes in a mapping server's range
 }
 
 // ReportConflicts logs each SID that has become unusable since the last call, and queues the notifications for
@@ -27,7 +26,6 @@ func (m *Manager) ReportConflicts() {
 			in.reportGlobalAdjSIDs(current)
 			in.reportLabelsTakenByAdjSIDs(current)
 			in.reportSRGBs(current)
-			in.reportLongRanges(current)
 		}
 		in.conflicts = current
 	}
@@ -181,21 +179,5 @@ func (in *Instance) reportSRGBs(current map[conflict]bool) {
 			}
 			current[found] = true
 		}
-	}
-}
-
-// reportLongRanges logs each of our ranges as a mapping server that is not advertised whole.
-func (in *Instance) reportLongRanges(current map[conflict]bool) {
-	for _, m := range in.Config.Advertised {
-		advertised := m.UnicastCount()
-		if advertised == m.Count {
-			continue
-		}
-		found := conflict{prefix: m.First, sid: m.SID.SID, count: m.Count}
-		if !in.conflicts[found] {
-			in.manager.log.Warn("a mapping range runs into the multicast addresses: only the prefixes before them are advertised",
-				"instance", in.Owner.Name, "prefix", m.First, "range", m.Count, "advertised", advertised)
-		}
-		current[found] = true
 	}
 }

@@ -15,7 +15,9 @@ import (
 func (in *Instance) allAdjacencies() []spf.Hop { return slices.Concat(in.Network.Hops(), in.Adjacent) }
 
 // isLocal reports whether one of our Adj-SIDs has a label outside the SRGB, and so is no index.
-func (in *Instance) isLocal(label mpls.Label) bool { return in.SR == nil || !in.SR.SRGB.Contains(label) }
+func (in *Instance) isLocal(label mpls.Label) bool {
+	return in.SR == nil || !in.SR.SRGB.Contains(label)
+}
 
 // enterGlobalAdjSIDs gives a route to each Adj-SID that is an index and has not collided. That of another router
 // leads to that router, with the label still on the packet (RFC 8402 3.4).

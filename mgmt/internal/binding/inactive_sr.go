@@ -34,6 +34,13 @@ func (g *Global) findInactiveSR(v tree.View, config *router.Config) {
 	for _, mappingPolicy := range v.Each("sr-mpls/bindings/mapping-server/policy") {
 		if !g.SRMPLS.advertised[mappingPolicy.At("name").Text()] {
 			g.Inactive(mappingPolicy, "no instance with SR-MPLS lists it in segment-routing/bindings/advertise/policies")
+			continue
+		}
+		for _, entry := range mappingPolicy.Each("entries/mapping-entry") {
+			if m := readMapping(entry); m.UnicastCount() < m.Count {
+				const reason = "only %d of its %d prefixes are advertised, as the rest reach into the multicast addresses"
+				g.Inactive(entry, fmt.Sprintf(reason, m.UnicastCount(), m.Count))
+			}
 		}
 	}
 	for _, sids := range g.SRMPLS.adjSIDs {

@@ -80,6 +80,21 @@ func (c *circuit) unicastsHellos() bool {
 	return c.config.Type == ospfdata.NonBroadcast
 }
 
+// multicastsForRouterIDs reports whether a point-to-multipoint network has a static neighbour that is given by its
+// router ID, and so has to be found by multicast. That is any IPv4 identifier outside the interface's subnets, and
+// in OSPFv3 any at all.
+func (c *circuit) multicastsForRouterIDs() bool {
+	isRouterID := func(static ospfdata.StaticNeighbor) bool {
+		return static.Address.Is4() && (c.version == packet.V3 || !c.isUnnumbered() && !c.link.Reaches(static.Address))
+	}
+	return c.config.Type == ospfdata.PointToMultipoint && slices.ContainsFunc(c.config.Neighbors, isRouterID)
+}
+
+// canSendTo is false for an OSPFv3 neighbour that is given by its router ID.
+func (c *circuit) canSendTo(static ospfdata.StaticNeighbor) bool {
+	return static.Address.Is4() == (c.version == packet.V2)
+}
+
 // helloDestinations returns where the hello that is about to be sent goes, and restarts the poll timers of the
 // static neighbours among them (RFC 2328 9.5, 9.5.1). Unlike 9.5.1 it answers every router that is heard, so that
 // only one side has to list the other.
@@ -91,6 +106,9 @@ func (in *instance) helloDestinations(c *circuit) (destinations []netip.Addr) {
 		return []netip.Addr{c.version.AllSPFRouters()}
 	}
 
+	if c.multicastsForRouterIDs() {
+		destinations = append(destinations, c.version.AllSPFRouters())
+	}
 	for _, n := range c.neighbors {
 		destinations = append(destinations, n.Address)
 	}
@@ -98,7 +116,7 @@ func (in *instance) helloDestinations(c *circuit) (destinations []netip.Addr) {
 	pollsEveryone := c.isDROrBackup() || c.state == ospfdata.InterfacePointToPoint
 	justOpened := in.now.Sub(c.openedAt) < c.config.Dead
 	for _, static := range c.config.Neighbors {
-		wanted := static.Eligible || pollsEveryone
+		wanted := c.canSendTo(static) && (static.Eligible || pollsEveryone)
 		if !wanted || slices.Contains(destinations, static.Address) {
 			delete(c.pollAt, static.Address)
 			continue

@@ -91,7 +91,8 @@ func (in *instance) neighborName(c *circuit, id packet.ID) string {
 // configured neighbour may have its own.
 func (c *circuit) costTo(n *neighbor) uint16 {
 	for _, static := range c.config.Neighbors {
-		if static.Address == n.Address && static.Cost != nil && c.config.Type.IsMultipoint() {
+		isListed := static.Address == n.Address || static.Address == n.ID.Addr()
+		if isListed && static.Cost != nil && c.config.Type.IsMultipoint() {
 			return max(1, *static.Cost)
 		}
 	}

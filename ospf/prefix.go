@@ -106,15 +106,27 @@ func (in *instance) appendCircuitRoutes(routes []route, c *circuit, transit tran
 		}
 	case transit == withoutTransitNetworks && c.isTransitNetwork():
 		// OSPFv3's DR advertises all of the network's prefixes, and OSPFv2's only the subnet of the hellos.
-		subnets = slices.DeleteFunc(subnets, func(p netip.Prefix) bool { return c.version == packet.V3 || p == c.address.Subnet })
+		// It does not know our Prefix-SIDs, so we advertise a prefix that has one as well. The routes are the same.
+		subnets = slices.DeleteFunc(subnets, func(p netip.Prefix) bool {
+			leftToDR := c.version == packet.V3 || p == c.address.Subnet
+			return leftToDR && len(in.ownRoute(c.area, p, 0, false).SIDs) == 0
+		})
 	}
 
 	for _, prefix := range subnets {
-		r := in.ownRoute(c.area, prefix, uint32(c.cost()), c.isLoopback() || c.config.NodeFlag)
-		r.forceNodeFlag = r.IsNode && c.config.NodeFlag
+		r := in.ownRoute(c.area, prefix, uint32(c.cost()), c.identifiesRouter())
+		r.forceNodeFlag = r.IsNode && c.config.NodeFlag != nil
 		routes = append(routes, r)
 	}
 	return routes
+}
+
+// identifiesRouter reports whether the circuit's host prefixes may have the N-flag (RFC 7684 2.1, RFC 8362 3.1.1).
+func (c *circuit) identifiesRouter() bool {
+	if c.config.NodeFlag != nil {
+		return *c.config.NodeFlag
+	}
+	return c.isLoopback()
 }
 
 // otherHostRoutes returns a host route for each further IPv6 address of a point-to-multipoint or hybrid interface

@@ -256,7 +256,7 @@ func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, deco
 	farEnd := link.ID
 	if network := g.vertices[edge.To]; edge.To.LAN && network != nil && network.node != nil {
 		farEnd = network.dr
-		v.inheritPrefixes(network, from, edge.Metric)
+		v.inheritPrefixes(network, from, edge.Metric, decoded)
 	}
 	if v.node.SR != nil {
 		attributes := decoded.linkAttributes(link)
@@ -269,16 +269,21 @@ func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, deco
 
 // inheritPrefixes puts a transit network's prefixes on a router that the network lists, at the cost of the router's
 // link to it. RFC 2328 16.1 has them on the network's own vertex. The routes are the same, and this way a router
-// advertises every prefix in the graph, as in IS-IS.
-func (v *vertex) inheritPrefixes(network *vertex, router spf.Key, linkMetric uint32) {
+// advertises every prefix in the graph, as in IS-IS. Each has the SIDs that the router's own LSAs give it.
+func (v *vertex) inheritPrefixes(network *vertex, router spf.Key, linkMetric uint32, decoded *decodedLSAs) {
 	if !slices.ContainsFunc(network.node.Links, func(back spf.Link) bool { return back.To == router }) {
 		return
 	}
 	for _, prefix := range network.networkPrefixes {
 		prefix.Metric += linkMetric
-		prefix.SIDs = nil
+		prefix.SIDs = decoded.attributesOf(packet.RouterLSA, prefix.Prefix).sids
 		prefix.IsNode = false
-		v.node.Prefixes = append(v.node.Prefixes, prefix)
+
+		// A router may have advertised the prefix itself, for the sake of its SIDs.
+		same := func(own spf.Prefix) bool { return own.Prefix == prefix.Prefix && own.Metric == prefix.Metric }
+		if len(prefix.SIDs) == 0 || !slices.ContainsFunc(v.node.Prefixes, same) {
+			v.node.Prefixes = append(v.node.Prefixes, prefix)
+		}
 	}
 }
 

@@ -169,11 +169,17 @@ func (l *decodedLSAs) prefix(kind packet.Kind, p *packet.Prefix) (_ spf.Prefix, 
 		return spf.Prefix{}, false
 	}
 
+	attributes := l.attributesOf(kind, prefix)
+	return spf.Prefix{Prefix: prefix, Metric: p.Metric, SIDs: attributes.sids, IsNode: attributes.isNode}, true
+}
+
+// attributesOf returns the attributes of a prefix in some kind of LSA, or else those that name no kind (RFC 7684 2.1).
+func (l *decodedLSAs) attributesOf(kind packet.Kind, prefix netip.Prefix) prefixAttributes {
 	attributes, found := l.prefixAttributes[advertisement{kind: kind, prefix: prefix}]
 	if !found {
 		attributes = l.prefixAttributes[advertisement{kind: packet.UnknownLSA, prefix: prefix}]
 	}
-	return spf.Prefix{Prefix: prefix, Metric: p.Metric, SIDs: attributes.sids, IsNode: attributes.isNode}, true
+	return attributes
 }
 
 // intraAreaPrefixes returns those of OSPFv2's stub links, and of OSPFv3's intra-area-prefix-LSAs.

@@ -202,7 +202,12 @@ func (in *instance) sendGraceLSA(c *circuit) {
 		destinations = append(destinations, c.virtual.remote)
 	case c.unicastsHellos():
 		for _, static := range c.config.Neighbors {
-			destinations = append(destinations, static.Address)
+			if c.canSendTo(static) {
+				destinations = append(destinations, static.Address)
+			}
+		}
+		if c.multicastsForRouterIDs() {
+			destinations = append(destinations, c.version.AllSPFRouters())
 		}
 	default:
 		destinations = append(destinations, c.version.AllSPFRouters())

@@ -62,8 +62,8 @@ type InterfaceConfig struct {
 	LLS bool
 	// Suppressed keeps the interface's prefixes from being advertised (RFC 6860).
 	Suppressed bool
-	// NodeFlag says that the interface's host prefixes identify the router, even if it is no loopback.
-	NodeFlag bool
+	// NodeFlag says whether the interface's host prefixes identify the router. Nil means that they do on a loopback.
+	NodeFlag *bool
 	// MaxHops is how far a packet may have come, for TTL security (RFC 5082). Zero turns the check off.
 	MaxHops uint8
 
@@ -96,6 +96,7 @@ type VirtualEnd struct {
 
 // StaticNeighbor is a configured router that multicast does not reach (RFC 2328 C.5, C.6).
 type StaticNeighbor struct {
+	// Address is its address on the link or, on a point-to-multipoint or hybrid network, its router ID.
 	Address netip.Addr
 	// Cost replaces the interface's on a point-to-multipoint or hybrid network, unless it is nil.
 	Cost *uint16

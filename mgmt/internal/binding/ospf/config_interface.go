@@ -95,7 +95,9 @@ func (r instanceReader) readInterface(v tree.View) ospfdata.InterfaceConfig {
 	c.Priority = leaf.NumberOr[uint8](v.At("priority"), defaultPriority)
 	c.IgnoreMTU = v.At("mtu-ignore").Bool()
 	c.Suppressed = v.At("prefix-suppression").Bool()
-	c.NodeFlag = v.At("node-flag").Bool()
+	if nodeFlag := v.At("node-flag"); nodeFlag.Exists() {
+		c.NodeFlag = new(nodeFlag.Bool())
+	}
 	c.SRLGs = r.global.SRLGs[c.Name]
 
 	lfa := v.At("fast-reroute/lfa")
@@ -146,6 +148,8 @@ func (r instanceReader) readStaticNeighbor(v tree.View, networkType ospfdata.Net
 	case networkType == ospfdata.Broadcast || networkType == ospfdata.PointToPoint:
 		v.Refuse("only non-broadcast, hybrid and point-to-multipoint interfaces have static neighbours",
 			"set interface-type, or remove them")
+	case address.Is4() && networkType.IsMultipoint():
+		// It may be a router ID, in either version.
 	case wrongFamily || address.Is6() && !address.IsLinkLocalUnicast():
 		identifier.Refuse(fmt.Sprintf("%s cannot send to %s", r.config.Version, address),
 			"use an IPv4 address in OSPFv2, and a link-local IPv6 one in OSPFv3")

@@ -7,6 +7,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/segue-routing/segue/internal/northbound"
@@ -42,33 +43,41 @@ func ranAll() bool {
 	return true
 }
 
-// isOnlyStored reports whether a leaf is configuration that nothing in segue is meant to read.
-func isOnlyStored(leaf northbound.Leaf) bool {
-	// The type is mandatory, but the kernel says what an interface is.
-	if leaf.Path == "/ietf-interfaces:interfaces/interface/type" {
-		return true
+// effective has a key for the path of each configuration leaf whose effect a test has seen.
+var effective sync.Map
+
+// SawEffect records that a change to only the leaf at a path made a router behave differently.
+func SawEffect(path string) { effective.Store(path, true) }
+
+// complaintAbout returns what the tests have left undone for a leaf, or "" if it counts.
+func complaintAbout(leaf northbound.Leaf) string {
+	_, sawEffect := effective.Load(leaf.Path)
+	switch {
+	case leaf.State && !leaf.Used:
+		return "no test sees this leaf filled: "
+	case leaf.State, sawEffect, isOnlyStored(leaf.Path):
+		return ""
+	case !isExcused(leaf.Path) && !leaf.Unproven:
+		return "no test sees this leaf's effect; vary it in internal/testing/sim/testdata/effect-*.txtar: "
+	case !leaf.Used:
+		return "no test sets this leaf and has it read: "
 	}
-	// These are for people to read.
-	return !leaf.State && slices.Contains([]string{"description", "contact", "location"}, leaf.Name)
+	return ""
 }
 
-// unused returns a complaint for each leaf that no test has used, in order.
-// Of the leaves that count as one, it is enough that any has been used.
+// unused returns a complaint for each leaf that does not count, in order.
+// Of the leaves that count as one, it is enough that any does.
 func unused(mine func(path string) bool) []string {
 	complaints := map[string]string{}
-	used := map[string]bool{}
+	counted := map[string]bool{}
 	for _, leaf := range northbound.YANG().Leaves() {
-		switch {
-		case isOnlyStored(leaf):
-		case leaf.Used || !mine(leaf.Path):
-			used[leaf.CountedAs] = true
-		case leaf.State:
-			complaints[leaf.CountedAs] = "no test sees this leaf filled: " + leaf.CountedAs
-		default:
-			complaints[leaf.CountedAs] = "no test sets this leaf and has it read: " + leaf.CountedAs
+		if complaint := complaintAbout(leaf); complaint != "" && mine(leaf.Path) {
+			complaints[leaf.CountedAs] = complaint + leaf.CountedAs
+		} else {
+			counted[leaf.CountedAs] = true
 		}
 	}
 
-	maps.DeleteFunc(complaints, func(path, _ string) bool { return used[path] })
+	maps.DeleteFunc(complaints, func(path, _ string) bool { return counted[path] })
 	return slices.Sorted(maps.Values(complaints))
 }

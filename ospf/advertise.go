@@ -157,10 +157,7 @@ func (in *instance) routerLinks(c *circuit) (links []routerLink) {
 	if c.isTransitNetwork() && len(usable) > 0 {
 		links = append(links, routerLink{Link: c.transitLink(), neighbors: usable})
 	}
-	for _, n := range usable {
-		if !c.hasOwnLinkTo(n) {
-			continue
-		}
+	for _, n := range in.withOwnLinks(c, usable) {
 		link := packet.Link{Type: packet.PointToPoint, ID: n.ID, NeighborInterface: n.interfaceID, Metric: c.costTo(n)}
 		if c.isVirtual() {
 			link.Type = packet.Virtual
@@ -177,13 +174,30 @@ func (in *instance) routerLinks(c *circuit) (links []routerLink) {
 	return links
 }
 
-// hasOwnLinkTo reports whether a neighbour that traffic may go to is advertised as a point-to-point link.
-func (c *circuit) hasOwnLinkTo(n *neighbor) bool {
-	if c.config.Type != ospfdata.Hybrid {
-		return !c.config.Type.ElectsDR()
+// withOwnLinks returns those of the neighbours that traffic may go to that are advertised as point-to-point links.
+func (in *instance) withOwnLinks(c *circuit, usable []*neighbor) []*neighbor {
+	switch {
+	case !c.config.Type.ElectsDR():
+		return usable
+	case c.config.Type != ospfdata.Hybrid || !c.synchronizedWithDR():
+		return nil
+	case c.state == ospfdata.InterfaceDR:
+		return slices.DeleteFunc(slices.Clone(usable), func(n *neighbor) bool { return !n.fullyAdjacent() })
 	}
-	// On a hybrid network, two routers' databases are in step by way of the DR (RFC 6845 4.6).
-	return c.synchronizedWithDR() && (c.state != ospfdata.InterfaceDR || n.fullyAdjacent())
+
+	// On a hybrid network, two routers' databases are in step only if both are adjacent to the DR (RFC 6845 4.6).
+	// A DR that is restarting has yet to learn its role again.
+	dr := c.neighborByHelloID(c.dr)
+	if dr.dr != c.dr && dr.helping == nil {
+		return nil
+	}
+	adjacent := map[packet.ID]bool{dr.ID: true}
+	for _, link := range in.linksOnNetwork(c, dr) {
+		if link.Type == packet.PointToPoint {
+			adjacent[link.ID] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(usable), func(n *neighbor) bool { return !adjacent[n.ID] })
 }
 
 // synchronizedWithDR reports whether we are fully adjacent to the DR or, as the DR, to any other router.

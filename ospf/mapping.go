@@ -131,7 +131,7 @@ func (d *decisionProcess) withPreference(g *areaGraph, server packet.ID, mapping
 
 // ownMappings returns the ranges of the routed family that we are a mapping server for.
 func (d *decisionProcess) ownMappings() []spf.Mapping {
-	otherFamily := func(m spf.Mapping) bool { return m.First.Addr().Is4() != d.job.config.Format.IPv4 }
+	otherFamily := func(m spf.Mapping) bool { return m.First.Addr().Is4() != d.job.config.IPv4 }
 	return slices.DeleteFunc(border.Served(d.job.config.SR), otherFamily)
 }
 

@@ -22,7 +22,8 @@ var excuses = []excuse{
 	// These are for people to read. An interface's type is mandatory, but the kernel says what an interface is.
 	excused(`/(description|contact|location|comment)$|^/ietf-interfaces:interfaces/interface/type$`, ""),
 	// These can only say what holds without them: another value is refused.
-	excused(`ipv6/forwarding$|-lifetime/(always|no-end-time)$|use-segment-routing-path$|:srv6/enable$|/user-authentication-order$`, ""),
+	excused(`ipv6/forwarding$|-lifetime/(always|no-end-time)$`, ""),
+	excused(`use-segment-routing-path$|:srv6/enable$|/user-authentication-order$`, ""),
 	// These only tell a list's entries apart.
 	excused(`/next-hop/index$|/(rule-list|rule)/name$`, ""),
 
@@ -35,7 +36,8 @@ var excuses = []excuse{
 	// These take a larger network, a foreign router or a longer outage than a trial has.
 	excused(`/sid-holdtime$`, scripts+"srv6.txtar"),
 	excused(`:ospf/database-control/segue:max-megabytes$`, "ospf/overload_test.go"),
-	excused(`:isis/segue:database-control/max-megabytes$`, "internal/testing/sim/isis_limit_test.go TestTheDatabaseKeepsToItsBytes"),
+	excused(`:isis/segue:database-control/max-megabytes$`,
+		"internal/testing/sim/isis_limit_test.go TestTheDatabaseKeepsToItsBytes"),
 	excused(`/interface/ttl-security/hops$`, "internal/testing/sim/ospf_ttl_test.go TestTTLSecurityCountsHops"),
 
 	// These act on management, or on the kernel.

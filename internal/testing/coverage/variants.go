@@ -52,7 +52,8 @@ func changedBelow(old, mapping, list *yaml.Node, path string) (leaves []ChangedL
 		name := mapping.Content[at].Value
 		value := mapping.Content[at+1]
 		oldValue := member(old, name)
-		switch below := path + "/" + name; {
+		below := path + "/" + name
+		switch {
 		case value.Kind == yaml.MappingNode:
 			leaves = append(leaves, changedBelow(oldValue, value, nil, below)...)
 		case value.Kind == yaml.SequenceNode && value.Content[0].Kind == yaml.MappingNode:

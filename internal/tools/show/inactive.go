@@ -20,7 +20,9 @@ type InactiveSetting struct {
 type inactiveList []InactiveSetting
 
 // MarshalJSON writes the rows as an array, even if there are none.
-func (l inactiveList) MarshalJSON() ([]byte, error) { return json.Marshal(nonNil([]InactiveSetting(l))) }
+func (l inactiveList) MarshalJSON() ([]byte, error) {
+	return json.Marshal(nonNil([]InactiveSetting(l)))
+}
 
 func (l inactiveList) text() (out []byte) {
 	if len(l) == 0 {

@@ -14,7 +14,10 @@ func init() {
 		numbers: []igp.Protocol{ospfdata.ProtocolV2, ospfdata.ProtocolV3},
 		views: []View{
 			{Name: "ospf neighbors", Summary: "Neighbours, and why any is not full", build: ospfNeighbors, settings: own},
-			{Name: "ospf interfaces", Summary: "Interfaces and virtual links, and why any is down", build: ospfInterfaces, settings: own},
+			{
+				Name: "ospf interfaces", Summary: "Interfaces and virtual links, and why any is down",
+				build: ospfInterfaces, settings: own,
+			},
 			{Name: "ospf database", Args: "[detail] [ROUTER] [KIND]", Summary: "The link-state database", build: ospfDatabase},
 			{Name: "ospf routes", Args: prefixArgs, Summary: "The routes that OSPF computed", build: ospfRoutes},
 		},

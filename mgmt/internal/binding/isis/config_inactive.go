@@ -46,7 +46,8 @@ func (r instanceReader) findInactiveOnInterface(v tree.View, c *isisdata.Interfa
 		has.FastReroute = has.FastReroute || protection.Enabled() && levels.Has(packet.Level(level))
 	}
 	r.global.FindInactiveOnInterface(v, has)
-	r.findOtherLevel(v, levels, "metric", "priority", "hello-interval", "hello-multiplier", "hello-authentication", "fast-reroute/lfa")
+	r.findOtherLevel(v, levels,
+		"metric", "priority", "hello-interval", "hello-multiplier", "hello-authentication", "fast-reroute/lfa")
 
 	switch {
 	case has.Passive:

@@ -102,9 +102,10 @@ func (r instanceReader) checkNeighborIsOnLink(v tree.View, interfaceName string)
 	if !address.Is4() {
 		return
 	}
+	const reason = "%s is in no subnet of %s: give the neighbour's address there, not its router ID"
 	setting := router.InactiveSetting{
 		Path:   v.Path(),
-		Reason: fmt.Sprintf("%s is in no subnet of %s: give the neighbour's address there, not its router ID", address, interfaceName),
+		Reason: fmt.Sprintf(reason, address, interfaceName),
 	}
 	r.global.CheckOnHost(func(interfaces iface.Table) []router.InactiveSetting {
 		link := interfaces.Named(interfaceName)

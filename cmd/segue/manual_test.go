@@ -113,6 +113,7 @@ every-router:
   config:
     routing-policy: {defined-sets: {prefix-sets: {prefix-set: {name: loopbacks, mode: ipv4}}}}
     interfaces: {interface: {name: eth2, type: ethernetCsmacd}}
+    key-chains: {key-chain: {name: core, key: {key-id: 1, crypto-algorithm: md5, key-string: {keystring: x}}}}
 `
 
 func TestConfigurationsInTheManualLoad(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -151,7 +152,9 @@ func (h *history) checkLabels(all states) error {
 				installed[route.Label] = true
 			}
 		}
-		taken := slices.DeleteFunc(slices.Clone(all[r].AdjSIDs), ownBlocks(all, r).SRGB.Contains)
+		// The label of an Adj-SID that is configured as an index is set aside too, even while its instance is off.
+		srlb := northbound.Config(r.Config).SRLB
+		taken := slices.DeleteFunc(slices.Clone(all[r].AdjSIDs), func(label mpls.Label) bool { return !srlb.Contains(label) })
 		if !slices.Equal(wanted.sorted(), taken) || !maps.Equal(wanted, installed) || !maps.Equal(wanted, advertised) {
 			return fmt.Errorf("%s's adjacencies have labels %v, but %v are taken, %v installed and %v advertised",
 				r.Name, wanted.sorted(), taken, installed.sorted(), advertised.sorted())

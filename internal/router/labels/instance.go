@@ -68,7 +68,12 @@ func (in *Instance) enter(draft, sibling *rib.Route, protected bool, of *adjacen
 	if e.round == in.round || !draft.Usable() {
 		return
 	}
-	route := draft.Freeze(e.route, sibling, protected)
+	// A route with the same next hops passes on its repairs, but those of a prefix are wrong for an Adj-SID.
+	predecessor := e.route
+	if predecessor != nil && predecessor.FEC.IsValid() != draft.FEC.IsValid() {
+		predecessor = nil
+	}
+	route := draft.Freeze(predecessor, sibling, protected)
 	in.manager.table.Replace(e.route, route)
 	*e = entry{route: route, round: in.round, adjacency: of}
 }

@@ -240,3 +240,21 @@ func TestARedistributedPrefixHasItsLabelOnceItHasWonIt(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAdjSIDDoesNotInheritTheRepairsOfAPrefixThatHadItsLabel(t *testing.T) {
+	f := newFixture()
+	in := f.add("a", 10, testnet.Ring(3))
+	ofPrefix := draft(in, 100, 2)
+	ofPrefix.FEC = office
+	in.Begin()
+	in.EnterPrefixSID(ofPrefix, nil, true)
+	in.End()
+	in.SetRepairs(100, []rib.Repair{{NextHops: draft(in, 100, 3).NextHops}}, nil)
+
+	in.Begin()
+	in.EnterTransit(draft(in, 100, 2))
+	in.End()
+	if repairs := f.route(100).Repairs; len(repairs) > 0 {
+		t.Errorf("it has the repairs %v", repairs)
+	}
+}

@@ -57,6 +57,7 @@ func (in *instance) interfaceState(c *circuit) ospfdata.InterfaceState {
 		Config:     c.config,
 		State:      c.state,
 		Passive:    c.isPassive(),
+		NodeFlag:   c.identifiesRouter(),
 		Problem:    c.problem,
 		ID:         c.id,
 		Cost:       c.cost(),

@@ -101,6 +101,10 @@ func runLoops(t *testing.T, arm func(*buggyTransport, *buggyPlane)) (*daemon, *b
 	if err != nil {
 		t.Fatal(err)
 	}
+	d.restartFile, err = openRestartFile(t.TempDir(), d.log)
+	if err != nil {
+		t.Fatal(err)
+	}
 	d.plane = plane
 	d.sockets[isisdata.Protocol] = socket
 	d.protocols = router.NewProtocols(time.Now(), "r1", router.Inheritance{}, newRandom(), d.log)

@@ -131,6 +131,8 @@ type InterfaceState struct {
 	State  InterfaceStatus
 	// Passive is set if the interface is configured so, or is a loopback.
 	Passive bool
+	// NodeFlag is set if its host prefixes may have the N-flag: as configured, or else on a loopback.
+	NodeFlag bool
 	// Problem says why the interface is down. It is empty if the interface is up.
 	Problem string
 	// ID is the interface ID (RFC 5340 4.1.2).

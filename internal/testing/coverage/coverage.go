@@ -31,7 +31,10 @@ var managementPaths = regexp.MustCompile(
 	`^/(ietf-(system|netconf-[a-z]+|restconf-monitoring|yang-library):|segue:commits)|/last-modified-timestamp$`)
 
 // OfManagement reports whether the transports' tests answer for a leaf. The simulator's do for all others.
-func OfManagement(path string) bool { return managementPaths.MatchString(path) }
+func OfManagement(path string) bool {
+	const advertised = "/ietf-system:system/hostname" // Its effect is on what the protocols send.
+	return managementPaths.MatchString(path) && path != advertised
+}
 
 // ranAll reports whether no flag has narrowed the tests that were run.
 func ranAll() bool {

@@ -32,6 +32,8 @@ func writeAreaLink(area tree.Writer, link ospfdata.InterfaceState, s *ospfdata.S
 func writeInterface(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Snapshot, state *router.State) {
 	w.Set("interface-type", link.Config.Type.String())
 	w.Set("priority", yangtext.Number(link.Config.Priority))
+	w.Set("node-flag", yangtext.Boolean(link.NodeFlag))
+	w.Set("passive", yangtext.Boolean(link.Passive))
 	if s.Config.Version == packet.V3 {
 		w.Set("instance-id", yangtext.Number(link.Config.InstanceID))
 		w.Set("interface-id", yangtext.Number(link.ID))

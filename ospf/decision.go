@@ -44,6 +44,8 @@ type areaGraph struct {
 	networkOf map[packet.Key]spf.Key
 	// flagged is the routers that set a bit in their router-LSA: border routers, ASBRs, and ends of virtual links.
 	flagged map[spf.Key]*vertex
+	// owners is those of the job that the vertices were last reduced for.
+	owners prefixOwners
 
 	// borders is the area border routers that can be reached, in order.
 	borders []spf.Key
@@ -154,13 +156,14 @@ func (d *decisionProcess) applyArea(id packet.ID, mappingServers []packet.ID, ro
 		stale[RouterKey(server)] = true
 	}
 	config := d.job.config.Area(id)
-	if roleChanged || g.SR != config.SR || g.ExtendedLSAs != config.ExtendedLSAs {
+	if roleChanged || g.SR != config.SR || g.ExtendedLSAs != config.ExtendedLSAs || !g.owners.equal(part.owners) {
 		for key := range g.vertices {
 			stale[key] = true
 		}
 	}
 
 	g.AreaConfig = *config
+	g.owners = part.owners
 	d.setRoot(g)
 	d.reduceVertices(g, stale)
 }

@@ -87,6 +87,7 @@
 //	reduce.go         from LSAs to nodes, links and prefixes         16.1, 16.2, RFC 6860 2.2.2.2
 //	reduce_decode.go  reading LSAs of every format                   RFC 7684, RFC 8362 6
 //	lsaset.go         the LSAs of one vertex
+//	owners.go         which routers on our LANs have a prefix        RFC 5340 4.4.3.9
 //	virtual.go        virtual links and transit areas                15, 16.3
 //	external.go       AS-external and NSSA routes                    16.4, RFC 3101 2.5
 //	interarea.go      a border router's summaries and ranges         11.1, 12.4.3

@@ -56,6 +56,7 @@ type areaJob struct {
 	hops       []spf.Hop
 	connected  []spf.Prefix
 	interfaces []ownInterface
+	owners     prefixOwners
 }
 
 // ownInterface is one of the calculating router's interfaces that is up.
@@ -142,7 +143,7 @@ func (s *scope) takeChanges() lsaChanges {
 }
 
 func (in *instance) newAreaJob(a *area) areaJob {
-	part := areaJob{changes: a.scope.takeChanges()}
+	part := areaJob{changes: a.scope.takeChanges(), owners: prefixOwners{}}
 	for _, r := range in.connectedRoutes(a, withTransitNetworks) {
 		part.connected = append(part.connected, r.Prefix)
 	}
@@ -151,6 +152,7 @@ func (in *instance) newAreaJob(a *area) areaJob {
 			continue
 		}
 		part.hops = in.appendHops(part.hops, c)
+		in.addPrefixOwners(part.owners, c)
 		if c.link != nil {
 			part.interfaces = append(part.interfaces, ownInterface{Interface: c.link, source: c.source, cost: uint32(c.cost())})
 		}

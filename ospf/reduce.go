@@ -256,7 +256,7 @@ func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, deco
 	farEnd := link.ID
 	if network := g.vertices[edge.To]; edge.To.LAN && network != nil && network.node != nil {
 		farEnd = network.dr
-		v.inheritPrefixes(network, from, edge.Metric, decoded)
+		v.inheritPrefixes(g, from, edge, decoded)
 	}
 	if v.node.SR != nil {
 		attributes := decoded.linkAttributes(link)
@@ -270,12 +270,16 @@ func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, deco
 // inheritPrefixes puts a transit network's prefixes on a router that the network lists, at the cost of the router's
 // link to it. RFC 2328 16.1 has them on the network's own vertex. The routes are the same, and this way a router
 // advertises every prefix in the graph, as in IS-IS. Each has the SIDs that the router's own LSAs give it.
-func (v *vertex) inheritPrefixes(network *vertex, router spf.Key, linkMetric uint32, decoded *decodedLSAs) {
+func (v *vertex) inheritPrefixes(g *areaGraph, router spf.Key, link spf.Link, decoded *decodedLSAs) {
+	network := g.vertices[link.To]
 	if !slices.ContainsFunc(network.node.Links, func(back spf.Link) bool { return back.To == router }) {
 		return
 	}
 	for _, prefix := range network.networkPrefixes {
-		prefix.Metric += linkMetric
+		if g.owners.excludes(router, link.To, prefix.Prefix) {
+			continue
+		}
+		prefix.Metric += link.Metric
 		prefix.SIDs = decoded.attributesOf(packet.RouterLSA, prefix.Prefix).sids
 		prefix.IsNode = false
 

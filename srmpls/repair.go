@@ -10,7 +10,7 @@ import (
 )
 
 // RepairStack returns the labels to push on IP traffic for the prefix in a slot, when a repair sends it over a
-// hop. The repair must have been found with this plane, and hop must be one of its Hops.
+// hop. The repair must have been found with this plane, and hop must be one of its FirstHops.
 //
 // The stack is the repair list, and under it the prefix's own SID if the repair carries that. The
 // SID's label is from the SRGB of the router at which the list ends (RFC 9855 7.1). ok is false if

@@ -96,7 +96,7 @@ func (f *figure) describe(repairs ...Repair) string {
 			continue
 		}
 		line := fmt.Sprint(repair.Kind, " ", repair.Covers.Names(), " metric ", repair.Metric)
-		for _, index := range repair.Hops {
+		for index := range repair.FirstHops() {
 			line += " by " + f.name(f.Hops()[index].Node)
 		}
 		for _, segment := range repair.Segments {

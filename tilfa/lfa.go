@@ -19,17 +19,19 @@ func (plr *PLR) useEqualCost(f *failure, t target) bool {
 		return false
 	}
 
-	var usable []int32
-	for _, index := range primaries {
+	var except []int32
+	for i, index := range primaries {
 		hop := &plr.network.Hops()[index]
-		if f.canUse(hop) && hop.Exits[t.family] != nil && plr.deliversAllTraffic(f, hop, t.family, d) {
-			usable = append(usable, index)
+		if !f.canUse(hop) || hop.Exits[t.family] == nil || !plr.deliversAllTraffic(f, hop, t.family, d) {
+			except = append(except, int32(i))
 		}
 	}
-	if len(usable) == 0 {
+	if len(except) == len(primaries) {
 		return false
 	}
-	*t.repair = Repair{Kind: EqualCost, Covers: f.cover, CarriesPrefixSegment: true, Metric: d.route.Metric, Hops: usable}
+	*t.repair = Repair{
+		Kind: EqualCost, Covers: f.cover, CarriesPrefixSegment: true, Metric: d.route.Metric, Hops: primaries, Except: except,
+	}
 	return true
 }
 

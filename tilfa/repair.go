@@ -1,6 +1,10 @@
 package tilfa
 
-import "github.com/segue-routing/segue/spf"
+import (
+	"iter"
+
+	"github.com/segue-routing/segue/spf"
+)
 
 // Repair is what to do with the traffic for one destination when one next hop fails.
 type Repair struct {
@@ -14,11 +18,28 @@ type Repair struct {
 	CarriesPrefixSegment bool
 	// Metric is the cost of the whole path, from the PLR to the destination.
 	Metric uint32
-	// Hops is where the packet is sent, as indexes into the network's Hops. Only EqualCost has more than one.
+	// Hops is where the packet may be sent, as indexes into the network's Hops. For EqualCost it is all the route's
+	// next hops, and otherwise there is one. FirstHops gives those that are used.
 	Hops []int32
+	// Except is the positions in Hops of those that an EqualCost repair leaves out, in order.
+	Except []int32
 	// Segments is the repair list, in the order that it is followed. It starts at the neighbour that the
 	// packet is sent to, and is empty if that neighbour is itself a Q node.
 	Segments []Segment
+}
+
+// FirstHops yields the hops that the packet is sent over: Hops, but for those in Except.
+func (r Repair) FirstHops() iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		except := r.Except
+		for i, hop := range r.Hops {
+			if len(except) > 0 && int(except[0]) == i {
+				except = except[1:]
+			} else if !yield(hop) {
+				return
+			}
+		}
+	}
 }
 
 // Segment takes a packet from one router to another. The IDs are those of the area of the repair's hop.

@@ -107,7 +107,7 @@ func (h *history) checkEntry(r *sim.Router, route *rib.Route) error {
 		return nil
 	}
 	for _, repair := range route.Repairs {
-		if err := arrive(r.WalkBy(repair.NextHops, to)); err != nil {
+		if err := arrive(r.WalkBy(route.RepairHops(repair), to)); err != nil {
 			return fmt.Errorf("its repair: %w", err)
 		}
 	}

@@ -166,13 +166,13 @@ func (c *checker) checkRepair(r int, route *rib.Route, i int) error {
 	if repair.Kind == tilfa.None {
 		return nil
 	}
-	if route.FEC.IsValid() && !keepsLabel(repair, c.ports[r], target) {
+	if route.FEC.IsValid() && !keepsLabel(route, repair, c.ports[r], target) {
 		return errors.New("it drops the label, under which there may be a service's")
 	}
 
 	after := c.fail(r, number, repair.Covers)
 	w.outage = after.outage
-	got, err := w.leave(r, repair.NextHops, nil)
+	got, err := w.leave(r, route.RepairHops(repair), nil)
 	if err != nil || repair.Kind == tilfa.LFA || repair.Kind == tilfa.RemoteLFA {
 		return err
 	}
@@ -211,7 +211,7 @@ func (c *checker) checkPartialSR(r int, route *rib.Route, i int, target prefix) 
 
 	want := bestCoverFor(target)
 	if want == 0 {
-		labelled := keepsLabel(repair, c.ports[r], target)
+		labelled := keepsLabel(route, repair, c.ports[r], target)
 		labelledLFAExists := target.index > 0 && c.hasAlternate(r, c.fail(r, number, coverLink).outage, target)
 		if labelledLFAExists && !labelled {
 			return errors.New("a loop-free neighbour could carry its label")
@@ -229,13 +229,13 @@ func (c *checker) checkPartialSR(r int, route *rib.Route, i int, target prefix) 
 
 // keepsLabel reports whether a repair has a label for the target under its segments, or ends
 // where none is needed.
-func keepsLabel(repair rib.Repair, ports []port, target prefix) bool {
+func keepsLabel(route *rib.Route, repair rib.Repair, ports []port, target prefix) bool {
 	if repair.Kind == tilfa.None || target.index == 0 {
 		return false
 	}
-	end := ports[repair.NextHops[0].Index].to
+	end := ports[route.RepairHops(repair)[0].Index].to
 	for _, segment := range repair.Segments {
 		end = int(segment.To.ID)
 	}
-	return len(repair.NextHops[0].Labels) > len(repair.Segments) || slices.Contains(target.owners, end)
+	return len(route.RepairHops(repair)[0].Labels) > len(repair.Segments) || slices.Contains(target.owners, end)
 }

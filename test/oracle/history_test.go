@@ -28,7 +28,7 @@ func (all tables) describe() map[string]string {
 	for destination, route := range all {
 		line := fmt.Sprint(route.Local, route.RepairsPending, ways(route.NextHops))
 		for _, repair := range route.Repairs {
-			line += ", repair" + ways(repair.NextHops)
+			line += ", repair" + ways(route.RepairHops(repair))
 		}
 		lines[destination.String()] = line
 	}

@@ -120,7 +120,7 @@ func (l levels) walkAll(t *testing.T, protection spf.Protection, counts map[tilf
 				w, target := c.newWalker(r, route, i)
 				failed := l.ports[r][route.NextHops[i].Index]
 				w.outage = l.visiblePart(r, c.outageOf(r, failed, repair.Covers), target)
-				if _, err := w.leave(r, repair.NextHops, nil); err != nil {
+				if _, err := w.leave(r, route.RepairHops(repair), nil); err != nil {
 					t.Fatalf("router %d, %s, repair %+v: %v\n%v\nnot in level 1: %v, not in level 2: %v",
 						r, route.Destination, repair, err, l.links, l.notIn1, l.notIn2)
 				}

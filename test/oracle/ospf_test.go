@@ -196,7 +196,7 @@ func (f *ospfNetwork) translate(r int, route rib.Route) *rib.Route {
 	route.Repairs = slices.Clone(route.Repairs)
 	for i := range route.Repairs {
 		repair := &route.Repairs[i]
-		repair.NextHops = hops(repair.NextHops)
+		repair.Via = hops(repair.Via)
 		repair.Segments = slices.Clone(repair.Segments)
 		for j, s := range repair.Segments {
 			repair.Segments[j].From = router(s.From)

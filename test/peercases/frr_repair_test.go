@@ -20,20 +20,20 @@ func leads(t *testing.T, r *sim.Router, route *rib.Route, failed string, backups
 		return
 	}
 	repair := route.Repairs[at]
-	for _, hop := range repair.NextHops {
+	for _, hop := range route.RepairHops(repair) {
 		// FRR lists no backup that is a primary next hop too.
 		if backups != nil && repair.Kind != tilfa.EqualCost && !slices.ContainsFunc(backups, func(b frrHop) bool {
 			b.Labels = hop.Labels
 			return b.matches(state, route, hop)
 		}) {
-			t.Errorf("%s repairs %s by %s, and FRR by %+v", r.Name, route.Destination, describe(repair.NextHops), backups)
+			t.Errorf("%s repairs %s by %s, and FRR by %+v", r.Name, route.Destination, describe(route.RepairHops(repair)), backups)
 		}
 	}
 	to := route.Prefix
 	if route.IsLabel() {
 		to = route.FEC
 	}
-	for _, path := range r.WalkBy(repair.NextHops, to.Addr()) {
+	for _, path := range r.WalkBy(route.RepairHops(repair), to.Addr()) {
 		crossed := slices.ContainsFunc(path.Steps, func(s sim.Step) bool {
 			return s.From == r.Port(failed) || s.From.Link == r.Port(failed).Link && repair.Covers&spf.CoverLink != 0
 		})

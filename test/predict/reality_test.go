@@ -142,7 +142,7 @@ func describe(routes map[rib.Destination]*rib.Route, repairs bool) map[string]st
 		}
 		var covers []string
 		for _, repair := range route.Repairs {
-			if repairs && len(repair.NextHops) > 0 {
+			if repairs && len(route.RepairHops(repair)) > 0 {
 				covers = append(covers, fmt.Sprint(repair.Kind, repair.Covers.Names(), repair.Metric))
 			}
 		}

@@ -58,7 +58,7 @@ func (h *history) step(fib *table) {
 		// New repairs come with the same slice of next hops, as they do from the RIB.
 		*c = change(c.Destination, c.Route.NextHops...)
 		for range c.Route.NextHops {
-			c.Route.Repairs = append(c.Route.Repairs, rib.Repair{NextHops: h.nextHops()})
+			c.Route.Repairs = append(c.Route.Repairs, rib.Repair{Via: h.nextHops()})
 		}
 	}
 	fib.apply([]rib.Change{*c})

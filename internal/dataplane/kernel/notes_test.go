@@ -15,8 +15,8 @@ import (
 func TestShowFRRMarksWhatTheKernelCannotUse(t *testing.T) {
 	detour := via("10.0.1.2", 16009)
 	detour.Index = 3
-	list := rib.Repair{Kind: tilfa.TILFA, NextHops: []rib.NextHop{detour}, Segments: make([]rib.Segment, 1)}
-	alternate := rib.Repair{Kind: tilfa.LFA, NextHops: []rib.NextHop{via("10.0.1.2", 16002)}}
+	list := rib.Repair{Kind: tilfa.TILFA, Via: []rib.NextHop{detour}, Segments: make([]rib.Segment, 1)}
+	alternate := rib.Repair{Kind: tilfa.LFA, Via: []rib.NextHop{via("10.0.1.2", 16002)}}
 	changes := []rib.Change{
 		change(prefix("10.0.0.1/32"), via("10.0.1.1")),
 		change(prefix("10.0.0.2/32"), via("10.0.1.1")),

@@ -45,7 +45,7 @@ func (t *table) rewritePrimaries(labels bool, failed []inet.Exit) (hit bool) {
 // rewriteStandbys updates the standby of each route with a repair that leaves by one of the exits. We cannot
 // leave that to the RIB, which after a short flap has no change to send.
 func (t *table) rewriteStandbys(changed []inet.Exit) {
-	affected := func(repair rib.Repair) bool { return dataplane.UsesAny(repair.NextHops, changed) }
+	affected := func(repair rib.Repair) bool { return dataplane.UsesAny(repair.Via, changed) }
 	for _, e := range t.entries {
 		if e.route != nil && slices.ContainsFunc(e.route.Repairs, affected) {
 			t.stageStandby(e)

@@ -113,7 +113,7 @@ func TestSwitchOverAndBack(t *testing.T) {
 		change(rib.Destination{Label: 16001}, via("10.0.1.1", 16001)),
 	}
 	for _, c := range changes {
-		c.Route.Repairs = []rib.Repair{{NextHops: []rib.NextHop{detour}, Segments: make([]rib.Segment, 1)}}
+		c.Route.Repairs = []rib.Repair{{Via: []rib.NextHop{detour}, Segments: make([]rib.Segment, 1)}}
 	}
 	expect := func(when string, index int) {
 		t.Helper()
@@ -153,7 +153,7 @@ func TestStandbyFollowsItsLink(t *testing.T) {
 		fib, _ := start(t, k)
 		detour := rib.NextHop{Exit: &inet.Exit{Index: 3, Gateway: netip.MustParseAddr("10.0.2.2")}}
 		c := change(prefix("10.0.0.1/32"), via("10.0.1.1"))
-		c.Route.Repairs = []rib.Repair{{NextHops: []rib.NextHop{detour}}}
+		c.Route.Repairs = []rib.Repair{{Via: []rib.NextHop{detour}}}
 		fib.adjacencyUp(*detour.Exit)
 		fib.apply([]rib.Change{c})
 

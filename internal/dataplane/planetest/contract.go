@@ -48,7 +48,7 @@ func testUpdates(t *testing.T, host Host) {
 
 func testRepair(t *testing.T, host Host) {
 	protected := Route(first, ExitA)
-	protected.Route.Repairs = []rib.Repair{{NextHops: nextHops(ExitB)}}
+	protected.Route.Repairs = []rib.Repair{{Via: nextHops(ExitB)}}
 	unprotected := Route(second, ExitA)
 	d := Start(t, host)
 	d.Install(protected, unprotected)

@@ -14,7 +14,7 @@ import (
 // adjacency is what an entry remembers of an Adj-SID, so that it can outlive its adjacency.
 type adjacency struct {
 	sid spf.AdjSID
-	// repair is the one that the label had when the adjacency went.
+	// repair is the one that the label had when the adjacency went. It is never an equal-cost one.
 	repair rib.Repair
 }
 
@@ -34,7 +34,7 @@ func (in *Instance) Hold(label mpls.Label, plane *srmpls.Plane, toNeighbor func(
 		held.repair = e.route.Repairs[0]
 	}
 
-	hops := held.repair.NextHops
+	hops := held.repair.Via
 	if len(hops) > 0 && !held.repairIsIntact(in.Network, plane) {
 		if current := toNeighbor(held.sid); len(current) > 0 {
 			hops = current
@@ -48,7 +48,7 @@ func (in *Instance) Hold(label mpls.Label, plane *srmpls.Plane, toNeighbor func(
 
 // repairIsIntact reports whether the repair still has its first hop, and each of its labels still means what it did.
 func (a *adjacency) repairIsIntact(network *spf.Network, plane *srmpls.Plane) bool {
-	first := a.repair.NextHops[0]
+	first := a.repair.Via[0]
 	segments := a.labelledSegments()
 	family := a.sid.Family
 
@@ -65,7 +65,7 @@ func (a *adjacency) repairIsIntact(network *spf.Network, plane *srmpls.Plane) bo
 // labelledSegments returns the segment that each of the repair's labels stands for. A repair list that stops short
 // of the neighbour is followed by the neighbour's node segment, which has a label but is not in the list.
 func (a *adjacency) labelledSegments() []rib.Segment {
-	first := a.repair.NextHops[0]
+	first := a.repair.Via[0]
 	segments := a.repair.Segments
 	if len(first.Labels) <= len(segments) {
 		return segments

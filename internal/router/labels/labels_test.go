@@ -186,7 +186,7 @@ func TestAnAdjSIDIsHeldOnlyIfItHadARepair(t *testing.T) {
 	detour := draft(in, repaired, 4).NextHops
 	detour[0].Labels = mpls.Stack{testnet.Label(3), testnet.Label(2)}
 	segments := []rib.Segment{{From: testnet.Key(4), To: testnet.Key(3)}}
-	in.SetRepairs(repaired, []rib.Repair{{NextHops: detour, Segments: segments}}, nil)
+	in.SetRepairs(repaired, []rib.Repair{{Via: detour, Segments: segments}}, nil)
 
 	hold := func() string {
 		network.Compute()
@@ -249,7 +249,7 @@ func TestAnAdjSIDDoesNotInheritTheRepairsOfAPrefixThatHadItsLabel(t *testing.T) 
 	in.Begin()
 	in.EnterPrefixSID(ofPrefix, nil, true)
 	in.End()
-	in.SetRepairs(100, []rib.Repair{{NextHops: draft(in, 100, 3).NextHops}}, nil)
+	in.SetRepairs(100, []rib.Repair{{Via: draft(in, 100, 3).NextHops}}, nil)
 
 	in.Begin()
 	in.EnterTransit(draft(in, 100, 2))

@@ -15,8 +15,10 @@
 //	adjacency.go  the routes and repairs of Adj-SIDs (RFC 8402 3.4, RFC 9855 6.2)
 //	srv6.go       the routes and repairs of our own SRv6 SIDs, and when SRv6 steers a prefix
 //	repair.go     the repairs of prefixes
+//	equalcost.go  the repairs that are a route's other equal-cost next hops (RFC 5286 3.4)
 //	encode.go     package tilfa's segments as labels or as an SRv6 header (RFC 9855 7)
 //	microloop.go  the routes that are used while other routers converge (RFC 8333)
 //	draft.go      the memory that drafts are made in
+//	share.go      how routes that leave the same way find the next hops and repairs that they can share
 //	preview.go    a few routes without a RIB, for whatif
 package resolve

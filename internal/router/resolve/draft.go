@@ -16,6 +16,8 @@ type draft struct {
 	labels   mpls.Stack
 	repairs  []rib.Repair
 	segments []rib.Segment
+	// equalCost is what the equal-cost repairs choose from.
+	equalCost equalCostHops
 	// ipOnly is set if one of the repairs would not do for a packet that arrives labelled.
 	ipOnly bool
 }
@@ -38,6 +40,7 @@ func (d *draft) startRepairs() {
 	d.labels = d.labels[:0]
 	d.repairs = d.repairs[:0]
 	d.segments = d.segments[:0]
+	d.equalCost.drafted = false
 	d.ipOnly = false
 }
 

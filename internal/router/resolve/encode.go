@@ -19,7 +19,7 @@ func (in *Instance) labelsToPrefix(path tilfa.Repair, to target, arrivesLabelled
 	d := &in.draft
 	first := len(d.route.NextHops)
 	family := to.family()
-	for _, index := range path.Hops {
+	for index := range path.FirstHops() {
 		hop := in.hop(index)
 		start := len(d.labels)
 
@@ -41,7 +41,7 @@ func (in *Instance) labelsToPrefix(path tilfa.Repair, to target, arrivesLabelled
 func (in *Instance) labelsToNeighbor(path tilfa.Repair, neighbor spf.NodeID, family inet.Family) []rib.NextHop {
 	d := &in.draft
 	first := len(d.route.NextHops)
-	for _, index := range path.Hops {
+	for index := range path.FirstHops() {
 		hop := in.hop(index)
 		start := len(d.labels)
 
@@ -59,7 +59,7 @@ func (in *Instance) labelsToNeighbor(path tilfa.Repair, neighbor spf.NodeID, fam
 func (in *Instance) tunnels(path tilfa.Repair, goal spf.NodeID) []rib.NextHop {
 	d := &in.draft
 	first := len(d.route.NextHops)
-	for _, index := range path.Hops {
+	for index := range path.FirstHops() {
 		hop := in.hop(index)
 		segments := path.Segments
 		if goal != spf.NoNode {

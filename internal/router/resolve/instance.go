@@ -53,6 +53,7 @@ type Instance struct {
 	protection protection
 	microLoops microLoops
 	draft      draft
+	recent     recentRoutes
 	wake       time.Time
 }
 

@@ -134,6 +134,7 @@ func (in *Instance) findPathsIn(area *spf.Area, plane tilfa.Plane, delay time.Du
 			continue
 		}
 		found.Hops = slices.Clone(found.Hops)
+		found.Except = slices.Clone(found.Except)
 		found.Segments = slices.Clone(found.Segments)
 		in.microLoops.paths[slot] = loopFreePath{Repair: found, bySRv6: bySRv6, mayDelay: t.localDown && !t.delayStopped}
 	}

@@ -60,7 +60,10 @@ func (in *Instance) protectPrefix(slot int) {
 	route := in.prefixRoutes[slot]
 	servesLabel := false // whether the route's repairs would do for the packets that arrive with its label
 	if route.Detour != rib.Delayed {
-		route = in.replaceRepairs(route, in.draftRepairs(route, to))
+		drafts := in.draftRepairs(route, to)
+		recent := in.recent.repairsLike(drafts, to)
+		route = in.replaceRepairs(route, drafts, *recent)
+		*recent = route.Repairs
 		in.prefixRoutes[slot] = route
 		servesLabel = to.labelled && !in.draft.ipOnly
 	}
@@ -85,8 +88,9 @@ func (in *Instance) protectPrefix(slot int) {
 }
 
 // replaceRepairs gives an IP route in the table these drafts as its repairs, and returns the route that is there now.
-func (in *Instance) replaceRepairs(old *rib.Route, drafts []rib.Repair) *rib.Route {
-	route := old.WithRepairs(drafts, nil)
+// shared is as for [rib.Route.WithRepairs].
+func (in *Instance) replaceRepairs(old *rib.Route, drafts, shared []rib.Repair) *rib.Route {
+	route := old.WithRepairs(drafts, shared)
 	in.table.Replace(old, route)
 	return route
 }
@@ -106,13 +110,19 @@ func (in *Instance) draftRepairs(route *rib.Route, to target) []rib.Repair {
 		if next == len(route.NextHops) || !route.NextHops[next].LeavesBy(in.hop(index), to.family()) {
 			continue
 		}
-		if !route.IsLabel() && in.repairedBySRv6(to.slot, i) {
-			found := in.protection.srv6Repairs.ForRoute(to.slot)[i]
-			in.addRepair(found, in.tunnels(found, spf.NoNode))
+		plr := &in.protection.mplsRepairs
+		bySRv6 := !route.IsLabel() && in.repairedBySRv6(to.slot, i)
+		if bySRv6 {
+			plr = &in.protection.srv6Repairs
 			d.ipOnly = true
-		} else {
-			found := in.protection.mplsRepairs.ForRoute(to.slot)[i]
-			in.addRepair(found, in.labelsToPrefix(found, to, route.IsLabel()))
+		}
+		switch found := &plr.ForRoute(to.slot)[i]; {
+		case found.Kind == tilfa.EqualCost:
+			in.addEqualCostRepair(found, route, to)
+		case bySRv6:
+			in.addRepair(*found, in.tunnels(*found, spf.NoNode))
+		default:
+			in.addRepair(*found, in.labelsToPrefix(*found, to, route.IsLabel()))
 		}
 	}
 	return d.repairs
@@ -126,7 +136,7 @@ func (in *Instance) addRepair(found tilfa.Repair, hops []rib.NextHop) {
 		return
 	}
 
-	repair := rib.Repair{Kind: found.Kind, Reason: found.Reason, Covers: found.Covers, Metric: found.Metric, NextHops: hops}
+	repair := rib.Repair{Kind: found.Kind, Reason: found.Reason, Covers: found.Covers, Metric: found.Metric, Via: hops}
 	if len(found.Hops) > 0 {
 		firstHop := in.hop(found.Hops[0])
 		start := len(d.segments)

@@ -96,9 +96,9 @@ func TestRepairsFollowThePrimaryRoutes(t *testing.T) {
 
 	// Router 5 would send traffic for 2 back to us, but reaches 3 without us: that is a PQ node.
 	repair := r.routeTo(2).Repairs[0]
-	expectHops(t, "the neighbour's repair", repair.NextHops, "to-r5 16003/16002")
-	expectHops(t, "its label's", r.labelRoute(testnet.Label(2)).Repairs[0].NextHops, "to-r5 16003/16002")
-	expectHops(t, "its Adj-SID's", r.labelRoute(testnet.AdjSID(2)).Repairs[0].NextHops, "to-r5 16003/16002")
+	expectHops(t, "the neighbour's repair", repair.Via, "to-r5 16003/16002")
+	expectHops(t, "its label's", r.labelRoute(testnet.Label(2)).Repairs[0].Via, "to-r5 16003/16002")
+	expectHops(t, "its Adj-SID's", r.labelRoute(testnet.AdjSID(2)).Repairs[0].Via, "to-r5 16003/16002")
 	want := []rib.Segment{{From: testnet.Key(5), To: testnet.Key(3)}}
 	if !slices.Equal(repair.Segments, want) || repair.Metric != 40 {
 		t.Errorf("the repair is %+v", repair)

@@ -53,7 +53,9 @@ func (in *Instance) updatePrefix(slot int) {
 	old := in.prefixRoutes[slot]
 	draft := in.draftIPRoute(to)
 	in.avoidMicroLoops(draft, old, to)
-	route := draft.Freeze(old, nil, in.protection.active)
+	recent := in.recent.routeLike(to)
+	route := draft.Freeze(old, *recent, in.protection.active)
+	*recent = route
 	in.prefixRoutes[slot] = route
 	in.table.Replace(old, route)
 

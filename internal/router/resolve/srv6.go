@@ -91,7 +91,7 @@ func (in *Instance) heldEndXNextHops(old *rib.Route) []rib.NextHop {
 		return old.NextHops
 	case old.Protected():
 		in.wakeAt(now.Add(srv6.RepairHold))
-		return old.Repairs[0].NextHops
+		return old.RepairHops(old.Repairs[0])
 	}
 	return nil
 }
@@ -105,7 +105,7 @@ func (in *Instance) protectEndXSIDs() {
 		repairs, twoWay := in.draftEndXRepair(route)
 		// When the neighbour has withdrawn the link first, we are about to need the repair that we have.
 		if twoWay || route.RepairsPending || !in.hasSRv6TILFA() {
-			in.sidRoutes[prefix] = in.replaceRepairs(route, repairs)
+			in.sidRoutes[prefix] = in.replaceRepairs(route, repairs, nil)
 		}
 	}
 }

@@ -36,13 +36,13 @@ func (r *Route) Freeze(old, sibling *Route, protected bool) *Route {
 // WithRepairs returns the route with a copy of the draft repairs, and with none pending. It is r itself if nothing
 // differs. If shared, which belongs to another route, is equal to the drafts, the result uses it instead of a copy.
 func (r *Route) WithRepairs(drafts, shared []Repair) *Route {
-	if !r.RepairsPending && slices.EqualFunc(r.Repairs, drafts, Repair.equal) {
+	if !r.RepairsPending && equalRepairs(r.Repairs, drafts) {
 		return r
 	}
 
 	route := *r
 	route.RepairsPending = false
-	if Identical(shared, drafts) || slices.EqualFunc(shared, drafts, Repair.equal) {
+	if equalRepairs(shared, drafts) {
 		route.Repairs = shared
 	} else {
 		route.Repairs = freezeRepairs(drafts, r.Repairs)
@@ -59,6 +59,7 @@ func Identical[T NextHop | Repair](a, b []T) bool {
 // freezeRepairs copies repairs, but for the parts that are equal in the earlier repair of the same next hop.
 func freezeRepairs(drafts, earlier []Repair) []Repair {
 	repairs := exactCopy(drafts)
+	var equalCostDraft, equalCost []NextHop // the Via that the equal-cost repairs share, and its copy
 	for i := range repairs {
 		var before Repair
 		if i < len(earlier) {
@@ -66,14 +67,27 @@ func freezeRepairs(drafts, earlier []Repair) []Repair {
 		}
 
 		repair := &repairs[i]
-		repair.NextHops = freezeNextHops(repair.NextHops, before.NextHops)
-		if slices.Equal(repair.Segments, before.Segments) {
-			repair.Segments = before.Segments
-		} else {
-			repair.Segments = exactCopy(repair.Segments)
+		repair.Segments = sharedOrCopy(repair.Segments, before.Segments)
+		repair.Except = sharedOrCopy(repair.Except, before.Except)
+		if len(repair.Except) == 0 {
+			repair.Via = freezeNextHops(repair.Via, before.Via)
+			continue
 		}
+		if !Identical(repair.Via, equalCostDraft) {
+			equalCostDraft = repair.Via
+			equalCost = freezeNextHops(repair.Via, before.Via)
+		}
+		repair.Via = equalCost
 	}
 	return repairs
+}
+
+// sharedOrCopy returns shared if it is equal to the draft, and otherwise a copy of the draft.
+func sharedOrCopy[T comparable](draft, shared []T) []T {
+	if slices.Equal(draft, shared) {
+		return shared
+	}
+	return exactCopy(draft)
 }
 
 // freezeNextHops returns shared if it is equal to the drafts, and otherwise a copy of them and their labels.

@@ -6,21 +6,21 @@ import (
 
 func TestAFrozenRouteOutlivesItsDraft(t *testing.T) {
 	draft := routeOf(first, 10, via(1, 16001))
-	drafts := []Repair{{NextHops: []NextHop{via(2, 16002)}, Segments: []Segment{{Adjacency: true}}}}
+	drafts := []Repair{{Via: []NextHop{via(2, 16002)}, Segments: []Segment{{Adjacency: true}}}}
 	route := draft.Freeze(nil, nil, true).WithRepairs(drafts, nil)
 
 	draft.NextHops[0].Labels[0] = 0
-	drafts[0].NextHops[0].Labels[0] = 0
+	drafts[0].Via[0].Labels[0] = 0
 	drafts[0].Segments[0].Adjacency = false
 
 	repair := route.Repairs[0]
-	if !route.NextHops[0].Equal(via(1, 16001)) || !repair.NextHops[0].Equal(via(2, 16002)) || !repair.Segments[0].Adjacency {
+	if !route.NextHops[0].Equal(via(1, 16001)) || !repair.Via[0].Equal(via(2, 16002)) || !repair.Segments[0].Adjacency {
 		t.Errorf("it has changed with its draft: %+v", route)
 	}
 }
 
 func TestRepairsLastAsLongAsTheNextHops(t *testing.T) {
-	repairs := []Repair{{NextHops: []NextHop{via(2)}}}
+	repairs := []Repair{{Via: []NextHop{via(2)}}}
 	pending := routeOf(first, 10, via(1)).Freeze(nil, nil, true)
 	if !pending.RepairsPending || routeOf(first, 10, via(1)).Freeze(pending, nil, true) != pending {
 		t.Fatal("a new route does not go on waiting for its repairs")
@@ -41,7 +41,7 @@ func TestRepairsLastAsLongAsTheNextHops(t *testing.T) {
 }
 
 func TestSiblingsShareWhatIsEqual(t *testing.T) {
-	repairs := []Repair{{NextHops: []NextHop{via(2)}}}
+	repairs := []Repair{{Via: []NextHop{via(2)}}}
 	sibling := routeOf(first, 10, via(1, 16001)).Freeze(nil, nil, true).WithRepairs(repairs, nil)
 
 	same := routeOf(first, 10, via(1, 16001)).Freeze(nil, sibling, true).WithRepairs(repairs, sibling.Repairs)

@@ -79,10 +79,11 @@ func (l Liveness) Forwarding(route *Route) []NextHop {
 	}
 
 	dead := func(hop NextHop) bool { return l.countAlive(route, hop) == 0 }
+	alive := func(hop NextHop) bool { return !dead(hop) }
 	hops := route.NextHops
 	for i, repair := range route.Repairs {
-		if dead(route.NextHops[i]) && l.countAlive(route, repair.NextHops...) > 0 {
-			hops = repair.NextHops
+		if dead(route.NextHops[i]) && route.anyRepairHop(repair, alive) {
+			hops = route.RepairHops(repair)
 			break
 		}
 	}
@@ -96,13 +97,13 @@ func (l Liveness) Forwarding(route *Route) []NextHop {
 // Standby returns the next hops of a live repair that leaves by none of the route's own interfaces, or nil.
 // The kernel can turn to it by itself once those have all lost carrier.
 func (l Liveness) Standby(route *Route) []NextHop {
-	sharesInterface := func(hop NextHop) bool {
-		return slices.ContainsFunc(route.NextHops, func(primary NextHop) bool { return primary.Index == hop.Index })
+	unfit := func(hop NextHop) bool {
+		sharesInterface := slices.ContainsFunc(route.NextHops, func(primary NextHop) bool { return primary.Index == hop.Index })
+		return sharesInterface || l.countAlive(route, hop) == 0
 	}
 	for i := range route.Repairs {
-		hops := route.Repairs[i].NextHops
-		if len(hops) > 0 && l.countAlive(route, hops...) == len(hops) && !slices.ContainsFunc(hops, sharesInterface) {
-			return hops
+		if repair := &route.Repairs[i]; len(repair.Via) > 0 && !route.anyRepairHop(*repair, unfit) {
+			return route.RepairHops(*repair)
 		}
 	}
 	return nil

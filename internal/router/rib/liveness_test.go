@@ -18,7 +18,7 @@ func livenessOf(indexes ...int) Liveness {
 
 func TestARouteUsesTheRepairOfItsDeadNextHop(t *testing.T) {
 	route := routeOf(first, 10, via(1), via(2))
-	route.Repairs = []Repair{{NextHops: []NextHop{via(3), via(4)}}, {NextHops: []NextHop{via(1)}}}
+	route.Repairs = []Repair{{Via: []NextHop{via(3), via(4)}}, {Via: []NextHop{via(1)}}}
 
 	for _, c := range []struct{ alive, forwarding, standby []int }{
 		{alive: []int{1, 2, 3, 4}, forwarding: []int{1, 2}, standby: []int{3, 4}},

@@ -94,15 +94,28 @@ func (lacks Features) Strip(route *Route) *Route {
 
 	stripped := *route
 	stripped.NextHops = lacks.stripHops(route, route.NextHops)
-	stripped.Repairs = slices.Clone(route.Repairs)
+	stripped.Repairs = lacks.stripRepairs(route)
+	return &stripped
+}
+
+// stripRepairs returns the route's own slice if its repairs lose nothing.
+func (lacks Features) stripRepairs(route *Route) []Repair {
+	hasOtherHops := func(repair Repair) bool { return len(repair.Via) > 0 }
+	if !slices.ContainsFunc(route.Repairs, hasOtherHops) {
+		return route.Repairs
+	}
+	repairs := slices.Clone(route.Repairs)
 	for i, repair := range route.Repairs {
-		if lacks.RulesOut(route, repair) {
-			stripped.Repairs[i] = Repair{}
-		} else {
-			stripped.Repairs[i].NextHops = lacks.stripHops(route, repair.NextHops)
+		switch {
+		case lacks.RulesOut(route, repair):
+			repairs[i] = Repair{}
+		case i > 0 && Identical(repair.Via, route.Repairs[i-1].Via):
+			repairs[i].Via = repairs[i-1].Via
+		default:
+			repairs[i].Via = lacks.stripHops(route, repair.Via)
 		}
 	}
-	return &stripped
+	return repairs
 }
 
 func (lacks Features) stripHops(route *Route, hops []NextHop) []NextHop {

@@ -164,5 +164,5 @@ func (r *Route) sameNextHops(other *Route) bool {
 func (r *Route) forwardsLike(other *Route) bool {
 	return r.sameNextHops(other) &&
 		r.RepairsPending == other.RepairsPending &&
-		slices.EqualFunc(r.Repairs, other.Repairs, Repair.forwardsLike)
+		forwardAlike(r.Repairs, other.Repairs)
 }

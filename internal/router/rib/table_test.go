@@ -114,7 +114,7 @@ func TestEachSubscriberHearsWhatItsViewShows(t *testing.T) {
 	expectChanges(t, dataPlane)
 	expectChanges(t, listener, learnt, costlier)
 
-	repaired := costlier.WithRepairs([]Repair{{NextHops: []NextHop{via(3)}}}, nil)
+	repaired := costlier.WithRepairs([]Repair{{Via: []NextHop{via(3)}}}, nil)
 	table.Replace(costlier, repaired)
 	expectChanges(t, dataPlane, repaired)
 

@@ -79,7 +79,7 @@ func (r *Router) tables() (lines []string) {
 		writeHops(&line, route.NextHops)
 		for _, repair := range route.Repairs {
 			line.WriteString(", or else")
-			writeHops(&line, repair.NextHops)
+			writeHops(&line, route.RepairHops(repair))
 		}
 		lines = append(lines, line.String())
 	}

@@ -119,7 +119,7 @@ func protections(state *router.State, route *rib.Route) (rows []Protection) {
 			Type:     repair.Kind.String(),
 			Covers:   repair.Covers.Names(),
 			Metric:   repair.Metric,
-			Repair:   nextHops(state, route, repair.NextHops),
+			Repair:   nextHops(state, route, route.RepairHops(repair)),
 			Segments: repairSegments(state, route, repair),
 		}
 

@@ -215,7 +215,7 @@ func (f *forwarder) Forwarding(route *rib.Route) []rib.NextHop {
 	}
 	notice(route.NextHops)
 	for _, repair := range route.Repairs {
-		notice(repair.NextHops)
+		notice(repair.Via)
 	}
 	return liveness.Forwarding(route)
 }
@@ -236,9 +236,9 @@ func (f *forwarder) repairOf(route *rib.Route) (kind, whyNot string) {
 		return "", ""
 	case dead >= len(route.Repairs):
 		return "ecmp", "fast reroute is not enabled"
-	case len(route.Repairs[dead].NextHops) == 0:
+	case len(route.RepairHops(route.Repairs[dead])) == 0:
 		return "ecmp", route.Repairs[dead].Reason.String()
-	case !slices.ContainsFunc(route.Repairs[dead].NextHops, f.isAlive):
+	case !slices.ContainsFunc(route.RepairHops(route.Repairs[dead]), f.isAlive):
 		return "ecmp", "its repair has failed too"
 	}
 	return route.Repairs[dead].Kind.String(), ""

@@ -139,7 +139,7 @@ func writeAlternates(w tree.Writer, route *rib.Route, describe func(tree.Writer,
 	var listed []netip.Addr // The address is part of the list's key, so each can appear only once.
 	for _, repair := range route.Repairs {
 		fromAlternate := repair.Metric - repair.FirstMetric
-		for _, hop := range repair.NextHops {
+		for _, hop := range route.RepairHops(repair) {
 			if slices.Contains(listed, hop.Gateway) {
 				continue
 			}

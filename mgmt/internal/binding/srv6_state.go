@@ -132,7 +132,7 @@ func writeSIDPaths(w tree.Writer, route *rib.Route) {
 
 	var backups []rib.NextHop
 	for _, repair := range route.Repairs {
-		backups = append(backups, repair.NextHops...)
+		backups = append(backups, route.RepairHops(repair)...)
 	}
 	firstBackup := len(route.NextHops)
 	for i, hop := range route.NextHops {

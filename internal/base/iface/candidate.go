@@ -85,6 +85,7 @@ var merits = []struct {
 	{"its scope is global", func(a candidate) bool { return !a.isConfined() }},
 	{"it is not deprecated", func(a candidate) bool { return a.Flags&Deprecated == 0 }},
 	{"it is not secondary", func(a candidate) bool { return a.Flags&Secondary == 0 }},
+	{"the kernel made it for the interface", func(a candidate) bool { return a.Flags&Automatic != 0 }},
 }
 
 // compare returns a negative number if a is the better address, and the reason why the better one is.

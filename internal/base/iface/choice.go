@@ -1,6 +1,7 @@
 package iface
 
 import (
+	"cmp"
 	"maps"
 	"net/netip"
 	"slices"
@@ -194,6 +195,12 @@ func (c *choosing) chooseOn(link *Interface, table Table) {
 	ordered := make([]Address, 0, len(link.Addresses))
 	for _, purpose := range purposes {
 		chosen := addressFor(purpose, c.last.Interfaces[link.Name])
+		awaited := c.awaited(link, purpose, chosen)
+		if awaited.IsValid() && purpose == ForLinkLocal {
+			// No hello is to go out from another address, which may be shared with the neighbour.
+			c.next.Interfaces[link.Name] = append(c.next.Interfaces[link.Name], awaited)
+			continue
+		}
 		if candidates := c.candidatesOn(link, purpose); len(candidates) > 0 {
 			choice := pick(candidates, c.incumbent(candidates, chosen))
 			chosen = choice.Address
@@ -209,6 +216,7 @@ func (c *choosing) chooseOn(link *Interface, table Table) {
 				ordered = append(ordered, a.Address)
 			}
 		}
+		chosen = cmp.Or(awaited, chosen)
 		if chosen.IsValid() {
 			c.next.Interfaces[link.Name] = append(c.next.Interfaces[link.Name], chosen)
 		}
@@ -220,6 +228,24 @@ func (c *choosing) chooseOn(link *Interface, table Table) {
 		}
 	}
 	link.Addresses = ordered
+}
+
+// awaited returns the tentative address that would be chosen if it were ready, or the zero address. When a link comes
+// up, a shared address that skips duplicate address detection is there a second or two before the router's own.
+func (c *choosing) awaited(link *Interface, purpose Purpose, last netip.Addr) netip.Addr {
+	if len(link.Tentative) == 0 {
+		return netip.Addr{}
+	}
+	ready := *link
+	ready.Addresses = slices.Concat(link.Addresses, link.Tentative)
+	candidates := c.candidatesOn(&ready, purpose)
+	if len(candidates) == 0 {
+		return netip.Addr{}
+	}
+	if best := pick(candidates, c.incumbent(candidates, last)).Address; !link.HasAddress(best) {
+		return best
+	}
+	return netip.Addr{}
 }
 
 // incumbent returns the address that an interface is to keep, given its last choice, or the zero address.

@@ -10,7 +10,7 @@ import (
 
 // linkWith returns an interface that is up. Each address may be followed by the name of a flag.
 func linkWith(name, addresses string) Interface {
-	flags := map[string]AddressFlags{"secondary": Secondary, "deprecated": Deprecated, "confined": Confined}
+	flags := map[string]AddressFlags{"secondary": Secondary, "deprecated": Deprecated, "confined": Confined, "automatic": Automatic}
 	link := Interface{Name: name, Up: true, Loopback: name != "eth1"}
 	for word := range strings.FieldsSeq(addresses) {
 		if flag, found := flags[word]; found {
@@ -33,6 +33,7 @@ func TestALinkSpeaksFromItsOwnAddress(t *testing.T) {
 		"the oldest":            {now: "10.9.0.1/24 10.1.0.1/24", want: "10.9.0.1"},
 		"a subnet":              {now: "10.1.0.1/32 10.9.0.1/24", want: "10.9.0.1"},
 		"not deprecated":        {now: "fe80::1/64 deprecated fe80::9/64", want: "fe80::9"},
+		"the kernel's own":      {now: "fe80::1/64 fe80::9/64 automatic", want: "fe80::9"},
 		"not of host scope":     {now: "10.1.0.1/24 confined 10.9.0.1/24", want: "10.9.0.1"},
 		"not self-assigned":     {now: "169.254.0.1/16 10.9.0.1/24", want: "10.9.0.1"},
 		"configured":            {now: "10.0.0.1/24 10.0.0.77/24 secondary", want: "10.0.0.77"},
@@ -46,6 +47,46 @@ func TestALinkSpeaksFromItsOwnAddress(t *testing.T) {
 		chooser.Unrecorded = test.unrecorded
 		table, _ := chooser.Choose(Table{linkWith("eth1", test.now)}, intent, nil)
 		if got := table[0].Addresses[0].IP.String(); got != test.want {
+			t.Errorf("%s: it is %s, not %s", name, got, test.want)
+		}
+	}
+}
+
+// A gateway's shared address skips duplicate address detection, so it is there first when a link comes up.
+func TestALinkWaitsForItsTentativeAddress(t *testing.T) {
+	configured := netip.MustParsePrefix("fd00::77/64")
+	intent := Intent{Interfaces: []Config{{Name: "eth1", Addresses: []netip.Prefix{configured}}}}
+	for name, test := range map[string]struct {
+		before, usable, tentative string
+		fails                     bool
+		meanwhile, want           string
+	}{
+		"one that was in use": {before: "fe80::9/64", usable: "fe80::1/64", tentative: "fe80::9/64", want: "fe80::9"},
+		"the kernel's own":    {usable: "fe80::1/64", tentative: "fe80::9/64 automatic", want: "fe80::9"},
+		"a duplicate":         {usable: "fe80::1/64", tentative: "fe80::9/64 automatic", fails: true, want: "fe80::1"},
+		"a global one":        {usable: "fd00::1/64", tentative: "fd00::77/64", meanwhile: "fd00::1", want: "fd00::77"},
+		"but not a newcomer": {
+			before: "fe80::1/64", usable: "fe80::1/64", tentative: "fe80::9/64 automatic", meanwhile: "fe80::1", want: "fe80::1",
+		},
+	} {
+		var chooser Chooser
+		choose := func(usable, tentative string) string {
+			link := linkWith("eth1", usable)
+			link.Tentative = linkWith("eth1", tentative).Addresses
+			table, _ := chooser.Choose(Table{link}, intent, nil)
+			if len(table[0].Addresses) == 0 {
+				return ""
+			}
+			return table[0].Addresses[0].IP.String()
+		}
+		choose(test.before, "")
+		if got := choose(test.usable, test.tentative); got != test.meanwhile {
+			t.Errorf("%s: meanwhile it is %q, not %q", name, got, test.meanwhile)
+		}
+		if !test.fails {
+			test.usable += " " + test.tentative
+		}
+		if got := choose(test.usable, ""); got != test.want {
 			t.Errorf("%s: it is %s, not %s", name, got, test.want)
 		}
 	}

@@ -25,6 +25,7 @@ const (
 	Secondary  AddressFlags = 1 << iota // an earlier IPv4 address of the interface has the same subnet
 	Deprecated                          // its preferred lifetime is over (RFC 4862 5.5.4)
 	Confined                            // it is a routable address whose scope is the host or the link
+	Automatic                           // it is the link-local address that the kernel made for the interface
 	RouterID                            // a Chooser has made it the derived router ID of its family
 )
 
@@ -44,6 +45,8 @@ type Interface struct {
 	Up       bool // administratively up, with carrier
 	// Addresses comes from the host in the order that they were added. A Chooser puts those to use first.
 	Addresses []Address
+	// Tentative is the IPv6 addresses that are still in duplicate address detection, and so not among Addresses.
+	Tentative []Address
 	// Borrows is set by a Chooser on an unnumbered link that has gained IPv4 addresses, and is not to speak from them.
 	Borrows bool
 }

@@ -15,14 +15,17 @@ const (
 	ifaProto = 11
 	// ourMark is the value that we give it, so that we know our addresses after a restart without storing anything.
 	ourMark = unix.RTPROT_ISIS
+	// kernelLinkLocal is the value that the kernel gives it on the link-local address that it makes.
+	kernelLinkLocal = 3
 )
 
 // address is an interface's address as the kernel reports it.
 type address struct {
 	iface.Address
-	index  int
-	usable bool // past duplicate address detection, and not a short-lived privacy address
-	marked bool // it has ourMark
+	index     int
+	usable    bool // past duplicate address detection, and not a short-lived privacy address
+	tentative bool // it will be usable unless duplicate address detection fails
+	marked    bool // it has ourMark
 }
 
 func (a address) prefix() netip.Prefix { return netip.PrefixFrom(a.IP, a.Subnet.Bits()) }
@@ -54,6 +57,7 @@ func parseAddress(message []byte) (a address, ok bool) {
 	// IFA_ADDRESS is the far end of a point-to-point address. For any other it is the local one, and IPv6 then
 	// has no IFA_LOCAL.
 	var peer netip.Addr
+	var addedBy byte
 	for _, attribute := range attributes {
 		switch attribute.Attr.Type {
 		case unix.IFA_LOCAL:
@@ -61,7 +65,7 @@ func parseAddress(message []byte) (a address, ok bool) {
 		case unix.IFA_ADDRESS:
 			peer, _ = netip.AddrFromSlice(attribute.Value)
 		case ifaProto:
-			a.marked = attribute.Value[0] == ourMark
+			addedBy = attribute.Value[0]
 		}
 	}
 	if !a.IP.IsValid() {
@@ -72,11 +76,13 @@ func parseAddress(message []byte) (a address, ok bool) {
 	a.index = int(header.Index)
 	a.Subnet = netip.PrefixFrom(peer, int(header.Prefixlen)).Masked()
 	a.usable = a.IP.Is4() || header.Flags&unusable == 0
-	a.Flags = flagsOf(header, a.IP)
+	a.tentative = a.IP.Is6() && header.Flags&unusable == unix.IFA_F_TENTATIVE
+	a.marked = addedBy == ourMark
+	a.Flags = flagsOf(header, a.IP, addedBy)
 	return a, a.Subnet.IsValid()
 }
 
-func flagsOf(header *nl.IfAddrmsg, ip netip.Addr) (flags iface.AddressFlags) {
+func flagsOf(header *nl.IfAddrmsg, ip netip.Addr, addedBy byte) (flags iface.AddressFlags) {
 	// In IPv6 the same bit marks a temporary address.
 	if ip.Is4() && header.Flags&unix.IFA_F_SECONDARY != 0 {
 		flags |= iface.Secondary
@@ -87,7 +93,17 @@ func flagsOf(header *nl.IfAddrmsg, ip netip.Addr) (flags iface.AddressFlags) {
 	if ip.IsGlobalUnicast() && header.Scope >= unix.RT_SCOPE_LINK {
 		flags |= iface.Confined
 	}
+	if ip.Is6() && ip.IsLinkLocalUnicast() && (addedBy == kernelLinkLocal || isFromMAC(ip)) {
+		flags |= iface.Automatic
+	}
 	return flags
+}
+
+// isFromMAC reports whether an IPv6 address has the form of one that is made from a MAC address (RFC 4291 appendix A).
+// Before Linux 5.18, nothing else tells the kernel's own link-local address.
+func isFromMAC(ip netip.Addr) bool {
+	bytes := ip.As16()
+	return bytes[11] == 0xff && bytes[12] == 0xfe
 }
 
 func addAddress(index int, prefix netip.Prefix, mark byte) error {

@@ -31,6 +31,7 @@ func readInterfaces() (iface.Table, []address, error) {
 
 func tableOf(links []netlink.Link, addresses []address) iface.Table {
 	usable := map[int][]iface.Address{}
+	tentative := map[int][]iface.Address{}
 	for _, a := range addresses {
 		if a.usable && a.IP.Is4() {
 			usable[a.index] = append(usable[a.index], a.Address)
@@ -41,12 +42,16 @@ func tableOf(links []netlink.Link, addresses []address) iface.Table {
 		if a.usable && a.IP.Is6() {
 			usable[a.index] = append(usable[a.index], a.Address)
 		}
+		if a.tentative {
+			tentative[a.index] = append(tentative[a.index], a.Address)
+		}
 	}
 
 	table := make(iface.Table, len(links))
 	for i, link := range links {
 		table[i] = describe(link)
 		table[i].Addresses = usable[table[i].Index]
+		table[i].Tentative = tentative[table[i].Index]
 	}
 	slices.SortFunc(table, func(a, b iface.Interface) int { return a.Index - b.Index })
 	return table

@@ -29,12 +29,16 @@ func TestAddressesComeOldestFirstWithTheirFlags(t *testing.T) {
 	primary := add("10.0.0.11/24", 0, 0, 0)
 	secondary := add("10.0.0.1/24", unix.IFA_F_SECONDARY, 0, iface.Secondary)
 	add("2001:db8::7/64", unix.IFA_F_TEMPORARY, 0, 0)
-	add("fe80::2/64", unix.IFA_F_TENTATIVE, unix.RT_SCOPE_LINK, 0)
+	add("fe80::3/64", unix.IFA_F_TENTATIVE|unix.IFA_F_DADFAILED, unix.RT_SCOPE_LINK, 0)
+	tentative := add("fe80::ff:fe00:2/64", unix.IFA_F_TENTATIVE, unix.RT_SCOPE_LINK, iface.Automatic)
 	newer := add("fe80::1/64", unix.IFA_F_DEPRECATED, unix.RT_SCOPE_LINK, iface.Deprecated)
 	older := add("fe80::9/64", 0, unix.RT_SCOPE_LINK, 0)
 
 	table := tableOf([]netlink.Link{&netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: 2}}}, dump)
 	if want := []iface.Address{confined, primary, secondary, older, newer}; !slices.Equal(table[0].Addresses, want) {
 		t.Errorf("they are %v, not %v", table[0].Addresses, want)
+	}
+	if want := []iface.Address{tentative}; !slices.Equal(table[0].Tentative, want) {
+		t.Errorf("the tentative ones are %v, not %v", table[0].Tentative, want)
 	}
 }

@@ -48,13 +48,13 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 	}
 
 	return igp.Routes{
-		Network:      &d.network,
-		SR:           j.config.SR,
-		Preference:   j.config.Preference.Internal,
-		PreferenceOf: j.config.Preference.Of,
-		MaxPaths:     j.config.MaxPaths,
-		Held:         j.heldLabels,
-		Provisional:  j.phase.Frozen(),
+		Network:     &d.network,
+		SR:          j.config.SR,
+		Preference:  j.config.Preference.Internal,
+		Preferences: j.config.Preference,
+		MaxPaths:    j.config.MaxPaths,
+		Held:        j.heldLabels,
+		Provisional: j.phase.Frozen(),
 	}
 }
 

@@ -125,18 +125,22 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 		d.applyArea(id, mappingServers, roleChanged)
 	}
 
-	preferences := &j.config.Preferences
 	return igp.Routes{
-		Network:    &d.network,
-		SR:         j.config.SR,
-		Preference: preferences[ospfdata.IntraArea],
-		PreferenceOf: func(p *spf.Prefix) uint8 {
-			return preferences[min(ospfdata.PathTypeOf(p.Rank), ospfdata.Type1External)]
-		},
+		Network:     &d.network,
+		SR:          j.config.SR,
+		Preference:  j.config.Preferences[ospfdata.IntraArea],
+		Preferences: preferences(j.config.Preferences),
 		MaxPaths:    j.config.MaxPaths,
 		Held:        j.heldLabels,
 		Provisional: j.provisional,
 	}
+}
+
+// preferences implements igp.Preferences. Type 2 external routes share the preference of type 1.
+type preferences [ospfdata.Type1External + 1]uint8
+
+func (p preferences) Of(best *spf.Prefix) uint8 {
+	return p[min(ospfdata.PathTypeOf(best.Rank), ospfdata.Type1External)]
 }
 
 // applyArea reduces again those of an area's vertices that the job may have changed: the ones with new LSAs, the root,

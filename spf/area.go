@@ -1,6 +1,9 @@
 package spf
 
-import "slices"
+import (
+	"reflect"
+	"slices"
+)
 
 // NodeID is a node's number in its area, from zero to [Area.Len]. It is given to another node once this one has
 // been withdrawn and no link leads to it.
@@ -32,7 +35,7 @@ type nodeRecord struct {
 	sr         *SR      // equal to node.SR, but shared with other nodes
 	node       *Node    // nil while only other nodes' links name it
 	farEnds    []NodeID // of each of node.Links
-	references int32    // one for each link to it, one if it is present, and one if it is the root
+	references int32    // one for each link to it and each prefix apart from node, one if it is present, one if it is the root
 }
 
 // Area is the graph of one IS-IS level or OSPF area, in one topology. [Network.Area] makes it.
@@ -108,16 +111,15 @@ func (a *Area) HasGlobalAdjSIDs() bool { return a.globalAdjSIDs > 0 }
 func (a *Area) Set(key Key, node *Node) {
 	id := a.acquire(key) // so that the ID lasts to the end of this call
 	old := a.records[id]
+	a.recordNode(key, old.node)
+	a.replaceAdvertisements(id, old.node.prefixes(), node.prefixes())
 	if old.node != nil {
-		a.network.removeAdvertiser(a, id, old.node)
 		a.globalAdjSIDs -= len(old.node.GlobalAdjSIDs)
-		a.recordNode(key, old.node)
 	}
 
 	var farEnds []NodeID
 	if node != nil {
 		a.records[id].references++
-		a.network.addAdvertiser(a, id, node)
 		a.globalAdjSIDs += len(node.GlobalAdjSIDs)
 		farEnds = make([]NodeID, len(node.Links))
 		for i, link := range node.Links {
@@ -137,6 +139,8 @@ func (a *Area) Set(key Key, node *Node) {
 			a.recordMetrics(affected)
 			a.rebuildEdges(affected)
 		}
+	} else if !a.network.reshaped {
+		a.network.reshaped = !sameButForPrefixes(*old.node, *node)
 	}
 
 	for _, farEnd := range old.farEnds {
@@ -167,6 +171,12 @@ func sameTopology(a, b *Node) bool {
 		return false
 	}
 	return slices.EqualFunc(a.Links, b.Links, func(x, y Link) bool { return x.To == y.To && x.Metric == y.Metric })
+}
+
+func sameButForPrefixes(a, b Node) bool {
+	a.Prefixes = nil
+	b.Prefixes = nil
+	return reflect.DeepEqual(a, b)
 }
 
 // rebuildEdges applies the two-way check to each of a node's links.

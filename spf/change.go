@@ -48,11 +48,12 @@ type history struct {
 	edges      map[Key]neighborMetrics // of the nodes whose edges have been rebuilt
 	hops       neighborMetrics         // of the root
 	nodes      map[Key]*Node           // those that have been replaced
+	apart      map[Key]replacement     // what ReplacePrefixes has been given
 	overloaded bool                    // some node's overload bit has changed
 }
 
 func newHistory(hops neighborMetrics) *history {
-	return &history{edges: map[Key]neighborMetrics{}, hops: hops, nodes: map[Key]*Node{}}
+	return &history{edges: map[Key]neighborMetrics{}, hops: hops, nodes: map[Key]*Node{}, apart: map[Key]replacement{}}
 }
 
 // Watch starts or stops the recording of changes for TakeChange. It should follow Compute, whose topology is

@@ -37,11 +37,27 @@ func (c *Change) hasEnd(node Key) bool {
 	return false
 }
 
-// recordNode keeps in the history the first version of a node that is being replaced.
+// recordNode keeps in the history the first version of a node that is being replaced, or nil for one that is new.
 func (a *Area) recordNode(key Key, before *Node) {
-	if a.history != nil && a.history.nodes[key] == nil {
+	if a.history == nil {
+		return
+	}
+	if _, recorded := a.history.nodes[key]; !recorded {
 		a.history.nodes[key] = before
 	}
+}
+
+// replacement is the advertisements that a node has had and those that it has been given. One may be in both.
+type replacement struct{ before, after []Prefix }
+
+// recordPrefixes keeps in the history a change to the prefixes that a node has apart from its Node.
+func (a *Area) recordPrefixes(key Key, before, after []Prefix) {
+	if a.history == nil {
+		return
+	}
+	a.recordNode(key, a.Node(a.Find(key)))
+	sofar := a.history.apart[key]
+	a.history.apart[key] = replacement{append(sofar.before, before...), append(sofar.after, after...)}
 }
 
 // prefixChanges compares the nodes in the history with their present versions.
@@ -49,27 +65,27 @@ func (a *Area) prefixChanges() map[Key]prefixChange {
 	changes := map[Key]prefixChange{}
 	for key, before := range a.history.nodes {
 		id := a.Find(key)
-		if id == NoNode || a.Node(id) == nil {
+		if before == nil || id == NoNode || a.Node(id) == nil {
 			continue // This is a change of topology.
 		}
-		if change := comparePrefixes(before, a.Node(id)); change != samePrefixes {
+		if change := comparePrefixes(before, a.Node(id), a.history.apart[key]); change != samePrefixes {
 			changes[key] = change
 		}
 	}
 	return changes
 }
 
-func comparePrefixes(before, after *Node) prefixChange {
+func comparePrefixes(before, after *Node, all replacement) prefixChange {
 	sameSR := before.SR == after.SR || before.SR != nil && before.SR.equal(after.SR)
 	if !sameSR || !slices.Equal(before.Mappings, after.Mappings) {
 		return unrelatedToLinks
 	}
-	if slices.EqualFunc(before.Prefixes, after.Prefixes, sameAdvertisement) {
-		return samePrefixes
+	if before != after && !slices.EqualFunc(before.Prefixes, after.Prefixes, sameAdvertisement) {
+		all = replacement{slices.Concat(all.before, before.Prefixes), slices.Concat(all.after, after.Prefixes)}
 	}
 
-	added := missingFrom(before.Prefixes, after.Prefixes)
-	withdrawn := missingFrom(after.Prefixes, before.Prefixes)
+	added := missingFrom(all.before, all.after)
+	withdrawn := missingFrom(all.after, all.before)
 	notSubnet := func(p Prefix) bool { return p.Prefix.IsSingleIP() || p.External || p.Readvertised }
 	switch {
 	case len(added) == 0 && len(withdrawn) == 0:
@@ -89,7 +105,9 @@ func missingFrom(list, some []Prefix) (missing []Prefix) {
 	}
 	for _, p := range some {
 		same := func(other Prefix) bool { return sameAdvertisement(p, other) }
-		if !p.Discard && !slices.ContainsFunc(listed[p.Prefix], same) {
+		if at := slices.IndexFunc(listed[p.Prefix], same); at >= 0 {
+			listed[p.Prefix] = slices.Delete(listed[p.Prefix], at, at+1) // It accounts for just one.
+		} else if !p.Discard {
 			missing = append(missing, p)
 		}
 	}

@@ -14,6 +14,9 @@
 // When something changes, set just that node and call Compute again. Results are those of the last Compute, and
 // should not be read between a change and the next one.
 //
+// A change of prefixes alone costs only as those prefixes do. [Area.ReplacePrefixes] changes a few of a node's without
+// a look at the others, and [Network.ChangesSince] tells each of a network's readers which routes to look at again.
+//
 // # Names and numbers
 //
 // The caller names a node by a [Key] and a prefix by its address. Results are in flat arrays that are reused
@@ -40,6 +43,8 @@
 //	protection.go  the fast reroute that is asked for on an adjacency
 //	tree.go        Dijkstra's algorithm
 //	network.go     the areas together, and the table of prefixes
+//	advertiser.go  the advertisements of each prefix, as they come and go
+//	journal.go     which routes have changed, for readers that follow them
 //	route.go       the choice among a prefix's advertisers
 //	change.go      which links have changed, for avoiding micro-loops (RFC 8333)
 //	converge.go    which prefixes have changed, for the same (RFC 8333 5.4)

@@ -1,6 +1,7 @@
 package spf
 
 import (
+	"reflect"
 	"slices"
 	"strconv"
 
@@ -41,6 +42,8 @@ func (a *Area) SetRoot(key Key, hops []Hop) {
 
 	if old != a.root || !slices.EqualFunc(a.hops, hops, Hop.samePath) {
 		a.stale = true
+	} else if len(hops) > 0 && !reflect.DeepEqual(a.hops, hops) {
+		a.network.reshaped = true
 	}
 	a.hops = hops
 }

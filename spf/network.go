@@ -25,6 +25,9 @@ type Network struct {
 	freeSlots []int32
 	unchosen  bool // the last Compute has left the routes to be chosen on demand
 
+	reshaped bool // more than prefixes has changed since the last Compute
+	journal  journal
+
 	madeUpExits int // how many SetRootFromLinks has made
 }
 
@@ -41,20 +44,17 @@ func (n *Network) Area(id AreaID) *Area {
 // Areas returns the areas in order of ID. The slice is only to be read.
 func (n *Network) Areas() []*Area { return n.areas }
 
-// Compute brings the trees and routes up to date with all calls of Set and SetRoot. It reports whether it had to
-// run Dijkstra's algorithm, which it does not when only prefixes or SIDs have changed.
+// Compute brings the trees and routes up to date with all calls of Set, SetRoot and ReplacePrefixes. It reports whether
+// it had to run Dijkstra's algorithm, which it does not when only prefixes or SIDs have changed. It then chooses again
+// only the routes whose advertisers have changed. [Network.ChangesSince] says which those were.
 func (n *Network) Compute() (full bool) {
-	n.hops = n.hops[:0]
-	for _, area := range n.areas {
-		for _, hop := range area.hops {
-			hop.Area = area
-			hop.Node = area.twoWayNeighbor(&hop)
-			n.hops = append(n.hops, hop)
-		}
-	}
-
 	// The areas share the numbering of hops, so a change in one renews the trees of all.
 	full = slices.ContainsFunc(n.areas, func(a *Area) bool { return a.stale })
+	if full || n.reshaped {
+		n.listHops()
+		n.journal.shape++
+		n.reshaped = false
+	}
 	if full {
 		n.sets = newHopSets(len(n.hops))
 		for _, area := range n.areas {
@@ -63,11 +63,29 @@ func (n *Network) Compute() (full bool) {
 		}
 	}
 
-	n.unchosen = true
-	if !n.OnDemand {
+	switch {
+	case n.OnDemand:
+		n.unchosen = true
+	case full || n.unchosen:
 		n.chooseAll()
+	default:
+		for _, slot := range n.journal.slots[n.journal.computed:] {
+			n.chooseOrFree(slot)
+		}
 	}
+	n.journal.closeComputation(len(n.routes))
 	return full
+}
+
+func (n *Network) listHops() {
+	n.hops = n.hops[:0]
+	for _, area := range n.areas {
+		for _, hop := range area.hops {
+			hop.Area = area
+			hop.Node = area.twoWayNeighbor(&hop)
+			n.hops = append(n.hops, hop)
+		}
+	}
 }
 
 // Route returns the route to exactly this prefix, or nil if no node advertises it. The route is only to be read,
@@ -114,50 +132,26 @@ func (n *Network) Hops() []Hop { return n.hops }
 // only to be read.
 func (n *Network) Members(set HopSet) []int32 { return n.sets.members[set] }
 
-// chooseAll chooses every route, and frees the slots of the prefixes that nobody advertises any more.
 func (n *Network) chooseAll() {
-	for slot := range n.routes {
-		route := &n.routes[slot]
-		if len(route.Advertisers) == 0 && route.Prefix.IsValid() {
-			delete(n.slots, route.Prefix)
-			*route = Route{}
-			n.freeSlots = append(n.freeSlots, int32(slot))
-		}
-		n.choose(route)
+	for slot := range int32(len(n.routes)) {
+		n.chooseOrFree(slot)
 	}
 	n.unchosen = false
 }
 
-// addAdvertiser enters a node in the routes of its prefixes.
-func (n *Network) addAdvertiser(area *Area, id NodeID, node *Node) {
-	for i := range node.Prefixes {
-		if prefix := &node.Prefixes[i]; n.mayRoute(prefix) {
-			route := n.routeFor(prefix.Prefix)
-			route.Advertisers = append(route.Advertisers, Advertiser{prefix, area, id})
-		}
+// chooseOrFree chooses the route in a slot, and frees the slot if nobody advertises its prefix any more.
+func (n *Network) chooseOrFree(slot int32) {
+	route := &n.routes[slot]
+	if len(route.Advertisers) == 0 && route.Prefix.IsValid() {
+		delete(n.slots, route.Prefix)
+		*route = Route{}
+		n.freeSlots = append(n.freeSlots, slot)
 	}
+	n.choose(route)
 }
 
-// removeAdvertiser undoes addAdvertiser.
-func (n *Network) removeAdvertiser(area *Area, id NodeID, node *Node) {
-	isNode := func(a Advertiser) bool { return a.Area == area && a.Node == id }
-	for i := range node.Prefixes {
-		if prefix := &node.Prefixes[i]; n.mayRoute(prefix) {
-			route := n.routeFor(prefix.Prefix)
-			route.Advertisers = slices.DeleteFunc(route.Advertisers, isNode)
-		}
-	}
-}
-
-// mayRoute is false for an SRv6 locator of another algorithm. The route to a locator is the path
-// of all its SIDs.
-func (n *Network) mayRoute(prefix *Prefix) bool {
-	origin := prefix.Origin
-	return origin == nil || origin.Locator == nil || n.Computes(origin.Locator.Algorithm)
-}
-
-// routeFor returns the route in a prefix's slot, and gives it a slot if it has none.
-func (n *Network) routeFor(prefix netip.Prefix) *Route {
+// slotFor returns a prefix's slot, and gives it one if it has none.
+func (n *Network) slotFor(prefix netip.Prefix) int32 {
 	slot, known := n.slots[prefix]
 	if !known {
 		if n.slots == nil {
@@ -167,7 +161,7 @@ func (n *Network) routeFor(prefix netip.Prefix) *Route {
 		n.slots[prefix] = slot
 		n.routes[slot].Prefix = prefix
 	}
-	return &n.routes[slot]
+	return slot
 }
 
 func (n *Network) unusedSlot() int32 {

@@ -30,6 +30,14 @@ type Node struct {
 	GlobalAdjSIDs []GlobalAdjSID
 }
 
+// prefixes returns none for a node that is absent.
+func (n *Node) prefixes() []Prefix {
+	if n == nil {
+		return nil
+	}
+	return n.Prefixes
+}
+
 // Link is one direction of a link. Paths use it only if the far end lists a link back.
 type Link struct {
 	To      Key

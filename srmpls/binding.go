@@ -2,6 +2,7 @@ package srmpls
 
 import (
 	"cmp"
+	"iter"
 	"net/netip"
 	"slices"
 
@@ -43,7 +44,8 @@ type Export struct {
 }
 
 // Domain is one protocol instance's part in a router's label table. Its owner sets the first four fields, and
-// calls [Binder.Bind] after each computation of the network. The methods answer as of that call.
+// calls [Binder.Bind] or [Binder.Rebind] after each computation of the network.
+// The methods answer as of that call.
 type Domain struct {
 	Network *spf.Network
 	// Config is nil with SR off, and then nothing has a label.
@@ -54,23 +56,63 @@ type Domain struct {
 	// algorithm the network does not compute is left OutOfRange.
 	Exported []Export
 
-	// Bindings is every SID of every reachable prefix, in order of Slot. Bind sets it.
-	Bindings []Binding
 	// AdjBindings is every Adj-SID that a reachable router advertises as an index, in order of index and router.
 	// Bind sets it.
 	AdjBindings []AdjBinding
 
-	firstBinding  []int32 // by slot: where the prefix's bindings start
+	bindings      []Binding
+	spans         []span // by slot, up to the last that has had a binding
+	collided      bool   // one of its SIDs has lost its label
 	labelledPaths []*labelledPaths
 	mappings      mappingTable
 }
 
+// span is where the bindings of one slot are. Room that they no longer need is kept for the slot's next ones.
+type span struct{ first, count, room int32 }
+
+// Bindings yields every SID of every reachable prefix, in order of Slot.
+func (d *Domain) Bindings() iter.Seq[Binding] {
+	return func(yield func(Binding) bool) {
+		for slot := range d.spans {
+			for _, binding := range d.BindingsOf(slot) {
+				if !yield(binding) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // BindingsOf returns the bindings of the prefix in a slot, in order of algorithm and value. Slot -1 has none.
 func (d *Domain) BindingsOf(slot int) []Binding {
-	if len(d.firstBinding) == 0 || slot < 0 {
+	if slot < 0 || slot >= len(d.spans) {
 		return nil
 	}
-	return d.Bindings[d.firstBinding[slot]:d.firstBinding[slot+1]]
+	s := d.spans[slot]
+	return d.bindings[s.first : s.first+s.count]
+}
+
+// HasCollisions reports whether any of the domain's SIDs has lost its label. That is the only way in which another
+// domain bears on this one.
+func (d *Domain) HasCollisions() bool { return d.collided }
+
+// setBindings copies in the bindings of a slot.
+func (d *Domain) setBindings(slot int32, bindings []Binding) {
+	if missing := int(slot) + 1 - len(d.spans); missing > 0 {
+		if len(bindings) == 0 {
+			return
+		}
+		d.spans = append(d.spans, make([]span, missing)...)
+	}
+	s := &d.spans[slot]
+	s.count = int32(len(bindings))
+	if s.count <= s.room {
+		copy(d.bindings[s.first:], bindings)
+		return
+	}
+	s.first = int32(len(d.bindings))
+	s.room = s.count
+	d.bindings = append(d.bindings, bindings...)
 }
 
 // PushedSID returns the SID that is pushed on IP traffic for the prefix in a slot, and whether there
@@ -97,10 +139,11 @@ func SIDsApply(route *spf.Route, a spf.Advertiser) bool {
 	return route.Reachable() && a.Rank == route.Best.Rank && a.Distance() != spf.Unreachable
 }
 
-// listBindings makes Bindings afresh, as if nothing collided.
+// listBindings makes the bindings afresh, as if nothing collided.
 func (d *Domain) listBindings() {
-	d.Bindings = d.Bindings[:0]
-	d.firstBinding = d.firstBinding[:0]
+	d.bindings = d.bindings[:0]
+	d.spans = d.spans[:0]
+	d.collided = false
 	d.AdjBindings = nil
 	d.labelledPaths = nil
 	d.mappings = mappingTable{}
@@ -112,25 +155,27 @@ func (d *Domain) listBindings() {
 	d.listAdjBindings()
 	d.mappings = d.findMappings()
 	routes := d.Network.AllRoutes()
-	for slot := range routes {
-		route := &routes[slot]
-		first := len(d.Bindings)
-		d.firstBinding = append(d.firstBinding, int32(first))
+	var found []Binding
+	for slot := range int32(len(routes)) {
+		found = d.findBindings(found, slot, &routes[slot])
+		d.setBindings(slot, found)
+	}
+}
 
-		d.addAdvertisedSIDs(int32(slot), route)
-		// A mapping serves only a prefix that comes with no SID (RFC 8661 3.2.1).
-		if len(d.Bindings) == first && route.Reachable() {
-			for _, binding := range d.MappedBindings(route.Prefix) {
-				binding.Slot = int32(slot)
-				d.Bindings = append(d.Bindings, binding)
-			}
-		}
-
-		if added := d.Bindings[first:]; len(added) > 1 {
-			slices.SortFunc(added, func(a, b Binding) int { return compareSIDs(a.SID, b.SID) })
+// findBindings returns those of one route as if nothing collided, in the memory of room.
+func (d *Domain) findBindings(room []Binding, slot int32, route *spf.Route) []Binding {
+	found := d.advertisedSIDs(room, slot, route)
+	// A mapping serves only a prefix that comes with no SID (RFC 8661 3.2.1).
+	if len(found) == 0 && route.Reachable() {
+		for _, binding := range d.MappedBindings(route.Prefix) {
+			binding.Slot = slot
+			found = append(found, binding)
 		}
 	}
-	d.firstBinding = append(d.firstBinding, int32(len(d.Bindings)))
+	if len(found) > 1 {
+		slices.SortFunc(found, func(a, b Binding) int { return compareSIDs(a.SID, b.SID) })
+	}
+	return found
 }
 
 // MappedBindings returns the SIDs that mapping servers give to a prefix, as if nothing collided. The network need
@@ -147,21 +192,22 @@ func (d *Domain) MappedBindings(prefix netip.Prefix) (bindings []Binding) {
 	return bindings
 }
 
-// addAdvertisedSIDs adds a binding for each SID that comes with a prefix. The same SID from several routers is
-// anycast, and has one binding.
-func (d *Domain) addAdvertisedSIDs(slot int32, route *spf.Route) {
-	first := len(d.Bindings)
+// advertisedSIDs returns a binding for each SID that comes with a prefix, in the memory of room. The same SID from
+// several routers is anycast, and has one binding.
+func (d *Domain) advertisedSIDs(room []Binding, slot int32, route *spf.Route) []Binding {
+	found := room[:0]
 	for _, a := range route.Advertisers {
-		if !SIDsApply(route, a) {
+		if len(a.SIDs) == 0 || !SIDsApply(route, a) {
 			continue
 		}
 		for _, sid := range a.SIDs {
-			known := slices.ContainsFunc(d.Bindings[first:], func(b Binding) bool { return b.SID == sid.SID })
+			known := slices.ContainsFunc(found, func(b Binding) bool { return b.SID == sid.SID })
 			if !known && d.Network.Computes(sid.Algorithm) {
-				d.Bindings = append(d.Bindings, d.newBinding(slot, sid.SID))
+				found = append(found, d.newBinding(slot, sid.SID))
 			}
 		}
 	}
+	return found
 }
 
 func (d *Domain) newBinding(slot int32, sid spf.SID) Binding {

@@ -11,7 +11,7 @@ import (
 )
 
 // Binder gives the Prefix-SIDs of a router's domains their incoming labels. The zero value is ready for use. A
-// call depends on nothing from earlier calls, but reuses their memory.
+// call of Bind depends on nothing from earlier calls, but reuses their memory.
 type Binder struct {
 	// Each holds the best claim so far.
 	byLabel labelmap.Map[claim]
@@ -19,6 +19,9 @@ type Binder struct {
 	losers  []claim
 	// absolute is the claims of SIDs that are labels. They wait until the indexes have been settled.
 	absolute []claim
+
+	// demand is all that Rebind needs to know of the last Bind.
+	demand labelmap.Map[demand]
 }
 
 // domainIndex is a SID that has no label on this router, but can still collide with another of its domain.
@@ -44,12 +47,13 @@ type claim struct {
 // as a label, which has a meaning only at its own router (RFC 8667 2.1.1.1, RFC 8665 5).
 func (b *Binder) Bind(domains []*Domain) {
 	b.byLabel.Clear()
+	b.demand.Clear()
 	b.byIndex = map[domainIndex]*claim{}
 
 	for order, domain := range domains {
 		domain.listBindings()
-		for i := range domain.Bindings {
-			b.enterOrDefer(claim{domain: domain, order: order, binding: &domain.Bindings[i]})
+		for i := range domain.bindings {
+			b.enterOrDefer(claim{domain: domain, order: order, binding: &domain.bindings[i]})
 		}
 		for i := range domain.Exported {
 			export := &domain.Exported[i]
@@ -158,6 +162,7 @@ func (d *Domain) distinctSRGBs() []mpls.Block {
 func (c claim) loseTo(winner claim) {
 	c.binding.Winner = winner.prefix()
 	c.binding.Status = Collided
+	c.domain.collided = true
 }
 
 // enter sets a claim against the best so far for the same label, and notes whichever loses.
@@ -175,8 +180,10 @@ func (b *Binder) enter(c claim) {
 }
 
 // bestClaim returns where the best claim is kept for the label, or failing that the index, that c claims.
+// Each call counts as demand for the label.
 func (b *Binder) bestClaim(c claim) *claim {
 	if c.binding.Label != 0 {
+		b.demand.At(c.binding.Label).raise()
 		return b.byLabel.At(c.binding.Label)
 	}
 	key := domainIndex{c.binding.Value, c.binding.Absolute, c.order}

@@ -26,6 +26,7 @@
 //	config.go           the settings, and which Prefix-SIDs this router advertises (RFC 9020)
 //	binding.go          every Prefix-SID's incoming label (RFC 8660 2.4)
 //	collision.go        who gets a label that several want (RFC 8660 2.5, 2.6)
+//	rebind.go           the labels of a few prefixes, when nothing else has changed
 //	globaladjacency.go  the labels of Adj-SIDs that are indexes (RFC 8402 3.4)
 //	mapping.go          SIDs from mapping servers (RFC 8661 3.2)
 //	label.go            the label that a given router expects (RFC 8660 2.10.1)

@@ -1,6 +1,7 @@
 package srmpls
 
 import (
+	"math"
 	"slices"
 
 	"github.com/segue-routing/segue/spf"
@@ -16,8 +17,13 @@ type Plane struct {
 	routes []spf.Route // the network's, by slot
 	// nodePrefixes has, by node and family, the slot of the prefix of the node segment, plus one. Zero is none.
 	nodePrefixes map[*spf.Area][][2]int32
+	isNodePrefix []bool    // by slot
 	highestIndex [2]uint32 // by family, among the SIDs that are pushed
 	strict       [2]bool   // by family: some SID that is pushed is of Strict SPF
+	// smallestSRGB is the size of the smallest that any router has. No index below it makes a router Limited.
+	smallestSRGB uint32
+	// limiting has the slots whose pushed SIDs may make one so.
+	limiting map[int]bool
 }
 
 var _ tilfa.Plane = (*Plane)(nil)
@@ -41,11 +47,18 @@ func (p *Plane) Refresh(d *Domain) {
 	p.routes = d.Network.AllRoutes()
 	p.highestIndex = [2]uint32{}
 	p.strict = [2]bool{}
+	p.smallestSRGB = math.MaxUint32
+	p.limiting = map[int]bool{}
 	if p.nodePrefixes == nil {
 		p.nodePrefixes = map[*spf.Area][][2]int32{}
 	}
 	for _, area := range d.Network.Areas() {
 		p.nodePrefixes[area] = append(p.nodePrefixes[area][:0], make([][2]int32, area.Len())...)
+		for node := range spf.NodeID(area.Len()) {
+			if sr := area.SR(node); sr != nil && len(sr.SRGB) > 0 {
+				p.smallestSRGB = min(p.smallestSRGB, sr.SRGB.Size())
+			}
+		}
 	}
 
 	for slot := range p.routes {
@@ -55,6 +68,9 @@ func (p *Plane) Refresh(d *Domain) {
 		}
 		route := &p.routes[slot]
 		family := inet.FamilyOf(route.Prefix.Addr())
+		if p.mayLimit(sid) {
+			p.limiting[slot] = true
+		}
 		if sid.Algorithm == spf.StrictSPF {
 			p.strict[family] = true
 		}
@@ -63,16 +79,55 @@ func (p *Plane) Refresh(d *Domain) {
 		}
 
 		for _, a := range route.Advertisers {
-			if !isNodeSID(route, a, sid) {
-				continue
-			}
-			// Of several, take the lowest prefix, so that the choice does not depend on the slots.
-			chosen := &p.nodePrefixes[a.Area][a.Node][family]
-			if *chosen == 0 || route.Prefix.Compare(p.routes[*chosen-1].Prefix) < 0 {
-				*chosen = int32(slot) + 1
+			if isNodeSID(route, a, sid) && p.outranksNodePrefix(route, a) {
+				p.nodePrefixes[a.Area][a.Node][family] = int32(slot) + 1
 			}
 		}
 	}
+	p.markNodePrefixes()
+}
+
+func (p *Plane) markNodePrefixes() {
+	p.isNodePrefix = append(p.isNodePrefix[:0], make([]bool, len(p.domain.spans))...)
+	for _, area := range p.domain.Network.Areas() {
+		for node := range spf.NodeID(area.Len()) {
+			for _, family := range inet.Families {
+				if slot, ok := p.NodePrefix(area, node, family); ok {
+					p.isNodePrefix[slot] = true
+				}
+			}
+		}
+	}
+}
+
+// Follow takes the place of Refresh after a [Binder.Rebind] of some slots. It reports false if they bear on other
+// prefixes' repairs, as a node segment does, and then Refresh must follow.
+func (p *Plane) Follow(slots []int32) (done bool) {
+	p.routes = p.domain.Network.AllRoutes()
+	return !slices.ContainsFunc(slots, func(slot int32) bool { return p.bearsOnOthers(int(slot)) })
+}
+
+// bearsOnOthers reports whether a slot's old or new SID does.
+func (p *Plane) bearsOnOthers(slot int) bool {
+	if p.limiting[slot] || slot < len(p.isNodePrefix) && p.isNodePrefix[slot] {
+		return true
+	}
+	sid, labelled := p.domain.PushedSID(slot)
+	route := &p.routes[slot]
+	becomesNodePrefix := func(a spf.Advertiser) bool { return isNodeSID(route, a, sid) && p.outranksNodePrefix(route, a) }
+	return labelled && (p.mayLimit(sid) || slices.ContainsFunc(route.Advertisers, becomesNodePrefix))
+}
+
+// mayLimit reports whether to push a SID can make some router Limited.
+func (p *Plane) mayLimit(sid spf.SID) bool {
+	return sid.Algorithm == spf.StrictSPF || !sid.Absolute && sid.Value >= p.smallestSRGB
+}
+
+// outranksNodePrefix reports whether a route's prefix goes before the one that an advertiser's node segment has so far.
+// The lowest does, so that the choice does not depend on the slots.
+func (p *Plane) outranksNodePrefix(route *spf.Route, a spf.Advertiser) bool {
+	slot, chosen := p.NodePrefix(a.Area, a.Node, inet.FamilyOf(route.Prefix.Addr()))
+	return !chosen || route.Prefix.Compare(p.routes[slot].Prefix) < 0
 }
 
 // isNodeSID reports whether a SID leads to one advertiser and no other. The N flag alone is not trusted,

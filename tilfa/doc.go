@@ -60,6 +60,7 @@
 //	repair.go           the results
 //	plane.go            what a data plane must tell
 //	plr.go              what to protect, and the order in which kinds of repair are tried
+//	partial.go          the repairs of a few prefixes, when nothing else has changed
 //	destination.go      a prefix with several advertisers (RFC 5286 6.1)
 //	failure.go          the resource X, and the tests of P-space and Q-space (RFC 9855 4)
 //	search.go           Dijkstra's algorithm to a node, from a node, and after a failure

@@ -61,8 +61,8 @@ func (plr *PLR) newAlternates(hop *spf.Hop) *alternates {
 	a := &alternates{
 		PLR:         plr,
 		cache:       plr.caches[hop.Area],
-		linkFailure: plr.newFailure(hop, spf.CoverLink),
-		nodeFailure: plr.newFailure(hop, spf.CoverLink|spf.CoverNode),
+		linkFailure: plr.failureOf(hop, spf.CoverLink),
+		nodeFailure: plr.failureOf(hop, spf.CoverLink|spf.CoverNode),
 	}
 	hops := plr.network.Hops()
 	for index := range hops {

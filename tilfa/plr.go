@@ -9,8 +9,8 @@ import (
 
 // PLR computes the repairs of a network's root, the point of local repair. The zero value is ready for use.
 //
-// A run depends on nothing from earlier runs, but reuses their memory. So results are only to be read, and are
-// valid until the next Run or RunTransition. A PLR belongs to the same goroutine as its network.
+// Run depends on nothing from earlier runs, but reuses their memory. So results are only to be read, and are
+// valid until the next Run, RunFor or RunTransition. A PLR belongs to the same goroutine as its network.
 type PLR struct {
 	network *spf.Network
 	routes  []spf.Route // the network's, by slot
@@ -26,6 +26,7 @@ type PLR struct {
 	targets [][]target // by hop
 	caches  map[*spf.Area]*areaCache
 	paths   postConvergence
+	partial *partialRuns // nil unless RunFor has been called since the last run
 }
 
 // target is a destination to protect against the failure of one hop.
@@ -54,7 +55,9 @@ func (plr *PLR) Run(network *spf.Network, plane Plane) {
 	plr.prepare(network, plane)
 	plr.clearRepairs()
 	plr.listAdjacencyTargets()
-	plr.listPrefixTargets()
+	for slot := range plr.routes {
+		plr.listTargetsOf(slot)
+	}
 
 	hops := network.Hops()
 	for index := range hops {
@@ -73,6 +76,9 @@ func (plr *PLR) ForRoute(slot int) []Repair {
 	if slot == noSlot {
 		return nil
 	}
+	if plr.partial != nil {
+		return plr.partial.repairs[slot]
+	}
 	return plr.repairs[plr.firstRepair[slot]:plr.firstRepair[slot+1]]
 }
 
@@ -88,6 +94,7 @@ func (plr *PLR) ForAdjacency(hop int, family inet.Family) Repair {
 // prepare starts a run.
 func (plr *PLR) prepare(network *spf.Network, plane Plane) {
 	plr.network = network
+	plr.partial = nil
 	plr.routes = network.AllRoutes()
 	plr.plane = plane
 	plr.checker, _ = plane.(ListChecker)
@@ -145,18 +152,16 @@ func (plr *PLR) listAdjacencyTargets() {
 	}
 }
 
-// listPrefixTargets adds each prefix to the targets of its next hops.
-func (plr *PLR) listPrefixTargets() {
-	for slot := range plr.routes {
-		route := &plr.routes[slot]
-		family := inet.FamilyOf(route.Prefix.Addr())
-		if !plr.plane.SupportsFamily(family) {
-			continue
-		}
-		repairs := plr.ForRoute(slot)
-		for i, index := range plr.network.Members(route.Hops) {
-			plr.targets[index] = append(plr.targets[index], target{repair: &repairs[i], family: family, slot: slot})
-		}
+// listTargetsOf adds a prefix to the targets of its next hops.
+func (plr *PLR) listTargetsOf(slot int) {
+	route := &plr.routes[slot]
+	family := inet.FamilyOf(route.Prefix.Addr())
+	if !plr.plane.SupportsFamily(family) {
+		return
+	}
+	repairs := plr.ForRoute(slot)
+	for i, index := range plr.network.Members(route.Hops) {
+		plr.targets[index] = append(plr.targets[index], target{repair: &repairs[i], family: family, slot: slot})
 	}
 }
 
@@ -185,7 +190,7 @@ func (plr *PLR) protect(hop *spf.Hop, targets []target) {
 		}
 		for _, cover := range coversToTry(hop) {
 			if len(targets) > 0 {
-				plr.findTILFAs(plr.newFailure(hop, cover), targets)
+				plr.findTILFAs(plr.failureOf(hop, cover), targets)
 				targets = slices.DeleteFunc(targets, plr.fullyRepaired)
 			}
 		}

@@ -74,7 +74,21 @@ func (p *postConvergence) start(plr *PLR, f *failure) {
 func (p *postConvergence) findLists(family inet.Family, targets []target) {
 	p.family = family
 	p.markPathsTo(targets)
-	p.limited.find(p.plr.caches[p.area], family, &p.search)
+	p.visitPending()
+}
+
+// findAllLists does the same for every node that can still be reached.
+func (p *postConvergence) findAllLists(family inet.Family) {
+	p.family = family
+	p.pending = zeroed(p.pending, p.area.Len())
+	for _, node := range p.search.order {
+		p.pending[node] = node != p.area.Root()
+	}
+	p.visitPending()
+}
+
+func (p *postConvergence) visitPending() {
+	p.limited.find(p.plr.caches[p.area], p.family, &p.search)
 	p.resetLists()
 
 	for _, node := range p.search.order {

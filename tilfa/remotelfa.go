@@ -18,8 +18,7 @@ func (a *alternates) findRemoteLFAs(targets []target) {
 		if !slices.ContainsFunc(targets, func(t target) bool { return t.family == family }) {
 			continue
 		}
-		tunnels := a.tunnelsToPQNodes(family)
-		for _, tunnel := range tunnels[:min(len(tunnels), maxPQNodes)] {
+		for _, tunnel := range a.nearestTunnels(family) {
 			a.tryAlternate(targets, family, pqNodeOf(tunnel), tunnel)
 		}
 	}

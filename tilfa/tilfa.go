@@ -19,12 +19,18 @@ func (plr *PLR) findTILFAs(f *failure, targets []target) {
 		return
 	}
 
-	plr.paths.start(plr, f)
+	if plr.partial == nil {
+		plr.paths.start(plr, f)
+	}
 	for _, family := range inet.Families {
 		if !needLists[family] {
 			continue
 		}
-		plr.paths.findLists(family, targets)
+		if plr.partial == nil {
+			plr.paths.findLists(family, targets)
+		} else {
+			plr.recallPaths(f, family)
+		}
 		for _, t := range targets {
 			if t.family != family || plr.fullyRepaired(t) {
 				continue

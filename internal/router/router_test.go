@@ -178,17 +178,21 @@ func TestClearNamesAProtocolByItsKeyword(t *testing.T) {
 	}
 }
 
+type preferenceFunc func(*spf.Prefix) uint8
+
+func (f preferenceFunc) Of(best *spf.Prefix) uint8 { return f(best) }
+
 func TestARebuiltRIBKeepsTheOtherInstancesRoutesAndSettings(t *testing.T) {
 	settings := igp.Routes{Preference: 42, SR: testnet.SR()}
 	sound := router.InstanceConfig{Config: &toyConfig{name: "a", port: "west", settings: settings}}
 	healthy := true
 	faulty := router.InstanceConfig{Config: &toyConfig{name: "b", port: "east", settings: igp.Routes{
-		PreferenceOf: func(*spf.Prefix) uint8 {
+		Preferences: preferenceFunc(func(*spf.Prefix) uint8 {
 			if !healthy {
 				panic("a fault while the RIB is being updated")
 			}
 			return 1
-		},
+		}),
 	}}}
 	h := newHost()
 	h.Supervise()

@@ -35,12 +35,18 @@ type Routes struct {
 	SR *srmpls.Config
 	// Preference decides between this instance's routes and labels and those of others. The lowest wins.
 	Preference uint8
-	// PreferenceOf, if set, gives the preference of a route by its best advertisement, in place of Preference.
-	PreferenceOf func(*spf.Prefix) uint8
+	// Preferences, if set, gives the preference of a route in place of Preference.
+	Preferences Preferences
 	// MaxPaths is the most next hops that a route may have. Zero is no limit.
 	MaxPaths int
 	// Held is the Adj-SIDs whose adjacencies are gone, but which are to go on forwarding by their repairs.
 	Held []mpls.Label
 	// Provisional is set during a graceful restart, when the kernel keeps the routes that it has.
 	Provisional bool
+}
+
+// Preferences gives the preference of a route by its best advertisement. It is data and not a function, so that the
+// resolver can tell whether it has changed.
+type Preferences interface {
+	Of(best *spf.Prefix) uint8
 }

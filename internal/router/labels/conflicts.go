@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // conflict identifies something that is wrong with a SID or with a router's SRGB, so that it is reported only once.
@@ -40,7 +41,7 @@ func (in *Instance) TakeEvents() []igp.Event {
 
 // reportPrefixSIDs reports those that have lost their label to another prefix, or are outside the SRGB.
 func (in *Instance) reportPrefixSIDs(current map[conflict]bool) {
-	for _, binding := range in.Bindings {
+	for binding := range in.Bindings() {
 		if binding.Status != srmpls.Active {
 			in.reportUnusable(current, in.Network.AllRoutes()[binding.Slot].Prefix, binding)
 		}
@@ -144,14 +145,11 @@ func (in *Instance) reportLabelsTakenByAdjSIDs(current map[conflict]bool) {
 			if in.Config.SRGB.Contains(sid.Label) || in.Config.SRLB.Contains(sid.Label) {
 				continue
 			}
-			at := slices.IndexFunc(in.Bindings, func(b srmpls.Binding) bool {
-				return b.Status == srmpls.Active && b.Label == sid.Label
-			})
-			if at < 0 {
+			binding, taken := in.activeBinding(sid.Label)
+			if !taken {
 				continue
 			}
 
-			binding := in.Bindings[at]
 			found := conflict{prefix: in.Network.AllRoutes()[binding.Slot].Prefix, sid: binding.SID}
 			if !in.conflicts[found] && !current[found] {
 				in.manager.log.Warn("SID collision: the label is an Adj-SID here, so traffic for the prefix goes astray",
@@ -160,6 +158,16 @@ func (in *Instance) reportLabelsTakenByAdjSIDs(current map[conflict]bool) {
 			current[found] = true
 		}
 	}
+}
+
+// activeBinding returns that of the prefix which has a label, and whether any has.
+func (in *Instance) activeBinding(label mpls.Label) (srmpls.Binding, bool) {
+	for binding := range in.Bindings() {
+		if binding.Status == srmpls.Active && binding.Label == label {
+			return binding, true
+		}
+	}
+	return srmpls.Binding{}, false
 }
 
 // reportSRGBs reports each router whose SRGB has labels in common with ours, but for other indexes.

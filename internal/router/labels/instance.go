@@ -13,7 +13,8 @@ import (
 //
 // Its routes are brought up to date in rounds. A round starts with Begin. Then every label that is still wanted is
 // entered, with EnterAdjSID, EnterPrefixSID, EnterTransit or Hold, and End withdraws the rest. If a label is entered
-// twice in a round, the first usable route keeps it.
+// twice in a round, the first usable route keeps it. After Rebind a round may be of just those prefixes, and then
+// ends with EndRebound.
 type Instance struct {
 	Owner igp.Owner
 	// Domain has the instance's network and SR settings, and after Manager.Bind the labels of its Prefix-SIDs.
@@ -22,6 +23,10 @@ type Instance struct {
 	manager *Manager
 	entries labelmap.Map[entry]
 	round   uint64
+	// released is the labels that the prefixes had before the last Rebind.
+	released []mpls.Label
+	// unbound is set if the claims for redistributed prefixes have changed since the last Bind, or another instance has gone.
+	unbound bool
 
 	redistributed []redistributedSID
 	egress        rib.Set // the routes that end the labels of those SIDs
@@ -42,6 +47,18 @@ func (in *Instance) Configure(routes *igp.Routes) {
 	in.Network = routes.Network
 	in.Config = routes.SR
 	in.Preference = routes.Preference
+}
+
+// Rebind takes the place of Manager.Bind if only the prefixes in some slots have changed. It reports false if that may
+// bear on other labels, and then Bind must follow.
+func (in *Instance) Rebind(slots []int32) (done bool) {
+	in.released = in.released[:0]
+	for _, slot := range slots {
+		for _, binding := range in.BindingsOf(int(slot)) {
+			in.released = append(in.released, binding.Label)
+		}
+	}
+	return !in.unbound && in.manager.binder.Rebind(&in.Domain, slots)
 }
 
 // Route returns the instance's route for an incoming label, or nil.
@@ -81,10 +98,23 @@ func (in *Instance) enter(draft, sibling *rib.Route, protected bool, of *adjacen
 // End withdraws the labels that have not been entered since Begin.
 func (in *Instance) End() {
 	for e := range in.entries.Places() {
-		if e.route != nil && e.round != in.round {
-			in.manager.table.Replace(e.route, nil)
-			*e = entry{}
+		in.withdrawUnlessEntered(e)
+	}
+}
+
+// EndRebound withdraws the labels that the prefixes of the last Rebind had, unless they have been entered since Begin.
+func (in *Instance) EndRebound() {
+	for _, label := range in.released {
+		if e := in.entries.At(label); e.adjacency == nil {
+			in.withdrawUnlessEntered(e)
 		}
+	}
+}
+
+func (in *Instance) withdrawUnlessEntered(e *entry) {
+	if e.route != nil && e.round != in.round {
+		in.manager.table.Replace(e.route, nil)
+		*e = entry{}
 	}
 }
 

@@ -36,6 +36,9 @@ func (m *Manager) Remove(instance *Instance) {
 		m.table.Replace(e.route, nil)
 	}
 	instance.egress.Replace(m.table, nil)
+	for _, other := range m.instances {
+		other.unbound = true
+	}
 }
 
 // Instances returns them all, in order of owner. The caller must not change the slice.
@@ -57,6 +60,7 @@ func (m *Manager) Bind() {
 	domains := make([]*srmpls.Domain, len(m.instances))
 	for i, instance := range m.instances {
 		domains[i] = &instance.Domain
+		instance.unbound = false
 	}
 	m.binder.Bind(domains)
 }

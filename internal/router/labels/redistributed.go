@@ -99,6 +99,7 @@ func (m *Manager) ClaimRedistributed() (changed bool) {
 	for _, in := range m.instances {
 		if claims := in.claims(); !slices.EqualFunc(claims, in.Exported, sameClaim) {
 			in.Exported = claims
+			in.unbound = true
 			changed = true
 		}
 	}

@@ -13,7 +13,7 @@ import (
 func (m *Manager) AddTo(snapshot *rib.Snapshot) {
 	for _, in := range m.instances {
 		in.addRedistributedSIDs(snapshot)
-		for _, binding := range in.Bindings {
+		for binding := range in.Bindings() {
 			in.addAdvertisementsOf(snapshot, binding)
 		}
 		in.addUnusedAdjSIDs(snapshot)

@@ -5,12 +5,14 @@
 // Inputs, and calls Update for the primary routes and then Protect for their repairs. These are two steps so that
 // no primary route waits for a repair.
 //
-// Each Update makes every route afresh, as a draft in memory that is reused, and compares it with the one that was
-// there. So routes follow from the network and not from its history, and only differences reach the RIB. The
+// An Update makes routes afresh, as drafts in memory that is reused, and compares them with those that were there.
+// It does only the prefixes that have changed, unless the topology, the inputs, a node segment or a collision has.
+// So routes follow from the network and not from its history, and only differences reach the RIB. The
 // exceptions are on purpose, and end by themselves: held SIDs, and the avoidance of micro-loops.
 //
 //	resolver.go   Resolver, and the order of its steps
 //	instance.go   Instance and its Inputs
+//	extent.go     which routes a change bears on
 //	routes.go     the routes of prefixes and of their Prefix-SIDs (RFC 8660 2.10)
 //	adjacency.go  the routes and repairs of Adj-SIDs (RFC 8402 3.4, RFC 9855 6.2)
 //	srv6.go       the routes and repairs of our own SRv6 SIDs, and when SRv6 steers a prefix

@@ -50,6 +50,13 @@ type Instance struct {
 	prefixRoutes []*rib.Route // by the slot of the prefix in the network; nil where it is unreachable
 	sidRoutes    map[netip.Prefix]*rib.Route
 
+	// mark and updatedWith are the state of the network and the inputs at the last Update, and extent is what that did.
+	mark        spf.Mark
+	updatedWith Inputs
+	extent      extent
+	// unprotected is the routes that are newer than their repairs.
+	unprotected extent
+
 	protection protection
 	microLoops microLoops
 	draft      draft

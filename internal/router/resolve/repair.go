@@ -13,8 +13,6 @@ import (
 type protection struct {
 	// active is set while the routes have repairs, or reasons for having none.
 	active bool
-	// outdated is set while the repairs are older than the routes.
-	outdated bool
 
 	mplsPlane   srmpls.Plane
 	mplsRepairs tilfa.PLR
@@ -48,6 +46,20 @@ func (in *Instance) protect() {
 	for slot, route := range in.prefixRoutes {
 		if route != nil {
 			in.protectPrefix(slot)
+			in.table.StreamBatches()
+		}
+	}
+}
+
+// protectSome does that for just the prefixes in some slots. All the others' repairs must be up to date.
+func (in *Instance) protectSome(slots []int32) {
+	in.protection.mplsRepairs.RunFor(slots)
+	if in.hasSRv6TILFA() {
+		in.protection.srv6Repairs.RunFor(slots)
+	}
+	for _, slot := range slots {
+		if in.prefixRoutes[slot] != nil {
+			in.protectPrefix(int(slot))
 			in.table.StreamBatches()
 		}
 	}

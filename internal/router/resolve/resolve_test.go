@@ -53,7 +53,7 @@ func TestSettingsTakeEffectWithTheNextUpdate(t *testing.T) {
 
 	r.instance.MaxPaths = 1
 	r.instance.SR = nil
-	r.instance.PreferenceOf = func(*spf.Prefix) uint8 { return 77 }
+	r.instance.Preferences = onePreference(77)
 	r.converge()
 
 	expectHops(t, "the far side", r.routeTo(3).NextHops, "to-r2")
@@ -253,3 +253,8 @@ func TestAPreviewHasJustThePrefixesAskedFor(t *testing.T) {
 		expectHops(t, route.String(), route.NextHops, "to-r2 16003, to-r4 16003")
 	}
 }
+
+// onePreference is that of every route.
+type onePreference uint8
+
+func (p onePreference) Of(*spf.Prefix) uint8 { return uint8(p) }

@@ -41,31 +41,58 @@ func (r *Resolver) Remove(instance *Instance) {
 }
 
 // Update brings the primary routes up to date with the networks, which must all be computed, as of the table's time.
-// It does every instance and not just those that have changed, since one's SID may take another's label.
+// Of an instance in which only prefixes have changed, it does only those.
 func (r *Resolver) Update() {
+	bind := false
 	for _, in := range r.instances {
 		in.Labels.Configure(&in.Routes)
+		in.findExtent()
+		bind = bind || in.extent.whole
 	}
-	r.labels.Bind()
+	if bind {
+		r.bind()
+	}
 
 	for _, in := range r.instances {
-		in.wake = time.Time{}
-		in.findLoopFreePaths()
-		in.updateSIDRoutes()
-		in.updateRoutes()
-		in.protection.outdated = true
+		if in.extent.whole {
+			in.wake = time.Time{}
+			in.findLoopFreePaths()
+			in.updateSIDRoutes()
+			in.updateRoutes()
+		} else {
+			in.updateSomeRoutes(in.extent.slots)
+		}
+		in.unprotected.add(in.extent)
 	}
-	r.labels.ReportConflicts()
+	if bind {
+		r.labels.ReportConflicts()
+	}
+}
+
+// bind binds all labels afresh. One instance's SID may take another's label, or give it back, and so every instance
+// that has a collision before or after is updated as a whole.
+func (r *Resolver) bind() {
+	widen := func() {
+		for _, in := range r.instances {
+			in.extent.whole = in.extent.whole || in.Labels.HasCollisions()
+		}
+	}
+	widen()
+	r.labels.Bind()
+	widen()
 }
 
 // Protect gives repairs to the routes that Update has made. No network may have changed in between.
 func (r *Resolver) Protect() {
 	for _, in := range r.instances {
+		switch {
 		// An instance that has just stopped protecting needs one more run, which takes its repairs away.
-		if in.protection.outdated && (in.protection.active || in.wantsRepairs()) {
+		case in.unprotected.whole && (in.protection.active || in.wantsRepairs()):
 			in.protect()
+		case in.protection.active && len(in.unprotected.slots) > 0:
+			in.protectSome(in.unprotected.slots)
 		}
-		in.protection.outdated = false
+		in.unprotected = extent{}
 	}
 }
 

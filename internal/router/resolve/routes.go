@@ -26,23 +26,48 @@ func (in *Instance) updateRoutes() {
 	in.Labels.End()
 }
 
+// updateSomeRoutes does the same for just the prefixes in some slots, whose labels have been rebound.
+func (in *Instance) updateSomeRoutes(slots []int32) {
+	in.Labels.Begin()
+	in.growSlots()
+	var gone []*rib.Route
+	for _, slot := range slots {
+		gone = in.updateSlot(int(slot), gone)
+	}
+
+	for _, route := range gone {
+		in.table.Replace(route, nil)
+	}
+	in.Labels.EndRebound()
+}
+
 // updatePrefixes updates every reachable prefix. It returns the routes of those that are gone, for the caller to withdraw.
 func (in *Instance) updatePrefixes() (gone []*rib.Route) {
+	in.growSlots()
+	for slot := range in.prefixRoutes {
+		gone = in.updateSlot(slot, gone)
+	}
+	return gone
+}
+
+// growSlots makes room for the slots that the network has gained.
+func (in *Instance) growSlots() {
 	newSlots := len(in.Network.AllRoutes()) - len(in.prefixRoutes)
 	in.prefixRoutes = append(in.prefixRoutes, make([]*rib.Route, newSlots)...)
+}
 
-	for slot, old := range in.prefixRoutes {
-		path := &in.Network.AllRoutes()[slot]
-		// The network may have given the slot to another prefix.
-		if old != nil && (old.Prefix != path.Prefix || !path.Reachable()) {
-			gone = append(gone, old)
-			in.prefixRoutes[slot] = nil
-		}
-		if path.Reachable() {
-			in.updatePrefix(slot)
-		}
-		in.table.StreamBatches()
+// updateSlot updates the prefix in a slot. If the slot's old route is to be withdrawn, it appends that to gone.
+func (in *Instance) updateSlot(slot int, gone []*rib.Route) []*rib.Route {
+	path := &in.Network.AllRoutes()[slot]
+	// The network may have given the slot to another prefix.
+	if old := in.prefixRoutes[slot]; old != nil && (old.Prefix != path.Prefix || !path.Reachable()) {
+		gone = append(gone, old)
+		in.prefixRoutes[slot] = nil
 	}
+	if path.Reachable() {
+		in.updatePrefix(slot)
+	}
+	in.table.StreamBatches()
 	return gone
 }
 
@@ -155,8 +180,8 @@ func (in *Instance) draftLabelRoute(label mpls.Label, to target) *rib.Route {
 
 // applySettings gives a draft the preference of its type of route, and no more next hops than are allowed.
 func (in *Instance) applySettings(route *rib.Route, path *spf.Route) {
-	if in.PreferenceOf != nil {
-		route.Preference = in.PreferenceOf(path.Best.Prefix)
+	if in.Preferences != nil {
+		route.Preference = in.Preferences.Of(path.Best.Prefix)
 	}
 	in.limitPaths(route)
 }

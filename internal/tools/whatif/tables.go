@@ -78,7 +78,7 @@ func (p *prediction) newTable(r *Router, network *spf.Network, without map[netip
 			t.addLocal(route)
 		}
 	}
-	for _, b := range instance.Labels.Bindings {
+	for b := range instance.Labels.Bindings() {
 		if b.Status != srmpls.Active {
 			prefix := routes[b.Slot].Prefix
 			t.unusableSIDs = append(t.unusableSIDs, unusableSID{prefix: prefix, winner: b.Winner, sid: b.SID, status: b.Status})

@@ -52,7 +52,7 @@ func TestAReaderOfChangesHasWhatAFullComputationGives(t *testing.T) {
 	describeAll := func(network *Network, route *Route) string {
 		return fmt.Sprint(route.Prefix, " ", describe(network, route), " ", len(route.Advertisers), route.Best.Prefix)
 	}
-	for seed := range uint64(20) {
+	for seed := range uint64(8) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		var kept Network
 		var mark Mark

@@ -17,6 +17,7 @@ type decisionProcess struct {
 	job     *job        // the latest
 	cause   spfCause    // of all the jobs since the last computation
 	systems isisdata.PerLevel[systems]
+	srPool  spf.SRPool
 
 	// attached says, for each topology, whether the last computation reached another area.
 	attached isisdata.PerTopology[bool]
@@ -125,6 +126,11 @@ func (d *decisionProcess) nodesOf(s *system, number packet.Level) isisdata.PerTo
 		return s.cached.nodes
 	}
 	nodes := s.reduce(d.job.config, number, d.attached)
+	for _, node := range nodes {
+		if node != nil {
+			node.SR = d.srPool.Share(node.SR)
+		}
+	}
 	if d.cachesReductions {
 		s.cached = &reduction{nodes: nodes, weAreAttached: d.attached}
 	}

@@ -21,6 +21,7 @@ import (
 type decisionProcess struct {
 	// network is the graph and the routes. It has an spf.Area for each area; see graphID.
 	network spf.Network
+	srPool  spf.SRPool
 
 	job *job // the latest
 	// run is the SPF log's entry for all the jobs since the last decision.

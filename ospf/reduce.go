@@ -205,7 +205,7 @@ func (d *decisionProcess) reduceRouter(g *areaGraph, key spf.Key, v *vertex) {
 	v.node = &spf.Node{}
 	v.mappingPreference, _ = packet.First[packet.SRMSPreference](decoded.information)
 	if g.SR {
-		v.node.SR = readSRCapability(decoded.information, d.job.config.Family())
+		v.node.SR = d.srPool.Share(readSRCapability(decoded.information, d.job.config.Family()))
 		v.node.Mappings = d.withPreference(g, packet.ID(key.ID), decoded.mappings)
 	}
 	decoded.dropUnsupportedSIDs(v.node.SR)

@@ -65,6 +65,26 @@ func (s *SR) Supports(family inet.Family, algorithm Algorithm) bool {
 	return s != nil && s.Families[family] && slices.Contains(s.Algorithms, algorithm)
 }
 
+// SRPool lets the nodes of routers that have the same capability share one [SR]. Most networks have only a few, and
+// a copy for each router would take memory, and room in the processor's cache. The zero value is empty.
+type SRPool struct {
+	recent [8]*SR
+	next   int // the place of the oldest
+}
+
+// Share returns an SR that is equal to sr: one that it was recently given, or else sr itself. It returns nil for nil.
+func (p *SRPool) Share(sr *SR) *SR {
+	if sr == nil {
+		return nil
+	}
+	if at := slices.IndexFunc(p.recent[:], sr.equal); at >= 0 {
+		return p.recent[at]
+	}
+	p.recent[p.next] = sr
+	p.next = (p.next + 1) % len(p.recent)
+	return sr
+}
+
 func (s *SR) equal(other *SR) bool {
 	return other != nil &&
 		s.Families == other.Families &&

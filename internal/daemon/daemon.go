@@ -22,6 +22,7 @@ import (
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -47,6 +48,10 @@ type daemon struct {
 
 	// This belongs to the host's loop.
 	host *host.Host
+
+	// watchedFor is the policies for which the data plane watches other programs' routes. It belongs to commits.
+	watchedFor []*policy.Redistribution
+	watchMutex sync.Mutex
 
 	// These lead to the protocols' loop.
 	arrivals chan router.Feedback // packets; unlike a mailbox, it makes a flood wait
@@ -117,9 +122,7 @@ func Run(ctx context.Context, options Options) error {
 	d.inherit()
 	// Other programs' routes must be known before the protocols start. A graceful restart may be over in
 	// milliseconds, and then withdraws whatever has not been redistributed again.
-	if northbound.Config(first).WantsKernelRoutes() {
-		d.plane.WatchForeign(d.learnForeignRoutes)
-	}
+	d.watchForeign(kernelPolicies(northbound.Config(first)))
 	d.serve(ctx, options, watcher, managed)
 	return nil
 }

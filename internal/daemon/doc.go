@@ -7,6 +7,7 @@
 //	bfd.go             BFD sessions, through bfdsockets.go
 //	routing.go         shortest paths, labels and the RIB; collector.go tunes it for a single processor
 //	package dataplane  installing routes
+//	foreign.go         which of other programs' routes the routing loop is told of
 //	host.go            interfaces, addresses and sysctls; forwarding.go says which families are forwarded
 //	restartfile.go     saving what the next run must know
 //	watchdog.go        checking that the others still answer

@@ -26,12 +26,16 @@ type hostUpdate struct {
 
 // configure returns once the host and the protocols have the configuration.
 func (d *daemon) configure(ctx context.Context, config *router.Config) {
-	applied := make(chan struct{})
-	d.hostUpdates.Put(hostUpdate{config: config, applied: applied})
-	select {
-	case <-applied:
-	case <-ctx.Done():
-	}
+	d.watchForeignDuring(config, func() {
+		applied := make(chan struct{})
+		d.hostUpdates.Put(hostUpdate{config: config, applied: applied})
+		select {
+		case <-applied:
+			// One more turn of the protocols' loop passes the configuration on to the routing loop.
+			_, _ = within(ctx, d, noQuestion)
+		case <-ctx.Done():
+		}
+	})
 }
 
 // watchHost hears the kernel's notifications about links, until the watcher is closed.
@@ -46,12 +50,7 @@ func (d *daemon) watchHost(ctx context.Context, watcher host.Watcher) {
 
 // handleHostEvent runs on the watcher's goroutine, so that a dead link is repaired without waiting for the host's loop.
 func (d *daemon) handleHostEvent(event host.Event) {
-	reread := func() {
-		d.hostUpdates.Put(hostUpdate{event: event})
-		if event.Kind != host.SettingChanged {
-			d.plane.Recheck()
-		}
-	}
+	reread := func() { d.hostUpdates.Put(hostUpdate{event: event}) }
 	switch event.Kind {
 	case host.LinkDown, host.LinkDeleted:
 		d.fail(inet.Exit{Index: event.Index}, "the link is down", reread)
@@ -164,11 +163,6 @@ func (l *hostLoop) noteReplacedLinks(updates []hostUpdate) (indexes []int) {
 
 // reconfigure gives the protocols a configuration and the interfaces, and then closes the commits' channels.
 func (d *daemon) reconfigure(config *router.Config, interfaces iface.Table, replaced []int, commits []chan struct{}) {
-	if config.WantsKernelRoutes() {
-		d.plane.WatchForeign(d.learnForeignRoutes)
-	} else {
-		d.plane.WatchForeign(nil)
-	}
 	d.events.Put(func(now time.Time) {
 		for _, applied := range commits {
 			defer close(applied) // even after a panic, or the commit would wait for ever

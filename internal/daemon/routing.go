@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"net/netip"
 	"runtime"
 	"time"
 
@@ -109,9 +108,4 @@ func (d *daemon) awaitRouting(ctx context.Context) {
 		case <-ctx.Done():
 		}
 	}
-}
-
-// learnForeignRoutes gives the routing loop the prefixes that other programs route, for redistribution.
-func (d *daemon) learnForeignRoutes(prefixes []netip.Prefix) {
-	d.work.Put(router.KernelRoutes(prefixes))
 }

@@ -7,6 +7,7 @@
 // any protocol has computed anything.
 //
 //	plane.go      the interface, and its contract
+//	foreign.go    asking for other programs' routes
 //	liveness.go   next hops that come and go, and the helpers that every plane follows them with
 //
 // The packages below are:

@@ -2,7 +2,6 @@ package dataplane
 
 import (
 	"context"
-	"net/netip"
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -20,13 +19,14 @@ const MainTable TableID = 254
 //
 // A plane is opened for one [TableID]. It neither reads nor changes any other table, so two planes can hold
 // the same prefix. A host has only one label space and one set of local SRv6 SIDs, and these belong to the
-// plane of [MainTable]. Within its table a plane leaves the routes of other programs alone.
+// plane of [MainTable]. Within its table a plane leaves the routes of other programs alone, and puts back
+// those of its own that someone else deletes, or that the host drops with a link or an address.
 //
 // A plane may open on routes that an earlier run left behind. These stale routes go on forwarding as they
 // are, until Update replaces or withdraws them or Sweep removes them.
 //
-// Any goroutine may call the methods. Only Run, Flush and Status wait. The others may leave their work for
-// Run to do, and a plane that has no need of that does it before they return.
+// Any goroutine may call the methods. Only Run, Flush, WatchForeign and Status wait. The others may leave
+// their work for Run to do, and a plane that has no need of that does it before they return.
 type Plane interface {
 	// Run does the plane's work until the context ends. It then removes all the plane's routes, stale ones
 	// included, unless Retain has been called. It is called once.
@@ -59,18 +59,14 @@ type Plane interface {
 	// route that it wants.
 	Sweep()
 
-	// Recheck says that the host may have dropped routes without telling anyone, as Linux does when a link
-	// or an address goes. The plane puts back what is missing.
-	Recheck()
-
 	// Retain makes Run leave the routes in place when it ends, for the next run to inherit.
 	Retain()
 
-	// WatchForeign has report called with the prefixes that other programs route in this table, in order,
-	// whenever they differ from those last reported, which at first are none. A nil function ends the
-	// reports. Before Run, any report that is due is made before WatchForeign returns. report must not wait,
-	// and must not call the plane.
-	WatchForeign(report func([]netip.Prefix))
+	// WatchForeign has report called whenever the prefixes of interest that other programs route in this table
+	// differ from those reported so far, which at first are none. It replaces any earlier call, so a prefix that
+	// is no longer of interest is reported as removed. It returns once any report that is due has been made, also
+	// before Run. report must not wait, and must not call the plane.
+	WatchForeign(interest Interest, report func(ForeignChange))
 
 	// Status says what the plane really holds, after every earlier Update. It may be empty once the context
 	// has ended.

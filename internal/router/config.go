@@ -2,7 +2,6 @@ package router
 
 import (
 	"net/netip"
-	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -61,13 +60,6 @@ func (c *Config) Instance(owner igp.Owner) *InstanceConfig {
 		}
 	}
 	return nil
-}
-
-// WantsKernelRoutes reports whether any instance needs to know other programs' routes.
-func (c *Config) WantsKernelRoutes() bool {
-	return slices.ContainsFunc(c.Instances, func(instance InstanceConfig) bool {
-		return instance.Redistribution != nil && instance.Redistribution.WantsKernel()
-	})
 }
 
 // ConfigsOf returns the configurations of one protocol's instances, given that protocol's type.

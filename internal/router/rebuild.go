@@ -1,6 +1,8 @@
 package router
 
 import (
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/logging"
@@ -84,7 +86,7 @@ func (r *Routing) fillNewPipeline(now time.Time) (changes []rib.Change, culprit 
 
 	r.pipeline = newPipeline(r.log)
 	r.pipeline.table.SetTime(now)
-	r.pipeline.redistributor.SetKernel(r.kernelPrefixes)
+	r.pipeline.redistributor.UpdateKernel(slices.Collect(maps.Keys(r.kernelPrefixes)), nil)
 	r.pipeline.configure(r.config, r.interfaces)
 	run()
 

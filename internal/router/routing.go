@@ -31,7 +31,7 @@ type Routing struct {
 	// These are kept so that a new pipeline can be given them.
 	config         *Config
 	interfaces     iface.Table
-	kernelPrefixes []netip.Prefix
+	kernelPrefixes map[netip.Prefix]bool
 
 	// instances is those that are in the pipeline, and scheduled those of them that have to compute.
 	instances []*instance
@@ -52,11 +52,12 @@ type Routing struct {
 // NewRouting returns the computing half of a router that has nothing configured.
 func NewRouting(log *slog.Logger) *Routing {
 	return &Routing{
-		log:        log,
-		pipeline:   newPipeline(log),
-		config:     &Config{},
-		restarting: map[*instance]bool{},
-		withheld:   map[rib.Destination]*rib.Route{},
+		log:            log,
+		pipeline:       newPipeline(log),
+		config:         &Config{},
+		kernelPrefixes: map[netip.Prefix]bool{},
+		restarting:     map[*instance]bool{},
+		withheld:       map[rib.Destination]*rib.Route{},
 	}
 }
 
@@ -122,11 +123,17 @@ func (r *Routing) feedbackFor(in *instance, rebuilt bool) (feedback []Feedback) 
 	return feedback
 }
 
-// KernelRoutes returns the work of learning all the prefixes that other programs have routes to.
-func KernelRoutes(prefixes []netip.Prefix) Work {
+// KernelRoutes returns the work of learning that other programs have begun to route some prefixes, and have
+// ceased to route others.
+func KernelRoutes(added, removed []netip.Prefix) Work {
 	return func(r *Routing) {
-		r.kernelPrefixes = prefixes
-		r.pipeline.redistributor.SetKernel(prefixes)
+		for _, prefix := range removed {
+			delete(r.kernelPrefixes, prefix)
+		}
+		for _, prefix := range added {
+			r.kernelPrefixes[prefix] = true
+		}
+		r.pipeline.redistributor.UpdateKernel(added, removed)
 	}
 }
 

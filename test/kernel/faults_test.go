@@ -250,8 +250,8 @@ const (
 func overflowNetlink(t *testing.T, l *labtest.Lab, churn string) {
 	t.Helper()
 	const router = "r1"
-	// The socket is known by the last digit of its groups, and the ninth column is what it has lost.
-	groups := map[string]string{addressChurn: `\w+1`, routeChurn: `\w+0`}[churn]
+	// The socket is known by the last digits of its groups, and the ninth column is what it has lost.
+	groups := map[string]string{addressChurn: `\w+11`, routeChurn: `\w+51`}[churn]
 	l.Eventually(func() error {
 		batch(t, l, router, churn, 500)
 		return testenv.Match(l.Run(router, "cat /proc/net/netlink"), `^\S+ +0 +\d+ +`+groups+` +(\d+ +){4}[1-9]\d* `)

@@ -42,7 +42,7 @@ func NewWatcher() (Watcher, error) {
 func (w Watcher) Run(report func(Event)) {
 	deliver := func(message syscall.NetlinkMessage) { report(eventOf(message)) }
 	missed := func() { report(Event{Kind: Missed}) }
-	w.subscription.Read(deliver, missed)
+	w.subscription.Read(linux.Listener{Hear: deliver, Missed: missed})
 }
 
 // Close ends Run.

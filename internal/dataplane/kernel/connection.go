@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
+	"sync"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -21,8 +23,9 @@ var errInterrupted = errors.New("they changed while they were being read")
 
 // connection is a netlink socket for requests and their answers.
 type connection struct {
-	fd int
-	in []byte
+	fd   int
+	port uint32 // the ID by which the kernel says that a change was asked for here
+	in   []byte
 }
 
 func connect() (*connection, error) {
@@ -35,11 +38,51 @@ func connect() (*connection, error) {
 		_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, option, 1)
 	}
 
-	c := &connection{fd: fd, in: make([]byte, 1<<16)}
-	return c, unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK})
+	bindErr := unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK})
+	name, nameErr := unix.Getsockname(fd)
+	if err := errors.Join(bindErr, nameErr); err != nil {
+		_ = unix.Close(fd)
+		return nil, fmt.Errorf("cannot open a netlink socket: %w", err)
+	}
+	return &connection{fd: fd, port: name.(*unix.SockaddrNetlink).Pid, in: make([]byte, 1<<16)}, nil
 }
 
-func (c *connection) close() { _ = unix.Close(c.fd) }
+// close does nothing to a nil connection.
+func (c *connection) close() {
+	if c != nil {
+		_ = unix.Close(c.fd)
+	}
+}
+
+// reader is a connection for dumps, which goroutines take turns at.
+type reader struct {
+	mutex      sync.Mutex
+	connection *connection // nil once it is closed
+}
+
+func (r *reader) close() {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.connection.close()
+	r.connection = nil
+}
+
+// dumpRoutes is that of a connection for several families. It shows the effect of every change announced so far.
+func (r *reader) dumpRoutes(table dataplane.TableID, families []uint8, protocol uint8, visit func(message []byte)) error {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.connection == nil {
+		return os.ErrClosed
+	}
+	r.connection.drain() // A panic may have interrupted the last dump.
+	r.connection.awaitChanges()
+	for _, family := range families {
+		if err := r.connection.dumpRoutes(table, family, protocol, visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // request sends one message, and returns the kernel's error if it has one. The kernel handles the message
 // within the system call, so no answer means success.
@@ -115,13 +158,12 @@ func parseError(message syscall.NetlinkMessage) error {
 	return errno
 }
 
-// dumpRoutes visits the routes of one family in a table. It asks only for those of one protocol, unless that
-// is RTPROT_UNSPEC, but an old kernel sends them all.
-func (c *connection) dumpRoutes(table dataplane.TableID, family, protocol uint8, visit func(slot, forwarding)) error {
-	// The main table is mostly all there is. For any other, it pays to have the kernel leave out the rest.
+// dumpRoutes visits the message of each route of one family. It asks only for those of one table, and of one
+// protocol unless that is RTPROT_UNSPEC, but an old kernel sends them all.
+func (c *connection) dumpRoutes(table dataplane.TableID, family, protocol uint8, visit func(message []byte)) error {
 	filter := table
-	if table == dataplane.MainTable {
-		filter = unix.RT_TABLE_UNSPEC
+	if family == unix.AF_MPLS {
+		filter = unix.RT_TABLE_UNSPEC // labels have no tables
 	}
 	var b buffer
 	start := b.beginMessage(unix.RTM_GETROUTE, unix.NLM_F_DUMP, requestSequence)
@@ -130,9 +172,8 @@ func (c *connection) dumpRoutes(table dataplane.TableID, family, protocol uint8,
 
 	err := c.dump(b.data, func(message syscall.NetlinkMessage) {
 		// Asked for a family that it lacks, as with ipv6.disable=1, the kernel answers with all the others.
-		familySent := message.Data[0]
-		if s, f, ok := parseRoute(message.Data, table); ok && familySent == family {
-			visit(s, f)
+		if familySent := message.Data[0]; familySent == family {
+			visit(message.Data)
 		}
 	})
 	if filter != unix.RT_TABLE_UNSPEC && errors.Is(err, unix.ENOENT) {

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"iter"
 	"net/netip"
 	"slices"
 	"unique"
@@ -13,20 +14,13 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-const (
-	// linkDownFlags mark a next hop whose link is disabled, or has no carrier.
-	linkDownFlags = unix.RTNH_F_DEAD | unix.RTNH_F_LINKDOWN
-	// expiresOffset is that of rta_expires in struct rta_cacheinfo.
-	expiresOffset = 8
-)
-
-// parseRoute reads a route message from the kernel. It is not ok for a route that is no concern of this
-// table's plane: one in another table or family, a cached exception, or one for some sources only. The kernel
-// counts labels as part of the main table.
-func parseRoute(data []byte, table dataplane.TableID) (s slot, f forwarding, ok bool) {
+// parseSlot reads the key of a route message from the kernel, and allocates nothing for an IP route. It is not ok
+// for a route that is no concern of this table's plane: one in another table or family, a cached exception, or
+// one for some sources only. The kernel counts labels as part of the main table.
+func parseSlot(data []byte, table dataplane.TableID) (s slot, ok bool) {
 	header := nl.DeserializeRtMsg(data)
 	if tableOf(data) != table || header.Flags&unix.RTM_F_CLONED != 0 || header.Src_len != 0 {
-		return s, f, false
+		return s, false
 	}
 
 	// A default route has no RTA_DST.
@@ -37,16 +31,11 @@ func parseRoute(data []byte, table dataplane.TableID) (s slot, f forwarding, ok 
 		s.Prefix = inet.IPv6.Default()
 	case unix.AF_MPLS:
 	default:
-		return s, f, false
+		return s, false
 	}
 	s.tos = header.Tos
-	f.protocol = header.Protocol
-	f.special = specialOf(header.Type)
-	f.linkDown = header.Flags&linkDownFlags != 0
 
-	body := data[unix.SizeofRtMsg:]
-	f.nextHops = []rib.NextHop{parseNextHop(0, header.Flags, body)}
-	for kind, value := range attributes(body) {
+	for kind, value := range attributes(data[unix.SizeofRtMsg:]) {
 		switch {
 		case kind == unix.RTA_DST && header.Family == unix.AF_MPLS:
 			s.Label = parseLabels(value)[0]
@@ -55,14 +44,33 @@ func parseRoute(data []byte, table dataplane.TableID) (s slot, f forwarding, ok 
 			s.Prefix = netip.PrefixFrom(addr, int(header.Dst_len))
 		case kind == unix.RTA_PRIORITY:
 			s.metric = native.Uint32(value)
-		case kind == attrNextHopID:
+		}
+	}
+	return s, true
+}
+
+// protocolOf returns the protocol number in a route message.
+func protocolOf(data []byte) uint8 { return nl.DeserializeRtMsg(data).Protocol }
+
+// parseRoute reads a route message from the kernel. It is ok when parseSlot is.
+func parseRoute(data []byte, table dataplane.TableID) (s slot, f forwarding, ok bool) {
+	s, ok = parseSlot(data, table)
+	if !ok {
+		return s, f, false
+	}
+	header := nl.DeserializeRtMsg(data)
+	f.protocol = header.Protocol
+	f.special = specialOf(header.Type)
+
+	body := data[unix.SizeofRtMsg:]
+	f.nextHops = []rib.NextHop{parseNextHop(0, header.Flags, body)}
+	for kind, value := range attributes(body) {
+		switch kind {
+		case attrNextHopID:
 			f.object = objectID(native.Uint32(value))
 			f.shared = true
-		case kind == unix.RTA_MULTIPATH:
-			// IPv6 has flags only on each next hop, and IPv4's own miss a mix of dead ones and ones without carrier.
-			f.nextHops, f.linkDown = parseMultipath(value)
-		case kind == unix.RTA_CACHEINFO:
-			f.expires = int32(native.Uint32(value[expiresOffset:]))
+		case unix.RTA_MULTIPATH:
+			f.nextHops = parseMultipath(value)
 		}
 	}
 	if encapType, settings := findEncap(body); encapType == nl.LWTUNNEL_ENCAP_SEG6_LOCAL {
@@ -102,19 +110,37 @@ func popsToLoopback(hops []rib.NextHop) bool {
 	return len(hops) == 1 && *hops[0].Exit == inet.Exit{Index: loopbackIndex} && hops[0].Labels == nil
 }
 
-// parseMultipath reads a list of struct rtnexthop, each followed by its attributes.
-func parseMultipath(data []byte) (hops []rib.NextHop, allDown bool) {
+// rawHop is a struct rtnexthop, with the attributes that follow it.
+type rawHop struct {
+	index      int
+	flags      uint32
+	weight     uint8
+	attributes []byte
+}
+
+// rawHops yields the next hops in the value of RTA_MULTIPATH.
+func rawHops(data []byte) iter.Seq[rawHop] {
 	const indexSize = 4
-	allDown = true
-	for flagsAndWeight, rest := range attributes(data) {
-		var bytes [2]byte
-		native.PutUint16(bytes[:], flagsAndWeight)
-		flags := uint32(bytes[0])
-		index := int(native.Uint32(rest))
-		hops = append(hops, parseNextHop(index, flags, rest[indexSize:]))
-		allDown = allDown && flags&linkDownFlags != 0
+	return func(yield func(rawHop) bool) {
+		for flagsAndWeight, rest := range attributes(data) {
+			if len(rest) < indexSize {
+				return
+			}
+			var bytes [2]byte
+			native.PutUint16(bytes[:], flagsAndWeight)
+			hop := rawHop{index: int(native.Uint32(rest)), flags: uint32(bytes[0]), weight: bytes[1], attributes: rest[indexSize:]}
+			if !yield(hop) {
+				return
+			}
+		}
 	}
-	return hops, allDown
+}
+
+func parseMultipath(data []byte) (hops []rib.NextHop) {
+	for hop := range rawHops(data) {
+		hops = append(hops, parseNextHop(hop.index, hop.flags, hop.attributes))
+	}
+	return hops
 }
 
 // parseNextHop reads the attributes of a next hop. The index is zero if it is among them.

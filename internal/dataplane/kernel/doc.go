@@ -14,9 +14,17 @@
 // someone else may have touched it, and what differs is put right. Only routes with segue's own protocol
 // numbers are ever replaced or deleted.
 //
+// Nothing that other programs do holds up a write. A second goroutine hears the notifications that a filter
+// in the kernel lets through, a third follows the routes that the router has asked to know of, and a fourth
+// reads our own routes back while writes go on.
+//
 //	plane.go, run.go   the interface, and the goroutine that serves it
 //	recover.go         going on after a panic
-//	foreign.go         other programs' routes
+//	watch.go           sorting the kernel's notifications; filter.go says which it sends
+//	reading.go         reading our routes back beside the writer, and when to
+//	conflict.go        giving way to another program's route
+//	foreign.go         telling the router of other programs' routes
+//	view.go, path.go   what is known of those, and how notifications change it
 //
 //	table.go           the desired state, and how the RIB's changes enter it
 //	entry.go           what is known of one destination

@@ -47,10 +47,8 @@ type forwarding struct {
 	action   unique.Handle[seg6Action] // zero unless the route is a local SID's
 	protocol uint8
 	special  rib.Special
-	linkDown bool     // a dump found all its links down
 	unknown  bool     // a write failed, or the route names another program's object, so it matches nothing
 	shared   bool     // its next hops may be in a next-hop object
-	expires  int32    // in a dump, the hundredths of a second until it expires; zero for never, negative if it has
 	object   objectID // the next-hop object that it names in the kernel, or in a message
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -92,7 +93,7 @@ func (k *fakeKernel) snapshot() map[slot]forwarding {
 	return maps.Clone(k.routes)
 }
 
-func (k *fakeKernel) dump() (ours []dumpedRoute, err error) {
+func (k *fakeKernel) dump(bool) (ours []dumpedRoute, err error) {
 	for s, f := range k.snapshot() {
 		if ourProtocol(f.protocol) {
 			ours = append(ours, dumpedRoute{slot: s, forwarding: f})
@@ -101,24 +102,30 @@ func (k *fakeKernel) dump() (ours []dumpedRoute, err error) {
 	return ours, nil
 }
 
-func (k *fakeKernel) dumpAll(visit func(slot, forwarding)) error {
+func (k *fakeKernel) resolve([]dumpedRoute) error        { return nil }
+func (k *fakeKernel) listenFor(dataplane.Interest) error { return nil }
+
+func (k *fakeKernel) dumpAll(families []uint8, visit func([]byte)) error {
 	for s, f := range k.snapshot() {
-		if !s.IsLabel() {
-			visit(s, f)
+		out := encoder{table: k.id}
+		out.putRoute(&write{slot: s, forwarding: f}, 0)
+		if message := out.data[unix.SizeofNlMsghdr:]; slices.Contains(families, message[0]) {
+			visit(message)
 		}
 	}
 	return nil
 }
 
-func (k *fakeKernel) watch(l listener) {
+func (k *fakeKernel) watch(l linux.Listener) {
 	for {
 		select {
 		case <-k.closed:
 			return
 		case <-k.notifications.Ready():
 			for _, message := range k.notifications.Take() {
-				l.hear(message, k.id)
+				l.Hear(message)
 			}
+			l.CaughtUp()
 		}
 	}
 }

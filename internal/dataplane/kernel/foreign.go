@@ -1,161 +1,171 @@
 package kernel
 
 import (
-	"cmp"
-	"net/netip"
-	"slices"
+	"context"
+	"log/slog"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/dataplane"
 )
 
-// Other programs' routes matter in two ways. The router may redistribute them, and so is told their prefixes.
-// And one may have the same prefix and metric as one of ours. That is a conflict, and ours gives way.
+// The router may redistribute other programs' routes, and so is told of their prefixes. They are read once, and then
+// followed by their notifications.
 //
 // Linux ends many routes without announcing it: those of a next-hop object that is deleted, of a link that goes
-// down, and of an address that is removed. So their prefixes are never tracked one by one, but read again after
-// any of those events. An IPv6 route that expires is announced only when it is collected, up to a minute later.
+// down, and of an address that is removed. So they are read again after such an event, if one of interest depends
+// on that object, link or address. They are also read when one is due to expire, which the kernel announces up
+// to a minute late, and puts off unannounced.
 
-// clockTick is the unit in which the kernel reports times (USER_HZ).
-const clockTick = 10 * time.Millisecond
+// foreignRoutes keeps the router told of other programs' routes. It shares nothing with the writer.
+type foreignRoutes struct {
+	kernel   kernel
+	table    dataplane.TableID
+	log      *slog.Logger
+	interest atomic.Pointer[dataplane.Interest]
+	notices  *mailbox.Box[notice]
 
-// WatchForeign has report called with the prefixes that other programs route, now and when they change.
-func (p *Plane) WatchForeign(report func([]netip.Prefix)) {
-	if report == nil {
-		p.reportForeign.Store(nil)
+	mutex  sync.Mutex
+	report func(dataplane.ForeignChange)
+	view   *view
+	due    time.Time // of the next reading; zero if none is needed
+	rested time.Time // A reading waits until then, so that readings take at most half of the time.
+}
+
+func newForeignRoutes(k kernel, table dataplane.TableID, log *slog.Logger) *foreignRoutes {
+	f := &foreignRoutes{kernel: k, table: table, log: log, notices: mailbox.New[notice](), view: newView()}
+	f.interest.Store(&dataplane.Interest{})
+	return f
+}
+
+// WatchForeign reads other programs' routes, and has report called as those of interest come and go.
+func (p *Plane) WatchForeign(interest dataplane.Interest, report func(dataplane.ForeignChange)) {
+	p.foreign.watch(interest, report)
+}
+
+func (f *foreignRoutes) watch(interest dataplane.Interest, report func(dataplane.ForeignChange)) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	f.report = report
+	f.interest.Store(&interest)
+	f.read()
+	f.reportChange()
+	f.notices.Put(notice{}) // This has follow look at when the next reading is due.
+}
+
+// doubt has the routes read again soon.
+func (f *foreignRoutes) doubt() { f.notices.Put(notice{kind: doubted}) }
+
+// follow applies notices, and reads the routes when those are not enough, until the context ends.
+func (f *foreignRoutes) follow(ctx context.Context, restarted bool) {
+	if restarted {
+		f.doubt()
+	}
+	var timer <-chan time.Time
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.notices.Ready():
+		case <-timer:
+		}
+		timer = nil
+		if due := f.catchUp(); !due.IsZero() {
+			timer = time.After(time.Until(due))
+		}
+	}
+}
+
+// catchUp returns when the next reading is due, or zero.
+func (f *foreignRoutes) catchUp() (due time.Time) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	if clock.Due(f.due, time.Now()) {
+		f.read()
+	}
+
+	interest := f.interest.Load()
+	for _, n := range f.notices.Take() {
+		if n.prefix.IsValid() && !interest.Includes(n.prefix) {
+			continue // It is from before the interest changed.
+		}
+		if certain := f.view.apply(n); !certain {
+			f.readAfter(max(settleDelay, time.Until(f.rested)))
+		}
+		if n.lifetime > 0 && n.kind != pathsDeleted {
+			f.readAfter(n.lifetime + settleDelay)
+		}
+	}
+	f.reportChange()
+	return f.due
+}
+
+func (f *foreignRoutes) readAfter(wait time.Duration) {
+	f.due = clock.Earliest(f.due, time.Now().Add(wait))
+}
+
+func (f *foreignRoutes) reportChange() {
+	if change := f.view.takeChange(); !change.Empty() {
+		f.report(change)
+	}
+}
+
+// read replaces the view by what the kernel has now.
+func (f *foreignRoutes) read() {
+	start := time.Now()
+	f.due = time.Time{}
+	fresh, err := f.dump(*f.interest.Load())
+	if err != nil {
+		f.log.Error("cannot read other programs' routes", "error", err)
+		f.readAfter(retryDelay)
 		return
 	}
-	p.reportForeign.Store(&report)
-	p.foreignChanged.Put(struct{}{})
-
-	p.startMutex.Lock()
-	defer p.startMutex.Unlock()
-	if !p.running {
-		p.readForeign()
-	}
+	fresh.succeed(f.view)
+	f.view = fresh
+	f.rested = time.Now().Add(time.Since(start))
 }
 
-// noteForeignChange is called by the kernel's watcher when another program adds or removes a route.
-func (p *Plane) noteForeignChange(s slot) {
-	if s.usedBySegue() {
-		p.conflicts.Put(s)
+func (f *foreignRoutes) dump(interest dataplane.Interest) (*view, error) {
+	if err := f.kernel.listenFor(interest); err != nil {
+		return nil, err
 	}
-	p.rereadForeign()
-}
-
-// rereadForeign has other programs' routes read again soon, if they are watched.
-func (p *Plane) rereadForeign() {
-	if p.reportForeign.Load() != nil {
-		p.foreignChanged.Put(struct{}{})
+	f.notices.Take() // The dump will show all that they say.
+	if interest.Empty() {
+		return newView(), nil
 	}
-}
-
-// noteMissed is called by the kernel's watcher when notifications have been lost.
-func (p *Plane) noteMissed() {
-	p.missedConflict.Store(true)
-	p.Recheck()
-}
-
-// readForeign reports the prefixes that other programs have usable routes to, if they are watched and have changed.
-func (p *Plane) readForeign() {
-	p.foreignDue = nil
-	report := p.reportForeign.Load()
-	if report == nil {
-		return
+	found, err := f.dumpFamilies(interest, unix.AF_INET, unix.AF_INET6)
+	if err != nil {
+		return nil, err
 	}
 
-	var prefixes []netip.Prefix
-	var firstExpiry time.Duration
-	err := p.dumpAll(func(s slot, found forwarding) {
-		if !found.isForeign() || found.linkDown || found.expires < 0 {
+	// An IPv6 dump finds its place again by counting, and so passes over routes when others are deleted meanwhile.
+	// Nothing would announce those again. A second dump is most unlikely to pass over the same ones.
+	again, err := f.dumpFamilies(interest, unix.AF_INET6)
+	for prefix, paths := range again.paths {
+		if found.paths[prefix] == nil {
+			found.add(prefix, paths)
+		}
+	}
+	return found, err
+}
+
+func (f *foreignRoutes) dumpFamilies(interest dataplane.Interest, families ...uint8) (*view, error) {
+	found := newView()
+	err := f.kernel.dumpAll(families, func(message []byte) {
+		s, ok := parseSlot(message, f.table)
+		if !ok || ourProtocol(protocolOf(message)) || !interest.Includes(s.Prefix) {
 			return
 		}
-		prefixes = append(prefixes, s.Prefix)
-		if left := time.Duration(found.expires) * clockTick; left > 0 {
-			firstExpiry = min(left, cmp.Or(firstExpiry, left))
+		paths, lifetime := parsePaths(s, message)
+		found.add(s.Prefix, paths)
+		if lifetime > 0 {
+			f.readAfter(lifetime + settleDelay)
 		}
 	})
-	if err != nil {
-		p.log.Error("cannot read other programs' routes", "error", err)
-		p.foreignDue.start(retryDelay)
-		return
-	}
-	if firstExpiry > 0 {
-		p.foreignDue.start(firstExpiry + settleDelay)
-	}
-
-	slices.SortFunc(prefixes, netip.Prefix.Compare)
-	prefixes = slices.Compact(prefixes)
-	if !slices.Equal(prefixes, p.lastForeign) {
-		p.lastForeign = prefixes
-		(*report)(prefixes)
-	}
-}
-
-// isForeign reports whether a route is another program's. The kernel's own routes, to connected subnets, are not.
-func (f forwarding) isForeign() bool {
-	return !ourProtocol(f.protocol) && f.protocol != unix.RTPROT_KERNEL
-}
-
-// dumpAll visits the IP routes of every program. That may be the whole Internet, so it serves switch-overs
-// as it goes.
-func (p *Plane) dumpAll(visit func(slot, forwarding)) error {
-	return p.kernel.dumpAll(func(s slot, found forwarding) {
-		visit(s, found)
-		p.applySwitchOvers()
-	})
-}
-
-// findConflicts gives way to the routes that were put beside ours while we were not listening.
-func (p *Plane) findConflicts() {
-	if missed := p.missedConflict.Swap(false); !missed {
-		return
-	}
-
-	var conflicts []slot
-	err := p.dumpAll(func(s slot, found forwarding) {
-		if p.table.conflictsWith(s, found) {
-			conflicts = append(conflicts, s)
-		}
-	})
-	p.table.yield(conflicts)
-	if err != nil {
-		p.missedConflict.Store(true)
-	}
-}
-
-// conflictsWith reports whether a route in a dump shows another program's route in a slot that we fill.
-func (t *table) conflictsWith(s slot, found forwarding) bool {
-	e := t.entries[s.Destination]
-	if e == nil || !s.usedBySegue() {
-		return false
-	}
-	ours := e.installed(s)
-	if !ours.present() {
-		return false
-	}
-	if !ourProtocol(found.protocol) {
-		return true
-	}
-	// IPv6 merges the other route into ours, where it shows only as one more next hop.
-	return s.Prefix.Addr().Is6() && !ours.unknown && len(found.nextHops) > len(ours.nextHops)
-}
-
-// yield takes our route out of each slot where another program has added or removed one, and tries to create
-// it again. That succeeds only if the slot is then empty. If two routes shared a slot, our next replace could
-// hit the wrong one.
-func (t *table) yield(slots []slot) {
-	for _, s := range slots {
-		e := t.entries[s.Destination]
-		if e == nil {
-			continue
-		}
-		if have := e.installed(s); have.present() {
-			// The next hops are named, so that IPv6 deletes only ours from a merged route.
-			t.batch = append(t.batch, write{slot: s, forwarding: *have, operation: remove})
-			*have = forwarding{}
-		}
-		t.stage(e, s)
-	}
-	t.flush()
+	return found, err
 }

@@ -20,6 +20,8 @@ const (
 	// batchBytes ends a batch early when its routes have many next hops.
 	batchBytes   = 1 << 16
 	writerBuffer = 4 << 20
+	// monitorBuffer holds some 20,000 notifications, and takes memory only while they wait.
+	monitorBuffer = 8 << 20
 )
 
 // netlinkKernel is one table of the real kernel. See the interface kernel for the contract of its methods.
@@ -27,8 +29,9 @@ type netlinkKernel struct {
 	log     *slog.Logger
 	table   dataplane.TableID
 	writer  *connection
-	reader  *connection // for other programs' routes, so that ours can be written during a long dump
 	monitor *linux.Subscription
+	// Our routes and other programs' are read on connections of their own, so that neither waits for the other.
+	ownReader, foreignReader reader
 
 	out            encoder
 	labelTableSize mpls.Label // as far as we know
@@ -37,45 +40,48 @@ type netlinkKernel struct {
 }
 
 func openNetlink(table dataplane.TableID, log *slog.Logger) (*netlinkKernel, error) {
-	writer, err := connect()
-	if err != nil {
-		return nil, err
-	}
-	linux.GrowBuffers(writer.fd, writerBuffer)
-
-	reader, err := connect()
-	if err != nil {
-		writer.close()
-		return nil, err
-	}
-
-	monitor, err := linux.Subscribe(unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE, unix.RTNLGRP_NEXTHOP)
-	if err != nil {
-		writer.close()
-		reader.close()
-		return nil, err
-	}
-
-	k := &netlinkKernel{log: log, table: table, writer: writer, reader: reader, monitor: monitor, out: encoder{table: table}}
+	k := &netlinkKernel{log: log, table: table, out: encoder{table: table}}
 	k.forgetObjects()
-	if err := monitor.IgnoreEchoes(writer.fd); err != nil {
+	if err := k.open(); err != nil {
 		k.close()
 		return nil, err
 	}
 	return k, nil
 }
 
+func (k *netlinkKernel) open() (err error) {
+	for _, c := range []**connection{&k.writer, &k.ownReader.connection, &k.foreignReader.connection} {
+		*c, err = connect()
+		if err != nil {
+			return err
+		}
+	}
+	linux.GrowBuffers(k.writer.fd, writerBuffer)
+
+	// Links and addresses take routes with them unannounced. On one socket they are heard in order with the routes.
+	k.monitor, err = linux.Subscribe(
+		unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_MPLS_ROUTE, unix.RTNLGRP_NEXTHOP,
+		unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR)
+	if err != nil {
+		return err
+	}
+	k.monitor.GrowBuffer(monitorBuffer)
+	return k.listenFor(dataplane.Interest{})
+}
+
 func (k *netlinkKernel) isMain() bool { return k.table == dataplane.MainTable }
 
 func (k *netlinkKernel) close() {
-	k.monitor.Close()
-	k.reader.close()
+	if k.monitor != nil {
+		k.monitor.Close()
+	}
+	k.ownReader.close()
+	k.foreignReader.close()
 	k.writer.close()
 }
 
 func (k *netlinkKernel) reset() {
 	k.writer.drain()
-	k.reader.drain()
 	k.forgetObjects()
 }
 
@@ -89,26 +95,10 @@ func (k *netlinkKernel) cleanUp() error {
 	return err
 }
 
-func (k *netlinkKernel) watch(l listener) {
-	k.monitor.Read(func(message syscall.NetlinkMessage) { l.hear(message, k.table) }, l.missed)
-}
+func (k *netlinkKernel) watch(l linux.Listener) { k.monitor.Read(l) }
 
-// hear passes on a notification, if it concerns the table.
-func (l listener) hear(message syscall.NetlinkMessage, table dataplane.TableID) {
-	switch message.Header.Type {
-	case unix.RTM_NEWNEXTHOP, unix.RTM_DELNEXTHOP:
-		if id, _ := parseObject(message.Data); id.inOurRange() && table == dataplane.MainTable {
-			l.ownChanged()
-		}
-		l.objectChanged()
-	case unix.RTM_NEWROUTE, unix.RTM_DELROUTE:
-		switch s, f, ok := parseRoute(message.Data, table); {
-		case ok && ourProtocol(f.protocol):
-			l.ownChanged()
-		case ok:
-			l.foreignChanged(s)
-		}
-	}
+func (k *netlinkKernel) listenFor(interest dataplane.Interest) error {
+	return k.monitor.SetFilter(notificationFilter(k.writer.port, k.table, interest))
 }
 
 // hasMPLS also notes the size of the label table.
@@ -200,48 +190,42 @@ func (k *netlinkKernel) retryWithoutObjects(sent []write) {
 	}
 }
 
-// dump also deletes the next-hop objects of ours that no route names.
-func (k *netlinkKernel) dump() ([]dumpedRoute, error) {
-	k.writer.awaitChanges()
+func (k *netlinkKernel) dump(withLabels bool) (routes []dumpedRoute, err error) {
 	families := []uint8{unix.AF_INET, unix.AF_INET6}
-	if k.isMain() {
-		if err := k.readObjects(); err != nil {
+	if withLabels && k.isMain() {
+		families = append(families, unix.AF_MPLS)
+	}
+	for _, protocol := range ourProtocols() {
+		record := func(message []byte) {
+			if s, f, ok := parseRoute(message, k.table); ok && f.protocol == protocol {
+				routes = append(routes, dumpedRoute{slot: s, forwarding: f})
+			}
+		}
+		if err := k.ownReader.dumpRoutes(k.table, families, protocol, record); err != nil {
 			return nil, err
 		}
-		if k.labelTableSize > 0 {
-			families = append(families, unix.AF_MPLS)
-		}
 	}
-
-	var routes []dumpedRoute
-	usedObjects := map[objectID][]rib.NextHop{}
-	for _, protocol := range ourProtocols() {
-		record := func(s slot, f forwarding) {
-			if f.protocol != protocol {
-				return
-			}
-			if f.shared {
-				f.nextHops = k.objects.use(f.object, usedObjects)
-				f.unknown = f.nextHops == nil
-			}
-			routes = append(routes, dumpedRoute{slot: s, forwarding: f})
-		}
-		for _, family := range families {
-			if err := k.writer.dumpRoutes(k.table, family, protocol, record); err != nil {
-				return nil, err
-			}
-		}
-	}
-	k.keepOnlyObjects(usedObjects)
 	return routes, nil
 }
 
-func (k *netlinkKernel) dumpAll(visit func(slot, forwarding)) error {
-	k.reader.awaitChanges()
-	for _, family := range addressFamilies {
-		if err := k.reader.dumpRoutes(k.table, family, unix.RTPROT_UNSPEC, visit); err != nil {
+// resolve also deletes the next-hop objects of ours that no route names.
+func (k *netlinkKernel) resolve(routes []dumpedRoute) error {
+	if k.isMain() {
+		if err := k.readObjects(); err != nil {
 			return err
 		}
 	}
+	usedObjects := map[objectID][]rib.NextHop{}
+	for i := range routes {
+		if f := &routes[i].forwarding; f.shared {
+			f.nextHops = k.objects.use(f.object, usedObjects)
+			f.unknown = f.unknown || f.nextHops == nil
+		}
+	}
+	k.keepOnlyObjects(usedObjects)
 	return nil
+}
+
+func (k *netlinkKernel) dumpAll(families []uint8, visit func(message []byte)) error {
+	return k.foreignReader.dumpRoutes(k.table, families, unix.RTPROT_UNSPEC, visit)
 }

@@ -50,7 +50,7 @@ func TestARemovalNamesTheRoutesObject(t *testing.T) {
 		"created":  func(*table, *strictKernel) {},
 		"replaced": func(fib *table, _ *strictKernel) { fib.apply(routes("10.0.1.2")) },
 		"inherited": func(fib *table, k *strictKernel) {
-			found, _ := k.dump()
+			found, _ := k.dump(false)
 			fib.adopt(found, keepStale)
 		},
 		"not replaced": func(fib *table, k *strictKernel) {

@@ -4,9 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"net/netip"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sys/unix"
@@ -29,28 +27,27 @@ type Plane struct {
 	inherited  []igp.Protocol
 
 	// These carry requests to Run.
-	changes        *mailbox.Box[[]rib.Change]
-	switchOvers    *mailbox.Box[switchOver]
-	rechecks       *mailbox.Box[struct{}]
-	foreignChanged *mailbox.Box[struct{}]
-	conflicts      *mailbox.Box[slot] // where another program has added or removed a route, and we might have one
-	queries        chan func()        // to be called after the changes so far
+	changes     *mailbox.Box[[]rib.Change]
+	switchOvers *mailbox.Box[switchOver]
+	rechecks    *mailbox.Box[struct{}]
+	linkEvents  *mailbox.Box[linkEvent]
+	conflicts   *mailbox.Box[slot] // where another program has added or removed a route, and we might have one
+	queries     chan func()        // to be called after the changes so far
 
 	sweeping       atomic.Bool
 	retained       atomic.Bool
 	missedConflict atomic.Bool // other programs may have added routes that we have not heard of
-	reportForeign  atomic.Pointer[func([]netip.Prefix)]
 
-	startMutex sync.Mutex
-	running    bool
+	id      dataplane.TableID
+	foreign *foreignRoutes
 
-	// These belong to Run, and before it starts to whoever holds startMutex.
-	kernel      kernel
-	table       *table
-	writes      clock.Effort
-	lastForeign []netip.Prefix
-	foreignDue  delay   // when other programs' routes must be read again, even if the kernel announces nothing
-	outage      *outage // nil unless Run is recovering from a panic
+	// These belong to Run.
+	kernel    *journal
+	table     *table
+	writes    clock.Effort
+	usedLinks map[int]bool    // the indexes of those that our routes may ever have left by
+	reading   <-chan *reading // nil unless the kernel's table is being read
+	outage    *outage         // nil unless Run is recovering from a panic
 
 	// These are the requests that Run has taken and not finished. They are kept here so that a panic loses none.
 	switchOverBacklog []switchOver
@@ -80,17 +77,21 @@ func Open(id dataplane.TableID, log *slog.Logger) (*Plane, error) {
 }
 
 func newPlane(k kernel, id dataplane.TableID, log *slog.Logger) (*Plane, error) {
+	journal := &journal{kernel: k}
 	p := &Plane{
-		log:            log,
-		supervisor:     supervisor.New(log),
-		changes:        mailbox.New[[]rib.Change](),
-		switchOvers:    mailbox.New[switchOver](),
-		rechecks:       mailbox.New[struct{}](),
-		foreignChanged: mailbox.New[struct{}](),
-		conflicts:      mailbox.New[slot](),
-		queries:        make(chan func()),
-		kernel:         k,
-		table:          newTable(k, id, log),
+		log:         log,
+		supervisor:  supervisor.New(log),
+		changes:     mailbox.New[[]rib.Change](),
+		switchOvers: mailbox.New[switchOver](),
+		rechecks:    mailbox.New[struct{}](),
+		linkEvents:  mailbox.New[linkEvent](),
+		conflicts:   mailbox.New[slot](),
+		queries:     make(chan func()),
+		id:          id,
+		foreign:     newForeignRoutes(k, id, log),
+		kernel:      journal,
+		table:       newTable(journal, id, log),
+		usedLinks:   map[int]bool{},
 	}
 	if err := p.table.reconcile(keepStale); err != nil {
 		k.close()
@@ -99,7 +100,9 @@ func newPlane(k kernel, id dataplane.TableID, log *slog.Logger) (*Plane, error) 
 
 	p.inherited = p.table.installedProtocols()
 	// While no daemon was listening, another program may have put routes beside those that we inherit.
-	p.missedConflict.Store(len(p.table.entries) > 0)
+	if len(p.table.entries) > 0 {
+		p.giveWay(p.read(false, true))
+	}
 	return p, nil
 }
 
@@ -121,14 +124,14 @@ func (p *Plane) SwitchOver(change dataplane.LivenessChange, done func()) {
 	p.switchOvers.Put(switchOver{change: change, done: done})
 }
 
-// Recheck has the kernel's table read again, after a short delay that gathers a burst of calls into one.
-func (p *Plane) Recheck() { p.rechecks.Put(struct{}{}) }
+// recheck has the kernel's table read again, after a short delay that gathers a burst of calls into one.
+func (p *Plane) recheck() { p.rechecks.Put(struct{}{}) }
 
 // Sweep removes the stale routes. From then on, any route with our protocol numbers that is not wanted is
 // removed as soon as it is noticed.
 func (p *Plane) Sweep() {
 	p.sweeping.Store(true)
-	p.Recheck()
+	p.recheck()
 }
 
 // Retain makes Run leave the routes in the kernel when it ends.

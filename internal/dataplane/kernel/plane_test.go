@@ -71,16 +71,19 @@ func TestPlanesOfTwoTablesLeaveEachOtherAlone(t *testing.T) {
 func TestOnlyTheNotificationsOfItsTableReachAPlane(t *testing.T) {
 	m := newMachine()
 	watching := m.connect(1000)
+	p, _ := newPlane(watching, watching.id, slog.New(slog.DiscardHandler))
+	theirs := netip.MustParsePrefix("10.0.0.2/32")
+	p.foreign.interest.Store(&dataplane.Interest{Prefixes: []netip.Prefix{theirs}})
 	for id, want := range map[dataplane.TableID]int{1000: 1, 1256: 0, dataplane.MainTable: 0} {
 		fib, _ := start(t, m.connect(id))
 		fib.apply([]rib.Change{change(prefix("10.0.0.1/32"), via("10.0.1.1"))})
-		host{t, m, id}.AddForeign(netip.MustParsePrefix("10.0.0.2/32"))
+		host{t, m, id}.AddForeign(theirs)
 
-		var own, foreign int
-		l := listener{ownChanged: func() { own++ }, foreignChanged: func(slot) { foreign++ }}
+		w := watcher{plane: p}
 		for _, message := range watching.notifications.Take() {
-			l.hear(message, watching.id)
+			w.hear(message)
 		}
+		own, foreign := len(p.rechecks.Take()), len(w.notices)
 		if own != want || foreign != want {
 			t.Errorf("of table %d it hears %d changes to our routes and %d to others", id, own, foreign)
 		}

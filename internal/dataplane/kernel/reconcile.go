@@ -15,14 +15,25 @@ const (
 	removeStale stalePolicy = true
 )
 
-// reconcile finds out afresh what the kernel can do and what its table holds, and writes what differs. It
-// returns an error only if the table cannot be read.
+// reconcile reads the kernel's table and waits for that, so it is only for when there is nothing else to write:
+// at the start, at the end, and after a panic. It returns an error only if the table cannot be read.
 func (t *table) reconcile(stale stalePolicy) error {
+	found, err := t.kernel.dump(t.kernel.hasMPLS())
+	if err != nil {
+		t.dumpFailed = true
+		return err
+	}
+	return t.reconcileWith(found, stale)
+}
+
+// reconcileWith is given the routes of ours that the kernel has now. It finds out afresh what the kernel can do,
+// and writes what differs.
+func (t *table) reconcileWith(found []dumpedRoute, stale stalePolicy) error {
 	t.switchesLabels = t.kernel.hasMPLS()
 	t.pushesLabels = t.switchesLabels // until a write shows otherwise
 	t.hasSRv6 = nil
 
-	found, err := t.kernel.dump()
+	err := t.kernel.resolve(found)
 	t.dumpFailed = err != nil
 	if err != nil {
 		return err

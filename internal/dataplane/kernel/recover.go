@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/router/rib"
 )
@@ -53,12 +54,8 @@ func (p *Plane) superviseWatcher(ctx context.Context) {
 		if restarted {
 			p.noteMissed()
 		}
-		p.kernel.watch(listener{
-			ownChanged:     p.Recheck,
-			foreignChanged: p.noteForeignChange,
-			objectChanged:  p.rereadForeign,
-			missed:         p.noteMissed,
-		})
+		w := watcher{plane: p}
+		p.kernel.watch(linux.Listener{Hear: w.hear, Missed: p.noteMissed, CaughtUp: w.passOn})
 	})
 }
 
@@ -108,8 +105,10 @@ func (p *Plane) resynchronize(ctx context.Context) {
 	if ctx.Err() != nil && !p.retained.Load() {
 		return // The routes are about to be removed.
 	}
-	p.missedConflict.Store(true)
-	p.reconcile()
+	// Nothing can be written before the table has been read, so this once the writer waits for that.
+	p.reading = nil
+	p.kernel.begin()
+	p.reconcile(p.read(p.kernel.hasMPLS(), true))
 
 	var withdrawals []rib.Change
 	for destination, withdrawn := range p.outage.withdrawn {
@@ -118,7 +117,6 @@ func (p *Plane) resynchronize(ctx context.Context) {
 		}
 	}
 	p.table.apply(withdrawals)
-	p.readForeign()
 
 	p.outage = nil
 	p.log.Info("the kernel writer has recovered, and has checked every route")

@@ -7,10 +7,12 @@ import (
 	"net/netip"
 	"slices"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -32,13 +34,13 @@ func (k *buggyKernel) write(writes []write) {
 	k.fakeKernel.write(writes)
 }
 
-func (k *buggyKernel) watch(l listener) {
-	hear := l.foreignChanged
-	l.foreignChanged = func(s slot) {
+func (k *buggyKernel) watch(l linux.Listener) {
+	hear := l.Hear
+	l.Hear = func(message syscall.NetlinkMessage) {
 		if k.inWatch.Load() {
 			panic("a bug in the watcher")
 		}
-		hear(s)
+		hear(message)
 	}
 	k.fakeKernel.watch(l)
 }
@@ -113,11 +115,11 @@ func TestWhatAPanicOfTheWatcherHidesIsFound(t *testing.T) {
 		p, k, stop := runBuggy(t)
 		defer stop()
 		reports := make(chan []netip.Prefix, 1)
-		p.WatchForeign(func(prefixes []netip.Prefix) { reports <- prefixes })
+		theirs := netip.MustParsePrefix("192.0.2.0/24")
+		p.WatchForeign(dataplane.Interest{Prefixes: []netip.Prefix{theirs}}, func(c dataplane.ForeignChange) { reports <- c.Added })
 		time.Sleep(time.Second)
 
 		k.inWatch.Store(true)
-		theirs := netip.MustParsePrefix("192.0.2.0/24")
 		host{t, k.machine, k.id}.AddForeign(theirs)
 		if got := <-reports; !slices.Equal(got, []netip.Prefix{theirs}) {
 			t.Errorf("it reports %v", got)

@@ -3,6 +3,7 @@ package kernel
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 )
 
@@ -25,24 +26,24 @@ func (d *delay) start(duration time.Duration) {
 // Run serves the plane's requests until the context ends. It then removes all our routes, unless Retain has
 // been called, and closes the connection to the kernel.
 func (p *Plane) Run(ctx context.Context) {
-	p.startMutex.Lock()
-	p.running = true
-	p.startMutex.Unlock()
-
 	defer p.kernel.close()
 	go p.superviseWatcher(ctx)
+	go p.supervisor.Run(ctx.Done(), watcherPart, func(restarted bool) { p.foreign.follow(ctx, restarted) })
 	p.superviseWriter(ctx)
 	p.supervisor.Survives(writerPart, p.stop)
 }
 
 // serve is the writer's loop. It returns when the context ends.
 func (p *Plane) serve(ctx context.Context) {
-	p.findConflicts()
-
-	var recheck, foreignRecheck, retry delay
+	var recheck, retry delay
 	for {
-		if p.table.incomplete() {
+		if p.table.incomplete() && p.reading == nil {
 			retry.start(retryDelay)
+		}
+		// A reading that is under way may be older than whatever calls for another.
+		recheckDue := recheck
+		if p.reading != nil {
+			recheckDue = nil
 		}
 		select {
 		case <-ctx.Done():
@@ -57,38 +58,45 @@ func (p *Plane) serve(ctx context.Context) {
 			p.applyChanges()
 			p.answerQuery()
 
-		case <-p.foreignChanged.Ready():
-			p.foreignChanged.Take()
-			foreignRecheck.start(settleDelay)
-		case <-foreignRecheck:
-			foreignRecheck = nil
-			p.readForeign()
-		case <-p.foreignDue:
-			p.readForeign()
-
+		case <-p.linkEvents.Ready():
+			if slices.ContainsFunc(p.linkEvents.Take(), p.concernsOurRoutes) {
+				recheck.start(settleDelay)
+			}
 		case <-p.rechecks.Ready():
 			p.rechecks.Take()
 			recheck.start(settleDelay)
-		case <-recheck:
+		case <-recheckDue:
 			recheck = nil
-			p.reconcile()
-			p.readForeign()
+			p.beginReading()
+		case r := <-p.reading:
+			p.reading = nil
+			p.reconcile(r)
 
 		case <-retry:
 			retry = nil
 			// If MPLS is all that was missing, reading the table is pointless until the modules are loaded.
 			if p.table.hasFailures() || p.kernel.hasMPLS() {
-				p.reconcile()
+				recheck.start(0)
 			}
 		}
 	}
 }
 
 func (p *Plane) takeSwitchOvers() {
-	p.switchOverBacklog = append(p.switchOverBacklog, p.switchOvers.Take()...)
+	taken := p.switchOvers.Take()
+	p.switchOverBacklog = append(p.switchOverBacklog, taken...)
+	for _, request := range taken {
+		p.noteAdjacentLinks(request.change.Transitions)
+	}
 }
 
-func (p *Plane) takeChanges() { p.changeBacklog = append(p.changeBacklog, p.changes.Take()...) }
+func (p *Plane) takeChanges() {
+	taken := p.changes.Take()
+	p.changeBacklog = append(p.changeBacklog, taken...)
+	for _, chunk := range taken {
+		p.noteStaticLinks(chunk)
+	}
+}
 
 func (p *Plane) applySwitchOvers() {
 	p.takeSwitchOvers()
@@ -108,7 +116,7 @@ func (p *Plane) answerQuery() {
 // applyChanges writes the route changes that are waiting. It serves switch-overs between their chunks, so
 // that a repair never waits for a whole table to be written.
 func (p *Plane) applyChanges() {
-	p.table.yield(p.conflicts.Take())
+	p.yield(p.conflicts.Take())
 
 	p.takeChanges()
 	if len(p.changeBacklog) == 0 {
@@ -123,29 +131,13 @@ func (p *Plane) applyChanges() {
 	p.writes.Add(time.Since(start))
 }
 
-// reconcile catches up with all requests, and then compares the kernel's table with ours.
-func (p *Plane) reconcile() {
-	// This is read first. Every route that was sent before Sweep is then applied before the sweep, and is spared.
-	stale := keepStale
-	if p.sweeping.Load() {
-		stale = removeStale
-	}
-
-	p.applySwitchOvers()
-	p.findConflicts()
-	p.applyChanges()
-	if err := p.table.reconcile(stale); err != nil {
-		p.log.Error("cannot read the kernel's routes", "error", err)
-	}
-}
-
 // stop leaves the kernel with either the latest routes or nothing of ours.
 func (p *Plane) stop() {
 	if p.outage != nil {
 		p.recordRequests()
 		p.table.abandonWrites()
 	}
-	p.table.yield(p.conflicts.Take())
+	p.yield(p.conflicts.Take())
 	if p.retained.Load() {
 		p.applyChanges()
 		return

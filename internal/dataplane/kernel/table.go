@@ -3,6 +3,7 @@ package kernel
 import (
 	"log/slog"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/srv6"
@@ -13,11 +14,17 @@ type kernel interface {
 	// write performs the writes in order, and sets the error of each one that fails.
 	write(writes []write)
 	// dump returns the routes that have our protocol numbers. Those of one protocol are in the kernel's order.
-	dump() ([]dumpedRoute, error)
-	// dumpAll visits the IP routes of every program. visit may call write.
-	dumpAll(visit func(slot, forwarding)) error
+	// Any goroutine may call it.
+	dump(withLabels bool) ([]dumpedRoute, error)
+	// resolve fills in the next hops of the routes that name objects. It must be given all that the kernel has of ours.
+	resolve([]dumpedRoute) error
+	// dumpAll visits the message of every program's routes in some families. Any goroutine may call it.
+	dumpAll(families []uint8, visit func(message []byte)) error
 	// watch tells the listener of changes that we did not make, until close.
-	watch(listener)
+	watch(linux.Listener)
+	// listenFor lets watch leave out the routes of other programs that are not of interest and cannot be in the
+	// place of ours. Any goroutine may call it.
+	listenFor(dataplane.Interest) error
 	// hasMPLS reports whether there is a label table.
 	hasMPLS() bool
 	// prepareSRv6 makes what SRv6 routes need, or says why there can be none.
@@ -33,14 +40,6 @@ type kernel interface {
 type dumpedRoute struct {
 	slot
 	forwarding
-}
-
-// listener is told of changes to the kernel's table, on the goroutine that watches it.
-type listener struct {
-	ownChanged     func()     // someone else has touched one of our routes or next-hop objects
-	foreignChanged func(slot) // a route of another program has come or gone
-	objectChanged  func()     // a next-hop object has changed, and with it any route that names it
-	missed         func()     // any of these may have happened unheard
 }
 
 // table is the desired state of one kernel table, and what is known of its real state. It belongs to one goroutine.

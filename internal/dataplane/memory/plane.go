@@ -34,7 +34,8 @@ type run struct {
 	retained    bool
 	switchOvers uint64
 
-	reportForeign func([]netip.Prefix)
+	interest      dataplane.Interest
+	reportForeign func(dataplane.ForeignChange)
 	lastReported  []netip.Prefix
 }
 
@@ -118,9 +119,6 @@ func (p *Plane) set(destination rib.Destination, route *rib.Route) {
 // Flush returns at once, since Update leaves nothing to wait for.
 func (*Plane) Flush(context.Context) {}
 
-// Recheck does nothing, since a map loses no routes.
-func (*Plane) Recheck() {}
-
 // SwitchOver records which next hops are alive, and calls done. No route is rewritten, because Forwarding
 // chooses among next hops and repairs each time it is asked.
 func (p *Plane) SwitchOver(change dataplane.LivenessChange, done func()) {
@@ -170,20 +168,33 @@ func (p *Plane) SetForeign(prefixes []netip.Prefix) {
 	p.reportForeignIfChanged()
 }
 
-// WatchForeign has report called with the prefixes of SetForeign, now and when they change.
-func (p *Plane) WatchForeign(report func([]netip.Prefix)) {
+// WatchForeign has report called as the prefixes of SetForeign that are of interest come and go.
+func (p *Plane) WatchForeign(interest dataplane.Interest, report func(dataplane.ForeignChange)) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 
+	p.interest = interest
 	p.reportForeign = report
 	p.reportForeignIfChanged()
 }
 
 func (p *Plane) reportForeignIfChanged() {
-	if p.reportForeign != nil && !slices.Equal(p.foreign, p.lastReported) {
-		p.lastReported = p.foreign
-		p.reportForeign(p.foreign)
+	watched := slices.DeleteFunc(slices.Clone(p.foreign), func(prefix netip.Prefix) bool { return !p.interest.Includes(prefix) })
+	change := dataplane.ForeignChange{Added: without(watched, p.lastReported), Removed: without(p.lastReported, watched)}
+	p.lastReported = watched
+	if !change.Empty() {
+		p.reportForeign(change)
 	}
+}
+
+// without returns the prefixes that are not among some others, which are in order.
+func without(prefixes, others []netip.Prefix) (left []netip.Prefix) {
+	for _, prefix := range prefixes {
+		if _, found := slices.BinarySearchFunc(others, prefix, netip.Prefix.Compare); !found {
+			left = append(left, prefix)
+		}
+	}
+	return left
 }
 
 // Status is Shortfall, with notes on the routes that have lost a next hop.

@@ -139,29 +139,41 @@ func testRestart(t *testing.T, host Host) {
 }
 
 func testForeign(t *testing.T, host Host) {
-	early := netip.MustParsePrefix(third)
-	late := netip.MustParsePrefix(second)
-	reports := make(chan []netip.Prefix, 8)
-	host.AddForeign(early)
-	plane := host.Open()
-	plane.WatchForeign(func(prefixes []netip.Prefix) { reports <- prefixes })
-	reportedAtOnce := len(reports) == 1
-	d := run(t, host, plane)
-	if !reportedAtOnce || !slices.Equal(<-reports, []netip.Prefix{early}) {
-		t.Fatal("the route that was there first was not reported before Run")
+	early := []netip.Prefix{netip.MustParsePrefix(third)}
+	late := []netip.Prefix{netip.MustParsePrefix(second)}
+	unlisted := []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
+	reports := make(chan dataplane.ForeignChange, 8)
+	report := func(change dataplane.ForeignChange) { reports <- change }
+	const atOnce, soon = true, false
+	expect := func(when string, due bool, added, removed []netip.Prefix) {
+		t.Helper()
+		if due && len(reports) == 0 {
+			t.Fatalf("%s nothing has been reported", when)
+		}
+		select {
+		case got := <-reports:
+			if !slices.Equal(got.Added, added) || !slices.Equal(got.Removed, removed) {
+				t.Errorf("%s the report is %v", when, got)
+			}
+		case <-time.After(patience):
+			t.Fatalf("%s nothing is reported", when)
+		}
 	}
+
+	host.AddForeign(early[0])
+	plane := host.Open()
+	plane.WatchForeign(dataplane.Interest{Prefixes: slices.Concat(late, early)}, report)
+	d := run(t, host, plane)
+	expect("before Run", atOnce, early, nil)
 
 	d.setAdjacencies(true, ExitA)
 	d.Install(Route(first, ExitA))
-	host.AddForeign(late)
-	select {
-	case got := <-reports:
-		if !slices.Equal(got, []netip.Prefix{late, early}) {
-			t.Errorf("the second report is %v", got)
-		}
-	case <-time.After(patience):
-		t.Error("a new route was not reported")
-	}
+	host.AddForeign(unlisted[0])
+	host.AddForeign(late[0])
+	expect("after a new route", soon, late, nil)
+
+	plane.WatchForeign(dataplane.Interest{Others: func(prefix netip.Prefix) bool { return prefix != early[0] }}, report)
+	expect("with another interest", atOnce, unlisted, early)
 }
 
 // RunTablesApart shows that the planes of two tables on one machine leave each other alone.
@@ -176,7 +188,8 @@ func RunTablesApart(t *testing.T, one, other Host) {
 	}
 
 	plane := one.Open()
-	plane.WatchForeign(func(prefixes []netip.Prefix) { t.Errorf("%v are reported from another table", prefixes) })
+	everything := dataplane.Interest{Others: func(netip.Prefix) bool { return true }}
+	plane.WatchForeign(everything, func(change dataplane.ForeignChange) { t.Errorf("%v is reported from another table", change) })
 	d := run(t, one, plane)
 	if inherited := d.Inherited(); len(inherited) > 0 {
 		t.Errorf("it inherits the routes of %v from another table", inherited)

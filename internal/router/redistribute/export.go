@@ -129,7 +129,7 @@ func (r *Redistributor) discardRoutes(into *labels.Instance, summaries map[netip
 	var routes []*rib.Route
 	for prefix, summary := range summaries {
 		destination := rib.Destination{Prefix: prefix}
-		if slices.Contains(r.kernelPrefixes, prefix) || slices.ContainsFunc(r.table.Candidates(destination), fromElsewhere) {
+		if r.kernelHas(prefix) || slices.ContainsFunc(r.table.Candidates(destination), fromElsewhere) {
 			continue
 		}
 		routes = append(routes, &rib.Route{

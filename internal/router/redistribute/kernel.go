@@ -2,10 +2,12 @@ package redistribute
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // kernelPreference puts another program's route that we advertise before an IGP's route to the same prefix.
@@ -14,30 +16,108 @@ const kernelPreference = 2
 
 var kernelOwner = &igp.Owner{Protocol: igp.Kernel}
 
-// SetKernel replaces the prefixes that other programs have routes to. Those that some instance would advertise
-// enter the table, as routes that are never installed. The caller must not change the slice afterwards.
-func (r *Redistributor) SetKernel(prefixes []netip.Prefix) {
-	r.kernelPrefixes = prefixes
+// KernelInterest says for which prefixes some policies depend on whether another program routes them: those that
+// are listed, which are in order, and any for which others is true. That is nil if there can be none.
+func KernelInterest(policies []*policy.Redistribution) (listed []netip.Prefix, others func(netip.Prefix) bool) {
+	anyButDefault := netip.PrefixFrom(netip.IPv4Unspecified(), 1)
+	var withRules []*policy.Redistribution
+	for _, p := range policies {
+		for _, summary := range p.Summaries {
+			listed = append(listed, summary.Prefix)
+		}
+		for _, family := range inet.Families {
+			if p.Families[family] && p.MayMatch(*kernelOwner, family.Default()) {
+				listed = append(listed, family.Default())
+			}
+		}
+		if p.MayMatch(*kernelOwner, anyButDefault) {
+			withRules = append(withRules, p)
+		}
+	}
+	slices.SortFunc(listed, netip.Prefix.Compare)
 
+	if len(withRules) > 0 {
+		others = func(prefix netip.Prefix) bool {
+			return slices.ContainsFunc(withRules, func(p *policy.Redistribution) bool { return p.Selects(kernelRoute(prefix)) })
+		}
+	}
+	return slices.Compact(listed), others
+}
+
+// UpdateKernel takes in the prefixes that other programs have begun and ceased to route. Those that some instance
+// would advertise enter the table, as routes that are never installed.
+func (r *Redistributor) UpdateKernel(added, removed []netip.Prefix) {
+	mayBeUnfit := false
+	for _, prefix := range removed {
+		if route := r.kernelRoutes[prefix]; route != nil {
+			r.table.Replace(route, nil)
+		} else {
+			mayBeUnfit = true
+		}
+		delete(r.kernelRoutes, prefix)
+	}
+	if mayBeUnfit {
+		r.forgetUnfitKernelRoutes()
+	}
+
+	if r.kernelRoutes == nil {
+		r.kernelRoutes = map[netip.Prefix]*rib.Route{}
+	}
+	for _, prefix := range added {
+		if !r.kernelHas(prefix) {
+			r.offerKernelRoute(prefix)
+		}
+	}
+}
+
+// kernelHas reports whether another program routes a prefix.
+func (r *Redistributor) kernelHas(prefix netip.Prefix) bool {
+	_, has := r.kernelRoutes[prefix]
+	return has
+}
+
+// reviewKernel holds all of other programs' routes against new policies.
+func (r *Redistributor) reviewKernel() {
 	r.unfitKernelRoutes = map[igp.Owner]igp.Omissions{}
 	for owner := range r.policies {
 		r.unfitKernelRoutes[owner] = igp.Omissions{}
 	}
+	for prefix := range r.kernelRoutes {
+		r.offerKernelRoute(prefix)
+	}
+}
 
-	var routes []*rib.Route
-	for _, prefix := range prefixes {
-		if !r.anyPolicyMatches(kernelRoute(prefix)) {
-			for owner, p := range r.policies {
-				r.noteUnfit(r.unfitKernelRoutes[owner], p, kernelRoute(prefix))
-			}
-			continue
-		}
-		routes = append(routes, &rib.Route{
+// offerKernelRoute sees to it that the table has a route to a prefix just if some policy matches that.
+func (r *Redistributor) offerKernelRoute(prefix netip.Prefix) {
+	route := r.kernelRoutes[prefix]
+	matched := r.anyPolicyMatches(kernelRoute(prefix))
+	switch {
+	case matched && route == nil:
+		route = &rib.Route{
 			Destination: rib.Destination{Prefix: prefix},
 			Attributes:  rib.Attributes{Owner: kernelOwner, Preference: kernelPreference, Local: true},
-		})
+		}
+		r.table.Replace(nil, route)
+	case !matched && route != nil:
+		r.table.Replace(route, nil)
+		route = nil
 	}
-	r.kernelRoutes.Replace(r.table, routes)
+	r.kernelRoutes[prefix] = route
+
+	if !matched {
+		for owner, p := range r.policies {
+			r.noteUnfit(r.unfitKernelRoutes[owner], p, kernelRoute(prefix))
+		}
+	}
+}
+
+// forgetUnfitKernelRoutes drops those that have ended.
+func (r *Redistributor) forgetUnfitKernelRoutes() {
+	for _, omitted := range r.unfitKernelRoutes {
+		for reason, prefixes := range omitted {
+			omitted[reason] = slices.DeleteFunc(prefixes, func(prefix netip.Prefix) bool { return !r.kernelHas(prefix) })
+		}
+	}
 }
 
 func kernelRoute(prefix netip.Prefix) policy.Route {

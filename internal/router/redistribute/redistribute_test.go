@@ -167,13 +167,13 @@ func TestASummaryDiscardsWhatNoPartMatches(t *testing.T) {
 		t.Fatalf("the summary has the route %+v", route)
 	}
 
-	f.SetKernel([]netip.Prefix{summary})
+	f.UpdateKernel([]netip.Prefix{summary}, nil)
 	f.expect(summary)
 	if f.best(summary) != nil {
 		t.Error("the discard route displaces another program's")
 	}
 
-	f.SetKernel(nil)
+	f.UpdateKernel(nil, []netip.Prefix{summary})
 	f.expect(summary)
 	f.Remove(edge)
 	if f.best(summary) != nil {
@@ -202,7 +202,7 @@ func TestTheDefaultRouteNeedsItsOwnSetting(t *testing.T) {
 func TestOtherProgramsRoutesEnterTheTableOnlyToBeAdvertised(t *testing.T) {
 	f := newFixture(t)
 	contested := testnet.Loopback(2)
-	f.SetKernel([]netip.Prefix{contested})
+	f.UpdateKernel([]netip.Prefix{contested}, nil)
 	f.expect()
 	if *f.best(contested).Owner != core {
 		t.Error("a route that nobody advertises displaces the IGP's")

@@ -26,8 +26,8 @@ type Redistributor struct {
 
 	exports map[igp.Owner]*exports
 
-	kernelPrefixes []netip.Prefix
-	kernelRoutes   rib.Set
+	// kernelRoutes has the prefixes that other programs route, each with its route in the table or nil.
+	kernelRoutes map[netip.Prefix]*rib.Route
 	// unfitKernelRoutes is those that each instance asks for and cannot carry. They are not in the table.
 	unfitKernelRoutes map[igp.Owner]igp.Omissions
 }
@@ -56,7 +56,7 @@ func New(table *rib.Table, manager *labels.Manager, log *slog.Logger) *Redistrib
 func (r *Redistributor) Configure(policies map[igp.Owner]*policy.Redistribution) {
 	r.policies = policies
 	r.subscribe()
-	r.SetKernel(r.kernelPrefixes)
+	r.reviewKernel()
 }
 
 // subscribe starts afresh, because a view must not change its mind about a route, and this one follows the policies.

@@ -99,8 +99,13 @@ func (r *Router) Configure(config *mgmt.Document) {
 
 // SetKernelRoutes says which prefixes other programs on the host route.
 func (r *Router) SetKernelRoutes(prefixes []netip.Prefix) {
+	left := map[netip.Prefix]bool{}
+	for _, prefix := range prefixes {
+		left[prefix] = true
+	}
+	removed := slices.DeleteFunc(slices.Clone(r.kernel), func(prefix netip.Prefix) bool { return left[prefix] })
 	r.kernel = prefixes
-	r.compute([]router.Work{router.KernelRoutes(prefixes)})
+	r.compute([]router.Work{router.KernelRoutes(prefixes, removed)})
 }
 
 // Refresh tells the daemon of changes to its ports, if there are any.

@@ -1,0 +1,118 @@
+package kernel
+
+import (
+	"bytes"
+	"net/netip"
+	"syscall"
+	"time"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/dataplane"
+)
+
+// gatherDelay is the watcher's pause after it has passed something on. During a burst of changes the other
+// goroutines are then woken for many at a time.
+const gatherDelay = 2 * time.Millisecond
+
+// watcher sorts the kernel's notifications for the goroutines that they concern. It never waits for those.
+type watcher struct {
+	plane *Plane
+
+	// These gather until passOn.
+	conflicts  []slot
+	linkEvents []linkEvent
+	notices    []notice
+}
+
+func (w *watcher) hear(message syscall.NetlinkMessage) {
+	switch message.Header.Type {
+	case unix.RTM_NEWROUTE, unix.RTM_DELROUTE:
+		w.hearRoute(message)
+	case unix.RTM_NEWNEXTHOP, unix.RTM_DELNEXTHOP:
+		id, _ := parseObject(message.Data)
+		if id.inOurRange() && w.plane.id == dataplane.MainTable {
+			w.plane.recheck()
+		}
+		w.disturb(dependency{object: id})
+	case unix.RTM_NEWLINK, unix.RTM_DELLINK:
+		w.hearLink(message.Data)
+	case unix.RTM_NEWADDR, unix.RTM_DELADDR:
+		w.hearAddress(message)
+	}
+}
+
+func (w *watcher) hearRoute(message syscall.NetlinkMessage) {
+	s, ok := parseSlot(message.Data, w.plane.id)
+	switch {
+	case !ok:
+		return
+	case ourProtocol(protocolOf(message.Data)):
+		w.plane.recheck()
+	case s.usedBySegue():
+		w.conflicts = append(w.conflicts, s)
+	}
+	if !s.IsLabel() && w.plane.foreign.interest.Load().Includes(s.Prefix) {
+		w.notices = append(w.notices, noticeOf(s, message))
+	}
+}
+
+func (w *watcher) hearLink(data []byte) {
+	// A bridge reports on its ports in a family of its own, which says nothing about routes.
+	link := nl.DeserializeIfInfomsg(data)
+	if link.Family != unix.AF_UNSPEC {
+		return
+	}
+	event := linkEvent{index: int(link.Index), endsRoutes: link.Index == loopbackIndex}
+	for kind, value := range attributes(data[unix.SizeofIfInfomsg:]) {
+		if kind == unix.IFLA_IFNAME && string(bytes.TrimRight(value, "\x00")) == sidDevice {
+			event.endsRoutes = true
+		}
+	}
+	w.linkEvents = append(w.linkEvents, event)
+	w.disturb(dependency{link: event.index}, anyLink)
+}
+
+func (w *watcher) hearAddress(message syscall.NetlinkMessage) {
+	header := nl.DeserializeIfAddrmsg(message.Data)
+	added := message.Header.Type == unix.RTM_NEWADDR
+	w.linkEvents = append(w.linkEvents, linkEvent{index: int(header.Index), gainedAddress: added})
+
+	// A link's first IPv4 address revives the next hops that the loss of its last had left dead.
+	if !added || header.Family == unix.AF_INET {
+		w.disturb(dependency{link: int(header.Index)})
+	}
+	for kind, value := range attributes(message.Data[unix.SizeofIfAddrmsg:]) {
+		if source, _ := netip.AddrFromSlice(value); kind == unix.IFA_LOCAL && !added {
+			w.disturb(dependency{source: source})
+		}
+	}
+}
+
+// disturb says that the routes with any of these dependencies may have changed unannounced.
+func (w *watcher) disturb(dependencies ...dependency) {
+	if !w.plane.foreign.interest.Load().Empty() {
+		w.notices = append(w.notices, notice{kind: disturbed, dependencies: dependencies})
+	}
+}
+
+func (w *watcher) passOn() {
+	if len(w.conflicts)+len(w.linkEvents)+len(w.notices) == 0 {
+		return
+	}
+	w.plane.conflicts.Put(w.conflicts...)
+	w.plane.linkEvents.Put(w.linkEvents...)
+	w.plane.foreign.notices.Put(w.notices...)
+	w.conflicts = w.conflicts[:0]
+	w.linkEvents = w.linkEvents[:0]
+	w.notices = nil
+	time.Sleep(gatherDelay)
+}
+
+// noteMissed is called when notifications have been lost.
+func (p *Plane) noteMissed() {
+	p.missedConflict.Store(true)
+	p.recheck()
+	p.foreign.doubt()
+}

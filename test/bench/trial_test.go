@@ -39,6 +39,7 @@ type setting struct {
 	protocol topology.Protocol
 	network  *network
 	repairs  bool // SR, with node-protecting TI-LFA
+	srOnly   bool // with repairs: segue has SR, but no fast reroute
 	uplinks  int
 	more     string // links
 }
@@ -57,7 +58,7 @@ const fastSPF = "spf-control: {ietf-spf-delay: {initial-delay: 1, short-delay: 1
 
 func (s setting) labFile(daemon string) string {
 	protection := ""
-	if s.repairs {
+	if s.repairs && !s.srOnly {
 		protection = "fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}}}}}"
 	}
 	peer := ""

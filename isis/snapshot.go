@@ -10,7 +10,7 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Snapshot copies the instance's state for readers. It decodes and sorts nothing, so that it cannot delay a hello.
+// Snapshot copies the instance's state for readers. It shares the databases, and so cannot delay a hello.
 func (in *instance) Snapshot(now time.Time) igp.Snapshot {
 	in.now = now
 	s := &isisdata.Snapshot{

@@ -2,9 +2,9 @@ package lsdb
 
 import (
 	"container/heap"
-	"maps"
-	"slices"
 	"time"
+
+	"github.com/tidwall/btree"
 )
 
 // Record is one version of an LSP or LSA. Neither it nor its value may be changed
@@ -26,15 +26,20 @@ type Database[K comparable, V any] struct {
 	records   map[K]*Record[K, V]
 	deadlines deadlineHeap[K, V]
 	compare   func(a, b K) int
-
-	// The keys are sorted only when they are asked for.
-	sortedKeys  []K // as they were then; nil if they are to be sorted afresh
-	changedKeys []K // those that have been added or deleted since
+	// ordered has the records in order of key. Snapshots share its nodes, which it copies before it changes them.
+	ordered *btree.BTreeG[*Record[K, V]]
+	// keys is what Keys last returned. It is nil if a key has been added or deleted since.
+	keys []K
 }
 
 // New returns an empty database whose keys are ordered by compare, which works like cmp.Compare.
 func New[K comparable, V any](compare func(a, b K) int) *Database[K, V] {
-	return &Database[K, V]{records: map[K]*Record[K, V]{}, compare: compare}
+	less := func(a, b *Record[K, V]) bool { return compare(a.Key, b.Key) < 0 }
+	return &Database[K, V]{
+		records: map[K]*Record[K, V]{},
+		compare: compare,
+		ordered: btree.NewBTreeGOptions(less, btree.Options{NoLocks: true}),
+	}
 }
 
 // Len returns the number of records.
@@ -52,9 +57,10 @@ func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
 		heap.Fix(&d.deadlines, int(record.heapIndex))
 	} else {
 		heap.Push(&d.deadlines, record)
-		d.noteChangedKey(key)
+		d.keys = nil
 	}
 	d.records[key] = record
+	d.ordered.Set(record)
 }
 
 // Delete removes the record for a key, if there is one.
@@ -62,18 +68,9 @@ func (d *Database[K, V]) Delete(key K) {
 	if old := d.records[key]; old != nil {
 		heap.Remove(&d.deadlines, int(old.heapIndex))
 		delete(d.records, key)
-		d.noteChangedKey(key)
+		d.ordered.Delete(old)
+		d.keys = nil
 	}
-}
-
-// noteChangedKey remembers a key that has been added or deleted, until there are so many that a fresh sort is as quick.
-func (d *Database[K, V]) noteChangedKey(key K) {
-	if len(d.changedKeys) < len(d.sortedKeys) {
-		d.changedKeys = append(d.changedKeys, key)
-		return
-	}
-	d.sortedKeys = nil
-	d.changedKeys = nil
 }
 
 // Oldest returns the record with the earliest deadline, or nil if the database is empty.
@@ -87,62 +84,25 @@ func (d *Database[K, V]) Oldest() *Record[K, V] {
 // Keys returns the keys in order. The caller must not change the slice. The database never does either,
 // so it is safe to put and delete records while ranging over it.
 func (d *Database[K, V]) Keys() []K {
-	if d.sortedKeys == nil {
-		d.sortedKeys = slices.SortedFunc(maps.Keys(d.records), d.compare)
-	} else if d.changedKeys != nil {
-		d.sortedKeys = d.mergeChangedKeys()
-		d.changedKeys = nil
-	}
-	return d.sortedKeys
-}
-
-// mergeChangedKeys returns the keys in order, and sorts only those that have changed. While databases
-// are exchanged, every packet may both add records and need the order, and a full sort for each would be slow.
-func (d *Database[K, V]) mergeChangedKeys() []K {
-	slices.SortFunc(d.changedKeys, d.compare)
-	keys := make([]K, 0, len(d.records))
-	rest := d.sortedKeys
-	for _, key := range slices.Compact(d.changedKeys) {
-		i, wasPresent := slices.BinarySearchFunc(rest, key, d.compare)
-		keys = append(keys, rest[:i]...)
-		rest = rest[i:]
-		if wasPresent {
-			rest = rest[1:]
-		}
-		if d.records[key] != nil {
-			keys = append(keys, key)
+	if d.keys == nil {
+		d.keys = make([]K, 0, d.Len())
+		for record := range d.ordered.Scan {
+			d.keys = append(d.keys, record.Key)
 		}
 	}
-	return append(keys, rest...)
+	return d.keys
 }
 
-// Between returns the part of Keys from first to last, both included. Neither has to be present.
-func (d *Database[K, V]) Between(first, last K) []K {
-	keys := d.Keys()
-	from, _ := slices.BinarySearchFunc(keys, first, d.compare)
-	to, found := slices.BinarySearchFunc(keys, last, d.compare)
-	if found {
-		to++
-	}
-	return keys[from:max(from, to)]
-}
-
-// Snapshot is the records of a database at one moment. Any goroutine may read it. The zero value is empty.
-type Snapshot[K comparable, V any] struct {
-	records []*Record[K, V] // in no order
-	compare func(a, b K) int
-}
-
-// Snapshot returns the records as they are now. It copies only a pointer for each, and
-// leaves the sorting to the reader, so that reading a large database does not delay the protocol.
-func (d *Database[K, V]) Snapshot() Snapshot[K, V] {
-	return Snapshot[K, V]{records: slices.Clone(d.deadlines), compare: d.compare}
-}
-
-// Sorted returns the records in the order of their keys, in a new slice.
-func (s Snapshot[K, V]) Sorted() []*Record[K, V] {
-	byKey := func(a, b *Record[K, V]) int { return s.compare(a.Key, b.Key) }
-	return slices.SortedFunc(slices.Values(s.records), byKey)
+// Between returns the keys from first to last in order, both included. Neither has to be present.
+func (d *Database[K, V]) Between(first, last K) (keys []K) {
+	d.ordered.Ascend(&Record[K, V]{Key: first}, func(record *Record[K, V]) bool {
+		if d.compare(record.Key, last) > 0 {
+			return false
+		}
+		keys = append(keys, record.Key)
+		return true
+	})
+	return keys
 }
 
 // deadlineHeap implements heap.Interface, and keeps each record's heapIndex up to date.

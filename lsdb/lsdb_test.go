@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 )
@@ -51,6 +52,50 @@ func TestSnapshotDoesNotChange(t *testing.T) {
 	if records := snapshot.Sorted(); len(records) != 2 || records[0].Value != "gone" || records[1].Value != "old" {
 		t.Errorf("got %v", records)
 	}
+}
+
+// A reader in another goroutine keeps each snapshot while the database changes, over several levels of the tree.
+func TestSnapshotsKeepTheirMoment(t *testing.T) {
+	const keys = 10_000
+	random := rand.New(rand.NewPCG(2, 0))
+	db := New[int, int](cmp.Compare)
+	plain := map[int]int{}
+	var readers sync.WaitGroup
+	for version := range 4 * keys {
+		key := random.IntN(keys)
+		if random.IntN(3) == 0 {
+			db.Delete(key)
+			delete(plain, key)
+		} else {
+			db.Put(key, version, epoch)
+			plain[key] = version
+		}
+		if version%keys != keys/2 {
+			continue
+		}
+
+		snapshot, want := db.Snapshot(), maps.Clone(plain)
+		check := func() {
+			var got []int
+			for record := range snapshot.From(key) {
+				got = append(got, record.Key)
+			}
+			later := slices.DeleteFunc(slices.Sorted(maps.Keys(want)), func(k int) bool { return k < key })
+			if snapshot.Len() != len(want) || !slices.Equal(got, later) {
+				t.Errorf("version %d has %d records and %d from %d, want %d and %d",
+					version, snapshot.Len(), len(got), key, len(want), len(later))
+			}
+			for k := range keys {
+				value, present := want[k]
+				if record := snapshot.Get(k); (record != nil) != present || present && record.Value != value {
+					t.Errorf("version %d has %v for %d, want %d", version, record, k, value)
+				}
+			}
+		}
+		readers.Go(check)
+		defer check()
+	}
+	readers.Wait()
 }
 
 func TestQueueOrder(t *testing.T) {

@@ -8,8 +8,7 @@ import (
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
-// Snapshot copies the instance's state for readers. It runs in the engine's goroutine, so it leaves the decoding
-// and sorting of the databases to them.
+// Snapshot copies the instance's state for readers. It shares the databases, and so cannot delay a hello.
 func (in *instance) Snapshot(now time.Time) igp.Snapshot {
 	in.now = now
 	s := &ospfdata.Snapshot{

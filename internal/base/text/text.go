@@ -25,3 +25,10 @@ func Printable(s string) string {
 	}
 	return b.String()
 }
+
+// Literal returns bytes that any text must contain for Printable to turn it into printed. They are those before
+// the first backslash, which may stand for another byte.
+func Literal(printed string) []byte {
+	literal, _, _ := strings.Cut(printed, `\`)
+	return []byte(literal)
+}

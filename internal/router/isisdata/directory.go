@@ -1,9 +1,13 @@
 package isisdata
 
 import (
-	"cmp"
+	"bytes"
+	"iter"
 	"net/netip"
+	"slices"
+	"sync"
 
+	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
@@ -44,31 +48,79 @@ func (i *Identity) offerRouterID(id netip.Addr) {
 	}
 }
 
-// Directory says who the routers of a database are.
-type Directory map[packet.SystemID]Identity
+// Directory says who the routers of a database are. It decodes the LSPs of just those that it is asked about, once.
+// Any goroutine may use it. A nil one knows no router.
+type Directory struct {
+	levels []LevelState
 
-// Name returns a router's host name, or else its system ID.
-func (d Directory) Name(id packet.SystemID) string { return cmp.Or(d[id].Hostname, id.String()) }
+	mutex sync.Mutex
+	known map[packet.SystemID]Identity
+}
 
-// Directory returns the routers of both levels, which the caller must not change.
-// The first call decodes the whole database, and later ones cost nothing.
-func (s *Snapshot) Directory() Directory {
-	s.directoryOnce.Do(func() { s.directory = s.readDirectory() })
+// Directory returns the routers of both levels.
+func (s *Snapshot) Directory() *Directory {
+	s.directoryOnce.Do(func() { s.directory = &Directory{levels: s.Levels, known: map[packet.SystemID]Identity{}} })
 	return s.directory
 }
 
-func (s *Snapshot) readDirectory() Directory {
-	directory := Directory{}
-	for _, level := range s.Levels {
-		for _, record := range level.Database.Sorted() {
-			node := record.Key.Node()
-			if Live(record) == nil || node.Pseudonode != 0 {
-				continue
+// Name returns a router's host name, or else its system ID.
+func (d *Directory) Name(id packet.SystemID) string {
+	if name := d.Identity(id).Hostname; name != "" {
+		return name
+	}
+	return id.String()
+}
+
+// Identity returns how a router names itself.
+func (d *Directory) Identity(id packet.SystemID) Identity {
+	if d == nil {
+		return Identity{}
+	}
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+
+	identity, known := d.known[id]
+	if known {
+		return identity
+	}
+	for _, level := range d.levels {
+		for record := range level.LSPsOf(id) {
+			if Live(record) != nil && record.Key.Node().Pseudonode == 0 {
+				identity.read(record.Value.TLVs())
 			}
-			identity := directory[node.System]
-			identity.read(record.Value.TLVs())
-			directory[node.System] = identity
 		}
 	}
-	return directory
+	d.known[id] = identity
+	return identity
+}
+
+// Systems returns in order the routers that have an LSP which include accepts.
+func (d *Directory) Systems(include func(*Record) bool) (systems []packet.SystemID) {
+	for _, level := range d.levels {
+		for record := range level.Database.All() {
+			if include(record) {
+				systems = append(systems, record.Key.Node().System)
+			}
+		}
+	}
+	slices.SortFunc(systems, func(a, b packet.SystemID) int { return bytes.Compare(a[:], b[:]) })
+	return slices.Compact(systems)
+}
+
+// Named returns in order the routers that have a host name. It decodes only the LSPs that could hold that name.
+func (d *Directory) Named(hostname string) []packet.SystemID {
+	literal := text.Literal(hostname)
+	systems := d.Systems(func(record *Record) bool { return bytes.Contains(record.Value, literal) })
+	return slices.DeleteFunc(systems, func(id packet.SystemID) bool { return d.Name(id) != hostname })
+}
+
+// LSPsOf yields in order the LSPs of a router and of its pseudonodes.
+func (l LevelState) LSPsOf(id packet.SystemID) iter.Seq[*Record] {
+	return func(yield func(*Record) bool) {
+		for record := range l.Database.From(packet.NodeID{System: id}.LSP(0)) {
+			if record.Key.Node().System != id || !yield(record) {
+				return
+			}
+		}
+	}
 }

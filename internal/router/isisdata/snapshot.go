@@ -33,7 +33,7 @@ type Snapshot struct {
 	Interfaces []InterfaceState // in order of configuration
 
 	directoryOnce sync.Once
-	directory     Directory
+	directory     *Directory
 }
 
 // LevelState is the state of one level.
@@ -103,6 +103,6 @@ func (s *Snapshot) RouterName(router spf.Key) string {
 
 // RouterAddress returns the router ID that a router advertises, or else 0.0.0.0.
 func (s *Snapshot) RouterAddress(router spf.Key) netip.Addr {
-	identity := s.Directory()[NodeID(router).System]
+	identity := s.Directory().Identity(NodeID(router).System)
 	return cmp.Or(identity.RouterID, netip.IPv4Unspecified())
 }

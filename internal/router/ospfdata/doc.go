@@ -14,6 +14,7 @@
 //	restart.go     graceful restart (RFC 3623)
 //	snapshot.go    the state of an instance and its areas
 //	directory.go   routers' host names (RFC 5642)
+//	search.go      finding LSAs by type and by router
 //	history.go     the SPF log and the LSA log (RFC 9129)
 //	event.go       notifications (RFC 9129)
 //	route.go       how routers and path types appear in package spf (RFC 2328 11)

@@ -32,7 +32,7 @@ type Snapshot struct {
 	Interfaces []InterfaceState
 
 	directoryOnce sync.Once
-	directory     Directory
+	directory     *Directory
 }
 
 // Counters counts the new instances of LSAs that a router has originated and received.

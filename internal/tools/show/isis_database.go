@@ -26,7 +26,7 @@ type LSP struct {
 }
 
 // nodeName writes a router or a pseudonode as in "r1.00".
-func nodeName(directory isisdata.Directory, id packet.NodeID) string {
+func nodeName(directory *isisdata.Directory, id packet.NodeID) string {
 	return fmt.Sprintf("%s.%02x", directory.Name(id.System), id.Pseudonode)
 }
 
@@ -87,7 +87,7 @@ func lspRows(state *router.State, wanted []string, detail bool) ([]LSP, error) {
 	return rows, nil
 }
 
-func newLSP(s *isisdata.Snapshot, directory isisdata.Directory, level packet.Level, record *isisdata.Record) LSP {
+func newLSP(s *isisdata.Snapshot, directory *isisdata.Directory, level packet.Level, record *isisdata.Record) LSP {
 	id := record.Key
 	flags := record.Value.Flags()
 	return LSP{

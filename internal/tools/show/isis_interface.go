@@ -79,7 +79,7 @@ func newISISInterface(s *isisdata.Snapshot, i isisdata.InterfaceState) ISISInter
 	return row
 }
 
-func interfaceLevels(i isisdata.InterfaceState, directory isisdata.Directory) []ISISLevel {
+func interfaceLevels(i isisdata.InterfaceState, directory *isisdata.Directory) []ISISLevel {
 	levels := []ISISLevel{}
 	for _, number := range levelNumbers(i.Levels) {
 		level := ISISLevel{Level: number, Metric: i.Metric[number]}

@@ -10,7 +10,7 @@ import (
 
 // DescribeTLVs writes TLVs for people: a line for each, or for each of its entries.
 // Every line starts with indent, and sub-TLVs are indented further. Routers have their names from the directory.
-func DescribeTLVs(tlvs packet.TLVs, directory isisdata.Directory, indent string) string {
+func DescribeTLVs(tlvs packet.TLVs, directory *isisdata.Directory, indent string) string {
 	var b strings.Builder
 	line := func(text string, sub packet.TLVs) {
 		b.WriteString(indent + strings.TrimSpace(text) + "\n" + DescribeTLVs(sub, directory, indent+"  "))
@@ -87,7 +87,7 @@ func inTopology(t *packet.Topology) string {
 	return fmt.Sprintf(" topology %d", t.ID())
 }
 
-func toward(neighbor *packet.SystemID, directory isisdata.Directory) string {
+func toward(neighbor *packet.SystemID, directory *isisdata.Directory) string {
 	if neighbor == nil {
 		return ""
 	}
@@ -102,7 +102,7 @@ func describeRanges(ranges packet.LabelRanges) string {
 }
 
 // describeValue writes the value of a TLV that takes one line.
-func describeValue(t packet.TLV, directory isisdata.Directory) string {
+func describeValue(t packet.TLV, directory *isisdata.Directory) string {
 	switch t := t.(type) {
 	case packet.Hostname:
 		return t.String()

@@ -72,7 +72,7 @@ func newOSPFInterface(s *ospfdata.Snapshot, i ospfdata.InterfaceState) OSPFInter
 }
 
 // electedName returns the name of the DR or the BDR, or nothing if there is none.
-func electedName(directory ospfdata.Directory, elected ospfdata.Elected) string {
+func electedName(directory *ospfdata.Directory, elected ospfdata.Elected) string {
 	if elected.ID == 0 {
 		return ""
 	}

@@ -18,7 +18,7 @@ var adjacencyChanges = metric.Family{
 func addMetrics(totals metric.Instance, instance igp.Snapshot) {
 	s := instance.(*isisdata.Snapshot)
 	for _, level := range s.Levels {
-		totals.Add(metric.DatabaseEntries, float64(len(level.Database.Sorted())), levelNames[level.Level])
+		totals.Add(metric.DatabaseEntries, float64(level.Database.Len()), levelNames[level.Level])
 		totals.Add(metric.SPFRuns, float64(level.Counters.SPFRuns))
 	}
 	for _, link := range s.Interfaces {

@@ -4,14 +4,9 @@
 package isis
 
 import (
-	"bytes"
-	"maps"
-	"slices"
-
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
-	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
@@ -68,10 +63,9 @@ func writeAuthenticationCounters(w tree.Writer, c isisdata.AuthenticationCounter
 }
 
 // writeHostnames lists the systems that advertise a name (RFC 5301), in order of system ID.
-func writeHostnames(w tree.Writer, directory isisdata.Directory) {
-	compare := func(a, b packet.SystemID) int { return bytes.Compare(a[:], b[:]) }
-	for _, id := range slices.SortedFunc(maps.Keys(directory), compare) {
-		if name := directory[id].Hostname; name != "" {
+func writeHostnames(w tree.Writer, directory *isisdata.Directory) {
+	for _, id := range directory.Systems(func(*isisdata.Record) bool { return true }) {
+		if name := directory.Identity(id).Hostname; name != "" {
 			w.Add("hostname", id.String()).Set("hostname", yangtext.ShortString(name))
 		}
 	}

@@ -12,7 +12,7 @@ import (
 func addMetrics(totals metric.Instance, instance igp.Snapshot) {
 	s := instance.(*ospfdata.Snapshot)
 	addDatabase := func(database ospfdata.Database, scope string) {
-		totals.Add(metric.DatabaseEntries, float64(len(database.Sorted())), scope)
+		totals.Add(metric.DatabaseEntries, float64(database.Len()), scope)
 	}
 
 	addDatabase(s.Database, "as")

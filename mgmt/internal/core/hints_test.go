@@ -13,6 +13,10 @@ func TestHintsLeadToWhatWasMeant(t *testing.T) {
 	isis := func(settings string) string { return instance("type: isis, isis: {" + settings + "}") }
 	ospf := func(settings string) string { return instance("type: ospfv2, ospf: {" + settings + "}") }
 	port := func(settings string) string { return isis("interfaces: {interface: {name: e, " + settings + "}}") }
+	withInterface := func(name, used string) string {
+		return "interfaces: {interface: {name: " + name + ", type: ethernetCsmacd}}\n" +
+			isis("area-address: 49.0001, interfaces: {interface: {name: "+used+"}}")
+	}
 	srMPLS := func(settings string) string { return "routing: {segment-routing: {sr-mpls: {" + settings + "}}}" }
 
 	for file, want := range map[string]string{
@@ -44,6 +48,9 @@ func TestHintsLeadToWhatWasMeant(t *testing.T) {
 		isis("overload: {enabled: true}"):    "use one of: status",
 		isis("level-type: level-1-2"):        "use one of: .*level-all",
 		isis("authentication: {enabled: 1}"): "use one of",
+		port("authentication: {}"):           "use one of: hello-authentication",
+		withInterface("eth1", "eth2"):        "add it to [^,]*$",
+		withInterface("eth1", "Eth1"):        `add it to .*, or did you mean "eth1"`,
 	} {
 		if err := testenv.Match(outcomeOf(Parse("", []byte(file))), "(?m)fix: "+want); err != nil {
 			t.Errorf("%s: %v", file, err)

@@ -88,6 +88,13 @@ func (u unknownName) isShortForALeaf() bool {
 	})
 }
 
+// endsAnother reports whether the name is the last words of one that belongs here, as authentication is of
+// hello-authentication. That one is more likely meant than a namesake further out, which applies to something else.
+func (u unknownName) endsAnother() bool {
+	endsInName := func(other string) bool { return strings.HasSuffix(other, "-"+u.name) }
+	return slices.ContainsFunc(childNames(u.parent, u.configOnly), endsInName)
+}
+
 // moveFurther returns the fix for a container or list that belongs some way off, or else "". It searches under each
 // ancestor in turn. It does not look for leaves, whose names recur with other meanings.
 func (u unknownName) moveFurther() string {
@@ -99,7 +106,7 @@ func (u unknownName) moveFurther() string {
 		if len(places) == 0 {
 			continue
 		}
-		if len(places) > 1 {
+		if len(places) > 1 || places[0] == top && u.endsAnother() {
 			return ""
 		}
 		return "it belongs in " + describePlace(places[0], top)

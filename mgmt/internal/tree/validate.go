@@ -139,8 +139,8 @@ func (v *validator) checkLeafref(n *Node) {
 	// The search for a misspelling is slow, so it is made only for a short value whose fault will be shown.
 	const longestCompared = 100
 	if len(v.errors) < maxFaultsShown && len(n.Value) < longestCompared {
-		if nearest, ok := text.Nearest(n.Value, slices.Sorted(maps.Keys(values))); ok {
-			fix += fmt.Sprintf(", or did you mean %q?", nearest)
+		if meant := text.Misspelt(n.Value, slices.Sorted(maps.Keys(values))); len(meant) == 1 {
+			fix += fmt.Sprintf(", or did you mean %q?", meant[0])
 		}
 	}
 	problem := fmt.Sprintf("%s %q is not configured", listName, n.Value)

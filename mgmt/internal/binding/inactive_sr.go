@@ -32,12 +32,17 @@ func (g *Global) AdvertisesSIDs(interfaceName string, prefixes SIDPrefixes) {
 func (g *Global) findInactiveSR(v tree.View, config *router.Config) {
 	g.findUnusedLocators(v.At("srv6"))
 	for _, mappingPolicy := range v.Each("sr-mpls/bindings/mapping-server/policy") {
-		if !g.SRMPLS.advertised[mappingPolicy.At("name").Text()] {
+		families, advertised := g.SRMPLS.advertised[mappingPolicy.At("name").Text()]
+		if !advertised {
 			g.Inactive(mappingPolicy, "no instance with SR-MPLS lists it in segment-routing/bindings/advertise/policies")
 			continue
 		}
 		for _, entry := range mappingPolicy.Each("entries/mapping-entry") {
-			if m := readMapping(entry); m.UnicastCount() < m.Count {
+			m := readMapping(entry)
+			switch family := inet.FamilyOf(m.First.Addr()); {
+			case !families[family]:
+				g.Inactive(entry, "no instance that advertises the policy routes "+family.String())
+			case m.UnicastCount() < m.Count:
 				const reason = "only %d of its %d prefixes are advertised, as the rest reach into the multicast addresses"
 				g.Inactive(entry, fmt.Sprintf(reason, m.UnicastCount(), m.Count))
 			}

@@ -101,6 +101,10 @@ func (g *Global) readSource(v tree.View, owner igp.Owner, readAttributes func(tr
 				"name one, or remove this to take the routes of all")
 		}
 	}
+	isSource := func(other igp.Owner) bool { return other.Protocol == rule.Protocol && other != owner }
+	if slices.Contains(igp.Protocols(), rule.Protocol) && !slices.ContainsFunc(g.owners, isSource) {
+		g.Inactive(v, fmt.Sprintf("there is no other %s instance", rule.Protocol))
+	}
 	return rule
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
@@ -34,12 +35,12 @@ type SRMPLS struct {
 	sidEntries []tree.View
 	// adjSIDs holds the Adj-SIDs that have been read so far, by label.
 	adjSIDs map[mpls.Label][]configuredAdjSID
-	// advertised holds the names of the mapping policies that the instances read so far advertise.
-	advertised map[string]bool
+	// advertised holds, by the name of a mapping policy, the families in which the instances read so far advertise it.
+	advertised map[string]inet.FamilySet
 }
 
 func readSRMPLS(v tree.View) *SRMPLS {
-	sr := &SRMPLS{view: v, adjSIDs: map[mpls.Label][]configuredAdjSID{}, advertised: map[string]bool{}}
+	sr := &SRMPLS{view: v, adjSIDs: map[mpls.Label][]configuredAdjSID{}, advertised: map[string]inet.FamilySet{}}
 	sr.config.SRGB = readBlock(v.Each("srgb/srgb"), "SRGB", defaultSRGB)
 	sr.config.SRLB = readBlock(v.Each("srlb/srlb"), "SRLB", defaultSRLB)
 	sr.config.MaxDepth = uint8(v.At("maximum-sid-depth").Uint())

@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 )
 
@@ -26,14 +27,14 @@ func (sr *SRMPLS) readMappingServer(v tree.View) {
 }
 
 // ReadBindings adds to an instance's settings its part as a mapping server and client. It does nothing if
-// config is nil, as it is with SR-MPLS off.
-func (sr *SRMPLS) ReadBindings(v tree.View, config *srmpls.Config) {
+// config is nil, as it is with SR-MPLS off. The instance can advertise the mappings of the given families.
+func (sr *SRMPLS) ReadBindings(v tree.View, config *srmpls.Config, families inet.FamilySet) {
 	if config == nil {
 		return
 	}
 	config.OwnMappingsOnly = !v.At("receive").Bool()
 
-	entries := sr.entriesOfPolicies(v.Each("advertise/policies"))
+	entries := sr.entriesOfPolicies(v.Each("advertise/policies"), families)
 	for _, entry := range entries {
 		mapping := readMapping(entry)
 		mapping.SID.SID = config.AsIndex(mapping.SID.SID)
@@ -47,12 +48,17 @@ func (sr *SRMPLS) ReadBindings(v tree.View, config *srmpls.Config) {
 	slices.SortFunc(config.Advertised, srmpls.CompareMappings)
 }
 
-// entriesOfPolicies returns the entries of the named policies, in the order in which they are configured.
-func (sr *SRMPLS) entriesOfPolicies(names []tree.View) (entries []tree.View) {
+// entriesOfPolicies returns the entries of the named policies, in the order in which they are configured. It records
+// that they are advertised in some families.
+func (sr *SRMPLS) entriesOfPolicies(names []tree.View, families inet.FamilySet) (entries []tree.View) {
 	named := map[string]bool{}
 	for _, name := range names {
 		named[name.Text()] = true
-		sr.advertised[name.Text()] = true
+		advertised := sr.advertised[name.Text()]
+		for _, family := range inet.Families {
+			advertised[family] = advertised[family] || families[family]
+		}
+		sr.advertised[name.Text()] = advertised
 	}
 	for _, mappingPolicy := range sr.view.Each("bindings/mapping-server/policy") {
 		if named[mappingPolicy.At("name").Text()] {

@@ -38,7 +38,7 @@ type instanceReader struct {
 func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.InstanceConfig {
 	r := instanceReader{instance: v, global: global, config: readInstance(v, owner.Name, global)}
 	r.readSRv6()
-	global.SRMPLS.ReadBindings(v.At("segment-routing/bindings"), r.config.SR)
+	global.SRMPLS.ReadBindings(v.At("segment-routing/bindings"), r.config.SR, inet.FamilySet{inet.IPv4: true, inet.IPv6: true})
 	r.readAreas()
 	r.readMetricStyles()
 	r.readTopologies()

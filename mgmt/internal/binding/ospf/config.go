@@ -39,13 +39,13 @@ type instanceReader struct {
 func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.InstanceConfig {
 	r := instanceReader{instance: v, global: global, config: readInstance(v, owner, global), areaOf: map[string]packet.ID{}}
 	r.readTERouterID()
-	global.SRMPLS.ReadBindings(v.At("segment-routing/bindings"), r.config.SR)
 	if id := v.At("explicit-router-id"); id.Exists() && readID(id) == 0 {
 		id.Refuse("0.0.0.0 cannot be a router ID", "use another, such as a loopback's address")
 	}
 	if family := r.onlyInOSPFv3(v.At("address-family")); family.Exists() {
 		r.config.IPv4 = leaf.Family(family) == inet.IPv4
 	}
+	global.SRMPLS.ReadBindings(v.At("segment-routing/bindings"), r.config.SR, r.config.RoutedFamilies())
 	r.config.ExtendedLSAs = r.onlyInOSPFv3(v.At("extended-lsa-support")).Bool()
 
 	// An interface or a virtual link may refer to any area, so all of those are read first.

@@ -1,6 +1,8 @@
 package tilfa
 
 import (
+	"slices"
+
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -17,6 +19,8 @@ type areaCache struct {
 	inUse        int       // how many of the pool this run has taken
 
 	anyLimited     inet.FamilySet // the families for which some router is limited
+	behindLimited  [2][]bool      // by family and NodeID: the node is limited, or a shortest path to it passes one that is
+	zeroMetrics    bool           // some router has a link of metric zero
 	limited        map[limitedKey]*limitedRouters
 	advertisements map[int][]advertisement // by slot
 }
@@ -41,10 +45,45 @@ func (c *areaCache) reset(area *spf.Area, plane Plane) {
 		if area.Node(node) == nil || area.IsLAN(node) {
 			continue
 		}
+		for _, edge := range area.Edges(node) {
+			c.zeroMetrics = c.zeroMetrics || edge.Metric == 0
+		}
 		for _, family := range inet.Families {
-			c.anyLimited[family] = c.anyLimited[family] || plane.Limited(area, node, family)
+			if plane.Limited(area, node, family) {
+				c.addLimited(node, family)
+			}
 		}
 	}
+}
+
+// addLimited notes a limited router, and the nodes behind it on the PLR's shortest paths.
+func (c *areaCache) addLimited(router spf.NodeID, family inet.Family) {
+	if !c.anyLimited[family] {
+		c.anyLimited[family] = true
+		c.behindLimited[family] = make([]bool, c.area.Len())
+	}
+	behind := c.behindLimited[family]
+	distance := c.area.Tree.Distance
+
+	var mark func(node spf.NodeID)
+	mark = func(node spf.NodeID) {
+		if behind[node] {
+			return
+		}
+		behind[node] = true
+		for _, edge := range c.area.Edges(node) {
+			if spf.Add(distance[node], edge.Metric) == distance[edge.To] {
+				mark(edge.To)
+			}
+		}
+	}
+	mark(router)
+}
+
+// mayMeetLimited reports whether a limited router may lie on the PLR's shortest paths to a prefix.
+func (c *areaCache) mayMeetLimited(d destination, family inet.Family) bool {
+	isBehind := func(a spf.Advertiser) bool { return d.attracts(a) && c.behindLimited[family][a.Node] }
+	return c.anyLimited[family] && slices.ContainsFunc(d.route.Advertisers, isBehind)
 }
 
 // to returns the distances from every node to one.

@@ -43,3 +43,13 @@ func (d destination) isNearest(a spf.Advertiser, toNodes []uint32, distance uint
 func (d destination) isOn(node spf.NodeID) bool {
 	return slices.ContainsFunc(d.route.Advertisers, func(a spf.Advertiser) bool { return a.Node == node && d.attracts(a) })
 }
+
+// isInOtherAreas reports whether some router may send the prefix's traffic to an advertiser in another area.
+func (d destination) isInOtherAreas() bool {
+	for _, a := range d.route.Advertisers {
+		if a.Area != d.area && a.Rank <= d.route.Best.Rank && a.Distance() != spf.Unreachable {
+			return true
+		}
+	}
+	return false
+}

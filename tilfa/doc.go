@@ -48,12 +48,20 @@
 //
 // So the repair leaves by A, with the repair list [node segment to P, adjacency segment from P to Q].
 //
-// One pass down the post-convergence paths, nearest node first, finds the shortest list for every router.
+// One visit to each node on the post-convergence paths, after those before it, finds every router's shortest list.
 // Each node inherits its Q nodes from the nodes before it. Its own list is the best of theirs plus its node
 // segment, or a neighbour's plus an adjacency segment. A prefix then takes the list of the best Q node of
 // its advertisers.
 //
 // Paths back through the PLR always count as crossing X, which also covers the PLR's own links.
+//
+// # What is not searched
+//
+// A shortest path through X starts with one of X's own first hops, which the network already knows. So a route's
+// other next hops are mostly seen to avoid X with no search at all, and routes with the same next hops share the
+// answer. For the same reason the search from the PLR covers only the nodes that may have lost all their paths.
+// The searches to and from X are made when a destination first needs them, and only the nodes on the way to such
+// a destination are visited.
 //
 // # Files
 //
@@ -65,9 +73,11 @@
 //	failure.go          the resource X, and the tests of P-space and Q-space (RFC 9855 4)
 //	search.go           Dijkstra's algorithm to a node, from a node, and after a failure
 //	cache.go            the searches that an area's failures share
-//	postconvergence.go  the pass that finds every router's repair list (RFC 9855 5)
+//	postconvergence.go  the visits that find routers' repair lists (RFC 9855 5)
+//	neighbor.go         a shortcut to the list that leads back to the neighbour behind a failed link
 //	tilfa.go            TI-LFA repairs of prefixes (RFC 9855 6.1) and of adjacencies (6.2)
-//	lfa.go              equal-cost and loop-free alternates (RFC 5286 3)
+//	equalcost.go        a route's other next hops as its repair (RFC 5286 3.4)
+//	lfa.go              loop-free alternates (RFC 5286 3)
 //	remotelfa.go        tunnels to PQ nodes (RFC 7490 5.2, RFC 8102 2)
 //	limited.go          routers that cannot forward some segment
 //	interarea.go        routers that forward by another area's route

@@ -29,38 +29,108 @@ type failure struct {
 	hop   *spf.Hop
 	cover spf.Cover // zero in a transition, where nothing is lost
 
-	nodes     []spf.NodeID    // the neighbour, its LAN, both or neither
-	links     map[linkID]bool // other routers' links that share a risk with the hop
-	resources []resource      // all of those, and the PLR itself
+	nodes []spf.NodeID        // the neighbour, its LAN, both or neither
+	links map[linkID]spf.Edge // other routers' links that share a risk with the hop
+
+	// measured is all of those and the PLR itself as resources. Each costs two searches, so they are found only
+	// when first needed, from the cache in unmeasured.
+	measured   []resource
+	unmeasured *areaCache
+
+	fates []fate // by hop
 
 	inOtherAreas []*failure             // the same failure, as far as it has been needed there
 	deliveries   map[traceStep]delivery // what traces have found so far
 }
 
-// newFailure returns the failure of a hop, together with what cover names.
-func (plr *PLR) newFailure(hop *spf.Hop, cover spf.Cover) *failure {
-	f := &failure{area: hop.Area, hop: hop, cover: cover}
-	cache := plr.caches[hop.Area]
+// fate is what a failure does to the shortest paths that start with one of the PLR's hops.
+type fate uint8
 
-	// Repaired traffic must never come back to the PLR, which also keeps it off the PLR's own links.
-	if root := f.area.Root(); f.area.Transit(root) {
-		f.resources = append(f.resources, resource{to: cache.to(root).distance, from: f.area.Tree.Distance})
+const (
+	lost      fate = iota // no repair can use the hop
+	exposed               // some of them may cross the failure
+	untouched             // none of them does
+)
+
+type failureKey struct {
+	hop   *spf.Hop
+	cover spf.Cover
+}
+
+// failureOf returns the failure of a hop, together with what cover names.
+func (plr *PLR) failureOf(hop *spf.Hop, cover spf.Cover) *failure {
+	key := failureKey{hop, cover}
+	if f := plr.failures[key]; f != nil {
+		return f
 	}
 
+	f := &failure{area: hop.Area, hop: hop, cover: cover, unmeasured: plr.caches[hop.Area]}
 	if cover&spf.CoverLink != 0 && hop.Via.LAN {
 		f.nodes = append(f.nodes, f.area.Find(hop.Via)) // RFC 5286 3.3: the whole LAN may be gone
 	}
 	if cover&spf.CoverNode != 0 {
 		f.nodes = append(f.nodes, hop.Node)
 	}
-	for _, node := range f.nodes {
-		f.resources = append(f.resources, resource{to: cache.to(node).distance, from: cache.from(node).distance})
+	if cover&spf.CoverSRLG != 0 {
+		f.addSRLGLinks()
+	}
+	f.findFates(plr.network)
+	plr.failures[key] = f
+	return f
+}
+
+// findFates needs no search. A shortest path that passes a node is a shortest path to that node too, so it starts
+// with one of the node's own first hops. The paths of every other hop avoid the node, and the links into it.
+func (f *failure) findFates(network *spf.Network) {
+	hops := network.Hops()
+	f.fates = make([]fate, len(hops))
+	for index := range hops {
+		switch hop := &hops[index]; {
+		case !f.canUse(hop):
+			f.fates[index] = lost
+		case hop.Metric == 0 || f.cover == 0:
+			f.fates[index] = exposed // to a path back through the PLR, or to the link that has changed in a transition
+		default:
+			f.fates[index] = untouched
+		}
 	}
 
-	if cover&spf.CoverSRLG != 0 {
-		f.addSRLGLinks(cache)
+	exposeHopsTo := func(node spf.NodeID) {
+		for _, index := range network.Members(f.area.Tree.Hops[node]) {
+			f.fates[index] = min(f.fates[index], exposed)
+		}
 	}
-	return f
+	for _, node := range f.nodes {
+		exposeHopsTo(node)
+	}
+	for _, edge := range f.links {
+		exposeHopsTo(edge.To)
+	}
+}
+
+// resources returns what repaired traffic must not cross.
+func (f *failure) resources() []resource {
+	if f.unmeasured != nil {
+		f.measure()
+	}
+	return f.measured
+}
+
+func (f *failure) measure() {
+	cache := f.unmeasured
+	f.unmeasured = nil
+
+	// Repaired traffic must never come back to the PLR, which also keeps it off the PLR's own links.
+	if root := f.area.Root(); f.area.Transit(root) {
+		f.measured = append(f.measured, resource{to: cache.to(root).distance, from: f.area.Tree.Distance})
+	}
+	for _, node := range f.nodes {
+		f.measured = append(f.measured, resource{to: cache.to(node).distance, from: cache.from(node).distance})
+	}
+	for id, edge := range f.links {
+		x := resource{to: cache.to(id.from).distance, from: cache.from(edge.To).distance, metric: edge.Metric}
+		f.measured = append(f.measured, x)
+	}
 }
 
 // sharesRisk reports whether a link in these groups fails with the hop.
@@ -76,13 +146,13 @@ func (f *failure) edgeSharesRisk(from spf.NodeID, edge spf.Edge) bool {
 }
 
 // addSRLGLinks adds the links of other routers that share a group with the hop, in both directions.
-func (f *failure) addSRLGLinks(cache *areaCache) {
-	f.links = map[linkID]bool{}
+func (f *failure) addSRLGLinks() {
+	f.links = map[linkID]spf.Edge{}
 	for node := range spf.NodeID(f.area.Len()) {
 		for _, edge := range f.area.Edges(node) {
 			if f.edgeSharesRisk(node, edge) {
-				f.addLink(cache, node, edge)
-				f.addUnmarkedLinks(cache, edge.To, node)
+				f.addLink(node, edge)
+				f.addUnmarkedLinks(edge.To, node)
 			}
 		}
 	}
@@ -91,33 +161,40 @@ func (f *failure) addSRLGLinks(cache *areaCache) {
 // addUnmarkedLinks adds every link from one node to another, unless the first marks one of them as
 // sharing the risk. It is for the way back over a failed link: if the far end does not say which of its
 // links that is, any may be.
-func (f *failure) addUnmarkedLinks(cache *areaCache, from, to spf.NodeID) {
+func (f *failure) addUnmarkedLinks(from, to spf.NodeID) {
 	edges := f.area.Edges(from)
 	if slices.ContainsFunc(edges, func(e spf.Edge) bool { return e.To == to && f.edgeSharesRisk(from, e) }) {
 		return
 	}
 	for _, edge := range edges {
 		if edge.To == to {
-			f.addLink(cache, from, edge)
+			f.addLink(from, edge)
 		}
 	}
 }
 
 // addLink adds one direction of a link, unless no repair could use it anyway.
-func (f *failure) addLink(cache *areaCache, from spf.NodeID, edge spf.Edge) {
-	id := linkID{from, edge.Link}
+func (f *failure) addLink(from spf.NodeID, edge spf.Edge) {
 	root := f.area.Root()
-	if f.links[id] || !f.area.Transit(from) || from == root || edge.To == root {
-		return
+	if f.area.Transit(from) && from != root && edge.To != root {
+		f.links[linkID{from, edge.Link}] = edge
 	}
-	f.links[id] = true
-	x := resource{to: cache.to(from).distance, from: cache.from(edge.To).distance, metric: edge.Metric}
-	f.resources = append(f.resources, x)
 }
 
 // cuts reports whether an edge is lost.
 func (f *failure) cuts(from spf.NodeID, edge spf.Edge) bool {
-	return slices.Contains(f.nodes, edge.To) || len(f.links) > 0 && f.links[linkID{from, edge.Link}]
+	return slices.Contains(f.nodes, edge.To) || len(f.links) > 0 && f.cutsLink(linkID{from, edge.Link})
+}
+
+func (f *failure) cutsLink(id linkID) bool {
+	_, cut := f.links[id]
+	return cut
+}
+
+// takesAway reports whether all of a prefix's advertisers in the area are among the failed nodes.
+func (f *failure) takesAway(d destination) bool {
+	survives := func(a spf.Advertiser) bool { return d.attracts(a) && !slices.Contains(f.nodes, a.Node) }
+	return !slices.ContainsFunc(d.route.Advertisers, survives)
 }
 
 // canUse reports whether a repair may leave by a hop: it must be in the area, be a candidate, and
@@ -153,8 +230,9 @@ func (f *failure) cutsLANHop(hop *spf.Hop) bool {
 // its Q-space: no shortest path between them crosses the failure. cost is that of the best path between
 // them that avoids it.
 func (f *failure) inPSpace(from, to spf.NodeID, cost uint32) bool {
-	for i := range f.resources {
-		if x := &f.resources[i]; uint64(cost) >= x.across(from)+uint64(x.from[to]) {
+	resources := f.resources()
+	for i := range resources {
+		if x := &resources[i]; uint64(cost) >= x.across(from)+uint64(x.from[to]) {
 			return false
 		}
 	}
@@ -163,8 +241,9 @@ func (f *failure) inPSpace(from, to spf.NodeID, cost uint32) bool {
 
 // inQSpace reports whether a router is in the Q-space of a prefix (RFC 9855 4.2). cost is as for inPSpace.
 func (f *failure) inQSpace(from spf.NodeID, d destination, cost uint32) bool {
-	for i := range f.resources {
-		if x := &f.resources[i]; uint64(cost) >= x.across(from)+uint64(d.distance(x.from)) {
+	resources := f.resources()
+	for i := range resources {
+		if x := &resources[i]; uint64(cost) >= x.across(from)+uint64(d.distance(x.from)) {
 			return d.isOn(from) && !slices.Contains(f.nodes, from)
 		}
 	}

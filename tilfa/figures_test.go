@@ -216,7 +216,7 @@ func TestPSpaceAndQSpaceOfTheRing(t *testing.T) {
 	f := new(figure).draw(rfc7490Figure1, "S", remoteLFA)
 	var plr PLR
 	plr.prepare(&f.Network, IdealPlane())
-	failed := plr.newFailure(&f.Hops()[f.hopTo("E")], spf.CoverLink)
+	failed := plr.failureOf(&f.Hops()[f.hopTo("E")], spf.CoverLink)
 	cache := plr.caches[f.area]
 	a, e := f.area.Find(f.key("A")), f.area.Find(f.key("E"))
 

@@ -28,10 +28,8 @@ func (plr *PLR) deliveryFrom(f *failure, from spf.NodeID, d destination, cost ui
 	if !f.inQSpace(from, d, cost) {
 		return notDelivered
 	}
-	for _, a := range d.route.Advertisers {
-		if a.Area != f.area && a.Rank <= d.route.Best.Rank && a.Distance() != spf.Unreachable {
-			return plr.traceFrom(f, from, d.slot)
-		}
+	if d.isInOtherAreas() {
+		return plr.traceFrom(f, from, d.slot)
 	}
 	return deliveredWithSegment
 }
@@ -252,7 +250,7 @@ func (plr *PLR) failureIn(f *failure, area *spf.Area) *failure {
 		}
 	}
 	if f.cover&spf.CoverSRLG != 0 {
-		other.addSRLGLinks(plr.caches[area])
+		other.addSRLGLinks()
 	}
 	f.inOtherAreas = append(f.inOtherAreas, other)
 	return other

@@ -7,47 +7,6 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// useEqualCost repairs a prefix with those of its other next hops that avoid a failure (RFC 5286 3.4), and
-// reports whether there are any.
-func (plr *PLR) useEqualCost(f *failure, t target) bool {
-	if t.adjacency {
-		return false
-	}
-	d := plr.destination(f.area, t.slot)
-	primaries := plr.network.Members(d.route.Hops)
-	if len(primaries) == 1 {
-		return false
-	}
-
-	var except []int32
-	for i, index := range primaries {
-		hop := &plr.network.Hops()[index]
-		if !f.canUse(hop) || hop.Exits[t.family] == nil || !plr.deliversAllTraffic(f, hop, t.family, d) {
-			except = append(except, int32(i))
-		}
-	}
-	if len(except) == len(primaries) {
-		return false
-	}
-	*t.repair = Repair{
-		Kind: EqualCost, Covers: f.cover, CarriesPrefixSegment: true, Metric: d.route.Metric, Hops: primaries, Except: except,
-	}
-	return true
-}
-
-// deliversAllTraffic reports whether one of a prefix's next hops still gets its traffic there after a failure,
-// with the prefix's segment if it has one.
-func (plr *PLR) deliversAllTraffic(f *failure, hop *spf.Hop, family inet.Family, d destination) bool {
-	result := plr.deliveryFrom(f, hop.Node, d, d.route.Metric-hop.Metric)
-	if result == notDelivered {
-		return false
-	}
-	if !plr.plane.HasPrefixSegment(d.slot) {
-		return true
-	}
-	return result == deliveredWithSegment && plr.caches[f.area].forwardsToPrefix(hop.Node, family, d)
-}
-
 // alternates looks for the LFAs and remote LFAs of one hop.
 type alternates struct {
 	*PLR

@@ -1,24 +1,13 @@
 package tilfa
 
-import (
-	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/spf/inet"
-)
+import "github.com/segue-routing/segue/spf/inet"
 
 // partialRuns is what the calls of RunFor between two of Run share: all that depends on the topology and on no prefix.
 // Each part is found when a prefix first needs it. Run keeps none of it, so that a router whose prefixes never change
 // does not pay the memory.
 type partialRuns struct {
-	failures map[failureKey]*failure
-	paths    map[pathsKey]postConvergence
-	tunnels  map[pathsKey][]Repair
-
-	repairs map[int][]Repair // of the last call, by slot
-}
-
-type failureKey struct {
-	hop   *spf.Hop
-	cover spf.Cover
+	paths   map[pathsKey]*postConvergence
+	tunnels map[pathsKey][]Repair
 }
 
 type pathsKey struct {
@@ -32,9 +21,8 @@ type pathsKey struct {
 func (plr *PLR) RunFor(slots []int32) {
 	if plr.partial == nil {
 		plr.partial = &partialRuns{
-			failures: map[failureKey]*failure{},
-			paths:    map[pathsKey]postConvergence{},
-			tunnels:  map[pathsKey][]Repair{},
+			paths:   map[pathsKey]*postConvergence{},
+			tunnels: map[pathsKey][]Repair{},
 		}
 	}
 	plr.forgetPrefixes()
@@ -44,9 +32,9 @@ func (plr *PLR) RunFor(slots []int32) {
 		plr.targets[index] = plr.targets[index][:0]
 	}
 	for _, slot := range slots {
-		plr.partial.repairs[int(slot)] = make([]Repair, len(plr.network.Members(plr.routes[slot].Hops)))
-		plr.listTargetsOf(int(slot))
+		plr.placeRepairsOf(int(slot))
 	}
+	plr.listPrefixTargets()
 	for index := range hops {
 		if len(plr.targets[index]) > 0 {
 			plr.protect(&hops[index], plr.targets[index])
@@ -57,12 +45,11 @@ func (plr *PLR) RunFor(slots []int32) {
 // forgetPrefixes drops all that earlier runs have found out about particular prefixes.
 func (plr *PLR) forgetPrefixes() {
 	plr.routes = plr.network.AllRoutes()
-	plr.segments = plr.segments[:0]
-	plr.partial.repairs = map[int][]Repair{}
+	plr.forgetRepairs()
 	for _, cache := range plr.caches {
 		cache.advertisements = map[int][]advertisement{}
 	}
-	for _, f := range plr.partial.failures {
+	for _, f := range plr.failures {
 		f.deliveries = nil
 		for _, elsewhere := range f.inOtherAreas {
 			elsewhere.deliveries = nil
@@ -70,29 +57,19 @@ func (plr *PLR) forgetPrefixes() {
 	}
 }
 
-// failureOf is newFailure, but between two calls of Run it makes each failure once.
-func (plr *PLR) failureOf(hop *spf.Hop, cover spf.Cover) *failure {
-	if plr.partial == nil {
-		return plr.newFailure(hop, cover)
-	}
-	key := failureKey{hop, cover}
-	if plr.partial.failures[key] == nil {
-		plr.partial.failures[key] = plr.newFailure(hop, cover)
-	}
-	return plr.partial.failures[key]
-}
-
-// recallPaths makes plr.paths those of a failure, with the repair list of every router.
-func (plr *PLR) recallPaths(f *failure, family inet.Family) {
+// keptPaths returns the post-convergence paths of a failure, with the repair lists that earlier calls have found.
+func (plr *PLR) keptPaths(f *failure, family inet.Family) *postConvergence {
 	key := pathsKey{f, family}
-	kept, known := plr.partial.paths[key]
-	plr.paths = kept
-	if known {
-		return
+	p := plr.partial.paths[key]
+	if p == nil {
+		var only inet.FamilySet
+		only[family] = true
+		p = &postConvergence{}
+		p.start(plr, f, only)
+		p.startFamily(family)
+		plr.partial.paths[key] = p
 	}
-	plr.paths.start(plr, f)
-	plr.paths.findAllLists(family)
-	plr.partial.paths[key] = plr.paths
+	return p
 }
 
 // nearestTunnels returns the tunnels to the PQ nodes that are to be tried.

@@ -17,16 +17,21 @@ type PLR struct {
 	plane   Plane
 	checker ListChecker // the plane if it is one, and otherwise nil
 
-	repairs          []Repair    // of all routes, in order of slot
+	repairs          []Repair    // of all routes; those with the same repairs may share them
 	firstRepair      []int32     // by slot: where the route's repairs start
 	adjacencyRepairs [][2]Repair // by hop and family
 	segments         []Segment   // holds the Segments of TI-LFA repairs
+	positions        []int32     // holds the Except of equal-cost repairs
 	hopIndexes       []int32     // 0, 1, 2 and so on, of which onlyHop returns slices
 
-	targets [][]target // by hop
-	caches  map[*spf.Area]*areaCache
-	paths   postConvergence
-	partial *partialRuns // nil unless RunFor has been called since the last run
+	unrepaired []int32    // the slots whose repairs are still to be found
+	targets    [][]target // by hop
+	failures   map[failureKey]*failure
+	ways       map[way]*wayRepairs
+	caches     map[*spf.Area]*areaCache
+	paths      *postConvergence // of the failure in hand
+	scratch    postConvergence  // the memory for those that are not kept
+	partial    *partialRuns     // nil unless RunFor has been called since the last run
 }
 
 // target is a destination to protect against the failure of one hop.
@@ -53,11 +58,9 @@ func Enabled(network *spf.Network) bool {
 // last a remote LFA. At each step the route's other equal-cost next hops are used if they avoid the failure.
 func (plr *PLR) Run(network *spf.Network, plane Plane) {
 	plr.prepare(network, plane)
-	plr.clearRepairs()
+	plr.placeRepairs()
 	plr.listAdjacencyTargets()
-	for slot := range plr.routes {
-		plr.listTargetsOf(slot)
-	}
+	plr.listPrefixTargets()
 
 	hops := network.Hops()
 	for index := range hops {
@@ -76,10 +79,7 @@ func (plr *PLR) ForRoute(slot int) []Repair {
 	if slot == noSlot {
 		return nil
 	}
-	if plr.partial != nil {
-		return plr.partial.repairs[slot]
-	}
-	return plr.repairs[plr.firstRepair[slot]:plr.firstRepair[slot+1]]
+	return plr.repairs[plr.firstRepair[slot]:][:len(plr.network.Members(plr.routes[slot].Hops))]
 }
 
 // ForAdjacency returns the repair that takes the traffic of a hop's adjacency segment to the same neighbour by
@@ -98,7 +98,8 @@ func (plr *PLR) prepare(network *spf.Network, plane Plane) {
 	plr.routes = network.AllRoutes()
 	plr.plane = plane
 	plr.checker, _ = plane.(ListChecker)
-	plr.segments = plr.segments[:0]
+	plr.failures = map[failureKey]*failure{}
+	plr.forgetRepairs()
 
 	for len(plr.targets) < len(network.Hops()) {
 		plr.targets = append(plr.targets, nil)
@@ -116,21 +117,49 @@ func (plr *PLR) prepare(network *spf.Network, plane Plane) {
 	}
 }
 
+// forgetRepairs drops the routes' repairs, and keeps their memory.
+func (plr *PLR) forgetRepairs() {
+	// The first few stay empty, for the routes that the plane cannot repair.
+	plr.repairs = zeroed(plr.repairs, len(plr.network.Hops()))
+	plr.firstRepair = slices.Grow(plr.firstRepair[:0], len(plr.routes))[:len(plr.routes)]
+	plr.unrepaired = plr.unrepaired[:0]
+	plr.segments = plr.segments[:0]
+	plr.positions = plr.positions[:0]
+	plr.ways = map[way]*wayRepairs{}
+}
+
 // onlyHop returns the Hops of a repair that leaves by one hop, without allocating.
 func (plr *PLR) onlyHop(index int32) []int32 { return plr.hopIndexes[index : index+1] }
 
-// clearRepairs makes an empty repair for each next hop of each route, and for each adjacency.
-func (plr *PLR) clearRepairs() {
-	total := 0
-	plr.firstRepair = plr.firstRepair[:0]
-	for slot := range plr.routes {
-		plr.firstRepair = append(plr.firstRepair, int32(total))
-		total += len(plr.network.Members(plr.routes[slot].Hops))
-	}
-	plr.firstRepair = append(plr.firstRepair, int32(total))
-
-	plr.repairs = zeroed(plr.repairs, total)
+// placeRepairs makes room for a repair of each next hop of each route, and of each adjacency.
+func (plr *PLR) placeRepairs() {
 	plr.adjacencyRepairs = make([][2]Repair, len(plr.network.Hops()))
+	for slot := range plr.routes {
+		plr.placeRepairsOf(slot)
+	}
+}
+
+// placeRepairsOf makes room for the repairs of one route, and lists it as unrepaired unless its other equal-cost next
+// hops are plainly all that it needs.
+func (plr *PLR) placeRepairsOf(slot int) {
+	route := &plr.routes[slot]
+	hops := len(plr.network.Members(route.Hops))
+	family := inet.FamilyOf(route.Prefix.Addr())
+	if hops == 0 || !plr.plane.SupportsFamily(family) {
+		plr.firstRepair[slot] = 0
+		return
+	}
+
+	complete := false
+	if hops > 1 && plr.followsFates(plr.destination(route.Best.Area, slot), family) {
+		plr.firstRepair[slot], complete = plr.placeEqualCostRepairs(route, family)
+	} else {
+		plr.firstRepair[slot] = int32(len(plr.repairs))
+		plr.repairs = append(plr.repairs, make([]Repair, hops)...)
+	}
+	if !complete {
+		plr.unrepaired = append(plr.unrepaired, int32(slot))
+	}
 }
 
 // listAdjacencyTargets starts each hop's targets afresh, with its own adjacency segments.
@@ -152,16 +181,17 @@ func (plr *PLR) listAdjacencyTargets() {
 	}
 }
 
-// listTargetsOf adds a prefix to the targets of its next hops.
-func (plr *PLR) listTargetsOf(slot int) {
-	route := &plr.routes[slot]
-	family := inet.FamilyOf(route.Prefix.Addr())
-	if !plr.plane.SupportsFamily(family) {
-		return
-	}
-	repairs := plr.ForRoute(slot)
-	for i, index := range plr.network.Members(route.Hops) {
-		plr.targets[index] = append(plr.targets[index], target{repair: &repairs[i], family: family, slot: slot})
+// listPrefixTargets adds each prefix to the targets of those of its next hops that have no repair yet.
+func (plr *PLR) listPrefixTargets() {
+	for _, slot := range plr.unrepaired {
+		route := &plr.routes[slot]
+		family := inet.FamilyOf(route.Prefix.Addr())
+		repairs := plr.ForRoute(int(slot))
+		for i, index := range plr.network.Members(route.Hops) {
+			if repairs[i].Kind == None {
+				plr.targets[index] = append(plr.targets[index], target{repair: &repairs[i], family: family, slot: int(slot)})
+			}
+		}
 	}
 }
 

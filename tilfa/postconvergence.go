@@ -13,199 +13,192 @@ import (
 // postConvergence is the post-convergence paths of one failure, and for one family the repair list that leads
 // to each router on them.
 //
-// It finds the lists in one pass, nearest node first, and keeps for each node its Q nodes: the routers before
-// it on a post-convergence path that have a list and are in its Q-space. Going down a path, a router that has
-// left the Q-space never enters it again. So a node's Q nodes are those of the nodes just before it, less any
-// that fail the test now, and less any that another dominates. That leaves very few.
+// It visits only the nodes that a target needs, each after those before it, and keeps for each node its Q nodes: the
+// routers before it on a post-convergence path that have a list and are in its Q-space. Going down a path, a router
+// that has left the Q-space never enters it again. So a node's Q nodes are those of the nodes just before it, less
+// any that fail the test now, and less any that another dominates. That leaves very few.
 type postConvergence struct {
 	*failure
 	plr    *PLR
 	plane  Plane
+	cache  *areaCache
 	family inet.Family
 
-	search  search // from the PLR, after the failure
+	search search // from the PLR, after the failure
+	// rank is by NodeID, and has each node's place in the order of the search. It is empty unless the area has links
+	// of metric zero, over which two nodes could each be before the other.
+	rank    []int32
 	limited limitedRouters
 
-	lists  []repairList   // by NodeID
-	qNodes [][]spf.NodeID // by NodeID; a router that has a list is a Q node of itself
-	// pending marks the nodes that are on a path to a target, until the pass has visited them.
-	pending []bool
-	// adjacencies holds, for each router, a linked list of the adjacency segments that could end
-	// its repair list.
-	adjacencies []adjacencyCandidate
+	lists  []nodeState  // by NodeID
+	qNodes []spf.NodeID // holds those of each node; a router that has a list is a Q node of itself
+	before []spf.NodeID // a stack, with the nodes just before each one that is being visited
+
+	// beforeNeighbor is what pqNodeBeforeNeighbor has found, once soughtBeforeNeighbor is set.
+	beforeNeighbor       spf.NodeID
+	soughtBeforeNeighbor bool
 }
 
-// repairList is the shortest list of segments that takes a packet to one router along a post-convergence path.
-// It is stored as its last segment: the rest is the list of the router at which that segment starts.
-type repairList struct {
-	length int32   // the number of segments, or noList; zero for a neighbour that the packet is sent to
-	hop    int32   // the index of the hop that the packet leaves by
-	last   Segment // unless length is zero
-
-	// firstCandidate is the head of the router's candidates, as an index into adjacencies plus
-	// one. Zero is none.
-	firstCandidate int32
+// nodeState is a node's repair list, and what else is known of the node.
+type nodeState struct {
+	repairList
+	// The node's Q nodes are qNodes[firstQNode:endOfQNodes], once visited is set.
+	firstQNode, endOfQNodes int32
+	visited                 bool
 
 	// What the ListChecker has said of the list, once checked is set.
 	checked, encodable bool
 	whyNot             Reason
 }
 
-const noList = -1
-
-func (l *repairList) exists() bool { return l.length != noList }
-
-// adjacencyCandidate is an adjacency segment into a router, from one that has a repair list. The plane is
-// asked about it only if no node segment does better, which saves most of the asking.
-type adjacencyCandidate struct {
-	Segment
-	next int32 // the next one into the same router, in the form of firstCandidate
+// repairList is the shortest list of segments that takes a packet to one router along a post-convergence path.
+// It is stored as its last segment: the rest is the list of the router at which that segment starts.
+type repairList struct {
+	exists bool
+	length int32   // the number of segments; zero for a neighbour that the packet is sent to
+	hop    int32   // the index of the hop that the packet leaves by
+	last   Segment // unless length is zero
 }
 
-// start finds the post-convergence paths of a failure.
-func (p *postConvergence) start(plr *PLR, f *failure) {
+func (l *repairList) isEmpty() bool { return l.exists && l.length == 0 }
+
+// start finds the post-convergence paths of a failure, along which the traffic of some families is to be repaired.
+func (p *postConvergence) start(plr *PLR, f *failure, families inet.FamilySet) {
 	p.failure = f
 	p.plr = plr
 	p.plane = plr.plane
-	p.search.runAfter(f, plr.network.Hops())
-}
+	p.cache = plr.caches[f.area]
 
-// findLists finds the repair list and the Q nodes of every node on the paths to the targets of a family.
-func (p *postConvergence) findLists(family inet.Family, targets []target) {
-	p.family = family
-	p.markPathsTo(targets)
-	p.visitPending()
-}
-
-// findAllLists does the same for every node that can still be reached.
-func (p *postConvergence) findAllLists(family inet.Family) {
-	p.family = family
-	p.pending = zeroed(p.pending, p.area.Len())
-	for _, node := range p.search.order {
-		p.pending[node] = node != p.area.Root()
+	needsOrder := p.cache.zeroMetrics
+	for _, family := range inet.Families {
+		needsOrder = needsOrder || families[family] && p.cache.anyLimited[family]
 	}
-	p.visitPending()
-}
+	if needsOrder || len(f.links) > 0 {
+		p.search.runAfter(f, plr.network)
+	} else {
+		p.search.reviseAfter(f, plr.network)
+	}
 
-func (p *postConvergence) visitPending() {
-	p.limited.find(p.plr.caches[p.area], p.family, &p.search)
-	p.resetLists()
-
-	for _, node := range p.search.order {
-		if !p.pending[node] {
-			continue
-		}
-		p.pending[node] = false
-
-		if !p.area.IsLAN(node) {
-			p.chooseList(node)
-		}
-		if p.lists[node].exists() {
-			p.addQNode(node, node)
-		}
-		for _, edge := range p.area.Edges(node) {
-			if p.leadsOn(node, edge) {
-				p.passQNodes(node, edge.To)
-				p.addAdjacencyCandidates(node, edge)
-			}
+	p.rank = p.rank[:0]
+	if p.cache.zeroMetrics {
+		p.rank = zeroed(p.rank, p.area.Len())
+		for rank, node := range p.search.order {
+			p.rank[node] = int32(rank)
 		}
 	}
 }
 
-// markPathsTo sets pending for the nodes on the post-convergence paths to the family's targets, by going back
-// from each target towards the PLR. Nothing off those paths has any bearing on the repairs.
-func (p *postConvergence) markPathsTo(targets []target) {
-	p.pending = zeroed(p.pending, p.area.Len())
-	var unvisited []spf.NodeID
-	mark := func(node spf.NodeID) {
-		if !p.pending[node] && node != p.area.Root() {
-			p.pending[node] = true
-			unvisited = append(unvisited, node)
-		}
-	}
-
-	distance := p.search.distance
-	for _, t := range targets {
-		switch {
-		case t.family != p.family:
-			continue
-		case t.adjacency:
-			mark(p.hop.Node)
-		default:
-			for _, a := range p.plr.routes[t.slot].Advertisers {
-				if a.Area == p.area {
-					mark(a.Node)
-				}
-			}
-		}
-
-		for len(unvisited) > 0 {
-			node := unvisited[len(unvisited)-1]
-			unvisited = unvisited[:len(unvisited)-1]
-			for _, edge := range p.area.Edges(node) {
-				// Back is the best of parallel links. A worse one is on the path if the best has failed.
-				if spf.Add(distance[edge.To], edge.Back) <= distance[node] && distance[edge.To] != spf.Unreachable {
-					mark(edge.To)
-				}
-			}
-		}
-	}
-}
-
-// resetLists leaves no node with a list, except the neighbours with which a post-convergence path starts.
+// startFamily leaves no node with a list, except the neighbours with which a post-convergence path starts.
 // Theirs is empty (RFC 9855 5.1).
-func (p *postConvergence) resetLists() {
-	size := p.area.Len()
-	p.adjacencies = p.adjacencies[:0]
-	p.lists = slices.Grow(p.lists[:0], size)[:size]
-	if missing := size - len(p.qNodes); missing > 0 {
-		p.qNodes = append(p.qNodes, make([][]spf.NodeID, missing)...)
-	}
-	for node := range size {
-		p.lists[node] = repairList{length: noList}
-		p.qNodes[node] = p.qNodes[node][:0]
-	}
+func (p *postConvergence) startFamily(family inet.Family) {
+	p.family = family
+	p.limited.find(p.cache, family, &p.search)
+	p.lists = zeroed(p.lists, p.area.Len())
+	p.qNodes = p.qNodes[:0]
+	p.soughtBeforeNeighbor = false
 
-	hops := p.plr.network.Hops()
-	for index := range hops {
-		hop := &hops[index]
-		startsPath := p.canUse(hop) && hop.Exits[p.family] != nil && hop.Metric == p.search.distance[hop.Node]
-		if startsPath && !p.lists[hop.Node].exists() {
-			p.lists[hop.Node] = repairList{hop: int32(index)}
+	for index, fate := range p.fates {
+		hop := &p.plr.network.Hops()[index]
+		startsPath := fate != lost && hop.Exits[family] != nil && hop.Metric == p.search.distance[hop.Node]
+		if startsPath && !p.lists[hop.Node].exists {
+			p.lists[hop.Node].repairList = repairList{exists: true, hop: int32(index)}
 		}
 	}
 }
 
-// leadsOn reports whether an edge is on a post-convergence path to a node that is still to be visited.
-func (p *postConvergence) leadsOn(from spf.NodeID, edge spf.Edge) bool {
-	return p.pending[edge.To] && p.search.onShortestPath(from, edge) && p.area.Transit(from) && !p.cuts(from, edge)
-}
+// visit finds the repair list and the Q nodes of a node that can be reached, and so of all the nodes before it.
+func (p *postConvergence) visit(node spf.NodeID) {
+	list := &p.lists[node]
+	if list.visited {
+		return
+	}
+	list.visited = true
 
-// passQNodes gives the next node on a path those of a node's Q nodes that are in its Q-space too.
-func (p *postConvergence) passQNodes(node, next spf.NodeID) {
-	for _, q := range p.qNodes[node] {
-		if p.inPSpace(q, next, p.search.distance[next]-p.search.distance[q]) {
-			p.addQNode(next, q)
+	base := len(p.before)
+	p.before = p.appendNodesBefore(p.before, node)
+	before := p.before[base:]
+	for _, previous := range before {
+		p.visit(previous)
+	}
+
+	list.firstQNode = int32(len(p.qNodes))
+	distance := p.search.distance
+	for _, previous := range before {
+		for _, q := range p.qNodesOf(previous) {
+			if p.inPSpace(q, node, distance[node]-distance[q]) {
+				p.addQNode(list.firstQNode, q)
+			}
 		}
 	}
+	if !p.area.IsLAN(node) {
+		p.chooseList(node, before)
+	}
+	if list.exists {
+		p.addQNode(list.firstQNode, node)
+	}
+	list.endOfQNodes = int32(len(p.qNodes))
+	p.before = p.before[:base]
 }
 
-// addQNode gives a node one more Q node, unless one that it has dominates the new one. It drops those that the
-// new one dominates.
-func (p *postConvergence) addQNode(node, q spf.NodeID) {
-	for _, other := range p.qNodes[node] {
+func (p *postConvergence) qNodesOf(visited spf.NodeID) []spf.NodeID {
+	list := &p.lists[visited]
+	return p.qNodes[list.firstQNode:list.endOfQNodes]
+}
+
+// appendNodesBefore appends the nodes just before one on its post-convergence paths, but for the PLR.
+func (p *postConvergence) appendNodesBefore(nodes []spf.NodeID, node spf.NodeID) []spf.NodeID {
+	if p.lists[node].isEmpty() && p.isReachedOnlyDirectly(node) {
+		return nodes
+	}
+	distance := p.search.distance
+	for _, edge := range p.area.Edges(node) {
+		// Back is the best of parallel links. A worse one is on the path if the best has failed.
+		previous := edge.To
+		if spf.Add(distance[previous], edge.Back) > distance[node] || !passesThrough(p.area, previous) {
+			continue
+		}
+		if len(p.rank) > 0 && p.rank[previous] > p.rank[node] {
+			continue
+		}
+		if len(p.links) == 0 || slices.ContainsFunc(p.area.Edges(previous), func(e spf.Edge) bool { return p.leads(previous, e, node) }) {
+			nodes = append(nodes, previous)
+		}
+	}
+	return nodes
+}
+
+// isReachedOnlyDirectly reports whether it is plain that no path to a neighbour passes another node. That spares
+// a look at each link of a neighbour that has very many.
+func (p *postConvergence) isReachedOnlyDirectly(neighbor spf.NodeID) bool {
+	network := p.plr.network
+	leadsElsewhere := func(index int32) bool { return network.Hops()[index].Node != neighbor }
+	tree := &p.area.Tree
+	asNear := p.search.distance[neighbor] == tree.Distance[neighbor]
+	return asNear && !slices.ContainsFunc(network.Members(tree.Hops[neighbor]), leadsElsewhere)
+}
+
+// leads reports whether an edge takes a post-convergence path from one node to another.
+func (p *postConvergence) leads(from spf.NodeID, edge spf.Edge, to spf.NodeID) bool {
+	return edge.To == to && p.search.onShortestPath(from, edge) && !p.cuts(from, edge)
+}
+
+// addQNode gives the node that is being visited, whose Q nodes start at first, one more, unless one that it has
+// dominates the new one. It drops those that the new one dominates.
+func (p *postConvergence) addQNode(first int32, q spf.NodeID) {
+	others := p.qNodes[first:]
+	for _, other := range others {
 		if other == q || p.dominates(other, q) {
 			return
 		}
 	}
 
-	kept := p.qNodes[node][:0]
-	for _, other := range p.qNodes[node] {
+	kept := p.qNodes[:first]
+	for _, other := range others {
 		if !p.dominates(q, other) {
 			kept = append(kept, other)
 		}
 	}
-	p.qNodes[node] = append(kept, q)
+	p.qNodes = append(kept, q)
 }
 
 // dominates reports whether, of two Q nodes of one node, a makes b needless: a's list is no longer, and a
@@ -219,12 +212,11 @@ func (p *postConvergence) dominates(a, b spf.NodeID) bool {
 		return false
 	}
 
-	// A router A is in B's Q-space if d'(B) - d(X, B) < d'(A) + d(A, X). The left side does not depend on A,
-	// so the router with the greater right side is in more Q-spaces.
 	staysLonger := false
-	for i := range p.resources {
-		limitA := uint64(p.search.distance[a]) + p.resources[i].across(a)
-		limitB := uint64(p.search.distance[b]) + p.resources[i].across(b)
+	resources := p.resources()
+	for i := range resources {
+		limitA := p.limit(a, &resources[i])
+		limitB := p.limit(b, &resources[i])
 		if limitA < limitB {
 			return false
 		}
@@ -233,66 +225,81 @@ func (p *postConvergence) dominates(a, b spf.NodeID) bool {
 	return (staysLonger || p.compareEnds(a, b) <= 0) && p.limited.downstreamIsSubset(a, b)
 }
 
-// addAdjacencyCandidates notes the adjacency segments that start with an edge, if the router that it leaves
-// has a list. Into a LAN there is one for each router beyond it.
-func (p *postConvergence) addAdjacencyCandidates(from spf.NodeID, edge spf.Edge) {
-	if !p.lists[from].exists() {
-		return
-	}
-	if !p.area.IsLAN(edge.To) {
-		p.addAdjacencyCandidate(Segment{From: from, To: edge.To, Link: edge.Link})
-		return
-	}
-	for _, beyond := range p.area.Edges(edge.To) {
-		if p.leadsOn(edge.To, beyond) {
-			p.addAdjacencyCandidate(Segment{From: from, To: beyond.To, Link: edge.Link})
-		}
-	}
+// limit returns d'(A) + d(A, X) for a router A, which is in B's Q-space if that is more than d'(B) - d(X, B).
+// So the router with the greater limit is in more Q-spaces. Going down a path, the limit never falls.
+func (p *postConvergence) limit(router spf.NodeID, x *resource) uint64 {
+	return uint64(p.search.distance[router]) + x.across(router)
 }
 
-func (p *postConvergence) addAdjacencyCandidate(segment Segment) {
-	list := &p.lists[segment.To]
-	p.adjacencies = append(p.adjacencies, adjacencyCandidate{segment, list.firstCandidate})
-	list.firstCandidate = int32(len(p.adjacencies))
-}
-
-// chooseList gives a router the best repair list that ends at it. All nodes before it must have been visited.
-func (p *postConvergence) chooseList(node spf.NodeID) {
+// chooseList gives the router that is being visited the best repair list that ends at it.
+func (p *postConvergence) chooseList(node spf.NodeID, before []spf.NodeID) {
 	list := &p.lists[node]
-	candidate := list.firstCandidate
 
 	// The list of one of its Q nodes, and then its node segment.
-	if slot, ok := p.plane.NodePrefix(p.area, node, p.family); ok {
-		for _, q := range p.qNodes[node] {
-			longer := p.extend(Segment{From: q, To: node, Link: NodeSegment})
-			if p.better(&longer, list) && p.limited.forward(q, node, slot) && p.plr.nodeSegmentArrives(p.failure, q, slot) {
-				*list = longer
-			}
-		}
+	for _, q := range p.qNodes[list.firstQNode:] {
+		p.tryNodeSegment(q, node)
 	}
 
 	// The list of the router before it, and then an adjacency segment (RFC 9855 5.3, 5.4).
-	for candidate > 0 {
-		adjacency := p.adjacencies[candidate-1]
-		longer := p.extend(adjacency.Segment)
-		if p.better(&longer, list) && p.plane.HasAdjacencySegment(p.area, adjacency.Segment, p.family) {
+	for _, previous := range before {
+		if !p.area.IsLAN(previous) {
+			p.tryAdjacencySegments(previous, node, node)
+			continue
+		}
+		for _, router := range p.appendNodesBefore(nil, previous) {
+			p.tryAdjacencySegments(router, previous, node)
+		}
+	}
+}
+
+// tryNodeSegment gives a router the list of one of its Q nodes and then its node segment, if that works and is better.
+func (p *postConvergence) tryNodeSegment(q, node spf.NodeID) {
+	list := &p.lists[node].repairList
+	longer := p.extend(Segment{From: q, To: node, Link: NodeSegment})
+	if !p.better(&longer, list) {
+		return
+	}
+	slot, ok := p.plane.NodePrefix(p.area, node, p.family)
+	if ok && p.limited.forward(q, node, slot) && p.plr.nodeSegmentArrives(p.failure, q, slot) {
+		*list = longer
+	}
+}
+
+// tryAdjacencySegments does the same with each adjacency segment from the router before. via is the LAN between the
+// two, or else the node again. The plane is asked only if no node segment does better, which saves most of the asking.
+func (p *postConvergence) tryAdjacencySegments(from, via, node spf.NodeID) {
+	list := &p.lists[node].repairList
+	start := &p.lists[from]
+	if !start.exists {
+		return
+	}
+	outdone := list.length <= start.length || list.length == start.length+1 && list.last.Link == NodeSegment
+	if list.exists && outdone {
+		return
+	}
+
+	for _, edge := range p.area.Edges(from) {
+		if !p.leads(from, edge, via) {
+			continue
+		}
+		longer := p.extend(Segment{From: from, To: node, Link: edge.Link})
+		if p.better(&longer, list) && p.plane.HasAdjacencySegment(p.area, longer.last, p.family) {
 			*list = longer
 		}
-		candidate = adjacency.next
 	}
 }
 
 // extend returns the list that leads to the start of a segment, with that segment added.
 func (p *postConvergence) extend(segment Segment) repairList {
 	before := &p.lists[segment.From]
-	return repairList{length: before.length + 1, hop: before.hop, last: segment}
+	return repairList{exists: true, length: before.length + 1, hop: before.hop, last: segment}
 }
 
 // better reports whether list a is better than b, which leads to the same router or does not exist. It prefers
 // the shorter list, and then one that ends with a node segment, which outlives a flap and keeps ECMP. The
 // remaining rules only make the choice independent of the order in which the nodes and links were learnt.
 func (p *postConvergence) better(a, b *repairList) bool {
-	if !b.exists() {
+	if !b.exists {
 		return true
 	}
 	if a.length != b.length {

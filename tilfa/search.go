@@ -15,6 +15,13 @@ type search struct {
 	order []spf.NodeID
 
 	candidates radixheap.Heap
+	rim        []reached
+}
+
+// reached is a node, and the cost of some path to it.
+type reached struct {
+	node     spf.NodeID
+	distance uint32
 }
 
 // runFrom finds the distance from source to each node, for paths that pass through source. If source is
@@ -40,15 +47,62 @@ func (s *search) runTo(area *spf.Area, target spf.NodeID) {
 }
 
 // runAfter finds the distances from the PLR after a failure: SPT_new of RFC 9855 2.1.
-func (s *search) runAfter(f *failure, hops []spf.Hop) {
+func (s *search) runAfter(f *failure, network *spf.Network) {
 	s.reset(f.area)
 	s.distance[f.area.Root()] = 0
-	for index := range hops {
-		if hop := &hops[index]; f.canUse(hop) {
+	s.leavePLR(f, network)
+}
+
+// reviseAfter finds the same distances as runAfter, but searches only where they may differ from those before the
+// failure, and so leaves other nodes out of the order. The failure must have no links of other routers.
+func (s *search) reviseAfter(f *failure, network *spf.Network) {
+	area := f.area
+	s.distance = append(s.distance[:0], area.Tree.Distance...)
+	s.candidates.Restart()
+
+	// A node is as near as it was if one of its first hops is untouched.
+	isUntouched := func(index int32) bool { return f.fates[index] == untouched }
+	affected := s.order[:0]
+	for node, hops := range area.Tree.Hops {
+		if hops != 0 && !slices.ContainsFunc(network.Members(hops), isUntouched) {
+			s.distance[node] = spf.Unreachable
+			affected = append(affected, spf.NodeID(node))
+		}
+	}
+
+	// The search starts at the rim of the rest. All of that is found first, so that only the rim is queued.
+	s.rim = s.rim[:0]
+	for _, node := range affected {
+		nearest := uint32(spf.Unreachable)
+		for _, edge := range area.Edges(node) {
+			if distance := spf.Add(s.distance[edge.To], edge.Back); distance < nearest && passesThrough(area, edge.To) {
+				nearest = distance
+			}
+		}
+		if nearest != spf.Unreachable && !slices.Contains(f.nodes, node) {
+			s.rim = append(s.rim, reached{node, nearest})
+		}
+	}
+	for _, start := range s.rim {
+		s.relax(area, start.node, start.distance)
+	}
+	s.order = s.order[:0]
+	s.leavePLR(f, network)
+}
+
+// leavePLR takes in the hops that survive a failure, and finishes the search.
+func (s *search) leavePLR(f *failure, network *spf.Network) {
+	for index, fate := range f.fates {
+		if hop := &network.Hops()[index]; fate != lost {
 			s.relax(f.area, hop.Node, hop.Metric)
 		}
 	}
 	s.expand(f.area, f)
+}
+
+// passesThrough reports whether the PLR's paths may follow a node's links. They leave the PLR itself by its hops.
+func passesThrough(area *spf.Area, node spf.NodeID) bool {
+	return node != area.Root() && area.Transit(node)
 }
 
 // onShortestPath reports whether an edge lies on one of the paths that the search found.

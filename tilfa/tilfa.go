@@ -10,8 +10,7 @@ import (
 func (plr *PLR) findTILFAs(f *failure, targets []target) {
 	var needLists inet.FamilySet
 	for _, t := range targets {
-		cutOff := t.adjacency && f.cover&spf.CoverNode != 0 // the neighbour itself is assumed lost
-		if !cutOff && !plr.useEqualCost(f, t) {
+		if !plr.useEqualCost(f, t) && !needLists[t.family] && !plr.isLost(f, t) {
 			needLists[t.family] = true
 		}
 	}
@@ -20,16 +19,17 @@ func (plr *PLR) findTILFAs(f *failure, targets []target) {
 	}
 
 	if plr.partial == nil {
-		plr.paths.start(plr, f)
+		plr.paths = &plr.scratch
+		plr.paths.start(plr, f, needLists)
 	}
 	for _, family := range inet.Families {
 		if !needLists[family] {
 			continue
 		}
 		if plr.partial == nil {
-			plr.paths.findLists(family, targets)
+			plr.paths.startFamily(family)
 		} else {
-			plr.recallPaths(f, family)
+			plr.paths = plr.keptPaths(f, family)
 		}
 		for _, t := range targets {
 			if t.family != family || plr.fullyRepaired(t) {
@@ -44,9 +44,17 @@ func (plr *PLR) findTILFAs(f *failure, targets []target) {
 	}
 }
 
+// isLost reports whether a target is itself part of a failure, so that no search could find a way to it.
+func (plr *PLR) isLost(f *failure, t target) bool {
+	if t.adjacency {
+		return f.cover&spf.CoverNode != 0
+	}
+	return f.takesAway(plr.destination(f.area, t.slot))
+}
+
 // repairAdjacency gives a hop's adjacency segment the repair list that leads to its neighbour (RFC 9855 6.2).
 func (plr *PLR) repairAdjacency(t target) {
-	p := &plr.paths
+	p := plr.paths
 	neighbor := p.hop.Node
 	metric := p.search.distance[neighbor]
 	if metric == spf.Unreachable {
@@ -54,7 +62,13 @@ func (plr *PLR) repairAdjacency(t target) {
 	}
 
 	list := &p.lists[neighbor]
-	if !list.exists() {
+	if q := p.pqNodeBeforeNeighbor(); q != spf.NoNode {
+		p.tryNodeSegment(q, neighbor)
+	}
+	if !list.exists {
+		p.visit(neighbor)
+	}
+	if !list.exists {
 		t.setReason(NoSegments)
 		return
 	}
@@ -72,7 +86,7 @@ func (plr *PLR) repairAdjacency(t target) {
 // repairPrefix gives a prefix the repair list that leads to the best of its Q nodes (RFC 9855 5, 6.1). The
 // candidates are its nearest advertisers and their Q nodes.
 func (plr *PLR) repairPrefix(t target) {
-	p := &plr.paths
+	p := plr.paths
 	d := plr.destination(p.area, t.slot)
 	metric := d.distance(p.search.distance)
 	if metric == spf.Unreachable {
@@ -80,14 +94,8 @@ func (plr *PLR) repairPrefix(t target) {
 	}
 
 	choice := qNodeChoice{target: t, destination: d, metric: metric, best: spf.NoNode, whyNone: NoSegments}
-	for _, a := range d.route.Advertisers {
-		if !d.isNearest(a, p.search.distance, metric) {
-			continue
-		}
-		choice.consider(p, a.Node)
-		for _, q := range p.qNodes[a.Node] {
-			choice.consider(p, q)
-		}
+	if !choice.settleBeforeNeighbor(p) {
+		choice.considerAll(p)
 	}
 
 	switch {
@@ -109,11 +117,40 @@ type qNodeChoice struct {
 	whyNone Reason
 }
 
+// settleBeforeNeighbor chooses the PQ node just before the neighbour if the prefix is that neighbour's alone, and
+// reports whether no other router could do better.
+func (c *qNodeChoice) settleBeforeNeighbor(p *postConvergence) bool {
+	advertisers := c.destination.route.Advertisers
+	if len(advertisers) > 1 || advertisers[0].Node != p.hop.Node {
+		return false
+	}
+	q := p.pqNodeBeforeNeighbor()
+	if q == spf.NoNode {
+		return false
+	}
+	c.consider(p, q)
+	return c.best == q && (c.carried || !p.plane.HasPrefixSegment(c.target.slot))
+}
+
+// considerAll considers the prefix's nearest advertisers, and their Q nodes.
+func (c *qNodeChoice) considerAll(p *postConvergence) {
+	for _, a := range c.destination.route.Advertisers {
+		if !c.destination.isNearest(a, p.search.distance, c.metric) {
+			continue
+		}
+		p.visit(a.Node)
+		c.consider(p, a.Node)
+		for _, q := range p.qNodesOf(a.Node) {
+			c.consider(p, q)
+		}
+	}
+}
+
 // consider makes a router the best so far if it is a Q node of the prefix, its list can be used,
 // and it is better.
 func (c *qNodeChoice) consider(p *postConvergence, q spf.NodeID) {
 	list := &p.lists[q]
-	if !list.exists() {
+	if !list.exists {
 		return
 	}
 	result := p.plr.deliveryFrom(p.failure, q, c.destination, c.metric-p.search.distance[q])
@@ -142,7 +179,7 @@ func (c *qNodeChoice) consider(p *postConvergence, q spf.NodeID) {
 
 // useList makes the list that leads to a router the repair of a target.
 func (plr *PLR) useList(t target, end spf.NodeID, metric uint32, carried bool) {
-	p := &plr.paths
+	p := plr.paths
 	start := len(plr.segments)
 	plr.segments = p.appendList(plr.segments, end)
 	*t.repair = Repair{

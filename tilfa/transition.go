@@ -19,8 +19,9 @@ func (plr *PLR) RunTransition(network *spf.Network, plane Plane, area *spf.Area,
 	plr.prepare(network, plane)
 	f := &failure{area: area, hop: &spf.Hop{}}
 	for _, crossing := range area.Crossings(change) {
-		f.resources = append(f.resources, plr.caches[area].resourceOf(crossing))
+		f.measured = append(f.measured, plr.caches[area].resourceOf(crossing))
 	}
+	f.findFates(network)
 
 	plr.repairs = zeroed(plr.repairs, len(plr.routes))
 	var targets []target

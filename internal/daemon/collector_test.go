@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"context"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -23,7 +24,7 @@ func TestGarbageIsCollectedRightAfterAComputationAndNotDuringIt(t *testing.T) {
 		metrics.Read(samples)
 		return samples[which].Value.Uint64()
 	}
-	c := newCollector()
+	c := newCollector(growthInTurn)
 	runtime.GC()
 	before := read(cycles)
 	usualGoal := read(heapGoal)
@@ -45,6 +46,46 @@ func TestGarbageIsCollectedRightAfterAComputationAndNotDuringIt(t *testing.T) {
 	for start := time.Now(); read(cycles) == before; time.Sleep(time.Millisecond) {
 		if time.Since(start) > 30*time.Second {
 			t.Fatal("the overdue collection did not start")
+		}
+	}
+}
+
+func TestCollectionResumesOnlyOnceTheRoutesAreWritten(t *testing.T) {
+	const usualPercent = 50
+	original := debug.SetGCPercent(usualPercent)
+	defer debug.SetGCPercent(original)
+	percent := func() uint64 {
+		sample := []metrics.Sample{{Name: "/gc/gogc:percent"}}
+		metrics.Read(sample)
+		return sample[0].Value.Uint64()
+	}
+
+	c := newCollector(growthInParallel)
+	writing := make(chan struct{})
+	written := make(chan struct{})
+	request := c.resumeAfter(t.Context(), func(context.Context) {
+		writing <- struct{}{}
+		<-written
+	})
+	c.postpone()
+	request()
+	<-writing
+	if got := percent(); got != growthInParallel*usualPercent {
+		t.Errorf("while routes are written the percentage is %d", got)
+	}
+
+	// More computations follow meanwhile. They do not wait, and the last of them is resumed from too.
+	for range 3 {
+		c.postpone()
+		request()
+	}
+	written <- struct{}{}
+	<-writing
+	c.postpone()
+	written <- struct{}{}
+	for start := time.Now(); percent() != usualPercent; time.Sleep(time.Millisecond) {
+		if time.Since(start) > 30*time.Second {
+			t.Fatalf("the percentage is left at %d", percent())
 		}
 	}
 }

@@ -5,7 +5,7 @@
 //
 //	protocols.go       packets and timers, through sockets.go
 //	bfd.go             BFD sessions, through bfdsockets.go
-//	routing.go         shortest paths, labels and the RIB; collector.go tunes it for a single processor
+//	routing.go         shortest paths, labels and the RIB; collector.go keeps garbage collection out of its way
 //	package dataplane  installing routes
 //	foreign.go         which of other programs' routes the routing loop is told of
 //	host.go            interfaces, addresses and sysctls; forwarding.go says which families are forwarded

@@ -27,9 +27,10 @@ type routingLoop struct {
 
 func (d *daemon) runRouting(ctx context.Context) {
 	loop := &routingLoop{daemon: d, routing: router.NewRouting(d.log)}
-	loop.compute = d.computeInParallel(loop.routing)
 	if runtime.NumCPU() == 1 {
 		loop.compute = d.computeInTurn(ctx, loop.routing)
+	} else {
+		loop.compute = d.computeInParallel(ctx, loop.routing)
 	}
 
 	for {
@@ -72,8 +73,13 @@ func (l *routingLoop) snapshot() routingState {
 type computation func(now time.Time) []router.Feedback
 
 // computeInParallel lets the data plane write the first routes while the rest are still being computed.
-func (d *daemon) computeInParallel(routing *router.Routing) computation {
+// Garbage is collected once it has written them all, and the next computation does not wait for that.
+func (d *daemon) computeInParallel(ctx context.Context, routing *router.Routing) computation {
+	collector := newCollector(growthInParallel)
+	resumeOnceWritten := collector.resumeAfter(ctx, d.plane.Flush)
 	return func(now time.Time) []router.Feedback {
+		collector.postpone()
+		defer resumeOnceWritten()
 		return routing.Process(now, d.work.Take(), d.install)
 	}
 }
@@ -82,7 +88,7 @@ func (d *daemon) computeInParallel(routing *router.Routing) computation {
 // waiting for. So those routes are written before their repairs are computed, and garbage is collected last.
 func (d *daemon) computeInTurn(ctx context.Context, routing *router.Routing) computation {
 	routing.InTurn = true
-	collector := newCollector()
+	collector := newCollector(growthInTurn)
 	write := func(changes []rib.Change) {
 		if len(changes) > 0 {
 			d.install(changes)

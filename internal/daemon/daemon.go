@@ -17,6 +17,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/daemon/tuning"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/kernel"
 	"github.com/segue-routing/segue/internal/northbound"
@@ -149,6 +150,9 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	}
 	go d.watchHost(ctx, watcher)
 	managed.serve(ctx, d)
+	if err := tuning.UnmapProgram(); err != nil {
+		d.log.Debug("the pages that only the start needed stay resident", "error", err)
+	}
 	d.log.Info("segue is running", "socket", options.Socket)
 	d.notify(systemd.SdNotifyReady)
 	running.Go(func() { d.supervised(servicePart, d.watchdog)(ctx) })

@@ -81,8 +81,11 @@ func TestOtherProgramsRoutesAreRedistributed(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, "links: [r1 r2, r1 r3]")
 	l.Run("r1", "ip route add 192.0.2.0/24 via 10.0.2.2 proto bgp")
+	// Neither of these is a way to its prefix for any packet that a neighbour may send.
+	l.Run("r1", "ip route add throw default")
+	l.Run("r1", "ip route add 198.51.100.0/24 tos 0x10 via 10.0.2.2")
 	l.Run("r1", "segue set", isis+"/redistribute", "{source: {protocol: kernel}, default-route: {}}")
-	l.Expect("r2", routes, `^192.0.2.0/24 `, `!^default`)
+	l.Expect("r2", routes, `^192.0.2.0/24 `, `!^default`, `!^198.51.100.0/24 `)
 	l.Run("r1", "ip -6 route add blackhole default")
 	l.Expect("r2", "ip -6 route", `^default .* isis`)
 	// The kernel drops an IPv4 route without a word when its link goes down.

@@ -23,6 +23,7 @@ const (
 type path struct {
 	pathKey
 	// usable is false for a path without a live link, one that has expired, and the kernel's own to a connected subnet.
+	// So it is for one that serves a single type of service, and for a throw, which says that the table has no route.
 	usable bool
 	// merges is set for an IPv6 gateway. All those of one metric are a single route, which is replaced as a whole.
 	merges       bool
@@ -114,6 +115,7 @@ func (m *routeMessage) pathOver(s slot, hops []rawHop) path {
 		}
 	}
 	p.usable = p.usable && m.expires >= 0 && m.header.Protocol != unix.RTPROT_KERNEL
+	p.usable = p.usable && s.tos == 0 && m.header.Type != unix.RTN_THROW
 
 	if m.object != 0 && p.dependencies == nil {
 		p.dependencies = append(p.dependencies, anyLink)

@@ -23,11 +23,15 @@ type Record[K comparable, V any] struct {
 // Database holds one record for each key. It finds records by key, in order of key, and by earliest deadline.
 // Make one with New.
 type Database[K comparable, V any] struct {
-	records   map[K]*Record[K, V]
 	deadlines deadlineHeap[K, V]
 	compare   func(a, b K) int
 	// ordered has the records in order of key. Snapshots share its nodes, which it copies before it changes them.
 	ordered *btree.BTreeG[*Record[K, V]]
+	// lastPath is the way to the record that was last looked for, and the next is mostly the same or a neighbour.
+	// That makes the tree quick enough to do without a map, which would add a fifth to the memory of OSPF's database.
+	lastPath btree.PathHint
+	// wanted holds the key to look for, so that Get allocates nothing.
+	wanted Record[K, V]
 	// keys is what Keys last returned. It is nil if a key has been added or deleted since.
 	keys []K
 }
@@ -36,22 +40,26 @@ type Database[K comparable, V any] struct {
 func New[K comparable, V any](compare func(a, b K) int) *Database[K, V] {
 	less := func(a, b *Record[K, V]) bool { return compare(a.Key, b.Key) < 0 }
 	return &Database[K, V]{
-		records: map[K]*Record[K, V]{},
 		compare: compare,
 		ordered: btree.NewBTreeGOptions(less, btree.Options{NoLocks: true}),
 	}
 }
 
 // Len returns the number of records.
-func (d *Database[K, V]) Len() int { return len(d.records) }
+func (d *Database[K, V]) Len() int { return len(d.deadlines) }
 
 // Get returns the record for a key, or nil.
-func (d *Database[K, V]) Get(key K) *Record[K, V] { return d.records[key] }
+func (d *Database[K, V]) Get(key K) *Record[K, V] {
+	d.wanted.Key = key
+	record, _ := d.ordered.GetHint(&d.wanted, &d.lastPath)
+	return record
+}
 
 // Put stores a record, in place of any with the same key. It is for the caller to know that this version is the newer.
 func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
 	record := &Record[K, V]{Key: key, Value: value, Deadline: deadline}
-	if old := d.records[key]; old != nil {
+	old, replaced := d.ordered.SetHint(record, &d.lastPath)
+	if replaced {
 		record.heapIndex = old.heapIndex
 		d.deadlines[record.heapIndex] = record
 		heap.Fix(&d.deadlines, int(record.heapIndex))
@@ -59,16 +67,13 @@ func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
 		heap.Push(&d.deadlines, record)
 		d.keys = nil
 	}
-	d.records[key] = record
-	d.ordered.Set(record)
 }
 
 // Delete removes the record for a key, if there is one.
 func (d *Database[K, V]) Delete(key K) {
-	if old := d.records[key]; old != nil {
+	if old := d.Get(key); old != nil {
 		heap.Remove(&d.deadlines, int(old.heapIndex))
-		delete(d.records, key)
-		d.ordered.Delete(old)
+		d.ordered.DeleteHint(old, &d.lastPath)
 		d.keys = nil
 	}
 }

@@ -12,6 +12,10 @@ import (
 // Run depends on nothing from earlier runs, but reuses their memory. So results are only to be read, and are
 // valid until the next Run, RunFor or RunTransition. A PLR belongs to the same goroutine as its network.
 type PLR struct {
+	// Omitted, if set, has by slot whether a prefix can do without a repair, as one can that is to share another's.
+	// Run and RunTransition then give it none. It may be shorter than the network's routes.
+	Omitted []bool
+
 	network *spf.Network
 	routes  []spf.Route // the network's, by slot
 	plane   Plane
@@ -128,6 +132,8 @@ func (plr *PLR) forgetRepairs() {
 	plr.ways = map[way]*wayRepairs{}
 }
 
+func (plr *PLR) omits(slot int) bool { return slot < len(plr.Omitted) && plr.Omitted[slot] }
+
 // onlyHop returns the Hops of a repair that leaves by one hop, without allocating.
 func (plr *PLR) onlyHop(index int32) []int32 { return plr.hopIndexes[index : index+1] }
 
@@ -135,7 +141,11 @@ func (plr *PLR) onlyHop(index int32) []int32 { return plr.hopIndexes[index : ind
 func (plr *PLR) placeRepairs() {
 	plr.adjacencyRepairs = make([][2]Repair, len(plr.network.Hops()))
 	for slot := range plr.routes {
-		plr.placeRepairsOf(slot)
+		if plr.omits(slot) {
+			plr.firstRepair[slot] = 0
+		} else {
+			plr.placeRepairsOf(slot)
+		}
 	}
 }
 

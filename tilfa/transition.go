@@ -26,6 +26,9 @@ func (plr *PLR) RunTransition(network *spf.Network, plane Plane, area *spf.Area,
 	plr.repairs = zeroed(plr.repairs, len(plr.routes))
 	var targets []target
 	for slot := range plr.routes {
+		if plr.omits(slot) {
+			continue
+		}
 		route := &plr.routes[slot]
 		family := inet.FamilyOf(route.Prefix.Addr())
 		if route.Hops != 0 && route.Best.Area == area && plane.SupportsFamily(family) && plr.mayLoop(f, slot) {

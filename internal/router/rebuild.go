@@ -54,14 +54,14 @@ func (r *Routing) Distrust() { r.damaged = true }
 // caller of Process, and the next call tries again.
 func (r *Routing) rebuild(now time.Time) []rib.Change {
 	if r.rebuilding == nil {
-		r.rebuilding = map[rib.Destination]*rib.Route{}
+		r.rebuilding = map[rib.Destination]rib.Change{}
 	}
 	routes := r.rebuilding
 	for destination := range r.pipeline.table.Destinations() {
-		routes[destination] = nil
+		routes[destination] = rib.Change{Destination: destination}
 	}
 	for _, undelivered := range r.pipeline.forwarding.Take() {
-		routes[undelivered.Destination] = nil
+		routes[undelivered.Destination] = rib.Change{Destination: undelivered.Destination}
 	}
 
 	changes, culprit := r.fillNewPipeline(now)
@@ -73,9 +73,9 @@ func (r *Routing) rebuild(now time.Time) []rib.Change {
 	r.rebuilding = nil
 
 	for _, change := range changes {
-		routes[change.Destination] = change.Route
+		routes[change.Destination] = change
 	}
-	return listChanges(routes)
+	return slices.Collect(maps.Values(routes))
 }
 
 // fillNewPipeline makes a pipeline, and adds the instances one at a time. It stops at the first with which it panics.
@@ -98,11 +98,4 @@ func (r *Routing) fillNewPipeline(now time.Time) (changes []rib.Change, culprit 
 		}
 	}
 	return changes, nil
-}
-
-func listChanges(routes map[rib.Destination]*rib.Route) (changes []rib.Change) {
-	for destination, route := range routes {
-		changes = append(changes, rib.Change{Destination: destination, Route: route})
-	}
-	return changes
 }

@@ -1,6 +1,7 @@
 package router
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -71,13 +72,13 @@ func (r *Routing) withholdDuringRestart(changes []rib.Change) []rib.Change {
 		return changes
 	}
 	for _, change := range changes {
-		r.withheld[change.Destination] = change.Route
+		r.withheld[change.Destination] = change
 	}
 	if len(r.restarting) > 0 {
 		return nil
 	}
 
-	released := listChanges(r.withheld)
+	released := slices.Collect(maps.Values(r.withheld))
 	clear(r.withheld)
 	return released
 }

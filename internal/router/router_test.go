@@ -68,7 +68,7 @@ func (h *host) settle() {
 
 func (h *host) install(changes []rib.Change) {
 	for _, change := range changes {
-		h.installed[change.Destination] = change.Route
+		h.installed[change.Destination] = change.Whole()
 		if change.Route == nil {
 			delete(h.installed, change.Destination)
 		}
@@ -135,7 +135,10 @@ func TestARegisteredProtocolNeedsNothingElse(t *testing.T) {
 	if name := state.RouterName(route.Owner, route.NextHops[0].Neighbor); name != "toy2" {
 		t.Errorf("its neighbour is called %q", name)
 	}
-	if !slices.Contains(state.RIB.Routes, rib.Entry{Route: route, Active: true}) {
+	isRoute := func(e rib.Entry) bool {
+		return e.Active && e.Destination == route.Destination && e.Attributes == route.Attributes && rib.Identical(e.NextHops, route.NextHops)
+	}
+	if !slices.ContainsFunc(state.RIB.Routes, isRoute) {
 		t.Error("the RIB does not show its route")
 	}
 

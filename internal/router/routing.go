@@ -41,12 +41,12 @@ type Routing struct {
 
 	// restarting is the instances in a graceful restart. While there are any, changes wait in withheld.
 	restarting map[*instance]bool
-	withheld   map[rib.Destination]*rib.Route
+	withheld   map[rib.Destination]rib.Change
 
 	supervised bool
 	damaged    bool // A panic has left the pipeline in an unknown state.
 	// rebuilding has the destinations of the damaged pipelines, until a rebuild has succeeded.
-	rebuilding map[rib.Destination]*rib.Route
+	rebuilding map[rib.Destination]rib.Change
 }
 
 // NewRouting returns the computing half of a router that has nothing configured.
@@ -57,7 +57,7 @@ func NewRouting(log *slog.Logger) *Routing {
 		config:         &Config{},
 		kernelPrefixes: map[netip.Prefix]bool{},
 		restarting:     map[*instance]bool{},
-		withheld:       map[rib.Destination]*rib.Route{},
+		withheld:       map[rib.Destination]rib.Change{},
 	}
 }
 

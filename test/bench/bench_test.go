@@ -198,16 +198,6 @@ func BenchmarkAdjacencies(b *testing.B) {
 	})
 }
 
-func BenchmarkPrefixes(b *testing.B) {
-	n := generate(sizes[0])
-	n.prefixes = 100
-	eachSetting(b, []*network{n}, func(b *testing.B, s setting) {
-		results := each(b, s, everyone[:2], (*trial).converge)
-		report(s, "100,000 prefixes: to last kernel route, ms", 0, pick(results, latency))
-		report(s, "100,000 prefixes: resident memory, MB", 0, pick(results, memory))
-	})
-}
-
 // BenchmarkChurn changes the topology a hundred times a second, while a client reads the whole datastore and a neighbour runs BFD.
 func BenchmarkChurn(b *testing.B) {
 	eachSetting(b, generated(sizes[1]), func(b *testing.B, s setting) {

@@ -140,10 +140,11 @@ func (t *trial) awaitRoutes(m *meter) error {
 
 // outcome is what a daemon did with a series of changes.
 type outcome struct {
-	latency, cpu samples // in milliseconds
-	labels       samples // the latency of the labels, which have no standby routes to follow
-	memory       samples // in megabytes
-	moved        int     // route changes in each
+	latency, cpu samples   // in milliseconds
+	labels       samples   // the latency of the labels, which have no standby routes to follow
+	memory       samples   // in megabytes
+	moved        int       // route changes in each
+	sent         time.Time // the last change
 }
 
 // change makes the first uplink's neighbour a poor way on, or a good one again, and adds what follows to an outcome.
@@ -158,6 +159,7 @@ func (t *trial) change(o *outcome) error {
 	o.cpu = append(o.cpu, milliseconds(t.cpu()-cpu))
 	o.labels = append(o.labels, milliseconds(lastChange(&t.labels).Sub(sent)))
 	o.memory = append(o.memory, t.memory())
+	o.sent = sent
 	o.moved = int(t.changes() - changes)
 	return nil
 }

@@ -4,11 +4,15 @@ package kernel
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/vishvananda/netlink"
 
 	"github.com/segue-routing/segue/internal/testing/labtest"
 	"github.com/segue-routing/segue/internal/testing/testenv"
@@ -74,13 +78,80 @@ func TestALargeTableSharesItsNextHops(t *testing.T) {
 	l.Must(testenv.Match(l.Log("r1"), `!level=(ERROR|WARN msg="the kernel refused)`))
 }
 
-func TestRoutesWithRepairsHaveTheirOwnNextHops(t *testing.T) {
+// The daemon is frozen, so that only the kernel can act on the loss of the carrier.
+func TestCarrierLossLeavesNoHoleInALargeTable(t *testing.T) {
 	l := largeSquare(t)
 	l.Run("r1", "segue set", isis+"/interfaces/interface[name=to-r3]/metric", "{value: 15}")
 	awaitExits(l, "r2")
-	l.Expect("r1", "ip route", `^10.9.1.100 nhid`)
 	l.Run("r1", "segue set", isis+"/interfaces/interface[name=to-r2]/fast-reroute", "{lfa: {enabled: true}}")
-	l.Expect("r1", "ip route", `^10.9.1.100 via .* metric 20`, `^10.9.1.100 via .* metric 21`, `!^10.9.\S+ nhid`)
+	// Only the many that share a route name a group. A router's own prefix lists its next hops.
+	l.Expect("r1", "ip route", `^10.9.1.100 nhid .*to-r2 .*metric 20`, `^10.255.0.2 via .* metric 20`)
+	l.Eventually(func() error {
+		standbys := strings.Count(l.Run("r1", "ip route show root 10.9.0.0/16 metric 21"), "dev to-r3")
+		return testenv.Match(fmt.Sprint(standbys), fmt.Sprint("^", largeTable, "$"))
+	})
+
+	freeze(t, l)
+	l.Must(l.SetLink("r2", "to-r1", false))
+	l.Expect("r1", "ip link show to-r2", `NO-CARRIER`)
+	for _, address := range []string{"10.9.0.0", "10.9.1.100", "10.9.1.149"} {
+		l.Expect("r1", "ip route get "+address, `dev to-r3`)
+	}
+	l.Expect("r1", "ping -c 1 -W 1 -I 10.255.0.1 10.9.1.100", `1 received`)
+}
+
+// One write moves the routes, and yet another program hears of each, with its new next hop.
+func TestRoutesThatMoveTogetherKeepTheirGroup(t *testing.T) {
+	l := largeSquare(t)
+	var lines strings.Builder
+	for i := range largeTable {
+		fmt.Fprintf(&lines, "address add fd09::%x/128 dev lo\n", i+1)
+	}
+	l.Run("r4", "ip -batch", testenv.Write(t, "ipv6", []byte(lines.String())))
+	setMetric := func(metric, exit string) {
+		l.Run("r1", "segue set", isis+"/interfaces/interface[name=to-r3]/metric", "{value: "+metric+"}")
+		awaitExits(l, exit)
+		l.Eventually(func() error {
+			routes := l.Run("r1", "ip -6 -oneline route show root fd09::/64")
+			counts := fmt.Sprint(strings.Count(routes, "dev to-"), " ", strings.Count(routes, "dev to-"+exit))
+			return testenv.Match(counts, fmt.Sprint("^", largeTable, " ", largeTable, "$"))
+		})
+	}
+	groups := func() string {
+		return l.Find("r1", "ip route show 10.9.1.100", `nhid (\d+)`) + " " + l.Find("r1", "ip -6 route show fd09::10", `nhid (\d+)`)
+	}
+	setMetric("15", "r2")
+	setMetric("5", "r3") // Each route names a group by now, even if it came while the table was small.
+	before := groups()
+
+	updates := make(chan netlink.RouteUpdate, 8*largeTable)
+	done := make(chan struct{})
+	defer close(done)
+	l.Must(l.In("r1", func() error {
+		return netlink.RouteSubscribeWithOptions(updates, done, netlink.RouteSubscribeOptions{ReceiveBufferSize: 8 << 20, ReceiveBufferForceSize: true})
+	}))
+	setMetric("15", "r2")
+	if after := groups(); after != before {
+		t.Errorf("the routes named %s, and now name %s", before, after)
+	}
+
+	index := l.Find("r1", "ip link show to-r2", `^(\d+):`)
+	heard := map[string]bool{}
+	l.Eventually(func() error {
+		for range len(updates) {
+			update := <-updates
+			exit := update.LinkIndex
+			if len(update.MultiPath) == 1 {
+				exit = update.MultiPath[0].LinkIndex
+			}
+			if name := update.Dst.String(); strings.HasPrefix(name, "10.9.") || strings.HasPrefix(name, "fd09:") {
+				heard[fmt.Sprint(name, " ", exit)] = true
+			}
+		}
+		all := strings.Join(slices.Collect(maps.Keys(heard)), "\n") + "\n"
+		return testenv.Match(fmt.Sprint(strings.Count(all, " "+index+"\n")), fmt.Sprint("^", 2*largeTable, "$"))
+	})
+	l.Must(testenv.Match(l.Log("r1"), `!level=(ERROR|WARN msg="the kernel refused)`))
 }
 
 // The kernel deletes, shrinks and changes objects without a word about their routes.
@@ -145,7 +216,7 @@ func TestALargeTableOnOneProcessor(t *testing.T) {
 	l.Run("r1", "segue set", isis+"/interfaces/interface[name=to-r2]/fast-reroute", "{lfa: {enabled: true}}")
 	l.Run("r1", "segue set", isis+"/interfaces/interface[name=to-r3]/metric", "{value: 15}")
 	awaitExits(l, "r2")
-	l.Expect("r1", "ip route", `^10.9.1.100 via .* dev to-r3 .* metric 21`)
+	l.Expect("r1", "ip route", `^10.9.1.100 nhid .* dev to-r3 .* metric 21`)
 	l.Must(l.SetLink("r2", "to-r1", false))
 	awaitExits(l, "r3")
 	l.Must(l.Stop(os.Interrupt, "r1"))

@@ -51,7 +51,7 @@ func (g *graph) newRIB(r int, network *spf.Network, avoidance resolve.Avoidance)
 
 func (r *routerRIB) install(changes []rib.Change) {
 	for _, change := range changes {
-		r.routes[change.Destination] = change.Route
+		r.routes[change.Destination] = change.Whole()
 		if change.Route == nil {
 			delete(r.routes, change.Destination)
 		}

@@ -4,8 +4,6 @@ import (
 	"errors"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/segue-routing/segue/internal/router/rib"
 )
 
 // operation is what a write does.
@@ -48,9 +46,7 @@ func (t *table) stageStandby(e *entry) {
 // stage adds to the batch the write, if any, that gives a slot its desired content. It records the write as
 // done, and flush corrects that if the kernel refuses it.
 func (t *table) stage(e *entry, s slot) {
-	want, intent := t.desired(e.route, s)
-	want.shared = intent == install && t.prefersObject(e.route) && fitsObject(want.nextHops)
-
+	want, intent := t.desiredOf(e, s)
 	switch have := e.installed(s); {
 	case intent == install && !have.present():
 		t.stageInstall(e, s, create, &want)
@@ -77,19 +73,6 @@ func (t *table) scopeFor(e *entry, f *forwarding) uint8 {
 		return t.scopes.of(e)
 	}
 	return unix.RT_SCOPE_UNIVERSE
-}
-
-// prefersObject reports whether a route should name a next-hop object, if its next hops allow.
-//
-// A small table gains nothing from objects, and is easier to read without. A route with repairs would lose:
-// on carrier loss the kernel marks plain routes dead all at once, but deletes objects one by one, and walks
-// the table for each.
-func (t *table) prefersObject(route *rib.Route) bool {
-	const smallTable = 256
-	if len(t.entries) <= smallTable || !t.isMain {
-		return false
-	}
-	return route.Prefix.Addr().Is4() && len(route.Repairs) == 0 && !route.RepairsPending
 }
 
 // flushIfFull keeps the batch small during a pass over the whole table, and gets its first routes written early.

@@ -17,6 +17,32 @@ const (
 	leaveAsItIs // nothing better than its present content is known yet
 )
 
+const (
+	// smallTable is the most routes that do without next-hop groups. They would gain nothing, and read less well.
+	smallTable = 256
+	// crowd is the fewest prefixes that must share a route with repairs for it to name a group.
+	crowd = 16
+)
+
+// desiredOf is desired for an entry. It also decides whether the slot may name a next-hop group.
+func (t *table) desiredOf(e *entry, s slot) (forwarding, intent) {
+	f, intent := t.desired(e.route, s)
+	f.shared = intent == install && t.prefersGroup(e) && fitsObject(f.nextHops)
+	return f, intent
+}
+
+// prefersGroup reports whether a route should name a next-hop group, if its next hops allow.
+//
+// On carrier loss the kernel marks routes that list their next hops dead all at once, so their standbys take over
+// at once. It deletes groups one by one, and walks the table for each. Of the routes with repairs, we therefore keep
+// the few that lead to routers and links, and so to BGP's next hops, out of groups.
+func (t *table) prefersGroup(e *entry) bool {
+	if len(t.entries) <= smallTable || !t.isMain || e.IsLabel() {
+		return false
+	}
+	return e.inCrowd || len(e.route.Repairs) == 0 && !e.route.RepairsPending
+}
+
 // desired returns what the kernel should have in one slot of a route, which is nil if none is wanted. The
 // content matters only if the intent is install.
 func (t *table) desired(route *rib.Route, s slot) (forwarding, intent) {

@@ -33,6 +33,7 @@
 //	batch.go           turning a difference into a write, and handling its outcome
 //	switchover.go      failures and returns of next hops
 //	reconcile.go       reading the kernel's table back, and saying how it differs
+//	redirect.go        moving many routes with one write to their next-hop group
 //	scope.go           spreading labelled routes over the kernel's hash table
 //	srv6.go            SIDs as seg6local routes (RFC 8986 4, RFC 9800 4.1)
 //
@@ -41,6 +42,7 @@
 //	attributes.go      netlink's attributes
 //	encode.go          route messages to the kernel
 //	decode.go          route messages from it
-//	objects.go         next-hop objects
+//	objects.go         next-hop objects; objectmessages.go has their messages
+//	size.go            how many routes the kernel has in all
 //	seg6.go            SRv6 in netlink, and the segment routing header (RFC 8754 2)
 package kernel

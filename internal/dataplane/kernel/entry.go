@@ -116,6 +116,7 @@ type entry struct {
 	route            *rib.Route
 	primary, standby forwarding
 	lostNextHop      bool // when the primary was last staged, one of the route's next hops was down
+	inCrowd          bool // many prefixes share the route
 	scope            heldScope
 }
 
@@ -135,7 +136,7 @@ func (e *entry) installed(s slot) *forwarding {
 // been handed over. So if the slot was written from the very slice that the route has, it holds those next
 // hops. A false answer is always safe: the slot is then compared in full, and still not written if it is equal.
 func (e *entry) primaryKnownCurrent() bool {
-	// A route that has gained repairs must stop sharing an object, though its next hops are the same.
+	// A route that has gained repairs may have to leave its group, though its next hops are the same.
 	if e.route == nil || e.lostNextHop || e.primary.shared {
 		return false
 	}

@@ -87,6 +87,12 @@ func (k *fakeKernel) cleanUp() error     { return nil }
 func (k *fakeKernel) reset()             {}
 func (k *fakeKernel) close()             { close(k.closed) }
 
+// This kernel has no next-hop objects.
+func (k *fakeKernel) retireGroup(objectID) bool                  { return false }
+func (k *fakeKernel) replaceGroup(objectID, []rib.NextHop) error { return unix.EOPNOTSUPP }
+func (k *fakeKernel) keepOnlyGroups(map[objectID]bool)           {}
+func (k *fakeKernel) walkLength() int                            { return 0 }
+
 func (k *fakeKernel) snapshot() map[slot]forwarding {
 	k.mutex.Lock()
 	defer k.mutex.Unlock()

@@ -10,7 +10,6 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/dataplane"
-	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -36,11 +35,12 @@ type netlinkKernel struct {
 	out            encoder
 	labelTableSize mpls.Label // as far as we know
 	objects        objects
+	size           *tableSize
 	probedSRv6     bool
 }
 
 func openNetlink(table dataplane.TableID, log *slog.Logger) (*netlinkKernel, error) {
-	k := &netlinkKernel{log: log, table: table, out: encoder{table: table}}
+	k := &netlinkKernel{log: log, table: table, out: encoder{table: table}, size: openTableSize()}
 	k.forgetObjects()
 	if err := k.open(); err != nil {
 		k.close()
@@ -72,6 +72,7 @@ func (k *netlinkKernel) open() (err error) {
 func (k *netlinkKernel) isMain() bool { return k.table == dataplane.MainTable }
 
 func (k *netlinkKernel) close() {
+	k.size.close()
 	if k.monitor != nil {
 		k.monitor.Close()
 	}
@@ -131,7 +132,7 @@ func (k *netlinkKernel) write(writes []write) {
 	for len(writes) > 0 {
 		batch := k.encodeBatch(writes)
 		k.send(batch)
-		k.retryWithoutObjects(batch)
+		k.retryMissingObjects(batch)
 		writes = writes[len(batch):]
 	}
 }
@@ -148,7 +149,7 @@ func (k *netlinkKernel) encodeBatch(writes []write) []write {
 		if w.IsLabel() {
 			k.growLabelTable(w.Label)
 		} else if w.shared && w.operation != remove {
-			w.object = k.objectFor(w.nextHops)
+			w.object = k.objectFor(purposeOf(w.slot), w.nextHops)
 		}
 		k.out.putRoute(w, uint32(i))
 	}
@@ -178,14 +179,23 @@ func (k *netlinkKernel) send(batch []write) {
 	}
 }
 
-// retryWithoutObjects repeats, without the object, the writes that named one which is gone.
-func (k *netlinkKernel) retryWithoutObjects(sent []write) {
+// retryMissingObjects repeats the writes that named an object which is gone: with a new one, or else without.
+func (k *netlinkKernel) retryMissingObjects(sent []write) {
+	refreshed := false
 	for i := range sent {
-		if w := &sent[i]; w.object != 0 && errors.Is(w.err, unix.EINVAL) {
-			k.forgetObjects()
+		w := &sent[i]
+		for _, mayShare := range [...]bool{w.shared, false} {
+			if w.object == 0 || !errors.Is(w.err, unix.EINVAL) {
+				break
+			}
+			if !refreshed {
+				k.refreshObjects()
+				refreshed = true
+			}
 			w.object = 0
+			w.shared = mayShare
 			w.err = nil
-			k.write(sent[i : i+1])
+			k.send(k.encodeBatch(sent[i : i+1]))
 		}
 	}
 }
@@ -215,14 +225,14 @@ func (k *netlinkKernel) resolve(routes []dumpedRoute) error {
 			return err
 		}
 	}
-	usedObjects := map[objectID][]rib.NextHop{}
+	named := map[objectID]namedObject{}
 	for i := range routes {
 		if f := &routes[i].forwarding; f.shared {
-			f.nextHops = k.objects.use(f.object, usedObjects)
+			f.nextHops = k.objects.use(f.object, routes[i].slot, named)
 			f.unknown = f.unknown || f.nextHops == nil
 		}
 	}
-	k.keepOnlyObjects(usedObjects)
+	k.keepOnlyObjects(named)
 	return nil
 }
 

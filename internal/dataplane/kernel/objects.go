@@ -3,7 +3,6 @@ package kernel
 import (
 	"errors"
 	"maps"
-	"net/netip"
 	"slices"
 	"syscall"
 
@@ -13,9 +12,10 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// When an IPv4 route lists its own next hops, the kernel builds and checks them, only to find that it has them
-// already. A route that names a next-hop object (ip-nexthop(8)) is written in two thirds of the time. Objects
-// are only an optimisation: whenever one cannot be had, the route lists its next hops.
+// In a large table, routes that leave the same way name one next-hop group (ip-nexthop(8)) instead of listing their
+// next hops. Such a route is written in two thirds of the time, and many can be moved at once by changing the group:
+// see redirect.go. Even a single next hop is put in a group, since the kernel cannot change a gateway into one.
+// Objects are only an optimisation: whenever one cannot be had, the route lists its next hops.
 
 // objectID names one of the kernel's next-hop objects: a gateway, or a group of those. Zero is none.
 type objectID uint32
@@ -25,6 +25,8 @@ const (
 	firstObject objectID = 300_000_001
 	lastObject           = firstObject + 4095
 )
+
+var errNoGateway = errors.New("the kernel has refused a next-hop object")
 
 func (id objectID) inOurRange() bool { return id >= firstObject && id <= lastObject }
 
@@ -38,25 +40,43 @@ type object struct {
 // objects is what is known of the kernel's next-hop objects. When a carrier goes, the kernel deletes and
 // shrinks them without a notification, so they are read again whenever the routes are.
 type objects struct {
-	found  map[objectID]object // by the last dump
-	byHops map[string]objectID // keyed by appendKey; zero where the kernel has refused to make one
-	next   objectID            // no lower ID is free
+	found   map[objectID]object  // by the last dump, with the groups that have been made since
+	byKey   map[string]objectID  // those that new routes and groups get; zero where the kernel has refused to make one
+	purpose map[objectID]purpose // of the groups
+	next    objectID             // no lower ID may be given out
 }
 
-// fitsObject reports whether an object can stand for these next hops, which must all be plain IPv4 gateways.
+// purpose is what an object is for. Primary and standby routes never share a group, since they do not move together.
+type purpose uint8
+
+const (
+	primaryGroup purpose = iota
+	standbyGroup
+	groupMember
+)
+
+func purposeOf(s slot) purpose {
+	if s.isStandby() {
+		return standbyGroup
+	}
+	return primaryGroup
+}
+
+// fitsObject reports whether an object can stand for these next hops, which must all be plain gateways.
 func fitsObject(hops []rib.NextHop) bool {
 	for _, hop := range hops {
-		if !hop.Gateway.Is4() || len(hop.Labels) > 0 || hop.Tunnel != nil {
+		if !hop.Gateway.IsValid() || len(hop.Labels) > 0 || hop.Tunnel != nil {
 			return false
 		}
 	}
 	return len(hops) > 0
 }
 
-// appendKey appends the bytes that identify some next hops which fit an object.
-func appendKey(key []byte, hops []rib.NextHop) []byte {
+// appendKey appends the bytes that identify an object, by its purpose and its next hops.
+func appendKey(key []byte, use purpose, hops []rib.NextHop) []byte {
+	key = append(key, byte(use))
 	for _, hop := range hops {
-		gateway := hop.Gateway.As4()
+		gateway := hop.Gateway.As16()
 		key = native.AppendUint32(key, uint32(hop.Index))
 		key = append(key, gateway[:]...)
 		key = append(key, byte(onLinkFlag(hop)))
@@ -65,17 +85,17 @@ func appendKey(key []byte, hops []rib.NextHop) []byte {
 }
 
 // objectFor returns the object for some next hops, and makes it if need be. It returns zero if there can be none.
-func (k *netlinkKernel) objectFor(hops []rib.NextHop) objectID {
+func (k *netlinkKernel) objectFor(use purpose, hops []rib.NextHop) objectID {
 	var onStack [128]byte
-	key := appendKey(onStack[:0], hops)
-	if id, known := k.objects.byHops[string(key)]; known {
+	key := appendKey(onStack[:0], use, hops)
+	if id, known := k.objects.byKey[string(key)]; known {
 		return id
 	}
 	if free := k.objects.findFreeID(); !free {
 		return 0
 	}
-	id := k.createObject(hops)
-	k.objects.byHops[string(key)] = id
+	id := k.createObject(use, hops)
+	k.objects.byKey[string(key)] = id
 	return id
 }
 
@@ -89,19 +109,30 @@ func (o *objects) findFreeID() bool {
 	return false
 }
 
-// createObject makes a gateway for one next hop, or for several a group and its members. It returns zero if it cannot.
-func (k *netlinkKernel) createObject(hops []rib.NextHop) objectID {
-	var members []objectID
-	if len(hops) > 1 {
-		for i := range hops {
-			member := k.objectFor(hops[i : i+1])
-			if !slices.Contains(members, member) {
-				members = append(members, member)
-			}
+// membersFor returns a gateway for each next hop, or nil if one cannot be had.
+func (k *netlinkKernel) membersFor(hops []rib.NextHop) (members []objectID) {
+	for i := range hops {
+		member := k.objectFor(groupMember, hops[i:i+1])
+		if member == 0 {
+			return nil
+		}
+		if !slices.Contains(members, member) {
+			members = append(members, member)
 		}
 	}
-	if slices.Contains(members, 0) {
-		return 0
+	return members
+}
+
+// createObject makes a gateway, or a group and its members. It returns zero if it cannot.
+func (k *netlinkKernel) createObject(use purpose, hops []rib.NextHop) objectID {
+	made := object{ours: true}
+	if use == groupMember {
+		made.exit = *hops[0].Exit
+	} else {
+		made.members = k.membersFor(hops)
+		if made.members == nil {
+			return 0
+		}
 	}
 	if free := k.objects.findFreeID(); !free {
 		return 0
@@ -110,19 +141,66 @@ func (k *netlinkKernel) createObject(hops []rib.NextHop) objectID {
 	id := k.objects.next
 	k.objects.next++
 	var b buffer
-	if members == nil {
+	if use == groupMember {
 		b.putNewGateway(id, hops[0])
 	} else {
-		b.putNewGroup(id, members)
+		b.putGroup(id, unix.NLM_F_CREATE|unix.NLM_F_EXCL, made.members)
 	}
 	if err := k.writer.request(b.data); err != nil {
 		return 0
 	}
+	k.objects.found[id] = made
+	k.objects.purpose[id] = use
 	return id
 }
 
-// forgetObjects stops the use of objects until they have been read again. It is called when one turns out to
-// be gone, since others may be too, or may have lost members.
+func (k *netlinkKernel) retireGroup(id objectID) (isGroup bool) {
+	if found := k.objects.found[id]; !found.ours || found.members == nil {
+		return false
+	}
+	maps.DeleteFunc(k.objects.byKey, func(_ string, other objectID) bool { return other == id })
+	return true
+}
+
+func (k *netlinkKernel) replaceGroup(id objectID, hops []rib.NextHop) error {
+	members := k.membersFor(hops)
+	if members == nil {
+		return errNoGateway
+	}
+	var b buffer
+	b.putGroup(id, unix.NLM_F_REPLACE, members)
+	if err := k.writer.request(b.data); err != nil {
+		k.refreshObjects()
+		return err
+	}
+
+	k.objects.found[id] = object{ours: true, members: members}
+	key := string(appendKey(nil, k.objects.purpose[id], hops))
+	if k.objects.byKey[key] == 0 {
+		k.objects.byKey[key] = id
+	}
+	return nil
+}
+
+func (k *netlinkKernel) keepOnlyGroups(named map[objectID]bool) {
+	for id := range k.objects.found {
+		if !named[id] && k.retireGroup(id) {
+			k.deleteObject(id)
+		}
+	}
+}
+
+// refreshObjects reads the objects again. It is called when one turns out to be gone, since others may be too, or
+// may have lost members. No ID is given out anew, because the table may still believe that a route names it.
+func (k *netlinkKernel) refreshObjects() {
+	before := k.objects
+	if err := k.readObjects(); err == nil && before.byKey != nil && k.objects.found != nil {
+		k.objects.index(before.purpose)
+		k.objects.next = before.next
+	}
+}
+
+// forgetObjects stops the use of objects until they have been read again.
 func (k *netlinkKernel) forgetObjects() { k.objects = objects{next: lastObject + 1} }
 
 // readObjects dumps the kernel's objects. They can be used once keepOnlyObjects has followed. A kernel that has
@@ -166,45 +244,57 @@ func (o *objects) nextHops(id objectID) (hops []rib.NextHop) {
 	return hops
 }
 
-// use is nextHops for an object that a route names. It records the object in used, where all its routes share
-// one slice.
-func (o *objects) use(id objectID, used map[objectID][]rib.NextHop) []rib.NextHop {
-	if used[id] == nil {
-		used[id] = o.nextHops(id)
-	}
-	return used[id]
+// namedObject is an object that some route in the kernel names.
+type namedObject struct {
+	nextHops []rib.NextHop // which all its routes share
+	purpose  purpose
 }
 
-// keepOnlyObjects follows readObjects. It deletes those of ours that are not used, directly or as members, and
+// use is nextHops for an object that the route in a slot names. It records the object in named.
+func (o *objects) use(id objectID, s slot, named map[objectID]namedObject) []rib.NextHop {
+	if _, known := named[id]; !known {
+		named[id] = namedObject{nextHops: o.nextHops(id), purpose: purposeOf(s)}
+	}
+	return named[id].nextHops
+}
+
+// keepOnlyObjects follows readObjects. It deletes those of ours that are not named, directly or as members, and
 // lets new routes name the rest.
-func (k *netlinkKernel) keepOnlyObjects(used map[objectID][]rib.NextHop) {
+func (k *netlinkKernel) keepOnlyObjects(named map[objectID]namedObject) {
 	if k.objects.found == nil {
 		return
 	}
-	needed := map[objectID]bool{}
-	for id := range used {
-		needed[id] = true
+	purposes := map[objectID]purpose{}
+	for id, o := range named {
+		purposes[id] = o.purpose
 		for _, member := range k.objects.found[id].members {
-			needed[member] = true
+			purposes[member] = groupMember
 		}
 	}
 
-	byHops := map[string]objectID{}
-	ids := slices.Sorted(maps.Keys(k.objects.found))
 	// A group is mostly younger than its members, and when it is deleted first the kernel need not rebuild it.
-	for _, id := range slices.Backward(ids) {
-		found := k.objects.found[id]
-		if found.ours && !needed[id] {
+	for _, id := range slices.Backward(slices.Sorted(maps.Keys(k.objects.found))) {
+		if _, needed := purposes[id]; !needed && k.objects.found[id].ours {
 			k.deleteObject(id)
-			continue
-		}
-		// A group that has shrunk to one member must not stand for a gateway, as it cannot be in another group.
-		if hops := k.objects.nextHops(id); fitsObject(hops) && len(found.members) != 1 {
-			byHops[string(appendKey(nil, hops))] = id
 		}
 	}
-	k.objects.byHops = byHops
+	k.objects.index(purposes)
 	k.objects.next = firstObject
+}
+
+// index lets new routes and groups use the objects of the last dump.
+func (o *objects) index(purposes map[objectID]purpose) {
+	o.purpose = purposes
+	o.byKey = map[string]objectID{}
+	for _, id := range slices.Backward(slices.Sorted(maps.Keys(o.found))) {
+		use := purposes[id]
+		if o.found[id].members == nil {
+			use = groupMember // even if routes name it, as those of an earlier release do
+		}
+		if hops := o.nextHops(id); fitsObject(hops) {
+			o.byKey[string(appendKey(nil, use, hops))] = id
+		}
+	}
 }
 
 // deleteObject frees an ID, unless the kernel refuses. The next dump then tries again.
@@ -223,59 +313,4 @@ func (k *netlinkKernel) removeObjects() error {
 	err := k.readObjects()
 	k.keepOnlyObjects(nil)
 	return err
-}
-
-func (b *buffer) beginObjectMessage(kind, flags uint16, header unix.Nhmsg) (start int) {
-	start = b.beginMessage(kind, flags, requestSequence)
-	b.data = append(b.data, header.Family, header.Scope, header.Protocol, header.Resvd)
-	b.data = native.AppendUint32(b.data, header.Flags)
-	return start
-}
-
-func (b *buffer) putNewGateway(id objectID, hop rib.NextHop) {
-	header := unix.Nhmsg{Family: unix.AF_INET, Protocol: protocolStatic, Flags: onLinkFlag(hop)}
-	start := b.beginObjectMessage(unix.RTM_NEWNEXTHOP, unix.NLM_F_CREATE|unix.NLM_F_EXCL, header)
-	b.putUint32(unix.NHA_ID, uint32(id))
-	b.putUint32(unix.NHA_OIF, uint32(hop.Index))
-	b.putAddress(unix.NHA_GATEWAY, hop.Gateway)
-	b.endMessage(start)
-}
-
-func (b *buffer) putNewGroup(id objectID, members []objectID) {
-	header := unix.Nhmsg{Protocol: protocolStatic}
-	start := b.beginObjectMessage(unix.RTM_NEWNEXTHOP, unix.NLM_F_CREATE|unix.NLM_F_EXCL, header)
-	b.putUint32(unix.NHA_ID, uint32(id))
-	group := b.open(unix.NHA_GROUP)
-	for _, member := range members {
-		b.data = native.AppendUint32(b.data, uint32(member))
-		b.data = native.AppendUint32(b.data, 0) // the least weight, for all alike
-	}
-	b.close(group)
-	b.endMessage(start)
-}
-
-// parseObject reads a next-hop message from the kernel.
-func parseObject(data []byte) (id objectID, o object) {
-	const protocolOffset, flagsOffset = 2, 4 // in struct nhmsg
-	o.exit.OnLink = native.Uint32(data[flagsOffset:])&unix.RTNH_F_ONLINK != 0
-
-	encapsulates := false
-	for kind, value := range attributes(data[unix.SizeofNhmsg:]) {
-		switch kind {
-		case unix.NHA_ID:
-			id = objectID(native.Uint32(value))
-		case unix.NHA_OIF:
-			o.exit.Index = int(native.Uint32(value))
-		case unix.NHA_GATEWAY:
-			o.exit.Gateway, _ = netip.AddrFromSlice(value)
-		case unix.NHA_GROUP:
-			for member := range slices.Chunk(value, unix.SizeofNexthopGrp) {
-				o.members = append(o.members, objectID(native.Uint32(member)))
-			}
-		case unix.NHA_ENCAP:
-			encapsulates = true
-		}
-	}
-	o.ours = id.inOurRange() && data[protocolOffset] == protocolStatic && !encapsulates
-	return id, o
 }

@@ -112,8 +112,9 @@ func (p *Plane) Inherited() []igp.Protocol { return slices.Clone(p.inherited) }
 
 // Update queues changes from the RIB.
 func (p *Plane) Update(changes []rib.Change) {
-	chunks := slices.Collect(slices.Chunk(changes, chunkSize))
-	p.changes.Put(chunks...)
+	if len(changes) > 0 {
+		p.changes.Put(changes)
+	}
 }
 
 // Flush returns when the kernel has been given the changes so far.

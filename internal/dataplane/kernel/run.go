@@ -124,8 +124,7 @@ func (p *Plane) applyChanges() {
 	}
 	start := time.Now()
 	for len(p.changeBacklog) > 0 {
-		p.applySwitchOvers()
-		p.table.apply(p.changeBacklog[0])
+		p.table.applyInChunks(p.changeBacklog[0], p.applySwitchOvers)
 		shift(&p.changeBacklog)
 	}
 	p.writes.Add(time.Since(start))

@@ -28,29 +28,32 @@ func (t *table) switchOver(change dataplane.LivenessChange) {
 // rewritePrimaries updates either the labels or the prefixes that use a failed exit, or had lost a next hop
 // before. It reports whether any used a failed exit.
 func (t *table) rewritePrimaries(labels bool, failed []inet.Exit) (hit bool) {
+	var affected []*entry
 	for _, e := range t.entries {
 		if e.IsLabel() != labels || e.route == nil {
 			continue
 		}
-		if usesFailed := dataplane.UsesAny(e.route.NextHops, failed); usesFailed || e.lostNextHop {
-			t.stagePrimary(e)
-			t.flushIfFull()
+		// The kernel may still have an earlier route, if this comes in the middle of many changes.
+		usesFailed := dataplane.UsesAny(e.route.NextHops, failed) || dataplane.UsesAny(e.primary.nextHops, failed)
+		if usesFailed || e.lostNextHop {
+			e.lostNextHop = true // until it is staged, which this makes sure of
+			affected = append(affected, e)
 			hit = hit || usesFailed
 		}
 	}
-	t.flush()
+	t.rewrite(affected, primaryGroup, func() {})
 	return hit
 }
 
 // rewriteStandbys updates the standby of each route with a repair that leaves by one of the exits. We cannot
 // leave that to the RIB, which after a short flap has no change to send.
 func (t *table) rewriteStandbys(changed []inet.Exit) {
-	affected := func(repair rib.Repair) bool { return dataplane.UsesAny(repair.Via, changed) }
+	leavesByOne := func(repair rib.Repair) bool { return dataplane.UsesAny(repair.Via, changed) }
+	var affected []*entry
 	for _, e := range t.entries {
-		if e.route != nil && slices.ContainsFunc(e.route.Repairs, affected) {
-			t.stageStandby(e)
-			t.flushIfFull()
+		if e.route != nil && slices.ContainsFunc(e.route.Repairs, leavesByOne) {
+			affected = append(affected, e)
 		}
 	}
-	t.flush()
+	t.rewrite(affected, standbyGroup, func() {})
 }

@@ -25,6 +25,14 @@ type kernel interface {
 	// listenFor lets watch leave out the routes of other programs that are not of interest and cannot be in the
 	// place of ours. Any goroutine may call it.
 	listenFor(dataplane.Interest) error
+	// retireGroup keeps later writes from naming a next-hop object, and reports whether it is a group of ours.
+	retireGroup(objectID) (isGroup bool)
+	// replaceGroup gives new next hops to a retired group, and so to every route that names it.
+	replaceGroup(objectID, []rib.NextHop) error
+	// keepOnlyGroups deletes our groups but for these.
+	keepOnlyGroups(map[objectID]bool)
+	// walkLength is about how many IPv4 routes the kernel visits when it walks all its tables.
+	walkLength() int
 	// hasMPLS reports whether there is a label table.
 	hasMPLS() bool
 	// prepareSRv6 makes what SRv6 routes need, or says why there can be none.
@@ -97,25 +105,22 @@ func (t *table) record(changes []rib.Change) []*entry {
 	for _, change := range changes {
 		e := t.entryFor(change)
 		e.route = change.Route
+		e.inCrowd = change.Sharers >= crowd
 		t.changed = append(t.changed, e)
 	}
 	return t.changed
 }
 
 // apply records the RIB's changes, and writes them to the kernel.
-func (t *table) apply(changes []rib.Change) {
+func (t *table) apply(changes []rib.Change) { t.applyInChunks(changes, func() {}) }
+
+// applyInChunks is apply for changes that may be many. It calls pause every few hundred routes, which may switch over.
+func (t *table) applyInChunks(changes []rib.Change, pause func()) {
 	changed := t.record(changes)
 
 	// The primaries go first, because traffic is waiting for them.
-	for _, e := range changed {
-		if !e.primaryKnownCurrent() {
-			t.stagePrimary(e)
-		}
-	}
-	for _, e := range changed {
-		t.stageStandby(e)
-	}
-	t.flush()
+	t.rewrite(changed, primaryGroup, pause)
+	t.rewrite(changed, standbyGroup, pause)
 
 	for _, e := range changed {
 		t.prune(e)
@@ -142,7 +147,7 @@ func (t *table) entryFor(change rib.Change) *entry {
 		return t.entry(change.Destination)
 	}
 
-	place := change.Route.Place()
+	place := int(change.Place)
 	if missing := place + 1 - len(t.byPlace); missing > 0 {
 		t.byPlace = append(t.byPlace, make([]*entry, missing)...)
 	}

@@ -104,7 +104,7 @@ func TestRoutesThatShareAPlaceAreKeptApart(t *testing.T) {
 	fib, _ := start(t, k)
 	first := change(prefix("10.0.0.1/32"), via("10.0.1.1"))
 	second := change(prefix("10.0.0.2/32"), via("10.0.1.2"))
-	if first.Route.Place() != second.Route.Place() {
+	if first.Place != second.Place {
 		t.Fatal("the routes have different places")
 	}
 

@@ -101,7 +101,7 @@ func (p *Plane) Update(changes []rib.Change) {
 	defer p.mutex.Unlock()
 
 	for _, change := range changes {
-		p.set(change.Destination, change.Route)
+		p.set(change.Destination, change.Whole())
 	}
 }
 

@@ -29,6 +29,7 @@ func (in *Instance) findExtent() {
 	steady := !changes.Everything() && in.wake.IsZero() && in.hasSameInputs()
 	partial := steady && in.Labels.Rebind(changes.Slots) && in.planeFollows(changes.Slots)
 	in.extent = extent{whole: !partial, slots: changes.Slots}
+	in.changes = changes
 	in.updatedWith = in.Inputs
 }
 

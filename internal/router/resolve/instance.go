@@ -47,11 +47,13 @@ type Instance struct {
 	Labels labels.Instance
 
 	table        *rib.Table
-	prefixRoutes []*rib.Route // by the slot of the prefix in the network; nil where it is unreachable
+	prefixRoutes []*rib.Route // by the slot of the prefix in the network; nil where it is unreachable or in a group
+	groups       groups
 	sidRoutes    map[netip.Prefix]*rib.Route
 
 	// mark and updatedWith are the state of the network and the inputs at the last Update, and extent is what that did.
 	mark        spf.Mark
+	changes     spf.Changes // of the network, from the Update before to that one
 	updatedWith Inputs
 	extent      extent
 	// unprotected is the routes that are newer than their repairs.

@@ -49,16 +49,22 @@ func (in *Instance) protect() {
 			in.table.StreamBatches()
 		}
 	}
+	for _, g := range in.groups.all {
+		in.protectGroup(g)
+	}
 }
 
 // protectSome does that for just the prefixes in some slots. All the others' repairs must be up to date.
 func (in *Instance) protectSome(slots []int32) {
+	slots = in.groups.leadersOf(slots)
 	in.protection.mplsRepairs.RunFor(slots)
 	if in.hasSRv6TILFA() {
 		in.protection.srv6Repairs.RunFor(slots)
 	}
 	for _, slot := range slots {
-		if in.prefixRoutes[slot] != nil {
+		if g := in.groups.bySlot[slot].group; g != nil {
+			in.protectGroup(g)
+		} else if in.prefixRoutes[slot] != nil {
 			in.protectPrefix(int(slot))
 			in.table.StreamBatches()
 		}
@@ -72,10 +78,8 @@ func (in *Instance) protectPrefix(slot int) {
 	route := in.prefixRoutes[slot]
 	servesLabel := false // whether the route's repairs would do for the packets that arrive with its label
 	if route.Detour != rib.Delayed {
-		drafts := in.draftRepairs(route, to)
-		recent := in.recent.repairsLike(drafts, to)
-		route = in.replaceRepairs(route, drafts, *recent)
-		*recent = route.Repairs
+		route = in.withRepairs(route, to)
+		in.table.Replace(in.prefixRoutes[slot], route)
 		in.prefixRoutes[slot] = route
 		servesLabel = to.labelled && !in.draft.ipOnly
 	}
@@ -99,10 +103,18 @@ func (in *Instance) protectPrefix(slot int) {
 	}
 }
 
+// withRepairs returns the route for a prefix's IP packets with the repairs that it should have.
+func (in *Instance) withRepairs(route *rib.Route, to target) *rib.Route {
+	drafts := in.draftRepairs(route, to)
+	recent := in.recent.repairsLike(drafts, to)
+	route = route.WithRepairs(drafts, *recent)
+	*recent = route.Repairs
+	return route
+}
+
 // replaceRepairs gives an IP route in the table these drafts as its repairs, and returns the route that is there now.
-// shared is as for [rib.Route.WithRepairs].
-func (in *Instance) replaceRepairs(old *rib.Route, drafts, shared []rib.Repair) *rib.Route {
-	route := old.WithRepairs(drafts, shared)
+func (in *Instance) replaceRepairs(old *rib.Route, drafts []rib.Repair) *rib.Route {
+	route := old.WithRepairs(drafts, nil)
 	in.table.Replace(old, route)
 	return route
 }

@@ -34,6 +34,9 @@ func (r *Resolver) Remove(instance *Instance) {
 	for _, route := range instance.prefixRoutes {
 		r.table.Replace(route, nil)
 	}
+	for _, g := range instance.groups.all {
+		r.table.Update(&g.Group, nil)
+	}
 	r.labels.Remove(&instance.Labels)
 	for _, route := range instance.sidRoutes {
 		r.table.Replace(route, nil)
@@ -54,6 +57,8 @@ func (r *Resolver) Update() {
 	}
 
 	for _, in := range r.instances {
+		in.growSlots()
+		in.regroup()
 		if in.extent.whole {
 			in.wake = time.Time{}
 			in.findLoopFreePaths()
@@ -100,6 +105,9 @@ func (r *Resolver) Protect() {
 func (r *Resolver) AddTo(snapshot *rib.Snapshot) {
 	for _, in := range r.instances {
 		snapshot.AddUnusable(slices.Values(in.prefixRoutes))
+		for _, g := range in.groups.all {
+			g.AddUnusableTo(snapshot)
+		}
 		in.addLocators(snapshot)
 	}
 }

@@ -17,6 +17,7 @@ func (in *Instance) updateRoutes() {
 	// the SRGB a Prefix-SID goes before an Adj-SID (RFC 8660 2.5.1).
 	in.enterAdjSIDs(in.isLocal)
 	gone := in.updatePrefixes()
+	in.updateGroups(in.groups.all)
 	in.enterGlobalAdjSIDs()
 	in.holdAdjSIDs()
 
@@ -29,11 +30,11 @@ func (in *Instance) updateRoutes() {
 // updateSomeRoutes does the same for just the prefixes in some slots, whose labels have been rebound.
 func (in *Instance) updateSomeRoutes(slots []int32) {
 	in.Labels.Begin()
-	in.growSlots()
 	var gone []*rib.Route
 	for _, slot := range slots {
 		gone = in.updateSlot(int(slot), gone)
 	}
+	in.updateGroups(in.groups.touched)
 
 	for _, route := range gone {
 		in.table.Replace(route, nil)
@@ -41,9 +42,9 @@ func (in *Instance) updateSomeRoutes(slots []int32) {
 	in.Labels.EndRebound()
 }
 
-// updatePrefixes updates every reachable prefix. It returns the routes of those that are gone, for the caller to withdraw.
+// updatePrefixes updates every reachable prefix that is in no group. It returns the routes of those that are gone, for
+// the caller to withdraw.
 func (in *Instance) updatePrefixes() (gone []*rib.Route) {
-	in.growSlots()
 	for slot := range in.prefixRoutes {
 		gone = in.updateSlot(slot, gone)
 	}
@@ -54,17 +55,24 @@ func (in *Instance) updatePrefixes() (gone []*rib.Route) {
 func (in *Instance) growSlots() {
 	newSlots := len(in.Network.AllRoutes()) - len(in.prefixRoutes)
 	in.prefixRoutes = append(in.prefixRoutes, make([]*rib.Route, newSlots)...)
+	in.groups.bySlot = append(in.groups.bySlot, make([]membership, newSlots)...)
+	in.groups.follows = append(in.groups.follows, make([]bool, newSlots)...)
 }
 
 // updateSlot updates the prefix in a slot. If the slot's old route is to be withdrawn, it appends that to gone.
 func (in *Instance) updateSlot(slot int, gone []*rib.Route) []*rib.Route {
+	grouped := in.groups.bySlot[slot].group != nil
+	if grouped && in.prefixRoutes[slot] == nil {
+		return gone
+	}
+
 	path := &in.Network.AllRoutes()[slot]
 	// The network may have given the slot to another prefix.
 	if old := in.prefixRoutes[slot]; old != nil && (old.Prefix != path.Prefix || !path.Reachable()) {
 		gone = append(gone, old)
 		in.prefixRoutes[slot] = nil
 	}
-	if path.Reachable() {
+	if path.Reachable() && !grouped {
 		in.updatePrefix(slot)
 	}
 	in.table.StreamBatches()
@@ -76,11 +84,7 @@ func (in *Instance) updateSlot(slot int, gone []*rib.Route) []*rib.Route {
 func (in *Instance) updatePrefix(slot int) {
 	to := in.ipTarget(slot)
 	old := in.prefixRoutes[slot]
-	draft := in.draftIPRoute(to)
-	in.avoidMicroLoops(draft, old, to)
-	recent := in.recent.routeLike(to)
-	route := draft.Freeze(old, *recent, in.protection.active)
-	*recent = route
+	route := in.makeIPRoute(to, old)
 	in.prefixRoutes[slot] = route
 	in.table.Replace(old, route)
 
@@ -89,10 +93,19 @@ func (in *Instance) updatePrefix(slot int) {
 			continue
 		}
 		labelled := to.withSID(binding.SID)
-		draft = in.draftLabelRoute(binding.Label, labelled)
+		draft := in.draftLabelRoute(binding.Label, labelled)
 		in.avoidMicroLoops(draft, in.Labels.Route(binding.Label), labelled)
 		in.Labels.EnterPrefixSID(draft, route, in.protection.active)
 	}
+}
+
+// makeIPRoute returns the route for a prefix's IP packets that is to take the place of old. It is old if nothing differs.
+func (in *Instance) makeIPRoute(to target, old *rib.Route) *rib.Route {
+	draft := in.draftIPRoute(to)
+	in.avoidMicroLoops(draft, old, to)
+	recent := in.recent.routeLike(to)
+	*recent = draft.Freeze(old, *recent, in.protection.active)
+	return *recent
 }
 
 // draftIPRoute returns the route for a prefix's IP packets, along its shortest paths.

@@ -105,7 +105,7 @@ func (in *Instance) protectEndXSIDs() {
 		repairs, twoWay := in.draftEndXRepair(route)
 		// When the neighbour has withdrawn the link first, we are about to need the repair that we have.
 		if twoWay || route.RepairsPending || !in.hasSRv6TILFA() {
-			in.sidRoutes[prefix] = in.replaceRepairs(route, repairs, nil)
+			in.sidRoutes[prefix] = in.replaceRepairs(route, repairs)
 		}
 	}
 }

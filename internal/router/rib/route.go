@@ -144,11 +144,6 @@ func (r *Route) Installable() bool {
 // of its SRv6 SIDs and of its summaries of redistributed prefixes do not.
 func (r *Route) Computed() bool { return r.SID == nil && !r.IsSummary }
 
-// Place is a small number that the table gives to the route's destination. No two destinations of one table have
-// the same at one time, and it stays the same while the destination has any route. It is then given to another, so
-// whoever uses it as an index must check the destination that it finds there. It is zero outside a table.
-func (r *Route) Place() int { return int(r.place) }
-
 // Updated is when the route last changed, to the second.
 func (r *Route) Updated() time.Time { return time.Unix(int64(r.updated), 0) }
 

@@ -68,11 +68,11 @@ type Locator struct {
 func (t *Table) Snapshot() *Snapshot {
 	s := &Snapshot{}
 	for _, routes := range t.destinations.byPlace {
-		if routes.best != nil {
-			s.Routes = append(s.Routes, Entry{Route: routes.best, Active: true})
+		if routes.best.exists() {
+			s.Routes = append(s.Routes, Entry{Route: routes.best.whole(), Active: true})
 		}
-		for _, route := range routes.others {
-			s.Routes = append(s.Routes, Entry{Route: route})
+		for _, other := range routes.others {
+			s.Routes = append(s.Routes, Entry{Route: other.whole()})
 		}
 	}
 	return s

@@ -7,8 +7,25 @@ import (
 // Change says what a destination's route now is.
 type Change struct {
 	Destination
-	// Route is nil if the destination no longer has one.
+	// Route is nil if the destination no longer has one. In a Shared view it may be that of a whole Group, and its
+	// own Destination then means nothing but its address family.
 	Route *Route
+	// Place is a small number that the table gives to the destination. No two destinations of one table have the
+	// same at one time, and it stays the same while the destination has any route. It is then given to another, so
+	// whoever uses it as an index must check the destination that it finds there. It is zero in a withdrawal.
+	Place int32
+	// Sharers is how many prefixes the route's Group had at the time, or zero if it is the destination's own.
+	Sharers int32
+}
+
+// Whole returns the route with the change's own destination, whatever the view.
+func (c Change) Whole() *Route {
+	if c.Route == nil || c.Route.Destination == c.Destination {
+		return c.Route
+	}
+	route := *c.Route
+	route.Destination = c.Destination
+	return &route
 }
 
 // View says which of the best routes a subscriber cares about, and which differences between them.
@@ -16,13 +33,18 @@ type View struct {
 	// Includes picks routes. A destination whose best route is not picked has no route in this view, whatever
 	// other candidates it has. The answer for one route must never change.
 	Includes func(*Route) bool
-	// Same reports whether the subscriber can do without hearing that one picked route has replaced another.
+	// Same reports whether the subscriber can do without hearing that one route has replaced another. It is asked
+	// once for a whole Group, so it must not read the destination, and must be false if only one of the two routes
+	// of a group could be picked.
 	Same func(before, after *Route) bool
+	// Shared is for a subscriber that never reads a route's own Destination, in Includes or in a Change. It is
+	// spared a copy of a Group's route for each member.
+	Shared bool
 }
 
 // Forwarding is the data plane's view: the routes that it must install, and the changes to what they do with a
 // packet. A new metric alone is not one of those.
-var Forwarding = View{Includes: (*Route).Installable, Same: (*Route).forwardsLike}
+var Forwarding = View{Includes: (*Route).Installable, Same: (*Route).forwardsLike, Shared: true}
 
 // Subscription is one subscriber's queue of changes. Subscribers do not affect each other, and each takes its
 // changes when it is ready, so one may well change the table in answer to them.
@@ -43,8 +65,8 @@ const batchSize = 120
 func (t *Table) Subscribe(view View) *Subscription {
 	s := &Subscription{table: t, view: view}
 	for _, routes := range t.destinations.byPlace {
-		if routes.best != nil {
-			s.record(routes.best.Destination, nil, routes.best)
+		if routes.best.exists() {
+			s.record(routes.best.destination(), nil, routes.best)
 		}
 	}
 	t.subscriptions = append(t.subscriptions, s)
@@ -65,16 +87,49 @@ func (s *Subscription) Cancel() {
 	s.pending = nil
 }
 
-// record queues a change of a destination's best route, if it shows in the view.
-func (s *Subscription) record(destination Destination, before, after *Route) {
-	had := before != nil && s.view.Includes(before)
-	has := after != nil && s.view.Includes(after)
-	switch {
-	case has && (!had || !s.view.Same(before, after)):
-		s.pending = append(s.pending, Change{Destination: destination, Route: after})
-	case had && !has:
-		s.pending = append(s.pending, Change{Destination: destination})
+// seen returns a candidate's route as the subscriber is shown it, or nil if it is not in the view.
+func (s *Subscription) seen(c candidate) *Route {
+	if c.member != nil {
+		return s.picks(c.member, c.shared())
 	}
+	if c.own == nil || !s.view.Includes(c.own) {
+		return nil
+	}
+	return c.own
+}
+
+// picks is seen for a member with one of its group's routes.
+func (s *Subscription) picks(member *Member, route *Route) *Route {
+	if !s.view.Shared {
+		route = member.copyOf(route)
+	}
+	if !s.view.Includes(route) {
+		return nil
+	}
+	return route
+}
+
+// recordUnlessSame is record for a change that the subscriber may not care about.
+func (s *Subscription) recordUnlessSame(destination Destination, before *Route, after candidate) {
+	if before != nil && after.exists() && s.view.Same(before, after.shared()) && s.seen(after) != nil {
+		return
+	}
+	s.record(destination, before, after)
+}
+
+// record queues a change of a destination's best route, if it shows in the view. before is what the view had.
+func (s *Subscription) record(destination Destination, before *Route, after candidate) {
+	change := Change{Destination: destination, Route: s.seen(after)}
+	if change.Route == nil && before == nil {
+		return
+	}
+	if change.Route != nil {
+		change.Place = *after.place()
+	}
+	if change.Route != nil && after.member != nil {
+		change.Sharers = int32(len(after.member.group.members))
+	}
+	s.pending = append(s.pending, change)
 }
 
 // StreamBatches hands its queue to each subscriber that has a Stream and a full batch. Whoever replaces many

@@ -41,25 +41,36 @@ func (t *Table) Replace(old, route *Route) {
 		route = nil
 	}
 
-	before, after := t.destinations.replace(destination, old, route)
+	before, after := t.destinations.replace(destination, candidate{own: old}, candidate{own: route})
+	t.announce(destination, before, after)
+}
+
+// announce tells the subscribers of a destination's best candidate before and after a change.
+func (t *Table) announce(destination Destination, before, after candidate) {
 	if before == after {
 		return
 	}
-	for _, subscription := range t.subscriptions {
-		subscription.record(destination, before, after)
+	for _, s := range t.subscriptions {
+		s.recordUnlessSame(destination, s.seen(before), after)
 	}
 }
 
-// Best returns the chosen route to exactly this destination, or nil.
-func (t *Table) Best(destination Destination) *Route { return t.destinations.find(destination).best }
+// Best returns the chosen route to exactly this destination, or nil. A member of a Group gets a new copy each time.
+func (t *Table) Best(destination Destination) *Route {
+	return t.destinations.find(destination).best.whole()
+}
 
 // Candidates returns all the usable routes to exactly this destination, the best first.
 func (t *Table) Candidates(destination Destination) []*Route {
-	routes := t.destinations.find(destination)
-	if routes.best == nil {
+	found := t.destinations.find(destination)
+	if !found.best.exists() {
 		return nil
 	}
-	return append([]*Route{routes.best}, routes.others...)
+	routes := []*Route{found.best.whole()}
+	for _, other := range found.others {
+		routes = append(routes, other.whole())
+	}
+	return routes
 }
 
 // Destinations yields every destination that has a route, in no order. It reads only the index, so it may be

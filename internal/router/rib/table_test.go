@@ -194,7 +194,7 @@ func TestSubscribersStayInStepWithTheTable(t *testing.T) {
 	if streamed == 0 {
 		t.Error("nothing was streamed")
 	}
-	places := map[int]bool{}
+	places := map[int32]bool{}
 	for label, routes := range offered {
 		want := routes[0]
 		if want == nil || routes[1] != nil && routes[1].Preference < want.Preference {
@@ -207,10 +207,10 @@ func TestSubscribersStayInStepWithTheTable(t *testing.T) {
 		if want == nil {
 			continue
 		}
-		if places[want.Place()] || want.Place() >= destinations {
-			t.Fatalf("%s has the place %d, which is taken or too high", d, want.Place())
+		if places[want.place] || want.place >= destinations {
+			t.Fatalf("%s has the place %d, which is taken or too high", d, want.place)
 		}
-		places[want.Place()] = true
+		places[want.place] = true
 	}
 }
 

@@ -150,10 +150,21 @@ func (l *Lab) Expect(router, command string, patterns ...string) {
 }
 
 // Find waits until a command's output matches, and returns the pattern's first group.
-func (l *Lab) Find(router, command, pattern string) string {
+func (l *Lab) Find(router, command, pattern string) (group string) {
 	l.t.Helper()
-	l.Expect(router, command, pattern)
-	return regexp.MustCompile(pattern).FindStringSubmatch(l.Run(router, command))[1]
+	l.Eventually(func() error {
+		output, err := l.Try(router, command)
+		if err != nil {
+			return err
+		}
+		groups := regexp.MustCompile("(?m)" + pattern).FindStringSubmatch(output)
+		if groups == nil {
+			return fmt.Errorf("no %q in:\n%s", pattern, output)
+		}
+		group = groups[1]
+		return nil
+	})
+	return group
 }
 
 // DT6 returns a router's End.DT6 SID, at which it takes off an outer header.

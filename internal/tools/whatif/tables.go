@@ -66,7 +66,7 @@ func (p *prediction) newTable(r *Router, network *spf.Network, without map[netip
 	resolveAlone(instance, func(changes []rib.Change) {
 		for _, change := range changes {
 			if !without[change.Prefix] {
-				t.routes[change.Destination] = change.Route
+				t.routes[change.Destination] = change.Whole()
 			}
 		}
 	})

@@ -10,7 +10,9 @@ import (
 
 // linkWith returns an interface that is up. Each address may be followed by the name of a flag.
 func linkWith(name, addresses string) Interface {
-	flags := map[string]AddressFlags{"secondary": Secondary, "deprecated": Deprecated, "confined": Confined, "automatic": Automatic}
+	flags := map[string]AddressFlags{
+		"secondary": Secondary, "deprecated": Deprecated, "confined": Confined, "automatic": Automatic,
+	}
 	link := Interface{Name: name, Up: true, Loopback: name != "eth1"}
 	for word := range strings.FieldsSeq(addresses) {
 		if flag, found := flags[word]; found {

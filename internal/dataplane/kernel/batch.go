@@ -22,8 +22,8 @@ type write struct {
 	operation operation
 	scope     uint8 // of a labelled IPv4 route; see scope.go
 	err       error
-	// installed is the entry's record of the slot, which is to learn of the object that the write has named.
-	installed *forwarding
+	// entry is to learn of the object that the write has named. It is nil in a removal.
+	entry *entry
 }
 
 // removal returns the write that deletes our route from a slot, whatever its next hops are. It names the route's
@@ -62,7 +62,7 @@ func (t *table) stage(e *entry, s slot) {
 
 func (t *table) stageInstall(e *entry, s slot, op operation, want *forwarding) {
 	have := e.installed(s)
-	t.batch = append(t.batch, write{slot: s, forwarding: *want, operation: op, scope: t.scopeFor(e, want), installed: have})
+	t.batch = append(t.batch, write{slot: s, forwarding: *want, operation: op, scope: t.scopeFor(e, want), entry: e})
 	want.object = have.object // until the kernel has taken the write
 	*have = *want
 }
@@ -92,8 +92,8 @@ func (t *table) flush() {
 		w := &t.batch[i]
 		if w.succeeded() {
 			delete(t.failed, w.slot)
-			if w.installed != nil {
-				w.installed.object = w.object
+			if w.entry != nil {
+				t.noteGroup(w.entry, w.slot, w.object)
 			}
 			continue
 		}

@@ -33,7 +33,7 @@
 //	batch.go           turning a difference into a write, and handling its outcome
 //	switchover.go      failures and returns of next hops
 //	reconcile.go       reading the kernel's table back, and saying how it differs
-//	redirect.go        moving many routes with one write to their next-hop group
+//	redirect.go        moving many routes with one write to their next-hop group; namers.go lists them
 //	scope.go           spreading labelled routes over the kernel's hash table
 //	srv6.go            SIDs as seg6local routes (RFC 8986 4, RFC 9800 4.1)
 //

@@ -39,6 +39,7 @@ func (t *table) reconcileWith(found []dumpedRoute, stale stalePolicy) error {
 		return err
 	}
 	t.adopt(found, stale)
+	t.listNamers()
 
 	for _, e := range t.entries {
 		if e.route != nil || stale == removeStale {

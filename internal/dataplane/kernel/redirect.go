@@ -19,7 +19,7 @@ const (
 	// fewestToRedirect is the fewest routes for which a group is changed.
 	fewestToRedirect = 256
 	// walkedPerWrite is about how many routes the kernel walks past in the time that it takes to write one.
-	walkedPerWrite = 100
+	walkedPerWrite = 50
 )
 
 // move is routes that name one group, and are to have the same other next hops.
@@ -68,6 +68,13 @@ func (e *entry) slotFor(which purpose) slot {
 		return standbySlot(e.Destination)
 	}
 	return primarySlot(e.Destination)
+}
+
+func (e *entry) slotContent(which purpose) *forwarding {
+	if which == standbyGroup {
+		return &e.standby
+	}
+	return &e.primary
 }
 
 // findMoves returns the moves that are worth a redirection, the smallest first, and the entries that are in none.
@@ -119,7 +126,7 @@ func (t *table) sortIntoMoves(entries []*entry, which purpose) (moves []*move, o
 	var lastGroup objectID
 	var m *move
 	for _, e := range entries {
-		group := e.installed(e.slotFor(which)).object
+		group := e.slotContent(which).object
 		if group == 0 {
 			others = append(others, e)
 			continue
@@ -179,22 +186,21 @@ type occupant struct {
 // divide finds every route that names a move's group, and tells those that want its next hops from the rest. It asks
 // afresh, because there may have been a switch-over since the move was found.
 func (t *table) divide(m *move, which purpose) (followers []*forwarding, stayers []occupant) {
-	follows := map[*rib.Route]bool{}
-	for _, e := range t.entries {
-		if e.primary.object != m.group && e.standby.object != m.group {
-			continue
-		}
+	var lastRoute *rib.Route
+	lastFollows := false
+	for _, e := range t.namers.byGroup[m.group] {
 		for _, use := range [...]purpose{primaryGroup, standbyGroup} {
-			s := e.slotFor(use)
-			have := e.installed(s)
+			have := e.slotContent(use)
 			if have.object != m.group {
 				continue
 			}
-			if _, known := follows[e.route]; !known && use == which {
+			s := e.slotFor(use)
+			if use == which && e.route != lastRoute {
 				want, intent := t.desired(e.route, s)
-				follows[e.route] = intent == install && sameHops(want.nextHops, m.nextHops, false)
+				lastRoute = e.route
+				lastFollows = intent == install && sameHops(want.nextHops, m.nextHops, false)
 			}
-			if use == which && follows[e.route] {
+			if use == which && lastFollows {
 				followers = append(followers, have)
 			} else {
 				stayers = append(stayers, occupant{entry: e, slot: s})
@@ -216,13 +222,4 @@ func (t *table) evict(stayers []occupant, group objectID) (gone bool) {
 	}
 	t.flush()
 	return !slices.ContainsFunc(stayers, func(o occupant) bool { return o.entry.installed(o.slot).object == group })
-}
-
-func (t *table) deleteUnusedGroups() {
-	named := map[objectID]bool{}
-	for _, e := range t.entries {
-		named[e.primary.object] = true
-		named[e.standby.object] = true
-	}
-	t.kernel.keepOnlyGroups(named)
 }

@@ -62,6 +62,7 @@ type table struct {
 	byPlace []*entry // see entryFor
 	alive   rib.Liveness
 	scopes  scopes
+	namers  namers
 
 	batch       []write
 	failed      map[slot]error // the writes that the kernel has refused

@@ -49,6 +49,8 @@ func latency(o outcome) samples { return o.latency }
 func cpu(o outcome) samples     { return o.cpu }
 func memory(o outcome) samples  { return o.memory }
 
+func anonymous(o outcome) samples { return o.anonymous }
+
 func convergence(b *testing.B, s setting, target float64) {
 	var floor samples
 	results := each(b, s, everyone, func(t *trial) (outcome, error) {
@@ -97,19 +99,24 @@ func BenchmarkRepairs(b *testing.B) {
 		reportRepairs(s, "with SR and TI-LFA: CPU per change, ms", 0.1, pick(results, cpu))
 		delete(results, frr10)
 		if len(s.network.edges) == sizes[1] {
-			reportRepairs(s, "with SR and TI-LFA: resident memory, MB", 0.7, pick(results, memory))
+			besideUnprotected := reportRepairs(s, "with SR and TI-LFA: resident memory, MB", 0.5, pick(results, memory))
+			if besideUnprotected != nil {
+				besideUnprotected.target = 1
+			}
+			reportRepairs(s, "with SR and TI-LFA: the same without files, MB", 0, pick(results, anonymous))
 		}
 	})
 }
 
-// reportRepairs gives the peer that computes none a row of its own, without a target.
-func reportRepairs(s setting, measure string, target float64, results map[string]samples) {
+// reportRepairs gives the peer that computes none a row of its own, without a target. It returns that row, or nil.
+func reportRepairs(s setting, measure string, target float64, results map[string]samples) *row {
 	theirs, measured := results[unprotected]
 	delete(results, unprotected)
 	report(s, measure, target, results)
-	if measured {
-		report(s, measure, 0, map[string]samples{segue: results[segue], unprotected: theirs})
+	if !measured {
+		return nil
 	}
+	return report(s, measure, 0, map[string]samples{segue: results[segue], unprotected: theirs})
 }
 
 // BenchmarkColdStart gives the router under test a neighbour of its own kind that knows nothing.

@@ -95,14 +95,21 @@ func (m *meter) cpu() (total time.Duration) {
 }
 
 // memory is the resident set, in megabytes.
-func (m *meter) memory() (total float64) {
-	for _, daemon := range m.daemons {
-		var size, resident int
-		data, _ := os.ReadFile(fmt.Sprintf("/proc/%d/statm", daemon.Pid))
-		_, _ = fmt.Sscan(string(data), &size, &resident)
-		total += float64(resident*os.Getpagesize()) / (1 << 20)
-	}
+func (m *meter) memory() float64 {
+	total, _ := m.residentSet()
 	return total
+}
+
+// residentSet is memory, with the part of it that is the pages of programs and libraries, which the kernel can drop.
+func (m *meter) residentSet() (total, files float64) {
+	for _, daemon := range m.daemons {
+		var size, resident, shared int
+		data, _ := os.ReadFile(fmt.Sprintf("/proc/%d/statm", daemon.Pid))
+		_, _ = fmt.Sscan(string(data), &size, &resident, &shared)
+		total += float64(resident*os.Getpagesize()) / (1 << 20)
+		files += float64(shared*os.Getpagesize()) / (1 << 20)
+	}
+	return total, files
 }
 
 // crashed reports whether a daemon has ended, and so has no program.

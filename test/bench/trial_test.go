@@ -143,6 +143,7 @@ type outcome struct {
 	latency, cpu samples   // in milliseconds
 	labels       samples   // the latency of the labels, which have no standby routes to follow
 	memory       samples   // in megabytes
+	anonymous    samples   // the part of that which is not the pages of files
 	moved        int       // route changes in each
 	sent         time.Time // the last change
 }
@@ -158,7 +159,9 @@ func (t *trial) change(o *outcome) error {
 	o.latency = append(o.latency, milliseconds(t.lastChange().Sub(sent)))
 	o.cpu = append(o.cpu, milliseconds(t.cpu()-cpu))
 	o.labels = append(o.labels, milliseconds(lastChange(&t.labels).Sub(sent)))
-	o.memory = append(o.memory, t.memory())
+	resident, files := t.residentSet()
+	o.memory = append(o.memory, resident)
+	o.anonymous = append(o.anonymous, resident-files)
 	o.sent = sent
 	o.moved = int(t.changes() - changes)
 	return nil

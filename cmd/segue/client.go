@@ -12,7 +12,7 @@ type controlSocket struct{ path *string }
 
 func (s controlSocket) client() *mgmt.Client { return mgmt.NewClient(*s.path) }
 
-// print sends a request that mgmt.Client does not offer, and prints the reply as it comes.
+// print sends a request, and prints the reply as it comes. mgmt.Client would hold all of it in memory.
 func (s controlSocket) print(cmd *cobra.Command, request command.Request) error {
 	return command.Copy(cmd.Context(), cmd.OutOrStdout(), *s.path, request)
 }

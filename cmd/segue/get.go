@@ -3,6 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/mgmt"
 )
 
@@ -29,11 +31,8 @@ func getCommand(socket controlSocket) *cobra.Command {
 		if len(args) > 0 {
 			path = args[0]
 		}
-		data, err := socket.client().Get(cmd.Context(), mgmt.Datastore(*datastore), path, mgmt.Format(*format))
-		if err != nil {
-			return err
-		}
-		return printBytes(cmd, data)
+		request := command.Request{Verb: command.Get, Datastore: *datastore, Path: path, Format: northbound.Format(*format)}
+		return socket.print(cmd, request)
 	}
 	return cmd
 }

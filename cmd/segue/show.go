@@ -52,14 +52,8 @@ func viewCommand(socket controlSocket, name string, view show.View) *cobra.Comma
 	asJSON := jsonFlag(cmd)
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if !asJSON() {
-			return socket.print(cmd, command.Request{Verb: command.Show, View: northbound.View{View: view.Name, Args: args}})
-		}
-		data, err := socket.client().Show(cmd.Context(), view.Name, args...)
-		if err != nil {
-			return err
-		}
-		return printBytes(cmd, data)
+		request := northbound.View{View: view.Name, Args: args, JSON: asJSON()}
+		return socket.print(cmd, command.Request{Verb: command.Show, View: request})
 	}
 	return cmd
 }

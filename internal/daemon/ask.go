@@ -6,8 +6,11 @@ import (
 	"maps"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/rib"
 )
 
 var (
@@ -52,30 +55,59 @@ func await[S, T any](ctx context.Context, post func(func(S)), question func(S) T
 // noQuestion is for a caller that only wants to know that a loop has come round.
 func noQuestion(time.Time) struct{} { return struct{}{} }
 
-// state gathers a snapshot from each loop. The slow work on it, such as sorting, is done on the caller's goroutine.
-func (d *daemon) state(ctx context.Context) (*router.State, error) {
-	state, err := within(ctx, d, d.protocols.Snapshot)
-	if err != nil {
-		return nil, err
+// stateReader returns the function that starts a reading of the router. That asks only the protocols and BFD,
+// whose answers do not grow with the network. The reader fetches the rest if it needs it.
+func (d *daemon) stateReader(ctx context.Context) func() (*router.State, error) {
+	source := &router.Source{
+		Tables:  func(state *router.State, selection rib.Selection) error { return d.readTables(ctx, state, selection) },
+		Traffic: host.Traffic,
 	}
-	state.BFD, err = await(ctx, d.bfd.do, d.bfd.snapshot)
-	if err != nil {
-		return nil, err
+	return func() (*router.State, error) {
+		state, err := within(ctx, d, d.protocols.Snapshot)
+		if err != nil {
+			return nil, err
+		}
+		state.BFD, err = await(ctx, d.bfd.do, d.bfd.snapshot)
+		if err != nil {
+			return nil, err
+		}
+		state.ReadFrom(source)
+		return state, nil
 	}
-	routing, err := ask(ctx, d.routingQuestions, (*routingLoop).snapshot)
+}
+
+// routingState is the routing loop's part of the router's state.
+type routingState struct {
+	rib      *rib.Snapshot
+	revision uint64
+	effort   clock.Effort
+}
+
+// readTables adds to a state a selection of the RIB, and the data plane's account of it.
+func (d *daemon) readTables(ctx context.Context, state *router.State, selection rib.Selection) error {
+	routing, err := ask(ctx, d.routingQuestions, func(l *routingLoop) routingState {
+		return routingState{rib: l.routing.Select(selection), revision: l.routing.Revision(), effort: l.effort}
+	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	status := d.plane.Status(ctx)
+	var status dataplane.Status
+	if selection.AllRoutes {
+		status = d.plane.Status(ctx)
+	} else {
+		status = d.plane.StatusOf(ctx, append(routing.rib.Destinations(), selection.Destinations...))
+	}
+	if ctx.Err() != nil {
+		return errStopping
+	}
 
 	state.RIB = routing.rib
-	state.Computations = routing.effort
-	state.Traffic = host.Traffic()
 	state.Kernel = status.Shortfall
+	state.Revision = router.Revision{RIB: routing.revision, Plane: status.Revision}
+	state.Computations = routing.effort
 	state.FIBWrites = status.Writes
 	state.SwitchOvers = status.SwitchOvers
 	state.DaemonPanics = d.supervisor.Panics()
 	maps.Copy(state.DaemonPanics, status.Panics)
-	state.RIB.Sort()
-	return state, nil
+	return nil
 }

@@ -51,7 +51,7 @@ func (m *management) close() { m.server.Close() }
 func (m *management) serve(ctx context.Context, d *daemon) {
 	m.server.Serve(ctx, northbound.Router{
 		Configure: func(config *router.Config) { d.configure(ctx, config) },
-		State:     func() (*router.State, error) { return d.state(ctx) },
+		State:     d.stateReader(ctx),
 		Clear: func(what igp.Clear) error {
 			refusal, err := within(ctx, d, func(now time.Time) error { return d.protocols.Clear(now, what) })
 			return errors.Join(refusal, err)

@@ -10,12 +10,6 @@ import (
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
-// routingState is the routing loop's part of the router's state.
-type routingState struct {
-	rib    *rib.Snapshot
-	effort clock.Effort
-}
-
 // routingLoop is the state of the loop that computes routes from the protocols' work, and hands them to the data plane.
 type routingLoop struct {
 	*daemon
@@ -63,10 +57,6 @@ func (l *routingLoop) step() {
 		l.events.Put(func(now time.Time) { l.restartInstances(now, pause) })
 	}
 	l.effort.Add(time.Since(start))
-}
-
-func (l *routingLoop) snapshot() routingState {
-	return routingState{rib: l.routing.Snapshot(), effort: l.effort}
 }
 
 // computation does all the work that is waiting, and returns what the protocols must be told.

@@ -170,11 +170,11 @@ func TestAQuestionThatPanicsGetsAnError(t *testing.T) {
 		}
 	}
 
-	state, err := d.state(t.Context())
+	state, err := d.stateReader(t.Context())()
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := state.DaemonPanics; got["protocols"] != 1 || got["routing"] != 1 || got["bfd"] != 1 {
+	if got := state.Outline().DaemonPanics; got["protocols"] != 1 || got["routing"] != 1 || got["bfd"] != 1 {
 		t.Errorf("the state counts %v", got)
 	}
 }

@@ -71,12 +71,16 @@ type Plane interface {
 	// Status says what the plane really holds, after every earlier Update. It may be empty once the context
 	// has ended.
 	Status(ctx context.Context) Status
+	// StatusOf is Status with the notes and refusals of only some destinations. It need not look at the others.
+	StatusOf(ctx context.Context, destinations []rib.Destination) Status
 }
 
 // Status is a plane's account of itself.
 type Status struct {
 	// Shortfall is how the plane differs from the routes that are wanted.
 	rib.Shortfall
+	// Revision changes whenever the whole Shortfall may have. A plane that keeps no count leaves it zero.
+	Revision uint64
 	// Writes is the time that has gone into applying updates. A plane that reads no clock leaves it zero.
 	Writes clock.Effort
 	// SwitchOvers counts the calls of SwitchOver that took a next hop away from some route.

@@ -46,7 +46,7 @@ type Server interface {
 type Router struct {
 	// Configure is given the running configuration, at first and after each commit. Its calls never overlap.
 	Configure func(*router.Config)
-	// State returns a snapshot, which the Server may keep.
+	// State starts a reading, for one request. The state fetches its costly parts when it is asked for them.
 	State func() (*router.State, error)
 	// Clear starts adjacencies, or a database, afresh.
 	Clear func(igp.Clear) error

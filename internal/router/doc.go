@@ -17,6 +17,9 @@
 // The files are:
 //
 //	config.go, state.go  the typed configuration that goes in, and the state that comes out
+//	reading.go           fetching only as much of that state as a reader asks for
+//	select.go            taking a part of the RIB
+//	census.go            the counts of routes, which are kept until the routes change
 //	installed.go         which of that state the kernel really has
 //	protocols.go         Protocols: starting, configuring, polling and stopping instances
 //	instance.go          one instance, which has a part in each half

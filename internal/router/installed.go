@@ -8,23 +8,18 @@ import (
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// Installed returns an entry's route as the kernel has it: without the segments and repairs that it cannot use.
-// It returns nil if another route is preferred, or if the kernel does not have this one.
-func (s *State) Installed(entry rib.Entry) *rib.Route {
-	if !entry.Active {
-		return nil
-	}
-	return s.Kernel.Installed(entry.Route)
+// IsInstalled reports whether an entry is the chosen route, and the kernel has it, if perhaps without its segments.
+func (s *State) IsInstalled(entry rib.Entry) bool {
+	return entry.Active && !s.Kernel.Refused[entry.Destination] && s.Kernel.Lacks.WhyAbsent(entry.Route) == ""
 }
 
-// LabelInstalled reports whether the kernel has an entry of ours for an incoming label.
+// LabelInstalled reports whether the kernel has an entry of ours for an incoming label, which must have been selected.
 func (s *State) LabelInstalled(label mpls.Label) bool {
-	installed := func(entry rib.Entry) bool { return s.Installed(entry) != nil }
-	return slices.ContainsFunc(s.entries(rib.Destination{Label: label}), installed)
+	return slices.ContainsFunc(s.entries(rib.Destination{Label: label}), s.IsInstalled)
 }
 
 // SIDInstalled reports whether a Prefix-SID has won its label, and the kernel has an entry for that. One that ends
-// here needs no entry if the neighbours pop it, and then counts on any kernel that has MPLS.
+// here needs no entry if the neighbours pop it, and then counts on any kernel that has MPLS. It needs the whole RIB.
 func (s *State) SIDInstalled(sid rib.SID) bool {
 	if sid.Status != srmpls.Active || s.Kernel.Lacks.LabelTable {
 		return false

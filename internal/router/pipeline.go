@@ -73,12 +73,3 @@ func (p *pipeline) updatePrimaryRoutes(install func([]rib.Change)) {
 	p.redistributor.Update()
 	install(p.forwarding.Take())
 }
-
-func (p *pipeline) snapshot() *rib.Snapshot {
-	snapshot := p.table.Snapshot()
-	p.static.AddTo(snapshot)
-	p.resolver.AddTo(snapshot)
-	p.labels.AddTo(snapshot)
-	p.redistributor.AddTo(snapshot)
-	return snapshot
-}

@@ -274,7 +274,7 @@ func (p *Protocols) Clear(now time.Time, what igp.Clear) error {
 	return fmt.Errorf("no %s instance is configured", what.Protocol)
 }
 
-// Snapshot returns the protocols' part of the router's state. The caller adds the RIB, BFD and the data plane's.
+// Snapshot returns the protocols' part of the router's state. The caller adds BFD's, and a Source for the rest.
 func (p *Protocols) Snapshot(now time.Time) *State {
 	state := &State{
 		Now:        now,

@@ -27,6 +27,7 @@ type Routing struct {
 
 	log      *slog.Logger
 	pipeline *pipeline
+	revision uint64 // counts the calls of Process
 
 	// These are kept so that a new pipeline can be given them.
 	config         *Config
@@ -64,6 +65,7 @@ func NewRouting(log *slog.Logger) *Routing {
 // Process does all the work that has piled up, and then computes once. It calls install several times with the
 // changes for the data plane, which install may keep: first those of the primary routes, and then their repairs.
 func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)) (feedback []Feedback) {
+	r.revision++
 	r.pipeline.table.SetTime(now)
 	for _, do := range work {
 		r.guardPipeline(func() { do(r) })
@@ -136,9 +138,6 @@ func KernelRoutes(added, removed []netip.Prefix) Work {
 		r.pipeline.redistributor.UpdateKernel(added, removed)
 	}
 }
-
-// Snapshot returns the RIB, unsorted. It must be called in Routing's goroutine.
-func (r *Routing) Snapshot() *rib.Snapshot { return r.pipeline.snapshot() }
 
 func (r *Routing) configure(config *Config, interfaces iface.Table) {
 	r.config = config

@@ -1,7 +1,6 @@
 package router
 
 import (
-	"net/netip"
 	"slices"
 	"time"
 
@@ -15,27 +14,36 @@ import (
 	"github.com/segue-routing/segue/srv6"
 )
 
-// State is a router at one moment. Every reader works from one: the operational datastore, show, and the metrics.
+// State is what is known of a router. Every reader works from one: the operational datastore, show, and the metrics.
+//
+// What grows with the network is fetched only when a reader asks for it: see With.
 type State struct {
-	// Now is that moment, and Started is when the daemon started.
+	// Now is when the instances were read, and Started is when the daemon started.
 	Now, Started time.Time
 	Interfaces   iface.Table
-	Addresses    []iface.Choice        // those that the router has chosen among its interfaces'
-	Traffic      map[int]iface.Traffic // by interface index
+	Addresses    []iface.Choice // those that the router has chosen among its interfaces'
 	Instances    []igp.Snapshot
-	RIB          *rib.Snapshot
 	AdjSIDs      []mpls.Label // the labels taken from the SRLB
 	BFD          []bfd.Status
 	Inactive     []InactiveSetting // in order of path
+	// Panics counts the failures of each instance that has had any.
+	Panics map[igp.Owner]uint64
+
+	// The fields from here on are set only in a State that With has returned.
+
+	RIB *rib.Snapshot
+	// Kernel says how the kernel differs from that part of the RIB. What is reported as installed must take it
+	// into account.
+	Kernel   rib.Shortfall
+	Revision Revision
 	// Computations is the time spent on routes, and FIBWrites that on giving them to the kernel.
 	Computations, FIBWrites clock.Effort
 	SwitchOvers             uint64 // failures that moved traffic to its repairs
-	// Panics counts the failures of each instance that has had any.
-	Panics map[igp.Owner]uint64
-	// DaemonPanics counts those of each other part of the daemon that has had any, such as "kernel-writer".
+	// DaemonPanics counts the failures of each part of the daemon that has had any, such as "kernel-writer".
 	DaemonPanics map[string]uint64
-	// Kernel says how the kernel differs from the RIB. What is reported as installed must take it into account.
-	Kernel rib.Shortfall
+
+	traffic map[int]iface.Traffic // in a whole State
+	reading *reading              // nil in a whole State
 }
 
 // Instance returns the state of an instance, or nil for an owner that is none, such as that of static routes.
@@ -75,27 +83,33 @@ type LocalSID struct {
 	Route *rib.Route
 	// Installed is set if the kernel has that route as it was computed.
 	Installed bool
+	// Note says how the kernel differs, if it does.
+	Note string
 }
 
 // LocalSIDs returns the SRv6 SIDs of all instances, in order of address.
 func (s *State) LocalSIDs() []LocalSID {
-	routes := map[netip.Prefix]*rib.Route{}
-	for _, entry := range s.RIB.Routes {
-		if entry.SID != nil && entry.Active {
-			routes[entry.Prefix] = entry.Route
-		}
-	}
-
 	var sids []LocalSID
+	var selection rib.Selection
 	for _, instance := range s.Instances {
 		_, local := instance.SegmentRouting()
 		if local == nil {
 			continue
 		}
 		for _, sid := range local.SIDs {
-			route := routes[sid.Prefix()]
-			installed := route != nil && s.Kernel.Notes[route.Destination] == ""
-			sids = append(sids, LocalSID{SID: sid, Owner: instance.Owner(), Route: route, Installed: installed})
+			sids = append(sids, LocalSID{SID: sid, Owner: instance.Owner()})
+			selection.Destinations = append(selection.Destinations, rib.Destination{Prefix: sid.Prefix()})
+		}
+	}
+
+	s = s.With(selection)
+	for i, destination := range selection.Destinations {
+		sids[i].Note = s.Kernel.Notes[destination]
+		for _, entry := range s.entries(destination) {
+			if entry.SID != nil && entry.Active {
+				sids[i].Route = entry.Route
+				sids[i].Installed = sids[i].Note == ""
+			}
 		}
 	}
 	slices.SortFunc(sids, func(a, b LocalSID) int { return a.Address.Compare(b.Address) })

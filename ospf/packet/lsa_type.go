@@ -1,6 +1,9 @@
 package packet
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // LSType is the LS type field as it is on the wire. Its meaning depends on the version: see Format.Form.
 type LSType uint16
@@ -98,6 +101,11 @@ func (f Form) String() string {
 		return "e-" + f.Kind.String()
 	}
 	return f.Kind.String()
+}
+
+// IsFormName reports whether a word has the shape of what Form.String returns.
+func IsFormName(word string) bool {
+	return slices.Contains(kindNames[:], strings.TrimPrefix(word, "e-"))
 }
 
 // Scope is how far an LSA is flooded.

@@ -131,7 +131,7 @@ func (r simulatedRouter) get(path string) ([]byte, error) { return r.router.Get(
 // show returns what segue show would print.
 func (r simulatedRouter) show(view string, args []string, asJSON bool) ([]byte, error) {
 	var printed bytes.Buffer
-	err := show.Render(&printed, r.router.State(), show.Request{View: view, Args: args, JSON: asJSON})
+	err := show.Render(&printed, r.router.Reading(), show.Request{View: view, Args: args, JSON: asJSON})
 	return printed.Bytes(), err
 }
 

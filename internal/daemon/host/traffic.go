@@ -6,11 +6,10 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 )
 
-// Traffic returns the kernel's counters, by interface index. It is empty if they cannot be read.
-func Traffic() map[int]iface.Traffic {
-	links, _ := netlink.LinkList()
+// Traffic returns the kernel's counters of at least some interfaces, by index. It lacks those that cannot be read.
+func Traffic(indexes []int) map[int]iface.Traffic {
 	counters := map[int]iface.Traffic{}
-	for _, link := range links {
+	for _, link := range readLinks(indexes) {
 		if s := link.Attrs().Statistics; s != nil {
 			counters[link.Attrs().Index] = iface.Traffic{
 				In:        iface.Flow{Packets: s.RxPackets, Octets: s.RxBytes, Discards: s.RxDropped, Errors: s.RxErrors},
@@ -20,4 +19,19 @@ func Traffic() map[int]iface.Traffic {
 		}
 	}
 	return counters
+}
+
+// readLinks asks for a few links one by one, and for more in one dump of all.
+func readLinks(indexes []int) (links []netlink.Link) {
+	const few = 8
+	if len(indexes) > few {
+		links, _ = netlink.LinkList()
+		return links
+	}
+	for _, index := range indexes {
+		if link, err := netlink.LinkByIndex(index); err == nil {
+			links = append(links, link)
+		}
+	}
+	return links
 }

@@ -4,6 +4,7 @@ package kernel
 
 // yield gives way in the slots where another program has added or removed a route.
 func (p *Plane) yield(slots []slot) {
+	p.revision += uint64(len(slots))
 	if held := p.table.yield(slots); held {
 		// What the kernel has said of the other route may have had our next hops in it.
 		p.foreign.doubt()

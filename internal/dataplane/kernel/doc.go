@@ -19,6 +19,7 @@
 // reads our own routes back while writes go on.
 //
 //	plane.go, run.go   the interface, and the goroutine that serves it
+//	status.go          saying how the kernel differs from the RIB
 //	recover.go         going on after a panic
 //	watch.go           sorting the kernel's notifications; filter.go says which it sends
 //	reading.go         reading our routes back beside the writer, and when to

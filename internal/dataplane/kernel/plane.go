@@ -45,6 +45,7 @@ type Plane struct {
 	kernel    *journal
 	table     *table
 	writes    clock.Effort
+	revision  uint64          // grows with whatever may change the note on any route
 	usedLinks map[int]bool    // the indexes of those that our routes may ever have left by
 	reading   <-chan *reading // nil unless the kernel's table is being read
 	outage    *outage         // nil unless Run is recovering from a panic
@@ -137,19 +138,6 @@ func (p *Plane) Sweep() {
 
 // Retain makes Run leave the routes in the kernel when it ends.
 func (p *Plane) Retain() { p.retained.Store(true) }
-
-// Status says how the kernel differs from the RIB.
-func (p *Plane) Status(ctx context.Context) (status dataplane.Status) {
-	p.afterChanges(ctx, func() {
-		status = dataplane.Status{Writes: p.writes, SwitchOvers: p.table.switchOvers, Panics: p.supervisor.Panics()}
-		if p.outage == nil {
-			status.Shortfall = p.table.shortfall()
-		} else {
-			status.Shortfall = rib.Shortfall{Lacks: p.table.lacks(), Notes: p.table.pausedNotes()}
-		}
-	})
-	return status
-}
 
 // afterChanges waits until Run has written the changes so far and called query, unless the context ends first.
 // If query panics it is called again, during the pause.

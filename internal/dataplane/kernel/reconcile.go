@@ -105,29 +105,6 @@ func (t *table) lacks() rib.Features {
 	return rib.Features{LabelTable: !t.switchesLabels, LabelPush: !t.pushesLabels, SRv6: t.hasSRv6 != nil && !*t.hasSRv6}
 }
 
-// shortfall says how the kernel differs from the routes that are wanted.
-func (t *table) shortfall() rib.Shortfall {
-	notes := t.notes() // This comes first, because it may be what finds out whether there is SRv6.
-	refused := map[rib.Destination]bool{}
-	for destination := range notes {
-		if t.whyRefused(t.entries[destination]) != "" {
-			refused[destination] = true
-		}
-	}
-	return rib.Shortfall{Lacks: t.lacks(), Refused: refused, Notes: notes}
-}
-
-// notes says how the kernel differs, for each route that it does not have as computed.
-func (t *table) notes() map[rib.Destination]string {
-	notes := map[rib.Destination]string{}
-	for destination, e := range t.entries {
-		if note := t.note(e); note != "" {
-			notes[destination] = note
-		}
-	}
-	return notes
-}
-
 // note returns the gravest way in which the kernel differs from an entry's route, or "".
 func (t *table) note(e *entry) string {
 	route := e.route

@@ -35,6 +35,7 @@ func (p *Plane) Run(ctx context.Context) {
 
 // serve is the writer's loop. It returns when the context ends.
 func (p *Plane) serve(ctx context.Context) {
+	p.revision++
 	var recheck, retry delay
 	for {
 		if p.table.incomplete() && p.reading == nil {
@@ -70,6 +71,7 @@ func (p *Plane) serve(ctx context.Context) {
 			p.beginReading()
 		case r := <-p.reading:
 			p.reading = nil
+			p.revision++
 			p.reconcile(r)
 
 		case <-retry:
@@ -101,6 +103,7 @@ func (p *Plane) takeChanges() {
 func (p *Plane) applySwitchOvers() {
 	p.takeSwitchOvers()
 	for len(p.switchOverBacklog) > 0 {
+		p.revision++
 		p.table.switchOver(p.switchOverBacklog[0].change)
 		shift(&p.switchOverBacklog).done()
 	}
@@ -122,6 +125,7 @@ func (p *Plane) applyChanges() {
 	if len(p.changeBacklog) == 0 {
 		return
 	}
+	p.revision++
 	start := time.Now()
 	for len(p.changeBacklog) > 0 {
 		p.table.applyInChunks(p.changeBacklog[0], p.applySwitchOvers)

@@ -197,6 +197,13 @@ func without(prefixes, others []netip.Prefix) (left []netip.Prefix) {
 	return left
 }
 
+// StatusOf is the part of Status that concerns some destinations.
+func (p *Plane) StatusOf(ctx context.Context, destinations []rib.Destination) dataplane.Status {
+	status := p.Status(ctx)
+	status.Shortfall = status.Of(destinations)
+	return status
+}
+
 // Status is Shortfall, with notes on the routes that have lost a next hop.
 func (p *Plane) Status(context.Context) dataplane.Status {
 	shortfall := p.Shortfall()

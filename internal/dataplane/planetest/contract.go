@@ -24,6 +24,7 @@ func Run(t *testing.T, newHost func(*testing.T) Host) {
 	t.Run("the last update wins", func(t *testing.T) { testUpdates(t, newHost(t)) })
 	t.Run("traffic moves to a repair and back", func(t *testing.T) { testRepair(t, newHost(t)) })
 	t.Run("traffic moves to the other next hop", func(t *testing.T) { testECMP(t, newHost(t)) })
+	t.Run("a part of the status is as in the whole", func(t *testing.T) { testStatusOf(t, newHost(t)) })
 	t.Run("switch-overs end in order", func(t *testing.T) { testOrder(t, newHost(t)) })
 	t.Run("a clean stop leaves nothing", func(t *testing.T) { testStop(t, newHost(t)) })
 	t.Run("stale routes forward until the sweep", func(t *testing.T) { testRestart(t, newHost(t)) })

@@ -94,6 +94,16 @@ func (d *Directory) Identity(id packet.SystemID) Identity {
 	return identity
 }
 
+// Has reports whether either level has an LSP of a router.
+func (d *Directory) Has(id packet.SystemID) bool {
+	for _, level := range d.levels {
+		for range level.LSPsOf(id) {
+			return true
+		}
+	}
+	return false
+}
+
 // Systems returns in order the routers that have an LSP which include accepts.
 func (d *Directory) Systems(include func(*Record) bool) (systems []packet.SystemID) {
 	for _, level := range d.levels {

@@ -1,6 +1,8 @@
 package isisdata
 
 import (
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
@@ -27,6 +29,14 @@ func Live(record *Record) packet.RawLSP {
 		return nil
 	}
 	return record.Value
+}
+
+// ParseLSPID reads an LSP ID as its String method writes it, and in no other form.
+func ParseLSPID(text string) (id packet.LSPID, valid bool) {
+	digits := strings.NewReplacer(".", "", "-", "").Replace(text)
+	number, err := strconv.ParseUint(digits, 16, 64)
+	id = packet.LSPID(number)
+	return id, err == nil && id.String() == text
 }
 
 // Size measures some LSPs, or limits a database. Prefixes are counted apart from bytes,

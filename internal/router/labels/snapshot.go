@@ -6,6 +6,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // AddTo lists in a snapshot every instance's Prefix-SIDs, and the label blocks of the routers that it reaches.
@@ -19,6 +20,23 @@ func (m *Manager) AddTo(snapshot *rib.Snapshot) {
 		in.addUnusedAdjSIDs(snapshot)
 		in.addBlocks(snapshot)
 	}
+}
+
+// LabelsOf returns the incoming labels that may stand for the prefixes among some destinations.
+func (m *Manager) LabelsOf(destinations map[rib.Destination]bool) (labels []mpls.Label) {
+	for _, in := range m.instances {
+		for destination := range destinations {
+			for _, binding := range in.BindingsOf(in.Network.Slot(destination.Prefix)) {
+				labels = append(labels, binding.Label)
+			}
+		}
+		for route := range in.egress.All() {
+			if destinations[rib.Destination{Prefix: route.FEC}] {
+				labels = append(labels, route.Label)
+			}
+		}
+	}
+	return labels
 }
 
 // addUnusedAdjSIDs lists the Adj-SIDs that are indexes and have no label here.

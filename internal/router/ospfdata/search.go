@@ -37,18 +37,16 @@ func OfType(database Database, lsType packet.LSType) iter.Seq[*Record] {
 	}
 }
 
-// OfRouters yields in order the LSAs that some routers advertise. The routers must be in order too.
-func OfRouters(database Database, routers []packet.ID) iter.Seq[*Record] {
+// OfTypeAndRouters is OfType for the LSAs that some routers advertise. The routers must be in order.
+func OfTypeAndRouters(database Database, lsType packet.LSType, routers []packet.ID) iter.Seq[*Record] {
 	return func(yield func(*Record) bool) {
-		for lsType := range Types(database) {
-			for _, router := range routers {
-				for record := range database.From(packet.Key{Type: lsType, Router: router}) {
-					if record.Key.Type != lsType || record.Key.Router != router {
-						break
-					}
-					if !yield(record) {
-						return
-					}
+		for _, router := range routers {
+			for record := range database.From(packet.Key{Type: lsType, Router: router}) {
+				if record.Key.Type != lsType || record.Key.Router != router {
+					break
+				}
+				if !yield(record) {
+					return
 				}
 			}
 		}

@@ -24,4 +24,5 @@
 //	draft.go      the memory that drafts are made in
 //	share.go      how routes that leave the same way find the next hops and repairs that they can share
 //	preview.go    a few routes without a RIB, for whatif
+//	snapshot.go   what readers see of the routes that are in no table
 package resolve

@@ -100,14 +100,3 @@ func (r *Resolver) Protect() {
 		in.unprotected = extent{}
 	}
 }
-
-// AddTo lists in a snapshot the routes that lead nowhere, and the SRv6 locators. It must follow Update.
-func (r *Resolver) AddTo(snapshot *rib.Snapshot) {
-	for _, in := range r.instances {
-		snapshot.AddUnusable(slices.Values(in.prefixRoutes))
-		for _, g := range in.groups.all {
-			g.AddUnusableTo(snapshot)
-		}
-		in.addLocators(snapshot)
-	}
-}

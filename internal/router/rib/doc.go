@@ -17,6 +17,7 @@
 //	subscription.go  who is told of which changes
 //	set.go           routes that are replaced all together
 //	snapshot.go      a copy of the table, for readers
+//	selection.go     the part of it that a reader wants
 //	liveness.go      which next hops or repair a route uses while an adjacency is down
 //	notes.go         how the kernel differs from the table, and what is left of a route without MPLS or SRv6
 package rib

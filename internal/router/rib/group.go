@@ -67,6 +67,13 @@ func (g *Group) AddUnusableTo(snapshot *Snapshot) {
 	}
 }
 
+// AddUnusableTo is Group.AddUnusableTo for one member.
+func (m *Member) AddUnusableTo(snapshot *Snapshot) {
+	if route := m.group.route; route != nil && !route.Usable() {
+		snapshot.Routes = append(snapshot.Routes, Entry{Route: m.copyOf(route)})
+	}
+}
+
 // Prefix returns the one that was added.
 func (m *Member) Prefix() netip.Prefix { return m.prefix }
 

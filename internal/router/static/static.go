@@ -33,8 +33,8 @@ var directOwner = &igp.Owner{Protocol: igp.Direct}
 type Routes struct {
 	table   *rib.Table
 	offered rib.Set
-	// problems says why each route that has no usable next hop has none.
-	problems map[routeKey]string
+	// unusable has the routes without a usable next hop, each with the reason.
+	unusable []rib.Entry
 }
 
 type routeKey struct {
@@ -48,26 +48,26 @@ func New(table *rib.Table) *Routes { return &Routes{table: table} }
 // Configure replaces all the routes. It must be called again whenever an interface changes.
 func (r *Routes) Configure(configured []Route, interfaces iface.Table) {
 	routes := directRoutes(interfaces)
-	r.problems = map[routeKey]string{}
+	problems := map[routeKey]string{}
 	for i := range configured {
 		route := resolveRoute(&configured[i], interfaces)
 		routes = append(routes, route)
 		if !route.Usable() {
-			r.problems[routeKey{*route.Owner, route.Prefix}] = explainHops(configured[i].NextHops, interfaces)
+			problems[routeKey{*route.Owner, route.Prefix}] = explainHops(configured[i].NextHops, interfaces)
 		}
 	}
 	r.offered.Replace(r.table, routes)
-}
 
-// AddTo lists in a snapshot the static routes that have no usable next hop, each with the reason.
-func (r *Routes) AddTo(snapshot *rib.Snapshot) {
+	r.unusable = nil
 	for route := range r.offered.All() {
 		if !route.Usable() {
-			problem := r.problems[routeKey{*route.Owner, route.Prefix}]
-			snapshot.Routes = append(snapshot.Routes, rib.Entry{Route: route, Problem: problem})
+			r.unusable = append(r.unusable, rib.Entry{Route: route, Problem: problems[routeKey{*route.Owner, route.Prefix}]})
 		}
 	}
 }
+
+// Unusable returns the static routes that have no usable next hop, each with the reason. They are only to be read.
+func (r *Routes) Unusable() []rib.Entry { return r.unusable }
 
 // directRoutes returns a route to each subnet of the interfaces that are up. The kernel has these of itself. They
 // are in the table, with the best preference, so that no other route overrides them and they can be redistributed.

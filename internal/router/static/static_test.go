@@ -81,10 +81,9 @@ func TestRoutesFollowTheirInterface(t *testing.T) {
 	if table.Best(subnet).Special != rib.Blackhole || table.Best(rib.Destination{Prefix: remote}) != nil {
 		t.Error("the interface is still in use")
 	}
-	var snapshot rib.Snapshot
-	routes.AddTo(&snapshot)
-	if len(snapshot.Routes) != 1 || snapshot.Routes[0].Prefix != remote || snapshot.Routes[0].Active {
-		t.Errorf("the routes that lead nowhere are %v", snapshot.Routes)
+	unusable := routes.Unusable()
+	if len(unusable) != 1 || unusable[0].Prefix != remote || unusable[0].Active {
+		t.Errorf("the routes that lead nowhere are %v", unusable)
 	}
 }
 
@@ -103,10 +102,9 @@ func TestARouteThatLeadsNowhereSaysWhy(t *testing.T) {
 	} {
 		routes := static.New(rib.New())
 		routes.Configure([]static.Route{{Owner: owner, Prefix: remote, NextHops: hops}}, interfaces)
-		var snapshot rib.Snapshot
-		routes.AddTo(&snapshot)
-		if len(snapshot.Routes) != 1 || snapshot.Routes[0].Problem != want {
-			t.Errorf("got %+v, and not %q", snapshot.Routes, want)
+		unusable := routes.Unusable()
+		if len(unusable) != 1 || unusable[0].Problem != want {
+			t.Errorf("got %+v, and not %q", unusable, want)
 		}
 	}
 }

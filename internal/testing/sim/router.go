@@ -13,6 +13,7 @@ import (
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -155,23 +156,42 @@ func (r *Router) Clear(what igp.Clear) error {
 // Settled reports whether the protocols have converged since they started. The daemon must be running.
 func (r *Router) Settled() bool { return r.protocols.Settled(r.network.Now) }
 
-// State returns the snapshot that show and get work from. The daemon must be running.
-func (r *Router) State() *router.State {
+// State returns all of the router's state as it is now. The daemon must be running.
+func (r *Router) State() *router.State { return r.Reading().Whole() }
+
+// Reading returns the state that show and get work from, which fetches only what they ask for.
+func (r *Router) Reading() *router.State {
 	state := r.protocols.Snapshot(r.network.Now)
-	state.RIB = r.routing.Snapshot()
 	state.BFD = r.bfd.Snapshot()
-	state.Kernel = r.FIB.Shortfall()
-	state.RIB.Sort()
-	state.Traffic = map[int]iface.Traffic{}
-	for _, p := range r.Ports {
-		state.Traffic[p.Index] = p.traffic
-	}
+	state.ReadFrom(r.Source())
 	return state
+}
+
+// Source returns where a Reading fetches the rest of the state.
+func (r *Router) Source() *router.Source {
+	tables := func(state *router.State, selection rib.Selection) error {
+		state.RIB = r.routing.Select(selection)
+		state.Kernel = r.FIB.Shortfall()
+		if !selection.AllRoutes {
+			state.Kernel = state.Kernel.Of(append(state.RIB.Destinations(), selection.Destinations...))
+		}
+		return nil
+	}
+	traffic := func(indexes []int) map[int]iface.Traffic {
+		counters := map[int]iface.Traffic{}
+		for _, p := range r.Ports {
+			if slices.Contains(indexes, p.Index) {
+				counters[p.Index] = p.traffic
+			}
+		}
+		return counters
+	}
+	return &router.Source{Tables: tables, Traffic: traffic}
 }
 
 // Get returns part of the operational datastore.
 func (r *Router) Get(path string, format mgmt.Format) ([]byte, error) {
 	var data bytes.Buffer
-	err := northbound.ContentsOf(r.Config).WriteOperational(&data, r.State(), path, northbound.Format(format))
+	err := northbound.ContentsOf(r.Config).WriteOperational(&data, r.Reading(), path, northbound.Format(format))
 	return data.Bytes(), err
 }

@@ -224,7 +224,7 @@ func (s script) showView(args []string) error {
 	for _, view := range show.Views {
 		if rest, ok := strings.CutPrefix(words, view.Name); ok {
 			request := show.Request{View: view.Name, Args: strings.Fields(rest)}
-			return show.Render(s.Stdout(), s.router(args[0]).State(), request)
+			return show.Render(s.Stdout(), s.router(args[0]).Reading(), request)
 		}
 	}
 	return fmt.Errorf("no view %q", args[1:])
@@ -233,7 +233,7 @@ func (s script) showView(args []string) error {
 // get ROUTER PATH prints operational state as YAML.
 func (s script) get(args []string) error {
 	r := s.router(args[0])
-	return northbound.ContentsOf(r.Config).WriteOperational(s.Stdout(), r.State(), args[1], northbound.YAML)
+	return northbound.ContentsOf(r.Config).WriteOperational(s.Stdout(), r.Reading(), args[1], northbound.YAML)
 }
 
 // log ROUTER prints what it has logged since the last time.

@@ -3,6 +3,7 @@ package show
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/text"
@@ -34,7 +35,7 @@ func chosenAddresses(state *router.State, _ []string) (report, error) {
 		rows = append(rows, row)
 	}
 	return table[ChosenAddress]{
-		rows:    rows,
+		rows:    slices.Values(rows),
 		headers: []string{"USE", "INTERFACE", "ADDRESS", "REASON", "OTHERS"},
 		lines:   ChosenAddress.lines,
 		empty:   "No interface has an address to choose.",

@@ -3,6 +3,7 @@ package show
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router"
@@ -35,7 +36,7 @@ func bfdSessions(state *router.State, _ []string) (report, error) {
 		})
 	}
 	return table[BFDSession]{
-		rows:    rows,
+		rows:    slices.Values(rows),
 		headers: []string{"ADDRESS", "INTERFACE", "STATE", "REMOTE", "INTERVAL", "DETECTION", "DOWNS", "DIAGNOSTIC"},
 		lines:   BFDSession.lines,
 		empty:   "No BFD sessions.",

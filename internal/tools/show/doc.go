@@ -4,15 +4,19 @@
 // are the JSON output, and the table is made from them, so the two cannot disagree. Scripts rely on the names of
 // the JSON fields, which the manual lists.
 //
+// A view asks the state for just the routes that it lists. Its rows are made one at a time as they are written,
+// so that no output is ever in memory whole.
+//
 // The common files name no routing protocol. Each protocol registers its own views, and its part of the common
 // ones, from a file of its own.
 //
 //	show.go       the common views, and Render
 //	protocol.go   how a protocol registers, and how a row names its instance
 //	table.go      laying out rows as text
+//	json.go       writing them as JSON
 //	kernel.go     the warnings about a kernel without MPLS or SRv6
 //	route.go      show route, and the rows that each protocol's routes share
-//	frr.go        show frr; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
+//	frr.go        show frr, with its table in frr_text.go; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
 //	inactive.go   show inactive, and the same settings at the foot of other views
 //	isis.go       IS-IS's registration and routes; isis_neighbor.go, isis_interface.go and isis_database.go
 //	isis_tlv.go   the insides of LSPs, for segue decode too

@@ -14,6 +14,12 @@ import (
 
 // fieldsOf lists the JSON names in a type. It stops at types of the wire, and at next hops, which the manual describes once.
 func fieldsOf(t reflect.Type) (names []string) {
+	if t == reflect.TypeFor[*frrReport]() {
+		t = reflect.TypeFor[FastReroute]()
+	}
+	if t.Kind() == reflect.Func { // an iter.Seq
+		t = t.In(0).In(0)
+	}
 	for t.Kind() == reflect.Slice || t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}

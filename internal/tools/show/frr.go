@@ -1,11 +1,11 @@
 package show
 
 import (
+	"bufio"
 	"encoding/json"
 	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -30,6 +30,9 @@ type Protection struct {
 	Reason   string    `json:"reason,omitempty"`
 	// Unusable is set when the kernel lacks the MPLS or SRv6 that the repair needs, or has refused the route.
 	Unusable bool `json:"unusable,omitempty"`
+
+	// These stand in a table for Primary and for Repair, where there are too many next hops to list.
+	primarySummary, repairSummary string
 }
 
 // Segment is one step of a repair list.
@@ -57,12 +60,10 @@ type Coverage struct {
 	Unusable int `json:"unusable,omitempty"`
 }
 
-// FastReroute is the whole of show frr.
+// FastReroute is the JSON of show frr. The view writes it a row at a time.
 type FastReroute struct {
 	Coverage Coverage     `json:"coverage"`
 	Repairs  []Protection `json:"repairs"`
-
-	causes []string // why some repairs are unusable, each once
 }
 
 // The reasons of a repair that is computed but unusable.
@@ -79,14 +80,12 @@ var causes = map[string]string{
 	reasonRefused: "has refused routes, so their repairs cannot be used",
 }
 
-func unusable(row Protection) bool { return row.Unusable }
-
-// add counts one prefix, given its route and the rows of its next hops.
-func (c *Coverage) add(route *rib.Route, rows []Protection) {
+// add counts one prefix, given its route and whether the kernel cannot use one of its repairs.
+func (c *Coverage) add(route *rib.Route, unusable bool) {
 	c.Prefixes++
 	if route.Protected() {
 		c.Protected++
-		if slices.ContainsFunc(rows, unusable) {
+		if unusable {
 			c.Unusable++
 		}
 	}
@@ -103,42 +102,27 @@ func (c *Coverage) add(route *rib.Route, rows []Protection) {
 	}
 }
 
-// protections returns a row for each of a route's next hops.
-func protections(state *router.State, route *rib.Route) (rows []Protection) {
-	for i, primary := range nextHops(state, route, route.NextHops) {
-		var repair rib.Repair
-		if i < len(route.Repairs) {
-			repair = route.Repairs[i]
-		}
-		row := Protection{
-			Prefix:   route.Prefix,
-			AdjSID:   route.Label,
-			EndX:     route.SID != nil,
-			Source:   sourceOf(*route.Owner),
-			Primary:  primary,
-			Type:     repair.Kind.String(),
-			Covers:   repair.Covers.Names(),
-			Metric:   repair.Metric,
-			Repair:   nextHops(state, route, route.RepairHops(repair)),
-			Segments: repairSegments(state, route, repair),
-		}
-
-		switch {
-		case repair.Kind == tilfa.None:
-			row.Reason = repair.Reason.String()
-		case state.Kernel.Refused[route.Destination]:
-			row.Unusable = true
-			row.Reason = reasonRefused
-		case state.Kernel.Lacks.RulesOut(route, repair):
-			row.Unusable = true
-			row.Reason = reasonNoMPLS
-			if repair.Tunnelled() || row.EndX {
-				row.Reason = reasonNoSRv6
-			}
-		}
-		rows = append(rows, row)
+// repairOf returns the repair of one of a route's next hops. A route of an instance that protects nothing has none.
+func repairOf(route *rib.Route, hop int) rib.Repair {
+	if hop < len(route.Repairs) {
+		return route.Repairs[hop]
 	}
-	return rows
+	return rib.Repair{}
+}
+
+// whyUnusable returns the reason of a repair that is computed but unusable, and otherwise "".
+func whyUnusable(kernel rib.Shortfall, route *rib.Route, repair rib.Repair) string {
+	switch {
+	case repair.Kind == tilfa.None:
+		return ""
+	case kernel.Refused[route.Destination]:
+		return reasonRefused
+	case !kernel.Lacks.RulesOut(route, repair):
+		return ""
+	case repair.Tunnelled() || route.SID != nil:
+		return reasonNoSRv6
+	}
+	return reasonNoMPLS
 }
 
 func repairSegments(state *router.State, route *rib.Route, repair rib.Repair) []Segment {
@@ -171,83 +155,97 @@ func listedInFRR(entry rib.Entry) bool {
 	return forwards && !isOthersSID && !entry.Held && entry.Owner.Protocol != igp.Static
 }
 
+// frrReport is show frr.
+type frrReport struct {
+	state            *router.State
+	routes           []*rib.Route
+	named            bool // The command names a prefix or an address.
+	labelUnprotected map[netip.Prefix]bool
+	coverage         Coverage
+	causes           []string // why some repairs are unusable, each once
+}
+
 func fastReroute(state *router.State, args []string) (report, error) {
-	wanted, err := prefixFilter(state, args)
+	state, wanted, err := selectRoutes(state, args)
 	if err != nil {
 		return nil, err
 	}
-	labelUnprotected := withUnprotectedLabels(state)
-
-	view := FastReroute{Repairs: []Protection{}}
+	view := &frrReport{state: state, named: len(args) > 0, labelUnprotected: withUnprotectedLabels(state)}
 	for _, entry := range state.RIB.Routes {
-		if !listedInFRR(entry) || !wanted(entry.Prefix) {
-			continue
-		}
-		rows := protections(state, entry.Route)
-		if !entry.IsLabel() && entry.SID == nil {
-			view.Coverage.add(entry.Route, rows)
-		}
-		for _, row := range rows {
-			if row.Reason == "" && labelUnprotected[entry.Prefix] {
-				row.Reason = "IP traffic only: the repair cannot carry the prefix's label"
-			}
-			if cause := causes[row.Reason]; row.Unusable && !slices.Contains(view.causes, cause) {
-				view.causes = append(view.causes, cause)
-			}
-			view.Repairs = append(view.Repairs, row)
+		if listedInFRR(entry) && wanted(entry.Prefix) {
+			view.add(entry.Route)
 		}
 	}
 	return view, nil
 }
 
-// MarshalJSON implements report.
-func (v FastReroute) MarshalJSON() ([]byte, error) {
-	type plain FastReroute // It lacks this method, which would otherwise call itself.
-	return json.Marshal(plain(v))
+// add lists a route, and counts it for the headline.
+func (v *frrReport) add(route *rib.Route) {
+	v.routes = append(v.routes, route)
+	unusable := false
+	for _, repair := range route.Repairs {
+		reason := whyUnusable(v.state.Kernel, route, repair)
+		if reason == "" {
+			continue
+		}
+		unusable = true
+		if !slices.Contains(v.causes, causes[reason]) {
+			v.causes = append(v.causes, causes[reason])
+		}
+	}
+	if !route.IsLabel() && route.SID == nil {
+		v.coverage.add(route, unusable)
+	}
 }
 
-func (v FastReroute) text() []byte {
-	repairs := table[Protection]{
-		rows:    v.Repairs,
-		headers: []string{"DESTINATION", "PRIMARY", "TYPE", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "SIDS", "REASON"},
-		lines:   Protection.lines,
-		empty:   "No routes.",
+// row describes one of a route's next hops and its repair, but for the repair's own next hops.
+func (v *frrReport) row(route *rib.Route, hop int) Protection {
+	repair := repairOf(route, hop)
+	row := Protection{
+		Prefix:   route.Prefix,
+		AdjSID:   route.Label,
+		EndX:     route.SID != nil,
+		Source:   sourceOf(*route.Owner),
+		Primary:  nextHops(v.state, route, route.NextHops[hop:hop+1])[0],
+		Type:     repair.Kind.String(),
+		Covers:   repair.Covers.Names(),
+		Metric:   repair.Metric,
+		Segments: repairSegments(v.state, route, repair),
+		Reason:   whyUnusable(v.state.Kernel, route, repair),
 	}
-	return append([]byte(v.headline()+"\n"), repairs.text()...)
+	row.Unusable = row.Reason != ""
+	if repair.Kind == tilfa.None {
+		row.Reason = repair.Reason.String()
+	}
+	if row.Reason == "" && v.labelUnprotected[route.Prefix] {
+		row.Reason = "IP traffic only: the repair cannot carry the prefix's label"
+	}
+	return row
 }
 
-// headline puts the coverage in words, and says how much of it the kernel cannot give.
-func (v FastReroute) headline() string {
-	c := v.Coverage
-	percent := 100 * c.Protected / max(c.Prefixes, 1)
-	headline := fmt.Sprintf(
-		"%d of %d prefixes are protected (%d%%): %d against link, %d against node and %d against SRLG failure.\n",
-		c.Protected, c.Prefixes, percent, c.Link, c.Node, c.SRLG)
-
-	if len(v.causes) == 0 {
-		return headline
+// wholeRows yields a row for each next hop of each route, with every next hop of its repair.
+func (v *frrReport) wholeRows(yield func(Protection) bool) {
+	for _, route := range v.routes {
+		for hop := range route.NextHops {
+			row := v.row(route, hop)
+			row.Repair = nextHops(v.state, route, route.RepairHops(repairOf(route, hop)))
+			if !yield(row) {
+				return
+			}
+		}
 	}
-	return headline + fmt.Sprintf("The kernel %s: that leaves %d of %d prefixes protected.\n",
-		strings.Join(v.causes, ", and "), c.Protected-c.Unusable, c.Prefixes)
 }
 
-func (r Protection) lines() [][]string {
-	destination := r.Prefix.String()
-	if r.AdjSID != 0 {
-		destination = fmt.Sprint("adj-sid ", r.AdjSID)
-	} else if r.EndX {
-		destination = "end.x " + destination
+// writeJSON writes a FastReroute.
+func (v *frrReport) writeJSON(w *bufio.Writer) error {
+	coverage, err := json.MarshalIndent(v.coverage, jsonIndent, jsonIndent)
+	if err != nil {
+		return err
 	}
-
-	var hops [][]string
-	for _, hop := range r.Repair {
-		hops = append(hops, []string{hop.via(), hop.Labels.String(), joined(hop.SIDs, " ")})
+	fmt.Fprintf(w, "{\n%[1]s\"coverage\": %s,\n%[1]s\"repairs\": ", jsonIndent, coverage)
+	if err := writeArray(w, v.wholeRows, jsonIndent); err != nil {
+		return err
 	}
-	if len(hops) == 0 {
-		hops = oneLine("", "", "")
-	}
-	cells := []string{destination, r.Primary.via(), r.Type, strings.Join(r.Covers, ","), joined(r.Segments, " ")}
-	return spread(cells, hops, r.Reason)
+	fmt.Fprint(w, "\n}")
+	return nil
 }
-
-func (h NextHop) via() string { return h.Neighbor + " " + h.Interface }

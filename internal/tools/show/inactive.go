@@ -1,7 +1,7 @@
 package show
 
 import (
-	"encoding/json"
+	"bufio"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,19 +19,15 @@ type InactiveSetting struct {
 // inactiveList is a report that gives each setting two lines, because a path alone can fill one.
 type inactiveList []InactiveSetting
 
-// MarshalJSON writes the rows as an array, even if there are none.
-func (l inactiveList) MarshalJSON() ([]byte, error) {
-	return json.Marshal(nonNil([]InactiveSetting(l)))
-}
+func (l inactiveList) writeJSON(w *bufio.Writer) error { return writeArray(w, slices.Values(l), "") }
 
-func (l inactiveList) text() (out []byte) {
+func (l inactiveList) writeText(w *bufio.Writer) {
 	if len(l) == 0 {
-		return []byte("No setting is inactive.\n")
+		fmt.Fprintln(w, "No setting is inactive.")
 	}
 	for _, row := range l {
-		out = fmt.Appendf(out, "%s\n  %s\n", text.Printable(row.Path), text.Printable(row.Reason))
+		fmt.Fprintf(w, "%s\n  %s\n", text.Printable(row.Path), text.Printable(row.Reason))
 	}
-	return out
 }
 
 func inactiveSettings(state *router.State, _ []string) (report, error) {
@@ -42,8 +38,8 @@ func inactiveSettings(state *router.State, _ []string) (report, error) {
 	return rows, nil
 }
 
-// inactiveFooter returns the text that lists, under a view, the inactive settings that concern it.
-func (v View) inactiveFooter(state *router.State) []byte {
+// writeInactiveFooter lists, under a view, the inactive settings that concern it.
+func (v View) writeInactiveFooter(w *bufio.Writer, state *router.State) {
 	var rows inactiveList
 	for _, setting := range state.Inactive {
 		inPath := func(part string) bool { return strings.Contains(setting.Path, part) }
@@ -51,8 +47,8 @@ func (v View) inactiveFooter(state *router.State) []byte {
 			rows = append(rows, InactiveSetting(setting))
 		}
 	}
-	if len(rows) == 0 {
-		return nil
+	if len(rows) > 0 {
+		fmt.Fprint(w, "\nInactive settings:\n")
+		rows.writeText(w)
 	}
-	return append([]byte("\nInactive settings:\n"), rows.text()...)
 }

@@ -43,6 +43,5 @@ func describeISISRoute(row *Route, entry rib.Entry, _ *router.State) {
 func isisRoutes(state *router.State, args []string) (report, error) {
 	include := func(e rib.Entry) bool { return e.Owner.Protocol == isisdata.Protocol && e.Computed() }
 	level := func(r Route) string { return fmt.Sprintf("L%d %s", r.Level, r.instanceCell(state)) }
-	rows, err := routeRows(state, args, include)
-	return routeTable(rows, "LEVEL", level), err
+	return routeList{include: include, kindHeader: "LEVEL", kind: level}.build(state, args)
 }

@@ -1,7 +1,10 @@
 package show
 
 import (
+	"bytes"
 	"fmt"
+	"iter"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -33,17 +36,18 @@ func nodeName(directory *isisdata.Directory, id packet.NodeID) string {
 func isisDatabase(state *router.State, args []string) (report, error) {
 	detail := slices.Contains(args, "detail")
 	wanted := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return arg == "detail" })
-	rows, err := lspRows(state, wanted, detail)
-	if err != nil {
-		return nil, err
+	rows := lspRows(state, wanted, detail)
+	if len(wanted) > 0 && isEmpty(rows) {
+		choices := append(isisRouterNames(state), "detail")
+		return nil, fmt.Errorf("no router or LSP is called %q: %s", wanted[0], text.Suggest(wanted[0], choices))
 	}
 
-	view := annotated[LSP]{footer: isisProblems(state)}
-	view.table = table[LSP]{
+	view := table[LSP]{
 		rows:    rows,
 		headers: []string{"INSTANCE", "LEVEL", "LSP", "SEQUENCE", "CHECKSUM", "LIFETIME", "LENGTH", "FLAGS"},
 		lines:   func(r LSP) [][]string { return r.lines(state) },
 		empty:   "The database is empty.",
+		footer:  isisProblems(state),
 	}
 	if detail {
 		view.under = func(r LSP) string {
@@ -54,46 +58,101 @@ func isisDatabase(state *router.State, args []string) (report, error) {
 	return view, nil
 }
 
-// lspRows returns the LSPs that any of the wanted words names, by router or by LSP ID. With no words it returns all.
-func lspRows(state *router.State, wanted []string, detail bool) ([]LSP, error) {
-	isWanted := func(name string) bool { return slices.Contains(wanted, name) }
-	var rows []LSP
-	var routers []string
+// lspRows yields the LSPs that any of the wanted words names, by router or by LSP ID. With no words it yields all.
+func lspRows(state *router.State, wanted []string, detail bool) iter.Seq[LSP] {
+	type levelLSPs struct {
+		instance *isisdata.Snapshot
+		level    packet.Level
+		records  iter.Seq[*isisdata.Record]
+	}
+	var levels []levelLSPs
 	for _, s := range isisInstances(state) {
-		directory := s.Directory()
+		systems := systemsNamedIn(s.Directory(), wanted)
 		for _, level := range s.Levels {
-			for _, record := range level.Database.Sorted() {
-				row := newLSP(s, directory, level.Level, record)
-				system := record.Key.Node().System
-				name := directory.Name(system)
-				routers = append(routers, name)
-
-				aliases := []string{name, system.String(), row.Name, record.Key.String()}
-				if len(wanted) > 0 && !slices.ContainsFunc(aliases, isWanted) {
-					continue
-				}
-				if detail {
-					row.TLVs = record.Value.TLVs()
-				}
-				rows = append(rows, row)
+			records := level.Database.All()
+			if len(wanted) > 0 {
+				records = slices.Values(namedLSPs(s.Directory(), level, systems, wanted))
 			}
+			levels = append(levels, levelLSPs{s, level.Level, records})
 		}
 	}
 
-	if len(wanted) > 0 && len(rows) == 0 {
-		choices := slices.Compact(append(routers, "detail"))
-		return nil, fmt.Errorf("no router or LSP is called %q: %s", wanted[0], text.Suggest(wanted[0], choices))
+	return func(yield func(LSP) bool) {
+		for _, l := range levels {
+			for record := range l.records {
+				row := newLSP(l.instance, l.level, record)
+				if detail {
+					row.TLVs = record.Value.TLVs()
+				}
+				if !yield(row) {
+					return
+				}
+			}
+		}
 	}
-	return rows, nil
 }
 
-func newLSP(s *isisdata.Snapshot, directory *isisdata.Directory, level packet.Level, record *isisdata.Record) LSP {
+// lspSuffix matches what follows the router in the name of an LSP.
+var lspSuffix = regexp.MustCompile(`\.[0-9a-f]{2}-[0-9a-f]{2}$`)
+
+// systemsNamedIn returns in order the routers that some words name, or name an LSP of. A word that is the system ID
+// of a router is not looked for among the host names, which takes a pass over the database.
+func systemsNamedIn(directory *isisdata.Directory, words []string) (systems []packet.SystemID) {
+	for _, word := range words {
+		name := lspSuffix.ReplaceAllString(word, "")
+		if id, err := packet.ParseSystemID(name); err == nil && id.String() == name && directory.Has(id) {
+			systems = append(systems, id)
+			continue
+		}
+		systems = append(systems, directory.Named(name)...)
+		if name != word {
+			systems = append(systems, directory.Named(word)...)
+		}
+	}
+	slices.SortFunc(systems, func(a, b packet.SystemID) int { return bytes.Compare(a[:], b[:]) })
+	return slices.Compact(systems)
+}
+
+// namedLSPs returns those of some routers' LSPs that any of the words names.
+func namedLSPs(
+	directory *isisdata.Directory, level isisdata.LevelState, systems []packet.SystemID, words []string,
+) (records []*isisdata.Record) {
+	isWanted := func(name string) bool { return slices.Contains(words, name) }
+	for _, system := range systems {
+		for record := range level.LSPsOf(system) {
+			aliases := []string{directory.Name(system), system.String(), lspName(directory, record.Key), record.Key.String()}
+			if slices.ContainsFunc(aliases, isWanted) {
+				records = append(records, record)
+			}
+		}
+	}
+	return records
+}
+
+// isisRouterNames returns the name of the router of each LSP, without repeating one at once.
+func isisRouterNames(state *router.State) (names []string) {
+	for _, s := range isisInstances(state) {
+		for _, level := range s.Levels {
+			for record := range level.Database.All() {
+				names = append(names, s.Directory().Name(record.Key.Node().System))
+			}
+		}
+	}
+	return slices.Compact(names)
+}
+
+// lspName writes an LSP's ID as in "r1.00-00".
+func lspName(directory *isisdata.Directory, id packet.LSPID) string {
+	return fmt.Sprintf("%s-%02x", nodeName(directory, id.Node()), id.Fragment())
+}
+
+func newLSP(s *isisdata.Snapshot, level packet.Level, record *isisdata.Record) LSP {
 	id := record.Key
 	flags := record.Value.Flags()
 	return LSP{
 		Source:   sourceOf(s.Owner()),
 		Level:    int(level),
-		Name:     fmt.Sprintf("%s-%02x", nodeName(directory, id.Node()), id.Fragment()),
+		Name:     lspName(s.Directory(), id),
 		LSPEntry: isisdata.Summarize(record, s.Now),
 		Length:   len(record.Value),
 		Own:      id.Node().System == s.SystemID,
@@ -138,7 +197,7 @@ func isisProblems(state *router.State) string {
 					level.Level, count, examples)
 			}
 		}
-		for _, omission := range state.RIB.Omissions[s.Owner()].Describe() {
+		for _, omission := range state.Outline().RIB.Omissions[s.Owner()].Describe() {
 			fmt.Fprintf(&b, "isis %s: %s\n", s.Config.Name, omission)
 		}
 	}

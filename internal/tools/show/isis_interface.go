@@ -40,7 +40,7 @@ func isisInterfaces(state *router.State, _ []string) (report, error) {
 		"INSTANCE", "INTERFACE", "TYPE", "STATE", "LEVEL", "METRIC", "DIS", "FAMILIES", "ADJACENCIES", "DROPPED", "REASON",
 	}
 	return table[ISISInterface]{
-		rows:    rows,
+		rows:    slices.Values(rows),
 		headers: headers,
 		lines:   func(r ISISInterface) [][]string { return r.lines(state) },
 		empty:   "IS-IS has no interfaces.",

@@ -54,7 +54,7 @@ func isisNeighbors(state *router.State, _ []string) (report, error) {
 		}
 	}
 	return table[ISISNeighbor]{
-		rows:    rows,
+		rows:    slices.Values(rows),
 		headers: []string{"INSTANCE", "NEIGHBOR", "INTERFACE", "LEVEL", "STATE", "HOLD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REASON"},
 		lines:   func(r ISISNeighbor) [][]string { return r.lines(state) },
 		empty:   "No hello has been heard. See why with: segue show isis interfaces",

@@ -5,18 +5,10 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 )
 
-// withWarning puts a warning, which may be empty, under a table that has rows.
-func withWarning[Row any](t table[Row], warning string) report {
-	if len(t.rows) == 0 {
-		return t
-	}
-	return annotated[Row]{table: t, footer: warning}
-}
-
 // mplsWarning says what becomes of labelled traffic if the kernel lacks any of MPLS, and is otherwise empty.
 func mplsWarning(state *router.State) string {
 	const fix = "\nTo fix it: " + linux.MPLSFix + "\n"
-	switch lacks := state.Kernel.Lacks; {
+	switch lacks := state.Outline().Kernel.Lacks; {
 	case lacks.LabelTable:
 		return "The kernel has no MPLS. Labels are computed and advertised, but not installed: " +
 			"labelled traffic from neighbours is dropped." + fix
@@ -28,7 +20,7 @@ func mplsWarning(state *router.State) string {
 
 // srv6Warning says what becomes of traffic to our SIDs if the kernel lacks SRv6, and is otherwise empty.
 func srv6Warning(state *router.State) string {
-	if !state.Kernel.Lacks.SRv6 {
+	if !state.Outline().Kernel.Lacks.SRv6 {
 		return ""
 	}
 	return "The kernel has no SRv6. This router's SIDs are advertised, but not installed: traffic to them is dropped.\n"

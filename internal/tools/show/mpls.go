@@ -23,19 +23,20 @@ type LabelRoute struct {
 }
 
 func labelTable(state *router.State, _ []string) (report, error) {
-	var rows []LabelRoute
-	for _, entry := range state.RIB.Routes {
-		if entry.IsLabel() && entry.Active {
-			rows = append(rows, newLabelRoute(state, entry))
+	state = state.With(rib.Selection{AllRoutes: true})
+	rows := rowsOf(state.RIB.Routes, func(entry rib.Entry) (LabelRoute, bool) {
+		if !entry.IsLabel() || !entry.Active {
+			return LabelRoute{}, false
 		}
-	}
-	view := table[LabelRoute]{
+		return newLabelRoute(state, entry), true
+	})
+	return table[LabelRoute]{
 		rows:    rows,
 		headers: []string{"LABEL", "INSTANCE", "FOR", "ACTION", "VIA", "ADDRESS", "INTERFACE", "NOTE"},
 		lines:   func(r LabelRoute) [][]string { return r.lines(state) },
 		empty:   "No labels.",
-	}
-	return withWarning(view, mplsWarning(state)), nil
+		warning: mplsWarning(state),
+	}, nil
 }
 
 func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
@@ -46,7 +47,7 @@ func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
 		Source:    sourceOf(*entry.Owner),
 		Local:     entry.Local,
 		NextHops:  nextHops(state, entry.Route, entry.NextHops),
-		Installed: state.Installed(entry) != nil,
+		Installed: state.IsInstalled(entry),
 		Note:      state.Kernel.Notes[entry.Destination],
 	}
 	if entry.FEC.IsValid() {

@@ -64,6 +64,5 @@ func describeOSPFRoute(row *Route, entry rib.Entry, state *router.State) {
 func ospfRoutes(state *router.State, args []string) (report, error) {
 	include := func(e rib.Entry) bool { return ospfInstanceOf(state, e) != nil }
 	pathType := func(r Route) string { return r.Type + " " + r.Area + " " + r.ospfCell(state) }
-	rows, err := routeRows(state, args, include)
-	return routeTable(rows, "TYPE", pathType), err
+	return routeList{include: include, kindHeader: "TYPE", kind: pathType}.build(state, args)
 }

@@ -3,6 +3,8 @@ package show
 import (
 	"cmp"
 	"fmt"
+	"iter"
+	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
@@ -23,63 +25,123 @@ type LSA struct {
 	Body     *packet.Body `json:"body,omitempty"`
 }
 
-// lsaRows returns an instance's LSAs: those of area scope, then those of link scope, and then those of AS scope.
-func lsaRows(s *ospfdata.Snapshot, detail bool) (rows []LSA) {
-	add := func(area, link string, database ospfdata.Database) {
-		for _, record := range database.Sorted() {
-			key := record.Key
-			row := LSA{
-				Source:    sourceOf(s.Owner()),
-				Area:      area,
-				Interface: link,
-				Kind:      s.Config.Form(key).String(),
-				Name:      s.Directory().Name(key.Router),
-				Header:    record.Value.At(s.Now),
-				DoNotAge:  record.Value.Age&packet.DoNotAge != 0,
-				Own:       key.Router == s.RouterID,
+// scope is one of an instance's databases.
+type scope struct {
+	instance   *ospfdata.Snapshot
+	area, link string
+	database   ospfdata.Database
+	// routers is in order, and has the only ones whose LSAs can be wanted. If it is nil, any can.
+	routers []packet.ID
+}
+
+// scopesOf returns an instance's databases: those of area scope, then those of link scope, and then that of AS scope.
+func scopesOf(s *ospfdata.Snapshot) (scopes []scope) {
+	for _, a := range s.Areas {
+		scopes = append(scopes, scope{instance: s, area: a.ID.String(), database: a.Database})
+	}
+	for _, i := range s.Interfaces {
+		scopes = append(scopes, scope{instance: s, area: i.Config.Area.String(), link: i.Config.Name, database: i.Database})
+	}
+	return append(scopes, scope{instance: s, database: s.Database})
+}
+
+// records yields in order the LSAs that can be wanted.
+func (s scope) records(yield func(*ospfdata.Record) bool) {
+	if s.routers == nil {
+		s.database.All()(yield)
+		return
+	}
+	for lsType := range ospfdata.Types(s.database) {
+		for record := range ospfdata.OfTypeAndRouters(s.database, lsType, s.routers) {
+			if !yield(record) {
+				return
 			}
-			if detail {
-				body, _ := s.Config.DecodeBody(record.Value.LSA) // One that cannot be read is shown empty.
-				row.Body = &body
-			}
-			rows = append(rows, row)
+		}
+	}
+}
+
+func (s scope) row(record *ospfdata.Record) LSA {
+	key := record.Key
+	return LSA{
+		Source:    sourceOf(s.instance.Owner()),
+		Area:      s.area,
+		Interface: s.link,
+		Kind:      s.instance.Config.Form(key).String(),
+		Name:      s.instance.Directory().Name(key.Router),
+		Header:    record.Value.At(s.instance.Now),
+		DoNotAge:  record.Value.Age&packet.DoNotAge != 0,
+		Own:       key.Router == s.instance.RouterID,
+	}
+}
+
+// routersNamedIn returns in order the routers that one of some words names, or nil if none names a router. A router
+// ID is not looked for among the host names, which takes a pass over the Router Information LSAs.
+func routersNamedIn(directory *ospfdata.Directory, words []string) []packet.ID {
+	for _, word := range words {
+		if address, err := netip.ParseAddr(word); err == nil && address.Is4() {
+			return []packet.ID{packet.IDFrom(address)}
+		}
+	}
+	for _, word := range words {
+		if packet.IsFormName(word) { // A router may have that name too, but others have such LSAs.
+			continue
+		}
+		if routers := directory.Named(word); len(routers) > 0 {
+			return routers
+		}
+	}
+	return nil
+}
+
+// lsaRows yields the LSAs that match all of some words.
+func lsaRows(state *router.State, words []string, detail bool) iter.Seq[LSA] {
+	var scopes []scope
+	for _, s := range ospfInstances(state) {
+		routers := routersNamedIn(s.Directory(), words)
+		for _, scope := range scopesOf(s) {
+			scope.routers = routers
+			scopes = append(scopes, scope)
 		}
 	}
 
-	for _, a := range s.Areas {
-		add(a.ID.String(), "", a.Database)
+	return func(yield func(LSA) bool) {
+		for _, scope := range scopes {
+			for record := range scope.records {
+				row := scope.row(record)
+				if slices.ContainsFunc(words, row.contradicts) {
+					continue
+				}
+				if detail {
+					body, _ := scope.instance.Config.DecodeBody(record.Value.LSA) // One that cannot be read is shown empty.
+					row.Body = &body
+				}
+				if !yield(row) {
+					return
+				}
+			}
+		}
 	}
-	for _, i := range s.Interfaces {
-		add(i.Config.Area.String(), i.Config.Name, i.Database)
-	}
-	add("", "", s.Database)
-	return rows
 }
 
 func ospfDatabase(state *router.State, args []string) (report, error) {
 	detail := slices.Contains(args, "detail")
-	var rows []LSA
-	for _, s := range ospfInstances(state) {
-		rows = append(rows, lsaRows(s, detail)...)
+	words := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return arg == "detail" })
+	rows := lsaRows(state, words, detail)
+	if len(words) > 0 && isEmpty(rows) {
+		// Each word narrows the list further, and the first that leaves nothing is at fault.
+		last := 0
+		for !isEmpty(lsaRows(state, words[:last+1], false)) {
+			last++
+		}
+		return nil, fmt.Errorf("no LSA is from a router, or of a kind, called %q", words[last])
 	}
 
-	// Each argument narrows the list further.
-	for _, wanted := range args {
-		if wanted == "detail" {
-			continue
-		}
-		rows = slices.DeleteFunc(rows, func(r LSA) bool { return !r.matches(wanted) })
-		if len(rows) == 0 {
-			return nil, fmt.Errorf("no LSA is from a router, or of a kind, called %q", wanted)
-		}
-	}
-
-	view := annotated[LSA]{footer: ospfProblems(state)}
-	view.table = table[LSA]{
+	view := table[LSA]{
 		rows:    rows,
 		headers: []string{"INSTANCE", "SCOPE", "KIND", "ID", "ROUTER", "SEQUENCE", "CHECKSUM", "AGE", "LENGTH"},
 		lines:   func(r LSA) [][]string { return r.lines(state) },
 		empty:   "The database is empty.",
+		footer:  ospfProblems(state),
 	}
 	if detail {
 		view.under = func(r LSA) string { return DescribeLSA(*r.Body, "    ") }
@@ -87,9 +149,9 @@ func ospfDatabase(state *router.State, args []string) (report, error) {
 	return view, nil
 }
 
-// matches reports whether a word is the LSA's kind, or the name or ID of its advertising router.
-func (r LSA) matches(word string) bool {
-	return word == r.Kind || word == r.Name || word == r.Router.String()
+// contradicts reports whether a word is neither the LSA's kind, nor the name or ID of its advertising router.
+func (r LSA) contradicts(word string) bool {
+	return word != r.Kind && word != r.Name && word != r.Router.String()
 }
 
 func (r LSA) lines(state *router.State) [][]string {
@@ -109,7 +171,7 @@ func (r LSA) lines(state *router.State) [][]string {
 // ospfProblems returns a line for each thing that is wrong with an instance.
 func ospfProblems(state *router.State) (lines string) {
 	for _, s := range ospfInstances(state) {
-		for _, problem := range slices.Concat(s.Problems, state.RIB.Omissions[s.Owner()].Describe()) {
+		for _, problem := range slices.Concat(s.Problems, state.Outline().RIB.Omissions[s.Owner()].Describe()) {
 			lines += fmt.Sprintf("%s %s: %s\n", s.Config.Version, s.Config.Name, problem)
 		}
 	}

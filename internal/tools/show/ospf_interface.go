@@ -2,6 +2,7 @@ package show
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -34,7 +35,7 @@ func ospfInterfaces(state *router.State, _ []string) (report, error) {
 		}
 	}
 	return table[OSPFInterface]{
-		rows:    rows,
+		rows:    slices.Values(rows),
 		headers: []string{"INSTANCE", "INTERFACE", "AREA", "TYPE", "STATE", "COST", "DR", "BDR", "ADJACENCIES", "DROPPED", "REASON"},
 		lines:   func(r OSPFInterface) [][]string { return r.lines(state) },
 		empty:   "OSPF has no interfaces.",

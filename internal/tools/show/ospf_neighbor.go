@@ -3,6 +3,7 @@ package show
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
@@ -42,7 +43,7 @@ func ospfNeighbors(state *router.State, _ []string) (report, error) {
 		"INSTANCE", "NEIGHBOR", "INTERFACE", "AREA", "STATE", "ROLE", "DEAD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REASON",
 	}
 	return table[OSPFNeighbor]{
-		rows:    rows,
+		rows:    slices.Values(rows),
 		headers: headers,
 		lines:   func(r OSPFNeighbor) [][]string { return r.lines(state) },
 		empty:   "No hello has been heard. See why with: segue show ospf interfaces",

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/srmpls/mpls"
+	"github.com/segue-routing/segue/tilfa"
 )
 
 // NextHop is one way to forward.
@@ -34,11 +36,17 @@ type Route struct {
 	Local      bool      `json:"local"`
 	NextHops   []NextHop `json:"next_hops"`
 	Note       string    `json:"note,omitempty"`
+
+	selfProtecting bool // Each next hop's repair is the other equal-cost ones.
 }
+
+// maxListedHops is the most next hops that a table lists for one route or repair, unless the command names a
+// prefix or an address. It sums up more in one line.
+const maxListedHops = 8
 
 // nextHops describes a route's own next hops, or those of one of its repairs.
 func nextHops(state *router.State, route *rib.Route, of []rib.NextHop) []NextHop {
-	hops := []NextHop{}
+	hops := make([]NextHop, 0, len(of))
 	for _, hop := range of {
 		hops = append(hops, NextHop{
 			Interface: hop.Interface,
@@ -59,31 +67,19 @@ var detourNotes = [...]string{
 	rib.Delayed: "kept while other routers converge",
 }
 
-// routeRows returns the IP routes that include accepts and the command's arguments select.
-func routeRows(state *router.State, args []string, include func(rib.Entry) bool) (rows []Route, err error) {
-	wanted, err := prefixFilter(state, args)
-	if err != nil {
-		return nil, err
-	}
-	for _, entry := range state.RIB.Routes {
-		if !entry.IsLabel() && include(entry) && wanted(entry.Prefix) {
-			rows = append(rows, newRoute(state, entry))
-		}
-	}
-	return rows, nil
-}
-
 func newRoute(state *router.State, entry rib.Entry) Route {
 	row := Route{
 		Prefix:     entry.Prefix,
 		Source:     sourceOf(*entry.Owner),
 		Preference: entry.Preference,
 		Metric:     entry.Metric,
-		Active:     state.Installed(entry) != nil,
+		Active:     state.IsInstalled(entry),
 		Local:      isConnected(entry),
 		NextHops:   nextHops(state, entry.Route, entry.NextHops),
 		Note:       routeNote(entry, state.Kernel.Notes[entry.Destination]),
 	}
+	needsDetour := func(repair rib.Repair) bool { return repair.Kind != tilfa.EqualCost }
+	row.selfProtecting = row.Active && len(entry.Repairs) > 0 && !slices.ContainsFunc(entry.Repairs, needsDetour)
 	if p := protocolOf(entry.Owner.Protocol); p != nil {
 		p.describeRoute(&row, entry, state)
 	}
@@ -126,36 +122,87 @@ func routeNote(entry rib.Entry, kernelNote string) string {
 	return cmp.Or(kernelNote, detourNotes[entry.Detour])
 }
 
-// prefixFilter selects the prefixes within the one given, or the longest match for an address.
-func prefixFilter(state *router.State, args []string) (func(netip.Prefix) bool, error) {
+// selectRoutes fetches the routes that a command's arguments select: those within a prefix, the longest match for
+// an address, or else all. The state that it returns may have others too, which wanted declines.
+func selectRoutes(state *router.State, args []string) (selected *router.State, wanted func(netip.Prefix) bool, err error) {
 	if len(args) == 0 {
-		return func(netip.Prefix) bool { return true }, nil
+		return state.With(rib.Selection{AllRoutes: true}), func(netip.Prefix) bool { return true }, nil
 	}
 	if within, err := netip.ParsePrefix(args[0]); err == nil {
-		return func(p netip.Prefix) bool { return p.Bits() >= within.Bits() && within.Contains(p.Addr()) }, nil
+		selection := rib.Selection{Within: within}
+		return state.With(selection), selection.IsWithin, nil
 	}
 
 	addr, err := netip.ParseAddr(args[0])
 	if err != nil {
-		return nil, fmt.Errorf("%q is not a prefix or an address, like 192.0.2.0/24", args[0])
+		return nil, nil, fmt.Errorf("%q is not a prefix or an address, like 192.0.2.0/24", args[0])
 	}
+	state = state.With(rib.Selection{Containing: addr})
 	var longest netip.Prefix
 	for _, route := range state.RIB.Routes {
 		if route.Prefix.Contains(addr) && route.Prefix.Bits() > longest.Bits() {
 			longest = route.Prefix
 		}
 	}
-	return func(p netip.Prefix) bool { return p.IsValid() && p == longest }, nil
+	return state, func(p netip.Prefix) bool { return p.IsValid() && p == longest }, nil
 }
 
-// routeTable lays out routes. The second column is the caller's own: it gives the header, and the cell of each row.
-func routeTable(rows []Route, kindHeader string, kind func(Route) string) table[Route] {
+// routeList is a view of IP routes.
+type routeList struct {
+	include func(rib.Entry) bool
+	// The second column is the view's own: these are its header, and the cell of each row.
+	kindHeader string
+	kind       func(Route) string
+}
+
+// build lists those of the included routes that the command's arguments select.
+func (l routeList) build(state *router.State, args []string) (report, error) {
+	state, wanted, err := selectRoutes(state, args)
+	if err != nil {
+		return nil, err
+	}
+	rows := rowsOf(state.RIB.Routes, func(entry rib.Entry) (Route, bool) {
+		if entry.IsLabel() || !l.include(entry) || !wanted(entry.Prefix) {
+			return Route{}, false
+		}
+		return newRoute(state, entry), true
+	})
+	lines := func(r Route) [][]string {
+		if len(args) == 0 && len(r.NextHops) > maxListedHops {
+			return r.summary(l.kind(r))
+		}
+		return r.lines(l.kind(r))
+	}
 	return table[Route]{
 		rows:    rows,
-		headers: []string{"PREFIX", kindHeader, "METRIC", "VIA", "ADDRESS", "INTERFACE", "LABELS", "SIDS", "NOTE"},
-		lines:   func(r Route) [][]string { return r.lines(kind(r)) },
+		headers: []string{"PREFIX", l.kindHeader, "METRIC", "VIA", "ADDRESS", "INTERFACE", "LABELS", "SIDS", "NOTE"},
+		lines:   lines,
 		empty:   "No routes.",
+	}, nil
+}
+
+// summary gives all of a route's next hops one line. It has their labels and SIDs if they all have the same.
+func (r Route) summary(kind string) [][]string {
+	labels, sids := r.NextHops[0].Labels, r.NextHops[0].SIDs
+	labelCell, sidCell := labels.String(), joined(sids, " ")
+	for _, hop := range r.NextHops {
+		if !slices.Equal(hop.Labels, labels) {
+			labelCell = "various"
+		}
+		if !slices.Equal(hop.SIDs, sids) {
+			sidCell = "various"
+		}
 	}
+
+	var notes []string
+	if r.selfProtecting {
+		notes = append(notes, "each is protected by the other equal-cost next hops")
+	}
+	if r.Note != "" {
+		notes = append(notes, r.Note)
+	}
+	via := fmt.Sprint(len(r.NextHops), " next hops")
+	return oneLine(r.Prefix.String(), kind, fmt.Sprint(r.Metric), via, "", "", labelCell, sidCell, joined(notes, "; "))
 }
 
 func (r Route) lines(kind string) [][]string {
@@ -177,6 +224,5 @@ func (r Route) lines(kind string) [][]string {
 func routes(state *router.State, args []string) (report, error) {
 	include := func(e rib.Entry) bool { return e.Active || e.Owner.Protocol == igp.Static }
 	source := func(r Route) string { return r.Protocol + " " + r.instanceCell(state) }
-	rows, err := routeRows(state, args, include)
-	return routeTable(rows, "PROTOCOL", source), err
+	return routeList{include: include, kindHeader: "PROTOCOL", kind: source}.build(state, args)
 }

@@ -1,7 +1,8 @@
 package show
 
 import (
-	"encoding/json"
+	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -30,7 +31,7 @@ type View struct {
 // It does not change once the package is initialised.
 var Views = commonViews
 
-// prefixArgs is the usage of the views that call prefixFilter.
+// prefixArgs is the usage of the views that call selectRoutes.
 const prefixArgs = "[PREFIX|ADDRESS]"
 
 var (
@@ -54,28 +55,37 @@ var commonViews = []View{
 	{Name: "inactive", Summary: "Settings that are accepted but have no effect, and why", build: inactiveSettings},
 }
 
-// report is what a view has found. It can be written as JSON or as text.
+// report is what a view has found. It can be written as JSON or as text, and is never in memory all at once.
+// It has fetched what it needs of the state. Writing stops early if the writer fails, and leaves it the error.
 type report interface {
-	json.Marshaler
-	text() []byte
+	writeJSON(w *bufio.Writer) error
+	writeText(w *bufio.Writer)
 }
 
-// Render writes one view of the state. It fails, with nothing written, if the view is unknown or refuses its arguments.
+// bufferSize is how much output is gathered for one write.
+const bufferSize = 16 << 10
+
+// Render writes one view of the state, as it makes it. It fails with nothing written if the view is unknown or
+// refuses its arguments, or if the state cannot be read.
 func Render(w io.Writer, state *router.State, request Request) error {
 	at := slices.IndexFunc(Views, func(v View) bool { return v.Name == request.View })
 	if at < 0 {
 		return fmt.Errorf("the daemon has no view %q", request.View)
 	}
-	r, err := Views[at].build(state, request.Args)
-	if err != nil {
+	r, refusal := Views[at].build(state, request.Args)
+	if err := cmp.Or(state.Err(), refusal); err != nil {
 		return err
 	}
 
+	out := bufio.NewWriterSize(w, bufferSize)
 	if !request.JSON {
-		_, err = w.Write(append(r.text(), Views[at].inactiveFooter(state)...))
+		r.writeText(out)
+		Views[at].writeInactiveFooter(out, state)
+		return out.Flush()
+	}
+	if err := r.writeJSON(out); err != nil {
 		return err
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
+	fmt.Fprintln(out)
+	return out.Flush()
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -31,9 +32,9 @@ type PrefixSID struct {
 }
 
 func prefixSIDs(state *router.State, _ []string) (report, error) {
-	var rows []PrefixSID
-	for _, sid := range slices.Concat(state.RIB.SIDs, state.RIB.UnusedAdjSIDs) {
-		rows = append(rows, PrefixSID{
+	state = state.With(rib.Everything)
+	rows := rowsOf(slices.Concat(state.RIB.SIDs, state.RIB.UnusedAdjSIDs), func(sid rib.SID) (PrefixSID, bool) {
+		return PrefixSID{
 			Prefix:    sid.Prefix,
 			SID:       sid.Value,
 			Absolute:  sid.Absolute,
@@ -47,15 +48,15 @@ func prefixSIDs(state *router.State, _ []string) (report, error) {
 			Status:    sid.Status.String(),
 			Winner:    sid.Winner,
 			Installed: state.SIDInstalled(sid),
-		})
-	}
-	view := table[PrefixSID]{
+		}, true
+	})
+	return table[PrefixSID]{
 		rows:    rows,
 		headers: []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "INSTANCE", "FLAGS", "STATUS"},
 		lines:   func(r PrefixSID) [][]string { return r.lines(state) },
 		empty:   "No Prefix-SIDs.",
-	}
-	return withWarning(view, mplsWarning(state)), nil
+		warning: mplsWarning(state),
+	}, nil
 }
 
 func (r PrefixSID) lines(state *router.State) [][]string {
@@ -105,8 +106,8 @@ func familyNames(set inet.FamilySet) []string {
 }
 
 func labelBlocks(state *router.State, _ []string) (report, error) {
-	var rows []Blocks
-	for _, b := range state.RIB.Blocks {
+	state = state.With(rib.Selection{Database: true})
+	rows := rowsOf(state.RIB.Blocks, func(b rib.Blocks) (Blocks, bool) {
 		row := Blocks{
 			Router:   state.RouterName(b.Owner, b.Router),
 			Source:   sourceOf(*b.Owner),
@@ -118,19 +119,19 @@ func labelBlocks(state *router.State, _ []string) (report, error) {
 		for _, algorithm := range b.Algorithms {
 			row.Algorithms = append(row.Algorithms, int(algorithm))
 		}
-		rows = append(rows, row)
-	}
+		return row, true
+	})
 	warning := ""
-	if slices.ContainsFunc(rows, func(r Blocks) bool { return r.Own }) {
+	if slices.ContainsFunc(state.RIB.Blocks, func(b rib.Blocks) bool { return b.Own }) {
 		warning = mplsWarning(state)
 	}
-	view := table[Blocks]{
+	return table[Blocks]{
 		rows:    rows,
 		headers: []string{"ROUTER", "INSTANCE", "SRGB", "SRLB", "FAMILIES", "ALGORITHMS"},
 		lines:   func(r Blocks) [][]string { return r.lines(state) },
 		empty:   "No router has Segment Routing on.",
-	}
-	return withWarning(view, warning), nil
+		warning: warning,
+	}, nil
 }
 
 func (r Blocks) lines(state *router.State) [][]string {

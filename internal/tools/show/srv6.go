@@ -3,6 +3,7 @@ package show
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -28,6 +29,7 @@ type EndSID struct {
 }
 
 func locators(state *router.State, _ []string) (report, error) {
+	state = state.With(rib.Selection{Database: true})
 	rows, names := configuredLocators(state)
 	for _, l := range state.RIB.Locators {
 		row := Locator{
@@ -48,13 +50,13 @@ func locators(state *router.State, _ []string) (report, error) {
 		}
 		rows = append(rows, row)
 	}
-	view := table[Locator]{
-		rows:    rows,
+	return table[Locator]{
+		rows:    slices.Values(rows),
 		headers: []string{"LOCATOR", "ROUTER", "INSTANCE", "NAME", "SID", "BEHAVIOR", "NOTE"},
 		lines:   func(r Locator) [][]string { return r.lines(state) },
 		empty:   "No router has an SRv6 locator.",
-	}
-	return withWarning(view, srv6Warning(state)), nil
+		warning: srv6Warning(state),
+	}, nil
 }
 
 // configuredLocators returns what the RIB does not know about our own locators:
@@ -120,13 +122,13 @@ func localSIDs(state *router.State, _ []string) (report, error) {
 	for _, sid := range state.LocalSIDs() {
 		rows = append(rows, newLocalSID(state, sid))
 	}
-	view := table[LocalSID]{
-		rows:    rows,
+	return table[LocalSID]{
+		rows:    slices.Values(rows),
 		headers: []string{"SID", "BEHAVIOR", "LOCATOR", "INSTANCE", "NEIGHBOR", "ADDRESS", "INTERFACE", "NOTE"},
 		lines:   func(r LocalSID) [][]string { return r.lines(state) },
 		empty:   "No SRv6 SIDs.",
-	}
-	return withWarning(view, srv6Warning(state)), nil
+		warning: srv6Warning(state),
+	}, nil
 }
 
 func newLocalSID(state *router.State, sid router.LocalSID) LocalSID {
@@ -137,7 +139,7 @@ func newLocalSID(state *router.State, sid router.LocalSID) LocalSID {
 		Source:    sourceOf(sid.Owner),
 		Installed: sid.Installed,
 		Stale:     sid.Stale,
-		Note:      state.Kernel.Notes[rib.Destination{Prefix: sid.Prefix()}],
+		Note:      sid.Note,
 	}
 	if sid.Exit.Gateway.IsValid() {
 		neighbor := state.RouterName(&sid.Owner, sid.Neighbor)

@@ -1,76 +1,108 @@
 package show
 
 import (
+	"bufio"
 	"bytes"
-	"encoding/json"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/segue-routing/segue/internal/base/text"
 )
 
 // table is a report with one or more lines for each row.
 type table[Row any] struct {
-	rows    []Row
+	rows    iter.Seq[Row]        // For text they are made twice, the first time to measure the columns.
 	headers []string             // A column that no row fills is left out.
 	lines   func(Row) [][]string // the cells of each of a row's lines
 	empty   string               // what to say in place of a table without rows
+
+	under   func(Row) string // the text under a row; may be nil
+	warning string           // the text under a table that has rows
+	footer  string           // the text at the end in any case
 }
 
-// MarshalJSON writes the rows as an array, even if there are none.
-func (t table[Row]) MarshalJSON() ([]byte, error) { return json.Marshal(nonNil(t.rows)) }
+func (t table[Row]) writeJSON(w *bufio.Writer) error { return writeArray(w, t.rows, "") }
 
-// nonNil makes JSON show an empty list as [], and not as null.
-func nonNil[S ~[]T, T any](list S) S {
-	if list == nil {
-		return S{}
+func (t table[Row]) writeText(w *bufio.Writer) {
+	widths, hasRows := t.measure()
+	if !hasRows {
+		fmt.Fprint(w, t.empty, "\n", t.footer)
+		return
 	}
-	return list
+
+	out := widths.appendLine(nil, t.headers)
+	for row := range t.rows {
+		for _, line := range t.lines(row) {
+			out = widths.appendLine(out, line)
+		}
+		if t.under != nil {
+			out = append(out, t.under(row)...)
+		}
+		if _, err := w.Write(out); err != nil {
+			return
+		}
+		out = out[:0]
+	}
+	fmt.Fprint(w, t.warning, t.footer)
 }
 
-func (t table[Row]) text() []byte {
-	if len(t.rows) == 0 {
-		return []byte(t.empty + "\n")
-	}
+// columnWidths holds the characters in the widest cell of each column. It is zero for one that is left out.
+type columnWidths []int
 
-	lines := [][]string{t.headers}
-	used := make([]bool, len(t.headers))
-	for _, row := range t.rows {
+func (t table[Row]) measure() (widths columnWidths, hasRows bool) {
+	widths = make(columnWidths, len(t.headers))
+	for row := range t.rows {
+		hasRows = true
 		for _, line := range t.lines(row) {
 			for column, cell := range line {
-				used[column] = used[column] || cell != ""
-			}
-			lines = append(lines, line)
-		}
-	}
-
-	filled := make([][]string, len(lines))
-	for i, line := range lines {
-		for column, cell := range line {
-			if used[column] {
-				filled[i] = append(filled[i], cell)
+				widths[column] = max(widths[column], utf8.RuneCountInString(text.Printable(cell)))
 			}
 		}
 	}
-	return text.Table(filled)
-}
-
-// annotated is a table of one line for each row, with more text under each and at the end.
-type annotated[Row any] struct {
-	table[Row]
-	under  func(Row) string // the text under a row; may be nil
-	footer string
-}
-
-func (a annotated[Row]) text() (out []byte) {
-	for i, line := range slices.Collect(bytes.Lines(a.table.text())) {
-		out = append(out, line...)
-		if isHeader := i == 0; !isHeader && a.under != nil {
-			out = append(out, a.under(a.rows[i-1])...)
+	for column, header := range t.headers {
+		if widths[column] > 0 {
+			widths[column] = max(widths[column], len(header))
 		}
 	}
-	return append(out, a.footer...)
+	return widths, hasRows
+}
+
+// appendLine adds a line of cells to some text. It passes each through text.Printable.
+func (widths columnWidths) appendLine(out []byte, cells []string) []byte {
+	const gap = 2
+	for column, cell := range cells {
+		if widths[column] == 0 {
+			continue
+		}
+		cell = text.Printable(cell)
+		out = append(out, cell...)
+		for range widths[column] + gap - utf8.RuneCountInString(cell) {
+			out = append(out, ' ')
+		}
+	}
+	return append(bytes.TrimRight(out, " "), '\n')
+}
+
+// rowsOf yields the row that describe makes of each item, unless it declines the item.
+func rowsOf[Item, Row any](items []Item, describe func(Item) (row Row, listed bool)) iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		for _, item := range items {
+			if row, listed := describe(item); listed && !yield(row) {
+				return
+			}
+		}
+	}
+}
+
+// isEmpty reports whether there are no rows.
+func isEmpty[Row any](rows iter.Seq[Row]) bool {
+	for range rows {
+		return false
+	}
+	return true
 }
 
 func oneLine(cells ...string) [][]string { return [][]string{cells} }

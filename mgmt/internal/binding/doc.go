@@ -25,6 +25,7 @@
 //	config.go          the order in which a configuration is read
 //	instances.go       ietf-routing's list of protocol instances (RFC 8349)
 //	state.go           the order in which state is written; metrics
+//	selection.go       which routes a read asks for
 //	notification.go    notifications
 //	interfaces_*.go    ietf-interfaces, ietf-ip (RFC 8343, RFC 8344)
 //	rib_*.go           ietf-routing's RIBs, and active-route (RFC 8349)

@@ -25,12 +25,19 @@ type Protectable struct {
 	Reason string
 }
 
-// ProtectableRoutes yields those of an instance's IP routes that could have a repair. They are the ones that lead
-// to another router, apart from the routes of our own SRv6 SIDs.
-func ProtectableRoutes(state *router.State, owner igp.Owner) iter.Seq[Protectable] {
+// Protectables gives those of an instance's IP routes that could have a repair. They are the ones that lead to
+// another router, apart from the routes of our own SRv6 SIDs.
+type Protectables struct {
+	State *router.State
+	Owner igp.Owner
+}
+
+// among yields at least the routes that are in a selection.
+func (p Protectables) among(selection rib.Selection) iter.Seq[Protectable] {
 	return func(yield func(Protectable) bool) {
+		state := p.State.With(selection)
 		for _, entry := range state.RIB.Routes {
-			protectable := !entry.IsLabel() && *entry.Owner == owner && len(entry.NextHops) > 0 && entry.SID == nil
+			protectable := !entry.IsLabel() && *entry.Owner == p.Owner && len(entry.NextHops) > 0 && entry.SID == nil
 			if protectable && !yield(usableProtection(entry.Route, state.Kernel)) {
 				return
 			}
@@ -74,8 +81,8 @@ type ProtectionCounts struct{ Total, Protected, Link, Node int }
 
 // CountProtection counts the routes of one family. A route counts as protected only if its ProtectionMethod is
 // one of methods.
-func CountProtection(routes iter.Seq[Protectable], family inet.Family, methods ...tilfa.Kind) (counts ProtectionCounts) {
-	for route := range routes {
+func CountProtection(routes Protectables, family inet.Family, methods ...tilfa.Kind) (counts ProtectionCounts) {
+	for route := range routes.among(rib.Selection{AllRoutes: true}) {
 		if inet.FamilyOf(route.Prefix.Addr()) != family {
 			continue
 		}
@@ -102,11 +109,11 @@ func (c ProtectionCounts) WriteTotals(w tree.Writer) {
 }
 
 // WriteUnprotectedRoutes adds to the list at a path each route that has no repair, with the reason.
-func WriteUnprotectedRoutes(w tree.Writer, path string, routes iter.Seq[Protectable]) {
+func WriteUnprotectedRoutes(w tree.Writer, path string, routes Protectables) {
 	if !w.Wanted() {
 		return
 	}
-	for route := range routes {
+	for route := range routes.among(wantedPrefixes(w, path, "prefix")) {
 		if !route.Protected() {
 			entry := w.Add(path, inet.FamilyOf(route.Prefix.Addr()).String(), route.Prefix.String())
 			entry.Set("reason", route.Reason)
@@ -123,11 +130,11 @@ type Alternate struct {
 
 // WriteProtectedRoutes fills a protected-routes container with an entry for each next hop of each repair.
 // describe adds the leaves whose types differ between the models.
-func WriteProtectedRoutes(w tree.Writer, routes iter.Seq[Protectable], describe func(tree.Writer, Alternate)) {
+func WriteProtectedRoutes(w tree.Writer, routes Protectables, describe func(tree.Writer, Alternate)) {
 	if !w.Wanted() {
 		return
 	}
-	for route := range routes {
+	for route := range routes.among(wantedPrefixes(w, "address-family-stats", "prefix")) {
 		if route.Protected() {
 			writeAlternates(w, route.Route, describe)
 		}
@@ -146,12 +153,14 @@ func writeAlternates(w tree.Writer, route *rib.Route, describe func(tree.Writer,
 			listed = append(listed, hop.Gateway)
 
 			entry := w.Add("address-family-stats", family.String(), route.Prefix.String(), hop.Gateway.String())
-			entry.Set("best", yangtext.Boolean(true))
-			entry.Set("alternate-metric-1", yangtext.Number(repair.Metric))
-			entry.Set("alternate-metric-2", yangtext.Number(repair.FirstMetric))
-			entry.Set("alternate-metric-3", yangtext.Number(fromAlternate))
-			WriteSegments(entry, hop)
-			describe(entry, Alternate{Repair: repair, Downstream: fromAlternate < route.Metric})
+			entry.FillLater(func(entry tree.Writer) {
+				entry.Set("best", yangtext.Boolean(true))
+				entry.Set("alternate-metric-1", yangtext.Number(repair.Metric))
+				entry.Set("alternate-metric-2", yangtext.Number(repair.FirstMetric))
+				entry.Set("alternate-metric-3", yangtext.Number(fromAlternate))
+				WriteSegments(entry, hop)
+				describe(entry, Alternate{Repair: repair, Downstream: fromAlternate < route.Metric})
+			})
 		}
 	}
 }

@@ -4,6 +4,7 @@
 package binding
 
 import (
+	"maps"
 	"math"
 	"net/netip"
 	"slices"
@@ -18,6 +19,9 @@ import (
 
 // writeInterfaces lists the interfaces that are configured and those that the host has.
 func writeInterfaces(w tree.Writer, settings *Settings, state *router.State) {
+	if !w.Wanted() {
+		return
+	}
 	configured := map[string]iface.Config{}
 	for i, config := range settings.Interfaces {
 		configured[config.Name] = config
@@ -30,8 +34,12 @@ func writeInterfaces(w tree.Writer, settings *Settings, state *router.State) {
 		writeInterfaceStatus(entry, math.MaxInt32-i, config.Enabled, "not-present", state.Started)
 	}
 
+	statistics := map[int]tree.Writer{}
 	for _, link := range state.Interfaces {
 		entry := w.At("interface", link.PrintableName())
+		if !entry.Wanted() {
+			continue
+		}
 		config, isConfigured := configured[link.Name]
 		if !isConfigured {
 			entry.Set("type", interfaceType(link))
@@ -44,10 +52,14 @@ func writeInterfaces(w tree.Writer, settings *Settings, state *router.State) {
 			const bitsPerMegabit = 1e6
 			entry.Set("speed", yangtext.Number(uint64(link.Speed)*bitsPerMegabit))
 		}
-		if traffic, counted := state.Traffic[link.Index]; counted {
-			writeTraffic(entry.At("statistics"), traffic)
+		if entry.Wants("statistics") {
+			statistics[link.Index] = entry.At("statistics")
 		}
 		writeAddresses(entry, link, config.Addresses)
+	}
+
+	for index, traffic := range state.Traffic(slices.Collect(maps.Keys(statistics))) {
+		writeTraffic(statistics[index], traffic)
 	}
 }
 
@@ -101,6 +113,9 @@ func writeFlow(w tree.Writer, direction string, flow iface.Flow) {
 
 // writeRoutedInterfaces lists the interfaces that any instance is running on.
 func writeRoutedInterfaces(routing tree.Writer, state *router.State) {
+	if !routing.Wants("interfaces") {
+		return
+	}
 	var names []string
 	for _, instance := range state.Instances {
 		names = append(names, instance.RoutedInterfaces()...)

@@ -6,7 +6,6 @@ package binding
 import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 )
@@ -33,7 +32,11 @@ func readMPLS(v tree.View, config *router.Config) {
 
 // writeMPLS lists the interfaces that have MPLS on, with how many labels can be pushed. Linux has one limit for
 // all. On a kernel without MPLS they are listed as having it off.
-func writeMPLS(w tree.Writer, settings *Settings, lacks rib.Features) {
+func writeMPLS(w tree.Writer, settings *Settings, state *router.State) {
+	if !w.Wanted() {
+		return
+	}
+	lacks := state.Outline().Kernel.Lacks
 	const imposition = "iana-msd-types:base-mpls-imposition-msd"
 	depth := yangtext.Number(settings.maxSIDDepth)
 	for _, link := range settings.Interfaces {

@@ -35,11 +35,13 @@ func ActiveRoute(call tree.Call, output *tree.Node, settings *Settings, readStat
 	if err != nil {
 		return err
 	}
-	if best := longestMatch(state.RIB, destination.WithZone("")); best != nil {
+	destination = destination.WithZone("")
+	state = state.With(rib.Selection{Containing: destination})
+	if best := longestMatch(state.RIB, destination); best != nil {
 		writeActiveRoute(tree.NewWriter(output, nil).At("route"), module, asInstalled(*best, state), state)
 		output.Normalize()
 	}
-	return nil
+	return state.Err()
 }
 
 // familyOfRIB returns the family of an entry of /routing/ribs/rib.

@@ -31,18 +31,20 @@ func writeRIBs(w tree.Writer, settings *Settings, state *router.State) {
 	if !w.Wanted() {
 		return
 	}
-	labels := localLabels(state)
 	for _, family := range inet.Families {
 		table := w.At("rib", settings.ribNames[family])
 		table.Set("address-family", unicastModules[family]+family.String()+"-unicast")
-		routes := table.At("routes")
-		if !routes.Wanted() {
-			continue
+		if routes := table.At("routes"); routes.Wanted() {
+			writeRoutes(routes, family, state.With(wantedPrefixes(routes, "route", unicastModules[family]+"destination-prefix")))
 		}
-		for _, entry := range state.RIB.Routes {
-			if isListed(entry, family) {
-				routes.Add("route").FillLater(func(w tree.Writer) { writeRoute(w, entry, labels[entry.Prefix], state) })
-			}
+	}
+}
+
+func writeRoutes(w tree.Writer, family inet.Family, state *router.State) {
+	labels := localLabels(state)
+	for _, entry := range state.RIB.Routes {
+		if isListed(entry, family) {
+			w.Add("route").FillLater(func(w tree.Writer) { writeRoute(w, entry, labels[entry.Prefix], state) })
 		}
 	}
 }
@@ -51,7 +53,7 @@ func writeRIBs(w tree.Writer, settings *Settings, state *router.State) {
 func localLabels(state *router.State) map[netip.Prefix]mpls.Label {
 	labels := map[netip.Prefix]mpls.Label{}
 	for _, entry := range state.RIB.Routes {
-		if entry.FEC.IsValid() && labels[entry.FEC] == 0 && state.Installed(entry) != nil {
+		if entry.FEC.IsValid() && labels[entry.FEC] == 0 && state.IsInstalled(entry) {
 			labels[entry.FEC] = entry.Label
 		}
 	}
@@ -95,7 +97,7 @@ func writeRoute(w tree.Writer, entry rib.Entry, localLabel mpls.Label, state *ro
 func asInstalled(entry rib.Entry, state *router.State) rib.Entry {
 	return rib.Entry{
 		Route:  cmp.Or(state.Kernel.Lacks.Strip(entry.Route), entry.Route),
-		Active: state.Installed(entry) != nil,
+		Active: state.IsInstalled(entry),
 	}
 }
 
@@ -166,7 +168,7 @@ func WriteLocalRIB(w tree.Writer, owner igp.Owner, state *router.State, fill fun
 	if !w.Wanted() {
 		return
 	}
-	for _, entry := range state.RIB.Routes {
+	for _, entry := range state.With(wantedPrefixes(w, "route", "prefix")).RIB.Routes {
 		if !entry.IsLabel() && *entry.Owner == owner && entry.Computed() {
 			w.Add("route", entry.Prefix.String()).FillLater(func(w tree.Writer) { fill(w, entry.Route) })
 		}

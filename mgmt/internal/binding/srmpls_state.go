@@ -17,12 +17,14 @@ import (
 )
 
 func writeSRMPLS(w tree.Writer, state *router.State) {
-	writeLabelBlocks(w, state)
+	if w.Wants("label-blocks") {
+		writeLabelBlocks(w, state.With(rib.Everything))
+	}
 	if database := w.At("sid-db"); database.Wanted() {
-		writeSIDDatabase(database, state)
+		writeSIDDatabase(database, state.With(rib.Everything))
 	}
 	if table := w.At("label-table"); table.Wanted() {
-		writeLabelTable(table, state)
+		writeLabelTable(table, state.With(wantedLabels(table, "entry", "label")))
 	}
 }
 
@@ -147,7 +149,7 @@ func writeLabelTable(w tree.Writer, state *router.State) {
 }
 
 func writeLabelRoute(w tree.Writer, route rib.Entry, state *router.State) {
-	w.Set("installed", yangtext.Boolean(state.Installed(route) != nil))
+	w.Set("installed", yangtext.Boolean(state.IsInstalled(route)))
 	if note := state.Kernel.Notes[route.Destination]; note != "" {
 		w.Set("kernel-note", note)
 	}

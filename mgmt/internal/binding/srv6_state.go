@@ -32,6 +32,8 @@ func writeSRv6(w tree.Writer, settings *Settings, state *router.State) {
 	if !settings.SRv6 || !w.Wanted() {
 		return
 	}
+	sids := state.LocalSIDs() // Asking after these may be what finds out whether the kernel has SRv6.
+	state = state.Outline()
 	writeSRv6Capabilities(w.At("node-capabilities"), !state.Kernel.Lacks.SRv6)
 	// Only configured formats are listed, because a when statement of the draft makes some entries invalid.
 	for _, format := range settings.sidFormats {
@@ -40,8 +42,10 @@ func writeSRv6(w tree.Writer, settings *Settings, state *router.State) {
 	for _, name := range settings.locatorNames {
 		writeLocator(w.At("locators/locator", name), name, state)
 	}
-	writeRemoteLocators(w, state.RIB.Locators)
-	writeLocalSIDs(w.At("sids"), state.LocalSIDs())
+	if w.Wants("locators/remote") {
+		writeRemoteLocators(w, state.With(rib.Selection{Database: true}).RIB.Locators)
+	}
+	writeLocalSIDs(w.At("sids"), sids)
 }
 
 func writeSRv6Capabilities(w tree.Writer, kernelHasSRv6 bool) {

@@ -6,18 +6,22 @@ import (
 	"cmp"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/binding/metric"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// WriteState adds what the router reports to the operational datastore, whose root w is at. The state must not
-// change afterwards, because long lists are filled only when they are encoded.
+// WriteState adds what the router reports to the operational datastore, whose root w is at. It fetches only the
+// routes that w wants, so the caller checks the state's Err. Long lists are filled only when they are encoded.
 func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeInterfaces(w.At("interfaces"), settings, state)
 	writeKeyChains(w, settings.keyChains, state.Now)
 
 	routing := w.At("routing")
+	if routing.WantsAll() {
+		state.With(rib.Everything) // Every part below then has the RIB of one moment.
+	}
 	if id := cmp.Or(settings.RouterID, state.Interfaces.RouterID(inet.IPv4)); id.IsValid() {
 		routing.Set("router-id", id.String())
 	}
@@ -26,7 +30,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeInactive(routing, state.Inactive)
 	writeBFD(routing, state.BFD)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
-	writeMPLS(routing.At("mpls"), settings, state.Kernel.Lacks)
+	writeMPLS(routing.At("mpls"), settings, state)
 	writeRIBs(routing.At("ribs"), settings, state)
 	writeSRMPLS(routing.At("segment-routing/sr-mpls"), state)
 }

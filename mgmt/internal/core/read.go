@@ -16,9 +16,9 @@ type Query struct {
 }
 
 // Read returns what a query selects and the user may read, with its ancestors. The caller owns the result.
-// State is built only for the part that the filter can select. Nobody may read a key or a password.
+// State is fetched and built only for the part that the filter can select. Nobody may read a key or a password.
 func (s *Session) Read(query Query) (*tree.Node, error) {
-	running, root := s.server.Store.snapshot(query.Datastore)
+	running, root := s.server.Store.snapshot(query.Datastore, query.Filter)
 	root.DropSecrets()
 	if query.Defaults == ReportAll || query.Defaults == ReportAllTagged {
 		root.AddDefaults()
@@ -29,9 +29,12 @@ func (s *Session) Read(query Query) (*tree.Node, error) {
 		if err != nil {
 			return nil, err
 		}
-		w := tree.NewWriter(root, query.Filter.WantedPath())
+		w := tree.NewWriter(root, query.Filter)
 		binding.WriteState(w, running.settings, state)
 		s.server.writeState(w, running, state)
+		if err := state.Err(); err != nil {
+			return nil, err
+		}
 	}
 
 	// Access control comes before the filter, so that a filter cannot test a value that is hidden.
@@ -62,15 +65,19 @@ func (d *Document) WriteOperational(out io.Writer, state *router.State, path str
 	if fault != nil {
 		return fault
 	}
-	root := d.root.Clone()
+	filter := tree.PathFilter(want)
+	root := d.root.CloneFor(filter)
 	root.DropSecrets()
 	root.AddDefaults()
 
-	w := tree.NewWriter(root, want)
+	w := tree.NewWriter(root, filter)
 	binding.WriteState(w, d.settings, state)
 	new(denialCounters).write(w.At("nacm")) // These are mandatory.
+	if err := state.Err(); err != nil {
+		return err
+	}
 
 	root.Normalize()
-	root.Filter(tree.PathFilter(want))
+	root.Filter(filter)
 	return tree.Encode(out, root, format)
 }

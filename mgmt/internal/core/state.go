@@ -17,8 +17,8 @@ import (
 func (s *Server) writeState(w tree.Writer, running *revision, state *router.State) {
 	s.denied.write(w.At("nacm"))
 	writeSystem(w.At("system-state"), state.Now)
-	for _, part := range slices.Sorted(maps.Keys(state.DaemonPanics)) {
-		w.At("system-state/panics", part).Set("count", yangtext.Number(state.DaemonPanics[part]))
+	if w.Wants("system-state/panics") {
+		writePanics(w, state.Outline().DaemonPanics)
 	}
 	writeLibrary(w)
 	for _, name := range slices.Sorted(maps.Keys(running.ChainsChanged)) {
@@ -34,6 +34,12 @@ func (s *Server) writeState(w tree.Writer, running *revision, state *router.Stat
 	s.mutex.Unlock()
 	for _, write := range reports {
 		write(w)
+	}
+}
+
+func writePanics(w tree.Writer, panics map[string]uint64) {
+	for _, part := range slices.Sorted(maps.Keys(panics)) {
+		w.At("system-state/panics", part).Set("count", yangtext.Number(panics[part]))
 	}
 }
 

@@ -169,14 +169,14 @@ func (s *Store) content(datastore Datastore) *tree.Node {
 	return s.Running().root
 }
 
-// snapshot returns the running revision, and a copy of the configuration in a datastore.
+// snapshot returns the running revision, and a copy of as much of a datastore as a filter looks at.
 // It takes the mutex itself, and only for the candidate.
-func (s *Store) snapshot(datastore Datastore) (*revision, *tree.Node) {
+func (s *Store) snapshot(datastore Datastore, filter *tree.Filter) (*revision, *tree.Node) {
 	if datastore != Candidate {
 		running := s.running.Load()
-		return running, running.root.Clone()
+		return running, running.root.CloneFor(filter)
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	return s.running.Load(), s.content(Candidate).Clone()
+	return s.running.Load(), s.content(Candidate).CloneFor(filter)
 }

@@ -156,7 +156,7 @@ func (s *Session) Validate(datastore Datastore) error {
 	if datastore == Operational {
 		return tree.Refusal(tree.InvalidValue, "operational cannot be validated", "use running, candidate or intended")
 	}
-	_, root := s.server.Store.snapshot(datastore)
+	_, root := s.server.Store.snapshot(datastore, nil)
 	_, err := newDocument("", root)
 	return hideUnreadableFaults(err, s.rights())
 }

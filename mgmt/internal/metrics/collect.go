@@ -32,9 +32,15 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	if err != nil {
 		return err
 	}
+	census := state.Census()
+	state = state.Outline()
+	if err := state.Err(); err != nil {
+		return err
+	}
+
 	totals := metric.Totals{}
 	binding.AddMetrics(totals, state)
-	addRouter(totals, state)
+	addRouter(totals, state, census)
 	addNewestCommit(totals, c.server.Store)
 
 	for series, value := range totals {

@@ -3,10 +3,8 @@ package metrics
 import (
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/binding/metric"
 	"github.com/segue-routing/segue/mgmt/internal/core"
-	"github.com/segue-routing/segue/spf"
 )
 
 // These families have a series for each source of routes.
@@ -68,20 +66,18 @@ var (
 )
 
 // addRouter adds the counters and gauges that no protocol reports for itself.
-func addRouter(totals metric.Totals, state *router.State) {
+func addRouter(totals metric.Totals, state *router.State, census router.Census) {
 	for owner, count := range state.Panics {
 		totals.Of(owner).Add(panics, float64(count))
 	}
-	for _, entry := range state.RIB.Routes {
-		if entry.Active {
-			addRoute(totals.Of(*entry.Owner), entry.Route, state.Installed(entry))
-		}
+	for owner, counts := range census.ByOwner {
+		addRoutes(totals.Of(owner), counts)
 	}
 	for part, count := range state.DaemonPanics {
 		totals.Add(daemonPanics, float64(count), part)
 	}
 	addBFD(totals, state.BFD)
-	totals.Add(fibProblems, float64(len(state.Kernel.Notes)))
+	totals.Add(fibProblems, float64(census.Problems))
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelTable), "mpls")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelPush), "label-push")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.SRv6), "srv6")
@@ -89,28 +85,23 @@ func addRouter(totals metric.Totals, state *router.State) {
 	totals.Add(switchOvers, float64(state.SwitchOvers))
 }
 
-// addRoute counts a route that the RIB has chosen. installed is what the kernel has of it, which may be nil.
-func addRoute(totals metric.Instance, route, installed *rib.Route) {
-	if route.IsLabel() {
-		totals.Add(routes, metric.OneIf(installed != nil), "label")
+// addRoutes adds the series of each kind of route that an owner has any of.
+func addRoutes(totals metric.Instance, counts *router.RouteCounts) {
+	if counts.Labels.Chosen > 0 {
+		totals.Add(routes, float64(counts.Labels.Installed), "label")
+	}
+	if counts.Prefixes.Chosen > 0 {
+		totals.Add(routes, float64(counts.Prefixes.Installed), "prefix")
+	}
+	if counts.Protectable == 0 {
 		return
 	}
-	totals.Add(routes, metric.OneIf(installed != nil), "prefix")
-	if len(route.NextHops) == 0 || route.SID != nil {
-		return
-	}
-
-	protected := installed != nil && installed.Protected()
-	var covers spf.Cover
-	if protected {
-		covers = installed.Covers()
-	}
-	totals.Add(protectablePrefixes, 1)
-	totals.Add(unusablePrefixes, metric.OneIf(route.Protected() && !protected))
-	totals.Add(protectedPrefixes, metric.OneIf(protected), "any")
-	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverLink != 0), "link")
-	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverNode != 0), "node")
-	totals.Add(protectedPrefixes, metric.OneIf(covers&spf.CoverSRLG != 0), "srlg")
+	totals.Add(protectablePrefixes, float64(counts.Protectable))
+	totals.Add(unusablePrefixes, float64(counts.Unusable))
+	totals.Add(protectedPrefixes, float64(counts.Protected), "any")
+	totals.Add(protectedPrefixes, float64(counts.Link), "link")
+	totals.Add(protectedPrefixes, float64(counts.Node), "node")
+	totals.Add(protectedPrefixes, float64(counts.SRLG), "srlg")
 }
 
 func addBFD(totals metric.Totals, sessions []bfd.Status) {

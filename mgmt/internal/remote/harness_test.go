@@ -21,10 +21,12 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/coverage"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
@@ -88,6 +90,8 @@ type bench struct {
 	network      *sim.Network
 	log          bytes.Buffer
 	daemonPanics map[string]uint64 // what a real daemon would add to the state
+	selections   []rib.Selection   // what readers have fetched of the RIB
+	tablesErr    error             // what they get in its place
 }
 
 // setting changes a bench before it starts. Each field is optional.
@@ -207,8 +211,22 @@ func (b *bench) state() (*router.State, error) {
 	b.maybePanic("state")
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	state := b.network.Router("r1").State()
-	state.DaemonPanics = b.daemonPanics
+	state := b.network.Router("r1").Reading()
+	unlocked := b.network.Router("r1").Source()
+	state.ReadFrom(&router.Source{
+		Tables: func(state *router.State, selection rib.Selection) error {
+			b.mutex.Lock()
+			defer b.mutex.Unlock()
+			b.selections = append(b.selections, selection)
+			state.DaemonPanics = b.daemonPanics
+			return cmp.Or(b.tablesErr, unlocked.Tables(state, selection))
+		},
+		Traffic: func(indexes []int) map[int]iface.Traffic {
+			b.mutex.Lock()
+			defer b.mutex.Unlock()
+			return unlocked.Traffic(indexes)
+		},
+	})
 	return state, nil
 }
 

@@ -48,6 +48,7 @@
 // Writing:
 //
 //	writer.go        adding state
+//	wanted.go        which state a filter looks at, so that no other is fetched or built
 //	filter.go        subtree filters (RFC 6241 6), and paths as filters
 //	prune.go         cutting a tree by depth or by a test
 //	encode.go        output, written by encode_json.go (RFC 7951), encode_xml.go and encode_yaml.go

@@ -136,22 +136,6 @@ func (e *Element) contentMatch(candidates []*schema.Node) condition {
 	return condition{}
 }
 
-// WantedPath returns a path that leads to all that the filter looks at. Given to NewWriter, it saves building the
-// state that the filter would only remove.
-func (f *Filter) WantedPath() (path Path) {
-	for f != nil && !f.whole && len(f.children) == 1 && f.testsOnlyKeys() {
-		f = f.children[0]
-		step := Step{Schema: f.schema, Keys: map[string]string{}}
-		for _, c := range f.conditions {
-			if c.leaf != nil && c.leaf.IsKey() {
-				step.Keys[c.leaf.Name] = c.value
-			}
-		}
-		path = append(path, step)
-	}
-	return path
-}
-
 func (f *Filter) testsOnlyKeys() bool {
 	return !slices.ContainsFunc(f.conditions, func(c condition) bool { return c.leaf == nil || !c.leaf.IsKey() })
 }

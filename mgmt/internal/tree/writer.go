@@ -6,25 +6,21 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/schema"
 )
 
-// Writer is a place in a tree at which state can be added. It knows which path the client asked for, and off
-// that path its methods do nothing. So code can report all its state, and pay only for what is wanted.
+// Writer is a place in a tree at which state can be added. It knows what the client asked for, and
+// elsewhere its methods do nothing. So code can report all its state, and pay only for what is wanted.
 //
 // The paths that its methods take are names joined by slashes, of which all but the last are containers. A
 // name that the schema lacks is a mistake in segue, and panics. The tree must be normalized afterwards.
 type Writer struct {
-	node    *Node                 // This is nil off the wanted path.
-	want    Path                  // This is what is left of the wanted path, below node.
+	node    *Node                 // This is nil where nothing is wanted.
+	want    wanted                // This is what is wanted below node.
 	indexes map[*Node]*childIndex // All the writers of a tree share these.
 }
 
-// NewWriter returns a writer at root that keeps only what is needed to answer for a path. An empty path keeps
-// everything.
-func NewWriter(root *Node, want Path) Writer {
-	return Writer{node: root, want: want, indexes: map[*Node]*childIndex{}}
+// NewWriter returns a writer at root that keeps only what a filter looks at. With a nil filter it keeps everything.
+func NewWriter(root *Node, filter *Filter) Writer {
+	return Writer{node: root, want: wantedBy(filter), indexes: map[*Node]*childIndex{}}
 }
-
-// Wanted reports whether anything written here is kept. Costly work should ask first.
-func (w Writer) Wanted() bool { return w.node != nil }
 
 // At returns a writer at a container, or at the list entry with these keys. It makes the node if need be.
 func (w Writer) At(path string, keys ...string) Writer {
@@ -45,7 +41,7 @@ func (w Writer) FillLater(fill func(Writer)) {
 	if w.node == nil {
 		return
 	}
-	if len(w.want) > 0 {
+	if w.want != nil {
 		fill(w)
 		return
 	}
@@ -102,7 +98,7 @@ func (w Writer) step(name string, keys []string, reuse bool) Writer {
 		return w
 	}
 	s := mustFindSchema(w.node.Schema, name)
-	if len(w.want) > 0 && w.want[0].Schema != s {
+	if w.want != nil && w.want.filtersFor(s) == nil {
 		return Writer{}
 	}
 
@@ -112,12 +108,11 @@ func (w Writer) step(name string, keys []string, reuse bool) Writer {
 		markUsed(leaf)
 		child.add(leaf, keys[i])
 	}
-	if len(w.want) > 0 {
-		if !w.want[0].matches(child) {
-			return Writer{}
-		}
-		w.want = w.want[1:]
+	below, isWanted := w.want.under(child)
+	if !isWanted {
+		return Writer{}
 	}
+	w.want = below
 
 	if reuse {
 		if existing := w.findChild(child.id()); existing != nil {

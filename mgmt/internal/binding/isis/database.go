@@ -5,6 +5,8 @@ package isis
 
 import (
 	"fmt"
+	"iter"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/isisdata"
@@ -34,7 +36,7 @@ func writeDatabase(w tree.Writer, level isisdata.LevelState, now time.Time) {
 	if !w.Wanted() {
 		return
 	}
-	for _, record := range level.Database.Sorted() {
+	for record := range wantedLSPs(w, level) {
 		w.Add("lsp", record.Key.String()).FillLater(func(w tree.Writer) { writeLSP(w, record, now) })
 	}
 	for _, problem := range level.Problems {
@@ -43,6 +45,22 @@ func writeDatabase(w tree.Writer, level isisdata.LevelState, now time.Time) {
 	for _, prefix := range level.LeftOut {
 		w.Set("unadvertised-prefix", prefix.String())
 	}
+}
+
+// wantedLSPs yields in order a level's LSPs, or just those that the client has named.
+func wantedLSPs(w tree.Writer, level isisdata.LevelState) iter.Seq[*isisdata.Record] {
+	values, limited := w.WantedValues("lsp", "lsp-id")
+	if !limited {
+		return level.Database.All()
+	}
+	var records []*isisdata.Record
+	for _, value := range values { // IDs have the same order as their text.
+		id, valid := isisdata.ParseLSPID(value)
+		if record := level.Database.Get(id); valid && record != nil {
+			records = append(records, record)
+		}
+	}
+	return slices.Values(records)
 }
 
 func writeLSP(w tree.Writer, record *isisdata.Record, now time.Time) {

@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
@@ -29,18 +30,18 @@ func writeState(w tree.Writer, instance igp.Snapshot, state *router.State) {
 		writeSystemCounters(w.At("system-counters/level", number), level.Counters)
 		database := w.At("database/levels", number)
 		writeDatabase(database, level, s.Now)
-		for _, omission := range state.RIB.Omissions[s.Owner()].Describe() {
-			database.Set("problem", omission)
+		if database.Wants("problem") {
+			for _, omission := range binding.Omissions(state, s.Owner()) {
+				database.Set("problem", omission)
+			}
 		}
 	}
-	for _, link := range s.Interfaces {
-		writeInterface(w.At("interfaces/interface", link.Config.Name), link, s, state)
-	}
+	writeInterfaces(w.At("interfaces"), s, state)
 	if hostnames := w.At("hostnames"); hostnames.Wanted() {
 		writeHostnames(hostnames, s.Directory())
 	}
 
-	writeProtection(w, binding.ProtectableRoutes(state, s.Owner()))
+	writeProtection(w, binding.Protectables{State: state, Owner: s.Owner()})
 	binding.WriteLocalRIB(w.At("local-rib"), s.Owner(), state, writeLocalRoute)
 }
 
@@ -64,7 +65,18 @@ func writeAuthenticationCounters(w tree.Writer, c isisdata.AuthenticationCounter
 
 // writeHostnames lists the systems that advertise a name (RFC 5301), in order of system ID.
 func writeHostnames(w tree.Writer, directory *isisdata.Directory) {
-	for _, id := range directory.Systems(func(*isisdata.Record) bool { return true }) {
+	values, limited := w.WantedValues("hostname", "system-id")
+	var systems []packet.SystemID
+	if !limited {
+		systems = directory.Systems(func(*isisdata.Record) bool { return true })
+	}
+	for _, value := range values {
+		if id, err := packet.ParseSystemID(value); err == nil && id.String() == value {
+			systems = append(systems, id)
+		}
+	}
+
+	for _, id := range systems {
 		if name := directory.Identity(id).Hostname; name != "" {
 			w.Add("hostname", id.String()).Set("hostname", yangtext.ShortString(name))
 		}

@@ -3,8 +3,6 @@
 package isis
 
 import (
-	"iter"
-
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
@@ -20,7 +18,7 @@ var alternateTypes = [...]string{
 	tilfa.TILFA:     isisModule + ":frr-alternate-tilfa",
 }
 
-func writeProtection(w tree.Writer, routes iter.Seq[binding.Protectable]) {
+func writeProtection(w tree.Writer, routes binding.Protectables) {
 	binding.WriteProtectedRoutes(w.At("protected-routes"), routes, writeAlternate)
 	binding.WriteUnprotectedRoutes(w.At("unprotected-routes"), "prefixes", routes)
 
@@ -47,7 +45,10 @@ func writeAlternate(w tree.Writer, alternate binding.Alternate) {
 
 // writeStatistics fills an entry of protection-statistics with how many routes of each family some methods
 // protect.
-func writeStatistics(w tree.Writer, routes iter.Seq[binding.Protectable], methods ...tilfa.Kind) {
+func writeStatistics(w tree.Writer, routes binding.Protectables, methods ...tilfa.Kind) {
+	if !w.Wanted() {
+		return
+	}
 	for _, family := range inet.Families {
 		counts := binding.CountProtection(routes, family, methods...)
 		entry := w.At("address-family-stats", family.String())

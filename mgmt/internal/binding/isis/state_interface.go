@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
@@ -17,6 +18,23 @@ import (
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srv6"
 )
+
+func writeInterfaces(w tree.Writer, s *isisdata.Snapshot, state *router.State) {
+	if w.Wants("interface/adjacencies/adjacency/adjacency-sid") {
+		var sids []srmpls.AdjSID
+		for _, link := range s.Interfaces {
+			for _, adjacency := range link.Adjacencies {
+				sids = append(sids, adjacency.AdjSIDs...)
+			}
+		}
+		state = binding.WithAdjSIDs(state, sids)
+	}
+	for _, link := range s.Interfaces {
+		if entry := w.At("interface", link.Config.Name); entry.Wanted() {
+			writeInterface(entry, link, s, state)
+		}
+	}
+}
 
 // writeInterface fills an interface's entry. Timestamps count from when the daemon started.
 func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Snapshot, state *router.State) {
@@ -136,6 +154,9 @@ func writeNeighbor(w tree.Writer, n isisdata.Neighbor, expires, now time.Time) {
 
 // writeOwnAdjSIDs lists the labels that this router has given to an adjacency.
 func writeOwnAdjSIDs(w tree.Writer, sids []srmpls.AdjSID, state *router.State) {
+	if !w.Wants("adjacency-sid") {
+		return
+	}
 	for _, sid := range sids {
 		entry := w.Add("adjacency-sid")
 		entry.Set("value", yangtext.Number(sid.Label))

@@ -5,8 +5,11 @@ package ospf
 
 import (
 	"fmt"
+	"iter"
 	"maps"
+	"net/netip"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -28,37 +31,72 @@ func (t lsaTotals) plus(lsa *ospfdata.LSA) lsaTotals {
 
 // writeDatabase writes the LSAs of one flooding scope, and their statistics. w is at the parent of both.
 func writeDatabase(w tree.Writer, scope packet.Scope, database ospfdata.Database, s *ospfdata.Snapshot) {
-	statistics := w.At("statistics")
-	lsas := w.At("database")
-	if !statistics.Wanted() && !lsas.Wanted() {
-		return
-	}
-	records := database.Sorted()
-	writeDatabaseStatistics(statistics, scope, records)
+	writeDatabaseStatistics(w.At("statistics"), scope, database)
 
 	name := scopeNames[scope] + "-lsa"
-	for _, record := range records {
-		key := record.Key
-		ofType := lsas.At(name+"-type", yangtext.Number(key.Type))
-		entry := ofType.Add(name+"s/"+name, linkStateID(s.Config.Version, key.ID), key.Router.String())
-		entry.FillLater(func(w tree.Writer) { writeLSA(w, s.Config.Format, scope, record.Value, s.Now) })
+	for lsType := range ospfdata.Types(database) {
+		lsas := w.At("database/"+name+"-type", yangtext.Number(lsType)).At(name + "s")
+		for record := range wantedLSAs(lsas, name, lsType, database) {
+			entry := lsas.Add(name, linkStateID(s.Config.Version, record.Key.ID), record.Key.Router.String())
+			entry.FillLater(func(w tree.Writer) { writeLSA(w, s.Config.Format, scope, record.Value, s.Now) })
+		}
 	}
 }
 
-func writeDatabaseStatistics(w tree.Writer, scope packet.Scope, records []*ospfdata.Record) {
-	var all lsaTotals
-	byType := map[packet.LSType]lsaTotals{}
-	for _, record := range records {
-		all = all.plus(record.Value)
-		byType[record.Key.Type] = byType[record.Key.Type].plus(record.Value)
+// wantedLSAs yields in order the LSAs of one type. If the client has named the routers of the entries that it wants
+// of a list, it yields only theirs, and if it has named the Link State IDs too, only those.
+func wantedLSAs(w tree.Writer, list string, lsType packet.LSType, database ospfdata.Database) iter.Seq[*ospfdata.Record] {
+	routers, limited := wantedIDs(w, list, "adv-router")
+	if !limited {
+		return ospfdata.OfType(database, lsType)
+	}
+	ids, limited := wantedIDs(w, list, "lsa-id")
+	if !limited {
+		return ospfdata.OfTypeAndRouters(database, lsType, routers)
 	}
 
+	var records []*ospfdata.Record
+	for _, router := range routers {
+		for _, id := range ids {
+			if record := database.Get(packet.Key{Type: lsType, ID: id, Router: router}); record != nil {
+				records = append(records, record)
+			}
+		}
+	}
+	return slices.Values(records)
+}
+
+// wantedIDs is tree.Writer.WantedValues for a key that is a dotted quad or a number. The IDs are in order.
+func wantedIDs(w tree.Writer, list, key string) (ids []packet.ID, limited bool) {
+	values, limited := w.WantedValues(list, key)
+	for _, value := range values {
+		if address, err := netip.ParseAddr(value); err == nil {
+			ids = append(ids, packet.IDFrom(address))
+		} else if number, err := strconv.ParseUint(value, 10, 32); err == nil {
+			ids = append(ids, packet.ID(number))
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids), limited
+}
+
+func writeDatabaseStatistics(w tree.Writer, scope packet.Scope, database ospfdata.Database) {
 	name := scopeNames[scope] + "-lsa"
 	sumLeaf := name + "-cksum-sum"
 	if scope == packet.ASScope { // The model spells this one differently.
 		sumLeaf = name + "-chksum-sum"
 	}
-	w.Set(name+"-count", yangtext.Number(all.count))
+	w.Set(name+"-count", yangtext.Number(database.Len()))
+	if !w.Wants(sumLeaf, "database") {
+		return
+	}
+
+	var all lsaTotals
+	byType := map[packet.LSType]lsaTotals{}
+	for record := range database.All() {
+		all = all.plus(record.Value)
+		byType[record.Key.Type] = byType[record.Key.Type].plus(record.Value)
+	}
 	w.Set(sumLeaf, yangtext.Number(all.checksumSum))
 
 	for _, lsType := range slices.Sorted(maps.Keys(byType)) {

@@ -34,18 +34,18 @@ func writeState(w tree.Writer, instance igp.Snapshot, state *router.State) {
 	statistics.Set("originate-new-lsa-count", yangtext.Number(s.Counters.Originated))
 	statistics.Set("rx-new-lsas-count", yangtext.Number(s.Counters.Received))
 	writeDatabase(w, packet.ASScope, s.Database, s)
-	for _, problem := range slices.Concat(s.Problems, state.RIB.Omissions[s.Owner()].Describe()) {
-		w.Set("database/problem", problem)
+	if w.Wants("database/problem") {
+		for _, problem := range slices.Concat(s.Problems, binding.Omissions(state, s.Owner())) {
+			w.Set("database/problem", problem)
+		}
 	}
 
 	for _, area := range s.Areas {
 		writeArea(w.At("areas/area", area.ID.String()), area, s)
 	}
-	for _, link := range s.Interfaces {
-		writeAreaLink(w.At("areas/area", link.Config.Area.String()), link, s, state)
-	}
+	writeAreaLinks(w, s, state)
 
-	writeProtection(statistics, binding.ProtectableRoutes(state, s.Owner()), s.Config.Family())
+	writeProtection(statistics, binding.Protectables{State: state, Owner: s.Owner()}, s.Config.Family())
 	binding.WriteLocalRIB(w.At("local-rib"), s.Owner(), state, func(w tree.Writer, route *rib.Route) {
 		writeLocalRoute(w, route, s.Config, state.Interfaces)
 	})

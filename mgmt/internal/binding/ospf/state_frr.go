@@ -4,8 +4,6 @@
 package ospf
 
 import (
-	"iter"
-
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -15,9 +13,12 @@ import (
 	"github.com/segue-routing/segue/tilfa"
 )
 
-func writeProtection(w tree.Writer, routes iter.Seq[binding.Protectable], family inet.Family) {
+func writeProtection(w tree.Writer, routes binding.Protectables, family inet.Family) {
 	binding.WriteProtectedRoutes(w.At("protected-routes"), routes, writeAlternate)
 	binding.WriteUnprotectedRoutes(w.At("unprotected-routes"), "address-family-stats", routes)
+	if !w.Wants("protection-statistics") {
+		return
+	}
 
 	for _, method := range []tilfa.Kind{tilfa.LFA, tilfa.RemoteLFA, tilfa.TILFA} {
 		counts := binding.CountProtection(routes, family, method)

@@ -10,12 +10,29 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls"
 )
+
+// writeAreaLinks adds each of an instance's interfaces to its area.
+func writeAreaLinks(w tree.Writer, s *ospfdata.Snapshot, state *router.State) {
+	if w.Wants("areas/area/interfaces/interface/neighbors/neighbor/adjacency-sid") {
+		var sids []srmpls.AdjSID
+		for _, link := range s.Interfaces {
+			for _, neighbor := range link.Neighbors {
+				sids = append(sids, neighbor.AdjSIDs...)
+			}
+		}
+		state = binding.WithAdjSIDs(state, sids)
+	}
+	for _, link := range s.Interfaces {
+		writeAreaLink(w.At("areas/area", link.Config.Area.String()), link, s, state)
+	}
+}
 
 // writeAreaLink adds an interface or a virtual link to its area. The model has no state for a multi-area
 // adjacency.
@@ -30,6 +47,9 @@ func writeAreaLink(area tree.Writer, link ospfdata.InterfaceState, s *ospfdata.S
 }
 
 func writeInterface(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Snapshot, state *router.State) {
+	if !w.Wanted() {
+		return
+	}
 	w.Set("interface-type", link.Config.Type.String())
 	w.Set("priority", yangtext.Number(link.Config.Priority))
 	w.Set("node-flag", yangtext.Boolean(link.NodeFlag))
@@ -119,6 +139,9 @@ func writeDesignatedRouters(w tree.Writer, designated ospfdata.Designated, versi
 
 // writeOwnAdjSIDs lists the labels that this router has given to an adjacency.
 func writeOwnAdjSIDs(w tree.Writer, sids []srmpls.AdjSID, state *router.State) {
+	if !w.Wants("adjacency-sid") {
+		return
+	}
 	for _, sid := range sids {
 		entry := w.Add("adjacency-sid")
 		entry.Set("value", yangtext.Number(sid.Label))

@@ -1,17 +1,17 @@
 package schema
 
 import (
-	"bytes"
 	_ "embed"
 	"encoding/json"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
 //go:embed schema.jsonl
-var schemaFile []byte
+var schemaFile string // Unlike bytes, a string is among the constants, which the daemon unmaps once it has started.
 
 // Schema is the modules that segue has, and their nodes. Each root stands for no node of any module: it only
 // holds the top-level nodes, and has the depth -1.
@@ -31,7 +31,7 @@ func readSchema() *Schema {
 	types := map[string]*Type{}
 	var previous *Node
 
-	decoder := json.NewDecoder(bytes.NewReader(schemaFile))
+	decoder := json.NewDecoder(strings.NewReader(schemaFile))
 	for decoder.More() {
 		var line facts.Line
 		if err := decoder.Decode(&line); err != nil {

@@ -62,7 +62,7 @@ func (c *circuit) accepts(frame packet.Frame) bool {
 }
 
 // updateCircuits makes, changes and removes circuits to match the configuration and the host's interfaces.
-func (in *instance) updateCircuits(interfaces iface.Table) {
+func (in *instance) updateCircuits() {
 	unclaimed := map[string]*circuit{}
 	for _, c := range in.circuits {
 		unclaimed[c.config.Name] = c
@@ -86,12 +86,19 @@ func (in *instance) updateCircuits(interfaces iface.Table) {
 
 	in.circuits = circuits
 	in.openCircuits = map[int]*circuit{}
+	in.circuitNamed = map[string]*circuit{}
 	for i, c := range circuits {
-		in.updateCircuit(c, &in.config.Interfaces[i], interfaces.Named(c.config.Name))
-		in.reportCircuitState(c, c.up())
-		if c.open {
-			in.openCircuits[c.link.Index] = c
-		}
+		in.circuitNamed[c.config.Name] = c
+		in.refreshCircuit(c, &in.config.Interfaces[i])
+	}
+}
+
+// refreshCircuit makes a circuit that is not among openCircuits match a configuration and its interface.
+func (in *instance) refreshCircuit(c *circuit, config *isisdata.InterfaceConfig) {
+	in.updateCircuit(c, config, in.interfaces.Named(config.Name))
+	in.reportCircuitState(c, c.up())
+	if c.open {
+		in.openCircuits[c.link.Index] = c
 	}
 }
 
@@ -187,12 +194,14 @@ func (in *instance) whyDown(c *circuit) string {
 	return ""
 }
 
+const lacksPseudonode = "more than 255 broadcast interfaces: make some point-to-point"
+
 // whyUnfitForHellos says why hellos cannot be exchanged on a circuit that should have them. It is "" if they can.
 // pseudonode is the number that the circuit already holds, or zero.
 func (in *instance) whyUnfitForHellos(c *circuit, pseudonode uint8) string {
 	switch {
 	case !c.config.PointToPoint && pseudonode == 0 && in.unusedPseudonode() == 0:
-		return "more than 255 broadcast interfaces: make some point-to-point"
+		return lacksPseudonode
 	case !c.link.Ethernet:
 		return "not an Ethernet interface"
 	case c.maxPDUSize() < in.config.LSPSize:

@@ -33,6 +33,7 @@
 //	instance.go       configuration, and the timers that Poll runs
 //	identity.go       the system ID, router IDs and host names    RFC 5301
 //	circuit.go        interfaces coming and going
+//	interfaces.go     a change to only some of them
 //	receive.go        the tests on every PDU; send.go sends one   7.3.15.1 (a), 7.3.15.2 (a), RFC 8918, RFC 7987 3.2
 //	auth.go           authentication                              RFC 5304, RFC 5310
 //	hello.go          sending hellos                              9.5 to 9.7

@@ -47,10 +47,10 @@ func (in *instance) pollExhaustion() {
 	case clock.Due(in.exhaustion.end, in.now):
 		in.exhaustion = exhaustion{}
 		in.Log.Info("IS-IS starts again, with new sequence numbers")
-		in.Configure(in.now, in.config, in.interfaces)
+		in.Configure(in.now, in.config, in.interfaces.Table())
 	case in.mustPause():
 		in.purgeOwnLSPsNow()
-		in.Configure(in.now, in.config, in.interfaces)
+		in.Configure(in.now, in.config, in.interfaces.Table())
 	}
 }
 

@@ -28,7 +28,7 @@ type instance struct {
 	started time.Time
 
 	config     *isisdata.Config
-	interfaces iface.Table
+	interfaces iface.Inventory
 	imported   []igp.External // the routes of other protocols that we advertise
 
 	systemID          packet.SystemID
@@ -36,7 +36,8 @@ type instance struct {
 	unnumberedAddress netip.Addr    // the IPv4 address that links without one of their own borrow
 	idleReason        string        // why the instance is not running; empty if it is
 
-	circuits     []*circuit       // in order of configuration
+	circuits     []*circuit // in order of configuration
+	circuitNamed map[string]*circuit
 	openCircuits map[int]*circuit // by interface index
 	levels       isisdata.PerLevel[*level]
 	adjSIDs      srmpls.AdjSIDs
@@ -91,7 +92,7 @@ func (in *instance) Configure(now time.Time, given igp.Config, interfaces iface.
 	in.applyDifferences(config)
 
 	in.config = config
-	in.interfaces = interfaces
+	in.interfaces = iface.NewInventory(interfaces)
 	in.systemID = systemID
 	in.idleReason = idleReason
 
@@ -100,7 +101,7 @@ func (in *instance) Configure(now time.Time, given igp.Config, interfaces iface.
 	} else if !config.Restart.Enabled {
 		in.enterPhase(isisdata.Running)
 	}
-	in.updateCircuits(interfaces)
+	in.updateCircuits()
 	in.Restart = nil // only the first configuration can take over the routes of an earlier run
 	in.localChange = true
 }

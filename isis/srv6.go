@@ -16,7 +16,7 @@ import (
 func (in *instance) assignSRv6SIDs(config *srv6.Config) {
 	sids := &in.srv6SIDs
 	before := sids.Local
-	enough := sids.Update(in.now, in.Labels, config, in.interfaces, in.ipv6Adjacencies())
+	enough := sids.Update(in.now, in.Labels, config, &in.interfaces, in.ipv6Adjacencies())
 	if !enough {
 		in.Log.Warn("a locator has no functions left: some adjacencies have no End.X SID")
 	}

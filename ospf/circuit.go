@@ -99,6 +99,7 @@ func (b *binding) cost() uint16 {
 func (in *instance) updateCircuits() {
 	unmatched := in.circuits
 	in.circuits = make([]*circuit, len(in.config.Interfaces))
+	in.circuitsNamed = map[string][]*circuit{}
 	for i := range in.config.Interfaces {
 		next := in.bind(&in.config.Interfaces[i])
 		var c *circuit
@@ -110,6 +111,9 @@ func (in *instance) updateCircuits() {
 		}
 		in.circuits[i] = c
 		in.updateCircuit(c, next)
+		if !next.isVirtual() {
+			in.circuitsNamed[next.config.Name] = append(in.circuitsNamed[next.config.Name], c)
+		}
 	}
 
 	for _, c := range unmatched {
@@ -117,9 +121,14 @@ func (in *instance) updateCircuits() {
 	}
 
 	for _, c := range in.circuits {
-		if in.restart.recovering && c.open && c.scope.db.Get(in.graceKey(c)) == nil {
-			in.resumeCircuit(c)
-		}
+		in.resumeCircuitIfNew(c)
+	}
+}
+
+// resumeCircuitIfNew has a circuit that has opened during a graceful restart take part in that.
+func (in *instance) resumeCircuitIfNew(c *circuit) {
+	if in.restart.recovering && c.open && c.scope.db.Get(in.graceKey(c)) == nil {
+		in.resumeCircuit(c)
 	}
 }
 
@@ -176,7 +185,7 @@ func (in *instance) ownAddress(b *binding, family inet.Family) iface.Address {
 	}
 
 	if family == inet.IPv4 && (!first.IP.IsValid() || b.link.Borrows) {
-		if borrowed := in.interfaces.UnnumberedAddress(in.id.Addr()); borrowed.IsValid() {
+		if borrowed := in.interfaces.Loopbacks().UnnumberedAddress(in.id.Addr()); borrowed.IsValid() {
 			return iface.AddressFrom(hostPrefix(borrowed))
 		}
 	}

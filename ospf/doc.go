@@ -38,6 +38,7 @@
 //	instance.go       configuration, and the timers that Poll runs   5
 //	area.go           areas, and who is a border router              6, RFC 3509
 //	circuit.go        the interface state machine                    9.1 to 9.3
+//	interfaces.go     a change to only some of the interfaces
 //	send.go           sending any packet                             8.1
 //	receive.go        the checks on every packet                     8.2, RFC 5082, RFC 5185
 //	auth.go           authentication                                 appendix D, RFC 7166, RFC 7474

@@ -37,21 +37,22 @@ type instance struct {
 	started  time.Time
 
 	config     *ospfdata.Config
-	interfaces iface.Table
+	interfaces iface.Inventory
 	id         packet.ID // the router ID
 	idleReason string    // why the instance is not running; empty if it is
 
-	circuits  []*circuit // in the order of the configuration
-	areas     []*area
-	asScope   *scope // the LSAs that are flooded throughout the AS
-	adjSIDs   srmpls.AdjSIDs
-	imported  []igp.External // the routes of other protocols that we advertise
-	derived   derivedState   // from the latest calculation of routes
-	restart   restart
-	overload  overload
-	omitted   omissions
-	duplicate duplicate
-	counters  ospfdata.Counters
+	circuits      []*circuit            // in the order of the configuration
+	circuitsNamed map[string][]*circuit // by the name of the interface; it has no virtual links
+	areas         []*area
+	asScope       *scope // the LSAs that are flooded throughout the AS
+	adjSIDs       srmpls.AdjSIDs
+	imported      []igp.External // the routes of other protocols that we advertise
+	derived       derivedState   // from the latest calculation of routes
+	restart       restart
+	overload      overload
+	omitted       omissions
+	duplicate     duplicate
+	counters      ospfdata.Counters
 	// cryptoSequence is the cryptographic sequence number of the last packet that we signed.
 	cryptoSequence uint64
 
@@ -95,7 +96,7 @@ func (in *instance) Configure(now time.Time, given igp.Config, interfaces iface.
 	}
 
 	in.config = config
-	in.interfaces = interfaces
+	in.interfaces = iface.NewInventory(interfaces)
 	in.id = id
 	in.idleReason = idleReason
 	in.updateAreas()

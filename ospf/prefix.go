@@ -54,7 +54,7 @@ func (in *instance) stableAddress(a *area) netip.Addr {
 		}
 	}
 	if len(addresses) > 1 {
-		for _, id := range []netip.Addr{in.id.Addr(), in.interfaces.RouterID(in.config.Family())} {
+		for _, id := range []netip.Addr{in.id.Addr(), in.interfaces.Loopbacks().RouterID(in.config.Family())} {
 			if id.IsValid() && slices.Contains(addresses, id) {
 				return id
 			}

@@ -12,7 +12,6 @@ import (
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
-	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/host"
@@ -38,11 +37,10 @@ type daemon struct {
 	notifications northbound.Stream
 
 	// These belong to the protocols' loop.
-	protocols  *router.Protocols
-	sockets    map[igp.Protocol]link.Transport
-	timer      *link.Timer
-	config     *router.Config // the latest; nil until the first arrives
-	interfaces iface.Table
+	protocols *router.Protocols
+	sockets   map[igp.Protocol]link.Transport
+	timer     *link.Timer
+	config    *router.Config // the latest; nil until the first arrives
 
 	// This belongs to the routing loop.
 	routedFamilies inet.FamilySet // those that the data plane has ever been given a route in

@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"reflect"
 	"slices"
 	"time"
 
@@ -65,10 +64,14 @@ func (d *daemon) handleHostEvent(event host.Event) {
 // hostLoop is the state of the loop that keeps the host as configured, and the protocols informed of its interfaces.
 type hostLoop struct {
 	*daemon
-	wanted      *router.Config // nil until the first arrives
-	routed      inet.FamilySet
-	reported    iface.Table // the interfaces as the protocols last heard of them
-	pausedUntil time.Time   // after a panic
+	wanted   *router.Config // nil until the first arrives
+	routed   inet.FamilySet
+	reported iface.Inventory // the interfaces as the protocols last heard of them
+
+	// needsSync is set while it is not enough to look at the links that events name.
+	needsSync   bool
+	awaitsMPLS  bool
+	pausedUntil time.Time // after a panic
 }
 
 func (d *daemon) runHost(ctx context.Context) {
@@ -84,18 +87,31 @@ func (d *daemon) runHost(ctx context.Context) {
 		case <-d.hostUpdates.Ready():
 		}
 
+		loop.sync(d.hostUpdates.Take())
 		recheck = nil
-		if wait := loop.sync(d.hostUpdates.Take()); wait > 0 {
+		if wait := loop.nextRecheck(); wait > 0 {
 			recheck = time.After(wait)
 		}
 	}
 }
 
-// sync applies the newest configuration to the host, and tells the protocols if anything is new. It returns how
-// soon another attempt could do better even if the kernel announces nothing, or zero.
-func (l *hostLoop) sync(updates []hostUpdate) (recheck time.Duration) {
+// nextRecheck returns how soon another attempt could do better even if the kernel announces nothing, or zero.
+func (l *hostLoop) nextRecheck() time.Duration {
+	if left := time.Until(l.pausedUntil); left > 0 {
+		return left
+	}
+	if l.needsSync || l.awaitsMPLS {
+		return hostRecheck
+	}
+	return 0
+}
+
+// sync applies the newest configuration to as much of the host as some updates concern, and tells the protocols
+// if anything is new. A commit reaches them even if the interfaces cannot be read.
+func (l *hostLoop) sync(updates []hostUpdate) {
 	replaced := l.noteReplacedLinks(updates)
 	var commits []chan struct{}
+	var indexes []int
 	for _, update := range updates {
 		if update.config != nil {
 			l.wanted = update.config
@@ -105,43 +121,60 @@ func (l *hostLoop) sync(updates []hostUpdate) (recheck time.Duration) {
 		if update.routed != nil {
 			l.routed = *update.routed
 		}
+		l.needsSync = l.needsSync || update.event.Index == 0
+		indexes = append(indexes, update.event.Index)
 	}
 	if l.wanted == nil {
-		return 0
+		return
 	}
 
-	found, recheck := l.applyAndRead()
-	if len(commits) > 0 || len(replaced) > 0 || !reflect.DeepEqual(found, l.reported) {
-		l.reported = found
-		l.reconfigure(l.wanted, found, replaced, commits)
+	changes := l.applyUnlessPaused(indexes)
+	for _, change := range changes {
+		l.reported.Apply(change)
 	}
-	return recheck
+	replaced = slices.DeleteFunc(replaced, func(index int) bool { return !l.needsSync && !l.host.Has(index) })
+	switch {
+	case len(commits) > 0:
+		l.reconfigure(l.wanted, l.reported.Table(), replaced, commits)
+	case len(changes) > 0 || len(replaced) > 0:
+		l.updateInterfaces(changes, replaced)
+	}
 }
 
-// applyAndRead prepares the host, and returns its interfaces. If it cannot read them, or is pausing after a panic,
-// it returns those that were last reported, so that commits still reach the protocols.
-func (l *hostLoop) applyAndRead() (found iface.Table, recheck time.Duration) {
-	if left := time.Until(l.pausedUntil); left > 0 {
-		return l.reported, left
+// applyUnlessPaused returns no changes if it cannot read the interfaces, or is pausing after a panic.
+func (l *hostLoop) applyUnlessPaused(indexes []int) (changes []iface.Change) {
+	if time.Now().Before(l.pausedUntil) {
+		return nil
 	}
-
 	var err error
-	apply := func() { found, err = l.host.Sync(l.wanted.Interfaces, hostSettings(l.wanted, l.routed)) }
-	if survived := l.supervisor.Survives(hostPart, apply); !survived {
-		pause := l.supervisor.Pause(hostPart)
-		l.pausedUntil = time.Now().Add(pause)
-		return l.reported, pause
+	survived := l.supervisor.Survives(hostPart, func() { changes, err = l.apply(indexes) })
+	l.needsSync = !survived || err != nil
+	if !survived {
+		l.pausedUntil = time.Now().Add(l.supervisor.Pause(hostPart))
 	}
 	if err != nil {
 		l.log.Error("cannot read the interfaces", "error", err)
-		return l.reported, hostRecheck
+	}
+	return changes
+}
+
+// apply prepares the links at some indexes, or if that is not enough the whole host. It returns how the interfaces
+// then differ from those that were reported.
+func (l *hostLoop) apply(indexes []int) ([]iface.Change, error) {
+	hasGainedMPLS := l.awaitsMPLS && linux.HasMPLS()
+	if !l.needsSync && !hasGainedMPLS {
+		if changes, err := l.host.SyncLinks(indexes); err == nil {
+			return slices.DeleteFunc(changes, func(change iface.Change) bool { return !l.reported.IsNews(change) }), nil
+		}
 	}
 
 	wantsMPLS := slices.ContainsFunc(l.wanted.Interfaces, func(c iface.Config) bool { return c.Labelled })
-	if wantsMPLS && !linux.HasMPLS() {
-		return found, hostRecheck
+	l.awaitsMPLS = wantsMPLS && !linux.HasMPLS()
+	found, err := l.host.Sync(l.wanted.Interfaces, hostSettings(l.wanted, l.routed))
+	if err != nil {
+		return nil, err
 	}
-	return found, 0
+	return l.reported.ChangesTo(found), nil
 }
 
 // noteReplacedLinks has the host forget the links that were deleted. It returns the indexes at which there may
@@ -153,12 +186,21 @@ func (l *hostLoop) noteReplacedLinks(updates []hostUpdate) (indexes []int) {
 			l.host.Forget(update.event.Index)
 			indexes = append(indexes, update.event.Index)
 		case host.Missed:
-			for _, i := range l.reported {
+			for _, i := range l.reported.Table() {
 				indexes = append(indexes, i.Index)
 			}
 		}
 	}
 	return indexes
+}
+
+// updateInterfaces gives the protocols the interfaces that have changed.
+func (d *daemon) updateInterfaces(changes []iface.Change, replaced []int) {
+	d.events.Put(func(now time.Time) {
+		if concerned := d.protocols.UpdateInterfaces(now, changes); concerned || len(replaced) > 0 {
+			d.listen(replaced)
+		}
+	})
 }
 
 // reconfigure gives the protocols a configuration and the interfaces, and then closes the commits' channels.
@@ -168,7 +210,6 @@ func (d *daemon) reconfigure(config *router.Config, interfaces iface.Table, repl
 			defer close(applied) // even after a panic, or the commit would wait for ever
 		}
 		d.config = config
-		d.interfaces = interfaces
 		d.protocols.Configure(now, config, interfaces)
 		d.listen(replaced)
 	})

@@ -36,19 +36,19 @@ func (d *daemon) handle(event func(now time.Time)) {
 
 // restartInstances is for a panic that was in no one instance, and may have lost messages between the protocols,
 // the routing loop and the data plane. All instances leave the network, and start afresh after the pause, or with
-// the next change of the configuration or the interfaces. It belongs to the protocols' loop.
+// the next change of the configuration. It belongs to the protocols' loop.
 func (d *daemon) restartInstances(now time.Time, pause time.Duration) {
 	if d.config == nil {
 		return
 	}
 	time.AfterFunc(pause, func() {
 		d.events.Put(func(now time.Time) {
-			d.protocols.Configure(now, d.config, d.interfaces)
+			d.protocols.Reconfigure(now, d.config)
 			d.listen(nil)
 		})
 	})
 
 	withoutInstances := *d.config
 	withoutInstances.Instances = nil
-	d.protocols.Configure(now, &withoutInstances, d.interfaces)
+	d.protocols.Reconfigure(now, &withoutInstances)
 }

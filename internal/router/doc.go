@@ -23,6 +23,7 @@
 //	installed.go         which of that state the kernel really has
 //	protocols.go         Protocols: starting, configuring, polling and stopping instances
 //	instance.go          one instance, which has a part in each half
+//	interfaces.go        changes to some of the interfaces, which leave the rest alone
 //	addresses.go         which of the host's addresses the instances use, and the derived router IDs
 //	inactive.go          the settings that are accepted but have no effect
 //	liveness.go          which adjacencies are up, for the data plane and for BFD

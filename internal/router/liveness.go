@@ -55,6 +55,11 @@ func goingDown(adjacency rib.Transition) rib.Transition {
 // Fail drops the adjacencies behind an exit that BFD has found dead, and puts it in quarantine. An exit without a
 // gateway stands for a whole interface that has lost its link, which instead ends the quarantine of all on it.
 func (p *Protocols) Fail(now time.Time, failed inet.Exit, reason string) {
+	if link := p.interfaces.At(failed.Index); !failed.Gateway.IsValid() && (link == nil || !p.runsOn(link.Name)) {
+		p.quarantine.Release(failed)
+		return
+	}
+
 	// The data plane hears of such failures first, so an adjacency that is back by the next Poll must be announced again.
 	for up := range p.alive {
 		if failed.Covers(up.Exit) {

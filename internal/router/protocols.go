@@ -27,10 +27,11 @@ type Protocols struct {
 	inherited Inheritance
 
 	config     *Config
-	configured bool // Configure has returned at least once.
-	interfaces iface.Table
+	configured bool            // Configure has returned at least once.
+	onHost     iface.Inventory // as they were handed over
+	interfaces iface.Inventory // with the chosen addresses first
 	chooser    iface.Chooser
-	choices    []iface.Choice
+	choices    addressChoices
 	instances  []*instance
 	inactive   []InactiveSetting
 	// pending is what the next Poll starts from.
@@ -93,8 +94,7 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 }
 
 // Configure hands over the whole configuration and the state of all interfaces. It starts, changes and stops
-// instances to match. A caller that has only new interfaces passes the same config again. It does nothing once
-// Suspend has begun a graceful restart.
+// instances to match. It does nothing once Suspend has begun a graceful restart.
 func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Table) {
 	if p.shutdown != running {
 		return
@@ -102,9 +102,10 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	if config != p.config {
 		clear(p.outages) // The commit may have removed the cause, so instances that have panicked start again at once.
 	}
+	p.onHost = iface.NewInventory(interfaces)
 	interfaces = p.chooseAddresses(config, interfaces)
 	p.config = config
-	p.interfaces = interfaces
+	p.interfaces = iface.NewInventory(interfaces)
 	p.reviewInactive()
 	p.neighborsMayHaveChanged()
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
@@ -134,7 +135,7 @@ func (p *Protocols) configureInstance(now time.Time, config InstanceConfig) {
 		p.instances = append(p.instances, in)
 	}
 	in.restartEnd.redistribution = config.Redistribution
-	in.guard(func() { in.engine.Configure(now, config.Config, p.interfaces) })
+	in.guard(func() { in.engine.Configure(now, config.Config, p.interfaces.Table()) })
 }
 
 func (p *Protocols) find(owner igp.Owner) *instance {
@@ -279,8 +280,8 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 	state := &State{
 		Now:        now,
 		Started:    p.started,
-		Interfaces: p.interfaces,
-		Addresses:  p.choices,
+		Interfaces: p.interfaces.Table(),
+		Addresses:  p.choices.list(p.config),
 		Inactive:   p.inactive,
 		AdjSIDs:    p.labels.Used(),
 		Panics:     maps.Clone(p.panics),

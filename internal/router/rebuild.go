@@ -87,7 +87,7 @@ func (r *Routing) fillNewPipeline(now time.Time) (changes []rib.Change, culprit 
 	r.pipeline = newPipeline(r.log)
 	r.pipeline.table.SetTime(now)
 	r.pipeline.redistributor.UpdateKernel(slices.Collect(maps.Keys(r.kernelPrefixes)), nil)
-	r.pipeline.configure(r.config, r.interfaces)
+	r.pipeline.configure(r.config, r.interfaces.Table())
 	run()
 
 	for _, in := range r.instances {

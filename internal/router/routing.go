@@ -31,7 +31,7 @@ type Routing struct {
 
 	// These are kept so that a new pipeline can be given them.
 	config         *Config
-	interfaces     iface.Table
+	interfaces     iface.Inventory
 	kernelPrefixes map[netip.Prefix]bool
 
 	// instances is those that are in the pipeline, and scheduled those of them that have to compute.
@@ -141,7 +141,7 @@ func KernelRoutes(added, removed []netip.Prefix) Work {
 
 func (r *Routing) configure(config *Config, interfaces iface.Table) {
 	r.config = config
-	r.interfaces = interfaces
+	r.interfaces = iface.NewInventory(interfaces)
 	r.pipeline.configure(config, interfaces)
 }
 

@@ -60,6 +60,10 @@ func (e *toyEngine) Configure(_ time.Time, config igp.Config, interfaces iface.T
 	e.changed = true
 }
 
+func (e *toyEngine) UpdateInterfaces(time.Time, []iface.Change) {}
+
+func (e *toyEngine) RunsOn(name string) bool { return name == e.config.port }
+
 func (e *toyEngine) Receive(_ time.Time, packet igp.Packet) {
 	if prefix, err := netip.ParsePrefix(string(packet.Data)); err == nil && packet.Interface == e.index {
 		e.heard = append(e.heard, spf.Prefix{Prefix: prefix})

@@ -95,8 +95,14 @@ type Chooser struct {
 	// its router ID, and each interface's lowest address. The first call of Choose takes those over.
 	Unrecorded bool
 
+	// These are from the last call of Choose.
 	hasChosen bool
+	intent    Intent
+	configs   map[string]*Config
 }
+
+// HasChosen reports whether Choose has had any interfaces to choose among.
+func (c *Chooser) HasChosen() bool { return c.hasChosen }
 
 // Choose returns a copy of the table, in which each interface's chosen address comes first among those of its
 // Purpose, and the derived router IDs are marked. It also lists the choices. It is given the adjacent routers, to
@@ -122,16 +128,66 @@ func (c *Chooser) Choose(table Table, intent Intent, neighbors []Neighbor) (orde
 	for _, family := range inet.Families {
 		round.chooseRouterID(ordered, family)
 	}
-	for _, config := range intent.Interfaces {
-		if link := ordered.Named(config.Name); link != nil {
-			round.chooseOn(link, ordered)
+	named := make(map[string]*Interface, len(ordered))
+	var loopbacks Table
+	for i := range ordered {
+		named[ordered[i].Name] = &ordered[i]
+		if ordered[i].Loopback {
+			loopbacks = append(loopbacks, ordered[i])
 		}
 	}
+	for _, config := range intent.Interfaces {
+		if link := named[config.Name]; link != nil {
+			round.chooseOn(link, loopbacks)
+		}
+	}
+	slices.Sort(round.next.Borrowers)
 
 	c.Choices = round.next
+	c.intent = intent
+	c.configs = round.configs
 	c.Unrecorded = false
 	c.hasChosen = true
 	return ordered, round.choices
+}
+
+// ChooseOn is Choose for a change to one interface that is no loopback, with the same intent as the last time. It
+// is given the loopbacks that Choose returned. It reports whether c.Choices is new.
+func (c *Chooser) ChooseOn(
+	change Change, loopbacks Table, neighbors func() []Neighbor,
+) (ordered Change, choices []Choice, isNew bool) {
+	name := change.Name
+	if c.configs[name] == nil {
+		return change, nil, false
+	}
+	round := choosing{intent: c.intent, configs: c.configs, neighbors: neighbors(), last: c.Choices}
+	round.next.Interfaces = map[string][]netip.Addr{}
+	if change.Link != nil {
+		change.Link = new(*change.Link)
+		round.chooseOn(change.Link, loopbacks)
+	}
+
+	chosen, borrows := round.next.Interfaces[name], len(round.next.Borrowers) > 0
+	isNew = !slices.Equal(chosen, c.Choices.Interfaces[name]) || borrows != slices.Contains(c.Choices.Borrowers, name)
+	if isNew {
+		c.Choices = c.Choices.with(name, chosen, borrows)
+	}
+	return change, round.choices, isNew
+}
+
+// with returns a copy that has other choices for one interface.
+func (c Choices) with(name string, chosen []netip.Addr, borrows bool) Choices {
+	c.Interfaces = maps.Clone(c.Interfaces)
+	c.Interfaces[name] = chosen
+	if len(chosen) == 0 {
+		delete(c.Interfaces, name)
+	}
+	c.Borrowers = slices.DeleteFunc(slices.Clone(c.Borrowers), func(other string) bool { return other == name })
+	if borrows {
+		c.Borrowers = append(c.Borrowers, name)
+		slices.Sort(c.Borrowers)
+	}
+	return c
 }
 
 // unrecordedChoices returns what a segue that did not record its choices was using. A secondary address is left out,
@@ -191,7 +247,7 @@ func (c *choosing) chooseRouterID(table Table, family inet.Family) {
 
 // chooseOn orders the addresses of a configured interface. The router IDs must have been chosen. While the interface
 // has no address for a purpose, as when it is down, the last is remembered.
-func (c *choosing) chooseOn(link *Interface, table Table) {
+func (c *choosing) chooseOn(link *Interface, loopbacks Table) {
 	ordered := make([]Address, 0, len(link.Addresses))
 	for _, purpose := range purposes {
 		chosen := addressFor(purpose, c.last.Interfaces[link.Name])
@@ -204,7 +260,7 @@ func (c *choosing) chooseOn(link *Interface, table Table) {
 		if candidates := c.candidatesOn(link, purpose); len(candidates) > 0 {
 			choice := pick(candidates, c.incumbent(candidates, chosen))
 			chosen = choice.Address
-			if borrowed := c.stillBorrowed(candidates, table); borrowed.IsValid() {
+			if borrowed := c.stillBorrowed(candidates, loopbacks); borrowed.IsValid() {
 				link.Borrows = true
 				c.next.Borrowers = append(c.next.Borrowers, link.Name)
 				choice.Others = slices.Insert(choice.Others, 0, choice.Address)
@@ -268,18 +324,18 @@ func (c *choosing) incumbent(candidates []candidate, last netip.Addr) netip.Addr
 
 // stillBorrowed returns the address with which an unnumbered link goes on although it has gained IPv4 addresses, or the
 // zero address. It goes on while an adjacency depends on the borrowed address, and after that until it has a subnet.
-func (c *choosing) stillBorrowed(candidates []candidate, table Table) netip.Addr {
+func (c *choosing) stillBorrowed(candidates []candidate, loopbacks Table) netip.Addr {
 	link := candidates[0].link
 	if !candidates[0].IP.Is4() {
 		return netip.Addr{}
 	}
 	for _, n := range c.neighbors {
-		if link.Up && n.Index == link.Index && n.Local.Is4() && !link.HasAddress(n.Local) && table.loopbackHas(n.Local) {
+		if link.Up && n.Index == link.Index && n.Local.Is4() && !link.HasAddress(n.Local) && loopbacks.loopbackHas(n.Local) {
 			return n.Local
 		}
 	}
 	if slices.Contains(c.last.Borrowers, link.Name) && (c.starting || !hasSoundAddress(candidates)) {
-		return table.UnnumberedAddress(c.intent.RouterID)
+		return loopbacks.UnnumberedAddress(c.intent.RouterID)
 	}
 	return netip.Addr{}
 }

@@ -3,6 +3,7 @@
 //
 //	interface.go   one Interface: its state, its counters, and what the configuration asks of it
 //	table.go       all of a router's interfaces
+//	inventory.go   the same, for finding and changing one at a time
 //	choice.go      which of its addresses a router uses, and how that is remembered
 //	candidate.go   what makes one address better than another
 //	neighbor.go    an adjacent router, and the addresses by which it is reached

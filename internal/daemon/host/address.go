@@ -7,74 +7,50 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 )
 
-type addressID struct {
-	index  int
-	prefix netip.Prefix
-}
-
-// syncAddresses adds the configured addresses that are missing, and removes those that we added and are no
+// syncAddresses adds a link's configured addresses that are missing, and removes those that we added and are no
 // longer configured. It leaves all others alone.
-func (h *Host) syncAddresses(configs []iface.Config, table iface.Table, present []address) (changed bool) {
-	wanted := wantedAddresses(configs, table)
-	missing := map[addressID]bool{}
-	for _, id := range wanted {
-		missing[id] = true
+func (h *Host) syncAddresses(link *link) (changed bool) {
+	var wanted []netip.Prefix
+	if config := h.configs[link.Name]; config != nil {
+		wanted = config.Addresses
+	}
+	missing := map[netip.Prefix]bool{}
+	for _, prefix := range wanted {
+		missing[prefix] = true
 	}
 
-	added := map[addressID]bool{}
-	for _, a := range present {
-		id := addressID{index: a.index, prefix: a.prefix()}
-		ours := a.marked || h.added[id]
-		if missing[id] {
-			delete(missing, id)
-			added[id] = ours
+	added := map[netip.Prefix]bool{}
+	for _, a := range link.addresses {
+		ours := a.marked || h.added[link.Index][a.prefix()]
+		if missing[a.prefix()] {
+			delete(missing, a.prefix())
+			added[a.prefix()] = ours
 		} else if ours {
-			h.removeAddress(id, table)
+			h.removeAddress(link, a.prefix())
 			changed = true
 		}
 	}
 
-	for _, id := range wanted {
-		if missing[id] {
-			err := addAddress(id.index, id.prefix, h.addressMark)
-			h.report("add address "+id.prefix.String(), err)
-			added[id] = err == nil
+	for _, prefix := range wanted {
+		if missing[prefix] {
+			err := addAddress(link.Index, prefix, h.addressMark)
+			h.report("add address "+prefix.String(), err)
+			added[prefix] = err == nil
 			changed = true
 		}
 	}
-	h.added = added
+	h.added[link.Index] = added
 	return changed
 }
 
-// wantedAddresses returns the configured addresses of the links that exist, in the order of the configuration.
-func wantedAddresses(configs []iface.Config, table iface.Table) (wanted []addressID) {
-	for _, config := range configs {
-		link := table.Named(config.Name)
-		if link == nil {
-			continue
-		}
-		for _, prefix := range config.Addresses {
-			wanted = append(wanted, addressID{index: link.Index, prefix: prefix})
-		}
-	}
-	return wanted
-}
-
-func (h *Host) removeAddress(id addressID, table iface.Table) {
+func (h *Host) removeAddress(link *link, prefix netip.Prefix) {
 	// Without promote_secondaries, deleting the first IPv4 address of a subnet takes the others with it.
-	if id.prefix.Addr().Is4() && sharesSubnet(id, table) {
-		promote := sysctlID{Index: id.index, Protocol: "ipv4", Name: "promote_secondaries"}
-		h.borrow(map[sysctlID]int{promote: on}, table)
-		defer h.giveBack(promote, table)
+	isSibling := func(a iface.Address) bool { return a.Subnet == prefix.Masked() && a.IP != prefix.Addr() }
+	if prefix.Addr().Is4() && slices.ContainsFunc(link.Addresses, isSibling) {
+		promote := sysctlID{Index: link.Index, Protocol: "ipv4", Name: "promote_secondaries"}
+		h.borrow(map[sysctlID]int{promote: on})
+		defer h.giveBack(promote)
 	}
-	err := deleteAddress(id.index, id.prefix)
-	h.report("remove address "+id.prefix.String(), err)
-}
-
-// sharesSubnet reports whether an address's interface has another in the same subnet.
-func sharesSubnet(id addressID, table iface.Table) bool {
-	isSibling := func(a iface.Address) bool { return a.Subnet == id.prefix.Masked() && a.IP != id.prefix.Addr() }
-	return slices.ContainsFunc(table, func(i iface.Interface) bool {
-		return i.Index == id.index && slices.ContainsFunc(i.Addresses, isSibling)
-	})
+	err := deleteAddress(link.Index, prefix)
+	h.report("remove address "+prefix.String(), err)
 }

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -28,12 +29,13 @@ const UserspaceAdvertisementsFix = "tell it to go on, as with IPv6AcceptRA=yes i
 // An interface goes on taking them if it has an advertised route. So does one that the configuration gives no
 // part in IPv6 routing, because just after a boot its first advertisement may be still to come. The others stop,
 // as a router's should. accept_ra is never restored, since forwarding stays on.
-func (h *Host) keepRouterAdvertisements(configs []iface.Config, table iface.Table) {
+func (h *Host) keepRouterAdvertisements() {
 	advertised, err := AdvertisedInterfaces()
 	h.report("read the advertised routes", err)
 
 	var stopping []string
-	for _, link := range table {
+	for _, index := range slices.Sorted(maps.Keys(h.links)) {
+		link := h.links[index]
 		hasRoute := slices.Contains(advertised, link.Name)
 		if !hasRoute && (link.Loopback || !link.Ethernet) {
 			continue
@@ -48,7 +50,7 @@ func (h *Host) keepRouterAdvertisements(configs []iface.Config, table iface.Tabl
 				"interface", link.PrintableName(), "fix", UserspaceAdvertisementsFix)
 		case err != nil || accept != acceptUnlessForwarding || forwarding != off:
 			// Turning forwarding on changes nothing here.
-		case hasRoute || !routesIPv6(link.Name, configs):
+		case hasRoute || !routesIPv6(h.configs[link.Name]):
 			h.setSysctl(acceptRA, accept, acceptAlways)
 		default:
 			stopping = append(stopping, link.PrintableName())
@@ -62,11 +64,9 @@ func (h *Host) keepRouterAdvertisements(configs []iface.Config, table iface.Tabl
 	}
 }
 
-// routesIPv6 reports whether the configuration runs an IGP on an interface, or gives it an IPv6 address.
-func routesIPv6(name string, configs []iface.Config) bool {
-	return slices.ContainsFunc(configs, func(config iface.Config) bool {
-		return config.Name == name && (config.Routed || hasRoutable(config.Addresses, inet.IPv6))
-	})
+// routesIPv6 reports whether an interface's configuration, which may be nil, runs an IGP on it or gives it an IPv6 address.
+func routesIPv6(config *iface.Config) bool {
+	return config != nil && (config.Routed || hasRoutable(config.Addresses, inet.IPv6))
 }
 
 // AdvertisedInterfaces returns the names of the interfaces that have a route from a router advertisement, in any

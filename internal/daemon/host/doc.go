@@ -3,9 +3,11 @@
 //
 // The daemon keeps a [Watcher], which says that something has changed, and a [Host], whose Sync applies the
 // configuration and returns the interfaces as they then are. Sync compares what is wanted with what is there,
-// so it can be called at any time, and undoes what others have disturbed.
+// so it can be called at any time, and undoes what others have disturbed. SyncLinks does the same for just the
+// links that an event names, and takes no longer the more others there are.
 //
 //	host.go                               applying a configuration
+//	links.go                              doing so for only some links
 //	address.go, settings.go, srv6.go      its parts: addresses, sysctls, and the source of SRv6 tunnels
 //	loans.go                              the values that borrowed settings had, kept across runs
 //	advertisements.go                     keeping router advertisements when IPv6 forwarding is turned on

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"maps"
 	"net/netip"
+	"slices"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
@@ -19,19 +20,28 @@ type Host struct {
 	log         *slog.Logger
 	addressMark byte // put on the addresses that it adds
 
-	// enabled is the state that was last asked of each link. A link's state is set only when that changes, so
-	// that an operator can take the link down by hand.
-	enabled map[linkID]bool
-	added   map[addressID]bool // the addresses that are ours, for kernels that do not keep our mark
-	loans   loans
+	// These are from the last Sync, and SyncLinks keeps them up to date.
+	configs   map[string]*iface.Config // by name
+	settings  Settings
+	links     map[int]*link      // by index
+	named     map[string]*link   // the same by name
+	addressed [2]map[string]bool // by family; see noteAddressed
+	forward   inet.FamilySet
+	reader    linkReader
 
-	// These are the steps that have failed in the latest Sync and in the one before, as in "add address ...".
+	// asked is the state that was last asked of each link, by index. A link's state is set only when that changes,
+	// so that an operator can take the link down by hand.
+	asked map[int]askedState
+	added map[int]map[netip.Prefix]bool // each link's addresses that are ours, for kernels that do not keep our mark
+	loans loans
+
+	// These are the steps that have failed since the latest Sync began, and before it, as in "add address ...".
 	failures, earlierFailures map[string]bool
 }
 
-type linkID struct {
-	index int
-	name  string
+type askedState struct {
+	name    string
+	enabled bool
 }
 
 // Open returns a host that this run has not touched yet. The file is where each run notes the settings that it has
@@ -43,7 +53,12 @@ func Open(file string, log *slog.Logger) (*Host, error) {
 }
 
 func newHost(log *slog.Logger) *Host {
-	return &Host{log: log, loans: loans{sysctls: map[sysctlID]loan[int]{}}}
+	return &Host{
+		log:   log,
+		asked: map[int]askedState{},
+		added: map[int]map[netip.Prefix]bool{},
+		loans: loans{sysctls: map[int]map[sysctlID]loan[int]{}},
+	}
 }
 
 // Settings is what the configuration asks of the host as a whole.
@@ -58,44 +73,88 @@ type Settings struct {
 }
 
 // Sync applies the configuration to the interfaces that exist, and returns all interfaces. A step that fails is
-// logged once, and tried again by the next Sync. The error is only for interfaces that cannot be read.
+// logged once, and tried again when its link is next looked at. The error is only for interfaces that cannot be read.
 func (h *Host) Sync(configs []iface.Config, settings Settings) (iface.Table, error) {
-	table, addresses, err := readInterfaces()
+	links, err := h.readAll()
 	if err != nil {
 		return nil, err
 	}
-
 	h.earlierFailures = h.failures
 	h.failures = map[string]bool{}
-	h.syncSysctls(configs, table, settings)
-	h.syncTunnelSource(settings.TunnelSource)
-	linksChanged := h.syncLinks(configs, table)
-	addressesChanged := h.syncAddresses(configs, table, addresses)
-	h.saveLoans()
+	h.configure(configs, settings)
 
-	if linksChanged || addressesChanged {
-		table, _, err = readInterfaces()
+	changed := h.apply(links, h.hostSysctls())
+	h.syncTunnelSource(settings.TunnelSource)
+	h.saveLoans()
+	if changed {
+		links, err = h.readAll()
 	}
-	return table, err
+	return tableOf(links), err
 }
 
-// report records the outcome of a step, and logs a failure unless the last Sync had it too.
+func (h *Host) readAll() ([]*link, error) {
+	links, err := readLinks()
+	if err != nil {
+		return nil, err
+	}
+	h.links = map[int]*link{}
+	h.named = map[string]*link{}
+	for _, link := range links {
+		h.remember(link)
+	}
+	known := slices.Concat(slices.Collect(maps.Keys(h.added)), slices.Collect(maps.Keys(h.loans.sysctls)))
+	for _, index := range known {
+		if index != 0 && h.links[index] == nil {
+			h.Forget(index)
+		}
+	}
+	return links, nil
+}
+
+func (h *Host) configure(configs []iface.Config, settings Settings) {
+	h.settings = settings
+	h.configs = map[string]*iface.Config{}
+	h.addressed = [2]map[string]bool{{}, {}}
+	for i := range configs {
+		h.configs[configs[i].Name] = &configs[i]
+		h.noteAddressed(configs[i].Name)
+	}
+	h.forward = h.familiesToForward()
+}
+
+// apply makes some links as they are configured, and sets their sysctls together with some others. It reports
+// whether it has changed the state or the addresses of any.
+func (h *Host) apply(links []*link, wanted sysctls) (changed bool) {
+	for _, link := range links {
+		h.addLinkSysctls(wanted, link)
+	}
+	h.syncSysctls(wanted)
+	for _, link := range links {
+		stateChanged := h.syncState(link)
+		addressesChanged := h.syncAddresses(link)
+		changed = changed || stateChanged || addressesChanged
+	}
+	h.saveLoans()
+	return changed
+}
+
+// report records the outcome of a step, and logs a failure unless the last attempt had it too.
 func (h *Host) report(step string, err error) {
 	// An interface can vanish at any moment, and then there is nothing left to do.
 	if err == nil || errors.Is(err, unix.ENODEV) || errors.Is(err, fs.ErrNotExist) {
 		return
 	}
-	h.failures[step] = true
-	if !h.earlierFailures[step] {
+	if !h.failures[step] && !h.earlierFailures[step] {
 		h.log.Error("cannot "+step, "error", err, "fix", "see segue doctor")
 	}
+	h.failures[step] = true
 }
 
 // Forget must be called for a link that was deleted, so that another which takes its index counts as new.
 func (h *Host) Forget(index int) {
-	maps.DeleteFunc(h.enabled, func(id linkID, _ bool) bool { return id.index == index })
-	maps.DeleteFunc(h.added, func(id addressID, _ bool) bool { return id.index == index })
-	maps.DeleteFunc(h.loans.sysctls, func(id sysctlID, _ loan[int]) bool { return id.Index == index })
+	delete(h.asked, index)
+	delete(h.added, index)
+	h.loans.forgetLink(index)
 }
 
 // Prepare applies a configuration once, for a router that another program runs.
@@ -109,27 +168,22 @@ func Prepare(configs []iface.Config) error {
 	return err
 }
 
-// syncLinks sets the administrative state of each link that is new, or whose configured state has changed.
-func (h *Host) syncLinks(configs []iface.Config, table iface.Table) (changed bool) {
-	enabled := map[linkID]bool{}
-	for _, config := range configs {
-		link := table.Named(config.Name)
-		if link == nil {
-			continue
-		}
-		id := linkID{index: link.Index, name: link.Name}
-		enabled[id] = config.Enabled
-
-		before, known := h.enabled[id]
-		newlyAsked := !known || before != config.Enabled
-		if newlyAsked && link.AdminUp != config.Enabled {
-			err := setAdminState(link.Index, config.Enabled)
-			h.report("change the state of "+link.Name, err)
-			changed = true
-		}
+// syncState sets the administrative state of a link that is new, or whose configured state has changed.
+func (h *Host) syncState(link *link) (changed bool) {
+	config := h.configs[link.Name]
+	if config == nil {
+		delete(h.asked, link.Index)
+		return false
 	}
-	h.enabled = enabled
-	return changed
+	wanted := askedState{name: link.Name, enabled: config.Enabled}
+	newlyAsked := h.asked[link.Index] != wanted
+	h.asked[link.Index] = wanted
+	if !newlyAsked || link.AdminUp == config.Enabled {
+		return false
+	}
+	err := setAdminState(link.Index, config.Enabled)
+	h.report("change the state of "+link.Name, err)
+	return true
 }
 
 func setAdminState(index int, up bool) error {

@@ -30,16 +30,20 @@ type address struct {
 
 func (a address) prefix() netip.Prefix { return netip.PrefixFrom(a.IP, a.Subnet.Bits()) }
 
-func listAddresses() ([]address, error) {
+// listAddresses returns those of one link, or with an index of zero those of all. Without sockets it opens its own.
+func listAddresses(index int, sockets map[int]*nl.SocketHandle) ([]address, error) {
+	header := nl.NewIfAddrmsg(unix.AF_UNSPEC)
+	header.Index = uint32(index)
 	request := nl.NewNetlinkRequest(unix.RTM_GETADDR, unix.NLM_F_DUMP)
-	request.AddData(nl.NewIfAddrmsg(unix.AF_UNSPEC))
+	request.AddData(header)
+	request.Sockets = sockets
 	messages, err := request.Execute(unix.NETLINK_ROUTE, unix.RTM_NEWADDR)
 	if err != nil {
 		return nil, err
 	}
 	var addresses []address
 	for _, message := range messages {
-		if a, ok := parseAddress(message); ok {
+		if a, ok := parseAddress(message); ok && (index == 0 || a.index == index) {
 			addresses = append(addresses, a)
 		}
 	}

@@ -12,49 +12,108 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// readInterfaces returns the interfaces in order of index, each with its usable addresses. It also returns
-// every address, usable or not.
-func readInterfaces() (iface.Table, []address, error) {
-	for {
-		links, linkErr := netlink.LinkList()
-		addresses, addressErr := listAddresses()
-		err := errors.Join(linkErr, addressErr)
-		if errors.Is(err, nl.ErrDumpInterrupted) {
-			continue // something changed while we read
-		}
-		if err != nil {
-			return nil, nil, err
-		}
-		return tableOf(links, addresses), addresses, nil
-	}
+// link is an interface with its usable addresses, and what else the host needs to know of it. It is never changed.
+type link struct {
+	iface.Interface
+	addresses []address // usable or not
+	master    int       // the index of its bond or bridge
+	parent    int       // that of the link that a VLAN is on
 }
 
-func tableOf(links []netlink.Link, addresses []address) iface.Table {
-	usable := map[int][]iface.Address{}
-	tentative := map[int][]iface.Address{}
+func newLink(device netlink.Link, addresses []address) *link {
+	l := &link{Interface: describe(device), addresses: addresses}
+	l.master = device.Attrs().MasterIndex
+	l.parent = device.Attrs().ParentIndex
 	for _, a := range addresses {
 		if a.usable && a.IP.Is4() {
-			usable[a.index] = append(usable[a.index], a.Address)
+			l.Addresses = append(l.Addresses, a.Address)
 		}
 	}
 	// The kernel lists IPv4 addresses with the oldest first, and IPv6 addresses with the newest.
 	for _, a := range slices.Backward(addresses) {
 		if a.usable && a.IP.Is6() {
-			usable[a.index] = append(usable[a.index], a.Address)
-		}
-		if a.tentative {
-			tentative[a.index] = append(tentative[a.index], a.Address)
+			l.Addresses = append(l.Addresses, a.Address)
 		}
 	}
+	return l
+}
 
+func tableOf(links []*link) iface.Table {
 	table := make(iface.Table, len(links))
 	for i, link := range links {
-		table[i] = describe(link)
-		table[i].Addresses = usable[table[i].Index]
-		table[i].Tentative = tentative[table[i].Index]
+		table[i] = link.Interface
 	}
-	slices.SortFunc(table, func(a, b iface.Interface) int { return a.Index - b.Index })
 	return table
+}
+
+// readLinks returns all the links, in order of index.
+func readLinks() ([]*link, error) {
+	devices, linkErr := netlink.LinkList()
+	addresses, addressErr := listAddresses(0, nil)
+	switch err := errors.Join(linkErr, addressErr); {
+	case errors.Is(err, nl.ErrDumpInterrupted):
+		return readLinks() // something changed while we read
+	case err != nil:
+		return nil, err
+	}
+
+	byIndex := map[int][]address{}
+	for _, a := range addresses {
+		byIndex[a.index] = append(byIndex[a.index], a)
+	}
+	links := make([]*link, len(devices))
+	for i, device := range devices {
+		links[i] = newLink(device, byIndex[device.Attrs().Index])
+	}
+	slices.SortFunc(links, func(a, b *link) int { return a.Index - b.Index })
+	return links, nil
+}
+
+// linkReader reads one link at a time. It asks the kernel rather than go by a notification, which does not say
+// where among a link's addresses a new one is.
+type linkReader struct {
+	sockets map[int]*nl.SocketHandle // nil until it is first needed
+}
+
+func (r *linkReader) open() error {
+	socket, err := nl.Subscribe(unix.NETLINK_ROUTE)
+	if err != nil {
+		return err
+	}
+	// This has the kernel list only the addresses of the link that is named. Before Linux 4.20 it lists them all.
+	_ = unix.SetsockoptInt(socket.GetFd(), unix.SOL_NETLINK, unix.NETLINK_GET_STRICT_CHK, 1)
+	r.sockets = map[int]*nl.SocketHandle{unix.NETLINK_ROUTE: {Socket: socket}}
+	return nil
+}
+
+// readLink returns nil if there is no link at that index.
+func (r *linkReader) readLink(index int) (*link, error) {
+	if r.sockets == nil {
+		if err := r.open(); err != nil {
+			return nil, err
+		}
+	}
+	header := nl.NewIfInfomsg(unix.AF_UNSPEC)
+	header.Index = int32(index)
+	request := nl.NewNetlinkRequest(unix.RTM_GETLINK, 0)
+	request.AddData(header)
+	request.Sockets = r.sockets
+
+	answers, linkErr := request.Execute(unix.NETLINK_ROUTE, unix.RTM_NEWLINK)
+	addresses, addressErr := listAddresses(index, r.sockets)
+	switch err := errors.Join(linkErr, addressErr); {
+	case errors.Is(err, unix.ENODEV), err == nil && len(answers) == 0:
+		return nil, nil
+	case errors.Is(err, nl.ErrDumpInterrupted):
+		return r.readLink(index)
+	case err != nil:
+		return nil, err
+	}
+	device, err := netlink.LinkDeserialize(nil, answers[0])
+	if err != nil {
+		return nil, err
+	}
+	return newLink(device, addresses), nil
 }
 
 // describe returns all of an interface but its addresses. A dummy interface counts as a loopback.

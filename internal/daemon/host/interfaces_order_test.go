@@ -34,11 +34,11 @@ func TestAddressesComeOldestFirstWithTheirFlags(t *testing.T) {
 	newer := add("fe80::1/64", unix.IFA_F_DEPRECATED, unix.RT_SCOPE_LINK, iface.Deprecated)
 	older := add("fe80::9/64", 0, unix.RT_SCOPE_LINK, 0)
 
-	table := tableOf([]netlink.Link{&netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: 2}}}, dump)
-	if want := []iface.Address{confined, primary, secondary, older, newer}; !slices.Equal(table[0].Addresses, want) {
-		t.Errorf("they are %v, not %v", table[0].Addresses, want)
+	got := newLink(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: 2}}, dump)
+	if want := []iface.Address{confined, primary, secondary, older, newer}; !slices.Equal(got.Addresses, want) {
+		t.Errorf("they are %v, not %v", got.Addresses, want)
 	}
-	if want := []iface.Address{tentative}; !slices.Equal(table[0].Tentative, want) {
-		t.Errorf("the tentative ones are %v, not %v", table[0].Tentative, want)
+	if want := []iface.Address{tentative}; !slices.Equal(got.Tentative, want) {
+		t.Errorf("the tentative ones are %v, not %v", got.Tentative, want)
 	}
 }

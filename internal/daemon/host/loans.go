@@ -38,13 +38,37 @@ func (l loan[T]) renewed(current, value T) loan[T] {
 
 // loans is all that is borrowed.
 type loans struct {
-	sysctls      map[sysctlID]loan[int]
+	sysctls      map[int]map[sysctlID]loan[int] // by sysctlID.Index
 	tunnelSource loan[netip.Addr]
 
 	path       string // of the file; empty if there is to be none
 	namespace  string // see namespaceIdentity
 	saved      []byte
+	touched    bool // since they were last compared with saved
 	saveFailed bool
+}
+
+func (l *loans) set(id sysctlID, terms loan[int]) {
+	if l.sysctls[id.Index] == nil {
+		l.sysctls[id.Index] = map[sysctlID]loan[int]{}
+	}
+	l.sysctls[id.Index][id] = terms
+	l.touched = true
+}
+
+func (l *loans) setTunnelSource(terms loan[netip.Addr]) {
+	l.tunnelSource = terms
+	l.touched = true
+}
+
+func (l *loans) forget(id sysctlID) {
+	delete(l.sysctls[id.Index], id)
+	l.touched = true
+}
+
+func (l *loans) forgetLink(index int) {
+	l.touched = l.touched || len(l.sysctls[index]) > 0
+	delete(l.sysctls, index)
 }
 
 // loansFile is the content of the file.
@@ -73,7 +97,7 @@ func (h *Host) loadLoans(path string) error {
 	case err == nil && file.Namespace == h.loans.namespace:
 		h.loans.tunnelSource = file.TunnelSource
 		for _, each := range file.Sysctls {
-			h.loans.sysctls[each.sysctlID] = each.loan
+			h.loans.set(each.sysctlID, each.loan)
 		}
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		h.log.Warn("the settings that the last run changed cannot be restored", "error", err)
@@ -84,8 +108,12 @@ func (h *Host) loadLoans(path string) error {
 
 // saveLoans writes the file if it is out of date. It logs only the first of a series of failures.
 func (h *Host) saveLoans() {
+	if h.loans.path == "" || !h.loans.touched && !h.loans.saveFailed {
+		return
+	}
+	h.loans.touched = false
 	data := h.loans.encode()
-	if h.loans.path == "" || bytes.Equal(data, h.loans.saved) {
+	if bytes.Equal(data, h.loans.saved) {
 		return
 	}
 	err := durable.Write(h.loans.path, data)
@@ -99,8 +127,10 @@ func (h *Host) saveLoans() {
 
 func (l *loans) encode() []byte {
 	file := loansFile{Format: loansFormat, Namespace: l.namespace, TunnelSource: l.tunnelSource}
-	for id, each := range l.sysctls {
-		file.Sysctls = append(file.Sysctls, sysctlLoan{sysctlID: id, loan: each})
+	for _, ofLink := range l.sysctls {
+		for id, each := range ofLink {
+			file.Sysctls = append(file.Sysctls, sysctlLoan{sysctlID: id, loan: each})
+		}
 	}
 	slices.SortFunc(file.Sysctls, func(a, b sysctlLoan) int {
 		return cmp.Or(cmp.Compare(a.Index, b.Index), cmp.Compare(a.Protocol, b.Protocol), cmp.Compare(a.Name, b.Name))

@@ -23,16 +23,16 @@ type sysctlID struct {
 	Name string `json:"name"`
 }
 
-// in returns the path that the sysctl has now. It is not ok if the interface is gone.
-func (id sysctlID) in(table iface.Table) (path linux.Sysctl, ok bool) {
+// pathOf returns the path that a sysctl has now. It is not ok if the interface is gone.
+func (h *Host) pathOf(id sysctlID) (path linux.Sysctl, ok bool) {
 	if id.Index == 0 {
 		return linux.Sysctl(id.Name), true
 	}
-	at := slices.IndexFunc(table, func(i iface.Interface) bool { return i.Index == id.Index })
-	if at < 0 {
+	link := h.links[id.Index]
+	if link == nil {
 		return "", false
 	}
-	return linux.InterfaceSysctl(id.Protocol, table[at].Name, id.Name), true
+	return linux.InterfaceSysctl(id.Protocol, link.Name, id.Name), true
 }
 
 // sysctls is what a configuration needs of the host's settings.
@@ -41,72 +41,64 @@ type sysctls struct {
 	forGood map[linux.Sysctl]bool
 	// borrowed have these values while the configuration needs them, and then get back the ones that they had.
 	borrowed map[sysctlID]int
+	// covered has the indexes of the links of which borrowed has all that is needed. Zero is the host as a whole.
+	covered map[int]bool
+}
+
+func newSysctls() sysctls {
+	return sysctls{forGood: map[linux.Sysctl]bool{}, borrowed: map[sysctlID]int{}, covered: map[int]bool{}}
 }
 
 var forwardingSysctls = [...]linux.Sysctl{inet.IPv4: linux.IPv4Forwarding, inet.IPv6: linux.IPv6Forwarding}
 
-// wantedSysctls returns the sysctls that a configuration needs, given the interfaces that exist.
-func wantedSysctls(configs []iface.Config, table iface.Table, settings Settings) sysctls {
-	wanted := sysctls{forGood: map[linux.Sysctl]bool{}, borrowed: map[sysctlID]int{}}
-	if settings.HideTTL {
+// hostSysctls returns those that the configuration needs of the host as a whole.
+func (h *Host) hostSysctls() sysctls {
+	wanted := newSysctls()
+	wanted.covered[0] = true
+	if h.settings.HideTTL {
 		wanted.borrowed[sysctlID{Name: string(linux.PropagateTTL)}] = off
 	}
-
-	forward := settings.Forward
 	for _, family := range inet.Families {
-		if settings.ForwardIfAddressed[family] && isAddressed(family, configs, table) {
-			forward[family] = true
-		}
-		if forward[family] {
+		if h.forward[family] {
 			wanted.forGood[forwardingSysctls[family]] = true
-		}
-	}
-
-	hasMPLS := linux.HasMPLS()
-	for _, config := range configs {
-		link := table.Named(config.Name)
-		if link == nil {
-			continue
-		}
-		borrow := func(protocol, name string, value int) {
-			wanted.borrowed[sysctlID{Index: link.Index, Protocol: protocol, Name: name}] = value
-		}
-
-		if config.NoIPv4Forwarding {
-			borrow("ipv4", "forwarding", off)
-		} else if forward[inet.IPv4] {
-			borrow("ipv4", "forwarding", on)
-		}
-		for _, family := range inet.Families {
-			if config.Routed && !link.Loopback && forward[family] {
-				// With this the kernel turns to a route's standby, or its other next hops, the moment carrier is lost.
-				borrow(family.String(), "ignore_routes_with_linkdown", on)
-			}
-		}
-		if config.Routed && settings.SRv6 {
-			borrow("ipv6", "seg6_enabled", on)
-			wanted.forGood[linux.InterfaceSysctl("ipv6", "all", "seg6_enabled")] = true
-		}
-		if config.Labelled && hasMPLS {
-			if link.Name != "lo" {
-				borrow("mpls", "input", on)
-			}
-			// A packet whose label is popped for local delivery comes round again on lo.
-			wanted.forGood[linux.InterfaceSysctl("mpls", "lo", "input")] = true
 		}
 	}
 	return wanted
 }
 
-// isAddressed reports whether an interface that an IGP runs on has a routable address of a family, or is to get one.
-func isAddressed(family inet.Family, configs []iface.Config, table iface.Table) bool {
-	for _, config := range configs {
-		link := table.Named(config.Name)
-		if config.Routed && (hasRoutable(config.Addresses, family) || link != nil && hasRoutable(link.Prefixes(), family)) {
-			return true
+// addLinkSysctls adds those that the configuration needs for the sake of one link.
+func (h *Host) addLinkSysctls(wanted sysctls, link *link) {
+	wanted.covered[link.Index] = true
+	config := h.configs[link.Name]
+	if config == nil {
+		return
+	}
+	borrow := func(protocol, name string, value int) {
+		wanted.borrowed[sysctlID{Index: link.Index, Protocol: protocol, Name: name}] = value
+	}
+
+	if config.NoIPv4Forwarding {
+		borrow("ipv4", "forwarding", off)
+	} else if h.forward[inet.IPv4] {
+		borrow("ipv4", "forwarding", on)
+	}
+	for _, family := range inet.Families {
+		if config.Routed && !link.Loopback && h.forward[family] {
+			// With this the kernel turns to a route's standby, or its other next hops, the moment carrier is lost.
+			borrow(family.String(), "ignore_routes_with_linkdown", on)
 		}
 	}
-	return false
+	if config.Routed && h.settings.SRv6 {
+		borrow("ipv6", "seg6_enabled", on)
+		wanted.forGood[linux.InterfaceSysctl("ipv6", "all", "seg6_enabled")] = true
+	}
+	if config.Labelled && linux.HasMPLS() {
+		if link.Name != "lo" {
+			borrow("mpls", "input", on)
+		}
+		// A packet whose label is popped for local delivery comes round again on lo.
+		wanted.forGood[linux.InterfaceSysctl("mpls", "lo", "input")] = true
+	}
 }
 
 func hasRoutable(prefixes []netip.Prefix, family inet.Family) bool {
@@ -116,9 +108,7 @@ func hasRoutable(prefixes []netip.Prefix, family inet.Family) bool {
 }
 
 // syncSysctls sets the wanted sysctls, and gives back those that were borrowed and are no longer wanted.
-func (h *Host) syncSysctls(configs []iface.Config, table iface.Table, settings Settings) {
-	wanted := wantedSysctls(configs, table, settings)
-
+func (h *Host) syncSysctls(wanted sysctls) {
 	// These go first, because turning forwarding on overwrites the setting of each interface.
 	for _, path := range slices.Sorted(maps.Keys(wanted.forGood)) {
 		current, err := path.Get()
@@ -127,25 +117,27 @@ func (h *Host) syncSysctls(configs []iface.Config, table iface.Table, settings S
 			continue
 		}
 		if path == linux.IPv6Forwarding {
-			h.keepRouterAdvertisements(configs, table)
+			h.keepRouterAdvertisements()
 		}
 		h.setSysctl(path, current, on)
 	}
 
-	for id := range h.loans.sysctls {
-		if _, stillWanted := wanted.borrowed[id]; !stillWanted {
-			h.giveBack(id, table)
+	for index := range wanted.covered {
+		for id := range h.loans.sysctls[index] {
+			if _, stillWanted := wanted.borrowed[id]; !stillWanted {
+				h.giveBack(id)
+			}
 		}
 	}
-	h.borrow(wanted.borrowed, table)
+	h.borrow(wanted.borrowed)
 }
 
 // borrow sets some sysctls. It first saves the values that it finds, so that no crash can lose them.
-func (h *Host) borrow(wanted map[sysctlID]int, table iface.Table) {
+func (h *Host) borrow(wanted map[sysctlID]int) {
 	type change struct{ from, to int }
 	changes := map[linux.Sysctl]change{}
 	for id, value := range wanted {
-		path, _ := id.in(table)
+		path, _ := h.pathOf(id)
 		current, err := path.Get()
 		h.report("read "+path.String(), err)
 		if err != nil || current == value {
@@ -153,7 +145,7 @@ func (h *Host) borrow(wanted map[sysctlID]int, table iface.Table) {
 		}
 		changes[path] = change{from: current, to: value}
 		if path.Writable() {
-			h.loans.sysctls[id] = h.loans.sysctls[id].renewed(current, value)
+			h.loans.set(id, h.loans.sysctls[id.Index][id].renewed(current, value))
 		}
 	}
 
@@ -164,18 +156,18 @@ func (h *Host) borrow(wanted map[sysctlID]int, table iface.Table) {
 }
 
 // giveBack restores a borrowed sysctl, unless someone else has changed it since.
-func (h *Host) giveBack(id sysctlID, table iface.Table) {
-	loan, borrowed := h.loans.sysctls[id]
-	if path, exists := id.in(table); borrowed && exists {
+func (h *Host) giveBack(id sysctlID) {
+	loan, borrowed := h.loans.sysctls[id.Index][id]
+	if path, exists := h.pathOf(id); borrowed && exists {
 		current, err := path.Get()
 		if err != nil {
-			return // The interface may just have been renamed, and the next Sync tries again.
+			return // The interface may just have been renamed, and is then looked at again.
 		}
 		if current == loan.Set && !h.setSysctl(path, current, loan.Found) {
 			return
 		}
 	}
-	delete(h.loans.sysctls, id)
+	h.loans.forget(id)
 }
 
 // setSysctl changes a sysctl, and logs that. It reports whether the sysctl now has the new value.

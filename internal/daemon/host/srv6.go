@@ -38,7 +38,7 @@ func (h *Host) syncTunnelSource(wanted netip.Addr) {
 	switch {
 	case wanted.IsValid() && wanted != current:
 		next = wanted
-		h.loans.tunnelSource = borrowed.renewed(current, wanted)
+		h.loans.setTunnelSource(borrowed.renewed(current, wanted))
 		h.saveLoans()
 	case !wanted.IsValid() && current == borrowed.Set:
 		next = borrowed.Found
@@ -52,7 +52,7 @@ func (h *Host) syncTunnelSource(wanted netip.Addr) {
 		linux.LogChange(h.log, "sr tunsrc", current, next)
 	}
 	if !wanted.IsValid() {
-		h.loans.tunnelSource = loan[netip.Addr]{}
+		h.loans.setTunnelSource(loan[netip.Addr]{})
 	}
 }
 

@@ -20,7 +20,8 @@ type Port struct {
 
 // Survey describes the interfaces, and changes nothing. It needs no privilege.
 func Survey() ([]Port, error) {
-	table, _, readErr := readInterfaces()
+	read, readErr := readLinks()
+	table := tableOf(read)
 	links, linkErr := netlink.LinkList()
 	routes, routeErr := netlink.RouteList(nil, netlink.FAMILY_ALL)
 	if err := errors.Join(readErr, linkErr, routeErr); err != nil {

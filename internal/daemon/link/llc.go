@@ -35,14 +35,14 @@ func OpenLLC(protocol igp.Protocol) (*LLC, error) {
 // Join makes exactly these interfaces accept the protocol's groups.
 func (s *LLC) Join(indexes []int) (err error) {
 	for _, index := range s.joined {
-		if !slices.Contains(indexes, index) {
+		if !among(indexes, index) {
 			_ = s.setMembership(unix.PACKET_DROP_MEMBERSHIP, index) // the interface may be gone
 		}
 	}
 
 	var joined []int
 	for _, index := range indexes {
-		if !slices.Contains(s.joined, index) {
+		if !among(s.joined, index) {
 			if failure := s.setMembership(unix.PACKET_ADD_MEMBERSHIP, index); failure != nil {
 				err = errors.Join(err, failure)
 				continue
@@ -86,4 +86,10 @@ func (s *LLC) Readers(deliver func(igp.Packet)) []func() {
 // Transmit sends a whole frame.
 func (s *LLC) Transmit(p igp.Packet) error {
 	return s.Send(Frame{Interface: p.Interface, Data: p.Data})
+}
+
+// among reports whether an index is one of some that are in order.
+func among(indexes []int, index int) bool {
+	_, found := slices.BinarySearch(indexes, index)
+	return found
 }

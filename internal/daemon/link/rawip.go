@@ -101,7 +101,7 @@ func packetInfo(d Datagram) []byte {
 // Join makes exactly these interfaces accept the protocol's groups.
 func (s *RawIP) Join(indexes []int) (err error) {
 	for index, fd := range s.memberships {
-		if !slices.Contains(indexes, index) {
+		if !among(indexes, index) {
 			_ = unix.Close(fd) // Linux frees the descriptor whatever it returns
 			delete(s.memberships, index)
 		}

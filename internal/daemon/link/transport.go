@@ -4,7 +4,7 @@ import "github.com/segue-routing/segue/internal/router/igp"
 
 // Transport is the sockets of one routing protocol, for all interfaces.
 type Transport interface {
-	// Join makes exactly these interfaces accept the protocol's multicast groups.
+	// Join makes exactly these interfaces accept the protocol's multicast groups. The indexes are in order.
 	Join(indexes []int) error
 	// Readers returns a function for each socket, which passes on each packet that arrives, with data of its own,
 	// until Close. Each needs a goroutine, and may be called again if it panics.

@@ -19,6 +19,10 @@ type Engine interface {
 	// Configure hands over the instance's whole configuration and the state of all interfaces.
 	// Only the adjacencies that a difference concerns are disturbed.
 	Configure(now time.Time, config Config, interfaces iface.Table)
+	// UpdateInterfaces hands over changes to some interfaces, none of which is or was a loopback. It looks at no others.
+	UpdateInterfaces(now time.Time, changes []iface.Change)
+	// RunsOn reports whether the instance is configured for the interface of that name.
+	RunsOn(name string) bool
 	// Receive handles a packet of the engine's protocol, which may be malformed or for another instance.
 	Receive(now time.Time, packet Packet)
 	// Import replaces the routes that the instance advertises for other protocols.

@@ -31,7 +31,7 @@ type Allocator struct {
 // A function is a number from some ranges, like a label. So functions come from subpools of the router's label
 // pool, which keeps them across restarts.
 func (a *Allocator) Update(
-	now time.Time, pool *srmpls.Pool, config *srv6.Config, interfaces iface.Table, up []srv6.Adjacency,
+	now time.Time, pool *srmpls.Pool, config *srv6.Config, interfaces *iface.Inventory, up []srv6.Adjacency,
 ) (enough bool) {
 	a.releaseRemovedLocators(pool, config)
 	if config == nil {
@@ -44,7 +44,7 @@ func (a *Allocator) Update(
 	enough = true
 	for i := range config.Locators {
 		locator := &config.Locators[i]
-		if subnet := conflictingSubnet(locator.Prefix, interfaces); subnet.IsValid() {
+		if subnet := conflictingSubnet(locator.Prefix, interfaces.Table()); subnet.IsValid() {
 			local.Conflicts[locator.Name] = subnet
 			continue
 		}
@@ -79,6 +79,19 @@ func (a *Allocator) releaseRemovedLocators(pool *srmpls.Pool, config *srv6.Confi
 			pool.Subpool(scopeOf(&old)).Assign(old.Prefix.String(), nil)
 		}
 	}
+}
+
+// MayConflict reports whether any of some interfaces bears on Update. They and the configuration may be nil.
+func MayConflict(config *srv6.Config, links ...*iface.Interface) bool {
+	if config == nil {
+		return false
+	}
+	for a := range iface.AddressesOf(links...) {
+		if slices.ContainsFunc(config.Locators, func(l srv6.Locator) bool { return l.Prefix.Overlaps(a.Subnet) }) {
+			return true
+		}
+	}
+	return false
 }
 
 // conflictingSubnet returns a subnet of an interface that would take a locator's traffic, or the zero Prefix.

@@ -10,7 +10,7 @@ import (
 )
 
 // explainHops says why none of a route's next hops can be used.
-func explainHops(hops []Hop, interfaces iface.Table) string {
+func explainHops(hops []Hop, interfaces *iface.Inventory) string {
 	var reasons []string
 	allDown := true
 	for _, hop := range hops {
@@ -27,22 +27,18 @@ func explainHops(hops []Hop, interfaces iface.Table) string {
 }
 
 // explainHop says why resolveHop finds no exit for a hop. down is set if all that it lacks is an interface that is up.
-func explainHop(hop Hop, interfaces iface.Table) (reason string, down bool) {
-	for _, i := range interfaces {
-		if leadsTo(&i, hop) {
-			return i.PrintableName() + " is down", true
-		}
+func explainHop(hop Hop, interfaces *iface.Inventory) (reason string, down bool) {
+	if links := leadingTo(hop, interfaces); len(links) > 0 {
+		return links[0].PrintableName() + " is down", true
 	}
 
-	isNamed := func(i iface.Interface) bool { return i.Name == hop.Interface }
 	hasGateway := func(i iface.Interface) bool { return i.HasAddress(hop.Gateway) }
-	reachesGateway := func(i iface.Interface) bool { return i.Reaches(hop.Gateway) }
 	switch {
-	case hop.Interface != "" && !slices.ContainsFunc(interfaces, isNamed):
+	case hop.Interface != "" && interfaces.Named(hop.Interface) == nil:
 		return "there is no interface " + text.Printable(hop.Interface), false
-	case slices.ContainsFunc(interfaces, hasGateway):
+	case slices.ContainsFunc(interfaces.Table(), hasGateway):
 		return fmt.Sprintf("%s is this router's own address", hop.Gateway), false
-	case slices.ContainsFunc(interfaces, reachesGateway):
+	case len(interfaces.Reaching(hop.Gateway)) > 0:
 		return fmt.Sprintf("%s is in a loopback's subnet, where there are no neighbours", hop.Gateway), false
 	}
 	return fmt.Sprintf("%s is in no connected subnet, and is not looked up through other routes", hop.Gateway), false

@@ -1,6 +1,7 @@
 package static
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
@@ -31,10 +32,17 @@ var directOwner = &igp.Owner{Protocol: igp.Direct}
 
 // Routes keeps a router's static and direct routes in its table.
 type Routes struct {
-	table   *rib.Table
-	offered rib.Set
-	// unusable has the routes without a usable next hop, each with the reason.
-	unusable []rib.Entry
+	table      *rib.Table
+	interfaces iface.Inventory
+	direct     map[netip.Prefix]*rib.Route
+	static     map[routeKey]*offer
+
+	// These find the static routes that an interface bears on.
+	byInterface map[string][]*offer
+	byGateway   []gatewayUse // in order of address
+
+	unusable  map[*offer]bool
+	explained []rib.Entry // nil after a change, until Unusable is called
 }
 
 type routeKey struct {
@@ -42,53 +50,143 @@ type routeKey struct {
 	prefix netip.Prefix
 }
 
-// New returns the keeper of a table's static and direct routes. It has none until it is configured.
-func New(table *rib.Table) *Routes { return &Routes{table: table} }
+// offer is a static route as it is configured, and as it has been offered to the table.
+type offer struct {
+	configured *Route
+	route      *rib.Route
+}
 
-// Configure replaces all the routes. It must be called again whenever an interface changes.
+// gatewayUse is a next hop that names no interface.
+type gatewayUse struct {
+	gateway netip.Addr
+	offer   *offer
+}
+
+// New returns the keeper of a table's static and direct routes. It has none until it is configured.
+func New(table *rib.Table) *Routes {
+	return &Routes{table: table, direct: map[netip.Prefix]*rib.Route{}}
+}
+
+// Configure replaces all the routes. Of one owner's routes to one prefix, only the first counts.
 func (r *Routes) Configure(configured []Route, interfaces iface.Table) {
-	routes := directRoutes(interfaces)
-	problems := map[routeKey]string{}
-	for i := range configured {
-		route := resolveRoute(&configured[i], interfaces)
-		routes = append(routes, route)
-		if !route.Usable() {
-			problems[routeKey{*route.Owner, route.Prefix}] = explainHops(configured[i].NextHops, interfaces)
+	r.interfaces = iface.NewInventory(interfaces)
+	for subnet := range r.direct {
+		r.reviewSubnet(subnet)
+	}
+	for _, i := range interfaces {
+		for _, a := range i.Addresses {
+			r.reviewSubnet(a.Subnet)
 		}
 	}
-	r.offered.Replace(r.table, routes)
 
-	r.unusable = nil
-	for route := range r.offered.All() {
-		if !route.Usable() {
-			r.unusable = append(r.unusable, rib.Entry{Route: route, Problem: problems[routeKey{*route.Owner, route.Prefix}]})
+	unwanted := r.static
+	r.static = map[routeKey]*offer{}
+	r.byInterface = map[string][]*offer{}
+	r.byGateway = nil
+	r.unusable = map[*offer]bool{}
+	r.explained = nil
+	for i := range configured {
+		key := routeKey{*configured[i].Owner, configured[i].Prefix}
+		if r.static[key] != nil {
+			continue
+		}
+		o := cmp.Or(unwanted[key], &offer{})
+		delete(unwanted, key)
+		o.configured = &configured[i]
+		r.static[key] = o
+		r.index(o)
+		r.review(o)
+	}
+	slices.SortFunc(r.byGateway, func(a, b gatewayUse) int { return a.gateway.Compare(b.gateway) })
+	for _, o := range unwanted {
+		r.table.Replace(o.route, nil)
+	}
+}
+
+func (r *Routes) index(o *offer) {
+	for _, hop := range o.configured.NextHops {
+		if hop.Interface != "" {
+			r.byInterface[hop.Interface] = append(r.byInterface[hop.Interface], o)
+		} else {
+			r.byGateway = append(r.byGateway, gatewayUse{gateway: hop.Gateway, offer: o})
+		}
+	}
+}
+
+// UpdateInterfaces looks again at the routes that some interfaces bear on, and at no others.
+func (r *Routes) UpdateInterfaces(changes []iface.Change) {
+	r.explained = nil
+	subnets := map[netip.Prefix]bool{}
+	for _, change := range changes {
+		before := r.interfaces.Apply(change)
+		for a := range iface.AddressesOf(before, change.Link) {
+			subnets[a.Subnet] = true
+		}
+	}
+
+	for _, change := range changes {
+		for _, o := range r.byInterface[change.Name] {
+			r.review(o)
+		}
+	}
+	byAddress := func(use gatewayUse, addr netip.Addr) int { return use.gateway.Compare(addr) }
+	for subnet := range subnets {
+		r.reviewSubnet(subnet)
+		at, _ := slices.BinarySearchFunc(r.byGateway, subnet.Addr(), byAddress)
+		for ; at < len(r.byGateway) && subnet.Contains(r.byGateway[at].gateway); at++ {
+			r.review(r.byGateway[at].offer)
 		}
 	}
 }
 
 // Unusable returns the static routes that have no usable next hop, each with the reason. They are only to be read.
-func (r *Routes) Unusable() []rib.Entry { return r.unusable }
-
-// directRoutes returns a route to each subnet of the interfaces that are up. The kernel has these of itself. They
-// are in the table, with the best preference, so that no other route overrides them and they can be redistributed.
-func directRoutes(interfaces iface.Table) []*rib.Route {
-	var routes []*rib.Route
-	for _, i := range interfaces {
-		if !i.Up {
-			continue
-		}
-		for _, prefix := range i.Prefixes() {
-			routes = append(routes, &rib.Route{
-				Destination: rib.Destination{Prefix: prefix},
-				Attributes:  rib.Attributes{Owner: directOwner, Local: true},
-			})
+func (r *Routes) Unusable() []rib.Entry {
+	if r.explained == nil {
+		for o := range r.unusable {
+			r.explained = append(r.explained, rib.Entry{Route: o.route, Problem: explainHops(o.configured.NextHops, &r.interfaces)})
 		}
 	}
-	return routes
+	return r.explained
+}
+
+// reviewSubnet sees to it that there is a direct route to a subnet just while an interface that is up has that. The
+// kernel has these of itself. They are in the table, with the best preference, so that no other route overrides them
+// and they can be redistributed.
+func (r *Routes) reviewSubnet(subnet netip.Prefix) {
+	wanted := iface.Routable(subnet) && r.interfaces.WithSubnet(subnet) != nil
+	switch old := r.direct[subnet]; {
+	case wanted && old == nil:
+		r.direct[subnet] = &rib.Route{
+			Destination: rib.Destination{Prefix: subnet},
+			Attributes:  rib.Attributes{Owner: directOwner, Local: true},
+		}
+		r.table.Replace(nil, r.direct[subnet])
+	case !wanted && old != nil:
+		r.table.Replace(old, nil)
+		delete(r.direct, subnet)
+	}
+}
+
+// review resolves a static route afresh. One that comes out the same is left alone, and so keeps its age.
+func (r *Routes) review(o *offer) {
+	route := resolveRoute(o.configured, &r.interfaces)
+	if route.Usable() {
+		delete(r.unusable, o)
+	} else {
+		r.unusable[o] = true
+	}
+	if old := o.route; old != nil {
+		route.Owner = old.Owner // The two are equal, and now the attributes can be compared as a whole.
+		if route.Attributes == old.Attributes && slices.EqualFunc(route.NextHops, old.NextHops, rib.NextHop.Equal) {
+			return
+		}
+	}
+	r.table.Replace(o.route, route)
+	o.route = route
 }
 
 // resolveRoute returns a configured route with those of its next hops that can be used now.
-func resolveRoute(configured *Route, interfaces iface.Table) *rib.Route {
+func resolveRoute(configured *Route, interfaces *iface.Inventory) *rib.Route {
 	route := &rib.Route{
 		Destination: rib.Destination{Prefix: configured.Prefix},
 		Attributes: rib.Attributes{
@@ -110,9 +208,9 @@ func resolveRoute(configured *Route, interfaces iface.Table) *rib.Route {
 }
 
 // resolveHop returns nil unless the hop is on an interface that is up. It does not look through other routes.
-func resolveHop(hop Hop, interfaces iface.Table) *inet.Exit {
-	for _, i := range interfaces {
-		if !i.Up || !leadsTo(&i, hop) {
+func resolveHop(hop Hop, interfaces *iface.Inventory) *inet.Exit {
+	for _, i := range leadingTo(hop, interfaces) {
+		if !i.Up {
 			continue
 		}
 		if hop.Gateway.IsValid() {
@@ -123,13 +221,13 @@ func resolveHop(hop Hop, interfaces iface.Table) *inet.Exit {
 	return nil
 }
 
-// leadsTo reports whether an interface is the one that a hop names, or else has the hop's gateway in a subnet.
-func leadsTo(i *iface.Interface, hop Hop) bool {
-	switch {
-	case i.HasAddress(hop.Gateway): // Our own address is no neighbour's.
-		return false
-	case hop.Interface != "":
-		return hop.Interface == i.Name
+// leadingTo returns the interface that a hop names, or else those that have the hop's gateway in a subnet.
+func leadingTo(hop Hop, interfaces *iface.Inventory) (links []*iface.Interface) {
+	if hop.Interface == "" {
+		links = slices.DeleteFunc(interfaces.Reaching(hop.Gateway), func(i *iface.Interface) bool { return i.Loopback })
+	} else if named := interfaces.Named(hop.Interface); named != nil {
+		links = append(links, named)
 	}
-	return !i.Loopback && i.Reaches(hop.Gateway)
+	// Our own address is no neighbour's.
+	return slices.DeleteFunc(links, func(i *iface.Interface) bool { return i.HasAddress(hop.Gateway) })
 }

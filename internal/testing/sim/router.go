@@ -3,7 +3,6 @@ package sim
 import (
 	"bytes"
 	"net/netip"
-	"reflect"
 	"slices"
 	"time"
 
@@ -31,7 +30,7 @@ type Router struct {
 	// These belong to the host, and outlast a daemon.
 	network    *Network
 	lastIndex  int                // of the newest port
-	interfaces iface.Table        // the ports with the configuration applied, as the daemon was last told
+	interfaces iface.Inventory    // the ports with the configuration applied, as the daemon was last told
 	kernel     []netip.Prefix     // what other programs route
 	legacy     router.Inheritance // what the next daemon finds in the state directory
 
@@ -94,8 +93,12 @@ func (r *Router) portAt(index int) *Port {
 // Configure commits a configuration.
 func (r *Router) Configure(config *mgmt.Document) {
 	r.Config = config
-	r.interfaces = nil // This makes Refresh configure the daemon even if no port has changed.
-	r.Refresh()
+	table := r.interfaceTable()
+	r.interfaces = iface.NewInventory(table)
+	if r.Running() {
+		r.protocols.Configure(r.network.Now, northbound.Config(r.Config), table)
+		r.poll()
+	}
 }
 
 // SetKernelRoutes says which prefixes other programs on the host route.
@@ -111,13 +114,12 @@ func (r *Router) SetKernelRoutes(prefixes []netip.Prefix) {
 
 // Refresh tells the daemon of changes to its ports, if there are any.
 func (r *Router) Refresh() {
-	table := r.interfaceTable()
-	if reflect.DeepEqual(table, r.interfaces) {
-		return
+	changes := r.interfaces.ChangesTo(r.interfaceTable())
+	for _, change := range changes {
+		r.interfaces.Apply(change)
 	}
-	r.interfaces = table
-	if r.Running() {
-		r.protocols.Configure(r.network.Now, northbound.Config(r.Config), table)
+	if len(changes) > 0 && r.Running() {
+		r.protocols.UpdateInterfaces(r.network.Now, changes)
 		r.poll()
 	}
 }

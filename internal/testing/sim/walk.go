@@ -76,7 +76,7 @@ func (r *Router) Connected(prefix netip.Prefix) bool { return r.interfaces.WithS
 
 // owns reports whether an address is on one of the router's interfaces that are up.
 func (r *Router) owns(addr netip.Addr) bool {
-	return slices.ContainsFunc(r.interfaces, func(i iface.Interface) bool { return i.Up && hasAddress(&i, addr) })
+	return slices.ContainsFunc(r.interfaces.Table(), func(i iface.Interface) bool { return i.Up && hasAddress(&i, addr) })
 }
 
 func hasAddress(i *iface.Interface, addr netip.Addr) bool {
@@ -94,8 +94,8 @@ func kernelOf(r *Router) kernel { return kernel{r.FIB, r} }
 func (k kernel) Owns(addr netip.Addr) bool { return k.host.owns(addr) }
 
 func (k kernel) Attached(addr netip.Addr) *inet.Exit {
-	for index := range k.host.interfaces {
-		if i := &k.host.interfaces[index]; i.Up && i.Ethernet && i.Reaches(addr) {
+	for index := range k.host.interfaces.Table() {
+		if i := &k.host.interfaces.Table()[index]; i.Up && i.Ethernet && i.Reaches(addr) {
 			return i.ExitTo([]netip.Addr{addr})
 		}
 	}

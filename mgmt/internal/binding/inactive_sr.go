@@ -60,7 +60,8 @@ func (g *Global) findInactiveSR(v tree.View, config *router.Config) {
 		g.InactiveBelow(v.At("sr-mpls"), "no instance has segment-routing/enabled true",
 			"bindings/connected-prefix-sid-map/connected-prefix-sid", "bindings/local-prefix-sid/local-prefix-sid")
 	} else if len(g.SRMPLS.sidEntries) > 0 {
-		g.CheckOnHost(g.newPrefixSIDCheck(config).run)
+		check := g.newPrefixSIDCheck(config)
+		g.CheckOnHost(router.InactiveCheck{Find: check.run, DependsOn: check.dependsOn})
 	}
 }
 
@@ -118,7 +119,16 @@ func (g *Global) newPrefixSIDCheck(config *router.Config) *prefixSIDCheck {
 	return c
 }
 
-// run is a router.InactiveCheck. An entry for a range of prefixes is active if any of them is advertised.
+// dependsOn reports whether an interface has, or is to get, a prefix that one of the SIDs is for.
+func (c *prefixSIDCheck) dependsOn(link *iface.Interface) bool {
+	direct, advertised := c.connectedPrefixes(iface.Table{*link})
+	isFor := func(sid configuredPrefixSID) bool {
+		return coversAny(sid.Mapping, direct) || coversAny(sid.Mapping, advertised)
+	}
+	return slices.ContainsFunc(c.connected, isFor) || slices.ContainsFunc(c.local, isFor)
+}
+
+// run finds the inactive SIDs. An entry for a range of prefixes is active if any of them is advertised.
 func (c *prefixSIDCheck) run(interfaces iface.Table) (inactive []router.InactiveSetting) {
 	direct, advertised := c.connectedPrefixes(interfaces)
 	for _, sid := range c.connected {

@@ -107,11 +107,13 @@ func (r instanceReader) checkNeighborIsOnLink(v tree.View, interfaceName string)
 		Path:   v.Path(),
 		Reason: fmt.Sprintf(reason, address, interfaceName),
 	}
-	r.global.CheckOnHost(func(interfaces iface.Table) []router.InactiveSetting {
+	find := func(interfaces iface.Table) []router.InactiveSetting {
 		link := interfaces.Named(interfaceName)
 		if link == nil || len(link.Prefixes()) == 0 || link.Reaches(address) {
 			return nil
 		}
 		return []router.InactiveSetting{setting}
-	})
+	}
+	isTheLink := func(link *iface.Interface) bool { return link.Name == interfaceName }
+	r.global.CheckOnHost(router.InactiveCheck{Find: find, DependsOn: isTheLink})
 }

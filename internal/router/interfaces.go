@@ -1,0 +1,61 @@
+package router
+
+import (
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/iface"
+)
+
+// UpdateInterfaces hands over changes to the host's interfaces. It reports whether any instance runs on one of
+// them, and so Listening may have changed. It must follow Configure, and does nothing once Suspend has begun a
+// graceful restart.
+func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (concernsInstance bool) {
+	if p.shutdown != running {
+		return false
+	}
+	// A loopback bears on the router ID, and on every link that borrows an address.
+	concernsAll := !p.chooser.HasChosen()
+	for _, change := range changes {
+		before := p.onHost.Apply(change)
+		concernsAll = concernsAll || isLoopback(before) || isLoopback(change.Link)
+	}
+	if concernsAll {
+		p.Reconfigure(now, p.config)
+		return true
+	}
+
+	changes = p.chooseAddressesOn(changes)
+	concernsInactive := false
+	for _, change := range changes {
+		before := p.interfaces.Apply(change)
+		concernsInactive = concernsInactive || p.config.checksInactive(before) || p.config.checksInactive(change.Link)
+	}
+	if concernsInactive {
+		p.reviewInactive()
+	}
+	p.sendWork(func(r *Routing) { r.updateInterfaces(changes) })
+
+	concernsInstance = slices.ContainsFunc(changes, func(change iface.Change) bool { return p.runsOn(change.Name) })
+	p.eachInstance(func(in *instance) { in.engine.UpdateInterfaces(now, changes) })
+	return concernsInstance
+}
+
+func isLoopback(link *iface.Interface) bool { return link != nil && link.Loopback }
+
+// runsOn reports whether any instance is configured for the interface of that name.
+func (p *Protocols) runsOn(name string) bool {
+	return p.anyInstance(func(in *instance) bool { return in.engine.RunsOn(name) })
+}
+
+// Reconfigure is Configure with the interfaces as they were last handed over.
+func (p *Protocols) Reconfigure(now time.Time, config *Config) {
+	p.Configure(now, config, p.onHost.Table())
+}
+
+func (r *Routing) updateInterfaces(changes []iface.Change) {
+	for _, change := range changes {
+		r.interfaces.Apply(change)
+	}
+	r.pipeline.static.UpdateInterfaces(changes)
+}

@@ -1,0 +1,38 @@
+package ospf
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+)
+
+// RunsOn reports whether the instance is configured for the interface of that name.
+func (in *instance) RunsOn(name string) bool { return len(in.circuitsNamed[name]) > 0 }
+
+// UpdateInterfaces looks again at the circuits on some interfaces, and at no others.
+func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) {
+	in.now = now
+	for _, change := range changes {
+		before := in.interfaces.Apply(change)
+		for a := range iface.AddressesOf(before, change.Link) {
+			in.reviewAttachment(a.Subnet)
+		}
+		for _, c := range in.circuitsNamed[change.Name] {
+			in.updateCircuit(c, in.bind(c.config))
+			in.resumeCircuitIfNew(c)
+			in.localChange = true
+		}
+	}
+}
+
+// reviewAttachment is told of a subnet that an interface has gained or lost. If we import a route to that, its
+// A-Flag says whether we are attached (RFC 7684 2.1).
+func (in *instance) reviewAttachment(subnet netip.Prefix) {
+	byPrefix := func(e igp.External, prefix netip.Prefix) int { return e.Prefix.Compare(prefix) }
+	if _, imported := slices.BinarySearchFunc(in.imported, subnet, byPrefix); imported {
+		in.ownLSAsStale = true
+	}
+}

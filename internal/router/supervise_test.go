@@ -101,7 +101,7 @@ func TestAnInstanceThatKeepsPanickingWaitsLongerEachTime(t *testing.T) {
 			expectPause := func(want time.Duration) {
 				t.Helper()
 				crash()
-				a.Configure(a.now, a.config, a.interfaces) // A change of interfaces alone must not end the pause.
+				a.Reconfigure(a.now, a.config) // A change of interfaces alone must not end the pause.
 				if got := a.runUntil(t, func() bool { return a.instanceOf(isisdata.Protocol) != nil }); got != want {
 					t.Fatalf("it was back after %s, not %s", got, want)
 				}
@@ -113,7 +113,7 @@ func TestAnInstanceThatKeepsPanickingWaitsLongerEachTime(t *testing.T) {
 			expectPause(500 * time.Millisecond)
 
 			crash()
-			a.Configure(a.now, new(*a.config), a.interfaces)
+			a.Reconfigure(a.now, new(*a.config))
 			if a.instanceOf(isisdata.Protocol) == nil {
 				t.Error("a commit did not bring it back")
 			}

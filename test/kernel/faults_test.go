@@ -252,8 +252,9 @@ func overflowNetlink(t *testing.T, l *labtest.Lab, churn string) {
 	const router = "r1"
 	// The socket is known by the last digits of its groups, and the ninth column is what it has lost.
 	groups := map[string]string{addressChurn: `\w+11`, routeChurn: `\w+51`}[churn]
+	count := map[string]int{addressChurn: 500, routeChurn: 12_000}[churn]
 	l.Eventually(func() error {
-		batch(t, l, router, churn, 500)
+		batch(t, l, router, churn, count)
 		return testenv.Match(l.Run(router, "cat /proc/net/netlink"), `^\S+ +0 +\d+ +`+groups+` +(\d+ +){4}[1-9]\d* `)
 	})
 }

@@ -1,6 +1,7 @@
 package iface
 
 import (
+	"math/rand/v2"
 	"net/netip"
 	"strings"
 	"testing"
@@ -132,5 +133,37 @@ func TestBothEndsChooseTheSameSubnet(t *testing.T) {
 	toB := a.ExitTo([]netip.Addr{b.Addresses[0].IP, b.Addresses[1].IP}).Gateway
 	if a.SourceFor(toB, nil) != toA || b.SourceFor(toA, nil) != toB {
 		t.Errorf("one sends to %s, and the other to %s", toA, toB)
+	}
+}
+
+func TestChoosingOnOneInterfaceIsLikeChoosingOnAll(t *testing.T) {
+	addresses := []string{"10.1.0.1/24", "10.9.0.1/24", "10.1.0.7/32", "169.254.0.1/16", "fe80::1/64", "fe80::9/64 automatic"}
+	intent := Intent{Interfaces: []Config{{Name: "eth1", Routed: true}}}
+	lo := linkWith("lo", "10.255.0.1/32")
+	for seed := range uint64(50) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		var whole, partial Chooser
+		whole.Choose(Table{lo}, intent, nil)
+		loopbacks, _ := partial.Choose(Table{lo}, intent, nil)
+		for step := range 40 {
+			table := Table{lo}
+			change := Change{Name: "eth1"}
+			if random.IntN(8) > 0 {
+				random.Shuffle(len(addresses), func(i, j int) { addresses[i], addresses[j] = addresses[j], addresses[i] })
+				table = append(table, linkWith("eth1", strings.Join(addresses[:random.IntN(4)], " ")))
+				change.Link = &table[1]
+			}
+			neighbors := []Neighbor{{Local: lo.Addresses[0].IP}}[:random.IntN(2)]
+
+			before := partial.Choices
+			want, _ := whole.Choose(table, intent, neighbors)
+			got, _, isNew := partial.ChooseOn(change, loopbacks, func() []Neighbor { return neighbors })
+			if inventory := NewInventory(want); inventory.IsNews(got) {
+				t.Fatalf("seed %d, step %d: it is %v, not as in %v", seed, step, got.Link, want)
+			}
+			if !partial.Choices.Equal(whole.Choices) || isNew == before.Equal(whole.Choices) {
+				t.Fatalf("seed %d, step %d: it stores %v (new: %t), not %v", seed, step, partial.Choices, isNew, whole.Choices)
+			}
+		}
 	}
 }

@@ -34,6 +34,9 @@ func newLink(device netlink.Link, addresses []address) *link {
 		if a.usable && a.IP.Is6() {
 			l.Addresses = append(l.Addresses, a.Address)
 		}
+		if a.tentative {
+			l.Tentative = append(l.Tentative, a.Address)
+		}
 	}
 	return l
 }

@@ -9,7 +9,7 @@ import (
 // Traffic returns the kernel's counters of at least some interfaces, by index. It lacks those that cannot be read.
 func Traffic(indexes []int) map[int]iface.Traffic {
 	counters := map[int]iface.Traffic{}
-	for _, link := range readLinks(indexes) {
+	for _, link := range readDevices(indexes) {
 		if s := link.Attrs().Statistics; s != nil {
 			counters[link.Attrs().Index] = iface.Traffic{
 				In:        iface.Flow{Packets: s.RxPackets, Octets: s.RxBytes, Discards: s.RxDropped, Errors: s.RxErrors},
@@ -21,8 +21,8 @@ func Traffic(indexes []int) map[int]iface.Traffic {
 	return counters
 }
 
-// readLinks asks for a few links one by one, and for more in one dump of all.
-func readLinks(indexes []int) (links []netlink.Link) {
+// readDevices asks for a few links one by one, and for more in one dump of all.
+func readDevices(indexes []int) (links []netlink.Link) {
 	const few = 8
 	if len(indexes) > few {
 		links, _ = netlink.LinkList()

@@ -50,6 +50,10 @@ func ArrivesLabelled(route *spf.Route, sid spf.SID) bool {
 // lastHopAt reports whether a SID's path ends at a router, and what that router asks of the hop before it. A
 // router that has the prefix but does not advertise this SID gets the packet unlabelled, unless takesMappedLabel.
 func lastHopAt(route *spf.Route, sid spf.SID, area *spf.Area, node spf.NodeID) (behavior spf.LastHop, owner bool) {
+	// Most prefixes have one advertiser, which the route names without a look at the list.
+	if len(route.Advertisers) == 1 && route.Reachable() && route.Best.Node != node {
+		return spf.PHP, false
+	}
 	for _, a := range route.Advertisers {
 		if a.Area != area || a.Node != node {
 			continue

@@ -19,7 +19,7 @@ type areaCache struct {
 	inUse        int       // how many of the pool this run has taken
 
 	anyLimited     inet.FamilySet // the families for which some router is limited
-	behindLimited  [2][]bool      // by family and NodeID: the node is limited, or a shortest path to it passes one that is
+	behindLimited  [2][]bool      // by family: what findBehindLimited has returned
 	zeroMetrics    bool           // some router has a link of metric zero
 	limited        map[limitedKey]*limitedRouters
 	advertisements map[int][]advertisement // by slot
@@ -49,20 +49,14 @@ func (c *areaCache) reset(area *spf.Area, plane Plane) {
 			c.zeroMetrics = c.zeroMetrics || edge.Metric == 0
 		}
 		for _, family := range inet.Families {
-			if plane.Limited(area, node, family) {
-				c.addLimited(node, family)
-			}
+			c.anyLimited[family] = c.anyLimited[family] || plane.Limited(area, node, family)
 		}
 	}
 }
 
-// addLimited notes a limited router, and the nodes behind it on the PLR's shortest paths.
-func (c *areaCache) addLimited(router spf.NodeID, family inet.Family) {
-	if !c.anyLimited[family] {
-		c.anyLimited[family] = true
-		c.behindLimited[family] = make([]bool, c.area.Len())
-	}
-	behind := c.behindLimited[family]
+// findBehindLimited returns, by NodeID, whether a node is a limited router or lies behind one on the PLR's shortest paths.
+func (c *areaCache) findBehindLimited(family inet.Family) []bool {
+	behind := make([]bool, c.area.Len())
 	distance := c.area.Tree.Distance
 
 	var mark func(node spf.NodeID)
@@ -77,13 +71,24 @@ func (c *areaCache) addLimited(router spf.NodeID, family inet.Family) {
 			}
 		}
 	}
-	mark(router)
+	for node := range spf.NodeID(c.area.Len()) {
+		if c.area.Node(node) != nil && !c.area.IsLAN(node) && c.plane.Limited(c.area, node, family) {
+			mark(node)
+		}
+	}
+	return behind
 }
 
 // mayMeetLimited reports whether a limited router may lie on the PLR's shortest paths to a prefix.
 func (c *areaCache) mayMeetLimited(d destination, family inet.Family) bool {
+	if !c.anyLimited[family] {
+		return false
+	}
+	if c.behindLimited[family] == nil {
+		c.behindLimited[family] = c.findBehindLimited(family)
+	}
 	isBehind := func(a spf.Advertiser) bool { return d.attracts(a) && c.behindLimited[family][a.Node] }
-	return c.anyLimited[family] && slices.ContainsFunc(d.route.Advertisers, isBehind)
+	return slices.ContainsFunc(d.route.Advertisers, isBehind)
 }
 
 // to returns the distances from every node to one.

@@ -290,11 +290,11 @@ func (t target) setReason(reason Reason) {
 // withinMaxDepth reports whether the PLR can impose a repair list of some length that ends at a router. The
 // target's own segment goes under the list, and counts too if it is carried and that router expects it.
 func (plr *PLR) withinMaxDepth(f *failure, t target, length int, end spf.NodeID, carried bool) bool {
-	arrived := t.adjacency && end == f.hop.Node
-	if carried && !arrived && plr.plane.Expects(f.area, end, t.slot) {
-		length++
+	if room := plr.plane.MaxDepth() - length; room != 0 {
+		return room > 0
 	}
-	return length <= plr.plane.MaxDepth()
+	arrived := t.adjacency && end == f.hop.Node
+	return !carried || arrived || !plr.plane.Expects(f.area, end, t.slot)
 }
 
 // zeroed returns a slice of n zero values, reusing the memory of s.

@@ -318,11 +318,11 @@ func (p *postConvergence) better(a, b *repairList) bool {
 
 // compareEnds orders routers that have lists: by the length of the list, then by distance, and then by key.
 func (p *postConvergence) compareEnds(a, b spf.NodeID) int {
-	return cmp.Or(
-		cmp.Compare(p.lists[a].length, p.lists[b].length),
-		cmp.Compare(p.search.distance[a], p.search.distance[b]),
-		cmp.Compare(p.area.Key(a).ID, p.area.Key(b).ID),
-	)
+	order := cmp.Or(cmp.Compare(p.lists[a].length, p.lists[b].length), cmp.Compare(p.search.distance[a], p.search.distance[b]))
+	if order != 0 || a == b {
+		return order // The keys are seldom in the processor's cache.
+	}
+	return cmp.Compare(p.area.Key(a).ID, p.area.Key(b).ID)
 }
 
 // compareParallelLinks orders two of a node's links by their SIDs, because their order in its advertisements

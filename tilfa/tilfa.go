@@ -120,8 +120,7 @@ type qNodeChoice struct {
 // settleBeforeNeighbor chooses the PQ node just before the neighbour if the prefix is that neighbour's alone, and
 // reports whether no other router could do better.
 func (c *qNodeChoice) settleBeforeNeighbor(p *postConvergence) bool {
-	advertisers := c.destination.route.Advertisers
-	if len(advertisers) > 1 || advertisers[0].Node != p.hop.Node {
+	if c.destination.only != p.hop.Node {
 		return false
 	}
 	q := p.pqNodeBeforeNeighbor()
@@ -134,13 +133,22 @@ func (c *qNodeChoice) settleBeforeNeighbor(p *postConvergence) bool {
 
 // considerAll considers the prefix's nearest advertisers, and their Q nodes.
 func (c *qNodeChoice) considerAll(p *postConvergence) {
+	if c.destination.only != spf.NoNode {
+		c.considerAdvertiser(p, c.destination.only)
+		return
+	}
 	for _, a := range c.destination.route.Advertisers {
-		if !c.destination.isNearest(a, p.search.distance, c.metric) {
-			continue
+		if c.destination.isNearest(a, p.search.distance, c.metric) {
+			c.considerAdvertiser(p, a.Node)
 		}
-		p.visit(a.Node)
-		c.consider(p, a.Node)
-		for _, q := range p.qNodesOf(a.Node) {
+	}
+}
+
+func (c *qNodeChoice) considerAdvertiser(p *postConvergence, advertiser spf.NodeID) {
+	p.visit(advertiser)
+	c.consider(p, advertiser)
+	for _, q := range p.qNodesOf(advertiser) {
+		if q != advertiser {
 			c.consider(p, q)
 		}
 	}

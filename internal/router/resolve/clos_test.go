@@ -60,7 +60,7 @@ func TestRepairsUseTheEqualCostPathsThatMaxPathsLeavesOut(t *testing.T) {
 	}
 }
 
-// BenchmarkClos makes the routes of a leaf of 64 spines and 1,000 leaves again, and with TI-LFA their repairs.
+// BenchmarkClos follows a change of one far link among 64 spines and 1,000 leaves. It leaves out the SPF.
 func BenchmarkClos(b *testing.B) {
 	for _, name := range []string{"unprotected", "ti-lfa"} {
 		b.Run(name, func(b *testing.B) {
@@ -70,8 +70,14 @@ func BenchmarkClos(b *testing.B) {
 			}
 			r := newStreamingRouter(network.Compute())
 			r.converge()
+			metric := uint32(1)
 			b.ReportAllocs()
 			for b.Loop() {
+				b.StopTimer()
+				network.Link(2, 1000, metric)
+				network.Compute()
+				metric = 11 - metric
+				b.StartTimer()
 				r.converge()
 			}
 		})

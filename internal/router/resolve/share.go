@@ -25,11 +25,16 @@ func wayOf(to target) uint {
 // routeLike returns the entry for the routes that are likely to have a target's next hops.
 func (r *recentRoutes) routeLike(to target) **rib.Route { return &r.routes[wayOf(to)%recentWays] }
 
-// repairsLike returns the entry for the repairs that are likely to equal a target's drafts.
+// repairsLike returns the entry for the repairs that are likely to equal, or have parts of, a target's drafts.
 func (r *recentRoutes) repairsLike(drafts []rib.Repair, to target) *[]rib.Repair {
 	const spread = 257
 	way := wayOf(to) * spread
-	if len(drafts) > 0 {
+	switch {
+	case len(drafts) == 0:
+	case len(drafts[0].Segments) > 0 && to.labelled:
+		// With its own label under them these repairs equal no others, but many routes have the same repair list.
+		way += uint(drafts[0].Segments[len(drafts[0].Segments)-1].To.ID)
+	default:
 		way += uint(drafts[0].Metric)
 	}
 	return &r.repairs[way%recentWays]

@@ -2,6 +2,8 @@ package rib
 
 import (
 	"slices"
+
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // Most computations change few routes. So routes are first made as drafts, in memory that is used again for the
@@ -45,7 +47,7 @@ func (r *Route) WithRepairs(drafts, shared []Repair) *Route {
 	if equalRepairs(shared, drafts) {
 		route.Repairs = shared
 	} else {
-		route.Repairs = freezeRepairs(drafts, r.Repairs)
+		route.Repairs = freezeRepairs(drafts, r.Repairs, shared)
 	}
 	return &route
 }
@@ -56,8 +58,9 @@ func Identical[T NextHop | Repair](a, b []T) bool {
 	return len(a) == len(b) && len(a) > 0 && &a[0] == &b[0]
 }
 
-// freezeRepairs copies repairs, but for the parts that are equal in the earlier repair of the same next hop.
-func freezeRepairs(drafts, earlier []Repair) []Repair {
+// freezeRepairs copies repairs, but for the parts that are equal in the earlier repair of the same next hop,
+// and for a repair list that is equal in another route's.
+func freezeRepairs(drafts, earlier, others []Repair) []Repair {
 	repairs := exactCopy(drafts)
 	var equalCostDraft, equalCost []NextHop // the Via that the equal-cost repairs share, and its copy
 	for i := range repairs {
@@ -67,6 +70,9 @@ func freezeRepairs(drafts, earlier []Repair) []Repair {
 		}
 
 		repair := &repairs[i]
+		if i < len(others) && slices.Equal(repair.Segments, others[i].Segments) {
+			before.Segments = others[i].Segments
+		}
 		repair.Segments = sharedOrCopy(repair.Segments, before.Segments)
 		repair.Except = sharedOrCopy(repair.Except, before.Except)
 		if len(repair.Except) == 0 {
@@ -95,11 +101,42 @@ func freezeNextHops(drafts, shared []NextHop) []NextHop {
 	if equalNextHops(drafts, shared) {
 		return shared
 	}
+	if len(drafts) == 1 && len(drafts[0].Labels) <= len(loneNextHop{}.labels) {
+		return freezeLoneNextHop(drafts[0])
+	}
+
 	hops := exactCopy(drafts)
+	total := 0
 	for i := range hops {
-		hops[i].Labels = exactCopy(hops[i].Labels)
+		total += len(hops[i].Labels)
+	}
+	labels := make(mpls.Stack, 0, total)
+	for i := range hops {
+		labels, hops[i].Labels = appendStack(labels, hops[i].Labels)
 	}
 	return hops
+}
+
+// loneNextHop is one next hop together with a short stack. It takes no more memory than the next hop alone, and is one
+// object for the garbage collector.
+type loneNextHop struct {
+	hops   [1]NextHop
+	labels [2]mpls.Label
+}
+
+func freezeLoneNextHop(draft NextHop) []NextHop {
+	lone := &loneNextHop{hops: [1]NextHop{draft}}
+	_, lone.hops[0].Labels = appendStack(lone.labels[:0], draft.Labels)
+	return lone.hops[:]
+}
+
+// appendStack copies a stack to the end of some memory, and returns the memory and the copy, which is nil if empty.
+func appendStack(memory, stack mpls.Stack) (extended, copied mpls.Stack) {
+	if len(stack) == 0 {
+		return memory, nil
+	}
+	extended = append(memory, stack...)
+	return extended, slices.Clip(extended[len(memory):])
 }
 
 // exactCopy is like slices.Clone, but an empty result is nil, so that it does not keep the original's memory alive.

@@ -135,9 +135,11 @@ func (a *Area) Set(key Key, node *Node) {
 	if !sameTopology(old.node, node) {
 		a.stale = true
 		a.recordOverload(old.node, node)
-		for _, affected := range slices.Concat([]NodeID{id}, old.farEnds, farEnds) {
-			a.recordMetrics(affected)
-			a.rebuildEdges(affected)
+		a.recordMetrics(id)
+		a.rebuildEdges(id)
+		for _, farEnd := range slices.Concat(old.farEnds, farEnds) {
+			a.recordMetrics(farEnd)
+			a.reviseEdges(farEnd, id)
 		}
 	} else if !a.network.reshaped {
 		a.network.reshaped = !sameButForPrefixes(*old.node, *node)
@@ -189,6 +191,27 @@ func (a *Area) rebuildEdges(id NodeID) {
 		betweenLANs := v.lan && a.IsLAN(to) // an error: a LAN joins only routers
 		if twoWay && to != id && !betweenLANs {
 			v.edges = append(v.edges, Edge{To: to, Metric: record.node.Links[i].Metric, Back: back, Link: int32(i)})
+		}
+	}
+}
+
+// reviseEdges applies it again to just those of a node's links that lead to another, which has changed. To do them
+// all would cost a look at every link of every neighbour.
+func (a *Area) reviseEdges(id, changed NodeID) {
+	if id == changed {
+		return
+	}
+	v := &a.vertices[id]
+	v.edges = slices.DeleteFunc(v.edges, func(e Edge) bool { return e.To == changed })
+	back, twoWay := a.lowestMetric(changed, id)
+	if !twoWay || v.lan && a.IsLAN(changed) {
+		return
+	}
+	record := &a.records[id]
+	for i, to := range record.farEnds {
+		if to == changed {
+			at, _ := slices.BinarySearchFunc(v.edges, i, func(e Edge, link int) int { return int(e.Link) - link })
+			v.edges = slices.Insert(v.edges, at, Edge{To: to, Metric: record.node.Links[i].Metric, Back: back, Link: int32(i)})
 		}
 	}
 }

@@ -151,6 +151,18 @@ func (l RawLSP) UnsignedBody() []byte {
 // TLVs decodes the body, afresh on each call.
 func (l RawLSP) TLVs() TLVs { return decodeTLVs(l.Body(), decodeTopLevel) }
 
+// NamingTLVs is TLVs for a reader who wants only the host name, the router IDs and the router capabilities.
+// All the others are Unknown, which saves decoding them.
+func (l RawLSP) NamingTLVs() TLVs {
+	return decodeTLVs(l.Body(), func(code uint8, r *wire.Reader) TLV {
+		switch code {
+		case codeHostname, codeIPv4RouterID, codeIPv6RouterID, codeCapability:
+			return decodeTopLevel(code, r)
+		}
+		return nil
+	})
+}
+
 // WithLifetime returns a copy with another remaining lifetime. Neither the checksum nor a digest covers that
 // field, so both stay valid.
 func (l RawLSP) WithLifetime(seconds uint16) RawLSP {

@@ -7,6 +7,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -40,6 +41,7 @@ type setting struct {
 	network  *network
 	repairs  bool // SR, with node-protecting TI-LFA
 	srOnly   bool // with repairs: segue has SR, but no fast reroute
+	metrics  bool // segue serves them
 	uplinks  int
 	more     string // links
 }
@@ -75,6 +77,11 @@ links: [%s%s]`, s.protocol, s.repairs, srgb, daemon != segue, fastSPF, protectio
 
 // start returns the processes of a router's daemon, which it starts unless the lab has.
 func (t *trial) start(router string) []*os.Process {
+	if t.daemon == segue && t.metrics {
+		serveMetrics := func(daemon *exec.Cmd) { daemon.Args = append(daemon.Args, "--metrics", metricsAddress) }
+		t.Must(t.Stop(os.Interrupt, router))
+		t.Must(t.Start(t.b.Context(), router, serveMetrics))
+	}
 	if t.daemon == segue {
 		return []*os.Process{t.Daemon(router)}
 	}

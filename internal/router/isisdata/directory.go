@@ -86,7 +86,7 @@ func (d *Directory) Identity(id packet.SystemID) Identity {
 	for _, level := range d.levels {
 		for record := range level.LSPsOf(id) {
 			if Live(record) != nil && record.Key.Node().Pseudonode == 0 {
-				identity.read(record.Value.TLVs())
+				identity.read(record.Value.NamingTLVs())
 			}
 		}
 	}

@@ -29,7 +29,7 @@ func (v *frrReport) readableRows(yield func(Protection) bool) {
 		for hop := range route.NextHops {
 			row := v.row(route, hop)
 			repair := repairOf(route, hop)
-			row.repairSummary = v.summarizeRepair(route, repair)
+			row.repairSummary = summarizeRepair(route, repair)
 			if row.repairSummary == "" {
 				row.Repair = nextHops(v.state, route, route.RepairHops(repair))
 			}
@@ -67,18 +67,16 @@ func countHops(route *rib.Route, repair rib.Repair) int {
 }
 
 // summarizeRepair returns the words that stand for a repair's next hops, or "" if they are to be listed.
-func (v *frrReport) summarizeRepair(route *rib.Route, repair rib.Repair) string {
+// Only an equal-cost repair has more than one.
+func summarizeRepair(route *rib.Route, repair rib.Repair) string {
 	count := countHops(route, repair)
-	wide := max(count, len(route.NextHops)) > maxListedHops
 	switch {
-	case repair.Kind == tilfa.EqualCost && wide && count == len(route.NextHops)-1:
+	case repair.Kind != tilfa.EqualCost || max(count, len(route.NextHops)) <= maxListedHops:
+		return ""
+	case count == len(route.NextHops)-1:
 		return "the other equal-cost next hops"
-	case repair.Kind == tilfa.EqualCost && wide:
-		return fmt.Sprint(count, " other equal-cost next hops")
-	case count > maxListedHops && !v.named:
-		return fmt.Sprint(count, " next hops")
 	}
-	return ""
+	return fmt.Sprint(count, " other equal-cost next hops")
 }
 
 // headline puts the coverage in words, and says how much of it the kernel cannot give.

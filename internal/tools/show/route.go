@@ -40,8 +40,8 @@ type Route struct {
 	selfProtecting bool // Each next hop's repair is the other equal-cost ones.
 }
 
-// maxListedHops is the most next hops that a table lists for one route or repair, unless the command names a
-// prefix or an address. It sums up more in one line.
+// maxListedHops is the most next hops that a table lists for one route or repair. It sums up more in one line,
+// but lists a route's own if the command names a prefix or an address.
 const maxListedHops = 8
 
 // nextHops describes a route's own next hops, or those of one of its repairs.

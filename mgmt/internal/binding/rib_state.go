@@ -35,12 +35,14 @@ func writeRIBs(w tree.Writer, settings *Settings, state *router.State) {
 		table := w.At("rib", settings.ribNames[family])
 		table.Set("address-family", unicastModules[family]+family.String()+"-unicast")
 		if routes := table.At("routes"); routes.Wanted() {
-			writeRoutes(routes, family, state.With(wantedPrefixes(routes, "route", unicastModules[family]+"destination-prefix")))
+			writeRoutes(routes, family, state)
 		}
 	}
 }
 
 func writeRoutes(w tree.Writer, family inet.Family, state *router.State) {
+	const leaf = "destination-prefix"
+	state = state.With(wantedPrefixes(w, "route", unicastModules[inet.IPv4]+leaf, unicastModules[inet.IPv6]+leaf))
 	labels := localLabels(state)
 	for _, entry := range state.RIB.Routes {
 		if isListed(entry, family) {

@@ -14,9 +14,9 @@ import (
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
-// wantedPrefixes selects the routes for the wanted entries of a list, one of whose leaves is the prefix.
-func wantedPrefixes(w tree.Writer, list, leaf string) rib.Selection {
-	values, limited := w.WantedValues(list, leaf)
+// wantedPrefixes selects the routes for the wanted entries of a list, which has the prefix in one of some leaves.
+func wantedPrefixes(w tree.Writer, list string, leaves ...string) rib.Selection {
+	values, limited := w.WantedValues(list, leaves...)
 	selection := rib.Selection{AllRoutes: !limited}
 	for _, value := range values {
 		if prefix, err := netip.ParsePrefix(value); err == nil {

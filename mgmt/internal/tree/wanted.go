@@ -90,9 +90,9 @@ func (w Writer) wantsPath(path string) bool {
 	return true
 }
 
-// WantedValues returns the values that a leaf has in the wanted entries of a list, which is a child of this node.
-// The caller can then look those up. If any value could be wanted, limited is false.
-func (w Writer) WantedValues(list, leaf string) (values []string, limited bool) {
+// WantedValues returns the values that the wanted entries of a list, which is a child of this node, have in one of
+// some leaves. The caller can then look those up. If any value could be wanted, limited is false.
+func (w Writer) WantedValues(list string, leaves ...string) (values []string, limited bool) {
 	if w.node == nil {
 		return nil, true
 	}
@@ -100,9 +100,12 @@ func (w Writer) WantedValues(list, leaf string) (values []string, limited bool) 
 		return nil, false
 	}
 	listSchema := mustFindSchema(w.node.Schema, list)
-	leafSchema := mustFindSchema(listSchema, leaf)
+	var leafSchemas []*schema.Node
+	for _, leaf := range leaves {
+		leafSchemas = append(leafSchemas, mustFindSchema(listSchema, leaf))
+	}
 	for _, f := range w.want.filtersFor(listSchema) {
-		at := slices.IndexFunc(f.conditions, func(c condition) bool { return c.leaf == leafSchema })
+		at := slices.IndexFunc(f.conditions, func(c condition) bool { return slices.Contains(leafSchemas, c.leaf) })
 		if at < 0 {
 			return nil, false
 		}

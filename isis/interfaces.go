@@ -11,13 +11,13 @@ import (
 func (in *instance) RunsOn(name string) bool { return in.circuitNamed[name] != nil }
 
 // UpdateInterfaces looks again at the circuits on some interfaces, and at no others.
-func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) {
+func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (concerned bool) {
 	in.now = now
 	freedPseudonode := false
 	for _, change := range changes {
 		before := in.interfaces.Apply(change)
 		if srv6alloc.MayConflict(in.config.SRv6, before, change.Link) {
-			in.localChange = true
+			concerned = true
 		}
 		c := in.circuitNamed[change.Name]
 		if c == nil {
@@ -31,7 +31,7 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) {
 		hadPseudonode := c.pseudonode != 0
 		in.refreshCircuit(c, c.config)
 		freedPseudonode = freedPseudonode || hadPseudonode && c.pseudonode == 0
-		in.localChange = true
+		concerned = true
 	}
 
 	if freedPseudonode {
@@ -41,4 +41,6 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) {
 			}
 		}
 	}
+	in.localChange = in.localChange || concerned
+	return concerned
 }

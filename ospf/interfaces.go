@@ -13,7 +13,7 @@ import (
 func (in *instance) RunsOn(name string) bool { return len(in.circuitsNamed[name]) > 0 }
 
 // UpdateInterfaces looks again at the circuits on some interfaces, and at no others.
-func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) {
+func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (concerned bool) {
 	in.now = now
 	for _, change := range changes {
 		before := in.interfaces.Apply(change)
@@ -26,6 +26,7 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) {
 			in.localChange = true
 		}
 	}
+	return in.localChange || in.ownLSAsStale
 }
 
 // reviewAttachment is told of a subnet that an interface has gained or lost. If we import a route to that, its

@@ -28,6 +28,10 @@ type protocolsPart struct {
 	crashed bool // It has panicked, in either half.
 	pacer   *pacer
 
+	// owedPoll is set if the engine has been called since its last poll, at which it asked for the next at wake.
+	owedPoll bool
+	wake     time.Time
+
 	// knownAdjSIDs and knownSRv6 are the segments that Routing has been told of.
 	knownAdjSIDs []mpls.Label
 	knownSRv6    *srv6.Local

@@ -1,14 +1,13 @@
 package router
 
 import (
-	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 )
 
-// UpdateInterfaces hands over changes to the host's interfaces. It reports whether any instance runs on one of
-// them, and so Listening may have changed. It must follow Configure, and does nothing once Suspend has begun a
+// UpdateInterfaces hands over changes to the host's interfaces. It reports whether they concern any
+// instance, and so Listening may have changed. It must follow Configure, and does nothing once Suspend has begun a
 // graceful restart.
 func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (concernsInstance bool) {
 	if p.shutdown != running {
@@ -36,16 +35,24 @@ func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 	}
 	p.sendWork(func(r *Routing) { r.updateInterfaces(changes) })
 
-	concernsInstance = slices.ContainsFunc(changes, func(change iface.Change) bool { return p.runsOn(change.Name) })
-	p.eachInstance(func(in *instance) { in.engine.UpdateInterfaces(now, changes) })
+	p.passedOver = true
+	for _, in := range p.instances {
+		concerned := true // as it is if it panics
+		in.glance(func() { concerned = in.engine.UpdateInterfaces(now, changes) })
+		in.owedPoll = in.owedPoll || concerned
+		concernsInstance = concernsInstance || concerned
+	}
 	return concernsInstance
 }
 
 func isLoopback(link *iface.Interface) bool { return link != nil && link.Loopback }
 
 // runsOn reports whether any instance is configured for the interface of that name.
-func (p *Protocols) runsOn(name string) bool {
-	return p.anyInstance(func(in *instance) bool { return in.engine.RunsOn(name) })
+func (p *Protocols) runsOn(name string) (runs bool) {
+	for _, in := range p.instances {
+		in.glance(func() { runs = runs || in.engine.RunsOn(name) })
+	}
+	return runs
 }
 
 // Reconfigure is Configure with the interfaces as they were last handed over.

@@ -57,6 +57,7 @@ func goingDown(adjacency rib.Transition) rib.Transition {
 func (p *Protocols) Fail(now time.Time, failed inet.Exit, reason string) {
 	if link := p.interfaces.At(failed.Index); !failed.Gateway.IsValid() && (link == nil || !p.runsOn(link.Name)) {
 		p.quarantine.Release(failed)
+		p.passedOver = true
 		return
 	}
 

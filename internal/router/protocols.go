@@ -36,6 +36,9 @@ type Protocols struct {
 	inactive   []InactiveSetting
 	// pending is what the next Poll starts from.
 	pending Output
+	// passedOver is set after an event on an interface. A poll visits all of an engine's circuits, so the next Poll
+	// spares the engines that nothing has concerned.
+	passedOver bool
 
 	// All engines share these.
 	hostname   string
@@ -217,8 +220,9 @@ func (p *Protocols) Poll(now time.Time) Output {
 	p.pending = Output{}
 
 	for _, in := range p.instances {
-		pollInstance(now, in, &out)
+		pollInstance(now, in, p.passedOver, &out)
 	}
+	p.passedOver = false
 	if out.Neighbors != nil {
 		p.reviewNeighbors(now, &out)
 	}
@@ -234,10 +238,13 @@ func (p *Protocols) Poll(now time.Time) Output {
 	return out
 }
 
-func pollInstance(now time.Time, in *instance, out *Output) {
+func pollInstance(now time.Time, in *instance, onlyIfNeeded bool, out *Output) {
 	var changed bool
-	var wake time.Time
-	in.guard(func() { changed, wake = in.poll(now, out) })
+	if !onlyIfNeeded || in.owedPoll || clock.Due(in.wake, now) {
+		in.owedPoll = false
+		in.wake = time.Time{}
+		in.glance(func() { changed, in.wake = in.poll(now, out) })
+	}
 	if changed {
 		out.Neighbors = new([]iface.Neighbor)
 	}
@@ -246,7 +253,7 @@ func pollInstance(now time.Time, in *instance, out *Output) {
 		in.recomputeAt = time.Time{}
 		out.Work = append(out.Work, func(*Routing) {}) // Any work has Routing update the routes.
 	}
-	out.Wake = clock.Earliest(out.Wake, wake, in.recomputeAt)
+	out.Wake = clock.Earliest(out.Wake, in.wake, in.recomputeAt)
 }
 
 // Clear has adjacencies start again. It fails if no instance matches, or none of those has the interface.

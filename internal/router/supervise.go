@@ -27,6 +27,12 @@ func (p *Protocols) Supervise() {
 // guard runs something that calls the instance's engine. Under supervision it notes a panic, and from then on
 // leaves the engine alone.
 func (in *instance) guard(do func()) {
+	in.owedPoll = true
+	in.glance(do)
+}
+
+// glance is guard for a call that no poll of the engine need follow.
+func (in *instance) glance(do func()) {
 	if !in.supervised {
 		do()
 	} else if !in.crashed {

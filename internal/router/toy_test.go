@@ -60,7 +60,7 @@ func (e *toyEngine) Configure(_ time.Time, config igp.Config, interfaces iface.T
 	e.changed = true
 }
 
-func (e *toyEngine) UpdateInterfaces(time.Time, []iface.Change) {}
+func (e *toyEngine) UpdateInterfaces(time.Time, []iface.Change) bool { return false }
 
 func (e *toyEngine) RunsOn(name string) bool { return name == e.config.port }
 

@@ -78,9 +78,6 @@ links: [%s]`, protocol, strings.Repeat("dut gen, ", count)))
 		for link in spare far; do ip link set $link addrgenmode none; ip link set $link up; done`)
 
 	m := &meter{lab: l, router: "dut", daemons: []*os.Process{l.Daemon("dut")}}
-	// Once a stray route has gone, the start is over.
-	l.Run("dut", "ip route add blackhole 198.18.0.0/15 proto isis")
-	l.Expect("dut", "ip route", `!198.18.0.0`)
 	m.settle(*patience)
 	return m
 }

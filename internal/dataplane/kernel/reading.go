@@ -22,7 +22,7 @@ type linkEvent struct {
 
 // concernsOurRoutes reports whether an event calls for a reading.
 func (p *Plane) concernsOurRoutes(event linkEvent) bool {
-	mayHaveStaleRoutes := !p.sweeping.Load()
+	mayHaveStaleRoutes := len(p.inherited) > 0 && !p.sweeping.Load()
 	used := p.usedLinks[event.index] || event.endsRoutes || mayHaveStaleRoutes
 	// A new address takes no route away, but may be what a refused one was waiting for.
 	return used && (!event.gainedAddress || p.table.hasFailures())

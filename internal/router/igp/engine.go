@@ -19,8 +19,9 @@ type Engine interface {
 	// Configure hands over the instance's whole configuration and the state of all interfaces.
 	// Only the adjacencies that a difference concerns are disturbed.
 	Configure(now time.Time, config Config, interfaces iface.Table)
-	// UpdateInterfaces hands over changes to some interfaces, none of which is or was a loopback. It looks at no others.
-	UpdateInterfaces(now time.Time, changes []iface.Change)
+	// UpdateInterfaces hands over changes to some interfaces, none of which is or was a loopback. It looks at no
+	// others. It reports whether the changes concern the instance, and if they do not no Poll need follow.
+	UpdateInterfaces(now time.Time, changes []iface.Change) (concerned bool)
 	// RunsOn reports whether the instance is configured for the interface of that name.
 	RunsOn(name string) bool
 	// Receive handles a packet of the engine's protocol, which may be malformed or for another instance.

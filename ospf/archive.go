@@ -33,6 +33,7 @@ func newArchive(format packet.Format, lsas map[packet.ID][]packet.LSA) *archive 
 		config:   ospfdata.Config{Format: format},
 		asLSAs:   map[packet.Key]*ospfdata.LSA{},
 		areaLSAs: map[packet.ID]map[packet.Key]*ospfdata.LSA{},
+		observer: decisionProcess{observes: true},
 	}
 	for _, id := range slices.Sorted(maps.Keys(lsas)) {
 		a.addArea(id, lsas[id])
@@ -163,11 +164,16 @@ func (a *archive) describeRouter(member *replay.Member, id packet.ID, v *vertex,
 		member.Boundaries[RouterKey(boundary)] = metric
 	}
 
-	for _, r := range v.externals {
+	decoded.dropUnsupportedSIDs(v.node.SR)
+	if member.Border {
+		member.Node = new(*v.node)
+		member.Prefixes = slices.Concat(v.node.Prefixes, decoded.interAreaPrefixes())
+	}
+	for _, r := range decoded.externalRoutes(packet.NSSALSA) {
 		member.Externals = append(member.Externals, r.Prefix)
 	}
 	if inAS := a.observer.asScope[id]; inAS != nil {
-		for _, r := range inAS.externals {
+		for _, r := range a.observer.decode(inAS, a.config.ExtendedLSAs).externalRoutes(packet.ExternalLSA) {
 			mayBeTranslation := member.Border && r.forwarding.IsValid()
 			if !mayBeTranslation {
 				member.Externals = append(member.Externals, r.Prefix)

@@ -21,6 +21,9 @@ type area struct {
 	created          time.Time
 	translatorEvents uint32
 	spfRuns          uint32
+
+	// owners is nil until a job has needed it since the last local change.
+	owners prefixOwners
 }
 
 // updateAreas makes the areas match the configuration. An area whose type has changed has other LSAs, and so

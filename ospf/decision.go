@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // decisionProcess is an instance's calculation of the routing table (RFC 2328 16). It has ISO 10589's name for that,
@@ -28,7 +29,19 @@ type decisionProcess struct {
 	run   ospfdata.Computation
 	areas map[packet.ID]*areaGraph
 	// asScope has each router's LSAs of AS scope.
-	asScope map[packet.ID]*vertex
+	asScope   map[packet.ID]*vertex
+	externals externals
+
+	// mark is the network as the last decision left it. outdated is set if more has changed since than the network shows.
+	mark     spf.Mark
+	outdated bool
+	// These are results that a decision keeps from the one before, unless what they follow from has changed.
+	ranges           map[*ospfdata.Range]activeRange
+	gateways         []inet.Exit
+	gatewaysOutdated bool
+
+	// observes is set in an archive, which computes no routes and has all of a router's LSAs in its vertex.
+	observes bool
 
 	// cachesReductions keeps each vertex's decoded LSAs until they change. A running router would only waste memory
 	// so, because it reduces a vertex again when its LSAs have changed. A stand-in reduces the same LSAs again for
@@ -43,6 +56,9 @@ type areaGraph struct {
 	vertices map[spf.Key]*vertex
 	// networkOf says which transit network an LSA belongs to. All other LSAs belong to their advertising router.
 	networkOf map[packet.Key]spf.Key
+	// summaries and externals are the area's summary-LSAs and NSSA-LSAs.
+	summaries routeSets
+	externals externals
 	// flagged is the routers that set a bit in their router-LSA: border routers, ASBRs, and ends of virtual links.
 	flagged map[spf.Key]*vertex
 	// owners is those of the job that the vertices were last reduced for.
@@ -52,6 +68,11 @@ type areaGraph struct {
 	borders []spf.Key
 	// transitCapable is TransitCapability: a virtual link crosses the area (RFC 2328 16.1 (2)).
 	transitCapable bool
+
+	// counted is its census. derived is what we advertise as its border router, and is replaced only when it differs.
+	counted              ospfdata.Census
+	derived              *derivedArea
+	translationsOutdated bool
 
 	// placed has, for each stage, the prefixes that were put on each node.
 	placed [stages]map[spf.Key][]spf.Prefix
@@ -69,7 +90,7 @@ type stage int
 const (
 	// summaryStage is the discard routes for our ranges (RFC 2328 11.1), and the transit areas' summaries (16.3).
 	summaryStage stage = iota
-	// externalStage is the AS-external and NSSA routes (RFC 2328 16.4, RFC 3101 2.5).
+	// externalStage is the discard routes for an NSSA's ranges, which follow from the external routes (RFC 3101 3.2).
 	externalStage
 	stages
 )
@@ -112,6 +133,7 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 	}
 	d.run.Merge(j.run.Cause)
 	d.run.Extent = max(d.run.Extent, j.run.Extent)
+	d.outdated = d.outdated || !sameSituation(previous, j)
 
 	mappingServers := d.applyASScope(j.asScope, previous.config.ExtendedLSAs != j.config.ExtendedLSAs)
 	j.asScope.lsas = nil // The job is kept, and its changes may be large.
@@ -135,6 +157,13 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 		Held:        j.heldLabels,
 		Provisional: j.provisional,
 	}
+}
+
+// sameSituation reports whether two jobs agree in all that neither the LSAs nor the graph say.
+func sameSituation(a, b *job) bool {
+	sameLinks := func(x, y areaJob) bool { return slices.Equal(x.interfaces, y.interfaces) }
+	return a.config == b.config && a.id == b.id && a.border == b.border && a.attachedToBackbone == b.attachedToBackbone &&
+		reflect.DeepEqual(a.unconditionalDefault, b.unconditionalDefault) && maps.EqualFunc(a.areas, b.areas, sameLinks)
 }
 
 // preferences implements igp.Preferences. Type 2 external routes share the preference of type 1.
@@ -171,6 +200,7 @@ func (d *decisionProcess) applyArea(id packet.ID, mappingServers []packet.ID, ro
 	g.owners = part.owners
 	d.setRoot(g)
 	d.reduceVertices(g, stale)
+	d.placeSummaries(g, stale)
 }
 
 func (d *decisionProcess) addArea(id packet.ID) *areaGraph {
@@ -179,9 +209,12 @@ func (d *decisionProcess) addArea(id packet.ID) *areaGraph {
 		vertices:  map[spf.Key]*vertex{},
 		networkOf: map[packet.Key]spf.Key{},
 		flagged:   map[spf.Key]*vertex{},
+		summaries: newRouteSets(packet.InterAreaPrefixLSA),
+		externals: newExternals(packet.NSSALSA),
 	}
 	g.topology.CostedOut = maxLinkMetric
 	d.areas[id] = g
+	d.outdated = true
 	return g
 }
 
@@ -190,6 +223,8 @@ func (d *decisionProcess) removeArea(g *areaGraph) {
 	for key := range g.vertices {
 		g.topology.Set(key, nil)
 	}
+	g.summaries.withdraw()
+	g.externals.withdraw()
 	for _, hop := range g.gateways {
 		g.topology.Set(hop.Neighbor, nil)
 	}
@@ -211,9 +246,6 @@ func (d *decisionProcess) setNode(g *areaGraph, key spf.Key) {
 	var node *spf.Node
 	if v := g.vertices[key]; v != nil {
 		node = v.node
-	} else if isGateway(key) && len(placed) > 0 {
-		// A gateway has no LSAs. It needs a link back to pass the two-way check, and no path may lead through it.
-		node = &spf.Node{Overloaded: true, Links: []spf.Link{{To: d.root()}}}
 	}
 	if node != nil && len(placed)+len(mappings) > 0 {
 		node = new(*node) // A node that spf has been given must not change.
@@ -223,8 +255,31 @@ func (d *decisionProcess) setNode(g *areaGraph, key spf.Key) {
 	g.topology.Set(key, node)
 }
 
-// decide calculates the routing table, in the steps of RFC 2328 16, and leaves it in d.network. It returns what follows
-// from the routes for the instance.
+// scale is how much has changed since the last decision. Each includes the ones before it.
+type scale int
+
+const (
+	externalsChanged scale = iota
+	internalRoutesChanged
+	topologyChanged // or a router's role, or a setting
+)
+
+// takeScale must follow a computation.
+func (d *decisionProcess) takeScale() scale {
+	changes := d.network.ChangesSince(&d.mark)
+	outdated := d.outdated
+	d.outdated = false
+	switch {
+	case outdated || changes.Everything():
+		return topologyChanged
+	case len(changes.Slots) > 0:
+		return internalRoutesChanged
+	}
+	return externalsChanged
+}
+
+// decide calculates the routing table, in the steps of RFC 2328 16, and leaves it in d.network. It leaves out the steps
+// on which nothing that has changed can bear. It returns what follows from the routes for the instance.
 func (d *decisionProcess) decide() derivedState {
 	derived := derivedState{
 		id:                 d.job.id,
@@ -242,43 +297,79 @@ func (d *decisionProcess) decide() derivedState {
 	if builtTrees {
 		derived.run.Extent = ospfdata.ExtentFull
 	}
-	for _, g := range d.areas {
-		g.findBorders()
+	changed := d.takeScale()
+	if changed == topologyChanged {
+		for _, g := range d.areas {
+			g.findBorders()
+			g.counted = g.census()
+		}
+		d.placeASMappings()
 	}
-	d.placeASMappings()
 
 	// RFC 2328 11.1 and 16.3: the discard routes, and better paths through transit areas.
-	ranges := d.activeRanges()
-	summaries := placement{}
-	d.placeRangeDiscards(summaries, ranges)
-	d.placeTransitSummaries(summaries)
-	d.runStage(summaryStage, summaries)
-
-	// RFC 2328 16.4: the external routes.
-	externals := d.findExternals()
-	d.runStage(externalStage, externals.placement)
-	if len(externals.gateways) > 0 {
-		d.network.Compute() // The cost to a gateway may have changed even though no prefix has.
+	if changed >= internalRoutesChanged {
+		d.ranges = d.activeRanges()
+		summaries := placement{}
+		d.placeRangeDiscards(summaries, d.ranges)
+		d.placeTransitSummaries(summaries)
+		d.runStage(summaryStage, summaries)
 	}
 
+	d.runExternalStage(changed)
+	d.network.ChangesSince(&d.mark) // These are the decision's own.
+
 	// RFC 2328 16.7: what the new routing table means for our virtual links and our LSAs.
-	derived.gateways = externals.gateways
+	derived.gateways = d.gateways
 	derived.virtualPaths = d.virtualPaths()
 	for _, g := range d.areas {
-		derived.census[g.ID] = g.census()
-		if d.job.border {
-			summaries, tooDistant := splitByMetric(d.summarizeRoutes(g, ranges))
-			derived.areas[g.ID] = &derivedArea{
-				summaries:         summaries,
-				tooDistant:        tooDistant,
-				asbrs:             d.summarizeASBRs(g),
-				mappings:          d.summarizeMappings(g),
-				electedTranslator: d.isElectedTranslator(g),
-				translations:      d.translate(g, externals.translatable[g]),
-			}
+		derived.census[g.ID] = g.counted
+		d.deriveArea(g, changed)
+		if g.derived != nil {
+			derived.areas[g.ID] = g.derived
 		}
 	}
 	return derived
+}
+
+// runExternalStage calculates the external routes (RFC 2328 16.4), and the discard routes that follow from them.
+func (d *decisionProcess) runExternalStage(changed scale) {
+	d.placeExternals(changed)
+	d.network.Compute()
+	if changed == externalsChanged && !slices.ContainsFunc(d.sortedAreas(), func(g *areaGraph) bool { return g.translationsOutdated }) {
+		return
+	}
+	discards := placement{}
+	for _, g := range d.areas {
+		d.placeExternalRangeDiscards(discards, g)
+	}
+	d.runStage(externalStage, discards)
+}
+
+// deriveArea brings up to date what we advertise as an area's border router.
+func (d *decisionProcess) deriveArea(g *areaGraph, changed scale) {
+	translationsOutdated := g.translationsOutdated
+	g.translationsOutdated = false
+	if !d.job.border {
+		g.derived = nil
+		return
+	}
+	if changed == externalsChanged && !translationsOutdated {
+		return
+	}
+
+	var next derivedArea
+	if changed == topologyChanged {
+		next = derivedArea{asbrs: d.summarizeASBRs(g), mappings: d.summarizeMappings(g), electedTranslator: d.isElectedTranslator(g)}
+	} else {
+		next = *g.derived
+	}
+	if changed >= internalRoutesChanged {
+		next.summaries, next.tooDistant = splitByMetric(d.summarizeRoutes(g, d.ranges))
+	}
+	next.translations = d.translate(g)
+	if !reflect.DeepEqual(g.derived, &next) {
+		g.derived = &next
+	}
 }
 
 // runStage replaces the prefixes of a stage, and computes the routes again if that changes any node.

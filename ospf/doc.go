@@ -25,6 +25,9 @@
 // and the paths of virtual links, goes back to the instance as a derivedState. Predictions and the [Database] use the
 // same decision process through a stand-in, which makes the jobs that any router of a recorded database would.
 //
+// A calculation costs as what has changed. Summaries and external routes are kept by prefix, and one is decoded again
+// only when its own LSAs change, or the node that it is placed on: a new distance to that node does not touch it.
+//
 // Configuration, state and events are the types of package internal/router/ospfdata. Package lsdb has the bookkeeping
 // that OSPF shares with IS-IS. In comments, "we" is the router that the instance is. Each departure from an RFC is
 // explained where it is made, and docs/ospf.md lists them.
@@ -88,9 +91,12 @@
 //	reduce.go         from LSAs to nodes, links and prefixes         16.1, 16.2, RFC 6860 2.2.2.2
 //	reduce_decode.go  reading LSAs of every format                   RFC 7684, RFC 8362 6
 //	lsaset.go         the LSAs of one vertex
+//	routeset.go       summaries and external routes, by prefix       16.5, 16.6
+//	summary.go        other border routers' summaries                16.2
 //	owners.go         which routers on our LANs have a prefix        RFC 5340 4.4.3.9
 //	virtual.go        virtual links and transit areas                15, 16.3
 //	external.go       AS-external and NSSA routes                    16.4, RFC 3101 2.5
+//	forwarding.go     their forwarding addresses                     16.4 (3)
 //	interarea.go      a border router's summaries and ranges         11.1, 12.4.3
 //	translate.go      an NSSA's translator                           RFC 3101 3
 //

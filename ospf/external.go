@@ -1,16 +1,13 @@
 package ospf
 
 import (
-	"hash/fnv"
 	"maps"
 	"net/netip"
 	"slices"
 
-	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/spf/inet"
 )
 
 // This file calculates the AS-external and NSSA routes (RFC 2328 16.4, RFC 3101 2.5). Each is placed on the last node
@@ -23,24 +20,38 @@ func (d *decisionProcess) applyASScope(changes lsaChanges, reduceAll bool) (mapp
 	if changes.fromScratch {
 		mappingServers = slices.Collect(maps.Keys(d.asScope))
 		d.asScope = map[packet.ID]*vertex{}
+		d.externals.withdraw()
+		d.externals = newExternals(packet.ExternalLSA)
+		d.outdated = true
 	}
 	stale := map[packet.ID]bool{}
 	for key, lsa := range changes.lsas {
+		if !d.observes && d.externals.put(d.job.config.Format, key, lsa) {
+			lsa = nil
+		}
+		if lsa == nil && !d.asScope[key.Router].has(key) {
+			continue
+		}
 		putLSA(d.asScope, key.Router, key, lsa)
 		stale[key.Router] = true
 		if d.job.config.Form(key).Kind == packet.RouterInformationLSA {
 			mappingServers = append(mappingServers, key.Router)
 		}
 	}
+	if reduceAll {
+		for id := range d.asScope {
+			stale[id] = true
+		}
+	}
 
-	for id, v := range d.asScope {
+	for id := range stale {
+		d.outdated = true
+		v := d.asScope[id]
+		decoded := d.decode(v, d.job.config.ExtendedLSAs)
+		v.asMappings = decoded.mappings
+		v.mappingPreference, _ = packet.First[packet.SRMSPreference](decoded.information)
 		if len(v.lsas.all()) == 0 {
 			delete(d.asScope, id)
-		} else if stale[id] || reduceAll {
-			decoded := d.decode(v, d.job.config.ExtendedLSAs)
-			v.externals = decoded.externalRoutes(packet.ExternalLSA)
-			v.asMappings = decoded.mappings
-			v.mappingPreference, _ = packet.First[packet.SRMSPreference](decoded.information)
 		}
 	}
 	return mappingServers
@@ -115,78 +126,123 @@ func (g *areaGraph) interAreaPathsTo(asbr packet.ID) (paths []path) {
 	return paths
 }
 
-// externalResult is the outcome of examining all AS-external-LSAs and NSSA-LSAs.
-type externalResult struct {
-	placement placement
-	// gateways is the forwarding addresses that are on our own links and are no neighbour's. gatewayHops has the first
-	// hops to them, by area.
-	gateways    []inet.Exit
-	gatewayHops map[*areaGraph][]spf.Hop
-	// translatable is each NSSA's routes that have the P-bit and a forwarding address.
-	translatable map[*areaGraph][]nssaRoute
+// externals is the AS-external-LSAs, or one area's NSSA-LSAs, and what their routes depend on.
+type externals struct {
+	routeSets
+	// forwarding has the forwarding addresses of the routes whose ASBRs can be reached, and forwardingOf the reverse.
+	forwarding   map[netip.Addr]*forwardingAddress
+	forwardingOf map[externalID][]netip.Addr
+	// translatable is an NSSA's routes that have the P-bit and a forwarding address. Only a border router keeps them.
+	translatable map[netip.Prefix][]nssaRoute
 }
 
-// findExternals works out where each external route is to be placed, and gives the root its hops to gateways. The
-// internal routes must be up to date.
-func (d *decisionProcess) findExternals() *externalResult {
-	result := &externalResult{
-		placement:    placement{},
-		gatewayHops:  map[*areaGraph][]spf.Hop{},
-		translatable: map[*areaGraph][]nssaRoute{},
+// externalID names one ASBR's routes to one prefix.
+type externalID struct {
+	asbr   packet.ID
+	prefix netip.Prefix
+}
+
+func newExternals(kind packet.Kind) externals {
+	return externals{
+		routeSets:    newRouteSets(kind),
+		forwarding:   map[netip.Addr]*forwardingAddress{},
+		forwardingOf: map[externalID][]netip.Addr{},
+		translatable: map[netip.Prefix][]nssaRoute{},
 	}
-	for _, id := range slices.Sorted(maps.Keys(d.asScope)) {
-		if paths := d.pathsToASBR(id); len(paths) > 0 {
-			d.placeExternals(result, asbr{key: RouterKey(id), paths: paths}, d.asScope[id].externals)
-		}
-	}
+}
+
+// placeExternals places again the external routes whose LSAs or paths have changed, and gives the root its hops to
+// gateways. The internal routes must be up to date.
+func (d *decisionProcess) placeExternals(changed scale) {
+	d.placeExternalsOf(&d.externals, nil, changed)
 	for _, g := range d.sortedAreas() {
-		if g.Type != ospfdata.NSSA {
-			continue
-		}
-		for _, key := range g.sortedFlagged() {
-			if g.reachesWithFlag(key, packet.ASBoundary) {
-				paths := []path{{area: g, node: key, preferred: true}}
-				d.placeExternals(result, asbr{key: key, paths: paths, nssa: g}, g.flagged[key].externals)
-			}
-		}
+		d.placeExternalsOf(&g.externals, g, changed)
 	}
-
-	for _, g := range d.areas {
-		d.placeExternalRangeDiscards(result, g)
-		g.gateways = result.gatewayHops[g]
-		d.setRoot(g)
+	if d.gatewaysOutdated || changed == topologyChanged {
+		d.setGateways()
 	}
-	return result
 }
 
-// asbr is an AS boundary router that can be reached, as the source of one scope's external routes.
-type asbr struct {
-	key   spf.Key
-	paths []path
-	// nssa is the area of its NSSA-LSAs. It is nil for its AS-external-LSAs.
-	nssa *areaGraph
+// placeExternalsOf does that for one scope. nssa is its area, or nil for the AS.
+func (d *decisionProcess) placeExternalsOf(all *externals, nssa *areaGraph, changed scale) {
+	for id := range all.stale {
+		all.setTerms(id, d.externalTerms(id, nssa))
+	}
+	if changed == topologyChanged {
+		for id := range all.byRouter {
+			all.setTerms(id, d.externalTerms(id, nssa))
+			all.markStale(id, d.job.config.Family().Default()) // It has rules of its own.
+		}
+	}
+	if changed >= internalRoutesChanged {
+		d.reviewForwardingAddresses(all, nssa)
+	}
+
+	all.placeStale(func(asbr packet.ID, set *routeSet, prefix netip.Prefix) []placedPrefix {
+		return d.placeExternal(all, nssa, externalID{asbr, prefix}, set)
+	})
 }
 
-// placeExternals places each of an ASBR's routes at the end of each path that it may take (RFC 2328 16.4 (3), (4)).
-func (d *decisionProcess) placeExternals(result *externalResult, source asbr, routes []route) {
-	for _, r := range routes {
-		if r.isDefault() && d.ignoresDefault(r, source.nssa) {
-			continue
+// externalTerms returns the terms for an ASBR's routes. nssa is the area of its NSSA-LSAs, or nil for its AS-external-LSAs.
+func (d *decisionProcess) externalTerms(asbr packet.ID, nssa *areaGraph) placementTerms {
+	key := RouterKey(asbr)
+	terms := placementTerms{extended: d.job.config.ExtendedLSAs}
+	switch {
+	case nssa == nil:
+		terms.paths = d.pathsToASBR(asbr)
+	case nssa.Type == ospfdata.NSSA && key != d.root() && nssa.reachesWithFlag(key, packet.ASBoundary):
+		terms = placementTerms{paths: []path{{area: nssa, node: key, preferred: true}}, extended: nssa.ExtendedLSAs, border: d.job.border}
+	}
+	if len(terms.paths) == 0 {
+		return placementTerms{}
+	}
+
+	for _, g := range d.sortedAreas() {
+		if g.reachesWithFlag(key, packet.ASBoundary) {
+			terms.sids = append(terms.sids, g.sidTermsOf(key))
+		} else {
+			terms.sids = append(terms.sids, sidTerms{area: g, sr: g.SR})
 		}
-		paths := source.paths
+	}
+	return terms
+}
+
+// placeExternal returns an ASBR's routes to one prefix at the end of each path that they may take (RFC 2328 16.4 (3), (4)).
+func (d *decisionProcess) placeExternal(all *externals, nssa *areaGraph, id externalID, set *routeSet) (placed []placedPrefix) {
+	var addresses []netip.Addr
+	var translatable []nssaRoute
+	for _, r := range d.usableExternals(all.kind, nssa, id, set) {
+		paths := set.terms.paths
 		if r.forwarding.IsValid() {
-			paths = d.pathsToForwardingAddress(result, r.forwarding, source.nssa)
+			addresses = append(addresses, r.forwarding)
+			paths = d.forwardingAddress(all, r.forwarding, nssa).paths
 		}
 
 		for _, p := range paths {
-			prefix := externalPrefix(r, source.key, p)
-			result.placement.add(p.area, p.node, prefix)
-			if source.nssa != nil && r.propagate && r.forwarding.IsValid() {
-				candidate := nssaRoute{route: r, pathRank: prefix.Rank}
-				result.translatable[source.nssa] = append(result.translatable[source.nssa], candidate)
+			prefix := externalPrefix(r, RouterKey(id.asbr), p)
+			placed = append(placed, placedPrefix{area: p.area.topology, node: p.node, prefix: [1]spf.Prefix{prefix}})
+			if nssa != nil && d.job.border && r.propagate && r.forwarding.IsValid() {
+				translatable = append(translatable, nssaRoute{route: r, asbr: id.asbr, pathRank: prefix.Rank})
 			}
 		}
 	}
+	d.setForwardingAddresses(all, id, addresses)
+	d.setTranslatable(nssa, id, translatable)
+	return placed
+}
+
+// usableExternals decodes an ASBR's routes to one prefix. There is seldom more than one, and none if it cannot be reached.
+func (d *decisionProcess) usableExternals(kind packet.Kind, nssa *areaGraph, id externalID, set *routeSet) []route {
+	if len(set.terms.paths) == 0 {
+		return nil
+	}
+	decoded := d.decodeLSAs(set.byPrefix[id.prefix].lsas, set.terms.extended)
+	if nssa != nil {
+		decoded.dropUnsupportedSIDs(nssa.vertices[RouterKey(id.asbr)].node.SR)
+	}
+	return slices.DeleteFunc(decoded.externalRoutes(kind), func(r route) bool {
+		return r.destination() != id.prefix || r.isDefault() && d.ignoresDefault(r, nssa)
+	})
 }
 
 // ignoresDefault reports whether an external default route must not be used. nssa is nil for one of AS scope.
@@ -237,91 +293,3 @@ func (g *areaGraph) usableExternalSIDs(sids []spf.PrefixSID, origin spf.Key) []s
 	}
 	return sids
 }
-
-// pathsToForwardingAddress looks a forwarding address up among the internal routes (RFC 2328 16.4 (3)). For an NSSA's
-// route it must be an intra-area route of that NSSA, and for an AS-external route it must lead through a normal area
-// (RFC 3101 2.5).
-func (d *decisionProcess) pathsToForwardingAddress(result *externalResult, address netip.Addr, nssa *areaGraph) (paths []path) {
-	r := d.longestInternalMatch(address)
-	if r == nil || r.Best.Discard {
-		return nil
-	}
-	for _, a := range r.Advertisers {
-		if a.Rank != r.Best.Rank || a.Distance() == spf.Unreachable || a.IsRoot() != r.Best.IsRoot() {
-			continue
-		}
-		g := d.areaOf(a)
-		intraArea := isIntraArea(a) && !a.Readvertised
-		allowed := g.Type == ospfdata.NormalArea
-		if nssa != nil {
-			allowed = g == nssa && intraArea
-		}
-		if !allowed {
-			continue
-		}
-
-		if a.IsRoot() {
-			return d.pathsOnOwnLink(result, g, address)
-		}
-		preferred := intraArea && g.ID != ospfdata.Backbone
-		paths = append(paths, path{area: g, node: a.Area.Key(a.Node), beyond: a.Metric, preferred: preferred})
-	}
-	return paths
-}
-
-// longestInternalMatch returns the most specific route to an address that is not external, or nil.
-func (d *decisionProcess) longestInternalMatch(address netip.Addr) *spf.Route {
-	for bits := address.BitLen(); bits >= 0; bits-- {
-		r := d.network.Route(netip.PrefixFrom(address, bits).Masked())
-		if r != nil && r.Reachable() && !r.Best.External {
-			return r
-		}
-	}
-	return nil
-}
-
-// pathsOnOwnLink makes a forwarding address on one of our links the next hop, whether or not it runs OSPF. There is no
-// path to an address of our own.
-func (d *decisionProcess) pathsOnOwnLink(result *externalResult, g *areaGraph, address netip.Addr) []path {
-	part := d.job.areas[g.ID]
-	at := slices.IndexFunc(part.interfaces, func(i ownInterface) bool { return i.Reaches(address) })
-	if at < 0 {
-		return nil
-	}
-	link := part.interfaces[at]
-	if link.Loopback || slices.ContainsFunc(link.Addresses, func(a iface.Address) bool { return a.IP == address }) {
-		return nil
-	}
-
-	family := d.job.config.Family()
-	exit := link.ExitTo([]netip.Addr{address})
-	for _, hop := range part.hops {
-		if theirs := hop.Exits[family]; theirs != nil && *theirs == *exit && g.topology.Reaches(hop.Neighbor) {
-			// It is a neighbour's. The cost is that of the interface, even if there is a shorter way to the neighbour.
-			p := g.intraAreaPath(hop.Neighbor)
-			p.beyond = link.cost - min(link.cost, p.distance())
-			return []path{p}
-		}
-	}
-
-	key := gatewayKey(address)
-	if !slices.Contains(result.gateways, *exit) {
-		hop := spf.Hop{Neighbor: key, Via: key, Metric: link.cost}
-		hop.Exits[family] = exit
-		result.gateways = append(result.gateways, *exit)
-		result.gatewayHops[g] = append(result.gatewayHops[g], hop)
-	}
-	return []path{g.intraAreaPath(key)}
-}
-
-// gatewayBit tells the key of a gateway from that of a router. A gateway is a node that we make up for a forwarding
-// address that is on one of our links and is no neighbour's.
-const gatewayBit = 1 << 63
-
-func gatewayKey(address netip.Addr) spf.Key {
-	h := fnv.New64a()
-	_, _ = h.Write(address.AsSlice()) // A hash never fails to write.
-	return spf.Key{ID: h.Sum64() | gatewayBit}
-}
-
-func isGateway(key spf.Key) bool { return !key.LAN && key.ID&gatewayBit != 0 }

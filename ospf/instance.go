@@ -233,6 +233,9 @@ func (in *instance) followLocalChange() bool {
 
 	in.localChange = false
 	in.ownLSAsStale = true
+	for _, a := range in.areas {
+		a.owners = nil
+	}
 	in.assignAdjSIDs()
 	in.scheduleCalculation(ospfdata.ExtentIntraArea)
 	return true

@@ -73,7 +73,7 @@ type activeRange struct {
 
 // activeRanges returns the ranges that are active. Only a border router has any.
 func (d *decisionProcess) activeRanges() map[*ospfdata.Range]activeRange {
-	if !d.job.border {
+	if !d.job.border || !slices.ContainsFunc(d.sortedAreas(), func(g *areaGraph) bool { return len(g.Ranges) > 0 }) {
 		return nil
 	}
 	active := map[*ospfdata.Range]activeRange{}

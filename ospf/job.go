@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -76,7 +77,7 @@ type derivedState struct {
 	restart            restartProgress
 	attachedToBackbone bool
 
-	// areas is empty unless we are an area border router.
+	// areas is empty unless we are an area border router. An entry that says the same as before is the same pointer.
 	areas        map[packet.ID]*derivedArea
 	census       map[packet.ID]ospfdata.Census
 	virtualPaths []virtualPath
@@ -143,7 +144,7 @@ func (s *scope) takeChanges() lsaChanges {
 }
 
 func (in *instance) newAreaJob(a *area) areaJob {
-	part := areaJob{changes: a.scope.takeChanges(), owners: prefixOwners{}}
+	part := areaJob{changes: a.scope.takeChanges(), owners: in.prefixOwners(a)}
 	for _, r := range in.connectedRoutes(a, withTransitNetworks) {
 		part.connected = append(part.connected, r.Prefix)
 	}
@@ -152,7 +153,6 @@ func (in *instance) newAreaJob(a *area) areaJob {
 			continue
 		}
 		part.hops = in.appendHops(part.hops, c)
-		in.addPrefixOwners(part.owners, c)
 		if c.link != nil {
 			part.interfaces = append(part.interfaces, ownInterface{Interface: c.link, source: c.source, cost: uint32(c.cost())})
 		}
@@ -212,7 +212,7 @@ func (in *instance) receiveDerived(now time.Time, derived derivedState) {
 
 	before := in.derived
 	in.derived = derived
-	if len(before.areas) > 0 || len(derived.areas) > 0 {
+	if !maps.Equal(before.areas, derived.areas) || before.attachedToBackbone != derived.attachedToBackbone {
 		in.ownLSAsStale = true // Only a border router's LSAs depend on its routes.
 	}
 	if !slices.Equal(before.virtualPaths, derived.virtualPaths) || !slices.Equal(before.gateways, derived.gateways) {

@@ -22,6 +22,20 @@ type lanPrefix struct {
 // that lack it would pass its traffic to each other. The link-LSAs say who has it.
 type prefixOwners map[lanPrefix][]spf.Key
 
+// prefixOwners returns those of an area. It reads the link-LSAs again only after a local change, which a new one is.
+func (in *instance) prefixOwners(a *area) prefixOwners {
+	if a.owners != nil {
+		return a.owners
+	}
+	a.owners = prefixOwners{}
+	for _, c := range in.circuits {
+		if c.area == a && c.isUp() {
+			in.addPrefixOwners(a.owners, c)
+		}
+	}
+	return a.owners
+}
+
 // addPrefixOwners adds those of one circuit.
 func (in *instance) addPrefixOwners(owners prefixOwners, c *circuit) {
 	if c.version != packet.V3 || !c.isTransitNetwork() {

@@ -3,6 +3,7 @@ package ospf
 import (
 	"maps"
 	"net/netip"
+	"reflect"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -13,7 +14,8 @@ import (
 // This file reduces the LSAs of an area to the nodes, links and prefixes of package spf, which then does the rest of
 // RFC 2328 16.1 and 16.2.
 
-// vertex is a router or a transit network (RFC 2328 16.1): its LSAs in one scope, and what they say.
+// vertex is a router or a transit network (RFC 2328 16.1): its LSAs in one scope, and what they say. Those that
+// only give a summary or an external route are in a routeSet instead.
 type vertex struct {
 	lsas lsaSet
 	// decoded is nil unless the decision process caches reductions, and the LSAs have not changed since.
@@ -27,14 +29,10 @@ type reduction struct {
 	node *spf.Node
 
 	// These are for a router.
-	flags           packet.RouterFlags
-	linkData        []packet.ID // for each of the node's links
-	virtualEndpoint netip.Addr
-	// transitSummaries is the inter-area prefixes that are not on the node, because only RFC 2328 16.3 may use them.
-	transitSummaries []spf.Prefix
-	asbrMetrics      map[packet.ID]uint32 // from it to the ASBRs of other areas
-	// externals is from its NSSA-LSAs in an area, and from its AS-external-LSAs in the AS scope.
-	externals         []route
+	flags             packet.RouterFlags
+	linkData          []packet.ID // for each of the node's links
+	virtualEndpoint   netip.Addr
+	asbrMetrics       map[packet.ID]uint32 // from it to the ASBRs of other areas
 	asMappings        []spf.Mapping
 	mappingPreference *packet.SRMSPreference
 
@@ -85,10 +83,21 @@ func putLSA[K comparable](vertices map[K]*vertex, owner K, key packet.Key, lsa *
 	}
 }
 
+// has reports whether a vertex, which may be nil, has an LSA.
+func (v *vertex) has(key packet.Key) bool { return v != nil && v.lsas.get(key) != nil }
+
 // sortIntoVertices gives each changed LSA to the vertex that it describes, and returns the vertices concerned.
 func (d *decisionProcess) sortIntoVertices(g *areaGraph, changed map[packet.Key]*ospfdata.LSA) (stale map[spf.Key]bool) {
 	stale = map[spf.Key]bool{}
 	for key, lsa := range changed {
+		if !d.observes {
+			isSummary := g.summaries.put(d.job.config.Format, key, lsa)
+			isExternal := g.externals.put(d.job.config.Format, key, lsa)
+			if isSummary || isExternal {
+				lsa = nil
+			}
+		}
+
 		// The new instance may describe another vertex than the old one did.
 		if network, found := g.networkOf[key]; found {
 			putLSA(g.vertices, network, key, nil)
@@ -99,6 +108,8 @@ func (d *decisionProcess) sortIntoVertices(g *areaGraph, changed map[packet.Key]
 		owner := RouterKey(key.Router)
 		if lsa != nil {
 			owner = describedVertex(d.job.config.Format, lsa)
+		} else if !g.vertices[owner].has(key) {
+			continue
 		}
 		if owner.LAN {
 			g.networkOf[key] = owner
@@ -142,7 +153,9 @@ func (d *decisionProcess) reduceVertices(g *areaGraph, stale map[spf.Key]bool) {
 			g.vertices[key] = v
 		}
 		if !key.LAN {
+			before := v.reduction
 			d.reduceRouter(g, key, v)
+			d.outdated = d.outdated || !v.sameRole(before)
 		}
 
 		if v.flags != 0 {
@@ -155,6 +168,13 @@ func (d *decisionProcess) reduceVertices(g *areaGraph, stale map[spf.Key]bool) {
 		}
 		d.setNode(g, key)
 	}
+}
+
+// sameRole reports whether two reductions of a router agree in all that package spf is not told, and that decides where
+// others' prefixes are placed.
+func (r *reduction) sameRole(other reduction) bool {
+	return r.flags == other.flags && maps.Equal(r.asbrMetrics, other.asbrMetrics) &&
+		reflect.DeepEqual(r.mappingPreference, other.mappingPreference)
 }
 
 // markAttached adds a transit network's routers to a set.
@@ -231,9 +251,8 @@ func (d *decisionProcess) reduceRouter(g *areaGraph, key spf.Key, v *vertex) {
 		v.node.Prefixes = d.job.areas[g.ID].connected
 		return
 	}
-	v.externals = decoded.externalRoutes(packet.NSSALSA)
 	if v.flags&packet.AreaBorder != 0 {
-		d.reduceSummaries(g, v, decoded)
+		v.asbrMetrics = decoded.asbrMetrics()
 	}
 }
 
@@ -289,27 +308,4 @@ func (v *vertex) inheritPrefixes(g *areaGraph, router spf.Key, link spf.Link, de
 			v.node.Prefixes = append(v.node.Prefixes, prefix)
 		}
 	}
-}
-
-// reduceSummaries reduces a border router's summary-LSAs (RFC 2328 16.2).
-func (d *decisionProcess) reduceSummaries(g *areaGraph, v *vertex, decoded *decodedLSAs) {
-	v.asbrMetrics = decoded.asbrMetrics()
-	summaries := decoded.interAreaPrefixes()
-	if d.job.border && g.Type != ospfdata.NormalArea {
-		// Two border routers that have both lost the backbone must not take each other's default route.
-		isLastResort := func(p spf.Prefix) bool { return p.Prefix.Bits() == 0 && p.Metric == maxRouteMetric }
-		summaries = slices.DeleteFunc(summaries, isLastResort)
-	}
-
-	if d.usesSummariesOf(g) {
-		v.node.Prefixes = append(v.node.Prefixes, summaries...)
-	} else {
-		v.transitSummaries = summaries
-	}
-}
-
-// usesSummariesOf reports whether we take inter-area routes from an area. A border router that is attached to the
-// backbone takes them only from there (RFC 2328 16.2, RFC 3509 2.2).
-func (d *decisionProcess) usesSummariesOf(g *areaGraph) bool {
-	return g.ID == ospfdata.Backbone || !d.job.attachedToBackbone
 }

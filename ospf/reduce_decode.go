@@ -12,7 +12,7 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// decodedLSAs is all of one vertex's LSAs, decoded and sorted by what they are for. It hides from the rest of the
+// decodedLSAs is the LSAs of one vertex, or of one of its prefixes, decoded and sorted by what they are for. It hides from the rest of the
 // reduction which version and which LSA format each fact came in.
 type decodedLSAs struct {
 	packet.Format
@@ -57,13 +57,22 @@ func (d *decisionProcess) decode(v *vertex, extended bool) *decodedLSAs {
 	if v.decoded != nil {
 		return v.decoded
 	}
+	decoded := d.decodeLSAs(v.lsas.all(), extended)
+	if d.cachesReductions {
+		v.decoded = decoded
+	}
+	return decoded
+}
+
+// decodeLSAs does that for some LSAs of one router or network.
+func (d *decisionProcess) decodeLSAs(lsas []*ospfdata.LSA, extended bool) *decodedLSAs {
 	decoded := &decodedLSAs{
 		Format:           d.job.config.Format,
 		routing:          map[packet.Kind][]decodedLSA{},
 		prefixAttributes: map[advertisement]prefixAttributes{},
 	}
 	// The LSAs come in order of key. So wherever the RFCs prefer the lowest instance, the first one wins.
-	for _, lsa := range v.lsas.all() {
+	for _, lsa := range lsas {
 		body := bodyOf(decoded.Format, lsa)
 		form := decoded.Form(lsa.Key)
 		if form.Extended == extended {
@@ -72,10 +81,6 @@ func (d *decisionProcess) decode(v *vertex, extended bool) *decodedLSAs {
 		decoded.addAttributes(form, body.TLVs)
 	}
 	slices.SortStableFunc(decoded.attributedLinks, compareLinks)
-
-	if d.cachesReductions {
-		v.decoded = decoded
-	}
 	return decoded
 }
 

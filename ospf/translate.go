@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"time"
@@ -20,10 +21,38 @@ const stabilityInterval = 40 * time.Second
 // nssaRoute is a route of an NSSA that may be translated, by way of one path.
 type nssaRoute struct {
 	route
+	asbr packet.ID
 	// pathRank is its rank in our routing table, by that path.
 	pathRank uint32
 	// distance is that of our route to its prefix. translate fills it in.
 	distance uint32
+}
+
+// setTranslatable follows the placing of an ASBR's routes to one prefix. nssa is their area, or nil for the AS.
+func (d *decisionProcess) setTranslatable(nssa *areaGraph, id externalID, routes []nssaRoute) {
+	// A route is translated only while it is in our routing table, so any other to the same prefix bears on it.
+	for _, g := range d.areas {
+		g.translationsOutdated = g.translationsOutdated || len(g.externals.translatable[id.prefix]) > 0
+	}
+	if nssa == nil {
+		return
+	}
+	all := nssa.externals.translatable
+	nssa.translationsOutdated = nssa.translationsOutdated || len(routes) > 0
+	routes = append(slices.DeleteFunc(all[id.prefix], func(r nssaRoute) bool { return r.asbr == id.asbr }), routes...)
+	slices.SortStableFunc(routes, func(a, b nssaRoute) int { return cmp.Compare(a.asbr, b.asbr) })
+	all[id.prefix] = routes
+	if len(routes) == 0 {
+		delete(all, id.prefix)
+	}
+}
+
+// translatableRoutes returns all of an NSSA's. Those to one prefix are in order of ASBR.
+func (g *areaGraph) translatableRoutes() (routes []nssaRoute) {
+	for _, toPrefix := range g.externals.translatable {
+		routes = append(routes, toPrefix...)
+	}
+	return routes
 }
 
 // isElectedTranslator is the election of RFC 3101 3.1. We lose it to any border router of the NSSA that can also be
@@ -74,9 +103,9 @@ func (in *instance) updateTranslators() {
 }
 
 // translate returns the AS-external routes for those of an NSSA's routes that are in our routing table (RFC 3101 3.2).
-func (d *decisionProcess) translate(g *areaGraph, candidates []nssaRoute) (translations []route) {
+func (d *decisionProcess) translate(g *areaGraph) (translations []route) {
 	byRange := map[*ospfdata.Range][]nssaRoute{}
-	for _, r := range candidates {
+	for _, r := range g.translatableRoutes() {
 		ours := d.network.Route(r.destination())
 		if ours == nil || !ours.Reachable() || ours.Best.IsRoot() || ours.Best.Area != g.topology || ours.Best.Rank != r.pathRank {
 			continue
@@ -143,11 +172,11 @@ func aggregate(addressRange *ospfdata.Range, members []nssaRoute) route {
 
 // placeExternalRangeDiscards adds a discard route for each of an NSSA's external ranges that we advertise, so that
 // traffic for its unused parts does not loop. A range that is itself a route has no unused parts.
-func (d *decisionProcess) placeExternalRangeDiscards(result *externalResult, g *areaGraph) {
-	if !d.job.border {
+func (d *decisionProcess) placeExternalRangeDiscards(p placement, g *areaGraph) {
+	if !d.job.border || len(g.Ranges) == 0 {
 		return
 	}
-	candidates := result.translatable[g]
+	candidates := g.translatableRoutes()
 	for i := range g.Ranges {
 		addressRange := &g.Ranges[i]
 		isMember := func(r nssaRoute) bool { return g.rangeFor(r.destination(), true) == addressRange }
@@ -159,7 +188,7 @@ func (d *decisionProcess) placeExternalRangeDiscards(result *externalResult, g *
 		_, isInternalRoute := d.bestInternal(d.network.Route(addressRange.Prefix))
 		if !isExternalRoute && !isInternalRoute {
 			discard := spf.Prefix{Prefix: addressRange.Prefix, Rank: ospfdata.Type2External.Rank(), Discard: true}
-			result.placement.add(g, d.root(), discard)
+			p.add(g, d.root(), discard)
 		}
 	}
 }

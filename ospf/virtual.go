@@ -138,8 +138,8 @@ func (d *decisionProcess) placeTransitSummaries(p placement) {
 		if !g.transitCapable {
 			continue
 		}
-		for border, v := range g.flagged {
-			for _, summary := range v.transitSummaries {
+		for border := range g.flagged {
+			for _, summary := range d.transitSummaries(g, border) {
 				best, found := d.bestInternal(d.network.Route(summary.Prefix))
 				if found && best.Area.ID == graphID(ospfdata.Backbone) && !best.IsRoot() {
 					summary.Rank = best.Rank // The route keeps its path type, so only the distance decides.

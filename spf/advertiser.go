@@ -2,6 +2,7 @@ package spf
 
 import (
 	"cmp"
+	"maps"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -20,8 +21,42 @@ func (a *Area) ReplacePrefixes(key Key, before, after []Prefix) {
 	id := a.acquire(key)
 	a.recordPrefixes(key, before, after)
 	a.replaceAdvertisements(id, before, after)
+	a.countOwnAddresses(id, before, -1)
+	a.countOwnAddresses(id, after, 1)
 	a.records[id].references += int32(len(after) - len(before))
 	a.release(id)
+}
+
+// OwnAddresses returns the host prefixes that a router which is present advertises as its own, such as its loopback's.
+func (a *Area) OwnAddresses(id NodeID) (addresses []netip.Prefix) {
+	for i := range a.Node(id).Prefixes {
+		if p := &a.Node(id).Prefixes[i]; p.isOwnAddress() {
+			addresses = append(addresses, p.Prefix)
+		}
+	}
+	return slices.AppendSeq(addresses, maps.Keys(a.ownAddresses[id]))
+}
+
+// isOwnAddress is also true of an OSPF border router's loopback in another area, which is a summary at no distance.
+func (p *Prefix) isOwnAddress() bool {
+	return p.Prefix.IsSingleIP() && !p.External && (!p.Readvertised || p.Metric == 0)
+}
+
+// countOwnAddresses adds a step to the count of each that is among some prefixes.
+func (a *Area) countOwnAddresses(id NodeID, prefixes []Prefix, step int) {
+	for i := range prefixes {
+		p := &prefixes[i]
+		if !p.isOwnAddress() {
+			continue
+		}
+		if a.ownAddresses[id] == nil {
+			a.ownAddresses[id] = map[netip.Prefix]int{}
+		}
+		a.ownAddresses[id][p.Prefix] += step
+		if a.ownAddresses[id][p.Prefix] == 0 {
+			delete(a.ownAddresses[id], p.Prefix)
+		}
+	}
 }
 
 // replaceAdvertisements takes one list of a node's advertisements out of their routes, and puts another in. Only those

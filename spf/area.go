@@ -1,6 +1,7 @@
 package spf
 
 import (
+	"net/netip"
 	"reflect"
 	"slices"
 )
@@ -59,6 +60,9 @@ type Area struct {
 	stale    bool     // Tree is out of date
 	history  *history // nil unless changes are watched
 	recentSR [8]*SR   // the last few distinct capabilities
+
+	// ownAddresses counts, for OwnAddresses, those that ReplacePrefixes has been given.
+	ownAddresses map[NodeID]map[netip.Prefix]int
 
 	globalAdjSIDs int // how many all its nodes have
 }

@@ -36,6 +36,7 @@ func (n *Network) Area(id AreaID) *Area {
 	at, found := slices.BinarySearchFunc(n.areas, id, func(a *Area, id AreaID) int { return a.ID.Compare(id) })
 	if !found {
 		area := &Area{ID: id, CostedOut: Unreachable, network: n, ids: map[Key]NodeID{}, root: NoNode, stale: true}
+		area.ownAddresses = map[NodeID]map[netip.Prefix]int{}
 		n.areas = slices.Insert(n.areas, at, area)
 	}
 	return n.areas[at]

@@ -105,10 +105,8 @@ func (r *Redistributor) advertiserOf(route policy.Route) (_ spf.Advertiser, from
 // so it goes by the router's own host addresses, such as its loopback's.
 func isAlsoIn(instance *labels.Instance, router spf.Advertiser) bool {
 	isInternal := func(a spf.Advertiser) bool { return !a.External }
-	return slices.ContainsFunc(router.Area.Node(router.Node).Prefixes, func(p spf.Prefix) bool {
-		// An OSPF border router's loopback in another area is a summary at no distance.
-		isOwnAddress := p.Prefix.IsSingleIP() && !p.External && (!p.Readvertised || p.Metric == 0)
-		return isOwnAddress && hasAdvertiser(instance, p.Prefix, isInternal)
+	return slices.ContainsFunc(router.Area.OwnAddresses(router.Node), func(address netip.Prefix) bool {
+		return hasAdvertiser(instance, address, isInternal)
 	})
 }
 

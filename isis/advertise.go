@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -26,6 +27,15 @@ func (in *instance) wantedLSPs(l *level) map[packet.LSPID]lspContent {
 				wanted[node.LSP(0)] = lspContent{flags: in.isTypeFlags() | statusFlags, body: body}
 			case len(body) > 0:
 				wanted[node.LSP(uint8(fragment))] = lspContent{flags: in.isTypeFlags(), body: body}
+			}
+		}
+		if node == routerNode(in.systemID) {
+			l.packed = packing{
+				first:     first,
+				flags:     statusFlags,
+				connected: in.connectedPrefixes(l.number),
+				fragments: sortIntoFragments(bodies, items, next),
+				nextOrder: len(items),
 			}
 		}
 		layouts[node] = next
@@ -114,13 +124,18 @@ func (in *instance) routerItems(l *level) (items []item) {
 	}
 
 	for _, p := range in.advertisedPrefixes(l.number) {
-		t := in.config.TopologyOf(inet.FamilyOf(p.Prefix.Addr()))
-		for _, tlv := range prefixTLVs(in.config.StyleOf(l.number, t), t, p) {
-			items = append(items, item{subject: prefixSubject(p.Prefix), tlv: tlv})
-		}
-		items = append(items, in.locatorItems(p)...)
+		items = append(items, in.prefixItems(l.number, p)...)
 	}
 	return items
+}
+
+// prefixItems returns the entries that advertise one prefix in a level.
+func (in *instance) prefixItems(number packet.Level, p spf.Prefix) (items []item) {
+	t := in.config.TopologyOf(inet.FamilyOf(p.Prefix.Addr()))
+	for _, tlv := range prefixTLVs(in.config.StyleOf(number, t), t, p) {
+		items = append(items, item{subject: prefixSubject(p.Prefix), tlv: tlv})
+	}
+	return append(items, in.locatorItems(p)...)
 }
 
 // pseudonodeItems returns what a LAN's LSPs say: a link of metric zero to each of its routers, ourselves included.

@@ -25,6 +25,13 @@ type decisionProcess struct {
 	// them anew, because they would hide the routes on which they depend.
 	discards isisdata.PerLevel[[]spf.Prefix]
 
+	// mark is the network as the last computation left it. outdated is set if more has changed since than the network shows.
+	mark     spf.Mark
+	outdated bool
+	// interlevel and leaks are what passes between the levels. A computation renews only what a change bears on.
+	interlevel interlevel
+	leaks      isisdata.PerLevel[leak]
+
 	// cachesReductions has each system keep the nodes that its LSPs were reduced to. That pays in a stand-in, which
 	// computes as one router after another over the same LSPs. A running router reduces an LSP only when it changes.
 	cachesReductions bool
@@ -33,6 +40,7 @@ type decisionProcess struct {
 // decisionResult is what the instance has to know of a computation.
 type decisionResult struct {
 	interlevel       interlevel
+	readvertised     isisdata.PerLevel[igp.Delta[spf.Prefix]] // the prefixes that go into each level
 	cause            spfCause
 	full             bool // the shortest-path trees were computed, and not only the routes to prefixes
 	completesRestart bool // this is the computation that a graceful restart has been waiting for
@@ -42,10 +50,15 @@ type decisionResult struct {
 func (d *decisionProcess) apply(j *job) igp.Routes {
 	previous := d.job
 	d.job = j
+	d.outdated = d.outdated || previous == nil || previous.config != j.config || previous.systemID != j.systemID
 	d.discards = isisdata.PerLevel[[]spf.Prefix]{}
 	for _, number := range bothLevels {
 		d.cause[number].Merge(j.cause[number])
 		d.applyLevel(number, previous)
+		// The instance may have lost its copy. A decision that ends a restart may never reach it.
+		if j.leftNetwork || previous != nil && previous.phase == isisdata.Computing {
+			d.leaks[number].prefixes.Resend()
+		}
 	}
 
 	return igp.Routes{
@@ -74,10 +87,21 @@ func (d *decisionProcess) applyLevel(number packet.Level, previous *job) {
 		for id, s := range d.systems[number] {
 			stale[id] = true
 			s.cached = nil
+			s.apart.markStale()
+		}
+	}
+	if previous != nil && previous.systemID != d.job.systemID {
+		for id := range stale {
+			if s := d.systems[number][id]; s != nil {
+				s.apart.markStale()
+			}
 		}
 	}
 	for id, lsp := range part.changed {
 		d.systems[number].set(id, lsp)
+		if !d.cachesReductions {
+			d.systems[number][id.Node()].setPrefixLSP(id.Fragment(), lsp)
+		}
 		stale[id.Node()] = true
 	}
 	part.changed = nil // the job is kept, and should not keep old LSPs in memory
@@ -101,7 +125,10 @@ func (d *decisionProcess) area(number packet.Level, t isisdata.Topology) *spf.Ar
 func (d *decisionProcess) updateNode(number packet.Level, id packet.NodeID) {
 	var nodes isisdata.PerTopology[*spf.Node]
 	if s := d.systems[number][id]; s != nil {
+		before := *s
 		nodes = d.nodesOf(s, number)
+		d.outdated = d.outdated || id != d.self() && !s.sameDomainWide(&before)
+		d.updatePrefixLSPs(number, id, s)
 		if len(s.fragments) == 0 {
 			delete(d.systems[number], id)
 		}
@@ -114,7 +141,8 @@ func (d *decisionProcess) updateNode(number packet.Level, id packet.NodeID) {
 			node = d.ownNode(node, number, t)
 		}
 		// To withdraw a node that was never there would count as a change of topology.
-		if area := d.area(number, t); node != nil || area.Find(key) != spf.NoNode {
+		area := d.area(number, t)
+		if known := area.Find(key); node != nil || known != spf.NoNode && area.Node(known) != nil {
 			area.Set(key, node)
 		}
 	}
@@ -155,8 +183,15 @@ func (d *decisionProcess) decide() decisionResult {
 	result := decisionResult{cause: d.cause, completesRestart: d.job.phase == isisdata.Computing}
 	d.cause = spfCause{}
 	result.full = d.network.Compute()
-	if d.job.config.Levels == packet.BothLevels {
-		result.interlevel, d.discards = d.computeInterlevel()
+	changes := d.network.ChangesSince(&d.mark)
+	changes.Topology = changes.Topology || d.outdated
+	if changes.Everything() {
+		d.interlevel = d.computeInterlevel()
+	}
+	d.discards = d.leakPrefixes(changes)
+	result.interlevel = d.interlevel
+	for _, number := range bothLevels {
+		result.readvertised[number] = d.leaks[number].prefixes.Take()
 	}
 
 	// Two things follow from the routes and also change them. Neither changes a path, so the second pass is cheap.
@@ -164,7 +199,9 @@ func (d *decisionProcess) decide() decisionResult {
 	changedDefaults := d.setAttached(result.interlevel.attached)
 	if addedDiscards || changedDefaults {
 		d.network.Compute()
+		d.network.ChangesSince(&d.mark) // These are the computation's own.
 	}
+	d.outdated = false
 	return result
 }
 

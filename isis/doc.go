@@ -21,6 +21,9 @@
 // goes back to the instance. Predictions and the [Database] use the same decision process through a stand-in,
 // which makes the jobs that any router of a recorded database would.
 //
+// A prefix costs as one LSP, however many its router has. The routes that pass between the levels and those that are
+// imported reach the instance as differences, and it packs again only the LSPs that hold them.
+//
 // Configuration, state and events are the types of package internal/router/isisdata. Package lsdb has the
 // bookkeeping that IS-IS shares with OSPF. In comments, "we" is the router that the instance is.
 //
@@ -55,6 +58,7 @@
 //	lsdb.go           storing, ageing and purging                 7.3.16, 7.3.18, RFC 6232, RFC 7987
 //	overload.go       a full database, and the overload bit       7.3.19
 //	originate.go      new versions of our LSPs                    7.3.5, 7.3.6
+//	originate_prefix.go  the same for a few prefixes              7.3.4
 //	duplicate.go      others' LSPs with our system ID             7.3.15.1 (c), (d), 7.3.16.1
 //	exhaustion.go     the last sequence number                    7.3.16.1
 //
@@ -83,6 +87,7 @@
 //	reduce.go         from LSPs to a node; default routes         7.2.5, 7.2.9.1
 //	reduce_link.go    its links                                   RFC 5305 3
 //	reduce_prefix.go  its prefixes                                RFC 5305 4, RFC 5302 3.3, RFC 7794
+//	reduce_fragment.go  its LSPs that have only prefixes, each by itself
 //	reduce_sr.go      its SR-MPLS capability and SIDs             RFC 8667 2, 3
 //	reduce_srv6.go    its locators and SRv6 SIDs                  RFC 9352
 //	rank.go           the order of route types                    RFC 5302 3.2, RFC 7775

@@ -10,39 +10,38 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// Import replaces the routes that the instance advertises for other protocols. They must be in order of prefix.
-func (in *instance) Import(now time.Time, routes []igp.External) {
+// Import changes the routes that the instance advertises for other protocols.
+func (in *instance) Import(now time.Time, routes igp.Delta[igp.External]) {
 	in.now = now
-	in.imported = routes
-	in.scheduleOrigination()
+	in.imported.Apply(routes)
+	for _, number := range bothLevels {
+		followPrefixes(in.levels[number], routes)
+	}
 }
 
-// importedPrefixes returns the imported routes that go into a level. They are marked
-// external, and have the internal metric type (RFC 1195 3.4, RFC 7794 2.1).
-func (in *instance) importedPrefixes(number packet.Level) (prefixes []spf.Prefix) {
-	for _, route := range in.imported {
-		family := inet.FamilyOf(route.Prefix.Addr())
-		intoLevel := route.Levels[number-packet.Level1]
-		if !intoLevel || !in.config.Routes(family) || !iface.Routable(route.Prefix) {
-			continue
-		}
-
-		p := spf.Prefix{
-			Prefix:   route.Prefix,
-			Metric:   capPathMetric(route.Metric),
-			Rank:     rankOf(number, false),
-			External: true,
-			Origin:   originWithTag(route.Tag),
-		}
-		if in.config.SR != nil {
-			p.SIDs = route.SIDs
-		}
-		if len(p.SIDs) > 0 {
-			if _, anycast := in.config.SR.ConnectedSIDs(p.Prefix); anycast {
-				p.Origin = asAnycast(p.Origin)
-			}
-		}
-		prefixes = append(prefixes, p)
+// appendImported adds an imported route to some prefixes, if it goes into a level. It is marked
+// external, and has the internal metric type (RFC 1195 3.4, RFC 7794 2.1).
+func (in *instance) appendImported(prefixes []spf.Prefix, number packet.Level, route *igp.External) []spf.Prefix {
+	family := inet.FamilyOf(route.Prefix.Addr())
+	intoLevel := route.Levels[number-packet.Level1]
+	if !intoLevel || !in.config.Routes(family) || !iface.Routable(route.Prefix) {
+		return prefixes
 	}
-	return prefixes
+
+	p := spf.Prefix{
+		Prefix:   route.Prefix,
+		Metric:   capPathMetric(route.Metric),
+		Rank:     rankOf(number, false),
+		External: true,
+		Origin:   originWithTag(route.Tag),
+	}
+	if in.config.SR != nil {
+		p.SIDs = route.SIDs
+	}
+	if len(p.SIDs) > 0 {
+		if _, anycast := in.config.SR.ConnectedSIDs(p.Prefix); anycast {
+			p.Origin = asAnycast(p.Origin)
+		}
+	}
+	return append(prefixes, p)
 }

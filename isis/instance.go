@@ -12,6 +12,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 )
 
@@ -29,7 +30,7 @@ type instance struct {
 
 	config     *isisdata.Config
 	interfaces iface.Inventory
-	imported   []igp.External // the routes of other protocols that we advertise
+	imported   igp.ByPrefix[igp.External] // the routes of other protocols that we advertise
 
 	systemID          packet.SystemID
 	routerIDs         [2]netip.Addr // by address family
@@ -48,11 +49,13 @@ type instance struct {
 	exhaustion exhaustion
 
 	// localChange is set when anything may have changed that our own LSPs or first hops depend on.
-	localChange bool
-	backoff     backoff.Timer
-	spfCause    spfCause        // of the next computation
-	decision    decisionProcess // touched only through jobs, which may run in another goroutine
-	interlevel  interlevel      // what the last computation found
+	localChange  bool
+	backoff      backoff.Timer
+	spfCause     spfCause                                    // of the next computation
+	decision     decisionProcess                             // touched only through jobs, which may run in another goroutine
+	interlevel   interlevel                                  // what the last computation found
+	readvertised isisdata.PerLevel[igp.ByPrefix[spf.Prefix]] // likewise, by the level that they go into
+	leftNetwork  bool                                        // since the last job
 
 	// packets and events gather until the next Poll returns them.
 	packets       []igp.Packet
@@ -138,6 +141,8 @@ func (in *instance) leaveNetwork() {
 		in.clearDatabase(in.levels[number])
 	}
 	in.interlevel = interlevel{}
+	in.readvertised = isisdata.PerLevel[igp.ByPrefix[spf.Prefix]]{}
+	in.leftNetwork = true
 }
 
 // Stop takes the router out of the network, frees its labels and SIDs, and returns the hellos that tell the neighbours.

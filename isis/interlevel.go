@@ -5,12 +5,13 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// interlevel is what a router of both levels advertises at each because of the other.
+// interlevel is what a router of both levels advertises at each because of the other, besides prefixes.
 // The decision process computes it, and the instance puts it into its LSPs.
 type interlevel struct {
 	attached isisdata.PerTopology[bool] // level 2 reaches another area
@@ -20,7 +21,6 @@ type interlevel struct {
 
 // readvertised is what goes into one level from the other.
 type readvertised struct {
-	prefixes          []spf.Prefix
 	capabilities      []packet.RouterCapability
 	bindings          []packet.Binding // with our own among them, unless there are no others
 	mappingPreference uint8            // of the bindings
@@ -35,23 +35,31 @@ func (in *instance) readvertisedInto(number packet.Level) readvertised {
 	return in.interlevel.into[number]
 }
 
-// computeInterlevel derives from the routes, which must be up to date, what passes between the levels.
-// It also returns the summaries that need a discard route.
-func (d *decisionProcess) computeInterlevel() (result interlevel, discards isisdata.PerLevel[[]spf.Prefix]) {
+// readvertisedPrefixes is the same for the other level's routes and their summaries.
+func (in *instance) readvertisedPrefixes(number packet.Level) igp.ByPrefix[spf.Prefix] {
+	if in.config.Levels != packet.BothLevels {
+		return nil
+	}
+	return in.readvertised[number]
+}
+
+// computeInterlevel derives it from the trees, which must be up to date.
+func (d *decisionProcess) computeInterlevel() (result interlevel) {
+	if d.job.config.Levels != packet.BothLevels {
+		return result
+	}
 	result.areas = d.reachableAreaAddresses()
 	for _, t := range bothTopologies {
 		result.attached[t] = d.reachesOtherArea(t, result.areas)
 	}
 
 	capabilities := d.leakCapabilities()
-	prefixes, discards := d.leakPrefixes()
-
 	for _, number := range bothLevels {
-		into := readvertised{prefixes: prefixes[number], capabilities: capabilities[number]}
+		into := readvertised{capabilities: capabilities[number]}
 		into.bindings, into.mappingPreference = d.leakBindings(number)
 		result.into[number] = into
 	}
-	return result, discards
+	return result
 }
 
 // reachableRouters yields the other routers of a level that any of the topologies reaches, in no order.

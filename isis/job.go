@@ -1,6 +1,7 @@
 package isis
 
 import (
+	"reflect"
 	"slices"
 	"time"
 
@@ -22,6 +23,8 @@ type job struct {
 	cause      spfCause
 	heldLabels []mpls.Label // Adj-SIDs that outlive their adjacencies
 	levels     isisdata.PerLevel[levelJob]
+	// leftNetwork is set if the instance has forgotten all earlier decisions.
+	leftNetwork bool
 }
 
 // levelJob is one level's part of a job. It has the adjacencies and prefixes
@@ -35,12 +38,14 @@ type levelJob struct {
 // newJob takes the changes that have gathered since the last job.
 func (in *instance) newJob() *job {
 	j := &job{
-		config:     in.config,
-		systemID:   in.systemID,
-		phase:      in.restart.phase,
-		cause:      in.spfCause,
-		heldLabels: in.adjSIDs.Held(),
+		config:      in.config,
+		systemID:    in.systemID,
+		phase:       in.restart.phase,
+		cause:       in.spfCause,
+		heldLabels:  in.adjSIDs.Held(),
+		leftNetwork: in.leftNetwork,
 	}
+	in.leftNetwork = false
 	in.spfCause = spfCause{}
 	in.restart.jobPending = false
 
@@ -130,10 +135,17 @@ func (p pendingJob) Decide() igp.Decision {
 // receiveDecision takes the result of a computation, in the instance's own goroutine.
 func (in *instance) receiveDecision(now time.Time, result decisionResult) {
 	in.now = now
+	if !reflect.DeepEqual(in.interlevel, result.interlevel) {
+		in.scheduleOrigination()
+	}
 	in.interlevel = result.interlevel
+	for _, number := range bothLevels {
+		in.readvertised[number].Apply(result.readvertised[number])
+		followPrefixes(in.levels[number], result.readvertised[number])
+	}
 	in.logSPF(result.cause, result.full)
 	if result.completesRestart && in.restart.phase == isisdata.Computing {
 		in.enterPhase(isisdata.Running)
+		in.scheduleOrigination()
 	}
-	in.scheduleOrigination()
 }

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
@@ -85,6 +86,77 @@ func (l layout) pack(size int, first packet.TLVs, items []item) (bodies [][]byte
 		}
 	}
 	return fragmenter.Bodies(), next, leftOut
+}
+
+// packOne packs the items of one fragment as pack would, and reports whether they fit. Those that the layout knows must
+// be in that fragment.
+func (l layout) packOne(size int, first packet.TLVs, fragment uint8, items []item) (body []byte, fits bool) {
+	known, added := l.partition(items)
+	var tlvs packet.TLVs
+	if fragment == 0 {
+		tlvs = slices.Clone(first)
+	}
+	for _, k := range known {
+		tlvs = append(tlvs, k.tlv)
+	}
+	for _, i := range added {
+		tlvs = append(tlvs, i.tlv)
+	}
+
+	fragmenter := packet.NewFragmenter(size)
+	for _, tlv := range tlvs {
+		if _, fits := fragmenter.Add(tlv, 0, 0); !fits {
+			return nil, false
+		}
+	}
+	return fragmenter.Bodies()[0], true
+}
+
+// prefixCodes is those of all the TLVs that can advertise a prefix.
+var prefixCodes = []uint8{
+	packet.Code(packet.NarrowPrefixes{}),
+	packet.Code(packet.NarrowPrefixes{External: true}),
+	packet.Code(packet.Prefixes{}),
+	packet.Code(packet.Prefixes{IPv6: true}),
+	packet.Code(packet.Prefixes{Topology: isisdata.IPv6Unicast.Field()}),
+	packet.Code(packet.Prefixes{IPv6: true, Topology: isisdata.IPv6Unicast.Field()}),
+}
+
+// keysOf returns those of the items that advertise a prefix.
+func (l layout) keysOf(prefix netip.Prefix) (keys []itemKey) {
+	for _, code := range prefixCodes {
+		key := itemKey{subject: prefixSubject(prefix), code: code}
+		if _, placed := l[key]; placed {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
+func (l layout) hasLocator(prefix netip.Prefix) bool {
+	_, placed := l[item{subject: locatorSubject(prefix, 0), tlv: packet.Locators{}}.key()]
+	return placed
+}
+
+// hasIn reports whether an item is in a fragment.
+func (l layout) hasIn(i item, fragment uint8) bool {
+	at, placed := l[i.key()]
+	return placed && at.fragment == fragment
+}
+
+// replace has some items take the place of a prefix's old ones. Those that are new go from a position on.
+func (l layout) replace(oldKeys []itemKey, items []item, next position) {
+	for _, key := range oldKeys {
+		if !slices.ContainsFunc(items, func(i item) bool { return i.key() == key }) {
+			delete(l, key)
+		}
+	}
+	for _, i := range items {
+		if _, placed := l[i.key()]; !placed {
+			l[i.key()] = next
+			next.order++
+		}
+	}
 }
 
 // placedItem is an item with the position that it has had so far.

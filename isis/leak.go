@@ -5,26 +5,30 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/border"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 )
 
-// leakPrefixes returns, for each level, the routes and summaries that we advertise there for the other level:
-// upwards all of them (RFC 1195 3.2), and downwards those that the configuration selects (RFC 5302 2).
-// It also returns the summaries that need a discard route.
-func (d *decisionProcess) leakPrefixes() (into, discards isisdata.PerLevel[[]spf.Prefix]) {
-	if d.job.config.Overload {
-		return into, discards
-	}
+// leak is the routes and summaries that we advertise in one level for the other.
+type leak struct {
+	prefixes igp.Ledger[spf.Prefix]
+	// summarized has the metric of each route that a summary stands for, and metrics counts those by summary.
+	summarized map[netip.Prefix]uint32
+	metrics    map[*isisdata.Summary]*policy.Tally
+}
 
+// leakPrefixes brings d.leaks up to date with the routes that have changed: upwards go all of them (RFC 1195 3.2), and
+// downwards those that the configuration selects (RFC 5302 2). It returns the summaries that need a discard route.
+func (d *decisionProcess) leakPrefixes(changes spf.Changes) (discards isisdata.PerLevel[[]spf.Prefix]) {
 	// Level 1 goes first. Another router of our area may put the same summaries into level 2,
 	// and its copies must not be taken for routes of level 2 and leaked back.
 	var ownAreaSummaries []spf.Prefix
 	for _, from := range bothLevels {
 		to := otherLevel(from)
-		prefixes, summaries := d.prefixesInto(to, ownAreaSummaries)
-		into[to] = append(prefixes, summaries...)
+		summaries := d.leakInto(to, changes, ownAreaSummaries)
 		ownAreaSummaries = summaries
 
 		for _, summary := range summaries {
@@ -34,7 +38,7 @@ func (d *decisionProcess) leakPrefixes() (into, discards isisdata.PerLevel[[]spf
 			}
 		}
 	}
-	return into, discards
+	return discards
 }
 
 // sourceLevel returns the level that a route is from, or noLevel for one that level 1 has only from level 2.
@@ -57,46 +61,91 @@ func (d *decisionProcess) hasRouteOfItsOwn(prefix netip.Prefix, summarized packe
 	return source == summarized || source == packet.Level1
 }
 
-// prefixesInto returns the other level's routes that go into a level as they are, and the summaries
-// that go in place of the others. It ignores the routes to the prefixes in except.
-func (d *decisionProcess) prefixesInto(to packet.Level, except []spf.Prefix) (prefixes, summaries []spf.Prefix) {
+// leakInto does that for one level, and returns the summaries that are advertised there. It ignores the routes to the
+// prefixes in except.
+func (d *decisionProcess) leakInto(to packet.Level, changes spf.Changes, except []spf.Prefix) (summaries []spf.Prefix) {
 	config := d.job.config
-	if to == packet.Level1 && config.Leak == nil && len(config.Summaries) == 0 {
-		return nil, nil
+	l := &d.leaks[to]
+	off := config.Levels != packet.BothLevels || config.Overload || to == packet.Level1 && config.Leak == nil && len(config.Summaries) == 0
+	if changes.Everything() {
+		l.summarized = map[netip.Prefix]uint32{}
+		l.metrics = map[*isisdata.Summary]*policy.Tally{}
+		for i := range config.Summaries {
+			l.metrics[&config.Summaries[i]] = &policy.Tally{}
+		}
+		for prefix := range l.prefixes.All {
+			if off || d.network.Slot(prefix) < 0 && !isSummary(config, to, prefix) {
+				l.prefixes.Set(prefix, nil, nil)
+			}
+		}
+	}
+	if off {
+		return nil
 	}
 
-	lowestMetric := map[*isisdata.Summary]uint32{} // of the routes within each summary that has any
-	routes := d.network.AllRoutes()
-	for i := range routes {
-		route := &routes[i]
-		isRoute := func(p spf.Prefix) bool { return p.Prefix == route.Prefix }
-		if !route.Reachable() || sourceLevel(route) != otherLevel(to) || slices.ContainsFunc(except, isRoute) {
-			continue
-		}
-
-		summarized := false
-		for j := range config.Summaries {
-			summary := &config.Summaries[j]
-			if !summary.Covers(to, route.Prefix) {
-				continue
-			}
-			summarized = true
-			if lowest, found := lowestMetric[summary]; !found || route.Metric < lowest {
-				lowestMetric[summary] = route.Metric
-			}
-		}
-		if !summarized && passesInto(config, route, to) {
-			prefixes = append(prefixes, readvertise(config, route, to))
-		}
+	for prefix := range d.network.PrefixesOf(changes) {
+		d.leakRoute(to, prefix, except)
+	}
+	for i := range config.Summaries {
+		d.leakRoute(to, config.Summaries[i].Prefix, except) // It may have begun or ceased to be in except.
 	}
 
 	for i := range config.Summaries {
 		summary := &config.Summaries[i]
-		if lowest, found := lowestMetric[summary]; found && summary.Advertise {
-			summaries = append(summaries, summaryPrefix(summary, lowest))
+		if summary.Into != to {
+			continue
+		}
+		var advertised *spf.Prefix
+		if metrics := l.metrics[summary]; summary.Advertise && !metrics.Empty() {
+			advertised = new(summaryPrefix(summary, metrics.Lowest()))
+			summaries = append(summaries, *advertised)
+		}
+		l.prefixes.Set(summary.Prefix, advertised, (*spf.Prefix).Equal)
+	}
+	return summaries
+}
+
+// isSummary reports whether a prefix is that of a summary for a level.
+func isSummary(config *isisdata.Config, to packet.Level, prefix netip.Prefix) bool {
+	return slices.ContainsFunc(config.Summaries, func(s isisdata.Summary) bool { return s.Into == to && s.Prefix == prefix })
+}
+
+// leakRoute passes the other level's route to one prefix into a level, or counts it for the summaries that stand for it.
+// If there is no such route any more, it undoes that.
+func (d *decisionProcess) leakRoute(to packet.Level, prefix netip.Prefix, except []spf.Prefix) {
+	config := d.job.config
+	l := &d.leaks[to]
+	route := d.network.Route(prefix)
+	isRoute := func(p spf.Prefix) bool { return p.Prefix == prefix }
+	counts := route != nil && route.Reachable() && sourceLevel(route) == otherLevel(to) && !slices.ContainsFunc(except, isRoute)
+
+	if !config.Summarized(to, prefix) {
+		var advertised *spf.Prefix
+		if counts && passesInto(config, route, to) {
+			advertised = new(readvertise(config, route, to))
+		}
+		l.prefixes.Set(prefix, advertised, (*spf.Prefix).Equal)
+		return
+	}
+
+	if !isSummary(config, to, prefix) {
+		l.prefixes.Set(prefix, nil, nil)
+	}
+	count := func(metric uint32, step int) {
+		for i := range config.Summaries {
+			if summary := &config.Summaries[i]; summary.Covers(to, prefix) {
+				l.metrics[summary].Add(metric, step)
+			}
 		}
 	}
-	return prefixes, summaries
+	if metric, counted := l.summarized[prefix]; counted {
+		count(metric, -1)
+		delete(l.summarized, prefix)
+	}
+	if counts {
+		count(route.Metric, 1)
+		l.summarized[prefix] = route.Metric
+	}
 }
 
 // passesInto reports whether a route of the other level that no summary covers is readvertised into a level.

@@ -23,14 +23,16 @@ const (
 
 // origination is the state of our own LSPs at one level, those of our pseudonodes included.
 type origination struct {
-	own          map[packet.LSPID]*ownLSP
-	ownLSPsStale bool         // what they should say may have changed
-	signedWith   keychain.Key // zero for no key
-	throttle     lsdb.Throttle
-	refreshAt    time.Time // when all of them get a new version, changed or not
-	resumeAt     time.Time // the earliest ownLSP.heldUntil that a new version is waiting for
+	own           map[packet.LSPID]*ownLSP
+	ownLSPsStale  bool           // what they should say may have changed
+	stalePrefixes []netip.Prefix // or only what they should say of these
+	signedWith    keychain.Key   // zero for no key
+	throttle      lsdb.Throttle
+	refreshAt     time.Time // when all of them get a new version, changed or not
+	resumeAt      time.Time // the earliest ownLSP.heldUntil that a new version is waiting for
 
 	layouts       map[packet.NodeID]layout
+	packed        packing
 	leftOut       []netip.Prefix // the prefixes that did not fit
 	othersLeftOut int            // how many links, mappings and other entries did not
 	duplicate     duplicateID
@@ -88,12 +90,19 @@ func (in *instance) originate(l *level) (wake time.Time) {
 	}
 
 	// ISO 10589 7.3.6: event-driven generation.
-	if l.ownLSPsStale {
+	if l.ownLSPsStale || len(l.stalePrefixes) > 0 {
 		if ready := l.throttle.Ready(); ready.After(in.now) {
 			return ready
 		}
+		var changed, done bool
+		if !l.ownLSPsStale {
+			changed, done = in.updateStalePrefixes(l)
+		}
 		l.ownLSPsStale = false
-		changed := in.updateOwnLSPs(l, in.wantedLSPs(l))
+		l.stalePrefixes = nil
+		if !done {
+			changed = in.updateOwnLSPs(l, in.wantedLSPs(l))
+		}
 		if changed {
 			l.throttle.Used(in.now)
 		}

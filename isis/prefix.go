@@ -13,7 +13,13 @@ import (
 
 // advertisedPrefixes returns all the prefixes that our LSPs of a level carry, in order.
 func (in *instance) advertisedPrefixes(number packet.Level) []spf.Prefix {
-	all := slices.Concat(in.connectedPrefixes(number), in.importedPrefixes(number), in.readvertisedInto(number).prefixes)
+	all := in.connectedPrefixes(number)
+	for _, route := range in.imported {
+		all = in.appendImported(all, number, route)
+	}
+	for _, p := range in.readvertisedPrefixes(number) {
+		all = append(all, *p)
+	}
 	return bestOfEachPrefix(all)
 }
 

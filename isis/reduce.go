@@ -2,6 +2,8 @@ package isis
 
 import (
 	"cmp"
+	"net/netip"
+	"reflect"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/isisdata"
@@ -16,6 +18,7 @@ import (
 type system struct {
 	fragments []packet.RawLSP // in order of LSP number
 	cached    *reduction      // nil unless the decision process caches, and the LSPs are unchanged
+	apart     *prefixLSPs     // nil unless some have nothing but prefixes, and the decision process does not cache
 
 	// reduce sets these from the LSPs. They are what the graph has no place for, and interlevel.go needs.
 	areas             []packet.Area
@@ -63,29 +66,30 @@ func allTLVs(fragments []packet.RawLSP) (tlvs packet.TLVs) {
 }
 
 // reduce returns the system's node in each topology, or nil where it has none, as a router with the given
-// configuration sees it. It also sets the system's other fields.
+// configuration sees it. It also sets the system's other fields. The nodes lack the prefixes of the LSPs in apart,
+// unless those have to be read together with the others.
 func (s *system) reduce(
 	config *isisdata.Config, number packet.Level, weAreAttached isisdata.PerTopology[bool],
 ) (nodes isisdata.PerTopology[*spf.Node]) {
-	*s = system{fragments: s.fragments}
+	*s = system{fragments: s.fragments, apart: s.apart}
 
 	// ISO 10589 7.2.5: without LSP number zero the others do not count, and some things count only there.
 	if len(s.fragments) == 0 || s.fragments[0].Entry().ID.Fragment() != 0 {
+		s.apart.setTerms(prefixTerms{})
 		return nodes
 	}
 	first := s.fragments[0]
 	tlvs := first.TLVs()
 	s.areas = packet.Joined[packet.Areas](tlvs)
 	status := readStatus(first.Flags(), tlvs)
-	for _, fragment := range s.fragments[1:] {
-		tlvs = append(tlvs, fragment.TLVs()...)
-	}
+	tlvs, locators, whole := s.appendLaterTLVs(tlvs)
 	if first.Entry().ID.Node().Pseudonode != 0 {
 		return reducePseudonode(config, tlvs)
 	}
 
 	sr, algorithms := readSR(tlvs)
 	s.readDomainWideTLVs(tlvs)
+	terms := prefixTerms{algorithms: algorithms, areas: s.areas, locators: locators}
 	for _, t := range bothTopologies {
 		if !config.Topologies[t] || !status[t].member {
 			continue
@@ -114,8 +118,34 @@ func (s *system) reduce(
 		node.Prefixes = s.withoutLoopingDefaults(node.Prefixes, config, number)
 		node.Prefixes = keepFamilies(node.Prefixes, families)
 		nodes[t] = node
+		terms.member[t] = !whole
 	}
+	s.apart.setTerms(terms)
 	return nodes
+}
+
+// appendLaterTLVs adds to those of LSP number zero the TLVs of the others that have to be read with it. It reports
+// whether that is all of them, and otherwise returns the router's locators too.
+func (s *system) appendLaterTLVs(first packet.TLVs) (tlvs packet.TLVs, locators []netip.Prefix, whole bool) {
+	tlvs = first
+	for _, fragment := range s.fragments[1:] {
+		if !s.apart.isApart(fragment) {
+			tlvs = append(tlvs, fragment.TLVs()...)
+		}
+	}
+	if s.apart == nil {
+		return tlvs, nil, true
+	}
+	if locators, whole = s.apart.dependOn(tlvs); whole {
+		tlvs = allTLVs(s.fragments)
+	}
+	return tlvs, locators, whole
+}
+
+// sameDomainWide reports whether two versions of a system agree in what interlevel.go needs.
+func (s *system) sameDomainWide(other *system) bool {
+	return slices.Equal(s.areas, other.areas) && s.mappingPreference == other.mappingPreference &&
+		reflect.DeepEqual(s.capabilities, other.capabilities) && reflect.DeepEqual(s.bindings, other.bindings)
 }
 
 // reducePseudonode returns a LAN's nodes. All topologies share its links (RFC 5120 6).

@@ -250,6 +250,7 @@ func (in *instance) oldLinksAreBack(l *level) bool {
 // then either refreshes or purges each of them (RFC 8706 3.4.1.1).
 func (in *instance) adoptOldLSPs(l *level) {
 	l.layouts = map[packet.NodeID]layout{}
+	l.packed = packing{}
 	for _, id := range l.db.Keys() {
 		node := id.Node()
 		if node.System != in.systemID || l.liveLSP(id) == nil {

@@ -113,7 +113,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 		number, t := splitAreaID(part.Area)
 		downwards := number == packet.Level1
 		result.Crossings[part.Area] = replay.Crossing{
-			Prefixes: keepFamilies(slices.Clone(interlevel.into[number].prefixes), j.config.FamiliesIn(t)),
+			Prefixes: keepFamilies(s.decision.leaks[number].prefixes.All.Sorted(), j.config.FamiliesIn(t)),
 			Attached: downwards && interlevel.attached[t],
 			Optional: downwards,
 		}

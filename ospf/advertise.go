@@ -42,6 +42,7 @@ func (in *instance) wantedLSAs() map[*scope]map[packet.Key]packet.LSA {
 // areaLSAs returns the LSAs of area scope that we should have in an area.
 func (in *instance) areaLSAs(a *area) map[packet.Key]packet.LSA {
 	l := in.newLayout(a, packet.AreaScope)
+	a.scope.contested = l.contested
 	in.addRouterLSAs(l, a)
 	in.addRouterInformationLSA(l, a)
 	in.addSummaryAndNSSALSAs(l, a)
@@ -70,12 +71,18 @@ func (in *instance) linkLSAs(c *circuit) map[packet.Key]packet.LSA {
 	return l.lsas
 }
 
-// externalLSAs returns the AS-external-LSAs that we should have (RFC 2328 12.4.4). Any normal area serves to give
-// them their options.
-func (in *instance) externalLSAs(normal *area) map[packet.Key]packet.LSA {
+// newExternalLayout returns an empty layout for the AS scope. Any normal area serves to give it its options.
+func (in *instance) newExternalLayout(normal *area) *layout {
 	l := in.newLayout(normal, packet.ASScope)
 	l.extended = in.config.ExtendedLSAs
 	l.sr = in.config.SR != nil
+	return l
+}
+
+// externalLSAs returns the AS-external-LSAs that we should have (RFC 2328 12.4.4).
+func (in *instance) externalLSAs(normal *area) map[packet.Key]packet.LSA {
+	l := in.newExternalLayout(normal)
+	in.asScope.contested = l.contested
 	l.addRoutes(packet.ExternalLSA, in.externalRoutes())
 	in.omitted.noteLayout(l, "among the AS-external-LSAs")
 	return l.lsas
@@ -130,7 +137,7 @@ func (in *instance) routerFlags(a *area) (flags packet.RouterFlags) {
 		flags |= packet.AreaBorder
 	}
 	// Every border router of an NSSA is an AS boundary router too (RFC 3101 3.1).
-	boundary := slices.ContainsFunc(in.imported, in.isOurFamily) || border && in.hasActiveArea(ospfdata.NSSA)
+	boundary := in.importsRoutes() || border && in.hasActiveArea(ospfdata.NSSA)
 	if boundary && a.Type != ospfdata.StubArea {
 		flags |= packet.ASBoundary
 	}

@@ -28,12 +28,13 @@ func (a *archive) amend(place replay.Place, amendment replay.Amendment) map[pack
 
 	// The layout is given the recorded LSAs, so that the new ones take other Link State IDs.
 	l := &layout{
-		format:   format,
-		router:   packet.ID(place.Router.ID),
-		scope:    packet.AreaScope,
-		extended: g.ExtendedLSAs,
-		sr:       true,
-		lsas:     map[packet.Key]packet.LSA{},
+		contested: map[packet.Key]bool{},
+		format:    format,
+		router:    packet.ID(place.Router.ID),
+		scope:     packet.AreaScope,
+		extended:  g.ExtendedLSAs,
+		sr:        true,
+		lsas:      map[packet.Key]packet.LSA{},
 	}
 	for _, lsa := range recorded.lsas.all() {
 		l.lsas[lsa.Key] = lsa.LSA

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
@@ -22,6 +23,8 @@ type area struct {
 	translatorEvents uint32
 	spfRuns          uint32
 
+	// summaries and translations are the routes that we advertise into the area and out of it, as its border router.
+	summaries, translations igp.ByPrefix[route]
 	// owners is nil until a job has needed it since the last local change.
 	owners prefixOwners
 }

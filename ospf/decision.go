@@ -36,7 +36,7 @@ type decisionProcess struct {
 	mark     spf.Mark
 	outdated bool
 	// These are results that a decision keeps from the one before, unless what they follow from has changed.
-	ranges           map[*ospfdata.Range]activeRange
+	ranges           rangeMembers
 	gateways         []inet.Exit
 	gatewaysOutdated bool
 
@@ -70,9 +70,12 @@ type areaGraph struct {
 	transitCapable bool
 
 	// counted is its census. derived is what we advertise as its border router, and is replaced only when it differs.
-	counted              ospfdata.Census
-	derived              *derivedArea
-	translationsOutdated bool
+	counted ospfdata.Census
+	derived *derivedArea
+	// advertised and translated are our summaries in the area, and our translations of its routes.
+	advertised, translated igp.Ledger[route]
+	// translations is what we know of an NSSA's routes in order to translate them.
+	translations translations
 
 	// placed has, for each stage, the prefixes that were put on each node.
 	placed [stages]map[spf.Key][]spf.Prefix
@@ -264,18 +267,18 @@ const (
 	topologyChanged // or a router's role, or a setting
 )
 
-// takeScale must follow a computation.
-func (d *decisionProcess) takeScale() scale {
+// takeChanges returns how the network has changed since the last call, and must follow a computation.
+func (d *decisionProcess) takeChanges() (spf.Changes, scale) {
 	changes := d.network.ChangesSince(&d.mark)
-	outdated := d.outdated
+	changes.Topology = changes.Topology || d.outdated
 	d.outdated = false
 	switch {
-	case outdated || changes.Everything():
-		return topologyChanged
+	case changes.Everything():
+		return changes, topologyChanged
 	case len(changes.Slots) > 0:
-		return internalRoutesChanged
+		return changes, internalRoutesChanged
 	}
-	return externalsChanged
+	return changes, externalsChanged
 }
 
 // decide calculates the routing table, in the steps of RFC 2328 16, and leaves it in d.network. It leaves out the steps
@@ -288,6 +291,7 @@ func (d *decisionProcess) decide() derivedState {
 		restart:            d.job.restart,
 		attachedToBackbone: d.job.attachedToBackbone,
 		areas:              map[packet.ID]*derivedArea{},
+		routes:             map[packet.ID]derivedRoutes{},
 		census:             map[packet.ID]ospfdata.Census{},
 	}
 	d.run = ospfdata.Computation{}
@@ -297,7 +301,7 @@ func (d *decisionProcess) decide() derivedState {
 	if builtTrees {
 		derived.run.Extent = ospfdata.ExtentFull
 	}
-	changed := d.takeScale()
+	internal, changed := d.takeChanges()
 	if changed == topologyChanged {
 		for _, g := range d.areas {
 			g.findBorders()
@@ -308,24 +312,25 @@ func (d *decisionProcess) decide() derivedState {
 
 	// RFC 2328 11.1 and 16.3: the discard routes, and better paths through transit areas.
 	if changed >= internalRoutesChanged {
-		d.ranges = d.activeRanges()
+		d.updateRanges(internal)
 		summaries := placement{}
-		d.placeRangeDiscards(summaries, d.ranges)
+		d.placeRangeDiscards(summaries)
 		d.placeTransitSummaries(summaries)
 		d.runStage(summaryStage, summaries)
 	}
 
 	d.runExternalStage(changed)
-	d.network.ChangesSince(&d.mark) // These are the decision's own.
+	placed := d.network.ChangesSince(&d.mark)
 
 	// RFC 2328 16.7: what the new routing table means for our virtual links and our LSAs.
 	derived.gateways = d.gateways
 	derived.virtualPaths = d.virtualPaths()
 	for _, g := range d.areas {
 		derived.census[g.ID] = g.counted
-		d.deriveArea(g, changed)
+		d.deriveArea(g, internal, placed)
 		if g.derived != nil {
 			derived.areas[g.ID] = g.derived
+			derived.routes[g.ID] = derivedRoutes{summaries: g.advertised.Take(), translations: g.translated.Take()}
 		}
 	}
 	return derived
@@ -335,9 +340,6 @@ func (d *decisionProcess) decide() derivedState {
 func (d *decisionProcess) runExternalStage(changed scale) {
 	d.placeExternals(changed)
 	d.network.Compute()
-	if changed == externalsChanged && !slices.ContainsFunc(d.sortedAreas(), func(g *areaGraph) bool { return g.translationsOutdated }) {
-		return
-	}
 	discards := placement{}
 	for _, g := range d.areas {
 		d.placeExternalRangeDiscards(discards, g)
@@ -345,30 +347,30 @@ func (d *decisionProcess) runExternalStage(changed scale) {
 	d.runStage(externalStage, discards)
 }
 
-// deriveArea brings up to date what we advertise as an area's border router.
-func (d *decisionProcess) deriveArea(g *areaGraph, changed scale) {
-	translationsOutdated := g.translationsOutdated
-	g.translationsOutdated = false
+// deriveArea brings up to date what we advertise as an area's border router. internal is how the jobs have changed the
+// network, and placed how the stages have.
+func (d *decisionProcess) deriveArea(g *areaGraph, internal, placed spf.Changes) {
 	if !d.job.border {
 		g.derived = nil
+		g.advertised = igp.Ledger[route]{}
+		g.translated = igp.Ledger[route]{}
+		g.translations.stale = nil
 		return
 	}
-	if changed == externalsChanged && !translationsOutdated {
-		return
+	if internal.Everything() {
+		next := &derivedArea{asbrs: d.summarizeASBRs(g), mappings: d.summarizeMappings(g), electedTranslator: d.isElectedTranslator(g)}
+		if !reflect.DeepEqual(g.derived, next) {
+			g.derived = next
+		}
 	}
 
-	var next derivedArea
-	if changed == topologyChanged {
-		next = derivedArea{asbrs: d.summarizeASBRs(g), mappings: d.summarizeMappings(g), electedTranslator: d.isElectedTranslator(g)}
-	} else {
-		next = *g.derived
+	all := []spf.Changes{internal, placed}
+	if internal.Everything() || placed.Everything() {
+		all = []spf.Changes{{Unlisted: true}}
 	}
-	if changed >= internalRoutesChanged {
-		next.summaries, next.tooDistant = splitByMetric(d.summarizeRoutes(g, d.ranges))
-	}
-	next.translations = d.translate(g)
-	if !reflect.DeepEqual(g.derived, &next) {
-		g.derived = &next
+	for _, changes := range all {
+		d.summarizeRoutes(g, changes)
+		d.translate(g, changes)
 	}
 }
 

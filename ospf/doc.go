@@ -18,6 +18,7 @@
 //
 // The instance does not work out which of its own LSAs an event changes. It describes them all afresh, in a layout for
 // each scope, and originates those that differ from the database. So they follow from its state, not from its history.
+// An imported route, a summary or a translation that changes alone is described alone, with the same result.
 //
 // A decisionProcess calculates the routing table. When LSAs or adjacencies have changed, Poll returns a job that holds
 // the changes, and the router runs it in another goroutine. The decision process reduces the LSAs to a graph that knows
@@ -62,6 +63,7 @@
 //	lsdb.go           installing, ageing and flushing                13.2, 14
 //	overload.go       a full database                                RFC 6987
 //	originate.go      new instances of our LSAs                      12.1.6, 12.4, 14.1
+//	originate_route.go  the same for a few routes                    12.4.3, 12.4.4
 //	duplicate.go      others' LSAs and hellos with an ID in use      13.4
 //
 // What our LSAs say:

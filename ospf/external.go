@@ -132,8 +132,6 @@ type externals struct {
 	// forwarding has the forwarding addresses of the routes whose ASBRs can be reached, and forwardingOf the reverse.
 	forwarding   map[netip.Addr]*forwardingAddress
 	forwardingOf map[externalID][]netip.Addr
-	// translatable is an NSSA's routes that have the P-bit and a forwarding address. Only a border router keeps them.
-	translatable map[netip.Prefix][]nssaRoute
 }
 
 // externalID names one ASBR's routes to one prefix.
@@ -147,7 +145,6 @@ func newExternals(kind packet.Kind) externals {
 		routeSets:    newRouteSets(kind),
 		forwarding:   map[netip.Addr]*forwardingAddress{},
 		forwardingOf: map[externalID][]netip.Addr{},
-		translatable: map[netip.Prefix][]nssaRoute{},
 	}
 }
 
@@ -156,6 +153,9 @@ func newExternals(kind packet.Kind) externals {
 func (d *decisionProcess) placeExternals(changed scale) {
 	d.placeExternalsOf(&d.externals, nil, changed)
 	for _, g := range d.sortedAreas() {
+		if changed == topologyChanged {
+			g.sortIntoRanges()
+		}
 		d.placeExternalsOf(&g.externals, g, changed)
 	}
 	if d.gatewaysOutdated || changed == topologyChanged {
@@ -227,7 +227,9 @@ func (d *decisionProcess) placeExternal(all *externals, nssa *areaGraph, id exte
 		}
 	}
 	d.setForwardingAddresses(all, id, addresses)
-	d.setTranslatable(nssa, id, translatable)
+	if nssa != nil {
+		nssa.setTranslatable(id, translatable)
+	}
 	return placed
 }
 

@@ -10,12 +10,15 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// Import replaces the routes that the instance advertises for other protocols. They are in order of prefix.
-func (in *instance) Import(now time.Time, routes []igp.External) {
+// Import changes the routes that the instance advertises for other protocols.
+func (in *instance) Import(now time.Time, routes igp.Delta[igp.External]) {
 	in.now = now
 	before := in.unconditionalDefault()
-	in.imported = routes
-	in.ownLSAsStale = true
+	hadNone := len(in.imported) == 0
+	in.imported.Apply(routes)
+	// Our router-LSAs say whether there are any.
+	in.ownLSAsStale = in.ownLSAsStale || hadNone || len(in.imported) == 0
+	followRoutes(in, routes)
 
 	// Imported routes are not ours to compute, but this one decides which of the others' default routes we use.
 	after := in.unconditionalDefault()
@@ -30,30 +33,40 @@ func (in *instance) unconditionalDefault() *igp.External {
 	if !in.config.AlwaysDefault {
 		return nil
 	}
-	for i := range in.imported {
-		if in.imported[i].Prefix == in.config.Family().Default() {
-			return &in.imported[i]
-		}
-	}
-	return nil
+	return in.imported[in.config.Family().Default()]
 }
 
-func (in *instance) isOurFamily(e igp.External) bool { return e.Prefix.Addr().Is4() == in.config.IPv4 }
+func (in *instance) isOurFamily(e *igp.External) bool { return e.Prefix.Addr().Is4() == in.config.IPv4 }
 
-// importedRoutes returns the imported routes of the routed family, as external routes.
+// importsRoutes reports whether any imported route is of the routed family.
+func (in *instance) importsRoutes() bool {
+	for _, e := range in.imported {
+		if in.isOurFamily(e) {
+			return true
+		}
+	}
+	return false
+}
+
+// importedRoutes returns the imported routes of the routed family, as external routes and in no order.
 func (in *instance) importedRoutes() (routes []route) {
 	for _, e := range in.imported {
-		if !in.isOurFamily(e) {
-			continue
-		}
-		routes = append(routes, route{
-			Prefix:   spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, maxRouteMetric), SIDs: e.SIDs, External: true},
-			attached: len(e.SIDs) > 0 && in.interfaces.WithSubnet(e.Prefix) != nil, // It only matters beside a SID.
-			type2:    e.Type2,
-			tag:      e.Tag,
-		})
+		routes = in.appendImported(routes, e)
 	}
 	return routes
+}
+
+// appendImported adds an imported route, unless it is nil or of another family.
+func (in *instance) appendImported(routes []route, e *igp.External) []route {
+	if e == nil || !in.isOurFamily(e) {
+		return routes
+	}
+	return append(routes, route{
+		Prefix:   spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, maxRouteMetric), SIDs: e.SIDs, External: true},
+		attached: len(e.SIDs) > 0 && in.interfaces.WithSubnet(e.Prefix) != nil, // It only matters beside a SID.
+		type2:    e.Type2,
+		tag:      e.Tag,
+	})
 }
 
 // externalRoutes returns the routes for our AS-external-LSAs: those that we import, and those that we translate
@@ -61,16 +74,26 @@ func (in *instance) importedRoutes() (routes []route) {
 func (in *instance) externalRoutes() []route {
 	routes := in.importedRoutes()
 	for _, a := range in.areas {
-		if derived := in.derived.areas[a.ID]; derived != nil && a.translator != ospfdata.TranslatorDisabled {
-			routes = append(routes, derived.translations...)
+		if a.translator != ospfdata.TranslatorDisabled {
+			routes = append(routes, a.translations.Sorted()...)
 		}
 	}
 	return bestPerPrefix(routes)
 }
 
-// nssaRoutes returns the imported routes for our NSSA-LSAs in an area (RFC 3101 2.3, 2.4).
-func (in *instance) nssaRoutes(a *area) []route {
-	routes := bestPerPrefix(in.importedRoutes())
+// externalRouteTo returns the one of those that is to a prefix, if there is one.
+func (in *instance) externalRouteTo(prefix netip.Prefix) []route {
+	routes := in.appendImported(nil, in.imported[prefix])
+	for _, a := range in.areas {
+		if a.translator != ospfdata.TranslatorDisabled {
+			routes = append(routes, listOf(a.translations[prefix])...)
+		}
+	}
+	return bestPerPrefix(routes)
+}
+
+// asNSSARoutes makes imported routes, in place, those for our NSSA-LSAs in an area (RFC 3101 2.3, 2.4).
+func (in *instance) asNSSARoutes(a *area, routes []route) []route {
 	if in.hasActiveArea(ospfdata.NormalArea) {
 		return routes // We tell the rest of the AS ourselves, so the P-bit stays clear.
 	}

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -46,8 +47,8 @@ type instance struct {
 	areas         []*area
 	asScope       *scope // the LSAs that are flooded throughout the AS
 	adjSIDs       srmpls.AdjSIDs
-	imported      []igp.External // the routes of other protocols that we advertise
-	derived       derivedState   // from the latest calculation of routes
+	imported      igp.ByPrefix[igp.External] // the routes of other protocols that we advertise
+	derived       derivedState               // from the latest calculation of routes
 	restart       restart
 	overload      overload
 	omitted       omissions
@@ -61,6 +62,8 @@ type instance struct {
 	localChange bool
 	// ownLSAsStale is set when what our LSAs should say may have changed.
 	ownLSAsStale bool
+	// staleRoutes is the prefixes of the imported routes, summaries and translations that have changed, if nothing else has.
+	staleRoutes []netip.Prefix
 	// originateAt is when one of our LSAs is next due to be refreshed, or may be replaced after a wait.
 	originateAt time.Time
 	backoff     backoff.Timer

@@ -7,6 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 )
@@ -65,83 +66,121 @@ func isBetter(a, than spf.Advertiser) bool {
 	return a.Distance() < than.Distance()
 }
 
-// activeRange is an area address range that holds at least one reachable intra-area prefix (RFC 2328 12.4.3).
-type activeRange struct {
-	area *areaGraph
-	cost uint32 // the highest of those prefixes'
+// rangeMembers is the reachable intra-area prefixes that lie in area address ranges. A range that holds any is active
+// (RFC 2328 12.4.3). Only a border router has any.
+type rangeMembers struct {
+	byPrefix map[netip.Prefix]rangeMember
+	costs    map[*ospfdata.Range]*policy.Tally
 }
 
-// activeRanges returns the ranges that are active. Only a border router has any.
-func (d *decisionProcess) activeRanges() map[*ospfdata.Range]activeRange {
-	if !d.job.border || !slices.ContainsFunc(d.sortedAreas(), func(g *areaGraph) bool { return len(g.Ranges) > 0 }) {
-		return nil
+type rangeMember struct {
+	in   *ospfdata.Range
+	cost uint32
+}
+
+// cost returns the highest of the members of a range, and whether it has any.
+func (m rangeMembers) cost(r *ospfdata.Range) (cost uint32, active bool) {
+	if costs := m.costs[r]; costs != nil && !costs.Empty() {
+		return costs.Highest(), true
 	}
-	active := map[*ospfdata.Range]activeRange{}
-	for i := range d.network.AllRoutes() {
-		best, found := d.bestInternal(&d.network.AllRoutes()[i])
+	return 0, false
+}
+
+// updateRanges brings d.ranges up to date with the internal routes.
+func (d *decisionProcess) updateRanges(changes spf.Changes) {
+	if changes.Everything() {
+		d.ranges = rangeMembers{byPrefix: map[netip.Prefix]rangeMember{}, costs: map[*ospfdata.Range]*policy.Tally{}}
+		for _, g := range d.areas {
+			for i := range g.Ranges {
+				d.ranges.costs[&g.Ranges[i]] = &policy.Tally{}
+			}
+		}
+	}
+	if !d.job.border || len(d.ranges.costs) == 0 {
+		return
+	}
+
+	for prefix := range d.network.PrefixesOf(changes) {
+		if old, counted := d.ranges.byPrefix[prefix]; counted {
+			d.ranges.costs[old.in].Add(old.cost, -1)
+			delete(d.ranges.byPrefix, prefix)
+		}
+		best, found := d.bestInternal(d.network.Route(prefix))
 		if !found || !isIntraArea(best) {
 			continue
 		}
-		g := d.areaOf(best)
-		if r := g.rangeFor(best.Prefix.Prefix, false); r != nil {
-			active[r] = activeRange{area: g, cost: max(active[r].cost, best.Distance())}
+		if r := d.areaOf(best).rangeFor(prefix, false); r != nil {
+			d.ranges.costs[r].Add(best.Distance(), 1)
+			d.ranges.byPrefix[prefix] = rangeMember{in: r, cost: best.Distance()}
 		}
 	}
-	return active
 }
 
 // placeRangeDiscards adds a discard route for each range that we advertise, so that traffic for its unused parts does
 // not loop (RFC 2328 11.1, 16.2 (3)). A range that is itself an intra-area prefix has no unused parts.
-func (d *decisionProcess) placeRangeDiscards(p placement, active map[*ospfdata.Range]activeRange) {
+func (d *decisionProcess) placeRangeDiscards(p placement) {
 	for _, g := range d.sortedAreas() {
 		for i := range g.Ranges {
 			r := &g.Ranges[i]
-			state, isActive := active[r]
+			cost, isActive := d.ranges.cost(r)
 			if !isActive || !r.Advertise {
 				continue
 			}
 			if exact, found := d.bestInternal(d.network.Route(r.Prefix)); found && isIntraArea(exact) {
 				continue
 			}
-			p.add(g, d.root(), spf.Prefix{Prefix: r.Prefix, Metric: state.cost, Rank: ospfdata.InterArea.Rank(), Discard: true})
+			p.add(g, d.root(), spf.Prefix{Prefix: r.Prefix, Metric: cost, Rank: ospfdata.InterArea.Rank(), Discard: true})
 		}
 	}
 }
 
-// summarizeRoutes returns the routes for our summary-LSAs in an area (RFC 2328 12.4.3).
-func (d *decisionProcess) summarizeRoutes(into *areaGraph, active map[*ospfdata.Range]activeRange) (summaries []route) {
-	if !into.Summaries {
-		return nil
-	}
-	for i := range d.network.AllRoutes() {
-		if r := &d.network.AllRoutes()[i]; d.needsSummary(r, into) {
-			summaries = append(summaries, d.summaryOf(r))
+// summarizeRoutes brings the routes for our summary-LSAs in an area up to date with some changes (RFC 2328 12.4.3).
+func (d *decisionProcess) summarizeRoutes(into *areaGraph, changes spf.Changes) {
+	ranges := d.rangesInto(into)
+	summarize := func(prefix netip.Prefix) {
+		var candidates []route
+		if r := d.network.Route(prefix); r != nil && into.Summaries && d.needsSummary(r, into) {
+			candidates = append(candidates, d.summaryOf(r))
 		}
+		into.advertised.Set(prefix, bestOf(append(candidates, ranges[prefix]...)), (*route).equal)
 	}
 
-	for r, state := range active {
-		cost := state.cost
-		if r.Cost != nil {
-			cost = *r.Cost
-		}
-		if r.Advertise && state.area != into && rangesApply(state.area, into) {
-			summaries = append(summaries, route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: cost}})
+	if changes.Everything() {
+		for prefix := range into.advertised.All {
+			if d.network.Slot(prefix) < 0 {
+				summarize(prefix)
+			}
 		}
 	}
-	return bestPerPrefix(summaries)
+	for prefix := range d.network.PrefixesOf(changes) {
+		summarize(prefix)
+	}
+	for prefix := range ranges {
+		summarize(prefix)
+	}
 }
 
-// splitByMetric separates, in place, the routes whose metrics a summary-LSA can hold from the others.
-func splitByMetric(routes []route) (fitting []route, tooDistant []netip.Prefix) {
-	fitting = routes[:0]
-	for _, r := range routes {
-		if r.Metric < packet.LSInfinity {
-			fitting = append(fitting, r)
-		} else {
-			tooDistant = append(tooDistant, r.destination())
+// rangesInto returns, for the prefix of each of the other areas' ranges, the routes that stand for it in an area.
+func (d *decisionProcess) rangesInto(into *areaGraph) map[netip.Prefix][]route {
+	ranges := map[netip.Prefix][]route{}
+	for _, from := range d.areas {
+		if from == into || !into.Summaries || !rangesApply(from, into) {
+			continue
+		}
+		for i := range from.Ranges {
+			r := &from.Ranges[i]
+			cost, active := d.ranges.cost(r)
+			if r.Cost != nil {
+				cost = *r.Cost
+			}
+			routes := ranges[r.Prefix]
+			if active && r.Advertise {
+				routes = append(routes, route{Prefix: spf.Prefix{Prefix: r.Prefix, Metric: cost}})
+			}
+			ranges[r.Prefix] = routes
 		}
 	}
-	return fitting, tooDistant
+	return ranges
 }
 
 // rangesApply reports whether one area's prefixes are condensed into its ranges for another. The backbone's are not

@@ -79,23 +79,25 @@ type derivedState struct {
 
 	// areas is empty unless we are an area border router. An entry that says the same as before is the same pointer.
 	areas        map[packet.ID]*derivedArea
+	routes       map[packet.ID]derivedRoutes // for the same areas
 	census       map[packet.ID]ospfdata.Census
 	virtualPaths []virtualPath
 	// gateways is the forwarding addresses that are next hops of ours without being neighbours.
 	gateways []inet.Exit
 }
 
-// derivedArea is what a border router advertises into an area and, if that is an NSSA, out of it.
+// derivedArea is what a border router advertises into an area, besides routes.
 type derivedArea struct {
-	summaries []route                  // other areas' prefixes
-	asbrs     []packet.InterAreaRouter // other areas' AS boundary routers
-	mappings  []spf.Mapping            // other areas' SID mappings
-	// tooDistant is the prefixes that are not among the summaries, because their metrics do not fit.
-	tooDistant []netip.Prefix
-
-	// electedTranslator says that we are to advertise the translations as AS-external routes.
+	asbrs    []packet.InterAreaRouter // other areas' AS boundary routers
+	mappings []spf.Mapping            // other areas' SID mappings
+	// electedTranslator says that we are to advertise an NSSA's translations as AS-external routes.
 	electedTranslator bool
-	translations      []route
+}
+
+// derivedRoutes is how the routes have changed that a border router advertises into an area and, if that is an NSSA,
+// out of it.
+type derivedRoutes struct {
+	summaries, translations igp.Delta[route]
 }
 
 // scheduleCalculation asks for a calculation of routes, after the SPF back-off (RFC 8405). The extent and the
@@ -209,6 +211,19 @@ func (in *instance) receiveDerived(now time.Time, derived derivedState) {
 	if derived.restart.final() && in.restart.progress.final() {
 		in.endRestart(derived.restart)
 	}
+
+	for _, a := range in.areas {
+		routes, isBorder := derived.routes[a.ID]
+		if !isBorder {
+			a.summaries = nil
+			a.translations = nil
+		}
+		a.summaries.Apply(routes.summaries)
+		a.translations.Apply(routes.translations)
+		followRoutes(in, routes.summaries)
+		followRoutes(in, routes.translations)
+	}
+	derived.routes = nil
 
 	before := in.derived
 	in.derived = derived

@@ -27,6 +27,8 @@ type layout struct {
 	extended bool
 	sr       bool // SIDs are advertised
 	lsas     map[packet.Key]packet.LSA
+	// contested is the keys that an LSA has had to pass over, because another had them.
+	contested map[packet.Key]bool
 	// withoutID is the prefixes that are left out because others have every Link State ID that they could have.
 	withoutID []netip.Prefix
 }
@@ -34,13 +36,14 @@ type layout struct {
 // newLayout returns an empty layout with an area's settings.
 func (in *instance) newLayout(a *area, scope packet.Scope) *layout {
 	return &layout{
-		format:   in.config.Format,
-		router:   in.id,
-		scope:    scope,
-		options:  in.areaOptions(a),
-		extended: a.ExtendedLSAs,
-		sr:       a.SR,
-		lsas:     map[packet.Key]packet.LSA{},
+		format:    in.config.Format,
+		router:    in.id,
+		scope:     scope,
+		options:   in.areaOptions(a),
+		extended:  a.ExtendedLSAs,
+		sr:        a.SR,
+		lsas:      map[packet.Key]packet.LSA{},
+		contested: map[packet.Key]bool{},
 	}
 }
 
@@ -78,8 +81,12 @@ func (l *layout) addWithOptions(form packet.Form, id packet.ID, body packet.Body
 // bodyWith returns the body of an LSA that has nothing but TLVs.
 func bodyWith(tlvs ...packet.TLV) packet.Body { return packet.Body{TLVs: tlvs} }
 
+// isTaken is asked for an LSA that would like an ID.
 func (l *layout) isTaken(form packet.Form, id packet.ID) bool {
 	_, taken := l.lsas[l.key(form, id)]
+	if taken {
+		l.contested[l.key(form, id)] = true
+	}
 	return taken
 }
 
@@ -138,6 +145,7 @@ func (a addressIDs) assign(prefix netip.Prefix) bool {
 			a.holders[id] = prefix
 			return true
 		}
+		a.layout.contested[a.layout.key(a.form, id)] = true
 		if held && holder.Bits() < shortest.Bits() {
 			shortest = holder
 			idOfShortest = id

@@ -18,7 +18,7 @@ func TestLinkStateIDsAreFoundWheneverTheyExist(t *testing.T) {
 		}
 	}
 
-	l := &layout{format: packet.Format{Version: packet.V2, IPv4: true}, scope: packet.ASScope}
+	l := &layout{format: packet.Format{Version: packet.V2, IPv4: true}, scope: packet.ASScope, contested: map[packet.Key]bool{}}
 	for set := range 1 << len(all) {
 		var routes []route
 		for i, prefix := range all {

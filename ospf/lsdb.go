@@ -25,6 +25,8 @@ type scope struct {
 	// own has the self-originated LSAs, also those of an earlier run that neighbours have handed back. Each has to
 	// be either kept up to date or flushed.
 	own map[packet.Key]bool
+	// contested is those of them whose keys others would have had too, as of the last whole layout.
+	contested map[packet.Key]bool
 	// held is the size of the LSAs that count towards the limit.
 	held ospfdata.Size
 

@@ -39,7 +39,11 @@ func (in *instance) noteDistantRoutes(a *area) {
 		return
 	}
 	reason := fmt.Sprintf("a summary-LSA in area %s has no room for a metric above %d", a.ID, maxRouteMetric)
-	in.omitted.prefixes.Add(reason, derived.tooDistant...)
+	for prefix, r := range a.summaries {
+		if isTooDistant(*r) {
+			in.omitted.prefixes.Add(reason, prefix)
+		}
+	}
 }
 
 // noteStrandedImports records the imported routes, if no area takes them or no border router can pass them on.

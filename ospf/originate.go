@@ -21,14 +21,21 @@ const (
 )
 
 // originate brings our LSAs in line with what they should say (RFC 2328 12.4). The RFC lists the events that change
-// each LSA. We instead describe all our LSAs afresh after any event, and originate those that differ.
+// each LSA. We instead describe all our LSAs afresh after any event, and originate those that differ. Only imported
+// routes and summaries, of which there may be very many, are also described one by one.
 func (in *instance) originate() {
-	if !in.ownLSAsStale && !clock.Due(in.originateAt, in.now) {
+	mayOriginate := in.idleReason == "" && in.restart.Status == ospfdata.NotRestarting
+	whole := in.ownLSAsStale || clock.Due(in.originateAt, in.now)
+	if !whole && mayOriginate && len(in.staleRoutes) > 0 {
+		whole = !in.originateStaleRoutes()
+	}
+	in.staleRoutes = nil
+	if !whole {
 		return
 	}
 	in.ownLSAsStale = false
 	in.originateAt = time.Time{}
-	if in.idleReason != "" || in.restart.Status != ospfdata.NotRestarting {
+	if !mayOriginate {
 		return
 	}
 

@@ -198,11 +198,11 @@ const maxRouteMetric = packet.LSInfinity - 1
 func (in *instance) addSummaryAndNSSALSAs(l *layout, a *area) {
 	var externals []route
 	if a.Type == ospfdata.NSSA {
-		externals = in.nssaRoutes(a)
+		externals = in.asNSSARoutes(a, in.importedRoutes())
 	}
 
 	if derived := in.derived.areas[a.ID]; derived != nil && in.isBorderRouter() {
-		summaries := slices.Clone(derived.summaries)
+		summaries := slices.DeleteFunc(a.summaries.Sorted(), isTooDistant)
 		defaultRoute := in.defaultRouteInto(a)
 		switch {
 		case a.Type == ospfdata.NSSA && a.Summaries:

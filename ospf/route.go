@@ -35,6 +35,15 @@ func (r *route) destination() netip.Prefix { return r.Prefix.Prefix }
 
 func (r *route) isDefault() bool { return r.destination().Bits() == 0 }
 
+// isTooDistant reports whether no LSA can hold a route's metric.
+func isTooDistant(r route) bool { return r.Metric >= packet.LSInfinity }
+
+func (r *route) equal(other *route) bool {
+	return r.Equal(&other.Prefix) && r.attached == other.attached && r.type2 == other.type2 && r.propagate == other.propagate &&
+		r.forwarding == other.forwarding && r.tag == other.tag &&
+		r.forceNodeFlag == other.forceNodeFlag && r.virtualEndpoint == other.virtualEndpoint
+}
+
 func hostPrefix(address netip.Addr) netip.Prefix { return netip.PrefixFrom(address, address.BitLen()) }
 
 // bestPerPrefix sorts routes by prefix, in place, and keeps for each the one of the lowest rank and then metric.
@@ -43,6 +52,14 @@ func bestPerPrefix(routes []route) []route {
 		return cmp.Or(a.destination().Compare(b.destination()), cmp.Compare(a.Rank, b.Rank), cmp.Compare(a.Metric, b.Metric))
 	})
 	return slices.CompactFunc(routes, func(a, b route) bool { return a.destination() == b.destination() })
+}
+
+// bestOf returns the one that bestPerPrefix keeps of some routes to one prefix, or nil if there are none.
+func bestOf(routes []route) *route {
+	if len(routes) == 0 {
+		return nil
+	}
+	return new(bestPerPrefix(routes)[0])
 }
 
 // stubLink returns the route as a link to a stub network, for an OSPFv2 router-LSA.

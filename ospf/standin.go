@@ -78,8 +78,10 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 			Attached:   isStub && derived.attachedToBackbone,
 			Optional:   isStub,
 		}
-		for _, r := range advertised.summaries {
-			crossing.Prefixes = append(crossing.Prefixes, r.Prefix)
+		for _, r := range s.decision.areas[id].advertised.All.Sorted() {
+			if !isTooDistant(r) {
+				crossing.Prefixes = append(crossing.Prefixes, r.Prefix)
+			}
 		}
 		for _, boundary := range advertised.asbrs {
 			crossing.Boundaries[RouterKey(boundary.Router)] = boundary.Metric

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"cmp"
+	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -24,35 +25,60 @@ type nssaRoute struct {
 	asbr packet.ID
 	// pathRank is its rank in our routing table, by that path.
 	pathRank uint32
-	// distance is that of our route to its prefix. translate fills it in.
+	// distance is that of our route to its prefix. inRoutingTable fills it in.
 	distance uint32
 }
 
-// setTranslatable follows the placing of an ASBR's routes to one prefix. nssa is their area, or nil for the AS.
-func (d *decisionProcess) setTranslatable(nssa *areaGraph, id externalID, routes []nssaRoute) {
-	// A route is translated only while it is in our routing table, so any other to the same prefix bears on it.
-	for _, g := range d.areas {
-		g.translationsOutdated = g.translationsOutdated || len(g.externals.translatable[id.prefix]) > 0
-	}
-	if nssa == nil {
+// translations is what a border router knows of an NSSA's routes in order to translate them. The zero value is none.
+type translations struct {
+	// candidates is the routes that have the P-bit and a forwarding address, in order of ASBR for each prefix.
+	candidates map[netip.Prefix][]nssaRoute
+	// stale is the prefixes whose candidates have changed since the last translation.
+	stale []netip.Prefix
+	// inRange has the prefixes of the candidates that lie in each external range.
+	inRange map[netip.Prefix]map[netip.Prefix]bool
+}
+
+// setTranslatable follows the placing of an ASBR's routes to one prefix in an NSSA.
+func (g *areaGraph) setTranslatable(id externalID, routes []nssaRoute) {
+	t := &g.translations
+	if len(routes) == 0 && len(t.candidates[id.prefix]) == 0 {
 		return
 	}
-	all := nssa.externals.translatable
-	nssa.translationsOutdated = nssa.translationsOutdated || len(routes) > 0
-	routes = append(slices.DeleteFunc(all[id.prefix], func(r nssaRoute) bool { return r.asbr == id.asbr }), routes...)
+	t.stale = append(t.stale, id.prefix)
+
+	routes = append(slices.DeleteFunc(t.candidates[id.prefix], func(r nssaRoute) bool { return r.asbr == id.asbr }), routes...)
 	slices.SortStableFunc(routes, func(a, b nssaRoute) int { return cmp.Compare(a.asbr, b.asbr) })
-	all[id.prefix] = routes
+	if t.candidates == nil {
+		t.candidates = map[netip.Prefix][]nssaRoute{}
+	}
+	t.candidates[id.prefix] = routes
 	if len(routes) == 0 {
-		delete(all, id.prefix)
+		delete(t.candidates, id.prefix)
+	}
+	g.sortIntoRange(id.prefix)
+}
+
+// sortIntoRange brings inRange up to date for one prefix.
+func (g *areaGraph) sortIntoRange(prefix netip.Prefix) {
+	t := &g.translations
+	switch addressRange := g.rangeFor(prefix, true); {
+	case addressRange == nil:
+	case len(t.candidates[prefix]) == 0:
+		delete(t.inRange[addressRange.Prefix], prefix)
+	case t.inRange[addressRange.Prefix] == nil:
+		t.inRange[addressRange.Prefix] = map[netip.Prefix]bool{prefix: true}
+	default:
+		t.inRange[addressRange.Prefix][prefix] = true
 	}
 }
 
-// translatableRoutes returns all of an NSSA's. Those to one prefix are in order of ASBR.
-func (g *areaGraph) translatableRoutes() (routes []nssaRoute) {
-	for _, toPrefix := range g.externals.translatable {
-		routes = append(routes, toPrefix...)
+// sortIntoRanges makes inRange afresh, for when the ranges may have changed.
+func (g *areaGraph) sortIntoRanges() {
+	g.translations.inRange = map[netip.Prefix]map[netip.Prefix]bool{}
+	for prefix := range g.translations.candidates {
+		g.sortIntoRange(prefix)
 	}
-	return routes
 }
 
 // isElectedTranslator is the election of RFC 3101 3.1. We lose it to any border router of the NSSA that can also be
@@ -102,11 +128,68 @@ func (in *instance) updateTranslators() {
 	}
 }
 
-// translate returns the AS-external routes for those of an NSSA's routes that are in our routing table (RFC 3101 3.2).
-func (d *decisionProcess) translate(g *areaGraph) (translations []route) {
-	byRange := map[*ospfdata.Range][]nssaRoute{}
-	for _, r := range g.translatableRoutes() {
-		ours := d.network.Route(r.destination())
+// translate brings the AS-external routes for an NSSA's routes up to date with some changes (RFC 3101 3.2). A change
+// within an external range costs as all the routes of that range.
+func (d *decisionProcess) translate(g *areaGraph, changes spf.Changes) {
+	t := &g.translations
+	stale := t.stale
+	t.stale = nil
+	if changes.Everything() {
+		stale = slices.AppendSeq(stale, maps.Keys(t.candidates))
+		stale = slices.AppendSeq(stale, maps.Keys(g.translated.All))
+	} else {
+		// A route is translated only while it is in our routing table, so any other to the same prefix bears on it.
+		for prefix := range d.network.PrefixesOf(changes) {
+			if len(t.candidates[prefix]) > 0 {
+				stale = append(stale, prefix)
+			}
+		}
+	}
+
+	staleRanges := map[*ospfdata.Range]bool{}
+	for _, prefix := range stale {
+		addressRange := g.rangeFor(prefix, true)
+		if addressRange == nil {
+			g.translated.Set(prefix, bestOf(d.translationsOf(g, prefix)), (*route).equal)
+			continue
+		}
+		staleRanges[addressRange] = true
+		if prefix != addressRange.Prefix {
+			g.translated.Set(prefix, nil, nil)
+		}
+	}
+	for addressRange := range staleRanges {
+		g.translated.Set(addressRange.Prefix, d.translateRange(g, addressRange), (*route).equal)
+	}
+}
+
+// translateRange returns the route that stands for those in an external range, or nil.
+func (d *decisionProcess) translateRange(g *areaGraph, addressRange *ospfdata.Range) *route {
+	if !addressRange.Advertise {
+		return nil
+	}
+	var members []nssaRoute
+	for prefix := range g.translations.inRange[addressRange.Prefix] {
+		members = append(members, d.inRoutingTable(g, prefix)...)
+	}
+	if len(members) == 0 {
+		return nil
+	}
+	return new(aggregate(addressRange, members))
+}
+
+// translationsOf returns the routes that could stand for those to a prefix outside all ranges.
+func (d *decisionProcess) translationsOf(g *areaGraph, prefix netip.Prefix) (routes []route) {
+	for _, r := range d.inRoutingTable(g, prefix) {
+		routes = append(routes, r.route)
+	}
+	return routes
+}
+
+// inRoutingTable returns those of an NSSA's candidates to a prefix that our own route follows, as they are translated.
+func (d *decisionProcess) inRoutingTable(g *areaGraph, prefix netip.Prefix) (routes []nssaRoute) {
+	ours := d.network.Route(prefix)
+	for _, r := range g.translations.candidates[prefix] {
 		if ours == nil || !ours.Reachable() || ours.Best.IsRoot() || ours.Best.Area != g.topology || ours.Best.Rank != r.pathRank {
 			continue
 		}
@@ -128,18 +211,9 @@ func (d *decisionProcess) translate(g *areaGraph) (translations []route) {
 				r.Metric = min(r.distance, maxRouteMetric)
 			}
 		}
-
-		if addressRange := g.rangeFor(r.destination(), true); addressRange == nil {
-			translations = append(translations, r.route)
-		} else if addressRange.Advertise {
-			byRange[addressRange] = append(byRange[addressRange], r)
-		}
+		routes = append(routes, r)
 	}
-
-	for addressRange, members := range byRange {
-		translations = append(translations, aggregate(addressRange, members))
-	}
-	return bestPerPrefix(translations)
+	return routes
 }
 
 // aggregate returns the one route that stands for all those in a range (RFC 3101 3.2 (3)). It is of type 2 if any of
@@ -173,18 +247,17 @@ func aggregate(addressRange *ospfdata.Range, members []nssaRoute) route {
 // placeExternalRangeDiscards adds a discard route for each of an NSSA's external ranges that we advertise, so that
 // traffic for its unused parts does not loop. A range that is itself a route has no unused parts.
 func (d *decisionProcess) placeExternalRangeDiscards(p placement, g *areaGraph) {
-	if !d.job.border || len(g.Ranges) == 0 {
+	if !d.job.border {
 		return
 	}
-	candidates := g.translatableRoutes()
 	for i := range g.Ranges {
 		addressRange := &g.Ranges[i]
-		isMember := func(r nssaRoute) bool { return g.rangeFor(r.destination(), true) == addressRange }
-		if !addressRange.Advertise || !slices.ContainsFunc(candidates, isMember) || !d.isElectedTranslator(g) {
+		members := g.translations.inRange[addressRange.Prefix]
+		if !addressRange.External || !addressRange.Advertise || len(members) == 0 || !d.isElectedTranslator(g) {
 			continue
 		}
 
-		isExternalRoute := slices.ContainsFunc(candidates, func(r nssaRoute) bool { return r.destination() == addressRange.Prefix })
+		isExternalRoute := members[addressRange.Prefix]
 		_, isInternalRoute := d.bestInternal(d.network.Route(addressRange.Prefix))
 		if !isExternalRoute && !isInternalRoute {
 			discard := spf.Prefix{Prefix: addressRange.Prefix, Rank: ospfdata.Type2External.Rank(), Discard: true}

@@ -138,6 +138,9 @@ func (n *Network) removeAdvertiser(a Advertiser) {
 	route := &n.routes[slot]
 	at := slices.Index(route.Advertisers, a)
 	route.Advertisers = slices.Delete(route.Advertisers, at, at+1)
+	if len(route.Advertisers) == 0 {
+		n.journal.noteGone(route.Prefix)
+	}
 }
 
 // noteAdvertisersChange is called while a slot has the advertiser that comes or goes.

@@ -65,6 +65,8 @@ type Domain struct {
 	collided      bool   // one of its SIDs has lost its label
 	labelledPaths []*labelledPaths
 	mappings      mappingTable
+
+	bindCount, mappingsCount uint64
 }
 
 // span is where the bindings of one slot are. Room that they no longer need is kept for the slot's next ones.
@@ -95,6 +97,10 @@ func (d *Domain) BindingsOf(slot int) []Binding {
 // HasCollisions reports whether any of the domain's SIDs has lost its label. That is the only way in which another
 // domain bears on this one.
 func (d *Domain) HasCollisions() bool { return d.collided }
+
+// Versions returns a number that changes with each Bind, and one that changes when MappedBindings may answer otherwise
+// for the same Config.
+func (d *Domain) Versions() (bindings, mappings uint64) { return d.bindCount, d.mappingsCount }
 
 // setBindings copies in the bindings of a slot.
 func (d *Domain) setBindings(slot int32, bindings []Binding) {
@@ -146,14 +152,15 @@ func (d *Domain) listBindings() {
 	d.collided = false
 	d.AdjBindings = nil
 	d.labelledPaths = nil
-	d.mappings = mappingTable{}
+	d.bindCount++
 	if d.Config == nil {
+		d.setMappings(mappingTable{})
 		d.Exported = nil
 		return
 	}
 
 	d.listAdjBindings()
-	d.mappings = d.findMappings()
+	d.setMappings(d.findMappings())
 	routes := d.Network.AllRoutes()
 	var found []Binding
 	for slot := range int32(len(routes)) {

@@ -3,6 +3,7 @@ package srmpls
 import (
 	"cmp"
 	"iter"
+	"maps"
 	"net/netip"
 	"slices"
 
@@ -70,6 +71,13 @@ func (d *Domain) findMappings() mappingTable {
 		}
 	}
 	return table
+}
+
+func (d *Domain) setMappings(table mappingTable) {
+	if !slices.Equal(table.ranges, d.mappings.ranges) || !maps.EqualFunc(table.single, d.mappings.single, slices.Equal) {
+		d.mappingsCount++
+	}
+	d.mappings = table
 }
 
 // usesMapping reports whether a mapping counts here. own says whether this router advertises it.

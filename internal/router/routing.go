@@ -79,13 +79,12 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	if !r.damaged {
 		r.guardPipeline(func() { r.pipeline.run(publish) })
 	}
-	rebuilt := r.damaged
-	if rebuilt {
+	if r.damaged {
 		publish(r.rebuild(now))
 	}
 
 	for _, in := range r.instances {
-		feedback = append(feedback, r.feedbackFor(in, rebuilt)...)
+		feedback = append(feedback, r.feedbackFor(in)...)
 	}
 	feedback = append(feedback, r.deferred...)
 	r.deferred = nil
@@ -108,10 +107,9 @@ func (r *Routing) computeScheduled(now time.Time) (decisions []Feedback) {
 	return decisions
 }
 
-// feedbackFor returns what the pipeline has for an instance's engine. A rebuilt pipeline does not know what the
-// engine has imported before, and so tells it in any case.
-func (r *Routing) feedbackFor(in *instance, rebuilt bool) (feedback []Feedback) {
-	if exports, changed := r.pipeline.redistributor.TakeExports(in.owner); changed || rebuilt {
+// feedbackFor returns what the pipeline has for an instance's engine.
+func (r *Routing) feedbackFor(in *instance) (feedback []Feedback) {
+	if exports := r.pipeline.redistributor.TakeExports(in.owner); !exports.Empty() {
 		feedback = append(feedback, func(now time.Time) {
 			in.guard(func() { in.engine.Import(now, exports) })
 		})

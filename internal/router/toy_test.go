@@ -46,12 +46,13 @@ func (c *toyConfig) RoutedFamilies() inet.FamilySet { return inet.FamilySet{inet
 type toyEngine struct {
 	igp.Restarter // It cannot restart, so the other methods are never called.
 
-	config  *toyConfig
-	index   int // of its interface
-	heard   []spf.Prefix
-	changed bool
-	outbox  []igp.Packet
-	network *testnet.Network // Only jobs touch it.
+	config   *toyConfig
+	index    int // of its interface
+	heard    []spf.Prefix
+	changed  bool
+	outbox   []igp.Packet
+	network  *testnet.Network // Only jobs touch it.
+	imported igp.ByPrefix[igp.External]
 }
 
 func (e *toyEngine) Configure(_ time.Time, config igp.Config, interfaces iface.Table) {
@@ -75,8 +76,9 @@ func (e *toyEngine) packet(text string) igp.Packet {
 	return igp.Packet{Protocol: toy, Interface: e.index, Data: []byte(text)}
 }
 
-func (e *toyEngine) Import(_ time.Time, routes []igp.External) {
-	for _, route := range routes {
+func (e *toyEngine) Import(_ time.Time, routes igp.Delta[igp.External]) {
+	e.imported.Apply(routes)
+	for _, route := range e.imported.Sorted() {
 		e.outbox = append(e.outbox, e.packet(route.Prefix.String()))
 	}
 }

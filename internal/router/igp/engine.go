@@ -26,8 +26,8 @@ type Engine interface {
 	RunsOn(name string) bool
 	// Receive handles a packet of the engine's protocol, which may be malformed or for another instance.
 	Receive(now time.Time, packet Packet)
-	// Import replaces the routes that the instance advertises for other protocols.
-	Import(now time.Time, routes []External)
+	// Import changes the routes that the instance advertises for other protocols.
+	Import(now time.Time, routes Delta[External])
 	// Clear has adjacencies start again. It reports whether the instance has the interface that was named.
 	Clear(now time.Time, what Clear) (found bool)
 	// Fail drops the adjacencies behind an exit that BFD or the link layer has found dead.

@@ -26,12 +26,18 @@ func (o Omissions) Add(reason string, prefixes ...netip.Prefix) {
 	}
 }
 
+// Sort puts the prefixes of each reason in order, each once.
+func (o Omissions) Sort() {
+	for reason, prefixes := range o {
+		slices.SortFunc(prefixes, netip.Prefix.Compare)
+		o[reason] = slices.Compact(prefixes)
+	}
+}
+
 // Report sorts the prefixes, and logs those that an earlier report did not have for the same reason.
 func (o Omissions) Report(log *slog.Logger, earlier Omissions) {
+	o.Sort()
 	for _, reason := range slices.Sorted(maps.Keys(o)) {
-		slices.SortFunc(o[reason], netip.Prefix.Compare)
-		o[reason] = slices.Compact(o[reason])
-
 		var added []netip.Prefix
 		for _, prefix := range o[reason] {
 			if _, known := slices.BinarySearchFunc(earlier[reason], prefix, netip.Prefix.Compare); !known {

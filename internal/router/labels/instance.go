@@ -1,6 +1,8 @@
 package labels
 
 import (
+	"net/netip"
+
 	"github.com/segue-routing/segue/internal/base/labelmap"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -28,8 +30,10 @@ type Instance struct {
 	// unbound is set if the claims for redistributed prefixes have changed since the last Bind, or another instance has gone.
 	unbound bool
 
-	redistributed []redistributedSID
-	egress        rib.Set // the routes that end the labels of those SIDs
+	// redistributed has those of the prefixes that it advertises for others which have SIDs.
+	redistributed map[netip.Prefix]redistribution
+	// claimsOutdated is set if one of those SIDs has begun or ceased to compete since the last ClaimRedistributed.
+	claimsOutdated bool
 
 	conflicts map[conflict]bool // those that have been reported, and still hold
 	events    []igp.Event

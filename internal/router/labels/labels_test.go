@@ -224,7 +224,7 @@ func TestARedistributedPrefixHasItsLabelOnceItHasWonIt(t *testing.T) {
 		})
 		update := func() (again bool) {
 			f.Bind()
-			in.SetRedistributed([]igp.External{{Prefix: office, SIDs: []spf.PrefixSID{sid}}})
+			in.Redistribute(office, &igp.External{Prefix: office, SIDs: []spf.PrefixSID{sid}})
 			return f.ClaimRedistributed()
 		}
 

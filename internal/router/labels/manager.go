@@ -35,7 +35,9 @@ func (m *Manager) Remove(instance *Instance) {
 	for e := range instance.entries.Places() {
 		m.table.Replace(e.route, nil)
 	}
-	instance.egress.Replace(m.table, nil)
+	for prefix := range instance.redistributed {
+		instance.Redistribute(prefix, nil)
+	}
 	for _, other := range m.instances {
 		other.unbound = true
 	}

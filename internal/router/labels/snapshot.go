@@ -53,7 +53,7 @@ func (in *Instance) addUnusedAdjSIDs(snapshot *rib.Snapshot) {
 }
 
 func (in *Instance) addRedistributedSIDs(snapshot *rib.Snapshot) {
-	for _, sid := range in.redistributed {
+	for _, sid := range in.allRedistributedSIDs() {
 		row := rib.SID{PrefixSID: sid.PrefixSID, Owner: &in.Owner, Prefix: sid.prefix, Advertiser: in.self()}
 		row.Label, row.Status = in.Config.IncomingLabel(sid.SID)
 		if sid.server != nil {

@@ -2,7 +2,9 @@ package policy
 
 import (
 	"maps"
+	"math/rand/v2"
 	"net/netip"
+	"slices"
 	"testing"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -12,13 +14,43 @@ import (
 var prefix = netip.MustParsePrefix
 
 func TestAFilterPicksByRangeOfLengths(t *testing.T) {
-	ranges := []Range{{Prefix: prefix("10.0.0.0/8"), Shortest: 16, Longest: 24}}
+	set := NewPrefixSet(Range{Prefix: prefix("10.0.0.0/8"), Shortest: 16, Longest: 24})
 	for text, listed := range map[string]bool{
 		"10.1.0.0/16": true, "10.1.1.0/24": true, "10.0.0.0/15": false, "10.1.1.0/25": false, "11.1.0.0/16": false,
 	} {
 		p := prefix(text)
-		if (Filter{Ranges: ranges, Only: true}).Passes(p) != listed || (Filter{Ranges: ranges}).Passes(p) == listed {
+		if (Filter{Set: set, Only: true}).Passes(p) != listed || (Filter{Set: set}).Passes(p) == listed {
 			t.Errorf("%s is judged wrongly", text)
+		}
+	}
+}
+
+func TestAPrefixSetHasWhatAScanOfItsRangesFinds(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	randomPrefix := func() netip.Prefix {
+		address := netip.AddrFrom4([4]byte{byte(random.IntN(2)) << 7, byte(random.IntN(3)), 0, byte(random.IntN(4))})
+		if random.IntN(2) == 0 {
+			address = netip.AddrFrom16([16]byte{0: byte(random.IntN(2)) << 7, 8: byte(random.IntN(3)), 15: byte(random.IntN(4))})
+		}
+		return netip.PrefixFrom(address, random.IntN(address.BitLen()+1)).Masked()
+	}
+	for range 200 {
+		var ranges []Range
+		for range random.IntN(12) {
+			r := Range{Prefix: randomPrefix()}
+			r.Shortest = r.Prefix.Bits() + random.IntN(r.Prefix.Addr().BitLen()-r.Prefix.Bits()+1)
+			r.Longest = r.Shortest + random.IntN(r.Prefix.Addr().BitLen()-r.Shortest+1)
+			ranges = append(ranges, r)
+		}
+		set := NewPrefixSet(ranges...)
+		for range 100 {
+			p := randomPrefix()
+			holds := func(r Range) bool {
+				return r.Shortest <= p.Bits() && p.Bits() <= r.Longest && r.Prefix.Contains(p.Addr())
+			}
+			if got := set.Contains(p); got != slices.ContainsFunc(ranges, holds) {
+				t.Fatalf("%s in %v: got %t", p, ranges, got)
+			}
 		}
 	}
 }
@@ -82,7 +114,22 @@ func TestTheLongestSummaryStandsForItsParts(t *testing.T) {
 		igp.External{Prefix: prefix("10.4.1.0/24"), Metric: 40, Levels: [2]bool{false, true}},
 	)
 
-	summaries := r.Summarize(externals)
+	parts := map[*Summary]*Parts{&r.Summaries[0]: {}, &r.Summaries[1]: {}, &r.Summaries[2]: {}}
+	for p, part := range externals {
+		if summary := r.LongestSummaryOf(p); summary != nil {
+			parts[summary].Add(&part, 1)
+			delete(externals, p)
+		}
+	}
+	passing := igp.External{Metric: 3, Tag: 77}
+	parts[&r.Summaries[2]].Add(&passing, 1)
+	parts[&r.Summaries[2]].Add(&passing, -1)
+	summaries := byPrefix()
+	for summary, counted := range parts {
+		if sum := summary.For(counted); sum != nil {
+			summaries[sum.Prefix] = *sum
+		}
+	}
 
 	want := byPrefix(
 		igp.External{Prefix: prefix("10.2.0.0/16"), Metric: 99, Type2: true},
@@ -91,8 +138,7 @@ func TestTheLongestSummaryStandsForItsParts(t *testing.T) {
 	if !maps.EqualFunc(summaries, want, igp.External.Equal) {
 		t.Errorf("the summaries are %v", summaries)
 	}
-	want[outside.Prefix] = outside
-	if !maps.EqualFunc(externals, want, igp.External.Equal) {
-		t.Errorf("what is advertised is %v", externals)
+	if !maps.EqualFunc(externals, byPrefix(outside), igp.External.Equal) {
+		t.Errorf("what no summary stands for is %v", externals)
 	}
 }

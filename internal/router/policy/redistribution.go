@@ -1,7 +1,6 @@
 package policy
 
 import (
-	"maps"
 	"net/netip"
 	"slices"
 
@@ -154,25 +153,8 @@ func (r *Rule) excepts(route Route) bool {
 	return excepted(route.Tag()) || slices.ContainsFunc(route.Tags, excepted)
 }
 
-// Summarize takes out of externals the prefixes that a summary covers, and puts in the summaries that are to be
-// advertised for them. It returns those summaries.
-func (r *Redistribution) Summarize(externals map[netip.Prefix]igp.External) map[netip.Prefix]igp.External {
-	summaries := map[netip.Prefix]igp.External{}
-	for prefix, part := range externals {
-		summary := r.longestSummaryOf(prefix)
-		if summary == nil {
-			continue
-		}
-		delete(externals, prefix)
-		if summary.Advertise {
-			summary.addPart(summaries, part)
-		}
-	}
-	maps.Copy(externals, summaries)
-	return summaries
-}
-
-func (r *Redistribution) longestSummaryOf(prefix netip.Prefix) *Summary {
+// LongestSummaryOf returns the summary that stands for a redistributed prefix, or nil.
+func (r *Redistribution) LongestSummaryOf(prefix netip.Prefix) *Summary {
 	for i := range r.Summaries {
 		if covering := r.Summaries[i].Prefix; covering.Bits() <= prefix.Bits() && covering.Contains(prefix.Addr()) {
 			return &r.Summaries[i]
@@ -181,25 +163,43 @@ func (r *Redistribution) longestSummaryOf(prefix netip.Prefix) *Summary {
 	return nil
 }
 
-// addPart has the summary's entry in summaries stand for one more prefix. It is of OSPF's type 1 if any of its parts
+// Parts is what a summary needs to know of the prefixes that it stands for. The zero value is none.
+type Parts struct {
+	metrics, tags Tally
+	type1         int
+	levels        [2]int
+}
+
+// Add counts a part in with the step 1, or out again with -1.
+func (p *Parts) Add(part *igp.External, step int) {
+	p.metrics.Add(part.Metric, step)
+	p.tags.Add(part.Tag, step)
+	if !part.Type2 {
+		p.type1 += step
+	}
+	for level, into := range part.Levels {
+		if into {
+			p.levels[level] += step
+		}
+	}
+}
+
+// For returns how the summary is advertised for some parts, or nil if it is not. It is of OSPF's type 1 if any of them
 // is, and goes into every IS-IS level that one of them would. Unless it has a tag of its own it takes the highest of
 // theirs, so that another router's ExceptTags, which would hold them back, hold it back too.
-func (s *Summary) addPart(summaries map[netip.Prefix]igp.External, part igp.External) {
-	sum, begun := summaries[s.Prefix]
-	if !begun {
-		sum = igp.External{Prefix: s.Prefix, Tag: s.Tag, Metric: part.Metric, Type2: true}
+func (s *Summary) For(parts *Parts) *igp.External {
+	if !s.Advertise || parts.metrics.Empty() {
+		return nil
 	}
-
-	sum.Type2 = sum.Type2 && part.Type2
-	for level := range sum.Levels {
-		sum.Levels[level] = sum.Levels[level] || part.Levels[level]
+	sum := &igp.External{Prefix: s.Prefix, Tag: s.Tag, Metric: s.Metric, Type2: parts.type1 == 0}
+	for level, count := range parts.levels {
+		sum.Levels[level] = count > 0
 	}
 	if s.Tag == 0 {
-		sum.Tag = max(sum.Tag, part.Tag)
+		sum.Tag = parts.tags.Highest()
 	}
-	sum.Metric = min(sum.Metric, part.Metric)
-	if s.OwnMetric {
-		sum.Metric = s.Metric
+	if !s.OwnMetric {
+		sum.Metric = parts.metrics.Lowest()
 	}
-	summaries[s.Prefix] = sum
+	return sum
 }

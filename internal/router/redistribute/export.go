@@ -16,74 +16,141 @@ import (
 // summaryPreference puts a summary's discard route before the same summary from another router, or the two would loop.
 const summaryPreference = 1
 
-// export finds what one instance is to advertise, and puts in the table the routes that this needs.
-func (r *Redistributor) export(into *labels.Instance) {
-	var externals []igp.External
-	var discards []*rib.Route
-	omitted := igp.Omissions{}
-	if p := r.policies[into.Owner]; p != nil {
-		for reason, prefixes := range r.unfitKernelRoutes[into.Owner] {
-			omitted.Add(reason, prefixes...)
-		}
-		chosen := r.choose(into, p, omitted)
-		discards = r.discardRoutes(into, p.Summarize(chosen))
-		externals = slices.SortedFunc(maps.Values(chosen), func(a, b igp.External) int { return a.Prefix.Compare(b.Prefix) })
-	}
+// exports is what one instance advertises.
+type exports struct {
+	advertised igp.Ledger[igp.External]
+	// summarized is the prefixes that the policy takes and a summary stands for, and parts their sums by summary.
+	summarized igp.ByPrefix[igp.External]
+	parts      map[*policy.Summary]*policy.Parts
+	discards   rib.Set // the routes of its summaries
+	omitted    omissions
 
-	e := r.exports[into.Owner]
-	if e == nil {
-		e = &exports{}
-		r.exports[into.Owner] = e
-	}
-	if !slices.EqualFunc(externals, e.externals, igp.External.Equal) {
-		e.externals = externals
-		e.changed = true
-	}
-	if len(omitted) > 0 {
-		omitted.Report(r.log.With("protocol", into.Owner.Protocol, "instance", into.Owner.Name), e.omitted)
-	}
-	e.omitted = omitted
-	into.SetRedistributed(e.externals)
-	e.discards.Replace(r.table, discards)
+	// stale is the prefixes that have to be judged again, unless all have.
+	stale    map[netip.Prefix]bool
+	allStale bool
 }
 
-// choose returns the prefixes that an instance's policy takes, before they are summarised. It adds to omitted those
-// that the policy asks for in vain.
-func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution, omitted igp.Omissions) map[netip.Prefix]igp.External {
-	chosen := map[netip.Prefix]igp.External{}
-	for prefix, eligible := range r.eligible {
-		route := policy.Route{Owner: *eligible.owner, Prefix: prefix, Tags: eligible.tags.All()}
-		if route.Owner == into.Owner || advertisesAsOwn(into, prefix) {
-			continue
-		}
-		external, ok := p.Match(route)
-		if !ok {
-			r.noteUnfit(omitted, p, route)
-			continue
-		}
-
-		var reason string
-		if prefix.Bits() == 0 {
-			reason = r.relayDefault(into, route, &external)
-		} else if r.isReturnedSummary(into, route) {
-			reason = reasonMayBeOurs
-		}
-		if reason != "" {
-			omitted.Add(reason, prefix)
-			continue
-		}
-		external.SIDs = r.prefixSIDs(into, prefix, route.Owner)
-		chosen[prefix] = external
+func (e *exports) markStale(prefix netip.Prefix) {
+	if e.allStale {
+		return
 	}
+	if e.stale == nil {
+		e.stale = map[netip.Prefix]bool{}
+	}
+	e.stale[prefix] = true
+}
+
+// export brings up to date what one instance is to advertise, and puts in the table the routes that this needs.
+func (r *Redistributor) export(into *labels.Instance) {
+	e := r.exports[into.Owner]
+	p := r.policies[into.Owner]
+	if p == nil {
+		if !e.allStale {
+			return
+		}
+		p = &policy.Redistribution{}
+	}
+
+	for _, prefix := range r.takeStale(e, p) {
+		external, reason := r.choose(into, p, prefix)
+		e.omitted.set(prefix, reason)
+		if summary := p.LongestSummaryOf(prefix); summary != nil {
+			e.setPart(summary, prefix, external)
+			if summary.Prefix == prefix {
+				continue
+			}
+			external = nil
+		}
+		e.advertise(into, prefix, external)
+	}
+
+	var summaries []*igp.External
+	for i := range p.Summaries {
+		summary := &p.Summaries[i]
+		external := summary.For(e.parts[summary])
+		e.advertise(into, summary.Prefix, external)
+		if external != nil {
+			summaries = append(summaries, external)
+		}
+	}
+	e.discards.Replace(r.table, r.discardRoutes(into, summaries))
+	r.reportOmissions(into.Owner)
+}
+
+// takeStale returns the prefixes to judge, in order. The default routes and the summaries are always among them,
+// because whether they may be our own come back depends on the networks as a whole.
+func (r *Redistributor) takeStale(e *exports, p *policy.Redistribution) []netip.Prefix {
+	stale := slices.Collect(maps.Keys(e.stale))
+	if e.allStale {
+		stale = slices.AppendSeq(stale, maps.Keys(r.eligible))
+		stale = slices.AppendSeq(stale, maps.Keys(e.advertised.All))
+		stale = slices.AppendSeq(stale, maps.Keys(e.omitted.reasons))
+		e.summarized = igp.ByPrefix[igp.External]{}
+		e.parts = map[*policy.Summary]*policy.Parts{}
+		for i := range p.Summaries {
+			e.parts[&p.Summaries[i]] = &policy.Parts{}
+		}
+	}
+	e.stale = nil
+	e.allStale = false
 
 	for _, family := range inet.Families {
-		if p.Default != nil && p.Always && p.Families[family] {
-			external := *p.Default
-			external.Prefix = family.Default()
-			chosen[external.Prefix] = external
-		}
+		stale = append(stale, family.Default())
 	}
-	return chosen
+	for i := range p.Summaries {
+		stale = append(stale, p.Summaries[i].Prefix)
+	}
+	slices.SortFunc(stale, netip.Prefix.Compare)
+	return slices.Compact(stale)
+}
+
+// setPart has a summary stand for a prefix, or with nil no longer.
+func (e *exports) setPart(summary *policy.Summary, prefix netip.Prefix, part *igp.External) {
+	if old := e.summarized[prefix]; old != nil {
+		e.parts[summary].Add(old, -1)
+		delete(e.summarized, prefix)
+	}
+	if part != nil {
+		e.parts[summary].Add(part, 1)
+		e.summarized[prefix] = part
+	}
+}
+
+// advertise sets how a prefix is advertised, or with nil withdraws it.
+func (e *exports) advertise(into *labels.Instance, prefix netip.Prefix, external *igp.External) {
+	e.advertised.Set(prefix, external, func(a, b *igp.External) bool { return a.Equal(*b) })
+	into.Redistribute(prefix, external)
+}
+
+// choose returns how an instance's policy takes a prefix, before it is summarised, or else nil. If the policy asks for
+// it in vain, it gives the reason.
+func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution, prefix netip.Prefix) (_ *igp.External, reason string) {
+	if prefix.Bits() == 0 && p.Default != nil && p.Always && p.Families[inet.FamilyOf(prefix.Addr())] {
+		external := *p.Default
+		external.Prefix = prefix
+		return &external, ""
+	}
+
+	eligible, found := r.eligible[prefix]
+	if !found || *eligible.owner == into.Owner || advertisesAsOwn(into, prefix) {
+		return nil, ""
+	}
+	route := policy.Route{Owner: *eligible.owner, Prefix: prefix, Tags: eligible.tags.All()}
+	external, ok := p.Match(route)
+	if !ok {
+		return nil, r.whyUnfit(p, route)
+	}
+
+	if prefix.Bits() == 0 {
+		reason = r.relayDefault(into, route, &external)
+	} else if r.isReturnedSummary(into, route) {
+		reason = reasonMayBeOurs
+	}
+	if reason != "" {
+		return nil, reason
+	}
+	external.SIDs = r.prefixSIDs(into, prefix, route.Owner)
+	return &external, ""
 }
 
 // advertisesAsOwn reports whether an instance has the prefix already, as that of one of its interfaces for example.
@@ -120,14 +187,15 @@ func (r *Redistributor) prefixSIDs(into *labels.Instance, prefix netip.Prefix, o
 // discardRoutes returns the routes that drop the traffic which a summary draws and none of its parts matches.
 // A summary gets none if another program or another owner has a route to just the same prefix, unless that is the
 // summary itself come back.
-func (r *Redistributor) discardRoutes(into *labels.Instance, summaries map[netip.Prefix]igp.External) []*rib.Route {
+func (r *Redistributor) discardRoutes(into *labels.Instance, summaries []*igp.External) []*rib.Route {
 	fromElsewhere := func(route *rib.Route) bool {
 		seen := policy.Route{Owner: *route.Owner, Prefix: route.Prefix, Tags: route.Tags.All()}
 		return redistributable(route) && *route.Owner != into.Owner && !r.isReturnedSummary(into, seen)
 	}
 
 	var routes []*rib.Route
-	for prefix, summary := range summaries {
+	for _, summary := range summaries {
+		prefix := summary.Prefix
 		destination := rib.Destination{Prefix: prefix}
 		if r.kernelHas(prefix) || slices.ContainsFunc(r.table.Candidates(destination), fromElsewhere) {
 			continue

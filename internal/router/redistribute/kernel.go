@@ -1,6 +1,7 @@
 package redistribute
 
 import (
+	"maps"
 	"net/netip"
 	"slices"
 
@@ -47,17 +48,12 @@ func KernelInterest(policies []*policy.Redistribution) (listed []netip.Prefix, o
 // UpdateKernel takes in the prefixes that other programs have begun and ceased to route. Those that some instance
 // would advertise enter the table, as routes that are never installed.
 func (r *Redistributor) UpdateKernel(added, removed []netip.Prefix) {
-	mayBeUnfit := false
 	for _, prefix := range removed {
-		if route := r.kernelRoutes[prefix]; route != nil {
-			r.table.Replace(route, nil)
-		} else {
-			mayBeUnfit = true
-		}
+		r.table.Replace(r.kernelRoutes[prefix], nil)
 		delete(r.kernelRoutes, prefix)
-	}
-	if mayBeUnfit {
-		r.forgetUnfitKernelRoutes()
+		for _, unfit := range r.unfitKernelRoutes {
+			unfit.set(prefix, "")
+		}
 	}
 
 	if r.kernelRoutes == nil {
@@ -78,9 +74,11 @@ func (r *Redistributor) kernelHas(prefix netip.Prefix) bool {
 
 // reviewKernel holds all of other programs' routes against new policies.
 func (r *Redistributor) reviewKernel() {
-	r.unfitKernelRoutes = map[igp.Owner]igp.Omissions{}
+	maps.DeleteFunc(r.unfitKernelRoutes, func(owner igp.Owner, _ *omissions) bool { return r.policies[owner] == nil })
 	for owner := range r.policies {
-		r.unfitKernelRoutes[owner] = igp.Omissions{}
+		if r.unfitKernelRoutes[owner] == nil {
+			r.unfitKernelRoutes[owner] = &omissions{}
+		}
 	}
 	for prefix := range r.kernelRoutes {
 		r.offerKernelRoute(prefix)
@@ -104,19 +102,12 @@ func (r *Redistributor) offerKernelRoute(prefix netip.Prefix) {
 	}
 	r.kernelRoutes[prefix] = route
 
-	if !matched {
-		for owner, p := range r.policies {
-			r.noteUnfit(r.unfitKernelRoutes[owner], p, kernelRoute(prefix))
+	for owner, p := range r.policies {
+		reason := ""
+		if !matched {
+			reason = r.whyUnfit(p, kernelRoute(prefix))
 		}
-	}
-}
-
-// forgetUnfitKernelRoutes drops those that have ended.
-func (r *Redistributor) forgetUnfitKernelRoutes() {
-	for _, omitted := range r.unfitKernelRoutes {
-		for reason, prefixes := range omitted {
-			omitted[reason] = slices.DeleteFunc(prefixes, func(prefix netip.Prefix) bool { return !r.kernelHas(prefix) })
-		}
+		r.unfitKernelRoutes[owner].set(prefix, reason)
 	}
 }
 

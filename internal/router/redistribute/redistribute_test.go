@@ -34,6 +34,7 @@ type fixture struct {
 	resolver *resolve.Resolver
 	ring     *testnet.Network
 	edge     *resolve.Instance
+	imported igp.ByPrefix[igp.External]
 }
 
 func newFixture(t *testing.T) *fixture {
@@ -83,11 +84,13 @@ func (f *fixture) expect(want ...netip.Prefix) (externals []igp.External, change
 	f.resolver.Update()
 	f.Update()
 
-	externals, changed = f.TakeExports(edge)
+	delta := f.TakeExports(edge)
+	f.imported.Apply(delta)
+	externals = f.imported.Sorted()
 	if !slices.EqualFunc(externals, want, func(e igp.External, p netip.Prefix) bool { return e.Prefix == p }) {
 		f.t.Fatalf("it advertises %v, and not %v", externals, want)
 	}
-	return externals, changed
+	return externals, !delta.Empty()
 }
 
 func TestOnlyBestRoutesAreAdvertised(t *testing.T) {
@@ -120,7 +123,7 @@ func TestANewTagIsNoticedAndAnyTagCanExcept(t *testing.T) {
 	}
 	f.configureEdge(policy.Redistribution{Rules: []policy.Rule{{
 		Protocol:   core.Protocol,
-		Filter:     policy.Filter{Only: true, Ranges: []policy.Range{{Prefix: tagged, Longest: 32}}},
+		Filter:     policy.Filter{Only: true, Set: policy.NewPrefixSet(policy.Range{Prefix: tagged, Longest: 32})},
 		KeepTag:    true,
 		ExceptTags: []uint32{666},
 	}}})
@@ -147,6 +150,7 @@ func TestASIDIsCarriedOverOnlyIntoTheSameSRGB(t *testing.T) {
 		t.Errorf("the label is not switched on into core: %+v", route)
 	}
 
+	f.edge.SR = testnet.SR()
 	f.edge.SR.SRGB = mpls.Block{{First: 30000, Last: 30999}}
 	externals, _ = f.expect(testnet.Loopback(2), testnet.Loopback(3))
 	if externals[0].SIDs != nil {

@@ -25,11 +25,13 @@ type Redistributor struct {
 	eligible     map[netip.Prefix]eligibleRoute
 
 	exports map[igp.Owner]*exports
+	// sources is how far each instance's routes and labels have been followed.
+	sources map[*labels.Instance]*source
 
 	// kernelRoutes has the prefixes that other programs route, each with its route in the table or nil.
 	kernelRoutes map[netip.Prefix]*rib.Route
 	// unfitKernelRoutes is those that each instance asks for and cannot carry. They are not in the table.
-	unfitKernelRoutes map[igp.Owner]igp.Omissions
+	unfitKernelRoutes map[igp.Owner]*omissions
 }
 
 // eligibleRoute is all that redistribution needs to know of a route.
@@ -38,23 +40,28 @@ type eligibleRoute struct {
 	tags  rib.Tags
 }
 
-// exports is what one instance advertises.
-type exports struct {
-	externals []igp.External // in order of prefix
-	changed   bool           // since the last TakeExports
-	discards  rib.Set        // the routes of its summaries
-	omitted   igp.Omissions
-}
-
 // New returns a redistributor for the instances that a label manager has. It advertises nothing until it is configured.
 func New(table *rib.Table, manager *labels.Manager, log *slog.Logger) *Redistributor {
-	return &Redistributor{table: table, labels: manager, log: log, exports: map[igp.Owner]*exports{}}
+	return &Redistributor{
+		table:             table,
+		labels:            manager,
+		log:               log,
+		exports:           map[igp.Owner]*exports{},
+		sources:           map[*labels.Instance]*source{},
+		unfitKernelRoutes: map[igp.Owner]*omissions{},
+	}
 }
 
 // Configure replaces the policies, which take effect with the next Update. An instance that redistributes nothing
 // has no entry in the map. The caller must not change the map afterwards.
 func (r *Redistributor) Configure(policies map[igp.Owner]*policy.Redistribution) {
+	if maps.Equal(policies, r.policies) {
+		return
+	}
 	r.policies = policies
+	for _, e := range r.exports {
+		e.allStale = true
+	}
 	r.subscribe()
 	r.reviewKernel()
 }
@@ -89,12 +96,17 @@ func redistributable(route *rib.Route) bool {
 	return !route.IsLabel() && route.SID == nil && (route.Special == rib.Ordinary || route.Owner.Protocol == igp.Static)
 }
 
-// followTable brings eligible up to date.
+// followTable brings eligible up to date, and makes the prefixes that change there stale.
 func (r *Redistributor) followTable() {
 	if r.subscription == nil {
 		return
 	}
 	for _, change := range r.subscription.Take() {
+		for owner, e := range r.exports {
+			if r.policies[owner] != nil {
+				e.markStale(change.Prefix)
+			}
+		}
 		if change.Route == nil {
 			delete(r.eligible, change.Prefix)
 		} else {
@@ -103,24 +115,31 @@ func (r *Redistributor) followTable() {
 	}
 }
 
-// Update finds what each instance is to advertise. It must follow the update of all their routes and labels.
+// Update finds what each instance is to advertise. It must follow the update of all their routes and labels. It judges
+// only the prefixes on which a change may bear.
 func (r *Redistributor) Update() {
+	for _, instance := range r.labels.Instances() {
+		if r.exports[instance.Owner] == nil {
+			r.exports[instance.Owner] = &exports{allStale: true}
+		}
+	}
 	r.followTable()
+	for _, instance := range r.labels.Instances() {
+		r.followInstance(instance)
+	}
 	for _, instance := range r.labels.Instances() {
 		r.export(instance)
 		r.followTable() // The instance's discard routes may have displaced others.
 	}
 }
 
-// TakeExports returns all that an instance is to advertise, and whether that has changed since the last call.
-func (r *Redistributor) TakeExports(owner igp.Owner) (externals []igp.External, changed bool) {
+// TakeExports returns how what an instance is to advertise has changed since the last call. The first call gives all.
+func (r *Redistributor) TakeExports(owner igp.Owner) igp.Delta[igp.External] {
 	e := r.exports[owner]
 	if e == nil {
-		return nil, false
+		return igp.Delta[igp.External]{}
 	}
-	changed = e.changed
-	e.changed = false
-	return e.externals, changed
+	return e.advertised.Take()
 }
 
 // Remove forgets an instance that has stopped, and withdraws the discard routes of its summaries.
@@ -129,4 +148,5 @@ func (r *Redistributor) Remove(owner igp.Owner) {
 		e.discards.Replace(r.table, nil)
 		delete(r.exports, owner)
 	}
+	maps.DeleteFunc(r.sources, func(instance *labels.Instance, _ *source) bool { return instance.Owner == owner })
 }

@@ -43,7 +43,7 @@ type Global struct {
 	SRv6   *SRv6
 
 	keyChains  map[string]keychain.Chain
-	prefixSets map[string][]policy.Range
+	prefixSets map[string]*policy.PrefixSet
 
 	entries    []tree.View     // These are the entries of control-plane-protocol.
 	owners     []igp.Owner     // This names each of them, static ones too.

@@ -15,14 +15,19 @@ import (
 )
 
 // readPrefixSets returns the sets by name. The IPv4 set and the IPv6 set of one name become one.
-func readPrefixSets(v tree.View) map[string][]policy.Range {
-	sets := map[string][]policy.Range{}
+func readPrefixSets(v tree.View) map[string]*policy.PrefixSet {
+	ranges := map[string][]policy.Range{}
 	for _, set := range v.Each("prefix-set") {
 		name := set.At("name").Text()
 		mode := set.At("mode").Text()
 		for _, entry := range set.Each("prefixes/prefix-list") {
-			sets[name] = append(sets[name], readPrefixRange(entry, mode))
+			ranges[name] = append(ranges[name], readPrefixRange(entry, mode))
 		}
+	}
+
+	sets := map[string]*policy.PrefixSet{}
+	for name := range ranges {
+		sets[name] = policy.NewPrefixSet(ranges[name]...)
 	}
 	return sets
 }
@@ -54,7 +59,7 @@ func (g *Global) ReadFilter(v tree.View) policy.Filter {
 	if !set.Exists() && options.Exists() {
 		options.Refuse("there is no prefix set to match", "add prefix-set, or remove this")
 	}
-	return policy.Filter{Ranges: g.prefixSets[set.Text()], Only: set.Exists() && options.Text() != "invert"}
+	return policy.Filter{Set: g.prefixSets[set.Text()], Only: set.Exists() && options.Text() != "invert"}
 }
 
 // ReadRedistribution reads the redistribute container of an instance that routes some families. It returns nil if

@@ -1,0 +1,119 @@
+package ospf
+
+import (
+	"maps"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/ospf/packet"
+)
+
+// When nothing has changed but some imported routes or summaries, only their own LSAs are described again. That gives
+// what a whole layout would as long as each has the Link State ID that it would choose first, and no other wants it.
+
+// followRoutes has our LSAs described again as far as a change of imported routes or summaries needs.
+func followRoutes[T any](in *instance, delta igp.Delta[T]) {
+	in.ownLSAsStale = in.ownLSAsStale || delta.Complete
+	if !in.ownLSAsStale {
+		in.staleRoutes = slices.AppendSeq(in.staleRoutes, maps.Keys(delta.Changed))
+	}
+}
+
+// originateStaleRoutes originates or flushes the LSAs of the stale routes. It reports false if that takes a whole layout.
+func (in *instance) originateStaleRoutes() (done bool) {
+	if len(in.omitted.prefixes) > 0 {
+		return false
+	}
+	slices.SortFunc(in.staleRoutes, netip.Prefix.Compare)
+	stale := slices.Compact(in.staleRoutes)
+	if slices.Contains(stale, in.config.Family().Default()) {
+		return false // A border router has default routes of its own.
+	}
+	originate := func(s *scope, l *layout, kind packet.Kind, routesTo func(netip.Prefix) []route) bool {
+		return !slices.ContainsFunc(stale, func(prefix netip.Prefix) bool { return !in.originateRoute(s, *l, kind, prefix, routesTo(prefix)) })
+	}
+
+	var normal *area
+	for _, a := range in.areas {
+		if !in.isActive(a) {
+			continue
+		}
+		if a.Type == ospfdata.NormalArea && normal == nil {
+			normal = a
+		}
+		l := in.newLayout(a, packet.AreaScope)
+		summaryTo := func(prefix netip.Prefix) []route { return listOf(a.summaries[prefix]) }
+		if in.isBorderRouter() && !originate(a.scope, l, packet.InterAreaPrefixLSA, summaryTo) {
+			return false
+		}
+		nssaRouteTo := func(prefix netip.Prefix) []route {
+			return in.asNSSARoutes(a, in.appendImported(nil, in.imported[prefix]))
+		}
+		if a.Type == ospfdata.NSSA && !originate(a.scope, l, packet.NSSALSA, nssaRouteTo) {
+			return false
+		}
+	}
+	return normal == nil || originate(in.asScope, in.newExternalLayout(normal), packet.ExternalLSA, in.externalRouteTo)
+}
+
+// listOf returns a list of one route, or with nil an empty list.
+func listOf(r *route) []route {
+	if r == nil {
+		return nil
+	}
+	return []route{*r}
+}
+
+// originateRoute brings our LSAs of one kind for a prefix in line with its route, if it has one. l has the scope's
+// settings. It reports false, and does nothing, if another LSA has or wants one of the Link State IDs.
+func (in *instance) originateRoute(s *scope, l layout, kind packet.Kind, prefix netip.Prefix, routes []route) (done bool) {
+	if prefix.Addr().Is4() != in.config.IPv4 {
+		return true
+	}
+	l.lsas = map[packet.Key]packet.LSA{}
+	l.contested = map[packet.Key]bool{}
+	keys := l.firstChoiceKeys(kind, prefix)
+	belongsToAnother := func(key packet.Key) bool {
+		return s.contested[key] || s.own[key] && !in.isAbout(s.live(key), kind, prefix)
+	}
+	if slices.ContainsFunc(keys, belongsToAnother) || slices.ContainsFunc(routes, isTooDistant) {
+		return false
+	}
+
+	l.addRoutes(kind, routes)
+	for _, key := range keys {
+		if lsa, wanted := l.lsas[key]; wanted {
+			s.own[key] = true
+			in.originateAt = clock.Earliest(in.originateAt, in.originateLSA(s, lsa))
+		} else if s.own[key] {
+			in.originateAt = clock.Earliest(in.originateAt, in.flushOwnLSA(s, key))
+		}
+	}
+	return true
+}
+
+// firstChoiceKeys returns those that addRoutes may give to a route and to its SIDs in this layout, which is empty.
+func (l *layout) firstChoiceKeys(kind packet.Kind, prefix netip.Prefix) []packet.Key {
+	form := l.routingForm(kind)
+	if l.format.Version == packet.V2 {
+		forSIDs := packet.Form{Kind: packet.ExtendedPrefixLSA}
+		return []packet.Key{l.key(form, packet.IDFrom(prefix.Addr())), l.key(forSIDs, l.hashedID(forSIDs, prefix.String()))}
+	}
+	id := l.hashedID(form, prefix.String())
+	if l.sparse() {
+		return []packet.Key{l.key(form, id), l.key(packet.Form{Kind: kind, Extended: true}, id)}
+	}
+	return []packet.Key{l.key(form, id)}
+}
+
+// isAbout reports whether one of our LSAs, which may be nil, is of just a route of some kind to a prefix.
+func (in *instance) isAbout(lsa *ospfdata.LSA, kind packet.Kind, prefix netip.Prefix) bool {
+	if lsa == nil {
+		return false
+	}
+	prefixes, exclusive := routeSets{kind: kind}.prefixesIn(in.config.Format, lsa)
+	return exclusive && slices.Equal(prefixes, []netip.Prefix{prefix})
+}

@@ -72,6 +72,7 @@ func (s *isisSpeaker) receive(frame link.Frame) {
 		s.heard[u], _ = packet.First[packet.ThreeWay](pdu.TLVs)
 		u.up = s.heard[u].State != packet.ThreeWayDown
 	case *packet.LSP:
+		s.flooded.Add(1)
 		ack := &packet.SNP{Header: packet.Header{Type: packet.L2PSNP}, Source: packet.NodeID{System: systemID(u.node)}}
 		ack.SetEntries(packet.LSPEntries{pdu.LSPEntry})
 		s.send(u, ack.Encode())

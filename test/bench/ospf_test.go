@@ -70,6 +70,7 @@ func (s *ospfSpeaker) receive(d link.Datagram) {
 	case packet.DescriptionType:
 		s.exchange(u, p.Description)
 	case packet.UpdateType:
+		s.flooded.Add(1)
 		ack := packet.Packet{Type: packet.AckType}
 		for _, lsa := range p.LSAs {
 			ack.Headers = append(ack.Headers, lsa.Header)

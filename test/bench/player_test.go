@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/segue-routing/segue/internal/testing/labtest"
@@ -46,6 +47,7 @@ type player struct {
 	uplinks   []*uplink
 	unacked   map[any]advertisement
 	sequences map[int]uint32
+	flooded   atomic.Int64 // the LSPs and updates that the router under test has sent
 }
 
 func newPlayer(l *labtest.Lab, protocol topology.Protocol, n *network, sr bool) *player {

@@ -44,6 +44,7 @@ type setting struct {
 	metrics  bool // segue serves them
 	uplinks  int
 	more     string // links
+	settings string // of the router under test
 }
 
 // trial is one daemon in a setting.
@@ -71,8 +72,8 @@ func (s setting) labFile(daemon string) string {
 protocol: %s
 every-router: {sr: %t, srgb: %s, external: %t, isis: {%s}, ospf: {%[5]s}}
 every-link: {isis: {%s}, ospf: {dead-interval: %d, %[6]s}}
-routers: {dut: , gen: {external: true}%[8]s}
-links: [%s%s]`, s.protocol, s.repairs, srgb, daemon != segue, fastSPF, protection, deadInterval, peer, strings.Repeat("dut gen, ", max(2, s.uplinks)), s.more)
+routers: {dut: %[11]s, gen: {external: true}%[8]s}
+links: [%[9]s%[10]s]`, s.protocol, s.repairs, srgb, daemon != segue, fastSPF, protection, deadInterval, peer, strings.Repeat("dut gen, ", max(2, s.uplinks)), s.more, s.settings)
 }
 
 // start returns the processes of a router's daemon, which it starts unless the lab has.

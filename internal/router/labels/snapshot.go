@@ -29,9 +29,7 @@ func (m *Manager) LabelsOf(destinations map[rib.Destination]bool) (labels []mpls
 			for _, binding := range in.BindingsOf(in.Network.Slot(destination.Prefix)) {
 				labels = append(labels, binding.Label)
 			}
-		}
-		for route := range in.egress.All() {
-			if destinations[rib.Destination{Prefix: route.FEC}] {
+			for _, route := range in.redistributed[destination.Prefix].egress {
 				labels = append(labels, route.Label)
 			}
 		}

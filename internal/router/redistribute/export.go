@@ -24,6 +24,7 @@ type exports struct {
 	parts      map[*policy.Summary]*policy.Parts
 	discards   rib.Set // the routes of its summaries
 	omitted    omissions
+	listed     igp.Omissions // all its omissions, for readers; nil until one has asked since they changed
 
 	// stale is the prefixes that have to be judged again, unless all have.
 	stale    map[netip.Prefix]bool
@@ -82,6 +83,7 @@ func (r *Redistributor) export(into *labels.Instance) {
 func (r *Redistributor) takeStale(e *exports, p *policy.Redistribution) []netip.Prefix {
 	stale := slices.Collect(maps.Keys(e.stale))
 	if e.allStale {
+		e.listed = nil
 		stale = slices.AppendSeq(stale, maps.Keys(r.eligible))
 		stale = slices.AppendSeq(stale, maps.Keys(e.advertised.All))
 		stale = slices.AppendSeq(stale, maps.Keys(e.omitted.reasons))

@@ -15,6 +15,7 @@ type omissions struct {
 	reasons map[netip.Prefix]string
 	// unlogged is those that are new since the last report.
 	unlogged igp.Omissions
+	changed  bool // since the last report
 }
 
 // set gives the reason why a prefix is left out, which is empty if it is not.
@@ -24,6 +25,7 @@ func (o *omissions) set(prefix netip.Prefix, reason string) {
 		return
 	case "":
 		delete(o.reasons, prefix)
+		o.changed = true
 		return
 	}
 	if o.reasons == nil {
@@ -33,6 +35,7 @@ func (o *omissions) set(prefix netip.Prefix, reason string) {
 		o.unlogged = igp.Omissions{}
 	}
 	o.reasons[prefix] = reason
+	o.changed = true
 	o.unlogged.Add(reason, prefix)
 }
 
@@ -52,7 +55,11 @@ func (r *Redistributor) reportOmissions(owner igp.Owner) {
 		for reason, prefixes := range o.unlogged {
 			unlogged.Add(reason, prefixes...)
 		}
+		if o.changed {
+			r.exports[owner].listed = nil
+		}
 		o.unlogged = nil
+		o.changed = false
 	}
 	if len(unlogged) > 0 {
 		unlogged.Report(r.log.With("protocol", owner.Protocol, "instance", owner.Name), nil)
@@ -85,14 +92,21 @@ func (r *Redistributor) anyPolicyMatches(route policy.Route) bool {
 // AddTo lists in a snapshot what each instance leaves out.
 func (r *Redistributor) AddTo(snapshot *rib.Snapshot) {
 	snapshot.Omissions = map[igp.Owner]igp.Omissions{}
-	for owner := range r.exports {
-		listed := igp.Omissions{}
-		for _, o := range r.omissionsOf(owner) {
-			for prefix, reason := range o.reasons {
-				listed.Add(reason, prefix)
-			}
+	for owner, e := range r.exports {
+		if e.listed == nil {
+			e.listed = r.listOmissions(owner)
 		}
-		listed.Sort()
-		snapshot.Omissions[owner] = listed
+		snapshot.Omissions[owner] = e.listed
 	}
+}
+
+func (r *Redistributor) listOmissions(owner igp.Owner) igp.Omissions {
+	listed := igp.Omissions{}
+	for _, o := range r.omissionsOf(owner) {
+		for prefix, reason := range o.reasons {
+			listed.Add(reason, prefix)
+		}
+	}
+	listed.Sort()
+	return listed
 }

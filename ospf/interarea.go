@@ -56,14 +56,17 @@ func (d *decisionProcess) bestInternal(r *spf.Route) (best spf.Advertiser, found
 }
 
 // isBetter compares two advertisements of a prefix. Our own wins, then the better path type, then the shorter path.
+// Of equals it is that in the lowest area, so that the answer does not depend on which was heard first.
 func isBetter(a, than spf.Advertiser) bool {
 	switch {
-	case a.IsRoot() || than.IsRoot():
+	case a.IsRoot() != than.IsRoot():
 		return a.IsRoot()
 	case a.Rank != than.Rank:
 		return a.Rank < than.Rank
+	case a.Distance() != than.Distance():
+		return a.Distance() < than.Distance()
 	}
-	return a.Distance() < than.Distance()
+	return a.Area.ID.Compare(than.Area.ID) < 0
 }
 
 // rangeMembers is the reachable intra-area prefixes that lie in area address ranges. A range that holds any is active

@@ -10,10 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
-
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/router"
+	daemon "github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
@@ -70,7 +68,7 @@ func startBorderLab(t *testing.T, protocol topology.Protocol, seed uint64) *sim.
 	config := fmt.Sprintf(`{routing-policy: {defined-sets: {prefix-sets: {prefix-set: {name: some, mode: %s, prefixes: {prefix-list: [
     {ip-prefix: %q, mask-length-lower: %d, mask-length-upper: %d}, {ip-prefix: %s, mask-length-lower: %[4]d, mask-length-upper: %[4]d}]}}}}},
     routing: {segment-routing: {sr-mpls: {bindings: {local-prefix-sid: {local-prefix-sid: [%[6]s, %[7]s]}}}}}}`,
-		mode, whole, whole.Bits()+3, whole.Addr().BitLen(), prefix(8, 0, 21), sids(prefix(5, 0, 32), 1000), sids(prefix(12, 0, 32), 1010))
+		mode, whole, whole.Bits()+3, whole.Addr().BitLen(), prefix(8, 0, 21), sids(prefix(5, 0, 32), 3000), sids(prefix(12, 0, 32), 3100))
 
 	text := strings.NewReplacer(
 		"CONFIG", config,
@@ -87,9 +85,10 @@ func startBorderLab(t *testing.T, protocol topology.Protocol, seed uint64) *sim.
 	return n
 }
 
-// describeRouters returns every router's routes to prefixes and their labels, and in OSPF the LSAs that carry prefixes.
+// describeRouters returns every router's routes to prefixes and their labels, and in OSPF its own LSAs that carry prefixes.
 func describeRouters(t *testing.T, n *sim.Network) map[string]string {
 	t.Helper()
+	n.Run(90 * time.Second) // A translator goes on for a while after another has been elected.
 	if err := n.Settle(); err != nil {
 		t.Fatal(err)
 	}
@@ -101,7 +100,7 @@ func describeRouters(t *testing.T, n *sim.Network) map[string]string {
 				lines[r.Name+" "+route.Destination.String()] = fmt.Sprint(route.FEC, route.Metric, route.Rank, route.Special, route.Tags.All())
 			}
 		}
-		for _, ospf := range router.SnapshotsOf[*ospfdata.Snapshot](state) {
+		for _, ospf := range daemon.SnapshotsOf[*ospfdata.Snapshot](state) {
 			databases := []ospfdata.Database{ospf.Database}
 			for _, area := range ospf.Areas {
 				databases = append(databases, area.Database)
@@ -109,7 +108,8 @@ func describeRouters(t *testing.T, n *sim.Network) map[string]string {
 			for i, database := range databases {
 				for record := range database.All() {
 					kinds := []packet.Kind{packet.InterAreaPrefixLSA, packet.ExternalLSA, packet.NSSALSA, packet.ExtendedPrefixLSA}
-					if lsa := ospfdata.Live(record); lsa != nil && slices.Contains(kinds, ospf.Config.Form(lsa.Key).Kind) {
+					lsa := ospfdata.Live(record)
+					if lsa != nil && lsa.Router == ospf.RouterID && slices.Contains(kinds, ospf.Config.Form(lsa.Key).Kind) {
 						lines[fmt.Sprint(r.Name, i, lsa.Key)] = fmt.Sprintf("%x", lsa.Data)
 					}
 				}
@@ -182,10 +182,22 @@ func followChanges(t *testing.T, protocol topology.Protocol, seed uint64) {
 
 		fresh := n.Restarted()
 		if got, want := describeRouters(t, n), describeRouters(t, fresh); !maps.Equal(got, want) {
-			t.Fatalf("seed %d, round %d (-fresh +followed):\n%s", seed, round, cmp.Diff(want, got))
+			t.Fatalf("seed %d, round %d (-fresh +followed):\n%s", seed, round, differences(want, got))
 		}
 		if err := n.CompareTables(fresh); err != nil {
 			t.Fatalf("seed %d, round %d: %v", seed, round, err)
 		}
 	}
+}
+
+// differences lists the entries in which two descriptions differ.
+func differences(want, got map[string]string) (text string) {
+	either := maps.Clone(want)
+	maps.Copy(either, got)
+	for _, name := range slices.Sorted(maps.Keys(either)) {
+		if want[name] != got[name] {
+			text += fmt.Sprintf("%s: -%q +%q\n", name, want[name], got[name])
+		}
+	}
+	return text
 }

@@ -2,7 +2,8 @@
 //
 // A Manager has an Instance for each. Bind decides which prefix has which label, by the rules of RFC 8660 2.5.
 // Package resolve then works out where each label leads, and enters that in the Instance, which keeps the RIB's
-// label routes in step: it replaces those that differ, and withdraws those that were not entered again.
+// label routes in step: it replaces those that differ, and withdraws those that were not entered again. When only
+// some prefixes have changed, Rebind and a round of just those take the place of both.
 //
 //	manager.go        Manager, and the binding of Prefix-SIDs across instances
 //	instance.go       Instance: one instance's label routes

@@ -2,11 +2,9 @@ package ospf
 
 import (
 	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
-	"github.com/segue-routing/segue/internal/router/igp"
 )
 
 // RunsOn reports whether the instance is configured for the interface of that name.
@@ -32,8 +30,7 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 // reviewAttachment is told of a subnet that an interface has gained or lost. If we import a route to that, its
 // A-Flag says whether we are attached (RFC 7684 2.1).
 func (in *instance) reviewAttachment(subnet netip.Prefix) {
-	byPrefix := func(e igp.External, prefix netip.Prefix) int { return e.Prefix.Compare(prefix) }
-	if _, imported := slices.BinarySearchFunc(in.imported, subnet, byPrefix); imported {
+	if in.imported[subnet] != nil {
 		in.ownLSAsStale = true
 	}
 }

@@ -68,9 +68,9 @@ type Views interface {
 
 // View picks a show command.
 type View struct {
-	View string   // the words after "show", as in "isis neighbors"
-	Args []string // the words after those
-	JSON bool
+	View string   `json:",omitzero"` // the words after "show", as in "isis neighbors"
+	Args []string `json:",omitzero"` // the words after those
+	JSON bool     `json:",omitzero"`
 }
 
 // Stream carries a router's notifications to its Server. The zero value is ready for use.

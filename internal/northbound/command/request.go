@@ -31,16 +31,19 @@ const (
 )
 
 // Request is one command. Each verb uses only a few of the fields.
+//
+// A field that is not set is not sent, here and in the structures within. So an older daemon refuses only the
+// requests that need what it lacks.
 type Request struct {
-	Verb      Verb
-	Path      string            // a YANG path, or the name of a file
-	Data      []byte            // the value to set, or the contents of the file
-	Format    northbound.Format // History and Monitor write text for people if it is empty
-	Datastore string            // operational if it is empty
-	View      northbound.View
-	Clear     igp.Clear
-	Commits   []int
-	Confirm   time.Duration // how long a change stands unless it is confirmed; zero makes it final
-	Since     time.Duration // how far back Monitor starts
-	Names     []string      // the notifications and modules that Monitor wants; none means all
+	Verb      Verb              `json:",omitzero"`
+	Path      string            `json:",omitzero"` // a YANG path, or the name of a file
+	Data      []byte            `json:",omitzero"` // the value to set, or the contents of the file
+	Format    northbound.Format `json:",omitzero"` // History and Monitor write text for people if it is empty
+	Datastore string            `json:",omitzero"` // operational if it is empty
+	View      northbound.View   `json:",omitzero"`
+	Clear     igp.Clear         `json:",omitzero"`
+	Commits   []int             `json:",omitzero"`
+	Confirm   time.Duration     `json:",omitzero"` // how long a change stands unless it is confirmed; zero makes it final
+	Since     time.Duration     `json:",omitzero"` // how far back Monitor starts
+	Names     []string          `json:",omitzero"` // the notifications and modules that Monitor wants; none means all
 }

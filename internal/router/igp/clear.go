@@ -2,11 +2,11 @@ package igp
 
 // Clear is an operator's request that adjacencies be taken down, to form again.
 type Clear struct {
-	Protocol  string // the Keyword of its Declaration
-	Instance  string // empty for all
-	Interface string // empty for all
-	Level     uint8  // of IS-IS; zero for both
-	Database  bool   // The link-state database is emptied too.
+	Protocol  string `json:",omitzero"` // the Keyword of its Declaration
+	Instance  string `json:",omitzero"` // empty for all
+	Interface string `json:",omitzero"` // empty for all
+	Level     uint8  `json:",omitzero"` // of IS-IS; zero for both
+	Database  bool   `json:",omitzero"` // The link-state database is emptied too.
 }
 
 // Cleared is the reason that is logged for an adjacency that goes down this way.

@@ -3,7 +3,6 @@ package control
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 
 	"github.com/segue-routing/segue/internal/base/text"
@@ -84,14 +83,11 @@ func (h handler) serve(w *reply, post *http.Request) error {
 	}
 	defer session.Close()
 
-	var request command.Request
-	body := http.MaxBytesReader(w, post.Body, maxRequest)
-	if err := json.NewDecoder(body).Decode(&request); err != nil {
+	// This reads the body to its end. Only after that does package http watch for the client leaving.
+	request, err := command.Read(http.MaxBytesReader(w, post.Body, maxRequest))
+	if err != nil {
 		return err
 	}
-	// Package http watches for the client leaving only once the body has been read to its end.
-	_, _ = io.Copy(io.Discard, post.Body)
-
 	return h.answer(w, session, request)
 }
 
@@ -127,5 +123,5 @@ func (h handler) answer(w *reply, session *core.Session, request command.Request
 	case command.Monitor:
 		return monitor(w, session, request)
 	}
-	return fmt.Errorf("the daemon does not know the request %q: it is older than this command", request.Verb)
+	return fmt.Errorf("nothing answers the request %q", request.Verb)
 }

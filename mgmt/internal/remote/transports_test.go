@@ -103,10 +103,10 @@ func (b *bench) commandLineTransport() transport {
 		name: "command line",
 		edit: func(e edit) string { return b.cli(command.Request{Verb: command.Set, Path: "/", Data: []byte(e.json)}) },
 		readAll: func() (text string) {
-			for _, verb := range []command.Verb{command.Get, command.ShowConfig, command.History, command.Diff} {
+			for _, verb := range []command.Verb{command.Get, command.ShowConfig, command.History} {
 				text += b.cli(command.Request{Verb: verb, Format: northbound.JSON})
 			}
-			return text
+			return text + b.cli(command.Request{Verb: command.Diff})
 		},
 		errorPattern: func(string) string { return "^error: " },
 	}

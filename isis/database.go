@@ -114,7 +114,7 @@ func (d *Database) ShortestPaths(root packet.SystemID) (*spf.Network, error) {
 		areas = append(areas, area)
 		self.Parts = append(self.Parts, replay.Part{
 			Area:      area.ID,
-			Hops:      hopsFromLinks(&scratch, area, self.Key),
+			Hops:      area.HopsFromLinks(&scratch, self.Key),
 			Connected: connectedAmong(member.Prefixes),
 		})
 	}
@@ -138,28 +138,6 @@ func (d *Database) areas() []*replay.Area {
 		d.archive = newArchive(live)
 	}
 	return d.archive.Areas()
-}
-
-// hopsFromLinks returns the adjacencies that a router's advertised links stand for in one area.
-// Package spf works them out, in a scratch network that has only the router and its LANs.
-func hopsFromLinks(scratch *spf.Network, area *replay.Area, router spf.Key) (hops []spf.Hop) {
-	graph := scratch.Area(area.ID)
-	graph.Set(router, area.Members[router].Node)
-	for _, link := range area.Members[router].Links {
-		if lan := area.Members[link.To]; link.To.LAN && lan != nil {
-			graph.Set(link.To, lan.Node)
-		}
-	}
-	graph.SetRootFromLinks(router, spf.Protection{TILFA: true})
-	scratch.Compute()
-
-	for _, hop := range scratch.Hops() {
-		if hop.Area == graph {
-			hop.Area = nil
-			hops = append(hops, hop)
-		}
-	}
-	return hops
 }
 
 // connectedAmong returns those of a router's prefixes that are its own, as its instance would give them to a job.

@@ -5,14 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
-	"github.com/segue-routing/segue/spf/inet"
 )
 
 // Database is a set of LSAs of any number of areas, in which routes can be computed as any of their routers
@@ -111,7 +109,7 @@ func (d *Database) ShortestPaths(root packet.ID) (*spf.Network, error) {
 		self.Border = self.Border || member.Border
 		self.Parts = append(self.Parts, replay.Part{
 			Area:       described.ID,
-			Hops:       hopsFromLinks(&scratch, described, self.Key),
+			Hops:       described.HopsFromLinks(&scratch, self.Key),
 			Connected:  connected,
 			Interfaces: interfacesFor(connected, member.Details),
 		})
@@ -134,36 +132,6 @@ func (d *Database) liveArchive() *archive {
 		d.archive = newArchive(d.format, live)
 	}
 	return d.archive
-}
-
-// hopsFromLinks returns the adjacencies that a router's advertised links stand for in one area. Package spf works them
-// out, in a scratch network that has only the router and its transit networks.
-func hopsFromLinks(scratch *spf.Network, described *replay.Area, router spf.Key) (hops []spf.Hop) {
-	member := described.Members[router]
-	graph := scratch.Area(described.ID)
-	graph.Set(router, member.Node)
-	isVirtual := map[string]bool{} // by the name that SetRootFromLinks gives the link's interface
-	for i, link := range member.Links {
-		isVirtual["link"+strconv.Itoa(i)] = member.Details[i].Virtual
-		if network := described.Members[link.To]; link.To.LAN && network != nil {
-			graph.Set(link.To, network.Node)
-		}
-	}
-	graph.SetRootFromLinks(router, spf.Protection{TILFA: true})
-	scratch.Compute()
-
-	for _, hop := range scratch.Hops() {
-		if hop.Area != graph {
-			continue
-		}
-		hop.Area = nil
-		if isVirtual[hop.Exits[inet.IPv4].Interface] {
-			// The routes over a virtual link take their next hops from its transit area (RFC 2328 16.3).
-			hop = spf.Hop{Neighbor: hop.Neighbor, Via: hop.Via, Metric: hop.Metric}
-		}
-		hops = append(hops, hop)
-	}
-	return hops
 }
 
 // interfacesFor makes up an interface for each of a router's subnets, named after it, in which forwarding addresses can

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"net/netip"
+	"strconv"
 
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -30,6 +31,36 @@ type Area struct {
 	// DrainsByMetric is set if a router is drained by giving all its links MaxMetric, and not by an overload bit.
 	DrainsByMetric bool
 	Members        map[spf.Key]*Member
+}
+
+// HopsFromLinks returns the adjacencies that a router's advertised links stand for in the area. Package spf works them
+// out, in a scratch network that has only the router and its LANs.
+func (a *Area) HopsFromLinks(scratch *spf.Network, router spf.Key) (hops []spf.Hop) {
+	member := a.Members[router]
+	graph := scratch.Area(a.ID)
+	graph.Set(router, member.Node)
+	isVirtual := map[string]bool{} // by the name that SetRootFromLinks gives the link's interface
+	for i, link := range member.Links {
+		isVirtual["link"+strconv.Itoa(i)] = member.Details[i].Virtual
+		if lan := a.Members[link.To]; link.To.LAN && lan != nil {
+			graph.Set(link.To, lan.Node)
+		}
+	}
+	graph.SetRootFromLinks(router, spf.Protection{TILFA: true})
+	scratch.Compute()
+
+	for _, hop := range scratch.Hops() {
+		if hop.Area != graph {
+			continue
+		}
+		hop.Area = nil
+		if exit := hop.Exits[inet.IPv4]; exit != nil && isVirtual[exit.Interface] {
+			// The routes over a virtual link take their next hops from its transit area (RFC 2328 16.3).
+			hop = spf.Hop{Neighbor: hop.Neighbor, Via: hop.Via, Metric: hop.Metric}
+		}
+		hops = append(hops, hop)
+	}
+	return hops
 }
 
 // Member is what a router or a LAN advertises in an area.

@@ -107,7 +107,7 @@ lint: bin/golangci-lint-$(GOLANGCI_LINT)
 	go vet -tags kernel ./...
 	$< run
 	go run ./test/lint
-	shellcheck scripts/* .ci/run
+	shellcheck scripts/* .ci/run $$(grep -rl '^#!/' packaging)
 
 # Building the linter takes minutes, so conda-forge's build is used where micromamba is installed.
 bin/golangci-lint-$(GOLANGCI_LINT):

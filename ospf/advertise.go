@@ -12,10 +12,10 @@ import (
 )
 
 // wantedLSAs returns, by scope, all the LSAs that we should have now (RFC 2328 12.4, RFC 5340 4.4.3). It records
-// and logs the prefixes that they leave out.
+// and logs what they leave out.
 func (in *instance) wantedLSAs() map[*scope]map[packet.Key]packet.LSA {
 	in.updateTranslators()
-	earlier := in.omitted.prefixes
+	earlier := in.omitted
 	in.omitted = omissions{prefixes: igp.Omissions{}}
 
 	wanted := map[*scope]map[packet.Key]packet.LSA{}
@@ -35,7 +35,7 @@ func (in *instance) wantedLSAs() map[*scope]map[packet.Key]packet.LSA {
 	}
 
 	in.noteStrandedImports()
-	in.omitted.prefixes.Report(in.Log, earlier)
+	in.omitted.report(in.Log, earlier)
 	return wanted
 }
 

@@ -246,7 +246,8 @@ func (d *decisionProcess) summaryOf(r *spf.Route) route {
 	return summary
 }
 
-// summarizeASBRs returns the contents of our ASBR-summary-LSAs in an area (RFC 2328 12.4.3).
+// summarizeASBRs returns the contents of our ASBR-summary-LSAs in an area (RFC 2328 12.4.3). It includes those whose
+// metrics are too high for one, so that they can be reported.
 func (d *decisionProcess) summarizeASBRs(into *areaGraph) (asbrs []packet.InterAreaRouter) {
 	if into.Type != ospfdata.NormalArea {
 		return nil
@@ -270,7 +271,7 @@ func (d *decisionProcess) summarizeASBRs(into *areaGraph) (asbrs []packet.InterA
 				best = p
 			}
 		}
-		if !d.hasNextHopIn(best.firstHops(), into) && best.distance() < packet.LSInfinity {
+		if !d.hasNextHopIn(best.firstHops(), into) {
 			asbrs = append(asbrs, packet.InterAreaRouter{Router: id, Metric: best.distance()})
 		}
 	}

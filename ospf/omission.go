@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"fmt"
+	"log/slog"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -14,10 +15,42 @@ type omissions struct {
 	prefixes igp.Omissions
 	// oversized describes each LSA that is too large to be sent.
 	oversized []string
+	asbrs     []distantASBR
+}
+
+// distantASBR is an AS boundary router that is too far away for an ASBR-summary-LSA in an area.
+type distantASBR struct{ router, area packet.ID }
+
+func isASBRTooDistant(asbr packet.InterAreaRouter) bool { return asbr.Metric >= packet.LSInfinity }
+
+// advertisedASBRs returns the other areas' AS boundary routers whose metrics an LSA can hold (RFC 2328 12.4.3).
+func (a *derivedArea) advertisedASBRs() []packet.InterAreaRouter {
+	return slices.DeleteFunc(slices.Clone(a.asbrs), isASBRTooDistant)
+}
+
+func tooDistantReason(area packet.ID) string {
+	return fmt.Sprintf("a summary-LSA in area %s has no room for a metric above %d", area, maxRouteMetric)
+}
+
+// report logs what was not left out at an earlier review.
+func (o omissions) report(log *slog.Logger, earlier omissions) {
+	o.prefixes.Report(log, earlier.prefixes)
+	for _, asbr := range o.asbrs {
+		if !slices.Contains(earlier.asbrs, asbr) {
+			log.Warn("an AS boundary router is not advertised, so the area cannot use its routes",
+				"router", asbr.router, "reason", tooDistantReason(asbr.area))
+		}
+	}
 }
 
 // describe returns a sentence for each kind of thing that is left out.
-func (o omissions) describe() []string { return append(o.prefixes.Describe(), o.oversized...) }
+func (o omissions) describe() []string {
+	sentences := o.prefixes.Describe()
+	for _, asbr := range o.asbrs {
+		sentences = append(sentences, fmt.Sprintf("not advertised: AS boundary router %s: %s", asbr.router, tooDistantReason(asbr.area)))
+	}
+	return append(sentences, o.oversized...)
+}
 
 // noteLayout records the prefixes that have found no Link State ID. where names their scope.
 func (o *omissions) noteLayout(l *layout, where string) {
@@ -38,10 +71,15 @@ func (in *instance) noteDistantRoutes(a *area) {
 	if derived == nil || !in.isBorderRouter() {
 		return
 	}
-	reason := fmt.Sprintf("a summary-LSA in area %s has no room for a metric above %d", a.ID, maxRouteMetric)
+	reason := tooDistantReason(a.ID)
 	for prefix, r := range a.summaries {
 		if isTooDistant(*r) {
 			in.omitted.prefixes.Add(reason, prefix)
+		}
+	}
+	for _, asbr := range derived.asbrs {
+		if isASBRTooDistant(asbr) {
+			in.omitted.asbrs = append(in.omitted.asbrs, distantASBR{router: asbr.Router, area: a.ID})
 		}
 	}
 }

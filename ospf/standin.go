@@ -83,7 +83,7 @@ func (s *standIn) Compute(self *replay.Self) replay.Result {
 				crossing.Prefixes = append(crossing.Prefixes, r.Prefix)
 			}
 		}
-		for _, boundary := range advertised.asbrs {
+		for _, boundary := range advertised.advertisedASBRs() {
 			crossing.Boundaries[RouterKey(boundary.Router)] = boundary.Metric
 		}
 		result.Crossings[graphID(id)] = crossing

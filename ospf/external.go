@@ -220,6 +220,7 @@ func (d *decisionProcess) placeExternal(all *externals, nssa *areaGraph, id exte
 
 		for _, p := range paths {
 			prefix := externalPrefix(r, RouterKey(id.asbr), p)
+			prefix.BorderOnly = r.isDefault() && nssa != nil && nssa.reachesWithFlag(RouterKey(id.asbr), packet.AreaBorder)
 			placed = append(placed, placedPrefix{area: p.area.topology, node: p.node, prefix: [1]spf.Prefix{prefix}})
 			if nssa != nil && d.job.border && r.propagate && r.forwarding.IsValid() {
 				translatable = append(translatable, nssaRoute{route: r, asbr: id.asbr, pathRank: prefix.Rank})
@@ -279,6 +280,7 @@ func externalPrefix(r route, origin spf.Key, p path) spf.Prefix {
 	prefix.SIDs = p.area.usableExternalSIDs(r.SIDs, origin)
 	if p.node != origin {
 		prefix.Readvertised = true
+		prefix.Attached = false
 		prefix.SIDs = readvertisedSIDs(prefix.SIDs)
 	}
 	return prefix

@@ -47,8 +47,9 @@ type advertisement struct {
 
 // prefixAttributes is what extended LSAs add to an advertisement.
 type prefixAttributes struct {
-	sids   []spf.PrefixSID
-	isNode bool
+	sids     []spf.PrefixSID
+	isNode   bool
+	attached bool
 }
 
 // decode reads a vertex's LSAs. It takes the topology from the extended LSAs or from the fixed ones, as it is told,
@@ -119,25 +120,29 @@ func (l *decodedLSAs) addInformation(tlvs packet.TLVs) {
 	}
 }
 
-// addPrefixAttributes adds the SIDs and N-flags in an extended LSA of OSPFv3, or an Extended Prefix LSA of OSPFv2.
+// addPrefixAttributes adds the SIDs and flags in an extended LSA of OSPFv3, or an Extended Prefix LSA of OSPFv2.
 func (l *decodedLSAs) addPrefixAttributes(kind packet.Kind, tlvs packet.TLVs) {
 	const ipv4Unicast = 0 // the only address family of RFC 7684 2.1
 
-	add := func(kind packet.Kind, prefix netip.Prefix, nodeFlag bool, subTLVs packet.TLVs) {
+	add := func(kind packet.Kind, prefix netip.Prefix, nodeFlag, attached bool, subTLVs packet.TLVs) {
 		if kind == packet.IntraAreaPrefixLSA {
 			kind = packet.RouterLSA
 		}
 		key := advertisement{kind: kind, prefix: prefix.Masked()}
 		if _, inLowerInstance := l.prefixAttributes[key]; !inLowerInstance { // RFC 7684 2.1
-			l.prefixAttributes[key] = prefixAttributes{sids: readPrefixSIDs(subTLVs), isNode: nodeFlag && prefix.IsSingleIP()}
+			l.prefixAttributes[key] = prefixAttributes{
+				sids:     readPrefixSIDs(subTLVs),
+				isNode:   nodeFlag && prefix.IsSingleIP(),
+				attached: attached,
+			}
 		}
 	}
 	for p := range packet.All[packet.Prefix](tlvs) {
-		add(kind, p.Prefix, p.Options&packet.PrefixNode != 0, p.Sub)
+		add(kind, p.Prefix, p.Options&packet.PrefixNode != 0, p.Options&packet.PrefixLocalAddress != 0, p.Sub)
 	}
 	for p := range packet.All[packet.ExtendedPrefix](tlvs) {
 		if p.Family == ipv4Unicast {
-			add(p.Route, p.Prefix, p.Flags&packet.ExtendedPrefixNode != 0, p.Sub)
+			add(p.Route, p.Prefix, p.Flags&packet.ExtendedPrefixNode != 0, p.Flags&packet.ExtendedPrefixAttach != 0, p.Sub)
 		}
 	}
 }
@@ -175,7 +180,13 @@ func (l *decodedLSAs) prefix(kind packet.Kind, p *packet.Prefix) (_ spf.Prefix, 
 	}
 
 	attributes := l.attributesOf(kind, prefix)
-	return spf.Prefix{Prefix: prefix, Metric: p.Metric, SIDs: attributes.sids, IsNode: attributes.isNode}, true
+	return spf.Prefix{
+		Prefix:   prefix,
+		Metric:   p.Metric,
+		SIDs:     attributes.sids,
+		IsNode:   attributes.isNode,
+		Attached: attributes.attached && kind != packet.RouterLSA,
+	}, true
 }
 
 // attributesOf returns the attributes of a prefix in some kind of LSA, or else those that name no kind (RFC 7684 2.1).

@@ -63,6 +63,8 @@ type Prefix struct {
 	IsNode       bool // it identifies the router that first advertised it: the N flag of RFC 7794 2.1
 	Readvertised bool // it comes from another level or area
 	External     bool // it comes from another protocol
+	Attached     bool // although it is External or Readvertised, the advertiser has it on an interface (RFC 7684 2.1)
+	BorderOnly   bool // it is a default route that may say no more than that the advertiser is a border (RFC 3101 2.4)
 	Discard      bool // it is the root's own summary, so what matches nothing longer is dropped
 }
 

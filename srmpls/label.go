@@ -64,16 +64,16 @@ func lastHopAt(route *spf.Route, sid spf.SID, area *spf.Area, node spf.NodeID) (
 		if takesMappedLabel(route, sid, a) {
 			return spf.NoPHP, true
 		}
-		owner = owner || !a.Readvertised
+		owner = owner || !a.Readvertised || a.Attached
 	}
 	return spf.PHP, owner
 }
 
 // takesMappedLabel reports whether a SID is a mapping server's, for a prefix that the advertiser redistributes. The
-// prefix then lies beyond it, and so the label is not popped before it (RFC 8667 2.4.4.2, RFC 8665 5). A redistributor
-// without SR is the exception: it could only drop the label.
+// prefix then lies beyond it, and so the label is not popped before it (RFC 8667 2.4.4.2, RFC 8665 5). The exceptions
+// are a redistributor that says that it is attached to the prefix, and one without SR, which could only drop the label.
 func takesMappedLabel(route *spf.Route, sid spf.SID, redistributor spf.Advertiser) bool {
-	if !redistributor.External || redistributor.Readvertised {
+	if !redistributor.External || redistributor.Readvertised || redistributor.Attached {
 		return false
 	}
 	advertisesSID := func(a spf.Advertiser) bool {

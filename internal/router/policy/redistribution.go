@@ -23,6 +23,8 @@ type Redistribution struct {
 	Always bool
 	// Tagless is the families in which the instance's advertisements have no room for a tag.
 	Tagless inet.FamilySet
+	// Shared is those of Families that another of the router's instances routes too.
+	Shared inet.FamilySet
 }
 
 // Rule takes some of the best routes of one protocol.
@@ -65,9 +67,9 @@ func (r Route) Tag() uint32 {
 }
 
 // WantsKernel reports whether other programs' routes matter. They do to any summary, whose discard route must
-// not displace one of them.
+// not displace one of them, and to a default route that says whether there is one behind it.
 func (r *Redistribution) WantsKernel() bool {
-	return r.Takes(igp.Owner{Protocol: igp.Kernel}) || len(r.Summaries) > 0
+	return r.Takes(igp.Owner{Protocol: igp.Kernel}) || len(r.Summaries) > 0 || r.marksDefault()
 }
 
 // Takes reports whether what is advertised may depend on any of an owner's routes.
@@ -78,13 +80,18 @@ func (r *Redistribution) Takes(owner igp.Owner) bool {
 // MayMatch is a quick test that is true of every route that Match accepts, whatever its tags.
 func (r *Redistribution) MayMatch(owner igp.Owner, prefix netip.Prefix) bool {
 	if prefix.Bits() == 0 {
-		return r.followsDefault()
+		return r.followsDefault() || r.marksDefault()
 	}
 	return r.hasRuleFor(owner)
 }
 
 // followsDefault reports whether a default route is advertised just while the router has one.
 func (r *Redistribution) followsDefault() bool { return r.Default != nil && !r.Always }
+
+// marksDefault reports whether a default route is always advertised, and could come back through another instance.
+func (r *Redistribution) marksDefault() bool {
+	return r.Default != nil && r.Always && r.Shared != inet.FamilySet{}
+}
 
 func (r *Redistribution) hasRuleFor(owner igp.Owner) bool {
 	for i := range r.Rules {

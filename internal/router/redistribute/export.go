@@ -130,6 +130,7 @@ func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution, 
 	if prefix.Bits() == 0 && p.Default != nil && p.Always && p.Families[inet.FamilyOf(prefix.Addr())] {
 		external := *p.Default
 		external.Prefix = prefix
+		r.markIfBaseless(p, &external)
 		return &external, ""
 	}
 

@@ -1,12 +1,15 @@
 package redistribute
 
 import (
+	"encoding/binary"
+	"math"
 	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/labels"
 	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -20,6 +23,8 @@ const (
 	relayTagBase = 4294967040
 	// maxRelays is how often that may happen. A default route that goes in a circle ends when it reaches this count.
 	maxRelays = 3
+	// baselessTag is that of a default route which is always advertised, by a router that has none outside its IGPs.
+	baselessTag = relayTagBase
 )
 
 // The reasons why another instance's route does not count.
@@ -50,8 +55,8 @@ func (r *Redistributor) relayDefault(into *labels.Instance, route policy.Route, 
 	}
 	count := relays(route.Tags)
 	canCount := external.Tag == 0 && !r.policies[into.Owner].Tagless[inet.FamilyOf(route.Prefix.Addr())]
-	// The attached bit and a stub area's default route say only that a router is a border, not that it has a way out.
-	onlyBorder := !source.External
+	// The attached bit and a border router's default route in a stub area or an NSSA do not say that it has a way out.
+	baseless := !source.External || source.BorderOnly || slices.Contains(route.Tags, baselessTag)
 
 	switch {
 	case count == maxRelays:
@@ -60,13 +65,27 @@ func (r *Redistributor) relayDefault(into *labels.Instance, route policy.Route, 
 		return reasonNoRoomToCount
 	case count > 0 && hasDefaultWithin(into, route.Prefix, count):
 		return reasonNearerSource
-	case (onlyBorder || !canCount) && isAlsoIn(into, source):
+	case (baseless || !canCount) && isAlsoIn(into, source):
 		return reasonMayBeOurs
 	}
 	if canCount {
 		external.Tag = relayTagBase + count + 1
 	}
 	return ""
+}
+
+// markIfBaseless tags a default route that is always advertised, if we would follow it were it to come back through
+// another instance. The tag depends on no IGP's route, or holding the copy back would change it, and so on for ever.
+func (r *Redistributor) markIfBaseless(p *policy.Redistribution, external *igp.External) {
+	family := inet.FamilyOf(external.Prefix.Addr())
+	if !p.Shared[family] || p.Tagless[family] || external.Tag != 0 {
+		return
+	}
+	isStatic := func(route *rib.Route) bool { return route.Owner.Protocol == igp.Static && route.Usable() }
+	hasStatic := slices.ContainsFunc(r.table.Candidates(rib.Destination{Prefix: external.Prefix}), isStatic)
+	if !hasStatic && !r.kernelHas(external.Prefix) {
+		external.Tag = baselessTag
+	}
 }
 
 // hasDefaultWithin reports whether another router gives an instance a default route that has been passed on fewer than
@@ -102,11 +121,36 @@ func (r *Redistributor) advertiserOf(route policy.Route) (_ spf.Advertiser, from
 }
 
 // isAlsoIn reports whether a router of another instance takes part in this one. Protocols name routers differently,
-// so it goes by the router's own host addresses, such as its loopback's.
+// so it goes by the router's own host addresses, such as its loopback's. An area without summaries hides those of its
+// border routers, so an OSPF router ID counts as one.
 func isAlsoIn(instance *labels.Instance, router spf.Advertiser) bool {
 	isInternal := func(a spf.Advertiser) bool { return !a.External }
-	return slices.ContainsFunc(router.Area.OwnAddresses(router.Node), func(address netip.Prefix) bool {
-		return hasAdvertiser(instance, address, isInternal)
+	return slices.ContainsFunc(hostAddresses(router), func(address netip.Addr) bool {
+		host := netip.PrefixFrom(address, address.BitLen())
+		return hasAdvertiser(instance, host, isInternal) || reachesRouterID(instance, address)
+	})
+}
+
+// hostAddresses returns the addresses that a router advertises as its own, and its key if that can be a router ID.
+func hostAddresses(router spf.Advertiser) (addresses []netip.Addr) {
+	for _, host := range router.Area.OwnAddresses(router.Node) {
+		addresses = append(addresses, host.Addr())
+	}
+	if id := router.Area.Key(router.Node).ID; id <= math.MaxUint32 {
+		address, _ := netip.AddrFromSlice(binary.BigEndian.AppendUint32(nil, uint32(id)))
+		addresses = append(addresses, address)
+	}
+	return addresses
+}
+
+// reachesRouterID reports whether an instance reaches another router that has an address as its ID.
+func reachesRouterID(instance *labels.Instance, address netip.Addr) bool {
+	if !address.Is4() {
+		return false
+	}
+	key := spf.Key{ID: uint64(binary.BigEndian.Uint32(address.AsSlice()))}
+	return slices.ContainsFunc(instance.Network.Areas(), func(area *spf.Area) bool {
+		return area.Reaches(key) && area.Find(key) != area.Root()
 	})
 }
 

@@ -84,6 +84,7 @@ func ReadConfig(root tree.View) Settings {
 	for _, entry := range interfaces {
 		settings.Interfaces = append(settings.Interfaces, global.readInterface(entry))
 	}
+	findSharedFamilies(settings.Instances)
 	readMPLS(routing.At("mpls"), &settings.Config)
 	settings.StaticLabels = slices.Sorted(maps.Keys(global.SRMPLS.adjSIDs))
 
@@ -91,6 +92,18 @@ func ReadConfig(root tree.View) Settings {
 	settings.Inactive = global.inactive
 	settings.InactiveChecks = global.inactiveChecks
 	return settings
+}
+
+// findSharedFamilies tells each instance that redistributes which of its families another instance routes too.
+func findSharedFamilies(instances []router.InstanceConfig) {
+	for _, family := range inet.Families {
+		routing := slices.DeleteFunc(slices.Clone(instances), func(c router.InstanceConfig) bool { return !c.RoutedFamilies()[family] })
+		for _, instance := range routing {
+			if instance.Redistribution != nil {
+				instance.Redistribution.Shared[family] = len(routing) > 1
+			}
+		}
+	}
 }
 
 // readGlobal reads all that the instances can refer to.

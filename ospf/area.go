@@ -18,6 +18,8 @@ type area struct {
 	// translateUntil is the end of the TranslatorStabilityInterval (RFC 3101 3.1). It is zero unless another
 	// router has replaced us as the translator.
 	translateUntil time.Time
+	// forwarding is the forwarding address of our NSSA-LSAs, while any has one.
+	forwarding forwardingChoice
 
 	created          time.Time
 	translatorEvents uint32

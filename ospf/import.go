@@ -1,7 +1,6 @@
 package ospf
 
 import (
-	"cmp"
 	"net/netip"
 	"time"
 
@@ -94,10 +93,11 @@ func (in *instance) externalRouteTo(prefix netip.Prefix) []route {
 
 // asNSSARoutes makes imported routes, in place, those for our NSSA-LSAs in an area (RFC 3101 2.3, 2.4).
 func (in *instance) asNSSARoutes(a *area, routes []route) []route {
-	if in.hasActiveArea(ospfdata.NormalArea) {
+	if len(in.imported) == 0 || in.hasActiveArea(ospfdata.NormalArea) {
+		a.forwarding = forwardingChoice{}
 		return routes // We tell the rest of the AS ourselves, so the P-bit stays clear.
 	}
-	forwarding := in.nssaForwardingAddress(a)
+	forwarding := in.chooseForwardingAddress(a)
 	if !forwarding.IsValid() {
 		return routes // A route without a forwarding address cannot be translated.
 	}
@@ -110,23 +110,4 @@ func (in *instance) asNSSARoutes(a *area, routes []route) []route {
 		}
 	}
 	return routes
-}
-
-// nssaForwardingAddress returns an address of ours that is advertised in an NSSA, if there is one. It prefers a
-// loopback's, and then a stub network's (RFC 3101 2.3).
-func (in *instance) nssaForwardingAddress(a *area) netip.Addr {
-	var onStubNetwork, onTransitNetwork netip.Addr
-	for _, c := range in.circuits {
-		if c.area != a || !c.isUp() || len(in.subnets(c)) == 0 {
-			continue
-		}
-		address := in.routableAddress(c.link)
-		switch {
-		case c.isTransitNetwork():
-			onTransitNetwork = cmp.Or(onTransitNetwork, address)
-		case !c.isLoopback() && !c.link.Borrows:
-			onStubNetwork = cmp.Or(onStubNetwork, address)
-		}
-	}
-	return cmp.Or(in.stableAddress(a), onStubNetwork, onTransitNetwork)
 }

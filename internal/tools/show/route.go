@@ -33,6 +33,7 @@ type Route struct {
 	Preference uint8     `json:"preference"`
 	Metric     uint32    `json:"metric"`
 	Active     bool      `json:"active"`
+	Installed  bool      `json:"installed"`
 	Local      bool      `json:"local"`
 	NextHops   []NextHop `json:"next_hops"`
 	Note       string    `json:"note,omitempty"`
@@ -73,7 +74,8 @@ func newRoute(state *router.State, entry rib.Entry) Route {
 		Source:     sourceOf(*entry.Owner),
 		Preference: entry.Preference,
 		Metric:     entry.Metric,
-		Active:     state.IsInstalled(entry),
+		Active:     entry.Active,
+		Installed:  state.IsInstalled(entry),
 		Local:      isConnected(entry),
 		NextHops:   nextHops(state, entry.Route, entry.NextHops),
 		Note:       routeNote(entry, state.Kernel.Notes[entry.Destination]),

@@ -77,6 +77,10 @@ func writeRoute(w tree.Writer, entry rib.Entry, localLabel mpls.Label, state *ro
 	if note := state.Kernel.Notes[entry.Destination]; note != "" && entry.Active {
 		w.Set("kernel-note", note)
 	}
+	installed := state.IsInstalled(entry)
+	if entry.Active {
+		w.Set("installed", yangtext.Boolean(installed))
+	}
 	entry = asInstalled(entry, state)
 	writeRouteMetadata(w, module, entry)
 	w.Set("route-preference", yangtext.Number(entry.Preference))
@@ -88,18 +92,18 @@ func writeRoute(w tree.Writer, entry rib.Entry, localLabel mpls.Label, state *ro
 	if protocol := protocolOf[entry.Owner.Protocol]; protocol != nil && entry.Computed() {
 		protocol.WriteRoute(w, entry.Route, state)
 	}
-	if localLabel != 0 && entry.Active {
+	if localLabel != 0 && installed {
 		w.Set("mpls-enabled", yangtext.Boolean(true))
 		w.Set("mpls-local-label", yangtext.Number(localLabel))
 	}
 }
 
-// asInstalled returns an entry without the segments that the kernel cannot push. It is active only if the kernel
-// has the route.
+// asInstalled returns an entry without the segments that the kernel cannot push. It stays active even if the kernel
+// does not have the route, because that says only that it is preferred (RFC 8349 7).
 func asInstalled(entry rib.Entry, state *router.State) rib.Entry {
 	return rib.Entry{
 		Route:  cmp.Or(state.Kernel.Lacks.Strip(entry.Route), entry.Route),
-		Active: state.IsInstalled(entry),
+		Active: entry.Active,
 	}
 }
 

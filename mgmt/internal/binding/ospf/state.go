@@ -24,6 +24,10 @@ func writeState(w tree.Writer, instance igp.Snapshot, state *router.State) {
 		w.Set("router-id", s.RouterID.String())
 	}
 	writeAddressFamily(w, s.Config.Format)
+	if s.Config.Version == packet.V3 {
+		// An area's leaf has no default, and its must statement is one that strict validators cannot evaluate.
+		w.Set("extended-lsa-support", yangtext.Boolean(s.Config.ExtendedLSAs))
+	}
 	writeGracefulRestart(w.At("graceful-restart"), s)
 	binding.WriteSPFDelay(w.At("spf-control/ietf-spf-delay"), s.Backoff, s.Now, state.Started)
 	writeSPFLog(w.At("spf-log"), s, state.Started)

@@ -33,8 +33,6 @@ type Leaf struct {
 	CountedAs string
 	// State says that the leaf is not configuration.
 	State bool
-	// Unproven says that the leaf is left out of the coverage page's count, because no test sees its effect.
-	Unproven bool
 	// Used says that this process has read the leaf from a configuration, or has written it as state.
 	Used bool
 }

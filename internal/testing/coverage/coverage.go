@@ -60,7 +60,7 @@ func complaintAbout(leaf northbound.Leaf) string {
 		return "no test sees this leaf filled: "
 	case leaf.State, sawEffect, isOnlyStored(leaf.Path):
 		return ""
-	case !isExcused(leaf.Path) && !leaf.Unproven:
+	case !isExcused(leaf.Path):
 		return "no test sees this leaf's effect; vary it in internal/testing/sim/testdata/effect-*.txtar: "
 	case !leaf.Used:
 		return "no test sets this leaf and has it read: "

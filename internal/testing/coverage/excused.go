@@ -44,6 +44,9 @@ var excuses = []excuse{
 	excused(`^/ietf-netconf-acm:nacm/`, "mgmt/internal/remote/access_test.go TestAccessRules"),
 	excused(`^/ietf-system:system/authentication/`, "mgmt/internal/remote/access_test.go TestOnlyTheRightCredentialsGetIn"),
 	excused(`ipv4/forwarding$`, "test/kernel/interface_forwarding_test.go TestIPv4ForwardingCanBeTurnedOffOnAnInterface"),
+	excused(`mpls/(ietf-mpls:)?ttl-propagate$`, "test/mpls/settings_test.go TestWithoutTTLPropagationTheCoreIsOneHop"),
+	excused(`:routing/ietf-mpls:mpls/interfaces/interface/(name|mpls-enabled)$`,
+		"test/mpls/settings_test.go TestAnInterfaceWithoutSRTakesLabelsOnlyIfEnabled"),
 	excused(`/encapsulation/source-address$`, "test/kernel/settings_test.go TestSRv6GivesBackTheOperatorsSettings"),
 }
 

@@ -34,7 +34,7 @@ func leavesUnder(node *schema.Node, path string) []northbound.Leaf {
 	if node.IsLeaf() {
 		return []northbound.Leaf{{
 			Name: node.Name, Path: path, CountedAs: facts.CountedAs(path),
-			State: node.State, Unproven: facts.Unproven(path), Used: node.Used.Load(),
+			State: node.State, Used: node.Used.Load(),
 		}}
 	}
 

@@ -10,10 +10,3 @@ func CountedAs(path string) string {
 	}
 	return path
 }
-
-// Unproven reports whether a configuration leaf is one that segue implements, but whose effect no test sees.
-// Such a leaf does not count towards coverage. These act only on a kernel that has MPLS.
-func Unproven(path string) bool {
-	_, below, _ := strings.Cut(strings.ReplaceAll(path, "ietf-mpls:", ""), ":routing/mpls/")
-	return below == "ttl-propagate" || below == "interfaces/interface/name" || below == "interfaces/interface/mpls-enabled"
-}

@@ -16,8 +16,7 @@ How many leaves of each module segue implements, out of how many. ` + "`make gen
 A state or notification leaf counts only if a test sees it filled. A configuration leaf counts only if a test
 sees its effect: two simulated networks that differ in only that leaf must come to differ in their packets,
 forwarding tables or routes. ` + "`internal/testing/coverage/excused.go`" + ` lists the exceptions. Each names the test
-that sees the effect instead, or is a leaf that is meant to have none, such as a description. The three
-configuration leaves of ietf-mpls are implemented, but no test sees their effect, so they do not count.
+that sees the effect instead, or is a leaf that is meant to have none, such as a description.
 
 ` + "`yang/segue-deviations.yang`" + ` gives the reason for each other leaf that is missing.
 OSPF's LSA contents, which the models repeat under every flooding
@@ -107,7 +106,7 @@ func (c coverage) add(leaf *node, r role, implemented bool) {
 	}
 	leaves := c[leaf.module][r]
 	path := facts.CountedAs(leaf.dataPath())
-	leaves[path] = leaves[path] || implemented && !facts.Unproven(path)
+	leaves[path] = leaves[path] || implemented
 }
 
 // uncounted reports whether a statement is obsolete, or belongs to a feature that is out of scope.

@@ -47,7 +47,8 @@ func (o omissions) report(log *slog.Logger, earlier omissions) {
 func (o omissions) describe() []string {
 	sentences := o.prefixes.Describe()
 	for _, asbr := range o.asbrs {
-		sentences = append(sentences, fmt.Sprintf("not advertised: AS boundary router %s: %s", asbr.router, tooDistantReason(asbr.area)))
+		sentence := fmt.Sprintf("not advertised: AS boundary router %s: %s", asbr.router, tooDistantReason(asbr.area))
+		sentences = append(sentences, sentence)
 	}
 	return append(sentences, o.oversized...)
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
+	"net/netip"
 	"path/filepath"
 	"sync"
 	"time"
@@ -37,10 +38,11 @@ type daemon struct {
 	notifications northbound.Stream
 
 	// These belong to the protocols' loop.
-	protocols *router.Protocols
-	sockets   map[igp.Protocol]link.Transport
-	timer     *link.Timer
-	config    *router.Config // the latest; nil until the first arrives
+	protocols      *router.Protocols
+	sockets        map[igp.Protocol]link.Transport
+	timer          *link.Timer
+	config         *router.Config // the latest; nil until the first arrives
+	proposedSource *netip.Addr    // for SRv6, as the host's loop last heard of it
 
 	// This belongs to the routing loop.
 	routedFamilies inet.FamilySet // those that the data plane has ever been given a route in

@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"net/netip"
+
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -46,4 +48,13 @@ func (d *daemon) install(changes []rib.Change) {
 		d.hostUpdates.Put(hostUpdate{routed: new(d.routedFamilies)})
 	}
 	d.plane.Update(changes)
+}
+
+// proposeTunnelSource tells the host's loop which source the router has chosen for SRv6's outer headers, if that is
+// news. It belongs to the protocols' loop.
+func (d *daemon) proposeTunnelSource(source netip.Addr) {
+	if d.proposedSource == nil || *d.proposedSource != source {
+		d.proposedSource = &source
+		d.hostUpdates.Put(hostUpdate{source: &source})
+	}
 }

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -15,12 +16,14 @@ import (
 // hostRecheck is how often to look for MPLS modules that were loaded late, or to retry a failed reading.
 const hostRecheck = 5 * time.Second
 
-// hostUpdate asks the host's loop to look at the interfaces again. It has an event, a configuration, or families.
+// hostUpdate asks the host's loop to look at the interfaces again. It has an event, a configuration, families or
+// a tunnel source.
 type hostUpdate struct {
 	event   host.Event
 	config  *router.Config
 	applied chan struct{}   // closed once the protocols have the configuration
 	routed  *inet.FamilySet // all those that there have been routes in
+	source  *netip.Addr     // the one that the router has chosen for SRv6's outer headers
 }
 
 // configure returns once the host and the protocols have the configuration.
@@ -66,6 +69,7 @@ type hostLoop struct {
 	*daemon
 	wanted   *router.Config // nil until the first arrives
 	routed   inet.FamilySet
+	source   *netip.Addr     // nil until the router has chosen
 	reported iface.Inventory // the interfaces as the protocols last heard of them
 
 	// needsSync is set while it is not enough to look at the links that events name.
@@ -121,6 +125,9 @@ func (l *hostLoop) sync(updates []hostUpdate) {
 		if update.routed != nil {
 			l.routed = *update.routed
 		}
+		if update.source != nil {
+			l.source = update.source
+		}
 		l.needsSync = l.needsSync || update.event.Index == 0
 		indexes = append(indexes, update.event.Index)
 	}
@@ -170,7 +177,9 @@ func (l *hostLoop) apply(indexes []int) ([]iface.Change, error) {
 
 	wantsMPLS := slices.ContainsFunc(l.wanted.Interfaces, func(c iface.Config) bool { return c.Labelled })
 	l.awaitsMPLS = wantsMPLS && !linux.HasMPLS()
-	found, err := l.host.Sync(l.wanted.Interfaces, hostSettings(l.wanted, l.routed))
+	settings := hostSettings(l.wanted, l.routed)
+	settings.ChosenSource = l.source
+	found, err := l.host.Sync(l.wanted.Interfaces, settings)
 	if err != nil {
 		return nil, err
 	}

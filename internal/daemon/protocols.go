@@ -72,6 +72,7 @@ func (d *daemon) carryOut(out router.Output) {
 	}
 	if out.Addresses != nil {
 		d.restartFile.addresses.Put(out.Addresses)
+		d.proposeTunnelSource(out.Addresses.TunnelSource)
 	}
 	d.notifications.Publish(out.Notifications...)
 	if out.Restarted {

@@ -21,6 +21,9 @@ func (d *daemon) inherit() {
 	hostname, _ := os.Hostname()
 	d.protocols = router.NewProtocols(now, hostname, inherited, newRandom(), d.log)
 	d.protocols.Supervise()
+	d.plane.WatchSRv6(func(available bool) {
+		d.events.Put(func(time.Time) { d.protocols.SetKernelSRv6(available) })
+	})
 }
 
 // suspend announces a graceful restart, and has the routes left in place. It returns when it began, or zero if

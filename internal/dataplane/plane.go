@@ -68,6 +68,11 @@ type Plane interface {
 	// before Run. report must not wait, and must not call the plane.
 	WatchForeign(interest Interest, report func(ForeignChange))
 
+	// WatchSRv6 has report told whether the host can forward SRv6, once the plane knows and whenever that changes.
+	// A plane may find out only when a route first needs it. It is called before Run. report must not wait, and
+	// must not call the plane.
+	WatchSRv6(report func(available bool))
+
 	// Status says what the plane really holds, after every earlier Update. It may be empty once the context
 	// has ended.
 	Status(ctx context.Context) Status

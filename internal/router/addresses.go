@@ -14,6 +14,7 @@ import (
 func (p *Protocols) chooseAddresses(config *Config, interfaces iface.Table) iface.Table {
 	stored := p.chooser.Choices
 	intent := iface.Intent{Interfaces: config.Interfaces, RouterID: config.RouterID, SID: config.sidOf}
+	intent.Tunnels = config.SRv6 && !config.TunnelSource.IsValid()
 	ordered, choices := p.chooser.Choose(interfaces, intent, p.neighbors())
 	if !p.configured && len(interfaces) > 0 || !p.chooser.Choices.Equal(stored) {
 		p.pending.Addresses = new(p.chooser.Choices)

@@ -38,6 +38,8 @@ type Config struct {
 	// Inactive is the settings that have no effect on any host, and InactiveChecks find those that have none on some.
 	Inactive       []InactiveSetting
 	InactiveChecks []InactiveCheck
+	// LocalSIDs is the SIDs for redistributed prefixes, whose effect depends on the routes of the moment.
+	LocalSIDs []ConfiguredSID
 }
 
 // InstanceConfig is one protocol instance: its engine's configuration, and what the RIB does on its behalf.

@@ -28,6 +28,7 @@
 //	inactive.go          the settings that are accepted but have no effect
 //	liveness.go          which adjacencies are up, for the data plane and for BFD
 //	pacer.go             the spacing of Segment Routing's notifications (RFC 9020)
+//	locators.go          the notifications about SRv6 locators, which depend on the kernel too
 //	routing.go           Routing: computing the instances that have changed
 //	pipeline.go          the RIB and the makers of its routes, and the order in which they run
 //	restart.go           starting up in a graceful restart (RFC 3623, RFC 8706)

@@ -2,9 +2,12 @@ package router
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/spf"
 )
 
 // InactiveSetting is a part of the configuration that was accepted, but has no effect as things stand.
@@ -35,6 +38,63 @@ func (c *Config) InactiveOn(interfaces iface.Table) []InactiveSetting {
 	for _, check := range c.InactiveChecks {
 		settings = append(settings, check.Find(interfaces)...)
 	}
+	return firstPerPath(settings)
+}
+
+// ConfiguredSID is an entry of the configuration that gives SIDs to a range of prefixes.
+type ConfiguredSID struct {
+	spf.Mapping
+	Path string
+}
+
+// InactiveNow returns the settings of Inactive and, in order among them, the SIDs that wait for a route. Routes come
+// and go, so those are not logged.
+func (s *State) InactiveNow() []InactiveSetting {
+	if len(s.localSIDs) == 0 {
+		return s.Inactive
+	}
+	advertised := s.ownSIDPrefixes()
+	settings := slices.Clone(s.Inactive)
+	for _, sid := range s.localSIDs {
+		if !sid.CoversAny(advertised) {
+			settings = append(settings, InactiveSetting{Path: sid.Path, Reason: "no route that it covers is redistributed at present"})
+		}
+	}
+	return firstPerPath(settings)
+}
+
+// ownSIDPrefixes returns the prefixes that this router advertises with SIDs.
+func (s *State) ownSIDPrefixes() map[netip.Prefix]bool {
+	self := map[igp.Owner]spf.Key{}
+	for _, blocks := range s.RIB.Blocks {
+		if blocks.Own {
+			self[*blocks.Owner] = blocks.Router
+		}
+	}
+	prefixes := map[netip.Prefix]bool{}
+	for _, sid := range s.RIB.SIDs {
+		if key, hasSR := self[*sid.Owner]; hasSR && sid.Advertiser == key && !sid.Mapped {
+			prefixes[sid.Prefix] = true
+		}
+	}
+	return prefixes
+}
+
+// CoversAny reports whether the entry gives a SID to any prefix of a set.
+func (c ConfiguredSID) CoversAny(prefixes map[netip.Prefix]bool) bool {
+	if c.Count == 1 {
+		return prefixes[c.First]
+	}
+	for prefix := range prefixes {
+		if _, covered := c.Offset(prefix); covered {
+			return true
+		}
+	}
+	return false
+}
+
+// firstPerPath sorts settings in place, and keeps the first reason for each.
+func firstPerPath(settings []InactiveSetting) []InactiveSetting {
 	slices.SortStableFunc(settings, compareInactive)
 	return slices.CompactFunc(settings, func(a, b InactiveSetting) bool { return a.Path == b.Path })
 }

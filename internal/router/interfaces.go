@@ -18,6 +18,7 @@ func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 	for _, change := range changes {
 		before := p.onHost.Apply(change)
 		concernsAll = concernsAll || isLoopback(before) || isLoopback(change.Link)
+		concernsAll = concernsAll || p.chooser.MayMoveTunnelSource(before, change.Link)
 	}
 	if concernsAll {
 		p.Reconfigure(now, p.config)

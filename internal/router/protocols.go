@@ -47,8 +47,9 @@ type Protocols struct {
 	quarantine iface.Quarantine
 
 	// alive is the adjacencies that the data plane has been told are up.
-	alive map[rib.Transition]bool
-	pacer *pacer
+	alive    map[rib.Transition]bool
+	pacer    *pacer
+	locators locatorReports
 
 	supervised bool
 	outages    map[igp.Owner]*outage
@@ -189,6 +190,7 @@ func (p *Protocols) stopInstance(now time.Time, in *instance) {
 	} else {
 		in.guard(stop)
 	}
+	p.pending.Notifications = append(p.pending.Notifications, p.locators.forget(in.owner)...)
 	p.sendWork(func(r *Routing) { r.remove(in) })
 }
 
@@ -219,10 +221,12 @@ func (p *Protocols) Poll(now time.Time) Output {
 	out := p.pending
 	p.pending = Output{}
 
+	earlier := len(out.Notifications)
 	for _, in := range p.instances {
 		pollInstance(now, in, p.passedOver, &out)
 	}
 	p.passedOver = false
+	out.Notifications = append(out.Notifications[:earlier], p.locators.filter(out.Notifications[earlier:])...)
 	if out.Neighbors != nil {
 		p.reviewNeighbors(now, &out)
 	}
@@ -292,6 +296,9 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 		Inactive:   p.inactive,
 		AdjSIDs:    p.labels.Used(),
 		Panics:     maps.Clone(p.panics),
+	}
+	if p.config != nil {
+		state.localSIDs = p.config.LocalSIDs
 	}
 	p.eachInstance(func(in *instance) { state.Instances = append(state.Instances, in.engine.Snapshot(now)) })
 	return state

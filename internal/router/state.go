@@ -25,7 +25,8 @@ type State struct {
 	Instances    []igp.Snapshot
 	AdjSIDs      []mpls.Label // the labels taken from the SRLB
 	BFD          []bfd.Status
-	Inactive     []InactiveSetting // in order of path
+	Inactive     []InactiveSetting // in order of path; InactiveNow has them all
+	localSIDs    []ConfiguredSID
 	// Panics counts the failures of each instance that has had any.
 	Panics map[igp.Owner]uint64
 

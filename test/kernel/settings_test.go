@@ -230,3 +230,49 @@ func TestSRv6GivesBackTheOperatorsSettings(t *testing.T) {
 	g.Expect("r1", "ip sr tunsrc show", `addr 2001:db8::1$`)
 	g.expect("ipv6/conf/to-r2/seg6_enabled=1", "ipv6/conf/to-r3/seg6_enabled=0")
 }
+
+func TestAnAddedAddressDoesNotBecomeTheTunnelSource(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "every-router: {sr: false, srv6: compressed}\nlinks: [r1 r2]")
+	const source = "ip sr tunsrc show"
+	l.Run("r1", "segue set /routing/segment-routing/srv6/encapsulation/source-address 2001:db8::7")
+	l.Expect("r1", source, `addr 2001:db8::7$`)
+	l.Run("r1", "segue delete /routing/segment-routing/srv6/encapsulation")
+	l.Expect("r1", source, `addr fd00::1$`)
+
+	l.Run("r1", "ip address add fd00::9:9/128 dev lo")
+	l.Expect("r2", "ip -6 route", `^fd00::9:9 `)
+	l.Expect("r1", source, `addr fd00::1$`)
+	l.Run("r1", "segue delete /interfaces/interface[name=lo]/ipv6")
+	l.Expect("r1", source, `addr fd00::9:9$`)
+
+	// Without a loopback address it is a link's, for as long as that has it.
+	l.Run("r1", "ip address del fd00::9:9/128 dev lo")
+	l.Expect("r1", source, `addr ::$`)
+	l.Run("r1", "ip address add fd01::1/64 dev to-r2 nodad")
+	l.Expect("r1", source, `addr fd01::1$`)
+	l.Run("r1", "ip address del fd01::1/64 dev to-r2")
+	l.Expect("r1", source, `addr ::$`)
+	l.Run("r1", "ip address add fd00::9:9/128 dev lo")
+	l.Expect("r1", source, `addr fd00::9:9$`)
+
+	// An address that the operator has set is not replaced.
+	l.Run("r1", "ip sr tunsrc set 2001:db8::1")
+	l.Run("r1", "segue set /system/hostname other")
+	l.Expect("r1", source, `addr 2001:db8::1$`)
+}
+
+func TestALocatorIsNotifiedAsTheKernelHasIt(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "every-router: {sr: false, srv6: compressed}\nlinks: [r1 r2]")
+	l.Expect("r1", "ip -6 route", `^(blackhole )?fc00:0:1::/48`)
+
+	want := `operational-status=up`
+	if strings.Contains(l.Run("r1", "segue get -o yaml /routing/segment-routing/srv6"), "operational-status: down") {
+		want = "!" + want // This kernel has no SRv6.
+	}
+	l.Eventually(func() error {
+		notifications, _ := l.Try("r1", "timeout 2 segue monitor --since 1h")
+		return testenv.Match(notifications, `adjacency-state-change`, want)
+	})
+}

@@ -18,11 +18,14 @@ type Choices struct {
 	Interfaces map[string][]netip.Addr `json:"interfaces,omitempty"`
 	// Borrowers names the interfaces that go on borrowing an IPv4 address although they have gained one.
 	Borrowers []string `json:"borrowers,omitempty"`
+	// TunnelSource is the source of SRv6's outer headers. It is the zero address if none is needed, or there is none.
+	TunnelSource netip.Addr `json:"tunnel_source,omitzero"`
 }
 
 // Equal reports whether two sets of choices are the same.
 func (c Choices) Equal(other Choices) bool {
-	return slices.Equal(c.RouterIDs, other.RouterIDs) &&
+	return c.TunnelSource == other.TunnelSource &&
+		slices.Equal(c.RouterIDs, other.RouterIDs) &&
 		maps.EqualFunc(c.Interfaces, other.Interfaces, slices.Equal) &&
 		slices.Equal(c.Borrowers, other.Borrowers)
 }
@@ -82,6 +85,8 @@ type Intent struct {
 	Interfaces []Config
 	// RouterID is the zero address if none is configured for the whole router.
 	RouterID netip.Addr
+	// Tunnels is set if SRv6 needs a source address, and none is configured.
+	Tunnels bool
 	// SID reports whether an address has a Prefix-SID, and whether that is anycast.
 	SID func(netip.Addr) (found, anycast bool)
 }
@@ -142,6 +147,9 @@ func (c *Chooser) Choose(table Table, intent Intent, neighbors []Neighbor) (orde
 		}
 	}
 	slices.Sort(round.next.Borrowers)
+	if intent.Tunnels {
+		round.chooseTunnelSource(ordered)
+	}
 
 	c.Choices = round.next
 	c.intent = intent

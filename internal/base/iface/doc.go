@@ -6,6 +6,7 @@
 //	inventory.go   the same, for finding and changing one at a time
 //	choice.go      which of its addresses a router uses, and how that is remembered
 //	candidate.go   what makes one address better than another
+//	tunnel.go      the source of SRv6's outer headers
 //	neighbor.go    an adjacent router, and the addresses by which it is reached
 //	quarantine.go  the neighbours that must not be used while BFD is down (RFC 5882 4.1)
 //	routable.go    which prefixes an IGP may carry

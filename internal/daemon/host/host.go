@@ -69,7 +69,10 @@ type Settings struct {
 
 	HideTTL      bool       // the TTL is not copied between IP and MPLS
 	SRv6         bool       // packets to the router's own addresses may have a segment routing header
-	TunnelSource netip.Addr // of the outer headers that SRv6 puts on; if unset, the kernel chooses
+	TunnelSource netip.Addr // of the outer headers that SRv6 puts on, if one is configured
+	// ChosenSource serves in its place, unless the host has one already. It is nil until the router has chosen, and the
+	// zero address if there is none.
+	ChosenSource *netip.Addr
 }
 
 // Sync applies the configuration to the interfaces that exist, and returns all interfaces. A step that fails is
@@ -84,7 +87,7 @@ func (h *Host) Sync(configs []iface.Config, settings Settings) (iface.Table, err
 	h.configure(configs, settings)
 
 	changed := h.apply(links, h.hostSysctls())
-	h.syncTunnelSource(settings.TunnelSource)
+	h.syncTunnelSource(settings)
 	h.saveLoans()
 	if changed {
 		links, err = h.readAll()

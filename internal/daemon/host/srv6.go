@@ -22,9 +22,17 @@ const (
 
 // syncTunnelSource borrows the source of the outer headers that SRv6 puts on, or gives it back if none is wanted.
 // While that is the unspecified address, the kernel chooses one for each packet.
-func (h *Host) syncTunnelSource(wanted netip.Addr) {
+func (h *Host) syncTunnelSource(settings Settings) {
 	const step = "set the source address of SRv6"
 	borrowed := h.loans.tunnelSource
+	wanted := settings.TunnelSource
+	isChosen := settings.SRv6 && !wanted.IsValid()
+	if isChosen && settings.ChosenSource == nil {
+		return // The last run's stays meanwhile, as its repairs may be forwarding.
+	}
+	if isChosen {
+		wanted = *settings.ChosenSource
+	}
 	if !wanted.IsValid() && !borrowed.Set.IsValid() {
 		return
 	}
@@ -32,6 +40,14 @@ func (h *Host) syncTunnelSource(wanted netip.Addr) {
 	if err != nil {
 		h.report(step, err)
 		return
+	}
+
+	operators := current
+	if current == borrowed.Set {
+		operators = borrowed.Found
+	}
+	if isChosen && !operators.IsUnspecified() {
+		wanted = netip.Addr{}
 	}
 
 	next := current

@@ -45,7 +45,8 @@ type Plane struct {
 	kernel    *journal
 	table     *table
 	writes    clock.Effort
-	revision  uint64          // grows with whatever may change the note on any route
+	revision  uint64 // grows with whatever may change the note on any route
+	srv6      srv6Watch
 	usedLinks map[int]bool    // the indexes of those that our routes may ever have left by
 	reading   <-chan *reading // nil unless the kernel's table is being read
 	outage    *outage         // nil unless Run is recovering from a panic

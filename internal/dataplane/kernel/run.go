@@ -38,6 +38,7 @@ func (p *Plane) serve(ctx context.Context) {
 	p.revision++
 	var recheck, retry delay
 	for {
+		p.srv6.reportIfChanged(p.table.hasSRv6)
 		if p.table.incomplete() && p.reading == nil {
 			retry.start(retryDelay)
 		}

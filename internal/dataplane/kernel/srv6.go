@@ -148,3 +148,21 @@ func (t *table) supportsSRv6() bool {
 	}
 	return *t.hasSRv6
 }
+
+// srv6Watch is who wants to know whether the kernel has SRv6, and what it was last told.
+type srv6Watch struct {
+	report func(available bool)
+	last   *bool
+}
+
+// WatchSRv6 has report told what supportsSRv6 finds.
+func (p *Plane) WatchSRv6(report func(available bool)) { p.srv6 = srv6Watch{report: report} }
+
+// reportIfChanged takes nil for an answer that is not known.
+func (w *srv6Watch) reportIfChanged(available *bool) {
+	if w.report == nil || available == nil || w.last != nil && *w.last == *available {
+		return
+	}
+	w.last = available
+	w.report(*available)
+}

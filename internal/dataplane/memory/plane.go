@@ -36,6 +36,7 @@ type run struct {
 
 	interest      dataplane.Interest
 	reportForeign func(dataplane.ForeignChange)
+	reportSRv6    func(available bool)
 	lastReported  []netip.Prefix
 }
 

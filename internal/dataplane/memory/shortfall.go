@@ -11,8 +11,20 @@ import (
 func (p *Plane) SetLacks(lacks rib.Features) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
+	if p.reportSRv6 != nil && lacks.SRv6 != p.lacks.SRv6 {
+		p.reportSRv6(!lacks.SRv6)
+	}
 	p.lacks = lacks
 	p.sorted = nil
+}
+
+// WatchSRv6 has report told what SetLacks says of SRv6, now and when it changes.
+func (p *Plane) WatchSRv6(report func(available bool)) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	p.reportSRv6 = report
+	report(!p.lacks.SRv6)
 }
 
 // SetRefused names the destinations where another program's route keeps ours out.

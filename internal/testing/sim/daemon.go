@@ -28,6 +28,7 @@ func (r *Router) Start() {
 	log := r.newLogger()
 	random := rand.New(rand.NewPCG(n.random.Uint64(), 0))
 	r.protocols = router.NewProtocols(n.Now, r.Name, r.legacy, random, log)
+	r.FIB.WatchSRv6(r.protocols.SetKernelSRv6)
 	r.routing = router.NewRouting(log)
 	r.bfd = bfd.New(n.random, log)
 	r.wake = time.Time{}

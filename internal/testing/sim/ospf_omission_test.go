@@ -12,7 +12,7 @@ func TestAnASBRThatIsTooFarToSummariseIsReported(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
 		n := build(t, 1, "protocol: "+version.String()+"\nlinks: [r1 r2, {ends: r1 r3, area: 1}, {ends: r2 r4, area: 2}]")
 		settle(t, n)
-		m := &impostor{&stranger{Network: n, t: t, router: n.Router("r1")}, packet.Format{Version: version, IPv4: version == packet.V2}}
+		m := impostorIn(t, n, version)
 		m.router.Port("to-r2").Mute = true // or r2 would flush what is sent in its name
 		summarize := func(sequence packet.Sequence, metric uint32) {
 			key := m.Key(packet.Form{Kind: packet.InterAreaRouterLSA}, packet.AreaScope, 9, r2ID)

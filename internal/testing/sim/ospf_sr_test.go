@@ -14,7 +14,7 @@ func TestAnOSPFNeighbourHasLabelsOnceItGivesSRGBAndAlgorithms(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
 		n := build(t, 1, "protocol: "+version.String()+"\nevery-link: {area: 1}\nlinks: [r1 r2, r2 r3]")
 		settle(t, n)
-		m := &impostor{&stranger{Network: n, t: t, router: n.Router("r1")}, packet.Format{Version: version, IPv4: version == packet.V2}}
+		m := impostorIn(t, n, version)
 		m.router.Port("to-r2").Mute = true // or r2 would replace what is sent in its name
 		inform := func(sequence packet.Sequence, tlvs ...packet.TLV) {
 			key := m.Key(packet.Form{Kind: packet.RouterInformationLSA}, packet.AreaScope, 0, r2ID)
@@ -37,7 +37,7 @@ func TestAMappedSIDIsPoppedBeforeAnAttachedRouter(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version packet.Version) {
 		for _, kind := range []packet.Kind{packet.ExternalLSA, packet.InterAreaPrefixLSA} {
 			n := build(t, 1, "protocol: "+version.String()+"\nlinks: [{ends: r1 r2, area: 1}, r2 r3]")
-			m := &impostor{&stranger{Network: n, t: t, router: n.Router("r1")}, packet.Format{Version: version, IPv4: version == packet.V2}}
+			m := impostorIn(t, n, version)
 			prefix := netip.MustParsePrefix("2001:db8::9/128")
 			if m.IPv4 {
 				prefix = netip.MustParsePrefix("192.0.2.9/32")

@@ -33,7 +33,12 @@ const r2ID packet.ID = 0x0aff0002
 func newImpostor(t *testing.T, version packet.Version, area string) *impostor {
 	n := build(t, 1, fmt.Sprintf("protocol: %s\nareas: {1: {area-type: %s}}\nevery-link: {area: 1}\nlinks: [r1 r2, r1 r3]", version, area))
 	settle(t, n)
-	return &impostor{&stranger{Network: n, t: t, router: n.Router("r1")}, packet.Format{Version: version, IPv4: version == packet.V2}}
+	return impostorIn(t, n, version)
+}
+
+func impostorIn(t *testing.T, n *Network, version packet.Version) *impostor {
+	format := packet.Format{Version: version, IPv4: version == packet.V2}
+	return &impostor{&stranger{Network: n, t: t, router: n.Router("r1")}, format}
 }
 
 func eachVersion(t *testing.T, test func(*testing.T, packet.Version)) {

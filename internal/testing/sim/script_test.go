@@ -188,7 +188,9 @@ func (s script) lack(args []string) error {
 			return fmt.Errorf("no feature %q", feature)
 		}
 	}
-	s.router(args[0]).FIB.SetLacks(lacks)
+	r := s.router(args[0])
+	r.FIB.SetLacks(lacks)
+	r.poll()
 	return nil
 }
 

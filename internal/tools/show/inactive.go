@@ -32,7 +32,7 @@ func (l inactiveList) writeText(w *bufio.Writer) {
 
 func inactiveSettings(state *router.State, _ []string) (report, error) {
 	var rows inactiveList
-	for _, setting := range state.Inactive {
+	for _, setting := range state.InactiveNow() {
 		rows = append(rows, InactiveSetting(setting))
 	}
 	return rows, nil
@@ -40,8 +40,11 @@ func inactiveSettings(state *router.State, _ []string) (report, error) {
 
 // writeInactiveFooter lists, under a view, the inactive settings that concern it.
 func (v View) writeInactiveFooter(w *bufio.Writer, state *router.State) {
+	if len(v.settings) == 0 {
+		return
+	}
 	var rows inactiveList
-	for _, setting := range state.Inactive {
+	for _, setting := range state.InactiveNow() {
 		inPath := func(part string) bool { return strings.Contains(setting.Path, part) }
 		if slices.ContainsFunc(v.settings, inPath) {
 			rows = append(rows, InactiveSetting(setting))

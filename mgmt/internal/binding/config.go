@@ -97,7 +97,8 @@ func ReadConfig(root tree.View) Settings {
 // findSharedFamilies tells each instance that redistributes which of its families another instance routes too.
 func findSharedFamilies(instances []router.InstanceConfig) {
 	for _, family := range inet.Families {
-		routing := slices.DeleteFunc(slices.Clone(instances), func(c router.InstanceConfig) bool { return !c.RoutedFamilies()[family] })
+		lacksFamily := func(c router.InstanceConfig) bool { return !c.RoutedFamilies()[family] }
+		routing := slices.DeleteFunc(slices.Clone(instances), lacksFamily)
 		for _, instance := range routing {
 			if instance.Redistribution != nil {
 				instance.Redistribution.Shared[family] = len(routing) > 1

@@ -62,6 +62,7 @@ func (g *Global) findInactiveSR(v tree.View, config *router.Config) {
 	} else if len(g.SRMPLS.sidEntries) > 0 {
 		check := g.newPrefixSIDCheck(config)
 		g.CheckOnHost(router.InactiveCheck{Find: check.run, DependsOn: check.dependsOn})
+		config.LocalSIDs = check.local
 	}
 }
 
@@ -77,7 +78,7 @@ func (g *Global) findUnusedLocators(v tree.View) {
 
 // prefixSIDCheck finds this router's Prefix-SIDs whose prefixes it does not advertise.
 type prefixSIDCheck struct {
-	connected, local []configuredPrefixSID
+	connected, local []router.ConfiguredSID
 	sidPrefixes      map[string][]SIDPrefixes
 	// configured holds the addresses that segue is to give each interface. They count before the host has them.
 	configured map[string][]netip.Prefix
@@ -88,16 +89,11 @@ type prefixSIDCheck struct {
 	redistributions []*policy.Redistribution
 }
 
-type configuredPrefixSID struct {
-	spf.Mapping
-	path string
-}
-
 func (g *Global) newPrefixSIDCheck(config *router.Config) *prefixSIDCheck {
 	c := &prefixSIDCheck{sidPrefixes: g.sidPrefixes, configured: map[string][]netip.Prefix{}, static: map[netip.Prefix]bool{}}
-	var sids []configuredPrefixSID
+	var sids []router.ConfiguredSID
 	for i, mapping := range slices.Concat(g.SRMPLS.config.Connected, g.SRMPLS.config.Local) {
-		sids = append(sids, configuredPrefixSID{mapping, g.SRMPLS.sidEntries[i].Path()})
+		sids = append(sids, router.ConfiguredSID{Mapping: mapping, Path: g.SRMPLS.sidEntries[i].Path()})
 	}
 	c.connected = sids[:len(g.SRMPLS.config.Connected)]
 	c.local = sids[len(c.connected):]
@@ -122,9 +118,7 @@ func (g *Global) newPrefixSIDCheck(config *router.Config) *prefixSIDCheck {
 // dependsOn reports whether an interface has, or is to get, a prefix that one of the SIDs is for.
 func (c *prefixSIDCheck) dependsOn(link *iface.Interface) bool {
 	direct, advertised := c.connectedPrefixes(iface.Table{*link})
-	isFor := func(sid configuredPrefixSID) bool {
-		return coversAny(sid.Mapping, direct) || coversAny(sid.Mapping, advertised)
-	}
+	isFor := func(sid router.ConfiguredSID) bool { return sid.CoversAny(direct) || sid.CoversAny(advertised) }
 	return slices.ContainsFunc(c.connected, isFor) || slices.ContainsFunc(c.local, isFor)
 }
 
@@ -133,21 +127,22 @@ func (c *prefixSIDCheck) run(interfaces iface.Table) (inactive []router.Inactive
 	direct, advertised := c.connectedPrefixes(interfaces)
 	for _, sid := range c.connected {
 		switch {
-		case coversAny(sid.Mapping, advertised):
-		case coversAny(sid.Mapping, direct) && !c.routed[inet.FamilyOf(sid.First.Addr())]:
-			// A dual-stack loopback often has both its SIDs while only one family is routed, as in a lab.
-		case coversAny(sid.Mapping, direct):
+		case sid.CoversAny(advertised):
+		case sid.CoversAny(direct) && !c.routed[inet.FamilyOf(sid.First.Addr())]:
+			reason := "no instance routes " + inet.FamilyOf(sid.First.Addr()).String()
+			inactive = append(inactive, router.InactiveSetting{Path: sid.Path, Reason: reason})
+		case sid.CoversAny(direct):
 			const reason = "no instance with SR-MPLS advertises %s from the interface that has it"
-			inactive = append(inactive, router.InactiveSetting{Path: sid.path, Reason: fmt.Sprintf(reason, sid.First)})
+			inactive = append(inactive, router.InactiveSetting{Path: sid.Path, Reason: fmt.Sprintf(reason, sid.First)})
 		default:
-			inactive = append(inactive, router.InactiveSetting{Path: sid.path, Reason: "no interface has " + sid.First.String()})
+			inactive = append(inactive, router.InactiveSetting{Path: sid.Path, Reason: "no interface has " + sid.First.String()})
 		}
 	}
 	for _, sid := range c.local {
-		mayAdvertise := func(r *policy.Redistribution) bool { return c.mayRedistribute(r, sid.Mapping, direct) }
+		mayAdvertise := func(r *policy.Redistribution) bool { return c.mayRedistribute(r, sid, direct) }
 		if !slices.ContainsFunc(c.redistributions, mayAdvertise) {
 			reason := "no instance with SR-MPLS redistributes " + sid.First.String()
-			inactive = append(inactive, router.InactiveSetting{Path: sid.path, Reason: reason})
+			inactive = append(inactive, router.InactiveSetting{Path: sid.Path, Reason: reason})
 		}
 	}
 	return inactive
@@ -191,16 +186,16 @@ func (c *prefixSIDCheck) redistributesDirect(subnet netip.Prefix) bool {
 
 // mayRedistribute reports whether an instance can come to advertise one of a mapping's prefixes. The routes of the
 // kernel and of other instances come and go, so any prefix may be among them.
-func (c *prefixSIDCheck) mayRedistribute(r *policy.Redistribution, m spf.Mapping, direct map[netip.Prefix]bool) bool {
-	isSummary := func(summary policy.Summary) bool { return covers(m, summary.Prefix) }
+func (c *prefixSIDCheck) mayRedistribute(r *policy.Redistribution, m router.ConfiguredSID, direct map[netip.Prefix]bool) bool {
+	isSummary := func(summary policy.Summary) bool { return covers(m.Mapping, summary.Prefix) }
 	takes := func(rule policy.Rule) bool {
 		switch {
 		case m.Count == 1 && !rule.Filter.Passes(m.First):
 			return false
 		case rule.Protocol == igp.Direct:
-			return coversAny(m, direct)
+			return m.CoversAny(direct)
 		case rule.Protocol == igp.Static:
-			return coversAny(m, c.static)
+			return m.CoversAny(c.static)
 		}
 		return true
 	}
@@ -212,17 +207,4 @@ func (c *prefixSIDCheck) mayRedistribute(r *policy.Redistribution, m spf.Mapping
 func covers(m spf.Mapping, prefix netip.Prefix) bool {
 	_, covered := m.Offset(prefix)
 	return covered
-}
-
-// coversAny reports whether a mapping gives a SID to any prefix of a set.
-func coversAny(m spf.Mapping, prefixes map[netip.Prefix]bool) bool {
-	if m.Count == 1 {
-		return prefixes[m.First]
-	}
-	for prefix := range prefixes {
-		if covers(m, prefix) {
-			return true
-		}
-	}
-	return false
 }

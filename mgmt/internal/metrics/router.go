@@ -81,7 +81,7 @@ func addRouter(totals metric.Totals, state *router.State, census router.Census) 
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelTable), "mpls")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelPush), "label-push")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.SRv6), "srv6")
-	totals.Add(inactiveSettings, float64(len(state.Inactive)))
+	totals.Add(inactiveSettings, float64(len(state.InactiveNow())))
 	totals.Add(switchOvers, float64(state.SwitchOvers))
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 )
 
@@ -53,7 +54,7 @@ func (s *State) InactiveNow() []InactiveSetting {
 	if len(s.localSIDs) == 0 {
 		return s.Inactive
 	}
-	advertised := s.ownSIDPrefixes()
+	advertised := s.With(rib.Selection{Database: true}).ownSIDPrefixes()
 	settings := slices.Clone(s.Inactive)
 	for _, sid := range s.localSIDs {
 		if !sid.CoversAny(advertised) {

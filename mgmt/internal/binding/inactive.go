@@ -95,8 +95,11 @@ func (g *Global) findUnprotectedAdjSIDs(v tree.View) {
 	}
 }
 
-func writeInactive(w tree.Writer, settings []router.InactiveSetting) {
-	for _, setting := range settings {
-		w.Add("inactive-settings/setting", setting.Path).Set("reason", setting.Reason)
+func writeInactive(w tree.Writer, state *router.State) {
+	if !w.Wanted() {
+		return
+	}
+	for _, setting := range state.InactiveNow() {
+		w.Add("setting", setting.Path).Set("reason", setting.Reason)
 	}
 }

@@ -27,7 +27,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	}
 	writeRoutedInterfaces(routing, state)
 	writeInstances(routing, state)
-	writeInactive(routing, state.InactiveNow())
+	writeInactive(routing.At("inactive-settings"), state)
 	writeBFD(routing, state.BFD)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
 	writeMPLS(routing.At("mpls"), settings, state)

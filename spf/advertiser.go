@@ -168,7 +168,7 @@ func (p *Prefix) Equal(other *Prefix) bool {
 
 // flags is least for the advertisement that is most a router's own.
 func (p *Prefix) flags() (bits uint8) {
-	for i, set := range [...]bool{!p.IsNode, p.External, p.Readvertised, p.Discard} {
+	for i, set := range [...]bool{!p.IsNode, p.External, p.Readvertised, p.Discard, p.Attached, p.BorderOnly} {
 		if set {
 			bits |= 1 << i
 		}

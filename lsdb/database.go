@@ -3,8 +3,6 @@ package lsdb
 import (
 	"container/heap"
 	"time"
-
-	"github.com/tidwall/btree"
 )
 
 // Record is one version of an LSP or LSA. Neither it nor its value may be changed
@@ -24,42 +22,29 @@ type Record[K comparable, V any] struct {
 // Make one with New.
 type Database[K comparable, V any] struct {
 	deadlines deadlineHeap[K, V]
-	compare   func(a, b K) int
-	// ordered has the records in order of key. Snapshots share its nodes, which it copies before it changes them.
-	ordered *btree.BTreeG[*Record[K, V]]
-	// lastPath is the way to the record that was last looked for, and the next is mostly the same or a neighbour.
-	// That makes the tree quick enough to do without a map, which would add a fifth to the memory of OSPF's database.
-	lastPath btree.PathHint
-	// wanted holds the key to look for, so that Get allocates nothing.
-	wanted Record[K, V]
+	ordered   order[K, V]
 	// keys is what Keys last returned. It is nil if a key has been added or deleted since.
 	keys []K
 }
 
 // New returns an empty database whose keys are ordered by compare, which works like cmp.Compare.
 func New[K comparable, V any](compare func(a, b K) int) *Database[K, V] {
-	less := func(a, b *Record[K, V]) bool { return compare(a.Key, b.Key) < 0 }
-	return &Database[K, V]{
-		compare: compare,
-		ordered: btree.NewBTreeGOptions(less, btree.Options{NoLocks: true}),
-	}
+	d := &Database[K, V]{}
+	d.ordered.compare = compare
+	return d
 }
 
 // Len returns the number of records.
 func (d *Database[K, V]) Len() int { return len(d.deadlines) }
 
 // Get returns the record for a key, or nil.
-func (d *Database[K, V]) Get(key K) *Record[K, V] {
-	d.wanted.Key = key
-	record, _ := d.ordered.GetHint(&d.wanted, &d.lastPath)
-	return record
-}
+func (d *Database[K, V]) Get(key K) *Record[K, V] { return d.ordered.get(key) }
 
 // Put stores a record, in place of any with the same key. It is for the caller to know that this version is the newer.
 func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
 	record := &Record[K, V]{Key: key, Value: value, Deadline: deadline}
-	old, replaced := d.ordered.SetHint(record, &d.lastPath)
-	if replaced {
+	old := d.ordered.put(record)
+	if old != nil {
 		record.heapIndex = old.heapIndex
 		d.deadlines[record.heapIndex] = record
 		heap.Fix(&d.deadlines, int(record.heapIndex))
@@ -73,7 +58,7 @@ func (d *Database[K, V]) Put(key K, value V, deadline time.Time) {
 func (d *Database[K, V]) Delete(key K) {
 	if old := d.Get(key); old != nil {
 		heap.Remove(&d.deadlines, int(old.heapIndex))
-		d.ordered.DeleteHint(old, &d.lastPath)
+		d.ordered.remove(key)
 		d.keys = nil
 	}
 }
@@ -91,7 +76,7 @@ func (d *Database[K, V]) Oldest() *Record[K, V] {
 func (d *Database[K, V]) Keys() []K {
 	if d.keys == nil {
 		d.keys = make([]K, 0, d.Len())
-		for record := range d.ordered.Scan {
+		for record := range d.ordered.All() {
 			d.keys = append(d.keys, record.Key)
 		}
 	}
@@ -100,13 +85,12 @@ func (d *Database[K, V]) Keys() []K {
 
 // Between returns the keys from first to last in order, both included. Neither has to be present.
 func (d *Database[K, V]) Between(first, last K) (keys []K) {
-	d.ordered.Ascend(&Record[K, V]{Key: first}, func(record *Record[K, V]) bool {
-		if d.compare(record.Key, last) > 0 {
-			return false
+	for record := range d.ordered.From(first) {
+		if d.ordered.compare(record.Key, last) > 0 {
+			break
 		}
 		keys = append(keys, record.Key)
-		return true
-	})
+	}
 	return keys
 }
 

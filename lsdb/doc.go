@@ -21,7 +21,7 @@
 // # Files
 //
 //	database.go    Database, Record              ISO 10589 7.3.16.4; RFC 2328 12.2, 14
-//	snapshot.go    Snapshot
+//	snapshot.go    Snapshot; order.go keeps the sorted records that snapshots share
 //	queue.go       Queue                         ISO 10589 7.3.15 (the SRM flags); RFC 2328 13.3, 13.6
 //	pace.go        Pace, Pacer                   RFC 9681 4.1, 4.2
 //	throttle.go    Throttle, which spaces the versions of a router's own records

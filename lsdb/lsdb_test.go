@@ -54,7 +54,7 @@ func TestSnapshotDoesNotChange(t *testing.T) {
 	}
 }
 
-// A reader in another goroutine keeps each snapshot while the database changes, over several levels of the tree.
+// A reader in another goroutine keeps each snapshot while the database changes, in many runs of records.
 func TestSnapshotsKeepTheirMoment(t *testing.T) {
 	const keys = 10_000
 	random := rand.New(rand.NewPCG(2, 0))
@@ -70,7 +70,7 @@ func TestSnapshotsKeepTheirMoment(t *testing.T) {
 			db.Put(key, version, epoch)
 			plain[key] = version
 		}
-		if version%keys != keys/2 {
+		if version%(keys/2) != 20 {
 			continue
 		}
 
@@ -94,6 +94,13 @@ func TestSnapshotsKeepTheirMoment(t *testing.T) {
 		}
 		readers.Go(check)
 		defer check()
+	}
+	for _, key := range random.Perm(keys) {
+		db.Delete(key)
+	}
+	db.Put(1, 1, epoch)
+	if keys := db.Keys(); !slices.Equal(keys, []int{1}) {
+		t.Errorf("emptied and given one record, it has %v", keys)
 	}
 	readers.Wait()
 }

@@ -134,7 +134,7 @@ func (t *trial) weighViews() (samples, error) {
 	for _, request := range requests {
 		const resetPeak = "5" // See proc_pid_clear_refs(5).
 		t.Must(os.WriteFile(process+"/clear_refs", []byte(resetPeak), 0))
-		cpu := t.cpu()
+		began := t.cpu()
 		if err := command.Copy(t.b.Context(), io.Discard, t.File("dut", "socket"), request); err != nil {
 			return nil, err
 		}
@@ -142,7 +142,7 @@ func (t *trial) weighViews() (samples, error) {
 		if err != nil {
 			return nil, err
 		}
-		if cpu = t.cpu() - cpu; cpu > still/20 {
+		if cpu := t.cpu() - began; cpu > still/20 {
 			t.b.Logf("%v: %.1f MB above %.1f, and %.0f ms of CPU", request.View, peak-before, before, milliseconds(cpu))
 		}
 		most = max(most, peak-before)

@@ -14,6 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/static"
 	"github.com/segue-routing/segue/internal/router/testnet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -222,5 +223,27 @@ func TestARebuiltRIBKeepsTheOtherInstancesRoutesAndSettings(t *testing.T) {
 	}
 	if panics := h.Snapshot(h.now).Panics; len(panics) != 1 || panics[faulty.Owner()] != 1 {
 		t.Errorf("the panics are %v", panics)
+	}
+}
+
+func TestAnUnusedInterfaceConcernsOnlyTheRIB(t *testing.T) {
+	config := &toyConfig{name: "a", port: "west"}
+	route := static.Route{Owner: &igp.Owner{Protocol: igp.Static}, Prefix: office, NextHops: []static.Hop{{Interface: "spare"}}}
+	h := newHost()
+	h.Configure(h.now, &router.Config{Instances: []router.InstanceConfig{{Config: config}}, Static: []static.Route{route}}, interfaces)
+	h.settle()
+	h.settle()
+
+	polls := config.polls
+	concerned := h.UpdateInterfaces(h.now, []iface.Change{{Name: "spare", Link: &iface.Interface{Name: "spare", Index: 9, Up: true}}})
+	work := h.Poll(h.now).Work
+	h.Fail(h.now, inet.Exit{Index: 9}, "the link is down")
+	h.Poll(h.now)
+	if concerned || config.polls != polls {
+		t.Errorf("the engine is concerned (%t), or has been polled %d times", concerned, config.polls-polls)
+	}
+	h.routing.Process(h.now, work, h.install)
+	if h.route(office) == nil {
+		t.Error("the static route by the interface is not installed")
 	}
 }

@@ -34,6 +34,7 @@ func init() {
 const toyNeighbor = 2
 
 type toyConfig struct {
+	polls    int // of its engine
 	name     string
 	port     string // the interface that it runs on
 	settings igp.Routes
@@ -93,6 +94,7 @@ func (e *toyEngine) Clear(_ time.Time, what igp.Clear) bool {
 }
 
 func (e *toyEngine) Poll(time.Time) igp.Output {
+	e.config.polls++
 	out := igp.Output{Packets: e.outbox, Changed: e.changed}
 	if e.changed {
 		out.Job = toyJob{network: e.network, heard: slices.Clone(e.heard), settings: e.config.settings}

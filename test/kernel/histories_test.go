@@ -93,13 +93,20 @@ func TestForeignRoutesAreFollowedThroughAnyHistory(t *testing.T) {
 		ipv6    = verb + "{::/0|2001:db8::/48|2001:db8::/64} metric {20|100|100} "
 		gateway = "{via 10.8.1.2 dev eth1|via 10.8.1.3 dev eth1|via 10.8.2.2 dev eth2}"
 		local   = "via {fe80::2|fe80::3} dev {eth1|eth2}"
+
+		deleteAny = "route del {0.0.0.0/0|192.0.2.0/24|192.0.2.0/25|::/0|2001:db8::/48|2001:db8::/64}"
 	)
 	routes := []string{
 		ipv4 + gateway, ipv4 + gateway + " src 10.8.2.1", ipv4 + "nexthop " + gateway + " nexthop " + gateway, ipv4 + "nhid {1|2|3}",
 		ipv6 + local, ipv6 + local, ipv6 + "dev {eth1|eth2}", ipv6 + "nexthop " + local + " nexthop " + local, ipv6 + "nhid {4|5|6}",
 		verb + "blackhole {192.0.2.0/24|2001:db8::/48} metric 100",
-		"route del {0.0.0.0/0|192.0.2.0/24|192.0.2.0/25|::/0|2001:db8::/48|2001:db8::/64}",
-		"route del {0.0.0.0/0|192.0.2.0/24|192.0.2.0/25|::/0|2001:db8::/48|2001:db8::/64}",
+		deleteAny, deleteAny,
+	}
+	// Any reading hides an earlier mistake. So the first part of a history has only routes, few prefixes and many deletions.
+	crowded := []string{
+		"route {append|prepend|replace} 192.0.2.0/24 metric 100 " + gateway, "route del 192.0.2.0/24",
+		"route {append|replace} 2001:db8::/48 metric 100 {dev eth1|dev eth2|via fe80::2 dev eth1|via fe80::3 dev eth1}",
+		"route del 2001:db8::/48 {|via fe80::2|via fe80::3}",
 	}
 	commands := slices.Concat(routes, routes, routes, []string{
 		"nexthop replace id {1|2} " + gateway, "nexthop replace id 3 group {1|2|1/2}",
@@ -138,13 +145,15 @@ func TestForeignRoutesAreFollowedThroughAnyHistory(t *testing.T) {
 			defer reader.Run(ctx)
 			defer stop()
 
-			playHistory(l, seed, 200, commands, func() error {
+			check := func() error {
 				reader.WatchForeign(interest, read.report)
 				if got, want := followed.list(), read.list(); !slices.Equal(got, want) {
 					return fmt.Errorf("it has %v, not %v", got, want)
 				}
 				return nil
-			})
+			}
+			playHistory(l, seed, 100, crowded, check)
+			playHistory(l, seed, 200, commands, check)
 		})
 	}
 }

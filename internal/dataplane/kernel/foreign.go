@@ -149,6 +149,7 @@ func (f *foreignRoutes) dump(interest dataplane.Interest) (*view, error) {
 	for prefix, paths := range again.paths {
 		if found.paths[prefix] == nil {
 			found.add(prefix, paths)
+			found.twinned[prefix] = again.twinned[prefix]
 		}
 	}
 	return found, err
@@ -162,7 +163,7 @@ func (f *foreignRoutes) dumpFamilies(interest dataplane.Interest, families ...ui
 			return
 		}
 		paths, lifetime := parsePaths(s, message)
-		found.add(s.Prefix, paths)
+		found.addDumped(s.Prefix, paths)
 		if lifetime > 0 {
 			f.readAfter(lifetime + settleDelay)
 		}

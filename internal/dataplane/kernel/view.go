@@ -59,12 +59,20 @@ func noticeOf(s slot, message syscall.NetlinkMessage) notice {
 type view struct {
 	paths      map[netip.Prefix][]path
 	dependents map[dependency]int
+	// twinned has the prefixes for which the dump showed one path twice. IPv6 lets a replacement make such a pair,
+	// and notices do not say how many are left.
+	twinned map[netip.Prefix]bool
 	// wasRouted has the prefixes that have been touched since the last takeChange, and what was true of them then.
 	wasRouted map[netip.Prefix]bool
 }
 
 func newView() *view {
-	return &view{paths: map[netip.Prefix][]path{}, dependents: map[dependency]int{}, wasRouted: map[netip.Prefix]bool{}}
+	return &view{
+		paths:      map[netip.Prefix][]path{},
+		dependents: map[dependency]int{},
+		twinned:    map[netip.Prefix]bool{},
+		wasRouted:  map[netip.Prefix]bool{},
+	}
 }
 
 func (v *view) routes(prefix netip.Prefix) bool {
@@ -80,6 +88,9 @@ func (v *view) apply(n notice) (certain bool) {
 		return !slices.ContainsFunc(n.dependencies, func(d dependency) bool { return v.dependents[d] > 0 })
 	}
 
+	if v.twinned[n.prefix] {
+		return false
+	}
 	if _, touched := v.wasRouted[n.prefix]; !touched {
 		v.wasRouted[n.prefix] = v.routes(n.prefix)
 	}
@@ -122,6 +133,14 @@ func countRoutes(paths []path, chosen func(path) bool) int {
 		}
 	}
 	return separate + merged
+}
+
+// addDumped adds the paths of a route in a dump.
+func (v *view) addDumped(prefix netip.Prefix, paths []path) {
+	if slices.ContainsFunc(v.paths[prefix], among(paths)) {
+		v.twinned[prefix] = true
+	}
+	v.add(prefix, paths)
 }
 
 // add takes the place of any of the paths that are known already.

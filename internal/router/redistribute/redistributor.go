@@ -62,6 +62,7 @@ func (r *Redistributor) Configure(policies map[igp.Owner]*policy.Redistribution)
 	for _, e := range r.exports {
 		e.allStale = true
 	}
+	r.table.SetDefaultRule(r.isCopyOf)
 	r.subscribe()
 	r.reviewKernel()
 }

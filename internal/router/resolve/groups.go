@@ -109,6 +109,9 @@ func (in *Instance) regroupSlot(slot int) {
 // makeKey puts in gs.key all that a prefix's route follows from, besides the topology. It reports false for a prefix
 // that must have a route of its own.
 func (gs *groups) makeKey(path *spf.Route) (mayShare bool) {
+	if path.Prefix.Bits() == 0 {
+		return false // The table has a rule of its own for default routes.
+	}
 	gs.advertisers = append(gs.advertisers[:0], path.Advertisers...)
 	slices.SortStableFunc(gs.advertisers, func(a, b spf.Advertiser) int {
 		return cmp.Or(a.Area.ID.Compare(b.Area.ID), cmp.Compare(a.Node, b.Node))

@@ -94,6 +94,8 @@ type destinations struct {
 	byPlace []candidates
 	places  map[Destination]int32
 	free    []int32 // the places that no destination has now
+
+	defaultRule DefaultRule // may be nil
 }
 
 // find returns a destination's candidates, of which there may be none.
@@ -146,6 +148,9 @@ func (d *destinations) replace(destination Destination, old, offer candidate) (b
 	if offer.exists() {
 		*offer.place() = place
 		routes.add(offer)
+	}
+	if len(routes.others) > 0 && d.defaultRule != nil && destination.Prefix.Bits() == 0 {
+		routes.applyDefaultRule(d.defaultRule)
 	}
 
 	if !routes.best.exists() {

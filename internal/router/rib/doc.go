@@ -13,6 +13,7 @@
 //	repair.go        a route's fast-reroute Repairs
 //	freeze.go        how a draft becomes a Route, sharing memory with others
 //	table.go         Table; candidates.go keeps the routes to each destination in order
+//	defaults.go      the one exception to preferences, among default routes
 //	group.go         prefixes that share one route, so that a change to it costs as one
 //	subscription.go  who is told of which changes
 //	set.go           routes that are replaced all together

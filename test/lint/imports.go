@@ -80,11 +80,14 @@ func (g importGraph) objection(layers []layer, importer, imported string) string
 	return ""
 }
 
-// isImpure reports whether a package from outside the module does I/O, or may. Of others' modules, pure code uses none.
+// pureModules is those of others that are only data structures.
+var pureModules = []string{"github.com/gaissmai/bart"}
+
+// isImpure reports whether a package from outside the module does I/O, or may.
 func isImpure(path string) bool {
 	firstElement, _, _ := strings.Cut(path, "/")
 	isThirdParty := strings.Contains(firstElement, ".")
-	return isThirdParty || withinAny(path, []string{"os", "syscall", "net"}) && path != "net/netip"
+	return isThirdParty && !withinAny(path, pureModules) || withinAny(path, []string{"os", "syscall", "net"}) && path != "net/netip"
 }
 
 // protocolOf returns the protocol whose own folders hold a package, if any do.

@@ -19,6 +19,7 @@ type Plane struct {
 	nodePrefixes map[*spf.Area][][2]int32
 	isNodePrefix []bool    // by slot
 	highestIndex [2]uint32 // by family, among the SIDs that are pushed
+	labelled     [2]bool   // by family: some SID is pushed
 	strict       [2]bool   // by family: some SID that is pushed is of Strict SPF
 	// smallestSRGB is the size of the smallest that any router has. No index below it makes a router Limited.
 	smallestSRGB uint32
@@ -46,6 +47,7 @@ func (p *Plane) Refresh(d *Domain) {
 	p.domain = d
 	p.routes = d.Network.AllRoutes()
 	p.highestIndex = [2]uint32{}
+	p.labelled = [2]bool{}
 	p.strict = [2]bool{}
 	p.smallestSRGB = math.MaxUint32
 	p.limiting = map[int]bool{}
@@ -68,9 +70,10 @@ func (p *Plane) Refresh(d *Domain) {
 		}
 		route := &p.routes[slot]
 		family := inet.FamilyOf(route.Prefix.Addr())
-		if p.mayLimit(sid) {
+		if p.mayLimit(sid, family) {
 			p.limiting[slot] = true
 		}
+		p.labelled[family] = true
 		if sid.Algorithm == spf.StrictSPF {
 			p.strict[family] = true
 		}
@@ -114,13 +117,14 @@ func (p *Plane) bearsOnOthers(slot int) bool {
 	}
 	sid, labelled := p.domain.PushedSID(slot)
 	route := &p.routes[slot]
+	family := inet.FamilyOf(route.Prefix.Addr())
 	becomesNodePrefix := func(a spf.Advertiser) bool { return isNodeSID(route, a, sid) && p.outranksNodePrefix(route, a) }
-	return labelled && (p.mayLimit(sid) || slices.ContainsFunc(route.Advertisers, becomesNodePrefix))
+	return labelled && (p.mayLimit(sid, family) || slices.ContainsFunc(route.Advertisers, becomesNodePrefix))
 }
 
-// mayLimit reports whether to push a SID can make some router Limited.
-func (p *Plane) mayLimit(sid spf.SID) bool {
-	return sid.Algorithm == spf.StrictSPF || !sid.Absolute && sid.Value >= p.smallestSRGB
+// mayLimit reports whether to push a SID can make some router Limited, as the first of its family can.
+func (p *Plane) mayLimit(sid spf.SID, family inet.Family) bool {
+	return !p.labelled[family] || sid.Algorithm == spf.StrictSPF || !sid.Absolute && sid.Value >= p.smallestSRGB
 }
 
 // outranksNodePrefix reports whether a route's prefix goes before the one that an advertiser's node segment has so far.
@@ -169,9 +173,9 @@ func (p *Plane) HasPrefixSegment(slot int) bool {
 }
 
 // Limited implements [tilfa.Plane]. It is true if the router does not support the family, the network's
-// algorithm or that of some pushed SID, or if some index lies beyond its SRGB.
+// algorithm or that of some pushed SID, or if some index lies beyond its SRGB. It is false for a family without SIDs.
 func (p *Plane) Limited(area *spf.Area, node spf.NodeID, family inet.Family) bool {
-	if p.domain.Config == nil {
+	if !p.labelled[family] {
 		return false
 	}
 	sr := area.SR(node)

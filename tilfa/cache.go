@@ -23,6 +23,9 @@ type areaCache struct {
 	zeroMetrics    bool           // some router has a link of metric zero
 	limited        map[limitedKey]*limitedRouters
 	advertisements map[int][]advertisement // by slot
+
+	allEdges       edgeIndex
+	steerableEdges [2]edgeIndex // by family
 }
 
 type limitedKey struct {

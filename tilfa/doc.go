@@ -73,6 +73,7 @@
 //	failure.go          the resource X, and the tests of P-space and Q-space (RFC 9855 4)
 //	search.go           Dijkstra's algorithm to a node, from a node, and after a failure
 //	cache.go            the searches that an area's failures share
+//	edges.go            the edges between two nodes, where one has very many
 //	postconvergence.go  the visits that find routers' repair lists (RFC 9855 5)
 //	neighbor.go         a shortcut to the list that leads back to the neighbour behind a failed link
 //	tilfa.go            TI-LFA repairs of prefixes (RFC 9855 6.1) and of adjacencies (6.2)

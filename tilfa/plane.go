@@ -26,8 +26,8 @@ type Plane interface {
 	// HasPrefixSegment reports whether a prefix's traffic has a segment of its own, which a repair should keep.
 	HasPrefixSegment(slot int) bool
 
-	// Limited reports whether there may be a prefix of a family for which Forwards is false. It spares the PLR
-	// from asking about most routers.
+	// Limited reports whether there may be a prefix segment of a family for which Forwards is false. It spares the
+	// PLR from asking about most routers.
 	Limited(area *spf.Area, node spf.NodeID, family inet.Family) bool
 	// Forwards reports whether a router can take a packet that has a prefix's segment on top.
 	Forwards(area *spf.Area, node spf.NodeID, slot int) bool

@@ -160,7 +160,8 @@ func (p *postConvergence) appendNodesBefore(nodes []spf.NodeID, node spf.NodeID)
 		if len(p.rank) > 0 && p.rank[previous] > p.rank[node] {
 			continue
 		}
-		if len(p.links) == 0 || slices.ContainsFunc(p.area.Edges(previous), func(e spf.Edge) bool { return p.leads(previous, e, node) }) {
+		leadsHere := func(e spf.Edge) bool { return p.leads(previous, e, node) }
+		if len(p.links) == 0 || slices.ContainsFunc(p.cache.edgesBetween(previous, node), leadsHere) {
 			nodes = append(nodes, previous)
 		}
 	}
@@ -278,7 +279,7 @@ func (p *postConvergence) tryAdjacencySegments(from, via, node spf.NodeID) {
 		return
 	}
 
-	for _, edge := range p.area.Edges(from) {
+	for _, edge := range p.cache.steerableEdgesBetween(from, via, p.family) {
 		if !p.leads(from, edge, via) {
 			continue
 		}

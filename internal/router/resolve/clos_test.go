@@ -7,6 +7,8 @@ import (
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/router/testnet"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 // clos returns a network with node-protecting TI-LFA in which every leaf has a link to every spine. The root is a
@@ -57,6 +59,25 @@ func TestRepairsUseTheEqualCostPathsThatMaxPathsLeavesOut(t *testing.T) {
 	expectHops(t, "its second repair", route.RepairHops(route.Repairs[1]), "to-r2 16006, to-r4 16006, to-r5 16006")
 	if !rib.Identical(route.Repairs[0].Via, route.Repairs[1].Via) {
 		t.Error("each repair has a copy of the next hops")
+	}
+}
+
+// The routers of a testnet have SR for IPv4 only. To count them all as limited for IPv6 would slow its repairs.
+func TestNoRouterIsLimitedForAFamilyWithoutSIDs(t *testing.T) {
+	network := clos(2, 2)
+	limited := func() bool {
+		graph := network.Compute()
+		area := graph.Areas()[0]
+		return srmpls.NewPlane(graph, testnet.SR()).Limited(area, area.Find(testnet.Key(2)), inet.IPv6)
+	}
+	prefix := netip.MustParsePrefix("2001:db8::4/128")
+	network.Advertise(4, spf.Prefix{Prefix: prefix})
+	if limited() {
+		t.Error("a spine is limited with no SID to forward")
+	}
+	network.Advertise(4, testnet.WithSID(prefix, 104))
+	if !limited() {
+		t.Error("a spine is not limited, though it cannot forward the SID")
 	}
 }
 

@@ -230,12 +230,14 @@ func TestAnUnusedInterfaceConcernsOnlyTheRIB(t *testing.T) {
 	config := &toyConfig{name: "a", port: "west"}
 	route := static.Route{Owner: &igp.Owner{Protocol: igp.Static}, Prefix: office, NextHops: []static.Hop{{Interface: "spare"}}}
 	h := newHost()
-	h.Configure(h.now, &router.Config{Instances: []router.InstanceConfig{{Config: config}}, Static: []static.Route{route}}, interfaces)
+	instances := []router.InstanceConfig{{Config: config}}
+	h.Configure(h.now, &router.Config{Instances: instances, Static: []static.Route{route}}, interfaces)
 	h.settle()
 	h.settle()
 
 	polls := config.polls
-	concerned := h.UpdateInterfaces(h.now, []iface.Change{{Name: "spare", Link: &iface.Interface{Name: "spare", Index: 9, Up: true}}})
+	spare := &iface.Interface{Name: "spare", Index: 9, Up: true}
+	concerned := h.UpdateInterfaces(h.now, []iface.Change{{Name: spare.Name, Link: spare}})
 	work := h.Poll(h.now).Work
 	h.Fail(h.now, inet.Exit{Index: 9}, "the link is down")
 	h.Poll(h.now)

@@ -97,8 +97,10 @@ func TestForeignRoutesAreFollowedThroughAnyHistory(t *testing.T) {
 		deleteAny = "route del {0.0.0.0/0|192.0.2.0/24|192.0.2.0/25|::/0|2001:db8::/48|2001:db8::/64}"
 	)
 	routes := []string{
-		ipv4 + gateway, ipv4 + gateway + " src 10.8.2.1", ipv4 + "nexthop " + gateway + " nexthop " + gateway, ipv4 + "nhid {1|2|3}",
-		ipv6 + local, ipv6 + local, ipv6 + "dev {eth1|eth2}", ipv6 + "nexthop " + local + " nexthop " + local, ipv6 + "nhid {4|5|6}",
+		ipv4 + gateway, ipv4 + gateway + " src 10.8.2.1", ipv4 + "nexthop " + gateway + " nexthop " + gateway,
+		ipv4 + "nhid {1|2|3}",
+		ipv6 + local, ipv6 + local, ipv6 + "dev {eth1|eth2}", ipv6 + "nexthop " + local + " nexthop " + local,
+		ipv6 + "nhid {4|5|6}",
 		verb + "blackhole {192.0.2.0/24|2001:db8::/48} metric 100",
 		deleteAny, deleteAny,
 	}
@@ -128,9 +130,11 @@ func TestForeignRoutesAreFollowedThroughAnyHistory(t *testing.T) {
 			}
 			l := labtest.Up(t, "routers: {x: {external: true}}")
 			l.Run("x", "sh -ec", fmt.Sprintf(`
-				echo %d >/proc/sys/net/ipv4/nexthop_compat_mode; echo %[1]d >/proc/sys/net/ipv6/route/skip_notify_on_dev_down
+				echo %d >/proc/sys/net/ipv4/nexthop_compat_mode
+				echo %[1]d >/proc/sys/net/ipv6/route/skip_notify_on_dev_down
 				for i in 1 2; do
-					ip link add eth$i index 20$i up type veth peer far$i; ip link set far$i up; ip address add 10.8.$i.1/24 dev eth$i
+					ip link add eth$i index 20$i up type veth peer far$i
+					ip link set far$i up; ip address add 10.8.$i.1/24 dev eth$i
 				done`, seed/2))
 
 			// The second plane runs only at the end, and so knows nothing but what it is made to read.

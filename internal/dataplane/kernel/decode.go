@@ -128,7 +128,8 @@ func rawHops(data []byte) iter.Seq[rawHop] {
 			}
 			var bytes [2]byte
 			native.PutUint16(bytes[:], flagsAndWeight)
-			hop := rawHop{index: int(native.Uint32(rest)), flags: uint32(bytes[0]), weight: bytes[1], attributes: rest[indexSize:]}
+			hop := rawHop{index: int(native.Uint32(rest)), flags: uint32(bytes[0]), weight: bytes[1]}
+			hop.attributes = rest[indexSize:]
 			if !yield(hop) {
 				return
 			}

@@ -55,7 +55,8 @@ func notificationFilter(writerPort uint32, table dataplane.TableID, interest dat
 		program = append(program, ifEqual(uint32(protocol), keepMessage)...)
 	}
 	program = slices.Concat(program,
-		loadAttribute(unix.RTA_PRIORITY), ifEqual(hostWord(primaryMetric), keepMessage), ifEqual(hostWord(standbyMetric), keepMessage))
+		loadAttribute(unix.RTA_PRIORITY),
+		ifEqual(hostWord(primaryMetric), keepMessage), ifEqual(hostWord(standbyMetric), keepMessage))
 
 	// A prefix is known by its length and its first word. A default route has no RTA_DST, and so that is zero.
 	program = append(program, loadAttribute(unix.RTA_DST)...)

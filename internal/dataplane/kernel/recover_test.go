@@ -116,7 +116,8 @@ func TestWhatAPanicOfTheWatcherHidesIsFound(t *testing.T) {
 		defer stop()
 		reports := make(chan []netip.Prefix, 1)
 		theirs := netip.MustParsePrefix("192.0.2.0/24")
-		p.WatchForeign(dataplane.Interest{Prefixes: []netip.Prefix{theirs}}, func(c dataplane.ForeignChange) { reports <- c.Added })
+		interest := dataplane.Interest{Prefixes: []netip.Prefix{theirs}}
+		p.WatchForeign(interest, func(c dataplane.ForeignChange) { reports <- c.Added })
 		time.Sleep(time.Second)
 
 		k.inWatch.Store(true)

@@ -84,7 +84,8 @@ func (w *watcher) hearAddress(message syscall.NetlinkMessage) {
 		w.disturb(dependency{link: int(header.Index)})
 	}
 	for kind, value := range attributes(message.Data[unix.SizeofIfAddrmsg:]) {
-		if source, _ := netip.AddrFromSlice(value); kind == unix.IFA_LOCAL && !added {
+		if kind == unix.IFA_LOCAL && !added {
+			source, _ := netip.AddrFromSlice(value)
 			w.disturb(dependency{source: source})
 		}
 	}

@@ -190,7 +190,7 @@ func RunTablesApart(t *testing.T, one, other Host) {
 
 	plane := one.Open()
 	everything := dataplane.Interest{Others: func(netip.Prefix) bool { return true }}
-	plane.WatchForeign(everything, func(change dataplane.ForeignChange) { t.Errorf("%v is reported from another table", change) })
+	plane.WatchForeign(everything, func(c dataplane.ForeignChange) { t.Errorf("%v is reported from another table", c) })
 	d := run(t, one, plane)
 	if inherited := d.Inherited(); len(inherited) > 0 {
 		t.Errorf("it inherits the routes of %v from another table", inherited)

@@ -35,9 +35,13 @@ func TestChangesToInterfacesAddUpToAFreshStart(t *testing.T) {
 	addresses := []string{"10.0.1.1/24", "10.0.1.2/24", "10.0.1.129/25", "10.0.2.1/16", "fd00::1/64", "fe80::1/64"}
 	var configured []static.Route
 	for _, name := range []string{"", "eth1", "eth3"} {
-		for _, gateway := range []string{"", "10.0.1.2", "10.0.1.200", "10.0.3.1", "fd00::2"}[1-min(len(name), 1):] {
+		for _, gateway := range []string{"", "10.0.1.2", "10.0.1.200", "10.0.3.1", "fd00::2"} {
+			if name == "" && gateway == "" {
+				continue
+			}
 			prefix := netip.PrefixFrom(netip.AddrFrom4([4]byte{192, 0, 2, byte(len(configured))}), 32)
-			configured = append(configured, static.Route{Owner: owner, Prefix: prefix, NextHops: []static.Hop{hop(name, gateway)}})
+			hops := []static.Hop{hop(name, gateway)}
+			configured = append(configured, static.Route{Owner: owner, Prefix: prefix, NextHops: hops})
 		}
 	}
 

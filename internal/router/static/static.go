@@ -143,7 +143,8 @@ func (r *Routes) UpdateInterfaces(changes []iface.Change) {
 func (r *Routes) Unusable() []rib.Entry {
 	if r.explained == nil {
 		for o := range r.unusable {
-			r.explained = append(r.explained, rib.Entry{Route: o.route, Problem: explainHops(o.configured.NextHops, &r.interfaces)})
+			problem := explainHops(o.configured.NextHops, &r.interfaces)
+			r.explained = append(r.explained, rib.Entry{Route: o.route, Problem: problem})
 		}
 	}
 	return r.explained

@@ -93,7 +93,8 @@ func (s *search) reviseAfter(f *failure, network *spf.Network) {
 // leavePLR takes in the hops that survive a failure, and finishes the search.
 func (s *search) leavePLR(f *failure, network *spf.Network) {
 	for index, fate := range f.fates {
-		if hop := &network.Hops()[index]; fate != lost {
+		if fate != lost {
+			hop := &network.Hops()[index]
 			s.relax(f.area, hop.Node, hop.Metric)
 		}
 	}

@@ -66,7 +66,8 @@ func (d *decisionProcess) hasRouteOfItsOwn(prefix netip.Prefix, summarized packe
 func (d *decisionProcess) leakInto(to packet.Level, changes spf.Changes, except []spf.Prefix) (summaries []spf.Prefix) {
 	config := d.job.config
 	l := &d.leaks[to]
-	off := config.Levels != packet.BothLevels || config.Overload || to == packet.Level1 && config.Leak == nil && len(config.Summaries) == 0
+	nothingSelected := to == packet.Level1 && config.Leak == nil && len(config.Summaries) == 0
+	off := config.Levels != packet.BothLevels || config.Overload || nothingSelected
 	if changes.Everything() {
 		l.summarized = map[netip.Prefix]uint32{}
 		l.metrics = map[*isisdata.Summary]*policy.Tally{}

@@ -136,7 +136,8 @@ func (s *system) appendLaterTLVs(first packet.TLVs) (tlvs packet.TLVs, locators 
 	if s.apart == nil {
 		return tlvs, nil, true
 	}
-	if locators, whole = s.apart.dependOn(tlvs); whole {
+	locators, whole = s.apart.dependOn(tlvs)
+	if whole {
 		tlvs = allTLVs(s.fragments)
 	}
 	return tlvs, locators, whole

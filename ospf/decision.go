@@ -358,7 +358,11 @@ func (d *decisionProcess) deriveArea(g *areaGraph, internal, placed spf.Changes)
 		return
 	}
 	if internal.Everything() {
-		next := &derivedArea{asbrs: d.summarizeASBRs(g), mappings: d.summarizeMappings(g), electedTranslator: d.isElectedTranslator(g)}
+		next := &derivedArea{
+			asbrs:             d.summarizeASBRs(g),
+			mappings:          d.summarizeMappings(g),
+			electedTranslator: d.isElectedTranslator(g),
+		}
 		if !reflect.DeepEqual(g.derived, next) {
 			g.derived = next
 		}

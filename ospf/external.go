@@ -191,7 +191,8 @@ func (d *decisionProcess) externalTerms(asbr packet.ID, nssa *areaGraph) placeme
 	case nssa == nil:
 		terms.paths = d.pathsToASBR(asbr)
 	case nssa.Type == ospfdata.NSSA && key != d.root() && nssa.reachesWithFlag(key, packet.ASBoundary):
-		terms = placementTerms{paths: []path{{area: nssa, node: key, preferred: true}}, extended: nssa.ExtendedLSAs, border: d.job.border}
+		terms = placementTerms{extended: nssa.ExtendedLSAs, border: d.job.border}
+		terms.paths = []path{{area: nssa, node: key, preferred: true}}
 	}
 	if len(terms.paths) == 0 {
 		return placementTerms{}

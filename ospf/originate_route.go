@@ -33,7 +33,12 @@ func (in *instance) originateStaleRoutes() (done bool) {
 		return false // A border router has default routes of its own.
 	}
 	originate := func(s *scope, l *layout, kind packet.Kind, routesTo func(netip.Prefix) []route) bool {
-		return !slices.ContainsFunc(stale, func(prefix netip.Prefix) bool { return !in.originateRoute(s, *l, kind, prefix, routesTo(prefix)) })
+		for _, prefix := range stale {
+			if !in.originateRoute(s, *l, kind, prefix, routesTo(prefix)) {
+				return false
+			}
+		}
+		return true
 	}
 
 	var normal *area

@@ -141,7 +141,8 @@ func (s *routeSet) add(lsa *ospfdata.LSA, prefixes []netip.Prefix) {
 			entry = &prefixLSAs{}
 			s.byPrefix[prefix] = entry
 		}
-		at, _ := slices.BinarySearchFunc(entry.lsas, lsa.Key, func(other *ospfdata.LSA, key packet.Key) int { return other.Compare(key) })
+		byKey := func(other *ospfdata.LSA, key packet.Key) int { return other.Compare(key) }
+		at, _ := slices.BinarySearchFunc(entry.lsas, lsa.Key, byKey)
 		entry.lsas = slices.Insert(entry.lsas, at, lsa)
 		s.markStale(prefix)
 	}

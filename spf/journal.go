@@ -77,7 +77,8 @@ func (j *journal) noteGone(prefix netip.Prefix) {
 
 // goneSince returns the end of gone, from the entry with some number on.
 func (j *journal) goneSince(entry uint64) []gonePrefix {
-	first, _ := slices.BinarySearchFunc(j.gone, entry, func(g gonePrefix, entry uint64) int { return cmp.Compare(g.entry, entry) })
+	byEntry := func(g gonePrefix, entry uint64) int { return cmp.Compare(g.entry, entry) }
+	first, _ := slices.BinarySearchFunc(j.gone, entry, byEntry)
 	return j.gone[first:]
 }
 

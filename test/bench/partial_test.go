@@ -81,9 +81,12 @@ func (s *ospfSpeaker) redistribute(node int, numbers ...int) (lsas []advertiseme
 	}
 	for _, number := range numbers {
 		prefix := externalPrefix(number)
-		key := v2.Key(ospfpacket.Form{Kind: ospfpacket.ExternalLSA}, ospfpacket.ASScope, ospfpacket.IDFrom(prefix.Addr()), s.id(node))
-		header := ospfpacket.Header{Key: key, Age: 1, Options: uint8(ospfpacket.OptionExternal), Sequence: ospfpacket.InitialSequence}
-		add(header, ospfpacket.Body{Mask: ospfpacket.Mask(prefix), TLVs: ospfpacket.TLVs{&ospfpacket.Prefix{Prefix: prefix, Metric: 1}}})
+		form := ospfpacket.Form{Kind: ospfpacket.ExternalLSA}
+		key := v2.Key(form, ospfpacket.ASScope, ospfpacket.IDFrom(prefix.Addr()), s.id(node))
+		header := ospfpacket.Header{Key: key, Age: 1, Sequence: ospfpacket.InitialSequence}
+		header.Options = uint8(ospfpacket.OptionExternal)
+		route := &ospfpacket.Prefix{Prefix: prefix, Metric: 1}
+		add(header, ospfpacket.Body{Mask: ospfpacket.Mask(prefix), TLVs: ospfpacket.TLVs{route}})
 	}
 	return lsas
 }
@@ -105,7 +108,8 @@ func (s *isisRedistributor) redistribute(node int, numbers ...int) (lsps []adver
 		for _, number := range chunk {
 			body.Add(isispacket.Prefixes{Prefixes: []isispacket.Prefix{{Prefix: externalPrefix(number), Metric: 1}}}, 0, 0)
 		}
-		entry := isispacket.LSPEntry{Lifetime: 3600, ID: isispacket.NodeID{System: systemID(node)}.LSP(uint8(1 + first + i)), Sequence: s.sequence}
+		id := isispacket.NodeID{System: systemID(node)}.LSP(uint8(1 + first + i))
+		entry := isispacket.LSPEntry{Lifetime: 3600, ID: id, Sequence: s.sequence}
 		header := isispacket.Header{Type: isispacket.L2LSP}
 		lsp := isispacket.BuildLSP(header, entry, isispacket.LSPLevel1|isispacket.LSPLevel2, body.Bodies()[0])
 		lsps = append(lsps, advertisement{entry.ID, lsp})
@@ -124,7 +128,7 @@ func (t *trial) costOfAnExternal(externals int) (samples, error) {
 	for number := range externals {
 		numbers = append(numbers, number)
 	}
-	// The same number in the last LSP makes its cost the same at every size.
+	// The first router starts a new LSP with the next, whatever the size.
 	half := externals / 2 / 150 * 150
 
 	time.Sleep(time.Second) // MinLSArrival
@@ -161,7 +165,8 @@ func BenchmarkOnePrefix(b *testing.B) {
 			at := func(routers int) setting {
 				return setting{protocol: protocol, network: generate(routers), repairs: true}
 			}
-			tenfold(b, "one more prefix: CPU, ms", 500, at, func(t *trial, _ int) (samples, error) { return t.costOfAnExternal(300) })
+			cost := func(t *trial, _ int) (samples, error) { return t.costOfAnExternal(300) }
+			tenfold(b, "one more prefix: CPU, ms", 500, at, cost)
 		})
 	}
 }
@@ -187,8 +192,8 @@ func prefixSetSettings(protocol topology.Protocol, entries int) string {
 	for number := range entries {
 		list = append(list, fmt.Sprintf("{ip-prefix: %s, mask-length-lower: 32, mask-length-upper: 32}", externalPrefix(number)))
 	}
-	return fmt.Sprintf("{%s: {redistribute: {source: {protocol: kernel, prefix-set: listed}}}, config: {routing-policy: {defined-sets: "+
-		"{prefix-sets: {prefix-set: {name: listed, mode: ipv4, prefixes: {prefix-list: [%s]}}}}}}}",
+	return fmt.Sprintf("{%s: {redistribute: {source: {protocol: kernel, prefix-set: listed}}}, "+
+		"config: {routing-policy: {defined-sets: {prefix-sets: {prefix-set: {name: listed, mode: ipv4, prefixes: {prefix-list: [%s]}}}}}}}",
 		strings.TrimSuffix(string(protocol), "v2"), strings.Join(list, ", "))
 }
 
@@ -200,7 +205,8 @@ func (t *trial) addForeignRoutes(from, to int) {
 			if err != nil {
 				return err
 			}
-			if err := netlink.RouteAdd(&netlink.Route{Dst: destination, Type: unix.RTN_BLACKHOLE, Protocol: unix.RTPROT_BGP}); err != nil {
+			route := &netlink.Route{Dst: destination, Type: unix.RTN_BLACKHOLE, Protocol: unix.RTPROT_BGP}
+			if err := netlink.RouteAdd(route); err != nil {
 				return os.NewSyscallError("adding a route", err)
 			}
 		}
@@ -212,7 +218,8 @@ func (t *trial) addForeignRoutes(from, to int) {
 func (t *trial) redistributeMost(entries int) (next int) {
 	next = entries - 100
 	t.addForeignRoutes(0, next)
-	t.Expect("dut", "segue show "+strings.TrimSuffix(string(t.protocol), "v2")+" database detail", externalPrefix(next-1).String())
+	keyword := strings.TrimSuffix(string(t.protocol), "v2")
+	t.Expect("dut", "segue show "+keyword+" database detail", externalPrefix(next-1).String())
 	time.Sleep(2 * time.Second) // for its neighbours to acknowledge them
 	return next
 }

@@ -197,7 +197,7 @@ func (r *twoInstances) describeFully() map[string]string {
 	lines := r.routes.describe()
 	for destination := range r.table.Destinations() {
 		for _, route := range r.table.Candidates(destination) {
-			line := fmt.Sprint("; ", route.Owner.Name, " ", route.FEC, " metric ", route.Metric, " rank ", route.Rank, route.External)
+			line := fmt.Sprint("; ", route.Owner.Name, " ", route.FEC, route.Metric, route.Rank, route.External)
 			for _, repair := range route.Repairs {
 				line += fmt.Sprint(", ", repair.Kind, " ", repair.Reason, repair.Covers, repair.Metric, repair.Segments)
 			}

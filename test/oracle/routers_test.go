@@ -26,8 +26,8 @@ every-router: {isis: {lsp-mtu: 256}, config: CONFIG}
 routers:
   a1: {level: level-1, isis: {redistribute: {source: {protocol: kernel, prefix-set: some, level: level-1}, SUMMARIES}}}
   a2: {level: level-1}
-  b1: {level: level-all, isis: {redistribute: {source: {protocol: kernel, tag: 5}}, inter-level: &between {leak: {prefix-set: some},
-    summary: [{prefix: NET0/22, into-level: 2}, {prefix: NET8/23, into-level: 1}]}}}
+  b1: {level: level-all, isis: {redistribute: {source: {protocol: kernel, tag: 5}}, inter-level: &between {
+    leak: {prefix-set: some}, summary: [{prefix: NET0/22, into-level: 2}, {prefix: NET8/23, into-level: 1}]}}}
   b2: {level: level-all, isis: {inter-level: *between}}
   c1: {area: "49.0002", isis: {redistribute: {source: {protocol: kernel, metric: 7}, default-route: {}}}}
 links: [a1 a2, a1 b1, a2 b2, b1 c1, b2 c1]`,
@@ -45,12 +45,14 @@ routers:
   b2:
   c1: {ospf: {redistribute: {source: {protocol: kernel, metric: 7}, default-route: {}}}}
   d1:
-links: [{ends: [a1, a2], area: 1}, {ends: [a1, b1], area: 1}, {ends: [a2, b2], area: 1}, b1 c1, b2 c1, {ends: [b2, d1], area: 2}]`
+links: [{ends: [a1, a2], area: 1}, {ends: [a1, b1], area: 1}, {ends: [a2, b2], area: 1},
+  b1 c1, b2 c1, {ends: [b2, d1], area: 2}]`
 
 // smallPrefix returns one of the prefixes that come and go, from 16 blocks. length is as in IPv4.
 func smallPrefix(protocol topology.Protocol, block, host, length int) netip.Prefix {
 	if protocol == topology.OSPFv3 {
-		return netip.PrefixFrom(netip.AddrFrom16([16]byte{0x20, 0x01, 0x0d, 0xb8, 14: byte(block), 15: byte(host)}), 96+length).Masked()
+		address := netip.AddrFrom16([16]byte{0x20, 0x01, 0x0d, 0xb8, 14: byte(block), 15: byte(host)})
+		return netip.PrefixFrom(address, 96+length).Masked()
 	}
 	return netip.PrefixFrom(netip.AddrFrom4([4]byte{198, 18, byte(block), byte(host)}), length).Masked()
 }
@@ -66,9 +68,11 @@ func startBorderLab(t *testing.T, protocol topology.Protocol, seed uint64) *sim.
 		return fmt.Sprintf("{prefix: %s, range: 64, start-sid: %d, algorithm: prefix-sid-algorithm-shortest-path}", first, index)
 	}
 	config := fmt.Sprintf(`{routing-policy: {defined-sets: {prefix-sets: {prefix-set: {name: some, mode: %s, prefixes: {prefix-list: [
-    {ip-prefix: %q, mask-length-lower: %d, mask-length-upper: %d}, {ip-prefix: %s, mask-length-lower: %[4]d, mask-length-upper: %[4]d}]}}}}},
+    {ip-prefix: %q, mask-length-lower: %d, mask-length-upper: %d},
+    {ip-prefix: %s, mask-length-lower: %[4]d, mask-length-upper: %[4]d}]}}}}},
     routing: {segment-routing: {sr-mpls: {bindings: {local-prefix-sid: {local-prefix-sid: [%[6]s, %[7]s]}}}}}}`,
-		mode, whole, whole.Bits()+3, whole.Addr().BitLen(), prefix(8, 0, 21), sids(prefix(5, 0, 32), 3000), sids(prefix(12, 0, 32), 3100))
+		mode, whole, whole.Bits()+3, whole.Addr().BitLen(), prefix(8, 0, 21),
+		sids(prefix(5, 0, 32), 3000), sids(prefix(12, 0, 32), 3100))
 
 	text := strings.NewReplacer(
 		"CONFIG", config,
@@ -92,12 +96,14 @@ func describeRouters(t *testing.T, n *sim.Network) map[string]string {
 	if err := n.Settle(); err != nil {
 		t.Fatal(err)
 	}
+	kinds := []packet.Kind{packet.InterAreaPrefixLSA, packet.ExternalLSA, packet.NSSALSA, packet.ExtendedPrefixLSA}
 	lines := map[string]string{}
 	for _, r := range n.Routers {
 		state := r.State()
 		for _, route := range state.RIB.Routes {
 			if route.Active && (!route.IsLabel() || route.FEC.IsValid()) {
-				lines[r.Name+" "+route.Destination.String()] = fmt.Sprint(route.FEC, route.Metric, route.Rank, route.Special, route.Tags.All())
+				name := r.Name + " " + route.Destination.String()
+				lines[name] = fmt.Sprint(route.FEC, route.Metric, route.Rank, route.Special, route.Tags.All())
 			}
 		}
 		for _, ospf := range daemon.SnapshotsOf[*ospfdata.Snapshot](state) {
@@ -107,7 +113,6 @@ func describeRouters(t *testing.T, n *sim.Network) map[string]string {
 			}
 			for i, database := range databases {
 				for record := range database.All() {
-					kinds := []packet.Kind{packet.InterAreaPrefixLSA, packet.ExternalLSA, packet.NSSALSA, packet.ExtendedPrefixLSA}
 					lsa := ospfdata.Live(record)
 					if lsa != nil && lsa.Router == ospf.RouterID && slices.Contains(kinds, ospf.Config.Form(lsa.Key).Kind) {
 						lines[fmt.Sprint(r.Name, i, lsa.Key)] = fmt.Sprintf("%x", lsa.Data)
@@ -167,8 +172,8 @@ func followChanges(t *testing.T, protocol topology.Protocol, seed uint64) {
 	describeRouters(t, n)
 	for round := range 4 {
 		// A change of topology has much worked out afresh, and so comes first: it would hide the faults of later steps.
-		if port := n.Router("a1").Port("to-a2"); round > 0 {
-			port.SetUp(round%2 == 0)
+		if round > 0 {
+			n.Router("a1").Port("to-a2").SetUp(round%2 == 0)
 			describeRouters(t, n)
 		}
 		for range 25 {

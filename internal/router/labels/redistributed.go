@@ -120,7 +120,8 @@ func (in *Instance) egressLabels(sids []redistributedSID) (labels []mpls.Label) 
 
 // hasWon reports whether the last Bind has given a label to a redistributed prefix.
 func (in *Instance) hasWon(prefix netip.Prefix, label mpls.Label) bool {
-	at, _ := slices.BinarySearchFunc(in.Exported, prefix, func(claim srmpls.Export, p netip.Prefix) int { return claim.Prefix.Compare(p) })
+	byPrefix := func(claim srmpls.Export, prefix netip.Prefix) int { return claim.Prefix.Compare(prefix) }
+	at, _ := slices.BinarySearchFunc(in.Exported, prefix, byPrefix)
 	for ; at < len(in.Exported) && in.Exported[at].Prefix == prefix; at++ {
 		if claim := in.Exported[at]; claim.Status == srmpls.Active && claim.Label == label {
 			return true

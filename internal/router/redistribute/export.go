@@ -126,7 +126,9 @@ func (e *exports) advertise(into *labels.Instance, prefix netip.Prefix, external
 
 // choose returns how an instance's policy takes a prefix, before it is summarised, or else nil. If the policy asks for
 // it in vain, it gives the reason.
-func (r *Redistributor) choose(into *labels.Instance, p *policy.Redistribution, prefix netip.Prefix) (_ *igp.External, reason string) {
+func (r *Redistributor) choose(
+	into *labels.Instance, p *policy.Redistribution, prefix netip.Prefix,
+) (_ *igp.External, reason string) {
 	if prefix.Bits() == 0 && p.Default != nil && p.Always && p.Families[inet.FamilyOf(prefix.Addr())] {
 		external := *p.Default
 		external.Prefix = prefix

@@ -178,7 +178,7 @@ func TestSharedNextHopsSurviveAnyHistory(t *testing.T) {
 		func() { l.Run("r1", "ip nexthop flush protocol 213") },
 		func() { l.Run("r1", "ip nexthop del id "+object()) },
 		func() {
-			gateway := l.Find("r1", "ip nexthop get id "+object(), `(\d+)(/| via)`)
+			gateway := l.Find("r1", "ip nexthop get id "+object(), `group (\d+)`)
 			l.Run("r1", "ip nexthop replace id "+gateway+" via 127.0.0.9 dev lo")
 		},
 		func() {

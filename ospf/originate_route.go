@@ -32,9 +32,13 @@ func (in *instance) originateStaleRoutes() (done bool) {
 	if slices.Contains(stale, in.config.Family().Default()) {
 		return false // A border router has default routes of its own.
 	}
-	originate := func(s *scope, l *layout, kind packet.Kind, routesTo func(netip.Prefix) []route) bool {
+	plans := map[*scope]lsaPlan{}
+	plan := func(s *scope, l *layout, kind packet.Kind, routesTo func(netip.Prefix) []route) bool {
+		if plans[s] == nil {
+			plans[s] = lsaPlan{}
+		}
 		for _, prefix := range stale {
-			if !in.originateRoute(s, *l, kind, prefix, routesTo(prefix)) {
+			if !in.planRoute(plans[s], s, *l, kind, prefix, routesTo(prefix)) {
 				return false
 			}
 		}
@@ -51,17 +55,43 @@ func (in *instance) originateStaleRoutes() (done bool) {
 		}
 		l := in.newLayout(a, packet.AreaScope)
 		summaryTo := func(prefix netip.Prefix) []route { return listOf(a.summaries[prefix]) }
-		if in.isBorderRouter() && !originate(a.scope, l, packet.InterAreaPrefixLSA, summaryTo) {
+		if in.isBorderRouter() && !plan(a.scope, l, packet.InterAreaPrefixLSA, summaryTo) {
 			return false
 		}
 		nssaRouteTo := func(prefix netip.Prefix) []route {
 			return in.asNSSARoutes(a, in.appendImported(nil, in.imported[prefix]))
 		}
-		if a.Type == ospfdata.NSSA && !originate(a.scope, l, packet.NSSALSA, nssaRouteTo) {
+		if a.Type == ospfdata.NSSA && !plan(a.scope, l, packet.NSSALSA, nssaRouteTo) {
 			return false
 		}
 	}
-	return normal == nil || originate(in.asScope, in.newExternalLayout(normal), packet.ExternalLSA, in.externalRouteTo)
+	if normal != nil && !plan(in.asScope, in.newExternalLayout(normal), packet.ExternalLSA, in.externalRouteTo) {
+		return false
+	}
+
+	for _, s := range in.scopes() {
+		in.carryOut(s, plans[s])
+	}
+	return true
+}
+
+// lsaPlan is what some of our LSAs in one scope should say, with nil for one that is to be flushed.
+type lsaPlan map[packet.Key]*packet.LSA
+
+// carryOut originates and flushes in the same order as after a whole layout.
+func (in *instance) carryOut(s *scope, plan lsaPlan) {
+	keys := sortedKeys(plan)
+	for _, key := range keys {
+		if lsa := plan[key]; lsa != nil {
+			s.own[key] = true
+			in.originateAt = clock.Earliest(in.originateAt, in.originateLSA(s, *lsa))
+		}
+	}
+	for _, key := range keys {
+		if plan[key] == nil {
+			in.originateAt = clock.Earliest(in.originateAt, in.flushOwnLSA(s, key))
+		}
+	}
 }
 
 // listOf returns a list of one route, or with nil an empty list.
@@ -72,9 +102,9 @@ func listOf(r *route) []route {
 	return []route{*r}
 }
 
-// originateRoute brings our LSAs of one kind for a prefix in line with its route, if it has one. l has the scope's
-// settings. It reports false, and does nothing, if another LSA has or wants one of the Link State IDs.
-func (in *instance) originateRoute(s *scope, l layout, kind packet.Kind, prefix netip.Prefix, routes []route) (done bool) {
+// planRoute adds to a plan our LSAs of one kind for a prefix, given its route if it has one. l has the scope's settings.
+// It reports false if another LSA has or wants one of the Link State IDs.
+func (in *instance) planRoute(plan lsaPlan, s *scope, l layout, kind packet.Kind, prefix netip.Prefix, routes []route) (done bool) {
 	if prefix.Addr().Is4() != in.config.IPv4 {
 		return true
 	}
@@ -82,7 +112,7 @@ func (in *instance) originateRoute(s *scope, l layout, kind packet.Kind, prefix 
 	l.contested = map[packet.Key]bool{}
 	keys := l.firstChoiceKeys(kind, prefix)
 	belongsToAnother := func(key packet.Key) bool {
-		return s.contested[key] || s.own[key] && !in.isAbout(s.live(key), kind, prefix)
+		return s.contested[key] || plan[key] != nil || s.own[key] && !in.isAbout(s.live(key), kind, prefix)
 	}
 	if slices.ContainsFunc(keys, belongsToAnother) || slices.ContainsFunc(routes, isTooDistant) {
 		return false
@@ -91,10 +121,9 @@ func (in *instance) originateRoute(s *scope, l layout, kind packet.Kind, prefix 
 	l.addRoutes(kind, routes)
 	for _, key := range keys {
 		if lsa, wanted := l.lsas[key]; wanted {
-			s.own[key] = true
-			in.originateAt = clock.Earliest(in.originateAt, in.originateLSA(s, lsa))
+			plan[key] = &lsa
 		} else if s.own[key] {
-			in.originateAt = clock.Earliest(in.originateAt, in.flushOwnLSA(s, key))
+			plan[key] = nil
 		}
 	}
 	return true

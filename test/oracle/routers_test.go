@@ -27,7 +27,8 @@ routers:
   a1: {level: level-1, isis: {redistribute: {source: {protocol: kernel, prefix-set: some, level: level-1}, SUMMARIES}}}
   a2: {level: level-1}
   b1: {level: level-all, isis: {redistribute: {source: {protocol: kernel, tag: 5}}, inter-level: &between {
-    leak: {prefix-set: some}, summary: [{prefix: NET0/22, into-level: 2}, {prefix: NET8/23, into-level: 1}]}}}
+    leak: {prefix-set: some}, summary: [{prefix: NET0/22, into-level: 2}, {prefix: NET8/23, into-level: 1},
+    {prefix: FEW4, into-level: 2}, {prefix: FEW8, into-level: 2}]}}}
   b2: {level: level-all, isis: {inter-level: *between}}
   c1: {area: "49.0002", isis: {redistribute: {source: {protocol: kernel, metric: 7}, default-route: {}}}}
 links: [a1 a2, a1 b1, a2 b2, b1 c1, b2 c1]`,
@@ -78,6 +79,7 @@ func startBorderLab(t *testing.T, protocol topology.Protocol, seed uint64) *sim.
 		"CONFIG", config,
 		"SUMMARIES", fmt.Sprintf("summary: [{prefix: %s}, {prefix: %s, advertise: false}]", prefix(6, 0, 23), prefix(7, 0, 24)),
 		"NET0/22", prefix(0, 0, 22), "NET4/23", prefix(4, 0, 23), "NET8/23", prefix(8, 0, 23),
+		"FEW4", prefix(4, 100, 31), "FEW8", prefix(8, 100, 31), // These often lose their last part.
 	).Replace(borderLabs[protocol])
 	text += "\nevery-link: {isis: &frr {fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}}, ospf: *frr}"
 	plan, err := topology.Parse("lab.yaml", fmt.Appendf(nil, "protocol: %s%s", protocol, text))
@@ -176,8 +178,8 @@ func followChanges(t *testing.T, protocol topology.Protocol, seed uint64) {
 			n.Router("a1").Port("to-a2").SetUp(round%2 == 0)
 			describeRouters(t, n)
 		}
-		for range 25 {
-			if random.IntN(4) == 0 {
+		for range 50 {
+			if random.IntN(2) == 0 {
 				toggleAddress()
 			} else {
 				toggleRoute()

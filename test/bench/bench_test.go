@@ -96,7 +96,7 @@ func BenchmarkRepairs(b *testing.B) {
 			return
 		}
 		results := each(b, s, append(daemons, frr10), (*trial).converge)
-		reportRepairs(s, "with SR and TI-LFA: CPU per change, ms", 0.1, pick(results, cpu))
+		reportRepairs(s, "with SR and TI-LFA: CPU per change, ms", 0.05, pick(results, cpu))
 		delete(results, frr10)
 		if len(s.network.edges) == sizes[1] {
 			besideUnprotected := reportRepairs(s, "with SR and TI-LFA: resident memory, MB", 0.5, pick(results, memory))

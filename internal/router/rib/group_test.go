@@ -60,67 +60,88 @@ func TestARouteKeepsItsAgeFromGroupToGroup(t *testing.T) {
 	expectAge("with new next hops", 300)
 }
 
+const historyPrefixes = 12
+
+// groupHistory is random changes to a few groups, their members, and other routes to the same prefixes.
+type groupHistory struct {
+	random  *rand.Rand
+	table   *Table
+	groups  [3]Group
+	members [historyPrefixes]*Member
+	rivals  [historyPrefixes]*Route
+}
+
+// anyRoute may be none, or lead nowhere, and beats the rivals or not.
+func (h *groupHistory) anyRoute() *Route {
+	hop := via(1 + h.random.IntN(2))
+	choices := []*Route{nil, routeOf(first, 10), routeOf(first, 10, hop), routeOf(first, 30, hop)}
+	return choices[min(h.random.IntN(6), 2+h.random.IntN(2))]
+}
+
+// detach returns the route that a prefix has had from its group, if it was in one.
+func (h *groupHistory) detach(n int) *Route {
+	member := h.members[n]
+	if member == nil {
+		return nil
+	}
+	h.members[n] = nil
+	return h.table.Detach(member)
+}
+
+func (h *groupHistory) step() {
+	n := h.random.IntN(historyPrefixes)
+	g := &h.groups[h.random.IntN(len(h.groups))]
+	switch h.random.IntN(5) {
+	case 0:
+		h.table.Replace(h.detach(n), nil)
+	case 1:
+		former := h.detach(n)
+		h.members[n] = g.Add(nthPrefix(n), former)
+		h.table.Update(g, []*Route{g.Route(), h.anyRoute()}[h.random.IntN(2)])
+	case 2:
+		var rival *Route
+		if h.random.IntN(2) == 0 {
+			rival = routeOf(second, 20, via(3))
+			rival.Prefix = nthPrefix(n)
+		}
+		h.table.Replace(h.rivals[n], rival)
+		h.rivals[n] = rival
+	default:
+		h.table.Update(g, h.anyRoute())
+	}
+}
+
+// best returns the route that a prefix should have, with any destination.
+func (h *groupHistory) best(n int) *Route {
+	m := h.members[n]
+	if m != nil && usable(m.group.route) && (h.rivals[n] == nil || m.group.route.Preference < h.rivals[n].Preference) {
+		return m.group.route
+	}
+	return h.rivals[n]
+}
+
 // Over random histories, a table with groups must be as one in which each prefix has a route of its own.
 func TestGroupsAreOnlyAShorthand(t *testing.T) {
-	const prefixes = 12
 	for seed := range uint64(100) {
-		random := rand.New(rand.NewPCG(seed, 2))
-		table := New()
+		h := &groupHistory{random: rand.New(rand.NewPCG(seed, 2)), table: New()}
 		picky := View{Includes: func(r *Route) bool { return r.Prefix != nthPrefix(0) }, Same: Forwarding.Same}
-		subscriptions := []*Subscription{table.Subscribe(Forwarding), table.Subscribe(picky)}
+		subscriptions := []*Subscription{h.table.Subscribe(Forwarding), h.table.Subscribe(picky)}
 		copies := []map[Destination]*Route{{}, {}}
 
-		var groups [3]Group
-		var members [prefixes]*Member
-		var rivals [prefixes]*Route
-		// A route may be none, or lead nowhere, and beats the rivals or not.
-		anyRoute := func() *Route {
-			hops := []NextHop{via(1 + random.IntN(2))}
-			choices := []*Route{nil, routeOf(first, 10), routeOf(first, 10, hops...), routeOf(first, 30, hops...)}
-			return choices[min(random.IntN(6), 2+random.IntN(2))]
-		}
-
 		for step := range 200 {
-			n := random.IntN(prefixes)
-			g := &groups[random.IntN(len(groups))]
-			var former *Route
-			action := random.IntN(5)
-			if action < 2 && members[n] != nil {
-				former = table.Detach(members[n])
-				members[n] = nil
-			}
-			switch action {
-			case 0:
-				table.Replace(former, nil)
-			case 1:
-				members[n] = g.Add(nthPrefix(n), former)
-				table.Update(g, []*Route{g.Route(), anyRoute()}[random.IntN(2)])
-			case 2:
-				rival := []*Route{nil, routeOf(second, 20, via(3))}[random.IntN(2)]
-				if rival != nil {
-					rival.Prefix = nthPrefix(n)
-				}
-				table.Replace(rivals[n], rival)
-				rivals[n] = rival
-			default:
-				table.Update(g, anyRoute())
-			}
-
+			h.step()
 			for i, s := range subscriptions {
 				for _, change := range s.Take() {
 					copies[i][change.Destination] = change.Whole()
 				}
 			}
-			for n, want := range rivals {
+			for n := range historyPrefixes {
 				d := Destination{Prefix: nthPrefix(n)}
-				if m := members[n]; m != nil && usable(m.group.route) && (want == nil || m.group.route.Preference < 20) {
-					want = m.group.route
-				}
-				views := []*Route{table.Best(d), copies[0][d], copies[1][d]}
-				for i, got := range views {
-					hidden := i == 2 && n == 0
-					if (got == nil) != (want == nil || hidden) || got != nil && (got.Destination != d || !got.forwardsLike(want)) {
-						t.Fatalf("seed %d, step %d, view %d: %s has %+v, not %+v", seed, step, i, d, got, want)
+				want := h.best(n)
+				for view, got := range []*Route{h.table.Best(d), copies[0][d], copies[1][d]} {
+					absent := want == nil || view == 2 && n == 0
+					if (got == nil) != absent || got != nil && (got.Destination != d || !got.forwardsLike(want)) {
+						t.Fatalf("seed %d, step %d, view %d: %s has %+v, not %+v", seed, step, view, d, got, want)
 					}
 				}
 			}

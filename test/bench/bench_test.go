@@ -61,6 +61,9 @@ func convergence(b *testing.B, s setting, target float64) {
 		return o, err
 	})
 	report(s, "change to last kernel route, ms", target, pick(results, latency)).floor = floor
+	if len(s.network.edges) == sizes[1] {
+		report(s, "the same, against the kernel floor, ms", 1.3, map[string]samples{segue: results[segue].latency, "kernel floor": floor})
+	}
 	plotted(s, pick(results, latency))
 	alone[fmt.Sprint(s.protocol, s.network.name)] = results[segue]
 }

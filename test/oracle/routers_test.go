@@ -104,7 +104,7 @@ func describeRouters(t *testing.T, n *sim.Network) map[string]string {
 		state := r.State()
 		for _, route := range state.RIB.Routes {
 			if route.Active && (!route.IsLabel() || route.FEC.IsValid()) {
-				name := r.Name + " " + route.Destination.String()
+				name := r.Name + " " + route.String()
 				lines[name] = fmt.Sprint(route.FEC, route.Metric, route.Rank, route.Special, route.Tags.All())
 			}
 		}

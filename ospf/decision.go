@@ -150,6 +150,13 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 	for id := range j.areas {
 		d.applyArea(id, mappingServers, roleChanged)
 	}
+	// A decision that ends a restart may never reach the instance, and its changes would be lost with it.
+	if previous.restart.outcome == ospfdata.RestartCompleted {
+		for _, g := range d.areas {
+			g.advertised.Resend()
+			g.translated.Resend()
+		}
+	}
 
 	return igp.Routes{
 		Network:     &d.network,

@@ -51,12 +51,18 @@ type ConfiguredSID struct {
 // InactiveNow returns the settings of Inactive and, in order among them, the SIDs that wait for a route. Routes come
 // and go, so those are not logged.
 func (s *State) InactiveNow() []InactiveSetting {
-	if len(s.localSIDs) == 0 {
-		return s.Inactive
+	return s.InactiveAt(func(string) bool { return true })
+}
+
+// InactiveAt is InactiveNow for some paths. It fetches nothing unless one of them is that of a SID.
+func (s *State) InactiveAt(wanted func(path string) bool) []InactiveSetting {
+	settings := slices.DeleteFunc(slices.Clone(s.Inactive), func(setting InactiveSetting) bool { return !wanted(setting.Path) })
+	sids := slices.DeleteFunc(slices.Clone(s.localSIDs), func(sid ConfiguredSID) bool { return !wanted(sid.Path) })
+	if len(sids) == 0 {
+		return settings
 	}
 	advertised := s.With(rib.Selection{Database: true}).ownSIDPrefixes()
-	settings := slices.Clone(s.Inactive)
-	for _, sid := range s.localSIDs {
+	for _, sid := range sids {
 		if !sid.CoversAny(advertised) {
 			settings = append(settings, InactiveSetting{Path: sid.Path, Reason: "no route that it covers is redistributed at present"})
 		}

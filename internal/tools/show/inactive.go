@@ -38,20 +38,21 @@ func inactiveSettings(state *router.State, _ []string) (report, error) {
 	return rows, nil
 }
 
-// writeInactiveFooter lists, under a view, the inactive settings that concern it.
-func (v View) writeInactiveFooter(w *bufio.Writer, state *router.State) {
-	if len(v.settings) == 0 {
-		return
+// inactiveFooter returns the inactive settings that concern a view.
+func (v View) inactiveFooter(state *router.State) (rows inactiveList) {
+	concernsView := func(path string) bool {
+		return slices.ContainsFunc(v.settings, func(part string) bool { return strings.Contains(path, part) })
 	}
-	var rows inactiveList
-	for _, setting := range state.InactiveNow() {
-		inPath := func(part string) bool { return strings.Contains(setting.Path, part) }
-		if slices.ContainsFunc(v.settings, inPath) {
-			rows = append(rows, InactiveSetting(setting))
-		}
+	for _, setting := range state.InactiveAt(concernsView) {
+		rows = append(rows, InactiveSetting(setting))
 	}
-	if len(rows) > 0 {
+	return rows
+}
+
+// writeFooter lists the settings, if there are any, under a view.
+func (l inactiveList) writeFooter(w *bufio.Writer) {
+	if len(l) > 0 {
 		fmt.Fprint(w, "\nInactive settings:\n")
-		rows.writeText(w)
+		l.writeText(w)
 	}
 }

@@ -3,6 +3,7 @@ package show_test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/netip"
 	"reflect"
@@ -228,4 +229,44 @@ func TestManyNextHopsAreSummedUpOnlyInTables(t *testing.T) {
 	state = closLeaf(t, 8)
 	expect(render(t, state, "route", false), 1, "!next hops")
 	expect(render(t, state, "frr", false), 8, "!next hops")
+}
+
+// A view may fetch several times, and the daemon may stop between any two.
+func TestAViewThatCannotFetchAPartFailsWithNothingWritten(t *testing.T) {
+	const localSID = "{prefix: 192.0.2.0/25, start-sid: 78, algorithm: prefix-sid-algorithm-shortest-path}"
+	r := simulate(t, "protocol: isis ospfv2\nlinks: [r1 r2]",
+		[3]string{"r1", protocolPath + "[type=isis][name=main]/isis/redistribute/source", "{protocol: kernel}"},
+		[3]string{"r1", "/routing/segment-routing/sr-mpls/bindings/local-prefix-sid/local-prefix-sid", localSID},
+	).Router("r1")
+	errStopped := errors.New("stopped")
+
+	for _, view := range show.Views {
+		for failing := 1; ; failing++ {
+			fetches := 0
+			source := r.Source()
+			fetch := source.Tables
+			source.Tables = func(state *router.State, selection rib.Selection) error {
+				fetches++
+				if fetches == failing {
+					return errStopped
+				}
+				return fetch(state, selection)
+			}
+			state := r.Reading()
+			state.ReadFrom(source)
+
+			var out bytes.Buffer
+			err := show.Render(&out, state, show.Request{View: view.Name})
+			if fetches < failing {
+				must(t, err)
+				break
+			}
+			if strings.HasSuffix(view.Name, " neighbors") {
+				t.Errorf("show %s waits for the RIB, of which it shows nothing", view.Name)
+			}
+			if !errors.Is(err, errStopped) || out.Len() > 0 {
+				t.Errorf("show %s, when fetch %d fails, returns %v and writes\n%s", view.Name, failing, err, &out)
+			}
+		}
+	}
 }

@@ -73,6 +73,10 @@ func Render(w io.Writer, state *router.State, request Request) error {
 		return fmt.Errorf("the daemon has no view %q", request.View)
 	}
 	r, refusal := Views[at].build(state, request.Args)
+	var footer inactiveList
+	if !request.JSON && refusal == nil {
+		footer = Views[at].inactiveFooter(state)
+	}
 	if err := cmp.Or(state.Err(), refusal); err != nil {
 		return err
 	}
@@ -80,7 +84,7 @@ func Render(w io.Writer, state *router.State, request Request) error {
 	out := bufio.NewWriterSize(w, bufferSize)
 	if !request.JSON {
 		r.writeText(out)
-		Views[at].writeInactiveFooter(out, state)
+		footer.writeFooter(out)
 		return out.Flush()
 	}
 	if err := r.writeJSON(out); err != nil {

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srv6"
@@ -23,7 +24,7 @@ func leads(pool *srmpls.Pool, locators ...string) map[string]netip.Prefix {
 		}
 		up := []srv6.Adjacency{{Exit: inet.Exit{Interface: "eth0"}}}
 		var a Allocator
-		a.Update(time.Time{}, pool, &srv6.Config{Locators: []srv6.Locator{locator}}, nil, up)
+		a.Update(time.Time{}, pool, &srv6.Config{Locators: []srv6.Locator{locator}}, &iface.Inventory{}, up)
 		_, found[prefix] = a.Local.SIDs[0].Lead()
 	}
 	return found

@@ -345,8 +345,17 @@ func (d *decisionProcess) decide() derivedState {
 
 // runExternalStage calculates the external routes (RFC 2328 16.4), and the discard routes that follow from them.
 func (d *decisionProcess) runExternalStage(changed scale) {
+	if changed >= internalRoutesChanged {
+		// An old discard route would hide a new internal route to its prefix, which a forwarding address may need.
+		d.placeExternalDiscards()
+	}
 	d.placeExternals(changed)
 	d.network.Compute()
+	d.placeExternalDiscards()
+}
+
+// placeExternalDiscards brings the discard routes of all the NSSAs' external ranges up to date.
+func (d *decisionProcess) placeExternalDiscards() {
 	discards := placement{}
 	for _, g := range d.areas {
 		d.placeExternalRangeDiscards(discards, g)

@@ -117,7 +117,8 @@ func (p *Plane) reconcile(r *reading) {
 	err := r.err
 	p.table.dumpFailed = err != nil
 	if err == nil {
-		err = p.table.reconcileWith(p.table.bringUpToDate(r, written), stale)
+		heardAll := !r.soughtRivals && !p.missedConflict.Load()
+		err = p.table.reconcileWith(p.table.bringUpToDate(r, written, heardAll), stale, p.applySwitchOvers)
 	}
 	if err != nil {
 		p.log.Error("cannot read the kernel's routes", "error", err)
@@ -125,15 +126,17 @@ func (p *Plane) reconcile(r *reading) {
 }
 
 // bringUpToDate returns the routes of a reading as they are after the writes that were made since it began.
-func (t *table) bringUpToDate(r *reading, written []dumpedRoute) []dumpedRoute {
+// heardAll says that no notification has been lost.
+func (t *table) bringUpToDate(r *reading, written []dumpedRoute, heardAll bool) []dumpedRoute {
 	for _, w := range written {
 		r.set(w.slot, w.forwarding)
 	}
 
-	// A dump loses its place when the table changes, and may pass over routes that are there. To create one of those
-	// would fail, so they are replaced. That is safe only if we would have heard of another's route in the slot.
-	if len(written) > 0 && !r.soughtRivals {
-		for _, e := range t.entries {
+	// A dump loses its place when the table changes, and may pass over routes that are there: in IPv4 those of a prefix
+	// that we write, and in IPv6 any, whoever writes. To create one of those would fail, so they are replaced. That is
+	// safe only if we would have heard of another's route in the slot.
+	for _, e := range t.entries {
+		if heardAll && (len(written) > 0 || e.Prefix.Addr().Is6()) {
 			r.doubtIfMissing(primarySlot(e.Destination), &e.primary)
 			r.doubtIfMissing(standbySlot(e.Destination), &e.standby)
 		}

@@ -10,9 +10,12 @@ import (
 	"testing/synctest"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 const dumpTime = time.Second
@@ -117,4 +120,90 @@ func TestOnlyAnEventOnALinkInUseHasATableRead(t *testing.T) {
 			t.Errorf("after an event on a neighbour's link it has read our routes %d times", own)
 		}
 	})
+}
+
+// The kernel passes over IPv6 routes when any program changes the table during a dump.
+func TestARouteThatAReadingMissesIsStillOurs(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		skipped := prefix("fd00:1::/64")
+		k := &slowKernel{fakeKernel: kernelWithMPLS(), passOver: skipped}
+		p, stop := runSlow(t, k)
+		defer stop()
+		route := change(skipped)
+		route.Route.Special = rib.Blackhole
+		p.Update([]rib.Change{route})
+		p.recheck()
+		time.Sleep(2 * dumpTime)
+		if notes := p.Status(t.Context()).Notes; len(notes) > 0 {
+			t.Errorf("the notes are %v", notes)
+		}
+
+		p.Update([]rib.Change{{Destination: skipped}})
+		p.Flush(t.Context())
+		k.expect(t, "after the withdrawal")
+	})
+}
+
+// Notifications are lost after the reading has begun, and with them that of a route in the place of ours.
+func TestAReadingOverwritesNoRouteThatWasNotHeardOf(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		taken := prefix("10.1.0.0/16")
+		k := &slowKernel{fakeKernel: kernelWithMPLS(), passOver: taken}
+		p, stop := runSlow(t, k)
+		defer stop()
+		p.Update([]rib.Change{change(taken, via("10.0.1.1"))})
+		p.recheck()
+		time.Sleep(dumpTime / 2)
+
+		theirs := forwarding{protocol: unix.RTPROT_STATIC, special: rib.Blackhole}
+		k.write([]write{{slot: primarySlot(taken), forwarding: theirs, operation: replace}})
+		p.noteMissed()
+		p.Update([]rib.Change{change(prefix("10.2.0.0/16"), via("10.0.1.1"))})
+		time.Sleep(3 * dumpTime)
+		if got := k.snapshot()[primarySlot(taken)].protocol; got != theirs.protocol {
+			t.Errorf("the route has protocol %d", got)
+		}
+	})
+}
+
+// watchedKernel calls a function before each batch of writes.
+type watchedKernel struct {
+	*fakeKernel
+	beforeWrite func()
+}
+
+func (k *watchedKernel) write(writes []write) {
+	k.beforeWrite()
+	k.fakeKernel.write(writes)
+}
+
+func TestASwitchOverDoesNotWaitForLostRoutesToBePutBack(t *testing.T) {
+	const routes = 8 * chunkSize
+	k := &watchedKernel{fakeKernel: kernelWithMPLS(), beforeWrite: func() {}}
+	p, err := newPlane(k, k.id, slog.New(slog.DiscardHandler))
+	if err != nil {
+		t.Fatal(err)
+	}
+	primary, repair := via("10.0.1.1"), via("10.0.1.2")
+	p.table.adjacencyUp(*primary.Exit)
+	p.table.adjacencyUp(*repair.Exit)
+	changes := block(0, routes, primary)
+	changes[0].Route.Repairs = []rib.Repair{{Via: []rib.NextHop{repair}}}
+	p.table.apply(changes)
+	clear(k.routes)
+
+	k.writes = 0
+	k.beforeWrite = func() {
+		k.beforeWrite = func() {}
+		p.SwitchOver(dataplane.LivenessChange{Failures: []inet.Exit{*primary.Exit}}, func() {})
+	}
+	p.reconcile(p.read(false, false))
+	for _, c := range changes {
+		if hops := k.primary(c.Destination).nextHops; !sameHops(hops, []rib.NextHop{repair}, false) {
+			t.Fatalf("%v has not taken its repair", c.Destination)
+		}
+	}
+	if inVain := k.writes - routes; inVain > chunkSize {
+		t.Errorf("%d routes were put back before the switch-over", inVain)
+	}
 }

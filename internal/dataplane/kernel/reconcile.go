@@ -23,12 +23,12 @@ func (t *table) reconcile(stale stalePolicy) error {
 		t.dumpFailed = true
 		return err
 	}
-	return t.reconcileWith(found, stale)
+	return t.reconcileWith(found, stale, func() {})
 }
 
 // reconcileWith is given the routes of ours that the kernel has now. It finds out afresh what the kernel can do,
-// and writes what differs.
-func (t *table) reconcileWith(found []dumpedRoute, stale stalePolicy) error {
+// and writes what differs. It calls pause every few hundred routes, which may switch over.
+func (t *table) reconcileWith(found []dumpedRoute, stale stalePolicy, pause func()) error {
 	t.switchesLabels = t.kernel.hasMPLS()
 	t.pushesLabels = t.switchesLabels // until a write shows otherwise
 	t.hasSRv6 = nil
@@ -41,7 +41,13 @@ func (t *table) reconcileWith(found []dumpedRoute, stale stalePolicy) error {
 	t.adopt(found, stale)
 	t.listNamers()
 
+	visited := 0
 	for _, e := range t.entries {
+		if visited%chunkSize == 0 {
+			t.flush()
+			pause()
+		}
+		visited++
 		if e.route != nil || stale == removeStale {
 			t.stagePrimary(e)
 			t.stageStandby(e)
@@ -65,22 +71,38 @@ func (t *table) adopt(found []dumpedRoute, stale stalePolicy) {
 	}
 	maps.DeleteFunc(t.failed, func(s slot, _ error) bool { return !t.wants(s.Destination) || !s.usedBySegue() })
 
-	copies := make(map[slot]int32, len(found))
-	for _, route := range found {
-		copies[route.slot]++
-	}
+	contested := t.fillSlots(found)
 	// A removal that names no object takes the first route of its protocol, so they must go in the kernel's order.
 	for _, route := range found {
-		s, f := route.slot, route.forwarding
-		switch {
-		case copies[s] > 1:
-			t.batch = append(t.batch, removal(s, f))
-		case s.usedBySegue():
-			*t.entry(s.Destination).installed(s) = f
-		case stale == removeStale || t.wants(s.Destination):
-			t.batch = append(t.batch, removal(s, f))
+		s := route.slot
+		unwanted := !s.usedBySegue() && (stale == removeStale || t.wants(s.Destination))
+		if contested[s] || unwanted {
+			t.batch = append(t.batch, removal(s, route.forwarding))
 		}
 	}
+}
+
+// fillSlots gives the entries, whose slots are empty, the routes of a dump. It returns the slots that have more
+// than one, and leaves those empty.
+func (t *table) fillSlots(found []dumpedRoute) (contested map[slot]bool) {
+	contested = map[slot]bool{}
+	unused := map[slot]bool{} // those that have been found, and that no entry stands for
+	for _, route := range found {
+		s := route.slot
+		if !s.usedBySegue() {
+			contested[s] = unused[s]
+			unused[s] = true
+			continue
+		}
+		have := t.entry(s.Destination).installed(s)
+		if have.present() || contested[s] {
+			contested[s] = true
+			*have = forwarding{}
+		} else {
+			*have = route.forwarding
+		}
+	}
+	return contested
 }
 
 // removeAll takes every route of ours out of the kernel's table.

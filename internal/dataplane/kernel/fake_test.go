@@ -91,6 +91,7 @@ func (k *fakeKernel) close()             { close(k.closed) }
 func (k *fakeKernel) retireGroup(objectID) bool                  { return false }
 func (k *fakeKernel) replaceGroup(objectID, []rib.NextHop) error { return unix.EOPNOTSUPP }
 func (k *fakeKernel) keepOnlyGroups(map[objectID]bool)           {}
+func (k *fakeKernel) needsTidying() bool                         { return false }
 func (k *fakeKernel) walkLength() int                            { return 0 }
 
 func (k *fakeKernel) snapshot() map[slot]forwarding {

@@ -26,6 +26,9 @@ const (
 	lastObject           = firstObject + 4095
 )
 
+// tidyAfter is how many objects are made before the unused ones are looked for. It leaves IDs for the meantime.
+const tidyAfter = 1024
+
 var errNoGateway = errors.New("the kernel has refused a next-hop object")
 
 func (id objectID) inOurRange() bool { return id >= firstObject && id <= lastObject }
@@ -44,6 +47,7 @@ type objects struct {
 	byKey   map[string]objectID  // those that new routes and groups get; zero where the kernel has refused to make one
 	purpose map[objectID]purpose // of the groups
 	next    objectID             // no lower ID may be given out
+	made    int                  // since the unused ones were last deleted
 }
 
 // purpose is what an object is for. Primary and standby routes never share a group, since they do not move together.
@@ -149,6 +153,7 @@ func (k *netlinkKernel) createObject(use purpose, hops []rib.NextHop) objectID {
 	if err := k.writer.request(b.data); err != nil {
 		return 0
 	}
+	k.objects.made++
 	k.objects.found[id] = made
 	k.objects.purpose[id] = use
 	return id
@@ -190,6 +195,8 @@ func (k *netlinkKernel) keepOnlyGroups(named map[objectID]bool) {
 	}
 }
 
+func (k *netlinkKernel) needsTidying() bool { return k.objects.made >= tidyAfter }
+
 // refreshObjects reads the objects again. It is called when one turns out to be gone, since others may be too, or
 // may have lost members. No ID is given out anew, because the table may still believe that a route names it.
 func (k *netlinkKernel) refreshObjects() {
@@ -197,6 +204,7 @@ func (k *netlinkKernel) refreshObjects() {
 	if err := k.readObjects(); err == nil && before.byKey != nil && k.objects.found != nil {
 		k.objects.index(before.purpose)
 		k.objects.next = before.next
+		k.objects.made = before.made
 	}
 }
 

@@ -42,6 +42,10 @@ func (p *Plane) serve(ctx context.Context) {
 		if p.table.incomplete() && p.reading == nil {
 			retry.start(retryDelay)
 		}
+		// After a dump has failed, the retry sets the pace.
+		if p.kernel.needsTidying() && p.reading == nil && !p.table.dumpFailed {
+			recheck.start(settleDelay)
+		}
 		// A reading that is under way may be older than whatever calls for another.
 		recheckDue := recheck
 		if p.reading != nil {

@@ -31,6 +31,8 @@ type kernel interface {
 	replaceGroup(objectID, []rib.NextHop) error
 	// keepOnlyGroups deletes our groups but for these.
 	keepOnlyGroups(map[objectID]bool)
+	// needsTidying reports whether so many objects have been made that resolve should free the IDs of unused ones.
+	needsTidying() bool
 	// walkLength is about how many IPv4 routes the kernel visits when it walks all its tables.
 	walkLength() int
 	// hasMPLS reports whether there is a label table.

@@ -348,3 +348,21 @@ func TestTwoRoutersWithOneID(t *testing.T) {
 	}
 	l.Reaches("r4", "r3")
 }
+
+// The daemon is frozen until its adjacency has expired, so it withdraws its route before it has found the other.
+func TestAWithdrawalSparesAnUnheardIPv6Route(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, noLabels+"every-link: {isis: {hello-interval: {value: 1}}}\nlinks: [r1 r2]")
+	l.Reaches("r1", "r2")
+	l.Run("r1", "segue set", isis+"/redistribute", "{source: {protocol: kernel}}")
+	l.Expect("r1", "ip -6 route", `^fd00::2 `)
+
+	thaw := freeze(t, l)
+	overflowNetlink(t, l, routeChurn)
+	l.Run("r1", "ip -6 route append fd00::2/128 via fe80::99 dev to-r2 proto static metric 20")
+	l.Expect("r2", "segue show isis neighbors", `! up `)
+	l.Must(l.Stop(os.Kill, "r2"))
+	thaw()
+	l.Expect("r1", "ip -6 route", `!fe80::ff:`)
+	l.Expect("r1", "ip -6 route", `^fd00::2 via fe80::99 .* static`)
+}

@@ -116,6 +116,7 @@ func TestARouteInAGroupGivesWayToAnothers(t *testing.T) {
 			exit := inet.Exit{Index: planetest.ExitA.Index, Gateway: netip.MustParseAddr(gateway)}
 			change := planetest.Route(fmt.Sprintf("fd09::%x/128", i+1), exit)
 			change.Route.Owner = &igp.Owner{Protocol: igp.Static}
+			change.Sharers = largeTable
 			changes = append(changes, change)
 		}
 		d.Install(changes...)

@@ -32,6 +32,16 @@ func removal(s slot, f forwarding) write {
 	return write{slot: s, forwarding: forwarding{protocol: f.protocol, object: f.object}, operation: remove}
 }
 
+// withdrawal is removal for a route whose content is known. IPv6 merges another program's route into ours as one more
+// next hop, perhaps before we have heard of it, so there ours are named, and only they go.
+func withdrawal(s slot, f forwarding) write {
+	w := removal(s, f)
+	if s.Prefix.Addr().Is6() && f.object == 0 && !f.unknown {
+		w.nextHops = f.nextHops
+	}
+	return w
+}
+
 func (t *table) stagePrimary(e *entry) {
 	e.lostNextHop = e.route != nil && !t.alive.Intact(e.route)
 	t.stage(e, primarySlot(e.Destination))
@@ -53,7 +63,7 @@ func (t *table) stage(e *entry, s slot) {
 	case intent == install && !want.satisfiedBy(*have, s.IsLabel()):
 		t.stageInstall(e, s, replace, &want)
 	case intent == leaveEmpty && have.present():
-		t.batch = append(t.batch, removal(s, *have))
+		t.batch = append(t.batch, withdrawal(s, *have))
 		*have = forwarding{}
 	case len(t.failed) > 0:
 		delete(t.failed, s) // no write is needed, so an earlier refusal no longer matters

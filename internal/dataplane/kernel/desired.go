@@ -20,7 +20,7 @@ const (
 const (
 	// smallTable is the most routes that do without next-hop groups. They would gain nothing, and read less well.
 	smallTable = 256
-	// crowd is the fewest prefixes that must share a route with repairs for it to name a group.
+	// crowd is the fewest prefixes that must share an IPv6 route, or one with repairs, for it to name a group.
 	crowd = 16
 )
 
@@ -40,7 +40,8 @@ func (t *table) prefersGroup(e *entry) bool {
 	if len(t.entries) <= smallTable || !t.isMain || e.IsLabel() {
 		return false
 	}
-	return e.inCrowd || len(e.route.Repairs) == 0 && !e.route.RepairsPending
+	// "ip -6 route" gives a route that names a group two lines, so only a crowd is worth that.
+	return e.inCrowd || e.Prefix.Addr().Is4() && len(e.route.Repairs) == 0 && !e.route.RepairsPending
 }
 
 // desired returns what the kernel should have in one slot of a route, which is nil if none is wanted. The

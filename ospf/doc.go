@@ -90,6 +90,7 @@
 // The decision process:
 //
 //	job.go            what passes between the two halves             16.7, RFC 8405
+//	apply.go          taking a job's changes into the graphs
 //	decision.go       the steps of the calculation                   16
 //	reduce.go         from LSAs to nodes, links and prefixes         16.1, 16.2, RFC 6860 2.2.2.2
 //	reduce_decode.go  reading LSAs of every format                   RFC 7684, RFC 8362 6

@@ -137,7 +137,8 @@ func TestARegisteredProtocolNeedsNothingElse(t *testing.T) {
 		t.Errorf("its neighbour is called %q", name)
 	}
 	isRoute := func(e rib.Entry) bool {
-		return e.Active && e.Destination == route.Destination && e.Attributes == route.Attributes && rib.Identical(e.NextHops, route.NextHops)
+		same := e.Destination == route.Destination && e.Attributes == route.Attributes
+		return e.Active && same && rib.Identical(e.NextHops, route.NextHops)
 	}
 	if !slices.ContainsFunc(state.RIB.Routes, isRoute) {
 		t.Error("the RIB does not show its route")

@@ -128,7 +128,8 @@ func TestRoutesThatMoveTogetherKeepTheirGroup(t *testing.T) {
 	done := make(chan struct{})
 	defer close(done)
 	l.Must(l.In("r1", func() error {
-		return netlink.RouteSubscribeWithOptions(updates, done, netlink.RouteSubscribeOptions{ReceiveBufferSize: 8 << 20, ReceiveBufferForceSize: true})
+		roomy := netlink.RouteSubscribeOptions{ReceiveBufferSize: 8 << 20, ReceiveBufferForceSize: true}
+		return netlink.RouteSubscribeWithOptions(updates, done, roomy)
 	}))
 	setMetric("15", "r2")
 	if after := groups(); after != before {

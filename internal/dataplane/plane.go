@@ -90,6 +90,8 @@ type Status struct {
 	Writes clock.Effort
 	// SwitchOvers counts the calls of SwitchOver that took a next hop away from some route.
 	SwitchOvers uint64
+	// Interference is what other programs have done to the plane's routes.
+	Interference rib.Interference
 	// Panics counts the failures that the plane has recovered from, by the name of the part that failed.
 	Panics map[string]uint64
 }

@@ -2,5 +2,6 @@
 //
 //	sysctl.go         the settings under /proc/sys
 //	subscription.go   the notifications of rtnetlink(7)
+//	routeprotocol.go  the numbers that mark each program's routes
 //	socket.go         buffers and filters, for any socket
 package linux

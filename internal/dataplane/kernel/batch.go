@@ -20,7 +20,8 @@ type write struct {
 	slot
 	forwarding
 	operation operation
-	scope     uint8 // of a labelled IPv4 route; see scope.go
+	purpose   purpose // whether it installs a primary or a standby
+	scope     uint8   // of a labelled IPv4 route; see scope.go
 	err       error
 	// entry is to learn of the object that the write has named. It is nil in a removal.
 	entry *entry
@@ -44,37 +45,73 @@ func withdrawal(s slot, f forwarding) write {
 
 func (t *table) stagePrimary(e *entry) {
 	e.lostNextHop = e.route != nil && !t.alive.Intact(e.route)
-	t.stage(e, primarySlot(e.Destination))
+	t.stage(e, primaryGroup)
 }
 
 func (t *table) stageStandby(e *entry) {
 	if !e.IsLabel() {
-		t.stage(e, standbySlot(e.Destination))
+		t.stage(e, standbyGroup)
 	}
 }
 
 // stage adds to the batch the write, if any, that gives a slot its desired content. It records the write as
 // done, and flush corrects that if the kernel refuses it.
-func (t *table) stage(e *entry, s slot) {
-	want, intent := t.desiredOf(e, s)
-	switch have := e.installed(s); {
+func (t *table) stage(e *entry, which purpose) {
+	want, intent := t.desiredOf(e, which)
+	switch have := e.slotContent(which); {
+	case intent == install && which == primaryGroup && e.metric != t.metricOf(e):
+		t.stageRelocation(e, &want)
 	case intent == install && !have.present():
-		t.stageInstall(e, s, create, &want)
-	case intent == install && !want.satisfiedBy(*have, s.IsLabel()):
-		t.stageInstall(e, s, replace, &want)
+		t.stageInstall(e, which, create, &want)
+	case intent == install && !want.satisfiedBy(*have, e.IsLabel()):
+		t.stageInstall(e, which, replace, &want)
 	case intent == leaveEmpty && have.present():
-		t.batch = append(t.batch, withdrawal(s, *have))
-		*have = forwarding{}
+		t.stageWithdrawal(e, which)
 	case len(t.failed) > 0:
-		delete(t.failed, s) // no write is needed, so an earlier refusal no longer matters
+		delete(t.failed, e.slotFor(which)) // no write is needed, so an earlier refusal no longer matters
 	}
 }
 
-func (t *table) stageInstall(e *entry, s slot, op operation, want *forwarding) {
-	have := e.installed(s)
-	t.batch = append(t.batch, write{slot: s, forwarding: *want, operation: op, scope: t.scopeFor(e, want), entry: e})
+func (t *table) stageInstall(e *entry, which purpose, op operation, want *forwarding) {
+	have := e.slotContent(which)
+	t.batch = append(t.batch, write{
+		slot: e.slotFor(which), forwarding: *want, operation: op, purpose: which, scope: t.scopeFor(e, want), entry: e,
+	})
 	want.object = have.object // until the kernel has taken the write
 	*have = *want
+}
+
+// stageWithdrawal empties a slot, if it has a route.
+func (t *table) stageWithdrawal(e *entry, which purpose) {
+	if have := e.slotContent(which); have.present() {
+		t.batch = append(t.batch, withdrawal(e.slotFor(which), *have))
+		*have = forwarding{}
+	}
+}
+
+// stageRelocation gives an entry the slots of another metric. The new primary is in the kernel before the old
+// routes leave it, and the old standby leaves first, so that packets always have a route and never take the repair.
+func (t *table) stageRelocation(e *entry, want *forwarding) {
+	old := *e
+	delete(t.failed, old.slotFor(primaryGroup))
+	delete(t.failed, old.slotFor(standbyGroup))
+	e.metric = t.metricOf(e)
+	e.primary = forwarding{}
+	e.standby = forwarding{}
+
+	hadStandby := old.standby.present()
+	op := create
+	if hadStandby && e.slotFor(primaryGroup) == old.slotFor(standbyGroup) {
+		op = replace
+		e.primary = old.standby
+		old.standby = forwarding{}
+	}
+	t.stageInstall(e, primaryGroup, op, want)
+	t.stageWithdrawal(&old, standbyGroup)
+	t.stageWithdrawal(&old, primaryGroup)
+	if hadStandby {
+		t.stageStandby(e)
+	}
 }
 
 // scopeFor returns the scope of a labelled IPv4 route, and the usual one for any other.
@@ -95,22 +132,22 @@ func (t *table) flushIfFull() {
 // flush sends the batch to the kernel, and records which writes were refused.
 func (t *table) flush() {
 	t.kernel.write(t.batch)
+	t.nameLabelHolders()
 
-	var withoutLabels []slot
-	var newlyRefused []write
+	var withoutLabels, newlyRefused []write
 	for i := range t.batch {
 		w := &t.batch[i]
 		if w.succeeded() {
 			delete(t.failed, w.slot)
 			if w.entry != nil {
-				t.noteGroup(w.entry, w.slot, w.object)
+				t.noteGroup(w.entry, w.purpose, w.object)
 			}
 			continue
 		}
 		t.undo(w)
 		if w.lacksLabelPush() {
 			t.pushesLabels = false
-			withoutLabels = append(withoutLabels, w.slot)
+			withoutLabels = append(withoutLabels, *w)
 			continue
 		}
 		// A link that has just gone down is about to be routed around, and is not worth a warning.
@@ -123,14 +160,10 @@ func (t *table) flush() {
 	clear(t.batch)
 	t.batch = t.batch[:0]
 
-	if len(newlyRefused) > 0 {
-		first := newlyRefused[0]
-		t.log.Warn("the kernel refused routes, which will be tried again",
-			"count", len(newlyRefused), "first", first.Destination, "reason", explain(first.err))
-	}
+	t.warnOfRefusals(newlyRefused)
 	if len(withoutLabels) > 0 {
-		for _, s := range withoutLabels {
-			t.stage(t.entry(s.Destination), s)
+		for _, w := range withoutLabels {
+			t.stage(t.entry(w.Destination), w.purpose)
 		}
 		t.flush()
 	}
@@ -148,10 +181,11 @@ func (w *write) lacksLabelPush() bool {
 
 // undo corrects what stage recorded, for a write that the kernel refused.
 func (t *table) undo(w *write) {
-	if !w.usedBySegue() {
+	e := t.entries[w.Destination]
+	if e == nil || !e.hasSlot(w.slot) {
 		return
 	}
-	have := t.entry(w.Destination).installed(w.slot)
+	have := e.installed(w.slot)
 	switch w.operation {
 	case create:
 		*have = forwarding{}
@@ -162,10 +196,12 @@ func (t *table) undo(w *write) {
 	}
 }
 
+const placeTaken = "another program's route is in its place"
+
 // explain puts the kernel's refusal into an operator's words.
 func explain(err error) string {
 	if errors.Is(err, unix.EEXIST) {
-		return "another program's route is in its place"
+		return placeTaken
 	}
 	return err.Error()
 }

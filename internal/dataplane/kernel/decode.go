@@ -64,8 +64,11 @@ func parseRoute(data []byte, table dataplane.TableID) (s slot, f forwarding, ok 
 
 	body := data[unix.SizeofRtMsg:]
 	f.nextHops = []rib.NextHop{parseNextHop(0, header.Flags, body)}
+	var found extras
 	for kind, value := range attributes(body) {
 		switch kind {
+		case unix.RTA_PREFSRC:
+			found.source, _ = netip.AddrFromSlice(value)
 		case attrNextHopID:
 			f.object = objectID(native.Uint32(value))
 			f.shared = true
@@ -74,7 +77,10 @@ func parseRoute(data []byte, table dataplane.TableID) (s slot, f forwarding, ok 
 		}
 	}
 	if encapType, settings := findEncap(body); encapType == nl.LWTUNNEL_ENCAP_SEG6_LOCAL {
-		f.action = unique.Make(parseAction(settings))
+		found.action = parseAction(settings)
+	}
+	if found != (extras{}) {
+		f.extras = unique.Make(found)
 	}
 
 	// A route that ends at this router has an interface in the kernel, but no next hops in the RIB.

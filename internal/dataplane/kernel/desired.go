@@ -6,6 +6,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // intent is what should become of a slot.
@@ -25,8 +26,8 @@ const (
 )
 
 // desiredOf is desired for an entry. It also decides whether the slot may name a next-hop group.
-func (t *table) desiredOf(e *entry, s slot) (forwarding, intent) {
-	f, intent := t.desired(e.route, s)
+func (t *table) desiredOf(e *entry, which purpose) (forwarding, intent) {
+	f, intent := t.desired(e.route, which)
 	f.shared = intent == install && t.prefersGroup(e) && fitsObject(f.nextHops)
 	return f, intent
 }
@@ -37,7 +38,7 @@ func (t *table) desiredOf(e *entry, s slot) (forwarding, intent) {
 // at once. It deletes groups one by one, and walks the table for each. Of the routes with repairs, we therefore keep
 // the few that lead to routers and links, and so to BGP's next hops, out of groups.
 func (t *table) prefersGroup(e *entry) bool {
-	if len(t.entries) <= smallTable || !t.isMain || e.IsLabel() {
+	if len(t.entries) <= smallTable || !t.isMain || e.IsLabel() || t.appearance.NoGroups {
 		return false
 	}
 	// "ip -6 route" gives a route that names a group two lines, so only a crowd is worth that.
@@ -46,17 +47,19 @@ func (t *table) prefersGroup(e *entry) bool {
 
 // desired returns what the kernel should have in one slot of a route, which is nil if none is wanted. The
 // content matters only if the intent is install.
-func (t *table) desired(route *rib.Route, s slot) (forwarding, intent) {
+func (t *table) desired(route *rib.Route, which purpose) (forwarding, intent) {
 	if route == nil || t.belongsToMainTable(route) {
 		return forwarding{}, leaveEmpty
 	}
-	f := forwarding{protocol: protocolNumber(route.Owner.Protocol), special: route.Special}
+	f := forwarding{protocol: protocolNumber(route.Owner.Protocol, &t.appearance), special: route.Special}
 	if route.SID != nil {
-		f.action = unique.Make(actionOf(route))
+		f.extras = unique.Make(extras{action: actionOf(route)})
+	} else if len(route.NextHops) > 0 && !route.IsLabel() {
+		f.extras = t.sources[inet.FamilyOf(route.Prefix.Addr())]
 	}
 
 	switch {
-	case !s.isStandby():
+	case which == primaryGroup:
 		f.nextHops = t.alive.Forwarding(route)
 		if len(f.nextHops) == 0 && !route.Local {
 			return f, leaveAsItIs
@@ -69,7 +72,7 @@ func (t *table) desired(route *rib.Route, s slot) (forwarding, intent) {
 			return f, leaveEmpty
 		}
 	}
-	return t.limitToFeatures(route, s, f)
+	return t.limitToFeatures(route, which, f)
 }
 
 // belongsToMainTable reports whether a route is a label or a local SID that was given to another table.
@@ -78,13 +81,13 @@ func (t *table) belongsToMainTable(route *rib.Route) bool {
 }
 
 // limitToFeatures leaves out the SIDs and the labels that this kernel cannot handle.
-func (t *table) limitToFeatures(route *rib.Route, s slot, f forwarding) (forwarding, intent) {
+func (t *table) limitToFeatures(route *rib.Route, which purpose, f forwarding) (forwarding, intent) {
 	if f.needsSRv6() && !t.supportsSRv6() {
 		switch {
 		case route.SID != nil && route.SID.Structure.Function == 0:
 			// This SID covers its whole locator, and so stands in the place of the locator's discard route.
 			return forwarding{protocol: f.protocol, special: rib.Blackhole}, install
-		case route.SID != nil || s.isStandby():
+		case route.SID != nil || which == standbyGroup:
 			return f, leaveEmpty
 		case route.Detour != rib.Steered || !t.alive.Intact(route):
 			return f, leaveAsItIs // without its SIDs the packet would not get round the failure
@@ -94,17 +97,17 @@ func (t *table) limitToFeatures(route *rib.Route, s slot, f forwarding) (forward
 		f.nextHops = t.plainHops.of(f.nextHops)
 	}
 
-	if t.supportsLabels(s.IsLabel(), f.nextHops) {
+	if t.supportsLabels(route.IsLabel(), f.nextHops) {
 		return f, install
 	}
 	t.warnOfMPLS()
 	switch {
-	case s.IsLabel():
+	case route.IsLabel():
 		return f, leaveEmpty
 	case !route.NeedsLabels(f.nextHops):
 		f.nextHops = t.plainHops.of(f.nextHops)
 		return f, install
-	case s.isStandby():
+	case which == standbyGroup:
 		return f, leaveEmpty
 	}
 	return f, leaveAsItIs

@@ -19,6 +19,9 @@
 // reads our own routes back while writes go on.
 //
 //	plane.go, run.go   the interface, and the goroutine that serves it
+//	planes.go          all the planes of a daemon, and the protocol numbers that the next run must look for
+//	appearance.go      the routes' protocol number, preferred source and metric, and changing those
+//	interference.go    reporting routes that others delete, and labels that they hold
 //	status.go          saying how the kernel differs from the RIB
 //	recover.go         going on after a panic
 //	watch.go           sorting the kernel's notifications; filter.go says which it sends

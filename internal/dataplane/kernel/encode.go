@@ -54,6 +54,9 @@ func (e *encoder) putRoute(w *write, sequence uint32) {
 		e.putAddress(unix.RTA_DST, w.Prefix.Addr())
 		e.putUint32(unix.RTA_PRIORITY, w.metric)
 	}
+	if w.hasSource() && w.operation != remove {
+		e.putAddress(unix.RTA_PREFSRC, w.extras.Value().source)
+	}
 	if w.namesNextHops() {
 		e.putNextHops(w)
 	}
@@ -145,7 +148,7 @@ func (e *encoder) putNextHops(w *write) {
 func (e *encoder) putLocalDelivery(w *write) {
 	device := uint32(loopbackIndex)
 	if w.hasAction() {
-		e.putAction(w.action.Value())
+		e.putAction(w.extras.Value().action)
 		if w.special == rib.Ordinary {
 			device = e.sidDevice
 		}

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"net/netip"
 	"slices"
 	"unique"
 
@@ -8,10 +9,10 @@ import (
 )
 
 const (
-	// primaryMetric is the kernel metric of our IP routes. It is fixed, so that a new IGP metric alone changes
-	// nothing, and any other change is one atomic replace.
+	// primaryMetric is the kernel metric of our IP routes. Unless the cost is exposed, and added to it, a new IGP
+	// metric alone changes nothing, and any other change is one atomic replace.
 	primaryMetric = 20
-	// standbyMetric is the kernel metric of an IP route's repair, which the kernel turns to on carrier loss.
+	// standbyMetric is that of an IP route's repair, which the kernel turns to on carrier loss. It is always the next.
 	standbyMetric = primaryMetric + 1
 )
 
@@ -22,29 +23,14 @@ type slot struct {
 	tos    uint8  // zero in all of ours
 }
 
-func primarySlot(destination rib.Destination) slot {
-	if destination.IsLabel() {
-		return slot{Destination: destination}
-	}
-	return slot{Destination: destination, metric: primaryMetric}
-}
-
-func standbySlot(destination rib.Destination) slot {
-	return slot{Destination: destination, metric: standbyMetric}
-}
-
-func (s slot) isStandby() bool { return s.metric == standbyMetric }
-
-// usedBySegue reports whether this is the primary or the standby slot of its destination.
-func (s slot) usedBySegue() bool {
-	return s == primarySlot(s.Destination) || s == standbySlot(s.Destination)
-}
+// fitsSegue reports whether a route of ours could be in the slot, with some appearance.
+func (s slot) fitsSegue() bool { return s.IsLabel() || s.tos == 0 && s.metric >= primaryMetric }
 
 // forwarding is the content of a kernel route. The zero value is no route. A label without next hops is
 // popped, and its packet delivered locally.
 type forwarding struct {
 	nextHops []rib.NextHop
-	action   unique.Handle[seg6Action] // zero unless the route is a local SID's
+	extras   unique.Handle[extras] // zero if it has none
 	protocol uint8
 	special  rib.Special
 	unknown  bool     // a write failed, or the route names another program's object, so it matches nothing
@@ -52,9 +38,19 @@ type forwarding struct {
 	object   objectID // the next-hop object that it names in the kernel, or in a message
 }
 
+// extras is what most routes do without, or have in common. It is kept apart so that they stay small.
+type extras struct {
+	action seg6Action // of a local SID's route
+	source netip.Addr // the preferred one, for the host's own packets
+}
+
 func (f forwarding) present() bool { return f.protocol != 0 }
 
-func (f forwarding) hasAction() bool { return f.action != unique.Handle[seg6Action]{} }
+func (f forwarding) hasExtras() bool { return f.extras != unique.Handle[extras]{} }
+
+func (f forwarding) hasAction() bool { return f.hasExtras() && f.extras.Value().action != seg6Action{} }
+
+func (f forwarding) hasSource() bool { return f.hasExtras() && f.extras.Value().source.IsValid() }
 
 func (f forwarding) labelled() bool { return anyLabelled(f.nextHops) }
 
@@ -72,7 +68,7 @@ func (f forwarding) satisfiedBy(have forwarding, isLabel bool) bool {
 	if have.shared && !f.shared {
 		return false
 	}
-	sameKind := f.protocol == have.protocol && f.special == have.special && f.action == have.action
+	sameKind := f.protocol == have.protocol && f.special == have.special && f.extras == have.extras
 	return sameKind && sameHops(f.nextHops, have.nextHops, isLabel)
 }
 
@@ -115,18 +111,43 @@ type entry struct {
 	rib.Destination
 	route            *rib.Route
 	primary, standby forwarding
-	lostNextHop      bool // when the primary was last staged, one of the route's next hops was down
-	inCrowd          bool // many prefixes share the route
+	metric           uint32 // of the primary slot
+	lostNextHop      bool   // when the primary was last staged, one of the route's next hops was down
+	inCrowd          bool   // many prefixes share the route
 	scope            heldScope
 }
 
-// installed returns the content of the entry's primary or standby slot.
-func (e *entry) installed(s slot) *forwarding {
-	if s.isStandby() {
+// slotFor returns the entry's primary or standby slot. A label has no standby.
+func (e *entry) slotFor(which purpose) slot {
+	if which == standbyGroup {
+		return slot{Destination: e.Destination, metric: e.metric + 1}
+	}
+	return slot{Destination: e.Destination, metric: e.metric}
+}
+
+// slotContent returns what the kernel has in that slot.
+func (e *entry) slotContent(which purpose) *forwarding {
+	if which == standbyGroup {
 		return &e.standby
 	}
 	return &e.primary
 }
+
+// hasSlot reports whether a slot of the entry's destination is its primary or its standby.
+func (e *entry) hasSlot(s slot) bool {
+	return s.tos == 0 && (s.metric == e.metric || s.metric == e.metric+1)
+}
+
+// purposeOf says which of the two it is.
+func (e *entry) purposeOf(s slot) purpose {
+	if s.metric == e.metric+1 {
+		return standbyGroup
+	}
+	return primaryGroup
+}
+
+// installed returns the content of one of the entry's slots.
+func (e *entry) installed(s slot) *forwarding { return e.slotContent(e.purposeOf(s)) }
 
 // primaryKnownCurrent is a shortcut that says, without reading any next hop, that the primary slot needs no
 // write. It pays because the RIB sends every protected route twice, the second time with its repairs and the
@@ -135,10 +156,11 @@ func (e *entry) installed(s slot) *forwarding {
 // It relies on one promise, which [dataplane.Plane.Update] asks for: next hops are never changed once they have
 // been handed over. So if the slot was written from the very slice that the route has, it holds those next
 // hops. A false answer is always safe: the slot is then compared in full, and still not written if it is equal.
-func (e *entry) primaryKnownCurrent() bool {
+func (t *table) primaryKnownCurrent(e *entry) bool {
 	// A route that has gained repairs may have to leave its group, though its next hops are the same.
 	if e.route == nil || e.lostNextHop || e.primary.shared {
 		return false
 	}
-	return rib.Identical(e.primary.nextHops, e.route.NextHops) && e.primary.protocol == protocolNumber(e.route.Owner.Protocol)
+	return rib.Identical(e.primary.nextHops, e.route.NextHops) && e.metric == t.metricOf(e) &&
+		e.primary.protocol == protocolNumber(e.route.Owner.Protocol, &t.appearance)
 }

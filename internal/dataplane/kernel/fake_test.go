@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -53,6 +54,7 @@ func (m *machine) connect(id dataplane.TableID) *fakeKernel {
 		notifications:  mailbox.New[syscall.NetlinkMessage](),
 		closed:         make(chan struct{}),
 	}
+	k.claimed.Store(&claim{numbers: numbersOf(rib.Appearance{})})
 	m.connections = append(m.connections, k)
 	return k
 }
@@ -62,6 +64,10 @@ type fakeKernel struct {
 	*machine
 	id     dataplane.TableID
 	routes map[slot]forwarding
+
+	claimed    atomic.Pointer[claim]
+	addresses  []netip.Addr
+	afterWrite func() // if not nil
 
 	switchesLabels, pushesLabels bool
 	noSRv6                       error
@@ -102,15 +108,36 @@ func (k *fakeKernel) snapshot() map[slot]forwarding {
 
 func (k *fakeKernel) dump(bool) (ours []dumpedRoute, err error) {
 	for s, f := range k.snapshot() {
-		if ourProtocol(f.protocol) {
+		if k.claim().owns(f.protocol) {
 			ours = append(ours, dumpedRoute{slot: s, forwarding: f})
 		}
 	}
 	return ours, nil
 }
 
-func (k *fakeKernel) resolve([]dumpedRoute) error        { return nil }
-func (k *fakeKernel) listenFor(dataplane.Interest) error { return nil }
+func (k *fakeKernel) claim() *claim { return k.claimed.Load() }
+
+func (k *fakeKernel) setClaim(c claim) error {
+	k.claimed.Store(&c)
+	return nil
+}
+
+func (k *fakeKernel) hasAddress(address netip.Addr) bool {
+	return slices.Contains(k.addresses, address)
+}
+
+func (k *fakeKernel) labelHolders() map[mpls.Label]uint8 {
+	holders := map[mpls.Label]uint8{}
+	for s, f := range k.snapshot() {
+		if s.IsLabel() {
+			holders[s.Label] = f.protocol
+		}
+	}
+	return holders
+}
+
+func (k *fakeKernel) resolve([]dumpedRoute, func(slot) purpose) error { return nil }
+func (k *fakeKernel) listenFor(dataplane.Interest) error              { return nil }
 
 func (k *fakeKernel) dumpAll(families []uint8, visit func([]byte)) error {
 	for s, f := range k.snapshot() {
@@ -149,6 +176,9 @@ func (k *fakeKernel) write(writes []write) {
 		}
 		writes[i].err = err
 		k.writes++
+		if k.afterWrite != nil {
+			k.afterWrite()
+		}
 	}
 }
 
@@ -177,6 +207,18 @@ func (k *fakeKernel) handle(request syscall.NetlinkMessage) error {
 		}
 	}
 	return nil
+}
+
+// primarySlot and standbySlot return the slots of a destination whose cost is not exposed.
+func primarySlot(destination rib.Destination) slot {
+	if destination.IsLabel() {
+		return slot{Destination: destination}
+	}
+	return slot{Destination: destination, metric: primaryMetric}
+}
+
+func standbySlot(destination rib.Destination) slot {
+	return slot{Destination: destination, metric: standbyMetric}
 }
 
 // primary returns the content of a destination's primary slot.

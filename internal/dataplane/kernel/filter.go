@@ -33,7 +33,7 @@ var (
 // notificationFilter returns the classic BPF program by which the kernel chooses the notifications to send us. It
 // drops those that our writer has caused, those of other tables, and those of other programs' routes that are
 // neither of interest nor at one of our metrics. It may keep more than is needed.
-func notificationFilter(writerPort uint32, table dataplane.TableID, interest dataplane.Interest) []bpf.Instruction {
+func notificationFilter(writerPort uint32, table dataplane.TableID, claim *claim, interest dataplane.Interest) []bpf.Instruction {
 	tableInHeader := uint32(table)
 	if table > 0xff {
 		tableInHeader = unix.RT_TABLE_COMPAT
@@ -46,12 +46,12 @@ func notificationFilter(writerPort uint32, table dataplane.TableID, interest dat
 		load(tableAt, 1), unlessEqual(tableInHeader, dropMessage),
 		load(familyAt, 1), ifEqual(unix.AF_MPLS, keepMessage),
 	)
-	if interest.Others != nil || len(interest.Prefixes) > maxFilteredPrefixes {
+	if claim.anyMetric || interest.Others != nil || len(interest.Prefixes) > maxFilteredPrefixes {
 		return append(program, keepMessage)
 	}
 
 	program = append(program, load(protocolAt, 1)...)
-	for _, protocol := range ourProtocols() {
+	for _, protocol := range claim.numbers {
 		program = append(program, ifEqual(uint32(protocol), keepMessage)...)
 	}
 	program = slices.Concat(program,

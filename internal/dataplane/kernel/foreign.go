@@ -159,7 +159,7 @@ func (f *foreignRoutes) dumpFamilies(interest dataplane.Interest, families ...ui
 	found := newView()
 	err := f.kernel.dumpAll(families, func(message []byte) {
 		s, ok := parseSlot(message, f.table)
-		if !ok || ourProtocol(protocolOf(message)) || !interest.Includes(s.Prefix) {
+		if !ok || f.kernel.claim().owns(protocolOf(message)) || !interest.Includes(s.Prefix) {
 			return
 		}
 		paths, lifetime := parsePaths(s, message)

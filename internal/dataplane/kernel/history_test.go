@@ -84,7 +84,7 @@ func TestChangesAddUpToAFreshStart(t *testing.T) {
 			for _, c := range h.routes {
 				for _, s := range []slot{primarySlot(c.Destination), standbySlot(c.Destination)} {
 					// A route with nowhere to go stays as it was.
-					stuck := c.Route != nil && !s.isStandby() && !want.routes[s].present()
+					stuck := c.Route != nil && s.metric != standbyMetric && !want.routes[s].present()
 					if !stuck && !want.routes[s].satisfiedBy(got.routes[s], s.IsLabel()) {
 						t.Fatalf("seed %d, step %d: %v has %v, not %v", seed, step, s, got.routes[s], want.routes[s])
 					}

@@ -20,8 +20,8 @@ func (n *namers) add(group objectID, e *entry) {
 }
 
 // noteGroup records the group that a write has given one of an entry's routes, which may be none.
-func (t *table) noteGroup(e *entry, s slot, group objectID) {
-	have := e.installed(s)
+func (t *table) noteGroup(e *entry, which purpose, group objectID) {
+	have := e.slotContent(which)
 	if have.object == group {
 		return
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
+	"sync"
+	"sync/atomic"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -32,6 +34,11 @@ type netlinkKernel struct {
 	// Our routes and other programs' are read on connections of their own, so that neither waits for the other.
 	ownReader, foreignReader reader
 
+	// The monitor's filter is made from these. The mutex is held while either is changed.
+	filterMutex sync.Mutex
+	claimed     atomic.Pointer[claim]
+	interest    dataplane.Interest
+
 	out            encoder
 	labelTableSize mpls.Label // as far as we know
 	objects        objects
@@ -39,8 +46,9 @@ type netlinkKernel struct {
 	probedSRv6     bool
 }
 
-func openNetlink(table dataplane.TableID, log *slog.Logger) (*netlinkKernel, error) {
+func openNetlink(table dataplane.TableID, numbers numberSet, log *slog.Logger) (*netlinkKernel, error) {
 	k := &netlinkKernel{log: log, table: table, out: encoder{table: table}, size: openTableSize()}
+	k.claimed.Store(&claim{numbers: numbers})
 	k.forgetObjects()
 	if err := k.open(); err != nil {
 		k.close()
@@ -99,7 +107,23 @@ func (k *netlinkKernel) cleanUp() error {
 func (k *netlinkKernel) watch(l linux.Listener) { k.monitor.Read(l) }
 
 func (k *netlinkKernel) listenFor(interest dataplane.Interest) error {
-	return k.monitor.SetFilter(notificationFilter(k.writer.port, k.table, interest))
+	k.filterMutex.Lock()
+	defer k.filterMutex.Unlock()
+	k.interest = interest
+	return k.refilter()
+}
+
+func (k *netlinkKernel) claim() *claim { return k.claimed.Load() }
+
+func (k *netlinkKernel) setClaim(c claim) error {
+	k.filterMutex.Lock()
+	defer k.filterMutex.Unlock()
+	k.claimed.Store(&c)
+	return k.refilter()
+}
+
+func (k *netlinkKernel) refilter() error {
+	return k.monitor.SetFilter(notificationFilter(k.writer.port, k.table, k.claim(), k.interest))
 }
 
 // hasMPLS also notes the size of the label table.
@@ -149,7 +173,7 @@ func (k *netlinkKernel) encodeBatch(writes []write) []write {
 		if w.IsLabel() {
 			k.growLabelTable(w.Label)
 		} else if w.shared && w.operation != remove {
-			w.object = k.objectFor(purposeOf(w.slot), w.nextHops)
+			w.object = k.objectFor(w.purpose, w.nextHops)
 		}
 		k.out.putRoute(w, uint32(i))
 	}
@@ -205,7 +229,7 @@ func (k *netlinkKernel) dump(withLabels bool) (routes []dumpedRoute, err error) 
 	if withLabels && k.isMain() {
 		families = append(families, unix.AF_MPLS)
 	}
-	for _, protocol := range ourProtocols() {
+	for _, protocol := range k.claim().numbers {
 		record := func(message []byte) {
 			if s, f, ok := parseRoute(message, k.table); ok && f.protocol == protocol {
 				routes = append(routes, dumpedRoute{slot: s, forwarding: f})
@@ -219,7 +243,7 @@ func (k *netlinkKernel) dump(withLabels bool) (routes []dumpedRoute, err error) 
 }
 
 // resolve also deletes the next-hop objects of ours that no route names.
-func (k *netlinkKernel) resolve(routes []dumpedRoute) error {
+func (k *netlinkKernel) resolve(routes []dumpedRoute, purposeOf func(slot) purpose) error {
 	if k.isMain() {
 		if err := k.readObjects(); err != nil {
 			return err
@@ -228,7 +252,7 @@ func (k *netlinkKernel) resolve(routes []dumpedRoute) error {
 	named := map[objectID]namedObject{}
 	for i := range routes {
 		if f := &routes[i].forwarding; f.shared {
-			f.nextHops = k.objects.use(f.object, routes[i].slot, named)
+			f.nextHops = k.objects.use(&routes[i], purposeOf, named)
 			f.unknown = f.unknown || f.nextHops == nil
 		}
 	}

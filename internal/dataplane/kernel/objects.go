@@ -59,13 +59,6 @@ const (
 	groupMember
 )
 
-func purposeOf(s slot) purpose {
-	if s.isStandby() {
-		return standbyGroup
-	}
-	return primaryGroup
-}
-
 // fitsObject reports whether an object can stand for these next hops, which must all be plain gateways.
 func fitsObject(hops []rib.NextHop) bool {
 	for _, hop := range hops {
@@ -258,10 +251,11 @@ type namedObject struct {
 	purpose  purpose
 }
 
-// use is nextHops for an object that the route in a slot names. It records the object in named.
-func (o *objects) use(id objectID, s slot, named map[objectID]namedObject) []rib.NextHop {
+// use is nextHops for the object that a route names. It records the object in named.
+func (o *objects) use(route *dumpedRoute, purposeOf func(slot) purpose, named map[objectID]namedObject) []rib.NextHop {
+	id := route.object
 	if _, known := named[id]; !known {
-		named[id] = namedObject{nextHops: o.nextHops(id), purpose: purposeOf(s)}
+		named[id] = namedObject{nextHops: o.nextHops(id), purpose: purposeOf(route.slot)}
 	}
 	return named[id].nextHops
 }

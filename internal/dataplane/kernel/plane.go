@@ -25,15 +25,20 @@ type Plane struct {
 	log        *slog.Logger
 	supervisor *supervisor.Supervisor
 	inherited  []igp.Protocol
+	owner      *Planes // nil if it was opened by itself
 
 	// These carry requests to Run.
 	changes     *mailbox.Box[[]rib.Change]
 	switchOvers *mailbox.Box[switchOver]
+	appearances *mailbox.Box[rib.Appearance]
+	deletions   *mailbox.Box[deletion]
 	rechecks    *mailbox.Box[struct{}]
 	linkEvents  *mailbox.Box[linkEvent]
 	conflicts   *mailbox.Box[slot] // where another program has added or removed a route, and we might have one
 	queries     chan func()        // to be called after the changes so far
 
+	running        atomic.Bool   // Run has been called
+	ended          chan struct{} // closed when it answers no more queries
 	sweeping       atomic.Bool
 	retained       atomic.Bool
 	missedConflict atomic.Bool // other programs may have added routes that we have not heard of
@@ -46,6 +51,7 @@ type Plane struct {
 	table     *table
 	writes    clock.Effort
 	revision  uint64 // grows with whatever may change the note on any route
+	removals  uint64 // of our routes, by other programs
 	srv6      srv6Watch
 	usedLinks map[int]bool    // the indexes of those that our routes may ever have left by
 	reading   <-chan *reading // nil unless the kernel's table is being read
@@ -67,11 +73,18 @@ type switchOver struct {
 
 // Open connects to the kernel of the calling thread's network namespace, and finds the routes that an earlier
 // run left in the table. The table need not exist yet. Only Run closes the connection.
+//
+// The routes have the default appearance. For any other, see [Planes].
 func Open(id dataplane.TableID, log *slog.Logger) (*Plane, error) {
+	return open(id, numbersOf(rib.Appearance{}), log)
+}
+
+// open takes the routes with some protocol numbers for those of an earlier run.
+func open(id dataplane.TableID, numbers numberSet, log *slog.Logger) (*Plane, error) {
 	if id == unix.RT_TABLE_UNSPEC || id == unix.RT_TABLE_LOCAL {
 		return nil, fmt.Errorf("routing table %d is reserved by the kernel", id)
 	}
-	k, err := openNetlink(id, log)
+	k, err := openNetlink(id, numbers, log)
 	if err != nil {
 		return nil, err
 	}
@@ -85,6 +98,9 @@ func newPlane(k kernel, id dataplane.TableID, log *slog.Logger) (*Plane, error) 
 		supervisor:  supervisor.New(log),
 		changes:     mailbox.New[[]rib.Change](),
 		switchOvers: mailbox.New[switchOver](),
+		appearances: mailbox.New[rib.Appearance](),
+		deletions:   mailbox.New[deletion](),
+		ended:       make(chan struct{}),
 		rechecks:    mailbox.New[struct{}](),
 		linkEvents:  mailbox.New[linkEvent](),
 		conflicts:   mailbox.New[slot](),
@@ -108,8 +124,8 @@ func newPlane(k kernel, id dataplane.TableID, log *slog.Logger) (*Plane, error) 
 	return p, nil
 }
 
-// Inherited returns the protocols whose routes Open found. The two versions of OSPF share a number in the
-// kernel, so either stands for both.
+// Inherited returns the protocols whose routes Open found. Those that share a number in the kernel, as the two
+// versions of OSPF always do, stand for each other.
 func (p *Plane) Inherited() []igp.Protocol { return slices.Clone(p.inherited) }
 
 // Update queues changes from the RIB.
@@ -151,6 +167,7 @@ func (p *Plane) afterChanges(ctx context.Context, query func()) {
 	select {
 	case p.queries <- answer:
 		<-done
+	case <-p.ended:
 	case <-ctx.Done():
 	}
 }

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"errors"
+	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -16,8 +17,9 @@ var errReaderFailed = errors.New("the reader has failed")
 // linkEvent is a change to a link or its addresses, with which Linux may have dropped routes unannounced.
 type linkEvent struct {
 	index         int
-	gainedAddress bool // and nothing else has happened
-	endsRoutes    bool // it is lo or the SID device, which the routes that end at this router name
+	address       netip.Addr // that has come or gone, if one has
+	gainedAddress bool       // and nothing else has happened
+	endsRoutes    bool       // it is lo or the SID device, which the routes that end at this router name
 }
 
 // concernsOurRoutes reports whether an event calls for a reading.
@@ -113,6 +115,10 @@ func (p *Plane) reconcile(r *reading) {
 	p.giveWay(r)
 	p.applyChanges()
 	written := p.kernel.end()
+	// A preferred source may have come or gone unheard, or have moved to another VRF with its interface.
+	if r.soughtRivals || p.table.hasFailures() {
+		p.table.findSources()
+	}
 
 	err := r.err
 	p.table.dumpFailed = err != nil
@@ -122,6 +128,8 @@ func (p *Plane) reconcile(r *reading) {
 	}
 	if err != nil {
 		p.log.Error("cannot read the kernel's routes", "error", err)
+	} else if stale == removeStale {
+		p.releaseFormerNumbers()
 	}
 }
 
@@ -137,8 +145,8 @@ func (t *table) bringUpToDate(r *reading, written []dumpedRoute, heardAll bool) 
 	// safe only if we would have heard of another's route in the slot.
 	for _, e := range t.entries {
 		if heardAll && (len(written) > 0 || e.Prefix.Addr().Is6()) {
-			r.doubtIfMissing(primarySlot(e.Destination), &e.primary)
-			r.doubtIfMissing(standbySlot(e.Destination), &e.standby)
+			r.doubtIfMissing(e.slotFor(primaryGroup), &e.primary)
+			r.doubtIfMissing(e.slotFor(standbyGroup), &e.standby)
 		}
 	}
 	return slices.DeleteFunc(r.routes, func(route dumpedRoute) bool { return !route.present() })

@@ -1,7 +1,9 @@
 package kernel
 
 import (
+	"cmp"
 	"maps"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -33,14 +35,22 @@ func (t *table) reconcileWith(found []dumpedRoute, stale stalePolicy, pause func
 	t.pushesLabels = t.switchesLabels // until a write shows otherwise
 	t.hasSRv6 = nil
 
-	err := t.kernel.resolve(found)
+	err := t.kernel.resolve(found, t.purposeOf)
 	t.dumpFailed = err != nil
 	if err != nil {
 		return err
 	}
 	t.adopt(found, stale)
 	t.listNamers()
+	t.stageAll(stale, pause)
+	for _, e := range t.entries {
+		t.prune(e)
+	}
+	return nil
+}
 
+// stageAll brings every slot up to date. It calls pause every few hundred routes, which may switch over.
+func (t *table) stageAll(stale stalePolicy, pause func()) {
 	visited := 0
 	for _, e := range t.entries {
 		if visited%chunkSize == 0 {
@@ -55,54 +65,78 @@ func (t *table) reconcileWith(found []dumpedRoute, stale stalePolicy, pause func
 		}
 	}
 	t.flush()
-
-	for _, e := range t.entries {
-		t.prune(e)
-	}
-	return nil
 }
 
 // adopt replaces what we believed of the kernel by a dump. It stages the removal of the routes that no entry
-// can stand for: those that share a slot, and those in a slot that segue never uses.
+// can stand for: those that share a slot, and those in another slot than their destination's two.
 func (t *table) adopt(found []dumpedRoute, stale stalePolicy) {
 	for _, e := range t.entries {
 		e.primary = forwarding{}
 		e.standby = forwarding{}
 	}
-	maps.DeleteFunc(t.failed, func(s slot, _ error) bool { return !t.wants(s.Destination) || !s.usedBySegue() })
+	contested, strays := t.fillSlots(found)
+	maps.DeleteFunc(t.failed, func(s slot, _ error) bool { return !t.wants(s.Destination) || !t.entries[s.Destination].hasSlot(s) })
 
-	contested := t.fillSlots(found)
 	// A removal that names no object takes the first route of its protocol, so they must go in the kernel's order.
 	for _, route := range found {
 		s := route.slot
-		unwanted := !s.usedBySegue() && (stale == removeStale || t.wants(s.Destination))
-		if contested[s] || unwanted {
+		if contested[s] || strays[s] && (stale == removeStale || t.supersedes(s)) {
 			t.batch = append(t.batch, removal(s, route.forwarding))
 		}
 	}
 }
 
+// supersedes reports whether a stray route is of no use even before the sweep: its destination has a wanted route, or
+// one that the kernel prefers. A run that ends in the middle of a relocation leaves such a pair.
+func (t *table) supersedes(stray slot) bool {
+	e := t.entries[stray.Destination]
+	return e != nil && (e.route != nil || e.primary.present() && e.metric < stray.metric && stray.tos == 0)
+}
+
 // fillSlots gives the entries, whose slots are empty, the routes of a dump. It returns the slots that have more
-// than one, and leaves those empty.
-func (t *table) fillSlots(found []dumpedRoute) (contested map[slot]bool) {
+// than one, which it leaves empty, and those that no entry has.
+func (t *table) fillSlots(found []dumpedRoute) (contested, strays map[slot]bool) {
 	contested = map[slot]bool{}
-	unused := map[slot]bool{} // those that have been found, and that no entry stands for
-	for _, route := range found {
-		s := route.slot
-		if !s.usedBySegue() {
-			contested[s] = unused[s]
-			unused[s] = true
-			continue
-		}
-		have := t.entry(s.Destination).installed(s)
-		if have.present() || contested[s] {
-			contested[s] = true
+	fill := func(e *entry, route *dumpedRoute) {
+		have := e.installed(route.slot)
+		if have.present() || contested[route.slot] {
+			contested[route.slot] = true
 			*have = forwarding{}
 		} else {
 			*have = route.forwarding
 		}
 	}
-	return contested
+
+	var elsewhere []*dumpedRoute
+	for i := range found {
+		route := &found[i]
+		if e := t.entries[route.Destination]; e != nil && e.hasSlot(route.slot) {
+			fill(e, route)
+		} else if e == nil && route.fitsSegue() && route.metric <= primaryMetric {
+			fill(t.entry(route.Destination), route)
+		} else {
+			elsewhere = append(elsewhere, route)
+		}
+	}
+
+	// An earlier run may have exposed the cost. Of a destination's routes, the primary is the one with the least metric.
+	strays = map[slot]bool{}
+	slices.SortStableFunc(elsewhere, func(a, b *dumpedRoute) int { return cmp.Compare(a.metric, b.metric) })
+	for _, route := range elsewhere {
+		if route.fitsSegue() {
+			e := t.entry(route.Destination)
+			if !e.primary.present() && !e.standby.present() && !contested[e.slotFor(primaryGroup)] {
+				e.metric = route.metric
+			}
+			if e.hasSlot(route.slot) {
+				fill(e, route)
+				continue
+			}
+		}
+		contested[route.slot] = strays[route.slot]
+		strays[route.slot] = true
+	}
+	return contested, strays
 }
 
 // removeAll takes every route of ours out of the kernel's table.
@@ -150,7 +184,7 @@ func (t *table) note(e *entry) string {
 
 // whyRefused says why a wanted route is not in this table, or returns "" if nothing but a missing feature keeps it out.
 func (t *table) whyRefused(e *entry) string {
-	if refusal := t.failed[primarySlot(e.Destination)]; refusal != nil {
+	if refusal := t.failed[e.slotFor(primaryGroup)]; refusal != nil {
 		return explain(refusal)
 	}
 	if t.belongsToMainTable(e.route) {

@@ -78,6 +78,7 @@ func (p *Plane) recordDuringPause(ctx context.Context) {
 // recordRequests completes the requests that are waiting, beginning with any that the panic interrupted. Each
 // leaves its backlog first, so that one which panics here too is dropped, and no other with it.
 func (p *Plane) recordRequests() {
+	p.takeAppearance()
 	p.takeSwitchOvers()
 	for len(p.switchOverBacklog) > 0 {
 		request := shift(&p.switchOverBacklog)

@@ -58,23 +58,9 @@ func (t *table) stageSlot(e *entry, which purpose) {
 	switch {
 	case which == standbyGroup:
 		t.stageStandby(e)
-	case !e.primaryKnownCurrent():
+	case !t.primaryKnownCurrent(e):
 		t.stagePrimary(e)
 	}
-}
-
-func (e *entry) slotFor(which purpose) slot {
-	if which == standbyGroup {
-		return standbySlot(e.Destination)
-	}
-	return primarySlot(e.Destination)
-}
-
-func (e *entry) slotContent(which purpose) *forwarding {
-	if which == standbyGroup {
-		return &e.standby
-	}
-	return &e.primary
 }
 
 // findMoves returns the moves that are worth a redirection, the smallest first, and the entries that are in none.
@@ -106,9 +92,8 @@ func (t *table) sortIntoMoves(entries []*entry, which purpose) (moves []*move, o
 	byKey := map[string]*move{}
 	var key []byte
 	find := func(e *entry) *move {
-		s := e.slotFor(which)
-		have := e.installed(s)
-		want, _ := t.desiredOf(e, s)
+		have := e.slotContent(which)
+		want, _ := t.desiredOf(e, which)
 		if !want.shared || want.satisfiedBy(*have, false) {
 			return nil
 		}
@@ -180,8 +165,10 @@ func (t *table) redirect(m *move, which purpose) {
 // occupant is one of an entry's two routes in the kernel.
 type occupant struct {
 	entry *entry
-	slot  slot
+	which purpose
 }
+
+func (o occupant) content() *forwarding { return o.entry.slotContent(o.which) }
 
 // divide finds every route that names a move's group, and tells those that want its next hops from the rest. It asks
 // afresh, because there may have been a switch-over since the move was found.
@@ -194,16 +181,15 @@ func (t *table) divide(m *move, which purpose) (followers []*forwarding, stayers
 			if have.object != m.group {
 				continue
 			}
-			s := e.slotFor(use)
 			if use == which && e.route != lastRoute {
-				want, intent := t.desired(e.route, s)
+				want, intent := t.desired(e.route, use)
 				lastRoute = e.route
 				lastFollows = intent == install && sameHops(want.nextHops, m.nextHops, false)
 			}
 			if use == which && lastFollows {
 				followers = append(followers, have)
 			} else {
-				stayers = append(stayers, occupant{entry: e, slot: s})
+				stayers = append(stayers, occupant{entry: e, which: use})
 			}
 		}
 	}
@@ -214,12 +200,12 @@ func (t *table) divide(m *move, which purpose) (followers []*forwarding, stayers
 // they all do.
 func (t *table) evict(stayers []occupant, group objectID) (gone bool) {
 	for _, o := range stayers {
-		if same := *o.entry.installed(o.slot); !same.unknown {
+		if same := *o.content(); !same.unknown {
 			same.object = 0
-			t.stageInstall(o.entry, o.slot, replace, &same)
+			t.stageInstall(o.entry, o.which, replace, &same)
 			t.flushIfFull()
 		}
 	}
 	t.flush()
-	return !slices.ContainsFunc(stayers, func(o occupant) bool { return o.entry.installed(o.slot).object == group })
+	return !slices.ContainsFunc(stayers, func(o occupant) bool { return o.content().object == group })
 }

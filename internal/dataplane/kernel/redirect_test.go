@@ -33,7 +33,7 @@ func (k *groupKernel) write(writes []write) {
 			continue
 		}
 		if w.shared {
-			w.object = k.groupFor(string(appendKey(nil, purposeOf(w.slot), w.nextHops)))
+			w.object = k.groupFor(string(appendKey(nil, w.purpose, w.nextHops)))
 		}
 		k.routes[w.slot] = w.forwarding
 		k.writes++

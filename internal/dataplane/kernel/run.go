@@ -27,10 +27,15 @@ func (d *delay) start(duration time.Duration) {
 // been called, and closes the connection to the kernel.
 func (p *Plane) Run(ctx context.Context) {
 	defer p.kernel.close()
+	p.running.Store(true)
 	go p.superviseWatcher(ctx)
 	go p.supervisor.Run(ctx.Done(), watcherPart, func(restarted bool) { p.foreign.follow(ctx, restarted) })
 	p.superviseWriter(ctx)
-	p.supervisor.Survives(writerPart, p.stop)
+	close(p.ended)
+
+	emptied := false
+	p.supervisor.Survives(writerPart, func() { emptied = p.stop() })
+	p.owner.leave(p, emptied)
 }
 
 // serve is the writer's loop. It returns when the context ends.
@@ -60,12 +65,18 @@ func (p *Plane) serve(ctx context.Context) {
 			p.applyChanges()
 		case <-p.conflicts.Ready():
 			p.applyChanges()
+		case <-p.appearances.Ready():
+			p.applyChanges()
+		case <-p.deletions.Ready():
+			p.noteDeletions(p.deletions.Take())
 		case p.query = <-p.queries:
 			p.applyChanges()
 			p.answerQuery()
 
 		case <-p.linkEvents.Ready():
-			if slices.ContainsFunc(p.linkEvents.Take(), p.concernsOurRoutes) {
+			events := p.linkEvents.Take()
+			p.followSources(events)
+			if slices.ContainsFunc(events, p.concernsOurRoutes) {
 				recheck.start(settleDelay)
 			}
 		case <-p.rechecks.Ready():
@@ -78,11 +89,14 @@ func (p *Plane) serve(ctx context.Context) {
 			p.reading = nil
 			p.revision++
 			p.reconcile(r)
+			if p.hasFormerNumbers() {
+				retry.start(retryDelay)
+			}
 
 		case <-retry:
 			retry = nil
 			// If MPLS is all that was missing, reading the table is pointless until the modules are loaded.
-			if p.table.hasFailures() || p.kernel.hasMPLS() {
+			if p.table.hasFailures() || p.hasFormerNumbers() || p.kernel.hasMPLS() {
 				recheck.start(0)
 			}
 		}
@@ -125,6 +139,7 @@ func (p *Plane) answerQuery() {
 // that a repair never waits for a whole table to be written.
 func (p *Plane) applyChanges() {
 	p.yield(p.conflicts.Take())
+	p.applyAppearance()
 
 	p.takeChanges()
 	if len(p.changeBacklog) == 0 {
@@ -139,8 +154,8 @@ func (p *Plane) applyChanges() {
 	p.writes.Add(time.Since(start))
 }
 
-// stop leaves the kernel with either the latest routes or nothing of ours.
-func (p *Plane) stop() {
+// stop leaves the kernel with either the latest routes or nothing of ours. It reports whether it is nothing.
+func (p *Plane) stop() (emptied bool) {
 	if p.outage != nil {
 		p.recordRequests()
 		p.table.abandonWrites()
@@ -148,7 +163,7 @@ func (p *Plane) stop() {
 	p.yield(p.conflicts.Take())
 	if p.retained.Load() {
 		p.applyChanges()
-		return
+		return false
 	}
 
 	routesErr := p.table.removeAll()
@@ -156,4 +171,5 @@ func (p *Plane) stop() {
 	if err := errors.Join(routesErr, restErr); err != nil {
 		p.log.Error("cannot remove the routes", "error", err)
 	}
+	return !p.table.hasFailures()
 }

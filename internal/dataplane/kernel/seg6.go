@@ -58,11 +58,11 @@ func (k *netlinkKernel) prepareSRv6() error {
 
 // probeSRv6 adds and removes a SID in the discard prefix of RFC 6666.
 func (k *netlinkKernel) probeSRv6() error {
-	probe := primarySlot(rib.Destination{Prefix: netip.MustParsePrefix("100::/128")})
+	probe := slot{Destination: rib.Destination{Prefix: netip.MustParsePrefix("100::/128")}, metric: primaryMetric}
 	end := forwarding{
-		protocol: unix.RTPROT_ISIS,
+		protocol: k.claim().numbers[0],
 		special:  rib.Receive,
-		action:   unique.Make(seg6Action{number: nl.SEG6_LOCAL_ACTION_END}),
+		extras:   unique.Make(extras{action: seg6Action{number: nl.SEG6_LOCAL_ACTION_END}}),
 	}
 	writes := []write{{slot: probe, forwarding: end, operation: replace}}
 	k.write(writes)

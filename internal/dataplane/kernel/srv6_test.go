@@ -72,7 +72,7 @@ func TestSRv6RoutesAreWrittenOnceAndOutlastARestart(t *testing.T) {
 		shiftBits: 16,
 		neighbor:  netip.MustParseAddr("fc00:0:1:e001:ffff:ffff:ffff:ffff"),
 	}
-	if lead.action.Value() != want || lead.special != rib.Receive {
+	if lead.extras.Value().action != want || lead.special != rib.Receive {
 		t.Errorf("the lead is %+v", lead)
 	}
 }

@@ -24,6 +24,7 @@ func (p *Plane) StatusOf(ctx context.Context, destinations []rib.Destination) (s
 
 func (p *Plane) status(destinations iter.Seq[rib.Destination]) dataplane.Status {
 	status := dataplane.Status{Writes: p.writes, SwitchOvers: p.table.switchOvers, Panics: p.supervisor.Panics()}
+	status.Interference = rib.Interference{Removals: p.removals, LabelClashes: p.table.labelClashes()}
 	if p.outage != nil {
 		status.Shortfall = rib.Shortfall{Lacks: p.table.lacks(), Notes: p.table.pausedNotes()}
 		return status

@@ -42,7 +42,24 @@ func (t *table) rewritePrimaries(labels bool, failed []inet.Exit) (hit bool) {
 		}
 	}
 	t.rewrite(affected, primaryGroup, func() {})
+	if !labels && t.appearance.Protocol != 0 {
+		t.withdrawStranded(affected, failed)
+	}
 	return hit
+}
+
+// withdrawStranded deletes the primaries that are left on links which have gone down, for want of a repair. They
+// carry nothing. FRR's zebra has forgotten them already, and would not learn them again if the link came back
+// before anything else had changed, since the kernel would then have nothing to announce.
+func (t *table) withdrawStranded(entries []*entry, failed []inet.Exit) {
+	hasLink := func(hop rib.NextHop) bool { return !slices.Contains(failed, inet.Exit{Index: hop.Index}) }
+	for _, e := range entries {
+		if hops := e.primary.nextHops; e.lostNextHop && len(hops) > 0 && !slices.ContainsFunc(hops, hasLink) {
+			t.stageWithdrawal(e, primaryGroup)
+			t.flushIfFull()
+		}
+	}
+	t.flush()
 }
 
 // rewriteStandbys updates the standby of each route with a repair that leaves by one of the exits. We cannot

@@ -2,22 +2,28 @@ package kernel
 
 import (
 	"log/slog"
+	"net/netip"
+	"unique"
 
 	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/srv6"
 )
 
 // kernel is the edge to the operating system, for one routing table.
 type kernel interface {
+	// claim says which routes are ours, and setClaim changes that. Any goroutine may call claim.
+	claim() *claim
+	setClaim(claim) error
 	// write performs the writes in order, and sets the error of each one that fails.
 	write(writes []write)
 	// dump returns the routes that have our protocol numbers. Those of one protocol are in the kernel's order.
 	// Any goroutine may call it.
 	dump(withLabels bool) ([]dumpedRoute, error)
 	// resolve fills in the next hops of the routes that name objects. It must be given all that the kernel has of ours.
-	resolve([]dumpedRoute) error
+	resolve(routes []dumpedRoute, purposeOf func(slot) purpose) error
 	// dumpAll visits the message of every program's routes in some families. Any goroutine may call it.
 	dumpAll(families []uint8, visit func(message []byte)) error
 	// watch tells the listener of changes that we did not make, until close.
@@ -35,6 +41,10 @@ type kernel interface {
 	needsTidying() bool
 	// walkLength is about how many IPv4 routes the kernel visits when it walks all its tables.
 	walkLength() int
+	// hasAddress reports whether an address is the host's own, and fit to be the source of this table's routes.
+	hasAddress(netip.Addr) bool
+	// labelHolders returns the protocol number on each entry of the label table, whoever has made it.
+	labelHolders() map[mpls.Label]uint8
 	// hasMPLS reports whether there is a label table.
 	hasMPLS() bool
 	// prepareSRv6 makes what SRv6 routes need, or says why there can be none.
@@ -59,6 +69,9 @@ type table struct {
 	// isMain is set for the main table. It alone has labels, local SIDs and next-hop objects, of which a
 	// network namespace has just one set.
 	isMain bool
+
+	appearance rib.Appearance
+	sources    [2]unique.Handle[extras] // by family, the preferred source if the host has it
 
 	entries map[rib.Destination]*entry
 	byPlace []*entry // see entryFor
@@ -135,6 +148,9 @@ func (t *table) entry(destination rib.Destination) *entry {
 	e := t.entries[destination]
 	if e == nil {
 		e = &entry{Destination: destination}
+		if !destination.IsLabel() {
+			e.metric = primaryMetric
+		}
 		t.entries[destination] = e
 	}
 	return e
@@ -158,6 +174,22 @@ func (t *table) entryFor(change rib.Change) *entry {
 		t.byPlace[place] = t.entry(change.Destination)
 	}
 	return t.byPlace[place]
+}
+
+// routeIn returns the route of ours that is believed to be in a slot, or nil.
+func (t *table) routeIn(s slot) *forwarding {
+	if e := t.entries[s.Destination]; e != nil && e.hasSlot(s) && e.installed(s).present() {
+		return e.installed(s)
+	}
+	return nil
+}
+
+// purposeOf says whether a slot is a primary or a standby. For one that no entry has yet, that is a guess.
+func (t *table) purposeOf(s slot) purpose {
+	if e := t.entries[s.Destination]; e != nil {
+		return e.purposeOf(s)
+	}
+	return (&entry{metric: primaryMetric}).purposeOf(s)
 }
 
 // wants reports whether the RIB has a route to a destination.

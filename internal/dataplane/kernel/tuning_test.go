@@ -88,7 +88,7 @@ func TestSharingNextHopsIsOnlyAShortcut(t *testing.T) {
 
 		probe := *fib.entries[destination]
 		probe.route = c.next.Route
-		if got := probe.primaryKnownCurrent(); got != c.shortcut {
+		if got := fib.primaryKnownCurrent(&probe); got != c.shortcut {
 			t.Errorf("with %s the shortcut is taken: %t", name, got)
 		}
 		fib.apply([]rib.Change{c.next})

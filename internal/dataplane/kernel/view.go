@@ -33,10 +33,11 @@ const (
 	doubted // anything may have happened
 )
 
-func noticeOf(s slot, message syscall.NetlinkMessage) notice {
+// noticeOf reads the notification of a route. ours says that it bears one of our protocol numbers.
+func noticeOf(s slot, message syscall.NetlinkMessage, ours bool) notice {
 	n := notice{prefix: s.Prefix}
 	replaces := message.Header.Flags&unix.NLM_F_REPLACE != 0
-	switch ours := ourProtocol(protocolOf(message.Data)); {
+	switch {
 	case message.Header.Type == unix.RTM_DELROUTE:
 		n.kind = pathsDeleted
 	case ours && replaces:

@@ -22,6 +22,7 @@ type watcher struct {
 
 	// These gather until passOn.
 	conflicts  []slot
+	deletions  []deletion
 	linkEvents []linkEvent
 	notices    []notice
 }
@@ -31,11 +32,7 @@ func (w *watcher) hear(message syscall.NetlinkMessage) {
 	case unix.RTM_NEWROUTE, unix.RTM_DELROUTE:
 		w.hearRoute(message)
 	case unix.RTM_NEWNEXTHOP, unix.RTM_DELNEXTHOP:
-		id, _ := parseObject(message.Data)
-		if id.inOurRange() && w.plane.id == dataplane.MainTable {
-			w.plane.recheck()
-		}
-		w.disturb(dependency{object: id})
+		w.hearObject(message)
 	case unix.RTM_NEWLINK, unix.RTM_DELLINK:
 		w.hearLink(message.Data)
 	case unix.RTM_NEWADDR, unix.RTM_DELADDR:
@@ -45,17 +42,38 @@ func (w *watcher) hear(message syscall.NetlinkMessage) {
 
 func (w *watcher) hearRoute(message syscall.NetlinkMessage) {
 	s, ok := parseSlot(message.Data, w.plane.id)
-	switch {
-	case !ok:
+	if !ok {
 		return
-	case ourProtocol(protocolOf(message.Data)):
+	}
+	claim := w.plane.kernel.claim()
+	ours := claim.owns(protocolOf(message.Data))
+	if ours {
 		w.plane.recheck()
-	case s.usedBySegue():
+	} else if claim.mayUse(s) {
 		w.conflicts = append(w.conflicts, s)
 	}
-	if !s.IsLabel() && w.plane.foreign.interest.Load().Includes(s.Prefix) {
-		w.notices = append(w.notices, noticeOf(s, message))
+	if ours && isDeletionByAProgram(message.Header) {
+		w.deletions = append(w.deletions, deletion{port: message.Header.Pid, slot: s})
 	}
+	if !s.IsLabel() && w.plane.foreign.interest.Load().Includes(s.Prefix) {
+		w.notices = append(w.notices, noticeOf(s, message, ours))
+	}
+}
+
+func (w *watcher) hearObject(message syscall.NetlinkMessage) {
+	id, o := parseObject(message.Data)
+	if id.inOurRange() && w.plane.id == dataplane.MainTable {
+		w.plane.recheck()
+		if o.ours && isDeletionByAProgram(message.Header) {
+			w.deletions = append(w.deletions, deletion{port: message.Header.Pid, object: id})
+		}
+	}
+	w.disturb(dependency{object: id})
+}
+
+// isDeletionByAProgram is false for what the kernel deletes of itself, as with a link, when it names no port.
+func isDeletionByAProgram(header syscall.NlMsghdr) bool {
+	return header.Pid != 0 && (header.Type == unix.RTM_DELROUTE || header.Type == unix.RTM_DELNEXTHOP)
 }
 
 func (w *watcher) hearLink(data []byte) {
@@ -77,18 +95,22 @@ func (w *watcher) hearLink(data []byte) {
 func (w *watcher) hearAddress(message syscall.NetlinkMessage) {
 	header := nl.DeserializeIfAddrmsg(message.Data)
 	added := message.Header.Type == unix.RTM_NEWADDR
-	w.linkEvents = append(w.linkEvents, linkEvent{index: int(header.Index), gainedAddress: added})
+	event := linkEvent{index: int(header.Index), gainedAddress: added}
 
 	// A link's first IPv4 address revives the next hops that the loss of its last had left dead.
 	if !added || header.Family == unix.AF_INET {
 		w.disturb(dependency{link: int(header.Index)})
 	}
 	for kind, value := range attributes(message.Data[unix.SizeofIfAddrmsg:]) {
-		if kind == unix.IFA_LOCAL && !added {
-			source, _ := netip.AddrFromSlice(value)
-			w.disturb(dependency{source: source})
+		// IFA_ADDRESS is the peer's if there is an IFA_LOCAL too.
+		if kind == unix.IFA_LOCAL || kind == unix.IFA_ADDRESS && !event.address.IsValid() {
+			event.address, _ = netip.AddrFromSlice(value)
 		}
 	}
+	if !added && event.address.Is4() {
+		w.disturb(dependency{source: event.address})
+	}
+	w.linkEvents = append(w.linkEvents, event)
 }
 
 // disturb says that the routes with any of these dependencies may have changed unannounced.
@@ -99,13 +121,15 @@ func (w *watcher) disturb(dependencies ...dependency) {
 }
 
 func (w *watcher) passOn() {
-	if len(w.conflicts)+len(w.linkEvents)+len(w.notices) == 0 {
+	if len(w.conflicts)+len(w.deletions)+len(w.linkEvents)+len(w.notices) == 0 {
 		return
 	}
 	w.plane.conflicts.Put(w.conflicts...)
+	w.plane.deletions.Put(w.deletions...)
 	w.plane.linkEvents.Put(w.linkEvents...)
 	w.plane.foreign.notices.Put(w.notices...)
 	w.conflicts = w.conflicts[:0]
+	w.deletions = nil
 	w.linkEvents = w.linkEvents[:0]
 	w.notices = nil
 	time.Sleep(gatherDelay)

@@ -20,5 +20,6 @@
 //	snapshot.go      a copy of the table, for readers
 //	selection.go     the part of it that a reader wants
 //	liveness.go      which next hops or repair a route uses while an adjacency is down
+//	appearance.go    how routes look in the kernel, and what other programs do to them there
 //	notes.go         how the kernel differs from the table, and what is left of a route without MPLS or SRv6
 package rib

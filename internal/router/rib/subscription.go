@@ -56,6 +56,8 @@ type Subscription struct {
 	table   *Table
 	view    View
 	pending []Change
+
+	exposesCost bool // see ExposeCost
 }
 
 // batchSize is about how many routes fill one system call to the kernel.
@@ -64,13 +66,18 @@ const batchSize = 120
 // Subscribe starts a queue of changes. The routes that the view already has are its first entries.
 func (t *Table) Subscribe(view View) *Subscription {
 	s := &Subscription{table: t, view: view}
-	for _, routes := range t.destinations.byPlace {
+	s.recordAll()
+	t.subscriptions = append(t.subscriptions, s)
+	return s
+}
+
+// recordAll queues every route that the view has.
+func (s *Subscription) recordAll() {
+	for _, routes := range s.table.destinations.byPlace {
 		if routes.best.exists() {
 			s.record(routes.best.destination(), nil, routes.best)
 		}
 	}
-	t.subscriptions = append(t.subscriptions, s)
-	return s
 }
 
 // Take empties the queue, and gives the caller the changes to keep. They are in order: a destination may be among

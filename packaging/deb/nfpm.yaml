@@ -27,6 +27,7 @@ contents:
   - {src: packaging/deb/default, dst: /etc/default/segue, type: config}
   - {src: packaging/deb/segue.service, dst: /lib/systemd/system/segue.service}
   - {src: packaging/deb/modules.conf, dst: /usr/lib/modules-load.d/segue.conf}
+  - {src: packaging/deb/networkd.conf, dst: /usr/lib/systemd/networkd.conf.d/segue.conf}
   - {src: bin/share, dst: /usr/share, type: tree}
 scripts:
   preinstall: packaging/deb/preinst

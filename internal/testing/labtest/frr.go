@@ -32,7 +32,9 @@ func (l *Lab) StartFRR(router, daemon, config string) *os.Process {
 	if _, err := os.Stat(dir); err != nil {
 		l.Must(os.Mkdir(dir, 0o777))
 		l.Must(os.Chmod(dir, 0o777))
-		l.StartFRR(router, "zebra", "")
+		if daemon != "zebra" {
+			l.StartFRR(router, "zebra", "")
+		}
 	}
 
 	file := func(suffix string) string { return filepath.Join(dir, daemon+suffix) }

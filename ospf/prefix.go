@@ -86,8 +86,24 @@ func (in *instance) connectedRoutes(a *area, transit transitNetworks) (routes []
 	isTransitArea := slices.ContainsFunc(in.config.Interfaces, func(c ospfdata.InterfaceConfig) bool {
 		return c.Type == ospfdata.VirtualLink && c.Virtual.Transit == a.ID
 	})
-	if isTransitArea && in.config.Version == packet.V3 && firstAddress.IsValid() {
+	switch {
+	case !isTransitArea || in.config.Version != packet.V3:
+		return routes
+	case firstAddress.IsValid():
 		return withVirtualEndpoint(routes, cmp.Or(in.stableAddress(a), firstAddress))
+	}
+	return in.withBorrowedEndpoint(routes, a)
+}
+
+// withBorrowedEndpoint is for a transit area in which our interfaces have only link-local addresses. It adds a
+// loopback's address from another area (RFC 5340 4.4.3.9). The area's routers then prefer that route to the
+// inter-area one, so it has the address's SIDs too.
+func (in *instance) withBorrowedEndpoint(routes []route, transit *area) []route {
+	for _, other := range in.areas {
+		if address := in.stableAddress(other); address.IsValid() {
+			routes = append(routes, in.ownRoute(transit, hostPrefix(address), 0, true))
+			return withVirtualEndpoint(routes, address)
+		}
 	}
 	return routes
 }

@@ -53,7 +53,7 @@ func (c *circuit) adjacentAt(number packet.Level) bool {
 
 // receiveHello makes, updates or drops the adjacency with the sender of an authentic hello (ISO 10589 8.2.5.2, 8.4.2).
 func (in *instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.Hello) {
-	sender := readNeighbor(frame.From, hello)
+	sender := c.readNeighbor(frame.From, hello)
 	a := c.findAdjacency(frame.From, hello.Type.Level())
 	keepUp := in.keepsUpForRestart(a, hello)
 

@@ -16,9 +16,10 @@ import (
 
 // circuit is a configured interface. It exists whether or not the host has an interface of that name.
 type circuit struct {
-	config  *isisdata.InterfaceConfig
-	link    *iface.Interface // nil while the host has no interface of that name
-	created time.Time
+	configured *isisdata.InterfaceConfig
+	config     *isisdata.InterfaceConfig // as it applies to the link: see configOn
+	link       *iface.Interface          // nil while the host has no interface of that name
+	created    time.Time
 
 	// These follow from the configuration and the state of the link.
 	levels     packet.Levels
@@ -50,7 +51,7 @@ func (c *circuit) passive() bool { return c.config.Passive || c.link != nil && c
 func (c *circuit) up() bool { return c.problem == "" }
 
 // maxPDUSize returns the size of the largest PDU that the link can carry.
-func (c *circuit) maxPDUSize() int { return min(c.link.MTU-packet.LLCSize, math.MaxUint16) }
+func (c *circuit) maxPDUSize() int { return min(c.link.MTU-c.overhead(), math.MaxUint16) }
 
 // accepts reports whether a frame is addressed to us. Other IS-IS instances on the link use other addresses (RFC 8202).
 func (c *circuit) accepts(frame packet.Frame) bool {
@@ -95,7 +96,9 @@ func (in *instance) updateCircuits() {
 
 // refreshCircuit makes a circuit that is not among openCircuits match a configuration and its interface.
 func (in *instance) refreshCircuit(c *circuit, config *isisdata.InterfaceConfig) {
-	in.updateCircuit(c, config, in.interfaces.Named(config.Name))
+	link := in.interfaces.Named(config.Name)
+	c.configured = config
+	in.updateCircuit(c, configOn(link, config), link)
 	in.reportCircuitState(c, c.up())
 	if c.open {
 		in.openCircuits[c.link.Index] = c
@@ -202,8 +205,8 @@ func (in *instance) whyUnfitForHellos(c *circuit, pseudonode uint8) string {
 	switch {
 	case !c.config.PointToPoint && pseudonode == 0 && in.unusedPseudonode() == 0:
 		return lacksPseudonode
-	case !c.link.Ethernet:
-		return "not an Ethernet interface"
+	case whyCannotCarry(c.link) != "":
+		return whyCannotCarry(c.link)
 	case c.maxPDUSize() < in.config.LSPSize:
 		return fmt.Sprintf("MTU %d is too small for lsp-mtu %d: set that to %d or less",
 			c.link.MTU, in.config.LSPSize, c.maxPDUSize())
@@ -256,6 +259,7 @@ func (in *instance) closeCircuit(c *circuit, reason string) {
 	}
 
 	*c = circuit{
+		configured: c.configured,
 		config:     c.config,
 		link:       c.link,
 		created:    c.created,

@@ -37,6 +37,7 @@
 //	identity.go       the system ID, router IDs and host names    RFC 5301
 //	circuit.go        interfaces coming and going
 //	interfaces.go     a change to only some of them
+//	carrier.go        PDUs in Ethernet frames, or in GRE
 //	receive.go        the tests on every PDU; send.go sends one   7.3.15.1 (a), 7.3.15.2 (a), RFC 8918, RFC 7987 3.2
 //	auth.go           authentication                              RFC 5304, RFC 5310
 //	hello.go          sending hellos                              9.5 to 9.7

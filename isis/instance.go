@@ -158,7 +158,7 @@ func (in *instance) Stop(now time.Time) []igp.Packet {
 func (in *instance) Listening() (indexes []int) {
 	for _, c := range in.circuits {
 		// The router does not ask again when the pause for lack of sequence numbers ends, so we listen all through it.
-		mayReopen := in.exhaustion.active() && c.link != nil && c.link.Ethernet
+		mayReopen := in.exhaustion.active() && c.link != nil && whyCannotCarry(c.link) == ""
 		if c.open || mayReopen {
 			indexes = append(indexes, c.link.Index)
 		}

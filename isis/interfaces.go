@@ -29,7 +29,7 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 			delete(in.openCircuits, c.link.Index)
 		}
 		hadPseudonode := c.pseudonode != 0
-		in.refreshCircuit(c, c.config)
+		in.refreshCircuit(c, c.configured)
 		freedPseudonode = freedPseudonode || hadPseudonode && c.pseudonode == 0
 		concerned = true
 	}
@@ -37,7 +37,7 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 	if freedPseudonode {
 		for _, c := range in.circuits {
 			if c.problem == lacksPseudonode {
-				in.refreshCircuit(c, c.config)
+				in.refreshCircuit(c, c.configured)
 			}
 		}
 	}

@@ -23,7 +23,7 @@ type neighbor struct {
 }
 
 // readNeighbor returns what a hello says of its sender.
-func readNeighbor(from inet.MAC, hello *packet.Hello) neighbor {
+func (c *circuit) readNeighbor(from inet.MAC, hello *packet.Hello) neighbor {
 	threeWay, _ := packet.First[packet.ThreeWay](hello.TLVs)
 	_, authenticates := packet.First[packet.Authentication](hello.TLVs)
 	topologies, _ := readTopologies(hello.TLVs)
@@ -45,7 +45,7 @@ func readNeighbor(from inet.MAC, hello *packet.Hello) neighbor {
 		topologies:    topologies,
 	}
 	if hello.TLVs.Has(packet.Code(packet.Padding(0))) {
-		n.mtu = hello.Length + packet.LLCSize
+		n.mtu = hello.Length + c.overhead()
 	}
 	return n
 }

@@ -16,15 +16,15 @@ import (
 // defaultMaxAreas is what a zero in a PDU's Maximum Area Addresses field stands for.
 const defaultMaxAreas = 3
 
-// Receive handles an Ethernet frame, which may hold anything. The instance keeps no reference to it.
+// Receive handles an Ethernet frame or a GRE payload, which may hold anything. The instance keeps no reference to it.
 func (in *instance) Receive(now time.Time, received igp.Packet) {
-	frame, isISIS := packet.DecodeFrame(received.Data)
-	if !isISIS {
-		return
-	}
 	in.now = now
 	c := in.openCircuits[received.Interface]
-	if c == nil || !c.accepts(frame) {
+	if c == nil {
+		return
+	}
+	frame, isForUs := c.unwrap(received)
+	if !isForUs {
 		return
 	}
 

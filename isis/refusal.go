@@ -87,7 +87,7 @@ func (in *instance) refuseHello(c *circuit, frame packet.Frame, hello *packet.He
 	}
 
 	refusal := lsdb.Refusal[neighbor]{
-		Neighbor: readNeighbor(frame.From, hello),
+		Neighbor: c.readNeighbor(frame.From, hello),
 		Reason:   reason,
 		Expires:  in.now.Add(seconds(hello.HoldTime)),
 	}

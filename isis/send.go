@@ -1,7 +1,6 @@
 package isis
 
 import (
-	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
@@ -22,9 +21,7 @@ func (in *instance) send(c *circuit, t packet.Type, pdu []byte) {
 		pdu = packet.Authenticator{Keys: in.keysFor(c, t)}.Sign(pdu, in.now)
 	}
 	c.countPDU(t, isisdata.InOut{Out: 1})
-
-	frame := packet.Frame{To: c.destination(t), From: c.link.MAC, PDU: pdu}
-	in.packets = append(in.packets, igp.Packet{Protocol: isisdata.Protocol, Interface: c.link.Index, Data: frame.Encode()})
+	in.packets = append(in.packets, c.wrap(t, pdu))
 }
 
 // destination returns the multicast address for a type of PDU on the circuit.

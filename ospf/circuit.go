@@ -275,6 +275,10 @@ func (in *instance) openCircuit(c *circuit) {
 	c.helloAt = in.now
 	c.pollAt = map[netip.Addr]time.Time{}
 	c.resendAt = in.now.Add(maxPacketDelay)
+	if c.link != nil && c.link.GRE != nil && c.link.GRE.InheritsTTL && c.config.MaxHops == 0 {
+		in.Log.Warn("the tunnel inherits OSPF's TTL of 1, so hellos cross no router on their way to its far end",
+			"interface", c.config.Name, "fix", "give the tunnel a ttl, such as 64")
+	}
 
 	switch {
 	case !c.config.Type.ElectsDR():

@@ -47,7 +47,7 @@ func (in *instance) otherNetworkType(c *circuit, n *neighbor) ospfdata.NetworkTy
 		return slices.ContainsFunc(in.linksOnNetwork(c, n), func(link *packet.Link) bool { return link.Type == linkType })
 	}
 	// Until then its LSAs may be from before it was reconfigured.
-	settled := n.State == ospfdata.Full && in.now.Sub(n.Since) > c.config.Hello
+	settled := n.State == ospfdata.Full && in.now.Sub(n.Since) > c.config.NeighborHello()
 
 	switch {
 	case ours.ElectsDR() && in.seemsPointToPoint(c, n):
@@ -75,7 +75,7 @@ func (n *neighbor) watchRetransmissions(now time.Time) {
 // logFault logs an adjacency's fault when that changes. Every neighbour begins in Init, so that is a fault only once
 // our hellos have had time to be heard.
 func (in *instance) logFault(c *circuit, n *neighbor) {
-	if n.State == ospfdata.Init && in.now.Sub(n.Since) < 2*c.config.Hello {
+	if n.State == ospfdata.Init && in.now.Sub(n.Since) < 2*c.config.NeighborHello() {
 		return
 	}
 	switch fault := in.fault(c, n); {

@@ -171,7 +171,7 @@ func (in *instance) Converged(now time.Time) bool {
 	unsettled := func(n *neighbor) bool { return !n.settled() }
 	for _, c := range in.circuits {
 		// A neighbour may take a whole hello interval to show itself.
-		mayHaveUnheardNeighbor := c.open && len(c.neighbors) == 0 && now.Sub(c.openedAt) <= c.config.Hello
+		mayHaveUnheardNeighbor := c.open && len(c.neighbors) == 0 && now.Sub(c.openedAt) <= c.config.NeighborHello()
 		if mayHaveUnheardNeighbor || c.state == ospfdata.InterfaceWaiting || slices.ContainsFunc(c.neighbors, unsettled) {
 			return false
 		}

@@ -32,8 +32,7 @@ func (in *instance) refuse(c *circuit, from netip.Addr, p *packet.Packet, reason
 // whyRefuse makes the checks of RFC 2328 8.2 and 10.5 on a hello. It returns the first thing that is wrong, as
 // the model names it and in words. The reason is empty if the hello is acceptable.
 func (in *instance) whyRefuse(c *circuit, from netip.Addr, p *packet.Packet) (_ ospfdata.Mismatch, reason string) {
-	helloInterval := time.Duration(p.Hello.Interval) * time.Second
-	deadInterval := time.Duration(p.Hello.Dead) * time.Second
+	timerMismatch, timerReason := c.whyRefuseTimers(p.Hello)
 	areaType := areaTypeOf(p.Hello.Options)
 
 	switch {
@@ -45,10 +44,8 @@ func (in *instance) whyRefuse(c *circuit, from netip.Addr, p *packet.Packet) (_ 
 		return ospfdata.UnknownVirtualNeighbor, "the neighbour has a virtual link to us, and we have none to it"
 	case p.Area != c.config.Area:
 		return ospfdata.AreaMismatch, describeMismatch("area", c.config.Area, p.Area)
-	case helloInterval != c.config.Hello:
-		return ospfdata.HelloIntervalMismatch, describeMismatch("hello interval", c.config.Hello, helloInterval)
-	case deadInterval != c.config.Dead:
-		return ospfdata.DeadIntervalMismatch, describeMismatch("dead interval", c.config.Dead, deadInterval)
+	case timerReason != "":
+		return timerMismatch, timerReason
 	case areaType != c.area.Type:
 		return ospfdata.OptionMismatch, describeMismatch("area type", c.area.Type, areaType)
 	}
@@ -64,6 +61,29 @@ func (in *instance) whyRefuse(c *circuit, from netip.Addr, p *packet.Packet) (_ 
 		return ospfdata.UnnamedMismatch, "the neighbour's address is not link-local"
 	}
 	return ospfdata.UnnamedMismatch, c.whyNoRoom(from, p.Router)
+}
+
+// whyRefuseTimers is the part of whyRefuse for the two intervals. With fast hellos only the dead interval has to
+// match, as in FRR, where they are called a minimal dead interval.
+func (c *circuit) whyRefuseTimers(hello *packet.Hello) (_ ospfdata.Mismatch, reason string) {
+	helloInterval := time.Duration(hello.Interval) * time.Second
+	deadInterval := time.Duration(hello.Dead) * time.Second
+	theirsAreFast := hello.Interval == 0 && deadInterval == time.Second && c.version == packet.V2 && !c.isVirtual()
+
+	switch {
+	case c.config.HasFastHellos() && deadInterval != c.config.Dead:
+		mismatch := describeMismatch("dead interval", c.config.Dead, deadInterval)
+		return ospfdata.DeadIntervalMismatch, mismatch + ": remove hello-multiplier, or give the neighbour sub-second hellos too"
+	case c.config.HasFastHellos():
+	case theirsAreFast:
+		const format = "hello interval mismatch: %s here, sub-second there: set hello-multiplier"
+		return ospfdata.HelloIntervalMismatch, fmt.Sprintf(format, c.config.Hello)
+	case helloInterval != c.config.Hello:
+		return ospfdata.HelloIntervalMismatch, describeMismatch("hello interval", c.config.Hello, helloInterval)
+	case deadInterval != c.config.Dead:
+		return ospfdata.DeadIntervalMismatch, describeMismatch("dead interval", c.config.Dead, deadInterval)
+	}
+	return ospfdata.UnnamedMismatch, ""
 }
 
 func describeMismatch(setting string, here, there fmt.Stringer) string {
@@ -140,7 +160,7 @@ func (in *instance) seemsPointToPoint(c *circuit, n *neighbor) bool {
 	if n.dr != 0 || n.bdr != 0 || c.dr == 0 {
 		return false
 	}
-	waitIsOver := in.now.Sub(n.Heard) > c.config.Dead+c.config.Hello
-	heardSinceFull := n.State == ospfdata.Full && in.now.Sub(n.Since) > c.config.Hello
+	waitIsOver := in.now.Sub(n.Heard) > c.config.Dead+c.config.NeighborHello()
+	heardSinceFull := n.State == ospfdata.Full && in.now.Sub(n.Since) > c.config.NeighborHello()
 	return waitIsOver || heardSinceFull
 }

@@ -24,6 +24,9 @@ type Config struct {
 	RouterID      netip.Addr
 	ConnectedSIDs []spf.Mapping
 
+	// BFDAuthentication has an entry for each interface whose BFD sessions have keys, by its name.
+	BFDAuthentication map[string]*iface.BFDAuthentication
+
 	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels those of them that are configured.
 	SRLB         mpls.Block
 	StaticLabels []mpls.Label

@@ -63,7 +63,8 @@ func (p *Protocols) Reconfigure(now time.Time, config *Config) {
 
 func (r *Routing) updateInterfaces(changes []iface.Change) {
 	for _, change := range changes {
-		r.interfaces.Apply(change)
+		before := r.interfaces.Apply(change)
+		r.tunnels.replace(before, change.Link)
 	}
 	r.pipeline.static.UpdateInterfaces(changes)
 }

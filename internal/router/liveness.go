@@ -26,6 +26,7 @@ func (p *Protocols) listNeighbors(out *Output) {
 	alive := map[rib.Transition]bool{}
 	p.eachInstance(func(in *instance) {
 		for _, neighbor := range in.engine.Neighbors() {
+			neighbor.Authentication = p.config.BFDAuthentication[neighbor.Interface]
 			*out.Neighbors = append(*out.Neighbors, neighbor)
 			if p.quarantine.Has(&neighbor.Exit) {
 				continue

@@ -34,6 +34,8 @@ type Routing struct {
 	interfaces     iface.Inventory
 	kernelPrefixes map[netip.Prefix]bool
 
+	tunnels tunnelWatch
+
 	// instances is those that are in the pipeline, and scheduled those of them that have to compute.
 	instances []*instance
 	scheduled []*instance
@@ -72,7 +74,10 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	}
 	feedback = r.computeScheduled(now)
 
-	publish := func(changes []rib.Change) { install(r.withholdDuringRestart(changes)) }
+	publish := func(changes []rib.Change) {
+		r.tunnels.note(changes)
+		install(r.withholdDuringRestart(changes))
+	}
 	if !r.InTurn {
 		r.pipeline.forwarding.Stream = publish
 	}
@@ -82,6 +87,7 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	if r.damaged {
 		publish(r.rebuild(now))
 	}
+	r.guardPipeline(func() { r.tunnels.review(r.pipeline.table, r.log) })
 
 	for _, in := range r.instances {
 		feedback = append(feedback, r.feedbackFor(in)...)
@@ -140,6 +146,7 @@ func KernelRoutes(added, removed []netip.Prefix) Work {
 func (r *Routing) configure(config *Config, interfaces iface.Table) {
 	r.config = config
 	r.interfaces = iface.NewInventory(interfaces)
+	r.tunnels.reset(interfaces)
 	r.pipeline.configure(config, interfaces)
 }
 

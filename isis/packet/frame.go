@@ -17,6 +17,8 @@ var (
 const (
 	// JumboEtherType stands in for the 802.3 length field above 1500 bytes.
 	JumboEtherType = 0x8870
+	// GREProtocol is the protocol type of a GRE packet whose payload is a PDU, with no LLC header.
+	GREProtocol = 0x00fe
 	// LLCSize is what the LLC header takes from an interface's MTU.
 	LLCSize = 3
 

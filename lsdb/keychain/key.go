@@ -25,11 +25,12 @@ type Algorithm uint8
 // The algorithms.
 const (
 	Cleartext Algorithm = iota // The secret is sent as a password.
-	MD5                        // This is keyed MD5 in OSPF, and HMAC-MD5 in IS-IS.
+	MD5                        // This is keyed MD5 in OSPF and BFD, and HMAC-MD5 in IS-IS.
 	HMACSHA1
 	HMACSHA256
 	HMACSHA384
 	HMACSHA512
+	SHA1 // This is keyed SHA-1, which only BFD has (RFC 5880 6.7.4).
 )
 
 var algorithms = [...]struct {
@@ -43,6 +44,7 @@ var algorithms = [...]struct {
 	HMACSHA256: {"hmac-sha-256", sha256.New, sha256.Size},
 	HMACSHA384: {"hmac-sha-384", sha512.New384, sha512.Size384},
 	HMACSHA512: {"hmac-sha-512", sha512.New, sha512.Size},
+	SHA1:       {"sha-1", sha1.New, sha1.Size},
 }
 
 // String returns the algorithm's name in RFC 8177, such as hmac-sha-256.

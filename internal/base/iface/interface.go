@@ -40,6 +40,7 @@ type Interface struct {
 	Speed    uint32 // in Mbit/s; zero if it is not known
 	MAC      inet.MAC
 	Ethernet bool
+	GRE      *GRE // nil unless it is a GRE tunnel
 	Loopback bool // lo, or a dummy device standing in for one
 	AdminUp  bool
 	Up       bool // administratively up, with carrier

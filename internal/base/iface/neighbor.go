@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -16,6 +17,8 @@ type Neighbor struct {
 	Local        netip.Addr // our own address towards it
 	PointToPoint bool
 	BFD          BFD
+	// Authentication is that of its BFD session, or nil for none. The router sets it, and not the protocol.
+	Authentication *BFDAuthentication
 }
 
 // BFD is the timers asked of a BFD session. The zero value asks for none.
@@ -26,6 +29,13 @@ type BFD struct {
 
 // Enabled reports whether a session is wanted.
 func (b BFD) Enabled() bool { return b.Multiplier != 0 }
+
+// BFDAuthentication is how the BFD sessions of an interface authenticate their packets (RFC 5880 6.7).
+type BFDAuthentication struct {
+	ChainName  string
+	Keys       keychain.Chain // at least one
+	Meticulous bool           // Every packet has a new sequence number.
+}
 
 // ExitTo returns the exit towards a neighbour that has these addresses, the best first, or nil if it has none.
 func (i *Interface) ExitTo(addresses []netip.Addr) *inet.Exit {

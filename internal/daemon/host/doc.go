@@ -11,6 +11,7 @@
 //	address.go, settings.go, srv6.go      its parts: addresses, sysctls, and the source of SRv6 tunnels
 //	loans.go                              the values that borrowed settings had, kept across runs
 //	advertisements.go                     keeping router advertisements when IPv6 forwarding is turned on
+//	gre.go                                reading what is particular to a GRE tunnel
 //	interfaces.go, speed.go, traffic.go   reading interfaces
 //	ifaddr.go                             addresses in netlink
 //	watcher.go                            the kernel's notifications about links

@@ -127,6 +127,7 @@ func describe(link netlink.Link) iface.Interface {
 		Index:    attrs.Index,
 		MTU:      attrs.MTU,
 		Ethernet: attrs.EncapType == "ether" && len(attrs.HardwareAddr) == len(inet.MAC{}),
+		GRE:      describeGRE(link),
 		Loopback: attrs.RawFlags&unix.IFF_LOOPBACK != 0 || link.Type() == "dummy",
 		AdminUp:  attrs.RawFlags&unix.IFF_UP != 0,
 		Up:       operational(attrs.RawFlags),

@@ -4,7 +4,7 @@
 // and a [BFDSender] for each session. No send ever waits, so a stalled interface holds up no other.
 //
 //	transport.go         what the daemon needs of a routing protocol's sockets
-//	ethernet.go, llc.go  packet sockets, and the Transport over IEEE 802.2 LLC that IS-IS uses
+//	ethernet.go, llc.go  packet sockets, and the Transport that IS-IS uses: over IEEE 802.2 LLC, or in GRE
 //	ip.go, rawip.go      IP sockets of either family, and the Transport over IP that OSPF uses
 //	bfd.go               BFD's UDP sockets (RFC 5881 4 to 6)
 //	alarm.go             how BFD's thread sleeps

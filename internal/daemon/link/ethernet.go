@@ -22,7 +22,8 @@ const (
 	etherTypeOffset = 12
 )
 
-// Frame is a whole Ethernet frame, and the index of the interface that it arrived on or is to leave by.
+// Frame is a whole Ethernet frame, and the index of the interface that it arrived on or is to leave by. On a GRE
+// tunnel it is the payload, as the kernel sees to the headers.
 type Frame struct {
 	Interface int
 	Data      []byte
@@ -83,13 +84,18 @@ func isForUs(source *unix.SockaddrLinklayer) bool {
 	return source.Pkttype != unix.PACKET_OTHERHOST && source.Pkttype != unix.PACKET_OUTGOING
 }
 
-// Send sends a frame. It never waits, because a stalled interface must not hold up the others.
-func (s *Socket) Send(frame Frame) (err error) {
-	to := &unix.SockaddrLinklayer{Ifindex: frame.Interface, Protocol: networkOrder(unix.ETH_P_802_2)}
-	// A smaller value in the EtherType's place is the length of an 802.3 frame.
-	if etherType := binary.BigEndian.Uint16(frame.Data[etherTypeOffset:]); etherType >= unix.ETH_P_802_3_MIN {
-		to.Protocol = networkOrder(etherType)
+// Send sends an Ethernet frame. It never waits, because a stalled interface must not hold up the others.
+func (s *Socket) Send(frame Frame) error {
+	etherType := binary.BigEndian.Uint16(frame.Data[etherTypeOffset:])
+	if etherType < unix.ETH_P_802_3_MIN { // It is then the length of an 802.3 frame.
+		etherType = unix.ETH_P_802_2
 	}
+	return s.sendAs(etherType, frame)
+}
+
+// sendAs is Send with the protocol that the kernel is told of. A GRE tunnel puts that in its header.
+func (s *Socket) sendAs(protocol uint16, frame Frame) (err error) {
+	to := &unix.SockaddrLinklayer{Ifindex: frame.Interface, Protocol: networkOrder(protocol)}
 	closed := s.conn.Control(func(fd uintptr) { err = unix.Sendto(int(fd), frame.Data, 0, to) })
 	return errors.Join(closed, err)
 }

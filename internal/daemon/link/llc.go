@@ -10,11 +10,12 @@ import (
 	"github.com/segue-routing/segue/isis/packet"
 )
 
-// LLC is the two sockets of a protocol that runs over IEEE 802.2 LLC, as IS-IS does. One is for 802.3
-// frames. The other, Jumbo, is for frames that are too long to have a length field, and have an EtherType instead.
+// LLC is the sockets of a protocol that runs over IEEE 802.2 LLC, as IS-IS does. One is for 802.3
+// frames. Jumbo is for frames that are too long to have a length field, and have an EtherType instead.
 type LLC struct {
 	*Socket
 	Jumbo    *Socket
+	gre      *Socket // for the packets in GRE tunnels, which have no LLC header
 	protocol igp.Protocol
 	joined   []int // the indexes of the interfaces that accept its groups
 }
@@ -28,8 +29,15 @@ func OpenLLC(protocol igp.Protocol) (*LLC, error) {
 	jumbo, err := Open(packet.JumboEtherType)
 	if err != nil {
 		plain.Close()
+		return nil, err
 	}
-	return &LLC{Socket: plain, Jumbo: jumbo, protocol: protocol}, err
+	gre, err := Open(packet.GREProtocol)
+	if err != nil {
+		plain.Close()
+		jumbo.Close()
+		return nil, err
+	}
+	return &LLC{Socket: plain, Jumbo: jumbo, gre: gre, protocol: protocol}, nil
 }
 
 // Join makes exactly these interfaces accept the protocol's groups.
@@ -54,38 +62,50 @@ func (s *LLC) Join(indexes []int) (err error) {
 	return err
 }
 
-// setMembership adds or drops all the protocol's groups on one interface.
+// setMembership adds or drops all the protocol's groups on one interface. Linux calls a group invalid where the
+// hardware addresses are of another size, as on a GRE tunnel, which passes on everything as it is.
 func (s *LLC) setMembership(option, index int) (err error) {
 	for _, group := range s.protocol.Declaration().Carrier.MACGroups {
 		request := unix.PacketMreq{Ifindex: int32(index), Type: unix.PACKET_MR_MULTICAST, Alen: uint16(len(group))}
 		copy(request.Address[:], group[:])
 		_ = s.conn.Control(func(fd uintptr) {
-			err = errors.Join(err, unix.SetsockoptPacketMreq(int(fd), unix.SOL_PACKET, option, &request))
+			if failure := unix.SetsockoptPacketMreq(int(fd), unix.SOL_PACKET, option, &request); !errors.Is(failure, unix.EINVAL) {
+				err = errors.Join(err, failure)
+			}
 		})
 	}
 	return err
 }
 
-// Close ends the reads of both sockets.
+// Close ends the reads of all the sockets.
 func (s *LLC) Close() {
 	s.Socket.Close()
 	s.Jumbo.Close()
+	s.gre.Close()
 }
 
-// Readers returns the readers of both sockets.
+// Readers returns the readers of all the sockets.
 func (s *LLC) Readers(deliver func(igp.Packet)) []func() {
 	pass := func(frame Frame) {
 		deliver(igp.Packet{Protocol: s.protocol, Interface: frame.Interface, Data: frame.Data})
 	}
+	passFromGRE := func(frame Frame) {
+		deliver(igp.Packet{Protocol: s.protocol, Interface: frame.Interface, InGRE: true, Data: frame.Data})
+	}
 	return []func(){
 		func() { s.Read(pass) },
 		func() { s.Jumbo.Read(pass) },
+		func() { s.gre.Read(passFromGRE) },
 	}
 }
 
-// Transmit sends a whole frame.
+// Transmit sends a whole frame, or the payload of a GRE packet.
 func (s *LLC) Transmit(p igp.Packet) error {
-	return s.Send(Frame{Interface: p.Interface, Data: p.Data})
+	frame := Frame{Interface: p.Interface, Data: p.Data}
+	if p.InGRE {
+		return s.gre.sendAs(packet.GREProtocol, frame)
+	}
+	return s.Send(frame)
 }
 
 // among reports whether an index is one of some that are in order.

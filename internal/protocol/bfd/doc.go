@@ -6,10 +6,11 @@
 // it last asked for has come, the caller calls [Engine.Poll] and carries out the [Output]. Like the protocol
 // engines it is pure: it opens no socket, starts no goroutine and reads no clock.
 //
-// It obeys a neighbour's request for Demand mode, but never asks for it. It has no Echo function and no
-// authentication.
+// It obeys a neighbour's request for Demand mode, but never asks for it. It has no Echo function.
 //
-//	packet.go    the control packet (RFC 5880 4.1), and its port and TTL (RFC 5881 4 and 5)
-//	session.go   one session: states (RFC 5880 6.2, 6.8.6), timers (6.8.3, 6.8.4) and sending (6.8.7)
-//	engine.go    finding a packet's session (RFC 5881 5 and 6), and serving the protocols (RFC 5882 3.2, 4.4)
+//	packet.go        the control packet (RFC 5880 4.1), and its port and TTL (RFC 5881 4 and 5)
+//	auth.go          its Authentication Section, and the digests (RFC 5880 4.2 to 4.4)
+//	session.go       one session: states (RFC 5880 6.2, 6.8.6), timers (6.8.3, 6.8.4) and sending (6.8.7)
+//	authenticate.go  a session's keys and sequence numbers, and why a packet is not authentic (RFC 5880 6.7)
+//	engine.go        finding a packet's session (RFC 5881 5 and 6), and serving the protocols (RFC 5882 3.2, 4.4)
 package bfd

@@ -62,6 +62,9 @@ func (e *Engine) Watch(now time.Time, neighbors []iface.Neighbor) {
 			neighbor.BFD = fastest(neighbor.BFD, s.BFD)
 		}
 		wanted[s] = true
+		if !continues(s.Authentication, neighbor.Authentication) {
+			e.restartForAuthentication(now, s)
+		}
 		s.Neighbor = neighbor
 		s.deleteAt = time.Time{}
 		if s.State == AdminDown {
@@ -147,6 +150,12 @@ func (e *Engine) Receive(now time.Time, index int, from netip.Addr, ttl int, dat
 	if !s.wanted() {
 		return
 	}
+	if kind, reason := s.whyInauthentic(now, c); reason != "" {
+		if isNews := s.noteInauthentic(now, kind, reason); isNews {
+			e.log.Warn("BFD packet refused", "interface", s.Interface, "neighbor", s.Gateway, "reason", reason)
+		}
+		return
+	}
 
 	if c.state == AdminDown && s.RemoteState != AdminDown {
 		e.pending.Recovered = append(e.pending.Recovered, s.Exit)
@@ -155,6 +164,7 @@ func (e *Engine) Receive(now time.Time, index int, from netip.Addr, ttl int, dat
 	failed := s.receive(now, c)
 	e.report(s, before, failed)
 	s.negotiate()
+	s.noteAuthentic(now, c.auth, before)
 }
 
 // demultiplex returns the session that a packet is for, or nil (RFC 5880 6.8.6).

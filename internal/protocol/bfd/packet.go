@@ -76,6 +76,7 @@ type control struct {
 	yourDiscriminator uint32
 	desiredMinTX      time.Duration
 	requiredMinRX     time.Duration
+	auth              authSection // only in a packet that has arrived
 }
 
 func (c control) has(flag uint8) bool { return c.flags&flag != 0 }
@@ -100,8 +101,11 @@ func decode(data []byte) (c control, valid bool) {
 	case first>>versionShift != version:
 	case length < packetSize || length > len(data):
 	case c.detectMult == 0 || c.myDiscriminator == 0:
-	case c.has(flagMultipoint) || c.has(flagAuthentication):
+	case c.has(flagMultipoint):
 	case c.yourDiscriminator == 0 && c.state != Down && c.state != AdminDown:
+	case c.has(flagAuthentication):
+		c.auth, valid = decodeAuthSection(data[:length])
+		return c, valid
 	default:
 		return c, true
 	}

@@ -27,6 +27,8 @@ type Status struct {
 	Created, LastUp, LastDown time.Time
 	Downs, AdminDowns         uint32
 	Received, Sent, Invalid   uint64
+
+	Auth AuthStatus
 }
 
 // DetectionTime is how long the neighbour may be silent before the session goes down (RFC 5880 6.8.4).
@@ -37,6 +39,7 @@ func (s *Status) DetectionTime() time.Duration {
 // session is the BFD session to one neighbour.
 type session struct {
 	Status
+	authState
 	remote control // the neighbour's last packet
 
 	// advertised is the timers in our packets. While a Poll Sequence announces new ones, acknowledged still
@@ -79,6 +82,7 @@ func (s *session) setState(now time.Time, state State, diagnostic Diagnostic) {
 func (s *session) receive(now time.Time, c control) (failed bool) {
 	s.Received++
 	s.remote = c
+	s.remote.auth = authSection{} // It is in the caller's buffer.
 	s.RemoteDiscriminator = c.myDiscriminator
 	s.RemoteState = c.state
 	s.RemoteDiagnostic = c.diagnostic
@@ -176,13 +180,17 @@ func (s *session) checkDetectionTime(now time.Time) (failed bool) {
 	if s.State == Up || s.State == Init {
 		s.setState(now, Down, DetectionExpired)
 	}
+	s.forgetNeighbor()
+	return failed
+}
 
-	// We forget the neighbour's last packet, which may have asked us to send nothing.
+// forgetNeighbor forgets the neighbour's last packet, which may have asked us to send nothing.
+func (s *session) forgetNeighbor() {
 	s.lastHeard = time.Time{}
 	s.RemoteDiscriminator = 0
 	s.RemoteState = Down
 	s.remote = nothingHeard
-	return failed
+	s.Auth.RemoteType = NoAuthentication
 }
 
 // sendsPeriodically reports whether the neighbour wants periodic packets (RFC 5880 6.8.7).
@@ -196,7 +204,7 @@ func (s *session) transmit(now time.Time, random *rand.Rand) (packets [][]byte) 
 	// Poll and Final must not be set together, so an answer is a packet of its own.
 	if s.owesFinal {
 		s.owesFinal = false
-		packets = append(packets, s.packet(flagFinal))
+		packets = append(packets, s.packet(now, flagFinal))
 	}
 
 	periodicDue := s.sendsPeriodically() && !s.nextPeriodic.After(now)
@@ -205,7 +213,7 @@ func (s *session) transmit(now time.Time, random *rand.Rand) (packets [][]byte) 
 		if s.polling {
 			flags = flagPoll
 		}
-		packets = append(packets, s.packet(flags))
+		packets = append(packets, s.packet(now, flags))
 		s.stateChanged = false
 		s.lastSent = now
 		s.nextPeriodic = now.Add(s.jitteredInterval(random))
@@ -225,7 +233,7 @@ func (s *session) jitteredInterval(random *rand.Rand) time.Duration {
 	return interval
 }
 
-func (s *session) packet(flags uint8) []byte {
+func (s *session) packet(now time.Time, flags uint8) []byte {
 	c := control{
 		diagnostic:        s.Diagnostic,
 		state:             s.State,
@@ -236,7 +244,7 @@ func (s *session) packet(flags uint8) []byte {
 		desiredMinTX:      s.advertised.MinTX,
 		requiredMinRX:     s.advertised.MinRX,
 	}
-	return c.encode()
+	return s.signed(now, c.encode())
 }
 
 // nextTimer returns when the session next has something to do, or zero if it only waits for packets.

@@ -80,7 +80,9 @@ type Packet struct {
 	// From, To and TTL are for a protocol that runs over IP.
 	From, To netip.Addr
 	TTL      int
-	// Data is the IP payload, or else the whole Ethernet frame.
+	// InGRE is for a protocol that runs over LLC. It is set on a GRE tunnel, where there is no Ethernet or LLC header.
+	InGRE bool
+	// Data is the payload of IP or GRE, or else the whole Ethernet frame.
 	Data []byte
 }
 

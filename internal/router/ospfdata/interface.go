@@ -87,6 +87,12 @@ type InterfaceConfig struct {
 	BFD        iface.BFD
 }
 
+// HasFastHellos reports whether the interface sends several hellos a second. Their HelloInterval is then zero.
+func (c *InterfaceConfig) HasFastHellos() bool { return c.Hello < time.Second }
+
+// NeighborHello returns the longest time between a neighbour's hellos. Fast hellos do not tell their rate.
+func (c *InterfaceConfig) NeighborHello() time.Duration { return max(c.Hello, time.Second) }
+
 // VirtualEnd is the far end of a virtual link (RFC 2328 15). The link's interface ID is a hash of how this
 // struct prints, so a new field or a String method would change what the router advertises.
 type VirtualEnd struct {

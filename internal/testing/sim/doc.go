@@ -12,6 +12,7 @@
 //	router.go     a host, its configuration and its state
 //	daemon.go     starting, polling and stopping the daemon on a host
 //	link.go       ports and links
+//	gre.go        a link that is a GRE tunnel
 //	transmit.go   carrying any protocol's packets, according to its igp.Carrier
 //	isis.go       what is particular to IS-IS; ospf.go is the same for OSPF
 //	unflooded.go  a network without flooding, to collect a large database quickly

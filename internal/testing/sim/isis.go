@@ -7,14 +7,12 @@ import (
 
 func init() { isFlooding[isisdata.Protocol] = isLSP }
 
-// isLSP reports whether an Ethernet frame holds a link-state PDU.
+// isLSP reports whether an Ethernet frame, or the payload of a GRE packet, holds a link-state PDU.
 func isLSP(data []byte) bool {
-	frame, ok := packet.DecodeFrame(data)
-	if !ok {
-		return false
+	if frame, isFrame := packet.DecodeFrame(data); isFrame {
+		data = frame.PDU
 	}
-	const typeOffset = 4
-	kind := packet.Type(frame.PDU[typeOffset])
+	kind, _, _ := packet.Peek(data)
 	return kind == packet.L1LSP || kind == packet.L2LSP
 }
 

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -354,6 +355,11 @@ func (s script) changePort(args []string) error {
 		p.Speed = uint32(parsed(s, strconv.Atoi, args[3]))
 	case "mtu":
 		p.MTU = parsed(s, strconv.Atoi, args[3])
+	case "gre": // [REMOTE] makes it a GRE tunnel, and "tun" a device that carries only IP.
+		p.MakeGRE(cmp.Or(parsedAll(s, netip.ParseAddr, args[3:])...))
+	case "tun":
+		p.MakeGRE(netip.Addr{})
+		p.GRE = nil
 	case "rename":
 		p.Name = args[3]
 	case "add":

@@ -31,6 +31,8 @@ func (n *Network) transmit(r *Router, p igp.Packet) {
 		n.transmitRouted(r, p)
 	case overIP:
 		n.transmitDatagram(from, p)
+	case from != nil && p.InGRE:
+		n.transmitInGRE(from, p)
 	case from != nil:
 		n.transmitFrame(from, p)
 	}

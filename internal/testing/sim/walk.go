@@ -95,7 +95,7 @@ func (k kernel) Owns(addr netip.Addr) bool { return k.host.owns(addr) }
 
 func (k kernel) Attached(addr netip.Addr) *inet.Exit {
 	for index := range k.host.interfaces.Table() {
-		if i := &k.host.interfaces.Table()[index]; i.Up && i.Ethernet && i.Reaches(addr) {
+		if i := &k.host.interfaces.Table()[index]; i.Up && !i.Loopback && i.Reaches(addr) {
 			return i.ExitTo([]netip.Addr{addr})
 		}
 	}

@@ -14,17 +14,18 @@ import (
 )
 
 const (
-	bfdIdentity   = "ietf-bfd-types:bfdv1"
-	singleHopPath = "ietf-bfd-types:path-ip-sh"
+	bfdIdentity    = "ietf-bfd-types:bfdv1"
+	defaultBFDName = "bfd"
+	singleHopPath  = "ietf-bfd-types:path-ip-sh"
 )
 
-// writeBFD lists the sessions that the protocols have asked for. They go under an instance that the system
-// provides (RFC 9314 2.1), which exists only while there are any.
-func writeBFD(routing tree.Writer, sessions []bfd.Status) {
+// writeBFD lists the sessions that the protocols have asked for. Unless an instance is configured, they go under
+// one that the system provides (RFC 9314 2.1), which exists only while there are any.
+func writeBFD(routing tree.Writer, instanceName string, sessions []bfd.Status) {
 	if len(sessions) == 0 {
 		return
 	}
-	w := routing.At(instanceList, bfdIdentity, "bfd").At("bfd")
+	w := routing.At(instanceList, bfdIdentity, instanceName).At("bfd")
 	counts := map[bfd.State]int{}
 	for _, session := range sessions {
 		counts[session.State]++
@@ -56,13 +57,24 @@ func writeSession(w tree.Writer, s bfd.Status) {
 	if s.RemoteMultiplier != 0 {
 		w.Set("remote-multiplier", yangtext.Number(s.RemoteMultiplier))
 	}
+	if s.Authentication != nil {
+		w.Set("authentication/key-chain", s.Authentication.ChainName)
+		w.Set("authentication/meticulous", yangtext.Boolean(s.Authentication.Meticulous))
+	}
 	writeSessionRunning(w.At("session-running"), s)
 	writeSessionStatistics(w.At("session-statistics"), s)
 }
 
 func writeSessionRunning(w tree.Writer, s bfd.Status) {
 	w.Set("session-index", yangtext.Number(s.Discriminator))
-	w.Set("remote-authenticated", yangtext.Boolean(false)) // segue drops authenticated packets.
+	w.Set("remote-authenticated", yangtext.Boolean(s.Auth.RemoteType != bfd.NoAuthentication))
+	if s.Auth.RemoteType != bfd.NoAuthentication {
+		w.Set("remote-authentication-type", s.Auth.RemoteType.String())
+	}
+	if s.Auth.Type != bfd.NoAuthentication {
+		w.Set("send-key-id", yangtext.Number(s.Auth.KeyID))
+	}
+	leaf.SetIfAny(w, "reason", s.Auth.Reason)
 	w.Set("local-state", s.State.String())
 	w.Set("remote-state", s.RemoteState.String())
 	w.Set("local-diagnostic", s.Diagnostic.String())
@@ -92,6 +104,11 @@ func writeSessionStatistics(w tree.Writer, s bfd.Status) {
 	w.Set("receive-packet-count", yangtext.Number(s.Received))
 	w.Set("send-packet-count", yangtext.Number(s.Sent))
 	w.Set("receive-invalid-packet-count", yangtext.Number(s.Invalid))
+	for kind, count := range s.Auth.Failures {
+		if count > 0 || s.Authentication != nil {
+			w.At("authentication-failures").Set(bfd.AuthFailure(kind).String(), yangtext.Number(count))
+		}
+	}
 }
 
 // microseconds writes an interval, or the largest that 32 bits hold.

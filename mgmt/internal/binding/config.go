@@ -22,6 +22,7 @@ type Settings struct {
 
 	ribNames     [2]string // The index is the family.
 	keyChains    map[string]keychain.Chain
+	bfdName      string // This names the instance that has the sessions.
 	maxSIDDepth  uint8
 	locatorNames []string
 	sidFormats   []sidFormat // These are the formats that have an entry.
@@ -51,6 +52,7 @@ type Global struct {
 
 	routed    map[string]bool     // This holds the interfaces that an instance is configured on.
 	labelled  map[string]bool     // This holds those of them whose instance has SR-MPLS on.
+	hasBFD    map[string]bool     // This holds those of them on which an instance has BFD on.
 	listeners map[listener]string // The value is the name of the instance.
 
 	srInstances    []igp.Owner              // These have SR-MPLS on.
@@ -84,6 +86,7 @@ func ReadConfig(root tree.View) Settings {
 	for _, entry := range interfaces {
 		settings.Interfaces = append(settings.Interfaces, global.readInterface(entry))
 	}
+	global.readBFDInstance(&settings)
 	findSharedFamilies(settings.Instances)
 	readMPLS(routing.At("mpls"), &settings.Config)
 	settings.StaticLabels = slices.Sorted(maps.Keys(global.SRMPLS.adjSIDs))
@@ -116,6 +119,7 @@ func readGlobal(root tree.View, interfaces []tree.View) *Global {
 		anyEnables:  map[string]bool{},
 		routed:      map[string]bool{},
 		labelled:    map[string]bool{},
+		hasBFD:      map[string]bool{},
 		sidPrefixes: map[string][]SIDPrefixes{},
 		listeners:   map[listener]string{},
 	}

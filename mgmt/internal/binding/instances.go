@@ -40,7 +40,7 @@ func (g *Global) readInstances(routing tree.View, config *router.Config) {
 	})
 }
 
-// readProtocolType returns the protocol of an entry. It returns Direct for an entry that it refuses.
+// readProtocolType returns the protocol of an entry. It returns Direct for BFD's, and for one that it refuses.
 func readProtocolType(entry tree.View) igp.Protocol {
 	entryType := entry.At("type")
 	identity := entryType.Text()
@@ -61,11 +61,7 @@ func readProtocolType(entry tree.View) igp.Protocol {
 		return igp.Direct
 	}
 
-	switch {
-	case identity == bfdIdentity:
-		entryType.Refuse("BFD is not configured as a protocol of its own",
-			"remove the entry, and set bfd/enabled on the IGP's interfaces")
-	case found == igp.Direct:
+	if found == igp.Direct && identity != bfdIdentity {
 		entryType.Refuse("segue does not implement protocols of type "+identity, "remove the entry")
 	}
 	return found

@@ -69,6 +69,8 @@ func interfaceType(link iface.Interface) string {
 		return "iana-if-type:softwareLoopback"
 	case link.Ethernet:
 		return "iana-if-type:ethernetCsmacd"
+	case link.GRE != nil:
+		return "iana-if-type:tunnel"
 	}
 	return "iana-if-type:other"
 }

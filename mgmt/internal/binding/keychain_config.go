@@ -57,13 +57,13 @@ func readSecret(v tree.View) keychain.Secret {
 }
 
 func readCryptoAlgorithm(v tree.View) keychain.Algorithm {
-	for algorithm := keychain.Cleartext; algorithm <= keychain.HMACSHA512; algorithm++ {
+	for algorithm := keychain.Cleartext; algorithm <= keychain.SHA1; algorithm++ {
 		if v.Text() == CryptoAlgorithmIdentity(algorithm) {
 			return algorithm
 		}
 	}
 	v.Refuse("the key needs an algorithm that routing protocols use",
-		"use cleartext, md5, hmac-sha-1, hmac-sha-256, hmac-sha-384 or hmac-sha-512")
+		"use cleartext, md5, hmac-sha-1, hmac-sha-256, hmac-sha-384 or hmac-sha-512, or for BFD sha-1")
 	return keychain.Cleartext
 }
 

@@ -28,7 +28,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeRoutedInterfaces(routing, state)
 	writeInstances(routing, state)
 	writeInactive(routing.At("inactive-settings"), state)
-	writeBFD(routing, state.BFD)
+	writeBFD(routing, settings.bfdName, state.BFD)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
 	writeMPLS(routing.At("mpls"), settings, state)
 	writeRIBs(routing.At("ribs"), settings, state)

@@ -56,6 +56,11 @@ var (
 		Help:   "Panics outside the instances, by the part of the daemon that recovered.",
 		Labels: "part",
 	}
+	bfdAuthFailures = metric.Family{
+		Name:   "segue_bfd_authentication_failures_total",
+		Help:   "BFD packets that were not authentic.",
+		Labels: "interface neighbor reason",
+	}
 	switchOvers       = metric.Family{Name: "segue_switchovers_total", Help: "Failures that moved traffic to its repairs."}
 	bfdSessions       = metric.Family{Name: "segue_bfd_sessions", Help: "BFD sessions.", Labels: "state"}
 	commitID          = metric.Family{Name: "segue_commit_id", Help: "The number of the newest commit."}
@@ -109,6 +114,11 @@ func addBFD(totals metric.Totals, sessions []bfd.Status) {
 	for _, session := range sessions {
 		if session.State == bfd.Up {
 			up++
+		}
+		for kind, count := range session.Auth.Failures {
+			if count > 0 || session.Authentication != nil {
+				totals.Add(bfdAuthFailures, float64(count), session.Interface, session.Gateway.String(), bfd.AuthFailure(kind).String())
+			}
 		}
 	}
 	totals.Add(bfdSessions, float64(up), "up")

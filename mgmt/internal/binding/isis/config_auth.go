@@ -35,6 +35,8 @@ func readKeys(v tree.View, global *binding.Global) keychain.Chain {
 func whyUnusable(key keychain.Key) string {
 	const maxPasswordLength = 254 // The type of authentication takes one of the TLV's 255 bytes.
 	switch {
+	case key.Algorithm == keychain.SHA1:
+		return "sha-1 is for BFD, and IS-IS takes hmac-sha-1"
 	case key.Algorithm == keychain.Cleartext && len(key.Secret) > maxPasswordLength:
 		return "an IS-IS password has at most 254 bytes"
 	case key.Algorithm > keychain.MD5 && key.ID > math.MaxUint16:

@@ -3,6 +3,8 @@
 package isis
 
 import (
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
@@ -58,8 +60,35 @@ func (r instanceReader) findInactiveOnInterface(v tree.View, c *isisdata.Interfa
 			r.findPerLevelHellos(v)
 		}
 	default:
-		r.global.Inactive(v.At("lsp-retransmit-interval"), "LSPs are not retransmitted on a LAN, where CSNPs repair a loss")
+		r.findInactiveOnLANOrTunnel(v, c.Name)
 	}
+}
+
+// findInactiveOnLANOrTunnel takes an interface that is not configured as point-to-point. It is so all the same
+// if the host has a GRE tunnel of that name.
+func (r instanceReader) findInactiveOnLANOrTunnel(v tree.View, name string) {
+	settings := func(reason string, paths ...string) (found []router.InactiveSetting) {
+		for _, path := range paths {
+			if node := v.At(path); node.Exists() {
+				found = append(found, router.InactiveSetting{Path: node.Path(), Reason: reason})
+			}
+		}
+		return found
+	}
+	onLAN := settings("LSPs are not retransmitted on a LAN, where CSNPs repair a loss", "lsp-retransmit-interval")
+	onTunnel := settings("a GRE tunnel is always point-to-point", "interface-type", "priority")
+	if len(onLAN) == 0 && len(onTunnel) == 0 {
+		return
+	}
+
+	find := func(interfaces iface.Table) []router.InactiveSetting {
+		if interfaces.Named(name).IsPointToPointGRE() {
+			return onTunnel
+		}
+		return onLAN
+	}
+	isTheTunnel := func(link *iface.Interface) bool { return link.Name == name && link.IsPointToPointGRE() }
+	r.global.CheckOnHost(router.InactiveCheck{Find: find, DependsOn: isTheTunnel})
 }
 
 // findPerLevelHellos takes a point-to-point interface that runs both levels.

@@ -52,7 +52,7 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 		SendOnly:           v.At("hello-authentication/send-only").Bool(),
 		RetransmitInterval: leaf.Seconds(v.At("lsp-retransmit-interval"), defaultRetransmitInterval),
 		PacingInterval:     leaf.Milliseconds(v.At("lsp-pacing-interval"), 0),
-		BFD:                binding.ReadBFD(v.At("bfd")),
+		BFD:                r.global.ReadBFD(v.At("bfd"), name),
 	}
 	lfa := v.At("fast-reroute/lfa")
 	c.Protection[packet.Level1] = binding.ReadProtection(lfa, lfa.At("level-1"))

@@ -90,6 +90,9 @@ func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Sna
 func writeSettingsInUse(w tree.Writer, link isisdata.InterfaceState) {
 	w.Set("node-flag", yangtext.Boolean(link.NodeFlag))
 	w.Set("passive", yangtext.Boolean(link.Passive))
+	if link.Config.PointToPoint {
+		w.Set("interface-type", "point-to-point") // A GRE tunnel is, without being told.
+	}
 
 	// A level inherits the settings of fast reroute that it does not have itself.
 	for level, name := range map[packet.Level]string{packet.Level1: "level-1", packet.Level2: "level-2"} {
@@ -135,7 +138,9 @@ func writeAdjacency(w tree.Writer, adjacency isisdata.AdjacencyState, now, start
 // writeNeighbor writes what a neighbour's hellos say, and when the last of them expires. That is zero if it has.
 func writeNeighbor(w tree.Writer, n isisdata.Neighbor, expires, now time.Time) {
 	w.Set("neighbor-sysid", n.SystemID.String())
-	w.Set("neighbor-snpa", n.MAC.String())
+	if n.MAC != (inet.MAC{}) { // A neighbour on a GRE tunnel has none.
+		w.Set("neighbor-snpa", n.MAC.String())
+	}
 	if !expires.IsZero() {
 		w.Set("hold-timer", yangtext.Number(max(1, clock.SecondsUntil(expires, now)))) // The type has no zero.
 	}

@@ -81,6 +81,8 @@ func whyUnusable(key keychain.Key, version packet.Version, extended bool) string
 	}
 
 	switch {
+	case key.Algorithm == keychain.SHA1:
+		return "sha-1 is for BFD, and OSPF takes hmac-sha-1"
 	case key.Algorithm <= keychain.MD5 && extended:
 		return "OSPFv3 and RFC 7474 take only HMAC-SHA keys"
 	case key.Algorithm == keychain.Cleartext && len(key.Secret) > maxPasswordLength,

@@ -87,6 +87,7 @@ func readInterval(v tree.View, fallback time.Duration) time.Duration {
 
 func (r instanceReader) readInterface(v tree.View) ospfdata.InterfaceConfig {
 	c := r.readCommonSettings(v)
+	r.readHelloMultiplier(v, &c)
 	c.Name = v.At("name").Text()
 	c.Enabled = c.Enabled && r.global.Families[c.Name][r.config.Family()]
 	c.Type = readNetworkType(v.At("interface-type"))
@@ -102,12 +103,26 @@ func (r instanceReader) readInterface(v tree.View) ospfdata.InterfaceConfig {
 
 	lfa := v.At("fast-reroute/lfa")
 	c.Protection = binding.ReadProtection(lfa, lfa)
-	c.BFD = binding.ReadBFD(v.At("bfd"))
+	c.BFD = r.global.ReadBFD(v.At("bfd"), c.Name)
 	c.InstanceID = r.readInstanceID(v.At("instance-id"))
 	for _, entry := range v.Each("static-neighbors/neighbor") {
 		c.Neighbors = append(c.Neighbors, r.readStaticNeighbor(entry, c.Type))
 	}
 	return c
+}
+
+// readHelloMultiplier reads an interface's sub-second hellos, which take the place of its two timers.
+func (r instanceReader) readHelloMultiplier(v tree.View, c *ospfdata.InterfaceConfig) {
+	switch multiplier := v.At("hello-multiplier"); {
+	case !multiplier.Exists():
+	case r.config.Version == packet.V3:
+		multiplier.Refuse("sub-second hellos are for OSPFv2 only, as FRR and BIRD have none in OSPFv3",
+			"remove it, and set bfd/enabled to notice a failure within a second")
+	default:
+		c.Hello = time.Second / time.Duration(multiplier.Uint())
+		c.Dead = time.Second
+		r.global.InactiveBelow(v, "hello-multiplier sets both timers", "hello-interval", "dead-interval")
+	}
 }
 
 // readNetworkType returns Broadcast if the leaf is not configured.

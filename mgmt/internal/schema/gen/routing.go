@@ -18,7 +18,7 @@ var routingModules = []moduleSupport{
 	{"ietf-srv6-types", nil},
 	{"ietf-srv6-base", nil},
 	{"ietf-key-chain", []string{"accept-tolerance", "cleartext", "hex-key-string", "independent-send-accept-lifetime"}},
-	{"ietf-bfd-types", []string{"client-base-cfg-parms", "single-minimum-interval"}},
+	{"ietf-bfd-types", []string{"authentication", "client-base-cfg-parms", "single-minimum-interval"}},
 	{"ietf-bfd", nil},
 	{"ietf-bfd-ip-sh", nil},
 	{"ietf-isis", []string{

@@ -14,7 +14,7 @@ import (
 var groupSummaries = map[string]string{
 	"isis": "IS-IS",
 	"ospf": "OSPFv2 and OSPFv3",
-	"mpls": "The label table",
+	"mpls": "The label table and its counters",
 	"sr":   "Segment Routing with MPLS",
 	"srv6": "Segment Routing over IPv6",
 }

@@ -21,6 +21,7 @@
 //	select.go            taking a part of the RIB
 //	census.go            the counts of routes, which are kept until the routes change
 //	installed.go         which of that state the kernel really has
+//	forwarder.go         which data plane is in use, and its counters
 //	protocols.go         Protocols: starting, configuring, polling and stopping instances
 //	instance.go          one instance, which has a part in each half
 //	interfaces.go        changes to some of the interfaces, which leave the rest alone

@@ -29,6 +29,8 @@ type State struct {
 	localSIDs    []ConfiguredSID
 	// Panics counts the failures of each instance that has had any.
 	Panics map[igp.Owner]uint64
+	// Forwarder is the data plane. Its counters go on running, even in a whole State.
+	Forwarder Forwarder
 
 	// The fields from here on are set only in a State that With has returned.
 

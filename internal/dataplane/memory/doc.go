@@ -9,5 +9,6 @@
 //
 //	plane.go       what the router asks of it
 //	lookup.go      what a packet finds in it, in the form that package forward wants
+//	counters.go    the traffic of each label and labelled prefix
 //	shortfall.go   a kernel that lacks MPLS or SRv6, or refuses routes
 package memory

@@ -33,6 +33,8 @@ type run struct {
 	inherited   []igp.Protocol
 	retained    bool
 	switchOvers uint64
+	traffic     map[rib.Destination]rib.Traffic
+	drops       map[rib.DropReason]uint64
 
 	interest      dataplane.Interest
 	reportForeign func(dataplane.ForeignChange)
@@ -54,7 +56,12 @@ func (p *Plane) Reopen() {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 
-	p.run = run{alive: rib.Liveness{}, stale: map[rib.Destination]bool{}}
+	p.run = run{
+		alive:   rib.Liveness{},
+		stale:   map[rib.Destination]bool{},
+		traffic: map[rib.Destination]rib.Traffic{},
+		drops:   map[rib.DropReason]uint64{rib.DropUnknownLabel: 0, rib.DropNoNextHop: 0},
+	}
 	for destination, route := range p.routes {
 		p.stale[destination] = true
 		if !slices.Contains(p.inherited, route.Owner.Protocol) {
@@ -112,6 +119,7 @@ func (p *Plane) set(destination rib.Destination, route *rib.Route) {
 	p.sorted = nil
 	if route == nil {
 		delete(p.routes, destination)
+		delete(p.traffic, destination)
 	} else {
 		p.routes[destination] = route
 	}

@@ -17,6 +17,7 @@
 //	isis.go       what is particular to IS-IS; ospf.go is the same for OSPF
 //	unflooded.go  a network without flooding, to collect a large database quickly
 //	walk.go       following a packet through the tables
+//	send.go       sending one, for the routers to count
 //	fresh.go      comparing a network with a fresh start
 //
 // The scripts in testdata are the protocol tests; script_test.go lists their commands.

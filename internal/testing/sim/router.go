@@ -165,6 +165,12 @@ func (r *Router) State() *router.State { return r.Reading().Whole() }
 func (r *Router) Reading() *router.State {
 	state := r.protocols.Snapshot(r.network.Now)
 	state.BFD = r.bfd.Snapshot()
+	state.Forwarder = router.Forwarder{
+		Name:      router.MemoryPlane,
+		Requested: router.MemoryPlane,
+		Reason:    "the router is simulated",
+		Counters:  r.FIB.Counters,
+	}
 	state.ReadFrom(r.Source())
 	return state
 }

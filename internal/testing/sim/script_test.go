@@ -63,6 +63,7 @@ var commands = map[string]command{
 
 	// These judge the forwarding tables.
 	"walk":   script.printWalk,
+	"send":   script.send,
 	"steer":  script.steer,
 	"carry":  script.keepsDelivering,
 	"steady": script.keepsRoutes,
@@ -258,6 +259,13 @@ func (s script) monitor(args []string) (err error) {
 // walk ROUTER ADDRESS [LABEL...] prints every path, and fails if the packet is lost on any.
 func (s script) printWalk(args []string) error { return s.print(s.walk(args)) }
 
+// send SIZE ROUTER ADDRESS [LABEL...] is walk for one real packet, which the routers count.
+func (s script) send(args []string) error {
+	size := parsed(s, strconv.Atoi, args[0])
+	to := parsed(s, netip.ParseAddr, args[2])
+	return s.print([]Path{s.router(args[1]).Send(size, to, s.labels(args[3:])...)})
+}
+
 // steer ROUTER ADDRESS SID... is walk for a packet in an outer header.
 func (s script) steer(args []string) error {
 	to := parsed(s, netip.ParseAddr, args[1])
@@ -331,11 +339,14 @@ func (s script) print(paths []Path) (err error) {
 }
 
 func (s script) walk(args []string) []Path {
-	var labels mpls.Stack
-	for _, label := range args[2:] {
+	return s.router(args[0]).Walk(parsed(s, netip.ParseAddr, args[1]), s.labels(args[2:])...)
+}
+
+func (s script) labels(args []string) (labels mpls.Stack) {
+	for _, label := range args {
 		labels = append(labels, mpls.Label(parsed(s, strconv.Atoi, label)))
 	}
-	return s.router(args[0]).Walk(parsed(s, netip.ParseAddr, args[1]), labels...)
+	return labels
 }
 
 // port ROUTER INTERFACE CHANGE [VALUE...] changes an interface behind the daemon's back, as the command ip would.

@@ -15,6 +15,7 @@
 //	table.go      laying out rows as text
 //	json.go       writing them as JSON
 //	kernel.go     the warnings about a kernel without MPLS or SRv6
+//	dataplane.go  show dataplane and show mpls counters
 //	route.go      show route, and the rows that each protocol's routes share
 //	frr.go        show frr, with its table in frr_text.go; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
 //	inactive.go   show inactive, and the same settings at the foot of other views

@@ -44,9 +44,13 @@ func writeRoutes(w tree.Writer, family inet.Family, state *router.State) {
 	const leaf = "destination-prefix"
 	state = state.With(wantedPrefixes(w, "route", unicastModules[inet.IPv4]+leaf, unicastModules[inet.IPv6]+leaf))
 	labels := localLabels(state)
+	traffic := readCounters(w, "route", state, func(entry rib.Entry) bool { return isListed(entry, family) })
 	for _, entry := range state.RIB.Routes {
 		if isListed(entry, family) {
-			w.Add("route").FillLater(func(w tree.Writer) { writeRoute(w, entry, labels[entry.Prefix], state) })
+			w.Add("route").FillLater(func(w tree.Writer) {
+				writeRoute(w, entry, labels[entry.Prefix], state)
+				traffic.write(w, entry)
+			})
 		}
 	}
 }

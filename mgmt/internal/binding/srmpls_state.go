@@ -141,9 +141,13 @@ func writeSIDDatabase(w tree.Writer, state *router.State) {
 }
 
 func writeLabelTable(w tree.Writer, state *router.State) {
+	traffic := readCounters(w, "entry", state, func(entry rib.Entry) bool { return entry.IsLabel() })
 	for _, entry := range state.RIB.Routes {
 		if entry.IsLabel() && entry.Active {
-			w.Add("entry", yangtext.Number(entry.Label)).FillLater(func(w tree.Writer) { writeLabelRoute(w, entry, state) })
+			w.Add("entry", yangtext.Number(entry.Label)).FillLater(func(w tree.Writer) {
+				writeLabelRoute(w, entry, state)
+				traffic.write(w, entry)
+			})
 		}
 	}
 }

@@ -28,6 +28,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeRoutedInterfaces(routing, state)
 	writeInstances(routing, state)
 	writeInactive(routing.At("inactive-settings"), state)
+	writeDataplane(routing.At("dataplane"), state)
 	writeBFD(routing, settings.bfdName, state.BFD)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
 	writeMPLS(routing.At("mpls"), settings, state)

@@ -41,6 +41,7 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	totals := metric.Totals{}
 	binding.AddMetrics(totals, state)
 	addRouter(totals, state, census)
+	addDataplane(totals, state)
 	addNewestCommit(totals, c.server.Store)
 
 	for series, value := range totals {

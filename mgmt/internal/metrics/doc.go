@@ -4,7 +4,8 @@
 // The figures are worked out from a snapshot of the router when they are asked for, so the engines keep no second
 // copy. This package names no routing protocol: each reports its own instances through package binding.
 //
-//	server.go    the HTTP server and the probes
-//	collect.go   a scrape, in the terms of the Prometheus client library
-//	router.go    the metrics of the router as a whole: routes, repairs, BFD, the kernel and commits
+//	server.go      the HTTP server and the probes
+//	collect.go     a scrape, in the terms of the Prometheus client library
+//	dataplane.go   the data plane's metrics, and the traffic of each label, which is at /metrics/labels
+//	router.go      the metrics of the router as a whole: routes, repairs, BFD, the kernel and commits
 package metrics

@@ -20,8 +20,10 @@ const (
 	// probeTimeout is how long the protocols may take to answer before the daemon counts as stuck.
 	probeTimeout = 5 * time.Second
 	// maxScrapes is how many scrapes are served at once. Each takes a snapshot of the whole router.
-	maxScrapes     = 4
-	maxHeaderBytes = 16 << 10
+	maxScrapes = 4
+	// maxLabelScrapes is the same for those that have two series for each label, all in memory at once.
+	maxLabelScrapes = 2
+	maxHeaderBytes  = 16 << 10
 )
 
 // Router is how this package reads the running router. Both functions are called from many goroutines.
@@ -41,8 +43,12 @@ func Serve(ctx context.Context, server *core.Server, listener net.Listener, rout
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 	)
 
+	labels := prometheus.NewRegistry()
+	labels.MustRegister(labelCollector{collector{server, router}})
+
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: maxScrapes}))
+	mux.Handle("GET /metrics/labels", promhttp.HandlerFor(labels, promhttp.HandlerOpts{MaxRequestsInFlight: maxLabelScrapes}))
 	mux.Handle("GET /healthz", probe{server: server, router: router})
 	mux.Handle("GET /readyz", probe{server: server, router: router, needsConvergence: true})
 

@@ -94,6 +94,7 @@
 //	rank.go           the order of route types                    RFC 5302 3.2, RFC 7775
 //	interlevel.go     the attached bit, areas, domain-wide TLVs   7.2.9.2, 7.2.11, RFC 7981 2
 //	leak.go           routes and summaries between the levels     RFC 1195 3.2, RFC 5302 2
+//	policy.go         the policies that judge them                RFC 9067
 //
 // For operators (RFC 9130), snapshot.go has the state, event.go the notifications, history.go the SPF log,
 // counters.go the packet counters, and clear.go the operations.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -19,8 +20,8 @@ func (in *instance) Import(now time.Time, routes igp.Delta[igp.External]) {
 	}
 }
 
-// appendImported adds an imported route to some prefixes, if it goes into a level. It is marked
-// external, and has the internal metric type (RFC 1195 3.4, RFC 7794 2.1).
+// appendImported adds an imported route to some prefixes, if it goes into a level. It is marked external, and has
+// the internal metric type unless a policy has given it the other (RFC 1195 3.4, RFC 7794 2.1).
 func (in *instance) appendImported(prefixes []spf.Prefix, number packet.Level, route *igp.External) []spf.Prefix {
 	family := inet.FamilyOf(route.Prefix.Addr())
 	intoLevel := route.Levels[number-packet.Level1]
@@ -34,6 +35,9 @@ func (in *instance) appendImported(prefixes []spf.Prefix, number packet.Level, r
 		Rank:     rankOf(number, false),
 		External: true,
 		Origin:   originWithTag(route.Tag),
+	}
+	if route.Type2 {
+		p.Rank += isisdata.RankExternalMetric // Only a narrow advertisement shows it.
 	}
 	if in.config.SR != nil {
 		p.SIDs = route.SIDs

@@ -1,6 +1,7 @@
 package isis
 
 import (
+	"net/netip"
 	"reflect"
 	"slices"
 	"time"
@@ -23,6 +24,8 @@ type job struct {
 	cause      spfCause
 	heldLabels []mpls.Label // Adj-SIDs that outlive their adjacencies
 	levels     isisdata.PerLevel[levelJob]
+	// ownLeaks is the prefixes of our level-1 circuits, if a policy judges them on their way into level 2.
+	ownLeaks map[netip.Prefix]bool
 	// leftNetwork is set if the instance has forgotten all earlier decisions.
 	leftNetwork bool
 }
@@ -43,6 +46,7 @@ func (in *instance) newJob() *job {
 		phase:       in.restart.phase,
 		cause:       in.spfCause,
 		heldLabels:  in.adjSIDs.Held(),
+		ownLeaks:    in.ownLeaks(),
 		leftNetwork: in.leftNetwork,
 	}
 	in.leftNetwork = false

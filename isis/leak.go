@@ -66,8 +66,7 @@ func (d *decisionProcess) hasRouteOfItsOwn(prefix netip.Prefix, summarized packe
 func (d *decisionProcess) leakInto(to packet.Level, changes spf.Changes, except []spf.Prefix) (summaries []spf.Prefix) {
 	config := d.job.config
 	l := &d.leaks[to]
-	nothingSelected := to == packet.Level1 && config.Leak == nil && len(config.Summaries) == 0
-	off := config.Levels != packet.BothLevels || config.Overload || nothingSelected
+	off := !leaksInto(config, to)
 	if changes.Everything() {
 		l.summarized = map[netip.Prefix]uint32{}
 		l.metrics = map[*isisdata.Summary]*policy.Tally{}
@@ -106,24 +105,37 @@ func (d *decisionProcess) leakInto(to packet.Level, changes spf.Changes, except 
 	return summaries
 }
 
+// leaksInto reports whether any route or summary can go into a level from the other.
+func leaksInto(config *isisdata.Config, to packet.Level) bool {
+	nothingSelected := to == packet.Level1 && config.Leak == nil && len(config.Summaries) == 0
+	return config.Levels == packet.BothLevels && !config.Overload && !nothingSelected
+}
+
+// comesFrom reports whether a route, which may be nil, is one that can be passed on from a level.
+func comesFrom(route *spf.Route, level packet.Level) bool {
+	return route != nil && route.Reachable() && sourceLevel(route) == level
+}
+
 // isSummary reports whether a prefix is that of a summary for a level.
 func isSummary(config *isisdata.Config, to packet.Level, prefix netip.Prefix) bool {
 	return slices.ContainsFunc(config.Summaries, func(s isisdata.Summary) bool { return s.Into == to && s.Prefix == prefix })
 }
 
 // leakRoute passes the other level's route to one prefix into a level, or counts it for the summaries that stand for it.
-// If there is no such route any more, it undoes that.
+// If there is no such route any more, or the policy rejects it, it undoes that.
 func (d *decisionProcess) leakRoute(to packet.Level, prefix netip.Prefix, except []spf.Prefix) {
 	config := d.job.config
 	l := &d.leaks[to]
 	route := d.network.Route(prefix)
 	isRoute := func(p spf.Prefix) bool { return p.Prefix == prefix }
-	counts := route != nil && route.Reachable() && sourceLevel(route) == otherLevel(to) && !slices.ContainsFunc(except, isRoute)
+	counts := comesFrom(route, otherLevel(to)) && !slices.ContainsFunc(except, isRoute)
 
 	if !config.Summarized(to, prefix) {
 		var advertised *spf.Prefix
 		if counts && passesInto(config, route, to) {
-			advertised = new(readvertise(config, route, to))
+			if verdict := d.judgeLeak(route, to); verdict.Accepted() {
+				advertised = new(withChanges(readvertise(config, route, to), verdict.Changes))
+			}
 		}
 		l.prefixes.Set(prefix, advertised, (*spf.Prefix).Equal)
 		return
@@ -143,13 +155,18 @@ func (d *decisionProcess) leakRoute(to packet.Level, prefix netip.Prefix, except
 		count(metric, -1)
 		delete(l.summarized, prefix)
 	}
-	if counts {
-		count(route.Metric, 1)
-		l.summarized[prefix] = route.Metric
+	if !counts {
+		return
+	}
+	if verdict := d.judgeLeak(route, to); verdict.Accepted() {
+		metric := verdict.Metric.Or(route.Metric)
+		count(metric, 1)
+		l.summarized[prefix] = metric
 	}
 }
 
-// passesInto reports whether a route of the other level that no summary covers is readvertised into a level.
+// passesInto reports whether a route of the other level that no summary covers is readvertised into a level,
+// as far as that does not depend on a policy.
 func passesInto(config *isisdata.Config, route *spf.Route, to packet.Level) bool {
 	if to == packet.Level2 {
 		return !route.Best.IsRoot() // our own prefixes are in level 2 already, as connected ones

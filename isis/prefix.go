@@ -48,7 +48,13 @@ func (in *instance) connectedPrefixes(number packet.Level) (prefixes []spf.Prefi
 			p := in.circuitPrefix(c, prefix)
 			p.Metric = in.circuitMetric(c, metricLevel, c.topologyOf[family])
 			p.Rank = rankOf(number, false)
-			prefixes = append(prefixes, p)
+			accepted := true
+			if fromLevel1 {
+				p, accepted = in.judgeOwnLeak(p)
+			}
+			if accepted {
+				prefixes = append(prefixes, p)
+			}
 		}
 	}
 	return bestOfEachPrefix(append(prefixes, in.locatorPrefixes(number)...))

@@ -216,14 +216,15 @@ func defaultRoutes(families inet.FamilySet) (prefixes []spf.Prefix) {
 // only if we advertise one whether or not we have one. Another router at that level may be doing the same,
 // and a default route that a router of our own area has passed on may be ours.
 func (s *system) withoutLoopingDefaults(prefixes []spf.Prefix, config *isisdata.Config, number packet.Level) []spf.Prefix {
-	if config.AlwaysDefault == (isisdata.PerLevel[bool]{}) {
+	if config.AlwaysDefault == ([2]isisdata.PerLevel[bool]{}) {
 		return prefixes
 	}
 	return slices.DeleteFunc(prefixes, func(p spf.Prefix) bool {
-		if p.Prefix.Bits() != 0 {
+		levels := config.AlwaysDefault[inet.FamilyOf(p.Prefix.Addr())]
+		if p.Prefix.Bits() != 0 || levels == (isisdata.PerLevel[bool]{}) {
 			return false
 		}
-		return config.AlwaysDefault[number] || p.Readvertised && shareArea(config.Areas, s.areas)
+		return levels[number] || p.Readvertised && shareArea(config.Areas, s.areas)
 	})
 }
 

@@ -102,6 +102,7 @@
 //	external.go       AS-external and NSSA routes                    16.4, RFC 3101 2.5
 //	forwarding.go     their forwarding addresses                     16.4 (3)
 //	interarea.go      a border router's summaries and ranges         11.1, 12.4.3
+//	policy.go         the policies that judge them                   RFC 9067
 //	translate.go      an NSSA's translator                           RFC 3101 3
 //
 // The order of path types (11, 16.4 (6)) is in ospfdata's route.go, because readers of routes need it too. For operators

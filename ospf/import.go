@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -65,13 +66,18 @@ func (in *instance) appendImported(routes []route, e *igp.External) []route {
 		attached: len(e.SIDs) > 0 && in.interfaces.WithSubnet(e.Prefix) != nil, // It only matters beside a SID.
 		type2:    e.Type2,
 		tag:      e.Tag,
+		areas:    e.Areas,
 	})
 }
+
+func isOnlyForNSSAs(r route) bool { return r.areas == igp.NSSAsOnly }
+
+func isOnlyForNormalAreas(r route) bool { return r.areas == igp.NormalAreasOnly }
 
 // externalRoutes returns the routes for our AS-external-LSAs: those that we import, and those that we translate
 // out of NSSAs.
 func (in *instance) externalRoutes() []route {
-	routes := in.importedRoutes()
+	routes := slices.DeleteFunc(in.importedRoutes(), isOnlyForNSSAs)
 	for _, a := range in.areas {
 		if a.translator != ospfdata.TranslatorDisabled {
 			routes = append(routes, a.translations.Sorted()...)
@@ -82,7 +88,7 @@ func (in *instance) externalRoutes() []route {
 
 // externalRouteTo returns the one of those that is to a prefix, if there is one.
 func (in *instance) externalRouteTo(prefix netip.Prefix) []route {
-	routes := in.appendImported(nil, in.imported[prefix])
+	routes := slices.DeleteFunc(in.appendImported(nil, in.imported[prefix]), isOnlyForNSSAs)
 	for _, a := range in.areas {
 		if a.translator != ospfdata.TranslatorDisabled {
 			routes = append(routes, listOf(a.translations[prefix])...)
@@ -93,6 +99,7 @@ func (in *instance) externalRouteTo(prefix netip.Prefix) []route {
 
 // asNSSARoutes makes imported routes, in place, those for our NSSA-LSAs in an area (RFC 3101 2.3, 2.4).
 func (in *instance) asNSSARoutes(a *area, routes []route) []route {
+	routes = slices.DeleteFunc(routes, isOnlyForNormalAreas)
 	if len(in.imported) == 0 || in.hasActiveArea(ospfdata.NormalArea) {
 		a.forwarding = forwardingChoice{}
 		return routes // We tell the rest of the AS ourselves, so the P-bit stays clear.
@@ -104,7 +111,7 @@ func (in *instance) asNSSARoutes(a *area, routes []route) []route {
 
 	border := in.isBorderRouter()
 	for i := range routes {
-		if r := &routes[i]; !border || !r.isDefault() {
+		if r := &routes[i]; !isOnlyForNSSAs(*r) && (!border || !r.isDefault()) {
 			r.forwarding = forwarding
 			r.propagate = true
 		}

@@ -108,13 +108,18 @@ func (d *decisionProcess) updateRanges(changes spf.Changes) {
 			d.ranges.costs[old.in].Add(old.cost, -1)
 			delete(d.ranges.byPrefix, prefix)
 		}
-		best, found := d.bestInternal(d.network.Route(prefix))
+		member := d.network.Route(prefix)
+		best, found := d.bestInternal(member)
 		if !found || !isIntraArea(best) {
 			continue
 		}
-		if r := d.areaOf(best).rangeFor(prefix, false); r != nil {
-			d.ranges.costs[r].Add(best.Distance(), 1)
-			d.ranges.byPrefix[prefix] = rangeMember{in: r, cost: best.Distance()}
+		r := d.areaOf(best).rangeFor(prefix, false)
+		if r == nil {
+			continue
+		}
+		if cost, exported := d.exportedCost(member, best); exported {
+			d.ranges.costs[r].Add(cost, 1)
+			d.ranges.byPrefix[prefix] = rangeMember{in: r, cost: cost}
 		}
 	}
 }
@@ -142,10 +147,14 @@ func (d *decisionProcess) summarizeRoutes(into *areaGraph, changes spf.Changes) 
 	ranges := d.rangesInto(into)
 	summarize := func(prefix netip.Prefix) {
 		var candidates []route
-		if r := d.network.Route(prefix); r != nil && into.Summaries && d.needsSummary(r, into) {
-			candidates = append(candidates, d.summaryOf(r))
+		r := d.network.Route(prefix)
+		if summary, exported := d.summaryInto(r, into); exported {
+			candidates = d.appendIfImported(candidates, summary, r, into)
 		}
-		into.advertised.Set(prefix, bestOf(append(candidates, ranges[prefix]...)), (*route).equal)
+		for _, summary := range ranges[prefix] {
+			candidates = d.appendIfImported(candidates, summary, nil, into)
+		}
+		into.advertised.Set(prefix, bestOf(candidates), (*route).equal)
 	}
 
 	if changes.Everything() {
@@ -192,21 +201,24 @@ func rangesApply(from, into *areaGraph) bool {
 	return from.ID != ospfdata.Backbone || !into.transitCapable
 }
 
-// needsSummary reports whether a route gets a summary-LSA of its own in an area.
+// summaryInto returns the summary of its own that a route, which may be nil, would have in an area if that had no import
+// policy. It reports whether there is one.
+func (d *decisionProcess) summaryInto(r *spf.Route, into *areaGraph) (summary route, exported bool) {
+	if r == nil || !into.Summaries || !d.needsSummary(r, into) {
+		return summary, false
+	}
+	summary = d.summaryOf(r)
+	summary.Metric, exported = d.exportedCost(r, r.Best)
+	return summary, exported
+}
+
+// needsSummary reports whether a route gets a summary-LSA of its own in an area, if no policy holds it back.
 func (d *decisionProcess) needsSummary(r *spf.Route, into *areaGraph) bool {
-	if !r.Reachable() || r.Best.Discard || r.Best.External {
+	if !r.Reachable() {
 		return false
 	}
-	from := d.areaOf(r.Best)
-	if r.Best.Readvertised {
-		// Only the backbone's inter-area routes are passed on. One that a transit area has improved is still the
-		// backbone's.
-		if !d.job.attachedToBackbone {
-			return false
-		}
-		from = d.areas[ospfdata.Backbone]
-	}
-	if from == into || d.hasNextHopIn(r.Hops, into) {
+	from := d.sourceArea(r.Best)
+	if from == nil || from == into || d.hasNextHopIn(r.Hops, into) {
 		return false
 	}
 	inRange := isIntraArea(r.Best) && rangesApply(from, into) && from.rangeFor(r.Prefix, false) != nil

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 )
@@ -26,6 +27,7 @@ type route struct {
 	propagate  bool       // the P-bit, which asks for an NSSA's route to be translated (RFC 3101 2.3)
 	forwarding netip.Addr // the forwarding address, if there is one
 	tag        uint32
+	areas      igp.AreaKinds // those that a route which we import goes into
 }
 
 // fallbackRank is the Rank of a route that we advertise only if we have no other for its prefix.
@@ -40,7 +42,7 @@ func isTooDistant(r route) bool { return r.Metric >= packet.LSInfinity }
 
 func (r *route) equal(other *route) bool {
 	return r.Equal(&other.Prefix) && r.attached == other.attached && r.type2 == other.type2 && r.propagate == other.propagate &&
-		r.forwarding == other.forwarding && r.tag == other.tag &&
+		r.forwarding == other.forwarding && r.tag == other.tag && r.areas == other.areas &&
 		r.forceNodeFlag == other.forceNodeFlag && r.virtualEndpoint == other.virtualEndpoint
 }
 

@@ -17,6 +17,8 @@ var groupSummaries = map[string]string{
 	"mpls": "The label table and its counters",
 	"sr":   "Segment Routing with MPLS",
 	"srv6": "Segment Routing over IPv6",
+
+	"route-policy": "Route policy",
 }
 
 // viewAliases lets a view's last word be singular or plural.
@@ -50,8 +52,16 @@ func viewCommand(socket controlSocket, name string, view show.View) *cobra.Comma
 		Args:    takes(0, len(strings.Fields(view.Args))),
 	}
 	asJSON := jsonFlag(cmd)
+	for _, flag := range view.Flags {
+		cmd.Flags().String(flag.Name, "", flag.Usage)
+	}
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		for _, flag := range view.Flags {
+			if given := cmd.Flags().Lookup(flag.Name); given.Changed {
+				args = append(args, "--"+flag.Name+"="+given.Value.String())
+			}
+		}
 		request := northbound.View{View: view.Name, Args: args, JSON: asJSON()}
 		return socket.print(cmd, command.Request{Verb: command.Show, View: request})
 	}

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 )
@@ -15,6 +16,8 @@ type Revision struct{ RIB, Plane uint64 }
 // Census counts the routes that the RIB has chosen. It is never changed.
 type Census struct {
 	ByOwner map[igp.Owner]*RouteCounts
+	// ByPlace counts the routes that each chain of policies accepts and rejects.
+	ByPlace map[policy.PlaceID]policy.Counts
 	// Problems counts the routes that the kernel does not have as they were computed.
 	Problems int
 }
@@ -50,7 +53,7 @@ func (s *State) Census() Census {
 	if known && current == cache.revision {
 		return cache.census
 	}
-	all := s.fetch(rib.Selection{AllRoutes: true})
+	all := s.fetch(rib.Selection{AllRoutes: true, Offers: true})
 	census := all.countRoutes()
 	if s.Err() == nil {
 		cache.revision = all.Revision
@@ -61,6 +64,7 @@ func (s *State) Census() Census {
 
 func (s *State) countRoutes() Census {
 	census := Census{ByOwner: map[igp.Owner]*RouteCounts{}, Problems: len(s.Kernel.Notes)}
+	census.ByPlace = policy.Count(s.RIB.Offers)
 	for _, entry := range s.RIB.Routes {
 		if !entry.Active {
 			continue

@@ -18,6 +18,8 @@ type Config struct {
 	Interfaces []iface.Config
 	Instances  []InstanceConfig
 	Static     []static.Route
+	// Policies is nil if none is defined.
+	Policies *policy.Library
 
 	// RouterID is that of the whole router, if one is configured, and ConnectedSIDs the Prefix-SIDs of its own
 	// prefixes. They tell which of its addresses are the router's alone.
@@ -50,12 +52,27 @@ type InstanceConfig struct {
 	igp.Config
 	// Redistribution is nil if the instance advertises no routes from elsewhere.
 	Redistribution *policy.Redistribution
+	// Installation judges which of its routes enter the RIB. It is nil if all do.
+	Installation *policy.Chain
 	// Avoidance is how long its routes avoid micro-loops after a change.
 	Avoidance resolve.Avoidance
 }
 
 // options returns the settings that package resolve needs.
-func (c *InstanceConfig) options() resolve.Options { return resolve.Options{Avoidance: c.Avoidance} }
+func (c *InstanceConfig) options() resolve.Options {
+	options := resolve.Options{Avoidance: c.Avoidance}
+	if c.Installation != nil {
+		options.Import = c.Installation
+		options.Classifier = c.Classifier()
+	}
+	return options
+}
+
+// Classifier returns what gives the instance's routes their types, or nil for a protocol that policies do not know.
+func (c *InstanceConfig) Classifier() policy.Classifier {
+	classifier, _ := c.Config.(policy.Classifier)
+	return classifier
+}
 
 // Instance returns the configuration of an instance, or nil if there is no such instance.
 func (c *Config) Instance(owner igp.Owner) *InstanceConfig {

@@ -19,6 +19,7 @@
 //	config.go, state.go  the typed configuration that goes in, and the state that comes out
 //	reading.go           fetching only as much of that state as a reader asks for
 //	select.go            taking a part of the RIB
+//	offers.go            the routes that the policies judge, for readers
 //	census.go            the counts of routes, which are kept until the routes change
 //	installed.go         which of that state the kernel really has
 //	forwarder.go         which data plane is in use, and its counters

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/srv6"
@@ -44,6 +45,8 @@ type protocolsPart struct {
 // routingPart is the part of an instance that belongs to Routing.
 type routingPart struct {
 	resolved *resolve.Instance
+	// border lists what the policies between its levels or areas judge. It is nil for a protocol that has none.
+	border policy.Border
 	// decide computes the shortest paths for the latest job.
 	decide    func() Feedback
 	abandoned bool // Its computation has panicked.
@@ -95,7 +98,9 @@ func (in *instance) workFor(job igp.Job) Work {
 		decision := job.Decide()
 		return func(now time.Time) { in.receiveDecision(now, decision) }
 	}
+	border, _ := job.(policy.Border)
 	return func(r *Routing) {
+		in.border = border
 		r.guard(in, func() { r.schedule(in, job.Apply(), decide) })
 	}
 }

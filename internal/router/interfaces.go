@@ -67,4 +67,5 @@ func (r *Routing) updateInterfaces(changes []iface.Change) {
 		r.tunnels.replace(before, change.Link)
 	}
 	r.pipeline.static.UpdateInterfaces(changes)
+	r.pipeline.redistributor.UpdateInterfaces(changes)
 }

@@ -47,6 +47,7 @@ func (p *pipeline) configure(config *Config, interfaces iface.Table) {
 			policies[instance.Owner()] = instance.Redistribution
 		}
 	}
+	p.redistributor.UseLibrary(config.Policies, interfaces)
 	p.redistributor.Configure(policies)
 }
 

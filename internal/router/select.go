@@ -25,6 +25,7 @@ func (r *Routing) Select(selection rib.Selection) *rib.Snapshot {
 		p.labels.AddTo(snapshot)
 	}
 	p.redistributor.AddTo(snapshot)
+	r.addOffers(snapshot, selection)
 	return snapshot
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -27,6 +28,8 @@ type State struct {
 	BFD          []bfd.Status
 	Inactive     []InactiveSetting // in order of path; InactiveNow has them all
 	localSIDs    []ConfiguredSID
+	// Policies is nil if none is defined.
+	Policies *policy.Library
 	// Panics counts the failures of each instance that has had any.
 	Panics map[igp.Owner]uint64
 	// Forwarder is the data plane. Its counters go on running, even in a whole State.

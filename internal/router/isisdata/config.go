@@ -54,8 +54,10 @@ type Config struct {
 
 	Leak      *policy.Filter // the routes of level 2 that go into level 1; nil for none
 	Summaries []Summary
-	// AlwaysDefault is set for the levels that get a default route whether or not the router has one.
-	AlwaysDefault PerLevel[bool]
+	// PolicyInto judges the routes that go into each level from the other, before any summary stands for them.
+	PolicyInto PerLevel[*policy.Chain]
+	// AlwaysDefault is set, by address family, for the levels that get a default route whether or not the router has one.
+	AlwaysDefault [2]PerLevel[bool]
 
 	SR         *srmpls.Config // nil if SR-MPLS is off
 	SRv6       *srv6.Config   // nil if SRv6 is off

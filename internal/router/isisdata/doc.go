@@ -20,6 +20,7 @@
 //	history.go     the SPF log and the LSP log
 //	event.go       notifications
 //	key.go         routers and LANs in package spf's graph
+//	policy.go      the route types that a policy matches (RFC 9067)
 //	rank.go        the order of route types (RFC 5302, RFC 7775)
 //	archive.go     recorded databases, for predictions
 package isisdata

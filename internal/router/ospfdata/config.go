@@ -5,6 +5,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/backoff"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
@@ -98,6 +99,9 @@ type AreaConfig struct {
 	// DefaultCost is the cost of the default route that a border router gives a stub area or an NSSA.
 	DefaultCost uint32
 	Ranges      []Range
+	// Export judges the area's routes before they are summarised for other areas, and Import the summaries that
+	// would go into it. Either may be nil.
+	Export, Import *policy.Chain
 	// AlwaysTranslate makes a border router an NSSA's translator without an election (RFC 3101 3.1).
 	AlwaysTranslate bool
 	// ExtendedLSAs selects RFC 8362's full mode. Without it, extended LSAs are sent only to carry SIDs.

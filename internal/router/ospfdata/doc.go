@@ -17,6 +17,7 @@
 //	search.go      finding LSAs by type and by router
 //	history.go     the SPF log and the LSA log (RFC 9129)
 //	event.go       notifications (RFC 9129)
+//	policy.go      the route types that a policy matches (RFC 9067)
 //	route.go       how routers and path types appear in package spf (RFC 2328 11)
 //	archive.go     the way to compute with a recorded database
 package ospfdata

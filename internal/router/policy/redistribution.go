@@ -15,10 +15,15 @@ type Redistribution struct {
 	Families inet.FamilySet
 	// Rules is tried in order, and the first that matches a route decides.
 	Rules []Rule
+	// Chain then judges the routes that a rule has taken.
+	Chain *Chain
 	// Summaries is in order of prefix length, the longest first.
 	Summaries []Summary
 	// Default has the attributes of the default route to originate, or is nil for none.
 	Default *igp.External
+	// DefaultChain judges the default route in the place of Chain, and DefaultHasMetric is as a Rule's HasMetric.
+	DefaultChain     *Chain
+	DefaultHasMetric bool
 	// Always originates it even while the router has no default route itself.
 	Always bool
 	// Tagless is the families in which the instance's advertisements have no room for a tag.
@@ -37,33 +42,10 @@ type Rule struct {
 	ExceptTags []uint32
 	// KeepTag advertises a route with its own tag, in place of the one in External.
 	KeepTag bool
+	// HasMetric says that the metric in External is configured. A policy then adds to that, and not to the route's own.
+	HasMetric bool
 	// External has the attributes to advertise. Its prefix and SIDs are not used.
 	igp.External
-}
-
-// Summary stands for the redistributed prefixes within its own.
-type Summary struct {
-	igp.External
-	// Advertise is false for a summary that only hides them.
-	Advertise bool
-	// OwnMetric advertises the metric in External, and not the lowest of theirs.
-	OwnMetric bool
-}
-
-// Route is what a policy can see of a route.
-type Route struct {
-	Owner  igp.Owner
-	Prefix netip.Prefix
-	// Tags may have several in IS-IS (RFC 5130 3).
-	Tags []uint32
-}
-
-// Tag returns the route's first tag, or zero if it has none.
-func (r Route) Tag() uint32 {
-	if len(r.Tags) == 0 {
-		return 0
-	}
-	return r.Tags[0]
 }
 
 // WantsKernel reports whether other programs' routes matter. They do to any summary, whose discard route must
@@ -102,34 +84,99 @@ func (r *Redistribution) hasRuleFor(owner igp.Owner) bool {
 	return false
 }
 
+// Reads returns what the chains' verdicts depend on.
+func (r *Redistribution) Reads() Reads { return r.Chain.Reads().With(r.DefaultChain.Reads()) }
+
 // Match returns how a route is to be advertised, and whether it is. No rule matches a default route, so that one is
 // never advertised by accident: only Default lets it through.
 func (r *Redistribution) Match(route Route) (igp.External, bool) {
-	if !r.Families[inet.FamilyOf(route.Prefix.Addr())] || !iface.Routable(route.Prefix) {
+	if !r.carries(route.Prefix) {
 		return igp.External{}, false
 	}
+	external, offer, taken := r.take(route)
+	if !taken {
+		return igp.External{}, false
+	}
+	return judged(external, offer)
+}
+
+// Offer returns what Match gives to which chain, and whether the route gets that far.
+func (r *Redistribution) Offer(route Route) (_ Offer, taken bool) {
+	_, offer, taken := r.take(route)
+	return offer, taken && r.carries(route.Prefix)
+}
+
+// MatchAlways returns the default route of a family that is advertised whatever routes there are, if there is one.
+func (r *Redistribution) MatchAlways(family inet.Family) (igp.External, bool) {
+	offer, originated := r.OfferAlways(family)
+	if !originated {
+		return igp.External{}, false
+	}
+	external := *r.Default
+	external.Prefix = offer.Route.Prefix
+	return judged(external, offer)
+}
+
+// OfferAlways is Offer for MatchAlways. Such a route comes from the instance itself.
+func (r *Redistribution) OfferAlways(family inet.Family) (_ Offer, originated bool) {
+	if r.Default == nil || !r.Always || !r.Families[family] {
+		return Offer{}, false
+	}
+	offer := Offer{Chain: r.DefaultChain, Route: Route{Prefix: family.Default(), Metric: r.Default.Metric}}
+	if offer.Chain != nil {
+		offer.Route.Owner = offer.Chain.Owner
+	}
+	return offer, true
+}
+
+func (r *Redistribution) carries(prefix netip.Prefix) bool {
+	return r.Families[inet.FamilyOf(prefix.Addr())] && iface.Routable(prefix)
+}
+
+// take returns how the rules or Default would advertise a route if there were no policy, and the offer to that policy.
+func (r *Redistribution) take(route Route) (external igp.External, _ Offer, taken bool) {
+	var chain *Chain
+	var hasMetric bool
 	if route.Prefix.Bits() == 0 {
 		if !r.followsDefault() || r.Excepts(route) {
-			return igp.External{}, false
+			return external, Offer{}, false
 		}
-		external := *r.Default
-		external.Prefix = route.Prefix
-		return external, true
-	}
-
-	for i := range r.Rules {
-		rule := &r.Rules[i]
-		if !rule.matches(route) {
-			continue
+		external, chain, hasMetric = *r.Default, r.DefaultChain, r.DefaultHasMetric
+	} else {
+		rule := r.ruleFor(route)
+		if rule == nil {
+			return external, Offer{}, false
 		}
-		external := rule.External
-		external.Prefix = route.Prefix
+		external, chain, hasMetric = rule.External, r.Chain, rule.HasMetric
 		if rule.KeepTag {
 			external.Tag = route.Tag()
 		}
-		return external, true
 	}
-	return igp.External{}, false
+
+	external.Prefix = route.Prefix
+	if hasMetric {
+		route.Metric = external.Metric
+	}
+	return external, Offer{Chain: chain, Route: route}, true
+}
+
+// ruleFor returns the first rule that matches a route, or nil.
+func (r *Redistribution) ruleFor(route Route) *Rule {
+	for i := range r.Rules {
+		if r.Rules[i].matches(route) {
+			return &r.Rules[i]
+		}
+	}
+	return nil
+}
+
+// judged returns an advertisement as the policy of an offer leaves it, and whether that accepts it.
+func judged(external igp.External, offer Offer) (igp.External, bool) {
+	verdict := offer.Judge()
+	if !verdict.Accepted() {
+		return igp.External{}, false
+	}
+	return verdict.onto(external), true
 }
 
 // Excepts reports whether a route has a tag that the rule for its owner holds back. Such a tag says that the route
@@ -141,9 +188,16 @@ func (r *Redistribution) Excepts(route Route) bool {
 	return slices.ContainsFunc(r.Rules, func(rule Rule) bool { return rule.takes(route.Owner) && rule.excepts(route) })
 }
 
-// Selects reports whether a rule asks for a route. Unlike Match, it does not mind whether the instance can carry it.
+// Selects reports whether a rule takes a route, whatever the chain then says.
 func (r *Redistribution) Selects(route Route) bool {
-	return route.Prefix.Bits() > 0 && slices.ContainsFunc(r.Rules, func(rule Rule) bool { return rule.matches(route) })
+	return route.Prefix.Bits() > 0 && r.ruleFor(route) != nil
+}
+
+// Wants reports whether a rule takes a route and the chain accepts it. Unlike Match, it does not mind whether the
+// instance can carry it.
+func (r *Redistribution) Wants(route Route) bool {
+	_, offer, taken := r.take(route)
+	return taken && route.Prefix.Bits() > 0 && offer.Judge().Accepted()
 }
 
 func (r *Rule) takes(owner igp.Owner) bool {
@@ -158,55 +212,4 @@ func (r *Rule) matches(route Route) bool {
 func (r *Rule) excepts(route Route) bool {
 	excepted := func(tag uint32) bool { return slices.Contains(r.ExceptTags, tag) }
 	return excepted(route.Tag()) || slices.ContainsFunc(route.Tags, excepted)
-}
-
-// LongestSummaryOf returns the summary that stands for a redistributed prefix, or nil.
-func (r *Redistribution) LongestSummaryOf(prefix netip.Prefix) *Summary {
-	for i := range r.Summaries {
-		if covering := r.Summaries[i].Prefix; covering.Bits() <= prefix.Bits() && covering.Contains(prefix.Addr()) {
-			return &r.Summaries[i]
-		}
-	}
-	return nil
-}
-
-// Parts is what a summary needs to know of the prefixes that it stands for. The zero value is none.
-type Parts struct {
-	metrics, tags Tally
-	type1         int
-	levels        [2]int
-}
-
-// Add counts a part in with the step 1, or out again with -1.
-func (p *Parts) Add(part *igp.External, step int) {
-	p.metrics.Add(part.Metric, step)
-	p.tags.Add(part.Tag, step)
-	if !part.Type2 {
-		p.type1 += step
-	}
-	for level, into := range part.Levels {
-		if into {
-			p.levels[level] += step
-		}
-	}
-}
-
-// For returns how the summary is advertised for some parts, or nil if it is not. It is of OSPF's type 1 if any of them
-// is, and goes into every IS-IS level that one of them would. Unless it has a tag of its own it takes the highest of
-// theirs, so that another router's ExceptTags, which would hold them back, hold it back too.
-func (s *Summary) For(parts *Parts) *igp.External {
-	if !s.Advertise || parts.metrics.Empty() {
-		return nil
-	}
-	sum := &igp.External{Prefix: s.Prefix, Tag: s.Tag, Metric: s.Metric, Type2: parts.type1 == 0}
-	for level, count := range parts.levels {
-		sum.Levels[level] = count > 0
-	}
-	if s.Tag == 0 {
-		sum.Tag = parts.tags.Highest()
-	}
-	if !s.OwnMetric {
-		sum.Metric = parts.metrics.Lowest()
-	}
-	return sum
 }

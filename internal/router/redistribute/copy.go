@@ -1,9 +1,6 @@
 package redistribute
 
-import (
-	"github.com/segue-routing/segue/internal/router/policy"
-	"github.com/segue-routing/segue/internal/router/rib"
-)
+import "github.com/segue-routing/segue/internal/router/rib"
 
 // isCopyOf is the table's rule for default routes. It reports whether route is what another border router has made of
 // a default route like source, which we would pass on into the same instance.
@@ -15,7 +12,7 @@ func (r *Redistributor) isCopyOf(route, source *rib.Route) bool {
 	if p == nil || *source.Owner == *route.Owner || !source.External {
 		return false
 	}
-	original := policy.Route{Owner: *source.Owner, Prefix: source.Prefix, Tags: source.Tags.All()}
+	original := r.describe(source)
 	_, passedOn := p.Match(original)
 	return passedOn && relays(route.Tags.All()) == relays(original.Tags)+1
 }

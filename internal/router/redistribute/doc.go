@@ -10,6 +10,7 @@
 //	redistributor.go  Redistributor, and its subscription
 //	follow.go         the prefixes on which a change of an instance's network or labels bears
 //	export.go         what one instance advertises, with which SIDs (RFC 8667 2.1.2, RFC 8665 7.3)
+//	chains.go         what the chains of RFC 9067 see of a route, and their offers
 //	copy.go           another border router's copy of a default route
 //	loop.go           default routes and summaries that could keep themselves alive
 //	omissions.go      routes that an instance asks for and cannot carry

@@ -129,18 +129,19 @@ func (e *exports) advertise(into *labels.Instance, prefix netip.Prefix, external
 func (r *Redistributor) choose(
 	into *labels.Instance, p *policy.Redistribution, prefix netip.Prefix,
 ) (_ *igp.External, reason string) {
-	if prefix.Bits() == 0 && p.Default != nil && p.Always && p.Families[inet.FamilyOf(prefix.Addr())] {
-		external := *p.Default
-		external.Prefix = prefix
+	if prefix.Bits() == 0 && p.Always {
+		external, originated := p.MatchAlways(inet.FamilyOf(prefix.Addr()))
+		if !originated {
+			return nil, ""
+		}
 		r.markIfBaseless(p, &external)
 		return &external, ""
 	}
 
-	eligible, found := r.eligible[prefix]
-	if !found || *eligible.owner == into.Owner || advertisesAsOwn(into, prefix) {
+	route, found := r.candidateFor(into, prefix)
+	if !found {
 		return nil, ""
 	}
-	route := policy.Route{Owner: *eligible.owner, Prefix: prefix, Tags: eligible.tags.All()}
 	external, ok := p.Match(route)
 	if !ok {
 		return nil, r.whyUnfit(p, route)
@@ -194,8 +195,7 @@ func (r *Redistributor) prefixSIDs(into *labels.Instance, prefix netip.Prefix, o
 // summary itself come back.
 func (r *Redistributor) discardRoutes(into *labels.Instance, summaries []*igp.External) []*rib.Route {
 	fromElsewhere := func(route *rib.Route) bool {
-		seen := policy.Route{Owner: *route.Owner, Prefix: route.Prefix, Tags: route.Tags.All()}
-		return redistributable(route) && *route.Owner != into.Owner && !r.isReturnedSummary(into, seen)
+		return redistributable(route) && *route.Owner != into.Owner && !r.isReturnedSummary(into, r.describe(route))
 	}
 
 	var routes []*rib.Route

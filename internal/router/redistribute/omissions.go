@@ -70,7 +70,7 @@ func (r *Redistributor) reportOmissions(owner igp.Owner) {
 // carry it. A route of another family is not missed if another instance takes it, as OSPFv3 does beside OSPFv2.
 func (r *Redistributor) whyUnfit(p *policy.Redistribution, route policy.Route) string {
 	switch {
-	case !p.Selects(route):
+	case !p.Wants(route):
 		return ""
 	case !iface.Routable(route.Prefix):
 		return "link-local, loopback and multicast prefixes cannot be routed"

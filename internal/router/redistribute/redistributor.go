@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/labels"
 	"github.com/segue-routing/segue/internal/router/policy"
@@ -18,6 +19,10 @@ type Redistributor struct {
 	labels   *labels.Manager
 	log      *slog.Logger
 	policies map[igp.Owner]*policy.Redistribution
+
+	// library is nil on a router without policies, which then keeps no interfaces here either.
+	library    *policy.Library
+	interfaces iface.Inventory
 
 	// subscription keeps eligible up to date, which is the best routes that some policy may match. It is nil
 	// while no instance has a policy.
@@ -34,7 +39,7 @@ type Redistributor struct {
 	unfitKernelRoutes map[igp.Owner]*omissions
 }
 
-// eligibleRoute is all that redistribution needs to know of a route.
+// eligibleRoute is all that the rules need to know of a route.
 type eligibleRoute struct {
 	owner *igp.Owner
 	tags  rib.Tags
@@ -79,15 +84,17 @@ func (r *Redistributor) subscribe() {
 	}
 
 	policies := slices.Collect(maps.Values(r.policies))
+	var reads policy.Reads
+	for _, p := range policies {
+		reads = reads.With(p.Reads())
+	}
 	r.eligible = map[netip.Prefix]eligibleRoute{}
 	r.subscription = r.table.Subscribe(rib.View{
 		Includes: func(route *rib.Route) bool {
 			mayMatch := func(p *policy.Redistribution) bool { return p.MayMatch(*route.Owner, route.Prefix) }
 			return redistributable(route) && slices.ContainsFunc(policies, mayMatch)
 		},
-		Same: func(before, after *rib.Route) bool {
-			return *before.Owner == *after.Owner && before.Tags == after.Tags
-		},
+		Same: func(before, after *rib.Route) bool { return before.SameTo(reads, after) },
 	})
 }
 

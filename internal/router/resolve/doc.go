@@ -14,6 +14,7 @@
 //	instance.go   Instance and its Inputs
 //	extent.go     which routes a change bears on
 //	routes.go     the routes of prefixes and of their Prefix-SIDs (RFC 8660 2.10)
+//	import.go     the import policy, which rejects routes or gives them a preference (RFC 9067)
 //	groups.go     prefixes without SIDs that share one route, which is made once for them all
 //	adjacency.go  the routes and repairs of Adj-SIDs (RFC 8402 3.4, RFC 9855 6.2)
 //	srv6.go       the routes and repairs of our own SRv6 SIDs, and when SRv6 steers a prefix

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -13,6 +14,7 @@ import (
 // Prefixes without SIDs that the same routers advertise in the same way have the same next hops, metric and repairs,
 // whatever the topology. They form a group, for which all that is worked out once, with one of them as its leader.
 // So a change of topology costs by routers, and a prefix is looked at again only when its advertisers change.
+// With an import policy the members must also be in the same prefix sets, so that one verdict holds for them all.
 
 // group is the prefixes whose advertisements have one key.
 type group struct {
@@ -40,6 +42,9 @@ type groups struct {
 	all     []*group
 	touched []*group // those that have gained or lost a member in this Update
 
+	// policy is the one whose prefix sets the keys were made with.
+	policy *policy.Chain
+
 	bySlot []membership
 	// follows has, by slot, whether the prefix is in a group that another one leads.
 	follows []bool
@@ -57,11 +62,13 @@ func (in *Instance) regroup() {
 		in.regroupSlot(int(slot))
 	}
 	if in.extent.whole {
+		newPolicy := gs.policy != in.Import
+		gs.policy = in.Import
 		for slot, m := range gs.bySlot {
 			// A mapping server gives and takes labels without a change to the prefix's advertisers.
 			grouped := m.group != nil
 			labelled := len(in.Labels.BindingsOf(slot)) > 0
-			if in.changes.Unlisted || grouped == labelled {
+			if in.changes.Unlisted || grouped == labelled || newPolicy {
 				in.regroupSlot(slot)
 			}
 		}
@@ -82,6 +89,9 @@ func (in *Instance) regroupSlot(slot int) {
 	gs := &in.groups
 	path := &in.Network.AllRoutes()[slot]
 	mayShare := len(in.Labels.BindingsOf(slot)) == 0 && gs.makeKey(path)
+	if mayShare {
+		gs.key = in.Import.AppendClass(gs.key, path.Prefix)
+	}
 
 	if m := gs.bySlot[slot]; m.group != nil {
 		if mayShare && m.group.key == string(gs.key) && m.member.Prefix() == path.Prefix {

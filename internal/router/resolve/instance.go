@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/labels"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -28,6 +29,9 @@ type Inputs struct {
 type Options struct {
 	// Avoidance is how long micro-loops are avoided after a change.
 	Avoidance Avoidance
+	// Import judges the routes to prefixes, or is nil. It needs Classifier for their types.
+	Import     *policy.Chain
+	Classifier policy.Classifier
 }
 
 // Segments is the instance's own segments as they are now, which may be ahead of its network. They get routes

@@ -136,6 +136,7 @@ func (in *Instance) draftIPRoute(to target) *rib.Route {
 		}
 	}
 	in.applySettings(route, to.path)
+	in.applyImportPolicy(route, to.path)
 	return route
 }
 

@@ -10,10 +10,12 @@ import (
 // AddAllUnusable lists in a snapshot the routes that lead nowhere. Like the others here, it must follow Update.
 func (r *Resolver) AddAllUnusable(snapshot *rib.Snapshot) {
 	for _, in := range r.instances {
+		first := len(snapshot.Routes)
 		snapshot.AddUnusable(slices.Values(in.prefixRoutes))
 		for _, g := range in.groups.all {
 			g.AddUnusableTo(snapshot)
 		}
+		in.markRejected(snapshot.Routes[first:])
 	}
 }
 
@@ -24,10 +26,12 @@ func (r *Resolver) AddUnusable(snapshot *rib.Snapshot, prefix netip.Prefix) {
 		if slot < 0 {
 			continue
 		}
+		first := len(snapshot.Routes)
 		snapshot.AddUnusable(slices.Values(in.prefixRoutes[slot : slot+1]))
 		if member := in.groups.bySlot[slot].member; member != nil {
 			member.AddUnusableTo(snapshot)
 		}
+		in.markRejected(snapshot.Routes[first:])
 	}
 }
 

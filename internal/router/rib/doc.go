@@ -10,6 +10,7 @@
 //
 //	route.go         Route, its Destination and its NextHops
 //	tags.go          a route's administrative Tags
+//	policy.go        what a policy can see of a route
 //	repair.go        a route's fast-reroute Repairs
 //	freeze.go        how a draft becomes a Route, sharing memory with others
 //	table.go         Table; candidates.go keeps the routes to each destination in order

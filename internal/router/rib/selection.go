@@ -11,6 +11,8 @@ type Selection struct {
 	AllRoutes bool
 	// Database is the Segment Routing database: a snapshot's SIDs, Blocks, Locators and UnusedAdjSIDs.
 	Database bool
+	// Offers adds to the prefixes that the other fields select what the chains of policies are given for them.
+	Offers bool
 	// Within is a prefix, and all the longer ones in it.
 	Within netip.Prefix
 	// Containing is the prefixes that an address is in, among which is its longest match.
@@ -19,11 +21,11 @@ type Selection struct {
 }
 
 // Everything selects the whole RIB.
-var Everything = Selection{AllRoutes: true, Database: true}
+var Everything = Selection{AllRoutes: true, Database: true, Offers: true}
 
 // Covers reports whether the selection is sure to include all of another.
 func (s Selection) Covers(other Selection) bool {
-	if other.Database && !s.Database {
+	if other.Database && !s.Database || other.Offers && !s.Offers {
 		return false
 	}
 	if s.AllRoutes {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -22,12 +23,16 @@ type Snapshot struct {
 	UnusedAdjSIDs []SID
 	// Omissions has, by instance, the routes that its policy takes and that it cannot redistribute.
 	Omissions map[igp.Owner]igp.Omissions
+	// Offers is what the chains of policies are given, if that was selected.
+	Offers []policy.Offer
 }
 
 // Entry is a route, and whether it is the one chosen for its destination.
 type Entry struct {
 	*Route
 	Active bool
+	// Rejected is set if its instance's import policy keeps the route out of the table. Problem then says how.
+	Rejected bool
 	// Problem says why a static route has no usable next hop.
 	Problem string
 }
@@ -93,6 +98,7 @@ func (s *Snapshot) Sort() {
 	slices.SortFunc(s.Routes, func(a, b Entry) int {
 		return cmp.Or(a.Compare(b.Destination), compareRoutes(a.Route, b.Route))
 	})
+	slices.SortStableFunc(s.Offers, func(a, b policy.Offer) int { return a.Route.Prefix.Compare(b.Route.Prefix) })
 	slices.SortFunc(s.SIDs, func(a, b SID) int {
 		return cmp.Or(
 			cmp.Compare(a.Value, b.Value),

@@ -30,6 +30,7 @@ var excuses = []excuse{
 	// Other leaves refer to these, or must agree with them, so they cannot change alone.
 	excused(`:interfaces/interface/name$|/(key-chain|policy)/name$|/prefix-set/(name|mode)$|/control-plane-protocol/type$`,
 		scripts+"effect-router.txtar"),
+	excused(`/(policy-definition|statement|neighbor-set|tag-set)/name$`, scripts+"effect-policy.txtar"),
 	excused(`/rib/(name|address-family)$`, scripts+"effect-isis.txtar"),
 	excused(`/locator/(name|format|prefix/length)$|/format/type$`, scripts+"srv6-edits.txtar"),
 

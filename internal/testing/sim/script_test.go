@@ -226,7 +226,7 @@ func (s script) impair(args []string) error {
 func (s script) showView(args []string) error {
 	words := strings.Join(args[1:], " ")
 	for _, view := range show.Views {
-		if rest, ok := strings.CutPrefix(words, view.Name); ok {
+		if rest, ok := strings.CutPrefix(words+" ", view.Name+" "); ok {
 			request := show.Request{View: view.Name, Args: strings.Fields(rest)}
 			return show.Render(s.Stdout(), s.router(args[0]).Reading(), request)
 		}

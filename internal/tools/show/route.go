@@ -137,16 +137,17 @@ func selectRoutes(state *router.State, args []string) (selected *router.State, w
 
 	addr, err := netip.ParseAddr(args[0])
 	if err != nil {
-		return nil, nil, fmt.Errorf("%q is not a prefix or an address, like 192.0.2.0/24", args[0])
+		return nil, nil, notAPrefix(args[0])
 	}
 	state = state.With(rib.Selection{Containing: addr})
 	var longest netip.Prefix
 	for _, route := range state.RIB.Routes {
-		if route.Prefix.Contains(addr) && route.Prefix.Bits() > longest.Bits() {
+		if route.Prefix.Contains(addr) && route.Prefix.Bits() > longest.Bits() && !route.Rejected {
 			longest = route.Prefix
 		}
 	}
-	return state, func(p netip.Prefix) bool { return p.IsValid() && p == longest }, nil
+	// Any longer prefix has been rejected by a policy, which is worth knowing.
+	return state, func(p netip.Prefix) bool { return p.Contains(addr) && p.Bits() >= longest.Bits() }, nil
 }
 
 // routeList is a view of IP routes.
@@ -222,9 +223,10 @@ func (r Route) lines(kind string) [][]string {
 	return spread([]string{r.Prefix.String(), kind, fmt.Sprint(r.Metric)}, hops, r.Note)
 }
 
-// routes lists the active routes. It lists inactive static routes too, since no other view does.
+// routes lists the active routes, and those that a policy has rejected.
+// It lists inactive static routes too, since no other view does.
 func routes(state *router.State, args []string) (report, error) {
-	include := func(e rib.Entry) bool { return e.Active || e.Owner.Protocol == igp.Static }
+	include := func(e rib.Entry) bool { return e.Active || e.Rejected || e.Owner.Protocol == igp.Static }
 	source := func(r Route) string { return r.Protocol + " " + r.instanceCell(state) }
 	return routeList{include: include, kindHeader: "PROTOCOL", kind: source}.build(state, args)
 }

@@ -22,10 +22,15 @@ type View struct {
 	Name    string // the words after "show"
 	Args    string // for the usage line
 	Summary string
-	build   func(state *router.State, args []string) (report, error)
+	// Flags reach the view among its arguments, each as --name=value.
+	Flags []Flag
+	build func(state *router.State, args []string) (report, error)
 	// settings holds parts of YANG paths. The inactive settings whose paths have one are listed under the view.
 	settings []string
 }
+
+// Flag is an option of a view, which takes a value.
+type Flag struct{ Name, Usage string }
 
 // Views lists the commands: those of each protocol, in order of protocol number, and then the common ones.
 // It does not change once the package is initialised.
@@ -57,6 +62,19 @@ var commonViews = []View{
 	{Name: "sr blocks", Summary: "Each router's SRGB and SRLB", build: labelBlocks, settings: srMPLSSettings},
 	{Name: "srv6 locators", Summary: "Each router's locators, and their End SIDs", build: locators, settings: srv6Settings},
 	{Name: "srv6 sids", Summary: "This router's own SIDs", build: localSIDs, settings: srv6Settings},
+	{
+		Name: "route-policy definitions", Summary: "The policies, and where each is attached",
+		build: policyDefinitions, settings: policySettings,
+	},
+	{
+		Name: "route-policy chains", Summary: "The policies at each place, and how many routes they accept and reject",
+		build: policyChains, settings: policySettings,
+	},
+	{Name: "route-policy routes", Args: prefixArgs, Summary: "What the policies accept and reject, and why", build: policyRoutes},
+	{
+		Name: "route-policy explain", Args: "[PREFIX]", Summary: "What policies do to a route, statement by statement",
+		Flags: explainFlags, build: explainPolicy,
+	},
 	{Name: "inactive", Summary: "Settings that are accepted but have no effect, and why", build: inactiveSettings},
 }
 

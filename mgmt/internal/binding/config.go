@@ -45,6 +45,7 @@ type Global struct {
 
 	keyChains  map[string]keychain.Chain
 	prefixSets map[string]*policy.PrefixSet
+	policies   *policies
 
 	entries    []tree.View     // These are the entries of control-plane-protocol.
 	owners     []igp.Owner     // This names each of them, static ones too.
@@ -88,6 +89,7 @@ func ReadConfig(root tree.View) Settings {
 	}
 	global.readBFDInstance(&settings)
 	findSharedFamilies(settings.Instances)
+	settings.Policies = global.finishPolicies(settings.Instances)
 	readMPLS(routing.At("mpls"), &settings.Config)
 	settings.StaticLabels = slices.Sorted(maps.Keys(global.SRMPLS.adjSIDs))
 
@@ -133,6 +135,7 @@ func readGlobal(root tree.View, interfaces []tree.View) *Global {
 	g.keyChains = readKeyChains(root.At("key-chains"))
 	g.RIBNames = readRIBNames(routing.At("ribs"))
 	g.prefixSets = readPrefixSets(root.At("routing-policy/defined-sets/prefix-sets"))
+	g.policies = g.readDefinitions(root.At("routing-policy"))
 	g.SRv6 = readSRv6(routing.At("segment-routing/srv6"))
 	return g
 }

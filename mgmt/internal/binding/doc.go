@@ -30,7 +30,8 @@
 //	interfaces_*.go    ietf-interfaces, ietf-ip (RFC 8343, RFC 8344)
 //	rib_*.go           ietf-routing's RIBs, and active-route (RFC 8349)
 //	static_config.go   static routes (RFC 8349)
-//	policy_config.go   ietf-routing-policy's prefix sets (RFC 9067), and redistribution
+//	policy_*.go        ietf-routing-policy's sets, definitions and chains (RFC 9067)
+//	redistribution_config.go  what an instance advertises for other protocols
 //	keychain_*.go      ietf-key-chain (RFC 8177)
 //	bfd_*.go           ietf-bfd, ietf-bfd-ip-sh, ietf-bfd-types (RFC 9314)
 //	mpls.go            ietf-mpls, ietf-mpls-msd (RFC 8960, RFC 9702)

@@ -1,13 +1,12 @@
-// This file reads /routing-policy/defined-sets/prefix-sets of ietf-routing-policy (RFC 9067), and the
-// redistribute container that module segue adds to each protocol.
+// This file reads /routing-policy/defined-sets of ietf-routing-policy (RFC 9067).
 
 package binding
 
 import (
 	"fmt"
-	"slices"
+	"strconv"
+	"strings"
 
-	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -62,65 +61,35 @@ func (g *Global) ReadFilter(v tree.View) policy.Filter {
 	return policy.Filter{Set: g.prefixSets[set.Text()], Only: set.Exists() && options.Text() != "invert"}
 }
 
-// ReadRedistribution reads the redistribute container of an instance that routes some families. It returns nil if
-// nothing is to be advertised. readAttributes reads the leaves of a source, or of the default route, that say how
-// the instance's protocol advertises it.
-func (g *Global) ReadRedistribution(
-	v tree.View, owner igp.Owner, families inet.FamilySet, readAttributes func(tree.View) igp.External,
-) *policy.Redistribution {
-	r := &policy.Redistribution{Families: families, Always: v.At("default-route/always").Bool()}
-	if route := v.At("default-route"); route.Exists() {
-		r.Default = new(readAttributes(route))
-	}
-	for _, source := range v.Each("source") {
-		r.Rules = append(r.Rules, g.readSource(source, owner, readAttributes))
-	}
-	for _, entry := range v.Each("summary") {
-		r.Summaries = append(r.Summaries, readSummary(entry, families))
-	}
-	// The longest summary that covers a route must be found first.
-	slices.SortStableFunc(r.Summaries, func(a, b policy.Summary) int { return b.Prefix.Bits() - a.Prefix.Bits() })
-
-	if len(r.Rules) == 0 && r.Default == nil {
-		return nil
-	}
-	return r
-}
-
-// readSource reads which routes of one protocol an instance takes.
-func (g *Global) readSource(v tree.View, owner igp.Owner, readAttributes func(tree.View) igp.External) policy.Rule {
-	rule := policy.Rule{
-		Protocol: igp.ProtocolNamed(v.At("protocol").Text()),
-		Filter:   g.ReadFilter(v),
-		KeepTag:  !v.At("tag").Exists(),
-		External: readAttributes(v),
-	}
-	for _, tag := range v.Each("except-tag") {
-		rule.ExceptTags = append(rule.ExceptTags, tag.Uint())
-	}
-	for _, instance := range v.Each("instance") {
-		source := igp.Owner{Protocol: rule.Protocol, Name: instance.Text()}
-		rule.Instances = append(rule.Instances, source.Name)
-		if source == owner || !slices.Contains(g.owners, source) {
-			instance.Refuse(fmt.Sprintf("there is no other %s instance called %q", source.Protocol, source.Name),
-				"name one, or remove this to take the routes of all")
+func readNeighborSets(v tree.View) map[string]policy.NeighborSet {
+	sets := map[string]policy.NeighborSet{}
+	for _, entry := range v.Each("neighbor-set") {
+		set := policy.NeighborSet{}
+		for _, address := range entry.Each("address") {
+			set[leaf.Address(address)] = true
 		}
+		sets[entry.At("name").Text()] = set
 	}
-	isSource := func(other igp.Owner) bool { return other.Protocol == rule.Protocol && other != owner }
-	if slices.Contains(igp.Protocols(), rule.Protocol) && !slices.ContainsFunc(g.owners, isSource) {
-		g.Inactive(v, fmt.Sprintf("there is no other %s instance", rule.Protocol))
-	}
-	return rule
+	return sets
 }
 
-func readSummary(v tree.View, families inet.FamilySet) policy.Summary {
-	summary := policy.Summary{Advertise: v.At("advertise").Bool(), OwnMetric: v.At("metric").Exists()}
-	summary.Prefix = leaf.Prefix(v.At("prefix"))
-	summary.Metric = v.At("metric").Uint()
-	summary.Tag = v.At("tag").Uint()
-	if summary.Prefix.Bits() == 0 || !families[inet.FamilyOf(summary.Prefix.Addr())] {
-		v.Refuse(summary.Prefix.String()+" is a default route, or of a family that the instance does not route",
-			"use default-route, or another prefix")
+func readTagSets(v tree.View) map[string]policy.TagSet {
+	sets := map[string]policy.TagSet{}
+	for _, entry := range v.Each("tag-set") {
+		set := policy.TagSet{}
+		for _, tag := range entry.Each("tag-value") {
+			set[readTag(tag)] = true
+		}
+		sets[entry.At("name").Text()] = set
 	}
-	return summary
+	return sets
+}
+
+// readTag reads a leaf of the type tag-type, which is a number or octets such as 00:64.
+func readTag(v tree.View) uint32 {
+	if !strings.Contains(v.Text(), ":") {
+		return v.Uint()
+	}
+	tag, _ := strconv.ParseUint(strings.ReplaceAll(v.Text(), ":", ""), 16, 32) // The schema allows at most four octets.
+	return uint32(tag)
 }

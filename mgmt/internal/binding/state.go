@@ -17,6 +17,7 @@ import (
 func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeInterfaces(w.At("interfaces"), settings, state)
 	writeKeyChains(w, settings.keyChains, state.Now)
+	writePolicies(w, state)
 
 	routing := w.At("routing")
 	if routing.WantsAll() {

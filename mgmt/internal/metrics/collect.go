@@ -42,6 +42,7 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	binding.AddMetrics(totals, state)
 	addRouter(totals, state, census)
 	addDataplane(totals, state)
+	addPolicies(totals, state, census)
 	addNewestCommit(totals, c.server.Store)
 
 	for series, value := range totals {

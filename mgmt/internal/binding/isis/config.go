@@ -47,7 +47,12 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 	r.readLSPSize()
 	r.readLSPTimers()
 	r.findInactive()
-	return router.InstanceConfig{Config: r.config, Avoidance: readAvoidance(v), Redistribution: r.readRedistribution()}
+	return router.InstanceConfig{
+		Config:         r.config,
+		Avoidance:      readAvoidance(v),
+		Installation:   global.ReadInstallation(v, owner),
+		Redistribution: r.readRedistribution(),
+	}
 }
 
 // readInstance reads the settings that depend on no others.

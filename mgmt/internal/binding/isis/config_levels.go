@@ -9,7 +9,9 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
@@ -34,17 +36,31 @@ func levelValues(v tree.View) isisdata.PerLevel[tree.View] {
 // direction.
 func (r instanceReader) readInterLevel() {
 	v := r.instance.At("inter-level")
-	if leak := v.At("leak"); leak.Exists() {
+	down := r.global.ReadImportChain(v, r.placeInto(packet.Level1, "into level 1", policy.ISISLevel2))
+	up := r.global.ReadExportChain(v, r.placeInto(packet.Level2, "into level 2", policy.ISISLevel1))
+	r.config.PolicyInto[packet.Level1] = down
+	r.config.PolicyInto[packet.Level2] = up
+	// A policy is given all the routes of level 2, unless leak narrows them.
+	if leak := v.At("leak"); leak.Exists() || down != nil {
 		r.config.Leak = new(r.global.ReadFilter(leak))
 	}
 	for _, entry := range v.Each("summary") {
 		r.config.Summaries = append(r.config.Summaries, r.readSummary(entry))
 	}
 
-	configured := r.config.Leak != nil || len(r.config.Summaries) > 0
+	configured := r.config.Leak != nil || up != nil || len(r.config.Summaries) > 0
 	if configured && r.config.Levels != packet.BothLevels {
 		v.Refuse("only a router of both levels passes routes between them", "set level-type to level-all, or remove this")
 	}
+}
+
+// placeInto returns the place where the routes of one type are judged on their way into a level.
+func (r instanceReader) placeInto(level packet.Level, name string, from policy.RouteType) policy.Place {
+	place := binding.OwnRoutes(r.config.Owner(), name)
+	place.Types = from
+	place.SetsMetric = true
+	place.SetsTag = r.hasTags(level)
+	return place
 }
 
 func (r instanceReader) readSummary(v tree.View) isisdata.Summary {

@@ -6,6 +6,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -13,13 +14,14 @@ import (
 // readRedistribution returns nil if the instance advertises no routes from elsewhere. It also sets
 // config.AlwaysDefault, because the engine originates such a default route itself.
 func (r instanceReader) readRedistribution() *policy.Redistribution {
-	v := r.instance.At("redistribute")
-	redistribution := r.global.ReadRedistribution(v, r.config.Owner(), r.config.Families, r.readExternalAttributes)
+	redistribution := r.global.ReadRedistribution(r.instance, r.advertiser())
 	if redistribution == nil || redistribution.Default == nil {
 		return redistribution
 	}
-	if redistribution.Always {
-		copy(r.config.AlwaysDefault[packet.Level1:], redistribution.Default.Levels[:])
+	for _, family := range inet.Families {
+		if route, originated := redistribution.MatchAlways(family); originated {
+			copy(r.config.AlwaysDefault[family][packet.Level1:], route.Levels[:])
+		}
 	}
 	// A narrow advertisement has no tags, and the route may be passed into either level. IPv6 is always wide.
 	for _, level := range []packet.Level{packet.Level1, packet.Level2} {
@@ -28,6 +30,34 @@ func (r instanceReader) readRedistribution() *policy.Redistribution {
 		}
 	}
 	return redistribution
+}
+
+// advertiser says what the instance's metric styles and levels let a policy set. Only narrow advertisements have a
+// metric type, and only wide ones a tag.
+func (r instanceReader) advertiser() binding.Advertiser {
+	a := binding.Advertiser{
+		Owner:          r.config.Owner(),
+		Families:       r.config.Families,
+		ReadAttributes: r.readExternalAttributes,
+		MetricTypes:    policy.ISISInternalMetric,
+		Levels:         policy.IntoBothLevels,
+	}
+	for level, into := range map[packet.Level]policy.Level{packet.Level1: policy.IntoLevel1, packet.Level2: policy.IntoLevel2} {
+		if !r.config.Levels.Has(level) {
+			continue
+		}
+		a.Levels |= into
+		a.HasTags = a.HasTags || r.hasTags(level)
+		if r.config.MetricStyle[level].Narrow && r.config.Families[inet.IPv4] {
+			a.MetricTypes |= policy.ISISExternalMetric
+		}
+	}
+	return a
+}
+
+// hasTags reports whether any of the instance's prefixes in a level can have a tag. IPv6 is always wide.
+func (r instanceReader) hasTags(level packet.Level) bool {
+	return r.config.MetricStyle[level].Wide || r.config.Families[inet.IPv6]
 }
 
 // readExternalAttributes reads how the routes of a source, or the default route, are advertised. Unless a level

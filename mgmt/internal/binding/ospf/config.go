@@ -62,6 +62,7 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 	return router.InstanceConfig{
 		Config:         r.config,
 		Avoidance:      resolve.Avoidance{MPLS: binding.ReadMPLSAvoidance(v)},
+		Installation:   global.ReadInstallation(v, owner),
 		Redistribution: r.readRedistribution(),
 	}
 }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
+	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
@@ -29,7 +31,18 @@ func (r instanceReader) readArea(v tree.View) ospfdata.AreaConfig {
 	for _, entry := range v.Each("ranges/range") {
 		area.Ranges = append(area.Ranges, r.readRange(entry))
 	}
+	area.Import = r.global.ReadImportChain(v, r.placeOfSummaries("into area "+area.ID.String()))
+	area.Export = r.global.ReadExportChain(v, r.placeOfSummaries("out of area "+area.ID.String()))
 	return area
+}
+
+// placeOfSummaries returns a place where routes are judged between areas. A summary-LSA has only a prefix and a cost.
+func (r instanceReader) placeOfSummaries(name string) policy.Place {
+	place := binding.OwnRoutes(r.config.Owner(), name)
+	place.Types = policy.OSPFInternal
+	place.HasTags = false
+	place.SetsMetric = true
+	return place
 }
 
 func readAreaType(v tree.View) ospfdata.AreaType {

@@ -38,7 +38,10 @@ func (r instanceReader) findInactiveInArea(v tree.View, area *ospfdata.AreaConfi
 	}
 	if len(r.config.Areas) == 1 {
 		r.global.InactiveBelow(v, "only an area border router uses it, and the instance has one area",
-			"ranges/range", "summary", "default-cost", "always-translate")
+			"ranges/range", "summary", "default-cost", "always-translate", "apply-policy")
+	}
+	if !area.Summaries {
+		r.global.InactiveBelow(v, "summary is false, so no summary goes into the area", "apply-policy/import-policy")
 	}
 	for _, entry := range v.Each("ranges/range") {
 		if entry.At("external").Bool() && area.Type != ospfdata.NSSA {

@@ -9,7 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/tools/doctor"
 )
 
-func doctorCommand() *cobra.Command {
+func doctorCommand(socket controlSocket) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor",
 		Short: "Say what this host lacks, and the fix; exit 1 if anything is missing",
@@ -19,6 +19,7 @@ func doctorCommand() *cobra.Command {
 
 	cmd.RunE = func(*cobra.Command, []string) error {
 		findings := doctor.Examine()
+		findings = append(findings, doctor.ExaminePrograms(cmd.Context(), socket.client())...)
 		if asJSON() {
 			if err := printJSON(cmd, findings); err != nil {
 				return err

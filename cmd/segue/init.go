@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/starter"
 )
@@ -38,6 +39,9 @@ func initCommand() *cobra.Command {
 		ports, err := host.Survey()
 		if err != nil {
 			return fmt.Errorf("cannot read the interfaces: %w", err)
+		}
+		for _, program := range host.RoutePrograms() {
+			options.Beside = append(options.Beside, host.Advise(program, rib.Appearance{}))
 		}
 		config, err := starter.Config(ports, options)
 		if err != nil {

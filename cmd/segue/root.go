@@ -34,7 +34,7 @@ func newRoot() *cobra.Command {
 	path := root.PersistentFlags().String("socket", defaultSocket, "the daemon's control socket, a `path` (or set SEGUE_SOCKET)")
 	socket := controlSocket{path}
 
-	addSection(root, "Set up", doctorCommand(), initCommand(), checkCommand(), runCommand(socket), labCommand())
+	addSection(root, "Set up", doctorCommand(socket), initCommand(), checkCommand(), runCommand(socket), labCommand())
 	addSection(root, "Observe", showCommand(socket), getCommand(socket), monitorCommand(socket), decodeCommand())
 	addSection(root, "Predict", traceCommand(socket), whatifCommand(socket), auditCommand(socket))
 	addSection(root, "Change",

@@ -107,6 +107,7 @@ func (d *daemon) readTables(ctx context.Context, state *router.State, selection 
 	state.Computations = routing.effort
 	state.FIBWrites = status.Writes
 	state.SwitchOvers = status.SwitchOvers
+	state.Interference = status.Interference
 	state.DaemonPanics = d.supervisor.Panics()
 	maps.Copy(state.DaemonPanics, status.Panics)
 	return nil

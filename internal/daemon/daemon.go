@@ -24,6 +24,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -33,6 +34,7 @@ type daemon struct {
 	log           *slog.Logger
 	supervisor    *supervisor.Supervisor
 	plane         dataplane.Plane
+	planes        *kernel.Planes // opens the kernel's planes, and gives their routes one appearance
 	bfd           *bfdRunner
 	restartFile   *restartFile
 	notifications northbound.Stream
@@ -64,6 +66,9 @@ type daemon struct {
 	routingQuestions chan func(*routingLoop)
 	routingProbe     probe
 
+	// This leads to the loop that watches other programs.
+	appearances *mailbox.Box[rib.Appearance]
+
 	// These lead to the host's loop.
 	hostUpdates *mailbox.Box[hostUpdate]
 	hostProbe   probe
@@ -88,17 +93,21 @@ func Run(ctx context.Context, options Options) error {
 	}
 	defer lock.Close()
 
-	d, err := open(options.Log)
-	if err != nil {
-		return err
-	}
-	defer d.closeSockets()
-
 	stateDir, err := claimStateDir(options.StateDir)
 	if err != nil {
 		return err
 	}
 	defer stateDir.Close()
+	planes, err := openPlanes(options.StateDir, northbound.Config(first).Appearance, options.Log)
+	if err != nil {
+		return err
+	}
+
+	d, err := open(planes, options.Log)
+	if err != nil {
+		return err
+	}
+	defer d.closeSockets()
 	d.restartFile, err = openRestartFile(options.StateDir, d.log)
 	if err != nil {
 		return err
@@ -144,6 +153,7 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 		d.supervised(restartFilePart, d.restartFile.run),
 		d.supervised(servicePart, d.sweepWhenConverged),
 		d.supervised(servicePart, reapOrphans),
+		d.supervised(servicePart, d.watchPrograms),
 	}
 	for _, loop := range loops {
 		running.Go(func() { loop(ctx) })
@@ -190,6 +200,7 @@ func newDaemon(log *slog.Logger) (*daemon, error) {
 		routingProbe:     make(probe),
 		hostUpdates:      mailbox.New[hostUpdate](),
 		hostProbe:        make(probe),
+		appearances:      mailbox.New[rib.Appearance](),
 	}
 
 	var err error
@@ -202,7 +213,7 @@ func newDaemon(log *slog.Logger) (*daemon, error) {
 }
 
 // open makes a daemon, with its sockets and its data plane. No loop runs yet.
-func open(log *slog.Logger) (*daemon, error) {
+func open(planes *kernel.Planes, log *slog.Logger) (*daemon, error) {
 	d, err := newDaemon(log)
 	if err != nil {
 		return nil, err
@@ -211,7 +222,8 @@ func open(log *slog.Logger) (*daemon, error) {
 		return nil, err
 	}
 
-	plane, err := kernel.Open(dataplane.MainTable, log)
+	d.planes = planes
+	plane, err := planes.Open(dataplane.MainTable, log)
 	if err != nil {
 		d.closeSockets()
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)

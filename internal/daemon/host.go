@@ -28,6 +28,7 @@ type hostUpdate struct {
 
 // configure returns once the host and the protocols have the configuration.
 func (d *daemon) configure(ctx context.Context, config *router.Config) {
+	d.setAppearance(ctx, config.Appearance)
 	d.watchForeignDuring(config, func() {
 		applied := make(chan struct{})
 		d.hostUpdates.Put(hostUpdate{config: config, applied: applied})

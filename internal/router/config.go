@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/resolve"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/router/static"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -39,6 +40,9 @@ type Config struct {
 	SRv6 bool
 	// TunnelSource is the source of the outer header that SRv6 puts on a packet.
 	TunnelSource netip.Addr
+
+	// Appearance is how routes look in the kernel.
+	Appearance rib.Appearance
 
 	// Inactive is the settings that have no effect on any host, and InactiveChecks find those that have none on some.
 	Inactive       []InactiveSetting

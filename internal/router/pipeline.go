@@ -39,6 +39,7 @@ func newPipeline(log *slog.Logger) *pipeline {
 }
 
 func (p *pipeline) configure(config *Config, interfaces iface.Table) {
+	p.forwarding.ExposeCost(config.Appearance.ExposeCost)
 	p.static.Configure(config.Static, interfaces)
 
 	policies := map[igp.Owner]*policy.Redistribution{}

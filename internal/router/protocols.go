@@ -299,6 +299,7 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 	}
 	if p.config != nil {
 		state.localSIDs = p.config.LocalSIDs
+		state.Appearance = p.config.Appearance
 		state.Policies = p.config.Policies
 	}
 	p.eachInstance(func(in *instance) { state.Instances = append(state.Instances, in.engine.Snapshot(now)) })

@@ -27,6 +27,7 @@ type State struct {
 	AdjSIDs      []mpls.Label // the labels taken from the SRLB
 	BFD          []bfd.Status
 	Inactive     []InactiveSetting // in order of path; InactiveNow has them all
+	Appearance   rib.Appearance    // as it is configured
 	localSIDs    []ConfiguredSID
 	// Policies is nil if none is defined.
 	Policies *policy.Library
@@ -45,6 +46,8 @@ type State struct {
 	// Computations is the time spent on routes, and FIBWrites that on giving them to the kernel.
 	Computations, FIBWrites clock.Effort
 	SwitchOvers             uint64 // failures that moved traffic to its repairs
+	// Interference is what other programs have done to the routes in the kernel.
+	Interference rib.Interference
 	// DaemonPanics counts the failures of each part of the daemon that has had any, such as "kernel-writer".
 	DaemonPanics map[string]uint64
 

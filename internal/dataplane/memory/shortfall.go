@@ -2,6 +2,8 @@ package memory
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/router/rib"
 )
@@ -37,6 +39,21 @@ func (p *Plane) SetRefused(destinations []rib.Destination) {
 		p.refused[destination] = true
 	}
 	p.sorted = nil
+}
+
+// Interference has a clash for each wanted label that SetRefused has named. The other program is "ip route add".
+func (p *Plane) Interference() (interference rib.Interference) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	const protocolBoot = 3
+	for _, destination := range slices.SortedFunc(maps.Keys(p.refused), rib.Destination.Compare) {
+		if destination.IsLabel() && p.routes[destination] != nil {
+			clash := rib.LabelClash{Label: destination.Label, Protocol: protocolBoot}
+			interference.LabelClashes = append(interference.LabelClashes, clash)
+		}
+	}
+	return interference
 }
 
 // installed returns a destination's route as packets find it, or nil. The caller holds the mutex.

@@ -44,6 +44,9 @@ var excuses = []excuse{
 	// These act on management, or on the kernel.
 	excused(`^/ietf-netconf-acm:nacm/`, "mgmt/internal/remote/access_test.go TestAccessRules"),
 	excused(`^/ietf-system:system/authentication/`, "mgmt/internal/remote/access_test.go TestOnlyTheRightCredentialsGetIn"),
+	excused(`/segue:kernel/(protocol|expose-cost|preferred-source/ipv[46])$`,
+		"test/kernel/appearance_test.go TestTheAppearanceChangesUnderTraffic"),
+	excused(`/segue:kernel/next-hop-groups$`, "test/kernel/appearance_test.go TestGroupsComeAndGoWithTheirSetting"),
 	excused(`ipv4/forwarding$`, "test/kernel/interface_forwarding_test.go TestIPv4ForwardingCanBeTurnedOffOnAnInterface"),
 	excused(`mpls/(ietf-mpls:)?ttl-propagate$`, "test/mpls/settings_test.go TestWithoutTTLPropagationTheCoreIsOneHop"),
 	excused(`:routing/ietf-mpls:mpls/interfaces/interface/(name|mpls-enabled)$`,

@@ -180,6 +180,7 @@ func (r *Router) Source() *router.Source {
 	tables := func(state *router.State, selection rib.Selection) error {
 		state.RIB = r.routing.Select(selection)
 		state.Kernel = r.FIB.Shortfall()
+		state.Interference = r.FIB.Interference()
 		if !selection.AllRoutes {
 			state.Kernel = state.Kernel.Of(append(state.RIB.Destinations(), selection.Destinations...))
 		}

@@ -16,6 +16,7 @@
 //	json.go       writing them as JSON
 //	kernel.go     the warnings about a kernel without MPLS or SRv6
 //	dataplane.go  show dataplane and show mpls counters
+//	appearance.go show kernel
 //	route.go      show route, and the rows that each protocol's routes share
 //	frr.go        show frr, with its table in frr_text.go; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
 //	policy.go     show route-policy, with explain in policy_explain.go and its arguments in policy_question.go

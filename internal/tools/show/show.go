@@ -75,6 +75,10 @@ var commonViews = []View{
 		Name: "route-policy explain", Args: "[PREFIX]", Summary: "What policies do to a route, statement by statement",
 		Flags: explainFlags, build: explainPolicy,
 	},
+	{
+		Name: "kernel", Summary: "How routes look to other programs, and what those have done to them",
+		build: kernelSettings, settings: []string{"kernel/"},
+	},
 	{Name: "inactive", Summary: "Settings that are accepted but have no effect, and why", build: inactiveSettings},
 }
 

@@ -16,11 +16,13 @@ import (
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
-// Options are the choices that the user has made.
+// Options are the choices that the user has made, and what else runs on the host.
 type Options struct {
 	Protocol   topology.Protocol
 	Interfaces []string     // to run on; if empty, those that look like a router's
 	Loopbacks  []netip.Addr // to add to lo
+	// Beside is what should change for the other programs that run on the host, if routes have their default appearance.
+	Beside []host.Advice
 }
 
 // plan is what the template is filled from.
@@ -31,6 +33,8 @@ type plan struct {
 	SIDs     []sid
 	Used     []port     // the interfaces that the protocol runs on, by name
 	LeftOut  []omission // the others, unless the user has named those to use
+	// Beside has the programs that call for some change. They are known by name, as in {{.Beside.zebra}}.
+	Beside map[string]*host.Advice
 }
 
 // omission is an interface that the protocol does not run on. The reason reads as the rest of a sentence.
@@ -44,7 +48,12 @@ var configTemplate = template.Must(template.New("").Parse(templateText))
 // Config returns a configuration in YAML for a host that has some interfaces.
 // It fails only if the options name something that cannot be used.
 func Config(ports []host.Port, options Options) ([]byte, error) {
-	p := plan{Protocol: options.Protocol}
+	p := plan{Protocol: options.Protocol, Beside: map[string]*host.Advice{}}
+	for _, advice := range options.Beside {
+		if advice.Fix != "" {
+			p.Beside[string(advice.Program)] = &advice
+		}
+	}
 	interfacesErr := p.chooseInterfaces(ports, options.Interfaces)
 	loopbacksErr := p.chooseLoopbacks(ports, options.Loopbacks)
 	if err := errors.Join(interfacesErr, loopbacksErr); err != nil {

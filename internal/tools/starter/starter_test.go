@@ -7,6 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/mgmt"
@@ -52,7 +53,7 @@ func TestConfigurationFitsTheHostAndLoads(t *testing.T) {
 	}{
 		"nothing but lo": {
 			ports: []host.Port{newPort("lo")},
-			want:  []string{`router-id: 10.255.0.1\n`, "made up"},
+			want:  []string{`router-id: 10.255.0.1\n`, "made up", "!kernel:"},
 		},
 		"no IPv4 address": {
 			ports: []host.Port{newPort("lo"), newPort("eth1")},
@@ -71,6 +72,18 @@ func TestConfigurationFitsTheHostAndLoads(t *testing.T) {
 				`"eth2"\n +interface-type: broadcast`,
 				`no"\n +interface-type: point-to-point`,
 			},
+		},
+		"beside other programs": {
+			ports: server(),
+			options: Options{Beside: []host.Advice{
+				host.Advise(host.Zebra, rib.Appearance{}), {Program: host.Networkd, Detail: "it deletes", Fix: "tell it not to"},
+			}},
+			want: []string{`^    protocol: 213$`, `^    expose-cost: true `, `^# it deletes. To stop that,\n# tell it not to`, "!BIRD"},
+		},
+		"beside BIRD": {
+			ports:   server(),
+			options: Options{Beside: []host.Advice{host.Advise(host.BIRD, rib.Appearance{}), {Program: host.Networkd}}},
+			want:    []string{`!protocol: 213`, `^    expose-cost: true `, `igp_metric = krt_metric`, "!To stop that"},
 		},
 		"the user's choice": {
 			ports:   server(),

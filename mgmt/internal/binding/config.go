@@ -79,6 +79,7 @@ func ReadConfig(root tree.View) Settings {
 	settings.RouterID = global.RouterID
 	settings.ConnectedSIDs = global.SRMPLS.config.Connected
 	settings.SRLB = global.SRMPLS.config.SRLB
+	settings.Appearance = global.readKernel(routing.At("kernel"))
 	settings.SRv6 = global.SRv6.Enabled
 	settings.TunnelSource = global.SRv6.tunnelSource
 

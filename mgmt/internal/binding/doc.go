@@ -32,6 +32,7 @@
 //	static_config.go   static routes (RFC 8349)
 //	policy_*.go        ietf-routing-policy's sets, definitions and chains (RFC 9067)
 //	redistribution_config.go  what an instance advertises for other protocols
+//	kernel.go          how routes look in the kernel
 //	keychain_*.go      ietf-key-chain (RFC 8177)
 //	bfd_*.go           ietf-bfd, ietf-bfd-ip-sh, ietf-bfd-types (RFC 9314)
 //	mpls.go            ietf-mpls, ietf-mpls-msd (RFC 8960, RFC 9702)

@@ -30,6 +30,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeInstances(routing, state)
 	writeInactive(routing.At("inactive-settings"), state)
 	writeDataplane(routing.At("dataplane"), state)
+	writeKernel(routing.At("kernel"), state)
 	writeBFD(routing, settings.bfdName, state.BFD)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
 	writeMPLS(routing.At("mpls"), settings, state)

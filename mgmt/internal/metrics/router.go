@@ -47,6 +47,14 @@ var (
 		Help:   "1 if the kernel is known to be without a feature of Segment Routing.",
 		Labels: "feature",
 	}
+	deletedByOthers = metric.Family{
+		Name: "segue_kernel_deleted_by_others_total",
+		Help: "Routes, labels and next-hop objects of segue's that other programs have deleted.",
+	}
+	labelClashes = metric.Family{
+		Name: "segue_kernel_label_clashes",
+		Help: "Labels that segue wants, and other programs hold.",
+	}
 	inactiveSettings = metric.Family{
 		Name: "segue_inactive_settings",
 		Help: "Settings that are accepted but have no effect.",
@@ -86,6 +94,8 @@ func addRouter(totals metric.Totals, state *router.State, census router.Census) 
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelTable), "mpls")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelPush), "label-push")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.SRv6), "srv6")
+	totals.Add(deletedByOthers, float64(state.Interference.Removals))
+	totals.Add(labelClashes, float64(len(state.Interference.LabelClashes)))
 	totals.Add(inactiveSettings, float64(len(state.InactiveNow())))
 	totals.Add(switchOvers, float64(state.SwitchOvers))
 }

@@ -32,6 +32,7 @@ var layers = []layer{
 	{pure: true, neutral: true, folders: []string{"internal/router"}},
 	{pure: true, neutral: true, folders: []string{"internal/dataplane"}},
 	{neutral: true, folders: []string{"internal/dataplane/kernel"}},
+	{neutral: true, folders: []string{"internal/dataplane/ebpf"}},
 
 	// Management.
 	{neutral: true, folders: []string{"internal/northbound"}},

@@ -116,7 +116,7 @@ func (t *table) stageRelocation(e *entry, want *forwarding) {
 
 // scopeFor returns the scope of a labelled IPv4 route, and the usual one for any other.
 func (t *table) scopeFor(e *entry, f *forwarding) uint8 {
-	if e.Prefix.Addr().Is4() && anyLabelled(f.nextHops) {
+	if e.Prefix.Addr().Is4() && (anyLabelled(f.nextHops) || t.namesPusher(f.nextHops)) {
 		return t.scopes.of(e)
 	}
 	return unix.RT_SCOPE_UNIVERSE

@@ -28,7 +28,10 @@ const (
 // desiredOf is desired for an entry. It also decides whether the slot may name a next-hop group.
 func (t *table) desiredOf(e *entry, which purpose) (forwarding, intent) {
 	f, intent := t.desired(e.route, which)
-	f.shared = intent == install && t.prefersGroup(e) && fitsObject(f.nextHops)
+	if intent == install && t.pusher != nil {
+		f, intent = t.throughPusher(e, which, f)
+	}
+	f.shared = intent == install && t.prefersGroup(e) && fitsObject(f.nextHops) && !t.namesPusher(f.nextHops)
 	return f, intent
 }
 
@@ -97,10 +100,15 @@ func (t *table) limitToFeatures(route *rib.Route, which purpose, f forwarding) (
 		f.nextHops = t.plainHops.of(f.nextHops)
 	}
 
-	if t.supportsLabels(route.IsLabel(), f.nextHops) {
+	if t.pusher != nil || t.supportsLabels(route.IsLabel(), f.nextHops) {
 		return f, install
 	}
 	t.warnOfMPLS()
+	return t.withoutLabels(route, which, f)
+}
+
+// withoutLabels returns what a slot should hold if its labels cannot be had.
+func (t *table) withoutLabels(route *rib.Route, which purpose, f forwarding) (forwarding, intent) {
 	switch {
 	case route.IsLabel():
 		return f, leaveEmpty

@@ -39,6 +39,7 @@
 //	reconcile.go       reading the kernel's table back, and saying how it differs
 //	redirect.go        moving many routes with one write to their next-hop group; namers.go lists them
 //	scope.go           spreading labelled routes over the kernel's hash table
+//	pusher.go          leaving labels to another data plane
 //	srv6.go            SIDs as seg6local routes (RFC 8986 4, RFC 9800 4.1)
 //
 //	netlink.go         the real kernel

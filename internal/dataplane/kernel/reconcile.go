@@ -158,7 +158,12 @@ func (t *table) incomplete() bool {
 
 // lacks returns the features that the kernel is known to be without.
 func (t *table) lacks() rib.Features {
-	return rib.Features{LabelTable: !t.switchesLabels, LabelPush: !t.pushesLabels, SRv6: t.hasSRv6 != nil && !*t.hasSRv6}
+	lacks := rib.Features{SRv6: t.hasSRv6 != nil && !*t.hasSRv6}
+	if t.pusher == nil {
+		lacks.LabelTable = !t.switchesLabels
+		lacks.LabelPush = !t.pushesLabels
+	}
+	return lacks
 }
 
 // note returns the gravest way in which the kernel differs from an entry's route, or "".

@@ -19,7 +19,7 @@ func (t *table) switchOver(change dataplane.LivenessChange) {
 	const labels, prefixes = true, false
 	labelsHit := t.rewritePrimaries(labels, failed)
 	prefixesHit := t.rewritePrimaries(prefixes, failed)
-	if labelsHit || prefixesHit {
+	if labelsHit || prefixesHit || t.pusher != nil && t.pusher.UsesAny(failed) {
 		t.switchOvers++
 	}
 	t.rewriteStandbys(slices.Concat(failed, returned))

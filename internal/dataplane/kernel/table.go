@@ -84,9 +84,10 @@ type table struct {
 	dumpFailed  bool           // the last attempt to read the kernel's table failed
 	switchOvers uint64
 
-	switchesLabels bool  // the kernel has a label table (mpls_router)
-	pushesLabels   bool  // its IP routes can push labels (mpls_iptunnel), as far as we know
-	hasSRv6        *bool // nil until a route needs to know
+	switchesLabels bool   // the kernel has a label table (mpls_router)
+	pushesLabels   bool   // its IP routes can push labels (mpls_iptunnel), as far as we know
+	hasSRv6        *bool  // nil until a route needs to know
+	pusher         Pusher // nil unless another plane sees to labels
 	warnedOfMPLS   bool
 	warnedOfSRv6   bool
 

@@ -65,7 +65,7 @@ links: [s1 b2, s1 b2, s1 b2, s1 b2, s1 b2]`)
 	}
 	l.Expect("s1", "segue show bfd", `!200$`, `!down`)
 	sent := func() int {
-		count, err := strconv.Atoi(l.Find("s1", "segue get "+singleHop, `send-packet-count: "?(\d+)`))
+		count, err := strconv.Atoi(l.Find("s1", "segue get "+singleHop, `"send-packet-count": "(\d+)`))
 		l.Must(err)
 		return count
 	}

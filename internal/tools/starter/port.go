@@ -20,10 +20,12 @@ func (p port) whyUnusable() string {
 		return "has a name that is not text"
 	case p.Member:
 		return "belongs to a bridge, bond or VRF"
-	case !p.Ethernet && !p.Loopback:
-		return "is not Ethernet"
+	case p.Ethernet || p.Loopback || p.IsPointToPointGRE():
+		return ""
+	case p.GRE != nil:
+		return "is a GRE tunnel without a remote address"
 	}
-	return ""
+	return "is not Ethernet or GRE"
 }
 
 // whyUnlikely says why the interface is probably not meant for routing. It is empty if nothing suggests that.
@@ -64,5 +66,17 @@ func (p port) Unnumbered() bool {
 
 // Shared reports whether the interface's subnet has room for more than two routers.
 func (p port) Shared() bool {
-	return slices.ContainsFunc(p.routable(), func(a netip.Prefix) bool { return a.Addr().Is4() && a.Bits() < 30 })
+	hasRoom := func(a netip.Prefix) bool { return a.Addr().Is4() && a.Bits() < 30 }
+	return p.Ethernet && slices.ContainsFunc(p.routable(), hasRoom)
+}
+
+// Type returns the interface's identity in iana-if-type.
+func (p port) Type() string {
+	switch {
+	case p.Loopback:
+		return "softwareLoopback"
+	case p.Ethernet:
+		return "ethernetCsmacd"
+	}
+	return "tunnel"
 }

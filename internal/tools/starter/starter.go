@@ -14,6 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/isis/packet"
 )
 
 // Options are the choices that the user has made, and what else runs on the host.
@@ -35,6 +36,25 @@ type plan struct {
 	LeftOut  []omission // the others, unless the user has named those to use
 	// Beside has the programs that call for some change. They are known by name, as in {{.Beside.zebra}}.
 	Beside map[string]*host.Advice
+}
+
+// LSPMTU returns the size of the largest LSP that fits every interface, or zero if the model's default does.
+func (p plan) LSPMTU() int {
+	const defaultSize = 1492
+	size := defaultSize
+	for _, used := range p.Used {
+		switch {
+		case used.Loopback || used.MTU == 0:
+		case used.Ethernet:
+			size = min(size, used.MTU-packet.LLCSize)
+		default:
+			size = min(size, used.MTU)
+		}
+	}
+	if size == defaultSize {
+		return 0
+	}
+	return size
 }
 
 // omission is an interface that the protocol does not run on. The reason reads as the rest of a sentence.

@@ -38,6 +38,18 @@ func server() []host.Port {
 	}
 }
 
+// tunnels returns a GRE tunnel, and the device that Linux makes beside the first.
+func tunnels() []host.Port {
+	ports := []host.Port{newPort("lo"), newPort("gre0"), newPort("gre1", "10.0.1.1/24")}
+	for i := range ports[1:] {
+		ports[1+i].Ethernet = false
+		ports[1+i].MTU = 1476
+		ports[1+i].GRE = &iface.GRE{}
+	}
+	ports[2].GRE.Remote = netip.MustParseAddr("192.0.2.2")
+	return ports
+}
+
 func addresses(all ...string) (parsed []netip.Addr) {
 	for _, a := range all {
 		parsed = append(parsed, netip.MustParseAddr(a))
@@ -84,6 +96,13 @@ func TestConfigurationFitsTheHostAndLoads(t *testing.T) {
 			ports:   server(),
 			options: Options{Beside: []host.Advice{host.Advise(host.BIRD, rib.Appearance{}), {Program: host.Networkd}}},
 			want:    []string{`!protocol: 213`, `^    expose-cost: true `, `igp_metric = krt_metric`, "!To stop that"},
+		},
+		"tunnels": {
+			ports: tunnels(),
+			want: []string{
+				"gre0 is a GRE tunnel without a remote", `"gre1".*\n +type: tunnel`, `"gre1"\n +interface-type: point-to-point`,
+				"lsp-mtu: 1476 | ospf:",
+			},
 		},
 		"the user's choice": {
 			ports:   server(),

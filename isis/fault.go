@@ -186,7 +186,11 @@ func (in *instance) fault(c *circuit, a *adjacency) string {
 	case a.authenticates && len(in.keysFor(c, a.helloType)) == 0:
 		return "the neighbour requires authentication"
 	}
-	return cmp.Or(c.describeMTUMismatch(a), "the neighbour does not hear or accept our hellos")
+	unheard := "the neighbour does not hear or accept our hellos"
+	if c.link.IsPointToPointGRE() {
+		unheard += "; FRR 8.4 cannot receive IS-IS in GRE, and needs an upgrade or gretap"
+	}
+	return cmp.Or(c.describeMTUMismatch(a), unheard)
 }
 
 // logFault logs an adjacency's fault when that changes. Every adjacency begins by initializing, so that is a fault

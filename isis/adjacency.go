@@ -26,6 +26,8 @@ type adjacency struct {
 	lastUp   time.Time      // when it last came up, perhaps before it was dropped and made again; zero for never
 	faults   faults
 	helperState
+
+	loggedReverseMetric reverseMetricReport
 }
 
 func (a *adjacency) upAt(number packet.Level) bool { return a.up && a.usage.Has(number) }
@@ -99,6 +101,7 @@ func (in *instance) receiveHello(c *circuit, frame packet.Frame, hello *packet.H
 	in.receiveRestartTLV(c, a, hello) // which also starts the hold time again
 	in.logFault(c, a)
 	in.electDIS(c)
+	in.logReverseMetric(c, a)
 }
 
 // whyLinkIsTaken refuses a third router on a point-to-point link that has the adjacency a, which may be nil

@@ -138,15 +138,9 @@ func (in *instance) prefixItems(number packet.Level, p spf.Prefix) (items []item
 	return append(items, in.locatorItems(p)...)
 }
 
-// pseudonodeItems returns what a LAN's LSPs say: a link of metric zero to each of its routers, ourselves included.
+// pseudonodeItems returns what a LAN's LSPs say: a link to each of its routers, for all topologies.
 func (in *instance) pseudonodeItems(c *circuit, l *level) []item {
-	links := []packet.Neighbor{{ID: routerNode(in.systemID)}}
-	for _, a := range c.adjacencies {
-		if a.upAt(l.number) && !a.Suppressed {
-			links = append(links, packet.Neighbor{ID: routerNode(a.SystemID)})
-		}
-	}
-	return linkItems(in.config.MetricStyle[l.number], isisdata.Standard, links)
+	return linkItems(in.config.MetricStyle[l.number], isisdata.Standard, in.pseudonodeLinks(c, l.number))
 }
 
 // forwardedFamilies returns the address families that run on any circuit that is up.
@@ -182,9 +176,10 @@ func (in *instance) addressTLVs() (tlvs packet.TLVs) {
 }
 
 // routerAddress returns the router ID of a family if a circuit has that address,
-// and otherwise the first routable address of any circuit. It is the zero Addr if there is none.
+// and otherwise the first routable address of any circuit, if possible one whose prefixes are advertised. It is the zero
+// Addr if there is none.
 func (in *instance) routerAddress(family inet.Family) netip.Addr {
-	var first netip.Addr
+	var first, firstAdvertised netip.Addr
 	for _, c := range in.circuits {
 		if !c.up() || !c.families[family] {
 			continue
@@ -197,7 +192,10 @@ func (in *instance) routerAddress(family inet.Family) netip.Addr {
 				return a.IP
 			}
 			first = cmp.Or(first, a.IP)
+			if !c.suppressed() {
+				firstAdvertised = cmp.Or(firstAdvertised, a.IP)
+			}
 		}
 	}
-	return first
+	return cmp.Or(firstAdvertised, first)
 }

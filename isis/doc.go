@@ -68,6 +68,7 @@
 //	advertise.go      the whole, and the router itself            7.3.7 to 7.3.10, RFC 7917
 //	layout.go         which fragment each entry is in             7.3.4
 //	link.go           links; metric.go has their costs            RFC 5305 3
+//	reverse_metric.go  the costs that neighbours ask for          RFC 8500
 //	srlg.go           shared risk link groups, both ways          RFC 5307
 //	prefix.go         prefixes                                    RFC 1195, RFC 5305 4, RFC 5308, RFC 7794
 //	import.go         the routes of other protocols               RFC 1195 3.4

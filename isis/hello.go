@@ -146,6 +146,7 @@ func (in *instance) buildHello(c *circuit, number packet.Level, restartTLV packe
 	hello.TLVs = packet.TLVs{isisdata.ProtocolsTLV(c.families), packet.Areas(in.config.Areas)}
 	hello.TLVs = append(hello.TLVs, c.topologies().tlvs(0)...)
 	hello.TLVs = append(hello.TLVs, in.floodingParametersTLV(c))
+	hello.TLVs = append(hello.TLVs, c.reverseMetricTLVs(number)...)
 	if in.config.Restart.Signals() {
 		hello.TLVs = append(hello.TLVs, restartTLV)
 	}

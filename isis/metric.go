@@ -39,7 +39,7 @@ func (in *instance) circuitMetric(c *circuit, number packet.Level, t isisdata.To
 
 // advertisedMetric returns the metric that our LSPs give a circuit's link.
 func (in *instance) advertisedMetric(c *circuit, number packet.Level, t isisdata.Topology) uint32 {
-	metric := in.circuitMetric(c, number, t)
+	metric := c.withReverseMetric(in.circuitMetric(c, number, t))
 	if in.maxMetric.on {
 		return max(metric, maxUsableMetric)
 	}

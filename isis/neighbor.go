@@ -37,6 +37,8 @@ func (c *circuit) readNeighbor(from inet.MAC, hello *packet.Hello) neighbor {
 			Areas:     packet.Joined[packet.Areas](hello.TLVs),
 			Families:  readFamilies(hello.TLVs),
 			Addresses: readNextHops(hello.TLVs),
+
+			ReverseMetric: readReverseMetric(hello),
 		},
 		helloType:     hello.Type,
 		lanID:         hello.LAN,
@@ -76,6 +78,7 @@ func (n *neighbor) forwardsLike(other *neighbor) bool {
 	return sameCircuit &&
 		n.Families == other.Families &&
 		n.topologies == other.topologies &&
+		n.ReverseMetric == other.ReverseMetric &&
 		slices.Equal(n.Addresses[inet.IPv4], other.Addresses[inet.IPv4]) &&
 		slices.Equal(n.Addresses[inet.IPv6], other.Addresses[inet.IPv6])
 }

@@ -32,7 +32,7 @@ func (in *instance) connectedPrefixes(number packet.Level) (prefixes []spf.Prefi
 		// Level 2 also gets the prefixes of level-1 circuits (RFC 1195 3.2), with their
 		// level-1 metrics, and as our own rather than as readvertised ones (RFC 8667 2.1.1.2).
 		fromLevel1 := !c.levels.Has(number)
-		if !c.up() || fromLevel1 && number == packet.Level1 {
+		if !c.up() || c.suppressed() || fromLevel1 && number == packet.Level1 {
 			continue
 		}
 		metricLevel := number
@@ -59,6 +59,9 @@ func (in *instance) connectedPrefixes(number packet.Level) (prefixes []spf.Prefi
 	}
 	return bestOfEachPrefix(append(prefixes, in.locatorPrefixes(number)...))
 }
+
+// suppressed reports whether the circuit's prefixes are kept out of our LSPs.
+func (c *circuit) suppressed() bool { return c.config.Suppression.Hides(c.link) }
 
 // circuitPrefix returns what we say of a circuit's prefix at any level: its SIDs, its tags,
 // and whether it identifies the router (RFC 7794 2).

@@ -62,6 +62,8 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 		Created:  c.created,
 		NodeFlag: c.nodeFlag(),
 		Lost:     c.lostNeighbors(now),
+
+		Suppressed: c.suppressed(),
 	}
 
 	metricTopology := isisdata.Standard
@@ -70,7 +72,7 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 	}
 	for _, number := range bothLevels {
 		state.DIS[number] = c.dis[number].lanID
-		state.Metric[number] = in.circuitMetric(c, number, metricTopology)
+		state.Metric[number] = c.withReverseMetric(in.circuitMetric(c, number, metricTopology))
 	}
 
 	for _, a := range c.adjacencies {
@@ -84,6 +86,8 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 			Expires:  a.expires,
 			AdjSIDs:  in.adjSIDsOf(c, a),
 			Help:     a.Help,
+
+			ReverseMetricIgnored: c.whyReverseMetricIsIgnored(a),
 		})
 	}
 	for _, r := range c.refused.Current(now) {

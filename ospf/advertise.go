@@ -317,7 +317,7 @@ func (in *instance) addNetworkLSA(l *layout, c *circuit) {
 	body := packet.Body{Options: options, TLVs: packet.TLVs{&attached}}
 	if c.version == packet.V2 {
 		body.Mask = packet.Mask(c.address.Subnet)
-		if c.config.Suppressed {
+		if c.suppressed() {
 			body.Mask = hostMask // RFC 6860 2.2.2
 		}
 		l.add(form, c.dr, body)

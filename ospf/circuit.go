@@ -228,6 +228,9 @@ func (in *instance) updateCircuit(c *circuit, next binding) {
 		c.electionDue = true
 		in.sendHelloSoon(c)
 	}
+	if c.open && next.config.ReverseMetric != c.config.ReverseMetric {
+		in.sendHelloSoon(c)
+	}
 
 	c.binding = next
 	if c.open {

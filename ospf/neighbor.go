@@ -26,6 +26,8 @@ type neighbor struct {
 	otherAddress    otherAddress
 	loggedFault     string
 
+	loggedReverseMetric reverseMetricReport
+
 	// lastOpening is the latest initial Database Description packet of its that we answered. Unlike the rest
 	// of the exchange, it is remembered when the exchange starts again.
 	lastOpening packet.Description
@@ -87,9 +89,9 @@ func (in *instance) neighborName(c *circuit, id packet.ID) string {
 	return cmp.Or(ospfdata.Hostname(in.config.Format, c.area.scope.live(key)), id.String())
 }
 
-// costTo returns the cost of the link to one neighbour. On a point-to-multipoint or hybrid network, each
+// configuredCostTo is costTo without any reverse metric. On a point-to-multipoint or hybrid network, each
 // configured neighbour may have its own.
-func (c *circuit) costTo(n *neighbor) uint16 {
+func (c *circuit) configuredCostTo(n *neighbor) uint16 {
 	for _, static := range c.config.Neighbors {
 		isListed := static.Address == n.Address || static.Address == n.ID.Addr()
 		if isListed && static.Cost != nil && c.config.Type.IsMultipoint() {

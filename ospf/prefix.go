@@ -27,8 +27,10 @@ func (in *instance) subnets(c *circuit) []netip.Prefix {
 // advertisesPrefixes is false for a virtual link, a multi-area adjacency (RFC 5185 2.7), and under prefix
 // suppression (RFC 6860).
 func (c *circuit) advertisesPrefixes() bool {
-	return c.link != nil && !c.config.Suppressed && !c.config.Secondary
+	return c.link != nil && !c.suppressed() && !c.config.Secondary
 }
+
+func (c *circuit) suppressed() bool { return c.config.Suppression.Hides(c.link) }
 
 // routableAddress returns an interface's first address of the routed family that can be reached from afar, or our
 // router ID if a loopback has that. It is not valid if there is none.

@@ -57,6 +57,7 @@ func (in *instance) interfaceState(c *circuit) ospfdata.InterfaceState {
 		State:      c.state,
 		Passive:    c.isPassive(),
 		NodeFlag:   c.identifiesRouter(),
+		Suppressed: c.suppressed(),
 		Problem:    c.problem,
 		ID:         c.id,
 		Cost:       c.cost(),
@@ -89,6 +90,8 @@ func (in *instance) neighborState(c *circuit, n *neighbor) ospfdata.NeighborStat
 		Cost:       c.costTo(n),
 		Unacked:    n.retransmissions.Len(),
 		AdjSIDs:    in.adjSIDsOf(c, n),
+
+		ReverseMetricIgnored: c.whyReverseMetricIsIgnored(n),
 	}
 	state.Expires = n.deadline()
 	return state

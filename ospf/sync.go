@@ -66,7 +66,7 @@ func (in *instance) prepareDescription(c *circuit, n *neighbor, flags packet.DDF
 	n.lastSent = packet.Packet{Type: packet.DescriptionType, Description: description}
 	n.sendAt = in.now
 
-	fixedSize := descriptionFixedSize + c.config.Authentication.LLSSize(c.llsBlock())
+	fixedSize := descriptionFixedSize + c.config.Authentication.LLSSize(c.descriptionLLSBlock())
 	room := c.itemsPerPacket(fixedSize, packet.LSAHeaderSize)
 	for len(n.summary) > 0 {
 		keys := n.summary[0]
@@ -273,7 +273,7 @@ func (in *instance) sendDescription(c *circuit, n *neighbor) {
 	if c.link != nil {
 		d.MTU = uint16(c.mtu())
 	}
-	n.lastSent.LLS = c.llsBlock()
+	n.lastSent.LLS = c.descriptionLLSBlock()
 	in.send(c, c.destinationFor(n), n.lastSent)
 
 	// Only the master retransmits.

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -84,7 +85,7 @@ func (d *decisionProcess) departureAddress(p path) (_ netip.Addr, found bool) {
 	firstHop := d.network.Members(p.firstHops())[0]
 	exit := d.network.Hops()[firstHop].Exits[d.job.config.Family()]
 	for _, link := range d.job.areas[p.area.ID].interfaces {
-		if exit != nil && link.Index == exit.Index && !d.suppresses(link.Name) {
+		if exit != nil && link.Index == exit.Index && !d.suppresses(link.Interface) {
 			return link.source, true
 		}
 	}
@@ -92,8 +93,9 @@ func (d *decisionProcess) departureAddress(p path) (_ netip.Addr, found bool) {
 }
 
 // suppresses reports whether one of our interfaces has prefix suppression.
-func (d *decisionProcess) suppresses(name string) bool {
-	return slices.ContainsFunc(d.job.config.Interfaces, func(c ospfdata.InterfaceConfig) bool { return c.Name == name && c.Suppressed })
+func (d *decisionProcess) suppresses(link *iface.Interface) bool {
+	hides := func(c ospfdata.InterfaceConfig) bool { return c.Name == link.Name && c.Suppression.Hides(link) }
+	return slices.ContainsFunc(d.job.config.Interfaces, hides)
 }
 
 // arrivalAddress returns a router's address on a numbered interface by which a shortest path reaches it, unless

@@ -114,7 +114,7 @@ func (a *Area) hopMetrics() neighborMetrics {
 	metrics := neighborMetrics{}
 	for _, hop := range a.network.hops {
 		if hop.Area == a && hop.Node != NoNode {
-			metrics.add(hop.Via, hop.Metric)
+			metrics.add(hop.Via, hop.linkMetric)
 		}
 	}
 	return metrics

@@ -13,7 +13,8 @@ type Hop struct {
 	// Neighbor is the router at the far end.
 	Neighbor Key
 	// Via is the LAN, or on a point-to-point link the neighbour again.
-	Via    Key
+	Via Key
+	// Metric is that of the root's link. In [Network.Hops], that of a LAN's link to the neighbour has been added.
 	Metric uint32
 	// Exits is the interface and gateway for each inet.Family. It is nil where the neighbour has no address.
 	Exits [2]*inet.Exit
@@ -28,6 +29,8 @@ type Hop struct {
 	Area *Area
 	// Node is the neighbour's ID, or NoNode while the hop fails the two-way check. Compute fills it in.
 	Node NodeID
+
+	linkMetric uint32 // Metric as SetRoot was given it
 }
 
 // SetRoot names the router that paths start from, and gives its adjacencies. Paths leave it by these hops and
@@ -99,6 +102,23 @@ func (a *Area) neighborsOver(link Link, router Key) (neighbors []Key) {
 // samePath reports whether two versions of a hop give the same shortest paths.
 func (h Hop) samePath(other Hop) bool {
 	return h.Neighbor == other.Neighbor && h.Via == other.Via && h.Metric == other.Metric
+}
+
+// complete fills in what follows from the graph, in a copy of one of the root's hops.
+func (a *Area) complete(hop *Hop) {
+	hop.Area = a
+	hop.Node = a.twoWayNeighbor(hop)
+	hop.linkMetric = hop.Metric
+	if hop.Node == NoNode || !hop.Via.LAN || hop.Via == hop.Neighbor {
+		return
+	}
+
+	// A LAN's link to a router costs something if that router has asked for a reverse metric (RFC 8500 3.3).
+	onward, _ := a.lowestMetric(a.Find(hop.Via), hop.Node)
+	hop.Metric = Add(hop.Metric, onward)
+	if hop.Metric == Unreachable {
+		hop.Node = NoNode
+	}
 }
 
 // twoWayNeighbor returns the ID of a hop's neighbour if the hop passes the two-way check, and otherwise NoNode.

@@ -82,8 +82,7 @@ func (n *Network) listHops() {
 	n.hops = n.hops[:0]
 	for _, area := range n.areas {
 		for _, hop := range area.hops {
-			hop.Area = area
-			hop.Node = area.twoWayNeighbor(&hop)
+			area.complete(&hop)
 			n.hops = append(n.hops, hop)
 		}
 	}

@@ -17,7 +17,7 @@ const Unreachable = math.MaxUint32
 // Add sums two distances. The sum is Unreachable if either is, or if 32 bits cannot hold it.
 func Add(a, b uint32) uint32 { return uint32(min(uint64(a)+uint64(b), Unreachable)) }
 
-// Node is all that a router or a LAN advertises. A LAN lists a link of metric zero to each of its routers.
+// Node is all that a router or a LAN advertises. A LAN lists a link, usually of metric zero, to each of its routers.
 // Once given to [Area.Set], neither a Node nor anything that it refers to may be changed.
 type Node struct {
 	Overloaded bool // paths may end here but not pass through

@@ -122,7 +122,7 @@ func TestConfigurationsInTheManualLoad(t *testing.T) {
 		t.Fatal(err)
 	}
 	router := lab.Routers[0]
-	places := []string{"/"}
+	places := []string{"/", "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]"}
 	for _, p := range router.Protocols {
 		places = append(places, filepath.Dir(p.Path()), p.Path(), router.Ends[0].Path(p))
 	}

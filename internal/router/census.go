@@ -18,6 +18,8 @@ type Census struct {
 	ByOwner map[igp.Owner]*RouteCounts
 	// ByPlace counts the routes that each chain of policies accepts and rejects.
 	ByPlace map[policy.PlaceID]policy.Counts
+	// Unresolved counts, by instance, the static routes that have no usable next hop.
+	Unresolved map[igp.Owner]int
 	// Problems counts the routes that the kernel does not have as they were computed.
 	Problems int
 }
@@ -63,9 +65,12 @@ func (s *State) Census() Census {
 }
 
 func (s *State) countRoutes() Census {
-	census := Census{ByOwner: map[igp.Owner]*RouteCounts{}, Problems: len(s.Kernel.Notes)}
+	census := Census{ByOwner: map[igp.Owner]*RouteCounts{}, Unresolved: map[igp.Owner]int{}, Problems: len(s.Kernel.Notes)}
 	census.ByPlace = policy.Count(s.RIB.Offers)
 	for _, entry := range s.RIB.Routes {
+		if entry.Problem != "" {
+			census.Unresolved[*entry.Owner]++
+		}
 		if !entry.Active {
 			continue
 		}

@@ -12,7 +12,7 @@
 // Within Routing, routes pass through the packages below this one:
 //
 //	an engine's Job -> resolve, with labels -> rib -> the data plane
-//	configuration   -> static               -> rib -> redistribute, with policy -> an engine's Import
+//	configuration   -> static, with the rib -> rib -> redistribute, with policy -> an engine's Import
 //
 // The files are:
 //

@@ -28,7 +28,7 @@ type pipeline struct {
 func newPipeline(log *slog.Logger) *pipeline {
 	table := rib.New()
 	manager := labels.NewManager(table, log)
-	return &pipeline{
+	p := &pipeline{
 		table:         table,
 		forwarding:    table.Subscribe(rib.Forwarding),
 		static:        static.New(table),
@@ -36,6 +36,8 @@ func newPipeline(log *slog.Logger) *pipeline {
 		resolver:      resolve.New(table, manager),
 		redistributor: redistribute.New(table, manager, log),
 	}
+	p.static.IGPs = p.resolver
+	return p
 }
 
 func (p *pipeline) configure(config *Config, interfaces iface.Table) {
@@ -67,11 +69,13 @@ func (p *pipeline) run(install func([]rib.Change)) {
 	}
 
 	p.resolver.Protect()
+	p.static.Update()
 	install(p.forwarding.Take())
 }
 
 func (p *pipeline) updatePrimaryRoutes(install func([]rib.Change)) {
 	p.resolver.Update()
+	p.static.Update()
 	p.redistributor.Update()
 	install(p.forwarding.Take())
 }

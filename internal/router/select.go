@@ -24,6 +24,7 @@ func (r *Routing) Select(selection rib.Selection) *rib.Snapshot {
 		p.resolver.AddLocators(snapshot)
 		p.labels.AddTo(snapshot)
 	}
+	p.static.AddTo(snapshot)
 	p.redistributor.AddTo(snapshot)
 	r.addOffers(snapshot, selection)
 	return snapshot

@@ -84,6 +84,20 @@ func (s *State) RouterName(owner *igp.Owner, key spf.Key) string {
 	return ""
 }
 
+// RouterNameOn is RouterName for a router on the way of one of the RIB's routes. A recursive route has the names of
+// the instance that it resolves through.
+func (s *State) RouterNameOn(route *rib.Route, key spf.Key) string {
+	if !route.Is(rib.Recursive) || key == (spf.Key{}) {
+		return s.RouterName(route.Owner, key)
+	}
+	for _, entry := range s.entries(route.Destination) {
+		if instance := entry.Resolution.IGP(); *entry.Owner == *route.Owner && instance != nil {
+			return s.RouterName(instance, key)
+		}
+	}
+	return ""
+}
+
 // LocalSID is one of the router's own SRv6 SIDs, and what became of it.
 type LocalSID struct {
 	srv6.SID

@@ -49,5 +49,6 @@
 //	tlv_locator.go      SRv6 locators (RFC 9352 7.1)
 //	tlv_srv6.go         the SRv6 capability and SIDs (RFC 9352)
 //	tlv_restart.go      restart signalling (RFC 8706)
+//	tlv_reverse_metric.go  reverse metrics (RFC 8500)
 //	tlv_flooding.go     flooding parameters (RFC 9681)
 package packet

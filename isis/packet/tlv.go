@@ -21,6 +21,7 @@ const (
 	codeAuthentication     = 10
 	codePurgeOriginator    = 13
 	codeBufferSize         = 14
+	codeReverseMetric      = 16
 	codeFloodingParameters = 21
 	codeExtendedISReach    = 22
 	codeLocators           = 27
@@ -98,6 +99,8 @@ func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 		return decodeBinding(code, r)
 	case codeFloodingParameters:
 		return FloodingParameters{decodeTLVs(r.Rest(), decodeFloodingParameter)}
+	case codeReverseMetric:
+		return decodeReverseMetric(r)
 	case codeRestart:
 		return decodeRestart(r)
 	case codeCapability:

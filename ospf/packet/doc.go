@@ -32,6 +32,7 @@
 //	checksum.go        packet checksums (RFC 2328 D.4, RFC 5340 A.3.1)
 //	auth.go            signing and verifying (RFC 2328 D, RFC 5709, RFC 7474, RFC 7166)
 //	lls.go             link-local signalling (RFC 5613, RFC 8510)
+//	lls_reverse_metric.go  reverse metrics in that (RFC 9339)
 //	lsa.go             the LSA header and checksum, and which instance is newer (RFC 2328 A.4.1, 13.1)
 //	lsa_type.go        LS types, kinds and flooding scopes (RFC 5250, RFC 5340 A.4.2.1)
 //	body.go            LSA bodies, and those that are made of TLVs (RFC 8362 4)

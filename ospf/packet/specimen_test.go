@@ -106,7 +106,10 @@ func everyLSA(f packet.Format) (lsas []packet.LSA) {
 
 // ownPackets returns, for each format, an update with each LSA, and each type of packet signed in each way.
 func ownPackets() (packets [][]byte) {
-	lls := packet.TLVs{new(packet.ExtendedOptions(1)), new(packet.LocalInterfaceID(7))}
+	lls := packet.TLVs{
+		new(packet.ExtendedOptions(1)), new(packet.LocalInterfaceID(7)),
+		&packet.ReverseMetric{Flags: packet.ReverseOffset, Metric: 100}, &packet.ReverseTEMetric{Metric: 200},
+	}
 	senders := []packet.Packet{{Version: packet.V2}, {Version: packet.V3}, {Version: packet.V3, Instance: packet.FirstIPv4Instance}}
 	for _, common := range senders {
 		add := func(auth packet.Authenticator, p packet.Packet) {

@@ -101,7 +101,13 @@ var linkSubTLVs = map[Version]registry{
 }
 
 // llsTLVs is the TLVs of a link-local signalling block.
-var llsTLVs = registry{1: of[ExtendedOptions](), llsDigestType: of[llsDigest](), 18: of[LocalInterfaceID]()}
+var llsTLVs = registry{
+	1:             of[ExtendedOptions](),
+	llsDigestType: of[llsDigest](),
+	18:            of[LocalInterfaceID](),
+	19:            of[ReverseMetric](),
+	20:            of[ReverseTEMetric](),
+}
 
 // Name returns a TLV's name, such as "lan-adj-sid".
 func Name(tlv TLV) string { return tlvNames[reflect.TypeOf(tlv).Elem()] }
@@ -142,6 +148,8 @@ var tlvNames = map[reflect.Type]string{
 	of[RemoteAddresses]():     "remote-addresses",
 	of[ReservableBandwidth](): "reservable-bandwidth",
 	of[RestartReason]():       "restart-reason",
+	of[ReverseMetric]():       "reverse-metric",
+	of[ReverseTEMetric]():     "reverse-te-metric",
 	of[RouteTag]():            "route-tag",
 	of[SID]():                 "sid",
 	of[SRLGs]():               "srlgs",

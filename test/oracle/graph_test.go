@@ -30,8 +30,17 @@ type router struct {
 type link struct {
 	ends    []int
 	metrics []int // from each end
+	reverse []int // on a LAN, from it to each end (RFC 8500 3.3); none for zeros
 	lan     bool
 	srlgs   []uint32
+}
+
+// towards returns the metric from a LAN to one of its routers. It is zero on a wire.
+func (l link) towards(router int) int {
+	if l.reverse == nil {
+		return 0
+	}
+	return l.reverse[slices.Index(l.ends, router)]
 }
 
 // prefix is a destination, on one router or several.
@@ -78,7 +87,7 @@ func (g *graph) finish() *graph {
 		for i, from := range link.ends {
 			for j, to := range link.ends {
 				if i != j {
-					g.ports[from] = append(g.ports[from], port{link: l, from: from, to: to, metric: link.metrics[i]})
+					g.ports[from] = append(g.ports[from], port{link: l, from: from, to: to, metric: link.metrics[i] + link.towards(to)})
 				}
 			}
 		}

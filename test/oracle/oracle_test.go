@@ -62,6 +62,30 @@ func TestRandomGraphs(t *testing.T) {
 	}
 }
 
+func TestLANsWithReverseMetrics(t *testing.T) {
+	t.Parallel()
+	for _, protection := range []spf.Protection{tiLFA(), tiLFA(coverNode, coverSRLG), {LFA: true, RemoteLFA: true}} {
+		counts := map[tilfa.Kind]int{}
+		for seed := range uint64(*graphs) {
+			random := rand.New(rand.NewPCG(seed, 7))
+			g := randomGraph(random, false)
+			for i := range g.links {
+				for range g.links[i].ends {
+					if g.links[i].lan {
+						g.links[i].reverse = append(g.links[i].reverse, random.IntN(2)*random.IntN(20))
+					}
+				}
+			}
+			g.prefixes = g.prefixes[len(g.routers):] // finish adds the loopbacks again.
+			check := checker{graph: g.finish(), t: t, protection: protection, complete: protection.TILFA, counts: counts}
+			check.checkAll()
+		}
+		if counts[tilfa.TILFA]+counts[tilfa.LFA] < *graphs {
+			t.Errorf("too few repairs to mean anything: %v", counts)
+		}
+	}
+}
+
 func TestISPTopologies(t *testing.T) {
 	t.Parallel()
 	protections := map[string]spf.Protection{"link": tiLFA(), "node": tiLFA(coverNode), "SRv6": tiLFA(coverNode)}

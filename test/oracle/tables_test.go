@@ -46,7 +46,7 @@ func (g *graph) nodes(v view) map[spf.Key]*spf.Node {
 		if link.lan && !slices.Contains(v.without, l) {
 			lan := &spf.Node{}
 			for _, r := range link.ends {
-				lan.Links = append(lan.Links, spf.Link{To: key(r)})
+				lan.Links = append(lan.Links, spf.Link{To: key(r), Metric: uint32(link.towards(r))})
 			}
 			nodes[g.via(port{link: l})] = lan
 		}
@@ -83,12 +83,17 @@ func (g *graph) routerNode(r int, v view) *spf.Node {
 		}
 		if g.startsLink(r, number) {
 			attributes := spf.WithSRLGs(g.links[p.link].srlgs)
-			node.Links = append(node.Links, spf.Link{To: g.via(p), Metric: uint32(p.metric), Attributes: attributes})
+			node.Links = append(node.Links, spf.Link{To: g.via(p), Metric: g.advertisedMetric(p), Attributes: attributes})
 		}
 		last := &node.Links[len(node.Links)-1]
 		last.AdjSIDs = append(last.AdjSIDs, g.adjSIDs(r, number)...)
 	}
 	return node
+}
+
+// advertisedMetric returns the part of a port's metric that its own router advertises.
+func (g *graph) advertisedMetric(p port) uint32 {
+	return uint32(p.metric - g.links[p.link].towards(p.to))
 }
 
 // startsLink reports whether a port is the first of its link. A LAN has a port for each neighbour.
@@ -126,7 +131,7 @@ func (g *graph) hops(r int, v view, protection spf.Protection) (hops []spf.Hop) 
 			var exits [2]*inet.Exit
 			exits[inet.FamilyOf(g.address(0).Addr())] = new(exit(number))
 			hops = append(hops, spf.Hop{
-				Neighbor: key(p.to), Via: g.via(p), Metric: uint32(p.metric), Exits: exits,
+				Neighbor: key(p.to), Via: g.via(p), Metric: g.advertisedMetric(p), Exits: exits,
 				AdjSIDs: g.adjSIDs(r, number), SRLGs: g.links[p.link].srlgs, Protection: protection,
 			})
 		}

@@ -206,6 +206,19 @@ func TestSharedIsPreferredAndChecked(t *testing.T) {
 	c.mustRefuse(`.*/shared/yang/b@2021-01-01\.yang is missing, or is not the file`)
 }
 
+func TestModulesInTwoFoldersOfSharedAreGathered(t *testing.T) {
+	c := newClone(t)
+	for name, text := range modules {
+		if strings.HasPrefix(name, "b@") {
+			name = "more/" + name
+		}
+		c.write(c.shared, files{name: text})
+	}
+	c.write(c.shared, files{"more/unlisted.yang": "module unlisted {}\n"})
+	c.mustFind(c.fetched, 0)
+	c.mustHaveFetched(modules)
+}
+
 func TestAListThatDoesNotPinIsRefused(t *testing.T) {
 	checksum := strings.Repeat("0", 64)
 	for name, list := range map[string]string{
@@ -223,7 +236,7 @@ func TestAListThatDoesNotPinIsRefused(t *testing.T) {
 
 func TestTheCommittedListPinsEveryPublishedModule(t *testing.T) {
 	published := files{}
-	for _, file := range testenv.Shared(t, "yang/*.yang") {
+	for _, file := range testenv.PublishedModules(t) {
 		published[filepath.Base(file)] = string(testenv.Read(t, file))
 	}
 

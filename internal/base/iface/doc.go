@@ -10,5 +10,6 @@
 //	tunnel.go      the source of SRv6's outer headers
 //	neighbor.go    an adjacent router, and the addresses by which it is reached
 //	quarantine.go  the neighbours that must not be used while BFD is down (RFC 5882 4.1)
+//	suppression.go whether an IGP keeps an interface's prefixes to itself
 //	routable.go    which prefixes an IGP may carry
 package iface

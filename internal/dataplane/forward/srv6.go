@@ -61,6 +61,17 @@ func (h Header) advance(sid spf.SRv6SID) Header {
 // a form of the router's own End.X SID for the next hop, which makes the packet leave by that adjacency.
 const NoLead = "the list has no lead"
 
+// Reroute is for a next hop that Send has refused. If its SIDs are those of a static route, which have no lead, it
+// returns the packet in its outer header. The router must then decide about that afresh. The route may be nil.
+func Reroute(route *rib.Route, hop rib.NextHop, p Packet) (_ Packet, ok bool) {
+	const maxHeaders = 8 // Linux gives up on a packet that is encapsulated again and again.
+	if route == nil || !route.Is(rib.Segmented) || len(p.Headers) == maxHeaders {
+		return p, false
+	}
+	p.Headers = slices.Concat([]Header{hop.Tunnel.SIDs}, p.Headers)
+	return p, true
+}
+
 // encapsulate puts a next hop's segment list around a packet, and has the router act on the list's lead.
 func encapsulate(r Router, hop rib.NextHop, p Packet) (_ Packet, ok bool) {
 	for route := range r.Routes() {

@@ -90,7 +90,7 @@ func (t *table) limitToFeatures(route *rib.Route, which purpose, f forwarding) (
 		case route.SID != nil && route.SID.Structure.Function == 0:
 			// This SID covers its whole locator, and so stands in the place of the locator's discard route.
 			return forwarding{protocol: f.protocol, special: rib.Blackhole}, install
-		case route.SID != nil || which == standbyGroup:
+		case route.SID != nil || route.Is(rib.Segmented) || which == standbyGroup:
 			return f, leaveEmpty
 		case route.Detour != rib.Steered || !t.alive.Intact(route):
 			return f, leaveAsItIs // without its SIDs the packet would not get round the failure
@@ -110,7 +110,7 @@ func (t *table) limitToFeatures(route *rib.Route, which purpose, f forwarding) (
 // withoutLabels returns what a slot should hold if its labels cannot be had.
 func (t *table) withoutLabels(route *rib.Route, which purpose, f forwarding) (forwarding, intent) {
 	switch {
-	case route.IsLabel():
+	case route.IsLabel() || route.Is(rib.Segmented):
 		return f, leaveEmpty
 	case !route.NeedsLabels(f.nextHops):
 		f.nextHops = t.plainHops.of(f.nextHops)

@@ -176,7 +176,7 @@ func (b *buffer) putMultipath(w *write) {
 
 func repeats(hop rib.NextHop, earlier []rib.NextHop) bool {
 	return slices.ContainsFunc(earlier, func(other rib.NextHop) bool {
-		return *other.Exit == *hop.Exit && slices.Equal(other.Labels, hop.Labels)
+		return *other.Exit == *hop.Exit && slices.Equal(other.Labels, hop.Labels) && other.Tunnel.Equal(hop.Tunnel)
 	})
 }
 

@@ -23,6 +23,11 @@ type InterfaceConfig struct {
 	Families, Unnumbered inet.FamilySet
 
 	Topologies PerTopology[InterfaceTopology]
+	// ReverseMetric is what hellos ask of the neighbours. Level zero's is that of a point-to-point circuit.
+	ReverseMetric        PerLevel[ReverseMetric]
+	AcceptsReverseMetric bool
+	// Suppression says whether the interface's prefixes are kept out of our LSPs.
+	Suppression iface.Suppression
 	// Tags and Tags64 are advertised with the interface's prefixes (RFC 5130).
 	Tags   []uint32
 	Tags64 []uint64

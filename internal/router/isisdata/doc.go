@@ -13,6 +13,7 @@
 //	tlv.go         the TLVs that follow from the configuration, and the size of LSP that they need
 //	snapshot.go    the state of an instance, its levels and its interfaces
 //	neighbor.go    neighbours and adjacencies
+//	reverse_metric.go  a router's request for a higher metric towards it (RFC 8500)
 //	restart.go     graceful restart (RFC 8706)
 //	lsdb.go        the records of the link-state database
 //	directory.go   the names of routers (RFC 5301)

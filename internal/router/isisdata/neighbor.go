@@ -22,6 +22,8 @@ type Neighbor struct {
 	Families inet.FamilySet
 	// Addresses is, for each address family, those of its addresses that can be next hops.
 	Addresses [2][]netip.Addr
+	// ReverseMetric is what it asks for, whether or not we follow that.
+	ReverseMetric ReverseMetric
 }
 
 // Key returns the neighbour's name in package spf's graph.
@@ -37,6 +39,8 @@ type AdjacencyState struct {
 	LastUp  time.Time     // when it last came up; zero for never
 	Expires time.Time     // the end of the hold time
 	AdjSIDs []srmpls.AdjSID
+	// ReverseMetricIgnored says why the neighbour's reverse metric has no effect here, if it has none.
+	ReverseMetricIgnored string
 	Help
 }
 

@@ -52,12 +52,13 @@ type InterfaceState struct {
 	Families    inet.FamilySet          // those that run on it
 	Passive     bool                    // it is configured so, or is a loopback
 	Problem     string                  // why it is down; empty if it is up
-	Metric      PerLevel[uint32]        // in MT 0, or in MT 2 if the interface is only in that
+	Metric      PerLevel[uint32]        // in MT 0, or MT 2 if it is only in that; with any reverse metric
 	DIS         PerLevel[packet.NodeID] // the LAN ID; zero while there is no DIS
 	Adjacencies []AdjacencyState
 	Refused     []Refusal
 	Lost        []LostNeighbor // some of them may be among the refused too
 	NodeFlag    bool           // its host prefixes are advertised as identifying the router
+	Suppressed  bool           // its prefixes are not advertised
 	Counters    InterfaceCounters
 	Created     time.Time // when the counters were zero
 }

@@ -10,6 +10,7 @@
 //	config.go      the settings of an instance and its areas (RFC 2328 C.1, C.2)
 //	interface.go   the settings and state of an interface (RFC 2328 9, C.3 to C.6)
 //	neighbor.go    the state of a neighbour (RFC 2328 10)
+//	reverse_metric.go  a router's request for another cost towards it (RFC 9339)
 //	lsa.go         an LSA as a database holds it (RFC 2328 12.2)
 //	restart.go     graceful restart (RFC 3623)
 //	snapshot.go    the state of an instance and its areas

@@ -60,8 +60,11 @@ type InterfaceConfig struct {
 	IgnoreMTU bool
 	// LLS turns on link-local signalling (RFC 5613).
 	LLS bool
-	// Suppressed keeps the interface's prefixes from being advertised (RFC 6860).
-	Suppressed bool
+	// ReverseMetric is what hellos ask of the neighbours, by link-local signalling (RFC 9339).
+	ReverseMetric        ReverseMetric
+	AcceptsReverseMetric bool
+	// Suppression says whether the interface's prefixes are kept from being advertised (RFC 6860).
+	Suppression iface.Suppression
 	// NodeFlag says whether the interface's host prefixes identify the router. Nil means that they do on a loopback.
 	NodeFlag *bool
 	// MaxHops is how far a packet may have come, for TTL security (RFC 5082). Zero turns the check off.
@@ -139,6 +142,8 @@ type InterfaceState struct {
 	Passive bool
 	// NodeFlag is set if its host prefixes may have the N-flag: as configured, or else on a loopback.
 	NodeFlag bool
+	// Suppressed is set if its prefixes are not advertised.
+	Suppressed bool
 	// Problem says why the interface is down. It is empty if the interface is up.
 	Problem string
 	// ID is the interface ID (RFC 5340 4.1.2).

@@ -40,6 +40,8 @@ type Neighbor struct {
 	Events   uint32    // changes of state
 	// SignalledID is its interface ID, if it gives that by link-local signalling (RFC 8510).
 	SignalledID uint32
+	// ReverseMetric is what it asks for in the same way, whether or not we follow that.
+	ReverseMetric ReverseMetric
 }
 
 // NeighborState is a neighbour in a Snapshot.
@@ -52,4 +54,6 @@ type NeighborState struct {
 	// Unacked is the length of its link state retransmission list.
 	Unacked int
 	AdjSIDs []srmpls.AdjSID
+	// ReverseMetricIgnored says why its reverse metric has no effect, if it has none.
+	ReverseMetricIgnored string
 }

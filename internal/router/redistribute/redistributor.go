@@ -101,6 +101,9 @@ func (r *Redistributor) subscribe() {
 // redistributable reports whether a route is of a kind that others may be told of. Labels, SRv6 SIDs and an IGP's
 // discard routes are there only for their own instance.
 func redistributable(route *rib.Route) bool {
+	if route.Is(rib.ViaExternal) {
+		return false
+	}
 	return !route.IsLabel() && route.SID == nil && (route.Special == rib.Ordinary || route.Owner.Protocol == igp.Static)
 }
 

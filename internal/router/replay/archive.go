@@ -39,9 +39,9 @@ func (a *Area) HopsFromLinks(scratch *spf.Network, router spf.Key) (hops []spf.H
 	member := a.Members[router]
 	graph := scratch.Area(a.ID)
 	graph.Set(router, member.Node)
-	isVirtual := map[string]bool{} // by the name that SetRootFromLinks gives the link's interface
+	linkAt := map[string]int{} // by the name that SetRootFromLinks gives the link's interface
 	for i, link := range member.Links {
-		isVirtual["link"+strconv.Itoa(i)] = member.Details[i].Virtual
+		linkAt["link"+strconv.Itoa(i)] = i
 		if lan := a.Members[link.To]; link.To.LAN && lan != nil {
 			graph.Set(link.To, lan.Node)
 		}
@@ -54,7 +54,9 @@ func (a *Area) HopsFromLinks(scratch *spf.Network, router spf.Key) (hops []spf.H
 			continue
 		}
 		hop.Area = nil
-		if exit := hop.Exits[inet.IPv4]; exit != nil && isVirtual[exit.Interface] {
+		at := linkAt[hop.Exits[inet.IPv4].Interface]
+		hop.Metric = member.Links[at].Metric // without that of a LAN's own link, which is added again
+		if member.Details[at].Virtual {
 			// The routes over a virtual link take their next hops from its transit area (RFC 2328 16.3).
 			hop = spf.Hop{Neighbor: hop.Neighbor, Via: hop.Via, Metric: hop.Metric}
 		}

@@ -24,6 +24,7 @@
 //	microloop.go  the routes that are used while other routers converge (RFC 8333)
 //	draft.go      the memory that drafts are made in
 //	share.go      how routes that leave the same way find the next hops and repairs that they can share
+//	transport.go  how far a route takes the packets of a static route that resolves through it
 //	preview.go    a few routes without a RIB, for whatif
 //	snapshot.go   what readers see of the routes that are in no table
 package resolve

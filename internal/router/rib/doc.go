@@ -12,6 +12,7 @@
 //	tags.go          a route's administrative Tags
 //	policy.go        what a policy can see of a route
 //	repair.go        a route's fast-reroute Repairs
+//	static.go        what sets static routes apart, and what recursive ones resolve through
 //	freeze.go        how a draft becomes a Route, sharing memory with others
 //	table.go         Table; candidates.go keeps the routes to each destination in order
 //	defaults.go      the one exception to preferences, among default routes

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -55,15 +56,24 @@ func (l Liveness) forget(index int, gone func(liveHop) bool) (found bool) {
 	return len(l[index]) < before
 }
 
-// countAlive returns how many of these next hops of a route are alive. A static route's need no adjacency.
+// countAlive returns how many of these next hops of a route are alive.
 func (l Liveness) countAlive(route *Route, hops ...NextHop) (alive int) {
-	for _, hop := range hops {
-		protocol := route.Owner.Protocol
-		if protocol == igp.Static || slices.Contains(l[hop.Index], liveHop{protocol, hop.Gateway}) {
+	for i := range hops {
+		if l.isAlive(route.Owner.Protocol, &hops[i]) {
 			alive++
 		}
 	}
 	return alive
+}
+
+// isAlive reports whether a next hop has its adjacency. One of a static route needs none unless it is inherited from
+// an IGP, and then that of any protocol will do.
+func (l Liveness) isAlive(protocol igp.Protocol, hop *NextHop) bool {
+	if protocol != igp.Static {
+		return slices.Contains(l[hop.Index], liveHop{protocol, hop.Gateway})
+	}
+	hasGateway := func(live liveHop) bool { return live.gateway == hop.Gateway }
+	return hop.Neighbor == spf.Key{} || slices.ContainsFunc(l[hop.Index], hasGateway)
 }
 
 // Intact reports whether all of a route's next hops are alive.

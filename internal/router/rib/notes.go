@@ -51,6 +51,10 @@ func (lacks Features) WhyAbsent(route *Route) string {
 		return NoteNoLabelTable
 	case route.SID != nil && lacks.SRv6:
 		return NoteNoSID
+	case lacks.LabelPush && route.Is(Segmented) && slices.ContainsFunc(route.NextHops, NextHop.labelled):
+		return NoteNoLabelTable
+	case lacks.SRv6 && route.Is(Segmented) && slices.ContainsFunc(route.NextHops, NextHop.tunnelled):
+		return NoteNoSID
 	}
 	return ""
 }

@@ -65,7 +65,7 @@ func (d Destination) Compare(other Destination) int {
 // NextHop is one way to forward a packet.
 type NextHop struct {
 	*inet.Exit
-	// Neighbor is the router behind the exit. A static route does not know it.
+	// Neighbor is the router behind the exit. A static route knows it only if the next hop is inherited from an IGP.
 	Neighbor spf.Key
 	// Labels is pushed on an IP packet. In the label table it replaces the incoming label.
 	Labels mpls.Stack
@@ -111,7 +111,7 @@ type Attributes struct {
 	Tags   Tags
 	Metric uint32
 	Area   spf.AreaID
-	// Rank is the protocol's type of route, as in spf.Prefix.
+	// Rank is the protocol's type of route, as in spf.Prefix. A static route has its Traits here.
 	Rank uint32
 	// Preference decides between the routes to one destination. The lowest wins.
 	Preference uint8

@@ -35,6 +35,8 @@ type Entry struct {
 	Rejected bool
 	// Problem says why a static route has no usable next hop.
 	Problem string
+	// Resolution is nil unless the route is a recursive one.
+	Resolution *Resolution
 }
 
 // SID is one router's advertisement of a Prefix-SID, and what became of it here.

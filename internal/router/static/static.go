@@ -9,6 +9,8 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+	"github.com/segue-routing/segue/srv6"
 )
 
 // Route is a static route as it is configured.
@@ -20,18 +22,40 @@ type Route struct {
 	NextHops   []Hop
 	Preference uint8
 	Tag        uint32
+	// Recursive has the next hops that name no interface looked up through other routes.
+	Recursive bool
+	// MaxLabels is the most that a next hop may push, those that it inherits included.
+	MaxLabels uint8
 }
 
-// Hop is a configured next hop. It names an interface, a neighbour, or both.
+// Hop is a configured next hop. It names an interface, a neighbour, or both, or else has SIDs.
 type Hop struct {
 	Interface string
 	Gateway   netip.Addr
+	// Labels is for the gateway to read, and so goes under those that lead there.
+	Labels mpls.Stack
+	// SIDs, if set, is those of an outer header. Such a hop has no gateway, since the first SID takes its place.
+	SIDs *srv6.List
+}
+
+// target returns the address that is looked up for one of the route's next hops. It is not valid if there is none.
+func (r *Route) target(hop Hop) netip.Addr {
+	switch {
+	case hop.SIDs != nil:
+		return hop.SIDs.SIDs[0]
+	case r.Recursive && hop.Interface == "" && !hop.Gateway.IsLinkLocalUnicast():
+		return hop.Gateway
+	}
+	return netip.Addr{}
 }
 
 var directOwner = &igp.Owner{Protocol: igp.Direct}
 
 // Routes keeps a router's static and direct routes in its table.
 type Routes struct {
+	// IGPs tells how far the routes of the IGPs take a packet. Without it, none is known to go beyond the neighbour.
+	IGPs IGPs
+
 	table      *rib.Table
 	interfaces iface.Inventory
 	direct     map[netip.Prefix]*rib.Route
@@ -40,6 +64,8 @@ type Routes struct {
 	// These find the static routes that an interface bears on.
 	byInterface map[string][]*offer
 	byGateway   []gatewayUse // in order of address
+
+	recursion
 
 	unusable  map[*offer]bool
 	explained []rib.Entry // nil after a change, until Unusable is called
@@ -53,7 +79,14 @@ type routeKey struct {
 // offer is a static route as it is configured, and as it has been offered to the table.
 type offer struct {
 	configured *Route
-	route      *rib.Route
+	route      *rib.Route // nil until a recursive route has been resolved
+
+	// targets has, for each next hop, the address that is looked up or nil. It is nil unless there is any.
+	targets []*target
+	// stale is set while a route that has targets waits for Update.
+	stale bool
+	// carriesLabels is set if each of its next hops would take a further label to where the route leads.
+	carriesLabels bool
 }
 
 // gatewayUse is a next hop that names no interface.
@@ -67,7 +100,8 @@ func New(table *rib.Table) *Routes {
 	return &Routes{table: table, direct: map[netip.Prefix]*rib.Route{}}
 }
 
-// Configure replaces all the routes. Of one owner's routes to one prefix, only the first counts.
+// Configure replaces all the routes. Of one owner's routes to one prefix, only the first counts. Recursive routes
+// stay as they are until the next Update.
 func (r *Routes) Configure(configured []Route, interfaces iface.Table) {
 	r.interfaces = iface.NewInventory(interfaces)
 	for subnet := range r.direct {
@@ -85,6 +119,7 @@ func (r *Routes) Configure(configured []Route, interfaces iface.Table) {
 	r.byGateway = nil
 	r.unusable = map[*offer]bool{}
 	r.explained = nil
+	r.recursion = recursion{subscription: r.subscription}
 	for i := range configured {
 		key := routeKey{*configured[i].Owner, configured[i].Prefix}
 		if r.static[key] != nil {
@@ -92,7 +127,7 @@ func (r *Routes) Configure(configured []Route, interfaces iface.Table) {
 		}
 		o := cmp.Or(unwanted[key], &offer{})
 		delete(unwanted, key)
-		o.configured = &configured[i]
+		*o = offer{configured: &configured[i], route: o.route}
 		r.static[key] = o
 		r.index(o)
 		r.review(o)
@@ -101,13 +136,17 @@ func (r *Routes) Configure(configured []Route, interfaces iface.Table) {
 	for _, o := range unwanted {
 		r.table.Replace(o.route, nil)
 	}
+	r.startFollowing()
 }
 
 func (r *Routes) index(o *offer) {
-	for _, hop := range o.configured.NextHops {
-		if hop.Interface != "" {
+	for i, hop := range o.configured.NextHops {
+		switch address := o.configured.target(hop); {
+		case address.IsValid():
+			r.addTarget(o, i, address)
+		case hop.Interface != "":
 			r.byInterface[hop.Interface] = append(r.byInterface[hop.Interface], o)
-		} else {
+		default:
 			r.byGateway = append(r.byGateway, gatewayUse{gateway: hop.Gateway, offer: o})
 		}
 	}
@@ -132,6 +171,7 @@ func (r *Routes) UpdateInterfaces(changes []iface.Change) {
 	byAddress := func(use gatewayUse, addr netip.Addr) int { return use.gateway.Compare(addr) }
 	for subnet := range subnets {
 		r.reviewSubnet(subnet)
+		r.followPrefix(subnet)
 		at, _ := slices.BinarySearchFunc(r.byGateway, subnet.Addr(), byAddress)
 		for ; at < len(r.byGateway) && subnet.Contains(r.byGateway[at].gateway); at++ {
 			r.review(r.byGateway[at].offer)
@@ -143,8 +183,7 @@ func (r *Routes) UpdateInterfaces(changes []iface.Change) {
 func (r *Routes) Unusable() []rib.Entry {
 	if r.explained == nil {
 		for o := range r.unusable {
-			problem := explainHops(o.configured.NextHops, &r.interfaces)
-			r.explained = append(r.explained, rib.Entry{Route: o.route, Problem: problem})
+			r.explained = append(r.explained, rib.Entry{Route: o.route, Problem: r.explainHops(o)})
 		}
 	}
 	return r.explained
@@ -168,9 +207,45 @@ func (r *Routes) reviewSubnet(subnet netip.Prefix) {
 	}
 }
 
-// review resolves a static route afresh. One that comes out the same is left alone, and so keeps its age.
+// review resolves a static route afresh, or leaves that to Update if it depends on other routes.
 func (r *Routes) review(o *offer) {
-	route := resolveRoute(o.configured, &r.interfaces)
+	if o.targets == nil {
+		r.resolve(o)
+	} else {
+		r.markRoute(o)
+	}
+}
+
+// resolve offers a route with those of its next hops that can be used now. One that comes out the same is left alone,
+// and so keeps its age.
+func (r *Routes) resolve(o *offer) {
+	configured := o.configured
+	var sum paths
+	o.carriesLabels = true
+	for i := range configured.NextHops {
+		if some, problem := r.pathsOf(o, i); problem == "" {
+			sum.add(some)
+			o.carriesLabels = o.carriesLabels && some.carryLabels
+		}
+	}
+	if o.targets != nil {
+		sum.traits |= rib.Recursive
+	}
+
+	route := &rib.Route{
+		Destination: rib.Destination{Prefix: configured.Prefix},
+		Attributes: rib.Attributes{
+			Owner:          configured.Owner,
+			Preference:     configured.Preference,
+			Tags:           rib.OneTag(configured.Tag),
+			Rank:           uint32(sum.traits),
+			Special:        configured.Special,
+			Local:          configured.Special != rib.Ordinary,
+			RepairsPending: sum.repairsPending,
+		},
+		NextHops: sum.nextHops,
+		Repairs:  sum.repairs,
+	}
 	if route.Usable() {
 		delete(r.unusable, o)
 	} else {
@@ -178,34 +253,12 @@ func (r *Routes) review(o *offer) {
 	}
 	if old := o.route; old != nil {
 		route.Owner = old.Owner // The two are equal, and now the attributes can be compared as a whole.
-		if route.Attributes == old.Attributes && slices.EqualFunc(route.NextHops, old.NextHops, rib.NextHop.Equal) {
+		if route.Equal(old) {
 			return
 		}
 	}
 	r.table.Replace(o.route, route)
 	o.route = route
-}
-
-// resolveRoute returns a configured route with those of its next hops that can be used now.
-func resolveRoute(configured *Route, interfaces *iface.Inventory) *rib.Route {
-	route := &rib.Route{
-		Destination: rib.Destination{Prefix: configured.Prefix},
-		Attributes: rib.Attributes{
-			Owner:      configured.Owner,
-			Preference: configured.Preference,
-			Tags:       rib.OneTag(configured.Tag),
-			Special:    configured.Special,
-			Local:      configured.Special != rib.Ordinary,
-		},
-	}
-	for _, hop := range configured.NextHops {
-		next := rib.NextHop{Exit: resolveHop(hop, interfaces)}
-		// The kernel refuses an IPv6 route that has a next hop twice.
-		if next.Exit != nil && !slices.ContainsFunc(route.NextHops, next.Equal) {
-			route.NextHops = append(route.NextHops, next)
-		}
-	}
-	return route
 }
 
 // resolveHop returns nil unless the hop is on an interface that is up. It does not look through other routes.

@@ -93,12 +93,12 @@ func TestARouteThatLeadsNowhereSaysWhy(t *testing.T) {
 	interfaces := iface.Table{lo, interfaceWith("eth1", "10.0.1.1/24", true), interfaceWith("eth2", "10.0.2.1/24", false)}
 
 	for want, hops := range map[string][]static.Hop{
-		"no next hop is on an interface that is up":                                     {hop("", "10.0.2.2"), hop("eth2", "")},
-		"there is no interface eth9":                                                    {hop("eth9", "10.0.1.2")},
-		"10.0.1.1 is this router's own address":                                         {hop("eth1", "10.0.1.1")},
-		"10.0.9.2 is in a loopback's subnet, where there are no neighbours":             {hop("", "10.0.9.2")},
-		"10.7.7.7 is in no connected subnet, and is not looked up through other routes": {hop("", "10.7.7.7")},
-		"eth2 is down; there is no interface eth9":                                      {hop("eth2", ""), hop("eth9", "")},
+		"no next hop is on an interface that is up":                                            {hop("", "10.0.2.2"), hop("eth2", "")},
+		"there is no interface eth9":                                                           {hop("eth9", "10.0.1.2")},
+		"10.0.1.1 is this router's own address":                                                {hop("eth1", "10.0.1.1")},
+		"10.0.9.2 is in a loopback's subnet, where there are no neighbours":                    {hop("", "10.0.9.2")},
+		"10.7.7.7 is in no connected subnet: set recursive to look it up through other routes": {hop("", "10.7.7.7")},
+		"eth2 is down; there is no interface eth9":                                             {hop("eth2", ""), hop("eth9", "")},
 	} {
 		routes := static.New(rib.New())
 		routes.Configure([]static.Route{{Owner: owner, Prefix: remote, NextHops: hops}}, interfaces)

@@ -68,7 +68,7 @@ func (r *Router) WalkSIDs(to netip.Addr, sids ...netip.Addr) []Path {
 
 // WalkBy is Walk for a packet that the router sends by these next hops, whatever its tables say.
 func (r *Router) WalkBy(hops []rib.NextHop, to netip.Addr) []Path {
-	return leave(Path{Start: r}, hops, forward.Packet{To: to})
+	return leave(Path{Start: r}, forward.Decision{Packet: forward.Packet{To: to}, Hops: hops})
 }
 
 // Connected reports whether the router has a prefix on one of its interfaces.
@@ -121,15 +121,29 @@ func walk(path Path, p forward.Packet) []Path {
 	if len(decision.Hops) == 0 {
 		return path.endWith(decision.Lost)
 	}
-	return leave(path, decision.Hops, decision.Packet)
+	return leave(path, decision)
+}
+
+// reroute walks on with the outer header of the i'th next hop, which has no lead, unless an earlier one has the same.
+func reroute(path Path, decision forward.Decision, i int) []Path {
+	hop := decision.Hops[i]
+	if slices.ContainsFunc(decision.Hops[:i], func(earlier rib.NextHop) bool { return earlier.Tunnel.Equal(hop.Tunnel) }) {
+		return nil
+	}
+	outer, ok := forward.Reroute(decision.Route, hop, decision.Packet)
+	if !ok {
+		return path.endWith(forward.NoLead)
+	}
+	return walk(path, outer)
 }
 
 // leave sends a packet from the end of a path by each of the next hops, and walks on from where it arrives.
-func leave(path Path, hops []rib.NextHop, p forward.Packet) (paths []Path) {
-	for _, hop := range hops {
-		sent, ok := forward.Send(kernelOf(path.End()), hop, p)
+func leave(path Path, decision forward.Decision) (paths []Path) {
+	for i, hop := range decision.Hops {
+		sent, ok := forward.Send(kernelOf(path.End()), hop, decision.Packet)
 		if !ok {
-			return append(paths, path.endWith(forward.NoLead)...)
+			paths = append(paths, reroute(path, decision, i)...)
+			continue
 		}
 
 		step := Step{From: path.End().Port(hop.Interface), Labels: sent.Labels, Headers: sent.Headers}

@@ -95,7 +95,7 @@ func correctedModules(t testing.TB) (files []string) {
 	corrected := func(file, wrong, right string) string {
 		return Write(t, filepath.Base(file), bytes.ReplaceAll(Read(t, file), []byte(wrong), []byte(right)))
 	}
-	for _, file := range Shared(t, "yang/*.yang") {
+	for _, file := range PublishedModules(t) {
 		switch name, _, _ := strings.Cut(filepath.Base(file), "@"); name {
 		case "ietf-ipv6-router-advertisements":
 			continue // It is a submodule, which yanglint refuses on its command line.

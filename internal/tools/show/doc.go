@@ -18,6 +18,7 @@
 //	dataplane.go  show dataplane and show mpls counters
 //	appearance.go show kernel
 //	route.go      show route, and the rows that each protocol's routes share
+//	resolution.go what a recursive static route resolves through; reverse_metric.go has what both IGPs say of reverse metrics
 //	frr.go        show frr, with its table in frr_text.go; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
 //	policy.go     show route-policy, with explain in policy_explain.go and its arguments in policy_question.go
 //	inactive.go   show inactive, and the same settings at the foot of other views

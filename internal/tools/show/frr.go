@@ -128,7 +128,7 @@ func whyUnusable(kernel rib.Shortfall, route *rib.Route, repair rib.Repair) stri
 func repairSegments(state *router.State, route *rib.Route, repair rib.Repair) []Segment {
 	segments := []Segment{}
 	for _, s := range repair.Segments {
-		segment := Segment{Type: "node", From: state.RouterName(route.Owner, s.From), To: state.RouterName(route.Owner, s.To)}
+		segment := Segment{Type: "node", From: state.RouterNameOn(route, s.From), To: state.RouterNameOn(route, s.To)}
 		if s.Adjacency {
 			segment.Type = "adjacency"
 		}
@@ -152,7 +152,8 @@ func withUnprotectedLabels(state *router.State) map[netip.Prefix]bool {
 func listedInFRR(entry rib.Entry) bool {
 	forwards := entry.Active && len(entry.NextHops) > 0
 	isOthersSID := entry.FEC.IsValid() || entry.IsTransitAdjSID()
-	return forwards && !isOthersSID && !entry.Held && entry.Owner.Protocol != igp.Static
+	cannotHaveRepairs := entry.Owner.Protocol == igp.Static && entry.Resolution.IGP() == nil
+	return forwards && !isOthersSID && !entry.Held && !cannotHaveRepairs
 }
 
 // frrReport is show frr.

@@ -20,6 +20,7 @@ type ISISInterface struct {
 	Dropped     uint32      `json:"dropped_packets"`
 	LastDrop    string      `json:"last_drop,omitempty"`
 	Reason      string      `json:"reason,omitempty"`
+	Suppressed  bool        `json:"prefixes_suppressed,omitempty"`
 }
 
 // ISISLevel is one level of an interface.
@@ -27,6 +28,8 @@ type ISISLevel struct {
 	Level  int    `json:"level"`
 	Metric uint32 `json:"metric"`
 	DIS    string `json:"dis,omitempty"`
+
+	ReverseMetric *ReverseMetric `json:"reverse_metric,omitempty"` // what we ask of the neighbours
 }
 
 func isisInterfaces(state *router.State, _ []string) (report, error) {
@@ -37,7 +40,8 @@ func isisInterfaces(state *router.State, _ []string) (report, error) {
 		}
 	}
 	headers := []string{
-		"INSTANCE", "INTERFACE", "TYPE", "STATE", "LEVEL", "METRIC", "DIS", "FAMILIES", "ADJACENCIES", "DROPPED", "REASON",
+		"INSTANCE", "INTERFACE", "TYPE", "STATE", "LEVEL", "METRIC", "REVERSE-METRIC", "DIS", "FAMILIES", "PREFIXES",
+		"ADJACENCIES", "DROPPED", "REASON",
 	}
 	return table[ISISInterface]{
 		rows:    slices.Values(rows),
@@ -58,6 +62,8 @@ func newISISInterface(s *isisdata.Snapshot, i isisdata.InterfaceState) ISISInter
 		Dropped:  i.Counters.Dropped,
 		LastDrop: i.Counters.LastDrop,
 		Reason:   i.Problem,
+
+		Suppressed: i.Suppressed,
 	}
 	switch {
 	case i.Passive:
@@ -83,6 +89,7 @@ func interfaceLevels(i isisdata.InterfaceState, directory *isisdata.Directory) [
 	levels := []ISISLevel{}
 	for _, number := range levelNumbers(i.Levels) {
 		level := ISISLevel{Level: number, Metric: i.Metric[number]}
+		level.ReverseMetric = isisReverseMetric(i.Config.ReverseMetric[number], "")
 		if dis := i.DIS[number]; dis.Pseudonode != 0 {
 			level.DIS = directory.Name(dis.System)
 		}
@@ -94,10 +101,11 @@ func interfaceLevels(i isisdata.InterfaceState, directory *isisdata.Directory) [
 // lines writes the metric and the DIS once if both levels agree, and otherwise as in "10/20".
 func (r ISISInterface) lines(state *router.State) [][]string {
 	var levels string
-	var metrics, elected []string
+	var metrics, asked, elected []string
 	for _, l := range r.Levels {
 		levels += fmt.Sprint("L", l.Level)
 		metrics = append(metrics, fmt.Sprint(l.Metric))
+		asked = append(asked, l.ReverseMetric.cell())
 		elected = append(elected, l.DIS)
 	}
 	metric := joined(slices.Compact(metrics), "/")
@@ -107,6 +115,6 @@ func (r ISISInterface) lines(state *router.State) [][]string {
 	if r.Dropped > 0 {
 		dropped = fmt.Sprintf("%d (%s)", r.Dropped, r.LastDrop)
 	}
-	return oneLine(r.instanceCell(state), r.Name, r.Type, r.State, levels, metric, dis,
-		joined(r.Families, ","), fmt.Sprint(r.Adjacencies), dropped, r.Reason)
+	return oneLine(r.instanceCell(state), r.Name, r.Type, r.State, levels, metric, joined(slices.Compact(asked), "/"), dis,
+		joined(r.Families, ","), suppressedCell(r.Suppressed), fmt.Sprint(r.Adjacencies), dropped, r.Reason)
 }

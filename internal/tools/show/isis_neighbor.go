@@ -27,6 +27,8 @@ type ISISNeighbor struct {
 	Addresses []netip.Addr `json:"addresses"`
 	AdjSIDs   []mpls.Label `json:"adj_sids"`
 	Reason    string       `json:"reason,omitempty"`
+
+	ReverseMetric *ReverseMetric `json:"reverse_metric,omitempty"` // what it asks of us
 }
 
 // isisNeighbors lists the adjacencies, the routers whose hellos are refused, and those that have lately been lost.
@@ -53,9 +55,12 @@ func isisNeighbors(state *router.State, _ []string) (report, error) {
 			}
 		}
 	}
+	headers := []string{
+		"INSTANCE", "NEIGHBOR", "INTERFACE", "LEVEL", "STATE", "HOLD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REVERSE-METRIC", "REASON",
+	}
 	return table[ISISNeighbor]{
 		rows:    slices.Values(rows),
-		headers: []string{"INSTANCE", "NEIGHBOR", "INTERFACE", "LEVEL", "STATE", "HOLD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REASON"},
+		headers: headers,
 		lines:   func(r ISISNeighbor) [][]string { return r.lines(state) },
 		empty:   "No hello has been heard. See why with: segue show isis interfaces",
 	}, nil
@@ -79,6 +84,7 @@ func adjacencyRow(s *isisdata.Snapshot, circuit string, a isisdata.AdjacencyStat
 	row.Levels = levelNumbers(a.Usage)
 	row.State = "init"
 	row.Reason = a.Remark
+	row.ReverseMetric = isisReverseMetric(a.ReverseMetric, a.ReverseMetricIgnored)
 	if a.Up {
 		row.State = "up"
 		row.Uptime = int(s.Now.Sub(a.Since).Seconds())
@@ -98,7 +104,7 @@ func (r ISISNeighbor) lines(state *router.State) [][]string {
 		address = r.Addresses[0].String()
 	}
 	return oneLine(r.instanceCell(state), r.Name, r.Interface, levelNames(r.Levels), r.State,
-		fmt.Sprintf("%ds", r.Hold), uptime, address, joined(r.AdjSIDs, ","), r.Reason)
+		fmt.Sprintf("%ds", r.Hold), uptime, address, joined(r.AdjSIDs, ","), r.ReverseMetric.cell(), r.Reason)
 }
 
 func levelNumbers(levels packet.Levels) []int {

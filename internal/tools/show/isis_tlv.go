@@ -49,6 +49,8 @@ func DescribeTLVs(tlvs packet.TLVs, directory *isisdata.Directory, indent string
 				marks := inTopology(&t.Topology) + word(l.Down, "down")
 				line(fmt.Sprintf("srv6-locator %s metric %d algorithm %d%s", l.Prefix, l.Metric, l.Algorithm, marks), l.Sub)
 			}
+		case packet.ReverseMetric:
+			line(fmt.Sprintf("%s %d%s", packet.Name(t), t.Offset, flags(t.Flags)), t.Sub)
 		case packet.FloodingParameters:
 			line(packet.Name(t), t.Sub)
 		case packet.SRv6Capability:

@@ -25,6 +25,9 @@ type OSPFInterface struct {
 	DroppedLSAs uint32    `json:"dropped_lsas"`
 	LastDrop    string    `json:"last_drop,omitempty"`
 	Reason      string    `json:"reason,omitempty"`
+	Suppressed  bool      `json:"prefixes_suppressed,omitempty"`
+
+	ReverseMetric *ReverseMetric `json:"reverse_metric,omitempty"` // what we ask of the neighbours
 }
 
 func ospfInterfaces(state *router.State, _ []string) (report, error) {
@@ -34,9 +37,13 @@ func ospfInterfaces(state *router.State, _ []string) (report, error) {
 			rows = append(rows, newOSPFInterface(s, i))
 		}
 	}
+	headers := []string{
+		"INSTANCE", "INTERFACE", "AREA", "TYPE", "STATE", "COST", "REVERSE-METRIC", "DR", "BDR", "PREFIXES", "ADJACENCIES",
+		"DROPPED", "REASON",
+	}
 	return table[OSPFInterface]{
 		rows:    slices.Values(rows),
-		headers: []string{"INSTANCE", "INTERFACE", "AREA", "TYPE", "STATE", "COST", "DR", "BDR", "ADJACENCIES", "DROPPED", "REASON"},
+		headers: headers,
 		lines:   func(r OSPFInterface) [][]string { return r.lines(state) },
 		empty:   "OSPF has no interfaces.",
 	}, nil
@@ -58,6 +65,9 @@ func newOSPFInterface(s *ospfdata.Snapshot, i ospfdata.InterfaceState) OSPFInter
 		DroppedLSAs: i.Counters.DroppedLSAs,
 		LastDrop:    i.Counters.LastDrop,
 		Reason:      i.Problem,
+		Suppressed:  i.Suppressed,
+
+		ReverseMetric: ospfReverseMetric(i.Config.ReverseMetric, ""),
 	}
 	if i.Passive {
 		row.Type = "passive"
@@ -85,6 +95,6 @@ func (r OSPFInterface) lines(state *router.State) [][]string {
 	if r.LastDrop != "" {
 		dropped = fmt.Sprintf("%d packets, %d LSAs (%s)", r.Dropped, r.DroppedLSAs, r.LastDrop)
 	}
-	return oneLine(r.ospfCell(state), r.Name, r.Area.String(), r.Type, r.State,
-		fmt.Sprint(r.Cost), r.DR, r.BDR, fmt.Sprint(r.Adjacencies), dropped, r.Reason)
+	return oneLine(r.ospfCell(state), r.Name, r.Area.String(), r.Type, r.State, fmt.Sprint(r.Cost), r.ReverseMetric.cell(),
+		r.DR, r.BDR, suppressedCell(r.Suppressed), fmt.Sprint(r.Adjacencies), dropped, r.Reason)
 }

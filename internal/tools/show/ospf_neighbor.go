@@ -28,6 +28,8 @@ type OSPFNeighbor struct {
 	Address   netip.Addr   `json:"address"`
 	AdjSIDs   []mpls.Label `json:"adj_sids"`
 	Reason    string       `json:"reason,omitempty"`
+
+	ReverseMetric *ReverseMetric `json:"reverse_metric,omitempty"` // what it asks of us
 }
 
 func ospfNeighbors(state *router.State, _ []string) (report, error) {
@@ -40,7 +42,8 @@ func ospfNeighbors(state *router.State, _ []string) (report, error) {
 		}
 	}
 	headers := []string{
-		"INSTANCE", "NEIGHBOR", "INTERFACE", "AREA", "STATE", "ROLE", "DEAD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REASON",
+		"INSTANCE", "NEIGHBOR", "INTERFACE", "AREA", "STATE", "ROLE", "DEAD", "UPTIME", "ADDRESS", "ADJ-SIDS",
+		"REVERSE-METRIC", "REASON",
 	}
 	return table[OSPFNeighbor]{
 		rows:    slices.Values(rows),
@@ -63,6 +66,8 @@ func newOSPFNeighbor(s *ospfdata.Snapshot, i ospfdata.InterfaceState, n ospfdata
 		Address:   n.Address,
 		AdjSIDs:   []mpls.Label{},
 		Reason:    n.Remark,
+
+		ReverseMetric: ospfReverseMetric(n.ReverseMetric, n.ReverseMetricIgnored),
 	}
 	if n.State >= ospfdata.TwoWay {
 		row.Uptime = int(s.Now.Sub(n.Since).Seconds())
@@ -82,5 +87,5 @@ func newOSPFNeighbor(s *ospfdata.Snapshot, i ospfdata.InterfaceState, n ospfdata
 func (r OSPFNeighbor) lines(state *router.State) [][]string {
 	uptime := nonZero(time.Duration(r.Uptime) * time.Second)
 	return oneLine(r.ospfCell(state), r.Name, r.Interface, r.Area.String(), r.State, r.Role,
-		fmt.Sprintf("%ds", r.Dead), uptime, r.Address.String(), joined(r.AdjSIDs, ","), r.Reason)
+		fmt.Sprintf("%ds", r.Dead), uptime, r.Address.String(), joined(r.AdjSIDs, ","), r.ReverseMetric.cell(), r.Reason)
 }

@@ -37,6 +37,7 @@ type Route struct {
 	Local      bool      `json:"local"`
 	NextHops   []NextHop `json:"next_hops"`
 	Note       string    `json:"note,omitempty"`
+	Resolution []Lookup  `json:"resolution,omitempty"`
 
 	selfProtecting bool // Each next hop's repair is the other equal-cost ones.
 }
@@ -52,7 +53,7 @@ func nextHops(state *router.State, route *rib.Route, of []rib.NextHop) []NextHop
 		hops = append(hops, NextHop{
 			Interface: hop.Interface,
 			Address:   hop.Gateway,
-			Neighbor:  state.RouterName(route.Owner, hop.Neighbor),
+			Neighbor:  state.RouterNameOn(route, hop.Neighbor),
 			Labels:    hop.Labels,
 			SIDs:      hop.Tunnel.Addresses(),
 		})
@@ -79,6 +80,7 @@ func newRoute(state *router.State, entry rib.Entry) Route {
 		Local:      isConnected(entry),
 		NextHops:   nextHops(state, entry.Route, entry.NextHops),
 		Note:       routeNote(entry, state.Kernel.Notes[entry.Destination]),
+		Resolution: lookups(entry.Resolution),
 	}
 	needsDetour := func(repair rib.Repair) bool { return repair.Kind != tilfa.EqualCost }
 	row.selfProtecting = row.Active && len(entry.Repairs) > 0 && !slices.ContainsFunc(entry.Repairs, needsDetour)
@@ -121,7 +123,7 @@ func routeNote(entry rib.Entry, kernelNote string) string {
 	case !entry.Active:
 		return "another route is preferred"
 	}
-	return cmp.Or(kernelNote, detourNotes[entry.Detour])
+	return cmp.Or(kernelNote, detourNotes[entry.Detour], resolutionNote(entry))
 }
 
 // selectRoutes fetches the routes that a command's arguments select: those within a prefix, the longest match for

@@ -46,6 +46,7 @@ func SystemTLVs(neighbor packet.NodeID) packet.TLVs {
 		packet.LANNeighbors{{2}},
 		packet.ThreeWay{Circuit: new(uint32(1)), Neighbor: &neighbor.System, NeighborCircuit: new(uint32(2))},
 		packet.NewRestart(packet.RestartAck, 30, neighbor.System),
+		packet.ReverseMetric{Flags: packet.ReverseUnreachable, Offset: 100, Sub: packet.TLVs{packet.TEMetric(200)}},
 		packet.LSPEntries{{Lifetime: 100, ID: neighbor.LSP(0), Sequence: 1, Checksum: 1}},
 		packet.FloodingParameters{Sub: packet.TLVs{
 			packet.BurstSize(1), packet.TransmissionInterval(2), packet.LSPsPerPSNP(3),

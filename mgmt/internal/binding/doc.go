@@ -39,6 +39,7 @@
 //	srmpls_*.go        ietf-segment-routing-mpls (RFC 9020)
 //	srv6_*.go          ietf-srv6-base, ietf-srv6-types (Internet-Drafts)
 //	frr_*.go           the protocols' fast reroute (RFC 5286, RFC 7490) and micro-loop avoidance
+//	suppression.go     the protocols' suppression of link prefixes (RFC 6860)
 //	spf_delay.go       the protocols' SPF back-off (RFC 8405)
 //	inactive*.go       the settings that are accepted but have no effect
 //	overlap.go         a search for ranges that overlap

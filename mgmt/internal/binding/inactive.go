@@ -66,7 +66,7 @@ func (g *Global) FindInactiveOnInterface(v tree.View, has InterfaceFeatures) {
 	const adjSIDs = "segment-routing/adjacency-sid"
 	switch {
 	case has.Passive:
-		g.InactiveIfPassive(v, "bfd", "fast-reroute", adjSIDs)
+		g.InactiveIfPassive(v, "bfd", "fast-reroute", "reverse-metric", adjSIDs)
 		return
 	case !has.SRMPLS:
 		g.InactiveBelow(v, "SR-MPLS does not run on the interface", adjSIDs)

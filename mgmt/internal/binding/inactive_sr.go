@@ -21,6 +21,8 @@ type SIDPrefixes struct {
 	Subnets inet.FamilySet
 	// Addresses is for the host routes that a point-to-multipoint interface has (RFC 2328 12.4.1.4).
 	Addresses inet.FamilySet
+	// Suppression may keep both kinds from being advertised.
+	Suppression iface.Suppression
 }
 
 // AdvertisesSIDs records that an instance advertises some of an interface's prefixes with their Prefix-SIDs.
@@ -165,6 +167,9 @@ func (c *prefixSIDCheck) connectedPrefixes(interfaces iface.Table) (direct, adve
 				advertised[address.Subnet] = true
 			}
 			for _, prefixes := range c.sidPrefixes[link.Name] {
+				if prefixes.Suppression.Hides(&link) {
+					continue
+				}
 				if prefixes.Subnets[family] {
 					advertised[address.Subnet] = true
 				}

@@ -28,7 +28,7 @@ func (g *Global) readInstances(routing tree.View, config *router.Config) {
 	for i, entry := range g.entries {
 		owner := g.owners[i]
 		if owner.Protocol == igp.Static {
-			config.Static = append(config.Static, readStaticRoutes(entry.At("static-routes"), owner)...)
+			config.Static = append(config.Static, g.readStaticRoutes(entry.At("static-routes"), owner)...)
 		} else if protocol := protocolOf[owner.Protocol]; protocol != nil {
 			config.Instances = append(config.Instances, protocol.ReadConfig(entry.At(protocol.Container), owner, g))
 		}

@@ -85,6 +85,7 @@ func writeRoute(w tree.Writer, entry rib.Entry, localLabel mpls.Label, state *ro
 	if entry.Active {
 		w.Set("installed", yangtext.Boolean(installed))
 	}
+	writeResolution(w, entry.Resolution)
 	entry = asInstalled(entry, state)
 	writeRouteMetadata(w, module, entry)
 	w.Set("route-preference", yangtext.Number(entry.Preference))
@@ -122,9 +123,9 @@ func writeRouteMetadata(w tree.Writer, module string, entry rib.Entry) {
 }
 
 // writeNextHops writes next-hop-list. A static route with one next hop uses the case simple-next-hop instead,
-// as its configuration does.
+// as its configuration does, unless it has labels or is recursive.
 func writeNextHops(route tree.Writer, module string, entry rib.Entry) {
-	simple := entry.Owner.Protocol == igp.Static && len(entry.NextHops) == 1
+	simple := entry.Owner.Protocol == igp.Static && len(entry.NextHops) == 1 && !entry.Is(rib.Recursive|rib.Segmented)
 	for _, hop := range entry.NextHops {
 		w := route.At("next-hop")
 		addressLeaf := "next-hop-address"
@@ -141,6 +142,27 @@ func writeNextHops(route tree.Writer, module string, entry rib.Entry) {
 			route.Set("mpls-enabled", yangtext.Boolean(true))
 		}
 		writeLabelStack(w, hop)
+		for _, sid := range hop.Tunnel.Addresses() {
+			w.Set("outgoing-sid", sid.String())
+		}
+	}
+}
+
+// writeResolution says what the next hops of a recursive route resolve through. The resolution may be nil.
+func writeResolution(route tree.Writer, resolution *rib.Resolution) {
+	if resolution == nil {
+		return
+	}
+	for _, lookup := range resolution.Lookups {
+		w := route.Add("resolution")
+		w.Set("address", lookup.Address.String())
+		if lookup.Owner != nil {
+			w.Set("prefix", lookup.Prefix.String())
+			w.Set("source-protocol", identities[lookup.Owner.Protocol])
+		}
+		if lookup.Problem != "" {
+			w.Set("reason", lookup.Problem)
+		}
 	}
 }
 

@@ -1,9 +1,12 @@
 // This file reads a control-plane-protocol's static-routes: ietf-ipv4-unicast-routing and
-// ietf-ipv6-unicast-routing (RFC 8349), with the preference and tag that module segue adds.
+// ietf-ipv6-unicast-routing (RFC 8349), with what module segue adds: preference, tag, recursion, labels and SIDs.
 
 package binding
 
 import (
+	"cmp"
+	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 
@@ -13,9 +16,11 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+	"github.com/segue-routing/segue/srv6"
 )
 
-func readStaticRoutes(v tree.View, owner igp.Owner) (routes []static.Route) {
+func (g *Global) readStaticRoutes(v tree.View, owner igp.Owner) (routes []static.Route) {
 	for _, family := range inet.Families {
 		for _, entry := range v.Each(family.String() + "/route") {
 			route := static.Route{
@@ -23,13 +28,20 @@ func readStaticRoutes(v tree.View, owner igp.Owner) (routes []static.Route) {
 				Prefix:     leaf.Prefix(entry.At("destination-prefix")),
 				Preference: uint8(entry.At("preference").Uint()),
 				Tag:        entry.At("tag").Uint(),
+				Recursive:  entry.At("recursive").Bool(),
+				MaxLabels:  g.SRMPLS.config.MaxDepth,
 			}
 			readStaticNextHops(entry.At("next-hop"), family, &route)
+			if route.Recursive && !slices.ContainsFunc(route.NextHops, namesOnlyAddress) {
+				g.Inactive(entry.At("recursive"), "only a next hop that has an address and no interface is looked up")
+			}
 			routes = append(routes, route)
 		}
 	}
 	return routes
 }
+
+func namesOnlyAddress(hop static.Hop) bool { return hop.Gateway.IsValid() && hop.Interface == "" }
 
 // readStaticNextHops reads a next-hop container, which holds a special next hop, a list, or one simple next hop.
 func readStaticNextHops(v tree.View, family inet.Family, route *static.Route) {
@@ -43,21 +55,32 @@ func readStaticNextHops(v tree.View, family inet.Family, route *static.Route) {
 		hops = []tree.View{v}
 	}
 	for _, hop := range hops {
-		route.NextHops = append(route.NextHops, readStaticHop(hop))
+		route.NextHops = append(route.NextHops, readStaticHop(hop, route))
 	}
 
-	lacksAddress := func(hop static.Hop) bool { return !hop.Gateway.IsValid() }
+	lacksAddress := func(hop static.Hop) bool { return !hop.Gateway.IsValid() && hop.SIDs == nil }
 	if family == inet.IPv6 && len(hops) > 1 && slices.ContainsFunc(route.NextHops, lacksAddress) {
 		v.Refuse("Linux shares IPv6 traffic only between next hops that have addresses", "give each a next-hop-address")
 	}
 }
 
-func readStaticHop(v tree.View) static.Hop {
+func readStaticHop(v tree.View, route *static.Route) static.Hop {
 	address := v.At("next-hop-address")
 	gateway := leaf.Address(address)
-	hop := static.Hop{Interface: v.At("outgoing-interface").Text(), Gateway: gateway}
+	hop := static.Hop{
+		Interface: v.At("outgoing-interface").Text(),
+		Gateway:   gateway,
+		Labels:    readLabelStack(v.At("mpls-label-stack"), route.MaxLabels),
+		SIDs:      readSIDList(v.At("srv6-sid-list")),
+	}
 	switch {
-	case hop == static.Hop{}:
+	case hop.SIDs != nil && hop.Labels != nil:
+		v.Refuse("Linux cannot put both labels and SIDs on a packet", "remove mpls-label-stack or srv6-sid-list")
+	case hop.SIDs != nil && gateway.IsValid():
+		address.Refuse("a packet with SIDs follows the route to the first of them, whatever its next hop", "remove it")
+	case hop.Labels != nil && !gateway.IsValid():
+		v.Refuse("labels need a router that is to read them", "add next-hop-address")
+	case hop.Interface == "" && !gateway.IsValid() && hop.SIDs == nil:
 		v.Refuse("the next hop is empty", "give next-hop-address, outgoing-interface or both")
 	case gateway.IsMulticast() || gateway.IsUnspecified() || gateway.IsLoopback() || gateway.Is4In6():
 		address.Refuse(gateway.String()+" cannot be a next hop", "use a neighbour's address")
@@ -65,4 +88,52 @@ func readStaticHop(v tree.View) static.Hop {
 		address.Refuse("a link-local address does not say which link", "add outgoing-interface")
 	}
 	return hop
+}
+
+// orderedEntries returns the entries of a label stack or a list of SIDs, by their IDs.
+func orderedEntries(v tree.View) []tree.View {
+	entries := v.Each("entry")
+	slices.SortFunc(entries, func(a, b tree.View) int { return cmp.Compare(a.At("id").Uint(), b.At("id").Uint()) })
+	return entries
+}
+
+// readLabelStack reads a container like that of the grouping mpls-label-stack (RFC 8294). It returns nil if that is empty.
+func readLabelStack(v tree.View, maxLabels uint8) (stack mpls.Stack) {
+	for _, entry := range orderedEntries(v) {
+		stack = append(stack, readStackedLabel(entry.At("label")))
+	}
+	if len(stack) > int(maxLabels) {
+		v.Refuse(fmt.Sprintf("%d labels are more than maximum-sid-depth, %d", len(stack), maxLabels), "use fewer, or raise that")
+	}
+	return stack
+}
+
+func readStackedLabel(v tree.View) mpls.Label {
+	for label, identity := range specialLabels {
+		if v.Text() == identity {
+			return label
+		}
+	}
+	label := mpls.Label(v.Uint())
+	if label < mpls.MinLabel {
+		v.Refuse("of the special labels, only explicit null can be pushed",
+			"use a number, ipv4-explicit-null-label or ipv6-explicit-null-label")
+	}
+	return label
+}
+
+// readSIDList returns nil for a list that is empty.
+func readSIDList(v tree.View) *srv6.List {
+	var sids []netip.Addr
+	for _, entry := range orderedEntries(v) {
+		sid := leaf.Address(entry.At("sid"))
+		if !sid.IsGlobalUnicast() || sid.Is4In6() {
+			entry.At("sid").Refuse(sid.String()+" cannot be a SID", "use an address from a locator")
+		}
+		sids = append(sids, sid)
+	}
+	if sids == nil {
+		return nil
+	}
+	return &srv6.List{SIDs: sids}
 }

@@ -19,6 +19,11 @@ var (
 		Help:   "Routes that are installed, to prefixes and to labels.",
 		Labels: "protocol instance_name kind",
 	}
+	unresolvedRoutes = metric.Family{
+		Name:   "segue_unresolved_routes",
+		Help:   "Static routes that have no usable next hop.",
+		Labels: "protocol instance_name",
+	}
 	protectablePrefixes = metric.Family{
 		Name:   "segue_frr_prefixes",
 		Help:   "Prefixes that are reached through other routers.",
@@ -85,6 +90,9 @@ func addRouter(totals metric.Totals, state *router.State, census router.Census) 
 	}
 	for owner, counts := range census.ByOwner {
 		addRoutes(totals.Of(owner), counts)
+	}
+	for owner, count := range census.Unresolved {
+		totals.Of(owner).Add(unresolvedRoutes, float64(count))
 	}
 	for part, count := range state.DaemonPanics {
 		totals.Add(daemonPanics, float64(count), part)

@@ -469,7 +469,8 @@ func TestModulesAreListedAndServed(t *testing.T) {
 
 // A client that knows only the library and get-schema must arrive at the schema that the server's data has.
 func TestTheLibraryDescribesTheServer(t *testing.T) {
-	b := start(t, setting{yangDir: testenv.Shared(t, "yang")[0]})
+	published := testenv.PublishedFolder(t)
+	b := start(t, setting{yangDir: published})
 	c := b.netconf(admin)
 	schema := func(name, parameters string) string {
 		return `<get-schema @netconf-monitoring><identifier>` + name + `</identifier>` + parameters + `</get-schema>`
@@ -489,7 +490,7 @@ func TestTheLibraryDescribesTheServer(t *testing.T) {
 	c.refused(schema("ietf-isis", "<format>yin</format>"), "invalid-value")
 	c.refused(schema("../yang/README", ""), "invalid-value")
 	offered := oneLine(c.rpc(get("<netconf-state><schemas/></netconf-state>")))
-	for _, file := range testenv.Shared(t, "yang/*.yang") {
+	for _, file := range testenv.PublishedModules(t) {
 		name, revision, _ := strings.Cut(strings.TrimSuffix(filepath.Base(file), ".yang"), "@")
 		b.match(offered, "<identifier>"+name+"</identifier><version>"+revision+"</version><format[^/]*/format><namespace>urn:")
 	}
@@ -497,7 +498,7 @@ func TestTheLibraryDescribesTheServer(t *testing.T) {
 	library := testenv.Write(t, "library.xml", []byte(between(c.rpc(get("<yang-library/><modules-state/>")), "<data", "</data>")))
 	lint := func(args ...string) string {
 		own := filepath.Join(testenv.Root(t), "yang")
-		args = append([]string{"-Q", "-p", testenv.Shared(t, "yang")[0], "-p", own, "-Y", library}, args...)
+		args = append([]string{"-Q", "-p", published, "-p", own, "-Y", library}, args...)
 		output, err := exec.Command(testenv.Tool(t, "yanglint"), args...).CombinedOutput()
 		return fmt.Sprint(string(output), err)
 	}

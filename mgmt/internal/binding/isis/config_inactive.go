@@ -40,7 +40,7 @@ func (r instanceReader) findInactiveOnInterface(v tree.View, c *isisdata.Interfa
 		return
 	}
 	if r.config.SR != nil && r.config.Enabled && c.Enabled {
-		r.global.AdvertisesSIDs(c.Name, binding.SIDPrefixes{Subnets: c.Families.And(r.config.Families)})
+		r.global.AdvertisesSIDs(c.Name, binding.SIDPrefixes{Subnets: c.Families.And(r.config.Families), Suppression: c.Suppression})
 	}
 
 	has := binding.InterfaceFeatures{Passive: c.Passive || c.Name == "lo", SRMPLS: r.config.SR != nil}
@@ -49,7 +49,10 @@ func (r instanceReader) findInactiveOnInterface(v tree.View, c *isisdata.Interfa
 	}
 	r.global.FindInactiveOnInterface(v, has)
 	r.findOtherLevel(v, levels,
-		"metric", "priority", "hello-interval", "hello-multiplier", "hello-authentication", "fast-reroute/lfa")
+		"metric", "priority", "hello-interval", "hello-multiplier", "hello-authentication", "fast-reroute/lfa", "reverse-metric")
+	if !has.Passive {
+		r.findInactiveReverseMetric(v.At("reverse-metric"), c)
+	}
 
 	switch {
 	case has.Passive:

@@ -63,6 +63,8 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 	c.Mesh = readMeshGroup(v, c.PointToPoint)
 	r.readPrefixAttributes(v, &c)
 	r.readAdjSIDs(v, &c)
+	r.readReverseMetric(v.At("reverse-metric"), &c)
+	c.Suppression = binding.ReadSuppression(v, r.instance)
 	readHellos(v, &c)
 	return c
 }

@@ -28,5 +28,13 @@ func addMetrics(totals metric.Instance, instance igp.Snapshot) {
 		totals.AddAdjacencies(name, adjacenciesUp(link), len(link.Adjacencies))
 		totals.Add(adjacencyChanges, float64(c.AdjacencyChanges), name)
 		totals.Add(metric.DroppedPackets, float64(dropped), name)
+		if link.Config.ReverseMetric != (isisdata.PerLevel[isisdata.ReverseMetric]{}) && !link.Passive {
+			totals.AddSentReverseMetric(name)
+		}
+		for _, a := range link.Adjacencies {
+			if a.ReverseMetric.Present {
+				totals.AddReceivedReverseMetric(name, a.ReverseMetricIgnored != "")
+			}
+		}
 	}
 }

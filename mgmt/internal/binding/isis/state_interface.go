@@ -90,6 +90,9 @@ func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Sna
 func writeSettingsInUse(w tree.Writer, link isisdata.InterfaceState) {
 	w.Set("node-flag", yangtext.Boolean(link.NodeFlag))
 	w.Set("passive", yangtext.Boolean(link.Passive))
+	if link.Suppressed {
+		w.Set("prefix-suppression", yangtext.Boolean(true))
+	}
 	if link.Config.PointToPoint {
 		w.Set("interface-type", "point-to-point") // A GRE tunnel is, without being told.
 	}
@@ -123,6 +126,7 @@ func writeAdjacency(w tree.Writer, adjacency isisdata.AdjacencyState, now, start
 	} else {
 		w.Set("state", "init")
 	}
+	writeReverseMetric(w, adjacency)
 
 	switch adjacency.Mode {
 	case isisdata.PeerPlanning:

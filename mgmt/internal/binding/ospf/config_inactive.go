@@ -59,8 +59,8 @@ func (r instanceReader) findInactiveOnInterface(v tree.View, c ospfdata.Interfac
 		SRMPLS:      r.config.Area(c.Area).SR,
 		FastReroute: c.Protection.Enabled(),
 	}
-	if has.SRMPLS && r.config.Enabled && c.Enabled && !c.Suppressed {
-		var prefixes binding.SIDPrefixes
+	if has.SRMPLS && r.config.Enabled && c.Enabled {
+		prefixes := binding.SIDPrefixes{Suppression: c.Suppression}
 		prefixes.Subnets[r.config.Family()] = has.Passive || c.Type != ospfdata.PointToMultipoint
 		prefixes.Addresses[r.config.Family()] = !has.Passive && c.Type.IsMultipoint()
 		r.global.AdvertisesSIDs(c.Name, prefixes)
@@ -76,6 +76,7 @@ func (r instanceReader) findInactiveOnInterface(v tree.View, c ospfdata.Interfac
 		return
 	}
 	r.global.InactiveUnless(v.At("ttl-security"), "enabled", "hops")
+	r.findInactiveReverseMetric(v.At("reverse-metric"), c)
 	if !c.Type.ElectsDR() {
 		r.global.Inactive(v.At("priority"), fmt.Sprintf("a %s interface elects no DR", c.Type))
 	}

@@ -95,7 +95,8 @@ func (r instanceReader) readInterface(v tree.View) ospfdata.InterfaceConfig {
 	c.Cost = leaf.Optional[uint16](v.At("cost"))
 	c.Priority = leaf.NumberOr[uint8](v.At("priority"), defaultPriority)
 	c.IgnoreMTU = v.At("mtu-ignore").Bool()
-	c.Suppressed = v.At("prefix-suppression").Bool()
+	c.Suppression = binding.ReadSuppression(v, r.instance)
+	r.readReverseMetric(v.At("reverse-metric"), &c)
 	if nodeFlag := v.At("node-flag"); nodeFlag.Exists() {
 		c.NodeFlag = new(nodeFlag.Bool())
 	}

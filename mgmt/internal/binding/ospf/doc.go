@@ -30,6 +30,7 @@
 //	database_te.go            traffic engineering attributes
 //	database_capability.go    router information
 //	database_sr.go            SR-MPLS SIDs and ranges
+//	reverse_metric.go         reverse metrics, both ways (RFC 9339)
 //	notification.go           notifications
 //	metrics.go                Prometheus metrics
 package ospf

@@ -24,6 +24,14 @@ func addMetrics(totals metric.Instance, instance igp.Snapshot) {
 		addDatabase(link.Database, "link")
 		totals.AddAdjacencies(link.Config.Name, fullNeighbors(link), len(link.Neighbors))
 		totals.Add(metric.DroppedPackets, float64(link.Counters.Dropped), link.Config.Name)
+		if link.Config.ReverseMetric.Present && !link.Passive {
+			totals.AddSentReverseMetric(link.Config.Name)
+		}
+		for _, n := range link.Neighbors {
+			if n.ReverseMetric.Present {
+				totals.AddReceivedReverseMetric(link.Config.Name, n.ReverseMetricIgnored != "")
+			}
+		}
 	}
 }
 

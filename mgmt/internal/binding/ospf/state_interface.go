@@ -54,13 +54,18 @@ func writeInterface(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Sna
 	w.Set("priority", yangtext.Number(link.Config.Priority))
 	w.Set("node-flag", yangtext.Boolean(link.NodeFlag))
 	w.Set("passive", yangtext.Boolean(link.Passive))
+	if link.Suppressed {
+		w.Set("prefix-suppression", yangtext.Boolean(true))
+	}
 	if s.Config.Version == packet.V3 {
 		w.Set("instance-id", yangtext.Number(link.Config.InstanceID))
 		w.Set("interface-id", yangtext.Number(link.ID))
 	}
 	writeCommonState(w, link, s)
 	for _, neighbor := range link.Neighbors {
-		writeOwnAdjSIDs(w.At("neighbors/neighbor", neighbor.ID.String()), neighbor.AdjSIDs, state)
+		entry := w.At("neighbors/neighbor", neighbor.ID.String())
+		writeOwnAdjSIDs(entry, neighbor.AdjSIDs, state)
+		writeReverseMetric(entry, neighbor)
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 func TestTheCommittedSchemaIsCurrent(t *testing.T) {
-	file, coverage, err := generate(testenv.Shared(t, "yang")[0], filepath.Join(testenv.Root(t), "yang"))
+	file, coverage, err := generate(testenv.PublishedFolder(t), filepath.Join(testenv.Root(t), "yang"))
 	if err != nil {
 		t.Fatal(err)
 	}

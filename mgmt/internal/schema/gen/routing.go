@@ -28,6 +28,7 @@ var routingModules = []moduleSupport{
 	}},
 	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 	{"ietf-isis-msd", nil},
+	{"ietf-isis-reverse-metric", nil},
 	{"ietf-isis-srv6", []string{"srv6-ti-lfa"}},
 	{"ietf-ospf", []string{
 		"auto-cost", "bfd", "explicit-router-id", "fast-reroute", "graceful-restart", "hybrid-interface",

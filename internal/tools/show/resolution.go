@@ -1,0 +1,53 @@
+package show
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/router/rib"
+)
+
+// Lookup is what a next hop of a recursive static route, or the first SID of its list, resolves through.
+type Lookup struct {
+	Address  netip.Addr   `json:"address"`
+	Prefix   netip.Prefix `json:"prefix,omitzero"`
+	Protocol string       `json:"protocol,omitempty"`
+	Instance string       `json:"instance,omitempty"`
+	Reason   string       `json:"reason,omitempty"` // why it is not used
+}
+
+// lookups returns none for nil.
+func lookups(resolution *rib.Resolution) (rows []Lookup) {
+	if resolution == nil {
+		return nil
+	}
+	for _, lookup := range resolution.Lookups {
+		row := Lookup{Address: lookup.Address, Prefix: lookup.Prefix, Reason: lookup.Problem}
+		if lookup.Owner != nil {
+			row.Protocol = lookup.Owner.Protocol.String()
+			row.Instance = lookup.Owner.Name
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// resolutionNote says what a usable route resolves through, and why any of its next hops does not. It is "" for a route
+// that is not recursive.
+func resolutionNote(entry rib.Entry) string {
+	var notes []string
+	for _, lookup := range lookups(entry.Resolution) {
+		note := lookup.Reason
+		if note == "" {
+			note = fmt.Sprintf("%s resolves through %s (%s)", lookup.Address, lookup.Prefix, lookup.Protocol)
+		}
+		if !slices.Contains(notes, note) {
+			notes = append(notes, note)
+		}
+	}
+	if entry.Is(rib.ViaExternal) {
+		notes = append(notes, "it rests on an external route, and so is never redistributed")
+	}
+	return joined(notes, "; ")
+}

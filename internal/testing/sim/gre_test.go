@@ -30,7 +30,8 @@ func TestTsharkReadsISISInGRE(t *testing.T) {
 	}
 	types := testenv.Tshark(t, capture, "-T", "fields", "-e", "isis.type")
 	slices.Sort(types)
-	if types = slices.Compact(types); !slices.Equal(types, []string{"17", "20", "25", "27"}) {
+	types = slices.Compact(types)
+	if !slices.Equal(types, []string{"17", "20", "25", "27"}) {
 		t.Errorf("want hellos, LSPs, CSNPs and PSNPs, and got the types %v", types)
 	}
 }

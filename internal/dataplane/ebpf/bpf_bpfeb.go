@@ -64,6 +64,7 @@ type bpfState struct {
 const (
 	bpfMapSegueEntries = "segue_entries"
 	bpfMapSegueKeys    = "segue_keys"
+	bpfMapSegueScratch = "segue_scratch"
 	bpfMapSegueSets    = "segue_sets"
 	bpfMapSegueState   = "segue_state"
 	bpfProgSegueMpls   = "segue_mpls"
@@ -120,6 +121,7 @@ type bpfProgramSpecs struct {
 type bpfMapSpecs struct {
 	SegueEntries *ebpf.MapSpec `ebpf:"segue_entries"`
 	SegueKeys    *ebpf.MapSpec `ebpf:"segue_keys"`
+	SegueScratch *ebpf.MapSpec `ebpf:"segue_scratch"`
 	SegueSets    *ebpf.MapSpec `ebpf:"segue_sets"`
 	SegueState   *ebpf.MapSpec `ebpf:"segue_state"`
 }
@@ -152,6 +154,7 @@ func (o *bpfObjects) Close() error {
 type bpfMaps struct {
 	SegueEntries *ebpf.Map `ebpf:"segue_entries"`
 	SegueKeys    *ebpf.Map `ebpf:"segue_keys"`
+	SegueScratch *ebpf.Map `ebpf:"segue_scratch"`
 	SegueSets    *ebpf.Map `ebpf:"segue_sets"`
 	SegueState   *ebpf.Map `ebpf:"segue_state"`
 }
@@ -160,6 +163,7 @@ func (m *bpfMaps) Close() error {
 	return _BpfClose(
 		m.SegueEntries,
 		m.SegueKeys,
+		m.SegueScratch,
 		m.SegueSets,
 		m.SegueState,
 	)

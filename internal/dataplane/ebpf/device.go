@@ -103,7 +103,7 @@ func createDevices() (device, peer netlink.Link, err error) {
 	return device, peer, err
 }
 
-// randomLinkAddress returns one whose first byte is none of the kinds in bpf/pop.h. udev leaves alone an address that
+// randomLinkAddress returns one whose first byte is none of the kinds in bpf/frames.h. udev leaves alone an address that
 // the kernel has not chosen.
 func randomLinkAddress() net.HardwareAddr {
 	address := make(net.HardwareAddr, 6)

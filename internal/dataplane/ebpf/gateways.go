@@ -52,7 +52,7 @@ func (id gatewayID) address(isIPv6 bool) netip.Addr {
 	return address
 }
 
-// linkAddress begins with KIND_ROUTED of bpf/pop.h.
+// linkAddress begins with KIND_ROUTED of bpf/frames.h.
 func (id gatewayID) linkAddress() net.HardwareAddr { return append([]byte{0x02, 0, 0}, id.bytes()...) }
 
 func (id gatewayID) bytes() []byte { return []byte{byte(id >> 16), byte(id >> 8), byte(id)} }

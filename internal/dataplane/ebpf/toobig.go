@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// tooBigType is ETH_P_TOO_BIG of bpf/send.h.
+	// tooBigType is ETH_P_TOO_BIG of bpf/frames.h.
 	tooBigType = 0x88b5
 	// The offsets in an Ethernet header that has become a struct too_big_note.
 	excessOffset, savedTypeOffset, typeOffset = 6, 10, 12

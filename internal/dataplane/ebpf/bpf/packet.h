@@ -1,21 +1,23 @@
 // Reading a packet, and the verdicts on it.
 //
-// Packets are read and written through helpers, which see to those that are shared or in several pieces. Loops are
-// unrolled, because the verifier follows no loop for a process without CAP_PERFMON.
+// Packets are read and written through helpers, which see to those that are shared or in several pieces.
+//
+// For a process without CAP_PERFMON the verifier also follows branches that only a speculating processor would take.
+// So loops are unrolled, and no function returns a pointer that may be NULL. A function that is not inlined is verified
+// once, and not for each way of reaching it, which is why a few are not.
 #pragma once
 
 #include <linux/in.h>
-#include <linux/ip.h>
-#include <linux/ipv6.h>
 #include <linux/mpls.h>
 #include <linux/pkt_cls.h>
 
-#include "tables.h"
+#include "frames.h"
 
 // The size of a label stack entry (RFC 3032 2.1).
 #define LABEL_SIZE 4
-// We look no deeper than this for the bottom of a stack.
+// We look no deeper than this for the bottom of a stack, and for the labels that tell flows apart.
 #define MAX_WALKED 32
+#define MAX_HASHED 16
 
 // The next program gets the packet, and after the last one the kernel does.
 #define PASS_ON TC_ACT_UNSPEC
@@ -23,23 +25,50 @@
 struct packet {
 	struct __sk_buff *skb;
 	struct state *state;
+	union scratch *scratch;
 	bool labelled;
+	bool dropped; // it has been counted as that
 	// The top label stack entry, in the host's order. For an IP packet it is what pushed labels inherit.
 	__u32 top;
 	// The offset of what follows the stack. It is zero if the stack is too deep to tell.
 	__u32 payload;
-	__u32 label_hash;
 };
 
 static __always_inline void count_drop(struct packet *packet, enum drop_reason reason)
 {
 	__sync_fetch_and_add(&packet->state->drops[reason], 1);
+	packet->dropped = true;
 }
 
 static __always_inline int drop(struct packet *packet, enum drop_reason reason)
 {
 	count_drop(packet, reason);
 	return TC_ACT_SHOT;
+}
+
+static __always_inline void *look_up(struct packet *packet, void *table, __u32 key)
+{
+	packet->scratch->key = key;
+	return bpf_map_lookup_elem(table, &packet->scratch->key);
+}
+
+// entry_index returns what the keys hold for a label, or for LABELS plus the number of a gateway.
+static __always_inline __u32 entry_index(struct packet *packet, __u32 key)
+{
+	// Linux pads the values of an array to eight bytes, so each holds two.
+	__u32 *pair = look_up(packet, &segue_keys, key / 2);
+	return pair ? READ_ONCE(pair[key % 2]) : 0;
+}
+
+// load and store copy bytes of the frame to and from the scratch space. They return whether that has worked.
+static __always_inline bool load(struct packet *packet, __u32 offset, __u32 size)
+{
+	return !bpf_skb_load_bytes(packet->skb, offset, packet->scratch, size);
+}
+
+static __always_inline bool store(struct packet *packet, __u32 offset, __u32 size, __u64 flags)
+{
+	return !bpf_skb_store_bytes(packet->skb, offset, packet->scratch, size, flags);
 }
 
 // reached says whether a loop has had all its turns. It hides their number from the compiler, which would not unroll
@@ -56,76 +85,80 @@ static __always_inline __u32 mix(__u32 hash, __u32 value)
 	return hash ^ hash >> 15;
 }
 
-// walk_stack finds the payload of a labelled packet, and hashes its labels. It returns false if the frame ends first.
-static __always_inline bool walk_stack(struct packet *packet)
+// find_payload returns the offset of what follows a stack of two labels or more. That is zero if the stack is too deep
+// to tell, and negative if the frame ends first.
+__noinline int find_payload(struct __sk_buff *skb)
 {
-	__u32 label = packet->top;
-	packet->label_hash = 0;
-	packet->payload = 0;
 #pragma unroll
-	for (int depth = 1; depth <= MAX_WALKED; depth++) {
-		__u32 next = ETH_HLEN + depth * LABEL_SIZE;
-		packet->label_hash = mix(packet->label_hash, label >> MPLS_LS_LABEL_SHIFT);
-		if (label & MPLS_LS_S_MASK) {
-			packet->payload = next;
-			return packet->skb->len > next;
-		}
-
-		__be32 on_wire;
-		if (bpf_skb_load_bytes(packet->skb, next, &on_wire, sizeof(on_wire)))
-			return false;
-		label = bpf_ntohl(on_wire);
+	for (int depth = 1; depth < MAX_WALKED; depth++) {
+		__be32 label;
+		if (bpf_skb_load_bytes(skb, ETH_HLEN + depth * LABEL_SIZE, &label, sizeof(label)))
+			return -1;
+		if (label & bpf_htonl(MPLS_LS_S_MASK))
+			return ETH_HLEN + (depth + 1) * LABEL_SIZE;
 	}
-	return true;
+	return 0;
 }
 
-// Both headers begin with the version.
-union ip_header {
-	struct iphdr v4;
-	struct ipv6hdr v6;
-};
-
 // load_ip reads the header of the payload, and returns its EtherType. That is zero unless it is a whole IP header.
-static __always_inline __u16 load_ip(struct packet *packet, union ip_header *ip)
+static __always_inline __u16 load_ip(struct __sk_buff *skb, __u32 payload, union ip_header *ip)
 {
-	if (!packet->payload || bpf_skb_load_bytes(packet->skb, packet->payload, &ip->v4, sizeof(ip->v4)))
+	if (!payload || bpf_skb_load_bytes(skb, payload, &ip->v4, sizeof(ip->v4)))
 		return 0;
 	if (ip->v4.version == 4)
 		return ETH_P_IP;
-	if (ip->v4.version != 6 || bpf_skb_load_bytes(packet->skb, packet->payload, &ip->v6, sizeof(ip->v6)))
+	if (ip->v4.version != 6 || bpf_skb_load_bytes(skb, payload, &ip->v6, sizeof(ip->v6)))
 		return 0;
 	return ETH_P_IPV6;
 }
 
 // ports_at returns both ports of a transport header, or zero if the protocol has none.
-static __always_inline __u32 ports_at(struct packet *packet, __u32 offset, __u8 protocol)
+static __always_inline __u32 ports_at(struct __sk_buff *skb, __u32 offset, __u8 protocol)
 {
-	__u32 ports = 0;
-	if (protocol == IPPROTO_TCP || protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP)
-		bpf_skb_load_bytes(packet->skb, packet->payload + offset, &ports, sizeof(ports));
-	return ports;
+	__u32 ports;
+	bool has_ports = protocol == IPPROTO_TCP || protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP;
+	return has_ports && !bpf_skb_load_bytes(skb, offset, &ports, sizeof(ports)) ? ports : 0;
+}
+
+// hash_labels covers entropy labels too (RFC 6790 4.3), but neither the class nor the TTL.
+__noinline __u32 hash_labels(struct __sk_buff *skb, __u32 payload, __u32 hash)
+{
+#pragma unroll
+	for (int depth = 0; depth < MAX_HASHED; depth++) {
+		__be32 label;
+		__u32 offset = ETH_HLEN + depth * LABEL_SIZE;
+		if (offset == payload || bpf_skb_load_bytes(skb, offset, &label, sizeof(label)))
+			break;
+		hash = mix(hash, bpf_ntohl(label) >> MPLS_LS_LABEL_SHIFT);
+	}
+	return hash;
+}
+
+__noinline __u32 hash_ip(struct __sk_buff *skb, __u32 payload, __u32 hash)
+{
+	const __u16 more_fragments_and_offset = 0x3fff;
+	union ip_header ip;
+
+	switch (load_ip(skb, payload, &ip)) {
+	case ETH_P_IP:
+		hash = mix(mix(hash, ip.v4.saddr), ip.v4.daddr);
+		if (!(ip.v4.frag_off & bpf_htons(more_fragments_and_offset)))
+			hash = mix(hash, ports_at(skb, payload + ip.v4.ihl * 4, ip.v4.protocol));
+		return mix(hash, ip.v4.protocol);
+	case ETH_P_IPV6:
+#pragma unroll
+		for (int i = 0; i < 4; i++)
+			hash = mix(mix(hash, ip.v6.saddr.in6_u.u6_addr32[i]), ip.v6.daddr.in6_u.u6_addr32[i]);
+		hash = mix(hash, ports_at(skb, payload + sizeof(ip.v6), ip.v6.nexthdr));
+		return mix(hash, ip.v6.nexthdr);
+	}
+	return hash;
 }
 
 // flow_hash is the same for all the packets of a flow (RFC 4928 2). Each router has a seed of its own, or the flows
 // that one sends over a link would all take the same link at the next.
 static __always_inline __u32 flow_hash(struct packet *packet)
 {
-	const __u16 more_fragments_and_offset = 0x3fff;
-	union ip_header ip = {};
-	__u32 hash = mix(packet->state->hash_seed, packet->label_hash);
-
-	switch (load_ip(packet, &ip)) {
-	case ETH_P_IP:
-		hash = mix(mix(hash, ip.v4.saddr), ip.v4.daddr);
-		if (!(ip.v4.frag_off & bpf_htons(more_fragments_and_offset)))
-			hash = mix(hash, ports_at(packet, ip.v4.ihl * 4, ip.v4.protocol));
-		return mix(hash, ip.v4.protocol);
-	case ETH_P_IPV6:
-#pragma unroll
-		for (int i = 0; i < 4; i++)
-			hash = mix(mix(hash, ip.v6.saddr.in6_u.u6_addr32[i]), ip.v6.daddr.in6_u.u6_addr32[i]);
-		hash = mix(hash, ports_at(packet, sizeof(ip.v6), ip.v6.nexthdr));
-		return mix(hash, ip.v6.nexthdr);
-	}
-	return hash;
+	return hash_ip(packet->skb, packet->payload,
+	               hash_labels(packet->skb, packet->payload, packet->state->hash_seed));
 }

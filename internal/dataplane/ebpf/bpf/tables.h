@@ -126,15 +126,6 @@ struct {
 // The daemon may change a value between two reads, so one that is used twice is read with this.
 #define READ_ONCE(value) (*(volatile typeof(value) *)&(value))
 
-// entry_index returns what the keys hold for a label, or for LABELS plus the number of a gateway.
-static __always_inline __u32 entry_index(__u32 key)
-{
-	// Linux pads the values of an array to eight bytes, so each holds two.
-	__u32 place = key / 2;
-	__u32 *pair = bpf_map_lookup_elem(&segue_keys, &place);
-	return pair ? READ_ONCE(pair[key % 2]) : 0;
-}
-
 static __always_inline struct adjacency *adjacency_at(struct state *state, __u32 index)
 {
 	return &state->adjacencies[index % MAX_ADJACENCIES];

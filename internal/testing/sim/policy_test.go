@@ -40,8 +40,8 @@ func TestCallsAreBoundedInDepthAndWork(t *testing.T) {
 		refusal           string
 	}{
 		{16, 1, ""},
-		{17, 1, "call-policy: calls would be nested more than 16 deep"},
-		{900, 1, "call-policy: calls would be nested more than 16 deep"},
+		{17, 1, "calls would be nested more than 16 deep"},
+		{900, 1, "calls would be nested more than 16 deep"},
 		{10, 2, ""},
 		{16, 2, "and the limit is 5000"},
 		{16, 100, "and the limit is 5000"}, // It would take 100 to the 16th statements.

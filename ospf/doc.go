@@ -74,6 +74,7 @@
 //	import.go         the routes of other protocols                  12.4.4, RFC 3101 2.3, 2.4
 //	route.go          putting prefixes into LSAs                     RFC 7684, RFC 8362
 //	layout.go         Link State IDs                                 appendix E
+//	provideredge.go   the DN bit and the VPN route tag, both ways    RFC 4576, RFC 4577 4.2.5, RFC 6565
 //	nssa_address.go   the forwarding address of our NSSA-LSAs (RFC 3101 2.3)
 //	omission.go       what they have to leave out, and why
 //	adjsid.go         which neighbours have Adj-SIDs                 RFC 8665 7.4

@@ -98,6 +98,10 @@ func (in *instance) Configure(now time.Time, given igp.Config, interfaces iface.
 		in.Log.Warn("Segment Routing is enabled for the instance, but for no area", "fix", "add segment-routing: {} to the areas")
 	}
 
+	if config.ProviderEdge != in.config.ProviderEdge {
+		in.reconsiderMarkedRoutes()
+	}
+
 	in.config = config
 	in.interfaces = iface.NewInventory(interfaces)
 	in.id = id

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 )
 
@@ -24,9 +25,10 @@ type layout struct {
 	scope   packet.Scope
 	options packet.Options
 	// extended selects RFC 8362's full mode, in which extended LSAs replace the fixed ones of RFC 5340.
-	extended bool
-	sr       bool // SIDs are advertised
-	lsas     map[packet.Key]packet.LSA
+	extended     bool
+	sr           bool // SIDs are advertised
+	providerEdge ospfdata.ProviderEdge
+	lsas         map[packet.Key]packet.LSA
 	// contested is the keys that an LSA has had to pass over, because another had them.
 	contested map[packet.Key]bool
 	// withoutID is the prefixes that are left out because others have every Link State ID that they could have.
@@ -36,14 +38,15 @@ type layout struct {
 // newLayout returns an empty layout with an area's settings.
 func (in *instance) newLayout(a *area, scope packet.Scope) *layout {
 	return &layout{
-		format:    in.config.Format,
-		router:    in.id,
-		scope:     scope,
-		options:   in.areaOptions(a),
-		extended:  a.ExtendedLSAs,
-		sr:        a.SR,
-		lsas:      map[packet.Key]packet.LSA{},
-		contested: map[packet.Key]bool{},
+		format:       in.config.Format,
+		router:       in.id,
+		scope:        scope,
+		options:      in.areaOptions(a),
+		extended:     a.ExtendedLSAs,
+		sr:           a.SR,
+		providerEdge: in.config.ProviderEdge,
+		lsas:         map[packet.Key]packet.LSA{},
+		contested:    map[packet.Key]bool{},
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 // reduction which version and which LSA format each fact came in.
 type decodedLSAs struct {
 	packet.Format
+	providerEdge ospfdata.ProviderEdge
 	// routing is the LSAs that routes are computed from: the fixed ones, or in RFC 8362's full mode the extended ones.
 	routing map[packet.Kind][]decodedLSA
 
@@ -69,6 +70,7 @@ func (d *decisionProcess) decode(v *vertex, extended bool) *decodedLSAs {
 func (d *decisionProcess) decodeLSAs(lsas []*ospfdata.LSA, extended bool) *decodedLSAs {
 	decoded := &decodedLSAs{
 		Format:           d.job.config.Format,
+		providerEdge:     d.job.config.ProviderEdge,
 		routing:          map[packet.Kind][]decodedLSA{},
 		prefixAttributes: map[advertisement]prefixAttributes{},
 	}
@@ -261,7 +263,7 @@ func (l *decodedLSAs) externalRoutes(kind packet.Kind) (routes []route) {
 			continue // It has only a mapping server's range.
 		}
 		prefix, ok := l.prefix(kind, p)
-		if !ok {
+		if !ok || l.isFromProviderEdge(lsa, p) {
 			continue
 		}
 
@@ -287,7 +289,7 @@ func (l *decodedLSAs) interAreaPrefixes() (prefixes []spf.Prefix) {
 		if !found {
 			continue // It has only a mapping server's range.
 		}
-		if prefix, ok := l.prefix(packet.InterAreaPrefixLSA, p); ok {
+		if prefix, ok := l.prefix(packet.InterAreaPrefixLSA, p); ok && !l.isFromProviderEdge(lsa, p) {
 			prefix.Rank = ospfdata.InterArea.Rank()
 			prefix.Readvertised = true
 			prefixes = append(prefixes, prefix)

@@ -21,6 +21,8 @@ type route struct {
 	forceNodeFlag bool
 	// virtualEndpoint marks the address to which the far end of an OSPFv3 virtual link sends.
 	virtualEndpoint bool
+	// down has the DN bit sent. It is set only as the route goes into an LSA.
+	down bool
 
 	// The rest is for external routes.
 	type2      bool       // the E-bit of the metric
@@ -90,6 +92,9 @@ func (l *layout) prefixTLV(r *route, form packet.Form) *packet.Prefix {
 	}
 	if r.propagate {
 		p.Options |= packet.PrefixPropagate
+	}
+	if r.down {
+		p.Options |= packet.PrefixDN
 	}
 	if r.type2 {
 		p.Flags = packet.Type2
@@ -177,10 +182,14 @@ func (l *layout) addRoutes(kind packet.Kind, routes []route) {
 }
 
 func (l *layout) addRouteV2(kind packet.Kind, id packet.ID, r route) {
+	l.markAsProviderEdge(kind, &r)
 	form := l.routingForm(kind)
 	var options packet.Options
 	if r.propagate {
 		options = packet.OptionNSSA // In an LSA's header this bit is the P-bit.
+	}
+	if r.down {
+		options |= packet.OptionDN
 	}
 	body := packet.Body{Mask: packet.Mask(r.destination()), TLVs: packet.TLVs{l.prefixTLV(&r, form)}}
 	l.addWithOptions(form, id, body, options)
@@ -188,6 +197,7 @@ func (l *layout) addRouteV2(kind packet.Kind, id packet.ID, r route) {
 }
 
 func (l *layout) addRouteV3(kind packet.Kind, r route) {
+	l.markAsProviderEdge(kind, &r)
 	form := l.routingForm(kind)
 	id := l.hashedID(form, r.destination().String())
 	l.add(form, id, bodyWith(l.prefixTLV(&r, form)))

@@ -22,7 +22,7 @@ var groupSummaries = map[string]string{
 }
 
 // viewAliases lets a view's last word be singular or plural.
-var viewAliases = map[string][]string{"route": {"routes"}, "routes": {"route"}}
+var viewAliases = map[string][]string{"route": {"routes"}, "routes": {"route"}, "vrfs": {"vrf"}}
 
 func showCommand(socket controlSocket) *cobra.Command {
 	root := group("show", "Show the router's state as tables; -o json for scripts")
@@ -52,6 +52,10 @@ func viewCommand(socket controlSocket, name string, view show.View) *cobra.Comma
 		Args:    takes(0, len(strings.Fields(view.Args))),
 	}
 	asJSON := jsonFlag(cmd)
+	var vrf string
+	if !view.Global {
+		cmd.Flags().StringVar(&vrf, "vrf", "", "show the VRF of this `name`, or all, and not the default one")
+	}
 	for _, flag := range view.Flags {
 		cmd.Flags().String(flag.Name, "", flag.Usage)
 	}
@@ -62,7 +66,7 @@ func viewCommand(socket controlSocket, name string, view show.View) *cobra.Comma
 				args = append(args, "--"+flag.Name+"="+given.Value.String())
 			}
 		}
-		request := northbound.View{View: view.Name, Args: args, JSON: asJSON()}
+		request := northbound.View{View: view.Name, Args: args, JSON: asJSON(), VRF: vrf}
 		return socket.print(cmd, command.Request{Verb: command.Show, View: request})
 	}
 	return cmd

@@ -14,7 +14,7 @@ import (
 )
 
 var (
-	errStopping = errors.New("the daemon is stopping")
+	errStopping = errors.New("the daemon is stopping, or a VRF that was being read")
 	errPanic    = errors.New("the request has met a fault in segue, which is in its log")
 )
 
@@ -29,9 +29,14 @@ func ask[S, T any](ctx context.Context, questions chan<- func(S), question func(
 	return await(ctx, post, question)
 }
 
+// protocolsLoop is a domain, or the daemon in place of its default VRF's.
+type protocolsLoop interface {
+	post(event func(now time.Time))
+}
+
 // within calls question in the protocols' loop, and returns its answer.
-func within[T any](ctx context.Context, d *daemon, question func(time.Time) T) (T, error) {
-	return await(ctx, func(event func(time.Time)) { d.events.Put(event) }, question)
+func within[T any](ctx context.Context, loop protocolsLoop, question func(time.Time) T) (T, error) {
+	return await(ctx, loop.post, question)
 }
 
 // await calls question in the loop that post hands events to, and returns its answer.
@@ -55,9 +60,42 @@ func await[S, T any](ctx context.Context, post func(func(S)), question func(S) T
 // noQuestion is for a caller that only wants to know that a loop has come round.
 func noQuestion(time.Time) struct{} { return struct{}{} }
 
-// stateReader returns the function that starts a reading of the router. That asks only the protocols and BFD,
-// whose answers do not grow with the network. The reader fetches the rest if it needs it.
+// stateReader returns the function that starts a reading of the router, with all its VRFs.
 func (d *daemon) stateReader(ctx context.Context) func() (*router.State, error) {
+	readDefault := d.ownStateReader(ctx)
+	return func() (*router.State, error) {
+		state, err := readDefault()
+		if err != nil {
+			return nil, err
+		}
+		for i := range state.VRFs {
+			if err := d.attachVRF(&state.VRFs[i]); err != nil {
+				return nil, err
+			}
+		}
+		return state, nil
+	}
+}
+
+// attachVRF starts a reading of a VRF, unless that is not running or stops meanwhile.
+func (d *daemon) attachVRF(vrf *router.VRFState) error {
+	v := d.vrfs.named(vrf.Name)
+	if v == nil {
+		return nil
+	}
+	state, err := v.readState()
+	if errors.Is(err, errStopping) {
+		return nil
+	}
+	if err == nil {
+		vrf.Attach(state)
+	}
+	return err
+}
+
+// ownStateReader returns the function that starts a reading of one domain. That asks only the protocols and BFD,
+// whose answers do not grow with the network. The reader fetches the rest if it needs it.
+func (d *domain) ownStateReader(ctx context.Context) func() (*router.State, error) {
 	source := &router.Source{
 		Tables:  func(state *router.State, selection rib.Selection) error { return d.readTables(ctx, state, selection) },
 		Traffic: host.Traffic,
@@ -84,7 +122,7 @@ type routingState struct {
 }
 
 // readTables adds to a state a selection of the RIB, and the data plane's account of it.
-func (d *daemon) readTables(ctx context.Context, state *router.State, selection rib.Selection) error {
+func (d *domain) readTables(ctx context.Context, state *router.State, selection rib.Selection) error {
 	routing, err := ask(ctx, d.routingQuestions, func(l *routingLoop) routingState {
 		return routingState{rib: l.routing.Select(selection), revision: l.routing.Revision(), effort: l.effort}
 	})
@@ -108,7 +146,10 @@ func (d *daemon) readTables(ctx context.Context, state *router.State, selection 
 	state.FIBWrites = status.Writes
 	state.SwitchOvers = status.SwitchOvers
 	state.Interference = status.Interference
-	state.DaemonPanics = d.supervisor.Panics()
+	state.DaemonPanics = map[string]uint64{}
+	if d.isDefault() { // The supervisor is that of all VRFs.
+		state.DaemonPanics = d.supervisor.Panics()
+	}
 	maps.Copy(state.DaemonPanics, status.Panics)
 	return nil
 }

@@ -44,7 +44,7 @@ type bfdRunner struct {
 }
 
 // newBFDRunner returns a runner without sessions. It calls failed and recovered on its thread, so they must not wait.
-func (d *daemon) newBFDRunner(failed, recovered func(inet.Exit)) (*bfdRunner, error) {
+func (d *domain) newBFDRunner(failed, recovered func(inet.Exit)) (*bfdRunner, error) {
 	alarm, err := link.NewAlarm()
 	if err != nil {
 		return nil, err
@@ -58,7 +58,7 @@ func (d *daemon) newBFDRunner(failed, recovered func(inet.Exit)) (*bfdRunner, er
 		events:     mailbox.New[func(time.Time)](),
 		alarm:      alarm,
 		engine:     bfd.New(newRandom(), d.log),
-		sockets:    bfdSockets{log: d.log, senders: map[sessionID]*link.BFDSender{}},
+		sockets:    bfdSockets{log: d.log, vrf: d.vrf, port: &d.bfdPort, senders: map[sessionID]*link.BFDSender{}},
 	}, nil
 }
 

@@ -10,10 +10,12 @@ import (
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-// bfdSockets is the sockets of all BFD sessions. Each is opened with the first packet that needs it, so that
-// BFD's port stays free for another daemon until we have a session.
+// bfdSockets is the sockets of one VRF's BFD sessions. Each is opened with the first packet that needs it, so
+// that BFD's port stays free for another daemon until we have a session.
 type bfdSockets struct {
 	log       *slog.Logger
+	vrf       string
+	port      *link.BFDPort
 	receivers [2]*link.Receiver // by family
 	senders   map[sessionID]*link.BFDSender
 	warned    bool
@@ -43,7 +45,7 @@ func (s *bfdSockets) listen(family inet.Family) (err error) {
 	if s.receivers[family] != nil {
 		return nil
 	}
-	s.receivers[family], err = link.ListenBFD(family)
+	s.receivers[family], err = s.port.Listen(family, s.vrf)
 	if err != nil && !s.warned {
 		s.warned = true
 		s.log.Error("BFD cannot run", "error", err)

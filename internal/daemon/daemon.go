@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
-	"net/netip"
 	"path/filepath"
 	"sync"
 	"time"
@@ -16,62 +15,23 @@ import (
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/host"
-	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/daemon/tuning"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/kernel"
 	"github.com/segue-routing/segue/internal/northbound"
-	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/internal/router/igp"
-	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt"
-	"github.com/segue-routing/segue/spf/inet"
 )
 
-// daemon is what the loops share.
+// daemon is the whole process: the domain of the default VRF, and the loops that serve all domains.
 type daemon struct {
-	log           *slog.Logger
-	supervisor    *supervisor.Supervisor
-	plane         dataplane.Plane
-	planes        *kernel.Planes // opens the kernel's planes, and gives their routes one appearance
-	bfd           *bfdRunner
-	restartFile   *restartFile
-	notifications northbound.Stream
+	*domain
 
-	// These belong to the protocols' loop.
-	protocols      *router.Protocols
-	sockets        map[igp.Protocol]link.Transport
-	timer          *link.Timer
-	config         *router.Config // the latest; nil until the first arrives
-	proposedSource *netip.Addr    // for SRv6, as the host's loop last heard of it
+	planes      *kernel.Planes               // opens the kernel's planes, and gives their routes one appearance
+	appearances *mailbox.Box[rib.Appearance] // leads to the loop that watches other programs
 
-	// This belongs to the routing loop.
-	routedFamilies inet.FamilySet // those that the data plane has ever been given a route in
-
-	// This belongs to the host's loop.
-	host *host.Host
-
-	// watchedFor is the policies for which the data plane watches other programs' routes. It belongs to commits.
-	watchedFor []*policy.Redistribution
-	watchMutex sync.Mutex
-
-	// These lead to the protocols' loop.
-	arrivals chan router.Feedback // packets; unlike a mailbox, it makes a flood wait
-	events   *mailbox.Box[router.Feedback]
-	stopped  chan struct{} // closed when nobody takes arrivals any more
-
-	// These lead to the routing loop.
-	work             *mailbox.Box[router.Work]
-	routingQuestions chan func(*routingLoop)
-	routingProbe     probe
-
-	// This leads to the loop that watches other programs.
-	appearances *mailbox.Box[rib.Appearance]
-
-	// These lead to the host's loop.
-	hostUpdates *mailbox.Box[hostUpdate]
-	hostProbe   probe
+	host      *host.Host // belongs to the host's loop
+	hostProbe probe
 }
 
 // Run routes until the context ends. It then withdraws from the network and the kernel, or announces a graceful
@@ -129,7 +89,7 @@ func Run(ctx context.Context, options Options) error {
 	}
 	defer managed.close()
 
-	d.inherit()
+	d.inherit(d.restartFile.begin(time.Now()))
 	// Other programs' routes must be known before the protocols start. A graceful restart may be over in
 	// milliseconds, and then withdraws whatever has not been redistributed again.
 	d.watchForeign(kernelPolicies(northbound.Config(first)))
@@ -145,17 +105,13 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 
 	var running sync.WaitGroup
 	loops := []func(context.Context){
-		d.runProtocols,
-		d.runRouting,
 		d.runHost,
-		d.bfd.run,
-		d.plane.Run,
+		d.runVRFs,
 		d.supervised(restartFilePart, d.restartFile.run),
-		d.supervised(servicePart, d.sweepWhenConverged),
 		d.supervised(servicePart, reapOrphans),
 		d.supervised(servicePart, d.watchPrograms),
 	}
-	for _, loop := range loops {
+	for _, loop := range append(d.loops(), loops...) {
 		running.Go(func() { loop(ctx) })
 	}
 	go d.watchHost(ctx, watcher)
@@ -188,28 +144,12 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 
 // newDaemon makes a daemon that has neither sockets nor a data plane yet.
 func newDaemon(log *slog.Logger) (*daemon, error) {
-	d := &daemon{
-		log:              log,
-		supervisor:       supervisor.New(log),
-		sockets:          map[igp.Protocol]link.Transport{},
-		arrivals:         make(chan router.Feedback, arrivalQueue),
-		events:           mailbox.New[router.Feedback](),
-		stopped:          make(chan struct{}),
-		work:             mailbox.New[router.Work](),
-		routingQuestions: make(chan func(*routingLoop)),
-		routingProbe:     make(probe),
-		hostUpdates:      mailbox.New[hostUpdate](),
-		hostProbe:        make(probe),
-		appearances:      mailbox.New[rib.Appearance](),
-	}
-
-	var err error
-	d.timer, err = link.NewTimer()
+	s := &shared{supervisor: supervisor.New(log), hostUpdates: mailbox.New[hostUpdate](), vrfs: newVRFSet()}
+	defaultVRF, err := newDomain(s, "", log)
 	if err != nil {
 		return nil, err
 	}
-	d.bfd, err = d.newBFDRunner(d.bfdFailed, d.bfdRecovered)
-	return d, err
+	return &daemon{domain: defaultVRF, appearances: mailbox.New[rib.Appearance](), hostProbe: make(probe)}, nil
 }
 
 // open makes a daemon, with its sockets and its data plane. No loop runs yet.

@@ -16,6 +16,9 @@
 // snapshot (ask.go). The failure of a link or a BFD session goes to the data plane first, and to the protocols
 // only once its repairs are forwarding.
 //
+// Each VRF has a domain of its own (domain.go), with the first five of these. vrfloop.go is the loop that starts and
+// stops them as their devices come and go, and vrfs.go is how the other loops find them.
+//
 // The other files start and stop the loops:
 //
 //	daemon.go       the order of it all

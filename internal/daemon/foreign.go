@@ -11,7 +11,7 @@ import (
 
 // watchForeign has the routing loop told of those routes of other programs that some policies depend on. It returns
 // once that loop has been sent the ones that there are now.
-func (d *daemon) watchForeign(policies []*policy.Redistribution) {
+func (d *domain) watchForeign(policies []*policy.Redistribution) {
 	if reflect.DeepEqual(policies, d.watchedFor) {
 		return
 	}
@@ -26,7 +26,7 @@ func (d *daemon) watchForeign(policies []*policy.Redistribution) {
 
 // watchForeignDuring has apply bring in a configuration. Meanwhile the routing loop knows the routes that either
 // the old or the new one depends on, so that a summary's discard route never displaces one, even for a moment.
-func (d *daemon) watchForeignDuring(config *router.Config, apply func()) {
+func (d *domain) watchForeignDuring(config *router.Config, apply func()) {
 	d.watchMutex.Lock()
 	defer d.watchMutex.Unlock()
 

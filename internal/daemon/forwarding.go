@@ -16,10 +16,12 @@ import (
 // in it, or if the instance redistributes, and so may attract any traffic.
 func hostSettings(config *router.Config, routed inet.FamilySet) host.Settings {
 	settings := host.Settings{HideTTL: config.HideTTL, SRv6: config.SRv6, TunnelSource: config.TunnelSource}
-	for _, route := range config.Static {
-		settings.Forward[inet.FamilyOf(route.Prefix.Addr())] = true
+	for _, vrf := range config.WithVRFs() {
+		for _, route := range vrf.Static {
+			settings.Forward[inet.FamilyOf(route.Prefix.Addr())] = true
+		}
 	}
-	for _, instance := range config.Instances {
+	for _, instance := range config.AllInstances() {
 		families := instance.RoutedFamilies()
 		both := families[inet.IPv4] && families[inet.IPv6]
 		for _, family := range inet.Families {
@@ -37,7 +39,7 @@ func hostSettings(config *router.Config, routed inet.FamilySet) host.Settings {
 
 // install hands routes to the data plane, and tells the host's loop of the first one in each family. It belongs
 // to the routing loop.
-func (d *daemon) install(changes []rib.Change) {
+func (d *domain) install(changes []rib.Change) {
 	before := d.routedFamilies
 	for i := range changes {
 		if change := &changes[i]; change.Route != nil && !change.IsLabel() {
@@ -52,7 +54,7 @@ func (d *daemon) install(changes []rib.Change) {
 
 // proposeTunnelSource tells the host's loop which source the router has chosen for SRv6's outer headers, if that is
 // news. It belongs to the protocols' loop.
-func (d *daemon) proposeTunnelSource(source netip.Addr) {
+func (d *domain) proposeTunnelSource(source netip.Addr) {
 	if d.proposedSource == nil || *d.proposedSource != source {
 		d.proposedSource = &source
 		d.hostUpdates.Put(hostUpdate{source: &source})

@@ -22,7 +22,7 @@ type hostUpdate struct {
 	event   host.Event
 	config  *router.Config
 	applied chan struct{}   // closed once the protocols have the configuration
-	routed  *inet.FamilySet // all those that there have been routes in
+	routed  *inet.FamilySet // all those that one VRF has had routes in
 	source  *netip.Addr     // the one that the router has chosen for SRv6's outer headers
 }
 
@@ -32,13 +32,19 @@ func (d *daemon) configure(ctx context.Context, config *router.Config) {
 	d.watchForeignDuring(config, func() {
 		applied := make(chan struct{})
 		d.hostUpdates.Put(hostUpdate{config: config, applied: applied})
-		select {
-		case <-applied:
-			// One more turn of the protocols' loop passes the configuration on to the routing loop.
-			_, _ = within(ctx, d, noQuestion)
-		case <-ctx.Done():
-		}
+		d.awaitCommit(ctx, applied)
 	})
+	d.vrfs.configure(ctx, config)
+}
+
+// awaitCommit waits until the channel says that the protocols have a configuration, and the routing loop has it too.
+func (d *domain) awaitCommit(ctx context.Context, applied <-chan struct{}) {
+	select {
+	case <-applied:
+		// One more turn of the protocols' loop passes the configuration on to the routing loop.
+		_, _ = within(ctx, d, noQuestion)
+	case <-ctx.Done():
+	}
 }
 
 // watchHost hears the kernel's notifications about links, until the watcher is closed.
@@ -56,7 +62,13 @@ func (d *daemon) handleHostEvent(event host.Event) {
 	reread := func() { d.hostUpdates.Put(hostUpdate{event: event}) }
 	switch event.Kind {
 	case host.LinkDown, host.LinkDeleted:
-		d.fail(inet.Exit{Index: event.Index}, "the link is down", reread)
+		const reason = "the link is down"
+		exit := inet.Exit{Index: event.Index}
+		// The link is read again by way of the default VRF, because any other may stop before it has switched over.
+		if v := d.vrfs.named(d.vrfs.nameAt(event.Index)); v != nil {
+			v.fail(exit, reason, func() {})
+		}
+		d.fail(exit, reason, reread)
 	case host.Missed:
 		d.log.Warn("notifications of the kernel were lost: the interfaces are read again")
 		reread()
@@ -124,7 +136,9 @@ func (l *hostLoop) sync(updates []hostUpdate) {
 			l.pausedUntil = time.Time{} // The commit may have removed the cause.
 		}
 		if update.routed != nil {
-			l.routed = *update.routed
+			for family, routed := range update.routed {
+				l.routed[family] = l.routed[family] || routed
+			}
 		}
 		if update.source != nil {
 			l.source = update.source
@@ -137,15 +151,27 @@ func (l *hostLoop) sync(updates []hostUpdate) {
 	}
 
 	changes := l.applyUnlessPaused(indexes)
-	for _, change := range changes {
-		l.reported.Apply(change)
-	}
 	replaced = slices.DeleteFunc(replaced, func(index int) bool { return !l.needsSync && !l.host.Has(index) })
+	l.report(changes, replaced)
 	switch {
 	case len(commits) > 0:
 		l.reconfigure(l.wanted, l.reported.Table(), replaced, commits)
 	case len(changes) > 0 || len(replaced) > 0:
 		l.updateInterfaces(changes, replaced)
+	}
+}
+
+// report records changes in l.reported, and passes on to the VRFs those that concern them.
+func (l *hostLoop) report(changes []iface.Change, replaced []int) {
+	update := vrfUpdate{replaced: replaced}
+	for _, change := range changes {
+		before := l.reported.Apply(change)
+		if concernsVRF := l.vrfs.noteMember(before, change.Link); concernsVRF {
+			update.changes = append(update.changes, change)
+		}
+	}
+	if len(update.changes) > 0 || len(replaced) > 0 {
+		l.vrfs.updates.Put(update)
 	}
 }
 
@@ -205,7 +231,7 @@ func (l *hostLoop) noteReplacedLinks(updates []hostUpdate) (indexes []int) {
 }
 
 // updateInterfaces gives the protocols the interfaces that have changed.
-func (d *daemon) updateInterfaces(changes []iface.Change, replaced []int) {
+func (d *domain) updateInterfaces(changes []iface.Change, replaced []int) {
 	d.events.Put(func(now time.Time) {
 		if concerned := d.protocols.UpdateInterfaces(now, changes); concerned || len(replaced) > 0 {
 			d.listen(replaced)
@@ -214,7 +240,7 @@ func (d *daemon) updateInterfaces(changes []iface.Change, replaced []int) {
 }
 
 // reconfigure gives the protocols a configuration and the interfaces, and then closes the commits' channels.
-func (d *daemon) reconfigure(config *router.Config, interfaces iface.Table, replaced []int, commits []chan struct{}) {
+func (d *domain) reconfigure(config *router.Config, interfaces iface.Table, replaced []int, commits []chan struct{}) {
 	d.events.Put(func(now time.Time) {
 		for _, applied := range commits {
 			defer close(applied) // even after a panic, or the commit would wait for ever

@@ -1,8 +1,8 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"log/slog"
 	"os"
 	"time"
@@ -50,14 +50,35 @@ func (m *management) close() { m.server.Close() }
 // serve puts the daemon under management. It returns once the daemon has its configuration.
 func (m *management) serve(ctx context.Context, d *daemon) {
 	m.server.Serve(ctx, northbound.Router{
-		Configure: func(config *router.Config) { d.configure(ctx, config) },
-		State:     d.stateReader(ctx),
-		Clear: func(what igp.Clear) error {
-			refusal, err := within(ctx, d, func(now time.Time) error { return d.protocols.Clear(now, what) })
-			return errors.Join(refusal, err)
-		},
-		Settled:       func(ctx context.Context) (bool, error) { return within(ctx, d, d.protocols.Settled) },
+		Configure:     func(config *router.Config) { d.configure(ctx, config) },
+		State:         d.stateReader(ctx),
+		Clear:         func(what igp.Clear) error { return d.clear(ctx, what) },
+		Settled:       d.settled,
 		Notifications: &d.notifications,
 		Views:         views.Tools{},
 	})
+}
+
+// clear has adjacencies start again, in whichever VRFs have the instances.
+func (d *daemon) clear(ctx context.Context, what igp.Clear) error {
+	var refusals []error
+	for ctx, each := range d.domains(ctx) {
+		refusal, err := within(ctx, each, func(now time.Time) error { return each.protocols.Clear(now, what) })
+		refusals = append(refusals, cmp.Or(err, refusal))
+	}
+	return router.CombineRefusals(refusals)
+}
+
+// settled reports whether every VRF that runs has converged since it started. It fails if one does not answer.
+func (d *daemon) settled(ctx context.Context) (bool, error) {
+	all := true
+	for whileRunning, each := range d.domains(ctx) {
+		settled, err := within(whileRunning, each, each.protocols.Settled)
+		hasStopped := ctx.Err() == nil && whileRunning.Err() != nil
+		if err != nil && !hasStopped {
+			return false, err
+		}
+		all = all && settled
+	}
+	return all, nil
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -20,7 +21,7 @@ const (
 )
 
 // runProtocols is the loop that drives the protocol engines. When it ends, they say goodbye to their neighbours.
-func (d *daemon) runProtocols(ctx context.Context) {
+func (d *domain) runProtocols(ctx context.Context) {
 	defer close(d.stopped)
 	defer d.timer.Close()
 	for {
@@ -49,7 +50,7 @@ func (d *daemon) runProtocols(ctx context.Context) {
 }
 
 // poll runs the protocols' timers, and carries out what they ask for.
-func (d *daemon) poll() {
+func (d *domain) poll() {
 	poll := func() { d.carryOut(d.protocols.Poll(time.Now())) }
 	if survived := d.supervisor.Survives(protocolsPart, poll); survived {
 		return
@@ -61,7 +62,7 @@ func (d *daemon) poll() {
 }
 
 // carryOut does what the protocols ask for, beginning with the repair of traffic.
-func (d *daemon) carryOut(out router.Output) {
+func (d *domain) carryOut(out router.Output) {
 	d.switchOver(out.Transitions)
 	if out.Neighbors != nil {
 		d.bfd.watch(*out.Neighbors)
@@ -71,8 +72,7 @@ func (d *daemon) carryOut(out router.Output) {
 		d.restartFile.labels.Put(out.Labels)
 	}
 	if out.Addresses != nil {
-		d.restartFile.addresses.Put(out.Addresses)
-		d.proposeTunnelSource(out.Addresses.TunnelSource)
+		d.storeAddresses(out.Addresses)
 	}
 	d.notifications.Publish(out.Notifications...)
 	if out.Restarted {
@@ -84,9 +84,19 @@ func (d *daemon) carryOut(out router.Output) {
 	}
 }
 
+// storeAddresses keeps the router's choices for the next run. Only the default VRF has SRv6, and so a tunnel source.
+func (d *domain) storeAddresses(choices *iface.Choices) {
+	if !d.isDefault() {
+		d.restartFile.editVRF(d.vrf, func(stored *storedVRF) { stored.Addresses = choices })
+		return
+	}
+	d.restartFile.addresses.Put(choices)
+	d.proposeTunnelSource(choices.TunnelSource)
+}
+
 // switchOver tells the data plane of adjacencies that have come or gone. If one has gone, it waits briefly for
 // the repairs to be forwarding, so that flooding and SPF do not compete with them for the processor.
-func (d *daemon) switchOver(transitions []rib.Transition) {
+func (d *domain) switchOver(transitions []rib.Transition) {
 	if len(transitions) == 0 {
 		return
 	}
@@ -102,23 +112,23 @@ func (d *daemon) switchOver(transitions []rib.Transition) {
 }
 
 // fail moves traffic off a dead exit. Only after that does it tell the protocols, and call then.
-func (d *daemon) fail(exit inet.Exit, reason string, then func()) {
+func (d *domain) fail(exit inet.Exit, reason string, then func()) {
 	d.plane.SwitchOver(dataplane.LivenessChange{Failures: []inet.Exit{exit}}, func() {
 		d.events.Put(func(now time.Time) { d.protocols.Fail(now, exit, reason) })
 		then()
 	})
 }
 
-func (d *daemon) bfdFailed(exit inet.Exit) { d.fail(exit, "BFD is down", func() {}) }
+func (d *domain) bfdFailed(exit inet.Exit) { d.fail(exit, "BFD is down", func() {}) }
 
 // bfdRecovered goes by way of the data plane, as a failure does, so that the protocols hear of the two in order.
-func (d *daemon) bfdRecovered(exit inet.Exit) {
+func (d *domain) bfdRecovered(exit inet.Exit) {
 	d.afterSwitchOvers(func(time.Time) {
 		d.events.Put(func(time.Time) { d.protocols.Recover(exit) })
 	})
 }
 
 // afterSwitchOvers has the data plane call event once it has finished the switch-overs so far.
-func (d *daemon) afterSwitchOvers(event func(now time.Time)) {
+func (d *domain) afterSwitchOvers(event func(now time.Time)) {
 	d.plane.SwitchOver(dataplane.LivenessChange{}, func() { event(time.Now()) })
 }

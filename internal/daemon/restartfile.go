@@ -6,12 +6,14 @@ import (
 	"errors"
 	"io/fs"
 	"log/slog"
+	"maps"
 	"path/filepath"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/durable"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/mailbox"
+	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/srmpls"
@@ -38,9 +40,19 @@ type restartState struct {
 	Labels        srmpls.Assignments `json:"labels,omitempty"`
 	// Addresses is nil in the file of a release that did not record them, and empty until the first are chosen.
 	Addresses *iface.Choices `json:"addresses,omitempty"`
+	// VRFs has those that were running, by name. The fields above are of the default one.
+	VRFs map[string]storedVRF `json:"vrfs,omitempty"`
 }
 
-// restartFile keeps restart.json up to date. While run runs, others may only put to labels and addresses.
+// storedVRF is what the next run needs to know of a VRF.
+type storedVRF struct {
+	// Table is where it may have left routes, or zero if it has left none.
+	Table     dataplane.TableID `json:"table,omitempty"`
+	Addresses *iface.Choices    `json:"addresses,omitempty"`
+}
+
+// restartFile keeps restart.json up to date. While run runs, others may only put to its mailboxes, and read
+// what begin has set.
 type restartFile struct {
 	path       string
 	log        *slog.Logger
@@ -48,9 +60,14 @@ type restartFile struct {
 	sequence   igp.SequenceClock
 	labels     *mailbox.Box[srmpls.Assignments]
 	addresses  *mailbox.Box[*iface.Choices]
+	vrfEdits   *mailbox.Box[func(map[string]storedVRF)]
 	saveFailed bool
 	// inherited is the part of what begin returns that is about addresses.
 	inherited router.Inheritance
+
+	// begin sets these for the VRFs, which start later.
+	lastVRFs      map[string]storedVRF
+	lastSuspended time.Time
 }
 
 // openRestartFile reads what the last run left. It does without a file that it cannot read, which costs at most
@@ -62,6 +79,7 @@ func openRestartFile(stateDir string, log *slog.Logger) (*restartFile, error) {
 		state:     restartState{Addresses: &iface.Choices{}},
 		labels:    mailbox.New[srmpls.Assignments](),
 		addresses: mailbox.New[*iface.Choices](),
+		vrfEdits:  mailbox.New[func(map[string]storedVRF)](),
 	}
 	found, err := durable.ReadJSON[restartState](f.path, restartFormat)
 	switch _, newer := errors.AsType[*durable.FormatError](err); {
@@ -89,12 +107,31 @@ func (f *restartFile) begin(now time.Time) router.Inheritance {
 		inherited.Suspended = now.Add(-age)
 	}
 
+	f.lastSuspended = inherited.Suspended
+	f.lastVRFs = f.state.VRFs
+	f.state.VRFs = map[string]storedVRF{}
+	maps.Copy(f.state.VRFs, f.lastVRFs)
+
 	f.state.Suspended = time.Time{}
 	f.save(sequenceLease)
 	return inherited
 }
 
-// run is the loop that saves the file when labels or addresses change, and before the sequence bound is reached.
+// editVRF changes what is stored of a VRF.
+func (f *restartFile) editVRF(name string, edit func(*storedVRF)) {
+	f.vrfEdits.Put(func(vrfs map[string]storedVRF) {
+		stored := vrfs[name]
+		edit(&stored)
+		vrfs[name] = stored
+	})
+}
+
+// forgetVRF is for a VRF that has stopped, and has left no routes.
+func (f *restartFile) forgetVRF(name string) {
+	f.vrfEdits.Put(func(vrfs map[string]storedVRF) { delete(vrfs, name) })
+}
+
+// run is the loop that saves the file when anything in it changes, and before the sequence bound is reached.
 func (f *restartFile) run(ctx context.Context) {
 	for {
 		next := sequenceLease / 2
@@ -107,6 +144,7 @@ func (f *restartFile) run(ctx context.Context) {
 		case <-f.labels.Ready():
 			time.Sleep(saveDelay)
 		case <-f.addresses.Ready():
+		case <-f.vrfEdits.Ready():
 		case <-time.After(next):
 		}
 		f.save(sequenceLease)
@@ -126,6 +164,9 @@ func (f *restartFile) save(lease time.Duration) {
 	}
 	if addresses := f.addresses.Take(); len(addresses) > 0 {
 		f.state.Addresses = addresses[len(addresses)-1]
+	}
+	for _, edit := range f.vrfEdits.Take() {
+		edit(f.state.VRFs)
 	}
 	f.state.Format = restartFormat
 	f.state.SequenceBound = f.sequence.At(time.Now().Add(lease))

@@ -12,18 +12,22 @@ import (
 
 // routingLoop is the state of the loop that computes routes from the protocols' work, and hands them to the data plane.
 type routingLoop struct {
-	*daemon
+	*domain
 	routing *router.Routing
 	compute computation
 	effort  clock.Effort
 	resume  <-chan time.Time // nil unless it is pausing after a panic
 }
 
-func (d *daemon) runRouting(ctx context.Context) {
-	loop := &routingLoop{daemon: d, routing: router.NewRouting(d.log)}
-	if runtime.NumCPU() == 1 {
+func (d *domain) runRouting(ctx context.Context) {
+	loop := &routingLoop{domain: d, routing: router.NewRouting(d.log)}
+	switch {
+	case !d.isDefault():
+		// The process has one garbage collector, whose timing is left to the default VRF.
+		loop.compute = func(now time.Time) []router.Feedback { return loop.routing.Process(now, d.work.Take(), d.install) }
+	case runtime.NumCPU() == 1:
 		loop.compute = d.computeInTurn(ctx, loop.routing)
-	} else {
+	default:
 		loop.compute = d.computeInParallel(ctx, loop.routing)
 	}
 
@@ -64,7 +68,7 @@ type computation func(now time.Time) []router.Feedback
 
 // computeInParallel lets the data plane write the first routes while the rest are still being computed.
 // Garbage is collected once it has written them all, and the next computation does not wait for that.
-func (d *daemon) computeInParallel(ctx context.Context, routing *router.Routing) computation {
+func (d *domain) computeInParallel(ctx context.Context, routing *router.Routing) computation {
 	collector := newCollector(growthInParallel)
 	resumeOnceWritten := collector.resumeAfter(ctx, d.plane.Flush)
 	return func(now time.Time) []router.Feedback {
@@ -76,7 +80,7 @@ func (d *daemon) computeInParallel(ctx context.Context, routing *router.Routing)
 
 // computeInTurn is for a single processor, where whatever runs takes its time from the routes that traffic is
 // waiting for. So those routes are written before their repairs are computed, and garbage is collected last.
-func (d *daemon) computeInTurn(ctx context.Context, routing *router.Routing) computation {
+func (d *domain) computeInTurn(ctx context.Context, routing *router.Routing) computation {
 	routing.InTurn = true
 	collector := newCollector(growthInTurn)
 	write := func(changes []rib.Change) {
@@ -93,7 +97,7 @@ func (d *daemon) computeInTurn(ctx context.Context, routing *router.Routing) com
 }
 
 // awaitRouting returns once the data plane has been handed the routes of all the work so far.
-func (d *daemon) awaitRouting(ctx context.Context) {
+func (d *domain) awaitRouting(ctx context.Context) {
 	// A piece of work is done before the computation that it belongs to. Only a second one, sent after that,
 	// shows that the computation is over.
 	for range 2 {

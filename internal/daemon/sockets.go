@@ -13,7 +13,7 @@ import (
 
 // enqueue hands a packet to the protocols' loop. It waits while the queue is full, which leaves further packets
 // in the socket's buffer.
-func (d *daemon) enqueue(arrival router.Feedback) {
+func (d *domain) enqueue(arrival router.Feedback) {
 	select {
 	case d.arrivals <- arrival:
 	case <-d.stopped:
@@ -22,7 +22,7 @@ func (d *daemon) enqueue(arrival router.Feedback) {
 
 // openLinkLayerSockets opens the sockets of the protocols that run straight over Ethernet, so that a lack of
 // privilege is found at the start. Those of the others are opened when first needed, as a host may lack IPv6.
-func (d *daemon) openLinkLayerSockets() error {
+func (d *domain) openLinkLayerSockets() error {
 	for _, protocol := range igp.Protocols() {
 		if protocol.Declaration().Carrier.OverIP() {
 			continue
@@ -34,8 +34,8 @@ func (d *daemon) openLinkLayerSockets() error {
 	return nil
 }
 
-func (d *daemon) openSocket(protocol igp.Protocol) error {
-	socket, err := link.OpenTransport(protocol)
+func (d *domain) openSocket(protocol igp.Protocol) error {
+	socket, err := link.OpenTransport(protocol, d.vrf)
 	if err != nil {
 		return err
 	}
@@ -46,9 +46,12 @@ func (d *daemon) openSocket(protocol igp.Protocol) error {
 
 // startReaders passes a protocol's packets to the protocols' loop, until its sockets are closed. A reader that
 // panics loses one packet, and the rest wait in the socket's buffer.
-func (d *daemon) startReaders(socket link.Transport) {
+func (d *domain) startReaders(socket link.Transport) {
 	deliver := func(packet igp.Packet) {
-		d.enqueue(func(now time.Time) { d.protocols.Receive(now, packet) })
+		// A packet socket hears every VRF, and so does a raw IP socket of the default one.
+		if d.vrfs.nameAt(packet.Interface) == d.vrf {
+			d.enqueue(func(now time.Time) { d.protocols.Receive(now, packet) })
+		}
 	}
 	for _, read := range socket.Readers(deliver) {
 		go d.supervisor.Run(d.stopped, readerPart, func(bool) { read() })
@@ -56,7 +59,7 @@ func (d *daemon) startReaders(socket link.Transport) {
 }
 
 // listen joins each protocol's groups on its interfaces. It joins them anew on the interfaces that have been replaced.
-func (d *daemon) listen(replaced []int) {
+func (d *domain) listen(replaced []int) {
 	var failures error
 	for _, protocol := range igp.Protocols() {
 		failures = errors.Join(failures, d.listenFor(protocol, replaced))
@@ -66,7 +69,7 @@ func (d *daemon) listen(replaced []int) {
 	}
 }
 
-func (d *daemon) listenFor(protocol igp.Protocol, replaced []int) error {
+func (d *domain) listenFor(protocol igp.Protocol, replaced []int) error {
 	indexes := d.protocols.Listening(protocol)
 	if d.sockets[protocol] == nil {
 		if len(indexes) == 0 {
@@ -86,7 +89,7 @@ func (d *daemon) listenFor(protocol igp.Protocol, replaced []int) error {
 }
 
 // send transmits the packets that the protocols have made.
-func (d *daemon) send(out router.Output) {
+func (d *domain) send(out router.Output) {
 	for _, packet := range out.Packets {
 		socket := d.sockets[packet.Protocol]
 		if socket == nil {
@@ -99,7 +102,7 @@ func (d *daemon) send(out router.Output) {
 	}
 }
 
-func (d *daemon) closeSockets() {
+func (d *domain) closeSockets() {
 	for _, socket := range d.sockets {
 		socket.Close()
 	}

@@ -17,27 +17,28 @@ var (
 	watcherPart     = supervisor.Named("interface-watcher")
 	restartFilePart = supervisor.Named("restart-file")
 	servicePart     = supervisor.Named("service")
+	vrfsPart        = supervisor.Named("vrfs")
 
 	// A reader's pause stays short, or a neighbour whose packets make it panic would silence all the others.
 	readerPart = supervisor.Part{Name: "socket-reader", FirstPause: time.Millisecond, LongestPause: 50 * time.Millisecond}
 )
 
 // supervised returns a loop that starts again after each panic. It is for those that need nothing else to recover.
-func (d *daemon) supervised(part supervisor.Part, loop func(context.Context)) func(context.Context) {
+func (d *domain) supervised(part supervisor.Part, loop func(context.Context)) func(context.Context) {
 	return func(ctx context.Context) {
 		d.supervisor.Run(ctx.Done(), part, func(bool) { loop(ctx) })
 	}
 }
 
 // handle runs an event in the protocols' loop. A panic costs that event alone.
-func (d *daemon) handle(event func(now time.Time)) {
+func (d *domain) handle(event func(now time.Time)) {
 	d.supervisor.Survives(protocolsPart, func() { event(time.Now()) })
 }
 
 // restartInstances is for a panic that was in no one instance, and may have lost messages between the protocols,
 // the routing loop and the data plane. All instances leave the network, and start afresh after the pause, or with
 // the next change of the configuration. It belongs to the protocols' loop.
-func (d *daemon) restartInstances(now time.Time, pause time.Duration) {
+func (d *domain) restartInstances(now time.Time, pause time.Duration) {
 	if d.config == nil {
 		return
 	}

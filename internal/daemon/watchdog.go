@@ -22,16 +22,10 @@ func (d *daemon) watchdog(ctx context.Context) {
 		timeout = defaultWatchdog
 	}
 
-	loops := map[string]func(){
-		"protocols": func() { _, _ = within(ctx, d, noQuestion) },
-		"bfd":       func() { _, _ = await(ctx, d.bfd.do, noQuestion) },
-		"fib":       func() { _, _ = await(ctx, d.afterSwitchOvers, noQuestion) },
-		"routing":   func() { d.routingProbe.send(ctx) },
-		"host":      func() { d.hostProbe.send(ctx) },
-	}
 	for {
-		for name, ask := range loops {
-			d.timeAnswer(name, ask, timeout/2)
+		d.timeAnswer("host", func() { d.hostProbe.send(ctx) }, timeout/2)
+		for ctx, each := range d.domains(ctx) {
+			each.timeAnswers(ctx, timeout/2)
 		}
 		if watched && ctx.Err() == nil {
 			d.notify(systemd.SdNotifyWatchdog)
@@ -44,8 +38,21 @@ func (d *daemon) watchdog(ctx context.Context) {
 	}
 }
 
+// timeAnswers asks each of a domain's loops in turn.
+func (d *domain) timeAnswers(ctx context.Context, patience time.Duration) {
+	loops := map[string]func(){
+		"protocols": func() { _, _ = within(ctx, d, noQuestion) },
+		"bfd":       func() { _, _ = await(ctx, d.bfd.do, noQuestion) },
+		"fib":       func() { _, _ = await(ctx, d.afterSwitchOvers, noQuestion) },
+		"routing":   func() { d.routingProbe.send(ctx) },
+	}
+	for name, ask := range loops {
+		d.timeAnswer(name, ask, patience)
+	}
+}
+
 // timeAnswer calls ask. If that takes too long it names the loop in the log, before the service manager ends the process.
-func (d *daemon) timeAnswer(name string, ask func(), patience time.Duration) {
+func (d *domain) timeAnswer(name string, ask func(), patience time.Duration) {
 	start := time.Now()
 	complaint := time.AfterFunc(patience, func() {
 		d.log.Error("a loop of the daemon does not answer", "loop", name, "for", patience)

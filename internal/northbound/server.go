@@ -21,7 +21,7 @@ type Options struct {
 
 // Remote chooses the transports that listen on the network. The zero value turns them all off.
 type Remote struct {
-	// These are addresses, as net.Listen takes them. An empty one leaves its transport off.
+	// These are addresses, as net.Listen takes them, and then @NAME for a VRF. An empty one leaves its transport off.
 	NETCONF, RESTCONF, GNMI, Metrics string
 	// These are PEM files: the server's certificate, its key, and the authorities for client certificates.
 	TLSCert, TLSKey, TLSCA string
@@ -71,6 +71,7 @@ type View struct {
 	View string   `json:",omitzero"` // the words after "show", as in "isis neighbors"
 	Args []string `json:",omitzero"` // the words after those
 	JSON bool     `json:",omitzero"`
+	VRF  string   `json:",omitzero"` // a name, or "all"; empty for the default one
 }
 
 // Stream carries a router's notifications to its Server. The zero value is ready for use.

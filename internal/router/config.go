@@ -16,6 +16,13 @@ import (
 // Config is a router's whole configuration, in the types that it works with.
 // Management makes it from YANG data. It is never changed once shared.
 type Config struct {
+	// VRF names the Linux VRF that this is the configuration of. It is empty for the default one, which has those of
+	// the others in VRFs, in order of name.
+	VRF  string
+	VRFs []*Config
+	// Owners names the instances of a VRF other than the default one, static ones too.
+	Owners []igp.Owner
+
 	Interfaces []iface.Config
 	Instances  []InstanceConfig
 	Static     []static.Route

@@ -17,6 +17,7 @@
 // The files are:
 //
 //	config.go, state.go  the typed configuration that goes in, and the state that comes out
+//	vrf.go               a router for each VRF, and how their configurations and states nest
 //	reading.go           fetching only as much of that state as a reader asks for
 //	select.go            taking a part of the RIB
 //	offers.go            the routes that the policies judge, for readers

@@ -20,8 +20,8 @@ type InactiveSetting struct {
 
 // InactiveCheck finds settings whose effect depends on the host's interfaces.
 type InactiveCheck struct {
-	// Find returns the settings that have no effect on a host with these interfaces. It must depend on nothing
-	// else that can change.
+	// Find returns the settings that have no effect on a host with these interfaces, which are those of every VRF.
+	// It must depend on nothing else that can change.
 	Find func(iface.Table) []InactiveSetting
 	// DependsOn is false of an interface only if Find has the same result with it as without.
 	DependsOn func(*iface.Interface) bool
@@ -111,7 +111,7 @@ func compareInactive(a, b InactiveSetting) int { return cmp.Compare(a.Path, b.Pa
 // reviewInactive finds the inactive settings afresh, and logs each that is new or has another reason than before.
 func (p *Protocols) reviewInactive() {
 	before := p.inactive
-	p.inactive = p.config.InactiveOn(p.interfaces.Table())
+	p.inactive = p.config.InactiveOn(append(slices.Clip(p.interfaces.Table()), p.onHost.OutsideVRF(p.config.VRF)...))
 	for _, setting := range p.inactive {
 		at, found := slices.BinarySearchFunc(before, setting, compareInactive)
 		if !found || before[at] != setting {

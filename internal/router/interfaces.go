@@ -7,26 +7,23 @@ import (
 )
 
 // UpdateInterfaces hands over changes to the host's interfaces. It reports whether they concern any
-// instance, and so Listening may have changed. It must follow Configure, and does nothing once Suspend has begun a
-// graceful restart.
+// instance, and so Listening may have changed. It must follow Configure, and does nothing after Suspend.
 func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (concernsInstance bool) {
 	if p.shutdown != running {
 		return false
 	}
 	// A loopback bears on the router ID, and on every link that borrows an address.
 	concernsAll := !p.chooser.HasChosen()
-	for _, change := range changes {
-		before := p.onHost.Apply(change)
-		concernsAll = concernsAll || isLoopback(before) || isLoopback(change.Link)
-		concernsAll = concernsAll || p.chooser.MayMoveTunnelSource(before, change.Link)
-	}
+	changes, concernsInactive := p.keepOwn(changes, func(before, after *iface.Interface) {
+		concernsAll = concernsAll || isLoopback(before) || isLoopback(after)
+		concernsAll = concernsAll || p.chooser.MayMoveTunnelSource(before, after)
+	})
 	if concernsAll {
 		p.Reconfigure(now, p.config)
 		return true
 	}
 
 	changes = p.chooseAddressesOn(changes)
-	concernsInactive := false
 	for _, change := range changes {
 		before := p.interfaces.Apply(change)
 		concernsInactive = concernsInactive || p.config.checksInactive(before) || p.config.checksInactive(change.Link)
@@ -34,9 +31,12 @@ func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 	if concernsInactive {
 		p.reviewInactive()
 	}
-	p.sendWork(func(r *Routing) { r.updateInterfaces(changes) })
-
 	p.passedOver = true
+	if len(changes) == 0 {
+		return false
+	}
+
+	p.sendWork(func(r *Routing) { r.updateInterfaces(changes) })
 	for _, in := range p.instances {
 		concerned := true // as it is if it panics
 		in.glance(func() { concerned = in.engine.UpdateInterfaces(now, changes) })

@@ -28,8 +28,8 @@ type Protocols struct {
 
 	config     *Config
 	configured bool            // Configure has returned at least once.
-	onHost     iface.Inventory // as they were handed over
-	interfaces iface.Inventory // with the chosen addresses first
+	onHost     iface.Inventory // as they were handed over, in whatever VRF
+	interfaces iface.Inventory // those of this VRF, with the chosen addresses first
 	chooser    iface.Chooser
 	choices    addressChoices
 	instances  []*instance
@@ -98,7 +98,7 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 }
 
 // Configure hands over the whole configuration and the state of all interfaces. It starts, changes and stops
-// instances to match. It does nothing once Suspend has begun a graceful restart.
+// instances to match, which see only the interfaces of the configuration's VRF. It does nothing after Suspend.
 func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Table) {
 	if p.shutdown != running {
 		return
@@ -107,7 +107,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 		clear(p.outages) // The commit may have removed the cause, so instances that have panicked start again at once.
 	}
 	p.onHost = iface.NewInventory(interfaces)
-	interfaces = p.chooseAddresses(config, interfaces)
+	interfaces = p.chooseAddresses(config, interfaces.InVRF(config.VRF))
 	p.config = config
 	p.interfaces = iface.NewInventory(interfaces)
 	p.reviewInactive()
@@ -281,12 +281,13 @@ func (p *Protocols) Clear(now time.Time, what igp.Clear) error {
 	case matched:
 		return fmt.Errorf("no %s instance has an interface %q", what.Protocol, what.Interface)
 	case what.Instance != "":
-		return fmt.Errorf("no %s instance is called %q", what.Protocol, what.Instance)
+		return noInstanceError{fmt.Errorf("no %s instance is called %q", what.Protocol, what.Instance)}
 	}
-	return fmt.Errorf("no %s instance is configured", what.Protocol)
+	return noInstanceError{fmt.Errorf("no %s instance is configured", what.Protocol)}
 }
 
-// Snapshot returns the protocols' part of the router's state. The caller adds BFD's, and a Source for the rest.
+// Snapshot returns the protocols' part of the router's state. The caller adds BFD's, a Source for the rest,
+// and the state of each VRF that runs.
 func (p *Protocols) Snapshot(now time.Time) *State {
 	state := &State{
 		Now:        now,
@@ -299,6 +300,9 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 	}
 	if p.config != nil {
 		state.localSIDs = p.config.LocalSIDs
+		state.VRF = p.config.VRF
+		state.VRFs = p.listVRFs(state)
+		state.elsewhere = p.onHost.OutsideVRF(p.config.VRF)
 		state.Appearance = p.config.Appearance
 		state.Policies = p.config.Policies
 	}

@@ -2,6 +2,7 @@ package router
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -68,10 +69,13 @@ func (s *State) fetch(selection rib.Selection) *State {
 
 // Err returns the first failure to fetch something. What was read from the state is then incomplete.
 func (s *State) Err() error {
-	if s.reading == nil {
-		return nil
+	var err error
+	for _, each := range s.WithVRFs() {
+		if each.reading != nil {
+			err = cmp.Or(err, each.reading.err)
+		}
 	}
-	return s.reading.err
+	return err
 }
 
 // Traffic returns the counters of at least the interfaces that have some indexes, if they are known.
@@ -86,10 +90,14 @@ func (s *State) Traffic(indexes []int) map[int]iface.Traffic {
 func (s *State) Whole() *State {
 	whole := *s.With(rib.Everything)
 	var indexes []int
-	for _, i := range s.Interfaces {
+	for _, i := range s.HostInterfaces() {
 		indexes = append(indexes, i.Index)
 	}
 	whole.traffic = s.Traffic(indexes)
 	whole.reading = nil
+	whole.VRFs = slices.Clone(s.VRFs)
+	for i, vrf := range s.VRFs {
+		whole.VRFs[i].State = vrf.State.Whole()
+	}
 	return &whole
 }

@@ -36,6 +36,12 @@ type State struct {
 	// Forwarder is the data plane. Its counters go on running, even in a whole State.
 	Forwarder Forwarder
 
+	// All that is about routes, instances and interfaces is of one VRF, which VRF names. The state of the default one,
+	// whose name is empty, has the others inside it, in order of name.
+	VRF       string
+	VRFs      []VRFState
+	elsewhere iface.Table // the interfaces of other VRFs
+
 	// The fields from here on are set only in a State that With has returned.
 
 	RIB *rib.Snapshot

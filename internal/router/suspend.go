@@ -27,6 +27,7 @@ func (p *Protocols) Suspend(now time.Time) bool {
 	clear(p.outages)
 	p.stopInstances(now, func(in *instance) bool { return !in.canRestart() })
 	if len(p.instances) == 0 {
+		p.shutdown = announced // They must stay stopped while the instances of another VRF announce their restart.
 		return false
 	}
 

@@ -10,6 +10,7 @@ const (
 	OptionNSSA     Options = 0x08  // the N bit: the area is an NSSA; in an OSPFv2 NSSA-LSA, the P bit
 	OptionRouter   Options = 0x10  // OSPFv3's R bit: the router forwards transit traffic
 	OptionOpaque   Options = 0x40  // OSPFv2's O bit: the router floods opaque LSAs
+	OptionDN       Options = 0x80  // OSPFv2's DN bit, in an LSA's header: a VPN's provider edge has sent it (RFC 4576)
 	OptionAF       Options = 0x100 // OSPFv3's AF bit: the router supports address families (RFC 5838)
 	OptionTrailer  Options = 0x400 // OSPFv3's AT bit: packets have an authentication trailer (RFC 7166 2.1)
 )

@@ -8,11 +8,12 @@ import (
 // PrefixOptions is the options of an OSPFv3 prefix (RFC 5340 A.4.1.1, RFC 8362 3.1).
 type PrefixOptions uint8
 
-// The NU, LA, P and N bits.
+// The NU, LA, P, DN and N bits.
 const (
 	PrefixNoUnicast    PrefixOptions = 0x01
 	PrefixLocalAddress PrefixOptions = 0x02
 	PrefixPropagate    PrefixOptions = 0x08
+	PrefixDN           PrefixOptions = 0x10
 	PrefixNode         PrefixOptions = 0x20
 )
 

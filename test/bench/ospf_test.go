@@ -24,7 +24,7 @@ type ospfSpeaker struct {
 
 func openOSPF(p *player) (err error) {
 	s := &ospfSpeaker{player: p, exchanges: map[*uplink]*packet.Description{}, lsas: map[packet.Key]packet.LSA{}, tested: packet.IDFrom(p.uplinks[0].far.Router.Loopback(inet.IPv4))}
-	s.socket, err = link.OpenRawIP(ospfdata.ProtocolOf(packet.V2))
+	s.socket, err = link.OpenRawIP(ospfdata.ProtocolOf(packet.V2), "")
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@
 //	srv6_test.go                            SIDs, their repairs, and micro-loop avoidance
 //	restart_test.go, srv6_restart_test.go   graceful restart under traffic
 //	frr_test.go                             mixed networks with FRR
+//	vrf_test.go                             VRFs, which such a kernel has too
 //	host_test.go                            running without root, and a clock that jumps
 //	tutorial_test.go                        the tutorial, as printed
 package mpls

@@ -5,6 +5,7 @@
 //	gre.go         what more there is to know of a GRE tunnel
 //	table.go       all of a router's interfaces
 //	inventory.go   the same, for finding and changing one at a time
+//	vrf.go         which VRF an interface is in, and whether a VRF can be routed in
 //	choice.go      which of its addresses a router uses, and how that is remembered
 //	candidate.go   what makes one address better than another
 //	tunnel.go      the source of SRv6's outer headers

@@ -41,9 +41,13 @@ type Interface struct {
 	MAC      inet.MAC
 	Ethernet bool
 	GRE      *GRE // nil unless it is a GRE tunnel
-	Loopback bool // lo, or a dummy device standing in for one
+	Loopback bool // lo, a dummy device standing in for one, or the device of a VRF
 	AdminUp  bool
 	Up       bool // administratively up, with carrier
+	// VRF is the name of the VRF that it is in, and empty for the default one. The device of a VRF is in that VRF.
+	VRF string
+	// Table is the routing table of a VRF's device, and zero for any other interface.
+	Table uint32
 	// Addresses comes from the host in the order that they were added. A Chooser puts those to use first.
 	Addresses []Address
 	// Tentative is the IPv6 addresses that are still in duplicate address detection, and so not among Addresses.

@@ -13,6 +13,7 @@
 //	advertisements.go                     keeping router advertisements when IPv6 forwarding is turned on
 //	gre.go                                reading what is particular to a GRE tunnel
 //	interfaces.go, speed.go, traffic.go   reading interfaces
+//	vrf.go                                which VRF each is in
 //	ifaddr.go                             addresses in netlink
 //	watcher.go                            the kernel's notifications about links
 //	survey.go                             a description of the host, for "segue init"

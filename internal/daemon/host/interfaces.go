@@ -16,7 +16,8 @@ import (
 type link struct {
 	iface.Interface
 	addresses []address // usable or not
-	master    int       // the index of its bond or bridge
+	master    int       // the index of its bond, bridge or VRF
+	enslaved  bool      // to a VRF
 	parent    int       // that of the link that a VLAN is on
 }
 
@@ -24,6 +25,7 @@ func newLink(device netlink.Link, addresses []address) *link {
 	l := &link{Interface: describe(device), addresses: addresses}
 	l.master = device.Attrs().MasterIndex
 	l.parent = device.Attrs().ParentIndex
+	_, l.enslaved = device.Attrs().Slave.(*netlink.VrfSlave)
 	for _, a := range addresses {
 		if a.usable && a.IP.Is4() {
 			l.Addresses = append(l.Addresses, a.Address)
@@ -68,6 +70,7 @@ func readLinks() ([]*link, error) {
 	for i, device := range devices {
 		links[i] = newLink(device, byIndex[device.Attrs().Index])
 	}
+	nameVRFs(links)
 	slices.SortFunc(links, func(a, b *link) int { return a.Index - b.Index })
 	return links, nil
 }
@@ -131,6 +134,11 @@ func describe(link netlink.Link) iface.Interface {
 		Loopback: attrs.RawFlags&unix.IFF_LOOPBACK != 0 || link.Type() == "dummy",
 		AdminUp:  attrs.RawFlags&unix.IFF_UP != 0,
 		Up:       operational(attrs.RawFlags),
+	}
+	if vrf, isVRF := link.(*netlink.Vrf); isVRF {
+		i.Loopback = true
+		i.VRF = attrs.Name
+		i.Table = vrf.Table
 	}
 	if i.Ethernet {
 		i.MAC = inet.MAC(attrs.HardwareAddr)

@@ -63,6 +63,9 @@ func (h *Host) reread(indexes []int) (links []*link, names []string, err error) 
 		}
 
 		before := h.links[index]
+		if renamesVRF(before, now) {
+			return nil, nil, errNeedsSync
+		}
 		queue = append(queue, h.dependents(before, now)...)
 		if before != nil {
 			delete(h.links, index)
@@ -80,6 +83,11 @@ func (h *Host) reread(indexes []int) (links []*link, names []string, err error) 
 			return nil, nil, errNeedsSync // The link that had the name has lost it, and we are yet to hear of that.
 		}
 		h.remember(link)
+	}
+	for _, link := range links {
+		if found := link.nameVRF(h.links); !found {
+			return nil, nil, errNeedsSync
+		}
 	}
 	return links, names, nil
 }

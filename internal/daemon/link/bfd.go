@@ -17,8 +17,8 @@ import (
 // bfdBuffer holds any control packet, whose length is one byte.
 const bfdBuffer = 256
 
-// ListenBFD opens BFD's port for one family, on all interfaces.
-func ListenBFD(family inet.Family) (*Receiver, error) {
+// Listen opens the port for one family, on all the interfaces of a VRF. The empty name is the default VRF's.
+func (p *BFDPort) Listen(family inet.Family, vrf string) (*Receiver, error) {
 	fd, err := udpSocket(family)
 	if err != nil {
 		return nil, err
@@ -29,8 +29,11 @@ func ListenBFD(family inet.Family) (*Receiver, error) {
 	if family == inet.IPv6 {
 		v6OnlyErr = unix.SetsockoptInt(fd, unix.IPPROTO_IPV6, unix.IPV6_V6ONLY, 1)
 	}
-	bindErr := unix.Bind(fd, sockaddr(anyAddress(family), bfd.Port, 0))
-	if err := errors.Join(setupErr, v6OnlyErr, bindErr); err != nil {
+	if err := errors.Join(setupErr, v6OnlyErr, bindToVRF(fd, vrf)); err != nil {
+		r.Close()
+		return nil, err
+	}
+	if err := p.bind(r); err != nil {
 		r.Close()
 		return nil, fmt.Errorf("cannot listen on UDP port %d (is another BFD daemon running?): %w", bfd.Port, err)
 	}

@@ -25,8 +25,8 @@ type RawIP struct {
 	memberships map[int]int
 }
 
-// OpenRawIP opens the socket, in the family of the protocol's groups.
-func OpenRawIP(protocol igp.Protocol) (*RawIP, error) {
+// OpenRawIP opens the socket, in the family of the protocol's groups, and in a VRF unless the name is empty.
+func OpenRawIP(protocol igp.Protocol, vrf string) (*RawIP, error) {
 	carrier := protocol.Declaration().Carrier
 	family := inet.FamilyOf(carrier.IPGroups[0])
 	options := &ipOptions[family]
@@ -39,6 +39,7 @@ func OpenRawIP(protocol igp.Protocol) (*RawIP, error) {
 	r, err := newReceiver(fd, family, largestDatagram)
 	err = errors.Join(
 		err,
+		bindToVRF(fd, vrf),
 		unix.SetsockoptInt(fd, options.level, options.trafficClass, networkControl),
 		unix.SetsockoptInt(fd, options.level, options.multicastLoop, 0),
 		// A packet with a large LSA may have to be fragmented.

@@ -14,10 +14,11 @@ type Transport interface {
 	Close()
 }
 
-// OpenTransport opens the sockets that a protocol's declaration asks for.
-func OpenTransport(protocol igp.Protocol) (Transport, error) {
+// OpenTransport opens the sockets that a protocol's declaration asks for, in a VRF. The empty name is the default
+// VRF's. The sockets may hear the interfaces of other VRFs too.
+func OpenTransport(protocol igp.Protocol, vrf string) (Transport, error) {
 	if protocol.Declaration().Carrier.OverIP() {
-		return OpenRawIP(protocol)
+		return OpenRawIP(protocol, vrf)
 	}
 	return OpenLLC(protocol)
 }

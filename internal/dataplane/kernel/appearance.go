@@ -99,12 +99,12 @@ func (p *Plane) releaseFormerNumbers() {
 }
 
 // findSources gives later writes those of the preferred sources that the host has, and reports whether that is a
-// change. The kernel refuses a route with any other.
+// change. The kernel refuses a route with any other. They are addresses of the default VRF, so no other table has them.
 func (t *table) findSources() (changed bool) {
 	before := t.sources
 	for family, source := range t.appearance.Sources {
 		t.sources[family] = unique.Handle[extras]{}
-		if source.IsValid() && t.kernel.hasAddress(source) {
+		if source.IsValid() && t.isMain && t.kernel.hasAddress(source) {
 			t.sources[family] = unique.Make(extras{source: source})
 		}
 	}

@@ -46,6 +46,7 @@ type Config struct {
 	Restart   RestartConfig
 	// AlwaysDefault says that the imported default route is advertised even if the router has none itself.
 	AlwaysDefault bool
+	ProviderEdge  ProviderEdge
 
 	// SR is nil while Segment Routing is off.
 	SR    *srmpls.Config

@@ -13,6 +13,7 @@
 //	reverse_metric.go  a router's request for another cost towards it (RFC 9339)
 //	lsa.go         an LSA as a database holds it (RFC 2328 12.2)
 //	restart.go     graceful restart (RFC 3623)
+//	provideredge.go  a VPN's provider edge, and the DN bit (RFC 4576)
 //	snapshot.go    the state of an instance and its areas
 //	directory.go   routers' host names (RFC 5642)
 //	search.go      finding LSAs by type and by router

@@ -3,6 +3,7 @@ package sim
 import (
 	"log/slog"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
@@ -27,7 +28,7 @@ func (r *Router) Start() {
 
 	log := r.newLogger()
 	random := rand.New(rand.NewPCG(n.random.Uint64(), 0))
-	r.protocols = router.NewProtocols(n.Now, r.Name, r.legacy, random, log)
+	r.protocols = router.NewProtocols(n.Now, r.Host().Name, r.legacy, random, log)
 	r.FIB.WatchSRv6(r.protocols.SetKernelSRv6)
 	r.routing = router.NewRouting(log)
 	r.bfd = bfd.New(n.random, log)
@@ -35,7 +36,8 @@ func (r *Router) Start() {
 	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses}
 
 	r.SetKernelRoutes(r.kernel)
-	r.Configure(r.Config)
+	r.reconfigure()
+	r.removeLeftovers()
 	r.sweepWhenConverged(r.protocols)
 }
 
@@ -47,7 +49,11 @@ func (r *Router) newLogger() *slog.Logger {
 		}
 		return a
 	}
-	return slog.New(slog.NewTextHandler(&r.Log, &slog.HandlerOptions{ReplaceAttr: withVirtualTime}))
+	log := slog.New(slog.NewTextHandler(&r.Host().Log, &slog.HandlerOptions{ReplaceAttr: withVirtualTime}))
+	if r.vrf != "" {
+		log = log.With("vrf", r.vrf)
+	}
+	return log
 }
 
 // sweepWhenConverged removes the stale routes once a run of the daemon has converged, unless that run ends first.
@@ -64,28 +70,43 @@ func (r *Router) sweepWhenConverged(run *router.Protocols) {
 }
 
 // Kill ends the daemon as SIGKILL does. It sends nothing more, and its routes stay in the table.
-func (r *Router) Kill() { r.protocols = nil }
+func (r *Router) Kill() {
+	r.protocols = nil
+	for _, vrf := range r.vrfs {
+		vrf.Kill()
+	}
+}
 
 // Suspend ends the daemon as SIGTERM does: with a graceful restart, where that is on.
 // The network runs while the daemon waits for its neighbours to acknowledge the restart.
 func (r *Router) Suspend() {
 	n := r.network
-	r.legacy.Suspended = n.Now
-	r.protocols.Suspend(n.Now)
-	r.poll()
-	for !r.protocols.Suspended() && n.Now.Sub(r.legacy.Suspended) < router.SuspendTimeout {
+	since := n.Now
+	all := append([]*Router{r}, r.runningVRFs()...)
+	for _, each := range all {
+		each.legacy.Suspended = since
+		each.protocols.Suspend(since)
+		each.poll()
+	}
+	isUnheard := func(each *Router) bool { return each.Running() && !each.protocols.Suspended() }
+	for slices.ContainsFunc(all, isUnheard) && n.Now.Sub(since) < router.SuspendTimeout {
 		n.Run(10 * time.Millisecond)
 	}
 
-	r.bfd.Watch(n.Now, nil)
-	for _, p := range r.bfd.Poll(n.Now).Packets {
-		n.transmitBFD(r.Port(p.To.Interface), p)
+	for _, each := range all {
+		each.bfd.Watch(n.Now, nil)
+		for _, p := range each.bfd.Poll(n.Now).Packets {
+			n.transmitBFD(each.Port(p.To.Interface), p)
+		}
 	}
 	r.Kill()
 }
 
 // Stop ends the daemon cleanly. It takes its adjacencies down and removes its routes.
 func (r *Router) Stop() {
+	for _, vrf := range r.runningVRFs() {
+		vrf.Stop()
+	}
 	r.protocols.Configure(r.network.Now, &router.Config{}, nil)
 	r.poll()
 	r.Kill()
@@ -97,7 +118,7 @@ func (r *Router) Stop() {
 func (r *Router) poll() {
 	n := r.network
 	out := r.protocols.Poll(n.Now)
-	r.Notifications = append(r.Notifications, out.Notifications...)
+	r.Host().Notifications = append(r.Host().Notifications, out.Notifications...)
 	if len(out.Transitions) > 0 {
 		r.FIB.SwitchOver(dataplane.LivenessChange{Transitions: out.Transitions}, func() {})
 	}
@@ -131,7 +152,7 @@ func (r *Router) pollBFD() (wake time.Time, changed bool) {
 	n := r.network
 	out := r.bfd.Poll(n.Now)
 	for _, change := range out.Changes {
-		r.Notifications = append(r.Notifications, router.Notification{Time: n.Now, Event: change})
+		r.Host().Notifications = append(r.Host().Notifications, router.Notification{Time: n.Now, Event: change})
 	}
 	for _, p := range out.Packets {
 		n.transmitBFD(r.Port(p.To.Interface), p)

@@ -11,6 +11,7 @@
 //	network.go    the clock and its queue of events
 //	router.go     a host, its configuration and its state
 //	daemon.go     starting, polling and stopping the daemon on a host
+//	vrf.go        a host's VRFs, each of which is a router too
 //	link.go       ports and links
 //	gre.go        a link that is a GRE tunnel
 //	transmit.go   carrying any protocol's packets, according to its igp.Carrier

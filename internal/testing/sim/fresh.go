@@ -16,9 +16,10 @@ func (n *Network) Restarted() *Network {
 	links := map[*Link]*Link{}
 	for _, r := range n.Routers {
 		twin := fresh.AddRouter(r.Name, r.Config)
-		twin.kernel = r.kernel
-		twin.legacy.Labels = r.legacy.Labels
-		twin.legacy.Addresses = r.legacy.Addresses
+		twin.takeOver(r)
+		for name, vrf := range r.vrfs {
+			twin.VRF(name).takeOver(vrf)
+		}
 		for _, p := range r.Ports {
 			port := &Port{Interface: p.Interface, Router: twin, Mute: p.Mute}
 			twin.Ports = append(twin.Ports, port)
@@ -39,6 +40,13 @@ func (n *Network) Restarted() *Network {
 		}
 	}
 	return fresh
+}
+
+// takeOver copies what outlasts a daemon, but for its routes.
+func (r *Router) takeOver(from *Router) {
+	r.kernel = from.kernel
+	r.legacy.Labels = from.legacy.Labels
+	r.legacy.Addresses = from.legacy.Addresses
 }
 
 // CompareTables compares each running router's forwarding table with that of its copy in a network from
@@ -68,7 +76,7 @@ func onlyIn(lines, others []string, sign string) (text string) {
 	return text
 }
 
-// tables lists a router's FIB, with the repairs.
+// tables lists a router's FIB and those of its VRFs, with the repairs.
 func (r *Router) tables() (lines []string) {
 	for route := range r.FIB.Routes() {
 		if route.Held && route.SID != nil {
@@ -82,6 +90,11 @@ func (r *Router) tables() (lines []string) {
 			writeHops(&line, route.RepairHops(repair))
 		}
 		lines = append(lines, line.String())
+	}
+	for _, vrf := range r.runningVRFs() {
+		for _, line := range vrf.tables() {
+			lines = append(lines, vrf.Name+": "+line)
+		}
 	}
 	slices.Sort(lines)
 

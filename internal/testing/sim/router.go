@@ -17,7 +17,7 @@ import (
 	"github.com/segue-routing/segue/mgmt"
 )
 
-// Router is a host with segue on it.
+// Router is a host with segue on it, or one of the VRFs of such a host: see [Router.VRF].
 type Router struct {
 	Name   string
 	Ports  []*Port
@@ -39,6 +39,8 @@ type Router struct {
 	routing   *router.Routing
 	bfd       *bfd.Engine
 	wake      time.Time // when the next poll is due, or zero
+
+	vrfPart
 }
 
 // AddRouter adds a router that has no ports and is not running.
@@ -51,7 +53,11 @@ func (n *Network) AddRouter(name string, config *mgmt.Document) *Router {
 // Build adds a lab's routers and links, and starts the daemon on each router that is not external.
 func (n *Network) Build(t *topology.Topology) {
 	for _, r := range t.Routers {
-		n.AddRouter(r.Name, r.Config).AddPort("lo")
+		host := n.AddRouter(r.Name, r.Config)
+		host.AddPort("lo")
+		for _, vrf := range r.VRFs {
+			host.AddVRF(vrf.Name, vrf.Table)
+		}
 	}
 
 	for _, link := range t.Links {
@@ -59,6 +65,9 @@ func (n *Network) Build(t *topology.Topology) {
 		for _, end := range link.Ends {
 			port := n.Router(end.Router.Name).AddPort(end.Interface)
 			port.MTU = link.MTU
+			if end.VRF != nil {
+				port.VRF = end.VRF.Name
+			}
 			ports = append(ports, port)
 		}
 		Connect(link.LAN, ports...)
@@ -93,12 +102,17 @@ func (r *Router) portAt(index int) *Port {
 // Configure commits a configuration.
 func (r *Router) Configure(config *mgmt.Document) {
 	r.Config = config
+	r.reconfigure()
+}
+
+func (r *Router) reconfigure() {
 	table := r.interfaceTable()
 	r.interfaces = iface.NewInventory(table)
 	if r.Running() {
-		r.protocols.Configure(r.network.Now, northbound.Config(r.Config), table)
+		r.protocols.Configure(r.network.Now, r.config(), table)
 		r.poll()
 	}
+	r.syncVRFs((*Router).reconfigure)
 }
 
 // SetKernelRoutes says which prefixes other programs on the host route.
@@ -113,7 +127,9 @@ func (r *Router) SetKernelRoutes(prefixes []netip.Prefix) {
 }
 
 // Refresh tells the daemon of changes to its ports, if there are any.
-func (r *Router) Refresh() {
+func (r *Router) Refresh() { r.Host().refresh() }
+
+func (r *Router) refresh() {
 	changes := r.interfaces.ChangesTo(r.interfaceTable())
 	for _, change := range changes {
 		r.interfaces.Apply(change)
@@ -122,10 +138,14 @@ func (r *Router) Refresh() {
 		r.protocols.UpdateInterfaces(r.network.Now, changes)
 		r.poll()
 	}
+	r.syncVRFs((*Router).refresh)
 }
 
 // interfaceTable returns the ports as the kernel would report them once the configuration has been applied.
 func (r *Router) interfaceTable() iface.Table {
+	if r.host == nil {
+		r.placePorts()
+	}
 	table := make(iface.Table, len(r.Ports))
 	for i, p := range r.Ports {
 		table[i] = p.Interface
@@ -133,7 +153,7 @@ func (r *Router) interfaceTable() iface.Table {
 		table[i].Addresses = slices.Clone(p.Addresses)
 	}
 
-	for _, config := range northbound.Config(r.Config).Interfaces {
+	for _, config := range northbound.Config(r.Host().Config).Interfaces {
 		i := table.Named(config.Name)
 		if i == nil {
 			continue
@@ -151,12 +171,19 @@ func (r *Router) interfaceTable() iface.Table {
 
 // Clear restarts adjacencies, as the command segue clear does. The daemon must be running.
 func (r *Router) Clear(what igp.Clear) error {
-	defer r.poll()
-	return r.protocols.Clear(r.network.Now, what)
+	var refusals []error
+	for _, each := range append([]*Router{r}, r.runningVRFs()...) {
+		refusals = append(refusals, each.protocols.Clear(r.network.Now, what))
+		each.poll()
+	}
+	return router.CombineRefusals(refusals)
 }
 
 // Settled reports whether the protocols have converged since they started. The daemon must be running.
-func (r *Router) Settled() bool { return r.protocols.Settled(r.network.Now) }
+func (r *Router) Settled() bool {
+	isUnsettled := func(vrf *Router) bool { return !vrf.Settled() }
+	return r.protocols.Settled(r.network.Now) && !slices.ContainsFunc(r.runningVRFs(), isUnsettled)
+}
 
 // State returns all of the router's state as it is now. The daemon must be running.
 func (r *Router) State() *router.State { return r.Reading().Whole() }
@@ -172,6 +199,9 @@ func (r *Router) Reading() *router.State {
 		Counters:  r.FIB.Counters,
 	}
 	state.ReadFrom(r.Source())
+	for _, vrf := range r.runningVRFs() {
+		state.VRFNamed(vrf.vrf).Attach(vrf.Reading())
+	}
 	return state
 }
 

@@ -108,6 +108,7 @@ func setUpScript(env *testscript.Env) error {
 	env.Setenv("V3", topology.OSPFv3.Path())
 	env.Setenv("STATIC", "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes")
 	env.Setenv("SR", "/routing/segment-routing/sr-mpls")
+	env.Setenv("CPP", "/routing/control-plane-protocols/control-plane-protocol")
 	env.Setenv("SID", "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map/connected-prefix-sid")
 	return nil
 }
@@ -222,12 +223,13 @@ func (s script) impair(args []string) error {
 	return nil
 }
 
-// show ROUTER VIEW [ARGS] is segue show.
+// show ROUTER VIEW [ARGS] [--vrf NAME] [--json] is segue show.
 func (s script) showView(args []string) error {
-	words := strings.Join(args[1:], " ")
+	words, asJSON := strings.CutSuffix(strings.Join(args[1:], " "), " --json")
+	words, vrf, _ := strings.Cut(words, " --vrf ")
 	for _, view := range show.Views {
 		if rest, ok := strings.CutPrefix(words+" ", view.Name+" "); ok {
-			request := show.Request{View: view.Name, Args: strings.Fields(rest)}
+			request := show.Request{View: view.Name, Args: strings.Fields(rest), VRF: vrf, JSON: asJSON}
 			return show.Render(s.Stdout(), s.router(args[0]).Reading(), request)
 		}
 	}
@@ -320,12 +322,14 @@ func parsed[T any](s script, parse func(string) (T, error), text string) T {
 	return value
 }
 
+// router returns a host, or for HOST/NAME one of its VRFs.
 func (s script) router(name string) *Router {
+	name, vrf, _ := strings.Cut(name, "/")
 	r := s.Router(name)
 	if r == nil {
 		s.Fatalf("no router %s", name)
 	}
-	return r
+	return r.VRF(vrf)
 }
 
 func (s script) print(paths []Path) (err error) {
@@ -356,6 +360,14 @@ func (s script) changePort(args []string) error {
 	switch args[2] {
 	case "new":
 		r.AddPort(args[1], parsed(s, netip.ParsePrefix, args[3]))
+	case "new-vrf": // TABLE
+		r.AddVRF(args[1], uint32(parsed(s, strconv.Atoi, args[3])))
+	case "delete-vrf":
+		r.RemoveVRF(args[1])
+	case "master":
+		p.VRF = args[3]
+	case "nomaster":
+		p.VRF = ""
 	case "up", "down":
 		p.SetUp(args[2] == "up")
 	case "mute", "unmute":

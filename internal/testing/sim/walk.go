@@ -72,11 +72,16 @@ func (r *Router) WalkBy(hops []rib.NextHop, to netip.Addr) []Path {
 }
 
 // Connected reports whether the router has a prefix on one of its interfaces.
-func (r *Router) Connected(prefix netip.Prefix) bool { return r.interfaces.WithSubnet(prefix) != nil }
+func (r *Router) Connected(prefix netip.Prefix) bool {
+	return r.ownInterfaces().WithSubnet(prefix) != nil
+}
+
+// ownInterfaces leaves out those of a host that are in its VRFs.
+func (r *Router) ownInterfaces() iface.Table { return r.interfaces.Table().InVRF(r.vrf) }
 
 // owns reports whether an address is on one of the router's interfaces that are up.
 func (r *Router) owns(addr netip.Addr) bool {
-	return slices.ContainsFunc(r.interfaces.Table(), func(i iface.Interface) bool { return i.Up && hasAddress(&i, addr) })
+	return slices.ContainsFunc(r.ownInterfaces(), func(i iface.Interface) bool { return i.Up && hasAddress(&i, addr) })
 }
 
 func hasAddress(i *iface.Interface, addr netip.Addr) bool {
@@ -94,8 +99,8 @@ func kernelOf(r *Router) kernel { return kernel{r.FIB, r} }
 func (k kernel) Owns(addr netip.Addr) bool { return k.host.owns(addr) }
 
 func (k kernel) Attached(addr netip.Addr) *inet.Exit {
-	for index := range k.host.interfaces.Table() {
-		if i := &k.host.interfaces.Table()[index]; i.Up && !i.Loopback && i.Reaches(addr) {
+	for _, i := range k.host.ownInterfaces() {
+		if i.Up && !i.Loopback && i.Reaches(addr) {
 			return i.ExitTo([]netip.Addr{addr})
 		}
 	}

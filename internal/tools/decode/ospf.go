@@ -104,6 +104,9 @@ func (p ospfPacket) describeKey(key packet.Key) string {
 
 func (p ospfPacket) describeHeader(h ospfHeader) string {
 	text := fmt.Sprintf("%s sequence %s checksum 0x%04x age %d", p.describeKey(h.Key), h.Sequence, h.Checksum, h.Age)
+	if packet.Options(h.Options)&packet.OptionDN != 0 { // OSPFv3 has the bit among the options of the prefix.
+		text += " options DN"
+	}
 	if h.DoNotAge {
 		text += " do-not-age"
 	}

@@ -99,6 +99,9 @@ func describeGaps(t *topology.Topology, domains []topology.Domain) (gaps []strin
 		}
 	}
 
+	if t.HasVRFs() {
+		return append(gaps, "Paths through a VRF are not waited for.")
+	}
 	for _, from := range routing {
 		joined := map[*topology.Router]bool{}
 		for _, domain := range domains {

@@ -7,6 +7,7 @@
 //
 //	lab.go      up and down
 //	network.go  namespaces and links
+//	vrf.go      VRFs in those
 //	process.go  daemons and other programs in them
 //	query.go    asking the daemons
 //	ping.go     pings

@@ -91,6 +91,9 @@ func (l *Lab) build(ctx context.Context, t *topology.Topology) error {
 		if err := l.addNode(r.Name); err != nil {
 			return err
 		}
+		if err := l.addVRFs(r); err != nil {
+			return err
+		}
 	}
 	for _, link := range t.Links {
 		if err := l.Connect(link); err != nil {

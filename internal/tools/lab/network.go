@@ -83,9 +83,17 @@ func (l *Lab) addNode(name string) error {
 // Connect makes a link's interfaces and brings them up. A point-to-point link is one veth pair.
 // A LAN is a bridge, with a pair to each router.
 func (l *Lab) Connect(link *topology.Link) error {
+	connect := l.connectPair
 	if link.LAN {
-		return l.connectLAN(link)
+		connect = l.connectLAN
 	}
+	if err := connect(link); err != nil {
+		return err
+	}
+	return l.enslave(link)
+}
+
+func (l *Lab) connectPair(link *topology.Link) error {
 	far := link.Ends[1]
 	mac := far.MAC()
 	return l.addPair(link.Ends[0], vethPeer{node: far.Router.Name, name: far.Interface, mac: mac[:]})

@@ -12,6 +12,7 @@
 //
 //	show.go       the common views, and Render
 //	protocol.go   how a protocol registers, and how a row names its instance
+//	vrf.go        show vrfs, and any other view for one VRF or for all
 //	table.go      laying out rows as text
 //	json.go       writing them as JSON
 //	kernel.go     the warnings about a kernel without MPLS or SRv6

@@ -21,6 +21,7 @@ type LSA struct {
 	Name      string `json:"router"` // the advertising router's name
 	packet.Header
 	DoNotAge bool         `json:"do_not_age,omitempty"` // It arrived with that bit, which the age does not include.
+	DN       bool         `json:"dn,omitempty"`         // It has the DN bit, with which a provider edge marks its routes.
 	Own      bool         `json:"own"`
 	Body     *packet.Body `json:"body,omitempty"`
 }
@@ -70,6 +71,7 @@ func (s scope) row(record *ospfdata.Record) LSA {
 		Name:      s.instance.Directory().Name(key.Router),
 		Header:    record.Value.At(s.instance.Now),
 		DoNotAge:  record.Value.Age&packet.DoNotAge != 0,
+		DN:        ospfdata.HasDN(s.instance.Config.Format, record.Value.LSA),
 		Own:       key.Router == s.instance.RouterID,
 	}
 }
@@ -159,6 +161,9 @@ func (r LSA) lines(state *router.State) [][]string {
 	kind := r.Kind
 	if kind == packet.UnknownLSA.String() {
 		kind = fmt.Sprintf("type-%#x", r.Type)
+	}
+	if r.DN {
+		kind += " (DN)"
 	}
 	age := fmt.Sprint(r.Age)
 	if r.DoNotAge {

@@ -15,6 +15,7 @@ type Request struct {
 	View string   // the view's Name
 	Args []string // the words after that
 	JSON bool     // in place of a table
+	VRF  string   // a name, or "all"; empty for the default one
 }
 
 // View is one show command.
@@ -22,6 +23,8 @@ type View struct {
 	Name    string // the words after "show"
 	Args    string // for the usage line
 	Summary string
+	// Global is set for a view of the router as a whole. Any other is of one VRF.
+	Global bool
 	// Flags reach the view among its arguments, each as --name=value.
 	Flags []Flag
 	build func(state *router.State, args []string) (report, error)
@@ -79,7 +82,11 @@ var commonViews = []View{
 		Name: "kernel", Summary: "How routes look to other programs, and what those have done to them",
 		build: kernelSettings, settings: []string{"kernel/"},
 	},
-	{Name: "inactive", Summary: "Settings that are accepted but have no effect, and why", build: inactiveSettings},
+	{
+		Name: "inactive", Summary: "Settings that are accepted but have no effect, and why",
+		Global: true, build: inactiveSettings,
+	},
+	{Name: "vrfs", Summary: "The VRFs that instances are in, and why any does not run", Global: true, build: vrfs},
 }
 
 // report is what a view has found. It can be written as JSON or as text, and is never in memory all at once.
@@ -99,7 +106,7 @@ func Render(w io.Writer, state *router.State, request Request) error {
 	if at < 0 {
 		return fmt.Errorf("the daemon has no view %q", request.View)
 	}
-	r, refusal := Views[at].build(state, request.Args)
+	r, refusal := Views[at].buildIn(state, request)
 	var footer inactiveList
 	if !request.JSON && refusal == nil {
 		footer = Views[at].inactiveFooter(state)

@@ -14,7 +14,7 @@ type Tools struct{}
 
 // Show writes what a show command prints.
 func (Tools) Show(w io.Writer, state *router.State, view northbound.View) error {
-	return show.Render(w, state, show.Request{View: view.View, Args: view.Args, JSON: view.JSON})
+	return show.Render(w, state, show.Request{View: view.View, Args: view.Args, JSON: view.JSON, VRF: view.VRF})
 }
 
 // Databases writes every instance's link-state database. Predictions are made from it by the client,

@@ -54,6 +54,9 @@ func Load(domains []*record.Domain, options Options) (*Network, error) {
 		return nil, err
 	}
 	n.archive = n.domain.Archive()
+	if n.domain.VRF != "" {
+		n.note("This is the instance %s, in VRF %s.", text.Printable(n.domain.Name), text.Printable(n.domain.VRF))
+	}
 	n.Notes = append(n.Notes, n.domain.Omissions...)
 
 	n.addRouters()

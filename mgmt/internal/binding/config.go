@@ -34,6 +34,8 @@ type Global struct {
 	// Hostname is empty, and RouterID is the zero address, if they are not configured.
 	Hostname string
 	RouterID netip.Addr
+	// VRF is that of the instance which is being read. It is empty for the default one.
+	VRF string
 	// RIBNames holds the name of each family's RIB.
 	RIBNames [2]string
 	// Families holds the address families that are not disabled, by the name of the interface.
@@ -47,9 +49,10 @@ type Global struct {
 	prefixSets map[string]*policy.PrefixSet
 	policies   *policies
 
-	entries    []tree.View     // These are the entries of control-plane-protocol.
-	owners     []igp.Owner     // This names each of them, static ones too.
-	anyEnables map[string]bool // This caches the answers of AnyInstanceEnables.
+	entries    []tree.View            // These are the entries of control-plane-protocol.
+	ownersIn   map[string][]igp.Owner // This names each of them, static ones too, under its VRF.
+	owners     []igp.Owner            // These are the ones in the VRF of the instance which is being read.
+	anyEnables map[string]bool        // This caches the answers of AnyInstanceEnables.
 
 	routed    map[string]bool     // This holds the interfaces that an instance is configured on.
 	labelled  map[string]bool     // This holds those of them whose instance has SR-MPLS on.
@@ -60,6 +63,7 @@ type Global struct {
 	sidPrefixes    map[string][]SIDPrefixes // The key is the name of an interface.
 	inactive       []router.InactiveSetting
 	inactiveChecks []router.InactiveCheck
+	placement      *placement
 }
 
 // ReadConfig reads a configuration that has passed the schema. It records what it refuses in the view, and the
@@ -89,11 +93,17 @@ func ReadConfig(root tree.View) Settings {
 		settings.Interfaces = append(settings.Interfaces, global.readInterface(entry))
 	}
 	global.readBFDInstance(&settings)
-	findSharedFamilies(settings.Instances)
 	settings.Policies = global.finishPolicies(settings.Instances)
 	readMPLS(routing.At("mpls"), &settings.Config)
 	settings.StaticLabels = slices.Sorted(maps.Keys(global.SRMPLS.adjSIDs))
 
+	global.splitByVRF(&settings.Config)
+	checkVRFRIBNames(routing.At("ribs"), &settings.Config)
+	for _, vrf := range settings.WithVRFs() {
+		findSharedFamilies(vrf.Instances)
+	}
+
+	global.CheckOnHost(router.InactiveCheck{Find: global.placement.findInactive, DependsOn: global.placement.dependsOn})
 	global.findInactiveSR(routing.At("segment-routing"), &settings.Config)
 	settings.Inactive = global.inactive
 	settings.InactiveChecks = global.inactiveChecks
@@ -125,6 +135,8 @@ func readGlobal(root tree.View, interfaces []tree.View) *Global {
 		hasBFD:      map[string]bool{},
 		sidPrefixes: map[string][]SIDPrefixes{},
 		listeners:   map[listener]string{},
+		ownersIn:    map[string][]igp.Owner{},
+		placement:   newPlacement(),
 	}
 	for _, entry := range interfaces {
 		g.readLinkProperties(entry)

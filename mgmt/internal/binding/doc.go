@@ -29,6 +29,7 @@
 //	notification.go    notifications
 //	interfaces_*.go    ietf-interfaces, ietf-ip (RFC 8343, RFC 8344)
 //	rib_*.go           ietf-routing's RIBs, and active-route (RFC 8349)
+//	vrf_*.go           module segue's VRFs: which instances are in which, and what has become of each
 //	static_config.go   static routes (RFC 8349)
 //	policy_*.go        ietf-routing-policy's sets, definitions and chains (RFC 9067)
 //	redistribution_config.go  what an instance advertises for other protocols

@@ -154,7 +154,7 @@ func (c *prefixSIDCheck) run(interfaces iface.Table) (inactive []router.Inactive
 func (c *prefixSIDCheck) connectedPrefixes(interfaces iface.Table) (direct, advertised map[netip.Prefix]bool) {
 	direct = map[netip.Prefix]bool{}
 	advertised = map[netip.Prefix]bool{}
-	for _, link := range interfaces {
+	for _, link := range interfaces.InVRF("") {
 		addresses := slices.Clone(link.Addresses)
 		for _, prefix := range c.configured[link.Name] {
 			addresses = append(addresses, iface.AddressFrom(prefix))

@@ -21,15 +21,23 @@ const instanceList = "control-plane-protocols/control-plane-protocol"
 func (g *Global) readInstances(routing tree.View, config *router.Config) {
 	// An instance may redistribute the routes of a later one, so all are named first.
 	g.entries = routing.Each(instanceList)
-	for _, entry := range g.entries {
-		g.owners = append(g.owners, igp.Owner{Protocol: readProtocolType(entry), Name: entry.At("name").Text()})
+	owners := make([]igp.Owner, len(g.entries))
+	vrfs := make([]string, len(g.entries))
+	for i, entry := range g.entries {
+		owners[i] = igp.Owner{Protocol: readProtocolType(entry), Name: entry.At("name").Text()}
+		vrfs[i] = g.readVRF(entry)
+		g.ownersIn[vrfs[i]] = append(g.ownersIn[vrfs[i]], owners[i])
 	}
 
 	for i, entry := range g.entries {
-		owner := g.owners[i]
+		owner := owners[i]
+		g.VRF = vrfs[i]
+		g.owners = g.ownersIn[g.VRF]
 		if owner.Protocol == igp.Static {
+			g.expectStaticInterfaces(entry.At("static-routes"))
 			config.Static = append(config.Static, g.readStaticRoutes(entry.At("static-routes"), owner)...)
 		} else if protocol := protocolOf[owner.Protocol]; protocol != nil {
+			g.RefuseSRInVRF(entry.At(protocol.Container).At("segment-routing/enabled"))
 			config.Instances = append(config.Instances, protocol.ReadConfig(entry.At(protocol.Container), owner, g))
 		}
 	}
@@ -88,22 +96,27 @@ type InterfaceUse struct {
 	SRMPLS   bool
 }
 
-// listener is a protocol on an interface. Two instances cannot share one, as their packets could not be told
-// apart.
-type listener struct{ interfaceName, protocol string }
+// listener is a protocol on an interface. Two instances of a VRF cannot share one, as their packets could not be
+// told apart. Those of two VRFs can, since the interface is in only one at a time.
+type listener struct{ vrf, interfaceName, protocol string }
+
+// IsLoopback reports whether an interface is sure to be a loopback for the instance that is being read: it is lo, or
+// the device of the instance's VRF.
+func (g *Global) IsLoopback(name string) bool { return name == "lo" || name == g.VRF }
 
 // ClaimInterface records that an instance runs on an interface. It refuses the instance's entry for the interface
 // if another instance already exchanges the same packets there.
 func (g *Global) ClaimInterface(entry tree.View, use InterfaceUse) {
+	g.expectInVRF(entry, use.Interface)
 	g.routed[use.Interface] = true
 	if use.SRMPLS {
 		g.labelled[use.Interface] = true
 	}
-	if use.Passive || use.Interface == "lo" {
+	if use.Passive || g.IsLoopback(use.Interface) {
 		return
 	}
 
-	key := listener{use.Interface, use.Protocol}
+	key := listener{g.VRF, use.Interface, use.Protocol}
 	if other, taken := g.listeners[key]; taken && other != use.Instance {
 		entry.Refuse(fmt.Sprintf("instance %q already runs %s on %s", other, use.Protocol, use.Interface),
 			"remove it from one, or make it passive")

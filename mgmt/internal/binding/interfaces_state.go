@@ -11,7 +11,9 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 	"github.com/segue-routing/segue/spf/inet"
@@ -22,10 +24,11 @@ func writeInterfaces(w tree.Writer, settings *Settings, state *router.State) {
 	if !w.Wanted() {
 		return
 	}
+	present := state.HostInterfaces()
 	configured := map[string]iface.Config{}
 	for i, config := range settings.Interfaces {
 		configured[config.Name] = config
-		if state.Interfaces.Named(config.Name) != nil {
+		if present.Named(config.Name) != nil {
 			continue
 		}
 		// The model demands an index even of an absent interface (RFC 2863 3.1.13). The kernel counts up from
@@ -35,7 +38,7 @@ func writeInterfaces(w tree.Writer, settings *Settings, state *router.State) {
 	}
 
 	statistics := map[int]tree.Writer{}
-	for _, link := range state.Interfaces {
+	for _, link := range present {
 		entry := w.At("interface", link.PrintableName())
 		if !entry.Wanted() {
 			continue
@@ -45,6 +48,7 @@ func writeInterfaces(w tree.Writer, settings *Settings, state *router.State) {
 			entry.Set("type", interfaceType(link))
 		}
 		writeInterfaceStatus(entry, link.Index, link.AdminUp, yangtext.UpOrDown(link.Up), state.Started)
+		leaf.SetIfAny(entry, "vrf", text.Printable(link.VRF))
 		if link.Ethernet {
 			entry.Set("phys-address", link.MAC.String())
 		}
@@ -119,8 +123,10 @@ func writeRoutedInterfaces(routing tree.Writer, state *router.State) {
 		return
 	}
 	var names []string
-	for _, instance := range state.Instances {
-		names = append(names, instance.RoutedInterfaces()...)
+	for _, vrf := range state.WithVRFs() {
+		for _, instance := range vrf.Instances {
+			names = append(names, instance.RoutedInterfaces()...)
+		}
 	}
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {

@@ -15,7 +15,7 @@ import (
 // ActiveRoute adds to output the active route that is the longest match for the call's destination. If there is
 // none, it adds nothing. It calls readState only once it has found the request to be sound.
 func ActiveRoute(call tree.Call, output *tree.Node, settings *Settings, readState func() (*router.State, error)) error {
-	family, err := familyOfRIB(call.Operation.Parent, settings)
+	vrf, family, err := findRIB(call.Operation.Parent, settings)
 	if err != nil {
 		return err
 	}
@@ -35,6 +35,13 @@ func ActiveRoute(call tree.Call, output *tree.Node, settings *Settings, readStat
 	if err != nil {
 		return err
 	}
+	if vrf != "" {
+		own := state.VRFNamed(vrf)
+		if own == nil {
+			return nil // A commit has removed it meanwhile.
+		}
+		state = own.State
+	}
 	destination = destination.WithZone("")
 	state = state.With(rib.Selection{Containing: destination})
 	if best := longestMatch(state.RIB, destination); best != nil {
@@ -44,16 +51,19 @@ func ActiveRoute(call tree.Call, output *tree.Node, settings *Settings, readStat
 	return state.Err()
 }
 
-// familyOfRIB returns the family of an entry of /routing/ribs/rib.
-func familyOfRIB(entry *tree.Node, settings *Settings) (inet.Family, error) {
+// findRIB returns the VRF and the family of an entry of /routing/ribs/rib.
+func findRIB(entry *tree.Node, settings *Settings) (vrf string, family inet.Family, err error) {
 	const ribStep = 2 // It comes after routing and ribs.
 	name := entry.Steps()[ribStep].Keys["name"]
 	for _, family := range inet.Families {
 		if settings.ribNames[family] == name {
-			return family, nil
+			return "", family, nil
 		}
 	}
-	return 0, &tree.Error{Tag: tree.DataMissing, Path: entry.Path(), Problem: "there is no such RIB", Fix: "see /routing/ribs"}
+	if vrf, family, found := findVRFRIB(name, &settings.Config); found {
+		return vrf, family, nil
+	}
+	return "", 0, &tree.Error{Tag: tree.DataMissing, Path: entry.Path(), Problem: "there is no such RIB", Fix: "see /routing/ribs"}
 }
 
 // longestMatch returns the active route that a packet to an address would take, or nil.

@@ -1,5 +1,5 @@
-// This file reads /routing/ribs of ietf-routing (RFC 8349). segue has one RIB for each family, and all that can
-// be configured is its name.
+// This file reads /routing/ribs of ietf-routing (RFC 8349). Each VRF has one RIB for each family, and all that can
+// be configured is the names of the default VRF's.
 
 package binding
 

@@ -32,11 +32,21 @@ func writeRIBs(w tree.Writer, settings *Settings, state *router.State) {
 		return
 	}
 	for _, family := range inet.Families {
-		table := w.At("rib", settings.ribNames[family])
-		table.Set("address-family", unicastModules[family]+family.String()+"-unicast")
-		if routes := table.At("routes"); routes.Wanted() {
-			writeRoutes(routes, family, state)
+		writeRIB(w.At("rib", settings.ribNames[family]), family, state)
+	}
+	for _, vrf := range state.VRFs {
+		for _, family := range inet.Families {
+			table := w.At("rib", vrfRIBName(vrf.Name, family))
+			table.Set("vrf", vrf.Name)
+			writeRIB(table, family, vrf.State)
 		}
+	}
+}
+
+func writeRIB(w tree.Writer, family inet.Family, state *router.State) {
+	w.Set("address-family", unicastModules[family]+family.String()+"-unicast")
+	if routes := w.At("routes"); routes.Wanted() {
+		writeRoutes(routes, family, state)
 	}
 }
 

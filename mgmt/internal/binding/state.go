@@ -5,6 +5,7 @@ package binding
 import (
 	"cmp"
 
+	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/binding/metric"
@@ -21,17 +22,24 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 
 	routing := w.At("routing")
 	if routing.WantsAll() {
-		state.With(rib.Everything) // Every part below then has the RIB of one moment.
+		for _, vrf := range state.WithVRFs() {
+			vrf.With(rib.Everything) // Every part below then has the RIB of one moment.
+		}
 	}
 	if id := cmp.Or(settings.RouterID, state.Interfaces.RouterID(inet.IPv4)); id.IsValid() {
 		routing.Set("router-id", id.String())
 	}
 	writeRoutedInterfaces(routing, state)
-	writeInstances(routing, state)
+	var sessions []bfd.Status
+	for _, vrf := range state.WithVRFs() {
+		writeInstances(routing, vrf)
+		sessions = append(sessions, vrf.BFD...)
+	}
+	writeVRFs(routing.At("vrfs"), state)
 	writeInactive(routing.At("inactive-settings"), state)
 	writeDataplane(routing.At("dataplane"), state)
 	writeKernel(routing.At("kernel"), state)
-	writeBFD(routing, settings.bfdName, state.BFD)
+	writeBFD(routing, settings.bfdName, sessions)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
 	writeMPLS(routing.At("mpls"), settings, state)
 	writeRIBs(routing.At("ribs"), settings, state)

@@ -131,7 +131,7 @@ func (s *Session) clearNeighbors(what igp.Clear, input tree.View) error {
 
 // checkInstance returns the error that the RPCs' descriptions ask for, if no instance has the name given.
 func (s *Session) checkInstance(what igp.Clear) error {
-	for _, instance := range s.server.Store.Running().Config.Instances {
+	for _, instance := range s.server.Store.Running().Config.AllInstances() {
 		owner := instance.Owner()
 		if what.Instance != "" && owner.Name == what.Instance && owner.Protocol.Declaration().Keyword == what.Protocol {
 			return nil

@@ -18,7 +18,7 @@ func (s *Server) writeState(w tree.Writer, running *revision, state *router.Stat
 	s.denied.write(w.At("nacm"))
 	writeSystem(w.At("system-state"), state.Now)
 	if w.Wants("system-state/panics") {
-		writePanics(w, state.Outline().DaemonPanics)
+		writePanics(w, state)
 	}
 	writeLibrary(w)
 	for _, name := range slices.Sorted(maps.Keys(running.ChainsChanged)) {
@@ -37,7 +37,13 @@ func (s *Server) writeState(w tree.Writer, running *revision, state *router.Stat
 	}
 }
 
-func writePanics(w tree.Writer, panics map[string]uint64) {
+func writePanics(w tree.Writer, state *router.State) {
+	panics := map[string]uint64{}
+	for _, vrf := range state.WithVRFs() {
+		for part, count := range vrf.Outline().DaemonPanics {
+			panics[part] += count
+		}
+	}
 	for _, part := range slices.Sorted(maps.Keys(panics)) {
 		w.At("system-state/panics", part).Set("count", yangtext.Number(panics[part]))
 	}

@@ -34,11 +34,14 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	}
 	census := state.Census()
 	state = state.Outline()
+	totals := metric.Totals{}
+	for _, vrf := range state.VRFs {
+		addVRF(totals, vrf)
+	}
 	if err := state.Err(); err != nil {
 		return err
 	}
 
-	totals := metric.Totals{}
 	binding.AddMetrics(totals, state)
 	addRouter(totals, state, census)
 	addDataplane(totals, state)

@@ -9,4 +9,5 @@
 //	dataplane.go   the data plane's metrics, and the traffic of each label, which is at /metrics/labels
 //	router.go      the metrics of the router as a whole: routes, repairs, BFD, the kernel and commits
 //	policy.go    those of route policy
+//	vrf.go       those of each VRF
 package metrics

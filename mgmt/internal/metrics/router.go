@@ -85,17 +85,12 @@ var (
 
 // addRouter adds the counters and gauges that no protocol reports for itself.
 func addRouter(totals metric.Totals, state *router.State, census router.Census) {
-	for owner, count := range state.Panics {
-		totals.Of(owner).Add(panics, float64(count))
-	}
+	addPanics(totals, state)
 	for owner, counts := range census.ByOwner {
 		addRoutes(totals.Of(owner), counts)
 	}
 	for owner, count := range census.Unresolved {
 		totals.Of(owner).Add(unresolvedRoutes, float64(count))
-	}
-	for part, count := range state.DaemonPanics {
-		totals.Add(daemonPanics, float64(count), part)
 	}
 	addBFD(totals, state.BFD)
 	totals.Add(fibProblems, float64(census.Problems))
@@ -106,6 +101,15 @@ func addRouter(totals metric.Totals, state *router.State, census router.Census) 
 	totals.Add(labelClashes, float64(len(state.Interference.LabelClashes)))
 	totals.Add(inactiveSettings, float64(len(state.InactiveNow())))
 	totals.Add(switchOvers, float64(state.SwitchOvers))
+}
+
+func addPanics(totals metric.Totals, state *router.State) {
+	for owner, count := range state.Panics {
+		totals.Of(owner).Add(panics, float64(count))
+	}
+	for part, count := range state.DaemonPanics {
+		totals.Add(daemonPanics, float64(count), part)
+	}
 }
 
 // addRoutes adds the series of each kind of route that an owner has any of.

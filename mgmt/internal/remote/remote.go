@@ -140,8 +140,12 @@ func (l *Listeners) Close() {
 // Serve starts the transports. Their sessions end with the context.
 func (l *Listeners) Serve(ctx context.Context, server *core.Server, watched metrics.Router) {
 	open := func(name string, listener net.Listener, details ...any) net.Listener {
-		attrs := []any{"transport", name, "address", listener.Addr().String()}
-		server.Log.Info("listening", append(attrs, details...)...)
+		log := server.Log.With("transport", name, "address", listener.Addr().String()).With(details...)
+		if inVRF, is := listener.(*vrfListener); is {
+			go inVRF.follow(ctx, log.With("vrf", inVRF.vrf))
+		} else {
+			log.Info("listening")
+		}
 		return limit(listener, server.Limits.Sessions, server.Log)
 	}
 

@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"os"
 	"slices"
+	"strings"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -22,7 +23,8 @@ type earlySocket struct {
 	address netip.Addr
 }
 
-// listenTCP listens at the address that a flag gives. It returns nil if the address is empty.
+// listenTCP listens at the address that a flag gives. It returns nil if the address is empty. One that ends in
+// @NAME is in the VRF of that name.
 //
 // After a boot the host lacks the addresses that segue is about to give it. So an address that is missing is
 // no error here, and checkEarlySockets judges it once the configuration is known.
@@ -30,13 +32,12 @@ func (l *Listeners) listenTCP(flag, address string) (net.Listener, error) {
 	if address == "" {
 		return nil, nil
 	}
-	listener, err := net.Listen("tcp", address)
-	if errors.Is(err, syscall.EADDRNOTAVAIL) {
-		config := net.ListenConfig{Control: allowMissingAddress}
-		listener, err = config.Listen(context.Background(), "tcp", address)
-		if err == nil {
-			l.early = append(l.early, earlySocket{flag: flag, address: core.HostOf(listener.Addr().String())})
-		}
+	var listener net.Listener
+	var err error
+	if address, vrf, inVRF := strings.Cut(address, "@"); inVRF {
+		listener, err = listenInVRF(address, vrf)
+	} else {
+		listener, err = l.listenInDefaultVRF(flag, address)
 	}
 
 	if errors.Is(err, os.ErrPermission) {
@@ -46,6 +47,19 @@ func (l *Listeners) listenTCP(flag, address string) (net.Listener, error) {
 		return nil, fmt.Errorf("--%s needs an address that is free, like 127.0.0.1:8830 or :8830: %w", flag, err)
 	}
 	return listener, nil
+}
+
+func (l *Listeners) listenInDefaultVRF(flag, address string) (net.Listener, error) {
+	listener, err := net.Listen("tcp", address)
+	if !errors.Is(err, syscall.EADDRNOTAVAIL) {
+		return listener, err
+	}
+	config := net.ListenConfig{Control: allowMissingAddress}
+	listener, err = config.Listen(context.Background(), "tcp", address)
+	if err == nil {
+		l.early = append(l.early, earlySocket{flag: flag, address: core.HostOf(listener.Addr().String())})
+	}
+	return listener, err
 }
 
 // allowMissingAddress lets a socket be bound to an address that the host lacks, or that is still tentative

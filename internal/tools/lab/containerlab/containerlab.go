@@ -3,6 +3,7 @@ package containerlab
 import (
 	"bytes"
 	_ "embed"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -38,6 +39,9 @@ type Options struct {
 
 // Export writes the files into dir, and returns the path of the topology. A refusal leaves dir as it was.
 func Export(t *topology.Topology, dir string, options Options) (string, error) {
+	if t.HasVRFs() {
+		return "", errors.New("a lab with VRFs cannot be exported, because nothing in the containers would make them")
+	}
 	var text bytes.Buffer
 	err := topologyTemplate.Execute(&text, struct {
 		*topology.Topology

@@ -18,6 +18,7 @@ var routerTemplateText string
 
 var routerTemplate = template.Must(template.New("router").Funcs(template.FuncMap{
 	"families": func() [2]inet.Family { return inet.Families },
+	"parts":    (*Router).parts,
 }).Parse(routerTemplateText))
 
 // configure returns a router's configuration: the generated one, with the file's overlays merged in.
@@ -51,21 +52,23 @@ func (t *Topology) overlays(r *Router) (overlays []northbound.Overlay) {
 		}
 	}
 
-	for _, p := range r.Protocols {
-		if p == ISIS {
-			for _, end := range r.Ends {
-				merge(end.Path(p), end.Link.isis)
+	for _, part := range r.parts() {
+		for _, p := range part.Protocols {
+			if p == ISIS {
+				for _, end := range part.Ends {
+					merge(end.Path(p), end.Link.isis)
+				}
+				merge(p.pathOf(part.Instance()), part.isis)
+				continue
 			}
-			merge(p.Path(), r.isis)
-			continue
+			for _, area := range part.Areas() {
+				merge(p.areaPath(part.Instance(), area), t.areas[area])
+			}
+			for _, end := range part.Ends {
+				merge(end.Path(p), end.Link.ospf)
+			}
+			merge(p.pathOf(part.Instance()), part.ospf)
 		}
-		for _, area := range r.Areas() {
-			merge(p.areaPath(area), t.areas[area])
-		}
-		for _, end := range r.Ends {
-			merge(end.Path(p), end.Link.ospf)
-		}
-		merge(p.Path(), r.ospf)
 	}
 	merge("/", r.config)
 	return overlays

@@ -11,6 +11,7 @@
 //	domain.go    which routers can be expected to reach each other
 //	file.go      the top of a file, and its routers
 //	links.go     its links
+//	vrf.go       its routers' VRFs
 //	values.go    reading YAML values, and reporting faults
 //	config.go    each router's configuration, from router.yaml.tmpl and the overlays
 package topology

@@ -9,7 +9,7 @@ type Domain struct {
 	Routers  []*Router
 }
 
-// Domains returns the domains of each protocol in turn. An external router is in none.
+// Domains returns the domains of each protocol in turn. An external router is in none, and no VRF is.
 func (t *Topology) Domains() (domains []Domain) {
 	for _, protocol := range Protocols {
 		placed := map[*Router]bool{}
@@ -34,7 +34,7 @@ func joinedTo(first *Router, admit func(*Router) bool) []*Router {
 	for i := 0; i < len(routers); i++ {
 		for _, near := range routers[i].Ends {
 			for _, far := range near.Link.Ends {
-				if admit(far.Router) {
+				if near.VRF == nil && far.VRF == nil && admit(far.Router) {
 					routers = append(routers, far.Router)
 				}
 			}

@@ -68,7 +68,7 @@ func Parse(file string, data []byte) (*Topology, error) {
 // CheckRunsProtocol returns an error if the file leaves every router without a protocol. Such a lab can be built, but
 // there is nothing in it to simulate.
 func (t *Topology) CheckRunsProtocol() error {
-	runsProtocol := func(r *Router) bool { return len(northbound.Config(r.Config).Instances) > 0 }
+	runsProtocol := func(r *Router) bool { return len(northbound.Config(r.Config).AllInstances()) > 0 }
 	if slices.ContainsFunc(t.Routers, runsProtocol) {
 		return nil
 	}
@@ -165,6 +165,7 @@ func (p *parser) routerFields(r *Router) fields {
 		"last-hop": p.oneOf(&r.LastHop, "php", "no-php", "explicit-null"),
 		"external": p.boolean(&r.External),
 		"srgb":     func(n *yaml.Node) { r.SRGB = p.labelRanges(n) },
+		"vrfs":     func(n *yaml.Node) { r.VRFs = p.vrfs(n) },
 		"isis":     overlay(&r.isis),
 		"ospf":     overlay(&r.ospf),
 		"config":   overlay(&r.config),

@@ -20,6 +20,7 @@ type linkSpec struct {
 	Link
 	ends    []string // the routers' names
 	metrics []uint32 // one for all ends, or one for each
+	vrf     string   // of the ends whose routers have it
 }
 
 // linkFields returns the keys of a link, which every-link has too.
@@ -31,6 +32,7 @@ func (p *parser) linkFields(l *linkSpec) fields {
 		"unnumbered": p.boolean(&l.Unnumbered),
 		"mtu":        func(n *yaml.Node) { l.MTU = int(p.number(n)) },
 		"area":       func(n *yaml.Node) { l.Area = p.area(n) },
+		"vrf":        func(n *yaml.Node) { l.vrf = p.scalar(n, "a VRF's name") },
 		"isis":       overlay(&l.isis),
 		"ospf":       overlay(&l.ospf),
 	}
@@ -71,6 +73,9 @@ func (p *parser) links(t *Topology, list *yaml.Node, everyLink linkSpec, everyRo
 			return
 		}
 		t.addLink(spec)
+		if spec.vrf != "" {
+			p.placeInVRF(n, t.Links[len(t.Links)-1], spec.vrf)
+		}
 	}
 }
 

@@ -40,19 +40,25 @@ func (p Protocol) Routes(family inet.Family) bool {
 }
 
 // Path returns the YANG path of the protocol's instance in a generated configuration.
-func (p Protocol) Path() string {
-	return "/routing/control-plane-protocols/control-plane-protocol[type=" + string(p) + "][name=main]/" + p.Keyword()
+func (p Protocol) Path() string { return p.pathOf(mainInstance) }
+
+func (p Protocol) pathOf(instance string) string {
+	return "/routing/control-plane-protocols/control-plane-protocol[type=" + string(p) + "][name=" + instance + "]/" + p.Keyword()
 }
 
-func (p Protocol) areaPath(area packet.ID) string {
-	return p.Path() + "/areas/area[area-id=" + area.String() + "]"
+func (p Protocol) areaPath(instance string, area packet.ID) string {
+	return p.pathOf(instance) + "/areas/area[area-id=" + area.String() + "]"
 }
 
 // Path returns the YANG path of the interface in a protocol's instance.
 func (e *End) Path(p Protocol) string {
-	parent := p.Path()
+	instance := mainInstance
+	if e.VRF != nil {
+		instance = e.VRF.Name
+	}
+	parent := p.pathOf(instance)
 	if p != ISIS {
-		parent = p.areaPath(e.Link.Area)
+		parent = p.areaPath(instance, e.Link.Area)
 	}
 	return parent + "/interfaces/interface[name=" + e.Interface + "]"
 }

@@ -40,6 +40,7 @@ type Router struct {
 	SRGB      []Range // none means segue's default
 	LastHop   string  // what its Prefix-SIDs ask of the penultimate hop: php, no-php or explicit-null
 	External  bool    // It gets a namespace and addresses, but no segue.
+	VRFs      []*VRF
 	Ends      []*End
 	Config    *mgmt.Document
 
@@ -69,6 +70,7 @@ type End struct {
 	Interface string // to-NAME on a point-to-point link to the router NAME, as far as it fits, and lanN on the LAN number N
 	Metric    uint32
 	Address   netip.Prefix // IPv4; none on an unnumbered link
+	VRF       *VRF         // nil for the default one
 }
 
 // Router returns the router of that name, or nil.

@@ -24,6 +24,8 @@ import (
 // a daemon and a command of different versions.
 type Domain struct {
 	igp.Owner
+	// VRF is empty for the default one.
+	VRF string
 	// LSPs is for IS-IS.
 	LSPs isisdata.PerLevel[[]isispacket.RawLSP]
 	// Format and LSAs are for OSPF.
@@ -62,14 +64,20 @@ func (d *Domain) Archive() replay.Archive {
 	return ospfdata.NewArchive(d.Format, d.LSAs)
 }
 
-// FromState returns a domain for each of a router's instances.
+// FromState returns a domain for each of a router's instances, in whatever VRF.
 func FromState(state *router.State) []*Domain {
 	var domains []*Domain
-	for _, s := range router.SnapshotsOf[*isisdata.Snapshot](state) {
-		domains = append(domains, fromISIS(s))
-	}
-	for _, s := range router.SnapshotsOf[*ospfdata.Snapshot](state) {
-		domains = append(domains, fromOSPF(s))
+	for _, vrf := range state.WithVRFs() {
+		first := len(domains)
+		for _, s := range router.SnapshotsOf[*isisdata.Snapshot](vrf) {
+			domains = append(domains, fromISIS(s))
+		}
+		for _, s := range router.SnapshotsOf[*ospfdata.Snapshot](vrf) {
+			domains = append(domains, fromOSPF(s))
+		}
+		for _, domain := range domains[first:] {
+			domain.VRF = vrf.VRF
+		}
 	}
 	return domains
 }
@@ -82,10 +90,10 @@ func labelsOf(sids []srmpls.AdjSID) []mpls.Label {
 	return labels
 }
 
-// Sort puts domains in order of protocol and name. The first is the one that commands take by default.
+// Sort puts domains in order of VRF, protocol and name. The first is the one that commands take by default.
 func Sort(domains []*Domain) {
 	slices.SortFunc(domains, func(a, b *Domain) int {
-		return cmp.Or(cmp.Compare(a.Protocol, b.Protocol), cmp.Compare(a.Name, b.Name))
+		return cmp.Or(cmp.Compare(a.VRF, b.VRF), cmp.Compare(a.Protocol, b.Protocol), cmp.Compare(a.Name, b.Name))
 	})
 }
 

@@ -53,7 +53,8 @@ func Lab(ctx context.Context, t *topology.Topology, progress func(task string, d
 func passesRoutesOn(r *sim.Router) bool {
 	state := r.State()
 	redistributes := func(instance router.InstanceConfig) bool { return instance.Redistribution != nil }
-	return runsBothLevels(state) || isAreaBorder(state) || slices.ContainsFunc(northbound.Config(r.Config).Instances, redistributes)
+	return slices.ContainsFunc(state.WithVRFs(), runsBothLevels) || slices.ContainsFunc(state.WithVRFs(), isAreaBorder) ||
+		slices.ContainsFunc(northbound.Config(r.Config).AllInstances(), redistributes)
 }
 
 func hasDuplicateIDs(n *sim.Network) bool {
@@ -65,8 +66,9 @@ func startUpTime(n *sim.Network) time.Duration {
 	const margin = 15 * time.Second
 	var slowest time.Duration
 	for _, r := range n.Routers {
-		state := r.State()
-		slowest = max(slowest, isisAdjacencyTime(state), ospfAdjacencyTime(state))
+		for _, state := range r.State().WithVRFs() {
+			slowest = max(slowest, isisAdjacencyTime(state), ospfAdjacencyTime(state))
+		}
 	}
 	return slowest + margin
 }
@@ -75,14 +77,48 @@ func startUpTime(n *sim.Network) time.Duration {
 // routers with one ID it takes the first, and names both in the domain's Duplicates.
 func Simulated(n *sim.Network) []*record.Domain {
 	merged := merger{users: map[routerIdentity]string{}}
+	customers := customerRouters(n)
 	for _, r := range n.Routers {
 		if r.Running() {
 			for _, own := range record.FromState(r.State()) {
+				if vrf, isCustomer := customers[r]; isCustomer {
+					own.Name = vrf
+					own.VRF = vrf
+				}
 				merged.add(r.Name, own)
 			}
 		}
 	}
 	return merged.domains
+}
+
+// customerRouters returns the routers that have no VRF themselves, and are reached from one. With each comes the name of
+// that VRF, which in a lab is the name of its instances too. Their own instances are part of those, whatever they are called.
+func customerRouters(n *sim.Network) map[*sim.Router]string {
+	isInVRF := func(p *sim.Port) bool { return p.VRF != "" }
+	customers := map[*sim.Router]string{}
+	var follow func(from *sim.Port, vrf string)
+	follow = func(from *sim.Port, vrf string) {
+		if from.Link == nil {
+			return
+		}
+		for _, far := range from.Link.Ports {
+			if r := far.Router; customers[r] == "" && !slices.ContainsFunc(r.Ports, isInVRF) {
+				customers[r] = vrf
+				for _, onward := range r.Ports {
+					follow(onward, vrf)
+				}
+			}
+		}
+	}
+	for _, r := range n.Routers {
+		for _, p := range r.Ports {
+			if isInVRF(p) {
+				follow(p, p.VRF)
+			}
+		}
+	}
+	return customers
 }
 
 // merger joins the domains of single routers into those of a whole network.
@@ -121,7 +157,7 @@ func (m *merger) domainLike(own *record.Domain) *record.Domain {
 			return d
 		}
 	}
-	d := &record.Domain{Owner: own.Owner, Format: own.Format, Settings: map[spf.Key]record.Settings{}}
+	d := &record.Domain{Owner: own.Owner, VRF: own.VRF, Format: own.Format, Settings: map[spf.Key]record.Settings{}}
 	m.domains = append(m.domains, d)
 	return d
 }

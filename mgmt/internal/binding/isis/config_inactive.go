@@ -43,7 +43,7 @@ func (r instanceReader) findInactiveOnInterface(v tree.View, c *isisdata.Interfa
 		r.global.AdvertisesSIDs(c.Name, binding.SIDPrefixes{Subnets: c.Families.And(r.config.Families), Suppression: c.Suppression})
 	}
 
-	has := binding.InterfaceFeatures{Passive: c.Passive || c.Name == "lo", SRMPLS: r.config.SR != nil}
+	has := binding.InterfaceFeatures{Passive: c.Passive || r.global.IsLoopback(c.Name), SRMPLS: r.config.SR != nil}
 	for level, protection := range c.Protection {
 		has.FastReroute = has.FastReroute || protection.Enabled() && levels.Has(packet.Level(level))
 	}

@@ -50,6 +50,7 @@ func (r instanceReader) readSRv6() {
 		return
 	}
 
+	r.global.RefuseSRInVRF(enable)
 	if !r.global.SRv6.Enabled {
 		enable.Refuse("SRv6 is not enabled on the router", "set /routing/segment-routing/srv6/enable to true")
 	}

@@ -39,6 +39,7 @@ type instanceReader struct {
 func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.InstanceConfig {
 	r := instanceReader{instance: v, global: global, config: readInstance(v, owner, global), areaOf: map[string]packet.ID{}}
 	r.readTERouterID()
+	r.readProviderEdge()
 	if id := v.At("explicit-router-id"); id.Exists() && readID(id) == 0 {
 		id.Refuse("0.0.0.0 cannot be a router ID", "use another, such as a loopback's address")
 	}

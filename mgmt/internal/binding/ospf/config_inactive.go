@@ -55,7 +55,7 @@ func (r instanceReader) findInactiveInArea(v tree.View, area *ospfdata.AreaConfi
 
 func (r instanceReader) findInactiveOnInterface(v tree.View, c ospfdata.InterfaceConfig) {
 	has := binding.InterfaceFeatures{
-		Passive:     c.Passive || c.Name == "lo",
+		Passive:     c.Passive || r.global.IsLoopback(c.Name),
 		SRMPLS:      r.config.Area(c.Area).SR,
 		FastReroute: c.Protection.Enabled(),
 	}

@@ -16,6 +16,7 @@
 //	config_sr.go              Segment Routing in an area, and Adj-SIDs
 //	config_redistribution.go  routes from other protocols
 //	config_area.go            areas and their ranges
+//	config_vrf.go             a VPN's provider edge
 //	config_inactive.go        the settings that are accepted but have no effect
 //	state.go                  the instance, its areas and their statistics
 //	state_interface.go        interfaces, virtual links and neighbours

@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -20,6 +21,12 @@ type adjacencyKey struct {
 	protocol igp.Protocol
 	link     int
 	gateway  netip.Addr
+	neighbor spf.Key
+}
+
+// needsNoAdjacency is true of a static route's own next hop, as opposed to one that it inherits from an IGP.
+func (k adjacencyKey) needsNoAdjacency() bool {
+	return k.protocol == igp.Static && k.neighbor == spf.Key{}
 }
 
 // adjacency is one of the program's.
@@ -76,7 +83,7 @@ func (t *adjacencies) switchOver(change dataplane.LivenessChange) {
 }
 
 func (t *adjacencies) updateFlag(a *adjacency) {
-	route := rib.Route{NextHops: []rib.NextHop{{Exit: &inet.Exit{Index: a.link, Gateway: a.gateway}}}}
+	route := rib.Route{NextHops: []rib.NextHop{{Exit: &inet.Exit{Index: a.link, Gateway: a.gateway}, Neighbor: a.neighbor}}}
 	route.Owner = &igp.Owner{Protocol: a.protocol}
 	setFlag(&a.shared.Alive, t.alive.Intact(&route))
 }
@@ -100,7 +107,7 @@ func (t *adjacencies) UsesAny(exits []inet.Exit) bool {
 
 	for _, exit := range exits {
 		for _, a := range t.byLink[exit.Index] {
-			if a.ownUses > 0 && a.protocol != igp.Static && exit.Covers(inet.Exit{Index: a.link, Gateway: a.gateway}) {
+			if a.ownUses > 0 && !a.needsNoAdjacency() && exit.Covers(inet.Exit{Index: a.link, Gateway: a.gateway}) {
 				return true
 			}
 		}

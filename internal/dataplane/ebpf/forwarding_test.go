@@ -16,6 +16,7 @@ import (
 
 	"github.com/gopacket/gopacket/layers"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf/inet"
@@ -352,7 +353,8 @@ func TestTCPLeavesInSoundFramesAndFindsThePathMTU(t *testing.T) {
 	h.sh("ip address add 10.0.0.1/32 dev lo; ip address add fd00::1/128 dev lo")
 	h.far.sh("ip address add 10.0.0.2/32 dev lo; ip address add fd00::2/128 dev lo")
 	h.far.sh("ip route add 10.0.0.1 via 192.168.102.1; ip route add fd00::1 via fe80::1 dev far102")
-	h.start().install(prefixRoute("10.0.0.2/32", via(exit4(portB), 30, 31)), prefixRoute("fd00::2/128", via(exit6(portB), 30, 31)))
+	d := h.start()
+	d.install(prefixRoute("10.0.0.2/32", via(exit4(portB), 30, 31)), prefixRoute("fd00::2/128", via(exit6(portB), 30, 31)))
 	peer := &host{namespace: h.far}
 	plane := peer.open()
 	plane.Configure(Settings{Interfaces: []int{portB + 100}})
@@ -376,6 +378,19 @@ func TestTCPLeavesInSoundFramesAndFindsThePathMTU(t *testing.T) {
 		}
 		if full < 500 {
 			t.Errorf("only %d frames to %s fill the link", full, address)
+		}
+	}
+
+	// The kernel's own MPLS sends such packets across a veth as they are, labels and all.
+	if linux.HasMPLS() {
+		h.far.sh("ip route replace 10.0.0.1 encap mpls 40/41 via 192.168.102.1")
+		d.install(labelRoute(40), labelRoute(41))
+		if received := transfer(h.far, h.namespace, "10.0.0.1:80", sent); !bytes.Equal(received, sent) {
+			t.Errorf("%d bytes of %d have come with the kernel's labels, or are changed", len(received), len(sent))
+		}
+		counters := d.Counters(t.Context())
+		if segments := counters.Traffic[rib.Destination{Label: 40}].Packets; segments < 700 || counters.Drops[rib.DropInternal] > 0 {
+			t.Errorf("the counters are %v", counters)
 		}
 	}
 }

@@ -53,7 +53,7 @@ func (f *forwarder) adjacencyFor(hop rib.NextHop, protocol igp.Protocol) (*adjac
 	if !hop.Gateway.IsValid() || hop.Tunnel != nil {
 		return nil, errNotForLabel
 	}
-	key := adjacencyKey{protocol: protocol, link: hop.Index, gateway: hop.Gateway}
+	key := adjacencyKey{protocol: protocol, link: hop.Index, gateway: hop.Gateway, neighbor: hop.Neighbor}
 	if a := f.adjacencies.find(key); a != nil {
 		return a, nil
 	}

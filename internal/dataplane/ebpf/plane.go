@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/base/supervisor"
@@ -42,6 +43,7 @@ type Plane struct {
 	forwarder *forwarder                 // nil while no label is in use, or if it could not be set up
 	failure   error                      // why it could not
 	swept     bool
+	writes    time.Duration              // that has gone into the program's part of the changes
 	outOfStep bool                       // a panic has interrupted a change
 	inherited map[netip.Prefix]gatewayID // the gateways that stale routes name
 	drops     dropCounts                 // those of earlier forwarders

@@ -16,7 +16,9 @@ import (
 
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/forward"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
@@ -63,6 +65,10 @@ func (r history) hops(destination rib.Destination, most int) (hops []rib.NextHop
 		if destination.Prefix.Addr().Is6() || destination.IsLabel() && r.IntN(2) == 0 {
 			hop = via(exit6(ports[i]))
 		}
+		// A static route's next hop depends on an adjacency only if it has a neighbour.
+		if r.IntN(4) > 0 {
+			hop.Neighbor = spf.Key{ID: uint64(ports[i])}
+		}
 		for depth := []int{0, 1, 1, 1, 2, 3, 5}[r.IntN(7)]; depth > 0 && !plain; depth-- {
 			hop.Labels = append(hop.Labels, mpls.Label(r.Uint32N(uint32(mpls.MaxLabel)-15)+16))
 		}
@@ -79,6 +85,9 @@ func (r history) route(destination rib.Destination) *rib.Route {
 		return newRoute(destination)
 	}
 	route := newRoute(destination, r.hops(destination, 3)...)
+	if r.IntN(4) == 0 {
+		route.Owner = &igp.Owner{Protocol: igp.Static}
+	}
 	if r.IntN(4) == 0 {
 		return route
 	}

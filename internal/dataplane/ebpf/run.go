@@ -126,12 +126,14 @@ func (p *Plane) applyChanges(changes []rib.Change) {
 	}
 
 	p.revision.Add(1)
+	start := time.Now()
 	for _, change := range changes {
 		p.applyChange(change)
 	}
 	if p.forwarder != nil {
 		p.forwarder.finishChanges()
 	}
+	p.writes += time.Since(start)
 }
 
 func (p *Plane) applyChange(change rib.Change) {

@@ -28,6 +28,7 @@ func (p *Plane) StatusOf(ctx context.Context, destinations []rib.Destination) da
 func (p *Plane) status(destinations iter.Seq[rib.Destination]) dataplane.Status {
 	status := dataplane.Status{Revision: p.revision.Load(), Panics: p.supervisor.Panics()}
 	status.Lacks = rib.Features{LabelTable: p.failure != nil, LabelPush: p.failure != nil}
+	status.Writes.Total = p.writes
 	status.Refused = map[rib.Destination]bool{}
 	status.Notes = map[rib.Destination]string{}
 
@@ -62,6 +63,7 @@ func (p *Plane) note(r *route, alive rib.Liveness) string {
 func merge(status, ours dataplane.Status) dataplane.Status {
 	status.Lacks.LabelTable = ours.Lacks.LabelTable
 	status.Lacks.LabelPush = ours.Lacks.LabelPush
+	status.Writes.Total += ours.Writes.Total
 	status.Notes = union(ours.Notes, status.Notes)
 	status.Refused = union(ours.Refused, status.Refused)
 	status.Panics = union(ours.Panics, status.Panics)

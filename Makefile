@@ -11,11 +11,11 @@ RACE := CGO_ENABLED=1
 IN_TURN = env MAKEFLAGS= $(MAKE) --no-print-directory
 
 # Each suite's results are recorded, for the summary that ends make test.
-SUITES := unit simulator oracle chaos kernel mpls
+SUITES := unit simulator oracle chaos ebpf-guest ebpf kernel mpls
 RESULTS := bin/test-results
 RECORD = bin/test-summary record $(RESULTS)
 
-.PHONY: build race-build demo test test-quick test-summary test-computed test-real test-unit test-race test-simulator test-oracle test-chaos soak test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint fetch-linter build-linter generate clean
+.PHONY: build race-build demo test test-quick test-summary test-computed test-real test-unit test-race test-simulator test-oracle test-chaos soak test-ebpf test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint fetch-linter build-linter generate clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
@@ -33,7 +33,7 @@ test: build test-tools frr10 test-summary
 		bin/test-summary report $(RESULTS) $(SUITES) && exit $$status
 
 test-real:
-	@$(IN_TURN) --keep-going test-mpls test-kernel
+	@$(IN_TURN) --keep-going test-ebpf test-mpls test-kernel
 
 test-computed:
 	@nice $(IN_TURN) --keep-going test-unit test-oracle test-chaos
@@ -76,6 +76,14 @@ SOAK_HISTORIES ?= 100000
 soak:
 	go test -C test/chaos -run Histories -timeout 0 -first $(SOAK_FROM) -histories $(SOAK_HISTORIES)
 
+# The eBPF data plane by itself, with real frames. The program meets the guest's kernel before it meets this one.
+EBPF_IN_GUEST := TTLs|TCP|ThreeCapabilities
+test-ebpf: test-tools test-summary
+	go test -c -tags kernel -o bin/ebpf.test ./internal/dataplane/ebpf
+	$(RECORD) ebpf-guest go tool test2json -p dataplane/ebpf scripts/with-mpls bin/ebpf.test -test.v=test2json -test.run '$(EBPF_IN_GUEST)'
+	$(RACE) go test -c -race -tags kernel -o bin/race/ebpf.test ./internal/dataplane/ebpf
+	$(RECORD) ebpf go tool test2json -p dataplane/ebpf scripts/as-root bin/race/ebpf.test -test.v=test2json -test.parallel 4
+
 # Real daemons in network namespaces, under the race detector.
 test-kernel: race-build frr10 test-summary
 	go build -o bin/gnmi_cli github.com/openconfig/gnmi/cmd/gnmi_cli
@@ -107,6 +115,7 @@ lint: bin/golangci-lint-$(GOLANGCI_LINT)
 	go vet -tags kernel ./...
 	$< run
 	go run ./test/lint
+	scripts/compile-bpf --check
 	shellcheck scripts/* .ci/run $$(grep -rl '^#!/' packaging)
 
 # Building the linter takes minutes, so conda-forge's build is used where micromamba is installed.

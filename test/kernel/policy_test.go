@@ -13,7 +13,7 @@ import (
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 )
 
-// frrRouteMaps has a prefix list with an exception, and a route map for each protocol.
+// frrRouteMaps has the prefix lists, one of them with an exception, and the route map for IS-IS.
 const frrRouteMaps = `
 ip prefix-list customers seq 10 permit 198.51.100.0/24 le 26
 ip prefix-list servers seq 10 deny 203.0.113.64/26
@@ -55,6 +55,7 @@ routers:
     ospf: {redistribute: {source: {protocol: static}}, apply-policy: {export-policy: [to-ospf]}}
     config:
       routing:
+        kernel: {preferred-source: {ipv4: 10.255.0.3}}
         control-plane-protocols:
           control-plane-protocol: {type: static, name: main, static-routes: {ipv4: {route: [%s]}}}
       routing-policy:
@@ -144,7 +145,8 @@ func TestFRRLearnsTheSameFromAPolicyAsFromItsRouteMaps(t *testing.T) {
 	l.Expect("s3", "segue show route-policy explain 203.0.113.64/26 --policy to-isis", `^    servers/10: match; reject-route`)
 	l.Expect("s3", "segue show route-policy explain 198.51.100.0/26 --tag 200 -o json", `"statement": "1"`, `"described": true`)
 
-	// An import policy takes a route out of the running kernel, and its removal puts the route back.
+	// An import policy takes a route out of the running kernel, and its removal puts the route back. That has the
+	// source address which a route map's set src would give it.
 	const importPolicy = "/apply-policy/import-policy"
 	l.Expect("s3", "ip route", `^10.255.0.4 `)
 	for _, protocol := range []topology.Protocol{topology.ISIS, topology.OSPFv2} {
@@ -158,7 +160,7 @@ func TestFRRLearnsTheSameFromAPolicyAsFromItsRouteMaps(t *testing.T) {
 	})
 	l.Expect("s3", "segue show route", `^10.255.0.4/32 +isis .* rejected by default-import-policy`)
 	l.Run("s3", "segue delete", topology.ISIS.Path()+importPolicy)
-	l.Expect("s3", "ip route", `^10.255.0.4 .*proto isis`)
+	l.Expect("s3", "ip route", `^10.255.0.4 .*proto isis src 10.255.0.3 `)
 }
 
 // hasLearnt compares with want the routes that an FRR router has to the prefixes of policyStatics.

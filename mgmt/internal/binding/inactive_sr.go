@@ -163,7 +163,7 @@ func (c *prefixSIDCheck) connectedPrefixes(interfaces iface.Table) (direct, adve
 		for _, address := range addresses {
 			family := inet.FamilyOf(address.IP)
 			direct[address.Subnet] = true
-			if c.redistributesDirect(address.Subnet) {
+			if c.redistributesDirect(address.Subnet, link.Name) {
 				advertised[address.Subnet] = true
 			}
 			for _, prefixes := range c.sidPrefixes[link.Name] {
@@ -182,10 +182,10 @@ func (c *prefixSIDCheck) connectedPrefixes(interfaces iface.Table) (direct, adve
 	return direct, advertised
 }
 
-func (c *prefixSIDCheck) redistributesDirect(subnet netip.Prefix) bool {
-	takes := func(rule policy.Rule) bool { return rule.Protocol == igp.Direct && rule.Filter.Passes(subnet) }
+func (c *prefixSIDCheck) redistributesDirect(subnet netip.Prefix, interfaceName string) bool {
+	route := policy.Route{Owner: igp.Owner{Protocol: igp.Direct}, Prefix: subnet, Exits: []*inet.Exit{{Interface: interfaceName}}}
 	return slices.ContainsFunc(c.redistributions, func(r *policy.Redistribution) bool {
-		return r.Families[inet.FamilyOf(subnet.Addr())] && slices.ContainsFunc(r.Rules, takes)
+		return r.Families[inet.FamilyOf(subnet.Addr())] && r.Wants(route)
 	})
 }
 

@@ -103,9 +103,15 @@ func (h *history) checkEntry(r *sim.Router, route *rib.Route) error {
 		if err := arrive(r.Walk(to)); err != nil {
 			return err
 		}
+	case !route.IsLabel() && h.everyRouterHasSR():
+		return h.checkRecursiveRoute(r, route)
 	default:
 		return nil
 	}
+	return checkRepairs(r, route, to)
+}
+
+func checkRepairs(r *sim.Router, route *rib.Route, to netip.Addr) error {
 	for _, repair := range route.Repairs {
 		if err := arrive(r.WalkBy(route.RepairHops(repair), to)); err != nil {
 			return fmt.Errorf("its repair: %w", err)

@@ -41,6 +41,8 @@ func (e *edit) ruledOutBy(other *edit) bool {
 	switch {
 	case strings.Contains(e.value, "adj-sids") && strings.HasSuffix(other.path, "/interface-type"):
 		return true // Only on a LAN does an Adj-SID name its neighbour.
+	case strings.Contains(e.value, "lls: true, reverse-metric: {metric"):
+		return other.value == "broadcast"
 	case strings.HasSuffix(e.path, "/adjacency-sid"):
 		return other.value == "" // The only deletion is that of an area's SR.
 	case strings.HasSuffix(e.path, "/leak"):
@@ -79,7 +81,18 @@ func (h *history) edit(r *sim.Router) {
 			same := edit{e.harm, other.Path(protocol) + "/bfd", e.value}
 			undos = append(undos, h.apply(h.Router(other.Router.Name), same))
 		}
+		if e.path == end.Path(protocol) && other != end {
+			undos = append(undos, h.apply(h.Router(other.Router.Name), acceptance(protocol, other)))
+		}
 	}
+}
+
+// acceptance has an interface follow its neighbours' reverse metrics.
+func acceptance(protocol topology.Protocol, end *topology.End) edit {
+	if protocol == topology.ISIS {
+		return edit{harmless, end.Path(protocol), "{reverse-metric: {enable-receive: true}}"}
+	}
+	return edit{harmless, end.Path(protocol), "{lls: true, reverse-metric: {enable-receive: true}}"}
 }
 
 // apply commits an edit. Undoing it commits the lab's configuration with the edits that remain.
@@ -127,6 +140,11 @@ func (h *history) sharedEdits(r *topology.Router, protocol topology.Protocol, en
 		{diverts, link + "/passive", "true"},
 		{diverts, "/interfaces/interface[name=" + end.Interface + "]/enabled", "false"},
 		{harmless, "/routing/control-plane-protocols", redistribution(r, protocol)},
+		h.recursiveRoutes(family),
+	}
+	// In OSPF it is the designated router that hides a LAN, and a fresh start may elect another.
+	if protocol == topology.ISIS || !slices.ContainsFunc(r.Ends, func(e *topology.End) bool { return e.Link.LAN }) {
+		edits = append(edits, edit{harmless, instance + "/prefix-suppression", "true"})
 	}
 	if !end.Link.LAN {
 		edits = append(edits, edit{breaks, link + "/interface-type", "broadcast"})
@@ -180,6 +198,13 @@ func (h *history) isisEdits(r *topology.Router, end *topology.End) []edit {
 		{breaks, instance + "/level-type", pick(h.random, "level-1", "level-2", "level-all")},
 		{breaks, instance + "/area-address", "49.0011"},
 	}
+	// checkReach knows the metrics that routers give their links, and not those of a pseudonode.
+	drains := harmless
+	if end.Link.LAN {
+		drains = diverts
+	}
+	edits = append(edits, edit{drains, link,
+		fmt.Sprintf("{reverse-metric: {metric: %d, flags: {whole-lan: %t}}}", 1+h.random.IntN(40), h.random.IntN(2) == 0)})
 	if r.HasSRv6() {
 		edits = append(edits,
 			edit{harmless, instance + "/srv6-cfg/enable", "false"},
@@ -219,6 +244,10 @@ func (h *history) ospfEdits(r *topology.Router, protocol topology.Protocol, end 
 		{diverts, link + "/hello-interval", fmt.Sprintf("%.0f", h.lab.hello.Seconds()-1)},
 		{breaks, link + "/interface-type", "hybrid"},
 		{diverts, link + "/authentication", key},
+	}
+	if !end.Link.LAN {
+		edits = append(edits, edit{diverts, link, fmt.Sprintf("{lls: true, reverse-metric: {metric: %d, flags: %s}}",
+			1+h.random.IntN(40), pick(h.random, "{offset: true}", "{higher: true}", "{offset: false}"))})
 	}
 	if end.Link.Area != 0 && len(r.Protocols) == 1 {
 		edits = append(edits, edit{breaks, area + "/area-type", pick(h.random, "normal-area", "stub-area", "nssa-area")})

@@ -205,9 +205,10 @@ func TestNetworkdLeavesTheRoutesAloneWithThePackagesFile(t *testing.T) {
 				l.Must(os.MkdirAll(filepath.Dir(filepath.Join(etc, file)), 0o755))
 				l.Must(os.WriteFile(filepath.Join(etc, file), []byte(content), 0o644))
 			}
-			// Where /sys is read-only it does not wait for udev.
+			// It waits for udev's record of the link, for which one line is enough.
 			confined := labtest.AfterMounting("mount --bind " + etc + " /etc/systemd && mount -t tmpfs tmpfs /run && " +
-				"mkdir /run/systemd && mount -t sysfs -o ro sysfs /sys")
+				"mount -t sysfs sysfs /sys && mkdir -p /run/systemd /run/udev/data && " +
+				"echo I:1 >/run/udev/data/n$(cat /sys/class/net/to-r2/ifindex)")
 			l.Spawn("r1", confined[0], append(confined[1:], networkd)...)
 			l.Expect("r1", "ip route", `^198.18.0.0/15 `)
 

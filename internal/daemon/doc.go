@@ -9,6 +9,7 @@
 //	package dataplane  installing routes
 //	foreign.go         which of other programs' routes the routing loop is told of
 //	host.go            interfaces, addresses and sysctls; forwarding.go says which families are forwarded
+//	programs.go        how routes look to the host's other programs, and what the log says of those
 //	restartfile.go     saving what the next run must know
 //	watchdog.go        checking that the others still answer
 //

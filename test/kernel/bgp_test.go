@@ -141,6 +141,22 @@ func TestZebraFollowsALargeTable(t *testing.T) {
 	})
 }
 
+func TestZebraLeavesGroupsAloneButIsWarnedOf(t *testing.T) {
+	besideEachFRR(t, func(t *testing.T, version labtest.Speaker) {
+		l := largeSquare(t)
+		l.Run("r1", "segue set /routing/kernel", "{protocol: 213, next-hop-groups: true}")
+		frr := l.StartBGP("r1", version, idleBGP)
+		frr.Expect("show ipv6 route", `^K>\* fd00::4/128`)
+		expectDoctor(l, `^warning +zebra .*\n +fix: segue delete /routing/kernel/next-hop-groups`)
+		l.Run("r1", "segue set", isis+"/interfaces/interface[name=to-r3]/metric/value", "15")
+		awaitExits(l, "r2")
+		frr.Stop(syscall.SIGTERM)
+
+		l.Must(testenv.Match(l.Run("r1", "ip nexthop"), `^id 3000\d{5} group .*proto 213`, `!^id 3000\d{5} .*proto zebra`))
+		l.Expect("r1", "segue show kernel", `^Deleted by others +0$`)
+	})
+}
+
 // zebra forgets a kernel route when its link goes down. Here the link is back before SPF has changed the route.
 func TestZebraHasTheRoutesAgainAfterAFlap(t *testing.T) {
 	besideEachFRR(t, func(t *testing.T, version labtest.Speaker) {

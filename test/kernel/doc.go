@@ -10,6 +10,7 @@
 //	state_test.go, privilege_test.go   the state directory, and running without root
 //	settings_test.go                   the host's sysctls, and its router advertisements
 //	foreign_test.go                    other programs' routes, and the ways in which they end
+//	appearance_test.go, bgp_test.go    how routes look in the kernel, and the programs that read them there
 //	service_test.go                    systemd and containers
 //	panic_test.go, trap_test.go        faults inside the daemon, and how tests cause them
 //	recovery_test.go                   panics in the parts that talk to the kernel

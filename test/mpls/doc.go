@@ -9,6 +9,7 @@
 //	restart_test.go, srv6_restart_test.go   graceful restart under traffic
 //	frr_test.go                             mixed networks with FRR
 //	vrf_test.go                             VRFs, which such a kernel has too
+//	bgp_test.go                             BGP over labelled routes, and other programs' labels
 //	host_test.go                            running without root, and a clock that jumps
 //	tutorial_test.go                        the tutorial, as printed
 package mpls

@@ -44,13 +44,13 @@ func adviseOnZebra(appearance rib.Appearance) Advice {
 	switch {
 	case appearance.Protocol == 0 || linux.RouteProtocol(appearance.Protocol).IsZebras():
 		return Advice{
-			Detail:  "FRR's zebra takes isis and ospf routes for its own: it deletes them when it starts, and BGP cannot use them",
+			Detail:  "FRR's zebra takes isis and ospf routes for its own: it deletes them, and BGP cannot use them",
 			Fix:     fmt.Sprint("segue set /routing/kernel/protocol ", linux.SegueProtocol),
 			Harmful: true,
 		}
 	case !appearance.NoGroups:
 		return Advice{
-			Detail:  "FRR's zebra takes over next-hop groups, and undoes segue's changes to them",
+			Detail:  "FRR's zebra ignores routes that name next-hop groups, or misses some of their changes",
 			Fix:     "segue delete /routing/kernel/next-hop-groups",
 			Harmful: true,
 		}

@@ -17,5 +17,6 @@
 //	ifaddr.go                             addresses in netlink
 //	watcher.go                            the kernel's notifications about links
 //	survey.go                             a description of the host, for "segue init"
+//	programs.go, advice.go                the other programs that read or delete routes, and the settings for each
 //	privilege.go                          the capabilities that all this takes
 package host

@@ -135,13 +135,10 @@ func (p *Plane) followSources(events []linkEvent) {
 	}
 }
 
-// hasAddress looks for the address's local route. That is there once the address may be used, and is in the table
-// of the VRF that its interface is in. So an address is the source only of the routes of its own VRF.
+// hasAddress looks for the address's local route. That is there once the address may be used, and is in another
+// table if its interface is in a VRF.
 func (k *netlinkKernel) hasAddress(address netip.Addr) (found bool) {
-	table := k.table
-	if k.isMain() {
-		table = dataplane.TableID(unix.RT_TABLE_LOCAL)
-	}
+	const table dataplane.TableID = unix.RT_TABLE_LOCAL
 	wanted := rib.Destination{Prefix: netip.PrefixFrom(address, address.BitLen())}
 	k.writer.awaitChanges()
 	// If the dump fails, the routes do without their source.

@@ -41,7 +41,7 @@ type kernel interface {
 	needsTidying() bool
 	// walkLength is about how many IPv4 routes the kernel visits when it walks all its tables.
 	walkLength() int
-	// hasAddress reports whether an address is the host's own, and fit to be the source of this table's routes.
+	// hasAddress reports whether an address is the default VRF's own, and fit to be the source of its routes.
 	hasAddress(netip.Addr) bool
 	// labelHolders returns the protocol number on each entry of the label table, whoever has made it.
 	labelHolders() map[mpls.Label]uint8

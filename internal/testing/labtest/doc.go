@@ -14,5 +14,6 @@
 //	frr_ospf.go  its OSPF
 //	frr10.go     FRR 10, for SRv6
 //	bird.go      BIRD's OSPF
+//	bgp.go       their BGP beside segue, as the manual configures it
 //	routes.go    reading the kernel's routes
 package labtest

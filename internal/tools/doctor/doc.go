@@ -4,4 +4,5 @@
 //
 //	finding.go   the result of a check, as text and as JSON
 //	doctor.go    the checks
+//	programs.go  those of the other programs that read or delete routes
 package doctor

@@ -20,7 +20,7 @@ import (
 func (g *Global) readKernel(v tree.View) rib.Appearance {
 	appearance := rib.Appearance{Protocol: readRouteProtocol(v.At("protocol")), ExposeCost: v.At("expose-cost").Bool()}
 
-	// A protocol number is mostly set for the sake of FRR's zebra, which does not leave groups alone.
+	// A protocol number is mostly set for the sake of FRR's zebra, which loses track of routes that name groups.
 	appearance.NoGroups = appearance.Protocol != 0
 	if groups := v.At("next-hop-groups"); groups.Exists() {
 		appearance.NoGroups = !groups.Bool()

@@ -74,10 +74,16 @@ func (u unknownName) moveOneLevel() string {
 		return ""
 	case len(holders) == 1 && !u.isShortForALeaf():
 		return "put it inside " + holders[0]
-	case len(holders) == 0 && u.isIn(u.parent.Parent) && !u.isShortForALeaf():
+	case len(holders) == 0 && u.isIn(u.parent.Parent) && !u.isShortForALeaf() && !u.isAlternative():
 		return "put it beside " + u.parent.Name + ", not inside"
 	}
 	return ""
+}
+
+// isAlternative reports whether the name, which must be that of a node beside the parent, cannot be used together with
+// the parent. Each protocol's container is conditional on the type of the instance, so bfd never goes beside isis.
+func (u unknownName) isAlternative() bool {
+	return u.parent.Conditional && u.parent.Parent.Child(u.name).Conditional
 }
 
 // isShortForALeaf reports whether the name is some of the words of a leaf that belongs here, as router-id is of

@@ -68,7 +68,7 @@ func (s *State) countRoutes() Census {
 	census := Census{ByOwner: map[igp.Owner]*RouteCounts{}, Unresolved: map[igp.Owner]int{}, Problems: len(s.Kernel.Notes)}
 	census.ByPlace = policy.Count(s.RIB.Offers)
 	for _, entry := range s.RIB.Routes {
-		if entry.Problem != "" {
+		if entry.Problem != "" && !entry.Rejected {
 			census.Unresolved[*entry.Owner]++
 		}
 		if !entry.Active {

@@ -3,9 +3,11 @@ package sim
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/netip"
 	"strings"
 	"testing"
 
+	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -64,6 +66,60 @@ func TestAChainIsBoundedAsAWhole(t *testing.T) {
 	_, err = config.Set(topology.ISIS.Path()+"/apply-policy", "{import-policy: [p000, p001, p002]}")
 	if !strings.Contains(fmt.Sprint(err), "and the limit is 5000") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestYanglintAcceptsPoliciesAndTheirState(t *testing.T) {
+	t.Parallel()
+	example, err := mgmt.Load("../../../examples/policy.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	testenv.MustPassYanglint(t, "config", testenv.Write(t, "config.json", example.Encode(mgmt.JSON)))
+
+	n := build(t, 1, policyBorderLab)
+	r := n.Router("r2")
+	for _, change := range [][2]string{
+		{policyDefinitions, `{policy-definition: {name: p, statements: {statement: {name: s, ` +
+			`conditions: {source-protocol: kernel}, actions: {set-tag: "00:64", set-route-preference: 9}}}}}`},
+		{topology.ISIS.Path(), "{apply-policy: {import-policy: [p]}, inter-level: {apply-policy: {export-policy: [p]}}}"},
+		{topology.OSPFv2.Path() + "/redistribute/default-route/apply-policy/export-policy", "p"},
+	} {
+		config, err := r.Config.Set(change[0], change[1])
+		if err != nil {
+			t.Fatal(err)
+		}
+		r.Configure(config)
+	}
+	settle(t, n)
+	state, err := r.Get("/", mgmt.JSON)
+	if err != nil {
+		t.Fatal(err)
+	}
+	testenv.MustPassYanglintDeviated(t, "get", testenv.Write(t, "state.json", state))
+}
+
+// Only the order differs between the two configurations, and that alone must reach the router.
+func TestStatementsCanChangePlaces(t *testing.T) {
+	t.Parallel()
+	const accept, reject = "{name: a, actions: {policy-result: accept-route}}", "{name: b, actions: {policy-result: reject-route}}"
+	n := build(t, 1, "links: [r1 r2]")
+	r := n.Router("r1")
+	plain := r.Config
+	for _, order := range [][2]string{{accept, reject}, {reject, accept}, {accept, reject}} {
+		statements := fmt.Sprintf("{policy-definition: {name: p, statements: {statement: [%s, %s]}}}", order[0], order[1])
+		config, err := plain.Set(policyDefinitions, statements)
+		if err == nil {
+			config, err = config.Set(topology.ISIS.Path()+"/apply-policy/import-policy", "p")
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		r.Configure(config)
+		settle(t, n)
+		if lost := r.Walk(netip.MustParseAddr("10.255.0.2"))[0].Lost; (lost == "") != (order[0] == accept) {
+			t.Errorf("with %s first, the packet is lost for %q", order[0], lost)
+		}
 	}
 }
 

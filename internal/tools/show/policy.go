@@ -91,16 +91,21 @@ func (p PolicyPlace) String() string { return p.Protocol + " " + p.Instance + ":
 
 func policyDefinitions(state *router.State, _ []string) (report, error) {
 	library := libraryOf(state)
-	attached := map[*policy.Definition][]PolicyAttachment{}
-	for _, chain := range library.Chains {
+	attached := map[string][]PolicyAttachment{}
+	var chains []*policy.Chain
+	for _, vrf := range state.WithVRFs() {
+		chains = append(chains, libraryOf(vrf).Chains...)
+	}
+	for _, chain := range chains {
 		for _, definition := range chain.Reached() {
 			use := PolicyAttachment{PolicyPlace: placeOf(chain), Called: !slices.Contains(chain.Policies, definition)}
-			attached[definition] = append(attached[definition], use)
+			attached[definition.Name] = append(attached[definition.Name], use)
 		}
 	}
 
 	rows := rowsOf(library.Definitions, func(definition *policy.Definition) (PolicyDefinition, bool) {
-		row := PolicyDefinition{Name: definition.Name, Statements: []string{}, Calls: []string{}, Attached: nonNil(attached[definition])}
+		row := PolicyDefinition{Name: definition.Name, Statements: []string{}, Calls: []string{}}
+		row.Attached = nonNil(attached[definition.Name])
 		for _, statement := range definition.Statements {
 			row.Statements = append(row.Statements, statement.Name)
 			if statement.Call != nil && !slices.Contains(row.Calls, statement.Call.Name) {

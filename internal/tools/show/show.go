@@ -67,7 +67,7 @@ var commonViews = []View{
 	{Name: "srv6 sids", Summary: "This router's own SIDs", build: localSIDs, settings: srv6Settings},
 	{
 		Name: "route-policy definitions", Summary: "The policies, and where each is attached",
-		build: policyDefinitions, settings: policySettings,
+		Global: true, build: policyDefinitions, settings: policySettings,
 	},
 	{
 		Name: "route-policy chains", Summary: "The policies at each place, and how many routes they accept and reject",

@@ -19,5 +19,6 @@ policy-definitions:
 	fetch("/metrics",
 		`^segue_policy_routes{instance_name="main",place="installation",protocol="isis",result="accepted"} 4$`,
 		`^segue_policy_routes{instance_name="main",place="installation",protocol="isis",result="rejected"} 1$`,
-		`^segue_policy_routes{.*place="redistribution".*result="accepted"} 0$`)
+		`^segue_policy_routes{.*place="redistribution".*result="accepted"} 0$`,
+		`!^segue_unresolved_routes{.*"isis"`)
 }

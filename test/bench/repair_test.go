@@ -64,7 +64,8 @@ type repairTrial struct {
 func newRepairTrial(b *testing.B, labels mpls.Label) *repairTrial {
 	t := &repairTrial{Lab: labtest.Up(b, "routers: {x: {external: true}}"), b: b, labels: labels}
 	for _, exit := range []inet.Exit{protectedExit, repairExit} {
-		t.Run("x", fmt.Sprintf("ip link add port%d index %[1]d address 0e:00:00:00:00:01 up type veth peer far%[1]d index 1%[1]d", exit.Index))
+		const pair = "ip link add port%d index %[1]d address 0e:00:00:00:00:01 up type veth peer far%[1]d index 1%[1]d"
+		t.Run("x", fmt.Sprintf(pair, exit.Index))
 		t.Run("x", fmt.Sprintf("ip link set far%d address 0e:00:00:00:00:02 up", exit.Index))
 		t.Run("x", fmt.Sprintf("ip neighbor add %s lladdr 0e:00:00:00:00:02 dev port%d", exit.Gateway, exit.Index))
 	}
@@ -138,8 +139,9 @@ func (t *repairTrial) cut() float64 {
 	<-done
 	t.plane.Flush(t.b.Context())
 
+	failure := dataplane.LivenessChange{Failures: []inet.Exit{{Index: protectedExit.Index}}}
 	start := time.Now()
-	t.plane.SwitchOver(dataplane.LivenessChange{Failures: []inet.Exit{{Index: protectedExit.Index}}}, func() { done <- struct{}{} })
+	t.plane.SwitchOver(failure, func() { done <- struct{}{} })
 	t.expectRepaired(firstRepairedLabel)
 	t.expectRepaired(firstRepairedLabel + t.labels - 1)
 	<-done
@@ -163,7 +165,8 @@ func (t *repairTrial) expectRepaired(label mpls.Label) {
 	for errors.Is(err, unix.EINTR) {
 		_, err = unix.Read(t.socket, frame)
 	}
-	if want := binary.BigEndian.AppendUint32(nil, uint32(repairLabel(label))<<12|ttl-1); err != nil || !bytes.HasPrefix(frame[len(header):], want) {
+	want := binary.BigEndian.AppendUint32(nil, uint32(repairLabel(label))<<12|ttl-1)
+	if err != nil || !bytes.HasPrefix(frame[len(header):], want) {
 		t.b.Fatalf("label %d is not repaired: %x, %v", label, frame, err)
 	}
 }

@@ -61,8 +61,12 @@ func (h contractHost) Gateways(prefix netip.Prefix) []netip.Addr {
 
 func (h contractHost) gatewaysOf(p probe, label mpls.Label) (gateways []netip.Addr) {
 	found := h.paths(h.send(p.flows()...))
+	var pushed mpls.Stack
+	if h.labelled {
+		pushed = mpls.Stack{label}
+	}
 	for _, port := range ports {
-		if h.labelled && slices.Contains(found, path(port, mpls.Stack{label})) || !h.labelled && slices.Contains(found, path(port, nil)) {
+		if slices.Contains(found, path(port, pushed)) {
 			gateways = append(gateways, exit4(port).Gateway)
 		}
 	}

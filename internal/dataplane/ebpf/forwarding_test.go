@@ -87,7 +87,8 @@ func TestAFlowKeepsToOnePath(t *testing.T) {
 		for flow := range 8 {
 			var frames [][]byte
 			for i := range uint8(8) {
-				frames = append(frames, probe{labels: labels, to: "10.0.0.1", flow: flow, size: 100 + int(i), ttl: 9 + i, labelTTL: 9 + i, class: i}.frame())
+				p := probe{labels: labels, to: "10.0.0.1", flow: flow, size: 100 + int(i), ttl: 9 + i, labelTTL: 9 + i, class: i}
+				frames = append(frames, p.frame())
 			}
 			if paths := h.paths(h.send(frames...)); len(paths) != 1 {
 				t.Errorf("one flow with the labels [%s] leaves by %v", labels, paths)
@@ -118,9 +119,11 @@ func TestTheLimits(t *testing.T) {
 		many = append(many, via(exit4(portB), 100+i))
 	}
 	d.install(
-		labelRoute(20, via(exit4(portB), deepest[:maxPushed]...)), prefixRoute("10.0.0.0/24", via(exit4(portB), deepest[:maxPushed]...)),
+		labelRoute(20, via(exit4(portB), deepest[:maxPushed]...)),
+		prefixRoute("10.0.0.0/24", via(exit4(portB), deepest[:maxPushed]...)),
 		labelRoute(21, via(exit4(portB), deepest...)), labelRoute(22, many...),
-		labelRoute(23, via(tunnel, 30)), prefixRoute("10.0.1.0/24", via(tunnel, 30)), labelRoute(24, via(tunnel, 30), via(exit4(portB), 30)))
+		labelRoute(23, via(tunnel, 30)), prefixRoute("10.0.1.0/24", via(tunnel, 30)),
+		labelRoute(24, via(tunnel, 30), via(exit4(portB), 30)))
 
 	h.expectPaths("at the limit", probe{labels: mpls.Stack{20}, to: "10.0.0.1"}, path(portB, deepest[:maxPushed]))
 	h.expectPaths("at the limit", probe{to: "10.0.0.1"}, path(portB, deepest[:maxPushed]))
@@ -157,14 +160,16 @@ func TestCountersLastThroughAChangeOfRoute(t *testing.T) {
 	for _, hop := range []rib.NextHop{via(exit4(portB), 30), via(exit4(portC), 31, 32)} {
 		d.install(labelRoute(20, hop), labelRoute(21), labelRoute(22, via(exit4(portB))), prefixRoute("10.0.0.0/24", hop), plain)
 		h.send(
-			probe{labels: mpls.Stack{20}, to: "10.0.0.1", size: 200}.frame(), probe{labels: mpls.Stack{21}, to: "10.0.0.1", size: 300}.frame(),
+			probe{labels: mpls.Stack{20}, to: "10.0.0.1", size: 200}.frame(),
+			probe{labels: mpls.Stack{21}, to: "10.0.0.1", size: 300}.frame(),
 			probe{to: "10.0.0.1", size: 400}.frame(), probe{to: "10.0.1.1"}.frame())
 	}
 	want := "map[label 20:{2 408} label 21:{2 608} label 22:{0 0} 10.0.0.0/24:{4 1400}]"
 	if got := fmt.Sprint(d.Counters(t.Context()).Traffic); got != want {
 		t.Errorf("the counters are %s, not %s", got, want)
 	}
-	if got := fmt.Sprint(d.CountersOf(t.Context(), []rib.Destination{{Label: 20}, {Label: 99}}).Traffic); got != "map[label 20:{2 408}]" {
+	some := d.CountersOf(t.Context(), []rib.Destination{{Label: 20}, {Label: 99}})
+	if got := fmt.Sprint(some.Traffic); got != "map[label 20:{2 408}]" {
 		t.Errorf("the counters of one label are %s", got)
 	}
 }
@@ -184,7 +189,8 @@ func TestEntriesShareSetsAndAreFreed(t *testing.T) {
 	usage := func() (text string) {
 		d.afterChanges(t.Context(), func() {
 			f := d.forwarder
-			text = fmt.Sprint(len(f.sets.byContent), len(f.gatewayByID), int(f.entries.highest)-len(f.entries.free), len(f.adjacencies.byLink))
+			entries := int(f.entries.highest) - len(f.entries.free)
+			text = fmt.Sprint(len(f.sets.byContent), len(f.gatewayByID), entries, len(f.adjacencies.byLink))
 		})
 		return text
 	}
@@ -340,7 +346,8 @@ func reportedMTU(a arrival) int {
 	if icmp, ok := a.Layer(layers.LayerTypeICMPv4).(*layers.ICMPv4); ok && icmp.TypeCode == layers.CreateICMPv4TypeCode(3, 4) {
 		return int(icmp.Seq)
 	}
-	if icmp, ok := a.Layer(layers.LayerTypeICMPv6).(*layers.ICMPv6); ok && icmp.TypeCode.Type() == layers.ICMPv6TypePacketTooBig {
+	icmp, ok := a.Layer(layers.LayerTypeICMPv6).(*layers.ICMPv6)
+	if ok && icmp.TypeCode.Type() == layers.ICMPv6TypePacketTooBig {
 		return int(icmp.Payload[2])<<8 | int(icmp.Payload[3])
 	}
 	return 0
@@ -389,7 +396,8 @@ func TestTCPLeavesInSoundFramesAndFindsThePathMTU(t *testing.T) {
 			t.Errorf("%d bytes of %d have come with the kernel's labels, or are changed", len(received), len(sent))
 		}
 		counters := d.Counters(t.Context())
-		if segments := counters.Traffic[rib.Destination{Label: 40}].Packets; segments < 700 || counters.Drops[rib.DropInternal] > 0 {
+		segments := counters.Traffic[rib.Destination{Label: 40}].Packets
+		if segments < 700 || counters.Drops[rib.DropInternal] > 0 {
 			t.Errorf("the counters are %v", counters)
 		}
 	}

@@ -167,7 +167,8 @@ func (f *forwarder) gatewayForHop(prefix netip.Prefix, hop *rib.NextHop) (*gatew
 		return g, nil
 	}
 	// The kernel plane names the gateway only while the next hop is alive, so the program need not ask.
-	to, _, err := f.targetFor(&rib.Route{NextHops: []rib.NextHop{{Exit: hop.Exit, Labels: hop.Labels, Tunnel: hop.Tunnel}}}, igp.Static)
+	alwaysAlive := rib.NextHop{Exit: hop.Exit, Labels: hop.Labels, Tunnel: hop.Tunnel}
+	to, _, err := f.targetFor(&rib.Route{NextHops: []rib.NextHop{alwaysAlive}}, igp.Static)
 	if err != nil {
 		return nil, err
 	}

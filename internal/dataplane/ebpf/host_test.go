@@ -137,9 +137,11 @@ func newHost(t testing.TB) *host {
 	h := &host{namespace: newNamespace(t), far: newNamespace(t), taps: map[int]int{}}
 	var near, far strings.Builder
 	for _, port := range ports {
-		fmt.Fprintf(&near, "link add port%d index %[1]d address %s type veth peer far%[1]d index %[3]d address %s netns /proc/%d/fd/%d\n",
+		fmt.Fprintf(&near, "link add port%d index %[1]d address %s type veth "+
+			"peer far%[1]d index %[3]d address %s netns /proc/%d/fd/%d\n",
 			port, nearAddress(port), port+100, farAddress(port), unix.Getpid(), h.far.handle)
-		const setUp = "address add 192.168.%d.%d/24 dev %s%[1]d\naddress add fe80::%[2]d/64 dev %[3]s%[1]d nodad\nlink set %[3]s%[1]d up\n"
+		const setUp = "address add 192.168.%d.%d/24 dev %s%[1]d\naddress add fe80::%[2]d/64 dev %[3]s%[1]d nodad\n" +
+			"link set %[3]s%[1]d up\n"
 		fmt.Fprintf(&near, setUp, port, 1, "port")
 		fmt.Fprintf(&far, setUp, port, 2, "far")
 	}

@@ -34,7 +34,8 @@ func answerTooBig(packet []byte, mtu int) (message []byte, source netip.Addr) {
 	case ipv6.Version:
 		const firstInformational = 128
 		source = netip.AddrFrom16([16]byte(packet[8:]))
-		isError := packet[6] == unix.IPPROTO_ICMPV6 && len(packet) > ipv6HeaderSize && packet[ipv6HeaderSize] < firstInformational
+		isICMP := packet[6] == unix.IPPROTO_ICMPV6 && len(packet) > ipv6HeaderSize
+		isError := isICMP && packet[ipv6HeaderSize] < firstInformational
 		if !source.IsGlobalUnicast() || source.Is4In6() || isError {
 			return nil, source
 		}

@@ -165,10 +165,12 @@ func (h *host) attachDropper(byTCX bool, priority uint16) {
 		}
 		defer program.Close()
 		if byTCX {
-			return bpflink.RawAttachProgram(bpflink.RawAttachProgramOptions{Target: portA, Program: program, Attach: ebpf.AttachTCXIngress})
+			last := bpflink.RawAttachProgramOptions{Target: portA, Program: program, Attach: ebpf.AttachTCXIngress}
+			return bpflink.RawAttachProgram(last)
 		}
 		_ = netlink.QdiscAdd(clsactOf(portA)) // It may be there.
-		place := netlink.FilterAttrs{LinkIndex: portA, Parent: netlink.HANDLE_MIN_INGRESS, Protocol: unix.ETH_P_ALL, Priority: priority}
+		place := netlink.FilterAttrs{LinkIndex: portA, Parent: netlink.HANDLE_MIN_INGRESS, Protocol: unix.ETH_P_ALL}
+		place.Priority = priority
 		return netlink.FilterAdd(&netlink.BpfFilter{FilterAttrs: place, Fd: program.FD(), Name: "other", DirectAction: true})
 	})
 }

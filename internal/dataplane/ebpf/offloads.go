@@ -46,7 +46,8 @@ func disableOffloads(device string) error {
 	if err := ethtool(socket, device, unsafe.Pointer(features)); err != nil {
 		return fmt.Errorf("cannot list its offloads: %w", err)
 	}
-	change := &ethtoolFeatures{command: unix.ETHTOOL_SFEATURES, count: (features.count + featuresPerBlock - 1) / featuresPerBlock}
+	blocks := (features.count + featuresPerBlock - 1) / featuresPerBlock
+	change := &ethtoolFeatures{command: unix.ETHTOOL_SFEATURES, count: blocks}
 	for i, name := range features.names[:features.count] {
 		if isOffload(unix.ByteSliceToString(name[:])) {
 			change.blocks[i/featuresPerBlock].valid |= 1 << (i % featuresPerBlock)
@@ -65,7 +66,8 @@ func ethtool(socket int, device string, command unsafe.Pointer) error {
 		_       [24]byte
 	}{command: command}
 	copy(request.name[:], device)
-	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(socket), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request))); errno != 0 {
+	_, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(socket), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request)))
+	if errno != 0 {
 		return errno
 	}
 	return nil

@@ -56,7 +56,7 @@ func checkRelease() error {
 		return fmt.Errorf("cannot read the kernel's version: %w", err)
 	}
 	if major < oldestMajor || major == oldestMajor && minor < oldestMinor {
-		return fmt.Errorf("the kernel is Linux %d.%d, and %d.%d is the oldest that will do", major, minor, oldestMajor, oldestMinor)
+		return fmt.Errorf("it needs Linux %d.%d or later, and this is %d.%d", oldestMajor, oldestMinor, major, minor)
 	}
 	return nil
 }

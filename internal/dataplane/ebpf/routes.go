@@ -2,7 +2,6 @@ package ebpf
 
 import (
 	"cmp"
-	"errors"
 	"iter"
 	"slices"
 
@@ -102,7 +101,7 @@ func (f *forwarder) install(r *route) {
 
 // isLasting reports whether an error follows from the route itself.
 func isLasting(err error) bool {
-	return errors.Is(err, errTooDeep) || errors.Is(err, errTooWide) || errors.Is(err, errNotForLabel) || errors.Is(err, errNotEthernet)
+	return slices.Contains([]error{errTooDeep, errTooWide, errNotForLabel, errNotEthernet}, err)
 }
 
 func (f *forwarder) installLabel(r *route) (leftOut, err error) {

@@ -186,6 +186,9 @@ func (p *Plane) tick(ctx context.Context, check bool) {
 		if check {
 			f.checkHost()
 		}
+		if check && p.swept {
+			f.sweep() // It does nothing unless the last one has failed.
+		}
 		if check && (f.hasFailures || p.outOfStep) {
 			p.installAgain(func(r *route) bool { return r.failed || p.outOfStep })
 			p.outOfStep = false
@@ -216,7 +219,8 @@ func (p *Plane) openForwarder() {
 	f, err := newForwarder(p)
 	if err != nil {
 		if p.failure == nil {
-			p.log.Error("cannot set up the eBPF data plane: labels are not installed, and IP routes go without them", "error", err)
+			p.log.Error("cannot set up the eBPF data plane: labels are not installed, and IP routes go without them",
+				"error", err)
 		}
 		p.failure = err
 		return

@@ -86,7 +86,8 @@ func (tcx) detach(index int, ids []ebpf.ProgramID) error {
 }
 
 func bpfCall[Attributes any](command uintptr, attributes *Attributes) error {
-	if _, _, errno := unix.Syscall(unix.SYS_BPF, command, uintptr(unsafe.Pointer(attributes)), unsafe.Sizeof(*attributes)); errno != 0 {
+	_, _, errno := unix.Syscall(unix.SYS_BPF, command, uintptr(unsafe.Pointer(attributes)), unsafe.Sizeof(*attributes))
+	if errno != 0 {
 		return errno
 	}
 	return nil

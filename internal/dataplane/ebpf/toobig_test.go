@@ -13,7 +13,9 @@ import (
 )
 
 func ipv4Packet(t testing.TB, change func(*layers.IPv4), payload []byte) []byte {
-	header := &layers.IPv4{Version: 4, TTL: 9, Protocol: layers.IPProtocolUDP, SrcIP: net.IP{10, 0, 0, 1}, DstIP: net.IP{10, 0, 0, 2}}
+	header := &layers.IPv4{Version: 4, TTL: 9, Protocol: layers.IPProtocolUDP}
+	header.SrcIP = net.IP{10, 0, 0, 1}
+	header.DstIP = net.IP{10, 0, 0, 2}
 	change(header)
 	buffer := gopacket.NewSerializeBuffer()
 	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}

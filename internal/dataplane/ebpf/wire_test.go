@@ -53,13 +53,17 @@ func (p probe) frame() []byte {
 	}
 	headers := 28
 	if to.Is4() {
-		header := &layers.IPv4{Version: 4, TTL: or64(p.ttl), Protocol: layers.IPProtocolUDP, SrcIP: source4.AsSlice(), DstIP: to.AsSlice()}
+		header := &layers.IPv4{
+			Version: 4, TTL: or64(p.ttl), Protocol: layers.IPProtocolUDP, SrcIP: source4.AsSlice(), DstIP: to.AsSlice(),
+		}
 		if !p.fragmented {
 			header.Flags = layers.IPv4DontFragment
 		}
 		ip = header
 	} else {
-		ip = &layers.IPv6{Version: 6, HopLimit: or64(p.ttl), NextHeader: layers.IPProtocolUDP, SrcIP: source6.AsSlice(), DstIP: to.AsSlice()}
+		ip = &layers.IPv6{
+			Version: 6, HopLimit: or64(p.ttl), NextHeader: layers.IPProtocolUDP, SrcIP: source6.AsSlice(), DstIP: to.AsSlice(),
+		}
 		ethernet.EthernetType = layers.EthernetTypeIPv6
 		headers = 48
 	}
@@ -68,11 +72,13 @@ func (p probe) frame() []byte {
 	all := []gopacket.SerializableLayer{ethernet}
 	for i, label := range p.labels {
 		ethernet.EthernetType = layers.EthernetTypeMPLSUnicast
-		all = append(all, &layers.MPLS{Label: uint32(label), TrafficClass: p.class, TTL: or64(p.labelTTL), StackBottom: i == len(p.labels)-1})
+		isLast := i == len(p.labels)-1
+		all = append(all, &layers.MPLS{Label: uint32(label), TrafficClass: p.class, TTL: or64(p.labelTTL), StackBottom: isLast})
 	}
 	all = append(all, ip, udp, gopacket.Payload(bytes.Repeat([]byte{0x55}, max(p.size, 100)-headers)))
 	buffer := gopacket.NewSerializeBuffer()
-	if err := gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, all...); err != nil {
+	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
+	if err := gopacket.SerializeLayers(buffer, options, all...); err != nil {
 		panic(err)
 	}
 	return buffer.Bytes()

@@ -35,11 +35,17 @@ func (g *Global) readStaticRoutes(v tree.View, owner igp.Owner) (routes []static
 			if route.Recursive && !slices.ContainsFunc(route.NextHops, namesOnlyAddress) {
 				g.Inactive(entry.At("recursive"), "only a next hop that has an address and no interface is looked up")
 			}
+			if g.VRF != "" && slices.ContainsFunc(route.NextHops, hasSegments) {
+				entry.At("next-hop").Refuse("a route in VRF "+g.VRF+" cannot have labels or SIDs, which are the default VRF's",
+					"remove them, or take the instance out of the VRF")
+			}
 			routes = append(routes, route)
 		}
 	}
 	return routes
 }
+
+func hasSegments(hop static.Hop) bool { return hop.Labels != nil || hop.SIDs != nil }
 
 func namesOnlyAddress(hop static.Hop) bool { return hop.Gateway.IsValid() && hop.Interface == "" }
 

@@ -138,17 +138,17 @@ links: [{ends: pe bird, vrf: red}]`)
 		"ip route add 203.0.114.0/24 dev lo")
 	startCustomerBIRD(t, l, "bird", true)
 
-	const birdRoutes = "show route"
+	birdRoutes := l.Birdc("bird") + " show route"
 	l.Expect("pe", "segue show ospf database --vrf red", `ospfv2 .*external \(DN\) +10.255.0.2 `, `ospfv3 .*external \(DN\) .* 192.0.2.1 `)
 	l.Expect("bird", l.Birdc("bird")+" show ospf state ospfv2", `external 203.0.113.0/24`, `!203.0.114`)
 	l.Expect("bird", l.Birdc("bird")+" show ospf state ospfv3", `external 2001:db8:f::/48`)
-	l.Expect("bird", l.Birdc("bird")+" "+birdRoutes, `^10.255.0.1/32`, `^fd00::1/128`, `!203.0.113.0|2001:db8:f::`)
+	l.Expect("bird", birdRoutes, `^10.255.0.1/32`, `^fd00::1/128`, `!203.0.113.0|2001:db8:f::`)
 	l.Expect("pe", "segue show route --vrf red", `!10.255.0.2|fd00::2`)
 
 	for _, version := range []string{"ospfv2", "ospfv3"} {
 		l.Run("pe", "segue set "+instances+"[type="+version+"][name=red]/ospf/vrf-lite true")
 	}
-	l.Expect("bird", l.Birdc("bird")+" "+birdRoutes, `^203.0.113.0/24`, `^2001:db8:f::/48`)
+	l.Expect("bird", birdRoutes, `^203.0.113.0/24`, `^2001:db8:f::/48`)
 	l.Expect("pe", "segue show route --vrf red", `^10.255.0.2/32`, `^fd00::2/128`)
 }
 
@@ -165,16 +165,12 @@ routers:
             type: static
             name: red
             vrf: red
-            static-routes:
-              ipv4:
-                route:
-                  - {destination-prefix: 192.0.2.0/24, next-hop: {special-next-hop: blackhole}}
-                  - {destination-prefix: 198.51.100.0/24, next-hop: {special-next-hop: receive}}
+            static-routes: {ipv4: {route: {destination-prefix: 192.0.2.0/24, next-hop: {special-next-hop: blackhole}}}}
   ce:
 links: [{ends: pe ce, vrf: red}]`
 
 // ownRoutes lists the routes that segue has put in any table.
-const ownRoutes = "ip route show table all proto ospf; ip route show table all proto 213"
+const ownRoutes = "ip route show table all proto ospf; ip route show table all proto 213; ip route show table all proto 201"
 
 func TestAVRFComesAndGoesUnderItsInstancesAndItsManagementPorts(t *testing.T) {
 	l := up(t, oneCustomer)
@@ -222,8 +218,10 @@ func TestAVRFsRoutesSurviveARestartAndNothingElse(t *testing.T) {
 	const learnt = `^10.255.0.2 via 10.0.1.2 dev to-ce proto ospf`
 	l.Expect("pe", "ip route show vrf red", learnt, `^blackhole 192.0.2.0/24`)
 	l.Expect("ce", "ip route", `^10.255.0.1 via`)
-	l.Run("ce", "ip route add 198.51.100.0/24 via 10.0.1.1")
-	l.Expect("ce", "ping -c 1 -W 2 198.51.100.7", `1 received`)
+
+	l.Run("pe", "segue set "+instances+"[type=static][name=red]/static-routes/ipv4/route",
+		"{destination-prefix: 198.51.100.0/24, next-hop: {next-hop-address: 10.0.1.2, mpls-label-stack: {entry: {id: 1, label: 99}}}}")
+	l.Expect("pe", "ip route show vrf red", `^198.51.100.0/24 +encap mpls +99 via 10.0.1.2`)
 
 	// A graceful restart keeps the routes, and afterwards sweeps those that are not wanted.
 	l.Must(l.Stop(syscall.SIGTERM, "pe"))
@@ -239,6 +237,8 @@ func TestAVRFsRoutesSurviveARestartAndNothingElse(t *testing.T) {
 	l.ExpectLog("pe", `the graceful restart is complete.*vrf=red`)
 
 	// After a crash the VRF has another table, and the first is emptied.
+	l.Run("pe", "segue set /routing/kernel/protocol 201")
+	l.Expect("pe", "ip route show vrf red", `^blackhole 192.0.2.0/24 proto 201`, `^10.255.0.2 via .* proto 201`, `!proto ospf`)
 	l.Must(l.Stop(syscall.SIGKILL, "pe"))
 	runAll(l, "pe", "ip link delete red", "ip link add red up type vrf table 77", "ip link set to-ce master red")
 	l.Must(testenv.Match(l.Run("pe", "ip route show table 1001"), `^blackhole 192.0.2.0/24`))

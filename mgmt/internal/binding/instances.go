@@ -34,7 +34,7 @@ func (g *Global) readInstances(routing tree.View, config *router.Config) {
 		g.VRF = vrfs[i]
 		g.owners = g.ownersIn[g.VRF]
 		if owner.Protocol == igp.Static {
-			g.expectStaticInterfaces(entry.At("static-routes"))
+			g.placeStaticRoutes(entry.At("static-routes"))
 			config.Static = append(config.Static, g.readStaticRoutes(entry.At("static-routes"), owner)...)
 		} else if protocol := protocolOf[owner.Protocol]; protocol != nil {
 			g.RefuseSRInVRF(entry.At(protocol.Container).At("segment-routing/enabled"))

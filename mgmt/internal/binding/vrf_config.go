@@ -14,6 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -40,10 +41,13 @@ func (g *Global) readVRF(entry tree.View) string {
 // RefuseSRInVRF refuses a leaf that turns Segment Routing on, if it is true and its instance is in a VRF.
 func (g *Global) RefuseSRInVRF(enable tree.View) {
 	if g.VRF != "" && enable.Bool() {
-		enable.Refuse(
-			fmt.Sprintf("Segment Routing cannot run in VRF %s: a host has one set of labels and SIDs, which is the default VRF's", g.VRF),
-			"remove it, or take the instance out of the VRF")
+		g.refuseSR(enable)
 	}
+}
+
+func (g *Global) refuseSR(v tree.View) {
+	const problem = "Segment Routing cannot run in VRF %s: a host has one set of labels and SIDs, which is the default VRF's"
+	v.Refuse(fmt.Sprintf(problem, g.VRF), "remove it, or take the instance out of the VRF")
 }
 
 // splitByVRF moves each instance, static route and chain of policies that is in a VRF to a configuration for that VRF.
@@ -136,11 +140,18 @@ func (g *Global) expectInVRF(v tree.View, name string) {
 	g.placement.uses[name] = append(g.placement.uses[name], interfaceReference{path: v.Path(), vrf: g.VRF})
 }
 
-// expectStaticInterfaces does so for the next hops of a static-routes container.
-func (g *Global) expectStaticInterfaces(v tree.View) {
+// placeStaticRoutes does so for the next hops of a static-routes container. It also refuses those that a VRF cannot have.
+func (g *Global) placeStaticRoutes(v tree.View) {
 	for _, family := range inet.Families {
 		for _, route := range v.Each(family.String() + "/route") {
+			if special := route.At("next-hop/special-next-hop"); g.VRF != "" && special.Text() == rib.Receive.String() {
+				special.Refuse("in a VRF, Linux would take such packets in and never answer them",
+					"give the addresses to the interface "+g.VRF)
+			}
 			for _, hop := range append(route.Each("next-hop/next-hop-list/next-hop"), route.At("next-hop")) {
+				if sids := hop.At("srv6-sid-list"); g.VRF != "" && sids.Exists() {
+					g.refuseSR(sids)
+				}
 				if name := hop.At("outgoing-interface"); name.Exists() {
 					g.expectInVRF(name, name.Text())
 				}

@@ -16,9 +16,9 @@ func setStatic(l *labtest.Lab, router, family, prefix, settings string) {
 	l.Run(router, "segue set", fmt.Sprintf("%s/%s/route[destination-prefix=%s]", routes, family, prefix), settings)
 }
 
-// arrives waits for packets to get from a router's address to another's. They need no way back.
-func arrives(l *labtest.Lab, from, source, to, destination string) {
-	s, err := l.Stream(from, addr(source), to, addr(destination), 10*time.Millisecond)
+// arrivesAtR3 waits for packets to get from a router's address to one of r3's. They need no way back.
+func arrivesAtR3(l *labtest.Lab, from, source, destination string) {
+	s, err := l.Stream(from, addr(source), "r3", addr(destination), 10*time.Millisecond)
 	l.Must(err)
 	defer s.Stop()
 	l.Eventually(s.Flowing(3))
@@ -54,7 +54,7 @@ links: [r1 r2, r2 r3, r3 r4, {ends: r4 r1, metric: 15}]`)
 	l.Carries(addr("192.0.2.2"), "r1 -16003-> r4 -ip-> r3")
 	l.Carries(addr("192.0.2.3"), "r4 -16003-> r1 -16003-> r2 -ip-> r3")
 	l.Carries(addr("2001:db8::1"), "r1 -fc*-> r4 -fc01:0:0:3:40::-> r3")
-	arrives(l, "r2", "10.255.0.2", "r3", "192.0.2.4")
+	arrivesAtR3(l, "r2", "10.255.0.2", "192.0.2.4")
 	for _, router := range []string{"r1", "r2", "r4"} {
 		l.Expect(router, "segue show route", `static .* resolves through`, `!not in the kernel`)
 	}
@@ -64,8 +64,8 @@ links: [r1 r2, r2 r3, r3 r4, {ends: r4 r1, metric: 15}]`)
 	l.Expect("r2", "ip route show 192.0.2.4", `encap seg6 .* dev to-r1 .* metric 21`)
 	holdSPF(l, "r1", "r2", "r3", "r4")
 	l.Must(l.SetLink("r3", "to-r2", false))
-	arrives(l, "r2", "10.255.0.2", "r3", "192.0.2.1")
-	arrives(l, "r1", "10.255.0.1", "r3", "192.0.2.1")
-	arrives(l, "r2", "10.255.0.2", "r3", "192.0.2.4")
+	arrivesAtR3(l, "r2", "10.255.0.2", "192.0.2.1")
+	arrivesAtR3(l, "r1", "10.255.0.1", "192.0.2.1")
+	arrivesAtR3(l, "r2", "10.255.0.2", "192.0.2.4")
 	l.Expect("r2", "segue show route 192.0.2.1", `a next hop has failed: repaired`)
 }

@@ -104,7 +104,8 @@ func TestRecursiveRoutesDoNotDependOnHistory(t *testing.T) {
 		known := map[netip.Prefix]*rib.Route{}
 
 		for step := range 30 {
-			switch prefix := random.prefix(); random.IntN(10) {
+			prefix := random.prefix()
+			switch random.IntN(10) {
 			case 0:
 				configured = random.configuration()
 				routes.Configure(configured, iface.Table{link})

@@ -2,7 +2,7 @@ GOLANGCI_LINT := v2.12.2
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
 # The programs that judge segue from outside, and what the tests drive the kernel with.
-TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping python3-ncclient openssh-client curl openssl chromium
+TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping ethtool python3-ncclient openssh-client curl openssl chromium
 
 # One way of compiling for all but the race detector, so that the build cache serves every target.
 export GOFLAGS += -trimpath
@@ -11,11 +11,11 @@ RACE := CGO_ENABLED=1
 IN_TURN = env MAKEFLAGS= $(MAKE) --no-print-directory
 
 # Each suite's results are recorded, for the summary that ends make test.
-SUITES := unit simulator oracle chaos ebpf-guest ebpf kernel mpls
+SUITES := unit simulator oracle chaos ebpf-guest ebpf kernel mpls forwarding
 RESULTS := bin/test-results
 RECORD = bin/test-summary record $(RESULTS)
 
-.PHONY: build race-build demo test test-quick test-summary test-computed test-real test-unit test-race test-simulator test-oracle test-chaos soak test-ebpf test-kernel test-mpls fuzz bench bench-failover mpls-tests test-tools frr10 lint fetch-linter build-linter generate clean
+.PHONY: build race-build demo test test-quick test-summary test-computed test-real test-unit test-race test-simulator test-oracle test-chaos soak test-ebpf test-kernel test-mpls test-forwarding fuzz bench bench-failover mpls-tests test-tools frr10 lint fetch-linter build-linter generate clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/segue ./cmd/segue
@@ -33,7 +33,7 @@ test: build test-tools frr10 test-summary
 		bin/test-summary report $(RESULTS) $(SUITES) && exit $$status
 
 test-real:
-	@$(IN_TURN) --keep-going test-ebpf test-mpls test-kernel
+	@$(IN_TURN) --keep-going test-ebpf test-mpls test-forwarding test-kernel
 
 test-computed:
 	@nice $(IN_TURN) --keep-going test-unit test-oracle test-chaos
@@ -92,7 +92,11 @@ test-kernel: race-build frr10 test-summary
 
 # The same with labelled packets, in a guest if this kernel has no MPLS.
 test-mpls: mpls-tests test-summary
-	$(RECORD) mpls go tool test2json -p test/mpls scripts/with-mpls bin/mpls.test -test.v=test2json -test.timeout 18m -segue bin/segue
+	$(RECORD) mpls go tool test2json -p test/mpls scripts/with-mpls bin/mpls.test -test.v=test2json -test.timeout 18m -test.skip '^TestEBPF' -segue bin/segue
+
+# Labelled packets through the eBPF data plane, on this kernel.
+test-forwarding: mpls-tests test-summary
+	$(RECORD) forwarding go tool test2json -p test/mpls scripts/as-root bin/mpls.test -test.v=test2json -test.parallel 4 -test.timeout 10m -test.run '^TestEBPF' -segue bin/segue
 
 # Every fuzz target for ten minutes. FUZZTIME=30s changes the time, and FUZZ=REGEXP chooses by package or name.
 fuzz:
@@ -102,7 +106,7 @@ fuzz:
 bench: build test-tools frr10
 	go test -c -tags kernel -o bin/bench.test ./test/bench
 	scripts/as-root bin/bench.test -test.run - -test.bench . -test.benchtime 1x -test.timeout 0 -segue bin/segue -plot bin/performance.svg
-	test -d /proc/sys/net/mpls || GUEST_TIMEOUT=7200 scripts/with-mpls bin/bench.test -test.run - -test.bench 'Repairs|SwitchOver' -test.benchtime 1x -test.timeout 0 -segue bin/segue -patience 5m -events 30
+	test -d /proc/sys/net/mpls || GUEST_TIMEOUT=7200 scripts/with-mpls bin/bench.test -test.run - -test.bench 'ForwardingRate|Repairs|SwitchOver' -test.benchtime 1x -test.timeout 0 -segue bin/segue -patience 5m -events 30
 
 bench-failover: mpls-tests
 	scripts/with-mpls bin/mpls.test -test.run - -test.bench Failover -test.benchtime 1x -segue bin/segue

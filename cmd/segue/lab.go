@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/tools/lab"
 	"github.com/segue-routing/segue/internal/tools/lab/containerlab"
 	"github.com/segue-routing/segue/internal/tools/lab/demo"
@@ -39,12 +40,18 @@ func labNameFlag(cmd *cobra.Command) *string {
 	return cmd.Flags().String("name", os.Getenv("SEGUE_LAB"), "the lab's `name`, if several are up (or set SEGUE_LAB)")
 }
 
+// labPlaneFlag adds --dataplane to a command that starts routers. Without it each daemon chooses as segue run does.
+func labPlaneFlag(cmd *cobra.Command, usage string) *router.PlaneName {
+	return (*router.PlaneName)(choiceFlag(cmd, "dataplane", "", usage, "", router.PlaneChoices()...))
+}
+
 func labDemoCommand(self string) *cobra.Command {
 	cmd := &cobra.Command{Use: "demo", Short: "Build a small network and follow a ping across it", Args: takes(0, 0)}
-	protocol := choiceFlag(cmd, "protocol", "", "the protocol and its data plane", string(topology.ISIS), demo.Variants()...)
+	protocol := choiceFlag(cmd, "protocol", "", "the protocol and its kind of segments", string(topology.ISIS), demo.Variants()...)
+	plane := labPlaneFlag(cmd, "what forwards labels")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return demo.Run(cmd.Context(), self, *protocol, cmd.OutOrStdout())
+		return demo.Run(cmd.Context(), self, *protocol, *plane, cmd.OutOrStdout())
 	}
 	return cmd
 }
@@ -52,6 +59,7 @@ func labDemoCommand(self string) *cobra.Command {
 func labUpCommand(self string) *cobra.Command {
 	cmd := &cobra.Command{Use: "up FILE", Short: "Build the network of a topology file", Long: labFileHelp, Args: takes(1, 1)}
 	wait := cmd.Flags().Duration("wait", 30*time.Second, "wait at most this long for the routers to reach each other; 0 does not wait")
+	plane := labPlaneFlag(cmd, "what forwards labels, in the routers for which the file does not say")
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if *wait < 0 {
@@ -61,6 +69,7 @@ func labUpCommand(self string) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		t.SetDefaultDataplane(*plane)
 		l, err := lab.Up(cmd.Context(), t, self)
 		if err != nil {
 			return err

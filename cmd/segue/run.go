@@ -1,10 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"log/slog"
 	"os"
 	"os/signal"
+	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -14,6 +18,7 @@ import (
 	"github.com/segue-routing/segue/internal/daemon"
 	"github.com/segue-routing/segue/internal/daemon/tuning"
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/router"
 )
 
 const runHelp = `Run the routing daemon in the foreground.
@@ -28,6 +33,8 @@ func runCommand(socket controlSocket) *cobra.Command {
 	cmd.Flags().StringVar(&options.ConfigFile, "config", "", "the configuration: JSON, XML or YAML")
 	_ = cmd.MarkFlagRequired("config") // It has just been defined.
 	cmd.Flags().StringVar(&options.StateDir, "state-dir", "/var/lib/segue", "where commits and host keys are kept")
+	plane := choiceFlag(cmd, "dataplane", "", "what forwards labels (or set SEGUE_DATAPLANE)",
+		cmp.Or(os.Getenv("SEGUE_DATAPLANE"), string(router.KernelPlane)), router.PlaneChoices()...)
 	addRemoteFlags(cmd.Flags(), &options.Remote)
 	levelName := choiceFlag(cmd, "log-level", "", "the least that is logged", "info", "debug", "info", "warn", "error")
 
@@ -35,6 +42,9 @@ func runCommand(socket controlSocket) *cobra.Command {
 		var level slog.Level
 		if err := level.UnmarshalText([]byte(*levelName)); err != nil {
 			return err
+		}
+		if !slices.Contains(router.PlaneChoices(), *plane) { // The flag has checked any value of its own.
+			return fmt.Errorf("SEGUE_DATAPLANE is %q: use %s", *plane, strings.Join(router.PlaneChoices(), " or "))
 		}
 		tuning.Apply()
 
@@ -46,6 +56,7 @@ func runCommand(socket controlSocket) *cobra.Command {
 		defer flush()
 
 		options.Socket = *socket.path
+		options.Dataplane = router.PlaneName(*plane)
 		options.Reload = reload
 		options.Log = log
 		return daemon.Run(untilSignalled(), options)

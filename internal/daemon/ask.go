@@ -63,11 +63,13 @@ func noQuestion(time.Time) struct{} { return struct{}{} }
 // stateReader returns the function that starts a reading of the router, with all its VRFs.
 func (d *daemon) stateReader(ctx context.Context) func() (*router.State, error) {
 	readDefault := d.ownStateReader(ctx)
+	forwarder := d.describePlane(ctx)
 	return func() (*router.State, error) {
 		state, err := readDefault()
 		if err != nil {
 			return nil, err
 		}
+		state.Forwarder = forwarder
 		for i := range state.VRFs {
 			if err := d.attachVRF(&state.VRFs[i]); err != nil {
 				return nil, err

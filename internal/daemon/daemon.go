@@ -19,6 +19,7 @@ import (
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/kernel"
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -63,7 +64,7 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 
-	d, err := open(planes, options.Log)
+	d, err := open(planes, options.Dataplane, options.Log)
 	if err != nil {
 		return err
 	}
@@ -138,6 +139,9 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	}
 	stop()
 	running.Wait()
+	if !d.retained.Load() {
+		d.removeEBPFLeftovers()
+	}
 	d.supervisor.Survives(restartFilePart, func() { d.restartFile.saveAtExit(suspended) })
 	d.log.Info("segue has stopped")
 }
@@ -153,7 +157,7 @@ func newDaemon(log *slog.Logger) (*daemon, error) {
 }
 
 // open makes a daemon, with its sockets and its data plane. No loop runs yet.
-func open(planes *kernel.Planes, log *slog.Logger) (*daemon, error) {
+func open(planes *kernel.Planes, requested router.PlaneName, log *slog.Logger) (*daemon, error) {
 	d, err := newDaemon(log)
 	if err != nil {
 		return nil, err
@@ -168,7 +172,7 @@ func open(planes *kernel.Planes, log *slog.Logger) (*daemon, error) {
 		d.closeSockets()
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
 	}
-	d.plane = plane
+	d.plane = d.withLabels(plane, requested)
 	return d, nil
 }
 

@@ -23,6 +23,7 @@
 // The other files start and stop the loops:
 //
 //	daemon.go       the order of it all
+//	labelplane.go   choosing between the kernel's MPLS and eBPF, and going from one to the other
 //	supervise.go    going on after a panic
 //	exclusive.go    being the only daemon in a network namespace and a state directory
 //	restart.go      taking over from the last run, and handing over to the next (RFC 3623, RFC 8706)

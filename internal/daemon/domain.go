@@ -12,6 +12,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/dataplane"
+	"github.com/segue-routing/segue/internal/dataplane/ebpf"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -39,6 +40,10 @@ type domain struct {
 	bfd   *bfdRunner
 	// retained is set once the data plane has been told to leave its routes for the next run.
 	retained atomic.Bool
+
+	// Labels are the default VRF's, and only it has these.
+	forwarder router.Forwarder // which plane forwards them, and why
+	ebpf      *ebpf.Plane      // nil unless it is that one
 
 	// These belong to the protocols' loop.
 	protocols      *router.Protocols

@@ -16,14 +16,16 @@ import (
 // hostRecheck is how often to look for MPLS modules that were loaded late, or to retry a failed reading.
 const hostRecheck = 5 * time.Second
 
-// hostUpdate asks the host's loop to look at the interfaces again. It has an event, a configuration, families or
-// a tunnel source.
+// hostUpdate asks the host's loop to look at the interfaces again. It has an event, a configuration, families,
+// a tunnel source, or the news that the router has converged.
 type hostUpdate struct {
 	event   host.Event
 	config  *router.Config
 	applied chan struct{}   // closed once the protocols have the configuration
 	routed  *inet.FamilySet // all those that one VRF has had routes in
 	source  *netip.Addr     // the one that the router has chosen for SRv6's outer headers
+
+	converged bool
 }
 
 // configure returns once the host and the protocols have the configuration.
@@ -85,6 +87,10 @@ type hostLoop struct {
 	source   *netip.Addr     // nil until the router has chosen
 	reported iface.Inventory // the interfaces as the protocols last heard of them
 
+	// These matter only to the eBPF plane.
+	labelled  map[string]bool // the names of the interfaces that take labels
+	converged bool
+
 	// needsSync is set while it is not enough to look at the links that events name.
 	needsSync   bool
 	awaitsMPLS  bool
@@ -143,6 +149,7 @@ func (l *hostLoop) sync(updates []hostUpdate) {
 		if update.source != nil {
 			l.source = update.source
 		}
+		l.converged = l.converged || update.converged
 		l.needsSync = l.needsSync || update.event.Index == 0
 		indexes = append(indexes, update.event.Index)
 	}
@@ -153,6 +160,7 @@ func (l *hostLoop) sync(updates []hostUpdate) {
 	changes := l.applyUnlessPaused(indexes)
 	replaced = slices.DeleteFunc(replaced, func(index int) bool { return !l.needsSync && !l.host.Has(index) })
 	l.report(changes, replaced)
+	l.configureEBPF(len(commits) > 0, changes)
 	switch {
 	case len(commits) > 0:
 		l.reconfigure(l.wanted, l.reported.Table(), replaced, commits)
@@ -203,9 +211,10 @@ func (l *hostLoop) apply(indexes []int) ([]iface.Change, error) {
 	}
 
 	wantsMPLS := slices.ContainsFunc(l.wanted.Interfaces, func(c iface.Config) bool { return c.Labelled })
-	l.awaitsMPLS = wantsMPLS && !linux.HasMPLS()
+	l.awaitsMPLS = wantsMPLS && l.ebpf == nil && !linux.HasMPLS()
 	settings := hostSettings(l.wanted, l.routed)
 	settings.ChosenSource = l.source
+	settings.MPLS = l.kernelMPLS()
 	found, err := l.host.Sync(l.wanted.Interfaces, settings)
 	if err != nil {
 		return nil, err

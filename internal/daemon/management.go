@@ -20,6 +20,7 @@ type Options struct {
 	Socket     string // the path of the control socket
 	StateDir   string
 	Remote     northbound.Remote
+	Dataplane  router.PlaneName // one of router.PlaneChoices
 	// Reload has the daemon commit the configuration file again, each time that it receives.
 	Reload <-chan os.Signal
 	Log    *slog.Logger

@@ -77,4 +77,5 @@ func (d *domain) sweepWhenConverged(ctx context.Context) {
 	}
 	d.awaitRouting(ctx)
 	d.plane.Sweep()
+	d.retireOtherPlane(ctx)
 }

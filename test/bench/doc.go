@@ -1,4 +1,5 @@
 // Package bench plays large networks to segue and to FRR in turn, and measures
 // each from outside: the kernel's routes, and the processes' time and memory.
+// There segue has the kernel's data plane, as FRR has. forwarding_test.go measures the eBPF plane with real traffic.
 // make bench runs it, and docs/performance.md gives the method.
 package bench

@@ -61,6 +61,7 @@ type row struct {
 	setting
 	measure string
 	target  float64 // the highest ratio that meets it; zero for none
+	atLeast bool    // more is better, and the target is the lowest ratio
 	results map[string]samples
 	floor   samples
 }
@@ -87,10 +88,17 @@ func (r *row) cells() []string {
 		if len(theirs) > 0 {
 			peer = fmt.Sprintf("%s (%s)", theirs, best)
 			ratio = fmt.Sprintf("%.3f (%.3f to %.3f)", ours.median()/theirs.median(), ours.quantile(0.25)/theirs.quantile(0.75), ours.quantile(0.75)/theirs.quantile(0.25))
-			verdict = map[bool]string{true: "met", false: "MISSED"}[ours.median() <= r.target*theirs.median()]
+			met := ours.median() <= r.target*theirs.median()
+			if r.atLeast {
+				met = ours.median() >= r.target*theirs.median()
+			}
+			verdict = map[bool]string{true: "met", false: "MISSED"}[met]
 		}
 	}
 	verdict = strings.TrimSpace(fmt.Sprint(r.target, " ", verdict))
+	if r.atLeast {
+		verdict = "at least " + verdict
+	}
 	if r.target == 0 {
 		verdict = ""
 	}

@@ -1,5 +1,6 @@
 // Package mpls holds only tests, which send labelled and SRv6 packets through real daemons' routes. They need
 // root, the build tag kernel, and a kernel with MPLS. "make test-mpls" runs them, in a guest if this kernel has none.
+// Those whose names start with TestEBPF need no MPLS, and "make test-forwarding" runs them on this kernel.
 //
 // Most name the path that a captured ping must take, as in "r1 -16004-> r2 -ip-> r3".
 //
@@ -11,5 +12,8 @@
 //	vrf_test.go                             VRFs, which such a kernel has too
 //	bgp_test.go                             BGP over labelled routes, and other programs' labels
 //	host_test.go                            running without root, and a clock that jumps
+//	planes_test.go, frames_test.go          one forwarding suite for both data planes, and how it reads frames
+//	ebpf_test.go, others_test.go            the eBPF plane's life on a host, and beside other programs
+//	mixed_test.go                           both planes in one network, and in turn in one router
 //	tutorial_test.go                        the tutorial, as printed
 package mpls

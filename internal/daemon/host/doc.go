@@ -9,6 +9,7 @@
 //	host.go                               applying a configuration
 //	links.go                              doing so for only some links
 //	address.go, settings.go, srv6.go      its parts: addresses, sysctls, and the source of SRv6 tunnels
+//	mpls.go                               whether the sysctls of MPLS are among them
 //	loans.go                              the values that borrowed settings had, kept across runs
 //	advertisements.go                     keeping router advertisements when IPv6 forwarding is turned on
 //	gre.go                                reading what is particular to a GRE tunnel

@@ -67,6 +67,7 @@ type Settings struct {
 	// interface that an IGP runs on has an address in them.
 	Forward, ForwardIfAddressed inet.FamilySet
 
+	MPLS         MPLSUse    // whether the kernel is to forward labels itself
 	HideTTL      bool       // the TTL is not copied between IP and MPLS
 	SRv6         bool       // packets to the router's own addresses may have a segment routing header
 	TunnelSource netip.Addr // of the outer headers that SRv6 puts on, if one is configured

@@ -55,7 +55,7 @@ var forwardingSysctls = [...]linux.Sysctl{inet.IPv4: linux.IPv4Forwarding, inet.
 func (h *Host) hostSysctls() sysctls {
 	wanted := newSysctls()
 	wanted.covered[0] = true
-	if h.settings.HideTTL {
+	if h.settings.HideTTL && h.settings.MPLS == UseMPLS {
 		wanted.borrowed[sysctlID{Name: string(linux.PropagateTTL)}] = off
 	}
 	for _, family := range inet.Families {
@@ -92,7 +92,7 @@ func (h *Host) addLinkSysctls(wanted sysctls, link *link) {
 		borrow("ipv6", "seg6_enabled", on)
 		wanted.forGood[linux.InterfaceSysctl("ipv6", "all", "seg6_enabled")] = true
 	}
-	if config.Labelled && linux.HasMPLS() {
+	if config.Labelled && h.settings.MPLS == UseMPLS && linux.HasMPLS() {
 		if link.Name != "lo" {
 			borrow("mpls", "input", on)
 		}
@@ -124,7 +124,7 @@ func (h *Host) syncSysctls(wanted sysctls) {
 
 	for index := range wanted.covered {
 		for id := range h.loans.sysctls[index] {
-			if _, stillWanted := wanted.borrowed[id]; !stillWanted {
+			if _, stillWanted := wanted.borrowed[id]; !stillWanted && !h.isLeftAlone(id) {
 				h.giveBack(id)
 			}
 		}

@@ -15,5 +15,6 @@
 //	frr10.go     FRR 10, for SRv6
 //	bird.go      BIRD's OSPF
 //	bgp.go       their BGP beside segue, as the manual configures it
+//	traffic.go   TCP between routers, captures of links, and offloads
 //	routes.go    reading the kernel's routes
 package labtest

@@ -17,6 +17,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
@@ -52,13 +53,15 @@ type Lab struct {
 	spawned map[string][]*os.Process
 }
 
-// Up builds and starts a lab, given the text of its file.
+// Up builds and starts a lab, given the text of its file. Routers have the kernel's data plane unless the file names
+// another. So a test means the same on every host, and a benchmark gives segue the same work as FRR.
 func Up(t testing.TB, file string) *Lab {
 	t.Helper()
 	plan, err := topology.Parse(fmt.Sprintf("test%d-%d.yaml", os.Getpid(), serial.Add(1)), []byte(file))
 	if err != nil {
 		t.Fatal(err)
 	}
+	plan.SetDefaultDataplane(router.KernelPlane)
 	l := &Lab{Topology: plan, t: t, spawned: map[string][]*os.Process{}}
 	l.Lab, err = lab.Up(t.Context(), plan, Binary(t))
 	l.Must(err)
@@ -80,6 +83,13 @@ func (l *Lab) tearDown() {
 		}
 	}
 	l.Must(l.Down())
+}
+
+// For returns the same lab for a subtest, which its failures then end.
+func (l *Lab) For(t testing.TB) *Lab {
+	shared := *l
+	shared.t = t
+	return &shared
 }
 
 // Must ends the test on an error.
@@ -196,8 +206,15 @@ func (l *Lab) Reaches(from, to string) {
 func (l *Lab) Carries(to netip.Addr, path string) {
 	l.t.Helper()
 	from, _, _ := strings.Cut(path, " ")
+	l.CarriesFrom(l.Router(from).Loopback(inet.FamilyOf(to)), to, path)
+}
+
+// CarriesFrom is Carries for a ping from any address of the path's first router.
+func (l *Lab) CarriesFrom(source, to netip.Addr, path string) {
+	l.t.Helper()
+	from, _, _ := strings.Cut(path, " ")
 	l.Eventually(func() error {
-		sightings, err := l.Trace(from, l.Router(from).Loopback(inet.FamilyOf(to)), to, time.Second)
+		sightings, err := l.Trace(from, source, to, time.Second)
 		if err != nil {
 			return err
 		}

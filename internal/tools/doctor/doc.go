@@ -5,4 +5,5 @@
 //	finding.go   the result of a check, as text and as JSON
 //	doctor.go    the checks
 //	programs.go  those of the other programs that read or delete routes
+//	labels.go    those of MPLS and of the eBPF data plane
 package doctor

@@ -14,7 +14,7 @@ import (
 // Examine runs every check, for this process and its network namespace. It needs no privilege.
 func Examine() []Finding {
 	return []Finding{
-		privileges(), sysctls(), ipv6(), labelSwitching(), labelPushing(), srv6(),
+		privileges(), sysctls(), ipv6(), labelSwitching(), labelPushing(), ebpfPlane(), srv6(),
 		reversePathFilter(), routerAdvertisements(),
 	}
 }
@@ -48,24 +48,6 @@ func ipv6() Finding {
 	return c.ok("enabled")
 }
 
-func labelSwitching() Finding {
-	const c check = "mpls switching"
-	if !linux.HasMPLS() {
-		return c.missing("the kernel has no label table, so only plain IP is forwarded", linux.MPLSFix)
-	}
-	return c.ok("the kernel has a label table")
-}
-
-func labelPushing() Finding {
-	const c check = "mpls pushing"
-	_, err := os.Stat("/sys/module/mpls_iptunnel")
-	// A driver that is built into the kernel has no entry there, but its symbols show.
-	if err != nil && !kernelHasSymbol("mpls_build_state") {
-		return c.missing("mpls_iptunnel is not loaded, so IP routes cannot push labels", linux.MPLSFix)
-	}
-	return c.ok("IP routes can push labels")
-}
-
 func srv6() Finding {
 	const c check = "srv6"
 	if !kernelHasSymbol("seg6_local_build_state") {
@@ -80,18 +62,18 @@ func kernelHasSymbol(symbol string) bool {
 	return strings.Contains(string(symbols), " "+symbol)
 }
 
-// reversePathFilter looks for an interface that filters strictly. The kernel takes the higher of an
-// interface's own setting and that of "all".
+// reversePathFilter looks for an interface that filters strictly.
 func reversePathFilter() Finding {
 	const c check = "rp_filter"
-	const strict = 1
-	all, _ := linux.InterfaceSysctl("ipv4", "all", "rp_filter").Get()
 	folders, _ := filepath.Glob("/proc/sys/net/ipv4/conf/*")
 	for _, folder := range folders {
 		setting := linux.InterfaceSysctl("ipv4", filepath.Base(folder), "rp_filter")
-		if own, _ := setting.Get(); max(all, own) == strict {
+		if linux.FiltersStrictly(filepath.Base(folder)) {
 			detail := fmt.Sprintf("%q is strict, and drops packets on asymmetric and repair paths", setting)
-			return c.warning(detail, "sysctl -w net.ipv4.conf.all.rp_filter=2")
+			if usesEBPF() {
+				detail += ", and with the eBPF data plane all IPv4 from labelled prefixes"
+			}
+			return c.warning(detail, linux.ReversePathFix)
 		}
 	}
 	return c.ok("not strict")

@@ -29,6 +29,8 @@ const (
 type Lab struct {
 	Name   string
 	binary string // the path of the segue program that the routers run
+	// flags has more flags for each router's daemon. Only a Lab that Up has returned knows them.
+	flags map[string][]string
 }
 
 // Dir is where the lab keeps its files.
@@ -62,7 +64,7 @@ func needRoot() error {
 
 // Up builds a topology and starts binary in each router. On failure nothing is left behind.
 func Up(ctx context.Context, t *topology.Topology, binary string) (*Lab, error) {
-	l := &Lab{Name: t.Name, binary: binary}
+	l := &Lab{Name: t.Name, binary: binary, flags: map[string][]string{}}
 	if err := needRoot(); err != nil {
 		return nil, err
 	}
@@ -115,6 +117,9 @@ func (l *Lab) bringUp(ctx context.Context, r *topology.Router) error {
 	}
 	if err := os.WriteFile(l.File(r.Name, "config.yaml"), r.Config.Encode(mgmt.YAML), 0o644); err != nil {
 		return err
+	}
+	if r.Dataplane != "" {
+		l.flags[r.Name] = []string{"--dataplane", string(r.Dataplane)}
 	}
 	return l.Start(ctx, r.Name)
 }

@@ -71,6 +71,7 @@ func (l *Lab) Start(ctx context.Context, router string, adjustments ...func(*exe
 	defer log.Close()
 
 	daemon := exec.Command("segue", "run", "--config", l.File(router, "config.yaml"), "--state-dir", l.File(router, "state"))
+	daemon.Args = append(daemon.Args, l.flags[router]...)
 	daemon.Stdout = log
 	daemon.Stderr = log
 	daemon.SysProcAttr = &syscall.SysProcAttr{Setsid: true}

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/daemon/link"
+	"github.com/segue-routing/segue/internal/dataplane/ebpf"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -53,11 +54,11 @@ func (l *Lab) openTap(router string) (tap, error) {
 }
 
 // sightings returns the echo requests to an address that have arrived since the tap was opened.
-// It leaves out those on the loopback interface, which have crossed no link.
+// It leaves out those on the loopback interface and on the eBPF plane's own, which have crossed no link.
 func (t tap) sightings(to netip.Addr) (seen []Sighting) {
 	t.Drain(func(frame link.Frame) {
 		at := slices.IndexFunc(t.interfaces, func(i net.Interface) bool { return i.Index == frame.Interface })
-		if at < 0 || t.interfaces[at].Flags&net.FlagLoopback != 0 {
+		if at < 0 || t.interfaces[at].Flags&net.FlagLoopback != 0 || ebpf.OwnsDevice(t.interfaces[at].Name) {
 			return
 		}
 		if sighting, ok := decodeEchoRequest(frame.Data, to); ok {

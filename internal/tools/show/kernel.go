@@ -7,7 +7,10 @@ import (
 
 // mplsWarning says what becomes of labelled traffic if the kernel lacks any of MPLS, and is otherwise empty.
 func mplsWarning(state *router.State) string {
-	const fix = "\nTo fix it: " + linux.MPLSFix + "\n"
+	fix := "\nTo fix it: " + linux.MPLSFix + "\n"
+	if state.Forwarder.Name == router.EBPFPlane {
+		fix = "\nThe eBPF data plane could not be set up in its place. The log says why.\n"
+	}
 	switch lacks := state.Outline().Kernel.Lacks; {
 	case lacks.LabelTable:
 		return "The kernel has no MPLS. Labels are computed and advertised, but not installed: " +

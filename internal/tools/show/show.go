@@ -58,9 +58,9 @@ var commonViews = []View{
 	{Name: "mpls table", Summary: "The label table", build: labelTable, settings: srMPLSSettings},
 	{
 		Name: "mpls counters", Args: "[LABEL|PREFIX|ADDRESS]", Summary: "The traffic of each label and labelled prefix",
-		build: labelCounters,
+		Global: true, build: labelCounters,
 	},
-	{Name: "dataplane", Summary: "What forwards labels and why, and what it has dropped", build: dataplane},
+	{Name: "dataplane", Summary: "What forwards labels and why, and what it has dropped", Global: true, build: dataplane},
 	{Name: "sr sids", Summary: "Prefix-SIDs, and any that cannot be used", build: prefixSIDs, settings: srMPLSSettings},
 	{Name: "sr blocks", Summary: "Each router's SRGB and SRLB", build: labelBlocks, settings: srMPLSSettings},
 	{Name: "srv6 locators", Summary: "Each router's locators, and their End SIDs", build: locators, settings: srv6Settings},

@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/dataplane/ebpf"
 )
 
 // port is one of the host's interfaces. Its exported methods are for the template.
@@ -18,6 +19,8 @@ func (p port) whyUnusable() string {
 	switch {
 	case p.PrintableName() != p.Name:
 		return "has a name that is not text"
+	case ebpf.OwnsDevice(p.Name):
+		return "belongs to segue's eBPF data plane"
 	case p.Member:
 		return "belongs to a bridge, bond or VRF"
 	case p.Ethernet || p.Loopback || p.IsPointToPointGRE():

@@ -37,6 +37,7 @@
 //	keychain_*.go      ietf-key-chain (RFC 8177)
 //	bfd_*.go           ietf-bfd, ietf-bfd-ip-sh, ietf-bfd-types (RFC 9314)
 //	mpls.go            ietf-mpls, ietf-mpls-msd (RFC 8960, RFC 9702)
+//	dataplane.go       which data plane is in use, and its counters
 //	srmpls_*.go        ietf-segment-routing-mpls (RFC 9020)
 //	srv6_*.go          ietf-srv6-base, ietf-srv6-types (Internet-Drafts)
 //	frr_*.go           the protocols' fast reroute (RFC 5286, RFC 7490) and micro-loop avoidance

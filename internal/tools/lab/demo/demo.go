@@ -13,11 +13,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/northbound/command"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/tools/lab"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
+	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -33,7 +34,7 @@ const drawing = `
 // patience is how long the network gets to converge. An emulated machine needs much of it.
 const patience = 2 * time.Minute
 
-// variant is a protocol and a data plane to show.
+// variant is a protocol and a kind of segments to show.
 type variant struct {
 	title    string
 	protocol topology.Protocol
@@ -60,8 +61,8 @@ type demo struct {
 func Variants() []string { return slices.Sorted(maps.Keys(variants)) }
 
 // Run builds the network of a variant, with binary as its routers, and narrates the demonstration to out.
-// It leaves nothing behind.
-func Run(ctx context.Context, binary, name string, out io.Writer) (err error) {
+// The plane may be empty, for the routers to choose. It leaves nothing behind.
+func Run(ctx context.Context, binary, name string, plane router.PlaneName, out io.Writer) (err error) {
 	chosen := variants[name]
 	file := fmt.Appendf(nil, "%sprotocol: %s\nevery-router: {%s}", ring, chosen.protocol, chosen.settings)
 	t, err := topology.Parse("ring.yaml", file)
@@ -69,6 +70,7 @@ func Run(ctx context.Context, binary, name string, out io.Writer) (err error) {
 		return err
 	}
 	t.Name = fmt.Sprint("demo", os.Getpid())
+	t.SetDefaultDataplane(plane)
 
 	d := &demo{variant: chosen, topology: t, source: t.Router("r1"), target: t.Router("r4"), out: out}
 	d.say("Starting five segue routers in network namespaces, with %s:\n%s", d.title, drawing)
@@ -78,7 +80,7 @@ func Run(ctx context.Context, binary, name string, out io.Writer) (err error) {
 	}
 	defer func() { err = errors.Join(err, d.Down()) }()
 
-	for _, step := range []func(context.Context) error{d.converge, d.showTables, d.ping, d.showFailure} {
+	for _, step := range []func(context.Context) error{d.converge, d.showTables, d.ping, d.showCounters, d.showFailure} {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -172,11 +174,40 @@ func (d *demo) trace(family inet.Family) ([]lab.Sighting, error) {
 	return d.Trace(d.source.Name, d.source.Loopback(family), d.target.Loopback(family), time.Second)
 }
 
+// introducePlane says what forwards the labels, and reports whether anything does.
+func (d *demo) introducePlane(ctx context.Context) (labelled bool, err error) {
+	if !d.source.SR {
+		return false, nil
+	}
+	plane, planeErr := lab.View[show.Dataplane](ctx, d.Lab, d.source.Name, "dataplane")
+	labels, labelsErr := lab.View[[]show.LabelRoute](ctx, d.Lab, d.source.Name, "mpls table")
+	if err := errors.Join(planeErr, labelsErr); err != nil {
+		return false, err
+	}
+
+	d.say("The data plane is %s: %s.\n", plane.Name, plane.Reason)
+	labelled = slices.ContainsFunc(labels, func(label show.LabelRoute) bool { return label.Installed })
+	if !labelled {
+		d.say("So the labels above are computed and advertised, but not installed, and the pings below")
+		d.say("travel as plain IP. For real labels run make demo, or see segue doctor.\n")
+	}
+	return labelled, nil
+}
+
+// showCounters shows what the pings have left in the counters of a transit router, if it has any.
+func (d *demo) showCounters(ctx context.Context) error {
+	plane, err := lab.View[show.Dataplane](ctx, d.Lab, "r2", "dataplane")
+	if err != nil || !plane.Counts || !d.source.SR {
+		return err
+	}
+	return d.show(ctx, "r2", "mpls counters", address(d.target).String())
+}
+
 // ping pings the target in each family, and shows what the request looked like on each link.
-func (d *demo) ping(context.Context) error {
-	if d.source.SR && !linux.HasMPLS() {
-		d.say("This kernel has no MPLS. The labels above are computed and advertised, but not")
-		d.say("installed, so the pings below travel as plain IP. For real labels run make demo,\nor first: %s\n", linux.MPLSFix)
+func (d *demo) ping(ctx context.Context) error {
+	labelled, err := d.introducePlane(ctx)
+	if err != nil {
+		return err
 	}
 	for _, family := range families(d.source) {
 		from := d.source.Loopback(family)
@@ -193,8 +224,8 @@ func (d *demo) ping(context.Context) error {
 			return err
 		}
 		d.narrate(path)
-		if d.source.SR && linux.HasMPLS() && len(path[0].Labels) == 0 {
-			return errors.New("the kernel has MPLS, and yet the ping left without a label: see segue doctor")
+		if labelled && len(path[0].Labels) == 0 {
+			return errors.New("the labels are installed, and yet the ping left without a label: see segue doctor")
 		}
 	}
 	return nil

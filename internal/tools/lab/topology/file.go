@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf/packet"
 )
@@ -157,18 +158,19 @@ func (p *parser) addRouter(t *Topology, n *yaml.Node, name string, defaults Rout
 // routerFields returns the keys of a router, which every-router has too.
 func (p *parser) routerFields(r *Router) fields {
 	return fields{
-		"protocol": p.protocols(r),
-		"level":    p.oneOf(&r.Level, "level-1", "level-2", "level-all"),
-		"area":     func(n *yaml.Node) { r.Area, r.areaLine = p.scalar(n, "an IS-IS area, like 49.0001"), n.Line },
-		"sr":       p.boolean(&r.SR),
-		"srv6":     p.oneOf(&r.SRv6, "off", "full", "compressed"),
-		"last-hop": p.oneOf(&r.LastHop, "php", "no-php", "explicit-null"),
-		"external": p.boolean(&r.External),
-		"srgb":     func(n *yaml.Node) { r.SRGB = p.labelRanges(n) },
-		"vrfs":     func(n *yaml.Node) { r.VRFs = p.vrfs(n) },
-		"isis":     overlay(&r.isis),
-		"ospf":     overlay(&r.ospf),
-		"config":   overlay(&r.config),
+		"protocol":  p.protocols(r),
+		"level":     p.oneOf(&r.Level, "level-1", "level-2", "level-all"),
+		"area":      func(n *yaml.Node) { r.Area, r.areaLine = p.scalar(n, "an IS-IS area, like 49.0001"), n.Line },
+		"sr":        p.boolean(&r.SR),
+		"srv6":      p.oneOf(&r.SRv6, "off", "full", "compressed"),
+		"last-hop":  p.oneOf(&r.LastHop, "php", "no-php", "explicit-null"),
+		"dataplane": p.oneOf((*string)(&r.Dataplane), router.PlaneChoices()...),
+		"external":  p.boolean(&r.External),
+		"srgb":      func(n *yaml.Node) { r.SRGB = p.labelRanges(n) },
+		"vrfs":      func(n *yaml.Node) { r.VRFs = p.vrfs(n) },
+		"isis":      overlay(&r.isis),
+		"ospf":      overlay(&r.ospf),
+		"config":    overlay(&r.config),
 	}
 }
 

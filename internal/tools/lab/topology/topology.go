@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf/inet"
@@ -41,6 +43,8 @@ type Router struct {
 	LastHop   string  // what its Prefix-SIDs ask of the penultimate hop: php, no-php or explicit-null
 	External  bool    // It gets a namespace and addresses, but no segue.
 	VRFs      []*VRF
+	// Dataplane is what its daemon is asked to forward labels with. If it is empty, the daemon is not told.
+	Dataplane router.PlaneName
 	Ends      []*End
 	Config    *mgmt.Document
 
@@ -79,6 +83,13 @@ func (t *Topology) Router(name string) *Router {
 		return t.Routers[at]
 	}
 	return nil
+}
+
+// SetDefaultDataplane gives a data plane to the routers for which the file names none.
+func (t *Topology) SetDefaultDataplane(plane router.PlaneName) {
+	for _, r := range t.Routers {
+		r.Dataplane = cmp.Or(r.Dataplane, plane)
+	}
 }
 
 // SystemID is the router's IS-IS system ID.

@@ -169,3 +169,22 @@ func TestLabelsAndSIDsChangeTheirAppearanceUnderTraffic(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAppearanceAppliesInAVRF(t *testing.T) {
+	l := up(t, `
+every-router: {sr: false}
+routers: {pe: {vrfs: {red: {protocol: isis}}}, ce: }
+links: [{ends: pe ce, vrf: red}]`)
+	const route = "ip route show vrf red 10.255.0.2"
+	l.Expect("pe", route, `proto isis metric 20`)
+	l.Run("pe", "segue set /", besideBGP(t, "preferred-source:"))
+	l.Expect("pe", route, `\A.* proto 213 metric 40 *\n\z`)
+	l.Run("pe", "segue set", instances+"[type=isis][name=red]/isis/interfaces/interface[name=to-ce]/metric/value", "15")
+	l.Expect("pe", route, `\A.* proto 213 metric 45 *\n\z`)
+
+	l.Run("pe", "segue set /routing/kernel/protocol 250")
+	l.Must(l.Stop(os.Kill, "pe"))
+	l.Run("pe", "ip route add blackhole 192.0.2.0/24 vrf red proto 250 metric 77")
+	l.Must(l.Start(t.Context(), "pe"))
+	l.Expect("pe", "ip route show vrf red", `!192.0.2.0`, `!proto 213`, `^10.255.0.2 .* proto 250 metric 45`)
+}

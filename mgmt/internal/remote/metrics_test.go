@@ -37,6 +37,14 @@ links: [r1 r2, r2 r3, r3 r4, r4 r5, r5 r1]`})
 		`^segue_kernel_lacks{feature="mpls"} 1$`, `^segue_kernel_lacks{feature="srv6"} 0$`)
 }
 
+func TestMetricsCountTheLabelsThatOthersHold(t *testing.T) {
+	b := start(t, setting{topology: "links: [r1 r2, r2 r3]"})
+	fetch := fetcher(t, b)
+	fetch("/metrics", `^segue_kernel_label_clashes 0$`, `^segue_kernel_deleted_by_others_total 0$`)
+	b.simulate(func(r *sim.Router) { r.FIB.SetRefused([]rib.Destination{{Label: 16003}, {Label: 99}}) })
+	fetch("/metrics", `^segue_kernel_label_clashes 1$`)
+}
+
 func TestMetrics(t *testing.T) {
 	b := start(t, setting{topology: "{protocol: isis ospfv2, links: [r1 r2, r2 r3, r3 r1]}"})
 	fetch := fetcher(t, b)

@@ -28,9 +28,9 @@ links: [r1 r2, r2 r3, {ends: r3 r4, metric: 20}, {ends: r4 r1, metric: 20}]`
 	fullAppearance = `{protocol: 250, expose-cost: true, preferred-source: {ipv4: 10.255.0.1, ipv6: "fd00::1"}}`
 )
 
-// allRoutes lists a router's routes of both families.
-func allRoutes(l *labtest.Lab, router string) string {
-	return l.Run(router, "ip -oneline route") + l.Run(router, "ip -6 -oneline route")
+// routesOfR1 lists those of both families.
+func routesOfR1(l *labtest.Lab) string {
+	return l.Run("r1", "ip -oneline route") + l.Run("r1", "ip -6 -oneline route")
 }
 
 // awaitPair waits until r1 has just two routes to each loopback of r3: the primary and its repair. SOURCE in their
@@ -73,7 +73,7 @@ func TestTheAppearanceChangesUnderTraffic(t *testing.T) {
 	expectNoLoss := flow(t, l)
 
 	l.Run("r1", "segue set /routing/kernel/protocol 250")
-	l.Must(testenv.Match(allRoutes(l, "r1"), `!proto isis`, `!nhid`))
+	l.Must(testenv.Match(routesOfR1(l), `!proto isis`, `!nhid`))
 	awaitPair(l, "proto 250", 20)
 	l.Run("r1", "segue set /routing/kernel", fullAppearance)
 	awaitPair(l, "proto 250 src SOURCE", 50)
@@ -87,7 +87,7 @@ func TestTheAppearanceChangesUnderTraffic(t *testing.T) {
 	// A cost that has changed while it was hidden is right when it is exposed again.
 	l.Run("r1", "segue delete /routing/kernel")
 	awaitPair(l, "proto isis", 20)
-	l.Must(testenv.Match(allRoutes(l, "r1"), `!proto 250`, `!metric [3-9]\d\b`, `!src 10.255`, `!src fd00`))
+	l.Must(testenv.Match(routesOfR1(l), `!proto 250`, `!metric [3-9]\d\b`, `!src 10.255`, `!src fd00`))
 	l.Run("r2", "segue set", isis+"/interfaces/interface[name=to-r3]/metric/value", "12")
 	l.Expect("r1", "segue show route 10.255.0.3", ` 32 `)
 	l.Run("r1", "segue set /routing/kernel/expose-cost true")
@@ -130,7 +130,7 @@ func TestARunFindsTheRoutesOfAnotherAppearance(t *testing.T) {
 	l.Run("r1", "ip route add blackhole 192.0.2.0/24 proto isis metric 20")
 	editConfig(t, l, "r1", fullAppearance)
 	awaitPair(l, "proto 250 src SOURCE", 50)
-	l.Eventually(func() error { return testenv.Match(allRoutes(l, "r1"), `!proto isis`) })
+	l.Eventually(func() error { return testenv.Match(routesOfR1(l), `!proto isis`) })
 	l.Expect("r1", "cat "+record, `"254":\[250\]`)
 
 	// The former numbers are now other programs' to use.
@@ -140,7 +140,7 @@ func TestARunFindsTheRoutesOfAnotherAppearance(t *testing.T) {
 	editConfig(t, l, "r1", "{protocol: 251}")
 	awaitPair(l, "proto 251", 20)
 	l.Expect("r1", "cat "+record, `"254":\[251\]`)
-	l.Must(testenv.Match(allRoutes(l, "r1"), `!proto 250`, `198.51.100.0/24 proto ospf`))
+	l.Must(testenv.Match(routesOfR1(l), `!proto 250`, `198.51.100.0/24 proto ospf`))
 	expectNoLoss()
 
 	// This run is killed, and the next resumes a commit that its file knows nothing of.
@@ -152,7 +152,7 @@ func TestARunFindsTheRoutesOfAnotherAppearance(t *testing.T) {
 	awaitPair(l, "proto 250 src SOURCE", 50)
 
 	l.Must(l.Stop(os.Interrupt, "r1"))
-	l.Must(testenv.Match(allRoutes(l, "r1"), `!proto 25[01]`, `198.51.100.0/24 proto ospf`))
+	l.Must(testenv.Match(routesOfR1(l), `!proto 25[01]`, `198.51.100.0/24 proto ospf`))
 	l.Must(testenv.Match(l.Log("r1"), `!the kernel refused`))
 }
 

@@ -74,7 +74,7 @@ func TestZebraComesAndGoesAndDeletesNothing(t *testing.T) {
 		l.Expect("r1", "ip route", `!metric 20\b`)
 		l.Expect("r1", "ip -6 route", `^fd00::4 .*metric 50`, `!metric 20\b`)
 		l.Expect("r1", "ip nexthop", `\A\z`)
-		before := allRoutes(l, "r1")
+		before := routesOfR1(l)
 		announced := monitor(t, l, "r1")
 
 		for _, end := range []os.Signal{syscall.SIGTERM, os.Kill, os.Interrupt} {
@@ -85,7 +85,7 @@ func TestZebraComesAndGoesAndDeletesNothing(t *testing.T) {
 			frr.Stop(end)
 		}
 		l.Must(testenv.Match(announced(), `!proto 213`))
-		if after := allRoutes(l, "r1"); after != before {
+		if after := routesOfR1(l); after != before {
 			t.Errorf("the routes were\n%.2000s\nand are\n%.2000s", before, after)
 		}
 		l.Must(testenv.Match(l.Log("r1"), `!another program`, `!msg="FRR's zebra`))

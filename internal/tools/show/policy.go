@@ -87,7 +87,7 @@ func placeOf(chain *policy.Chain) PolicyPlace {
 	return PolicyPlace{Source: sourceOf(chain.Owner), Place: chain.Name}
 }
 
-func (p PolicyPlace) String() string { return p.Protocol + " " + p.Instance + ": " + p.Place }
+func (p PolicyPlace) placeCell() string { return p.Protocol + " " + p.Instance + ": " + p.Place }
 
 func policyDefinitions(state *router.State, _ []string) (report, error) {
 	library := libraryOf(state)
@@ -125,7 +125,7 @@ func policyDefinitions(state *router.State, _ []string) (report, error) {
 func (d PolicyDefinition) lines() (lines [][]string) {
 	cells := []string{d.Name, fmt.Sprint(len(d.Statements)), joined(d.Calls, " ")}
 	for _, use := range d.Attached {
-		place := use.String()
+		place := use.placeCell()
 		if use.Called {
 			place += " (called)"
 		}
@@ -153,7 +153,7 @@ func policyChains(state *router.State, _ []string) (report, error) {
 		return row, true
 	})
 	lines := func(c PolicyChain) [][]string {
-		return oneLine(c.String(), joined(c.Policies, " "), c.Default, fmt.Sprint(c.Accepted), fmt.Sprint(c.Rejected))
+		return oneLine(c.placeCell(), joined(c.Policies, " "), c.Default, fmt.Sprint(c.Accepted), fmt.Sprint(c.Rejected))
 	}
 	return table[PolicyChain]{
 		rows:    rows,
@@ -194,7 +194,7 @@ func policyRoutes(state *router.State, args []string) (report, error) {
 	}
 	rows := rowsOf(offers, func(offer policy.Offer) (PolicyVerdict, bool) { return newVerdict(offer, offer.Judge()), true })
 	lines := func(v PolicyVerdict) [][]string {
-		return oneLine(v.Prefix.String(), v.Route.Protocol, v.PolicyPlace.String(), v.Result, v.decider(), v.Changes.String())
+		return oneLine(v.Prefix.String(), v.Route.Protocol, v.placeCell(), v.Result, v.decider(), v.Changes.String())
 	}
 	return table[PolicyVerdict]{
 		rows:    rows,

@@ -131,7 +131,7 @@ func (e PolicyExplanation) lines() []string {
 	const indent = "  "
 	heading := e.Prefix.String()
 	if e.Place != "" {
-		heading += " at " + e.PolicyPlace.String()
+		heading += " at " + e.placeCell()
 	}
 	label := "route: "
 	if e.Described {

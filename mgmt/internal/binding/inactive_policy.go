@@ -78,7 +78,7 @@ func (u *policyUse) unless(v tree.View, reason string, hasEffect func(*policy.Ch
 	}
 	var places []string
 	for _, chain := range u.chains {
-		places = append(places, chain.PlaceID.String())
+		places = append(places, fmt.Sprint(chain.PlaceID))
 	}
 	u.global.Inactive(v, fmt.Sprintf("%s where the policy is attached (%s)", reason, text.JoinFirstFew(places)))
 }

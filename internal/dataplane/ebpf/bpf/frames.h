@@ -44,11 +44,12 @@ struct too_big_note {
 	__be16 marker;
 };
 
-// The place in which those are put together, one for each processor. The stack would not do: before Linux 6.8 the
-// verifier refuses most writes to part of a word there, unless the process has CAP_PERFMON.
+// The place in which those are put together, one for each processor. The stack would not do. For a process
+// without CAP_PERFMON, Linux 6.1 refuses most writes to part of a word there, and 7.3 a buffer that is not yet written.
 union scratch {
 	__u32 key;
 	__be32 label;
+	__u32 ports;
 	__u8 ttl;
 	union ip_header ip;
 	struct ethhdr ethernet;
@@ -62,3 +63,8 @@ struct {
 	__uint(key_size, sizeof(__u32));
 	__uint(value_size, sizeof(union scratch));
 } segue_scratch SEC(".maps");
+
+static __always_inline union scratch *scratch_space(void)
+{
+	return bpf_map_lookup_elem(&segue_scratch, &(__u32){0});
+}

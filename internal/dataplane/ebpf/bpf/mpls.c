@@ -152,8 +152,7 @@ static __always_inline bool is_for_this_interface(struct __sk_buff *skb)
 SEC("tc")
 int segue_mpls(struct __sk_buff *skb)
 {
-	__u32 zero = 0;
-	struct packet packet = {.skb = skb, .state = bpf_map_lookup_elem(&segue_state, &zero)};
+	struct packet packet = {.skb = skb, .state = bpf_map_lookup_elem(&segue_state, &(__u32){0})};
 	if (!packet.state)
 		return PASS_ON;
 
@@ -166,7 +165,7 @@ int segue_mpls(struct __sk_buff *skb)
 		return drop(&packet, DROP_INTERNAL);
 	}
 
-	packet.scratch = bpf_map_lookup_elem(&segue_scratch, &zero);
+	packet.scratch = scratch_space();
 	if (!packet.scratch)
 		return PASS_ON;
 	__u32 index = 0;

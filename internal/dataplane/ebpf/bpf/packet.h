@@ -3,8 +3,8 @@
 // Packets are read and written through helpers, which see to those that are shared or in several pieces.
 //
 // For a process without CAP_PERFMON the verifier also follows branches that only a speculating processor would take.
-// So loops are unrolled, and no function returns a pointer that may be NULL. A function that is not inlined is verified
-// once, and not for each way of reaching it, which is why a few are not.
+// So loops are unrolled, and a pointer that may be NULL comes only straight from a lookup. A function that is not
+// inlined is verified once, and not for each way of reaching it, which is why a few are not.
 #pragma once
 
 #include <linux/in.h>
@@ -89,47 +89,51 @@ static __always_inline __u32 mix(__u32 hash, __u32 value)
 // to tell, and negative if the frame ends first.
 __noinline int find_payload(struct __sk_buff *skb)
 {
+	struct packet packet = {.skb = skb, .scratch = scratch_space()};
+	if (!packet.scratch)
+		return 0;
 #pragma unroll
 	for (int depth = 1; depth < MAX_WALKED; depth++) {
-		__be32 label;
-		if (bpf_skb_load_bytes(skb, ETH_HLEN + depth * LABEL_SIZE, &label, sizeof(label)))
+		if (!load(&packet, ETH_HLEN + depth * LABEL_SIZE, LABEL_SIZE))
 			return -1;
-		if (label & bpf_htonl(MPLS_LS_S_MASK))
+		if (packet.scratch->label & bpf_htonl(MPLS_LS_S_MASK))
 			return ETH_HLEN + (depth + 1) * LABEL_SIZE;
 	}
 	return 0;
 }
 
-// load_ip reads the header of the payload, and returns its EtherType. That is zero unless it is a whole IP header.
-static __always_inline __u16 load_ip(struct __sk_buff *skb, __u32 payload, union ip_header *ip)
+// load_ip loads the header of the payload, and returns its EtherType. That is zero unless it is a whole IP header.
+static __always_inline __u16 load_ip(struct packet *packet)
 {
-	if (!payload || bpf_skb_load_bytes(skb, payload, &ip->v4, sizeof(ip->v4)))
+	if (!packet->payload || !load(packet, packet->payload, sizeof(struct iphdr)))
 		return 0;
-	if (ip->v4.version == 4)
+	__u8 version = packet->scratch->ip.v4.version;
+	if (version == 4)
 		return ETH_P_IP;
-	if (ip->v4.version != 6 || bpf_skb_load_bytes(skb, payload, &ip->v6, sizeof(ip->v6)))
-		return 0;
-	return ETH_P_IPV6;
+	return version == 6 && load(packet, packet->payload, sizeof(struct ipv6hdr)) ? ETH_P_IPV6 : 0;
 }
 
-// ports_at returns both ports of a transport header, or zero if the protocol has none.
-static __always_inline __u32 ports_at(struct __sk_buff *skb, __u32 offset, __u8 protocol)
+// mix_transport adds a protocol to a hash, and any ports that follow an IP header of some size.
+static __always_inline __u32 mix_transport(struct packet *packet, __u32 hash, __u8 protocol, __u32 header_size)
 {
-	__u32 ports;
 	bool has_ports = protocol == IPPROTO_TCP || protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP;
-	return has_ports && !bpf_skb_load_bytes(skb, offset, &ports, sizeof(ports)) ? ports : 0;
+	if (has_ports && load(packet, packet->payload + header_size, sizeof(packet->scratch->ports)))
+		hash = mix(hash, packet->scratch->ports);
+	return mix(hash, protocol);
 }
 
 // hash_labels covers entropy labels too (RFC 6790 4.3), but neither the class nor the TTL.
 __noinline __u32 hash_labels(struct __sk_buff *skb, __u32 payload, __u32 hash)
 {
+	struct packet packet = {.skb = skb, .scratch = scratch_space()};
+	if (!packet.scratch)
+		return hash;
 #pragma unroll
 	for (int depth = 0; depth < MAX_HASHED; depth++) {
-		__be32 label;
 		__u32 offset = ETH_HLEN + depth * LABEL_SIZE;
-		if (offset == payload || bpf_skb_load_bytes(skb, offset, &label, sizeof(label)))
+		if (offset == payload || !load(&packet, offset, LABEL_SIZE))
 			break;
-		hash = mix(hash, bpf_ntohl(label) >> MPLS_LS_LABEL_SHIFT);
+		hash = mix(hash, bpf_ntohl(packet.scratch->label) >> MPLS_LS_LABEL_SHIFT);
 	}
 	return hash;
 }
@@ -137,20 +141,22 @@ __noinline __u32 hash_labels(struct __sk_buff *skb, __u32 payload, __u32 hash)
 __noinline __u32 hash_ip(struct __sk_buff *skb, __u32 payload, __u32 hash)
 {
 	const __u16 more_fragments_and_offset = 0x3fff;
-	union ip_header ip;
+	struct packet packet = {.skb = skb, .scratch = scratch_space(), .payload = payload};
+	if (!packet.scratch)
+		return hash;
+	const union ip_header *ip = &packet.scratch->ip;
 
-	switch (load_ip(skb, payload, &ip)) {
+	switch (load_ip(&packet)) {
 	case ETH_P_IP:
-		hash = mix(mix(hash, ip.v4.saddr), ip.v4.daddr);
-		if (!(ip.v4.frag_off & bpf_htons(more_fragments_and_offset)))
-			hash = mix(hash, ports_at(skb, payload + ip.v4.ihl * 4, ip.v4.protocol));
-		return mix(hash, ip.v4.protocol);
+		hash = mix(mix(hash, ip->v4.saddr), ip->v4.daddr);
+		if (ip->v4.frag_off & bpf_htons(more_fragments_and_offset))
+			return mix(hash, ip->v4.protocol);
+		return mix_transport(&packet, hash, ip->v4.protocol, ip->v4.ihl * 4);
 	case ETH_P_IPV6:
 #pragma unroll
 		for (int i = 0; i < 4; i++)
-			hash = mix(mix(hash, ip.v6.saddr.in6_u.u6_addr32[i]), ip.v6.daddr.in6_u.u6_addr32[i]);
-		hash = mix(hash, ports_at(skb, payload + sizeof(ip.v6), ip.v6.nexthdr));
-		return mix(hash, ip.v6.nexthdr);
+			hash = mix(mix(hash, ip->v6.saddr.in6_u.u6_addr32[i]), ip->v6.daddr.in6_u.u6_addr32[i]);
+		return mix_transport(&packet, hash, ip->v6.nexthdr, sizeof(ip->v6));
 	}
 	return hash;
 }
@@ -159,6 +165,6 @@ __noinline __u32 hash_ip(struct __sk_buff *skb, __u32 payload, __u32 hash)
 // that one sends over a link would all take the same link at the next.
 static __always_inline __u32 flow_hash(struct packet *packet)
 {
-	return hash_ip(packet->skb, packet->payload,
-	               hash_labels(packet->skb, packet->payload, packet->state->hash_seed));
+	__u32 hash = hash_labels(packet->skb, packet->payload, packet->state->hash_seed);
+	return hash_ip(packet->skb, packet->payload, hash);
 }

@@ -63,7 +63,7 @@ static __always_inline int begin_pop(struct packet *packet, __u16 adjacency)
 	}
 
 	union ip_header *ip = &packet->scratch->ip;
-	__u16 ethertype = load_ip(packet->skb, packet->payload, ip);
+	__u16 ethertype = load_ip(packet);
 	if (!ethertype)
 		return drop(packet, DROP_MALFORMED);
 	bool changed = ethertype == ETH_P_IP ? set_ipv4_ttl(packet, &ip->v4) : set_ipv6_ttl(packet, &ip->v6);

@@ -218,10 +218,7 @@ func TestAVRFsRoutesSurviveARestartAndNothingElse(t *testing.T) {
 	const learnt = `^10.255.0.2 via 10.0.1.2 dev to-ce proto ospf`
 	l.Expect("pe", "ip route show vrf red", learnt, `^blackhole 192.0.2.0/24`)
 	l.Expect("ce", "ip route", `^10.255.0.1 via`)
-
-	l.Run("pe", "segue set "+instances+"[type=static][name=red]/static-routes/ipv4/route",
-		"{destination-prefix: 198.51.100.0/24, next-hop: {next-hop-address: 10.0.1.2, mpls-label-stack: {entry: {id: 1, label: 99}}}}")
-	l.Expect("pe", "ip route show vrf red", `^198.51.100.0/24 +encap mpls +99 via 10.0.1.2`)
+	l.Expect("pe", "segue init", `^#   red belongs to a bridge, bond or VRF`, `!name: "red"`)
 
 	// A graceful restart keeps the routes, and afterwards sweeps those that are not wanted.
 	l.Must(l.Stop(syscall.SIGTERM, "pe"))

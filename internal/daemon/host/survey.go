@@ -14,7 +14,7 @@ import (
 type Port struct {
 	iface.Interface
 	Bridge bool
-	Member bool // of a bridge, bond or VRF
+	Member bool // of a bridge, bond or VRF, as is a VRF's own device
 	Uplink bool // a default route that no IGP gave leaves by it
 }
 
@@ -35,7 +35,7 @@ func Survey() ([]Port, error) {
 		for _, link := range links {
 			if link.Attrs().Index == each.Index {
 				ports[i].Bridge = link.Type() == "bridge"
-				ports[i].Member = link.Attrs().MasterIndex != 0
+				ports[i].Member = link.Attrs().MasterIndex != 0 || each.IsVRF()
 			}
 		}
 	}

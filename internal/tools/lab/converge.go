@@ -37,6 +37,9 @@ func (l *Lab) Converge(ctx context.Context, t *topology.Topology, limit time.Dur
 		fmt.Fprintln(out, gap)
 	}
 	probes := probesOf(domains)
+	if len(probes) == 0 && t.HasVRFs() {
+		return
+	}
 	if len(probes) == 0 {
 		fmt.Fprintln(out, "No two segue routers share a link and a protocol, so there is nothing to wait for.")
 		return

@@ -36,7 +36,7 @@ func isisInterfaces(state *router.State, _ []string) (report, error) {
 	var rows []ISISInterface
 	for _, s := range isisInstances(state) {
 		for _, i := range s.Interfaces {
-			rows = append(rows, newISISInterface(s, i))
+			rows = append(rows, newISISInterface(state, s, i))
 		}
 	}
 	headers := []string{
@@ -51,7 +51,7 @@ func isisInterfaces(state *router.State, _ []string) (report, error) {
 	}, nil
 }
 
-func newISISInterface(s *isisdata.Snapshot, i isisdata.InterfaceState) ISISInterface {
+func newISISInterface(state *router.State, s *isisdata.Snapshot, i isisdata.InterfaceState) ISISInterface {
 	row := ISISInterface{
 		Source:   sourceOf(s.Owner()),
 		Name:     i.Config.Name,
@@ -61,7 +61,7 @@ func newISISInterface(s *isisdata.Snapshot, i isisdata.InterfaceState) ISISInter
 		Levels:   interfaceLevels(i, s.Directory()),
 		Dropped:  i.Counters.Dropped,
 		LastDrop: i.Counters.LastDrop,
-		Reason:   i.Problem,
+		Reason:   interfaceProblem(state, i.Config.Name, i.Problem),
 
 		Suppressed: i.Suppressed,
 	}

@@ -34,7 +34,7 @@ func ospfInterfaces(state *router.State, _ []string) (report, error) {
 	var rows []OSPFInterface
 	for _, s := range ospfInstances(state) {
 		for _, i := range s.Interfaces {
-			rows = append(rows, newOSPFInterface(s, i))
+			rows = append(rows, newOSPFInterface(state, s, i))
 		}
 	}
 	headers := []string{
@@ -49,7 +49,7 @@ func ospfInterfaces(state *router.State, _ []string) (report, error) {
 	}, nil
 }
 
-func newOSPFInterface(s *ospfdata.Snapshot, i ospfdata.InterfaceState) OSPFInterface {
+func newOSPFInterface(state *router.State, s *ospfdata.Snapshot, i ospfdata.InterfaceState) OSPFInterface {
 	directory := s.Directory()
 	row := OSPFInterface{
 		Source:      sourceOf(s.Owner()),
@@ -64,7 +64,7 @@ func newOSPFInterface(s *ospfdata.Snapshot, i ospfdata.InterfaceState) OSPFInter
 		Dropped:     i.Counters.Dropped,
 		DroppedLSAs: i.Counters.DroppedLSAs,
 		LastDrop:    i.Counters.LastDrop,
-		Reason:      i.Problem,
+		Reason:      interfaceProblem(state, i.Config.Name, i.Problem),
 		Suppressed:  i.Suppressed,
 
 		ReverseMetric: ospfReverseMetric(i.Config.ReverseMetric, ""),

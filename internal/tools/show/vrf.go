@@ -75,6 +75,21 @@ func (r VRF) lines() [][]string {
 		strings.Join(instances, ", "), strings.Join(r.Interfaces, " "), r.Reason)
 }
 
+// interfaceProblem returns an engine's reason why an interface is down, unless the interface may be in another VRF. An
+// engine sees only those of its own, and takes any other not to exist.
+func interfaceProblem(state *router.State, name, problem string) string {
+	if problem == "" || state.Interfaces.Named(name) != nil || !strings.Contains(problem, "does not exist") {
+		return problem
+	}
+	if state.VRF != "" {
+		return "VRF " + state.VRF + " has no such interface"
+	}
+	if link := state.HostInterfaces().Named(name); link != nil {
+		return "the interface is in VRF " + link.VRF
+	}
+	return problem
+}
+
 // buildIn builds the view of the VRF that a request names.
 func (v View) buildIn(state *router.State, request Request) (report, error) {
 	switch {

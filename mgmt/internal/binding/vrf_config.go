@@ -41,13 +41,9 @@ func (g *Global) readVRF(entry tree.View) string {
 // RefuseSRInVRF refuses a leaf that turns Segment Routing on, if it is true and its instance is in a VRF.
 func (g *Global) RefuseSRInVRF(enable tree.View) {
 	if g.VRF != "" && enable.Bool() {
-		g.refuseSR(enable)
+		const problem = "Segment Routing cannot run in VRF %s: a host has one set of labels and SIDs, which is the default VRF's"
+		enable.Refuse(fmt.Sprintf(problem, g.VRF), "remove it, or take the instance out of the VRF")
 	}
-}
-
-func (g *Global) refuseSR(v tree.View) {
-	const problem = "Segment Routing cannot run in VRF %s: a host has one set of labels and SIDs, which is the default VRF's"
-	v.Refuse(fmt.Sprintf(problem, g.VRF), "remove it, or take the instance out of the VRF")
 }
 
 // splitByVRF moves each instance, static route and chain of policies that is in a VRF to a configuration for that VRF.
@@ -149,9 +145,6 @@ func (g *Global) placeStaticRoutes(v tree.View) {
 					"give the addresses to the interface "+g.VRF)
 			}
 			for _, hop := range append(route.Each("next-hop/next-hop-list/next-hop"), route.At("next-hop")) {
-				if sids := hop.At("srv6-sid-list"); g.VRF != "" && sids.Exists() {
-					g.refuseSR(sids)
-				}
 				if name := hop.At("outgoing-interface"); name.Exists() {
 					g.expectInVRF(name, name.Text())
 				}

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -97,5 +98,9 @@ func TestAStrangersReverseMetric(t *testing.T) {
 		s.router.Configure(accepting)
 		s.expect("isis database detail", `neighbor 0000.0000.0099.00 metric `+want+`$`, `!te-metric`)
 		s.expect("isis neighbors", `!whole-lan`)
+		state := string(testenv.Read(t, get(t, s.router, mgmt.JSON)))
+		if shown := regexp.MustCompile(`"te-metric": *9\b`).MatchString(state); shown != (len(tlvs) == 1) {
+			t.Errorf("with %d TLVs, whether the TE metric is shown is %t", len(tlvs), shown)
+		}
 	}
 }

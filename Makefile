@@ -24,7 +24,7 @@ race-build: test-tools
 	$(RACE) go build -race -o bin/race/segue ./cmd/segue
 
 demo: build
-	@scripts/with-mpls bin/segue lab demo
+	@scripts/with-labels bin/segue lab demo
 
 # Real daemons mostly wait, and the guest has one processor. The other tests run beside them, and give way.
 test: build test-tools frr10 test-summary
@@ -96,7 +96,7 @@ test-mpls: mpls-tests test-summary
 
 # Labelled packets through the eBPF data plane, on this kernel.
 test-forwarding: mpls-tests test-summary
-	$(RECORD) forwarding go tool test2json -p test/mpls scripts/as-root bin/mpls.test -test.v=test2json -test.parallel 4 -test.timeout 10m -test.run '^TestEBPF' -segue bin/segue
+	$(RECORD) forwarding go tool test2json -p test/mpls scripts/as-root bin/mpls.test -test.v=test2json -test.parallel 4 -test.timeout 10m -test.run '^TestEBPF|Tutorial' -segue bin/segue
 
 # Every fuzz target for ten minutes. FUZZTIME=30s changes the time, and FUZZ=REGEXP chooses by package or name.
 fuzz:

@@ -34,7 +34,7 @@ func runCommand(socket controlSocket) *cobra.Command {
 	_ = cmd.MarkFlagRequired("config") // It has just been defined.
 	cmd.Flags().StringVar(&options.StateDir, "state-dir", "/var/lib/segue", "where commits and host keys are kept")
 	plane := choiceFlag(cmd, "dataplane", "", "what forwards labels (or set SEGUE_DATAPLANE)",
-		cmp.Or(os.Getenv("SEGUE_DATAPLANE"), string(router.KernelPlane)), router.PlaneChoices()...)
+		cmp.Or(os.Getenv("SEGUE_DATAPLANE"), string(router.AutoPlane)), router.PlaneChoices()...)
 	addRemoteFlags(cmd.Flags(), &options.Remote)
 	levelName := choiceFlag(cmd, "log-level", "", "the least that is logged", "info", "debug", "info", "warn", "error")
 

@@ -59,7 +59,8 @@ func manage(t *testing.T) managed {
 	log, err := os.OpenFile(m.File("r1", "log"), os.O_WRONLY|os.O_APPEND, 0)
 	m.Must(err)
 	defer log.Close()
-	daemon := exec.Command("segue", "run", "--config", m.File("r1", "config.yaml"), "--state-dir", m.File("r1", "state"),
+	daemon := exec.Command("segue", "run", "--dataplane", "kernel",
+		"--config", m.File("r1", "config.yaml"), "--state-dir", m.File("r1", "state"),
 		"--netconf", "127.0.0.1:830", "--restconf", "127.0.0.1:443", "--gnmi", "127.0.0.1:9339", "--metrics", "127.0.0.1:9100")
 	daemon.Stderr = log
 	m.Must(m.Launch("r1", daemon))

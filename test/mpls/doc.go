@@ -1,6 +1,6 @@
 // Package mpls holds only tests, which send labelled and SRv6 packets through real daemons' routes. They need
 // root, the build tag kernel, and a kernel with MPLS. "make test-mpls" runs them, in a guest if this kernel has none.
-// Those whose names start with TestEBPF need no MPLS, and "make test-forwarding" runs them on this kernel.
+// Those whose names start with TestEBPF need no MPLS, and "make test-forwarding" runs them and the tutorial on this kernel.
 //
 // Most name the path that a captured ping must take, as in "r1 -16004-> r2 -ip-> r3".
 //

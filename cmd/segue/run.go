@@ -66,7 +66,7 @@ func runCommand(socket controlSocket) *cobra.Command {
 
 // addRemoteFlags adds the flags that turn on management over the network.
 func addRemoteFlags(flags *pflag.FlagSet, remote *northbound.Remote) {
-	flags.StringVar(&remote.NETCONF, "netconf", "", "serve NETCONF over SSH at this `address`, like :830")
+	flags.StringVar(&remote.NETCONF, "netconf", "", "serve NETCONF over SSH at this `address`, like :830, or :830@mgmt in a VRF")
 	flags.StringVar(&remote.RESTCONF, "restconf", "", "serve RESTCONF over TLS at this `address`, like :443")
 	flags.StringVar(&remote.GNMI, "gnmi", "", "serve gNMI over TLS at this `address`, like :9339")
 	flags.StringVar(&remote.Metrics, "metrics", "",

@@ -14,7 +14,7 @@ import (
 )
 
 var (
-	errStopping = errors.New("the daemon is stopping, or a VRF that was being read")
+	errStopping = errors.New("the daemon is stopping")
 	errPanic    = errors.New("the request has met a fault in segue, which is in its log")
 )
 
@@ -98,10 +98,15 @@ func (d *daemon) attachVRF(vrf *router.VRFState) error {
 // ownStateReader returns the function that starts a reading of one domain. That asks only the protocols and BFD,
 // whose answers do not grow with the network. The reader fetches the rest if it needs it.
 func (d *domain) ownStateReader(ctx context.Context) func() (*router.State, error) {
-	source := &router.Source{
-		Tables:  func(state *router.State, selection rib.Selection) error { return d.readTables(ctx, state, selection) },
-		Traffic: host.Traffic,
+	tables := func(state *router.State, selection rib.Selection) error {
+		err := d.readTables(ctx, state, selection)
+		if errors.Is(err, errStopping) && !d.isDefault() {
+			state.RIB = &rib.Snapshot{} // The VRF has stopped since the reading began, which must not fail the rest.
+			return nil
+		}
+		return err
 	}
+	source := &router.Source{Tables: tables, Traffic: host.Traffic}
 	return func() (*router.State, error) {
 		state, err := within(ctx, d, d.protocols.Snapshot)
 		if err != nil {

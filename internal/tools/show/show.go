@@ -55,16 +55,25 @@ var commonViews = []View{
 	},
 	{Name: "addresses", Summary: "The addresses and router IDs that this router has chosen, and why", build: chosenAddresses},
 	{Name: "bfd", Summary: "BFD sessions", build: bfdSessions, settings: []string{"/bfd"}},
-	{Name: "mpls table", Summary: "The label table", build: labelTable, settings: srMPLSSettings},
+	{Name: "mpls table", Summary: "The label table", Global: true, build: labelTable, settings: srMPLSSettings},
 	{
 		Name: "mpls counters", Args: "[LABEL|PREFIX|ADDRESS]", Summary: "The traffic of each label and labelled prefix",
 		Global: true, build: labelCounters,
 	},
-	{Name: "dataplane", Summary: "What forwards labels and why, and what it has dropped", Global: true, build: dataplane},
-	{Name: "sr sids", Summary: "Prefix-SIDs, and any that cannot be used", build: prefixSIDs, settings: srMPLSSettings},
-	{Name: "sr blocks", Summary: "Each router's SRGB and SRLB", build: labelBlocks, settings: srMPLSSettings},
-	{Name: "srv6 locators", Summary: "Each router's locators, and their End SIDs", build: locators, settings: srv6Settings},
-	{Name: "srv6 sids", Summary: "This router's own SIDs", build: localSIDs, settings: srv6Settings},
+	{
+		Name: "dataplane", Summary: "What forwards labels and why, and what it has dropped",
+		Global: true, build: dataplane,
+	},
+	{
+		Name: "sr sids", Summary: "Prefix-SIDs, and any that cannot be used",
+		Global: true, build: prefixSIDs, settings: srMPLSSettings,
+	},
+	{Name: "sr blocks", Summary: "Each router's SRGB and SRLB", Global: true, build: labelBlocks, settings: srMPLSSettings},
+	{
+		Name: "srv6 locators", Summary: "Each router's locators, and their End SIDs",
+		Global: true, build: locators, settings: srv6Settings,
+	},
+	{Name: "srv6 sids", Summary: "This router's own SIDs", Global: true, build: localSIDs, settings: srv6Settings},
 	{
 		Name: "route-policy definitions", Summary: "The policies, and where each is attached",
 		Global: true, build: policyDefinitions, settings: policySettings,

@@ -2,7 +2,7 @@ GOLANGCI_LINT := v2.12.2
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
 # The programs that judge segue from outside, and what the tests drive the kernel with.
-TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping ethtool python3-ncclient openssh-client curl openssl chromium
+TEST_PACKAGES := gcc libc6-dev frr bird2 tshark libyang2-tools iproute2 iputils-ping ethtool python3-ncclient openssh-client curl openssl chromium systemd
 
 # One way of compiling for all but the race detector, so that the build cache serves every target.
 export GOFLAGS += -trimpath

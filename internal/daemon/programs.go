@@ -50,7 +50,7 @@ type programWatch struct {
 	advice     []host.Advice // from the last look
 }
 
-// watchPrograms looks at the other programs after each commit, and whenever one has deleted routes of ours.
+// watchPrograms looks at the other programs after each commit, and whenever one has deleted or written routes of ours.
 func (d *daemon) watchPrograms(ctx context.Context) {
 	w := programWatch{log: d.log}
 	lookAgain := time.After(secondLook)
@@ -68,7 +68,12 @@ func (d *daemon) watchPrograms(ctx context.Context) {
 				w.appearance = appearance
 			}
 			w.look()
+		case <-d.planes.Forgeries:
+			if lookAgain == nil {
+				lookAgain = time.After(removalsRest)
+			}
 		case <-lookAgain:
+			lookAgain = nil
 			w.look()
 		case <-rested:
 			rested = nil

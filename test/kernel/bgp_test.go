@@ -99,7 +99,8 @@ func TestZebraBesideTheDefaultsIsReportedWithItsFix(t *testing.T) {
 	l.Reaches("r1", "r3")
 	expectDoctor(l, `^ok +other programs`)
 	announced := monitor(t, l, "r1")
-	frr := l.StartBGP("r1", labtest.SystemFRR, idleBGP)
+	// Without this pause zebra may look for routes to delete before it has taken them in, and then deletes them as it stops.
+	l.StartFRR("r1", "zebra", "", "--graceful_restart", "2")
 
 	const fix = "segue set /routing/kernel/protocol 213"
 	l.ExpectLog("r1", `another program has deleted routes.* by="zebra, process \d+"`, `WARN msg="FRR's zebra .*`+fix)
@@ -110,7 +111,10 @@ func TestZebraBesideTheDefaultsIsReportedWithItsFix(t *testing.T) {
 	l.Expect("r2", "segue init", `!kernel:`)
 
 	l.Run("r1", fix)
-	frr.Expect("show ip route", `^K>\* 10.255.0.3/32 \[0/20\]`)
+	l.Eventually(func() error {
+		learnt, _ := l.Try("r1", l.Vtysh("r1"), "show ip route", "-c", "show ipv6 route")
+		return testenv.Match(learnt+routesOfR1(l), `^K>\* 10.255.0.3/32 \[0/20\]`, `^K>\* fd00::3/128 \[0/20\]`, `!proto isis`)
+	})
 	expectDoctor(l, `^warning +zebra .*\n +fix: segue set /routing/kernel/expose-cost true`)
 }
 

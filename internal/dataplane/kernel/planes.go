@@ -23,8 +23,10 @@ import (
 // A number is in the file before the first route gets it, and until the last route with it has gone. So however a run
 // ends, and whatever the configuration says by then, the next run finds exactly the routes that this one has left.
 type Planes struct {
-	// Removals receives what other programs delete. Someone must take from it.
-	Removals *mailbox.Box[Removal]
+	// Removals receives what other programs delete, and Forgeries is signalled when one writes a route with a number
+	// of ours. Someone must take from the first.
+	Removals  *mailbox.Box[Removal]
+	Forgeries chan struct{}
 
 	path string
 	log  *slog.Logger
@@ -49,11 +51,12 @@ type numbersFile struct {
 // they have one of the presumed appearances. It refuses the file of a newer segue, which it would overwrite.
 func NewPlanes(path string, presumed []rib.Appearance, log *slog.Logger) (*Planes, error) {
 	ps := &Planes{
-		Removals: mailbox.New[Removal](),
-		path:     path,
-		log:      log,
-		open:     map[dataplane.TableID]*Plane{},
-		numbers:  map[dataplane.TableID]numberSet{},
+		Removals:  mailbox.New[Removal](),
+		Forgeries: make(chan struct{}, 1),
+		path:      path,
+		log:       log,
+		open:      map[dataplane.TableID]*Plane{},
+		numbers:   map[dataplane.TableID]numberSet{},
 	}
 	found, err := durable.ReadJSON[numbersFile](path, numbersFormat)
 	switch _, newer := errors.AsType[*durable.FormatError](err); {
@@ -128,11 +131,21 @@ func (ps *Planes) setAppearance(appearance rib.Appearance) []*Plane {
 	return slices.Collect(maps.Values(ps.open))
 }
 
-// The next three methods are for the planes. They do nothing for one that was opened by itself, whose owner is nil.
+// The next four methods are for the planes. They do nothing for one that was opened by itself, whose owner is nil.
 
 func (ps *Planes) reportRemovals(removals []Removal) {
 	if ps != nil {
 		ps.Removals.Put(removals...)
+	}
+}
+
+func (ps *Planes) reportForgery() {
+	if ps == nil {
+		return
+	}
+	select {
+	case ps.Forgeries <- struct{}{}:
+	default: // A signal is already waiting.
 	}
 }
 

@@ -52,6 +52,9 @@ func (w *watcher) hearRoute(message syscall.NetlinkMessage) {
 	} else if claim.mayUse(s) {
 		w.conflicts = append(w.conflicts, s)
 	}
+	if ours && message.Header.Type == unix.RTM_NEWROUTE {
+		w.plane.owner.reportForgery()
+	}
 	if ours && isDeletionByAProgram(message.Header) {
 		w.deletions = append(w.deletions, deletion{port: message.Header.Pid, slot: s})
 	}

@@ -26,7 +26,7 @@ var (
 
 // StartFRR runs one of FRR's daemons in an external router, and waits until it takes commands.
 // The first call for a router starts zebra too.
-func (l *Lab) StartFRR(router, daemon, config string) *os.Process {
+func (l *Lab) StartFRR(router, daemon, config string, flags ...string) *os.Process {
 	l.t.Helper()
 	dir := l.File(router, "frr")
 	if _, err := os.Stat(dir); err != nil {
@@ -39,9 +39,10 @@ func (l *Lab) StartFRR(router, daemon, config string) *os.Process {
 
 	file := func(suffix string) string { return filepath.Join(dir, daemon+suffix) }
 	l.Must(os.WriteFile(file(".conf"), []byte("hostname "+router+"\n"+config), 0o644))
-	process := l.Spawn(router, testenv.Tool(l.t, "/usr/lib/frr/"+daemon),
+	flags = append(flags,
 		"-f", file(".conf"), "-i", file(".pid"), "-z", filepath.Join(dir, "zserv"), "--vty_socket", dir,
 		"-P", "0", "--log", "stdout", "--log-level", "warnings")
+	process := l.Spawn(router, testenv.Tool(l.t, "/usr/lib/frr/"+daemon), flags...)
 	l.awaitFile(file(".vty"))
 	return process
 }

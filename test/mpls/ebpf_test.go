@@ -115,11 +115,11 @@ func TestEBPFForwardsThroughKillsAndRestarts(t *testing.T) {
 	}
 }
 
-// footprint describes all that a data plane could leave in a router.
-func footprint(l *labtest.Lab, router string) string {
+// footprintOfR2 describes all that a data plane could leave in that router.
+func footprintOfR2(l *labtest.Lab) string {
 	const script = `ip -o link | cut -d' ' -f2; ip route show table all; ip -6 route show table all; ip rule; ip nexthop
 		ip neighbor show nud permanent; tc qdisc`
-	return l.Run(router, "sh -ec", script) + fmt.Sprintln("programs:", attachedPrograms(l, router))
+	return l.Run("r2", "sh -ec", script) + fmt.Sprintln("programs:", attachedPrograms(l, "r2"))
 }
 
 func TestEBPFLeavesNothingBehind(t *testing.T) {
@@ -128,19 +128,19 @@ func TestEBPFLeavesNothingBehind(t *testing.T) {
 	l.Must(l.Stop(os.Interrupt, "r2"))
 	l.Must(l.Start(t.Context(), "r2", withPlane(router.KernelPlane)))
 	l.Must(l.Stop(os.Interrupt, "r2"))
-	bare := footprint(l, "r2")
+	bare := footprintOfR2(l)
 	l.Must(testenv.Match(bare, `!segue`, `!proto isis`, `!clsact`, `^programs: 0$`))
 
 	check := func(after string) {
 		t.Helper()
-		if left := footprint(l, "r2"); left != bare {
+		if left := footprintOfR2(l); left != bare {
 			t.Errorf("after %s the router has\n%s\nin place of\n%s", after, left, bare)
 		}
 	}
 	start := func() {
 		l.Must(l.Start(t.Context(), "r2"))
 		awaitChain(l)
-		l.Must(testenv.Match(footprint(l, "r2"), `segue-mpls`, `^programs: [1-9]`))
+		l.Must(testenv.Match(footprintOfR2(l), `segue-mpls`, `^programs: [1-9]`))
 	}
 
 	start()
@@ -159,7 +159,7 @@ func TestEBPFLeavesNothingBehind(t *testing.T) {
 	start()
 	restart(t, l, "r2", os.Kill, func() {}, withPlane(router.KernelPlane))
 	l.ExpectLog("r2", `(?s)(the eBPF plane of an earlier run is removed.*){2}`)
-	l.Must(testenv.Match(footprint(l, "r2"), `!segue-mpls`, `^programs: 0$`))
+	l.Must(testenv.Match(footprintOfR2(l), `!segue-mpls`, `^programs: 0$`))
 	l.Must(testenv.Match(l.Log("r2"), `!level=ERROR`))
 }
 
@@ -179,7 +179,7 @@ func TestEBPFFollowsItsInterfaces(t *testing.T) {
 	l.Eventually(func() error { return testenv.Match(fmt.Sprint(attachedTo(l, "r2", "to-r1")), `^0$`) })
 	l.Run("r2", "segue set /routing/mpls/interfaces/interface[name=to-r1]/mpls-enabled true")
 	l.Eventually(func() error {
-		l.Inject("r1", "to-r2", labelledFrame(l, "r1", "to-r2", append(stackEntry(999, true, 64), make([]byte, 60)...)...))
+		l.Inject("r1", "to-r2", labelledFrame(l, "r1", "to-r2", append(lastLabel(999, 64), make([]byte, 60)...)...))
 		return testenv.Match(l.Run("r2", dropped), `^unknown-label +[1-9]`)
 	})
 }
@@ -211,7 +211,7 @@ func TestEBPFNeedsOneMoreCapability(t *testing.T) {
 	l.Carries(addr("10.255.0.3"), "r1 -16003-> r2 -ip-> r3")
 	l.Eventually(func() error { return testenv.Match(fmt.Sprint(attachedTo(l, "r2", "to-r1")), `^1$`) })
 	l.Must(l.Stop(os.Interrupt, "r2"))
-	l.Must(testenv.Match(footprint(l, "r2"), `!segue-mpls`, `^programs: 0$`))
+	l.Must(testenv.Match(footprintOfR2(l), `!segue-mpls`, `^programs: 0$`))
 	l.Must(testenv.Match(l.Log("r2"), `!level=ERROR`))
 }
 

@@ -109,11 +109,8 @@ func labelledFrame(l *labtest.Lab, router, port string, content ...byte) []byte 
 	return slices.Concat(to[:], from[:], binary.BigEndian.AppendUint16(nil, unix.ETH_P_MPLS_UC), content)
 }
 
-// stackEntry encodes a label (RFC 3032 2.1).
-func stackEntry(label mpls.Label, bottom bool, ttl byte) []byte {
-	entry := uint32(label)<<12 | uint32(ttl)
-	if bottom {
-		entry |= 1 << 8
-	}
-	return binary.BigEndian.AppendUint32(nil, entry)
+// lastLabel encodes a label that is at the bottom of its stack (RFC 3032 2.1).
+func lastLabel(label mpls.Label, ttl byte) []byte {
+	const bottomOfStack = 1 << 8
+	return binary.BigEndian.AppendUint32(nil, uint32(label)<<12|bottomOfStack|uint32(ttl))
 }

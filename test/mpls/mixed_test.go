@@ -87,5 +87,5 @@ func TestARestartMayChangeThePlane(t *testing.T) {
 		l.ExpectLog("r2", `plane=kernel reason="the kernel has MPLS"`, `the eBPF plane of an earlier run is removed`)
 		l.Expect("r2", labels, `^16004 `)
 	})
-	l.Must(testenv.Match(footprint(l, "r2"), `!segue-mpls`, `^programs: 0$`))
+	l.Must(testenv.Match(footprintOfR2(l), `!segue-mpls`, `^programs: 0$`))
 }

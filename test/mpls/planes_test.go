@@ -219,7 +219,7 @@ func staticRoute(to netip.Addr, stack mpls.Stack) string {
 }
 
 // testECMP sends flows that differ in their source, which is all that Linux looks at by default.
-func (c core) testECMP(t *testing.T) {
+func (c core) testECMP(*testing.T) {
 	const flows, packetsEach = 48, 3
 	c.Run("h1", "sh -ec", `ip route add local 10.9.0.0/24 dev lo; ip route add local fd00:9::/64 dev lo
 		echo 1 >/proc/sys/net/ipv6/ip_nonlocal_bind`)
@@ -423,9 +423,9 @@ func (c core) testCounters(t *testing.T) {
 	content := make([]byte, 60)
 	content[0] = 0x45
 	for _, frame := range [][]byte{
-		append(stackEntry(999, true, 64), content...),
-		append(stackEntry(16004, true, 1), content...),
-		stackEntry(16004, true, 64)[:3],
+		append(lastLabel(999, 64), content...),
+		append(lastLabel(16004, 1), content...),
+		lastLabel(16004, 64)[:3],
 	} {
 		c.Inject("r1", "to-r2", labelledFrame(c.Lab, "r1", "to-r2", frame...))
 	}

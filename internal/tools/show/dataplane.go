@@ -90,8 +90,11 @@ func labelCounters(state *router.State, args []string) (report, error) {
 	})
 
 	empty := "No labels."
-	if !state.Forwarder.Counts() {
+	switch {
+	case !state.Forwarder.Counts():
 		empty = "The kernel counts no traffic by label. For counters, run segue with --dataplane ebpf."
+	case len(args) > 0:
+		empty = "No such label or labelled prefix is installed."
 	}
 	return table[Traffic]{
 		rows:    rows,

@@ -8,7 +8,10 @@ import (
 // mplsWarning says what becomes of labelled traffic if the kernel lacks any of MPLS, and is otherwise empty.
 func mplsWarning(state *router.State) string {
 	fix := "\nTo fix it: " + linux.MPLSFix + "\n"
-	if state.Forwarder.Name == router.EBPFPlane {
+	switch state.Forwarder.Name {
+	case router.KernelPlane:
+		fix += "Or run segue with --dataplane ebpf. segue doctor says what that needs.\n"
+	case router.EBPFPlane:
 		fix = "\nThe eBPF data plane could not be set up in its place. The log says why.\n"
 	}
 	switch lacks := state.Outline().Kernel.Lacks; {

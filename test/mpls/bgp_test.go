@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/labtest"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab"
@@ -20,8 +21,8 @@ import (
 func besideBGP(t *testing.T, text string) string { return labtest.Example(t, "bgp.md", text) }
 
 // bgpLab builds the example lab, and sets pe1 up as the manual does.
-func bgpLab(t *testing.T) *labtest.Lab {
-	l := up(t, labtest.Checkout(t, "examples/lab/bgp.yaml"))
+func bgpLab(t *testing.T, plane router.PlaneName) *labtest.Lab {
+	l := upWith(t, plane, labtest.Checkout(t, "examples/lab/bgp.yaml"))
 	l.Run("pe1", "segue delete /routing/kernel")
 	l.Run("pe1", "segue set /", besideBGP(t, "preferred-source:"))
 	if got, want := "$ segue show kernel\n"+l.Run("pe1", "segue show kernel"), besideBGP(t, "$ segue show kernel"); got != want {
@@ -30,14 +31,21 @@ func bgpLab(t *testing.T) *labtest.Lab {
 	return l
 }
 
-func TestBGPResolvesOverLabelledRoutes(t *testing.T) {
+func TestBGPResolvesOverLabelledRoutes(t *testing.T) { testBGPOverLabels(t, router.KernelPlane) }
+
+func TestEBPFCarriesBGP(t *testing.T) {
+	t.Parallel()
+	testBGPOverLabels(t, router.EBPFPlane)
+}
+
+func testBGPOverLabels(t *testing.T, plane router.PlaneName) {
 	for speaker, example := range map[labtest.Speaker]string{
 		labtest.SystemFRR: "exits4 peer-group",
 		labtest.NewerFRR:  "exits4 peer-group",
 		labtest.BIRD2:     "igp_metric = krt_metric",
 	} {
 		t.Run(string(speaker), func(t *testing.T) {
-			l := bgpLab(t)
+			l := bgpLab(t, plane)
 			for _, exit := range []string{"pe3", "pe4"} {
 				l.Run(exit, "sh -ec", "ip route add local 192.0.2.0/24 dev lo; ip route add local 2001:db8::/48 dev lo")
 				l.StartBGP(exit, labtest.BIRD2, labtest.Checkout(t, "examples/lab/bgp/exit.conf"))
@@ -60,8 +68,11 @@ func TestBGPResolvesOverLabelledRoutes(t *testing.T) {
 			takes(nearer)
 
 			// SPF would choose pe4, so only the repair leads this way.
-			l.Expect("pe1", "ip route show 10.255.0.3", `dev to-p5 `)
-			l.Expect("pe1", "ip -6 route show fd00::3", `dev to-p5 `)
+			l.Expect("pe1", "segue show frr", `^10.255.0.3/32 .* p5 to-p5 `, `^fd00::3/128 .* p5 to-p5 `)
+			if plane == router.KernelPlane {
+				l.Expect("pe1", "ip route show 10.255.0.3", `dev to-p5 `)
+				l.Expect("pe1", "ip -6 route show fd00::3", `dev to-p5 `)
+			}
 			holdSPF(l, "pe1")
 			l.Must(l.SetLink("p2", "to-pe1", false))
 			takes("pe1 -#003-> p5 -#003-> pe4 -ip-> pe3")

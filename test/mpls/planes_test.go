@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/labtest"
 	"github.com/segue-routing/segue/internal/testing/testenv"
@@ -63,15 +64,10 @@ func forwardingSuite(t *testing.T, plane router.PlaneName) {
 // upWith builds a lab whose routers have one data plane, and checks that they have not fallen back on another.
 func upWith(t testing.TB, plane router.PlaneName, file string) *labtest.Lab {
 	t.Helper()
-	start := labtest.Up
-	if plane == router.KernelPlane {
-		start = up
+	if plane == router.KernelPlane && !linux.HasMPLS() {
+		testenv.Lacking(t, "a kernel with MPLS, which make test boots")
 	}
-	const everyRouter = "every-router: {"
-	if !strings.Contains(file, everyRouter) {
-		file += "\n" + everyRouter + "}"
-	}
-	l := start(t, strings.Replace(file, everyRouter, everyRouter+"dataplane: "+string(plane)+", ", 1))
+	l := labtest.UpWith(t, plane, file)
 	for _, r := range l.Routers {
 		if r.External {
 			continue

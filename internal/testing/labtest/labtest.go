@@ -57,11 +57,17 @@ type Lab struct {
 // another. So a test means the same on every host, and a benchmark gives segue the same work as FRR.
 func Up(t testing.TB, file string) *Lab {
 	t.Helper()
+	return UpWith(t, router.KernelPlane, file)
+}
+
+// UpWith is Up with another data plane for the routers for which the file names none.
+func UpWith(t testing.TB, plane router.PlaneName, file string) *Lab {
+	t.Helper()
 	plan, err := topology.Parse(fmt.Sprintf("test%d-%d.yaml", os.Getpid(), serial.Add(1)), []byte(file))
 	if err != nil {
 		t.Fatal(err)
 	}
-	plan.SetDefaultDataplane(router.KernelPlane)
+	plan.SetDefaultDataplane(plane)
 	l := &Lab{Topology: plan, t: t, spawned: map[string][]*os.Process{}}
 	l.Lab, err = lab.Up(t.Context(), plan, Binary(t))
 	l.Must(err)

@@ -11,6 +11,7 @@
 //
 //	schema.go      loading the file, and finding modules
 //	node.go        finding and classifying nodes (RFC 7950 7)
+//	implied.go     the nodes that short forms leave out: wrappers, lone values and switches
 //	type.go        types, how JSON writes them (RFC 7951 6), and parsing a value
 //	canonical.go   the restrictions and the canonical form of each built-in type (RFC 7950 9)
 //	describe.go    the words for a value that is refused

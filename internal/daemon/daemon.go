@@ -141,6 +141,7 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	running.Wait()
 	if !d.retained.Load() {
 		d.removeEBPFLeftovers()
+		d.supervisor.Survives(hostPart, d.host.RestoreReversePath)
 	}
 	d.supervisor.Survives(restartFilePart, func() { d.restartFile.saveAtExit(suspended) })
 	d.log.Info("segue has stopped")

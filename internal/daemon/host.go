@@ -9,6 +9,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/dataplane/ebpf"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -17,13 +18,14 @@ import (
 const hostRecheck = 5 * time.Second
 
 // hostUpdate asks the host's loop to look at the interfaces again. It has an event, a configuration, families,
-// a tunnel source, or the news that the router has converged.
+// a tunnel source, the eBPF plane's exits, or the news that the router has converged.
 type hostUpdate struct {
 	event   host.Event
 	config  *router.Config
 	applied chan struct{}   // closed once the protocols have the configuration
 	routed  *inet.FamilySet // all those that one VRF has had routes in
 	source  *netip.Addr     // the one that the router has chosen for SRv6's outer headers
+	exits   *[]int          // the links that labelled routes leave by, and that accept no labels
 
 	converged bool
 }
@@ -89,6 +91,7 @@ type hostLoop struct {
 
 	// These matter only to the eBPF plane.
 	labelled  map[string]bool // the names of the interfaces that take labels
+	exits     []int
 	converged bool
 
 	// needsSync is set while it is not enough to look at the links that events name.
@@ -149,6 +152,9 @@ func (l *hostLoop) sync(updates []hostUpdate) {
 		if update.source != nil {
 			l.source = update.source
 		}
+		if update.exits != nil {
+			l.exits = *update.exits
+		}
 		l.converged = l.converged || update.converged
 		l.needsSync = l.needsSync || update.event.Index == 0
 		indexes = append(indexes, update.event.Index)
@@ -206,6 +212,11 @@ func (l *hostLoop) apply(indexes []int) ([]iface.Change, error) {
 	hasGainedMPLS := l.awaitsMPLS && linux.HasMPLS()
 	if !l.needsSync && !hasGainedMPLS {
 		if changes, err := l.host.SyncLinks(indexes); err == nil {
+			for i, change := range changes {
+				if change.Link != nil && ebpf.OwnsDevice(change.Name) {
+					changes[i].Link = new(withoutAddresses(*change.Link))
+				}
+			}
 			return slices.DeleteFunc(changes, func(change iface.Change) bool { return !l.reported.IsNews(change) }), nil
 		}
 	}
@@ -215,9 +226,15 @@ func (l *hostLoop) apply(indexes []int) ([]iface.Change, error) {
 	settings := hostSettings(l.wanted, l.routed)
 	settings.ChosenSource = l.source
 	settings.MPLS = l.kernelMPLS()
+	settings.ReversePath = host.ReversePath{Ease: l.ebpf != nil, Exits: l.exits, Hold: !l.converged}
 	found, err := l.host.Sync(l.wanted.Interfaces, settings)
 	if err != nil {
 		return nil, err
+	}
+	for i := range found {
+		if ebpf.OwnsDevice(found[i].Name) {
+			found[i] = withoutAddresses(found[i])
+		}
 	}
 	return l.reported.ChangesTo(found), nil
 }

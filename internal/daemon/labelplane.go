@@ -3,7 +3,6 @@ package daemon
 import (
 	"context"
 	"log/slog"
-	"maps"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
@@ -54,6 +53,7 @@ func (d *daemon) withLabels(routes *kernel.Plane, requested router.PlaneName) da
 		return routes
 	}
 	d.ebpf = ebpf.Open(routes, d.log)
+	d.ebpf.WatchExits(func(exits []int) { d.hostUpdates.Put(hostUpdate{exits: &exits}) })
 	return d.ebpf
 }
 
@@ -73,13 +73,11 @@ func (d *domain) retireOtherPlane(ctx context.Context) {
 		return
 	}
 	d.plane.Flush(ctx)
-	switch {
-	case ctx.Err() != nil: // A graceful restart may have begun, for which they must stay.
-	case d.ebpf != nil:
-		d.hostUpdates.Put(hostUpdate{converged: true})
-	default:
-		d.removeEBPFLeftovers()
+	if ctx.Err() != nil {
+		return // A graceful restart may have begun, for which they must stay.
 	}
+	d.removeEBPFLeftovers()
+	d.hostUpdates.Put(hostUpdate{converged: true})
 }
 
 // removeEBPFLeftovers is for a run with the kernel's plane. An eBPF plane takes over from the last one by itself.
@@ -120,7 +118,6 @@ func (l *hostLoop) configureEBPF(reconfigured bool, changes []iface.Change) {
 				l.labelled[config.Name] = true
 			}
 		}
-		l.warnOfStrictReversePath()
 	}
 	concerned := func(change iface.Change) bool { return l.labelled[change.Name] }
 	if !reconfigured && !slices.ContainsFunc(changes, concerned) {
@@ -136,14 +133,10 @@ func (l *hostLoop) configureEBPF(reconfigured bool, changes []iface.Change) {
 	l.ebpf.Configure(settings)
 }
 
-// warnOfStrictReversePath names the first interface that would drop all IPv4 from labelled prefixes, since the
-// routes back to those lead to the eBPF plane's device.
-func (l *hostLoop) warnOfStrictReversePath() {
-	for _, name := range slices.Sorted(maps.Keys(l.labelled)) {
-		if name != "lo" && linux.FiltersStrictly(name) {
-			l.log.Warn("rp_filter is strict, and with the eBPF plane drops IPv4 from labelled prefixes", "interface", name,
-				"fix", linux.ReversePathFix)
-			return
-		}
-	}
+// withoutAddresses is for the eBPF plane's devices. Their addresses are copies of other interfaces', and must not
+// become connected routes that an instance could redistribute.
+func withoutAddresses(link iface.Interface) iface.Interface {
+	link.Addresses = nil
+	link.Tentative = nil
+	return link
 }

@@ -14,6 +14,7 @@
 //	host_test.go                            running without root, and a clock that jumps
 //	planes_test.go, frames_test.go          one forwarding suite for both data planes, and how it reads frames
 //	ebpf_test.go, others_test.go            the eBPF plane's life on a host, and beside other programs
+//	ebpf_host_test.go                       it on hosts with filters and settings of their own
 //	mixed_test.go                           both planes in one network, and in turn in one router
 //	tutorial_test.go                        the tutorial, as printed
 package mpls

@@ -10,6 +10,7 @@
 //	links.go                              doing so for only some links
 //	address.go, settings.go, srv6.go      its parts: addresses, sysctls, and the source of SRv6 tunnels
 //	mpls.go                               whether the sysctls of MPLS are among them
+//	rpfilter.go                           easing the reverse-path filter for the eBPF plane
 //	loans.go                              the values that borrowed settings had, kept across runs
 //	advertisements.go                     keeping router advertisements when IPv6 forwarding is turned on
 //	gre.go                                reading what is particular to a GRE tunnel

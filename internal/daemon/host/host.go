@@ -27,6 +27,7 @@ type Host struct {
 	named     map[string]*link   // the same by name
 	addressed [2]map[string]bool // by family; see noteAddressed
 	forward   inet.FamilySet
+	filters   filters
 	reader    linkReader
 
 	// asked is the state that was last asked of each link, by index. A link's state is set only when that changes,
@@ -74,6 +75,8 @@ type Settings struct {
 	// ChosenSource serves in its place, unless the host has one already. It is nil until the router has chosen, and the
 	// zero address if there is none.
 	ChosenSource *netip.Addr
+
+	ReversePath ReversePath
 }
 
 // Sync applies the configuration to the interfaces that exist, and returns all interfaces. A step that fails is
@@ -124,6 +127,7 @@ func (h *Host) configure(configs []iface.Config, settings Settings) {
 		h.noteAddressed(configs[i].Name)
 	}
 	h.forward = h.familiesToForward()
+	h.surveyFilters()
 }
 
 // apply makes some links as they are configured, and sets their sysctls together with some others. It reports

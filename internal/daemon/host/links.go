@@ -21,7 +21,11 @@ func (h *Host) SyncLinks(indexes []int) ([]iface.Change, error) {
 	for _, name := range names {
 		h.noteAddressed(name)
 	}
-	if h.familiesToForward() != h.forward {
+	clearedAll := h.filters.clearsAll()
+	for _, index := range indexes {
+		h.noteUnnumbered(index)
+	}
+	if h.familiesToForward() != h.forward || h.filters.clearsAll() != clearedAll {
 		return nil, errNeedsSync
 	}
 

@@ -16,5 +16,8 @@ const (
 
 // isLeftAlone reports whether a borrowed sysctl must stay as it is for now, although it is no longer wanted.
 func (h *Host) isLeftAlone(id sysctlID) bool {
+	if isFilter(id) {
+		return h.settings.ReversePath.Hold
+	}
 	return h.settings.MPLS == LeaveMPLS && (id.Protocol == "mpls" || id.Name == string(linux.PropagateTTL))
 }

@@ -55,6 +55,7 @@ var forwardingSysctls = [...]linux.Sysctl{inet.IPv4: linux.IPv4Forwarding, inet.
 func (h *Host) hostSysctls() sysctls {
 	wanted := newSysctls()
 	wanted.covered[0] = true
+	h.addHostFilters(wanted)
 	if h.settings.HideTTL && h.settings.MPLS == UseMPLS {
 		wanted.borrowed[sysctlID{Name: string(linux.PropagateTTL)}] = off
 	}
@@ -69,6 +70,7 @@ func (h *Host) hostSysctls() sysctls {
 // addLinkSysctls adds those that the configuration needs for the sake of one link.
 func (h *Host) addLinkSysctls(wanted sysctls, link *link) {
 	wanted.covered[link.Index] = true
+	h.addLinkFilter(wanted, link)
 	config := h.configs[link.Name]
 	if config == nil {
 		return

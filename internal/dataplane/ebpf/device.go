@@ -13,6 +13,8 @@ import (
 	"github.com/cilium/ebpf"
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
+
+	"github.com/segue-routing/segue/internal/base/linux"
 )
 
 // The names of our pair of devices.
@@ -57,7 +59,7 @@ func findDevices() (device, peer netlink.Link, err error) {
 		return nil, nil, err
 	}
 	peer, err = netlink.LinkByName(PeerDevice)
-	if err != nil || device.Type() != "veth" || device.Attrs().ParentIndex != peer.Attrs().Index {
+	if err != nil || !arePair(device, peer) {
 		return nil, nil, fmt.Errorf("there is an interface %s that is not segue's own", Device)
 	}
 	return device, peer, nil
@@ -83,7 +85,32 @@ func ensureDevices() (devices, error) {
 	if err := errors.Join(disableOffloads(Device), setMTU(peer, peerMTU), bringUp(peer), bringUp(device)); err != nil {
 		return d, fmt.Errorf("cannot set %s up: %w", Device, err)
 	}
+	// A host may have IPv6 on only some interfaces. If this fails, the kernel says so for each IPv6 route that it refuses.
+	_ = linux.InterfaceSysctl("ipv6", Device, "disable_ipv6").Set(0)
 	return d, nil
+}
+
+// restoreNames undoes a renaming, after which the devices could be neither found nor made anew.
+func (d *devices) restoreNames() error {
+	device, deviceErr := netlink.LinkByIndex(d.index)
+	peer, peerErr := netlink.LinkByIndex(d.peerIndex)
+	exists := deviceErr == nil && peerErr == nil
+	if !exists || !arePair(device, peer) {
+		return nil
+	}
+	return errors.Join(rename(device, Device), rename(peer, PeerDevice))
+}
+
+// rename takes a link down first, as Linux requires before 6.2.
+func rename(link netlink.Link, name string) error {
+	if link.Attrs().Name == name {
+		return nil
+	}
+	return errors.Join(netlink.LinkSetDown(link), netlink.LinkSetName(link, name))
+}
+
+func arePair(device, peer netlink.Link) bool {
+	return device.Type() == "veth" && device.Attrs().ParentIndex == peer.Attrs().Index
 }
 
 func createDevices() (device, peer netlink.Link, err error) {

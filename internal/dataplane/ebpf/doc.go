@@ -49,7 +49,8 @@
 //	watch.go             the kernel's notifications
 //
 //	program.go           loading the program, and sharing its tables
-//	device.go            the pair of devices; offloads.go turns their offloads off, and source.go lends them an address
+//	device.go            the pair of devices; offloads.go turns their offloads off, and source.go lends them addresses
 //	attach.go            where programs are attached, by tcx.go or before Linux 6.6 by clsact.go
+//	orphans.go           programs of earlier runs whose list has been lost
 //	bpf/                 the program, in C; scripts/compile-bpf makes bpf_bpfel.* and bpf_bpfeb.* from it
 package ebpf

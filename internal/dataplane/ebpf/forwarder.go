@@ -44,6 +44,10 @@ type forwarder struct {
 	ports        map[int]bool // the interfaces that accept labels
 	slowPath     *slowPath
 
+	hasLoopback bool  // see Settings
+	exits       []int // the links of adjacencies that are not ports, in order
+	tellExits   func([]int)
+
 	entries      entries
 	sets         sets
 	adjacencies  *adjacencies
@@ -75,6 +79,7 @@ func newForwarder(p *Plane) (*forwarder, error) {
 		kernel:        p.Plane,
 		complaints:    map[string]string{},
 		ports:         map[int]bool{},
+		tellExits:     p.tellExits,
 		sets:          sets{byContent: map[unique.Handle[bpfSet]]*set{}},
 		adjacencies:   p.adjacencies,
 		links:         map[int]link{},
@@ -116,7 +121,7 @@ func (f *forwarder) open(useClsact bool) (err error) {
 	if err != nil {
 		return err
 	}
-	f.subscription, err = linux.Subscribe(unix.RTNLGRP_LINK, unix.RTNLGRP_NEIGH, unix.RTNLGRP_IPV4_IFADDR)
+	f.subscription, err = linux.Subscribe(unix.RTNLGRP_LINK, unix.RTNLGRP_NEIGH, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR)
 	if err != nil {
 		return err
 	}
@@ -181,6 +186,7 @@ func (f *forwarder) listPrograms() error {
 
 // restoreDevices undoes whatever someone has done to the devices, and has the routes that went with them written again.
 func (f *forwarder) restoreDevices() {
+	f.report("give "+Device+" its name back", f.devices.restoreNames())
 	found, err := ensureDevices()
 	if err == nil {
 		f.devices = found
@@ -205,8 +211,12 @@ func (f *forwarder) configure(settings Settings) {
 		if !f.ports[index] {
 			f.ports[index] = true
 			f.attachPort(index)
+			f.report("detach the programs of earlier runs", f.detachOrphans(index))
 		}
 	}
+	f.hasLoopback = settings.hasLoopback
+	f.linksChanged = true
+	f.finishChanges()
 	f.lendSource()
 }
 
@@ -217,7 +227,7 @@ func (f *forwarder) attachPort(index int) {
 	case errors.As(err, new(netlink.LinkNotFoundError)):
 		return // The settings will follow.
 	case err == nil && !l.isEthernet:
-		err = errors.New("it is not Ethernet")
+		err = fmt.Errorf("%q is not Ethernet", l.name)
 	case err == nil:
 		err = f.attacher.attach(index, f.program)
 	}
@@ -231,11 +241,25 @@ func (f *forwarder) finishChanges() {
 	}
 	f.linksChanged = false
 	largest := 0
+	var exits []int
 	for index := range f.adjacencies.byLink {
 		largest = max(largest, f.links[index].mtu)
+		if !f.ports[index] {
+			exits = append(exits, index)
+		}
 	}
+	slices.Sort(exits)
+	f.setExits(exits)
 	if largest > 0 {
 		f.report("set the MTU of "+Device, f.devices.fitLinkOf(largest))
+	}
+}
+
+func (f *forwarder) setExits(exits []int) {
+	if !slices.Equal(exits, f.exits) {
+		f.exits = exits
+		f.tellExits(exits)
+		f.lendSource()
 	}
 }
 

@@ -12,7 +12,6 @@ import (
 	"github.com/cilium/ebpf"
 	"github.com/cilium/ebpf/asm"
 	bpflink "github.com/cilium/ebpf/link"
-	"github.com/gopacket/gopacket/layers"
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
@@ -204,6 +203,10 @@ func TestWhatSomeoneUndoesIsPutBack(t *testing.T) {
 		"ip link set segue-mpls-in down",
 		"ip neighbor flush dev segue-mpls nud all",
 		"ip link delete segue-mpls",
+		"ip link set segue-mpls down name other",
+		"ip link set segue-mpls-in down name other",
+		"ip link set segue-mpls mtu 600",
+		"ip address flush segue-mpls",
 		"tc qdisc delete dev port101 clsact; tc qdisc delete dev segue-mpls-in clsact",
 	} {
 		t.Log(damage)
@@ -213,25 +216,60 @@ func TestWhatSomeoneUndoesIsPutBack(t *testing.T) {
 	}
 }
 
+func TestProgramsWhoseDevicesWereDeletedAreRemoved(t *testing.T) {
+	t.Parallel()
+	eachAttacher(t, func(t *testing.T, h *host) {
+		untouched := h.traces()
+		d := h.start()
+		d.install(labelRoute(20, via(exit4(portB), 30)))
+		d.Retain()
+		d.stop()
+		h.sh("ip link delete segue-mpls")
+
+		d = h.start()
+		h.expectPaths("a label that only the former run had", labelled(20))
+		d.stop()
+		h.awaitTraces(untouched)
+	})
+}
+
+func TestIPv6IsLabelledWhereNewInterfacesGetNone(t *testing.T) {
+	t.Parallel()
+	h := newHost(t)
+	h.sh("echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6")
+	h.start().install(prefixRoute("fd00:2::/64", via(exit6(portB), 42)))
+	h.expectPaths("with IPv6 off by default", probe{to: "fd00:2::1"}, "102 [42]")
+}
+
 func TestTheRoutersOwnPacketsHaveASourceThatOthersKnow(t *testing.T) {
 	t.Parallel()
 	h := newHost(t)
+	// Port A stands for a management port, and the address of lo for a service's.
+	h.sh(`ip address add 10.9.9.9/32 dev lo; ip address add 2001:db8:1::1/64 dev port101 nodad
+		ip address add 2001:db8:102::1/64 dev port102 nodad; ip address add 2001:db8:103::1/64 dev port103 nodad`)
 	plane := h.open()
-	plane.Configure(Settings{Interfaces: []int{portB, portC}})
-	h.run(plane).install(prefixRoute("10.0.0.0/24", via(exit4(portB), 30)))
-	awaitSource := func(want string) {
+	plane.Configure(Settings{})
+	d := h.run(plane)
+	d.install(prefixRoute("10.0.0.0/24", via(exit4(portC), 30)), prefixRoute("2001:db8:1:1::/64", via(exit6(portC), 31)))
+	awaitSources := func(ipv4, ipv6 string) {
 		t.Helper()
-		eventually(t, func() error {
-			got := h.sendOwn("10.0.0.1")
-			if len(h.paths(got)) != 1 || got[0].NetworkLayer().(*layers.IPv4).SrcIP.String() != want {
-				return fmt.Errorf("the source is not %s: %v", want, got)
-			}
-			return nil
-		})
+		for to, want := range map[string]string{"10.0.0.1": ipv4, "2001:db8:1:1::1": ipv6} {
+			eventually(t, func() error {
+				got := h.sendOwn(to)
+				if len(h.paths(got)) != 1 || got[0].NetworkLayer().NetworkFlow().Src().String() != want {
+					return fmt.Errorf("the source is not %s: %v", want, got)
+				}
+				return nil
+			})
+		}
 	}
-	awaitSource("192.168.102.1")
-	h.sh("ip address add 10.9.9.9/32 dev lo")
-	awaitSource("10.9.9.9")
+	awaitSources("192.168.103.1", "2001:db8:103::1")
+	d.Configure(Settings{Interfaces: []int{portB, portC}})
+	awaitSources("192.168.102.1", "2001:db8:102::1")
+	h.far.sh("ip link set far102 down")
+	h.expect("ip address show segue-mpls", `192.168.103.1`, `2001:db8:103::1`, `!102(\.|::)1`)
+	d.Configure(Settings{Interfaces: []int{loopbackIndex, portC}})
+	h.expect("ip route get 10.0.0.1", `src 10.9.9.9`)
 }
 
 // The verifier is far stricter without CAP_PERFMON, and the programs of an earlier run are closed to us without CAP_SYS_ADMIN.

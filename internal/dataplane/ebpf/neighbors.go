@@ -22,7 +22,10 @@ var errNotEthernet = errors.New("the eBPF data plane sends labels only over Ethe
 
 // link is what the program needs to know of an interface.
 type link struct {
+	name       string
 	isEthernet bool
+	isDummy    bool
+	isUp       bool // with a carrier
 	address    net.HardwareAddr
 	mtu        int
 }
@@ -33,7 +36,14 @@ func (f *forwarder) readLink(index int) (link, error) {
 		return link{}, fmt.Errorf("cannot read interface %d: %w", index, err)
 	}
 	attributes := found.Attrs()
-	return link{isEthernet: attributes.EncapType == "ether", address: attributes.HardwareAddr, mtu: attributes.MTU}, nil
+	return link{
+		name:       attributes.Name,
+		isEthernet: attributes.EncapType == "ether",
+		isDummy:    found.Type() == "dummy",
+		isUp:       attributes.RawFlags&unix.IFF_LOWER_UP != 0,
+		address:    attributes.HardwareAddr,
+		mtu:        attributes.MTU,
+	}, nil
 }
 
 // linkAt is readLink, but remembers the answer until the link changes.

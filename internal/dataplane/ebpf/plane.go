@@ -48,6 +48,7 @@ type Plane struct {
 	inherited map[netip.Prefix]gatewayID // the gateways that stale routes name
 	drops     dropCounts                 // those of earlier forwarders
 	useClsact bool                       // even where there is tcx, for the tests
+	tellExits func([]int)
 
 	configuring sync.Mutex
 	configured  Settings // the last that Configure has passed on
@@ -64,6 +65,8 @@ type Settings struct {
 	Interfaces []int
 	// HideTTL keeps an IP packet's TTL out of its labels, and theirs out of the packet (RFC 3443 3.2).
 	HideTTL bool
+
+	hasLoopback bool // lo is among the interfaces, so other routers know its addresses
 }
 
 // Open takes over the kernel plane of the main table, which must not have been used. It changes nothing on the host:
@@ -82,19 +85,26 @@ func Open(routes *kernel.Plane, log *slog.Logger) *Plane {
 		gateways:    newGateways(),
 		routes:      map[rib.Destination]*route{},
 		inherited:   inheritedGateways(routes.StaleNextHops()),
+		tellExits:   func([]int) {},
 	}
 	routes.PushThrough(pusher{gateways: p.gateways, adjacencies: p.adjacencies})
 	return p
 }
 
+// WatchExits has Run call a function whenever there is a change in which interfaces labelled routes leave by, other than
+// those that accept labels. It is called before Run, and the function must not block.
+func (p *Plane) WatchExits(tell func(indexes []int)) { p.tellExits = tell }
+
 // Configure queues new settings. Any goroutine may call it.
 func (p *Plane) Configure(settings Settings) {
 	indexes := slices.Compact(slices.Sorted(slices.Values(settings.Interfaces)))
+	settings.hasLoopback = slices.Contains(indexes, loopbackIndex)
 	settings.Interfaces = slices.DeleteFunc(indexes, func(index int) bool { return index == loopbackIndex })
 
 	p.configuring.Lock()
 	defer p.configuring.Unlock()
-	if settings.HideTTL != p.configured.HideTTL || !slices.Equal(settings.Interfaces, p.configured.Interfaces) {
+	sameFlags := settings.HideTTL == p.configured.HideTTL && settings.hasLoopback == p.configured.hasLoopback
+	if !sameFlags || !slices.Equal(settings.Interfaces, p.configured.Interfaces) {
 		p.configured = settings
 		p.newSettings.Put(settings)
 	}

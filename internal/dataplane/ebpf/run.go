@@ -179,6 +179,7 @@ func (p *Plane) tick(ctx context.Context, check bool) {
 			p.openForwarder()
 		}
 	case !p.usesLabels() && f.isIdle():
+		f.setExits(nil)
 		p.closeForwarder()
 		p.removeFromHost()
 	default:

@@ -1,59 +1,126 @@
 package ebpf
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"net"
+	"net/netip"
 	"slices"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 )
 
-// The host's own IPv4 packets take their source from the interface that they leave by. If that has no address, Linux
-// takes the first that it finds. It looks at lo first, which is what a router wants. But the next may be a management
-// port's, to which no answer would come. So if lo has none, the device gets a copy of one from a labelled interface.
+// The host's own packets take their source from the interface that they leave by. If that has no address, Linux takes
+// one of any other. It may be a management port's, or a service's on lo, to which no answer would come. So the device
+// gets copies of addresses that the other routers know.
 
-func (f *forwarder) lendSource() { f.report("give "+Device+" a source address", f.syncSource()) }
+func (f *forwarder) lendSource() { f.report("give "+Device+" a source address", f.syncSources()) }
 
-func (f *forwarder) syncSource() error {
-	addresses, err := f.netlink.AddrList(nil, unix.AF_INET)
-	if err != nil && !errors.Is(err, netlink.ErrDumpInterrupted) {
+// mayLend reports whether an interface is one of the lenders.
+func (f *forwarder) mayLend(index int) bool {
+	return index == loopbackIndex || f.ports[index] || slices.Contains(f.exits, index)
+}
+
+// lenders returns the interfaces whose addresses may serve, the best first.
+func (f *forwarder) lenders() []int {
+	const routedLoopback, liveLink, otherLoopback, deadLink = 0, 1, 2, 3
+	rank := func(index int) int {
+		switch l := f.links[index]; {
+		case index == loopbackIndex && !f.hasLoopback:
+			return otherLoopback
+		case index == loopbackIndex, l.isDummy && l.isUp:
+			return routedLoopback
+		case l.isUp:
+			return liveLink
+		}
+		return deadLink // Its subnet is no longer advertised.
+	}
+	indexes := slices.Concat([]int{loopbackIndex}, slices.Collect(maps.Keys(f.ports)), f.exits)
+	slices.SortFunc(indexes, func(a, b int) int { return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a, b)) })
+	return indexes
+}
+
+func (f *forwarder) syncSources() error {
+	addresses, err := f.globalAddresses()
+	if err != nil {
 		return err
 	}
-	first := map[int]net.IP{} // by interface
-	for _, address := range slices.Backward(addresses) {
-		if address.Scope == unix.RT_SCOPE_UNIVERSE {
-			first[address.LinkIndex] = address.IP
-		}
-	}
+	lent := addresses[f.devices.index]
+	wanted := f.chooseSources(addresses)
 
-	lent := first[f.devices.index]
-	if lent == nil && first[loopbackIndex] != nil {
-		return nil
-	}
-	var wanted net.IP
-	for _, index := range append([]int{loopbackIndex}, slices.Sorted(maps.Keys(f.ports))...) {
-		if wanted == nil {
-			wanted = first[index]
-		}
-	}
-	if wanted.Equal(lent) {
-		return nil
-	}
-
-	// The new one comes first, because an interface loses its routes with its last address.
+	// The new ones come first, because an interface loses its IPv4 routes with its last address.
 	device := linkOf(f.devices.index)
-	if wanted != nil {
-		err = f.netlink.AddrReplace(device, hostAddress(wanted))
+	for _, address := range wanted {
+		if slices.Contains(lent, address) {
+			continue
+		}
+		if err := f.netlink.AddrReplace(device, hostAddress(address)); err != nil {
+			return err
+		}
 	}
-	if lent != nil && err == nil {
-		err = f.netlink.AddrDel(device, hostAddress(lent))
-		f.kernel.Recheck()
+	for _, address := range lent {
+		if !slices.Contains(wanted, address) {
+			err = errors.Join(err, f.netlink.AddrDel(device, hostAddress(address)))
+			f.kernel.Recheck()
+		}
 	}
 	return err
 }
 
-func hostAddress(ip net.IP) *netlink.Addr {
-	return &netlink.Addr{IPNet: &net.IPNet{IP: ip, Mask: net.CIDRMask(32, 32)}}
+// chooseSources returns the addresses that the device should have, given those of each interface.
+func (f *forwarder) chooseSources(addresses map[int][]netip.Addr) (sources []netip.Addr) {
+	lenders := f.lenders()
+	first := func(lenders []int, suits func(netip.Addr) bool) (lender int, address netip.Addr) {
+		for _, index := range lenders {
+			if at := slices.IndexFunc(addresses[index], suits); at >= 0 {
+				return index, addresses[index][at]
+			}
+		}
+		return 0, address
+	}
+
+	// Linux looks at lo first, so that needs no copy, unless it is to replace another.
+	lender, address := first(lenders, netip.Addr.Is4)
+	if lender > loopbackIndex || lender != 0 && slices.ContainsFunc(addresses[f.devices.index], netip.Addr.Is4) {
+		sources = append(sources, address)
+	}
+
+	// In IPv6 it chooses well among the addresses of lo, as it would for a link that has only a link-local one. It also
+	// matches a unique local source to a destination of that kind (RFC 6724 5), so there is one of each.
+	links := slices.DeleteFunc(lenders, func(index int) bool { return index == loopbackIndex || !f.links[index].isUp })
+	for _, isPrivate := range []bool{false, true} {
+		lender, address := first(links, func(a netip.Addr) bool { return a.Is6() && a.IsPrivate() == isPrivate })
+		if lender != 0 {
+			sources = append(sources, address)
+		}
+	}
+	return sources
+}
+
+// globalAddresses returns those that are fit to be a source, by interface and in the kernel's order.
+func (f *forwarder) globalAddresses() (map[int][]netip.Addr, error) {
+	all, err := f.netlink.AddrList(nil, unix.AF_UNSPEC)
+	if err != nil && !errors.Is(err, netlink.ErrDumpInterrupted) {
+		return nil, err
+	}
+	const unfit = unix.IFA_F_TENTATIVE | unix.IFA_F_DADFAILED | unix.IFA_F_TEMPORARY | unix.IFA_F_DEPRECATED
+	addresses := map[int][]netip.Addr{}
+	for _, each := range all {
+		address, _ := netip.AddrFromSlice(each.IP)
+		address = address.Unmap()
+		if each.Scope == unix.RT_SCOPE_UNIVERSE && (address.Is4() || each.Flags&unfit == 0) {
+			addresses[each.LinkIndex] = append(addresses[each.LinkIndex], address)
+		}
+	}
+	return addresses, nil
+}
+
+func hostAddress(address netip.Addr) *netlink.Addr {
+	host := &netlink.Addr{IPNet: &net.IPNet{IP: address.AsSlice(), Mask: net.CIDRMask(address.BitLen(), address.BitLen())}}
+	if address.Is6() {
+		host.Flags = unix.IFA_F_NODAD | unix.IFA_F_NOPREFIXROUTE
+	}
+	return host
 }

@@ -49,7 +49,7 @@ func (f *forwarder) hear(message syscall.NetlinkMessage) {
 	case unix.RTM_NEWLINK, unix.RTM_DELLINK:
 		f.events.Put(event{kind: linkChanged, link: int(nl.DeserializeIfInfomsg(message.Data).Index)})
 	case unix.RTM_NEWADDR, unix.RTM_DELADDR:
-		f.events.Put(event{kind: addressChanged})
+		f.events.Put(event{kind: addressChanged, link: int(nl.DeserializeIfAddrmsg(message.Data).Index)})
 	case unix.RTM_NEWNEIGH, unix.RTM_DELNEIGH:
 		neighbor, err := netlink.NeighDeserialize(message.Data)
 		if err != nil || neighbor.Family == unix.AF_BRIDGE {
@@ -72,7 +72,7 @@ func (f *forwarder) handleEvents() {
 		case linkChanged:
 			links[e.link] = true
 		case addressChanged:
-			doubtsSource = true
+			doubtsSource = doubtsSource || e.link == f.devices.index || f.mayLend(e.link)
 		case neighborChanged:
 			f.followNeighbor(e.link, e.address)
 		case gatewayDeleted:
@@ -89,10 +89,12 @@ func (f *forwarder) handleEvents() {
 	}
 
 	for index := range links {
+		wasUp := f.links[index].isUp
 		f.refreshLink(index)
 		if f.ports[index] {
 			f.attachPort(index) // It may be another interface with the index of the last.
 		}
+		doubtsSource = doubtsSource || f.mayLend(index) && f.links[index].isUp != wasUp
 	}
 	if doubtsDevices || links[f.devices.index] || links[f.devices.peerIndex] {
 		f.restoreDevices()

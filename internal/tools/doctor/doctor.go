@@ -70,8 +70,12 @@ func reversePathFilter() Finding {
 		setting := linux.InterfaceSysctl("ipv4", filepath.Base(folder), "rp_filter")
 		if linux.FiltersStrictly(filepath.Base(folder)) {
 			detail := fmt.Sprintf("%q is strict, and drops packets on asymmetric and repair paths", setting)
-			if usesEBPF() {
-				detail += ", and with the eBPF data plane all IPv4 from labelled prefixes"
+			switch {
+			case !usesEBPF():
+			case setting.Writable():
+				detail += "; with the eBPF data plane, segue eases it on the interfaces that carry labels"
+			default:
+				detail += "; it cannot be changed, so with the eBPF data plane it drops all IPv4 from labelled prefixes"
 			}
 			return c.warning(detail, linux.ReversePathFix)
 		}

@@ -79,6 +79,8 @@ type Commit struct {
 	Source string `json:"source"`
 	// RevertsTo is set if the commit had to be confirmed. It is the ID of the commit that was otherwise to return.
 	RevertsTo int `json:"reverts_to,omitempty"`
+	// Comment is what the user said of the commit, such as the number of a ticket.
+	Comment string `json:"comment,omitempty"`
 }
 
 // History returns the commits that the daemon keeps, oldest first. The last is the running configuration.

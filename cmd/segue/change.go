@@ -10,15 +10,22 @@ import (
 	"github.com/segue-routing/segue/mgmt"
 )
 
-// committing finishes a command that makes a commit. It adds --confirm, which it passes on as an option.
-func committing(cmd *cobra.Command, commit func(args []string, confirm mgmt.CommitOption) error) *cobra.Command {
+// committing finishes a command that makes a commit, given the request for its arguments. It adds --confirm and -m.
+func committing(socket controlSocket, cmd *cobra.Command, requestFor func([]string) (command.Request, error)) *cobra.Command {
 	timeout := cmd.Flags().Duration("confirm", 0, "roll back after this long, like 60s, unless segue confirm is run")
+	comment := cmd.Flags().StringP("comment", "m", "", "keep this `text` with the commit, for segue history")
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if cmd.Flags().Changed("confirm") && *timeout <= 0 {
 			return errors.New("--confirm needs a time to wait, like 60s")
 		}
-		if err := commit(args, mgmt.ConfirmWithin(*timeout)); err != nil {
+		request, err := requestFor(args)
+		if err != nil {
+			return err
+		}
+		request.Confirm = *timeout
+		request.Comment = *comment
+		if err := socket.print(cmd, request); err != nil {
 			return err
 		}
 		if *timeout > 0 {
@@ -31,42 +38,45 @@ func committing(cmd *cobra.Command, commit func(args []string, confirm mgmt.Comm
 
 func applyCommand(socket controlSocket) *cobra.Command {
 	cmd := &cobra.Command{Use: "apply FILE", Short: "Replace the running configuration", Args: takes(1, 1)}
-	return committing(cmd, func(args []string, confirm mgmt.CommitOption) error {
+	return committing(socket, cmd, func(args []string) (command.Request, error) {
 		data, err := mgmt.ReadFile(args[0])
-		if err != nil {
-			return err
-		}
-		return socket.client().Apply(cmd.Context(), args[0], data, confirm)
+		return command.Request{Verb: command.Apply, Path: args[0], Data: data}, err
 	})
 }
 
 func setCommand(socket controlSocket) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:               "set PATH VALUE",
-		Short:             "Change a leaf, or merge YAML or JSON into a container or list entry",
-		Long:              pathHelp,
-		Args:              takes(1, 2),
+		Use:               "set PATH VALUE | WORD...",
+		Short:             "Change settings, as in: set isis interface eth1 metric 100",
+		Long:              wordsHelp,
+		Args:              takesPathOrWords(1, 2),
 		ValidArgsFunction: completePath(socket, mgmt.Running),
 	}
-	return committing(cmd, func(args []string, confirm mgmt.CommitOption) error {
-		value := "" // A list entry or a leaf of type empty needs none.
-		if len(args) > 1 {
-			value = args[1]
+	return committing(socket, cmd, func(args []string) (command.Request, error) {
+		if !isPath(args, true) {
+			return command.Request{Verb: command.SetWords, Words: args}, nil
 		}
-		return socket.client().Set(cmd.Context(), args[0], value, confirm)
+		request := command.Request{Verb: command.Set, Path: args[0]}
+		if len(args) > 1 { // A list entry or a leaf of type empty needs no value.
+			request.Data = []byte(args[1])
+		}
+		return request, nil
 	})
 }
 
 func deleteCommand(socket controlSocket) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:               "delete PATH",
-		Short:             "Remove a node from the running configuration",
-		Long:              pathHelp,
-		Args:              takes(1, 1),
+		Use:               "delete PATH | WORD...",
+		Short:             "Remove settings from the running configuration",
+		Long:              wordsHelp,
+		Args:              takesPathOrWords(1, 1),
 		ValidArgsFunction: completePath(socket, mgmt.Running),
 	}
-	return committing(cmd, func(args []string, confirm mgmt.CommitOption) error {
-		return socket.client().Delete(cmd.Context(), args[0], confirm)
+	return committing(socket, cmd, func(args []string) (command.Request, error) {
+		if !isPath(args, false) {
+			return command.Request{Verb: command.DeleteWords, Words: args}, nil
+		}
+		return command.Request{Verb: command.Delete, Path: args[0]}, nil
 	})
 }
 

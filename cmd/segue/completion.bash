@@ -5,7 +5,7 @@ __segue_path() {
     read -ra words <<<"${COMP_LINE:0:COMP_POINT}"
     typed=${words[-1]}
     plain=${typed//[\\\'\"]/}
-    if [[ ${COMP_LINE:COMP_POINT-1:1} == ' ' || $plain != /* || ! " ${words[*]} " =~ \ (get|set|delete)\  || ${words[-2]} == --socket ]]; then
+    if [[ ${COMP_LINE:COMP_POINT-1:1} == ' ' || $plain != /* || ! " ${words[*]} " =~ \ (get|set|delete|config)\  || ${words[-2]} == --socket ]]; then
         __start_segue "$@"
         return
     fi

@@ -32,22 +32,38 @@ func addCompletion(root *cobra.Command) {
 // completionTimeout is how long a press of Tab waits for the daemon.
 const completionTimeout = 2 * time.Second
 
-// completePath completes a command's first argument as a path in a datastore, and set's second as a value.
+// completePath completes a command's words. Or it completes the first argument as a path in a datastore, and set's
+// second as a value.
 func completePath(socket controlSocket, datastore mgmt.Datastore) cobra.CompletionFunc {
 	const noFiles = cobra.ShellCompDirectiveNoFileComp
 	return func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-		if len(args) == 1 && cmd.Name() == "set" {
-			return northbound.YANG().CompleteValue(strings.Trim(args[0], `'"`)), noFiles
-		}
-		if len(args) > 0 {
-			return nil, noFiles
-		}
-
 		ctx, cancel := context.WithTimeout(cmd.Context(), completionTimeout)
 		defer cancel()
 		// Shells hand over the word with its quoting.
 		typed = strings.ReplaceAll(strings.TrimLeft(typed, `'"`), `\`, "")
-		paths := northbound.YANG().CompletePath(ctx, *socket.path, string(datastore), typed)
-		return paths, noFiles | cobra.ShellCompDirectiveNoSpace
+
+		switch {
+		case len(args) == 0 && looksLikePath(typed):
+			paths := northbound.YANG().CompletePath(ctx, *socket.path, string(datastore), typed)
+			return paths, noFiles | cobra.ShellCompDirectiveNoSpace
+		case len(args) == 0 || !looksLikePath(args[0]):
+			line := northbound.Line{Verb: cmd.Name(), Datastore: string(datastore), Words: args, Letters: typed}
+			return completions(northbound.YANG().NextWords(ctx, *socket.path, line)), noFiles
+		case len(args) == 1 && cmd.Name() == "set":
+			return northbound.YANG().CompleteValue(strings.Trim(args[0], `'"`)), noFiles
+		}
+		return nil, noFiles
 	}
+}
+
+// completions returns choices as cobra takes them. One that has no word is shown, and cannot be chosen.
+func completions(choices []northbound.Choice) (all []cobra.Completion) {
+	for _, choice := range choices {
+		if choice.Word == "" {
+			all = cobra.AppendActiveHelp(all, choice.Help)
+		} else {
+			all = append(all, cobra.CompletionWithDesc(choice.Word, choice.Help))
+		}
+	}
+	return all
 }

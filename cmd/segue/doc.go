@@ -6,6 +6,7 @@
 //
 //	main.go, root.go                  the program, and the tree of commands
 //	flags.go, client.go               what the commands share
+//	words.go                          telling words from a path
 //	doctor.go, init.go, check.go      setting up
 //	run.go, lab.go                    running a daemon, or a network of them
 //	show.go, get.go, monitor.go       observing a daemon

@@ -70,12 +70,9 @@ func rollbackCommand(socket controlSocket) *cobra.Command {
 		Short: "Commit an earlier configuration again, by its number in the history",
 		Args:  takes(1, 1),
 	}
-	return committing(cmd, func(args []string, confirm mgmt.CommitOption) error {
+	return committing(socket, cmd, func(args []string) (command.Request, error) {
 		ids, err := commitIDs(args)
-		if err != nil {
-			return err
-		}
-		return socket.client().Rollback(cmd.Context(), ids[0], confirm)
+		return command.Request{Verb: command.Rollback, Commits: ids}, err
 	})
 }
 

@@ -16,7 +16,11 @@ type exitStatus int
 func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 // Help lists the commands in the order in which they are added, which is the order of use.
-func init() { cobra.EnableCommandSorting = false }
+// People may shorten a command's name to any start of it that is unique.
+func init() {
+	cobra.EnableCommandSorting = false
+	cobra.EnablePrefixMatching = true
+}
 
 // newRoot returns the whole tree of commands.
 func newRoot() *cobra.Command {

@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/tools/show"
+	"github.com/segue-routing/segue/mgmt"
 )
 
 // groupSummaries describes the words that group several views, like the "isis" of show isis neighbors.
@@ -26,6 +27,7 @@ var viewAliases = map[string][]string{"route": {"routes"}, "routes": {"route"}, 
 
 func showCommand(socket controlSocket) *cobra.Command {
 	root := group("show", "Show the router's state as tables; -o json for scripts")
+	root.Aliases = []string{"sh"} // Operators' fingers know this one, whatever other commands begin with it.
 	groups := map[string]*cobra.Command{}
 	for _, view := range show.Views {
 		first, second, grouped := strings.Cut(view.Name, " ")
@@ -73,10 +75,19 @@ func viewCommand(socket controlSocket, name string, view show.View) *cobra.Comma
 }
 
 func showConfigCommand(socket controlSocket) *cobra.Command {
-	cmd := &cobra.Command{Use: "config", Short: "The running configuration", Args: takes(0, 0)}
+	cmd := &cobra.Command{
+		Use:               "config [PATH | WORD...]",
+		Short:             "The running configuration, or a part of it",
+		Long:              wordsHelp,
+		Args:              takesPathOrWords(0, 1),
+		ValidArgsFunction: completePath(socket, mgmt.Running),
+	}
 	format := dataFormatFlag(cmd, "yaml")
 
-	cmd.RunE = func(*cobra.Command, []string) error {
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if len(args) > 0 {
+			return socket.print(cmd, getRequest(args, string(mgmt.Running), *format))
+		}
 		return socket.print(cmd, command.Request{Verb: command.ShowConfig, Format: northbound.Format(*format)})
 	}
 	return cmd

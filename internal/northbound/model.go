@@ -22,8 +22,31 @@ type Model interface {
 	// CompleteValue returns the values of the leaf at a path, if its type gives them names.
 	CompleteValue(path string) []string
 
+	// NextWords returns what may come next in a command that has words for its path. It finds list entries as
+	// CompletePath does.
+	NextWords(ctx context.Context, socket string, line Line) []Choice
+
+	// IsPath reports whether a text is a path to some node of the schema.
+	IsPath(text string) bool
+
 	// Leaves returns every leaf of configuration, state or a notification that segue implements.
 	Leaves() []Leaf
+}
+
+// Line is a command in words, as far as it has been typed.
+type Line struct {
+	Verb      string // set, delete, or any other for a command that reads
+	Datastore string
+	Words     []string // the whole words after the verb
+	Letters   string   // the start of the next one
+}
+
+// Choice is something that may come next in a Line.
+type Choice struct {
+	// Word is empty for a value that cannot be listed, such as a number.
+	Word string
+	// Help says in a line what the word is, or what it takes.
+	Help string
 }
 
 // Leaf is a leaf or a leaf-list of the schema, as package coverage needs to know it.

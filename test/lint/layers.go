@@ -38,7 +38,7 @@ var layers = []layer{
 	{neutral: true, folders: []string{"internal/northbound"}},
 	{neutral: true, folders: []string{"mgmt/internal/schema", "mgmt/internal/yangtext", "mgmt/internal/modules"}},
 	{neutral: true, folders: []string{"mgmt/internal/tree"}},
-	{neutral: true, apart: true, folders: []string{"mgmt/internal/access", "mgmt/internal/binding"}},
+	{neutral: true, apart: true, folders: []string{"mgmt/internal/access", "mgmt/internal/binding", "mgmt/internal/words"}},
 	{apart: true, folders: []string{"mgmt/internal/binding/isis", "mgmt/internal/binding/ospf"}},
 	{folders: []string{"mgmt/internal/core"}},
 	{neutral: true, apart: true, folders: []string{

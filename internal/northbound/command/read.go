@@ -15,19 +15,23 @@ var fieldsOf = map[Verb][]string{
 	Get:        {"Path", "Format", "Datastore"},
 	Show:       {"View"},
 	ShowConfig: {"Format"},
-	Apply:      {"Path", "Data", "Confirm"},
-	Set:        {"Path", "Data", "Confirm"},
-	Delete:     {"Path", "Confirm"},
+	Apply:      {"Path", "Data", "Confirm", "Comment"},
+	Set:        {"Path", "Data", "Confirm", "Comment"},
+	Delete:     {"Path", "Confirm", "Comment"},
 	Confirm:    {},
 	Cancel:     {},
 	Unlock:     {},
 	History:    {"Format"},
 	Diff:       {"Path", "Data", "Commits"},
-	Rollback:   {"Commits", "Confirm"},
+	Rollback:   {"Commits", "Confirm", "Comment"},
 	Clear:      {"Clear"},
 	Monitor:    {"Format", "Since", "Names"},
 	Keys:       {"Path", "Datastore"},
 	Databases:  {},
+
+	GetWords:    {"Words", "Format", "Datastore"},
+	SetWords:    {"Words", "Confirm", "Comment"},
+	DeleteWords: {"Words", "Confirm", "Comment"},
 }
 
 const olderDaemon = "it is older than this command, so restart it or use the command of its own version"

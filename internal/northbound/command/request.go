@@ -28,6 +28,11 @@ const (
 	Monitor    Verb = "monitor"
 	Keys       Verb = "keys"      // the keys of a list's entries, for completion
 	Databases  Verb = "databases" // the link-state databases, for the commands that predict
+
+	// These are Get, Set and Delete with words in place of a path.
+	GetWords    Verb = "get-words"
+	SetWords    Verb = "set-words"
+	DeleteWords Verb = "delete-words"
 )
 
 // Request is one command. Each verb uses only a few of the fields.
@@ -46,4 +51,6 @@ type Request struct {
 	Confirm   time.Duration     `json:",omitzero"` // how long a change stands unless it is confirmed; zero makes it final
 	Since     time.Duration     `json:",omitzero"` // how far back Monitor starts
 	Names     []string          `json:",omitzero"` // the notifications and modules that Monitor wants; none means all
+	Words     []string          `json:",omitzero"` // what stands for a path, and for the values to set
+	Comment   string            `json:",omitzero"` // what the history says of the commit
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
+// editor returns what a request makes of the running configuration.
+type editor = func(running *core.Document) (*core.Document, error)
+
 // change commits what an apply, a set or a delete makes of the running configuration.
 func change(session *core.Session, request command.Request) error {
 	edit := func(running *core.Document) (*core.Document, error) {
@@ -22,9 +25,14 @@ func change(session *core.Session, request command.Request) error {
 			return running.ParseReplacement(request.Path, request.Data)
 		}
 	}
+	return commit(session, request, string(request.Verb)+" "+request.Path, edit)
+}
+
+// commit makes an edit of the running configuration, on trial if the request says so.
+func commit(session *core.Session, request command.Request, summary string, edit editor) error {
 	return session.Update(core.Update{
 		Datastore:    core.Running,
-		Summary:      string(request.Verb) + " " + request.Path,
+		Summary:      summary,
 		Confirmation: &core.Confirmation{Timeout: request.Confirm},
 		Edit:         func(draft *core.Draft) error { return draft.Change(edit) },
 	})

@@ -8,6 +8,7 @@
 //	handler.go  one HTTP exchange, and the choice of what answers each verb
 //	read.go     get, show and the keys for completion
 //	change.go   commits and locks
+//	words.go    get, set and delete with words for their paths
 //	history.go  history and diff
 //	monitor.go  notifications
 package control

@@ -88,6 +88,9 @@ func (h handler) serve(w *reply, post *http.Request) error {
 	if err != nil {
 		return err
 	}
+	if err := session.SetComment(request.Comment); err != nil {
+		return err
+	}
 	return h.answer(w, session, request)
 }
 
@@ -106,6 +109,10 @@ func (h handler) answer(w *reply, session *core.Session, request command.Request
 		return keys(w, session, request)
 	case command.Apply, command.Set, command.Delete:
 		return change(session, request)
+	case command.GetWords:
+		return getByWords(w, session, request)
+	case command.SetWords, command.DeleteWords:
+		return changeByWords(session, request)
 	case command.Rollback:
 		return rollback(session, request)
 	case command.Confirm:

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/text"
@@ -24,12 +25,16 @@ func history(w io.Writer, store *core.Store, format northbound.Format) error {
 	}
 
 	rows := [][]string{{"COMMIT", "TIME", "USER", "SOURCE"}}
+	if slices.ContainsFunc(commits, func(c core.Commit) bool { return c.Comment != "" }) {
+		rows[0] = append(rows[0], "COMMENT")
+	}
 	for i, commit := range commits {
 		source := commit.Source
 		if commit.RevertsTo != 0 && i == len(commits)-1 {
 			source += fmt.Sprintf(" (goes back to %d unless confirmed)", commit.RevertsTo)
 		}
-		rows = append(rows, []string{fmt.Sprint(commit.ID), commit.Time.Format(time.RFC3339), cmp.Or(commit.User, "-"), source})
+		when := commit.Time.Format(time.RFC3339)
+		rows = append(rows, []string{fmt.Sprint(commit.ID), when, cmp.Or(commit.User, "-"), source, commit.Comment})
 	}
 	_, err := w.Write(text.Table(rows))
 	return err

@@ -14,28 +14,31 @@ import (
 
 // get writes the part of a datastore at the request's path, with its ancestors.
 func get(w io.Writer, session *core.Session, request command.Request) error {
-	root, _, err := read(session, request)
+	path, fault := tree.ParsePath(request.Path)
+	if fault != nil {
+		return fault
+	}
+	return getAt(w, session, request, path)
+}
+
+// getAt is get for a path that has been parsed.
+func getAt(w io.Writer, session *core.Session, request command.Request, path tree.Path) error {
+	root, err := read(session, request, path)
 	if err != nil {
 		return err
 	}
 	return tree.Encode(w, root, core.Format(request.Format))
 }
 
-// read returns what get writes, and the path that selected it.
+// read returns what get writes.
 // Only the operational datastore shows the defaults that are in use.
-func read(session *core.Session, request command.Request) (*tree.Node, tree.Path, error) {
-	path, fault := tree.ParsePath(request.Path)
-	if fault != nil {
-		return nil, nil, fault
-	}
-
+func read(session *core.Session, request command.Request, path tree.Path) (*tree.Node, error) {
 	query := core.Query{Datastore: core.Datastore(request.Datastore), Filter: tree.PathFilter(path)}
 	if query.Datastore == "" || query.Datastore == core.Operational {
 		query.Datastore = core.Operational
 		query.Defaults = core.ReportAll
 	}
-	root, err := session.Read(query)
-	return root, path, err
+	return session.Read(query)
 }
 
 // view writes what one of the tools makes of the router's state.
@@ -55,7 +58,11 @@ const maxCompletions = 1000
 
 // keys writes a line like [name=eth0] for each entry of the list at the request's path.
 func keys(w io.Writer, session *core.Session, request command.Request) error {
-	root, path, err := read(session, request)
+	path, fault := tree.ParsePath(request.Path)
+	if fault != nil {
+		return fault
+	}
+	root, err := read(session, request, path)
 	if err != nil {
 		return err
 	}

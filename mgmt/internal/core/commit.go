@@ -15,6 +15,7 @@ type proposal struct {
 	document   *Document
 	by         *Session // nil for the daemon itself
 	source     string   // for the history
+	comment    string   // as in Commit
 	fileDigest string   // empty unless the configuration file has just been loaded
 	revertsTo  int      // as in Commit
 }
@@ -41,7 +42,7 @@ func (s *Store) prepare(p proposal) (*revision, []tree.Change, error) {
 	}
 
 	next := &revision{}
-	next.Commit = Commit{Time: time.Now().UTC(), Source: p.source, RevertsTo: p.revertsTo}
+	next.Commit = Commit{Time: time.Now().UTC(), Source: p.source, RevertsTo: p.revertsTo, Comment: p.comment}
 	next.FileDigest = cmp.Or(p.fileDigest, before.FileDigest)
 	if p.by != nil {
 		next.User = p.by.User
@@ -76,6 +77,9 @@ func (s *Store) install(next *revision, by *Session, changes []tree.Change) {
 	s.apply(&next.Config)
 
 	details := []any{"commit", next.ID, "source", next.Source, "changes", len(changes)}
+	if next.Comment != "" {
+		details = append(details, "comment", next.Comment)
+	}
 	if by != nil {
 		details = append(details, by.logAttrs()...)
 	}

@@ -30,6 +30,8 @@ type Commit struct {
 	Source string    `json:"source"`
 	// RevertsTo is the commit that returns unless a later one confirms this one. Zero is none.
 	RevertsTo int `json:"reverts_to,omitempty"`
+	// Comment is what the user said of the commit, such as the number of a ticket.
+	Comment string `json:"comment,omitempty"`
 }
 
 // record is one file of the journal. Its JSON form is a released format.

@@ -47,6 +47,8 @@ type Session struct {
 	server *Server
 	ctx    context.Context
 	cancel context.CancelCauseFunc
+
+	comment string // for the history; it is set before the session is shared
 }
 
 // Killed is the cause with which a session ends when another kills it.

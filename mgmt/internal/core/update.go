@@ -2,6 +2,7 @@ package core
 
 import (
 	"fmt"
+	"unicode/utf8"
 
 	"github.com/segue-routing/segue/mgmt/internal/access"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -103,7 +104,17 @@ const maxSummary = 300
 
 // proposal returns a commit by this session.
 func (s *Session) proposal(document *Document, summary string) proposal {
-	return proposal{document: document, by: s, source: fmt.Sprintf("%s %.*s", s.Transport, maxSummary, summary)}
+	source := fmt.Sprintf("%s %.*s", s.Transport, maxSummary, summary)
+	return proposal{document: document, by: s, source: source, comment: s.comment}
+}
+
+// SetComment gives the session's later commits a comment, which the history keeps.
+func (s *Session) SetComment(comment string) error {
+	if utf8.RuneCountInString(comment) > maxSummary {
+		return tree.Refusal(tree.TooBig, "the comment is too long", fmt.Sprintf("use at most %d characters", maxSummary))
+	}
+	s.comment = comment
+	return nil
 }
 
 // commitCandidate makes the candidate the running configuration (RFC 6241 8.3.4.1).

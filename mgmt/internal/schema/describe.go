@@ -8,7 +8,7 @@ import (
 )
 
 func (t *Type) invalidError(value string) *ValueError {
-	return &ValueError{quote(value) + " is not valid", "use " + t.describe()}
+	return &ValueError{quote(value) + " is not valid", "use " + t.Describe()}
 }
 
 // namesToSuggest returns the names that a value may have. They have their modules only if the user wrote one.
@@ -35,8 +35,8 @@ var examples = map[string]string{
 	"area-address": "an area address like 49.0001",
 }
 
-// describe says what the type takes, to follow the word "use".
-func (t *Type) describe() string {
+// Describe says what the type takes, to follow the word "use".
+func (t *Type) Describe() string {
 	for _, typedef := range t.Typedefs {
 		if example, ok := examples[typedef]; ok {
 			return example
@@ -45,7 +45,7 @@ func (t *Type) describe() string {
 
 	var parts []string
 	for _, member := range t.members {
-		parts = append(parts, member.describe())
+		parts = append(parts, member.Describe())
 	}
 	for _, r := range t.Ranges {
 		if t.Base == "string" || t.Base == "binary" {

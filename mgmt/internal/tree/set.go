@@ -45,7 +45,7 @@ func (n *Node) Merge(path Path, value *Element) Errors {
 // just one entry fits the path.
 func (n *Node) enter(path Path) (*Node, *Error) {
 	step := path[0]
-	matches := n.childrenFitting(path)
+	matches := n.ChildrenFitting(path)
 	if len(matches) == 1 {
 		return matches[0], nil
 	}
@@ -60,12 +60,12 @@ func (n *Node) enter(path Path) (*Node, *Error) {
 	return entry, nil
 }
 
-// childrenFitting returns the children that the first step of a path may mean. If that step leaves keys out, the later
+// ChildrenFitting returns the children that the first step of a path may mean. If that step leaves keys out, the later
 // ones narrow the choice: to the entries whose type lets them hold the next node, and then to those that have the
 // entries which the path names further on.
 //
 // An entry is never chosen because it alone has some leaf configured, since the others could take that leaf too.
-func (n *Node) childrenFitting(path Path) []*Node {
+func (n *Node) ChildrenFitting(path Path) []*Node {
 	matches := n.Select(path[:1])
 	rest := path[1:]
 	if path[0].Single() || len(rest) == 0 {
@@ -160,7 +160,7 @@ func (n *Node) Delete(path Path) *Error {
 		return &Error{Path: "/", Problem: "the whole configuration cannot be deleted", Fix: "apply a file that holds {}"}
 	}
 	for i, step := range path {
-		matches := n.childrenFitting(path[i:])
+		matches := n.ChildrenFitting(path[i:])
 		isLast := i == len(path)-1
 		isWholeList := isLast && len(step.Keys) == 0
 		switch {

@@ -14,6 +14,9 @@ import (
 // and set something that the user did not mean.
 var genericLeaves = []string{"enabled", "enable", "name", "type", "value", "description"}
 
+// IsGeneric reports whether a leaf takes all its meaning from its parent.
+func IsGeneric(leaf *schema.Node) bool { return slices.Contains(genericLeaves, leaf.Name) }
+
 // unknownName is a name that a node of the schema has no child for.
 type unknownName struct {
 	name       string

@@ -1,0 +1,152 @@
+package words
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+	"github.com/segue-routing/segue/mgmt/internal/tree"
+)
+
+// outcome returns a command's targets, without their modules and the steps to a protocol, or else its error.
+func outcome(mode Mode, line string) string {
+	command, err := Parse(mode, strings.Fields(line))
+	if err != nil {
+		return err.Message()
+	}
+	var targets []string
+	for _, target := range command.Targets {
+		targets = append(targets, strings.TrimSpace(target.Path.String()+" "+target.Value))
+	}
+	noise := regexp.MustCompile(`(ietf|segue)[a-z0-9-]*:|'|/ietf-routing:routing/control-plane-protocols/control-plane-protocol`)
+	return noise.ReplaceAllString(strings.Join(targets, "; "), "")
+}
+
+const eth1 = "[type=isis]/isis/interfaces/interface[name=eth1]"
+
+var examples = []struct {
+	mode       Mode
+	line, want string
+}{
+	{Set, "hostname a", "/system/hostname a"},
+	{Set, "isis interface eth1", eth1},
+	{Set, "isis interfaces eth1 metric 5", eth1 + "/metric/value 5"},
+	{Set, "isis interfaces interface eth1 metric value 5", eth1 + "/metric/value 5"},
+	{Set, "isis interface eth1 metric 5 level-1 6", eth1 + "/metric/value 5; " + eth1 + "/metric/level-1/value 6"},
+	{Set, "isis interface eth1 bfd passive false", eth1 + "/bfd/enabled true; " + eth1 + "/passive false"},
+	{Set, "isis interface eth1 bfd min-interval 9", eth1 + "/bfd/min-interval 9"},
+	{Set, "isis interface eth1 ti-lfa", eth1 + "/fast-reroute/lfa/ti-lfa/enabled true"},
+	{Set, "isis interface eth1 key-chain k", eth1 + "/hello-authentication/key-chain k"},
+	{Set, "isis interface eth0 interface eth1", strings.Replace(eth1, "1", "0", 1) + "; " + eth1},
+	{Set, "isis interface eth1 passive hostname a", eth1 + "/passive true; /system/hostname a"},
+	{Set, "isis interface eth1 {passive:true}", eth1 + " {passive:true}"},
+	{Set, "isis interface metric", "[type=isis]/isis/interfaces/interface[name=metric]"},
+	{Set, "isis overload", "[type=isis]/isis/overload/status true"},
+	{Set, "ospf interface e cost 5", "/ospf/areas/area/interfaces/interface[name=e]/cost 5"},
+	{Set, "ospfv3 instance a area 0", "[type=ospfv3][name=a]/ospf/areas/area[area-id=0.0.0.0]"},
+	{Set, "route ::/0 tag 1", "/static-routes/ipv6/route[destination-prefix=::/0]/tag 1"},
+	{Set, "srgb 100 200", "/routing/segment-routing/sr-mpls/srgb/srgb[lower-bound=100][upper-bound=200]"},
+	{Delete, "isis interface eth1 metric passive", eth1 + "/metric; " + eth1 + "/passive"},
+	{Delete, "isis area-address 49.0001", "[type=isis]/isis/area-address[.=49.0001]"},
+	{ReadState, "isis interface", "[type=isis]/isis/interfaces/interface"},
+	{ReadState, "isis hostnames", "[type=isis]/isis/hostnames"},
+
+	// What an entry lacks is not looked for in its parent, and a slip never deletes the entry.
+	{Set, "isis interface eth1 metric 5 lsp-mtu 1400", `isis interface eth1 has no "lsp-mtu"; fix: `},
+	{Set, "isis interface eth1 metric 5 description x", `isis interface eth1 has no "description"; fix: `},
+	{Delete, "isis interface eth1 hostname", `isis interface eth1 has no "hostname"; fix: `},
+	{Delete, "isis interface eth1 us x", `isis interface eth1 has no "us"; fix: `},
+	{Delete, "isis interface eth1 passive no", "delete takes no value for passive; fix: "},
+	{Set, "preference 5", `the top level has no "preference"; fix: `},
+	{Set, "isis level-1 5", `"level-1" is ambiguous; fix: use one of: metric-type level-1, default-metric level-1, `},
+	{Set, "route x", `"route" is ambiguous; fix: use one of: static-routes ipv4 route, static-routes ipv6 route`},
+	{Set, "isis spf-control", "isis spf-control needs a setting; fix: add one of: paths, ietf-spf-delay"},
+	{Set, "isis nsr", `segue does not implement "nsr"`},
+	{ReadState, "hostname a", `"a" comes after a leaf; fix: `},
+}
+
+func TestWhatWordsMean(t *testing.T) {
+	for _, example := range examples {
+		got := outcome(example.mode, example.line)
+		if got != example.want && (!strings.Contains(example.want, "; fix: ") || !strings.HasPrefix(got, example.want)) {
+			t.Errorf("%s\n got: %s\nwant: %s", example.line, got, example.want)
+		}
+	}
+}
+
+// sample returns a value that a key takes.
+func sample(t *testing.T, key *schema.Node) string {
+	values := append([]string{"16", "192.0.2.1", "192.0.2.0/24", "::1", "::/0", "0000.0000.0001"}, key.Type.Names...)
+	at := slices.IndexFunc(values, func(value string) bool { return accepts(key, value) })
+	if at < 0 {
+		t.Fatalf("no sample suits %s of %s", key.Name, key.Parent.Name)
+	}
+	return values[at]
+}
+
+// A module that is added later needs nothing from this package.
+func TestEverySettingHasWords(t *testing.T) {
+	leaves := 0
+	var walk func(s *schema.Node, words []string)
+	walk = func(s *schema.Node, words []string) {
+		for _, child := range Set.children(s) {
+			words := append(slices.Clip(words), child.FullName())
+			if s.WrappedList() != nil {
+				words[len(words)-1] = child.Name
+			}
+			for _, key := range child.Keys {
+				words = append(words, sample(t, child.Child(key)))
+			}
+			if !child.IsLeaf() {
+				walk(child, words)
+				continue
+			}
+			if child.Type.Form() != schema.Empty {
+				words = append(words, "true")
+			}
+			command, err := Parse(Set, words)
+			if err != nil || len(command.Targets) != 1 || command.Targets[0].Path.Schema() != child {
+				t.Errorf("%v: %v, %v", words, command.Targets, err)
+			}
+			leaves++
+		}
+	}
+	walk(schema.Load().Root, nil)
+	if leaves < 400 {
+		t.Errorf("only %d leaves were tried", leaves)
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	for _, example := range examples {
+		f.Add(uint8(example.mode), example.line)
+	}
+	f.Fuzz(func(t *testing.T, number uint8, line string) {
+		mode := Mode(number % 4)
+		words := strings.Split(line, " ")
+		for _, choice := range Next(mode, words, "", func(tree.Path) []tree.Step { return nil }) {
+			if choice.Help == "" {
+				t.Errorf("%q has no help", choice.Word)
+			}
+		}
+
+		command, err := Parse(mode, words)
+		if err != nil {
+			return
+		}
+		if len(command.Targets) == 0 || mode.reads() && len(command.Targets) > 1 {
+			t.Fatalf("there are %d targets", len(command.Targets))
+		}
+		for _, target := range command.Targets {
+			if s := target.Path.Schema(); mode != ReadState && s.State || !mode.reads() && s.Kind == facts.Leaf && s.IsKey() {
+				t.Errorf("%s cannot be named", target.Path)
+			}
+		}
+		if root := tree.NewRoot(); !mode.reads() && command.Apply(root) == nil {
+			tree.Validate(root)
+		}
+	})
+}

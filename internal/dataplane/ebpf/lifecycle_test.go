@@ -201,12 +201,13 @@ func TestWhatSomeoneUndoesIsPutBack(t *testing.T) {
 	for _, damage := range []string{
 		"ip link set segue-mpls down",
 		"ip link set segue-mpls-in down",
-		"ip neighbor flush dev segue-mpls nud all",
+		// A flush goes on until nothing is left, and fails if the plane is quicker. So each entry is deleted once.
+		"ip neighbor show dev segue-mpls nud permanent | cut -d' ' -f1 | xargs -n1 ip neighbor delete dev segue-mpls",
 		"ip link delete segue-mpls",
 		"ip link set segue-mpls down name other",
 		"ip link set segue-mpls-in down name other",
 		"ip link set segue-mpls mtu 600",
-		"ip address flush segue-mpls",
+		"ip -oneline address show segue-mpls | awk '{print $4}' | xargs -n1 ip address delete dev segue-mpls",
 		"tc qdisc delete dev port101 clsact; tc qdisc delete dev segue-mpls-in clsact",
 	} {
 		t.Log(damage)

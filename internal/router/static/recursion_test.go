@@ -161,10 +161,19 @@ func spread(count int) (table *rib.Table, move func()) {
 	}
 }
 
+// allocations returns the least of several counts. Under the race detector, fmt's pool drops its buffers at random.
+func allocations(change func()) float64 {
+	least := testing.AllocsPerRun(1, change)
+	for range 30 {
+		least = min(least, testing.AllocsPerRun(1, change))
+	}
+	return least
+}
+
 func TestOneChangeCostsAsOne(t *testing.T) {
 	_, moveAmongFew := spread(10)
 	table, moveAmongMany := spread(10_000)
-	if few, many := testing.AllocsPerRun(10, moveAmongFew), testing.AllocsPerRun(10, moveAmongMany); many > few {
+	if few, many := allocations(moveAmongFew), allocations(moveAmongMany); many > few {
 		t.Errorf("a change allocates %.0f times among many routes, and %.0f among few", many, few)
 	}
 

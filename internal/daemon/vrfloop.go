@@ -216,7 +216,7 @@ func (l *vrfLoop) removeLeftovers(ctx context.Context) {
 	if len(l.lastRun) == 0 {
 		return
 	}
-	taken := map[dataplane.TableID]bool{0: true}
+	taken := map[dataplane.TableID]bool{0: true, dataplane.MainTable: true} // Only a damaged file names the main one.
 	for _, v := range l.vrfs.all() {
 		taken[v.table] = true
 	}

@@ -156,6 +156,49 @@ func TestARunFindsTheRoutesOfAnotherAppearance(t *testing.T) {
 	l.Must(testenv.Match(l.Log("r1"), `!the kernel refused`))
 }
 
+func TestTakingANumberThatIsInUseIsLogged(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, protectedRing)
+	awaitPair(l, "proto isis", 20)
+	l.Run("r1", "ip route add blackhole 192.0.2.0/24 proto 251")
+	l.Run("r1", "segue set /routing/kernel", fullAppearance)
+	l.Expect("r1", "cat "+filepath.Join(l.File("r1", "state"), "kernel.json"), `"254":\[250\]`)
+	l.Must(testenv.Match(l.Log("r1"), `!no record of`))
+
+	l.Run("r1", "segue set /routing/kernel/protocol 251")
+	l.ExpectLog("r1", `no record of have its protocol number.* count=1 first=192.0.2.0/24 protocol=251 `)
+}
+
+func TestADamagedOrNewerRecordOfNumbersCostsNoOtherRoute(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, protectedRing)
+	record := filepath.Join(l.File("r1", "state"), "kernel.json")
+	l.Run("r1", "segue set /routing/kernel", fullAppearance)
+	l.Run("r1", "ip route add blackhole 198.51.100.0/24 proto static metric 20")
+	awaitPair(l, "proto 250 src SOURCE", 50)
+	l.Expect("r1", "cat "+record, `"254":\[250\]`)
+	l.Run("r1", "ip route add blackhole 203.0.113.0/24 proto ospf metric 20")
+
+	// The configuration file has the default numbers, and only the commit has 250.
+	for _, damaged := range []string{`{"format":1,"proto`, `{"format":1,"protocols":{"254":[4,260]}}`} {
+		l.Must(l.Stop(os.Kill, "r1"))
+		l.Run("r1", "ip route add blackhole 192.0.2.0/24 proto 250 metric 77")
+		l.Must(os.WriteFile(record, []byte(damaged), 0o600))
+		l.Must(l.Start(t.Context(), "r1"))
+		l.Expect("r1", "ip route", `!192.0.2.0`)
+		l.Must(testenv.Match(routesOfR1(l), `198.51.100.0/24 proto static`, `203.0.113.0/24 proto ospf`))
+		awaitPair(l, "proto 250 src SOURCE", 50)
+	}
+
+	l.Must(l.Stop(os.Kill, "r1"))
+	l.Must(os.WriteFile(record, []byte(`{"format":2}`), 0o600))
+	if err := l.Start(t.Context(), "r1"); err == nil {
+		t.Error("the daemon has started on a newer one's record")
+	}
+	l.Must(testenv.Match(l.Log("r1"), `kernel.json.* 2`))
+	awaitPair(l, "proto 250 src SOURCE", 50)
+}
+
 func TestRoutesOutlastTheirPreferredSource(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, protectedRing)

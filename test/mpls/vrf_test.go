@@ -152,6 +152,71 @@ links: [{ends: pe bird, vrf: red}]`)
 	l.Expect("pe", "segue show route --vrf red", `^10.255.0.2/32`, `^fd00::2/128`)
 }
 
+// The tunnel's own packets cross the default VRF.
+func TestATunnelWithBFDKeysInASealedVRF(t *testing.T) {
+	const router = `
+interfaces: {interface: {name: gre1, type: tunnel}}
+key-chains: {key-chain: {name: k, key: {key-id: 1, crypto-algorithm: sha-1, key-string: {keystring: staple}}}}
+routing:
+  control-plane-protocols:
+    control-plane-protocol:
+      - {type: bfdv1, name: bfd, bfd: {ip-sh: {interfaces: {interface: gre1, authentication: {key-chain: k, meticulous: true}}}}}
+      - type: isis
+        name: red
+        vrf: red
+        isis:
+          system-id: 0000.0000.000%d
+          area-address: ["49.0009"]
+          level-type: level-2
+          lsp-mtu: 1400
+          redistribute: {source: {protocol: kernel}, default-route: {}}
+          interfaces: {interface: {name: gre1, bfd: {enabled: true, local-multiplier: 10}}}`
+	l := up(t, "every-router: {sr: false}\nlinks: [r1 r2, r2 r3]")
+	for name, n := range map[string]int{"r1": 1, "r2": 2} {
+		runAll(l, name,
+			"ip link add red up type vrf table 10",
+			fmt.Sprintf("ip link add gre1 up master red type gre local 10.0.1.%d remote 10.0.1.%d ttl 64", n, 3-n),
+			fmt.Sprintf("ip address add 10.1.1.%d peer 10.1.1.%d dev gre1", n, 3-n))
+		l.Run(name, "segue set /", fmt.Sprintf(router, n))
+	}
+	l.Expect("r1", "segue show bfd --vrf red", `^10.1.1.2 +gre1 +up +up .* meticulous-keyed-sha1 `)
+	l.Expect("r2", "ip route show vrf red", `^10.1.1.2 via 10.1.1.1 `)
+	l.Expect("r2", "ip route get 10.1.1.2 vrf red", `^local `)
+
+	const fromCustomer = "ip route get 10.255.0.3 from 10.1.1.1 iif gre1"
+	l.Expect("r2", fromCustomer, ` dev to-r3 `)
+	runAll(l, "r2", "ip route add unreachable default metric 4278198272 vrf red", "ip route add blackhole 192.0.2.0/24 vrf red")
+	if output, err := l.Try("r2", fromCustomer); err == nil {
+		t.Errorf("a packet leaves the sealed VRF: %s", output)
+	}
+	l.Expect("r1", "ip route show vrf red", `^192.0.2.0/24 via 10.1.1.2 `)
+	l.Must(testenv.Match(l.Run("r1", "ip route show vrf red"), `!^default`))
+	l.Run("r2", "ip route add blackhole default vrf red")
+	l.Expect("r1", "ip route show vrf red", `^default via 10.1.1.2 `)
+
+	// A VRF that stops gives back its descriptors.
+	descriptors := func() int {
+		open, err := os.ReadDir(fmt.Sprintf("/proc/%d/fd", l.Daemon("r1").Pid))
+		l.Must(err)
+		return len(open)
+	}
+	before := descriptors()
+	for range 2 {
+		l.Run("r1", "ip link set red down")
+		l.Expect("r1", "segue show vrfs", `^red +10 +stopped`)
+		l.Run("r1", "ip link set red up")
+		l.Expect("r1", "segue show bfd --vrf red", `^10.1.1.2 +gre1 `)
+	}
+	l.Expect("r1", "segue show bfd --vrf red", `^10.1.1.2 +gre1 +up +up `)
+	l.Eventually(func() error {
+		if now := descriptors(); now > before {
+			return fmt.Errorf("the daemon has %d descriptors, and had %d", now, before)
+		}
+		return nil
+	})
+	l.Must(testenv.Match(l.Log("r1"), `!level=ERROR`, `!staple`))
+}
+
 const oneCustomer = `
 protocol: ospfv2
 every-router: {sr: false, ospf: {graceful-restart: {enabled: true}}}

@@ -15,7 +15,7 @@ const SegueProtocol RouteProtocol = 213
 
 const frr = "FRR"
 
-// routeProtocols has the numbers of linux/rtnetlink.h, and those that FRR adds.
+// routeProtocols has the numbers of linux/rtnetlink.h, and those that FRR and Calico add.
 var routeProtocols = map[RouteProtocol]struct{ name, user string }{
 	0:   {"unspec", "programs that give no number"},
 	1:   {"redirect", "the kernel, for ICMP redirects"},
@@ -34,6 +34,7 @@ var routeProtocols = map[RouteProtocol]struct{ name, user string }{
 	17:  {"mrouted", "multicast routers"},
 	18:  {"keepalived", "Keepalived"},
 	42:  {"babel", frr},
+	80:  {"calico", "Calico"},
 	84:  {"ovn", "OVN"},
 	99:  {"openr", "Open/R"},
 	186: {"bgp", frr},

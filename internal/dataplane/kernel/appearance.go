@@ -38,6 +38,7 @@ func (p *Plane) takeAppearance() (taken bool) {
 	}
 	appearance := waiting[len(waiting)-1]
 	p.table.appearance = appearance
+	p.newNumbers = p.newNumbers.with(slices.DeleteFunc(numbersOf(appearance), p.kernel.claim().owns)...)
 	p.setClaim(claim{numbers: p.kernel.claim().numbers.with(numbersOf(appearance)...), anyMetric: appearance.ExposeCost})
 	return true
 }

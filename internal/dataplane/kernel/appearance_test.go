@@ -192,7 +192,7 @@ func TestOnlyASoundRecordSaysWhichRoutesAreOurs(t *testing.T) {
 	presumed := []rib.Appearance{{Protocol: 250}}
 	for content, want := range map[string]numberSet{
 		"":                            {250},
-		"{":                           {250},
+		"{":                           nil,
 		`{"format":1,"protocols":{}}`: nil,
 		`{"format":1,"protocols":{"254":[251,187],"10":[252]}}`: {187, 251},
 		`{"format":1,"protocols":{"254":[0,2,4,186,258,251]}}`:  {251},

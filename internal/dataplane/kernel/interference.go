@@ -52,6 +52,25 @@ func (p *Plane) noteDeletions(deletions []deletion) {
 	p.owner.reportRemovals(removals)
 }
 
+// warnOfTakeOver logs the routes that had one of our numbers before we did. From now on nothing tells them from
+// our own, so the log is all that can explain to their owner why they go.
+func (t *table) warnOfTakeOver(found []dumpedRoute, newNumbers numberSet) {
+	if len(newNumbers) == 0 {
+		return
+	}
+	var taken []*dumpedRoute
+	for i := range found {
+		if route := &found[i]; slices.Contains(newNumbers, route.protocol) && t.routeIn(route.slot) == nil {
+			taken = append(taken, route)
+		}
+	}
+	if len(taken) > 0 {
+		t.log.Warn("routes that segue has no record of have its protocol number, so it deletes those that it does not want",
+			"count", len(taken), "first", taken[0].Destination, "protocol", linux.RouteProtocol(taken[0].protocol),
+			"fix", "if they are another program's, set /routing/kernel/protocol to a number that is not in use")
+	}
+}
+
 // labelTakenError is the refusal of a label that another program holds.
 type labelTakenError struct{ protocol linux.RouteProtocol }
 

@@ -23,7 +23,8 @@ const (
 type path struct {
 	pathKey
 	// usable is false for a path without a live link, one that has expired, and the kernel's own to a connected subnet.
-	// So it is for one that serves a single type of service, and for a throw, which says that the table has no route.
+	// So it is for one that serves a single type of service, and for a throw or a VRF's seal, which say that the
+	// table has no route.
 	usable bool
 	// merges is set for an IPv6 gateway. All those of one metric are a single route, which is replaced as a whole.
 	merges       bool
@@ -115,7 +116,7 @@ func (m *routeMessage) pathOver(s slot, hops []rawHop) path {
 		}
 	}
 	p.usable = p.usable && m.expires >= 0 && m.header.Protocol != unix.RTPROT_KERNEL
-	p.usable = p.usable && s.tos == 0 && m.header.Type != unix.RTN_THROW
+	p.usable = p.usable && s.tos == 0 && m.header.Type != unix.RTN_THROW && !m.sealsVRF(s)
 
 	if m.object != 0 && p.dependencies == nil {
 		p.dependencies = append(p.dependencies, anyLink)
@@ -127,6 +128,14 @@ func (m *routeMessage) pathOver(s slot, hops []rawHop) path {
 		p.dependencies = append(p.dependencies, dependency{source: m.source})
 	}
 	return p
+}
+
+// sealsVRF reports whether this is the default route that keeps a VRF's lookups from going on to the main table.
+// Linux's manual gives it a metric whose top byte, which FRR reads as a distance, is 255.
+func (m *routeMessage) sealsVRF(s slot) bool {
+	const leastMetric = 255 << 24
+	drops := m.header.Type != unix.RTN_UNICAST
+	return drops && s.Prefix.Bits() == 0 && s.metric >= leastMetric && m.header.Table != unix.RT_TABLE_MAIN
 }
 
 // digest covers what makes two routes in a slot different ones. IPv6 goes by the next hop alone.

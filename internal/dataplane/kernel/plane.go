@@ -47,15 +47,16 @@ type Plane struct {
 	foreign *foreignRoutes
 
 	// These belong to Run.
-	kernel    *journal
-	table     *table
-	writes    clock.Effort
-	revision  uint64 // grows with whatever may change the note on any route
-	removals  uint64 // of our routes, by other programs
-	srv6      srv6Watch
-	usedLinks map[int]bool    // the indexes of those that our routes may ever have left by
-	reading   <-chan *reading // nil unless the kernel's table is being read
-	outage    *outage         // nil unless Run is recovering from a panic
+	kernel     *journal
+	table      *table
+	writes     clock.Effort
+	revision   uint64    // grows with whatever may change the note on any route
+	removals   uint64    // of our routes, by other programs
+	newNumbers numberSet // the protocol numbers that have been claimed since the last reading began
+	srv6       srv6Watch
+	usedLinks  map[int]bool    // the indexes of those that our routes may ever have left by
+	reading    <-chan *reading // nil unless the kernel's table is being read
+	outage     *outage         // nil unless Run is recovering from a panic
 
 	// These are the requests that Run has taken and not finished. They are kept here so that a panic loses none.
 	switchOverBacklog []switchOver

@@ -47,8 +47,10 @@ type numbersFile struct {
 	Protocols map[dataplane.TableID][]uint16 `json:"protocols"`
 }
 
-// NewPlanes reads the file at a path. If there is none that it can use, it takes the main table's routes for ours if
-// they have one of the presumed appearances. It refuses the file of a newer segue, which it would overwrite.
+// NewPlanes reads the file at a path. If there is none, it takes the main table's routes for ours if they have one of
+// the presumed appearances. It refuses the file of a newer segue, which it would overwrite.
+//
+// With a damaged file it presumes nothing. The last run may have had other numbers, and left these to another program.
 func NewPlanes(path string, presumed []rib.Appearance, log *slog.Logger) (*Planes, error) {
 	ps := &Planes{
 		Removals:  mailbox.New[Removal](),
@@ -67,6 +69,7 @@ func NewPlanes(path string, presumed []rib.Appearance, log *slog.Logger) (*Plane
 		return ps, nil
 	case !errors.Is(err, fs.ErrNotExist):
 		log.Warn("it is not known which protocol numbers the last run gave its routes", "error", err)
+		return ps, nil
 	}
 	for _, appearance := range presumed {
 		ps.numbers[dataplane.MainTable] = ps.numbers[dataplane.MainTable].with(numbersOf(appearance)...)

@@ -52,6 +52,8 @@ type reading struct {
 	routes []dumpedRoute
 	places map[slot]int // where in routes each slot first is
 
+	newNumbers numberSet // the protocol numbers that no reading has covered before
+
 	soughtRivals bool
 	rivals       []dumpedRoute
 	err          error
@@ -61,12 +63,15 @@ type reading struct {
 func (p *Plane) beginReading() {
 	withLabels := p.kernel.hasMPLS()
 	withRivals := p.missedConflict.Swap(false)
+	newNumbers := p.newNumbers
+	p.newNumbers = nil
 	result := make(chan *reading, 1)
 	p.reading = result
 	p.kernel.begin()
 	go func() {
 		r := &reading{soughtRivals: withRivals, err: errReaderFailed}
 		p.supervisor.Survives(watcherPart, func() { r = p.read(withLabels, withRivals) })
+		r.newNumbers = newNumbers
 		result <- r
 	}()
 }
@@ -124,7 +129,9 @@ func (p *Plane) reconcile(r *reading) {
 	p.table.dumpFailed = err != nil
 	if err == nil {
 		heardAll := !r.soughtRivals && !p.missedConflict.Load()
-		err = p.table.reconcileWith(p.table.bringUpToDate(r, written, heardAll), stale, p.applySwitchOvers)
+		found := p.table.bringUpToDate(r, written, heardAll)
+		p.table.warnOfTakeOver(found, r.newNumbers)
+		err = p.table.reconcileWith(found, stale, p.applySwitchOvers)
 	}
 	if err != nil {
 		p.log.Error("cannot read the kernel's routes", "error", err)

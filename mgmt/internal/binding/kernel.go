@@ -5,7 +5,6 @@ package binding
 import (
 	"fmt"
 	"net/netip"
-	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/linux"
@@ -43,7 +42,7 @@ func readRouteProtocol(v tree.View) uint8 {
 	return uint8(number)
 }
 
-// readPreferredSource also has the leaf listed as inactive for as long as the host lacks the address.
+// readPreferredSource also has the leaf listed as inactive for as long as the default VRF lacks the address.
 func (g *Global) readPreferredSource(v tree.View) netip.Addr {
 	source := leaf.Address(v)
 	if !source.IsValid() {
@@ -54,16 +53,20 @@ func (g *Global) readPreferredSource(v tree.View) netip.Addr {
 			"use one of this router's own addresses, such as its loopback's")
 	}
 
-	inactive := router.InactiveSetting{
-		Path:   v.Path(),
-		Reason: fmt.Sprintf("no interface has the address %s, so routes are installed without it", source),
-	}
+	path := v.Path()
 	hasSource := func(link *iface.Interface) bool { return link.HasAddress(source) }
 	find := func(interfaces iface.Table) []router.InactiveSetting {
-		if slices.ContainsFunc(interfaces, func(link iface.Interface) bool { return hasSource(&link) }) {
-			return nil
+		problem := "no interface has the address " + source.String()
+		for i := range interfaces {
+			switch link := &interfaces[i]; {
+			case !hasSource(link):
+			case link.IsIn(""):
+				return nil
+			default:
+				problem = fmt.Sprintf("the address %s is in %s, and not in the default one", source, describeVRF(link.VRF))
+			}
 		}
-		return []router.InactiveSetting{inactive}
+		return []router.InactiveSetting{{Path: path, Reason: problem + ", so routes are installed without it"}}
 	}
 	g.CheckOnHost(router.InactiveCheck{Find: find, DependsOn: hasSource})
 	return source

@@ -37,7 +37,7 @@ func withChanges(p spf.Prefix, changes policy.Changes) spf.Prefix {
 	if p.Origin != nil {
 		origin = *p.Origin
 	}
-	origin.Tags = changes.TagsFor(nil)
+	origin.Tags = changes.TagsFor(p.Prefix, origin.Tags)
 	p.Origin = &origin
 	return p
 }

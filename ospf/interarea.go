@@ -208,7 +208,10 @@ func (d *decisionProcess) summaryInto(r *spf.Route, into *areaGraph) (summary ro
 		return summary, false
 	}
 	summary = d.summaryOf(r)
-	summary.Metric, exported = d.exportedCost(r, r.Best)
+	cost, exported := d.exportedCost(r, r.Best)
+	if rangesApply(d.sourceArea(r.Best), into) { // A transit area needs the backbone's true costs too.
+		summary.Metric = cost
+	}
 	return summary, exported
 }
 

@@ -10,6 +10,10 @@ import (
 
 // This file asks the areas' chains of policies (RFC 9067) about a border router's summaries. A route first meets the
 // export policy of its own area, then that area's ranges, and last the import policy of the area that it goes into.
+//
+// The costs in a transit area follow those in the backbone, since its border routers compare the two (RFC 2328 16.3).
+// With a lower cost for a route of the backbone, two of them would each follow the other. With a higher cost for any, a
+// route over a virtual link would get no next hop.
 
 // sourceArea returns the area that an internal route is passed on from. Only the backbone's inter-area routes are, and
 // one that a transit area has improved is still the backbone's. It returns nil for any other.
@@ -52,20 +56,40 @@ func (d *decisionProcess) importOffer(summary *route, r *spf.Route, into *areaGr
 		seen = d.exportOffer(r, r.Best).Route
 	}
 	seen.Metric = summary.Metric
-	return policy.Offer{Chain: into.Import, Route: seen}
+	chain := into.Import
+	if into.transitCapable {
+		chain = new(*chain)
+		chain.SetsMetric = false
+	}
+	return policy.Offer{Chain: chain, Route: seen}
 }
 
 // appendIfImported adds such a summary to some routes, with the cost that the policy gives it, unless it is rejected.
 func (d *decisionProcess) appendIfImported(routes []route, summary route, r *spf.Route, into *areaGraph) []route {
-	if into.Import == nil {
-		return append(routes, summary)
+	if into.Import != nil {
+		verdict := d.importOffer(&summary, r, into).Judge()
+		if !verdict.Accepted() {
+			return routes
+		}
+		summary.Metric = verdict.Metric.Or(summary.Metric)
 	}
-	verdict := d.importOffer(&summary, r, into).Judge()
-	if !verdict.Accepted() {
-		return routes
+	if into.transitCapable {
+		summary.Metric = min(summary.Metric, d.costInBackbone(summary, r))
 	}
-	summary.Metric = verdict.Metric.Or(summary.Metric)
 	return append(routes, summary)
+}
+
+// costInBackbone returns the cost that the backbone's import policy gives such a summary, or else its own.
+func (d *decisionProcess) costInBackbone(summary route, r *spf.Route) uint32 {
+	backbone := d.areas[ospfdata.Backbone]
+	if backbone == nil || backbone.Import == nil || r != nil && d.sourceArea(r.Best) == backbone {
+		return summary.Metric
+	}
+	verdict := d.importOffer(&summary, r, backbone).Judge()
+	if !verdict.Accepted() {
+		return summary.Metric
+	}
+	return verdict.Metric.Or(summary.Metric)
 }
 
 // Offers implements policy.Border.

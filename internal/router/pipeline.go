@@ -37,6 +37,7 @@ func newPipeline(log *slog.Logger) *pipeline {
 		redistributor: redistribute.New(table, manager, log),
 	}
 	p.static.IGPs = p.resolver
+	p.redistributor.Statics = p.static
 	return p
 }
 

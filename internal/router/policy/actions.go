@@ -2,6 +2,7 @@ package policy
 
 import (
 	"math"
+	"net/netip"
 
 	"github.com/segue-routing/segue/internal/router/igp"
 )
@@ -154,15 +155,21 @@ func (a *Actions) metricFrom(existing uint32) uint32 {
 	return a.Metric
 }
 
-// TagsFor returns the tags that a route has after the changes, given those that it had.
-func (c Changes) TagsFor(before []uint32) []uint32 {
-	switch {
-	case !c.Tag.IsSet:
+// TagsFor returns the tags that the route to a prefix has after the changes, given those that it had. A default route
+// keeps its count of relays, or one that goes in a circle would never end.
+func (c Changes) TagsFor(prefix netip.Prefix, before []uint32) (after []uint32) {
+	if !c.Tag.IsSet {
 		return before
-	case c.Tag.Value == 0:
-		return nil
 	}
-	return []uint32{c.Tag.Value}
+	if c.Tag.Value != 0 {
+		after = append(after, c.Tag.Value)
+	}
+	for _, tag := range before {
+		if prefix.Bits() == 0 && IsRelayTag(tag) && tag != c.Tag.Value {
+			after = append(after, tag)
+		}
+	}
+	return after
 }
 
 // onto returns how a redistributed route is advertised after the changes.

@@ -24,6 +24,7 @@
 //	evaluate.go        the evaluation of a chain, and its steps (RFC 9067 5)
 //	library.go         all of a router's policies, and the offers, for readers
 //	redistribution.go  Redistribution: an instance's rules and default route
+//	relay.go           the tags that count how often a default route has been passed on
 //	summary.go         the summaries of redistributed routes
 //	tally.go           the metrics of a summary's parts, as they come and go
 package policy

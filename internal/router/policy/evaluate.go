@@ -86,7 +86,7 @@ func (e *evaluation) try(statement *Statement, depth int) (matched bool) {
 	if unmet == "" {
 		e.changes.apply(&statement.Actions, &e.chain.Place, e.route.Metric)
 		if statement.Tag.IsSet {
-			e.route.Tags = e.changes.TagsFor(e.route.Tags)
+			e.route.Tags = e.changes.TagsFor(e.route.Prefix, e.route.Tags)
 		}
 	}
 

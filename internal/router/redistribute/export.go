@@ -147,9 +147,12 @@ func (r *Redistributor) choose(
 		return nil, r.whyUnfit(p, route)
 	}
 
-	if prefix.Bits() == 0 {
+	switch {
+	case r.wouldReturn(into, route):
+		reason = reasonWouldReturn
+	case prefix.Bits() == 0:
 		reason = r.relayDefault(into, route, &external)
-	} else if r.isReturnedSummary(into, route) {
+	case r.isReturnedSummary(into, route):
 		reason = reasonMayBeOurs
 	}
 	if reason != "" {

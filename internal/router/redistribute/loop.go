@@ -18,29 +18,25 @@ import (
 // an IGP's, it may be our own advertisement, which other routers have brought back. It would then outlive its source,
 // and its traffic would loop. No router can see such a circle whole, so a default route carries a count in its tag.
 
-const (
-	// relayTagBase plus n is the tag of a default route that has been passed from one IGP to another n times.
-	relayTagBase = 4294967040
-	// maxRelays is how often that may happen. A default route that goes in a circle ends when it reaches this count.
-	maxRelays = 3
-	// baselessTag is that of a default route which is always advertised, by a router that has none outside its IGPs.
-	baselessTag = relayTagBase
-)
+// baselessTag is that of a default route which is always advertised, by a router that has none outside its IGPs.
+const baselessTag = policy.RelayTagBase
 
-// The reasons why another instance's route does not count.
+// The reasons why a route is not passed on.
 const (
 	reasonTooManyRelays = "the router's default route has been passed between IGPs three times, and may be going in a circle"
 	reasonNoRoomToCount = "the router's default route has been passed between IGPs already, " +
 		"and a configured tag or narrow metrics leave no room to count that"
 	reasonNearerSource = "the router's default route has been passed between IGPs, and this instance has one that is nearer its source"
 	reasonMayBeOurs    = "the route comes from a router that is in this instance too, and so may lead back here"
+	reasonWouldReturn  = "the static route resolves through this instance without a label, " +
+		"so the routers on its way would send its traffic back"
 )
 
 // relays returns how often a default route with these tags has been passed from one IGP to another.
 func relays(tags []uint32) (count uint32) {
 	for _, tag := range tags {
-		if tag > relayTagBase && tag <= relayTagBase+maxRelays {
-			count = max(count, tag-relayTagBase)
+		if policy.IsRelayTag(tag) {
+			count = max(count, tag-policy.RelayTagBase)
 		}
 	}
 	return count
@@ -59,7 +55,7 @@ func (r *Redistributor) relayDefault(into *labels.Instance, route policy.Route, 
 	baseless := !source.External || source.BorderOnly || slices.Contains(route.Tags, baselessTag)
 
 	switch {
-	case count == maxRelays:
+	case count == policy.MaxRelays:
 		return reasonTooManyRelays
 	case count > 0 && !canCount:
 		return reasonNoRoomToCount
@@ -69,7 +65,7 @@ func (r *Redistributor) relayDefault(into *labels.Instance, route policy.Route, 
 		return reasonMayBeOurs
 	}
 	if canCount {
-		external.Tag = relayTagBase + count + 1
+		external.Tag = policy.RelayTagBase + count + 1
 	}
 	return ""
 }
@@ -94,6 +90,12 @@ func hasDefaultWithin(instance *labels.Instance, prefix netip.Prefix, limit uint
 	return hasAdvertiser(instance, prefix, func(a spf.Advertiser) bool {
 		return a.External && (a.Origin == nil || relays(a.Origin.Tags) < limit)
 	})
+}
+
+// wouldReturn reports whether a route relies on routers of an instance to have their own route to its prefix. If we
+// advertised it to them, that route would lead to us.
+func (r *Redistributor) wouldReturn(into *labels.Instance, route policy.Route) bool {
+	return route.Owner.Protocol == igp.Static && r.Statics != nil && r.Statics.IsHopByHopIn(into.Owner, route.Owner, route.Prefix)
 }
 
 // isReturnedSummary reports whether a route may be one of an instance's own summaries, which another router has

@@ -13,8 +13,17 @@ import (
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
+// Statics knows what the recursive static routes resolve through.
+type Statics interface {
+	// IsHopByHopIn reports whether a static route needs an instance's routers to have a route of their own to its prefix.
+	IsHopByHopIn(instance, owner igp.Owner, prefix netip.Prefix) bool
+}
+
 // Redistributor does the redistribution of all of a router's instances. It belongs to its table's goroutine.
 type Redistributor struct {
+	// Statics may be nil if there are no recursive routes.
+	Statics Statics
+
 	table    *rib.Table
 	labels   *labels.Manager
 	log      *slog.Logger
@@ -94,7 +103,11 @@ func (r *Redistributor) subscribe() {
 			mayMatch := func(p *policy.Redistribution) bool { return p.MayMatch(*route.Owner, route.Prefix) }
 			return redistributable(route) && slices.ContainsFunc(policies, mayMatch)
 		},
-		Same: func(before, after *rib.Route) bool { return before.SameTo(reads, after) },
+		Same: func(before, after *rib.Route) bool {
+			// Such a route may now lead through another instance.
+			hopByHop := before.Is(rib.HopByHop) || after.Is(rib.HopByHop)
+			return before.SameTo(reads, after) && !hopByHop
+		},
 	})
 }
 

@@ -37,7 +37,7 @@ func (in *Instance) applyImportPolicy(draft *rib.Route, path *spf.Route) {
 	}
 	draft.Preference = verdict.Preference.Or(draft.Preference)
 	if verdict.Tag.IsSet {
-		draft.Tags = rib.NewTags(verdict.TagsFor(nil), draft.Tags.All64())
+		draft.Tags = rib.NewTags(verdict.TagsFor(path.Prefix, offer.Route.Tags), draft.Tags.All64())
 	}
 }
 

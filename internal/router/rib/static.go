@@ -21,6 +21,9 @@ const (
 	// ViaExternal is a route that resolves through one that was redistributed. It is not redistributed itself, or two
 	// routers could each keep the other's route alive.
 	ViaExternal
+	// HopByHop is a route that follows an IGP's route past the neighbour, with no label to take its packets there. The
+	// routers on the way forward them by their own routes, so it is not redistributed into that IGP.
+	HopByHop
 )
 
 // Is reports whether a route is a static one that has a trait.

@@ -167,6 +167,10 @@ func (r *Routes) inheritFromIGP(result *outcome) {
 	if route.External {
 		result.paths.traits = rib.ViaExternal
 	}
+	endsAtNeighbor := func(hop rib.NextHop) bool { return r.IGPs != nil && r.IGPs.Originates(route, hop.Neighbor) }
+	if labelRoute == nil && !all(route.NextHops, endsAtNeighbor) {
+		result.paths.traits |= rib.HopByHop
+	}
 
 	switch {
 	case !route.Prefix.IsSingleIP() || r.IGPs == nil:
@@ -184,6 +188,24 @@ func (r *Routes) inheritFromIGP(result *outcome) {
 		})
 		result.paths.carryLabels = len(result.forLabels.nextHops) == len(route.NextHops) && len(route.Repairs) == 0
 	}
+}
+
+// IsHopByHopIn reports whether a next hop of a static route makes it rib.HopByHop, by way of an instance's routers.
+func (r *Routes) IsHopByHopIn(instance, owner igp.Owner, prefix netip.Prefix) bool {
+	o := r.static[routeKey{owner, prefix}]
+	if o == nil {
+		return false
+	}
+	for i, t := range o.targets {
+		// A target that leads through several instances names none.
+		if t == nil || t.igp != nil && *t.igp != instance {
+			continue
+		}
+		if some, _ := r.pathsOf(o, i); some.traits&rib.HopByHop != 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // pathsOf returns the ways of the i'th next hop of a route, or else why there are none. Its target must be up to date.
@@ -232,7 +254,7 @@ func withLabels(found outcome, configured Hop, maxLabels int) (_ paths, problem 
 	})
 	switch {
 	case len(labelled.nextHops) > 0:
-		labelled.traits |= rib.Segmented
+		labelled.traits = labelled.traits&^rib.HopByHop | rib.Segmented
 		labelled.carryLabels = true
 		return labelled, ""
 	case found.forLabels.nextHops[0].Tunnel != nil:
@@ -264,7 +286,7 @@ func withSIDs(toFirst paths, configured Hop, family inet.Family) (_ paths, probl
 		}
 		return true
 	})
-	tunnelled.traits |= rib.Segmented
+	tunnelled.traits = tunnelled.traits&^rib.HopByHop | rib.Segmented
 	return tunnelled, ""
 }
 

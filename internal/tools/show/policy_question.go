@@ -55,6 +55,10 @@ func parseQuestion(args []string, library *policy.Library) (*question, error) {
 	if len(args) > 0 && !q.route.Prefix.IsValid() {
 		return nil, errors.New("name the route's prefix, like 192.0.2.0/24")
 	}
+	protocol := q.route.Owner.Protocol
+	if q.tried == nil && q.route.Type&^policy.RouteTypesOf(protocol) != 0 {
+		return nil, fmt.Errorf("--type: no %s route is of the type %s: name its protocol with --protocol", protocol, q.route.Type)
+	}
 	return q, nil
 }
 

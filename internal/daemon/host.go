@@ -25,7 +25,7 @@ type hostUpdate struct {
 	applied chan struct{}   // closed once the protocols have the configuration
 	routed  *inet.FamilySet // all those that one VRF has had routes in
 	source  *netip.Addr     // the one that the router has chosen for SRv6's outer headers
-	exits   *[]int          // the links that labelled routes leave by, and that accept no labels
+	exits   *[]int          // the links that labelled routes leave by
 
 	converged bool
 }
@@ -154,6 +154,8 @@ func (l *hostLoop) sync(updates []hostUpdate) {
 		}
 		if update.exits != nil {
 			l.exits = *update.exits
+			l.needsSync = l.needsSync || l.host.NeedsSyncFor(l.exits)
+			continue
 		}
 		l.converged = l.converged || update.converged
 		l.needsSync = l.needsSync || update.event.Index == 0

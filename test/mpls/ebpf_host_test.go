@@ -37,6 +37,10 @@ func TestEBPFEasesAStrictReversePathFilter(t *testing.T) {
 	t.Parallel()
 	l := upChain(t, router.EBPFPlane)
 	l.Run("r1", "ip link add mgmt type veth peer uplink")
+	// A passive interface accepts labels too, but faces hosts whose addresses are worth checking.
+	const isis = "/routing/control-plane-protocols/control-plane-protocol/isis"
+	l.Run("r1", "segue set /interfaces/interface", "{name: mgmt, type: ethernetCsmacd}")
+	l.Run("r1", "segue set "+isis+"/interfaces/interface", "{name: mgmt, passive: true}")
 	setFilters(l, "r1", "all=1")
 	setFilters(l, "r4", "to-r3=1")
 	eased := []string{"all=1", "to-r2=2", "lo=2", "mgmt=0"}

@@ -114,4 +114,6 @@ type Config struct {
 	NoIPv4Forwarding bool
 	// Routed is set where an IGP runs, and Labelled where one with SR-MPLS does.
 	Routed, Labelled bool
+	// Passive is set where an IGP runs, and none looks for neighbours.
+	Passive bool
 }

@@ -26,9 +26,10 @@ var (
 
 // ReversePath says what is to become of the reverse-path filter.
 type ReversePath struct {
-	// Ease is set while the eBPF plane is in use. That concerns the interfaces that accept labels, and Exits.
+	// Ease is set while the eBPF plane is in use. That concerns Exits, and the interfaces that accept labels. A
+	// passive one keeps its filter, since it faces hosts and not routers.
 	Ease bool
-	// Exits has the indexes of any others that labelled routes leave by.
+	// Exits has the indexes of the links that labelled routes leave by, in order.
 	Exits []int
 	// Hold keeps what an earlier run has eased, since its routes may still be in use.
 	Hold bool
@@ -87,8 +88,23 @@ func (h *Host) hearsLabelledSources(link *link) bool {
 	if link.Loopback {
 		return link.Name == "lo" && h.filters.popsLabels
 	}
+	_, isExit := slices.BinarySearch(h.settings.ReversePath.Exits, link.Index)
+	return isExit || h.facesLabelSwitches(link.Index)
+}
+
+func (h *Host) facesLabelSwitches(index int) bool {
+	link := h.links[index]
+	if link == nil {
+		return false
+	}
 	config := h.configs[link.Name]
-	return config != nil && config.Labelled || slices.Contains(h.settings.ReversePath.Exits, link.Index)
+	return config != nil && config.Labelled && !config.Passive
+}
+
+// NeedsSyncFor reports whether new exits bear on any filter. Mostly they are links whose filter is eased anyway.
+func (h *Host) NeedsSyncFor(exits []int) bool {
+	others := func(indexes []int) []int { return slices.DeleteFunc(slices.Clone(indexes), h.facesLabelSwitches) }
+	return !slices.Equal(others(exits), others(h.settings.ReversePath.Exits))
 }
 
 // addHostFilters adds the settings of the host as a whole.

@@ -45,7 +45,8 @@ type forwarder struct {
 	slowPath     *slowPath
 
 	hasLoopback bool  // see Settings
-	exits       []int // the links of adjacencies that are not ports, in order
+	exits       []int // the links of the adjacencies, in order
+	otherExits  []int // those of them that are not ports
 	tellExits   func([]int)
 
 	entries      entries
@@ -244,9 +245,7 @@ func (f *forwarder) finishChanges() {
 	var exits []int
 	for index := range f.adjacencies.byLink {
 		largest = max(largest, f.links[index].mtu)
-		if !f.ports[index] {
-			exits = append(exits, index)
-		}
+		exits = append(exits, index)
 	}
 	slices.Sort(exits)
 	f.setExits(exits)
@@ -259,6 +258,10 @@ func (f *forwarder) setExits(exits []int) {
 	if !slices.Equal(exits, f.exits) {
 		f.exits = exits
 		f.tellExits(exits)
+	}
+	others := slices.DeleteFunc(slices.Clone(exits), func(index int) bool { return f.ports[index] })
+	if !slices.Equal(others, f.otherExits) {
+		f.otherExits = others
 		f.lendSource()
 	}
 }

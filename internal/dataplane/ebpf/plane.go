@@ -91,8 +91,8 @@ func Open(routes *kernel.Plane, log *slog.Logger) *Plane {
 	return p
 }
 
-// WatchExits has Run call a function whenever there is a change in which interfaces labelled routes leave by, other than
-// those that accept labels. It is called before Run, and the function must not block.
+// WatchExits has Run call a function whenever there is a change in which interfaces labelled routes leave by. It is
+// called before Run, and the function must not block.
 func (p *Plane) WatchExits(tell func(indexes []int)) { p.tellExits = tell }
 
 // Configure queues new settings. Any goroutine may call it.

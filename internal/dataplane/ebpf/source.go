@@ -20,7 +20,7 @@ func (f *forwarder) lendSource() { f.report("give "+Device+" a source address", 
 
 // mayLend reports whether an interface is one of the lenders.
 func (f *forwarder) mayLend(index int) bool {
-	return index == loopbackIndex || f.ports[index] || slices.Contains(f.exits, index)
+	return index == loopbackIndex || f.ports[index] || slices.Contains(f.otherExits, index)
 }
 
 // lenders returns the interfaces whose addresses may serve, the best first.
@@ -37,7 +37,7 @@ func (f *forwarder) lenders() []int {
 		}
 		return deadLink // Its subnet is no longer advertised.
 	}
-	indexes := slices.Concat([]int{loopbackIndex}, slices.Collect(maps.Keys(f.ports)), f.exits)
+	indexes := slices.Concat([]int{loopbackIndex}, slices.Collect(maps.Keys(f.ports)), f.otherExits)
 	slices.SortFunc(indexes, func(a, b int) int { return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a, b)) })
 	return indexes
 }

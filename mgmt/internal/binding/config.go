@@ -55,6 +55,7 @@ type Global struct {
 	anyEnables map[string]bool        // This caches the answers of AnyInstanceEnables.
 
 	routed    map[string]bool     // This holds the interfaces that an instance is configured on.
+	active    map[string]bool     // This holds those of them on which one looks for neighbours.
 	labelled  map[string]bool     // This holds those of them whose instance has SR-MPLS on.
 	hasBFD    map[string]bool     // This holds those of them on which an instance has BFD on.
 	listeners map[listener]string // The value is the name of the instance.
@@ -131,6 +132,7 @@ func readGlobal(root tree.View, interfaces []tree.View) *Global {
 		SRLGs:       map[string][]uint32{},
 		anyEnables:  map[string]bool{},
 		routed:      map[string]bool{},
+		active:      map[string]bool{},
 		labelled:    map[string]bool{},
 		hasBFD:      map[string]bool{},
 		sidPrefixes: map[string][]SIDPrefixes{},

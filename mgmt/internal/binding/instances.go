@@ -115,6 +115,7 @@ func (g *Global) ClaimInterface(entry tree.View, use InterfaceUse) {
 	if use.Passive || g.IsLoopback(use.Interface) {
 		return
 	}
+	g.active[use.Interface] = true
 
 	key := listener{g.VRF, use.Interface, use.Protocol}
 	if other, taken := g.listeners[key]; taken && other != use.Instance {

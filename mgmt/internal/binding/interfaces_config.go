@@ -33,6 +33,7 @@ func (g *Global) readInterface(v tree.View) iface.Config {
 		NoIPv4Forwarding: !v.At("ipv4/forwarding").Bool(),
 		Routed:           g.routed[name],
 		Labelled:         g.labelled[name],
+		Passive:          g.routed[name] && !g.active[name],
 	}
 
 	// Linux cannot have an interface of such a name, so segue would wait for it for ever.

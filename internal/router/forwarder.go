@@ -1,6 +1,9 @@
 package router
 
-import "github.com/segue-routing/segue/internal/router/rib"
+import (
+	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/rib"
+)
 
 // PlaneName names a data plane, or a way to choose one.
 type PlaneName string
@@ -33,6 +36,11 @@ type Forwarder struct {
 
 // Counts reports whether the plane has counters.
 func (f Forwarder) Counts() bool { return f.Counters != nil }
+
+// CanLabel reports whether the plane works on a link of some kind.
+func (f Forwarder) CanLabel(link *iface.Interface) bool {
+	return f.Name != EBPFPlane || link.Ethernet || link.Loopback
+}
 
 // TrafficOf returns the traffic of those of some entries that the plane counts. It looks at no others.
 func (f Forwarder) TrafficOf(entries []rib.Entry) map[rib.Destination]rib.Traffic {

@@ -106,3 +106,14 @@ func TestEBPFServesALabelledStaticRouteAlone(t *testing.T) {
 	l.Must(l.Client("r1").Delete(t.Context(), static))
 	expectFilters(l, "r1", "to-r2=0")
 }
+
+func TestEBPFSaysWhereItTakesNoLabels(t *testing.T) {
+	t.Parallel()
+	l := upWith(t, router.EBPFPlane, "links: [r1 r2]")
+	l.Run("r1", "ip tuntap add tun0 mode tun")
+	l.Run("r1", "segue set /interfaces/interface", "{name: tun0, type: tunnel}")
+	l.Run("r1", "segue set /routing/mpls/interfaces/interface", "{name: tun0, mpls-enabled: true}")
+	l.ExpectLog("r1", `cannot accept labels.*tun0.* is not Ethernet`)
+	l.Expect("r1", "segue get /routing/mpls/interfaces/interface[name=tun0]", `"mpls-enabled": false`, `!msd-value`)
+	l.Expect("r1", "segue get /routing/mpls/interfaces/interface[name=to-r2]", `"mpls-enabled": true`, `msd-value`)
+}

@@ -31,12 +31,18 @@ func readMPLS(v tree.View, config *router.Config) {
 }
 
 // writeMPLS lists the interfaces that have MPLS on, with how many labels can be pushed. Linux has one limit for
-// all. On a kernel without MPLS they are listed as having it off.
+// all. On a kernel without MPLS they are listed as having it off, and so is one that the data plane cannot label.
 func writeMPLS(w tree.Writer, settings *Settings, state *router.State) {
 	if !w.Wanted() {
 		return
 	}
 	lacks := state.Outline().Kernel.Lacks
+	unsuited := map[string]bool{}
+	for i, link := range state.Interfaces {
+		if !state.Forwarder.CanLabel(&state.Interfaces[i]) {
+			unsuited[link.Name] = true
+		}
+	}
 	const imposition = "iana-msd-types:base-mpls-imposition-msd"
 	depth := yangtext.Number(settings.maxSIDDepth)
 	for _, link := range settings.Interfaces {
@@ -44,8 +50,9 @@ func writeMPLS(w tree.Writer, settings *Settings, state *router.State) {
 			continue
 		}
 		entry := w.At("interfaces/interface", link.Name)
-		entry.Set("mpls-enabled", yangtext.Boolean(!lacks.LabelTable))
-		if lacks.LabelPush {
+		suitsPlane := !unsuited[link.Name]
+		entry.Set("mpls-enabled", yangtext.Boolean(suitsPlane && !lacks.LabelTable))
+		if lacks.LabelPush || !suitsPlane {
 			continue
 		}
 		entry.Add("link-msds/link-msd", imposition).Set("msd-value", depth)

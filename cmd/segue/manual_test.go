@@ -47,7 +47,11 @@ func TestLinksInTheManualLeadSomewhere(t *testing.T) {
 				continue
 			}
 			heading := `(?mi)^#+ ` + strings.ReplaceAll(anchor, "-", `\W+`) + `$`
-			if anchor != "" && testenv.Match(string(testenv.Read(t, target)), heading) != nil {
+			if anchor == "" {
+				continue
+			}
+			// An anchor leaves out its heading's apostrophes.
+			if testenv.Match(strings.ReplaceAll(string(testenv.Read(t, target)), "'", ""), heading) != nil {
 				t.Errorf("%s has no heading for #%s", target, anchor)
 			}
 		}

@@ -219,7 +219,7 @@ func TestWhatSomeoneUndoesIsPutBack(t *testing.T) {
 
 func TestProgramsWhoseDevicesWereDeletedAreRemoved(t *testing.T) {
 	t.Parallel()
-	eachAttacher(t, func(t *testing.T, h *host) {
+	eachAttacher(t, func(_ *testing.T, h *host) {
 		untouched := h.traces()
 		d := h.start()
 		d.install(labelRoute(20, via(exit4(portB), 30)))

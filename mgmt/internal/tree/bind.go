@@ -20,7 +20,9 @@ type binder struct {
 	fromFile bool
 	// insertions counts the entries that have the attribute "insert".
 	insertions int
-	found      []pendingFault
+	// defaults holds the interface-defaults of each protocol's container. It is nil unless a whole file is read.
+	defaults map[*Node]*Node
+	found    []pendingFault
 }
 
 // pendingFault is a fault whose path is still relative to a node. The whole path is known only at the end,
@@ -53,6 +55,15 @@ func (b *binder) faults() (list Errors) {
 
 // bindMembers adds the members of an element to a container or list entry.
 func (b *binder) bindMembers(parent *Node, e *Element) {
+	if b.allowsShort(e) {
+		b.bindShort(parent, e)
+	} else {
+		b.bindLong(parent, e)
+	}
+}
+
+// bindLong is bindMembers for an element that has a member for each child, as the models have it.
+func (b *binder) bindLong(parent *Node, e *Element) {
 	isEmpty := e.shape == null && e.format != JSON // JSON must write {}.
 	if e.shape != object && !isEmpty {
 		b.fail(parent, e, "", notAnObjectError(parent.Schema))
@@ -186,6 +197,8 @@ func (b *binder) instances(parent *Node, s *schema.Node, e *Element) []*Element 
 	switch {
 	case !s.Repeats() || e.format == XML:
 		return []*Element{e}
+	case s.Kind == facts.List && b.allowsShort(e):
+		return b.expandEntries(parent, s, e)
 	case e.shape == array:
 		return e.children
 	case e.format == JSON:

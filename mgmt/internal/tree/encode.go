@@ -40,6 +40,8 @@ func (s Style) Encode(w io.Writer, nodes []*Node) error {
 	switch {
 	case s.Format == XML:
 		e.writeXML(top, 0)
+	case s.Format == Short:
+		e.writeShort(top)
 	case s.Format == YAML && len(nodes) > 0:
 		e.writeYAML(top, 0, false)
 	default: // YAML with no nodes is {}, as in JSON.

@@ -19,6 +19,8 @@ const (
 	JSON Format = "json"
 	XML  Format = "xml"
 	YAML Format = "yaml"
+	// Short is YAML in its short form. Only a configuration is written so, and it is read as any YAML is.
+	Short Format = "short"
 )
 
 // formatOf tells the format from a file's extension, or else from its first character.
@@ -76,8 +78,11 @@ func bindFile(top *Element, syntax *Error) (*Node, Errors) {
 
 	root := NewRoot()
 	root.line = 1
-	b := binder{fromFile: true}
+	b := binder{fromFile: true, defaults: map[*Node]*Node{}}
 	b.bindMembers(root, top.withoutEnvelope())
+	if top.format == YAML && len(b.found) == 0 {
+		return root, b.completeInterfaces(root)
+	}
 	return root, b.faults()
 }
 

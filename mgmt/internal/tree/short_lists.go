@@ -1,0 +1,128 @@
+// This file reads YAML's short forms of lists: without the wrapper, as a mapping by key, and as keys alone.
+
+package tree
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+)
+
+// A Prefix-SID's algorithm is a key, and so can have no default in YANG (RFC 7950 7.8.2). In YAML it has this one.
+const (
+	algorithmKey     = "algorithm"
+	defaultAlgorithm = "ietf-segment-routing-common:prefix-sid-algorithm-shortest-path"
+)
+
+// writtenKeys returns the keys of a list that have no default.
+func writtenKeys(list *schema.Node) []string {
+	if !slices.Contains(list.Keys, algorithmKey) {
+		return list.Keys
+	}
+	return slices.DeleteFunc(slices.Clone(list.Keys), func(key string) bool { return key == algorithmKey })
+}
+
+// skipsWrapper reports whether what is given for the wrapper of a list is the list itself.
+func skipsWrapper(list *schema.Node, e *Element) bool {
+	if e.shape != object {
+		return true
+	}
+	return !e.hasMemberIn(list.Parent) && (e.hasMemberIn(list) || isByKey(list, e))
+}
+
+// isByKey reports whether what is given for a list is a mapping from keys to entries, and not one entry.
+func isByKey(list *schema.Node, e *Element) bool {
+	if e.shape != object || len(e.children) == 0 || slices.ContainsFunc(list.Keys, e.hasMember) {
+		return false
+	}
+	first := e.children[0]
+	return !isReserved(list, first.name) && (first.shape != scalar || requiredLeaf(list) != nil)
+}
+
+// isReserved reports whether a word cannot be a key in a mapping by key, because it is more likely a setting that
+// is misspelt or wrongly indented. Taking it for a key would make an entry that nobody meant.
+func isReserved(list *schema.Node, word string) bool {
+	first, _, _ := strings.Cut(word, "/")
+	local := word[strings.LastIndex(word, ":")+1:]
+	if list.Child(first) != nil || list.Parent.Child(first) != nil || slices.Contains(list.Keys, local) || word == defaultsName {
+		return true
+	}
+	if list.Parent.WrappedList() != nil && list.Parent.Parent.Child(first) != nil {
+		return true
+	}
+	return len(text.Misspelt(word, append([]string{list.Name}, list.Keys...))) > 0
+}
+
+// requiredLeaf returns the leaf that an entry must have besides its keys, if there is just one, or else nil.
+func requiredLeaf(list *schema.Node) (required *schema.Node) {
+	for _, s := range list.Settings() {
+		isRequired := s.Mandatory && len(s.Cases) == 0 || len(s.Cases) == 1 && s.Cases[0].Mandatory
+		if s.Kind != facts.Leaf || s.IsKey() || !isRequired {
+			continue
+		}
+		if required != nil {
+			return nil
+		}
+		required = s
+	}
+	return required
+}
+
+// expandEntries returns the entries of a list in their long form.
+func (b *binder) expandEntries(parent *Node, list *schema.Node, e *Element) (entries []*Element) {
+	switch {
+	case isByKey(list, e):
+		entries = b.entriesByKey(parent, list, e)
+	case e.shape == array:
+		entries = slices.Clone(e.children)
+	case e.shape != null:
+		entries = []*Element{e}
+	}
+
+	for i, entry := range entries {
+		if entry.shape == scalar {
+			entry = entry.holding(keyMembers(list, entry, entry.text)...)
+		}
+		if entry.shape == object && slices.Contains(list.Keys, algorithmKey) && !entry.hasMember(algorithmKey) {
+			entry = entry.holding(append(slices.Clone(entry.children), entry.leaf(algorithmKey, defaultAlgorithm))...)
+		}
+		entries[i] = entry
+	}
+	return entries
+}
+
+// entriesByKey returns an entry for each member of a mapping by key.
+func (b *binder) entriesByKey(parent *Node, list *schema.Node, e *Element) (entries []*Element) {
+	required := requiredLeaf(list)
+	for _, member := range e.children {
+		keys := keyMembers(list, member, member.name)
+		switch {
+		case isReserved(list, member.name):
+			b.fail(parent, member, list.QualifiedName(), Error{
+				Problem: fmt.Sprintf("%q looks like a setting, and is among the entries of %s", shorten(member.name), list.Name),
+				Fix:     fmt.Sprintf("check its indentation; if it is an entry, write each as - %s: ...", list.Keys[0]),
+			})
+		case member.shape == object || member.shape == null:
+			entries = append(entries, member.holding(append(keys, member.children...)...))
+		case member.shape == scalar && required != nil:
+			entries = append(entries, member.holding(append(keys, member.named(required.FullName()))...))
+		default:
+			b.fail(parent, member, list.QualifiedName(), notAnObjectError(list))
+		}
+	}
+	return entries
+}
+
+// keyMembers returns a member for each key that a text gives, on the line of an element. Spaces part the keys, and
+// the last one takes the rest of the text.
+func keyMembers(list *schema.Node, at *Element, values string) (members []*Element) {
+	keys := writtenKeys(list)
+	for i, value := range strings.SplitN(values, " ", len(keys)) {
+		members = append(members, at.leaf(keys[i], value))
+	}
+	return members
+}

@@ -14,6 +14,8 @@ const (
 	JSON Format = "json" // RFC 7951
 	XML  Format = "xml"  // RFC 7950
 	YAML Format = "yaml" // the structure of the JSON, written as YAML
+	// Short is YAML in the short form that people write. Parse reads it as it does any YAML.
+	Short Format = "short"
 )
 
 // Document is a valid configuration. It never changes, so goroutines may share it: an edit returns another.

@@ -14,7 +14,7 @@ func checkCommand() *cobra.Command {
 		Short: "Validate a configuration; with -o, print its canonical form",
 		Args:  takes(1, 1),
 	}
-	format := dataFormatFlag(cmd, "")
+	format := configFormatFlag(cmd, "")
 	withSecrets := cmd.Flags().Bool("with-secrets", false, "print keys and passwords too, so that the output loads again")
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {

@@ -78,6 +78,11 @@ func dataFormatFlag(cmd *cobra.Command, initial string) *string {
 	return choiceFlag(cmd, "output", "o", "output format", initial, "json", "yaml", "xml")
 }
 
+// configFormatFlag adds -o to a command that prints a configuration, which has a short form too.
+func configFormatFlag(cmd *cobra.Command, initial string) *string {
+	return choiceFlag(cmd, "output", "o", "output format", initial, "json", "yaml", "xml", "short")
+}
+
 // jsonFlag adds -o to a command that prints text for people, unless it is asked for JSON.
 func jsonFlag(cmd *cobra.Command) (asJSON func() bool) {
 	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json")

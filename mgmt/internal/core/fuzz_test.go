@@ -34,7 +34,7 @@ func checkOutcome(t *testing.T, document *Document, refusal error) {
 		}
 		return
 	}
-	for _, format := range formats {
+	for _, format := range append([]Format{tree.Short}, formats...) {
 		printed := document.Encode(format)
 		again, err := Parse("a."+string(format), printed)
 		if err != nil || len(tree.Diff(document.root, again.root)) > 0 || !bytes.Equal(again.Encode(format), printed) {

@@ -18,6 +18,10 @@ func TestHintsLeadToWhatWasMeant(t *testing.T) {
 			isis("area-address: 49.0001, interfaces: {interface: {name: "+used+"}}")
 	}
 	srMPLS := func(settings string) string { return "routing: {segment-routing: {sr-mpls: {" + settings + "}}}" }
+	// YAML may leave out a list's wrapper, and a protocol's interface need not be declared there.
+	const unwrappedJSON = `{"ietf-routing:routing": {"ietf-segment-routing:segment-routing":
+		{"ietf-segment-routing-mpls:sr-mpls": {"srgb": {"lower-bound": 16000}}}}}`
+	const undeclaredInMPLS = "interfaces: [eth1]\nrouting/mpls/interfaces: [eth2]"
 
 	for file, want := range map[string]string{
 		port("fast-reroute: {ti-lfa: {}}"):       "put it inside lfa$",
@@ -28,7 +32,7 @@ func TestHintsLeadToWhatWasMeant(t *testing.T) {
 		isis("key-chains: {}"):                   "it belongs in the top level$",
 		port("sr-mpls: {}"):                      "it belongs in routing/segment-routing$",
 		"sr-mpls: {}":                            "it belongs in /routing/segment-routing$",
-		srMPLS("srgb: {lower-bound: 16000}"):     `put it in an entry of the list srgb/srgb, as in srgb: {srgb: \[{lower-bound: ...}\]}`,
+		unwrappedJSON:                            `put it in an entry of the list srgb/srgb, as in srgb: {srgb: \[{lower-bound: ...}\]}`,
 		srMPLS("srgb: {srlb: {}}"):               "put it beside srgb",
 		"interfaces: {interfaces: {}}":           `did you mean "interface"`,
 		isis("enable: true"):                     `did you mean "enabled"`,
@@ -49,7 +53,7 @@ func TestHintsLeadToWhatWasMeant(t *testing.T) {
 		isis("level-type: level-1-2"):        "use one of: .*level-all",
 		isis("authentication: {enabled: 1}"): "use one of",
 		port("authentication: {}"):           "use one of: hello-authentication",
-		withInterface("eth1", "eth2"):        "add it to [^,]*$",
+		undeclaredInMPLS:                     "add it to [^,]*$",
 		withInterface("eth1", "Eth1"):        `add it to .*, or did you mean "eth1"`,
 	} {
 		if err := testenv.Match(outcomeOf(Parse("", []byte(file))), "(?m)fix: "+want); err != nil {

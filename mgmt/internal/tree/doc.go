@@ -36,6 +36,14 @@
 //	call.go          the input of RPCs and actions (RFC 7950 7.14, 7.15)
 //	view.go          reading a valid configuration
 //
+// YAML's short form, which stands for the same data:
+//
+//	short.go             scalars for containers, paths as names, and IS-IS's NET
+//	short_lists.go       lists without their wrappers, and by key
+//	short_instances.go   protocol instances at the top level
+//	short_interfaces.go  interfaces that are not declared, and an instance's defaults for them
+//	shorten.go           the reverse of those four, which encode_short.go writes
+//
 // Changing:
 //
 //	edit.go          the edits of NETCONF, RESTCONF and gNMI, which all take the form of <edit-config>

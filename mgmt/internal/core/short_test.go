@@ -25,6 +25,12 @@ func TestTheEdgeRouterIsNoLongerThanInFRR(t *testing.T) {
 	}
 }
 
+func TestTheManualHasTheEdgeRouter(t *testing.T) {
+	if !bytes.Contains(testenv.Read(t, "../../../docs/configuration.md"), testenv.Read(t, "../../../examples/edge.yaml")) {
+		t.Error("the manual's short configuration is not examples/edge.yaml")
+	}
+}
+
 func TestShortFormsMeanTheLongOnes(t *testing.T) {
 	const (
 		net      = "net: 49.0001.0000.0000.00AB.00, "

@@ -143,17 +143,24 @@ func instancesOf(root *Node) []*Node {
 	return root.child(wrapper.Parent).child(wrapper).children()
 }
 
-// firstMentions returns, for each interface that the protocols name, the first leaf that does.
+// firstMentions returns, for each interface that the protocols name, the first leaf that does. It goes by the
+// schema's order, since the order of a mapping's members has no meaning.
 func firstMentions(root *Node) (mentions []*Node) {
 	seen := map[string]bool{}
+	var visit func(*Node)
+	visit = func(n *Node) {
+		if n.Schema.LeafrefTarget == interfaceNames && !seen[n.Value] {
+			seen[n.Value] = true
+			mentions = append(mentions, n)
+		}
+		children := slices.Clone(n.Children)
+		slices.SortStableFunc(children, func(a, b *Node) int { return a.Schema.Order - b.Schema.Order })
+		for _, child := range children {
+			visit(child)
+		}
+	}
 	for _, instance := range instancesOf(root) {
-		instance.Walk(func(n *Node) bool {
-			if n.Schema.LeafrefTarget == interfaceNames && !seen[n.Value] {
-				seen[n.Value] = true
-				mentions = append(mentions, n)
-			}
-			return true
-		})
+		visit(instance)
 	}
 	return mentions
 }

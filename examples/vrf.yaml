@@ -3,42 +3,29 @@
 #   ip link add red up type vrf table 10;  ip link set eth1 master red
 #   ip link add blue up type vrf table 20; ip link set eth2 master blue
 interfaces:
-  interface:
-    - name: red
-      type: softwareLoopback
-      ipv4: {address: {ip: 192.0.2.1, prefix-length: 32}}
-    - name: blue
-      type: softwareLoopback
-      ipv4: {address: {ip: 192.0.2.1, prefix-length: 32}}
-    - name: eth1
-      type: ethernetCsmacd
-      ipv4: {address: {ip: 10.0.1.1, prefix-length: 24}}
-    - name: eth2
-      type: ethernetCsmacd
-      ipv4: {address: {ip: 10.0.1.1, prefix-length: 24}}
-routing:
-  control-plane-protocols:
-    control-plane-protocol:
-      # Red runs OSPF, and is given the routes that BGP puts in its VRF.
-      - type: ospfv2
-        name: red
-        vrf: red
-        ospf:
-          redistribute:
-            source:
-              - protocol: kernel
-          areas:
-            area:
-              - area-id: 0.0.0.0
-                interfaces:
-                  interface:
-                    - name: red
-                    - {name: eth1, interface-type: point-to-point}
-      # Blue has a static route.
-      - type: static
-        name: blue
-        vrf: blue
-        static-routes:
-          ipv4:
-            route:
-              - {destination-prefix: 198.51.100.0/24, next-hop: {next-hop-address: 10.0.1.2}}
+  red:
+    type: softwareLoopback
+    ipv4/address: {192.0.2.1: 32}
+  blue:
+    type: softwareLoopback
+    ipv4/address: {192.0.2.1: 32}
+  eth1:
+    ipv4/address: {10.0.1.1: 24}
+  eth2:
+    ipv4/address: {10.0.1.1: 24}
+
+# Red runs OSPF, and is given the routes that BGP puts in its VRF.
+ospfv2 red:
+  vrf: red
+  redistribute/source: [kernel]
+  areas:
+    0.0.0.0:
+      interfaces:
+        red:
+        eth1: {interface-type: point-to-point}
+
+# Blue has a static route.
+static blue:
+  vrf: blue
+  ipv4:
+    198.51.100.0/24: {next-hop/next-hop-address: 10.0.1.2}

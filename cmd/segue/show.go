@@ -82,7 +82,7 @@ func showConfigCommand(socket controlSocket) *cobra.Command {
 		Args:              takesPathOrWords(0, 1),
 		ValidArgsFunction: completePath(socket, mgmt.Running),
 	}
-	format := dataFormatFlag(cmd, "yaml")
+	format := configFormatFlag(cmd, "yaml")
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) > 0 {

@@ -73,7 +73,7 @@ func TestConfigurationFitsTheHostAndLoads(t *testing.T) {
 		},
 		"loopbacks of its own": {
 			ports: []host.Port{newPort("lo", "10.1.1.7/32", "10.1.1.3/32", "fd00::7/128")},
-			want:  []string{`router-id: 10.1.1.7\n`, `start-sid: (100)?7\n`, "!made up", "!prefix-length"},
+			want:  []string{`router-id: 10.1.1.7\n`, `start-sid: (100)?7}`, "!made up", "!/address:"},
 		},
 		"a server": {
 			ports: server(),
@@ -101,13 +101,13 @@ func TestConfigurationFitsTheHostAndLoads(t *testing.T) {
 			ports: tunnels(),
 			want: []string{
 				"gre0 is a GRE tunnel without a remote", `"gre1".*\n +type: tunnel`, `"gre1"\n +interface-type: point-to-point`,
-				"lsp-mtu: 1476 | ospf:",
+				"lsp-mtu: 1476 |^ospfv[23] main:",
 			},
 		},
 		"the user's choice": {
 			ports:   server(),
 			options: Options{Interfaces: []string{"eth0"}, Loopbacks: addresses("10.9.9.4", "fd00::4")},
-			want:    []string{`router-id: 10.9.9.4\n`, `ip: "fd00::4", prefix-length: 128`, `name: "eth0"`, "!eth1", "!made up"},
+			want:    []string{`router-id: 10.9.9.4\n`, `ipv6/address: {"fd00::4": 128}`, `name: "eth0"`, "!eth1", "!made up"},
 		},
 	} {
 		for _, protocol := range topology.Protocols {

@@ -29,7 +29,7 @@ func checkShortForm(t *testing.T, root *Node) string {
 var awkwardValues = []string{
 	"0", "1", "2", "10", "24", "64", "100", "1500", "16000", "1000000", "010", "1e3", "true", "false", "null", "~", "no", "",
 	"lo", "LO", "eth0", "Eth0", "eth1", "a", "a b", " a", "a/b", "a: b", "a, b]", "#", "<<", "- a", "é\n", "\"'", "main",
-	"name", "nmae", "x:name", "type", "interface", "interfaces", "key", "key-chain", "bfd", "bfd/enabled", "net", "enabled",
+	"name", "names", "x:name", "type", "interface", "interfaces", "key", "key-chain", "bfd", "bfd/enabled", "net", "enabled",
 	"interface-defaults", "routing", "value", "*", "/system", strings.Repeat("\u0085", 60), strings.Repeat("long", 300),
 	"10.0.0.1", "10.0.0.2", "10.0.0.0/24", "10.0.0.1/32", "fd00::1", "::", "2001:db8::/32", "fd00::1/128", "0.0.0.0",
 	"49", "49.0010", "49.00ab.0001", "0000.0000.0010", "00ab.0000.0001", "0a:1b", "$0$a", "AAAA", "2027-01-01T00:00:00Z",

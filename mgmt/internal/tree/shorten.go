@@ -268,7 +268,8 @@ func keyText(entry *Node) (text string, writable bool) {
 func shortValue(leaf *Node) *Element {
 	t := leaf.Schema.Type
 	e := &Element{form: t.Member(leaf.Value).Form(), text: leaf.Value}
-	if _, bare, _ := strings.Cut(leaf.Value, ":"); t.Base == "identityref" {
+	if t.Base == "identityref" {
+		_, bare, _ := strings.Cut(leaf.Value, ":")
 		if meant, err := t.Parse(bare, schema.Handwritten); err == nil && meant == leaf.Value {
 			e.text = bare
 		}

@@ -121,6 +121,10 @@ func group(name, summary string) *cobra.Command {
 		for _, sub := range cmd.Commands() {
 			names = append(names, sub.Name())
 		}
+		begun := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.HasPrefix(name, args[0]) })
+		if len(begun) > 1 {
+			return fmt.Errorf("%s %q is ambiguous: use one of: %s", cmd.CommandPath(), args[0], strings.Join(begun, ", "))
+		}
 		return fmt.Errorf("%s has no %q: %s", cmd.CommandPath(), args[0], text.Suggest(args[0], names))
 	}}
 }

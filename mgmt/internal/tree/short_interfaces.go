@@ -83,7 +83,7 @@ func (n *Node) detachedDescendant(s *schema.Node) *Node {
 
 // completeInterfaces supplies all that a file has left unsaid.
 func (b *binder) completeInterfaces(root *Node) Errors {
-	declareInterfaces(root)
+	DeclareInterfaces(root)
 	if len(b.defaults) == 0 {
 		return nil
 	}
@@ -115,8 +115,8 @@ func (b *binder) completeInterfaces(root *Node) Errors {
 	return nil
 }
 
-// declareInterfaces declares the interfaces that only protocols name, and gives a type to each that has none.
-func declareInterfaces(root *Node) {
+// DeclareInterfaces declares the interfaces that only protocols name, and gives a type to each that has none.
+func DeclareInterfaces(root *Node) {
 	list := interfaceList()
 	// A name that differs from a declared one only in case is a slip, which Validate is left to report.
 	declared := map[string]bool{}

@@ -18,6 +18,13 @@ const (
 	defaultAlgorithm = "ietf-segment-routing-common:prefix-sid-algorithm-shortest-path"
 )
 
+// FillDefaultKey gives a step the key that has a default, if its list has one and the step lacks it.
+func (s Step) FillDefaultKey() {
+	if _, given := s.Keys[algorithmKey]; !given && slices.Contains(s.Schema.Keys, algorithmKey) {
+		s.Keys[algorithmKey] = defaultAlgorithm
+	}
+}
+
 // writtenKeys returns the keys of a list that have no default.
 func writtenKeys(list *schema.Node) []string {
 	if !slices.Contains(list.Keys, algorithmKey) {

@@ -33,6 +33,9 @@ func (c Command) Apply(root *tree.Node) error {
 			return err
 		}
 	}
+	if c.Mode == Set {
+		tree.DeclareInterfaces(root)
+	}
 	return nil
 }
 
@@ -66,6 +69,7 @@ func startsAtInstance(path tree.Path) bool { return len(path) > 1 && isInstance(
 // nameNewEntry gives the first step of a path the keys that it lacks, and reports whether it could.
 func nameNewEntry(path tree.Path) bool {
 	step := path[0]
+	step.FillDefaultKey()
 	keys := step.Schema.Keys
 	if startsAtInstance(path) {
 		if protocols := protocolsOf(path[1].Schema); len(protocols) == 1 {

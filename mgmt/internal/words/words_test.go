@@ -146,7 +146,7 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 		if root := tree.NewRoot(); !mode.reads() && command.Apply(root) == nil {
-			tree.Validate(root)
+			_ = tree.Validate(root) // The tree may be faulty, but must be fit to be checked.
 		}
 	})
 }

@@ -129,3 +129,10 @@ func TestTheZeroDocumentIsEmpty(t *testing.T) {
 		t.Errorf("the document is\n%s", got)
 	}
 }
+
+func TestStateHasNoShortForm(t *testing.T) {
+	_, err := start(t).Get(t.Context(), mgmt.Operational, "/", mgmt.Short)
+	if err == nil || !strings.Contains(err.Error(), "state has no short form") {
+		t.Errorf("got %v", err)
+	}
+}

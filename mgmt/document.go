@@ -14,7 +14,8 @@ const (
 	JSON Format = "json" // RFC 7951
 	XML  Format = "xml"  // RFC 7950
 	YAML Format = "yaml" // the structure of the JSON, written as YAML
-	// Short is YAML in the short form that people write. Parse reads it as it does any YAML.
+	// Short is YAML in the short form that people write. Only a configuration has one, and not state.
+	// Parse reads it as it does any YAML.
 	Short Format = "short"
 )
 

@@ -23,6 +23,10 @@ func get(w io.Writer, session *core.Session, request command.Request) error {
 
 // getAt is get for a path that has been parsed.
 func getAt(w io.Writer, session *core.Session, request command.Request, path tree.Path) error {
+	isState := request.Datastore == "" || core.Datastore(request.Datastore) == core.Operational
+	if isState && core.Format(request.Format) == tree.Short {
+		return tree.Refusal(tree.InvalidValue, "state has no short form", "use JSON, XML or YAML")
+	}
 	root, err := read(session, request, path)
 	if err != nil {
 		return err

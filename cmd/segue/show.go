@@ -85,7 +85,8 @@ func showConfigCommand(socket controlSocket) *cobra.Command {
 	format := configFormatFlag(cmd, "yaml")
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if len(args) > 0 {
+		// The whole can be applied again, and so has the markers that keep passwords. A part has none.
+		if len(args) > 0 && args[0] != "/" && args[0] != "" {
 			return socket.print(cmd, getRequest(args, string(mgmt.Running), *format))
 		}
 		return socket.print(cmd, command.Request{Verb: command.ShowConfig, Format: northbound.Format(*format)})

@@ -40,7 +40,8 @@ func fieldsOf(t reflect.Type) (names []string) {
 
 // Scripts rely on the fields, so each view has just those that the manual promises.
 func TestFieldsAreThoseOfTheManual(t *testing.T) {
-	manual := string(testenv.Read(t, "../../../docs/commands.md"))
+	page := string(testenv.Read(t, "../../../docs/commands.md"))
+	_, manual, _ := strings.Cut(page, "\n## show\n")
 	for _, view := range Views {
 		row := regexp.MustCompile("(?m)^\\|.*`" + view.Name + "( \\[[^`]*)?`.* \\| (.*) \\|$").FindStringSubmatch(manual)
 		if row == nil {

@@ -84,7 +84,7 @@ func testBGPOverLabels(t *testing.T, plane router.PlaneName) {
 func TestAnL3VPNCrossesTheCore(t *testing.T) {
 	l := up(t, strings.Replace(labtest.Checkout(t, "examples/lab/bgp.yaml"),
 		"\nlinks:", "\n  ce1: {external: true}\n  ce3: {external: true}\nlinks:", 1))
-	config := besideBGP(t, "vrf red")
+	config := besideBGP(t, "address-family ipv4 vpn")
 	mirrored := strings.NewReplacer("10.255.0.1", "10.255.0.3", "10.255.0.3", "10.255.0.1").Replace(config)
 	for _, site := range []struct {
 		number  int

@@ -5,6 +5,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -26,6 +27,8 @@ type Config struct {
 	Interfaces []iface.Config
 	Instances  []InstanceConfig
 	Static     []static.Route
+	// LDP is nil unless it is configured, which it can be only in the default VRF.
+	LDP *ldpdata.Config
 	// Policies is nil if none is defined.
 	Policies *policy.Library
 

@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
@@ -26,6 +27,7 @@ type State struct {
 	Instances    []igp.Snapshot
 	AdjSIDs      []mpls.Label // the labels taken from the SRLB
 	BFD          []bfd.Status
+	LDP          *ldpdata.Snapshot // nil unless it is configured
 	Inactive     []InactiveSetting // in order of path; InactiveNow has them all
 	Appearance   rib.Appearance    // as it is configured
 	localSIDs    []ConfiguredSID

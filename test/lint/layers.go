@@ -21,7 +21,7 @@ var layers = []layer{
 		"internal/router/igp", "internal/router/policy", "internal/router/replay", "internal/router/srv6alloc",
 		"internal/router/border",
 	}},
-	{pure: true, apart: true, folders: []string{"internal/router/isisdata", "internal/router/ospfdata"}},
+	{pure: true, apart: true, folders: []string{"internal/router/isisdata", "internal/router/ospfdata", "internal/router/ldpdata"}},
 	{pure: true, apart: true, folders: []string{"isis", "ospf", "internal/protocol/bfd"}},
 	{pure: true, folders: []string{"internal/protocol/registry"}},
 

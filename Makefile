@@ -77,7 +77,7 @@ soak:
 	go test -C test/chaos -run Histories -timeout 0 -first $(SOAK_FROM) -histories $(SOAK_HISTORIES)
 
 # The eBPF data plane by itself, with real frames. The program meets the guest's kernel before it meets this one.
-EBPF_IN_GUEST := TTLs|TCP|ThreeCapabilities
+EBPF_IN_GUEST := TTLs|TCP|ThreeCapabilities|Tunnel
 test-ebpf: test-tools test-summary
 	go test -c -tags kernel -o bin/ebpf.test ./internal/dataplane/ebpf
 	$(RECORD) ebpf-guest go tool test2json -p dataplane/ebpf scripts/with-mpls bin/ebpf.test -test.v=test2json -test.run '$(EBPF_IN_GUEST)'

@@ -40,6 +40,9 @@ type adjacency struct {
 	isConfirmed bool
 }
 
+// takesOnlyIP is true on a link without Ethernet headers, such as a GRE tunnel, where the program cannot send a label.
+func (a *adjacency) takesOnlyIP() bool { return a.shared.TakesOnlyIp != 0 }
+
 // adjacencies is which next hops are alive, and the flags that tell the program so. Only Run adds and removes
 // adjacencies, and so it may read the tables of them without the mutex.
 type adjacencies struct {

@@ -19,6 +19,7 @@ type bpfAdjacency struct {
 	Resolved    uint32
 	Ifindex     uint32
 	Mtu         uint32
+	TakesOnlyIp uint32
 	Destination [6]uint8
 	Source      [6]uint8
 }

@@ -100,15 +100,7 @@ func TestAFlowKeepsToOnePath(t *testing.T) {
 func TestTheLimits(t *testing.T) {
 	t.Parallel()
 	h := newHost(t)
-	h.sh("ip tuntap add mode tun name tunnel; ip link set tunnel up; ip address add 192.168.9.1/24 dev tunnel")
-	tunnel := exit4(9)
-	h.do(func() error {
-		found, err := net.InterfaceByName("tunnel")
-		if err == nil {
-			tunnel.Index = found.Index
-		}
-		return err
-	})
+	tunnel, _ := h.tunnel()
 	d := h.start()
 	d.switchOver(adjacencyChange(true, tunnel))
 
@@ -143,9 +135,10 @@ func TestTheLimits(t *testing.T) {
 	want := "map[" +
 		"label 21:not installed: the eBPF data plane pushes at most 30 labels " +
 		"label 22:a next hop or a repair is left out: the eBPF data plane has no room for so many next hops " +
-		"label 23:not installed: the eBPF data plane sends labels only over Ethernet " +
+		"label 23:packets go on as plain IP, and only if this is their last label: " +
+		"the eBPF data plane sends labels only over Ethernet " +
 		"label 24:a next hop or a repair is left out: the eBPF data plane sends labels only over Ethernet " +
-		"10.0.1.0/24:installed unlabelled: the eBPF data plane sends labels only over Ethernet] map[label 21:true label 23:true]"
+		"10.0.1.0/24:installed unlabelled: the eBPF data plane sends labels only over Ethernet] map[label 21:true]"
 	if got != want {
 		t.Errorf("the status is\n%s, not\n%s", got, want)
 	}

@@ -168,7 +168,7 @@ func (f *forwarder) gatewayForHop(prefix netip.Prefix, hop *rib.NextHop) (*gatew
 	}
 	// The kernel plane names the gateway only while the next hop is alive, so the program need not ask.
 	alwaysAlive := rib.NextHop{Exit: hop.Exit, Labels: hop.Labels, Tunnel: hop.Tunnel}
-	to, _, err := f.targetFor(&rib.Route{NextHops: []rib.NextHop{alwaysAlive}}, igp.Static)
+	to, _, err := f.targetFor(&rib.Route{NextHops: []rib.NextHop{alwaysAlive}}, igp.Static, withLabels)
 	if err != nil {
 		return nil, err
 	}

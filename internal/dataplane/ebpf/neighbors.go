@@ -72,13 +72,11 @@ func (f *forwarder) adjacencyFor(hop rib.NextHop, protocol igp.Protocol) (*adjac
 	if err != nil {
 		return nil, err
 	}
-	if !l.isEthernet {
-		return nil, errNotEthernet
-	}
 	a, err := f.adjacencies.add(key)
 	if err != nil {
 		return nil, err
 	}
+	setFlag(&a.shared.TakesOnlyIp, !l.isEthernet)
 	f.setLink(a, l)
 	f.resolve(a)
 	return a, nil
@@ -106,6 +104,11 @@ func (f *forwarder) refreshLink(index int) {
 
 // resolve has the kernel find or confirm a neighbour's address if it needs to, and copies what is known so far.
 func (f *forwarder) resolve(a *adjacency) {
+	if a.takesOnlyIP() {
+		a.isConfirmed = true
+		setFlag(&a.shared.Resolved, true)
+		return
+	}
 	if neighbor := f.copyNeighbor(a); needsSoliciting(neighbor) {
 		f.solicit(a.link, a.gateway)
 		f.copyNeighbor(a) // A neighbour on this machine has answered already.
@@ -115,7 +118,7 @@ func (f *forwarder) resolve(a *adjacency) {
 // followNeighbor is called when the kernel's entry for an address has changed.
 func (f *forwarder) followNeighbor(link int, address netip.Addr) {
 	for _, a := range f.adjacencies.byLink[link] {
-		if a.gateway.WithZone("") != address {
+		if a.gateway.WithZone("") != address || a.takesOnlyIP() {
 			continue
 		}
 		// One that has failed waits for the next tick, or a link without a carrier would keep us busy.

@@ -2,11 +2,15 @@ package ebpf
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"iter"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/rib"
 )
+
+var errPathEnds = fmt.Errorf("packets go on as plain IP, and only if this is their last label: %w", errNotEthernet)
 
 // route is what is known of a label, or of a prefix whose next hops or repairs have labels.
 type route struct {
@@ -89,9 +93,12 @@ func (f *forwarder) install(r *route) {
 	}
 
 	r.note = ""
-	if err != nil {
+	switch {
+	case err != nil:
 		r.note = r.noteOfAbsence(err)
-	} else if leftOut != nil {
+	case errors.Is(leftOut, errPathEnds):
+		r.note = leftOut.Error()
+	case leftOut != nil:
 		r.note = "a next hop or a repair is left out: " + leftOut.Error()
 	}
 	cause := cmp.Or(err, leftOut)
@@ -101,7 +108,7 @@ func (f *forwarder) install(r *route) {
 
 // isLasting reports whether an error follows from the route itself.
 func isLasting(err error) bool {
-	return slices.Contains([]error{errTooDeep, errTooWide, errNotForLabel, errNotEthernet}, err)
+	return slices.Contains([]error{errTooDeep, errTooWide, errNotForLabel, errNotEthernet, errPathEnds}, err)
 }
 
 func (f *forwarder) installLabel(r *route) (leftOut, err error) {
@@ -112,7 +119,12 @@ func (f *forwarder) installLabel(r *route) (leftOut, err error) {
 
 	var to target
 	if len(r.wanted.NextHops) > 0 {
-		to, leftOut, err = f.targetFor(r.wanted, r.wanted.Owner.Protocol)
+		to, leftOut, err = f.targetFor(r.wanted, r.wanted.Owner.Protocol, withLabels)
+	}
+	if errors.Is(err, errNotEthernet) {
+		// The label's path ends here, as it does before a neighbour without MPLS, and the packet goes on as IP.
+		to, _, err = f.targetFor(r.wanted, r.wanted.Owner.Protocol, asPlainIP)
+		leftOut = errPathEnds
 	}
 	if err == nil && r.entry == nil {
 		r.entry, err = f.entries.add(uint32(r.destination.Label))
@@ -178,7 +190,7 @@ func (r *route) deservesGateway() bool {
 }
 
 func (f *forwarder) installWithOwnGateway(r *route) (leftOut, err error) {
-	to, leftOut, err := f.targetFor(r.wanted, r.wanted.Owner.Protocol)
+	to, leftOut, err := f.targetFor(r.wanted, r.wanted.Owner.Protocol, withLabels)
 	if err != nil {
 		return nil, err
 	}

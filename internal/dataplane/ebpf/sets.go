@@ -49,9 +49,18 @@ type encoding struct {
 	leftOut error
 }
 
+// carriage is what a packet must be able to be on the link to a next hop.
+type carriage bool
+
+const (
+	withLabels carriage = false
+	asPlainIP  carriage = true
+)
+
 // targetFor returns the target that forwards as a route does, with a new reference to its set. It leaves out the next
-// hops that the program cannot use, and leftOut says why. It is an error if that is all of the route's own.
-func (f *forwarder) targetFor(route *rib.Route, protocol igp.Protocol) (to target, leftOut, err error) {
+// hops that the program cannot use, and leftOut says why. It is an error if that is all of the route's own. The repairs
+// keep their labels, however the route's own next hops carry packets.
+func (f *forwarder) targetFor(route *rib.Route, protocol igp.Protocol, how carriage) (to target, leftOut, err error) {
 	enc := encoding{base: baseLabel(route)}
 	var included []int // the positions of the route's own next hops that are members
 	for i, hop := range route.NextHops {
@@ -60,7 +69,7 @@ func (f *forwarder) targetFor(route *rib.Route, protocol igp.Protocol) (to targe
 			break
 		}
 		// A next hop that is repeated for its weight is a member as many times.
-		if member, ok := f.memberFor(&enc, hop, protocol); ok {
+		if member, ok := f.memberFor(&enc, hop, protocol, how); ok {
 			enc.Members[len(included)] = member
 			included = append(included, i)
 		}
@@ -76,7 +85,7 @@ func (f *forwarder) targetFor(route *rib.Route, protocol igp.Protocol) (to targe
 			break
 		}
 		for _, hop := range route.RepairHops(route.Repairs[i]) {
-			if member, ok := f.memberFor(&enc, hop, protocol); ok {
+			if member, ok := f.memberFor(&enc, hop, protocol, withLabels); ok {
 				enc.Repairs[at] |= enc.include(member)
 			}
 		}
@@ -96,8 +105,15 @@ func baseLabel(route *rib.Route) mpls.Label {
 }
 
 // memberFor returns the member for a next hop, and adds its labels to the set.
-func (f *forwarder) memberFor(enc *encoding, hop rib.NextHop, protocol igp.Protocol) (member bpfMember, ok bool) {
+func (f *forwarder) memberFor(enc *encoding, hop rib.NextHop, protocol igp.Protocol, how carriage) (member bpfMember, ok bool) {
+	// One label only names the destination. More are a detour, without which the packet might come back.
+	if how == asPlainIP && len(hop.Labels) == 1 {
+		hop.Labels = nil
+	}
 	a, err := f.adjacencyFor(hop, protocol)
+	if err == nil && a.takesOnlyIP() && (how == withLabels || len(hop.Labels) > 0) {
+		err = errNotEthernet
+	}
 	if err == nil {
 		member.Adjacency = a.index
 		member.Depth = uint8(len(hop.Labels))

@@ -37,6 +37,9 @@ static __always_inline int apply(struct packet *packet, __u64 target, __u32 size
 	const struct adjacency *adjacency = adjacency_at(packet->state, member.adjacency);
 	if (!adjacency->resolved)
 		return leave_or_drop(packet, DROP_UNRESOLVED);
+	// RFC 3031 3.22. The rest of a stack must not be stripped, since we do not know where it leads.
+	if (adjacency->takes_only_ip && !(packet->top & MPLS_LS_S_MASK))
+		return drop(packet, DROP_NO_NEXT_HOP);
 	__u32 size_on_link = size + (member.depth - packet->labelled) * LABEL_SIZE;
 	__u32 mtu = READ_ONCE(adjacency->mtu);
 	if (size_on_link > mtu)

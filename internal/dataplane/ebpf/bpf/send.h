@@ -3,7 +3,7 @@
 
 #include "packet.h"
 
-// send_to sends a frame to a neighbour.
+// send_to sends a frame to a neighbour. The kernel takes the header off again for a link that has none.
 static __always_inline int send_to(struct packet *packet, const struct adjacency *adjacency, __u16 ethertype)
 {
 	struct ethhdr *header = &packet->scratch->ethernet;

@@ -59,6 +59,7 @@ struct adjacency {
 	__u32 resolved;
 	__u32 ifindex;
 	__u32 mtu;
+	__u32 takes_only_ip; // the link has no Ethernet header, by which we could say that a label follows
 	__u8 destination[ETH_ALEN];
 	__u8 source[ETH_ALEN];
 };

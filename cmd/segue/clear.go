@@ -5,6 +5,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/tools/show"
 )
 
 func clearCommand(socket controlSocket) *cobra.Command {
@@ -13,7 +14,7 @@ func clearCommand(socket controlSocket) *cobra.Command {
 		neighbors := igp.Clear{Protocol: protocol}
 		database := igp.Clear{Protocol: protocol, Database: true}
 
-		parent := group(protocol, groupSummaries[protocol])
+		parent := group(protocol, show.Groups[protocol])
 		parent.AddCommand(
 			clearOneCommand(socket, neighbors, "neighbors", "Take adjacencies down, to form again"),
 			clearOneCommand(socket, database, "database", "Empty the database, and take its adjacencies down"))

@@ -9,7 +9,7 @@
 //	words.go                          telling words from a path
 //	doctor.go, init.go, check.go      setting up
 //	run.go, lab.go                    running a daemon, or a network of them
-//	show.go, get.go, monitor.go       observing a daemon
+//	show.go, get.go, monitor.go       observing a daemon; watch.go has --watch and --color
 //	decode.go                         reading a capture
 //	change.go, history.go, clear.go   changing a daemon
 //	whatif.go, whatif_flags.go        predicting, with progress.go

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,48 +12,66 @@ import (
 	"github.com/segue-routing/segue/mgmt"
 )
 
-// groupSummaries describes the words that group several views, like the "isis" of show isis neighbors.
-var groupSummaries = map[string]string{
-	"isis": "IS-IS",
-	"ospf": "OSPFv2 and OSPFv3",
-	"mpls": "The label table and its counters",
-	"sr":   "Segment Routing with MPLS",
-	"srv6": "Segment Routing over IPv6",
+const showHelp = `Show the router's state as tables; -o json for scripts. If something is wrong, start with: segue show summary
 
-	"route-policy": "Route policy",
-}
+Words after a view's own arguments keep only the rows that have them all, and "not" turns one round:
 
-// viewAliases lets a view's last word be singular or plural.
-var viewAliases = map[string][]string{"route": {"routes"}, "routes": {"route"}, "vrfs": {"vrf"}}
+  segue show isis neighbors eth1
+  segue show ospf neighbors not full
+  segue show route static 'eth*'
+
+A view's name may be singular or plural, and cut short.`
 
 func showCommand(socket controlSocket) *cobra.Command {
 	root := group("show", "Show the router's state as tables; -o json for scripts")
+	root.Long = showHelp
 	root.Aliases = []string{"sh"} // Operators' fingers know this one, whatever other commands begin with it.
-	groups := map[string]*cobra.Command{}
+	// The other aliases are made by rule, and not all are English, so help does not list them.
+	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), "gt (len .Aliases) 0", "false", 1))
+
 	for _, view := range show.Views {
-		first, second, grouped := strings.Cut(view.Name, " ")
-		if !grouped {
-			root.AddCommand(viewCommand(socket, first, view))
-			continue
+		cmd := root
+		for word := range strings.FieldsSeq(view.Name) {
+			cmd = subcommand(cmd, word)
 		}
-		if groups[first] == nil {
-			groups[first] = group(first, groupSummaries[first])
-			root.AddCommand(groups[first])
-		}
-		groups[first].AddCommand(viewCommand(socket, second, view))
+		makeViewCommand(cmd, socket, view)
 	}
-	root.AddCommand(showConfigCommand(socket), topologyCommand(socket))
+	config := showConfigCommand(socket)
+	config.Aliases = []string{"configuration"}
+	root.AddCommand(withDisplayFlags(config), withDisplayFlags(topologyCommand(socket)))
 	return root
 }
 
-// viewCommand returns the command for a view, given the last word of its name.
-func viewCommand(socket controlSocket, name string, view show.View) *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     strings.TrimSpace(name + " " + view.Args),
-		Aliases: viewAliases[name],
-		Short:   view.Summary,
-		Args:    takes(0, len(strings.Fields(view.Args))),
+// subcommand returns the command for the next word of a view's name. It adds a group if there is none yet.
+func subcommand(parent *cobra.Command, word string) *cobra.Command {
+	for _, cmd := range parent.Commands() {
+		if cmd.Name() == word {
+			return cmd
+		}
 	}
+	cmd := group(word, show.Groups[word])
+	cmd.Aliases = []string{otherNumber(word)}
+	parent.AddCommand(cmd)
+	return cmd
+}
+
+// otherNumber returns the plural of a singular noun, and the singular of a plural one.
+func otherNumber(noun string) string {
+	endings := []struct{ from, to string }{{"sses", "ss"}, {"ss", "sses"}, {"ies", "y"}, {"ey", "eys"}, {"y", "ies"}, {"s", ""}}
+	for _, ending := range endings {
+		if stem, found := strings.CutSuffix(noun, ending.from); found {
+			return stem + ending.to
+		}
+	}
+	return noun + "s"
+}
+
+// makeViewCommand has a command show a view.
+func makeViewCommand(cmd *cobra.Command, socket controlSocket, view show.View) {
+	cmd.Use = strings.Join(strings.Fields(cmd.Name()+" "+view.Args+" [FILTER...]"), " ")
+	cmd.Short = view.Summary
+	cmd.Args = cobra.ArbitraryArgs
+	cmd.ValidArgsFunction = cobra.FixedCompletions(view.Keywords(), cobra.ShellCompDirectiveNoFileComp)
 	asJSON := jsonFlag(cmd)
 	var vrf string
 	if !view.Global {
@@ -61,17 +80,26 @@ func viewCommand(socket controlSocket, name string, view show.View) *cobra.Comma
 	for _, flag := range view.Flags {
 		cmd.Flags().String(flag.Name, "", flag.Usage)
 	}
+	for _, flag := range view.Switches {
+		cmd.Flags().Bool(flag.Name, false, flag.Usage)
+	}
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		args = slices.Clone(args)
 		for _, flag := range view.Flags {
 			if given := cmd.Flags().Lookup(flag.Name); given.Changed {
 				args = append(args, "--"+flag.Name+"="+given.Value.String())
 			}
 		}
+		for _, flag := range view.Switches {
+			if on, _ := cmd.Flags().GetBool(flag.Name); on { // It has just been made.
+				args = append(args, "--"+flag.Name)
+			}
+		}
 		request := northbound.View{View: view.Name, Args: args, JSON: asJSON(), VRF: vrf}
 		return socket.print(cmd, command.Request{Verb: command.Show, View: request})
 	}
-	return cmd
+	withDisplayFlags(cmd)
 }
 
 func showConfigCommand(socket controlSocket) *cobra.Command {

@@ -8,11 +8,15 @@
 // so that no output is ever in memory whole.
 //
 // The common files name no routing protocol. Each protocol registers its own views, and its part of the common
-// ones, from a file of its own.
+// ones, from a file of its own: with register if it is an IGP, and otherwise with addViews and addToSummary.
+// A view that returns a table need do nothing to have a filter, colour, and the command line's --watch.
 //
 //	show.go       the common views, and Render
 //	protocol.go   how a protocol registers, and how a row names its instance
 //	vrf.go        show vrfs, and any other view for one VRF or for all
+//	arguments.go  telling a view's own arguments from a filter, which filter.go applies
+//	summary.go    show summary; summary_*.go add the router's own parts to it
+//	colour.go     colouring tables for a terminal, which the command line does
 //	table.go      laying out rows as text
 //	json.go       writing them as JSON
 //	kernel.go     the warnings about a kernel without MPLS or SRv6

@@ -160,24 +160,46 @@ func listedInFRR(entry rib.Entry) bool {
 type frrReport struct {
 	state            *router.State
 	routes           []*rib.Route
-	named            bool // The command names a prefix or an address.
+	named            bool // The command names a prefix or an address, or has a filter.
+	onlyUnprotected  bool
+	wanted           filter
 	labelUnprotected map[netip.Prefix]bool
 	coverage         Coverage
 	causes           []string // why some repairs are unusable, each once
 }
 
+const unprotectedSwitch = "unprotected"
+
 func fastReroute(state *router.State, args []string) (report, error) {
+	args, onlyUnprotected := cutSwitch(args, unprotectedSwitch)
 	state, wanted, err := selectRoutes(state, args)
 	if err != nil {
 		return nil, err
 	}
-	view := &frrReport{state: state, named: len(args) > 0, labelUnprotected: withUnprotectedLabels(state)}
+	view := &frrReport{
+		state:            state,
+		named:            len(args) > 0,
+		onlyUnprotected:  onlyUnprotected,
+		labelUnprotected: withUnprotectedLabels(state),
+	}
 	for _, entry := range state.RIB.Routes {
 		if listedInFRR(entry) && wanted(entry.Prefix) {
 			view.add(entry.Route)
 		}
 	}
 	return view, nil
+}
+
+// filtered leaves the coverage as it is: that is of the routes, and not of the rows.
+func (v *frrReport) filtered(wanted filter) (report, bool) {
+	v.wanted = wanted
+	v.named = true
+	return v, !isEmpty(filterRows(v.readableRows, Protection.lines, wanted))
+}
+
+// lists reports whether the command wants a row, as far as --unprotected goes.
+func (v *frrReport) lists(row Protection) bool {
+	return !v.onlyUnprotected || row.Type == tilfa.None.String() || row.Reason != ""
 }
 
 // add lists a route, and counts it for the headline.
@@ -229,6 +251,9 @@ func (v *frrReport) wholeRows(yield func(Protection) bool) {
 	for _, route := range v.routes {
 		for hop := range route.NextHops {
 			row := v.row(route, hop)
+			if !v.lists(row) {
+				continue
+			}
 			row.Repair = nextHops(v.state, route, route.RepairHops(repairOf(route, hop)))
 			if !yield(row) {
 				return
@@ -244,7 +269,7 @@ func (v *frrReport) writeJSON(w *bufio.Writer) error {
 		return err
 	}
 	fmt.Fprintf(w, "{\n%[1]s\"coverage\": %s,\n%[1]s\"repairs\": ", jsonIndent, coverage)
-	if err := writeArray(w, v.wholeRows, jsonIndent); err != nil {
+	if err := writeArray(w, filterRows(v.wholeRows, Protection.lines, v.wanted), jsonIndent); err != nil {
 		return err
 	}
 	fmt.Fprint(w, "\n}")

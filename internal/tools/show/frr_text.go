@@ -13,11 +13,15 @@ import (
 
 func (v *frrReport) writeText(w *bufio.Writer) {
 	fmt.Fprintln(w, v.headline())
+	empty := "No routes."
+	if v.onlyUnprotected && len(v.routes) > 0 {
+		empty = "Every next hop has a repair."
+	}
 	table[Protection]{
-		rows:    v.readableRows,
+		rows:    filterRows(v.readableRows, Protection.lines, v.wanted),
 		headers: []string{"DESTINATION", "PRIMARY", "TYPE", "COVERS", "SEGMENTS", "REPAIR", "LABELS", "SIDS", "REASON"},
 		lines:   Protection.lines,
-		empty:   "No routes.",
+		empty:   empty,
 	}.writeText(w)
 }
 
@@ -28,6 +32,9 @@ func (v *frrReport) readableRows(yield func(Protection) bool) {
 		asOne := !v.named && len(route.NextHops) > maxListedHops && repairedAlike(route)
 		for hop := range route.NextHops {
 			row := v.row(route, hop)
+			if !v.lists(row) {
+				continue
+			}
 			repair := repairOf(route, hop)
 			row.repairSummary = summarizeRepair(route, repair)
 			if row.repairSummary == "" {

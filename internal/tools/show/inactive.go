@@ -21,6 +21,12 @@ type inactiveList []InactiveSetting
 
 func (l inactiveList) writeJSON(w *bufio.Writer) error { return writeArray(w, slices.Values(l), "") }
 
+func (l inactiveList) filtered(wanted filter) (report, bool) {
+	lines := func(row InactiveSetting) [][]string { return oneLine(row.Path, row.Reason) }
+	kept := slices.Collect(filterRows(slices.Values(l), lines, wanted))
+	return inactiveList(kept), len(kept) > 0
+}
+
 func (l inactiveList) writeText(w *bufio.Writer) {
 	if len(l) == 0 {
 		fmt.Fprintln(w, "No setting is inactive.")

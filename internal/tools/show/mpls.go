@@ -22,19 +22,26 @@ type LabelRoute struct {
 	Note      string    `json:"note,omitempty"`
 }
 
-func labelTable(state *router.State, _ []string) (report, error) {
-	state = state.With(rib.Selection{AllRoutes: true})
-	rows := rowsOf(state.RIB.Routes, func(entry rib.Entry) (LabelRoute, bool) {
-		if !entry.IsLabel() || !entry.Active {
+func labelTable(state *router.State, args []string) (report, error) {
+	state, entries, err := selectCounted(state, args)
+	if err != nil {
+		return nil, err
+	}
+	rows := rowsOf(entries, func(entry rib.Entry) (LabelRoute, bool) {
+		if !entry.IsLabel() {
 			return LabelRoute{}, false
 		}
 		return newLabelRoute(state, entry), true
 	})
+	empty := "No labels."
+	if len(args) > 0 {
+		empty = "No such label, and none for such a prefix."
+	}
 	return table[LabelRoute]{
 		rows:    rows,
 		headers: []string{"LABEL", "INSTANCE", "FOR", "ACTION", "VIA", "ADDRESS", "INTERFACE", "NOTE"},
 		lines:   func(r LabelRoute) [][]string { return r.lines(state) },
-		empty:   "No labels.",
+		empty:   empty,
 		warning: mplsWarning(state),
 	}, nil
 }

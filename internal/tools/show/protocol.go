@@ -27,8 +27,17 @@ var protocols []*protocol
 func register(p *protocol) {
 	protocols = append(protocols, p)
 	slices.SortFunc(protocols, func(a, b *protocol) int { return cmp.Compare(a.numbers[0], b.numbers[0]) })
+	listViews()
+}
 
-	Views = nil
+// addViews adds the views of a feature that is no IGP. The feature's own file calls it from init.
+func addViews(views ...View) {
+	commonViews = append(commonViews, views...)
+	listViews()
+}
+
+func listViews() {
+	Views = []View{summaryView}
 	for _, registered := range protocols {
 		Views = append(Views, registered.views...)
 	}

@@ -21,26 +21,46 @@ type Request struct {
 // View is one show command.
 type View struct {
 	Name    string // the words after "show"
-	Args    string // for the usage line
 	Summary string
+	// Args is the usage of the view's own arguments. Any other word is a filter: see buildFiltered.
+	Args string
 	// Global is set for a view of the router as a whole. Any other is of one VRF.
 	Global bool
-	// Flags reach the view among its arguments, each as --name=value.
-	Flags []Flag
-	build func(state *router.State, args []string) (report, error)
+	// Flags reach the view after its arguments, each as --name=value, and Switches as --name.
+	Flags, Switches []Flag
+	build           func(state *router.State, args []string) (report, error)
 	// settings holds parts of YANG paths. The inactive settings whose paths have one are listed under the view.
 	settings []string
 }
 
-// Flag is an option of a view, which takes a value.
+// Flag is an option of a view.
 type Flag struct{ Name, Usage string }
 
-// Views lists the commands: those of each protocol, in order of protocol number, and then the common ones.
-// It does not change once the package is initialised.
-var Views = commonViews
+// Views lists the commands: the summary, those of each IGP in order of protocol number, and then the others.
+// It does not change once the package is initialised, and nor does Groups.
+var Views []View
+
+// Groups describes the words that begin the names of several views, like the "isis" of show isis neighbors.
+var Groups = map[string]string{
+	"isis": "IS-IS",
+	"ospf": "OSPFv2 and OSPFv3",
+	"mpls": "The label table and its counters",
+	"sr":   "Segment Routing with MPLS",
+	"srv6": "Segment Routing over IPv6",
+
+	"route-policy": "Route policy",
+}
+
+var summaryView = View{
+	Name: "summary", Args: "[detail]", Summary: "The router's health on one screen, ending with whatever is wrong",
+	Global: true, build: summary,
+}
 
 // prefixArgs is the usage of the views that call selectRoutes.
 const prefixArgs = "[PREFIX|ADDRESS]"
+
+// labelArgs is the usage of those that call selectCounted.
+const labelArgs = "[LABEL|PREFIX|ADDRESS]"
 
 var (
 	srMPLSSettings = []string{"sr-mpls"}
@@ -51,13 +71,14 @@ var commonViews = []View{
 	{Name: "route", Args: prefixArgs, Summary: "The routing table", build: routes},
 	{
 		Name: "frr", Args: prefixArgs, Summary: "Fast reroute: coverage, repairs, and why any prefix has none",
-		build: fastReroute, settings: []string{"fast-reroute", "protect", "micro-loop"},
+		Switches: []Flag{{Name: unprotectedSwitch, Usage: "list only the next hops that have no usable repair"}},
+		build:    fastReroute, settings: []string{"fast-reroute", "protect", "micro-loop"},
 	},
 	{Name: "addresses", Summary: "The addresses and router IDs that this router has chosen, and why", build: chosenAddresses},
 	{Name: "bfd", Summary: "BFD sessions", build: bfdSessions, settings: []string{"/bfd"}},
-	{Name: "mpls table", Summary: "The label table", Global: true, build: labelTable, settings: srMPLSSettings},
+	{Name: "mpls table", Args: labelArgs, Summary: "The label table", Global: true, build: labelTable, settings: srMPLSSettings},
 	{
-		Name: "mpls counters", Args: "[LABEL|PREFIX|ADDRESS]", Summary: "The traffic of each label and labelled prefix",
+		Name: "mpls counters", Args: labelArgs, Summary: "The traffic of each label and labelled prefix",
 		Global: true, build: labelCounters,
 	},
 	{

@@ -94,11 +94,11 @@ func interfaceProblem(state *router.State, name, problem string) string {
 func (v View) buildIn(state *router.State, request Request) (report, error) {
 	switch {
 	case v.Global || request.VRF == iface.DefaultVRF:
-		return v.build(state, request.Args)
+		return v.buildFiltered(state, request.Args)
 	case request.VRF == allVRFs:
 		return v.buildInAll(state, request.Args)
 	case request.VRF == "":
-		r, err := v.build(state, request.Args)
+		r, err := v.buildFiltered(state, request.Args)
 		if len(state.VRFs) > 0 {
 			r = ofDefaultVRF{r}
 		}
@@ -116,7 +116,7 @@ func (v View) buildIn(state *router.State, request Request) (report, error) {
 	if vrf.Problem != "" {
 		return nil, fmt.Errorf("nothing runs in VRF %s, because %s", vrf.Name, vrf.Problem)
 	}
-	return v.build(vrf.State, request.Args)
+	return v.buildFiltered(vrf.State, request.Args)
 }
 
 // ofDefaultVRF is a report for someone who has named no VRF, on a router that has some.
@@ -143,7 +143,7 @@ func (v View) buildInAll(state *router.State, args []string) (report, error) {
 	for _, vrf := range slices.Concat([]router.VRFState{{Name: iface.DefaultVRF, State: state}}, state.VRFs) {
 		part := vrfReport{name: vrf.Name, reason: vrf.Problem}
 		if vrf.Problem == "" {
-			if r, refusal := v.build(vrf.State, args); refusal != nil {
+			if r, refusal := v.buildFiltered(vrf.State, args); refusal != nil {
 				firstRefusal = cmp.Or(firstRefusal, refusal)
 				part.reason = refusal.Error()
 			} else {

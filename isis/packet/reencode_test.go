@@ -142,8 +142,8 @@ var unknownInVectors = map[string][]string{
 	// The Extended Sequence Number TLV.
 	"holo/p2p-hello2-hmac-md5": {"11"},
 	"holo/csnp1":               {"11"},
-	// Flexible Algorithm (RFC 9350), the link attributes that it uses (RFC 7308, RFC 9479), and one more capability.
-	"holo/lsp1": {"135/6", "22/14", "22/16", "242/26", "242/40"},
+	// A capability that segue does not know.
+	"holo/lsp1": {"242/40"},
 }
 
 func TestVectorsReencode(t *testing.T) {

@@ -34,6 +34,7 @@ const (
 	codeExtendedIPReach    = 135
 	codeHostname           = 137
 	codeSRLG               = 138
+	codeIPv6SRLG           = 139
 	codeIPv6RouterID       = 140
 	codeBinding            = 149
 	codeMTBinding          = 150
@@ -44,6 +45,7 @@ const (
 	codeMTIPReach          = 235
 	codeIPv6Reach          = 236
 	codeMTIPv6Reach        = 237
+	codeApplicationSRLG    = 238
 	codeThreeWay           = 240
 	codeCapability         = 242
 )
@@ -95,6 +97,10 @@ func decodeTopLevel(code uint8, r *wire.Reader) TLV {
 		return decodeLocators(r)
 	case codeSRLG:
 		return decodeSRLG(r)
+	case codeIPv6SRLG:
+		return decodeIPv6SRLG(r)
+	case codeApplicationSRLG:
+		return decodeApplicationSRLG(r)
 	case codeBinding, codeMTBinding:
 		return decodeBinding(code, r)
 	case codeFloodingParameters:

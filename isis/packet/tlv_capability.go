@@ -55,13 +55,14 @@ func (t RouterCapability) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
 
 // Sub-TLVs of a capability.
 const (
-	subSRCapability   = 2
-	subAlgorithms     = 19
-	subNodeTags       = 21
-	subLocalBlock     = 22
-	subNodeMSD        = 23
-	subSRMSPreference = 24
-	subSRv6Capability = 25
+	subSRCapability       = 2
+	subAlgorithms         = 19
+	subNodeTags           = 21
+	subLocalBlock         = 22
+	subNodeMSD            = 23
+	subSRMSPreference     = 24
+	subSRv6Capability     = 25
+	subFlexAlgoDefinition = 26
 )
 
 func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
@@ -76,6 +77,8 @@ func decodeRouterAttribute(code uint8, r *wire.Reader) TLV {
 		return NodeMSD(wire.List(r, readMSD))
 	case subSRv6Capability:
 		return decodeSRv6Capability(r)
+	case subFlexAlgoDefinition:
+		return decodeFlexAlgoDefinition(r)
 	case subSRMSPreference:
 		return SRMSPreference(r.Uint8())
 	case subAlgorithms:

@@ -60,67 +60,89 @@ func (t Neighbors) subTLVs() iter.Seq[TLVs] {
 
 // Sub-TLVs of a link.
 const (
-	subAdminGroup          = 3
-	subLinkIDs             = 4
-	subLocalAddress        = 6
-	subRemoteAddress       = 8
-	subMaxBandwidth        = 9
-	subReservableBandwidth = 10
-	subUnreservedBandwidth = 11
-	subLocalIPv6Address    = 12
-	subRemoteIPv6Address   = 13
-	subLinkMSD             = 15
-	subTEMetric            = 18
-	subLinkAttributes      = 19
-	subLinkProtection      = 20
-	subSwitching           = 21
-	subAdjSID              = 31
-	subLANAdjSID           = 32
-	subDelay               = 33
-	subDelayRange          = 34
-	subDelayVariation      = 35
-	subLoss                = 36
-	subResidualBandwidth   = 37
-	subAvailableBandwidth  = 38
-	subUtilizedBandwidth   = 39
-	subEndXSID             = 43
-	subLANEndXSID          = 44
+	subAdminGroup            = 3
+	subLinkIDs               = 4
+	subLocalAddress          = 6
+	subRemoteAddress         = 8
+	subMaxBandwidth          = 9
+	subReservableBandwidth   = 10
+	subUnreservedBandwidth   = 11
+	subLocalIPv6Address      = 12
+	subRemoteIPv6Address     = 13
+	subExtendedAdminGroup    = 14
+	subLinkMSD               = 15
+	subApplicationAttributes = 16
+	subTEMetric              = 18
+	subLinkAttributes        = 19
+	subLinkProtection        = 20
+	subSwitching             = 21
+	subAdjSID                = 31
+	subLANAdjSID             = 32
+	subDelay                 = 33
+	subDelayRange            = 34
+	subDelayVariation        = 35
+	subLoss                  = 36
+	subResidualBandwidth     = 37
+	subAvailableBandwidth    = 38
+	subUtilizedBandwidth     = 39
+	subEndXSID               = 43
+	subLANEndXSID            = 44
 )
 
 func decodeLinkAttribute(code uint8, r *wire.Reader) TLV {
 	switch code {
-	case subAdminGroup:
-		return AdminGroup(r.Uint32())
-	case subLinkIDs:
-		return LinkIDs{Local: r.Uint32(), Remote: r.Uint32()}
-	case subLocalAddress:
-		return LocalAddress{r.IPv4()}
-	case subRemoteAddress:
-		return RemoteAddress{r.IPv4()}
-	case subMaxBandwidth:
-		return MaxBandwidth{Bandwidth(r.Uint32())}
-	case subReservableBandwidth:
-		return ReservableBandwidth{Bandwidth(r.Uint32())}
-	case subUnreservedBandwidth:
-		return UnreservedBandwidth(readBandwidths(r))
-	case subLocalIPv6Address:
-		return LocalIPv6Address{r.IPv6()}
-	case subRemoteIPv6Address:
-		return RemoteIPv6Address{r.IPv6()}
+	case subLinkIDs, subLocalAddress, subRemoteAddress, subLocalIPv6Address, subRemoteIPv6Address:
+		return decodeLinkIdentifier(code, r)
 	case subLinkMSD:
 		return LinkMSD(wire.List(r, readMSD))
+	case subApplicationAttributes:
+		return decodeApplicationAttributes(r)
 	case subLinkAttributes:
 		return LinkAttributes(r.Uint16())
 	case subLinkProtection:
 		return LinkProtection{r.Uint8(), r.Uint8()}
 	case subSwitching:
 		return decodeSwitching(r)
-	case subTEMetric:
-		return TEMetric(r.Uint24())
 	case subAdjSID, subLANAdjSID:
 		return decodeAdjSID(code, r)
 	case subEndXSID, subLANEndXSID:
 		return decodeEndXSID(code, r)
+	}
+	return decodeTEAttribute(code, r)
+}
+
+// decodeLinkIdentifier is the decoder for the sub-TLVs that tell a link from parallel links.
+func decodeLinkIdentifier(code uint8, r *wire.Reader) TLV {
+	switch code {
+	case subLinkIDs:
+		return LinkIDs{Local: r.Uint32(), Remote: r.Uint32()}
+	case subLocalAddress:
+		return LocalAddress{r.IPv4()}
+	case subRemoteAddress:
+		return RemoteAddress{r.IPv4()}
+	case subLocalIPv6Address:
+		return LocalIPv6Address{r.IPv6()}
+	case subRemoteIPv6Address:
+		return RemoteIPv6Address{r.IPv6()}
+	}
+	return nil
+}
+
+// decodeTEAttribute is the decoder for the attributes that may be specific to an application (RFC 9479 4.2).
+func decodeTEAttribute(code uint8, r *wire.Reader) TLV {
+	switch code {
+	case subAdminGroup:
+		return AdminGroup(r.Uint32())
+	case subExtendedAdminGroup:
+		return ExtendedAdminGroup(wire.List(r, (*wire.Reader).Uint32))
+	case subMaxBandwidth:
+		return MaxBandwidth{Bandwidth(r.Uint32())}
+	case subReservableBandwidth:
+		return ReservableBandwidth{Bandwidth(r.Uint32())}
+	case subUnreservedBandwidth:
+		return UnreservedBandwidth(readBandwidths(r))
+	case subTEMetric:
+		return TEMetric(r.Uint24())
 	}
 	return decodePerformance(code, r)
 }
@@ -130,6 +152,13 @@ type AdminGroup uint32
 
 func (AdminGroup) kind() kind                 { return kind{subAdminGroup, "admin-group"} }
 func (t AdminGroup) appendTo(b []byte) []byte { return binary.BigEndian.AppendUint32(b, uint32(t)) }
+
+// ExtendedAdminGroup is an AdminGroup of any length. Its first word has groups 0 to 31, counting from the least
+// significant bit, its second has 32 to 63, and so on (RFC 7308 2).
+type ExtendedAdminGroup []uint32
+
+func (ExtendedAdminGroup) kind() kind                 { return kind{subExtendedAdminGroup, "extended-admin-group"} }
+func (t ExtendedAdminGroup) appendTo(b []byte) []byte { return appendUint32s(b, t...) }
 
 // LinkIDs identifies a link that has no addresses (RFC 5307 1.1).
 type LinkIDs struct {

@@ -79,12 +79,12 @@ func readLocator(r *wire.Reader) Locator {
 }
 
 // decodeLocatorAttribute is the decoder for a locator's sub-TLVs. They are those of a prefix, with the End SID
-// in place of the Prefix-SID (RFC 9352 11.1.2).
+// in place of the Prefix-SID (RFC 9352 11.1.2), and without the Flexible Algorithm's metric (RFC 9350 8).
 func decodeLocatorAttribute(code uint8, r *wire.Reader) TLV {
 	switch code {
 	case subEndSID:
 		return EndSID{r.Uint8(), readSRv6SID(r)}
-	case subPrefixSID:
+	case subPrefixSID, subFlexAlgoMetric:
 		return nil
 	}
 	return decodePrefixAttribute(code, r)

@@ -132,13 +132,14 @@ func (t Prefixes) subTLVs() iter.Seq[TLVs] {
 
 // Sub-TLVs of a prefix.
 const (
-	subTags         = 1
-	subTags64       = 2
-	subPrefixSID    = 3
-	subPrefixFlags  = 4
-	subEndSID       = 5
-	subIPv4SourceID = 11
-	subIPv6SourceID = 12
+	subTags           = 1
+	subTags64         = 2
+	subPrefixSID      = 3
+	subPrefixFlags    = 4
+	subEndSID         = 5
+	subFlexAlgoMetric = 6
+	subIPv4SourceID   = 11
+	subIPv6SourceID   = 12
 )
 
 func decodePrefixAttribute(code uint8, r *wire.Reader) TLV {
@@ -149,6 +150,8 @@ func decodePrefixAttribute(code uint8, r *wire.Reader) TLV {
 		return Tags64(wire.List(r, (*wire.Reader).Uint64))
 	case subPrefixSID:
 		return decodePrefixSID(r)
+	case subFlexAlgoMetric:
+		return FlexAlgoMetric{Algorithm: readAlgorithm(r), Metric: r.Uint32()}
 	case subPrefixFlags:
 		return PrefixAttributes(r.Rest())
 	case subIPv4SourceID:

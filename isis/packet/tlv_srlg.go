@@ -58,3 +58,40 @@ func (t SRLG) appendTo(b []byte) []byte {
 	b = appendUint32s(b, t.Local, t.Remote)
 	return appendUint32s(b, t.Groups...)
 }
+
+// IPv6SRLG lists the groups of a link that is known only by its IPv6 addresses (RFC 6119 4.4).
+type IPv6SRLG struct {
+	Neighbor NodeID     `json:"neighbor"`
+	Local    netip.Addr `json:"local"`
+	Remote   netip.Addr `json:"remote,omitzero"` // the zero Addr leaves it out
+	Groups   []uint32   `json:"groups"`
+}
+
+// srlgHasRemote is the NA flag, which is the only one. A TLV with any other cannot be read, and is to be ignored.
+const srlgHasRemote = 1
+
+func decodeIPv6SRLG(r *wire.Reader) TLV {
+	t := IPv6SRLG{Neighbor: readNodeID(r)}
+	flags := r.Uint8()
+	if flags&^srlgHasRemote != 0 {
+		return nil
+	}
+	t.Local = r.IPv6()
+	if flags == srlgHasRemote {
+		t.Remote = r.IPv6()
+	}
+	t.Groups = wire.List(r, (*wire.Reader).Uint32)
+	return t
+}
+
+func (IPv6SRLG) kind() kind { return kind{codeIPv6SRLG, "ipv6-srlg"} }
+
+func (t IPv6SRLG) appendTo(b []byte) []byte {
+	b = t.Neighbor.appendTo(b)
+	b = append(b, bit(t.Remote.IsValid(), srlgHasRemote))
+	b = appendAddresses(b, t.Local)
+	if t.Remote.IsValid() {
+		b = appendAddresses(b, t.Remote)
+	}
+	return appendUint32s(b, t.Groups...)
+}

@@ -29,5 +29,6 @@
 //	inactive.go   show inactive, and the same settings at the foot of other views
 //	isis.go       IS-IS's registration and routes; isis_neighbor.go, isis_interface.go and isis_database.go
 //	isis_tlv.go   the insides of LSPs, for segue decode too
+//	isis_flex_algo_tlv.go  those of Flexible Algorithm
 //	ospf*.go      the same for OSPF, with the insides of LSAs in ospf_lsa.go
 package show

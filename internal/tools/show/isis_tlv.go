@@ -53,6 +53,13 @@ func DescribeTLVs(tlvs packet.TLVs, directory *isisdata.Directory, indent string
 			line(fmt.Sprintf("%s %d%s", packet.Name(t), t.Offset, flags(t.Flags)), t.Sub)
 		case packet.FloodingParameters:
 			line(packet.Name(t), t.Sub)
+		case packet.FlexAlgoDefinition:
+			line(packet.Name(t)+" "+describeDefinition(t), t.Sub)
+		case packet.ApplicationAttributes:
+			line(fmt.Sprintf("%s %s", packet.Name(t), t.Applications), t.Sub)
+		case packet.ApplicationSRLG:
+			groups := word(len(t.Groups) > 0, "groups "+joined(t.Groups, ","))
+			line(fmt.Sprintf("%s to %s for %s%s", packet.Name(t), nodeName(directory, t.Neighbor), t.Applications, groups), t.Link)
 		case packet.SRv6Capability:
 			line(packet.Name(t)+flags(t.Flags), t.Sub)
 		case packet.EndSID:
@@ -136,11 +143,13 @@ func describeValue(t packet.TLV, directory *isisdata.Directory) string {
 		return strings.TrimSpace(text)
 	case packet.SRLG:
 		return fmt.Sprintf("to %s groups %s", nodeName(directory, t.Neighbor), joined(t.Groups, ","))
+	case packet.IPv6SRLG:
+		return fmt.Sprintf("to %s from %s groups %s", nodeName(directory, t.Neighbor), t.Local, joined(t.Groups, ","))
 	}
 	return describeLinkAttribute(t)
 }
 
-// describeLinkAttribute writes the value of a link's sub-TLV. One that it does not know prints itself.
+// describeLinkAttribute writes the value of a link's sub-TLV.
 func describeLinkAttribute(t packet.TLV) string {
 	switch t := t.(type) {
 	case packet.LinkIDs:
@@ -168,5 +177,5 @@ func describeLinkAttribute(t packet.TLV) string {
 	case packet.Loss:
 		return fmt.Sprintf("%.6f%%%s", t.Percent(), word(t.Anomalous, "anomalous"))
 	}
-	return strings.Trim(fmt.Sprint(t), "[]")
+	return describeFlexAlgoAttribute(t)
 }

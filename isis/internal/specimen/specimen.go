@@ -17,6 +17,7 @@ var (
 
 	indexSID = packet.SID{Value: 99}
 	labelSID = packet.SID{Value: 15001, IsLabel: true}
+	flexAlgo = packet.NewApplications(packet.AppFlexAlgo)
 )
 
 func srv6SID(behavior endpoint.Behavior) packet.SRv6SID {
@@ -85,6 +86,16 @@ func linkTLVs(neighbor packet.NodeID) packet.TLVs {
 			packet.LinkIDs{Local: 1}, packet.LocalIPv6Address{Addr: v6}, packet.RemoteIPv6Address{Addr: v6},
 			packet.EndXSID{SRv6SID: srv6SID(5)},
 			packet.EndXSID{Neighbor: &neighbor.System, SRv6SID: srv6SID(6)}),
+		link(nil,
+			packet.ExtendedAdminGroup{1, 2},
+			packet.ApplicationAttributes{Applications: flexAlgo, Sub: packet.TLVs{
+				packet.AdminGroup(1), packet.ExtendedAdminGroup{1, 2}, packet.TEMetric(3), packet.DelayRange{},
+			}},
+			packet.ApplicationAttributes{Applications: packet.Applications{Legacy: true, UserDefined: []byte{1}}}),
+		packet.ApplicationSRLG{
+			Neighbor: neighbor, Applications: flexAlgo, Link: packet.TLVs{packet.LocalAddress{Addr: v4}}, Groups: []uint32{3},
+		},
+		packet.IPv6SRLG{Neighbor: neighbor, Local: v6, Remote: v6, Groups: []uint32{4}},
 		packet.NewSRLG(packet.Neighbor{ID: neighbor, Sub: packet.TLVs{packet.LocalAddress{Addr: v4}}}, []uint32{1, 2}),
 	}
 }
@@ -94,7 +105,7 @@ func prefixTLVs() packet.TLVs {
 	prefixSID := packet.PrefixSID{SID: indexSID}
 	attributes := packet.TLVs{
 		prefixSID, packet.Tags{1}, packet.Tags64{2}, packet.PrefixAttributes{packet.AttributeNode},
-		packet.SourceRouterID{Addr: v4}, packet.SourceRouterID{Addr: v6},
+		packet.SourceRouterID{Addr: v4}, packet.SourceRouterID{Addr: v6}, packet.FlexAlgoMetric{Algorithm: 128, Metric: 7},
 	}
 	return packet.TLVs{
 		packet.Prefixes{Prefixes: []packet.Prefix{{Prefix: host, Sub: attributes}}},
@@ -125,7 +136,11 @@ func capabilityTLVs() packet.TLVs {
 		packet.RouterCapability{RouterID: v4, Sub: packet.TLVs{
 			packet.SRCapability{Flags: packet.SRIPv4, SRGB: block},
 			packet.SRLocalBlock{SRLB: block},
-			packet.Algorithms{0, 1},
+			packet.Algorithms{0, 1, 128},
+			packet.FlexAlgoDefinition{Algorithm: 128, MetricType: 2, Priority: 200, Sub: packet.TLVs{
+				packet.ExcludeGroups{4}, packet.IncludeAnyGroups{1, 2}, packet.IncludeAllGroups{1},
+				packet.DefinitionFlags{packet.DefinitionPrefixMetric}, packet.ExcludeSRLGs{9},
+			}},
 			packet.SRMSPreference(9),
 			packet.SRv6Capability{},
 			packet.NodeMSD{{Type: packet.MaxSegmentsLeft, Value: 3}},

@@ -77,6 +77,29 @@ func (c *coder) reserved(size int) {
 	field(c, &zero, size)
 }
 
+// topBit codes a byte that has a flag in its top bit, and whose other bits are reserved.
+func (c *coder) topBit(set *bool) {
+	const bit = 0x80
+	var flags uint8
+	if *set {
+		flags = bit
+	}
+	field(c, &flags, 1)
+	if c.decoding() {
+		*set = flags&bit != 0
+	}
+}
+
+// bytes codes a string of bytes whose size is known.
+func (c *coder) bytes(value *[]byte, size int) {
+	switch {
+	case !c.decoding():
+		c.out = append(c.out, *value...)
+	case size > 0:
+		*value = c.in.Bytes(size)
+	}
+}
+
 // rest codes all the remaining bytes.
 func (c *coder) rest(value *[]byte) {
 	if c.decoding() {

@@ -44,7 +44,10 @@
 //	tlv_unknown.go     TLVs that are kept as bytes
 //	tlv_address.go     link-local, forwarding and TE router addresses (RFC 8362 3.8 to 3.11)
 //	tlv_link.go        links and attached routers (RFC 7684 3, RFC 8362 3.2, 3.3)
-//	tlv_te.go          traffic engineering attributes (RFC 3630, RFC 4203)
+//	tlv_te.go          traffic engineering attributes (RFC 3630, RFC 4203, RFC 5329, RFC 7308)
+//	tlv_performance.go  delay, loss and bandwidth in use (RFC 7471)
+//	tlv_application.go  those attributes for one application (RFC 9492)
+//	tlv_flexalgo.go    Flexible Algorithm's definitions and metrics (RFC 9350)
 //	tlv_prefix.go      routes and their attributes (RFC 7684 2, RFC 8362 3.4 to 3.7)
 //	tlv_capability.go  router information (RFC 7770, RFC 5642, RFC 7777, RFC 7884)
 //	tlv_msd.go         maximum SID depths (RFC 8476)

@@ -33,7 +33,9 @@ const (
 )
 
 // opaqueKinds is indexed by opaque type.
-var opaqueKinds = [...]Kind{1: TELSA, 3: GraceLSA, 4: RouterInformationLSA, 7: ExtendedPrefixLSA, 8: ExtendedLinkLSA}
+var opaqueKinds = [...]Kind{
+	1: TELSA, 3: GraceLSA, 4: RouterInformationLSA, 7: ExtendedPrefixLSA, 8: ExtendedLinkLSA, 11: ExtendedASBRLSA,
+}
 
 // Kind says what an LSA describes, whatever its version and form.
 type Kind uint8
@@ -56,6 +58,7 @@ const (
 	ExtendedPrefixLSA Kind = 14 // OSPFv2; RFC 7684 2
 	ExtendedLinkLSA   Kind = 15 // OSPFv2; RFC 7684 3
 	GraceLSA          Kind = 16 // RFC 3623, RFC 5187
+	ExtendedASBRLSA   Kind = 17 // OSPFv2; RFC 9350 10.1
 )
 
 var kindNames = [...]string{
@@ -73,6 +76,7 @@ var kindNames = [...]string{
 	ExtendedPrefixLSA:    "extended-prefix",
 	ExtendedLinkLSA:      "extended-link",
 	GraceLSA:             "grace",
+	ExtendedASBRLSA:      "extended-asbr",
 }
 
 // String returns a name like inter-area-prefix.

@@ -143,7 +143,7 @@ func (found *findings) addUnknown(path string, tlvs packet.TLVs) {
 
 func TestOurOwnPacketsReencode(t *testing.T) {
 	found := reencode(t, ownPackets()...)
-	const formsV2, formsV3 = 11, 19
+	const formsV2, formsV3 = 12, 19
 	if len(found.forms) != formsV2+formsV3 || found.badChecksums != 0 {
 		t.Errorf("%d LSAs have a wrong checksum, and the forms are %v", found.badChecksums, found.forms)
 	}

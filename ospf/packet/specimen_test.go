@@ -41,7 +41,7 @@ func sub(tlvs ...packet.TLV) packet.Nested { return packet.Nested{Sub: tlvs} }
 const unknownType = 999
 
 // contents returns the TLVs for each kind of LSA that a format has. Between them they have every type of TLV.
-func contents(f packet.Format) [packet.GraceLSA + 1]packet.TLVs {
+func contents(f packet.Format) [packet.ExtendedASBRLSA + 1]packet.TLVs {
 	prefix := netip.MustParsePrefix("2001:db8::/48")
 	if f.IPv4 {
 		prefix = netip.MustParsePrefix("192.0.2.0/24")
@@ -51,28 +51,48 @@ func contents(f packet.Format) [packet.GraceLSA + 1]packet.TLVs {
 	sid := &packet.PrefixSID{SID: packet.SID{Value: 7}}
 	labels := packet.NewRange(mpls.Range{First: 16000, Last: 16999})
 	adjacency := packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: 15000, IsLabel: true}}
+	attributes := packet.TLVs{
+		new(packet.TEMetric(5)), new(packet.AdminGroup(1)), &packet.ExtendedAdminGroup{1, 2}, &packet.SRLGs{1},
+		&packet.Delay{}, &packet.DelayRange{Min: packet.Measurement{Value: 7, Anomalous: true}}, &packet.DelayVariation{},
+		&packet.Loss{}, new(packet.ResidualBandwidth), new(packet.AvailableBandwidth), new(packet.UtilizedBandwidth),
+	}
+	prefixMetric := &packet.AlgorithmPrefixMetric{Algorithm: 128, Type2: true, Metric: 9}
+	asbrMetric := &packet.AlgorithmASBRMetric{Algorithm: 128, Metric: 9}
+	definition := &packet.Definition{Algorithm: 128, Nested: sub(
+		&packet.ExcludeGroups{1}, &packet.IncludeAnyGroups{2}, &packet.IncludeAllGroups{4},
+		&packet.DefinitionFlags{packet.UsePrefixMetric}, &packet.ExcludeSRLGs{1},
+	)}
+	teLink := &packet.TELink{Nested: sub(append(packet.TLVs{
+		new(packet.Transit), &packet.LinkID{}, &packet.LocalAddresses{1}, &packet.RemoteAddresses{1},
+		new(packet.MaxBandwidth), new(packet.ReservableBandwidth), &packet.UnreservedBandwidth{1}, &packet.InterfaceIDs{},
+		&packet.NeighborID{}, &packet.LocalIPv6Addresses{sender(packet.V3)}, &packet.RemoteIPv6Addresses{sender(packet.V3)},
+	}, attributes...)...)}
 	link := &packet.Link{
 		Type: packet.Transit, ID: 1, Data: 2, Topologies: []packet.TopologyMetric{{Topology: 2}},
-		Nested: sub(&adjacency, &packet.LANAdjSID{AdjSID: adjacency}, &packet.MSDs{{}}, unknown),
+		Nested: sub(
+			&adjacency, &packet.LANAdjSID{AdjSID: adjacency}, &packet.MSDs{{}}, unknown,
+			packet.NewApplicationAttributes(packet.ForFlexAlgo, attributes), new(packet.MaxBandwidth),
+		),
 	}
 	route := &packet.Prefix{Prefix: prefix, Nested: sub(sid)}
-	external := &packet.Prefix{Prefix: prefix, Flags: packet.Type2, Nested: sub(address, new(packet.RouteTag(1)), sid)}
+	external := &packet.Prefix{Prefix: prefix, Flags: packet.Type2, Nested: sub(address, new(packet.RouteTag(1)), sid, prefixMetric)}
 	mapping := &packet.PrefixRange{Prefix: prefix, Size: 2, Nested: sub(sid)}
 
 	byKind := [...]packet.TLVs{
 		packet.RouterLSA:          {link},
 		packet.NetworkLSA:         {&packet.AttachedRouters{1, 2}},
 		packet.InterAreaPrefixLSA: {route, mapping},
-		packet.InterAreaRouterLSA: {&packet.InterAreaRouter{Router: 1}},
+		packet.InterAreaRouterLSA: {&packet.InterAreaRouter{Router: 1, Nested: sub(asbrMetric)}},
 		packet.ExternalLSA:        {external, mapping},
 		packet.NSSALSA:            {external, mapping},
 		packet.RouterInformationLSA: {
 			&packet.Capabilities{1}, &packet.Functions{1}, new(packet.Hostname("r1")), &packet.Algorithms{0, 1},
 			&packet.GlobalRange{Range: labels}, &packet.LocalRange{Range: labels}, &packet.NodeTags{1},
-			&packet.Discriminators{1}, &packet.MSDs{{Type: 1, Value: 8}}, new(packet.SRMSPreference(1)), unknown,
+			&packet.Discriminators{1}, &packet.MSDs{{Type: 1, Value: 8}}, new(packet.SRMSPreference(1)), definition, unknown,
 		},
-		packet.TELSA:    {packet.AddressTLV(sender(f.Version))},
-		packet.GraceLSA: {new(packet.GracePeriod(60)), new(packet.SoftwareRestart), packet.AddressTLV(sender(packet.V2))},
+		packet.TELSA:           {packet.AddressTLV(sender(f.Version)), teLink},
+		packet.ExtendedASBRLSA: nil, // only in OSPFv2
+		packet.GraceLSA:        {new(packet.GracePeriod(60)), new(packet.SoftwareRestart), packet.AddressTLV(sender(packet.V2))},
 	}
 	if f.Version == packet.V3 {
 		byKind[packet.LinkLSA] = packet.TLVs{address, route}
@@ -81,12 +101,8 @@ func contents(f packet.Format) [packet.GraceLSA + 1]packet.TLVs {
 	}
 
 	byKind[packet.ExtendedLinkLSA] = packet.TLVs{link}
-	byKind[packet.ExtendedPrefixLSA] = packet.TLVs{&packet.ExtendedPrefix{Prefix: prefix, Nested: sub(sid)}, mapping}
-	byKind[packet.TELSA] = append(byKind[packet.TELSA], &packet.TELink{Nested: sub(
-		new(packet.Transit), &packet.LinkID{}, &packet.LocalAddresses{1}, &packet.RemoteAddresses{1},
-		new(packet.TEMetric), new(packet.MaxBandwidth), new(packet.ReservableBandwidth), &packet.UnreservedBandwidth{1},
-		new(packet.AdminGroup), &packet.InterfaceIDs{}, &packet.SRLGs{1},
-	)})
+	byKind[packet.ExtendedPrefixLSA] = packet.TLVs{&packet.ExtendedPrefix{Prefix: prefix, Nested: sub(sid, prefixMetric)}, mapping}
+	byKind[packet.ExtendedASBRLSA] = packet.TLVs{&packet.ExtendedASBR{Router: 1, Nested: sub(asbrMetric)}}
 	return byKind
 }
 

@@ -101,7 +101,7 @@ func (r *InterAreaRouter) codeV3(c *coder) {
 
 func (r *InterAreaRouter) code(c *coder) {
 	r.codeV3(c)
-	c.tlvs(&r.Sub, nil)
+	c.tlvs(&r.Sub, asbrSubTLVs[V3])
 }
 
 func (r *InterAreaRouter) String() string { return fmt.Sprintf("%s metric %d", r.Router, r.Metric) }

@@ -129,6 +129,7 @@ func writeLSA(w tree.Writer, format packet.Format, scope packet.Scope, lsa *ospf
 		return
 	}
 
+	replaceUnmodelled(format, nil, body.TLVs)
 	w = version.At("body")
 	switch {
 	case format.Opaque(header.Type):
@@ -147,7 +148,7 @@ func writeLSA(w tree.Writer, format packet.Format, scope packet.Scope, lsa *ospf
 // hasModelledBody reports whether the modules have a place for the body of an LSA.
 func hasModelledBody(format packet.Format, form packet.Form) bool {
 	switch form.Kind {
-	case packet.UnknownLSA, packet.GraceLSA:
+	case packet.UnknownLSA, packet.GraceLSA, packet.ExtendedASBRLSA:
 		return false
 	case packet.TELSA:
 		return format.Version == packet.V2

@@ -45,9 +45,10 @@ type Global struct {
 	SRMPLS *SRMPLS
 	SRv6   *SRv6
 
-	keyChains  map[string]keychain.Chain
-	prefixSets map[string]*policy.PrefixSet
-	policies   *policies
+	keyChains    map[string]keychain.Chain
+	prefixSets   map[string]*policy.PrefixSet
+	neighborSets map[string]policy.NeighborSet
+	policies     *policies
 
 	entries    []tree.View            // These are the entries of control-plane-protocol.
 	ownersIn   map[string][]igp.Owner // This names each of them, static ones too, under its VRF.
@@ -90,6 +91,7 @@ func ReadConfig(root tree.View) Settings {
 
 	// The remaining steps need to know which interfaces and labels the instances have claimed.
 	global.readInstances(routing, &settings.Config)
+	settings.LDP = global.readLDPInstance()
 	for _, entry := range interfaces {
 		settings.Interfaces = append(settings.Interfaces, global.readInterface(entry))
 	}
@@ -150,6 +152,7 @@ func readGlobal(root tree.View, interfaces []tree.View) *Global {
 	g.keyChains = readKeyChains(root.At("key-chains"))
 	g.RIBNames = readRIBNames(routing.At("ribs"))
 	g.prefixSets = readPrefixSets(root.At("routing-policy/defined-sets/prefix-sets"))
+	g.neighborSets = readNeighborSets(root.At("routing-policy/defined-sets/neighbor-sets"))
 	g.policies = g.readDefinitions(root.At("routing-policy"))
 	g.SRv6 = readSRv6(routing.At("segment-routing/srv6"))
 	return g

@@ -48,7 +48,7 @@ func (g *Global) readInstances(routing tree.View, config *router.Config) {
 	})
 }
 
-// readProtocolType returns the protocol of an entry. It returns Direct for BFD's, and for one that it refuses.
+// readProtocolType returns the protocol of an entry. It returns Direct for BFD's and LDP's, and for one that it refuses.
 func readProtocolType(entry tree.View) igp.Protocol {
 	entryType := entry.At("type")
 	identity := entryType.Text()
@@ -69,7 +69,7 @@ func readProtocolType(entry tree.View) igp.Protocol {
 		return igp.Direct
 	}
 
-	if found == igp.Direct && identity != bfdIdentity {
+	if found == igp.Direct && identity != bfdIdentity && identity != ldpIdentity {
 		entryType.Refuse("segue does not implement protocols of type "+identity, "remove the entry")
 	}
 	return found

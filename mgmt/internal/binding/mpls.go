@@ -10,8 +10,8 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 )
 
-// readMPLS adds to a configuration whose interfaces have been read. Those that Segment Routing runs on already
-// have MPLS on, without an entry here.
+// readMPLS adds to a configuration whose interfaces have been read. Those that Segment Routing or LDP runs on
+// already have MPLS on, without an entry here.
 func readMPLS(v tree.View, config *router.Config) {
 	config.HideTTL = !v.At("ttl-propagate").Bool()
 
@@ -25,7 +25,7 @@ func readMPLS(v tree.View, config *router.Config) {
 		case enabled.Bool():
 			link.Labelled = true
 		case enabled.Exists() && link.Labelled:
-			enabled.Refuse("Segment Routing runs on "+link.Name+", and needs MPLS there", "remove this")
+			enabled.Refuse("Segment Routing or LDP runs on "+link.Name+", and needs MPLS there", "remove this")
 		}
 	}
 }

@@ -23,20 +23,18 @@ type policies struct {
 // definitionReader reads each definition after those that it calls.
 type definitionReader struct {
 	*policies
-	global       *Global
-	neighborSets map[string]policy.NeighborSet
-	tagSets      map[string]policy.TagSet
+	global  *Global
+	tagSets map[string]policy.TagSet
 	// callers names the definitions that are being read, each of which calls the next.
 	callers []string
 }
 
-// readDefinitions takes /routing-policy. The prefix sets must have been read.
+// readDefinitions takes /routing-policy. The prefix sets and neighbour sets must have been read.
 func (g *Global) readDefinitions(v tree.View) *policies {
 	r := &definitionReader{
-		policies:     &policies{entries: map[string]tree.View{}, definitions: map[string]*policy.Definition{}},
-		global:       g,
-		neighborSets: readNeighborSets(v.At("defined-sets/neighbor-sets")),
-		tagSets:      readTagSets(v.At("defined-sets/tag-sets")),
+		policies: &policies{entries: map[string]tree.View{}, definitions: map[string]*policy.Definition{}},
+		global:   g,
+		tagSets:  readTagSets(v.At("defined-sets/tag-sets")),
 	}
 	entries := v.Each("policy-definitions/policy-definition")
 	for _, entry := range entries {
@@ -119,7 +117,7 @@ func (r *definitionReader) readConditions(v tree.View) policy.Conditions {
 		c.Prefixes = &filter
 	}
 	if set := v.At("match-neighbor-set/neighbor-set"); set.Exists() {
-		c.Neighbors = r.neighborSets[set.Text()]
+		c.Neighbors = r.global.neighborSets[set.Text()]
 	}
 	return c
 }

@@ -47,7 +47,7 @@ func (g *Global) RefuseSRInVRF(enable tree.View) {
 }
 
 // splitByVRF moves each instance, static route and chain of policies that is in a VRF to a configuration for that VRF.
-// Such a one has the router's other settings too, but for those of Segment Routing. All else must have been read.
+// Such a one has the router's other settings too, but for those of Segment Routing and LDP. All else must have been read.
 func (g *Global) splitByVRF(config *router.Config) {
 	if len(g.placement.vrfLeaves) == 0 {
 		return
@@ -59,6 +59,7 @@ func (g *Global) splitByVRF(config *router.Config) {
 	common.ConnectedSIDs = nil
 	common.StaticLabels = nil
 	common.SRv6 = false
+	common.LDP = nil
 	common.Appearance.Sources = [2]netip.Addr{} // They are addresses of the default VRF.
 
 	for _, name := range slices.Sorted(maps.Keys(g.placement.vrfLeaves)) {

@@ -42,7 +42,8 @@
 //	short_lists.go       lists without their wrappers, and by key
 //	short_instances.go   protocol instances at the top level
 //	short_interfaces.go  interfaces that are not declared, and an instance's defaults for them
-//	shorten.go           the reverse of those four, which encode_short.go writes
+//	short_ldp.go         the containers that LDP may leave out
+//	shorten.go           the reverse of those five, which encode_short.go writes
 //
 // Changing:
 //

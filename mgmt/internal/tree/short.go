@@ -24,7 +24,7 @@ func (b *binder) bindShort(parent *Node, e *Element) {
 	}
 
 	var members, instances []*Element
-	for _, member := range nestPaths(parent.Schema, e.children) {
+	for _, member := range nestPaths(parent.Schema, restoreImplied(parent.Schema, e.children)) {
 		switch {
 		case member.name == netName && hasNET(parent.Schema):
 			members = append(members, b.expandNET(parent, member)...)
@@ -49,6 +49,9 @@ func expandContainer(s *schema.Node, e *Element) *Element {
 	}
 	if list := s.WrappedList(); list != nil && skipsWrapper(list, e) {
 		return e.holding(e.named(list.FullName()))
+	}
+	if list := mainList(s); list != nil {
+		return gatherEntries(list, e)
 	}
 	if e.shape != scalar {
 		return e

@@ -34,7 +34,7 @@ func protocolContainer(instanceType string) *schema.Node {
 // namesInstance reports whether a top-level member is meant as an instance: it starts with a type of instance, or
 // with the name of a protocol's container.
 func namesInstance(e *Element) bool {
-	word, _, _ := strings.Cut(e.name, " ")
+	word, _, _ := strings.Cut(spellOutLDP(e.name), " ")
 	s := instanceList().Child(word)
 	return s != nil && s.Conditional || protocolContainer(word) != nil
 }
@@ -51,12 +51,13 @@ func (b *binder) bindInstances(root *Node, oldCount int, instances []*Element) {
 
 	earlier := wrapper.indexChildren()
 	for _, e := range instances {
+		e = e.named(spellOutLDP(e.name))
 		instanceType, name, _ := strings.Cut(e.name, " ")
 		container := protocolContainer(instanceType)
 		if container == nil || name == "" {
 			b.fail(root, e, instanceType, Error{
 				Problem: fmt.Sprintf("%q is not the type and name of an instance", shorten(e.name)),
-				Fix:     `write it like "isis main", "ospfv2 main", "ospfv3 main" or "static main"`,
+				Fix:     `write it like "isis main", "ospfv2 main", "ospfv3 main", "static main" or "ldp"`,
 			})
 			continue
 		}

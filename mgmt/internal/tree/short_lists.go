@@ -12,25 +12,30 @@ import (
 	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 )
 
-// A Prefix-SID's algorithm is a key, and so can have no default in YANG (RFC 7950 7.8.2). In YAML it has this one.
-const (
-	algorithmKey     = "algorithm"
-	defaultAlgorithm = "ietf-segment-routing-common:prefix-sid-algorithm-shortest-path"
-)
+// defaultKeys has the values of the keys that YAML may leave out. In YANG a key can have no default (RFC 7950 7.8.2).
+var defaultKeys = map[string]string{
+	"algorithm":      "ietf-segment-routing-common:prefix-sid-algorithm-shortest-path", // of a Prefix-SID
+	"label-space-id": "0",                                                              // of an LDP peer
+}
+
+// HasDefaultKey reports whether a key of some name may be left out.
+func HasDefaultKey(name string) bool { return defaultKeys[name] != "" }
 
 // FillDefaultKey gives a step the key that has a default, if its list has one and the step lacks it.
 func (s Step) FillDefaultKey() {
-	if _, given := s.Keys[algorithmKey]; !given && slices.Contains(s.Schema.Keys, algorithmKey) {
-		s.Keys[algorithmKey] = defaultAlgorithm
+	for _, key := range s.Schema.Keys {
+		if _, given := s.Keys[key]; !given && HasDefaultKey(key) {
+			s.Keys[key] = defaultKeys[key]
+		}
 	}
 }
 
 // writtenKeys returns the keys of a list that have no default.
 func writtenKeys(list *schema.Node) []string {
-	if !slices.Contains(list.Keys, algorithmKey) {
+	if !slices.ContainsFunc(list.Keys, HasDefaultKey) {
 		return list.Keys
 	}
-	return slices.DeleteFunc(slices.Clone(list.Keys), func(key string) bool { return key == algorithmKey })
+	return slices.DeleteFunc(slices.Clone(list.Keys), HasDefaultKey)
 }
 
 // skipsWrapper reports whether what is given for the wrapper of a list is the list itself.
@@ -94,8 +99,10 @@ func (b *binder) expandEntries(parent *Node, list *schema.Node, e *Element) (ent
 		if entry.shape == scalar {
 			entry = entry.holding(keyMembers(list, entry, entry.text)...)
 		}
-		if entry.shape == object && slices.Contains(list.Keys, algorithmKey) && !entry.hasMember(algorithmKey) {
-			entry = entry.holding(append(slices.Clone(entry.children), entry.leaf(algorithmKey, defaultAlgorithm))...)
+		for _, key := range list.Keys {
+			if entry.shape == object && HasDefaultKey(key) && !entry.hasMember(key) {
+				entry = entry.holding(append(slices.Clone(entry.children), entry.leaf(key, defaultKeys[key]))...)
+			}
 		}
 		entries[i] = entry
 	}

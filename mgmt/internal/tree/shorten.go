@@ -81,7 +81,8 @@ func fitsTopLevel(instance *Node) bool {
 // instance returns a top-level instance.
 func (s shortener) instance(entry *Node) *Element {
 	e := &Element{shape: object}
-	e.name, _ = keyText(entry)
+	keys, _ := keyText(entry)
+	e.name = abbreviateLDP(keys)
 	for _, child := range entry.Children {
 		switch {
 		case !child.Schema.IsLeaf():
@@ -105,7 +106,11 @@ func (s shortener) mapping(n *Node) *Element {
 		if defaults != nil && isAncestor(instances[0].Schema, defaults.Schema) {
 			e.children = append(e.children, s.mapping(defaults).named(defaultsName))
 		}
-		e.children = append(e.children, s.member(instances))
+		if isImplied(instances[0].Schema) {
+			e.children = append(e.children, s.mapping(instances[0]).children...)
+		} else {
+			e.children = append(e.children, s.member(instances))
+		}
 	}
 	return e
 }
@@ -190,7 +195,7 @@ func (s shortener) member(instances []*Node) *Element {
 		return e
 	case n.Schema.Kind == facts.List:
 		return s.list(instances).named(name)
-	case len(n.Children) > 0 && n.Schema.WrappedList() != nil:
+	case holdsOnlyEntries(n):
 		return s.list(n.Children).named(name)
 	case len(n.Children) == 1 && n.Children[0].Schema == impliedLeaf(n.Schema):
 		return shortValue(n.Children[0]).named(name)
@@ -200,6 +205,14 @@ func (s shortener) member(instances []*Node) *Element {
 		return only.named(name + "/" + only.name)
 	}
 	return e.named(name)
+}
+
+// holdsOnlyEntries reports whether a container can be written as the list that is in it.
+func holdsOnlyEntries(n *Node) bool {
+	if list := mainList(n.Schema); list != nil && len(n.childrenOf(list)) != len(n.Children) {
+		return false
+	}
+	return len(n.Children) > 0 && (n.Schema.WrappedList() != nil || mainList(n.Schema) != nil)
 }
 
 // list returns the entries of a list: as their keys if they have nothing else, or else by key, or else in full.
@@ -254,9 +267,9 @@ func keyText(entry *Node) (text string, writable bool) {
 		switch {
 		case leaf == nil || leaf.Value == "" || strings.Contains(leaf.Value, " "):
 			return "", false
-		case key != algorithmKey:
+		case defaultKeys[key] == "":
 			values = append(values, shortValue(leaf).text)
-		case leaf.Value != defaultAlgorithm:
+		case leaf.Value != defaultKeys[key]:
 			return "", false
 		}
 	}

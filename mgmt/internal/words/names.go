@@ -100,6 +100,9 @@ func (m Mode) namesUnder(top *schema.Node) (names []name) {
 // They are the commonest first words, so none is nearer.
 func instanceNames(container name) []name {
 	container.distance = 0
+	if tree.IsLDP(container.node()) {
+		container.word = tree.LDPWord
+	}
 	protocols := protocolsOf(container.node())
 	if len(protocols) == 1 {
 		container.protocol = protocols[0]
@@ -117,7 +120,9 @@ func instanceNames(container name) []name {
 
 // spelt returns the nearest of the names that a word spells in full.
 func spelt(names []name, word string) []name {
-	return nearest(names, func(n name) bool { return n.word == word || n.node().FullName() == word })
+	return nearest(names, func(n name) bool {
+		return n.word == word || n.node().FullName() == word || tree.IsLDP(n.node()) && n.node().Name == word
+	})
 }
 
 // begun returns the nearest of the names that begin with some letters. It leaves out a wrapper if its list is among them.

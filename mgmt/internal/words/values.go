@@ -65,12 +65,12 @@ func (p *parser) readInstance(path tree.Path, protocol string) *tree.Error {
 }
 
 // readKeys reads the keys of the list at the end of a path. A command that reads may stop short of them, and then takes
-// every entry. A later key that is one of a few names may be left out, like a Prefix-SID's algorithm.
+// every entry. A later key may be left out if it is one of a few names, or has a default as an LDP peer's label space does.
 func (p *parser) readKeys(path tree.Path) *tree.Error {
 	entry := path[len(path)-1]
 	for i, keyName := range entry.Schema.Keys {
 		key := entry.Schema.Child(keyName)
-		optional := i > 0 && len(key.Type.Names) > 0
+		optional := i > 0 && (len(key.Type.Names) > 0 || tree.HasDefaultKey(keyName))
 		if len(p.rest) == 0 {
 			p.wanted = extend(path, key)
 			if optional || p.mode.reads() {

@@ -38,6 +38,12 @@ var routingModules = []moduleSupport{
 	}},
 	{"ietf-ospfv3-extended-lsa", nil},
 	{"ietf-ospf-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
+	{"ietf-mpls-ldp", nil},
+	{"ietf-mpls-ldp-extended", []string{
+		"capability-end-of-lib", "capability-typed-wildcard-fec", "graceful-restart-helper-mode", "key-chain",
+		"peers-dual-stack-transport-preference", "per-interface-timer-config", "per-peer-admin-down",
+		"per-peer-session-attributes-config", "policy-label-assignment-config", "policy-targeted-discovery-config",
+	}},
 }
 
 // outOfScope lists, by module, the features that segue does not set out to have. The coverage table leaves

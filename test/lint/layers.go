@@ -10,7 +10,7 @@ var layers = []layer{
 	}},
 
 	// The codecs, and the computation.
-	{pure: true, apart: true, folders: []string{"isis/packet", "ospf/packet"}},
+	{pure: true, apart: true, folders: []string{"isis/packet", "ospf/packet", "internal/protocol/ldp/packet"}},
 	{folders: []string{"isis/packet/layer", "ospf/packet/layer"}},
 	{pure: true, neutral: true, apart: true, folders: []string{"lsdb", "spf"}},
 	{pure: true, neutral: true, folders: []string{"tilfa"}},
@@ -22,7 +22,7 @@ var layers = []layer{
 		"internal/router/border",
 	}},
 	{pure: true, apart: true, folders: []string{"internal/router/isisdata", "internal/router/ospfdata", "internal/router/ldpdata"}},
-	{pure: true, apart: true, folders: []string{"isis", "ospf", "internal/protocol/bfd"}},
+	{pure: true, apart: true, folders: []string{"isis", "ospf", "internal/protocol/bfd", "internal/protocol/ldp"}},
 	{pure: true, folders: []string{"internal/protocol/registry"}},
 
 	// The router, and the data plane.

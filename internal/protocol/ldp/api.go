@@ -4,16 +4,16 @@ import (
 	"math"
 	"net/netip"
 
-	"github.com/segue-routing/segue/internal/protocol/ldp/packet"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // ID is an LDP Identifier, which names a peer.
-type ID = packet.ID
+type ID = ldpdata.ID
 
 const (
 	// ImplicitNull asks the router upstream to pop its label, and put none in its place (RFC 5036 3.10.2).
-	ImplicitNull mpls.Label = 3
+	ImplicitNull = ldpdata.ImplicitNull
 	// NoLabel stands in a binding that is withdrawn.
 	NoLabel mpls.Label = math.MaxUint32
 )

@@ -1,7 +1,6 @@
 package packet
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"net/netip"
@@ -32,11 +31,6 @@ type ID struct {
 
 // String returns the usual form, as in 10.0.0.1:0.
 func (id ID) String() string { return fmt.Sprintf("%s:%d", id.LSR, id.Space) }
-
-// Compare orders identifiers by router, and then by label space.
-func (id ID) Compare(other ID) int {
-	return cmp.Or(id.LSR.Compare(other.LSR), cmp.Compare(id.Space, other.Space))
-}
 
 func readID(r *wire.Reader) ID { return ID{LSR: r.IPv4(), Space: r.Uint16()} }
 

@@ -25,6 +25,9 @@ func (a *Area) ReplacePrefixes(key Key, before, after []Prefix) {
 	a.countOwnAddresses(id, after, 1)
 	a.records[id].references += int32(len(after) - len(before))
 	a.release(id)
+	if !a.ID.Algorithm.IsFlexible() {
+		a.replaceInSlices(key, before, after)
+	}
 }
 
 // OwnAddresses returns the host prefixes that a router which is present advertises as its own, such as its loopback's.

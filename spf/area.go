@@ -65,6 +65,10 @@ type Area struct {
 	ownAddresses map[NodeID]map[netip.Prefix]int
 
 	globalAdjSIDs int // how many all its nodes have
+
+	// flexBatches has, by their first, the prefixes from ReplacePrefixes among which is a SID of a Flexible Algorithm.
+	flexBatches map[*Prefix]prefixBatch
+	slice       sliceArea // zero unless the network is a slice
 }
 
 // Len returns one more than the highest NodeID. Some IDs below it may be unused, and then have no Node.
@@ -92,6 +96,14 @@ func (a *Area) Transit(id NodeID) bool { return a.vertices[id].transit }
 
 // Node returns what a node advertises, or nil if it is absent.
 func (a *Area) Node(id NodeID) *Node { return a.records[id].node }
+
+// nodeOf is Node for a key, which the area need not know.
+func (a *Area) nodeOf(key Key) *Node {
+	if id := a.Find(key); id != NoNode {
+		return a.Node(id)
+	}
+	return nil
+}
 
 // SR returns a node's SR-MPLS capability, or nil if it has none. Routers that agree share one value, so in a
 // loop over many nodes this is quicker than reading each Node.
@@ -146,8 +158,9 @@ func (a *Area) Set(key Key, node *Node) {
 			a.reviseEdges(farEnd, id)
 		}
 	} else if !a.network.reshaped {
-		a.network.reshaped = !sameButForPrefixes(*old.node, *node)
+		a.network.reshaped = !sameButForPrefixes(*old.node, *node) && !sameButForFlex(*old.node, *node)
 	}
+	a.setInSlices(key, old.node, node)
 
 	for _, farEnd := range old.farEnds {
 		a.release(farEnd)

@@ -5,6 +5,31 @@ package spf
 type LinkAttributes struct {
 	// SRLGs is the shared risk link groups that the link belongs to (RFC 4202 2.3).
 	SRLGs []uint32
+	// Flex is the attributes that hold for Flexible Algorithm (RFC 9350 12). It is nil if there are none.
+	Flex *TEAttributes
+}
+
+// NewLinkAttributes returns those of a link, or nil if it has none.
+func NewLinkAttributes(srlgs []uint32, flex *TEAttributes) *LinkAttributes {
+	if flex == nil {
+		return WithSRLGs(srlgs)
+	}
+	return &LinkAttributes{SRLGs: srlgs, Flex: flex}
+}
+
+func (a *LinkAttributes) withoutFlex() *LinkAttributes {
+	if a == nil || a.Flex == nil {
+		return a
+	}
+	return WithSRLGs(a.SRLGs)
+}
+
+// Flex returns the link's attributes for Flexible Algorithm, or nil.
+func (l *Link) Flex() *TEAttributes {
+	if l.Attributes == nil {
+		return nil
+	}
+	return l.Attributes.Flex
 }
 
 // SRLGs returns the shared risk link groups that the link belongs to, if it is in any.

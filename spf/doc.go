@@ -17,6 +17,12 @@
 // A change of prefixes alone costs only as those prefixes do. [Area.ReplacePrefixes] changes a few of a node's without
 // a look at the others, and [Network.ChangesSince] tells each of a network's readers which routes to look at again.
 //
+// # Flexible Algorithms
+//
+// Routers may say what an algorithm from 128 to 255 means, in a [Definition], and which of those they take part in
+// (RFC 9350). Name the root's with [Network.SetAlgorithms]. Compute then elects a definition in each area, and keeps
+// a slice for each algorithm: a Network of the routers, links and prefixes that are left to it. Read that like any other.
+//
 // # Names and numbers
 //
 // The caller names a node by a [Key] and a prefix by its address. Results are in flat arrays that are reused
@@ -48,4 +54,8 @@
 //	route.go       the choice among a prefix's advertisers
 //	change.go      which links have changed, for avoiding micro-loops (RFC 8333)
 //	converge.go    which prefixes have changed, for the same (RFC 8333 5.4)
+//	constraints.go which links a path may use, and by which metric (RFC 9350 13)
+//	definition.go  the definitions of Flexible Algorithms, and their election (RFC 9350 5)
+//	slice.go       a network for each Flexible Algorithm, and how it follows that of algorithm 0
+//	prune.go       what a definition leaves of the nodes, links and prefixes (RFC 9350 13, 13.1)
 package spf

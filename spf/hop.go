@@ -22,6 +22,8 @@ type Hop struct {
 	AdjSIDs []AdjSID
 	// SRLGs is the shared risk link groups that the interface belongs to.
 	SRLGs []uint32
+	// Flex is the link's attributes for Flexible Algorithm, as the root advertises them. It may be nil.
+	Flex *TEAttributes
 	// Protection is the fast reroute that package tilfa is to compute for the failure of this hop.
 	Protection Protection
 
@@ -46,9 +48,11 @@ func (a *Area) SetRoot(key Key, hops []Hop) {
 	if old != a.root || !slices.EqualFunc(a.hops, hops, Hop.samePath) {
 		a.stale = true
 	} else if len(hops) > 0 && !reflect.DeepEqual(a.hops, hops) {
-		a.network.reshaped = true
+		a.network.hopsOutdated = true
+		a.network.reshaped = a.network.reshaped || !slices.EqualFunc(a.hops, hops, Hop.sameButForFlex)
 	}
 	a.hops = hops
+	a.setRootInSlices()
 }
 
 // SetRootFromLinks is SetRoot for a graph with no running router behind it. The hops are made from the links
@@ -71,6 +75,7 @@ func (a *Area) SetRootFromLinks(key Key, protection Protection) {
 				Exits:      [2]*inet.Exit{exit, exit},
 				AdjSIDs:    slices.DeleteFunc(slices.Clone(link.AdjSIDs), forOthers),
 				SRLGs:      link.SRLGs(),
+				Flex:       link.Flex(),
 				Protection: protection,
 			})
 		}
@@ -80,8 +85,8 @@ func (a *Area) SetRootFromLinks(key Key, protection Protection) {
 
 // linksOf returns the links that a node advertises, which are none if it is absent.
 func (a *Area) linksOf(key Key) []Link {
-	if id := a.Find(key); id != NoNode && a.Node(id) != nil {
-		return a.Node(id).Links
+	if node := a.nodeOf(key); node != nil {
+		return node.Links
 	}
 	return nil
 }

@@ -13,11 +13,17 @@ const DefaultTopology Topology = 0
 type AreaID struct {
 	Number   uint32 // the IS-IS level, or the OSPF area ID
 	Topology Topology
+	// Algorithm is that of the area's network. [Network.Area] fills it in.
+	Algorithm Algorithm
 }
 
-// Compare orders IDs by topology, and then by number. Its result is as for [cmp.Compare].
+// Compare orders IDs by topology, number and algorithm. Its result is as for [cmp.Compare].
 func (id AreaID) Compare(other AreaID) int {
-	return cmp.Or(cmp.Compare(id.Topology, other.Topology), cmp.Compare(id.Number, other.Number))
+	return cmp.Or(
+		cmp.Compare(id.Topology, other.Topology),
+		cmp.Compare(id.Number, other.Number),
+		cmp.Compare(id.Algorithm, other.Algorithm),
+	)
 }
 
 // Algorithm is an IGP algorithm: the rule by which paths are chosen (RFC 8402 3.1.1).
@@ -28,6 +34,9 @@ const (
 	ShortestPath Algorithm = 0
 	StrictSPF    Algorithm = 1
 )
+
+// IsFlexible reports whether the algorithm is one of 128 to 255, which mean what a [Definition] says (RFC 9350 4).
+func (a Algorithm) IsFlexible() bool { return a >= 128 }
 
 // Computes reports whether the network's paths are those of an algorithm. A SID
 // may be forwarded along them only if they are: otherwise it would take a path

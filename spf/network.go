@@ -9,8 +9,8 @@ import (
 // The zero value is an empty network of algorithm ShortestPath. It must not be copied once in use.
 type Network struct {
 	// Algorithm is the one whose paths the network holds, and must be set before any node is. A prefix has a
-	// route for each algorithm, so each algorithm with paths of its own needs its own Network. It is for the
-	// caller to give that network the algorithm's nodes, links and metrics.
+	// route for each algorithm, so each algorithm with paths of its own needs its own Network.
+	// SetAlgorithms makes those of Flexible Algorithms.
 	Algorithm Algorithm
 	// OnDemand saves work for a caller that wants few routes. Compute then stops at the trees, and a route is
 	// chosen when Route or AllRoutes is asked for it. The answers are the same either way.
@@ -27,12 +27,18 @@ type Network struct {
 
 	reshaped bool // more than prefixes has changed since the last Compute
 	journal  journal
+	// hopsOutdated is set if hops have changed since then, if only in what no path of this network depends on.
+	hopsOutdated bool
+
+	slices      []*Network // in order of algorithm
+	electionDue bool       // a definition or a slice has come or gone since the last Compute
 
 	madeUpExits int // how many SetRootFromLinks has made
 }
 
 // Area returns the area with an ID, and makes it if it is new.
 func (n *Network) Area(id AreaID) *Area {
+	id.Algorithm = n.Algorithm
 	at, found := slices.BinarySearchFunc(n.areas, id, func(a *Area, id AreaID) int { return a.ID.Compare(id) })
 	if !found {
 		area := &Area{ID: id, CostedOut: Unreachable, network: n, ids: map[Key]NodeID{}, root: NoNode, stale: true}
@@ -51,8 +57,11 @@ func (n *Network) Areas() []*Area { return n.areas }
 func (n *Network) Compute() (full bool) {
 	// The areas share the numbering of hops, so a change in one renews the trees of all.
 	full = slices.ContainsFunc(n.areas, func(a *Area) bool { return a.stale })
-	if full || n.reshaped {
+	if full || n.reshaped || n.hopsOutdated {
 		n.listHops()
+		n.hopsOutdated = false
+	}
+	if full || n.reshaped {
 		n.journal.shape++
 		n.reshaped = false
 	}
@@ -75,6 +84,7 @@ func (n *Network) Compute() (full bool) {
 		}
 	}
 	n.journal.closeComputation(len(n.routes))
+	n.computeSlices(full)
 	return full
 }
 

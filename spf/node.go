@@ -25,6 +25,7 @@ type Node struct {
 	Prefixes   []Prefix
 	SR         *SR       // nil without SR-MPLS
 	SRv6       *SRv6     // nil without SRv6
+	Flex       *Flex     // nil if it has nothing more to say of Flexible Algorithms
 	Mappings   []Mapping // what it advertises as a mapping server
 	// GlobalAdjSIDs is those of its Adj-SIDs that it advertises as indexes. One may be listed more than once.
 	GlobalAdjSIDs []GlobalAdjSID
@@ -75,4 +76,6 @@ type PrefixOrigin struct {
 	RouterIDs []netip.Addr // of the router that first advertised it (RFC 7794 2.2)
 	Locator   *Locator     // nil unless the prefix is an SRv6 locator
 	Anycast   bool         // several routers are meant to have it (RFC 9352 6)
+	// Metrics is the prefix's metrics for Flexible Algorithms. Unlike the rest, each border router gives its own.
+	Metrics []PrefixMetric
 }

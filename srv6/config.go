@@ -29,6 +29,7 @@ type Config struct {
 type Locator struct {
 	Name       string
 	Prefix     netip.Prefix      // its length is a whole number of bytes
+	Algorithm  spf.Algorithm     // whose paths lead to it
 	Block      uint8             // how many of its bits it has in common with other routers' locators
 	Compressed bool              // its SIDs have the NEXT-CSID flavor (RFC 9800 4.1)
 	Anycast    bool              // other routers have it too, so it gives no End.X SIDs

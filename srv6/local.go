@@ -66,9 +66,10 @@ type Adjacency struct {
 // SID is one of this router's own. Its Structure must be known, and be in whole bytes.
 type SID struct {
 	spf.SRv6SID
-	Locator   string // the name of the one that it is from
-	Adjacency        // for an End.X SID
-	Stale     bool   // the adjacency is gone, and the SID is kept for its return
+	Locator   string        // the name of the one that it is from
+	Algorithm spf.Algorithm // that locator's
+	Adjacency               // for an End.X SID
+	Stale     bool          // the adjacency is gone, and the SID is kept for its return
 }
 
 // Prefix returns the addresses that mean this SID, whatever their argument.

@@ -49,7 +49,10 @@ func (a *Allocator) Update(
 			continue
 		}
 		endX, complete := a.endXSIDs(locator, pool.Subpool(scopeOf(locator)))
-		local.SIDs = slices.Concat(local.SIDs, nodeSIDs(locator), endX)
+		for _, sid := range slices.Concat(nodeSIDs(locator), endX) {
+			sid.Algorithm = locator.Algorithm
+			local.SIDs = append(local.SIDs, sid)
+		}
 		enough = enough && complete
 	}
 

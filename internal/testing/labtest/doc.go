@@ -12,6 +12,7 @@
 //	confine.go   running the daemon as another user, or with mounts of its own
 //	frr.go       the system's FRR, and its IS-IS
 //	frr_ospf.go  its OSPF
+//	frr_ldp.go   its LDP
 //	frr10.go     FRR 10, for SRv6
 //	bird.go      BIRD's OSPF
 //	bgp.go       their BGP beside segue, as the manual configures it

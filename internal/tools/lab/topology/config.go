@@ -70,6 +70,12 @@ func (t *Topology) overlays(r *Router) (overlays []northbound.Overlay) {
 			merge(p.pathOf(part.Instance()), part.ospf)
 		}
 	}
+	for _, end := range r.LDPEnds() {
+		merge(end.LDPPath(), end.Link.ldp)
+	}
+	if r.ldpMode != "" {
+		merge(LDPPath, r.ldp)
+	}
 	merge("/", r.config)
 	return overlays
 }

@@ -12,6 +12,7 @@
 //	file.go      the top of a file, and its routers
 //	links.go     its links
 //	vrf.go       its routers' VRFs
+//	ldp.go       which routers and links run LDP
 //	values.go    reading YAML values, and reporting faults
 //	config.go    each router's configuration, from router.yaml.tmpl and the overlays
 package topology

@@ -170,6 +170,7 @@ func (p *parser) routerFields(r *Router) fields {
 		"vrfs":      func(n *yaml.Node) { r.VRFs = p.vrfs(n) },
 		"isis":      overlay(&r.isis),
 		"ospf":      overlay(&r.ospf),
+		"ldp":       p.routerLDP(r),
 		"config":    overlay(&r.config),
 	}
 }

@@ -35,6 +35,7 @@ func (p *parser) linkFields(l *linkSpec) fields {
 		"vrf":        func(n *yaml.Node) { l.vrf = p.scalar(n, "a VRF's name") },
 		"isis":       overlay(&l.isis),
 		"ospf":       overlay(&l.ospf),
+		"ldp":        p.linkLDP(&l.Link),
 	}
 }
 

@@ -48,8 +48,9 @@ type Router struct {
 	Ends      []*End
 	Config    *mgmt.Document
 
-	// These are overlays: for its IS-IS instance, its OSPF instances, and its whole configuration.
-	isis, ospf, config []*yaml.Node
+	ldpMode ldpMode
+	// These are overlays: for its IS-IS instance, its OSPF instances, LDP, and its whole configuration.
+	isis, ospf, ldp, config []*yaml.Node
 	// These are the lines of the file that gave Protocols and Area, for errors. They are zero for a default.
 	protocolLine, areaLine int
 }
@@ -63,8 +64,9 @@ type Link struct {
 	MTU        int
 	Area       packet.ID // OSPF's
 
+	withoutLDP bool
 	// These are overlays for the interfaces at its ends, in each protocol.
-	isis, ospf []*yaml.Node
+	isis, ospf, ldp []*yaml.Node
 }
 
 // End is one router's interface on a link.

@@ -57,7 +57,7 @@ var flexAlgoLSAs = map[packet.Version][]struct {
 		{
 			10, 8 << 24, tlvHex(1, "01000000 01020304 0a000002", tlvHex(10, applicationHex(11)), tlvHex(23, "4cee6b28")),
 			applicationSays + " max-bandwidth 1000Mbit/s",
-			[]string{"(X) Flexible Algorithm: Set", "TLV Type: Shared Risk Link Group (11)", "Min Delay: 1111", "TE Metric: 77"},
+			[]string{"(X) Flexible Algorithm: Set", "Admin Group: 0x00000005", "Min Delay: 1111", "TE Metric: 77"},
 		},
 		{
 			10, 1 << 24, tlvHex(2, tlvHex(26, "00000005 00000002"), measurementsHex(27)),

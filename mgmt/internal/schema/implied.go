@@ -1,6 +1,10 @@
 package schema
 
-import "github.com/segue-routing/segue/mgmt/internal/schema/facts"
+import (
+	"strings"
+
+	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
+)
 
 // Settings returns the children that can be configured: those that segue implements, and that are not state.
 func (n *Node) Settings() (settings []*Node) {
@@ -22,6 +26,21 @@ func (n *Node) WrappedList() *Node {
 		return settings[0]
 	}
 	return nil
+}
+
+// InstanceTypes returns the types of protocol instance whose settings a container holds (RFC 8349 5.3), or nil for any
+// other node. The schema lacks the when statement that says so. But the models name such a container like its types, as
+// ospf is like ospfv2 and ospfv3, and static-routes is like static.
+func (n *Node) InstanceTypes() (identities []string) {
+	if n.Kind != facts.Container || !n.Conditional || n.Parent.Name != "control-plane-protocol" {
+		return nil
+	}
+	for _, identity := range n.Parent.Child("type").Type.Names {
+		if local := localName(identity); strings.HasPrefix(local, n.Name) || strings.HasPrefix(n.Name, local) {
+			identities = append(identities, identity)
+		}
+	}
+	return identities
 }
 
 // LoneValue returns the leaf "value" of a container that has no other leaf to set, or nil. The container's name

@@ -23,9 +23,10 @@ type Schema struct {
 }
 
 // Load returns the schema. It is read at the first call and never changed, so any goroutine may use it.
-var Load = sync.OnceValue(readSchema)
+var Load = sync.OnceValue(func() *Schema { return readSchema(func(*Node, facts.Help) {}) })
 
-func readSchema() *Schema {
+// readSchema reads the file. It hands each node's help to a function, and keeps none.
+func readSchema(takeHelp func(*Node, facts.Help)) *Schema {
 	newRoot := func() *Node { return &Node{Node: facts.Node{Kind: facts.Container, Depth: -1}} }
 	s := &Schema{Root: newRoot(), Notifications: newRoot(), Operations: newRoot()}
 	types := map[string]*Type{}
@@ -46,6 +47,7 @@ func readSchema() *Schema {
 			node := &Node{Node: *line.Node, Type: types[line.Node.TypeID]}
 			parent := s.parentFor(node, previous)
 			parent.addChild(node)
+			takeHelp(node, line.Help)
 			previous = node
 		}
 	}

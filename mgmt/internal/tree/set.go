@@ -85,18 +85,10 @@ func (n *Node) ChildrenFitting(path Path) []*Node {
 	return matches
 }
 
-// mayHold reports whether the type of a list entry allows it a child. Where an identity is a key, the models tie each
-// conditional child to the identities of the child's own module, as ietf-ospf's container is to ospfv2 and ospfv3.
+// mayHold reports whether a list entry can have a child. A protocol's instance has only the container of its own type.
 func (n *Node) mayHold(child *schema.Node) bool {
-	if !child.Conditional {
-		return true
-	}
-	for _, key := range n.Schema.Keys {
-		if n.Schema.Child(key).Type.Base == "identityref" {
-			return strings.HasPrefix(n.key(key), child.Module+":")
-		}
-	}
-	return true
+	types := child.InstanceTypes()
+	return types == nil || slices.Contains(types, n.key("type"))
 }
 
 func ambiguousPathError(parent *Node, step Step, matches int) *Error {

@@ -15,8 +15,7 @@ func instanceList() *schema.Node {
 	return schema.Load().Root.Child("routing").Child("control-plane-protocols").WrappedList()
 }
 
-// protocolContainer returns the container that holds the settings for a type of instance, or nil. It is the one from
-// the module of the type's identity, as for Node.mayHold.
+// protocolContainer returns the container that holds the settings for a type of instance, or nil.
 func protocolContainer(instanceType string) *schema.Node {
 	list := instanceList()
 	identity, err := list.Child("type").Type.Parse(instanceType, schema.Handwritten)
@@ -24,7 +23,7 @@ func protocolContainer(instanceType string) *schema.Node {
 		return nil
 	}
 	for _, s := range list.Settings() {
-		if s.Conditional && !s.IsLeaf() && strings.HasPrefix(identity, s.Module+":") {
+		if slices.Contains(s.InstanceTypes(), identity) {
 			return s
 		}
 	}

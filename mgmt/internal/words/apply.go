@@ -72,7 +72,7 @@ func nameNewEntry(path tree.Path) bool {
 	step.FillDefaultKey()
 	keys := step.Schema.Keys
 	if startsAtInstance(path) {
-		if protocols := protocolsOf(path[1].Schema); len(protocols) == 1 {
+		if protocols := path[1].Schema.InstanceTypes(); len(protocols) == 1 {
 			step.Keys[keys[0]] = protocols[0]
 		}
 		if _, named := step.Keys[keys[1]]; !named {
@@ -89,7 +89,7 @@ func (c Command) noEntryError(path tree.Path) *tree.Error {
 	if startsAtInstance(path) {
 		what = "instance of " + path[1].Schema.Name
 		var protocols []string
-		for _, protocol := range protocolsOf(path[1].Schema) {
+		for _, protocol := range path[1].Schema.InstanceTypes() {
 			if word := withoutModule(protocol); word != path[1].Schema.Name {
 				protocols = append(protocols, word)
 			}

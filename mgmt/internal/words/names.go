@@ -28,21 +28,7 @@ func (n name) isEntry() bool { return n.node().Kind == facts.List || isInstance(
 
 // isInstance reports whether a node holds the settings of one type of a list's entries, as isis does for
 // control-plane-protocol (RFC 8349 5.3).
-func isInstance(s *schema.Node) bool { return len(protocolsOf(s)) > 0 }
-
-// protocolsOf returns the types of entry whose settings a node holds. Those are the identities that are named like
-// it, as ospfv2 and ospfv3 are like ospf, and static is like static-routes.
-func protocolsOf(s *schema.Node) (identities []string) {
-	if s.Kind != facts.Container || !s.Conditional || len(s.Parent.Keys) != 2 {
-		return nil
-	}
-	for _, identity := range s.Parent.Child(s.Parent.Keys[0]).Type.Names {
-		if local := withoutModule(identity); strings.HasPrefix(local, s.Name) || strings.HasPrefix(s.Name, local) {
-			identities = append(identities, identity)
-		}
-	}
-	return identities
-}
+func isInstance(s *schema.Node) bool { return len(s.InstanceTypes()) > 0 }
 
 func withoutModule(identity string) string { return identity[strings.Index(identity, ":")+1:] }
 
@@ -103,7 +89,7 @@ func instanceNames(container name) []name {
 	if tree.IsLDP(container.node()) {
 		container.word = tree.LDPWord
 	}
-	protocols := protocolsOf(container.node())
+	protocols := container.node().InstanceTypes()
 	if len(protocols) == 1 {
 		container.protocol = protocols[0]
 		return []name{container}

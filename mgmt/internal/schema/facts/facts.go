@@ -1,10 +1,19 @@
 package facts
 
-// Line is one line of the file. Just one field is set.
+// Line is one line of the file. Just one of Module, Type and Node is set.
 type Line struct {
 	Module *Module `json:"module,omitempty"`
 	Type   *Type   `json:"type,omitempty"`
 	Node   *Node   `json:"node,omitempty"`
+	Help   Help    `json:"help,omitzero"`
+}
+
+// Help is what only people need to know of a node. It is kept apart, so that a daemon need not hold it.
+type Help struct {
+	// Summary is the first sentence of the description, if that is in one of segue's own modules. The sentences of the
+	// published ones are not ours to copy.
+	Summary string `json:"summary,omitempty"`
+	Units   string `json:"units,omitempty"`
 }
 
 // Module is a YANG module.

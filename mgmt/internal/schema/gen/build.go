@@ -30,7 +30,9 @@ var (
 		"container", "list", "leaf", "leaf-list", "choice", "case", "anydata", "anyxml",
 		"rpc", "action", "notification", "input", "output",
 	}
-	propertyKeywords = []string{"config", "default", "key", "mandatory", "ordered-by", "presence", "type", denyWrite, denyAll}
+	propertyKeywords = []string{
+		"config", "default", "description", "key", "mandatory", "ordered-by", "presence", "type", "units", denyWrite, denyAll,
+	}
 	// alwaysTrueWhen matches the condition that the protocol is IS-IS, or is OSPF. Augments of a protocol's
 	// subtree repeat it, though it always holds there.
 	alwaysTrueWhen = regexp.MustCompile(`^derived-from(-or-self)?\(\s*[^,]*/rt:type,\s*'(isis:isis|ospf:ospf)'\)$`)

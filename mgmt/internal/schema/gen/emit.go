@@ -98,10 +98,25 @@ func (e *emitter) emitNode(n *node, f facts.Node, parentModule *module) {
 			f.LeafrefTarget = t.leafrefTarget.dataPath()
 		}
 	}
-	e.nodes = append(e.nodes, facts.Line{Node: &f})
+	line := facts.Line{Node: &f}
+	if !f.State {
+		line.Help = helpOf(n)
+	}
+	e.nodes = append(e.nodes, line)
 
 	inherited := facts.Node{Depth: f.Depth + 1, State: f.State, DenyWrite: f.DenyWrite, DenyAll: f.DenyAll}
 	e.emitChildren(n, inherited, n.module)
+}
+
+// helpOf returns the help for a setting.
+func helpOf(n *node) facts.Help {
+	help := facts.Help{Units: n.property("units")}
+	// A node of ours may come from a published grouping, so what counts is where the description is written.
+	if description := n.properties["description"]; description != nil && strings.HasPrefix(description.module.Name, "segue") {
+		sentence, _, _ := strings.Cut(strings.Join(strings.Fields(description.argument), " "), ". ")
+		help.Summary = strings.TrimSuffix(sentence, ".")
+	}
+	return help
 }
 
 // defaultOf returns a leaf's own default, or else its type's, or else "". An identity is given its module.

@@ -81,7 +81,7 @@ func (in *instance) firstHops(number packet.Level, t isisdata.Topology) (hops []
 }
 
 func (in *instance) firstHop(c *circuit, a *adjacency, number packet.Level, t isisdata.Topology) spf.Hop {
-	metric := c.withReverseMetric(in.circuitMetric(c, number, t))
+	metric := in.linkMetric(c, number, t)
 	if !in.config.StyleOf(number, t).Wide {
 		metric = min(metric, packet.MaxNarrowMetric) // as the other routers see it
 	}

@@ -27,19 +27,25 @@ func graphMetric(metric uint32) uint32 {
 // circuitMetric returns a circuit's cost: as configured on it, or else by its speed, or else the default.
 func (in *instance) circuitMetric(c *circuit, number packet.Level, t isisdata.Topology) uint32 {
 	configured := c.config.Topologies[t].Metric[number]
-	highest := uint32(maxUsableMetric)
-	if !in.config.StyleOf(number, t).Wide {
-		highest = packet.MaxNarrowMetric
-	}
+	highest := in.config.HighestMetric(number, t)
 	if bySpeed := c.link.AutoCost(in.config.ReferenceBandwidth, highest); bySpeed != 0 && configured.Default {
 		return bySpeed
 	}
 	return configured.Value
 }
 
+// linkMetric returns the cost of leaving by a circuit, with any drain and any reverse metric.
+func (in *instance) linkMetric(c *circuit, number packet.Level, t isisdata.Topology) uint32 {
+	metric := c.withReverseMetric(in.circuitMetric(c, number, t))
+	if c.config.Drained {
+		return max(metric, in.config.HighestMetric(number, t))
+	}
+	return metric
+}
+
 // advertisedMetric returns the metric that our LSPs give a circuit's link.
 func (in *instance) advertisedMetric(c *circuit, number packet.Level, t isisdata.Topology) uint32 {
-	metric := c.withReverseMetric(in.circuitMetric(c, number, t))
+	metric := in.linkMetric(c, number, t)
 	if in.maxMetric.on {
 		return max(metric, maxUsableMetric)
 	}

@@ -28,6 +28,7 @@ func (in *instance) Snapshot(now time.Time) igp.Snapshot {
 	for _, number := range bothLevels {
 		if in.runs(number) {
 			s.Levels = append(s.Levels, in.levelState(in.levels[number]))
+			s.Originating = s.Originating || in.localChange || in.levels[number].ownLSPsStale
 		}
 	}
 	for _, c := range in.circuits {
@@ -72,7 +73,8 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 	}
 	for _, number := range bothLevels {
 		state.DIS[number] = c.dis[number].lanID
-		state.Metric[number] = c.withReverseMetric(in.circuitMetric(c, number, metricTopology))
+		state.Metric[number] = in.linkMetric(c, number, metricTopology)
+		state.Flooding = state.Flooding || c.flooding[number].srm.Len() > 0
 	}
 
 	for _, a := range c.adjacencies {

@@ -174,7 +174,7 @@ func (in *instance) routerLinks(c *circuit) (links []routerLink) {
 
 	for i := range links {
 		links[i].Data = c.linkData()
-		if in.config.StubRouter || in.overload.Active() {
+		if in.config.StubRouter || in.overload.Active() || c.config.Drained {
 			links[i].Metric = maxLinkMetric
 		}
 	}

@@ -3,6 +3,7 @@ package ospf
 import (
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -23,6 +24,7 @@ func (in *instance) Snapshot(now time.Time) igp.Snapshot {
 		LSALog:   in.lsaLog.Entries(),
 		Database: in.asScope.db.Snapshot(),
 	}
+	s.Originating = in.localChange || in.ownLSAsStale || clock.Due(in.originateAt, now.Add(minLSInterval))
 	if in.duplicate.Duplicate() {
 		s.Problems = append(s.Problems, in.duplicate.evidence())
 	}

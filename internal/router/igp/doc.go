@@ -12,6 +12,7 @@
 //	ledger.go    how those, and what a border router passes on, reach it as differences
 //	omissions.go the prefixes that it cannot advertise, and why
 //	snapshot.go  what every protocol's state can tell a reader
+//	drain.go     how far a drain has got
 //	events.go    notifications
 //	stall.go     noticing that a neighbour takes nothing that is flooded to it
 //	clear.go     an operator's request to reset adjacencies

@@ -23,6 +23,8 @@ type InterfaceConfig struct {
 	Families, Unnumbered inet.FamilySet
 
 	Topologies PerTopology[InterfaceTopology]
+	// Drained gives the link the highest metric, whatever Topologies has. Its prefixes keep theirs.
+	Drained bool
 	// ReverseMetric is what hellos ask of the neighbours. Level zero's is that of a point-to-point circuit.
 	ReverseMetric        PerLevel[ReverseMetric]
 	AcceptsReverseMetric bool

@@ -30,6 +30,7 @@ type Config struct {
 	RouterIDs [2]netip.Addr
 	// Overload sets the overload bit, so that no traffic passes through the router.
 	Overload bool
+	Drained  bool // the whole router is drained, which is why Overload is set
 	// MaxMetric is how long links are advertised with the highest usable metric, which makes them a last resort.
 	// The time counts from when the setting changes or the instance starts. Zero is not at all.
 	MaxMetric  time.Duration

@@ -31,6 +31,8 @@ type Snapshot struct {
 	LSPLog     []lsdb.Numbered[LSPChange]
 	Levels     []LevelState     // only those that run
 	Interfaces []InterfaceState // in order of configuration
+	// Originating is set while a change to our LSPs has yet to be issued.
+	Originating bool
 
 	directoryOnce sync.Once
 	directory     *Directory
@@ -59,6 +61,7 @@ type InterfaceState struct {
 	Lost        []LostNeighbor // some of them may be among the refused too
 	NodeFlag    bool           // its host prefixes are advertised as identifying the router
 	Suppressed  bool           // its prefixes are not advertised
+	Flooding    bool           // LSPs wait to be sent on it, or to be acknowledged
 	Counters    InterfaceCounters
 	Created     time.Time // when the counters were zero
 }

@@ -27,6 +27,8 @@ type Config struct {
 	Hostname string
 	// StubRouter gives all links to other routers the highest cost, so that traffic avoids us (RFC 6987).
 	StubRouter bool
+	// Drained says that the whole router is drained, which is why StubRouter is set.
+	Drained bool
 	// ExtendedLSAs selects RFC 8362's formats for the LSAs of AS scope. Each area has its own setting.
 	ExtendedLSAs bool
 	SPFDelays    backoff.Delays

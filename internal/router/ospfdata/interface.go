@@ -50,6 +50,8 @@ type InterfaceConfig struct {
 	Type    NetworkType
 	// Cost is nil for the default, which may follow from the interface's speed.
 	Cost *uint16
+	// Drained gives the links to other routers the highest cost, whatever Cost is. The prefixes keep theirs.
+	Drained bool
 	// Priority ranks the router in the election of the DR. With zero it is never elected.
 	Priority uint8
 	// InstanceID tells apart the instances that share a link (RFC 5340 2.4).

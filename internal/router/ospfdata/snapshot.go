@@ -22,6 +22,8 @@ type Snapshot struct {
 	Backoff  backoff.Timer
 	Counters Counters
 	Restart  RestartState
+	// Originating is set while a new instance of one of our LSAs is about to be issued.
+	Originating bool
 	// Problems tells the operator what keeps the database, or our part in it, from being right.
 	Problems []string
 	SPFLog   []lsdb.Numbered[Computation]

@@ -36,6 +36,9 @@ type Global struct {
 	RouterID netip.Addr
 	// VRF is that of the instance which is being read. It is empty for the default one.
 	VRF string
+	// Drained is set if the whole router is drained, and DrainedInterfaces has the names of the interfaces that are.
+	Drained           bool
+	DrainedInterfaces map[string]bool
 	// RIBNames holds the name of each family's RIB.
 	RIBNames [2]string
 	// Families holds the address families that are not disabled, by the name of the interface.
@@ -95,6 +98,7 @@ func ReadConfig(root tree.View) Settings {
 	for _, entry := range interfaces {
 		settings.Interfaces = append(settings.Interfaces, global.readInterface(entry))
 	}
+	global.findInactiveDrain(interfaces)
 	global.readBFDInstance(&settings)
 	settings.Policies = global.finishPolicies(settings.Instances)
 	readMPLS(routing.At("mpls"), &settings.Config)
@@ -149,6 +153,7 @@ func readGlobal(root tree.View, interfaces []tree.View) *Global {
 	routing := root.At("routing")
 	g.SRMPLS = readSRMPLS(routing.At("segment-routing/sr-mpls"))
 	g.RouterID = leaf.Address(routing.At("router-id"))
+	g.readDrain(routing, interfaces)
 	g.keyChains = readKeyChains(root.At("key-chains"))
 	g.RIBNames = readRIBNames(routing.At("ribs"))
 	g.prefixSets = readPrefixSets(root.At("routing-policy/defined-sets/prefix-sets"))

@@ -64,6 +64,7 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 	r.readPrefixAttributes(v, &c)
 	r.readAdjSIDs(v, &c)
 	r.readReverseMetric(v.At("reverse-metric"), &c)
+	r.readDrain(&c)
 	c.Suppression = binding.ReadSuppression(v, r.instance)
 	readHellos(v, &c)
 	return c

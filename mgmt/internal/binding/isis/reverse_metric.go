@@ -39,6 +39,23 @@ func (r instanceReader) readReverseMetric(v tree.View, c *isisdata.InterfaceConf
 	}
 }
 
+// readDrain has a drained interface ask for the highest metric, in place of any reverse metric that is configured.
+func (r instanceReader) readDrain(c *isisdata.InterfaceConfig) {
+	c.Drained = r.global.DrainedInterfaces[c.Name]
+	if !c.Drained {
+		return
+	}
+	for _, level := range []packet.Level{packet.Level1, packet.Level2} {
+		request := isisdata.ReverseMetric{Present: true, Offset: r.config.HighestMetric(level, isisdata.Standard)}
+		c.ReverseMetric[level] = request
+
+		// The one hello of a point-to-point interface asks for the higher of the two.
+		if r.config.Levels.Has(level) && request.Offset >= c.ReverseMetric[0].Offset {
+			c.ReverseMetric[0] = request
+		}
+	}
+}
+
 // checkReverseOffset holds the offset of a level to the ranges of RFC 8500 2.
 func (r instanceReader) checkReverseOffset(metric tree.View, level packet.Level, running packet.Levels) {
 	narrow := level != 0 && running.Has(level) && !r.config.MetricStyle[level].Wide

@@ -97,6 +97,7 @@ func (r instanceReader) readInterface(v tree.View) ospfdata.InterfaceConfig {
 	c.IgnoreMTU = v.At("mtu-ignore").Bool()
 	c.Suppression = binding.ReadSuppression(v, r.instance)
 	r.readReverseMetric(v.At("reverse-metric"), &c)
+	r.readDrain(&c)
 	if nodeFlag := v.At("node-flag"); nodeFlag.Exists() {
 		c.NodeFlag = new(nodeFlag.Bool())
 	}

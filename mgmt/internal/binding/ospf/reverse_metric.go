@@ -4,6 +4,7 @@ package ospf
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -41,6 +42,14 @@ func (r instanceReader) readReverseMetric(v tree.View, c *ospfdata.InterfaceConf
 		v.At("flags").Refuse("offset and higher exclude each other (RFC 9339 6)", "set only one")
 	case metric.Uint() == 0 && !offset:
 		metric.Refuse("a link cannot cost 0", "use 1 or more")
+	}
+}
+
+// readDrain has a drained interface ask for the highest cost, if it can send a reverse metric.
+func (r instanceReader) readDrain(c *ospfdata.InterfaceConfig) {
+	c.Drained = r.global.DrainedInterfaces[c.Name]
+	if c.Drained && c.LLS && c.Type.HasReverseMetrics() {
+		c.ReverseMetric = ospfdata.ReverseMetric{Present: true, Metric: math.MaxUint16}
 	}
 }
 

@@ -2,6 +2,7 @@
 // or the simulator is underneath.
 //
 //	interface.go   one Interface: its state, its counters, and what the configuration asks of it
+//	delay.go       how long its link takes
 //	gre.go         what more there is to know of a GRE tunnel
 //	table.go       all of a router's interfaces
 //	inventory.go   the same, for finding and changing one at a time

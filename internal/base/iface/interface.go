@@ -38,6 +38,7 @@ type Interface struct {
 	Index    int
 	MTU      int
 	Speed    uint32 // in Mbit/s; zero if it is not known
+	Delay    Delay  // as measured, and already damped; a configured one takes its place
 	MAC      inet.MAC
 	Ethernet bool
 	GRE      *GRE // nil unless it is a GRE tunnel

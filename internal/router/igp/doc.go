@@ -9,6 +9,8 @@
 //	engine.go    Engine, and the packets and jobs that go in and out of it
 //	igp.go       the Environment that an engine is given, and the Routes that it gives back
 //	external.go  the routes that it advertises for other protocols
+//	link_attributes.go  the attributes of its links, and which applications are told of which
+//	flex_algo.go the Flexible Algorithms that it is configured with
 //	ledger.go    how those, and what a border router passes on, reach it as differences
 //	omissions.go the prefixes that it cannot advertise, and why
 //	snapshot.go  what every protocol's state can tell a reader

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/spf"
@@ -50,7 +51,8 @@ type InterfaceConfig struct {
 	Mesh               Mesh
 
 	Protection PerLevel[spf.Protection]
-	SRLGs      []uint32
+	SRLGs      []uint32 // those that repairs keep away from
+	Attributes igp.LinkConfig
 	BFD        iface.BFD
 	AdjSIDs    srmpls.LinkConfig
 }

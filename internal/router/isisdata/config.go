@@ -60,9 +60,11 @@ type Config struct {
 	// AlwaysDefault is set, by address family, for the levels that get a default route whether or not the router has one.
 	AlwaysDefault [2]PerLevel[bool]
 
-	SR         *srmpls.Config // nil if SR-MPLS is off
-	SRv6       *srv6.Config   // nil if SRv6 is off
-	Interfaces []InterfaceConfig
+	SR           *srmpls.Config // nil if SR-MPLS is off
+	SRv6         *srv6.Config   // nil if SRv6 is off
+	FlexAlgos    igp.FlexAlgos
+	LinkEncoding igp.LinkEncoding
+	Interfaces   []InterfaceConfig
 }
 
 // Forever is a Config.MaxMetric that does not end.

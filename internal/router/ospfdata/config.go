@@ -51,8 +51,10 @@ type Config struct {
 	ProviderEdge  ProviderEdge
 
 	// SR is nil while Segment Routing is off.
-	SR    *srmpls.Config
-	Areas []AreaConfig
+	SR           *srmpls.Config
+	FlexAlgos    igp.FlexAlgos
+	LinkEncoding igp.LinkEncoding
+	Areas        []AreaConfig
 	// Interfaces has the interfaces of all areas, and the virtual links. Each names one of Areas.
 	Interfaces []InterfaceConfig
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -88,7 +89,8 @@ type InterfaceConfig struct {
 	AdjSIDNeighbors []netip.Addr
 
 	Protection spf.Protection
-	SRLGs      []uint32
+	SRLGs      []uint32 // those that repairs keep away from
+	Attributes igp.LinkConfig
 	BFD        iface.BFD
 }
 

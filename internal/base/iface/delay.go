@@ -1,0 +1,17 @@
+package iface
+
+// Delay is how long a link takes to carry a packet to the neighbour, in microseconds (RFC 8570 4).
+// The zero value is for a delay that is not known, so one that is known has an Average of at least 1.
+type Delay struct {
+	Average, Min, Max uint32
+	// Variation is zero if it is not known.
+	Variation uint32
+	// Anomalous is set while the delay is beyond its configured threshold.
+	Anomalous bool
+}
+
+// MaxDelay is the longest that the IGPs can advertise. It stands for that or any longer one.
+const MaxDelay = 1<<24 - 1
+
+// Known reports whether there is a delay.
+func (d Delay) Known() bool { return d.Average != 0 }

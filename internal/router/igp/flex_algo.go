@@ -1,0 +1,31 @@
+package igp
+
+import "github.com/segue-routing/segue/spf"
+
+// FlexAlgo is a Flexible Algorithm that an instance is configured to take part in (RFC 9350).
+type FlexAlgo struct {
+	spf.Definition
+	// Advertise enters the definition for the election. Without it, only the definition's Algorithm counts.
+	Advertise bool
+}
+
+// FlexAlgos is all those of one instance, in order of number. An instance without Segment Routing has none.
+type FlexAlgos []FlexAlgo
+
+// Algorithms returns their numbers.
+func (all FlexAlgos) Algorithms() (algorithms []spf.Algorithm) {
+	for i := range all {
+		algorithms = append(algorithms, all[i].Algorithm)
+	}
+	return algorithms
+}
+
+// Advertised returns the definitions that the instance advertises.
+func (all FlexAlgos) Advertised() (definitions []spf.Definition) {
+	for i := range all {
+		if all[i].Advertise {
+			definitions = append(definitions, all[i].Definition)
+		}
+	}
+	return definitions
+}

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// Protocol is an IGP.
+// Protocol is an IGP, or LDP.
 type Protocol string
 
 // The protocols.
@@ -17,19 +17,24 @@ const (
 	ISIS   Protocol = "isis"
 	OSPFv2 Protocol = "ospfv2"
 	OSPFv3 Protocol = "ospfv3"
+	LDP    Protocol = "ldp"
 )
 
-// Packet is an IS-IS PDU or an OSPF packet from a capture, without the headers that carried it.
+// Packet is an OSPF packet, or a PDU of IS-IS or LDP, from a capture, without the headers that carried it.
 type Packet struct {
 	// Frame is the number of its frame, counted from 1. For a packet in IP fragments, that is the frame which
 	// completes it. If none does, it is the earliest that has a part of it.
 	Frame      int
 	Protocol   Protocol
 	Tunnels    Tunnels
-	From, To   netip.Addr // for OSPF
+	From, To   netip.Addr // for OSPF and LDP
 	Data       []byte
 	incomplete string // why the data may be only the start of the packet
-	instead    string // what the frame holds, if it has no IGP packet; Protocol is then empty
+	instead    string // what the frame holds, if it has no such packet; Protocol is then empty
+
+	fromPort, toPort uint16 // for LDP
+	// segment is set if LDP is carried by TCP. Until sessions has cut it into PDUs, Data is that of the segment.
+	segment *segment
 }
 
 // other stands for a frame that holds something other than an IGP packet.
@@ -61,13 +66,20 @@ func (d *dissector) finish(p Packet) Packet {
 // come in order, except that one with fragments missing comes when Read stops waiting for them.
 // It skips the frames of a link type that it does not know, and reports the first of them as an error at the
 // end. If a capture is sound but has no IGP packet, the error matches ErrNoPackets.
-func Read(r io.Reader, found func(Packet) error) error {
+func Read(r io.Reader, found func(Packet) error) error { return (&scan{found: found}).run(r) }
+
+// readAll is Read for LDP's PDUs too. One that follows a missing segment comes when that is no longer awaited.
+func readAll(r io.Reader, found func(Packet) error) error {
+	s := &scan{found: found}
+	s.sessions = &sessions{report: s.deliver, streams: map[streamKey]*stream{}}
+	return s.run(r)
+}
+
+func (s *scan) run(r io.Reader) error {
 	file, err := open(r)
 	if err != nil {
 		return err
 	}
-
-	s := scan{found: found}
 	for s.errFound == nil {
 		f, err := file.next()
 		if err != nil {
@@ -84,8 +96,9 @@ type scan struct {
 	found       func(Packet) error
 	census      census
 	fragments   reassembler
-	errFound    error // what found has returned
-	errLinkType error // about the first frame of an unknown link type
+	sessions    *sessions // nil if LDP is not wanted
+	errFound    error     // what found has returned
+	errLinkType error     // about the first frame of an unknown link type
 }
 
 // frame reports the packet in the next frame, after any whose fragments are no longer awaited.
@@ -107,17 +120,26 @@ func (s *scan) frame(f frame) {
 	}
 	s.fragments.expire(f.time)
 	p := d.finish(findPacket(d, f.data))
-	if p.Protocol == "" {
+	switch {
+	case p.Protocol == LDP && s.sessions == nil:
+		p.instead = "LDP"
+	case p.segment != nil:
+		p.instead = "TCP of LDP, without a PDU" // The census is given only if no segment has had one.
+	}
+	if p.instead != "" {
 		s.census.countOther(p)
 	}
 	s.reportAbandoned()
 	s.report(p)
 }
 
-// end reports the packets whose fragments are still awaited when the capture ends.
+// end reports the packets whose fragments or segments are still awaited when the capture ends.
 func (s *scan) end() {
 	for s.fragments.abandonOldest(fragmentsMissing) {
 		s.reportAbandoned()
+	}
+	if s.sessions != nil {
+		s.sessions.end()
 	}
 }
 
@@ -129,8 +151,19 @@ func (s *scan) reportAbandoned() {
 	}
 }
 
+// report passes on what a dissector has found, if it is wanted.
 func (s *scan) report(p Packet) {
-	if p.Protocol != "" && s.errFound == nil {
+	switch {
+	case p.Protocol == "", p.Protocol == LDP && s.sessions == nil:
+	case p.segment != nil:
+		s.sessions.add(p)
+	default:
+		s.deliver(p)
+	}
+}
+
+func (s *scan) deliver(p Packet) {
+	if s.errFound == nil {
 		s.census.packets++
 		s.errFound = s.found(p)
 	}

@@ -78,7 +78,6 @@ var (
 	ipProtocolNames = map[layers.IPProtocol]string{
 		1:   "ICMP",
 		2:   "IGMP",
-		6:   "TCP",
 		46:  "RSVP",
 		50:  "ESP (encrypted)",
 		58:  "ICMPv6",

@@ -112,7 +112,9 @@ func (d *dissector) ipPayload(h ipHeader, data []byte) Packet {
 	case layers.IPProtocolGRE:
 		return d.gre(r.Rest())
 	case layers.IPProtocolUDP:
-		return d.udp(r.Rest())
+		return d.udp(h, r.Rest())
+	case layers.IPProtocolTCP:
+		return tcp(h, r.Rest())
 	}
 	return otherIPProtocol(h.next)
 }

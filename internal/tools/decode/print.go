@@ -18,7 +18,9 @@ type pdu interface {
 }
 
 // decoders has the decoder of each protocol. A decoder may return both what it could read and an error.
-var decoders = map[Protocol]func(Packet) (pdu, error){ISIS: decodeISIS, OSPFv2: decodeOSPF, OSPFv3: decodeOSPF}
+var decoders = map[Protocol]func(Packet) (pdu, error){
+	ISIS: decodeISIS, OSPFv2: decodeOSPF, OSPFv3: decodeOSPF, LDP: decodeLDP,
+}
 
 // line is the output for one packet. In JSON it is one line.
 type line struct {
@@ -43,11 +45,11 @@ func decodePacket(p Packet) line {
 	return l
 }
 
-// Print writes each IS-IS and OSPF packet of a capture, as a line of JSON or as text for people. A malformed
+// Print writes each IS-IS, OSPF and LDP packet of a capture, as a line of JSON or as text for people. A malformed
 // packet is written with its error, and does not end the output. The errors are those of Read.
 func Print(w io.Writer, capture io.Reader, asJSON bool) error {
 	out := bufio.NewWriter(w)
-	err := Read(capture, func(p Packet) error {
+	err := readAll(capture, func(p Packet) error {
 		if asJSON {
 			return json.NewEncoder(out).Encode(decodePacket(p))
 		}

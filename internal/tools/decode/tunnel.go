@@ -8,6 +8,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 
 	"github.com/segue-routing/segue/internal/base/wire"
+	ldp "github.com/segue-routing/segue/internal/protocol/ldp/packet"
 )
 
 // maxTunnels is how deep tunnels may be nested.
@@ -175,9 +176,9 @@ const (
 	portLinuxVXLAN = 8472 // Linux's default, which is older than the standard
 )
 
-func (d *dissector) udp(data []byte) Packet {
+func (d *dissector) udp(h ipHeader, data []byte) Packet {
 	r := wire.NewReader(data)
-	r.Uint16() // the source port
+	sourcePort := r.Uint16()
 	port := r.Uint16()
 	r.Uint32() // the length and the checksum
 	if r.Failed() {
@@ -185,6 +186,8 @@ func (d *dissector) udp(data []byte) Packet {
 	}
 
 	switch port {
+	case ldp.Port:
+		return Packet{Protocol: LDP, From: h.from, To: h.to, fromPort: sourcePort, toPort: port, Data: r.Rest()}
 	case portGRE:
 		return d.gre(r.Rest())
 	case portMPLS:

@@ -115,7 +115,7 @@ func (n *Network) moveAdvertiser(a Advertiser, to *Prefix) {
 
 func (n *Network) addAdvertiser(a Advertiser) {
 	if !n.mayRoute(a.Prefix) {
-		n.reshaped = true // It may lie within another of the node's locators.
+		n.reshaped = n.reshaped || !a.Readvertised // It may lie within another of the node's own locators.
 		return
 	}
 	slot := n.slotFor(a.Prefix.Prefix)
@@ -133,7 +133,7 @@ func (n *Network) addAdvertiser(a Advertiser) {
 
 func (n *Network) removeAdvertiser(a Advertiser) {
 	if !n.mayRoute(a.Prefix) {
-		n.reshaped = true
+		n.reshaped = n.reshaped || !a.Readvertised
 		return
 	}
 	slot := n.slots[a.Prefix.Prefix]

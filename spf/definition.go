@@ -85,7 +85,7 @@ func compareDefinitions(a, b Definition) int {
 	return cmp.Or(cmp.Compare(b.Priority, a.Priority), cmp.Compare(b.Source.ID, a.Source.ID))
 }
 
-// elect returns the winning definition of an algorithm, or nil if there is none or it cannot be followed.
+// elect returns the winning definition of an algorithm, or nil if there is none.
 func (a *Area) elect(algorithm Algorithm) *Definition {
 	var winner Definition
 	found := false
@@ -95,7 +95,7 @@ func (a *Area) elect(algorithm Algorithm) *Definition {
 			found = true
 		}
 	}
-	if !found || winner.Problem() != "" {
+	if !found {
 		return nil
 	}
 	return &winner

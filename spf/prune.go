@@ -124,8 +124,7 @@ func (a *Area) derivePrefixes(from []Prefix) (prefixes []Prefix) {
 				sids = append(sids, sid)
 			}
 		}
-		// Other algorithms' locators get no route, but package srv6 has to know where they lie.
-		if len(sids) == 0 && !from[i].isLocator() {
+		if len(sids) == 0 && !a.readsLocator(&from[i], from) {
 			continue
 		}
 
@@ -140,6 +139,18 @@ func (a *Area) derivePrefixes(from []Prefix) (prefixes []Prefix) {
 		}
 	}
 	return prefixes
+}
+
+// readsLocator reports whether one of a node's prefixes is a locator of the algorithm, or another's within such a one.
+// That gets no route, but package srv6 has to know that the SIDs in it take other paths.
+func (a *Area) readsLocator(p *Prefix, all []Prefix) bool {
+	if !p.isLocator() || a.network.mayRoute(p) {
+		return p.isLocator()
+	}
+	holds := func(outer Prefix) bool {
+		return outer.isLocator() && a.network.mayRoute(&outer) && outer.Prefix.Overlaps(p.Prefix)
+	}
+	return !p.Readvertised && slices.ContainsFunc(all, holds)
 }
 
 // applyPrefixMetric gives a copy of a prefix the metric that it has in the algorithm, and reports whether it has any

@@ -11,7 +11,9 @@ import (
 
 // sliceArea is what an area of a slice has besides its graph.
 type sliceArea struct {
-	// definition is the winning one. It is nil while there is none that can be followed, and then the area is empty.
+	// winner is the definition that has been elected, if there is any.
+	winner *Definition
+	// definition is the winner if that can be followed. Otherwise it is nil, and the area is empty.
 	definition *Definition
 	// apart has what the area has made of the prefixes that its base was given by ReplacePrefixes, by the first of those.
 	apart map[*Prefix][]Prefix
@@ -72,6 +74,14 @@ func (a *Area) Algorithms() (algorithms []Algorithm) {
 // a network that is no slice. It is only to be read.
 func (a *Area) Definition() *Definition { return a.slice.definition }
 
+// Problem says why the root cannot take part in an area of a slice. It is empty if it can.
+func (a *Area) Problem() string {
+	if a.slice.winner == nil {
+		return "no router advertises a definition"
+	}
+	return a.slice.winner.Problem()
+}
+
 // computeSlices must follow the computation of the network's own trees, on which the elections depend.
 func (n *Network) computeSlices(treesChanged bool) {
 	for _, slice := range n.slices {
@@ -86,11 +96,15 @@ func (n *Network) computeSlices(treesChanged bool) {
 	n.electionDue = false
 }
 
-// follow has an area of a slice follow a definition, or with nil none.
-func (a *Area) follow(base *Area, definition *Definition) {
+// follow has an area of a slice follow the winning definition, which may be nil.
+func (a *Area) follow(base *Area, winner *Definition) {
 	old := a.slice.definition
-	a.slice.definition = definition
-	if sameGraph(old, definition) {
+	a.slice.winner = winner
+	a.slice.definition = winner
+	if a.Problem() != "" {
+		a.slice.definition = nil
+	}
+	if sameGraph(old, a.slice.definition) {
 		return
 	}
 

@@ -43,7 +43,7 @@ type Export struct {
 	Binding
 }
 
-// Domain is one protocol instance's part in a router's label table. Its owner sets the first four fields, and
+// Domain is one protocol instance's part in a router's label table. Its owner sets the first five fields, and
 // calls [Binder.Bind] or [Binder.Rebind] after each computation of the network.
 // The methods answer as of that call.
 type Domain struct {
@@ -53,8 +53,10 @@ type Domain struct {
 	// Preference is the instance's administrative distance. The lowest wins a collision.
 	Preference uint8
 	// Exported needs only the Prefix and the SID of each entry, and Bind sets the rest. An entry whose
-	// algorithm the network does not compute is left OutOfRange.
+	// algorithm neither the network nor one of its slices computes is left OutOfRange.
 	Exported []Export
+	// Base is nil unless the network is a slice. It is then the domain of algorithm 0, which has the Adj-SIDs.
+	Base *Domain
 
 	// AdjBindings is every Adj-SID that a reachable router advertises as an index, in order of index and router.
 	// Bind sets it.

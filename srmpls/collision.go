@@ -57,7 +57,7 @@ func (b *Binder) Bind(domains []*Domain) {
 		}
 		for i := range domain.Exported {
 			export := &domain.Exported[i]
-			if !domain.Network.Computes(export.Algorithm) {
+			if !domain.Network.Computes(export.Algorithm) && domain.Network.Slice(export.Algorithm) == nil {
 				export.Binding = Binding{SID: export.SID, Slot: NoSlot, Status: OutOfRange}
 				continue
 			}

@@ -14,7 +14,8 @@
 // and after each computation has a [Binder] give every SID its incoming label, a [Binding], and settle
 // collisions. Then it calls [Plane.Refresh].
 //
-// A SID is bound only if the network holds the paths of its algorithm (see [spf.Network.Computes]).
+// A SID is bound only if the network holds the paths of its algorithm (see [spf.Network.Computes]). So each slice of a
+// Flexible Algorithm has a Domain and a Plane of its own.
 //
 // # The router's own Adj-SIDs
 //

@@ -89,6 +89,9 @@ func (d *Domain) addAdjBinding(area *spf.Area, node spf.NodeID, sid spf.GlobalAd
 
 // adjSIDCollided reports whether the label of a router's Adj-SID is that of an index which has gone to another.
 func (d *Domain) adjSIDCollided(area *spf.Area, node spf.NodeID, label mpls.Label) bool {
+	if d.Base != nil {
+		return d.Base.adjSIDCollided(area, node, label)
+	}
 	if len(d.AdjBindings) == 0 || area.SR(node) == nil {
 		return false
 	}

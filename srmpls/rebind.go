@@ -37,6 +37,18 @@ func (b *Binder) Rebind(d *Domain, slots []int32) (done bool) {
 	return true
 }
 
+// RebindAll is Rebind for all the prefixes of a slice's domain, whose topology may have changed too. A slice has no
+// Adj-SIDs and no mappings, so nothing else in it bears on another domain.
+func (b *Binder) RebindAll(d *Domain) (done bool) {
+	slots := make([]int32, len(d.Network.AllRoutes()))
+	for slot := range slots {
+		slots[slot] = int32(slot)
+	}
+	d.labelledPaths = nil
+	d.bindCount++
+	return b.Rebind(d, slots)
+}
+
 // changeDemand changes that for the labels of some bindings. It reports false if one is not as expected, or is
 // anything but an index in the SRGB.
 func (b *Binder) changeDemand(bindings []Binding, from, to demand) (ok bool) {

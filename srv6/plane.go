@@ -141,12 +141,19 @@ func (p *Plane) findEndX(area *spf.Area, segment tilfa.Segment) (spf.SRv6SID, bo
 	return spf.SRv6SID{}, false
 }
 
-// ownEndX returns the root's End.X SIDs for a hop.
+// ownEndX returns the root's End.X SIDs for a hop that are of the hop's algorithm. A router that has no locator in a
+// Flexible Algorithm makes do with those of algorithm 0, which lead over the same link.
 func (p *Plane) ownEndX(hop *spf.Hop) []SID {
-	if exit := hop.Exits[inet.IPv6]; exit != nil {
-		return p.local.EndX(exit.Interface, hop.Neighbor)
+	exit := hop.Exits[inet.IPv6]
+	if exit == nil {
+		return nil
 	}
-	return nil
+	sids := p.local.EndX(exit.Interface, hop.Neighbor)
+	inAlgorithm := func(sid SID) bool { return hop.Area.Computes(sid.Algorithm) }
+	if slices.ContainsFunc(sids, inAlgorithm) {
+		return slices.DeleteFunc(sids, func(sid SID) bool { return !inAlgorithm(sid) })
+	}
+	return slices.DeleteFunc(sids, func(sid SID) bool { return sid.Algorithm.IsFlexible() })
 }
 
 // SupportsFamily implements [tilfa.Plane]. Only IPv6 traffic is repaired with SIDs.

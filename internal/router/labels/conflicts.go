@@ -20,10 +20,10 @@ type conflict struct {
 // ReportConflicts logs each SID that has become unusable since the last call, and queues the notifications for
 // TakeEvents. A conflict that ends and comes back is reported again. It must follow Bind.
 func (m *Manager) ReportConflicts() {
-	for _, in := range m.instances {
+	for in := range m.withSlices() {
 		current := map[conflict]bool{}
 		in.reportPrefixSIDs(current)
-		if in.Config != nil {
+		if in.Config != nil && in.Base == nil {
 			in.reportGlobalAdjSIDs(current)
 			in.reportLabelsTakenByAdjSIDs(current)
 			in.reportSRGBs(current)
@@ -36,6 +36,9 @@ func (m *Manager) ReportConflicts() {
 func (in *Instance) TakeEvents() []igp.Event {
 	events := in.events
 	in.events = nil
+	for _, slice := range in.slices {
+		events = append(events, slice.TakeEvents()...)
+	}
 	return events
 }
 
@@ -83,7 +86,7 @@ func (in *Instance) describeCollision(prefix netip.Prefix, loser srmpls.Binding)
 		WinnerRouter: in.self(),
 		WinnerOwner:  in.Owner,
 	}
-	for _, other := range in.manager.instances {
+	for other := range in.manager.withSlices() {
 		for _, binding := range other.BindingsOf(other.Network.Slot(loser.Winner)) {
 			// A SID that is a label may have lost it in another router's SRGB.
 			if binding.Status != srmpls.Collided && (binding.Label == loser.Label || loser.Absolute) {

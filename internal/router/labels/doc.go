@@ -7,6 +7,7 @@
 //
 //	manager.go        Manager, and the binding of Prefix-SIDs across instances
 //	instance.go       Instance: one instance's label routes
+//	slice.go          the part of an Instance that is for one Flexible Algorithm (RFC 9350 14.1)
 //	held.go           Adj-SIDs that outlive their adjacencies (RFC 9855 6.2)
 //	redistributed.go  the labels of prefixes that this router redistributes
 //	conflicts.go      the log lines and notifications for SIDs that cannot be used (RFC 9020)

@@ -23,6 +23,7 @@ type Instance struct {
 	srmpls.Domain
 
 	manager *Manager
+	slices  []*Instance // those of its Flexible Algorithms
 	entries labelmap.Map[entry]
 	round   uint64
 	// released is the labels that the prefixes had before the last Rebind.
@@ -119,6 +120,16 @@ func (in *Instance) withdrawUnlessEntered(e *entry) {
 	if e.route != nil && e.round != in.round {
 		in.manager.table.Replace(e.route, nil)
 		*e = entry{}
+	}
+}
+
+// withdrawAll withdraws the labels of an instance that is going, and those of its slices.
+func (in *Instance) withdrawAll() {
+	for e := range in.entries.Places() {
+		in.manager.table.Replace(e.route, nil)
+	}
+	for _, slice := range in.slices {
+		slice.withdrawAll()
 	}
 }
 

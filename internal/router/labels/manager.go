@@ -32,9 +32,7 @@ func (m *Manager) Add(instance *Instance) {
 // Remove withdraws all of an instance's labels. Those that others had lost to it are theirs after the next Bind.
 func (m *Manager) Remove(instance *Instance) {
 	m.instances = slices.DeleteFunc(m.instances, func(other *Instance) bool { return other == instance })
-	for e := range instance.entries.Places() {
-		m.table.Replace(e.route, nil)
-	}
+	instance.withdrawAll()
 	for prefix := range instance.redistributed {
 		instance.Redistribute(prefix, nil)
 	}
@@ -59,9 +57,9 @@ func (m *Manager) Instance(owner igp.Owner) *Instance {
 // Bind gives the Prefix-SIDs of all instances their incoming labels, and settles collisions (RFC 8660 2.5).
 // It must follow the computation of their networks. The result is in each instance's Domain.
 func (m *Manager) Bind() {
-	domains := make([]*srmpls.Domain, len(m.instances))
-	for i, instance := range m.instances {
-		domains[i] = &instance.Domain
+	var domains []*srmpls.Domain
+	for instance := range m.withSlices() {
+		domains = append(domains, &instance.Domain)
 		instance.unbound = false
 	}
 	m.binder.Bind(domains)

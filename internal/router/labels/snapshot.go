@@ -12,11 +12,13 @@ import (
 // AddTo lists in a snapshot every instance's Prefix-SIDs, and the label blocks of the routers that it reaches.
 // No network may have changed since the last Bind.
 func (m *Manager) AddTo(snapshot *rib.Snapshot) {
-	for _, in := range m.instances {
+	for in := range m.withSlices() {
 		in.addRedistributedSIDs(snapshot)
 		for binding := range in.Bindings() {
 			in.addAdvertisementsOf(snapshot, binding)
 		}
+	}
+	for _, in := range m.instances {
 		in.addUnusedAdjSIDs(snapshot)
 		in.addBlocks(snapshot)
 	}
@@ -24,7 +26,7 @@ func (m *Manager) AddTo(snapshot *rib.Snapshot) {
 
 // LabelsOf returns the incoming labels that may stand for the prefixes among some destinations.
 func (m *Manager) LabelsOf(destinations map[rib.Destination]bool) (labels []mpls.Label) {
-	for _, in := range m.instances {
+	for in := range m.withSlices() {
 		for destination := range destinations {
 			for _, binding := range in.BindingsOf(in.Network.Slot(destination.Prefix)) {
 				labels = append(labels, binding.Label)

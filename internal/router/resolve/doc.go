@@ -18,6 +18,7 @@
 //	groups.go     prefixes without SIDs that share one route, which is made once for them all
 //	adjacency.go  the routes and repairs of Adj-SIDs (RFC 8402 3.4, RFC 9855 6.2)
 //	srv6.go       the routes and repairs of our own SRv6 SIDs, and when SRv6 steers a prefix
+//	slice.go      an Instance for each Flexible Algorithm (RFC 9350 14)
 //	repair.go     the repairs of prefixes
 //	equalcost.go  the repairs that are a route's other equal-cost next hops (RFC 5286 3.4)
 //	encode.go     package tilfa's segments as labels or as an SRv6 header (RFC 9855 7)

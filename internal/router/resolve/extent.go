@@ -22,15 +22,18 @@ func (e *extent) add(other extent) {
 	e.slots = slices.Compact(e.slots)
 }
 
-// findExtent decides how much an Update has to do. If that is not the whole, it has also bound the prefixes' labels.
-func (in *Instance) findExtent() {
+// findExtent decides how much an Update has to do. It reports whether it has also bound the prefixes' labels, as it has
+// unless that is the whole. A slice tries to even then, so that its change costs the other algorithms nothing.
+func (in *Instance) findExtent() (bound bool) {
 	changes := in.Network.ChangesSince(&in.mark)
 	// A route that is due to change by itself is part of something wider, such as the avoidance of micro-loops.
 	steady := !changes.Everything() && in.wake.IsZero() && in.hasSameInputs()
 	partial := steady && in.Labels.Rebind(changes.Slots) && in.planeFollows(changes.Slots)
 	in.extent = extent{whole: !partial, slots: changes.Slots}
+	bound = partial || in.isSlice && !steady && in.hasSameInputs() && in.Labels.RebindAll()
 	in.changes = changes
 	in.updatedWith = in.Inputs
+	return bound
 }
 
 // hasSameInputs reports whether the inputs are those of the last Update, whose network must be this one. What they

@@ -16,7 +16,7 @@ import (
 // importOffer returns a prefix's route as the import policy sees it. It reports false if there is no such policy or
 // no such route. Our own prefixes and the discard routes of our summaries are not for a policy to take away.
 func (in *Instance) importOffer(path *spf.Route) (_ policy.Offer, judged bool) {
-	if in.Import == nil || path == nil || !path.Reachable() || path.Best.IsRoot() {
+	if in.Import == nil || path == nil || !path.Reachable() || path.Best.IsRoot() || !in.routesIP(path) {
 		return policy.Offer{}, false
 	}
 	route := policy.Computed(in.Labels.Owner, in.Classifier, in.Network, path.Best, path.Hops)
@@ -65,7 +65,7 @@ func (in *Instance) markRejected(entries []rib.Entry) {
 
 // AppendOffers adds the routes to a prefix that the instances' import policies judge.
 func (r *Resolver) AppendOffers(offers []policy.Offer, prefix netip.Prefix) []policy.Offer {
-	for _, in := range r.instances {
+	for _, in := range r.withSlices {
 		if offer, judged := in.importOffer(in.Network.Route(prefix)); judged {
 			offers = append(offers, offer)
 		}

@@ -50,6 +50,12 @@ type Instance struct {
 	// Labels is its part of the label table. Others may read it, and take its events.
 	Labels labels.Instance
 
+	// slices has an instance for each Flexible Algorithm, in order. isSlice is set in those.
+	slices  []*Instance
+	isSlice bool
+	// passes counts the Updates that have made all of its routes afresh.
+	passes uint64
+
 	table        *rib.Table
 	prefixRoutes []*rib.Route // by the slot of the prefix in the network; nil where it is unreachable or in a group
 	groups       groups
@@ -76,7 +82,13 @@ func NewInstance(owner igp.Owner, inputs Inputs) *Instance {
 }
 
 // Wake is when Update must be called even if nothing happens, because a route is due to change. Zero is never.
-func (in *Instance) Wake() time.Time { return in.wake }
+func (in *Instance) Wake() time.Time {
+	wake := in.wake
+	for _, slice := range in.slices {
+		wake = clock.Earliest(wake, slice.wake)
+	}
+	return wake
+}
 
 func (in *Instance) wakeAt(when time.Time) { in.wake = clock.Earliest(in.wake, when) }
 

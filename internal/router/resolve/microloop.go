@@ -48,6 +48,11 @@ type loopFreePath struct {
 
 // Computed must follow each computation of the instance's network. It starts and cancels transitions.
 func (in *Instance) Computed(now time.Time) {
+	for _, slice := range in.slices {
+		slice.Options = in.Options
+		slice.Computed(now)
+	}
+
 	m := &in.microLoops
 	if m.transitions == nil {
 		m.transitions = map[*spf.Area]*transition{}

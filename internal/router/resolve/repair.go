@@ -43,8 +43,8 @@ func (in *Instance) protect() {
 
 	in.protectAdjSIDs()
 	in.protectEndXSIDs()
-	for slot, route := range in.prefixRoutes {
-		if route != nil {
+	for slot := range in.prefixRoutes {
+		if in.hasOwnRoutes(slot) {
 			in.protectPrefix(slot)
 			in.table.StreamBatches()
 		}
@@ -64,11 +64,16 @@ func (in *Instance) protectSome(slots []int32) {
 	for _, slot := range slots {
 		if g := in.groups.bySlot[slot].group; g != nil {
 			in.protectGroup(g)
-		} else if in.prefixRoutes[slot] != nil {
+		} else if in.hasOwnRoutes(int(slot)) {
 			in.protectPrefix(int(slot))
 			in.table.StreamBatches()
 		}
 	}
+}
+
+// hasOwnRoutes reports whether the prefix in a slot is reachable and in no group. In a slice it may have only labels.
+func (in *Instance) hasOwnRoutes(slot int) bool {
+	return in.prefixRoutes[slot] != nil || in.isSlice && len(in.Labels.BindingsOf(slot)) > 0
 }
 
 // protectPrefix gives repairs to a prefix's route and to those of its labels. A Delayed route keeps the repair that
@@ -77,7 +82,9 @@ func (in *Instance) protectPrefix(slot int) {
 	to := in.ipTarget(slot)
 	route := in.prefixRoutes[slot]
 	servesLabel := false // whether the route's repairs would do for the packets that arrive with its label
-	if route.Detour != rib.Delayed {
+	if route == nil {
+		route = &rib.Route{} // A slice's labels have no IP route to share their repairs with.
+	} else if route.Detour != rib.Delayed {
 		route = in.withRepairs(route, to)
 		in.table.Replace(in.prefixRoutes[slot], route)
 		in.prefixRoutes[slot] = route

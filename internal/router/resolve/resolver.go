@@ -13,6 +13,8 @@ type Resolver struct {
 	table     *rib.Table
 	labels    *labels.Manager
 	instances []*Instance // in order of owner
+	// withSlices has each of them followed by those of its Flexible Algorithms, as of the last Update.
+	withSlices []*Instance
 }
 
 // New returns a resolver with no instances. The label manager must be that of the same table.
@@ -31,35 +33,59 @@ func (r *Resolver) Add(instance *Instance) {
 // Remove withdraws all of an instance's routes. The instance cannot be added again.
 func (r *Resolver) Remove(instance *Instance) {
 	r.instances = slices.DeleteFunc(r.instances, func(other *Instance) bool { return other == instance })
-	for _, route := range instance.prefixRoutes {
-		r.table.Replace(route, nil)
-	}
-	for _, g := range instance.groups.all {
-		r.table.Update(&g.Group, nil)
-	}
+	r.listSlices()
+	instance.withdrawIPRoutes()
 	r.labels.Remove(&instance.Labels)
-	for _, route := range instance.sidRoutes {
-		r.table.Replace(route, nil)
+}
+
+// withdrawIPRoutes withdraws all of the routes of an instance and its slices but those of labels.
+func (in *Instance) withdrawIPRoutes() {
+	for _, route := range in.prefixRoutes {
+		in.table.Replace(route, nil)
+	}
+	for _, g := range in.groups.all {
+		in.table.Update(&g.Group, nil)
+	}
+	for _, route := range in.sidRoutes {
+		in.table.Replace(route, nil)
+	}
+	for _, slice := range in.slices {
+		slice.withdrawIPRoutes()
+	}
+}
+
+func (r *Resolver) listSlices() {
+	clear(r.withSlices)
+	r.withSlices = r.withSlices[:0]
+	for _, in := range r.instances {
+		r.withSlices = append(r.withSlices, in)
+		r.withSlices = append(r.withSlices, in.slices...)
 	}
 }
 
 // Update brings the primary routes up to date with the networks, which must all be computed, as of the table's time.
 // Of an instance in which only prefixes have changed, it does only those.
 func (r *Resolver) Update() {
-	bind := false
 	for _, in := range r.instances {
+		in.followSlices()
+	}
+	r.listSlices()
+
+	bind := false
+	for _, in := range r.withSlices {
 		in.Labels.Configure(&in.Routes)
-		in.findExtent()
-		bind = bind || in.extent.whole
+		bound := in.findExtent()
+		bind = bind || !bound
 	}
 	if bind {
 		r.bind()
 	}
 
-	for _, in := range r.instances {
+	for _, in := range r.withSlices {
 		in.growSlots()
 		in.regroup()
 		if in.extent.whole {
+			in.passes++
 			in.wake = time.Time{}
 			in.findLoopFreePaths()
 			in.updateSIDRoutes()
@@ -78,7 +104,7 @@ func (r *Resolver) Update() {
 // that has a collision before or after is updated as a whole.
 func (r *Resolver) bind() {
 	widen := func() {
-		for _, in := range r.instances {
+		for _, in := range r.withSlices {
 			in.extent.whole = in.extent.whole || in.Labels.HasCollisions()
 		}
 	}
@@ -89,7 +115,7 @@ func (r *Resolver) bind() {
 
 // Protect gives repairs to the routes that Update has made. No network may have changed in between.
 func (r *Resolver) Protect() {
-	for _, in := range r.instances {
+	for _, in := range r.withSlices {
 		switch {
 		// An instance that has just stopped protecting needs one more run, which takes its repairs away.
 		case in.unprotected.whole && (in.protection.active || in.wantsRepairs()):

@@ -84,7 +84,10 @@ func (in *Instance) updateSlot(slot int, gone []*rib.Route) []*rib.Route {
 func (in *Instance) updatePrefix(slot int) {
 	to := in.ipTarget(slot)
 	old := in.prefixRoutes[slot]
-	route := in.makeIPRoute(to, old)
+	var route *rib.Route
+	if in.routesIP(to.path) {
+		route = in.makeIPRoute(to, old)
+	}
 	in.prefixRoutes[slot] = route
 	in.table.Replace(old, route)
 

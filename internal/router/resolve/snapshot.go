@@ -9,7 +9,7 @@ import (
 
 // AddAllUnusable lists in a snapshot the routes that lead nowhere. Like the others here, it must follow Update.
 func (r *Resolver) AddAllUnusable(snapshot *rib.Snapshot) {
-	for _, in := range r.instances {
+	for _, in := range r.withSlices {
 		first := len(snapshot.Routes)
 		snapshot.AddUnusable(slices.Values(in.prefixRoutes))
 		for _, g := range in.groups.all {
@@ -21,7 +21,7 @@ func (r *Resolver) AddAllUnusable(snapshot *rib.Snapshot) {
 
 // AddUnusable is AddAllUnusable for the routes to one prefix.
 func (r *Resolver) AddUnusable(snapshot *rib.Snapshot, prefix netip.Prefix) {
-	for _, in := range r.instances {
+	for _, in := range r.withSlices {
 		slot := in.Network.Slot(prefix)
 		if slot < 0 {
 			continue
@@ -37,7 +37,7 @@ func (r *Resolver) AddUnusable(snapshot *rib.Snapshot, prefix netip.Prefix) {
 
 // AddLocators lists in a snapshot the SRv6 locators.
 func (r *Resolver) AddLocators(snapshot *rib.Snapshot) {
-	for _, in := range r.instances {
+	for _, in := range r.withSlices {
 		in.addLocators(snapshot)
 	}
 }

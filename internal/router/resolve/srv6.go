@@ -34,9 +34,12 @@ func (in *Instance) repairedBySRv6(slot, i int) bool {
 // updateSIDRoutes gives each of the instance's own SRv6 SIDs a route, and withdraws the routes of those that are gone.
 func (in *Instance) updateSIDRoutes() {
 	var routes map[netip.Prefix]*rib.Route
-	if in.SRv6 != nil {
+	if in.SRv6 != nil && in.takesPart() {
 		routes = map[netip.Prefix]*rib.Route{}
 		for _, sid := range in.SRv6.SIDs {
+			if !in.Network.Computes(sid.Algorithm) {
+				continue
+			}
 			old := in.sidRoutes[sid.Prefix()]
 			draft := in.draftSIDRoute(sid, old)
 			if !draft.Usable() {
@@ -62,6 +65,7 @@ func (in *Instance) draftSIDRoute(sid srv6.SID, old *rib.Route) *rib.Route {
 		Destination: rib.Destination{Prefix: sid.Prefix()},
 		Attributes:  rib.Attributes{Owner: &in.Labels.Owner, SID: &sid, Local: !isEndX, Held: sid.Stale},
 	}
+	route.Area.Algorithm = in.Network.Algorithm
 	// Routes compare their SIDs by address, so one that has not changed must keep its address.
 	if old != nil && *old.SID == sid {
 		route.SID = old.SID
@@ -117,10 +121,14 @@ func (in *Instance) draftEndXRepair(route *rib.Route) (repairs []rib.Repair, two
 	d.startRepairs()
 	for index := range in.Network.Hops() {
 		hop := &in.Network.Hops()[index]
-		if hop.Node == spf.NoNode || !route.NextHops[0].LeavesBy(hop, inet.IPv6) {
+		if !route.NextHops[0].LeavesBy(hop, inet.IPv6) {
 			continue
 		}
-		twoWay = true
+		// A link that a slice has pruned has not failed, and so must not keep the repair that it had.
+		twoWay = twoWay || hop.Node != spf.NoNode || in.isSlice && hop.Metric == spf.Unreachable
+		if hop.Node == spf.NoNode {
+			continue
+		}
 
 		repaired := len(d.repairs) > 0 && d.repairs[0].Kind != tilfa.None
 		if in.hasSRv6TILFA() && !repaired {

@@ -13,8 +13,8 @@ import (
 
 // instanceOf returns the instance that has made a route, or nil.
 func (r *Resolver) instanceOf(route *rib.Route) *Instance {
-	for _, in := range r.instances {
-		if in.Labels.Owner == *route.Owner {
+	for _, in := range r.withSlices {
+		if in.Labels.Owner == *route.Owner && in.Network.Algorithm == route.Area.Algorithm {
 			return in
 		}
 	}

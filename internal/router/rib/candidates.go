@@ -53,7 +53,7 @@ type candidates struct {
 
 // compareRoutes puts the better route first: that of the lower preference, and then that of the lower owner.
 func compareRoutes(a, b *Route) int {
-	return cmp.Or(cmp.Compare(a.Preference, b.Preference), a.Owner.Compare(*b.Owner))
+	return cmp.Or(cmp.Compare(a.Preference, b.Preference), a.Owner.Compare(*b.Owner), cmp.Compare(a.Area.Algorithm, b.Area.Algorithm))
 }
 
 func compareCandidates(a, b candidate) int { return compareRoutes(a.shared(), b.shared()) }

@@ -43,6 +43,8 @@ type Config struct {
 	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels those of them that are configured.
 	SRLB         mpls.Block
 	StaticLabels []mpls.Label
+	// AdminGroupNames holds the names that administrative groups have been given, by bit.
+	AdminGroupNames map[uint32]string
 	// HideTTL keeps the TTL from being copied between IP and MPLS headers.
 	HideTTL bool
 

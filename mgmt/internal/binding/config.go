@@ -13,6 +13,7 @@ import (
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -43,15 +44,18 @@ type Global struct {
 	RIBNames [2]string
 	// Families holds the address families that are not disabled, by the name of the interface.
 	Families map[string]inet.FamilySet
-	// SRLGs holds the sorted shared risk link groups, by the name of the interface.
-	SRLGs  map[string][]uint32
-	SRMPLS *SRMPLS
-	SRv6   *SRv6
+	SRMPLS   *SRMPLS
+	SRv6     *SRv6
 
 	keyChains    map[string]keychain.Chain
 	prefixSets   map[string]*policy.PrefixSet
 	neighborSets map[string]policy.NeighborSet
 	policies     *policies
+
+	adminGroups        map[string]uint32 // This holds the bit of each name.
+	adminGroupNames    map[uint32]string
+	linkAttributes     map[string]igp.LinkAttributes // The key is the name of an interface.
+	labelledAlgorithms []spf.Algorithm               // These are the Flexible Algorithms of the instances that have SR-MPLS on.
 
 	entries    []tree.View            // These are the entries of control-plane-protocol.
 	ownersIn   map[string][]igp.Owner // This names each of them, static ones too, under its VRF.
@@ -86,6 +90,7 @@ func ReadConfig(root tree.View) Settings {
 		sidFormats:   global.SRv6.formats,
 	}
 	settings.RouterID = global.RouterID
+	settings.AdminGroupNames = global.adminGroupNames
 	settings.ConnectedSIDs = global.SRMPLS.config.Connected
 	settings.SRLB = global.SRMPLS.config.SRLB
 	settings.Appearance = global.readKernel(routing.At("kernel"))
@@ -97,6 +102,7 @@ func ReadConfig(root tree.View) Settings {
 	settings.LDP = global.readLDPInstance()
 	for _, entry := range interfaces {
 		settings.Interfaces = append(settings.Interfaces, global.readInterface(entry))
+		global.findInactiveLinkAttributes(entry)
 	}
 	global.findInactiveDrain(interfaces)
 	global.readBFDInstance(&settings)
@@ -133,24 +139,25 @@ func findSharedFamilies(instances []router.InstanceConfig) {
 // readGlobal reads all that the instances can refer to.
 func readGlobal(root tree.View, interfaces []tree.View) *Global {
 	g := &Global{
-		Hostname:    root.At("system/hostname").Text(),
-		Families:    map[string]inet.FamilySet{},
-		SRLGs:       map[string][]uint32{},
-		anyEnables:  map[string]bool{},
-		routed:      map[string]bool{},
-		active:      map[string]bool{},
-		labelled:    map[string]bool{},
-		hasBFD:      map[string]bool{},
-		sidPrefixes: map[string][]SIDPrefixes{},
-		listeners:   map[listener]string{},
-		ownersIn:    map[string][]igp.Owner{},
-		placement:   newPlacement(),
+		Hostname:       root.At("system/hostname").Text(),
+		Families:       map[string]inet.FamilySet{},
+		linkAttributes: map[string]igp.LinkAttributes{},
+		anyEnables:     map[string]bool{},
+		routed:         map[string]bool{},
+		active:         map[string]bool{},
+		labelled:       map[string]bool{},
+		hasBFD:         map[string]bool{},
+		sidPrefixes:    map[string][]SIDPrefixes{},
+		listeners:      map[listener]string{},
+		ownersIn:       map[string][]igp.Owner{},
+		placement:      newPlacement(),
 	}
+	routing := root.At("routing")
+	g.adminGroupNames = g.readAdminGroupNames(routing.At("admin-groups"))
 	for _, entry := range interfaces {
 		g.readLinkProperties(entry)
 	}
 
-	routing := root.At("routing")
 	g.SRMPLS = readSRMPLS(routing.At("segment-routing/sr-mpls"))
 	g.RouterID = leaf.Address(routing.At("router-id"))
 	g.readDrain(routing, interfaces)

@@ -41,6 +41,8 @@
 //	dataplane.go       which data plane is in use, and its counters
 //	srmpls_*.go        ietf-segment-routing-mpls (RFC 9020)
 //	srv6_*.go          ietf-srv6-base, ietf-srv6-types (Internet-Drafts)
+//	link_attributes.go  TE metrics, admin groups, SRLGs, bandwidth and delay (RFC 9479, RFC 9492)
+//	flex_algo_config.go  the protocols' Flexible Algorithms (RFC 9350)
 //	frr_*.go           the protocols' fast reroute (RFC 5286, RFC 7490) and micro-loop avoidance
 //	suppression.go     the protocols' suppression of link prefixes (RFC 6860)
 //	spf_delay.go       the protocols' SPF back-off (RFC 8405)

@@ -62,6 +62,7 @@ func (g *Global) findInactiveSR(v tree.View, config *router.Config) {
 		g.InactiveBelow(v.At("sr-mpls"), "no instance has segment-routing/enabled true",
 			"bindings/connected-prefix-sid-map/connected-prefix-sid", "bindings/local-prefix-sid/local-prefix-sid")
 	} else if len(g.SRMPLS.sidEntries) > 0 {
+		g.findSIDsWithoutAlgorithm()
 		check := g.newPrefixSIDCheck(config)
 		g.CheckOnHost(router.InactiveCheck{Find: check.run, DependsOn: check.dependsOn})
 		config.LocalSIDs = check.local

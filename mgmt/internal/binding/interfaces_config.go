@@ -5,7 +5,6 @@ package binding
 import (
 	"fmt"
 	"net/netip"
-	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/iface"
@@ -18,10 +17,9 @@ import (
 func (g *Global) readLinkProperties(v tree.View) {
 	name := v.At("name").Text()
 	g.Families[name] = inet.FamilySet{inet.IPv4: v.At("ipv4/enabled").Bool(), inet.IPv6: v.At("ipv6/enabled").Bool()}
-	for _, srlg := range v.Each("srlgs") {
-		g.SRLGs[name] = append(g.SRLGs[name], srlg.Uint())
+	if attributes := g.readLinkAttributes(v); !attributes.Empty() {
+		g.linkAttributes[name] = attributes
 	}
-	slices.Sort(g.SRLGs[name])
 }
 
 // readInterface reads an interface. The instances must have been read.

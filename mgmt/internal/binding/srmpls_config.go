@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strconv"
 
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
+	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
@@ -119,7 +121,7 @@ func readMapping(v tree.View) spf.Mapping {
 	mapping.SID.SID = spf.SID{
 		Value:     v.At("start-sid").Uint(),
 		Absolute:  v.At("value-type").Text() == "absolute",
-		Algorithm: spf.Algorithm(slices.Index(algorithmIdentities, v.At("algorithm").Text())),
+		Algorithm: readAlgorithm(v.At("algorithm")),
 	}
 	switch count := v.At("range"); {
 	case count.Uint() > 0:
@@ -128,6 +130,15 @@ func readMapping(v tree.View) spf.Mapping {
 		count.Refuse("a range of 0 maps no prefix", "use 1 or more, or remove it")
 	}
 	return mapping
+}
+
+// readAlgorithm reads a leaf that has the identity of a Prefix-SID's algorithm.
+func readAlgorithm(v tree.View) spf.Algorithm {
+	if number, isFlexible := schema.FlexAlgoNumber(v.Text()); isFlexible {
+		algorithm, _ := strconv.ParseUint(number, 10, 8) // The schema has checked it.
+		return spf.Algorithm(algorithm)
+	}
+	return spf.Algorithm(slices.Index(algorithmIdentities, v.Text()))
 }
 
 // ReadInstance returns the settings of an instance, given its container, or nil if it has SR-MPLS off.

@@ -21,7 +21,10 @@ func (sr *SRMPLS) readMappingServer(v tree.View) {
 	sr.config.Preference = leaf.Optional[uint8](v.At("preference"))
 	for _, mappingPolicy := range v.Each("policy") {
 		for _, entry := range mappingPolicy.Each("entries/mapping-entry") {
-			readMapping(entry)
+			if readMapping(entry).SID.Algorithm.IsFlexible() {
+				entry.At("algorithm").Refuse("a mapping server cannot give SIDs of a Flexible Algorithm",
+					"configure the SID on the router that has the prefix")
+			}
 		}
 	}
 }

@@ -175,7 +175,10 @@ func writeLabelRoute(w tree.Writer, route rib.Entry, state *router.State) {
 // WriteAlgorithm sets a leaf, or adds to a leaf-list, of the identities of Prefix-SID algorithms. It leaves out
 // an algorithm that has no identity.
 func WriteAlgorithm(w tree.Writer, path string, algorithm spf.Algorithm) {
-	if int(algorithm) < len(algorithmIdentities) {
+	switch {
+	case algorithm.IsFlexible():
+		w.Set(path, "segue:flex-algo-"+yangtext.Number(algorithm))
+	case int(algorithm) < len(algorithmIdentities):
 		w.Set(path, algorithmIdentities[algorithm])
 	}
 }

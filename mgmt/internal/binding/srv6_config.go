@@ -13,6 +13,7 @@ import (
 
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srv6"
 	"github.com/segue-routing/segue/srv6/endpoint"
 )
@@ -100,6 +101,7 @@ func readLocator(v tree.View, format sidFormat, functions []srv6.FunctionRange) 
 	locator := srv6.Locator{
 		Name:       v.At("name").Text(),
 		Prefix:     netip.PrefixFrom(leaf.Address(prefix.At("address")), int(prefix.At("length").Uint())),
+		Algorithm:  spf.Algorithm(v.At("algorithm").Uint()),
 		Block:      format.blockBits,
 		Compressed: format.compressed,
 		Anycast:    v.At("anycast").Bool(),

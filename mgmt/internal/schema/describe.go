@@ -25,14 +25,16 @@ func (t *Type) namesToSuggest(written string) []string {
 
 // examples describes the common typedefs, whose patterns would tell a user nothing.
 var examples = map[string]string{
-	"ipv4-address": "an IPv4 address like 192.0.2.1",
-	"ipv6-address": "an IPv6 address like 2001:db8::1",
-	"ipv4-prefix":  "an IPv4 prefix like 192.0.2.0/24",
-	"ipv6-prefix":  "an IPv6 prefix like 2001:db8::/32",
-	"dotted-quad":  "four numbers like 192.0.2.1",
-	"domain-name":  "a name of letters, digits, hyphens and dots",
-	"system-id":    "a system ID like 0000.0000.0001",
-	"area-address": "an area address like 49.0001",
+	"ipv4-address":     "an IPv4 address like 192.0.2.1",
+	"ipv6-address":     "an IPv6 address like 2001:db8::1",
+	"ipv4-prefix":      "an IPv4 prefix like 192.0.2.0/24",
+	"ipv6-prefix":      "an IPv6 prefix like 2001:db8::/32",
+	"dotted-quad":      "four numbers like 192.0.2.1",
+	"domain-name":      "a name of letters, digits, hyphens and dots",
+	"system-id":        "a system ID like 0000.0000.0001",
+	"admin-group-name": "a name that starts with a letter",
+	"hex-string":       "bytes in hexadecimal like 01:0f",
+	"area-address":     "an area address like 49.0001",
 }
 
 // Describe says what the type takes, to follow the word "use".
@@ -41,6 +43,10 @@ func (t *Type) Describe() string {
 		if example, ok := examples[typedef]; ok {
 			return example
 		}
+	}
+
+	if t.isAlgorithm() {
+		return algorithmExample
 	}
 
 	var parts []string

@@ -15,6 +15,7 @@
 //	type.go        types, how JSON writes them (RFC 7951 6), and parsing a value
 //	canonical.go   the restrictions and the canonical form of each built-in type (RFC 7950 9)
 //	help.go        what people are told of a node, which a daemon does not hold
+//	algorithm.go   the short spellings of algorithms and their metrics
 //	describe.go    the words for a value that is refused
 //	facts/         the format of schema.jsonl
 //	gen/           the generator

@@ -132,18 +132,21 @@ func (t *Type) Parse(value string, form Form) (string, *ValueError) {
 	switch {
 	case !rightForm:
 		return "", &ValueError{fmt.Sprintf("%s is %s", quote(value), form), "JSON writes this value as " + t.Form().String()}
-	case len(t.Names) > 0:
+	case len(t.Names) > 0 && !t.isAlgorithm():
 		return "", &ValueError{quote(value) + " is not a known value", text.Suggest(value, t.namesToSuggest(value))}
 	}
 	return "", t.invalidError(value)
 }
 
 // respell rewrites other usual spellings of a value as the model wants them. It takes off white space, puts a
-// boolean in lower case, and writes an OSPF area's number as a dotted quad.
+// boolean in lower case, writes an OSPF area's number as a dotted quad, and spells out an algorithm or its metric.
 func (t *Type) respell(value string) string {
 	value = strings.TrimSpace(value)
 	if t.Base == "boolean" {
 		return strings.ToLower(value)
+	}
+	if name, found := t.spellOut(value); found {
+		return name
 	}
 	if n, err := strconv.ParseUint(value, 10, 32); err == nil && t.derivesFrom("area-id-type") {
 		var quad [4]byte

@@ -28,6 +28,8 @@ func (b *binder) bindShort(parent *Node, e *Element) {
 		switch {
 		case member.name == netName && hasNET(parent.Schema):
 			members = append(members, b.expandNET(parent, member)...)
+		case member.name == flexAlgoName && flexAlgoWrapper(parent.Schema) != nil:
+			members = append(members, member.named(flexAlgoWrapper(parent.Schema).FullName()))
 		case member.name == defaultsName && interfacesOf(parent.Schema) != nil:
 			b.bindDefaults(parent, member)
 		case parent.Schema == schema.Load().Root && namesInstance(member):
@@ -105,6 +107,17 @@ func nestPaths(parent *schema.Node, members []*Element) (nested []*Element) {
 		containers[s].children = append(containers[s].children, member.named(rest))
 	}
 	return nested
+}
+
+// flexAlgoName is the member that stands for isis-flex-algo or ospf-flex-algo, whose names repeat the protocol's.
+const flexAlgoName = "flex-algo"
+
+// flexAlgoWrapper returns the container of a protocol's Flexible Algorithms, or nil if s is no protocol's container.
+func flexAlgoWrapper(s *schema.Node) *schema.Node {
+	if s.Parent != instanceList() {
+		return nil
+	}
+	return s.Child(s.Name + "-" + flexAlgoName)
 }
 
 // netName is the member that gives IS-IS's area address and system ID as one Network Entity Title.

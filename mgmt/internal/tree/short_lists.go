@@ -13,6 +13,7 @@ import (
 )
 
 // defaultKeys has the values of the keys that YAML may leave out. In YANG a key can have no default (RFC 7950 7.8.2).
+// Each is the last key of its list.
 var defaultKeys = map[string]string{
 	"algorithm":      "ietf-segment-routing-common:prefix-sid-algorithm-shortest-path", // of a Prefix-SID
 	"label-space-id": "0",                                                              // of an LDP peer
@@ -28,14 +29,6 @@ func (s Step) FillDefaultKey() {
 			s.Keys[key] = defaultKeys[key]
 		}
 	}
-}
-
-// writtenKeys returns the keys of a list that have no default.
-func writtenKeys(list *schema.Node) []string {
-	if !slices.ContainsFunc(list.Keys, HasDefaultKey) {
-		return list.Keys
-	}
-	return slices.DeleteFunc(slices.Clone(list.Keys), HasDefaultKey)
 }
 
 // skipsWrapper reports whether what is given for the wrapper of a list is the list itself.
@@ -134,9 +127,8 @@ func (b *binder) entriesByKey(parent *Node, list *schema.Node, e *Element) (entr
 // keyMembers returns a member for each key that a text gives, on the line of an element. Spaces part the keys, and
 // the last one takes the rest of the text.
 func keyMembers(list *schema.Node, at *Element, values string) (members []*Element) {
-	keys := writtenKeys(list)
-	for i, value := range strings.SplitN(values, " ", len(keys)) {
-		members = append(members, at.leaf(keys[i], value))
+	for i, value := range strings.SplitN(values, " ", len(list.Keys)) {
+		members = append(members, at.leaf(list.Keys[i], value))
 	}
 	return members
 }

@@ -27,7 +27,7 @@ func checkShortForm(t *testing.T, root *Node) string {
 
 // awkwardValues has something of every type, and the strings that the short form or YAML might take for another thing.
 var awkwardValues = []string{
-	"0", "1", "2", "10", "24", "64", "100", "1500", "16000", "1000000", "010", "1e3", "true", "false", "null", "~", "no", "",
+	"0", "1", "2", "10", "24", "64", "100", "128", "1500", "16000", "1000000", "010", "1e3", "true", "false", "null", "~", "no", "",
 	"lo", "LO", "eth0", "Eth0", "eth1", "a", "a b", " a", "a/b", "a: b", "a, b]", "#", "<<", "- a", "é\n", "\"'", "main",
 	"name", "names", "x:name", "type", "interface", "interfaces", "key", "key-chain", "bfd", "bfd/enabled", "net", "enabled",
 	"interface-defaults", "routing", "value", "*", "/system", strings.Repeat("\u0085", 60), strings.Repeat("long", 300),

@@ -183,6 +183,9 @@ func (s shortener) member(instances []*Node) *Element {
 	if n.Schema.Parent.Child(name) != n.Schema {
 		name = n.Schema.FullName()
 	}
+	if n.Schema == flexAlgoWrapper(n.Schema.Parent) {
+		name = flexAlgoName
+	}
 
 	switch {
 	case n.Schema.Kind == facts.Leaf:
@@ -267,10 +270,8 @@ func keyText(entry *Node) (text string, writable bool) {
 		switch {
 		case leaf == nil || leaf.Value == "" || strings.Contains(leaf.Value, " "):
 			return "", false
-		case defaultKeys[key] == "":
-			values = append(values, shortValue(leaf).text)
 		case leaf.Value != defaultKeys[key]:
-			return "", false
+			values = append(values, shortValue(leaf).text)
 		}
 	}
 	text = strings.Join(values, " ")
@@ -281,6 +282,9 @@ func keyText(entry *Node) (text string, writable bool) {
 func shortValue(leaf *Node) *Element {
 	t := leaf.Schema.Type
 	e := &Element{form: t.Member(leaf.Value).Form(), text: leaf.Value}
+	if number, isFlexAlgo := schema.FlexAlgoNumber(leaf.Value); isFlexAlgo && t.Base == "identityref" {
+		return &Element{form: schema.Number, text: number}
+	}
 	if t.Base == "identityref" {
 		_, bare, _ := strings.Cut(leaf.Value, ":")
 		if meant, err := t.Parse(bare, schema.Handwritten); err == nil && meant == leaf.Value {

@@ -79,7 +79,7 @@ func TestWhatWordsMean(t *testing.T) {
 
 // sample returns a value that a key takes.
 func sample(t *testing.T, key *schema.Node) string {
-	values := append([]string{"16", "192.0.2.1", "192.0.2.0/24", "::1", "::/0", "0000.0000.0001"}, key.Type.Names...)
+	values := append([]string{"16", "128", "red", "192.0.2.1", "192.0.2.0/24", "::1", "::/0", "0000.0000.0001"}, key.Type.Names...)
 	at := slices.IndexFunc(values, func(value string) bool { return accepts(key, value) })
 	if at < 0 {
 		t.Fatalf("no sample suits %s of %s", key.Name, key.Parent.Name)

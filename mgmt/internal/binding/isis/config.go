@@ -38,6 +38,7 @@ type instanceReader struct {
 func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.InstanceConfig {
 	r := instanceReader{instance: v, global: global, config: readInstance(v, owner.Name, global)}
 	r.readSRv6()
+	r.readFlexAlgos()
 	global.SRMPLS.ReadBindings(v.At("segment-routing/bindings"), r.config.SR, inet.FamilySet{inet.IPv4: true, inet.IPv6: true})
 	r.readAreas()
 	r.readMetricStyles()
@@ -74,12 +75,13 @@ func readInstance(v tree.View, name string, global *binding.Global) *isisdata.Co
 			inet.IPv4: global.RouterID,
 			inet.IPv6: leaf.Address(v.At("mpls/te-rid/ipv6-router-id")),
 		},
-		Families:  readFamilies(v.At("address-families")),
-		Keys:      readAuthentication(v.At("authentication"), global),
-		SendOnly:  v.At("authentication/send-only").Bool(),
-		SPFDelays: binding.ReadSPFDelays(v.At("spf-control/ietf-spf-delay")),
-		SR:        global.SRMPLS.ReadInstance(v),
-		Restart:   readGracefulRestart(v.At("graceful-restart")),
+		Families:     readFamilies(v.At("address-families")),
+		Keys:         readAuthentication(v.At("authentication"), global),
+		SendOnly:     v.At("authentication/send-only").Bool(),
+		SPFDelays:    binding.ReadSPFDelays(v.At("spf-control/ietf-spf-delay")),
+		SR:           global.SRMPLS.ReadInstance(v),
+		LinkEncoding: binding.ReadLinkEncoding(v.At("isis-link-attr")),
+		Restart:      readGracefulRestart(v.At("graceful-restart")),
 	}
 	if id := v.At("mpls/te-rid/ipv4-router-id"); id.Exists() {
 		config.RouterIDs[inet.IPv4] = leaf.Address(id)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
@@ -46,7 +47,7 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 		Levels:             readLevels(v.At("level-type")),
 		HelloPadding:       v.At("hello-padding/enabled").Bool(),
 		Families:           r.global.Families[name],
-		SRLGs:              r.global.SRLGs[name],
+		Attributes:         r.global.ReadLinkConfig(name, v.At("isis-asla"), r.config.LinkEncoding),
 		Keys:               readAuthentication(v.At("hello-authentication"), r.global),
 		CSNPInterval:       leaf.Seconds(v.At("csnp-interval"), defaultCSNPInterval),
 		SendOnly:           v.At("hello-authentication/send-only").Bool(),
@@ -54,6 +55,7 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 		PacingInterval:     leaf.Milliseconds(v.At("lsp-pacing-interval"), 0),
 		BFD:                r.global.ReadBFD(v.At("bfd"), name),
 	}
+	c.SRLGs = c.Attributes.For(igp.AppLFA, nil).SRLGs
 	lfa := v.At("fast-reroute/lfa")
 	c.Protection[packet.Level1] = binding.ReadProtection(lfa, lfa.At("level-1"))
 	c.Protection[packet.Level2] = binding.ReadProtection(lfa, lfa.At("level-2"))

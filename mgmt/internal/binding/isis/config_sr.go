@@ -65,6 +65,21 @@ func (r instanceReader) readSRv6() {
 	}
 }
 
+// readFlexAlgos needs to know whether SR-MPLS and SRv6 are on.
+func (r instanceReader) readFlexAlgos() {
+	r.config.FlexAlgos = r.global.ReadFlexAlgos(r.instance.At("isis-flex-algo"), r.config.SR != nil, r.config.SRv6 != nil)
+	if r.config.SRv6 == nil {
+		return
+	}
+	for _, locator := range r.config.SRv6.Locators {
+		if locator.Algorithm.IsFlexible() && !slices.Contains(r.config.FlexAlgos.Algorithms(), locator.Algorithm) {
+			r.instance.At("srv6-cfg").Refuse(
+				fmt.Sprintf("locator %q is for algorithm %d, which the instance does not have", locator.Name, locator.Algorithm),
+				fmt.Sprintf("add flex-algo %d", locator.Algorithm))
+		}
+	}
+}
+
 // readLocatorNames returns the locators that an instance chooses, out of all. The default locator is the only
 // one, or else the one that is called "default".
 func readLocatorNames(v tree.View, all []string) (names []string) {

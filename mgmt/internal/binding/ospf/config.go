@@ -47,6 +47,8 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 		r.config.IPv4 = leaf.Family(family) == inet.IPv4
 	}
 	global.SRMPLS.ReadBindings(v.At("segment-routing/bindings"), r.config.SR, r.config.RoutedFamilies())
+	r.config.FlexAlgos = global.ReadFlexAlgos(v.At("ospf-flex-algo"), r.config.SR != nil, false)
+	r.config.LinkEncoding = binding.ReadLinkEncoding(v.At("ospf-link-attr"))
 	r.config.ExtendedLSAs = r.onlyInOSPFv3(v.At("extended-lsa-support")).Bool()
 
 	// An interface or a virtual link may refer to any area, so all of those are read first.

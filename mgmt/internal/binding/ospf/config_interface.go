@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
@@ -101,7 +102,8 @@ func (r instanceReader) readInterface(v tree.View) ospfdata.InterfaceConfig {
 	if nodeFlag := v.At("node-flag"); nodeFlag.Exists() {
 		c.NodeFlag = new(nodeFlag.Bool())
 	}
-	c.SRLGs = r.global.SRLGs[c.Name]
+	c.Attributes = r.global.ReadLinkConfig(c.Name, v.At("ospf-asla"), r.config.LinkEncoding)
+	c.SRLGs = c.Attributes.For(igp.AppLFA, nil).SRLGs
 
 	lfa := v.At("fast-reroute/lfa")
 	c.Protection = binding.ReadProtection(lfa, lfa)

@@ -17,6 +17,8 @@ var routingModules = []moduleSupport{
 	{"ietf-segment-routing-mpls", []string{"mapping-server", "protocol-srgb"}},
 	{"ietf-srv6-types", nil},
 	{"ietf-srv6-base", nil},
+	{"ietf-te-types", []string{"extended-admin-groups"}},
+	{"iana-igp-link-attr-apps", nil},
 	{"ietf-key-chain", []string{"accept-tolerance", "cleartext", "hex-key-string", "independent-send-accept-lifetime"}},
 	{"ietf-bfd-types", []string{"authentication", "client-base-cfg-parms", "single-minimum-interval"}},
 	{"ietf-bfd", nil},
@@ -28,6 +30,8 @@ var routingModules = []moduleSupport{
 	}},
 	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 	{"ietf-isis-msd", nil},
+	{"ietf-isis-link-attr", nil},
+	{"ietf-isis-flex-algo", nil},
 	{"ietf-isis-reverse-metric", nil},
 	{"ietf-isis-srv6", []string{"srv6-ti-lfa"}},
 	{"ietf-ospf", []string{
@@ -37,6 +41,7 @@ var routingModules = []moduleSupport{
 		"prefix-suppression", "remote-lfa", "stub-router", "te-rid", "ttl-security",
 	}},
 	{"ietf-ospfv3-extended-lsa", nil},
+	{"ietf-ospf-link-attr", nil},
 	{"ietf-ospf-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 	{"ietf-mpls-ldp", nil},
 	{"ietf-mpls-ldp-extended", []string{

@@ -27,6 +27,8 @@ type Protection struct {
 	LFA       bool // loop-free alternates (RFC 5286)
 	RemoteLFA bool // tunnels to PQ nodes (RFC 7490)
 	TILFA     bool // repair lists along the post-convergence path (RFC 9855)
+	// RemoteLFAOverLDP asks for tunnels to PQ nodes that have LDP's labels, and not segments (RFC 7490 6).
+	RemoteLFAOverLDP bool
 	// NotCandidate keeps other hops' repairs from leaving by this one.
 	NotCandidate bool
 	// TieBreakers is what a TI-LFA repair should cover beyond the link: CoverNode, CoverSRLG or both, the most
@@ -35,4 +37,4 @@ type Protection struct {
 }
 
 // Enabled reports whether any kind of fast reroute is asked for.
-func (p *Protection) Enabled() bool { return p.LFA || p.RemoteLFA || p.TILFA }
+func (p *Protection) Enabled() bool { return p.LFA || p.RemoteLFA || p.RemoteLFAOverLDP || p.TILFA }

@@ -40,6 +40,14 @@ func CompareMappings(a, b spf.Mapping) int {
 	)
 }
 
+// IsMapped reports whether a SID of the prefix in a slot comes from a mapping server, and follows the shortest paths as
+// LDP's labels do. Such a SID need not get all the way by itself: the last router that knows it swaps its label for
+// LDP's (RFC 8661 3.2.2).
+func (d *Domain) IsMapped(slot int, sid spf.SID) bool {
+	return sid.Algorithm == spf.ShortestPath &&
+		slices.ContainsFunc(d.BindingsOf(slot), func(b Binding) bool { return b.SID == sid && b.Server != nil })
+}
+
 // serverMapping is a mapping, and the mapping server that advertises it.
 type serverMapping struct {
 	spf.Mapping

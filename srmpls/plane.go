@@ -196,6 +196,12 @@ func (p *Plane) Forwards(area *spf.Area, node spf.NodeID, slot int) bool {
 	return ok
 }
 
+// Stitched implements [tilfa.Stitcher]. It is true if the pushed SID is a mapping server's, for the shortest paths.
+func (p *Plane) Stitched(slot int) bool {
+	sid, labelled := p.domain.PushedSID(slot)
+	return labelled && p.domain.IsMapped(slot, sid)
+}
+
 // Expects implements [tilfa.Plane]. It is true if any of the prefix's SIDs arrives at the router as a label.
 func (p *Plane) Expects(area *spf.Area, node spf.NodeID, slot int) bool {
 	for _, b := range p.domain.BindingsOf(slot) {

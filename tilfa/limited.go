@@ -113,6 +113,10 @@ func (l *limitedRouters) forwardToPrefix(from spf.NodeID, d destination) bool {
 		return false
 	}
 
+	if stitcher, ok := l.plane.(Stitcher); ok && stitcher.Stitched(d.slot) {
+		return true
+	}
+
 	distance := d.distance(l.search.distance)
 	for _, a := range d.route.Advertisers {
 		if d.isNearest(a, l.search.distance, distance) && !l.forward(from, a.Node, d.slot) {

@@ -47,6 +47,14 @@ type ListChecker interface {
 	CheckList(hop *spf.Hop, segments []Segment) (whyNot Reason, ok bool)
 }
 
+// Stitcher is what a Plane also implements if a segment can go on by other means where routers do not know it, as LDP's
+// labels carry on for the SIDs of a mapping server (RFC 8661 3.2).
+type Stitcher interface {
+	// Stitched reports whether that is so for the segment of the prefix in a slot. A repair list must still end at a
+	// router that Forwards the segment.
+	Stitched(slot int) bool
+}
+
 // IdealPlane returns a Plane in which every router has a node segment, every link has an adjacency
 // segment, and a list may have any length. With it a PLR shows what the topology alone allows, and the
 // graph needs no SIDs.

@@ -77,6 +77,8 @@ const (
 	NoAlternate               // TI-LFA is off, and there is no LFA or remote LFA
 	NoSegments                // the plane lacks a segment that every repair list needs
 	TooDeep                   // every repair list is longer than some router can take
+	NoLDP                     // there is no LFA, and a remote LFA would need LDP
+	NoLDPLabels               // there is a way round, but LDP has not given the labels for it
 )
 
 // String explains the reason to an operator.
@@ -87,5 +89,7 @@ func (r Reason) String() string {
 		"no neighbour is loop-free",
 		"routers on the other path lack the SIDs to steer along it",
 		"the repair needs more segments than a maximum SID depth allows",
+		"no neighbour is loop-free, and a remote LFA needs LDP or use-segment-routing-path",
+		"LDP has no label from the alternate: a PQ node must accept targeted hellos",
 	}[r]
 }

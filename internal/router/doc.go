@@ -34,6 +34,7 @@
 //	locators.go          the notifications about SRv6 locators, which depend on the kernel too
 //	routing.go           Routing: computing the instances that have changed
 //	pipeline.go          the RIB and the makers of its routes, and the order in which they run
+//	ldproutes.go         LDP's labels in that pipeline
 //	tunnels.go           warning of a GRE tunnel whose far end is routed through it
 //	restart.go           starting up in a graceful restart (RFC 3623, RFC 8706)
 //	suspend.go           shutting down for one

@@ -6,6 +6,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/labels"
+	"github.com/segue-routing/segue/internal/router/ldproute"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/redistribute"
 	"github.com/segue-routing/segue/internal/router/resolve"
@@ -23,6 +24,7 @@ type pipeline struct {
 	labels        *labels.Manager
 	resolver      *resolve.Resolver
 	redistributor *redistribute.Redistributor
+	ldp           *ldproute.Routes // nil without LDP
 }
 
 func newPipeline(log *slog.Logger) *pipeline {
@@ -70,13 +72,25 @@ func (p *pipeline) run(install func([]rib.Change)) {
 	}
 
 	p.resolver.Protect()
-	p.static.Update()
+	p.followIGPs()
 	install(p.forwarding.Take())
+}
+
+// followIGPs updates what is made from the IGPs' routes. A static route may resolve through LDP's labels, and be a
+// FEC itself.
+func (p *pipeline) followIGPs() {
+	if p.ldp == nil {
+		p.static.Update()
+		return
+	}
+	p.ldp.Update()
+	p.static.Update()
+	p.ldp.Update()
 }
 
 func (p *pipeline) updatePrimaryRoutes(install func([]rib.Change)) {
 	p.resolver.Update()
-	p.static.Update()
+	p.followIGPs()
 	p.redistributor.Update()
 	install(p.forwarding.Take())
 }

@@ -113,7 +113,10 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	p.reviewInactive()
 	p.neighborsMayHaveChanged()
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
-	p.sendWork(func(r *Routing) { r.configure(config, interfaces) })
+	p.sendWork(func(r *Routing) {
+		r.ldp.notify = p.notify
+		r.configure(config, interfaces)
+	})
 
 	p.stopInstances(now, func(in *instance) bool { return config.Instance(in.owner) == nil })
 	for _, instance := range config.Instances {

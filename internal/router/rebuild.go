@@ -97,5 +97,8 @@ func (r *Routing) fillNewPipeline(now time.Time) (changes []rib.Change, culprit 
 			return nil, in
 		}
 	}
+	// LDP comes last, so that no FEC loses its label while the table lacks its route.
+	r.pipeline.attachLDP(r.ldp.routes)
+	run()
 	return changes, nil
 }

@@ -35,6 +35,7 @@ type Routing struct {
 	kernelPrefixes map[netip.Prefix]bool
 
 	tunnels tunnelWatch
+	ldp     ldpRoutes
 
 	// instances is those that are in the pipeline, and scheduled those of them that have to compute.
 	instances []*instance
@@ -76,6 +77,7 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 
 	publish := func(changes []rib.Change) {
 		r.tunnels.note(changes)
+		r.relabel(changes)
 		install(r.withholdDuringRestart(changes))
 	}
 	if !r.InTurn {
@@ -92,6 +94,7 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	for _, in := range r.instances {
 		feedback = append(feedback, r.feedbackFor(in)...)
 	}
+	feedback = append(feedback, r.passOnLDP()...)
 	feedback = append(feedback, r.deferred...)
 	r.deferred = nil
 	return feedback
@@ -148,6 +151,7 @@ func (r *Routing) configure(config *Config, interfaces iface.Table) {
 	r.interfaces = iface.NewInventory(interfaces)
 	r.tunnels.reset(interfaces)
 	r.pipeline.configure(config, interfaces)
+	r.configureLDP()
 }
 
 // schedule takes in what an instance's job has made of its graph, and has decide called before the next update.

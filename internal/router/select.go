@@ -24,6 +24,9 @@ func (r *Routing) Select(selection rib.Selection) *rib.Snapshot {
 		p.resolver.AddLocators(snapshot)
 		p.labels.AddTo(snapshot)
 	}
+	if p.ldp != nil {
+		p.ldp.RelabelSnapshot(snapshot)
+	}
 	p.static.AddTo(snapshot)
 	p.redistributor.AddTo(snapshot)
 	r.addOffers(snapshot, selection)
@@ -46,7 +49,7 @@ func (p *pipeline) selectedDestinations(selection rib.Selection) map[rib.Destina
 			}
 		})
 	}
-	for _, label := range p.labels.LabelsOf(selected) {
+	for _, label := range append(p.labels.LabelsOf(selected), p.ldpLabelsOf(selected)...) {
 		selected[rib.Destination{Label: label}] = true
 	}
 	return selected

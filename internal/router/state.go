@@ -93,8 +93,15 @@ func (s *State) RouterName(owner *igp.Owner, key spf.Key) string {
 }
 
 // RouterNameOn is RouterName for a router on the way of one of the RIB's routes. A recursive route has the names of
-// the instance that it resolves through.
+// the instance that it resolves through, and a label of LDP those of its prefix's route.
 func (s *State) RouterNameOn(route *rib.Route, key spf.Key) string {
+	if route.Owner.Protocol == igp.LDP {
+		for _, entry := range s.entries(rib.Destination{Prefix: route.FEC}) {
+			if entry.Active {
+				return s.RouterNameOn(entry.Route, key)
+			}
+		}
+	}
 	if !route.Is(rib.Recursive) || key == (spf.Key{}) {
 		return s.RouterName(route.Owner, key)
 	}

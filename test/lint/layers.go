@@ -29,6 +29,7 @@ var layers = []layer{
 	{pure: true, neutral: true, folders: []string{"internal/router/rib"}},
 	{pure: true, neutral: true, folders: []string{"internal/router/labels", "internal/router/static"}},
 	{pure: true, neutral: true, folders: []string{"internal/router/resolve", "internal/router/redistribute"}},
+	{pure: true, neutral: true, folders: []string{"internal/router/ldproute"}},
 	{pure: true, neutral: true, folders: []string{"internal/router"}},
 	{pure: true, neutral: true, folders: []string{"internal/dataplane"}},
 	{neutral: true, folders: []string{"internal/dataplane/kernel"}},

@@ -26,7 +26,7 @@ type adjacencyKey struct {
 
 // needsNoAdjacency is true of a static route's own next hop, as opposed to one that it inherits from an IGP.
 func (k adjacencyKey) needsNoAdjacency() bool {
-	return k.protocol == igp.Static && k.neighbor == spf.Key{}
+	return k.protocol.BorrowsNextHops() && k.neighbor == spf.Key{}
 }
 
 // adjacency is one of the program's.

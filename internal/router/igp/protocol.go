@@ -13,9 +13,10 @@ import (
 // Between routes of equal preference, that of the lower number wins.
 type Protocol uint8
 
-// The sources of routes that have no engine.
+// The sources of routes that have no Engine.
 const (
 	Direct Protocol = 0
+	LDP    Protocol = 253 // It has only labels, which follow the routes of the others.
 	Static Protocol = 254
 	Kernel Protocol = 255 // Another program. Its routes are in the RIB only if they are redistributed.
 )
@@ -61,7 +62,7 @@ type Constructor func(now time.Time, env Environment) Engine
 
 // These are written only while packages are initialised, and so need no lock.
 var (
-	declarations = [256]Declaration{Direct: {Name: "direct"}, Static: {Name: "static"}, Kernel: {Name: "kernel"}}
+	declarations = [256]Declaration{Direct: {Name: "direct"}, LDP: {Name: "ldp"}, Static: {Name: "static"}, Kernel: {Name: "kernel"}}
 	constructors [256]Constructor
 )
 
@@ -80,7 +81,7 @@ func Register(protocol Protocol, constructor Constructor) { constructors[protoco
 // Protocols returns the protocols that have been declared, in order of number.
 func Protocols() []Protocol {
 	var protocols []Protocol
-	for protocol := Direct + 1; protocol < Static; protocol++ {
+	for protocol := Direct + 1; protocol < LDP; protocol++ {
 		if declarations[protocol].Name != "" {
 			protocols = append(protocols, protocol)
 		}
@@ -100,6 +101,10 @@ func ProtocolNamed(name string) Protocol {
 
 // Declaration returns what was declared of the protocol. The caller must not change it.
 func (p Protocol) Declaration() *Declaration { return &declarations[p] }
+
+// BorrowsNextHops reports whether the protocol has no adjacencies that its next hops could depend on. Those that it
+// takes from an IGP's routes depend on the IGPs'.
+func (p Protocol) BorrowsNextHops() bool { return p == Static || p == LDP }
 
 func (p Protocol) String() string { return declarations[p].Name }
 

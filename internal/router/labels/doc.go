@@ -10,6 +10,7 @@
 //	slice.go          the part of an Instance that is for one Flexible Algorithm (RFC 9350 14.1)
 //	held.go           Adj-SIDs that outlive their adjacencies (RFC 9855 6.2)
 //	redistributed.go  the labels of prefixes that this router redistributes
+//	dynamic.go        the labels that are left for LDP
 //	conflicts.go      the log lines and notifications for SIDs that cannot be used (RFC 9020)
 //	snapshot.go       the SIDs and label blocks, for readers
 package labels

@@ -22,6 +22,7 @@
 //	repair.go     the repairs of prefixes
 //	equalcost.go  the repairs that are a route's other equal-cost next hops (RFC 5286 3.4)
 //	encode.go     package tilfa's segments as labels or as an SRv6 header (RFC 9855 7)
+//	ldp.go        where LDP's labels take over from SIDs (RFC 8661), and remote LFAs over LDP (RFC 7490)
 //	microloop.go  the routes that are used while other routers converge (RFC 8333)
 //	draft.go      the memory that drafts are made in
 //	share.go      how routes that leave the same way find the next hops and repairs that they can share

@@ -50,6 +50,9 @@ func (in *Instance) planeFollows(slots []int32) bool {
 	if len(in.Adjacent) > 0 {
 		return false
 	}
+	if ldp := in.protection.ldp; ldp != nil && !ldp.plane.follows(slots) {
+		return false
+	}
 	surveyed := len(in.Held) > 0 || in.protection.active && !in.unprotected.whole
 	return !surveyed || in.protection.mplsPlane.Follow(slots)
 }

@@ -23,6 +23,8 @@ type Inputs struct {
 	Options
 	// Segments comes from the engine, as soon as it changes.
 	Segments
+	// LDP is set if the router runs that. It comes from Resolver.SetLDP.
+	LDP bool
 }
 
 // Options is the settings of an instance that its engine does not need to know.

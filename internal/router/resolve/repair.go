@@ -18,6 +18,7 @@ type protection struct {
 	mplsRepairs tilfa.PLR
 	srv6Plane   srv6.Plane
 	srv6Repairs tilfa.PLR
+	ldp         *ldpProtection
 }
 
 // wantsRepairs reports whether any kind of fast reroute is turned on.
@@ -40,6 +41,7 @@ func (in *Instance) protect() {
 	if in.hasSRv6TILFA() {
 		p.srv6Repairs.Run(in.Network, &p.srv6Plane)
 	}
+	in.findTunnels()
 
 	in.protectAdjSIDs()
 	in.protectEndXSIDs()
@@ -61,6 +63,7 @@ func (in *Instance) protectSome(slots []int32) {
 	if in.hasSRv6TILFA() {
 		in.protection.srv6Repairs.RunFor(slots)
 	}
+	in.findSomeTunnels(slots)
 	for _, slot := range slots {
 		if g := in.groups.bySlot[slot].group; g != nil {
 			in.protectGroup(g)
@@ -154,6 +157,7 @@ func (in *Instance) draftRepairs(route *rib.Route, to target) []rib.Repair {
 			in.addRepair(*found, in.tunnels(*found, spf.NoNode))
 		default:
 			in.addRepair(*found, in.labelsToPrefix(*found, to, route.IsLabel()))
+			in.offerTunnel(found, to, i, in.hop(index))
 		}
 	}
 	return d.repairs

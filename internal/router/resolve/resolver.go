@@ -13,6 +13,7 @@ type Resolver struct {
 	table     *rib.Table
 	labels    *labels.Manager
 	instances []*Instance // in order of owner
+	ldp       bool
 	// withSlices has each of them followed by those of its Flexible Algorithms, as of the last Update.
 	withSlices []*Instance
 }
@@ -25,6 +26,7 @@ func New(table *rib.Table, manager *labels.Manager) *Resolver {
 // Add takes in a new instance. Its routes appear with the next Update, by when it must have a network.
 func (r *Resolver) Add(instance *Instance) {
 	instance.table = r.table
+	instance.LDP = r.ldp
 	r.instances = append(r.instances, instance)
 	slices.SortFunc(r.instances, func(a, b *Instance) int { return a.Labels.Owner.Compare(b.Labels.Owner) })
 	r.labels.Add(&instance.Labels)

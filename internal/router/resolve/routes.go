@@ -130,7 +130,7 @@ func (in *Instance) draftIPRoute(to target) *rib.Route {
 	for _, index := range in.preferLabelled(in.Network.Members(to.path.Hops), to) {
 		hop := in.hop(index)
 		added := false
-		if to.labelled && in.Labels.HasLabelledPath(to.path, to.sid, index) {
+		if to.labelled && in.goesOnLabelled(index, to) {
 			added = in.draft.addLabelledNextHop(hop, to)
 		}
 		// Where the label cannot go, plain IP still can (RFC 8660 2.10.1).
@@ -169,7 +169,7 @@ func (in *Instance) carriesLabel(index int32, to target) bool {
 	var room [1]mpls.Label // so that nothing is allocated
 	hop := in.hop(index)
 	_, accepted := srmpls.AppendLabel(room[:0], to.path, to.sid, hop.Area, hop.Node)
-	return accepted && in.Labels.HasLabelledPath(to.path, to.sid, index)
+	return accepted && in.goesOnLabelled(index, to)
 }
 
 // draftLabelRoute returns the route for the packets that arrive with the label of a Prefix-SID.
@@ -189,6 +189,11 @@ func (in *Instance) draftLabelRoute(label mpls.Label, to target) *rib.Route {
 	if len(route.NextHops) == 0 {
 		for _, index := range hops {
 			in.draft.addLabelledNextHop(in.hop(index), to)
+		}
+	}
+	if len(route.NextHops) == 0 && in.leavesSegmentRouting(to) {
+		for _, index := range hops {
+			in.draft.addNextHop(in.hop(index), to.family(), nil)
 		}
 	}
 	in.applySettings(route, to.path)

@@ -46,7 +46,7 @@ func (r *Resolver) LabelRoute(route *rib.Route) *rib.Route {
 		return nil
 	}
 	// Where every path crosses a router without SR, a label is passed on in hope, and the IP route pushes none.
-	carriesLabel := func(hop int32) bool { return in.Labels.HasLabelledPath(&in.Network.AllRoutes()[slot], sid, hop) }
+	carriesLabel := func(hop int32) bool { return in.carriesLabel(hop, in.ipTarget(slot)) }
 	if !slices.ContainsFunc(in.Network.Members(in.Network.AllRoutes()[slot].Hops), carriesLabel) {
 		return nil
 	}

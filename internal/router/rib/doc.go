@@ -13,6 +13,7 @@
 //	policy.go        what a policy can see of a route
 //	repair.go        a route's fast-reroute Repairs
 //	static.go        what sets static routes apart, and what recursive ones resolve through
+//	ldp.go           what package ldproute needs to give routes LDP's labels
 //	freeze.go        how a draft becomes a Route, sharing memory with others
 //	table.go         Table; candidates.go keeps the routes to each destination in order
 //	defaults.go      the one exception to preferences, among default routes

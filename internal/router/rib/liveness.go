@@ -66,10 +66,10 @@ func (l Liveness) countAlive(route *Route, hops ...NextHop) (alive int) {
 	return alive
 }
 
-// isAlive reports whether a next hop has its adjacency. One of a static route needs none unless it is inherited from
-// an IGP, and then that of any protocol will do.
+// isAlive reports whether a next hop has its adjacency. One of a static route or of LDP needs none unless it is
+// inherited from an IGP, and then that of any protocol will do.
 func (l Liveness) isAlive(protocol igp.Protocol, hop *NextHop) bool {
-	if protocol != igp.Static {
+	if !protocol.BorrowsNextHops() {
 		return slices.Contains(l[hop.Index], liveHop{protocol, hop.Gateway})
 	}
 	hasGateway := func(live liveHop) bool { return live.gateway == hop.Gateway }

@@ -25,6 +25,8 @@ type Repair struct {
 	Except []int32
 	// Segments is the repair list (RFC 9855 5), which the next hops carry as labels or as SRv6 SIDs.
 	Segments []Segment
+	// OverLDP is set where this is missing or cannot carry labels, and LDP may do better.
+	OverLDP *RemoteLFA
 }
 
 // Segment is one step of a repair list: over one link if Adjacency is set, and otherwise by the shortest paths.
@@ -91,6 +93,9 @@ func forwardAlike(a, b []Repair) bool {
 		// Equal-cost repairs share their Via, which is compared only once.
 		compared := i > 0 && Identical(a[i].Via, a[i-1].Via) && Identical(b[i].Via, b[i-1].Via)
 		if !slices.Equal(a[i].Except, b[i].Except) || !compared && !equalNextHops(a[i].Via, b[i].Via) {
+			return false
+		}
+		if !a[i].OverLDP.equal(b[i].OverLDP) {
 			return false
 		}
 	}

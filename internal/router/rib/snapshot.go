@@ -25,6 +25,8 @@ type Snapshot struct {
 	Omissions map[igp.Owner]igp.Omissions
 	// Offers is what the chains of policies are given, if that was selected.
 	Offers []policy.Offer
+	// FromLDP says of each next hop of a chosen route whether its label is a peer's. It has only the routes where one is.
+	FromLDP map[Destination][]bool
 }
 
 // Entry is a route, and whether it is the one chosen for its destination.

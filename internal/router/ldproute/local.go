@@ -1,0 +1,129 @@
+package ldproute
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/segue-routing/segue/internal/protocol/ldp"
+	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/labels"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
+	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
+)
+
+// localLabels is where the local labels come from. One that a FEC gives up goes back to the pool only when the engine
+// says that no peer can still be using it.
+type localLabels struct {
+	pool labels.Dynamic
+	// inherited is those of the last run whose FECs have not come back yet.
+	inherited map[netip.Prefix]mpls.Label
+	// starved is the FECs for which the pool had no label.
+	starved map[netip.Prefix]bool
+	// stitched has the prefix of each SID's label whose entry a FEC's has been made from.
+	stitched map[mpls.Label]netip.Prefix
+}
+
+func (l *localLabels) inherit(inherited map[netip.Prefix]mpls.Label) {
+	l.inherited = map[netip.Prefix]mpls.Label{}
+	l.starved = map[netip.Prefix]bool{}
+	l.stitched = map[mpls.Label]netip.Prefix{}
+	for prefix, label := range inherited {
+		if isOrdinary(label) {
+			l.inherited[prefix] = label
+			l.pool.Reserve(label)
+		}
+	}
+}
+
+// isOrdinary reports whether a label is neither a null label nor the lack of one.
+func isOrdinary(label mpls.Label) bool { return mpls.MinLabel <= label && label <= mpls.MaxLabel }
+
+// Recovered ends a graceful restart. The labels of the FECs that have not come back are free again (RFC 3478 3.1).
+func (r *Routes) Recovered() {
+	var unclaimed []mpls.Label
+	for _, label := range r.local.inherited {
+		unclaimed = append(unclaimed, label)
+	}
+	r.local.inherited = nil
+	slices.Sort(unclaimed)
+	r.release(unclaimed)
+}
+
+// release gives labels back, and has as many of the FECs that lack one ask again.
+func (r *Routes) release(released []mpls.Label) {
+	for _, label := range released {
+		r.local.pool.Return(label)
+	}
+	left := len(released)
+	for prefix := range r.local.starved {
+		if left == 0 {
+			return
+		}
+		r.outdateIfKnown(prefix)
+		left--
+	}
+}
+
+// isFEC reports whether the prefix of a route may have a local label. A default route has none, since the routers that
+// follow it do not agree on where it leads, and neither has an SRv6 SID.
+func isFEC(prefix netip.Prefix, route *rib.Route, config *ldpdata.Config) bool {
+	family := &config.Families[inet.FamilyOf(prefix.Addr())]
+	if route == nil || !family.Enabled || route.SID != nil {
+		return false
+	}
+	return prefix.Addr().IsGlobalUnicast() && family.Assign.Passes(prefix)
+}
+
+// isEgress reports whether label switching ends here: the prefix is our own, or its route leads to no router that
+// could take a label (RFC 5036 2.6.1.2).
+func isEgress(route *rib.Route) bool {
+	return !slices.ContainsFunc(route.NextHops, func(hop rib.NextHop) bool {
+		return hop.Gateway.IsValid() && (hop.Tunnel == nil || route.Owner.Protocol != igp.Static)
+	})
+}
+
+// bind gives a FEC the local label that its route calls for. It does not wait for one from the next hop, which is
+// independent control (RFC 5036 2.6.1.1). route may be nil.
+func (r *Routes) bind(prefix netip.Prefix, f *fec, route *rib.Route) {
+	wasStarved := r.local.starved[prefix]
+	delete(r.local.starved, prefix)
+
+	label := f.label
+	switch {
+	case !isFEC(prefix, route, r.config):
+		label = ldp.NoLabel
+	case isEgress(route):
+		label = ldp.ImplicitNull
+	case !r.mayKeep(label):
+		label = r.takeLabel(prefix, wasStarved)
+	}
+	if label != f.label {
+		f.label = label
+		r.output.Bindings = append(r.output.Bindings, ldp.Binding{FEC: prefix, Label: label})
+	}
+}
+
+// mayKeep reports whether a FEC can go on with a label. Segment Routing cannot choose its own, so LDP gives way.
+func (r *Routes) mayKeep(label mpls.Label) bool {
+	return isOrdinary(label) && r.local.pool.Usable(label) && !r.local.pool.IsSID(label)
+}
+
+// takeLabel returns the label that a FEC had in the last run, or else a new one, or else ldp.NoLabel.
+func (r *Routes) takeLabel(prefix netip.Prefix, wasStarved bool) mpls.Label {
+	if label, inherited := r.local.inherited[prefix]; inherited && r.mayKeep(label) {
+		delete(r.local.inherited, prefix)
+		return label
+	}
+	if label, ok := r.local.pool.Take(); ok {
+		return label
+	}
+
+	if len(r.local.starved) == 0 && !wasStarved {
+		r.log.Warn("LDP has run out of labels: further prefixes are advertised to no peer",
+			"prefix", prefix, "range", r.config.Labels, "fix", "widen LDP's label range, or assign labels to fewer prefixes")
+	}
+	r.local.starved[prefix] = true
+	return ldp.NoLabel
+}

@@ -1,9 +1,6 @@
 package ospf
 
 import (
-	"cmp"
-	"fmt"
-	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -45,6 +42,7 @@ func (in *instance) areaLSAs(a *area) map[packet.Key]packet.LSA {
 	a.scope.contested = l.contested
 	in.addRouterLSAs(l, a)
 	in.addRouterInformationLSA(l, a)
+	a.scope.aboutLinks = l.keysAboutLinks()
 	in.addSummaryAndNSSALSAs(l, a)
 	in.omitted.noteLayout(l, "in area "+a.ID.String())
 	in.noteDistantRoutes(a)
@@ -91,22 +89,22 @@ func (in *instance) externalLSAs(normal *area) map[packet.Key]packet.LSA {
 // addRouterLSAs adds our router-LSA (RFC 2328 12.4.1, RFC 5340 4.4.3.2), and the LSAs that say more about its
 // links and our own prefixes.
 func (in *instance) addRouterLSAs(l *layout, a *area) {
-	var links, linksWithSIDs packet.TLVs
+	var links, linksWithSubTLVs packet.TLVs
 	for _, c := range in.circuits {
 		if c.area != a {
 			continue
 		}
+		attributes := in.linkAdvertisement(c)
 		for _, link := range in.routerLinks(c) {
 			if l.sr {
 				link.Sub = in.adjSIDTLVs(c, link)
 			}
+			link.Sub = append(link.Sub, applicationTLVs(attributes.Specific)...)
 			links = append(links, &link.Link)
 			if len(link.Sub) > 0 {
-				linksWithSIDs = append(linksWithSIDs, &link.Link)
+				linksWithSubTLVs = append(linksWithSubTLVs, &link.Link)
 			}
-			if c.version == packet.V2 {
-				in.addLinkAttributeLSAs(l, c, &link.Link)
-			}
+			in.addLinkAttributeLSAs(l, c, &link, &attributes.Legacy)
 		}
 	}
 
@@ -124,8 +122,8 @@ func (in *instance) addRouterLSAs(l *layout, a *area) {
 
 	body := packet.Body{Flags: in.routerFlags(a), Options: l.options, TLVs: links}
 	l.add(l.routingForm(packet.RouterLSA), id, body)
-	if l.sparse() && len(linksWithSIDs) > 0 {
-		body.TLVs = linksWithSIDs
+	if l.sparse() && len(linksWithSubTLVs) > 0 {
+		body.TLVs = linksWithSubTLVs
 		l.add(packet.Form{Kind: packet.RouterLSA, Extended: true}, 0, body)
 	}
 }
@@ -243,31 +241,8 @@ func (c *circuit) linkData() packet.ID {
 	return c.id
 }
 
-// addLinkAttributeLSAs adds the opaque LSAs about an OSPFv2 link: an Extended Link LSA for its Adj-SIDs
-// (RFC 7684 3), and a TE LSA for its SRLGs.
-func (in *instance) addLinkAttributeLSAs(l *layout, c *circuit, link *packet.Link) {
-	subject := c.config.Name
-	if c.config.Type.IsMultipoint() {
-		subject = fmt.Sprint(subject, " ", link.ID)
-	}
-	if len(link.Sub) > 0 {
-		form := packet.Form{Kind: packet.ExtendedLinkLSA}
-		l.add(form, l.hashedID(form, subject), bodyWith(link))
-	}
-	if len(c.config.SRLGs) > 0 {
-		l.addTEAddressLSA(cmp.Or(in.config.TEAddress, in.id.Addr()))
-		form := packet.Form{Kind: packet.TELSA}
-		l.add(form, l.hashedID(form, subject), bodyWith(teLinkTLV(c, link)))
-	}
-}
-
-// addTEAddressLSA adds the TE LSA that gives our router address (RFC 3630 2.4.1, RFC 5329 3).
-func (l *layout) addTEAddressLSA(address netip.Addr) {
-	l.add(packet.Form{Kind: packet.TELSA}, 0, bodyWith(packet.AddressTLV(address)))
-}
-
-// addRouterInformationLSA adds the LSA with our capabilities, host name and tags (RFC 7770), and the one with our
-// TE router address if that is configured.
+// addRouterInformationLSA adds the LSA with our capabilities, host name, tags and definitions (RFC 7770), and the
+// one with our TE router address if that is configured.
 func (in *instance) addRouterInformationLSA(l *layout, a *area) {
 	capabilities := packet.StubRouterCapable | packet.P2PLANCapable
 	if in.config.Restart.Enabled {
@@ -286,7 +261,10 @@ func (in *instance) addRouterInformationLSA(l *layout, a *area) {
 	}
 	if l.sr {
 		_, preference := in.mappingsFor(a)
-		tlvs = append(tlvs, srCapabilityTLVs(in.config.SR, preference)...)
+		tlvs = append(tlvs, srCapabilityTLVs(in.config.SR, l.algorithms, preference)...)
+	}
+	for _, definition := range in.config.FlexAlgos.Advertised() {
+		tlvs = append(tlvs, definitionTLV(definition))
 	}
 	l.add(packet.Form{Kind: packet.RouterInformationLSA}, 0, bodyWith(tlvs...))
 

@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"cmp"
 	"maps"
 	"reflect"
 	"slices"
@@ -24,6 +25,7 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 	d.run.Extent = max(d.run.Extent, j.run.Extent)
 	d.outdated = d.outdated || !sameSituation(previous, j)
 
+	d.network.SetAlgorithms(j.algorithms)
 	mappingServers := d.applyASScope(j.asScope, previous.config.ExtendedLSAs != j.config.ExtendedLSAs)
 	j.asScope.lsas = nil // The job is kept, and its changes may be large.
 
@@ -147,6 +149,10 @@ func (d *decisionProcess) setNode(g *areaGraph, key spf.Key) {
 		node = new(*node) // A node that spf has been given must not change.
 		node.Prefixes = slices.Concat(node.Prefixes, placed)
 		node.Mappings = slices.Concat(node.Mappings, mappings)
+	}
+	if key == d.root() && node != nil && len(g.asDefinitions) > 0 {
+		node = new(*node)
+		node.Flex = flexOf(slices.Concat(cmp.Or(node.Flex, &spf.Flex{}).Definitions, g.asDefinitions))
 	}
 	g.topology.Set(key, node)
 }

@@ -90,7 +90,8 @@ func (d *Database) Routers() []packet.ID {
 //
 // The network has an area for each that the router is in, whose number is the area ID. The routers are named as by
 // [RouterKey]. The metric of a type 2 external route is the distance to its ASBR or forwarding address; its external
-// metric is part of the advertisement's rank.
+// metric is part of the advertisement's rank. The network has a slice for each Flexible Algorithm that the router
+// takes part in.
 //
 // LSAs do not tell a router's interfaces or configuration. So its hops are made from the links that it advertises, as
 // by [spf.Area.SetRootFromLinks], and they all ask for TI-LFA. A forwarding address on one of its own subnets is a hop
@@ -107,6 +108,9 @@ func (d *Database) ShortestPaths(root packet.ID) (*spf.Network, error) {
 		areas = append(areas, described)
 		connected := slices.DeleteFunc(slices.Clone(member.Prefixes), func(p spf.Prefix) bool { return p.Readvertised })
 		self.Border = self.Border || member.Border
+		if member.SR != nil {
+			self.Algorithms = append(self.Algorithms, member.SR.Algorithms...)
+		}
 		self.Parts = append(self.Parts, replay.Part{
 			Area:       described.ID,
 			Hops:       described.HopsFromLinks(&scratch, self.Key),

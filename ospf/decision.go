@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -35,6 +36,8 @@ type decisionProcess struct {
 	// mark is the network as the last decision left it. outdated is set if more has changed since than the network shows.
 	mark     spf.Mark
 	outdated bool
+	// slices is the same for the networks of the Flexible Algorithms. Only a border router follows them.
+	slices border.Slices
 	// These are results that a decision keeps from the one before, unless what they follow from has changed.
 	ranges           rangeMembers
 	gateways         []inet.Exit
@@ -83,6 +86,8 @@ type areaGraph struct {
 	gateways []spf.Hop
 	// asMappings is the SID mappings of AS scope, on their servers or on the border routers that lead to those.
 	asMappings map[spf.Key][]spf.Mapping
+	// asDefinitions is the definitions of AS scope that count in the area.
+	asDefinitions []spf.Definition
 }
 
 // stage is a step of the calculation that depends on the routes found before it. Most prefixes simply belong to the
@@ -176,6 +181,7 @@ func (d *decisionProcess) decide() derivedState {
 		}
 		d.placeASMappings()
 	}
+	d.placeASDefinitions()
 
 	// RFC 2328 11.1 and 16.3: the discard routes, and better paths through transit areas.
 	if changed >= internalRoutesChanged {
@@ -188,9 +194,13 @@ func (d *decisionProcess) decide() derivedState {
 
 	d.runExternalStage(changed)
 	placed := d.network.ChangesSince(&d.mark)
+	if d.job.border {
+		placed = d.slices.Widen(&d.network, placed)
+	}
 
 	// RFC 2328 16.7: what the new routing table means for our virtual links and our LSAs.
 	derived.gateways = d.gateways
+	derived.algorithms = d.participation()
 	derived.virtualPaths = d.virtualPaths()
 	for _, g := range d.areas {
 		derived.census[g.ID] = g.counted
@@ -233,15 +243,21 @@ func (d *decisionProcess) deriveArea(g *areaGraph, internal, placed spf.Changes)
 		g.translations.stale = nil
 		return
 	}
-	if internal.Everything() {
-		next := &derivedArea{
+	next := g.derived
+	switch {
+	case internal.Everything():
+		next = &derivedArea{
 			asbrs:             d.summarizeASBRs(g),
 			mappings:          d.summarizeMappings(g),
 			electedTranslator: d.isElectedTranslator(g),
 		}
-		if !reflect.DeepEqual(g.derived, next) {
-			g.derived = next
-		}
+	case len(d.network.Slices()) > 0:
+		// An ASBR's distance in a Flexible Algorithm may change when nothing else does.
+		next = new(*g.derived)
+		next.asbrs = d.summarizeASBRs(g)
+	}
+	if !reflect.DeepEqual(g.derived, next) {
+		g.derived = next
 	}
 
 	all := []spf.Changes{internal, placed}

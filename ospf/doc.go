@@ -64,6 +64,7 @@
 //	overload.go       a full database                                RFC 6987
 //	originate.go      new instances of our LSAs                      12.1.6, 12.4, 14.1
 //	originate_route.go  the same for a few routes                    12.4.3, 12.4.4
+//	originate_delay.go  the same for a link's measured delay         RFC 7471
 //	duplicate.go      others' LSAs and hellos with an ID in use      13.4
 //
 // What our LSAs say:
@@ -80,7 +81,9 @@
 //	adjsid.go         which neighbours have Adj-SIDs                 RFC 8665 7.4
 //	sr.go             the TLVs of Segment Routing, both ways         RFC 8665, RFC 8666, RFC 8476
 //	mapping.go        the mapping server, both ways                  RFC 8665 4, RFC 8666 5
-//	srlg.go           shared risk link groups, both ways             RFC 3630, RFC 4203
+//	attributes.go     our links' TE attributes, in both encodings    RFC 3630, RFC 5329, RFC 7471, RFC 9492
+//	flexalgo.go       Flexible Algorithm's definitions, both ways    RFC 9350 5, 7, 11
+//	flexmetric.go     its prefix and ASBR metrics, both ways         RFC 9350 9, 10, 13.1
 //
 // Graceful restart:
 //
@@ -95,6 +98,7 @@
 //	decision.go       the steps of the calculation                   16
 //	reduce.go         from LSAs to nodes, links and prefixes         16.1, 16.2, RFC 6860 2.2.2.2
 //	reduce_decode.go  reading LSAs of every format                   RFC 7684, RFC 8362 6
+//	reduce_link.go    the attributes of links                        RFC 4203, RFC 9350 12, RFC 9492 5
 //	lsaset.go         the LSAs of one vertex
 //	routeset.go       summaries and external routes, by prefix       16.5, 16.6
 //	summary.go        other border routers' summaries                16.2

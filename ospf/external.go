@@ -49,6 +49,7 @@ func (d *decisionProcess) applyASScope(changes lsaChanges, reduceAll bool) (mapp
 		v := d.asScope[id]
 		decoded := d.decode(v, d.job.config.ExtendedLSAs)
 		v.asMappings = decoded.mappings
+		v.asDefinitions = decoded.definitions
 		v.mappingPreference, _ = packet.First[packet.SRMSPreference](decoded.information)
 		if len(v.lsas.all()) == 0 {
 			delete(d.asScope, id)
@@ -64,6 +65,14 @@ type path struct {
 	beyond uint32
 	// preferred is set for an intra-area path in another area than the backbone (RFC 2328 16.4.1).
 	preferred bool
+	// leavesArea is set if beyond is the metric of a summary-LSA. flexBeyond is then that in each Flexible Algorithm.
+	leavesArea bool
+	flexBeyond flexMetrics
+}
+
+func (p path) equal(other path) bool {
+	return p.area == other.area && p.node == other.node && p.beyond == other.beyond && p.preferred == other.preferred &&
+		p.leavesArea == other.leavesArea && slices.Equal(p.flexBeyond, other.flexBeyond)
 }
 
 // intraAreaPath returns the path that ends at a node of the area.
@@ -119,8 +128,9 @@ func (d *decisionProcess) pathsToASBR(id packet.ID) []path {
 // interAreaPathsTo returns a path for each of the area's border routers that has a summary-LSA for an ASBR.
 func (g *areaGraph) interAreaPathsTo(asbr packet.ID) (paths []path) {
 	for _, border := range g.borders {
-		if metric, listed := g.flagged[border].asbrMetrics[asbr]; listed {
-			paths = append(paths, path{area: g, node: border, beyond: metric})
+		v := g.flagged[border]
+		if metric, listed := v.asbrMetrics[asbr]; listed {
+			paths = append(paths, path{area: g, node: border, beyond: metric, leavesArea: true, flexBeyond: v.asbrFlexMetrics[asbr]})
 		}
 	}
 	return paths
@@ -277,6 +287,7 @@ func externalPrefix(r route, origin spf.Key, p path) spf.Prefix {
 	if !r.type2 {
 		prefix.Metric += r.Metric
 	}
+	setFlexMetrics(&prefix, externalFlexMetrics(&r, p))
 
 	prefix.SIDs = p.area.usableExternalSIDs(r.SIDs, origin)
 	if p.node != origin {

@@ -67,7 +67,7 @@ func (d *decisionProcess) reviewForwardingAddresses(all *externals, nssa *areaGr
 	for address, known := range all.forwarding {
 		found := d.pathsToForwardingAddress(address, nssa)
 		// The order of the paths is that of the advertisers, which means nothing.
-		isNew := func(p path) bool { return !slices.Contains(known.paths, p) }
+		isNew := func(p path) bool { return !slices.ContainsFunc(known.paths, p.equal) }
 		if len(found.paths) != len(known.paths) || slices.ContainsFunc(found.paths, isNew) {
 			for id := range known.users {
 				all.markStale(id.asbr, id.prefix)
@@ -148,8 +148,14 @@ func (d *decisionProcess) pathsToForwardingAddress(address netip.Addr, nssa *are
 		if a.IsRoot() {
 			return d.pathsOnOwnLink(g, address)
 		}
-		preferred := intraArea && g.ID != ospfdata.Backbone
-		found.paths = append(found.paths, path{area: g, node: a.Area.Key(a.Node), beyond: a.Metric, preferred: preferred})
+		found.paths = append(found.paths, path{
+			area:       g,
+			node:       a.Area.Key(a.Node),
+			beyond:     a.Metric,
+			preferred:  intraArea && g.ID != ospfdata.Backbone,
+			leavesArea: !intraArea,
+			flexBeyond: flexMetricsOf(a.Prefix),
+		})
 	}
 	return found
 }

@@ -43,7 +43,7 @@ func extentOf(format packet.Format, key packet.Key) ospfdata.Extent {
 	switch kind := format.Form(key).Kind; {
 	case kind == packet.NSSALSA || format.Scope(key) == packet.ASScope:
 		return ospfdata.ExtentExternal
-	case kind == packet.InterAreaPrefixLSA || kind == packet.InterAreaRouterLSA:
+	case kind == packet.InterAreaPrefixLSA || kind == packet.InterAreaRouterLSA || kind == packet.ExtendedASBRLSA:
 		return ospfdata.ExtentInterArea
 	}
 	return ospfdata.ExtentIntraArea

@@ -61,13 +61,16 @@ func (in *instance) appendImported(routes []route, e *igp.External) []route {
 	if e == nil || !in.isOurFamily(e) {
 		return routes
 	}
-	return append(routes, route{
-		Prefix:   spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, maxRouteMetric), SIDs: e.SIDs, External: true},
-		attached: len(e.SIDs) > 0 && in.interfaces.WithSubnet(e.Prefix) != nil, // It only matters beside a SID.
+	sids := sidsWeForward(e.SIDs, in.derived.algorithms.anywhere)
+	r := route{
+		Prefix:   spf.Prefix{Prefix: e.Prefix, Metric: min(e.Metric, maxRouteMetric), SIDs: sids, External: true},
+		attached: len(sids) > 0 && in.interfaces.WithSubnet(e.Prefix) != nil, // It only matters beside a SID.
 		type2:    e.Type2,
 		tag:      e.Tag,
 		areas:    e.Areas,
-	})
+	}
+	setImportedMetrics(&r)
+	return append(routes, r)
 }
 
 func isOnlyForNSSAs(r route) bool { return r.areas == igp.NSSAsOnly }

@@ -64,6 +64,8 @@ type instance struct {
 	ownLSAsStale bool
 	// staleRoutes is the prefixes of the imported routes, summaries and translations that have changed, if nothing else has.
 	staleRoutes []netip.Prefix
+	// staleDelays is the areas in which a link has a new measured delay.
+	staleDelays []*area
 	// originateAt is when one of our LSAs is next due to be refreshed, or may be replaced after a wait.
 	originateAt time.Time
 	backoff     backoff.Timer

@@ -208,6 +208,10 @@ func (d *decisionProcess) summaryInto(r *spf.Route, into *areaGraph) (summary ro
 		return summary, false
 	}
 	summary = d.summaryOf(r)
+	var metrics flexMetrics
+	summary.SIDs, metrics = border.FlexSIDs(&d.network, r, graphID(into.ID), summary.SIDs)
+	setFlexMetrics(&summary.Prefix, metrics)
+
 	cost, exported := d.exportedCost(r, r.Best)
 	if rangesApply(d.sourceArea(r.Best), into) { // A transit area needs the backbone's true costs too.
 		summary.Metric = cost
@@ -287,7 +291,9 @@ func (d *decisionProcess) summarizeASBRs(into *areaGraph) (asbrs []packet.InterA
 			}
 		}
 		if !d.hasNextHopIn(best.firstHops(), into) {
-			asbrs = append(asbrs, packet.InterAreaRouter{Router: id, Metric: best.distance()})
+			asbr := packet.InterAreaRouter{Router: id, Metric: best.distance()}
+			asbr.Sub = d.asbrMetricTLVs(paths, into)
+			asbrs = append(asbrs, asbr)
 		}
 	}
 	return asbrs

@@ -15,6 +15,10 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 	in.now = now
 	for _, change := range changes {
 		before := in.interfaces.Apply(change)
+		if iface.OnlyDelayDiffers(before, change.Link) {
+			in.followDelay(change.Name)
+			continue
+		}
 		for a := range iface.AddressesOf(before, change.Link) {
 			in.reviewAttachment(a.Subnet)
 		}
@@ -24,7 +28,7 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 			in.localChange = true
 		}
 	}
-	return in.localChange || in.ownLSAsStale
+	return in.localChange || in.ownLSAsStale || len(in.staleDelays) > 0
 }
 
 // reviewAttachment is told of a subnet that an interface has gained or lost. If we import a route to that, its

@@ -28,6 +28,9 @@ type job struct {
 	// inter-area routes only from the backbone's summary-LSAs (RFC 3509 2.2).
 	attachedToBackbone bool
 
+	// algorithms is the Flexible Algorithms that it is configured to take part in.
+	algorithms []spf.Algorithm
+
 	asScope lsaChanges
 	areas   map[packet.ID]areaJob
 
@@ -83,7 +86,8 @@ type derivedState struct {
 	census       map[packet.ID]ospfdata.Census
 	virtualPaths []virtualPath
 	// gateways is the forwarding addresses that are next hops of ours without being neighbours.
-	gateways []inet.Exit
+	gateways   []inet.Exit
+	algorithms participation
 }
 
 // derivedArea is what a border router advertises into an area, besides routes.
@@ -118,6 +122,7 @@ func (in *instance) newJob() *job {
 		config:               in.config,
 		id:                   in.id,
 		border:               in.isBorderRouter(),
+		algorithms:           in.config.FlexAlgos.Algorithms(),
 		asScope:              in.asScope.takeChanges(),
 		areas:                map[packet.ID]areaJob{},
 		unconditionalDefault: in.unconditionalDefault(),
@@ -164,6 +169,7 @@ func (in *instance) newAreaJob(a *area) areaJob {
 
 // appendHops adds a first hop for each neighbour that a circuit's links lead to (RFC 2328 16.1.1).
 func (in *instance) appendHops(hops []spf.Hop, c *circuit) []spf.Hop {
+	flex := c.config.Attributes.For(igp.AppFlexAlgo, in.measuredInterface(c))
 	for _, link := range in.routerLinks(c) {
 		for _, n := range link.neighbors {
 			hop := spf.Hop{
@@ -171,6 +177,7 @@ func (in *instance) appendHops(hops []spf.Hop, c *circuit) []spf.Hop {
 				Via:        linkTarget(c.version, &link.Link),
 				Metric:     uint32(link.Metric),
 				SRLGs:      c.config.SRLGs,
+				Flex:       flex.ForGraph(),
 				Protection: c.config.Protection,
 			}
 			hop.Exits[in.config.Family()] = in.exitTo(c, n)
@@ -229,6 +236,9 @@ func (in *instance) receiveDerived(now time.Time, derived derivedState) {
 	in.derived = derived
 	if !maps.Equal(before.areas, derived.areas) || before.attachedToBackbone != derived.attachedToBackbone {
 		in.ownLSAsStale = true // Only a border router's LSAs depend on its routes.
+	}
+	if !before.algorithms.equal(derived.algorithms) {
+		in.ownLSAsStale = true
 	}
 	if !slices.Equal(before.virtualPaths, derived.virtualPaths) || !slices.Equal(before.gateways, derived.gateways) {
 		in.updateCircuits()

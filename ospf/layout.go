@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
 )
 
 const (
@@ -25,8 +26,10 @@ type layout struct {
 	scope   packet.Scope
 	options packet.Options
 	// extended selects RFC 8362's full mode, in which extended LSAs replace the fixed ones of RFC 5340.
-	extended     bool
-	sr           bool // SIDs are advertised
+	extended bool
+	sr       bool // SIDs are advertised
+	// algorithms is the Flexible Algorithms that we take part in within the area.
+	algorithms   []spf.Algorithm
 	providerEdge ospfdata.ProviderEdge
 	lsas         map[packet.Key]packet.LSA
 	// contested is the keys that an LSA has had to pass over, because another had them.
@@ -44,6 +47,7 @@ func (in *instance) newLayout(a *area, scope packet.Scope) *layout {
 		options:      in.areaOptions(a),
 		extended:     a.ExtendedLSAs,
 		sr:           a.SR,
+		algorithms:   in.derived.algorithms[a.ID],
 		providerEdge: in.config.ProviderEdge,
 		lsas:         map[packet.Key]packet.LSA{},
 		contested:    map[packet.Key]bool{},

@@ -27,6 +27,8 @@ type scope struct {
 	own map[packet.Key]bool
 	// contested is those of them whose keys others would have had too, as of the last whole layout.
 	contested map[packet.Key]bool
+	// aboutLinks is those of them that may have the attributes of our links.
+	aboutLinks []packet.Key
 	// held is the size of the LSAs that count towards the limit.
 	held ospfdata.Size
 

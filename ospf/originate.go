@@ -29,7 +29,11 @@ func (in *instance) originate() {
 	if !whole && mayOriginate && len(in.staleRoutes) > 0 {
 		whole = !in.originateStaleRoutes()
 	}
+	if !whole && mayOriginate {
+		in.originateStaleDelays()
+	}
 	in.staleRoutes = nil
+	in.staleDelays = nil
 	if !whole {
 		return
 	}

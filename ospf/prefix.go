@@ -236,7 +236,7 @@ func (in *instance) addSummaryAndNSSALSAs(l *layout, a *area) {
 		for _, boundary := range derived.advertisedASBRs() {
 			// RFC 5340 4.4.3.5 asks for the ASBR's own options, but no calculation reads them.
 			boundary.Options = l.options
-			l.add(l.routingForm(packet.InterAreaRouterLSA), boundary.Router, bodyWith(&boundary))
+			l.addASBRSummary(boundary)
 		}
 	}
 

@@ -33,7 +33,9 @@ type reduction struct {
 	linkData          []packet.ID // for each of the node's links
 	virtualEndpoint   netip.Addr
 	asbrMetrics       map[packet.ID]uint32 // from it to the ASBRs of other areas
+	asbrFlexMetrics   map[packet.ID]flexMetrics
 	asMappings        []spf.Mapping
+	asDefinitions     []spf.Definition
 	mappingPreference *packet.SRMSPreference
 
 	// These are for a transit network.
@@ -174,6 +176,7 @@ func (d *decisionProcess) reduceVertices(g *areaGraph, stale map[spf.Key]bool) {
 // others' prefixes are placed.
 func (r *reduction) sameRole(other reduction) bool {
 	return r.flags == other.flags && maps.Equal(r.asbrMetrics, other.asbrMetrics) &&
+		maps.EqualFunc(r.asbrFlexMetrics, other.asbrFlexMetrics, slices.Equal) &&
 		reflect.DeepEqual(r.mappingPreference, other.mappingPreference)
 }
 
@@ -227,6 +230,7 @@ func (d *decisionProcess) reduceRouter(g *areaGraph, key spf.Key, v *vertex) {
 	if g.SR {
 		v.node.SR = d.srPool.Share(readSRCapability(decoded.information, d.job.config.Family()))
 		v.node.Mappings = d.withPreference(g, packet.ID(key.ID), decoded.mappings)
+		v.node.Flex = flexOf(decoded.definitions)
 	}
 	decoded.dropUnsupportedSIDs(v.node.SR)
 	v.node.Prefixes = decoded.intraAreaPrefixes()
@@ -253,6 +257,7 @@ func (d *decisionProcess) reduceRouter(g *areaGraph, key spf.Key, v *vertex) {
 	}
 	if v.flags&packet.AreaBorder != 0 {
 		v.asbrMetrics = decoded.asbrMetrics()
+		v.asbrFlexMetrics = decoded.asbrFlexMetrics
 	}
 }
 
@@ -267,10 +272,11 @@ func forwardsTransit(format packet.Format, options packet.Options) bool {
 
 // reduceLink adds an edge to a router's node.
 func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, decoded *decodedLSAs, link *packet.Link) {
+	attributes := decoded.linkAttributes(link)
 	edge := spf.Link{
 		To:         linkTarget(decoded.Version, link),
 		Metric:     uint32(link.Metric),
-		Attributes: spf.WithSRLGs(readSRLGs(decoded.te, link)),
+		Attributes: decoded.readLinkAttributes(link, attributes),
 	}
 	farEnd := link.ID
 	if network := g.vertices[edge.To]; edge.To.LAN && network != nil && network.node != nil {
@@ -278,7 +284,6 @@ func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, deco
 		v.inheritPrefixes(g, from, edge, decoded)
 	}
 	if v.node.SR != nil {
-		attributes := decoded.linkAttributes(link)
 		edge.AdjSIDs = readAdjSIDs(attributes, farEnd, v.node.SR, d.job.config.Family())
 		v.node.GlobalAdjSIDs = appendGlobalAdjSIDs(v.node.GlobalAdjSIDs, attributes, d.job.config.Family())
 	}

@@ -29,6 +29,10 @@ type decodedLSAs struct {
 	information      packet.TLVs
 	informationTypes []reflect.Type
 
+	// definitions is those of Flexible Algorithms, and asbrFlexMetrics a border router's distances in them.
+	definitions     []spf.Definition
+	asbrFlexMetrics map[packet.ID]flexMetrics
+
 	// mappings is a mapping server's, and mappedRanges the ranges among them.
 	mappings     []spf.Mapping
 	mappedRanges map[mappedRange]bool
@@ -49,6 +53,7 @@ type advertisement struct {
 // prefixAttributes is what extended LSAs add to an advertisement.
 type prefixAttributes struct {
 	sids     []spf.PrefixSID
+	metrics  flexMetrics
 	isNode   bool
 	attached bool
 }
@@ -92,6 +97,9 @@ func (l *decodedLSAs) addAttributes(form packet.Form, tlvs packet.TLVs) {
 	switch {
 	case form.Kind == packet.RouterInformationLSA:
 		l.addInformation(tlvs)
+		l.addDefinitions(tlvs)
+	case form.Kind == packet.ExtendedASBRLSA || form.Kind == packet.InterAreaRouterLSA:
+		l.addASBRMetrics(tlvs)
 	case form.Kind == packet.TELSA:
 		l.te = append(l.te, tlvs...)
 	case form.Kind == packet.ExtendedLinkLSA:
@@ -134,6 +142,7 @@ func (l *decodedLSAs) addPrefixAttributes(kind packet.Kind, tlvs packet.TLVs) {
 		if _, inLowerInstance := l.prefixAttributes[key]; !inLowerInstance { // RFC 7684 2.1
 			l.prefixAttributes[key] = prefixAttributes{
 				sids:     readPrefixSIDs(subTLVs),
+				metrics:  readFlexMetrics(subTLVs),
 				isNode:   nodeFlag && prefix.IsSingleIP(),
 				attached: attached,
 			}
@@ -277,6 +286,7 @@ func (l *decodedLSAs) externalRoutes(kind packet.Kind) (routes []route) {
 		if r.tag != 0 {
 			r.Origin = &spf.PrefixOrigin{Tags: []uint32{r.tag}}
 		}
+		setFlexMetrics(&r.Prefix, l.attributesOf(kind, r.destination()).metrics)
 		routes = append(routes, r)
 	}
 	return routes
@@ -292,6 +302,7 @@ func (l *decodedLSAs) interAreaPrefixes() (prefixes []spf.Prefix) {
 		if prefix, ok := l.prefix(packet.InterAreaPrefixLSA, p); ok && !l.isFromProviderEdge(lsa, p) {
 			prefix.Rank = ospfdata.InterArea.Rank()
 			prefix.Readvertised = true
+			setFlexMetrics(&prefix, l.attributesOf(packet.InterAreaPrefixLSA, prefix.Prefix).metrics.withRank(0))
 			prefixes = append(prefixes, prefix)
 		}
 	}

@@ -106,14 +106,31 @@ func (l *layout) prefixTLV(r *route, form packet.Form) *packet.Prefix {
 	if r.tag != 0 {
 		p.Sub = append(p.Sub, new(packet.RouteTag(r.tag)))
 	}
-	if l.sr {
-		p.Sub = append(p.Sub, prefixSIDTLVs(r.SIDs)...)
-	}
+	p.Sub = append(p.Sub, l.segmentTLVs(r)...)
 	return p
 }
 
+// sidsOf returns the Prefix-SIDs that a route has in this scope. Those of AS scope are not held to one area's algorithms.
+func (l *layout) sidsOf(r *route) []spf.PrefixSID {
+	switch {
+	case !l.sr:
+		return nil
+	case l.scope == packet.ASScope:
+		return r.SIDs
+	}
+	return sidsWeForward(r.SIDs, func(algorithm spf.Algorithm) bool { return slices.Contains(l.algorithms, algorithm) })
+}
+
+// segmentTLVs returns the sub-TLVs with a route's Prefix-SIDs in this scope, and with its metrics in their algorithms.
+func (l *layout) segmentTLVs(r *route) packet.TLVs {
+	if !l.hasSIDs(r) {
+		return nil
+	}
+	return append(prefixSIDTLVs(l.sidsOf(r)), prefixMetricTLVs(r)...)
+}
+
 // hasSIDs reports whether a route has Prefix-SIDs to advertise in this scope.
-func (l *layout) hasSIDs(r *route) bool { return l.sr && len(r.SIDs) > 0 }
+func (l *layout) hasSIDs(r *route) bool { return len(l.sidsOf(r)) > 0 }
 
 // addIntraAreaPrefixLSAs adds the OSPFv3 LSAs with our own prefixes (RFC 5340 4.4.3.9). In sparse mode, those that
 // have SIDs are repeated in extended LSAs.
@@ -123,7 +140,7 @@ func (l *layout) addIntraAreaPrefixLSAs(routes []route) {
 	var all, withSIDs packet.TLVs
 	for _, r := range routes {
 		all = append(all, l.prefixTLV(&r, routingForm))
-		if l.sparse() && len(r.SIDs) > 0 {
+		if l.sparse() && l.hasSIDs(&r) {
 			withSIDs = append(withSIDs, l.prefixTLV(&r, sidForm))
 		}
 	}
@@ -150,7 +167,7 @@ func (l *layout) addExtendedPrefixLSA(kind packet.Kind, r route) {
 		return
 	}
 	p := &packet.ExtendedPrefix{Route: kind, Prefix: r.destination()}
-	p.Sub = prefixSIDTLVs(r.SIDs)
+	p.Sub = l.segmentTLVs(&r)
 	if r.IsNode {
 		p.Flags |= packet.ExtendedPrefixNode
 	}

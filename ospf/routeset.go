@@ -70,7 +70,7 @@ type sidTerms struct {
 
 func (t placementTerms) equal(other placementTerms) bool {
 	return t.extended == other.extended && t.border == other.border &&
-		slices.Equal(t.paths, other.paths) && slices.Equal(t.sids, other.sids)
+		slices.EqualFunc(t.paths, other.paths, path.equal) && slices.Equal(t.sids, other.sids)
 }
 
 // sidTermsOf returns those of a router that is in the area.

@@ -13,10 +13,11 @@ import (
 // This file translates between the TLVs of Segment Routing (RFC 8665, RFC 8666) and package spf's types.
 
 // srCapabilityTLVs returns the TLVs with which a Router Information LSA announces SR-MPLS (RFC 8665 3, RFC 8476 2).
-// preference is that of the ranges in the same area, or nil.
-func srCapabilityTLVs(sr *srmpls.Config, preference *uint8) packet.TLVs {
+// flexible is the Flexible Algorithms that we take part in (RFC 9350 11.1), and preference is that of the ranges in the
+// same area, or nil.
+func srCapabilityTLVs(sr *srmpls.Config, flexible []spf.Algorithm, preference *uint8) packet.TLVs {
 	var algorithms packet.Algorithms
-	for _, algorithm := range srmpls.Algorithms {
+	for _, algorithm := range slices.Concat(srmpls.Algorithms[:], flexible) {
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
 	}
 

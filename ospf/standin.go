@@ -96,11 +96,12 @@ func (s *standIn) newJob(self *replay.Self) *job {
 	config := s.config
 	config.SR = self.SR
 	j := &job{
-		config:  &config,
-		id:      packet.ID(self.Key.ID),
-		border:  self.Border,
-		asScope: s.asChanges,
-		areas:   map[packet.ID]areaJob{},
+		config:     &config,
+		id:         packet.ID(self.Key.ID),
+		border:     self.Border,
+		algorithms: self.Algorithms,
+		asScope:    s.asChanges,
+		areas:      map[packet.ID]areaJob{},
 	}
 	for _, part := range self.Parts {
 		id := areaID(part.Area)

@@ -54,6 +54,8 @@ type Self struct {
 	// SR is nil for a router without SR-MPLS.
 	SR                 *srmpls.Config
 	Border, Overloaded bool
+	// Algorithms is the Flexible Algorithms to compute besides. The Result's network has a slice for each.
+	Algorithms []spf.Algorithm
 	// Parts has an entry for each area that the router is in.
 	Parts []Part
 	// OnDemand saves time for a caller that will only look up a few routes by their prefixes.

@@ -20,6 +20,8 @@ type checker struct {
 	complete   bool               // every router has SR, so whatever has a path can be protected
 	shortest   bool               // also search for the shortest list, which is slow
 	counts     map[tilfa.Kind]int // how many repairs of each kind have been checked
+	// spared, if set, reports whether one of a router's routes is not to be judged.
+	spared func(r int, route *rib.Route) bool
 
 	failures map[failureID]afterFailure // of the router that is being checked
 	seen     map[place]*cost            // the last walker's, whose memory the next takes over
@@ -110,6 +112,9 @@ func (c *checker) checkAll() {
 	for r := range c.routers {
 		c.failures = map[failureID]afterFailure{}
 		for _, route := range c.tables[r] {
+			if c.spared != nil && c.spared(r, route) {
+				continue
+			}
 			if len(route.Repairs) != len(route.NextHops) {
 				c.t.Fatalf("router %d has %d repairs for %s", r, len(route.Repairs), route.Destination)
 			}

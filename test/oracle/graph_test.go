@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
@@ -72,6 +73,9 @@ func (g *graph) address(p int) netip.Prefix {
 	return netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 0, byte(p >> 8), byte(p)}), 32)
 }
 
+// family returns that of all the graph's prefixes.
+func (g *graph) family() inet.Family { return inet.FamilyOf(g.address(0).Addr()) }
+
 // finish gives every router a loopback, with the router's own number, and lists the ports.
 func (g *graph) finish() *graph {
 	loopbacks := make([]prefix, len(g.routers))
@@ -104,10 +108,10 @@ type outage struct {
 
 var noOutage = outage{router: -1, detached: -1}
 
-// cuts reports whether a port is lost.
+// cuts reports whether a port is lost, or is outside the slice that its graph stands for.
 func (o outage) cuts(p port) bool {
 	detached := p.link == o.lan && (p.from == o.detached || p.to == o.detached)
-	return detached || p.to == o.router || slices.Contains(o.links, p.link)
+	return p.metric == infinite || detached || p.to == o.router || slices.Contains(o.links, p.link)
 }
 
 // distances returns the distance from one router to each during an outage, by Bellman and Ford's method.

@@ -129,7 +129,7 @@ func (g *graph) hops(r int, v view, protection spf.Protection) (hops []spf.Hop) 
 	for number, p := range g.ports[r] {
 		if !slices.Contains(v.without, p.link) {
 			var exits [2]*inet.Exit
-			exits[inet.FamilyOf(g.address(0).Addr())] = new(exit(number))
+			exits[g.family()] = new(exit(number))
 			hops = append(hops, spf.Hop{
 				Neighbor: key(p.to), Via: g.via(p), Metric: g.advertisedMetric(p), Exits: exits,
 				AdjSIDs: g.adjSIDs(r, number), SRLGs: g.links[p.link].srlgs, Protection: protection,

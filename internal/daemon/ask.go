@@ -116,6 +116,10 @@ func (d *domain) ownStateReader(ctx context.Context) func() (*router.State, erro
 		if err != nil {
 			return nil, err
 		}
+		state.STAMP, err = await(ctx, d.stamp.do, d.stamp.snapshot)
+		if err != nil {
+			return nil, err
+		}
 		state.ReadFrom(source)
 		return state, nil
 	}

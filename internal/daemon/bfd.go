@@ -95,7 +95,7 @@ func (b *bfdRunner) run(ctx context.Context) {
 		}
 		var wake time.Time
 		b.guard(now, func() { wake = b.step(now) })
-		b.guard(now, func() { b.alarm.Wait(clock.Earliest(wake, b.restartAt), b.sockets.receivers) })
+		b.guard(now, func() { b.alarm.Wait(clock.Earliest(wake, b.restartAt), b.sockets.receivers[:]...) })
 	}
 
 	b.supervisor.Survives(bfdPart, func() {

@@ -5,6 +5,7 @@
 //
 //	protocols.go       packets and timers, through sockets.go
 //	bfd.go             BFD sessions, through bfdsockets.go
+//	stamp.go           measuring the delay of links, through stampsockets.go
 //	routing.go         shortest paths, labels and the RIB; collector.go keeps garbage collection out of its way
 //	package dataplane  installing routes
 //	foreign.go         which of other programs' routes the routing loop is told of

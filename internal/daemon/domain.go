@@ -38,6 +38,7 @@ type domain struct {
 	log   *slog.Logger
 	plane dataplane.Plane
 	bfd   *bfdRunner
+	stamp *stampRunner
 	// retained is set once the data plane has been told to leave its routes for the next run.
 	retained atomic.Bool
 
@@ -95,6 +96,12 @@ func newDomain(s *shared, vrf string, log *slog.Logger) (*domain, error) {
 		d.timer.Close()
 		return nil, err
 	}
+	d.stamp, err = d.newSTAMPRunner()
+	if err != nil {
+		d.timer.Close()
+		d.bfd.alarm.Close()
+		return nil, err
+	}
 	return d, nil
 }
 
@@ -107,6 +114,7 @@ func (d *domain) loops() []func(context.Context) {
 		d.runProtocols,
 		d.runRouting,
 		d.bfd.run,
+		d.stamp.run,
 		d.plane.Run,
 		d.supervised(servicePart, d.sweepWhenConverged),
 	}

@@ -67,6 +67,9 @@ func (d *domain) carryOut(out router.Output) {
 	if out.Neighbors != nil {
 		d.bfd.watch(*out.Neighbors)
 	}
+	if out.MeasuredLinks != nil {
+		d.stamp.configure(*out.MeasuredLinks)
+	}
 	d.work.Put(out.Work...)
 	if out.Labels != nil {
 		d.restartFile.labels.Put(out.Labels)

@@ -13,6 +13,7 @@ var (
 	protocolsPart   = supervisor.Named("protocols")
 	routingPart     = supervisor.Named("routing")
 	bfdPart         = supervisor.Named("bfd")
+	stampPart       = supervisor.Named("stamp")
 	hostPart        = supervisor.Named("interface-reader")
 	watcherPart     = supervisor.Named("interface-watcher")
 	restartFilePart = supervisor.Named("restart-file")

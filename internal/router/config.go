@@ -4,6 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/policy"
@@ -39,6 +40,8 @@ type Config struct {
 
 	// BFDAuthentication has an entry for each interface whose BFD sessions have keys, by its name.
 	BFDAuthentication map[string]*iface.BFDAuthentication
+	// STAMP has an entry for each interface that measures its delay or answers a neighbour that does, by its name.
+	STAMP map[string]stamp.Settings
 
 	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels those of them that are configured.
 	SRLB         mpls.Block

@@ -30,6 +30,7 @@
 //	addresses.go         which of the host's addresses the instances use, and the derived router IDs
 //	inactive.go          the settings that are accepted but have no effect
 //	liveness.go          which adjacencies are up, for the data plane and for BFD
+//	delays.go            which links STAMP is to measure, and giving the engines its results
 //	pacer.go             the spacing of Segment Routing's notifications (RFC 9020)
 //	locators.go          the notifications about SRv6 locators, which depend on the kernel too
 //	routing.go           Routing: computing the instances that have changed

@@ -24,8 +24,12 @@ func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 	}
 
 	changes = p.chooseAddressesOn(changes)
-	for _, change := range changes {
-		before := p.interfaces.Apply(change)
+	for i, change := range changes {
+		changes[i].Link = p.withDelay(change.Link)
+		if _, isMeasured := p.config.STAMP[change.Name]; isMeasured {
+			p.neighborsMayHaveChanged()
+		}
+		before := p.interfaces.Apply(changes[i])
 		concernsInactive = concernsInactive || p.config.checksInactive(before) || p.config.checksInactive(change.Link)
 	}
 	if concernsInactive {
@@ -37,6 +41,11 @@ func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 	}
 
 	p.sendWork(func(r *Routing) { r.updateInterfaces(changes) })
+	return p.tellInstances(now, changes)
+}
+
+// tellInstances gives the engines some changes of interfaces, and reports whether they concern any.
+func (p *Protocols) tellInstances(now time.Time, changes []iface.Change) (concernsInstance bool) {
 	for _, in := range p.instances {
 		concerned := true // as it is if it panics
 		in.glance(func() { concerned = in.engine.UpdateInterfaces(now, changes) })

@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/logging"
+	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -51,6 +52,8 @@ type Protocols struct {
 	pacer    *pacer
 	locators locatorReports
 
+	measurement measurement
+
 	supervised bool
 	outages    map[igp.Owner]*outage
 	panics     map[igp.Owner]uint64
@@ -64,7 +67,9 @@ type Output struct {
 	Transitions []rib.Transition
 	// Neighbors is all the adjacent routers, for BFD. It is nil unless they may have changed.
 	Neighbors *[]iface.Neighbor
-	Packets   []igp.Packet
+	// MeasuredLinks is all the interfaces that STAMP is to run on. It is nil unless they may have changed.
+	MeasuredLinks *[]stamp.Link
+	Packets       []igp.Packet
 	// Work is for Routing.Process, in this order.
 	Work          []Work
 	Notifications []Notification
@@ -107,7 +112,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 		clear(p.outages) // The commit may have removed the cause, so instances that have panicked start again at once.
 	}
 	p.onHost = iface.NewInventory(interfaces)
-	interfaces = p.chooseAddresses(config, interfaces.InVRF(config.VRF))
+	interfaces = p.withDelays(p.chooseAddresses(config, interfaces.InVRF(config.VRF)))
 	p.config = config
 	p.interfaces = iface.NewInventory(interfaces)
 	p.reviewInactive()
@@ -232,6 +237,7 @@ func (p *Protocols) Poll(now time.Time) Output {
 	out.Notifications = append(out.Notifications[:earlier], p.locators.filter(out.Notifications[earlier:])...)
 	if out.Neighbors != nil {
 		p.reviewNeighbors(now, &out)
+		p.listMeasuredLinks(&out)
 	}
 	p.announceRestart(now, &out)
 	p.pacer.release(now, &out)

@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/policy"
@@ -27,6 +28,7 @@ type State struct {
 	Instances    []igp.Snapshot
 	AdjSIDs      []mpls.Label // the labels taken from the SRLB
 	BFD          []bfd.Status
+	STAMP        []stamp.Status
 	LDP          *ldpdata.Snapshot // nil unless it is configured
 	Inactive     []InactiveSetting // in order of path; InactiveNow has them all
 	Appearance   rib.Appearance    // as it is configured

@@ -22,7 +22,7 @@ var layers = []layer{
 		"internal/router/border",
 	}},
 	{pure: true, apart: true, folders: []string{"internal/router/isisdata", "internal/router/ospfdata", "internal/router/ldpdata"}},
-	{pure: true, apart: true, folders: []string{"isis", "ospf", "internal/protocol/bfd", "internal/protocol/ldp"}},
+	{pure: true, apart: true, folders: []string{"isis", "ospf", "internal/protocol/bfd", "internal/protocol/stamp", "internal/protocol/ldp"}},
 	{pure: true, folders: []string{"internal/protocol/registry"}},
 
 	// The router, and the data plane.

@@ -13,5 +13,5 @@ type Delay struct {
 // MaxDelay is the longest that the IGPs can advertise. It stands for that or any longer one.
 const MaxDelay = 1<<24 - 1
 
-// Known reports whether there is a delay.
-func (d Delay) Known() bool { return d.Average != 0 }
+// Known reports whether there is a delay. A measured one may lack some of its values, which are then zero.
+func (d Delay) Known() bool { return d.Average != 0 || d.Min != 0 || d.Variation != 0 }

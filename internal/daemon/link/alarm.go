@@ -16,6 +16,8 @@ const counterSize = 8
 type Alarm struct {
 	fd   int      // an eventfd(2)
 	file *os.File // the same descriptor, in a form that is safe to write after Close
+
+	polled []unix.PollFd // kept, so that a Wait allocates nothing
 }
 
 // NewAlarm returns an alarm that has not rung.
@@ -35,13 +37,15 @@ func (a *Alarm) Ring() {
 
 // Wait sleeps until the alarm rings, a receiver has a datagram, or the time comes. The time may be zero, for no
 // limit, and a receiver may be nil.
-func (a *Alarm) Wait(until time.Time, receivers [2]*Receiver) {
+func (a *Alarm) Wait(until time.Time, receivers ...*Receiver) {
 	const unused = -1
-	fds := [...]unix.PollFd{{Fd: int32(a.fd), Events: unix.POLLIN}, {Fd: unused}, {Fd: unused}}
-	for i, r := range receivers {
+	a.polled = append(a.polled[:0], unix.PollFd{Fd: int32(a.fd), Events: unix.POLLIN})
+	for _, r := range receivers {
+		entry := unix.PollFd{Fd: unused, Events: unix.POLLIN}
 		if r != nil {
-			fds[i+1] = unix.PollFd{Fd: int32(r.fd), Events: unix.POLLIN}
+			entry.Fd = int32(r.fd)
 		}
+		a.polled = append(a.polled, entry)
 	}
 	var timeout *unix.Timespec
 	if !until.IsZero() {
@@ -49,9 +53,14 @@ func (a *Alarm) Wait(until time.Time, receivers [2]*Receiver) {
 		timeout = new(unix.NsecToTimespec(left.Nanoseconds()))
 	}
 
-	_, err := unix.Ppoll(fds[:], timeout, nil)
-	if rang := err == nil && fds[0].Revents != 0; rang {
+	_, err := unix.Ppoll(a.polled, timeout, nil)
+	if rang := err == nil && a.polled[0].Revents != 0; rang {
 		_, _ = a.file.Read(make([]byte, counterSize)) // this resets it
+	}
+	for i, r := range receivers {
+		if r != nil {
+			r.isReady = a.polled[i+1].Revents != 0
+		}
 	}
 }
 

@@ -7,7 +7,8 @@
 //	ethernet.go, llc.go  packet sockets, and the Transport that IS-IS uses: over IEEE 802.2 LLC, or in GRE
 //	ip.go, rawip.go      IP sockets of either family, and the Transport over IP that OSPF uses
 //	bfd.go               BFD's UDP sockets (RFC 5881 4 to 6)
+//	stamp.go             STAMP's UDP sockets, with the kernel's time stamps (RFC 8762)
 //	vrf.go, bfdport.go   keeping a socket to one VRF, and sharing BFD's port among those
-//	alarm.go             how BFD's thread sleeps
+//	alarm.go             how BFD's thread and STAMP's loop sleep
 //	timer.go             how the protocols' goroutine sleeps
 package link

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"os"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -59,7 +60,9 @@ var ipOptions = [...]familyOptions{
 type Datagram struct {
 	Interface int
 	From, To  netip.Addr
+	FromPort  int
 	TTL       int
+	At        time.Time // when the kernel got it; zero unless the socket asks for that
 	Data      []byte
 }
 
@@ -79,11 +82,12 @@ type Receiver struct {
 	family  inet.Family
 	data    []byte
 	control []byte // for the control messages of a datagram
+	isReady bool
 }
 
 // newReceiver takes over a socket, for datagrams of up to size bytes. Even with an error, the caller must Close it.
 func newReceiver(fd int, family inet.Family, size int) (*Receiver, error) {
-	const controlSize = 128
+	const controlSize = 256
 	file := os.NewFile(uintptr(fd), "socket")
 	conn, err := file.SyscallConn()
 	r := &Receiver{fd: fd, file: file, conn: conn, family: family, data: make([]byte, size), control: make([]byte, controlSize)}
@@ -95,6 +99,9 @@ func newReceiver(fd int, family inet.Family, size int) (*Receiver, error) {
 		unix.SetsockoptInt(fd, options.level, options.receiveTTL, 1),
 	)
 }
+
+// IsReady reports whether the socket had anything to read at the end of the last Alarm.Wait for it.
+func (r *Receiver) IsReady() bool { return r.isReady }
 
 // Notify calls ready whenever something arrives, until Close. ready must drain the socket.
 func (r *Receiver) Notify(ready func()) {
@@ -128,14 +135,18 @@ func (r *Receiver) describe(from unix.Sockaddr, control, data []byte) Datagram {
 	switch from := from.(type) {
 	case *unix.SockaddrInet4:
 		d.From = netip.AddrFrom4(from.Addr)
+		d.FromPort = from.Port
 	case *unix.SockaddrInet6:
 		d.From = netip.AddrFrom16(from.Addr)
+		d.FromPort = from.Port
 	}
 
 	options := &ipOptions[r.family]
 	messages, _ := unix.ParseSocketControlMessage(control)
 	for _, m := range messages {
 		switch kind := int(m.Header.Type); {
+		case m.Header.Level == unix.SOL_SOCKET && kind == unix.SO_TIMESTAMPING:
+			d.At = kernelTime(m.Data)
 		case kind == options.ttlMessage:
 			d.TTL = int(binary.NativeEndian.Uint32(m.Data))
 		case kind == options.packetInfoMessage && r.family == inet.IPv4:

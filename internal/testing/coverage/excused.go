@@ -40,6 +40,7 @@ var excuses = []excuse{
 	excused(`:isis/segue:database-control/max-megabytes$`,
 		"internal/testing/sim/isis_limit_test.go TestTheDatabaseKeepsToItsBytes"),
 	excused(`/interface/ttl-security/hops$`, "internal/testing/sim/ospf_ttl_test.go TestTTLSecurityCountsHops"),
+	excused(`/segue:stamp/sender/(.*ment-interval|minimum-change|.*-percent|anomalous-above|reuse-below)$`, scripts+"delay.txtar"),
 
 	// These act on management, or on the kernel.
 	excused(`^/ietf-netconf-acm:nacm/`, "mgmt/internal/remote/access_test.go TestAccessRules"),

@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	_ "github.com/segue-routing/segue/internal/protocol/registry" // the engines
+	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -32,6 +33,7 @@ func (r *Router) Start() {
 	r.FIB.WatchSRv6(r.protocols.SetKernelSRv6)
 	r.routing = router.NewRouting(log)
 	r.bfd = bfd.New(n.random, log)
+	r.stamp = stamp.New(log)
 	r.wake = time.Time{}
 	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses}
 
@@ -132,16 +134,21 @@ func (r *Router) poll() {
 		r.bfd.Watch(n.Now, *out.Neighbors)
 	}
 
+	if out.MeasuredLinks != nil {
+		r.stamp.Configure(n.Now, *out.MeasuredLinks)
+	}
+
 	bfdWake, bfdChanged := r.pollBFD()
+	stampWake, delaysChanged := r.pollSTAMP()
 	for _, p := range out.Packets {
 		n.transmit(r, p)
 	}
-	r.wakeAt(clock.Earliest(out.Wake, bfdWake))
+	r.wakeAt(clock.Earliest(out.Wake, bfdWake, stampWake))
 
 	if len(out.Work) > 0 {
 		r.compute(out.Work)
 	}
-	if len(out.Work) > 0 || bfdChanged {
+	if len(out.Work) > 0 || bfdChanged || delaysChanged {
 		r.poll()
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/dataplane/memory"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -38,6 +39,7 @@ type Router struct {
 	protocols *router.Protocols // nil while the daemon is not running
 	routing   *router.Routing
 	bfd       *bfd.Engine
+	stamp     *stamp.Engine
 	wake      time.Time // when the next poll is due, or zero
 
 	vrfPart
@@ -192,6 +194,7 @@ func (r *Router) State() *router.State { return r.Reading().Whole() }
 func (r *Router) Reading() *router.State {
 	state := r.protocols.Snapshot(r.network.Now)
 	state.BFD = r.bfd.Snapshot()
+	state.STAMP = r.stamp.Snapshot()
 	state.Forwarder = router.Forwarder{
 		Name:      router.MemoryPlane,
 		Requested: router.MemoryPlane,

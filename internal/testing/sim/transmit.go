@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"net/netip"
 	"time"
 
 	"github.com/gopacket/gopacket"
@@ -102,22 +103,39 @@ func (n *Network) tapDatagram(from *Port, p igp.Packet) {
 		return
 	}
 
-	protocol := layers.IPProtocol(p.Protocol.Declaration().Carrier.IPProtocol)
+	n.tapIP(from, p.From, p.To, layers.IPProtocol(p.Protocol.Declaration().Carrier.IPProtocol), 1, gopacket.Payload(p.Data))
+}
+
+// tapIP shows the Tap an IP packet that carries some layers. There must be a Tap.
+func (n *Network) tapIP(
+	from *Port, source, destination netip.Addr, protocol layers.IPProtocol, ttl uint8, carried ...gopacket.SerializableLayer,
+) {
 	ethernet := &layers.Ethernet{SrcMAC: from.MAC[:], DstMAC: layers.EthernetBroadcast}
-	var ip gopacket.SerializableLayer
-	if p.To.Is4() {
+	var ip interface {
+		gopacket.NetworkLayer
+		gopacket.SerializableLayer
+	}
+	if destination.Is4() {
 		ethernet.EthernetType = layers.EthernetTypeIPv4
-		ip = &layers.IPv4{Version: 4, TTL: 1, Protocol: protocol, SrcIP: p.From.AsSlice(), DstIP: p.To.AsSlice()}
+		ip = &layers.IPv4{Version: 4, TTL: ttl, Protocol: protocol, SrcIP: source.AsSlice(), DstIP: destination.AsSlice()}
 	} else {
 		ethernet.EthernetType = layers.EthernetTypeIPv6
-		ip = &layers.IPv6{Version: 6, HopLimit: 1, NextHeader: protocol, SrcIP: p.From.AsSlice(), DstIP: p.To.AsSlice()}
+		ip = &layers.IPv6{Version: 6, HopLimit: ttl, NextHeader: protocol, SrcIP: source.AsSlice(), DstIP: destination.AsSlice()}
+	}
+	if transport, ok := carried[0].(withPseudoHeader); ok {
+		_ = transport.SetNetworkLayerForChecksum(ip) // It takes either version of IP.
 	}
 
 	frame := gopacket.NewSerializeBuffer()
 	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
-	if err := gopacket.SerializeLayers(frame, options, ethernet, ip, gopacket.Payload(p.Data)); err == nil {
+	if err := gopacket.SerializeLayers(frame, options, append([]gopacket.SerializableLayer{ethernet, ip}, carried...)...); err == nil {
 		n.Tap(from, frame.Bytes())
 	}
+}
+
+// withPseudoHeader is UDP or TCP, whose checksums cover the IP addresses.
+type withPseudoHeader interface {
+	SetNetworkLayerForChecksum(gopacket.NetworkLayer) error
 }
 
 func (n *Network) transmitBFD(from *Port, p bfd.Packet) {

@@ -106,6 +106,7 @@ func ReadConfig(root tree.View) Settings {
 	}
 	global.findInactiveDrain(interfaces)
 	global.readBFDInstance(&settings)
+	settings.STAMP = global.readSTAMP(interfaces)
 	settings.Policies = global.finishPolicies(settings.Instances)
 	readMPLS(routing.At("mpls"), &settings.Config)
 	settings.StaticLabels = slices.Sorted(maps.Keys(global.SRMPLS.adjSIDs))

@@ -37,6 +37,7 @@
 //	keychain_*.go      ietf-key-chain (RFC 8177)
 //	bfd_*.go           ietf-bfd, ietf-bfd-ip-sh, ietf-bfd-types (RFC 9314)
 //	ldp_*.go           ietf-mpls-ldp, ietf-mpls-ldp-extended (RFC 9070)
+//	stamp_*.go         module segue's measurement of delay (RFC 8762)
 //	mpls.go            ietf-mpls, ietf-mpls-msd (RFC 8960, RFC 9702)
 //	dataplane.go       which data plane is in use, and its counters
 //	srmpls_*.go        ietf-segment-routing-mpls (RFC 9020)

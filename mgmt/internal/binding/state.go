@@ -17,6 +17,7 @@ import (
 // routes that w wants, so the caller checks the state's Err. Long lists are filled only when they are encoded.
 func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeInterfaces(w.At("interfaces"), settings, state)
+	writeSTAMP(w.At("interfaces"), state)
 	writeKeyChains(w, settings.keyChains, state.Now)
 	writePolicies(w, state)
 

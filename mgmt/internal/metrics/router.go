@@ -93,6 +93,7 @@ func addRouter(totals metric.Totals, state *router.State, census router.Census) 
 		totals.Of(owner).Add(unresolvedRoutes, float64(count))
 	}
 	addBFD(totals, state.BFD)
+	addSTAMP(totals, state.STAMP)
 	totals.Add(fibProblems, float64(census.Problems))
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelTable), "mpls")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelPush), "label-push")

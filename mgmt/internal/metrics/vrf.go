@@ -52,6 +52,7 @@ func addVRF(totals metric.Totals, vrf router.VRFState) {
 		}
 	}
 	addBFD(totals, state.BFD)
+	addSTAMP(totals, state.STAMP)
 	totals.Add(fibProblems, float64(census.Problems))
 	totals.Add(deletedByOthers, float64(state.Interference.Removals))
 	totals.Add(vrfSwitchOvers, float64(state.SwitchOvers), vrf.Name)

@@ -54,6 +54,9 @@ func (t *Topology) overlays(r *Router) (overlays []northbound.Overlay) {
 
 	for _, part := range r.parts() {
 		for _, p := range part.Protocols {
+			for _, algorithm := range part.FlexAlgos {
+				merge(p.FlexAlgoPath(algorithm.Number), algorithm.definition)
+			}
 			if p == ISIS {
 				for _, end := range part.Ends {
 					merge(end.Path(p), end.Link.isis)

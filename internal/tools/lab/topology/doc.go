@@ -11,6 +11,8 @@
 //	domain.go    which routers can be expected to reach each other
 //	file.go      the top of a file, and its routers
 //	links.go     its links
+//	attributes.go  their delays, colours and TE metrics
+//	flexalgo.go  the Flexible Algorithms, and their SIDs
 //	vrf.go       its routers' VRFs
 //	ldp.go       which routers and links run LDP
 //	values.go    reading YAML values, and reporting faults

@@ -54,8 +54,10 @@ func Parse(file string, data []byte) (*Topology, error) {
 		parallel: map[[2]string]int{},
 	}
 	p.topology(t, top)
+	t.placeFlexAlgos()
 
 	for _, r := range t.Routers {
+		r.Colours = p.knownColours
 		if r.Area == "" && slices.Contains(r.Protocols, ISIS) {
 			p.failAt(r.areaLine, `"area" has no value: expected an IS-IS area, like 49.0001`)
 		}
@@ -92,6 +94,7 @@ func (p *parser) topology(t *Topology, top *yaml.Node) {
 		"version":      p.oneOf(&version, "1"),
 		"name":         func(n *yaml.Node) { t.Name, named = p.scalar(n, "a name"), n },
 		"protocol":     p.protocols(&everyRouter),
+		"flex-algo":    p.flexAlgos(&everyRouter),
 		"areas":        func(n *yaml.Node) { p.areas(t, n) },
 		"every-router": func(n *yaml.Node) { p.mapping(n, p.routerFields(&everyRouter)) },
 		"every-link":   func(n *yaml.Node) { p.mapping(n, p.linkFields(&everyLink)) },
@@ -167,6 +170,7 @@ func (p *parser) routerFields(r *Router) fields {
 		"dataplane": p.oneOf((*string)(&r.Dataplane), router.PlaneChoices()...),
 		"external":  p.boolean(&r.External),
 		"srgb":      func(n *yaml.Node) { r.SRGB = p.labelRanges(n) },
+		"flex-algo": p.flexAlgos(r),
 		"vrfs":      func(n *yaml.Node) { r.VRFs = p.vrfs(n) },
 		"isis":      overlay(&r.isis),
 		"ospf":      overlay(&r.ospf),

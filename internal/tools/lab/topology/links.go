@@ -18,6 +18,7 @@ const (
 // linkSpec is a link as the file gives it.
 type linkSpec struct {
 	Link
+	attributeSpec
 	ends    []string // the routers' names
 	metrics []uint32 // one for all ends, or one for each
 	vrf     string   // of the ends whose routers have it
@@ -28,6 +29,9 @@ func (p *parser) linkFields(l *linkSpec) fields {
 	return fields{
 		"ends":       func(n *yaml.Node) { l.ends = p.words(n) },
 		"metric":     func(n *yaml.Node) { l.metrics = p.numbers(n) },
+		"delay":      func(n *yaml.Node) { l.delays = p.delays(n) },
+		"te-metric":  func(n *yaml.Node) { l.teMetrics = p.teMetrics(n) },
+		"colours":    func(n *yaml.Node) { l.Colours = p.colours(n) },
 		"lan":        p.boolean(&l.LAN),
 		"unnumbered": p.boolean(&l.Unnumbered),
 		"mtu":        func(n *yaml.Node) { l.MTU = int(p.number(n)) },
@@ -59,6 +63,7 @@ func (p *parser) links(t *Topology, list *yaml.Node, everyLink linkSpec, everyRo
 			p.fail(n, "more than %d interfaces", maxInterfaces)
 		}
 		p.checkLink(n, &spec)
+		p.checkAttributes(n, &spec)
 
 		for _, name := range spec.ends {
 			if p.err != nil || t.Router(name) != nil {

@@ -43,6 +43,9 @@ type Router struct {
 	LastHop   string  // what its Prefix-SIDs ask of the penultimate hop: php, no-php or explicit-null
 	External  bool    // It gets a namespace and addresses, but no segue.
 	VRFs      []*VRF
+	FlexAlgos []FlexAlgo
+	// Colours is the names of the whole lab's administrative groups, by bit.
+	Colours []string
 	// Dataplane is what its daemon is asked to forward labels with. If it is empty, the daemon is not told.
 	Dataplane router.PlaneName
 	Ends      []*End
@@ -63,6 +66,7 @@ type Link struct {
 	Unnumbered bool // It has no IPv4 subnet.
 	MTU        int
 	Area       packet.ID // OSPF's
+	Colours    []string
 
 	withoutLDP bool
 	// These are overlays for the interfaces at its ends, in each protocol.
@@ -75,6 +79,8 @@ type End struct {
 	Link      *Link
 	Interface string // to-NAME on a point-to-point link to the router NAME, as far as it fits, and lanN on the LAN number N
 	Metric    uint32
+	TEMetric  *uint32
+	Delay     uint32       // in microseconds, as advertised; zero for none
 	Address   netip.Prefix // IPv4; none on an unnumbered link
 	VRF       *VRF         // nil for the default one
 }
@@ -153,6 +159,7 @@ func (t *Topology) addLink(spec linkSpec) {
 		if len(spec.metrics) > 1 {
 			end.Metric = spec.metrics[i]
 		}
+		spec.giveTo(end, i)
 
 		if link.LAN {
 			end.Interface = fmt.Sprint("lan", link.Number)

@@ -24,6 +24,8 @@ type parser struct {
 	err  error
 	// emptyKey is the key that is being read, if it has no value. A fault then names it.
 	emptyKey string
+	// knownColours is those that links have named so far, by bit.
+	knownColours []string
 }
 
 // failAt records a fault at a line, or with zero in the file as a whole, unless one is recorded already.

@@ -110,6 +110,7 @@ func (r *Router) parts() []part {
 	for _, vrf := range r.VRFs {
 		narrowed := with(vrf)
 		narrowed.SR = false
+		narrowed.FlexAlgos = nil
 		narrowed.SRv6 = ""
 		narrowed.isis = vrf.isis
 		narrowed.ospf = vrf.ospf

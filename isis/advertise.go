@@ -36,6 +36,7 @@ func (in *instance) wantedLSPs(l *level) map[packet.LSPID]lspContent {
 				connected: in.connectedPrefixes(l.number),
 				fragments: sortIntoFragments(bodies, items, next),
 				nextOrder: len(items),
+				linkItems: countLinks(items),
 			}
 		}
 		layouts[node] = next
@@ -100,7 +101,7 @@ func (in *instance) firstTLVs(l *level) packet.TLVs {
 	if l.number == packet.Level2 && in.runs(packet.Level1) {
 		areas = in.computeAreaAddresses()
 	}
-	tlvs := in.config.IdentityTLVs(areas, in.forwardedFamilies(), in.routerIDs)
+	tlvs := in.config.IdentityTLVs(areas, in.forwardedFamilies(), in.routerIDs, in.flexAlgorithms(l.number))
 
 	// The list of topologies counts only in LSP number zero, so it goes
 	// straight after the areas, ahead of anything that could fill that LSP.
@@ -111,11 +112,9 @@ func (in *instance) firstTLVs(l *level) packet.TLVs {
 
 // routerItems returns all else that the router's own LSPs say, which may go into any fragment.
 func (in *instance) routerItems(l *level) (items []item) {
-	for _, t := range bothTopologies {
-		items = append(items, linkItems(in.config.StyleOf(l.number, t), t, in.ownLinks(l.number, t))...)
-	}
+	items = in.ownLinkItems(l.number)
 
-	wholeTLVs := slices.Concat(in.srlgTLVs(l.number), in.nodeTagTLVs(), in.mappingTLVs(l.number))
+	wholeTLVs := slices.Concat(in.definitionTLVs(), in.srlgTLVs(l.number), in.nodeTagTLVs(), in.mappingTLVs(l.number))
 	for _, capability := range in.readvertisedInto(l.number).capabilities {
 		wholeTLVs = append(wholeTLVs, capability)
 	}
@@ -129,9 +128,26 @@ func (in *instance) routerItems(l *level) (items []item) {
 	return items
 }
 
+// ownLinkItems returns the entries of our links at a level, in both topologies.
+func (in *instance) ownLinkItems(number packet.Level) (items []item) {
+	for _, t := range bothTopologies {
+		items = append(items, linkItems(in.config.StyleOf(number, t), t, in.ownLinks(number, t))...)
+	}
+	return items
+}
+
 // prefixItems returns the entries that advertise one prefix in a level.
 func (in *instance) prefixItems(number packet.Level, p spf.Prefix) (items []item) {
+	// As a plain prefix too, a Flexible Algorithm's locator would get the routes of algorithm 0 (RFC 9352 5).
+	if isFlexibleLocator(&p) {
+		if !in.takesPart(number, p.Origin.Locator.Algorithm) {
+			return nil
+		}
+		return in.locatorItems(p)
+	}
+
 	t := in.config.TopologyOf(inet.FamilyOf(p.Prefix.Addr()))
+	p = in.withinOneEntry(t, in.withoutIdleSIDs(number, p))
 	for _, tlv := range prefixTLVs(in.config.StyleOf(number, t), t, p) {
 		items = append(items, item{subject: prefixSubject(p.Prefix), tlv: tlv})
 	}

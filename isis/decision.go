@@ -31,6 +31,7 @@ type decisionProcess struct {
 	// interlevel and leaks are what passes between the levels. A computation renews only what a change bears on.
 	interlevel interlevel
 	leaks      isisdata.PerLevel[leak]
+	flexLeaks  flexLeaks
 
 	// cachesReductions has each system keep the nodes that its LSPs were reduced to. That pays in a stand-in, which
 	// computes as one router after another over the same LSPs. A running router reduces an LSP only when it changes.
@@ -41,6 +42,7 @@ type decisionProcess struct {
 type decisionResult struct {
 	interlevel       interlevel
 	readvertised     isisdata.PerLevel[igp.Delta[spf.Prefix]] // the prefixes that go into each level
+	participation    isisdata.PerLevel[participation]
 	cause            spfCause
 	full             bool // the shortest-path trees were computed, and not only the routes to prefixes
 	completesRestart bool // this is the computation that a graceful restart has been waiting for
@@ -52,6 +54,7 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 	d.job = j
 	d.outdated = d.outdated || previous == nil || previous.config != j.config || previous.systemID != j.systemID
 	d.discards = isisdata.PerLevel[[]spf.Prefix]{}
+	d.network.SetAlgorithms(j.config.FlexAlgos.Algorithms())
 	for _, number := range bothLevels {
 		d.cause[number].Merge(j.cause[number])
 		d.applyLevel(number, previous)
@@ -165,8 +168,8 @@ func (d *decisionProcess) nodesOf(s *system, number packet.Level) isisdata.PerTo
 	return nodes
 }
 
-// ownNode returns a copy of the node that our own LSPs reduce to, which may be nil, with the prefixes and mappings
-// taken from the job instead. The LSPs may lag behind, and what they pass between the levels is no route of ours.
+// ownNode returns a copy of the node that our own LSPs reduce to, which may be nil, with the prefixes, mappings and
+// definitions of the job instead. The LSPs may lag behind, and what they pass between the levels is no route of ours.
 func (d *decisionProcess) ownNode(advertised *spf.Node, number packet.Level, t isisdata.Topology) *spf.Node {
 	var node spf.Node
 	if advertised != nil {
@@ -175,6 +178,7 @@ func (d *decisionProcess) ownNode(advertised *spf.Node, number packet.Level, t i
 	discards := keepFamilies(slices.Clone(d.discards[number]), d.job.config.FamiliesIn(t))
 	node.Prefixes = slices.Concat(d.job.levels[number].connected[t], discards)
 	node.Mappings = ownMappings(d.job.config, t)
+	node.Flex = withDefinitions(node.Flex, d.job.levels[number].definitions)
 	return &node
 }
 
@@ -188,10 +192,16 @@ func (d *decisionProcess) decide() decisionResult {
 	if changes.Everything() {
 		d.interlevel = d.computeInterlevel()
 	}
+	if d.job.config.Levels == packet.BothLevels {
+		changes = d.flexLeaks.follow(&d.network, changes)
+	} else {
+		d.flexLeaks = flexLeaks{}
+	}
 	d.discards = d.leakPrefixes(changes)
 	result.interlevel = d.interlevel
 	for _, number := range bothLevels {
 		result.readvertised[number] = d.leaks[number].prefixes.Take()
+		result.participation[number] = d.participationAt(number)
 	}
 
 	// Two things follow from the routes and also change them. Neither changes a path, so the second pass is cheap.

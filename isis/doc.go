@@ -60,6 +60,7 @@
 //	overload.go       a full database, and the overload bit       7.3.19
 //	originate.go      new versions of our LSPs                    7.3.5, 7.3.6
 //	originate_prefix.go  the same for a few prefixes              7.3.4
+//	originate_link.go  the same for the delays of links
 //	duplicate.go      others' LSPs with our system ID             7.3.15.1 (c), (d), 7.3.16.1
 //	exhaustion.go     the last sequence number                    7.3.16.1
 //
@@ -69,12 +70,14 @@
 //	layout.go         which fragment each entry is in             7.3.4
 //	link.go           links; metric.go has their costs            RFC 5305 3
 //	reverse_metric.go  the costs that neighbours ask for          RFC 8500
-//	srlg.go           shared risk link groups, both ways          RFC 5307
+//	srlg.go           shared risk link groups, both ways          RFC 5307, RFC 6119 4.4, RFC 9479 4.3
+//	link_attributes.go  their TE metrics, colours and delays      RFC 5305 3, RFC 6119, RFC 8570, RFC 9479
 //	prefix.go         prefixes                                    RFC 1195, RFC 5305 4, RFC 5308, RFC 7794
 //	import.go         the routes of other protocols               RFC 1195 3.4
 //	sr.go             Prefix-SIDs and Adj-SIDs                    RFC 8667 2.1, 2.2
 //	mapping.go        the mapping server, both ways               RFC 8667 2.4, RFC 8661
 //	srv6.go           locators and End.X SIDs                     RFC 9352
+//	flex_algo.go      definitions, and taking part                RFC 9350 5, 11
 //
 // Graceful restart:
 //
@@ -92,9 +95,11 @@
 //	reduce_fragment.go  its LSPs that have only prefixes, each by itself
 //	reduce_sr.go      its SR-MPLS capability and SIDs             RFC 8667 2, 3
 //	reduce_srv6.go    its locators and SRv6 SIDs                  RFC 9352
+//	reduce_flex_algo.go  its definitions, and links' attributes   RFC 9350 6, 8, 12, RFC 7308
 //	rank.go           the order of route types                    RFC 5302 3.2, RFC 7775
 //	interlevel.go     the attached bit, areas, domain-wide TLVs   7.2.9.2, 7.2.11, RFC 7981 2
 //	leak.go           routes and summaries between the levels     RFC 1195 3.2, RFC 5302 2
+//	leak_flex_algo.go  the same for Flexible Algorithms           RFC 9350 13.1
 //	policy.go         the policies that judge them                RFC 9067
 //
 // For operators (RFC 9130), snapshot.go has the state, event.go the notifications, history.go the SPF log,

@@ -171,6 +171,9 @@ func (in *instance) buildHello(c *circuit, number packet.Level, restartTLV packe
 	if v6 := in.interfaceAddresses(c, inet.IPv6); len(v6) > 0 {
 		hello.TLVs = append(hello.TLVs, packet.IPv6Addresses(atMost(v6, ipv6AddressesPerTLV)))
 	}
+	if global := in.globalIPv6Address(c); global.IsValid() {
+		hello.TLVs = append(hello.TLVs, packet.GlobalIPv6Addresses{global})
+	}
 	return hello
 }
 

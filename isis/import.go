@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
@@ -41,6 +42,7 @@ func (in *instance) appendImported(prefixes []spf.Prefix, number packet.Level, r
 	}
 	if in.config.SR != nil {
 		p.SIDs = route.SIDs
+		p.Origin = withPrefixMetrics(p.Origin, border.ExternalMetrics(p.SIDs, p.Metric))
 	}
 	if len(p.SIDs) > 0 {
 		if _, anycast := in.config.SR.ConnectedSIDs(p.Prefix); anycast {

@@ -49,13 +49,14 @@ type instance struct {
 	exhaustion exhaustion
 
 	// localChange is set when anything may have changed that our own LSPs or first hops depend on.
-	localChange  bool
-	backoff      backoff.Timer
-	spfCause     spfCause                                    // of the next computation
-	decision     decisionProcess                             // touched only through jobs, which may run in another goroutine
-	interlevel   interlevel                                  // what the last computation found
-	readvertised isisdata.PerLevel[igp.ByPrefix[spf.Prefix]] // likewise, by the level that they go into
-	leftNetwork  bool                                        // since the last job
+	localChange   bool
+	backoff       backoff.Timer
+	spfCause      spfCause                                    // of the next computation
+	decision      decisionProcess                             // touched only through jobs, which may run in another goroutine
+	interlevel    interlevel                                  // what the last computation found
+	readvertised  isisdata.PerLevel[igp.ByPrefix[spf.Prefix]] // likewise, by the level that they go into
+	participation isisdata.PerLevel[participation]            // likewise
+	leftNetwork   bool                                        // since the last job
 
 	// packets and events gather until the next Poll returns them.
 	packets       []igp.Packet
@@ -141,6 +142,7 @@ func (in *instance) leaveNetwork() {
 		in.clearDatabase(in.levels[number])
 	}
 	in.interlevel = interlevel{}
+	in.participation = isisdata.PerLevel[participation]{}
 	in.readvertised = isisdata.PerLevel[igp.ByPrefix[spf.Prefix]]{}
 	in.leftNetwork = true
 }

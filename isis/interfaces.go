@@ -14,12 +14,17 @@ func (in *instance) RunsOn(name string) bool { return in.circuitNamed[name] != n
 func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (concerned bool) {
 	in.now = now
 	freedPseudonode := false
+	delayChanged := false
 	for _, change := range changes {
 		before := in.interfaces.Apply(change)
+		c := in.circuitNamed[change.Name]
+		if c != nil && in.followDelay(c, in.interfaces.Named(change.Name)) {
+			delayChanged = true
+			continue
+		}
 		if srv6alloc.MayConflict(in.config.SRv6, before, change.Link) {
 			concerned = true
 		}
-		c := in.circuitNamed[change.Name]
 		if c == nil {
 			continue
 		}
@@ -42,5 +47,5 @@ func (in *instance) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 		}
 	}
 	in.localChange = in.localChange || concerned
-	return concerned
+	return concerned || delayChanged
 }

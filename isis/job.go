@@ -33,9 +33,10 @@ type job struct {
 // levelJob is one level's part of a job. It has the adjacencies and prefixes
 // themselves, and not our LSPs, which may lag behind them.
 type levelJob struct {
-	changed   map[packet.LSPID]packet.RawLSP // nil stands for an LSP that is gone
-	hops      isisdata.PerTopology[[]spf.Hop]
-	connected isisdata.PerTopology[[]spf.Prefix]
+	changed     map[packet.LSPID]packet.RawLSP // nil stands for an LSP that is gone
+	hops        isisdata.PerTopology[[]spf.Hop]
+	connected   isisdata.PerTopology[[]spf.Prefix]
+	definitions []spf.Definition // of Flexible Algorithms
 }
 
 // newJob takes the changes that have gathered since the last job.
@@ -58,6 +59,9 @@ func (in *instance) newJob() *job {
 		part := &j.levels[number]
 		part.changed = in.levels[number].changed
 		in.levels[number].changed = map[packet.LSPID]packet.RawLSP{}
+		if in.runs(number) {
+			part.definitions = in.config.FlexAlgos.Advertised()
+		}
 
 		connected := in.connectedPrefixes(number)
 		for _, t := range bothTopologies {
@@ -90,6 +94,7 @@ func (in *instance) firstHop(c *circuit, a *adjacency, number packet.Level, t is
 		Via:        a.Key(),
 		Metric:     graphMetric(metric),
 		SRLGs:      c.config.SRLGs,
+		Flex:       in.flexAttributes(c),
 		Protection: c.config.Protection[number],
 	}
 	if !c.config.PointToPoint {
@@ -144,6 +149,7 @@ func (in *instance) receiveDecision(now time.Time, result decisionResult) {
 	}
 	in.interlevel = result.interlevel
 	for _, number := range bothLevels {
+		in.setParticipation(number, result.participation[number])
 		in.readvertised[number].Apply(result.readvertised[number])
 		followPrefixes(in.levels[number], result.readvertised[number])
 	}

@@ -74,7 +74,7 @@ func (d *decisionProcess) leakInto(to packet.Level, changes spf.Changes, except 
 			l.metrics[&config.Summaries[i]] = &policy.Tally{}
 		}
 		for prefix := range l.prefixes.All {
-			if off || d.network.Slot(prefix) < 0 && !isSummary(config, to, prefix) {
+			if off || d.network.Slot(prefix) < 0 && !isSummary(config, to, prefix) && !d.flexLeaks.locators[prefix] {
 				l.prefixes.Set(prefix, nil, nil)
 			}
 		}
@@ -85,6 +85,9 @@ func (d *decisionProcess) leakInto(to packet.Level, changes spf.Changes, except 
 
 	for prefix := range d.network.PrefixesOf(changes) {
 		d.leakRoute(to, prefix, except)
+	}
+	for _, locator := range d.flexLeaks.stale {
+		d.leakRoute(to, locator, except)
 	}
 	for i := range config.Summaries {
 		d.leakRoute(to, config.Summaries[i].Prefix, except) // It may have begun or ceased to be in except.
@@ -126,24 +129,10 @@ func isSummary(config *isisdata.Config, to packet.Level, prefix netip.Prefix) bo
 func (d *decisionProcess) leakRoute(to packet.Level, prefix netip.Prefix, except []spf.Prefix) {
 	config := d.job.config
 	l := &d.leaks[to]
-	route := d.network.Route(prefix)
+	network, route := d.routeToLeak(prefix)
 	isRoute := func(p spf.Prefix) bool { return p.Prefix == prefix }
 	counts := comesFrom(route, otherLevel(to)) && !slices.ContainsFunc(except, isRoute)
 
-	if !config.Summarized(to, prefix) {
-		var advertised *spf.Prefix
-		if counts && passesInto(config, route, to) {
-			if verdict := d.judgeLeak(route, to); verdict.Accepted() {
-				advertised = new(withChanges(readvertise(config, route, to), verdict.Changes))
-			}
-		}
-		l.prefixes.Set(prefix, advertised, (*spf.Prefix).Equal)
-		return
-	}
-
-	if !isSummary(config, to, prefix) {
-		l.prefixes.Set(prefix, nil, nil)
-	}
 	count := func(metric uint32, step int) {
 		for i := range config.Summaries {
 			if summary := &config.Summaries[i]; summary.Covers(to, prefix) {
@@ -155,14 +144,36 @@ func (d *decisionProcess) leakRoute(to packet.Level, prefix netip.Prefix, except
 		count(metric, -1)
 		delete(l.summarized, prefix)
 	}
+
+	if !summaryStandsFor(config, to, prefix, route) {
+		var advertised *spf.Prefix
+		if counts && passesInto(config, route, to) {
+			if verdict := d.judgeLeak(network, route, to); verdict.Accepted() {
+				p := d.withFlexSIDs(readvertise(config, route, to), route, to)
+				advertised = new(withChanges(p, verdict.Changes))
+			}
+		}
+		l.prefixes.Set(prefix, advertised, (*spf.Prefix).Equal)
+		return
+	}
+
+	if !isSummary(config, to, prefix) {
+		l.prefixes.Set(prefix, nil, nil)
+	}
 	if !counts {
 		return
 	}
-	if verdict := d.judgeLeak(route, to); verdict.Accepted() {
+	if verdict := d.judgeLeak(network, route, to); verdict.Accepted() {
 		metric := verdict.Metric.Or(route.Metric)
 		count(metric, 1)
 		l.summarized[prefix] = metric
 	}
+}
+
+// summaryStandsFor reports whether a summary takes the place of a prefix in a level, given its route, which may be nil.
+// A summary is a prefix of algorithm 0, and so cannot take that of a Flexible Algorithm's locator.
+func summaryStandsFor(config *isisdata.Config, to packet.Level, prefix netip.Prefix, route *spf.Route) bool {
+	return config.Summarized(to, prefix) && (!leadsToLocator(route) || isSummary(config, to, prefix))
 }
 
 // passesInto reports whether a route of the other level that no summary covers is readvertised into a level,

@@ -13,7 +13,7 @@ func (in *instance) carriesTraffic(c *circuit, a *adjacency, number packet.Level
 	return a.upAt(number) && c.sharesTopology(&a.neighbor, t) && in.usable(c, a)
 }
 
-// ownLink returns the link that we advertise for a circuit, if any, without its SIDs.
+// ownLink returns the link that we advertise for a circuit, if any, with only the sub-TLVs that identify it.
 // It leads to the neighbour on a point-to-point circuit, and to the pseudonode on a LAN.
 func (in *instance) ownLink(c *circuit, number packet.Level, t isisdata.Topology) (link packet.Neighbor, advertised bool) {
 	carriesTraffic := func(a *adjacency) bool { return in.carriesTraffic(c, a, number, t) }
@@ -33,12 +33,14 @@ func (in *instance) ownLink(c *circuit, number packet.Level, t isisdata.Topology
 	return link, true
 }
 
-// ownLinks returns the links that we advertise in a topology, with their SIDs.
-// A link with more SIDs than one entry holds is listed several times.
+// ownLinks returns the links that we advertise in a topology, with their attributes and SIDs.
+// A link with more of those than one entry holds is listed several times.
 func (in *instance) ownLinks(number packet.Level, t isisdata.Topology) (links []packet.Neighbor) {
 	for _, c := range in.circuits {
 		if link, advertised := in.ownLink(c, number, t); advertised {
-			link.Sub = slices.Concat(link.Sub, in.adjSIDSubTLVs(c, number, t), in.endXSubTLVs(c, number, t))
+			attributes := isisdata.AttributeSubTLVs(in.linkAdvertisement(c))
+			link.Sub = slices.Concat(link.Sub, in.ipv6AddressSubTLVs(c), attributes,
+				in.adjSIDSubTLVs(c, number, t), in.endXSubTLVs(c, number, t))
 			links = append(links, link.Split(in.config.Room(), t.Field())...)
 		}
 	}
@@ -52,6 +54,9 @@ func (in *instance) linkIdentitySubTLVs(c *circuit) packet.TLVs {
 	numbered := c.families[inet.IPv4] && c.link.Has(inet.IPv4) && !c.link.Borrows
 	if numbered {
 		addresses = append(addresses, packet.LocalAddress{Addr: in.interfaceAddresses(c, inet.IPv4)[0]})
+	}
+	if !c.config.PointToPoint && !numbered && in.isEngineered(c) {
+		return packet.TLVs{packet.LinkIDs{Local: uint32(c.link.Index)}} // RFC 9479 4.3 wants some identifier.
 	}
 	if !c.config.PointToPoint {
 		return addresses

@@ -20,6 +20,8 @@ type neighbor struct {
 	mtu           int  // as its padding shows; zero if it does not pad
 	authenticates bool // its hello has an Authentication TLV
 	topologies    topologySet
+
+	globalIPv6Address netip.Addr // of its interface, if it gives one for traffic engineering
 }
 
 // readNeighbor returns what a hello says of its sender.
@@ -45,6 +47,8 @@ func (c *circuit) readNeighbor(from inet.MAC, hello *packet.Hello) neighbor {
 		maxAreas:      maxAreasOf(hello.Header),
 		authenticates: authenticates,
 		topologies:    topologies,
+
+		globalIPv6Address: readGlobalIPv6Address(hello.TLVs),
 	}
 	if hello.TLVs.Has(packet.Code(packet.Padding(0))) {
 		n.mtu = hello.Length + c.overhead()
@@ -78,6 +82,7 @@ func (n *neighbor) forwardsLike(other *neighbor) bool {
 	return sameCircuit &&
 		n.Families == other.Families &&
 		n.topologies == other.topologies &&
+		n.globalIPv6Address == other.globalIPv6Address &&
 		n.ReverseMetric == other.ReverseMetric &&
 		slices.Equal(n.Addresses[inet.IPv4], other.Addresses[inet.IPv4]) &&
 		slices.Equal(n.Addresses[inet.IPv6], other.Addresses[inet.IPv6])

@@ -26,6 +26,7 @@ type origination struct {
 	own           map[packet.LSPID]*ownLSP
 	ownLSPsStale  bool           // what they should say may have changed
 	stalePrefixes []netip.Prefix // or only what they should say of these
+	staleLinks    bool           // or of the delays of our links
 	signedWith    keychain.Key   // zero for no key
 	throttle      lsdb.Throttle
 	refreshAt     time.Time // when all of them get a new version, changed or not
@@ -90,15 +91,16 @@ func (in *instance) originate(l *level) (wake time.Time) {
 	}
 
 	// ISO 10589 7.3.6: event-driven generation.
-	if l.ownLSPsStale || len(l.stalePrefixes) > 0 {
+	if l.ownLSPsStale || l.staleLinks || len(l.stalePrefixes) > 0 {
 		if ready := l.throttle.Ready(); ready.After(in.now) {
 			return ready
 		}
 		var changed, done bool
 		if !l.ownLSPsStale {
-			changed, done = in.updateStalePrefixes(l)
+			changed, done = in.updateStaleEntries(l)
 		}
 		l.ownLSPsStale = false
+		l.staleLinks = false
 		l.stalePrefixes = nil
 		if !done {
 			changed = in.updateOwnLSPs(l, in.wantedLSPs(l))

@@ -24,6 +24,8 @@ type packing struct {
 	fragments []packedFragment
 	// nextOrder is above that of every position in the layout.
 	nextOrder int
+	// linkItems is how many entries our links have.
+	linkItems int
 }
 
 // packedFragment is the contents of one LSP.
@@ -65,9 +67,9 @@ func followPrefixes[T any](l *level, delta igp.Delta[T]) {
 	l.stalePrefixes = slices.AppendSeq(l.stalePrefixes, maps.Keys(delta.Changed))
 }
 
-// updateStalePrefixes issues the LSPs that hold the stale prefixes, or are to. It reports whether anything is flooded as
-// a result, and whether it could do them all. If not, all our LSPs have to be worked out again.
-func (in *instance) updateStalePrefixes(l *level) (changed, done bool) {
+// updateStaleEntries issues the LSPs that hold the stale prefixes or links, or are to. It reports whether anything is
+// flooded as a result, and whether it could do them all. If not, all our LSPs have to be worked out again.
+func (in *instance) updateStaleEntries(l *level) (changed, done bool) {
 	if l.packed.fragments == nil || len(l.leftOut) > 0 || l.othersLeftOut > 0 {
 		return false, false // What a prefix frees may be room for one of those.
 	}
@@ -77,6 +79,9 @@ func (in *instance) updateStalePrefixes(l *level) (changed, done bool) {
 		if !in.repack(l, prefix, repacked) {
 			return false, false
 		}
+	}
+	if l.staleLinks && !in.repackLinks(l, repacked) {
+		return false, false
 	}
 
 	node := routerNode(in.systemID)
@@ -119,16 +124,7 @@ func (in *instance) repack(l *level, prefix netip.Prefix, repacked map[uint8][]b
 	}
 	fragment := &l.packed.fragments[number]
 	prefixes := slices.DeleteFunc(slices.Clone(fragment.prefixes), func(other netip.Prefix) bool { return other == prefix })
-	all := slices.Clone(fragment.others)
-	for _, other := range prefixes {
-		if p, wanted := in.advertisedPrefix(l, other); wanted { // If not it is stale too, and yet to have its turn.
-			all = append(all, in.prefixItems(l.number, p)...)
-		}
-	}
-	// Only what the layout has in this fragment is packed here: a prefix's narrow and wide forms may be in two.
-	all = slices.DeleteFunc(all, func(i item) bool { return !placed.hasIn(i, number) })
-
-	body, fits := placed.packOne(in.config.Room(), l.packed.first, number, append(all, items...))
+	body, fits := placed.packOne(in.config.Room(), l.packed.first, number, append(in.itemsIn(l, number, prefixes), items...))
 	if !fits {
 		return false
 	}
@@ -141,6 +137,20 @@ func (in *instance) repack(l *level, prefix netip.Prefix, repacked map[uint8][]b
 	fragment.size = len(body)
 	repacked[number] = body
 	return true
+}
+
+// itemsIn returns the entries that one fragment has for some of its prefixes, and for all that is no plain prefix.
+func (in *instance) itemsIn(l *level, number uint8, prefixes []netip.Prefix) []item {
+	items := slices.Clone(l.packed.fragments[number].others)
+	for _, prefix := range prefixes {
+		if p, wanted := in.advertisedPrefix(l, prefix); wanted { // If not it is stale too, and yet to have its turn.
+			// A locator's own entries are among the others already.
+			items = append(items, slices.DeleteFunc(in.prefixItems(l.number, p), func(i item) bool { return !i.isPlainPrefix() })...)
+		}
+	}
+	// Only what the layout has in this fragment is packed here: a prefix's narrow and wide forms may be in two.
+	placed := l.layouts[routerNode(in.systemID)]
+	return slices.DeleteFunc(items, func(i item) bool { return !placed.hasIn(i, number) })
 }
 
 // fragmentFor returns the fragment that has all of a prefix's old items or, if there are none, the first that has room

@@ -10,17 +10,18 @@ import (
 
 // This file asks the chains of policies between the levels (RFC 9067) about the routes that would pass.
 
-// judgeLeak returns the verdict on a route of the other level that would go into a level.
-func (d *decisionProcess) judgeLeak(route *spf.Route, to packet.Level) policy.Verdict {
+// judgeLeak returns the verdict on a route of the other level that would go into a level. The network is
+// the one that has the route.
+func (d *decisionProcess) judgeLeak(network *spf.Network, route *spf.Route, to packet.Level) policy.Verdict {
 	if d.job.config.PolicyInto[to] == nil {
 		return policy.Verdict{Result: policy.Accept}
 	}
-	return d.leakOffer(route, to).Judge()
+	return d.leakOffer(network, route, to).Judge()
 }
 
-func (d *decisionProcess) leakOffer(route *spf.Route, to packet.Level) policy.Offer {
+func (d *decisionProcess) leakOffer(network *spf.Network, route *spf.Route, to packet.Level) policy.Offer {
 	config := d.job.config
-	seen := policy.Computed(config.Owner(), config, &d.network, route.Best, route.Hops)
+	seen := policy.Computed(config.Owner(), config, network, route.Best, route.Hops)
 	if hasExternalMetric(route.Best.Rank) {
 		seen.Metric = route.Best.Metric // Such a metric is passed on without the distance.
 	}
@@ -74,14 +75,14 @@ func (in *instance) ownLeaks() map[netip.Prefix]bool {
 func (p pendingJob) Offers(prefix netip.Prefix) (offers []policy.Offer) {
 	d := &p.instance.decision
 	config := d.job.config
-	route := d.network.Route(prefix)
+	network, route := d.routeToLeak(prefix)
 	for _, to := range bothLevels {
 		if config.PolicyInto[to] == nil || !comesFrom(route, otherLevel(to)) || route.Best.Discard {
 			continue
 		}
-		leaked := leaksInto(config, to) && (config.Summarized(to, prefix) || passesInto(config, route, to))
+		leaked := leaksInto(config, to) && (summaryStandsFor(config, to, prefix, route) || passesInto(config, route, to))
 		if leaked || to == packet.Level2 && d.job.ownLeaks[prefix] {
-			offers = append(offers, d.leakOffer(route, to))
+			offers = append(offers, d.leakOffer(network, route, to))
 		}
 	}
 	return offers

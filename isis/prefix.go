@@ -147,7 +147,7 @@ func prefixTLVs(style isisdata.MetricStyle, t isisdata.Topology, p spf.Prefix) (
 	return tlvs
 }
 
-// prefixSubTLVs encodes a prefix's SIDs, flags, source router IDs and tags.
+// prefixSubTLVs encodes a prefix's SIDs, flags, metrics for Flexible Algorithms, source router IDs and tags.
 func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
 	for _, sid := range p.SIDs {
 		tlvs = append(tlvs, prefixSIDSubTLV(p, sid))
@@ -163,6 +163,9 @@ func prefixSubTLVs(p spf.Prefix) (tlvs packet.TLVs) {
 
 	if p.Origin == nil {
 		return tlvs
+	}
+	for _, m := range p.Origin.Metrics {
+		tlvs = append(tlvs, packet.FlexAlgoMetric{Algorithm: packet.Algorithm(m.Algorithm), Metric: capPathMetric(m.Metric)})
 	}
 	for _, id := range p.Origin.RouterIDs {
 		tlvs = append(tlvs, packet.SourceRouterID{Addr: id})

@@ -88,6 +88,7 @@ func (s *system) reduce(
 	}
 
 	sr, algorithms := readSR(tlvs)
+	flex := readFlex(tlvs, sr, algorithms)
 	s.readDomainWideTLVs(tlvs)
 	terms := prefixTerms{algorithms: algorithms, areas: s.areas, locators: locators}
 	for _, t := range bothTopologies {
@@ -98,6 +99,7 @@ func (s *system) reduce(
 		node := &spf.Node{
 			Overloaded: status[t].overloaded,
 			SR:         sr,
+			Flex:       flex,
 			Links:      readLinks(tlvs, t, sr),
 			Prefixes:   readPrefixes(tlvs, number, t, algorithms),
 			Mappings:   readMappings(tlvs, t, families, s.mappingPreference),

@@ -31,7 +31,8 @@ func wideLinks(tlvs packet.TLVs, t isisdata.Topology) iter.Seq2[int, packet.Neig
 // readLinks returns a router's or LAN's links in one topology: first the wide ones, and then the narrow ones.
 // sr is the router's capability, which gives meaning to Adj-SIDs that are indexes. It may be nil.
 func readLinks(tlvs packet.TLVs, t isisdata.Topology, sr *spf.SR) (links []spf.Link) {
-	srlgs := indexSRLGs(tlvs)
+	srlgs := readSRLGs(tlvs)
+	hasSpecific := srlgs.flexAlgo != nil || srlgs.forAny != nil
 	for tlv := range packet.All[packet.Neighbors](tlvs) {
 		if !t.Owns(tlv.Topology) {
 			continue
@@ -42,9 +43,14 @@ func readLinks(tlvs packet.TLVs, t isisdata.Topology, sr *spf.SR) (links []spf.L
 				To:         isisdata.Key(link.ID),
 				Metric:     graphMetric(link.Metric),
 				AdjSIDs:    readAdjSIDs(link, sr),
-				Attributes: spf.WithSRLGs(srlgs.of(link)),
+				Attributes: spf.WithSRLGs(srlgs.forApplication(link, packet.AppLFA, true)),
 			})
+			_, hasASLA := packet.First[packet.ApplicationAttributes](link.Sub)
+			hasSpecific = hasSpecific || hasASLA
 		}
+	}
+	if hasSpecific {
+		addFlexAttributes(links, tlvs, t, &srlgs)
 	}
 	if t != isisdata.Standard {
 		return links

@@ -51,6 +51,7 @@ func appendNarrowPrefixes(prefixes []spf.Prefix, tlvs packet.TLVs, number packet
 func readWidePrefix(wide packet.Prefix, number packet.Level, algorithms []spf.Algorithm) spf.Prefix {
 	p := spf.Prefix{Prefix: wide.Prefix.Masked(), Metric: wide.Metric, Rank: rankOf(number, wide.Down), External: wide.External}
 	var origin spf.PrefixOrigin
+	hasMetrics := false
 	for _, sub := range wide.Sub {
 		switch sub := sub.(type) {
 		case packet.PrefixSID:
@@ -59,6 +60,8 @@ func readWidePrefix(wide packet.Prefix, number packet.Level, algorithms []spf.Al
 				p.IsNode = sub.Flags&packet.SIDNode != 0
 				p.Readvertised = sub.Flags&packet.SIDReadvertised != 0
 			}
+		case packet.FlexAlgoMetric:
+			hasMetrics = true
 		case packet.Tags:
 			origin.Tags = appendTags(origin.Tags, sub)
 		case packet.Tags64:
@@ -66,6 +69,10 @@ func readWidePrefix(wide packet.Prefix, number packet.Level, algorithms []spf.Al
 		case packet.SourceRouterID:
 			origin.RouterIDs = append(origin.RouterIDs, sub.Addr)
 		}
+	}
+
+	if hasMetrics {
+		origin.Metrics = readPrefixMetrics(wide.Sub)
 	}
 
 	// RFC 8667 2.1.1.2: the prefix's own flags override those of its SID.
@@ -85,7 +92,7 @@ func readWidePrefix(wide packet.Prefix, number packet.Level, algorithms []spf.Al
 	}
 
 	// Most prefixes have none of these, and are spared the memory.
-	if len(origin.Tags)+len(origin.Tags64)+len(origin.RouterIDs) > 0 || origin.Anycast {
+	if len(origin.Tags)+len(origin.Tags64)+len(origin.RouterIDs)+len(origin.Metrics) > 0 || origin.Anycast {
 		p.Origin = new(origin)
 	}
 	return p

@@ -12,12 +12,16 @@ import (
 // capabilitySubTLVs returns the sub-TLVs of the Router CAPABILITY TLVs that describe the router itself.
 func capabilitySubTLVs(tlvs packet.TLVs) (subTLVs packet.TLVs) {
 	for capability := range packet.All[packet.RouterCapability](tlvs) {
-		// A domain-wide capability may be another router's, which this one has passed on.
-		if capability.Usable() && capability.Flags&packet.CapabilityDomainWide == 0 {
+		if describesItsSender(capability) {
 			subTLVs = append(subTLVs, capability.Sub...)
 		}
 	}
 	return subTLVs
+}
+
+// describesItsSender is false for a domain-wide capability, which may be another router's that this one has passed on.
+func describesItsSender(capability packet.RouterCapability) bool {
+	return capability.Usable() && capability.Flags&packet.CapabilityDomainWide == 0
 }
 
 // readSR returns a router's SR-MPLS capability, or nil, and its algorithms, which count even without that capability.

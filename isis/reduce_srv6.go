@@ -99,12 +99,14 @@ func addLocators(node *spf.Node, locators []packet.Locator, number packet.Level,
 	indexOf := indexPrefixes(node.Prefixes)
 	for _, locator := range locators {
 		algorithm := spf.Algorithm(locator.Algorithm)
-		if !iface.Routable(locator.Prefix) || !slices.Contains(srmpls.Algorithms, algorithm) {
+		i, advertised := indexOf[locator.Prefix]
+		// A Flexible Algorithm's locator that is also a prefix has the paths of algorithm 0, and so is of no use.
+		usable := slices.Contains(srmpls.Algorithms, algorithm) || algorithm.IsFlexible() && !advertised
+		if !usable || !iface.Routable(locator.Prefix) {
 			continue
 		}
 
 		flags, _ := packet.First[packet.PrefixAttributes](locator.Sub)
-		i, advertised := indexOf[locator.Prefix]
 		if !advertised {
 			asPrefix := packet.Prefix{
 				Prefix:   locator.Prefix,

@@ -17,7 +17,7 @@ func TestALinkKeepsItsFirstSRLGs(t *testing.T) {
 		tlvs = append(tlvs, packet.SRLG{Local: 7, Groups: some})
 	}
 	for _, link := range []packet.Neighbor{{}, {Sub: packet.TLVs{packet.LinkIDs{Local: 7}}}} {
-		if got := indexSRLGs(tlvs).of(link); !slices.Equal(got, groups[:256]) {
+		if got := new(readSRLGs(tlvs)).forApplication(link, packet.AppLFA, true); !slices.Equal(got, groups[:256]) {
 			t.Errorf("%+v has %v", link, got)
 		}
 	}

@@ -53,7 +53,10 @@ func (in *instance) ipv6Adjacencies() (list []srv6.Adjacency) {
 func (in *instance) locatorPrefixes(number packet.Level) (prefixes []spf.Prefix) {
 	local := in.srv6SIDs.Local
 	for _, locator := range local.ActiveLocators() {
-		origin := &spf.PrefixOrigin{Locator: &spf.Locator{SIDs: local.EndSIDs(locator.Name)}, Anycast: locator.Anycast}
+		origin := &spf.PrefixOrigin{
+			Locator: &spf.Locator{Algorithm: locator.Algorithm, SIDs: local.EndSIDs(locator.Name)},
+			Anycast: locator.Anycast,
+		}
 		prefixes = append(prefixes, spf.Prefix{Prefix: locator.Prefix, Rank: rankOf(number, false), Origin: origin, Discard: true})
 	}
 	return prefixes
@@ -92,7 +95,10 @@ func (in *instance) endXSubTLVs(c *circuit, number packet.Level, t isisdata.Topo
 			continue
 		}
 		for _, sid := range local.EndX(c.config.Name, a.Key()) {
-			tlv := packet.EndXSID{SRv6SID: encodeSRv6SID(sid.SRv6SID)}
+			if !in.takesPart(number, sid.Algorithm) {
+				continue
+			}
+			tlv := packet.EndXSID{Algorithm: packet.Algorithm(sid.Algorithm), SRv6SID: encodeSRv6SID(sid.SRv6SID)}
 			if local.TILFA {
 				tlv.Flags |= packet.EndXBackup
 			}

@@ -140,9 +140,20 @@ func (s *standIn) newJob(self *replay.Self) *job {
 		number, t := splitAreaID(part.Area)
 		j.levels[number].hops[t] = part.Hops
 		j.levels[number].connected[t] = part.Connected
+		j.levels[number].definitions = s.definitionsOf(part.Area, self.Key)
 		if config.Areas == nil {
 			config.Areas = s.recorded(number, self.Key).areas
 		}
 	}
 	return j
+}
+
+// definitionsOf returns the definitions of Flexible Algorithms that a router has advertised in an area.
+func (s *standIn) definitionsOf(id spf.AreaID, router spf.Key) []spf.Definition {
+	for _, area := range s.areas {
+		if member := area.Members[router]; area.ID == id && member != nil && member.Flex != nil {
+			return member.Flex.Definitions
+		}
+	}
+	return nil
 }

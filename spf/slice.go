@@ -74,6 +74,10 @@ func (a *Area) Algorithms() (algorithms []Algorithm) {
 // a network that is no slice. It is only to be read.
 func (a *Area) Definition() *Definition { return a.slice.definition }
 
+// Winner returns the definition that has been elected in an area of a slice, whether or not it can be followed. It is nil
+// if no router advertises one. It is only to be read.
+func (a *Area) Winner() *Definition { return a.slice.winner }
+
 // Problem says why the root cannot take part in an area of a slice. It is empty if it can.
 func (a *Area) Problem() string {
 	if a.slice.winner == nil {

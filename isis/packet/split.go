@@ -7,12 +7,17 @@ var linkIdentifiers = []uint8{subLinkIDs, subLocalAddress, subRemoteAddress, sub
 
 // Split divides a link into as many entries as its sub-TLVs need (RFC 8667 2.2.2, RFC 9352 8). Each entry fits in
 // a Neighbors TLV with this topology, in an LSP of lspSize bytes, and repeats the link's addresses and identifiers.
+// It also repeats the attributes for Flexible Algorithm, because some routers take each entry for a link of its own.
 func (n Neighbor) Split(lspSize int, topology *Topology) (entries []Neighbor) {
 	subs := n.Sub
 	n.Sub = nil
 	room := roomIn(Neighbors{Topology: topology, Neighbors: []Neighbor{n}}, lspSize)
 
-	for _, group := range groupSubTLVs(subs, room, linkIdentifiers...) {
+	isRepeated := func(sub TLV) bool {
+		asla, _ := sub.(ApplicationAttributes)
+		return slices.Contains(linkIdentifiers, Code(sub)) || asla.Applications.Has(AppFlexAlgo)
+	}
+	for _, group := range groupSubTLVs(subs, room, isRepeated) {
 		n.Sub = group
 		entries = append(entries, n)
 	}
@@ -26,7 +31,7 @@ func (l Locator) Split(lspSize int) (entries []Locator) {
 	l.Sub = nil
 	room := roomIn(Locators{Locators: []Locator{l}}, lspSize)
 
-	for _, group := range groupSubTLVs(subs, room, subPrefixFlags) {
+	for _, group := range groupSubTLVs(subs, room, func(sub TLV) bool { return Code(sub) == subPrefixFlags }) {
 		l.Sub = group
 		entries = append(entries, l)
 	}
@@ -35,16 +40,16 @@ func (l Locator) Split(lspSize int) (entries []Locator) {
 
 // roomIn returns the number of bytes by which a TLV can grow in an LSP of lspSize bytes.
 func roomIn(t TLV, lspSize int) int {
-	largestTLV := min(lspSize-LSPHeaderSize, tlvHeaderSize+maxTLVValue)
+	largestTLV := min(lspSize-LSPHeaderSize, MaxTLVSize)
 	return largestTLV - Size(t)
 }
 
 // groupSubTLVs divides sub-TLVs into groups of at most room bytes, and returns at least one group. The sub-TLVs
-// with one of the repeated codes come first, and start every later group too if they leave room for another.
-func groupSubTLVs(subs TLVs, room int, repeatedCodes ...uint8) (groups []TLVs) {
+// that are to be repeated come first, and start every later group too if they leave room for another.
+func groupSubTLVs(subs TLVs, room int, isRepeated func(TLV) bool) (groups []TLVs) {
 	var repeated, others TLVs
 	for _, sub := range subs {
-		if slices.Contains(repeatedCodes, Code(sub)) {
+		if isRepeated(sub) {
 			repeated = append(repeated, sub)
 		} else {
 			others = append(others, sub)

@@ -11,43 +11,47 @@ const (
 	maxTLVValue   = 255
 )
 
+// MaxTLVSize is the greatest Size that a TLV can have on the wire.
+const MaxTLVSize = tlvHeaderSize + maxTLVValue
+
 // Top-level TLV codes.
 const (
-	codeAreas              = 1
-	codeISReach            = 2
-	codeLANNeighbors       = 6
-	codePadding            = 8
-	codeLSPEntries         = 9
-	codeAuthentication     = 10
-	codePurgeOriginator    = 13
-	codeBufferSize         = 14
-	codeReverseMetric      = 16
-	codeFloodingParameters = 21
-	codeExtendedISReach    = 22
-	codeLocators           = 27
-	codeInternalReach      = 128
-	codeProtocols          = 129
-	codeExternalReach      = 130
-	codeIPv4Addresses      = 132
-	codeIPAuthentication   = 133
-	codeIPv4RouterID       = 134
-	codeExtendedIPReach    = 135
-	codeHostname           = 137
-	codeSRLG               = 138
-	codeIPv6SRLG           = 139
-	codeIPv6RouterID       = 140
-	codeBinding            = 149
-	codeMTBinding          = 150
-	codeRestart            = 211
-	codeMTISReach          = 222
-	codeTopologies         = 229
-	codeIPv6Addresses      = 232
-	codeMTIPReach          = 235
-	codeIPv6Reach          = 236
-	codeMTIPv6Reach        = 237
-	codeApplicationSRLG    = 238
-	codeThreeWay           = 240
-	codeCapability         = 242
+	codeAreas               = 1
+	codeISReach             = 2
+	codeLANNeighbors        = 6
+	codePadding             = 8
+	codeLSPEntries          = 9
+	codeAuthentication      = 10
+	codePurgeOriginator     = 13
+	codeBufferSize          = 14
+	codeReverseMetric       = 16
+	codeFloodingParameters  = 21
+	codeExtendedISReach     = 22
+	codeLocators            = 27
+	codeInternalReach       = 128
+	codeProtocols           = 129
+	codeExternalReach       = 130
+	codeIPv4Addresses       = 132
+	codeIPAuthentication    = 133
+	codeIPv4RouterID        = 134
+	codeExtendedIPReach     = 135
+	codeHostname            = 137
+	codeSRLG                = 138
+	codeIPv6SRLG            = 139
+	codeIPv6RouterID        = 140
+	codeBinding             = 149
+	codeMTBinding           = 150
+	codeRestart             = 211
+	codeMTISReach           = 222
+	codeTopologies          = 229
+	codeIPv6Addresses       = 232
+	codeGlobalIPv6Addresses = 233
+	codeMTIPReach           = 235
+	codeIPv6Reach           = 236
+	codeMTIPv6Reach         = 237
+	codeApplicationSRLG     = 238
+	codeThreeWay            = 240
+	codeCapability          = 242
 )
 
 // TLV is a TLV, a sub-TLV or a sub-sub-TLV. Its concrete type says which one, and is always a value type of

@@ -147,9 +147,9 @@ func (t ApplicationAttributes) appendTo(b []byte) []byte {
 func (t ApplicationAttributes) subTLVs() iter.Seq[TLVs] { return only(t.Sub) }
 
 // AttributesFor returns the attributes that an application is to use, given all the sub-TLVs of a link
-// (RFC 9479 4.2). They are the link's own sub-TLVs if the L-flag says so, and none if no ASLA is for the application.
-// Of several of one type, the first counts.
-func AttributesFor(link TLVs, application Application) (attributes TLVs) {
+// (RFC 9479 4.2). They are the link's own sub-TLVs if the L-flag says so, which isLegacy then reports, and none if
+// no ASLA is for the application. Of several of one type, the first counts.
+func AttributesFor(link TLVs, application Application) (attributes TLVs, isLegacy bool) {
 	named := false
 	for asla := range All[ApplicationAttributes](link) {
 		named = named || asla.Applications.Has(application)
@@ -159,11 +159,11 @@ func AttributesFor(link TLVs, application Application) (attributes TLVs) {
 			continue
 		}
 		if asla.Applications.Legacy {
-			return link
+			return link, true
 		}
 		attributes = append(attributes, asla.Sub...)
 	}
-	return attributes
+	return attributes, false
 }
 
 // ApplicationSRLG is the Application-Specific SRLG TLV (RFC 9479 4.3).

@@ -25,6 +25,8 @@ func decodeSystemTLV(code uint8, r *wire.Reader) TLV {
 		return IPv4Addresses(wire.List(r, (*wire.Reader).IPv4))
 	case codeIPv6Addresses:
 		return IPv6Addresses(wire.List(r, (*wire.Reader).IPv6))
+	case codeGlobalIPv6Addresses:
+		return GlobalIPv6Addresses(wire.List(r, (*wire.Reader).IPv6))
 	case codeIPv4RouterID:
 		return RouterID{r.IPv4()}
 	case codeIPv6RouterID:
@@ -137,6 +139,12 @@ type IPv6Addresses []netip.Addr
 
 func (IPv6Addresses) kind() kind                 { return kind{codeIPv6Addresses, "ipv6-addresses"} }
 func (t IPv6Addresses) appendTo(b []byte) []byte { return appendAddresses(b, t...) }
+
+// GlobalIPv6Addresses lists, in a hello, the interface's addresses that are not link-local (RFC 6119 4.5).
+type GlobalIPv6Addresses []netip.Addr
+
+func (GlobalIPv6Addresses) kind() kind                 { return kind{codeGlobalIPv6Addresses, "global-ipv6-addresses"} }
+func (t GlobalIPv6Addresses) appendTo(b []byte) []byte { return appendAddresses(b, t...) }
 
 func appendAddresses(b []byte, addresses ...netip.Addr) []byte {
 	for _, addr := range addresses {

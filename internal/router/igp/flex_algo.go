@@ -1,6 +1,10 @@
 package igp
 
-import "github.com/segue-routing/segue/spf"
+import (
+	"slices"
+
+	"github.com/segue-routing/segue/spf"
+)
 
 // FlexAlgo is a Flexible Algorithm that an instance is configured to take part in (RFC 9350).
 type FlexAlgo struct {
@@ -18,6 +22,11 @@ func (all FlexAlgos) Algorithms() (algorithms []spf.Algorithm) {
 		algorithms = append(algorithms, all[i].Algorithm)
 	}
 	return algorithms
+}
+
+// Has reports whether an algorithm is among them.
+func (all FlexAlgos) Has(algorithm spf.Algorithm) bool {
+	return slices.ContainsFunc(all, func(f FlexAlgo) bool { return f.Algorithm == algorithm })
 }
 
 // Advertised returns the definitions that the instance advertises.

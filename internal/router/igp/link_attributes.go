@@ -26,6 +26,19 @@ func (a *LinkAttributes) OnlySRLGs() bool {
 	return a.TEMetric == nil && len(a.AdminGroups) == 0 && a.Bandwidth == 0 && !a.Delay.Known()
 }
 
+// CostOut raises the TE metric and the delays, as far as the link has them, to the highest that can be advertised. The
+// link is then the last resort of the Flexible Algorithms that use them (RFC 9350 15.3).
+func (a *LinkAttributes) CostOut(highestTEMetric uint32) {
+	if a.TEMetric != nil {
+		a.TEMetric = &highestTEMetric
+	}
+	for _, delay := range []*uint32{&a.Delay.Average, &a.Delay.Min, &a.Delay.Max} {
+		if *delay != 0 {
+			*delay = iface.MaxDelay
+		}
+	}
+}
+
 // BandwidthBits returns the bandwidth as both protocols send it: bytes a second, as the bits of an IEEE float32.
 func (a *LinkAttributes) BandwidthBits() uint32 {
 	const bytesPerMegabit = 1e6 / 8
@@ -124,6 +137,14 @@ func (c *LinkConfig) Advertisement(link *iface.Interface, encoding LinkEncoding,
 		}
 	}
 	return result
+}
+
+// Revise makes one change to every set of attributes.
+func (a *LinkAdvertisement) Revise(change func(*LinkAttributes)) {
+	change(&a.Legacy)
+	for i := range a.Specific {
+		change(&a.Specific[i].LinkAttributes)
+	}
 }
 
 // add gives an application its attributes, in one entry with the others that have the same.

@@ -11,6 +11,7 @@
 //	level.go       levels, as an index
 //	topology.go    the topologies (RFC 5120)
 //	tlv.go         the TLVs that follow from the configuration, and the size of LSP that they need
+//	link_attributes.go  the same for links' attributes, and for the definitions of Flexible Algorithms
 //	snapshot.go    the state of an instance, its levels and its interfaces
 //	neighbor.go    neighbours and adjacencies
 //	reverse_metric.go  a router's request for a higher metric towards it (RFC 8500)

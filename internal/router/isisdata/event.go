@@ -1,9 +1,12 @@
 package isisdata
 
-import "github.com/segue-routing/segue/isis/packet"
+import (
+	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
+)
 
 // Place is where an event happened. Each event of this file implements igp.Event, and is one of the
-// notifications of RFC 9130.
+// notifications of RFC 9130 or of ietf-isis-flex-algo.
 type Place struct {
 	Levels packet.Levels // the levels that the event concerns
 	// The fields below are zero for an event of the instance as a whole.
@@ -84,7 +87,18 @@ const (
 	LSPError             FaultKind = "lsp-error-detected"
 )
 
-// module is the YANG module that defines the notifications.
+// FlexAlgoNotSupported is the election of a definition that we cannot follow, so that we take no part in its algorithm.
+type FlexAlgoNotSupported struct {
+	Place
+	Algorithm spf.Algorithm
+}
+
+// Notification implements igp.Event.
+func (FlexAlgoNotSupported) Notification() string {
+	return "ietf-isis-flex-algo:flex-algo-not-supported"
+}
+
+// module is the YANG module that defines the other notifications.
 const module = "ietf-isis:"
 
 // Notification implements igp.Event.

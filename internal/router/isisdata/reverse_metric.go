@@ -12,8 +12,7 @@ type ReverseMetric struct {
 	Present bool
 	Offset  uint32
 	Flags   packet.ReverseMetricFlags
-	// TEOffset is for the link's traffic-engineering metric, if HasTEOffset is set. It is only shown, since segue
-	// advertises no such metric.
+	// TEOffset is for the link's traffic-engineering metric, if HasTEOffset is set.
 	TEOffset    uint32
 	HasTEOffset bool
 }
@@ -32,6 +31,12 @@ func (r ReverseMetric) AddTo(metric uint32) uint32 {
 		highest = packet.MaxLinkMetric
 	}
 	return max(metric, min(metric+r.Offset, highest))
+}
+
+// AddToTE is AddTo for a link's TE metric, which stays as it is unless the request has an offset for it.
+func (r ReverseMetric) AddToTE(metric uint32) uint32 {
+	r.Offset = r.TEOffset
+	return r.AddTo(metric)
 }
 
 // String reads like "+100 whole-lan", and is empty for no request.

@@ -1,9 +1,12 @@
 package isisdata
 
 import (
+	"fmt"
 	"net/netip"
+	"slices"
 
 	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srv6"
@@ -39,16 +42,19 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 		}
 	}
 
+	prefixSize := largestPrefix + c.flexibleSIDsSize()
 	consider(largestPrefix, "a prefix")
+	consider(prefixSize, "a prefix with the SIDs of all Flexible Algorithms")
 	if c.SRv6 != nil {
 		consider(largestSRv6Link, "a link with an SRv6 SID")
 	}
 	for _, i := range c.Interfaces {
-		tagged := largestPrefix
+		tagged := prefixSize
 		for _, tlv := range TagTLVs(i.Tags, i.Tags64) {
 			tagged += packet.Size(tlv)
 		}
 		consider(tagged, "a prefix with the tags of "+i.Name)
+		consider(c.largestLinkWithASLA(&i), "a link with the attributes of "+i.Name)
 	}
 	if c.Topologies[IPv6Unicast] {
 		size += topologyFieldSize
@@ -56,8 +62,12 @@ func (c *Config) MinLSPSize() (size int, largest string) {
 
 	bothFamilies := inet.FamilySet{true, true}
 	bothIDs := [2]netip.Addr{netip.IPv4Unspecified(), netip.IPv6Unspecified()}
-	for _, tlv := range c.IdentityTLVs(c.Areas, bothFamilies, bothIDs) {
+	for _, tlv := range c.IdentityTLVs(c.Areas, bothFamilies, bothIDs, c.FlexAlgos.Algorithms()) {
 		consider(packet.Size(tlv), "the "+packet.Name(tlv)+" TLV")
+	}
+	for _, definition := range c.FlexAlgos.Advertised() {
+		largestPart := CapabilityTLV(bothIDs, DefinitionSubTLVs(definition)[0])
+		consider(packet.Size(largestPart), fmt.Sprint("the definition of algorithm ", uint8(definition.Algorithm)))
 	}
 	return packet.LSPHeaderSize + size, largest
 }
@@ -76,7 +86,10 @@ func TagTLVs(tags []uint32, tags64 []uint64) packet.TLVs {
 
 // IdentityTLVs returns the TLVs by which a router describes itself: its areas, the families that it forwards,
 // its host name, its router IDs and its capabilities. Those that must be in LSP number zero come first.
-func (c *Config) IdentityTLVs(areas []packet.Area, families inet.FamilySet, routerIDs [2]netip.Addr) packet.TLVs {
+// flexAlgorithms is the Flexible Algorithms that it takes part in.
+func (c *Config) IdentityTLVs(
+	areas []packet.Area, families inet.FamilySet, routerIDs [2]netip.Addr, flexAlgorithms []spf.Algorithm,
+) packet.TLVs {
 	tlvs := packet.TLVs{packet.Areas(areas)}
 	if protocols := ProtocolsTLV(families); len(protocols) > 0 {
 		tlvs = append(tlvs, protocols)
@@ -90,7 +103,7 @@ func (c *Config) IdentityTLVs(areas []packet.Area, families inet.FamilySet, rout
 		}
 	}
 	if c.SR != nil || c.SRv6 != nil {
-		tlvs = append(tlvs, CapabilityTLV(routerIDs, c.segmentRoutingSubTLVs(families)...))
+		tlvs = append(tlvs, CapabilityTLV(routerIDs, c.segmentRoutingSubTLVs(families, flexAlgorithms)...))
 	}
 	return tlvs
 }
@@ -139,9 +152,9 @@ func SRFamilyFlag(family inet.Family) packet.SRFlags {
 
 // segmentRoutingSubTLVs announces SR-MPLS (RFC 8667 3), SRv6 (RFC 9352 2) or both, with the maximum SID
 // depths of each (RFC 8491 2, RFC 9352 4).
-func (c *Config) segmentRoutingSubTLVs(families inet.FamilySet) packet.TLVs {
+func (c *Config) segmentRoutingSubTLVs(families inet.FamilySet, flexAlgorithms []spf.Algorithm) packet.TLVs {
 	var algorithms packet.Algorithms
-	for _, algorithm := range srmpls.Algorithms {
+	for _, algorithm := range slices.Concat(srmpls.Algorithms, flexAlgorithms) {
 		algorithms = append(algorithms, packet.Algorithm(algorithm))
 	}
 	subTLVs := packet.TLVs{algorithms}

@@ -40,6 +40,7 @@ func SystemTLVs(neighbor packet.NodeID) packet.TLVs {
 		packet.RouterID{Addr: v6},
 		packet.IPv4Addresses{v4},
 		packet.IPv6Addresses{v6},
+		packet.GlobalIPv6Addresses{v6},
 		packet.Topologies{0, packet.IPv6Topology},
 		packet.PurgeOriginator{neighbor.System},
 		packet.Authentication{Method: 1, Value: []byte("key")},

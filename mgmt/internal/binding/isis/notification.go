@@ -29,6 +29,9 @@ func writeEvent(w tree.Writer, n router.Notification) {
 	case isisdata.LSPEvent:
 		writeHeader(w, n.Owner, event.Place)
 		writeLSPEvent(w, event, yangtext.Timestamp(n.Time, n.Started))
+	case isisdata.FlexAlgoNotSupported:
+		writeHeader(w, n.Owner, event.Place)
+		w.Set("algo-number", yangtext.Number(event.Algorithm))
 	case isisdata.Fault:
 		writeHeader(w, n.Owner, event.Place)
 		writeFault(w, event)

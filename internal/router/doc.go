@@ -34,6 +34,7 @@
 //	pacer.go             the spacing of Segment Routing's notifications (RFC 9020)
 //	locators.go          the notifications about SRv6 locators, which depend on the kernel too
 //	routing.go           Routing: computing the instances that have changed
+//	algorithms.go        logging which Flexible Algorithms an instance takes part in
 //	pipeline.go          the RIB and the makers of its routes, and the order in which they run
 //	ldproutes.go         LDP's labels in that pipeline
 //	tunnels.go           warning of a GRE tunnel whose far end is routed through it

@@ -48,7 +48,9 @@ type routingPart struct {
 	// border lists what the policies between its levels or areas judge. It is nil for a protocol that has none.
 	border policy.Border
 	// decide computes the shortest paths for the latest job.
-	decide    func() Feedback
+	decide func() Feedback
+	// problems has what was last logged of each Flexible Algorithm: why it does not take part, or "" if it does.
+	problems  map[participation]string
 	abandoned bool // Its computation has panicked.
 }
 

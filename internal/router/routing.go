@@ -111,6 +111,7 @@ func (r *Routing) computeScheduled(now time.Time) (decisions []Feedback) {
 				in.resolved.Options = config.options()
 			}
 			in.resolved.Computed(now)
+			in.logParticipation()
 		})
 	}
 	return decisions

@@ -27,6 +27,9 @@ func (r *Routing) Select(selection rib.Selection) *rib.Snapshot {
 	if p.ldp != nil {
 		p.ldp.RelabelSnapshot(snapshot)
 	}
+	if selection.Algorithms {
+		p.resolver.AddAlgorithms(snapshot, selection.Database)
+	}
 	p.static.AddTo(snapshot)
 	p.redistributor.AddTo(snapshot)
 	r.addOffers(snapshot, selection)

@@ -35,6 +35,8 @@ type State struct {
 	localSIDs    []ConfiguredSID
 	// Policies is nil if none is defined.
 	Policies *policy.Library
+	// AdminGroupNames has the names that administrative groups have been given, by bit.
+	AdminGroupNames map[uint32]string
 	// Panics counts the failures of each instance that has had any.
 	Panics map[igp.Owner]uint64
 	// Forwarder is the data plane. Its counters go on running, even in a whole State.

@@ -37,6 +37,7 @@ func (in *Instance) Redistribute(prefix netip.Prefix, external *igp.External) {
 			Destination: rib.Destination{Label: label},
 			Attributes:  rib.Attributes{Owner: &in.Owner, FEC: prefix, Local: true},
 		}
+		route.Area.Algorithm = in.flexibleAlgorithmOf(label, next.sids)
 		in.manager.table.Replace(nil, route)
 		next.egress = append(next.egress, route)
 	}
@@ -116,6 +117,16 @@ func (in *Instance) egressLabels(sids []redistributedSID) (labels []mpls.Label) 
 		}
 	}
 	return labels
+}
+
+// flexibleAlgorithmOf returns that of the one among some SIDs which has a label, or zero if it has none.
+func (in *Instance) flexibleAlgorithmOf(label mpls.Label, sids []redistributedSID) spf.Algorithm {
+	for _, sid := range sids {
+		if own, _ := in.Config.IncomingLabel(sid.SID); own == label && sid.Algorithm.IsFlexible() {
+			return sid.Algorithm
+		}
+	}
+	return spf.ShortestPath
 }
 
 // hasWon reports whether the last Bind has given a label to a redistributed prefix.

@@ -3,6 +3,8 @@ package labels
 import (
 	"iter"
 	"slices"
+
+	"github.com/segue-routing/segue/internal/router/rib"
 )
 
 // AddSlice takes in the part of the table that is for one of the instance's Flexible Algorithms. That must be configured
@@ -24,6 +26,17 @@ func (in *Instance) RemoveSlice(slice *Instance) {
 // RebindAll is Rebind for all of a slice's prefixes, whose settings must be those of the last Bind.
 func (in *Instance) RebindAll() (done bool) {
 	return !in.unbound && in.manager.binder.RebindAll(&in.Domain)
+}
+
+// Routes yields the routes of the labels that have been entered.
+func (in *Instance) Routes() iter.Seq[*rib.Route] {
+	return func(yield func(*rib.Route) bool) {
+		for e := range in.entries.Places() {
+			if e.route != nil && !yield(e.route) {
+				return
+			}
+		}
+	}
 }
 
 // withSlices yields each instance, followed by its slices.

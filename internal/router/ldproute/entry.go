@@ -200,3 +200,8 @@ func (r *Routes) LabelRoute(route *rib.Route) *rib.Route {
 func (r *Routes) Originates(route *rib.Route, router spf.Key) bool {
 	return r.rib.IGPs.Originates(route, router)
 }
+
+// SliceRoute is the IGPs' too, since LDP has no part in a Flexible Algorithm.
+func (r *Routes) SliceRoute(address netip.Addr, algorithm spf.Algorithm) (route *rib.Route, external bool, problem string) {
+	return r.rib.IGPs.SliceRoute(address, algorithm)
+}

@@ -21,6 +21,8 @@ type IGPs interface {
 	LabelRoute(route *rib.Route) *rib.Route
 	// Originates reports whether a router has a route's prefix itself.
 	Originates(route *rib.Route, router spf.Key) bool
+	// SliceRoute returns the entry that takes packets to an address in a Flexible Algorithm, or else why there is none.
+	SliceRoute(address netip.Addr, algorithm spf.Algorithm) (route *rib.Route, external bool, problem string)
 }
 
 // RIB is a table, and the other makers of its labels.

@@ -29,4 +29,5 @@
 //	transport.go  how far a route takes the packets of a static route that resolves through it
 //	preview.go    a few routes without a RIB, for whatif
 //	snapshot.go   what readers see of the routes that are in no table
+//	algorithms.go what they see of Flexible Algorithms
 package resolve

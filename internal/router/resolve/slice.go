@@ -1,9 +1,13 @@
 package resolve
 
 import (
+	"cmp"
+	"fmt"
+	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 )
 
@@ -64,4 +68,52 @@ func (in *Instance) routesIP(path *spf.Route) bool {
 // Algorithm, even its own SIDs of that must go (RFC 9350 5.3).
 func (in *Instance) takesPart() bool {
 	return !in.isSlice || slices.ContainsFunc(in.Network.Areas(), func(a *spf.Area) bool { return a.Definition() != nil })
+}
+
+// SliceRoute returns the route of the label that takes packets to an address in a Flexible Algorithm, and whether the
+// prefix that the address is in was redistributed. If there is no such route it says why. It must follow Update.
+func (r *Resolver) SliceRoute(address netip.Addr, algorithm spf.Algorithm) (best *rib.Route, external bool, problem string) {
+	problem = fmt.Sprintf("this router does not take part in algorithm %d", algorithm)
+	for _, in := range r.instances {
+		slice := in.slice(algorithm)
+		if slice == nil || !slice.takesPart() {
+			continue
+		}
+		route, whyNot := slice.labelRouteTo(address)
+		switch {
+		case route == nil:
+			problem = whyNot
+		case best == nil || cmp.Or(best.FEC.Bits()-route.FEC.Bits(), int(route.Preference)-int(best.Preference)) < 0:
+			best = route
+			external = slice.Network.Route(route.FEC).Best.External
+		}
+	}
+	if best == nil {
+		return nil, false, problem
+	}
+	return best, external, ""
+}
+
+// labelRouteTo returns the route of the label of a slice's longest prefix that has an address, or else why there is none.
+// A default route does not count, as it says nothing of whether the address is alive.
+func (in *Instance) labelRouteTo(address netip.Addr) (_ *rib.Route, problem string) {
+	algorithm := in.Network.Algorithm
+	for bits := address.BitLen(); bits > 0; bits-- {
+		slot := in.Network.Slot(netip.PrefixFrom(address, bits).Masked())
+		if slot < 0 {
+			continue
+		}
+		switch path := &in.Network.AllRoutes()[slot]; {
+		case !path.Reachable():
+			return nil, fmt.Sprintf("algorithm %d has no path to %s", algorithm, path.Prefix)
+		case path.Best.IsRoot():
+			return nil, fmt.Sprintf("%s is in %s, which ends at this router", address, path.Prefix)
+		case len(path.Best.SIDs) == 0:
+			return nil, fmt.Sprintf("%s is in the locator %s: give it as srv6-sid-list, without algorithm", address, path.Prefix)
+		case in.labelRoute(slot) == nil:
+			return nil, fmt.Sprintf("the label of %s in algorithm %d cannot be used: see show sr sids", path.Prefix, algorithm)
+		}
+		return in.labelRoute(slot), ""
+	}
+	return nil, fmt.Sprintf("no router in algorithm %d has a Prefix-SID of it for %s", algorithm, address)
 }

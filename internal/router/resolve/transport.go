@@ -34,6 +34,12 @@ func (r *Resolver) LabelRoute(route *rib.Route) *rib.Route {
 	if slot < 0 {
 		return nil
 	}
+	return in.labelRoute(slot)
+}
+
+// labelRoute is LabelRoute for the prefix in a slot.
+func (in *Instance) labelRoute(slot int) *rib.Route {
+	path := &in.Network.AllRoutes()[slot]
 	sid, labelled := in.Labels.PushedSID(slot)
 	bindings := in.Labels.BindingsOf(slot)
 	at := slices.IndexFunc(bindings, func(b srmpls.Binding) bool { return b.SID == sid && b.Status == srmpls.Active })
@@ -42,12 +48,12 @@ func (r *Resolver) LabelRoute(route *rib.Route) *rib.Route {
 	}
 
 	labelRoute := in.Labels.Route(bindings[at].Label)
-	if labelRoute == nil || labelRoute.FEC != route.Prefix || len(labelRoute.NextHops) == 0 {
+	if labelRoute == nil || labelRoute.FEC != path.Prefix || len(labelRoute.NextHops) == 0 {
 		return nil
 	}
 	// Where every path crosses a router without SR, a label is passed on in hope, and the IP route pushes none.
 	carriesLabel := func(hop int32) bool { return in.carriesLabel(hop, in.ipTarget(slot)) }
-	if !slices.ContainsFunc(in.Network.Members(in.Network.AllRoutes()[slot].Hops), carriesLabel) {
+	if !slices.ContainsFunc(in.Network.Members(path.Hops), carriesLabel) {
 		return nil
 	}
 	return labelRoute

@@ -21,6 +21,7 @@
 //	subscription.go  who is told of which changes
 //	set.go           routes that are replaced all together
 //	snapshot.go      a copy of the table, for readers
+//	algorithm.go     what that has of Flexible Algorithms
 //	selection.go     the part of it that a reader wants
 //	liveness.go      which next hops or repair a route uses while an adjacency is down
 //	appearance.go    how routes look in the kernel, and what other programs do to them there

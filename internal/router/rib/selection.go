@@ -11,6 +11,8 @@ type Selection struct {
 	AllRoutes bool
 	// Database is the Segment Routing database: a snapshot's SIDs, Blocks, Locators and UnusedAdjSIDs.
 	Database bool
+	// Algorithms is the Flexible Algorithms that are configured. With Database it is those of other routers too.
+	Algorithms bool
 	// Offers adds to the prefixes that the other fields select what the chains of policies are given for them.
 	Offers bool
 	// Within is a prefix, and all the longer ones in it.
@@ -21,11 +23,11 @@ type Selection struct {
 }
 
 // Everything selects the whole RIB.
-var Everything = Selection{AllRoutes: true, Database: true, Offers: true}
+var Everything = Selection{AllRoutes: true, Database: true, Algorithms: true, Offers: true}
 
 // Covers reports whether the selection is sure to include all of another.
 func (s Selection) Covers(other Selection) bool {
-	if other.Database && !s.Database || other.Offers && !s.Offers {
+	if other.Database && !s.Database || other.Algorithms && !s.Algorithms || other.Offers && !s.Offers {
 		return false
 	}
 	if s.AllRoutes {

@@ -21,6 +21,8 @@ type Snapshot struct {
 	Locators []Locator
 	// UnusedAdjSIDs is the global Adj-SIDs that have collided, or lie outside the SRGB. They have no Prefix.
 	UnusedAdjSIDs []SID
+	// Algorithms is in order of instance, area and number.
+	Algorithms []Algorithm
 	// Omissions has, by instance, the routes that its policy takes and that it cannot redistribute.
 	Omissions map[igp.Owner]igp.Omissions
 	// Offers is what the chains of policies are given, if that was selected.

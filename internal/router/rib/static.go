@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/spf"
 )
 
 // Trait is something that sets a static route apart. Its traits together are its type of route, and so are its Rank.
@@ -14,9 +15,9 @@ type Trait uint32
 const (
 	// Recursive is a route that has a next hop which is looked up through other routes.
 	Recursive Trait = 1 << iota
-	// Segmented is a route with labels or SIDs that were configured. Without them its packets would go somewhere else,
-	// so it is not installed at all where they cannot be pushed. A list of such SIDs has no lead: the outer packet
-	// follows the route to the first of them.
+	// Segmented is a route with labels, SIDs or a Flexible Algorithm that were configured. Without them its packets would
+	// go somewhere else, so it is not installed at all where they cannot be pushed. A list of such SIDs has no lead: the
+	// outer packet follows the route to the first of them.
 	Segmented
 	// ViaExternal is a route that resolves through one that was redistributed. It is not redistributed itself, or two
 	// routers could each keep the other's route alive.
@@ -45,6 +46,8 @@ type Resolution struct {
 // Lookup is the search for the route to one next hop, or to the first SID of a list.
 type Lookup struct {
 	Address netip.Addr
+	// Algorithm is the Flexible Algorithm that it is looked up in, or zero.
+	Algorithm spf.Algorithm
 	// Prefix and Owner are those of the route that matches. Owner is nil if there is none.
 	Prefix netip.Prefix
 	Owner  *igp.Owner

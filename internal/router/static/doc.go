@@ -11,5 +11,6 @@
 //	follow.go    the addresses that are looked up, and which of them a change of the table bears on
 //	lookup.go    the route that an address resolves through; loops
 //	paths.go     what a route inherits from that one, and where its own labels or SIDs go
+//	slice.go     the routes that send a prefix into a Flexible Algorithm
 //	reason.go    telling the operator what a route resolves through, or why it does not
 package static

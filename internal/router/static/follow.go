@@ -5,13 +5,15 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
 )
 
 // recursion is what it takes to keep the recursive routes up to date. With none configured it is empty, and costs nothing.
 type recursion struct {
 	subscription *rib.Subscription
-	byAddress    map[netip.Addr]*target
+	byAddress    map[targetKey]*target
 	targets      []*target // in order of address
+	inSlices     []*target // those of them that are looked up in a Flexible Algorithm
 	// recursive has the recursive routes to each prefix, the most preferred first.
 	recursive map[netip.Prefix][]*offer
 
@@ -24,20 +26,27 @@ type recursion struct {
 
 // target is an address that is looked up through other routes, once for all the next hops that have it.
 type target struct {
-	address netip.Addr
-	users   []*offer
+	targetKey
+	users []*offer
 	// candidates is the routes that it may resolve through, in the order that they are tried.
 	candidates []candidate
 	// shortest is the length of the shortest prefix that bears on it.
 	shortest int
 	stale    bool
+	// match takes the place of the candidates in a Flexible Algorithm.
+	match sliceMatch
 	outcome
+}
+
+type targetKey struct {
+	address   netip.Addr
+	algorithm spf.Algorithm
 }
 
 // addTarget has the i'th next hop of a route looked up.
 func (r *Routes) addTarget(o *offer, i int, address netip.Addr) {
 	if r.byAddress == nil {
-		r.byAddress = map[netip.Addr]*target{}
+		r.byAddress = map[targetKey]*target{}
 		r.recursive = map[netip.Prefix][]*offer{}
 	}
 	if o.targets == nil {
@@ -47,11 +56,15 @@ func (r *Routes) addTarget(o *offer, i int, address netip.Addr) {
 		r.recursive[prefix] = slices.Insert(r.recursive[prefix], at, o)
 	}
 
-	t := r.byAddress[address]
+	key := targetKey{address, o.configured.Algorithm}
+	t := r.byAddress[key]
 	if t == nil {
-		t = &target{address: address}
-		r.byAddress[address] = t
+		t = &target{targetKey: key}
+		r.byAddress[key] = t
 		r.targets = append(r.targets, t)
+		if key.algorithm.IsFlexible() {
+			r.inSlices = append(r.inSlices, t)
+		}
 		r.markTarget(t)
 	}
 	t.users = append(t.users, o)
@@ -96,7 +109,7 @@ func (r *Routes) followPrefix(prefix netip.Prefix) {
 		return
 	}
 	for _, t := range r.targetsIn(prefix) {
-		if prefix.Bits() >= t.shortest {
+		if prefix.Bits() >= t.shortest && !t.algorithm.IsFlexible() {
 			r.markTarget(t)
 		}
 	}
@@ -134,6 +147,7 @@ func (r *Routes) Update() {
 		r.markTarget(t)
 	}
 	r.shadowed = nil
+	r.followSlices()
 
 	r.markDependents()
 	for _, o := range r.staleRoutes {

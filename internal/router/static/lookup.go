@@ -47,6 +47,9 @@ func (o *offer) precedes(other *rib.Route) bool {
 // listCandidates goes from the longest prefix to the shortest. It stops at a route that no recursive one can displace.
 // That one is the table's choice, and so we hear of every change that would alter the recursive routes on the list.
 func (r *Routes) listCandidates(t *target) {
+	if t.algorithm.IsFlexible() {
+		return
+	}
 	t.candidates = t.candidates[:0]
 	for t.shortest = t.address.BitLen(); t.shortest > 0; t.shortest-- {
 		prefix := netip.PrefixFrom(t.address, t.shortest).Masked()
@@ -87,6 +90,9 @@ func (r *Routes) bestOther(t *target, prefix netip.Prefix) *rib.Route {
 
 // lookUp resolves a target through the first of its candidates that is usable.
 func (r *Routes) lookUp(t *target) outcome {
+	if t.algorithm.IsFlexible() {
+		return t.match.outcome()
+	}
 	for _, c := range t.candidates {
 		if c.other != nil {
 			return r.inherit(t.address, c.other)

@@ -22,6 +22,9 @@ type IGPs interface {
 	LabelRoute(route *rib.Route) *rib.Route
 	// Originates reports whether a router has a route's prefix itself.
 	Originates(route *rib.Route, router spf.Key) bool
+	// SliceRoute returns the route of the label that takes packets to an address in a Flexible Algorithm, and whether its
+	// prefix was redistributed. If there is none it returns nil, and says why.
+	SliceRoute(address netip.Addr, algorithm spf.Algorithm) (route *rib.Route, external bool, problem string)
 }
 
 // paths is some next hops with their repairs. The slices are never changed, so many routes may share them.

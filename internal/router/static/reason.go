@@ -34,7 +34,7 @@ func (r *Routes) resolution(o *offer) *rib.Resolution {
 		if t == nil {
 			continue
 		}
-		lookup := rib.Lookup{Address: t.address, IGP: t.igp}
+		lookup := rib.Lookup{Address: t.address, Algorithm: t.algorithm, IGP: t.igp}
 		if t.through != nil {
 			lookup.Prefix = t.through.Prefix
 			lookup.Owner = t.through.Owner

@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/srv6"
@@ -24,6 +25,8 @@ type Route struct {
 	Tag        uint32
 	// Recursive has the next hops that name no interface looked up through other routes.
 	Recursive bool
+	// Algorithm, if it is a Flexible Algorithm, has them looked up in that, whatever Recursive says.
+	Algorithm spf.Algorithm
 	// MaxLabels is the most that a next hop may push, those that it inherits included.
 	MaxLabels uint8
 }
@@ -43,7 +46,7 @@ func (r *Route) target(hop Hop) netip.Addr {
 	switch {
 	case hop.SIDs != nil:
 		return hop.SIDs.SIDs[0]
-	case r.Recursive && hop.Interface == "" && !hop.Gateway.IsLinkLocalUnicast():
+	case (r.Recursive || r.Algorithm.IsFlexible()) && hop.Interface == "" && !hop.Gateway.IsLinkLocalUnicast():
 		return hop.Gateway
 	}
 	return netip.Addr{}

@@ -26,6 +26,7 @@
 //	resolution.go what a recursive static route resolves through; reverse_metric.go has what both IGPs say of reverse metrics
 //	frr.go        show frr, with its table in frr_text.go; bfd.go, mpls.go, sr.go and srv6.go are likewise named for their commands
 //	policy.go     show route-policy, with explain in policy_explain.go and its arguments in policy_question.go
+//	flex_algo.go  show flex-algo and its part of the summary, with its text in flex_algo_text.go
 //	inactive.go   show inactive, and the same settings at the foot of other views
 //	isis.go       IS-IS's registration and routes; isis_neighbor.go, isis_interface.go and isis_database.go
 //	isis_tlv.go   the insides of LSPs, for segue decode too

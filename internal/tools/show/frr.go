@@ -20,6 +20,8 @@ type Protection struct {
 	Prefix netip.Prefix `json:"prefix,omitzero"`
 	AdjSID mpls.Label   `json:"adj_sid,omitempty"`
 	EndX   bool         `json:"end_x,omitempty"` // the prefix is one of our End.X SIDs
+	// Algorithm is set for the label, the locator or the End.X SID of a Flexible Algorithm.
+	Algorithm uint8 `json:"algorithm,omitempty"`
 	Source
 	Primary  NextHop   `json:"primary"`
 	Type     string    `json:"type"`
@@ -49,7 +51,8 @@ func (s Segment) String() string {
 	return s.From + ">" + s.To
 }
 
-// Coverage counts the prefixes that are learnt from other routers.
+// Coverage counts the prefixes that are learnt from other routers. One counts again for each Flexible Algorithm that
+// gives it a label.
 type Coverage struct {
 	Prefixes  int `json:"prefixes"`
 	Protected int `json:"protected"`
@@ -141,17 +144,21 @@ func repairSegments(state *router.State, route *rib.Route, repair rib.Repair) []
 func withUnprotectedLabels(state *router.State) map[netip.Prefix]bool {
 	prefixes := map[netip.Prefix]bool{}
 	for _, entry := range state.RIB.Routes {
-		if entry.FEC.IsValid() && !entry.Local && !entry.Protected() {
+		if entry.FEC.IsValid() && !isSliceLabel(entry.Route) && !entry.Local && !entry.Protected() {
 			prefixes[entry.FEC] = true
 		}
 	}
 	return prefixes
 }
 
-// listedInFRR reports whether show frr has rows for a route. The label of a Prefix-SID is left to its prefix's rows.
+// isSliceLabel reports whether a route is that of a Flexible Algorithm's Prefix-SID.
+func isSliceLabel(route *rib.Route) bool { return route.IsLabel() && route.Area.Algorithm.IsFlexible() }
+
+// listedInFRR reports whether show frr has rows for a route. The label of a Prefix-SID is left to its prefix's rows,
+// unless it has paths of its own.
 func listedInFRR(entry rib.Entry) bool {
 	forwards := entry.Active && len(entry.NextHops) > 0
-	isOthersSID := entry.FEC.IsValid() || entry.IsTransitAdjSID()
+	isOthersSID := entry.FEC.IsValid() && !isSliceLabel(entry.Route) || entry.IsTransitAdjSID()
 	cannotHaveRepairs := entry.Owner.Protocol == igp.Static && entry.Resolution.IGP() == nil
 	return forwards && !isOthersSID && !entry.Held && !cannotHaveRepairs
 }
@@ -183,7 +190,7 @@ func fastReroute(state *router.State, args []string) (report, error) {
 		labelUnprotected: withUnprotectedLabels(state),
 	}
 	for _, entry := range state.RIB.Routes {
-		if listedInFRR(entry) && wanted(entry.Prefix) {
+		if listedInFRR(entry) && wanted(prefixOf(entry)) {
 			view.add(entry.Route)
 		}
 	}
@@ -216,7 +223,7 @@ func (v *frrReport) add(route *rib.Route) {
 			v.causes = append(v.causes, causes[reason])
 		}
 	}
-	if !route.IsLabel() && route.SID == nil {
+	if !route.IsLabel() && route.SID == nil || isSliceLabel(route) {
 		v.coverage.add(route, unusable)
 	}
 }
@@ -235,6 +242,11 @@ func (v *frrReport) row(route *rib.Route, hop int) Protection {
 		Metric:   repair.Metric,
 		Segments: repairSegments(v.state, route, repair),
 		Reason:   whyUnusable(v.state.Kernel, route, repair),
+	}
+	row.Algorithm = uint8(route.Area.Algorithm)
+	if isSliceLabel(route) {
+		row.Prefix = route.FEC
+		row.AdjSID = 0
 	}
 	row.Unusable = row.Reason != ""
 	if repair.Kind == tilfa.None {

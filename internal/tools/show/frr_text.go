@@ -102,7 +102,7 @@ func (v *frrReport) headline() string {
 }
 
 func (r Protection) lines() [][]string {
-	destination := r.Prefix.String()
+	destination := inAlgorithm(r.Prefix, r.Algorithm)
 	if r.AdjSID != 0 {
 		destination = fmt.Sprint("adj-sid ", r.AdjSID)
 	} else if r.EndX {

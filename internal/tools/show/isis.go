@@ -20,6 +20,7 @@ func init() {
 			{Name: "isis routes", Args: prefixArgs, Summary: "The routes that IS-IS computed", build: isisRoutes},
 		},
 		describeRoute: describeISISRoute,
+		areaName:      func(level uint32) string { return fmt.Sprint("level ", level) },
 		ownName:       ownISISName,
 	})
 }

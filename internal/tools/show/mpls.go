@@ -15,6 +15,8 @@ type LabelRoute struct {
 	Label  mpls.Label   `json:"label"`
 	Type   string       `json:"type"` // prefix-sid or adj-sid
 	Prefix netip.Prefix `json:"prefix,omitzero"`
+	// Algorithm is set for the label of a Flexible Algorithm.
+	Algorithm uint8 `json:"algorithm,omitempty"`
 	Source
 	Local     bool      `json:"local"`
 	NextHops  []NextHop `json:"next_hops"`
@@ -51,6 +53,7 @@ func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
 		Label:     entry.Label,
 		Type:      "adj-sid",
 		Prefix:    entry.FEC,
+		Algorithm: uint8(entry.Area.Algorithm),
 		Source:    sourceOf(*entry.Owner),
 		Local:     entry.Local,
 		NextHops:  nextHops(state, entry.Route, entry.NextHops),
@@ -76,7 +79,10 @@ func (r LabelRoute) lines(state *router.State) [][]string {
 	if r.Local {
 		hops = oneLine("pop", "local", "", "")
 	}
-	purpose := cmp.Or(nonZero(r.Prefix), "adjacency")
+	purpose := "adjacency"
+	if r.Prefix.IsValid() {
+		purpose = inAlgorithm(r.Prefix, r.Algorithm)
+	}
 	return spread([]string{fmt.Sprint(r.Label), r.instanceCell(state), purpose}, hops, r.Note)
 }
 

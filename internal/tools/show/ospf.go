@@ -22,6 +22,7 @@ func init() {
 			{Name: "ospf routes", Args: prefixArgs, Summary: "The routes that OSPF computed", build: ospfRoutes},
 		},
 		describeRoute: describeOSPFRoute,
+		areaName:      func(area uint32) string { return "area " + packet.ID(area).String() },
 		ownName:       ownOSPFName,
 	})
 }

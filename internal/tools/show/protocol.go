@@ -16,6 +16,8 @@ type protocol struct {
 	views   []View
 	// describeRoute fills in the protocol's own fields of a route's row, such as its level or area.
 	describeRoute func(row *Route, entry rib.Entry, state *router.State)
+	// areaName returns the name of the level or area that has a number in the graph.
+	areaName func(number uint32) string
 	// ownName returns the name by which one of the protocol's instances knows this router.
 	ownName func(instance igp.Snapshot) string
 }

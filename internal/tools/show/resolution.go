@@ -10,11 +10,12 @@ import (
 
 // Lookup is what a next hop of a recursive static route, or the first SID of its list, resolves through.
 type Lookup struct {
-	Address  netip.Addr   `json:"address"`
-	Prefix   netip.Prefix `json:"prefix,omitzero"`
-	Protocol string       `json:"protocol,omitempty"`
-	Instance string       `json:"instance,omitempty"`
-	Reason   string       `json:"reason,omitempty"` // why it is not used
+	Address   netip.Addr   `json:"address"`
+	Algorithm uint8        `json:"algorithm,omitempty"` // the Flexible Algorithm that it is looked up in
+	Prefix    netip.Prefix `json:"prefix,omitzero"`
+	Protocol  string       `json:"protocol,omitempty"`
+	Instance  string       `json:"instance,omitempty"`
+	Reason    string       `json:"reason,omitempty"` // why it is not used
 }
 
 // lookups returns none for nil.
@@ -23,7 +24,7 @@ func lookups(resolution *rib.Resolution) (rows []Lookup) {
 		return nil
 	}
 	for _, lookup := range resolution.Lookups {
-		row := Lookup{Address: lookup.Address, Prefix: lookup.Prefix, Reason: lookup.Problem}
+		row := Lookup{Address: lookup.Address, Algorithm: uint8(lookup.Algorithm), Prefix: lookup.Prefix, Reason: lookup.Problem}
 		if lookup.Owner != nil {
 			row.Protocol = lookup.Owner.Protocol.String()
 			row.Instance = lookup.Owner.Name
@@ -40,7 +41,7 @@ func resolutionNote(entry rib.Entry) string {
 	for _, lookup := range lookups(entry.Resolution) {
 		note := lookup.Reason
 		if note == "" {
-			note = fmt.Sprintf("%s resolves through %s (%s)", lookup.Address, lookup.Prefix, lookup.Protocol)
+			note = fmt.Sprintf("%s resolves through %s (%s)", lookup.Address, inAlgorithm(lookup.Prefix, lookup.Algorithm), lookup.Protocol)
 		}
 		if !slices.Contains(notes, note) {
 			notes = append(notes, note)

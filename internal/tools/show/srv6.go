@@ -15,11 +15,12 @@ type Locator struct {
 	Prefix netip.Prefix `json:"prefix"`
 	Router string       `json:"router"`
 	Source
-	Name    string   `json:"name,omitempty"` // Only our own locators have one.
-	Own     bool     `json:"own"`
-	Anycast bool     `json:"anycast"`
-	SIDs    []EndSID `json:"sids"`
-	Note    string   `json:"note,omitempty"`
+	Name      string   `json:"name,omitempty"` // Only our own locators have one.
+	Own       bool     `json:"own"`
+	Anycast   bool     `json:"anycast"`
+	Algorithm uint8    `json:"algorithm,omitempty"`
+	SIDs      []EndSID `json:"sids"`
+	Note      string   `json:"note,omitempty"`
 }
 
 // EndSID is a SID that is advertised with a locator.
@@ -33,12 +34,13 @@ func locators(state *router.State, _ []string) (report, error) {
 	rows, names := configuredLocators(state)
 	for _, l := range state.RIB.Locators {
 		row := Locator{
-			Prefix:  l.Prefix,
-			Router:  state.RouterName(l.Owner, l.Router),
-			Source:  sourceOf(*l.Owner),
-			Own:     l.Own,
-			Anycast: l.Anycast,
-			SIDs:    []EndSID{},
+			Prefix:    l.Prefix,
+			Router:    state.RouterName(l.Owner, l.Router),
+			Source:    sourceOf(*l.Owner),
+			Own:       l.Own,
+			Anycast:   l.Anycast,
+			Algorithm: uint8(l.Algorithm),
+			SIDs:      []EndSID{},
 		}
 		if l.Own {
 			row.Name = names[l.Prefix]
@@ -52,7 +54,7 @@ func locators(state *router.State, _ []string) (report, error) {
 	}
 	return table[Locator]{
 		rows:    slices.Values(rows),
-		headers: []string{"LOCATOR", "ROUTER", "INSTANCE", "NAME", "SID", "BEHAVIOR", "NOTE"},
+		headers: []string{"LOCATOR", "ALGORITHM", "ROUTER", "INSTANCE", "NAME", "SID", "BEHAVIOR", "NOTE"},
 		lines:   func(r Locator) [][]string { return r.lines(state) },
 		empty:   "No router has an SRv6 locator.",
 		warning: srv6Warning(state),
@@ -75,14 +77,15 @@ func configuredLocators(state *router.State) (down []Locator, names map[netip.Pr
 				continue
 			}
 			down = append(down, Locator{
-				Prefix:  l.Prefix,
-				Router:  ownName(instance),
-				Source:  sourceOf(instance.Owner()),
-				Name:    l.Name,
-				Own:     true,
-				Anycast: l.Anycast,
-				SIDs:    []EndSID{},
-				Note:    "down: an interface has the subnet " + subnet.String(),
+				Prefix:    l.Prefix,
+				Router:    ownName(instance),
+				Source:    sourceOf(instance.Owner()),
+				Name:      l.Name,
+				Own:       true,
+				Anycast:   l.Anycast,
+				Algorithm: uint8(l.Algorithm),
+				SIDs:      []EndSID{},
+				Note:      "down: an interface has the subnet " + subnet.String(),
 			})
 		}
 	}
@@ -102,7 +105,7 @@ func (r Locator) lines(state *router.State) [][]string {
 	if note == "" && r.Anycast {
 		note = "anycast"
 	}
-	return spread([]string{r.Prefix.String(), r.Router + ownMark(r.Own), r.instanceCell(state), r.Name}, sids, note)
+	return spread([]string{r.Prefix.String(), nonZero(r.Algorithm), r.Router + ownMark(r.Own), r.instanceCell(state), r.Name}, sids, note)
 }
 
 // LocalSID is a row of show srv6 sids.

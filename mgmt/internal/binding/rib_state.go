@@ -65,11 +65,12 @@ func writeRoutes(w tree.Writer, family inet.Family, state *router.State) {
 	}
 }
 
-// localLabels returns the incoming label of each prefix that has any installed. Of several, it takes the first.
+// localLabels returns the incoming label of each prefix that has any installed. Of several, it takes the first
+// that is not of a Flexible Algorithm, whose next hops are not the route's.
 func localLabels(state *router.State) map[netip.Prefix]mpls.Label {
 	labels := map[netip.Prefix]mpls.Label{}
 	for _, entry := range state.RIB.Routes {
-		if entry.FEC.IsValid() && labels[entry.FEC] == 0 && state.IsInstalled(entry) {
+		if entry.FEC.IsValid() && !entry.Area.Algorithm.IsFlexible() && labels[entry.FEC] == 0 && state.IsInstalled(entry) {
 			labels[entry.FEC] = entry.Label
 		}
 	}

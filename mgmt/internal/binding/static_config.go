@@ -1,5 +1,5 @@
 // This file reads a control-plane-protocol's static-routes: ietf-ipv4-unicast-routing and
-// ietf-ipv6-unicast-routing (RFC 8349), with what module segue adds: preference, tag, recursion, labels and SIDs.
+// ietf-ipv6-unicast-routing (RFC 8349), with what module segue adds: preference, tag, recursion, algorithm, labels and SIDs.
 
 package binding
 
@@ -15,6 +15,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/static"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/srv6"
@@ -29,6 +30,7 @@ func (g *Global) readStaticRoutes(v tree.View, owner igp.Owner) (routes []static
 				Preference: uint8(entry.At("preference").Uint()),
 				Tag:        entry.At("tag").Uint(),
 				Recursive:  entry.At("recursive").Bool(),
+				Algorithm:  spf.Algorithm(entry.At("algorithm").Uint()),
 				MaxLabels:  g.SRMPLS.config.MaxDepth,
 			}
 			readStaticNextHops(entry.At("next-hop"), family, &route)
@@ -39,10 +41,30 @@ func (g *Global) readStaticRoutes(v tree.View, owner igp.Owner) (routes []static
 				entry.At("next-hop").Refuse("a route in VRF "+g.VRF+" cannot have labels or SIDs, which are the default VRF's",
 					"remove them, or take the instance out of the VRF")
 			}
+			if route.Algorithm.IsFlexible() {
+				g.checkStaticAlgorithm(entry.At("algorithm"), &route)
+			}
 			routes = append(routes, route)
 		}
 	}
 	return routes
+}
+
+// checkStaticAlgorithm refuses a route into a Flexible Algorithm if any of its packets would go another way.
+func (g *Global) checkStaticAlgorithm(v tree.View, route *static.Route) {
+	switch {
+	case g.VRF != "":
+		v.Refuse("a route in VRF "+g.VRF+" cannot use an algorithm's labels, which are the default VRF's",
+			"remove it, or take the instance out of the VRF")
+	case route.Special != rib.Ordinary:
+		v.Refuse("a route with a special next hop sends nothing into an algorithm", "remove one of the two")
+	case slices.ContainsFunc(route.NextHops, func(hop static.Hop) bool { return hop.SIDs != nil }):
+		v.Refuse("a packet with SIDs follows the algorithm of the locator that each is from",
+			"remove this, and take the SIDs from locators of the algorithm")
+	case slices.ContainsFunc(route.NextHops, func(hop static.Hop) bool { return !namesOnlyAddress(hop) }):
+		v.Refuse("the algorithm chooses the interfaces, so a next hop cannot name one",
+			"give only next-hop-address: the address of a router that has a Prefix-SID in the algorithm")
+	}
 }
 
 func hasSegments(hop static.Hop) bool { return hop.Labels != nil || hop.SIDs != nil }

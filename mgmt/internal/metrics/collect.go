@@ -4,6 +4,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/binding/metric"
 	"github.com/segue-routing/segue/mgmt/internal/core"
@@ -33,7 +34,7 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 		return err
 	}
 	census := state.Census()
-	state = state.Outline()
+	state = state.With(rib.Selection{Algorithms: true})
 	totals := metric.Totals{}
 	for _, vrf := range state.VRFs {
 		addVRF(totals, vrf)
@@ -44,6 +45,7 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 
 	binding.AddMetrics(totals, state)
 	addRouter(totals, state, census)
+	addAlgorithms(totals, state.RIB.Algorithms)
 	addDataplane(totals, state)
 	addPolicies(totals, state, census)
 	addNewestCommit(totals, c.server.Store)

@@ -8,6 +8,7 @@
 //	collect.go     a scrape, in the terms of the Prometheus client library
 //	dataplane.go   the data plane's metrics, and the traffic of each label, which is at /metrics/labels
 //	router.go      the metrics of the router as a whole: routes, repairs, BFD, the kernel and commits
+//	flex_algo.go   those of Flexible Algorithms
 //	policy.go      those of route policy
 //	stamp.go       those of measured delay
 //	vrf.go         those of each VRF

@@ -99,6 +99,7 @@ func (d *Database) Routers() []packet.SystemID {
 //
 // The network has an area for each level of each topology, of which those that the router is not in are empty.
 // An area's number is the level, and its topology is MT 0 or MT 2. The nodes are named as by [RouterKey].
+// It has a [spf.Network.Slice] for each Flexible Algorithm that the router takes part in.
 //
 // LSPs do not tell a router's interfaces or configuration. So its hops are made from the links that it advertises,
 // as by [spf.Area.SetRootFromLinks], and they all ask for TI-LFA. It has no discard routes for its summaries.
@@ -112,6 +113,7 @@ func (d *Database) ShortestPaths(root packet.SystemID) (*spf.Network, error) {
 			continue
 		}
 		areas = append(areas, area)
+		self.Algorithms = append(self.Algorithms, flexAlgorithmsOf(member.Node)...)
 		self.Parts = append(self.Parts, replay.Part{
 			Area:      area.ID,
 			Hops:      area.HopsFromLinks(&scratch, self.Key),
@@ -122,6 +124,16 @@ func (d *Database) ShortestPaths(root packet.SystemID) (*spf.Network, error) {
 		return nil, fmt.Errorf("the database has no LSP of router %s", root)
 	}
 	return d.archive.StandIn(areas).Compute(self).Network, nil
+}
+
+// flexAlgorithmsOf returns the Flexible Algorithms that a router says it takes part in.
+func flexAlgorithmsOf(node *spf.Node) (algorithms []spf.Algorithm) {
+	for number := range math.MaxUint8 + 1 {
+		if algorithm := spf.Algorithm(number); algorithm.IsFlexible() && node.TakesPart(algorithm) {
+			algorithms = append(algorithms, algorithm)
+		}
+	}
+	return algorithms
 }
 
 // areas describes the live LSPs, and leaves d.archive up to date.

@@ -2,7 +2,6 @@ package isis
 
 import (
 	"net/netip"
-	"reflect"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
@@ -32,13 +31,23 @@ func (in *instance) flexAttributes(c *circuit) *spf.TEAttributes {
 	return attributes.ForGraph()
 }
 
-// reviseAttributes applies the TE offset of a point-to-point neighbour's reverse metric (RFC 8500 3.1), and any drain.
+// reviseAttributes applies any drain, and a point-to-point neighbour's reverse metric. The TE metric follows only an
+// offset of its own (RFC 8500 3.1). There is none for the delay, so a request for the highest metric raises that too.
 func (c *circuit) reviseAttributes(attributes *igp.LinkAttributes) {
-	if attributes.TEMetric != nil && c.config.PointToPoint && len(c.adjacencies) > 0 {
-		attributes.TEMetric = new(c.acceptedFrom(c.adjacencies[0]).AddToTE(*attributes.TEMetric))
-	}
 	if c.config.Drained {
 		costOut(attributes)
+		return
+	}
+	if !c.config.PointToPoint || len(c.adjacencies) == 0 {
+		return
+	}
+	request := c.acceptedFrom(c.adjacencies[0])
+	teMetric := attributes.TEMetric
+	if request.Offset >= maxUsableMetric {
+		costOut(attributes)
+	}
+	if teMetric != nil {
+		attributes.TEMetric = new(request.AddToTE(*teMetric))
 	}
 }
 
@@ -87,12 +96,7 @@ func readGlobalIPv6Address(tlvs packet.TLVs) netip.Addr {
 // followDelay takes in a new state of a circuit's interface if that differs only in the value of its measured delay,
 // and reports whether it did. Such a change comes often, and concerns nothing but the link's own entry and its cost.
 func (in *instance) followDelay(c *circuit, link *iface.Interface) (done bool) {
-	if c.link == nil || link == nil || c.link.Delay == link.Delay || c.link.Delay.Known() != link.Delay.Known() {
-		return false
-	}
-	withOldDelay := *link
-	withOldDelay.Delay = c.link.Delay
-	if !reflect.DeepEqual(&withOldDelay, c.link) {
+	if !iface.OnlyDelayDiffers(c.link, link) || c.link.Delay.Known() != link.Delay.Known() {
 		return false
 	}
 

@@ -3,6 +3,7 @@ package isis
 import (
 	"bytes"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 )
@@ -16,7 +17,11 @@ func (c *circuit) reverseMetricTLVs(number packet.Level) packet.TLVs {
 	if !request.Present {
 		return nil
 	}
-	return packet.TLVs{packet.ReverseMetric{Flags: request.Flags, Offset: request.Offset}}
+	tlv := packet.ReverseMetric{Flags: request.Flags, Offset: request.Offset}
+	if c.config.Drained && c.config.Attributes.For(igp.AppFlexAlgo, nil).TEMetric != nil {
+		tlv.Sub = packet.TLVs{packet.TEMetric(maxUsableMetric)}
+	}
+	return packet.TLVs{tlv}
 }
 
 // readReverseMetric returns the request in a hello, if it has one that may be used.

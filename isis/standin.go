@@ -3,6 +3,7 @@ package isis
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/replay"
@@ -129,6 +130,9 @@ func (s *standIn) newJob(self *replay.Self) *job {
 		SR:         self.SR,
 		Overload:   self.Overloaded,
 		Leak:       &policy.Filter{},
+	}
+	for _, algorithm := range self.Algorithms {
+		config.FlexAlgos = append(config.FlexAlgos, igp.FlexAlgo{Definition: spf.Definition{Algorithm: algorithm}})
 	}
 	j := &job{config: config, systemID: isisdata.NodeID(self.Key).System}
 	for _, number := range bothLevels {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
@@ -52,6 +53,8 @@ type frrRouter struct {
 	IPv6Topology bool `json:"ipv6_topology"`
 	Interfaces   map[string]frrInterface
 	SRv6         struct{ Locator netip.Prefix }
+	AffinityMap  map[string]int `json:"affinity_map"`
+	FlexAlgos    []frrFlexAlgo  `json:"flex_algos"`
 	SR           struct {
 		Enabled    bool
 		SRGB       []int
@@ -60,10 +63,11 @@ type frrRouter struct {
 }
 
 type frrSID struct {
-	Prefix  netip.Prefix
-	Index   int
-	Node    bool
-	LastHop string `json:"last_hop"`
+	Prefix    netip.Prefix
+	Index     int
+	Node      bool
+	LastHop   string `json:"last_hop"`
+	Algorithm spf.Algorithm
 }
 
 type frrInterface struct {
@@ -74,12 +78,14 @@ type frrInterface struct {
 	Priority      *int
 	Passive, Down bool
 	Protection    []string
+	Affinities    []string
 	Exclude       []string `json:"lfa_exclude"`
 }
 
 type frrRoute struct {
 	Prefix            netip.Prefix
 	In                mpls.Label
+	Algorithm         spf.Algorithm
 	Metric            uint32
 	Local             bool
 	Doubt             string
@@ -160,7 +166,8 @@ func (r frrRouter) instance(protocol string, circuits []object) object {
 		return object{"type": "isis", "name": "main", "isis": object{
 			"system-id": r.SystemID, "area-address": cmp.Or(r.Area, "49.0000"), "level-type": strings.Replace(r.Level, "1-2", "all", 1),
 			"segment-routing": object{"enabled": r.SR.Enabled}, "interfaces": object{"interface": circuits},
-			"topologies": object{"topology": topologies}, "srv6-cfg": object{"enable": r.SRv6.Locator.IsValid(), "default-locator": r.SRv6.Locator.IsValid()},
+			"isis-flex-algo": object{"flex-algo": r.flexAlgos()},
+			"topologies":     object{"topology": topologies}, "srv6-cfg": object{"enable": r.SRv6.Locator.IsValid(), "default-locator": r.SRv6.Locator.IsValid()},
 		}}
 	}
 	area := object{"area-id": r.Area, "interfaces": object{"interface": circuits}}
@@ -174,7 +181,7 @@ func (c *frrCase) config(name string) object {
 	r := c.Routers[name]
 	var interfaces, circuits, sids, srgb []object
 	for _, port := range slices.Sorted(maps.Keys(r.Interfaces)) {
-		interfaces = append(interfaces, object{"name": port, "type": "ethernetCsmacd"})
+		interfaces = append(interfaces, object{"name": port, "type": "ethernetCsmacd", "admin-groups": list(r.Interfaces[port].Affinities)})
 		switch {
 		case len(r.Interfaces[port].Families) == 0:
 		case c.Protocol == "isis":
@@ -184,7 +191,7 @@ func (c *frrCase) config(name string) object {
 		}
 	}
 	for _, sid := range r.SR.PrefixSIDs {
-		sids = append(sids, object{"prefix": sid.Prefix, "algorithm": "prefix-sid-algorithm-shortest-path", "start-sid": sid.Index, "last-hop-behavior": sid.LastHop, "anycast": !sid.Node})
+		sids = append(sids, object{"prefix": sid.Prefix, "algorithm": sid.Algorithm, "start-sid": sid.Index, "last-hop-behavior": sid.LastHop, "anycast": !sid.Node})
 	}
 	if len(r.SR.SRGB) == 2 {
 		srgb = []object{{"lower-bound": r.SR.SRGB[0], "upper-bound": r.SR.SRGB[1]}}
@@ -200,6 +207,7 @@ func (c *frrCase) config(name string) object {
 	return object{"interfaces": object{"interface": interfaces}, "routing": object{
 		"ribs":                    object{"rib": object{"name": "v6", "address-family": "ietf-ipv6-unicast-routing:ipv6-unicast"}},
 		"segment-routing":         segmentRouting,
+		"admin-groups":            object{"admin-group": r.adminGroups()},
 		"control-plane-protocols": object{"control-plane-protocol": r.instance(c.Protocol, circuits)},
 	}}
 }
@@ -215,7 +223,7 @@ func (c *frrCase) replaceLDP() {
 		for _, address := range r.Interfaces["lo"].Addresses {
 			index++
 			r.SR.Enabled = true
-			r.SR.PrefixSIDs = append(r.SR.PrefixSIDs, frrSID{address, index, true, "php"})
+			r.SR.PrefixSIDs = append(r.SR.PrefixSIDs, frrSID{address, index, true, "php", spf.ShortestPath})
 		}
 		c.Routers[name] = r
 	}

@@ -32,7 +32,15 @@ var definitionSettings = []string{
 // ReadFlexAlgos reads an instance's isis-flex-algo or ospf-flex-algo. mpls and srv6 say which planes the instance has on.
 func (g *Global) ReadFlexAlgos(v tree.View, mpls, srv6 bool) (algorithms igp.FlexAlgos) {
 	for _, entry := range v.Each("flex-algo") {
-		algorithm := igp.FlexAlgo{Definition: g.readDefinition(entry), Advertise: entry.At("advertise-definition").Bool()}
+		algorithm := igp.FlexAlgo{
+			Definition:     g.readDefinition(entry),
+			Advertise:      entry.At("advertise-definition").Bool(),
+			DefinitionOnly: !entry.At("participate").Bool(),
+		}
+		if algorithm.DefinitionOnly && !algorithm.Advertise {
+			g.Inactive(entry, "participate and advertise-definition are both false")
+			continue
+		}
 		if !mpls && !srv6 {
 			g.Inactive(entry, "a Flexible Algorithm needs Segment Routing, which the instance does not have on")
 			continue
@@ -40,7 +48,7 @@ func (g *Global) ReadFlexAlgos(v tree.View, mpls, srv6 bool) (algorithms igp.Fle
 		if !algorithm.Advertise {
 			g.InactiveBelow(entry, "advertise-definition is false, so another router's definition is used", definitionSettings...)
 		}
-		if mpls {
+		if mpls && !algorithm.DefinitionOnly {
 			g.labelledAlgorithms = append(g.labelledAlgorithms, algorithm.Algorithm)
 		}
 		algorithms = append(algorithms, algorithm)
@@ -91,7 +99,7 @@ func (g *Global) findSIDsWithoutAlgorithm() {
 	for _, entry := range g.SRMPLS.sidEntries {
 		algorithm := readAlgorithm(entry.At("algorithm"))
 		if algorithm.IsFlexible() && !slices.Contains(g.labelledAlgorithms, algorithm) {
-			g.Inactive(entry, fmt.Sprintf("no instance with SR-MPLS has flex-algo %d", algorithm))
+			g.Inactive(entry, fmt.Sprintf("no instance with SR-MPLS takes part in flex-algo %d", algorithm))
 		}
 	}
 }

@@ -198,7 +198,7 @@ func (r instanceReader) readLSPSize() {
 	switch shortfall := max(needed, minRoom) - r.config.Room(); {
 	case needed > lspWithFullTLV:
 		r.instance.Refuse(largest+" would be longer than the 255 bytes that a TLV holds",
-			"configure fewer area addresses, label ranges or tags")
+			"configure fewer area addresses, label ranges, tags or algorithms")
 	case shortfall > 0:
 		size.Refuse(fmt.Sprintf("an LSP of %d bytes is too small for %s", r.config.LSPSize, largest),
 			fmt.Sprintf("use at least %d", r.config.LSPSize+shortfall))

@@ -72,9 +72,9 @@ func (r instanceReader) readFlexAlgos() {
 		return
 	}
 	for _, locator := range r.config.SRv6.Locators {
-		if locator.Algorithm.IsFlexible() && !slices.Contains(r.config.FlexAlgos.Algorithms(), locator.Algorithm) {
+		if locator.Algorithm.IsFlexible() && !r.config.FlexAlgos.Has(locator.Algorithm) {
 			r.instance.At("srv6-cfg").Refuse(
-				fmt.Sprintf("locator %q is for algorithm %d, which the instance does not have", locator.Name, locator.Algorithm),
+				fmt.Sprintf("locator %q is for algorithm %d, in which the instance takes no part", locator.Name, locator.Algorithm),
 				fmt.Sprintf("add flex-algo %d", locator.Algorithm))
 		}
 	}

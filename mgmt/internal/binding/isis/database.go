@@ -113,6 +113,8 @@ func writeTLV(w tree.Writer, tlv packet.TLV, neighbors neighborLists) {
 		neighbors.writeWide(tlv)
 	case packet.SRLG:
 		writeSRLG(w.Add("links-srlgs/links"), tlv)
+	case packet.ApplicationSRLG:
+		writeApplicationSRLG(w.Add("application-specific-srlg-tlv/as-srlg-tlv"), tlv)
 	case packet.NarrowPrefixes:
 		writeNarrowPrefixes(w, tlv)
 	case packet.Prefixes:

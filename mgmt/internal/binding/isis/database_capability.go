@@ -52,6 +52,8 @@ func writeRouterCapability(capabilities tree.Writer, tlv packet.RouterCapability
 			for _, algorithm := range sub {
 				binding.WriteAlgorithm(w, "sr-algorithms/sr-algorithm", spf.Algorithm(algorithm))
 			}
+		case packet.FlexAlgoDefinition:
+			writeDefinition(w, sub)
 		case packet.SRMSPreference:
 			w.Set("srms-preference/preference", yangtext.Number(sub))
 		case packet.SRv6Capability:

@@ -93,6 +93,9 @@ func (n *neighborEntry) writeLink(link packet.Neighbor) {
 		case packet.AdjSID:
 			writeAdjSID(w.Add("adj-sid-sub-tlvs/adj-sid-sub-tlv"), sub)
 			written = true
+		case packet.ApplicationAttributes:
+			writeApplicationAttributes(w.Add("asla-sub-tlvs/asla-sub-tlv"), sub)
+			written = true
 		case packet.EndXSID:
 			written = n.writeEndXSID(sub)
 		case packet.LinkMSD:

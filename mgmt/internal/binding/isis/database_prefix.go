@@ -74,6 +74,8 @@ func writePrefixSubTLV(w tree.Writer, sub packet.TLV) {
 		w.Set("node-flag", yangtext.Boolean(sub.Has(packet.AttributeNode)))
 	case packet.SourceRouterID:
 		w.Set(inet.FamilyOf(sub.Addr).String()+"-source-router-id", sub.String())
+	case packet.FlexAlgoMetric:
+		writePrefixMetric(w.Add("fapm-sub-tlvs/fapm-sub-tlv"), sub)
 	case packet.PrefixSID:
 		writePrefixSID(w, sub)
 	default:

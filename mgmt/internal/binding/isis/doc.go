@@ -29,6 +29,7 @@
 //	database_capability.go    router capabilities
 //	database_sr.go            SR-MPLS SIDs and bindings
 //	database_srv6.go          SRv6 locators and SIDs
+//	database_flex_algo.go     application-specific attributes, and Flexible Algorithm
 //	reverse_metric.go         reverse metrics, both ways (RFC 9194)
 //	notification.go           notifications
 //	metrics.go                Prometheus metrics

@@ -81,6 +81,23 @@ type Commit struct {
 	RevertsTo int `json:"reverts_to,omitempty"`
 	// Comment is what the user said of the commit, such as the number of a ticket.
 	Comment string `json:"comment,omitempty"`
+	// SudoUser is who became User through sudo, if anyone did.
+	SudoUser string `json:"sudo_user,omitempty"`
+	// Changes has the first ten settings that the commit changed, and MoreChanges counts the rest. The first commit
+	// has none, and nor has one that an earlier release made.
+	Changes     []Change `json:"changes,omitempty"`
+	MoreChanges int      `json:"more_changes,omitempty"`
+}
+
+// Change is what a commit did to one setting.
+type Change struct {
+	// Action is "added", "removed", "changed", or "moved" for an entry of a list whose order matters.
+	Action string `json:"action"`
+	// Setting is in the command line's words, as in "isis interface eth1 metric".
+	Setting string `json:"setting"`
+	// Old and New are the values, cut after 100 characters. That of a key or a password is "(secret)".
+	Old string `json:"old,omitempty"`
+	New string `json:"new,omitempty"`
 }
 
 // History returns the commits that the daemon keeps, oldest first. The last is the running configuration.

@@ -10,27 +10,45 @@ import (
 	"github.com/segue-routing/segue/mgmt"
 )
 
-// committing finishes a command that makes a commit, given the request for its arguments. It adds --confirm and -m.
-func committing(socket controlSocket, cmd *cobra.Command, requestFor func([]string) (command.Request, error)) *cobra.Command {
+// commitFlags adds --confirm and -m to a command. It returns a function that adds their values to a request.
+func commitFlags(cmd *cobra.Command) func(command.Request) (command.Request, error) {
 	timeout := cmd.Flags().Duration("confirm", 0, "roll back after this long, like 60s, unless segue confirm is run")
 	comment := cmd.Flags().StringP("comment", "m", "", "keep this `text` with the commit, for segue history")
 
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
+	return func(request command.Request) (command.Request, error) {
 		if cmd.Flags().Changed("confirm") && *timeout <= 0 {
-			return errors.New("--confirm needs a time to wait, like 60s")
-		}
-		request, err := requestFor(args)
-		if err != nil {
-			return err
+			return request, errors.New("--confirm needs a time to wait, like 60s")
 		}
 		request.Confirm = *timeout
 		request.Comment = *comment
-		if err := socket.print(cmd, request); err != nil {
+		return request, nil
+	}
+}
+
+// remindToConfirm follows a commit, which may be on trial.
+func remindToConfirm(cmd *cobra.Command, request command.Request) {
+	if request.Confirm > 0 {
+		fmt.Fprintf(cmd.OutOrStdout(), "This is rolled back in %s unless you run: segue confirm\n", request.Confirm)
+	}
+}
+
+// committing finishes a command that makes a commit, given the request for its arguments.
+func committing(socket controlSocket, cmd *cobra.Command, requestFor func([]string) (command.Request, error)) *cobra.Command {
+	withOptions := commitFlags(cmd)
+
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		request, err := requestFor(args)
+		if err == nil {
+			request, err = withOptions(request)
+		}
+		if err != nil {
 			return err
 		}
-		if *timeout > 0 {
-			fmt.Fprintf(cmd.OutOrStdout(), "This is rolled back in %s unless you run: segue confirm\n", *timeout)
+		// A commit has no result to print. What the daemon replies is notes and warnings.
+		if err := socket.send(cmd, cmd.ErrOrStderr(), request); err != nil {
+			return err
 		}
+		remindToConfirm(cmd, request)
 		return nil
 	}
 	return cmd

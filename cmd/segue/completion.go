@@ -48,11 +48,18 @@ func completePath(socket controlSocket, datastore mgmt.Datastore) cobra.Completi
 			return paths, noFiles | cobra.ShellCompDirectiveNoSpace
 		case len(args) == 0 || !looksLikePath(args[0]):
 			line := northbound.Line{Verb: cmd.Name(), Datastore: string(datastore), Words: args, Letters: typed}
-			return completions(northbound.YANG().NextWords(ctx, *socket.path, line)), noFiles
+			return completions(socket.shell.NextWords(ctx, *socket.path, line)), noFiles
 		case len(args) == 1 && cmd.Name() == "set":
 			return northbound.YANG().CompleteValue(strings.Trim(args[0], `'"`)), noFiles
 		}
 		return nil, noFiles
+	}
+}
+
+// completeInterface completes the name of an interface that is configured.
+func completeInterface(socket controlSocket) cobra.CompletionFunc {
+	return func(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+		return completePath(socket, mgmt.Running)(cmd, []string{"interface"}, typed)
 	}
 }
 

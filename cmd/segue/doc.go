@@ -12,6 +12,8 @@
 //	show.go, get.go, monitor.go       observing a daemon; watch.go has --watch and --color
 //	decode.go                         reading a capture
 //	change.go, history.go, clear.go   changing a daemon
+//	drain.go                          moving traffic off it
+//	shell.go                          the shell, edit and save
 //	whatif.go, whatif_flags.go        predicting, with progress.go
 //	version.go                        the version
 //	completion.go, manual.go          shell completion and man pages

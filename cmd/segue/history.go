@@ -12,7 +12,7 @@ import (
 )
 
 func historyCommand(socket controlSocket) *cobra.Command {
-	cmd := &cobra.Command{Use: "history", Short: "List the commits that are kept", Args: takes(0, 0)}
+	cmd := &cobra.Command{Use: "history", Short: "List the commits that are kept, and what each has changed", Args: takes(0, 0)}
 	asJSON := jsonFlag(cmd)
 
 	cmd.RunE = func(*cobra.Command, []string) error {
@@ -66,9 +66,9 @@ func diffRequest(args []string) (command.Request, error) {
 
 func rollbackCommand(socket controlSocket) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "rollback COMMIT",
-		Short: "Commit an earlier configuration again, by its number in the history",
-		Args:  takes(1, 1),
+		Use:   "rollback [COMMIT]",
+		Short: "Undo the last change, or go back to a commit by its number in the history",
+		Args:  takes(0, 1),
 	}
 	return committing(socket, cmd, func(args []string) (command.Request, error) {
 		ids, err := commitIDs(args)

@@ -24,6 +24,17 @@ func init() {
 
 // newRoot returns the whole tree of commands.
 func newRoot() *cobra.Command {
+	socket := controlSocket{path: new(string)}
+	root := newRootFor(socket)
+	defaultSocket := cmp.Or(os.Getenv("SEGUE_SOCKET"), mgmt.DefaultSocket)
+	const usage = "the daemon's control socket, a `path` (or set SEGUE_SOCKET)"
+	root.PersistentFlags().StringVar(socket.path, "socket", defaultSocket, usage)
+	addCompletion(root)
+	return root
+}
+
+// newRootFor returns the commands, for a daemon that is reached in some way.
+func newRootFor(socket controlSocket) *cobra.Command {
 	root := &cobra.Command{
 		Use:           "segue",
 		Short:         "An IS-IS and OSPF router with Segment Routing, configured through the IETF's YANG models",
@@ -34,22 +45,19 @@ func newRoot() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	defaultSocket := cmp.Or(os.Getenv("SEGUE_SOCKET"), mgmt.DefaultSocket)
-	path := root.PersistentFlags().String("socket", defaultSocket, "the daemon's control socket, a `path` (or set SEGUE_SOCKET)")
-	socket := controlSocket{path}
 
 	addSection(root, "Set up", doctorCommand(socket), initCommand(), checkCommand(), runCommand(socket), labCommand())
 	addSection(root, "Observe", showCommand(socket), getCommand(socket), monitorCommand(socket), decodeCommand())
 	addSection(root, "Predict", traceCommand(socket), whatifCommand(socket), auditCommand(socket))
 	addSection(root, "Change",
-		applyCommand(socket), setCommand(socket), deleteCommand(socket),
+		applyCommand(socket), setCommand(socket), deleteCommand(socket), editCommand(socket), saveCommand(socket),
+		drainCommand(socket), undrainCommand(socket),
 		diffCommand(socket), historyCommand(socket), rollbackCommand(socket),
 		confirmCommand(socket), cancelCommand(socket), unlockCommand(socket), clearCommand(socket))
 
-	root.AddCommand(versionCommand())
+	root.AddCommand(shellCommand(socket), versionCommand())
 	root.Flags().Bool("version", false, "print the version") // Cobra's own flag would take -v too.
 	root.SetVersionTemplate("{{.Version}}\n")
-	addCompletion(root)
 	return root
 }
 

@@ -56,7 +56,7 @@ func withDisplayFlags(cmd *cobra.Command) *cobra.Command {
 
 // asTerminal returns the descriptor of an output, if that is a terminal which takes escape sequences.
 func asTerminal(out io.Writer) (descriptor int, ok bool) {
-	file, isFile := out.(*os.File)
+	file, isFile := out.(interface{ Fd() uintptr })
 	if !isFile || os.Getenv("TERM") == "dumb" {
 		return 0, false
 	}

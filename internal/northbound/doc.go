@@ -19,7 +19,8 @@
 // Registration works as it does for the engines in package igp. The subpackage command is the other half of
 // the bridge: the requests that cross the control socket.
 //
-//	document.go  Contents and Seal
-//	model.go     Model
-//	server.go    Server, and the Router that it manages
+//	document.go   Contents and Seal
+//	model.go      Model
+//	candidate.go  the shell's private Candidate, which a Model makes, and changes in words
+//	server.go     Server, and the Router that it manages
 package northbound

@@ -16,6 +16,8 @@ const (
 	JSON Format = "json"
 	XML  Format = "xml"
 	YAML Format = "yaml"
+	// Short is YAML in the short form, which only a configuration has.
+	Short Format = "short"
 )
 
 // Contents is the inside of a valid configuration. It never changes.

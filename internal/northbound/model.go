@@ -26,6 +26,12 @@ type Model interface {
 	// CompletePath does.
 	NextWords(ctx context.Context, socket string, line Line) []Choice
 
+	// OpenCandidate returns a private copy of a configuration, which is given in JSON as the daemon exports it.
+	OpenCandidate(stored []byte) (Candidate, error)
+
+	// MayHoldSecret reports whether an edit gives a key or a password, or cannot be shown to give none.
+	MayHoldSecret(edit Edit) bool
+
 	// IsPath reports whether a text is a path to some node of the schema.
 	IsPath(text string) bool
 

@@ -29,6 +29,12 @@ var fieldsOf = map[Verb][]string{
 	Keys:       {"Path", "Datastore"},
 	Databases:  {},
 
+	Drain:   {"Interface", "Confirm", "Comment"},
+	Undrain: {"Interface", "Confirm", "Comment"},
+	Export:  {"Format"},
+	Commit:  {"Data", "Base", "Summary", "Confirm", "Comment"},
+	Missing: {"Names"},
+
 	GetWords:    {"Words", "Format", "Datastore"},
 	SetWords:    {"Words", "Confirm", "Comment"},
 	DeleteWords: {"Words", "Confirm", "Comment"},

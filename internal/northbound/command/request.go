@@ -29,6 +29,14 @@ const (
 	Keys       Verb = "keys"      // the keys of a list's entries, for completion
 	Databases  Verb = "databases" // the link-state databases, for the commands that predict
 
+	Drain   Verb = "drain"
+	Undrain Verb = "undrain"
+
+	// These serve a client that edits a private copy of the configuration.
+	Export  Verb = "export"  // the running configuration with its secrets, as an Exported
+	Commit  Verb = "commit"  // the edited copy, unless there has been a commit since its base
+	Missing Verb = "missing" // a warning for each of some interfaces that the host lacks
+
 	// These are Get, Set and Delete with words in place of a path.
 	GetWords    Verb = "get-words"
 	SetWords    Verb = "set-words"
@@ -50,7 +58,16 @@ type Request struct {
 	Commits   []int             `json:",omitzero"`
 	Confirm   time.Duration     `json:",omitzero"` // how long a change stands unless it is confirmed; zero makes it final
 	Since     time.Duration     `json:",omitzero"` // how far back Monitor starts
-	Names     []string          `json:",omitzero"` // the notifications and modules that Monitor wants; none means all
+	Names     []string          `json:",omitzero"` // what Monitor wants, where none means all; the interfaces for Missing
+	Interface string            `json:",omitzero"` // what Drain and Undrain are for; the whole router if it is empty
+	Base      int               `json:",omitzero"` // the commit that the Data of Commit was made from
+	Summary   string            `json:",omitzero"` // the command that the history names as the source of a Commit
 	Words     []string          `json:",omitzero"` // what stands for a path, and for the values to set
 	Comment   string            `json:",omitzero"` // what the history says of the commit
+}
+
+// Exported is the reply to Export.
+type Exported struct {
+	Commit int
+	Config []byte
 }

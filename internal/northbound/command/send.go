@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
+	"net/url"
+	"os"
 )
 
 const (
@@ -17,6 +19,9 @@ const (
 	ErrorTrailer = "Segue-Error"
 	// RefusalType is the media type of a Refusal. A request asks for it with Accept. Other errors are plain text.
 	RefusalType = "application/json"
+	// SudoHeader names the user who has run the command through sudo, escaped as in a URL. It is no field of a Request
+	// so that an older daemon ignores it.
+	SudoHeader = "Segue-Sudo-User"
 )
 
 // Refusal is an error of the daemon's that is made of faults.
@@ -67,6 +72,7 @@ func Open(ctx context.Context, socket string, request Request) (io.ReadCloser, e
 		return nil, err
 	}
 	post.Header.Set("Accept", RefusalType)
+	post.Header.Set(SudoHeader, url.QueryEscape(os.Getenv("SUDO_USER")))
 
 	dial := func(ctx context.Context, _, _ string) (net.Conn, error) {
 		return new(net.Dialer).DialContext(ctx, "unix", socket)

@@ -28,8 +28,9 @@ type DrainedNeighbor struct {
 	Neighbor         string `json:"neighbor"`
 	RouterDrained    bool   `json:"router_drained"`
 	InterfaceDrained bool   `json:"interface_drained"`
-	// Followed is set once the neighbour has all that this router advertises and, if the interface is drained, has
-	// raised its own metric. Otherwise Reason says what is missing.
+	// Informed is set once the neighbour has all that this router advertises.
+	Informed bool `json:"informed"`
+	// Followed is set once it has also raised its own metric, if the interface is drained. Until then Reason says why not.
 	Followed bool   `json:"followed"`
 	Reason   string `json:"reason,omitempty"`
 }
@@ -92,6 +93,7 @@ func drainedNeighbors(vrf string, instance igp.Snapshot) (rows []DrainedNeighbor
 			Neighbor:         instance.RouterName(adjacency.Neighbor),
 			RouterDrained:    drain.Router,
 			InterfaceDrained: adjacency.Metric != 0,
+			Informed:         !drain.Originating && !adjacency.Flooding,
 			Reason:           whyNotFollowed(drain, adjacency, areas),
 		}
 		row.Followed = row.Reason == ""

@@ -38,13 +38,17 @@ func commit(session *core.Session, request command.Request, summary string, edit
 	})
 }
 
-// rollback commits the configuration of an earlier commit again.
-func rollback(session *core.Session, request command.Request) error {
-	id := 0 // No commit has this number, so a request that names none is refused.
+// rollback commits the configuration of an earlier commit again. Unless the request names one, it undoes the last change.
+func rollback(w io.Writer, session *core.Session, request command.Request) error {
+	confirmation := &core.Confirmation{Timeout: request.Confirm}
 	if len(request.Commits) > 0 {
-		id = request.Commits[0]
+		return session.Rollback(request.Commits[0], confirmation)
 	}
-	return session.Rollback(id, &core.Confirmation{Timeout: request.Confirm})
+	id, err := session.UndoLastChange(confirmation)
+	if err == nil {
+		fmt.Fprintf(w, "Rolled back to commit %d. See what that has changed with: segue diff\n", id)
+	}
+	return err
 }
 
 // unlock ends the NETCONF sessions that hold locks, and names each.

@@ -9,6 +9,8 @@
 //	read.go     get, show and the keys for completion
 //	change.go   commits and locks
 //	words.go    get, set and delete with words for their paths
+//	private.go  the private candidates of the shell and of edit, and the warning of a misspelt interface
+//	drain.go    drain and undrain
 //	history.go  history and diff
 //	monitor.go  notifications
 package control

@@ -76,8 +76,7 @@ func refusalOf(err error) *command.Refusal {
 
 // serve reads a request, and answers it in a session of its own.
 func (h handler) serve(w *reply, post *http.Request) error {
-	client := core.Client{Transport: core.CommandLine, User: peerName(post.Context())}
-	session, err := h.server.Open(post.Context(), client)
+	session, err := h.server.Open(post.Context(), clientOf(post))
 	if err != nil {
 		return err
 	}
@@ -112,9 +111,18 @@ func (h handler) answer(w *reply, session *core.Session, request command.Request
 	case command.GetWords:
 		return getByWords(w, session, request)
 	case command.SetWords, command.DeleteWords:
-		return changeByWords(session, request)
+		return warnOfNewInterfaces(w, store, session, func() error { return changeByWords(session, request) })
+	case command.Export:
+		return export(w, store, request)
+	case command.Commit:
+		return warnOfNewInterfaces(w, store, session, func() error { return commitPrivate(session, request) })
+	case command.Missing:
+		warnOfMissing(w, session, request.Names)
+		return nil
+	case command.Drain, command.Undrain:
+		return drain(w, session, request)
 	case command.Rollback:
-		return rollback(session, request)
+		return rollback(w, session, request)
 	case command.Confirm:
 		return session.Confirm(core.Confirmation{})
 	case command.Cancel:

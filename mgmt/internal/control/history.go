@@ -1,6 +1,7 @@
 package control
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -34,10 +35,31 @@ func history(w io.Writer, store *core.Store, format northbound.Format) error {
 			source += fmt.Sprintf(" (goes back to %d unless confirmed)", commit.RevertsTo)
 		}
 		when := commit.Time.Format(time.RFC3339)
-		rows = append(rows, []string{fmt.Sprint(commit.ID), when, cmp.Or(commit.User, "-"), source, commit.Comment})
+		rows = append(rows, []string{fmt.Sprint(commit.ID), when, author(commit), source, commit.Comment})
 	}
-	_, err := w.Write(text.Table(rows))
+
+	// Each row is followed by the settings that its commit has changed.
+	lines := slices.Collect(bytes.Lines(text.Table(rows)))
+	out := bytes.NewBuffer(slices.Clone(lines[0]))
+	for i, commit := range commits {
+		out.Write(lines[i+1])
+		for _, change := range commit.Changes {
+			fmt.Fprintf(out, "    %s\n", text.Printable(change.String()))
+		}
+		if commit.MoreChanges > 0 {
+			fmt.Fprintf(out, "    and %d more: see segue diff %d %d\n", commit.MoreChanges, commit.ID-1, commit.ID)
+		}
+	}
+	_, err := out.WriteTo(w)
 	return err
+}
+
+// author names the user who has made a commit.
+func author(commit core.Commit) string {
+	if commit.SudoUser != "" {
+		return fmt.Sprintf("%s as %s", commit.SudoUser, commit.User)
+	}
+	return cmp.Or(commit.User, "-")
 }
 
 // diff compares running with a file, a commit with running, or two commits.

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
+	"net/url"
 	"os"
 	"os/user"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/mgmt/internal/core"
 )
 
@@ -80,9 +82,10 @@ func Serve(server *core.Server, views northbound.Views, listener net.Listener) {
 	_ = web.Close()
 }
 
-// peerName asks the kernel which user is at the other end of a request's connection.
-func peerName(ctx context.Context) string {
-	conn := ctx.Value(connKey{}).(syscall.Conn)
+// clientOf asks the kernel which user is at the other end of a request's connection.
+func clientOf(post *http.Request) core.Client {
+	client := core.Client{Transport: core.CommandLine, User: "unknown"}
+	conn := post.Context().Value(connKey{}).(syscall.Conn)
 	var peer *syscall.Ucred
 	if raw, err := conn.SyscallConn(); err == nil {
 		_ = raw.Control(func(fd uintptr) {
@@ -90,12 +93,20 @@ func peerName(ctx context.Context) string {
 		})
 	}
 	if peer == nil {
-		return "unknown"
+		return client
 	}
 
 	uid := strconv.Itoa(int(peer.Uid))
+	client.User = "uid " + uid
 	if account, err := user.LookupId(uid); err == nil {
-		return account.Username
+		client.User = account.Username
 	}
-	return "uid " + uid
+
+	// Only the client knows who is behind sudo. It is believed if it could write the history's files anyway.
+	if peer.Uid == 0 || int(peer.Uid) == os.Geteuid() {
+		const longestName = 64
+		name, _ := url.QueryUnescape(post.Header.Get(command.SudoHeader)) // One that is garbled is none.
+		client.SudoUser = fmt.Sprintf("%.*s", longestName, name)
+	}
+	return client
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/logging"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/mgmt/internal/words"
 )
 
 // proposal is a commit that is about to be made.
@@ -46,6 +47,7 @@ func (s *Store) prepare(p proposal) (*revision, []tree.Change, error) {
 	next.FileDigest = cmp.Or(p.fileDigest, before.FileDigest)
 	if p.by != nil {
 		next.User = p.by.User
+		next.SudoUser = p.by.SudoUser
 	}
 	var err error
 	next.Document, err = p.document.withHashes(before.Document)
@@ -62,7 +64,22 @@ func (s *Store) prepare(p proposal) (*revision, []tree.Change, error) {
 	}
 
 	next.stampKeyChains(before, changes)
+	if before.ID != 0 {
+		next.listChanges(changes)
+	}
 	return next, changes, nil
+}
+
+// listChanges records what the history says of a commit's changes.
+func (c *Commit) listChanges(changes []tree.Change) {
+	const mostListed = 10
+	for setting := range words.Settings(changes) {
+		if len(c.Changes) < mostListed {
+			c.Changes = append(c.Changes, words.Describe(setting))
+		} else {
+			c.MoreChanges++
+		}
+	}
 }
 
 // install puts a revision in force: it gives it to the router, logs it, and announces it.

@@ -14,6 +14,8 @@
 //
 //	document.go      parsing, editing and encoding a Document
 //	words.go         editing one by the command line's words
+//	drain.go         draining the router or an interface
+//	private.go       the candidate that the shell edits in its own process
 //	secrets.go       hiding keys, and hashing passwords (RFC 7317)
 //	datastore.go     the datastores' names (RFC 8342), and modes for defaults (RFC 6243 3)
 //	store.go         the Store, and what it resumes at the start

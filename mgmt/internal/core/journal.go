@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/durable"
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -32,6 +33,11 @@ type Commit struct {
 	RevertsTo int `json:"reverts_to,omitempty"`
 	// Comment is what the user said of the commit, such as the number of a ticket.
 	Comment string `json:"comment,omitempty"`
+	// SudoUser is who became User through sudo, if anyone did.
+	SudoUser string `json:"sudo_user,omitempty"`
+	// Changes has the first few settings that the commit changed, and MoreChanges counts the rest.
+	Changes     []northbound.Change `json:"changes,omitempty"`
+	MoreChanges int                 `json:"more_changes,omitempty"`
 }
 
 // record is one file of the journal. Its JSON form is a released format.

@@ -24,6 +24,7 @@ const (
 type Client struct {
 	Transport Transport
 	User      string
+	SudoUser  string     // who became User through sudo, if anyone did
 	Groups    []string   // those that the transport vouches for, besides the configured ones
 	Host      netip.Addr // the zero address for the command line
 }
@@ -31,6 +32,9 @@ type Client struct {
 // logAttrs returns the keys and values that name the client in the log, followed by some more.
 func (c Client) logAttrs(more ...any) []any {
 	attrs := []any{"user", c.User}
+	if c.SudoUser != "" {
+		attrs = append(attrs, "sudo_user", c.SudoUser)
+	}
 	if c.Host.IsValid() {
 		attrs = append(attrs, "from", c.Host)
 	}

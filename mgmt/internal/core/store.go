@@ -115,6 +115,12 @@ func (s *Store) Running() *Document { return s.running.Load().Document }
 // Newest returns the commit that made the running configuration.
 func (s *Store) Newest() Commit { return s.running.Load().Commit }
 
+// RunningWithCommit returns what Running and Newest do, as they were at one moment.
+func (s *Store) RunningWithCommit() (*Document, Commit) {
+	running := s.running.Load()
+	return running.Document, running.Commit
+}
+
 // History returns the commits that are kept, oldest first.
 func (s *Store) History() []Commit {
 	s.mutex.Lock()

@@ -2,6 +2,7 @@ package core
 
 import (
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/segue-routing/segue/mgmt/internal/access"
@@ -153,13 +154,39 @@ func (s *Session) discardChanges() error {
 
 // Rollback commits the configuration of an earlier commit again. The confirmation is as in Update.
 func (s *Session) Rollback(id int, confirmation *Confirmation) error {
+	return s.Update(s.rollbackTo(id, confirmation))
+}
+
+func (s *Session) rollbackTo(id int, confirmation *Confirmation) Update {
 	earlier := func(*Document) (*Document, error) { return s.server.Store.journal.document(id) }
-	return s.Update(Update{
+	return Update{
 		Datastore:    Running,
 		Summary:      fmt.Sprint("rollback to ", id),
 		Confirmation: confirmation,
 		Edit:         func(draft *Draft) error { return draft.Change(earlier) },
-	})
+	}
+}
+
+// UndoLastChange is Rollback to the newest commit that differs from running, and returns its ID. That need not be the
+// one before the last, since a commit that only confirms another changes nothing.
+func (s *Session) UndoLastChange(confirmation *Confirmation) (id int, err error) {
+	store := s.server.Store
+	store.mutex.Lock()
+	defer store.mutex.Unlock()
+
+	for _, commit := range slices.Backward(store.journal.commits) {
+		if commit.ID == store.Newest().ID {
+			continue
+		}
+		earlier, err := store.journal.document(commit.ID)
+		if err != nil {
+			return 0, err
+		}
+		if len(tree.Diff(earlier.root, store.Running().root)) > 0 {
+			return commit.ID, s.update(s.rollbackTo(commit.ID, confirmation))
+		}
+	}
+	return 0, tree.Refusal(tree.OperationFailed, "no commit that is kept differs from the running configuration", "")
 }
 
 // Validate checks a configuration datastore as a commit would (RFC 6241 8.6).

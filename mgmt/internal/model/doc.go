@@ -3,5 +3,6 @@
 //
 //	contents.go  a core.Document as northbound.Contents
 //	model.go     the schema's notifications and leaves
+//	words.go     completion of words, and the private candidate
 //	complete.go  completion of paths and values on the command line
 package model

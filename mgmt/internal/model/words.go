@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/segue-routing/segue/internal/northbound"
@@ -12,16 +13,6 @@ import (
 )
 
 func (model) NextWords(ctx context.Context, socket string, line northbound.Line) []northbound.Choice {
-	mode := words.ReadConfig
-	switch {
-	case line.Verb == string(command.Set):
-		mode = words.Set
-	case line.Verb == string(command.Delete):
-		mode = words.Delete
-	case core.Datastore(line.Datastore) == core.Operational:
-		mode = words.ReadState
-	}
-
 	entries := func(list tree.Path) (steps []tree.Step) {
 		request := command.Request{Verb: command.Keys, Path: list.String(), Datastore: line.Datastore}
 		reply, _ := command.Call(ctx, socket, request) // Without a daemon there are no entries.
@@ -32,7 +23,27 @@ func (model) NextWords(ctx context.Context, socket string, line northbound.Line)
 		}
 		return steps
 	}
-	return words.Next(mode, line.Words, line.Letters, entries)
+	return words.Next(words.ModeOf(line), line.Words, line.Letters, entries)
+}
+
+func (model) OpenCandidate(stored []byte) (northbound.Candidate, error) {
+	candidate, err := core.OpenCandidate(stored)
+	if err != nil {
+		return nil, err
+	}
+	return candidate, nil
+}
+
+func (model) MayHoldSecret(edit northbound.Edit) bool {
+	switch {
+	case edit.Delete:
+		return false
+	case len(edit.Words) == 0:
+		path, fault := tree.ParsePath(edit.Path)
+		return fault != nil || words.Target{Path: path, Value: edit.Value}.MayHoldSecret()
+	}
+	parsed, fault := words.Parse(words.Set, edit.Words)
+	return fault != nil || slices.ContainsFunc(parsed.Targets, words.Target.MayHoldSecret)
 }
 
 func (model) IsPath(text string) bool {

@@ -6,9 +6,11 @@
 // [Parse] needs only the schema, and makes a [Command] whose paths may lack keys. [Command.Apply] finds those in a
 // configuration. [Next] says what may follow some words, for completion.
 //
-//	names.go   which words lead on from a node, and which of them a shortened one means
-//	parse.go   from word to word, and from one setting to the next
-//	values.go  keys and values
-//	apply.go   the entries that were implied, and the edit
-//	next.go    the words that may follow, with their help
+//	names.go    which words lead on from a node, and which of them a shortened one means
+//	parse.go    from word to word, and from one setting to the next
+//	values.go   keys and values
+//	apply.go    the entries that were implied, and the edit
+//	next.go     the words that may follow
+//	help.go     a line about each, from the schema or from help.txt
+//	changes.go  the other way: from what a commit has changed to words
 package words

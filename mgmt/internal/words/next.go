@@ -5,13 +5,26 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/mgmt/internal/schema"
-	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
 // Entries returns the steps to the entries that a list has. It may return none if it cannot tell.
 type Entries func(list tree.Path) []tree.Step
+
+// ModeOf returns what the words of a line are for.
+func ModeOf(line northbound.Line) Mode {
+	switch {
+	case line.Verb == string(command.Set):
+		return Set
+	case line.Verb == string(command.Delete):
+		return Delete
+	case line.Datastore == "operational":
+		return ReadState
+	}
+	return ReadConfig
+}
 
 // Next returns what may follow some words, and begins with some letters. It returns nothing if the words are wrong.
 func Next(mode Mode, words []string, letters string, entries Entries) (choices []northbound.Choice) {
@@ -37,10 +50,10 @@ func Next(mode Mode, words []string, letters string, entries Entries) (choices [
 func (p *parser) nameChoices(letters string) (choices []northbound.Choice) {
 	for level, s := range slices.Backward(p.scopes) {
 		for _, n := range begun(p.namesAt(level), letters) {
-			choices = append(choices, northbound.Choice{Word: n.word, Help: p.mode.help(n.node())})
+			choices = append(choices, northbound.Choice{Word: n.word, Help: p.mode.help(n)})
 		}
 		if p.bare && level > 0 && isInstance(s.path.Schema()) && !strings.Contains(s.words, " ") {
-			choices = append(choices, northbound.Choice{Word: instanceWord, Help: "one instance, by its name"})
+			choices = append(choices, northbound.Choice{Word: instanceWord, Help: "One instance, by its name"})
 		}
 		if p.bare || s.isEntry() {
 			break
@@ -55,7 +68,7 @@ func valueChoices(path tree.Path, entries Entries) (choices []northbound.Choice)
 	leaf := path.Schema()
 	if leaf.IsKey() {
 		for _, entry := range entries(path[:len(path)-1]) {
-			choices = append(choices, northbound.Choice{Word: keyWord(leaf, entry.Keys[leaf.Name]), Help: "in use"})
+			choices = append(choices, northbound.Choice{Word: keyWord(leaf, entry.Keys[leaf.Name]), Help: "In use"})
 		}
 	}
 
@@ -64,14 +77,11 @@ func valueChoices(path tree.Path, entries Entries) (choices []northbound.Choice)
 		named = []string{"true", "false"}
 	}
 	for _, value := range named {
-		choice := northbound.Choice{Word: withoutModule(value), Help: "a value of " + leaf.Name}
-		if choice.Word == withoutModule(leaf.Default) {
-			choice.Help = "the default"
-		}
-		choices = append(choices, choice)
+		word := withoutModule(value)
+		choices = append(choices, northbound.Choice{Word: word, Help: namedValueHelp(leaf, word)})
 	}
 	if len(named) == 0 {
-		choices = append(choices, northbound.Choice{Help: leaf.Name + ": " + leafHelp(leaf)})
+		choices = append(choices, northbound.Choice{Help: leaf.Name + ": " + valueHelp(leaf)})
 	}
 	return choices
 }
@@ -82,41 +92,4 @@ func keyWord(key *schema.Node, value string) string {
 		return withoutModule(value)
 	}
 	return value
-}
-
-// help says in a line what a node takes. The schema has no descriptions, so it is made of types and names.
-func (m Mode) help(s *schema.Node) string {
-	const mostNamed = 4
-	switch own := ownLeaf(s); {
-	case s.IsLeaf():
-		return leafHelp(s)
-	case isInstance(s):
-		return "the protocol's instance"
-	case s.Kind == facts.List && len(s.Keys) > 0:
-		return "an entry, by its " + strings.Join(s.Keys, " and ")
-	case own != nil && (!isBoolean(own) || len(m.children(s)) == 1):
-		return leafHelp(own)
-	}
-
-	var names []string
-	for _, child := range m.children(s) {
-		names = append(names, child.Name)
-	}
-	if len(names) == 0 {
-		return "has no settings"
-	}
-	if len(names) > mostNamed {
-		names = append(names[:mostNamed], "...")
-	}
-	return "holds " + strings.Join(names, ", ")
-}
-
-func leafHelp(leaf *schema.Node) string {
-	switch {
-	case leaf.Type.Form() == schema.Empty:
-		return "takes no value"
-	case leaf.Default != "":
-		return leaf.Type.Describe() + "; " + keyWord(leaf, leaf.Default) + " by default"
-	}
-	return leaf.Type.Describe()
 }

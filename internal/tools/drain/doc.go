@@ -1,0 +1,2 @@
+// Package drain waits until the neighbours have followed a drain, or its end. It reads the daemon's show drain.
+package drain

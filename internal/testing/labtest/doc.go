@@ -17,5 +17,6 @@
 //	bird.go      BIRD's OSPF
 //	bgp.go       their BGP beside segue, as the manual configures it
 //	traffic.go   TCP between routers, captures of links, and offloads
+//	slow.go      a link that delays its frames
 //	routes.go    reading the kernel's routes
 package labtest

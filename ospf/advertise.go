@@ -94,8 +94,8 @@ func (in *instance) addRouterLSAs(l *layout, a *area) {
 		if c.area != a {
 			continue
 		}
-		attributes := in.linkAdvertisement(c)
 		for _, link := range in.routerLinks(c) {
+			attributes := in.linkAdvertisement(c, &link)
 			if l.sr {
 				link.Sub = in.adjSIDTLVs(c, link)
 			}
@@ -172,11 +172,16 @@ func (in *instance) routerLinks(c *circuit) (links []routerLink) {
 
 	for i := range links {
 		links[i].Data = c.linkData()
-		if in.config.StubRouter || in.overload.Active() || c.config.Drained {
+		if in.costsOut(c) {
 			links[i].Metric = maxLinkMetric
 		}
 	}
 	return links
+}
+
+// costsOut reports whether a circuit's links are to carry only the traffic that has no other way (RFC 6987).
+func (in *instance) costsOut(c *circuit) bool {
+	return in.config.StubRouter || in.overload.Active() || c.config.Drained
 }
 
 // withOwnLinks returns those of the neighbours that traffic may go to that are advertised as point-to-point links.
@@ -264,7 +269,7 @@ func (in *instance) addRouterInformationLSA(l *layout, a *area) {
 		tlvs = append(tlvs, srCapabilityTLVs(in.config.SR, l.algorithms, preference)...)
 	}
 	for _, definition := range in.config.FlexAlgos.Advertised() {
-		tlvs = append(tlvs, definitionTLV(definition))
+		tlvs = append(tlvs, ospfdata.DefinitionTLV(definition))
 	}
 	l.add(packet.Form{Kind: packet.RouterInformationLSA}, 0, bodyWith(tlvs...))
 

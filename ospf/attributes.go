@@ -9,14 +9,43 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
 )
 
 // This file advertises our links' attributes for traffic engineering. The legacy encoding has a TE LSA for each link
 // (RFC 3630, RFC 5329). The application-specific one has sub-TLVs beside the link's Adj-SIDs (RFC 9492).
 
-// linkAdvertisement returns the attributes of a circuit's links, in both encodings.
-func (in *instance) linkAdvertisement(c *circuit) igp.LinkAdvertisement {
-	return c.config.Attributes.Advertisement(in.measuredInterface(c), in.config.LinkEncoding, len(in.config.FlexAlgos) > 0)
+// lastResortTEMetric is the TE metric of a link that is costed out. RFC 9350 15.3 has 2^32-1, but with that every path
+// over the link has the same length, and a router whose links are all costed out could not choose among them.
+const lastResortTEMetric = 1<<24 - 1
+
+// linkAdvertisement returns the attributes of one of a circuit's links, in both encodings.
+func (in *instance) linkAdvertisement(c *circuit, link *routerLink) igp.LinkAdvertisement {
+	hasFlexAlgos := len(in.config.FlexAlgos) > 0
+	advertisement := c.config.Attributes.Advertisement(in.measuredInterface(c), in.config.LinkEncoding, hasFlexAlgos)
+	advertisement.Revise(func(attributes *igp.LinkAttributes) { in.reviseAttributes(c, link, attributes) })
+	return advertisement
+}
+
+// flexAttributes returns those with which we ourselves compute a link's cost in a Flexible Algorithm, or nil.
+func (in *instance) flexAttributes(c *circuit, link *routerLink) *spf.TEAttributes {
+	if len(in.config.FlexAlgos) == 0 {
+		return nil
+	}
+	attributes := c.config.Attributes.For(igp.AppFlexAlgo, in.measuredInterface(c))
+	in.reviseAttributes(c, link, &attributes)
+	return attributes.ForGraph()
+}
+
+// reviseAttributes applies the reverse TE metric that a link's neighbour asks for (RFC 9339 6). It then makes a link that
+// is costed out the last resort of every algorithm (RFC 9350 15.3).
+func (in *instance) reviseAttributes(c *circuit, link *routerLink, attributes *igp.LinkAttributes) {
+	if request := link.neighbors[0].reverseTEMetric; request != nil && attributes.TEMetric != nil && c.acceptsReverseMetrics() {
+		attributes.TEMetric = new(applyReverseTEMetric(request, *attributes.TEMetric))
+	}
+	if in.costsOut(c) {
+		attributes.CostOut(lastResortTEMetric)
+	}
 }
 
 // measuredInterface returns a circuit's interface with its latest delay, or nil if it has none. The circuit's own copy is

@@ -200,7 +200,7 @@ func (d *decisionProcess) decide() derivedState {
 
 	// RFC 2328 16.7: what the new routing table means for our virtual links and our LSAs.
 	derived.gateways = d.gateways
-	derived.algorithms = d.participation()
+	derived.algorithms, derived.unsupported = d.electionResults()
 	derived.virtualPaths = d.virtualPaths()
 	for _, g := range d.areas {
 		derived.census[g.ID] = g.counted

@@ -1,10 +1,7 @@
 package ospf
 
 import (
-	"cmp"
-	"fmt"
 	"maps"
-	"math/bits"
 	"reflect"
 	"slices"
 
@@ -13,87 +10,13 @@ import (
 	"github.com/segue-routing/segue/spf"
 )
 
-// This file carries the definitions of Flexible Algorithms between their TLVs and package spf, which elects one and
-// follows it (RFC 9350 5). It also keeps our LSAs from naming an algorithm that we do not take part in.
-
-// definitionTLV returns the TLV that advertises one of our definitions (RFC 9350 5.2, 7).
-func definitionTLV(definition spf.Definition) *packet.Definition {
-	tlv := &packet.Definition{
-		Algorithm:   packet.Algorithm(definition.Algorithm),
-		Metric:      packet.MetricType(definition.Metric),
-		Calculation: uint8(definition.Calculation),
-		Priority:    definition.Priority,
-	}
-	if len(definition.ExcludeAny) > 0 {
-		tlv.Sub = append(tlv.Sub, new(packet.ExcludeGroups(definition.ExcludeAny)))
-	}
-	if len(definition.IncludeAny) > 0 {
-		tlv.Sub = append(tlv.Sub, new(packet.IncludeAnyGroups(definition.IncludeAny)))
-	}
-	if len(definition.IncludeAll) > 0 {
-		tlv.Sub = append(tlv.Sub, new(packet.IncludeAllGroups(definition.IncludeAll)))
-	}
-	if definition.PrefixMetric {
-		tlv.Sub = append(tlv.Sub, &packet.DefinitionFlags{packet.UsePrefixMetric})
-	}
-	if len(definition.ExcludeSRLGs) > 0 {
-		tlv.Sub = append(tlv.Sub, new(packet.ExcludeSRLGs(definition.ExcludeSRLGs)))
-	}
-	return tlv
-}
-
-// readDefinition is the inverse of definitionTLV. It reports false for a TLV that must be ignored: its algorithm is not a
-// flexible one (RFC 9350 5.3), or it has a constraint twice (7.1 to 7.5).
-func readDefinition(tlv *packet.Definition) (definition spf.Definition, ok bool) {
-	definition.Algorithm = spf.Algorithm(tlv.Algorithm)
-	definition.Metric = spf.MetricType(tlv.Metric)
-	definition.Calculation = spf.Algorithm(tlv.Calculation)
-	definition.Priority = tlv.Priority
-
-	seen := map[string]bool{}
-	for _, sub := range tlv.Sub {
-		switch sub := sub.(type) {
-		case *packet.ExcludeGroups:
-			definition.ExcludeAny = spf.AdminGroups(*sub)
-		case *packet.IncludeAnyGroups:
-			definition.IncludeAny = spf.AdminGroups(*sub)
-		case *packet.IncludeAllGroups:
-			definition.IncludeAll = spf.AdminGroups(*sub)
-		case *packet.ExcludeSRLGs:
-			definition.ExcludeSRLGs = *sub
-		case *packet.DefinitionFlags:
-			definition.PrefixMetric = len(*sub) > 0 && (*sub)[0]&packet.UsePrefixMetric != 0
-			definition.Unsupported = cmp.Or(definition.Unsupported, firstUnknownFlag(*sub))
-		case *packet.Unknown:
-			definition.Unsupported = cmp.Or(definition.Unsupported, fmt.Sprint("sub-TLV ", sub.Type))
-			continue
-		}
-		if seen[packet.Name(sub)] {
-			return definition, false
-		}
-		seen[packet.Name(sub)] = true
-	}
-	return definition, definition.Algorithm.IsFlexible()
-}
-
-// firstUnknownFlag names the first flag that is set and is not the M-flag, or returns nothing (RFC 9350 7.4).
-func firstUnknownFlag(flags packet.DefinitionFlags) string {
-	const flagsInWord = 32
-	for i, word := range flags {
-		if i == 0 {
-			word &^= packet.UsePrefixMetric
-		}
-		if word != 0 {
-			return fmt.Sprint("flag ", i*flagsInWord+bits.LeadingZeros32(word))
-		}
-	}
-	return ""
-}
+// This file hands the definitions of Flexible Algorithms to package spf, which elects one and follows it
+// (RFC 9350 5). It also keeps our LSAs from naming an algorithm that we do not take part in.
 
 // addDefinitions adds those in a Router Information LSA. Only a router's first for each algorithm counts (RFC 9350 5.2).
 func (l *decodedLSAs) addDefinitions(tlvs packet.TLVs) {
 	for tlv := range packet.All[packet.Definition](tlvs) {
-		if definition, ok := readDefinition(tlv); ok && !defines(l.definitions, definition.Algorithm) {
+		if definition, ok := ospfdata.ReadDefinition(tlv); ok && !defines(l.definitions, definition.Algorithm) {
 			l.definitions = append(l.definitions, definition)
 		}
 	}
@@ -158,28 +81,46 @@ func (g *areaGraph) appendASDefinitions(list []spf.Definition, router spf.Key, d
 	return list
 }
 
-// participation has, for each area, the Flexible Algorithms that we take part in there. It has no empty lists.
-type participation map[packet.ID][]spf.Algorithm
+// algorithmsByArea has some Flexible Algorithms for each area, in order. It has no empty lists.
+type algorithmsByArea map[packet.ID][]spf.Algorithm
 
-// participation returns the result of the latest elections.
-func (d *decisionProcess) participation() (areas participation) {
-	for id, g := range d.areas {
-		algorithms := g.topology.Algorithms()
-		if len(algorithms) == 0 {
-			continue
-		}
-		if areas == nil {
-			areas = participation{}
-		}
-		areas[id] = algorithms
+// electionResults returns the algorithms that we take part in, and those whose winning definitions we cannot follow.
+func (d *decisionProcess) electionResults() (followed, unsupported algorithmsByArea) {
+	if len(d.network.Slices()) == 0 {
+		return nil, nil
 	}
-	return areas
+	followed = algorithmsByArea{}
+	unsupported = algorithmsByArea{}
+	for _, slice := range d.network.Slices() {
+		for id := range d.areas {
+			switch area := slice.Area(graphID(id)); {
+			case area.Definition() != nil:
+				followed[id] = append(followed[id], slice.Algorithm)
+			case area.Winner() != nil:
+				unsupported[id] = append(unsupported[id], slice.Algorithm)
+			}
+		}
+	}
+	return followed, unsupported
 }
 
-func (p participation) equal(other participation) bool { return maps.EqualFunc(p, other, slices.Equal) }
+// notifyUnsupported reports each algorithm whose definition we can no longer follow (RFC 9350 5.3).
+func (in *instance) notifyUnsupported(before, after algorithmsByArea) {
+	for _, a := range in.areas {
+		for _, algorithm := range after[a.ID] {
+			if !slices.Contains(before[a.ID], algorithm) {
+				in.notify(nil, ospfdata.FlexAlgoNotSupported{Area: a.ID, Algorithm: algorithm})
+			}
+		}
+	}
+}
 
-// anywhere reports whether we take part in an algorithm in any area.
-func (p participation) anywhere(algorithm spf.Algorithm) bool {
+func (p algorithmsByArea) equal(other algorithmsByArea) bool {
+	return maps.EqualFunc(p, other, slices.Equal)
+}
+
+// anywhere reports whether any area has an algorithm.
+func (p algorithmsByArea) anywhere(algorithm spf.Algorithm) bool {
 	for _, algorithms := range p {
 		if slices.Contains(algorithms, algorithm) {
 			return true

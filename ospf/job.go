@@ -86,8 +86,9 @@ type derivedState struct {
 	census       map[packet.ID]ospfdata.Census
 	virtualPaths []virtualPath
 	// gateways is the forwarding addresses that are next hops of ours without being neighbours.
-	gateways   []inet.Exit
-	algorithms participation
+	gateways []inet.Exit
+	// algorithms is the Flexible Algorithms that we take part in, and unsupported those whose definitions we cannot follow.
+	algorithms, unsupported algorithmsByArea
 }
 
 // derivedArea is what a border router advertises into an area, besides routes.
@@ -169,7 +170,6 @@ func (in *instance) newAreaJob(a *area) areaJob {
 
 // appendHops adds a first hop for each neighbour that a circuit's links lead to (RFC 2328 16.1.1).
 func (in *instance) appendHops(hops []spf.Hop, c *circuit) []spf.Hop {
-	flex := c.config.Attributes.For(igp.AppFlexAlgo, in.measuredInterface(c))
 	for _, link := range in.routerLinks(c) {
 		for _, n := range link.neighbors {
 			hop := spf.Hop{
@@ -177,7 +177,7 @@ func (in *instance) appendHops(hops []spf.Hop, c *circuit) []spf.Hop {
 				Via:        linkTarget(c.version, &link.Link),
 				Metric:     uint32(link.Metric),
 				SRLGs:      c.config.SRLGs,
-				Flex:       flex.ForGraph(),
+				Flex:       in.flexAttributes(c, &link),
 				Protection: c.config.Protection,
 			}
 			hop.Exits[in.config.Family()] = in.exitTo(c, n)
@@ -240,6 +240,7 @@ func (in *instance) receiveDerived(now time.Time, derived derivedState) {
 	if !before.algorithms.equal(derived.algorithms) {
 		in.ownLSAsStale = true
 	}
+	in.notifyUnsupported(before.unsupported, derived.unsupported)
 	if !slices.Equal(before.virtualPaths, derived.virtualPaths) || !slices.Equal(before.gateways, derived.gateways) {
 		in.updateCircuits()
 		in.localChange = true

@@ -2,6 +2,8 @@ package ospf
 
 import (
 	"fmt"
+	"math"
+	"reflect"
 
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -32,6 +34,10 @@ func (in *instance) readLLSBlock(c *circuit, n *neighbor, block packet.TLVs) {
 		n.ReverseMetric = request
 		in.localChange = in.localChange || c.acceptsReverseMetrics()
 	}
+	if request, _ := packet.First[packet.ReverseTEMetric](block); !reflect.DeepEqual(request, n.reverseTEMetric) {
+		n.reverseTEMetric = request
+		in.localChange = in.localChange || c.acceptsReverseMetrics()
+	}
 	in.logReverseMetric(c, n)
 }
 
@@ -49,7 +55,7 @@ func (in *instance) readInterfaceID(c *circuit, n *neighbor, block packet.TLVs) 
 }
 
 // readReverseMetric returns a block's first request for the default topology, which is the only one that we have
-// (RFC 9339 6). A reverse TE metric has nothing to change, since we advertise no TE metric.
+// (RFC 9339 6).
 func readReverseMetric(block packet.TLVs) ospfdata.ReverseMetric {
 	for tlv := range packet.All[packet.ReverseMetric](block) {
 		if tlv.Topology == 0 {
@@ -70,6 +76,17 @@ func (c *circuit) costTo(n *neighbor) uint16 {
 		return n.ReverseMetric.ApplyTo(c.configuredCostTo(n))
 	}
 	return c.configuredCostTo(n)
+}
+
+// applyReverseTEMetric returns what a neighbour's request makes of a link's configured TE metric (RFC 9339 6).
+func applyReverseTEMetric(request *packet.ReverseTEMetric, metric uint32) uint32 {
+	switch {
+	case request.Flags&packet.ReverseOffset != 0:
+		return uint32(min(uint64(metric)+uint64(request.Metric), math.MaxUint32))
+	case request.Flags&packet.ReverseHigher != 0:
+		return max(metric, request.Metric)
+	}
+	return request.Metric
 }
 
 // whyReverseMetricIsIgnored says why a neighbour's request has no effect. It is "" if the request has its effect, or

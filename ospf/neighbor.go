@@ -27,6 +27,8 @@ type neighbor struct {
 	loggedFault     string
 
 	loggedReverseMetric reverseMetricReport
+	// reverseTEMetric is what it asks of our TE metric towards it, or nil (RFC 9339 5).
+	reverseTEMetric *packet.ReverseTEMetric
 
 	// lastOpening is the latest initial Database Description packet of its that we answered. Unlike the rest
 	// of the exchange, it is remembered when the exchange starts again.

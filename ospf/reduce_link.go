@@ -10,6 +10,10 @@ import (
 // This file reads the attributes of other routers' links, for the two applications that segue has: repairs, and Flexible
 // Algorithm.
 
+// maxTEMetric is the most that a link's TE metric counts for. The highest marks a link of last resort (RFC 9350 15.3), but
+// to package spf a distance that high means that there is no path.
+const maxTEMetric = 1 << 30
+
 // readLinkAttributes returns those of a link in a router-LSA, given its sub-TLVs. Repairs take the shared risk link groups
 // from the TE LSAs if there are none for them by name (RFC 9492 12.1). Flexible Algorithm must not (RFC 9350 12).
 func (l *decodedLSAs) readLinkAttributes(link *packet.Link, subTLVs packet.TLVs) *spf.LinkAttributes {
@@ -51,7 +55,7 @@ func readTEAttributes(tlvs packet.TLVs) *spf.TEAttributes {
 		attributes.SRLGs = *srlgs
 	}
 	if metric, found := packet.First[packet.TEMetric](tlvs); found {
-		attributes.TEMetric = uint32(*metric)
+		attributes.TEMetric = min(uint32(*metric), maxTEMetric)
 		attributes.HasTEMetric = true
 	}
 	if delay, found := packet.First[packet.DelayRange](tlvs); found {

@@ -11,6 +11,7 @@
 //	interface.go   the settings and state of an interface (RFC 2328 9, C.3 to C.6)
 //	neighbor.go    the state of a neighbour (RFC 2328 10)
 //	reverse_metric.go  a router's request for another cost towards it (RFC 9339)
+//	definition.go  a Flexible Algorithm's definition and its TLV (RFC 9350 5.2, 7)
 //	lsa.go         an LSA as a database holds it (RFC 2328 12.2)
 //	restart.go     graceful restart (RFC 3623)
 //	provideredge.go  a VPN's provider edge, and the DN bit (RFC 4576)

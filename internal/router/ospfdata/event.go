@@ -6,6 +6,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf/packet"
+	"github.com/segue-routing/segue/spf"
 )
 
 // Event is one of RFC 9129's notifications. It implements igp.Event.
@@ -35,6 +36,16 @@ type NeighborChange struct {
 
 // Notification returns the name in the model.
 func (NeighborChange) Notification() string { return "ietf-ospf:nbr-state-change" }
+
+// FlexAlgoNotSupported says that an area has elected a definition that we cannot follow, so that we take no part in its
+// algorithm there. Module segue defines it.
+type FlexAlgoNotSupported struct {
+	Area      packet.ID
+	Algorithm spf.Algorithm
+}
+
+// Notification returns the name in the model.
+func (FlexAlgoNotSupported) Notification() string { return "segue:ospf-flex-algo-not-supported" }
 
 // BadPacket says that a packet could not be read.
 type BadPacket struct {

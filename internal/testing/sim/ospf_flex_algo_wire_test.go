@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/show"
@@ -113,5 +114,45 @@ func TestSegueAndTsharkReadFlexAlgoLSAsAlike(t *testing.T) {
 				t.Errorf("tshark finds no %q in\n%s", want, text)
 			}
 		}
+	})
+}
+
+// RFC 9350 5.2, 5.3 and 7.
+func TestOSPFFollowsOnlyDefinitionsThatItUnderstands(t *testing.T) {
+	eachVersion(t, func(t *testing.T, version packet.Version) {
+		m := newImpostor(t, version, "normal-area")
+		m.set("r1", "/ospf-flex-algo/flex-algo", "{algo-number: 128}")
+		m.set("r1", "/areas/area/interfaces/interface[name=to-r2]/dead-interval", "60")
+		m.set("r2", "/areas/area/interfaces/interface[name=to-r1]/dead-interval", "60")
+		settle(t, m.Network)
+		// r2 would flush what is sent in its name, so it hears no more. Its dead interval has to outlast the test.
+		m.router.Port("to-r2").Mute = true
+
+		sequence := packet.Sequence(0)
+		check := func(scope packet.Scope, router packet.ID, takesPart bool, definitions ...string) {
+			t.Helper()
+			sequence++
+			key := m.Key(packet.Form{Kind: packet.RouterInformationLSA}, scope, 1, router)
+			m.update(m.lsa(key, sequence, m.hex(strings.Join(definitions, ""))))
+			m.Run(1200 * time.Millisecond)
+			want := `algorithms \[0 1 128\]` // No other router has the algorithm.
+			if !takesPart {
+				want = "!" + want
+			}
+			m.expect("ospf database detail", want)
+		}
+		plain := tlvHex(16, "800000c8")
+		unknownMetric := tlvHex(16, "806300c8")
+		check(packet.AreaScope, 9, true, unknownMetric) // Its router cannot be reached.
+		check(packet.AreaScope, r2ID, false, unknownMetric)
+		check(packet.AreaScope, r2ID, true, plain, unknownMetric)
+		check(packet.AreaScope, r2ID, false, tlvHex(16, "800000c8", tlvHex(4, "c0000000")))
+		check(packet.AreaScope, r2ID, true, tlvHex(16, "806300c8", tlvHex(1, "00000001"), tlvHex(1, "00000001")))
+		check(packet.AreaScope, r2ID, false, tlvHex(16, "800000c8", tlvHex(99, "00000001")))
+		testenv.MustPassYanglint(t, "data", get(t, m.router, mgmt.JSON))
+		check(packet.AreaScope, r2ID, true, tlvHex(16, "81630000"))
+		check(packet.ASScope, r2ID, false, unknownMetric)
+		check(packet.AreaScope, r2ID, true, plain)
+		m.expectNotifications(4, `ospf-flex-algo-not-supported:\n(.*\n){1,2} +area-id: 0.0.0.1\n +algo-number: 128`)
 	})
 }

@@ -15,11 +15,17 @@ const lintDeviations = `module lint {
   yang-version 1.1; namespace "urn:example:lint"; prefix lint;
   import ietf-routing { prefix rt; } import ietf-interfaces { prefix if; }
   import ietf-isis { prefix isis; } import ietf-ospf { prefix ospf; }
+  import ietf-ospf-link-attr { prefix attr; }
   deviation /if:interfaces-state { deviate not-supported; }
   deviation /rt:routing-state { deviate not-supported; }
   deviation "/rt:routing/rt:control-plane-protocols/rt:control-plane-protocol"
           + "/isis:isis/isis:interfaces/isis:interface/isis:priority" {
     deviate delete { must '../interface-type = "broadcast"'; }
+  }
+  deviation "/rt:routing/rt:control-plane-protocols/rt:control-plane-protocol"
+          + "/ospf:ospf/attr:ospf-link-attr/attr:link-attr-op-mode" {
+    description "As drafted, it makes every configuration of ietf-ospf alone invalid.";
+    deviate replace { mandatory false; }
   }
   %s
 }`

@@ -4,6 +4,7 @@
 package binding
 
 import (
+	"encoding/binary"
 	"encoding/hex"
 	"fmt"
 	"maps"
@@ -16,6 +17,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/mgmt/internal/binding/leaf"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
+	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 	"github.com/segue-routing/segue/spf"
 )
 
@@ -93,6 +95,15 @@ func readMask(v tree.View) (bits []uint32) {
 		bits = append(bits, bit)
 	}
 	return bits
+}
+
+// GroupMask returns the text of a mask of administrative groups. Unlike the wire, it starts with the highest groups.
+func GroupMask(words ...uint32) string {
+	var octets []byte
+	for _, word := range slices.Backward(words) {
+		octets = binary.BigEndian.AppendUint32(octets, word)
+	}
+	return yangtext.HexString(octets)
 }
 
 // readSRLGs returns the groups of a leaf-list, in order.

@@ -4,23 +4,11 @@
 package isis
 
 import (
-	"encoding/binary"
-	"slices"
-
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/mgmt/internal/binding"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 	"github.com/segue-routing/segue/mgmt/internal/yangtext"
 )
-
-// groupMask returns the text of a mask of administrative groups. Unlike the wire, it starts with the highest groups.
-func groupMask(words ...uint32) string {
-	var octets []byte
-	for _, word := range slices.Backward(words) {
-		octets = binary.BigEndian.AppendUint32(octets, word)
-	}
-	return yangtext.HexString(octets)
-}
 
 // writeApplications writes the grouping application-identifier-bit-mask, which has no place for user-defined bits.
 func writeApplications(w tree.Writer, mask packet.Applications) {
@@ -38,7 +26,7 @@ func writeApplicationAttributes(w tree.Writer, tlv packet.ApplicationAttributes)
 	for _, sub := range tlv.Sub {
 		// The model gives the groups another type here than among the legacy attributes.
 		if groups, isGroups := sub.(packet.AdminGroup); isGroups {
-			w.Set("admin-group", groupMask(uint32(groups)))
+			w.Set("admin-group", binding.GroupMask(uint32(groups)))
 			continue
 		}
 		if written := writeTEAttribute(w, sub) || writePerformanceMetric(w, sub); !written {
@@ -91,11 +79,11 @@ func writeDefinition(capability tree.Writer, tlv packet.FlexAlgoDefinition) {
 func writeConstraint(w tree.Writer, sub packet.TLV) {
 	switch sub := sub.(type) {
 	case packet.ExcludeGroups:
-		w.Set("fa-ex-ag-sub-tlv/extended-admin-group", groupMask(sub...))
+		w.Set("fa-ex-ag-sub-tlv/extended-admin-group", binding.GroupMask(sub...))
 	case packet.IncludeAnyGroups:
-		w.Set("fa-in-any-ag-sub-tlv/extended-admin-group", groupMask(sub...))
+		w.Set("fa-in-any-ag-sub-tlv/extended-admin-group", binding.GroupMask(sub...))
 	case packet.IncludeAllGroups:
-		w.Set("fa-in-all-ag-sub-tlv/extended-admin-group", groupMask(sub...))
+		w.Set("fa-in-all-ag-sub-tlv/extended-admin-group", binding.GroupMask(sub...))
 	case packet.ExcludeSRLGs:
 		for _, group := range sub {
 			w.Set("fa-ex-srlg-sub-tlv/srlg", yangtext.Number(group))

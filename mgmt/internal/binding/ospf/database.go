@@ -129,7 +129,7 @@ func writeLSA(w tree.Writer, format packet.Format, scope packet.Scope, lsa *ospf
 		return
 	}
 
-	replaceUnmodelled(format, nil, body.TLVs)
+	lsaPlace{format, form.Kind, scope}.replaceUnmodelled(nil, body.TLVs)
 	w = version.At("body")
 	switch {
 	case format.Opaque(header.Type):

@@ -28,6 +28,8 @@ func writeRouterInformation(w tree.Writer, scope packet.Scope, tlvs packet.TLVs)
 			addNumbers(w.Add("node-tag-tlvs/node-tag-tlv"), "node-tag", "tag", *tlv)
 		case *packet.Discriminators:
 			addNumbers(w, "sbfd-discriminator-tlv/sbfd-discriminators", "sbfd-discriminator", *tlv)
+		case *packet.Definition:
+			writeDefinition(w.Add("fad-tlvs/fad-tlv"), tlv)
 		case *packet.Hostname:
 			if len(*tlv) > 0 {
 				w.Set("dynamic-hostname-tlv/hostname", yangtext.ShortString(tlv.String()))

@@ -48,6 +48,7 @@ func writeExtendedTLV(entry tree.Writer, kind packet.Kind, tlv packet.TLV) {
 	case *packet.Link:
 		w := entry.At("link-tlv")
 		writeV3Link(w, tlv)
+		writeApplicationAttributes(w.At("link-attributes"), tlv.Sub)
 		writeExtendedSubTLVs(w, tlv.Sub)
 	case *packet.AttachedRouters:
 		addDottedQuads(entry, "attached-router-tlv/adjacent-neighbor-router-id", *tlv)
@@ -73,6 +74,7 @@ func writeExtendedTLV(entry tree.Writer, kind packet.Kind, tlv packet.TLV) {
 func writeExtendedPrefix(w tree.Writer, kind packet.Kind, p *packet.Prefix) {
 	writeV3Prefix(w, p, extendedPrefixOptions)
 	w.Set("metric", yangtext.Number(p.Metric))
+	writePrefixMetrics(w, p.Sub)
 	if kind != packet.ExternalLSA && kind != packet.NSSALSA {
 		writeExtendedSubTLVs(w, p.Sub)
 		return

@@ -53,6 +53,7 @@ func writeExtendedLinkTLV(w tree.Writer, scope packet.Scope, link *packet.Link) 
 	writeV2Link(w, link)
 	writeMSD(w, link.Sub)
 	writeUnknownTLVs(w, link.Sub)
+	writeApplicationAttributes(w, link.Sub)
 	if scope == packet.AreaScope {
 		writeSIDs(w, packet.V2, link.Sub)
 	}
@@ -63,6 +64,7 @@ func writeExtendedPrefixTLV(w tree.Writer, scope packet.Scope, p *packet.Extende
 	w.Set("prefix", p.Prefix.Masked().String())
 	leaf.SetFlags(w, "flags/extended-prefix-flags", p.Flags, extendedPrefixFlags)
 	writeUnknownTLVs(w, p.Sub)
+	writePrefixMetrics(w, p.Sub)
 	if scope != packet.LinkScope {
 		writeSIDs(w, packet.V2, p.Sub)
 	}

@@ -31,6 +31,8 @@
 //	database_te.go            traffic engineering attributes
 //	database_capability.go    router information
 //	database_sr.go            SR-MPLS SIDs and ranges
+//	database_flex_algo.go     application-specific attributes, and Flexible Algorithm
+//	database_unmodelled.go    the TLVs that are listed as bytes
 //	reverse_metric.go         reverse metrics, both ways (RFC 9339)
 //	notification.go           notifications
 //	metrics.go                Prometheus metrics

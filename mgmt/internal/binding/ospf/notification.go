@@ -38,6 +38,9 @@ func writeEvent(w tree.Writer, n router.Notification) {
 	case ospfdata.TranslatorChange:
 		w.Set("area-id", detail.Area.String())
 		w.Set("status", detail.Role.String())
+	case ospfdata.FlexAlgoNotSupported:
+		w.Set("area-id", detail.Area.String())
+		w.Set("algo-number", yangtext.Number(detail.Algorithm))
 	case ospfdata.HelperChange:
 		writeHelperChange(w, detail)
 	case ospfdata.RestartChange:

@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
@@ -106,7 +107,8 @@ func (d *domain) ownStateReader(ctx context.Context) func() (*router.State, erro
 		}
 		return err
 	}
-	source := &router.Source{Tables: tables, Traffic: host.Traffic}
+	bindings := func() ([]ldpdata.Binding, error) { return await(ctx, d.ldp.do, d.ldp.distribution.Bindings) }
+	source := &router.Source{Tables: tables, Traffic: host.Traffic, LDPBindings: bindings}
 	return func() (*router.State, error) {
 		state, err := within(ctx, d, d.protocols.Snapshot)
 		if err != nil {
@@ -118,6 +120,9 @@ func (d *domain) ownStateReader(ctx context.Context) func() (*router.State, erro
 		}
 		state.STAMP, err = await(ctx, d.stamp.do, d.stamp.snapshot)
 		if err != nil {
+			return nil, err
+		}
+		if err := d.readLDP(ctx, state); err != nil {
 			return nil, err
 		}
 		state.ReadFrom(source)

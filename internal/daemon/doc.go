@@ -6,19 +6,20 @@
 //	protocols.go       packets and timers, through sockets.go
 //	bfd.go             BFD sessions, through bfdsockets.go
 //	stamp.go           measuring the delay of links, through stampsockets.go
+//	ldp.go             LDP, through ldpsockets.go and ldpconnection.go
 //	routing.go         shortest paths, labels and the RIB; collector.go keeps garbage collection out of its way
 //	package dataplane  installing routes
 //	foreign.go         which of other programs' routes the routing loop is told of
 //	host.go            interfaces, addresses and sysctls; forwarding.go says which families are forwarded
 //	programs.go        how routes look to the host's other programs, and what the log says of those
-//	restartfile.go     saving what the next run must know
+//	restartfile.go     saving what the next run must know; ldpfile.go saves LDP's labels
 //	watchdog.go        checking that the others still answer
 //
 // Each loop owns its data. They pass immutable values through mailboxes, and a reader asks each of them for a
 // snapshot (ask.go). The failure of a link or a BFD session goes to the data plane first, and to the protocols
 // only once its repairs are forwarding.
 //
-// Each VRF has a domain of its own (domain.go), with the first five of these. vrfloop.go is the loop that starts and
+// Each VRF has a domain of its own (domain.go), with those of these down to foreign.go. vrfloop.go is the loop that starts and
 // stops them as their devices come and go, and vrfs.go is how the other loops find them.
 //
 // The other files start and stop the loops:

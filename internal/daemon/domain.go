@@ -39,6 +39,7 @@ type domain struct {
 	plane dataplane.Plane
 	bfd   *bfdRunner
 	stamp *stampRunner
+	ldp   *ldpRunner
 	// retained is set once the data plane has been told to leave its routes for the next run.
 	retained atomic.Bool
 
@@ -86,6 +87,8 @@ func newDomain(s *shared, vrf string, log *slog.Logger) (*domain, error) {
 		routingProbe:     make(probe),
 	}
 
+	d.ldp = d.newLDPRunner()
+
 	var err error
 	d.timer, err = link.NewTimer()
 	if err != nil {
@@ -115,6 +118,7 @@ func (d *domain) loops() []func(context.Context) {
 		d.runRouting,
 		d.bfd.run,
 		d.stamp.run,
+		d.ldp.run,
 		d.plane.Run,
 		d.supervised(servicePart, d.sweepWhenConverged),
 	}

@@ -70,6 +70,7 @@ func (d *domain) carryOut(out router.Output) {
 	if out.MeasuredLinks != nil {
 		d.stamp.configure(*out.MeasuredLinks)
 	}
+	d.ldp.give(out.LDP)
 	d.work.Put(out.Work...)
 	if out.Labels != nil {
 		d.restartFile.labels.Put(out.Labels)

@@ -14,6 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/dataplane"
+	"github.com/segue-routing/segue/internal/protocol/ldp"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/srmpls"
@@ -61,6 +62,7 @@ type restartFile struct {
 	labels     *mailbox.Box[srmpls.Assignments]
 	addresses  *mailbox.Box[*iface.Choices]
 	vrfEdits   *mailbox.Box[func(map[string]storedVRF)]
+	ldp        *mailbox.Box[*ldp.Record]
 	saveFailed bool
 	// inherited is the part of what begin returns that is about addresses.
 	inherited router.Inheritance
@@ -79,6 +81,7 @@ func openRestartFile(stateDir string, log *slog.Logger) (*restartFile, error) {
 		state:     restartState{Addresses: &iface.Choices{}},
 		labels:    mailbox.New[srmpls.Assignments](),
 		addresses: mailbox.New[*iface.Choices](),
+		ldp:       mailbox.New[*ldp.Record](),
 		vrfEdits:  mailbox.New[func(map[string]storedVRF)](),
 	}
 	found, err := durable.ReadJSON[restartState](f.path, restartFormat)
@@ -100,6 +103,7 @@ func (f *restartFile) begin(now time.Time) router.Inheritance {
 	inherited := f.inherited
 	inherited.Labels = f.state.Labels
 	inherited.Sequence = f.sequence
+	inherited.LDP = f.readLDP()
 	if !f.state.Suspended.IsZero() {
 		// The wall clock may have been set back since. Counting back from now also gives a time on the
 		// monotonic clock, which later steps do not disturb.
@@ -145,6 +149,8 @@ func (f *restartFile) run(ctx context.Context) {
 			time.Sleep(saveDelay)
 		case <-f.addresses.Ready():
 		case <-f.vrfEdits.Ready():
+		case <-f.ldp.Ready():
+			f.saveLDP()
 		case <-time.After(next):
 		}
 		f.save(sequenceLease)
@@ -155,6 +161,7 @@ func (f *restartFile) run(ctx context.Context) {
 func (f *restartFile) saveAtExit(suspended time.Time) {
 	f.state.Suspended = suspended
 	f.save(exitLease)
+	f.saveLDP()
 }
 
 // save writes the file, with a sequence bound that lasts for the lease. It logs only the first of a series of failures.

@@ -14,6 +14,7 @@ var (
 	routingPart     = supervisor.Named("routing")
 	bfdPart         = supervisor.Named("bfd")
 	stampPart       = supervisor.Named("stamp")
+	ldpPart         = supervisor.Named("ldp")
 	hostPart        = supervisor.Named("interface-reader")
 	watcherPart     = supervisor.Named("interface-watcher")
 	restartFilePart = supervisor.Named("restart-file")

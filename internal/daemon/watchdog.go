@@ -43,6 +43,7 @@ func (d *domain) timeAnswers(ctx context.Context, patience time.Duration) {
 	loops := map[string]func(){
 		"protocols": func() { _, _ = within(ctx, d, noQuestion) },
 		"bfd":       func() { _, _ = await(ctx, d.bfd.do, noQuestion) },
+		"ldp":       func() { _, _ = await(ctx, d.ldp.do, noQuestion) },
 		"fib":       func() { _, _ = await(ctx, d.afterSwitchOvers, noQuestion) },
 		"routing":   func() { d.routingProbe.send(ctx) },
 	}

@@ -9,6 +9,8 @@
 // They talk by closures, which the caller carries across in order. Protocols.Poll returns Work, for
 // Routing.Process to run. That returns Feedback, for the caller to run where Protocols does.
 //
+// LDP runs beside both, in Distribution, and talks to Protocols in the same way.
+//
 // Within Routing, routes pass through the packages below this one:
 //
 //	an engine's Job -> resolve, with labels -> rib -> the data plane
@@ -36,6 +38,8 @@
 //	routing.go           Routing: computing the instances that have changed
 //	algorithms.go        logging which Flexible Algorithms an instance takes part in
 //	pipeline.go          the RIB and the makers of its routes, and the order in which they run
+//	distribution.go      Distribution: LDP's engine
+//	ldprun.go            starting and stopping that, and carrying its messages to and from Routing
 //	ldproutes.go         LDP's labels in that pipeline
 //	tunnels.go           warning of a GRE tunnel whose far end is routed through it
 //	restart.go           starting up in a graceful restart (RFC 3623, RFC 8706)

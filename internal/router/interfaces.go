@@ -41,6 +41,7 @@ func (p *Protocols) UpdateInterfaces(now time.Time, changes []iface.Change) (con
 	}
 
 	p.sendWork(func(r *Routing) { r.updateInterfaces(changes) })
+	p.updateLDPInterfaces(changes)
 	return p.tellInstances(now, changes)
 }
 

@@ -18,9 +18,10 @@ type ldpRoutes struct {
 	inherited map[netip.Prefix]mpls.Label
 	// recovered is set from the end of LDP's own graceful restart until the IGPs have ended theirs.
 	recovered bool
-	// bindings and targets wait for the engine.
-	bindings []ldp.Binding
-	targets  *[]netip.Addr
+	// restarting is set during LDP's own graceful restart, in which no change goes to the data plane.
+	restarting bool
+	// run leads to the engine.
+	run *ldpRun
 	// notify queues a notification, and so must be called in Protocols' goroutine.
 	notify func(Notification)
 }
@@ -76,7 +77,7 @@ func (r *Routing) relabel(changes []rib.Change) {
 }
 
 // passOnLDP ends a computation. It hands the local labels and the PQ nodes to the engine, and returns the events.
-func (r *Routing) passOnLDP() []Feedback {
+func (r *Routing) passOnLDP() (feedback []Feedback) {
 	if r.ldp.routes == nil {
 		return nil
 	}
@@ -86,22 +87,19 @@ func (r *Routing) passOnLDP() []Feedback {
 	}
 
 	output := r.ldp.routes.TakeOutput()
-	if len(output.Bindings) > 0 {
-		r.bindLDP(output.Bindings)
-	}
-	if output.Targets != nil {
-		r.targetLDP(*output.Targets)
+	if len(output.Bindings) > 0 || output.Targets != nil {
+		feedback = append(feedback, r.ldp.run.advertise(output.Bindings, output.Targets))
 	}
 	if len(output.Events) == 0 {
-		return nil
+		return feedback
 	}
 	notify := r.ldp.notify
 	owner := igp.Owner{Protocol: igp.LDP, Name: r.config.LDP.Name}
-	return []Feedback{func(time.Time) {
+	return append(feedback, func(time.Time) {
 		for _, event := range output.Events {
 			notify(Notification{Owner: owner, Event: event})
 		}
-	}}
+	})
 }
 
 // notify queues a notification for the next Poll.

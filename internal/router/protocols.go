@@ -53,6 +53,7 @@ type Protocols struct {
 	locators locatorReports
 
 	measurement measurement
+	ldp         *ldpRun // nil unless LDP is configured
 
 	supervised bool
 	outages    map[igp.Owner]*outage
@@ -71,7 +72,9 @@ type Output struct {
 	MeasuredLinks *[]stamp.Link
 	Packets       []igp.Packet
 	// Work is for Routing.Process, in this order.
-	Work          []Work
+	Work []Work
+	// LDP is for Distribution, in this order.
+	LDP           []LDPWork
 	Notifications []Notification
 	// Labels is to be stored, for the next run to inherit. It is nil unless it has changed.
 	Labels srmpls.Assignments
@@ -118,6 +121,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	p.reviewInactive()
 	p.neighborsMayHaveChanged()
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
+	p.configureLDP(interfaces)
 	p.sendWork(func(r *Routing) {
 		r.ldp.notify = p.notify
 		r.configure(config, interfaces)
@@ -132,6 +136,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 
 	if !p.configured {
 		p.withholdRoutesIfRestarting()
+		p.restartLDP(now)
 	}
 	p.configured = true
 }
@@ -226,6 +231,7 @@ func (p *Protocols) Receive(now time.Time, packet igp.Packet) {
 func (p *Protocols) Poll(now time.Time) Output {
 	p.restartCrashed(now)
 	p.completeRestarts(now)
+	p.pollLDP(now)
 	out := p.pending
 	p.pending = Output{}
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
@@ -15,15 +16,18 @@ type Source struct {
 	Tables func(state *State, selection rib.Selection) error
 	// Traffic returns the counters of the interfaces that have some indexes. It may return those of others too.
 	Traffic func(indexes []int) map[int]iface.Traffic
+	// LDPBindings returns the label information base, in any order. It is called only if State.LDP is set.
+	LDPBindings func() ([]ldpdata.Binding, error)
 
 	census censusCache
 }
 
 // reading is what one reader has fetched from a Source so far.
 type reading struct {
-	source *Source
-	parts  []part
-	err    error
+	source      *Source
+	parts       []part
+	ldpBindings []ldpdata.Binding
+	err         error
 }
 
 // part is a State that has a selection of the RIB.
@@ -94,6 +98,7 @@ func (s *State) Whole() *State {
 		indexes = append(indexes, i.Index)
 	}
 	whole.traffic = s.Traffic(indexes)
+	whole.ldpBindings = s.LDPBindings()
 	whole.reading = nil
 	whole.VRFs = slices.Clone(s.VRFs)
 	for i, vrf := range s.VRFs {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/protocol/ldp"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
@@ -32,6 +33,8 @@ type Inheritance struct {
 	Addresses *iface.Choices
 	// Upgraded is set if the last run left a record, but is of a release that kept no Addresses in it.
 	Upgraded bool
+	// LDP is nil unless LDP had graceful restart on.
+	LDP *ldp.Record
 }
 
 // chooser returns a chooser that goes on with the addresses of the last run. Routes in the kernel show that there was
@@ -68,13 +71,14 @@ func (p *Protocols) withholdRoutesIfRestarting() {
 // none (RFC 3623 2, RFC 8706 3.4.1), whoever owns them: another instance's route must not displace one that is about
 // to be learnt again. After it, it is all that were withheld.
 func (r *Routing) withholdDuringRestart(changes []rib.Change) []rib.Change {
-	if len(r.restarting) == 0 && len(r.withheld) == 0 {
+	restarting := len(r.restarting) > 0 || r.ldp.restarting
+	if !restarting && len(r.withheld) == 0 {
 		return changes
 	}
 	for _, change := range changes {
 		r.withheld[change.Destination] = change
 	}
-	if len(r.restarting) > 0 {
+	if restarting {
 		return nil
 	}
 
@@ -125,6 +129,10 @@ func (p *Protocols) awaitsRoutes(redistribution *policy.Redistribution) bool {
 
 // Settled reports whether it is time to delete the routes that an earlier run left and this one has not asked for.
 func (p *Protocols) Settled(now time.Time) bool {
+	return p.igpsSettled(now) && (p.ldp == nil || p.ldp.recovery == recovered)
+}
+
+func (p *Protocols) igpsSettled(now time.Time) bool {
 	age := now.Sub(p.started)
 	stillLearning := func(in *instance) bool {
 		return in.engine.Restarting() || age <= longestStaleTime && !in.engine.Converged(now)

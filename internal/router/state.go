@@ -63,8 +63,9 @@ type State struct {
 	// DaemonPanics counts the failures of each part of the daemon that has had any, such as "kernel-writer".
 	DaemonPanics map[string]uint64
 
-	traffic map[int]iface.Traffic // in a whole State
-	reading *reading              // nil in a whole State
+	traffic     map[int]iface.Traffic // in a whole State
+	ldpBindings []ldpdata.Binding     // likewise
+	reading     *reading              // nil in a whole State
 }
 
 // Instance returns the state of an instance, or nil for an owner that is none, such as that of static routes.

@@ -26,9 +26,10 @@ const (
 func (p *Protocols) Suspend(now time.Time) bool {
 	clear(p.outages)
 	p.stopInstances(now, func(in *instance) bool { return !in.canRestart() })
+	ldpRestarts := p.suspendLDP()
 	if len(p.instances) == 0 {
 		p.shutdown = announced // They must stay stopped while the instances of another VRF announce their restart.
-		return false
+		return ldpRestarts
 	}
 
 	// The restart may be announced only once the stopped instances' routes are no longer redistributed. So the
@@ -58,6 +59,9 @@ func (p *Protocols) announceRestart(now time.Time, out *Output) {
 
 // Suspended reports whether every neighbour has heard of the restart.
 func (p *Protocols) Suspended() bool {
+	if p.ldp != nil && !p.ldp.ended {
+		return false
+	}
 	if len(p.instances) == 0 {
 		return true
 	}

@@ -8,6 +8,8 @@
 //	ip.go, rawip.go      IP sockets of either family, and the Transport over IP that OSPF uses
 //	bfd.go               BFD's UDP sockets (RFC 5881 4 to 6)
 //	stamp.go             STAMP's UDP sockets, with the kernel's time stamps (RFC 8762)
+//	groups.go            joining multicast groups on many interfaces
+//	ldp.go, tcp.go       LDP's UDP port, and its TCP connections with MD5 and GTSM
 //	vrf.go, bfdport.go   keeping a socket to one VRF, and sharing BFD's port among those
 //	alarm.go             how BFD's thread and STAMP's loop sleep
 //	timer.go             how the protocols' goroutine sleeps

@@ -162,6 +162,34 @@ func (r *Receiver) describe(from unix.Sockaddr, control, data []byte) Datagram {
 	return d
 }
 
+// sendTo sends a datagram with its TTL and its source, straight onto its interface if it names one.
+func (r *Receiver) sendTo(port int, d Datagram) (err error) {
+	options := &ipOptions[r.family]
+	ttlOption := options.unicastTTL
+	if d.To.IsMulticast() {
+		ttlOption = options.multicastTTL
+	}
+	flags := 0
+	if d.Interface != 0 {
+		flags = unix.MSG_DONTROUTE
+	}
+
+	closed := r.conn.Control(func(fd uintptr) {
+		ttlErr := unix.SetsockoptInt(int(fd), options.level, ttlOption, d.TTL)
+		sendErr := unix.Sendmsg(int(fd), d.Data, packetInfo(d), sockaddr(d.To, port, d.Interface), flags)
+		err = errors.Join(ttlErr, sendErr)
+	})
+	return errors.Join(closed, err)
+}
+
+// packetInfo returns the control message that sets a datagram's source address and interface.
+func packetInfo(d Datagram) []byte {
+	if d.From.Is4() {
+		return unix.PktInfo4(&unix.Inet4Pktinfo{Spec_dst: d.From.As4(), Ifindex: int32(d.Interface)})
+	}
+	return unix.PktInfo6(&unix.Inet6Pktinfo{Addr: d.From.As16(), Ifindex: uint32(d.Interface)})
+}
+
 // Close ends Notify.
 func (r *Receiver) Close() { _ = r.file.Close() }
 

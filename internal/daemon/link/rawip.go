@@ -3,7 +3,6 @@ package link
 import (
 	"errors"
 	"fmt"
-	"net/netip"
 	"slices"
 
 	"golang.org/x/sys/unix"
@@ -20,9 +19,7 @@ const largestDatagram = 1 << 16
 type RawIP struct {
 	*Receiver
 	protocol igp.Protocol
-	// memberships has a spare socket for each interface, by index, which only holds the multicast groups there.
-	// Linux lets one socket join no more than 20.
-	memberships map[int]int
+	groups   memberships
 }
 
 // OpenRawIP opens the socket, in the family of the protocol's groups, and in a VRF unless the name is empty.
@@ -48,7 +45,7 @@ func OpenRawIP(protocol igp.Protocol, vrf string) (*RawIP, error) {
 	if err != nil {
 		r.Close()
 	}
-	return &RawIP{Receiver: r, protocol: protocol, memberships: map[int]int{}}, err
+	return &RawIP{Receiver: r, protocol: protocol, groups: newMemberships(carrier.IPGroups)}, err
 }
 
 // Read passes on each packet, with data of its own, until Close.
@@ -72,72 +69,10 @@ func (s *RawIP) Read(deliver func(Datagram)) {
 
 // Send sends a packet, and never waits. If it names an interface it goes straight onto that link, and otherwise
 // it is routed.
-func (s *RawIP) Send(d Datagram) (err error) {
-	options := &ipOptions[s.family]
-	ttlOption := options.unicastTTL
-	if d.To.IsMulticast() {
-		ttlOption = options.multicastTTL
-	}
-	flags := 0
-	if d.Interface != 0 {
-		flags = unix.MSG_DONTROUTE
-	}
-
-	closed := s.conn.Control(func(fd uintptr) {
-		ttlErr := unix.SetsockoptInt(int(fd), options.level, ttlOption, d.TTL)
-		sendErr := unix.Sendmsg(int(fd), d.Data, packetInfo(d), sockaddr(d.To, 0, d.Interface), flags)
-		err = errors.Join(ttlErr, sendErr)
-	})
-	return errors.Join(closed, err)
-}
-
-// packetInfo returns the control message that sets a datagram's source address and interface.
-func packetInfo(d Datagram) []byte {
-	if d.From.Is4() {
-		return unix.PktInfo4(&unix.Inet4Pktinfo{Spec_dst: d.From.As4(), Ifindex: int32(d.Interface)})
-	}
-	return unix.PktInfo6(&unix.Inet6Pktinfo{Addr: d.From.As16(), Ifindex: uint32(d.Interface)})
-}
+func (s *RawIP) Send(d Datagram) error { return s.sendTo(0, d) }
 
 // Join makes exactly these interfaces accept the protocol's groups.
-func (s *RawIP) Join(indexes []int) (err error) {
-	for index, fd := range s.memberships {
-		if !among(indexes, index) {
-			_ = unix.Close(fd) // Linux frees the descriptor whatever it returns
-			delete(s.memberships, index)
-		}
-	}
-	for _, index := range indexes {
-		if _, joined := s.memberships[index]; !joined {
-			err = errors.Join(err, s.join(index))
-		}
-	}
-	return err
-}
-
-func (s *RawIP) join(index int) error {
-	fd, err := udpSocket(s.family)
-	if err != nil {
-		return err
-	}
-	for _, group := range s.protocol.Declaration().Carrier.IPGroups {
-		err = errors.Join(err, joinGroup(fd, group, index))
-	}
-	if err != nil {
-		return errors.Join(err, unix.Close(fd))
-	}
-	s.memberships[index] = fd
-	return nil
-}
-
-func joinGroup(fd int, group netip.Addr, index int) error {
-	if group.Is4() {
-		request := unix.IPMreqn{Multiaddr: group.As4(), Ifindex: int32(index)}
-		return unix.SetsockoptIPMreqn(fd, unix.IPPROTO_IP, unix.IP_ADD_MEMBERSHIP, &request)
-	}
-	request := unix.IPv6Mreq{Multiaddr: group.As16(), Interface: uint32(index)}
-	return unix.SetsockoptIPv6Mreq(fd, unix.IPPROTO_IPV6, unix.IPV6_JOIN_GROUP, &request)
-}
+func (s *RawIP) Join(indexes []int) error { return s.groups.set(indexes) }
 
 // Close leaves the groups and ends Read.
 func (s *RawIP) Close() {

@@ -172,11 +172,11 @@ func (e *Engine) Poll(now time.Time) Output {
 		e.pollPeers()
 		e.pollDiscovery()
 		e.pollRestart()
-		e.pollRecord()
 		e.pollLIB()
+		e.reportLinks()
+		e.pollRecord()
 	}
 	e.reportPeers()
-	e.reportLinks()
 	e.reportListening()
 
 	out := e.out

@@ -207,7 +207,6 @@ func (e *Engine) open(s *session) {
 	e.log.Info("LDP session up", "peer", p.id, "address", s.ends.Remote.Addr())
 
 	e.resumeStale(s)
-	e.recordMayHaveChanged()
 	p.known = true
 	p.changed = true
 	s.lastMapping = e.now

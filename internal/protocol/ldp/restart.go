@@ -83,32 +83,53 @@ func (e *Engine) dropStale(p *peer) {
 // Record is what a run leaves for the next to restart from. It is empty unless graceful restart is on.
 type Record struct {
 	Labels map[netip.Prefix]mpls.Label `json:"labels,omitempty"`
-	// Peers is those that had a session and a link in common with us, and whose labels routes may therefore have.
-	Peers []netip.Addr `json:"peers,omitempty"`
+	// Neighbors is those that were ready on a link, and whose labels routes may therefore have.
+	Neighbors []Neighbor `json:"neighbors,omitempty"`
+}
+
+// Neighbor is a hello adjacency on a link.
+type Neighbor struct {
+	Interface string     `json:"interface"`
+	LSR       netip.Addr `json:"lsr_id"`
+	Address   netip.Addr `json:"address"`
+}
+
+// Links returns the links as they were. They count as such until the restart is over, and the engine reports them.
+func (r *Record) Links() (links []Link) {
+	for _, n := range r.Neighbors {
+		if len(links) == 0 || links[len(links)-1].Name != n.Interface {
+			links = append(links, Link{Name: n.Interface, Enabled: true})
+		}
+		last := &links[len(links)-1]
+		last.Peers = append(last.Peers, LinkPeer{ID: ID{LSR: n.LSR}, Address: n.Address, Ready: true})
+	}
+	return links
 }
 
 // Empty reports whether there is nothing to restart from. It may be called on nil.
-func (r *Record) Empty() bool { return r == nil || len(r.Labels) == 0 && len(r.Peers) == 0 }
+func (r *Record) Empty() bool { return r == nil || len(r.Labels) == 0 && len(r.Neighbors) == 0 }
 
 type ownRestart struct {
 	// until is the MPLS Forwarding State Holding timer. It is zero unless we are restarting.
 	until time.Time
 	// routed is when the IGPs had converged, and all FECs were bound again.
 	routed      time.Time
-	formerPeers []netip.Addr
+	formerPeers []Neighbor
 
 	recordAt time.Time // when a new Record is due
 	recorded bool      // There may be one that is not empty.
 }
 
-func (r *ownRestart) awaitsRoutes() bool { return !r.until.IsZero() && r.routed.IsZero() }
+func (r *ownRestart) underWay() bool { return !r.until.IsZero() }
+
+func (r *ownRestart) awaitsRoutes() bool { return r.underWay() && r.routed.IsZero() }
 
 // Restart says that the forwarding state of the last run is still in use. It must follow the first Configure.
 // Learnt.Recovered ends the restart.
 func (e *Engine) Restart(now time.Time, last *Record) {
 	e.now = now
-	e.restart = ownRestart{until: now.Add(e.config.Restart.ForwardingHoldTime), formerPeers: last.Peers, recorded: true}
-	e.log.Info("LDP restarts gracefully", "labels", len(last.Labels), "peers", len(last.Peers))
+	e.restart = ownRestart{until: now.Add(e.config.Restart.ForwardingHoldTime), formerPeers: last.Neighbors, recorded: true}
+	e.log.Info("LDP restarts gracefully", "labels", len(last.Labels), "adjacencies", len(last.Neighbors))
 }
 
 // RoutesRecovered says, in a restart, that every FEC has been bound again.
@@ -123,7 +144,7 @@ func (e *Engine) recoveryTime(p *peer) time.Duration {
 	switch {
 	case !e.config.Restart.Enabled:
 		return 0
-	case !e.restart.until.IsZero():
+	case e.restart.underWay():
 		return max(e.restart.until.Sub(e.now), time.Millisecond)
 	case p.lastReset != "":
 		return e.config.Restart.RecoveryTime
@@ -135,11 +156,11 @@ func (e *Engine) recoveryTime(p *peer) time.Duration {
 // does not wait long for one that has gone.
 func (e *Engine) pollRestart() {
 	r := &e.restart
-	if r.until.IsZero() {
+	if !r.underWay() {
 		return
 	}
-	isAwaited := func(lsr netip.Addr) bool {
-		if p := e.findPeer(ID{LSR: lsr}); p != nil && p.session.state() == ldpdata.Operational {
+	isAwaited := func(n Neighbor) bool {
+		if p := e.findPeer(ID{LSR: n.LSR}); p != nil && p.session.state() == ldpdata.Operational {
 			return !p.session.exchanged
 		}
 		return !e.due(r.routed.Add(formerPeerWait))
@@ -158,7 +179,7 @@ func (e *Engine) pollRestart() {
 // anything to do. It has the Record, and withdraws nothing from the router.
 func (e *Engine) Suspend(now time.Time) {
 	e.now = now
-	if e.restart.until.IsZero() {
+	if !e.restart.underWay() {
 		e.out.Record = e.record()
 	}
 	for _, id := range slices.Sorted(maps.Keys(e.sessions)) {
@@ -182,7 +203,7 @@ func (e *Engine) recordMayHaveChanged() {
 // pollRecord leaves the last run's Record alone during a restart, when only some FECs have been bound again.
 func (e *Engine) pollRecord() {
 	r := &e.restart
-	if !r.until.IsZero() || !e.due(r.recordAt) {
+	if r.underWay() || !e.due(r.recordAt) {
 		return
 	}
 	e.out.Record = e.record()
@@ -200,10 +221,11 @@ func (e *Engine) record() *Record {
 			record.Labels[f.prefix] = f.local
 		}
 	}
-	onLink := func(a *adjacency) bool { return a.speaker.link != nil }
-	for _, p := range e.peers {
-		if p.known && slices.ContainsFunc(p.adjacencies, onLink) {
-			record.Peers = append(record.Peers, p.id.LSR)
+	for _, l := range e.links {
+		for _, p := range l.peers() {
+			if p.Ready {
+				record.Neighbors = append(record.Neighbors, Neighbor{Interface: l.config.Name, LSR: p.ID.LSR, Address: p.Address})
+			}
 		}
 	}
 	return record

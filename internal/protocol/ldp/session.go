@@ -250,7 +250,6 @@ func (e *Engine) finish(s *session, why ending) {
 	}
 
 	e.stopAdvertising(s)
-	e.recordMayHaveChanged()
 	if why.mayBeRestart && e.helps(s) {
 		e.keepStale(p, s.faultTolerance.Reconnect)
 	} else {

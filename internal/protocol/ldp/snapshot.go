@@ -18,7 +18,7 @@ func (e *Engine) Snapshot(now time.Time) *ldpdata.Snapshot {
 		Config:        e.config,
 		ID:            e.id,
 		Problem:       e.problem(),
-		Restarting:    !e.restart.until.IsZero(),
+		Restarting:    e.restart.underWay(),
 		LocalBindings: e.lib.locals,
 	}
 	families := e.families()

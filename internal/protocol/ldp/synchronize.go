@@ -66,16 +66,19 @@ func (e *Engine) reviewReadiness(p *peer) {
 		if l == nil {
 			continue
 		}
-		ready := !p.exchanged.IsZero() && (a.ready || e.due(clock.Latest(p.exchanged, a.since).Add(l.config.SyncDelay)))
+		wasReady := a.ready || e.restart.underWay()
+		ready := !p.exchanged.IsZero() && (wasReady || e.due(clock.Latest(p.exchanged, a.since).Add(l.config.SyncDelay)))
 		l.changed = l.changed || ready != a.ready
 		a.ready = ready
 	}
 }
 
+// reportLinks says nothing during our own restart, in which the labels of the last run are still forwarded.
 func (e *Engine) reportLinks() {
 	for _, l := range e.links {
-		if l.changed {
+		if l.changed && !e.restart.underWay() {
 			l.changed = false
+			e.recordMayHaveChanged()
 			e.out.Links = append(e.out.Links, Link{Name: l.config.Name, Enabled: true, Peers: l.peers()})
 		}
 	}

@@ -35,7 +35,7 @@ func (r *Router) Start() {
 	r.bfd = bfd.New(n.random, log)
 	r.stamp = stamp.New(log)
 	r.wake = time.Time{}
-	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses}
+	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses, LDP: r.legacy.LDP}
 
 	r.SetKernelRoutes(r.kernel)
 	r.reconfigure()
@@ -74,6 +74,7 @@ func (r *Router) sweepWhenConverged(run *router.Protocols) {
 // Kill ends the daemon as SIGKILL does. It sends nothing more, and its routes stay in the table.
 func (r *Router) Kill() {
 	r.protocols = nil
+	r.closeSockets()
 	for _, vrf := range r.vrfs {
 		vrf.Kill()
 	}
@@ -143,12 +144,13 @@ func (r *Router) poll() {
 	for _, p := range out.Packets {
 		n.transmit(r, p)
 	}
-	r.wakeAt(clock.Earliest(out.Wake, bfdWake, stampWake))
+	ldpWake, ldpChanged := r.pollLDP(out.LDP)
+	r.wakeAt(clock.Earliest(out.Wake, bfdWake, stampWake, ldpWake))
 
 	if len(out.Work) > 0 {
 		r.compute(out.Work)
 	}
-	if len(out.Work) > 0 || bfdChanged || delaysChanged {
+	if len(out.Work) > 0 || bfdChanged || delaysChanged || ldpChanged {
 		r.poll()
 	}
 }

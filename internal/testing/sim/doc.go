@@ -16,6 +16,7 @@
 //	gre.go        a link that is a GRE tunnel
 //	transmit.go   carrying any protocol's packets, according to its igp.Carrier
 //	isis.go       what is particular to IS-IS; ospf.go is the same for OSPF
+//	ldp.go        LDP and its hellos; tcp.go has its connections
 //	unflooded.go  a network without flooding, to collect a large database quickly
 //	walk.go       following a packet through the tables
 //	send.go       sending one, for the routers to count

@@ -13,6 +13,7 @@ import (
 	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/mgmt"
@@ -40,6 +41,7 @@ type Router struct {
 	routing   *router.Routing
 	bfd       *bfd.Engine
 	stamp     *stamp.Engine
+	ldp       ldpPart
 	wake      time.Time // when the next poll is due, or zero
 
 	vrfPart
@@ -195,6 +197,7 @@ func (r *Router) Reading() *router.State {
 	state := r.protocols.Snapshot(r.network.Now)
 	state.BFD = r.bfd.Snapshot()
 	state.STAMP = r.stamp.Snapshot()
+	state.LDP = r.ldp.distribution.Snapshot(r.network.Now)
 	state.Forwarder = router.Forwarder{
 		Name:      router.MemoryPlane,
 		Requested: router.MemoryPlane,
@@ -228,7 +231,8 @@ func (r *Router) Source() *router.Source {
 		}
 		return counters
 	}
-	return &router.Source{Tables: tables, Traffic: traffic}
+	bindings := func() ([]ldpdata.Binding, error) { return r.ldp.distribution.Bindings(r.network.Now), nil }
+	return &router.Source{Tables: tables, Traffic: traffic, LDPBindings: bindings}
 }
 
 // Get returns part of the operational datastore.

@@ -23,6 +23,12 @@ const (
 // IsLDP reports whether a node is the container of LDP's instance.
 func IsLDP(s *schema.Node) bool { return s.Module == ldpModule && s.Name == ldpType }
 
+// GroupsLDPTargets reports whether a node is the container of one family's targets. The model gives it a presence, but
+// that says nothing that a target's address does not.
+func GroupsLDPTargets(s *schema.Node) bool {
+	return s.Presence && isImplied(s.Parent) && s.Parent.Parent.Name == "targeted"
+}
+
 // spellOutLDP returns the name of a top-level member, with "ldp" written as the model's type and a name.
 func spellOutLDP(member string) string {
 	if member == LDPWord {

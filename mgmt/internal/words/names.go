@@ -73,7 +73,7 @@ func (m Mode) namesUnder(top *schema.Node) (names []name) {
 				search(child, n.route, distance, inEntry)
 			case isInstance(child):
 				search(child, n.route, distance+2, inEntry) // What one protocol has gives way to what the router has.
-			case child.IsNonPresenceContainer() || child.Kind == facts.List:
+			case child.IsNonPresenceContainer() || child.Kind == facts.List || tree.GroupsLDPTargets(child):
 				search(child, n.route, distance+1, inEntry || child.Kind == facts.List)
 			}
 		}

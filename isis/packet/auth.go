@@ -53,9 +53,15 @@ func (a Authenticator) Sign(pdu []byte, now time.Time) []byte {
 // Verify checks an encoded PDU against the keys that the chain accepts at the time now. Decode must have
 // accepted the PDU. An error matches keychain.ErrType or keychain.ErrFailed.
 func (a Authenticator) Verify(pdu []byte, now time.Time) error {
+	_, err := a.Match(pdu, now)
+	return err
+}
+
+// Match is Verify, and also returns the key that the PDU is signed with. That is nil if the chain is empty.
+func (a Authenticator) Match(pdu []byte, now time.Time) (*keychain.Key, error) {
 	keys := a.Keys.AcceptKeys(now)
 	if len(keys) == 0 {
-		return nil
+		return nil, nil
 	}
 
 	_, pdu, _ = decodeHeader(pdu) // This drops the link layer's padding.
@@ -65,25 +71,30 @@ func (a Authenticator) Verify(pdu []byte, now time.Time) error {
 	// would still have the LSP's TLVs, which a real one has not (RFC 5304 2, RFC 6233 3).
 	isPurge := typeOf(pdu).isLSP() && RawLSP(pdu).Entry().Purged()
 	if isPurge && !found.suitsPurge() && slices.ContainsFunc(keys, isCryptographic) {
-		return fmt.Errorf("%w: a purge has content", keychain.ErrFailed)
+		return nil, fmt.Errorf("%w: a purge has content", keychain.ErrFailed)
 	}
 	if len(found.value) == 0 {
-		return fmt.Errorf("%w: %s here, none there", keychain.ErrType, keys[0].Algorithm)
+		return nil, fmt.Errorf("%w: %s here, none there", keychain.ErrType, keys[0].Algorithm)
 	}
 
 	sameMethod := false
-	for _, key := range keys {
+	for i, key := range keys {
 		method := methodOf(&key)
 		sameMethod = sameMethod || found.value[0] == method[0]
 		theirs, sameKey := bytes.CutPrefix(found.value, method)
 		if sameKey && len(theirs) == key.Size() && hmac.Equal(theirs, digest(pdu, found.end-len(theirs), &key)) {
-			return nil
+			return &keys[i], nil
 		}
 	}
-	if sameMethod {
-		return fmt.Errorf("%w: no key here matches", keychain.ErrFailed)
+
+	const idEnd = 3 // The type is followed by a key ID of two bytes (RFC 5310 3.1).
+	switch {
+	case sameMethod && found.value[0] == methodGeneric && len(found.value) >= idEnd:
+		return nil, a.Keys.Mismatch(uint64(binary.BigEndian.Uint16(found.value[1:])), len(found.value)-idEnd, now)
+	case sameMethod: // A password or an HMAC-MD5 digest comes without a key ID.
+		return nil, fmt.Errorf("%w: wrong secret: no key here matches", keychain.ErrFailed)
 	}
-	return fmt.Errorf("%w: %s here, type %d there", keychain.ErrType, keys[0].Algorithm, found.value[0])
+	return nil, fmt.Errorf("%w: %s here, type %d there", keychain.ErrType, keys[0].Algorithm, found.value[0])
 }
 
 func isCryptographic(key keychain.Key) bool { return key.Algorithm != keychain.Cleartext }

@@ -84,5 +84,5 @@ func ExampleAuthenticator() {
 	fmt.Println(theirs.Verify(signed, now))
 	// Output:
 	// <nil>
-	// authentication failed: no key here matches
+	// authentication failed: wrong secret: key 1 there is not the same as here
 }

@@ -34,6 +34,7 @@ const (
 // The layout of OSPFv3's authentication trailer (RFC 7166 4.1).
 const (
 	trailerTypeHMAC   = 1
+	trailerLengthAt   = 2
 	trailerKeyIDAt    = 6
 	trailerSequenceAt = 8
 	trailerSize       = 16 // without the digest
@@ -153,15 +154,16 @@ func (p *Packet) HasCryptoSequence() bool { return p.AuthType != authPassword }
 
 // signature is what a received packet says about its authentication.
 type signature struct {
-	authType byte
-	keyID    uint64
-	sequence uint64
-	digestAt int // The digest covers all the bytes before this offset.
+	authType   byte
+	keyID      uint64
+	sequence   uint64
+	digestAt   int // The digest covers all the bytes before this offset.
+	digestSize int // as the packet gives it
 }
 
 // findSignatureV2 reads OSPFv2's Authentication field, and the extended sequence number if there is one.
 func findSignatureV2(p *Packet, data []byte) signature {
-	s := signature{authType: p.AuthType, digestAt: packetLength(data)}
+	s := signature{authType: p.AuthType, digestAt: packetLength(data), digestSize: int(data[authLengthAt])}
 	switch {
 	case s.authType == authCryptographic:
 		s.keyID = uint64(data[keyIDAt])
@@ -170,6 +172,7 @@ func findSignatureV2(p *Packet, data []byte) signature {
 		s.keyID = uint64(binary.BigEndian.Uint32(data[extendedKeyIDAt:]))
 		s.sequence = binary.BigEndian.Uint64(data[s.digestAt:])
 		s.digestAt += extendedSequenceSize
+		s.digestSize = max(s.digestSize-extendedSequenceSize, 0)
 	}
 	return s
 }
@@ -187,10 +190,11 @@ func findSignatureV3(p *Packet, data []byte) signature {
 		return signature{authType: authNone}
 	}
 	return signature{
-		authType: authExtended,
-		keyID:    uint64(binary.BigEndian.Uint16(trailer[trailerKeyIDAt:])),
-		sequence: binary.BigEndian.Uint64(trailer[trailerSequenceAt:]),
-		digestAt: trailerAt + trailerSize,
+		authType:   authExtended,
+		keyID:      uint64(binary.BigEndian.Uint16(trailer[trailerKeyIDAt:])),
+		sequence:   binary.BigEndian.Uint64(trailer[trailerSequenceAt:]),
+		digestAt:   trailerAt + trailerSize,
+		digestSize: max(int(binary.BigEndian.Uint16(trailer[trailerLengthAt:]))-trailerSize, 0),
 	}
 }
 
@@ -200,9 +204,15 @@ func findSignatureV3(p *Packet, data []byte) signature {
 //
 // If only the LLS block is not authentic, Verify clears p.LLS and accepts the packet (RFC 5613 2.5).
 func (a Authenticator) Verify(p *Packet, data []byte, from netip.Addr, now time.Time) (sequence uint64, err error) {
+	_, sequence, err = a.Match(p, data, from, now)
+	return sequence, err
+}
+
+// Match is Verify, and also returns the key that the packet is signed with. That is nil if the chain is empty.
+func (a Authenticator) Match(p *Packet, data []byte, from netip.Addr, now time.Time) (_ *keychain.Key, sequence uint64, _ error) {
 	keys := a.Keys.AcceptKeys(now)
 	if len(keys) == 0 {
-		return 0, nil
+		return nil, 0, nil
 	}
 
 	var s signature
@@ -213,30 +223,30 @@ func (a Authenticator) Verify(p *Packet, data []byte, from netip.Addr, now time.
 	}
 
 	sameType := false
-	for _, key := range keys {
+	for i, key := range keys {
 		if s.authType != a.typeOf(&key) {
 			continue
 		}
 		sameType = true
 		if s.authType == authPassword && hasPassword(data, &key) {
-			return 0, nil
+			return &keys[i], 0, nil
 		}
 		if s.authType != authPassword && a.hasDigest(p.Version, data, s, from, &key) {
 			if p.Version == V2 && !a.llsAuthentic(findLLS(p, data), from, &key, s.sequence) {
 				p.LLS = nil
 			}
-			return s.sequence, nil
+			return &keys[i], s.sequence, nil
 		}
 	}
 
 	switch {
 	case !sameType:
 		ours := authTypeName(a.typeOf(&keys[0]))
-		return 0, fmt.Errorf("%w: %s here, %s there", keychain.ErrType, ours, authTypeName(s.authType))
+		return nil, 0, fmt.Errorf("%w: %s here, %s there", keychain.ErrType, ours, authTypeName(s.authType))
 	case s.authType == authPassword:
-		return 0, fmt.Errorf("%w: the passwords differ", keychain.ErrFailed)
+		return nil, 0, fmt.Errorf("%w: wrong secret: the passwords differ", keychain.ErrFailed)
 	}
-	return 0, fmt.Errorf("%w: no key here matches key %d there", keychain.ErrFailed, s.keyID)
+	return nil, 0, a.Keys.Mismatch(s.keyID, s.digestSize, now)
 }
 
 // hasPassword reports whether an OSPFv2 packet has the key as its password (RFC 2328 D.5.2).

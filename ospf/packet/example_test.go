@@ -83,5 +83,5 @@ func ExampleAuthenticator() {
 	fmt.Println(theirs.Verify(received, signed, from, now))
 	// Output:
 	// 7 <nil>
-	// 0 authentication failed: no key here matches key 1 there
+	// 0 authentication failed: wrong secret: key 1 there is not the same as here
 }

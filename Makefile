@@ -43,6 +43,7 @@ test-summary:
 
 test-tools:
 	@scripts/need $(TEST_PACKAGES)
+	@scripts/get-promtool
 
 # Debian's own FRR is too old for SRv6.
 frr10:

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/clock"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
@@ -24,6 +25,7 @@ type adjacency struct {
 	flow     flowParameters // as the neighbour advertises them
 	gateways [2]netip.Addr  // by address family, those that were in use at its latest hello
 	lastUp   time.Time      // when it last came up, perhaps before it was dropped and made again; zero for never
+	helloKey igp.HeardKey
 	faults   faults
 	helperState
 

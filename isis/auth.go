@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb/keychain"
@@ -29,24 +30,25 @@ func (in *instance) sendOnly(c *circuit, t packet.Type) bool {
 	return in.config.SendOnly
 }
 
-// verify says why a PDU is not authentic, or returns nil.
-func (in *instance) verify(c *circuit, frame packet.Frame, pdu packet.PDU) error {
+// verify says why a PDU is not authentic, or returns the key that it is signed with. That is nil if it needs none.
+func (in *instance) verify(c *circuit, frame packet.Frame, pdu packet.PDU) (*keychain.Key, error) {
 	header, tlvs := pdu.Parts()
 	keys := in.keysFor(c, header.Type)
 
 	// A digest does not cover the lifetime, so anyone could turn a signed purge into a signed LSP (RFC 6233 3).
 	if lsp, isLSP := pdu.(*packet.LSP); isLSP && len(keys) > 0 && !lsp.Purged() && hasOriginator(tlvs) {
-		return fmt.Errorf("%w: it names who purged it, and is no purge", keychain.ErrFailed)
+		return nil, fmt.Errorf("%w: it names who purged it, and is no purge", keychain.ErrFailed)
 	}
-	return packet.Authenticator{Keys: keys}.Verify(frame.PDU, in.now)
+	return packet.Authenticator{Keys: keys}.Match(frame.PDU, in.now)
 }
 
 // authenticate reports whether a received PDU may be used (RFC 5304, RFC 5310). It counts and reports one that may not.
 func (in *instance) authenticate(c *circuit, frame packet.Frame, pdu packet.PDU) bool {
 	header, _ := pdu.Parts()
-	err := in.verify(c, frame, pdu)
+	key, err := in.verify(c, frame, pdu)
 	if a := c.findAdjacency(frame.From, header.Type.Level()); a != nil && a.MAC == frame.From {
 		in.noteAuthentication(c, a, pdu, err)
+		a.noteHelloKey(pdu, key)
 	}
 	if err == nil || in.sendOnly(c, header.Type) {
 		return true
@@ -70,6 +72,17 @@ func (in *instance) authenticate(c *circuit, frame packet.Frame, pdu packet.PDU)
 		in.notifyFault(c, frame.PDU, isisdata.Fault{Kind: isisdata.FailedAuthentication})
 	}
 	return false
+}
+
+// noteHelloKey records the key of a neighbour's PDU, if that is a hello. The key is nil for one that has none of ours.
+func (a *adjacency) noteHelloKey(pdu packet.PDU, key *keychain.Key) {
+	if _, isHello := pdu.(*packet.Hello); !isHello {
+		return
+	}
+	a.helloKey = igp.HeardKey{}
+	if key != nil {
+		a.helloKey = igp.HeardKey{ID: key.ID, Known: true}
+	}
 }
 
 // pollSendKey has our LSPs signed again as soon as the key changes, before others stop accepting the old one.

@@ -102,7 +102,7 @@
 //	leak_flex_algo.go  the same for Flexible Algorithms           RFC 9350 13.1
 //	policy.go         the policies that judge them                RFC 9067
 //
-// For operators (RFC 9130), snapshot.go has the state, event.go the notifications, history.go the SPF log,
+// For operators (RFC 9130), snapshot.go and health.go have the state, event.go the notifications, history.go the SPF log,
 // counters.go the packet counters, and clear.go the operations.
 //
 // For computing as another router, database.go has the [Database], archive.go describes a recorded database,

@@ -126,7 +126,12 @@ func (in *instance) overloaded(number packet.Level) bool {
 	l := in.levels[number]
 	return in.config.Overload ||
 		l.waiting.Active() || // ISO 10589 7.3.19.1
-		in.restart.phase == isisdata.Starting || // RFC 8706 3.4.1.2
+		in.isStarting(l)
+}
+
+// isStarting reports whether a start or a restart keeps the overload bit set in a level.
+func (in *instance) isStarting(l *level) bool {
+	return in.restart.phase == isisdata.Starting || // RFC 8706 3.4.1.2
 		in.restart.phase == isisdata.Overdue && l.t2Running() // RFC 8706 3.4.1.1
 }
 

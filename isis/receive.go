@@ -89,6 +89,7 @@ func (in *instance) admitUpdate(c *circuit, frame packet.Frame, pdu packet.PDU) 
 func (in *instance) drop(c *circuit, err error) {
 	c.counters.Dropped++
 	c.counters.LastDrop = err.Error()
+	c.counters.LastDropAt = in.now
 	in.Log.Debug("packet dropped", "interface", c.config.Name, "reason", err)
 }
 

@@ -34,6 +34,7 @@ func (in *instance) Snapshot(now time.Time) igp.Snapshot {
 	for _, c := range in.circuits {
 		s.Interfaces = append(s.Interfaces, in.interfaceState(c, now))
 	}
+	s.Standing = in.health(s.Interfaces)
 	return s
 }
 
@@ -87,6 +88,8 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 			LastUp:   a.lastUp,
 			Expires:  a.expires,
 			AdjSIDs:  in.adjSIDsOf(c, a),
+			Faulty:   in.fault(c, a) != "",
+			HelloKey: a.helloKey,
 			Help:     a.Help,
 
 			ReverseMetricIgnored: c.whyReverseMetricIsIgnored(a),

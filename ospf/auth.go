@@ -46,7 +46,7 @@ func (in *instance) authenticate(c *circuit, p *packet.Packet, received igp.Pack
 // verifyAndDispatch dispatches a packet if it is signed with one of the circuit's keys, and is no replay.
 func (in *instance) verifyAndDispatch(c *circuit, p *packet.Packet, received igp.Packet) {
 	auth := c.config.Authentication
-	sequence, err := auth.Verify(p, received.Data, received.From, in.now)
+	key, sequence, err := auth.Match(p, received.Data, received.From, in.now)
 	if err != nil {
 		mismatch := ospfdata.AuthFailure
 		if errors.Is(err, keychain.ErrType) {
@@ -75,7 +75,12 @@ func (in *instance) verifyAndDispatch(c *circuit, p *packet.Packet, received igp
 	in.dispatch(c, received.From, p)
 
 	// The packet may have been the hello that created the neighbour.
-	if n := c.neighborByID(p.Router); n != nil && p.HasCryptoSequence() && in.isFrom(c, n, received.From) {
+	n := c.neighborByID(p.Router)
+	if n == nil || !in.isFrom(c, n, received.From) {
+		return
+	}
+	n.key = igp.HeardKey{ID: key.ID, Known: true}
+	if p.HasCryptoSequence() {
 		n.cryptoSequences[counter] = sequence
 	}
 }

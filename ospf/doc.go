@@ -111,7 +111,8 @@
 //	translate.go      an NSSA's translator                           RFC 3101 3
 //
 // The order of path types (11, 16.4 (6)) is in ospfdata's route.go, because readers of routes need it too. For operators
-// (RFC 9129), snapshot.go has the state, event.go the notifications, history.go the logs, and clear.go the operations.
+// (RFC 9129), snapshot.go and health.go have the state, event.go the notifications,
+// history.go the logs, and clear.go the operations.
 //
 // For computing as another router, database.go has the [Database], archive.go describes a recorded database, standin.go
 // computes as one of its routers, and amend.go rewrites LSAs for an imagined event.

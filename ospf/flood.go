@@ -62,6 +62,7 @@ func whyDiscard(format packet.Format, lsa packet.LSA, belongsInArea bool) (probl
 func (in *instance) discardLSA(c *circuit, n *neighbor, lsa packet.LSA, problem string) {
 	c.counters.DroppedLSAs++
 	c.counters.LastDrop = problem
+	c.counters.LastDropAt = in.now
 	in.warn(c, "LSA dropped", problem)
 	if in.config.ChecksumValid(lsa) {
 		// It was not damaged on its way. Asking again would bring the same, and the adjacency would never be full.

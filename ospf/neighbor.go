@@ -23,6 +23,7 @@ type neighbor struct {
 	helping *helping
 	// cryptoSequences has the last cryptographic sequence number that it has sent, by packet type.
 	cryptoSequences [packet.AckType + 1]uint64
+	key             igp.HeardKey
 	otherAddress    otherAddress
 	loggedFault     string
 

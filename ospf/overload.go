@@ -59,6 +59,7 @@ func (in *instance) fits(stored *ospfdata.Record, lsa packet.LSA) bool {
 func (in *instance) refuseLSA(c *circuit) {
 	c.counters.DroppedLSAs++
 	c.counters.LastDrop = "the database is full"
+	c.counters.LastDropAt = in.now
 	in.warnIfNearlyFull()
 
 	began := in.overload.Refuse(in.now.Add(c.config.Retransmit + overloadTime))

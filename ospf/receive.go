@@ -100,6 +100,7 @@ func (in *instance) isFrom(c *circuit, n *neighbor, source netip.Addr) bool {
 func (in *instance) drop(c *circuit, reason string) {
 	c.counters.Dropped++
 	c.counters.LastDrop = reason
+	c.counters.LastDropAt = in.now
 	in.Log.Debug("packet dropped", "interface", c.config.Name, "reason", reason)
 }
 

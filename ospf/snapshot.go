@@ -39,6 +39,7 @@ func (in *instance) Snapshot(now time.Time) igp.Snapshot {
 	for _, c := range in.circuits {
 		s.Interfaces = append(s.Interfaces, in.interfaceState(c))
 	}
+	s.Standing = in.health(s.Interfaces)
 	return s
 }
 
@@ -90,12 +91,17 @@ func (in *instance) neighborState(c *circuit, n *neighbor) ospfdata.NeighborStat
 		Designated: ospfdata.Designated{DR: c.identify(n.dr), BDR: c.identify(n.bdr)},
 		Remark:     in.remark(c, n),
 		Cost:       c.costTo(n),
+		Faulty:     in.fault(c, n) != "",
+		Key:        n.key,
 		Unacked:    n.retransmissions.Len(),
 		AdjSIDs:    in.adjSIDsOf(c, n),
 
 		ReverseMetricIgnored: c.whyReverseMetricIsIgnored(n),
 	}
 	state.Expires = n.deadline()
+	if len(c.config.Authentication.Keys) == 0 {
+		state.Key = igp.HeardKey{} // It is from before the keys were deleted.
+	}
 	return state
 }
 

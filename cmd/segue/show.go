@@ -26,8 +26,6 @@ func showCommand(socket controlSocket) *cobra.Command {
 	root := group("show", "Show the router's state as tables; -o json for scripts")
 	root.Long = showHelp
 	root.Aliases = []string{"sh"} // Operators' fingers know this one, whatever other commands begin with it.
-	// The other aliases are made by rule, and not all are English, so help does not list them.
-	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), "gt (len .Aliases) 0", "false", 1))
 
 	for _, view := range show.Views {
 		cmd := root
@@ -50,7 +48,11 @@ func subcommand(parent *cobra.Command, word string) *cobra.Command {
 		}
 	}
 	cmd := group(word, show.Groups[word])
-	cmd.Aliases = []string{otherNumber(word)}
+	// A shorter word is an acronym. If it has a plural, as sids does, the singular is just the start of that.
+	const shortestNoun = 5
+	if len(word) >= shortestNoun {
+		cmd.Aliases = []string{otherNumber(word)}
+	}
 	parent.AddCommand(cmd)
 	return cmd
 }

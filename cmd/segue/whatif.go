@@ -88,6 +88,7 @@ func auditCommand(socket controlSocket) *cobra.Command {
 	flags := addNetworkFlags(cmd, socket).withProtection(cmd)
 	asJSON := jsonFlag(cmd)
 	skip := choicesFlag(cmd, "skip", "leave out these `checks`", whatif.Checks)
+	strict := cmd.Flags().Bool("strict", false, "exit 1 for warnings too")
 
 	cmd.RunE = func(*cobra.Command, []string) error {
 		network, err := flags.load(cmd)
@@ -101,7 +102,7 @@ func auditCommand(socket controlSocket) *cobra.Command {
 		if err := printReport(cmd, audit, asJSON(), allRows); err != nil {
 			return err
 		}
-		if len(audit.Findings) > 0 {
+		if len(audit.Findings) > 0 || *strict && len(audit.Warnings) > 0 {
 			return exitStatus(1)
 		}
 		return nil

@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 // Revision tells one content of the RIB and the data plane from another. A part is zero if it is not known.
@@ -20,8 +21,16 @@ type Census struct {
 	ByPlace map[policy.PlaceID]policy.Counts
 	// Unresolved counts, by instance, the static routes that have no usable next hop.
 	Unresolved map[igp.Owner]int
+	// UnusableSIDs counts the SIDs that have no label here, each once however many routers advertise it.
+	UnusableSIDs map[SIDFate]int
 	// Problems counts the routes that the kernel does not have as they were computed.
 	Problems int
+}
+
+// SIDFate is what has become of some SIDs of an instance.
+type SIDFate struct {
+	Owner  igp.Owner
+	Status srmpls.Status
 }
 
 // RouteCounts counts the chosen routes of one owner.
@@ -30,6 +39,8 @@ type RouteCounts struct {
 	// Protectable counts the prefixes that are reached through other routers. Of those, Protected have repairs that
 	// the kernel can use, and Unusable have repairs that it cannot.
 	Protectable, Protected, Unusable int
+	// Wanted counts those of the protectable whose instance has fast reroute on.
+	Wanted int
 	// These count those of the protected whose repairs cover each kind of failure.
 	Link, Node, SRLG int
 }
@@ -55,7 +66,7 @@ func (s *State) Census() Census {
 	if known && current == cache.revision {
 		return cache.census
 	}
-	all := s.fetch(rib.Selection{AllRoutes: true, Offers: true})
+	all := s.fetch(rib.Selection{AllRoutes: true, Database: true, Offers: true})
 	census := all.countRoutes()
 	if s.Err() == nil {
 		cache.revision = all.Revision
@@ -67,6 +78,7 @@ func (s *State) Census() Census {
 func (s *State) countRoutes() Census {
 	census := Census{ByOwner: map[igp.Owner]*RouteCounts{}, Unresolved: map[igp.Owner]int{}, Problems: len(s.Kernel.Notes)}
 	census.ByPlace = policy.Count(s.RIB.Offers)
+	census.UnusableSIDs = countUnusableSIDs(s.RIB)
 	for _, entry := range s.RIB.Routes {
 		if entry.Problem != "" && !entry.Rejected {
 			census.Unresolved[*entry.Owner]++
@@ -84,6 +96,25 @@ func (s *State) countRoutes() Census {
 	return census
 }
 
+func countUnusableSIDs(snapshot *rib.Snapshot) map[SIDFate]int {
+	type claim struct {
+		rib.OwnedPrefix
+		spf.SID
+	}
+	counts := map[SIDFate]int{}
+	counted := map[claim]bool{}
+	for _, sids := range [][]rib.SID{snapshot.SIDs, snapshot.UnusedAdjSIDs} {
+		for _, sid := range sids {
+			c := claim{rib.OwnedPrefix{Owner: *sid.Owner, Prefix: sid.Prefix}, sid.SID}
+			if sid.Status != srmpls.Active && !counted[c] {
+				counted[c] = true
+				counts[SIDFate{Owner: c.Owner, Status: sid.Status}]++
+			}
+		}
+	}
+	return counts
+}
+
 func (c *RouteCounts) add(route *rib.Route, installed bool, lacks rib.Features) {
 	kind := &c.Prefixes
 	if route.IsLabel() {
@@ -98,6 +129,9 @@ func (c *RouteCounts) add(route *rib.Route, installed bool, lacks rib.Features) 
 	}
 
 	c.Protectable++
+	if len(route.Repairs) > 0 {
+		c.Wanted++
+	}
 	if !route.Protected() {
 		return
 	}

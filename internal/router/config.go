@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/router/static"
+	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
@@ -38,6 +39,8 @@ type Config struct {
 	RouterID      netip.Addr
 	ConnectedSIDs []spf.Mapping
 
+	// KeyChains has every chain by its name, whether or not anything uses it.
+	KeyChains map[string]keychain.Chain
 	// BFDAuthentication has an entry for each interface whose BFD sessions have keys, by its name.
 	BFDAuthentication map[string]*iface.BFDAuthentication
 	// STAMP has an entry for each interface that measures its delay or answers a neighbour that does, by its name.

@@ -24,6 +24,7 @@
 //	select.go            taking a part of the RIB
 //	offers.go            the routes that the policies judge, for readers
 //	census.go            the counts of routes, which are kept until the routes change
+//	keychains.go         how long a key chain lasts
 //	installed.go         which of that state the kernel really has
 //	forwarder.go         which data plane is in use, and its counters
 //	protocols.go         Protocols: starting, configuring, polling and stopping instances

@@ -320,6 +320,7 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 		state.elsewhere = p.onHost.OutsideVRF(p.config.VRF)
 		state.Appearance = p.config.Appearance
 		state.Policies = p.config.Policies
+		state.KeyChains = p.config.KeyChains
 		state.AdminGroupNames = p.config.AdminGroupNames
 	}
 	p.eachInstance(func(in *instance) { state.Instances = append(state.Instances, in.engine.Snapshot(now)) })

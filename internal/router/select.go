@@ -20,6 +20,9 @@ func (r *Routing) Select(selection rib.Selection) *rib.Snapshot {
 	} else {
 		p.addRoutes(snapshot, p.selectedDestinations(selection))
 	}
+	if selection.Unlabelled {
+		p.resolver.AddUnlabelled(snapshot)
+	}
 	if selection.Database {
 		p.resolver.AddLocators(snapshot)
 		p.labels.AddTo(snapshot)

@@ -12,6 +12,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
 	"github.com/segue-routing/segue/srv6"
@@ -33,6 +34,7 @@ type State struct {
 	Inactive     []InactiveSetting // in order of path; InactiveNow has them all
 	Appearance   rib.Appearance    // as it is configured
 	localSIDs    []ConfiguredSID
+	KeyChains    map[string]keychain.Chain
 	// Policies is nil if none is defined.
 	Policies *policy.Library
 	// AdminGroupNames has the names that administrative groups have been given, by bit.

@@ -149,6 +149,7 @@ type toySnapshot struct {
 	heard int
 }
 
+func (s *toySnapshot) Health() igp.Health                          { return igp.Health{} }
 func (s *toySnapshot) RoutedInterfaces() []string                  { return []string{s.port} }
 func (*toySnapshot) SegmentRouting() (*srmpls.Config, *srv6.Local) { return nil, nil }
 func (*toySnapshot) RouterName(router spf.Key) string              { return fmt.Sprint("toy", router.ID) }

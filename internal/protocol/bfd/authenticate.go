@@ -30,9 +30,10 @@ func (f AuthFailure) String() string { return authFailureNames[f] }
 
 // AuthStatus is what can be seen of a session's authentication.
 type AuthStatus struct {
-	Type       AuthType // of the last packet that we sent
-	KeyID      uint8    // likewise
-	RemoteType AuthType // of the last packet that we accepted
+	Type        AuthType // of the last packet that we sent
+	KeyID       uint8    // likewise
+	RemoteType  AuthType // of the last packet that we accepted
+	RemoteKeyID uint8    // likewise
 	// Failures counts the packets that were discarded, by AuthFailure. They count as invalid too.
 	Failures [authFailureKinds]uint64
 	// Reason says why the last of them was. It is empty once that is past, and never holds a secret.
@@ -128,6 +129,7 @@ func (s *session) inSequence(now time.Time, c control) bool {
 // before until then.
 func (s *session) noteAuthentic(now time.Time, section authSection, before State) {
 	s.Auth.RemoteType = section.authType
+	s.Auth.RemoteKeyID = section.keyID
 	if section.authType > SimplePassword {
 		s.rcvAuthSeq = section.sequence
 		s.authSeqKnownUntil = now.Add(2 * s.DetectionTime()) // RFC 5880 6.8.1

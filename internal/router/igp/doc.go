@@ -15,6 +15,7 @@
 //	omissions.go the prefixes that it cannot advertise, and why
 //	snapshot.go  what every protocol's state can tell a reader
 //	drain.go     how far a drain has got
+//	health.go    overload, duplicate IDs and neighbours' keys, which every protocol reports alike
 //	events.go    notifications
 //	stall.go     noticing that a neighbour takes nothing that is flooded to it
 //	clear.go     an operator's request to reset adjacencies

@@ -13,6 +13,8 @@ import (
 type Snapshot interface {
 	// Owner names the instance.
 	Owner() Owner
+	// Health says whether the instance is overloaded, and whether its ID is a duplicate.
+	Health() Health
 	// RoutedInterfaces returns the names of the host's interfaces that the instance is running on.
 	RoutedInterfaces() []string
 	// SegmentRouting returns the instance's SR-MPLS settings and its own SRv6 SIDs. Either may be nil.

@@ -1,5 +1,7 @@
 package isisdata
 
+import "time"
+
 // LevelCounters is one level's system counters (RFC 9130).
 type LevelCounters struct {
 	CorruptedLSPs      uint32 // LSPs that were found damaged in memory
@@ -27,6 +29,7 @@ type InterfaceCounters struct {
 	Unknown            uint32                 // PDUs of an unknown type
 	Dropped            uint32                 // PDUs that could not be decoded, or failed a check
 	LastDrop           string                 // why the last of them was dropped
+	LastDropAt         time.Time
 }
 
 // AuthenticationCounters counts the PDUs that had the wrong type of authentication, and those that failed it.

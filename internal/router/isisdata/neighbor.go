@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
 	"github.com/segue-routing/segue/spf"
@@ -32,13 +33,15 @@ func (n Neighbor) Key() spf.Key { return RouterKey(n.SystemID) }
 // AdjacencyState is the state of one adjacency. On a LAN a neighbour has one for each level.
 type AdjacencyState struct {
 	Neighbor
-	Usage   packet.Levels // the levels that the adjacency serves
-	Up      bool          // otherwise it is initializing
-	Remark  string        // why it is not up, or what is amiss with it
-	Since   time.Time     // when Up last changed
-	LastUp  time.Time     // when it last came up; zero for never
-	Expires time.Time     // the end of the hold time
-	AdjSIDs []srmpls.AdjSID
+	Usage    packet.Levels // the levels that the adjacency serves
+	Up       bool          // otherwise it is initializing
+	Remark   string        // why it is not up, or what is amiss with it
+	Since    time.Time     // when Up last changed
+	LastUp   time.Time     // when it last came up; zero for never
+	Expires  time.Time     // the end of the hold time
+	AdjSIDs  []srmpls.AdjSID
+	Faulty   bool // Remark is of something that keeps it from working
+	HelloKey igp.HeardKey
 	// ReverseMetricIgnored says why the neighbour's reverse metric has no effect here, if it has none.
 	ReverseMetricIgnored string
 	Help

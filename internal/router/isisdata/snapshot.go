@@ -26,6 +26,7 @@ type Snapshot struct {
 	RouterIDs  [2]netip.Addr // those in use, by address family
 	Backoff    backoff.Timer // the SPF delay (RFC 8405)
 	Phase      Phase
+	Standing   igp.Health
 	SRv6       *srv6.Local
 	SPFLog     []lsdb.Numbered[SPFRun]
 	LSPLog     []lsdb.Numbered[LSPChange]
@@ -85,6 +86,9 @@ func (i InterfaceState) Silent() []LostNeighbor {
 
 // Owner names the instance.
 func (s *Snapshot) Owner() igp.Owner { return s.Config.Owner() }
+
+// Health says whether the instance is overloaded, and whether its ID is a duplicate.
+func (s *Snapshot) Health() igp.Health { return s.Standing }
 
 // RoutedInterfaces returns the names of the host's interfaces that the instance is running on.
 func (s *Snapshot) RoutedInterfaces() []string {

@@ -12,5 +12,5 @@
 //	redistributed.go  the labels of prefixes that this router redistributes
 //	dynamic.go        the labels that are left for LDP
 //	conflicts.go      the log lines and notifications for SIDs that cannot be used (RFC 9020)
-//	snapshot.go       the SIDs and label blocks, for readers
+//	snapshot.go       the SIDs and label blocks, for readers; originator.go says whose each prefix is
 package labels

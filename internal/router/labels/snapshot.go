@@ -46,6 +46,7 @@ func (in *Instance) addUnusedAdjSIDs(snapshot *rib.Snapshot) {
 			continue
 		}
 		row := rib.SID{Owner: &in.Owner, Advertiser: binding.Router(), Label: binding.Label, Status: binding.Status}
+		row.Originator = rib.Originator{Known: true, Router: row.Advertiser}
 		row.SID = binding.SID
 		row.Winner = binding.Winner
 		snapshot.UnusedAdjSIDs = append(snapshot.UnusedAdjSIDs, row)
@@ -55,6 +56,7 @@ func (in *Instance) addUnusedAdjSIDs(snapshot *rib.Snapshot) {
 func (in *Instance) addRedistributedSIDs(snapshot *rib.Snapshot) {
 	for _, sid := range in.allRedistributedSIDs() {
 		row := rib.SID{PrefixSID: sid.PrefixSID, Owner: &in.Owner, Prefix: sid.prefix, Advertiser: in.self()}
+		row.Originator = rib.Originator{Known: true, Router: in.self()}
 		row.Label, row.Status = in.Config.IncomingLabel(sid.SID)
 		if sid.server != nil {
 			if slices.ContainsFunc(in.BindingsOf(in.Network.Slot(sid.prefix)), isMapped) {
@@ -86,6 +88,7 @@ func (in *Instance) addAdvertisementsOf(snapshot *rib.Snapshot, binding srmpls.B
 		row := common
 		row.SID = binding.SID
 		row.Advertiser = *binding.Server
+		row.Originator = originatorOf(path, path.Best)
 		row.Mapped = true
 		snapshot.SIDs = append(snapshot.SIDs, row)
 	}
@@ -97,6 +100,7 @@ func (in *Instance) addAdvertisementsOf(snapshot *rib.Snapshot, binding srmpls.B
 			row := common
 			row.PrefixSID = sid
 			row.Advertiser = advertiser.Area.Key(advertiser.Node)
+			row.Originator = originatorOf(path, advertiser)
 			row.IsNode = advertiser.IsNode
 			snapshot.SIDs = append(snapshot.SIDs, row)
 		}

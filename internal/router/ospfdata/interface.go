@@ -172,6 +172,7 @@ type InterfaceCounters struct {
 	Dropped     uint32    // packets
 	DroppedLSAs uint32
 	LastDrop    string // why the latest packet or LSA was dropped
+	LastDropAt  time.Time
 }
 
 // Designated is a network's Designated Router and Backup Designated Router, as one router sees them.

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/srmpls"
 )
@@ -50,7 +51,10 @@ type NeighborState struct {
 	Designated // as its hellos declare them
 	// Remark tells the operator why the adjacency is not up, or what is amiss with it. It is usually empty.
 	Remark string
+	// Faulty is set if something keeps the adjacency from working, whatever its state.
+	Faulty bool
 	Cost   uint16
+	Key    igp.HeardKey
 	// Unacked is the length of its link state retransmission list.
 	Unacked int
 	AdjSIDs []srmpls.AdjSID

@@ -22,6 +22,7 @@ type Snapshot struct {
 	Backoff  backoff.Timer
 	Counters Counters
 	Restart  RestartState
+	Standing igp.Health
 	// Originating is set while a new instance of one of our LSAs is about to be issued.
 	Originating bool
 	// Problems tells the operator what keeps the database, or our part in it, from being right.
@@ -77,6 +78,9 @@ func (r TranslatorRole) String() string { return [...]string{"disabled", "electe
 
 // Owner names the instance.
 func (s *Snapshot) Owner() igp.Owner { return s.Config.Owner() }
+
+// Health says whether the instance is overloaded, and whether its ID is a duplicate.
+func (s *Snapshot) Health() igp.Health { return s.Standing }
 
 // RoutedInterfaces returns the names of the host's interfaces that the instance is running on.
 func (s *Snapshot) RoutedInterfaces() []string {

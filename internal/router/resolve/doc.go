@@ -27,6 +27,7 @@
 //	draft.go      the memory that drafts are made in
 //	share.go      how routes that leave the same way find the next hops and repairs that they can share
 //	transport.go  how far a route takes the packets of a static route that resolves through it
+//	unlabelled.go why a route has no label, for readers
 //	preview.go    a few routes without a RIB, for whatif
 //	snapshot.go   what readers see of the routes that are in no table
 //	algorithms.go what they see of Flexible Algorithms

@@ -26,5 +26,6 @@
 //	liveness.go      which next hops or repair a route uses while an adjacency is down
 //	appearance.go    how routes look in the kernel, and what other programs do to them there
 //	notes.go         how the kernel differs from the table, and what is left of a route without MPLS or SRv6
+//	unlabelled.go    why a route has no label
 //	counters.go      the traffic and the drops that a data plane counts
 package rib

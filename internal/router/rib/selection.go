@@ -15,6 +15,8 @@ type Selection struct {
 	Algorithms bool
 	// Offers adds to the prefixes that the other fields select what the chains of policies are given for them.
 	Offers bool
+	// Unlabelled adds why the selected routes lack labels.
+	Unlabelled bool
 	// Within is a prefix, and all the longer ones in it.
 	Within netip.Prefix
 	// Containing is the prefixes that an address is in, among which is its longest match.
@@ -23,11 +25,11 @@ type Selection struct {
 }
 
 // Everything selects the whole RIB.
-var Everything = Selection{AllRoutes: true, Database: true, Algorithms: true, Offers: true}
+var Everything = Selection{AllRoutes: true, Database: true, Algorithms: true, Offers: true, Unlabelled: true}
 
 // Covers reports whether the selection is sure to include all of another.
 func (s Selection) Covers(other Selection) bool {
-	if other.Database && !s.Database || other.Algorithms && !s.Algorithms || other.Offers && !s.Offers {
+	if other.Database && !s.Database || other.Algorithms && !s.Algorithms || other.Offers && !s.Offers || other.Unlabelled && !s.Unlabelled {
 		return false
 	}
 	if s.AllRoutes {

@@ -27,6 +27,8 @@ type Snapshot struct {
 	Omissions map[igp.Owner]igp.Omissions
 	// Offers is what the chains of policies are given, if that was selected.
 	Offers []policy.Offer
+	// Unlabelled says why routes lack labels, if that was selected. A route that it lacks has no SID.
+	Unlabelled map[OwnedPrefix]Unlabelled
 	// FromLDP says of each next hop of a chosen route whether its label is a peer's. It has only the routes where one is.
 	FromLDP map[Destination][]bool
 }
@@ -49,11 +51,19 @@ type SID struct {
 	Owner      *igp.Owner
 	Prefix     netip.Prefix
 	Advertiser spf.Key
+	Originator Originator
 	IsNode     bool
 	Mapped     bool       // The advertiser is a mapping server.
 	Label      mpls.Label // the incoming label here
 	Status     srmpls.Status
 	Winner     netip.Prefix // the prefix that has the label, after a collision
+}
+
+// Originator is the router whose own a prefix is. One in another area is known at best by an address.
+type Originator struct {
+	Known   bool // It is in one of this router's areas or levels, and Router names it.
+	Router  spf.Key
+	Address netip.Addr
 }
 
 // Blocks is one reachable router's SR-MPLS capability, with its SRGB and SRLB.

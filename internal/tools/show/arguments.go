@@ -19,6 +19,9 @@ const shortestKeyword = 3
 func (v View) buildFiltered(state *router.State, args []string) (report, error) {
 	parsed := v.parseArguments(state, args)
 	r, err := v.build(state, slices.Concat(parsed.own, parsed.flags))
+	if err != nil && len(parsed.own) == 0 && parsed.refusal != nil {
+		return nil, parsed.refusal // The view lacks an argument only because it has refused one.
+	}
 	if err != nil || len(parsed.others) == 0 {
 		return r, err
 	}

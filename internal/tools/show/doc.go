@@ -29,6 +29,9 @@
 //	flex_algo.go  show flex-algo and its part of the summary, with its text in flex_algo_text.go
 //	inactive.go   show inactive, and the same settings at the foot of other views
 //	isis.go       IS-IS's registration and routes; isis_neighbor.go, isis_interface.go and isis_database.go
+//	isis_detail.go what "detail" adds to those, with detail.go; isis_health.go has its part in the summary and in the next two
+//	spflog.go     each protocol's spf-log; keychain.go has show key-chains
+//	unlabelled.go why a route has no label
 //	isis_tlv.go   the insides of LSPs, for segue decode too
 //	isis_flex_algo_tlv.go  those of Flexible Algorithm
 //	ospf*.go      the same for OSPF, with the insides of LSAs in ospf_lsa.go

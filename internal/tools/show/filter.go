@@ -68,10 +68,10 @@ func (f filter) keeps(cells []string) bool {
 	return true
 }
 
-// sourced is a row that embeds a Source. A table leaves that out where it is plain, but a filter may still name it.
-type sourced interface{ sourceCells() []string }
+// fuller is a row with more than a table shows, which a filter may still name. Any that embeds a Source is one.
+type fuller interface{ filterCells() []string }
 
-func (s Source) sourceCells() []string { return []string{s.Protocol, s.Instance} }
+func (s Source) filterCells() []string { return []string{s.Protocol, s.Instance} }
 
 // filterRows yields the rows that a filter keeps, given the lines that a table has for each.
 func filterRows[Row any](rows iter.Seq[Row], lines func(Row) [][]string, wanted filter) iter.Seq[Row] {
@@ -81,8 +81,8 @@ func filterRows[Row any](rows iter.Seq[Row], lines func(Row) [][]string, wanted 
 	return func(yield func(Row) bool) {
 		for row := range rows {
 			cells := slices.Concat(lines(row)...)
-			if source, ok := any(row).(sourced); ok {
-				cells = append(cells, source.sourceCells()...)
+			if more, ok := any(row).(fuller); ok {
+				cells = append(cells, more.filterCells()...)
 			}
 			if wanted.keeps(cells) && !yield(row) {
 				return

@@ -14,14 +14,23 @@ func init() {
 	register(&protocol{
 		numbers: []igp.Protocol{isisdata.Protocol},
 		views: []View{
-			{Name: "isis neighbors", Summary: "Adjacencies, and why any is not up", build: isisNeighbors, settings: own},
-			{Name: "isis interfaces", Summary: "Circuits, and why any is down", build: isisInterfaces, settings: own},
+			{
+				Name: "isis neighbors", Args: detailArgs, Summary: "Adjacencies, and why any is not up",
+				build: isisNeighbors, settings: own,
+			},
+			{
+				Name: "isis interfaces", Args: detailArgs, Summary: "Circuits, and why any is down",
+				build: isisInterfaces, settings: own,
+			},
 			{Name: "isis database", Args: "[detail] [ROUTER|LSP-ID]", Summary: "The link-state database", build: isisDatabase},
 			{Name: "isis routes", Args: prefixArgs, Summary: "The routes that IS-IS computed", build: isisRoutes},
+			{Name: "isis spf-log", Args: detailArgs, Summary: "The latest computations, and what called for each", build: isisSPFLog},
 		},
 		describeRoute: describeISISRoute,
 		areaName:      func(level uint32) string { return fmt.Sprint("level ", level) },
 		ownName:       ownISISName,
+		summarize:     summarizeISIS,
+		keyUses:       isisKeyUses,
 	})
 }
 

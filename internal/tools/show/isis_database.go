@@ -184,17 +184,11 @@ func (r LSP) flags() string {
 
 // isisProblems returns a line for each thing that is wrong with a level's database.
 func isisProblems(state *router.State) string {
-	const maxExamples = 5
 	var b strings.Builder
 	for _, s := range isisInstances(state) {
 		for _, level := range s.Levels {
-			for _, problem := range level.Problems {
+			for _, problem := range levelProblems(level) {
 				fmt.Fprintf(&b, "L%d: %s\n", level.Level, problem)
-			}
-			if count := len(level.LeftOut); count > 0 {
-				examples := joined(level.LeftOut[:min(count, maxExamples)], ", ")
-				fmt.Fprintf(&b, "L%d: %d prefixes do not fit in 256 LSPs and are not advertised, among them %s\n",
-					level.Level, count, examples)
 			}
 		}
 		for _, omission := range state.Outline().RIB.Omissions[s.Owner()].Describe() {
@@ -202,4 +196,15 @@ func isisProblems(state *router.State) string {
 		}
 	}
 	return b.String()
+}
+
+func levelProblems(level isisdata.LevelState) []string {
+	const maxExamples = 5
+	count := len(level.LeftOut)
+	if count == 0 {
+		return level.Problems
+	}
+	examples := joined(level.LeftOut[:min(count, maxExamples)], ", ")
+	leftOut := fmt.Sprintf("%d prefixes do not fit in 256 LSPs and are not advertised, among them %s", count, examples)
+	return append(slices.Clip(level.Problems), leftOut)
 }

@@ -3,6 +3,7 @@ package show
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/isisdata"
@@ -19,8 +20,11 @@ type ISISInterface struct {
 	Adjacencies int         `json:"adjacencies"`
 	Dropped     uint32      `json:"dropped_packets"`
 	LastDrop    string      `json:"last_drop,omitempty"`
+	LastDropAt  time.Time   `json:"last_drop_time,omitzero"`
 	Reason      string      `json:"reason,omitempty"`
 	Suppressed  bool        `json:"prefixes_suppressed,omitempty"`
+
+	Detail *ISISInterfaceDetail `json:"detail,omitempty"`
 }
 
 // ISISLevel is one level of an interface.
@@ -32,36 +36,46 @@ type ISISLevel struct {
 	ReverseMetric *ReverseMetric `json:"reverse_metric,omitempty"` // what we ask of the neighbours
 }
 
-func isisInterfaces(state *router.State, _ []string) (report, error) {
+func isisInterfaces(state *router.State, args []string) (report, error) {
+	detail := slices.Contains(args, detailWord)
 	var rows []ISISInterface
 	for _, s := range isisInstances(state) {
 		for _, i := range s.Interfaces {
-			rows = append(rows, newISISInterface(state, s, i))
+			row := newISISInterface(state, s, i)
+			if detail {
+				row.Detail = newISISInterfaceDetail(state, i)
+			}
+			rows = append(rows, row)
 		}
 	}
 	headers := []string{
 		"INSTANCE", "INTERFACE", "TYPE", "STATE", "LEVEL", "METRIC", "REVERSE-METRIC", "DIS", "FAMILIES", "PREFIXES",
 		"ADJACENCIES", "DROPPED", "REASON",
 	}
-	return table[ISISInterface]{
+	view := table[ISISInterface]{
 		rows:    slices.Values(rows),
 		headers: headers,
 		lines:   func(r ISISInterface) [][]string { return r.lines(state) },
 		empty:   "IS-IS has no interfaces.",
-	}, nil
+	}
+	if detail {
+		view.under = ISISInterface.describe
+	}
+	return view, nil
 }
 
 func newISISInterface(state *router.State, s *isisdata.Snapshot, i isisdata.InterfaceState) ISISInterface {
 	row := ISISInterface{
-		Source:   sourceOf(s.Owner()),
-		Name:     i.Config.Name,
-		Type:     "broadcast",
-		State:    "up",
-		Families: familyNames(i.Families),
-		Levels:   interfaceLevels(i, s.Directory()),
-		Dropped:  i.Counters.Dropped,
-		LastDrop: i.Counters.LastDrop,
-		Reason:   interfaceProblem(state, i.Config.Name, i.Problem),
+		Source:     sourceOf(s.Owner()),
+		Name:       i.Config.Name,
+		Type:       "broadcast",
+		State:      "up",
+		Families:   familyNames(i.Families),
+		Levels:     interfaceLevels(i, s.Directory()),
+		Dropped:    i.Counters.Dropped,
+		LastDrop:   i.Counters.LastDrop,
+		LastDropAt: i.Counters.LastDropAt.UTC(),
+		Reason:     interfaceProblem(state, i.Config.Name, i.Problem),
 
 		Suppressed: i.Suppressed,
 	}
@@ -113,7 +127,7 @@ func (r ISISInterface) lines(state *router.State) [][]string {
 
 	dropped := ""
 	if r.Dropped > 0 {
-		dropped = fmt.Sprintf("%d (%s)", r.Dropped, r.LastDrop)
+		dropped = fmt.Sprintf("%d (%s) %s", r.Dropped, r.LastDrop, ago(r.LastDropAt, state.Now))
 	}
 	return oneLine(r.instanceCell(state), r.Name, r.Type, r.State, levels, metric, joined(slices.Compact(asked), "/"), dis,
 		joined(r.Families, ","), suppressedCell(r.Suppressed), fmt.Sprint(r.Adjacencies), dropped, r.Reason)

@@ -29,42 +29,65 @@ type ISISNeighbor struct {
 	Reason    string       `json:"reason,omitempty"`
 
 	ReverseMetric *ReverseMetric `json:"reverse_metric,omitempty"` // what it asks of us
+
+	Detail *ISISNeighborDetail `json:"detail,omitempty"`
+
+	faulty bool
 }
 
 // isisNeighbors lists the adjacencies, the routers whose hellos are refused, and those that have lately been lost.
-func isisNeighbors(state *router.State, _ []string) (report, error) {
+func isisNeighbors(state *router.State, args []string) (report, error) {
+	detail := slices.Contains(args, detailWord)
 	var rows []ISISNeighbor
 	for _, s := range isisInstances(state) {
 		for _, i := range s.Interfaces {
-			for _, a := range i.Adjacencies {
-				rows = append(rows, adjacencyRow(s, i.Config.Name, a))
-			}
-			for _, refusal := range i.Refused {
-				row := newISISNeighbor(s, i.Config.Name, refusal.Neighbor, refusal.Expires)
-				row.Levels = levelNumbers(refusal.Neighbor.Levels)
-				row.State = "failed"
-				row.Reason = refusal.Reason
-				rows = append(rows, row)
-			}
-			for _, lost := range i.Silent() {
-				row := newISISNeighbor(s, i.Config.Name, lost.Neighbor, s.Now)
-				row.Levels = levelNumbers(lost.Usage)
-				row.State = "down"
-				row.Reason = lost.Reason
-				rows = append(rows, row)
-			}
+			rows = append(rows, isisNeighborsOn(state, s, i, detail)...)
 		}
 	}
 	headers := []string{
 		"INSTANCE", "NEIGHBOR", "INTERFACE", "LEVEL", "STATE", "HOLD", "UPTIME", "ADDRESS", "ADJ-SIDS", "REVERSE-METRIC", "REASON",
 	}
-	return table[ISISNeighbor]{
+	view := table[ISISNeighbor]{
 		rows:    slices.Values(rows),
 		headers: headers,
 		lines:   func(r ISISNeighbor) [][]string { return r.lines(state) },
 		empty:   "No hello has been heard. See why with: segue show isis interfaces",
-	}, nil
+	}
+	if detail {
+		view.under = func(r ISISNeighbor) string { return r.describe(state.Now) }
+	}
+	return view, nil
 }
+
+// isisNeighborsOn returns the rows of one interface.
+func isisNeighborsOn(state *router.State, s *isisdata.Snapshot, i isisdata.InterfaceState, detail bool) (rows []ISISNeighbor) {
+	add := func(row ISISNeighbor, a isisdata.AdjacencyState) {
+		if detail {
+			row.Detail = newISISNeighborDetail(state, s, i, a)
+		}
+		rows = append(rows, row)
+	}
+	for _, a := range i.Adjacencies {
+		add(adjacencyRow(s, i.Config.Name, a), a)
+	}
+	for _, refusal := range i.Refused {
+		row := newISISNeighbor(s, i.Config.Name, refusal.Neighbor, refusal.Expires)
+		row.Levels = levelNumbers(refusal.Neighbor.Levels)
+		row.State = "failed"
+		row.Reason = refusal.Reason
+		add(row, isisdata.AdjacencyState{Neighbor: refusal.Neighbor})
+	}
+	for _, lost := range i.Silent() {
+		row := newISISNeighbor(s, i.Config.Name, lost.Neighbor, s.Now)
+		row.Levels = levelNumbers(lost.Usage)
+		row.State = "down"
+		row.Reason = lost.Reason
+		add(row, isisdata.AdjacencyState{Neighbor: lost.Neighbor})
+	}
+	return rows
+}
+
+func addressesOf(n isisdata.Neighbor) []netip.Addr { return slices.Concat(n.Addresses[:]...) }
 
 // newISISNeighbor returns the part of a row that comes from the neighbour's hellos.
 func newISISNeighbor(s *isisdata.Snapshot, circuit string, n isisdata.Neighbor, expires time.Time) ISISNeighbor {
@@ -74,7 +97,7 @@ func newISISNeighbor(s *isisdata.Snapshot, circuit string, n isisdata.Neighbor, 
 		SystemID:  n.SystemID.String(),
 		Interface: circuit,
 		Hold:      clock.SecondsUntil(expires, s.Now),
-		Addresses: nonNil(slices.Concat(n.Addresses[:]...)),
+		Addresses: nonNil(addressesOf(n)),
 		AdjSIDs:   []mpls.Label{},
 	}
 }
@@ -84,6 +107,7 @@ func adjacencyRow(s *isisdata.Snapshot, circuit string, a isisdata.AdjacencyStat
 	row.Levels = levelNumbers(a.Usage)
 	row.State = "init"
 	row.Reason = a.Remark
+	row.faulty = a.Faulty
 	row.ReverseMetric = isisReverseMetric(a.ReverseMetric, a.ReverseMetricIgnored)
 	if a.Up {
 		row.State = "up"

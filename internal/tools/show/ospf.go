@@ -13,17 +13,23 @@ func init() {
 	register(&protocol{
 		numbers: []igp.Protocol{ospfdata.ProtocolV2, ospfdata.ProtocolV3},
 		views: []View{
-			{Name: "ospf neighbors", Summary: "Neighbours, and why any is not full", build: ospfNeighbors, settings: own},
 			{
-				Name: "ospf interfaces", Summary: "Interfaces and virtual links, and why any is down",
+				Name: "ospf neighbors", Args: detailArgs, Summary: "Neighbours, and why any is not full",
+				build: ospfNeighbors, settings: own,
+			},
+			{
+				Name: "ospf interfaces", Args: detailArgs, Summary: "Interfaces and virtual links, and why any is down",
 				build: ospfInterfaces, settings: own,
 			},
 			{Name: "ospf database", Args: "[detail] [ROUTER] [KIND]", Summary: "The link-state database", build: ospfDatabase},
 			{Name: "ospf routes", Args: prefixArgs, Summary: "The routes that OSPF computed", build: ospfRoutes},
+			{Name: "ospf spf-log", Args: detailArgs, Summary: "The latest computations, and what called for each", build: ospfSPFLog},
 		},
 		describeRoute: describeOSPFRoute,
 		areaName:      func(area uint32) string { return "area " + packet.ID(area).String() },
 		ownName:       ownOSPFName,
+		summarize:     summarizeOSPF,
+		keyUses:       ospfKeyUses,
 	})
 }
 

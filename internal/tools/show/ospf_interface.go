@@ -3,6 +3,7 @@ package show
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
@@ -24,29 +25,41 @@ type OSPFInterface struct {
 	Dropped     uint32    `json:"dropped_packets"`
 	DroppedLSAs uint32    `json:"dropped_lsas"`
 	LastDrop    string    `json:"last_drop,omitempty"`
+	LastDropAt  time.Time `json:"last_drop_time,omitzero"`
 	Reason      string    `json:"reason,omitempty"`
 	Suppressed  bool      `json:"prefixes_suppressed,omitempty"`
+
+	Detail *OSPFInterfaceDetail `json:"detail,omitempty"`
 
 	ReverseMetric *ReverseMetric `json:"reverse_metric,omitempty"` // what we ask of the neighbours
 }
 
-func ospfInterfaces(state *router.State, _ []string) (report, error) {
+func ospfInterfaces(state *router.State, args []string) (report, error) {
+	detail := slices.Contains(args, detailWord)
 	var rows []OSPFInterface
 	for _, s := range ospfInstances(state) {
 		for _, i := range s.Interfaces {
-			rows = append(rows, newOSPFInterface(state, s, i))
+			row := newOSPFInterface(state, s, i)
+			if detail {
+				row.Detail = newOSPFInterfaceDetail(state, i)
+			}
+			rows = append(rows, row)
 		}
 	}
 	headers := []string{
 		"INSTANCE", "INTERFACE", "AREA", "TYPE", "STATE", "COST", "REVERSE-METRIC", "DR", "BDR", "PREFIXES", "ADJACENCIES",
 		"DROPPED", "REASON",
 	}
-	return table[OSPFInterface]{
+	view := table[OSPFInterface]{
 		rows:    slices.Values(rows),
 		headers: headers,
 		lines:   func(r OSPFInterface) [][]string { return r.lines(state) },
 		empty:   "OSPF has no interfaces.",
-	}, nil
+	}
+	if detail {
+		view.under = OSPFInterface.describe
+	}
+	return view, nil
 }
 
 func newOSPFInterface(state *router.State, s *ospfdata.Snapshot, i ospfdata.InterfaceState) OSPFInterface {
@@ -64,6 +77,7 @@ func newOSPFInterface(state *router.State, s *ospfdata.Snapshot, i ospfdata.Inte
 		Dropped:     i.Counters.Dropped,
 		DroppedLSAs: i.Counters.DroppedLSAs,
 		LastDrop:    i.Counters.LastDrop,
+		LastDropAt:  i.Counters.LastDropAt.UTC(),
 		Reason:      interfaceProblem(state, i.Config.Name, i.Problem),
 		Suppressed:  i.Suppressed,
 
@@ -93,7 +107,7 @@ func electedName(directory *ospfdata.Directory, elected ospfdata.Elected) string
 func (r OSPFInterface) lines(state *router.State) [][]string {
 	dropped := ""
 	if r.LastDrop != "" {
-		dropped = fmt.Sprintf("%d packets, %d LSAs (%s)", r.Dropped, r.DroppedLSAs, r.LastDrop)
+		dropped = fmt.Sprintf("%d packets, %d LSAs (%s) %s", r.Dropped, r.DroppedLSAs, r.LastDrop, ago(r.LastDropAt, state.Now))
 	}
 	return oneLine(r.ospfCell(state), r.Name, r.Area.String(), r.Type, r.State, fmt.Sprint(r.Cost), r.ReverseMetric.cell(),
 		r.DR, r.BDR, suppressedCell(r.Suppressed), fmt.Sprint(r.Adjacencies), dropped, r.Reason)

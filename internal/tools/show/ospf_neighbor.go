@@ -30,14 +30,21 @@ type OSPFNeighbor struct {
 	Reason    string       `json:"reason,omitempty"`
 
 	ReverseMetric *ReverseMetric `json:"reverse_metric,omitempty"` // what it asks of us
+
+	Detail *OSPFNeighborDetail `json:"detail,omitempty"`
 }
 
-func ospfNeighbors(state *router.State, _ []string) (report, error) {
+func ospfNeighbors(state *router.State, args []string) (report, error) {
+	detail := slices.Contains(args, detailWord)
 	var rows []OSPFNeighbor
 	for _, s := range ospfInstances(state) {
 		for _, i := range s.Interfaces {
 			for _, n := range i.Neighbors {
-				rows = append(rows, newOSPFNeighbor(s, i, n))
+				row := newOSPFNeighbor(s, i, n)
+				if detail {
+					row.Detail = newOSPFNeighborDetail(state, s, i.Config.Name, n)
+				}
+				rows = append(rows, row)
 			}
 		}
 	}
@@ -45,12 +52,16 @@ func ospfNeighbors(state *router.State, _ []string) (report, error) {
 		"INSTANCE", "NEIGHBOR", "INTERFACE", "AREA", "STATE", "ROLE", "DEAD", "UPTIME", "ADDRESS", "ADJ-SIDS",
 		"REVERSE-METRIC", "REASON",
 	}
-	return table[OSPFNeighbor]{
+	view := table[OSPFNeighbor]{
 		rows:    slices.Values(rows),
 		headers: headers,
 		lines:   func(r OSPFNeighbor) [][]string { return r.lines(state) },
 		empty:   "No hello has been heard. See why with: segue show ospf interfaces",
-	}, nil
+	}
+	if detail {
+		view.under = func(r OSPFNeighbor) string { return r.describe(state.Now) }
+	}
+	return view, nil
 }
 
 func newOSPFNeighbor(s *ospfdata.Snapshot, i ospfdata.InterfaceState, n ospfdata.NeighborState) OSPFNeighbor {

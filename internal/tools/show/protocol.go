@@ -20,6 +20,9 @@ type protocol struct {
 	areaName func(number uint32) string
 	// ownName returns the name by which one of the protocol's instances knows this router.
 	ownName func(instance igp.Snapshot) string
+	// summarize and keyUses give an instance's part in show summary and show key-chains.
+	summarize func(state *router.State, instance igp.Snapshot) instanceSummary
+	keyUses   func(state *router.State, instance igp.Snapshot) []KeyUse
 }
 
 // protocols is in order of number. It is written only while the package is initialised.

@@ -38,8 +38,11 @@ type Route struct {
 	NextHops   []NextHop `json:"next_hops"`
 	Note       string    `json:"note,omitempty"`
 	Resolution []Lookup  `json:"resolution,omitempty"`
+	// Unlabelled says why a next hop has no label.
+	Unlabelled string `json:"unlabelled,omitempty"`
 
-	selfProtecting bool // Each next hop's repair is the other equal-cost ones.
+	oddlyUnlabelled bool // The reason for that is likely to be a mistake.
+	selfProtecting  bool // Each next hop's repair is the other equal-cost ones.
 }
 
 // maxListedHops is the most next hops that a table lists for one route or repair. It sums up more in one line,
@@ -82,6 +85,7 @@ func newRoute(state *router.State, entry rib.Entry) Route {
 		Note:       routeNote(entry, state.Kernel.Notes[entry.Destination]),
 		Resolution: lookups(entry.Resolution),
 	}
+	row.Unlabelled, row.oddlyUnlabelled = whyUnlabelled(state, entry)
 	needsDetour := func(repair rib.Repair) bool { return repair.Kind != tilfa.EqualCost }
 	row.selfProtecting = row.Active && len(entry.Repairs) > 0 && !slices.ContainsFunc(entry.Repairs, needsDetour)
 	if p := protocolOf(entry.Owner.Protocol); p != nil {
@@ -130,10 +134,10 @@ func routeNote(entry rib.Entry, kernelNote string) string {
 // an address, or else all. The state that it returns may have others too, which wanted declines.
 func selectRoutes(state *router.State, args []string) (selected *router.State, wanted func(netip.Prefix) bool, err error) {
 	if len(args) == 0 {
-		return state.With(rib.Selection{AllRoutes: true}), func(netip.Prefix) bool { return true }, nil
+		return state.With(rib.Selection{AllRoutes: true, Unlabelled: true}), func(netip.Prefix) bool { return true }, nil
 	}
 	if within, err := netip.ParsePrefix(args[0]); err == nil {
-		selection := rib.Selection{Within: within}
+		selection := rib.Selection{Within: within, Unlabelled: true}
 		return state.With(selection), selection.IsWithin, nil
 	}
 
@@ -141,7 +145,7 @@ func selectRoutes(state *router.State, args []string) (selected *router.State, w
 	if err != nil {
 		return nil, nil, notAPrefix(args[0])
 	}
-	state = state.With(rib.Selection{Containing: addr})
+	state = state.With(rib.Selection{Containing: addr, Unlabelled: true})
 	var longest netip.Prefix
 	for _, route := range state.RIB.Routes {
 		if route.Prefix.Contains(addr) && route.Prefix.Bits() > longest.Bits() && !route.Rejected {
@@ -178,12 +182,16 @@ func (l routeList) build(state *router.State, args []string) (report, error) {
 		}
 		return r.lines(l.kind(r))
 	}
-	return table[Route]{
+	view := table[Route]{
 		rows:    rows,
 		headers: []string{"PREFIX", l.kindHeader, "METRIC", "VIA", "ADDRESS", "INTERFACE", "LABELS", "SIDS", "NOTE"},
 		lines:   lines,
 		empty:   "No routes.",
-	}, nil
+	}
+	if len(args) > 0 {
+		view.under = explainUnlabelled(args[0])
+	}
+	return view, nil
 }
 
 // summary gives all of a route's next hops one line. It has their labels and SIDs if they all have the same.
@@ -203,8 +211,8 @@ func (r Route) summary(kind string) [][]string {
 	if r.selfProtecting {
 		notes = append(notes, "each is protected by the other equal-cost next hops")
 	}
-	if r.Note != "" {
-		notes = append(notes, r.Note)
+	if note := r.noteCell(); note != "" {
+		notes = append(notes, note)
 	}
 	via := fmt.Sprint(len(r.NextHops), " next hops")
 	return oneLine(r.Prefix.String(), kind, fmt.Sprint(r.Metric), via, "", "", labelCell, sidCell, joined(notes, "; "))
@@ -222,7 +230,7 @@ func (r Route) lines(kind string) [][]string {
 		const via = 0
 		hops[0][via] = "connected"
 	}
-	return spread([]string{r.Prefix.String(), kind, fmt.Sprint(r.Metric)}, hops, r.Note)
+	return spread([]string{r.Prefix.String(), kind, fmt.Sprint(r.Metric)}, hops, r.noteCell())
 }
 
 // routes lists the active routes, and those that a policy has rejected.

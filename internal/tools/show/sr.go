@@ -1,6 +1,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -20,7 +21,10 @@ type PrefixSID struct {
 	Absolute  bool         `json:"absolute"`
 	Algorithm uint8        `json:"algorithm"`
 	Label     mpls.Label   `json:"label,omitempty"`
-	Router    string       `json:"router"`
+	// Router advertises the SID here. Owner is whose the prefix is: another router if that one is a border router or a
+	// mapping server. Of one in another area there is at best an address.
+	Router string `json:"router"`
+	Owner  string `json:"owner,omitempty"`
 	Source
 	Node    bool         `json:"node"`
 	Mapped  bool         `json:"mapped"`
@@ -41,6 +45,7 @@ func prefixSIDs(state *router.State, _ []string) (report, error) {
 			Algorithm: uint8(sid.Algorithm),
 			Label:     sid.Label,
 			Router:    state.RouterName(sid.Owner, sid.Advertiser),
+			Owner:     originatorName(state, sid),
 			Source:    sourceOf(*sid.Owner),
 			Node:      sid.IsNode,
 			Mapped:    sid.Mapped,
@@ -52,11 +57,18 @@ func prefixSIDs(state *router.State, _ []string) (report, error) {
 	})
 	return table[PrefixSID]{
 		rows:    rows,
-		headers: []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "INSTANCE", "FLAGS", "STATUS"},
+		headers: []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "ADVERTISED BY", "INSTANCE", "FLAGS", "STATUS"},
 		lines:   func(r PrefixSID) [][]string { return r.lines(state) },
 		empty:   "No Prefix-SIDs.",
 		warning: mplsWarning(state),
 	}, nil
+}
+
+func originatorName(state *router.State, sid rib.SID) string {
+	if sid.Originator.Known {
+		return state.RouterName(sid.Owner, sid.Originator.Router)
+	}
+	return nonZero(sid.Originator.Address)
 }
 
 func (r PrefixSID) lines(state *router.State) [][]string {
@@ -81,7 +93,12 @@ func (r PrefixSID) lines(state *router.State) [][]string {
 		status += ", not installed"
 	}
 	target := igp.SIDTarget(r.Prefix)
-	return oneLine(sid, nonZero(r.Label), target, fmt.Sprint(r.Algorithm), r.Router, r.instanceCell(state), flags, status)
+	advertiser := r.Router
+	if advertiser == r.Owner {
+		advertiser = ""
+	}
+	return oneLine(sid, nonZero(r.Label), target, fmt.Sprint(r.Algorithm), cmp.Or(r.Owner, "unknown"), advertiser,
+		r.instanceCell(state), flags, status)
 }
 
 // Blocks is a row of show sr blocks.

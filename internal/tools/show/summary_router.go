@@ -64,6 +64,7 @@ func summarizeRoutes(s *Summary, state *router.State) {
 		total.Labels.Chosen += counts.Labels.Chosen
 		total.Labels.Installed += counts.Labels.Installed
 		total.Protectable += counts.Protectable
+		total.Wanted += counts.Wanted
 		total.Protected += counts.Protected
 		total.Unusable += counts.Unusable
 	}
@@ -76,7 +77,7 @@ func summarizeRoutes(s *Summary, state *router.State) {
 	if total.Labels.Chosen > 0 {
 		s.say("labels", fmt.Sprintf("%d of %d installed", total.Labels.Installed, total.Labels.Chosen))
 	}
-	if total.Protected+total.Unusable > 0 {
+	if total.Wanted > 0 {
 		s.say("repairs", fmt.Sprintf("%d of %d prefixes protected", total.Protected, total.Protectable))
 	}
 	if total.Unusable > 0 {
@@ -114,7 +115,7 @@ func summarizeKernel(s *Summary, state *router.State, differing int, hasLabels b
 }
 
 // subject names an instance in the summary.
-func (s Source) subject() string { return s.Protocol + " " + s.Instance }
+func (s Source) subject() string { return strings.TrimSpace(s.Protocol + " " + s.Instance) }
 
 // counted writes a number of things, as in "1 prefix" and "2 prefixes".
 func counted(count int, noun string) string {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/internal/router/labels"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
@@ -28,16 +29,25 @@ const (
 	NoSR          Check = "no-sr"
 	RepairTooDeep Check = "repair-too-deep"
 	SinglePoint   Check = "single-point-of-failure"
+
+	LoopbackWithoutSID Check = "loopback-without-sid"
+	UnequalMetrics     Check = "unequal-metrics"
+	PoorCoverage       Check = "poor-coverage"
 )
 
 // Checks lists all the checks, in the order that they are reported in.
-var Checks = []Check{DuplicateID, OneWayLink, SIDCollision, OutOfRange, NoSR, RepairTooDeep, SinglePoint}
+var Checks = append([]Check{DuplicateID, OneWayLink, SIDCollision, OutOfRange, NoSR, RepairTooDeep, SinglePoint}, warnings...)
+
+// warnings is the checks whose findings are no faults. Any new check belongs here, since scripts rely on an audit
+// that has passed to go on passing.
+var warnings = []Check{LoopbackWithoutSID, UnequalMetrics, PoorCoverage}
 
 // Audit is what is wrong with a network.
 type Audit struct {
 	Routers  int       `json:"routers"`
 	Links    int       `json:"links"`
 	Findings []Finding `json:"findings"`
+	Warnings []Finding `json:"warnings"`
 	Notes    []string  `json:"notes"`
 }
 
@@ -65,6 +75,9 @@ func (n *Network) Audit(ctx context.Context, skipped []Check) (*Audit, error) {
 	a.checkDuplicateIDs()
 	a.checkOneWayLinks()
 	a.checkPrefixSIDs()
+	a.checkLoopbackSIDs()
+	a.checkMetrics()
+	a.checkCoverage()
 	for _, r := range n.Routers {
 		a.checkSRSupport(r)
 		a.checkRepairDepth(r)
@@ -79,7 +92,16 @@ func (n *Network) Audit(ctx context.Context, skipped []Check) (*Audit, error) {
 	slices.SortStableFunc(findings, func(x, y Finding) int {
 		return slices.Index(Checks, x.Check) - slices.Index(Checks, y.Check)
 	})
-	return &Audit{Routers: len(n.Routers), Links: len(n.Links), Findings: findings, Notes: n.notesWithProtection()}, nil
+	audit := &Audit{Routers: len(n.Routers), Links: len(n.Links), Findings: []Finding{}, Warnings: []Finding{}}
+	for _, finding := range findings {
+		if slices.Contains(warnings, finding.Check) {
+			audit.Warnings = append(audit.Warnings, finding)
+		} else {
+			audit.Findings = append(audit.Findings, finding)
+		}
+	}
+	audit.Notes = n.notesWithProtection()
+	return audit, nil
 }
 
 // report adds a finding, unless it is there already.
@@ -171,11 +193,30 @@ func (u unusableSID) compare(other unusableSID) int {
 	)
 }
 
-// withOwners writes a prefix, and the routers that it is connected to.
+// withOwners writes a prefix, and the routers that it is connected to. Of one in an area that the database lacks it
+// writes what is known: at best an address, and the border routers that it lies beyond.
 func (n *Network) withOwners(prefix netip.Prefix) string {
-	owners := filter(n.Routers, func(r *Router) bool {
-		return slices.ContainsFunc(r.memberships, func(m *membership) bool { return hasPrefix(m.connected, prefix) })
-	})
+	var owners, borders []*Router
+	distant := "a router"
+	for _, r := range n.Routers {
+		for _, m := range r.memberships {
+			for _, advertised := range m.connected {
+				switch {
+				case advertised.Prefix != prefix:
+				case !advertised.Readvertised || advertised.Attached || advertised.Discard:
+					owners = appendUnique(owners, r)
+				default:
+					borders = appendUnique(borders, r)
+					if address := labels.OriginatorAddress(&advertised); address.IsValid() {
+						distant = address.String() + ","
+					}
+				}
+			}
+		}
+	}
+	if len(owners) == 0 && len(borders) > 0 {
+		return fmt.Sprintf("%s (%s beyond %s)", prefix, distant, firstFew(borders))
+	}
 	return fmt.Sprintf("%s (%s)", prefix, firstFew(owners))
 }
 

@@ -40,6 +40,7 @@
 //	trace.go, journey.go    one packet's way
 //	impact.go, rank.go      what a scenario does, and what each single failure would do
 //	audit.go, topology.go   what is wrong already, and what there is
+//	warnings.go             what works, but is probably not what was meant
 //	traceset.go             every trace at once, for the page that package picture draws
 //	print.go                the reports as tables
 //	lists.go                small helpers for slices

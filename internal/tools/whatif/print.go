@@ -169,9 +169,9 @@ func (a *Audit) Text(rows int) []byte {
 	if len(a.Findings) == 0 {
 		p.line("Nothing is wrong with the %d routers and %d links.", a.Routers, a.Links)
 	}
-	writeTable(p, "", "CHECK|SUBJECT|FINDING", a.Findings, func(f Finding) []string {
-		return row(f.Check, f.Subject, f.Detail)
-	})
+	cells := func(f Finding) []string { return row(f.Check, f.Subject, f.Detail) }
+	writeTable(p, "", "CHECK|SUBJECT|FINDING", a.Findings, cells)
+	writeTable(p, "Warnings, which fail the audit only with --strict:", "CHECK|SUBJECT|WARNING", a.Warnings, cells)
 	return p.finish(a.Notes)
 }
 

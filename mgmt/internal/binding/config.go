@@ -22,8 +22,7 @@ type Settings struct {
 	router.Config
 
 	ribNames     [2]string // The index is the family.
-	keyChains    map[string]keychain.Chain
-	bfdName      string // This names the instance that has the sessions.
+	bfdName      string    // This names the instance that has the sessions.
 	maxSIDDepth  uint8
 	locatorNames []string
 	sidFormats   []sidFormat // These are the formats that have an entry.
@@ -84,11 +83,11 @@ func ReadConfig(root tree.View) Settings {
 
 	settings := Settings{
 		ribNames:     global.RIBNames,
-		keyChains:    global.keyChains,
 		maxSIDDepth:  global.SRMPLS.config.MaxDepth,
 		locatorNames: global.SRv6.LocatorNames,
 		sidFormats:   global.SRv6.formats,
 	}
+	settings.KeyChains = global.keyChains
 	settings.RouterID = global.RouterID
 	settings.AdminGroupNames = global.adminGroupNames
 	settings.ConnectedSIDs = global.SRMPLS.config.Connected

@@ -18,7 +18,7 @@ import (
 func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeInterfaces(w.At("interfaces"), settings, state)
 	writeSTAMP(w.At("interfaces"), state)
-	writeKeyChains(w, settings.keyChains, state.Now)
+	writeKeyChains(w, settings.KeyChains, state.Now)
 	writePolicies(w, state)
 
 	routing := w.At("routing")

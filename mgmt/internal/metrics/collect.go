@@ -46,6 +46,8 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	binding.AddMetrics(totals, state)
 	addRouter(totals, state, census)
 	addAlgorithms(totals, state.RIB.Algorithms)
+	addHealth(totals, state, census)
+	addKeyChains(totals, state)
 	addDataplane(totals, state)
 	addPolicies(totals, state, census)
 	addNewestCommit(totals, c.server.Store)

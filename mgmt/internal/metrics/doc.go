@@ -9,6 +9,7 @@
 //	dataplane.go   the data plane's metrics, and the traffic of each label, which is at /metrics/labels
 //	router.go      the metrics of the router as a whole: routes, repairs, BFD, the kernel and commits
 //	flex_algo.go   those of Flexible Algorithms
+//	health.go      those to raise alerts on: overload, duplicate IDs, SIDs, keys and each BFD session
 //	policy.go      those of route policy
 //	stamp.go       those of measured delay
 //	vrf.go         those of each VRF

@@ -43,6 +43,7 @@ func addVRF(totals metric.Totals, vrf router.VRFState) {
 	state := vrf.State.Outline()
 	binding.AddMetrics(totals, state)
 	addPanics(totals, state)
+	addHealth(totals, state, census)
 	addPolicies(totals, state, census)
 	for owner, counts := range census.ByOwner {
 		totals.Add(vrfRoutes, float64(counts.Prefixes.Installed), vrf.Name, owner.Protocol.String())

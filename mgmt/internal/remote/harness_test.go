@@ -86,12 +86,13 @@ type bench struct {
 	stateDir, socket string
 	panicAt          atomic.Value // the name of a place that panics
 
-	mutex        sync.Mutex
-	network      *sim.Network
-	log          bytes.Buffer
-	daemonPanics map[string]uint64 // what a real daemon would add to the state
-	selections   []rib.Selection   // what readers have fetched of the RIB
-	tablesErr    error             // what they get in its place
+	mutex          sync.Mutex
+	network        *sim.Network
+	log            bytes.Buffer
+	daemonPanics   map[string]uint64    // what a real daemon would add to the state
+	instancePanics map[igp.Owner]uint64 // likewise
+	selections     []rib.Selection      // what readers have fetched of the RIB
+	tablesErr      error                // what they get in its place
 }
 
 // setting changes a bench before it starts. Each field is optional.
@@ -212,6 +213,9 @@ func (b *bench) state() (*router.State, error) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	state := b.network.Router("r1").Reading()
+	if b.instancePanics != nil {
+		state.Panics = b.instancePanics
+	}
 	unlocked := b.network.Router("r1").Source()
 	state.ReadFrom(&router.Source{
 		Tables: func(state *router.State, selection rib.Selection) error {

@@ -1,0 +1,117 @@
+package whatif
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/segue-routing/segue/internal/base/text"
+	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/tilfa"
+)
+
+// This file has the audit's checks for what works, but is probably not what was meant.
+
+// checkLoopbackSIDs reports the loopback addresses that have neither a Prefix-SID nor a mapping. An address family in
+// which nothing has a SID is taken to be meant so, unless it is the one that the reports are about.
+func (a *auditor) checkLoopbackSIDs() {
+	hasSID := map[netip.Prefix]bool{}
+	var labelled inet.FamilySet
+	for i, r := range a.Routers {
+		labelled[a.family] = labelled[a.family] || r.sr != nil
+		for _, route := range a.tables[i].routes {
+			hasSID[route.FEC] = true
+		}
+		for _, unusable := range a.tables[i].unusableSIDs {
+			hasSID[unusable.prefix] = true
+		}
+		for _, m := range r.memberships {
+			for _, prefix := range m.Prefixes {
+				if len(prefix.SIDs) > 0 {
+					hasSID[prefix.Prefix] = true
+					labelled[inet.FamilyOf(prefix.Prefix.Addr())] = true
+				}
+			}
+		}
+	}
+
+	for _, r := range a.Routers {
+		for _, loopback := range r.loopbacks() {
+			if labelled[inet.FamilyOf(loopback.Addr())] && !hasSID[loopback] {
+				a.report(LoopbackWithoutSID, r.Name, "%s has no Prefix-SID, so traffic to it has no label", loopback)
+			}
+		}
+	}
+}
+
+// loopbacks returns the router's own host prefixes that stand for it.
+func (r *Router) loopbacks() (prefixes []netip.Prefix) {
+	for _, m := range r.memberships {
+		for _, prefix := range m.connected {
+			kind, isOwn := m.kindOf(prefix)
+			if isOwn && (kind <= nodeAddress || kind == hostAddress && prefix.Prefix.Addr() == r.Address) {
+				prefixes = appendUnique(prefixes, prefix.Prefix)
+			}
+		}
+	}
+	return prefixes
+}
+
+// checkMetrics reports the links whose ends give them different metrics in one area.
+func (a *auditor) checkMetrics() {
+	for _, link := range a.Links {
+		for _, area := range link.areas {
+			var metrics []uint32
+			var ends []string
+			for _, end := range link.Ends {
+				for _, own := range end.advertised {
+					if own.area == area {
+						metrics = appendUnique(metrics, own.link().Metric)
+						ends = append(ends, fmt.Sprintf("%d from %s", own.link().Metric, end.Router))
+					}
+				}
+			}
+			if len(metrics) > 1 {
+				a.report(UnequalMetrics, link.Name, "its metric in %s is %s", area.Name, text.JoinFirstFew(ends))
+			}
+		}
+	}
+}
+
+// enoughCoverage is the percentage of a router's prefixes that should have repairs.
+const enoughCoverage = 90
+
+// checkCoverage reports the routers that have repairs for too few of their prefixes, in a network that has any.
+func (a *auditor) checkCoverage() {
+	if !slices.ContainsFunc(a.Routers, (*Router).hasFastReroute) {
+		return
+	}
+	for _, r := range a.Routers {
+		prefixes, protected := 0, 0
+		var reasons []string
+		for _, route := range a.tables[r.index].routes {
+			if route.IsLabel() || len(route.NextHops) == 0 || route.SID != nil {
+				continue
+			}
+			prefixes++
+			if route.Protected() {
+				protected++
+			}
+			for _, repair := range route.Repairs {
+				if repair.Kind == tilfa.None {
+					reasons = appendUnique(reasons, repair.Reason.String())
+				}
+			}
+		}
+		if 100*protected >= enoughCoverage*prefixes {
+			continue
+		}
+		slices.Sort(reasons)
+		if !r.hasFastReroute() {
+			reasons = []string{"it has no fast reroute"}
+		}
+		const format = "it has repairs for %d of %d prefixes (%d%%): %s"
+		a.report(PoorCoverage, r.Name, format, protected, prefixes, 100*protected/prefixes, strings.Join(reasons, "; "))
+	}
+}

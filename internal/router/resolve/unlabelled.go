@@ -82,7 +82,9 @@ func (in *Instance) findObstacle(index int32, to target) spf.NodeID {
 		return !accepted && !area.IsLAN(node)
 	}
 	isBehindHop := func(node spf.NodeID) bool { return slices.Contains(in.Network.Members(area.Tree.Hops[node]), index) }
-	isEnd := func(a spf.Advertiser) bool { return a.Area == area && a.Distance() == to.path.Metric && isBehindHop(a.Node) }
+	isEnd := func(a spf.Advertiser) bool {
+		return a.Area == area && a.Distance() == to.path.Metric && isBehindHop(a.Node)
+	}
 	end := slices.IndexFunc(to.path.Advertisers, isEnd)
 	if end < 0 || refuses(hop.Node) {
 		return hop.Node

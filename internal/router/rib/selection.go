@@ -29,7 +29,8 @@ var Everything = Selection{AllRoutes: true, Database: true, Algorithms: true, Of
 
 // Covers reports whether the selection is sure to include all of another.
 func (s Selection) Covers(other Selection) bool {
-	if other.Database && !s.Database || other.Algorithms && !s.Algorithms || other.Offers && !s.Offers || other.Unlabelled && !s.Unlabelled {
+	if other.Database && !s.Database || other.Algorithms && !s.Algorithms || other.Offers && !s.Offers ||
+		other.Unlabelled && !s.Unlabelled {
 		return false
 	}
 	if s.AllRoutes {

@@ -20,6 +20,7 @@ func clearCommand(socket controlSocket) *cobra.Command {
 			clearOneCommand(socket, database, "database", "Empty the database, and take its adjacencies down"))
 		root.AddCommand(parent)
 	}
+	root.AddCommand(clearLDPCommand(socket))
 	return root
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/tools/views"
 	_ "github.com/segue-routing/segue/mgmt/server" // It registers what northbound.Open returns.
 )
@@ -54,6 +55,7 @@ func (m *management) serve(ctx context.Context, d *daemon) {
 		Configure:     func(config *router.Config) { d.configure(ctx, config) },
 		State:         d.stateReader(ctx),
 		Clear:         func(what igp.Clear) error { return d.clear(ctx, what) },
+		ClearLDP:      func(what ldpdata.Clear) error { return d.clearLDP(ctx, what) },
 		Settled:       d.settled,
 		Notifications: &d.notifications,
 		Views:         views.Tools{},

@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 )
 
 // Options says where a Server keeps its files and where it listens.
@@ -50,6 +51,8 @@ type Router struct {
 	State func() (*router.State, error)
 	// Clear starts adjacencies, or a database, afresh.
 	Clear func(igp.Clear) error
+	// ClearLDP does the same for LDP's sessions, adjacencies or counters.
+	ClearLDP func(ldpdata.Clear) error
 	// Settled reports whether the protocols have converged since the start. It fails if they do not answer.
 	Settled func(context.Context) (bool, error)
 	// Notifications is where the router publishes its events.

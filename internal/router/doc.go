@@ -39,6 +39,7 @@
 //	routing.go           Routing: computing the instances that have changed
 //	algorithms.go        logging which Flexible Algorithms an instance takes part in
 //	pipeline.go          the RIB and the makers of its routes, and the order in which they run
+//	ldp_use.go           which of LDP's labels are in use
 //	distribution.go      Distribution: LDP's engine
 //	ldprun.go            starting and stopping that, and carrying its messages to and from Routing
 //	ldproutes.go         LDP's labels in that pipeline

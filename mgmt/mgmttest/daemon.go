@@ -13,6 +13,7 @@ import (
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/views"
@@ -80,7 +81,7 @@ func (d *Daemon) serve(first *mgmt.Document) error {
 	}
 
 	store.Subscribe(func(*router.Config) { d.configure(store.Running()) })
-	server := core.NewServer(store, core.Router{State: d.state, Clear: d.clear, Stream: &d.stream})
+	server := core.NewServer(store, core.Router{State: d.state, Clear: d.clear, ClearLDP: d.clearLDP, Stream: &d.stream})
 	go control.Serve(server, views.Tools{}, d.listener)
 	return nil
 }
@@ -130,6 +131,14 @@ func (d *Daemon) clear(what igp.Clear) error {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	err := d.router.Clear(what)
+	d.converge()
+	return err
+}
+
+func (d *Daemon) clearLDP(what ldpdata.Clear) error {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	err := d.router.ClearLDP(what)
 	d.converge()
 	return err
 }

@@ -55,7 +55,7 @@ func (s *server) Serve(ctx context.Context, managed northbound.Router) {
 		managed.Configure(config)
 	})
 
-	shared := core.NewServer(s.store, core.Router{State: managed.State, Clear: managed.Clear, Stream: stream})
+	shared := core.NewServer(s.store, core.Router{State: managed.State, Clear: managed.Clear, ClearLDP: managed.ClearLDP, Stream: stream})
 	s.remote.Serve(ctx, shared, metrics.Router{State: managed.State, Settled: managed.Settled})
 	go control.Serve(shared, managed.Views, remote.Retrying(s.socket, s.log))
 }

@@ -25,6 +25,7 @@ var fieldsOf = map[Verb][]string{
 	Diff:       {"Path", "Data", "Commits"},
 	Rollback:   {"Commits", "Confirm", "Comment"},
 	Clear:      {"Clear"},
+	ClearLDP:   {"ClearLDP"},
 	Monitor:    {"Format", "Since", "Names"},
 	Keys:       {"Path", "Datastore"},
 	Databases:  {},

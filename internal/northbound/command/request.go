@@ -5,6 +5,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 )
 
 // Verb is what a request asks for.
@@ -25,6 +26,7 @@ const (
 	Diff       Verb = "diff"
 	Rollback   Verb = "rollback"
 	Clear      Verb = "clear"
+	ClearLDP   Verb = "clear-ldp"
 	Monitor    Verb = "monitor"
 	Keys       Verb = "keys"      // the keys of a list's entries, for completion
 	Databases  Verb = "databases" // the link-state databases, for the commands that predict
@@ -55,6 +57,7 @@ type Request struct {
 	Datastore string            `json:",omitzero"` // operational if it is empty
 	View      northbound.View   `json:",omitzero"`
 	Clear     igp.Clear         `json:",omitzero"`
+	ClearLDP  ldpdata.Clear     `json:",omitzero"`
 	Commits   []int             `json:",omitzero"`
 	Confirm   time.Duration     `json:",omitzero"` // how long a change stands unless it is confirmed; zero makes it final
 	Since     time.Duration     `json:",omitzero"` // how far back Monitor starts

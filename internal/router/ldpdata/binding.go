@@ -9,6 +9,11 @@ import (
 // ImplicitNull is the label by which a router asks that packets reach it without one (RFC 3032 2.1).
 const ImplicitNull mpls.Label = 3
 
+// IsNull reports whether a label asks for no more than that the packet be routed by its IP header.
+func IsNull(label mpls.Label) bool {
+	return label == ImplicitNull || label == mpls.IPv4ExplicitNull || label == mpls.IPv6ExplicitNull
+}
+
 // Binding is the labels of one FEC, which is always a prefix.
 type Binding struct {
 	Prefix netip.Prefix
@@ -16,6 +21,8 @@ type Binding struct {
 	Local        mpls.Label
 	HasLocal     bool
 	AdvertisedTo []ID
+	// Installed is set if packets that arrive with Local are forwarded. The router sets it, and not the engine.
+	Installed bool
 	// Remote is the peers' labels, in order of peer.
 	Remote []RemoteBinding
 }
@@ -24,7 +31,7 @@ type Binding struct {
 type RemoteBinding struct {
 	Peer  ID
 	Label mpls.Label
-	// InUse is set if the peer is a next hop of the route to the prefix.
+	// InUse is set if packets are sent to the peer with the label. The router sets it, and not the engine.
 	InUse bool
 	// Stale is set if the label is from before the peer's graceful restart.
 	Stale bool

@@ -84,3 +84,20 @@ type Counters struct {
 	Notification, Initialization, KeepAlive, Address, AddressWithdraw          uint64
 	LabelMapping, LabelRequest, LabelWithdraw, LabelRelease, LabelAbortRequest uint64
 }
+
+// ByType yields the count of each type of message, under its name in RFC 9070.
+func (c Counters) ByType(yield func(name string, count uint64) bool) {
+	for _, each := range []struct {
+		name  string
+		count uint64
+	}{
+		{"notification", c.Notification}, {"initialization", c.Initialization}, {"keepalive", c.KeepAlive},
+		{"address", c.Address}, {"address-withdraw", c.AddressWithdraw},
+		{"label-mapping", c.LabelMapping}, {"label-request", c.LabelRequest}, {"label-withdraw", c.LabelWithdraw},
+		{"label-release", c.LabelRelease}, {"label-abort-request", c.LabelAbortRequest},
+	} {
+		if !yield(each.name, each.count) {
+			return
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package ldpdata
 
 import (
+	"fmt"
 	"net/netip"
 	"time"
 
@@ -28,8 +29,8 @@ type Snapshot struct {
 	// Addresses is ours, as they are advertised to peers (RFC 5036 3.5.5), in order.
 	Addresses []netip.Addr
 
-	// LocalBindings counts the prefixes that have a local label, and Unlabelled those for which none was left.
-	LocalBindings, Unlabelled int
+	// LocalBindings counts the prefixes that have a local label.
+	LocalBindings int
 }
 
 // InterfaceState is the state of discovery on a link.
@@ -43,6 +44,14 @@ type InterfaceState struct {
 	Refused Refusal
 	// Synchronized is set if the IGPs have been told that LDP is ready on the link (RFC 5443).
 	Synchronized bool
+}
+
+// Trouble returns the Problem, or else why a hello was dropped, or else "".
+func (i *InterfaceState) Trouble() string {
+	if i.Problem != "" || i.Refused.Reason == "" {
+		return i.Problem
+	}
+	return fmt.Sprintf("hellos from %s are dropped: %s", i.Refused.From, i.Refused.Reason)
 }
 
 // Refusal is a hello that was dropped. The zero value is none.

@@ -25,6 +25,7 @@ func (r *Routes) Relabel(changes []rib.Change) {
 
 // RelabelSnapshot does the same to the chosen routes in a snapshot, and notes which next hops have LDP's labels.
 func (r *Routes) RelabelSnapshot(snapshot *rib.Snapshot) {
+	snapshot.OverLabelRange = len(r.local.starved)
 	snapshot.FromLDP = map[rib.Destination][]bool{}
 	for i := range snapshot.Routes {
 		entry := &snapshot.Routes[i]

@@ -31,6 +31,8 @@ type Snapshot struct {
 	Unlabelled map[OwnedPrefix]Unlabelled
 	// FromLDP says of each next hop of a chosen route whether its label is a peer's. It has only the routes where one is.
 	FromLDP map[Destination][]bool
+	// OverLabelRange counts the prefixes of the whole RIB that LDP's range has had no label left for.
+	OverLabelRange int
 }
 
 // Entry is a route, and whether it is the one chosen for its destination.

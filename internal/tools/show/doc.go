@@ -28,6 +28,7 @@
 //	policy.go     show route-policy, with explain in policy_explain.go and its arguments in policy_question.go
 //	flex_algo.go  show flex-algo and its part of the summary, with its text in flex_algo_text.go
 //	inactive.go   show inactive, and the same settings at the foot of other views
+//	ldp.go        LDP's registration and its part of the summary; ldp_neighbor.go, ldp_discovery.go and ldp_binding.go
 //	isis.go       IS-IS's registration and routes; isis_neighbor.go, isis_interface.go and isis_database.go
 //	isis_detail.go what "detail" adds to those, with detail.go; isis_health.go has its part in the summary and in the next two
 //	spflog.go     each protocol's spf-log; keychain.go has show key-chains

@@ -6,6 +6,7 @@ import (
 	"github.com/segue-routing/segue/internal/protocol/bfd"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
@@ -23,6 +24,12 @@ func WriteEvent(w tree.Writer, n router.Notification) {
 		writeLocatorStatus(w, event)
 	case bfd.Change:
 		writeBFDChange(w, n.Time, event)
+	case ldpdata.PeerChange:
+		writePeerChange(w, n.Owner.Name, event)
+	case ldpdata.AdjacencyChange:
+		writeHelloAdjacencyChange(w, n.Owner.Name, event)
+	case ldpdata.FECChange:
+		writeFECChange(w, n.Owner.Name, event)
 	default:
 		if protocol := protocolOf[n.Owner.Protocol]; protocol != nil {
 			protocol.WriteEvent(w, n)

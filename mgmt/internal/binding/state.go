@@ -41,6 +41,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeDataplane(routing.At("dataplane"), state)
 	writeKernel(routing.At("kernel"), state)
 	writeBFD(routing, settings.bfdName, sessions)
+	writeLDP(routing, state)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
 	writeMPLS(routing.At("mpls"), settings, state)
 	writeRIBs(routing.At("ribs"), settings, state)
@@ -68,5 +69,8 @@ func AddMetrics(totals metric.Totals, state *router.State) {
 	for _, instance := range state.Instances {
 		owner := instance.Owner()
 		protocolOf[owner.Protocol].AddMetrics(totals.Of(owner), instance)
+	}
+	if state.LDP != nil {
+		addLDPMetrics(totals, state)
 	}
 }

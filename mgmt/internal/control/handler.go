@@ -131,6 +131,8 @@ func (h handler) answer(w *reply, session *core.Session, request command.Request
 		return unlock(w, store, session)
 	case command.Clear:
 		return session.Clear(request.Clear)
+	case command.ClearLDP:
+		return session.ClearLDP(request.ClearLDP)
 	case command.History:
 		return history(w, store, request.Format)
 	case command.Diff:

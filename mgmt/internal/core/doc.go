@@ -40,6 +40,7 @@
 //	read.go          read a datastore, with or without its defaults (RFC 6243 3)
 //	state.go         management's own state, with the YANG library in library.go (RFC 8525)
 //	update.go        change or validate a datastore, by editing a Draft in draft.go (RFC 8341 3.2.5)
+//	rpc_ldp.go       invoke the RPCs of LDP
 //	rpc.go           invoke RPCs and actions
 //	stream.go        the event stream, and subscription.go to follow it (RFC 5277)
 //	notification.go  notifications as YANG data, with management's own in events.go (RFC 6470)

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/logging"
@@ -12,8 +13,8 @@ import (
 )
 
 // RPCs lists those that Invoke knows, as module:name. The others in the schema need a NETCONF session.
-var RPCs = append(binding.ClearRPCNames(),
-	"ietf-netconf:commit", "ietf-netconf:cancel-commit", "ietf-netconf:discard-changes", "segue:rollback")
+var RPCs = slices.Concat(binding.ClearRPCNames(), binding.LDPRPCs,
+	[]string{"ietf-netconf:commit", "ietf-netconf:cancel-commit", "ietf-netconf:discard-changes", "segue:rollback"})
 
 // ReadCall is tree.ReadCall, with the errors that the description of a protocol's RPC asks for.
 func ReadCall(at tree.Path, operation *schema.Node, input *tree.Element) (tree.Call, error) {
@@ -44,6 +45,9 @@ func (s *Session) Invoke(call tree.Call) (*tree.Node, error) {
 			return output, s.clearDatabase(rpc.Read(input))
 		}
 		return output, s.clearNeighbors(rpc.Read(input), input)
+	}
+	if slices.Contains(binding.LDPRPCs, name) {
+		return output, s.ldpRPC(name, input)
 	}
 	switch name {
 	case "ietf-netconf:commit":

@@ -7,6 +7,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
 
@@ -16,6 +17,8 @@ type Router struct {
 	State func() (*router.State, error)
 	// Clear starts adjacencies, or a database, afresh.
 	Clear func(igp.Clear) error
+	// ClearLDP does the same for LDP's sessions, adjacencies or counters.
+	ClearLDP func(ldpdata.Clear) error
 	// Stream is where the router publishes its notifications. The Server adds its own.
 	Stream *Stream
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
@@ -88,9 +89,10 @@ func New(t testing.TB) *Server {
 	store, err := core.OpenStore(testenv.Write(t, "r1.json", s.original.Encode(core.JSON)), t.TempDir(), log)
 	must(t, err)
 	s.Server = core.NewServer(store, core.Router{
-		Stream: new(core.Stream),
-		State:  func() (*router.State, error) { return state, nil },
-		Clear:  func(igp.Clear) error { return nil },
+		Stream:   new(core.Stream),
+		State:    func() (*router.State, error) { return state, nil },
+		Clear:    func(igp.Clear) error { return nil },
+		ClearLDP: func(ldpdata.Clear) error { return nil },
 	})
 	return s
 }

@@ -123,7 +123,7 @@ func start(t *testing.T, settings ...setting) *bench {
 	t.Cleanup(func() { b.match(b.logged(), "!"+secrets, "!panic") })
 
 	store := b.openStore(cmp.Or(s.topology, "links: [r1 r2]"))
-	b.server = core.NewServer(store, core.Router{Stream: &b.stream, State: b.state, Clear: b.clear})
+	b.server = core.NewServer(store, core.Router{Stream: &b.stream, State: b.state, Clear: b.clear, ClearLDP: b.clearLDP})
 	if s.limits != nil {
 		s.limits(&b.server.Limits)
 	}

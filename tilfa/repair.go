@@ -72,13 +72,14 @@ type Reason uint8
 
 // The reasons. A later one means that the search got further.
 const (
-	NotEnabled  Reason = iota // the hop's Protection asks for none
-	NoPath                    // the failure cuts the destination off
-	NoAlternate               // TI-LFA is off, and there is no LFA or remote LFA
-	NoSegments                // the plane lacks a segment that every repair list needs
-	TooDeep                   // every repair list is longer than some router can take
-	NoLDP                     // there is no LFA, and a remote LFA would need LDP
-	NoLDPLabels               // there is a way round, but LDP has not given the labels for it
+	NotEnabled       Reason = iota // the hop's Protection asks for none
+	NoPath                         // the failure cuts the destination off
+	NoAlternate                    // TI-LFA is off, and there is no LFA or remote LFA
+	NoSegments                     // the plane lacks a segment that every repair list needs
+	TooDeep                        // every repair list is longer than some router can take
+	NoLDP                          // there is no LFA, and a remote LFA would need LDP
+	NoLDPLabels                    // there is a way round, but LDP has not given the labels for it
+	OutsideAlgorithm               // the adjacency is not one of the Flexible Algorithm that its SID is of
 )
 
 // String explains the reason to an operator.
@@ -91,5 +92,6 @@ func (r Reason) String() string {
 		"the repair needs more segments than a maximum SID depth allows",
 		"no neighbour is loop-free, and a remote LFA needs LDP or use-segment-routing-path",
 		"LDP has no label from the alternate: a PQ node must accept targeted hellos",
+		"the link is not in the algorithm",
 	}[r]
 }

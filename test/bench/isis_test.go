@@ -94,8 +94,12 @@ func (s *isisSpeaker) flood(u *uplink, batch []advertisement) {
 func (s *isisSpeaker) describe(node int, sequence uint32, penalty int) (lsps []advertisement) {
 	id := s.address(node, 0)
 	tlvs := packet.TLVs{packet.Areas{s.area}, packet.Protocols{packet.NLPIDIPv4}, packet.RouterID{Addr: id}}
+	algorithms := packet.Algorithms{0}
+	for nth := range s.algorithms {
+		algorithms = append(algorithms, packet.Algorithm(firstAlgorithm+nth))
+	}
 	if s.sr {
-		tlvs = append(tlvs, packet.RouterCapability{RouterID: id, Sub: packet.TLVs{packet.SRCapability{Flags: packet.SRIPv4, SRGB: packet.NewLabelRanges(mpls.Block{srgb})}, packet.Algorithms{0}}})
+		tlvs = append(tlvs, packet.RouterCapability{RouterID: id, Sub: packet.TLVs{packet.SRCapability{Flags: packet.SRIPv4, SRGB: packet.NewLabelRanges(mpls.Block{srgb})}, algorithms}})
 	}
 	var links []packet.Neighbor
 	for _, e := range s.edges[node] {
@@ -108,12 +112,23 @@ func (s *isisSpeaker) describe(node int, sequence uint32, penalty int) (lsps []a
 		if s.sr {
 			l.Sub = packet.TLVs{packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(firstAdjSID + i), IsLabel: true}}}
 		}
+		if s.algorithms > 0 {
+			played := s.link(node, i, l.Metric)
+			delay := packet.Measurement{Value: played.delay}
+			l.Sub = append(l.Sub, packet.ApplicationAttributes{
+				Applications: packet.NewApplications(packet.AppFlexAlgo),
+				Sub:          packet.TLVs{packet.AdminGroup(played.groups), packet.DelayRange{Min: delay, Max: delay}},
+			})
+		}
 		tlvs = append(tlvs, packet.Neighbors{Neighbors: []packet.Neighbor{l}})
 	}
 	for nth := range s.prefixes {
 		p := packet.Prefix{Prefix: netip.PrefixFrom(s.address(node, nth), 32), Metric: 1}
 		if s.sr {
 			p.Sub = packet.TLVs{packet.PrefixSID{Flags: packet.SIDNode, SID: packet.SID{Value: s.index(node, nth)}}}
+		}
+		for i, algorithm := range algorithms[1:] {
+			p.Sub = append(p.Sub, packet.PrefixSID{Flags: packet.SIDNode, Algorithm: algorithm, SID: packet.SID{Value: s.index(node, 1+i)}})
 		}
 		tlvs = append(tlvs, packet.Prefixes{Prefixes: []packet.Prefix{p}})
 	}

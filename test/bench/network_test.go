@@ -25,6 +25,8 @@ type network struct {
 	name     string
 	edges    [][]edge
 	prefixes int // of each router
+	// algorithms is how many Flexible Algorithms its routers take part in. They then have one prefix each.
+	algorithms int
 }
 
 func (n *network) connect(a, b, metric int) {
@@ -65,8 +67,11 @@ func readMap(name string, data []byte) *network {
 
 var played = netip.MustParsePrefix("172.16.0.0/12")
 
-// index is the SID of one of a router's prefixes. The lab's own routers have those below 2000.
-func (n *network) index(node, nth int) uint32 { return uint32(2000 + node + nth*len(n.edges)) }
+// index is the SID of one of a router's prefixes. The lab's own routers have those below 2000, and 2000 more for each
+// Flexible Algorithm. With those, the nth SID is that of the only prefix in the nth of them.
+func (n *network) index(node, nth int) uint32 {
+	return uint32(2000*(1+n.algorithms) + node + nth*len(n.edges))
+}
 
 func (n *network) address(node, nth int) netip.Addr {
 	first := played.Addr().As4()

@@ -142,18 +142,32 @@ func (s *ospfSpeaker) describe(node int, sequence uint32, penalty int) (lsas []a
 		all = append(all, &packet.Link{Type: packet.Stub, ID: packet.IDFrom(s.address(node, nth)), Data: ^packet.ID(0), Metric: 1})
 	}
 	add(packet.RouterLSA, s.id(node), all...)
-	if !s.sr || sequence > 1 {
-		return lsas
+	if s.sr && sequence == 1 {
+		algorithms := packet.Algorithms{0}
+		for nth := range s.algorithms {
+			algorithms = append(algorithms, packet.Algorithm(firstAlgorithm+nth))
+		}
+		add(packet.RouterInformationLSA, 0, &packet.Capabilities{0}, &algorithms, &packet.GlobalRange{Range: packet.NewRange(srgb)})
+		for nth := range s.prefixes {
+			prefix := &packet.ExtendedPrefix{Route: packet.RouterLSA, Flags: packet.ExtendedPrefixNode, Prefix: netip.PrefixFrom(s.address(node, nth), 32)}
+			for i, algorithm := range algorithms {
+				prefix.Sub = append(prefix.Sub, &packet.PrefixSID{Algorithm: algorithm, SID: packet.SID{Value: s.index(node, nth+i)}})
+			}
+			add(packet.ExtendedPrefixLSA, packet.ID(nth+1), prefix)
+		}
 	}
-	add(packet.RouterInformationLSA, 0, &packet.Capabilities{0}, &packet.Algorithms{0}, &packet.GlobalRange{Range: packet.NewRange(srgb)})
-	for nth := range s.prefixes {
-		prefix := &packet.ExtendedPrefix{Route: packet.RouterLSA, Flags: packet.ExtendedPrefixNode, Prefix: netip.PrefixFrom(s.address(node, nth), 32)}
-		prefix.Sub = packet.TLVs{&packet.PrefixSID{SID: packet.SID{Value: s.index(node, nth)}}}
-		add(packet.ExtendedPrefixLSA, packet.ID(nth+1), prefix)
+	if !s.sr || sequence > 1 && s.algorithms == 0 {
+		return lsas
 	}
 	for i, tlv := range links {
 		l := *tlv.(*packet.Link)
 		l.Sub = packet.TLVs{&packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(firstAdjSID + i), IsLabel: true}}}
+		if s.algorithms > 0 {
+			played := s.link(node, i, uint32(l.Metric))
+			delay := packet.Measurement{Value: played.delay}
+			attributes := packet.TLVs{new(packet.AdminGroup(played.groups)), &packet.DelayRange{Min: delay, Max: delay}}
+			l.Sub = append(l.Sub, packet.NewApplicationAttributes(packet.ForFlexAlgo, attributes))
+		}
 		add(packet.ExtendedLinkLSA, packet.ID(i+1), &l)
 	}
 	return lsas

@@ -48,10 +48,13 @@ type player struct {
 	unacked   map[any]advertisement
 	sequences map[int]uint32
 	flooded   atomic.Int64 // the LSPs and updates that the router under test has sent
+	avoided   int          // the router whose links the first Flexible Algorithm excludes, or noRouter
 }
 
+const noRouter = -1
+
 func newPlayer(l *labtest.Lab, protocol topology.Protocol, n *network, sr bool) *player {
-	p := &player{network: n, sr: sr, unacked: map[any]advertisement{}, sequences: map[int]uint32{}}
+	p := &player{network: n, sr: sr, unacked: map[any]advertisement{}, sequences: map[int]uint32{}, avoided: noRouter}
 	ends := l.Router("gen").Ends
 	l.Must(l.In("gen", func() (err error) {
 		for i, end := range ends {

@@ -68,13 +68,17 @@ func (s setting) labFile(daemon string) string {
 	if s.more != "" {
 		peer = ", peer: "
 	}
+	delay := ""
+	if s.network.algorithms > 0 {
+		delay = "delay: 10, "
+	}
 	return fmt.Sprintf(`
 protocol: %s
 every-router: {sr: %t, srgb: %s, external: %t, isis: {%s}, ospf: {%[5]s}}
-every-link: {isis: {%s}, ospf: {dead-interval: %d, %[6]s}}
+every-link: {%[12]sisis: {%[6]s}, ospf: {dead-interval: %d, %[6]s}}
 routers: {dut: %[11]s, gen: {external: true}%[8]s}
 links: [%[9]s%[10]s]`, s.protocol, s.repairs, srgb, daemon != segue, fastSPF, protection, deadInterval,
-		peer, strings.Repeat("dut gen, ", max(2, s.uplinks)), s.more, s.settings)
+		peer, strings.Repeat("dut gen, ", max(2, s.uplinks)), s.more, s.settings, delay)
 }
 
 // start returns the processes of a router's daemon, which it starts unless the lab has.

@@ -9,9 +9,10 @@ import (
 // FlexSIDs returns the SIDs and the prefix metrics with which a reachable route goes into another area, given the SIDs
 // that would go with it if there were no Flexible Algorithms.
 //
-// For each algorithm that this router is configured for, the prefix has its SID only if the algorithm leads to it in the
-// area that the route is from: the other routers then choose a border router that can deliver. It also has the
-// algorithm's distance as a prefix metric, if the definition in the area that it goes into asks for that (RFC 9350 13.1).
+// For each algorithm that this router is configured for, the prefix has its SID only if the algorithm leads to it as
+// the route does, and not by a detour through other areas: the other routers then choose a border router that can
+// deliver. It also has the algorithm's distance as a prefix metric, if the definition in the area that it goes into asks
+// for that (RFC 9350 13.1).
 func FlexSIDs(
 	network *spf.Network, route *spf.Route, into spf.AreaID, sids []spf.PrefixSID,
 ) (passed []spf.PrefixSID, metrics []spf.PrefixMetric) {
@@ -26,7 +27,7 @@ func FlexSIDs(
 
 	for _, slice := range network.Slices() {
 		inSlice := slice.Route(route.Prefix)
-		if inSlice == nil || !inSlice.Reachable() || len(inSlice.Best.SIDs) == 0 || !fromSameArea(inSlice, route) {
+		if inSlice == nil || !inSlice.Reachable() || len(inSlice.Best.SIDs) == 0 || !mayGoWith(inSlice, route, into) {
 			continue
 		}
 		for _, sid := range inSlice.Best.SIDs {
@@ -44,8 +45,12 @@ func FlexSIDs(
 	return passed, metrics
 }
 
-func fromSameArea(a, b *spf.Route) bool {
-	return a.Best.Area.ID.Number == b.Best.Area.ID.Number && (a.Best.Rank == b.Best.Rank || a.Best.External && b.Best.External)
+// mayGoWith reports whether a slice's route may be passed on into an area together with that of algorithm 0. It may not if
+// it is of a worse type, or leads back into that area: packets could then loop between two border routers.
+func mayGoWith(inSlice, route *spf.Route, into spf.AreaID) bool {
+	from := inSlice.Best.Area.ID.Number
+	sameType := inSlice.Best.Rank == route.Best.Rank || inSlice.Best.External && route.Best.External
+	return sameType && (from != into.Number || from == route.Best.Area.ID.Number)
 }
 
 // ExternalMetrics returns the prefix metrics of a prefix that this router redistributes with some SIDs and a metric. There

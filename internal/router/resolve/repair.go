@@ -85,9 +85,7 @@ func (in *Instance) protectPrefix(slot int) {
 	to := in.ipTarget(slot)
 	route := in.prefixRoutes[slot]
 	servesLabel := false // whether the route's repairs would do for the packets that arrive with its label
-	if route == nil {
-		route = &rib.Route{} // A slice's labels have no IP route to share their repairs with.
-	} else if route.Detour != rib.Delayed {
+	if route != nil && route.Detour != rib.Delayed {
 		route = in.withRepairs(route, to)
 		in.table.Replace(in.prefixRoutes[slot], route)
 		in.prefixRoutes[slot] = route
@@ -104,6 +102,10 @@ func (in *Instance) protectPrefix(slot int) {
 			continue
 		}
 
+		if route == nil {
+			in.protectSliceLabel(labelRoute, to.withSID(binding.SID))
+			continue
+		}
 		// The same SID and the same next hops give the same repairs, which need not be drafted twice.
 		repairs := route.Repairs
 		if !servesLabel || binding.SID != to.sid || !rib.Identical(labelRoute.NextHops, route.NextHops) {

@@ -70,6 +70,21 @@ func (in *Instance) takesPart() bool {
 	return !in.isSlice || slices.ContainsFunc(in.Network.Areas(), func(a *spf.Area) bool { return a.Definition() != nil })
 }
 
+// protectSliceLabel gives repairs to a label that has no IP route to share them with. It shares what it can with the
+// last label that left the same way.
+func (in *Instance) protectSliceLabel(route *rib.Route, to target) {
+	drafts := in.draftRepairs(route, to)
+	recent := in.recent.repairsLike(drafts, to)
+	in.Labels.SetRepairs(route.Label, drafts, *recent)
+	*recent = in.Labels.Route(route.Label).Repairs
+}
+
+// isOutsideSlice reports whether the instance is a slice that has pruned a hop's link or its neighbour.
+func (in *Instance) isOutsideSlice(hop *spf.Hop) bool {
+	neighbor := hop.Area.Find(hop.Neighbor)
+	return in.isSlice && (hop.Metric == spf.Unreachable || neighbor == spf.NoNode || hop.Area.Node(neighbor) == nil)
+}
+
 // SliceRoute returns the route of the label that takes packets to an address in a Flexible Algorithm, and whether the
 // prefix that the address is in was redistributed. If there is no such route it says why. It must follow Update.
 func (r *Resolver) SliceRoute(address netip.Addr, algorithm spf.Algorithm) (best *rib.Route, external bool, problem string) {

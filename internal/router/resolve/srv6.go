@@ -119,16 +119,17 @@ func (in *Instance) protectEndXSIDs() {
 func (in *Instance) draftEndXRepair(route *rib.Route) (repairs []rib.Repair, twoWay bool) {
 	d := &in.draft
 	d.startRepairs()
+	outside := false
 	for index := range in.Network.Hops() {
 		hop := &in.Network.Hops()[index]
 		if !route.NextHops[0].LeavesBy(hop, inet.IPv6) {
 			continue
 		}
-		// A link that a slice has pruned has not failed, and so must not keep the repair that it had.
-		twoWay = twoWay || hop.Node != spf.NoNode || in.isSlice && hop.Metric == spf.Unreachable
 		if hop.Node == spf.NoNode {
+			outside = outside || in.isOutsideSlice(hop)
 			continue
 		}
+		twoWay = true
 
 		repaired := len(d.repairs) > 0 && d.repairs[0].Kind != tilfa.None
 		if in.hasSRv6TILFA() && !repaired {
@@ -137,7 +138,11 @@ func (in *Instance) draftEndXRepair(route *rib.Route) (repairs []rib.Repair, two
 			in.addRepair(found, in.tunnels(found, hop.Node))
 		}
 	}
-	return d.repairs, twoWay
+	// A link that is outside a slice has not failed, and so must not keep the repair that it had.
+	if outside && !twoWay && in.hasSRv6TILFA() {
+		d.repairs = append(d.repairs, rib.Repair{Reason: tilfa.OutsideAlgorithm})
+	}
+	return d.repairs, twoWay || outside
 }
 
 // addLocators lists in a snapshot each locator of each reachable router, once even if the router is in several areas.

@@ -47,6 +47,7 @@ func (in *instance) Fail(now time.Time, failed inet.Exit, reason string) {
 }
 
 // Recheck is called when a neighbour has left the quarantine, so that its adjacency may be used again.
+// It is also called when LDP has become ready on a link, or has ceased to be.
 func (in *instance) Recheck() { in.localChange = true }
 
 // quarantined reports whether BFD keeps an adjacency from being used, because of either family.

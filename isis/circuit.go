@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/lsdb"
@@ -26,6 +27,8 @@ type circuit struct {
 	families   inet.FamilySet
 	topologyOf [2]isisdata.Topology // by address family
 	problem    string               // why the circuit is down; empty if it is up
+
+	ldpSync igp.Sync // as of the last local change
 
 	reportedUp bool // what the operator was last told
 	counters   isisdata.InterfaceCounters

@@ -69,6 +69,7 @@
 //	advertise.go      the whole, and the router itself            7.3.7 to 7.3.10, RFC 7917
 //	layout.go         which fragment each entry is in             7.3.4
 //	link.go           links; metric.go has their costs            RFC 5305 3
+//	ldp.go             links that wait for LDP                    RFC 5443, RFC 6138
 //	reverse_metric.go  the costs that neighbours ask for          RFC 8500
 //	srlg.go           shared risk link groups, both ways          RFC 5307, RFC 6119 4.4, RFC 9479 4.3
 //	link_attributes.go  their TE metrics, colours and delays      RFC 5305 3, RFC 6119, RFC 8570, RFC 9479

@@ -251,6 +251,9 @@ func (in *instance) applyLocalChange() (changed bool) {
 	}
 	in.localChange = false
 
+	for _, c := range in.circuits {
+		in.synchronizeWithLDP(c)
+	}
 	in.assignAdjSIDs()
 	if in.idleReason == "" {
 		in.assignSRv6SIDs(in.config.SRv6)

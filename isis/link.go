@@ -3,6 +3,7 @@ package isis
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf/inet"
@@ -18,7 +19,7 @@ func (in *instance) carriesTraffic(c *circuit, a *adjacency, number packet.Level
 func (in *instance) ownLink(c *circuit, number packet.Level, t isisdata.Topology) (link packet.Neighbor, advertised bool) {
 	carriesTraffic := func(a *adjacency) bool { return in.carriesTraffic(c, a, number, t) }
 	switch {
-	case !slices.ContainsFunc(c.adjacencies, carriesTraffic):
+	case !slices.ContainsFunc(c.adjacencies, carriesTraffic) || c.ldpSync.State == igp.NotAdvertised:
 		return packet.Neighbor{}, false
 	case c.config.PointToPoint:
 		link.ID = routerNode(c.adjacencies[0].SystemID)

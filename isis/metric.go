@@ -34,10 +34,10 @@ func (in *instance) circuitMetric(c *circuit, number packet.Level, t isisdata.To
 	return configured.Value
 }
 
-// linkMetric returns the cost of leaving by a circuit, with any drain and any reverse metric.
+// linkMetric returns the cost of leaving by a circuit, with any drain, reverse metric or wait for LDP.
 func (in *instance) linkMetric(c *circuit, number packet.Level, t isisdata.Topology) uint32 {
 	metric := c.withReverseMetric(in.circuitMetric(c, number, t))
-	if c.config.Drained {
+	if c.config.Drained || c.ldpSync.Waiting() {
 		return max(metric, in.config.HighestMetric(number, t))
 	}
 	return metric

@@ -66,6 +66,7 @@ func (in *instance) interfaceState(c *circuit, now time.Time) isisdata.Interface
 		Lost:     c.lostNeighbors(now),
 
 		Suppressed: c.suppressed(),
+		LDPSync:    c.ldpSync,
 	}
 
 	metricTopology := isisdata.Standard

@@ -91,7 +91,7 @@ func (in *instance) externalLSAs(normal *area) map[packet.Key]packet.LSA {
 func (in *instance) addRouterLSAs(l *layout, a *area) {
 	var links, linksWithSubTLVs packet.TLVs
 	for _, c := range in.circuits {
-		if c.area != a {
+		if c.area != a || c.ldpSync.State == igp.NotAdvertised {
 			continue
 		}
 		for _, link := range in.routerLinks(c) {
@@ -172,7 +172,7 @@ func (in *instance) routerLinks(c *circuit) (links []routerLink) {
 
 	for i := range links {
 		links[i].Data = c.linkData()
-		if in.costsOut(c) {
+		if in.costsOut(c) || in.awaitsLDP(c, links[i]) {
 			links[i].Metric = maxLinkMetric
 		}
 	}

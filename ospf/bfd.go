@@ -46,5 +46,6 @@ func (in *instance) Fail(now time.Time, failed inet.Exit, reason string) {
 	}
 }
 
-// Recheck says that a neighbour has left the quarantine, so that traffic may go to it again.
+// Recheck says that a neighbour has left the quarantine, so that traffic may go to it again. It is also
+// called when LDP has become ready on a link, or has ceased to be.
 func (in *instance) Recheck() { in.localChange = true }

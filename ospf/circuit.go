@@ -26,6 +26,8 @@ const (
 type circuit struct {
 	binding
 	state ospfdata.InterfaceStatus
+	// ldpSync is as of the last local change.
+	ldpSync igp.Sync
 	// open is set while packets are exchanged: the circuit is up, and is not passive.
 	open bool
 	// openedAt is when it opened. After a crash that is put a little into the future; see announcingRestart.

@@ -50,6 +50,7 @@
 //	refusal.go        why a hello is refused                         8.2, 10.5, RFC 5309
 //	fault.go          why an adjacency does not work                 RFC 6845 5
 //	hybrid.go         the links of neighbours on a hybrid network    RFC 6845 4.6
+//	ldp.go            links that wait for LDP                        RFC 5443, RFC 6138
 //	lls.go            link-local signalling; reverse metrics         RFC 5613, RFC 8510, RFC 9339
 //	election.go       the Designated Router                          9.4
 //	neighbor.go       a neighbour, and the next hop to it            10, 16.1.1

@@ -245,6 +245,9 @@ func (in *instance) followLocalChange() bool {
 	for _, a := range in.areas {
 		a.owners = nil
 	}
+	for _, c := range in.circuits {
+		in.synchronizeWithLDP(c)
+	}
 	in.assignAdjSIDs()
 	in.scheduleCalculation(ospfdata.ExtentIntraArea)
 	return true

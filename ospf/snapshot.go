@@ -61,6 +61,7 @@ func (in *instance) interfaceState(c *circuit) ospfdata.InterfaceState {
 		Passive:    c.isPassive(),
 		NodeFlag:   c.identifiesRouter(),
 		Suppressed: c.suppressed(),
+		LDPSync:    c.ldpSync,
 		Problem:    c.problem,
 		ID:         c.id,
 		Cost:       c.cost(),

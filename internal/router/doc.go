@@ -34,6 +34,7 @@
 //	inactive.go          the settings that are accepted but have no effect
 //	liveness.go          which adjacencies are up, for the data plane and for BFD
 //	delays.go            which links STAMP is to measure, and giving the engines its results
+//	ldpsync.go           what the IGPs need to know to make their links wait for LDP (RFC 5443, RFC 6138)
 //	pacer.go             the spacing of Segment Routing's notifications (RFC 9020)
 //	locators.go          the notifications about SRv6 locators, which depend on the kernel too
 //	routing.go           Routing: computing the instances that have changed

@@ -40,6 +40,8 @@ type protocolsPart struct {
 	recomputeAt time.Time
 
 	restartEnd restartEnd
+	// bypasses is those of the engine's environment.
+	bypasses igp.Bypasses
 }
 
 // routingPart is the part of an instance that belongs to Routing.
@@ -52,6 +54,8 @@ type routingPart struct {
 	// problems has what was last logged of each Flexible Algorithm: why it does not take part, or "" if it does.
 	problems  map[participation]string
 	abandoned bool // Its computation has panicked.
+	// knownBypasses is those that the engine has been told of.
+	knownBypasses igp.Bypasses
 }
 
 // inPipeline reports whether Routing has had a job of the instance's, with the first of which it adds the instance.

@@ -46,6 +46,7 @@ type Protocols struct {
 	random     *rand.Rand
 	labels     srmpls.Pool
 	quarantine iface.Quarantine
+	ldpLinks   igp.LDPLinks
 
 	// alive is the adjacencies that the data plane has been told are up.
 	alive    map[rib.Transition]bool
@@ -97,6 +98,7 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 		hostname:   hostname,
 		random:     random,
 		quarantine: iface.Quarantine{},
+		ldpLinks:   igp.LDPLinks{},
 		pacer:      newPacer(),
 		outages:    map[igp.Owner]*outage{},
 		panics:     map[igp.Owner]uint64{},
@@ -120,6 +122,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	p.interfaces = iface.NewInventory(interfaces)
 	p.reviewInactive()
 	p.neighborsMayHaveChanged()
+	p.listLDPLinks(config.LDP)
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
 	p.configureLDP(interfaces)
 	p.sendWork(func(r *Routing) {
@@ -166,11 +169,14 @@ func (p *Protocols) find(owner igp.Owner) *instance {
 
 func (p *Protocols) newInstance(now time.Time, owner igp.Owner) *instance {
 	log := p.log.With("protocol", owner.Protocol, "instance", owner.Name)
+	bypasses := igp.Bypasses{}
 	engine := owner.Protocol.NewEngine(now, igp.Environment{
 		Hostname:   p.hostname,
 		Random:     p.random,
 		Labels:     &p.labels,
 		Quarantine: p.quarantine,
+		LDP:        p.ldpLinks,
+		Bypasses:   bypasses,
 		Log:        log,
 		Sequence:   p.inherited.Sequence,
 		Restart:    p.restartOf(owner.Protocol),
@@ -179,7 +185,7 @@ func (p *Protocols) newInstance(now time.Time, owner igp.Owner) *instance {
 		owner:         owner,
 		log:           log,
 		supervised:    p.supervised,
-		protocolsPart: protocolsPart{engine: engine, pacer: p.pacer},
+		protocolsPart: protocolsPart{engine: engine, pacer: p.pacer, bypasses: bypasses},
 		routingPart:   routingPart{resolved: resolve.NewInstance(owner, resolve.Inputs{})},
 	}
 }

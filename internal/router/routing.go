@@ -107,6 +107,7 @@ func (r *Routing) computeScheduled(now time.Time) (decisions []Feedback) {
 	for _, in := range scheduled {
 		r.guard(in, func() {
 			decisions = append(decisions, in.decide())
+			decisions = append(decisions, in.reviewBypasses()...)
 			if config := r.config.Instance(in.owner); config != nil {
 				in.resolved.Options = config.options()
 			}

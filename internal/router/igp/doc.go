@@ -19,6 +19,7 @@
 //	events.go    notifications
 //	stall.go     noticing that a neighbour takes nothing that is flooded to it
 //	clear.go     an operator's request to reset adjacencies
+//	ldp.go       keeping traffic off a link until LDP is ready on it (RFC 5443, RFC 6138)
 //	restart.go   what an engine needs to know of the daemon's earlier run
 //	throttle.go  the least gap between notifications of one kind (RFC 9130)
 package igp

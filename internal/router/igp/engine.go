@@ -32,7 +32,7 @@ type Engine interface {
 	Clear(now time.Time, what Clear) (found bool)
 	// Fail drops the adjacencies behind an exit that BFD or the link layer has found dead.
 	Fail(now time.Time, failed inet.Exit, reason string)
-	// Recheck says that a neighbour has left the Environment's quarantine.
+	// Recheck says that a neighbour has left the Environment's quarantine, or that its LDP or Bypasses have changed.
 	Recheck()
 	// Poll runs the timers that are due, and returns what there is to do.
 	Poll(now time.Time) Output

@@ -20,8 +20,11 @@ type Environment struct {
 	Labels *srmpls.Pool
 	// Quarantine is the neighbours that must not be used because BFD is down. Only the router changes it.
 	Quarantine iface.Quarantine
-	Log        *slog.Logger
-	Sequence   SequenceClock
+	// LDP and Bypasses are what Synchronize goes by.
+	LDP      LDPLinks
+	Bypasses Bypasses
+	Log      *slog.Logger
+	Sequence SequenceClock
 	// Restart is nil unless the instance may restart gracefully. Its first configuration says whether it does.
 	Restart *Restart
 }

@@ -26,6 +26,8 @@ type InterfaceConfig struct {
 	Topologies PerTopology[InterfaceTopology]
 	// Drained gives the link the highest metric, whatever Topologies has. Its prefixes keep theirs.
 	Drained bool
+	// LDPSync keeps traffic off the link until LDP is ready on it (RFC 5443).
+	LDPSync bool
 	// ReverseMetric is what hellos ask of the neighbours. Level zero's is that of a point-to-point circuit.
 	ReverseMetric        PerLevel[ReverseMetric]
 	AcceptsReverseMetric bool

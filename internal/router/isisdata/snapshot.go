@@ -62,7 +62,8 @@ type InterfaceState struct {
 	Lost        []LostNeighbor // some of them may be among the refused too
 	NodeFlag    bool           // its host prefixes are advertised as identifying the router
 	Suppressed  bool           // its prefixes are not advertised
-	Flooding    bool           // LSPs wait to be sent on it, or to be acknowledged
+	LDPSync     igp.Sync
+	Flooding    bool // LSPs wait to be sent on it, or to be acknowledged
 	Counters    InterfaceCounters
 	Created     time.Time // when the counters were zero
 }

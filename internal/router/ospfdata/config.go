@@ -29,6 +29,8 @@ type Config struct {
 	StubRouter bool
 	// Drained says that the whole router is drained, which is why StubRouter is set.
 	Drained bool
+	// LDPSync keeps traffic off the links that LDP is configured on, until it is ready there (RFC 5443).
+	LDPSync bool
 	// ExtendedLSAs selects RFC 8362's formats for the LSAs of AS scope. Each area has its own setting.
 	ExtendedLSAs bool
 	SPFDelays    backoff.Delays

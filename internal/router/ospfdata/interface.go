@@ -148,6 +148,7 @@ type InterfaceState struct {
 	NodeFlag bool
 	// Suppressed is set if its prefixes are not advertised.
 	Suppressed bool
+	LDPSync    igp.Sync
 	// Problem says why the interface is down. It is empty if the interface is up.
 	Problem string
 	// ID is the interface ID (RFC 5340 4.1.2).

@@ -1,6 +1,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -23,6 +24,7 @@ type ISISInterface struct {
 	LastDropAt  time.Time   `json:"last_drop_time,omitzero"`
 	Reason      string      `json:"reason,omitempty"`
 	Suppressed  bool        `json:"prefixes_suppressed,omitempty"`
+	LDPSync     string      `json:"ldp_sync,omitempty"`
 
 	Detail *ISISInterfaceDetail `json:"detail,omitempty"`
 }
@@ -50,7 +52,7 @@ func isisInterfaces(state *router.State, args []string) (report, error) {
 	}
 	headers := []string{
 		"INSTANCE", "INTERFACE", "TYPE", "STATE", "LEVEL", "METRIC", "REVERSE-METRIC", "DIS", "FAMILIES", "PREFIXES",
-		"ADJACENCIES", "DROPPED", "REASON",
+		"ADJACENCIES", "LDP", "DROPPED", "REASON",
 	}
 	view := table[ISISInterface]{
 		rows:    slices.Values(rows),
@@ -75,7 +77,8 @@ func newISISInterface(state *router.State, s *isisdata.Snapshot, i isisdata.Inte
 		Dropped:    i.Counters.Dropped,
 		LastDrop:   i.Counters.LastDrop,
 		LastDropAt: i.Counters.LastDropAt.UTC(),
-		Reason:     interfaceProblem(state, i.Config.Name, i.Problem),
+		Reason:     cmp.Or(interfaceProblem(state, i.Config.Name, i.Problem), i.LDPSync.Describe()),
+		LDPSync:    i.LDPSync.State.String(),
 
 		Suppressed: i.Suppressed,
 	}
@@ -130,5 +133,5 @@ func (r ISISInterface) lines(state *router.State) [][]string {
 		dropped = fmt.Sprintf("%d (%s) %s", r.Dropped, r.LastDrop, ago(r.LastDropAt, state.Now))
 	}
 	return oneLine(r.instanceCell(state), r.Name, r.Type, r.State, levels, metric, joined(slices.Compact(asked), "/"), dis,
-		joined(r.Families, ","), suppressedCell(r.Suppressed), fmt.Sprint(r.Adjacencies), dropped, r.Reason)
+		joined(r.Families, ","), suppressedCell(r.Suppressed), fmt.Sprint(r.Adjacencies), r.LDPSync, dropped, r.Reason)
 }

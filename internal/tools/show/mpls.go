@@ -6,6 +6,7 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
@@ -13,7 +14,7 @@ import (
 // LabelRoute is a row of show mpls table.
 type LabelRoute struct {
 	Label  mpls.Label   `json:"label"`
-	Type   string       `json:"type"` // prefix-sid or adj-sid
+	Type   string       `json:"type"` // prefix-sid, adj-sid or ldp
 	Prefix netip.Prefix `json:"prefix,omitzero"`
 	// Algorithm is set for the label of a Flexible Algorithm.
 	Algorithm uint8 `json:"algorithm,omitempty"`
@@ -56,11 +57,14 @@ func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
 		Algorithm: uint8(entry.Area.Algorithm),
 		Source:    sourceOf(*entry.Owner),
 		Local:     entry.Local,
-		NextHops:  nextHops(state, entry.Route, entry.NextHops),
+		NextHops:  ownNextHops(state, entry),
 		Installed: state.IsInstalled(entry),
 		Note:      state.Kernel.Notes[entry.Destination],
 	}
-	if entry.FEC.IsValid() {
+	if entry.Owner.Protocol == igp.LDP {
+		row.Type = "ldp"
+		row.Note = cmp.Or(row.Note, detourNotes[entry.Detour], ldpLabelNote(row.NextHops))
+	} else if entry.FEC.IsValid() {
 		row.Type = "prefix-sid"
 		row.Note = cmp.Or(row.Note, detourNotes[entry.Detour])
 	} else if entry.Held {
@@ -74,7 +78,7 @@ func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
 func (r LabelRoute) lines(state *router.State) [][]string {
 	var hops [][]string
 	for _, hop := range r.NextHops {
-		hops = append(hops, append([]string{action(hop.Labels)}, hop.cells()...))
+		hops = append(hops, append([]string{hop.markLDP(action(hop.Labels))}, hop.cells()...))
 	}
 	if r.Local {
 		hops = oneLine("pop", "local", "", "")
@@ -82,6 +86,9 @@ func (r LabelRoute) lines(state *router.State) [][]string {
 	purpose := "adjacency"
 	if r.Prefix.IsValid() {
 		purpose = inAlgorithm(r.Prefix, r.Algorithm)
+	}
+	if r.Type == "ldp" {
+		purpose += " (LDP)"
 	}
 	return spread([]string{fmt.Sprint(r.Label), r.instanceCell(state), purpose}, hops, r.Note)
 }

@@ -1,6 +1,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -28,6 +29,7 @@ type OSPFInterface struct {
 	LastDropAt  time.Time `json:"last_drop_time,omitzero"`
 	Reason      string    `json:"reason,omitempty"`
 	Suppressed  bool      `json:"prefixes_suppressed,omitempty"`
+	LDPSync     string    `json:"ldp_sync,omitempty"`
 
 	Detail *OSPFInterfaceDetail `json:"detail,omitempty"`
 
@@ -48,7 +50,7 @@ func ospfInterfaces(state *router.State, args []string) (report, error) {
 	}
 	headers := []string{
 		"INSTANCE", "INTERFACE", "AREA", "TYPE", "STATE", "COST", "REVERSE-METRIC", "DR", "BDR", "PREFIXES", "ADJACENCIES",
-		"DROPPED", "REASON",
+		"LDP", "DROPPED", "REASON",
 	}
 	view := table[OSPFInterface]{
 		rows:    slices.Values(rows),
@@ -78,7 +80,8 @@ func newOSPFInterface(state *router.State, s *ospfdata.Snapshot, i ospfdata.Inte
 		DroppedLSAs: i.Counters.DroppedLSAs,
 		LastDrop:    i.Counters.LastDrop,
 		LastDropAt:  i.Counters.LastDropAt.UTC(),
-		Reason:      interfaceProblem(state, i.Config.Name, i.Problem),
+		Reason:      cmp.Or(interfaceProblem(state, i.Config.Name, i.Problem), i.LDPSync.Describe()),
+		LDPSync:     i.LDPSync.State.String(),
 		Suppressed:  i.Suppressed,
 
 		ReverseMetric: ospfReverseMetric(i.Config.ReverseMetric, ""),
@@ -110,5 +113,5 @@ func (r OSPFInterface) lines(state *router.State) [][]string {
 		dropped = fmt.Sprintf("%d packets, %d LSAs (%s) %s", r.Dropped, r.DroppedLSAs, r.LastDrop, ago(r.LastDropAt, state.Now))
 	}
 	return oneLine(r.ospfCell(state), r.Name, r.Area.String(), r.Type, r.State, fmt.Sprint(r.Cost), r.ReverseMetric.cell(),
-		r.DR, r.BDR, suppressedCell(r.Suppressed), fmt.Sprint(r.Adjacencies), dropped, r.Reason)
+		r.DR, r.BDR, suppressedCell(r.Suppressed), fmt.Sprint(r.Adjacencies), r.LDPSync, dropped, r.Reason)
 }

@@ -20,6 +20,7 @@ type NextHop struct {
 	Neighbor  string       `json:"neighbor,omitempty"`
 	Labels    mpls.Stack   `json:"labels,omitempty"`
 	SIDs      []netip.Addr `json:"sids,omitempty"`
+	LDP       bool         `json:"ldp,omitempty"` // The label is an LDP peer's, which may be implicit null.
 }
 
 // Route is a row of show route, and of each protocol's own list of routes.
@@ -81,7 +82,7 @@ func newRoute(state *router.State, entry rib.Entry) Route {
 		Active:     entry.Active,
 		Installed:  state.IsInstalled(entry),
 		Local:      isConnected(entry),
-		NextHops:   nextHops(state, entry.Route, entry.NextHops),
+		NextHops:   ownNextHops(state, entry),
 		Note:       routeNote(entry, state.Kernel.Notes[entry.Destination]),
 		Resolution: lookups(entry.Resolution),
 	}
@@ -221,7 +222,7 @@ func (r Route) summary(kind string) [][]string {
 func (r Route) lines(kind string) [][]string {
 	var hops [][]string
 	for _, hop := range r.NextHops {
-		hops = append(hops, append(hop.cells(), hop.Labels.String(), joined(hop.SIDs, " ")))
+		hops = append(hops, append(hop.cells(), hop.labelCell(), joined(hop.SIDs, " ")))
 	}
 	if len(hops) == 0 {
 		hops = oneLine("", "", "", "", "")

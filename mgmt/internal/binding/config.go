@@ -72,6 +72,7 @@ type Global struct {
 	inactive       []router.InactiveSetting
 	inactiveChecks []router.InactiveCheck
 	placement      *placement
+	ldpUses        ldpUses
 }
 
 // ReadConfig reads a configuration that has passed the schema. It records what it refuses in the view, and the
@@ -99,6 +100,7 @@ func ReadConfig(root tree.View) Settings {
 	// The remaining steps need to know which interfaces and labels the instances have claimed.
 	global.readInstances(routing, &settings.Config)
 	settings.LDP = global.readLDPInstance()
+	global.checkLDPUses(settings.LDP)
 	for _, entry := range interfaces {
 		settings.Interfaces = append(settings.Interfaces, global.readInterface(entry))
 		global.findInactiveLinkAttributes(entry)

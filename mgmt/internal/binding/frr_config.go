@@ -15,18 +15,21 @@ import (
 // ReadProtection reads an interface's lfa container. A leaf that is configured in override, such as the
 // container of one level, takes the place of that in lfa. A protocol that has no such container passes lfa
 // twice.
-func ReadProtection(lfa, override tree.View) spf.Protection {
+func (g *Global) ReadProtection(lfa, override tree.View) spf.Protection {
 	setting := func(path string) tree.View { return override.At(path).Or(lfa.At(path)) }
 	remoteLFA := setting("remote-lfa/enabled")
-	if remoteLFA.Bool() && !lfa.At("remote-lfa/use-segment-routing-path").Bool() {
-		remoteLFA.Refuse("remote LFA needs a tunnel, and segue has no LDP", "set remote-lfa/use-segment-routing-path to true")
+	overLDP := remoteLFA.Bool() && !lfa.At("remote-lfa/use-segment-routing-path").Bool()
+	isSame := func(use ldpRemoteLFA) bool { return use.leaf.Path() == remoteLFA.Path() } // Two levels may share it.
+	if overLDP && !slices.ContainsFunc(g.ldpUses.remoteLFAs, isSame) {
+		g.ldpUses.remoteLFAs = append(g.ldpUses.remoteLFAs, ldpRemoteLFA{leaf: remoteLFA, vrf: g.VRF})
 	}
 	return spf.Protection{
-		LFA:          setting("enabled").Bool(),
-		RemoteLFA:    remoteLFA.Bool(),
-		TILFA:        setting("ti-lfa/enabled").Bool(),
-		NotCandidate: !setting("candidate-enabled").Bool(),
-		TieBreakers:  readTieBreakers(lfa.At("ti-lfa/selection-tie-breakers")),
+		LFA:              setting("enabled").Bool(),
+		RemoteLFA:        remoteLFA.Bool() && !overLDP,
+		RemoteLFAOverLDP: overLDP,
+		TILFA:            setting("ti-lfa/enabled").Bool(),
+		NotCandidate:     !setting("candidate-enabled").Bool(),
+		TieBreakers:      readTieBreakers(lfa.At("ti-lfa/selection-tie-breakers")),
 	}
 }
 

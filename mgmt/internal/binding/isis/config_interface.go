@@ -57,8 +57,8 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 	}
 	c.SRLGs = c.Attributes.For(igp.AppLFA, nil).SRLGs
 	lfa := v.At("fast-reroute/lfa")
-	c.Protection[packet.Level1] = binding.ReadProtection(lfa, lfa.At("level-1"))
-	c.Protection[packet.Level2] = binding.ReadProtection(lfa, lfa.At("level-2"))
+	c.Protection[packet.Level1] = r.global.ReadProtection(lfa, lfa.At("level-1"))
+	c.Protection[packet.Level2] = r.global.ReadProtection(lfa, lfa.At("level-2"))
 
 	readInterfaceFamilies(v.At("address-families"), &c)
 	c.Topologies = r.readInterfaceTopologies(v, c.Levels&r.config.Levels)
@@ -67,6 +67,7 @@ func (r instanceReader) readInterface(v tree.View) isisdata.InterfaceConfig {
 	r.readAdjSIDs(v, &c)
 	r.readReverseMetric(v.At("reverse-metric"), &c)
 	r.readDrain(&c)
+	c.LDPSync = r.global.ReadLDPSync(v.At("mpls/ldp/igp-sync"), c.Families, name)
 	c.Suppression = binding.ReadSuppression(v, r.instance)
 	readHellos(v, &c)
 	return c

@@ -28,6 +28,7 @@ func addMetrics(totals metric.Instance, instance igp.Snapshot) {
 		totals.AddAdjacencies(name, adjacenciesUp(link), len(link.Adjacencies))
 		totals.Add(adjacencyChanges, float64(c.AdjacencyChanges), name)
 		totals.Add(metric.DroppedPackets, float64(dropped), name)
+		totals.AddLDPSync(name, link.LDPSync)
 		if link.Config.ReverseMetric != (isisdata.PerLevel[isisdata.ReverseMetric]{}) && !link.Passive {
 			totals.AddSentReverseMetric(name)
 		}

@@ -42,6 +42,7 @@ func writeInterface(w tree.Writer, link isisdata.InterfaceState, s *isisdata.Sna
 	leaf.SetIfAny(w, "reason", link.Problem)
 	w.Set("discontinuity-time", yangtext.DateAndTime(link.Created))
 	writeSettingsInUse(w, link)
+	binding.WriteLDPSync(w, link.LDPSync)
 
 	for _, adjacency := range link.Adjacencies {
 		entry := w.Add("adjacencies/adjacency")
@@ -103,7 +104,7 @@ func writeSettingsInUse(w tree.Writer, link isisdata.InterfaceState) {
 		lfa := w.At("fast-reroute/lfa").At(name)
 		lfa.Set("enabled", yangtext.Boolean(protection.LFA))
 		lfa.Set("candidate-enabled", yangtext.Boolean(!protection.NotCandidate))
-		lfa.Set("remote-lfa/enabled", yangtext.Boolean(protection.RemoteLFA))
+		lfa.Set("remote-lfa/enabled", yangtext.Boolean(protection.RemoteLFA || protection.RemoteLFAOverLDP))
 		lfa.Set("ti-lfa/enabled", yangtext.Boolean(protection.TILFA))
 	}
 }

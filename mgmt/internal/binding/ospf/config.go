@@ -60,6 +60,7 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 		r.readInterfaces(area)
 		r.readVirtualLinks(area)
 	}
+	r.readLDPSync()
 	r.findInactive()
 
 	return router.InstanceConfig{

@@ -106,7 +106,7 @@ func (r instanceReader) readInterface(v tree.View) ospfdata.InterfaceConfig {
 	c.SRLGs = c.Attributes.For(igp.AppLFA, nil).SRLGs
 
 	lfa := v.At("fast-reroute/lfa")
-	c.Protection = binding.ReadProtection(lfa, lfa)
+	c.Protection = r.global.ReadProtection(lfa, lfa)
 	c.BFD = r.global.ReadBFD(v.At("bfd"), c.Name)
 	c.InstanceID = r.readInstanceID(v.At("instance-id"))
 	for _, entry := range v.Each("static-neighbors/neighbor") {

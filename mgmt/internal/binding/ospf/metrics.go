@@ -24,6 +24,7 @@ func addMetrics(totals metric.Instance, instance igp.Snapshot) {
 		addDatabase(link.Database, "link")
 		totals.AddAdjacencies(link.Config.Name, fullNeighbors(link), len(link.Neighbors))
 		totals.Add(metric.DroppedPackets, float64(link.Counters.Dropped), link.Config.Name)
+		totals.AddLDPSync(link.Config.Name, link.LDPSync)
 		if link.Config.ReverseMetric.Present && !link.Passive {
 			totals.AddSentReverseMetric(link.Config.Name)
 		}

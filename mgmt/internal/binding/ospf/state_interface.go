@@ -62,6 +62,7 @@ func writeInterface(w tree.Writer, link ospfdata.InterfaceState, s *ospfdata.Sna
 		w.Set("interface-id", yangtext.Number(link.ID))
 	}
 	writeCommonState(w, link, s)
+	binding.WriteLDPSync(w, link.LDPSync)
 	for _, neighbor := range link.Neighbors {
 		entry := w.At("neighbors/neighbor", neighbor.ID.String())
 		writeOwnAdjSIDs(entry, neighbor.AdjSIDs, state)

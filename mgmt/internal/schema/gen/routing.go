@@ -25,7 +25,7 @@ var routingModules = []moduleSupport{
 	{"ietf-bfd-ip-sh", nil},
 	{"ietf-isis", []string{
 		"admin-control", "auto-cost", "bfd", "fast-reroute", "graceful-restart", "ietf-spf-delay", "key-chain", "lfa",
-		"lsp-refresh", "max-ecmp", "maximum-area-addresses", "multi-topology", "nlpid-control", "node-flag",
+		"ldp-igp-sync", "lsp-refresh", "max-ecmp", "maximum-area-addresses", "multi-topology", "nlpid-control", "node-flag",
 		"node-tag", "overload-max-metric", "poi-tlv", "prefix-tag", "prefix-tag64", "remote-lfa", "te-rid",
 	}},
 	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
@@ -36,7 +36,7 @@ var routingModules = []moduleSupport{
 	{"ietf-isis-srv6", []string{"srv6-ti-lfa"}},
 	{"ietf-ospf", []string{
 		"auto-cost", "bfd", "explicit-router-id", "fast-reroute", "graceful-restart", "hybrid-interface",
-		"ietf-spf-delay", "key-chain", "lfa", "lls", "max-ecmp", "max-lsa", "mtu-ignore", "multi-area-adj",
+		"ietf-spf-delay", "key-chain", "ldp-igp-sync", "lfa", "lls", "max-ecmp", "max-lsa", "mtu-ignore", "multi-area-adj",
 		"node-flag", "node-tag", "ospfv2-authentication-trailer", "ospfv3-authentication-trailer",
 		"prefix-suppression", "remote-lfa", "stub-router", "te-rid", "ttl-security",
 	}},
@@ -54,6 +54,6 @@ var routingModules = []moduleSupport{
 // outOfScope lists, by module, the features that segue does not set out to have. The coverage table leaves
 // their nodes out.
 var outOfScope = map[string][]string{
-	"ietf-isis": {"ldp-igp-sync", "nsr", "osi-interface"},
-	"ietf-ospf": {"demand-circuit", "ldp-igp-sync", "multi-topology", "nsr", "ospfv3-authentication-ipsec", "pe-ce-protocol"},
+	"ietf-isis": {"nsr", "osi-interface"},
+	"ietf-ospf": {"demand-circuit", "multi-topology", "nsr", "ospfv3-authentication-ipsec", "pe-ce-protocol"},
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	isispacket "github.com/segue-routing/segue/isis/packet"
@@ -83,6 +84,8 @@ func arrive(paths []sim.Path) error {
 func (h *history) checkEntry(r *sim.Router, route *rib.Route) error {
 	var to netip.Addr
 	switch {
+	case route.Owner.Protocol == igp.LDP:
+		return nil // checkLDP follows it.
 	case route.IsTransitAdjSID():
 		return nil // checkGlobalAdjSIDs follows it.
 	case route.IsOwnAdjSID():
@@ -134,7 +137,9 @@ func lacksSR(r *sim.Router) bool {
 }
 
 func hasLabel(state *router.State, prefix netip.Prefix) bool {
-	return slices.ContainsFunc(state.RIB.Routes, func(e rib.Entry) bool { return e.Active && e.FEC == prefix })
+	return slices.ContainsFunc(state.RIB.Routes, func(e rib.Entry) bool {
+		return e.Active && e.FEC == prefix && e.Owner.Protocol != igp.LDP
+	})
 }
 
 const unreachable = 1 << 30

@@ -62,6 +62,7 @@ func (h *history) edit(r *sim.Router) {
 	} else {
 		choices = append(choices, h.ospfEdits(plan, protocol, end)...)
 	}
+	choices = append(choices, h.ldpEdits(plan, protocol, end)...)
 	e := pick(h.random, choices...)
 	if slices.ContainsFunc(h.edits[r], e.clashes) {
 		return

@@ -107,6 +107,9 @@ func (h *history) play() (err error) {
 			h.endFault(h.random.IntN(len(h.faults)))
 		} else {
 			act := pick(h.random, actions...)
+			if h.lab.hasLDP() && h.random.IntN(12) == 0 {
+				act = (*history).clearLDP
+			}
 			act(h, pick(h.random, h.Routers...))
 		}
 		h.pause()
@@ -124,7 +127,7 @@ func (h *history) play() (err error) {
 		return err
 	}
 	return cmp.Or(h.checkDatabases(states), h.checkLabels(states), h.checkDelivery(states, left),
-		h.checkSegments(states, left), h.checkFresh())
+		h.checkSegments(states, left), h.checkLDP(states, left), h.checkFresh())
 }
 
 // heal ends all faults but some that a network can live with, and returns the worst of those.
@@ -143,6 +146,9 @@ func (h *history) heal() (left harm) {
 // converge gives the network as long as its timers may need, and no longer.
 func (h *history) converge() error {
 	h.outlastWrap()
+	if h.lab.hasLDP() {
+		h.Run(ldpTimers)
+	}
 	// A restart may run out, a neighbour's hold time after it, and an election's wait after that.
 	h.Run(restartInterval + (2*helloMultiplier+2)*h.lab.hello)
 	return h.SettleFor(sidHoldTime + time.Second)
@@ -151,6 +157,9 @@ func (h *history) converge() error {
 func (h *history) checkFresh() error {
 	h.fresh = h.Restarted()
 	h.fresh.Run((helloMultiplier + 2) * h.lab.hello)
+	if h.lab.hasLDP() {
+		h.fresh.Run(ldpTimers / 4)
+	}
 	if err := h.fresh.SettleFor(sidHoldTime + time.Second); err != nil {
 		return errors.New("a fresh start does not settle")
 	}

@@ -61,12 +61,16 @@ func newLab(t *testing.T, number uint64) *lab {
 		l.kind = "areas"
 		l.flat = false
 		b.addAreas()
+	case turn%4 == 2:
+		l.kind = "LDP"
+		b.connect(b.addRouters(2+b.IntN(5)), 0)
+		b.addLDP()
 	default:
 		b.connect(b.addRouters(2+b.IntN(4)), 0)
 	}
 
 	// With slow hellos an hour passes quickly, and LSAs run out.
-	if b.protocol != topology.ISIS && l.file == "" && b.IntN(6) == 0 {
+	if b.protocol != topology.ISIS && l.file == "" && l.kind != "LDP" && b.IntN(6) == 0 {
 		l.hello = 2 * time.Minute
 	}
 	l.kind += " " + string(b.protocol)
@@ -81,6 +85,9 @@ func newLab(t *testing.T, number uint64) *lab {
 	}
 	for _, r := range l.Routers {
 		r.Config, err = r.Config.Set("/routing", timers(r, b.IntN(2) == 0))
+		if err == nil && l.hasLDP() {
+			r.Config, err = r.Config.Set(topology.LDPPath, b.ldpSettings())
+		}
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -55,7 +55,7 @@ func (s mappingServer) sid(family inet.Family, n int) uint32 {
 // serveMappings gives a router addresses without SIDs. Two or three routers anywhere then map overlapping ranges of
 // them, each with other SIDs and another preference.
 func (h *history) serveMappings(r *sim.Router) {
-	if len(h.servers) > 0 || h.lab.isMixed() {
+	if len(h.servers) > 0 || h.lab.isMixed() || h.lab.hasLDP() && !h.plan(r).SR {
 		return
 	}
 	var added []iface.Address
@@ -146,6 +146,9 @@ func (h *history) bestMapping(family inet.Family, n int) (sid []uint32) {
 // have the same.
 func (h *history) addGlobalAdjSID(r *sim.Router) {
 	plan := h.plan(r)
+	if h.lab.hasLDP() && !plan.SR {
+		return
+	}
 	protocol := plan.Protocols[0]
 	end := pick(h.random, plan.Ends...)
 	index := pick(h.random, firstAdjSID, firstAdjSID, firstAdjSID+1, firstAdjSID+2, firstMappedSID+1, firstMappedSID+11)

@@ -98,6 +98,7 @@ type frrHop struct {
 	Labels              mpls.Stack
 	RepairLabels        mpls.Stack `json:"repair_labels"`
 	Backups             []int
+	LDPTunnel           bool `json:"ldp_tunnel"`
 }
 
 // object is a piece of a configuration.
@@ -133,7 +134,7 @@ func (c *frrCase) isisInterface(router, name string) object {
 	excluded := slices.ContainsFunc(slices.Collect(maps.Values(c.Routers[router].Interfaces)), func(other frrInterface) bool { return slices.Contains(other.Exclude, name) })
 	config["fast-reroute"] = object{"lfa": object{
 		"enabled": has("lfa"), "candidate-enabled": !excluded, "ti-lfa": object{"enabled": has("ti-lfa")},
-		"remote-lfa": object{"enabled": has("remote-lfa"), "use-segment-routing-path": true},
+		"remote-lfa": object{"enabled": has("remote-lfa"), "use-segment-routing-path": !c.needsLDP()},
 	}}
 	if c.isDIS(router, name) {
 		config["priority"] = object{"value": 127}
@@ -200,6 +201,10 @@ func (c *frrCase) config(name string) object {
 	if l := r.SRv6.Locator; l.IsValid() {
 		locators = []object{{"name": "main", "enable": true, "format": "srv6-sid-fmt-cnext-3216", "prefix": object{"address": l.Addr(), "length": l.Bits()}}}
 	}
+	instances := []object{r.instance(c.Protocol, circuits)}
+	if c.needsLDP() {
+		instances = append(instances, r.ldp())
+	}
 	segmentRouting := object{
 		"sr-mpls": object{"srgb": object{"srgb": srgb}, "bindings": object{"connected-prefix-sid-map": object{"connected-prefix-sid": sids}}},
 		"srv6":    object{"enable": locators != nil, "locators": object{"locator": locators}},
@@ -208,25 +213,8 @@ func (c *frrCase) config(name string) object {
 		"ribs":                    object{"rib": object{"name": "v6", "address-family": "ietf-ipv6-unicast-routing:ipv6-unicast"}},
 		"segment-routing":         segmentRouting,
 		"admin-groups":            object{"admin-group": r.adminGroups()},
-		"control-plane-protocols": object{"control-plane-protocol": r.instance(c.Protocol, circuits)},
+		"control-plane-protocols": object{"control-plane-protocol": instances},
 	}}
-}
-
-// replaceLDP gives every loopback a SID in a network whose remote LFAs FRR tunnels with LDP.
-func (c *frrCase) replaceLDP() {
-	if !slices.Contains(c.Routers["rt1"].Interfaces["eth-rt3"].Protection, "remote-lfa") && !slices.Contains(c.Routers["rt1"].Interfaces["eth-rt2"].Protection, "remote-lfa") {
-		return
-	}
-	index := 0
-	for _, name := range slices.Sorted(maps.Keys(c.Routers)) {
-		r := c.Routers[name]
-		for _, address := range r.Interfaces["lo"].Addresses {
-			index++
-			r.SR.Enabled = true
-			r.SR.PrefixSIDs = append(r.SR.PrefixSIDs, frrSID{address, index, true, "php", spf.ShortestPath})
-		}
-		c.Routers[name] = r
-	}
 }
 
 func (c *frrCase) build(t *testing.T) *sim.Network {

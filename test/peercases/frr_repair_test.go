@@ -45,7 +45,6 @@ func leads(t *testing.T, r *sim.Router, route *rib.Route, failed string, backups
 
 func TestFRRProtectedNetworks(t *testing.T) {
 	eachFRRCase(t, "isis_*lfa_topo1/*.json", func(t *testing.T, c *frrCase) {
-		c.replaceLDP()
 		// This case shows FRR just after a failure, with its backups in use and no new ones yet.
 		justFailed := c.Routers["rt1"].Interfaces["eth-rt2"].Down
 		n, compared := c.build(t), 0
@@ -62,6 +61,9 @@ func TestFRRProtectedNetworks(t *testing.T) {
 					case want.Doubt != "":
 					case route == nil:
 						t.Errorf("%s lacks %s", name, want.destination())
+					case len(backups) > 0 && backups[0].LDPTunnel:
+						compared++
+						tunnels(t, r, want.Prefix, primary.Interface, backups)
 					case len(backups) > 0:
 						compared++
 						leads(t, r, route, primary.Interface, backups)

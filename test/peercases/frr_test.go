@@ -29,7 +29,7 @@ func (want frrHop) matches(state *router.State, route *rib.Route, got rib.NextHo
 		want.Labels = want.Labels[:len(want.Labels)-1]
 	}
 	return (want.Interface == "" || want.Interface == got.Interface) && (!want.Address.IsValid() || want.Address == got.Gateway) &&
-		(want.Neighbor == "" || want.Neighbor == state.RouterName(route.Owner, got.Neighbor)) && slices.Equal(want.Labels, got.Labels)
+		(want.Neighbor == "" || want.Neighbor == state.RouterNameOn(route, got.Neighbor)) && slices.Equal(want.Labels, got.Labels)
 }
 
 func (want frrRoute) destination() rib.Destination {

@@ -83,11 +83,11 @@ func (r *Router) tables() (lines []string) {
 			continue // The SID of a lost adjacency is held for a minute, and a fresh start never had it.
 		}
 		var line strings.Builder
-		line.WriteString(route.String())
-		writeHops(&line, route.NextHops)
+		line.WriteString(nameDestination(route))
+		r.writeHops(&line, route.NextHops)
 		for _, repair := range route.Repairs {
 			line.WriteString(", or else")
-			writeHops(&line, route.RepairHops(repair))
+			r.writeHops(&line, route.RepairHops(repair))
 		}
 		lines = append(lines, line.String())
 	}
@@ -102,8 +102,8 @@ func (r *Router) tables() (lines []string) {
 	return append(lines, fmt.Sprint(len(adjSIDs), " labels taken from the SRLB"))
 }
 
-func writeHops(line *strings.Builder, hops []rib.NextHop) {
+func (r *Router) writeHops(line *strings.Builder, hops []rib.NextHop) {
 	for _, hop := range hops {
-		fmt.Fprintf(line, " via %s %s [%s] %v", hop.Gateway, hop.Interface, hop.Labels, hop.Tunnel.Addresses())
+		fmt.Fprintf(line, " via %s %s [%s] %v", hop.Gateway, hop.Interface, r.nameLabels(hop), hop.Tunnel.Addresses())
 	}
 }

@@ -68,6 +68,8 @@ var commands = map[string]command{
 	"carry":  script.keepsDelivering,
 	"steady": script.keepsRoutes,
 	"fresh":  script.fresh,
+
+	"labelled": script.staysLabelled,
 }
 
 // builtIn is testscript's own commands, which take precedence over ours.
@@ -107,6 +109,7 @@ func setUpScript(env *testscript.Env) error {
 	env.Setenv("V2", topology.OSPFv2.Path())
 	env.Setenv("V3", topology.OSPFv3.Path())
 	env.Setenv("STATIC", "/routing/control-plane-protocols/control-plane-protocol[type=static][name=main]/static-routes")
+	env.Setenv("LDP", topology.LDPPath)
 	env.Setenv("SR", "/routing/segment-routing/sr-mpls")
 	env.Setenv("CPP", "/routing/control-plane-protocols/control-plane-protocol")
 	env.Setenv("SID", "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map/connected-prefix-sid")

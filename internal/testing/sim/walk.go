@@ -37,6 +37,12 @@ func (p Path) End() *Router {
 	return p.Steps[len(p.Steps)-1].To.Router
 }
 
+// Labelled reports whether the packet has a label on every link but the last, before which it may be popped.
+func (p Path) Labelled() bool {
+	isPlain := func(step Step) bool { return len(step.Labels) == 0 }
+	return !slices.ContainsFunc(p.Steps[:max(0, len(p.Steps)-1)], isPlain)
+}
+
 // String reads like "r1 -16003-> r2 -ip-> r3".
 func (p Path) String() string {
 	var b strings.Builder
